@@ -1,0 +1,71 @@
+/* Memory that is freed all at once, and the lists and strings that live in it. */
+#ifndef CATALOG_ARENA_H
+#define CATALOG_ARENA_H
+
+#include <stdarg.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+#define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
+
+typedef struct arena arena;
+
+arena *arena_create(void); /* NULL without memory */
+void arena_destroy(arena *memory);
+
+/*
+ * Runs `work`, and returns false if it ran out of memory. This is the project's one non-local exit:
+ * inside it, allocation never returns NULL, so `work` may own nothing but arena memory while it
+ * allocates. Guards nest. Outside a guard, running out of memory aborts.
+ */
+bool arena_guard(arena *memory, void (*work)(void *context), void *context);
+
+void *arena_alloc(arena *memory, size_t size); /* zeroed */
+void *arena_copy(arena *memory, const void *data, size_t size);
+char *arena_string(arena *memory, const char *data, size_t size); /* adds the NUL */
+char *arena_format(arena *memory, const char *format, ...) PRINTF_LIKE(2, 3);
+char *arena_vformat(arena *memory, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+
+#define ARENA_NEW(memory, type) ((type *)arena_alloc(memory, sizeof(type)))
+#define ARENA_ARRAY(memory, type, count) ((type *)arena_alloc(memory, sizeof(type) * (count)))
+
+/* A growing array; all zero is empty. Pushing may move `items`. */
+#define LIST(type)                                                                                 \
+    struct {                                                                                       \
+        type *items;                                                                               \
+        size_t count, capacity;                                                                    \
+    }
+
+/* Returns `items`, or a larger copy of it, with room for one more. */
+void *arena_grow(arena *memory, void *items, size_t count, size_t *capacity, size_t item_size);
+
+#define LIST_PUSH(memory, list, ...)                                                               \
+    do {                                                                                           \
+        __typeof__(*(list).items) pushed_ = (__VA_ARGS__);                                         \
+        (list).items =                                                                             \
+            arena_grow(memory, (list).items, (list).count, &(list).capacity, sizeof pushed_);      \
+        (list).items[(list).count++] = pushed_;                                                    \
+    } while (0)
+
+/* Runs the statement that follows with `item` as each element in turn; `break` works. */
+#define LIST_EACH(item, list)                                                                      \
+    for (size_t item##_at = 0, item##_on = 1; item##_on && item##_at < (list).count; item##_at++)  \
+        for (__typeof__(*(list).items) item = (item##_on = 0, (list).items[item##_at]);            \
+             !item##_on; item##_on = 1)
+
+typedef LIST(size_t) size_list;
+typedef LIST(const char *) string_list;
+
+/* A growing string. Start from `(buffer){.memory = memory}`. */
+typedef struct buffer {
+    arena *memory;
+    char *data;
+    size_t size, capacity;
+} buffer;
+
+void buffer_append(buffer *text, const char *data, size_t size);
+void buffer_printf(buffer *text, const char *format, ...) PRINTF_LIKE(2, 3);
+void buffer_vprintf(buffer *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
+const char *buffer_string(const buffer *text); /* NUL-terminated; "" when empty */
+
+#endif

@@ -1,0 +1,183 @@
+/* The declared model as plain data. Everything lives in the catalog's arena. */
+#ifndef CATALOG_CATALOG_H
+#define CATALOG_CATALOG_H
+
+#include "catalog/diagnostics.h"
+
+enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
+
+typedef enum type_kind {
+    TYPE_BOOLEAN,
+    TYPE_SMALLINT,
+    TYPE_INTEGER,
+    TYPE_BIGINT,
+    TYPE_REAL,
+    TYPE_DOUBLE,
+    TYPE_DECIMAL,
+    TYPE_TEXT,
+    TYPE_VARCHAR,
+    TYPE_CHAR, /* held without its trailing spaces, and padded on the way out */
+    TYPE_BLOB,
+    TYPE_DATE,
+    TYPE_TIMESTAMP,
+    TYPE_ACCUMULATOR, /* only the planner makes these: an integer of `precision` 64-bit words */
+} type_kind;
+
+typedef struct data_type {
+    type_kind kind;
+    int precision; /* a decimal's digits; the characters of a varchar or char, 0 for any number */
+    int scale;
+} data_type;
+
+bool type_equal(data_type a, data_type b);
+bool type_is_integer(data_type type);
+bool type_is_exact(data_type type); /* an integer or a decimal */
+bool type_is_float(data_type type);
+bool type_is_text(data_type type);  /* text, varchar or char */
+bool type_is_bytes(data_type type); /* text of any kind, or a blob */
+bool type_is_wide(data_type type);  /* a decimal that needs 128 bits */
+const char *type_name(arena *memory, data_type type);
+
+typedef struct catalog_name {
+    const char *text;
+    position at;
+} catalog_name;
+
+typedef struct catalog_column catalog_column;
+typedef LIST(catalog_column *) catalog_columns;
+
+/* A table's column, a procedure's parameter, or a column of a `rows` parameter. */
+struct catalog_column {
+    catalog_name name;
+    data_type type;
+    bool not_null; /* validation sets it for primary keys and identities too */
+    bool identity;
+    sql_text default_value;
+    bool is_rows; /* a `rows` parameter, which has `fields` and no type */
+    catalog_columns fields;
+};
+
+typedef struct catalog_key_part {
+    catalog_name name;
+    bool descending;
+    size_t column; /* set by validation; for a view's index, by the binder */
+} catalog_key_part;
+
+typedef LIST(catalog_key_part) catalog_key_parts;
+
+typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
+
+typedef struct catalog_index {
+    catalog_name name; /* validation makes up missing names as PostgreSQL does */
+    catalog_index_kind kind;
+    catalog_key_parts parts;
+} catalog_index;
+
+typedef LIST(catalog_index *) catalog_indexes;
+
+typedef struct catalog_check {
+    catalog_name name;
+    sql_text condition;
+} catalog_check;
+
+typedef enum catalog_action {
+    ACTION_NO_ACTION,
+    ACTION_RESTRICT,
+    ACTION_CASCADE,
+    ACTION_SET_NULL,
+    ACTION_SET_DEFAULT,
+} catalog_action;
+
+typedef struct catalog_table catalog_table;
+
+/*
+ * Validation resolves it: the two lists pair up, `parent_parts` are the columns of one of the
+ * parent's unique keys in some order, and each pair is two integers, two texts, two decimals of one
+ * scale, or two of one other kind.
+ */
+typedef struct catalog_foreign_key {
+    catalog_name name;
+    catalog_key_parts parts;
+    catalog_name parent_name;
+    catalog_key_parts parent_parts;
+    const catalog_table *child, *parent;
+    catalog_action on_delete, on_update;
+    bool deferred;
+    bool unindexed; /* index = false */
+} catalog_foreign_key;
+
+/* Column methods such as :unique() and :references() are stored as the items that they stand for.
+ */
+struct catalog_table {
+    catalog_name name;
+    size_t ordinal; /* its place in catalog.tables */
+    catalog_columns columns;
+    catalog_indexes indexes; /* the primary key, if any, comes first */
+    LIST(catalog_check *) checks;
+    LIST(catalog_foreign_key *) foreign_keys;
+};
+
+typedef struct catalog_view {
+    catalog_name name;
+    size_t ordinal; /* its place in catalog.views */
+    sql_text query;
+    catalog_indexes indexes;
+    bool assertion; /* it must be empty at commit, and no SQL can name it */
+} catalog_view;
+
+typedef enum catalog_step_kind {
+    STEP_RUN,
+    STEP_LET,
+    STEP_EACH,
+    STEP_WHEN,
+    STEP_FAIL,
+    STEP_RESULT,
+} catalog_step_kind;
+
+typedef struct catalog_step catalog_step;
+typedef LIST(catalog_step *) catalog_steps;
+
+struct catalog_step {
+    catalog_step_kind kind;
+    sql_text sql; /* a statement; for `when`, a condition; for `fail`, the plain message */
+    catalog_steps body, otherwise;
+};
+
+typedef enum catalog_isolation {
+    ISOLATION_DEFAULT,
+    ISOLATION_READ_UNCOMMITTED,
+    ISOLATION_READ_COMMITTED,
+    ISOLATION_REPEATABLE_READ,
+    ISOLATION_SNAPSHOT,
+    ISOLATION_SERIALIZABLE,
+} catalog_isolation;
+
+typedef struct catalog_procedure {
+    catalog_name name;
+    size_t ordinal; /* its place in catalog.procedures */
+    catalog_columns parameters;
+    catalog_steps steps;
+    catalog_isolation isolation;
+    bool read_only;
+} catalog_procedure;
+
+/* Validation sorts each list by name, so the order of declaration changes nothing. */
+typedef struct catalog {
+    arena *memory;
+    LIST(catalog_table *) tables;
+    LIST(catalog_view *) views;
+    LIST(catalog_procedure *) procedures;
+} catalog;
+
+/* Resolves names, fills in what the comments above promise, and reports every mistake. */
+bool catalog_validate(catalog *model, diagnostics *found);
+
+/* These need a validated catalog, and return NULL for an unknown name. */
+const catalog_table *catalog_find_table(const catalog *model, const char *name);
+const catalog_view *catalog_find_view(const catalog *model, const char *name);
+const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
+
+/* Writes one self-contained DSL file that declares a validated catalog again, exactly. */
+void catalog_print(const catalog *model, buffer *out);
+
+#endif

@@ -1,0 +1,81 @@
+/*
+ * A catalog and its SQL to C. All that a function returns lives in the arena that it was given, and
+ * the caller runs it under that arena's guard. A mistake is reported, and gives NULL.
+ */
+#ifndef COMPILER_COMPILER_H
+#define COMPILER_COMPILER_H
+
+#include "compiler/emit/expression.h"
+
+/* When an auxiliary scan aborts its transaction. */
+typedef enum compiler_detect {
+    DETECT_COLUMN, /* a column that the sink reads differs, in a row that reaches it */
+    DETECT_ROW,    /* any column differs, in a row that reaches the sink */
+    DETECT_SCAN,   /* any column differs, in a row that the scan meets */
+} compiler_detect;
+
+/* A bound and planned catalog. It never changes, so threads may share it. */
+typedef struct compiler_schema compiler_schema;
+
+/* Finds every mistake that compiling could, in the catalog's arena. `name` prefixes C names. */
+const compiler_schema *compiler_prepare(const catalog *model, const char *name,
+                                        compiler_detect detect, diagnostics *found);
+const sql_schema *compiler_bound(const compiler_schema *schema);
+uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
+
+/* Ahead of time: NAME.c and NAME.h. */
+typedef struct compiler_files {
+    const char *source, *header;
+} compiler_files;
+
+const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
+                                       diagnostics *found);
+
+/*
+ * A unit for the JIT: C without #include lines, to follow the text of the runtime's headers. It has
+ * no writable global, and exports only `tenon_unit`: a const tenon_routine, or for
+ * compiler_descriptors a const tenon_program whose tenon_body members are all NULL.
+ */
+typedef struct compiler_unit {
+    const char *source;
+    /* A statement's arguments are one array of tenon_value: these parameters, then these literals.
+     * Statements that differ only in literals have the same source. */
+    sql_variables parameters;
+    sql_literals literals;
+    const sql_statement *statement;
+} compiler_unit;
+
+const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema);
+const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *schema,
+                                        const catalog_procedure *procedure);
+const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
+                                        const sql_text *text, diagnostics *found);
+
+/* The routines behind the tenon_program members of these names; NULL where one is not needed. */
+typedef enum compiler_service {
+    SERVICE_FILL_VIEWS,
+    SERVICE_CHECK_DEFERRED,
+    SERVICE_VERIFY,
+} compiler_service;
+
+const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
+                                           compiler_service service);
+
+typedef struct compiler_load_target {
+    const catalog_table *table;
+    size_list columns; /* those given; the others take their defaults */
+} compiler_load_target;
+
+/* Its routine's arguments are a tenon_load. Identities move past the values that it loads. */
+const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
+                                   const compiler_load_target *targets, size_t count);
+
+typedef enum compiler_format { EXPLAIN_TEXT, EXPLAIN_C, EXPLAIN_DOT } compiler_format;
+
+const char *compiler_explain_statement(arena *memory, const compiler_schema *schema,
+                                       const sql_text *text, compiler_format format,
+                                       diagnostics *found);
+const char *compiler_explain_procedure(arena *memory, const compiler_schema *schema,
+                                       const catalog_procedure *procedure, compiler_format format);
+
+#endif

@@ -1,0 +1,37 @@
+/* Writes formatted C. Users' text reaches it only through c_string, c_comment and c_identifier. */
+#ifndef COMPILER_EMIT_WRITER_H
+#define COMPILER_EMIT_WRITER_H
+
+#include "catalog/arena.h"
+
+typedef struct name_scope name_scope;
+
+/* Start from `(writer){.text.memory = memory}`. */
+typedef struct writer {
+    buffer text;
+    int depth;
+} writer;
+
+/* One statement; a long one is wrapped at 100 columns, outside its string literals. */
+void line(writer *out, const char *format, ...) PRINTF_LIKE(2, 3);
+void blank_line(writer *out); /* never two in a row, and none just after a brace */
+void open_block(writer *out, const char *format, ...) PRINTF_LIKE(2, 3); /* "HEAD {" */
+void open_scope(writer *out);                                            /* "{" */
+void else_block(writer *out);                                            /* "} else {" */
+void close_block(writer *out);                                           /* "}" */
+void close_block_with(writer *out, const char *tail);                    /* "}TAIL" */
+void c_comment(writer *out, const char *format, ...) PRINTF_LIKE(2, 3);  /* any text, any length */
+
+const char *c_string(arena *memory, const char *bytes, size_t size); /* a literal, with quotes */
+
+/*
+ * The public C name of `name`: what C forbids becomes `_`, and a keyword of C or C++, or a macro of
+ * the standard headers, gets a trailing `_`.
+ */
+const char *c_identifier(arena *memory, const char *name);
+
+/* Hands out identifiers that differ from each other, from `outer`'s, and from the runtime's. */
+name_scope *name_scope_create(arena *memory, const name_scope *outer);
+const char *fresh_name(name_scope *scope, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#endif

@@ -1,0 +1,252 @@
+/*
+ * Tenon, an embedded transaction engine: what an application calls, besides the procedures in the
+ * header that `tenon compile` writes.
+ *
+ * A database is shared by any number of threads. A connection is used by one thread at a time.
+ * The library never exits, prints or installs a signal handler.
+ */
+#ifndef TENON_H
+#define TENON_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define TENON_VERSION "0.1.0"
+
+#if defined(__GNUC__) && !defined(__TINYC__)
+#define TENON_API __attribute__((visibility("default")))
+#else
+#define TENON_API
+#endif
+
+/* ---- Errors ---- */
+
+/* Named as PostgreSQL names its errors. Numbers never change, and later versions add more. */
+typedef enum tenon_status {
+    TENON_OK = 0,
+    TENON_SNAPSHOT_CONFLICT,
+    TENON_WRITE_CONFLICT,
+    TENON_SERIALIZATION_FAILURE,
+    TENON_DEADLOCK_DETECTED,
+    TENON_NOT_NULL_VIOLATION,
+    TENON_CHECK_VIOLATION,
+    TENON_UNIQUE_VIOLATION,
+    TENON_FOREIGN_KEY_VIOLATION,
+    TENON_ASSERTION_VIOLATION,
+    TENON_RAISE_EXCEPTION,
+    TENON_CARDINALITY_VIOLATION,
+    TENON_TOO_MANY_ROWS,
+    TENON_NUMERIC_VALUE_OUT_OF_RANGE,
+    TENON_DIVISION_BY_ZERO,
+    TENON_STRING_DATA_RIGHT_TRUNCATION,
+    TENON_INVALID_TEXT_REPRESENTATION,
+    TENON_INVALID_DATETIME_FORMAT,
+    TENON_DATETIME_FIELD_OVERFLOW,
+    TENON_INVALID_PARAMETER_VALUE,
+    TENON_NULL_VALUE_NOT_ALLOWED,
+    TENON_CHARACTER_NOT_IN_REPERTOIRE,
+    TENON_INVALID_ESCAPE_SEQUENCE,
+    TENON_SUBSTRING_ERROR,
+    TENON_INVALID_ROW_COUNT_IN_LIMIT_CLAUSE,
+    TENON_INVALID_ROW_COUNT_IN_RESULT_OFFSET_CLAUSE,
+    TENON_SEQUENCE_GENERATOR_LIMIT_EXCEEDED,
+    TENON_BAD_COPY_FILE_FORMAT,
+    TENON_ACTIVE_SQL_TRANSACTION,
+    TENON_NO_ACTIVE_SQL_TRANSACTION,
+    TENON_IN_FAILED_SQL_TRANSACTION,
+    TENON_READ_ONLY_SQL_TRANSACTION,
+    TENON_LOCK_NOT_AVAILABLE,
+    TENON_QUERY_CANCELED,
+    TENON_FEATURE_NOT_SUPPORTED,
+    TENON_SYNTAX_ERROR,
+    TENON_UNDEFINED_TABLE,
+    TENON_UNDEFINED_COLUMN,
+    TENON_UNDEFINED_FUNCTION,
+    TENON_UNDEFINED_PARAMETER,
+    TENON_UNDEFINED_OBJECT,
+    TENON_UNDEFINED_FILE,
+    TENON_AMBIGUOUS_COLUMN,
+    TENON_AMBIGUOUS_FUNCTION,
+    TENON_DUPLICATE_COLUMN,
+    TENON_DUPLICATE_ALIAS,
+    TENON_DUPLICATE_OBJECT,
+    TENON_DATATYPE_MISMATCH,
+    TENON_INDETERMINATE_DATATYPE,
+    TENON_CANNOT_COERCE,
+    TENON_GROUPING_ERROR,
+    TENON_INVALID_COLUMN_REFERENCE,
+    TENON_WRONG_OBJECT_TYPE,
+    TENON_INVALID_FOREIGN_KEY,
+    TENON_INVALID_TABLE_DEFINITION,
+    TENON_INVALID_OBJECT_DEFINITION,
+    TENON_STATEMENT_TOO_COMPLEX,
+    TENON_PROGRAM_LIMIT_EXCEEDED,
+    TENON_TOO_MANY_CONNECTIONS,
+    TENON_OUT_OF_MEMORY,
+    TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+    TENON_IO_ERROR,
+    TENON_DATA_CORRUPTED,
+    TENON_INTERNAL_ERROR,
+} tenon_status;
+
+/* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */
+typedef struct tenon_error {
+    tenon_status status;
+    const char *name;     /* "unique_violation"; static */
+    const char *sqlstate; /* "23505"; static */
+    char message[512];    /* one line */
+    char detail[1024];
+    char hint[256];
+    char table[64];      /* the table whose row is involved */
+    char constraint[64]; /* the constraint or view involved */
+    char key[256];       /* that row's key, as in `id = 7` */
+    uint64_t reserved[32];
+} tenon_error;
+
+TENON_API const char *tenon_status_name(tenon_status status);
+TENON_API const char *tenon_status_sqlstate(tenon_status status);
+
+/* True for class 40: the transaction was rolled back, and running it again may succeed. */
+TENON_API bool tenon_retryable(tenon_status status);
+
+/* ---- Values ---- */
+
+/* UTF-8 text, or a blob's bytes. It need not end in a NUL. */
+typedef struct tenon_text {
+    const char *data;
+    size_t size;
+} tenon_text;
+
+/* A decimal of over 18 digits: a scaled, two's complement 128-bit integer. */
+typedef struct tenon_decimal128 {
+    uint64_t low;
+    int64_t high;
+} tenon_decimal128;
+
+typedef enum tenon_kind {
+    TENON_BOOLEAN = 1,
+    TENON_SMALLINT,
+    TENON_INTEGER,
+    TENON_BIGINT,
+    TENON_REAL,
+    TENON_DOUBLE,
+    TENON_DECIMAL,
+    TENON_TEXT,
+    TENON_VARCHAR,
+    TENON_CHAR,
+    TENON_BLOB,
+    TENON_DATE,      /* days from 1970-01-01 */
+    TENON_TIMESTAMP, /* microseconds from 1970-01-01 00:00:00 */
+    TENON_ROWS,      /* a `rows` parameter */
+} tenon_kind;
+
+typedef struct tenon_type {
+    tenon_kind kind;
+    int32_t precision; /* a decimal's digits; the characters of a varchar or char, 0 for any */
+    int32_t scale;
+} tenon_type;
+
+/* A value of a type that is known from elsewhere. */
+typedef struct tenon_value {
+    bool null;
+    union {
+        int64_t integer;          /* a boolean, an integer, a date or a timestamp */
+        double real;              /* both floats */
+        tenon_decimal128 decimal; /* scaled, whatever its precision */
+        tenon_text text;          /* text of any kind, or a blob */
+        struct {
+            const struct tenon_value *values; /* row after row */
+            size_t count;                     /* of rows */
+        } rows;
+    } as;
+} tenon_value;
+
+/* ---- Databases and connections ---- */
+
+typedef struct tenon_program tenon_program; /* from generated code, or from tenon_jit.h */
+typedef struct tenon_db tenon_db;
+typedef struct tenon_connection tenon_connection;
+
+/* Zero means the default in every field. */
+typedef struct tenon_options {
+    const char *path; /* the database's directory; NULL keeps it in memory only */
+    /* How often a call outside a transaction is run again after an error of class 40: 1,000 times
+     * by default, never if negative. */
+    int64_t retry_limit;
+    uint64_t reserved[30];
+} tenon_options;
+
+/* `options` and `error` may be NULL. `program` must outlive the database. */
+TENON_API tenon_status tenon_open(const tenon_program *program, const tenon_options *options,
+                                  tenon_db **db, tenon_error *error);
+
+/* Disconnects what is still connected. No thread may be inside a call. NULL is ignored. */
+TENON_API void tenon_close(tenon_db *db);
+
+TENON_API tenon_status tenon_connect(tenon_db *db, tenon_connection **conn);
+
+/* Rolls back an open transaction. NULL is ignored. */
+TENON_API void tenon_disconnect(tenon_connection *conn);
+
+/* The connection's latest error, until its next one. */
+TENON_API const tenon_error *tenon_last_error(const tenon_connection *conn);
+
+/* The rows that the latest statement wrote or returned; for a procedure, those it returned. */
+TENON_API uint64_t tenon_row_count(const tenon_connection *conn);
+
+/* ---- Transactions ---- */
+
+enum {
+    TENON_DEFAULT_ISOLATION = 0,
+    TENON_READ_UNCOMMITTED = 1,
+    TENON_READ_COMMITTED = 2,
+    TENON_REPEATABLE_READ = 3,
+    TENON_SNAPSHOT = 4,
+    TENON_SERIALIZABLE = 5,
+    TENON_READ_ONLY = 0x10,
+    TENON_READ_WRITE = 0x20,
+};
+
+/* Takes the snapshot. `mode` is a level, or-ed with TENON_READ_ONLY or TENON_READ_WRITE. */
+TENON_API tenon_status tenon_begin(tenon_connection *conn, int mode);
+
+/* Both end the transaction, whatever they return, and do nothing outside one. */
+TENON_API tenon_status tenon_commit(tenon_connection *conn);
+TENON_API tenon_status tenon_rollback(tenon_connection *conn);
+
+/* True from tenon_begin until the commit or rollback, even once the transaction has failed. */
+TENON_API bool tenon_in_transaction(const tenon_connection *conn);
+
+/* ---- Watching ---- */
+
+/* True while `conn` waits for another transaction. Any thread may ask. */
+TENON_API bool tenon_is_waiting(tenon_connection *conn);
+
+/*
+ * Has `notify` called, on the connection's own thread, each time that it starts to wait. Whoever
+ * frees a waiter clears tenon_is_waiting before its own call returns.
+ */
+TENON_API void tenon_on_wait(tenon_connection *conn, void (*notify)(void *context), void *context);
+
+/* Makes the statement that `conn` is running, if any, fail with query_canceled. Any thread. */
+TENON_API void tenon_cancel(tenon_connection *conn);
+
+/* How often a transaction of `conn` was rolled back with `cause`, automatic retries included. */
+TENON_API uint64_t tenon_abort_count(const tenon_connection *conn, tenon_status cause);
+
+/*
+ * Recomputes every index, constraint and view from the tables in one snapshot, and compares. A
+ * difference is data_corrupted. Other connections may go on writing.
+ */
+TENON_API tenon_status tenon_verify(tenon_connection *conn);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,201 @@
+/*
+ * What generated code hands to the runtime: descriptors, as plain data, and routines.
+ *
+ * The headers in this folder are for generated code alone. They change with TENON_ABI_VERSION.
+ */
+#ifndef TENON_PROGRAM_H
+#define TENON_PROGRAM_H
+
+#include "../tenon.h"
+
+#define TENON_ABI_VERSION 1
+
+/*
+ * A TENON_INLINE function of `x.h` has its body in `x_inline.h`. Optimising compilers see the body.
+ * With TENON_OUT_OF_LINE (TinyCC) they call the copy that the library exports, which it makes by
+ * defining TENON_EXPORT_INLINE.
+ */
+#if defined(TENON_OUT_OF_LINE) || defined(TENON_EXPORT_INLINE)
+#define TENON_INLINE TENON_API
+#else
+#define TENON_INLINE static inline __attribute__((always_inline, unused))
+#endif
+
+#if defined(__TINYC__)
+#define TENON_LIKELY(condition) (condition)
+#define TENON_UNLIKELY(condition) (condition)
+#define TENON_COLD
+#else
+#define TENON_LIKELY(condition) __builtin_expect(!!(condition), 1)
+#define TENON_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define TENON_COLD __attribute__((cold))
+#endif
+
+#define TENON_TRY(call)                                                                            \
+    do {                                                                                           \
+        tenon_status tenon_tried = (call);                                                         \
+        if (TENON_UNLIKELY(tenon_tried != TENON_OK)) return tenon_tried;                           \
+    } while (0)
+
+/* The kind of a hidden column that holds a sum, in `precision` 64-bit words. */
+#define TENON_ACCUMULATOR ((tenon_kind)64)
+
+typedef struct tenon_shape tenon_shape;
+
+/*
+ * A member of a struct of arguments, a result row or a stored row. It is a bool, int16_t, int32_t
+ * (dates too), int64_t (timestamps and narrow decimals too), float, double, tenon_decimal128 or
+ * tenon_text; for `rows`, a pointer.
+ */
+typedef struct tenon_field {
+    const char *name;
+    tenon_type type;
+    bool nullable;
+    uint32_t offset;      /* for text in a stored row, its number among the row's texts */
+    uint32_t flag_offset; /* of the bool that says null; for `rows`, of the size_t count */
+    const tenon_shape *rows;
+} tenon_field;
+
+struct tenon_shape {
+    const tenon_field *fields;
+    uint32_t count;
+    uint32_t size; /* of the struct */
+};
+
+typedef tenon_status (*tenon_body)(tenon_connection *conn, const void *arguments);
+
+/* A procedure or a statement. */
+typedef struct tenon_routine {
+    const char *name;
+    tenon_body body;
+    const tenon_shape *parameters; /* NULL for none, and for a statement */
+    const tenon_shape *result;     /* NULL if it returns no rows */
+    int mode;                      /* for a transaction of its own, as tenon_begin takes it */
+    bool writes;
+} tenon_routine;
+
+typedef struct tenon_key_part {
+    uint16_t column;
+    bool descending;
+} tenon_key_part;
+
+typedef struct tenon_index {
+    const char *name;
+    const tenon_key_part *parts;
+    uint16_t part_count;
+    bool unique;
+} tenon_index;
+
+typedef enum tenon_store_kind {
+    TENON_STORE_TABLE,
+    TENON_STORE_ROWS,      /* a view's rows, identified by those of their sources */
+    TENON_STORE_GROUPS,    /* a view's groups, written by each statement */
+    TENON_STORE_COMMUTING, /* a view's groups, written at commit */
+} tenon_store_kind;
+
+/* A column of groups that holds the first or last value that another store has for the group. */
+typedef struct tenon_extreme {
+    uint16_t column;
+    uint32_t store; /* keyed by the group's key, then the value */
+    bool greatest;
+} tenon_extreme;
+
+/*
+ * A table, or the storage of a view. Index 0 is its identity: the primary key, a hidden row id in
+ * the last column, or a view's key. Groups have their key, then their row count, then accumulators.
+ */
+typedef struct tenon_store {
+    const char *name;
+    tenon_store_kind kind;
+    tenon_shape row;
+    uint32_t shown_count; /* the leading columns that users know */
+    uint32_t text_count;
+    const tenon_index *indexes;
+    uint32_t index_count;
+    uint32_t first_index; /* indexes are numbered through the whole program */
+    const tenon_extreme *extremes;
+    uint32_t extreme_count;
+    bool assertion; /* it must be empty at commit */
+} tenon_store;
+
+/* A counter behind an identity column or a hidden row id. */
+typedef struct tenon_sequence {
+    uint32_t store;
+    uint16_t column;
+    bool hidden;
+} tenon_sequence;
+
+struct tenon_program {
+    uint32_t abi_version; /* first in every version */
+    const char *name;
+    /* The declarations as one DSL file, in pieces up to a NULL, from which the JIT compiles SQL. */
+    const char *const *source;
+    int detect;                /* the compiler_detect that it was compiled with */
+    uint64_t fingerprint;      /* of the layout of its stores */
+    const tenon_store *stores; /* the tables come first, in order of name */
+    uint32_t store_count;
+    const tenon_sequence *sequences;
+    uint32_t sequence_count;
+    const tenon_routine *procedures; /* in order of name */
+    uint32_t procedure_count;
+    /* Fills the empty views from the rows that the transaction has inserted so far. */
+    tenon_body fill_views;
+    bool views_start_filled;   /* it is needed even when the tables are empty */
+    tenon_body check_deferred; /* checks deferred keys before a commit; NULL if there are none */
+    tenon_body verify;         /* compares the constraints and views with the tables */
+};
+
+/* The arguments of a load: rows for several tables, which one statement inserts. */
+typedef struct tenon_load {
+    /*
+     * Yields a row for the target numbered `*target`, a value in its column's type for each column
+     * given; or NULL in `*values` at the end. It reports its own failures by tenon_raise.
+     */
+    tenon_status (*next)(struct tenon_load *load, size_t *target, const tenon_value **values);
+    tenon_status (*rewind)(struct tenon_load *load); /* called before each pass, the first too */
+    size_t row; /* after a failure, the row at fault, counted from 0 over all that `next` gave */
+} tenon_load;
+
+/* The rows of a result, as structs of the routine's result shape. */
+typedef struct tenon_rows {
+    const void *rows;
+    size_t count;
+} tenon_rows;
+
+/*
+ * Runs `body`, which is the routine's own or the same from another back end, as one statement: in
+ * the open transaction, or in one of its own that is retried. `result` may be NULL, and its rows
+ * live until the connection's next tenon_run returns.
+ */
+TENON_API tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine,
+                                 tenon_body body, const void *arguments, tenon_rows *result);
+
+TENON_API const tenon_program *tenon_program_of(const tenon_connection *conn);
+
+/* Sets the connection's error and returns `status`. */
+TENON_API TENON_COLD tenon_status tenon_raise(tenon_connection *conn, tenon_status status,
+                                              const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* The connection's error, for adding a detail or a hint to the one just raised. */
+TENON_API tenon_error *tenon_error_of(tenon_connection *conn);
+
+/* Fills in an error that belongs to no connection, and returns `status`. `error` may be NULL. */
+TENON_API TENON_COLD tenon_status tenon_error_set(tenon_error *error, tenon_status status,
+                                                  const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+/* The first status with this SQLSTATE, or internal_error. */
+TENON_API tenon_status tenon_status_from_sqlstate(const char *sqlstate);
+
+/* Memory that lasts until tenon_run returns. Without any, raises out_of_memory and gives NULL. */
+TENON_API void *tenon_scratch(tenon_connection *conn, size_t size);
+
+/* When the transaction first asked for the time, as a timestamp. */
+TENON_API int64_t tenon_now(tenon_connection *conn);
+
+/* A member of a struct of arguments or of a result row; `rows` excepted. */
+TENON_API tenon_value tenon_field_get(const tenon_field *field, const void *structure);
+TENON_API void tenon_field_set(const tenon_field *field, void *structure, const tenon_value *value);
+
+#endif

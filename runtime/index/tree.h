@@ -1,0 +1,72 @@
+/*
+ * A concurrent B+tree: a multiset of (key, record), ordered by key and then by address.
+ *
+ * A key is a string of 64-bit words, compared word by word as unsigned numbers. No key of a tree is
+ * a proper prefix of another. The tree never reads a record.
+ */
+#ifndef RUNTIME_INDEX_TREE_H
+#define RUNTIME_INDEX_TREE_H
+
+#include "runtime/memory/heap.h"
+
+#include <tenon/cursor.h>
+
+typedef struct tree tree;
+
+typedef struct tree_key {
+    const uint64_t *words;
+    size_t count;
+} tree_key;
+
+/* What one thread brings to its calls. */
+typedef struct tree_user {
+    heap_cache *memory;
+    /* Takes a block that others may still read, and frees it when their transactions have ended. */
+    void (*retire)(struct tree_user *user, void *block, size_t size);
+} tree_user;
+
+/*
+ * One thread's memory of the leaves that it last used in one tree, which spares nearby keys the
+ * descent. All zero at first; it stays safe to use for as long as the tree lives.
+ */
+typedef struct tree_finger {
+    void *leaf;
+} tree_finger;
+
+/*
+ * Every key has `width` words or, if `variable`, any number above 0, of which the nodes hold the
+ * first `width`. The tree's memory goes with its heap. NULL without memory.
+ */
+tree *tree_create(heap_cache *memory, size_t width, bool variable);
+
+typedef enum tree_outcome {
+    TREE_ALONE,  /* when it went in, no other record had this key */
+    TREE_SHARED, /* another may have had it; never said of a key that no entry has ever had */
+    TREE_NO_MEMORY,
+} tree_outcome;
+
+/* An entry that is added n times stays until it is removed n times, and is met once by a scan. */
+tree_outcome tree_insert(tree *index, tree_user *user, tree_finger *finger, tree_key key,
+                         tenon_record *record);
+void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key,
+                 tenon_record *record); /* cannot fail */
+
+/*
+ * Starts on the entries from `low` to `high`, both included, and fetches the first batch. A bound
+ * speaks only of as many words as it has: with none, it bounds nothing. The words of both must
+ * outlive the cursor. A scan meets, once and in order, every entry that is there throughout; the
+ * caller may change the tree meanwhile. `wanted` guesses how many entries will be read, or is 0.
+ */
+void tree_seek(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key low, tree_key high,
+               bool backward, size_t wanted);
+
+/* Fetches the next batch, which is not empty; or returns false. */
+bool tree_refill(tenon_cursor *cursor);
+
+/* Whether the entry of records[at - 1] has this key. */
+bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key);
+
+/* Roughly how many entries there are. Keeping it up writes no shared line for each entry. */
+size_t tree_estimate(const tree *index);
+
+#endif
