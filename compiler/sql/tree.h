@@ -37,6 +37,7 @@ struct sql_variable {
     const char *name;
     data_type type;
     bool nullable;
+    bool untyped; /* a `$n` that no use has given a type yet */
     bool is_rows;
     sql_columns fields; /* of a `rows` parameter, without `ordinal` */
 };
@@ -89,6 +90,7 @@ struct sql_expr {
     sql_expr_kind kind;
     data_type type;
     bool nullable; /* false only if it can never be null, outer joins considered */
+    bool untyped;  /* only while binding: see function.h */
     sql_place at;
     sql_exprs args;
     sql_constant constant;

@@ -166,6 +166,33 @@ typedef struct tenon_value {
     } as;
 } tenon_value;
 
+/* Room for the text of any value but text and blobs, with its NUL. */
+#define TENON_FORMAT_SIZE 48
+
+/*
+ * Writes `value` in PostgreSQL's text form, whatever the locale; a null is empty. Like snprintf, it
+ * writes at most `capacity` bytes, the last a NUL, and returns the length of the whole text.
+ */
+TENON_API size_t tenon_value_format(tenon_type type, const tenon_value *value, char *buffer,
+                                    size_t capacity);
+
+/*
+ * Reads `text` as an assignment to a column of `type` does. Text in `value` points into `text`. A
+ * blob is decoded into `storage`, which needs `text.size` bytes and may be `text.data`; for other
+ * types it may be NULL, as may `error`.
+ */
+TENON_API tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage,
+                                         tenon_value *value, tenon_error *error);
+
+/* Between the two forms of a scaled decimal. Narrowing returns false if it does not fit. */
+TENON_API tenon_decimal128 tenon_decimal_from_int64(int64_t scaled);
+TENON_API bool tenon_decimal_to_int64(tenon_decimal128 decimal, int64_t *scaled);
+
+/* `scale` is from 0 to 38. The first gives the nearest double; the second is like snprintf. */
+TENON_API double tenon_decimal_to_double(tenon_decimal128 decimal, int scale);
+TENON_API size_t tenon_decimal_format(tenon_decimal128 decimal, int scale, char *buffer,
+                                      size_t capacity);
+
 /* ---- Databases and connections ---- */
 
 typedef struct tenon_program tenon_program; /* from generated code, or from tenon_jit.h */

@@ -1,0 +1,128 @@
+/*
+ * The typing of scalar expressions: constants, casts, comparisons, operators and functions.
+ *
+ * A constructor that takes a `sql_typing` reports its mistake and returns NULL. Given a NULL
+ * operand, alone or in a list, it returns NULL and reports nothing, so calls nest without checks.
+ *
+ * A string literal, a null and a `$n` start `untyped`, with text as their provisional type. Every
+ * constructor here types the operands that it is given. Any other use of an expression (an output,
+ * a key, an aggregate's argument) passes it through sql_settle or sql_cast first.
+ */
+#ifndef COMPILER_SQL_FUNCTION_H
+#define COMPILER_SQL_FUNCTION_H
+
+#include "compiler/sql/tree.h"
+
+typedef struct sql_typing {
+    arena *memory;
+    diagnostics *found;
+} sql_typing;
+
+/* ---- Constructors that cannot fail ---- */
+
+sql_expr *sql_null(arena *memory, data_type type);
+sql_expr *sql_boolean(arena *memory, bool value);
+sql_expr *sql_integer(arena *memory, int64_t value); /* a bigint */
+sql_expr *sql_column_of(arena *memory, sql_source *source, size_t column);
+
+/* The same computation, wherever written. Subqueries compare by address; NULL equals only NULL. */
+bool sql_expr_equal(const sql_expr *a, const sql_expr *b);
+
+/* ---- Literals and parameters ---- */
+
+/* `-12`, `1.50` or `1e3`: an integer, a bigint, a decimal or, beyond 38 digits, a double. */
+sql_expr *sql_number_literal(const sql_typing *typing, sql_place at, const char *text);
+sql_expr *sql_string_literal(const sql_typing *typing, sql_place at, const char *text);
+sql_expr *sql_boolean_literal(const sql_typing *typing, sql_place at, bool value);
+sql_expr *sql_null_literal(const sql_typing *typing, sql_place at);
+
+/* A use of `variable`. If that is `untyped`, the first use that implies a type gives it one. */
+sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *variable);
+
+/*
+ * `interval 'text'`, or with a `unit` such as "day", `interval 'text' day`. Only sql_operator takes
+ * the result; everything else refuses it by name.
+ */
+sql_expr *sql_interval_literal(const sql_typing *typing, sql_place at, const char *text,
+                               const char *unit);
+
+/* `expr` where no context gives a type: what is untyped becomes text. */
+sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr);
+
+/* ---- Types and casts ---- */
+
+/*
+ * The type that the parser calls `name` ("int4", "bpchar", "numeric"; no schema). `numeric` without
+ * modifiers gives a decimal of precision 0, which only sql_cast takes: it keeps the scale of an
+ * exact operand or a literal, and makes anything else a decimal(38, 10).
+ */
+bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
+                    size_t modifier_count, data_type *type);
+
+typedef enum sql_cast_context { CAST_IMPLICIT, CAST_ASSIGNMENT, CAST_EXPLICIT } sql_cast_context;
+
+bool sql_can_cast(const sql_expr *expr, data_type type, sql_cast_context context);
+
+/*
+ * `expr` as `type`, folded if it is a constant that fits. A refusal is cannot_coerce if explicit,
+ * else datatype_mismatch, which names `what` (`column "price"`, `argument of WHERE`; may be NULL).
+ */
+sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
+                   sql_cast_context context, const char *what);
+
+/* The type that all of `list` casts to implicitly. `construct` is "CASE", "UNION", "VALUES", …. */
+bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char *construct,
+                     data_type *type);
+
+/* ---- Conditions and choices ---- */
+
+/* SQL_AND, SQL_OR or SQL_NOT of `args`, which must be booleans. */
+sql_expr *sql_logic(const sql_typing *typing, sql_place at, sql_expr_kind kind,
+                    const sql_exprs *args);
+sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand);
+
+/* An integer, decimal or text operand is never cast when the other is of its own family. */
+sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
+                      sql_comparison comparison, sql_expr *right);
+sql_expr *sql_in_list(const sql_typing *typing, sql_place at, sql_expr *operand,
+                      const sql_exprs *list);
+
+/* `args` are condition, value, …, and then the `else` value if their count is odd. */
+sql_expr *sql_case(const sql_typing *typing, sql_place at, const sql_exprs *args);
+
+/* ---- Operators and functions ---- */
+
+/* An operator as the parser spells it, with comparisons and `~~`; `left` is unused if `prefix`. */
+sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
+                       sql_expr *left, sql_expr *right);
+
+/*
+ * A scalar function as the parser spells it, without its schema. "like_escape", "extract",
+ * "coalesce", "nullif", "greatest", "least", "current_date", "current_timestamp" and
+ * "localtimestamp" are functions too.
+ */
+sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args);
+
+const char *sql_function_name(const sql_function *function); /* "+", "like", "lower" */
+bool sql_function_is_deterministic(const sql_function *function);
+
+/* ---- Aggregates ---- */
+
+/* What `kind` yields for a settled `argument`. For min and max, any type is accepted. */
+bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_kind kind,
+                        data_type argument, data_type *type);
+
+/*
+ * What holds any sum of `argument`s exactly. For floats that is a fixed-point number over their
+ * whole range, with counts of the infinities and NaNs.
+ */
+data_type sql_accumulator_type(data_type argument);
+
+/*
+ * The sum or average of `count` values, a bigint, that `accumulator` holds: null if there are none.
+ * The accumulator's C value decays to `const uint64_t *`.
+ */
+sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argument,
+                         sql_expr *accumulator, sql_expr *count);
+
+#endif
