@@ -1,13 +1,149 @@
+# make            the libraries and the `tenon` command, in $(BUILD)
+# make test       installs missing packages, then runs every test
+# make demo       installs missing packages, then runs the demo
+# make lint       formatting, static analysis and the folders' include rules; make format fixes the first
+#
+# make BUILD=build-asan SANITIZE=address,undefined test
+# make BUILD=build-tsan SANITIZE=thread test
+#
+# Sources are found by wildcard: a new file needs no edit here.
+
 BUILD ?= build
-CFLAGS ?= -O2 -g
-FLAGS := -std=c11 -D_GNU_SOURCE -Wall -Wextra -Wconversion -I. -Iruntime/include -pthread
+CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
+OBJCOPY ?= objcopy
+JOBS ?= $(shell nproc)
 
-SOURCES := $(shell find catalog compiler runtime -name '*.c')
+MAKEFLAGS += --no-builtin-rules --no-print-directory
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
 
-all: $(SOURCES:%.c=$(BUILD)/%.o)
+VERSION := $(shell sed -n 's/^.define TENON_VERSION "\(.*\)"/\1/p' runtime/include/tenon.h)
+LUA_FLAGS := $(patsubst -I%,-isystem %,$(shell pkg-config --cflags lua5.4 2>/dev/null))
+LUA_LIBS := $(shell pkg-config --libs lua5.4 2>/dev/null)
+
+ifdef SANITIZE
+SANITIZE_FLAGS := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
+endif
+LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Iruntime/include $(LUA_FLAGS)
+WARNINGS := -Wall -Wextra -Wconversion -Wstrict-prototypes
+FLAGS = $(LANGUAGE_FLAGS) $(WARNINGS) -pthread -fPIC -fvisibility=hidden $(SANITIZE_FLAGS)
+COMPILE = $(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS)
+LINK = $(CC) -pthread $(SANITIZE_FLAGS) $(CFLAGS) $(LDFLAGS)
+
+# `make V=1` shows whole commands.
+SAY = $(if $(V),,@printf '  %-4s %s\n' $(1) $@;)
+
+find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
+objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/%,$(call find,$(1),*.c)))
+archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
+
+# jit/jit.mk adds to these three.
+JIT_OBJECTS := $(call objects,jit)
+JIT_LIBS :=
+EXTRA_TARGETS :=
+-include jit/jit.mk
+
+# These two export thousands of short names, so libtenon-jit takes them in and hides them.
+BUNDLED_LIBS := -l:libtcc.a -l:libpg_query.a
+SYSTEM_LIBS = $(filter-out -ltcc $(BUNDLED_LIBS),$(JIT_LIBS)) $(LUA_LIBS) -lprotobuf-c -ldl -lm
+LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv
+
+ARCHIVES := $(call archives,cli jit compiler dsl catalog runtime)
+LIBRARIES := $(if $(call objects,runtime),$(BUILD)/libtenon.a) $(addprefix $(BUILD)/,libtenon-jit.a tenon.pc tenon-jit.pc)
+COMMAND := $(if $(wildcard cli/*.c),$(BUILD)/tenon)
+TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
+
+# What the tests need built besides their programs; the files below add to it.
+TEST_TARGETS :=
+-include tests/tests.mk examples/examples.mk bench/bench.mk
+
+.PHONY: all test test-programs demo lint format clean
+all: $(LIBRARIES) $(COMMAND) $(EXTRA_TARGETS)
+
+# ---- Objects, and an archive of each folder with its internal names visible ----
 
 $(BUILD)/%.o: %.c
 	@mkdir -p $(@D)
-	$(CC) $(FLAGS) $(CFLAGS) -MMD -c $< -o $@
+	$(call SAY,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
--include $(SOURCES:%.c=$(BUILD)/%.d)
+$(BUILD)/%.o: $(BUILD)/%.c
+	$(call SAY,CC) $(COMPILE) -MMD -MP -c $< -o $@
+
+$(call archives,catalog): $(call objects,catalog)
+$(call archives,dsl): $(call objects,dsl)
+$(call archives,compiler): $(call objects,compiler)
+$(call archives,runtime): $(call objects,runtime)
+$(call archives,jit): $(sort $(JIT_OBJECTS))
+$(call archives,cli): $(call objects,cli)
+$(call archives,support): $(call objects,tests/support)
+
+$(ARCHIVES) $(call archives,support):
+	@mkdir -p $(@D)
+	@rm -f $@ && $(AR) qcs $@ $^
+
+# ---- What users link: one object each, in which only the public names are global ----
+
+$(BUILD)/libtenon.a: $(call archives,runtime)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,--whole-archive $^
+	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
+	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
+
+$(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ \
+	    -Wl,--no-whole-archive $(BUNDLED_LIBS)
+	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' $(@:.a=.o)
+	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
+
+$(BUILD)/tenon.pc: Makefile runtime/include/tenon.h
+	@mkdir -p $(@D)
+	@printf '%s\n' 'Name: tenon' 'Description: An embedded transaction engine' \
+	    'Version: $(VERSION)' 'Cflags: -I$(CURDIR)/runtime/include' \
+	    'Libs: -L$(abspath $(BUILD)) -ltenon -pthread $(SANITIZE_FLAGS)' > $@
+
+$(BUILD)/tenon-jit.pc: Makefile runtime/include/tenon.h $(wildcard jit/jit.mk)
+	@mkdir -p $(@D)
+	@printf '%s\n' 'Name: tenon-jit' 'Description: Compiles Tenon schemas and SQL at run time' \
+	    'Version: $(VERSION)' 'Requires: tenon = $(VERSION)' \
+	    'Cflags: -I$(CURDIR)/$(patsubst %/,%,$(dir $(or $(call find,jit,tenon_jit.h),jit/)))' \
+	    'Libs: -L$(abspath $(BUILD)) -ltenon-jit $(SYSTEM_LIBS)' > $@
+
+# ---- Programs ----
+
+LINK_PROGRAM = $(LINK) -o $@ $(filter %.o,$^) -Wl,--start-group $(filter %.a,$^) -Wl,--end-group \
+    -Wl,--as-needed $(LIBS) $(LDLIBS)
+
+$(BUILD)/tenon: $(call objects,cli) $(ARCHIVES) | $(EXTRA_TARGETS)
+	$(call SAY,LINK) $(LINK_PROGRAM)
+
+# The tests of a folder that stands alone wait for no other folder to build.
+CATALOG_TESTS := $(filter $(BUILD)/tests/catalog/% $(BUILD)/tests/dsl/%,$(TEST_PROGRAMS))
+RUNTIME_TESTS := $(filter $(BUILD)/tests/runtime/%,$(TEST_PROGRAMS))
+$(CATALOG_TESTS): $(call archives,dsl catalog)
+$(RUNTIME_TESTS): $(call archives,runtime)
+$(filter-out $(CATALOG_TESTS) $(RUNTIME_TESTS),$(TEST_PROGRAMS)): $(ARCHIVES) | $(EXTRA_TARGETS)
+
+$(TEST_PROGRAMS): %: %.o $(call archives,support)
+	$(call SAY,LINK) $(LINK_PROGRAM) -lcmocka
+
+# ---- Commands ----
+
+# A second make sees the packages that the first installed.
+MAKE_IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
+
+test-programs: all $(TEST_PROGRAMS) $(TEST_TARGETS)
+
+test:
+	@.ci/install-packages build test
+	@$(MAKE) $(MAKE_IN_PARALLEL) test-programs
+	@BUILD='$(BUILD)' CC='$(CC)' SANITIZE='$(SANITIZE)' JOBS='$(JOBS)' tests/run $(TESTS)
+
+demo:
+	@.ci/install-packages build
+	@$(MAKE) $(MAKE_IN_PARALLEL) all
+	@BUILD='$(BUILD)' bash examples/demo.sh
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(call find,$(BUILD),*.d)

@@ -15,6 +15,9 @@ typedef struct position {
     size_t offset;           /* in bytes */
 } position;
 
+/* Both count from 1, the column in characters. `at` must have a file. */
+void position_locate(position at, size_t *line, size_t *column);
+
 /* SQL, and where it came from. */
 typedef struct sql_text {
     const char *text; /* NULL when absent */
