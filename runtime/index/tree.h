@@ -2,7 +2,11 @@
  * A concurrent B+tree: a multiset of (key, record), ordered by key and then by address.
  *
  * A key is a string of 64-bit words, compared word by word as unsigned numbers. No key of a tree is
- * a proper prefix of another. The tree never reads a record.
+ * a proper prefix of another. The tree never reads a record, whose address is even and below 2^48.
+ *
+ * Keys that are variable, or wider than 8 words, may lie partly in blocks that go to `retire`. On
+ * such a tree, make each call and use each cursor inside a transaction that holds those blocks
+ * back.
  */
 #ifndef RUNTIME_INDEX_TREE_H
 #define RUNTIME_INDEX_TREE_H

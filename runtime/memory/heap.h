@@ -2,11 +2,10 @@
 #ifndef RUNTIME_MEMORY_HEAP_H
 #define RUNTIME_MEMORY_HEAP_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include <tenon/heap.h>
 
 typedef struct heap heap;
-typedef struct heap_cache heap_cache;
+typedef tenon_heap_cache heap_cache;
 
 heap *heap_create(size_t limit_bytes);     /* 0 for no limit; NULL without memory */
 void heap_destroy(heap *memory);           /* frees every block and cache */
@@ -19,8 +18,16 @@ void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other 
  * Blocks of any size, not zeroed; NULL without memory. They are aligned to 8 bytes, and to 64 when
  * the size is a multiple of 64. Any cache of the heap may free a block, given its size.
  */
-void *heap_alloc(heap_cache *cache, size_t size);
+static inline void *heap_alloc(heap_cache *cache, size_t size)
+{
+    return tenon_heap_alloc(cache, size);
+}
+
+static inline void heap_free(heap_cache *cache, void *block, size_t size)
+{
+    tenon_heap_free(cache, block, size);
+}
+
 void *heap_alloc_zeroed(heap_cache *cache, size_t size); /* a large one costs nothing until used */
-void heap_free(heap_cache *cache, void *block, size_t size);
 
 #endif

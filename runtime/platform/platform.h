@@ -7,7 +7,30 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { CACHE_LINE = 64 };
+#if defined(__has_feature)
+#define PLATFORM_HAS_FEATURE(feature) __has_feature(feature)
+#else
+#define PLATFORM_HAS_FEATURE(feature) 0
+#endif
+#if defined(__SANITIZE_ADDRESS__) || PLATFORM_HAS_FEATURE(address_sanitizer)
+#define PLATFORM_ADDRESS_SANITIZER
+#endif
+#if defined(__SANITIZE_THREAD__) || PLATFORM_HAS_FEATURE(thread_sanitizer)
+#define PLATFORM_THREAD_SANITIZER
+#endif
+
+enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+/* A test sets these while no other thread is in the library. NULL leaves the system in charge. */
+typedef struct platform_overrides {
+    bool (*refuse_memory)(size_t size); /* asked by platform_alloc and platform_map */
+    int64_t (*monotonic_ns)(void);
+    int64_t (*wall_us)(void);
+    void (*sleep_ns)(int64_t duration_ns);
+    void (*on_spin)(unsigned turns);
+} platform_overrides;
+
+extern platform_overrides platform_hooks;
 
 void *platform_alloc(size_t size); /* zeroed, aligned to a cache line; NULL without memory */
 void platform_free(void *block);

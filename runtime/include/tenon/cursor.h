@@ -6,7 +6,7 @@
 
 typedef struct tenon_record tenon_record;
 
-enum { TENON_CURSOR_BATCH = 32 };
+enum { TENON_CURSOR_BATCH = 32, TENON_CURSOR_KEY_WORDS = 96, TENON_CURSOR_SLOT_WORDS = 10 };
 
 /* It holds no latch and owns no memory, so it can be left at any time. */
 typedef struct tenon_cursor {
@@ -15,6 +15,14 @@ typedef struct tenon_cursor {
     uint32_t index;     /* the index's number in the program; the tree leaves it alone */
     tenon_record *records[TENON_CURSOR_BATCH];
     /* The rest is the tree's own. */
+    struct tree *tree;
+    struct tree_finger *finger;
+    const uint64_t *end; /* the bound that the scan runs towards */
+    size_t end_count;
+    uint32_t limit; /* of the next batch */
+    bool backward;
+    uint64_t passed[TENON_CURSOR_SLOT_WORDS]; /* the next batch starts beyond this entry or fence */
+    uint64_t keys[TENON_CURSOR_KEY_WORDS];    /* of the records */
 } tenon_cursor;
 
 #endif

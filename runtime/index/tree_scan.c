@@ -1,0 +1,127 @@
+/*
+ * Scans. A batch is a copy of part of one leaf, as of one version. The cursor remembers the last
+ * entry or fence that it passed, not a node, so the tree may change freely between batches.
+ */
+#include "runtime/index/tree_search.h"
+
+_Static_assert((int)TENON_CURSOR_SLOT_WORDS >= (int)TREE_MAX_SLOT_WORDS, "a cursor holds a slot");
+
+enum { BATCH_GROWTH = 4 };
+
+TREE_INLINE uint32_t batch_limit(tree_layout layout, size_t wanted)
+{
+    size_t most = TENON_CURSOR_BATCH;
+    if (most * key_words(layout) > TENON_CURSOR_KEY_WORDS)
+        most = TENON_CURSOR_KEY_WORDS / key_words(layout);
+    return (uint32_t)(wanted > 0 && wanted < most ? wanted : most);
+}
+
+TREE_INLINE void keep(tree_layout layout, tenon_cursor *cursor, size_t at, const tree_word *slot)
+{
+    uint64_t *key = cursor->keys + at * key_words(layout);
+    for (size_t i = 0; i < key_words(layout); i++) key[i] = word_load(slot + i);
+    cursor->records[at] = word_address(slot_record(layout, slot));
+}
+
+/* Copies a batch, which may be empty, from `start` towards `end`. */
+TREE_INLINE void copy_batch(tree_layout layout, tenon_cursor *cursor, tree_view leaf,
+                            const tree_probe *start, const tree_probe *end, bool backward)
+{
+    size_t position = leaf_search(layout, leaf, start), count = node_count(leaf.node);
+    size_t available = backward ? position : position < count ? count - position : 0;
+    size_t limit = cursor->limit, taken = 0;
+    const tree_word *passed = backward ? leaf_low(leaf.node) : leaf_high(layout, leaf.node);
+    bool exhausted;
+    for (;; taken++) {
+        if (taken == available) {
+            exhausted = slot_before(layout, leaf, passed, end) == backward;
+            break;
+        }
+        const tree_word *slot =
+            leaf_slot(layout, leaf.node, backward ? position - taken - 1 : position + taken);
+        exhausted = slot_before(layout, leaf, slot, end) == backward;
+        if (exhausted) break;
+        if (taken == limit) {
+            passed = backward ? slot + leaf_stride(layout) : slot - leaf_stride(layout);
+            break;
+        }
+        keep(layout, cursor, taken, slot);
+    }
+    if (!exhausted) slot_read(layout, passed, cursor->passed);
+    cursor->at = 0;
+    cursor->count = (uint32_t)taken;
+    cursor->exhausted = exhausted;
+}
+
+TREE_INLINE void fetch(tree_layout layout, tenon_cursor *cursor, const tree_probe *start,
+                       bool backward)
+{
+    tree_probe end;
+    tree_key bound = {cursor->end, cursor->end_count};
+    if (backward)
+        probe_set_low(layout, &end, bound);
+    else
+        probe_set_high(layout, &end, bound);
+    tree_view leaf;
+    do {
+        leaf = tree_find_leaf(layout, cursor->tree, cursor->finger, start);
+        copy_batch(layout, cursor, leaf, start, &end, backward);
+    } while (TENON_UNLIKELY(!view_holds(leaf)));
+}
+
+TREE_INLINE bool refill(tree_layout layout, tenon_cursor *cursor)
+{
+    if (cursor->count == cursor->limit)
+        cursor->limit = batch_limit(layout, (size_t)cursor->limit * BATCH_GROWTH);
+    do {
+        tree_probe start;
+        probe_set_at(layout, &start, cursor->passed);
+        start.record += !cursor->backward;
+        fetch(layout, cursor, &start, cursor->backward);
+    } while (cursor->count == 0 && !cursor->exhausted);
+    return cursor->count > 0;
+}
+
+bool tree_refill(tenon_cursor *cursor)
+{
+    return !cursor->exhausted && TREE_SPECIALISE(cursor->tree, refill, cursor);
+}
+
+TREE_INLINE void seek(tree_layout layout, tenon_cursor *cursor, tree_key from, bool backward,
+                      size_t wanted)
+{
+    tree_probe start;
+    cursor->limit = batch_limit(layout, wanted);
+    if (backward) {
+        probe_set_high(layout, &start, from);
+        fetch(layout, cursor, &start, true);
+    } else {
+        probe_set_low(layout, &start, from);
+        fetch(layout, cursor, &start, false);
+    }
+}
+
+void tree_seek(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key low, tree_key high,
+               bool backward, size_t wanted)
+{
+    tree_key from = backward ? high : low, to = backward ? low : high;
+    cursor->tree = index;
+    cursor->finger = finger;
+    cursor->end = to.words;
+    cursor->end_count = to.count;
+    cursor->backward = backward;
+    TREE_SPECIALISE(index, seek, cursor, from, backward, wanted);
+    if (cursor->count == 0) tree_refill(cursor);
+}
+
+bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key)
+{
+    tree_layout layout = cursor->tree->layout;
+    const uint64_t *kept = cursor->keys + (cursor->at - 1) * key_words(layout);
+    tree_probe probe;
+    probe_set(layout, &probe, key, 0, 0);
+    for (size_t i = 0; i < layout.width; i++)
+        if (kept[i] != probe.head[i]) return false;
+    return !layout.variable ||
+           tree_tail_compare(word_address(kept[layout.width]), probe.tail, 0) == 0;
+}
