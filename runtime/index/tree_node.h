@@ -211,6 +211,11 @@ TREE_INLINE size_t leaf_bytes(tree_layout layout)
     return sizeof(tree_node) + (2 + TREE_LEAF_SLOTS) * leaf_stride(layout) * sizeof(tree_word);
 }
 
+TREE_INLINE size_t inner_bytes(tree_layout layout)
+{
+    return sizeof(tree_node) + TREE_INNER_SLOTS * inner_stride(layout) * sizeof(tree_word);
+}
+
 TREE_INLINE tree_word *leaf_low(tree_node *leaf)
 {
     return leaf->words;

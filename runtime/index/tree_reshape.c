@@ -114,8 +114,7 @@ static tree_node *inner_obtain(tree *index, heap_cache *memory)
         latch(inner);
         index->free_inners = word_address(word_load(inner_slot(index->layout, inner, 0)));
     } else {
-        size_t words = TREE_INNER_SLOTS * inner_stride(index->layout);
-        inner = node_create(memory, sizeof *inner + words * sizeof(tree_word));
+        inner = node_create(memory, inner_bytes(index->layout));
         if (!inner) return NULL;
     }
     inner_truncate(index->layout, inner, 0);

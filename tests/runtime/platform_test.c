@@ -1,0 +1,73 @@
+#include "runtime/platform/platform.h"
+#include "tests/runtime/seeded.h"
+
+static int64_t fake_now_ns;
+static unsigned spins_seen;
+
+static int64_t fake_clock(void)
+{
+    return fake_now_ns++;
+}
+
+static void fake_sleep(int64_t duration_ns)
+{
+    fake_now_ns += duration_ns;
+}
+
+static void see_spin(unsigned turns)
+{
+    assert_int_equal(turns, spins_seen++);
+}
+
+static int restore_hooks(void **state)
+{
+    (void)state;
+    platform_hooks = (platform_overrides){0};
+    return 0;
+}
+
+static void large_mappings_start_on_a_huge_page(void **state)
+{
+    (void)state;
+    char *pages = platform_map(HUGE_PAGE + 1);
+    assert_int_equal((uintptr_t)pages % HUGE_PAGE, 0);
+    assert_int_equal(pages[0] | pages[HUGE_PAGE], 0);
+    platform_unmap(pages, HUGE_PAGE + 1);
+    assert_null(platform_map(SIZE_MAX));
+    assert_null(platform_alloc(SIZE_MAX));
+}
+
+static void a_wait_ends_by_the_replaced_clock(void **state)
+{
+    (void)state;
+    platform_hooks = (platform_overrides){.monotonic_ns = fake_clock, .sleep_ns = fake_sleep};
+    platform_mutex mutex;
+    platform_condition condition;
+    platform_mutex_init(&mutex);
+    platform_condition_init(&condition);
+    platform_lock(&mutex);
+    assert_true(platform_wait(&condition, &mutex, 1000));
+    platform_sleep_ns(1000);
+    assert_false(platform_wait(&condition, &mutex, 1000));
+    platform_unlock(&mutex);
+    platform_condition_destroy(&condition);
+    platform_mutex_destroy(&mutex);
+}
+
+static void a_test_sees_each_spin(void **state)
+{
+    (void)state;
+    platform_hooks.on_spin = see_spin;
+    for (unsigned turns = 0; turns < 200;) platform_spin(&turns);
+    assert_int_equal(spins_seen, 200);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(large_mappings_start_on_a_huge_page),
+        cmocka_unit_test_teardown(a_wait_ends_by_the_replaced_clock, restore_hooks),
+        cmocka_unit_test_teardown(a_test_sees_each_spin, restore_hooks),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
