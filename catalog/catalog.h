@@ -4,7 +4,16 @@
 
 #include "catalog/diagnostics.h"
 
-enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
+enum {
+    CATALOG_MAX_DIGITS = 38,
+    CATALOG_NARROW_DIGITS = 18,
+    CATALOG_MAX_CHARACTERS = 10485760, /* that a varchar or char may declare */
+    CATALOG_MAX_NAME_BYTES = 63,
+    CATALOG_MAX_COLUMNS = 1000, /* of a table or a `rows` parameter; a procedure's parameters */
+    CATALOG_MAX_KEY_COLUMNS = 32,
+    CATALOG_MAX_INDEXES = 48,       /* declared on one table or view */
+    CATALOG_MAX_CONSTRAINTS = 2000, /* checks and foreign keys of one table */
+};
 
 typedef enum type_kind {
     TYPE_BOOLEAN,
@@ -68,7 +77,7 @@ typedef LIST(catalog_key_part) catalog_key_parts;
 typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
 
 typedef struct catalog_index {
-    catalog_name name; /* validation makes up missing names as PostgreSQL does */
+    catalog_name name; /* made up as PostgreSQL does if missing; unique in its table or view */
     catalog_index_kind kind;
     catalog_key_parts parts;
 } catalog_index;
@@ -88,6 +97,8 @@ typedef enum catalog_action {
     ACTION_SET_DEFAULT,
 } catalog_action;
 
+const char *catalog_action_name(catalog_action action); /* as the DSL and SQL spell it */
+
 typedef struct catalog_table catalog_table;
 
 /*
@@ -106,8 +117,7 @@ typedef struct catalog_foreign_key {
     bool unindexed; /* index = false */
 } catalog_foreign_key;
 
-/* Column methods such as :unique() and :references() are stored as the items that they stand for.
- */
+/* Column methods such as :unique() are stored as the items that they stand for. */
 struct catalog_table {
     catalog_name name;
     size_t ordinal; /* its place in catalog.tables */
@@ -152,6 +162,8 @@ typedef enum catalog_isolation {
     ISOLATION_SERIALIZABLE,
 } catalog_isolation;
 
+const char *catalog_isolation_name(catalog_isolation level); /* NULL for the default */
+
 typedef struct catalog_procedure {
     catalog_name name;
     size_t ordinal; /* its place in catalog.procedures */
@@ -176,6 +188,9 @@ bool catalog_validate(catalog *model, diagnostics *found);
 const catalog_table *catalog_find_table(const catalog *model, const char *name);
 const catalog_view *catalog_find_view(const catalog *model, const char *name);
 const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
+
+/* The column's place in `columns`, or columns->count if there is none of that name. */
+size_t catalog_find_column(const catalog_columns *columns, const char *name);
 
 /* Writes one self-contained DSL file that declares a validated catalog again, exactly. */
 void catalog_print(const catalog *model, buffer *out);

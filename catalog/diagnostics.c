@@ -88,13 +88,12 @@ static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t 
     return rows[a_size % 3][b_size];
 }
 
-void diagnostic_suggest(diagnostics *found, diagnostic *mistake, const char *name,
-                        const string_list *known)
+const char *diagnostic_closest(const char *name, const string_list *known)
 {
     size_t size = strlen(name), least = (size + 1) / 3;
     const char *best = NULL;
 
-    if (size > MAX_SUGGESTED_BYTES) return;
+    if (size > MAX_SUGGESTED_BYTES) return NULL;
     LIST_EACH (candidate, *known) {
         size_t length = candidate ? strlen(candidate) : SIZE_MAX;
 
@@ -109,6 +108,14 @@ void diagnostic_suggest(diagnostics *found, diagnostic *mistake, const char *nam
             best = candidate;
         }
     }
+    return best;
+}
+
+void diagnostic_suggest(diagnostics *found, diagnostic *mistake, const char *name,
+                        const string_list *known)
+{
+    const char *best = diagnostic_closest(name, known);
+
     if (best) mistake->hint = arena_format(found->memory, "did you mean \"%s\"?", best);
 }
 

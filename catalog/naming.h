@@ -1,0 +1,28 @@
+/* Sets of names, and the names that PostgreSQL gives to unnamed indexes and constraints. */
+#ifndef CATALOG_NAMING_H
+#define CATALOG_NAMING_H
+
+#include "catalog/catalog.h"
+
+typedef struct naming_scope {
+    const catalog_name **slots;
+    size_t mask;
+} naming_scope;
+
+naming_scope naming_scope_create(arena *memory, size_t most_names);
+
+/* Adds `name` and returns NULL, or returns the equal name that is there already. */
+const catalog_name *naming_claim(naming_scope *scope, const catalog_name *name);
+
+/* A default name is OWNER_COLUMNS_LABEL, cut to fit, with a number if that is taken. */
+typedef struct naming_recipe {
+    const char *owner, *columns, *label;
+} naming_recipe;
+
+naming_recipe naming_index(arena *memory, const char *owner, const catalog_index *index);
+naming_recipe naming_foreign_key(arena *memory, const char *owner, const catalog_foreign_key *key);
+naming_recipe naming_check(arena *memory, const catalog_table *table, const catalog_check *check);
+
+const char *naming_spell(arena *memory, naming_recipe recipe, unsigned number); /* 0 for none */
+
+#endif
