@@ -31,19 +31,23 @@ typedef struct place {
     bool found;
 } place;
 
+/* `appending` first tries the end of the leaf. */
 TREE_INLINE place latch_place(tree_layout layout, tree *index, tree_finger *finger,
-                              const tree_probe *probe)
+                              const tree_probe *probe, bool appending)
 {
     place at;
     do {
         at.leaf = tree_find_leaf(layout, index, finger, probe);
-        at.position = leaf_search(layout, at.leaf, probe);
+        at.position = at.count = node_count(at.leaf.node);
+        /* In an empty leaf this is the high fence, which is not before the probe. */
+        const tree_word *last = leaf_slot(layout, at.leaf.node, at.count) - leaf_stride(layout);
+        if (!appending || !slot_before(layout, at.leaf, last, probe))
+            at.position = leaf_search(layout, at.leaf, probe);
     } while (TENON_UNLIKELY(!view_latch(at.leaf)));
     at.leaf.version++;
     at.slot = leaf_slot(layout, at.leaf.node, at.position);
-    at.count = node_count(at.leaf.node);
     at.found = at.position < at.count && slot_record(layout, at.slot) == probe->record &&
-               slot_compare_key(layout, at.leaf, at.slot, probe) == 0;
+               slot_has_key(layout, at.leaf, at.slot, probe);
     return at;
 }
 
@@ -51,7 +55,7 @@ TREE_INLINE place latch_place(tree_layout layout, tree *index, tree_finger *fing
 TREE_INLINE bool suggests_key(tree_layout layout, tree_view leaf, const tree_word *slot,
                               const tree_probe *probe)
 {
-    if (slot_compare_key(layout, leaf, slot, probe) != 0) return false;
+    if (TENON_LIKELY(!slot_has_key(layout, leaf, slot, probe))) return false;
     uint64_t record = slot_record(layout, slot);
     return record != 0 && record != TREE_TOP;
 }
@@ -119,13 +123,14 @@ TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user
         if (!tail) return TREE_NO_MEMORY;
     }
     uint64_t entry[TREE_MAX_SLOT_WORDS];
+    TREE_UNROLL
     for (size_t i = 0; i < layout.width; i++) entry[i] = probe.head[i];
     if (layout.variable) entry[layout.width] = (uintptr_t)tail;
     entry[key_words(layout)] = probe.record;
 
     tree_outcome outcome;
     for (;;) {
-        place at = latch_place(layout, index, finger, &probe);
+        place at = latch_place(layout, index, finger, &probe, true);
         outcome = outcome_at(layout, &at, &probe);
         if (TENON_LIKELY(!at.found && at.count < TREE_LEAF_SLOTS)) {
             put_entry(layout, &at, entry);
@@ -164,7 +169,7 @@ TREE_INLINE void remove_entry(tree_layout layout, tree *index, tree_user *user, 
 {
     tree_probe probe;
     probe_set(layout, &probe, key, 0, (uintptr_t)record);
-    place at = latch_place(layout, index, finger, &probe);
+    place at = latch_place(layout, index, finger, &probe, false);
     if (!at.found || word_load(at.slot + key_words(layout)) >= TREE_ONE_MORE) {
         if (at.found) count_removal(index, user->memory, at.slot, key, record);
         node_unlatch(at.leaf.node);

@@ -30,11 +30,12 @@ typedef struct tree_user {
 } tree_user;
 
 /*
- * One thread's memory of the leaves that it last used in one tree, which spares nearby keys the
+ * One thread's memory of the leaf that it last used in one tree, which spares nearby keys the
  * descent. All zero at first; it stays safe to use for as long as the tree lives.
  */
 typedef struct tree_finger {
     void *leaf;
+    size_t position; /* of the last key that was looked up */
 } tree_finger;
 
 /*
@@ -63,6 +64,9 @@ void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key
  */
 void tree_seek(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key low, tree_key high,
                bool backward, size_t wanted);
+
+/* tree_seek, forward, from a whole key to itself; which is quicker. */
+void tree_find(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key key);
 
 /* Fetches the next batch, which is not empty; or returns false. */
 bool tree_refill(tenon_cursor *cursor);

@@ -13,6 +13,10 @@
  * with its low and high fence. An inner slot holds its child's high fence, but for the last, which
  * holds TREE_TOP, as do all unused slots: so a search needs no count.
  *
+ * An inner node starts with a *ruler*. Where its fences are evenly spaced, as consecutive numbers
+ * leave them, the ruler turns a key into the position of its child by one multiplication, and the
+ * remainder into a position in that child. Both are guesses, which a search checks.
+ *
  * 1. A node's version is odd while it is latched. Readers write nothing: they note the version,
  *    read, and check that it still stands. A writer does the same, and latches by swapping it.
  * 2. A node stays in its tree and keeps its kind for good, and its version only grows. So any
@@ -34,6 +38,7 @@
 
 /* Callers that pass a constant layout get code for just that layout. */
 #define TREE_INLINE static inline __attribute__((always_inline, unused))
+#define TREE_UNROLL _Pragma("GCC unroll 4")
 
 enum {
     TREE_MAX_WIDTH = 8,
@@ -49,6 +54,9 @@ enum {
 #define TREE_TOP (TREE_ONE_MORE - 1)      /* also the mask of a record's address */
 
 typedef _Atomic uint64_t tree_word;
+
+/* A key lies (head[AXIS] - ORIGIN) * SCALE / 2^64 children along. Without a ruler, SCALE is 0. */
+enum { RULER_AXIS, RULER_ORIGIN, RULER_SCALE, RULER_WORDS };
 
 typedef struct tree_layout {
     uint32_t width;
@@ -213,7 +221,8 @@ TREE_INLINE size_t leaf_bytes(tree_layout layout)
 
 TREE_INLINE size_t inner_bytes(tree_layout layout)
 {
-    return sizeof(tree_node) + TREE_INNER_SLOTS * inner_stride(layout) * sizeof(tree_word);
+    return sizeof(tree_node) +
+           (RULER_WORDS + TREE_INNER_SLOTS * inner_stride(layout)) * sizeof(tree_word);
 }
 
 TREE_INLINE tree_word *leaf_low(tree_node *leaf)
@@ -233,7 +242,7 @@ TREE_INLINE tree_word *leaf_slot(tree_layout layout, tree_node *leaf, size_t pos
 
 TREE_INLINE tree_word *inner_slot(tree_layout layout, tree_node *inner, size_t position)
 {
-    return inner->words + position * inner_stride(layout);
+    return inner->words + RULER_WORDS + position * inner_stride(layout);
 }
 
 TREE_INLINE tree_word *inner_child(tree_layout layout, tree_node *inner, size_t position)
@@ -258,17 +267,20 @@ TREE_INLINE tree_tail *slot_tail(tree_layout layout, const tree_word *slot)
 
 TREE_INLINE void slot_read(tree_layout layout, const tree_word *slot, uint64_t *copy)
 {
+    TREE_UNROLL
     for (size_t i = 0; i < key_words(layout); i++) copy[i] = word_load(slot + i);
     copy[key_words(layout)] = slot_record(layout, slot);
 }
 
 TREE_INLINE void slot_write(tree_layout layout, tree_word *slot, const uint64_t *copy)
 {
+    TREE_UNROLL
     for (size_t i = 0; i < leaf_stride(layout); i++) word_store(slot + i, copy[i]);
 }
 
 TREE_INLINE void slot_set_top(tree_layout layout, tree_word *slot)
 {
+    TREE_UNROLL
     for (size_t i = 0; i < layout.width; i++) word_store(slot + i, UINT64_MAX);
     if (layout.variable) word_store(slot + layout.width, 0);
     word_store(slot + key_words(layout), TREE_TOP);
@@ -278,7 +290,7 @@ TREE_INLINE void slot_set_top(tree_layout layout, tree_word *slot)
 TREE_INLINE void slots_copy(tree_word *to, const tree_word *from, size_t count, size_t stride)
 {
     for (; count > 0; count--, to += stride, from += stride) {
-#pragma GCC unroll 4
+        TREE_UNROLL
         for (size_t i = 0; i < stride; i++) word_store(to + i, word_load(from + i));
     }
 }
@@ -287,7 +299,7 @@ TREE_INLINE void slots_copy(tree_word *to, const tree_word *from, size_t count, 
 TREE_INLINE void slots_open(tree_word *first, size_t count, size_t stride)
 {
     for (tree_word *to = first + count * stride; to > first; to -= stride) {
-#pragma GCC unroll 4
+        TREE_UNROLL
         for (size_t i = 0; i < stride; i++) word_store(to + i, word_load(to - stride + i));
     }
 }

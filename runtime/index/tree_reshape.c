@@ -72,13 +72,37 @@ TREE_INLINE void leaf_truncate(tree_layout layout, tree_node *leaf, size_t count
     node_set_count(leaf, count);
 }
 
-static void inner_truncate(tree_layout layout, tree_node *inner, size_t count)
+/* Sets the ruler by the first and last fence, if those at a few places between agree with it. */
+static void inner_measure(tree_layout layout, tree_node *inner)
+{
+    word_store(inner->words + RULER_SCALE, 0);
+    if (node_count(inner) < 3) return;
+    size_t steps = node_count(inner) - 2, axis = 0;
+    const tree_word *first = inner_slot(layout, inner, 0), *last = inner_slot(layout, inner, steps);
+    while (axis + 1 < layout.width && word_load(first + axis) == word_load(last + axis)) axis++;
+    uint64_t start = word_load(first + axis), step = (word_load(last + axis) - start) / steps;
+    if (step < 2) return;
+    for (size_t at = steps; at > 0; at /= 2)
+        if (word_load(inner_slot(layout, inner, at) + axis) != start + at * step) return;
+    word_store(inner->words + RULER_AXIS, axis);
+    word_store(inner->words + RULER_ORIGIN, start - step);
+    word_store(inner->words + RULER_SCALE, UINT64_MAX / step + 1);
+}
+
+/* Ends a change to a latched inner node. */
+static void inner_finish(tree_layout layout, tree_node *inner, size_t count)
+{
+    node_set_count(inner, count);
+    inner_measure(layout, inner);
+    node_unlatch(inner);
+}
+
+static void inner_clear_from(tree_layout layout, tree_node *inner, size_t count)
 {
     for (size_t i = count; i < TREE_INNER_SLOTS; i++) {
         slot_set_top(layout, inner_slot(layout, inner, i));
         word_store(inner_child(layout, inner, i), 0);
     }
-    node_set_count(inner, count);
 }
 
 /* A latched leaf whose contents are the caller's to set; or NULL. */
@@ -116,8 +140,9 @@ static tree_node *inner_obtain(tree *index, heap_cache *memory)
     } else {
         inner = node_create(memory, inner_bytes(index->layout));
         if (!inner) return NULL;
+        for (size_t i = 0; i < RULER_WORDS; i++) atomic_init(&inner->words[i], 0);
     }
-    inner_truncate(index->layout, inner, 0);
+    inner_clear_from(index->layout, inner, 0);
     return inner;
 }
 
@@ -162,8 +187,7 @@ static bool raise_root(tree *index, heap_cache *memory)
     tree_node *root = inner_obtain(index, memory);
     if (!root) return false;
     child_store(inner_child(index->layout, root, 0), word_load(&index->root));
-    node_set_count(root, 1);
-    node_unlatch(root);
+    inner_finish(index->layout, root, 1);
     child_store(&index->root, (uintptr_t)root);
     return true;
 }
@@ -178,8 +202,7 @@ TREE_INLINE void adopt(tree_layout layout, struct step parent, const uint64_t *f
     slots_open(slot, count - parent.position, inner_stride(layout));
     child_store(inner_child(layout, parent.node, parent.position + 1), right);
     slot_write(layout, slot, fence);
-    node_set_count(parent.node, count + 1);
-    node_unlatch(parent.node);
+    inner_finish(layout, parent.node, count + 1);
 }
 
 static bool split_inner(tree *index, heap_cache *memory, struct step parent, struct step full)
@@ -192,8 +215,7 @@ static bool split_inner(tree *index, heap_cache *memory, struct step parent, str
     size_t moved = TREE_INNER_SLOTS - kept;
     slots_copy(inner_slot(layout, right, 0), inner_slot(layout, left, kept), moved,
                inner_stride(layout));
-    node_set_count(right, moved);
-    node_unlatch(right);
+    inner_finish(layout, right, moved);
 
     uint64_t fence[TREE_MAX_SLOT_WORDS];
     slot_read(layout, inner_slot(layout, left, kept - 1), fence);
@@ -201,8 +223,8 @@ static bool split_inner(tree *index, heap_cache *memory, struct step parent, str
 
     latch(left);
     slot_set_top(layout, inner_slot(layout, left, kept - 1));
-    inner_truncate(layout, left, kept);
-    node_unlatch(left);
+    inner_clear_from(layout, left, kept);
+    inner_finish(layout, left, kept);
     return true;
 }
 
@@ -325,8 +347,7 @@ static void drop_fence(tree_layout layout, tree_node *inner, size_t position, ui
     slots_copy(slot, slot + stride, count - position, stride);
     child_store(inner_child(layout, inner, position), heir);
     word_store(inner_child(layout, inner, count), 0);
-    node_set_count(inner, count);
-    node_unlatch(inner);
+    inner_finish(layout, inner, count);
 }
 
 /*

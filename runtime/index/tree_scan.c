@@ -19,6 +19,7 @@ TREE_INLINE uint32_t batch_limit(tree_layout layout, size_t wanted)
 TREE_INLINE void keep(tree_layout layout, tenon_cursor *cursor, size_t at, const tree_word *slot)
 {
     uint64_t *key = cursor->keys + at * key_words(layout);
+    TREE_UNROLL
     for (size_t i = 0; i < key_words(layout); i++) key[i] = word_load(slot + i);
     cursor->records[at] = word_address(slot_record(layout, slot));
 }
@@ -101,17 +102,80 @@ TREE_INLINE void seek(tree_layout layout, tenon_cursor *cursor, tree_key from, b
     }
 }
 
-void tree_seek(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key low, tree_key high,
-               bool backward, size_t wanted)
+/*
+ * Fills the cursor if the key has at most one entry and no writer gets in the way. It is the
+ * commonest call of all, and with a good guess it reads two cache lines of the leaf.
+ */
+TREE_INLINE bool look_up(tree_layout layout, tree *index, tree_finger *finger, tenon_cursor *cursor,
+                         tree_key key)
 {
-    tree_key from = backward ? high : low, to = backward ? low : high;
-    cursor->tree = index;
+    if (!layout_is_unrolled(layout)) return false;
+    tree_probe probe;
+    probe_set_low(layout, &probe, (tree_key){key.words, layout.width});
+    size_t position = finger->position;
+    tree_view leaf = {finger->leaf, 0};
+    if (leaf.node) leaf = node_view(leaf.node);
+    if (!leaf.node || !leaf_covers(layout, leaf, &probe)) {
+        tree_node *node = tree_descend(layout, index, &probe, &position);
+        if (TENON_UNLIKELY(!node)) return false;
+        if (position == NO_GUESS) leaf_prefetch(layout, node);
+        leaf = node_view(node);
+        if (TENON_UNLIKELY(!leaf_covers(layout, leaf, &probe))) return false;
+        finger->leaf = node;
+    }
+
+    size_t stride = leaf_stride(layout);
+    const tree_word *slot = leaf_slot(layout, leaf.node, position);
+    bool found = position != NO_GUESS && head_equals(layout, slot, &probe) &&
+                 !head_equals(layout, slot - stride, &probe);
+    if (!found) {
+        position = leaf_search(layout, leaf, &probe);
+        slot = leaf_slot(layout, leaf.node, position);
+        found = position < TREE_LEAF_SLOTS && head_equals(layout, slot, &probe);
+    }
+    /* More may follow in the next leaf; or this is the greatest key, which unused slots have. */
+    if (head_equals(layout, leaf_high(layout, leaf.node), &probe)) return false;
+    if (found) {
+        if (position + 1 < TREE_LEAF_SLOTS && head_equals(layout, slot + stride, &probe))
+            return false;
+        keep(layout, cursor, 0, slot);
+    }
+    finger->position = position;
+    cursor->at = 0;
+    cursor->count = found;
+    cursor->exhausted = true;
+    return view_holds(leaf);
+}
+
+__attribute__((noinline)) static void seek_range(tree_finger *finger, tenon_cursor *cursor,
+                                                 tree_key from, tree_key to, bool backward,
+                                                 size_t wanted)
+{
     cursor->finger = finger;
     cursor->end = to.words;
     cursor->end_count = to.count;
     cursor->backward = backward;
-    TREE_SPECIALISE(index, seek, cursor, from, backward, wanted);
+    TREE_SPECIALISE(cursor->tree, seek, cursor, from, backward, wanted);
     if (cursor->count == 0) tree_refill(cursor);
+}
+
+void tree_find(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key key)
+{
+    cursor->tree = index;
+    if (TENON_UNLIKELY(!TREE_SPECIALISE(index, look_up, index, finger, cursor, key)))
+        seek_range(finger, cursor, key, key, false, 0);
+}
+
+void tree_seek(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key low, tree_key high,
+               bool backward, size_t wanted)
+{
+    bool one_key = low.words == high.words && low.count == high.count && !backward;
+    if (one_key && low.count == index->unrolled_width) {
+        tree_find(index, finger, cursor, low);
+        return;
+    }
+    cursor->tree = index;
+    seek_range(finger, cursor, backward ? high : low, backward ? low : high, backward, wanted);
 }
 
 bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key)

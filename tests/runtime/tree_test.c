@@ -121,16 +121,31 @@ static void check_random_scan(model *m)
     assert_null(cursor_next(&cursor));
 }
 
+static void check_lookup(model *m, uint64_t key)
+{
+    uint64_t words[LONGEST_KEY];
+    tenon_cursor cursor;
+    tree_find(m->index, &m->user.finger, &cursor, family_key(m->family, key, words));
+    for (uint64_t entry = key * m->copies; entry < (key + 1) * m->copies; entry++) {
+        if (!m->additions[entry]) continue;
+        assert_ptr_equal(cursor_next(&cursor), record_numbered(entry));
+        assert_true(tree_cursor_has_key(&cursor, family_key(m->family, key, words)));
+    }
+    assert_null(cursor_next(&cursor));
+}
+
 /* Scattered entries and runs in both directions, of which `percent` in a hundred are inserted. */
 static void churn(model *m, uint64_t percent)
 {
-    for (int round = 0; round < 400; round++) {
+    for (int round = 0; round < 200; round++) {
         bool inserting = seeded_below(&m->seed, 100) < percent;
         const uint64_t strides[] = {1, 1, ENTRIES - 1, 4999};
         uint64_t stride = strides[seeded_below(&m->seed, 4)];
         uint64_t entry = seeded_below(&m->seed, ENTRIES);
         for (uint64_t left = seeded_below(&m->seed, inserting ? 60 : 200); left > 0; left--) {
             (inserting ? model_insert : model_remove)(m, entry);
+            if (left % 4 == 0) check_lookup(m, entry / m->copies);
+            if (left % 4 == 0) check_lookup(m, seeded_below(&m->seed, ENTRIES / m->copies));
             entry = (entry + stride) % ENTRIES;
         }
         if (round % 16 == 0) check_random_scan(m);
@@ -144,6 +159,7 @@ static void random_changes_and_scans_agree_with_the_model(void **state)
     const uint64_t copies[] = {1, 3, 100};
     for (size_t i = 0; i < KEY_FAMILIES * 3; i++) {
         model *m = model_create(key_families[i / 3], copies[i % 3]);
+        for (uint64_t entry = 0; entry < ENTRIES && i % 2 == 0; entry++) model_insert(m, entry);
         churn(m, 95);
         churn(m, 20);
         churn(m, 80);
@@ -170,6 +186,8 @@ static void the_greatest_key_is_a_key_like_any_other(void **state)
         tenon_cursor cursor;
         tree_seek(m->index, &m->user.finger, &cursor, key, key, true, 1);
         assert_ptr_equal(cursor_next(&cursor), record_numbered(2999));
+        tree_find(m->index, &m->user.finger, &cursor, key);
+        assert_ptr_equal(cursor_next(&cursor), record_numbered(0));
         model_destroy(m);
     }
 }

@@ -53,8 +53,10 @@ static void check_scan(worker *w, uint64_t low, uint64_t high, size_t own)
     uint64_t low_words[LONGEST_KEY], high_words[LONGEST_KEY], words[LONGEST_KEY];
     bool backward = seeded_below(&w->seed, 2);
     tenon_cursor cursor;
-    tree_seek(w->shared->index, &w->user.finger, &cursor, family_key(family, low, low_words),
-              family_key(family, high, high_words), backward, seeded_below(&w->seed, 3));
+    tree_key from = family_key(family, low, low_words);
+    tree_key to = low == high ? from : family_key(family, high, high_words);
+    tree_seek(w->shared->index, &w->user.finger, &cursor, from, to, backward,
+              seeded_below(&w->seed, 3));
     size_t met[THREADS + 1] = {0};
     for (tenon_record *record, *last = NULL; (record = cursor_next(&cursor)); last = record) {
         uint64_t number = number_of_record(record), key = number / (THREADS + 1);
