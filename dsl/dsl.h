@@ -8,8 +8,8 @@
 
 /*
  * Both return a validated catalog in `memory`, or report every mistake that they can and return
- * NULL. They need no guard: NULL without a new error in `found` means that memory ran out.
- * `include` in a text is relative to the folder in `name`.
+ * NULL. The mistakes live in `memory` too. They need no guard: NULL without a new error in `found`
+ * means that memory ran out. `include` in a text is relative to the folder in `name`.
  */
 catalog *dsl_load(arena *memory, const char *const *paths, size_t count, diagnostics *found);
 catalog *dsl_load_text(arena *memory, const char *name, const char *text, size_t size,

@@ -1,0 +1,71 @@
+/* Phrases to declarations. No Lua runs here, and everything needs the arena's guard. */
+#ifndef DSL_BUILD_H
+#define DSL_BUILD_H
+
+#include "dsl/interpreter.h"
+
+/* A workload, with the function that makes the arguments of each entry of its mix (or NULL). */
+typedef struct built_workload {
+    dsl_workload declared;
+    dsl_terms arguments;
+} built_workload;
+
+typedef struct builder {
+    arena *memory;
+    diagnostics *found;
+    catalog *model;
+    LIST(built_workload *) workloads;
+} builder;
+
+/* Builds and validates what `state` has collected. The result holds only if no error was added. */
+builder build_declarations(const interpreter *state);
+
+void build_table(builder *out, const dsl_phrase *phrase);
+void build_view(builder *out, const dsl_phrase *phrase);
+void build_procedure(builder *out, const dsl_phrase *phrase);
+void build_workload(builder *out, const dsl_phrase *phrase);
+void build_resolve_workloads(builder *out); /* against the validated catalog */
+
+/* A column's name and type, without its methods. NULL if it has no name. */
+catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase);
+
+/* ---- Reading terms. Each reports what does not fit. ---- */
+
+bool term_has_role(const dsl_term *term, word_role role);
+bool term_is_column(const dsl_term *term);
+
+/* Reports `expected WHAT, found ...`, unless the term stands for a reported mistake. */
+void term_unexpected(builder *out, const dsl_term *term, const char *what);
+bool term_expect(builder *out, const dsl_term *term, term_kind kind, const char *what);
+
+bool term_text(builder *out, const dsl_term *term, const char *what, sql_text *text);
+bool term_name(builder *out, const dsl_term *term, const char *what, catalog_name *name);
+
+/* A list's items, with those of the lists in it spliced in. */
+dsl_terms term_items(builder *out, const dsl_term *list);
+
+/* Reports the options of `list` that are not among `known`, which ends in NULL or is NULL. */
+void term_allow_options(builder *out, const dsl_term *list, const char *const *known);
+const dsl_term *term_option(const dsl_term *list, const char *name); /* or NULL */
+bool term_flag(builder *out, const dsl_term *list, const char *name, bool otherwise);
+
+/* The place in `choices` of the option's value, or 0 without it. A choice may be NULL. */
+size_t term_choice(builder *out, const dsl_term *list, const char *name,
+                   const string_list *choices);
+
+/* True if the clause has at least `least` arguments; those past `most` are reported too. */
+bool clause_takes(builder *out, const dsl_clause *clause, size_t least, size_t most,
+                  const char *form);
+void clause_misplaced(builder *out, const dsl_clause *method, const char *owner);
+
+/* clause_takes for a phrase that has no methods. */
+bool phrase_takes(builder *out, const dsl_phrase *phrase, size_t count);
+
+/* The list of `word { ... }`, or NULL. */
+const dsl_term *phrase_list(builder *out, const dsl_phrase *phrase, const char *const *options);
+
+/* The list of `word "name" { ... }`, or NULL. */
+const dsl_term *phrase_named_list(builder *out, const dsl_phrase *phrase, catalog_name *name,
+                                  const char *const *options);
+
+#endif

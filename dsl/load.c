@@ -1,0 +1,118 @@
+#include "dsl/build.h"
+
+#include "catalog/source.h"
+
+builder build_declarations(const interpreter *state)
+{
+    builder out = {.memory = state->memory, .found = state->found};
+
+    out.model = ARENA_NEW(out.memory, catalog);
+    out.model->memory = out.memory;
+    LIST_EACH (phrase, state->declarations) {
+        /* A file that ended early may have been in the middle of this one. */
+        if (phrase->continued || (state->incomplete && phrase->head.arguments.count < 2)) continue;
+        switch (phrase->word->role) {
+        case WORD_TABLE: build_table(&out, phrase); break;
+        case WORD_PROCEDURE: build_procedure(&out, phrase); break;
+        case WORD_WORKLOAD: build_workload(&out, phrase); break;
+        default: build_view(&out, phrase); break;
+        }
+    }
+    /* Names that it did not get to declare would all look like mistakes. */
+    if (state->incomplete) return out;
+    catalog_validate(out.model, out.found);
+    build_resolve_workloads(&out);
+    return out;
+}
+
+typedef struct loading {
+    interpreter state;
+    const char *const *paths;
+    size_t count;
+    const char *text; /* of the one path, if it is not to be read */
+    size_t size;
+    catalog *model;
+    dsl_workloads workloads;
+} loading;
+
+static void list_files(void *context)
+{
+    loading *job = context;
+    interpreter *state = &job->state;
+
+    for (size_t i = 0; i < job->count; i++) {
+        if (job->text) {
+            const source_file *source =
+                source_decode(state->memory, job->paths[i], job->text, job->size, state->found);
+
+            if (!source) continue;
+            LIST_PUSH(state->memory, state->program.sources, source);
+        }
+        LIST_PUSH(state->memory, state->program.paths,
+                  arena_format(state->memory, "%s", job->paths[i]));
+    }
+}
+
+static void build_model(void *context)
+{
+    loading *job = context;
+    builder built = build_declarations(&job->state);
+    const dsl_program *program = arena_copy(built.memory, &job->state.program, sizeof *program);
+
+    LIST_EACH (workload, built.workloads) {
+        workload->declared.program = program;
+        LIST_PUSH(built.memory, job->workloads, &workload->declared);
+    }
+    job->model = built.model;
+}
+
+static void copy_diagnostics(void *context)
+{
+    diagnostics **both = context;
+
+    LIST_EACH (mistake, both[0]->all) {
+        LIST_PUSH(both[1]->memory, both[1]->all, mistake);
+        both[1]->error_count += !mistake->warning;
+    }
+}
+
+/* Mistakes gather in `memory`, so that one guard covers all, and go to `found` at the end. */
+static catalog *load(loading *job, arena *memory, diagnostics *found)
+{
+    diagnostics own = {.memory = memory};
+
+    job->state = (interpreter){.memory = memory, .found = &own};
+    if (!arena_guard(memory, list_files, job)) return NULL;
+    interpreter_run(&job->state);
+
+    bool stopped = job->state.out_of_memory || job->state.box.stopped;
+
+    sandbox_close(&job->state.box);
+    if (!stopped) arena_guard(memory, build_model, job);
+    job->state.found = NULL;
+    if (!arena_guard(found->memory, copy_diagnostics, (diagnostics *[]){&own, found})) return NULL;
+    return own.error_count || job->state.incomplete ? NULL : job->model;
+}
+
+catalog *dsl_load_workloads(arena *memory, const char *const *paths, size_t count,
+                            dsl_workloads *workloads, diagnostics *found)
+{
+    loading job = {.paths = paths, .count = count};
+    catalog *model = load(&job, memory, found);
+
+    *workloads = model ? job.workloads : (dsl_workloads){0};
+    return model;
+}
+
+catalog *dsl_load(arena *memory, const char *const *paths, size_t count, diagnostics *found)
+{
+    return load(&(loading){.paths = paths, .count = count}, memory, found);
+}
+
+catalog *dsl_load_text(arena *memory, const char *name, const char *text, size_t size,
+                       diagnostics *found)
+{
+    loading job = {.paths = &name, .count = 1, .text = size ? text : "", .size = size};
+
+    return load(&job, memory, found);
+}

@@ -1,0 +1,343 @@
+/* Tables and views, with their columns and keys. */
+#include "dsl/build.h"
+
+#include <inttypes.h>
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#define KEY_OPTIONS "name", "columns", "on_delete", "on_update", "deferred", "index"
+
+static const char *const name_option[] = {"name", NULL};
+
+/* ---- Keys ---- */
+
+static void read_name_option(builder *out, const dsl_term *list, catalog_name *name)
+{
+    const dsl_term *given = term_option(list, "name");
+
+    if (given) term_name(out, given, "a name", name);
+}
+
+static void split_direction(builder *out, catalog_key_part *part)
+{
+    const char *text = part->name.text, *space = strrchr(text, ' ');
+
+    if (!space) return;
+    part->descending = strcasecmp(space, " desc") == 0;
+    if (part->descending || strcasecmp(space, " asc") == 0)
+        part->name.text = arena_string(out->memory, text, (size_t)(space - text));
+}
+
+static bool read_parts(builder *out, const dsl_term *list, bool ordered, catalog_key_parts *parts)
+{
+    dsl_terms items = term_items(out, list);
+
+    LIST_EACH (item, items) {
+        catalog_key_part part = {0};
+
+        if (!term_name(out, item, "a column's name", &part.name)) continue;
+        if (ordered) split_direction(out, &part);
+        LIST_PUSH(out->memory, *parts, part);
+    }
+    return parts->count == items.count;
+}
+
+static catalog_index *new_index(builder *out, catalog_index_kind kind, position at)
+{
+    return arena_copy(out->memory, &(catalog_index){.name.at = at, .kind = kind},
+                      sizeof(catalog_index));
+}
+
+static void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *indexes)
+{
+    const dsl_term *list = phrase_list(out, phrase, name_option);
+    catalog_index *index =
+        new_index(out, (catalog_index_kind)phrase->word->variant, phrase->head.at);
+
+    if (!list) return;
+    read_name_option(out, list, &index->name);
+    if (read_parts(out, list, true, &index->parts)) LIST_PUSH(out->memory, *indexes, index);
+}
+
+static catalog_action read_action(builder *out, const dsl_term *list, const char *option)
+{
+    string_list actions = {0};
+
+    for (catalog_action action = 0; action <= ACTION_SET_DEFAULT; action++)
+        LIST_PUSH(out->memory, actions, catalog_action_name(action));
+    return (catalog_action)term_choice(out, list, option, &actions);
+}
+
+static bool read_key_options(builder *out, const dsl_term *list, catalog_foreign_key *key)
+{
+    const dsl_term *columns = term_option(list, "columns");
+
+    read_name_option(out, list, &key->name);
+    key->on_delete = read_action(out, list, "on_delete");
+    key->on_update = read_action(out, list, "on_update");
+    key->deferred = term_flag(out, list, "deferred", false);
+    key->unindexed = !term_flag(out, list, "index", true);
+    if (!columns) return true;
+    if (!term_expect(out, columns, TERM_LIST, "a list of the parent's columns")) return false;
+    term_allow_options(out, columns, NULL);
+    if (!read_parts(out, columns, false, &key->parent_parts)) return false;
+    if (!key->parent_parts.count)
+        diagnose(out->found, columns->at, "42830", "a key needs at least one column");
+    return true;
+}
+
+static void build_foreign_key(builder *out, const dsl_phrase *phrase, catalog_table *table)
+{
+    static const char *const options[] = {"references", KEY_OPTIONS, NULL};
+    const dsl_term *list = phrase_list(out, phrase, options);
+    catalog_foreign_key *key = ARENA_NEW(out->memory, catalog_foreign_key);
+
+    if (!list) return;
+    key->name.at = phrase->head.at;
+
+    const dsl_term *parent = term_option(list, "references");
+    bool has_parts = read_parts(out, list, false, &key->parts);
+    bool has_options = read_key_options(out, list, key);
+
+    if (!parent)
+        diagnose(out->found, phrase->head.at, "42830",
+                 "this foreign key needs references = \"table\"");
+    else if (term_name(out, parent, "a table's name", &key->parent_name) && has_parts &&
+             has_options)
+        LIST_PUSH(out->memory, table->foreign_keys, key);
+}
+
+/* Takes "SQL", or { "SQL", name = "name" }. */
+static void build_check(builder *out, const dsl_clause *clause, catalog_table *table)
+{
+    const dsl_term *condition = clause->arguments.items[0];
+    catalog_check *check = ARENA_NEW(out->memory, catalog_check);
+
+    check->name.at = clause->at;
+    if (condition->kind == TERM_LIST) {
+        dsl_clause inner = {clause->name, clause->at, condition->items};
+
+        term_allow_options(out, condition, name_option);
+        read_name_option(out, condition, &check->name);
+        if (!clause_takes(out, &inner, 1, 1, "check { \"SQL\", name = \"name\" }")) return;
+        condition = condition->items.items[0];
+    }
+    if (term_text(out, condition, "an SQL condition", &check->condition))
+        LIST_PUSH(out->memory, table->checks, check);
+}
+
+/* ---- Columns ---- */
+
+static int read_size(builder *out, const dsl_term *term, int least, int otherwise)
+{
+    double size = term->kind == TERM_INTEGER ? (double)term->integer : term->number;
+
+    if (term->kind != TERM_NUMBER && !term_expect(out, term, TERM_INTEGER, "a number"))
+        return otherwise;
+    if (size >= least && size <= INT_MAX && size == (int)size) return (int)size;
+    diagnose(out->found, term->at, "22023", "%g is not a valid length, precision or scale", size);
+    return otherwise;
+}
+
+catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
+{
+    const dsl_word *word = phrase->word;
+    const dsl_terms *arguments = &phrase->head.arguments;
+    type_kind kind = word->role == WORD_UNKNOWN ? TYPE_TEXT : (type_kind)word->variant;
+    size_t most_sizes = kind == TYPE_DECIMAL ? 2 : kind == TYPE_VARCHAR || kind == TYPE_CHAR;
+    size_t sizes = 0;
+    catalog_column *column = ARENA_NEW(out->memory, catalog_column);
+
+    if (word->role == WORD_UNSUPPORTED_TYPE)
+        diagnose(out->found, phrase->head.at, "0A000", "the type %s is not supported", word->name);
+    while (sizes < most_sizes && sizes < arguments->count &&
+           (arguments->items[sizes]->kind != TERM_STRING || sizes + 1 < arguments->count))
+        sizes++;
+    if (!clause_takes(out, &phrase->head, sizes + 1, sizes + 1, word->form) ||
+        !term_name(out, arguments->items[sizes], "a name", &column->name))
+        return NULL;
+    if (kind == TYPE_DECIMAL && sizes == 0) clause_takes(out, &phrase->head, 2, 3, word->form);
+
+    int precision = kind == TYPE_DECIMAL ? CATALOG_MAX_DIGITS : kind == TYPE_CHAR;
+
+    column->type.kind = kind;
+    column->type.precision = sizes ? read_size(out, arguments->items[0], 1, precision) : precision;
+    column->type.scale = sizes > 1 ? read_size(out, arguments->items[1], 0, 0) : 0;
+    return column;
+}
+
+/* The shortest SQL that reads back as `number`. */
+static const char *spell_number(arena *memory, double number)
+{
+    char *text = NULL;
+
+    if (isnan(number)) return "'NaN'";
+    if (isinf(number)) return number > 0 ? "'Infinity'" : "'-Infinity'";
+    for (int digits = 15; digits <= 17 && (!text || strtod(text, NULL) != number); digits++)
+        text = arena_format(memory, "%.*g", digits, number);
+
+    char *comma = strchr(text, ','); /* from the host's locale */
+
+    if (comma) *comma = '.';
+    return text;
+}
+
+static void read_default(builder *out, const dsl_clause *method, catalog_column *column)
+{
+    const dsl_term *value = method->arguments.items[0];
+    const char *text;
+
+    if (column->default_value.text)
+        diagnose(out->found, method->at, "42601", "column \"%s\" has more than one default",
+                 column->name.text);
+    switch (value->kind) {
+    case TERM_BOOLEAN: text = value->boolean ? "true" : "false"; break;
+    case TERM_INTEGER: text = arena_format(out->memory, "%" PRId64, value->integer); break;
+    case TERM_NUMBER: text = spell_number(out->memory, value->number); break;
+    default: term_text(out, value, "SQL, a number or a boolean", &column->default_value); return;
+    }
+    column->default_value = (sql_text){text, strlen(text), value->at, true, NULL};
+}
+
+static void build_references(builder *out, const dsl_clause *method, const catalog_column *column,
+                             catalog_table *table)
+{
+    static const char *const known[] = {KEY_OPTIONS, NULL};
+    catalog_foreign_key *key = ARENA_NEW(out->memory, catalog_foreign_key);
+
+    key->name.at = method->at;
+    LIST_PUSH(out->memory, key->parts, (catalog_key_part){.name = column->name});
+    if (method->arguments.count > 1 && method->arguments.items[1]->kind != TERM_NIL) {
+        const dsl_term *options = method->arguments.items[1];
+
+        if (!term_expect(out, options, TERM_LIST, "options such as { columns = { \"id\" } }"))
+            return;
+        term_allow_options(out, options, known);
+        LIST_EACH (item, options->items) term_unexpected(out, item, "an option such as columns =");
+        if (!read_key_options(out, options, key)) return;
+    }
+    if (term_name(out, method->arguments.items[0], "a table's name", &key->parent_name))
+        LIST_PUSH(out->memory, table->foreign_keys, key);
+}
+
+static void build_column_key(builder *out, const dsl_clause *method, catalog_index_kind kind,
+                             const catalog_column *column, catalog_table *table)
+{
+    catalog_index *index = new_index(out, kind, method->at);
+
+    LIST_PUSH(out->memory, index->parts, (catalog_key_part){.name = column->name});
+    LIST_PUSH(out->memory, table->indexes, index);
+}
+
+static void apply_bare_method(builder *out, const dsl_clause *method, catalog_column *column,
+                              catalog_table *table)
+{
+    const char *name = method->name;
+
+    if (strcmp(name, "not_null") == 0) {
+        column->not_null = true;
+    } else if (strcmp(name, "identity") == 0) {
+        column->identity = true;
+    } else if (strcmp(name, "primary_key") == 0) {
+        build_column_key(out, method, INDEX_PRIMARY, column, table);
+    } else if (strcmp(name, "unique") == 0) {
+        build_column_key(out, method, INDEX_UNIQUE, column, table);
+    } else if (strcmp(name, "fulltext") == 0) {
+        diagnose(out->found, method->at, "0A000", ":fulltext() is not supported");
+        return;
+    } else {
+        clause_misplaced(out, method, "a table's column");
+        return;
+    }
+    clause_takes(out, method, 0, 0, arena_format(out->memory, ":%s()", name));
+}
+
+static void build_column(builder *out, const dsl_phrase *phrase, catalog_table *table)
+{
+    catalog_column *column = build_typed_name(out, phrase);
+
+    if (!column) return;
+    LIST_PUSH(out->memory, table->columns, column);
+    LIST_EACH (method, phrase->methods) {
+        if (strcmp(method.name, "default") == 0) {
+            if (clause_takes(out, &method, 1, 1, ":default \"SQL\""))
+                read_default(out, &method, column);
+        } else if (strcmp(method.name, "check") == 0) {
+            if (clause_takes(out, &method, 1, 1, ":check \"SQL\""))
+                build_check(out, &method, table);
+        } else if (strcmp(method.name, "references") == 0) {
+            if (clause_takes(out, &method, 1, 2, ":references(\"table\", { options })"))
+                build_references(out, &method, column, table);
+        } else {
+            apply_bare_method(out, &method, column, table);
+        }
+    }
+}
+
+/* ---- Tables and views ---- */
+
+static void build_table_item(builder *out, const dsl_term *item, catalog_table *table)
+{
+    if (term_is_column(item))
+        build_column(out, item->phrase, table);
+    else if (term_has_role(item, WORD_INDEX))
+        build_index(out, item->phrase, &table->indexes);
+    else if (term_has_role(item, WORD_FOREIGN_KEY))
+        build_foreign_key(out, item->phrase, table);
+    else if (!term_has_role(item, WORD_CHECK))
+        term_unexpected(out, item, "a column, a key, an index or a check");
+    else if (phrase_takes(out, item->phrase, 1))
+        build_check(out, &item->phrase->head, table);
+}
+
+void build_table(builder *out, const dsl_phrase *phrase)
+{
+    catalog_table *table = ARENA_NEW(out->memory, catalog_table);
+    const dsl_term *body = phrase_named_list(out, phrase, &table->name, NULL);
+
+    if (!body) return;
+
+    dsl_terms items = term_items(out, body);
+
+    LIST_EACH (item, items) build_table_item(out, item, table);
+    LIST_PUSH(out->memory, out->model->tables, table);
+}
+
+static void read_view_body(builder *out, const dsl_term *body, catalog_view *view)
+{
+    dsl_terms items = term_items(out, body);
+    bool has_query = false;
+
+    term_allow_options(out, body, NULL);
+    LIST_EACH (item, items) {
+        if (term_has_role(item, WORD_INDEX)) {
+            build_index(out, item->phrase, &view->indexes);
+        } else if (has_query) {
+            term_unexpected(out, item, "index or unique");
+        } else {
+            term_text(out, item, "the view's query", &view->query);
+            has_query = true;
+        }
+    }
+    if (!has_query)
+        diagnose(out->found, body->at, "42601", "view \"%s\" has no query", view->name.text);
+}
+
+void build_view(builder *out, const dsl_phrase *phrase)
+{
+    catalog_view *view = ARENA_NEW(out->memory, catalog_view);
+    const dsl_terms *arguments = &phrase->head.arguments;
+
+    view->assertion = phrase->word->role == WORD_ASSERTION;
+    if (!phrase_takes(out, phrase, 2) ||
+        !term_name(out, arguments->items[0], "a name", &view->name))
+        return;
+    if (arguments->items[1]->kind == TERM_LIST && !view->assertion)
+        read_view_body(out, arguments->items[1], view);
+    else
+        term_text(out, arguments->items[1], "a query", &view->query);
+    LIST_PUSH(out->memory, out->model->views, view);
+}
