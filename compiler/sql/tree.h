@@ -256,9 +256,10 @@ struct sql_step {
     catalog_step_kind kind;
     const sql_text *text;
     sql_statement *statement;
-    /* What `let` and `each` bind, one for each column. A name bound again keeps its variable if the
-     * old one is in scope, so that a `let` inside `when` or `each` is seen after it; `values` then
-     * casts each column of `row` to its variable's type. */
+    bool implicit; /* a `let` that the binder adds, which leaves `:row_count` as it is */
+    /* What `let` and `each` bind, one for each column. A `let` inside `when` or `each` keeps the
+     * variable of a name that is in scope, so that it is seen afterwards; `values` casts each
+     * column of `row` to its variable's type. */
     sql_variables variables;
     sql_source *row;
     sql_exprs values;

@@ -1,0 +1,269 @@
+/*
+ * What the binder's files share. A function that can fail reports its mistake, and returns NULL or
+ * false; so a statement reports its first mistake alone.
+ */
+#ifndef COMPILER_SQL_BINDER_H
+#define COMPILER_SQL_BINDER_H
+
+#include "compiler/sql/function.h"
+#include "compiler/sql/names.h"
+#include "compiler/sql/parse.h"
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
+/* What the text is, which decides what it may hold. */
+typedef enum binder_purpose {
+    BIND_STATEMENT,
+    BIND_STEP,
+    BIND_VIEW,
+    BIND_CHECK,
+    BIND_DEFAULT,
+} binder_purpose;
+
+typedef struct schema_binder schema_binder;
+
+/* The binding of one text. */
+typedef struct binder {
+    arena *memory;
+    diagnostics *found;
+    const sql_schema *schema;
+    schema_binder *pending; /* while the schema is being bound; else NULL */
+    binder_purpose purpose;
+    size_t depth;
+
+    sql_variables *parameters;      /* a statement's `$n` */
+    const sql_procedure *procedure; /* a step's */
+    sql_variables variables;        /* the `:name`s in scope, innermost last */
+    bool variables_unknown;         /* an earlier step failed, so a missing name is no news */
+
+    /* Set by binder_parse. */
+    sql_typing typing;
+    const sql_text *text;
+    size_t shift;
+    sql_place last; /* stands in for a node that has no place */
+    size_t expression_depth;
+    size_t work_left; /* stops `with` and shared operands from growing a short text without end */
+    bool locks_rows;
+} binder;
+
+/* ---- binder.c ---- */
+
+const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal);
+sql_place binder_place(binder *bind, int location);
+sql_place binder_place_of(binder *bind, const parse_node *node);
+
+/* These return NULL, for the caller to return in turn. */
+void *binder_error(binder *bind, sql_place at, const char *sqlstate, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+void *binder_unsupported(binder *bind, sql_place at, const char *construct);
+void *binder_unsupported_node(binder *bind, const parse_node *node);
+/* These add to the latest error. */
+void *binder_hint(binder *bind, const char *hint);
+void *binder_suggest(binder *bind, const char *name, const string_list *known);
+
+bool binder_spend(binder *bind, size_t work);
+/* Counts one level of recursion, which the caller takes back with `bind->depth--`. */
+bool binder_descend(binder *bind);
+
+/* The last part of a name that may start with `public.` or `pg_catalog.`. */
+const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count);
+sql_expr *binder_node(binder *bind, sql_expr_kind kind, data_type type, sql_place at);
+sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at);
+sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second); /* of these two */
+sql_expr *binder_not(binder *bind, sql_place at, sql_expr *operand);
+/* SQL_AND or SQL_OR, with args of the same kind merged in. */
+sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const sql_exprs *args);
+
+/* ---- rewrite.c ---- */
+
+typedef struct rewriter rewriter;
+
+struct rewriter {
+    binder *bind;
+    /* Returns what replaces `expr`, or NULL to look inside it. Sets `stopped` to end the walk. */
+    sql_expr *(*visit)(rewriter *self, sql_expr *expr);
+    void *context;
+    bool stopped;
+};
+
+/* Copies the nodes above a replacement, and changes subqueries in place. */
+sql_expr *rewrite_expression(rewriter *self, sql_expr *expr);
+void rewrite_list(rewriter *self, sql_exprs *list);
+/* A column of one of `sources` that `expr` or its subqueries read, or NULL. */
+const sql_expr *rewrite_find_column(binder *bind, sql_expr *expr, const sql_sources *sources);
+bool source_is_among(const sql_sources *sources, const sql_source *source);
+
+/* ---- scope.c ---- */
+
+typedef struct named_value {
+    const char *name;
+    sql_expr *value;
+} named_value;
+
+typedef LIST(named_value) named_values;
+
+typedef struct named_relation {
+    const char *alias;
+    named_values columns;
+} named_relation;
+
+/* What a from clause, or a part of one, puts in scope. */
+typedef struct name_space {
+    LIST(named_relation) relations; /* for qualified names */
+    named_values columns;           /* for bare names and `*` */
+    sql_sources sources;
+} name_space;
+
+/* An expression in a select list or in `returning`. */
+typedef struct output {
+    const char *name;
+    const parse_node *node; /* NULL if a `*` gave it */
+    sql_expr *value;        /* once bound */
+} output;
+
+typedef LIST(output) output_list;
+
+/* One level of names: a query's, a join condition's, or one `with` name. */
+typedef struct scope {
+    struct scope *outer;
+    name_space names;
+    name_space siblings; /* the from items met so far, which later ones must not read */
+    const char *clause;  /* the clause being bound, if it allows no aggregates */
+
+    sql_query *query;       /* that collects aggregates */
+    sql_source *aggregates; /* stands for their values until the group's keys are all known */
+    bool allows_series;
+    sql_source *series; /* generate_series in the select list */
+
+    const PgQuery__CommonTableExpr *with;
+    bool with_used;
+} scope;
+
+scope *scope_open(binder *bind, scope *outer);
+name_space scope_names_of(binder *bind, sql_source *source);
+bool scope_merge(binder *bind, sql_place at, name_space *into, const name_space *from);
+void scope_pad(binder *bind, name_space *names); /* as the null-padded side of an outer join */
+
+/* How many of `columns` are called `name`, and the last of them. */
+size_t scope_match(const named_values *columns, const char *name, const named_value **match);
+sql_expr *bind_column(binder *bind, scope *in, const PgQuery__ColumnRef *reference);
+/* The declared spelling of a column's name. It reports nothing. */
+const char *scope_column_name(scope *in, const PgQuery__ColumnRef *reference);
+bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, output_list *list);
+
+sql_variable *scope_find_variable(const sql_variables *variables, const char *name);
+sql_variable *bind_variable(binder *bind, const PgQuery__ParamRef *reference);
+
+/* ---- expression.c, predicate.c ---- */
+
+sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node); /* maybe untyped */
+bool bind_expressions(binder *bind, scope *in, parse_node *const *nodes, size_t count,
+                      sql_exprs *list);
+/* In a clause, such as "WHERE", that allows no aggregates. */
+sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const char *clause);
+sql_expr *bind_condition(binder *bind, scope *in, const parse_node *node, const char *clause);
+
+sql_expr *bind_operator(binder *bind, scope *in, const PgQuery__AExpr *node);
+sql_expr *bind_null_test(binder *bind, scope *in, const PgQuery__NullTest *node);
+sql_expr *bind_boolean_test(binder *bind, scope *in, const PgQuery__BooleanTest *node);
+sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node);
+/* The fields of `(a, b)` or `(select a, b …)`; anything else is a row of one. */
+bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
+
+/* ---- group.c ---- */
+
+bool group_is_aggregate(const char *name);
+void group_suggest_aggregate(binder *bind, const char *name);
+sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name);
+bool bind_group_keys(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                     output_list *outputs);
+/* Makes the query's outputs, `having` and order read its group. */
+bool group_finish(binder *bind, scope *in);
+sql_query *group_distinct(binder *bind, sql_query *query);
+
+/* ---- output.c ---- */
+
+bool outputs_expand(binder *bind, scope *in, parse_node *const *targets, size_t count,
+                    output_list *list);
+/* Finds the output that an item of `group by` or `order by` names; NULL if it is an expression. */
+bool outputs_find(binder *bind, scope *in, output_list *list, const parse_node *item,
+                  const char *clause, output **found);
+sql_expr *output_value(binder *bind, scope *in, output *item);
+
+/* ---- from.c, source.c ---- */
+
+/* Adds the items to the scope's names, and their cross join to `*from`. */
+bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, sql_from **from);
+sql_source *bind_source(binder *bind, scope *in, const parse_node *node);
+sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name);
+sql_source *bind_series(binder *bind, scope *in, const name_space *siblings,
+                        const PgQuery__FuncCall *call);
+sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at);
+sql_source *source_of_query(binder *bind, sql_query *query, const char *alias);
+sql_source *source_of_rows(binder *bind, sql_variable *rows, sql_place at);
+sql_source *source_of_columns(binder *bind, const sql_columns *columns, const char *alias,
+                              sql_place at);                           /* a SOURCE_ROW */
+sql_from *from_cross(binder *bind, sql_from *left, sql_source *right); /* `left` may be NULL */
+
+/* The scope of a `with` clause, which may be NULL. Closing it checks the names left unused. */
+scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with);
+bool with_close(binder *bind, scope *inner, const scope *outer);
+
+/* ---- query.c, select.c ---- */
+
+/* The outputs of an open query may be untyped, until query_settle or query_cast types them. */
+sql_query *bind_open_query(binder *bind, scope *outer, const PgQuery__SelectStmt *select);
+sql_query *bind_query(binder *bind, scope *outer, const parse_node *node);
+sql_query *query_settle(binder *bind, sql_query *query);
+sql_query *query_cast(binder *bind, sql_query *query, const sql_columns *columns);
+sql_expr *binder_assign(binder *bind, sql_expr *value, const sql_column *column);
+sql_expr *query_output(binder *bind, sql_query *query, size_t column); /* for its type */
+sql_query *query_create(binder *bind, sql_place at);
+void query_add_output(binder *bind, sql_query *query, const char *name, sql_expr *value);
+bool query_set_output(sql_query *query, size_t column, sql_expr *value); /* false for NULL */
+sql_query *query_over(binder *bind, sql_source *source);                 /* select * from it */
+/* `cells` are at least one row of `columns`, whose names and types it takes. */
+sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *columns,
+                           const sql_exprs *cells);
+bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select);
+
+/* A plain select or, given a `body` of values or a set operation, the clauses after that. */
+sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *select,
+                       sql_query *body);
+sql_place select_place(binder *bind, const PgQuery__SelectStmt *select);
+bool select_has_tail(const PgQuery__SelectStmt *select); /* order, limit, offset or a lock */
+
+/* ---- insert.c, write.c, call.c, statement.c ---- */
+
+bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_statement *made);
+bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_statement *made);
+bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_statement *made);
+bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made);
+bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made);
+bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate's syntax */
+
+bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
+                       size_t *column);
+bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__ResTarget *node,
+                        size_t *column);
+bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,
+                      size_t count, sql_assignments *set);
+bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t count,
+                    sql_statement *made);
+
+/* A select's query stays open until statement_settle. */
+sql_statement *bind_open_statement(binder *bind, const sql_text *text);
+bool statement_settle(binder *bind, sql_statement *statement);
+
+/* ---- schema.c, procedure.c ---- */
+
+/* These bind a declaration on its first use. If it has mistakes, they are reported only once. */
+const sql_view *schema_view(binder *bind, const catalog_view *view, sql_place at);
+const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *procedure,
+                                      sql_place at);
+bool schema_procedure_writes(const binder *bind, const sql_procedure *procedure);
+sql_expr *bind_default(const binder *from, const catalog_column *column);
+
+bool bind_procedure(binder *bind, sql_procedure *procedure, bool *writes);
+
+#endif
