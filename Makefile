@@ -44,9 +44,9 @@ JIT_LIBS :=
 EXTRA_TARGETS :=
 -include jit/jit.mk
 
-# These two export thousands of short names, so libtenon-jit takes them in and hides them.
-BUNDLED_LIBS := -l:libtcc.a -l:libpg_query.a
-SYSTEM_LIBS = $(filter-out -ltcc $(BUNDLED_LIBS),$(JIT_LIBS)) $(LUA_LIBS) -lprotobuf-c -ldl -lm
+# It exports thousands of short names, so libtenon-jit takes it in and hides them.
+BUNDLED_LIBS := -l:libpg_query.a
+SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog runtime)

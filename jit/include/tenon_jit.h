@@ -1,0 +1,170 @@
+/*
+ * Tenon's JIT: programs from DSL files at run time, procedures by name, and SQL with parameters.
+ *
+ *     tenon_jit_open(files, 1, NULL, &jit, &error, NULL);
+ *     tenon_open(tenon_jit_program(jit), NULL, &db, &error);
+ *     tenon_connect(db, &conn);
+ *     tenon_jit_query(jit, conn, "select name from customer where id = $1", &id, 1, &result);
+ *     tenon_value name = tenon_jit_result_value(result, 0, 0);
+ *     tenon_jit_result_free(result);
+ *     tenon_close(db);
+ *     tenon_jit_close(jit);
+ *
+ * Any number of threads may use one tenon_jit, and one statement, at once.
+ *
+ * A mistake in a DSL file or in SQL is an error with the status of the first mistake, whose
+ * `detail` shows its file, line, column and caret. Where a function takes `char **report`, that is
+ * NULL or receives the same text, uncut and for every mistake, for the caller to free(); it
+ * receives warnings too, and NULL when there is nothing to report. `tenon_error *error` may always
+ * be NULL.
+ */
+#ifndef TENON_JIT_H
+#define TENON_JIT_H
+
+#include <tenon.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef struct tenon_jit tenon_jit;
+typedef struct tenon_jit_statement tenon_jit_statement;
+typedef struct tenon_jit_result tenon_jit_result;
+
+/* ---- Programs ---- */
+
+typedef enum tenon_jit_mode {
+    TENON_JIT_AUTO = 0, /* TinyCC at once, then LLVM in the background for what runs often */
+    TENON_JIT_TCC = 1,
+    TENON_JIT_LLVM = 2, /* waits for LLVM; without it, opening fails */
+} tenon_jit_mode;
+
+/* What must differ from the snapshot for an auxiliary scan to abort its transaction. */
+typedef enum tenon_jit_detect {
+    TENON_JIT_DETECT_COLUMN = 0, /* a column that is read, of a row that matters */
+    TENON_JIT_DETECT_ROW = 1,    /* any column of a row that matters */
+    TENON_JIT_DETECT_SCAN = 2,   /* any column of a row that the scan meets */
+} tenon_jit_detect;
+
+/* Zero means the default in every field. */
+typedef struct tenon_jit_options {
+    tenon_jit_mode mode;
+    tenon_jit_detect detect; /* tenon_jit_attach takes the program's instead */
+    /* Told, at most once and on any thread, why TENON_JIT_AUTO stays on TinyCC. It must not call
+     * this library. */
+    void (*notice)(void *context, const char *message);
+    void *notice_context;
+    uint64_t reserved[29];
+} tenon_jit_options;
+
+/* Makes a program from `count` DSL files. `options` may be NULL. */
+TENON_API tenon_status tenon_jit_open(const char *const *paths, size_t count,
+                                      const tenon_jit_options *options, tenon_jit **jit,
+                                      tenon_error *error, char **report);
+
+/*
+ * Compiles SQL for a program from `tenon compile`, which must outlive `*jit`. Its procedures run
+ * as they were compiled. It may have databases open already.
+ */
+TENON_API tenon_status tenon_jit_attach(const tenon_program *program,
+                                        const tenon_jit_options *options, tenon_jit **jit,
+                                        tenon_error *error);
+
+/*
+ * Abandons background work. First free every result and prepared statement and, after
+ * tenon_jit_open, close every database of the program. NULL is ignored.
+ */
+TENON_API void tenon_jit_close(tenon_jit *jit);
+
+/* The program, for tenon_open. */
+TENON_API const tenon_program *tenon_jit_program(const tenon_jit *jit);
+
+/* Returns once all that has run often enough so far has been optimised, or could not be. */
+TENON_API void tenon_jit_wait(tenon_jit *jit);
+
+/* Later versions add more. */
+typedef enum tenon_jit_counter {
+    TENON_JIT_PLAN_HITS = 0,    /* statements that found their code in memory */
+    TENON_JIT_PLANS = 1,        /* pieces of code in memory now */
+    TENON_JIT_TCC_COMPILES = 2, /* pieces compiled by TinyCC */
+    TENON_JIT_LLVM_COMPILES = 3,
+    TENON_JIT_DISK_HITS = 4, /* pieces of LLVM's code that came from the cache on disk */
+} tenon_jit_counter;
+
+TENON_API uint64_t tenon_jit_count(tenon_jit *jit, tenon_jit_counter counter); /* 0 if unknown */
+
+/* ---- Statements ---- */
+
+/*
+ * Compiles one SQL statement, with parameters $1, $2, …, each typed by its use or by a cast.
+ * Transaction commands such as `begin` are statements too.
+ */
+TENON_API tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql,
+                                         tenon_jit_statement **statement, tenon_error *error,
+                                         char **report);
+
+/* A statement that calls the procedure `name`, and has its parameters in their declared order. */
+TENON_API tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
+                                              tenon_jit_statement **statement, tenon_error *error);
+
+/* No thread may be executing it, and its results can no longer be read. NULL is ignored. */
+TENON_API void tenon_jit_statement_free(tenon_jit_statement *statement);
+
+/* A parameter or a result's column. It belongs to its statement; later versions add members. */
+typedef struct tenon_jit_column {
+    const char *name;
+    tenon_type type;
+    bool nullable;
+    size_t field_count; /* the columns of a TENON_ROWS parameter */
+} tenon_jit_column;
+
+/* Each counts from 0, and gives NULL past the last. */
+TENON_API const tenon_jit_column *tenon_jit_parameter(const tenon_jit_statement *statement,
+                                                      size_t index);
+TENON_API const tenon_jit_column *tenon_jit_field(const tenon_jit_column *parameter, size_t index);
+TENON_API size_t tenon_jit_parameter_count(const tenon_jit_statement *statement);
+
+/*
+ * Runs a statement on a connection to any database of its program: in the open transaction, or in
+ * one of its own that is retried. There is one argument for each parameter, in that parameter's
+ * type. `result` may be NULL; otherwise it receives a result to free, or NULL after a failure, of
+ * which tenon_last_error tells.
+ */
+TENON_API tenon_status tenon_jit_execute(const tenon_jit_statement *statement,
+                                         tenon_connection *conn, const tenon_value *arguments,
+                                         size_t count, tenon_jit_result **result);
+
+/* Each prepares and executes in one step. */
+TENON_API tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
+                                       const tenon_value *arguments, size_t count,
+                                       tenon_jit_result **result);
+TENON_API tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *name,
+                                      const tenon_value *arguments, size_t count,
+                                      tenon_jit_result **result);
+
+/* ---- Results ---- */
+
+/* False for a statement that only writes, and for a transaction command. */
+TENON_API bool tenon_jit_result_has_rows(const tenon_jit_result *result);
+
+/* The rows returned if it has rows, else those written. */
+TENON_API uint64_t tenon_jit_result_row_count(const tenon_jit_result *result);
+
+TENON_API size_t tenon_jit_result_column_count(const tenon_jit_result *result);
+TENON_API const tenon_jit_column *tenon_jit_result_column(const tenon_jit_result *result,
+                                                          size_t index); /* NULL past the last */
+
+/*
+ * Null outside the result. Values, and the text that they point to, can be read until the
+ * connection's next statement or procedure returns, or it disconnects.
+ */
+TENON_API tenon_value tenon_jit_result_value(const tenon_jit_result *result, size_t row,
+                                             size_t column);
+
+TENON_API void tenon_jit_result_free(tenon_jit_result *result); /* NULL is ignored */
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

@@ -1,0 +1,61 @@
+/* The JIT's own state, and what the command line needs beyond tenon_jit.h. */
+#ifndef JIT_JIT_H
+#define JIT_JIT_H
+
+#include "compiler/compiler.h"
+#include "dsl/dsl.h"
+#include "jit/plans.h"
+#include "jit/tcc.h"
+
+enum { JIT_SERVICE_COUNT = SERVICE_VERIFY + 1 };
+
+/* DSL files, loaded, bound and planned. It never changes. */
+typedef struct jit_schema {
+    arena *memory;
+    const catalog *model;
+    const compiler_schema *planned;
+    dsl_workloads workloads;
+} jit_schema;
+
+/* `name` prefixes C names. After a success, the caller destroys `schema->memory`. */
+tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_t count,
+                             const char *name, tenon_jit_detect detect, tenon_error *error,
+                             char **report);
+
+struct tenon_jit {
+    jit_schema schema;
+    jit_plans *plans;
+    const tenon_program *program; /* `own_program`, or one compiled ahead of time */
+    tenon_program own_program;
+    jit_tcc_module descriptors;
+    /* Each is NULL until its first use, and then held for good. */
+    _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
+    _Atomic(tenon_jit_statement *) *calls; /* one for each procedure */
+};
+
+/* Work for the compiler, in memory that ends with it. Any mistake in `found` makes it a failure. */
+typedef tenon_status (*jit_job)(void *context, diagnostics *found, tenon_error *error);
+
+/* Runs `job` under the guard of `memory`, or with NULL of an arena of its own. */
+tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,
+                         char **report);
+
+/* tenon_jit_prepare, for SQL that has a place in a file. */
+tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,
+                         tenon_error *error, char **report);
+
+/*
+ * Makes `error`, from a statement that could not be prepared, the connection's own. In a failed
+ * transaction, that becomes in_failed_sql_transaction.
+ */
+tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error);
+
+/* Inserts all that `load` yields, as one statement. `heavy` is as for jit_plan_acquire. */
+tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
+                      size_t count, bool heavy, tenon_load *load);
+
+bool jit_is_command(const tenon_jit_statement *statement); /* such as `begin` */
+
+tenon_type jit_type(data_type type);
+
+#endif

@@ -1,0 +1,69 @@
+/* The border between the compiler's arenas and diagnostics, and the library's errors. */
+#include "jit/jit.h"
+
+#include "catalog/source.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct job_run {
+    jit_job job;
+    void *context;
+    diagnostics found;
+    tenon_error *error;
+    char **report;
+    tenon_status status;
+} job_run;
+
+/* Cuts between characters, and leaves out a final newline. */
+static void copy_text(char *target, size_t capacity, const char *text)
+{
+    size_t size = source_valid_prefix(text, strnlen(text, capacity - 1));
+
+    if (size > 0 && text[size - 1] == '\n') size--;
+    memcpy(target, text, size);
+    target[size] = '\0';
+}
+
+static tenon_status raise_first_mistake(const diagnostics *found, tenon_error *error)
+{
+    diagnostic **first = found->all.items;
+    buffer rendered = {.memory = found->memory};
+
+    while ((*first)->warning) first++;
+    tenon_status status = tenon_status_from_sqlstate((*first)->sqlstate);
+    if (!error) return status;
+    tenon_error_set(error, status, "%s", (*first)->message);
+    if ((*first)->hint) copy_text(error->hint, sizeof error->hint, (*first)->hint);
+
+    diagnostic place = **first;
+    place.hint = NULL;
+    diagnostic_render(&place, &rendered);
+    copy_text(error->detail, sizeof error->detail, buffer_string(&rendered));
+    return status;
+}
+
+static void run_guarded(void *context)
+{
+    job_run *run = context;
+    buffer rendered = {.memory = run->found.memory};
+
+    run->status = run->job(run->context, &run->found, run->error);
+    if (run->found.error_count > 0) run->status = raise_first_mistake(&run->found, run->error);
+    if (!run->report || run->found.all.count == 0) return;
+    diagnostics_render(&run->found, &rendered);
+    *run->report = strdup(buffer_string(&rendered));
+}
+
+tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,
+                         char **report)
+{
+    arena *used = memory ? memory : arena_create();
+    job_run run = {job, context, {.memory = used}, error, report, TENON_OK};
+
+    if (report) *report = NULL;
+    if (!used || !arena_guard(used, run_guarded, &run))
+        run.status = tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory while compiling");
+    if (!memory) arena_destroy(used);
+    return run.status;
+}
