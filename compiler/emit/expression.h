@@ -67,6 +67,9 @@ const char *c_order(evaluator *eval, c_value a, c_value b); /* an int: below, at
  */
 c_value emit_nearest(evaluator *eval, c_value value, data_type type);
 
+/* Checks an argument from an application, and gives it in the form that is stored. */
+c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name);
+
 /* `value` as a user receives it: char(n) gets its padding. */
 c_value emit_output(evaluator *eval, c_value value);
 

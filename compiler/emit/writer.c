@@ -72,6 +72,30 @@ static void write_wrapped(writer *out, const char *text)
     buffer_append(&out->text, "\n", 1);
 }
 
+/* The offset of the parenthesis that closes the one at `text`, or of the NUL. */
+static size_t closing_parenthesis(const char *text)
+{
+    size_t at = 1;
+    for (int nesting = 1; text[at]; at += token_length(text + at)) {
+        nesting += (text[at] == '(') - (text[at] == ')');
+        if (nesting == 0) break;
+    }
+    return at;
+}
+
+/* A condition is safe as an operand, and clang warns of its parentheses inside those of an `if`. */
+static const char *without_doubled_parentheses(arena *memory, const char *text)
+{
+    size_t start = strspn(text, "} abcdefghijklmnopqrstuvwxyz");
+    const char *inner = text + start + 1;
+    if (start == 0 || text[start - 1] != ' ' || strncmp(text + start, "((", 2) != 0) return text;
+
+    size_t end = closing_parenthesis(inner);
+    if (strncmp(inner + end, "))", 2) != 0 || memmem(inner, end, " = ", 3)) return text;
+    return without_doubled_parentheses(memory, arena_format(memory, "%.*s%.*s%s", (int)start, text,
+                                                            (int)end, inner, inner + end + 1));
+}
+
 static bool ends_with(const writer *out, const char *tail)
 {
     size_t size = strlen(tail);
@@ -84,7 +108,7 @@ void line(writer *out, const char *format, ...)
     va_start(arguments, format);
     const char *text = arena_vformat(out->text.memory, format, arguments);
     va_end(arguments);
-    write_wrapped(out, text);
+    write_wrapped(out, without_doubled_parentheses(out->text.memory, text));
 }
 
 void blank_line(writer *out)

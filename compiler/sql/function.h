@@ -30,7 +30,7 @@ bool sql_expr_equal(const sql_expr *a, const sql_expr *b);
 
 /* ---- Literals and parameters ---- */
 
-/* `-12`, `1.50` or `1e3`: an integer, a bigint, a decimal or, beyond 38 digits, a double. */
+/* `-12`, `1.50` or `1e3`: an integer, a bigint or a decimal; `1e300` is a double. */
 sql_expr *sql_number_literal(const sql_typing *typing, sql_place at, const char *text);
 sql_expr *sql_string_literal(const sql_typing *typing, sql_place at, const char *text);
 sql_expr *sql_boolean_literal(const sql_typing *typing, sql_place at, bool value);

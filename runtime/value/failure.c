@@ -47,9 +47,9 @@ void tenon_raise_division_by_zero(tenon_connection *conn)
     tenon_raise(conn, TENON_DIVISION_BY_ZERO, "division by zero");
 }
 
-tenon_status tenon_blame_parameter(tenon_connection *conn, tenon_status status, const char *name)
+void tenon_blame_parameter(tenon_connection *conn, const char *name)
 {
     char cause[sizeof tenon_error_of(conn)->message];
     snprintf(cause, sizeof cause, "%s", tenon_error_of(conn)->message);
-    return tenon_raise(conn, status, "parameter \"%s\": %s", name, cause);
+    tenon_raise(conn, tenon_error_of(conn)->status, "parameter \"%s\": %s", name, cause);
 }

@@ -43,9 +43,8 @@ TENON_API TENON_COLD void tenon_raise_out_of_range(tenon_connection *conn, tenon
 TENON_API TENON_COLD void tenon_raise_decimal_overflow(tenon_connection *conn, int whole_digits);
 TENON_API TENON_COLD void tenon_raise_division_by_zero(tenon_connection *conn);
 
-/* Names the parameter in the error just raised, and returns `status`. */
-TENON_API TENON_COLD tenon_status tenon_blame_parameter(tenon_connection *conn, tenon_status status,
-                                                        const char *name);
+/* Names the parameter in the error just raised. */
+TENON_API TENON_COLD void tenon_blame_parameter(tenon_connection *conn, const char *name);
 
 /* ---- Integers: `kind` is the result's ---- */
 

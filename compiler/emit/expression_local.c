@@ -1,0 +1,156 @@
+/* Locals, null flags and failure exits: what every kind of expression is written with. */
+#include "compiler/emit/expression_parts.h"
+
+#include <string.h>
+
+enum { LONGEST_REPEATED = 64 };
+
+const char *expression_text(evaluator *eval, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *text = arena_vformat(eval->memory, format, arguments);
+    va_end(arguments);
+    return text;
+}
+
+const char *expression_kind(data_type type)
+{
+    static const char *const kinds[] = {
+        [TYPE_BOOLEAN] = "TENON_BOOLEAN",     [TYPE_SMALLINT] = "TENON_SMALLINT",
+        [TYPE_INTEGER] = "TENON_INTEGER",     [TYPE_BIGINT] = "TENON_BIGINT",
+        [TYPE_REAL] = "TENON_REAL",           [TYPE_DOUBLE] = "TENON_DOUBLE",
+        [TYPE_DECIMAL] = "TENON_DECIMAL",     [TYPE_TEXT] = "TENON_TEXT",
+        [TYPE_VARCHAR] = "TENON_VARCHAR",     [TYPE_CHAR] = "TENON_CHAR",
+        [TYPE_BLOB] = "TENON_BLOB",           [TYPE_DATE] = "TENON_DATE",
+        [TYPE_TIMESTAMP] = "TENON_TIMESTAMP", [TYPE_ACCUMULATOR] = "TENON_ACCUMULATOR",
+    };
+    return kinds[type.kind];
+}
+
+const char *c_local_type(data_type type)
+{
+    if (type.kind == TYPE_BOOLEAN) return "bool";
+    if (type.kind == TYPE_ACCUMULATOR) return "const uint64_t *";
+    if (type_is_bytes(type)) return "tenon_text";
+    return type_is_float(type) ? "double" : type_is_wide(type) ? "tenon_decimal128" : "int64_t";
+}
+
+const char *c_zero(data_type type)
+{
+    if (type.kind == TYPE_BOOLEAN) return "false";
+    if (type.kind == TYPE_ACCUMULATOR) return "((const uint64_t *)0)";
+    if (type_is_bytes(type)) return "TENON_STRING(\"\")";
+    return type_is_float(type) ? "0e0" : type_is_wide(type) ? "((tenon_decimal128){0, 0})" : "0";
+}
+
+const char *expression_not(evaluator *eval, const char *condition)
+{
+    if (strcmp(condition, "true") == 0) return "false";
+    if (strcmp(condition, "false") == 0) return "true";
+    return *condition == '!' ? condition + 1 : expression_text(eval, "!%s", condition);
+}
+
+const char *expression_either_null(evaluator *eval, const char *null, const char *other)
+{
+    if (!null || !other || strcmp(null, other) == 0) return null ? null : other;
+    const char *either = expression_text(eval, "(%s || %s)", null, other);
+    return expression_keep(eval, "any_null", (c_value){either, NULL, {.kind = TYPE_BOOLEAN}}).value;
+}
+
+const char *expression_unless_null(evaluator *eval, const char *null, const char *condition)
+{
+    if (!null) return condition;
+    return expression_text(eval, "(%s && %s)", expression_not(eval, null), condition);
+}
+
+static const char *declare(evaluator *eval, const char *name, data_type type, const char *initial)
+{
+    const char *local = fresh_name(eval->names, "%s", name);
+    line(eval->out, "TENON_LOCAL %s %s = %s;", c_local_type(type), local, initial);
+    return local;
+}
+
+c_value emit_declare(evaluator *eval, const char *name, data_type type, bool nullable)
+{
+    c_value local = {.value = declare(eval, name, type, c_zero(type)), .type = type};
+    if (nullable)
+        local.null = declare(eval, expression_text(eval, "%s_null", local.value),
+                             (data_type){.kind = TYPE_BOOLEAN}, "true");
+    return local;
+}
+
+/* A value may be computed from the target's flag, but a flag never from the target's value. */
+void emit_assign(evaluator *eval, c_value target, c_value value)
+{
+    const char *null = value.null ? value.null : "false";
+    if (strcmp(target.value, value.value) != 0)
+        line(eval->out, "%s = %s;", target.value, value.value);
+    if (target.null && strcmp(target.null, null) != 0)
+        line(eval->out, "%s = %s;", target.null, null);
+}
+
+c_value expression_local(evaluator *eval, const char *name, data_type type, const char *null,
+                         const char *code)
+{
+    const char *local = declare(eval, name, type, null ? c_zero(type) : code);
+    if (null) line(eval->out, "if (%s) %s = %s;", expression_not(eval, null), local, code);
+    return (c_value){local, null, type};
+}
+
+void expression_try(evaluator *eval, const char *null, const char *call)
+{
+    const char *guard = null ? expression_text(eval, "if (%s) ", expression_not(eval, null)) : "";
+    if (!eval->before_failure) {
+        line(eval->out, "%sTENON_TRY(%s);", guard, call);
+        return;
+    }
+    const char *status = fresh_name(eval->names, "status");
+    line(eval->out, "tenon_status %s = %s%s;", status,
+         null ? expression_text(eval, "%s ? TENON_OK : ", null) : "", call);
+    open_block(eval->out, "if (TENON_UNLIKELY(%s != TENON_OK))", status);
+    size_t size = strlen(eval->before_failure);
+    line(eval->out, "%s%s", eval->before_failure,
+         size && strchr(";}", eval->before_failure[size - 1]) ? "" : ";");
+    line(eval->out, "return %s;", status);
+    close_block(eval->out);
+}
+
+c_value expression_checked(evaluator *eval, const char *name, data_type type, const char *null,
+                           const char *call)
+{
+    const char *local = fresh_name(eval->names, "%s", name);
+    line(eval->out, "%s %s = %s;", c_local_type(type), local, c_zero(type));
+    expression_try(eval, null,
+                   expression_text(eval, "%.*s, &%s)", (int)strlen(call) - 1, call, local));
+    return (c_value){local, null, type};
+}
+
+c_value expression_keep(evaluator *eval, const char *name, c_value value)
+{
+    if (strlen(value.value) > LONGEST_REPEATED)
+        value.value = declare(eval, name, value.type, value.value);
+    return value;
+}
+
+data_type expression_wide_type(int scale)
+{
+    return (data_type){TYPE_DECIMAL, CATALOG_MAX_DIGITS, scale};
+}
+
+const char *expression_narrow(evaluator *eval, c_value value, int shift)
+{
+    const char *code = value.value, *zeros = "000000000000000000";
+    if (type_is_wide(value.type)) code = expression_text(eval, "((int64_t)%s.low)", code);
+    if (shift == 0 || strcmp(code, "0") == 0) return code;
+    if (!code[strspn(code, "0123456789")])
+        return expression_text(eval, "%s%.*s", code, shift, zeros);
+    return expression_text(eval, "((int64_t)%s * 1%.*s)", code, shift, zeros);
+}
+
+const char *expression_wide(evaluator *eval, c_value value, int shift)
+{
+    const char *code = value.value;
+    if (!type_is_wide(value.type)) code = expression_text(eval, "tenon_wide_of(%s)", code);
+    return shift ? expression_text(eval, "tenon_wide_shift_up(%s, %d)", code, shift) : code;
+}

@@ -1,0 +1,215 @@
+/* Operators and functions by name: other spellings, and those that a rule rewrites. */
+#include "compiler/sql/function_typing.h"
+
+#include <string.h>
+
+typedef sql_expr *(*call_rule)(const sql_typing *typing, sql_place at, const char *name,
+                               sql_exprs args);
+
+static sql_expr *binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
+                        sql_expr *right)
+{
+    return typing_overload(typing, at, name, (sql_expr *[]){left, right}, 2);
+}
+
+static sql_expr *arithmetic(const sql_typing *typing, sql_place at, const char *name,
+                            sql_expr *left, sql_expr *right)
+{
+    if (typing_is_number(right->type)) left = typing_adopt(typing, left, right->type);
+    if (left && typing_is_number(left->type)) right = typing_adopt(typing, right, left->type);
+    return binary(typing, at, name, left, right);
+}
+
+/* `~~` is like, `~~*` is ilike, and `!` negates either. */
+static sql_expr *pattern_match(const sql_typing *typing, sql_place at, const char *name,
+                               sql_expr *text, sql_expr *pattern)
+{
+    sql_expr *match = binary(typing, at, strchr(name, '*') ? "ilike" : "like", text, pattern);
+    if (!match || *name != '!') return match;
+    return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
+}
+
+sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
+                       sql_expr *left, sql_expr *right)
+{
+    static const char *const comparisons[] = {"=", "<>", "<", "<=", ">", ">="};
+
+    if (!right || (!prefix && !left)) return NULL;
+    if (prefix) left = NULL;
+    if (typing_involves_interval(name, left, right))
+        return typing_interval_operator(typing, at, name, left, right);
+    if (!(right = typing_operand(typing, right))) return NULL;
+    if (prefix) return typing_overload(typing, at, name, &right, 1);
+    if (!(left = typing_operand(typing, left))) return NULL;
+
+    for (sql_comparison comparison = SQL_EQUAL; comparison < SQL_NOT_DISTINCT; comparison++)
+        if (strcmp(strcmp(name, "!=") ? name : "<>", comparisons[comparison]) == 0)
+            return sql_compare(typing, at, left, comparison, right);
+    const char *positive = name + (*name == '!');
+    if (strcmp(positive, "~~") == 0 || strcmp(positive, "~~*") == 0)
+        return pattern_match(typing, at, name, left, right);
+    return (strcmp(name, "||") == 0 ? binary : arithmetic)(typing, at, name, left, right);
+}
+
+static sql_expr *modulo(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)name;
+    return arithmetic(typing, at, "%", args.items[0], args.items[1]);
+}
+
+/* These three skip nulls, and so are null only if every argument is. */
+static sql_expr *choice(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    if (!typing_unify(typing, &args, name)) return NULL;
+
+    data_type type = args.items[0]->type;
+    sql_internal_function extreme = strcmp(name, "least") == 0 ? FUNCTION_LEAST : FUNCTION_GREATEST;
+    sql_expr *node =
+        strcmp(name, "coalesce") == 0
+            ? typing_node(typing->memory, SQL_COALESCE, type, at, args.items, args.count)
+            : typing_internal(typing->memory, extreme, type, at, args.items, args.count);
+    LIST_EACH (arg, args) node->nullable &= arg->nullable;
+    return node;
+}
+
+static sql_expr *null_if(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)name;
+    const sql_expr *equal = sql_compare(typing, at, args.items[0], SQL_EQUAL, args.items[1]);
+    if (!equal) return NULL;
+    sql_expr *node = typing_internal(typing->memory, FUNCTION_NULLIF, equal->args.items[0]->type,
+                                     at, equal->args.items, 2);
+    node->nullable = true;
+    return node;
+}
+
+/* `arg` as it is printed, which for a boolean and a char is not how it is cast. */
+static sql_expr *printed(const sql_typing *typing, sql_expr *arg)
+{
+    sql_expr *text =
+        sql_cast(typing, typing_padded(typing, arg), PLAIN_TYPE(TYPE_TEXT), CAST_ASSIGNMENT, NULL);
+    if (arg->type.kind != TYPE_BOOLEAN) return text;
+    return binary(typing, arg->at, "left", text, sql_integer(typing->memory, 1));
+}
+
+/* Joins the pieces that are not null, each after `separator` if there is one. */
+static sql_expr *join(const sql_typing *typing, sql_place at, sql_expr *separator,
+                      sql_expr *const *pieces, size_t count)
+{
+    if (count > 1)
+        return binary(typing, at, "||", join(typing, at, separator, pieces, count / 2),
+                      join(typing, at, separator, pieces + count / 2, count - count / 2));
+
+    sql_expr *piece = printed(typing, pieces[0]);
+    if (separator) piece = binary(typing, at, "||", separator, piece);
+    if (!piece || !piece->nullable) return piece;
+    sql_expr *either[] = {piece, sql_string_literal(typing, at, "")};
+    return choice(typing, at, "coalesce", (sql_exprs){either, 2, 2});
+}
+
+static sql_expr *concat(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    if (strcmp(name, "concat") == 0) return join(typing, at, NULL, args.items, args.count);
+
+    sql_expr *separator = sql_settle(typing, args.items[0]);
+    sql_expr *length = typing_overload(typing, at, "length", &separator, 1);
+    if (!length) return NULL;
+    return binary(typing, at, "substring",
+                  join(typing, at, separator, args.items + 1, args.count - 1),
+                  binary(typing, at, "+", length, sql_integer(typing->memory, 1)));
+}
+
+static sql_expr *date_part(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)name;
+    sql_expr *field = binary(typing, at, "extract", args.items[0], args.items[1]);
+    return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
+}
+
+/* The table's functions keep a decimal's scale; where the places are known, they become it. */
+static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    sql_expr *rounded = typing_overload(typing, at, strcmp(name, "ceiling") ? name : "ceil",
+                                        args.items, args.count);
+    if (!rounded || rounded->type.kind != TYPE_DECIMAL) return rounded;
+    if (args.count == 2 && !typing_is_value(rounded->args.items[1])) return rounded;
+
+    sql_expr *operand = rounded->args.items[0];
+    int64_t places = args.count == 2 ? rounded->args.items[1]->constant.integer : 0;
+    int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
+    bool cast_suffices =
+        places >= operand->type.scale || (places >= 0 && strcmp(name, "round") == 0);
+    data_type type = typing_decimal(typing_whole_digits(operand->type) + 1, scale);
+    return sql_cast(typing, cast_suffices ? operand : rounded, type, CAST_ASSIGNMENT, NULL);
+}
+
+/* A name with either a rule, for some numbers of arguments, or another name in the table. */
+static const struct special_name {
+    const char *name;
+    call_rule rule;
+    size_t fewest, most;
+    const char *same_as;
+} special_names[] = {
+    {"ceil", rounding, 1, 1, NULL},
+    {"ceiling", rounding, 1, 1, NULL},
+    {"coalesce", choice, 1, SIZE_MAX, NULL},
+    {"concat", concat, 1, SIZE_MAX, NULL},
+    {"concat_ws", concat, 2, SIZE_MAX, NULL},
+    {"date_part", date_part, 2, 2, NULL},
+    {"floor", rounding, 1, 1, NULL},
+    {"greatest", choice, 1, SIZE_MAX, NULL},
+    {"least", choice, 1, SIZE_MAX, NULL},
+    {"mod", modulo, 2, 2, NULL},
+    {"nullif", null_if, 2, 2, NULL},
+    {"round", rounding, 1, 2, NULL},
+    {"trunc", rounding, 1, 2, NULL},
+    {.name = "char_length", .same_as = "length"},
+    {.name = "character_length", .same_as = "length"},
+    {.name = "current_timestamp", .same_as = "now"},
+    {.name = "localtimestamp", .same_as = "now"},
+    {.name = "strpos", .same_as = "position"},
+    {.name = "substr", .same_as = "substring"},
+    {.name = "transaction_timestamp", .same_as = "now"},
+    {.name = "trim", .same_as = "btrim"},
+    {.name = NULL},
+};
+
+static bool is_in_table(const char *name)
+{
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (strcmp(function->name, name) == 0) return true;
+    return false;
+}
+
+static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
+{
+    static const char *const aggregates[] = {"avg", "bool_and", "bool_or", "count",
+                                             "max", "min",      "sum"};
+    string_list known = {0};
+    for (size_t entry = 0; entry < sizeof aggregates / sizeof *aggregates; entry++)
+        LIST_PUSH(typing->memory, known, aggregates[entry]);
+    for (const struct special_name *special = special_names; special->name; special++)
+        LIST_PUSH(typing->memory, known, special->name);
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (*function->name >= 'a' && *function->name <= 'z')
+            LIST_PUSH(typing->memory, known, function->name);
+
+    diagnostic *mistake = typing_error(typing, at, "42883", "function \"%s\" does not exist", name);
+    diagnostic_suggest(typing->found, mistake, name, &known);
+}
+
+sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)
+{
+    sql_exprs operands;
+    if (!typing_operands(typing, args, &operands)) return NULL;
+
+    const struct special_name *special = special_names;
+    while (special->name && strcmp(special->name, name) != 0) special++;
+    if (special->rule && operands.count >= special->fewest && operands.count <= special->most)
+        return special->rule(typing, at, name, operands);
+    if (special->name || is_in_table(name))
+        return typing_overload(typing, at, special->same_as ? special->same_as : name,
+                               operands.items, operands.count);
+    refuse_name(typing, at, name);
+    return NULL;
+}

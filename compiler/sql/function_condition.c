@@ -1,0 +1,144 @@
+/* Logic, comparisons and `case`. */
+#include "compiler/sql/function_typing.h"
+
+static sql_expr *condition(const sql_typing *typing, sql_expr *expr, const char *what)
+{
+    return sql_cast(typing, expr, PLAIN_TYPE(TYPE_BOOLEAN), CAST_IMPLICIT, what);
+}
+
+static sql_expr *boolean_node(const sql_typing *typing, sql_expr_kind kind, sql_place at,
+                              sql_expr *const *args, size_t count)
+{
+    return typing_node(typing->memory, kind, PLAIN_TYPE(TYPE_BOOLEAN), at, args, count);
+}
+
+sql_expr *sql_logic(const sql_typing *typing, sql_place at, sql_expr_kind kind,
+                    const sql_exprs *args)
+{
+    const char *what = kind == SQL_AND  ? "argument of AND"
+                       : kind == SQL_OR ? "argument of OR"
+                                        : "argument of NOT";
+    sql_exprs conditions = {0};
+    LIST_EACH (arg, *args) {
+        sql_expr *checked = condition(typing, arg, what);
+        if (!checked) return NULL;
+        LIST_PUSH(typing->memory, conditions, checked);
+    }
+    return boolean_node(typing, kind, at, conditions.items, conditions.count);
+}
+
+sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand)
+{
+    /* This says nothing of a parameter's type, so `$1 is null or id = $1` leaves it to `id`. */
+    if (operand && operand->kind != SQL_VARIABLE) operand = sql_settle(typing, operand);
+    if (!operand) return NULL;
+    sql_expr *node = boolean_node(typing, SQL_IS_NULL, at, &operand, 1);
+    node->nullable = false;
+    return node;
+}
+
+static bool are_comparable(data_type a, data_type b)
+{
+    return a.kind == b.kind || (type_is_exact(a) && type_is_exact(b)) ||
+           (type_is_float(a) && type_is_float(b)) || (type_is_text(a) && type_is_text(b));
+}
+
+/* `expr` converted, if it is the one of the two that has to be, for comparing with `other`. */
+static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
+{
+    data_type type = expr->type;
+    if (type_is_exact(type) && type_is_float(other)) type = PLAIN_TYPE(TYPE_DOUBLE);
+    if (type.kind == TYPE_DATE && other.kind == TYPE_TIMESTAMP) type = other;
+    if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR && expr->kind != SQL_COLUMN)
+        type = PLAIN_TYPE(TYPE_CHAR);
+    return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);
+}
+
+static bool make_comparable(const sql_typing *typing, sql_place at, const char *name,
+                            sql_expr *pair[2])
+{
+    if (!(pair[0] = typing_operand(typing, pair[0]))) return false;
+    if (!(pair[1] = typing_operand(typing, pair[1]))) return false;
+    if (!(pair[0] = typing_adopt(typing, pair[0], pair[1]->type))) return false;
+    if (!(pair[1] = typing_adopt(typing, pair[1], pair[0]->type))) return false;
+
+    pair[0] = meet(typing, pair[0], pair[1]->type);
+    pair[1] = meet(typing, pair[1], pair[0]->type);
+    if (are_comparable(pair[0]->type, pair[1]->type)) return true;
+    typing_no_overload(typing, at, name, pair, 2);
+    return false;
+}
+
+sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
+                      sql_comparison comparison, sql_expr *right)
+{
+    static const char *const names[] = {"=", "<>", "<", "<=", ">", ">=", "="};
+    sql_expr *pair[] = {left, right};
+    if (!make_comparable(typing, at, names[comparison], pair)) return NULL;
+
+    sql_expr *node = boolean_node(typing, SQL_COMPARE, at, pair, 2);
+    node->comparison = comparison;
+    node->nullable &= comparison != SQL_NOT_DISTINCT;
+    return node;
+}
+
+/* As in PostgreSQL, a real is compared with a list of numbers as reals, but with one as a double.
+ */
+static sql_expr *list_item(const sql_typing *typing, sql_expr *item, const sql_expr *operand)
+{
+    if (operand->type.kind == TYPE_REAL && type_is_exact(item->type))
+        return sql_cast(typing, item, operand->type, CAST_IMPLICIT, NULL);
+    return item;
+}
+
+sql_expr *sql_in_list(const sql_typing *typing, sql_place at, sql_expr *operand,
+                      const sql_exprs *list)
+{
+    if (list->count == 1) return sql_compare(typing, at, operand, SQL_EQUAL, list->items[0]);
+
+    sql_exprs items;
+    data_type type;
+    if (!(operand = typing_operand(typing, operand)) || !typing_operands(typing, list, &items))
+        return NULL;
+    if (operand->untyped && (!sql_common_type(typing, &items, "IN", &type) ||
+                             !(operand = typing_adopt(typing, operand, type))))
+        return NULL;
+
+    for (size_t item = 0; item < items.count; item++) {
+        sql_expr *pair[] = {operand, list_item(typing, items.items[item], operand)};
+        if (!make_comparable(typing, at, "=", pair)) return NULL;
+        items.items[item] = pair[1];
+    }
+    if (!typing_unify(typing, &items, "IN")) return NULL;
+
+    operand = meet(typing, operand, items.items[0]->type);
+    sql_expr *node = boolean_node(typing, SQL_IN_LIST, at, &operand, 1);
+    LIST_EACH (item, items) {
+        LIST_PUSH(typing->memory, node->args, item);
+        node->nullable |= item->nullable;
+    }
+    return node;
+}
+
+sql_expr *sql_case(const sql_typing *typing, sql_place at, const sql_exprs *args)
+{
+    sql_exprs conditions = {0}, values = {0};
+    for (size_t arg = 0; arg + 1 < args->count; arg += 2) {
+        sql_expr *when = condition(typing, args->items[arg], "argument of CASE/WHEN");
+        if (!when) return NULL;
+        LIST_PUSH(typing->memory, conditions, when);
+        LIST_PUSH(typing->memory, values, args->items[arg + 1]);
+    }
+    LIST_PUSH(typing->memory, values,
+              args->count % 2 ? args->items[args->count - 1] : sql_null_literal(typing, at));
+    if (!typing_unify(typing, &values, "CASE")) return NULL;
+
+    sql_expr *node = typing_node(typing->memory, SQL_CASE, values.items[0]->type, at, NULL, 0);
+    for (size_t branch = 0; branch < values.count; branch++) {
+        if (branch < conditions.count)
+            LIST_PUSH(typing->memory, node->args, conditions.items[branch]);
+        LIST_PUSH(typing->memory, node->args, values.items[branch]);
+        node->nullable |= values.items[branch]->nullable;
+    }
+    return node;
+}

@@ -1,0 +1,163 @@
+#include "compiler/sql/function_table.h"
+
+#include "compiler/sql/function.h"
+
+/* clang-format off */
+#define CODE(called, letters, rule, text) \
+    {.name = called, .parameters = letters, .result = RESULT_##rule, .code = text}
+#define DECIMAL(called, rule, how) \
+    {.name = called, .parameters = "xx", .result = RESULT_##rule, .emission = EMIT_DECIMAL_##how}
+#define CLOCK(called, rule, text) \
+    {.name = called, .parameters = "", .result = RESULT_##rule, .code = text, .reads_clock = true}
+#define ROUNDING(called, decimals, floats) \
+    CODE(called, "e", ROUNDED, "tenon_wide_round(conn, #0, @0, 0, TENON_" #decimals ")"), \
+    CODE(called, "f", DOUBLE, "tenon_float_round($0, TENON_" #floats ")")
+#define TRIM(called, sides) \
+    CODE(called, "t", TEXT, "tenon_text_trim($0, TENON_STRING(\" \"), " sides ")"), \
+    CODE(called, "tt", TEXT, "tenon_text_trim($0, $1, " sides ")")
+#define EXTRACT(word, constant, digits) \
+    {.name = "extract", .parameters = "us", .result = RESULT_FIELD, .unit = word, .scale = digits, \
+     .code = "tenon_timestamp_extract($1, TENON_UNIT_" #constant ")"}
+#define TIME_UNIT(word, constant, digits) \
+    EXTRACT(word, constant, digits), \
+    {.name = "date_trunc", .parameters = "us", .result = RESULT_TIMESTAMP, .unit = word, \
+     .code = "tenon_timestamp_truncate(conn, $1, TENON_UNIT_" #constant ")"}
+
+const sql_function sql_functions[] = {
+    CODE("+", "ii", WIDER, "tenon_integer_add(conn, $0, $1, $k)"),
+    DECIMAL("+", SUM, ADD),
+    CODE("+", "rr", FIRST, "tenon_float_add(conn, $0, $1, $k)"),
+    CODE("+", "ff", DOUBLE, "tenon_float_add(conn, $0, $1, $k)"),
+    CODE("+", "di", DATE, "tenon_date_add(conn, $0, $1, false)"),
+    CODE("+", "id", DATE, "tenon_date_add(conn, $1, $0, false)"),
+    CODE("+", "x", FIRST, "($0)"),
+    CODE("+", "r", FIRST, "($0)"),
+    CODE("+", "f", DOUBLE, "($0)"),
+    CODE("-", "ii", WIDER, "tenon_integer_subtract(conn, $0, $1, $k)"),
+    DECIMAL("-", SUM, SUBTRACT),
+    CODE("-", "rr", FIRST, "tenon_float_add(conn, $0, -$1, $k)"),
+    CODE("-", "ff", DOUBLE, "tenon_float_add(conn, $0, -$1, $k)"),
+    CODE("-", "dd", INTEGER, "tenon_integer_subtract(conn, $0, $1, $k)"),
+    CODE("-", "di", DATE, "tenon_date_add(conn, $0, $1, true)"),
+    CODE("-", "i", FIRST, "tenon_integer_subtract(conn, 0, $0, $k)"),
+    CODE("-", "n", FIRST, "(-$0)"),
+    CODE("-", "e", FIRST, "tenon_wide_negate($0)"),
+    CODE("-", "r", FIRST, "(-$0)"),
+    CODE("-", "f", DOUBLE, "(-$0)"),
+    CODE("*", "ii", WIDER, "tenon_integer_multiply(conn, $0, $1, $k)"),
+    DECIMAL("*", PRODUCT, MULTIPLY),
+    CODE("*", "rr", FIRST, "tenon_float_multiply(conn, $0, $1, $k)"),
+    CODE("*", "ff", DOUBLE, "tenon_float_multiply(conn, $0, $1, $k)"),
+    CODE("/", "ii", WIDER, "tenon_integer_divide(conn, $0, $1, $k)"),
+    CODE("/", "xx", QUOTIENT, "tenon_wide_divide(conn, #0, @0, #1, @1, $s)"),
+    CODE("/", "rr", FIRST, "tenon_float_divide(conn, $0, $1, $k)"),
+    CODE("/", "ff", DOUBLE, "tenon_float_divide(conn, $0, $1, $k)"),
+    CODE("%", "ii", WIDER, "tenon_integer_modulo(conn, $0, $1)"),
+    CODE("%", "xx", REMAINDER, "tenon_wide_modulo(conn, #0, @0, #1, @1)"),
+
+    CODE("abs", "i", FIRST, "tenon_integer_abs(conn, $0, $k)"),
+    CODE("abs", "n", FIRST, "tenon_integer_abs(conn, $0, TENON_BIGINT)"),
+    CODE("abs", "e", FIRST, "tenon_wide_abs($0)"),
+    CODE("abs", "r", FIRST, "tenon_float_abs($0)"),
+    CODE("abs", "f", DOUBLE, "tenon_float_abs($0)"),
+    CODE("sign", "e", SIGN, "tenon_wide_order(#0, tenon_wide_of(0))"),
+    CODE("sign", "f", DOUBLE, "tenon_float_sign($0)"),
+    ROUNDING("round", HALF_AWAY, HALF_EVEN),
+    ROUNDING("trunc", TOWARD_ZERO, TOWARD_ZERO),
+    ROUNDING("floor", DOWNWARD, DOWNWARD),
+    ROUNDING("ceil", UPWARD, UPWARD),
+    CODE("round", "xi", ROUNDED, "tenon_wide_round(conn, #0, @0, $1, TENON_HALF_AWAY)"),
+    CODE("trunc", "xi", ROUNDED, "tenon_wide_round(conn, #0, @0, $1, TENON_TOWARD_ZERO)"),
+
+    CODE("||", "tt", TEXT, "tenon_text_concat(conn, $0, $1)"),
+    CODE("||", "yy", FIRST, "tenon_text_concat(conn, $0, $1)"),
+    CODE("||", "ta", TEXT, "tenon_text_concat(conn, $0, $1)"),
+    CODE("||", "at", TEXT, "tenon_text_concat(conn, $0, $1)"),
+    CODE("like", "pt", BOOLEAN, "tenon_like(conn, $0, $1, false)"),
+    CODE("ilike", "pt", BOOLEAN, "tenon_like(conn, $0, $1, true)"),
+    CODE("like_escape", "tt", TEXT, "tenon_like_escape(conn, $0, $1)"),
+    CODE("length", "t", INTEGER, "tenon_text_length($0)"),
+    CODE("length", "y", INTEGER, "((int64_t)$0.size)"),
+    CODE("octet_length", "p", INTEGER, "((int64_t)$0.size)"),
+    CODE("octet_length", "y", INTEGER, "((int64_t)$0.size)"),
+    CODE("substring", "ti", TEXT, "tenon_text_from($0, $1)"),
+    CODE("substring", "tii", TEXT, "tenon_text_substring(conn, $0, $1, $2)"),
+    CODE("substring", "yi", FIRST, "tenon_blob_substring(conn, $0, $1, INT64_MAX)"),
+    CODE("substring", "yii", FIRST, "tenon_blob_substring(conn, $0, $1, $2)"),
+    CODE("left", "ti", TEXT, "tenon_text_left($0, $1)"),
+    CODE("right", "ti", TEXT, "tenon_text_right($0, $1)"),
+    CODE("position", "tt", INTEGER, "tenon_text_position($0, $1)"),
+    CODE("starts_with", "tt", BOOLEAN, "tenon_text_position($0, $1) == 1"),
+    CODE("lower", "t", TEXT, "tenon_text_change_case(conn, $0, false)"),
+    CODE("upper", "t", TEXT, "tenon_text_change_case(conn, $0, true)"),
+    TRIM("btrim", "true, true"),
+    TRIM("ltrim", "true, false"),
+    TRIM("rtrim", "false, true"),
+    CODE("replace", "ttt", TEXT, "tenon_text_replace(conn, $0, $1, $2)"),
+    CODE("repeat", "ti", TEXT, "tenon_text_repeat(conn, $0, $1)"),
+    CODE("lpad", "ti", TEXT, "tenon_text_pad(conn, $0, $1, TENON_STRING(\" \"), true)"),
+    CODE("lpad", "tit", TEXT, "tenon_text_pad(conn, $0, $1, $2, true)"),
+    CODE("rpad", "ti", TEXT, "tenon_text_pad(conn, $0, $1, TENON_STRING(\" \"), false)"),
+    CODE("rpad", "tit", TEXT, "tenon_text_pad(conn, $0, $1, $2, false)"),
+
+    CLOCK("now", TIMESTAMP, "tenon_now(conn)"),
+    CLOCK("current_date", DATE, "tenon_timestamp_to_date(tenon_now(conn))"),
+    {.name = "extract", .parameters = "ud", .result = RESULT_FIELD, .unit = "epoch",
+     .code = "((int64_t)$1 * 86400)"},
+    {.name = "extract", .parameters = "us", .result = RESULT_EPOCH, .unit = "epoch", .code = "#1"},
+    TIME_UNIT("microsecond", MICROSECOND, 0),
+    TIME_UNIT("millisecond", MILLISECOND, 3),
+    TIME_UNIT("second", SECOND, 6),
+    TIME_UNIT("minute", MINUTE, 0),
+    TIME_UNIT("hour", HOUR, 0),
+    TIME_UNIT("day", DAY, 0),
+    TIME_UNIT("week", WEEK, 0),
+    TIME_UNIT("month", MONTH, 0),
+    TIME_UNIT("quarter", QUARTER, 0),
+    TIME_UNIT("year", YEAR, 0),
+    TIME_UNIT("decade", DECADE, 0),
+    TIME_UNIT("century", CENTURY, 0),
+    TIME_UNIT("millennium", MILLENNIUM, 0),
+    EXTRACT("dow", DOW, 0),
+    EXTRACT("isodow", ISODOW, 0),
+    EXTRACT("doy", DOY, 0),
+    EXTRACT("isoyear", ISOYEAR, 0),
+    {.name = NULL},
+};
+
+const sql_function sql_internal_functions[] = {
+    [FUNCTION_GREATEST] = {.name = "greatest", .emission = EMIT_GREATEST},
+    [FUNCTION_LEAST] = {.name = "least", .emission = EMIT_LEAST},
+    [FUNCTION_NULLIF] = {.name = "nullif", .emission = EMIT_NULLIF},
+    [FUNCTION_PADDED] = CODE("padded", NULL, TEXT, "tenon_text_pad_char(conn, $0, %0)"),
+    [FUNCTION_INTERVAL] = {.name = "interval"},
+    [FUNCTION_ADD_INTERVAL] =
+        CODE("add_interval", NULL, TIMESTAMP, "tenon_timestamp_add(conn, $0, $1, $2)"),
+    [FUNCTION_INTEGER_SUM] = CODE("sum", NULL, INTEGER, "(int64_t)$0[0]"),
+    [FUNCTION_DECIMAL_SUM] = CODE("sum", NULL, QUOTIENT, "tenon_sum_to_wide(conn, $0, %0, @2, 1, $s)"),
+    [FUNCTION_DECIMAL_AVERAGE] =
+        CODE("avg", NULL, QUOTIENT, "tenon_sum_to_wide(conn, $0, %0, @2, $1, $s)"),
+    [FUNCTION_FLOAT_SUM] = CODE("sum", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, 1, $k)"),
+    [FUNCTION_FLOAT_AVERAGE] = CODE("avg", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, $1, $k)"),
+};
+/* clang-format on */
+
+const char *sql_function_name(const sql_function *function)
+{
+    return function->name;
+}
+
+bool sql_function_is_deterministic(const sql_function *function)
+{
+    return !function->reads_clock;
+}
+
+data_type sql_as_decimal(data_type type)
+{
+    switch (type.kind) {
+    case TYPE_SMALLINT: return (data_type){TYPE_DECIMAL, 5, 0};
+    case TYPE_INTEGER: return (data_type){TYPE_DECIMAL, 10, 0};
+    case TYPE_BIGINT: return (data_type){TYPE_DECIMAL, 19, 0};
+    default: return type;
+    }
+}

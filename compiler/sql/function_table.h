@@ -1,0 +1,84 @@
+/* The built-in operators and functions: how each is typed, and how it is written in C. */
+#ifndef COMPILER_SQL_FUNCTION_TABLE_H
+#define COMPILER_SQL_FUNCTION_TABLE_H
+
+#include "compiler/sql/tree.h"
+
+typedef enum sql_result_rule {
+    RESULT_BOOLEAN,
+    RESULT_INTEGER,
+    RESULT_DOUBLE,
+    RESULT_TEXT,
+    RESULT_DATE,
+    RESULT_TIMESTAMP,
+    RESULT_FIRST, /* the first argument's type */
+    RESULT_WIDER, /* the wider of two integers */
+    RESULT_SIGN,
+    RESULT_FIELD, /* a narrow decimal of the function's `scale` */
+    RESULT_EPOCH,
+    RESULT_SUM,
+    RESULT_PRODUCT,
+    /* The code for these last gives a tenon_decimal128, whatever the result's precision. */
+    RESULT_QUOTIENT,
+    RESULT_REMAINDER,
+    RESULT_ROUNDED,
+} sql_result_rule;
+
+typedef enum sql_emission {
+    EMIT_CODE, /* like the next three, null if any argument is */
+    EMIT_DECIMAL_ADD,
+    EMIT_DECIMAL_SUBTRACT,
+    EMIT_DECIMAL_MULTIPLY,
+    EMIT_GREATEST,
+    EMIT_LEAST,
+    EMIT_NULLIF,
+} sql_emission;
+
+/*
+ * One overload. `parameters` has a letter for each:
+ *
+ *     i integer     x integer or decimal   e decimal    n decimal of up to 18 digits
+ *     r real        f any number, as double             d date   s date or timestamp, as timestamp
+ *     t text        p text with char's padding          y blob   a anything, as text
+ *     u a literal that names `unit`
+ *
+ * In `code`, `$N` is argument N, `#N` the same as a tenon_decimal128, `@N` its scale and `%N` its
+ * precision; `$k` and `$s` are the result's kind and scale. A call with `conn, ` as its first
+ * argument can fail, and is given the result's address as its last. Code that ends in the
+ * parenthesis that it starts with is cheap, and harmless on the value of a null.
+ */
+struct sql_function {
+    const char *name;
+    const char *parameters;
+    sql_result_rule result;
+    const char *code;
+    sql_emission emission;
+    const char *unit;
+    int scale;
+    bool reads_clock;
+};
+
+/* Overloads are in order of preference, up to one without a name. */
+extern const sql_function sql_functions[];
+
+/* These have no letters, and SQL reaches them only through rules of their own. */
+typedef enum sql_internal_function {
+    FUNCTION_GREATEST,
+    FUNCTION_LEAST,
+    FUNCTION_NULLIF,
+    FUNCTION_PADDED,
+    FUNCTION_INTERVAL, /* of months and microseconds; it never leaves the binder */
+    FUNCTION_ADD_INTERVAL,
+    FUNCTION_INTEGER_SUM, /* these take an accumulator, a count and a zero of the summed type */
+    FUNCTION_DECIMAL_SUM,
+    FUNCTION_DECIMAL_AVERAGE,
+    FUNCTION_FLOAT_SUM,
+    FUNCTION_FLOAT_AVERAGE,
+} sql_internal_function;
+
+extern const sql_function sql_internal_functions[];
+
+/* An integer or decimal type as the decimal that holds all its values. */
+data_type sql_as_decimal(data_type type);
+
+#endif
