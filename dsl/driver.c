@@ -60,7 +60,8 @@ static int run_random(lua_State *lua)
     luaL_argcheck(lua, low <= high, 2, "the range is empty");
     do drawn = next_random(driver_of(lua)) & mask;
     while (drawn > span);
-    lua_pushinteger(lua, (lua_Integer)((uint64_t)low + drawn));
+    drawn += (uint64_t)low;
+    lua_pushinteger(lua, (lua_Integer)drawn);
     return 1;
 }
 

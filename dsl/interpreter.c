@@ -357,7 +357,7 @@ static int print(lua_State *lua)
     interpreter *state = interpreter_of(lua);
     int count = lua_gettop(lua);
 
-    if (state->silent) return 0;
+    if (state->silent || state->found->all.count >= MAX_MISTAKES) return 0;
     lua_pushliteral(lua, "print:");
     for (int index = 1; index <= count; index++) {
         lua_pushliteral(lua, " ");

@@ -295,7 +295,7 @@ const script_token *script_chain_start(const script_token *token)
     for (;;) {
         if (token->kind == LUA_TOKEN_NAME && is_among(token - 1, " . : "))
             token = token[-2].partner;
-        else if ((starts_arguments(token) || script_is(token, "[")) && ends_link(token - 1))
+        else if ((token->literal || is_among(token, " ( { [ . : ")) && ends_link(token - 1))
             token = token[-1].partner;
         else
             return token;

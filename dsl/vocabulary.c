@@ -109,9 +109,9 @@ static const char *push_suggestion(lua_State *lua, const char *meant)
     return meant ? lua_pushfstring(lua, "did you mean \"%s\"?", meant) : NULL;
 }
 
-static int keep_receiver(lua_State *lua)
+static int return_upvalue(lua_State *lua)
 {
-    lua_settop(lua, 1);
+    lua_pushvalue(lua, lua_upvalueindex(1));
     return 1;
 }
 
@@ -123,15 +123,17 @@ static int find_method(lua_State *lua)
 
     LIST_EACH (method, known)
         if (strcmp(method, name) == 0) meant = method;
-    if (!meant && phrase->word->role == WORD_UNKNOWN) return keep_receiver(lua);
-    if (!meant) {
+    if (!meant && phrase->word->role != WORD_UNKNOWN) {
         meant = diagnostic_closest(name, &known);
         interpreter_report(lua, script_position(place_of_name(lua, name)),
                            lua_pushfstring(lua, "unknown method \"%s\"", name),
                            push_suggestion(lua, meant));
     }
-    lua_pushlightuserdata(lua, (void *)meant);
-    lua_pushcclosure(lua, meant ? call_method : keep_receiver, 1);
+    if (meant)
+        lua_pushlightuserdata(lua, (void *)meant);
+    else
+        lua_pushvalue(lua, 1);
+    lua_pushcclosure(lua, meant ? call_method : return_upvalue, 1);
     return 1;
 }
 

@@ -126,7 +126,8 @@ void build_resolve_workloads(builder *out)
 {
     built_workload **sorted = out->workloads.items;
 
-    if (sorted) qsort(sorted, out->workloads.count, sizeof(void *), compare_workloads);
+    if (out->workloads.count)
+        qsort(sorted, out->workloads.count, sizeof(void *), compare_workloads);
     LIST_EACH (workload, out->workloads) {
         catalog_name name = workload->declared.name;
 
