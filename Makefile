@@ -1,7 +1,8 @@
 # make            the libraries and the `tenon` command, in $(BUILD)
-# make test       installs missing packages, then runs every test
+# make test       installs missing packages, then runs every test; TESTS="dsl tcc" picks by name
 # make demo       installs missing packages, then runs the demo
-# make lint       formatting, static analysis and the folders' include rules; make format fixes the first
+# make lint       checks formatting, warnings, include rules and static analysis
+# make format     formats the C
 #
 # make BUILD=build-asan SANITIZE=address,undefined test
 # make BUILD=build-tsan SANITIZE=thread test
@@ -50,15 +51,15 @@ SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog runtime)
-LIBRARIES := $(if $(call objects,runtime),$(BUILD)/libtenon.a) $(addprefix $(BUILD)/,libtenon-jit.a tenon.pc tenon-jit.pc)
+LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a tenon.pc tenon-jit.pc)
 COMMAND := $(if $(wildcard cli/*.c),$(BUILD)/tenon)
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
 
-# What the tests need built besides their programs; the files below add to it.
-TEST_TARGETS :=
+# The files below add to TEST_TARGETS what the tests need besides their programs, and to
+# LINT_TARGETS the generated headers that their sources include.
 -include tests/tests.mk examples/examples.mk bench/bench.mk
 
-.PHONY: all test test-programs demo lint format clean
+.PHONY: all test test-programs demo lint lint-inputs format clean
 all: $(LIBRARIES) $(COMMAND) $(EXTRA_TARGETS)
 
 # ---- Objects, and an archive of each folder with its internal names visible ----
@@ -123,15 +124,22 @@ $(CATALOG_TESTS): $(call archives,dsl catalog)
 $(RUNTIME_TESTS): $(call archives,runtime)
 $(filter-out $(CATALOG_TESTS) $(RUNTIME_TESTS),$(TEST_PROGRAMS)): $(ARCHIVES) | $(EXTRA_TARGETS)
 
+$(BUILD)/tests/dsl/memory_test: LDLIBS += -Wl,--wrap=malloc,--wrap=realloc
+
 $(TEST_PROGRAMS): %: %.o $(call archives,support)
 	$(call SAY,LINK) $(LINK_PROGRAM) -lcmocka
 
 # ---- Commands ----
 
+# Headers that only some files need. Other makefiles may add to it.
+LINT_FLAGS += $(addprefix -isystem ,$(shell llvm-config --includedir 2>/dev/null) /usr/include/postgresql)
+
 # A second make sees the packages that the first installed.
 MAKE_IN_PARALLEL = $(if $(filter -j%,$(MAKEFLAGS)),,-j$(JOBS))
 
 test-programs: all $(TEST_PROGRAMS) $(TEST_TARGETS)
+lint-inputs: $(LINT_TARGETS)
+	@:
 
 test:
 	@.ci/install-packages build test
@@ -142,6 +150,15 @@ demo:
 	@.ci/install-packages build
 	@$(MAKE) $(MAKE_IN_PARALLEL) all
 	@BUILD='$(BUILD)' bash examples/demo.sh
+
+lint:
+	@.ci/install-packages build test lint
+	@$(MAKE) $(MAKE_IN_PARALLEL) lint-inputs
+	@BUILD='$(BUILD)' FLAGS='$(LANGUAGE_FLAGS) $(WARNINGS) $(LINT_FLAGS)' JOBS='$(JOBS)' .ci/lint $(CHECKS)
+
+format:
+	@.ci/install-packages lint
+	@.ci/lint reformat
 
 clean:
 	rm -rf $(BUILD)

@@ -1,0 +1,12 @@
+std = "lua54"
+max_line_length = 120
+
+-- The DSL's words.
+read_globals = {
+  "include", "view", "assertion", "procedure", "workload",
+  "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
+  "text", "varchar", "char", "blob", "date", "timestamp", "uuid", "rowversion",
+  "primary_key", "unique", "index", "check", "foreign_key",
+  "params", "rows", "let", "each", "when", "fail", "result",
+  "setup", "mix",
+}
