@@ -32,6 +32,7 @@ typedef struct binder {
     size_t depth;
 
     sql_variables *parameters;      /* a statement's `$n` */
+    sql_exprs untyped_uses;         /* of those, made before a later use decides the type */
     const sql_procedure *procedure; /* a step's */
     sql_variables variables;        /* the `:name`s in scope, innermost last */
     bool variables_unknown;         /* an earlier step failed, so a missing name is no news */

@@ -42,9 +42,13 @@ static sql_expr *bind_variable_use(binder *bind, const PgQuery__ParamRef *node)
     sql_place at = binder_place(bind, node->location);
 
     if (!variable) return NULL;
-    if (!variable->is_rows) return sql_variable_of(&bind->typing, at, variable);
-    binder_error(bind, at, "42804", "\":%s\" holds rows, not one value", variable->name);
-    return binder_hint(bind, "read it as a table, without the colon");
+    if (variable->is_rows) {
+        binder_error(bind, at, "42804", "\":%s\" holds rows, not one value", variable->name);
+        return binder_hint(bind, "read it as a table, without the colon");
+    }
+    sql_expr *use = sql_variable_of(&bind->typing, at, variable);
+    if (use->untyped) LIST_PUSH(bind->memory, bind->untyped_uses, use);
+    return use;
 }
 
 /* ---- Casts ---- */
@@ -103,8 +107,6 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
     if (strcmp(name, "interval") == 0)
         return bind_interval(bind, node->arg, modifiers, named->n_typmods, at);
-    if (strcmp(name, "double") == 0) name = "float8";
-    if (strcmp(name, "blob") == 0) name = "bytea";
     if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;
     return sql_cast(&bind->typing, bind_expression(bind, in, node->arg), type, CAST_EXPLICIT, NULL);
 }
@@ -170,9 +172,7 @@ static sql_expr *bind_series_output(binder *bind, scope *in, const PgQuery__Func
 {
     if (!in->allows_series)
         return binder_unsupported(bind, at, "generate_series outside FROM and the select list");
-    in->allows_series = false;
     sql_source *series = bind_series(bind, in->outer, &in->names, call);
-    in->allows_series = true;
     if (!series) return NULL;
     if (in->series)
         return binder_unsupported(bind, at, "a second generate_series in one select list");

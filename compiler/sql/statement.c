@@ -94,6 +94,8 @@ static bool settle_parameters(binder *bind)
                                 "could not determine data type of parameter $%zu", i + 1);
         parameter->untyped = false;
     }
+    LIST_EACH (use, bind->untyped_uses)
+        *use = *sql_variable_of(&bind->typing, use->at, use->variable);
     return true;
 }
 
