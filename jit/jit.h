@@ -54,6 +54,10 @@ tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error);
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load);
 
+/* Reports an unknown name, with a suggestion. */
+const catalog_procedure *jit_find_procedure(const catalog *model, const char *name,
+                                            diagnostics *found);
+
 bool jit_is_command(const tenon_jit_statement *statement); /* such as `begin` */
 
 tenon_type jit_type(data_type type);

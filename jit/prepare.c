@@ -132,23 +132,28 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
 }
 
+const catalog_procedure *jit_find_procedure(const catalog *model, const char *name,
+                                            diagnostics *found)
+{
+    const catalog_procedure *procedure = catalog_find_procedure(model, name);
+    string_list known = {0};
+
+    if (procedure) return procedure;
+    LIST_EACH (other, model->procedures) LIST_PUSH(found->memory, known, other->name.text);
+    diagnostic_suggest(
+        found, diagnose(found, (position){0}, "42883", "procedure \"%s\" does not exist", name),
+        name, &known);
+    return NULL;
+}
+
 static tenon_status compile_call(void *context, diagnostics *found, tenon_error *error)
 {
     preparation *work = context;
     tenon_jit_statement *statement = work->statement;
     const jit_schema *schema = &statement->jit->schema;
-    const catalog_procedure *procedure = catalog_find_procedure(schema->model, work->name);
+    const catalog_procedure *procedure = jit_find_procedure(schema->model, work->name, found);
 
-    if (!procedure) {
-        diagnostic *mistake =
-            diagnose(found, (position){0}, "42883", "procedure \"%s\" does not exist", work->name);
-        string_list known = {0};
-
-        LIST_EACH (other, schema->model->procedures)
-            LIST_PUSH(found->memory, known, other->name.text);
-        diagnostic_suggest(found, mistake, work->name, &known);
-        return TENON_UNDEFINED_FUNCTION;
-    }
+    if (!procedure) return TENON_UNDEFINED_FUNCTION;
     statement->is_call = true;
     statement->routine = &statement->jit->program->procedures[procedure->ordinal];
     if (!statement->routine->body)

@@ -1,0 +1,34 @@
+#include "cli/engine.h"
+#include "compiler/sql/script.h"
+
+/* Loading the schema finds every other mistake. */
+static tenon_status check_setups(void *context, diagnostics *found, tenon_error *error)
+{
+    const jit_schema *schema = &((const engine_job *)context)->schema;
+
+    (void)error;
+    LIST_EACH (workload, schema->workloads)
+        for (size_t i = 0; i < workload->setup.count; i++) {
+            const sql_text *sql = &workload->setup.items[i];
+            sql_command command = {0};
+
+            if (sql_parse_command(found->memory, schema->model, sql, &command, found) &&
+                command.kind == COMMAND_NONE)
+                compiler_statement(found->memory, schema->planned, sql, found);
+        }
+    return TENON_OK;
+}
+
+static cli_exit check(const cli_arguments *given)
+{
+    return engine_with_schema(given, engine_default_name(given), check_setups);
+}
+
+const cli_command cli_check = {
+    .name = "check",
+    .synopsis = "FILES",
+    .summary = "Reports every mistake in the files, with its place",
+    .example = "tenon check shop.lua",
+    .options = OPTION_BIT(OPTION_DETECT),
+    .run = check,
+};

@@ -1,0 +1,68 @@
+/* The command line, parsed, and the commands that act on it. */
+#ifndef CLI_CLI_H
+#define CLI_CLI_H
+
+#include "jit/jit.h"
+
+typedef enum cli_exit { CLI_DONE = 0, CLI_FAILED = 1, CLI_BAD_USAGE = 2 } cli_exit;
+
+typedef enum cli_option {
+    OPTION_COMMAND,
+    OPTION_FILE,
+    OPTION_OUTPUT,
+    OPTION_NAME,
+    OPTION_PROCEDURE,
+    OPTION_FORMAT,
+    OPTION_BAIL,
+    OPTION_WORKLOAD,
+    OPTION_THREADS,
+    OPTION_SECONDS,
+    OPTION_SEED,
+    OPTION_LOAD,
+    OPTION_DB,
+    OPTION_JIT,
+    OPTION_DETECT,
+    OPTION_COUNT,
+} cli_option;
+
+#define OPTION_BIT(option) (1U << (option))
+#define EXECUTING_OPTIONS                                                                          \
+    (OPTION_BIT(OPTION_LOAD) | OPTION_BIT(OPTION_JIT) | OPTION_BIT(OPTION_DETECT))
+
+typedef struct cli_arguments cli_arguments;
+
+typedef struct cli_command {
+    const char *name;
+    const char *synopsis; /* what follows the name */
+    const char *summary;
+    const char *example;
+    unsigned options;
+    const char *formats; /* the choices of --format, as "a|b", the default first */
+    cli_exit (*run)(const cli_arguments *given);
+} cli_command;
+
+struct cli_arguments {
+    arena *memory; /* guarded, for the main thread, until the command returns */
+    const cli_command *command;
+    string_list files, loads;
+    const char *values[OPTION_COUNT]; /* NULL if not given */
+    bool help;
+    int format; /* its place among the command's formats */
+    tenon_jit_mode mode;
+    tenon_jit_detect detect;
+};
+
+extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
+
+/* Reads what follows the command's name into `given`, which has its first two members. */
+cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);
+void cli_print_help(const cli_command *command);
+
+/* Each leaves `*value` alone if the option was not given, and reports bad usage. */
+bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,
+                      uint64_t *value);
+bool cli_duration(const cli_arguments *given, cli_option option, double *seconds);
+
+cli_exit cli_bad_usage(const cli_command *command, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#endif

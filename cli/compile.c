@@ -1,0 +1,93 @@
+#include "cli/engine.h"
+
+#include <errno.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+typedef struct output_file {
+    const char *text, *path, *draft;
+} output_file;
+
+/* A folder that cannot be made shows when its file cannot be written. */
+static void make_folders(arena *memory, const char *path)
+{
+    for (const char *slash = path; (slash = strchr(slash + 1, '/'));)
+        mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
+}
+
+static output_file plan_file(arena *memory, const engine_job *job, char extension, const char *text)
+{
+    const char *path =
+        arena_format(memory, "%s/%s.%c", job->given->values[OPTION_OUTPUT], job->name, extension);
+
+    return (output_file){text, path, arena_format(memory, "%s.%d", path, (int)getpid())};
+}
+
+static bool write_draft(const output_file *file)
+{
+    FILE *out = fopen(file->draft, "wx");
+
+    if (!out) return false;
+    bool written = fputs(file->text, out) >= 0;
+    return fclose(out) == 0 && written;
+}
+
+/* Both files are written before either replaces an old one. Returns the one that failed. */
+static const output_file *install(const output_file *files, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!write_draft(&files[i])) return &files[i];
+    for (size_t i = 0; i < count; i++)
+        if (rename(files[i].draft, files[i].path) != 0) return &files[i];
+    return NULL;
+}
+
+static tenon_status write_program(void *context, diagnostics *found, tenon_error *error)
+{
+    const engine_job *job = context;
+    const compiler_files *program = compiler_program(found->memory, job->schema.planned, found);
+
+    if (!program) return TENON_INVALID_OBJECT_DEFINITION;
+    const output_file files[] = {plan_file(found->memory, job, 'h', program->header),
+                                 plan_file(found->memory, job, 'c', program->source)};
+    size_t count = sizeof files / sizeof *files;
+
+    make_folders(found->memory, files[0].path);
+    const output_file *failed = install(files, count);
+    if (!failed) return TENON_OK;
+    tenon_error_set(error, TENON_IO_ERROR, "could not write \"%s\": %s", failed->path,
+                    strerror(errno));
+    for (size_t i = 0; i < count; i++) unlink(files[i].draft);
+    return TENON_IO_ERROR;
+}
+
+/* C has no way to escape a character in the name of an included file. */
+static bool can_be_included(const char *name)
+{
+    for (const char *at = name; *at; at++)
+        if ((unsigned char)*at < ' ' || strchr("/\\\"?", *at)) return false;
+    return *name;
+}
+
+static cli_exit compile(const cli_arguments *given)
+{
+    const char *name = given->values[OPTION_NAME], *folder = given->values[OPTION_OUTPUT];
+
+    if (!folder || !*folder) return cli_bad_usage(given->command, "-o DIR is missing");
+    if (!name) name = engine_default_name(given);
+    if (!can_be_included(name))
+        return cli_bad_usage(given->command, "\"%s\" cannot name a C file: give another --name",
+                             name);
+    return engine_with_schema(given, name, write_program);
+}
+
+const cli_command cli_compile = {
+    .name = "compile",
+    .synopsis = "FILES -o DIR [--name N]",
+    .summary = "Writes N.c and N.h, to link with libtenon",
+    .example = "tenon compile shop.lua -o generated",
+    .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_NAME) | OPTION_BIT(OPTION_DETECT),
+    .run = compile,
+};

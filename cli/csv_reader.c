@@ -1,0 +1,227 @@
+/*
+ * libcsv pushes fields and knows no places. It is fed a line at a time here, so that records can be
+ * pulled, and the latest one's bytes stay in the window, so that a place can be worked out when an
+ * error needs one.
+ */
+#include "cli/csv_reader.h"
+
+#include "cli/system.h"
+
+#include <csv.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { READ_BYTES = 256 * 1024 };
+
+struct csv_reader {
+    int file;
+    uint64_t offset;
+    struct csv_parser parser;
+
+    char *window; /* [start, at) is what the parser has had of the record; then comes [at, size) */
+    size_t start, at, size, capacity;
+    size_t line, record_line;
+    bool after_return;
+
+    csv_field *fields;
+    size_t field_count, field_capacity;
+    char *text; /* the fields' data, each with its NUL */
+    size_t text_size, text_capacity;
+    bool complete;
+
+    const char *failure;
+    csv_place failure_place;
+};
+
+static int is_never_space(unsigned char byte)
+{
+    (void)byte;
+    return 0;
+}
+
+csv_reader *csv_reader_open(const char *path)
+{
+    int file = open(path, O_RDONLY | O_CLOEXEC);
+
+    if (file < 0) return NULL;
+    csv_reader *reader = cli_allocate(1, sizeof *reader);
+    reader->file = file;
+    reader->line = reader->record_line = 1;
+    csv_init(&reader->parser, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL | CSV_EMPTY_IS_NULL);
+    csv_set_space_func(&reader->parser, is_never_space);
+    csv_set_blk_size(&reader->parser, READ_BYTES);
+    return reader;
+}
+
+void csv_reader_close(csv_reader *reader)
+{
+    if (!reader) return;
+    close(reader->file);
+    csv_free(&reader->parser);
+    free(reader->window);
+    free(reader->fields);
+    free(reader->text);
+    free(reader);
+}
+
+/* ---- Places ---- */
+
+static csv_place place_of(const csv_reader *reader, size_t offset)
+{
+    csv_place place = {reader->record_line, 1};
+
+    for (size_t at = reader->start; at < offset; at++) {
+        char byte = reader->window[at];
+
+        if (byte == '\n' && at > reader->start && reader->window[at - 1] == '\r') continue;
+        if (byte == '\n' || byte == '\r')
+            place = (csv_place){place.line + 1, 1};
+        else
+            place.column += (byte & 0xc0) != 0x80;
+    }
+    return place;
+}
+
+csv_place csv_reader_place(const csv_reader *reader, size_t field)
+{
+    size_t at = reader->start;
+
+    for (bool quoted = false; field > 0 && at < reader->at; at++) {
+        char byte = reader->window[at];
+
+        if (byte == '"') quoted = !quoted;
+        if (!quoted && (byte == '\n' || byte == '\r')) break;
+        if (!quoted && byte == ',') field--;
+    }
+    return place_of(reader, at);
+}
+
+static void fail(csv_reader *reader, csv_place place, const char *cause)
+{
+    reader->failure = cause;
+    reader->failure_place = place;
+}
+
+const char *csv_reader_failure(const csv_reader *reader, csv_place *place)
+{
+    *place = reader->failure_place;
+    return reader->failure;
+}
+
+uint64_t csv_reader_offset(const csv_reader *reader)
+{
+    return reader->offset;
+}
+
+/* ---- Reading ---- */
+
+static void read_byte_order_mark(csv_reader *reader)
+{
+    const char *bytes = reader->window;
+
+    if (reader->size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0)
+        reader->start = reader->at = 3;
+    else if (reader->size >= 2 && (!bytes[0] || !bytes[1] || !memcmp(bytes, "\xff\xfe", 2) ||
+                                   !memcmp(bytes, "\xfe\xff", 2)))
+        fail(reader, (csv_place){1, 1}, "the file looks like UTF-16: save it as UTF-8");
+}
+
+/* Returns false at the end of the file. */
+static bool fill_window(csv_reader *reader)
+{
+    bool first = reader->offset == 0;
+    ssize_t count;
+
+    reader->size -= reader->start;
+    reader->at -= reader->start;
+    if (reader->start) memmove(reader->window, reader->window + reader->start, reader->size);
+    reader->start = 0;
+    reader->window = cli_reserve(reader->window, &reader->capacity, reader->size + READ_BYTES, 1);
+    do count = read(reader->file, reader->window + reader->size, READ_BYTES);
+    while (count < 0 && errno == EINTR);
+    if (count < 0) fail(reader, place_of(reader, reader->at), strerror(errno));
+    if (count <= 0) return false;
+    reader->size += (size_t)count;
+    reader->offset += (size_t)count;
+    if (first) read_byte_order_mark(reader);
+    return true;
+}
+
+/* `text` may move, so a field's `data` only says that it has some until finish_record. */
+static void add_field(void *data, size_t size, void *context)
+{
+    csv_reader *reader = context;
+
+    if (reader->field_count == reader->field_capacity)
+        reader->fields = cli_reserve(reader->fields, &reader->field_capacity,
+                                     reader->field_count + 1, sizeof *reader->fields);
+    reader->fields[reader->field_count++] = (csv_field){data, size};
+    if (!data) return;
+    if (reader->text_size + size >= reader->text_capacity)
+        reader->text =
+            cli_reserve(reader->text, &reader->text_capacity, reader->text_size + size + 1, 1);
+    memcpy(reader->text + reader->text_size, data, size);
+    reader->text_size += size;
+    reader->text[reader->text_size++] = '\0';
+}
+
+static void finish_record(int terminator, void *context)
+{
+    csv_reader *reader = context;
+    char *text = reader->text;
+
+    (void)terminator;
+    if (reader->field_count == 0) add_field(NULL, 0, reader);
+    for (csv_field *field = reader->fields; field < reader->fields + reader->field_count; field++) {
+        if (!field->data) continue;
+        field->data = text;
+        text += field->size + 1;
+    }
+    reader->complete = true;
+}
+
+/* Gives the parser the rest of the line, or as much of it as the window holds. */
+static void feed_line(csv_reader *reader)
+{
+    const char *from = reader->window + reader->at, *end = reader->window + reader->size;
+    const char *last = from;
+    bool completes_pair = reader->after_return && *from == '\n';
+
+    while (last + 1 < end && *last != '\n' && *last != '\r') last++;
+    reader->after_return = *last == '\r';
+    reader->line += !completes_pair && (*last == '\n' || *last == '\r');
+    if (completes_pair && reader->at == reader->start) {
+        reader->start = ++reader->at;
+        return;
+    }
+
+    size_t size = (size_t)(last + 1 - from);
+    size_t parsed = csv_parse(&reader->parser, from, size, add_field, finish_record, reader);
+    reader->at += parsed;
+    if (parsed == size) return;
+    if (csv_error(&reader->parser) != CSV_EPARSE) cli_out_of_memory();
+    fail(reader, place_of(reader, reader->at),
+         "a stray quote: put the whole field in quotes, and double each quote inside it");
+}
+
+csv_outcome csv_reader_next(csv_reader *reader, csv_record *record)
+{
+    reader->start = reader->at;
+    reader->record_line = reader->line;
+    reader->field_count = reader->text_size = 0;
+    reader->complete = false;
+    while (!reader->complete && !reader->failure) {
+        if (reader->at < reader->size) {
+            feed_line(reader);
+        } else if (!fill_window(reader) && !reader->failure) {
+            if (csv_fini(&reader->parser, add_field, finish_record, reader) == 0) break;
+            fail(reader, csv_reader_place(reader, reader->field_count),
+                 "this quote is never closed");
+        }
+    }
+    *record = (csv_record){reader->fields, reader->field_count};
+    return reader->failure ? CSV_FAILED : reader->complete ? CSV_RECORD : CSV_END;
+}

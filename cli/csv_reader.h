@@ -1,0 +1,40 @@
+/* A CSV file, a record at a time, with the place of each field. */
+#ifndef CLI_CSV_READER_H
+#define CLI_CSV_READER_H
+
+#include <tenon.h>
+
+typedef struct csv_reader csv_reader;
+
+typedef struct csv_field {
+    char *data; /* ends in a NUL, and may be overwritten; NULL if empty and without quotes */
+    size_t size;
+} csv_field;
+
+/* It lasts until the reader's next. A blank line is one field without data. */
+typedef struct csv_record {
+    const csv_field *fields;
+    size_t count;
+} csv_record;
+
+/* Both count from 1, the column in characters. */
+typedef struct csv_place {
+    size_t line, column;
+} csv_place;
+
+typedef enum csv_outcome { CSV_RECORD, CSV_END, CSV_FAILED } csv_outcome;
+
+csv_reader *csv_reader_open(const char *path); /* NULL with errno */
+void csv_reader_close(csv_reader *reader);     /* NULL is ignored */
+
+csv_outcome csv_reader_next(csv_reader *reader, csv_record *record);
+
+/* After CSV_FAILED: the cause, and its place. */
+const char *csv_reader_failure(const csv_reader *reader, csv_place *place);
+
+/* Where a field of the latest record starts; past the last field, where the record ends. */
+csv_place csv_reader_place(const csv_reader *reader, size_t field);
+
+uint64_t csv_reader_offset(const csv_reader *reader); /* the bytes read from the file so far */
+
+#endif

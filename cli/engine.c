@@ -1,0 +1,87 @@
+#include "cli/engine.h"
+
+#include "cli/load.h"
+#include "cli/system.h"
+
+#include <string.h>
+
+cli_exit engine_with_schema(const cli_arguments *given, const char *name, jit_job job)
+{
+    engine_job context = {.given = given, .name = name};
+    tenon_error error;
+    char *report = NULL;
+    tenon_status status = jit_schema_load(&context.schema, given->files.items, given->files.count,
+                                          name, given->detect, &error, &report);
+
+    if (!cli_succeeded(status, &error, report)) return CLI_FAILED;
+    status = jit_run_job(NULL, job, &context, &error, &report);
+    arena_destroy(context.schema.memory);
+    return cli_succeeded(status, &error, report) ? CLI_DONE : CLI_FAILED;
+}
+
+const char *engine_default_name(const cli_arguments *given)
+{
+    const char *name = basename(given->files.items[0]);
+    const char *dot = strrchr(name, '.');
+
+    return dot && dot > name ? arena_string(given->memory, name, (size_t)(dot - name)) : name;
+}
+
+static void print_notice(void *context, const char *message)
+{
+    (void)context;
+    fprintf(stderr, "tenon: notice: %s\n", message);
+}
+
+tenon_jit *engine_compile(const cli_arguments *given, const string_list *files)
+{
+    tenon_jit_options options = {given->mode, given->detect, .notice = print_notice};
+    tenon_error error;
+    tenon_jit *jit;
+    char *report;
+    tenon_status status =
+        tenon_jit_open(files->items, files->count, &options, &jit, &error, &report);
+
+    return cli_succeeded(status, &error, report) ? jit : NULL;
+}
+
+tenon_connection *engine_connect(tenon_db *db)
+{
+    tenon_connection *conn;
+    tenon_status status = tenon_connect(db, &conn);
+
+    if (status == TENON_OK) return conn;
+    cli_complain("could not connect: %s (%s)", tenon_status_name(status),
+                 tenon_status_sqlstate(status));
+    return NULL;
+}
+
+tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
+{
+    tenon_options options = {.path = given->values[OPTION_DB]};
+    tenon_error error;
+    tenon_db *db;
+
+    if (!cli_succeeded(tenon_open(tenon_jit_program(jit), &options, &db, &error), &error, NULL))
+        return NULL;
+    if (given->loads.count == 0) return db;
+
+    tenon_connection *conn = engine_connect(db);
+    bool loaded = conn && load_paths(given->memory, jit, conn, &given->loads);
+    tenon_disconnect(conn);
+    if (loaded) return db;
+    tenon_close(db);
+    return NULL;
+}
+
+tenon_status engine_verify(tenon_db *db, tenon_error *error)
+{
+    tenon_connection *conn;
+    tenon_status status = tenon_connect(db, &conn);
+
+    if (status != TENON_OK) return tenon_error_set(error, status, "could not connect");
+    status = tenon_verify(conn);
+    if (status != TENON_OK) *error = *tenon_last_error(conn);
+    tenon_disconnect(conn);
+    return status;
+}

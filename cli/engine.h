@@ -1,0 +1,28 @@
+/* From a command line to a schema, a program and a database. Each prints its own failures. */
+#ifndef CLI_ENGINE_H
+#define CLI_ENGINE_H
+
+#include "cli/cli.h"
+
+/* Runs `job` on the schema of the given files, with `context` a `const engine_job *`. */
+typedef struct engine_job {
+    const cli_arguments *given;
+    const char *name; /* prefixes C names */
+    jit_schema schema;
+} engine_job;
+
+cli_exit engine_with_schema(const cli_arguments *given, const char *name, jit_job job);
+
+const char *engine_default_name(const cli_arguments *given); /* the first file's stem */
+
+tenon_jit *engine_compile(const cli_arguments *given, const string_list *files);
+
+/* Opens --db, or a database in memory, and loads each --load. */
+tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit);
+
+tenon_connection *engine_connect(tenon_db *db);
+
+/* On a connection of its own. Prints nothing. */
+tenon_status engine_verify(tenon_db *db, tenon_error *error);
+
+#endif

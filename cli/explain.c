@@ -1,0 +1,58 @@
+#include "catalog/source.h"
+#include "cli/engine.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const compiler_format formats[] = {EXPLAIN_TEXT, EXPLAIN_DOT, EXPLAIN_C};
+
+static const char *explain_procedure(const engine_job *job, const char *name, diagnostics *found)
+{
+    const catalog_procedure *procedure = jit_find_procedure(job->schema.model, name, found);
+
+    if (!procedure) return NULL;
+    return compiler_explain_procedure(found->memory, job->schema.planned, procedure,
+                                      formats[job->given->format]);
+}
+
+static const char *explain_statement(const engine_job *job, const char *text, diagnostics *found)
+{
+    const source_file *file =
+        source_decode(found->memory, "<command line>", text, strlen(text), found);
+
+    if (!file) return NULL;
+    sql_text sql = {.text = file->text, .size = file->size, .start = {file, 0}};
+    return compiler_explain_statement(found->memory, job->schema.planned,
+                                      arena_copy(found->memory, &sql, sizeof sql),
+                                      formats[job->given->format], found);
+}
+
+static tenon_status print_plan(void *context, diagnostics *found, tenon_error *error)
+{
+    const engine_job *job = context;
+    const char *sql = job->given->values[OPTION_COMMAND];
+    const char *plan = sql ? explain_statement(job, sql, found)
+                           : explain_procedure(job, job->given->values[OPTION_PROCEDURE], found);
+
+    if (!plan) return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED, "there is no such plan");
+    fputs(plan, stdout);
+    return TENON_OK;
+}
+
+static cli_exit explain(const cli_arguments *given)
+{
+    if (!given->values[OPTION_COMMAND] == !given->values[OPTION_PROCEDURE])
+        return cli_bad_usage(given->command, "give either -c or --procedure");
+    return engine_with_schema(given, engine_default_name(given), print_plan);
+}
+
+const cli_command cli_explain = {
+    .name = "explain",
+    .synopsis = "FILES (-c SQL | --procedure P) [--format text|dot|c]",
+    .summary = "Shows a pipeline: its write, its flagged scans, and where the bit is checked",
+    .example = "tenon explain shop.lua -c 'delete from orders where id = 7'",
+    .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_PROCEDURE) |
+               OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_DETECT),
+    .formats = "text|dot|c",
+    .run = explain,
+};

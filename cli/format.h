@@ -1,0 +1,32 @@
+/* Values and results as text, in the forms that people and programs read. */
+#ifndef CLI_FORMAT_H
+#define CLI_FORMAT_H
+
+#include "jit/include/tenon_jit.h"
+
+#include <stdio.h>
+
+/* A value and its text. Start from all zero, and free `storage` at the end. */
+typedef struct cell {
+    tenon_type type;
+    tenon_value value;
+    tenon_text text; /* PostgreSQL's form; empty for a null */
+    char *storage;
+    size_t capacity;
+} cell;
+
+void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column);
+
+bool format_is_text(tenon_type type);
+bool format_is_exact(tenon_type type); /* an integer or a decimal */
+bool format_is_float(tenon_type type);
+
+void format_table(FILE *out, const tenon_jit_result *result);
+void format_csv(FILE *out, const tenon_jit_result *result);
+void format_json(FILE *out, const tenon_jit_result *result); /* `"columns":[…],"rows":[…]` */
+void format_json_string(FILE *out, const char *text);
+
+/* A row as a timeline expects it: `(1, 'x', null)`. */
+void format_tuple(FILE *out, const tenon_jit_result *result, size_t row);
+
+#endif

@@ -1,0 +1,13 @@
+/* CSV files into their tables. */
+#ifndef CLI_LOAD_H
+#define CLI_LOAD_H
+
+#include "jit/jit.h"
+
+/*
+ * Each path is a TABLE.csv or a folder of them. One statement loads them all, so after a failure,
+ * which this prints, nothing is loaded.
+ */
+bool load_paths(arena *memory, tenon_jit *jit, tenon_connection *conn, const string_list *paths);
+
+#endif

@@ -1,0 +1,158 @@
+#include "cli/load_files.h"
+
+#include "cli/system.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+static const char extension[] = ".csv";
+
+typedef struct finder {
+    load_files *files;
+    arena *memory;
+    const catalog *model;
+} finder;
+
+bool load_complain(const char *path, csv_place place, const char *format, ...)
+{
+    FILE *out = cli_errors();
+    va_list arguments;
+
+    fprintf(out, "%s:%zu:%zu: error: ", path, place.line, place.column);
+    va_start(arguments, format);
+    vfprintf(out, format, arguments);
+    va_end(arguments);
+    fputc('\n', out);
+    return false;
+}
+
+static bool suggest(arena *memory, const char *name, const string_list *known)
+{
+    diagnostics found = {.memory = memory};
+    diagnostic mistake = {0};
+
+    diagnostic_suggest(&found, &mistake, name, known);
+    if (mistake.hint) fprintf(cli_errors(), "hint: %s\n", mistake.hint);
+    return false;
+}
+
+static bool add_column(arena *memory, load_file *file, const char *name, csv_place place)
+{
+    const catalog_table *table = file->target.table;
+    string_list known = {0};
+
+    LIST_EACH (column, table->columns) {
+        LIST_PUSH(memory, known, column->name.text);
+        if (strcmp(column->name.text, name) != 0) continue;
+        LIST_EACH (earlier, file->target.columns)
+            if (earlier == column_at)
+                return load_complain(file->path, place, "column \"%s\" is named twice", name);
+        LIST_PUSH(memory, file->target.columns, column_at);
+        return true;
+    }
+    load_complain(file->path, place, "table \"%s\" has no column \"%s\"", table->name.text, name);
+    return suggest(memory, name, &known);
+}
+
+static bool read_header(arena *memory, load_file *file, csv_reader *reader)
+{
+    csv_place place = {1, 1};
+    csv_record header;
+    csv_outcome outcome = csv_reader_next(reader, &header);
+
+    if (outcome == CSV_END)
+        return load_complain(file->path, place, "the file has no header to name its columns");
+    if (outcome == CSV_FAILED) {
+        const char *cause = csv_reader_failure(reader, &place);
+
+        return load_complain(file->path, place, "%s", cause);
+    }
+    for (size_t i = 0; i < header.count; i++) {
+        const char *name = header.fields[i].data ? header.fields[i].data : "";
+
+        if (!add_column(memory, file, name, csv_reader_place(reader, i))) return false;
+    }
+    return true;
+}
+
+static bool is_csv_name(const char *name)
+{
+    const char *dot = strrchr(name, '.');
+
+    return dot && strcasecmp(dot, extension) == 0;
+}
+
+static bool find_table(const finder *self, load_file *file)
+{
+    const char *name = basename(file->path);
+    string_list known = {0};
+
+    if (!is_csv_name(name))
+        return cli_complain("cannot load \"%s\": it is not named TABLE.csv", file->path);
+    name = arena_string(self->memory, name, strlen(name) - (sizeof extension - 1));
+    file->target.table = catalog_find_table(self->model, name);
+    if (file->target.table) return true;
+    if (catalog_find_view(self->model, name))
+        return cli_complain("cannot load \"%s\": \"%s\" is a view", file->path, name);
+    cli_complain("cannot load \"%s\": there is no table \"%s\"", file->path, name);
+    LIST_EACH (table, self->model->tables) LIST_PUSH(self->memory, known, table->name.text);
+    return suggest(self->memory, name, &known);
+}
+
+/* A load may read its files twice, so a pipe will not do. */
+static bool add_file(const finder *self, const char *path)
+{
+    load_file file = {.path = path};
+    struct stat about;
+
+    if (stat(path, &about) != 0)
+        return cli_complain("cannot load \"%s\": %s", path, strerror(errno));
+    if (!S_ISREG(about.st_mode))
+        return cli_complain("cannot load \"%s\": it is not a regular file", path);
+    if (!find_table(self, &file)) return false;
+
+    csv_reader *reader = csv_reader_open(path);
+    if (!reader) return cli_complain("cannot load \"%s\": %s", path, strerror(errno));
+    bool named = read_header(self->memory, &file, reader);
+    csv_reader_close(reader);
+    file.size = (uint64_t)about.st_size;
+    LIST_PUSH(self->memory, *self->files, file);
+    return named;
+}
+
+static int is_visible_csv(const struct dirent *entry)
+{
+    return entry->d_name[0] != '.' && is_csv_name(entry->d_name);
+}
+
+static bool add_path(const finder *self, const char *path)
+{
+    struct dirent **entries;
+    int count = scandir(path, &entries, is_visible_csv, alphasort);
+    bool added = true;
+
+    if (count < 0 && errno == ENOTDIR) return add_file(self, path);
+    if (count < 0) return cli_complain("cannot load \"%s\": %s", path, strerror(errno));
+    for (int i = 0; i < count; i++) {
+        const char *separator = path[strlen(path) - 1] == '/' ? "" : "/";
+
+        added &= add_file(
+            self, arena_format(self->memory, "%s%s%s", path, separator, entries[i]->d_name));
+        free(entries[i]);
+    }
+    free(entries);
+    return count ? added : cli_complain("cannot load \"%s\": it holds no .csv file", path);
+}
+
+bool load_files_find(load_files *files, arena *memory, const catalog *model,
+                     const string_list *paths)
+{
+    finder self = {files, memory, model};
+    bool found = true;
+
+    LIST_EACH (path, *paths) found &= add_path(&self, path);
+    return found;
+}

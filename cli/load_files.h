@@ -1,0 +1,23 @@
+/* Which files a load reads, and the table and columns of each. */
+#ifndef CLI_LOAD_FILES_H
+#define CLI_LOAD_FILES_H
+
+#include "cli/csv_reader.h"
+#include "compiler/compiler.h"
+
+typedef struct load_file {
+    const char *path;
+    uint64_t size;
+    compiler_load_target target; /* its columns are in the header's order */
+} load_file;
+
+typedef LIST(load_file) load_files;
+
+/* Lists the folders and reads the headers. It prints every mistake that it finds. */
+bool load_files_find(load_files *files, arena *memory, const catalog *model,
+                     const string_list *paths);
+
+/* Writes `path:line:column: error: ` and a line, and returns false. */
+bool load_complain(const char *path, csv_place place, const char *format, ...) PRINTF_LIKE(3, 4);
+
+#endif

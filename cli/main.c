@@ -1,0 +1,97 @@
+#include "cli/cli.h"
+#include "cli/system.h"
+
+#include <errno.h>
+#include <locale.h>
+#include <stdio.h>
+#include <string.h>
+
+static const cli_command *const commands[] = {&cli_check, &cli_compile, &cli_explain,
+                                              &cli_sql,   &cli_test,    &cli_run};
+
+enum { COMMAND_COUNT = sizeof commands / sizeof(cli_command *) };
+
+typedef struct invocation {
+    arena *memory;
+    char *const *words; /* without the program's name */
+    size_t count;
+    cli_exit status;
+} invocation;
+
+static void print_overview(FILE *out)
+{
+    fputs("usage: tenon COMMAND FILES... [OPTIONS]\n\n"
+          "Tenon compiles a schema and its transactions, declared in Lua FILES, into C.\n\n",
+          out);
+    for (size_t i = 0; i < COMMAND_COUNT; i++)
+        fprintf(out, "  %-8s %s\n  %-8s $ %s\n", commands[i]->name, commands[i]->summary, "",
+                commands[i]->example);
+    fputs("\n`tenon COMMAND --help` lists its options, and `tenon --version` gives the version.\n"
+          "Exit status: 0 done, 1 the work failed, 2 bad usage.\n",
+          out);
+}
+
+static const cli_command *find_command(arena *memory, const char *name)
+{
+    diagnostics found = {.memory = memory};
+    diagnostic mistake = {0};
+    string_list known = {0};
+
+    for (size_t i = 0; i < COMMAND_COUNT; i++) {
+        if (strcmp(commands[i]->name, name) == 0) return commands[i];
+        LIST_PUSH(memory, known, commands[i]->name);
+    }
+    diagnostic_suggest(&found, &mistake, name, &known);
+    cli_bad_usage(NULL, "unknown command \"%s\"%s%s", name, mistake.hint ? "; " : "",
+                  mistake.hint ? mistake.hint : "");
+    return NULL;
+}
+
+static cli_exit dispatch(const invocation *call)
+{
+    if (call->count == 0) {
+        print_overview(stderr);
+        return CLI_BAD_USAGE;
+    }
+    const char *first = call->words[0];
+    bool help = !strcmp(first, "--help") || !strcmp(first, "-h") || !strcmp(first, "help");
+
+    if (strcmp(first, "--version") == 0) {
+        puts("tenon " TENON_VERSION);
+        return CLI_DONE;
+    }
+    if (help && call->count == 1) {
+        print_overview(stdout);
+        return CLI_DONE;
+    }
+
+    cli_arguments given = {call->memory, find_command(call->memory, call->words[help]),
+                           .help = help};
+    if (!given.command) return CLI_BAD_USAGE;
+    if (!help && cli_parse_arguments(&given, call->words + 1, call->count - 1) != CLI_DONE)
+        return CLI_BAD_USAGE;
+    if (!given.help) return given.command->run(&given);
+    cli_print_help(given.command);
+    return CLI_DONE;
+}
+
+static void run_guarded(void *context)
+{
+    invocation *call = context;
+
+    call->status = dispatch(call);
+}
+
+int main(int argc, char **argv)
+{
+    invocation call = {arena_create(), argv + 1, argc > 0 ? (size_t)argc - 1 : 0, CLI_FAILED};
+
+    setlocale(LC_CTYPE, "C.UTF-8"); /* for the widths of characters in tables */
+    if (!call.memory || !arena_guard(call.memory, run_guarded, &call)) cli_out_of_memory();
+    arena_destroy(call.memory);
+    if (fflush(stdout) != 0 || ferror(stdout)) {
+        cli_complain("could not write to standard output: %s", strerror(errno));
+        return CLI_FAILED;
+    }
+    return (int)call.status;
+}

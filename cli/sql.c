@@ -1,0 +1,167 @@
+#include "cli/engine.h"
+#include "cli/format.h"
+#include "cli/shell.h"
+#include "cli/system.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+typedef enum sql_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } sql_format;
+
+typedef struct printer {
+    sql_format format;
+    bool names_places; /* an error says where its statement is */
+    bool failed;
+} printer;
+
+static void print_json(const shell_report *report)
+{
+    static const char *const states[] = {
+        [SHELL_OK] = "ok", [SHELL_WAITING] = "waiting", [SHELL_ERROR] = "error"};
+
+    fputs("{\"connection\":", stdout);
+    format_json_string(stdout, report->connection);
+    printf(",\"step\":%zu,\"status\":\"%s\"", report->step, states[report->state]);
+    if (report->result)
+        printf(",\"row_count\":%" PRIu64, tenon_jit_result_row_count(report->result));
+    if (report->result && tenon_jit_result_has_rows(report->result)) {
+        putchar(',');
+        format_json(stdout, report->result);
+    }
+    if (report->error) {
+        printf(",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", report->error->name,
+               report->error->sqlstate);
+        format_json_string(stdout, report->error->message);
+    }
+    puts("}");
+    if (report->mistakes) fputs(report->mistakes, cli_errors());
+}
+
+/* Says whose report it is, unless that is plain. */
+static void print_label(FILE *out, const shell_report *report, const char *after)
+{
+    if (report->waited || report->state == SHELL_WAITING)
+        fprintf(out, "%s (step %zu):%s", report->connection, report->step, after);
+    else if (strcmp(report->connection, "main") != 0)
+        fprintf(out, "%s:%s", report->connection, after);
+}
+
+static void print_failure(const printer *self, const shell_report *report)
+{
+    FILE *out = cli_errors();
+
+    if (report->mistakes) {
+        fprintf(out, "%scode: %s (%s)\n", report->mistakes, report->error->name,
+                report->error->sqlstate);
+        return;
+    }
+    print_label(out, report, " ");
+    cli_print_error(out, report->error);
+    if (self->names_places)
+        fprintf(out, "statement: %s:%zu\n", report->at.file->path, script_line(report->at));
+}
+
+static void print_success(const printer *self, const shell_report *report)
+{
+    bool has_rows = tenon_jit_result_has_rows(report->result);
+    uint64_t count = tenon_jit_result_row_count(report->result);
+
+    if (self->format == FORMAT_CSV) {
+        if (has_rows) format_csv(stdout, report->result);
+        return;
+    }
+    print_label(stdout, report, has_rows ? "\n" : " ");
+    if (has_rows)
+        format_table(stdout, report->result);
+    else if (report->is_command)
+        puts("ok");
+    else
+        printf("ok, %" PRIu64 " row%s\n", count, cli_plural(count));
+}
+
+static void print_report(void *context, const shell_report *report)
+{
+    printer *self = context;
+
+    self->failed |= report->state == SHELL_ERROR;
+    if (self->format == FORMAT_JSON)
+        print_json(report);
+    else if (report->state == SHELL_ERROR)
+        print_failure(self, report);
+    else if (report->state == SHELL_OK)
+        print_success(self, report);
+    else
+        print_label(self->format == FORMAT_CSV ? cli_errors() : stdout, report, " waiting\n");
+    fflush(stdout);
+}
+
+/* Returns false if the script cannot go on. At a prompt, the user may still free the connection. */
+static bool run_statement(shell *connections, const script *input,
+                          const script_statement *statement)
+{
+    size_t blocking = shell_blocking_step(connections, statement);
+
+    if (!blocking) return shell_run(connections, statement);
+    fprintf(cli_errors(),
+            "%s:%zu: error: connection \"%.*s\" is waiting in step %zu, and nothing can free it\n",
+            input->file.path, script_line(statement->sql.start), (int)statement->label_size,
+            statement->label, blocking);
+    return input->interactive;
+}
+
+static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input)
+{
+    printer out = {(sql_format)given->format,
+                   .names_places = !input->interactive && !given->values[OPTION_COMMAND]};
+    shell *connections = shell_create(jit, db, print_report, &out);
+    script_statement statement;
+    bool going = true;
+
+    while (going && script_next(input, &statement))
+        going = run_statement(connections, input, &statement) && !ferror(stdout) &&
+                !(out.failed && given->values[OPTION_BAIL]);
+    if (input->interactive) fputc('\n', cli_errors());
+    if (going && shell_waiting_step(connections))
+        cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
+    shell_cancel(connections);
+    shell_destroy(connections);
+    return going && !out.failed && !input->failed;
+}
+
+static bool open_input(const cli_arguments *given, script *input)
+{
+    const char *text = given->values[OPTION_COMMAND], *path = given->values[OPTION_FILE];
+
+    if (!text) return script_open(input, path && strcmp(path, "-") ? path : NULL, given->memory);
+    script_open_text(input, &(source_file){"<command line>", text, strlen(text)});
+    return true;
+}
+
+static cli_exit run_sql(const cli_arguments *given)
+{
+    script input;
+
+    if (given->values[OPTION_COMMAND] && given->values[OPTION_FILE])
+        return cli_bad_usage(given->command, "give -c or -f, not both");
+    if (!open_input(given, &input)) return CLI_FAILED;
+
+    tenon_jit *jit = engine_compile(given, &given->files);
+    tenon_db *db = jit ? engine_open(given, jit) : NULL;
+    bool done = db && run_script(given, jit, db, &input);
+
+    tenon_close(db);
+    tenon_jit_close(jit);
+    script_close(&input);
+    return done ? CLI_DONE : CLI_FAILED;
+}
+
+const cli_command cli_sql = {
+    .name = "sql",
+    .synopsis = "FILES [-c SQL | -f SCRIPT] [--format table|csv|json]",
+    .summary = "Runs SQL, from a prompt or standard input by default",
+    .example = "tenon sql shop.lua --load data -c 'select * from takings'",
+    .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_FILE) | OPTION_BIT(OPTION_FORMAT) |
+               OPTION_BIT(OPTION_BAIL) | OPTION_BIT(OPTION_DB) | EXECUTING_OPTIONS,
+    .formats = "table|csv|json",
+    .run = run_sql,
+};
