@@ -21,14 +21,19 @@
 #define TENON_INLINE static inline __attribute__((always_inline, unused))
 #endif
 
+/* A function that only other inline bodies and the runtime call. */
+#define TENON_HELPER static inline __attribute__((always_inline, unused))
+
 #if defined(__TINYC__)
 #define TENON_LIKELY(condition) (condition)
 #define TENON_UNLIKELY(condition) (condition)
 #define TENON_COLD
+#define TENON_ATOMIC(type) type /* TinyCC's code never touches one */
 #else
 #define TENON_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define TENON_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 #define TENON_COLD __attribute__((cold))
+#define TENON_ATOMIC(type) _Atomic(type)
 #endif
 
 #define TENON_TRY(call)                                                                            \
@@ -115,6 +120,7 @@ typedef struct tenon_store {
     uint32_t first_index; /* indexes are numbered through the whole program */
     const tenon_extreme *extremes;
     uint32_t extreme_count;
+    bool singleton; /* it has one group, which stays when it has no rows */
     bool assertion; /* it must be empty at commit */
 } tenon_store;
 

@@ -1,0 +1,153 @@
+/* A database and its connections, as the runtime's own files see them. */
+#ifndef RUNTIME_DATABASE_H
+#define RUNTIME_DATABASE_H
+
+#include "runtime/index/tree.h"
+#include "runtime/platform/platform.h"
+
+#include <stdalign.h>
+#include <stdatomic.h>
+#include <stddef.h>
+#include <tenon/pipeline.h>
+
+enum { DATABASE_MAX_CONNECTIONS = 4096, DATABASE_GROUP_LATCHES = 64 };
+
+typedef struct connection connection;
+
+typedef struct stored_index {
+    const tenon_index *declared;
+    const tenon_store *store;
+    uint32_t store_number;
+    uint64_t bit; /* its own, in a set of its store's indexes */
+    tree *entries;
+} stored_index;
+
+/* A word that threads write often, alone on its cache line. */
+typedef struct shared_word {
+    alignas(CACHE_LINE) _Atomic uint64_t value;
+} shared_word;
+
+typedef struct garbage_queue {
+    struct garbage_batch *first, *last;
+    size_t count;
+} garbage_queue;
+
+struct tenon_db {
+    const tenon_program *program;
+    int64_t retry_limit;
+    heap *memory;
+    stored_index *indexes;
+    uint32_t index_count;
+    _Atomic uintptr_t *directories;
+    shared_word *sequences;
+    bool has_assertions;
+    _Atomic size_t connection_count;
+
+    shared_word clock;                                 /* the latest commit's stamp */
+    shared_word group_latches[DATABASE_GROUP_LATCHES]; /* by hash, for creating a group */
+    shared_word oldest_orphan;                         /* the stamp of the first orphan, or 0 */
+
+    platform_mutex garbage_mutex;
+    garbage_queue orphans; /* garbage that its makers could not free in time */
+
+    platform_mutex wait_mutex;
+    connection *waiters; /* in order of arrival */
+
+    platform_mutex connect_mutex;
+    /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
+    connection *connections[DATABASE_MAX_CONNECTIONS];
+};
+
+typedef enum transaction_state {
+    TRANSACTION_NONE,
+    TRANSACTION_IMPLICIT, /* of one statement or call */
+    TRANSACTION_OPEN,
+    TRANSACTION_FAILED, /* rolled back, until the application ends it too */
+} transaction_state;
+
+/* What a connection keeps for each index. */
+typedef struct index_user {
+    tree_finger finger;
+    size_t evictions; /* from the hash table, since it last thought of growing it */
+} index_user;
+
+/* Hidden row ids that a connection has taken for itself. */
+typedef struct id_range {
+    int64_t next, end, taken;
+} id_range;
+
+typedef struct garbage_state {
+    struct garbage_batch *open; /* being filled */
+    garbage_queue sealed;
+    uint64_t horizon; /* no other snapshot is older */
+    bool horizon_stale;
+    unsigned idle_turns;
+} garbage_state;
+
+typedef struct delta_state {
+    tenon_region memory;
+    tenon_spool *groups; /* for each store */
+    uint32_t *touched;   /* the stores that have any */
+    uint32_t touched_count;
+    struct delta_undo *undo;
+} delta_state;
+
+typedef enum wait_verdict { WAIT_ON, WAIT_OVER, WAIT_YIELD, WAIT_DEADLOCK } wait_verdict;
+
+/* Guarded by the database's wait_mutex. */
+typedef struct wait_state {
+    connection *holder; /* NULL unless it waits */
+    connection *next;
+    const tenon_record *record;
+    const tenon_version *pending; /* NULL while it only queues behind `holder` */
+    uint64_t stamp;
+    wait_verdict verdict;
+    platform_condition wake;
+    void (*notify)(void *context);
+    void *context;
+} wait_state;
+
+struct connection {
+    tenon_connection hot; /* first: generated code and applications point to it */
+    tenon_db *db;
+    transaction_state state;
+    bool read_only;
+    int64_t now; /* 0 until asked for */
+    tree_user tree_user;
+    index_user *indexes;
+    id_range *ids;
+    tenon_region results; /* the previous call's scratch memory */
+    delta_state deltas;
+    garbage_state garbage;
+    uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
+
+    /* What other threads read. */
+    alignas(CACHE_LINE) _Atomic uint64_t pinned; /* at most its snapshot; UINT64_MAX without one */
+    _Atomic uint64_t commit_stamp;               /* see transaction/commit.c */
+    alignas(CACHE_LINE) atomic_bool has_waiters;
+    atomic_bool cancelled;
+    bool in_use; /* guarded by the database's connect_mutex */
+    wait_state wait;
+
+    tenon_error error;
+};
+
+static inline connection *connection_of(const tenon_connection *conn)
+{
+    return (connection *)conn;
+}
+
+static inline const tenon_store *store_of(const connection *self, uint32_t store)
+{
+    return &self->db->program->stores[store];
+}
+
+/* The connection that an uncommitted stamp names. */
+static inline connection *owner_of(const tenon_db *db, uint64_t stamp)
+{
+    return db->connections[(stamp & ~TENON_UNCOMMITTED) >> 48];
+}
+
+void connection_destroy(connection *self);
+
+#endif

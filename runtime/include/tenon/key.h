@@ -1,0 +1,42 @@
+/*
+ * Keys: values packed into 64-bit words that compare, unsigned, as the values do.
+ *
+ * Fields fill each word from the top, and one that does not fit starts the next. A nullable column
+ * has a one-bit field before its value, which is then zero or empty. Text takes whole words, each
+ * with seven bytes and then how many of them count, or 8 if more follow. Descending inverts a
+ * field.
+ */
+#ifndef TENON_KEY_H
+#define TENON_KEY_H
+
+#include "state.h"
+
+enum { TENON_KEY_WORDS_PER_PART = 3 }; /* at most; text that needs more moves to scratch memory */
+
+typedef struct tenon_key {
+    uint64_t *words;
+    size_t count, capacity;
+    size_t reserve;     /* the words that all of its fixed fields could need */
+    unsigned free_bits; /* in the last word */
+} tenon_key;
+
+/* `words` has room for `reserve`, and for any more that would spare short texts a move. */
+TENON_INLINE void tenon_key_start(tenon_key *key, uint64_t *words, size_t capacity, size_t reserve);
+TENON_INLINE void tenon_key_flag(tenon_key *key, bool value, bool descending);
+TENON_INLINE void tenon_key_integer(tenon_key *key, int64_t value, unsigned bits, bool descending);
+TENON_INLINE void tenon_key_real(tenon_key *key, double value, bool descending);
+TENON_INLINE void tenon_key_wide(tenon_key *key, tenon_decimal128 value, bool descending);
+TENON_API void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value,
+                              bool descending);
+
+/* Makes a prefix into the upper bound of all keys that start with it. */
+TENON_INLINE void tenon_key_pad(tenon_key *key);
+
+/* Its top bits spread consecutive values of the last field evenly. */
+TENON_INLINE uint64_t tenon_key_hash(const tenon_key *key);
+
+#ifndef TENON_OUT_OF_LINE
+#include "key_inline.h"
+#endif
+
+#endif

@@ -1,0 +1,12 @@
+/* Everything that generated code uses. */
+#ifndef TENON_PIPELINE_H
+#define TENON_PIPELINE_H
+
+#include "key.h"
+#include "program.h"
+#include "read.h"
+#include "spool.h"
+#include "state.h"
+#include "write.h"
+
+#endif

@@ -1,0 +1,151 @@
+/* The bodies of read.h. */
+#ifndef TENON_READ_INLINE_H
+#define TENON_READ_INLINE_H
+
+#include "read.h"
+
+#include <stdatomic.h>
+
+/* A hash table's slot is 16 bits of the hash over a record's address. A key has four to choose. */
+enum { TENON_SLOT_CHOICES = 4, TENON_SHIFT_MASK = 63 };
+#define TENON_SLOT_TAG(hash) (((hash) << 32 | (uint64_t)1 << 48) & (uint64_t)0xffff << 48)
+#define TENON_SLOT_RECORD(slot) ((tenon_record *)(uintptr_t)((slot) << 16 >> 16))
+
+TENON_HELPER tenon_version *tenon_head(const tenon_record *record)
+{
+    /* Pairs with the release that published the version. */
+    return atomic_load_explicit(&((tenon_record *)record)->head, memory_order_acquire);
+}
+
+TENON_HELPER uint64_t tenon_stamp(const tenon_version *version)
+{
+    /* Pairs with the release that stamps a commit or an undo. */
+    return atomic_load_explicit(&((tenon_version *)version)->stamp, memory_order_acquire);
+}
+
+/* Whether `stamp` is one of the transaction's own writes before number `as_of`. */
+TENON_HELPER bool tenon_is_own(const tenon_connection *conn, uint64_t stamp, size_t as_of)
+{
+    return stamp - conn->own < (uint64_t)as_of * 2;
+}
+
+/* Whether the record's head is a row that this transaction sees, and so is S and F. */
+TENON_HELPER bool tenon_read_stable(const tenon_connection *conn, tenon_record *record,
+                                    size_t as_of, tenon_image *image)
+{
+    const tenon_version *head = tenon_head(record);
+    uint64_t stamp = tenon_stamp(head);
+
+    image->row = head;
+    image->record = record;
+    image->bits = TENON_STABLE;
+    image->next = NULL;
+    return (stamp <= conn->snapshot || tenon_is_own(conn, stamp, as_of)) &&
+           !(stamp & TENON_DELETED);
+}
+
+TENON_HELPER void tenon_remember(tenon_connection *conn, uint32_t store, tenon_record *record)
+{
+    conn->recent[store].record = record;
+    conn->recent[store].serial = conn->serial;
+}
+
+TENON_INLINE bool tenon_recent_row(tenon_connection *conn, uint32_t store, size_t as_of,
+                                   tenon_image *image)
+{
+    const tenon_recent *recent = &conn->recent[store];
+
+    return recent->serial == conn->serial && tenon_read_stable(conn, recent->record, as_of, image);
+}
+
+TENON_HELPER _Atomic uint64_t *tenon_slots(tenon_connection *conn, uint32_t index, uint64_t hash)
+{
+    /* Pairs with the release that installs a larger table. */
+    uintptr_t directory = atomic_load_explicit(&conn->directories[index], memory_order_acquire);
+
+    return (_Atomic uint64_t *)(directory & ~(uintptr_t)TENON_SHIFT_MASK) +
+           (hash >> (directory & TENON_SHIFT_MASK));
+}
+
+TENON_HELPER tenon_record *tenon_hashed_record(tenon_connection *conn, uint32_t index,
+                                               uint64_t hash)
+{
+    _Atomic uint64_t *slots = tenon_slots(conn, index, hash);
+
+    for (size_t i = 0; i < TENON_SLOT_CHOICES; i++) {
+        /* Pairs with the release that fills the slot. */
+        uint64_t slot = atomic_load_explicit(&slots[i], memory_order_acquire);
+        if (TENON_LIKELY((slot ^ TENON_SLOT_TAG(hash)) >> 48 == 0)) return TENON_SLOT_RECORD(slot);
+    }
+    return NULL;
+}
+
+TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t store, uint32_t index,
+                                   uint64_t hash, size_t as_of, tenon_image *image)
+{
+    tenon_record *record = tenon_hashed_record(conn, index, hash);
+
+    if (TENON_UNLIKELY(!record)) return false;
+    tenon_remember(conn, store, record);
+    return tenon_read_stable(conn, record, as_of, image);
+}
+
+TENON_INLINE void tenon_prefetch_slot(tenon_connection *conn, uint32_t index, uint64_t hash)
+{
+    __builtin_prefetch((const void *)tenon_slots(conn, index, hash));
+}
+
+TENON_INLINE void tenon_prefetch_row(tenon_connection *conn, uint32_t index, uint64_t hash)
+{
+    const char *record = (const char *)tenon_hashed_record(conn, index, hash);
+
+    if (!record) return;
+    __builtin_prefetch(record);
+    __builtin_prefetch(record + 56);
+}
+
+TENON_INLINE bool tenon_next_image(tenon_image *image)
+{
+    if (TENON_LIKELY(!image->next)) return false;
+    *image = *image->next;
+    return true;
+}
+
+TENON_HELPER bool tenon_next_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
+                                   tenon_columns reads, tenon_image *image)
+{
+    while (cursor->at < cursor->count || (!cursor->exhausted && tenon_refill(conn, cursor))) {
+        tenon_record *record = cursor->records[cursor->at++];
+        bool stable = tenon_read_stable(conn, record, as_of, image);
+        /* A writer marks the record before it adds a second entry, and so before it commits. */
+        uint64_t state = atomic_load_explicit(&record->state, memory_order_relaxed);
+
+        if (TENON_LIKELY(stable && !(state & TENON_REKEYED(cursor->index)))) return true;
+        if (tenon_read_entry(conn, cursor, as_of, reads, image)) return true;
+    }
+    return false;
+}
+
+TENON_INLINE bool tenon_next_row(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
+                                 tenon_image *image)
+{
+    return tenon_next_entry(conn, cursor, as_of, NULL, image);
+}
+
+TENON_INLINE bool tenon_next_flagged(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
+                                     tenon_columns reads, tenon_image *image)
+{
+    return tenon_next_image(image) || tenon_next_entry(conn, cursor, as_of, reads, image);
+}
+
+TENON_INLINE tenon_text tenon_text_at(tenon_texts texts, size_t number)
+{
+    return (tenon_text){(const char *)texts + texts[number], texts[number + 1] - texts[number]};
+}
+
+TENON_INLINE unsigned tenon_join_bits(unsigned left, unsigned right)
+{
+    return (left & right & TENON_STABLE) | ((left | right) & TENON_D);
+}
+
+#endif

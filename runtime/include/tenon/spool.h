@@ -1,0 +1,56 @@
+/*
+ * Rows that a statement holds for a while, in scratch memory. One structure serves grouping, hash
+ * joins, sorting and subqueries: a list of items, each with a key, that can be searched and sorted.
+ * A function that gives NULL for want of memory has raised its error.
+ */
+#ifndef TENON_SPOOL_H
+#define TENON_SPOOL_H
+
+#include "state.h"
+
+/* All zero is empty. */
+typedef struct tenon_spool {
+    void **items;
+    size_t count, capacity;
+    struct tenon_spool_entry **buckets;
+    size_t bucket_count, hashed_count;
+    /* For the first `keep` in order only: the last item that can still be among them. */
+    size_t keep;
+    const struct tenon_spool_entry *cutoff;
+    struct tenon_spool_entry *spare;
+} tenon_spool;
+
+/* Appends an item of `size` zero bytes. */
+TENON_API void *tenon_spool_add(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                size_t words, size_t size);
+
+/* The item with this key, which is added if there is none. */
+TENON_API void *tenon_spool_put(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                size_t words, size_t size, bool *added);
+
+/* The first item with this key, or NULL; and the one after `item` with the same key. */
+TENON_API void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                 size_t words);
+TENON_API void *tenon_spool_match(const void *item);
+
+/* As tenon_spool_add, but forgets items that cannot be among the first `spool->keep`, if not 0. */
+TENON_API void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                 size_t words, size_t size);
+
+/* Orders the items by key, equal ones as they came. */
+TENON_API tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool);
+
+/* Rows side by side, as results and `rows` parameters have them. All zero is empty. */
+typedef struct tenon_list {
+    void *rows;
+    size_t count, capacity;
+} tenon_list;
+
+TENON_INLINE void *tenon_list_add(tenon_connection *conn, tenon_list *list, size_t size);
+TENON_API bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size);
+
+#ifndef TENON_OUT_OF_LINE
+#include "spool_inline.h"
+#endif
+
+#endif

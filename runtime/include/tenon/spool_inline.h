@@ -1,0 +1,13 @@
+/* The bodies of spool.h. */
+#ifndef TENON_SPOOL_INLINE_H
+#define TENON_SPOOL_INLINE_H
+
+#include "spool.h"
+
+TENON_INLINE void *tenon_list_add(tenon_connection *conn, tenon_list *list, size_t size)
+{
+    if (list->count == list->capacity && !tenon_list_grow(conn, list, size)) return NULL;
+    return (char *)list->rows + list->count++ * size;
+}
+
+#endif

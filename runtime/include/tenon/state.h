@@ -1,0 +1,99 @@
+/*
+ * How rows are stored, and the part of a connection that inlined code touches.
+ *
+ *   index entry ──▶ record ──head──▶ version ──older──▶ version ──▶ …
+ *
+ * A record is a row's lasting identity. Its versions never change once others can see them, but for
+ * their stamps. One version fits in the record's own block, so a row that was written once, or an
+ * odd number of times, is one cache miss from its index entry.
+ *
+ * A version's stamp is one of:
+ *
+ *   0 │ commit time (62 bits)                       │ deleted
+ *   1 │ connection (15 bits) │ write number (47)    │ deleted
+ *
+ * An uncommitted head is the row's exclusive lock. Since its stamp numbers the write, a transaction
+ * can read its own rows as of any earlier write: that keeps a statement from meeting what it wrote,
+ * and gives views the state before it.
+ */
+#ifndef TENON_STATE_H
+#define TENON_STATE_H
+
+#include "cursor.h"
+#include "heap.h"
+
+#define TENON_DELETED ((uint64_t)1)
+#define TENON_UNCOMMITTED ((uint64_t)1 << 63)
+
+/* As of all of the transaction's writes. */
+#define TENON_NOW ((size_t)1 << 47)
+
+/* The first member of every row. A deletion is this alone. */
+typedef struct tenon_version {
+    TENON_ATOMIC(uint64_t) stamp;
+    struct tenon_version *older; /* dangles once every snapshot sees this version */
+} tenon_version;
+
+/*
+ * All of a row's texts lie in one block, which versions share until one of them changes: n + 1
+ * offsets from the block's start, then the bytes. A row that has any points to it straight after
+ * its tenon_version.
+ */
+typedef const uint32_t *tenon_texts;
+
+struct tenon_record {
+    TENON_ATOMIC(tenon_version *) head; /* never NULL */
+    /*
+     * Bit 0: the version in this block is in use.
+     * Bits 1 to 31: the row has had several keys in an index, so its entries there need checking.
+     * Above: one count while the row lives, and one for each change of keys not yet cleaned up.
+     */
+    TENON_ATOMIC(uint64_t) state;
+};
+
+#define TENON_INLINE_USED ((uint64_t)1)
+#define TENON_REKEYED(index) ((uint64_t)2 << (index) % 31)
+#define TENON_HOLD ((uint64_t)1 << 32)
+
+/* One write. The list of them is the undo log, the cascades' work list and the views' input. */
+typedef struct tenon_write {
+    tenon_record *record;
+    tenon_version *version;
+    uint64_t keys; /* which of its store's indexes got an entry */
+    uint32_t store;
+    bool published; /* the version is, or was, the record's head */
+    bool contested; /* another row may have one of those keys */
+} tenon_write;
+
+/* The record of a store that this connection last touched, if in transaction number `serial`. */
+typedef struct tenon_recent {
+    tenon_record *record;
+    uint64_t serial;
+} tenon_recent;
+
+/* Memory that is handed out in order and freed all at once. */
+typedef struct tenon_region {
+    char *free, *end;
+    struct tenon_region_block *blocks;
+} tenon_region;
+
+struct tenon_connection {
+    uint64_t snapshot; /* the greatest committed stamp that it sees */
+    uint64_t own;      /* the stamp of its write number 0 */
+    uint64_t serial;   /* counts its transactions */
+    tenon_write *writes;
+    size_t write_count, write_capacity;
+    size_t step_start;    /* write_count when the running step began */
+    uint64_t step_serial; /* counts its steps */
+    /* A failure in a function that returns no status. It fails the step, whatever that returns. */
+    tenon_status failure;
+    tenon_heap_cache *heap;
+    tenon_recent *recent; /* for each store */
+    /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */
+    TENON_ATOMIC(uintptr_t) * directories;
+    tenon_region scratch;
+    tenon_rows result;  /* what the latest routine returned */
+    uint64_t row_count; /* and how many rows it wrote or returned */
+};
+
+#endif

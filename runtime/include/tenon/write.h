@@ -1,0 +1,142 @@
+/* Writing rows, and the steps that group writes. A function that gives NULL has raised its error.
+ */
+#ifndef TENON_WRITE_H
+#define TENON_WRITE_H
+
+#include "read.h"
+#include "spool.h"
+
+/*
+ * ---- Steps ----
+ *
+ * A step is one statement, alone or in a procedure. One that had to wait is undone and run again.
+ */
+#define TENON_RESTART ((tenon_status)0x7f)
+
+#define TENON_STEP(conn, call)                                                                     \
+    for (;;) {                                                                                     \
+        tenon_step_begin(conn);                                                                    \
+        tenon_status tenon_stepped = (call);                                                       \
+        if (TENON_LIKELY(tenon_stepped == TENON_OK && (conn)->failure == TENON_OK)) break;         \
+        TENON_TRY(tenon_step_recover(conn, tenon_stepped));                                        \
+    }
+
+TENON_INLINE void tenon_step_begin(tenon_connection *conn);
+/* TENON_OK if the step is to run again. */
+TENON_API TENON_COLD tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status);
+
+/* For loops that read no index: fails if the statement is cancelled. */
+TENON_API tenon_status tenon_poll(tenon_connection *conn);
+
+/*
+ * Write, then scan: stands between a step's writes and its flagged scans, so that of two racing
+ * writers at least one meets the other.
+ */
+TENON_INLINE void tenon_fence(void);
+
+/*
+ * ---- Writes ----
+ *
+ * Each is undone with its step, however far it got. An insert is tenon_insert, tenon_set_texts and
+ * tenon_index_add for each index. An update is tenon_draft, tenon_set_texts if a text or an index
+ * with text changes, tenon_publish, and tenon_index_add for each index whose key changed.
+ */
+TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t store, size_t size);
+TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t store, const tenon_image *old,
+                               size_t size);
+TENON_INLINE tenon_status tenon_publish(tenon_connection *conn);
+TENON_API tenon_status tenon_delete(tenon_connection *conn, uint32_t store, const tenon_image *old);
+TENON_API tenon_status tenon_set_texts(tenon_connection *conn, tenon_texts *texts,
+                                       const tenon_text *values, size_t count);
+TENON_API tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint64_t *key,
+                                       size_t words);
+
+/* Waits until `image` is the latest version of its row, or raises write_conflict. */
+TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t store,
+                                      const tenon_image *image);
+
+/* Whether the transaction has written the record at or after write number `start`. */
+TENON_INLINE bool tenon_written_since(const tenon_connection *conn, const tenon_record *record,
+                                      size_t start);
+
+/* Moves `image` on to the transaction's own latest version, if any. False if that deletes it. */
+TENON_INLINE bool tenon_catch_up(const tenon_connection *conn, tenon_image *image);
+
+/* 0 when there are none left. */
+TENON_API int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence);
+TENON_API void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used);
+
+/* ---- What a range of writes did ---- */
+
+typedef struct tenon_change {
+    tenon_record *record;
+    const void *before, *after; /* NULL where there is no row */
+} tenon_change;
+
+/*
+ * What the writes from `start` to `end` did in all to the row of write number `at`. False unless
+ * that is the first of them to this row, so that each row is reported once.
+ */
+TENON_INLINE bool tenon_net_change(const tenon_connection *conn, size_t at, size_t start,
+                                   size_t end, tenon_change *change);
+
+/* Whether the writes since `start` made the row appear or vanish, or changed one of `columns`. */
+TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t store,
+                                const tenon_record *record, size_t start, tenon_columns columns);
+
+/* Checks the unique keys that write number `at` added. */
+TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at);
+
+/* Raises a violation of a check, or of a `column`'s not null. */
+TENON_API TENON_COLD tenon_status tenon_violation(tenon_connection *conn, tenon_status status,
+                                                  const char *table, const char *constraint,
+                                                  const char *column);
+/* Raises that `columns` of `row` have no parent in `other`, or are still `referenced` from it. */
+TENON_API TENON_COLD tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store,
+                                                      const void *row, tenon_columns columns,
+                                                      const char *constraint, const char *other,
+                                                      bool referenced);
+
+/*
+ * ---- Changes to views ----
+ *
+ * They gather in a spool keyed as the view is, each item a row of it. For groups, that holds what
+ * to add to the counts and sums. For other rows it holds the new row, and the marks below as its
+ * stamp.
+ */
+enum { TENON_ROW_WAS = 1, TENON_ROW_IS = 2 };
+
+TENON_INLINE void tenon_mark_row(void *row, unsigned mark);
+TENON_API tenon_status tenon_scratch_texts(tenon_connection *conn, tenon_texts *texts,
+                                           const tenon_text *values, size_t count);
+TENON_API tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store,
+                                        const tenon_spool *changes);
+TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store,
+                                          const tenon_spool *changes);
+
+/*
+ * The transaction's private delta to a commuting group. If `*added`, it is zero and the caller
+ * fills in its key columns, the texts by tenon_delta_texts.
+ */
+TENON_API void *tenon_delta(tenon_connection *conn, uint32_t store, const uint64_t *key,
+                            size_t words, uint64_t hash, bool *added);
+TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts,
+                                         const tenon_text *values, size_t count);
+
+/* ---- The slow paths of the functions above ---- */
+
+TENON_API TENON_COLD bool tenon_grow_writes(tenon_connection *conn);
+TENON_API TENON_COLD void *tenon_no_memory(tenon_connection *conn);
+TENON_API tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store,
+                                          const tenon_record *record, const void *row);
+TENON_API tenon_status tenon_publish_contended(tenon_connection *conn);
+TENON_API bool tenon_changed_columns(const tenon_connection *conn, uint32_t store,
+                                     const tenon_record *record, size_t start,
+                                     tenon_columns columns);
+TENON_API tenon_status tenon_check_contested(tenon_connection *conn, size_t at);
+
+#ifndef TENON_OUT_OF_LINE
+#include "write_inline.h"
+#endif
+
+#endif

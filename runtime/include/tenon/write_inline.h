@@ -1,0 +1,167 @@
+/* The bodies of write.h. */
+#ifndef TENON_WRITE_INLINE_H
+#define TENON_WRITE_INLINE_H
+
+#include "write.h"
+
+#include <stdatomic.h>
+
+TENON_INLINE void tenon_step_begin(tenon_connection *conn)
+{
+    conn->step_start = conn->write_count;
+    conn->step_serial++;
+}
+
+TENON_INLINE void tenon_fence(void)
+{
+    /* Pairs with the same fence in every other writer. */
+#if defined(__x86_64__)
+    /* As strong as mfence, which clang would choose, at a quarter of its cost. */
+    __asm__ volatile("lock orq $0, -8(%%rsp)" ::: "memory", "cc");
+#else
+    atomic_thread_fence(memory_order_seq_cst);
+#endif
+}
+
+TENON_HELPER bool tenon_reserve_write(tenon_connection *conn)
+{
+    return TENON_LIKELY(conn->write_count < conn->write_capacity) || tenon_grow_writes(conn);
+}
+
+/* Stamps `version` as the next write, which has been reserved, and logs it. */
+TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t store, tenon_record *record,
+                                  tenon_version *version, const void *older, uint64_t deleted)
+{
+    uint64_t stamp = conn->own + 2 * (uint64_t)conn->write_count + deleted;
+
+    atomic_store_explicit(&version->stamp, stamp, memory_order_relaxed);
+    version->older = (tenon_version *)older;
+    conn->writes[conn->write_count++] = (tenon_write){record, version, 0, store, !older, false};
+    tenon_remember(conn, store, record);
+}
+
+TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t store, size_t size)
+{
+    if (!tenon_reserve_write(conn)) return NULL;
+    tenon_record *record = (tenon_record *)tenon_heap_alloc(conn->heap, sizeof *record + size);
+    if (TENON_UNLIKELY(!record)) return tenon_no_memory(conn);
+
+    tenon_version *version = (tenon_version *)(record + 1);
+    __builtin_memset((void *)(version + 1), 0, size - sizeof *version);
+    atomic_store_explicit(&record->head, version, memory_order_relaxed);
+    atomic_store_explicit(&record->state, TENON_HOLD | TENON_INLINE_USED, memory_order_relaxed);
+    tenon_log_write(conn, store, record, version, NULL, 0);
+    return version;
+}
+
+TENON_HELPER bool tenon_claim_inline(tenon_record *record)
+{
+    uint64_t state = atomic_load_explicit(&record->state, memory_order_relaxed);
+
+    /* Pairs with the release that gave the version up. */
+    return !(state & TENON_INLINE_USED) && atomic_compare_exchange_strong_explicit(
+                                               &record->state, &state, state | TENON_INLINE_USED,
+                                               memory_order_acquire, memory_order_relaxed);
+}
+
+TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t store, const tenon_image *old,
+                               size_t size)
+{
+    if (!tenon_reserve_write(conn)) return NULL;
+    tenon_version *version = tenon_claim_inline(old->record)
+                                 ? (tenon_version *)(old->record + 1)
+                                 : (tenon_version *)tenon_heap_alloc(conn->heap, size);
+    if (TENON_UNLIKELY(!version)) return tenon_no_memory(conn);
+
+    __builtin_memcpy((void *)(version + 1), (const tenon_version *)old->row + 1,
+                     size - sizeof *version);
+    tenon_log_write(conn, store, old->record, version, old->row, 0);
+    return version;
+}
+
+/* Makes the latest write its record's head, if the version that it replaces still is. */
+TENON_HELPER bool tenon_try_publish(tenon_connection *conn)
+{
+    tenon_write *write = &conn->writes[conn->write_count - 1];
+    tenon_version *expected = write->version->older;
+
+    /* Pairs with tenon_head. */
+    write->published =
+        atomic_compare_exchange_strong_explicit(&write->record->head, &expected, write->version,
+                                                memory_order_acq_rel, memory_order_relaxed);
+    return write->published;
+}
+
+TENON_INLINE tenon_status tenon_publish(tenon_connection *conn)
+{
+    return TENON_LIKELY(tenon_try_publish(conn)) ? TENON_OK : tenon_publish_contended(conn);
+}
+
+TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t store,
+                                      const tenon_image *image)
+{
+    if (TENON_LIKELY((const void *)tenon_head(image->record) == image->row)) return TENON_OK;
+    return tenon_await_latest(conn, store, image->record, image->row);
+}
+
+TENON_HELPER bool tenon_is_own_since(const tenon_connection *conn, const tenon_version *version,
+                                     size_t start)
+{
+    return tenon_stamp(version) - conn->own - 2 * (uint64_t)start < 2 * (TENON_NOW - start);
+}
+
+TENON_INLINE bool tenon_written_since(const tenon_connection *conn, const tenon_record *record,
+                                      size_t start)
+{
+    return tenon_is_own_since(conn, tenon_head(record), start);
+}
+
+TENON_HELPER const void *tenon_row_of(const tenon_version *version)
+{
+    return version && !(tenon_stamp(version) & TENON_DELETED) ? version : NULL;
+}
+
+TENON_INLINE bool tenon_catch_up(const tenon_connection *conn, tenon_image *image)
+{
+    if (tenon_written_since(conn, image->record, 0))
+        image->row = tenon_row_of(tenon_head(image->record));
+    return image->row != NULL;
+}
+
+TENON_INLINE bool tenon_net_change(const tenon_connection *conn, size_t at, size_t start,
+                                   size_t end, tenon_change *change)
+{
+    const tenon_write *write = &conn->writes[at];
+    const tenon_version *before = write->version->older;
+    const tenon_version *after = tenon_head(write->record);
+
+    if (before && TENON_UNLIKELY(tenon_is_own_since(conn, before, start))) return false;
+    while (TENON_UNLIKELY(after != write->version) && tenon_is_own_since(conn, after, end))
+        after = after->older;
+    change->record = write->record;
+    change->before = before;
+    change->after = tenon_row_of(after);
+    return true;
+}
+
+TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t store,
+                                const tenon_record *record, size_t start, tenon_columns columns)
+{
+    return tenon_written_since(conn, record, start) &&
+           tenon_changed_columns(conn, store, record, start, columns);
+}
+
+TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at)
+{
+    return TENON_UNLIKELY(conn->writes[at].contested) ? tenon_check_contested(conn, at) : TENON_OK;
+}
+
+TENON_INLINE void tenon_mark_row(void *row, unsigned mark)
+{
+    _Atomic uint64_t *marks = &((tenon_version *)row)->stamp;
+
+    atomic_store_explicit(marks, atomic_load_explicit(marks, memory_order_relaxed) | mark,
+                          memory_order_relaxed);
+}
+
+#endif

@@ -1,0 +1,15 @@
+/* The hash table in front of a unique index's tree. */
+#ifndef RUNTIME_INDEX_DIRECTORY_H
+#define RUNTIME_INDEX_DIRECTORY_H
+
+#include "runtime/database.h"
+
+uintptr_t directory_empty(void);
+
+/* The caller's transaction sees the record with a key of this hash. */
+void directory_fill(connection *self, uint32_t index, uint64_t hash, tenon_record *record);
+
+/* The record is losing a key of this hash. */
+void directory_evict(connection *self, uint32_t index, uint64_t hash, const tenon_record *record);
+
+#endif

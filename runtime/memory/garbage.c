@@ -1,0 +1,205 @@
+/*
+ * Garbage waits in batches. Sealing one advances the clock and stamps it, so a snapshot that is not
+ * older than the stamp began after every commit and every unlinking in the batch.
+ *
+ * 1. A replaced version is freed at once when its batch is due: a reader stops at the first version
+ *    that it sees, so nobody follows the pointer to it again.
+ * 2. A deleted row first loses its index entries. Readers may still hold those, so the record waits
+ *    in a second batch.
+ * 3. Connections free their own garbage, in any order between them. An item therefore reads nothing
+ *    but its own version, and a record counts who still needs it.
+ * 4. What a connection cannot free soon, because of a long reader or because it closes, goes to a
+ *    queue that all of them work off.
+ */
+#include "runtime/memory/garbage.h"
+
+#include "runtime/index/index.h"
+#include "runtime/row/row.h"
+
+enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16, PREFETCH_DISTANCE = 8 };
+
+static void enqueue(garbage_queue *queue, garbage_batch *batch)
+{
+    batch->next = NULL;
+    *(queue->count++ ? &queue->last->next : &queue->first) = batch;
+    queue->last = batch;
+}
+
+static garbage_batch *dequeue(garbage_queue *queue)
+{
+    garbage_batch *batch = queue->first;
+
+    queue->first = batch->next;
+    queue->count--;
+    return batch;
+}
+
+static void seal(connection *self)
+{
+    garbage_batch *batch = self->garbage.open;
+
+    if (!batch) return;
+    /* Pairs with the load of the clock that takes a snapshot. */
+    batch->stamp = atomic_fetch_add(&self->db->clock.value, 2) + 2;
+    enqueue(&self->garbage.sealed, batch);
+    self->garbage.open = NULL;
+    self->garbage.horizon_stale = true;
+}
+
+bool garbage_open_batch(connection *self)
+{
+    seal(self);
+    garbage_batch *batch = heap_alloc(self->hot.heap, sizeof *batch);
+    if (!batch) return false;
+    batch->count = batch->done = 0;
+    self->garbage.open = batch;
+    return true;
+}
+
+void garbage_retire(connection *self, void *block, size_t size)
+{
+    garbage_add(self, (garbage){.kind = GARBAGE_BLOCK, .pointer = block, .keys = size});
+}
+
+/* ---- Freeing ---- */
+
+static void release_record(connection *self, const garbage *item, uint64_t share)
+{
+    /* Pairs with the claim of the inline version, and with the other releases of this record. */
+    uint64_t state = atomic_fetch_sub_explicit(&item->record->state, share, memory_order_acq_rel);
+
+    if (((state - share) & (TENON_INLINE_USED | ~(TENON_HOLD - 1))) == 0)
+        garbage_add(
+            self, (garbage){.kind = GARBAGE_RECORD, .record = item->record, .store = item->store});
+}
+
+static void free_version(connection *self, const garbage *item)
+{
+    const tenon_store *store = store_of(self, item->store);
+    tenon_version *version = item->pointer;
+    uint64_t share = 0;
+
+    bool unlinked = !item->keys || index_remove_row(self, store, item->keys, item->record, version);
+    if (item->holds_record && unlinked) share += TENON_HOLD;
+    if (item->owns_texts) row_free_texts(self, store, version);
+    if (version == (tenon_version *)(item->record + 1))
+        share += TENON_INLINE_USED;
+    else
+        heap_free(self->hot.heap, version, store->row.size);
+    if (share) release_record(self, item, share);
+}
+
+static void free_record(connection *self, const garbage *item)
+{
+    tenon_version *deletion = tenon_head(item->record);
+
+    if (deletion != &row_never_was) heap_free(self->hot.heap, deletion, sizeof *deletion);
+    heap_free(self->hot.heap, item->record,
+              sizeof *item->record + store_of(self, item->store)->row.size);
+}
+
+/* Frees up to `share` items of the first sealed batch, and returns how many. */
+static size_t free_some(connection *self, size_t share)
+{
+    garbage_batch *batch = self->garbage.sealed.first;
+    size_t count = batch->count - batch->done < share ? batch->count - batch->done : share;
+
+    for (size_t end = batch->done + count; batch->done < end; batch->done++) {
+        const garbage *item = &batch->items[batch->done];
+
+        if (batch->done + PREFETCH_DISTANCE < batch->count)
+            __builtin_prefetch(item[PREFETCH_DISTANCE].pointer, 1);
+        switch ((garbage_kind)item->kind) {
+        case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
+        case GARBAGE_VERSION: free_version(self, item); break;
+        case GARBAGE_RECORD: free_record(self, item); break;
+        }
+    }
+    if (batch->done == batch->count)
+        heap_free(self->hot.heap, dequeue(&self->garbage.sealed), sizeof *batch);
+    return count;
+}
+
+/* ---- Choosing what to free ---- */
+
+/* The caller's own snapshot does not count: its transaction is over. */
+static uint64_t oldest_snapshot(const connection *self)
+{
+    tenon_db *db = self->db;
+    /* These pair with transaction_start: whoever is missed reads the clock after this does. */
+    uint64_t oldest = atomic_load(&db->clock.value);
+    size_t count = atomic_load(&db->connection_count);
+
+    for (size_t i = 0; i < count; i++) {
+        uint64_t pinned = atomic_load(&db->connections[i]->pinned);
+        if (pinned < oldest && db->connections[i] != self) oldest = pinned;
+    }
+    return oldest;
+}
+
+static void note_oldest_orphan(tenon_db *db)
+{
+    atomic_store_explicit(&db->oldest_orphan.value,
+                          db->orphans.count ? db->orphans.first->stamp : 0, memory_order_relaxed);
+}
+
+static void give_up_batches(connection *self, size_t kept)
+{
+    tenon_db *db = self->db;
+
+    platform_lock(&db->garbage_mutex);
+    while (self->garbage.sealed.count > kept) enqueue(&db->orphans, dequeue(&self->garbage.sealed));
+    note_oldest_orphan(db);
+    platform_unlock(&db->garbage_mutex);
+}
+
+/* Puts an orphan that is due at the front of the connection's queue. */
+static bool adopt_batch(connection *self)
+{
+    tenon_db *db = self->db;
+    garbage_queue *sealed = &self->garbage.sealed;
+
+    platform_lock(&db->garbage_mutex);
+    bool due = db->orphans.count && db->orphans.first->stamp <= self->garbage.horizon;
+    if (due) {
+        garbage_batch *batch = dequeue(&db->orphans);
+        batch->next = sealed->first;
+        sealed->first = batch;
+        if (!sealed->count++) sealed->last = batch;
+        note_oldest_orphan(db);
+    }
+    platform_unlock(&db->garbage_mutex);
+    return due;
+}
+
+static bool find_due_batch(connection *self, uint64_t orphan)
+{
+    const garbage_state *state = &self->garbage;
+
+    if (state->sealed.count && state->sealed.first->stamp <= state->horizon) return true;
+    return orphan && orphan <= state->horizon && adopt_batch(self);
+}
+
+void garbage_collect(connection *self, size_t writes)
+{
+    garbage_state *state = &self->garbage;
+    uint64_t orphan = atomic_load_explicit(&self->db->oldest_orphan.value, memory_order_relaxed);
+    size_t share = 3 * writes + LEAST_SHARE;
+
+    if (!state->sealed.count && !orphan) return;
+    /* A transaction that held garbage back clears it, so that it does not linger in an idle one. */
+    bool held_back = orphan > self->hot.snapshot;
+    if (held_back) share = SIZE_MAX;
+    if (held_back || state->horizon_stale || ++state->idle_turns % IDLE_TURNS == 0) {
+        state->horizon = oldest_snapshot(self);
+        state->horizon_stale = false;
+    }
+    while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
+    if (state->sealed.count > BATCHES_KEPT) give_up_batches(self, BATCHES_KEPT / 2);
+}
+
+void garbage_abandon(connection *self)
+{
+    seal(self);
+    if (self->garbage.sealed.count) give_up_batches(self, 0);
+}

@@ -1,0 +1,42 @@
+/* The inside of a spool, which the runtime also keeps deltas in. */
+#ifndef RUNTIME_QUERY_SPOOL_H
+#define RUNTIME_QUERY_SPOOL_H
+
+#include "runtime/database.h"
+
+/* The key's words lie just before it, and the item just after. */
+typedef struct tenon_spool_entry {
+    struct tenon_spool_entry *next; /* in its bucket */
+    uint64_t hash;
+    size_t words;
+} spool_entry;
+
+static inline spool_entry *spool_entry_of(const void *item)
+{
+    return (spool_entry *)item - 1;
+}
+
+static inline const uint64_t *spool_key(const spool_entry *entry)
+{
+    return (const uint64_t *)entry - entry->words;
+}
+
+typedef struct spool_probe {
+    const uint64_t *key;
+    size_t words;
+    uint64_t hash; /* well spread in its top bits */
+} spool_probe;
+
+static inline spool_probe spool_probe_of(const void *item)
+{
+    const spool_entry *entry = spool_entry_of(item);
+
+    return (spool_probe){spool_key(entry), entry->words, entry->hash};
+}
+
+void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                const spool_probe *probe, size_t size);
+void *spool_find(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                 const spool_probe *probe);
+
+#endif

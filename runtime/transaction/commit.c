@@ -1,0 +1,74 @@
+/*
+ * A commit takes one stamp from the shared clock and writes it into each of its versions.
+ *
+ * No snapshot sees half of that, and none waits for the writing. The connection's commit_stamp says
+ * IMAGE_COMMITTING from before it advances the clock, and then the stamp, until the last version
+ * has it. A reader that meets an unstamped version asks there: 0 means that the commit, if it
+ * comes, will be later than the reader's snapshot.
+ */
+#include "runtime/error.h"
+#include "runtime/index/index.h"
+#include "runtime/memory/garbage.h"
+#include "runtime/row/row.h"
+#include "runtime/transaction/image.h"
+#include "runtime/transaction/transaction.h"
+#include "runtime/view/view.h"
+
+static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
+{
+    const tenon_store *store = store_of(self, write->store);
+    tenon_version *replaced = write->version->older;
+
+    garbage_add(self,
+                (garbage){
+                    .kind = GARBAGE_VERSION,
+                    .pointer = replaced,
+                    .record = write->record,
+                    .keys = deleted ? index_all(store) : write->keys,
+                    .store = write->store,
+                    .owns_texts = row_owns_texts(store, replaced, deleted ? NULL : write->version),
+                    .holds_record = deleted || write->keys,
+                });
+}
+
+/* From here on, the commit cannot fail. */
+static void stamp_writes(connection *self)
+{
+    tenon_connection *conn = &self->hot;
+
+    /* The increment releases this to every snapshot that includes the commit. */
+    atomic_store_explicit(&self->commit_stamp, IMAGE_COMMITTING, memory_order_relaxed);
+    uint64_t commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
+    /* This and the last store pair with the load in image_stamp. */
+    atomic_store_explicit(&self->commit_stamp, commit, memory_order_release);
+
+    for (size_t i = 0; i < conn->write_count; i++) {
+        const tenon_write *write = &conn->writes[i];
+        _Atomic uint64_t *stamp = &write->version->stamp;
+        uint64_t deleted = atomic_load_explicit(stamp, memory_order_relaxed) & TENON_DELETED;
+
+        /* Pairs with tenon_stamp. */
+        atomic_store_explicit(stamp, commit | deleted, memory_order_release);
+        if (write->version->older) retire_replaced(self, write, deleted != 0);
+    }
+    atomic_store_explicit(&self->commit_stamp, 0, memory_order_release);
+}
+
+tenon_status transaction_publish(connection *self)
+{
+    if (self->deltas.touched_count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
+    if (self->hot.write_count) stamp_writes(self);
+    transaction_end(self, self->hot.write_count);
+    return TENON_OK;
+}
+
+tenon_status transaction_commit(connection *self)
+{
+    tenon_body check_deferred = self->db->program->check_deferred;
+
+    if (self->hot.write_count && check_deferred)
+        TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
+    if (self->hot.write_count && self->db->has_assertions)
+        TENON_TRY(transaction_outcome(self, view_check_assertions(self)));
+    return transaction_publish(self);
+}

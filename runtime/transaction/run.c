@@ -1,0 +1,128 @@
+/* Running a routine as one statement: all of it or none, and again if it lost a race. */
+#include "runtime/error.h"
+#include "runtime/memory/region.h"
+#include "runtime/row/row.h"
+#include "runtime/transaction/transaction.h"
+#include "runtime/transaction/wait.h"
+
+#include <string.h>
+
+enum { RETRIES_AT_ONCE = 2, RETRIES_SPINNING = 8, FIRST_SLEEP_NS = 8000, SLEEP_DOUBLINGS = 8 };
+
+/* Result rows point into versions, which may be freed once the transaction ends. */
+static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
+{
+    for (uint32_t i = 0; i < shape->count; i++) {
+        if (!row_field_is_text(&shape->fields[i])) continue;
+        char *member = (char *)conn->result.rows + shape->fields[i].offset;
+
+        for (size_t row = 0; row < conn->result.count; row++, member += shape->size) {
+            tenon_text *text = (tenon_text *)member;
+            char *copy = region_alloc(conn, &conn->scratch, text->size + 1);
+
+            if (!copy) return TENON_OUT_OF_MEMORY;
+            if (text->size) memcpy(copy, text->data, text->size);
+            copy[text->size] = '\0';
+            text->data = copy;
+        }
+    }
+    return TENON_OK;
+}
+
+static tenon_status execute(connection *self, const tenon_routine *routine, tenon_body body,
+                            const void *arguments)
+{
+    tenon_connection *conn = &self->hot;
+
+    if (routine->writes && self->read_only)
+        return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION,
+                           "a read-only transaction cannot write");
+    conn->result = (tenon_rows){0};
+    conn->row_count = 0;
+    tenon_status status = body(conn, arguments);
+    if (status == TENON_OK && routine->result && conn->result.count)
+        status = keep_texts(conn, routine->result);
+    return conn->failure == TENON_OK ? status : transaction_outcome(self, status);
+}
+
+static tenon_status run_in_open_transaction(connection *self, const tenon_routine *routine,
+                                            tenon_body body, const void *arguments)
+{
+    transaction_mark mark = transaction_mark_now(self);
+    tenon_status status = execute(self, routine, body, arguments);
+
+    if (tenon_retryable(status)) {
+        transaction_rollback(self, status);
+        self->state = TRANSACTION_FAILED;
+    } else if (status != TENON_OK) {
+        transaction_undo(self, mark);
+        wait_writes_ended(self);
+    }
+    return status;
+}
+
+/* Waits for a random time that grows with `retries`, so that rivals fall out of step. */
+static void back_off(connection *self, int64_t retries)
+{
+    uint64_t random = (self->hot.serial ^ self->hot.own >> 40) * 0x9e3779b97f4a7c15U >> 40;
+
+    if (retries < RETRIES_AT_ONCE) return;
+    wait_statement_ended(self);
+    if (retries < RETRIES_SPINNING) {
+        unsigned turns = 0;
+        for (uint64_t spins = random % ((uint64_t)1 << retries); spins; spins--)
+            platform_spin(&turns);
+        return;
+    }
+    int64_t doublings = retries - RETRIES_SPINNING;
+    int64_t longest_ns = FIRST_SLEEP_NS
+                         << (doublings < SLEEP_DOUBLINGS ? doublings : SLEEP_DOUBLINGS);
+    platform_sleep_ns((int64_t)random % longest_ns);
+}
+
+static tenon_status run_in_own_transaction(connection *self, const tenon_routine *routine,
+                                           tenon_body body, const void *arguments)
+{
+    for (int64_t retries = 0;; retries++) {
+        TENON_TRY(transaction_start(self, routine->mode, TRANSACTION_IMPLICIT));
+        tenon_status status = execute(self, routine, body, arguments);
+        if (status == TENON_OK) status = transaction_commit(self);
+        if (TENON_LIKELY(status == TENON_OK)) return status;
+
+        transaction_rollback(self, status);
+        if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
+        region_reset(&self->hot.scratch, self->hot.heap);
+        back_off(self, retries);
+        TENON_TRY(transaction_outcome(self, tenon_poll(&self->hot)));
+    }
+}
+
+tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, tenon_body body,
+                       const void *arguments, tenon_rows *result)
+{
+    connection *self = connection_of(conn);
+    tenon_status status;
+
+    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    if (self->state == TRANSACTION_NONE)
+        status = run_in_own_transaction(self, routine, body, arguments);
+    else if (self->state == TRANSACTION_OPEN)
+        status = run_in_open_transaction(self, routine, body, arguments);
+    else
+        status = tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
+                             "the transaction has failed: roll it back first");
+    wait_statement_ended(self);
+
+    if (status != TENON_OK) {
+        conn->result = (tenon_rows){0};
+        conn->row_count = 0;
+    }
+    if (result) *result = conn->result;
+    /* The arguments may lie in the previous result, so that is freed only now. */
+    tenon_region kept = conn->scratch;
+    conn->scratch = self->results;
+    self->results = kept;
+    region_reset(&conn->scratch, conn->heap);
+    if (!conn->result.count) region_reset(&self->results, conn->heap);
+    return status;
+}

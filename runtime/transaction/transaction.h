@@ -1,0 +1,40 @@
+/* Starting, undoing and ending transactions. */
+#ifndef RUNTIME_TRANSACTION_TRANSACTION_H
+#define RUNTIME_TRANSACTION_TRANSACTION_H
+
+#include "runtime/database.h"
+
+/* A point to which a transaction can be undone. */
+typedef struct transaction_mark {
+    size_t write_count;
+    uint64_t step_serial; /* of the first step after it */
+} transaction_mark;
+
+static inline transaction_mark transaction_mark_now(const connection *self)
+{
+    return (transaction_mark){self->hot.write_count, self->hot.step_serial + 1};
+}
+
+/* Takes the snapshot. `mode` is as for tenon_begin. */
+tenon_status transaction_start(connection *self, int mode, transaction_state state);
+
+/* As tenon_draft, for a deletion. */
+tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old);
+
+/* Neither wakes anyone. */
+void transaction_undo(connection *self, transaction_mark mark);
+void transaction_undo_step(connection *self);
+
+/* Checks what waits for the commit, then commits. After a failure the caller rolls back. */
+tenon_status transaction_commit(connection *self);
+/* The same without the checks, for rows that are known to pass them. */
+tenon_status transaction_publish(connection *self);
+void transaction_rollback(connection *self, tenon_status cause);
+
+/* Gives up the snapshot of a transaction that has no uncommitted writes left. */
+void transaction_end(connection *self, size_t writes);
+
+/* The outcome of a body, given what it returned and the connection's `failure`. */
+tenon_status transaction_outcome(connection *self, tenon_status status);
+
+#endif

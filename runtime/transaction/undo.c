@@ -1,0 +1,57 @@
+/* Taking writes back, latest first. Others may be reading them, so their memory is retired. */
+#include "runtime/index/index.h"
+#include "runtime/memory/garbage.h"
+#include "runtime/row/row.h"
+#include "runtime/transaction/image.h"
+#include "runtime/transaction/transaction.h"
+#include "runtime/view/view.h"
+
+static void undo_write(connection *self, const tenon_write *write)
+{
+    const tenon_store *store = store_of(self, write->store);
+    tenon_version *version = write->version, *older = version->older;
+    bool deleted = !tenon_row_of(version);
+
+    bool unlinked = index_remove_row(self, store, write->keys, write->record, version);
+    /* These pair with tenon_head and tenon_stamp. Whoever sees the stamp finds the row unlocked. */
+    if (write->published)
+        atomic_store_explicit(&write->record->head, older ? older : (tenon_version *)&row_never_was,
+                              memory_order_release);
+    atomic_store_explicit(&version->stamp, IMAGE_UNDONE, memory_order_release);
+
+    if (deleted) {
+        garbage_retire(self, version, sizeof *version);
+        return;
+    }
+    garbage_add(self, (garbage){
+                          .kind = GARBAGE_VERSION,
+                          .pointer = version,
+                          .record = write->record,
+                          .store = write->store,
+                          .owns_texts = row_owns_texts(store, version, older),
+                          .holds_record = unlinked && (!older || write->keys),
+                      });
+}
+
+void transaction_undo(connection *self, transaction_mark mark)
+{
+    tenon_connection *conn = &self->hot;
+
+    while (conn->write_count > mark.write_count)
+        undo_write(self, &conn->writes[--conn->write_count]);
+    view_undo_deltas(self, mark.step_serial);
+}
+
+void transaction_undo_step(connection *self)
+{
+    transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial});
+}
+
+tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
+{
+    if (conn->failure != TENON_OK) return conn->failure;
+    if (status != TENON_RESTART) return status;
+    /* Its waiters sleep on: most of the rows are about to be written again. */
+    transaction_undo_step(connection_of(conn));
+    return TENON_OK;
+}

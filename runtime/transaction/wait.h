@@ -1,0 +1,30 @@
+/* Waiting for other transactions. */
+#ifndef RUNTIME_TRANSACTION_WAIT_H
+#define RUNTIME_TRANSACTION_WAIT_H
+
+#include "runtime/database.h"
+
+/*
+ * Returns TENON_OK once `pending`, a version of `record`, is committed or undone; TENON_RESTART if
+ * the step had to be undone to let its writer pass; or an error.
+ */
+tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record *record,
+                            const tenon_version *pending);
+
+void wait_wake(connection *self, bool queued_too);
+
+/* Frees those who wait for writes that the connection has just committed or undone. */
+static inline void wait_writes_ended(connection *self)
+{
+    /* Pairs with the fence in wait_for_write: it sees the new stamps, or this sees its flag. */
+    tenon_fence();
+    if (atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) wait_wake(self, false);
+}
+
+/* Also frees those who were only queued behind the connection's statement. */
+static inline void wait_statement_ended(connection *self)
+{
+    if (atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) wait_wake(self, true);
+}
+
+#endif

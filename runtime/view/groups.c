@@ -1,0 +1,120 @@
+/*
+ * Groups: adding deltas to them, and writing those that do not commute.
+ *
+ * An extreme cannot be kept by deltas. A helper store counts the rows of each value in each group,
+ * in order, and the extreme is its first or last. Every writer of such a group writes its row, so
+ * whoever holds that row has the latest values in its snapshot.
+ */
+#include "runtime/view/view.h"
+
+#include "runtime/index/index.h"
+#include "runtime/query/spool.h"
+#include "runtime/row/row.h"
+
+#include <string.h>
+
+/* The words of a column that adds up, or 0. A count is a sum of one word. */
+static size_t sum_words(const tenon_field *field)
+{
+    if (field->type.kind == TENON_ACCUMULATOR) return (size_t)field->type.precision;
+    return field->type.kind == TENON_BIGINT && !field->nullable;
+}
+
+void view_add_delta(const tenon_store *store, void *group, const void *delta)
+{
+    for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
+        const tenon_field *field = &store->row.fields[column];
+        uint64_t *sum = (uint64_t *)((char *)group + field->offset);
+        const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
+        uint64_t carry = 0;
+
+        for (size_t i = 0, words = sum_words(field); i < words; i++) {
+            uint64_t carried = __builtin_add_overflow(sum[i], carry, &sum[i]);
+            carry = carried + __builtin_add_overflow(sum[i], addend[i], &sum[i]);
+        }
+    }
+}
+
+bool view_delta_is_zero(const tenon_store *store, const void *delta)
+{
+    for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
+        const tenon_field *field = &store->row.fields[column];
+        const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
+
+        for (size_t i = 0, words = sum_words(field); i < words; i++)
+            if (addend[i]) return false;
+    }
+    return true;
+}
+
+static tenon_status find_extreme(connection *self, const tenon_store *store, const void *group,
+                                 const tenon_extreme *extreme, tenon_value *value)
+{
+    const tenon_store *values = store_of(self, extreme->store);
+    size_t parts = store->indexes[0].part_count;
+    const stored_index *key = &self->db->indexes[store->first_index];
+    tenon_cursor cursor;
+    tenon_image image;
+    row_key low, high;
+
+    if (!row_pack(self, key, group, parts, &low) || !row_pack(self, key, group, parts, &high))
+        return TENON_OUT_OF_MEMORY;
+    tenon_key_pad(&high.packed);
+    tenon_seek(&self->hot, &cursor, values->first_index, low.packed.words, low.packed.count,
+               high.packed.words, high.packed.count, extreme->greatest, 1);
+    *value = tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)
+                 ? row_get(&values->row.fields[parts], image.row)
+                 : (tenon_value){.null = true};
+    return TENON_OK;
+}
+
+static tenon_status set_extremes(connection *self, const tenon_store *store, void *group)
+{
+    tenon_text *texts = tenon_scratch(&self->hot, store->text_count * sizeof *texts);
+
+    if (!texts) return TENON_OUT_OF_MEMORY;
+    for (uint32_t i = 0; i < store->text_count; i++) texts[i] = tenon_text_at(*row_texts(group), i);
+    for (uint32_t i = 0; i < store->extreme_count; i++) {
+        const tenon_field *field = &store->row.fields[store->extremes[i].column];
+        tenon_value value;
+
+        TENON_TRY(find_extreme(self, store, group, &store->extremes[i], &value));
+        if (row_field_is_text(field)) {
+            ((bool *)group)[field->flag_offset] = value.null;
+            texts[field->offset] = value.null ? (tenon_text){0} : value.as.text;
+        } else {
+            tenon_field_set(field, group, &value);
+        }
+    }
+    if (!store->text_count) return TENON_OK;
+    return tenon_scratch_texts(&self->hot, row_texts(group), texts, store->text_count);
+}
+
+/* Turns `delta` into the group's new row, and writes that. */
+static tenon_status apply_group(connection *self, uint32_t number, void *delta)
+{
+    tenon_connection *conn = &self->hot;
+    const tenon_store *store = store_of(self, number);
+    spool_probe probe = spool_probe_of(delta);
+    tenon_cursor cursor;
+    tenon_image old;
+
+    if (!store->extreme_count && view_delta_is_zero(store, delta)) return TENON_OK;
+    index_seek_key(self, &cursor, store->first_index, probe.key, probe.words);
+    bool existed = tenon_next_row(conn, &cursor, TENON_NOW, &old);
+
+    if (existed) view_add_delta(store, delta, old.row);
+    if (!view_group_exists(store, delta))
+        return existed ? tenon_delete(conn, number, &old) : TENON_OK;
+    if (store->extreme_count) TENON_TRY(set_extremes(self, store, delta));
+    return existed ? view_update(self, number, &old, delta) : view_insert(self, number, delta);
+}
+
+tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
+{
+    size_t start = conn->write_count;
+
+    for (size_t i = 0; i < changes->count; i++)
+        TENON_TRY(apply_group(connection_of(conn), store, changes->items[i]));
+    return view_check_keys(connection_of(conn), start);
+}

@@ -1,0 +1,155 @@
+/* Views' rows as ordinary versioned rows. */
+#include "runtime/view/view.h"
+
+#include "runtime/error.h"
+#include "runtime/index/index.h"
+#include "runtime/query/spool.h"
+#include "runtime/row/row.h"
+#include "runtime/transaction/transaction.h"
+
+#include <string.h>
+
+static tenon_status fill_version(connection *self, const tenon_store *store, void *version,
+                                 const void *row)
+{
+    if (!version) return TENON_OUT_OF_MEMORY;
+    memcpy((tenon_version *)version + 1, (const tenon_version *)row + 1,
+           store->row.size - sizeof(tenon_version));
+    return row_copy_texts(self, store, version);
+}
+
+tenon_status view_insert(connection *self, uint32_t store, const void *row)
+{
+    const tenon_store *view = store_of(self, store);
+
+    TENON_TRY(fill_version(self, view, tenon_insert(&self->hot, store, view->row.size), row));
+    return index_add_row(self);
+}
+
+tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row)
+{
+    const tenon_store *view = store_of(self, store);
+
+    TENON_TRY(fill_version(self, view, tenon_draft(&self->hot, store, old, view->row.size), row));
+    TENON_TRY(tenon_publish(&self->hot));
+    return index_add_row(self);
+}
+
+tenon_status view_check_keys(connection *self, size_t start)
+{
+    for (size_t at = start; at < self->hot.write_count; at++)
+        TENON_TRY(tenon_check_unique(&self->hot, at));
+    return TENON_OK;
+}
+
+static tenon_status apply_row(connection *self, uint32_t store, const void *change)
+{
+    tenon_connection *conn = &self->hot;
+    const tenon_store *view = store_of(self, store);
+    uint64_t marks = tenon_stamp(change);
+    spool_probe probe = spool_probe_of(change);
+    tenon_cursor cursor;
+    tenon_image old;
+
+    if (!(marks & TENON_ROW_WAS)) return view_insert(self, store, change);
+    index_seek_key(self, &cursor, view->first_index, probe.key, probe.words);
+    if (!tenon_next_row(conn, &cursor, TENON_NOW, &old))
+        return tenon_raise(conn, TENON_INTERNAL_ERROR, "view \"%s\" has lost a row", view->name);
+    if (!(marks & TENON_ROW_IS)) return tenon_delete(conn, store, &old);
+    return row_agree(view, old.row, change, NULL) ? TENON_OK
+                                                  : view_update(self, store, &old, change);
+}
+
+tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
+{
+    size_t start = conn->write_count;
+
+    for (size_t i = 0; i < changes->count; i++)
+        TENON_TRY(apply_row(connection_of(conn), store, changes->items[i]));
+    return view_check_keys(connection_of(conn), start);
+}
+
+/* ---- Assertions ---- */
+
+static tenon_status assertion_violation(connection *self, const tenon_store *store, const void *row)
+{
+    char shown[sizeof self->error.key];
+
+    row_describe(store, row, NULL, shown, sizeof shown);
+    tenon_raise(&self->hot, TENON_ASSERTION_VIOLATION, "assertion \"%s\" does not hold%s%s",
+                store->name, *shown ? ": it has the row " : "", shown);
+    ERROR_PRINT(self->error.constraint, "%s", store->name);
+    ERROR_PRINT(self->error.key, "%s", shown);
+    return TENON_ASSERTION_VIOLATION;
+}
+
+/* An assertion that the empty tables break has rows that no transaction wrote. */
+static tenon_status check_initial_rows(connection *self)
+{
+    const tenon_program *program = self->db->program;
+
+    for (const tenon_store *store = program->stores; store < program->stores + program->store_count;
+         store++) {
+        tenon_cursor cursor;
+        tenon_image image;
+
+        if (!store->assertion) continue;
+        index_seek_key(self, &cursor, store->first_index, NULL, 0);
+        if (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image))
+            return assertion_violation(self, store, image.row);
+    }
+    return TENON_OK;
+}
+
+tenon_status view_check_assertions(connection *self)
+{
+    if (self->db->program->views_start_filled) return check_initial_rows(self);
+    for (size_t at = 0; at < self->hot.write_count; at++) {
+        const tenon_write *write = &self->hot.writes[at];
+        const tenon_store *store = store_of(self, write->store);
+        const void *row = store->assertion ? tenon_row_of(tenon_head(write->record)) : NULL;
+
+        if (row) return assertion_violation(self, store, row);
+    }
+    return TENON_OK;
+}
+
+/* ---- Filling ---- */
+
+/* A singleton's group without rows: its sums are zero and its extremes null. */
+static tenon_status insert_empty_group(connection *self, uint32_t number)
+{
+    const tenon_store *store = store_of(self, number);
+    bool *group = tenon_insert(&self->hot, number, store->row.size);
+
+    if (!group) return TENON_OUT_OF_MEMORY;
+    for (uint32_t i = 0; i < store->row.count; i++)
+        if (store->row.fields[i].nullable) group[store->row.fields[i].flag_offset] = true;
+    if (store->text_count) {
+        size_t size = store->text_count * sizeof(tenon_text);
+        tenon_text *empty = tenon_scratch(&self->hot, size);
+        if (!empty) return TENON_OUT_OF_MEMORY;
+        TENON_TRY(tenon_set_texts(&self->hot, row_texts(group), memset(empty, 0, size),
+                                  store->text_count));
+    }
+    return index_add_row(self);
+}
+
+static tenon_status fill(connection *self)
+{
+    const tenon_program *program = self->db->program;
+
+    for (uint32_t number = 0; number < program->store_count; number++)
+        if (program->stores[number].singleton) TENON_TRY(insert_empty_group(self, number));
+    return program->views_start_filled ? program->fill_views(&self->hot, NULL) : TENON_OK;
+}
+
+tenon_status view_fill(connection *self)
+{
+    TENON_TRY(transaction_start(self, TENON_DEFAULT_ISOLATION, TRANSACTION_IMPLICIT));
+    tenon_status status = transaction_outcome(self, fill(self));
+
+    if (status == TENON_OK) status = transaction_publish(self);
+    if (status != TENON_OK) transaction_rollback(self, status);
+    return status;
+}

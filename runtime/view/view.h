@@ -1,0 +1,54 @@
+/* Writing views' rows and groups, from the changes that generated code gathers. */
+#ifndef RUNTIME_VIEW_VIEW_H
+#define RUNTIME_VIEW_VIEW_H
+
+#include "runtime/database.h"
+
+/* ---- rows.c ---- */
+
+/* Both write a copy of `row`, with its texts and its index entries. */
+tenon_status view_insert(connection *self, uint32_t store, const void *row);
+tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row);
+
+/* Checks the unique keys of the writes from `start` on. */
+tenon_status view_check_keys(connection *self, size_t start);
+
+tenon_status view_check_assertions(connection *self);
+
+/* Fills the views of a database that nobody else uses yet, and commits. */
+tenon_status view_fill(connection *self);
+
+/* ---- groups.c ---- */
+
+static inline int64_t view_group_rows(const tenon_store *store, const void *group)
+{
+    const tenon_field *count = &store->row.fields[store->indexes[0].part_count];
+
+    return *(const int64_t *)((const char *)group + count->offset);
+}
+
+static inline bool view_group_exists(const tenon_store *store, const void *group)
+{
+    return store->singleton || view_group_rows(store, group) != 0;
+}
+
+/* Adds the counts and sums of `delta` to those of `group`. */
+void view_add_delta(const tenon_store *store, void *group, const void *delta);
+bool view_delta_is_zero(const tenon_store *store, const void *delta);
+
+/* ---- deltas.c ---- */
+
+void view_undo_deltas(connection *self, uint64_t step_serial); /* of that step and the later ones */
+void view_clear_deltas(connection *self);
+
+static inline void view_forget_deltas(connection *self)
+{
+    if (self->deltas.touched_count) view_clear_deltas(self);
+}
+
+/* ---- commute.c ---- */
+
+/* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
+tenon_status view_latch_groups(connection *self);
+
+#endif
