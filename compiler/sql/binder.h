@@ -259,8 +259,8 @@ bool statement_settle(binder *bind, sql_statement *statement);
 /* ---- schema.c, procedure.c ---- */
 
 /* These bind a declaration on its first use. If it has mistakes, they are reported only once. */
-const sql_view *schema_view(binder *bind, const catalog_view *view, sql_place at);
-const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *procedure,
+const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_place at);
+const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared,
                                       sql_place at);
 bool schema_procedure_writes(const binder *bind, const sql_procedure *procedure);
 sql_expr *bind_default(const binder *from, const catalog_column *column);

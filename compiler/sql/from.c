@@ -7,6 +7,7 @@
 typedef struct from_item {
     sql_from *from;
     name_space names;
+    sql_place at; /* of its first relation */
 } from_item;
 
 static bool bind_item(binder *bind, scope *in, const parse_node *node, from_item *made);
@@ -213,14 +214,11 @@ static sql_expr *bind_on(binder *bind, scope *in, const join_sides *join)
 
 static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, from_item *made)
 {
-    from_item left, right;
+    from_item left = {0}, right = {0};
 
     if (!bind_item(bind, in, node->larg, &left) || !bind_item(bind, in, node->rarg, &right))
         return false;
-    join_sides join = {.node = node,
-                       .at = right.names.sources.items[0]->at,
-                       .left = &left.names,
-                       .right = &right.names};
+    join_sides join = {.node = node, .at = right.at, .left = &left.names, .right = &right.names};
     if (!find_shared_columns(bind, &join)) return false;
 
     bool turned = node->jointype == PG_QUERY__JOIN_TYPE__JOIN_RIGHT;
@@ -233,6 +231,7 @@ static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, fr
         if (!from->on) return false;
     }
     made->from = from;
+    made->at = left.at;
     return join_names(bind, &join, &made->names);
 }
 
@@ -244,7 +243,7 @@ static bool bind_leaf(binder *bind, scope *in, const parse_node *node, from_item
     if (in->siblings.sources.count == SQL_MAX_DEPTH)
         return binder_error(bind, source->at, "54001", "FROM may have %d relations at most",
                             SQL_MAX_DEPTH);
-    *made = (from_item){from_cross(bind, NULL, source), scope_names_of(bind, source)};
+    *made = (from_item){from_cross(bind, NULL, source), scope_names_of(bind, source), source->at};
     LIST_PUSH(bind->memory, in->siblings.relations, made->names.relations.items[0]);
     LIST_PUSH(bind->memory, in->siblings.sources, source);
     LIST_EACH (column, made->names.columns) LIST_PUSH(bind->memory, in->siblings.columns, column);
@@ -268,10 +267,9 @@ bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, 
     in->names = (name_space){0};
     if (!scope_merge(bind, bind->last, &in->siblings, &all)) return false;
     for (size_t i = 0; i < count; i++) {
-        from_item item;
+        from_item item = {0};
 
-        if (!bind_item(bind, in, items[i], &item) ||
-            !scope_merge(bind, item.names.sources.items[0]->at, &all, &item.names))
+        if (!bind_item(bind, in, items[i], &item) || !scope_merge(bind, item.at, &all, &item.names))
             return false;
         *from = join_of(bind, *from, item.from);
     }

@@ -120,8 +120,8 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, c
     }
     if (i == query->aggregates.count) {
         /* Only a group without keys can be empty. */
-        bool nullable =
-            made.kind != AGGREGATE_COUNT && (!query->keys.count || made.argument->nullable);
+        bool nullable = made.argument && made.kind != AGGREGATE_COUNT &&
+                        (!query->keys.count || made.argument->nullable);
 
         LIST_PUSH(bind->memory, query->aggregates, made);
         LIST_PUSH(bind->memory, owner->aggregates->columns,

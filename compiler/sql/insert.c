@@ -38,12 +38,15 @@ static bool bind_column_list(binder *bind, insertion *insert)
 static bool input_columns(binder *bind, insertion *insert, size_t width, sql_place surplus,
                           sql_columns *columns)
 {
-    if (width > insert->columns.count)
-        return binder_error(bind, surplus, "42601",
-                            "INSERT has more expressions than target columns");
-    if (width < insert->node->n_cols)
-        return binder_error(bind, binder_place_of(bind, insert->node->cols[width]), "42601",
-                            "INSERT has more target columns than expressions");
+    if (width > insert->columns.count) {
+        binder_error(bind, surplus, "42601", "INSERT has more expressions than target columns");
+        return false;
+    }
+    if (width < insert->node->n_cols) {
+        binder_error(bind, binder_place_of(bind, insert->node->cols[width]), "42601",
+                     "INSERT has more target columns than expressions");
+        return false;
+    }
     insert->columns.count = width;
     LIST_EACH (column, insert->columns)
         LIST_PUSH(bind->memory, *columns, insert->made->target->columns.items[column]);

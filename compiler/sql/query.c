@@ -56,7 +56,7 @@ sql_query *query_settle(binder *bind, sql_query *query)
 
 static bool has_types(const sql_query *query, const sql_columns *columns)
 {
-    for (size_t i = 0; i < query->columns.count; i++)
+    for (size_t i = 0; i < columns->count; i++)
         if (!type_equal(query->columns.items[i].type, columns->items[i].type)) return false;
     return true;
 }
@@ -78,7 +78,7 @@ sql_query *query_cast(binder *bind, sql_query *query, const sql_columns *columns
         if (has_types(query, columns)) return query;
         query = query_over(bind, source_of_query(bind, query, "subquery"));
     }
-    for (size_t i = 0; i < query->outputs.count; i++)
+    for (size_t i = 0; i < columns->count; i++)
         if (!query_set_output(query, i,
                               binder_assign(bind, query->outputs.items[i], &columns->items[i])))
             return NULL;

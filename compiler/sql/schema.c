@@ -31,10 +31,9 @@ static void *report_cycle(binder *bind, sql_place at, const char *subject, const
 {
     const string_list *path = &bind->pending->path;
     buffer cycle = {.memory = bind->memory};
-    size_t first = path->count - 1;
 
-    while (path->items[first] != name) first--;
-    for (size_t i = first; i < path->count; i++) buffer_printf(&cycle, "%s -> ", path->items[i]);
+    LIST_EACH (step, *path)
+        if (cycle.size || step == name) buffer_printf(&cycle, "%s -> ", step);
     return binder_error(bind, at, "42P17", "%s itself: %s%s", subject, buffer_string(&cycle), name);
 }
 

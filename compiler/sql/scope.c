@@ -206,7 +206,8 @@ const char *scope_column_name(scope *in, const PgQuery__ColumnRef *reference)
     const char *name = part(reference, 0);
     const named_value *match = NULL;
 
-    return name && find_column(in, part(reference, 1), name, &match) ? match->name : name;
+    if (name) find_column(in, part(reference, 1), name, &match);
+    return match ? match->name : name;
 }
 
 bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, output_list *list)

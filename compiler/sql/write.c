@@ -82,9 +82,9 @@ bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_n
                   ? bind_new_row(bind, in, node->val->multi_assign_ref, &values)
                   : bind_new_value(bind, in, node->val, &values)))
             return false;
-        assignment.value =
-            binder_assign(bind, values.items[i], &target->columns.items[assignment.column]);
-        if (values.items[i] && !assignment.value) return false;
+        sql_expr *value = i < values.count ? values.items[i] : NULL;
+        assignment.value = binder_assign(bind, value, &target->columns.items[assignment.column]);
+        if (value && !assignment.value) return false;
         LIST_PUSH(bind->memory, *set, assignment);
     }
     return true;

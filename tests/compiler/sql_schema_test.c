@@ -1,12 +1,17 @@
 #include "tests/compiler/sql_fixture.h"
 
+#include <stdlib.h>
+
 /* Binds a procedure "p" with these items. */
 static const sql_procedure *procedure_of(const char *items)
 {
     const sql_schema *schema =
         try_schema(arena_format(fixture.memory, "procedure 'p' { %s }", items));
 
-    if (!schema) fail_msg("%s", rendered_mistakes());
+    if (!schema) {
+        fail_msg("%s", rendered_mistakes());
+        abort();
+    }
     return schema->procedures.items[catalog_find_procedure(schema->model, "p")->ordinal];
 }
 
