@@ -85,21 +85,32 @@ static bool is_csv_name(const char *name)
     return dot && strcasecmp(dot, extension) == 0;
 }
 
-static bool find_table(const finder *self, load_file *file)
+static void refuse_table(const finder *self, const char *path, const char *name)
 {
-    const char *name = basename(file->path);
     string_list known = {0};
 
-    if (!is_csv_name(name))
-        return cli_complain("cannot load \"%s\": it is not named TABLE.csv", file->path);
-    name = arena_string(self->memory, name, strlen(name) - (sizeof extension - 1));
-    file->target.table = catalog_find_table(self->model, name);
-    if (file->target.table) return true;
-    if (catalog_find_view(self->model, name))
-        return cli_complain("cannot load \"%s\": \"%s\" is a view", file->path, name);
-    cli_complain("cannot load \"%s\": there is no table \"%s\"", file->path, name);
+    if (catalog_find_view(self->model, name)) {
+        cli_complain("cannot load \"%s\": \"%s\" is a view", path, name);
+        return;
+    }
+    cli_complain("cannot load \"%s\": there is no table \"%s\"", path, name);
     LIST_EACH (table, self->model->tables) LIST_PUSH(self->memory, known, table->name.text);
-    return suggest(self->memory, name, &known);
+    suggest(self->memory, name, &known);
+}
+
+static const catalog_table *find_table(const finder *self, const char *path)
+{
+    const char *name = basename(path);
+
+    if (!is_csv_name(name)) {
+        cli_complain("cannot load \"%s\": it is not named TABLE.csv", path);
+        return NULL;
+    }
+    name = arena_string(self->memory, name, strlen(name) - (sizeof extension - 1));
+
+    const catalog_table *table = catalog_find_table(self->model, name);
+    if (!table) refuse_table(self, path, name);
+    return table;
 }
 
 /* A load may read its files twice, so a pipe will not do. */
@@ -112,7 +123,8 @@ static bool add_file(const finder *self, const char *path)
         return cli_complain("cannot load \"%s\": %s", path, strerror(errno));
     if (!S_ISREG(about.st_mode))
         return cli_complain("cannot load \"%s\": it is not a regular file", path);
-    if (!find_table(self, &file)) return false;
+    file.target.table = find_table(self, path);
+    if (!file.target.table) return false;
 
     csv_reader *reader = csv_reader_open(path);
     if (!reader) return cli_complain("cannot load \"%s\": %s", path, strerror(errno));

@@ -2,6 +2,7 @@
 #include "jit/clang.h"
 
 #include "jit/prelude.h"
+#include "jit_settings.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -7,9 +7,20 @@ LLVM_VERSION := $(if $(LLVM_CONFIG),$(shell $(LLVM_CONFIG) --version | cut -d. -
 JIT_OBJECTS += $(BUILD)/jit/embedded.o $(BUILD)/jit/tinycc.o
 JIT_LIBS += -lmd
 
-$(BUILD)/jit/%.o: FLAGS += $(JIT_FLAGS)
-JIT_FLAGS := -DJIT_LLVM_VERSION='"$(LLVM_VERSION)"' -DJIT_BUILD_FOLDER='"$(abspath $(BUILD))"' \
-    -DJIT_INSTALL_FOLDER='"$(PREFIX)/lib/tenon"'
+# ---- What this build knows of its surroundings; rewritten only when that changes ----
+
+JIT_SETTINGS := $(BUILD)/jit/jit_settings.h
+LINT_TARGETS += $(JIT_SETTINGS)
+
+$(BUILD)/jit/clang.o $(BUILD)/jit/optimizer.o: $(JIT_SETTINGS)
+$(BUILD)/jit/clang.o $(BUILD)/jit/optimizer.o: FLAGS += -I$(BUILD)/jit
+
+.PHONY: jit-settings
+$(JIT_SETTINGS): jit-settings
+	@mkdir -p $(@D)
+	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' \
+	    BUILD_FOLDER '$(abspath $(BUILD))' INSTALL_FOLDER '$(PREFIX)/lib/tenon' > $@.new
+	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # ---- The headers that generated code includes, as strings, and a table of their functions ----
 
@@ -21,11 +32,10 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 	@$(AMALGAMATE) jit/prelude/freestanding.h jit/prelude/memory.h $(PRELUDE_ROOT) > $(@D)/tcc.txt
 	@$(AMALGAMATE) -v inline=1 jit/prelude/memory.h $(PRELUDE_ROOT) > $(@D)/clang.txt
 	$(call SAY,GEN) { \
-	    printf '%s\n' '#define TENON_OUT_OF_LINE' '#include "$(PRELUDE_ROOT)"' \
-	        '#include "jit/prelude.h"' && \
+	    echo '#include "jit/prelude.h"' && \
 	    awk -v name=jit_tcc_prelude -f jit/prelude/embed.awk $(@D)/tcc.txt && \
 	    awk -v name=jit_clang_prelude -f jit/prelude/embed.awk $(@D)/clang.txt && \
-	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt; } > $@
+	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt; } > $@
 
 # ---- TinyCC as one object that shows only its API; jit/tcc.c tells why names are replaced ----
 
@@ -39,7 +49,7 @@ $(BUILD)/jit/tinycc.o: jit/jit.mk
 
 ifneq ($(LLVM_VERSION),)
 EXTRA_TARGETS += $(BUILD)/tenon-llvm.so
-JIT_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
+LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 
 $(BUILD)/tenon-llvm.so: $(BUILD)/jit/llvm/orc.o
 	$(call SAY,LINK) $(LINK) -shared -o $@ $^ $(shell $(LLVM_CONFIG) --ldflags --libs)

@@ -2,6 +2,7 @@
 
 #include "jit/disk.h"
 #include "jit/prelude.h"
+#include "jit_settings.h"
 
 #include <dlfcn.h>
 #include <link.h>

@@ -4,6 +4,7 @@
 #include "catalog/source.h"
 
 #include <stdatomic.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct preparation {
@@ -12,11 +13,6 @@ typedef struct preparation {
     const char *name; /* of the procedure to call */
     const compiler_unit *unit;
 } preparation;
-
-tenon_status jit_out_of_memory(tenon_error *error)
-{
-    return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
-}
 
 tenon_type jit_type(data_type type)
 {
@@ -161,26 +157,17 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
     return finish_routine(work, error);
 }
 
-static void allocate_statement(void *context)
-{
-    tenon_jit_statement **statement = context;
-
-    *statement = arena_copy((*statement)->memory, *statement, sizeof **statement);
-}
-
 static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
                             tenon_jit_statement **statement, tenon_error *error, char **report)
 {
-    tenon_jit_statement blank = {.memory = arena_create(), .jit = jit};
-    tenon_status status;
-
     *statement = NULL;
     if (report) *report = NULL;
-    work.statement = &blank;
-    if (blank.memory && arena_guard(blank.memory, allocate_statement, &work.statement))
-        status = jit_run_job(NULL, compile, &work, error, report);
-    else
-        status = jit_out_of_memory(error);
+    work.statement = malloc(sizeof *work.statement);
+    if (!work.statement) return jit_out_of_memory(error);
+    *work.statement = (tenon_jit_statement){.memory = arena_create(), .jit = jit};
+
+    tenon_status status = work.statement->memory ? jit_run_job(NULL, compile, &work, error, report)
+                                                 : jit_out_of_memory(error);
     if (status == TENON_OK)
         *statement = work.statement;
     else
@@ -234,6 +221,7 @@ void tenon_jit_statement_free(tenon_jit_statement *statement)
     if (!statement) return;
     jit_plan_release(statement->plan);
     arena_destroy(statement->memory);
+    free(statement);
 }
 
 bool jit_is_command(const tenon_jit_statement *statement)

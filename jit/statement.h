@@ -10,7 +10,7 @@ typedef struct jit_column {
     const struct jit_column *fields;
 } jit_column;
 
-/* It never changes, and lives in its own arena. */
+/* It never changes, and what it points to lives in its own arena or in its plan. */
 struct tenon_jit_statement {
     arena *memory;
     tenon_jit *jit;
@@ -24,7 +24,11 @@ struct tenon_jit_statement {
     size_t literal_count;
 };
 
-tenon_status jit_out_of_memory(tenon_error *error);
+static inline tenon_status jit_out_of_memory(tenon_error *error)
+{
+    tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
+    return TENON_OUT_OF_MEMORY;
+}
 
 /* The statement that `jit` keeps for calls of this procedure. */
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,

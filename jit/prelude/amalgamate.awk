@@ -41,8 +41,14 @@ function include(line, from,    name, folder) {
     else if (inline && name != "string.h") print line
 }
 
-function copy(path,    line, status) {
-    if (seen[path]++) return
+# What is included from an inline file is lost with it under TENON_OUT_OF_LINE, so it may come twice.
+function copy(path) {
+    inline_depth += path ~ /_inline\.h$/
+    if (!seen[path, 0] && !seen[path, inline_depth > 0]++) copy_lines(path)
+    inline_depth -= path ~ /_inline\.h$/
+}
+
+function copy_lines(path,    line, status) {
     while ((status = (getline line < path)) > 0) {
         line = without_comments(line)
         if (line ~ /^# *include/) include(line, path)
@@ -53,6 +59,7 @@ function copy(path,    line, status) {
         print "cannot read " path > "/dev/stderr"
         exit 1
     }
+    close(path)
 }
 
 BEGIN {

@@ -1,10 +1,13 @@
-# Lists, as a C table, what amalgamated headers declare with TENON_API or TENON_INLINE.
-BEGIN { print "const jit_symbol jit_runtime_symbols[] = {" }
-/^TENON_(API|INLINE)/ {
-    declaration = $0
-    while (declaration !~ /[(;[]/ && (getline more) > 0) declaration = declaration " " more
-    sub(/ *[(;[].*/, "", declaration)
-    sub(/.*[ *]/, "", declaration)
-    if (!seen[declaration]++) print "    {\"" declaration "\", (const void *)&" declaration "},"
+# Writes a C table of what amalgamated headers export: all that the first file declares with
+# TENON_API or TENON_INLINE, and what only the inline bodies in the second call. Since only addresses
+# are taken, each is declared here without its type.
+/^TENON_API/ || (/^TENON_INLINE/ && FILENAME == ARGV[1]) {
+    name = $0
+    while (name !~ /[(;[]/ && (getline more) > 0) name = name " " more
+    sub(/ *[(;[].*/, "", name)
+    sub(/.*[ *]/, "", name)
+    if (seen[name]++) next
+    print "void " name "(void);"
+    table = table "    {\"" name "\", (const void *)" name "},\n"
 }
-END { print "    {0, 0},\n};" }
+END { print "const jit_symbol jit_runtime_symbols[] = {\n" table "    {0, 0},\n};" }
