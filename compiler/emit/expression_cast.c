@@ -67,8 +67,12 @@ static c_value exact_to_exact(evaluator *eval, c_value value, data_type type)
 {
     if (value.type.scale > type.scale) value = round_down_to(eval, value, type.scale);
     if (type_is_integer(type)) return exact_to_integer(eval, value, type);
-    if (whole_digits(value.type) > whole_digits(type))
+    if (whole_digits(value.type) > whole_digits(type)) {
+        /* A C compiler would fold a constant that fails the check, and warn of its overflow. */
+        if (strchr("(0123456789", *value.value))
+            value.value = expression_local(eval, "unchecked", value.type, NULL, value.value).value;
         check_digits(eval, value, whole_digits(type) + value.type.scale);
+    }
     return widen(eval, value, type);
 }
 

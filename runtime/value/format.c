@@ -56,12 +56,20 @@ static void put_decimal(output *out, tenon_decimal128 decimal, int scale)
     put_digits(out, value_magnitude_of(decimal), scale + 1, scale);
 }
 
-static double float_of(uint64_t digits, int exponent, tenon_kind kind)
+static double float_of(value_magnitude digits, int exponent, tenon_kind kind)
 {
     char text[TENON_FORMAT_SIZE];
     output out = {text, sizeof text, 0};
     put_digits(&out, digits, 1, 0);
     return value_float_of_digits(text, out.size, exponent, kind);
+}
+
+/* As in PostgreSQL, digits halfway between two floats stand for neither; only integers can be. */
+static bool is_halfway(uint64_t digits, int exponent, tenon_kind kind)
+{
+    value_magnitude finer = digits * value_power_of_ten(20);
+    return exponent >= 0 &&
+           float_of(finer - 1, exponent - 20, kind) != float_of(finer + 1, exponent - 20, kind);
 }
 
 /* The fewest digits that read back as `value`, which is above zero; some may be trailing zeros. */
@@ -71,9 +79,11 @@ static uint64_t shortest_digits(double value, tenon_kind kind, int *exponent)
     for (int count = subnormal ? 1 : kind == TENON_REAL ? 6 : 15;; count++) {
         uint64_t digits = value_float_digits(value, count, exponent);
         double read = float_of(digits, *exponent, kind);
-        if (read == value || count == 17) return digits;
+        if (count == 17 || (read == value && !is_halfway(digits, *exponent, kind))) return digits;
         /* A power of two has more room above than below, so the farther neighbour may do. */
-        if (read < value && float_of(digits + 1, *exponent, kind) == value) return digits + 1;
+        if (read < value && float_of(digits + 1, *exponent, kind) == value &&
+            !is_halfway(digits + 1, *exponent, kind))
+            return digits + 1;
     }
 }
 

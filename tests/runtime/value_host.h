@@ -1,0 +1,56 @@
+/* A connection that has only what operations on values use. One file of a program includes this. */
+#ifndef TESTS_RUNTIME_VALUE_HOST_H
+#define TESTS_RUNTIME_VALUE_HOST_H
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <tenon/value.h>
+
+struct tenon_connection {
+    tenon_error error;
+    char scratch[1 << 16];
+    size_t used;
+};
+
+static tenon_status record(tenon_error *error, tenon_status status, const char *format,
+                           va_list arguments)
+{
+    if (!error) return status;
+    vsnprintf(error->message, sizeof error->message, format, arguments);
+    return error->status = status;
+}
+
+tenon_status tenon_error_set(tenon_error *error, tenon_status status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    record(error, status, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+tenon_status tenon_raise(tenon_connection *conn, tenon_status status, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    record(&conn->error, status, format, arguments);
+    va_end(arguments);
+    return status;
+}
+
+tenon_error *tenon_error_of(tenon_connection *conn)
+{
+    return &conn->error;
+}
+
+void *tenon_scratch(tenon_connection *conn, size_t size)
+{
+    if (size > sizeof conn->scratch - conn->used) {
+        tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
+        return NULL;
+    }
+    conn->used += size;
+    return conn->scratch + conn->used - size;
+}
+
+#endif
