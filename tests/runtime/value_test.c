@@ -1,26 +1,24 @@
+#include "tests/runtime/seeded.h"
 #include "tests/runtime/value_host.h"
 
 #include <math.h>
-#include <setjmp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-#include <cmocka.h>
-
 enum { ROUNDS = 20000, PLACES = 160 };
 
 static tenon_connection conn;
-static unsigned short seed[3] = {1, 2, 3};
+static uint64_t seed = 1;
 
 static int random_below(int limit)
 {
-    return (int)(nrand48(seed) % limit);
+    return (int)seeded_below(&seed, (uint64_t)limit);
 }
 
 static uint64_t random_bits(void)
 {
-    return (uint64_t)jrand48(seed) << 32 ^ (uint32_t)jrand48(seed);
+    return seeded_below(&seed, UINT64_MAX);
 }
 
 static tenon_text text_of(const char *string)
