@@ -97,9 +97,8 @@ bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs 
 /* Each number casts implicitly to those of a higher rank. */
 static int rank_of(data_type number)
 {
-    static const int ranks[] = {[TYPE_SMALLINT] = 1, [TYPE_INTEGER] = 2, [TYPE_BIGINT] = 3,
-                                [TYPE_DECIMAL] = 4,  [TYPE_REAL] = 5,    [TYPE_DOUBLE] = 6};
-    return ranks[number.kind];
+    if (type_is_integer(number)) return (int)(number.kind - TYPE_SMALLINT);
+    return number.kind == TYPE_DECIMAL ? 3 : number.kind == TYPE_REAL ? 4 : 5;
 }
 
 static bool converts(data_type from, data_type to, sql_cast_context context)

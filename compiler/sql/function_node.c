@@ -1,6 +1,7 @@
 /* Making and comparing expression nodes. */
 #include "compiler/sql/function_typing.h"
 
+#include <math.h>
 #include <string.h>
 
 diagnostic *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
@@ -129,11 +130,16 @@ sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *
     return node;
 }
 
+static bool floats_equal(double a, double b)
+{
+    return (isnan(a) && isnan(b)) || (a == b && !signbit(a) == !signbit(b));
+}
+
 static bool constants_equal(const sql_expr *a, const sql_expr *b)
 {
     const sql_constant *left = &a->constant, *right = &b->constant;
     if (left->null || right->null) return left->null == right->null;
-    if (type_is_float(a->type)) return memcmp(&left->real, &right->real, sizeof left->real) == 0;
+    if (type_is_float(a->type)) return floats_equal(left->real, right->real);
     if (!type_is_bytes(a->type)) return typing_exact_of(a) == typing_exact_of(b);
     return left->size == right->size &&
            (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);

@@ -21,9 +21,9 @@ static int64_t floor_modulo(int64_t a, int64_t b)
 
 static int days_before_month(int64_t year, int month)
 {
-    static const int days[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
     bool leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    return days[month - 1] + (leap && month > 2);
+    /* With a February of 30 days, the months would be 367 / 12 days each, rounded. */
+    return (367 * month - 362) / 12 - (month > 2 ? 2 - leap : 0);
 }
 
 static int64_t new_year(int64_t year)
