@@ -1,0 +1,27 @@
+/* A Tenon database in memory, with a connection for each thread. */
+#ifndef BENCH_HARNESS_HOST_H
+#define BENCH_HARNESS_HOST_H
+
+#include "bench/harness/bench.h"
+
+#include <string.h>
+#include <tenon.h>
+
+typedef struct host {
+    tenon_db *db;
+    unsigned threads;
+    tenon_connection *connections[];
+} host;
+
+host *host_open(const tenon_program *program, unsigned threads);
+void host_close(host *self); /* first verifies it, and reports any aborts */
+
+/* Ends the program unless `status` is TENON_OK. */
+void host_check(const tenon_connection *conn, tenon_status status);
+
+static inline tenon_text host_text(const char *text)
+{
+    return (tenon_text){text, strlen(text)};
+}
+
+#endif

@@ -1,0 +1,155 @@
+#include "bench/orders/cluster.h"
+
+#include "bench/harness/bench.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <ftw.h>
+#include <glob.h>
+#include <grp.h>
+#include <limits.h>
+#include <pwd.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { START_ATTEMPTS = 1200, START_PAUSE_US = 50000, OPEN_DIRECTORIES = 16, EXIT_NOT_RUN = 127 };
+
+#define DIRECTORY_PATTERN "/tmp/tenon-bench-XXXXXX" /* short, as a socket's path must be */
+
+static struct {
+    char directory[sizeof DIRECTORY_PATTERN]; /* empty without a cluster */
+    const struct passwd *owner;               /* NULL unless we are root, whom PostgreSQL refuses */
+    pid_t server;
+} cluster;
+
+static const char *const connection_keys[] = {"host", "port", "user", "dbname", NULL};
+static const char *const connection_values[] = {cluster.directory, "5432", "bench", "postgres",
+                                                NULL};
+
+/* Debian keeps the server's programs off the path. */
+static void locate(const char *program, char path[PATH_MAX])
+{
+    glob_t found;
+    snprintf(path, PATH_MAX, "/usr/lib/postgresql/*/bin/%s", program);
+    bool matched = glob(path, 0, NULL, &found) == 0;
+    snprintf(path, PATH_MAX, "%s", matched ? found.gl_pathv[found.gl_pathc - 1] : program);
+    globfree(&found);
+}
+
+static bool become_owner(void)
+{
+    const struct passwd *owner = cluster.owner;
+    return !owner ||
+           (setgroups(0, NULL) == 0 && setgid(owner->pw_gid) == 0 && setuid(owner->pw_uid) == 0);
+}
+
+/* Starts a program in the cluster's directory. It shuts down if this process is killed. */
+static pid_t spawn(const char *const *arguments)
+{
+    char path[PATH_MAX];
+    locate(arguments[0], path);
+    pid_t child = fork();
+    if (child < 0) bench_fail("cannot start %s: %s", path, strerror(errno));
+    if (child > 0) return child;
+
+    /* PostgreSQL finds its other files by the name that it is called by. */
+    const char *call[32] = {path};
+    for (size_t i = 1; arguments[i] && i + 1 < COUNT_OF(call); i++) call[i] = arguments[i];
+    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    if (nowhere >= 0 && dup2(nowhere, STDOUT_FILENO) >= 0 && become_owner() &&
+        chdir(cluster.directory) == 0 && prctl(PR_SET_PDEATHSIG, SIGQUIT) == 0)
+        execvp(path, (char *const *)call);
+    perror(path);
+    _exit(EXIT_NOT_RUN);
+}
+
+static void make_directory(void)
+{
+    if (geteuid() == 0) {
+        cluster.owner = getpwnam("postgres");
+        if (!cluster.owner) cluster.owner = getpwnam("nobody");
+        if (!cluster.owner) bench_fail("PostgreSQL needs a user other than root");
+    }
+    char made[] = DIRECTORY_PATTERN;
+    if (!mkdtemp(made)) bench_fail("cannot make %s: %s", made, strerror(errno));
+    memcpy(cluster.directory, made, sizeof made);
+    atexit(cluster_stop);
+    if (cluster.owner && chown(made, cluster.owner->pw_uid, cluster.owner->pw_gid) != 0)
+        bench_fail("cannot hand over %s: %s", made, strerror(errno));
+}
+
+static void await_server(void)
+{
+    for (int attempt = 0; attempt < START_ATTEMPTS; attempt++) {
+        if (PQpingParams(connection_keys, connection_values, 0) == PQPING_OK) return;
+        if (waitpid(cluster.server, NULL, WNOHANG) == cluster.server) {
+            cluster.server = 0;
+            break;
+        }
+        usleep(START_PAUSE_US);
+    }
+    bench_fail("PostgreSQL did not start");
+}
+
+void cluster_start(void)
+{
+    if (cluster.directory[0]) bench_fail("only one PostgreSQL cluster runs at a time");
+    make_directory();
+    /* Only its owner can enter the directory, so whoever reaches the socket is trusted. */
+    const char *const initdb[] = {
+        "initdb", "--pgdata=data", "--username=bench", "--auth=trust", "--locale=C", "--no-sync",
+        NULL};
+    int status;
+    if (waitpid(spawn(initdb), &status, 0) < 0 || status != 0) bench_fail("initdb failed");
+
+    const char *const server[] = {"postgres",
+                                  "-Ddata",
+                                  "-k",
+                                  cluster.directory,
+                                  "--port=5432",
+                                  "--listen_addresses=",
+                                  "--fsync=off",
+                                  "--synchronous_commit=off",
+                                  "--full_page_writes=off",
+                                  "--shared_buffers=1GB",
+                                  "--max_connections=300",
+                                  "--jit=off",
+                                  "--enable_seqscan=off",
+                                  "--enable_hashjoin=off",
+                                  "--enable_mergejoin=off",
+                                  "--plan_cache_mode=force_generic_plan",
+                                  "--log_min_messages=panic",
+                                  NULL};
+    cluster.server = spawn(server);
+    await_server();
+}
+
+PGconn *cluster_connect(void)
+{
+    PGconn *connection = PQconnectdbParams(connection_keys, connection_values, 0);
+    if (PQstatus(connection) != CONNECTION_OK)
+        bench_fail("PostgreSQL: %s", PQerrorMessage(connection));
+    return connection;
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *walk)
+{
+    (void)status, (void)kind, (void)walk;
+    return remove(path);
+}
+
+void cluster_stop(void)
+{
+    if (cluster.server > 0) {
+        kill(cluster.server, SIGQUIT); /* at once, without a checkpoint */
+        waitpid(cluster.server, NULL, 0);
+    }
+    if (cluster.directory[0])
+        nftw(cluster.directory, remove_entry, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
+    memset(&cluster, 0, sizeof cluster);
+}
