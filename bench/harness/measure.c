@@ -172,6 +172,7 @@ double bench_compare(const bench_workload *workload, const bench_engine *const *
 {
     contender field[BENCH_MAX_ENGINES] = {0};
     size_t count = 0;
+    if (!engines[0]) bench_fail("no engine to compare");
     for (; engines[count]; count++)
         field[count] =
             (contender){.engine = engines[count], .database = load(engines[count], options)};

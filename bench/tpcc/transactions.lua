@@ -9,7 +9,8 @@ local function find_by_name(warehouse, district)
     :format(warehouse, district)
   return when ":c is null" {
     let("select count(*) as namesakes " .. namesakes),
-    let("select c_id as c " .. namesakes .. " order by c_first limit 1 offset (:namesakes - 1) / 2"),
+    let("select c_id as c " .. namesakes
+      .. " order by c_first limit 1 offset (:namesakes - 1) / 2"),
   }
 end
 
@@ -48,13 +49,15 @@ procedure "enter_order" {
                             when 7 then s_dist_07 when 8 then s_dist_08 when 9 then s_dist_09
                             else s_dist_10 end as info]],
     [[insert into order_line
-      values (:w, :d, :o, :ordinal, :item, :supplier, :quantity, :quantity * :i_price, null, :info)]],
+      values (:w, :d, :o, :ordinal, :item, :supplier, :quantity, :quantity * :i_price,
+              null, :info)]],
     let [[select :amount + :quantity * :i_price as amount,
                  :branded_lines + case when :branded then 1 else 0 end as branded_lines,
                  :name_bytes + :i_name_bytes as name_bytes]],
   },
   result [[select :c_last as c_last, :c_credit as c_credit, :o as o_id,
-                  cast(:amount * (1 - :c_discount) * (1 + :w_tax + :d_tax) as decimal(8, 2)) as total,
+                  cast(:amount * (1 - :c_discount) * (1 + :w_tax + :d_tax) as decimal(8, 2))
+                    as total,
                   :branded_lines as branded_lines, :name_bytes as name_bytes]],
 }
 
@@ -86,7 +89,8 @@ procedure "pay" {
                              || :amount || '|' || c_data from 1 for 500)
       where c_w_id = :c_w and c_d_id = :c_d and c_id = :c]],
   },
-  "insert into history values (:c_w, :c_d, :c, :w, :d, now(), :amount, :w_name || '    ' || :d_name)",
+  [[insert into history
+    values (:c_w, :c_d, :c, :w, :d, now(), :amount, :w_name || '    ' || :d_name)]],
   result [[select :w_street_1 as w_street_1, :w_street_2 as w_street_2, :w_city as w_city,
                   :w_state as w_state, :w_zip as w_zip,
                   :d_street_1 as d_street_1, :d_street_2 as d_street_2, :d_city as d_city,

@@ -46,7 +46,7 @@ typedef struct transaction_input {
     } lines[MAX_LINES];
 } transaction_input;
 
-void workload_generate(bench_stream *stream, void *input);
+void workload_generate(bench_stream *stream, void *into);
 
 /* The specification's skewed choice, NURand(A, low, high), with its constant C. */
 int32_t workload_skewed(uint64_t *seed, int32_t a, int32_t c, int32_t low, int32_t high);

@@ -351,14 +351,14 @@ heap_cache *heap_cache_create(heap *memory)
     return &cache->front;
 }
 
-void heap_cache_flush(heap_cache *front)
+void heap_cache_flush(heap_cache *cache)
 {
-    whole_cache *cache = (whole_cache *)front;
-    heap_cache *lists = lists_of(cache);
+    whole_cache *whole = (whole_cache *)cache;
+    heap_cache *lists = lists_of(whole);
     for (size_t size_class = 0; size_class < TENON_HEAP_CLASSES; size_class++) {
-        if (lists->free[size_class]) pool_give(cache->owner, size_class, lists->free[size_class]);
+        if (lists->free[size_class]) pool_give(whole->owner, size_class, lists->free[size_class]);
         lists->free[size_class] = NULL;
-        while (cache->spares[size_class])
-            pool_give(cache->owner, size_class, spare_take(cache, size_class));
+        while (whole->spares[size_class])
+            pool_give(whole->owner, size_class, spare_take(whole, size_class));
     }
 }

@@ -111,7 +111,7 @@ static void the_limit_holds_and_freed_memory_serves_again(void **state)
     for (void *block; (block = heap_alloc(cache, 100)); count++) last = block;
     assert_in_range(count * 100, LIMIT / 10 * 9, LIMIT);
     assert_in_range(heap_footprint(memory), 0, LIMIT);
-    heap_free(cache, last, 100);
+    if (last) heap_free(cache, last, 100);
     heap_cache_flush(cache);
     assert_ptr_equal(heap_alloc(other, 100), last);
     heap_destroy(memory);
