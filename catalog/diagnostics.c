@@ -30,6 +30,12 @@ diagnostic *diagnose(diagnostics *found, position at, const char *sqlstate, cons
     return record(found, at, sqlstate, message);
 }
 
+void diagnostic_make_warning(diagnostics *found, diagnostic *mistake)
+{
+    mistake->warning = true;
+    found->error_count--;
+}
+
 diagnostic *diagnose_sql(diagnostics *found, const sql_text *sql, size_t offset,
                          const char *sqlstate, const char *format, ...)
 {

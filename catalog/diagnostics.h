@@ -49,6 +49,9 @@ diagnostic *diagnose(diagnostics *found, position at, const char *sqlstate, cons
 diagnostic *diagnose_sql(diagnostics *found, const sql_text *sql, size_t offset,
                          const char *sqlstate, const char *format, ...) PRINTF_LIKE(5, 6);
 
+/* Makes a mistake just recorded into a warning, which fails nothing. */
+void diagnostic_make_warning(diagnostics *found, diagnostic *mistake);
+
 /* The one of `known` that `name` most likely misspells, or NULL if none is close. */
 const char *diagnostic_closest(const char *name, const string_list *known);
 

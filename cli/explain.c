@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static const compiler_format formats[] = {EXPLAIN_TEXT, EXPLAIN_DOT, EXPLAIN_C};
+static const compiler_format formats[] = {EXPLAIN_TEXT, EXPLAIN_C};
 
 static const char *explain_procedure(const engine_job *job, const char *name, diagnostics *found)
 {
@@ -48,11 +48,11 @@ static cli_exit explain(const cli_arguments *given)
 
 const cli_command cli_explain = {
     .name = "explain",
-    .synopsis = "FILES (-c SQL | --procedure P) [--format text|dot|c]",
+    .synopsis = "FILES (-c SQL | --procedure P) [--format text|c]",
     .summary = "Shows a pipeline: its write, its flagged scans, and where the bit is checked",
     .example = "tenon explain shop.lua -c 'delete from orders where id = 7'",
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_PROCEDURE) |
                OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_DETECT),
-    .formats = "text|dot|c",
+    .formats = "text|c",
     .run = explain,
 };

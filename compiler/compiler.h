@@ -70,7 +70,7 @@ typedef struct compiler_load_target {
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
                                    const compiler_load_target *targets, size_t count);
 
-typedef enum compiler_format { EXPLAIN_TEXT, EXPLAIN_C, EXPLAIN_DOT } compiler_format;
+typedef enum compiler_format { EXPLAIN_TEXT, EXPLAIN_C } compiler_format;
 
 const char *compiler_explain_statement(arena *memory, const compiler_schema *schema,
                                        const sql_text *text, compiler_format format,

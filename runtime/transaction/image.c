@@ -191,14 +191,15 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
 
 /* ---- The sink ---- */
 
-void tenon_suspect(tenon_image *suspect, unsigned bits, const tenon_image *image)
+void tenon_suspect(tenon_image *suspect, unsigned bits, const tenon_image *const *images)
 {
     /* Waiting comes before aborting, since the writer may yet roll back. */
     bool waits = (bits & TENON_F) && (bits & TENON_D);
 
-    if (waits ? !(image->bits & TENON_D) : (image->bits & TENON_STABLE) == TENON_STABLE) return;
     if (suspect->row && (suspect->pending || !waits)) return;
-    *suspect = *image;
+    while (waits ? !((*images)->bits & TENON_D) : ((*images)->bits & TENON_STABLE) == TENON_STABLE)
+        images++;
+    *suspect = **images;
     if (!waits) suspect->pending = NULL;
 }
 

@@ -131,7 +131,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
         if (image.record == record) continue;
         if (image.bits == TENON_STABLE) return unique_violation(self, index, row);
         if (row_has_key(self, index, image.row, row_tree_key(&key)))
-            tenon_suspect(&suspect, image.bits, &image);
+            TENON_SUSPECT(&suspect, image.bits, &image);
     }
     if (!suspect.row) return TENON_OK;
     return tenon_judge(conn, &(tenon_sink){"unique key", index->declared->name}, &suspect);

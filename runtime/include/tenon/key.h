@@ -20,6 +20,13 @@ typedef struct tenon_key {
     unsigned free_bits; /* in the last word */
 } tenon_key;
 
+/* Declares an empty key, with room for this many parts, some of them texts. */
+#define TENON_KEY(key, parts, texts)                                                               \
+    uint64_t key##_room[(parts)*TENON_KEY_WORDS_PER_PART + (texts)*8 + 1];                         \
+    tenon_key key;                                                                                 \
+    tenon_key_start(&(key), key##_room, sizeof key##_room / sizeof(uint64_t),                      \
+                    (size_t)(parts)*TENON_KEY_WORDS_PER_PART)
+
 /* `words` has room for `reserve`, and for any more that would spare short texts a move. */
 TENON_INLINE void tenon_key_start(tenon_key *key, uint64_t *words, size_t capacity, size_t reserve);
 TENON_INLINE void tenon_key_flag(tenon_key *key, bool value, bool descending);

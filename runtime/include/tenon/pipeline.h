@@ -7,6 +7,7 @@
 #include "read.h"
 #include "spool.h"
 #include "state.h"
+#include "value.h"
 #include "write.h"
 
 #endif

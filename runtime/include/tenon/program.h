@@ -159,7 +159,8 @@ typedef struct tenon_load {
      */
     tenon_status (*next)(struct tenon_load *load, size_t *target, const tenon_value **values);
     tenon_status (*rewind)(struct tenon_load *load); /* called before each pass, the first too */
-    size_t row; /* after a failure, the row at fault, counted from 0 over all that `next` gave */
+    size_t row; /* after a failure, the row at fault, counted from 0 over all that `next` gave;
+                   SIZE_MAX if none is */
 } tenon_load;
 
 /* The rows of a result, as structs of the routine's result shape. */

@@ -85,9 +85,21 @@ typedef struct tenon_sink {
     const char *name;
 } tenon_sink;
 
+/* The check at a sink. The further arguments point to the images of the tuple's rows. */
+#define TENON_CHECK_BITS(conn, sink, bits, ...)                                                    \
+    do {                                                                                           \
+        if (TENON_LIKELY((bits) == TENON_STABLE)) break;                                           \
+        tenon_image tenon_suspected = {0};                                                         \
+        TENON_SUSPECT(&tenon_suspected, bits, __VA_ARGS__);                                        \
+        return tenon_judge(conn, sink, &tenon_suspected);                                          \
+    } while (0)
+
 /* Keeps in `*suspect`, which starts as zero, the image that best explains an unstable tuple. */
+#define TENON_SUSPECT(suspect, bits, ...)                                                          \
+    tenon_suspect(suspect, bits, (const tenon_image *[]){__VA_ARGS__, NULL})
+
 TENON_API TENON_COLD void tenon_suspect(tenon_image *suspect, unsigned bits,
-                                        const tenon_image *image);
+                                        const tenon_image *const *images);
 
 /* Waits for the suspect's writer and has the step run again, or raises snapshot_conflict. */
 TENON_API TENON_COLD tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink,

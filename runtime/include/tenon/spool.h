@@ -49,6 +49,20 @@ typedef struct tenon_list {
 TENON_INLINE void *tenon_list_add(tenon_connection *conn, tenon_list *list, size_t size);
 TENON_API bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size);
 
+/* generate_series. `value` is set by each tenon_series_next that returns true. */
+typedef struct tenon_series {
+    int64_t value, next, step;
+    uint64_t left; /* after `next` */
+    bool ended;
+} tenon_series;
+
+TENON_API tenon_status tenon_series_start(tenon_connection *conn, tenon_series *series,
+                                          int64_t start, int64_t stop, int64_t step);
+TENON_INLINE bool tenon_series_next(tenon_connection *conn, tenon_series *series);
+
+/* For loops that read no index: fails if the statement is cancelled. */
+TENON_API tenon_status tenon_poll(tenon_connection *conn);
+
 #ifndef TENON_OUT_OF_LINE
 #include "spool_inline.h"
 #endif

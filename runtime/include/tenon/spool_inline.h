@@ -10,4 +10,14 @@ TENON_INLINE void *tenon_list_add(tenon_connection *conn, tenon_list *list, size
     return (char *)list->rows + list->count++ * size;
 }
 
+TENON_INLINE bool tenon_series_next(tenon_connection *conn, tenon_series *series)
+{
+    if (series->ended || (series->left % 4096 == 4095 && tenon_poll(conn) != TENON_OK))
+        return false;
+    series->value = series->next;
+    series->ended = series->left-- == 0;
+    if (!series->ended) series->next += series->step;
+    return true;
+}
+
 #endif

@@ -25,9 +25,6 @@ TENON_INLINE void tenon_step_begin(tenon_connection *conn);
 /* TENON_OK if the step is to run again. */
 TENON_API TENON_COLD tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status);
 
-/* For loops that read no index: fails if the statement is cancelled. */
-TENON_API tenon_status tenon_poll(tenon_connection *conn);
-
 /*
  * Write, then scan: stands between a step's writes and its flagged scans, so that of two racing
  * writers at least one meets the other.

@@ -1,0 +1,205 @@
+/* The compiler's entry points: bind, plan, and emit a unit of the kind that is asked for. */
+#include "compiler/compiler.h"
+
+#include "compiler/emit/procedure.h"
+#include "compiler/emit/program.h"
+#include "compiler/emit/service.h"
+#include "compiler/explain.h"
+#include "compiler/sql/bind.h"
+
+/* ---- Mistakes that only planning finds ---- */
+
+static void check_statement(rewriter *rewrite, const sql_statement *statement)
+{
+    if (statement->kind == STATEMENT_SELECT) {
+        rewrite_query(rewrite, statement->query);
+    } else if (statement->kind != STATEMENT_CALL) {
+        pipeline_rewrite_write(rewrite, statement);
+    }
+    LIST_EACH (argument, statement->arguments) {
+        rewrite_expr(rewrite, argument.value);
+        if (argument.rows) rewrite_query(rewrite, argument.rows);
+    }
+}
+
+static void check_steps(rewriter *rewrite, const sql_steps *steps)
+{
+    LIST_EACH (step, *steps) {
+        if (step->statement) check_statement(rewrite, step->statement);
+        rewrite_expr(rewrite, step->condition);
+        check_steps(rewrite, &step->body);
+        check_steps(rewrite, &step->otherwise);
+    }
+}
+
+const compiler_schema *compiler_prepare(const catalog *model, const char *name,
+                                        compiler_detect detect, diagnostics *found)
+{
+    arena *memory = model->memory;
+    size_t errors = found->error_count;
+    const sql_schema *bound = sql_bind_schema(model, found);
+    const plan_schema *plan = bound ? plan_schema_create(memory, bound, found) : NULL;
+
+    if (!plan) return NULL;
+    rewriter rewrite = {.memory = memory, .schema = plan, .found = found};
+    LIST_EACH (procedure, bound->procedures) check_steps(&rewrite, &procedure->steps);
+    if (found->error_count > errors) return NULL;
+
+    compiler_schema schema = {arena_format(memory, "%s", name), detect, plan,
+                              program_fingerprint(memory, plan)};
+    return arena_copy(memory, &schema, sizeof schema);
+}
+
+const sql_schema *compiler_bound(const compiler_schema *schema)
+{
+    return schema->plan->bound;
+}
+
+uint64_t compiler_fingerprint(const compiler_schema *schema)
+{
+    return schema->fingerprint;
+}
+
+const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
+                                       diagnostics *found)
+{
+    if (!procedure_check_names(memory, schema, found)) return NULL;
+    compiler_files files = program_files(unit_create(memory, schema));
+
+    return arena_copy(memory, &files, sizeof files);
+}
+
+/* ---- Units ---- */
+
+static compiler_unit *finish(unit *owner, const char *routine)
+{
+    compiler_unit *made = ARENA_NEW(owner->memory, compiler_unit);
+
+    blank_line(&owner->functions);
+    if (routine) line(&owner->functions, "const tenon_routine tenon_unit = %s;", routine);
+    made->source = unit_text(owner);
+    return made;
+}
+
+const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema)
+{
+    unit *owner = unit_create(memory, schema);
+
+    emit_program(owner, "tenon_unit", false);
+    return finish(owner, NULL);
+}
+
+const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *schema,
+                                        const catalog_procedure *procedure)
+{
+    unit *owner = unit_create(memory, schema);
+
+    return finish(
+        owner, procedure_routine(owner, schema->plan->bound->procedures.items[procedure->ordinal]));
+}
+
+const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
+                                           compiler_service service)
+{
+    unit *owner = unit_create(memory, schema);
+    const char *body = emit_service(owner, service);
+
+    return body ? finish(owner, describe_routine(owner, "service", body, NULL, NULL, "0",
+                                                 service != SERVICE_VERIFY))
+                : NULL;
+}
+
+const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
+                                   const compiler_load_target *targets, size_t count)
+{
+    unit *owner = unit_create(memory, schema);
+
+    return finish(owner, describe_routine(owner, "load", emit_load(owner, targets, count), NULL,
+                                          NULL, "0", true));
+}
+
+static const sql_statement *bind(unit *owner, const sql_text *text, sql_variables *parameters,
+                                 diagnostics *found)
+{
+    size_t errors = found->error_count;
+    const sql_statement *statement =
+        sql_bind_statement(owner->memory, owner->plan->bound, text, parameters, found);
+
+    if (statement)
+        check_statement(&(rewriter){.memory = owner->memory, .schema = owner->plan, .found = found},
+                        statement);
+    return found->error_count == errors ? statement : NULL;
+}
+
+/* With `literals`, its text says nothing of their values, so that it can be shared. */
+static const char *statement_routine(unit *owner, const sql_statement *statement,
+                                     const sql_variables *parameters, sql_literals *literals)
+{
+    const char *step = fresh_name(owner->names, "statement"),
+               *name = fresh_name(owner->names, "run_statement");
+    const c_record *row = statement->returns_rows
+                              ? declare_result(owner, fresh_name(owner->names, "result_row"),
+                                               &statement->columns, NULL)
+                              : NULL;
+    emitter *e = function_begin(owner), *body = function_begin(owner);
+
+    e->eval.literals = literals;
+    if (literals)
+        line(&e->head, "TENON_LOCAL const tenon_value *literals = arguments + %zu;",
+             parameters->count);
+    LIST_EACH (parameter, *parameters)
+        LIST_PUSH(
+            e->memory, e->variables,
+            (variable_binding){.variable = parameter,
+                               .value = c_unbox(e->memory, text(e, "arguments[%zu]", parameter_at),
+                                                parameter->type, true)});
+    emit_result(e, statement, row, NULL);
+    function_end_ok(
+        e, literals ? NULL : arena_string(e->memory, statement->text->text, statement->text->size),
+        step, "const tenon_value *arguments");
+    emit_step_call(body, statement, text(body, "%s(conn, arguments)", step));
+    function_end_ok(body, NULL, name, "const void *arguments");
+    return describe_routine(
+        owner, "statement", name, NULL, row,
+        statement->procedure ? procedure_mode(owner->memory, statement->procedure->declared) : "0",
+        statement_writes(statement));
+}
+
+const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
+                                        const sql_text *text, diagnostics *found)
+{
+    unit *owner = unit_create(memory, schema);
+    compiler_unit bound = {0};
+
+    bound.statement = bind(owner, text, &bound.parameters, found);
+    if (!bound.statement) return NULL;
+    compiler_unit *made = finish(
+        owner, statement_routine(owner, bound.statement, &bound.parameters, &bound.literals));
+    bound.source = made->source;
+    *made = bound;
+    return made;
+}
+
+/* ---- Explaining ---- */
+
+const char *compiler_explain_statement(arena *memory, const compiler_schema *schema,
+                                       const sql_text *text, compiler_format format,
+                                       diagnostics *found)
+{
+    unit *owner = unit_create(memory, schema);
+    sql_variables parameters = {0};
+    const sql_statement *statement = bind(owner, text, &parameters, found);
+
+    if (!statement) return NULL;
+    if (format == EXPLAIN_C)
+        return finish(owner, statement_routine(owner, statement, &parameters, NULL))->source;
+    return explain_statement(owner, statement);
+}
+
+const char *compiler_explain_procedure(arena *memory, const compiler_schema *schema,
+                                       const catalog_procedure *procedure, compiler_format format)
+{
+    if (format == EXPLAIN_C) return compiler_procedure(memory, schema, procedure)->source;
+    return explain_procedure(unit_create(memory, schema),
+                             schema->plan->bound->procedures.items[procedure->ordinal]);
+}

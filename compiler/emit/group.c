@@ -1,0 +1,153 @@
+/* Grouping in queries: a hashed spool of groups, or without keys one group in locals. */
+#include "compiler/emit/query.h"
+
+#include "compiler/emit/expression_parts.h"
+
+static const data_type BIGINT = {.kind = TYPE_BIGINT};
+
+static bool is_extreme(const sql_aggregate *aggregate)
+{
+    return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
+}
+
+/* The keys; then for each aggregate a count of its values, and its sum or its extreme so far. */
+static const c_record *declare_group(emitter *e, const sql_query *query)
+{
+    sql_columns columns = {0};
+
+    LIST_EACH (key, query->keys)
+        LIST_PUSH(e->memory, columns,
+                  (sql_column){query->group->columns.items[key_at].name, key->type, key->nullable});
+    LIST_EACH (aggregate, query->aggregates) {
+        sql_column total = {0};
+
+        if (is_extreme(&aggregate))
+            total = (sql_column){"extreme", aggregate.argument->type, false};
+        else if (aggregate.kind != AGGREGATE_COUNT)
+            total = (sql_column){"sum", sql_accumulator_type(aggregate.argument->type), false};
+        LIST_PUSH(e->memory, columns, (sql_column){"count", BIGINT, false});
+        LIST_PUSH(e->memory, columns, total);
+    }
+    return declare_item(e, "group", &columns, NULL);
+}
+
+typedef struct group_state {
+    const sql_query *query;
+    const c_record *record;
+    const char *group; /* points to the current one */
+    const char **seen; /* for each distinct aggregate, a spool of (group, value) */
+} group_state;
+
+static void require_unseen(nest *once, const group_state *state, size_t number, c_value value)
+{
+    emitter *e = once->e;
+    const char *added = local(e, "added");
+    c_key_parts parts = {0};
+
+    if (state->query->keys.count)
+        LIST_PUSH(
+            e->memory, parts,
+            (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s", state->group), NULL, BIGINT}});
+    LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
+    const char *key = emit_key(e, "key", &parts);
+    line(e->out, "bool %s;", added);
+    line(e->out, "if (!tenon_spool_put(conn, &%s, %s, 0, &%s)) return TENON_OUT_OF_MEMORY;",
+         state->seen[number], key_words(e, key), added);
+    nest_require(once, added);
+}
+
+static void accumulate(emitter *e, const group_state *state, size_t number)
+{
+    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
+    const char *prefix = text(e, "%s->", state->group);
+    size_t member = state->query->keys.count + 2 * number;
+    const c_value *totals = record_values(e->memory, state->record, prefix) + member;
+    nest once = nest_open(e);
+
+    if (aggregate->argument) {
+        c_value value = emit_value(&e->eval, aggregate->argument);
+
+        if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
+        value = (c_value){value.value, NULL, aggregate->argument->type};
+        if (state->seen[number]) require_unseen(&once, state, number, value);
+        if (is_extreme(aggregate)) {
+            open_block(e->out, "if (%s == 0 || %s)", totals[0].value,
+                       c_compare(&e->eval, value,
+                                 aggregate->kind == AGGREGATE_MIN ? SQL_LESS : SQL_GREATER,
+                                 totals[1]));
+            record_assign(e->out, state->record, prefix, member + 1, value);
+            close_block(e->out);
+        } else if (aggregate->kind != AGGREGATE_COUNT) {
+            emit_accumulate(&e->eval, totals[1].value, value, false);
+        }
+    }
+    line(e->out, "%s++;", totals[0].value);
+    nest_close(&once);
+}
+
+static void find_group(emitter *e, const group_state *state, const char *spool)
+{
+    const sql_exprs *keys = &state->query->keys;
+    const c_value *values = emit_values(e, keys);
+    c_key_parts parts = key_of_values(e, keys, values);
+    const char *key = emit_key(e, "key", &parts), *added = local(e, "added"),
+               *type = state->record->type;
+
+    line(e->out, "bool %s;", added);
+    emit_allocation(e, type, state->group,
+                    text(e, "tenon_spool_put(conn, &%s, %s, sizeof(%s), &%s)", spool,
+                         key_words(e, key), type, added));
+    open_block(e->out, "if (%s)", added);
+    for (size_t i = 0; i < keys->count; i++)
+        record_assign(e->out, state->record, text(e, "%s->", state->group), i, values[i]);
+    close_block(e->out);
+}
+
+static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value *totals)
+{
+    if (aggregate->kind == AGGREGATE_COUNT) return totals[0];
+    if (is_extreme(aggregate))
+        return (c_value){totals[1].value, text(e, "(%s == 0)", totals[0].value), aggregate->type};
+
+    sql_source *row = tree_source(e->memory, SOURCE_ROW, "totals", (sql_columns){0});
+    LIST_PUSH(e->memory, row->columns, (sql_column){"count", BIGINT, false});
+    LIST_PUSH(e->memory, row->columns, (sql_column){"sum", totals[1].type, false});
+    provide_row(e, row, totals, NULL);
+    return emit_value(&e->eval,
+                      sql_finish_sum(e->memory, aggregate->kind, aggregate->argument->type,
+                                     sql_column_of(e->memory, row, 1),
+                                     sql_column_of(e->memory, row, 0)));
+}
+
+void open_groups(nest *loops, const sql_query *query, const plan_join *join)
+{
+    emitter *e = loops->e;
+    size_t keys = query->keys.count;
+    group_state state = {query, declare_group(e, query), local(e, "group"),
+                         ARENA_ARRAY(e->memory, const char *, query->aggregates.count)};
+    const char *groups = local(e, "groups"), *type = state.record->type;
+
+    if (keys)
+        line(e->out, "tenon_spool %s = {0};", groups);
+    else
+        line(e->out, "TENON_LOCAL %s %s = {0}, *%s = &%s;", type, groups, state.group, groups);
+    LIST_EACH (aggregate, query->aggregates) {
+        if (!aggregate.distinct || is_extreme(&aggregate)) continue;
+        state.seen[aggregate_at] = local(e, "seen");
+        line(e->out, "tenon_spool %s = {0};", state.seen[aggregate_at]);
+    }
+    nest rows = nest_open(e);
+    open_join(&rows, join);
+    if (keys) find_group(e, &state, groups);
+    for (size_t i = 0; i < query->aggregates.count; i++) accumulate(e, &state, i);
+    nest_close(&rows);
+
+    const c_value *members = keys ? nest_over_spool(loops, groups, state.record)
+                                  : record_values(e->memory, state.record, text(e, "%s.", groups));
+    c_value *columns =
+        arena_copy(e->memory, members, state.record->members.count * sizeof *members);
+    LIST_EACH (aggregate, query->aggregates)
+        columns[keys + aggregate_at] = finish(e, &aggregate, members + keys + 2 * aggregate_at);
+    provide_row(e, query->group, columns, NULL);
+    if (query->having) nest_require(loops, emit_condition(&e->eval, query->having));
+}

@@ -1,0 +1,166 @@
+#include "compiler/emit/key.h"
+
+static const char *boolean(bool value)
+{
+    return value ? "true" : "false";
+}
+
+static int integer_bits(data_type type)
+{
+    if (type.kind == TYPE_SMALLINT) return 16;
+    return type.kind == TYPE_INTEGER || type.kind == TYPE_DATE ? 32 : 64;
+}
+
+static void emit_part(emitter *e, const char *key, c_key_part part)
+{
+    data_type type = part.value.type;
+    const char *order = boolean(part.descending);
+
+    if (!part.nullable) part.value.null = NULL;
+    if (part.nullable)
+        line(e->out, "tenon_key_flag(&%s, %s, %s);", key,
+             part.value.null ? part.value.null : "false", boolean(part.nulls_first));
+    if (part.flag_only) return;
+
+    const char *value = c_or_zero(e->memory, part.value);
+    if (type_is_bytes(type))
+        line(e->out, "tenon_key_text(conn, &%s, %s, %s);", key, value, order);
+    else if (type.kind == TYPE_BOOLEAN || type_is_float(type) || type_is_wide(type))
+        line(e->out, "tenon_key_%s(&%s, %s, %s);",
+             type_is_float(type)  ? "real"
+             : type_is_wide(type) ? "wide"
+                                  : "flag",
+             key, value, order);
+    else
+        line(e->out, "tenon_key_integer(&%s, %s, %d, %s);", key, value, integer_bits(type), order);
+}
+
+const char *emit_key(emitter *e, const char *name, const c_key_parts *parts)
+{
+    const char *key = local(e, "%s", name);
+    size_t texts = 0;
+
+    local(e, "%s_room", key);
+    LIST_EACH (part, *parts) texts += type_is_bytes(part.value.type);
+    line(e->out, "TENON_KEY(%s, %zu, %zu);", key, parts->count, texts);
+    LIST_EACH (part, *parts) emit_part(e, key, part);
+    return key;
+}
+
+const char *key_words(emitter *e, const char *key)
+{
+    return key ? text(e, "%s.words, %s.count", key, key) : "NULL, 0";
+}
+
+c_key_parts key_prefix(emitter *e, const plan_index *index, const c_value *values, size_t count)
+{
+    c_key_parts parts = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        plan_key_part part = index->parts.items[i];
+        sql_column column = index->store->columns.items[part.column];
+
+        LIST_PUSH(e->memory, parts,
+                  (c_key_part){{values[i].value, values[i].null, column.type},
+                               column.nullable,
+                               part.descending,
+                               part.descending,
+                               false});
+    }
+    return parts;
+}
+
+const char *emit_row_key(emitter *e, const plan_index *index, const c_value *row)
+{
+    c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
+
+    LIST_EACH (part, index->parts) values[part_at] = row[part.column];
+    c_key_parts parts = key_prefix(e, index, values, index->parts.count);
+    return emit_key(e, "key", &parts);
+}
+
+c_key_parts key_of_values(emitter *e, const sql_exprs *exprs, const c_value *values)
+{
+    c_key_parts parts = {0};
+
+    LIST_EACH (expr, *exprs)
+        LIST_PUSH(e->memory, parts,
+                  (c_key_part){{values[expr_at].value, values[expr_at].null, expr->type},
+                               .nullable = expr->nullable});
+    return parts;
+}
+
+/* ---- Probes ---- */
+
+static void return_if_match(emitter *e, const plan_index *index, const c_value *values,
+                            const char *image, const char *guess)
+{
+    const char *name = local(e, "row");
+    const c_value *row = stored_values(e, index->store, name);
+    buffer matches = {.memory = e->memory};
+
+    open_block(e->out, "if (%s)", guess);
+    line(e->out, "const %s *%s = %s->row;", unit_store(e->unit, index->store)->row.type, name,
+         image);
+    LIST_EACH (part, index->parts) {
+        if (part_at) buffer_printf(&matches, " && ");
+        if (row[part.column].null) buffer_printf(&matches, "!%s && ", row[part.column].null);
+        buffer_printf(&matches, "%s",
+                      c_compare(&e->eval, row[part.column], SQL_EQUAL, values[part_at]));
+    }
+    line(e->out, "if (%s) return true;", buffer_string(&matches));
+    close_block(e->out);
+}
+
+static const char *define_find(unit *owner, const plan_index *index, const char *definition)
+{
+    const char *name =
+        unit_define(owner, definition, arena_format(owner->memory, "find_by_%s", index->name));
+    const char *store = unit_store(owner, index->store)->number, *number = unit_index(owner, index);
+    emitter *e = function_begin(owner);
+    const char *image = local(e, "image"), *reads = local(e, "reads"), *hash = local(e, "hash");
+    c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
+    buffer parameters = {.memory = e->memory};
+    bool commutes = index->store->kind == STORE_COMMUTING;
+
+    buffer_printf(&parameters, "tenon_image *%s, size_t as_of, tenon_columns %s", image, reads);
+    LIST_EACH (part, index->parts) {
+        sql_column column = index->store->columns.items[part.column];
+
+        values[part_at] = (c_value){local(e, "%s", column.name), NULL, column.type};
+        buffer_printf(&parameters, ", %s %s", c_local_type(column.type), values[part_at].value);
+    }
+    if (!commutes)
+        return_if_match(e, index, values, image,
+                        text(e, "tenon_recent_row(conn, %s, as_of, %s)", store, image));
+    c_key_parts parts = key_prefix(e, index, values, index->parts.count);
+    const char *key = emit_key(e, "key", &parts);
+    line(e->out, "uint64_t %s = tenon_key_hash(&%s);", hash, key);
+    if (commutes) {
+        line(e->out, "return tenon_find_group(conn, %s, %s, %s, %s);", number, key_words(e, key),
+             hash, image);
+    } else {
+        return_if_match(
+            e, index, values, image,
+            text(e, "tenon_hashed_row(conn, %s, %s, %s, as_of, %s)", store, number, hash, image));
+        line(e->out, "return tenon_find(conn, %s, %s, %s, as_of, %s, %s);", number,
+             key_words(e, key), hash, reads, image);
+    }
+    function_end(e, NULL, "inline bool", name, buffer_string(&parameters));
+    return name;
+}
+
+const char *key_find(emitter *e, const plan_index *index, const c_value *values, const char *image,
+                     const char *reads)
+{
+    const char *definition = text(e, "find %zu", index->number);
+    const char *name = unit_find(e->unit, definition);
+    buffer call = {.memory = e->memory};
+
+    buffer_printf(&call, "%s(conn, &%s, %s, %s",
+                  name ? name : define_find(e->unit, index, definition), image, e->as_of,
+                  reads ? reads : "NULL");
+    for (size_t i = 0; i < index->parts.count; i++) buffer_printf(&call, ", %s", values[i].value);
+    buffer_printf(&call, ")");
+    return buffer_string(&call);
+}

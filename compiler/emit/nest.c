@@ -1,0 +1,102 @@
+/* Opening and closing the blocks of a nest of loops. */
+#include "compiler/emit/query.h"
+
+#include "compiler/emit/expression_parts.h"
+
+#include <string.h>
+
+nest nest_open(emitter *e)
+{
+    return (nest){.e = e,
+                  .depth = e->out->depth,
+                  .source_count = e->sources.count,
+                  .flagged = e->flagged,
+                  .before_failure = e->eval.before_failure};
+}
+
+static void close_to(writer *out, int depth)
+{
+    while (out->depth > depth) close_block(out);
+}
+
+void nest_close(nest *loops)
+{
+    emitter *e = loops->e;
+
+    while (loops->exits.count) {
+        nest_exit exit = loops->exits.items[--loops->exits.count];
+
+        close_to(e->out, exit.depth);
+        line(e->out, "%s", exit.statement);
+    }
+    close_to(e->out, loops->depth);
+    e->sources.count = loops->source_count;
+    e->flagged = loops->flagged;
+    e->eval.before_failure = loops->before_failure;
+}
+
+void nest_loop(nest *loops, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    const char *head = arena_vformat(loops->e->memory, format, arguments);
+    va_end(arguments);
+    open_block(loops->e->out, "%s", head);
+    loops->can_continue = loops->loops = true;
+}
+
+void nest_require(nest *loops, const char *condition)
+{
+    emitter *e = loops->e;
+
+    if (!condition || strcmp(condition, "true") == 0) return;
+    if (loops->can_continue)
+        line(e->out, "if (%s) continue;", expression_not(&e->eval, condition));
+    else
+        open_block(e->out, "if (%s)", condition);
+}
+
+void nest_filter(nest *loops, const sql_exprs *conditions)
+{
+    LIST_EACH (condition, *conditions)
+        nest_require(loops, emit_condition(&loops->e->eval, condition));
+}
+
+void nest_on_exit(nest *loops, const char *statement)
+{
+    LIST_PUSH(loops->e->memory, loops->exits, (nest_exit){loops->e->out->depth, statement});
+    loops->can_continue = false;
+}
+
+c_value *nest_over_spool(nest *loops, const char *spool, const c_record *item)
+{
+    emitter *e = loops->e;
+    const char *at = local(e, "%s_at", spool), *row = local(e, "%s_row", spool);
+
+    nest_loop(loops, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, spool, at);
+    line(e->out, "TENON_LOCAL const %s *%s = %s.items[%s];", item->type, row, spool, at);
+    return record_values(e->memory, item, text(e, "%s->", row));
+}
+
+c_record *declare_item(emitter *e, const char *name, const sql_columns *columns, const bool *wanted)
+{
+    c_record *record = ARENA_NEW(e->memory, c_record);
+    sql_columns kept = {0};
+
+    LIST_EACH (column, *columns) {
+        if (wanted && !wanted[column_at]) column.name = NULL;
+        LIST_PUSH(e->memory, kept, column);
+    }
+    *record = record_create(e->memory, fresh_name(e->unit->names, "%s_item", name), &kept,
+                            RECORD_PRIVATE);
+    record_declare(&e->unit->types, record, NULL);
+    return record;
+}
+
+void assign_item(emitter *e, const c_record *record, const char *item, const c_value *values)
+{
+    LIST_EACH (member, record->members)
+        if (member.column.name && values[member_at].value)
+            record_assign(e->out, record, text(e, "%s->", item), member_at, values[member_at]);
+}

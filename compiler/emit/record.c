@@ -1,0 +1,193 @@
+#include "compiler/emit/record.h"
+
+#include "compiler/emit/expression_parts.h"
+
+#include <string.h>
+
+const char *c_member_type(data_type type)
+{
+    switch (type.kind) {
+    case TYPE_SMALLINT: return "int16_t";
+    case TYPE_INTEGER:
+    case TYPE_DATE: return "int32_t";
+    case TYPE_REAL: return "float";
+    default: return c_local_type(type);
+    }
+}
+
+static bool is_narrower_than_local(data_type type)
+{
+    return strcmp(c_member_type(type), c_local_type(type)) != 0;
+}
+
+static int alignment(data_type type)
+{
+    if (type.kind == TYPE_BOOLEAN) return 1;
+    if (type.kind == TYPE_SMALLINT) return 2;
+    return is_narrower_than_local(type) ? 4 : 8;
+}
+
+const char *c_or_zero(arena *memory, c_value value)
+{
+    if (!value.null) return value.value;
+    if (strcmp(value.null, "true") == 0) return c_zero(value.type);
+    return arena_format(memory, "(%s ? %s : %s)", value.null, c_zero(value.type), value.value);
+}
+
+c_record record_create(arena *memory, const char *type, const sql_columns *columns,
+                       record_kind kind)
+{
+    c_record record = {.type = type, .kind = kind};
+    name_scope *names = name_scope_create(memory, NULL);
+
+    /* The names of the members that no column makes. */
+    fresh_name(names, "%s", kind == RECORD_STORED ? "version" : "args");
+    fresh_name(names, "texts");
+    LIST_EACH (column, *columns) {
+        c_member member = {.column = column};
+        bool in_block = kind == RECORD_STORED && type_is_bytes(column.type);
+
+        if (in_block) member.text_number = record.text_count++;
+        if (column.name && !in_block)
+            member.name = kind == RECORD_PUBLIC ? c_identifier(memory, column.name)
+                                                : fresh_name(names, "%s", column.name);
+        if (column.name && column.nullable) {
+            const char *flag = arena_format(memory, "%s_null", column.name);
+            member.null =
+                kind == RECORD_PUBLIC ? c_identifier(memory, flag) : fresh_name(names, "%s", flag);
+        }
+        LIST_PUSH(memory, record.members, member);
+    }
+    return record;
+}
+
+static void declare_member(writer *out, const c_member *member)
+{
+    data_type type = member->column.type;
+
+    if (member->rows)
+        line(out, "const %s *%s;", member->rows->type, member->name);
+    else if (type.kind == TYPE_ACCUMULATOR)
+        line(out, "uint64_t %s[%d];", member->name, type.precision);
+    else if (type.kind == TYPE_DECIMAL || type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMP)
+        line(out, "%s %s; /* %s */", c_member_type(type), member->name,
+             type_name(out->text.memory, type));
+    else
+        line(out, "%s %s;", c_member_type(type), member->name);
+}
+
+static void declare_flag(writer *out, const c_member *member)
+{
+    if (member->null) line(out, "%s %s;", member->rows ? "size_t" : "bool", member->null);
+}
+
+/* Widest first, so that there is no padding between them. */
+static void declare_packed(writer *out, const c_record *record)
+{
+    for (int wanted = 8; wanted; wanted /= 2)
+        LIST_EACH (member, record->members)
+            if (member.name && alignment(member.column.type) == wanted)
+                declare_member(out, &member);
+    LIST_EACH (member, record->members) declare_flag(out, &member);
+}
+
+void record_declare(writer *out, const c_record *record, const string_list *extra)
+{
+    blank_line(out);
+    open_block(out, "typedef struct %s", record->type);
+    size_t empty = out->text.size;
+
+    if (record->kind == RECORD_STORED) line(out, "tenon_version version;");
+    if (record->text_count) line(out, "tenon_texts texts;");
+    for (size_t i = 0; extra && i < extra->count; i++) line(out, "%s;", extra->items[i]);
+    if (record->kind < RECORD_ORDERED) declare_packed(out, record);
+    for (size_t i = 0; record->kind >= RECORD_ORDERED && i < record->members.count; i++) {
+        declare_member(out, &record->members.items[i]);
+        declare_flag(out, &record->members.items[i]);
+    }
+    if (out->text.size == empty) line(out, "char unused;");
+    close_block_with(out, arena_format(out->text.memory, " %s;", record->type));
+}
+
+c_value *record_values(arena *memory, const c_record *record, const char *prefix)
+{
+    c_value *values = ARENA_ARRAY(memory, c_value, record->members.count);
+
+    LIST_EACH (member, record->members) {
+        c_value *value = &values[member_at];
+
+        if (!member.column.name || member.rows) continue;
+        value->type = member.column.type;
+        value->null = member.null ? arena_format(memory, "%s%s", prefix, member.null) : NULL;
+        if (!member.name)
+            value->value =
+                arena_format(memory, "tenon_text_at(%stexts, %zu)", prefix, member.text_number);
+        else if (is_narrower_than_local(value->type))
+            value->value =
+                arena_format(memory, "(%s)%s%s", c_local_type(value->type), prefix, member.name);
+        else
+            value->value = arena_format(memory, "%s%s", prefix, member.name);
+    }
+    return values;
+}
+
+void record_assign(writer *out, const c_record *record, const char *prefix, size_t number,
+                   c_value value)
+{
+    const c_member *member = &record->members.items[number];
+    data_type type = member->column.type;
+
+    if (!member->null) value.null = NULL;
+    const char *code = c_or_zero(out->text.memory, value);
+    if (member->name && is_narrower_than_local(type)) {
+        /* A value that was just widened from such a member needs no cast back. */
+        const char *widening = arena_format(out->text.memory, "(%s)", c_local_type(type));
+        bool widened =
+            type_equal(type, value.type) && strncmp(code, widening, strlen(widening)) == 0;
+
+        line(out, "%s%s = (%s)%s;", prefix, member->name, c_member_type(type),
+             code + (widened ? strlen(widening) : 0));
+    } else if (member->name) {
+        line(out, "%s%s = %s;", prefix, member->name, code);
+    }
+    if (member->null)
+        line(out, "%s%s = %s;", prefix, member->null, value.null ? value.null : "false");
+}
+
+static const char *offset_of(arena *memory, const c_record *record, const char *member)
+{
+    return member ? arena_format(memory, "offsetof(%s, %s)", record->type, member) : "0";
+}
+
+const char *record_describe(writer *out, name_scope *names, const c_record *record)
+{
+    arena *memory = out->text.memory;
+    const char **nested = ARENA_ARRAY(memory, const char *, record->members.count);
+
+    if (!record->members.count) return arena_format(memory, "{NULL, 0, sizeof(%s)}", record->type);
+    LIST_EACH (member, record->members) {
+        if (!member.rows) continue;
+        const char *shape = record_describe(out, names, member.rows);
+        nested[member_at] = fresh_name(names, "%s_shape", member.rows->type);
+        line(out, "static const tenon_shape %s = %s;", nested[member_at], shape);
+    }
+    const char *fields = fresh_name(names, "%s_fields", record->type);
+
+    blank_line(out);
+    open_block(out, "static const tenon_field %s[] =", fields);
+    LIST_EACH (member, record->members) {
+        sql_column column = member.column;
+
+        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s},",
+             c_string(memory, column.name, strlen(column.name)),
+             member.rows ? "TENON_ROWS" : expression_kind(column.type), column.type.precision,
+             column.type.scale, member.null && !member.rows ? "true" : "false",
+             member.name ? offset_of(memory, record, member.name)
+                         : arena_format(memory, "%zu", member.text_number),
+             offset_of(memory, record, member.null), member.rows ? "&" : "",
+             member.rows ? nested[member_at] : "NULL");
+    }
+    close_block_with(out, ";");
+    return arena_format(memory, "{%s, %zu, sizeof(%s)}", fields, record->members.count,
+                        record->type);
+}

@@ -1,0 +1,126 @@
+#include "compiler/emit/service.h"
+
+#include "compiler/emit/procedure.h"
+#include "compiler/plan/verify.h"
+
+/* Ends `e` as a step, and returns a body that runs it. */
+static const char *as_body(emitter *e, const char *stem, const char *comment)
+{
+    const char *step = fresh_name(e->unit->names, "%s_step", stem),
+               *name = fresh_name(e->unit->names, "%s", stem);
+    emitter *body = function_begin(e->unit);
+
+    function_end_ok(e, comment, step, "const void *arguments");
+    emit_step_call(body, NULL, text(body, "%s(conn, arguments)", step));
+    function_end_ok(body, NULL, name, "const void *arguments");
+    return name;
+}
+
+/* A pipeline over all of the transaction's writes. */
+static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const char *stem,
+                                          const char *comment)
+{
+    plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
+    emitter *e = function_begin(owner);
+
+    LIST_EACH (store, owner->plan->stores) {
+        effects[store->number].inserts =
+            store->table || (store->singleton && store->kind != STORE_COMMUTING);
+        if (kind != PIPELINE_DEFERRED) continue;
+        effects[store->number].deletes = true;
+        for (size_t i = 0; i < store->columns.count; i++)
+            pipeline_sets(owner->memory, effects, store, i);
+    }
+    line(&e->head, "TENON_LOCAL const size_t start = 0;");
+    emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, kind), NULL);
+    return as_body(e, stem, comment);
+}
+
+static const char *emit_verify(unit *owner)
+{
+    rewriter rewrite = unit_rewriter(owner);
+    verify_queries queries = verify_plan(&rewrite);
+    emitter *all = function_begin(owner);
+
+    LIST_EACH (check, queries) {
+        const char *name = fresh_name(owner->names, "verify_%s", check.name);
+        emitter *e = function_begin(owner);
+        nest rows = nest_open(e);
+
+        open_query(&rows, check.query, false);
+        line(e->out, "return tenon_raise(conn, TENON_DATA_CORRUPTED, \"%%s\", %s);",
+             quoted(e, check.fault));
+        nest_close(&rows);
+        function_end_ok(e, NULL, name, "");
+        line(all->out, "TENON_TRY(%s(conn));", name);
+    }
+    return as_body(all, "verify", "Compares the constraints and the views with the tables.");
+}
+
+const char *emit_service(unit *owner, compiler_service service)
+{
+    if (service == SERVICE_VERIFY) return emit_verify(owner);
+    if (service == SERVICE_FILL_VIEWS)
+        return emit_whole_transaction(owner, PIPELINE_FILL, "fill_views",
+                                      "Fills the empty views from all rows.");
+    if (!owner->plan->has_deferred_keys) return NULL;
+    return emit_whole_transaction(owner, PIPELINE_DEFERRED, "check_deferred",
+                                  "Checks the deferred keys.");
+}
+
+/* ---- Loading ---- */
+
+static const char *emit_load_row(unit *owner, const compiler_load_target *target)
+{
+    const plan_store *store = plan_table(owner->plan, target->table);
+    const char *name = fresh_name(owner->names, "load_%s", store->name);
+    emitter *e = function_begin(owner);
+    const char *given = local(e, "given");
+    c_value *values = ARENA_ARRAY(e->memory, c_value, store->columns.count);
+    sql_assignments defaults = {0};
+
+    LIST_EACH (column, target->columns)
+        values[column] = c_unbox(e->memory, text(e, "%s[%zu]", given, column_at),
+                                 store->columns.items[column].type, true);
+    for (size_t column = 0; column < store->shown_count; column++)
+        if (!values[column].value)
+            LIST_PUSH(e->memory, defaults,
+                      (sql_assignment){column, store->table->defaults.items[column]});
+    emit_assignments(e, store, &defaults, values);
+    emit_row_checks(e, store, values, NULL);
+    LIST_EACH (column, target->columns)
+        if (target->table->columns.items[column]->identity)
+            line(e->out, "tenon_skip_ids(conn, %zu, %s);",
+                 plan_sequence_of(owner->plan, store, column), values[column].value);
+    emit_insert(e, store, values);
+    function_end_ok(e, NULL, name, text(e, "const tenon_value *%s", given));
+    return name;
+}
+
+const char *emit_load(unit *owner, const compiler_load_target *targets, size_t count)
+{
+    plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
+    emitter *e = function_begin(owner);
+    const char *target = local(e, "target"), *values = local(e, "values");
+
+    line(&e->head, "tenon_load *load = (tenon_load *)arguments;");
+    line(&e->head, "const size_t start = conn->step_start;");
+    line(e->out, "TENON_TRY(load->rewind(load));");
+    open_block(e->out, "for (load->row = 0;; load->row++)");
+    line(e->out, "size_t %s;", target);
+    line(e->out, "const tenon_value *%s;", values);
+    line(e->out, "TENON_TRY(load->next(load, &%s, &%s));", target, values);
+    line(e->out, "if (!%s) break;", values);
+    line(e->out, "if (load->row %% 4096 == 0) TENON_TRY(tenon_poll(conn));");
+    for (size_t i = 0; i < count; i++) {
+        effects[targets[i].table->ordinal].inserts = true;
+        line(e->out, "if (%s == %zu) TENON_TRY(%s(conn, %s));", target, i,
+             emit_load_row(owner, &targets[i]), values);
+    }
+    close_block(e->out);
+    line(e->out, "conn->row_count = conn->write_count - start;");
+    emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, PIPELINE_STATEMENT),
+                  "load->row");
+    line(e->out, "load->row = SIZE_MAX;");
+    return as_body(e, "load_rows", "Inserts every row, and only then checks the keys.");
+}

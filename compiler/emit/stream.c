@@ -1,0 +1,100 @@
+/* Sources that are computed where they are read. */
+#include "compiler/emit/query.h"
+
+#include "compiler/emit/expression_parts.h"
+
+static c_value *open_series(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    const c_value *values = emit_values(e, &source->values);
+    const char *series = local(e, "%s", source->alias), *null = NULL;
+    c_value *column = ARENA_NEW(e->memory, c_value);
+
+    for (size_t i = 0; i < source->values.count; i++)
+        null = expression_either_null(&e->eval, null, values[i].null);
+    if (null) nest_require(loops, expression_not(&e->eval, null));
+    line(e->out, "tenon_series %s;", series);
+    line(e->out, "TENON_TRY(tenon_series_start(conn, &%s, %s, %s, %s));", series, values[0].value,
+         values[1].value, values[2].value);
+    nest_loop(loops, "while (tenon_series_next(conn, &%s))", series);
+    *column = (c_value){text(e, "%s.value", series), NULL, source->columns.items[0].type};
+    return column;
+}
+
+static c_value *open_parameter(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    const variable_binding *parameter = variable_of(e, source->variable);
+    const char *row = local(e, "%s", source->alias), *at = local(e, "%s_at", row);
+    const c_value *fields = record_values(e->memory, parameter->fields, text(e, "%s->", row));
+    c_value *columns = ARENA_ARRAY(e->memory, c_value, source->columns.count);
+
+    nest_loop(loops, "for (size_t %s = 0; %s < %s; %s++)", at, at, parameter->count, at);
+    line(e->out, "TENON_LOCAL const %s *%s = &%s[%s];", parameter->fields->type, row,
+         parameter->rows, at);
+    LIST_EACH (column, source->columns) {
+        if (column_at == parameter->fields->members.count)
+            columns[column_at] = (c_value){text(e, "((int64_t)%s + 1)", at), NULL, column.type};
+        else /* The call has checked every field, but left the spaces on a char or a varchar. */
+            columns[column_at] = type_is_text(column.type) && column.type.kind != TYPE_TEXT
+                                     ? emit_cast(&e->eval,
+                                                 (c_value){fields[column_at].value,
+                                                           fields[column_at].null,
+                                                           {.kind = TYPE_TEXT}},
+                                                 column.type)
+                                     : fields[column_at];
+    }
+    return columns;
+}
+
+static c_value *open_constants(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    const char *constants = emit_constants(&e->eval, &source->values),
+               *at = local(e, "%s_at", source->alias);
+    c_value *columns = ARENA_ARRAY(e->memory, c_value, source->columns.count);
+
+    nest_loop(loops, "for (size_t %s = 0; %s < %zu; %s += %zu)", at, at, source->values.count, at,
+              source->columns.count);
+    LIST_EACH (column, source->columns)
+        columns[column_at] = c_unbox(e->memory, text(e, "%s[%s + %zu]", constants, at, column_at),
+                                     column.type, column.nullable);
+    return columns;
+}
+
+static c_value *open_values(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    size_t width = source->columns.count;
+    bool constant = true;
+
+    if (source->values.count == width) return emit_values(e, &source->values);
+    LIST_EACH (value, source->values) constant &= value->kind == SQL_CONSTANT;
+    if (constant) return open_constants(loops, source);
+
+    const c_record *record = declare_item(e, source->alias, &source->columns, NULL);
+    const char *spool = local(e, "%s_rows", source->alias), *item = local(e, "item");
+    line(e->out, "tenon_spool %s = {0};", spool);
+    for (size_t first = 0; first < source->values.count; first += width) {
+        open_scope(e->out);
+        const c_value *values =
+            emit_values(e, &(sql_exprs){source->values.items + first, width, width});
+        emit_allocation(
+            e, record->type, item,
+            text(e, "tenon_spool_add(conn, &%s, NULL, 0, sizeof(%s))", spool, record->type));
+        assign_item(e, record, item, values);
+        close_block(e->out);
+    }
+    return nest_over_spool(loops, spool, record);
+}
+
+void open_stream(nest *loops, sql_source *source)
+{
+    const c_value *columns = source->kind == SOURCE_SERIES ? open_series(loops, source)
+                             : source->kind == SOURCE_ROWS ? open_parameter(loops, source)
+                             : source->kind == SOURCE_VALUES
+                                 ? open_values(loops, source)
+                                 : open_query(loops, source->query, false);
+
+    provide_row(loops->e, source, columns, NULL);
+}

@@ -1,0 +1,253 @@
+/* Views' deltas, each a function of one changed row. plan/upkeep.h has the rule. */
+#include "compiler/emit/write.h"
+
+#include "compiler/emit/expression_parts.h"
+
+static const data_type BIGINT = {.kind = TYPE_BIGINT};
+
+typedef struct delta_writer {
+    emitter *e;
+    const plan_delta *delta;
+    const plan_store *view;
+    const char *changes, *visited;
+} delta_writer;
+
+/* ---- Sinks. `adding` says whether the tuple comes or goes. ---- */
+
+static const char *find_change(const delta_writer *self, const c_value *values, const char *added)
+{
+    emitter *e = self->e;
+    const c_store *names = unit_store(e->unit, self->view);
+    const char *key = emit_row_key(e, self->view->indexes.items[0], values);
+    const char *call = self->view->kind == STORE_COMMUTING
+                           ? text(e, "tenon_delta(conn, %s, %s, tenon_key_hash(&%s), &%s)",
+                                  names->number, key_words(e, key), key, added)
+                           : text(e, "tenon_spool_put(conn, %s, %s, sizeof(%s), &%s)",
+                                  self->changes, key_words(e, key), names->row.type, added);
+
+    line(e->out, "bool %s;", added);
+    return emit_allocation(e, names->row.type, local(e, "delta"), call);
+}
+
+static void sink_group(const delta_writer *self)
+{
+    emitter *e = self->e;
+    const plan_store *view = self->view;
+    size_t keys = view->indexes.items[0]->parts.count;
+    const c_value *values = emit_values(e, &self->delta->branch->values);
+    c_value *key_values = ARENA_ARRAY(e->memory, c_value, view->columns.count);
+    const char *added = local(e, "added"), *group = find_change(self, values, added);
+    const c_value *totals = stored_values(e, view, group);
+
+    for (size_t i = 0; i < keys; i++) key_values[i] = values[i];
+    open_block(e->out, "if (%s)", added);
+    emit_fill(e, view, group, key_values,
+              view->kind == STORE_COMMUTING ? "tenon_delta_texts" : "tenon_scratch_texts");
+    close_block(e->out);
+    for (size_t i = keys; i < view->columns.count; i++) {
+        if (!values[i].value) continue;
+        nest present = nest_open(e);
+        c_value value = {values[i].value, NULL, self->delta->branch->values.items[i]->type};
+
+        if (values[i].null) nest_require(&present, expression_not(&e->eval, values[i].null));
+        if (totals[i].type.kind == TYPE_ACCUMULATOR) {
+            open_block(e->out, "if (adding)");
+            emit_accumulate(&e->eval, totals[i].value, value, false);
+            else_block(e->out);
+            emit_accumulate(&e->eval, totals[i].value, value, true);
+        } else {
+            line(e->out, "%s += adding ? 1 : -1;", totals[i].value);
+        }
+        nest_close(&present);
+    }
+}
+
+static void sink_row(const delta_writer *self)
+{
+    emitter *e = self->e;
+    const sql_exprs *exprs = &self->delta->branch->values;
+    c_value *identity = ARENA_ARRAY(e->memory, c_value, exprs->count);
+
+    LIST_EACH (part, self->view->indexes.items[0]->parts)
+        identity[part.column] = emit_value(&e->eval, exprs->items[part.column]);
+    const char *row = find_change(self, identity, local(e, "added"));
+
+    line(e->out, "tenon_mark_row(%s, adding ? TENON_ROW_IS : TENON_ROW_WAS);", row);
+    open_block(e->out, "if (adding)");
+    emit_fill(e, self->view, row, emit_values(e, exprs), "tenon_scratch_texts");
+    close_block(e->out);
+}
+
+static void sink_tuple(const delta_writer *self, nest *tuples)
+{
+    nest_filter(tuples, &self->delta->branch->guards);
+    emit_bit_check(self->e);
+    (self->view->kind == STORE_ROWS ? sink_row : sink_group)(self);
+}
+
+/* ---- Tuples whose `exists` flips ---- */
+
+/* Goes on only the first time that the statement comes here with `parts`, or if `unless` holds. */
+static void require_first_visit(const delta_writer *self, nest *tuples, const char *place,
+                                c_key_parts parts, const char *unless)
+{
+    emitter *e = self->e;
+    const char *first = local(e, "first_visit");
+    /* The unit numbers the places, so that they can share one spool. */
+    const char *name = unit_find(e->unit, place);
+    c_key_parts key = {0};
+
+    if (!name) {
+        name = unit_define(e->unit, place, "VISIT");
+        blank_line(&e->unit->types);
+        line(&e->unit->types, "enum { %s = %zu };", name, e->unit->definitions.count);
+    }
+    LIST_PUSH(e->memory, key, (c_key_part){.value = {name, NULL, BIGINT}});
+    LIST_EACH (part, parts) LIST_PUSH(e->memory, key, part);
+    const char *packed = emit_key(e, "visit", &key);
+
+    line(e->out, "bool %s = true;", first);
+    line(e->out, "if (%s) return TENON_OUT_OF_MEMORY;",
+         expression_unless_null(&e->eval, unless,
+                                text(e, "!tenon_spool_put(conn, %s, %s, 0, &%s)", self->visited,
+                                     key_words(e, packed), first)));
+    nest_require(tuples, first);
+}
+
+/* Goes on only if `exists` differs between the states before and after the statement. */
+static void require_flip(emitter *e, nest *tuples, const sql_expr *exists, bool only_a_hint)
+{
+    const char *flips = local(e, "flips"), *state = local(e, "is_after"), *as_of = e->as_of;
+    const char *unsettled = only_a_hint ? local(e, "unsettled") : NULL;
+
+    line(e->out, "bool %s = false;", flips);
+    if (unsettled) line(e->out, "bool %s = false;", unsettled);
+    open_block(e->out, "for (int %s = 0; %s < 2; %s++)", state, state, state);
+    e->as_of = text(e, "(%s ? TENON_NOW : start)", state);
+    line(e->out, "%s = %s != %s;", flips, flips, emit_flagged_exists(e, exists, unsettled));
+    e->as_of = as_of;
+    close_block(e->out);
+    nest_require(tuples, unsettled ? text(e, "(%s || %s)", flips, unsettled) : flips);
+}
+
+static void take_shortcut(const delta_writer *self, nest *tuples)
+{
+    emitter *e = self->e;
+    const plan_delta *delta = self->delta;
+    sql_exprs conjuncts = {0};
+
+    /* A row that the `exists` does not count must not use up its key's one visit. */
+    tree_add_conjuncts(e->memory, &conjuncts, delta->exists->query->where);
+    LIST_EACH (conjunct, conjuncts)
+        if (tree_reads_only(e->memory, delta->changed, conjunct))
+            nest_require(tuples, emit_condition(&e->eval, conjunct));
+    require_first_visit(
+        self, tuples, text(e, "shortcut %p", (const void *)delta->exists),
+        key_of_values(e, &delta->shortcut_keys, emit_values(e, &delta->shortcut_keys)), NULL);
+    require_flip(e, tuples, delta->shortcut, true);
+}
+
+static void sink_flipped(const delta_writer *self, nest *tuples)
+{
+    emitter *e = self->e;
+    const plan_delta *delta = self->delta;
+    /* An unstable tuple is never counted, but each of its images must reach the sink. */
+    const char *unstable =
+        e->flagged.bits ? text(e, "(%s != TENON_STABLE)", e->flagged.bits) : NULL;
+    c_key_parts records = {0};
+
+    LIST_EACH (source, delta->branch->sources)
+        LIST_PUSH(e->memory, records,
+                  (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s.record",
+                                              binding_of(e, source)->image),
+                                         NULL, BIGINT}});
+    require_first_visit(self, tuples, text(e, "exists %p", (const void *)delta->exists), records,
+                        unstable);
+    require_flip(e, tuples, delta->exists, false);
+    require_first_visit(self, tuples, text(e, "branch %p", (const void *)delta->branch), records,
+                        unstable);
+    nest_loop(tuples, "for (int adding = 0; adding < 2; adding++)");
+    e->as_of = "(adding ? TENON_NOW : start)";
+    sink_tuple(self, tuples);
+}
+
+/* ---- Deltas ---- */
+
+static const char *has_changed(emitter *e, const plan_delta *delta, const sql_source *source,
+                               const char *record)
+{
+    return text(e, "tenon_changed(conn, %s, %s, start, %s)",
+                unit_store(e->unit, source->store)->number, record,
+                unit_columns(e->unit, source->store,
+                             tree_columns_read(e->memory, &delta->computed, source)));
+}
+
+static const char *define_delta(unit *owner, const plan_delta *delta, const char *definition)
+{
+    const plan_store *view = delta->view, *store = delta->changed->store;
+    const char *name = unit_define(
+        owner, definition, arena_format(owner->memory, "%s_from_%s", view->name, store->name));
+    emitter *e = function_begin(owner);
+    delta_writer self = {e, delta, view, local(e, "changes"), local(e, "visited")};
+    const char *row = local(e, "%s", delta->changed->alias),
+               *is_new = delta->exists ? local(e, "is_new") : "adding";
+    sql_exprs computed = {0};
+    nest tuples = nest_open(e);
+
+    tree_append(e->memory, &computed, &delta->computed);
+    LIST_PUSH(e->memory, computed, (sql_expr *)delta->shortcut);
+    nest_flag(&tuples, unit_sink(owner, view->view->assertion ? "assertion" : "view", view->name),
+              computed);
+    provide_row(e, delta->changed, stored_values(e, store, row), NULL);
+    line(&e->head, "TENON_LOCAL const size_t as_of = %s ? TENON_NOW : start;", is_new);
+    e->as_of = "as_of";
+
+    if (delta->shortcut) take_shortcut(&self, &tuples);
+    open_join(&tuples, delta->join);
+    LIST_EACH (source, delta->unchanged)
+        nest_require(&tuples,
+                     text(e, "!%s",
+                          has_changed(e, delta, source,
+                                      text(e, "%s.record", binding_of(e, source)->image))));
+    (delta->exists ? sink_flipped : sink_tuple)(&self, &tuples);
+    nest_close(&tuples);
+
+    function_end_ok(
+        e,
+        text(e, "What a row of \"%s\" adds to \"%s\", or takes from it.", store->name, view->name),
+        name,
+        text(e, "const %s *%s, bool %s, size_t start%s%s", unit_store(owner, store)->row.type, row,
+             is_new,
+             view->kind == STORE_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes),
+             delta->exists ? text(e, ", tenon_spool *%s", self.visited) : ""));
+    return name;
+}
+
+static const char *delta_function(emitter *e, const plan_delta *delta)
+{
+    buffer definition = {.memory = e->memory};
+
+    buffer_printf(&definition, "delta %p %p %p", (const void *)delta->branch,
+                  (const void *)delta->changed, (const void *)delta->exists);
+    LIST_EACH (source, delta->unchanged) buffer_printf(&definition, " %p", (const void *)source);
+    const char *name = unit_find(e->unit, buffer_string(&definition));
+    return name ? name : define_delta(e->unit, delta, buffer_string(&definition));
+}
+
+void emit_delta(emitter *e, const plan_delta *delta, const plan_effect *effect,
+                const view_spools *spools)
+{
+    const char *function = delta_function(e, delta);
+    const char *rest =
+        text(e, "start%s%s", spools->changes ? text(e, ", &%s", spools->changes) : "",
+             delta->exists ? text(e, ", &%s", spools->visited) : "");
+    nest changed = nest_open(e);
+
+    if (effect->sets)
+        nest_require(&changed, has_changed(e, delta, delta->changed, "change.record"));
+    if (effect->sets || effect->deletes)
+        line(e->out, "if (before) TENON_TRY(%s(conn, before, false, %s));", function, rest);
+    if (effect->sets || effect->inserts)
+        line(e->out, "if (after) TENON_TRY(%s(conn, after, true, %s));", function, rest);
+    nest_close(&changed);
+}

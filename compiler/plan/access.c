@@ -1,0 +1,265 @@
+/* The best way to read one source, given the rows that are known before it. */
+#include "compiler/plan/join.h"
+
+static const double TABLE_ROWS = 100000, ROWS_PER_VALUE = 60, ROWS_PER_HASH = 10, FEW_ROWS = 10;
+static const double SUBQUERY_ROWS = 50, FURTHER_COLUMN_KEEPS = 0.25, BOUND_KEEPS = 0.2;
+
+static sql_comparison mirrored(sql_comparison comparison)
+{
+    switch (comparison) {
+    case SQL_LESS: return SQL_GREATER;
+    case SQL_LESS_EQUAL: return SQL_GREATER_EQUAL;
+    case SQL_GREATER: return SQL_LESS;
+    case SQL_GREATER_EQUAL: return SQL_LESS_EQUAL;
+    default: return comparison;
+    }
+}
+
+static const sql_exprs *conjuncts_of(const access_request *request)
+{
+    const plan_item *item = &request->join->items.items[request->item];
+
+    return item->outer ? &item->on : &request->join->conjuncts;
+}
+
+static bool is_known(const access_request *request, const sql_expr *value)
+{
+    return (tree_sources_read(value, &request->sources) & ~request->bound) == 0;
+}
+
+/* A known value that another conjunct equates with the column `other`, or NULL. */
+static sql_expr *value_of(const access_request *request, const sql_expr *other)
+{
+    LIST_EACH (conjunct, *conjuncts_of(request)) {
+        if (conjunct->kind != SQL_COMPARE || conjunct->comparison != SQL_EQUAL) continue;
+        for (size_t side = 0; side < 2; side++) {
+            sql_expr *column = conjunct->args.items[side], *value = conjunct->args.items[1 - side];
+
+            if (tree_is_column(column, other->source) && column->column == other->column &&
+                is_known(request, value) && !tree_has_subquery(value))
+                return value;
+        }
+    }
+    return NULL;
+}
+
+access_terms access_find_terms(arena *memory, const access_request *request)
+{
+    access_terms terms = {0};
+
+    LIST_EACH (conjunct, *conjuncts_of(request)) {
+        if (conjunct->kind != SQL_COMPARE || conjunct->comparison == SQL_NOT_EQUAL ||
+            conjunct->comparison == SQL_NOT_DISTINCT)
+            continue;
+        for (size_t side = 0; side < 2; side++) {
+            access_term term = {
+                conjunct, conjunct->args.items[side], conjunct->args.items[1 - side],
+                side ? mirrored(conjunct->comparison) : conjunct->comparison, false};
+
+            if (tree_sources_read(term.column, &request->sources) != (uint64_t)1 << request->item)
+                continue;
+            if (!is_known(request, term.value)) {
+                if (term.comparison != SQL_EQUAL || term.value->kind != SQL_COLUMN) continue;
+                term.value = value_of(request, term.value);
+                term.derived = true;
+            }
+            /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
+            if (term.value && !(request->join->flagged && tree_has_subquery(term.value)))
+                LIST_PUSH(memory, terms, term);
+        }
+    }
+    return terms;
+}
+
+/* ---- Indexes ---- */
+
+static const access_term *find_term(const access_terms *terms, size_t column, sql_comparison one,
+                                    sql_comparison other)
+{
+    for (const access_term *term = terms->items; term != terms->items + terms->count; term++)
+        if (term->column->kind == SQL_COLUMN && term->column->column == column &&
+            (term->comparison == one || term->comparison == other))
+            return term;
+    return NULL;
+}
+
+/* Whether every value of `value`'s type is a key of `column`'s, so that a probe is exact. */
+static bool holds(data_type column, data_type value)
+{
+    if (type_is_integer(column)) return type_is_integer(value) && value.kind <= column.kind;
+    if (type_is_text(column)) return true;
+    return type_equal(column, value);
+}
+
+static bool excludes_nulls(const access_request *request, size_t column)
+{
+    LIST_EACH (conjunct, *conjuncts_of(request)) {
+        const sql_expr *test = conjunct->kind == SQL_NOT ? conjunct->args.items[0] : NULL;
+
+        if (test && test->kind == SQL_IS_NULL &&
+            tree_is_column(test->args.items[0], request->sources.items[request->item]) &&
+            test->args.items[0]->column == column)
+            return true;
+    }
+    return false;
+}
+
+/* Whether the scan, one way or the other, yields the order that the join is asked for. */
+static bool gives_order(const access_request *request, const access_terms *terms, plan_level *level)
+{
+    const plan_index *index = level->index;
+    size_t next = level->equal.count;
+
+    if (index->store->kind == STORE_COMMUTING) return false;
+    for (size_t i = 0; i < request->join->order_count; i++) {
+        const sql_order *order = &request->join->order[i];
+
+        if (!tree_is_column(order->key, level->source)) return false;
+        if (find_term(terms, order->key->column, SQL_EQUAL, SQL_EQUAL)) continue;
+        if (next == index->parts.count || index->parts.items[next].column != order->key->column)
+            return false;
+
+        bool backward = order->descending != index->parts.items[next].descending;
+        bool has_nulls = index->store->columns.items[order->key->column].nullable &&
+                         !(next == level->equal.count && level->skips_nulls);
+        if (has_nulls && order->nulls_first != order->descending) return false;
+        if (next > level->equal.count && backward != level->backward) return false;
+        level->backward = backward;
+        next++;
+    }
+    return true;
+}
+
+static void bound_next_column(const access_request *request, const access_terms *terms,
+                              access_choice *choice)
+{
+    plan_level *level = &choice->level;
+    size_t column = level->index->parts.items[level->equal.count].column;
+    const access_term *low = find_term(terms, column, SQL_GREATER, SQL_GREATER_EQUAL);
+    const access_term *high = find_term(terms, column, SQL_LESS, SQL_LESS_EQUAL);
+
+    level->low = low ? low->value : NULL;
+    level->high = high ? high->value : NULL;
+    level->skips_nulls = level->index->store->columns.items[column].nullable &&
+                         (low || high || excludes_nulls(request, column));
+    if (low) choice->rows *= BOUND_KEEPS;
+    if (high) choice->rows *= BOUND_KEEPS;
+    if (low && high && !level->equal.count) choice->rows = ROWS_PER_VALUE;
+}
+
+static access_choice use_index(arena *memory, const access_request *request,
+                               const access_terms *terms, const plan_index *index)
+{
+    access_choice choice = {
+        {.source = request->sources.items[request->item], .access = ACCESS_RANGE, .index = index},
+        .rows = index->store->singleton ? 1 : TABLE_ROWS};
+    plan_level *level = &choice.level;
+
+    LIST_EACH (part, index->parts) {
+        const access_term *term = find_term(terms, part.column, SQL_EQUAL, SQL_EQUAL);
+
+        if (!term) break;
+        LIST_PUSH(memory, level->equal, term->value);
+        if (!term->derived && holds(term->column->type, term->value->type))
+            LIST_PUSH(memory, choice.used, term->conjunct);
+        choice.rows = part_at ? choice.rows * FURTHER_COLUMN_KEEPS : ROWS_PER_VALUE;
+    }
+    bool whole = level->equal.count == index->parts.count;
+    bool commutes = index->store->kind == STORE_COMMUTING;
+    if (whole && index->unique) {
+        level->access = ACCESS_KEY;
+        choice.rows = 1;
+        return choice;
+    }
+    /* These scans may yield rows from outside their bounds. */
+    if (request->join->flagged || commutes) choice.used.count = 0;
+    if (!whole) bound_next_column(request, terms, &choice);
+    choice.rows += 1;
+    choice.ordered =
+        !request->bound && request->join->order_count && gives_order(request, terms, level);
+    if (!choice.ordered) level->backward = false;
+    return choice;
+}
+
+/* An ordered scan spares a sort, and under a limit most of its rows. */
+static double weight(const access_request *request, const access_choice *choice)
+{
+    if (!choice->ordered) return choice->rows;
+    return choice->rows * (request->join->limited ? 0.01 : 0.7) + 1;
+}
+
+static access_choice best_index(arena *memory, const access_request *request,
+                                const access_terms *terms)
+{
+    const plan_store *store = request->sources.items[request->item]->store;
+    access_choice best = use_index(memory, request, terms, store->indexes.items[0]);
+
+    for (size_t i = 1; i < store->indexes.count; i++) {
+        access_choice choice = use_index(memory, request, terms, store->indexes.items[i]);
+        if (weight(request, &choice) < weight(request, &best)) best = choice;
+    }
+    if (best.ordered && request->join->limited) best.rows = weight(request, &best);
+    return best;
+}
+
+/* ---- Other sources, and spools ---- */
+
+static access_choice stream(const access_request *request)
+{
+    sql_source *source = request->sources.items[request->item];
+    const join_request *join = request->join;
+    access_choice choice = {{.source = source, .access = ACCESS_STREAM}, .rows = FEW_ROWS};
+
+    if (source->kind == SOURCE_SUBQUERY || source->kind == SOURCE_SERIES)
+        choice.rows = SUBQUERY_ROWS;
+    /* A `rows` parameter is in order of its last column, `ordinal`. */
+    choice.ordered = source->kind == SOURCE_ROWS && join->order_count == 1 &&
+                     !join->order->descending && tree_is_column(join->order->key, source) &&
+                     join->order->key->column == source->columns.count - 1;
+    return choice;
+}
+
+static access_choice spool(arena *memory, const access_terms *terms, const access_choice *direct)
+{
+    sql_source *source = direct->level.source;
+    access_choice choice = {{.source = source, .access = ACCESS_SPOOL},
+                            .rows = direct->rows,
+                            .setup = 2 * direct->rows};
+
+    LIST_EACH (term, *terms) {
+        if (term.comparison != SQL_EQUAL || !tree_reads_only(memory, source, term.column) ||
+            tree_reads_only(memory, source, term.value))
+            continue;
+        LIST_PUSH(memory, choice.level.keys, term.column);
+        LIST_PUSH(memory, choice.level.equal, term.value);
+        if (choice.rows > ROWS_PER_HASH) choice.rows = source->store ? ROWS_PER_HASH : 1;
+    }
+    return choice;
+}
+
+/* Whether the index's bounds are the same for every row before this level. */
+static bool is_invariant(arena *memory, const plan_level *level)
+{
+    LIST_EACH (value, level->equal)
+        if (!tree_reads_only(memory, level->source, value)) return false;
+    return true;
+}
+
+access_choice access_choose(arena *memory, const access_request *request)
+{
+    const join_request *join = request->join;
+    sql_source *source = request->sources.items[request->item];
+    access_terms terms = access_find_terms(memory, request);
+    access_choice direct = source->store ? best_index(memory, request, &terms) : stream(request);
+    bool runs_again = request->bound || join->repeated;
+    /* An outer join steps through its right side, which a stream cannot be made to do. */
+    bool must_spool = !source->store && join->items.items[request->item].outer;
+
+    if (!must_spool && (!runs_again || join->flagged || source == join->target ||
+                        direct.level.access == ACCESS_KEY || !is_invariant(memory, &direct.level) ||
+                        !tree_reads_only(memory, source, NULL)))
+        return direct;
+    access_choice spooled = spool(memory, &terms, &direct);
+    return must_spool || spooled.level.keys.count || source->kind == SOURCE_SUBQUERY ? spooled
+                                                                                     : direct;
+}

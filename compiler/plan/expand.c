@@ -1,0 +1,250 @@
+/* Constructs spelt with simpler ones, so that the emitter and the views need know only those. */
+#include "compiler/plan/rewrite.h"
+
+static const data_type BIGINT = {.kind = TYPE_BIGINT};
+
+/* ---- in, any and all ---- */
+
+static bool reads(const sql_expr *expr, sql_source *source)
+{
+    return tree_sources_read(expr, &(sql_sources){&source, 1, 1}) != 0;
+}
+
+/* Whether the condition is null for some row. For a comparison, that needs no scan for each row. */
+static sql_expr *some_row_is_unknown(arena *memory, sql_source *source, sql_expr *condition)
+{
+    sql_from *rows = tree_from(memory, source);
+    sql_expr *comparison = condition->kind == SQL_NOT ? condition->args.items[0] : condition;
+    sql_expr *unknown = NULL;
+
+    if (comparison->kind != SQL_COMPARE)
+        return tree_exists(memory, rows, tree_logic(memory, SQL_IS_NULL, condition, NULL));
+    LIST_EACH (side, comparison->args) {
+        if (!side->nullable) continue;
+        sql_expr *is_null = tree_logic(memory, SQL_IS_NULL, side, NULL);
+        sql_expr *some = reads(side, source) ? tree_exists(memory, rows, is_null)
+                                             : tree_logic(memory, SQL_AND, is_null,
+                                                          tree_exists(memory, rows, NULL));
+        unknown = unknown ? tree_logic(memory, SQL_OR, unknown, some) : some;
+    }
+    return unknown ? unknown : sql_boolean(memory, false);
+}
+
+sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only)
+{
+    sql_expr *condition = any->args.items[0];
+    sql_expr *holds = tree_exists(memory, tree_from(memory, any->source), condition);
+
+    if (truth_only || !condition->nullable) return holds;
+    sql_expr *otherwise = tree_case(memory, some_row_is_unknown(memory, any->source, condition),
+                                    sql_null(memory, holds->type), sql_boolean(memory, false));
+    return tree_case(memory, holds, sql_boolean(memory, true), otherwise);
+}
+
+/* ---- Set operations ---- */
+
+/* Groups `source` by its first `keys` columns, and counts each of the others. */
+static sql_query *group_and_count(arena *memory, sql_source *source, size_t keys)
+{
+    sql_query *query = tree_select(memory, tree_from(memory, source), NULL);
+
+    query->at = source->at;
+    query->group = tree_source(memory, SOURCE_ROW, "group", (sql_columns){0});
+    LIST_EACH (column, source->columns) {
+        sql_expr *value = sql_column_of(memory, source, column_at);
+
+        if (column_at < keys) {
+            LIST_PUSH(memory, query->keys, value);
+        } else {
+            LIST_PUSH(memory, query->aggregates,
+                      (sql_aggregate){AGGREGATE_COUNT, value, false, BIGINT});
+            column = (sql_column){column.name, BIGINT, false};
+        }
+        LIST_PUSH(memory, query->group->columns, column);
+        tree_output(memory, query, column.name, sql_column_of(memory, query->group, column_at));
+    }
+    return query;
+}
+
+static sql_query *mark_side(arena *memory, sql_query *side, bool is_left)
+{
+    sql_query *marked = tree_select_all(memory, tree_subquery(memory, "side", side));
+    sql_expr *yes = sql_boolean(memory, true), *no = sql_null(memory, yes->type);
+
+    tree_output(memory, marked, "in_left", is_left ? yes : no);
+    tree_output(memory, marked, "in_right", is_left ? no : yes);
+    return marked;
+}
+
+/* generate_series(start, stop), which reads the row of a source before it. */
+static sql_from *series(arena *memory, sql_place at, sql_expr *start, sql_expr *stop)
+{
+    sql_source *source = tree_source(memory, SOURCE_SERIES, "copy", (sql_columns){0});
+
+    source->at = at;
+    LIST_PUSH(memory, source->columns, (sql_column){"copy", BIGINT, false});
+    LIST_PUSH(memory, source->values, start);
+    LIST_PUSH(memory, source->values, stop);
+    LIST_PUSH(memory, source->values, sql_integer(memory, 1));
+    return tree_from(memory, source);
+}
+
+/* The distinct rows of both sides. `*left` and `*right` count each one's copies on that side. */
+static sql_query *count_copies(arena *memory, sql_query *one, sql_query *other, sql_expr **left,
+                               sql_expr **right)
+{
+    size_t width = one->columns.count;
+    sql_query *both = tree_combine(memory, mark_side(memory, one, true), QUERY_UNION_ALL,
+                                   mark_side(memory, other, false));
+    sql_source *counted = tree_subquery(
+        memory, "counted", group_and_count(memory, tree_subquery(memory, "both", both), width));
+    sql_query *rows = tree_select_all(memory, counted);
+
+    *left = rows->outputs.items[width];
+    *right = rows->outputs.items[width + 1];
+    rows->outputs.count = rows->columns.count = width;
+    return rows;
+}
+
+sql_query *expand_difference(arena *memory, sql_query *one, sql_query *other)
+{
+    sql_expr *left, *right;
+    sql_query *rows = count_copies(memory, one, other, &left, &right);
+
+    rows->where = tree_compare(memory, left, SQL_NOT_EQUAL, right);
+    return rows;
+}
+
+sql_query *expand_set_operation(arena *memory, const sql_query *query)
+{
+    sql_expr *left, *right, *zero = sql_integer(memory, 0);
+    sql_query *rows = count_copies(memory, query->left, query->right, &left, &right);
+
+    if (query->kind == QUERY_INTERSECT || query->kind == QUERY_EXCEPT) {
+        sql_comparison in_right = query->kind == QUERY_INTERSECT ? SQL_GREATER : SQL_EQUAL;
+        rows->where = tree_logic(memory, SQL_AND, tree_compare(memory, left, SQL_GREATER, zero),
+                                 tree_compare(memory, right, in_right, zero));
+        return rows;
+    }
+    /* The left side's copies are numbered, and the right side matches the first of them. */
+    sql_from *copies = series(memory, query->at, sql_integer(memory, 1), left);
+    rows->from = tree_join(memory, rows->from, JOIN_INNER, copies, NULL);
+    rows->where =
+        tree_compare(memory, sql_column_of(memory, copies->source, 0),
+                     query->kind == QUERY_INTERSECT_ALL ? SQL_LESS_EQUAL : SQL_GREATER, right);
+    return rows;
+}
+
+/* ---- Full joins ---- */
+
+static bool has_source(const sql_from *from, const sql_source *source)
+{
+    if (from->source) return from->source == source;
+    return has_source(from->left, source) || has_source(from->right, source);
+}
+
+sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matched)
+{
+    sql_expr *alone = tree_logic(memory, SQL_NOT, tree_exists(memory, join->left, join->on), NULL);
+    sql_query *unmatched = tree_select(memory, join->right, alone);
+
+    unmatched->at = alone->args.items[0]->query->at = matched->at;
+    LIST_EACH (output, matched->outputs)
+        tree_output(memory, unmatched, matched->columns.items[output_at].name,
+                    has_source(join->right, output->source) ? output
+                                                            : sql_null(memory, output->type));
+    return tree_combine(memory, matched, QUERY_UNION_ALL, unmatched);
+}
+
+/* ---- What indexes can speed up ---- */
+
+static bool is_indexed(const sql_expr *expr)
+{
+    if (expr->kind != SQL_COLUMN || expr->source->kind != SOURCE_TABLE) return false;
+    LIST_EACH (index, expr->source->table->indexes)
+        LIST_EACH (part, index->parts)
+            if (part.column == expr->column) return true;
+    LIST_EACH (key, expr->source->table->foreign_keys)
+        if (!key->unindexed && key->parts.items[0].column == expr->column) return true;
+    return false;
+}
+
+static sql_expr *first_value(arena *memory, const sql_query *query, const sql_aggregate *extreme)
+{
+    bool greatest = extreme->kind == AGGREGATE_MAX;
+    sql_exprs conjuncts = {0};
+
+    tree_add_conjuncts(memory, &conjuncts, query->where);
+    if (extreme->argument->nullable)
+        LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, extreme->argument));
+    sql_expr *scalar = tree_exists(memory, query->from, tree_all(memory, &conjuncts));
+
+    *scalar = (sql_expr){.kind = SQL_SCALAR,
+                         .type = extreme->argument->type,
+                         .nullable = true,
+                         .query = scalar->query};
+    scalar->query->at = query->at;
+    tree_output(memory, scalar->query, "extreme", extreme->argument);
+    LIST_PUSH(memory, scalar->query->order, (sql_order){extreme->argument, greatest, greatest});
+    scalar->query->limit = sql_integer(memory, 1);
+    return scalar;
+}
+
+sql_query *expand_extremes(arena *memory, const sql_query *query)
+{
+    if (query->keys.count || !query->aggregates.count || !query->from || !query->from->source)
+        return NULL;
+    LIST_EACH (aggregate, query->aggregates) {
+        if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
+        if (!tree_is_column(aggregate.argument, query->from->source) ||
+            !is_indexed(aggregate.argument))
+            return NULL;
+    }
+    sql_source *row = tree_source(memory, SOURCE_VALUES, "extremes", query->group->columns);
+    LIST_EACH (aggregate, query->aggregates)
+        LIST_PUSH(memory, row->values, first_value(memory, query, &aggregate));
+
+    sql_query *lookups = arena_copy(memory, query, sizeof *query);
+    lookups->from = tree_from(memory, row);
+    lookups->where = NULL;
+    /* The same aggregates of that one row keep the query's outputs as they are. */
+    lookups->aggregates.items = arena_copy(memory, query->aggregates.items,
+                                           query->aggregates.count * sizeof(sql_aggregate));
+    for (size_t i = 0; i < query->aggregates.count; i++)
+        lookups->aggregates.items[i].argument = sql_column_of(memory, row, i);
+    return lookups;
+}
+
+static sql_source *list_as_source(arena *memory, const sql_expr *in_list)
+{
+    sql_source *values = tree_source(memory, SOURCE_VALUES, "list", (sql_columns){0});
+
+    LIST_PUSH(memory, values->columns, (sql_column){"value", in_list->args.items[1]->type, true});
+    for (size_t i = 1; i < in_list->args.count; i++) {
+        if (!type_equal(in_list->args.items[i]->type, in_list->args.items[1]->type)) return NULL;
+        LIST_PUSH(memory, values->values, in_list->args.items[i]);
+    }
+    return values;
+}
+
+sql_source *expand_probe_values(arena *memory, const sql_expr *conjunct, sql_expr **column)
+{
+    sql_source *values = NULL;
+
+    if (conjunct->kind == SQL_IN_LIST && is_indexed(conjunct->args.items[0])) {
+        *column = conjunct->args.items[0];
+        values = list_as_source(memory, conjunct);
+    } else if (conjunct->kind == SQL_ANY && conjunct->source->columns.count == 1) {
+        const sql_expr *test = conjunct->args.items[0];
+
+        if (test->kind != SQL_COMPARE || test->comparison != SQL_EQUAL) return NULL;
+        *column = test->args.items[0];
+        if (is_indexed(*column) && tree_is_column(test->args.items[1], conjunct->source))
+            values = conjunct->source;
+    }
+    if (!values || !tree_reads_only(memory, values, NULL)) return NULL;
+
+    sql_query *distinct = group_and_count(memory, values, 1);
+    LIST_PUSH(memory, distinct->order, (sql_order){distinct->outputs.items[0], false, false});
+    return tree_subquery(memory, "wanted", distinct);
+}

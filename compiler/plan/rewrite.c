@@ -1,0 +1,366 @@
+#include "compiler/plan/rewrite.h"
+
+/* A view's branches double with each left join, so longer chains go through a helper store. */
+enum { OUTER_JOINS_PER_STORE = 2 };
+
+/* A `from` being flattened. */
+typedef struct join_list {
+    plan_items items;
+    sql_exprs conjuncts;
+} join_list;
+
+void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns)
+{
+    LIST_PUSH(self->memory, self->bindings, (rewrite_binding){source, columns});
+}
+
+static void bind_to_source(rewriter *self, const sql_source *source, sql_source *replacement)
+{
+    sql_expr **columns = ARENA_ARRAY(self->memory, sql_expr *, source->columns.count);
+
+    for (size_t i = 0; i < source->columns.count; i++)
+        columns[i] = sql_column_of(self->memory, replacement, i);
+    rewrite_bind(self, source, columns);
+}
+
+/* ---- Expressions ---- */
+
+static sql_expr *rewrite_column(rewriter *self, sql_expr *column)
+{
+    for (size_t i = self->bindings.count; i-- > 0;) {
+        if (self->bindings.items[i].source != column->source) continue;
+        sql_expr *value = self->bindings.items[i].columns[column->column];
+        if (value->nullable || !column->nullable) return value;
+        value = arena_copy(self->memory, value, sizeof *value);
+        value->nullable = true;
+        return value;
+    }
+    return column;
+}
+
+static sql_exprs rewrite_list(rewriter *self, const sql_exprs *list)
+{
+    sql_exprs copy = {0};
+
+    LIST_EACH (expr, *list) LIST_PUSH(self->memory, copy, rewrite_expr(self, expr));
+    return copy;
+}
+
+/* Only whether there is a row matters, so outputs and order go, and a subquery can merge. */
+static sql_query *rewrite_existence(rewriter *self, const sql_query *query)
+{
+    sql_query bare = *query;
+
+    if (query->kind != QUERY_SELECT)
+        bare = *tree_select(
+            self->memory,
+            tree_from(self->memory, tree_subquery(self->memory, "rows", (sql_query *)query)), NULL);
+    bare.outputs.count = bare.columns.count = bare.order.count = 0;
+    return rewrite_query(self, &bare);
+}
+
+sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
+{
+    if (!expr || expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE) return expr;
+    if (expr->kind == SQL_COLUMN) return rewrite_column(self, expr);
+    if (expr->kind == SQL_ANY) return rewrite_expr(self, expand_any(self->memory, expr, false));
+
+    sql_expr *copy = arena_copy(self->memory, expr, sizeof *expr);
+    copy->args = rewrite_list(self, &expr->args);
+    if (expr->kind == SQL_EXISTS) copy->query = rewrite_existence(self, expr->query);
+    if (expr->kind == SQL_SCALAR) copy->query = rewrite_query(self, expr->query);
+    return copy;
+}
+
+static void add_source(rewriter *self, join_list *join, const sql_source *source);
+
+static void add_conjuncts(rewriter *self, sql_exprs *list, sql_expr *condition, join_list *probes)
+{
+    arena *memory = self->memory;
+    sql_exprs conjuncts = {0};
+
+    tree_add_conjuncts(memory, &conjuncts, condition);
+    LIST_EACH (conjunct, conjuncts) {
+        sql_expr *column;
+        sql_source *values = probes && !self->store && probes->items.count < PLAN_MAX_SOURCES / 2
+                                 ? expand_probe_values(memory, conjunct, &column)
+                                 : NULL;
+        if (values) {
+            add_source(self, probes, values);
+            conjunct = tree_compare(memory, column, SQL_EQUAL, sql_column_of(memory, values, 0));
+        } else if (conjunct->kind == SQL_ANY) {
+            conjunct = expand_any(memory, conjunct, true);
+        }
+        tree_add_conjuncts(memory, list, rewrite_expr(self, conjunct));
+    }
+}
+
+/* ---- From ---- */
+
+plan_items rewrite_items(arena *memory, const sql_from *from)
+{
+    plan_items items = {0};
+
+    if (!from) return items;
+    plan_item last = {
+        from->source ? from->source : from->right->source, from->join == JOIN_LEFT, {0}};
+    items = rewrite_items(memory, from->left);
+    tree_add_conjuncts(memory, &last.on, from->on);
+    LIST_PUSH(memory, items, last);
+    return items;
+}
+
+static sql_from *from_of(arena *memory, const plan_items *items)
+{
+    sql_from *from = NULL;
+
+    LIST_EACH (item, *items) {
+        sql_from *next = tree_from(memory, item.source);
+        if (from || item.outer)
+            next = tree_join(memory, from, item.outer ? JOIN_LEFT : JOIN_INNER, next,
+                             tree_all(memory, &item.on));
+        from = next;
+    }
+    return from;
+}
+
+static bool can_merge(const rewriter *self, const sql_query *query)
+{
+    if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset || query->lock)
+        return false;
+    return self->store || !query->order.count;
+}
+
+static void add_item(rewriter *self, join_list *join, const sql_source *source, sql_source *copy)
+{
+    bind_to_source(self, source, copy);
+    LIST_PUSH(self->memory, join->items, (plan_item){.source = copy});
+}
+
+static void merge(rewriter *self, join_list *join, const sql_source *source,
+                  const sql_query *normal)
+{
+    plan_items items = rewrite_items(self->memory, normal->from);
+
+    LIST_EACH (item, items) LIST_PUSH(self->memory, join->items, item);
+    tree_add_conjuncts(self->memory, &join->conjuncts, normal->where);
+    rewrite_bind(self, source, normal->outputs.items);
+}
+
+static void add_unmerged(rewriter *self, join_list *join, const sql_source *source,
+                         sql_query *normal)
+{
+    if (self->store)
+        merge(self, join, source, self->store(self, normal));
+    else
+        add_item(self, join, source, tree_subquery(self->memory, source->alias, normal));
+}
+
+static void add_subquery(rewriter *self, join_list *join, const sql_source *source,
+                         const sql_query *query)
+{
+    sql_query *normal = rewrite_query(self, query);
+
+    if (can_merge(self, normal))
+        merge(self, join, source, normal);
+    else
+        add_unmerged(self, join, source, normal);
+}
+
+static void add_source(rewriter *self, join_list *join, const sql_source *source)
+{
+    sql_source *copy;
+
+    switch (source->kind) {
+    case SOURCE_SUBQUERY: add_subquery(self, join, source, source->query); return;
+    case SOURCE_VIEW:
+        add_subquery(self, join, source, self->schema->readings[source->view->declared->ordinal]);
+        return;
+    case SOURCE_TABLE:
+        copy = plan_source_of(self->memory, plan_table(self->schema, source->table), source->alias);
+        copy->at = source->at;
+        break;
+    default:
+        copy = arena_copy(self->memory, source, sizeof *source);
+        copy->values = rewrite_list(self, &source->values);
+        break;
+    }
+    add_item(self, join, source, copy);
+}
+
+static void list_sources(arena *memory, const sql_from *from, sql_sources *sources)
+{
+    if (from->source) {
+        LIST_PUSH(memory, *sources, from->source);
+        return;
+    }
+    list_sources(memory, from->left, sources);
+    list_sources(memory, from->right, sources);
+}
+
+static size_t count_outer_joins(const sql_from *from)
+{
+    return from->source ? 0
+                        : (from->join == JOIN_LEFT) + count_outer_joins(from->left) +
+                              (from->join == JOIN_INNER ? count_outer_joins(from->right) : 0);
+}
+
+/* Makes one source of `from`, with those of its columns that the query being rewritten reads. */
+static void add_as_one(rewriter *self, join_list *join, const sql_from *from)
+{
+    arena *memory = self->memory;
+    sql_expr whole = {.kind = SQL_EXISTS, .query = (sql_query *)self->query};
+    sql_from *left_join = arena_copy(memory, from, sizeof *from);
+    sql_query *rows = tree_select(memory, left_join, NULL);
+    sql_sources sources = {0};
+
+    rows->at = self->query->at;
+    if (from->join == JOIN_FULL) left_join->join = JOIN_LEFT;
+    list_sources(memory, from, &sources);
+    LIST_EACH (source, sources) {
+        const bool *read =
+            tree_columns_read(memory, &(sql_exprs){&(sql_expr *){&whole}, 1, 1}, source);
+
+        LIST_EACH (column, source->columns) {
+            if (!read[column_at]) continue;
+            sql_expr *value = sql_column_of(memory, source, column_at);
+            value->nullable |= !from->source;
+            tree_output(memory, rows, column.name, value);
+        }
+    }
+    sql_query *all = from->join == JOIN_FULL ? expand_full_join(memory, from, rows) : rows;
+    sql_source *one = tree_subquery(memory, sources.items[0]->alias, all);
+    add_unmerged(self, join, one, rewrite_query(self, all));
+
+    LIST_EACH (source, sources) {
+        sql_expr **columns = ARENA_ARRAY(memory, sql_expr *, source->columns.count);
+
+        LIST_EACH (output, rows->outputs)
+            if (output->source == source)
+                columns[output->column] =
+                    rewrite_column(self, sql_column_of(memory, one, output_at));
+        rewrite_bind(self, source, columns);
+    }
+}
+
+/* Padding nulls a source's columns, so the right side must be one source, read as it is. */
+static bool can_be_padded(const rewriter *self, const sql_from *from)
+{
+    const sql_source *source = from->source;
+
+    if (!source) return false;
+    if (source->kind != SOURCE_VIEW && source->kind != SOURCE_SUBQUERY) return true;
+    const sql_query *query = source->kind == SOURCE_VIEW
+                                 ? self->schema->readings[source->view->declared->ordinal]
+                                 : source->query;
+    if (!can_merge(self, query) || !query->from || !can_be_padded(self, query->from)) return false;
+    LIST_EACH (output, query->outputs)
+        if (!tree_is_column(output, query->from->source)) return false;
+    /* An `in` could bring a second source. */
+    return !query->where || source->kind == SOURCE_VIEW || self->store;
+}
+
+static void add_from(rewriter *self, join_list *join, const sql_from *from);
+
+static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
+{
+    join_list right = {0};
+
+    if (self->store && count_outer_joins(from->left) >= OUTER_JOINS_PER_STORE)
+        add_as_one(self, join, from->left);
+    else
+        add_from(self, join, from->left);
+    if (can_be_padded(self, from->right))
+        add_from(self, &right, from->right);
+    else
+        add_as_one(self, &right, from->right);
+    add_conjuncts(self, &right.conjuncts, from->on, NULL);
+    LIST_PUSH(self->memory, join->items,
+              (plan_item){right.items.items[0].source, true, right.conjuncts});
+}
+
+static void add_from(rewriter *self, join_list *join, const sql_from *from)
+{
+    if (!from) return;
+    if (from->source) {
+        add_source(self, join, from->source);
+    } else if (from->join == JOIN_FULL) {
+        add_as_one(self, join, from);
+    } else if (from->join == JOIN_LEFT) {
+        add_left_join(self, join, from);
+    } else {
+        add_from(self, join, from->left);
+        add_from(self, join, from->right);
+        add_conjuncts(self, &join->conjuncts, from->on, join);
+    }
+}
+
+/* ---- Queries ---- */
+
+static void rewrite_grouping(rewriter *self, const sql_query *query, sql_query *copy)
+{
+    arena *memory = self->memory;
+
+    copy->keys = rewrite_list(self, &query->keys);
+    LIST_EACH (aggregate, query->aggregates) {
+        aggregate.argument = rewrite_expr(self, aggregate.argument);
+        LIST_PUSH(memory, copy->aggregates, aggregate);
+    }
+    copy->group = arena_copy(memory, query->group, sizeof *query->group);
+    bind_to_source(self, query->group, copy->group);
+    copy->having = rewrite_expr(self, query->having);
+}
+
+static sql_query *rewrite_select(rewriter *self, const sql_query *query)
+{
+    arena *memory = self->memory;
+    sql_query *copy = tree_select(memory, NULL, NULL);
+    join_list join = {0};
+
+    copy->at = query->at;
+    copy->lock = query->lock;
+    copy->lock_wait = query->lock_wait;
+    copy->limit = rewrite_expr(self, query->limit);
+    copy->offset = rewrite_expr(self, query->offset);
+    add_from(self, &join, query->from);
+    add_conjuncts(self, &join.conjuncts, query->where, &join);
+    if (join.items.count > PLAN_MAX_SOURCES) {
+        diagnose_sql(self->found, query->at.text, query->at.offset, "54001",
+                     "a query can join at most %d sources", PLAN_MAX_SOURCES);
+        join.items.count = PLAN_MAX_SOURCES;
+    }
+    if (query->lock)
+        diagnose_sql(self->found, query->at.text, query->at.offset, "0A000",
+                     "FOR SHARE and FOR UPDATE are not supported");
+    copy->from = from_of(memory, &join.items);
+    copy->where = tree_all(memory, &join.conjuncts);
+
+    if (query->group) rewrite_grouping(self, query, copy);
+    LIST_EACH (output, query->outputs)
+        tree_output(memory, copy, query->columns.items[output_at].name, rewrite_expr(self, output));
+    LIST_EACH (order, query->order) {
+        order.key = rewrite_expr(self, order.key);
+        LIST_PUSH(memory, copy->order, order);
+    }
+    return copy;
+}
+
+sql_query *rewrite_query(rewriter *self, const sql_query *query)
+{
+    if (query->kind == QUERY_UNION_ALL) {
+        sql_query *left = rewrite_query(self, query->left);
+        return tree_combine(self->memory, left, QUERY_UNION_ALL, rewrite_query(self, query->right));
+    }
+    if (query->kind != QUERY_SELECT)
+        return rewrite_query(self, expand_set_operation(self->memory, query));
+
+    const sql_query *lookups = self->store ? NULL : expand_extremes(self->memory, query);
+    const sql_query *enclosing = self->query;
+    size_t bindings = self->bindings.count;
+
+    self->query = lookups ? lookups : query;
+    sql_query *copy = rewrite_select(self, self->query);
+    self->query = enclosing;
+    self->bindings.count = bindings;
+    return copy;
+}

@@ -1,0 +1,66 @@
+/*
+ * Bound queries to their normal form, which is a copy with fewer kinds of thing in it:
+ *
+ * - Tables and views are stores, and subqueries in `from` are merged where that keeps the meaning.
+ * - `from` leans left. Its joins are cross joins, or left joins with one source on the right.
+ * - `union all` is the only set operation, and `exists` and scalars are the only subqueries.
+ */
+#ifndef COMPILER_PLAN_REWRITE_H
+#define COMPILER_PLAN_REWRITE_H
+
+#include "compiler/plan/schema.h"
+
+typedef struct rewriter rewriter;
+
+typedef struct rewrite_binding {
+    const sql_source *source;
+    sql_expr **columns;
+} rewrite_binding;
+
+struct rewriter {
+    arena *memory;
+    const plan_schema *schema;
+    diagnostics *found;
+    /* For a view: stores a normal subquery that cannot be merged, and gives a select from that. */
+    sql_query *(*store)(rewriter *self, sql_query *query);
+    LIST(rewrite_binding) bindings; /* the last for a source counts; one without any stays */
+    const sql_query *query;         /* the select being rewritten */
+};
+
+/* A source of a normal `from`. */
+typedef struct plan_item {
+    sql_source *source;
+    bool outer; /* it is the right side of a left join */
+    sql_exprs on;
+} plan_item;
+
+typedef LIST(plan_item) plan_items;
+
+plan_items rewrite_items(arena *memory, const sql_from *from);
+
+sql_query *rewrite_query(rewriter *self, const sql_query *query);
+sql_expr *rewrite_expr(rewriter *self, sql_expr *expr); /* NULL stays NULL */
+void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
+
+/* ---- expand.c: constructs spelt with simpler ones. Neither side is in normal form. ---- */
+
+/* `in` and `any` by `exists`. With `truth_only`, false may stand for null. */
+sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only);
+
+/* `intersect` and `except` by grouping. */
+sql_query *expand_set_operation(arena *memory, const sql_query *query);
+
+/* The rows that two queries do not have equally often. */
+sql_query *expand_difference(arena *memory, sql_query *one, sql_query *other);
+
+/* The rows of a full join, given those of its left join as `matched`. */
+sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matched);
+
+/* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
+sql_query *expand_extremes(arena *memory, const sql_query *query);
+
+/* For `column in (…)` with an index on the column, the distinct values to probe it with; or NULL.
+ */
+sql_source *expand_probe_values(arena *memory, const sql_expr *conjunct, sql_expr **column);
+
+#endif

@@ -1,0 +1,165 @@
+#include "compiler/plan/schema.h"
+
+#include "compiler/plan/upkeep.h"
+
+plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
+                           plan_store_kind kind)
+{
+    plan_store *store = ARENA_NEW(memory, plan_store);
+
+    *store = (plan_store){.name = name, .number = schema->stores.count, .kind = kind};
+    LIST_PUSH(memory, schema->stores, store);
+    return store;
+}
+
+plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, plan_key_parts parts,
+                           bool unique)
+{
+    plan_index *index = ARENA_NEW(memory, plan_index);
+
+    *index = (plan_index){.name = name, .store = store, .parts = parts, .unique = unique};
+    LIST_PUSH(memory, store->indexes, index);
+    return index;
+}
+
+static bool has_column(const size_list *columns, size_t wanted)
+{
+    LIST_EACH (column, *columns)
+        if (column == wanted) return true;
+    return false;
+}
+
+/* Whether a probe on `columns` meets only rows that match, or at most one. */
+static bool serves(const plan_index *index, const size_list *columns)
+{
+    size_t matched = 0;
+
+    while (matched < index->parts.count && has_column(columns, index->parts.items[matched].column))
+        matched++;
+    return matched == columns->count || (index->unique && matched == index->parts.count);
+}
+
+static bool is_forbidden(const plan_store *store, const size_list *columns)
+{
+    if (!store->table) return false;
+    LIST_EACH (key, store->table->declared->foreign_keys) {
+        bool same = key->unindexed && key->parts.count == columns->count;
+
+        LIST_EACH (part, key->parts) same = same && has_column(columns, part.column);
+        if (same) return true;
+    }
+    return false;
+}
+
+void plan_want_index(arena *memory, plan_store *store, const size_list *columns, const char *reason)
+{
+    buffer name = {.memory = memory};
+    plan_key_parts parts = {0};
+
+    LIST_EACH (index, store->indexes)
+        if (serves(index, columns)) return;
+    if (is_forbidden(store, columns) || store->indexes.count == PLAN_MAX_INDEXES) return;
+
+    buffer_printf(&name, "%s", store->name);
+    LIST_EACH (column, *columns) {
+        buffer_printf(&name, "_%s", store->columns.items[column].name);
+        LIST_PUSH(memory, parts, (plan_key_part){column, false});
+    }
+    buffer_printf(&name, "_idx");
+    plan_add_index(memory, store, buffer_string(&name), parts, false)->added_for = reason;
+}
+
+sql_source *plan_source_of(arena *memory, const plan_store *store, const char *alias)
+{
+    sql_source *source =
+        tree_source(memory, SOURCE_STORE, alias ? alias : store->name, store->columns);
+
+    source->store = (plan_store *)store;
+    return source;
+}
+
+size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column)
+{
+    LIST_EACH (sequence, schema->sequences)
+        if (sequence.store == store && sequence.column == column) return sequence_at;
+    return PLAN_NONE;
+}
+
+/* ---- Tables ---- */
+
+static void add_row_id(arena *memory, plan_schema *schema, plan_store *store)
+{
+    plan_key_parts parts = {0};
+
+    LIST_PUSH(memory, parts, (plan_key_part){store->columns.count, false});
+    LIST_PUSH(memory, schema->sequences, (plan_sequence){store, store->columns.count, true});
+    LIST_PUSH(memory, store->columns, (sql_column){"row_id", {.kind = TYPE_BIGINT}, false});
+    plan_add_index(memory, store, arena_format(memory, "%s_row_id", store->name), parts, true);
+}
+
+static void add_table(arena *memory, plan_schema *schema, const sql_table *table)
+{
+    const catalog_table *declared = table->declared;
+    plan_store *store = plan_add_store(memory, schema, declared->name.text, STORE_TABLE);
+
+    store->table = table;
+    store->shown_count = declared->columns.count;
+    LIST_EACH (column, declared->columns) {
+        LIST_PUSH(memory, store->columns,
+                  (sql_column){column->name.text, column->type, !column->not_null});
+        if (column->identity)
+            LIST_PUSH(memory, schema->sequences, (plan_sequence){store, column_at, false});
+    }
+    if (!declared->indexes.count || declared->indexes.items[0]->kind != INDEX_PRIMARY)
+        add_row_id(memory, schema, store);
+    LIST_EACH (index, declared->indexes) {
+        plan_key_parts parts = {0};
+
+        LIST_EACH (part, index->parts)
+            LIST_PUSH(memory, parts, (plan_key_part){part.column, part.descending});
+        plan_add_index(memory, store, index->name.text, parts, index->kind != INDEX_PLAIN)
+            ->declared = index;
+    }
+}
+
+static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_foreign_key *key)
+{
+    size_list columns = {0};
+
+    LIST_PUSH(memory, plan_table(schema, key->parent)->referenced_by, key);
+    schema->has_deferred_keys |= key->deferred;
+    LIST_EACH (part, key->parts) LIST_PUSH(memory, columns, part.column);
+    plan_want_index(memory, plan_table(schema, key->child), &columns, key->name.text);
+}
+
+/* ---- The whole ---- */
+
+static void settle_stores(plan_schema *schema)
+{
+    size_t index_count = 0;
+
+    LIST_EACH (store, schema->stores) {
+        if (store->kind == STORE_GROUPS && !store->must_be_current && !store->extremes.count)
+            store->kind = STORE_COMMUTING;
+        schema->views_start_filled |= store->singleton && store->must_be_current;
+        LIST_EACH (index, store->indexes) index->number = index_count++;
+    }
+}
+
+plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnostics *found)
+{
+    plan_schema *schema = ARENA_NEW(memory, plan_schema);
+    size_t errors = found->error_count;
+
+    schema->bound = bound;
+    schema->readings = ARENA_ARRAY(memory, sql_query *, bound->views.count);
+    LIST_EACH (table, bound->tables) add_table(memory, schema, table);
+    LIST_EACH (table, bound->model->tables)
+        LIST_EACH (key, table->foreign_keys) add_foreign_key(memory, schema, key);
+    LIST_EACH (view, bound->views) plan_view(memory, schema, view, found);
+    if (found->error_count > errors) return NULL;
+
+    LIST_EACH (store, schema->stores) upkeep_prepare(memory, store);
+    settle_stores(schema);
+    return schema;
+}

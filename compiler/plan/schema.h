@@ -1,0 +1,117 @@
+/* What is stored: every table, the stores behind the views, and all of their indexes. */
+#ifndef COMPILER_PLAN_SCHEMA_H
+#define COMPILER_PLAN_SCHEMA_H
+
+#include "compiler/plan/tree.h"
+
+#define PLAN_NONE SIZE_MAX
+
+enum { PLAN_MAX_INDEXES = 64, PLAN_MAX_SOURCES = 64 };
+
+typedef struct plan_store plan_store;
+
+typedef struct plan_key_part {
+    size_t column;
+    bool descending;
+} plan_key_part;
+
+typedef LIST(plan_key_part) plan_key_parts;
+
+typedef struct plan_index {
+    const char *name;
+    size_t number; /* through the whole schema */
+    const plan_store *store;
+    plan_key_parts parts;
+    bool unique;
+    const catalog_index *declared;
+    const char *added_for; /* the key or view whose scan it serves, if the planner added it */
+} plan_index;
+
+/*
+ * An inner join of stores that feeds a view's store. A view is the sum of its branches, and every
+ * shape of view reduces to these and to helper stores.
+ */
+typedef struct plan_branch {
+    sql_sources sources;
+    sql_exprs conjuncts;
+    sql_exprs guards; /* the conjuncts that have an `exists` */
+    /* One for each column. For a count or a sum, what is added up if not null; NULL adds nothing.
+     */
+    sql_exprs values;
+} plan_branch;
+
+typedef LIST(plan_branch *) plan_branches;
+
+typedef struct plan_extreme {
+    size_t column;
+    const plan_store *values;
+    bool greatest;
+} plan_extreme;
+
+typedef struct plan_sequence {
+    const plan_store *store;
+    size_t column;
+    bool hidden;
+} plan_sequence;
+
+/* In the order of tenon_store_kind, which describes them. */
+typedef enum plan_store_kind {
+    STORE_TABLE,
+    STORE_ROWS,
+    STORE_GROUPS,
+    STORE_COMMUTING
+} plan_store_kind;
+
+struct plan_store {
+    const char *name;
+    size_t number; /* a store reads only those before it */
+    plan_store_kind kind;
+    sql_columns columns;
+    size_t shown_count;
+    LIST(plan_index *) indexes; /* the first is its identity */
+
+    const sql_table *table;
+    LIST(const catalog_foreign_key *) referenced_by;
+
+    const catalog_view *view; /* that it serves */
+    plan_branches branches;
+    LIST(plan_extreme) extremes;
+    bool singleton, assertion;
+    bool must_be_current; /* something reads it while a statement runs, so it cannot commute */
+};
+
+typedef struct plan_schema {
+    const sql_schema *bound;
+    LIST(plan_store *) stores; /* the tables first, as in the catalog */
+    sql_query **readings;      /* for each view, a select from its store */
+    LIST(plan_sequence) sequences;
+    plan_store *unit; /* one row, for views that read no table */
+    bool views_start_filled, has_deferred_keys;
+} plan_schema;
+
+/* Reports the views that cannot be maintained, and then returns NULL. */
+plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnostics *found);
+
+plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
+                           plan_store_kind kind);
+plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, plan_key_parts parts,
+                           bool unique);
+
+/* Adds an index on `columns`, unless one starts with them or a foreign key forbids it. */
+void plan_want_index(arena *memory, plan_store *store, const size_list *columns,
+                     const char *reason);
+
+sql_source *plan_source_of(arena *memory, const plan_store *store, const char *alias);
+size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column);
+
+static inline plan_store *plan_table(const plan_schema *schema, const catalog_table *table)
+{
+    return schema->stores.items[table->ordinal];
+}
+
+/* ---- view.c ---- */
+
+/* Gives the view, and first those that it reads, their stores and their reading. */
+void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found);
+
+#endif

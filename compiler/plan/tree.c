@@ -1,0 +1,271 @@
+#include "compiler/plan/tree.h"
+
+static void visit_list(tree_visitor *visitor, const sql_exprs *list)
+{
+    LIST_EACH (expr, *list) tree_visit_expr(visitor, expr);
+}
+
+static void visit_source(tree_visitor *visitor, const sql_source *source)
+{
+    if (visitor->source) visitor->source(visitor, source);
+    if (source->kind == SOURCE_SUBQUERY) tree_visit_query(visitor, source->query);
+    visit_list(visitor, &source->values);
+}
+
+void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr)
+{
+    if (!expr) return;
+    if (visitor->expr) visitor->expr(visitor, expr);
+    if (expr->kind == SQL_ANY) visit_source(visitor, expr->source);
+    if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR)
+        tree_visit_query(visitor, expr->query);
+    visit_list(visitor, &expr->args);
+}
+
+void tree_visit_from(tree_visitor *visitor, const sql_from *from)
+{
+    if (!from) return;
+    if (from->source) visit_source(visitor, from->source);
+    tree_visit_from(visitor, from->left);
+    tree_visit_from(visitor, from->right);
+    tree_visit_expr(visitor, from->on);
+}
+
+void tree_visit_query(tree_visitor *visitor, const sql_query *query)
+{
+    if (query->kind != QUERY_SELECT) {
+        tree_visit_query(visitor, query->left);
+        tree_visit_query(visitor, query->right);
+        return;
+    }
+    tree_visit_from(visitor, query->from);
+    tree_visit_expr(visitor, query->where);
+    visit_list(visitor, &query->keys);
+    LIST_EACH (aggregate, query->aggregates) tree_visit_expr(visitor, aggregate.argument);
+    if (query->group) visit_source(visitor, query->group);
+    tree_visit_expr(visitor, query->having);
+    visit_list(visitor, &query->outputs);
+    LIST_EACH (order, query->order) tree_visit_expr(visitor, order.key);
+    tree_visit_expr(visitor, query->limit);
+    tree_visit_expr(visitor, query->offset);
+}
+
+bool tree_has_subquery(const sql_expr *expr)
+{
+    if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR || expr->kind == SQL_ANY) return true;
+    LIST_EACH (arg, expr->args)
+        if (tree_has_subquery(arg)) return true;
+    return false;
+}
+
+bool tree_is_column(const sql_expr *expr, const sql_source *source)
+{
+    return expr->kind == SQL_COLUMN && expr->source == source;
+}
+
+typedef struct read_search {
+    tree_visitor visitor;
+    arena *memory;
+    sql_sources sources;
+    uint64_t sources_read;
+    bool *columns_read;
+    bool reads_another;
+} read_search;
+
+static void note_read(tree_visitor *visitor, const sql_expr *expr)
+{
+    read_search *search = (read_search *)visitor;
+
+    if (expr->kind != SQL_COLUMN) return;
+    for (size_t i = 0; i < search->sources.count; i++) {
+        if (search->sources.items[i] != expr->source) continue;
+        search->sources_read |= (uint64_t)1 << i % 64;
+        if (search->columns_read) search->columns_read[expr->column] = true;
+        return;
+    }
+    search->reads_another = true;
+}
+
+static void note_source(tree_visitor *visitor, const sql_source *source)
+{
+    read_search *search = (read_search *)visitor;
+
+    LIST_PUSH(search->memory, search->sources, (sql_source *)source);
+}
+
+uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources)
+{
+    read_search search = {{note_read, NULL}, .sources = *sources};
+
+    tree_visit_expr(&search.visitor, expr);
+    return search.sources_read;
+}
+
+bool *tree_columns_read(arena *memory, const sql_exprs *exprs, const sql_source *source)
+{
+    sql_source *only = (sql_source *)source;
+    read_search search = {{note_read, NULL}, .sources = {&only, 1, 1}};
+
+    search.columns_read = ARENA_ARRAY(memory, bool, source->columns.count);
+    visit_list(&search.visitor, exprs);
+    return search.columns_read;
+}
+
+bool tree_is_correlated(arena *memory, const sql_query *query)
+{
+    read_search search = {{note_read, note_source}, .memory = memory};
+
+    tree_visit_query(&search.visitor, query);
+    return search.reads_another;
+}
+
+bool tree_reads_only(arena *memory, sql_source *source, sql_expr *expr)
+{
+    sql_from from = {.source = source};
+
+    return !tree_is_correlated(memory, &(sql_query){.from = &from, .where = expr});
+}
+
+/* ---- Building ---- */
+
+void tree_append(arena *memory, sql_exprs *list, const sql_exprs *more)
+{
+    LIST_EACH (expr, *more) LIST_PUSH(memory, *list, expr);
+}
+
+void tree_add_conjuncts(arena *memory, sql_exprs *list, sql_expr *condition)
+{
+    if (!condition) return;
+    if (condition->kind != SQL_AND) {
+        LIST_PUSH(memory, *list, condition);
+        return;
+    }
+    LIST_EACH (arg, condition->args) tree_add_conjuncts(memory, list, arg);
+}
+
+static sql_expr *node(arena *memory, sql_expr_kind kind, sql_expr *first, sql_expr *second)
+{
+    sql_expr *expr = ARENA_NEW(memory, sql_expr);
+
+    expr->kind = kind;
+    expr->type.kind = TYPE_BOOLEAN;
+    expr->at = first->at;
+    expr->nullable = first->nullable || (second && second->nullable);
+    LIST_PUSH(memory, expr->args, first);
+    if (second) LIST_PUSH(memory, expr->args, second);
+    return expr;
+}
+
+sql_expr *tree_logic(arena *memory, sql_expr_kind kind, sql_expr *first, sql_expr *second)
+{
+    sql_expr *expr = node(memory, kind, first, second);
+
+    if (kind == SQL_IS_NULL) expr->nullable = false;
+    return expr;
+}
+
+sql_expr *tree_all(arena *memory, const sql_exprs *conjuncts)
+{
+    if (conjuncts->count < 2) return conjuncts->count ? conjuncts->items[0] : NULL;
+    sql_expr *all = node(memory, SQL_AND, conjuncts->items[0], NULL);
+
+    for (size_t i = 1; i < conjuncts->count; i++) {
+        LIST_PUSH(memory, all->args, conjuncts->items[i]);
+        all->nullable |= conjuncts->items[i]->nullable;
+    }
+    return all;
+}
+
+sql_expr *tree_is_not_null(arena *memory, sql_expr *operand)
+{
+    return tree_logic(memory, SQL_NOT, tree_logic(memory, SQL_IS_NULL, operand, NULL), NULL);
+}
+
+sql_expr *tree_compare(arena *memory, sql_expr *left, sql_comparison comparison, sql_expr *right)
+{
+    sql_expr *expr = node(memory, SQL_COMPARE, left, right);
+
+    expr->comparison = comparison;
+    return expr;
+}
+
+sql_expr *tree_case(arena *memory, sql_expr *condition, sql_expr *then, sql_expr *otherwise)
+{
+    sql_expr *expr = node(memory, SQL_CASE, condition, then);
+
+    LIST_PUSH(memory, expr->args, otherwise);
+    expr->type = then->type;
+    expr->nullable = then->nullable || otherwise->nullable;
+    return expr;
+}
+
+sql_expr *tree_exists(arena *memory, sql_from *from, sql_expr *where)
+{
+    sql_expr *expr = ARENA_NEW(memory, sql_expr);
+
+    expr->kind = SQL_EXISTS;
+    expr->type.kind = TYPE_BOOLEAN;
+    expr->query = tree_select(memory, from, where);
+    if (where) expr->at = expr->query->at = where->at;
+    return expr;
+}
+
+sql_from *tree_from(arena *memory, sql_source *source)
+{
+    return arena_copy(memory, &(sql_from){.source = source}, sizeof(sql_from));
+}
+
+sql_from *tree_join(arena *memory, sql_from *left, sql_join_kind kind, sql_from *right,
+                    sql_expr *on)
+{
+    return arena_copy(memory, &(sql_from){NULL, kind, left, right, on}, sizeof(sql_from));
+}
+
+sql_source *tree_source(arena *memory, sql_source_kind kind, const char *alias, sql_columns columns)
+{
+    sql_source source = {.kind = kind, .alias = alias, .columns = columns};
+
+    return arena_copy(memory, &source, sizeof source);
+}
+
+sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query)
+{
+    sql_source *source = tree_source(memory, SOURCE_SUBQUERY, alias, query->columns);
+
+    source->query = query;
+    source->at = query->at;
+    return source;
+}
+
+sql_query *tree_select(arena *memory, sql_from *from, sql_expr *where)
+{
+    return arena_copy(memory, &(sql_query){.from = from, .where = where}, sizeof(sql_query));
+}
+
+sql_query *tree_select_all(arena *memory, sql_source *source)
+{
+    sql_query *query = tree_select(memory, tree_from(memory, source), NULL);
+
+    query->at = source->at;
+    LIST_EACH (column, source->columns)
+        tree_output(memory, query, column.name, sql_column_of(memory, source, column_at));
+    return query;
+}
+
+sql_query *tree_combine(arena *memory, sql_query *left, sql_query_kind kind, sql_query *right)
+{
+    sql_query *query = ARENA_NEW(memory, sql_query);
+
+    *query = (sql_query){.kind = kind, .at = left->at, .left = left, .right = right};
+    LIST_EACH (column, left->columns) {
+        column.nullable |= right->columns.items[column_at].nullable;
+        LIST_PUSH(memory, query->columns, column);
+    }
+    return query;
+}
+
+void tree_output(arena *memory, sql_query *query, const char *name, sql_expr *value)
+{
+    LIST_PUSH(memory, query->outputs, value);
+    LIST_PUSH(memory, query->columns, (sql_column){name, value->type, value->nullable});
+}

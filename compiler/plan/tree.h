@@ -1,0 +1,58 @@
+/* Walking and building bound trees. */
+#ifndef COMPILER_PLAN_TREE_H
+#define COMPILER_PLAN_TREE_H
+
+#include "compiler/sql/function.h"
+
+/* ---- Walking, into subqueries too ---- */
+
+/* Either callback may be NULL. A source is visited before whatever reads it. */
+typedef struct tree_visitor {
+    void (*expr)(struct tree_visitor *self, const sql_expr *expr);
+    void (*source)(struct tree_visitor *self, const sql_source *source);
+} tree_visitor;
+
+void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr); /* NULL is skipped */
+void tree_visit_from(tree_visitor *visitor, const sql_from *from);
+void tree_visit_query(tree_visitor *visitor, const sql_query *query);
+
+bool tree_has_subquery(const sql_expr *expr);
+bool tree_is_column(const sql_expr *expr, const sql_source *source);
+
+/* Bit i is set if `expr` reads sources[i]. There are at most 64. */
+uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources);
+
+/* For each column of `source`, whether one of `exprs` reads it. */
+bool *tree_columns_read(arena *memory, const sql_exprs *exprs, const sql_source *source);
+
+/* Whether it reads a row of an enclosing query. */
+bool tree_is_correlated(arena *memory, const sql_query *query);
+
+/* Whether `source`, and `expr` if not NULL, can be computed without the row of any other source. */
+bool tree_reads_only(arena *memory, sql_source *source, sql_expr *expr);
+
+/* ---- Building ---- */
+
+void tree_append(arena *memory, sql_exprs *list, const sql_exprs *more);
+void tree_add_conjuncts(arena *memory, sql_exprs *list, sql_expr *condition); /* or NULL */
+
+/* AND, OR, NOT or IS_NULL; `second` is NULL for the last two. */
+sql_expr *tree_logic(arena *memory, sql_expr_kind kind, sql_expr *first, sql_expr *second);
+sql_expr *tree_all(arena *memory, const sql_exprs *conjuncts); /* NULL for none */
+sql_expr *tree_is_not_null(arena *memory, sql_expr *operand);
+sql_expr *tree_compare(arena *memory, sql_expr *left, sql_comparison comparison, sql_expr *right);
+sql_expr *tree_case(arena *memory, sql_expr *condition, sql_expr *then, sql_expr *otherwise);
+sql_expr *tree_exists(arena *memory, sql_from *from, sql_expr *where);
+
+sql_from *tree_from(arena *memory, sql_source *source);
+sql_from *tree_join(arena *memory, sql_from *left, sql_join_kind kind, sql_from *right,
+                    sql_expr *on);
+sql_source *tree_source(arena *memory, sql_source_kind kind, const char *alias,
+                        sql_columns columns);
+sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query);
+sql_query *tree_select(arena *memory, sql_from *from, sql_expr *where);
+sql_query *tree_select_all(arena *memory, sql_source *source); /* its every column */
+sql_query *tree_combine(arena *memory, sql_query *left, sql_query_kind kind, sql_query *right);
+void tree_output(arena *memory, sql_query *query, const char *name, sql_expr *value);
+
+#endif
