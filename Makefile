@@ -52,8 +52,7 @@ LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a tenon.pc tenon-jit.pc)
-defines = $(shell grep -rlE --include='*.c' '^[a-z].*[ *]$(1)\b' $(2))
-COMMAND := $(and $(call defines,compiler_load,compiler),$(call defines,tenon_verify,runtime),$(BUILD)/tenon)
+COMMAND := $(BUILD)/tenon
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
 
 # The files below add to TEST_TARGETS what the tests need besides their programs, and to

@@ -24,7 +24,7 @@ $(JIT_SETTINGS): jit-settings
 
 # ---- The headers that generated code includes, as strings, and a table of their functions ----
 
-PRELUDE_ROOT := $(firstword $(wildcard $(addprefix runtime/include/tenon/,pipeline.h program.h)))
+PRELUDE_ROOT := runtime/include/tenon/pipeline.h
 AMALGAMATE := awk -v root=runtime/include -f jit/prelude/amalgamate.awk
 
 $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude/*) jit/jit.mk

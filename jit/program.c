@@ -39,8 +39,7 @@ static tenon_status plan_schema(void *context, diagnostics *found, tenon_error *
     schema->model = load_model(request, found);
     if (schema->model)
         schema->planned = compiler_prepare(schema->model, request->name, request->detect, found);
-    if (schema->planned) return TENON_OK;
-    return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory while reading the schema");
+    return schema->planned ? TENON_OK : jit_out_of_memory(error);
 }
 
 static tenon_status make_schema(schema_request *request, tenon_error *error, char **report)
