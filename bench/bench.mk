@@ -39,3 +39,6 @@ bench:
 	$(BENCH)/orders --compare --engines tenon,sqlite-code,sqlite-triggers,plain-c
 	$(BENCH)/orders --compare --engines tenon,postgresql --transactions 10000
 	$(BENCH)/tpcc --compare
+
+# The linters read the drivers, which include these.
+lint: $(BENCH)/generated/tpcc.h $(BENCH)/generated/shop.h
