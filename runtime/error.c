@@ -72,6 +72,9 @@ static const struct {
     [TENON_IO_ERROR] = {"io_error", "58030"},
     [TENON_DATA_CORRUPTED] = {"data_corrupted", "XX001"},
     [TENON_INTERNAL_ERROR] = {"internal_error", "XX000"},
+    [TENON_TRANSACTION_RESOLUTION_UNKNOWN] = {"transaction_resolution_unknown", "08007"},
+    [TENON_DISK_FULL] = {"disk_full", "53100"},
+    [TENON_OBJECT_IN_USE] = {"object_in_use", "55006"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };

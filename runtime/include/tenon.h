@@ -92,6 +92,9 @@ typedef enum tenon_status {
     TENON_IO_ERROR,
     TENON_DATA_CORRUPTED,
     TENON_INTERNAL_ERROR,
+    TENON_TRANSACTION_RESOLUTION_UNKNOWN,
+    TENON_DISK_FULL,
+    TENON_OBJECT_IN_USE,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */
@@ -199,13 +202,26 @@ typedef struct tenon_program tenon_program; /* from generated code, or from teno
 typedef struct tenon_db tenon_db;
 typedef struct tenon_connection tenon_connection;
 
+/* When a commit to a database with a directory returns. docs/durability.md has the promises. */
+typedef enum tenon_durability {
+    TENON_DURABILITY_SYNC = 0,  /* once it is on the disk */
+    TENON_DURABILITY_ASYNC = 1, /* at once; it is synced within the window */
+    TENON_DURABILITY_OFF = 2,   /* at once; it is synced at a checkpoint, on closing, or if asked */
+} tenon_durability;
+
 /* Zero means the default in every field. */
 typedef struct tenon_options {
     const char *path; /* the database's directory; NULL keeps it in memory only */
     /* How often a call outside a transaction is run again after an error of class 40: 1,000 times
      * by default, never if negative. */
     int64_t retry_limit;
-    uint64_t reserved[30];
+    tenon_durability durability;
+    uint32_t async_window_ms; /* how long a commit may wait for its write to start: 10 by default */
+    /* The growth of the log that starts a checkpoint; never if negative. By default it is 64 MiB or
+     * twice the last checkpoint, whichever is more. */
+    int64_t checkpoint_bytes;
+    bool must_exist; /* a path without a database is undefined_file, instead of getting a new one */
+    uint64_t reserved[27];
 } tenon_options;
 
 /* `options` and `error` may be NULL. `program` must outlive the database. */
@@ -248,6 +264,70 @@ TENON_API tenon_status tenon_rollback(tenon_connection *conn);
 
 /* True from tenon_begin until the commit or rollback, even once the transaction has failed. */
 TENON_API bool tenon_in_transaction(const tenon_connection *conn);
+
+/*
+ * ---- Durability ----
+ *
+ * A position is a log sequence number: each commit that changes a table has a greater one than the
+ * commit before. Without a directory every position is 0, and is durable. `error` may be NULL.
+ *
+ * If the log cannot be written, whoever waits for it gets transaction_resolution_unknown, and later
+ * writes get io_error or disk_full until the database is opened again.
+ */
+
+/*
+ * While `defer` holds, the transactions of `conn` end without waiting for the disk, so that one
+ * thread can have many in flight. Neither a commit nor what a transaction read is certain until its
+ * tenon_commit_position is durable.
+ */
+TENON_API void tenon_defer_durability(tenon_connection *conn, bool defer);
+
+/* The position that covers all that the latest committed transaction of `conn` wrote and read. */
+TENON_API uint64_t tenon_commit_position(const tenon_connection *conn);
+
+/* No crash can take back a commit up to this position. Any thread may ask. */
+TENON_API uint64_t tenon_durable_position(tenon_db *db);
+
+#define TENON_ALL_COMMITS UINT64_MAX
+
+/* Syncs the log up to `position`, or as far as it goes, without waiting for the window. */
+TENON_API tenon_status tenon_wait_durable(tenon_db *db, uint64_t position, tenon_error *error);
+
+/*
+ * Has `notify` called once, when the present tenon_commit_position is durable (TENON_OK) or never
+ * will be (transaction_resolution_unknown); at the latest, in tenon_close. The calls of one
+ * connection come in order, on a thread of the library's, or at once if there is no directory.
+ * `notify` must be brief, and must not call the library.
+ */
+TENON_API tenon_status tenon_when_durable(tenon_connection *conn,
+                                          void (*notify)(void *context, tenon_status outcome),
+                                          void *context);
+
+/* Writes a snapshot of the tables beside running transactions, then drops the log before it. */
+TENON_API tenon_status tenon_checkpoint(tenon_db *db, tenon_error *error);
+
+/*
+ * Makes the directory `to`, which must be new or empty, a database with every commit so far and no
+ * part of any other. Writers go on meanwhile.
+ */
+TENON_API tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *error);
+
+/* The same for the database in `from`. If it is open, in any process, this has what is durable. */
+TENON_API tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error);
+
+typedef struct tenon_salvage_report {
+    uint64_t kept_position;   /* the new database has every commit up to here */
+    uint64_t synced_position; /* the damaged one is known to have got this far */
+    char damage[512]; /* the file and offset at which it stopped; empty if nothing is wrong */
+    uint64_t reserved[16];
+} tenon_salvage_report;
+
+/*
+ * Makes a new database in `to` from the commits before the first damage in the log of `from`, which
+ * stays as it is and must not be open. `report` may be NULL.
+ */
+TENON_API tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_report *report,
+                                     tenon_error *error);
 
 /* ---- Watching ---- */
 

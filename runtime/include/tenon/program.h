@@ -205,4 +205,25 @@ TENON_API int64_t tenon_now(tenon_connection *conn);
 TENON_API tenon_value tenon_field_get(const tenon_field *field, const void *structure);
 TENON_API void tenon_field_set(const tenon_field *field, void *structure, const tenon_value *value);
 
+/* ---- For changing a stored database's schema ---- */
+
+/*
+ * The tenon_program.source that the database in `path` recorded, as one text for the caller to
+ * free(). The database may be open. A path without one is undefined_file.
+ */
+TENON_API tenon_status tenon_recorded_source(const char *path, char **source, tenon_error *error);
+
+/* The greatest value that a sequence has given or skipped. */
+TENON_API int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence);
+
+/*
+ * Atomically makes the directory of `db` hold the schema and the rows of `replacement`, which is in
+ * memory only. Neither may have a transaction running. The database keeps its id and its positions.
+ * A sequence continues from the greater of its own value and that of the sequence in `db` with the
+ * same table and column names; after a rename, carry it over by tenon_last_id and tenon_skip_ids.
+ *
+ * On success `db` takes no more writes, and owns the directory until it is closed.
+ */
+TENON_API tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *error);
+
 #endif
