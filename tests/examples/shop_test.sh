@@ -1,0 +1,29 @@
+#!/usr/bin/env bash
+# The README's way from a schema to an application that links libtenon alone, and the demo.
+top=$PWD
+build=$(realpath "${BUILD:-build}")
+# shellcheck source=tests/cli/common.sh
+source tests/cli/common.sh
+
+# Usage: succeeds COMMAND...
+succeeds() { "$@" >out 2>err; }
+
+given "the shop as an application" 0 compile "$top/examples/shop/shop.lua" -o .
+read -ra flags < <(PKG_CONFIG_PATH=$build pkg-config --cflags --libs tenon)
+holds "it to link" succeeds "${CC:-cc}" -I. "$top/examples/shop/main.c" shop.c "${flags[@]}" -o shop
+holds "it to run" succeeds ./shop
+prints <<'END'
+order 1 costs 15.98
+order 2 costs 17.98
+order 3 costs 19.98
+order 4 is refused: no such product
+north took 19.98
+south took 15.98
+END
+
+title="the demo"
+demo() { (cd "$top" && DEMO_SECONDS=0.2 bash examples/demo.sh); }
+holds "it to run" succeeds demo
+says out "2 passed, 0 failed"
+says out "verify: ok"
+finish

@@ -1,0 +1,42 @@
+-- Foreign keys of every action and shape.
+
+table "parent" { integer "id" :primary_key() }
+
+for _, action in ipairs { "no action", "restrict", "cascade", "set null", "set default" } do
+  table("by_" .. action:gsub(" ", "_")) {
+    integer "id" :primary_key(),
+    integer "parent_id" :default "0"
+      :references("parent", { on_delete = action, on_update = action }),
+  }
+end
+
+local cascade = { on_delete = "cascade", on_update = "cascade" }
+
+-- A composite key, part of which is the key of a further child.
+table "shelf" { text "room", integer "number", primary_key { "room", "number" } }
+table "box" {
+  integer "id" :primary_key(),
+  text "room",
+  integer "shelf",
+  foreign_key { "room", "shelf", references = "shelf", on_delete = "set null", on_update = "cascade" },
+}
+
+table "node" { integer "id" :primary_key(), integer "up" :references("node", cascade) }
+view "family" "select u.id, count(*) as children from node u join node d on d.up = u.id group by u.id"
+
+table "hen" { integer "id" :primary_key(), integer "egg_id" :references("egg", cascade) }
+table "egg" { integer "id" :primary_key(), integer "hen_id" :references("hen", cascade) }
+
+table "top" { integer "id" :primary_key() }
+table "west" { integer "id" :primary_key() :references("top", cascade) }
+table "east" { integer "id" :primary_key() :references("top", cascade) }
+table "bottom" {
+  integer "west_id" :references("west", cascade),
+  integer "east_id" :references("east", { on_delete = "cascade", on_update = "cascade", index = false }),
+  integer "weight" :check "west_id < 100",
+}
+view "load" [[
+  select w.id, sum(b.weight) as weight
+  from west w join bottom b on b.west_id = w.id join east e on e.id = b.east_id
+  group by w.id
+]]
