@@ -1,4 +1,5 @@
 /* What follows a statement's own writes: loops over them that run the implicit actions. */
+#include "compiler/emit/ahead.h"
 #include "compiler/emit/write.h"
 
 typedef struct pipeline_writer {
@@ -43,6 +44,8 @@ static void act_on_store(const pipeline_writer *self, const row_actions *actions
     } else {
         line(e->out, "const %s *after = (const %s *)conn->writes[at].version;", names->row.type,
              names->row.type);
+        if (actions->keys == &self->pipeline->checks)
+            emit_ahead_of_inserts(e, self->pipeline, store);
     }
     LIST_EACH (scan, *actions->keys)
         if (scan->row->store == store) emit_key_scan(e, scan, effect);

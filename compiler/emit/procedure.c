@@ -4,6 +4,8 @@
  */
 #include "compiler/emit/procedure.h"
 
+#include "compiler/emit/ahead.h"
+
 typedef struct procedure_writer {
     unit *unit;
     const sql_procedure *procedure;
@@ -374,6 +376,7 @@ const c_procedure *procedure_body(unit *owner, const sql_procedure *procedure)
     LIST_EACH (member, self.frame.members)
         if (member.null) line(&e->head, "frame->%s = true;", member.null);
     if (types->args) admit_arguments(&self);
+    emit_ahead_of_procedure(e, procedure);
     emit_steps(&self, steps);
     if (!steps->count || (steps->items[steps->count - 1]->kind != STEP_RESULT &&
                           steps->items[steps->count - 1]->kind != STEP_FAIL)) {

@@ -1,6 +1,7 @@
 /* The levels of a join: probes, index scans and spools, plain or flagged, inner or outer. */
 #include "compiler/emit/query.h"
 
+#include "compiler/emit/ahead.h"
 #include "compiler/emit/expression_parts.h"
 
 /* A way to step through a level's rows. */
@@ -8,7 +9,7 @@ typedef struct stepper {
     const char *first,
         *next;               /* conditions that fetch a row; `next` is NULL if there is no second */
     const char *declaration; /* of the row, after a fetch; or NULL */
-    const char *image;
+    const char *image, *cursor;
     c_value *columns;
 } stepper;
 
@@ -146,8 +147,8 @@ static stepper step_through_store(emitter *e, const plan_level *level, bool want
         rows.first = expression_unless_null(&e->eval, null, rows.first);
         if (e->flagged.sink) rows.next = text(e, "tenon_next_image(&%s)", rows.image);
     } else {
-        const char *next =
-            next_in_range(e, level, emit_seek(e, level, values, &null, wants_few), rows.image);
+        rows.cursor = emit_seek(e, level, values, &null, wants_few);
+        const char *next = next_in_range(e, level, rows.cursor, rows.image);
         rows.first = rows.next = expression_unless_null(&e->eval, null, next);
     }
     rows.declaration = text(e, "TENON_LOCAL const %s *%s = %s.row;",
@@ -283,9 +284,11 @@ static void open_outer(nest *loops, const plan_level *level, const stepper *rows
     nest_filter(loops, &level->filters);
 }
 
-static void open_level(nest *loops, const plan_level *level, bool wants_few)
+static void open_level(nest *loops, const plan_join *join, size_t number)
 {
     emitter *e = loops->e;
+    const plan_level *level = join->levels.items[number];
+    bool wants_few = join->limited && number == 0;
 
     if (level->access == ACCESS_STREAM) {
         open_stream(loops, level->source);
@@ -298,6 +301,7 @@ static void open_level(nest *loops, const plan_level *level, bool wants_few)
             return;
         }
         open_inner(loops, level, &rows);
+        if (rows.cursor) emit_ahead_of_scan(e, join, number, rows.cursor);
     }
     LIST_EACH (condition, level->matches) {
         if (condition_at == level->joining_count && e->unit->schema->detect == DETECT_SCAN)
@@ -310,5 +314,5 @@ static void open_level(nest *loops, const plan_level *level, bool wants_few)
 void open_join(nest *loops, const plan_join *join)
 {
     nest_filter(loops, &join->filters);
-    LIST_EACH (level, join->levels) open_level(loops, level, join->limited && level_at == 0);
+    for (size_t i = 0; i < join->levels.count; i++) open_level(loops, join, i);
 }

@@ -38,10 +38,12 @@ static size_t byte_count(uintptr_t directory)
 
 static void grow(connection *self, uint32_t index, uintptr_t current)
 {
-    size_t useful = SLOTS_PER_ENTRY * tree_estimate(self->db->indexes[index].entries);
+    size_t entries = tree_estimate(self->db->indexes[index].entries);
     uintptr_t shift = current == directory_empty() ? FIRST_SHIFT : current & TENON_SHIFT_MASK;
 
-    for (int bits = 0; bits < GROWTH_BITS && slot_count(shift) < useful; bits++) shift--;
+    /* Consecutive keys fit in hardly more slots than there are of them, so that is tried first. */
+    if (current != directory_empty() && slot_count(shift) < SLOTS_PER_ENTRY * entries) shift--;
+    for (int bits = 1; bits < GROWTH_BITS && slot_count(shift) < entries; bits++) shift--;
     if (shift == (current & TENON_SHIFT_MASK)) return;
     void *slots = heap_alloc_zeroed(self->hot.heap, byte_count(shift));
     if (!slots) return;
@@ -54,6 +56,14 @@ static void grow(connection *self, uint32_t index, uintptr_t current)
         garbage_retire(self, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK), byte_count(current));
 }
 
+/* Rows that are probed only once would gain nothing from a larger table, and so do not count. */
+static bool was_hashed(tenon_record *record)
+{
+    if (atomic_load_explicit(&record->state, memory_order_relaxed) & TENON_WAS_HASHED) return true;
+    atomic_fetch_or_explicit(&record->state, TENON_WAS_HASHED, memory_order_relaxed);
+    return false;
+}
+
 void directory_fill(connection *self, uint32_t index, uint64_t hash, tenon_record *record)
 {
     uintptr_t current = atomic_load_explicit(&self->db->directories[index], memory_order_relaxed);
@@ -64,16 +74,18 @@ void directory_fill(connection *self, uint32_t index, uint64_t hash, tenon_recor
         grow(self, index, current);
         return;
     }
+    bool again = was_hashed(record);
     _Atomic uint64_t *slots = tenon_slots(&self->hot, index, hash);
     for (size_t i = 0; i < TENON_SLOT_CHOICES; i++) {
         uint64_t slot = atomic_load_explicit(&slots[i], memory_order_relaxed);
         if (slot && (slot ^ filled) >> 48) continue;
-        /* Pairs with tenon_hashed_record. */
+        /* Pairs with tenon_slots_record. */
         if (slot != filled) atomic_store_explicit(&slots[i], filled, memory_order_release);
         return;
     }
-    atomic_store_explicit(&slots[*evictions % TENON_SLOT_CHOICES], filled, memory_order_release);
-    if (++*evictions * SLOTS_PER_EVICTION < slot_count(current)) return;
+    atomic_store_explicit(&slots[self->hot.step_serial % TENON_SLOT_CHOICES], filled,
+                          memory_order_release);
+    if (!again || ++*evictions * SLOTS_PER_EVICTION < slot_count(current)) return;
     *evictions = 0;
     grow(self, index, current);
 }

@@ -42,8 +42,9 @@ static tenon_record *search_group(connection *self, const tenon_store *store, co
 
 static tenon_record *find_group(connection *self, const tenon_store *store, const void *delta)
 {
+    uint64_t hash = spool_entry_of(delta)->hash;
     tenon_record *record =
-        tenon_hashed_record(&self->hot, store->first_index, spool_entry_of(delta)->hash);
+        tenon_slots_record(tenon_slots(&self->hot, store->first_index, hash), hash);
     const void *row = record ? tenon_row_of(tenon_head(record)) : NULL;
 
     if (row && index_agree(&self->db->indexes[store->first_index], row, delta)) return record;
@@ -119,13 +120,20 @@ static tenon_status latch_store(connection *self, uint32_t number, bool in_order
     return TENON_OK;
 }
 
-static void prefetch_groups(connection *self, uint32_t number)
+static void fetch_groups(connection *self)
 {
-    const tenon_spool *deltas = &self->deltas.groups[number];
-    uint32_t index = store_of(self, number)->first_index;
+    tenon_ahead batch;
 
-    for (size_t i = 0; i < deltas->count && i < TENON_CURSOR_BATCH; i++)
-        tenon_prefetch_row(&self->hot, index, spool_entry_of(deltas->items[i])->hash);
+    batch.count = 0;
+    for (uint32_t i = 0; i < self->deltas.touched_count; i++) {
+        const tenon_store *store = store_of(self, self->deltas.touched[i]);
+        const tenon_spool *deltas = &self->deltas.groups[self->deltas.touched[i]];
+
+        for (size_t at = 0; at < deltas->count && batch.count < TENON_AHEAD_PROBES; at++)
+            tenon_ahead_add(&self->hot, &batch, store->first_index,
+                            spool_entry_of(deltas->items[at])->hash, store->row.size, 0);
+    }
+    tenon_ahead_fetch(&self->hot, &batch);
 }
 
 tenon_status view_latch_groups(connection *self)
@@ -134,7 +142,7 @@ tenon_status view_latch_groups(connection *self)
     transaction_mark mark = transaction_mark_now(self);
     tenon_status status = TENON_OK;
 
-    for (uint32_t i = 0; i < deltas->touched_count; i++) prefetch_groups(self, deltas->touched[i]);
+    fetch_groups(self);
     for (uint32_t i = 0; i < deltas->touched_count && status == TENON_OK; i++)
         status = latch_store(self, deltas->touched[i], false);
     if (status != TENON_RESTART) return status;

@@ -53,7 +53,7 @@ void *tenon_delta(tenon_connection *conn, uint32_t store, const uint64_t *key, s
             return NULL;
         }
         if (groups->count == 1) deltas->touched[deltas->touched_count++] = store;
-        tenon_prefetch_slot(conn, view->first_index, hash);
+        __builtin_prefetch((const void *)tenon_slots(conn, view->first_index, hash));
     }
     uint64_t saved = atomic_load_explicit(&delta->stamp, memory_order_relaxed);
     *added = saved == 0;

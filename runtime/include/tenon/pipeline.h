@@ -2,6 +2,7 @@
 #ifndef TENON_PIPELINE_H
 #define TENON_PIPELINE_H
 
+#include "ahead.h"
 #include "key.h"
 #include "program.h"
 #include "read.h"

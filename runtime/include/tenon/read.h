@@ -44,10 +44,6 @@ TENON_API bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t
                           uint64_t hash, size_t as_of, tenon_columns reads, tenon_image *image);
 TENON_INLINE bool tenon_next_image(tenon_image *image);
 
-/* For a batch of probes: first fetch each one's hash slot, then the row that it points to. */
-TENON_INLINE void tenon_prefetch_slot(tenon_connection *conn, uint32_t index, uint64_t hash);
-TENON_INLINE void tenon_prefetch_row(tenon_connection *conn, uint32_t index, uint64_t hash);
-
 /* ---- Scans ---- */
 
 /* The bounds are included, and must outlive the cursor. `wanted` is a guess at the rows, or 0. */

@@ -67,11 +67,8 @@ TENON_HELPER _Atomic uint64_t *tenon_slots(tenon_connection *conn, uint32_t inde
            (hash >> (directory & TENON_SHIFT_MASK));
 }
 
-TENON_HELPER tenon_record *tenon_hashed_record(tenon_connection *conn, uint32_t index,
-                                               uint64_t hash)
+TENON_HELPER tenon_record *tenon_slots_record(_Atomic uint64_t *slots, uint64_t hash)
 {
-    _Atomic uint64_t *slots = tenon_slots(conn, index, hash);
-
     for (size_t i = 0; i < TENON_SLOT_CHOICES; i++) {
         /* Pairs with the release that fills the slot. */
         uint64_t slot = atomic_load_explicit(&slots[i], memory_order_acquire);
@@ -83,25 +80,11 @@ TENON_HELPER tenon_record *tenon_hashed_record(tenon_connection *conn, uint32_t 
 TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t store, uint32_t index,
                                    uint64_t hash, size_t as_of, tenon_image *image)
 {
-    tenon_record *record = tenon_hashed_record(conn, index, hash);
+    tenon_record *record = tenon_slots_record(tenon_slots(conn, index, hash), hash);
 
     if (TENON_UNLIKELY(!record)) return false;
     tenon_remember(conn, store, record);
     return tenon_read_stable(conn, record, as_of, image);
-}
-
-TENON_INLINE void tenon_prefetch_slot(tenon_connection *conn, uint32_t index, uint64_t hash)
-{
-    __builtin_prefetch((const void *)tenon_slots(conn, index, hash));
-}
-
-TENON_INLINE void tenon_prefetch_row(tenon_connection *conn, uint32_t index, uint64_t hash)
-{
-    const char *record = (const char *)tenon_hashed_record(conn, index, hash);
-
-    if (!record) return;
-    __builtin_prefetch(record);
-    __builtin_prefetch(record + 56);
 }
 
 TENON_INLINE bool tenon_next_image(tenon_image *image)

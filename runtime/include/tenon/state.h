@@ -45,14 +45,16 @@ struct tenon_record {
     TENON_ATOMIC(tenon_version *) head; /* never NULL */
     /*
      * Bit 0: the version in this block is in use.
-     * Bits 1 to 31: the row has had several keys in an index, so its entries there need checking.
+     * Bit 1: a hash table has pointed to it.
+     * Bits 2 to 31: the row has had several keys in an index, so its entries there need checking.
      * Above: one count while the row lives, and one for each change of keys not yet cleaned up.
      */
     TENON_ATOMIC(uint64_t) state;
 };
 
 #define TENON_INLINE_USED ((uint64_t)1)
-#define TENON_REKEYED(index) ((uint64_t)2 << (index) % 31)
+#define TENON_WAS_HASHED ((uint64_t)2)
+#define TENON_REKEYED(index) ((uint64_t)4 << (index) % 30)
 #define TENON_HOLD ((uint64_t)1 << 32)
 
 /* One write. The list of them is the undo log, the cascades' work list and the views' input. */

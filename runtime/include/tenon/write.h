@@ -122,8 +122,8 @@ TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *te
 
 /* ---- The slow paths of the functions above ---- */
 
-TENON_API TENON_COLD bool tenon_grow_writes(tenon_connection *conn);
-TENON_API TENON_COLD void *tenon_no_memory(tenon_connection *conn);
+TENON_API bool tenon_grow_writes(tenon_connection *conn);
+TENON_API void *tenon_no_memory(tenon_connection *conn);
 TENON_API tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store,
                                           const tenon_record *record, const void *row);
 TENON_API tenon_status tenon_publish_contended(tenon_connection *conn);

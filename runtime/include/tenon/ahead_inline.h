@@ -1,0 +1,25 @@
+/* The bodies of ahead.h. */
+#ifndef TENON_AHEAD_INLINE_H
+#define TENON_AHEAD_INLINE_H
+
+#include "ahead.h"
+
+TENON_INLINE void tenon_ahead_add(tenon_connection *conn, tenon_ahead *batch, uint32_t index,
+                                  uint64_t hash, size_t row_bytes, size_t text_bytes)
+{
+    const void *slots = (const void *)tenon_slots(conn, index, hash);
+
+    if (batch->count == TENON_AHEAD_PROBES) return;
+    __builtin_prefetch(slots);
+    batch->probes[batch->count++] =
+        (tenon_coming){slots, hash, (uint32_t)row_bytes, (uint32_t)text_bytes};
+}
+
+TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record)
+{
+    tenon_image image;
+
+    return tenon_read_stable(conn, record, TENON_NOW, &image) ? image.row : NULL;
+}
+
+#endif
