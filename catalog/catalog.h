@@ -166,7 +166,8 @@ const char *catalog_isolation_name(catalog_isolation level); /* NULL for the def
 
 typedef struct catalog_procedure {
     catalog_name name;
-    size_t ordinal; /* its place in catalog.procedures */
+    size_t ordinal;            /* its place in catalog.procedures */
+    const char *documentation; /* or NULL */
     catalog_columns parameters;
     catalog_steps steps;
     catalog_isolation isolation;
@@ -179,6 +180,7 @@ typedef struct catalog {
     LIST(catalog_table *) tables;
     LIST(catalog_view *) views;
     LIST(catalog_procedure *) procedures;
+    string_list inputs; /* the path of each file that it was read from, in that order */
 } catalog;
 
 /* Resolves names, fills in what the comments above promise, and reports every mistake. */

@@ -20,6 +20,7 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_FILE] = {"-f", "SCRIPT", "a file of SQL; - is standard input"},
     [OPTION_OUTPUT] = {"-o", "DIR", "where to write; made if it is missing"},
     [OPTION_NAME] = {"--name", "N", "names the files and prefixes C names (the first file's stem)"},
+    [OPTION_DEPFILE] = {"--depfile", "FILE", "write a rule for make that lists every file read"},
     [OPTION_PROCEDURE] = {"--procedure", "P", "a declared procedure"},
     [OPTION_FORMAT] = {"--format", "FORMAT", "the form of the output"},
     [OPTION_BAIL] = {"--bail", NULL, "stop at the first statement that fails"},

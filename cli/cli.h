@@ -11,6 +11,7 @@ typedef enum cli_option {
     OPTION_FILE,
     OPTION_OUTPUT,
     OPTION_NAME,
+    OPTION_DEPFILE,
     OPTION_PROCEDURE,
     OPTION_FORMAT,
     OPTION_BAIL,

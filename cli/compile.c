@@ -17,12 +17,44 @@ static void make_folders(arena *memory, const char *path)
         mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
 }
 
-static output_file plan_file(arena *memory, const engine_job *job, char extension, const char *text)
+static output_file plan_file(arena *memory, const char *path, const char *text)
 {
-    const char *path =
-        arena_format(memory, "%s/%s.%c", job->given->values[OPTION_OUTPUT], job->name, extension);
-
+    make_folders(memory, path);
     return (output_file){text, path, arena_format(memory, "%s.%d", path, (int)getpid())};
+}
+
+static const char *for_make(arena *memory, const char *path)
+{
+    buffer word = {.memory = memory};
+
+    for (; *path; path++) {
+        if (strchr(" \t#:", *path)) buffer_append(&word, "\\", 1);
+        if (*path == '$') buffer_append(&word, "$", 1);
+        buffer_append(&word, path, 1);
+    }
+    return buffer_string(&word);
+}
+
+/* Each input is also a target without a recipe, so that deleting one does not stop make. */
+static const char *dependency_rules(arena *memory, const char *stem, const string_list *inputs)
+{
+    buffer rules = {.memory = memory};
+
+    buffer_printf(&rules, "%s.c %s.h:", for_make(memory, stem), for_make(memory, stem));
+    LIST_EACH (input, *inputs) buffer_printf(&rules, " \\\n  %s", for_make(memory, input));
+    buffer_printf(&rules, "\n");
+    LIST_EACH (input, *inputs) buffer_printf(&rules, "\n%s:\n", for_make(memory, input));
+    return buffer_string(&rules);
+}
+
+/* Make has no way to escape these. */
+static const char *unfit_for_make(const char *stem, const string_list *inputs)
+{
+    static const char forbidden[] = "\n\r\\;=|";
+
+    LIST_EACH (input, *inputs)
+        if (strpbrk(input, forbidden)) return input;
+    return strpbrk(stem, forbidden) ? stem : NULL;
 }
 
 static bool write_draft(const output_file *file)
@@ -34,7 +66,7 @@ static bool write_draft(const output_file *file)
     return fclose(out) == 0 && written;
 }
 
-/* Both files are written before either replaces an old one. Returns the one that failed. */
+/* All files are written before any replaces an old one. Returns the one that failed. */
 static const output_file *install(const output_file *files, size_t count)
 {
     for (size_t i = 0; i < count; i++)
@@ -50,11 +82,22 @@ static tenon_status write_program(void *context, diagnostics *found, tenon_error
     const compiler_files *program = compiler_program(found->memory, job->schema.planned, found);
 
     if (!program) return TENON_INVALID_OBJECT_DEFINITION;
-    const output_file files[] = {plan_file(found->memory, job, 'h', program->header),
-                                 plan_file(found->memory, job, 'c', program->source)};
-    size_t count = sizeof files / sizeof *files;
+    arena *memory = found->memory;
+    const string_list *inputs = &job->schema.model->inputs;
+    const char *folder = job->given->values[OPTION_OUTPUT];
+    const char *depfile = job->given->values[OPTION_DEPFILE];
+    const char *stem = arena_format(memory, "%s%s%s", folder,
+                                    folder[strlen(folder) - 1] == '/' ? "" : "/", job->name);
 
-    make_folders(found->memory, files[0].path);
+    if (depfile && unfit_for_make(stem, inputs))
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "a rule for make cannot name \"%s\"", unfit_for_make(stem, inputs));
+    output_file files[3] = {plan_file(memory, arena_format(memory, "%s.h", stem), program->header),
+                            plan_file(memory, arena_format(memory, "%s.c", stem), program->source)};
+    size_t count = 2;
+
+    if (depfile)
+        files[count++] = plan_file(memory, depfile, dependency_rules(memory, stem, inputs));
     const output_file *failed = install(files, count);
     if (!failed) return TENON_OK;
     tenon_error_set(error, TENON_IO_ERROR, "could not write \"%s\": %s", failed->path,
@@ -74,8 +117,10 @@ static bool can_be_included(const char *name)
 static cli_exit compile(const cli_arguments *given)
 {
     const char *name = given->values[OPTION_NAME], *folder = given->values[OPTION_OUTPUT];
+    const char *depfile = given->values[OPTION_DEPFILE];
 
     if (!folder || !*folder) return cli_bad_usage(given->command, "-o DIR is missing");
+    if (depfile && !*depfile) return cli_bad_usage(given->command, "--depfile needs a path");
     if (!name) name = engine_default_name(given);
     if (!can_be_included(name))
         return cli_bad_usage(given->command, "\"%s\" cannot name a C file: give another --name",
@@ -85,9 +130,10 @@ static cli_exit compile(const cli_arguments *given)
 
 const cli_command cli_compile = {
     .name = "compile",
-    .synopsis = "FILES -o DIR [--name N]",
+    .synopsis = "FILES -o DIR [--name N] [--depfile FILE]",
     .summary = "Writes N.c and N.h, to link with libtenon",
     .example = "tenon compile shop.lua -o generated",
-    .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_NAME) | OPTION_BIT(OPTION_DETECT),
+    .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_NAME) | OPTION_BIT(OPTION_DEPFILE) |
+               OPTION_BIT(OPTION_DETECT),
     .run = compile,
 };

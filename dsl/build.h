@@ -26,6 +26,9 @@ void build_procedure(builder *out, const dsl_phrase *phrase);
 void build_workload(builder *out, const dsl_phrase *phrase);
 void build_resolve_workloads(builder *out); /* against the validated catalog */
 
+/* The `doc` option in `body`, or else the comments directly above the phrase; or NULL. */
+const char *build_documentation(builder *out, const dsl_phrase *phrase, const dsl_term *body);
+
 /* A column's name and type, without its methods. NULL if it has no name. */
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase);
 

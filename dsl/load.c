@@ -8,6 +8,8 @@ builder build_declarations(const interpreter *state)
 
     out.model = ARENA_NEW(out.memory, catalog);
     out.model->memory = out.memory;
+    LIST_EACH (source, state->program.sources)
+        LIST_PUSH(out.memory, out.model->inputs, source->path);
     LIST_EACH (phrase, state->declarations) {
         /* A file that ended early may have been in the middle of this one. */
         if (phrase->continued || (state->incomplete && phrase->head.arguments.count < 2)) continue;

@@ -110,7 +110,7 @@ static void build_step(builder *out, const dsl_term *item, catalog_steps *steps,
 
 void build_procedure(builder *out, const dsl_phrase *phrase)
 {
-    static const char *const options[] = {"isolation", "read_only", NULL};
+    static const char *const options[] = {"isolation", "read_only", "doc", NULL};
     catalog_procedure *procedure = ARENA_NEW(out->memory, catalog_procedure);
     const dsl_term *body = phrase_named_list(out, phrase, &procedure->name, options);
     string_list levels = {0};
@@ -121,6 +121,7 @@ void build_procedure(builder *out, const dsl_phrase *phrase)
         LIST_PUSH(out->memory, levels, catalog_isolation_name(level));
     procedure->isolation = (catalog_isolation)term_choice(out, body, "isolation", &levels);
     procedure->read_only = term_flag(out, body, "read_only", false);
+    procedure->documentation = build_documentation(out, phrase, body);
 
     dsl_terms items = term_items(out, body);
 

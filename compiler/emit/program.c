@@ -189,6 +189,8 @@ static void declare_procedure(unit *owner, const sql_procedure *procedure, write
         close_block_with(out, arena_format(owner->memory, " %s;", types->result));
     }
     blank_line(out);
+    if (procedure->declared->documentation)
+        c_documentation(out, procedure->declared->documentation);
     line(out, "%s;", prototype(owner->memory, types));
 }
 

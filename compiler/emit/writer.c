@@ -210,6 +210,28 @@ void c_comment(writer *out, const char *format, ...)
     }
 }
 
+void c_documentation(writer *out, const char *text)
+{
+    arena *memory = out->text.memory;
+    size_t room = room_at(out->depth) - strlen(" * ");
+
+    line(out, "/**");
+    for (size_t size; *text; text += size + (text[size] != '\0')) {
+        size = strcspn(text, "\n");
+        const char *words = comment_words(memory, arena_string(memory, text, size));
+
+        do {
+            size_t length = comment_line_length(words, room);
+
+            indent(out, out->depth);
+            buffer_printf(&out->text, " *%s%.*s\n", length ? " " : "", (int)length, words);
+            words += length + (words[length] != '\0');
+        } while (*words);
+    }
+    indent(out, out->depth);
+    buffer_printf(&out->text, " */\n");
+}
+
 static void append_escaped(buffer *literal, unsigned char byte, bool after_question_mark)
 {
     if (byte == '"' || byte == '\\' || (byte == '?' && after_question_mark))

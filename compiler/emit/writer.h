@@ -21,6 +21,7 @@ void else_block(writer *out);                                            /* "} e
 void close_block(writer *out);                                           /* "}" */
 void close_block_with(writer *out, const char *tail);                    /* "}TAIL" */
 void c_comment(writer *out, const char *format, ...) PRINTF_LIKE(2, 3);  /* any text, any length */
+void c_documentation(writer *out, const char *text); /* a comment that keeps the text's lines */
 
 const char *c_string(arena *memory, const char *bytes, size_t size); /* a literal, with quotes */
 

@@ -36,6 +36,7 @@ view "revenue" [[
   group by c.region
 ]]
 
+-- Numbers the customers and the products from 1.
 procedure "open_shop" {
   params { integer "customers", integer "products" },
   [[insert into customer (id, region)
@@ -45,6 +46,7 @@ procedure "open_shop" {
     select n, n % 50 + 0.99, 1000000 from generate_series(1, :products) as g(n)]],
 }
 
+-- Takes the items from stock and returns the total. A failure changes nothing.
 procedure "place_order" {
   params { bigint "id", integer "customer", rows "items" { integer "product", integer "qty" } },
   "insert into orders (id, customer_id) values (:id, :customer)",
@@ -56,16 +58,19 @@ procedure "place_order" {
   result "select sum(amount) as total from line where order_id = :id",
 }
 
+-- Deletes an order with its lines.
 procedure "cancel_order" {
   params { bigint "id" },
   "delete from orders where id = :id",
 }
 
+-- Moves a customer, and so the revenue from their orders, to another region.
 procedure "move_customer" {
   params { integer "id", text "region" },
   "update customer set region = :region where id = :id",
 }
 
+-- Returns the revenue of each region.
 procedure "report" {
   read_only = true,
   result "select region, lines, amount from revenue order by region",
