@@ -1,6 +1,8 @@
 # make            the libraries and the `tenon` command, in $(BUILD)
 # make test       installs missing packages, then runs every test; TESTS="dsl tcc" picks by name
 # make demo       installs missing packages, then runs the demo
+# make install    into PREFIX (/usr/local), under DESTDIR if that is set; `make uninstall` undoes it
+# make deb        a Debian package, in $(BUILD)
 # make lint       checks formatting, warnings, include rules and static analysis
 # make format     formats the C
 #
@@ -10,6 +12,7 @@
 # Sources are found by wildcard: a new file needs no edit here.
 
 BUILD ?= build
+PREFIX ?= /usr/local
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 OBJCOPY ?= objcopy
 JOBS ?= $(shell nproc)
@@ -163,4 +166,5 @@ format:
 clean:
 	rm -rf $(BUILD)
 
+include cli/package/install.mk
 -include $(call find,$(BUILD),*.d)

@@ -1,6 +1,5 @@
 # What the JIT needs besides its sources: the prelude, its symbols, TinyCC and the LLVM plug-in.
 
-PREFIX ?= /usr/local
 LLVM_CONFIG ?= $(shell command -v llvm-config)
 LLVM_VERSION := $(if $(LLVM_CONFIG),$(shell $(LLVM_CONFIG) --version | cut -d. -f1))
 
@@ -15,11 +14,16 @@ LINT_TARGETS += $(JIT_SETTINGS)
 $(BUILD)/jit/clang.o $(BUILD)/jit/optimizer.o: $(JIT_SETTINGS)
 $(BUILD)/jit/clang.o $(BUILD)/jit/optimizer.o: FLAGS += -I$(BUILD)/jit
 
+AS_C_STRING := sed 's/[\\"?]/\\&/g'
+
 .PHONY: jit-settings
+$(JIT_SETTINGS): export BUILD_FOLDER = $(abspath $(BUILD))
+$(JIT_SETTINGS): export INSTALL_FOLDER = $(PREFIX)/lib/tenon
 $(JIT_SETTINGS): jit-settings
 	@mkdir -p $(@D)
 	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' \
-	    BUILD_FOLDER '$(abspath $(BUILD))' INSTALL_FOLDER '$(PREFIX)/lib/tenon' > $@.new
+	    BUILD_FOLDER "$$(printf %s "$$BUILD_FOLDER" | $(AS_C_STRING))" \
+	    INSTALL_FOLDER "$$(printf %s "$$INSTALL_FOLDER" | $(AS_C_STRING))" > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # ---- The headers that generated code includes, as strings, and a table of their functions ----

@@ -1,0 +1,39 @@
+# Writes the manual page. It follows read_help.awk, and takes `-v version=`.
+
+function roff(text) {
+    gsub(/\\/, "\\e", text)
+    gsub(/-/, "\\-", text)
+    gsub(/'/, "\\(aq", text)
+    gsub(/`/, "\\(ga", text)
+    gsub(/…/, "...", text)
+    return "\\&" text
+}
+
+function entry(term, meaning) {
+    print ".TP\n\\fB" roff(term) "\\fR\n" roff(meaning)
+}
+
+function write_command(c,    o) {
+    print ".SS " name[c] "\n\\fB" roff(usage[c]) "\\fR\n.PP\n" roff(summary[c])
+    for (o = 1; o <= options[c]; o++)
+        entry(flag[c, o] (value[c, o] ? " " value[c, o] : ""), help[c, o])
+    print ".PP\nExample:\n.RS\n.EX\n" roff(example[c]) ".EE\n.RE"
+}
+
+BEGIN {
+    print ".TH TENON 1 \"\" \"Tenon " version "\" \"User Commands\"\n.nh\n.ad l"
+    print ".SH NAME\ntenon \\- compile a schema and its transactions into C, and run them"
+    print ".SH SYNOPSIS\n.B tenon\n.I COMMAND FILES\n.RI [ OPTIONS ]\n.br"
+    print ".B tenon\n.RI [ COMMAND ]\n.B \\-\\-help\n.br\n.B tenon \\-\\-version"
+    print ".SH DESCRIPTION\nTenon is an embedded transaction engine."
+    print "FILES declare tables, views, assertions and procedures in Lua and SQL."
+    print "Each write is compiled to one pipeline of C, which also keeps every index, constraint"
+    print "and view that depends on it.\n.SH COMMANDS"
+    for (c = 1; c <= commands; c++) write_command(c)
+    print ".SH ENVIRONMENT"
+    entry("TENON_CLANG", "The clang that the LLVM tier runs.")
+    entry("XDG_CACHE_HOME", "Holds tenon/, the cache of optimised code; by default ~/.cache.")
+    entry("TENON_HISTORY", "The file of the prompt's history; by default ~/.tenon_history.")
+    print ".SH EXIT STATUS\n0 when done, 1 when the work failed, and 2 for bad usage."
+    print ".SH SEE ALSO\nThe manual, in share/doc/tenon under the prefix of the installation."
+}
