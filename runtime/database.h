@@ -102,6 +102,8 @@ typedef struct wait_state {
     const tenon_version *pending; /* NULL while it only queues behind `holder` */
     uint64_t stamp;
     wait_verdict verdict;
+    connection *rival; /* with WAIT_YIELD: whom to give way to */
+    bool yielded;      /* it queues until the holder's statement ends, even if that waits */
     platform_condition wake;
     void (*notify)(void *context);
     void *context;

@@ -5,7 +5,8 @@
  * chain from the wait that closes it. Then:
  *
  * 1. If each member waits for a row of another's running statement, the statements only raced. The
- *    youngest undoes its statement, waits, and runs it again.
+ *    youngest undoes its statement, and runs it again once its rival's has ended. A row that a
+ *    statement undid only to start again counts here, or rivals would wake each other for ever.
  * 2. Otherwise the member with the fewest writes to undo fails with deadlock_detected.
  *
  * Waiters for one row go on in the order that they came: each next one stays queued behind the
@@ -40,6 +41,7 @@ static void release_in_turn(connection *first)
             continue;
         later->wait.holder = first;
         later->wait.pending = NULL;
+        later->wait.yielded = false;
         atomic_store_explicit(&first->has_waiters, true, memory_order_relaxed);
     }
     release(first, WAIT_OVER);
@@ -54,7 +56,8 @@ static void wake_locked(connection *self, bool queued_too)
 
         next = wait->next;
         if (wait->holder != self) continue;
-        if (wait->pending ? tenon_stamp(wait->pending) != wait->stamp : queued_too)
+        bool has_turn = queued_too && !(wait->yielded && self->wait.holder);
+        if (wait->pending ? tenon_stamp(wait->pending) != wait->stamp : has_turn)
             release_in_turn(waiter);
         else
             some_remain = true;
@@ -100,19 +103,30 @@ static void describe_cycle(connection *victim)
     ERROR_PRINT(victim->error.hint, "run the transaction again");
 }
 
+static bool is_race(const connection *self)
+{
+    const connection *member = self;
+
+    do {
+        if (!waits_for_running_step(member)) return false;
+        member = member->wait.holder;
+    } while (member != self);
+    return true;
+}
+
 static void break_cycle(connection *self)
 {
     connection *youngest = self, *cheapest = self, *member = self;
-    bool only_raced = true;
+    bool only_raced = is_race(self);
 
     do {
-        only_raced &= waits_for_running_step(member);
         if (member->hot.snapshot > youngest->hot.snapshot) youngest = member;
         if (member->hot.write_count < cheapest->hot.write_count) cheapest = member;
         member = member->wait.holder;
     } while (member != self);
 
     if (!only_raced) describe_cycle(cheapest);
+    youngest->wait.rival = youngest->wait.holder;
     release(only_raced ? youngest : cheapest, only_raced ? WAIT_YIELD : WAIT_DEADLOCK);
 }
 
@@ -123,26 +137,34 @@ static bool is_cancelled(const connection *self)
     return atomic_load_explicit(&self->cancelled, memory_order_relaxed);
 }
 
-/* Joins the waiters, unless the write has ended meanwhile. */
-static bool enter(connection *self, const tenon_record *record, const tenon_version *pending,
-                  uint64_t stamp)
+static void enlist(connection *self, connection *holder, const tenon_record *record,
+                   const tenon_version *pending)
 {
-    connection *holder = owner_of(self->db, stamp);
     connection **link = &self->db->waiters;
 
-    atomic_store_explicit(&holder->has_waiters, true, memory_order_relaxed);
-    tenon_fence(); /* pairs with wait_writes_ended */
-    if (tenon_stamp(pending) != stamp) return false;
-
-    wake_locked(self, true);
     while (*link) link = &(*link)->wait.next;
     *link = self;
     self->wait.next = NULL;
     self->wait.holder = holder;
     self->wait.record = record;
     self->wait.pending = pending;
-    self->wait.stamp = stamp;
+    self->wait.yielded = !pending;
     self->wait.verdict = WAIT_ON;
+}
+
+/* Joins the waiters, unless the write has ended meanwhile. */
+static bool enter(connection *self, const tenon_record *record, const tenon_version *pending,
+                  uint64_t stamp)
+{
+    connection *holder = owner_of(self->db, stamp);
+
+    atomic_store_explicit(&holder->has_waiters, true, memory_order_relaxed);
+    tenon_fence(); /* pairs with wait_writes_ended */
+    if (tenon_stamp(pending) != stamp) return false;
+
+    enlist(self, holder, record, pending);
+    self->wait.stamp = stamp;
+    if (!closes_cycle(self) || !is_race(self)) wake_locked(self, true);
     if (closes_cycle(self)) break_cycle(self);
     return true;
 }
@@ -183,25 +205,41 @@ static wait_verdict await_end(connection *self, const tenon_record *record,
     return verdict;
 }
 
+/* Undoes the step, and waits until the rival's statement ends, if that is still under way. */
+static wait_verdict give_way(connection *self)
+{
+    wait_verdict verdict = WAIT_OVER;
+
+    transaction_undo_step(self);
+    platform_lock(&self->db->wait_mutex);
+    connection *rival = self->wait.rival;
+    bool under_way = rival->wait.holder != NULL;
+
+    wake_locked(self, true);
+    if (under_way) {
+        atomic_store_explicit(&rival->has_waiters, true, memory_order_relaxed);
+        enlist(self, rival, NULL, NULL);
+        if (closes_cycle(self)) release(self, WAIT_OVER);
+        verdict = sleep_until_verdict(self);
+    }
+    platform_unlock(&self->db->wait_mutex);
+    return verdict;
+}
+
 tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record *record,
                             const tenon_version *pending)
 {
-    tenon_status outcome = TENON_OK;
+    wait_verdict verdict = await_end(self, record, pending);
+    tenon_status outcome = verdict == WAIT_YIELD ? TENON_RESTART : TENON_OK;
 
-    for (;;) {
-        wait_verdict verdict = await_end(self, record, pending);
-
-        if (verdict == WAIT_DEADLOCK) {
-            const void *row = tenon_row_of(pending);
-            if (row || pending->older) row_blame(self, store, row ? row : pending->older);
-            return TENON_DEADLOCK_DETECTED;
-        }
-        TENON_TRY(tenon_poll(&self->hot));
-        if (verdict == WAIT_OVER) return outcome;
-        transaction_undo_step(self);
-        wait_writes_ended(self);
-        outcome = TENON_RESTART;
+    while (verdict == WAIT_YIELD) verdict = give_way(self);
+    if (verdict == WAIT_DEADLOCK) {
+        const void *row = tenon_row_of(pending);
+        if (row || pending->older) row_blame(self, store, row ? row : pending->older);
+        return TENON_DEADLOCK_DETECTED;
     }
+    TENON_TRY(tenon_poll(&self->hot));
+    return outcome;
 }
 
 /* ---- Watching and cancelling ---- */
