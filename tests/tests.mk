@@ -1,0 +1,19 @@
+# Tests that run code compiled ahead of time, where the sanitizers see it: NAME_test.c in
+# tests/runtime links the plans of NAME.lua beside it, if there is one.
+
+PLANNED_TESTS := $(filter $(TEST_PROGRAMS),\
+    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua)))
+LINT_TARGETS += $(PLANNED_TESTS:%_test=%_plans.h)
+
+$(BUILD)/tests/%_plans.c $(BUILD)/tests/%_plans.h: tests/%.lua $(BUILD)/tenon
+	@mkdir -p $(@D)
+	$(call SAY,GEN) $(BUILD)/tenon compile $< -o $(@D) --name $(*F)_plans
+
+$(PLANNED_TESTS): %_test: %_plans.o
+$(PLANNED_TESTS:%=%.o): %_test.o: %_plans.h
+$(PLANNED_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
+
+# make expected   rewrites tests/compiler/expected after a change to the emitter
+.PHONY: expected
+expected: $(BUILD)/tenon
+	@BUILD='$(BUILD)' bash tests/compiler/expected_test.sh --refresh
