@@ -9,11 +9,14 @@
 #include "runtime/index/directory.h"
 
 #include "runtime/memory/garbage.h"
+#include "runtime/row/row.h"
 
 enum {
     EMPTY_SHIFT = 63,
     FIRST_SHIFT = 56,
     GROWTH_BITS = 3,
+    LARGEST_GROWTH_BITS = 6, /* if that makes room for the whole index */
+    FILLED_BY_LEAF = 8192,   /* slots, at the least */
     SPARE_SLOTS = 8,         /* for the last keys' choices, and to keep whole cache lines */
     SLOTS_PER_EVICTION = 64, /* a table is too full once it has evicted this rarely */
     SLOTS_PER_ENTRY = 3,     /* and as large as is useful with this many */
@@ -36,14 +39,21 @@ static size_t byte_count(uintptr_t directory)
     return (slot_count(directory) + SPARE_SLOTS) * sizeof(uint64_t);
 }
 
+/* Consecutive keys fit in hardly more slots than there are of them, so that size is tried first. */
+static uintptr_t next_shift(uintptr_t current, size_t entries)
+{
+    uintptr_t shift = current & TENON_SHIFT_MASK, whole = FIRST_SHIFT;
+
+    while (slot_count(whole) < entries) whole--;
+    if (shift == EMPTY_SHIFT) return FIRST_SHIFT;
+    if (shift > whole) return shift > whole + LARGEST_GROWTH_BITS ? shift - GROWTH_BITS : whole;
+    return slot_count(shift) < SLOTS_PER_ENTRY * entries ? shift - 1 : shift;
+}
+
 static void grow(connection *self, uint32_t index, uintptr_t current)
 {
-    size_t entries = tree_estimate(self->db->indexes[index].entries);
-    uintptr_t shift = current == directory_empty() ? FIRST_SHIFT : current & TENON_SHIFT_MASK;
+    uintptr_t shift = next_shift(current, tree_estimate(self->db->indexes[index].entries));
 
-    /* Consecutive keys fit in hardly more slots than there are of them, so that is tried first. */
-    if (current != directory_empty() && slot_count(shift) < SLOTS_PER_ENTRY * entries) shift--;
-    for (int bits = 1; bits < GROWTH_BITS && slot_count(shift) < entries; bits++) shift--;
     if (shift == (current & TENON_SHIFT_MASK)) return;
     void *slots = heap_alloc_zeroed(self->hot.heap, byte_count(shift));
     if (!slots) return;
@@ -64,7 +74,44 @@ static bool was_hashed(tenon_record *record)
     return false;
 }
 
-void directory_fill(connection *self, uint32_t index, uint64_t hash, tenon_record *record)
+/* False if every slot that the key may have is another's. */
+static bool fill_free_slot(_Atomic uint64_t *slots, uint64_t filled)
+{
+    for (size_t i = 0; i < TENON_SLOT_CHOICES; i++) {
+        uint64_t slot = atomic_load_explicit(&slots[i], memory_order_relaxed);
+        if (slot && (slot ^ filled) >> 48) continue;
+        /* Pairs with tenon_slots_record. */
+        if (slot != filled) atomic_store_explicit(&slots[i], filled, memory_order_release);
+        return true;
+    }
+    return false;
+}
+
+/* A table that has grown to hold the whole index fills a leaf at a time, which is far quicker. */
+static void fill_neighbours(connection *self, uint32_t index, tree_key key)
+{
+    const stored_index *stored = &self->db->indexes[index];
+    uint64_t hashes[TENON_CURSOR_BATCH];
+    tenon_cursor cursor;
+    size_t count = 0;
+
+    tenon_seek(&self->hot, &cursor, index, key.words, key.count, NULL, 0, false, 0);
+    for (size_t i = 0; i < cursor.count; i++) {
+        const void *row = tenon_peek(&self->hot, cursor.records[i]);
+        row_key packed;
+
+        if (!row || !row_pack(self, stored, row, stored->declared->part_count, &packed)) continue;
+        hashes[count] = tenon_key_hash(&packed.packed);
+        __builtin_prefetch((const void *)tenon_slots(&self->hot, index, hashes[count]));
+        cursor.records[count++] = cursor.records[i];
+    }
+    for (size_t i = 0; i < count; i++)
+        fill_free_slot(tenon_slots(&self->hot, index, hashes[i]),
+                       TENON_SLOT_TAG(hashes[i]) | (uintptr_t)cursor.records[i]);
+}
+
+void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t hash,
+                    tenon_record *record)
 {
     uintptr_t current = atomic_load_explicit(&self->db->directories[index], memory_order_relaxed);
     uint64_t filled = TENON_SLOT_TAG(hash) | (uintptr_t)record;
@@ -74,13 +121,14 @@ void directory_fill(connection *self, uint32_t index, uint64_t hash, tenon_recor
         grow(self, index, current);
         return;
     }
-    bool again = was_hashed(record);
     _Atomic uint64_t *slots = tenon_slots(&self->hot, index, hash);
-    for (size_t i = 0; i < TENON_SLOT_CHOICES; i++) {
-        uint64_t slot = atomic_load_explicit(&slots[i], memory_order_relaxed);
-        if (slot && (slot ^ filled) >> 48) continue;
-        /* Pairs with tenon_slots_record. */
-        if (slot != filled) atomic_store_explicit(&slots[i], filled, memory_order_release);
+    if (tenon_slots_record(slots, hash) == record) return;
+    bool again = was_hashed(record);
+
+    if (fill_free_slot(slots, filled)) {
+        if (slot_count(current) >= FILLED_BY_LEAF &&
+            slot_count(current) >= tree_estimate(self->db->indexes[index].entries))
+            fill_neighbours(self, index, key);
         return;
     }
     atomic_store_explicit(&slots[self->hot.step_serial % TENON_SLOT_CHOICES], filled,

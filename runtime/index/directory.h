@@ -6,8 +6,9 @@
 
 uintptr_t directory_empty(void);
 
-/* The caller's transaction sees the record with a key of this hash. */
-void directory_fill(connection *self, uint32_t index, uint64_t hash, tenon_record *record);
+/* The caller's transaction sees the record with this key. */
+void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t hash,
+                    tenon_record *record);
 
 /* The record is losing a key of this hash. */
 void directory_evict(connection *self, uint32_t index, uint64_t hash, const tenon_record *record);

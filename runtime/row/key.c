@@ -69,10 +69,16 @@ bool row_pack(connection *self, const stored_index *index, const void *row, size
         tenon_key_part part = index->declared->parts[i];
         const tenon_field *field = &index->store->row.fields[part.column];
 
+        const void *member = (const char *)row + field->offset;
+        tenon_kind usual = field->nullable ? TENON_ROWS : field->type.kind;
+
         /* The usual parts skip the general path. */
-        if (field->type.kind == TENON_INTEGER && !field->nullable) {
-            tenon_key_integer(&key->packed, *(const int32_t *)((const char *)row + field->offset),
-                              32, part.descending);
+        if (usual == TENON_INTEGER) {
+            tenon_key_integer(&key->packed, *(const int32_t *)member, 32, part.descending);
+        } else if (usual == TENON_BIGINT) {
+            tenon_key_integer(&key->packed, *(const int64_t *)member, 64, part.descending);
+        } else if (usual == TENON_SMALLINT) {
+            tenon_key_integer(&key->packed, *(const int16_t *)member, 16, part.descending);
         } else {
             tenon_value value = row_get(field, row);
             pack_value(conn, &key->packed, field, &value, part.descending);

@@ -175,7 +175,7 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
         if (image->bits == TENON_STABLE) {
             image->next = NULL;
             tenon_remember(conn, stored->store_number, image->record);
-            directory_fill(self, index, hash, image->record);
+            directory_fill(self, index, (tree_key){key, words}, hash, image->record);
             return true;
         }
         if (!row_has_key(self, stored, image->row, (tree_key){key, words})) continue;

@@ -9,10 +9,30 @@ static tenon_status ends_in_escape(tenon_connection *conn)
                        "LIKE pattern must not end with escape character");
 }
 
+static bool is_plain(char byte)
+{
+    return !(byte & 0x80) && byte != '_' && byte != '%' && byte != '\\';
+}
+
+/* The first place from `at` on where a match that starts with `next` could. */
+static size_t next_candidate(tenon_text text, size_t at, char next, bool ignore_case)
+{
+    if (ignore_case || !is_plain(next)) return at;
+    const char *found = memchr(text.data + at, next, text.size - at);
+    return found ? (size_t)(found - text.data) : text.size;
+}
+
 /* Steps past one character of each, and says whether they match. */
 static bool match_one(tenon_text text, size_t *at, tenon_text pattern, size_t *pattern_at,
                       bool ignore_case)
 {
+    char next = pattern.data[*pattern_at];
+
+    /* A byte that is neither special nor part of a longer character needs no decoding. */
+    if (!ignore_case && is_plain(next)) {
+        ++*pattern_at;
+        return text.data[(*at)++] == next;
+    }
     uint32_t found = value_decode(text, at), wanted = value_decode(pattern, pattern_at);
     if (wanted == '_') return true;
     if (wanted == '\\') wanted = value_decode(pattern, pattern_at);
@@ -33,10 +53,12 @@ tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon_text patt
         if (more && pattern.data[pattern_at] == '%') {
             if (last) break;
             after_percent = ++pattern_at;
-            retry_at = at;
+            at = retry_at = next_candidate(text, at, pattern.data[pattern_at], ignore_case);
         } else if (!more || !match_one(text, &at, pattern, &pattern_at, ignore_case)) {
             if (after_percent == 0) return TENON_OK;
-            at = retry_at += value_character_size(text.data[retry_at]);
+            retry_at += value_character_size(text.data[retry_at]);
+            at = retry_at =
+                next_candidate(text, retry_at, pattern.data[after_percent], ignore_case);
             pattern_at = after_percent;
         }
     }

@@ -95,9 +95,15 @@ tenon_status tenon_text_shorten(tenon_connection *conn, tenon_text text, tenon_k
 
 int64_t tenon_text_length(tenon_text text)
 {
-    int64_t count = 0;
-    for (size_t at = 0; at < text.size; at++) count += (text.data[at] & 0xC0) != 0x80;
-    return count;
+    size_t at = 0, continuations = 0;
+
+    for (uint64_t word; at + sizeof word <= text.size; at += sizeof word) {
+        memcpy(&word, text.data + at, sizeof word);
+        word = (word & ~word << 1) >> 7 & 0x0101010101010101U; /* the bytes that start 10 */
+        continuations += word * 0x0101010101010101U >> 56;
+    }
+    for (; at < text.size; at++) continuations += (text.data[at] & 0xC0) == 0x80;
+    return (int64_t)(text.size - continuations);
 }
 
 int64_t tenon_text_position(tenon_text text, tenon_text sought)
@@ -222,5 +228,7 @@ tenon_status tenon_text_pad(tenon_connection *conn, tenon_text text, int64_t len
 tenon_status tenon_text_pad_char(tenon_connection *conn, tenon_text text, int length,
                                  tenon_text *result)
 {
+    *result = text;
+    if (tenon_text_length(text) == length) return TENON_OK;
     return tenon_text_pad(conn, text, length, TENON_STRING(" "), false, result);
 }

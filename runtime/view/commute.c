@@ -14,6 +14,8 @@
 #include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
 
+#include <string.h>
+
 enum { SPINS_OUT_OF_ORDER = 40 };
 
 static bool is_gone(uint64_t stamp)
@@ -34,10 +36,38 @@ static tenon_record *search_group(connection *self, const tenon_store *store, co
 
         if (is_gone(stamp)) continue;
         if (!(stamp & TENON_UNCOMMITTED))
-            directory_fill(self, store->first_index, probe.hash, record);
+            directory_fill(self, store->first_index, (tree_key){probe.key, probe.words}, probe.hash,
+                           record);
         break;
     }
     return record;
+}
+
+/*
+ * Whether the two have the same bytes but for their sums, which lie together. Padding is zero in
+ * every delta, and so in every group. Equal keys that differ in their bytes are left to the search.
+ */
+static bool same_key_bytes(const tenon_store *store, const void *group, const void *delta)
+{
+    const tenon_field *last = &store->row.fields[store->row.count - 1];
+    size_t sums = store->row.fields[store->indexes[0].part_count].offset / 8;
+    size_t past_sums = last->offset / 8 + view_sum_words(last);
+    const uint64_t *a = group, *b = delta;
+    uint64_t difference = 0;
+
+    for (size_t i = sizeof(tenon_version) / 8 + (store->text_count > 0); i < sums; i++)
+        difference |= a[i] ^ b[i];
+    for (size_t i = past_sums; i < store->row.size / 8; i++) {
+        uint64_t one, other;
+
+        memcpy(&one, a + i, sizeof one);
+        memcpy(&other, b + i, sizeof other);
+        difference |= one ^ other;
+    }
+    if (difference || !store->text_count) return !difference;
+    size_t size = row_texts_size(store, *row_texts(delta));
+    return size == row_texts_size(store, *row_texts(group)) &&
+           memcmp(*row_texts(group), *row_texts(delta), size) == 0;
 }
 
 static tenon_record *find_group(connection *self, const tenon_store *store, const void *delta)
@@ -47,7 +77,7 @@ static tenon_record *find_group(connection *self, const tenon_store *store, cons
         tenon_slots_record(tenon_slots(&self->hot, store->first_index, hash), hash);
     const void *row = record ? tenon_row_of(tenon_head(record)) : NULL;
 
-    if (row && index_agree(&self->db->indexes[store->first_index], row, delta)) return record;
+    if (row && same_key_bytes(store, row, delta)) return record;
     return search_group(self, store, delta);
 }
 

@@ -13,13 +13,6 @@
 
 #include <string.h>
 
-/* The words of a column that adds up, or 0. A count is a sum of one word. */
-static size_t sum_words(const tenon_field *field)
-{
-    if (field->type.kind == TENON_ACCUMULATOR) return (size_t)field->type.precision;
-    return field->type.kind == TENON_BIGINT && !field->nullable;
-}
-
 void view_add_delta(const tenon_store *store, void *group, const void *delta)
 {
     for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
@@ -28,7 +21,7 @@ void view_add_delta(const tenon_store *store, void *group, const void *delta)
         const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
         uint64_t carry = 0;
 
-        for (size_t i = 0, words = sum_words(field); i < words; i++) {
+        for (size_t i = 0, words = view_sum_words(field); i < words; i++) {
             uint64_t carried = __builtin_add_overflow(sum[i], carry, &sum[i]);
             carry = carried + __builtin_add_overflow(sum[i], addend[i], &sum[i]);
         }
@@ -41,7 +34,7 @@ bool view_delta_is_zero(const tenon_store *store, const void *delta)
         const tenon_field *field = &store->row.fields[column];
         const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
 
-        for (size_t i = 0, words = sum_words(field); i < words; i++)
+        for (size_t i = 0, words = view_sum_words(field); i < words; i++)
             if (addend[i]) return false;
     }
     return true;

@@ -32,6 +32,13 @@ static inline bool view_group_exists(const tenon_store *store, const void *group
     return store->singleton || view_group_rows(store, group) != 0;
 }
 
+/* The words of a column that adds up, or 0. A count is a sum of one word. */
+static inline size_t view_sum_words(const tenon_field *field)
+{
+    if (field->type.kind == TENON_ACCUMULATOR) return (size_t)field->type.precision;
+    return field->type.kind == TENON_BIGINT && !field->nullable;
+}
+
 /* Adds the counts and sums of `delta` to those of `group`. */
 void view_add_delta(const tenon_store *store, void *group, const void *delta);
 bool view_delta_is_zero(const tenon_store *store, const void *delta);
