@@ -30,6 +30,9 @@ typedef enum type_kind {
     TYPE_DATE,
     TYPE_TIMESTAMP,
     TYPE_ACCUMULATOR, /* only the planner makes these: an integer of `precision` 64-bit words */
+    TYPE_TIME,
+    TYPE_TIMESTAMPTZ, /* a timestamp that is read and shown as UTC */
+    TYPE_UUID,
 } type_kind;
 
 typedef struct data_type {
@@ -42,9 +45,10 @@ bool type_equal(data_type a, data_type b);
 bool type_is_integer(data_type type);
 bool type_is_exact(data_type type); /* an integer or a decimal */
 bool type_is_float(data_type type);
-bool type_is_text(data_type type);  /* text, varchar or char */
-bool type_is_bytes(data_type type); /* text of any kind, or a blob */
-bool type_is_wide(data_type type);  /* a decimal that needs 128 bits */
+bool type_is_text(data_type type);      /* text, varchar or char */
+bool type_is_bytes(data_type type);     /* text of any kind, or a blob */
+bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */
+bool type_is_timestamp(data_type type); /* with or without a zone */
 const char *type_name(arena *memory, data_type type);
 
 typedef struct catalog_name {

@@ -35,6 +35,11 @@ bool type_is_wide(data_type type)
     return type.kind == TYPE_DECIMAL && type.precision > CATALOG_NARROW_DIGITS;
 }
 
+bool type_is_timestamp(data_type type)
+{
+    return type.kind == TYPE_TIMESTAMP || type.kind == TYPE_TIMESTAMPTZ;
+}
+
 const char *type_name(arena *memory, data_type type)
 {
     static const char *const names[] = {
@@ -45,6 +50,8 @@ const char *type_name(arena *memory, data_type type)
         [TYPE_VARCHAR] = "varchar",     [TYPE_CHAR] = "char",
         [TYPE_BLOB] = "blob",           [TYPE_DATE] = "date",
         [TYPE_TIMESTAMP] = "timestamp", [TYPE_ACCUMULATOR] = "accumulator",
+        [TYPE_TIME] = "time",           [TYPE_TIMESTAMPTZ] = "timestamptz",
+        [TYPE_UUID] = "uuid",
     };
     const char *name = names[type.kind];
 

@@ -68,7 +68,8 @@ static bool read_value(reader *in, expected_value *value)
             *value = (expected_value){words[i], false};
             return true;
         }
-    bool typed = take(in, "date") || take(in, "timestamp");
+    bool typed = take(in, "date") || take(in, "timestamptz") || take(in, "timestamp") ||
+                 take(in, "time") || take(in, "uuid");
     if (take(in, "'")) return read_quoted(in, value);
 
     size_t size = strcspn(in->at, ",() \t");

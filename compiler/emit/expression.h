@@ -43,7 +43,7 @@ struct evaluator {
 
 /*
  * The type of a local: bool; int64_t for every integer, narrow decimal, date and timestamp; double
- * for both floats; tenon_decimal128; tenon_text.
+ * for both floats; tenon_decimal128; tenon_text; tenon_uuid.
  */
 const char *c_local_type(data_type type);
 const char *c_zero(data_type type); /* an expression of that type */

@@ -111,8 +111,9 @@ static c_value print(evaluator *eval, c_value value)
     if (value.type.kind == TYPE_DECIMAL)
         call = expression_text(eval, "tenon_wide_to_text(conn, %s, %d)",
                                expression_wide(eval, value, 0), value.type.scale);
-    else if (value.type.kind == TYPE_BLOB)
-        call = expression_text(eval, "tenon_blob_to_text(conn, %s)", value.value);
+    else if (value.type.kind == TYPE_BLOB || value.type.kind == TYPE_UUID)
+        call = expression_text(eval, "tenon_%s_to_text(conn, %s)",
+                               type_name(eval->memory, value.type), value.value);
     else
         call = expression_text(eval, "tenon_%s_to_text(conn, %s, %s)",
                                type_is_float(value.type) ? "float" : "integer", value.value,
@@ -169,7 +170,11 @@ c_value expression_cast(evaluator *eval, c_value value, data_type type, bool cut
     if (type_is_float(from)) return float_to_exact(eval, value, type);
     if (type_is_exact(from) && type_is_exact(type)) return exact_to_exact(eval, value, type);
     if (type.kind == TYPE_DATE) return date_of(eval, value, type);
-    if (type.kind == TYPE_TIMESTAMP)
+    if (type.kind == TYPE_TIME)
+        return expression_local(eval, "clock", type, value.null,
+                                expression_text(eval, "tenon_time_add(0, %s)", value.value));
+    if (type_is_timestamp(from)) return retyped(value, value.value, type);
+    if (type_is_timestamp(type))
         return expression_checked(
             eval, "midnight", type, value.null,
             expression_text(eval, "tenon_date_to_timestamp(conn, %s)", value.value));
@@ -222,8 +227,8 @@ c_value emit_nearest(evaluator *eval, c_value value, data_type type)
     if (type_is_exact(value.type) && type_is_exact(type)) return nearest_exact(eval, value, type);
     if (from == TYPE_DOUBLE && type.kind == TYPE_REAL)
         return retyped(value, expression_text(eval, "((double)(float)%s)", value.value), type);
-    if (from == TYPE_TIMESTAMP && type.kind == TYPE_DATE) return date_of(eval, value, type);
-    if (from == TYPE_DATE && type.kind == TYPE_TIMESTAMP)
+    if (type_is_timestamp(value.type) && type.kind == TYPE_DATE) return date_of(eval, value, type);
+    if (from == TYPE_DATE && type_is_timestamp(type))
         return expression_local(
             eval, "key", type, value.null,
             expression_text(eval,
@@ -250,7 +255,8 @@ static void check_argument(evaluator *eval, c_value value)
         expression_try(eval, value.null,
                        expression_text(eval, "tenon_check_%s(conn, %s)",
                                        kind == TYPE_BLOB ? "blob" : "text", value.value));
-    else if (kind != TYPE_BOOLEAN && kind != TYPE_BIGINT && !type_is_float(value.type))
+    else if (kind != TYPE_BOOLEAN && kind != TYPE_BIGINT && kind != TYPE_UUID &&
+             !type_is_float(value.type))
         expression_try(eval, value.null,
                        expression_text(eval, "tenon_check_range(conn, %s, %s)", value.value,
                                        expression_kind(value.type)));

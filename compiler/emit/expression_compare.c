@@ -21,11 +21,17 @@ static bool stays_narrow(c_value value, c_value other)
     return shift_for(value, other) == 0 || digits_for(value, other) <= CATALOG_NARROW_DIGITS;
 }
 
+/* The runtime's name for a type that has an order function of its own, or NULL. */
+static const char *own_order(data_type type)
+{
+    if (type.kind == TYPE_UUID) return "uuid";
+    return type_is_bytes(type) ? "text" : type_is_float(type) ? "float" : NULL;
+}
+
 /* Whether C's own operators compare the two, once they have one scale. */
 static bool are_plain(c_value a, c_value b)
 {
-    return !type_is_bytes(a.type) && !type_is_float(a.type) && stays_narrow(a, b) &&
-           stays_narrow(b, a);
+    return !own_order(a.type) && stays_narrow(a, b) && stays_narrow(b, a);
 }
 
 static const char *plain_operand(evaluator *eval, c_value value, c_value other)
@@ -36,9 +42,8 @@ static const char *plain_operand(evaluator *eval, c_value value, c_value other)
 
 const char *c_order(evaluator *eval, c_value a, c_value b)
 {
-    if (type_is_bytes(a.type) || type_is_float(a.type))
-        return expression_text(eval, "tenon_%s_order(%s, %s)",
-                               type_is_bytes(a.type) ? "text" : "float", a.value, b.value);
+    if (own_order(a.type))
+        return expression_text(eval, "tenon_%s_order(%s, %s)", own_order(a.type), a.value, b.value);
     if (are_plain(a, b))
         return expression_text(eval, "tenon_integer_order(%s, %s)", plain_operand(eval, a, b),
                                plain_operand(eval, b, a));

@@ -56,11 +56,21 @@ static const char *decimal_members(evaluator *eval, const sql_expr *decimal)
                            integer_code(eval, high));
 }
 
+static const char *uuid_members(evaluator *eval, const sql_constant *uuid)
+{
+    buffer code = {.memory = eval->memory};
+    for (size_t at = 0; at < uuid->size; at++)
+        buffer_printf(&code, "%s0x%02x", at ? ", " : "", (unsigned char)uuid->bytes[at]);
+    return expression_text(eval, "{{%s}}", buffer_string(&code));
+}
+
 static const char *inline_code(evaluator *eval, const sql_expr *expr)
 {
     const sql_constant *constant = &expr->constant;
     if (expr->type.kind == TYPE_BOOLEAN) return constant->integer ? "true" : "false";
     if (type_is_float(expr->type)) return float_code(eval, constant->real);
+    if (expr->type.kind == TYPE_UUID)
+        return expression_text(eval, "((tenon_uuid)%s)", uuid_members(eval, constant));
     if (type_is_wide(expr->type))
         return expression_text(eval, "((tenon_decimal128)%s)", decimal_members(eval, expr));
     if (!type_is_bytes(expr->type)) return integer_code(eval, constant->integer);
@@ -91,6 +101,7 @@ c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable)
     const char *member = type_is_bytes(type)         ? "text"
                          : type_is_float(type)       ? "real"
                          : type.kind == TYPE_DECIMAL ? "decimal"
+                         : type.kind == TYPE_UUID    ? "uuid"
                                                      : "integer";
     const char *code = arena_format(memory, "%s.as.%s", boxed, member);
     if (type.kind == TYPE_BOOLEAN) code = arena_format(memory, "(%s != 0)", code);
@@ -107,6 +118,8 @@ static const char *initializer(evaluator *eval, const sql_expr *expr)
         return expression_text(eval, ".as = {.text = {%s, %zu}}",
                                c_string(eval->memory, constant->bytes, constant->size),
                                constant->size);
+    if (expr->type.kind == TYPE_UUID)
+        return expression_text(eval, ".as = {.uuid = %s}", uuid_members(eval, constant));
     if (expr->type.kind == TYPE_DECIMAL)
         return expression_text(eval, ".as = {.decimal = %s}", decimal_members(eval, expr));
     if (type_is_float(expr->type) && is_ordinary(constant->real))

@@ -1,5 +1,6 @@
 /* Calls of the functions in the table. */
 #include "compiler/emit/expression_parts.h"
+#include "compiler/sql/function.h"
 #include "compiler/sql/function_table.h"
 
 #include <string.h>
@@ -51,7 +52,8 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
     const char *code = expand(eval, call, args);
     if (*pattern == '(' && pattern[strlen(pattern) - 1] == ')')
         return expression_keep(eval, name, (c_value){code, null, call->type});
-    if (!strstr(pattern, "(conn, ")) return expression_local(eval, name, call->type, null, code);
+    if (!strstr(pattern, "(conn, ") && !sql_function_is_random(call->function))
+        return expression_local(eval, name, call->type, null, code);
     if (call->function->result < RESULT_QUOTIENT || type_is_wide(call->type))
         return expression_checked(eval, name, call->type, null, code);
 

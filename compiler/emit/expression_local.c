@@ -24,6 +24,8 @@ const char *expression_kind(data_type type)
         [TYPE_VARCHAR] = "TENON_VARCHAR",     [TYPE_CHAR] = "TENON_CHAR",
         [TYPE_BLOB] = "TENON_BLOB",           [TYPE_DATE] = "TENON_DATE",
         [TYPE_TIMESTAMP] = "TENON_TIMESTAMP", [TYPE_ACCUMULATOR] = "TENON_ACCUMULATOR",
+        [TYPE_TIME] = "TENON_TIME",           [TYPE_TIMESTAMPTZ] = "TENON_TIMESTAMPTZ",
+        [TYPE_UUID] = "TENON_UUID",
     };
     return kinds[type.kind];
 }
@@ -31,6 +33,7 @@ const char *expression_kind(data_type type)
 const char *c_local_type(data_type type)
 {
     if (type.kind == TYPE_BOOLEAN) return "bool";
+    if (type.kind == TYPE_UUID) return "tenon_uuid";
     if (type.kind == TYPE_ACCUMULATOR) return "const uint64_t *";
     if (type_is_bytes(type)) return "tenon_text";
     return type_is_float(type) ? "double" : type_is_wide(type) ? "tenon_decimal128" : "int64_t";
@@ -39,6 +42,7 @@ const char *c_local_type(data_type type)
 const char *c_zero(data_type type)
 {
     if (type.kind == TYPE_BOOLEAN) return "false";
+    if (type.kind == TYPE_UUID) return "((tenon_uuid){{0}})";
     if (type.kind == TYPE_ACCUMULATOR) return "((const uint64_t *)0)";
     if (type_is_bytes(type)) return "TENON_STRING(\"\")";
     return type_is_float(type) ? "0e0" : type_is_wide(type) ? "((tenon_decimal128){0, 0})" : "0";

@@ -69,7 +69,8 @@ static void declare_member(writer *out, const c_member *member)
         line(out, "const %s *%s;", member->rows->type, member->name);
     else if (type.kind == TYPE_ACCUMULATOR)
         line(out, "uint64_t %s[%d];", member->name, type.precision);
-    else if (type.kind == TYPE_DECIMAL || type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMP)
+    else if (type.kind == TYPE_DECIMAL || type.kind == TYPE_DATE || type.kind == TYPE_TIME ||
+             type_is_timestamp(type))
         line(out, "%s %s; /* %s */", c_member_type(type), member->name,
              type_name(out->text.memory, type));
     else

@@ -43,6 +43,14 @@ static sql_expr *value_of(const access_request *request, const sql_expr *other)
     return NULL;
 }
 
+/* A date that is compared as a timestamp keeps its order, so its index bounds the scan. */
+static sql_expr *indexed_side(sql_expr *side)
+{
+    bool is_date = side->kind == SQL_CAST && type_is_timestamp(side->type) &&
+                   side->args.items[0]->type.kind == TYPE_DATE;
+    return is_date ? side->args.items[0] : side;
+}
+
 access_terms access_find_terms(arena *memory, const access_request *request)
 {
     access_terms terms = {0};
@@ -76,10 +84,13 @@ access_terms access_find_terms(arena *memory, const access_request *request)
 static const access_term *find_term(const access_terms *terms, size_t column, sql_comparison one,
                                     sql_comparison other)
 {
-    for (const access_term *term = terms->items; term != terms->items + terms->count; term++)
-        if (term->column->kind == SQL_COLUMN && term->column->column == column &&
+    for (const access_term *term = terms->items; term != terms->items + terms->count; term++) {
+        const sql_expr *side = indexed_side(term->column);
+
+        if (side->kind == SQL_COLUMN && side->column == column &&
             (term->comparison == one || term->comparison == other))
             return term;
+    }
     return NULL;
 }
 
@@ -87,7 +98,8 @@ static const access_term *find_term(const access_terms *terms, size_t column, sq
 static bool holds(data_type column, data_type value)
 {
     if (type_is_integer(column)) return type_is_integer(value) && value.kind <= column.kind;
-    if (type_is_text(column)) return true;
+    if (type_is_text(column) || (type_is_timestamp(column) && type_is_timestamp(value)))
+        return true;
     return type_equal(column, value);
 }
 
@@ -160,7 +172,7 @@ static access_choice use_index(arena *memory, const access_request *request,
 
         if (!term) break;
         LIST_PUSH(memory, level->equal, term->value);
-        if (!term->derived && holds(term->column->type, term->value->type))
+        if (!term->derived && holds(indexed_side(term->column)->type, term->value->type))
             LIST_PUSH(memory, choice.used, term->conjunct);
         choice.rows = part_at ? choice.rows * FURTHER_COLUMN_KEEPS : ROWS_PER_VALUE;
     }

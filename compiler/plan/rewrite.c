@@ -128,6 +128,8 @@ static bool can_merge(const rewriter *self, const sql_query *query)
 {
     if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset || query->lock)
         return false;
+    LIST_EACH (output, query->outputs)
+        if (tree_is_random(output)) return false;
     return self->store || !query->order.count;
 }
 

@@ -50,6 +50,17 @@ void tree_visit_query(tree_visitor *visitor, const sql_query *query)
     tree_visit_expr(visitor, query->offset);
 }
 
+bool tree_is_random(const sql_expr *expr)
+{
+    if (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function)) return true;
+    LIST_EACH (arg, expr->args)
+        if (tree_is_random(arg)) return true;
+    if (expr->kind != SQL_SCALAR) return false;
+    LIST_EACH (output, expr->query->outputs)
+        if (tree_is_random(output)) return true;
+    return false;
+}
+
 bool tree_has_subquery(const sql_expr *expr)
 {
     if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR || expr->kind == SQL_ANY) return true;

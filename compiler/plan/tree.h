@@ -17,6 +17,7 @@ void tree_visit_from(tree_visitor *visitor, const sql_from *from);
 void tree_visit_query(tree_visitor *visitor, const sql_query *query);
 
 bool tree_has_subquery(const sql_expr *expr);
+bool tree_is_random(const sql_expr *expr); /* a copy of it would have another value */
 bool tree_is_column(const sql_expr *expr, const sql_source *source);
 
 /* Bit i is set if `expr` reads sources[i]. There are at most 64. */

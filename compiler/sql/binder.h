@@ -45,6 +45,7 @@ typedef struct binder {
     size_t expression_depth;
     size_t work_left; /* stops `with` and shared operands from growing a short text without end */
     bool locks_rows;
+    size_t random_calls; /* bound so far */
 } binder;
 
 /* ---- binder.c ---- */

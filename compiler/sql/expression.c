@@ -163,6 +163,8 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
     size_t errors = bind->found->error_count;
     sql_expr *call = sql_call(&bind->typing, at, name, &args);
     if (bind->found->error_count > errors) group_suggest_aggregate(bind, name);
+    bind->random_calls +=
+        call && call->kind == SQL_FUNCTION && sql_function_is_random(call->function);
     return call;
 }
 
@@ -208,7 +210,6 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
         return NULL;
     }
     if (strcmp(name, "generate_series") == 0) return bind_series_output(bind, in, call, at);
-    if (strcmp(name, "timezone") == 0) return binder_unsupported(bind, at, "AT TIME ZONE");
     if (strcmp(name, "overlaps") == 0) return binder_unsupported(bind, at, "OVERLAPS");
     return call_named(bind, in, call->location, name, call->args, call->n_args);
 }
@@ -224,6 +225,7 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
     switch (node->op) {
     case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_DATE:
     case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP:
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME:
     case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP:
         return call_named(bind, in, node->location, name, NULL, 0);
     case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP_N:

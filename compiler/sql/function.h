@@ -105,6 +105,7 @@ sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, con
 
 const char *sql_function_name(const sql_function *function); /* "+", "like", "lower" */
 bool sql_function_is_deterministic(const sql_function *function);
+bool sql_function_is_random(const sql_function *function); /* no two calls need agree */
 
 /* ---- Aggregates ---- */
 

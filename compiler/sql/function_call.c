@@ -166,11 +166,11 @@ static const struct special_name {
     {.name = "char_length", .same_as = "length"},
     {.name = "character_length", .same_as = "length"},
     {.name = "current_timestamp", .same_as = "now"},
-    {.name = "localtimestamp", .same_as = "now"},
     {.name = "strpos", .same_as = "position"},
     {.name = "substr", .same_as = "substring"},
     {.name = "transaction_timestamp", .same_as = "now"},
     {.name = "trim", .same_as = "btrim"},
+    {.name = "uuid_generate_v4", .same_as = "gen_random_uuid"},
     {.name = NULL},
 };
 

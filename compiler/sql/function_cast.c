@@ -5,34 +5,49 @@
 
 enum { LONGEST_VARCHAR = 10485760 };
 
-/* With no time zones, `timestamptz` is refused rather than read as something else. */
 static const struct {
     const char *name;
     type_kind kind;
 } type_names[] = {
-    {"bool", TYPE_BOOLEAN},      {"boolean", TYPE_BOOLEAN}, {"int2", TYPE_SMALLINT},
-    {"smallint", TYPE_SMALLINT}, {"int4", TYPE_INTEGER},    {"integer", TYPE_INTEGER},
-    {"int8", TYPE_BIGINT},       {"bigint", TYPE_BIGINT},   {"float4", TYPE_REAL},
-    {"real", TYPE_REAL},         {"float8", TYPE_DOUBLE},   {"double", TYPE_DOUBLE},
-    {"numeric", TYPE_DECIMAL},   {"decimal", TYPE_DECIMAL}, {"text", TYPE_TEXT},
-    {"varchar", TYPE_VARCHAR},   {"bpchar", TYPE_CHAR},     {"bytea", TYPE_BLOB},
-    {"blob", TYPE_BLOB},         {"date", TYPE_DATE},       {"timestamp", TYPE_TIMESTAMP},
+    {"bool", TYPE_BOOLEAN},
+    {"boolean", TYPE_BOOLEAN},
+    {"int2", TYPE_SMALLINT},
+    {"smallint", TYPE_SMALLINT},
+    {"int4", TYPE_INTEGER},
+    {"integer", TYPE_INTEGER},
+    {"int8", TYPE_BIGINT},
+    {"bigint", TYPE_BIGINT},
+    {"float4", TYPE_REAL},
+    {"real", TYPE_REAL},
+    {"float8", TYPE_DOUBLE},
+    {"double", TYPE_DOUBLE},
+    {"numeric", TYPE_DECIMAL},
+    {"decimal", TYPE_DECIMAL},
+    {"text", TYPE_TEXT},
+    {"varchar", TYPE_VARCHAR},
+    {"bpchar", TYPE_CHAR},
+    {"bytea", TYPE_BLOB},
+    {"blob", TYPE_BLOB},
+    {"date", TYPE_DATE},
+    {"timestamp", TYPE_TIMESTAMP},
+    {"time", TYPE_TIME},
+    {"timestamptz", TYPE_TIMESTAMPTZ},
+    {"uuid", TYPE_UUID},
 };
 
 static const char *const unsupported_types[] = {
-    "bit",     "cidr",     "inet",     "interval",   "json", "jsonb",       "money",
-    "name",    "oid",      "regclass", "rowversion", "time", "timestamptz", "timetz",
-    "tsquery", "tsvector", "uuid",     "varbit",     "xml",
+    "bit", "cidr",     "inet",       "interval", "json",    "jsonb",    "money",  "name",
+    "oid", "regclass", "rowversion", "timetz",   "tsquery", "tsvector", "varbit", "xml",
 };
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
                             size_t count, data_type *type)
 {
-    if (count == 0 || (type->kind == TYPE_TIMESTAMP && count == 1 && modifiers[0] == 6))
-        return true;
+    bool has_fraction = type_is_timestamp(*type) || type->kind == TYPE_TIME;
+    if (count == 0 || (has_fraction && count == 1 && modifiers[0] == 6)) return true;
     bool has_length = type->kind == TYPE_VARCHAR || type->kind == TYPE_CHAR;
     if (count > (type->kind == TYPE_DECIMAL ? 2U : has_length ? 1U : 0U)) {
-        typing_error(typing, at, type->kind == TYPE_TIMESTAMP ? "0A000" : "42601",
+        typing_error(typing, at, has_fraction ? "0A000" : "42601",
                      "this modifier is not supported for type %s",
                      type->kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, *type));
         return false;
@@ -104,10 +119,11 @@ static int rank_of(data_type number)
 static bool converts(data_type from, data_type to, sql_cast_context context)
 {
     if (from.kind == to.kind || (type_is_text(from) && type_is_text(to))) return true;
-    if (from.kind == TYPE_DATE && to.kind == TYPE_TIMESTAMP) return true;
+    if ((from.kind == TYPE_DATE || type_is_timestamp(from)) && type_is_timestamp(to)) return true;
     if (typing_is_number(from) && typing_is_number(to))
         return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
-    if (type_is_text(to) || (from.kind == TYPE_TIMESTAMP && to.kind == TYPE_DATE))
+    if (type_is_text(to) ||
+        (type_is_timestamp(from) && (to.kind == TYPE_DATE || to.kind == TYPE_TIME)))
         return context != CAST_IMPLICIT;
     bool with_boolean = (from.kind == TYPE_BOOLEAN && to.kind == TYPE_INTEGER) ||
                         (from.kind == TYPE_INTEGER && to.kind == TYPE_BOOLEAN);
@@ -174,9 +190,9 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 
     if (type_is_exact(from) && type_is_float(type))
         folded = (sql_constant){.real = typing_float_of(memory, constant, type.kind)};
-    else if (from.kind == TYPE_DATE && type.kind == TYPE_TIMESTAMP)
+    else if (from.kind == TYPE_DATE && type_is_timestamp(type))
         folded.integer *= DAY_MICROSECONDS; /* a constant's year has four digits */
-    else
+    else if (!type_is_timestamp(from) || !type_is_timestamp(type))
         return NULL;
     return typing_constant(memory, type, constant->at, folded);
 }
@@ -245,7 +261,14 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
                     CAST_IMPLICIT, NULL);
 }
 
-/* The type of a member whose kind all the others convert to; among texts, char comes last. */
+/* Of two kinds that convert to each other, char gives way, and so does a plain timestamp. */
+static bool gives_way(data_type type, data_type other)
+{
+    return (type.kind == TYPE_CHAR && type_is_text(other)) ||
+           (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ);
+}
+
+/* The type of a member whose kind all the others convert to. */
 static bool common_kind(const sql_typing *typing, const sql_exprs *list, const char *construct,
                         data_type *type)
 {
@@ -253,7 +276,7 @@ static bool common_kind(const sql_typing *typing, const sql_exprs *list, const c
     LIST_EACH (expr, *list) {
         if (expr->untyped) continue;
         if (widest && converts(expr->type, widest->type, CAST_IMPLICIT) &&
-            !(widest->type.kind == TYPE_CHAR && type_is_text(expr->type)))
+            !gives_way(widest->type, expr->type))
             continue;
         if (widest && !converts(widest->type, expr->type, CAST_IMPLICIT)) {
             typing_error(typing, expr->at, "42804", "%s types %s and %s cannot be matched",

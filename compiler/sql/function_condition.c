@@ -40,7 +40,8 @@ sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand)
 static bool are_comparable(data_type a, data_type b)
 {
     return a.kind == b.kind || (type_is_exact(a) && type_is_exact(b)) ||
-           (type_is_float(a) && type_is_float(b)) || (type_is_text(a) && type_is_text(b));
+           (type_is_float(a) && type_is_float(b)) || (type_is_text(a) && type_is_text(b)) ||
+           (type_is_timestamp(a) && type_is_timestamp(b));
 }
 
 /* `expr` converted, if it is the one of the two that has to be, for comparing with `other`. */
@@ -48,7 +49,7 @@ static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
 {
     data_type type = expr->type;
     if (type_is_exact(type) && type_is_float(other)) type = PLAIN_TYPE(TYPE_DOUBLE);
-    if (type.kind == TYPE_DATE && other.kind == TYPE_TIMESTAMP) type = other;
+    if (type.kind == TYPE_DATE && type_is_timestamp(other)) type = other;
     if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR && expr->kind != SQL_COLUMN)
         type = PLAIN_TYPE(TYPE_CHAR);
     return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);

@@ -141,6 +141,11 @@ static bool is_additive(const char *name)
     return strcmp(name, "+") == 0 || strcmp(name, "-") == 0;
 }
 
+static bool has_clock(const sql_expr *expr)
+{
+    return type_is_timestamp(expr->type) || expr->type.kind == TYPE_TIME;
+}
+
 /* Whatever is added to a timestamp, or left when one is subtracted, is an interval. */
 bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right)
 {
@@ -148,7 +153,9 @@ bool typing_involves_interval(const char *name, const sql_expr *left, const sql_
     if (!left || !is_additive(name) || typing_is_number(left->type) ||
         typing_is_number(right->type))
         return false;
-    return left->type.kind == TYPE_TIMESTAMP || right->type.kind == TYPE_TIMESTAMP;
+    if (*name == '+' && (left->type.kind == TYPE_DATE || right->type.kind == TYPE_DATE))
+        return false;
+    return has_clock(left) || has_clock(right);
 }
 
 static sql_expr *scale_part(const sql_typing *typing, sql_expr *part, sql_expr *factor)
@@ -183,7 +190,11 @@ static sql_expr *add(const sql_typing *typing, sql_place at, sql_expr *base, sql
                            sql_operator(typing, at, "+", false, base->args.items[0], parts[0]),
                            sql_operator(typing, at, "+", false, base->args.items[1], parts[1]));
 
-    base = sql_cast(typing, base, PLAIN_TYPE(TYPE_TIMESTAMP), CAST_IMPLICIT,
+    if (base->type.kind == TYPE_TIME)
+        return typing_internal(typing->memory, FUNCTION_ADD_TO_TIME, base->type, at,
+                               (sql_expr *[]){base, parts[1]}, 2);
+
+    base = sql_cast(typing, base, typing_as_timestamp(base->type), CAST_IMPLICIT,
                     "what an interval is added to");
     if (!base) return NULL;
     return typing_internal(typing->memory, FUNCTION_ADD_INTERVAL, base->type, at,
@@ -193,7 +204,7 @@ static sql_expr *add(const sql_typing *typing, sql_place at, sql_expr *base, sql
 /* A string beside a timestamp is an interval. */
 static sql_expr *read_beside(const sql_typing *typing, sql_expr *expr, const sql_expr *other)
 {
-    if (!expr->untyped || !typing_is_value(expr) || other->type.kind != TYPE_TIMESTAMP) return expr;
+    if (!expr->untyped || !typing_is_value(expr) || !has_clock(other)) return expr;
     return sql_interval_literal(typing, expr->at, expr->constant.bytes, NULL);
 }
 

@@ -97,11 +97,14 @@ static sql_expr *integer_constant(arena *memory, const sql_expr *decimal, type_k
 
 static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *text, data_type type)
 {
-    bool is_time = type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMP;
+    bool is_time = type.kind == TYPE_DATE || type.kind == TYPE_TIME || type_is_timestamp(type);
     const char *name = type.kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, type);
     diagnostic *mistake = typing_error(typing, at, is_time ? "22007" : "22P02",
                                        "invalid input syntax for type %s: \"%s\"", name, text);
-    if (is_time) mistake->hint = "write it as '2024-01-31' or '2024-01-31 23:59:00'";
+    if (type.kind == TYPE_TIME)
+        mistake->hint = "write it as '23:59:00'";
+    else if (is_time)
+        mistake->hint = "write it as '2024-01-31' or '2024-01-31 23:59:00'";
     return NULL;
 }
 
@@ -245,12 +248,16 @@ static int64_t days_since_1970(int year, int month, int day)
 static sql_expr *read_time(const sql_typing *typing, const sql_expr *literal, const char *text,
                            data_type type)
 {
+    static const char shape[] = "9999-99-99 99:99:99";
     enum { YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, FIELDS };
     int field[FIELDS] = {0};
     if (!strspn(text, decimal_digits) && strcmp(text, "epoch") != 0)
         return malformed(typing, literal->at, literal->constant.bytes, type);
-    if (!read_fields(text, "9999-99-99 99:99:99", field) || field[HOUR] > 23 ||
-        field[MINUTE] > 59 || field[SECOND] > 59)
+    if (type.kind == TYPE_TIME) text = arena_format(typing->memory, "1970-01-01 %s", text);
+    if (strlen(text) == sizeof shape + 2 && strcmp(text + sizeof shape - 1, "+00") == 0)
+        text = arena_string(typing->memory, text, sizeof shape - 1);
+    if (!read_fields(text, shape, field) || field[HOUR] > 23 || field[MINUTE] > 59 ||
+        field[SECOND] > 59)
         return left_as_text(typing, literal);
 
     if (field[YEAR] < 1 || field[MONTH] < 1 || field[MONTH] > 12 || field[DAY] < 1 ||
@@ -260,7 +267,7 @@ static sql_expr *read_time(const sql_typing *typing, const sql_expr *literal, co
         return NULL;
     }
     int64_t value = days_since_1970(field[YEAR], field[MONTH], field[DAY]);
-    if (type.kind == TYPE_TIMESTAMP)
+    if (type.kind != TYPE_DATE)
         value = (((value * 24 + field[HOUR]) * 60 + field[MINUTE]) * 60 + field[SECOND]) * 1000000;
     return typing_exact_constant(typing->memory, type, literal->at, value);
 }
@@ -281,6 +288,24 @@ static sql_expr *read_blob(const sql_typing *typing, const sql_expr *literal)
     return typing_constant(typing->memory, PLAIN_TYPE(TYPE_BLOB), literal->at, blob);
 }
 
+static sql_expr *read_uuid(const sql_typing *typing, const sql_expr *literal, const char *text)
+{
+    enum { UUID_BYTES = 16 };
+    char *bytes = arena_alloc(typing->memory, UUID_BYTES);
+    bool braced = *text == '{';
+    size_t size = 0;
+
+    for (text += braced; size < UUID_BYTES; text += 2) {
+        text += size > 0 && size % 2 == 0 && *text == '-';
+        if (strspn(text, "0123456789abcdef") < 2) break;
+        bytes[size++] = (char)strtol((char[]){text[0], text[1], 0}, NULL, 16);
+    }
+    if (size < UUID_BYTES || strcmp(text, braced ? "}" : "") != 0)
+        return malformed(typing, literal->at, literal->constant.bytes, PLAIN_TYPE(TYPE_UUID));
+    return typing_constant(typing->memory, PLAIN_TYPE(TYPE_UUID), literal->at,
+                           (sql_constant){.bytes = bytes, .size = size});
+}
+
 sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
     if (type_is_text(type)) return left_as_text(typing, literal);
@@ -288,6 +313,7 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
 
     const char *text = plain_text(typing->memory, literal);
     if (type.kind == TYPE_BOOLEAN) return read_boolean(typing, literal, text);
+    if (type.kind == TYPE_UUID) return read_uuid(typing, literal, text);
     if (typing_is_number(type)) return read_number(typing, literal, text, type);
     return read_time(typing, literal, text, type);
 }

@@ -21,7 +21,9 @@ static bool accepts(char letter, const sql_expr *arg)
     case 'r': return type.kind == TYPE_REAL;
     case 'f': return typing_is_number(type);
     case 'd': return type.kind == TYPE_DATE;
-    case 's': return type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMP;
+    case 's': return type.kind == TYPE_DATE || type_is_timestamp(type);
+    case 'z': return type.kind == TYPE_TIMESTAMPTZ;
+    case 'c': return type.kind == TYPE_TIME;
     case 'y': return type.kind == TYPE_BLOB;
     case 'a': return true;
     default: return type_is_text(type);
@@ -58,7 +60,9 @@ static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
     case 'r': kind = TYPE_REAL; break;
     case 'f': kind = TYPE_DOUBLE; break;
     case 'd': kind = TYPE_DATE; break;
-    case 's': kind = TYPE_TIMESTAMP; break;
+    case 's': kind = typing_as_timestamp(arg->type).kind; break;
+    case 'z': kind = TYPE_TIMESTAMPTZ; break;
+    case 'c': kind = TYPE_TIME; break;
     case 'y': kind = TYPE_BLOB; break;
     default: break;
     }
@@ -88,6 +92,10 @@ static data_type result_type(const sql_function *function, sql_expr *const *args
     case RESULT_TEXT: return PLAIN_TYPE(TYPE_TEXT);
     case RESULT_DATE: return PLAIN_TYPE(TYPE_DATE);
     case RESULT_TIMESTAMP: return PLAIN_TYPE(TYPE_TIMESTAMP);
+    case RESULT_TIMESTAMPTZ: return PLAIN_TYPE(TYPE_TIMESTAMPTZ);
+    case RESULT_TIME: return PLAIN_TYPE(TYPE_TIME);
+    case RESULT_UUID: return PLAIN_TYPE(TYPE_UUID);
+    case RESULT_SECOND: return args[1]->type;
     case RESULT_FIRST: return args[0]->type;
     case RESULT_WIDER: return args[args[0]->type.kind < args[1]->type.kind]->type;
     case RESULT_SIGN: return typing_decimal(1, 0);
@@ -157,6 +165,10 @@ static bool refuse_unit(const sql_typing *typing, const char *name, const sql_ex
     }
     LIST_EACH (unit, *units)
         if (names_unit(typing, arg, unit)) return false;
+    if (strcmp(name, "timezone") == 0) {
+        typing_error(typing, arg->at, "0A000", "time zones other than UTC are not supported");
+        return true;
+    }
     diagnostic *mistake =
         typing_error(typing, arg->at, "22023", "unit \"%s\" is not one that %s knows",
                      arg->constant.bytes, name);

@@ -18,9 +18,12 @@
 #define EXTRACT(word, constant, digits) \
     {.name = "extract", .parameters = "us", .result = RESULT_FIELD, .unit = word, .scale = digits, \
      .code = "tenon_timestamp_extract($1, TENON_UNIT_" #constant ")"}
+#define CLOCK_FIELD(word, digits, text) \
+    {.name = "extract", .parameters = "uc", .result = RESULT_FIELD, .unit = word, .scale = digits, \
+     .code = text}
 #define TIME_UNIT(word, constant, digits) \
     EXTRACT(word, constant, digits), \
-    {.name = "date_trunc", .parameters = "us", .result = RESULT_TIMESTAMP, .unit = word, \
+    {.name = "date_trunc", .parameters = "us", .result = RESULT_SECOND, .unit = word, \
      .code = "tenon_timestamp_truncate(conn, $1, TENON_UNIT_" #constant ")"}
 
 const sql_function sql_functions[] = {
@@ -30,6 +33,8 @@ const sql_function sql_functions[] = {
     CODE("+", "ff", DOUBLE, "tenon_float_add(conn, $0, $1, $k)"),
     CODE("+", "di", DATE, "tenon_date_add(conn, $0, $1, false)"),
     CODE("+", "id", DATE, "tenon_date_add(conn, $1, $0, false)"),
+    CODE("+", "dc", TIMESTAMP, "tenon_date_at(conn, $0, $1)"),
+    CODE("+", "cd", TIMESTAMP, "tenon_date_at(conn, $1, $0)"),
     CODE("+", "x", FIRST, "($0)"),
     CODE("+", "r", FIRST, "($0)"),
     CODE("+", "f", DOUBLE, "($0)"),
@@ -100,7 +105,14 @@ const sql_function sql_functions[] = {
     CODE("rpad", "ti", TEXT, "tenon_text_pad(conn, $0, $1, TENON_STRING(\" \"), false)"),
     CODE("rpad", "tit", TEXT, "tenon_text_pad(conn, $0, $1, $2, false)"),
 
-    CLOCK("now", TIMESTAMP, "tenon_now(conn)"),
+    {.name = "gen_random_uuid", .parameters = "", .result = RESULT_UUID, .is_random = true,
+     .code = "tenon_random_uuid(conn)"},
+
+    CLOCK("now", TIMESTAMPTZ, "tenon_now(conn)"),
+    CLOCK("localtimestamp", TIMESTAMP, "tenon_now(conn)"),
+    CLOCK("localtime", TIME, "tenon_time_add(0, tenon_now(conn))"),
+    {.name = "timezone", .parameters = "uz", .result = RESULT_TIMESTAMP, .unit = "utc", .code = "($1)"},
+    {.name = "timezone", .parameters = "us", .result = RESULT_TIMESTAMPTZ, .unit = "utc", .code = "($1)"},
     CLOCK("current_date", DATE, "tenon_timestamp_to_date(tenon_now(conn))"),
     {.name = "extract", .parameters = "ud", .result = RESULT_FIELD, .unit = "epoch",
      .code = "((int64_t)$1 * 86400)"},
@@ -122,6 +134,12 @@ const sql_function sql_functions[] = {
     EXTRACT("isodow", ISODOW, 0),
     EXTRACT("doy", DOY, 0),
     EXTRACT("isoyear", ISOYEAR, 0),
+    CLOCK_FIELD("epoch", 6, "($1)"),
+    CLOCK_FIELD("hour", 0, "($1 / 3600000000)"),
+    CLOCK_FIELD("minute", 0, "tenon_timestamp_extract($1, TENON_UNIT_MINUTE)"),
+    CLOCK_FIELD("second", 6, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
+    CLOCK_FIELD("millisecond", 3, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
+    CLOCK_FIELD("microsecond", 0, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
     {.name = NULL},
 };
 
@@ -133,6 +151,7 @@ const sql_function sql_internal_functions[] = {
     [FUNCTION_INTERVAL] = {.name = "interval"},
     [FUNCTION_ADD_INTERVAL] =
         CODE("add_interval", NULL, TIMESTAMP, "tenon_timestamp_add(conn, $0, $1, $2)"),
+    [FUNCTION_ADD_TO_TIME] = CODE("add_interval", NULL, TIME, "tenon_time_add($0, $1)"),
     [FUNCTION_INTEGER_SUM] = CODE("sum", NULL, INTEGER, "(int64_t)$0[0]"),
     [FUNCTION_DECIMAL_SUM] = CODE("sum", NULL, QUOTIENT, "tenon_sum_to_wide(conn, $0, %0, @2, 1, $s)"),
     [FUNCTION_DECIMAL_AVERAGE] =
@@ -149,7 +168,12 @@ const char *sql_function_name(const sql_function *function)
 
 bool sql_function_is_deterministic(const sql_function *function)
 {
-    return !function->reads_clock;
+    return !function->reads_clock && !function->is_random;
+}
+
+bool sql_function_is_random(const sql_function *function)
+{
+    return function->is_random;
 }
 
 data_type sql_as_decimal(data_type type)

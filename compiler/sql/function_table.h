@@ -11,8 +11,12 @@ typedef enum sql_result_rule {
     RESULT_TEXT,
     RESULT_DATE,
     RESULT_TIMESTAMP,
-    RESULT_FIRST, /* the first argument's type */
-    RESULT_WIDER, /* the wider of two integers */
+    RESULT_TIMESTAMPTZ,
+    RESULT_TIME,
+    RESULT_UUID,
+    RESULT_SECOND, /* the second argument's type */
+    RESULT_FIRST,  /* the first argument's type */
+    RESULT_WIDER,  /* the wider of two integers */
     RESULT_SIGN,
     RESULT_FIELD, /* a narrow decimal of the function's `scale` */
     RESULT_EPOCH,
@@ -38,14 +42,14 @@ typedef enum sql_emission {
  * One overload. `parameters` has a letter for each:
  *
  *     i integer     x integer or decimal   e decimal    n decimal of up to 18 digits
- *     r real        f any number, as double             d date   s date or timestamp, as timestamp
+ *     r real        f any number, as double             d date   s date or either timestamp
  *     t text        p text with char's padding          y blob   a anything, as text
- *     u a literal that names `unit`
+ *     c time        z timestamptz          u a literal that names `unit`
  *
  * In `code`, `$N` is argument N, `#N` the same as a tenon_decimal128, `@N` its scale and `%N` its
  * precision; `$k` and `$s` are the result's kind and scale. A call with `conn, ` as its first
- * argument can fail, and is given the result's address as its last. Code that ends in the
- * parenthesis that it starts with is cheap, and harmless on the value of a null.
+ * argument, or a random one, can fail, and is given the result's address as its last. Code that
+ * ends in the parenthesis that it starts with is cheap, and harmless on the value of a null.
  */
 struct sql_function {
     const char *name;
@@ -56,6 +60,7 @@ struct sql_function {
     const char *unit;
     int scale;
     bool reads_clock;
+    bool is_random;
 };
 
 /* Overloads are in order of preference, up to one without a name. */
@@ -69,6 +74,7 @@ typedef enum sql_internal_function {
     FUNCTION_PADDED,
     FUNCTION_INTERVAL, /* of months and microseconds; it never leaves the binder */
     FUNCTION_ADD_INTERVAL,
+    FUNCTION_ADD_TO_TIME,
     FUNCTION_INTEGER_SUM, /* these take an accumulator, a count and a zero of the summed type */
     FUNCTION_DECIMAL_SUM,
     FUNCTION_DECIMAL_AVERAGE,

@@ -22,6 +22,11 @@ static inline bool typing_is_number(data_type type)
     return type_is_exact(type) || type_is_float(type);
 }
 
+static inline data_type typing_as_timestamp(data_type type)
+{
+    return type_is_timestamp(type) ? type : PLAIN_TYPE(TYPE_TIMESTAMP);
+}
+
 diagnostic *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
                          const char *format, ...) PRINTF_LIKE(4, 5);
 const char *typing_type_name(const sql_typing *typing, const sql_expr *expr);

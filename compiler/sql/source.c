@@ -108,8 +108,13 @@ scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
 static sql_source *source_of_with(binder *bind, scope *level)
 {
     const PgQuery__CommonTableExpr *named = level->with;
+    size_t random_calls = bind->random_calls;
     sql_query *query = bind_query(bind, level->outer, named->ctequery);
 
+    /* Each use is computed anew, and the two would disagree. */
+    if (query && level->with_used && bind->random_calls > random_calls)
+        return binder_unsupported(bind, binder_place(bind, named->location),
+                                  "reading a WITH query twice that calls gen_random_uuid()");
     level->with_used = true;
     if (!query) return NULL;
     return rename_columns(bind, source_of_query(bind, query, named->ctename), named->aliascolnames,

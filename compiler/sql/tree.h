@@ -48,7 +48,7 @@ typedef struct sql_constant {
     int64_t integer; /* a boolean, integer, date or timestamp; a scaled decimal's low half */
     int64_t high;    /* a scaled decimal's high half, whatever its precision */
     double real;
-    const char *bytes;
+    const char *bytes; /* of text, a blob or a uuid */
     size_t size;
 } sql_constant;
 
@@ -62,7 +62,7 @@ typedef enum sql_expr_kind {
     SQL_NOT,
     SQL_IS_NULL,
     SQL_COMPARE,  /* args[0] `comparison` args[1]: two exact numbers of any scales, two floats,
-                     two texts, or two of one other kind */
+                     two texts, two timestamps, or two of one other kind */
     SQL_IN_LIST,  /* args[0] equals one of the rest, which share one type comparable with it */
     SQL_CASE,     /* condition, value, …, and always the `else` value; the values have `type` */
     SQL_COALESCE, /* the args have `type` */

@@ -131,6 +131,11 @@ typedef struct tenon_decimal128 {
     int64_t high;
 } tenon_decimal128;
 
+/* The bytes in the order in which they are written, as in RFC 9562. */
+typedef struct tenon_uuid {
+    uint8_t bytes[16];
+} tenon_uuid;
+
 typedef enum tenon_kind {
     TENON_BOOLEAN = 1,
     TENON_SMALLINT,
@@ -143,9 +148,12 @@ typedef enum tenon_kind {
     TENON_VARCHAR,
     TENON_CHAR,
     TENON_BLOB,
-    TENON_DATE,      /* days from 1970-01-01 */
-    TENON_TIMESTAMP, /* microseconds from 1970-01-01 00:00:00 */
-    TENON_ROWS,      /* a `rows` parameter */
+    TENON_DATE,        /* days from 1970-01-01 */
+    TENON_TIMESTAMP,   /* microseconds from 1970-01-01 00:00:00 */
+    TENON_ROWS,        /* a `rows` parameter */
+    TENON_TIME,        /* microseconds from midnight, up to 24:00:00 */
+    TENON_TIMESTAMPTZ, /* microseconds from 1970-01-01 00:00:00 UTC */
+    TENON_UUID,
 } tenon_kind;
 
 typedef struct tenon_type {
@@ -158,10 +166,11 @@ typedef struct tenon_type {
 typedef struct tenon_value {
     bool null;
     union {
-        int64_t integer;          /* a boolean, an integer, a date or a timestamp */
+        int64_t integer;          /* a boolean, an integer, a date, a time or a timestamp */
         double real;              /* both floats */
         tenon_decimal128 decimal; /* scaled, whatever its precision */
         tenon_text text;          /* text of any kind, or a blob */
+        tenon_uuid uuid;
         struct {
             const struct tenon_value *values; /* row after row */
             size_t count;                     /* of rows */

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/random.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -88,6 +89,11 @@ int64_t platform_wall_us(void)
 {
     if (platform_hooks.wall_us) return platform_hooks.wall_us();
     return read_clock_ns(CLOCK_REALTIME) / NS_PER_US;
+}
+
+bool platform_random(void *bytes, size_t size)
+{
+    return getrandom(bytes, size, 0) == (ssize_t)size;
 }
 
 void platform_sleep_ns(int64_t duration_ns)

@@ -41,6 +41,8 @@ int64_t platform_monotonic_ns(void);
 int64_t platform_wall_us(void); /* from 1970 */
 void platform_sleep_ns(int64_t duration_ns);
 
+bool platform_random(void *bytes, size_t size); /* unpredictable; at most 256 */
+
 /* One turn of a spin loop: a pause at first, then the processor is given up. Start `turns` at 0. */
 void platform_spin(unsigned *turns);
 

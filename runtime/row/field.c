@@ -17,6 +17,7 @@ size_t row_field_size(const tenon_field *field)
     case TENON_INTEGER:
     case TENON_DATE:
     case TENON_REAL: return sizeof(int32_t);
+    case TENON_UUID: return sizeof(tenon_uuid);
     case TENON_DECIMAL:
         return field->type.precision > NARROW_DIGITS ? sizeof(tenon_decimal128) : sizeof(int64_t);
     default: return sizeof(int64_t);

@@ -51,6 +51,8 @@ static inline void pack_value(tenon_connection *conn, tenon_key *key, const teno
         tenon_key_flag(key, value->as.integer != 0, descending);
     else if (field->type.kind == TENON_REAL || field->type.kind == TENON_DOUBLE)
         tenon_key_real(key, value->as.real, descending);
+    else if (field->type.kind == TENON_UUID)
+        tenon_key_uuid(key, value->as.uuid, descending);
     else if (size == sizeof(tenon_decimal128))
         tenon_key_wide(key, value->as.decimal, descending);
     else

@@ -1,4 +1,4 @@
-/* Arithmetic on dates and timestamps. There are no time zones, so every day has 24 hours. */
+/* Arithmetic on dates and timestamps. The only zone is UTC, so every day has 24 hours. */
 #include "runtime/value/value.h"
 
 enum { DAYS_IN_400_YEARS = 146097, DAYS_FROM_YEAR_0_TO_1970 = 719528 };
@@ -72,6 +72,12 @@ tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date, int64
     return tenon_check_range(conn, *result, TENON_TIMESTAMP);
 }
 
+tenon_status tenon_date_at(tenon_connection *conn, int64_t date, int64_t time, int64_t *result)
+{
+    TENON_TRY(tenon_date_to_timestamp(conn, date, result));
+    return tenon_timestamp_add(conn, *result, 0, time, result);
+}
+
 tenon_status tenon_date_add(tenon_connection *conn, int64_t date, int64_t days, bool subtract,
                             int64_t *result)
 {
@@ -79,6 +85,11 @@ tenon_status tenon_date_add(tenon_connection *conn, int64_t date, int64_t days, 
                  : __builtin_add_overflow(date, days, result))
         return out_of_range(conn, TENON_DATE);
     return tenon_check_range(conn, *result, TENON_DATE);
+}
+
+int64_t tenon_time_add(int64_t time, int64_t microseconds)
+{
+    return floor_modulo(time + microseconds % TENON_DAY_MICROSECONDS, TENON_DAY_MICROSECONDS);
 }
 
 /* A day that the new month lacks becomes its last. */

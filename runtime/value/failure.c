@@ -19,13 +19,18 @@ const char *value_kind_name(tenon_kind kind)
         [TENON_BLOB] = "bytea",
         [TENON_DATE] = "date",
         [TENON_TIMESTAMP] = "timestamp",
+        [TENON_ROWS] = "rows",
+        [TENON_TIME] = "time",
+        [TENON_TIMESTAMPTZ] = "timestamp with time zone",
+        [TENON_UUID] = "uuid",
     };
-    return kind >= TENON_BOOLEAN && kind <= TENON_TIMESTAMP ? names[kind] : "unknown";
+    return kind >= TENON_BOOLEAN && kind <= TENON_UUID ? names[kind] : "unknown";
 }
 
 void tenon_raise_out_of_range(tenon_connection *conn, tenon_kind kind)
 {
-    bool is_time = kind == TENON_DATE || kind == TENON_TIMESTAMP;
+    bool is_time = kind == TENON_DATE || kind == TENON_TIME || kind == TENON_TIMESTAMP ||
+                   kind == TENON_TIMESTAMPTZ;
     tenon_raise(conn, is_time ? TENON_DATETIME_FIELD_OVERFLOW : TENON_NUMERIC_VALUE_OUT_OF_RANGE,
                 "%s out of range", value_kind_name(kind));
 }

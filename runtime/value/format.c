@@ -118,7 +118,7 @@ static void put_float(output *out, double value, tenon_kind kind)
 static void put_time_of_day(output *out, int64_t microseconds)
 {
     int64_t seconds = microseconds / 1000000, fraction = microseconds % 1000000;
-    put_field(out, " ", seconds / 3600, 2);
+    put_field(out, "", seconds / 3600, 2);
     put_field(out, ":", seconds / 60 % 60, 2);
     put_field(out, ":", seconds % 60, 2);
     if (fraction == 0) return;
@@ -135,20 +135,31 @@ static void put_time(output *out, int64_t value, tenon_kind kind)
     put_field(out, "", day.year > 0 ? day.year : 1 - day.year, 4);
     put_field(out, "-", day.month, 2);
     put_field(out, "-", day.day, 2);
-    if (kind == TENON_TIMESTAMP) {
-        int64_t rest = value % TENON_DAY_MICROSECONDS;
-        put_time_of_day(out, rest < 0 ? rest + TENON_DAY_MICROSECONDS : rest);
+    if (kind != TENON_DATE) {
+        put_string(out, " ");
+        put_time_of_day(out, tenon_time_add(0, value));
     }
+    if (kind == TENON_TIMESTAMPTZ) put_string(out, "+00");
     if (day.year <= 0) put_string(out, " BC");
+}
+
+static void put_hex(output *out, unsigned char byte)
+{
+    static const char hex[] = "0123456789abcdef";
+    put(out, (char[]){hex[byte >> 4], hex[byte & 15]}, 2);
 }
 
 static void put_blob(output *out, tenon_text blob)
 {
-    static const char hex[] = "0123456789abcdef";
     put_string(out, "\\x");
-    for (size_t at = 0; at < blob.size; at++) {
-        unsigned char byte = (unsigned char)blob.data[at];
-        put(out, (char[]){hex[byte >> 4], hex[byte & 15]}, 2);
+    for (size_t at = 0; at < blob.size; at++) put_hex(out, (unsigned char)blob.data[at]);
+}
+
+static void put_uuid(output *out, const tenon_uuid *uuid)
+{
+    for (size_t at = 0; at < sizeof uuid->bytes; at++) {
+        if (at >= 4 && at <= 10 && at % 2 == 0) put_string(out, "-");
+        put_hex(out, uuid->bytes[at]);
     }
 }
 
@@ -177,7 +188,10 @@ size_t tenon_value_format(tenon_type type, const tenon_value *value, char *buffe
     case TENON_VARCHAR: put_text(&out, value->as.text, 0); break;
     case TENON_CHAR: put_text(&out, value->as.text, type.precision); break;
     case TENON_BLOB: put_blob(&out, value->as.text); break;
+    case TENON_UUID: put_uuid(&out, &value->as.uuid); break;
+    case TENON_TIME: put_time_of_day(&out, value->as.integer); break;
     case TENON_DATE:
+    case TENON_TIMESTAMPTZ:
     case TENON_TIMESTAMP: put_time(&out, value->as.integer, type.kind); break;
     case TENON_ROWS: break;
     }
@@ -227,5 +241,11 @@ tenon_status tenon_float_to_text(tenon_connection *conn, double value, tenon_kin
 tenon_status tenon_blob_to_text(tenon_connection *conn, tenon_text blob, tenon_text *result)
 {
     return cast_to_text(conn, (tenon_type){.kind = TENON_BLOB}, (tenon_value){.as.text = blob},
+                        result);
+}
+
+tenon_status tenon_uuid_to_text(tenon_connection *conn, tenon_uuid value, tenon_text *result)
+{
+    return cast_to_text(conn, (tenon_type){.kind = TENON_UUID}, (tenon_value){.as.uuid = value},
                         result);
 }

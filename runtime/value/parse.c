@@ -40,8 +40,7 @@ static tenon_status parse_boolean(tenon_text text, int64_t *result)
     return matches == 1 ? TENON_OK : TENON_INVALID_TEXT_REPRESENTATION;
 }
 
-/* The value of the `count` digits at `at`, or -1. */
-static int digits_at(tenon_text text, size_t at, size_t count, int base)
+int value_digits_at(tenon_text text, size_t at, size_t count, int base)
 {
     int number = 0;
     if (text.size - at < count) return -1;
@@ -58,7 +57,7 @@ static tenon_status parse_hex(tenon_text text, char *storage, size_t *size, teno
 {
     for (size_t at = 2; at < text.size; at++) {
         if (value_is_space(text.data[at])) continue;
-        int byte = digits_at(text, at++, 2, 16);
+        int byte = value_digits_at(text, at++, 2, 16);
         if (byte < 0)
             return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                    "invalid hexadecimal data: expected pairs of digits after \\x");
@@ -75,7 +74,7 @@ static tenon_status parse_escaped(tenon_text text, char *storage, size_t *size, 
         if (byte == '\\' && at < text.size && text.data[at] == '\\') {
             at++;
         } else if (byte == '\\') {
-            byte = digits_at(text, at, 3, 8);
+            byte = value_digits_at(text, at, 3, 8);
             at += 3;
         }
         if (byte < 0 || byte > 0xFF)
@@ -112,7 +111,10 @@ static tenon_status parse_scalar(tenon_type type, tenon_text text, tenon_value *
     case TENON_DOUBLE: return value_parse_float(text, type.kind, &value->as.real);
     case TENON_DECIMAL:
         return value_parse_decimal(text, type.precision, type.scale, &value->as.decimal);
+    case TENON_UUID: return value_parse_uuid(text, &value->as.uuid);
     case TENON_DATE:
+    case TENON_TIME:
+    case TENON_TIMESTAMPTZ:
     case TENON_TIMESTAMP: return value_parse_time(text, type.kind, &value->as.integer);
     default: return value_parse_integer(text, type.kind, &value->as.integer);
     }
@@ -136,7 +138,7 @@ static tenon_status explain(tenon_status status, tenon_type type, tenon_text tex
 static bool is_valid(tenon_type type)
 {
     if (type.kind != TENON_DECIMAL)
-        return type.kind >= TENON_BOOLEAN && type.kind <= TENON_TIMESTAMP;
+        return type.kind >= TENON_BOOLEAN && type.kind <= TENON_UUID && type.kind != TENON_ROWS;
     return type.precision >= 1 && type.precision <= VALUE_MAX_DIGITS && type.scale >= 0 &&
            type.scale <= type.precision;
 }

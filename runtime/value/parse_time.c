@@ -1,10 +1,11 @@
 /*
- * Dates and timestamps from text:
+ * Dates, times and timestamps from text:
  *
  *     DATE [(T | spaces) H:M[:S[.fraction]] [am | pm] [zone]] [BC | AD]
  *
  * DATE is Y-M-D or M-D-Y, with `-`, `/` or `.` between, or YYYYMMDD; a year has at least three
- * digits. As for PostgreSQL's `timestamp`, a zone is read and ignored.
+ * digits. A `time` may leave out the date. As in PostgreSQL, only a `timestamptz` heeds the zone,
+ * which is Z, UTC, GMT, or a sign and H[:M[:S]] or HHMM.
  */
 #include "runtime/value/value.h"
 
@@ -13,6 +14,7 @@
 typedef struct reader {
     const char *at, *end;
     bool malformed, out_of_range;
+    int64_t zone; /* microseconds east of UTC */
 } reader;
 
 static bool take(reader *in, char letter)
@@ -85,12 +87,23 @@ static int64_t read_fraction(reader *in)
     return whole + (rest > 5 || (rest == 5 && (beyond || whole % 2 == 1)));
 }
 
-static void skip_zone(reader *in)
+static int64_t read_zone(reader *in)
 {
-    if (take_word(in, "z") || take_word(in, "utc") || take_word(in, "gmt")) return;
-    if (!take(in, '+') && !take(in, '-')) return;
-    read_number(in, 1559);
-    for (int part = 0; part < 2 && take(in, ':'); part++) read_number(in, 59);
+    if (take_word(in, "z") || take_word(in, "utc") || take_word(in, "gmt")) return 0;
+    bool west = take(in, '-');
+    if (!west && !take(in, '+')) return 0;
+
+    const char *start = in->at;
+    int hours = read_number(in, 1559), minutes = 0, seconds = 0;
+    if (in->at - start > 2) {
+        minutes = hours % 100;
+        hours /= 100;
+    } else if (take(in, ':')) {
+        minutes = read_number(in, 59);
+        if (take(in, ':')) seconds = read_number(in, 59);
+    }
+    in->out_of_range |= hours > 15 || minutes > 59;
+    return ((hours * 60 + minutes) * 60 + seconds) * (int64_t)(west ? -1000000 : 1000000);
 }
 
 static int64_t read_time_of_day(reader *in)
@@ -108,7 +121,7 @@ static int64_t read_time_of_day(reader *in)
         in->out_of_range |= hour > 12;
         hour = hour % 12 + (afternoon ? 12 : 0);
     }
-    skip_zone(in);
+    in->zone = read_zone(in);
     microseconds += (hour * 60 + minute) * 60000000;
     in->out_of_range |= microseconds > TENON_DAY_MICROSECONDS;
     return microseconds;
@@ -120,13 +133,30 @@ static bool exists(value_day day)
            day.day <= value_days_in_month(day.year, day.month);
 }
 
+static bool starts_with_hour(reader in)
+{
+    read_number(&in, 24);
+    return take(&in, ':');
+}
+
+static tenon_status combine(int64_t date, int64_t microseconds, int64_t *result)
+{
+    bool overflows = __builtin_mul_overflow(date, TENON_DAY_MICROSECONDS, result) ||
+                     __builtin_add_overflow(*result, microseconds, result);
+    return overflows || *result < TENON_FIRST_TIMESTAMP || *result > TENON_LAST_TIMESTAMP
+               ? TENON_DATETIME_FIELD_OVERFLOW
+               : TENON_OK;
+}
+
 tenon_status value_parse_time(tenon_text text, tenon_kind kind, int64_t *result)
 {
     if (value_spells(text, "epoch")) text = TENON_STRING("1970-01-01");
 
     reader in = {.at = text.data, .end = text.data + text.size};
-    value_day day = read_day(&in);
-    int64_t time_of_day = take_word(&in, "t") || at_digit(&in) ? read_time_of_day(&in) : 0;
+    value_day day =
+        kind == TENON_TIME && starts_with_hour(in) ? (value_day){1970, 1, 1} : read_day(&in);
+    bool has_time = take_word(&in, "t") || at_digit(&in) || kind == TENON_TIME;
+    int64_t time_of_day = has_time ? read_time_of_day(&in) : 0;
     in.out_of_range |= day.year == 0;
     if (take_word(&in, "bc"))
         day.year = 1 - day.year;
@@ -136,9 +166,9 @@ tenon_status value_parse_time(tenon_text text, tenon_kind kind, int64_t *result)
     if (in.out_of_range || !exists(day)) return TENON_DATETIME_FIELD_OVERFLOW;
 
     int64_t date = value_date_of(day);
-    int64_t last = kind == TENON_DATE ? TENON_LAST_DATE
-                                      : tenon_timestamp_to_date(TENON_LAST_TIMESTAMP - time_of_day);
-    if (date < TENON_FIRST_DATE || date > last) return TENON_DATETIME_FIELD_OVERFLOW;
-    *result = kind == TENON_DATE ? date : date * TENON_DAY_MICROSECONDS + time_of_day;
-    return TENON_OK;
+    if (kind == TENON_TIMESTAMP || kind == TENON_TIMESTAMPTZ)
+        return combine(date, time_of_day - (kind == TENON_TIMESTAMPTZ ? in.zone : 0), result);
+    *result = kind == TENON_TIME ? time_of_day : date;
+    return date < TENON_FIRST_DATE || date > TENON_LAST_DATE ? TENON_DATETIME_FIELD_OVERFLOW
+                                                             : TENON_OK;
 }

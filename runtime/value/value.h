@@ -48,6 +48,10 @@ tenon_status value_parse_integer(tenon_text text, tenon_kind kind, int64_t *resu
 tenon_status value_parse_decimal(tenon_text text, int digits, int scale, tenon_decimal128 *result);
 tenon_status value_parse_float(tenon_text text, tenon_kind kind, double *result);
 tenon_status value_parse_time(tenon_text text, tenon_kind kind, int64_t *result);
+tenon_status value_parse_uuid(tenon_text text, tenon_uuid *result);
+
+/* The value of the `count` digits at `at`, or -1. */
+int value_digits_at(tenon_text text, size_t at, size_t count, int base);
 
 static inline bool value_is_digit(char letter)
 {

@@ -95,6 +95,7 @@ static void close_case(c_value value)
     const char *member = type_is_bytes(type)         ? "text"
                          : type_is_float(type)       ? "real"
                          : type.kind == TYPE_DECIMAL ? "decimal"
+                         : type.kind == TYPE_UUID    ? "uuid"
                                                      : "integer";
     bool widens = type.kind == TYPE_DECIMAL && !type_is_wide(type);
     line(&made.out,
@@ -120,7 +121,8 @@ static void check_program(const char *flags)
         popen(arena_format(made.memory,
                            "${CC:-cc} -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Wall -Wextra "
                            "-Wconversion -Werror ${SANITIZE:+-fsanitize=$SANITIZE} %s %s/cases.c "
-                           "${BUILD:-build}/runtime/value/*.o -o %s/cases && %s/cases",
+                           "${BUILD:-build}/runtime/value/*.o "
+                           "${BUILD:-build}/runtime/platform/platform.o -o %s/cases && %s/cases",
                            flags, made.folder, made.folder, made.folder),
               "r");
     size_t count = 0, wrong = 0;

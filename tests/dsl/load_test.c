@@ -47,7 +47,7 @@ TEST(nothing_in_a_body_is_ignored)
 
 TEST(unsupported_constructs_are_named)
 {
-    assert_mistake("table 't' { @uuid 'a' }", "uuid is not supported");
+    assert_mistake("table 't' { @rowversion 'a' }", "rowversion is not supported");
     assert_mistake("table 't' { @rowversion 'a' }", "rowversion is not supported");
     assert_mistake("table 't' { text 'a' :@fulltext() }", ":fulltext() is not supported");
 }

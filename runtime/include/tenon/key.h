@@ -33,6 +33,7 @@ TENON_INLINE void tenon_key_flag(tenon_key *key, bool value, bool descending);
 TENON_INLINE void tenon_key_integer(tenon_key *key, int64_t value, unsigned bits, bool descending);
 TENON_INLINE void tenon_key_real(tenon_key *key, double value, bool descending);
 TENON_INLINE void tenon_key_wide(tenon_key *key, tenon_decimal128 value, bool descending);
+TENON_INLINE void tenon_key_uuid(tenon_key *key, tenon_uuid value, bool descending);
 TENON_API void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value,
                               bool descending);
 

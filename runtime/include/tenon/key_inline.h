@@ -3,6 +3,7 @@
 #define TENON_KEY_INLINE_H
 
 #include "key.h"
+#include "value.h"
 
 TENON_INLINE void tenon_key_start(tenon_key *key, uint64_t *words, size_t capacity, size_t reserve)
 {
@@ -50,6 +51,12 @@ TENON_INLINE void tenon_key_wide(tenon_key *key, tenon_decimal128 value, bool de
 {
     tenon_key_integer(key, value.high, 64, descending);
     tenon_key_field(key, value.low, 64, descending);
+}
+
+TENON_INLINE void tenon_key_uuid(tenon_key *key, tenon_uuid value, bool descending)
+{
+    tenon_key_field(key, tenon_uuid_half(value, 0), 64, descending);
+    tenon_key_field(key, tenon_uuid_half(value, 1), 64, descending);
 }
 
 TENON_INLINE void tenon_key_pad(tenon_key *key)

@@ -48,7 +48,7 @@ TENON_API TENON_COLD void tenon_blame_parameter(tenon_connection *conn, const ch
 
 /* ---- Integers: `kind` is the result's ---- */
 
-/* Checks the range of an integer, a date or a timestamp. */
+/* Checks the range of an integer, a date, a time or a timestamp. */
 TENON_INLINE tenon_status tenon_check_range(tenon_connection *conn, int64_t value, tenon_kind kind);
 TENON_INLINE tenon_status tenon_integer_add(tenon_connection *conn, int64_t a, int64_t b,
                                             tenon_kind kind, int64_t *result);
@@ -212,6 +212,12 @@ TENON_API tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon
 TENON_API tenon_status tenon_like_escape(tenon_connection *conn, tenon_text pattern,
                                          tenon_text escape, tenon_text *result);
 
+/* ---- UUIDs, which sort by their bytes ---- */
+
+TENON_INLINE uint64_t tenon_uuid_half(tenon_uuid value, size_t half); /* 0 is the leading one */
+TENON_INLINE int tenon_uuid_order(tenon_uuid a, tenon_uuid b);
+TENON_API tenon_status tenon_random_uuid(tenon_connection *conn, tenon_uuid *result);
+
 /* ---- Casts to and from text ---- */
 
 TENON_API tenon_status
@@ -222,6 +228,8 @@ TENON_API tenon_status tenon_wide_to_text(tenon_connection *conn, tenon_decimal1
 TENON_API tenon_status tenon_float_to_text(tenon_connection *conn, double value, tenon_kind kind,
                                            tenon_text *result);
 TENON_API tenon_status tenon_blob_to_text(tenon_connection *conn, tenon_text blob,
+                                          tenon_text *result);
+TENON_API tenon_status tenon_uuid_to_text(tenon_connection *conn, tenon_uuid value,
                                           tenon_text *result);
 TENON_API tenon_status tenon_text_to_value(tenon_connection *conn, tenon_text text, tenon_kind kind,
                                            int digits, int scale, tenon_value *result);
@@ -249,8 +257,11 @@ typedef enum tenon_time_unit {
 } tenon_time_unit;
 
 TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp);
+TENON_API int64_t tenon_time_add(int64_t time, int64_t microseconds); /* round the clock */
 TENON_API tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
                                                int64_t *result);
+TENON_API tenon_status tenon_date_at(tenon_connection *conn, int64_t date, int64_t time,
+                                     int64_t *result);
 TENON_API tenon_status tenon_date_add(tenon_connection *conn, int64_t date, int64_t days,
                                       bool subtract, int64_t *result);
 TENON_API tenon_status tenon_timestamp_add(tenon_connection *conn, int64_t timestamp,

@@ -29,7 +29,8 @@ TENON_INLINE tenon_status tenon_check_range(tenon_connection *conn, int64_t valu
                               (kind == TENON_INTEGER && value != (int32_t)value),
                           kind);
     TENON_FAIL_IF((kind == TENON_DATE && (value < TENON_FIRST_DATE || value > TENON_LAST_DATE)) ||
-                      (kind == TENON_TIMESTAMP &&
+                      (kind == TENON_TIME && (value < 0 || value > TENON_DAY_MICROSECONDS)) ||
+                      ((kind == TENON_TIMESTAMP || kind == TENON_TIMESTAMPTZ) &&
                        (value < TENON_FIRST_TIMESTAMP || value > TENON_LAST_TIMESTAMP)),
                   tenon_raise_out_of_range(conn, kind), TENON_DATETIME_FIELD_OVERFLOW);
     return TENON_OK;
@@ -353,6 +354,26 @@ TENON_INLINE tenon_text tenon_text_unpad(tenon_text text)
 TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp)
 {
     return timestamp / TENON_DAY_MICROSECONDS - (timestamp % TENON_DAY_MICROSECONDS < 0);
+}
+
+/* ---- UUIDs ---- */
+
+TENON_INLINE uint64_t tenon_uuid_half(tenon_uuid value, size_t half)
+{
+    const uint8_t *at = value.bytes + 8 * half;
+
+    /* A compiler makes this one load and a byte swap. */
+    return (uint64_t)at[0] << 56 | (uint64_t)at[1] << 48 | (uint64_t)at[2] << 40 |
+           (uint64_t)at[3] << 32 | (uint64_t)at[4] << 24 | (uint64_t)at[5] << 16 |
+           (uint64_t)at[6] << 8 | at[7];
+}
+
+TENON_INLINE int tenon_uuid_order(tenon_uuid a, tenon_uuid b)
+{
+    size_t half = tenon_uuid_half(a, 0) == tenon_uuid_half(b, 0);
+    uint64_t left = tenon_uuid_half(a, half), right = tenon_uuid_half(b, half);
+
+    return (left > right) - (left < right);
 }
 
 #undef TENON_FAIL_IF

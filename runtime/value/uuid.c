@@ -1,0 +1,29 @@
+/* UUIDs: reading one, and making a random one. */
+#include "runtime/platform/platform.h"
+#include "runtime/value/value.h"
+
+/* As in PostgreSQL, braces may surround it, and a hyphen may follow any group of four digits. */
+tenon_status value_parse_uuid(tenon_text text, tenon_uuid *result)
+{
+    if (text.size >= 2 && text.data[0] == '{' && text.data[text.size - 1] == '}')
+        text = (tenon_text){text.data + 1, text.size - 2};
+
+    size_t at = 0;
+    for (size_t count = 0; count < sizeof result->bytes; count++, at += 2) {
+        if (count > 0 && count % 2 == 0 && at < text.size && text.data[at] == '-') at++;
+        int byte = value_digits_at(text, at, 2, 16);
+        if (byte < 0) return TENON_INVALID_TEXT_REPRESENTATION;
+        result->bytes[count] = (uint8_t)byte;
+    }
+    return at == text.size ? TENON_OK : TENON_INVALID_TEXT_REPRESENTATION;
+}
+
+/* Each asks the system, since bytes kept for later would be used twice after a fork. */
+tenon_status tenon_random_uuid(tenon_connection *conn, tenon_uuid *result)
+{
+    if (!platform_random(result->bytes, sizeof result->bytes))
+        return tenon_raise(conn, TENON_IO_ERROR, "the system gives no random bytes");
+    result->bytes[6] = (result->bytes[6] & 0x0F) | 0x40; /* version 4 */
+    result->bytes[8] = (result->bytes[8] & 0x3F) | 0x80; /* the variant of RFC 9562 */
+    return TENON_OK;
+}
