@@ -174,7 +174,7 @@ static void expressions_give_their_results_out_of_line(void **state)
 {
     (void)state;
     add_cases_from_file();
-    check_program("-DTENON_OUT_OF_LINE");
+    check_program("-DTENON_OUT_OF_LINE -x c runtime/include/tenon/value_inline.h -x none");
 }
 
 static void probe_keys_are_exact_or_next_to_the_value(void **state)
