@@ -1,6 +1,8 @@
 /* Options are matched whole, so that adding one never changes what a command line means. */
 #include "cli/cli.h"
 
+#include "cli/text_input.h"
+
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -23,12 +25,22 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_DEPFILE] = {"--depfile", "FILE", "write a rule for make that lists every file read"},
     [OPTION_PROCEDURE] = {"--procedure", "P", "a declared procedure"},
     [OPTION_FORMAT] = {"--format", "FORMAT", "the form of the output"},
+    [OPTION_NO_FORMULA_GUARD] = {"--no-formula-guard", NULL,
+                                 "in CSV, put no ' before text that starts with = + - or @"},
     [OPTION_BAIL] = {"--bail", NULL, "stop at the first statement that fails"},
     [OPTION_WORKLOAD] = {"--workload", "W", "needed if the files declare several"},
     [OPTION_THREADS] = {"--threads", "N", "each has a connection (1)"},
     [OPTION_SECONDS] = {"--seconds", "S", "how long to run (5)"},
     [OPTION_SEED] = {"--seed", "N", "the same seed makes the same calls (1)"},
     [OPTION_LOAD] = {"--load", "PATH", "first load a TABLE.csv or a folder of them; repeatable"},
+    [OPTION_DELIMITER] = {"--delimiter", "C",
+                          "between CSV fields: a character, or tab (the header's)"},
+    [OPTION_ENCODING] = {"--encoding", "NAME", "of files to read, such as windows-1250 (detected)"},
+    [OPTION_DATE_ORDER] = {"--date-order", "dmy|mdy|ymd", "settles a CSV date such as 03/04/2025"},
+    [OPTION_DECIMAL_MARK] = {"--decimal-mark", "point|comma", "settles a CSV number such as 1,234"},
+    [OPTION_NULL] = {"--null", "TEXT", "a CSV field that means null, as an empty one does"},
+    [OPTION_BLANK_ROWS] = {"--blank-rows", "skip|null",
+                           "settles a CSV row whose fields are all empty"},
     [OPTION_DB] = {"--db", "DIR", "the database's directory (memory only)"},
     [OPTION_JIT] = {"--jit", "auto|tcc|llvm", "the compiler; auto moves hot code from tcc to llvm"},
     [OPTION_DETECT] = {"--detect", "column|row|scan", "what must differ for a snapshot_conflict"},
@@ -63,7 +75,7 @@ void cli_print_help(const cli_command *command)
         const char *name = forms[option].name, *value = value_form(command, option);
 
         if (command->options & OPTION_BIT(option))
-            printf("  %s %-*s %s\n", name, 24 - (int)strlen(name), value ? value : "",
+            printf("  %s %-*s %s\n", name, 27 - (int)strlen(name), value ? value : "",
                    forms[option].help);
     }
     printf("\nexample:\n  %s\n", command->example);
@@ -124,6 +136,39 @@ static bool choose(const cli_arguments *given, cli_option option, int *place)
     return false;
 }
 
+/* The same, counting from 1, so that 0 is left for an option that was not given. */
+static bool choose_if_given(const cli_arguments *given, cli_option option, int *place)
+{
+    if (!choose(given, option, place)) return false;
+    *place += given->values[option] != NULL;
+    return true;
+}
+
+static cli_exit take_csv_options(cli_arguments *given)
+{
+    const char *delimiter = given->values[OPTION_DELIMITER];
+    const char *encoding = given->values[OPTION_ENCODING];
+    int order, mark, blanks;
+
+    if (delimiter && (!strcmp(delimiter, "tab") || !strcmp(delimiter, "\\t"))) delimiter = "\t";
+    if (delimiter &&
+        (strlen(delimiter) != 1 || (*delimiter & 0x80) || strpbrk(delimiter, "\" \r\n")))
+        return cli_bad_usage(given->command,
+                             "--delimiter takes tab or a character such as ';', not \"%s\"",
+                             delimiter);
+    if (encoding && !text_input_knows(encoding))
+        return cli_bad_usage(given->command, "unknown encoding \"%s\"; `iconv -l` lists them",
+                             encoding);
+    if (!choose_if_given(given, OPTION_DATE_ORDER, &order) ||
+        !choose_if_given(given, OPTION_DECIMAL_MARK, &mark) ||
+        !choose_if_given(given, OPTION_BLANK_ROWS, &blanks))
+        return CLI_BAD_USAGE;
+    given->csv = (csv_options){*(delimiter ? delimiter : ""), encoding,
+                               given->values[OPTION_NULL],    (csv_date_order)order,
+                               (csv_decimal_mark)mark,        (csv_blank_rows)blanks};
+    return CLI_DONE;
+}
+
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count)
 {
     bool only_files = false;
@@ -142,7 +187,7 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
         }
     }
     if (!choose(given, OPTION_FORMAT, &given->format) || !choose(given, OPTION_JIT, &mode) ||
-        !choose(given, OPTION_DETECT, &detect))
+        !choose(given, OPTION_DETECT, &detect) || take_csv_options(given) != CLI_DONE)
         return CLI_BAD_USAGE;
     given->mode = (tenon_jit_mode)mode;
     given->detect = (tenon_jit_detect)detect;

@@ -2,6 +2,7 @@
 #ifndef CLI_CLI_H
 #define CLI_CLI_H
 
+#include "cli/csv_options.h"
 #include "jit/jit.h"
 
 typedef enum cli_exit { CLI_DONE = 0, CLI_FAILED = 1, CLI_BAD_USAGE = 2 } cli_exit;
@@ -14,21 +15,31 @@ typedef enum cli_option {
     OPTION_DEPFILE,
     OPTION_PROCEDURE,
     OPTION_FORMAT,
+    OPTION_NO_FORMULA_GUARD,
     OPTION_BAIL,
     OPTION_WORKLOAD,
     OPTION_THREADS,
     OPTION_SECONDS,
     OPTION_SEED,
     OPTION_LOAD,
+    OPTION_DELIMITER,
+    OPTION_ENCODING,
+    OPTION_DATE_ORDER,
+    OPTION_DECIMAL_MARK,
+    OPTION_NULL,
+    OPTION_BLANK_ROWS,
     OPTION_DB,
     OPTION_JIT,
     OPTION_DETECT,
     OPTION_COUNT,
 } cli_option;
 
-#define OPTION_BIT(option) (1U << (option))
+#define OPTION_BIT(option) ((uint64_t)1 << (option))
+#define CSV_OPTIONS                                                                                \
+    (OPTION_BIT(OPTION_DELIMITER) | OPTION_BIT(OPTION_ENCODING) | OPTION_BIT(OPTION_DATE_ORDER) |  \
+     OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS))
 #define EXECUTING_OPTIONS                                                                          \
-    (OPTION_BIT(OPTION_LOAD) | OPTION_BIT(OPTION_JIT) | OPTION_BIT(OPTION_DETECT))
+    (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_JIT) | OPTION_BIT(OPTION_DETECT))
 
 typedef struct cli_arguments cli_arguments;
 
@@ -37,7 +48,7 @@ typedef struct cli_command {
     const char *synopsis; /* what follows the name */
     const char *summary;
     const char *example;
-    unsigned options;
+    uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);
 } cli_command;
@@ -51,6 +62,7 @@ struct cli_arguments {
     int format; /* its place among the command's formats */
     tenon_jit_mode mode;
     tenon_jit_detect detect;
+    csv_options csv;
 };
 
 extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;

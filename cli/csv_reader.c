@@ -8,17 +8,14 @@
 #include "cli/system.h"
 
 #include <csv.h>
-#include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
-enum { READ_BYTES = 256 * 1024 };
+enum { READ_BYTES = 64 * 1024 };
 
 struct csv_reader {
-    int file;
-    uint64_t offset;
+    text_input *input;
+    csv_dialect dialect;
     struct csv_parser parser;
 
     char *window; /* [start, at) is what the parser has had of the record; then comes [at, size) */
@@ -42,16 +39,30 @@ static int is_never_space(unsigned char byte)
     return 0;
 }
 
-csv_reader *csv_reader_open(const char *path)
+static int is_space(unsigned char byte)
 {
-    int file = open(path, O_RDONLY | O_CLOEXEC);
+    return byte == ' ';
+}
 
-    if (file < 0) return NULL;
+/* DOS ends a text file with Control-Z. */
+bool csv_field_is_blank(csv_field field)
+{
+    return !field.data || strspn(field.data, " \t\x1a") == field.size;
+}
+
+csv_reader *csv_reader_open(const char *path, csv_dialect dialect)
+{
+    text_input *input = text_input_open(path);
+
+    if (!input) return NULL;
+    text_input_declare(input, dialect.encoding);
     csv_reader *reader = cli_allocate(1, sizeof *reader);
-    reader->file = file;
+    reader->input = input;
+    reader->dialect = dialect;
     reader->line = reader->record_line = 1;
     csv_init(&reader->parser, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL | CSV_EMPTY_IS_NULL);
-    csv_set_space_func(&reader->parser, is_never_space);
+    csv_set_space_func(&reader->parser, dialect.padded ? is_space : is_never_space);
+    csv_set_delim(&reader->parser, (unsigned char)dialect.delimiter);
     csv_set_blk_size(&reader->parser, READ_BYTES);
     return reader;
 }
@@ -59,7 +70,7 @@ csv_reader *csv_reader_open(const char *path)
 void csv_reader_close(csv_reader *reader)
 {
     if (!reader) return;
-    close(reader->file);
+    text_input_close(reader->input);
     csv_free(&reader->parser);
     free(reader->window);
     free(reader->fields);
@@ -94,7 +105,7 @@ csv_place csv_reader_place(const csv_reader *reader, size_t field)
 
         if (byte == '"') quoted = !quoted;
         if (!quoted && (byte == '\n' || byte == '\r')) break;
-        if (!quoted && byte == ',') field--;
+        if (!quoted && byte == reader->dialect.delimiter) field--;
     }
     return place_of(reader, at);
 }
@@ -111,43 +122,33 @@ const char *csv_reader_failure(const csv_reader *reader, csv_place *place)
     return reader->failure;
 }
 
-uint64_t csv_reader_offset(const csv_reader *reader)
+const text_input *csv_reader_input(const csv_reader *reader)
 {
-    return reader->offset;
+    return reader->input;
+}
+
+bool csv_reader_is_plain(const csv_reader *reader)
+{
+    return reader->dialect.delimiter == ',' && !reader->dialect.title_lines &&
+           !reader->after_return && !text_input_is_marked(reader->input);
 }
 
 /* ---- Reading ---- */
 
-static void read_byte_order_mark(csv_reader *reader)
-{
-    const char *bytes = reader->window;
-
-    if (reader->size >= 3 && memcmp(bytes, "\xef\xbb\xbf", 3) == 0)
-        reader->start = reader->at = 3;
-    else if (reader->size >= 2 && (!bytes[0] || !bytes[1] || !memcmp(bytes, "\xff\xfe", 2) ||
-                                   !memcmp(bytes, "\xfe\xff", 2)))
-        fail(reader, (csv_place){1, 1}, "the file looks like UTF-16: save it as UTF-8");
-}
-
 /* Returns false at the end of the file. */
 static bool fill_window(csv_reader *reader)
 {
-    bool first = reader->offset == 0;
-    ssize_t count;
-
     reader->size -= reader->start;
     reader->at -= reader->start;
     if (reader->start) memmove(reader->window, reader->window + reader->start, reader->size);
     reader->start = 0;
     reader->window = cli_reserve(reader->window, &reader->capacity, reader->size + READ_BYTES, 1);
-    do count = read(reader->file, reader->window + reader->size, READ_BYTES);
-    while (count < 0 && errno == EINTR);
-    if (count < 0) fail(reader, place_of(reader, reader->at), strerror(errno));
-    if (count <= 0) return false;
-    reader->size += (size_t)count;
-    reader->offset += (size_t)count;
-    if (first) read_byte_order_mark(reader);
-    return true;
+
+    size_t count = text_input_read(reader->input, reader->window + reader->size, READ_BYTES);
+    const char *failure = text_input_failure(reader->input);
+    if (count == 0 && failure) fail(reader, place_of(reader, reader->at), failure);
+    reader->size += count;
+    return count > 0;
 }
 
 /* `text` may move, so a field's `data` only says that it has some until finish_record. */
@@ -192,9 +193,11 @@ static void feed_line(csv_reader *reader)
 
     while (last + 1 < end && *last != '\n' && *last != '\r') last++;
     reader->after_return = *last == '\r';
+    bool in_title = reader->line <= reader->dialect.title_lines;
     reader->line += !completes_pair && (*last == '\n' || *last == '\r');
-    if (completes_pair && reader->at == reader->start) {
-        reader->start = ++reader->at;
+    if (in_title || (completes_pair && reader->at == reader->start)) {
+        reader->start = reader->at = (size_t)(last + 1 - reader->window);
+        reader->record_line = reader->line;
         return;
     }
 

@@ -2,7 +2,7 @@
 #ifndef CLI_CSV_READER_H
 #define CLI_CSV_READER_H
 
-#include <tenon.h>
+#include "cli/text_input.h"
 
 typedef struct csv_reader csv_reader;
 
@@ -24,8 +24,17 @@ typedef struct csv_place {
 
 typedef enum csv_outcome { CSV_RECORD, CSV_END, CSV_FAILED } csv_outcome;
 
-csv_reader *csv_reader_open(const char *path); /* NULL with errno */
-void csv_reader_close(csv_reader *reader);     /* NULL is ignored */
+typedef struct csv_dialect {
+    const char *encoding; /* NULL leaves it to the file */
+    char delimiter;
+    size_t title_lines; /* to pass over */
+    bool padded;        /* spaces round a field, outside its quotes, are no part of it */
+} csv_dialect;
+
+bool csv_field_is_blank(csv_field field); /* it has nothing but spaces */
+
+csv_reader *csv_reader_open(const char *path, csv_dialect dialect); /* NULL with errno */
+void csv_reader_close(csv_reader *reader);                          /* NULL is ignored */
 
 csv_outcome csv_reader_next(csv_reader *reader, csv_record *record);
 
@@ -35,6 +44,9 @@ const char *csv_reader_failure(const csv_reader *reader, csv_place *place);
 /* Where a field of the latest record starts; past the last field, where the record ends. */
 csv_place csv_reader_place(const csv_reader *reader, size_t field);
 
-uint64_t csv_reader_offset(const csv_reader *reader); /* the bytes read from the file so far */
+const text_input *csv_reader_input(const csv_reader *reader);
+
+/* Whether the file is, up to the latest record's end, in the dialect that Tenon writes. */
+bool csv_reader_is_plain(const csv_reader *reader);
 
 #endif

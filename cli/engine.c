@@ -67,7 +67,7 @@ tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
     if (given->loads.count == 0) return db;
 
     tenon_connection *conn = engine_connect(db);
-    bool loaded = conn && load_paths(given->memory, jit, conn, &given->loads);
+    bool loaded = conn && load_paths(given->memory, jit, conn, &given->loads, &given->csv);
     tenon_disconnect(conn);
     if (loaded) return db;
     tenon_close(db);

@@ -154,7 +154,7 @@ void format_table(FILE *out, const tenon_jit_result *result)
 /* ---- CSV ---- */
 
 /* Empty text is quoted, since an empty field is a null. `text` ends in a NUL. */
-static void put_csv_field(FILE *out, tenon_text text)
+void format_csv_field(FILE *out, tenon_text text)
 {
     if (text.size == 0 || strcspn(text.data, ",\"\r\n") < text.size || !strcmp(text.data, "\\."))
         put_quoted(out, text, '"');
@@ -162,21 +162,36 @@ static void put_csv_field(FILE *out, tenon_text text)
         fwrite(text.data, 1, text.size, out);
 }
 
-void format_csv(FILE *out, const tenon_jit_result *result)
+/* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
+static void put_csv_cell(FILE *out, tenon_text text, bool guarded)
+{
+    if (!guarded || !text.size || !strchr("=+-@\t\r", *text.data)) {
+        format_csv_field(out, text);
+        return;
+    }
+    char *safe = cli_allocate(text.size + 2, 1);
+    *safe = '\'';
+    memcpy(safe + 1, text.data, text.size);
+    format_csv_field(out, (tenon_text){safe, text.size + 1});
+    free(safe);
+}
+
+void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas)
 {
     size_t columns = tenon_jit_result_column_count(result);
     cell value = {0};
 
     for (size_t column = 0; column < columns; column++) {
         if (column) fputc(',', out);
-        put_csv_field(out, column_name(result, column));
+        put_csv_cell(out, column_name(result, column), guard_formulas);
     }
     fputc('\n', out);
     for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
         for (size_t column = 0; column < columns; column++) {
             if (column) fputc(',', out);
             cell_read(&value, result, row, column);
-            if (!value.value.null) put_csv_field(out, value.text);
+            if (!value.value.null)
+                put_csv_cell(out, value.text, guard_formulas && format_is_text(value.type));
         }
         fputc('\n', out);
     }

@@ -22,7 +22,8 @@ bool format_is_exact(tenon_type type); /* an integer or a decimal */
 bool format_is_float(tenon_type type);
 
 void format_table(FILE *out, const tenon_jit_result *result);
-void format_csv(FILE *out, const tenon_jit_result *result);
+void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas);
+void format_csv_field(FILE *out, tenon_text text);           /* exactly; `text` ends in a NUL */
 void format_json(FILE *out, const tenon_jit_result *result); /* `"columns":[…],"rows":[…]` */
 void format_json_string(FILE *out, const char *text);
 

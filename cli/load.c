@@ -1,6 +1,7 @@
 /* The rows of the files stream into one compiled statement, which pulls them one at a time. */
 #include "cli/load.h"
 
+#include "cli/csv_value.h"
 #include "cli/load_files.h"
 #include "cli/progress.h"
 #include "cli/system.h"
@@ -20,9 +21,13 @@ typedef struct loader {
     tenon_connection *conn;
     load_files files;
     progress bar;
+    const csv_options *options;
+    bool quiet;
 
     size_t file;        /* the one being read */
     csv_reader *reader; /* NULL until that is open */
+    csv_spelling spelling;
+    size_t finished; /* the files that have been read to their end, at least once */
     uint64_t earlier_bytes;
     size_t rows;
     tenon_value *values;
@@ -45,6 +50,7 @@ static tenon_status report(loader *self, csv_place place, size_t field)
     const load_file *file = current_file(self);
     const tenon_error *error = tenon_last_error(self->conn);
 
+    if (self->quiet) return error->status;
     progress_clear(&self->bar);
     if (field < file->target.columns.count)
         load_complain(file->path, place, "column \"%s\": %s", column_of(file, field)->name.text,
@@ -82,7 +88,8 @@ static tenon_status open_reader(loader *self)
     const char *path = current_file(self)->path;
     csv_record header;
 
-    self->reader = csv_reader_open(path);
+    self->spelling = (csv_spelling){self->options, current_file(self)->dialect.delimiter};
+    self->reader = csv_reader_open(path, current_file(self)->dialect);
     if (!self->reader)
         return tenon_raise(self->conn, TENON_IO_ERROR, "could not read \"%s\": %s", path,
                            strerror(errno));
@@ -90,11 +97,60 @@ static tenon_status open_reader(loader *self)
     return TENON_OK;
 }
 
-/* With one column, a blank line is a null. */
-static bool is_blank(const loader *self, const csv_record *record)
+/* Says what was taken for granted about the file, and moves to the next. */
+static void finish_file(loader *self)
 {
-    return record->count == 1 && !record->fields[0].data &&
-           current_file(self)->target.columns.count > 1;
+    const load_file *file = current_file(self);
+
+    if (self->file == self->finished) {
+        self->finished++;
+        if (file->dialect.title_lines || text_input_is_guessed(csv_reader_input(self->reader)))
+            progress_clear(&self->bar);
+        if (file->dialect.title_lines)
+            cli_complain("notice: \"%s\" is read from its header, on line %zu", file->path,
+                         file->dialect.title_lines + 1);
+        if (text_input_is_guessed(csv_reader_input(self->reader)))
+            cli_complain("notice: \"%s\" is not UTF-8, and is read as Windows-1252; --encoding "
+                         "names another",
+                         file->path);
+    }
+    close_reader(self);
+    self->earlier_bytes += file->size;
+    self->file++;
+}
+
+static bool is_blank(const csv_record *record)
+{
+    for (size_t i = 0; i < record->count; i++)
+        if (!csv_field_is_blank(record->fields[i])) return false;
+    return true;
+}
+
+/* Whether blank fields could be the values of a row. */
+static bool could_be_row(const load_file *file, const csv_record *record)
+{
+    if (record->count != file->fields.count + file->unnamed.count) return false;
+    LIST_EACH (place, file->fields) {
+        const catalog_column *column = column_of(file, place_at);
+
+        if (column->not_null && (!record->fields[place].data || !type_is_bytes(column->type)))
+            return false;
+    }
+    return true;
+}
+
+/* A dump writes a row of nulls just as a spreadsheet writes an empty row. */
+static tenon_status judge_blank(loader *self, const csv_record *record, bool *skipped)
+{
+    const load_file *file = current_file(self);
+    csv_blank_rows said = self->options->blank_rows;
+
+    *skipped = said == BLANKS_SKIPPED || !could_be_row(file, record);
+    if (*skipped || said == BLANKS_NULL || file->is_plain) return TENON_OK;
+    tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
+                "this is ambiguous: it may be a blank row or a row of nulls");
+    csv_value_hint(tenon_error_of(self->conn), "give --blank-rows skip or --blank-rows null");
+    return report(self, csv_reader_place(self->reader, 0), SIZE_MAX);
 }
 
 /* After the last file, the record has no fields. */
@@ -103,18 +159,19 @@ static tenon_status read_record(loader *self, csv_record *record)
     while (self->file < self->files.count) {
         if (!self->reader) TENON_TRY(open_reader(self));
         csv_outcome outcome = csv_reader_next(self->reader, record);
+        bool skipped = outcome == CSV_END;
         csv_place place;
 
-        if (outcome == CSV_RECORD && !is_blank(self, record)) return TENON_OK;
         if (outcome == CSV_FAILED) {
             tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT, "%s",
                         csv_reader_failure(self->reader, &place));
             return report(self, place, SIZE_MAX);
         }
-        if (outcome == CSV_END) {
-            close_reader(self);
-            self->earlier_bytes += self->files.items[self->file++].size;
-        }
+        if (skipped)
+            finish_file(self);
+        else if (is_blank(record))
+            TENON_TRY(judge_blank(self, record, &skipped));
+        if (!skipped) return TENON_OK;
     }
     record->count = 0;
     return TENON_OK;
@@ -123,29 +180,47 @@ static tenon_status read_record(loader *self, csv_record *record)
 static tenon_status convert_field(loader *self, const catalog_column *column, csv_field field,
                                   tenon_value *value)
 {
-    if (field.data)
-        return tenon_value_parse(jit_type(column->type), (tenon_text){field.data, field.size},
-                                 field.data, value, tenon_error_of(self->conn));
-    *value = (tenon_value){.null = true};
-    if (!column->not_null) return TENON_OK;
+    TENON_TRY(csv_value_read(&self->spelling, jit_type(column->type), field, value,
+                             tenon_error_of(self->conn)));
+    if (!value->null || !column->not_null) return TENON_OK;
     return tenon_raise(self->conn, TENON_NOT_NULL_VIOLATION,
                        "an empty field is null, which violates the not-null constraint");
+}
+
+static tenon_status check_shape(loader *self, const csv_record *record)
+{
+    const load_file *file = current_file(self);
+    size_t count = file->fields.count + file->unnamed.count;
+
+    /* A header may end in a delimiter that the rows lack. */
+    if (record->count > count || record->count <= file->fields.items[file->fields.count - 1]) {
+        tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
+                    "the row has %zu field%s, but the header has %zu", record->count,
+                    cli_plural(record->count), count);
+        if (count == 1)
+            csv_value_hint(tenon_error_of(self->conn),
+                           "if its comma is part of the value, give --delimiter ';'");
+        return report(self, csv_reader_place(self->reader, count),
+                      file->unnamed.count ? SIZE_MAX : record->count);
+    }
+    LIST_EACH (place, file->unnamed) {
+        if (place >= record->count || csv_field_is_blank(record->fields[place])) continue;
+        tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
+                    "the header names no column for this field");
+        return report(self, csv_reader_place(self->reader, place), SIZE_MAX);
+    }
+    return TENON_OK;
 }
 
 static tenon_status convert_record(loader *self, const csv_record *record)
 {
     const load_file *file = current_file(self);
-    size_t count = file->target.columns.count;
 
-    if (record->count != count) {
-        tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
-                    "the row has %zu field%s, but the header has %zu", record->count,
-                    cli_plural(record->count), count);
-        return report(self, csv_reader_place(self->reader, count), record->count);
-    }
-    for (size_t i = 0; i < count; i++)
-        if (convert_field(self, column_of(file, i), record->fields[i], &self->values[i]))
-            return report(self, csv_reader_place(self->reader, i), i);
+    TENON_TRY(check_shape(self, record));
+    LIST_EACH (place, file->fields)
+        if (convert_field(self, column_of(file, place_at), record->fields[place],
+                          &self->values[place_at]))
+            return report(self, csv_reader_place(self->reader, place), place_at);
     return TENON_OK;
 }
 
@@ -159,7 +234,8 @@ static tenon_status next_row(tenon_load *load, size_t *target, const tenon_value
     if (record.count == 0) return TENON_OK;
     TENON_TRY(convert_record(self, &record));
     if (++self->rows % ROWS_BETWEEN_DRAWS == 0)
-        progress_show(&self->bar, self->earlier_bytes + csv_reader_offset(self->reader),
+        progress_show(&self->bar,
+                      self->earlier_bytes + text_input_offset(csv_reader_input(self->reader)),
                       self->rows);
     *target = self->file;
     *values = self->values;
@@ -214,30 +290,49 @@ static void report_refused_row(loader *self)
     while (field < count &&
            !constrains(file->target.table, constraint, column_of(file, field)->name.text))
         field++;
-    report(self, csv_reader_place(self->reader, field < count ? field : 0), field);
+    report(self, csv_reader_place(self->reader, field < count ? file->fields.items[field] : 0),
+           field);
 }
 
-bool load_paths(arena *memory, tenon_jit *jit, tenon_connection *conn, const string_list *paths)
+static bool run_load(loader *self, arena *memory, tenon_jit *jit)
 {
-    loader self = {.load = {next_row, rewind_files, .row = SIZE_MAX}, .conn = conn};
+    compiler_load_target *targets = ARENA_ARRAY(memory, compiler_load_target, self->files.count);
     uint64_t total_bytes = 0;
     size_t widest = 0;
 
-    if (!load_files_find(&self.files, memory, jit->schema.model, paths)) return false;
-    compiler_load_target *targets = ARENA_ARRAY(memory, compiler_load_target, self.files.count);
-    LIST_EACH (file, self.files) {
+    LIST_EACH (file, self->files) {
         targets[file_at] = file.target;
         total_bytes += file.size;
         if (file.target.columns.count > widest) widest = file.target.columns.count;
     }
-    self.values = ARENA_ARRAY(memory, tenon_value, widest);
-    self.bar = progress_start("loading", total_bytes);
+    self->load = (tenon_load){next_row, rewind_files, .row = SIZE_MAX};
+    self->values = ARENA_ARRAY(memory, tenon_value, widest);
+    self->bar = progress_start("loading", total_bytes);
 
-    bool loaded = jit_load(jit, conn, targets, self.files.count, total_bytes >= HEAVY_BYTES,
-                           &self.load) == TENON_OK;
-    progress_clear(&self.bar);
-    if (!loaded && !self.reported) report_refused_row(&self);
-    if (!loaded && !self.reported) cli_print_error(cli_errors(), tenon_last_error(conn));
+    tenon_status status = jit_load(jit, self->conn, targets, self->files.count,
+                                   total_bytes >= HEAVY_BYTES, &self->load);
+    progress_clear(&self->bar);
+    close_reader(self);
+    return status == TENON_OK;
+}
+
+bool load_paths(arena *memory, tenon_jit *jit, tenon_connection *conn, const string_list *paths,
+                const csv_options *options)
+{
+    loader self = {.conn = conn, .options = options};
+
+    if (!load_files_find(&self.files, memory, jit->schema.model, paths, options)) return false;
+    if (run_load(&self, memory, jit)) return true;
+    if (!self.reported) report_refused_row(&self);
+    if (!self.reported) cli_print_error(cli_errors(), tenon_last_error(conn));
     close_reader(&self);
-    return loaded || cli_complain("nothing was loaded");
+    return cli_complain("nothing was loaded");
+}
+
+bool load_quietly(arena *memory, tenon_jit *jit, tenon_connection *conn, const string_list *paths)
+{
+    loader self = {.conn = conn, .options = &(csv_options){0}, .quiet = true};
+
+    return load_files_find(&self.files, memory, jit->schema.model, paths, self.options) &&
+           run_load(&self, memory, jit);
 }

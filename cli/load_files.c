@@ -1,5 +1,6 @@
 #include "cli/load_files.h"
 
+#include "cli/load_header.h"
 #include "cli/system.h"
 
 #include <dirent.h>
@@ -14,6 +15,7 @@ typedef struct finder {
     load_files *files;
     arena *memory;
     const catalog *model;
+    const csv_options *options;
 } finder;
 
 bool load_complain(const char *path, csv_place place, const char *format, ...)
@@ -29,7 +31,7 @@ bool load_complain(const char *path, csv_place place, const char *format, ...)
     return false;
 }
 
-static bool suggest(arena *memory, const char *name, const string_list *known)
+bool load_suggest(arena *memory, const char *name, const string_list *known)
 {
     diagnostics found = {.memory = memory};
     diagnostic mistake = {0};
@@ -39,45 +41,6 @@ static bool suggest(arena *memory, const char *name, const string_list *known)
     return false;
 }
 
-static bool add_column(arena *memory, load_file *file, const char *name, csv_place place)
-{
-    const catalog_table *table = file->target.table;
-    string_list known = {0};
-
-    LIST_EACH (column, table->columns) {
-        LIST_PUSH(memory, known, column->name.text);
-        if (strcmp(column->name.text, name) != 0) continue;
-        LIST_EACH (earlier, file->target.columns)
-            if (earlier == column_at)
-                return load_complain(file->path, place, "column \"%s\" is named twice", name);
-        LIST_PUSH(memory, file->target.columns, column_at);
-        return true;
-    }
-    load_complain(file->path, place, "table \"%s\" has no column \"%s\"", table->name.text, name);
-    return suggest(memory, name, &known);
-}
-
-static bool read_header(arena *memory, load_file *file, csv_reader *reader)
-{
-    csv_place place = {1, 1};
-    csv_record header;
-    csv_outcome outcome = csv_reader_next(reader, &header);
-
-    if (outcome == CSV_END)
-        return load_complain(file->path, place, "the file has no header to name its columns");
-    if (outcome == CSV_FAILED) {
-        const char *cause = csv_reader_failure(reader, &place);
-
-        return load_complain(file->path, place, "%s", cause);
-    }
-    for (size_t i = 0; i < header.count; i++) {
-        const char *name = header.fields[i].data ? header.fields[i].data : "";
-
-        if (!add_column(memory, file, name, csv_reader_place(reader, i))) return false;
-    }
-    return true;
-}
-
 static bool is_csv_name(const char *name)
 {
     const char *dot = strrchr(name, '.');
@@ -85,17 +48,20 @@ static bool is_csv_name(const char *name)
     return dot && strcasecmp(dot, extension) == 0;
 }
 
-static void refuse_table(const finder *self, const char *path, const char *name)
+static const catalog_table *table_named(const finder *self, const char *path, const char *name)
 {
     string_list known = {0};
 
     if (catalog_find_view(self->model, name)) {
         cli_complain("cannot load \"%s\": \"%s\" is a view", path, name);
-        return;
+        return NULL;
     }
-    cli_complain("cannot load \"%s\": there is no table \"%s\"", path, name);
     LIST_EACH (table, self->model->tables) LIST_PUSH(self->memory, known, table->name.text);
-    suggest(self->memory, name, &known);
+    size_t match = load_match_name(&known, name);
+    if (match < known.count) return self->model->tables.items[match];
+    cli_complain("cannot load \"%s\": there is no table \"%s\"", path, name);
+    load_suggest(self->memory, name, &known);
+    return NULL;
 }
 
 static const catalog_table *find_table(const finder *self, const char *path)
@@ -107,10 +73,7 @@ static const catalog_table *find_table(const finder *self, const char *path)
         return NULL;
     }
     name = arena_string(self->memory, name, strlen(name) - (sizeof extension - 1));
-
-    const catalog_table *table = catalog_find_table(self->model, name);
-    if (!table) refuse_table(self, path, name);
-    return table;
+    return table_named(self, path, name);
 }
 
 /* A load may read its files twice, so a pipe will not do. */
@@ -126,10 +89,7 @@ static bool add_file(const finder *self, const char *path)
     file.target.table = find_table(self, path);
     if (!file.target.table) return false;
 
-    csv_reader *reader = csv_reader_open(path);
-    if (!reader) return cli_complain("cannot load \"%s\": %s", path, strerror(errno));
-    bool named = read_header(self->memory, &file, reader);
-    csv_reader_close(reader);
+    bool named = load_header_read(self->memory, self->options, &file);
     file.size = (uint64_t)about.st_size;
     LIST_PUSH(self->memory, *self->files, file);
     return named;
@@ -160,9 +120,9 @@ static bool add_path(const finder *self, const char *path)
 }
 
 bool load_files_find(load_files *files, arena *memory, const catalog *model,
-                     const string_list *paths)
+                     const string_list *paths, const csv_options *options)
 {
-    finder self = {files, memory, model};
+    finder self = {files, memory, model, options};
     bool found = true;
 
     LIST_EACH (path, *paths) found &= add_path(&self, path);

@@ -2,6 +2,7 @@
 #ifndef CLI_LOAD_FILES_H
 #define CLI_LOAD_FILES_H
 
+#include "cli/csv_options.h"
 #include "cli/csv_reader.h"
 #include "compiler/compiler.h"
 
@@ -9,15 +10,21 @@ typedef struct load_file {
     const char *path;
     uint64_t size;
     compiler_load_target target; /* its columns are in the header's order */
+    csv_dialect dialect;
+    size_list fields, unnamed; /* the places in a record of those columns, and of any others */
+    bool is_plain;             /* `tenon dump` could have written its header */
 } load_file;
 
 typedef LIST(load_file) load_files;
 
 /* Lists the folders and reads the headers. It prints every mistake that it finds. */
 bool load_files_find(load_files *files, arena *memory, const catalog *model,
-                     const string_list *paths);
+                     const string_list *paths, const csv_options *options);
 
 /* Writes `path:line:column: error: ` and a line, and returns false. */
 bool load_complain(const char *path, csv_place place, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Writes a hint if `name` misspells one of `known`, and returns false. */
+bool load_suggest(arena *memory, const char *name, const string_list *known);
 
 #endif

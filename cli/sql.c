@@ -11,6 +11,7 @@ typedef enum sql_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } sql_format;
 typedef struct printer {
     sql_format format;
     bool names_places; /* an error says where its statement is */
+    bool guards_formulas;
     bool failed;
 } printer;
 
@@ -67,7 +68,7 @@ static void print_success(const printer *self, const shell_report *report)
     uint64_t count = tenon_jit_result_row_count(report->result);
 
     if (self->format == FORMAT_CSV) {
-        if (has_rows) format_csv(stdout, report->result);
+        if (has_rows) format_csv(stdout, report->result, self->guards_formulas);
         return;
     }
     print_label(stdout, report, has_rows ? "\n" : " ");
@@ -112,7 +113,8 @@ static bool run_statement(shell *connections, const script *input,
 static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input)
 {
     printer out = {(sql_format)given->format,
-                   .names_places = !input->interactive && !given->values[OPTION_COMMAND]};
+                   .names_places = !input->interactive && !given->values[OPTION_COMMAND],
+                   .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
     shell *connections = shell_create(jit, db, print_report, &out);
     script_statement statement;
     bool going = true;
@@ -161,7 +163,8 @@ const cli_command cli_sql = {
     .summary = "Runs SQL, from a prompt or standard input by default",
     .example = "tenon sql shop.lua --load data -c 'select * from takings'",
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_FILE) | OPTION_BIT(OPTION_FORMAT) |
-               OPTION_BIT(OPTION_BAIL) | OPTION_BIT(OPTION_DB) | EXECUTING_OPTIONS,
+               OPTION_BIT(OPTION_NO_FORMULA_GUARD) | OPTION_BIT(OPTION_BAIL) |
+               OPTION_BIT(OPTION_DB) | EXECUTING_OPTIONS,
     .formats = "table|csv|json",
     .run = run_sql,
 };

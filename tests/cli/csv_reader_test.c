@@ -7,7 +7,8 @@
 /* Each field as `line:column=text`, with `~` for a null, and each record on a line. */
 static void assert_read(const char *bytes, const char *expected)
 {
-    csv_reader *reader = csv_reader_open(write_scratch("t.csv", bytes));
+    csv_reader *reader =
+        csv_reader_open(write_scratch("t.csv", bytes), (csv_dialect){.delimiter = ','});
     char *got;
     size_t size;
     FILE *out = open_memstream(&got, &size);
@@ -55,7 +56,7 @@ static void bad_quoting_has_its_place(void **state)
     assert_read("a,\"b\nc\nd\n", "1:3! this quote is never closed");
     assert_read("\xff\xfe"
                 "a",
-                "1:1! the file looks like UTF-16");
+                "1:1! invalid byte sequence for the file's encoding");
 }
 
 /* Records of 11 bytes meet the end of the reader's window at every offset. */
@@ -70,7 +71,7 @@ static void records_survive_the_ends_of_the_window(void **state)
     (void)state;
     for (size_t i = 0; i < COUNT; i++) fputs(text, file);
     fclose(file);
-    csv_reader *reader = csv_reader_open(path);
+    csv_reader *reader = csv_reader_open(path, (csv_dialect){.delimiter = ','});
     for (size_t i = 0; i < COUNT; i++) {
         assert_int_equal(csv_reader_next(reader, &record), CSV_RECORD);
         assert_int_equal(record.count, 2);

@@ -1,0 +1,135 @@
+/* What `tenon dump` writes goes straight to the runtime's parser; the rest is respelt for it. */
+#include "cli/csv_value.h"
+
+#include "cli/format.h"
+
+#include <string.h>
+#include <tenon/program.h>
+
+enum { DATE_SIZE = sizeof "2024-01-31" - 1 };
+
+tenon_status csv_value_parse(tenon_type type, const char *text, tenon_value *value,
+                             tenon_error *error)
+{
+    return tenon_value_parse(type, (tenon_text){text, strlen(text)}, NULL, value, error);
+}
+
+tenon_status csv_value_hint(tenon_error *error, const char *hint)
+{
+    snprintf(error->hint, sizeof error->hint, "%s", hint);
+    return error->status;
+}
+
+size_t csv_space_size(const char *text)
+{
+    static const char *const wide[] = {"\u00a0", "\u2009", "\u202f", "\u3000", "\u200b", "\ufeff"};
+
+    if (*text == ' ' || (*text >= '\t' && *text <= '\r')) return 1;
+    for (size_t i = 0; (*text & 0x80) && i < sizeof wide / sizeof *wide; i++)
+        if (strncmp(text, wide[i], strlen(wide[i])) == 0) return strlen(wide[i]);
+    return 0;
+}
+
+static char *without_padding(char *text)
+{
+    while (csv_space_size(text)) text += csv_space_size(text);
+    char *end = text;
+    for (char *at = text; *at;) {
+        size_t space = csv_space_size(at);
+
+        at += space ? space : 1;
+        if (!space) end = at;
+    }
+    *end = '\0';
+    return text;
+}
+
+static bool is_among(const char *text, const char *const *words, size_t *place)
+{
+    for (*place = 0; words[*place]; ++*place)
+        if (strcasecmp(text, words[*place]) == 0) return true;
+    return false;
+}
+
+/* The runtime knows the English words. These are what spreadsheets write in other languages. */
+static tenon_status read_boolean(tenon_type type, const char *text, tenon_value *value,
+                                 tenon_error *error)
+{
+    static const char *const pairs[] = {
+        "falsch", "wahr",   "faux", "vrai", "falso", "verdadero", "falso", "verdadeiro", "falso",
+        "vero",   "onwaar", "waar", "nein", "ja",    "non",       "oui",   NULL};
+    size_t place;
+
+    if (is_among(text, pairs, &place)) text = place % 2 ? "t" : "f";
+    return csv_value_parse(type, text, value, error);
+}
+
+static bool is_number(tenon_type type)
+{
+    return format_is_exact(type) || format_is_float(type);
+}
+
+static tenon_status read_respelt(csv_spelling *spelling, tenon_type type, const char *text,
+                                 tenon_value *value, tenon_error *error)
+{
+    static const char *const nulls[] = {"null", "\\N", "na",  "n/a", "#n/a",
+                                        "none", "nil", "nan", "-",   NULL};
+    tenon_status status;
+    size_t place;
+
+    *value = (tenon_value){.null = true};
+    if (!*text) return TENON_OK;
+    if (strlen(text) >= CSV_LONGEST_SPELLING || type.kind == TENON_UUID || type.kind == TENON_TIME)
+        status = csv_value_parse(type, text, value, error);
+    else if (type.kind == TENON_BOOLEAN)
+        status = read_boolean(type, text, value, error);
+    else if (is_number(type))
+        status = csv_number_read(spelling, type, text, value, error);
+    else
+        status = csv_date_read(spelling->options->date_order, type, text, value, error);
+    if (status != TENON_OK && is_among(text, nulls, &place))
+        snprintf(error->hint, sizeof error->hint, "if it stands for null, give --null '%s'", text);
+    return status;
+}
+
+/* Whether the field, if the runtime reads it at all, can mean only what the runtime makes of it. */
+static bool is_plain(const csv_spelling *spelling, tenon_type type, csv_field field)
+{
+    switch (type.kind) {
+    case TENON_REAL:
+    case TENON_DOUBLE:
+    case TENON_DECIMAL:
+        if (spelling->options->decimal_mark == MARK_COMMA || spelling->had_decimal_comma ||
+            spelling->delimiter == ';')
+            return false;
+        return field.size < 5 || field.data[field.size - 4] != '.' || spelling->had_doubtful_point;
+    case TENON_DATE:
+    case TENON_TIMESTAMP:
+    case TENON_TIMESTAMPTZ:
+        if (field.size < DATE_SIZE || field.data[4] != '-' || field.data[7] != '-') return false;
+        return field.size == DATE_SIZE || type.kind == TENON_TIMESTAMPTZ ||
+               (type.kind == TENON_TIMESTAMP && !strpbrk(field.data + DATE_SIZE, "+-"));
+    default: return true;
+    }
+}
+
+tenon_status csv_value_read(csv_spelling *spelling, tenon_type type, csv_field field,
+                            tenon_value *value, tenon_error *error)
+{
+    const char *null_text = spelling->options->null_text;
+
+    if (!field.data || (null_text && strcmp(field.data, null_text) == 0)) {
+        *value = (tenon_value){.null = true};
+        return TENON_OK;
+    }
+    if (is_plain(spelling, type, field) || strlen(field.data) < field.size) {
+        tenon_status status =
+            tenon_value_parse(type, (tenon_text){field.data, field.size}, field.data, value, error);
+
+        if (status == TENON_CHARACTER_NOT_IN_REPERTOIRE)
+            return csv_value_hint(error,
+                                  "if the file is not UTF-8, name its encoding with --encoding");
+        if (status == TENON_OK || format_is_text(type) || type.kind == TENON_BLOB) return status;
+    }
+    return read_respelt(spelling, type, without_padding(field.data), value, error);
+}

@@ -1,0 +1,36 @@
+/* A CSV field as a value, in the spellings that people and spreadsheets use. */
+#ifndef CLI_CSV_VALUE_H
+#define CLI_CSV_VALUE_H
+
+#include "cli/csv_options.h"
+#include "cli/csv_reader.h"
+
+/* How one file spells its values. The last two start as false. */
+typedef struct csv_spelling {
+    const csv_options *options;
+    char delimiter;
+    bool had_decimal_comma;  /* as in 12,50 */
+    bool had_doubtful_point; /* as in 1.250, which was read as a fraction */
+} csv_spelling;
+
+/* The field may be overwritten. Text in `value` points into it. */
+tenon_status csv_value_read(csv_spelling *spelling, tenon_type type, csv_field field,
+                            tenon_value *value, tenon_error *error);
+
+/* ---- Its parts: each takes a field of under CSV_LONGEST_SPELLING bytes, without padding ---- */
+
+enum { CSV_LONGEST_SPELLING = 128 };
+
+tenon_status csv_number_read(csv_spelling *spelling, tenon_type type, const char *text,
+                             tenon_value *value, tenon_error *error);
+tenon_status csv_date_read(csv_date_order order, tenon_type type, const char *text,
+                           tenon_value *value, tenon_error *error);
+
+tenon_status csv_value_parse(tenon_type type, const char *text, tenon_value *value,
+                             tenon_error *error);                  /* as SQL reads it */
+tenon_status csv_value_hint(tenon_error *error, const char *hint); /* gives the error's status */
+
+/* The bytes of the space at `text`, be it a no-break one or another of Unicode's; or 0. */
+size_t csv_space_size(const char *text);
+
+#endif

@@ -1,0 +1,98 @@
+#!/usr/bin/env bash
+# CSV as people save it: each file gives the rows of a clean one, or an error that says what to do.
+# shellcheck source=tests/cli/common.sh
+source tests/cli/common.sh
+
+cat >sale.lua <<'END'
+table "sale" { integer "id" :primary_key(), text "item", decimal(12, 3) "unit_price", date "day",
+               timestamp "at", boolean "paid" }
+table "note" { text "a", text "b" }
+END
+show=(sql sale.lua --jit tcc --format csv --load sale.csv -c "select * from sale order by id")
+
+printf 'id,item,unit_price,day\n1,"café; ""à""\nla",1234.5,2025-04-23\n2,€,-2,\n' >clean
+cp clean sale.csv
+given "a clean file" 0 "${show[@]}"
+says out 'la",1234.500,2025-04-23,,'
+cp out rows
+
+same() {
+    cat >sale.csv
+    given "$1" 0 "${show[@]}" "${@:2}"
+    prints <rows
+}
+for encoding in UTF-16 UTF-16LE UTF-16BE UTF-32 WINDOWS-1252; do
+    same "$encoding" < <(iconv -f UTF-8 -t "$encoding" clean)
+done
+says err "read as Windows-1252"
+same "a named encoding" --encoding ISO-8859-15 < <(iconv -f UTF-8 -t ISO-8859-15 clean)
+same "a European spreadsheet" < <(printf '%b' '\xef\xbb\xbfSales "2025";;;;\r\n;;;;\r\n' \
+    ' Day ;ID;Unit Price;item;\r\n23.04.2025;1;1.234,50;"café; ""à""\nla";\r\n;;;;\r\n;2;-2;€;\r\n')
+says err "on line 3"
+same "tabs and returns" < <(printf 'id\titem\tUnitPrice\tday\r1\t"café; ""à""\nla"\t1,234.5\tApr 23, 2025\r2\t€\t(2)\t\r')
+same "spaces after commas" < <(printf 'id, item, unit_price, day\n1, "café; ""à""\nla", 1234.5, 4/23/2025\n2, €, -2,\n')
+
+# A column, its field, an option, and the value or a part of the error.
+while IFS='|' read -r column field option expected; do
+    printf 'id;%s\n1;%s\n' "$column" "$field" >sale.csv
+    status=0
+    [[ $expected == !* ]] && status=1
+    given "$field $option" $status sql sale.lua --jit tcc --format csv --load sale.csv ${option:+"$option"} \
+        -c "select $column from sale" </dev/null
+    if ((status)); then says err "${expected#!}"; else prints <<<"$column"$'\n'"$expected"; fi
+done <<'END'
+unit_price|1,234||!--decimal-mark
+unit_price|1.234||!--decimal-mark
+unit_price|1,234|--decimal-mark=comma|1.234
+unit_price|1,234|--decimal-mark=point|1234.000
+unit_price|1.5|--decimal-mark=comma|!not a number with a decimal comma
+unit_price|0,125||0.125
+unit_price|1 234 567,5||1234567.500
+unit_price|1,2,3||!not a number
+unit_price|NULL||!--null 'NULL'
+unit_price|NULL|--null=NULL|
+day|03/04/2025||!--date-order
+day|03/04/2025|--date-order=dmy|2025-04-03
+day|03/04/2025|--date-order=mdy|2025-03-04
+day|04/23/2025|--date-order=dmy|!with its day first
+day|4.4.2025||2025-04-04
+day|23-Apr-25||!no year of four digits
+day|23-Apr-25|--date-order=dmy|2025-04-23
+day|Wednesday, April 23rd, 2025||2025-04-23
+day|2025-04-23 00:00:00||2025-04-23
+day|2025-04-23 10:00||!time of day
+day|31/02/2025||!out of range
+at|4/23/2025 1:05 PM||2025-04-23 13:05:00
+at|2025-04-23T13:05:00Z||2025-04-23 13:05:00
+at|2025-04-23T13:05:00+02:00||!time zone
+paid| Yes ||t
+paid|FALSCH||f
+END
+
+printf 'id,unit_price\n1,1.250\n2,"2,5"\n' >sale.csv
+given "a point and a comma in one file" 1 "${show[@]}"
+says err "sale.csv:3:3: error"
+printf 'id,item\n1,Привет\n' | iconv -f UTF-8 -t WINDOWS-1251 >sale.csv
+given "another code page" 1 "${show[@]}"
+says err "sale.csv:2:3: error"
+says err "--encoding"
+printf '1,x\nid,item\n2,y\n' >sale.csv
+given "a row above the header" 1 "${show[@]}"
+says err "looks like a row"
+
+count=(sql sale.lua --jit tcc --format csv --load note.csv -c "select count(*) from note")
+printf 'a,b\n,\n' >note.csv
+given "a dump's row of nulls" 0 "${count[@]}"
+prints <<<$'count\n1'
+printf 'a,b\r\n,\r\n' >note.csv
+given "a spreadsheet's empty row" 1 "${count[@]}"
+says err "--blank-rows"
+given "which an option settles" 0 "${count[@]}" --blank-rows skip
+prints <<<$'count\n0'
+
+formulas=(sql sale.lua --jit tcc --format csv -c "select '=1+1' as \"@a\", '-x,y' as b, -1 as c")
+given "formulas are guarded" 0 "${formulas[@]}"
+prints <<<$'\'@a,b,c\n\'=1+1,"\'-x,y",-1'
+given "unless that is turned off" 0 "${formulas[@]}" --no-formula-guard
+prints <<<$'@a,b,c\n=1+1,"-x,y",-1'
+finish
