@@ -148,6 +148,9 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
 
         line(out, "%s%s = (%s)%s;", prefix, member->name, c_member_type(type),
              code + (widened ? strlen(widening) : 0));
+    } else if (member->name && type.kind == TYPE_ACCUMULATOR) {
+        line(out, "for (int word_ = 0; word_ < %d; word_++) %s%s[word_] = %s[word_];",
+             type.precision, prefix, member->name, code);
     } else if (member->name) {
         line(out, "%s%s = %s;", prefix, member->name, code);
     }

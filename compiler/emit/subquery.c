@@ -1,15 +1,15 @@
 /* Subqueries in expressions. One that reads no enclosing row runs once for each statement. */
 #include "compiler/emit/query.h"
 
-const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *unsettled)
+/* One stable row settles it. `result` receives that row's output or, without outputs, true. */
+static void emit_flagged_lookup(emitter *e, const sql_query *query, c_value result,
+                                const char *unsettled)
 {
-    const char *found = local(e, "found"), *suspect = local(e, "suspect"),
-               *settled = local(e, "settled");
-    join_request request = join_request_for(e->memory, exists->query);
+    const char *suspect = local(e, "suspect"), *settled = local(e, "settled");
+    join_request request = join_request_for(e->memory, query);
     flagged_scan outer = e->flagged;
 
     request.flagged = request.repeated = request.limited = true;
-    line(e->out, "bool %s = false;", found);
     line(e->out, "tenon_image %s = {0};", suspect);
     nest rows = nest_open(e);
     open_scope(e->out);
@@ -21,7 +21,10 @@ const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *
         line(e->out, "continue;");
         close_block(e->out);
     }
-    line(e->out, "%s = true;", found);
+    if (query->outputs.count)
+        emit_assign(&e->eval, result, emit_value(&e->eval, query->outputs.items[0]));
+    else
+        line(e->out, "%s = true;", result.value);
     line(e->out, "goto %s;", settled);
     nest_close(&rows);
 
@@ -31,7 +34,22 @@ const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *
         line(e->out, "if (%s.row) return tenon_judge(conn, &%s, &%s);", suspect, outer.sink,
              suspect);
     line(e->out, "%s:;", settled);
-    return found;
+}
+
+const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *unsettled)
+{
+    c_value found = emit_declare(&e->eval, "found", exists->type, false);
+
+    emit_flagged_lookup(e, exists->query, found, unsettled);
+    return found.value;
+}
+
+static c_value emit_flagged_scalar(emitter *e, const sql_expr *scalar)
+{
+    c_value result = emit_declare(&e->eval, "scalar", scalar->type, true);
+
+    emit_flagged_lookup(e, scalar->query, result, NULL);
+    return result;
 }
 
 static void emit_exists(emitter *e, const sql_query *query, bool repeated, c_value result)
@@ -68,6 +86,7 @@ c_value emit_subquery(emitter *e, const sql_expr *subquery)
 {
     bool is_exists = subquery->kind == SQL_EXISTS;
 
+    if (e->flagged.sink && !is_exists) return emit_flagged_scalar(e, subquery);
     if (e->flagged.sink)
         return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
     bool correlated = tree_is_correlated(e->memory, subquery->query);

@@ -114,6 +114,13 @@ static void require_first_visit(const delta_writer *self, nest *tuples, const ch
     nest_require(tuples, first);
 }
 
+/* Branches may share an `exists`, and each must visit its own tuples. */
+static const char *place_of(const delta_writer *self, const char *test)
+{
+    return text(self->e, "%s %p %p", test, (const void *)self->delta->branch,
+                (const void *)self->delta->exists);
+}
+
 /* Goes on only if `exists` differs between the states before and after the statement. */
 static void require_flip(emitter *e, nest *tuples, const sql_expr *exists, bool only_a_hint)
 {
@@ -142,7 +149,7 @@ static void take_shortcut(const delta_writer *self, nest *tuples)
         if (tree_reads_only(e->memory, delta->changed, conjunct))
             nest_require(tuples, emit_condition(&e->eval, conjunct));
     require_first_visit(
-        self, tuples, text(e, "shortcut %p", (const void *)delta->exists),
+        self, tuples, place_of(self, "shortcut"),
         key_of_values(e, &delta->shortcut_keys, emit_values(e, &delta->shortcut_keys)), NULL);
     require_flip(e, tuples, delta->shortcut, true);
 }
@@ -161,9 +168,8 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
                   (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s.record",
                                               binding_of(e, source)->image),
                                          NULL, BIGINT}});
-    require_first_visit(self, tuples, text(e, "exists %p", (const void *)delta->exists), records,
-                        unstable);
-    require_flip(e, tuples, delta->exists, false);
+    require_first_visit(self, tuples, place_of(self, "exists"), records, unstable);
+    if (delta->exists->kind == SQL_EXISTS) require_flip(e, tuples, delta->exists, false);
     require_first_visit(self, tuples, text(e, "branch %p", (const void *)delta->branch), records,
                         unstable);
     nest_loop(tuples, "for (int adding = 0; adding < 2; adding++)");

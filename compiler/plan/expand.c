@@ -156,6 +156,56 @@ sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matc
     return tree_combine(memory, matched, QUERY_UNION_ALL, unmatched);
 }
 
+/* ---- Lists of rows ---- */
+
+/* Halving keeps the tree shallow. */
+static sql_query *union_of_rows(arena *memory, const sql_source *source, sql_expr **values,
+                                size_t count)
+{
+    size_t half = count / 2;
+
+    if (half)
+        return tree_combine(
+            memory, union_of_rows(memory, source, values, half), QUERY_UNION_ALL,
+            union_of_rows(memory, source, values + half * source->columns.count, count - half));
+    sql_query *row = tree_select(memory, NULL, count ? NULL : sql_boolean(memory, false));
+    row->at = source->at;
+    LIST_EACH (column, source->columns)
+        tree_output(memory, row, column.name,
+                    count ? values[column_at] : sql_null(memory, column.type));
+    return row;
+}
+
+static bool list_series(arena *memory, const sql_source *series, sql_exprs *values)
+{
+    LIST_EACH (value, series->values)
+        if (value->kind != SQL_CONSTANT || value->constant.null) return false;
+    int64_t next = series->values.items[0]->constant.integer;
+    int64_t stop = series->values.items[1]->constant.integer;
+    int64_t step = series->values.items[2]->constant.integer;
+
+    while (step > 0 ? next <= stop : next >= stop) {
+        sql_expr *value = sql_integer(memory, next);
+
+        if (values->count == PLAN_MAX_SERIES_ROWS) return false;
+        value->type = series->columns.items[0].type;
+        LIST_PUSH(memory, *values, value);
+        if (__builtin_add_overflow(next, step, &next)) break;
+    }
+    return step != 0;
+}
+
+sql_query *expand_listed_rows(arena *memory, const sql_source *source)
+{
+    sql_exprs values = {0};
+
+    if (source->kind == SOURCE_VALUES)
+        values = source->values;
+    else if (source->kind != SOURCE_SERIES || !list_series(memory, source, &values))
+        return NULL;
+    return union_of_rows(memory, source, values.items, values.count / source->columns.count);
+}
+
 /* ---- What indexes can speed up ---- */
 
 static bool is_indexed(const sql_expr *expr)
@@ -177,14 +227,10 @@ static sql_expr *first_value(arena *memory, const sql_query *query, const sql_ag
     tree_add_conjuncts(memory, &conjuncts, query->where);
     if (extreme->argument->nullable)
         LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, extreme->argument));
-    sql_expr *scalar = tree_exists(memory, query->from, tree_all(memory, &conjuncts));
+    sql_expr *scalar =
+        tree_scalar(memory, query->from, tree_all(memory, &conjuncts), extreme->argument);
 
-    *scalar = (sql_expr){.kind = SQL_SCALAR,
-                         .type = extreme->argument->type,
-                         .nullable = true,
-                         .query = scalar->query};
     scalar->query->at = query->at;
-    tree_output(memory, scalar->query, "extreme", extreme->argument);
     LIST_PUSH(memory, scalar->query->order, (sql_order){extreme->argument, greatest, greatest});
     scalar->query->limit = sql_integer(memory, 1);
     return scalar;

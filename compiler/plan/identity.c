@@ -17,13 +17,26 @@ static bool determine_all(arena *memory, const plan_branch *branch, uint64_t kno
         unknown = 0;
         for (request.item = 0; request.item < branch->sources.count; request.item++) {
             if (request.bound >> request.item & 1) continue;
-            if (access_choose(memory, &request).level.access == ACCESS_KEY)
+            if (branch->sources.items[request.item]->store->singleton ||
+                access_choose(memory, &request).level.access == ACCESS_KEY)
                 request.bound |= (uint64_t)1 << request.item;
             else
                 unknown++;
         }
     } while (unknown && request.bound != before);
     return !unknown;
+}
+
+bool identity_is_single(arena *memory, const sql_query *query)
+{
+    join_request join = join_request_for(memory, query);
+    plan_branch branch = {.conjuncts = join.conjuncts};
+
+    LIST_EACH (item, join.items) {
+        if (item.outer || !item.source->store) return false;
+        LIST_PUSH(memory, branch.sources, item.source);
+    }
+    return query->kind == QUERY_SELECT && determine_all(memory, &branch, 0);
 }
 
 /* A few of the branch's sources whose rows tell its rows apart. */
@@ -101,13 +114,13 @@ void identity_add(arena *memory, plan_store *store)
         sql_sources sources = identifying_sources(memory, branch);
 
         LIST_EACH (source, sources) {
-            if (contains(&done, source)) continue;
+            if (contains(&done, source) || source->store->singleton) continue;
             LIST_PUSH(memory, done, source);
             add_key_of(memory, store, source, &parts);
         }
         LIST_PUSH(memory, numbers, sql_integer(memory, (int64_t)branch_at));
     }
-    if (numbers.count > 1)
+    if (numbers.count > 1 || (numbers.count && !parts.count))
         LIST_PUSH(memory, parts,
                   (plan_key_part){column_with(memory, store, "branch", &numbers), false});
     plan_add_index(memory, store, arena_format(memory, "%s_rows", store->name), parts, true);

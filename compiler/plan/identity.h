@@ -8,4 +8,7 @@
  */
 void identity_add(arena *memory, plan_store *store);
 
+/* Whether a normal query is an inner join that unique keys limit to one row. */
+bool identity_is_single(arena *memory, const sql_query *query);
+
 #endif

@@ -69,7 +69,7 @@ sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
     copy->args = rewrite_list(self, &expr->args);
     if (expr->kind == SQL_EXISTS) copy->query = rewrite_existence(self, expr->query);
     if (expr->kind == SQL_SCALAR) copy->query = rewrite_query(self, expr->query);
-    return copy;
+    return copy->query && self->subquery ? self->subquery(self, copy) : copy;
 }
 
 static void add_source(rewriter *self, join_list *join, const sql_source *source);
@@ -108,6 +108,14 @@ plan_items rewrite_items(arena *memory, const sql_from *from)
     tree_add_conjuncts(memory, &last.on, from->on);
     LIST_PUSH(memory, items, last);
     return items;
+}
+
+size_t rewrite_count_outer(const plan_items *items)
+{
+    size_t count = 0;
+
+    LIST_EACH (item, *items) count += item.outer;
+    return count;
 }
 
 static sql_from *from_of(arena *memory, const plan_items *items)
@@ -158,21 +166,44 @@ static void add_unmerged(rewriter *self, join_list *join, const sql_source *sour
         add_item(self, join, source, tree_subquery(self->memory, source->alias, normal));
 }
 
+static bool adds_too_many_outer_joins(const rewriter *self, const join_list *join,
+                                      const sql_query *normal)
+{
+    plan_items items = rewrite_items(self->memory, normal->from);
+    size_t present = rewrite_count_outer(&join->items), added = rewrite_count_outer(&items);
+
+    return self->store && present && added && present + added > OUTER_JOINS_PER_STORE &&
+           !tree_is_correlated(self->memory, normal);
+}
+
 static void add_subquery(rewriter *self, join_list *join, const sql_source *source,
                          const sql_query *query)
 {
+    LIST_EACH (known, self->stored)
+        if (known.subquery == query) query = known.reading;
     sql_query *normal = rewrite_query(self, query);
 
-    if (can_merge(self, normal))
+    if (can_merge(self, normal) && !adds_too_many_outer_joins(self, join, normal)) {
         merge(self, join, source, normal);
-    else
+    } else if (self->store && !tree_is_correlated(self->memory, query)) {
+        const sql_query *reading = self->store(self, normal);
+
+        LIST_PUSH(self->memory, self->stored, (rewrite_stored){query, reading});
+        merge(self, join, source, rewrite_query(self, reading));
+    } else {
         add_unmerged(self, join, source, normal);
+    }
 }
 
 static void add_source(rewriter *self, join_list *join, const sql_source *source)
 {
+    const sql_query *listed = self->store ? expand_listed_rows(self->memory, source) : NULL;
     sql_source *copy;
 
+    if (listed) {
+        add_subquery(self, join, source, listed);
+        return;
+    }
     switch (source->kind) {
     case SOURCE_SUBQUERY: add_subquery(self, join, source, source->query); return;
     case SOURCE_VIEW:
@@ -250,7 +281,7 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
 {
     const sql_source *source = from->source;
 
-    if (!source) return false;
+    if (!source || (self->store && source->values.count)) return false;
     if (source->kind != SOURCE_VIEW && source->kind != SOURCE_SUBQUERY) return true;
     const sql_query *query = source->kind == SOURCE_VIEW
                                  ? self->schema->readings[source->view->declared->ordinal]
@@ -268,7 +299,8 @@ static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
 {
     join_list right = {0};
 
-    if (self->store && count_outer_joins(from->left) >= OUTER_JOINS_PER_STORE)
+    if (self->store && count_outer_joins(from->left) >= OUTER_JOINS_PER_STORE &&
+        !tree_is_correlated(self->memory, tree_select(self->memory, from->left, NULL)))
         add_as_one(self, join, from->left);
     else
         add_from(self, join, from->left);

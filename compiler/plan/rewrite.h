@@ -17,6 +17,10 @@ typedef struct rewrite_binding {
     sql_expr **columns;
 } rewrite_binding;
 
+typedef struct rewrite_stored {
+    const sql_query *subquery, *reading;
+} rewrite_stored;
+
 struct rewriter {
     arena *memory;
     const plan_schema *schema;
@@ -25,6 +29,10 @@ struct rewriter {
     sql_query *(*store)(rewriter *self, sql_query *query);
     LIST(rewrite_binding) bindings; /* the last for a source counts; one without any stays */
     const sql_query *query;         /* the select being rewritten */
+    /* For a view: an `exists` or a scalar, whose query is normal, in a form that it can maintain.
+     */
+    sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
+    LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
 };
 
 /* A source of a normal `from`. */
@@ -37,10 +45,17 @@ typedef struct plan_item {
 typedef LIST(plan_item) plan_items;
 
 plan_items rewrite_items(arena *memory, const sql_from *from);
+size_t rewrite_count_outer(const plan_items *items);
 
 sql_query *rewrite_query(rewriter *self, const sql_query *query);
 sql_expr *rewrite_expr(rewriter *self, sql_expr *expr); /* NULL stays NULL */
 void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
+
+/* ---- correlate.c ---- */
+
+/* For a view: a normal grouped select that reads an enclosing row, as one that can be merged. NULL
+ * unless equalities alone tie its rows to that row. */
+sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
 
 /* ---- expand.c: constructs spelt with simpler ones. Neither side is in normal form. ---- */
 
@@ -55,6 +70,9 @@ sql_query *expand_difference(arena *memory, sql_query *one, sql_query *other);
 
 /* The rows of a full join, given those of its left join as `matched`. */
 sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matched);
+
+/* `values`, or a short series of constants, as a `union all`; or NULL. */
+sql_query *expand_listed_rows(arena *memory, const sql_source *source);
 
 /* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
 sql_query *expand_extremes(arena *memory, const sql_query *query);

@@ -6,7 +6,7 @@
 
 #define PLAN_NONE SIZE_MAX
 
-enum { PLAN_MAX_INDEXES = 64, PLAN_MAX_SOURCES = 64 };
+enum { PLAN_MAX_INDEXES = 64, PLAN_MAX_SOURCES = 64, PLAN_MAX_SERIES_ROWS = 1000 };
 
 typedef struct plan_store plan_store;
 
@@ -34,7 +34,7 @@ typedef struct plan_index {
 typedef struct plan_branch {
     sql_sources sources;
     sql_exprs conjuncts;
-    sql_exprs guards; /* the conjuncts that have an `exists` */
+    sql_exprs guards; /* the conjuncts that have a subquery */
     /* One for each column. For a count or a sum, what is added up if not null; NULL adds nothing.
      */
     sql_exprs values;

@@ -221,6 +221,17 @@ sql_expr *tree_exists(arena *memory, sql_from *from, sql_expr *where)
     return expr;
 }
 
+sql_expr *tree_scalar(arena *memory, sql_from *from, sql_expr *where, sql_expr *value)
+{
+    sql_expr *expr = tree_exists(memory, from, where);
+
+    expr->kind = SQL_SCALAR;
+    expr->type = value->type;
+    expr->nullable = true;
+    tree_output(memory, expr->query, "value", value);
+    return expr;
+}
+
 sql_from *tree_from(arena *memory, sql_source *source)
 {
     return arena_copy(memory, &(sql_from){.source = source}, sizeof(sql_from));

@@ -44,6 +44,7 @@ sql_expr *tree_is_not_null(arena *memory, sql_expr *operand);
 sql_expr *tree_compare(arena *memory, sql_expr *left, sql_comparison comparison, sql_expr *right);
 sql_expr *tree_case(arena *memory, sql_expr *condition, sql_expr *then, sql_expr *otherwise);
 sql_expr *tree_exists(arena *memory, sql_from *from, sql_expr *where);
+sql_expr *tree_scalar(arena *memory, sql_from *from, sql_expr *where, sql_expr *value);
 
 sql_from *tree_from(arena *memory, sql_source *source);
 sql_from *tree_join(arena *memory, sql_from *left, sql_join_kind kind, sql_from *right,

@@ -25,13 +25,13 @@ static sql_exprs computed_by(arena *memory, const plan_branch *branch)
     return all;
 }
 
-/* Adds a driver for each source of each `exists` in `expr`, which `around` encloses. */
+/* Adds a driver for each source of each subquery in `expr`, which `around` encloses. */
 static void find_inner_drivers(arena *memory, const sql_expr *expr, const driver *around,
                                drivers *found)
 {
     if (!expr) return;
     LIST_EACH (arg, expr->args) find_inner_drivers(memory, arg, around, found);
-    if (expr->kind != SQL_EXISTS) return;
+    if (!expr->query) return;
 
     join_request query = join_request_for(memory, expr->query);
     driver inner = {.exists = around->exists ? around->exists : expr};
@@ -46,6 +46,7 @@ static void find_inner_drivers(arena *memory, const sql_expr *expr, const driver
         LIST_PUSH(memory, *found, inner);
     }
     find_inner_drivers(memory, expr->query->where, &inner, found);
+    LIST_EACH (output, expr->query->outputs) find_inner_drivers(memory, output, &inner, found);
 }
 
 static bool equates(const sql_exprs *conjuncts, const sql_source *a, size_t a_column,
@@ -261,7 +262,7 @@ static plan_delta *make_delta(arena *memory, const plan_delta *common, const dri
     delta->changed = from->source;
     delta->exists = from->exists;
     delta->join = join_plan(memory, &request);
-    if (delta->exists) add_shortcut(memory, delta);
+    if (delta->exists && delta->exists->kind == SQL_EXISTS) add_shortcut(memory, delta);
     return delta;
 }
 

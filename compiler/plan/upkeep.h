@@ -4,7 +4,8 @@
  * A branch loses each tuple of the state before the statement that has a changed row, and gains
  * each such tuple of the state after. A tuple is counted by the first of its changed rows alone, so
  * self joins and cascades need nothing more. Besides those, a tuple of unchanged rows comes or goes
- * when one of its `exists` flips, which a changed row inside that `exists` must have caused.
+ * when one of its `exists` flips, which a changed row inside that `exists` must have caused. A
+ * scalar subquery is like an `exists` that flips with every such change.
  */
 #ifndef COMPILER_PLAN_UPKEEP_H
 #define COMPILER_PLAN_UPKEEP_H

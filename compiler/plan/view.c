@@ -7,6 +7,7 @@
  * 3. What follows grouping (`having`, `avg`, expressions) is computed when the groups are read.
  * 4. `min`, `max` and distinct aggregates read a helper that has a group for each distinct value.
  * 5. A subquery that cannot be merged gets a helper store of its own.
+ * 6. A subquery in an expression is a flagged lookup: whether a row exists, or one row's value.
  */
 #include "compiler/plan/identity.h"
 #include "compiler/plan/rewrite.h"
@@ -73,27 +74,14 @@ typedef struct view_visitor {
     view_planner *planner;
 } view_visitor;
 
-static void check_expr(tree_visitor *visitor, const sql_expr *expr)
-{
-    view_planner *self = ((view_visitor *)visitor)->planner;
-
-    if (expr->kind == SQL_SCALAR)
-        refuse(self, expr->at, "it has a scalar subquery; join the subquery instead");
-    if (expr->kind != SQL_EXISTS) return;
-    if (expr->query->group)
-        refuse(self, expr->at, "its EXISTS is grouped; group in a subquery of FROM instead");
-    for (const sql_from *from = expr->query->from; from; from = from->left)
-        if (from->join == JOIN_LEFT)
-            refuse(self, expr->at, "it has an outer join inside EXISTS or IN");
-}
-
 static void check_source(tree_visitor *visitor, const sql_source *source)
 {
     view_planner *self = ((view_visitor *)visitor)->planner;
 
-    if (source->kind == SOURCE_VALUES || source->kind == SOURCE_SERIES)
+    if (source->kind == SOURCE_SERIES)
         refuse(self, source->at,
-               "VALUES, generate_series, INTERSECT ALL and EXCEPT ALL have rows without keys");
+               "INTERSECT ALL, EXCEPT ALL and a generate_series that is not at most 1,000 "
+               "constants have rows without keys");
     if (++self->source_count > PLAN_MAX_SOURCES)
         refuse(self, source->at, "it reads over 64 sources");
 }
@@ -107,9 +95,11 @@ static sql_expr *padded(arena *memory, sql_expr *expr, const sql_sources *absent
     sql_expr *copy = arena_copy(memory, expr, sizeof *expr);
     copy->args = (sql_exprs){0};
     LIST_EACH (arg, expr->args) LIST_PUSH(memory, copy->args, padded(memory, arg, absent));
-    if (expr->kind == SQL_EXISTS)
-        copy->query =
-            tree_select(memory, expr->query->from, padded(memory, expr->query->where, absent));
+    if (!expr->query) return copy;
+    copy->query =
+        tree_select(memory, expr->query->from, padded(memory, expr->query->where, absent));
+    LIST_EACH (output, expr->query->outputs)
+        tree_output(memory, copy->query, "value", padded(memory, output, absent));
     return copy;
 }
 
@@ -157,9 +147,8 @@ static void add_branches(view_planner *self, plan_branches *branches, const sql_
                          const sql_exprs *values)
 {
     plan_items items = rewrite_items(self->memory, query->from);
-    unsigned outer = 0;
+    size_t outer = rewrite_count_outer(&items);
 
-    LIST_EACH (item, items) outer += item.outer;
     if (outer > MAX_OUTER_JOINS)
         refuse(self, query->at, "it merges too many outer joins; move some into a view");
     if (self->refused) return;
@@ -371,14 +360,60 @@ static void add_union(view_planner *self, plan_branches *branches, sql_query *qu
 static sql_query *store_query(rewriter *rewrite, sql_query *query)
 {
     view_planner *self = (view_planner *)rewrite;
-    view_visitor check = {{check_expr, check_source}, self};
+    view_visitor check = {{NULL, check_source}, self};
 
     self->source_count = 0;
     tree_visit_query(&check.visitor, query);
-    if (tree_is_correlated(self->memory, query))
-        refuse(self, query->at,
-               "a grouped or combined subquery reads the row of its enclosing query");
+    if (tree_is_correlated(self->memory, query)) {
+        sql_query *lookup = query->group ? correlate_groups(rewrite, query) : NULL;
+
+        if (lookup) return lookup;
+        refuse(
+            self, query->at,
+            query->group
+                ? "a grouped subquery reads its enclosing query other than by equalities in WHERE"
+                : "a set operation or an outer join's padded side reads its enclosing query");
+    }
     return query->group ? store_groups(self, query) : store_rows(self, query);
+}
+
+/* A row exists if one of any branch does. Each is rewritten, so that its sources are its own. */
+static sql_expr *exists_in_branches(view_planner *self, const sql_query *query)
+{
+    arena *memory = self->memory;
+    plan_branches branches = {0};
+    sql_expr *any = NULL;
+
+    add_branches(self, &branches, query, &(sql_exprs){0});
+    LIST_EACH (branch, branches) {
+        sql_from *from = NULL;
+
+        LIST_EACH (source, branch->sources) {
+            sql_from *next = tree_from(memory, source);
+            from = from ? tree_join(memory, from, JOIN_INNER, next, NULL) : next;
+        }
+        tree_append(memory, &branch->conjuncts, &branch->guards);
+        sql_expr *exists = rewrite_expr(
+            &self->rewrite, tree_exists(memory, from, tree_all(memory, &branch->conjuncts)));
+        any = any ? tree_logic(memory, SQL_OR, any, exists) : exists;
+    }
+    return any ? any : sql_boolean(memory, false);
+}
+
+/* What remains is an inner join of stores, which for a scalar has at most one row. */
+static sql_expr *simplify_subquery(rewriter *rewrite, sql_expr *expr)
+{
+    view_planner *self = (view_planner *)rewrite;
+
+    if (expr->query->group) expr->query = store_query(rewrite, expr->query);
+    if (expr->kind == SQL_SCALAR) {
+        if (!self->refused && identity_is_single(self->memory, expr->query)) return expr;
+        refuse(self, expr->at,
+               "a scalar subquery may have several rows; aggregate them, or equate a unique key");
+        return sql_null(self->memory, expr->type);
+    }
+    plan_items items = rewrite_items(self->memory, expr->query->from);
+    return rewrite_count_outer(&items) ? exists_in_branches(self, expr->query) : expr;
 }
 
 /* The index as one on the reading's store; or no parts, if that does not hold its columns. */
@@ -445,7 +480,7 @@ static void plan_if_view(tree_visitor *visitor, const sql_source *source)
 
 void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found)
 {
-    view_planner self = {{memory, schema, found, store_query, {0}, NULL},
+    view_planner self = {{memory, schema, found, store_query, .subquery = simplify_subquery},
                          .memory = memory,
                          .schema = schema,
                          .view = view->declared};
