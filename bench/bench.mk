@@ -24,7 +24,7 @@ $(BENCH)/objects/tpcc/tenon.o $(BENCH)/objects/tpcc/tenon_load.o: $(BENCH)/gener
 $(BENCH)/objects/orders/tenon.o: $(BENCH)/generated/shop.h
 
 $(BENCH)/tpcc: $(call bench_objects,tpcc) $(BENCH)/generated/tpcc.o
-$(BENCH)/orders: $(call bench_objects,orders) $(BENCH)/generated/shop.o
+$(BENCH)/orders: $(call bench_objects,orders) $(BENCH)/generated/shop.o $(BUILD)/tests/support/cluster.o
 $(BENCH)/orders: BENCH_LIBS := -lpq
 
 $(BENCH_PROGRAMS): $(call bench_objects,harness) $(BUILD)/libtenon.a

@@ -17,3 +17,8 @@ $(PLANNED_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
 .PHONY: expected
 expected: $(BUILD)/tenon
 	@BUILD='$(BUILD)' bash tests/compiler/expected_test.sh --refresh
+
+# The tests that compare Tenon with PostgreSQL.
+POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
+$(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o: CPPFLAGS += $(POSTGRESQL_FLAGS)
+$(BUILD)/tests/engine/oracle_test: LDLIBS += -lpq

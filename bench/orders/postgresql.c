@@ -2,8 +2,8 @@
  * The order workload on PostgreSQL: unlogged tables, summaries kept by triggers, and one round trip
  * to a prepared call for each transaction.
  */
-#include "bench/orders/cluster.h"
 #include "bench/orders/workload.h"
+#include "tests/support/cluster.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -93,7 +93,10 @@ static void populate(PGconn *connection, const bench_options *options)
 
 static void *open_shop(const bench_options *options)
 {
-    cluster_start();
+    cluster_start((const char *const[]){"--shared_buffers=1GB", "--max_connections=300",
+                                        "--enable_seqscan=off", "--enable_hashjoin=off",
+                                        "--enable_mergejoin=off",
+                                        "--plan_cache_mode=force_generic_plan", NULL});
     server *self = bench_alloc(1, sizeof *self);
     self->threads = options->threads;
     for (unsigned i = 0; i < self->threads; i++) {

@@ -1,6 +1,4 @@
-#include "bench/orders/cluster.h"
-
-#include "bench/harness/bench.h"
+#include "tests/support/cluster.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,6 +8,8 @@
 #include <limits.h>
 #include <pwd.h>
 #include <signal.h>
+#include <stdarg.h>
+#include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,9 +17,10 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+enum { MAX_ARGUMENTS = 32 };
 enum { START_ATTEMPTS = 1200, START_PAUSE_US = 50000, OPEN_DIRECTORIES = 16, EXIT_NOT_RUN = 127 };
 
-#define DIRECTORY_PATTERN "/tmp/tenon-bench-XXXXXX" /* short, as a socket's path must be */
+#define DIRECTORY_PATTERN "/tmp/tenon-postgres-XXXXXX" /* short, as a socket's path must be */
 
 static struct {
     char directory[sizeof DIRECTORY_PATTERN]; /* empty without a cluster */
@@ -28,8 +29,19 @@ static struct {
 } cluster;
 
 static const char *const connection_keys[] = {"host", "port", "user", "dbname", NULL};
-static const char *const connection_values[] = {cluster.directory, "5432", "bench", "postgres",
+static const char *const connection_values[] = {cluster.directory, "5432", "tenon", "postgres",
                                                 NULL};
+
+__attribute__((format(printf, 1, 2))) static _Noreturn void give_up(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    fputs("error: ", stderr);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+    exit(EXIT_FAILURE);
+}
 
 /* Debian keeps the server's programs off the path. */
 static void locate(const char *program, char path[PATH_MAX])
@@ -54,12 +66,12 @@ static pid_t spawn(const char *const *arguments)
     char path[PATH_MAX];
     locate(arguments[0], path);
     pid_t child = fork();
-    if (child < 0) bench_fail("cannot start %s: %s", path, strerror(errno));
+    if (child < 0) give_up("cannot start %s: %s", path, strerror(errno));
     if (child > 0) return child;
 
     /* PostgreSQL finds its other files by the name that it is called by. */
-    const char *call[32] = {path};
-    for (size_t i = 1; arguments[i] && i + 1 < COUNT_OF(call); i++) call[i] = arguments[i];
+    const char *call[MAX_ARGUMENTS] = {path};
+    for (size_t i = 1; arguments[i] && i + 1 < MAX_ARGUMENTS; i++) call[i] = arguments[i];
     int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
     if (nowhere >= 0 && dup2(nowhere, STDOUT_FILENO) >= 0 && become_owner() &&
         chdir(cluster.directory) == 0 && prctl(PR_SET_PDEATHSIG, SIGQUIT) == 0)
@@ -73,14 +85,14 @@ static void make_directory(void)
     if (geteuid() == 0) {
         cluster.owner = getpwnam("postgres");
         if (!cluster.owner) cluster.owner = getpwnam("nobody");
-        if (!cluster.owner) bench_fail("PostgreSQL needs a user other than root");
+        if (!cluster.owner) give_up("PostgreSQL needs a user other than root");
     }
     char made[] = DIRECTORY_PATTERN;
-    if (!mkdtemp(made)) bench_fail("cannot make %s: %s", made, strerror(errno));
+    if (!mkdtemp(made)) give_up("cannot make %s: %s", made, strerror(errno));
     memcpy(cluster.directory, made, sizeof made);
     atexit(cluster_stop);
     if (cluster.owner && chown(made, cluster.owner->pw_uid, cluster.owner->pw_gid) != 0)
-        bench_fail("cannot hand over %s: %s", made, strerror(errno));
+        give_up("cannot hand over %s: %s", made, strerror(errno));
 }
 
 static void await_server(void)
@@ -93,38 +105,33 @@ static void await_server(void)
         }
         usleep(START_PAUSE_US);
     }
-    bench_fail("PostgreSQL did not start");
+    give_up("PostgreSQL did not start");
 }
 
-void cluster_start(void)
+void cluster_start(const char *const *settings)
 {
-    if (cluster.directory[0]) bench_fail("only one PostgreSQL cluster runs at a time");
+    if (cluster.directory[0]) give_up("only one PostgreSQL cluster runs at a time");
     make_directory();
     /* Only its owner can enter the directory, so whoever reaches the socket is trusted. */
     const char *const initdb[] = {
-        "initdb", "--pgdata=data", "--username=bench", "--auth=trust", "--locale=C", "--no-sync",
-        NULL};
+        "initdb",     "--pgdata=data",   "--username=tenon", "--auth=trust",
+        "--locale=C", "--encoding=UTF8", "--no-sync",        NULL};
     int status;
-    if (waitpid(spawn(initdb), &status, 0) < 0 || status != 0) bench_fail("initdb failed");
+    if (waitpid(spawn(initdb), &status, 0) < 0 || status != 0) give_up("initdb failed");
 
-    const char *const server[] = {"postgres",
-                                  "-Ddata",
-                                  "-k",
-                                  cluster.directory,
-                                  "--port=5432",
-                                  "--listen_addresses=",
-                                  "--fsync=off",
-                                  "--synchronous_commit=off",
-                                  "--full_page_writes=off",
-                                  "--shared_buffers=1GB",
-                                  "--max_connections=300",
-                                  "--jit=off",
-                                  "--enable_seqscan=off",
-                                  "--enable_hashjoin=off",
-                                  "--enable_mergejoin=off",
-                                  "--plan_cache_mode=force_generic_plan",
-                                  "--log_min_messages=panic",
-                                  NULL};
+    const char *server[MAX_ARGUMENTS] = {"postgres",
+                                         "-Ddata",
+                                         "-k",
+                                         cluster.directory,
+                                         "--port=5432",
+                                         "--listen_addresses=",
+                                         "--fsync=off",
+                                         "--synchronous_commit=off",
+                                         "--full_page_writes=off",
+                                         "--jit=off",
+                                         "--log_min_messages=panic"};
+    for (size_t i = 0; settings && *settings && i + 1 < MAX_ARGUMENTS; i++)
+        if (!server[i]) server[i] = *settings++;
     cluster.server = spawn(server);
     await_server();
 }
@@ -133,7 +140,7 @@ PGconn *cluster_connect(void)
 {
     PGconn *connection = PQconnectdbParams(connection_keys, connection_values, 0);
     if (PQstatus(connection) != CONNECTION_OK)
-        bench_fail("PostgreSQL: %s", PQerrorMessage(connection));
+        give_up("PostgreSQL: %s", PQerrorMessage(connection));
     return connection;
 }
 

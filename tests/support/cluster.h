@@ -1,0 +1,18 @@
+/*
+ * A PostgreSQL cluster of a test's or a benchmark's own, which listens on a Unix socket alone. Any
+ * failure ends the program.
+ */
+#ifndef TESTS_SUPPORT_CLUSTER_H
+#define TESTS_SUPPORT_CLUSTER_H
+
+#include <libpq-fe.h>
+
+/*
+ * There is one at a time. It is also stopped, and its files removed, when the program exits.
+ * `settings` is NULL, or the server's further options with a NULL after them.
+ */
+void cluster_start(const char *const *settings);
+PGconn *cluster_connect(void);
+void cluster_stop(void);
+
+#endif

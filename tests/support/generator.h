@@ -1,0 +1,111 @@
+/*
+ * Random schemas and SQL that mean the same to Tenon and to PostgreSQL. Values come from tiny
+ * domains, so that nulls, duplicates, matches and cascades are common. No result depends on the
+ * order in which rows are met. A seed gives the same text each time in one build.
+ */
+#ifndef TESTS_SUPPORT_GENERATOR_H
+#define TESTS_SUPPORT_GENERATOR_H
+
+#include "catalog/arena.h"
+
+#include <stdint.h>
+
+/* Types whose values compare with each other. */
+typedef enum family {
+    FAMILY_INTEGER,
+    FAMILY_TEXT,
+    FAMILY_DECIMAL,
+    FAMILY_FLOAT,
+    FAMILY_BOOLEAN,
+    FAMILY_CHAR,
+    FAMILY_DATE,
+    FAMILY_TIMESTAMP,
+    FAMILY_BLOB,
+    FAMILY_COUNT
+} family;
+
+typedef struct random_column {
+    const char *name; /* or, in a scope, any expression */
+    family family;
+    bool not_null;
+    bool computed; /* in a scope: a subquery cannot repeat it */
+} random_column;
+
+typedef LIST(random_column) random_columns;
+
+typedef struct random_relation {
+    const char *name;
+    random_columns columns;
+    LIST(random_columns) keys; /* unique ones, the primary key first */
+    const char *query;         /* NULL for a table */
+    bool assertion;
+} random_relation;
+
+typedef struct generator {
+    arena *memory;
+    uint64_t seed;
+    LIST(random_relation *) relations; /* the tables first */
+    size_t table_count;
+    bool has_actions; /* some foreign key cascades, sets null or sets a default */
+    buffer lua, ddl;  /* the schema for Tenon, and for PostgreSQL with assertions as plain views */
+    unsigned aliases;
+    bool in_view;
+} generator;
+
+typedef enum random_kind {
+    RANDOM_QUERY,
+    RANDOM_ORDERED_QUERY,
+    RANDOM_INSERT,
+    RANDOM_CHANGE, /* it may update or delete */
+} random_kind;
+
+typedef struct random_statement {
+    random_kind kind;
+    const char *sql;
+} random_statement;
+
+/* Makes a schema. */
+generator *generator_create(uint64_t seed);
+void generator_destroy(generator *self);
+
+random_statement generate_insert(generator *self);
+random_statement generate_write(generator *self);
+random_statement generate_read(generator *self);
+
+size_t random_below(generator *self, size_t bound);
+bool random_chance(generator *self, unsigned percent);
+
+/* ---- For the generator's own files ---- */
+
+#define TEXT(...) arena_format(self->memory, __VA_ARGS__)
+#define ANY_OF(list) ((list).items[random_below(self, (list).count)])
+#define ONE_OF(...)                                                                                \
+    ((const char *[]){__VA_ARGS__}[random_below(self, sizeof((const char *[]){__VA_ARGS__}) /      \
+                                                          sizeof(const char *))])
+
+/* The columns that an expression can read. */
+typedef struct random_scope {
+    random_columns columns;
+    const struct random_scope *outer;
+} random_scope;
+
+const char *joined(generator *self, const string_list *items);        /* with commas */
+const char *names_of(generator *self, const random_columns *columns); /* likewise */
+void scope_add(generator *self, random_scope *scope, const char *alias,
+               const random_columns *columns);
+
+family random_family(generator *self);
+random_columns random_outputs(generator *self); /* named c0, c1, … */
+
+/* `depth` is how many levels of subqueries there may be. */
+const char *random_literal(generator *self, family wanted);
+const char *random_value(generator *self, const random_scope *scope, family wanted, int depth);
+const char *random_condition(generator *self, const random_scope *scope, int depth);
+const char *random_match(generator *self, const random_scope *one, const random_scope *other);
+random_column random_aggregate(generator *self, const random_scope *scope, family wanted);
+const char *random_scalar(generator *self, const random_scope *outer, family wanted, int depth);
+const char *random_source(generator *self, random_scope *scope, int depth);
+const char *random_query(generator *self, const random_scope *outer, const random_columns *outputs,
+                         int depth);
+
+#endif
