@@ -1,81 +1,158 @@
-/* The public calls about durability, for a database in memory. */
-#include "runtime/database.h"
+/* The public calls about durability. The caller's `error` is written only after a failure. */
+#include "runtime/log/copy.h"
+#include "runtime/log/reader.h"
+#include "runtime/log/state.h"
 
-static tenon_status no_directory(tenon_error *error)
+static tenon_status hand_over(tenon_status status, const tenon_error *own, tenon_error *error)
 {
-    return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
-                           "a database directory is not supported");
+    if (status != TENON_OK && error) *error = *own;
+    return status;
 }
+
+static tenon_status no_directory(const char *call, tenon_error *error)
+{
+    return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "%s needs a database with a directory, and this one is in memory only",
+                           call);
+}
+
+/* ---- Positions ---- */
 
 void tenon_defer_durability(tenon_connection *conn, bool defer)
 {
-    (void)conn, (void)defer;
+    connection_of(conn)->defers_durability = defer;
 }
 
 uint64_t tenon_commit_position(const tenon_connection *conn)
 {
-    (void)conn;
-    return 0;
+    return connection_of(conn)->commit_position;
 }
 
 uint64_t tenon_durable_position(tenon_db *db)
 {
-    (void)db;
-    return 0;
+    return db->log ? log_durable(db->log) : 0;
 }
 
 tenon_status tenon_wait_durable(tenon_db *db, uint64_t position, tenon_error *error)
 {
-    (void)db, (void)position, (void)error;
-    return TENON_OK;
+    tenon_error own;
+
+    if (!db->log) return TENON_OK;
+    uint64_t last = log_appended(db->log);
+    return hand_over(log_sync(db->log, position < last ? position : last, &own), &own, error);
 }
 
 tenon_status tenon_when_durable(tenon_connection *conn,
                                 void (*notify)(void *context, tenon_status outcome), void *context)
 {
-    (void)conn;
-    notify(context, TENON_OK);
-    return TENON_OK;
+    redo_log *log = connection_of(conn)->db->log;
+    log_notice notice = {tenon_commit_position(conn), notify, context};
+
+    if (!notify)
+        return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE,
+                           "tenon_when_durable needs a function to call");
+    if (!log) {
+        notify(context, TENON_OK);
+        return TENON_OK;
+    }
+    platform_lock(&log->mutex);
+    if (!log->notices.size) platform_broadcast(&log->work);
+    bool queued = bytes_append(&log->notices, &notice, sizeof notice);
+    platform_unlock(&log->mutex);
+    return queued ? TENON_OK : folder_no_memory(tenon_error_of(conn));
 }
+
+/* ---- Checkpoints and copies ---- */
 
 tenon_status tenon_checkpoint(tenon_db *db, tenon_error *error)
 {
-    (void)db;
-    return no_directory(error);
+    tenon_error own;
+
+    if (!db->log) return no_directory("a checkpoint", error);
+    return hand_over(checkpoint_take(db->log, &own), &own, error);
 }
 
 tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *error)
 {
-    (void)db, (void)to;
-    return no_directory(error);
+    tenon_error own;
+
+    if (!db->log) return no_directory("a backup", error);
+    TENON_TRY(tenon_wait_durable(db, TENON_ALL_COMMITS, error));
+    return hand_over(copy_backup(&db->log->home, true, to, &own), &own, error);
 }
 
 tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error)
 {
-    (void)from, (void)to;
-    return no_directory(error);
+    tenon_error own;
+    folder source;
+    tenon_status status = folder_open(&source, from, false, &own);
+
+    if (status == TENON_OK) status = folder_lock(&source, &own);
+    if (status == TENON_OK || status == TENON_OBJECT_IN_USE)
+        status = copy_backup(&source, !source.locked, to, &own);
+    folder_close(&source);
+    return hand_over(status, &own, error);
 }
 
 tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_report *report,
                            tenon_error *error)
 {
-    (void)from, (void)to, (void)report;
-    return no_directory(error);
+    tenon_salvage_report found = {0};
+    tenon_error own;
+    folder source;
+    tenon_status status = folder_open(&source, from, false, &own);
+
+    if (status == TENON_OK) status = folder_lock(&source, &own);
+    if (status == TENON_OK) status = copy_salvage(&source, to, &found, &own);
+    folder_close(&source);
+    if (report) *report = found;
+    return hand_over(status, &own, error);
+}
+
+/* ---- Changing the schema ---- */
+
+static tenon_status read_source(record_reader *checkpoint, char **source, tenon_error *error)
+{
+    record found;
+
+    do TENON_TRY(reader_next_section(checkpoint, &found, error));
+    while (found.type != RECORD_SOURCE);
+    *source = platform_alloc(found.size + 1);
+    if (!*source) return folder_no_memory(error);
+    memcpy(*source, found.data, found.size);
+    return TENON_OK;
 }
 
 tenon_status tenon_recorded_source(const char *path, char **source, tenon_error *error)
 {
-    (void)path, (void)source;
-    return no_directory(error);
+    record_reader checkpoint = {0};
+    tenon_error own;
+    folder home;
+    tenon_status status = folder_open(&home, path, false, &own);
+
+    *source = NULL;
+    if (status == TENON_OK) status = reader_open_checkpoint(&checkpoint, &home, &own);
+    if (status == TENON_OK) status = read_source(&checkpoint, source, &own);
+    record_reader_close(&checkpoint);
+    folder_close(&home);
+    return hand_over(status, &own, error);
 }
 
 int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence)
 {
-    return (int64_t)atomic_load(&connection_of(conn)->db->sequences[sequence].value);
+    uint64_t last = atomic_load_explicit(&connection_of(conn)->db->sequences[sequence].value,
+                                         memory_order_relaxed);
+
+    return last < INT64_MAX ? (int64_t)last : INT64_MAX;
 }
 
 tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *error)
 {
-    (void)db, (void)replacement;
-    return no_directory(error);
+    tenon_error own;
+
+    if (!db->log) return no_directory("a change of schema", error);
+    if (replacement->log)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "the replacement of a database must be in memory only");
+    return hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
 }

@@ -1,0 +1,312 @@
+#include "runtime/log/change.h"
+
+#include "runtime/row/row.h"
+
+enum { WORD = 8, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
+
+/* ---- Plans ---- */
+
+static void add_cell(change_columns *columns, size_t offset, size_t size)
+{
+    /* A row starts with its version, so the word lies within it. */
+    columns->cells[columns->cell_count++] = (change_cell){
+        (uint32_t)(offset + size - WORD), (uint8_t)size, (uint8_t)(8 * (WORD - size))};
+}
+
+static void add_column(change_columns *columns, const tenon_field *field)
+{
+    if (field->nullable) add_cell(columns, field->flag_offset, sizeof(bool));
+    if (row_field_is_text(field)) {
+        columns->texts[columns->text_count++] = field->offset;
+        return;
+    }
+    size_t size = row_field_size(field);
+    for (size_t at = 0; at < size; at += WORD)
+        add_cell(columns, field->offset + at, size < WORD ? size : WORD);
+}
+
+static bool is_in_key(const tenon_store *store, uint32_t column)
+{
+    for (size_t i = 0; i < store->indexes[0].part_count; i++)
+        if (store->indexes[0].parts[i].column == column) return true;
+    return false;
+}
+
+static bool plan_columns(change_columns *columns, const tenon_store *store, bool key)
+{
+    size_t count = store->row.count;
+
+    columns->cells = platform_alloc(MOST_CELLS_PER_COLUMN * count * sizeof *columns->cells);
+    columns->texts = platform_alloc(count * sizeof *columns->texts);
+    if (!columns->cells || !columns->texts) return false;
+    for (uint32_t i = 0; i < count; i++)
+        if (is_in_key(store, i) == key) add_column(columns, &store->row.fields[i]);
+    return true;
+}
+
+bool change_plans_create(change_plans *plans, const tenon_program *program)
+{
+    *plans = (change_plans){platform_alloc(program->store_count * sizeof *plans->tables), 0};
+    if (!plans->tables) return false;
+    for (uint32_t i = 0; i < program->store_count; i++) {
+        const tenon_store *store = &program->stores[i];
+
+        if (store->kind != TENON_STORE_TABLE) break;
+        change_plan *plan = &plans->tables[plans->count++];
+        plan->store = store;
+        if (!plan_columns(&plan->key, store, true) || !plan_columns(&plan->rest, store, false))
+            return false;
+        plan->most_bytes = (size_t)(plan->key.cell_count + plan->rest.cell_count) * (WORD + 1) +
+                           (size_t)(store->text_count + 1) * 2 * BYTES_LONGEST_VARINT;
+    }
+    return true;
+}
+
+void change_plans_free(change_plans *plans)
+{
+    for (uint32_t i = 0; i < plans->count; i++) {
+        platform_free(plans->tables[i].key.cells);
+        platform_free(plans->tables[i].key.texts);
+        platform_free(plans->tables[i].rest.cells);
+        platform_free(plans->tables[i].rest.texts);
+    }
+    platform_free(plans->tables);
+    *plans = (change_plans){0};
+}
+
+/* ---- Encoding. A cell is stored as a whole word, of which the next overwrites the excess. ---- */
+
+static inline uint64_t cell_of(const void *row, change_cell cell)
+{
+    return bytes_load64((const char *)row + cell.word) >> cell.shift;
+}
+
+static inline bool same_text(const void *a, const void *b, uint32_t number)
+{
+    tenon_text left = tenon_text_at(*row_texts(a), number);
+    tenon_text right = tenon_text_at(*row_texts(b), number);
+
+    return left.size == right.size &&
+           (left.data == right.data || memcmp(left.data, right.data, left.size) == 0);
+}
+
+static inline bool same_key(const change_plan *plan, const void *a, const void *b)
+{
+    uint64_t differences = 0;
+
+    for (uint32_t i = 0; i < plan->key.cell_count; i++)
+        differences |= cell_of(a, plan->key.cells[i]) ^ cell_of(b, plan->key.cells[i]);
+    for (uint32_t i = 0; i < plan->key.text_count; i++)
+        differences |= !same_text(a, b, plan->key.texts[i]);
+    return !differences;
+}
+
+bool change_same_key(const change_plan *plan, const void *a, const void *b)
+{
+    return same_key(plan, a, b);
+}
+
+static inline uint8_t *put_text(uint8_t *at, const void *row, uint32_t number)
+{
+    tenon_text text = tenon_text_at(*row_texts(row), number);
+
+    at = bytes_put_varint(at, text.size);
+    memcpy(at, text.data, text.size);
+    return at + text.size;
+}
+
+static inline uint8_t *put_columns(uint8_t *at, change_columns columns, const void *row)
+{
+    for (uint32_t i = 0; i < columns.cell_count; i++) {
+        change_cell cell = columns.cells[i];
+
+        bytes_store64(at, cell_of(row, cell));
+        at += cell.size;
+    }
+    for (uint32_t i = 0; i < columns.text_count; i++) at = put_text(at, row, columns.texts[i]);
+    return at;
+}
+
+/* Makes room for any change of `row`, and writes its head and its key. NULL without memory. */
+static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, uint32_t table,
+                                    change_kind kind, const void *row, bool with_texts)
+{
+    size_t texts = with_texts ? row_texts_size(plan->store, *row_texts(row)) : 0;
+
+    if (!bytes_reserve(out, plan->most_bytes + texts)) return NULL;
+    uint8_t *at = bytes_put_varint(out->data + out->size, (uint64_t)table << KIND_BITS | kind);
+    return put_columns(at, plan->key, row);
+}
+
+static inline bool put_insert(byte_buffer *out, const change_plan *plan, uint32_t table,
+                              const void *row)
+{
+    uint8_t *at = begin_change(out, plan, table, CHANGE_INSERT, row, plan->store->text_count != 0);
+
+    if (at) out->size = (size_t)(put_columns(at, plan->rest, row) - out->data);
+    return at != NULL;
+}
+
+static bool put_delete(byte_buffer *out, const change_plan *plan, uint32_t table, const void *row)
+{
+    uint8_t *at = begin_change(out, plan, table, CHANGE_DELETE, row, plan->key.text_count != 0);
+
+    if (at) out->size = (size_t)(at - out->data);
+    return at != NULL;
+}
+
+static inline uint8_t *put_changed_cells(uint8_t *at, change_columns columns,
+                                         const tenon_change *change, unsigned *changed)
+{
+    const void *before = change->before, *after = change->after;
+
+    for (uint32_t i = 0; i < columns.cell_count;) {
+        uint8_t *mask_at = at++;
+        unsigned mask = 0;
+
+        for (unsigned bit = 0; bit < CELLS_PER_MASK && i < columns.cell_count; bit++, i++) {
+            change_cell cell = columns.cells[i];
+            uint64_t value = cell_of(after, cell);
+            unsigned differs = value != cell_of(before, cell);
+
+            bytes_store64(at, value);
+            at += cell.size & -differs;
+            mask |= differs << bit;
+        }
+        *mask_at = (uint8_t)mask;
+        *changed |= mask;
+    }
+    return at;
+}
+
+static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_t table,
+                              const tenon_change *change)
+{
+    bool new_texts = row_owns_texts(plan->store, change->after, change->before);
+    uint8_t *at = begin_change(out, plan, table, CHANGE_UPDATE, change->after,
+                               new_texts || plan->key.text_count);
+    unsigned changed = 0;
+
+    if (!at) return false;
+    at = put_changed_cells(at, plan->rest, change, &changed);
+    for (uint32_t i = 0; new_texts && i < plan->rest.text_count; i++) {
+        if (same_text(change->before, change->after, plan->rest.texts[i])) continue;
+        at = put_text(bytes_put_varint(at, i + 1), change->after, plan->rest.texts[i]);
+        changed = 1;
+    }
+    if (plan->rest.text_count) *at++ = 0;
+    if (changed) out->size = (size_t)(at - out->data);
+    return true;
+}
+
+bool change_encode_transaction(const change_plans *plans, const tenon_connection *conn,
+                               change_list *out)
+{
+    for (size_t at = 0, count = conn->write_count; at < count; at++) {
+        uint32_t table = conn->writes[at].store;
+        tenon_change change;
+
+        if (table >= plans->count || !tenon_net_change(conn, at, 0, count, &change)) continue;
+        const change_plan *plan = &plans->tables[table];
+        if (change.before && change.after && same_key(plan, change.before, change.after)) {
+            if (!put_update(&out->others, plan, table, &change)) return false;
+            continue;
+        }
+        if (change.before && !put_delete(&out->deletions, plan, table, change.before)) return false;
+        if (change.after && !put_insert(&out->others, plan, table, change.after)) return false;
+    }
+    return true;
+}
+
+bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
+                          byte_buffer *out)
+{
+    return put_insert(out, &plans->tables[table], table, row);
+}
+
+/* ---- Decoding ---- */
+
+const change_plan *change_read_head(const change_plans *plans, byte_reader *in, change_kind *kind)
+{
+    uint64_t head = bytes_take_varint(in), table = head >> KIND_BITS;
+
+    *kind = (change_kind)(head & ((1U << KIND_BITS) - 1));
+    if (table >= plans->count || *kind > CHANGE_DELETE) in->overrun = true;
+    return in->overrun ? NULL : &plans->tables[table];
+}
+
+static inline void take_cell(byte_reader *in, change_cell cell, void *row)
+{
+    const uint8_t *from = bytes_take(in, cell.size);
+    char *to = (char *)row + cell.word + WORD - cell.size;
+
+    if (!from) return;
+    switch (cell.size) {
+    case 8: memcpy(to, from, 8); break;
+    case 4: memcpy(to, from, 4); break;
+    case 2: memcpy(to, from, 2); break;
+    default: *to = *from != 0; break;
+    }
+}
+
+static inline tenon_text take_text(byte_reader *in)
+{
+    uint64_t size = bytes_take_varint(in);
+    const uint8_t *data = bytes_take(in, size);
+
+    return (tenon_text){(const char *)data, data ? size : 0};
+}
+
+static inline void take_columns(byte_reader *in, change_columns columns, void *row,
+                                tenon_text *texts)
+{
+    byte_reader local = *in; /* which stores to the row cannot alias */
+
+    for (uint32_t i = 0; i < columns.cell_count; i++) take_cell(&local, columns.cells[i], row);
+    for (uint32_t i = 0; i < columns.text_count; i++) texts[columns.texts[i]] = take_text(&local);
+    *in = local;
+}
+
+void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_text *texts)
+{
+    take_columns(in, plan->key, row, texts);
+}
+
+static void take_changed_cells(byte_reader *in, change_columns columns, void *row)
+{
+    for (uint32_t first = 0; first < columns.cell_count; first += CELLS_PER_MASK) {
+        for (unsigned mask = bytes_take_byte(in); mask; mask &= mask - 1) {
+            uint32_t number = first + (uint32_t)__builtin_ctz(mask);
+
+            if (number < columns.cell_count)
+                take_cell(in, columns.cells[number], row);
+            else
+                in->overrun = true;
+        }
+    }
+}
+
+static bool take_changed_texts(byte_reader *in, change_columns columns, tenon_text *texts)
+{
+    bool any = false;
+
+    for (uint64_t number; (number = bytes_take_varint(in)); any = true) {
+        if (number > columns.text_count) {
+            in->overrun = true;
+            break;
+        }
+        texts[columns.texts[number - 1]] = take_text(in);
+    }
+    return any;
+}
+
+bool change_read_rest(const change_plan *plan, change_kind kind, byte_reader *in, void *row,
+                      tenon_text *texts)
+{
+    if (kind == CHANGE_INSERT) {
+        take_columns(in, plan->rest, row, texts);
+        return plan->rest.text_count != 0;
+    }
+    take_changed_cells(in, plan->rest, row);
+    return plan->rest.text_count && take_changed_texts(in, plan->rest, texts);
+}

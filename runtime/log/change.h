@@ -1,0 +1,72 @@
+/*
+ * Changes to rows, as bytes that depend on a table's declared columns alone (docs/format.md).
+ *
+ * A row is cells and texts. A cell is a null flag or up to eight bytes of a value. A plan says where
+ * each lies in this program's struct, so that encoding is one tight loop whatever the types.
+ */
+#ifndef RUNTIME_LOG_CHANGE_H
+#define RUNTIME_LOG_CHANGE_H
+
+#include "runtime/database.h"
+#include "runtime/log/bytes.h"
+
+typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
+
+typedef struct change_cell {
+    uint32_t word; /* the offset of the eight bytes that end with it */
+    uint8_t size, shift;
+} change_cell;
+
+typedef struct change_columns {
+    change_cell *cells;
+    uint32_t *texts; /* their numbers among the row's */
+    uint32_t cell_count, text_count;
+} change_columns;
+
+typedef struct change_plan {
+    const tenon_store *store;
+    change_columns key, rest;
+    size_t most_bytes; /* of a change, without the bytes of its texts */
+} change_plan;
+
+typedef struct change_plans {
+    change_plan *tables;
+    uint32_t count;
+} change_plans;
+
+/* False without memory; change_plans_free follows either way. */
+bool change_plans_create(change_plans *plans, const tenon_program *program);
+void change_plans_free(change_plans *plans);
+
+/* ---- Encoding: false without memory ---- */
+
+/* Deletions go first, so that a key is free before another row takes it. */
+typedef struct change_list {
+    byte_buffer deletions, others;
+} change_list;
+
+/* Appends what the connection's transaction did to the tables, in all. */
+bool change_encode_transaction(const change_plans *plans, const tenon_connection *conn,
+                               change_list *out);
+bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
+                          byte_buffer *out);
+
+/*
+ * ---- Decoding ----
+ *
+ * A change is read by change_read_head, change_read_key and, unless it deletes, change_read_rest.
+ * Cells go into `row`. Texts go into `texts`, by their numbers, and point into the record. The
+ * reader's `overrun` tells of malformed bytes.
+ */
+
+/* NULL if it is malformed. */
+const change_plan *change_read_head(const change_plans *plans, byte_reader *in, change_kind *kind);
+void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_text *texts);
+/* Leaves alone what an update does not change. Returns whether it set any text. */
+bool change_read_rest(const change_plan *plan, change_kind kind, byte_reader *in, void *row,
+                      tenon_text *texts);
+
+/* Bit for bit. */
+bool change_same_key(const change_plan *plan, const void *a, const void *b);
+
+#endif

@@ -1,0 +1,263 @@
+/*
+ * A checkpoint is a snapshot of the tables, written beside running transactions.
+ *
+ * 1. The log starts a new segment, so that all the older ones can go.
+ * 2. The snapshot is taken under the log's mutex. Commits take their stamps under it too, so the
+ *    snapshot holds exactly the commits up to one position.
+ * 3. The file is written under another name, and synced. So is the log, up to that position.
+ * 4. A rename makes it the checkpoint. Only once that is synced is the old log dropped.
+ *
+ * A failure before 4 changes nothing, and the database goes on.
+ */
+#include "runtime/log/state.h"
+
+#include "runtime/transaction/transaction.h"
+
+enum { ROWS_RECORD_BYTES = 64 << 10, LEAST_LOG_BYTES = 64 << 20, LOG_BYTES_PER_CHECKPOINT_BYTE = 2 };
+
+typedef struct snapshot {
+    connection *reader; /* of the database whose contents are written */
+    const change_plans *plans;
+    file_header header;
+    byte_buffer sequences; /* their records' data */
+    record_writer out;
+    byte_buffer bytes;
+} snapshot;
+
+static tenon_status snapshot_open(snapshot *self, const redo_log *log, tenon_db *source,
+                                  const change_plans *plans, tenon_error *error)
+{
+    tenon_connection *conn;
+    tenon_status status = tenon_connect(source, &conn);
+
+    *self = (snapshot){.reader = connection_of(conn),
+                       .plans = plans,
+                       .header = {KIND_CHECKPOINT, log->id, 0, log->schema_position}};
+    if (status != TENON_OK)
+        return tenon_error_set(error, status, "there is no connection left for a checkpoint");
+    atomic_store_explicit(&self->reader->cancelled, false, memory_order_relaxed);
+    if (bytes_reserve(&self->sequences,
+                      (size_t)source->program->sequence_count * SEQUENCE_RECORD_SIZE))
+        return TENON_OK;
+    return folder_no_memory(error);
+}
+
+/* Sequences continue from their `reserves`, or without any, from where they are. */
+static void snapshot_begin(snapshot *self, uint64_t position, const id_reserve *reserves)
+{
+    tenon_connection *conn = &self->reader->hot;
+    const tenon_program *program = tenon_program_of(conn);
+
+    self->header.position = position;
+    tenon_begin(conn, TENON_SNAPSHOT | TENON_READ_ONLY);
+    for (uint32_t i = 0; i < program->sequence_count; i++) {
+        uint64_t value = reserves ? reserves[i].requested : (uint64_t)tenon_last_id(conn, i);
+
+        sequence_encode(&program->sequences[i], value, self->sequences.data + self->sequences.size);
+        self->sequences.size += SEQUENCE_RECORD_SIZE;
+    }
+}
+
+static void snapshot_close(snapshot *self)
+{
+    if (self->reader) tenon_disconnect(&self->reader->hot);
+    record_writer_close(&self->out);
+    bytes_free(&self->sequences);
+    bytes_free(&self->bytes);
+}
+
+static tenon_status write_bytes(snapshot *self, record_type type, tenon_error *error)
+{
+    size_t size = self->bytes.size;
+
+    self->bytes.size = 0;
+    return record_write(&self->out, type, self->bytes.data, size, error);
+}
+
+static tenon_status write_text(snapshot *self, record_type type, const char *const *pieces,
+                               tenon_error *error)
+{
+    if (!schema_join(pieces, &self->bytes)) return folder_no_memory(error);
+    return write_bytes(self, type, error);
+}
+
+static tenon_status write_table(snapshot *self, uint32_t table, tenon_error *error)
+{
+    tenon_connection *conn = &self->reader->hot;
+    tenon_cursor cursor;
+    tenon_image image;
+
+    tenon_seek(conn, &cursor, store_of(self->reader, table)->first_index, NULL, 0, NULL, 0, false,
+               0);
+    while (tenon_next_row(conn, &cursor, TENON_NOW, &image)) {
+        if (!change_encode_insert(self->plans, table, image.row, &self->bytes))
+            return folder_no_memory(error);
+        if (self->bytes.size >= ROWS_RECORD_BYTES)
+            TENON_TRY(write_bytes(self, RECORD_CHANGES, error));
+    }
+    tenon_status status = transaction_outcome(self->reader, TENON_OK);
+    if (status != TENON_OK) *error = self->reader->error;
+    if (status != TENON_OK || !self->bytes.size) return status;
+    return write_bytes(self, RECORD_CHANGES, error);
+}
+
+static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_error *error)
+{
+    const tenon_program *program = self->reader->db->program;
+
+    TENON_TRY(record_writer_open(&self->out, home, FOLDER_NEW_CHECKPOINT, &self->header, error));
+    TENON_TRY(write_text(self, RECORD_DESCRIPTION, program->description, error));
+    TENON_TRY(write_text(self, RECORD_SOURCE, program->source, error));
+    for (size_t at = 0; at < self->sequences.size; at += SEQUENCE_RECORD_SIZE)
+        TENON_TRY(record_write(&self->out, RECORD_SEQUENCE, self->sequences.data + at,
+                               SEQUENCE_RECORD_SIZE, error));
+    for (uint32_t table = 0; table < self->plans->count; table++)
+        TENON_TRY(write_table(self, table, error));
+    /* Old versions need not wait for the disk. */
+    tenon_rollback(&self->reader->hot);
+    TENON_TRY(write_bytes(self, RECORD_END, error));
+    return record_writer_sync(&self->out, error);
+}
+
+void checkpoint_drop_log(const redo_log *log, uint64_t through)
+{
+    folder_listing listing;
+    tenon_error ignored;
+
+    if (folder_list(&log->home, &listing, &ignored) != TENON_OK) return;
+    for (size_t i = 0; i + 1 < listing.segment_count && listing.segments[i + 1] <= through + 1; i++)
+        folder_discard(&log->home, folder_segment_name(listing.segments[i]).text);
+    platform_free(listing.segments);
+}
+
+void checkpoint_schedule(redo_log *log, uint64_t last_size)
+{
+    uint64_t amortised = LOG_BYTES_PER_CHECKPOINT_BYTE * last_size;
+
+    log->due_at = log->checkpoint_bytes < 0     ? UINT64_MAX
+                  : log->checkpoint_bytes > 0   ? (uint64_t)log->checkpoint_bytes
+                  : amortised > LEAST_LOG_BYTES ? amortised
+                                                : LEAST_LOG_BYTES;
+}
+
+/* Steps 3 and 4. */
+static tenon_status install(redo_log *log, snapshot *self, tenon_error *error)
+{
+    tenon_status status = snapshot_write(self, &log->home, error);
+
+    if (status == TENON_OK) status = log_sync(log, self->header.position, error);
+    if (status != TENON_OK) {
+        folder_discard(&log->home, FOLDER_NEW_CHECKPOINT);
+        return status;
+    }
+    status = folder_rename(&log->home, FOLDER_NEW_CHECKPOINT, FOLDER_CHECKPOINT, error);
+    if (status == TENON_OK) status = folder_sync(&log->home, error);
+    if (status == TENON_OK) checkpoint_drop_log(log, self->header.position);
+
+    platform_lock(&log->mutex);
+    if (status != TENON_OK) log_stop(log, error);
+    checkpoint_schedule(log, self->out.offset);
+    platform_unlock(&log->mutex);
+    return status;
+}
+
+tenon_status checkpoint_create_database(redo_log *log, tenon_error *error)
+{
+    snapshot self;
+
+    TENON_TRY(folder_sync_parent(&log->home, error));
+    TENON_TRY(tail_create_note(&log->home, log->id, 0, error));
+    TENON_TRY(tail_create_segment(&log->home, log->id, 1, error));
+    tenon_status status = snapshot_open(&self, log, log->db, &log->plans, error);
+    if (status == TENON_OK) {
+        snapshot_begin(&self, 0, NULL);
+        status = install(log, &self, error);
+    }
+    snapshot_close(&self);
+    return status;
+}
+
+/* Steps 1 and 2. */
+static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
+{
+    bool migrates = self->reader->db != log->db;
+
+    if (migrates && log->refusal == TENON_OK && !log_append(log, RECORD_MIGRATION, 0))
+        return folder_no_memory(error);
+    log_next_segment(log);
+    if (log->refusal != TENON_OK) return log_refuse(log->db, error);
+    log->grown = 0;
+    snapshot_begin(self, log_appended(log), migrates ? NULL : log->reserves);
+    if (migrates) self->header.schema_position = self->header.position;
+    return TENON_OK;
+}
+
+static tenon_status store(redo_log *log, tenon_db *source, const change_plans *plans,
+                          tenon_error *error)
+{
+    snapshot self;
+    tenon_status status = snapshot_open(&self, log, source, plans, error);
+
+    if (status == TENON_OK) {
+        platform_lock(&log->mutex);
+        status = cut(log, &self, error);
+        platform_unlock(&log->mutex);
+    }
+    if (status == TENON_OK) status = install(log, &self, error);
+    snapshot_close(&self);
+    return status;
+}
+
+tenon_status checkpoint_take(redo_log *log, tenon_error *error)
+{
+    platform_lock(&log->checkpoint_mutex);
+    tenon_status status = store(log, log->db, &log->plans, error);
+    platform_unlock(&log->checkpoint_mutex);
+    return status;
+}
+
+tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_error *error)
+{
+    change_plans plans;
+
+    platform_lock(&log->checkpoint_mutex);
+    sequence_carry_over(log->db, replacement);
+    tenon_status status = change_plans_create(&plans, replacement->program)
+                              ? store(log, replacement, &plans, error)
+                              : folder_no_memory(error);
+    if (status == TENON_OK) {
+        tenon_error retired;
+
+        tenon_error_set(&retired, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE, "its schema has changed");
+        platform_lock(&log->mutex);
+        log_stop(log, &retired);
+        platform_unlock(&log->mutex);
+    }
+    platform_unlock(&log->checkpoint_mutex);
+    change_plans_free(&plans);
+    return status;
+}
+
+/* One that is due is taken even on closing, or short-lived processes would never drop any log. */
+void *checkpoint_in_background(void *context)
+{
+    redo_log *log = context;
+    tenon_error ignored;
+
+    platform_lock(&log->mutex);
+    for (;;) {
+        if (log->grown >= log->due_at && log->refusal == TENON_OK) {
+            /* If this one fails, the next is due once the log has grown as much again. */
+            log->grown = 0;
+            platform_unlock(&log->mutex);
+            checkpoint_take(log, &ignored);
+            platform_lock(&log->mutex);
+        } else if (log->closing) {
+            break;
+        } else {
+            platform_wait(&log->checkpoint, &log->mutex, 0);
+        }
+    }
+    platform_unlock(&log->mutex);
+    return NULL;
+}

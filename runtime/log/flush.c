@@ -1,0 +1,187 @@
+/*
+ * Group commit. Records gather in one buffer. A flush takes all of them, and writes and syncs them
+ * without the mutex, while the next group gathers.
+ *
+ * 1. A thread that must wait for its position flushes for everyone, unless a flush is running. So a
+ *    lone committer wakes no other thread, and many share each sync.
+ * 2. The writer thread flushes for those who do not wait: at once if `wanted` or a notice asks,
+ *    otherwise when the window ends.
+ * 3. After a failed write or sync, nobody knows what the disk holds. Nothing is tried again, and
+ *    what was not durable by then never is.
+ */
+#include "runtime/log/state.h"
+
+#include "runtime/error.h"
+
+enum {
+    EAGER_BYTES = 2 << 20,         /* pending, at which the window ends early */
+    MOST_PENDING_BYTES = 16 << 20, /* at which commits wait */
+    KEPT_BUFFER_BYTES = 64 << 20,
+    SEGMENT_BYTES = 64 << 20,
+};
+
+typedef enum flush_depth { FLUSH_WRITE, FLUSH_SYNC, FLUSH_NEXT_SEGMENT } flush_depth;
+
+uint8_t *log_append(redo_log *log, record_type type, size_t size)
+{
+    size_t before = log->pending.size;
+    uint64_t position = log_appended(log) + 1;
+    uint8_t *room = record_append(&log->pending, type, position, size);
+
+    if (!room) return NULL;
+    atomic_store_explicit(&log->appended, position, memory_order_relaxed);
+    if (log->mode != TENON_DURABILITY_SYNC &&
+        (!before || (before < EAGER_BYTES && log->pending.size >= EAGER_BYTES)))
+        platform_broadcast(&log->work);
+    return room;
+}
+
+void log_hurry(redo_log *log)
+{
+    bool knows = log->flushing || log->wanted > log_durable(log);
+
+    log->wanted = log_appended(log);
+    if (!knows) platform_broadcast(&log->work);
+}
+
+void log_stop(redo_log *log, const tenon_error *cause)
+{
+    if (log->refusal != TENON_OK) return;
+    log->refusal = cause->status;
+    log->failure = *cause;
+}
+
+static tenon_status write_group(redo_log *log, uint64_t last, flush_depth depth, tenon_error *error)
+{
+    TENON_TRY(tail_write(&log->tail, &log->group, last, error));
+    if (depth == FLUSH_NEXT_SEGMENT || log->tail.end >= SEGMENT_BYTES)
+        return tail_next_segment(&log->tail, error);
+    return depth == FLUSH_SYNC ? tail_sync(&log->tail, error) : TENON_OK;
+}
+
+/* Flushes, or waits for the flush that is running. Returns whether it was the former. */
+static bool flush(redo_log *log, flush_depth depth)
+{
+    uint64_t last = log_appended(log);
+    tenon_error error;
+
+    if (log->flushing) {
+        platform_wait(&log->flushed, &log->mutex, 0);
+        return false;
+    }
+    log->flushing = true;
+    log->grown += log->pending.size;
+    bytes_swap(&log->pending, &log->group);
+    platform_unlock(&log->mutex);
+    tenon_status status = write_group(log, last, depth, &error);
+    bytes_clear(&log->group, KEPT_BUFFER_BYTES);
+    platform_lock(&log->mutex);
+
+    if (status != TENON_OK) log_stop(log, &error);
+    /* Pairs with log_durable. */
+    atomic_store_explicit(&log->durable, log->tail.synced, memory_order_release);
+    log->flushing = false;
+    platform_broadcast(&log->flushed);
+    if (log->wanted > log->tail.synced) platform_broadcast(&log->work);
+    if (log->grown >= log->due_at) platform_broadcast(&log->checkpoint);
+    return true;
+}
+
+static flush_depth routine_depth(const redo_log *log)
+{
+    return log->mode == TENON_DURABILITY_OFF ? FLUSH_WRITE : FLUSH_SYNC;
+}
+
+void log_make_room(redo_log *log)
+{
+    while (log->pending.size >= MOST_PENDING_BYTES && log->refusal == TENON_OK)
+        flush(log, routine_depth(log));
+}
+
+bool log_sync_locked(redo_log *log, uint64_t position)
+{
+    /* A flush that began before the log stopped may still succeed. */
+    while (log_durable(log) < position && (log->refusal == TENON_OK || log->flushing))
+        flush(log, FLUSH_SYNC);
+    return log_durable(log) >= position;
+}
+
+void log_next_segment(redo_log *log)
+{
+    while (log->refusal == TENON_OK && !flush(log, FLUSH_NEXT_SEGMENT)) continue;
+}
+
+tenon_status log_sync(redo_log *log, uint64_t position, tenon_error *error)
+{
+    if (log_durable(log) >= position) return TENON_OK;
+    platform_lock(&log->mutex);
+    bool durable = log_sync_locked(log, position);
+    platform_unlock(&log->mutex);
+    if (durable) return TENON_OK;
+
+    tenon_error_set(error, TENON_TRANSACTION_RESOLUTION_UNKNOWN,
+                    "the outcome of the latest commits is unknown: %s", log->failure.message);
+    ERROR_PRINT(error->hint, "remove the cause, open the database again, and see what it holds");
+    return TENON_TRANSACTION_RESOLUTION_UNKNOWN;
+}
+
+/* ---- The writer thread ---- */
+
+static void deliver_notices(redo_log *log, byte_buffer *taken)
+{
+    bytes_swap(&log->notices, taken);
+    const log_notice *notices = (const void *)taken->data;
+    size_t count = taken->size / sizeof *notices;
+    uint64_t last = 0;
+
+    for (size_t i = 0; i < count; i++)
+        if (notices[i].position > last) last = notices[i].position;
+    log_sync_locked(log, last);
+    uint64_t durable = log_durable(log);
+
+    platform_unlock(&log->mutex);
+    for (size_t i = 0; i < count; i++)
+        notices[i].notify(notices[i].context, notices[i].position <= durable
+                                                  ? TENON_OK
+                                                  : TENON_TRANSACTION_RESOLUTION_UNKNOWN);
+    taken->size = 0;
+    platform_lock(&log->mutex);
+}
+
+/* `*deadline_ns` is when the window of the oldest pending record ends, or 0 if none is open. */
+static void serve_window(redo_log *log, int64_t *deadline_ns)
+{
+    int64_t now_ns = platform_monotonic_ns();
+
+    if (!*deadline_ns) *deadline_ns = now_ns + log->window_ns;
+    if (now_ns < *deadline_ns && log->pending.size < EAGER_BYTES)
+        platform_wait(&log->work, &log->mutex, *deadline_ns);
+    else if (flush(log, routine_depth(log)))
+        *deadline_ns = now_ns + log->window_ns;
+}
+
+void *log_write_in_background(void *context)
+{
+    redo_log *log = context;
+    byte_buffer taken = {0};
+    int64_t deadline_ns = 0;
+
+    platform_lock(&log->mutex);
+    while (!log->closing || log->notices.size) {
+        bool healthy = log->refusal == TENON_OK;
+
+        if (log->notices.size) {
+            deliver_notices(log, &taken);
+        } else if (healthy && log->wanted > log_durable(log)) {
+            flush(log, FLUSH_SYNC);
+        } else if (healthy && log->pending.size && log->mode != TENON_DURABILITY_SYNC) {
+            serve_window(log, &deadline_ns);
+        } else {
+            deadline_ns = 0;
+            platform_wait(&log->work, &log->mutex, 0);
+        }
+    }
+    platform_unlock(&log->mutex);
+    bytes_free(&taken);
+    return NULL;
+}

@@ -1,0 +1,120 @@
+/*
+ * What every file is made of: a header, then checksummed records with consecutive numbers.
+ * docs/format.md has the bytes.
+ */
+#ifndef RUNTIME_LOG_RECORD_H
+#define RUNTIME_LOG_RECORD_H
+
+#include "runtime/log/folder.h"
+
+enum { FORMAT_VERSION = 1, FILE_HEADER_SIZE = 48, RECORD_HEADER_SIZE = 24 };
+
+typedef struct database_id {
+    uint8_t bytes[16];
+} database_id;
+
+database_id database_id_create(void);
+
+static inline bool database_id_equal(database_id a, database_id b)
+{
+    return memcmp(a.bytes, b.bytes, sizeof a.bytes) == 0;
+}
+
+typedef enum file_kind { KIND_CHECKPOINT = 'C', KIND_SEGMENT = 'L', KIND_SYNCED = 'S' } file_kind;
+
+typedef struct file_header {
+    file_kind kind;
+    database_id id;
+    /* The last that a checkpoint includes, a segment's first, or the last known to be synced. */
+    uint64_t position;
+    uint64_t schema_position; /* in a checkpoint: the commits up to here have another schema */
+} file_header;
+
+/* Returns the seed of the checksums of the file's records. */
+uint32_t file_header_encode(const file_header *header, uint8_t bytes[FILE_HEADER_SIZE]);
+
+typedef enum record_type {
+    RECORD_NONE = 0,      /* never stored: a reader has come to the end */
+    RECORD_CHANGES = 1,   /* a commit, or some of a checkpoint's rows: see change.h */
+    RECORD_SEQUENCE = 2,  /* the value from which a sequence continues */
+    RECORD_MIGRATION = 3, /* a checkpoint at this position may have changed the schema */
+    RECORD_DESCRIPTION = 4,
+    RECORD_SOURCE = 5,
+    RECORD_END = 6,        /* of a checkpoint */
+    RECORD_OPTIONAL = 128, /* from here up, a reader skips the types that it does not know */
+} record_type;
+
+typedef struct record {
+    record_type type;
+    uint64_t position; /* in a checkpoint, its number from 1 */
+    uint64_t synced;   /* the log was synced this far before the record was written */
+    const uint8_t *data;
+    size_t size;
+} record;
+
+static inline byte_reader record_bytes(const record *self)
+{
+    return (byte_reader){self->data, self->data + self->size, false};
+}
+
+/* Appends the header of a record of `size` bytes, and returns the room for those; or NULL. */
+static inline uint8_t *record_append(byte_buffer *out, record_type type, uint64_t position,
+                                     size_t size)
+{
+    if (!bytes_reserve(out, RECORD_HEADER_SIZE + size)) return NULL;
+    uint8_t *header = out->data + out->size;
+
+    bytes_store64(header + 8, (uint64_t)size << 8 | type);
+    bytes_store64(header + 16, position);
+    out->size += RECORD_HEADER_SIZE + size;
+    return header + RECORD_HEADER_SIZE;
+}
+
+/* Completes the appended records for the file with this seed. */
+void record_seal_all(byte_buffer *records, uint32_t seed, uint64_t synced);
+
+/* ---- Writing a new file ---- */
+
+typedef struct record_writer {
+    folder_file file;
+    uint32_t seed;
+    uint64_t offset, next; /* of the buffer in the file; the next record's number */
+    byte_buffer buffer;
+} record_writer;
+
+/* Whatever these return, record_writer_close follows. */
+tenon_status record_writer_open(record_writer *self, const folder *home, const char *name,
+                                const file_header *header, tenon_error *error);
+tenon_status record_write(record_writer *self, record_type type, const void *data, size_t size,
+                          tenon_error *error);
+tenon_status record_writer_sync(record_writer *self, tenon_error *error);
+void record_writer_close(record_writer *self);
+
+/* ---- Reading a file ---- */
+
+typedef struct record_reader {
+    folder_file file;
+    file_header header;
+    uint32_t seed;
+    uint64_t size;
+    uint64_t offset, next; /* of the next record, and its number */
+    uint64_t latest;       /* the offset of the one before */
+    byte_buffer window;
+    uint64_t window_offset;
+} record_reader;
+
+/* Takes over `file`, and reads its header. Whatever it returns, record_reader_close follows. */
+tenon_status record_reader_open(record_reader *self, folder_file *file, file_kind kind,
+                                tenon_error *error);
+void record_reader_close(record_reader *self);
+
+/* RECORD_NONE where the next record is not whole and right. The data lasts until the next call. */
+tenon_status record_read(record_reader *self, record *found, tenon_error *error);
+
+/* The same, but passes over damage to the next record that is right. */
+tenon_status record_search(record_reader *self, record *found, tenon_error *error);
+
+/* Forgets what it has read ahead, in a file that is being written. */
+tenon_status record_reader_refresh(record_reader *self, tenon_error *error);
+
+#endif

@@ -1,0 +1,130 @@
+/*
+ * Recovery reads the checkpoint, and replays the log behind it. It changes the files only once all
+ * of that has succeeded, and then only drops what it did not use. So it can be cut short anywhere.
+ */
+#include "runtime/log/state.h"
+
+#include "runtime/error.h"
+#include "runtime/log/reader.h"
+#include "runtime/log/replay.h"
+
+typedef struct recovery {
+    redo_log *log;
+    replay rows;
+    record_reader checkpoint;
+    log_reader records;
+    tenon_error *error;
+} recovery;
+
+static tenon_status replay_failed(const recovery *self, tenon_status status)
+{
+    if (status == TENON_OUT_OF_MEMORY || !self->rows.conn) {
+        tenon_error_set(self->error, status, "out of memory while reading \"%s\"",
+                        self->log->home.path);
+        ERROR_PRINT(self->error->hint, "a database must fit in memory");
+    } else {
+        *self->error = self->rows.conn->error;
+    }
+    return status;
+}
+
+static tenon_status apply(recovery *self, const record_reader *from, const record *found)
+{
+    tenon_status status = TENON_OK;
+
+    switch (found->type) {
+    case RECORD_CHANGES: status = replay_changes(&self->rows, record_bytes(found)); break;
+    case RECORD_SEQUENCE:
+        if (!sequence_replay(self->log->db, found)) status = TENON_DATA_CORRUPTED;
+        break;
+    case RECORD_DESCRIPTION: return schema_compare(self->log, found, self->error);
+    case RECORD_MIGRATION:
+    case RECORD_SOURCE:
+    case RECORD_END: break;
+    default:
+        if (found->type >= RECORD_OPTIONAL) break;
+        return tenon_error_set(self->error, TENON_FEATURE_NOT_SUPPORTED,
+                               "\"%s/%s\" has a record of type %u, which Tenon %s does not know",
+                               self->log->home.path, from->file.name.text, (unsigned)found->type,
+                               TENON_VERSION);
+    }
+    if (status == TENON_DATA_CORRUPTED)
+        return file_damaged(&from->file, from->latest, "a record does not fit the tables",
+                            self->error);
+    return status == TENON_OK ? status : replay_failed(self, status);
+}
+
+static tenon_status read_checkpoint(recovery *self)
+{
+    record found;
+
+    TENON_TRY(reader_open_checkpoint(&self->checkpoint, &self->log->home, self->error));
+    self->log->id = self->checkpoint.header.id;
+    self->log->schema_position = self->checkpoint.header.schema_position;
+    checkpoint_schedule(self->log, self->checkpoint.size);
+    do {
+        TENON_TRY(reader_next_section(&self->checkpoint, &found, self->error));
+        TENON_TRY(apply(self, &self->checkpoint, &found));
+    } while (found.type != RECORD_END);
+    return TENON_OK;
+}
+
+/* `*doubtful` is the offset in the last segment up to which `noted` vouches for it. */
+static tenon_status read_log(recovery *self, uint64_t noted, uint64_t *doubtful)
+{
+    redo_log *log = self->log;
+    const record_reader *segment = &self->records.segment;
+    uint64_t vouched_segment = 0, vouched_end = 0;
+
+    TENON_TRY(log_reader_open(&self->records, &log->home, log->id, self->checkpoint.header.position,
+                              self->error));
+    for (record found;;) {
+        TENON_TRY(log_reader_next(&self->records, &found, self->error));
+        if (found.type == RECORD_NONE) break;
+        TENON_TRY(apply(self, segment, &found));
+        log->grown += RECORD_HEADER_SIZE + found.size;
+        if (found.position > noted) continue;
+        vouched_segment = segment->header.position;
+        vouched_end = segment->offset;
+    }
+    *doubtful = vouched_segment == segment->header.position ? vouched_end : FILE_HEADER_SIZE;
+    return log_reader_check_end(&self->records, noted, self->error);
+}
+
+static tenon_status recover(recovery *self)
+{
+    redo_log *log = self->log;
+    uint64_t noted, doubtful = 0;
+
+    tenon_status status = replay_open(&self->rows, log->db, &log->plans);
+    if (status != TENON_OK) return replay_failed(self, status);
+    TENON_TRY(read_checkpoint(self));
+    TENON_TRY(reader_synced_position(&log->home, log->id, &noted, self->error));
+    status = read_log(self, noted, &doubtful);
+    if (status == TENON_DATA_CORRUPTED)
+        ERROR_PRINT(self->error->hint,
+                    "restore a backup, or salvage the commits before the damage into a new "
+                    "directory");
+    TENON_TRY(status);
+    status = replay_finish(&self->rows);
+    if (status != TENON_OK) return replay_failed(self, status);
+
+    TENON_TRY(tail_resume(&log->tail, &self->records.segment, noted, doubtful, self->error));
+    atomic_init(&log->appended, log->tail.written);
+    atomic_init(&log->durable, log->tail.written);
+    checkpoint_drop_log(log, self->checkpoint.header.position);
+    folder_discard(&log->home, FOLDER_NEW_CHECKPOINT);
+    folder_discard(&log->home, FOLDER_NEW_SEGMENT);
+    return TENON_OK;
+}
+
+tenon_status recovery_run(redo_log *log, tenon_error *error)
+{
+    recovery self = {.log = log, .error = error};
+    tenon_status status = recover(&self);
+
+    replay_close(&self.rows);
+    record_reader_close(&self.checkpoint);
+    log_reader_close(&self.records);
+    return status;
+}

@@ -1,0 +1,24 @@
+/* Rebuilding the tables of a database that nobody else uses yet, from recorded changes. */
+#ifndef RUNTIME_LOG_REPLAY_H
+#define RUNTIME_LOG_REPLAY_H
+
+#include "runtime/log/change.h"
+
+typedef struct replay {
+    connection *conn; /* which has the error after a failure */
+    const change_plans *plans;
+    void *probe; /* a row of any table, for its key */
+    tenon_text *texts;
+} replay;
+
+/* After any failure the database can only be closed. replay_close follows either way. */
+tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans);
+
+/* Changes that are malformed, or do not fit the rows, are data_corrupted, with no error set. */
+tenon_status replay_changes(replay *self, byte_reader changes);
+
+/* Builds the other indexes and the views, commits, and disconnects. */
+tenon_status replay_finish(replay *self);
+void replay_close(replay *self);
+
+#endif

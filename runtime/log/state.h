@@ -1,0 +1,123 @@
+/* The log of an open database, as the files of this folder share it. `error` is never NULL here. */
+#ifndef RUNTIME_LOG_STATE_H
+#define RUNTIME_LOG_STATE_H
+
+#include "runtime/log/change.h"
+#include "runtime/log/log.h"
+#include "runtime/log/tail.h"
+#include "runtime/platform/thread.h"
+
+/* How far a sequence may count. See sequence.c. */
+typedef struct id_reserve {
+    _Atomic uint64_t unchecked; /* values up to here need no look at the rest */
+    uint64_t granted;           /* by a durable record */
+    uint64_t requested;         /* by the record at `position` */
+    uint64_t position, step;
+} id_reserve;
+
+typedef struct redo_log {
+    tenon_db *db;
+    folder home;
+    database_id id;
+    change_plans plans;
+    tenon_durability mode;
+    int64_t window_ns, checkpoint_bytes;
+    id_reserve *reserves; /* for each sequence */
+    platform_thread writer, checkpointer;
+
+    /* Guards all from here to `tail`. The atomics are written under it. */
+    alignas(CACHE_LINE) platform_mutex mutex;
+    byte_buffer pending; /* the records that no flush has taken yet */
+    _Atomic uint64_t appended;
+    uint64_t wanted; /* the writer syncs up to here without waiting for the window */
+    bool flushing, closing;
+    tenon_status refusal; /* why it takes no more records, told by `failure` */
+    _Atomic uint64_t durable;
+    byte_buffer notices;           /* of log_notice */
+    uint64_t grown, due_at;        /* bytes since the last checkpoint, and when the next is due */
+    platform_condition flushed;    /* a flush has ended */
+    platform_condition work;       /* for the writer */
+    platform_condition checkpoint; /* for the checkpointer */
+    tenon_error failure;
+
+    /* Whoever set `flushing` owns these. */
+    alignas(CACHE_LINE) log_tail tail;
+    byte_buffer group;
+
+    platform_mutex checkpoint_mutex; /* held throughout a checkpoint, and taken before `mutex` */
+    uint64_t schema_position;
+} redo_log;
+
+typedef struct log_notice {
+    uint64_t position;
+    void (*notify)(void *context, tenon_status outcome);
+    void *context;
+} log_notice;
+
+static inline uint64_t log_appended(const redo_log *log)
+{
+    /* Whoever sees a commit's stamp sees its position, which was stored first. */
+    return atomic_load_explicit(&log->appended, memory_order_relaxed);
+}
+
+static inline uint64_t log_durable(const redo_log *log)
+{
+    /* Pairs with the store that ends a flush. */
+    return atomic_load_explicit(&log->durable, memory_order_acquire);
+}
+
+/* ---- flush.c. All but the last two need the mutex, and those that wait give it up meanwhile. ---- */
+
+/* Gives the next position to a record, and returns the room for its data; NULL without memory. */
+uint8_t *log_append(redo_log *log, record_type type, size_t size);
+
+/* Has the writer sync all that is appended, and does not wait. */
+void log_hurry(redo_log *log);
+
+/* Waits while too much is pending. */
+void log_make_room(redo_log *log);
+
+/* False if `position` never will be durable. */
+bool log_sync_locked(redo_log *log, uint64_t position);
+
+/* Syncs all that is appended, and starts a segment. */
+void log_next_segment(redo_log *log);
+
+/* Takes no more records. The first cause stays. */
+void log_stop(redo_log *log, const tenon_error *cause);
+
+tenon_status log_sync(redo_log *log, uint64_t position, tenon_error *error);
+void *log_write_in_background(void *context);
+
+/* ---- sequence.c ---- */
+
+enum { SEQUENCE_RECORD_SIZE = 16 };
+
+void sequence_encode(const tenon_sequence *sequence, uint64_t value,
+                     uint8_t bytes[SEQUENCE_RECORD_SIZE]);
+bool sequence_replay(tenon_db *db, const record *found); /* false if it is malformed */
+void sequence_start_reserves(redo_log *log);
+void sequence_return_reserves(redo_log *log); /* on closing, with the mutex */
+void sequence_carry_over(const tenon_db *from, tenon_db *to);
+
+/* ---- checkpoint.c ---- */
+
+tenon_status checkpoint_create_database(redo_log *log, tenon_error *error);
+tenon_status checkpoint_take(redo_log *log, tenon_error *error);
+tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_error *error);
+void checkpoint_schedule(redo_log *log, uint64_t last_size);
+void checkpoint_drop_log(const redo_log *log, uint64_t through);
+void *checkpoint_in_background(void *context);
+
+/* ---- recovery.c ---- */
+
+tenon_status recovery_run(redo_log *log, tenon_error *error);
+
+/* ---- schema.c ---- */
+
+bool schema_join(const char *const *pieces, byte_buffer *text); /* false without memory */
+
+/* Lists how the program's description differs from the `recorded` one. */
+tenon_status schema_compare(const redo_log *log, const record *recorded, tenon_error *error);
+
+#endif
