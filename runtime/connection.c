@@ -1,6 +1,7 @@
 /* Making, reusing and asking about connections. */
 #include "runtime/database.h"
 
+#include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/memory/region.h"
 
@@ -14,6 +15,7 @@ static void retire_for_tree(tree_user *user, void *block, size_t size)
 void connection_destroy(connection *self)
 {
     platform_condition_destroy(&self->wait.wake);
+    log_forget_connection(self);
     platform_free(self->hot.recent);
     platform_free(self->indexes);
     platform_free(self->ids);
@@ -76,6 +78,8 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     *conn = status == TENON_OK ? &self->hot : NULL;
     if (status != TENON_OK) return status;
     self->hot.row_count = 0;
+    self->commit_position = 0;
+    self->defers_durability = false;
     memset(self->aborts, 0, sizeof self->aborts);
     tenon_error_set(&self->error, TENON_OK, "no error");
     return TENON_OK;

@@ -2,6 +2,7 @@
 #include "runtime/database.h"
 
 #include "runtime/index/directory.h"
+#include "runtime/log/log.h"
 #include "runtime/row/row.h"
 #include "runtime/view/view.h"
 
@@ -80,13 +81,11 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
                                "version %d: run `tenon compile` again",
                                program->abi_version, TENON_ABI_VERSION);
     if (!options) options = &defaults;
-    if (options->path)
-        return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
-                               "a database directory is not supported: leave the path out");
 
     tenon_db *created = create(program, options);
     if (!created) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
-    tenon_status status = start_views(created, error);
+    tenon_status status =
+        options->path ? log_open(created, options, error) : start_views(created, error);
     if (status == TENON_OK)
         *db = created;
     else
@@ -97,6 +96,7 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
 void tenon_close(tenon_db *db)
 {
     if (!db) return;
+    if (db->log) log_close(db);
     for (size_t i = 0; i < atomic_load(&db->connection_count); i++)
         connection_destroy(db->connections[i]);
     if (db->memory) heap_destroy(db->memory);

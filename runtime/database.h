@@ -3,6 +3,7 @@
 #define RUNTIME_DATABASE_H
 
 #include "runtime/index/tree.h"
+#include "runtime/log/bytes.h"
 #include "runtime/platform/platform.h"
 
 #include <stdalign.h>
@@ -36,6 +37,7 @@ struct tenon_db {
     const tenon_program *program;
     int64_t retry_limit;
     heap *memory;
+    struct redo_log *log; /* NULL in memory only, and until it has been recovered */
     stored_index *indexes;
     uint32_t index_count;
     _Atomic uintptr_t *directories;
@@ -109,6 +111,11 @@ typedef struct wait_state {
     void *context;
 } wait_state;
 
+/* A commit as the log takes it. Deletions go first, to free the keys that other rows take. */
+typedef struct change_list {
+    byte_buffer deletions, others;
+} change_list;
+
 struct connection {
     tenon_connection hot; /* first: generated code and applications point to it */
     tenon_db *db;
@@ -121,6 +128,10 @@ struct connection {
     tenon_region results; /* the previous call's scratch memory */
     delta_state deltas;
     garbage_state garbage;
+    change_list logged;
+    uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
+    uint64_t commit_position;
+    bool defers_durability;
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
 
     /* What other threads read. */

@@ -1,6 +1,8 @@
 /* Statuses, their names, and the errors that carry them. */
 #include "runtime/error.h"
 
+#include "runtime/log/log.h"
+
 #include <stdio.h>
 #include <string.h>
 
@@ -177,6 +179,8 @@ const tenon_error *tenon_last_error(const tenon_connection *conn)
 
 tenon_status error_raise_failure(tenon_connection *conn)
 {
+    if (conn->failure == TENON_IO_ERROR)
+        return log_refuse(connection_of(conn)->db, tenon_error_of(conn));
     return tenon_raise(conn, conn->failure, "%s",
                        conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
                                                             : "the statement was cancelled");

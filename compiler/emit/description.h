@@ -1,6 +1,6 @@
 /*
- * What a stored database must agree with: a line for each declared table, column, key, index, check,
- * view and assertion. Procedures, defaults and the names of constraints are left out.
+ * What a stored database must agree with: a line for each declared table, column, key, index,
+ * check, view and assertion. Procedures, defaults and the names of constraints are left out.
  *
  * Databases record these lines, so their spelling is part of the file format (docs/format.md).
  */

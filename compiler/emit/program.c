@@ -1,5 +1,6 @@
 #include "compiler/emit/program.h"
 
+#include "compiler/emit/description.h"
 #include "compiler/emit/procedure.h"
 #include "compiler/emit/service.h"
 
@@ -73,20 +74,21 @@ static const char *describe_store(unit *owner, const plan_store *store)
                         extreme_array, boolean(store->singleton), boolean(store->assertion));
 }
 
-static const char *emit_source(unit *owner)
+static const char *emit_printed(unit *owner, const char *stem,
+                                void (*print)(const catalog *model, buffer *out))
 {
     buffer source = {.memory = owner->memory};
     string_list pieces = {0};
     const char *name = NULL;
 
-    catalog_print(owner->plan->bound->model, &source);
+    print(owner->plan->bound->model, &source);
     for (size_t at = 0, size; at < source.size; at += size) {
         size = strcspn(source.data + at, "\n");
         size = size < SOURCE_PIECE_BYTES ? size + (at + size < source.size) : SOURCE_PIECE_BYTES;
         LIST_PUSH(owner->memory, pieces, c_string(owner->memory, source.data + at, size));
     }
     LIST_PUSH(owner->memory, pieces, "NULL");
-    emit_array(owner, "char *const", "declarations", &pieces, &name);
+    emit_array(owner, "char *const", stem, &pieces, &name);
     return name;
 }
 
@@ -126,7 +128,8 @@ void emit_program(unit *owner, const char *name, bool bodies)
                   arena_format(memory, "{%s, %zu, %s}", unit_store(owner, sequence.store)->number,
                                sequence.column, boolean(sequence.hidden)));
 
-    const char *source = emit_source(owner);
+    const char *source = emit_printed(owner, "declarations", catalog_print);
+    const char *description = emit_printed(owner, "description", description_print);
     const char *store_array = emit_array(owner, "tenon_store", "stores", &stores, NULL);
     const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &sequences, NULL);
     const char *procedure_array =
@@ -140,6 +143,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
     line(out, "%s, %s, %s, %s,", fill_views, boolean(plan->views_start_filled), check_deferred,
          verify);
+    line(out, "%s,", description);
     close_block_with(out, ";");
 }
 

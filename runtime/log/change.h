@@ -1,14 +1,13 @@
 /*
  * Changes to rows, as bytes that depend on a table's declared columns alone (docs/format.md).
  *
- * A row is cells and texts. A cell is a null flag or up to eight bytes of a value. A plan says where
- * each lies in this program's struct, so that encoding is one tight loop whatever the types.
+ * A row is cells and texts. A cell is a null flag or up to eight bytes of a value. A plan says
+ * where each lies in this program's struct, so that encoding is one tight loop whatever the types.
  */
 #ifndef RUNTIME_LOG_CHANGE_H
 #define RUNTIME_LOG_CHANGE_H
 
 #include "runtime/database.h"
-#include "runtime/log/bytes.h"
 
 typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
 
@@ -39,11 +38,6 @@ bool change_plans_create(change_plans *plans, const tenon_program *program);
 void change_plans_free(change_plans *plans);
 
 /* ---- Encoding: false without memory ---- */
-
-/* Deletions go first, so that a key is free before another row takes it. */
-typedef struct change_list {
-    byte_buffer deletions, others;
-} change_list;
 
 /* Appends what the connection's transaction did to the tables, in all. */
 bool change_encode_transaction(const change_plans *plans, const tenon_connection *conn,

@@ -13,7 +13,11 @@
 
 #include "runtime/transaction/transaction.h"
 
-enum { ROWS_RECORD_BYTES = 64 << 10, LEAST_LOG_BYTES = 64 << 20, LOG_BYTES_PER_CHECKPOINT_BYTE = 2 };
+enum {
+    ROWS_RECORD_BYTES = 64 << 10,
+    LEAST_LOG_BYTES = 64 << 20,
+    LOG_BYTES_PER_CHECKPOINT_BYTE = 2
+};
 
 typedef struct snapshot {
     connection *reader; /* of the database whose contents are written */

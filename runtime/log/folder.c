@@ -206,7 +206,8 @@ tenon_status file_read(const folder_file *file, void *data, size_t *size, uint64
 tenon_status file_write(const folder_file *file, const void *data, size_t size, uint64_t offset,
                         tenon_error *error)
 {
-    return check_file(platform_files->write(file->handle, data, size, offset), "write", file, error);
+    return check_file(platform_files->write(file->handle, data, size, offset), "write", file,
+                      error);
 }
 
 tenon_status file_truncate(const folder_file *file, uint64_t size, tenon_error *error)

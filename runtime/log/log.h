@@ -1,4 +1,5 @@
-/* What the rest of the runtime asks of a database's log. Only log_open may meet a NULL `db->log`. */
+/* What the rest of the runtime asks of a database's log. Only log_open may meet a NULL `db->log`.
+ */
 #ifndef RUNTIME_LOG_LOG_H
 #define RUNTIME_LOG_LOG_H
 
@@ -12,8 +13,8 @@ tenon_status log_open(tenon_db *db, const tenon_options *options, tenon_error *e
 void log_close(tenon_db *db);
 
 /*
- * A commit that has writes calls these three in turn. If the second succeeds, the commit has its
- * place in the log and cannot fail; it takes its stamp before the third, so that stamps and
+ * A commit calls these in turn, the third only if it has writes. If the second succeeds, the commit
+ * has its place in the log and cannot fail; it takes its stamp before the third, so that stamps and
  * positions have one order.
  */
 tenon_status log_encode_commit(connection *self);
@@ -23,7 +24,8 @@ void log_leave_commit(connection *self);
 /* After any transaction has committed and let go of everything: waits as the mode demands. */
 tenon_status log_await_commit(connection *self);
 
-/* Makes sure that no crash brings back values up to `last`. False, having failed the step, if not. */
+/* Makes sure that no crash brings back values up to `last`. False, having failed the step, if not.
+ */
 bool log_reserve_ids(connection *self, uint32_t sequence, uint64_t last);
 
 /* Says why the database takes no more writes. */

@@ -105,7 +105,8 @@ tenon_status log_reader_open(log_reader *self, const folder *home, database_id i
     tenon_status status = hold_segments(self, &listing, error);
     platform_free(listing.segments);
     TENON_TRY(status);
-    if (self->held_count && self->held[0].first <= after + 1) return enter_held_segment(self, error);
+    if (self->held_count && self->held[0].first <= after + 1)
+        return enter_held_segment(self, error);
     return tenon_error_set(error, TENON_DATA_CORRUPTED,
                            "\"%s\" lacks the log file with position %" PRIu64
                            ": \"%s\", or one before it",

@@ -23,7 +23,7 @@ typedef struct log_reader {
     struct held_segment {
         uint64_t first;
         folder_file file;
-    } *held;
+    } * held;
     size_t held_count, held_at;
 } log_reader;
 

@@ -88,7 +88,8 @@ static tenon_status find_row(replay *self, const change_plan *plan, uint32_t tab
     if (plan->key.text_count) memset(self->texts, 0, store->text_count * sizeof *self->texts);
     change_read_key(plan, in, self->probe, self->texts);
     if (plan->key.text_count)
-        TENON_TRY(tenon_scratch_texts(conn, row_texts(self->probe), self->texts, store->text_count));
+        TENON_TRY(
+            tenon_scratch_texts(conn, row_texts(self->probe), self->texts, store->text_count));
     if (!pack_key(self->conn, store->first_index, self->probe, &key)) return TENON_OUT_OF_MEMORY;
 
     uint64_t hash = tenon_key_hash(&key.packed);

@@ -66,7 +66,8 @@ static inline uint64_t log_durable(const redo_log *log)
     return atomic_load_explicit(&log->durable, memory_order_acquire);
 }
 
-/* ---- flush.c. All but the last two need the mutex, and those that wait give it up meanwhile. ---- */
+/* ---- flush.c. All but the last two need the mutex, and those that wait give it up meanwhile. ----
+ */
 
 /* Gives the next position to a record, and returns the room for its data; NULL without memory. */
 uint8_t *log_append(redo_log *log, record_type type, size_t size);

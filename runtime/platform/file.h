@@ -1,4 +1,5 @@
-/* The seam to files. Tests replace it through platform_files, to cut the power and to fail calls. */
+/* The seam to files. Tests replace it through platform_files, to cut the power and to fail calls.
+ */
 #ifndef RUNTIME_PLATFORM_FILE_H
 #define RUNTIME_PLATFORM_FILE_H
 
@@ -16,7 +17,8 @@ typedef enum file_mode {
 /* As a `directory`, the process's working directory. */
 enum { FILE_HERE = -1 };
 
-/* Each returns a handle, a count or 0; or a negated errno. Nothing is durable until it is synced. */
+/* Each returns a handle, a count or 0; or a negated errno. Nothing is durable until it is synced.
+ */
 typedef struct file_system {
     int (*open)(int directory, const char *name, file_mode mode);
     void (*close)(int file);

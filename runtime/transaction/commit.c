@@ -8,6 +8,7 @@
  */
 #include "runtime/error.h"
 #include "runtime/index/index.h"
+#include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
@@ -41,6 +42,7 @@ static void stamp_writes(connection *self)
     uint64_t commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
     /* This and the last store pair with the load in image_stamp. */
     atomic_store_explicit(&self->commit_stamp, commit, memory_order_release);
+    if (self->db->log) log_leave_commit(self);
 
     for (size_t i = 0; i < conn->write_count; i++) {
         const tenon_write *write = &conn->writes[i];
@@ -56,7 +58,9 @@ static void stamp_writes(connection *self)
 
 tenon_status transaction_publish(connection *self)
 {
+    if (self->db->log) TENON_TRY(log_encode_commit(self));
     if (self->deltas.touched_count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
+    if (self->db->log) TENON_TRY(log_enter_commit(self));
     if (self->hot.write_count) stamp_writes(self);
     transaction_end(self, self->hot.write_count);
     return TENON_OK;

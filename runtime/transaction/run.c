@@ -1,5 +1,6 @@
 /* Running a routine as one statement: all of it or none, and again if it lost a race. */
 #include "runtime/error.h"
+#include "runtime/log/log.h"
 #include "runtime/memory/region.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
@@ -112,6 +113,8 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
         status = tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
                              "the transaction has failed: roll it back first");
     wait_statement_ended(self);
+    if (self->db->log && status == TENON_OK && self->state == TRANSACTION_NONE)
+        status = log_await_commit(self);
 
     if (status != TENON_OK) {
         conn->result = (tenon_rows){0};

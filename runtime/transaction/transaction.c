@@ -2,6 +2,7 @@
 #include "runtime/transaction/transaction.h"
 
 #include "runtime/error.h"
+#include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/memory/region.h"
 #include "runtime/transaction/wait.h"
@@ -117,6 +118,7 @@ tenon_status tenon_commit(tenon_connection *conn)
         if (status != TENON_OK) transaction_rollback(self, status);
         region_reset(&conn->scratch, conn->heap);
         wait_statement_ended(self);
+        if (self->db->log && status == TENON_OK) status = log_await_commit(self);
     }
     return status;
 }

@@ -1,6 +1,7 @@
 /* The slow paths of writing: contended rows, deletes, unique keys and ids. */
 #include "runtime/error.h"
 #include "runtime/index/index.h"
+#include "runtime/log/log.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/transaction.h"
@@ -177,6 +178,7 @@ int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence)
                                                   (uint64_t)count, memory_order_relaxed);
 
         if (last >= (uint64_t)(INT64_MAX - count)) return 0;
+        if (self->db->log && !log_reserve_ids(self, sequence, last + (uint64_t)count)) return 0;
         *range = (id_range){(int64_t)last + 1, (int64_t)last + 1 + count, range->taken + count};
     }
     return range->next++;
@@ -191,4 +193,6 @@ void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)
            !atomic_compare_exchange_weak_explicit(last, &seen, (uint64_t)used, memory_order_relaxed,
                                                   memory_order_relaxed))
         continue;
+    if (connection_of(conn)->db->log && used > 0)
+        log_reserve_ids(connection_of(conn), sequence, (uint64_t)used);
 }

@@ -138,18 +138,24 @@ static tenon_status insert_empty_group(connection *self, uint32_t number)
 static tenon_status fill(connection *self)
 {
     const tenon_program *program = self->db->program;
+    bool needed = program->views_start_filled || self->hot.write_count;
 
     for (uint32_t number = 0; number < program->store_count; number++)
         if (program->stores[number].singleton) TENON_TRY(insert_empty_group(self, number));
-    return program->views_start_filled ? program->fill_views(&self->hot, NULL) : TENON_OK;
+    return needed ? program->fill_views(&self->hot, NULL) : TENON_OK;
+}
+
+tenon_status view_fill_and_commit(connection *self)
+{
+    TENON_TRY(transaction_outcome(self, fill(self)));
+    return transaction_publish(self);
 }
 
 tenon_status view_fill(connection *self)
 {
     TENON_TRY(transaction_start(self, TENON_DEFAULT_ISOLATION, TRANSACTION_IMPLICIT));
-    tenon_status status = transaction_outcome(self, fill(self));
+    tenon_status status = view_fill_and_commit(self);
 
-    if (status == TENON_OK) status = transaction_publish(self);
     if (status != TENON_OK) transaction_rollback(self, status);
     return status;
 }

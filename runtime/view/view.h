@@ -17,6 +17,8 @@ tenon_status view_check_assertions(connection *self);
 
 /* Fills the views of a database that nobody else uses yet, and commits. */
 tenon_status view_fill(connection *self);
+/* The same in a running transaction, which has inserted the tables' rows. It rolls nothing back. */
+tenon_status view_fill_and_commit(connection *self);
 
 /* ---- groups.c ---- */
 

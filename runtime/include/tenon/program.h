@@ -149,6 +149,8 @@ struct tenon_program {
     bool views_start_filled;   /* it is needed even when the tables are empty */
     tenon_body check_deferred; /* checks deferred keys before a commit; NULL if there are none */
     tenon_body verify;         /* compares the constraints and views with the tables */
+    /* What a stored database must agree with, an item a line, in pieces up to a NULL. */
+    const char *const *description;
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */
