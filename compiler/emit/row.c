@@ -42,6 +42,42 @@ static bool reads_any(emitter *e, sql_expr *expr, const sql_source *row, const b
     return false;
 }
 
+static void emit_box(emitter *e, const char *boxed, c_value value)
+{
+    const char *code = c_or_zero(e->memory, value);
+    bool is_decimal = value.type.kind == TYPE_DECIMAL;
+
+    if (is_decimal && !type_is_wide(value.type))
+        code = text(e, "tenon_decimal_from_int64(%s)", code);
+    line(e->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
+    line(e->out, "%s.as.%s = %s;", boxed,
+         type_is_bytes(value.type)   ? "text"
+         : type_is_float(value.type) ? "real"
+         : is_decimal                ? "decimal"
+                                     : "integer",
+         code);
+}
+
+/* Returns the error `raised` if `condition` holds, with the row's primary key if it has one. */
+static void emit_refusal(emitter *e, const plan_store *store, const c_value *values,
+                         const char *condition, const char *raised)
+{
+    const plan_index *identity = store->indexes.items[0];
+
+    if (store->columns.count > store->shown_count) {
+        line(e->out, "if (%s) return %s;", condition, raised);
+        return;
+    }
+    const char *key = local(e, "refused");
+    open_block(e->out, "if (%s)", condition);
+    line(e->out, "tenon_value %s[%zu];", key, identity->parts.count);
+    LIST_EACH (part, identity->parts)
+        emit_box(e, text(e, "%s[%zu]", key, part_at), values[part.column]);
+    line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", unit_store(e->unit, store)->number,
+         key, raised);
+    close_block(e->out);
+}
+
 void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const bool *set)
 {
     const sql_table *table = store->table;
@@ -49,17 +85,18 @@ void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const
 
     for (size_t i = 0; i < store->shown_count; i++) {
         if (store->columns.items[i].nullable || !values[i].null) continue;
-        line(e->out,
-             "if (%s) return tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s);",
-             values[i].null, name, quoted(e, store->columns.items[i].name));
+        emit_refusal(e, store, values, values[i].null,
+                     text(e, "tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s)", name,
+                          quoted(e, store->columns.items[i].name)));
         values[i].null = NULL;
     }
     provide_row(e, table->row, values, NULL);
     LIST_EACH (check, table->checks) {
         if (set && !reads_any(e, check, table->row, set)) continue;
-        line(e->out, "if (%s) return tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL);",
-             emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL)), name,
-             quoted(e, table->declared->checks.items[check_at]->name.text));
+        const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
+        emit_refusal(e, store, values, fails,
+                     text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
+                          quoted(e, table->declared->checks.items[check_at]->name.text)));
     }
 }
 

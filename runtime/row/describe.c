@@ -5,10 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
-static void append_column(const tenon_field *field, const void *row, char *text, size_t capacity)
+static void append_value(const tenon_field *field, tenon_value value, char *text, size_t capacity)
 {
     char shown[128] = "null", before[512];
-    tenon_value value = row_get(field, row);
     bool quoted = !value.null && field->type.kind >= TENON_TEXT;
 
     if (!value.null &&
@@ -20,6 +19,11 @@ static void append_column(const tenon_field *field, const void *row, char *text,
     ERROR_PRINT(before, "%s", text);
     error_print(text, capacity, "%s%s%s = %s%s%s", before, *before ? ", " : "", field->name,
                 quoted ? "'" : "", shown, quoted ? "'" : "");
+}
+
+static void append_column(const tenon_field *field, const void *row, char *text, size_t capacity)
+{
+    append_value(field, row_get(field, row), text, capacity);
 }
 
 void row_describe(const tenon_store *store, const void *row, tenon_columns columns, char *text,
@@ -65,6 +69,20 @@ tenon_status tenon_violation(tenon_connection *conn, tenon_status status, const 
     ERROR_PRINT(error->table, "%s", table);
     ERROR_PRINT(error->constraint, "%s", constraint ? constraint : column);
     return status;
+}
+
+tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store, const tenon_value *key,
+                             tenon_status raised)
+{
+    const tenon_store *table = store_of(connection_of(conn), store);
+    const tenon_index *primary = &table->indexes[0];
+    tenon_error *error = tenon_error_of(conn);
+
+    for (size_t i = 0; i < primary->part_count; i++)
+        append_value(&table->row.fields[primary->parts[i].column], key[i], error->key,
+                     sizeof error->key);
+    ERROR_PRINT(error->detail, "the row has %s", error->key);
+    return raised;
 }
 
 tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store, const void *row,

@@ -88,6 +88,9 @@ TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at);
 TENON_API TENON_COLD tenon_status tenon_violation(tenon_connection *conn, tenon_status status,
                                                   const char *table, const char *constraint,
                                                   const char *column);
+/* Adds the values of the store's primary key to the error just `raised`, and returns that. */
+TENON_API TENON_COLD tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store,
+                                                  const tenon_value *key, tenon_status raised);
 /* Raises that `columns` of `row` have no parent in `other`, or are still `referenced` from it. */
 TENON_API TENON_COLD tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store,
                                                       const void *row, tenon_columns columns,
