@@ -111,7 +111,7 @@ static bool can_be_included(const char *name)
 {
     for (const char *at = name; *at; at++)
         if ((unsigned char)*at < ' ' || strchr("/\\\"?", *at)) return false;
-    return *name;
+    return *name && strcmp(name, "tenon") != 0; /* which would hide the library's header */
 }
 
 static cli_exit compile(const cli_arguments *given)
