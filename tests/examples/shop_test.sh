@@ -21,6 +21,16 @@ north took 19.98
 south took 15.98
 END
 
+# Usage: from_readme LANGUAGE   Prints the README's code in that language.
+from_readme() { sed -n "/^\`\`\`$1\$/,/^\`\`\`\$/{//!p}" "$top/README.md"; }
+
+from_readme lua >bank.lua
+from_readme c >main.c
+given "the README's application" 0 compile bank.lua -o .
+holds "it to link" succeeds "${CC:-cc}" main.c bank.c "${flags[@]}" -o bank
+holds "it to run" succeeds ./bank
+prints <<<"the bank holds 9.90"
+
 title="the demo"
 demo() { (cd "$top" && DEMO_SECONDS=0.2 bash examples/demo.sh); }
 holds "it to run" succeeds demo
