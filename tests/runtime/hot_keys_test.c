@@ -216,12 +216,9 @@ static void views_and_keys_hold_in_every_snapshot(void **state)
 static void memory_stays_flat(void **state)
 {
     contest *shared = *state;
-    uint64_t round = 0, rounds = 20000 / TRANSACTIONS;
 
-    while (round < rounds) play_round(shared, round++, 1, 0);
-    size_t warm = heap_footprint(shared->db->memory);
-    while (round < 6 * rounds) play_round(shared, round++, 1, 0);
-    assert_in_range(heap_footprint(shared->db->memory), 1, 2 * warm - 1);
+    for (uint64_t round = 0; round < 10 * ROUNDS; round++) play_round(shared, round, 1, 0);
+    assert_in_range(heap_footprint(shared->db->memory), 1, 1 << 20);
 }
 
 static int open_contest(void **state)

@@ -1,0 +1,66 @@
+typedef struct customer_row {
+    tenon_version version;
+    tenon_texts texts;
+    int32_t id;
+    bool email_null;
+    bool address_null;
+} customer_row;
+
+enum {
+    customer_store = 0,
+    customer_pkey_index = 0,
+    customer_email_key_index = 1,
+};
+
+static inline bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
+        tenon_columns reads, int64_t id)
+{
+    if (tenon_recent_row(conn, customer_store, as_of, image)) {
+        const customer_row *row = image->row;
+        if ((int64_t)row->id == id) return true;
+    }
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    uint64_t hash = tenon_key_hash(&key);
+    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
+        const customer_row *row_2 = image->row;
+        if ((int64_t)row_2->id == id) return true;
+    }
+    return tenon_find(conn, customer_pkey_index, key.words, key.count, hash, as_of, reads, image);
+}
+
+/* update customer set address = 'x' where id = 1 */
+static tenon_status statement(tenon_connection *conn, const tenon_value *arguments)
+{
+    (void)arguments;
+    TENON_LOCAL int64_t row_count = 0;
+    TENON_LOCAL const size_t start = conn->step_start;
+
+    tenon_image customer_image;
+    if (find_by_customer_pkey(conn, &customer_image, start, NULL, 1)) {
+        TENON_LOCAL const customer_row *customer = customer_image.row;
+        TENON_TRY(tenon_await(conn, customer_store, &customer_image));
+        customer_row *new_customer = tenon_draft(conn, customer_store, &customer_image,
+                sizeof(customer_row));
+        if (!new_customer) return TENON_OUT_OF_MEMORY;
+        new_customer->email_null = customer->email_null;
+        new_customer->address_null = false;
+        tenon_text texts[3];
+        texts[0] = (customer->email_null ? TENON_STRING("") : tenon_text_at(customer->texts, 0));
+        texts[1] = tenon_text_at(customer->texts, 1);
+        texts[2] = TENON_STRING("x");
+        TENON_TRY(tenon_set_texts(conn, &new_customer->texts, texts, 3));
+        TENON_TRY(tenon_publish(conn));
+        row_count++;
+    }
+    conn->row_count = (uint64_t)row_count;
+    return TENON_OK;
+}
+
+static tenon_status run_statement(tenon_connection *conn, const void *arguments)
+{
+    TENON_STEP(conn, statement(conn, arguments));
+    return TENON_OK;
+}
+
+const tenon_routine tenon_unit = {"statement", run_statement, NULL, NULL, 0, true};
