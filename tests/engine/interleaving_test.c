@@ -8,7 +8,7 @@
 #include <pthread.h>
 #include <string.h>
 
-enum { ACTORS = 3, FILLING_STEPS = 14, STEPS = 80 };
+enum { ACTORS = 3, FILLING_STEPS = 14, STEPS = 80, ENDLESS_WAITS = 20000 };
 
 typedef struct stage stage;
 
@@ -81,10 +81,15 @@ static void cue(stage *self, actor *player, const char *sql)
 {
     buffer_printf(&self->tenon.script, "%c: %s;\n", player->name, sql);
     pthread_mutex_lock(&self->mutex);
+    uint64_t earlier_waits = self->totals->waits;
     player->sql = sql;
     pthread_cond_broadcast(&self->changed);
     /* Twice, as an actor may be freed just after it is seen to wait. */
     for (int seen = 0; seen < 2;) {
+        if (self->totals->waits - earlier_waits > ENDLESS_WAITS) {
+            trial_fail(&self->tenon, "statements wake each other without end");
+            for (size_t i = 0; i < ACTORS; i++) tenon_cancel(self->actors[i].conn);
+        }
         seen = is_settled(self) ? seen + 1 : 0;
         if (!seen) pthread_cond_wait(&self->changed, &self->mutex);
     }
