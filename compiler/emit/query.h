@@ -48,6 +48,9 @@ void open_join(nest *loops, const plan_join *join);
 /* Until the nest closes, scans are flagged and feed `sink`, which reads all of `computed`. */
 void nest_flag(nest *loops, const char *sink, sql_exprs computed);
 
+/* From here on these are the tuple's bits, and the images that explain them. */
+void nest_take_bits(nest *loops, const char *bits, const char *images);
+
 /* The difference bit's check on the tuple so far. */
 void emit_bit_check(emitter *e);
 

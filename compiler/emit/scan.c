@@ -26,6 +26,16 @@ static const char *bit_check(emitter *e)
                 e->flagged.images);
 }
 
+void nest_take_bits(nest *loops, const char *bits, const char *images)
+{
+    emitter *e = loops->e;
+
+    e->flagged.bits = bits;
+    e->flagged.images = images;
+    /* An error in a row that the snapshot may not have is a conflict, not the statement's fault. */
+    e->eval.before_failure = bit_check(e);
+}
+
 void emit_bit_check(emitter *e)
 {
     if (e->flagged.bits) line(e->out, "%s", bit_check(e));
@@ -51,14 +61,10 @@ static void join_bits(nest *loops, const char *image)
 
         line(e->out, "unsigned %s = tenon_join_bits(%s, %s.bits);", bits, flagged->bits, image);
         nest_require(loops, text(e, "(%s & TENON_STABLE)", bits));
-        flagged->bits = bits;
-        flagged->images = text(e, "%s, &%s", flagged->images, image);
+        nest_take_bits(loops, bits, text(e, "%s, &%s", flagged->images, image));
     } else {
-        flagged->bits = text(e, "%s.bits", image);
-        flagged->images = text(e, "&%s", image);
+        nest_take_bits(loops, text(e, "%s.bits", image), text(e, "&%s", image));
     }
-    /* An error in a row that the snapshot may not have is a conflict, not the statement's fault. */
-    e->eval.before_failure = bit_check(e);
 }
 
 /* ---- Stored sources ---- */

@@ -10,6 +10,7 @@ typedef struct delta_writer {
     const plan_delta *delta;
     const plan_store *view;
     const char *changes, *visited;
+    const char *row; /* points to the changed one */
 } delta_writer;
 
 /* ---- Sinks. `adding` says whether the tuple comes or goes. ---- */
@@ -78,11 +79,82 @@ static void sink_row(const delta_writer *self)
     close_block(e->out);
 }
 
-static void sink_tuple(const delta_writer *self, nest *tuples)
+static void sink_in_place(const delta_writer *self, nest *tuples)
 {
     nest_filter(tuples, &self->delta->branch->guards);
     emit_bit_check(self->e);
     (self->view->kind == STORE_ROWS ? sink_row : sink_group)(self);
+}
+
+static const char *sink_of(unit *owner, const plan_store *view)
+{
+    return unit_sink(owner, view->view->assertion ? "assertion" : "view", view->name);
+}
+
+static const char *define_sink(unit *owner, const plan_delta *delta, const char *definition)
+{
+    const plan_store *view = delta->view;
+    const char *name =
+        unit_define(owner, definition, arena_format(owner->memory, "%s_sink", view->name));
+    emitter *e = function_begin(owner);
+    delta_writer self = {e, delta, view, local(e, "changes"), NULL, NULL};
+    const char *bits = local(e, "bits"), *suspect = local(e, "suspect");
+    buffer parameters = {.memory = e->memory};
+    nest tuple = nest_open(e);
+
+    LIST_EACH (source, delta->branch->sources) {
+        const char *row = local(e, "%s", source->alias);
+
+        buffer_printf(&parameters, "TENON_LOCAL const %s *%s, ",
+                      unit_store(owner, source->store)->row.type, row);
+        provide_row(e, source, stored_values(e, source->store, row), NULL);
+    }
+    buffer_printf(&parameters, "unsigned %s, const tenon_image *%s, bool adding, size_t start%s",
+                  bits, suspect,
+                  view->kind == STORE_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes));
+    line(&e->head, "TENON_LOCAL const size_t as_of = adding ? TENON_NOW : start;");
+    e->as_of = "as_of";
+    nest_flag(&tuple, sink_of(owner, view), delta->computed);
+    nest_take_bits(&tuple, bits, suspect);
+    sink_in_place(&self, &tuple);
+    nest_close(&tuple);
+    function_end_ok(
+        e, text(e, "A tuple comes to \"%s\" or goes, if its subqueries admit it.", view->name),
+        name, buffer_string(&parameters));
+    return name;
+}
+
+/* Each source of each subquery has a delta, so a copy of them all in each would be quadratic. */
+static void sink_by_call(const delta_writer *self)
+{
+    emitter *e = self->e;
+    const plan_delta *delta = self->delta;
+    const char *definition = text(e, "branch sink %p", (const void *)delta->branch);
+    const char *name = unit_find(e->unit, definition), *bits = e->flagged.bits;
+    const char *suspect = local(e, "suspect");
+    buffer rows = {.memory = e->memory};
+
+    LIST_EACH (source, delta->branch->sources) {
+        bool is_changed = source == delta->changed && !delta->exists;
+        buffer_printf(&rows, "%s, ",
+                      is_changed ? self->row : text(e, "%s.row", binding_of(e, source)->image));
+    }
+    line(e->out, "tenon_image %s = {0};", suspect);
+    if (bits)
+        line(e->out, "if (%s != TENON_STABLE) TENON_SUSPECT(&%s, %s, %s);", bits, suspect, bits,
+             e->flagged.images);
+    line(e->out, "TENON_TRY(%s(conn, %s%s, &%s, adding, start%s));",
+         name ? name : define_sink(e->unit, delta, definition), buffer_string(&rows),
+         bits ? bits : "TENON_STABLE", suspect,
+         self->view->kind == STORE_COMMUTING ? "" : text(e, ", %s", self->changes));
+}
+
+static void sink_tuple(const delta_writer *self, nest *tuples)
+{
+    if (upkeep_has_subquery(self->delta->branch))
+        sink_by_call(self);
+    else
+        sink_in_place(self, tuples);
 }
 
 /* ---- Tuples whose `exists` flips ---- */
@@ -173,7 +245,6 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
     require_first_visit(self, tuples, text(e, "branch %p", (const void *)delta->branch), records,
                         unstable);
     nest_loop(tuples, "for (int adding = 0; adding < 2; adding++)");
-    e->as_of = "(adding ? TENON_NOW : start)";
     sink_tuple(self, tuples);
 }
 
@@ -194,16 +265,19 @@ static const char *define_delta(unit *owner, const plan_delta *delta, const char
     const char *name = unit_define(
         owner, definition, arena_format(owner->memory, "%s_from_%s", view->name, store->name));
     emitter *e = function_begin(owner);
-    delta_writer self = {e, delta, view, local(e, "changes"), local(e, "visited")};
-    const char *row = local(e, "%s", delta->changed->alias),
-               *is_new = delta->exists ? local(e, "is_new") : "adding";
+    delta_writer self = {e,
+                         delta,
+                         view,
+                         local(e, "changes"),
+                         local(e, "visited"),
+                         local(e, "%s", delta->changed->alias)};
+    const char *row = self.row, *is_new = delta->exists ? local(e, "is_new") : "adding";
     sql_exprs computed = {0};
     nest tuples = nest_open(e);
 
     tree_append(e->memory, &computed, &delta->computed);
     LIST_PUSH(e->memory, computed, (sql_expr *)delta->shortcut);
-    nest_flag(&tuples, unit_sink(owner, view->view->assertion ? "assertion" : "view", view->name),
-              computed);
+    nest_flag(&tuples, sink_of(owner, view), computed);
     provide_row(e, delta->changed, stored_values(e, store, row), NULL);
     line(&e->head, "TENON_LOCAL const size_t as_of = %s ? TENON_NOW : start;", is_new);
     e->as_of = "as_of";

@@ -289,13 +289,18 @@ static void plan_branch_deltas(arena *memory, plan_delta common, const plan_effe
     }
 }
 
+bool upkeep_has_subquery(const plan_branch *branch)
+{
+    LIST_EACH (value, branch->values)
+        if (value && tree_has_subquery(value)) return true;
+    return branch->guards.count > 0;
+}
+
 static bool reads_changed_store(const plan_branch *branch, const plan_effect *effects)
 {
     LIST_EACH (source, branch->sources)
         if (plan_effect_any(&effects[source->store->number])) return true;
-    LIST_EACH (value, branch->values)
-        if (value && tree_has_subquery(value)) return true;
-    return branch->guards.count > 0;
+    return upkeep_has_subquery(branch);
 }
 
 plan_deltas upkeep_plan(arena *memory, const plan_store *view, const plan_effect *effects,

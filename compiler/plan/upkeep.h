@@ -35,6 +35,8 @@ typedef struct plan_delta {
 
 typedef LIST(plan_delta *) plan_deltas;
 
+bool upkeep_has_subquery(const plan_branch *branch);
+
 /* Marks the stores that `view` reads, and adds the indexes that its scans need. */
 void upkeep_prepare(arena *memory, plan_store *view);
 
