@@ -99,25 +99,36 @@ char *arena_string(arena *memory, const char *data, size_t size)
     return copy_into_larger(memory, data, size, size + 1);
 }
 
-static size_t formatted_size(const char *format, va_list arguments) PRINTF_LIKE(1, 0);
+/* Most texts are short, and these are formatted only once. */
+typedef struct draft {
+    char start[512];
+    size_t size;
+} draft;
 
-static size_t formatted_size(const char *format, va_list arguments)
+PRINTF_LIKE(2, 0) static void draft_text(draft *text, const char *format, va_list arguments)
 {
     va_list copy;
 
     va_copy(copy, arguments);
-    int size = vsnprintf(NULL, 0, format, copy);
+    int size = vsnprintf(text->start, sizeof text->start, format, copy);
     va_end(copy);
-    return size < 0 ? SIZE_MAX / 2 : (size_t)size;
+    text->size = size < 0 ? SIZE_MAX / 2 : (size_t)size;
+}
+
+PRINTF_LIKE(3, 0)
+static char *finish_text(const draft *text, char *into, const char *format, va_list arguments)
+{
+    if (text->size < sizeof text->start) return memcpy(into, text->start, text->size + 1);
+    vsnprintf(into, text->size + 1, format, arguments);
+    return into;
 }
 
 char *arena_vformat(arena *memory, const char *format, va_list arguments)
 {
-    size_t size = formatted_size(format, arguments);
-    char *text = arena_alloc(memory, size + 1);
+    draft text;
 
-    vsnprintf(text, size + 1, format, arguments);
-    return text;
+    draft_text(&text, format, arguments);
+    return finish_text(&text, arena_alloc(memory, text.size + 1), format, arguments);
 }
 
 char *arena_format(arena *memory, const char *format, ...)
@@ -156,9 +167,10 @@ void buffer_append(buffer *text, const char *data, size_t size)
 
 void buffer_vprintf(buffer *text, const char *format, va_list arguments)
 {
-    size_t size = formatted_size(format, arguments);
+    draft added;
 
-    vsnprintf(buffer_extend(text, size), size + 1, format, arguments);
+    draft_text(&added, format, arguments);
+    finish_text(&added, buffer_extend(text, added.size), format, arguments);
 }
 
 void buffer_printf(buffer *text, const char *format, ...)

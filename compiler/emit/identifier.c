@@ -37,8 +37,10 @@ static const char generated_names[] =
 
 static bool is_listed(const char *list, const char *word, size_t size)
 {
-    for (const char *at = list + 1; *at; at += strcspn(at, " ") + 1)
-        if (strncmp(at, word, size) == 0 && at[size] == ' ') return true;
+    const char *end = list + strlen(list);
+
+    for (const char *at = list + 1; size && (at = memmem(at, (size_t)(end - at), word, size)); at++)
+        if (at[-1] == ' ' && at[size] == ' ') return true;
     return false;
 }
 
