@@ -39,7 +39,7 @@ LINK = $(CC) -pthread $(SANITIZE_FLAGS) $(CFLAGS) $(LDFLAGS)
 SAY = $(if $(V),,@printf '  %-4s %s\n' $(1) $@;)
 
 find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
-objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/%,$(call find,$(1),*.c)))
+objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/% jit/libclang/%,$(call find,$(1),*.c)))
 archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
 
 # jit/jit.mk adds to these three.

@@ -178,12 +178,47 @@ typedef struct catalog_procedure {
     bool read_only;
 } catalog_procedure;
 
+/* ---- The schema's own C ---- */
+
+typedef struct catalog_c_file {
+    catalog_name path;
+    sql_text source; /* if the declaration spells the C out; then the path has only a place */
+} catalog_c_file;
+
+typedef struct catalog_c_type {
+    data_type type;
+    const char *spelling; /* in C */
+    int bits;             /* of an integer */
+    bool is_unsigned;
+    bool is_string; /* `const char *` */
+} catalog_c_type;
+
+typedef struct catalog_function {
+    catalog_name name;
+    const char *refusal; /* why SQL cannot call it, or NULL */
+    LIST(catalog_c_type) parameters;
+    catalog_c_type result;
+    bool is_pure; /* marked `const` or `pure` */
+    bool is_static, is_inline;
+} catalog_function;
+
+/* The DSL gives the files, and whoever reads those fills in the rest. */
+typedef struct catalog_c {
+    LIST(catalog_c_file) files;
+    const char *text; /* all of them, with the user's own headers copied in; NULL without any */
+    LIST(const catalog_function *) functions;
+    string_list names;          /* all that it declares at file scope, its headers' too */
+    string_list external_names; /* that it defines for the linker */
+    bool has_variables;         /* that last from call to call */
+} catalog_c;
+
 /* Validation sorts each list by name, so the order of declaration changes nothing. */
 typedef struct catalog {
     arena *memory;
     LIST(catalog_table *) tables;
     LIST(catalog_view *) views;
     LIST(catalog_procedure *) procedures;
+    catalog_c c;
     string_list inputs; /* the path of each file that it was read from, in that order */
 } catalog;
 

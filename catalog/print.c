@@ -267,10 +267,18 @@ static void print_procedure(buffer *out, const catalog_procedure *procedure)
     buffer_printf(out, "\n");
 }
 
+static void print_c(buffer *out, const char *text)
+{
+    buffer_printf(out, "functions { source = ");
+    print_sql(out, &(sql_text){.text = text});
+    buffer_printf(out, " }\n");
+}
+
 void catalog_print(const catalog *model, buffer *out)
 {
     size_t start = out->size;
 
+    if (model->c.text) print_c(out, model->c.text);
     LIST_EACH (table, model->tables) {
         if (out->size > start) buffer_printf(out, "\n");
         print_table(out, table);

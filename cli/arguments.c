@@ -43,6 +43,8 @@ static const option_form forms[OPTION_COUNT] = {
                            "settles a CSV row whose fields are all empty"},
     [OPTION_DB] = {"--db", "DIR", "the database's directory (memory only)"},
     [OPTION_JIT] = {"--jit", "auto|tcc|llvm", "the compiler; auto moves hot code from tcc to llvm"},
+    [OPTION_ALLOW_C] = {"--allow-c", NULL,
+                        "let the schema's C functions run, if the command runs any"},
     [OPTION_DETECT] = {"--detect", "column|row|scan", "what must differ for a snapshot_conflict"},
 };
 

@@ -29,6 +29,6 @@ const cli_command cli_check = {
     .synopsis = "FILES",
     .summary = "Reports every mistake in the files, with its place",
     .example = "tenon check shop.lua",
-    .options = OPTION_BIT(OPTION_DETECT),
+    .options = SCHEMA_OPTIONS,
     .run = check,
 };

@@ -31,6 +31,7 @@ typedef enum cli_option {
     OPTION_DB,
     OPTION_JIT,
     OPTION_DETECT,
+    OPTION_ALLOW_C,
     OPTION_COUNT,
 } cli_option;
 
@@ -38,8 +39,9 @@ typedef enum cli_option {
 #define CSV_OPTIONS                                                                                \
     (OPTION_BIT(OPTION_DELIMITER) | OPTION_BIT(OPTION_ENCODING) | OPTION_BIT(OPTION_DATE_ORDER) |  \
      OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS))
+#define SCHEMA_OPTIONS (OPTION_BIT(OPTION_DETECT) | OPTION_BIT(OPTION_ALLOW_C))
 #define EXECUTING_OPTIONS                                                                          \
-    (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_JIT) | OPTION_BIT(OPTION_DETECT))
+    (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS)
 
 typedef struct cli_arguments cli_arguments;
 

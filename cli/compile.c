@@ -134,6 +134,6 @@ const cli_command cli_compile = {
     .summary = "Writes N.c and N.h, to link with libtenon",
     .example = "tenon compile shop.lua -o generated",
     .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_NAME) | OPTION_BIT(OPTION_DEPFILE) |
-               OPTION_BIT(OPTION_DETECT),
+               SCHEMA_OPTIONS,
     .run = compile,
 };

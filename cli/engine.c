@@ -35,7 +35,8 @@ static void print_notice(void *context, const char *message)
 
 tenon_jit *engine_compile(const cli_arguments *given, const string_list *files)
 {
-    tenon_jit_options options = {given->mode, given->detect, .notice = print_notice};
+    tenon_jit_options options = {given->mode, given->detect, .notice = print_notice,
+                                 .allow_c = given->values[OPTION_ALLOW_C] != NULL};
     tenon_error error;
     tenon_jit *jit;
     char *report;

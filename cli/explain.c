@@ -52,7 +52,7 @@ const cli_command cli_explain = {
     .summary = "Shows a pipeline: its write, its flagged scans, and where the bit is checked",
     .example = "tenon explain shop.lua -c 'delete from orders where id = 7'",
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_PROCEDURE) |
-               OPTION_BIT(OPTION_FORMAT) | OPTION_BIT(OPTION_DETECT),
+               OPTION_BIT(OPTION_FORMAT) | SCHEMA_OPTIONS,
     .formats = "text|c",
     .run = explain,
 };

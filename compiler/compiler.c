@@ -1,6 +1,7 @@
 /* The compiler's entry points: bind, plan, and emit a unit of the kind that is asked for. */
 #include "compiler/compiler.h"
 
+#include "compiler/emit/native.h"
 #include "compiler/emit/procedure.h"
 #include "compiler/emit/program.h"
 #include "compiler/emit/service.h"
@@ -77,7 +78,7 @@ static compiler_unit *finish(unit *owner, const char *routine)
 
     blank_line(&owner->functions);
     if (routine) line(&owner->functions, "const tenon_routine tenon_unit = %s;", routine);
-    made->source = unit_text(owner);
+    made->source = native_unit(owner, unit_text(owner));
     return made;
 }
 
@@ -87,6 +88,11 @@ const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *
 
     emit_program(owner, "tenon_unit", false);
     return finish(owner, NULL);
+}
+
+const char *compiler_functions(arena *memory, const compiler_schema *schema)
+{
+    return native_library(memory, schema->plan->bound->model);
 }
 
 const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *schema,

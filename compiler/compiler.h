@@ -51,6 +51,17 @@ const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *sc
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
                                         const sql_text *text, diagnostics *found);
 
+/*
+ * For a schema with C of its own: the library that its units call. `tenon_unit` is an array of
+ * names and addresses, up to a NULL name. TinyCC links a unit by those names; a compiler that knows
+ * `#pragma redefine_extname` links it to the library's symbols.
+ *
+ * In the library, and at the end of a unit that can inline it, that C follows this mark. It needs
+ * the system's headers. A unit that is cut off at the mark calls the library instead.
+ */
+#define COMPILER_OWN_C_MARK "\n#define TENON_OWN_C\n"
+const char *compiler_functions(arena *memory, const compiler_schema *schema);
+
 /* The routines behind the tenon_program members of these names; NULL where one is not needed. */
 typedef enum compiler_service {
     SERVICE_FILL_VIEWS,

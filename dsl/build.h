@@ -23,6 +23,7 @@ builder build_declarations(const interpreter *state);
 void build_table(builder *out, const dsl_phrase *phrase);
 void build_view(builder *out, const dsl_phrase *phrase);
 void build_procedure(builder *out, const dsl_phrase *phrase);
+void build_functions(builder *out, const dsl_phrase *phrase);
 void build_workload(builder *out, const dsl_phrase *phrase);
 void build_resolve_workloads(builder *out); /* against the validated catalog */
 

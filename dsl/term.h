@@ -12,6 +12,7 @@ typedef enum word_role {
     WORD_VIEW,
     WORD_ASSERTION,
     WORD_PROCEDURE,
+    WORD_FUNCTIONS,
     WORD_WORKLOAD,
     WORD_TYPE,
     WORD_UNSUPPORTED_TYPE,

@@ -5,6 +5,7 @@ const dsl_word dsl_words[] = {
     {"view", WORD_VIEW, 0, "view \"name\" \"SQL\""},
     {"assertion", WORD_ASSERTION, 0, "assertion \"name\" \"SQL\""},
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
+    {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
     {"workload", WORD_WORKLOAD, 0, "workload \"name\" { ... }"},
     {"boolean", WORD_TYPE, TYPE_BOOLEAN, "boolean \"name\""},
     {"smallint", WORD_TYPE, TYPE_SMALLINT, "smallint \"name\""},

@@ -1,6 +1,7 @@
 /* Its input and output are files in memory: neither side can block the other or raise SIGPIPE. */
 #include "jit/clang.h"
 
+#include "compiler/compiler.h"
 #include "jit/prelude.h"
 #include "jit_settings.h"
 
@@ -41,9 +42,6 @@ static const char *const flags[] = {
     "-DTENON_OUT_OF_LINE", /* a sanitizer must see every access to the runtime's memory */
 #endif
     "-ffp-contract=off", /* every tier rounds alike */
-    "-nostdlibinc",
-    "-ffreestanding",
-    "-fbuiltin",
     "-fno-stack-protector",
     "-fno-asynchronous-unwind-tables",
     "-fintegrated-cc1",
@@ -54,11 +52,20 @@ static const char *const flags[] = {
     "-o",
     "-"};
 
-enum { FLAG_COUNT = sizeof flags / sizeof *flags, STREAM_COUNT = 3 };
+/* Only the schema's own C needs the system's headers to be installed. */
+static const char *const freestanding_flags[] = {"-nostdlibinc", "-ffreestanding", "-fbuiltin"};
+static const char *const hosted_flags[] = {"-D_GNU_SOURCE="};
+
+enum {
+    FLAG_COUNT = sizeof flags / sizeof *flags,
+    MOST_FLAGS = FLAG_COUNT + sizeof freestanding_flags / sizeof *freestanding_flags,
+    STREAM_COUNT = 3
+};
 
 struct jit_clang_run {
     jit_clang_run *next;
     pid_t process;
+    bool hosted;
     int streams[STREAM_COUNT];
 };
 
@@ -144,13 +151,15 @@ static int open_streams(jit_clang_run *run, const char *source, const char *symb
 /* A process group of its own keeps the terminal's Ctrl-C away from it. */
 static int spawn(jit_clang *clang, jit_clang_run *run)
 {
-    char *arguments[FLAG_COUNT + 2] = {clang->path};
+    char *arguments[MOST_FLAGS + 2] = {clang->path};
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
     sigset_t none;
     int failure = 0;
 
     memcpy(arguments + 1, flags, sizeof flags);
+    memcpy(arguments + 1 + FLAG_COUNT, run->hosted ? hosted_flags : freestanding_flags,
+           run->hosted ? sizeof hosted_flags : sizeof freestanding_flags);
     sigemptyset(&none);
     posix_spawnattr_init(&attributes);
     posix_spawnattr_setsigmask(&attributes, &none);
@@ -225,7 +234,8 @@ static tenon_status explain_failure(const jit_clang *clang, int stream, tenon_er
 tenon_status jit_clang_compile(jit_clang *clang, const char *source, const char *symbol,
                                jit_object *object, tenon_error *error)
 {
-    jit_clang_run run = {.streams = {-1, -1, -1}};
+    jit_clang_run run = {.hosted = strstr(source, COMPILER_OWN_C_MARK) != NULL,
+                         .streams = {-1, -1, -1}};
     tenon_status status = TENON_OK;
     int failure = open_streams(&run, source, symbol);
 

@@ -11,8 +11,9 @@ JIT_LIBS += -lmd
 JIT_SETTINGS := $(BUILD)/jit/jit_settings.h
 LINT_TARGETS += $(JIT_SETTINGS)
 
-$(BUILD)/jit/clang.o $(BUILD)/jit/optimizer.o: $(JIT_SETTINGS)
-$(BUILD)/jit/clang.o $(BUILD)/jit/optimizer.o: FLAGS += -I$(BUILD)/jit
+JIT_SETTINGS_USERS := $(addprefix $(BUILD)/jit/,clang.o optimizer.o libclang/library.o)
+$(JIT_SETTINGS_USERS): $(JIT_SETTINGS)
+$(JIT_SETTINGS_USERS): FLAGS += -I$(BUILD)/jit
 
 AS_C_STRING := sed 's/[\\"?]/\\&/g'
 
@@ -21,7 +22,7 @@ $(JIT_SETTINGS): export BUILD_FOLDER = $(abspath $(BUILD))
 $(JIT_SETTINGS): export INSTALL_FOLDER = $(PREFIX)/lib/tenon
 $(JIT_SETTINGS): jit-settings
 	@mkdir -p $(@D)
-	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' \
+	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' LIBCLANG '$(LIBCLANG)' \
 	    BUILD_FOLDER "$$(printf %s "$$BUILD_FOLDER" | $(AS_C_STRING))" \
 	    INSTALL_FOLDER "$$(printf %s "$$INSTALL_FOLDER" | $(AS_C_STRING))" > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
@@ -49,9 +50,13 @@ $(BUILD)/jit/tinycc.o: jit/jit.mk
 	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' \
 	    $(foreach name,stdout stderr environ mprotect,--redefine-sym $(name)=jit_tcc_$(name)) $@
 
-# ---- The plug-in. Without LLVM there is none, and the JIT stays on TinyCC. ----
+# ---- The plug-in, and the reader of C. Without LLVM, the JIT stays on TinyCC and refuses C. ----
 
-ifneq ($(LLVM_VERSION),)
+ifeq ($(LLVM_VERSION),)
+JIT_OBJECTS += $(BUILD)/jit/libclang/absent.o
+else
+JIT_OBJECTS += $(filter-out %/absent.o,$(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/libclang/*.c)))
+LIBCLANG = $(shell objdump -p $$($(LLVM_CONFIG) --libdir)/libclang.so | sed -n 's/^ *SONAME *//p')
 EXTRA_TARGETS += $(BUILD)/tenon-llvm.so
 LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 

@@ -42,6 +42,7 @@ struct jit_plan {
 struct jit_plans {
     tenon_jit_options options;
     jit_optimizer *optimizer; /* NULL where TinyCC is all there is */
+    jit_optimized functions;  /* the schema's own C, if any; its unit is a table of jit_symbol */
     _Atomic uint64_t counters[COUNTER_COUNT];
     atomic_bool noticed;
 
@@ -182,7 +183,7 @@ static tenon_status compile_first(jit_plan *plan, bool heavy, tenon_error *error
         if (optimize(plan, &failure) == TENON_OK) return TENON_OK;
         give_notice(plans, failure.message);
     }
-    TENON_TRY(jit_tcc_compile(plan->source, &plan->quick, error));
+    TENON_TRY(jit_tcc_link(plan->source, plans->functions.unit, &plan->quick, error));
     count(plans, TENON_JIT_TCC_COMPILES);
     atomic_store_explicit(&plan->warming, plans->optimizer && !heavy, memory_order_relaxed);
     publish(plan, plan->quick.unit);
@@ -369,6 +370,21 @@ tenon_status jit_plans_create(const tenon_jit_options *options, jit_plans **plan
     return status;
 }
 
+/* It is clang's work in every mode, so that a view gets the same values from every tier. */
+tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *error)
+{
+    jit_optimizer *optimizer;
+
+    if (!plans->options.allow_c)
+        return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                               "the schema has C functions, which run as native code: if you trust "
+                               "them, give --allow-c (in tenon_jit_options, allow_c)");
+    TENON_TRY(jit_optimizer_create(&optimizer, error));
+    tenon_status status = jit_optimizer_compile(optimizer, library, &plans->functions, error);
+    jit_optimizer_destroy(optimizer);
+    return status;
+}
+
 static void stop_worker(jit_plans *plans)
 {
     pthread_mutex_lock(&plans->lock);
@@ -390,6 +406,7 @@ void jit_plans_destroy(jit_plans *plans)
             next = LIST_NEXT(plan, in_bucket);
             destroy_plan(plans, plan);
         }
+    jit_optimizer_unload(&plans->functions);
     jit_optimizer_destroy(plans->optimizer);
     pthread_cond_destroy(&plans->changed);
     pthread_mutex_destroy(&plans->lock);

@@ -19,6 +19,10 @@ typedef struct jit_plan jit_plan;
 tenon_status jit_plans_create(const tenon_jit_options *options, jit_plans **plans,
                               tenon_error *error);
 void jit_plans_destroy(jit_plans *plans); /* with every plan, held or not; NULL is ignored */
+
+/* Loads the schema's own C, from compiler_functions, if the options allow it. Before any plan. */
+tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *error);
+
 void jit_plans_wait(jit_plans *plans);
 uint64_t jit_plans_count(jit_plans *plans, tenon_jit_counter counter);
 

@@ -4,6 +4,8 @@
  */
 #include "jit/statement.h"
 
+#include "jit/functions.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +21,7 @@ typedef struct schema_request {
     compiler_detect detect;
 } schema_request;
 
-static const catalog *load_model(const schema_request *request, diagnostics *found)
+static catalog *load_model(const schema_request *request, diagnostics *found)
 {
     buffer text = {.memory = found->memory};
 
@@ -35,9 +37,10 @@ static tenon_status plan_schema(void *context, diagnostics *found, tenon_error *
 {
     const schema_request *request = context;
     jit_schema *schema = request->schema;
+    catalog *model = load_model(request, found);
 
-    schema->model = load_model(request, found);
-    if (schema->model)
+    schema->model = model;
+    if (model && jit_read_functions(model, found))
         schema->planned = compiler_prepare(schema->model, request->name, request->detect, found);
     return schema->planned ? TENON_OK : jit_out_of_memory(error);
 }
@@ -157,6 +160,14 @@ static tenon_status check_options(const tenon_jit_options *options, tenon_error 
                            TENON_VERSION);
 }
 
+static tenon_status link_functions(void *context, diagnostics *found, tenon_error *error)
+{
+    tenon_jit *jit = context;
+
+    return jit_plans_link(jit->plans, compiler_functions(found->memory, jit->schema.planned),
+                          error);
+}
+
 /* The last step of opening: hands `made` to the caller, or closes it. */
 static tenon_status deliver(tenon_jit *made, tenon_status status, const tenon_jit_options *options,
                             tenon_jit **jit, tenon_error *error)
@@ -166,6 +177,8 @@ static tenon_status deliver(tenon_jit *made, tenon_status status, const tenon_ji
         status =
             made->calls ? jit_plans_create(options, &made->plans, error) : jit_out_of_memory(error);
     }
+    if (status == TENON_OK && made->schema.model->c.text)
+        status = jit_run_job(NULL, link_functions, made, error, NULL);
     if (status == TENON_OK)
         *jit = made;
     else

@@ -1,11 +1,13 @@
 #include "jit/tcc.h"
 
+#include "compiler/compiler.h"
 #include "jit/prelude.h"
 
 #include <libtcc.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <sys/mman.h>
 #include <tenon/program.h>
 #include <unistd.h>
@@ -41,16 +43,19 @@ static void keep_first_complaint(void *context, const char *message)
 
 static void add_symbols(TCCState *state, const jit_symbol *symbols)
 {
-    for (; symbols->name; symbols++) tcc_add_symbol(state, symbols->name, symbols->address);
+    for (; symbols && symbols->name; symbols++)
+        tcc_add_symbol(state, symbols->name, symbols->address);
 }
 
-static tenon_status translate(TCCState *state, const char *text, jit_tcc_module *module)
+static tenon_status translate(TCCState *state, const char *text, const jit_symbol *functions,
+                              jit_tcc_module *module)
 {
     tcc_set_options(state, "-nostdlib -nostdinc -w");
     tcc_set_output_type(state, TCC_OUTPUT_MEMORY);
     if (tcc_compile_string(state, text) != 0) return TENON_INTERNAL_ERROR;
     add_symbols(state, jit_runtime_symbols);
     add_symbols(state, jit_support_symbols);
+    add_symbols(state, functions);
 
     int size = tcc_relocate(state, NULL);
     if (size <= 0) return TENON_INTERNAL_ERROR;
@@ -66,7 +71,8 @@ static tenon_status translate(TCCState *state, const char *text, jit_tcc_module 
     return module->unit ? TENON_OK : TENON_INTERNAL_ERROR;
 }
 
-static tenon_status compile_alone(const char *text, jit_tcc_module *module, char *complaint)
+static tenon_status compile_alone(const char *text, const jit_symbol *functions,
+                                  jit_tcc_module *module, char *complaint)
 {
     jit_tcc_stdout = stdout;
     jit_tcc_stderr = stderr;
@@ -75,12 +81,18 @@ static tenon_status compile_alone(const char *text, jit_tcc_module *module, char
     TCCState *state = tcc_new();
     if (!state) return TENON_OUT_OF_MEMORY;
     tcc_set_error_func(state, complaint, keep_first_complaint);
-    tenon_status status = translate(state, text, module);
+    tenon_status status = translate(state, text, functions, module);
     tcc_delete(state);
     return status;
 }
 
 tenon_status jit_tcc_compile(const char *source, jit_tcc_module *module, tenon_error *error)
+{
+    return jit_tcc_link(source, NULL, module, error);
+}
+
+tenon_status jit_tcc_link(const char *source, const jit_symbol *functions, jit_tcc_module *module,
+                          tenon_error *error)
 {
     char complaint[COMPLAINT_BYTES] = "";
     tenon_status status = TENON_OUT_OF_MEMORY;
@@ -88,8 +100,11 @@ tenon_status jit_tcc_compile(const char *source, jit_tcc_module *module, tenon_e
 
     *module = (jit_tcc_module){0};
     if (asprintf(&text, "#define TENON_OUT_OF_LINE\n%s#line 1\n%s", jit_tcc_prelude, source) >= 0) {
+        char *own_c = functions ? strstr(text, COMPILER_OWN_C_MARK) : NULL;
+
+        if (own_c) *own_c = '\0';
         pthread_mutex_lock(&compiler_lock);
-        status = compile_alone(text, module, complaint);
+        status = compile_alone(text, functions, module, complaint);
         pthread_mutex_unlock(&compiler_lock);
         free(text);
     }

@@ -145,6 +145,7 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
     const char *null = NULL;
     for (size_t at = 0; at < call->args.count; at++)
         null = expression_either_null(eval, null, args[at].null);
+    if (emission == EMIT_NATIVE) return expression_native(eval, call, args, null);
     if (emission == EMIT_CODE) return from_code(eval, call, args, null);
     if (emission == EMIT_DECIMAL_MULTIPLY)
         return multiply_decimals(eval, call->type, args[0], args[1], null);

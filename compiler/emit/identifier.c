@@ -140,6 +140,11 @@ name_scope *name_scope_create(arena *memory, const name_scope *outer)
     return scope;
 }
 
+void name_scope_reserve(name_scope *scope, const char *name)
+{
+    set_add(scope->memory, &scope->own, name);
+}
+
 static bool is_taken(const name_scope *scope, const char *name)
 {
     if (set_has(scope->inner, name)) return true;

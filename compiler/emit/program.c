@@ -1,6 +1,7 @@
 #include "compiler/emit/program.h"
 
 #include "compiler/emit/description.h"
+#include "compiler/emit/native.h"
 #include "compiler/emit/procedure.h"
 #include "compiler/emit/service.h"
 
@@ -240,10 +241,11 @@ compiler_files program_files(unit *owner)
     const char *shared = buffer_string(&declarations.text);
     return (compiler_files){
         arena_format(memory,
-                     "%s#include <tenon/pipeline.h>\n\n#if TENON_ABI_VERSION != %d\n"
+                     "%s%s#include <tenon/pipeline.h>\n\n#if TENON_ABI_VERSION != %d\n"
                      "#error \"this code is for another version of libtenon: run `tenon compile` "
                      "again\"\n#endif\n\n%s\n%s",
-                     notice, ABI_VERSION, shared, unit_text(owner)),
+                     notice, native_features(owner->plan->bound->model), ABI_VERSION, shared,
+                     native_program(owner, unit_text(owner))),
         arena_format(
             memory,
             "%s#ifndef TENON_GENERATED_%s_H\n#define TENON_GENERATED_%s_H\n\n#include <tenon.h>\n\n"

@@ -177,6 +177,8 @@ bool procedure_check_names(arena *memory, const compiler_schema *schema, diagnos
     unit *scratch = unit_create(memory, schema);
     size_t errors = found->error_count;
 
+    LIST_EACH (name, schema->plan->bound->model->c.names)
+        LIST_PUSH(memory, check.claims, (claim){name, "a declaration in the schema's C"});
     claim_name(&check, c_identifier(memory, arena_format(memory, "%s_program", schema->name)),
                "the program");
     LIST_EACH (procedure, schema->plan->bound->procedures) {

@@ -23,6 +23,7 @@ unit *unit_create(arena *memory, const compiler_schema *schema)
     self->procedures = ARENA_ARRAY(memory, c_procedure *, self->plan->bound->procedures.count);
     for (size_t i = 0; i < sizeof FIXED_NAMES / sizeof *FIXED_NAMES; i++)
         fresh_name(self->names, "%s", FIXED_NAMES[i]);
+    LIST_EACH (name, self->plan->bound->model->c.names) name_scope_reserve(self->names, name);
     return self;
 }
 

@@ -33,6 +33,7 @@ const char *c_identifier(arena *memory, const char *name);
 
 /* Hands out identifiers that differ from each other, from `outer`'s, and from the runtime's. */
 name_scope *name_scope_create(arena *memory, const name_scope *outer);
+void name_scope_reserve(name_scope *scope, const char *name); /* exactly as it is spelt */
 const char *fresh_name(name_scope *scope, const char *format, ...) PRINTF_LIKE(2, 3);
 
 #endif

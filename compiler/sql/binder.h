@@ -268,4 +268,12 @@ sql_expr *bind_default(const binder *from, const catalog_column *column);
 
 bool bind_procedure(binder *bind, sql_procedure *procedure, bool *writes);
 
+/* ---- function_native.c ---- */
+
+void native_declare(binder *bind, sql_schema *schema);
+const sql_function *native_find(const binder *bind, const char *name); /* or NULL */
+void native_suggest(binder *bind, const char *name);
+sql_expr *native_call(binder *bind, sql_place at, const sql_function *function,
+                      const sql_exprs *args);
+
 #endif

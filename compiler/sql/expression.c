@@ -160,9 +160,14 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
     sql_exprs args = {0};
 
     if (!bind_expressions(bind, in, nodes, count, &args)) return NULL;
+    const sql_function *native = native_find(bind, name);
     size_t errors = bind->found->error_count;
-    sql_expr *call = sql_call(&bind->typing, at, name, &args);
-    if (bind->found->error_count > errors) group_suggest_aggregate(bind, name);
+    sql_expr *call =
+        native ? native_call(bind, at, native, &args) : sql_call(&bind->typing, at, name, &args);
+    if (bind->found->error_count > errors && !native) {
+        group_suggest_aggregate(bind, name);
+        if (!sql_is_built_in(name)) native_suggest(bind, name);
+    }
     bind->random_calls +=
         call && call->kind == SQL_FUNCTION && sql_function_is_random(call->function);
     return call;
@@ -276,10 +281,15 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
     if (bind->purpose != BIND_VIEW && bind->purpose != BIND_CHECK) return NULL;
     if (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)) return NULL;
     self->stopped = true;
-    return binder_error(bind, expr->at, "0A000",
-                        "%s cannot use %s(): its value changes while the rows stay the same",
-                        bind->purpose == BIND_VIEW ? "a view" : "a check",
-                        sql_function_name(expr->function));
+    bool is_native = sql_function_is_native(expr->function);
+    binder_error(bind, expr->at, "0A000", "%s cannot use %s(): %s",
+                 bind->purpose == BIND_VIEW ? "a view" : "a check",
+                 sql_function_name(expr->function),
+                 is_native ? "it is not marked const or pure"
+                           : "its value changes while the rows stay the same");
+    if (!is_native) return NULL;
+    return binder_hint(bind, "if its result depends on its arguments alone, declare it with "
+                             "__attribute__((const)), or ((pure)) if it reads text");
 }
 
 sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)

@@ -181,6 +181,13 @@ static bool is_in_table(const char *name)
     return false;
 }
 
+bool sql_is_built_in(const char *name)
+{
+    for (const struct special_name *special = special_names; special->name; special++)
+        if (strcmp(special->name, name) == 0) return true;
+    return is_in_table(name);
+}
+
 static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
 {
     static const char *const aggregates[] = {"avg", "bool_and", "bool_or", "count",

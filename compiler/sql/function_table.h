@@ -33,6 +33,7 @@ typedef enum sql_emission {
     EMIT_DECIMAL_ADD,
     EMIT_DECIMAL_SUBTRACT,
     EMIT_DECIMAL_MULTIPLY,
+    EMIT_NATIVE, /* null if any argument is, too */
     EMIT_GREATEST,
     EMIT_LEAST,
     EMIT_NULLIF,
@@ -60,6 +61,7 @@ struct sql_function {
     const char *unit;
     int scale;
     bool reads_clock;
+    const catalog_function *native; /* the schema's own; it has only a name and an emission */
     bool is_random;
 };
 

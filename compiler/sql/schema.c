@@ -213,6 +213,7 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
                              .writes = ARENA_ARRAY(memory, bool, model->procedures.count)};
     binder bind = {.memory = memory, .found = found, .schema = schema, .pending = &pending};
 
+    native_declare(&bind, schema);
     LIST_EACH (table, model->tables) LIST_PUSH(memory, schema->tables, bind_table(&bind, table));
     LIST_EACH (view, model->views) schema_view(&bind, view, (sql_place){0});
     LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});

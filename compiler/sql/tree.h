@@ -295,6 +295,7 @@ typedef struct sql_schema {
     LIST(sql_table *) tables;
     LIST(sql_view *) views;
     LIST(sql_procedure *) procedures;
+    LIST(const sql_function *) functions; /* its own C functions that SQL can name */
 } sql_schema;
 
 #endif

@@ -54,7 +54,10 @@ typedef struct tenon_jit_options {
      * this library. */
     void (*notice)(void *context, const char *message);
     void *notice_context;
-    uint64_t reserved[29];
+    /* Lets the schema's own C (`functions`) run in this process, with all of its rights. Without
+     * this, such a schema is refused. */
+    bool allow_c;
+    uint64_t reserved[28];
 } tenon_jit_options;
 
 /* Makes a program from `count` DSL files. `options` may be NULL. */

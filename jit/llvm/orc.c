@@ -1,6 +1,7 @@
 /* Links clang's object code into this process, with one LLJIT that lasts as long as the process. */
 #include "jit/llvm/plugin.h"
 
+#include <gnu/lib-names.h>
 #include <llvm-c/Core.h>
 #include <llvm-c/LLJIT.h>
 #include <llvm-c/Target.h>
@@ -51,6 +52,20 @@ static void keep_session_complaint(void *context, LLVMErrorRef error)
     succeeded(error, context);
 }
 
+/* For the schema's own C: the process, or with a path that library. A missing one shows on use. */
+static void offer_symbols(const char *path)
+{
+    char prefix = LLVMOrcLLJITGetGlobalPrefix(engine), ignored[JIT_COMPLAINT_BYTES];
+    LLVMOrcDefinitionGeneratorRef search;
+
+    if (succeeded(path ? LLVMOrcCreateDynamicLibrarySearchGeneratorForPath(&search, path, prefix,
+                                                                           NULL, NULL)
+                       : LLVMOrcCreateDynamicLibrarySearchGeneratorForProcess(&search, prefix, NULL,
+                                                                              NULL),
+                  ignored))
+        LLVMOrcJITDylibAddGenerator(LLVMOrcLLJITGetMainJITDylib(engine), search);
+}
+
 static bool start(char *complaint)
 {
     if (engine) return true;
@@ -66,6 +81,9 @@ static bool start(char *complaint)
     if (!succeeded(LLVMOrcCreateLLJIT(&engine, NULL), complaint)) return false;
     LLVMOrcExecutionSessionSetErrorReporter(LLVMOrcLLJITGetExecutionSession(engine),
                                             keep_session_complaint, session_complaint);
+    offer_symbols(NULL);
+    offer_symbols(LIBM_SO);
+    offer_symbols(LIBGCC_S_SO);
     return true;
 }
 

@@ -187,6 +187,14 @@ TENON_INLINE tenon_text tenon_text_unpad(tenon_text text);
 TENON_API tenon_status tenon_text_pad_char(tenon_connection *conn, tenon_text text, int length,
                                            tenon_text *result);
 
+/* Copies for a C function, with a NUL after it; and checked copies of what one returns. */
+TENON_API tenon_status tenon_text_terminate(tenon_connection *conn, tenon_text text,
+                                            const char **result);
+TENON_API tenon_status tenon_text_adopt(tenon_connection *conn, tenon_text text,
+                                        tenon_text *result);
+TENON_API tenon_status tenon_string_adopt(tenon_connection *conn, const char *string,
+                                          tenon_text *result); /* NULL stays NULL */
+
 TENON_API int64_t tenon_text_length(tenon_text text);
 TENON_API int64_t tenon_text_position(tenon_text text, tenon_text sought);
 TENON_API tenon_text tenon_text_left(tenon_text text, int64_t count);
