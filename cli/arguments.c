@@ -193,7 +193,9 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
         return CLI_BAD_USAGE;
     given->mode = (tenon_jit_mode)mode;
     given->detect = (tenon_jit_detect)detect;
-    return given->files.count ? CLI_DONE : cli_bad_usage(given->command, "no DSL file is given");
+    if (given->files.count) return CLI_DONE;
+    const char *operand = given->command->operand;
+    return cli_bad_usage(given->command, "no %s is given", operand ? operand : "DSL file");
 }
 
 bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,

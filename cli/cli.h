@@ -50,6 +50,7 @@ typedef struct cli_command {
     const char *synopsis; /* what follows the name */
     const char *summary;
     const char *example;
+    const char *operand; /* what its FILES are, if not DSL files */
     uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);
@@ -68,6 +69,7 @@ struct cli_arguments {
 };
 
 extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
+extern const cli_command cli_import;
 
 /* Reads what follows the command's name into `given`, which has its first two members. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);

@@ -1,25 +1,18 @@
 #include "cli/engine.h"
+#include "cli/system.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 typedef struct output_file {
     const char *text, *path, *draft;
 } output_file;
 
-/* A folder that cannot be made shows when its file cannot be written. */
-static void make_folders(arena *memory, const char *path)
-{
-    for (const char *slash = path; (slash = strchr(slash + 1, '/'));)
-        mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
-}
-
 static output_file plan_file(arena *memory, const char *path, const char *text)
 {
-    make_folders(memory, path);
+    cli_make_folders(memory, path);
     return (output_file){text, path, arena_format(memory, "%s.%d", path, (int)getpid())};
 }
 

@@ -4,8 +4,8 @@
  *
  * 1. Of a point and a comma, the later is the mark; one that comes twice parts groups.
  * 2. One alone is the mark, unless it could part a group, as in 1,234 or 1.234.
- * 3. Then a comma is ambiguous. A point is the mark, as in SQL, unless the file has semicolons or
- *    decimal commas.
+ * 3. Then a comma is ambiguous. A point is the mark, as in SQL, unless the file has had a decimal
+ *    comma, or has semicolons and has not yet had a decimal point.
  */
 #include "cli/csv_value.h"
 
@@ -102,13 +102,15 @@ static tenon_status choose_mark(csv_spelling *spelling, tenon_type type, const c
         return ambiguous(text, "an earlier number such as 1.234 was read with a decimal point",
                          error);
     spelling->had_decimal_comma |= shown == ',';
+    spelling->had_decimal_point |= shown == '.' && strchr(number->body, '.');
     if (shown) {
         *mark = shown;
         return TENON_OK;
     }
     if (strchr(number->body, ','))
         return ambiguous(text, "its comma may mark thousands or a fraction", error);
-    if (!has_fractions || spelling->delimiter == ';' || spelling->had_decimal_comma)
+    if (!has_fractions || (spelling->delimiter == ';' && !spelling->had_decimal_point) ||
+        spelling->had_decimal_comma)
         return ambiguous(text, "its point may mark thousands or a fraction", error);
     spelling->had_doubtful_point = true;
     return TENON_OK;

@@ -127,6 +127,11 @@ const text_input *csv_reader_input(const csv_reader *reader)
     return reader->input;
 }
 
+bool csv_reader_starts_with_quote(const csv_reader *reader)
+{
+    return reader->start < reader->at && reader->window[reader->start] == '"';
+}
+
 bool csv_reader_is_plain(const csv_reader *reader)
 {
     return reader->dialect.delimiter == ',' && !reader->dialect.title_lines &&

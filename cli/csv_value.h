@@ -5,11 +5,12 @@
 #include "cli/csv_options.h"
 #include "cli/csv_reader.h"
 
-/* How one file spells its values. The last two start as false. */
+/* How one file spells its values. The flags start as false. */
 typedef struct csv_spelling {
     const csv_options *options;
     char delimiter;
     bool had_decimal_comma;  /* as in 12,50 */
+    bool had_decimal_point;  /* as in 12.50 */
     bool had_doubtful_point; /* as in 1.250, which was read as a fraction */
 } csv_spelling;
 

@@ -27,7 +27,8 @@ typedef struct loader {
     size_t file;        /* the one being read */
     csv_reader *reader; /* NULL until that is open */
     csv_spelling spelling;
-    size_t finished; /* the files that have been read to their end, at least once */
+    bool had_empty_text; /* where a null could have stood */
+    size_t finished;     /* the files that have been read to their end, at least once */
     uint64_t earlier_bytes;
     size_t rows;
     tenon_value *values;
@@ -97,23 +98,38 @@ static tenon_status open_reader(loader *self)
     return TENON_OK;
 }
 
-/* Says what was taken for granted about the file, and moves to the next. */
+static void give_notice(loader *self, bool applies, const char *assumption)
+{
+    if (!applies || self->quiet) return;
+    progress_clear(&self->bar);
+    cli_complain("notice: \"%s\" %s", current_file(self)->path, assumption);
+}
+
+/* Says what was taken for granted about the file. */
+static void give_notices(loader *self)
+{
+    const load_file *file = current_file(self);
+    char header[64];
+
+    snprintf(header, sizeof header, "is read from its header, on line %zu",
+             file->dialect.title_lines + 1);
+    give_notice(self, file->dialect.title_lines > 0, header);
+    give_notice(self, file->dialect.padded, "is read without the spaces round its fields");
+    give_notice(self, text_input_is_guessed(csv_reader_input(self->reader)),
+                "is not UTF-8, and is read as Windows-1252; --encoding names another");
+    give_notice(self, file->quotes_all && self->had_empty_text && !self->options->null_text,
+                "has \"\" read as empty text; if it stands for null, give --null ''");
+}
+
 static void finish_file(loader *self)
 {
     const load_file *file = current_file(self);
 
     if (self->file == self->finished) {
+        give_notices(self);
         self->finished++;
-        if (file->dialect.title_lines || text_input_is_guessed(csv_reader_input(self->reader)))
-            progress_clear(&self->bar);
-        if (file->dialect.title_lines)
-            cli_complain("notice: \"%s\" is read from its header, on line %zu", file->path,
-                         file->dialect.title_lines + 1);
-        if (text_input_is_guessed(csv_reader_input(self->reader)))
-            cli_complain("notice: \"%s\" is not UTF-8, and is read as Windows-1252; --encoding "
-                         "names another",
-                         file->path);
     }
+    self->had_empty_text = false;
     close_reader(self);
     self->earlier_bytes += file->size;
     self->file++;
@@ -182,6 +198,7 @@ static tenon_status convert_field(loader *self, const catalog_column *column, cs
 {
     TENON_TRY(csv_value_read(&self->spelling, jit_type(column->type), field, value,
                              tenon_error_of(self->conn)));
+    self->had_empty_text |= field.size == 0 && !value->null && !column->not_null;
     if (!value->null || !column->not_null) return TENON_OK;
     return tenon_raise(self->conn, TENON_NOT_NULL_VIOLATION,
                        "an empty field is null, which violates the not-null constraint");

@@ -13,6 +13,7 @@ typedef struct load_file {
     csv_dialect dialect;
     size_list fields, unnamed; /* the places in a record of those columns, and of any others */
     bool is_plain;             /* `tenon dump` could have written its header */
+    bool quotes_all;           /* even its header, so that it may have no way to write a null */
 } load_file;
 
 typedef LIST(load_file) load_files;

@@ -140,12 +140,21 @@ static bool add_field(const header_search *self, csv_field field, size_t place_i
     return true;
 }
 
-/* Whether a space follows each delimiter, as in `1, Ann, 2024-01-31`. */
+/* Whether a space follows most delimiters, as in `1, Ann, 2024-01-31`. */
 static bool is_padded(const csv_record *record)
 {
+    size_t padded = 0, bare = 0;
+
     for (size_t i = 1; i < record->count; i++)
-        if (record->fields[i].data && *record->fields[i].data != ' ') return false;
-    return record->count > 1 && count_filled(record) > 1;
+        if (record->fields[i].data) *(*record->fields[i].data == ' ' ? &padded : &bare) += 1;
+    return padded > bare;
+}
+
+static bool names_have_spaces(const header_search *self)
+{
+    LIST_EACH (name, self->names)
+        if (*name == ' ') return true;
+    return false;
 }
 
 static bool read_fields(const header_search *self, csv_reader *reader)
@@ -165,9 +174,10 @@ static bool read_fields(const header_search *self, csv_reader *reader)
     if (file->fields.count == 0)
         return load_complain(file->path, place, "the file has no header to name its columns");
 
+    file->quotes_all =
+        csv_reader_starts_with_quote(reader) && !strpbrk(record.fields[0].data, ",\"\r\n");
     file->is_plain = csv_reader_is_plain(reader) && !file->unnamed.count;
-    if (is_padded(&record) &&
-        *self->names.items[file->target.columns.items[file->fields.count - 1]] != ' ') {
+    if (is_padded(&record) && !names_have_spaces(self)) {
         outcome = csv_reader_next(reader, &record);
         file->dialect.padded |= outcome == CSV_FAILED || is_padded(&record);
     }

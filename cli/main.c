@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <string.h>
 
-static const cli_command *const commands[] = {&cli_check, &cli_compile, &cli_explain,
-                                              &cli_sql,   &cli_test,    &cli_run};
+static const cli_command *const commands[] = {&cli_check, &cli_compile, &cli_explain, &cli_sql,
+                                              &cli_test,  &cli_run,     &cli_import};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(cli_command *) };
 

@@ -1,6 +1,8 @@
 #include "cli/system.h"
 
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -26,6 +28,12 @@ void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size)
     items = reallocarray(items, *capacity, size);
     if (!items) cli_out_of_memory();
     return items;
+}
+
+void cli_make_folders(arena *memory, const char *path)
+{
+    for (const char *slash = path; (slash = strchr(slash + 1, '/'));)
+        mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
 }
 
 uint64_t cli_now_ns(void)

@@ -14,6 +14,9 @@ _Noreturn void cli_out_of_memory(void);
 void *cli_allocate(size_t count, size_t size); /* zeroed */
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
 
+/* Makes the folders above `path`. One that cannot be made shows when `path` cannot be written. */
+void cli_make_folders(arena *memory, const char *path);
+
 uint64_t cli_now_ns(void);
 
 /* Standard error, once standard output is flushed, so that the two stay in order. */

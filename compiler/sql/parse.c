@@ -14,8 +14,6 @@
 
 enum { MAX_TEXT_BYTES = 64 << 20 };
 
-#define TOKEN(name) PG_QUERY__TOKEN__##name
-
 static const char expression_prefix[] = "select where ";
 
 typedef struct parser {
@@ -300,6 +298,12 @@ static const PgQuery__ScanResult *run_scanner(parser *in)
 
     pg_query_free_scan_result(result);
     return transferred(&job, had_memory);
+}
+
+const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found)
+{
+    return run_scanner(
+        &(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0});
 }
 
 static const PgQuery__ParseResult *run_parser(parser *in)

@@ -1,4 +1,4 @@
-/* SQL text to PostgreSQL's parse tree, in an arena. Only the binder includes this. */
+/* SQL text to PostgreSQL's parse tree, in an arena. Only this folder includes this. */
 #ifndef COMPILER_SQL_PARSE_H
 #define COMPILER_SQL_PARSE_H
 
@@ -23,6 +23,11 @@ typedef struct parse_tree {
 /* A `:name` becomes the parameter `$0`, and keeps its place. Reports a mistake and gives false. */
 bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *tree,
                diagnostics *found);
+
+#define TOKEN(name) PG_QUERY__TOKEN__##name
+
+/* The tokens of valid UTF-8, or NULL after reporting a mistake. */
+const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found);
 
 /* The name of the `:name` behind the parameter at `offset`, or NULL if the text has a `$n` there.
  */

@@ -1,0 +1,99 @@
+/* Everything is drafted in a hidden folder, so that a failure leaves the user's files alone. */
+#include "cli/import.h"
+
+#include "cli/cli.h"
+#include "cli/system.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* Notes on one line stay in the order of their text. */
+static int compare_notes(const void *left, const void *right)
+{
+    const ddl_note *a = left, *b = right;
+
+    return a->line != b->line ? (a->line > b->line) - (a->line < b->line) : strcmp(a->text, b->text);
+}
+
+static void print_notes(const importer *self)
+{
+    const ddl_schema *schema = &self->schema;
+
+    if (schema->notes.count) qsort(schema->notes.items, schema->notes.count, sizeof(ddl_note), compare_notes);
+    LIST_EACH (note, schema->notes) fprintf(cli_errors(), "%s:%zu: warning: %s\n", self->path, note.line, note.text);
+}
+
+static bool install_file(const importer *self, const char *folder, const char *name, const char *extension)
+{
+    const char *path = arena_format(self->memory, "%s/%s%s", folder, name, extension);
+
+    return rename(import_draft(self, name, extension), path) == 0 || cli_complain("cannot write \"%s\": %s", path, strerror(errno));
+}
+
+static bool install(const importer *self, const char *folder)
+{
+    size_t tables = 0, views = 0, notes = self->schema.notes.count;
+    uint64_t rows = 0;
+
+    LIST_EACH (relation, self->schema.relations) {
+        if (relation->part.left_out) continue;
+        *(relation->query.text ? &views : &tables) += 1;
+        rows += relation->rows;
+        if (!relation->query.text && !install_file(self, folder, relation->name, ".csv")) return false;
+    }
+    if (tables == 0) return cli_complain("\"%s\" creates no table that can be imported", self->path);
+    if (!install_file(self, folder, "schema", ".lua")) return false;
+    printf("%s/schema.lua: %zu table%s and %zu view%s, with %" PRIu64 " row%s and %zu warning%s\n", folder, tables,
+           cli_plural(tables), views, cli_plural(views), rows, cli_plural(rows), notes, cli_plural(notes));
+    return true;
+}
+
+static void remove_drafts(const char *path)
+{
+    DIR *folder = opendir(path);
+
+    for (const struct dirent *entry; folder && (entry = readdir(folder));) unlinkat(dirfd(folder), entry->d_name, 0);
+    if (folder) closedir(folder);
+    rmdir(path);
+}
+
+static cli_exit import(const cli_arguments *given)
+{
+    const char *folder = given->values[OPTION_OUTPUT];
+
+    if (given->files.count != 1) return cli_bad_usage(given->command, "give one dump");
+    if (!folder || !*folder) return cli_bad_usage(given->command, "import needs -o DIR");
+
+    char *drafts = arena_format(given->memory, "%s/.import-XXXXXX", folder);
+    cli_make_folders(given->memory, drafts);
+    if (!mkdtemp(drafts)) {
+        cli_complain("cannot write in \"%s\": %s", folder, strerror(errno));
+        return CLI_FAILED;
+    }
+    importer self = {given->memory, given->files.items[0], drafts, .schema.memory = given->memory};
+    bool done = import_read_dump(&self, given->csv.encoding);
+
+    if (done) {
+        ddl_settle(&self.schema);
+        done = import_finish_rows(&self) && import_draft_schema(&self);
+        print_notes(&self);
+    }
+    done = done && install(&self, folder);
+    import_close_rows(&self);
+    remove_drafts(drafts);
+    return done ? CLI_DONE : CLI_FAILED;
+}
+
+const cli_command cli_import = {
+    .name = "import",
+    .synopsis = "DUMP.sql -o DIR",
+    .summary = "Turns a PostgreSQL schema or plain dump into schema.lua and CSV files",
+    .example = "tenon import shop.sql -o shop",
+    .operand = "dump",
+    .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_ENCODING),
+    .run = import,
+};
