@@ -1,8 +1,8 @@
 # make bench            installs missing packages, then runs each workload on Tenon and its peers
-# make bench-programs   builds $(BUILD)/bench/tpcc and $(BUILD)/bench/orders; each takes --help
+# make bench-programs   builds the programs in $(BUILD)/bench; each takes --help
 
 BENCH := $(BUILD)/bench
-BENCH_PROGRAMS := $(BENCH)/tpcc $(BENCH)/orders
+BENCH_PROGRAMS := $(BENCH)/tpcc $(BENCH)/orders $(BENCH)/durability
 BENCH_FLAGS = -I$(BENCH)/generated \
     $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
 
@@ -27,6 +27,10 @@ $(BENCH)/tpcc: $(call bench_objects,tpcc) $(BENCH)/generated/tpcc.o
 $(BENCH)/orders: $(call bench_objects,orders) $(BENCH)/generated/shop.o $(BUILD)/tests/support/cluster.o
 $(BENCH)/orders: BENCH_LIBS := -lpq
 
+$(call bench_objects,durability): $(BENCH)/generated/tpcc.h
+$(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/generated/tpcc.o \
+    $(filter-out %/main.o,$(call bench_objects,tpcc))
+
 $(BENCH_PROGRAMS): $(call bench_objects,harness) $(BUILD)/libtenon.a
 	$(call SAY,LINK) $(LINK) -o $@ $(filter %.o,$^) $(BUILD)/libtenon.a -lsqlite3 $(BENCH_LIBS)
 
@@ -39,6 +43,7 @@ bench:
 	$(BENCH)/orders --compare --engines tenon,sqlite-code,sqlite-triggers,plain-c
 	$(BENCH)/orders --compare --engines tenon,postgresql --transactions 10000
 	$(BENCH)/tpcc --compare
+	$(BENCH)/durability $(BENCH)
 
 # The linters read the drivers, which include these.
 lint: $(BENCH)/generated/tpcc.h $(BENCH)/generated/shop.h

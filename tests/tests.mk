@@ -22,3 +22,10 @@ expected: $(BUILD)/tenon
 POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
 $(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o: CPPFLAGS += $(POSTGRESQL_FLAGS)
 $(BUILD)/tests/engine/oracle_test: LDLIBS += -lpq
+
+# The tests of durability share the plans of one schema.
+JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,durability kill power)
+LINT_TARGETS += $(BUILD)/tests/runtime/journal_plans.h
+$(JOURNAL_TESTS): $(BUILD)/tests/runtime/journal_plans.o
+$(JOURNAL_TESTS:%=%.o): $(BUILD)/tests/runtime/journal_plans.h
+$(JOURNAL_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime

@@ -6,9 +6,14 @@
 
 host *host_open(const tenon_program *program, unsigned threads)
 {
+    return host_open_with(program, NULL, threads);
+}
+
+host *host_open_with(const tenon_program *program, const tenon_options *options, unsigned threads)
+{
     host *self = bench_alloc(1, sizeof *self + threads * sizeof(tenon_connection *));
     tenon_error error;
-    if (tenon_open(program, NULL, &self->db, &error) != TENON_OK)
+    if (tenon_open(program, options, &self->db, &error) != TENON_OK)
         bench_fail("Tenon: %s", error.message);
     self->threads = threads;
     for (unsigned i = 0; i < threads; i++) {

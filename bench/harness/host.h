@@ -1,4 +1,4 @@
-/* A Tenon database in memory, with a connection for each thread. */
+/* A Tenon database, with a connection for each thread. */
 #ifndef BENCH_HARNESS_HOST_H
 #define BENCH_HARNESS_HOST_H
 
@@ -13,7 +13,8 @@ typedef struct host {
     tenon_connection *connections[];
 } host;
 
-host *host_open(const tenon_program *program, unsigned threads);
+host *host_open(const tenon_program *program, unsigned threads); /* in memory */
+host *host_open_with(const tenon_program *program, const tenon_options *options, unsigned threads);
 void host_close(host *self); /* first verifies it, and reports any aborts */
 
 /* Ends the program unless `status` is TENON_OK. */

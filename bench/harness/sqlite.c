@@ -18,19 +18,34 @@ static _Noreturn void fail(sqlite3 *handle, const char *sql)
     bench_fail("SQLite: %s, in: %s", sqlite3_errmsg(handle), sql);
 }
 
-lite *lite_open(const char *schema)
+static lite *open_at(const char *path)
 {
     /* These drop SQLite's mutexes. Only the first database's calls are needed, or heeded. */
     sqlite3_config(SQLITE_CONFIG_SINGLETHREAD);
     sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
     lite *db = bench_alloc(1, sizeof *db);
-    if (sqlite3_open(":memory:", &db->handle) != SQLITE_OK) fail(db->handle, "open");
+    if (sqlite3_open(path, &db->handle) != SQLITE_OK) fail(db->handle, "open");
     /* Debian builds it with secure_delete on. */
     lite_script(db, "pragma secure_delete = off; pragma cache_size = -2000000;"
                     "pragma temp_store = memory; pragma locking_mode = exclusive;"
                     "pragma foreign_keys = on");
+    return db;
+}
+
+lite *lite_open(const char *schema)
+{
+    lite *db = open_at(":memory:");
     lite_script(db, schema);
     return db;
+}
+
+lite *lite_move_to_file(lite *db, const char *path)
+{
+    lite_run(lite_text(lite_bind(db, "vacuum into ?", NULL, 0), 1, path));
+    lite_close(db);
+    lite *moved = open_at(path);
+    lite_script(moved, "pragma journal_mode = wal; pragma synchronous = full");
+    return moved;
 }
 
 void lite_close(lite *db)

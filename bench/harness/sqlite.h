@@ -9,6 +9,8 @@
 typedef struct lite lite;
 
 lite *lite_open(const char *schema);
+/* Closes `db`, and returns a copy in a new file: with a write-ahead log, and each commit synced. */
+lite *lite_move_to_file(lite *db, const char *path);
 void lite_close(lite *db); /* fails if a foreign key does not hold */
 void lite_script(lite *db, const char *sql);
 

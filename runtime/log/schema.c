@@ -41,13 +41,21 @@ static bool has_line(tenon_text text, tenon_text wanted)
     return false;
 }
 
-static void list_missing(differences *found, const char *label, tenon_text text, tenon_text other)
+static bool is_column(tenon_text line)
+{
+    static const char word[] = "column ";
+
+    return line.size >= sizeof word && memcmp(line.data, word, sizeof word - 1) == 0;
+}
+
+static void list_missing(differences *found, const char *label, tenon_text text, tenon_text other,
+                         bool columns)
 {
     for (tenon_text line; take_line(&text, &line);) {
         char item[LONGEST_SHOWN_LINE];
         size_t used = strlen(found->text);
 
-        if (has_line(other, line)) continue;
+        if (is_column(line) != columns || has_line(other, line)) continue;
         ERROR_PRINT(item, "%s%s %.*s", found->count++ ? "; " : "", label,
                     (int)(line.size < sizeof item ? line.size : sizeof item), line.data);
         if (used + strlen(item) + ROOM_FOR_THE_COUNT > sizeof found->text) continue;
@@ -62,8 +70,11 @@ static tenon_status compare(const char *path, tenon_text stored, tenon_text decl
     differences found = {0};
 
     if (same(stored, declared)) return TENON_OK;
-    list_missing(&found, "stored only:", stored, declared);
-    list_missing(&found, "declared only:", declared, stored);
+    /* Columns come last, so that those of one new table do not crowd out all else. */
+    for (int columns = 0; columns < 2; columns++) {
+        list_missing(&found, "stored only:", stored, declared, columns);
+        list_missing(&found, "declared only:", declared, stored, columns);
+    }
     if (!found.count) return TENON_OK;
 
     tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
