@@ -4,6 +4,7 @@
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/memory/region.h"
+#include "runtime/view/view.h"
 
 #include <string.h>
 
@@ -19,8 +20,8 @@ void connection_destroy(connection *self)
     platform_free(self->hot.recent);
     platform_free(self->indexes);
     platform_free(self->ids);
-    platform_free(self->deltas.groups);
-    platform_free(self->deltas.touched);
+    platform_free(self->folded.groups);
+    platform_free(self->group_layouts);
     platform_free(self);
 }
 
@@ -40,10 +41,13 @@ static connection *create(tenon_db *db, size_t number)
     self->tree_user = (tree_user){self->hot.heap, retire_for_tree};
     self->indexes = platform_alloc((db->index_count + 1) * sizeof *self->indexes);
     self->ids = platform_alloc((db->program->sequence_count + 1) * sizeof *self->ids);
-    self->deltas.groups = platform_alloc(stores * sizeof *self->deltas.groups);
-    self->deltas.touched = platform_alloc(stores * sizeof *self->deltas.touched);
-    if (self->hot.heap && self->hot.recent && self->indexes && self->ids && self->deltas.groups &&
-        self->deltas.touched)
+    self->folded.groups = platform_alloc(stores * sizeof *self->folded.groups);
+    self->group_layouts = platform_alloc(stores * sizeof *self->group_layouts);
+    for (uint32_t i = 0; self->group_layouts && i < db->program->store_count; i++)
+        if (store_of(self, i)->kind == TENON_STORE_COMMUTING)
+            self->group_layouts[i] = view_group_layout(store_of(self, i));
+    if (self->hot.heap && self->hot.recent && self->indexes && self->ids && self->folded.groups &&
+        self->group_layouts)
         return self;
     connection_destroy(self);
     return NULL;
@@ -95,7 +99,8 @@ void tenon_disconnect(tenon_connection *conn)
     garbage_abandon(self);
     region_release(&conn->scratch, conn->heap);
     region_release(&self->results, conn->heap);
-    region_release(&self->deltas.memory, conn->heap);
+    region_release(&conn->deltas.memory, conn->heap);
+    region_release(&self->folded.memory, conn->heap);
     heap_cache_flush(conn->heap);
 
     platform_lock(&self->db->connect_mutex);

@@ -86,13 +86,19 @@ typedef struct garbage_state {
     unsigned idle_turns;
 } garbage_state;
 
-typedef struct delta_state {
+/* The transaction's first `count` deltas, summed by key. */
+typedef struct delta_index {
     tenon_region memory;
     tenon_spool *groups; /* for each store */
-    uint32_t *touched;   /* the stores that have any */
-    uint32_t touched_count;
-    struct delta_undo *undo;
-} delta_state;
+    size_t count;
+} delta_index;
+
+/* A commuting store's row in words. Its counts and sums lie together, the row count first. */
+typedef struct group_layout {
+    const tenon_store *store;
+    size_t sums, past_sums, words;
+    uint64_t carried_into; /* which of the first 64 continue the word before */
+} group_layout;
 
 typedef enum wait_verdict { WAIT_ON, WAIT_OVER, WAIT_YIELD, WAIT_DEADLOCK } wait_verdict;
 
@@ -126,7 +132,8 @@ struct connection {
     index_user *indexes;
     id_range *ids;
     tenon_region results; /* the previous call's scratch memory */
-    delta_state deltas;
+    delta_index folded;
+    group_layout *group_layouts; /* for each store */
     garbage_state garbage;
     change_list logged;
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */

@@ -114,41 +114,74 @@ static void return_if_match(emitter *e, const plan_index *index, const c_value *
     close_block(e->out);
 }
 
+/* A function that probes an index, while it is being written. */
+typedef struct probe_function {
+    emitter *e;
+    const char *image, *reads, *parameters, *arguments;
+    c_value *values;
+} probe_function;
+
+static probe_function begin_probe(unit *owner, const plan_index *index)
+{
+    emitter *e = function_begin(owner);
+    probe_function probe = {e, local(e, "image"), local(e, "reads"),
+                            .values = ARENA_ARRAY(e->memory, c_value, index->parts.count)};
+
+    probe.parameters =
+        text(e, "tenon_image *%s, size_t as_of, tenon_columns %s", probe.image, probe.reads);
+    probe.arguments = text(e, "%s, as_of, %s", probe.image, probe.reads);
+    LIST_EACH (part, index->parts) {
+        sql_column column = index->store->columns.items[part.column];
+        const char *name = local(e, "%s", column.name);
+
+        probe.values[part_at] = (c_value){name, NULL, column.type};
+        probe.parameters = text(e, "%s, %s %s", probe.parameters, c_local_type(column.type), name);
+        probe.arguments = text(e, "%s, %s", probe.arguments, name);
+    }
+    return probe;
+}
+
+static void define_search(unit *owner, const plan_index *index, const char *name)
+{
+    probe_function probe = begin_probe(owner, index);
+    emitter *e = probe.e;
+    c_key_parts parts = key_prefix(e, index, probe.values, index->parts.count);
+    const char *key = emit_key(e, "key", &parts), *hash = local(e, "hash"),
+               *number = unit_index(owner, index);
+
+    line(e->out, "uint64_t %s = tenon_key_hash(&%s);", hash, key);
+    if (index->store->kind == STORE_COMMUTING) {
+        line(e->out, "return tenon_find_group(conn, %s, %s, %s, %s);", number, key_words(e, key),
+             hash, probe.image);
+    } else {
+        return_if_match(e, index, probe.values, probe.image,
+                        text(e, "tenon_hashed_row(conn, %s, %s, %s, as_of, %s)",
+                             unit_store(owner, index->store)->number, number, hash, probe.image));
+        line(e->out, "return tenon_find(conn, %s, %s, %s, as_of, %s, %s);", number,
+             key_words(e, key), hash, probe.reads, probe.image);
+    }
+    function_end(e, NULL, "bool", name, probe.parameters);
+}
+
+/* The row that the transaction last touched is tried in line, which is how scans share a probe. */
 static const char *define_find(unit *owner, const plan_index *index, const char *definition)
 {
     const char *name =
         unit_define(owner, definition, arena_format(owner->memory, "find_by_%s", index->name));
-    const char *store = unit_store(owner, index->store)->number, *number = unit_index(owner, index);
-    emitter *e = function_begin(owner);
-    const char *image = local(e, "image"), *reads = local(e, "reads"), *hash = local(e, "hash");
-    c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
-    buffer parameters = {.memory = e->memory};
-    bool commutes = index->store->kind == STORE_COMMUTING;
 
-    buffer_printf(&parameters, "tenon_image *%s, size_t as_of, tenon_columns %s", image, reads);
-    LIST_EACH (part, index->parts) {
-        sql_column column = index->store->columns.items[part.column];
+    if (index->store->kind == STORE_COMMUTING) {
+        define_search(owner, index, name);
+        return name;
+    }
+    const char *search = fresh_name(owner->names, "search_%s", index->name);
+    define_search(owner, index, search);
 
-        values[part_at] = (c_value){local(e, "%s", column.name), NULL, column.type};
-        buffer_printf(&parameters, ", %s %s", c_local_type(column.type), values[part_at].value);
-    }
-    if (!commutes)
-        return_if_match(e, index, values, image,
-                        text(e, "tenon_recent_row(conn, %s, as_of, %s)", store, image));
-    c_key_parts parts = key_prefix(e, index, values, index->parts.count);
-    const char *key = emit_key(e, "key", &parts);
-    line(e->out, "uint64_t %s = tenon_key_hash(&%s);", hash, key);
-    if (commutes) {
-        line(e->out, "return tenon_find_group(conn, %s, %s, %s, %s);", number, key_words(e, key),
-             hash, image);
-    } else {
-        return_if_match(
-            e, index, values, image,
-            text(e, "tenon_hashed_row(conn, %s, %s, %s, as_of, %s)", store, number, hash, image));
-        line(e->out, "return tenon_find(conn, %s, %s, %s, as_of, %s, %s);", number,
-             key_words(e, key), hash, reads, image);
-    }
-    function_end(e, NULL, "inline bool", name, buffer_string(&parameters));
+    probe_function probe = begin_probe(owner, index);
+    return_if_match(probe.e, index, probe.values, probe.image,
+                    text(probe.e, "tenon_recent_row(conn, %s, as_of, %s)",
+                         unit_store(owner, index->store)->number, probe.image));
+    line(probe.e->out, "return %s(conn, %s);", search, probe.arguments);
+    function_end(probe.e, NULL, "TENON_ALWAYS_INLINE bool", name, probe.parameters);
     return name;
 }
 

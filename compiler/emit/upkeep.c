@@ -18,16 +18,46 @@ typedef struct delta_writer {
 static const char *find_change(const delta_writer *self, const c_value *values, const char *added)
 {
     emitter *e = self->e;
-    const c_store *names = unit_store(e->unit, self->view);
+    const char *type = unit_store(e->unit, self->view)->row.type;
     const char *key = emit_row_key(e, self->view->indexes.items[0], values);
-    const char *call = self->view->kind == STORE_COMMUTING
-                           ? text(e, "tenon_delta(conn, %s, %s, tenon_key_hash(&%s), &%s)",
-                                  names->number, key_words(e, key), key, added)
-                           : text(e, "tenon_spool_put(conn, %s, %s, sizeof(%s), &%s)",
-                                  self->changes, key_words(e, key), names->row.type, added);
 
     line(e->out, "bool %s;", added);
-    return emit_allocation(e, names->row.type, local(e, "delta"), call);
+    return emit_allocation(e, type, local(e, "delta"),
+                           text(e, "tenon_spool_put(conn, %s, %s, sizeof(%s), &%s)", self->changes,
+                                key_words(e, key), type, added));
+}
+
+/* Finds the group's delta, or makes it and fills in its key. `values` has only the key. */
+static const char *find_group(const delta_writer *self, const c_value *values)
+{
+    emitter *e = self->e;
+    const plan_index *index = self->view->indexes.items[0];
+    const c_store *names = unit_store(e->unit, self->view);
+
+    if (self->view->kind != STORE_COMMUTING) {
+        const char *added = local(e, "added"), *group = find_change(self, values, added);
+
+        open_block(e->out, "if (%s)", added);
+        emit_fill(e, self->view, group, values, "tenon_scratch_texts");
+        close_block(e->out);
+        return group;
+    }
+    const char *key = emit_row_key(e, index, values), *hash = local(e, "hash"),
+               *group = local(e, "delta");
+    size_list columns = {0};
+
+    LIST_EACH (part, index->parts) LIST_PUSH(e->memory, columns, part.column);
+    line(e->out, "uint64_t %s = tenon_key_hash(&%s);", hash, key);
+    line(e->out, "%s *%s = tenon_recent_delta(conn, %s, %s);", names->row.type, group,
+         names->number, hash);
+    open_block(e->out, "if (!%s || %s)", group,
+               rows_differ(e, stored_values(e, self->view, group), values, &columns));
+    line(e->out, "%s = tenon_add_delta(conn, %s, %s, %s, sizeof(%s));", group, names->number,
+         unit_index(e->unit, index), hash, names->row.type);
+    line(e->out, "if (!%s) return TENON_OUT_OF_MEMORY;", group);
+    emit_fill(e, self->view, group, values, "tenon_delta_texts");
+    close_block(e->out);
+    return group;
 }
 
 static void sink_group(const delta_writer *self)
@@ -37,14 +67,8 @@ static void sink_group(const delta_writer *self)
     size_t keys = view->indexes.items[0]->parts.count;
     const c_value *values = emit_values(e, &self->delta->branch->values);
     c_value *key_values = ARENA_ARRAY(e->memory, c_value, view->columns.count);
-    const char *added = local(e, "added"), *group = find_change(self, values, added);
-    const c_value *totals = stored_values(e, view, group);
-
     for (size_t i = 0; i < keys; i++) key_values[i] = values[i];
-    open_block(e->out, "if (%s)", added);
-    emit_fill(e, view, group, key_values,
-              view->kind == STORE_COMMUTING ? "tenon_delta_texts" : "tenon_scratch_texts");
-    close_block(e->out);
+    const c_value *totals = stored_values(e, view, find_group(self, key_values));
     for (size_t i = keys; i < view->columns.count; i++) {
         if (!values[i].value) continue;
         nest present = nest_open(e);

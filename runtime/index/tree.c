@@ -112,6 +112,32 @@ static void count_removal(tree *index, heap_cache *memory, tree_word *slot, tree
     word_store(counted, word_load(counted) - TREE_ONE_MORE);
 }
 
+/* The commonest insert: a new key, just after the thread's last one, in a leaf that has room. */
+TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key key,
+                             tenon_record *record)
+{
+    if (!layout_is_unrolled(layout) || !finger->leaf) return false;
+    place at = {node_view(finger->leaf), .position = finger->next,
+                .count = node_count(finger->leaf)};
+    tree_probe probe;
+
+    if (at.position > at.count || at.count == TREE_LEAF_SLOTS || view_is_latched(at.leaf))
+        return false;
+    probe_set(layout, &probe, (tree_key){key.words, layout.width}, 0, (uintptr_t)record);
+    at.slot = leaf_slot(layout, at.leaf.node, at.position);
+    const tree_word *left = at.position ? at.slot - leaf_stride(layout) : leaf_low(at.leaf.node);
+    const tree_word *right = at.position < at.count ? at.slot : leaf_high(layout, at.leaf.node);
+    if (!head_before(layout, left, &probe) || head_before(layout, right, &probe) ||
+        head_equals(layout, right, &probe) || !view_latch(at.leaf))
+        return false;
+
+    probe.head[layout.width] = probe.record;
+    put_entry(layout, &at, probe.head);
+    node_unlatch(at.leaf.node);
+    finger->next++;
+    return true;
+}
+
 TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user,
                                 tree_finger *finger, tree_key key, tenon_record *record)
 {
@@ -135,6 +161,7 @@ TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user
         if (TENON_LIKELY(!at.found && at.count < TREE_LEAF_SLOTS)) {
             put_entry(layout, &at, entry);
             node_unlatch(at.leaf.node);
+            finger->next = at.position + 1;
             return outcome;
         }
         if (at.found && !count_addition(index, user->memory, at.slot, key, record))
@@ -148,10 +175,18 @@ TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user
     return outcome;
 }
 
+__attribute__((noinline)) static tree_outcome insert_anywhere(tree *index, tree_user *user,
+                                                              tree_finger *finger, tree_key key,
+                                                              tenon_record *record)
+{
+    return TREE_SPECIALISE(index, insert, index, user, finger, key, record);
+}
+
 tree_outcome tree_insert(tree *index, tree_user *user, tree_finger *finger, tree_key key,
                          tenon_record *record)
 {
-    return TREE_SPECIALISE(index, insert, index, user, finger, key, record);
+    if (TREE_SPECIALISE(index, insert_next, finger, key, record)) return TREE_ALONE;
+    return insert_anywhere(index, user, finger, key, record);
 }
 
 TREE_INLINE void take_entry(tree_layout layout, const place *at)

@@ -36,6 +36,7 @@ typedef struct tree_user {
 typedef struct tree_finger {
     void *leaf;
     size_t position; /* of the last key that was looked up */
+    size_t next;     /* just after the last key that was inserted */
 } tree_finger;
 
 /*

@@ -1,7 +1,5 @@
 #include "runtime/memory/region.h"
 
-#include <tenon/write.h>
-
 enum { FIRST_BLOCK_BYTES = 32 * 1024, LARGEST_STEP_BYTES = 8 * 1024 * 1024 };
 
 static void use_block(tenon_region *region, region_block *block)
@@ -21,7 +19,7 @@ static bool add_block(tenon_region *region, heap_cache *memory, size_t size)
     return true;
 }
 
-void *region_grow(tenon_connection *conn, tenon_region *region, size_t size)
+void *tenon_grow_region(tenon_connection *conn, tenon_region *region, size_t size)
 {
     if (size > SIZE_MAX / 4) return tenon_no_memory(conn);
     if (!region->blocks && !add_block(region, conn->heap, FIRST_BLOCK_BYTES))
@@ -57,5 +55,5 @@ void region_release(tenon_region *region, heap_cache *memory)
 
 void *tenon_scratch(tenon_connection *conn, size_t size)
 {
-    return region_alloc(conn, &conn->scratch, size);
+    return tenon_region_alloc(conn, &conn->scratch, size);
 }

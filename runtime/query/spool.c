@@ -24,7 +24,7 @@ static void *doubled(tenon_connection *conn, tenon_region *region, const void *i
                      size_t *capacity, size_t size)
 {
     size_t count = *capacity, larger = count ? 2 * count : FIRST_CAPACITY;
-    void *copy = region_alloc(conn, region, larger * size);
+    void *copy = tenon_region_alloc(conn, region, larger * size);
 
     if (!copy) return NULL;
     *capacity = larger;
@@ -39,7 +39,7 @@ void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool
         if (!items) return NULL;
         spool->items = items;
     }
-    uint64_t *key = region_alloc(conn, region, probe->words * 8 + sizeof(spool_entry) + size);
+    uint64_t *key = tenon_region_alloc(conn, region, probe->words * 8 + sizeof(spool_entry) + size);
     if (!key) return NULL;
     for (size_t i = 0; i < probe->words; i++) key[i] = probe->key[i];
 
@@ -67,7 +67,7 @@ static bool hash_items(tenon_connection *conn, tenon_region *region, tenon_spool
     if (spool->count > spool->bucket_count / 2) {
         size_t count = spool->bucket_count ? 4 * spool->bucket_count : FIRST_BUCKETS;
         while (count / 2 < spool->count) count *= 2;
-        void *buckets = region_alloc(conn, region, count * sizeof(void *));
+        void *buckets = tenon_region_alloc(conn, region, count * sizeof(void *));
         if (!buckets) return false;
         spool->buckets = memset(buckets, 0, count * sizeof(void *));
         spool->bucket_count = count;

@@ -29,7 +29,8 @@ tenon_status row_build_texts(tenon_connection *conn, tenon_region *region, tenon
         return tenon_raise(conn, TENON_PROGRAM_LIMIT_EXCEEDED,
                            "a row's texts and blobs take %zu bytes, and the limit is %d", size - at,
                            MAX_TEXT_BYTES);
-    uint32_t *block = region ? region_alloc(conn, region, size) : heap_alloc(conn->heap, size);
+    uint32_t *block =
+        region ? tenon_region_alloc(conn, region, size) : heap_alloc(conn->heap, size);
     if (!block) {
         tenon_no_memory(conn);
         return TENON_OUT_OF_MEMORY;

@@ -59,7 +59,7 @@ static void stamp_writes(connection *self)
 tenon_status transaction_publish(connection *self)
 {
     if (self->db->log) TENON_TRY(log_encode_commit(self));
-    if (self->deltas.touched_count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
+    if (self->hot.deltas.count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
     if (self->db->log) TENON_TRY(log_enter_commit(self));
     if (self->hot.write_count) stamp_writes(self);
     transaction_end(self, self->hot.write_count);

@@ -19,7 +19,7 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
 
         for (size_t row = 0; row < conn->result.count; row++, member += shape->size) {
             tenon_text *text = (tenon_text *)member;
-            char *copy = region_alloc(conn, &conn->scratch, text->size + 1);
+            char *copy = tenon_region_alloc(conn, &conn->scratch, text->size + 1);
 
             if (!copy) return TENON_OUT_OF_MEMORY;
             if (text->size) memcpy(copy, text->data, text->size);

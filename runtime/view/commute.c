@@ -11,126 +11,165 @@
 #include "runtime/index/directory.h"
 #include "runtime/index/index.h"
 #include "runtime/query/spool.h"
-#include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
 
 #include <string.h>
 
-enum { SPINS_OUT_OF_ORDER = 40 };
+enum { SPINS_OUT_OF_ORDER = 40, FETCHED_TOGETHER = 32 };
 
-static bool is_gone(uint64_t stamp)
+/* A row as words. Its padding is zero, since every group starts as a copy of a delta. */
+typedef uint64_t __attribute__((may_alias)) row_word;
+
+enum { FIRST_WORD = sizeof(tenon_version) / sizeof(row_word) };
+
+group_layout view_group_layout(const tenon_store *store)
 {
-    return !(stamp & TENON_UNCOMMITTED) && (stamp & TENON_DELETED);
+    const tenon_field *first = &store->row.fields[store->indexes[0].part_count];
+    group_layout layout = {store, first->offset / 8, first->offset / 8, store->row.size / 8, 0};
+
+    for (const tenon_field *field = first; field < store->row.fields + store->row.count; field++)
+        for (size_t i = 0; i < view_sum_words(field); i++, layout.past_sums++)
+            if (i && layout.past_sums < 64) layout.carried_into |= (uint64_t)1 << layout.past_sums;
+    return layout;
 }
 
-/* The record that has, or is about to have, the delta's group. */
-static tenon_record *search_group(connection *self, const tenon_store *store, const void *delta)
+static inline bool is_zero(const group_layout *layout, const row_word *delta)
 {
-    spool_probe probe = spool_probe_of(delta);
-    tenon_cursor cursor;
-    tenon_record *record;
-
-    index_seek_key(self, &cursor, store->first_index, probe.key, probe.words);
-    while ((record = index_next_record(self, &cursor))) {
-        uint64_t stamp = tenon_stamp(tenon_head(record));
-
-        if (is_gone(stamp)) continue;
-        if (!(stamp & TENON_UNCOMMITTED))
-            directory_fill(self, store->first_index, (tree_key){probe.key, probe.words}, probe.hash,
-                           record);
-        break;
-    }
-    return record;
+    for (size_t i = layout->sums; i < layout->past_sums; i++)
+        if (delta[i]) return false;
+    return true;
 }
 
-/*
- * Whether the two have the same bytes but for their sums, which lie together. Padding is zero in
- * every delta, and so in every group. Equal keys that differ in their bytes are left to the search.
- */
-static bool same_key_bytes(const tenon_store *store, const void *group, const void *delta)
+/* Equal keys that differ in their bytes, as the two zeros of a float do, are left to the search. */
+static inline bool same_key_bytes(const group_layout *layout, const row_word *group,
+                                  const row_word *delta)
 {
-    const tenon_field *last = &store->row.fields[store->row.count - 1];
-    size_t sums = store->row.fields[store->indexes[0].part_count].offset / 8;
-    size_t past_sums = last->offset / 8 + view_sum_words(last);
-    const uint64_t *a = group, *b = delta;
+    const tenon_store *store = layout->store;
     uint64_t difference = 0;
 
-    for (size_t i = sizeof(tenon_version) / 8 + (store->text_count > 0); i < sums; i++)
-        difference |= a[i] ^ b[i];
-    for (size_t i = past_sums; i < store->row.size / 8; i++) {
-        uint64_t one, other;
-
-        memcpy(&one, a + i, sizeof one);
-        memcpy(&other, b + i, sizeof other);
-        difference |= one ^ other;
-    }
+    for (size_t i = FIRST_WORD + (store->text_count > 0); i < layout->sums; i++)
+        difference |= group[i] ^ delta[i];
+    for (size_t i = layout->past_sums; i < layout->words; i++) difference |= group[i] ^ delta[i];
     if (difference || !store->text_count) return !difference;
     size_t size = row_texts_size(store, *row_texts(delta));
     return size == row_texts_size(store, *row_texts(group)) &&
            memcmp(*row_texts(group), *row_texts(delta), size) == 0;
 }
 
-static tenon_record *find_group(connection *self, const tenon_store *store, const void *delta)
+static inline void write_sum(const group_layout *layout, row_word *sum, const row_word *group,
+                             const row_word *delta)
 {
-    uint64_t hash = spool_entry_of(delta)->hash;
-    tenon_record *record =
-        tenon_slots_record(tenon_slots(&self->hot, store->first_index, hash), hash);
-    const void *row = record ? tenon_row_of(tenon_head(record)) : NULL;
+    uint64_t carry = 0;
 
-    if (row && same_key_bytes(store, row, delta)) return record;
-    return search_group(self, store, delta);
+    if (TENON_UNLIKELY(layout->past_sums > 64)) {
+        memcpy(sum + FIRST_WORD, group + FIRST_WORD, (layout->words - FIRST_WORD) * sizeof *sum);
+        view_add_delta(layout->store, sum, delta);
+        return;
+    }
+    for (size_t i = FIRST_WORD; i < layout->words; i++) {
+        uint64_t word = group[i];
+
+        if (i - layout->sums < layout->past_sums - layout->sums) {
+            uint64_t carried =
+                __builtin_add_overflow(word, carry & layout->carried_into >> i, &word);
+            carry = carried | __builtin_add_overflow(word, delta[i], &word);
+        }
+        sum[i] = word;
+    }
 }
 
-/* TENON_RESTART if another has made the group meanwhile. */
-static tenon_status create_group(connection *self, uint32_t number, const void *delta)
+/* ---- Finding and making groups ---- */
+
+static bool is_gone(const connection *self, uint64_t stamp)
 {
-    uint64_t hash = spool_entry_of(delta)->hash;
-    _Atomic uint64_t *latch = &self->db->group_latches[(hash >> 40) % DATABASE_GROUP_LATCHES].value;
+    return (stamp & TENON_DELETED) &&
+           (!(stamp & TENON_UNCOMMITTED) || tenon_is_own(&self->hot, stamp, TENON_NOW));
+}
+
+/* The record that has, or is about to have, the group. */
+static tenon_record *search_group(connection *self, uint32_t index, const row_key *key)
+{
+    tenon_cursor cursor;
+    tenon_record *record;
+
+    index_seek_key(self, &cursor, index, key->packed.words, key->packed.count);
+    while ((record = index_next_record(self, &cursor))) {
+        uint64_t stamp = tenon_stamp(tenon_head(record));
+
+        if (is_gone(self, stamp)) continue;
+        if (!(stamp & TENON_UNCOMMITTED))
+            directory_fill(self, index, row_tree_key(key), tenon_key_hash(&key->packed), record);
+        break;
+    }
+    return record;
+}
+
+/* Sets the delta's record, or makes the group from the delta and leaves that NULL. */
+static tenon_status find_or_create(connection *self, tenon_delta *delta)
+{
+    const tenon_store *store = store_of(self, delta->store);
+    _Atomic uint64_t *latch =
+        &self->db->group_latches[(delta->hash >> 40) % DATABASE_GROUP_LATCHES].value;
+    row_key key;
+
+    if (!view_pack_key(self, store, delta->row, &key)) return TENON_OUT_OF_MEMORY;
+    delta->record = search_group(self, store->first_index, &key);
+    if (delta->record) return TENON_OK;
 
     /* These two pair with each other. */
     for (unsigned turns = 0; atomic_exchange_explicit(latch, 1, memory_order_acquire);)
         platform_spin(&turns);
-    tenon_status status = search_group(self, store_of(self, number), delta)
-                              ? TENON_RESTART
-                              : view_insert(self, number, delta);
+    delta->record = search_group(self, store->first_index, &key);
+    tenon_status status = self->hot.failure;
+    if (!delta->record && status == TENON_OK) status = view_insert(self, delta->store, delta->row);
     atomic_store_explicit(latch, 0, memory_order_release);
     return status;
 }
 
+/* ---- Latching ---- */
+
 /* TENON_RESTART if another holds the group, or has just changed it. */
-static tenon_status try_group(connection *self, uint32_t number, const void *delta)
+static inline tenon_status try_group(connection *self, const group_layout *layout,
+                                     tenon_delta *delta)
 {
     tenon_connection *conn = &self->hot;
-    const tenon_store *store = store_of(self, number);
-    tenon_record *record = find_group(self, store, delta);
+    const void *row = delta->record ? tenon_row_of(tenon_head(delta->record)) : NULL;
 
-    if (conn->failure != TENON_OK) return conn->failure;
-    if (!record) return create_group(self, number, delta);
-    tenon_image latest = {.row = tenon_head(record), .record = record};
-    uint64_t stamp = tenon_stamp(latest.row);
-    /* An own version is one that filling the views made. */
-    bool is_own = tenon_is_own(conn, stamp, TENON_NOW);
-    if (stamp & (is_own ? 0 : TENON_UNCOMMITTED | TENON_DELETED)) return TENON_RESTART;
+    if (TENON_UNLIKELY(!row || !same_key_bytes(layout, row, delta->row))) {
+        TENON_TRY(find_or_create(self, delta));
+        if (!delta->record) return TENON_OK;
+        row = tenon_head(delta->record);
+    }
+    uint64_t stamp = tenon_stamp(row);
+    if ((stamp & (TENON_UNCOMMITTED | TENON_DELETED)) && !tenon_is_own(conn, stamp, TENON_NOW))
+        return TENON_RESTART;
+
+    const row_word *group = row, *addend = delta->row;
+    if (TENON_LIKELY(group[layout->sums] + addend[layout->sums] != 0 || layout->store->singleton)) {
+        void *sum = tenon_new_version(conn, delta->store, delta->record, row,
+                                      layout->words * sizeof *group);
+        if (!sum) return TENON_OUT_OF_MEMORY;
+        write_sum(layout, sum, group, addend);
+    } else {
+        TENON_TRY(transaction_draft_deletion(self, delta->store,
+                                             &(tenon_image){.row = row, .record = delta->record}));
+    }
+    if (TENON_LIKELY(tenon_try_publish(conn))) return TENON_OK;
 
     transaction_mark mark = transaction_mark_now(self);
-    if (store->singleton || view_group_rows(store, latest.row) + view_group_rows(store, delta)) {
-        void *group = tenon_draft(conn, number, &latest, store->row.size);
-        if (!group) return TENON_OUT_OF_MEMORY;
-        view_add_delta(store, group, delta);
-    } else {
-        TENON_TRY(transaction_draft_deletion(self, number, &latest));
-    }
-    if (tenon_try_publish(conn)) return TENON_OK;
+    mark.write_count--;
     transaction_undo(self, mark);
     return TENON_RESTART;
 }
 
-static tenon_status latch_group(connection *self, uint32_t number, const void *delta, bool patient)
+static inline tenon_status latch_group(connection *self, tenon_delta *delta, bool patient)
 {
+    const group_layout *layout = &self->group_layouts[delta->store];
     tenon_status status;
     unsigned turns = 0;
 
-    for (int spins = 0; (status = try_group(self, number, delta)) == TENON_RESTART;
+    if (is_zero(layout, delta->row)) return TENON_OK;
+    for (int spins = 0; (status = try_group(self, layout, delta)) == TENON_RESTART;
          spins += !patient) {
         if (spins == SPINS_OUT_OF_ORDER) break;
         platform_spin(&turns);
@@ -138,47 +177,62 @@ static tenon_status latch_group(connection *self, uint32_t number, const void *d
     return status;
 }
 
-static tenon_status latch_store(connection *self, uint32_t number, bool in_order)
+/* Guesses each one's record from the hash table, and fetches that and then its latest version. */
+static void fetch_groups(connection *self, tenon_delta *first, const tenon_delta *end)
 {
-    tenon_spool *deltas = &self->deltas.groups[number];
-    const tenon_store *store = store_of(self, number);
+    for (tenon_delta *delta = first; delta < end; delta++) {
+        uint32_t index = self->group_layouts[delta->store].store->first_index;
 
-    if (in_order) TENON_TRY(tenon_spool_sort(&self->hot, deltas));
-    for (size_t i = 0; i < deltas->count; i++)
-        if (!view_delta_is_zero(store, deltas->items[i]))
-            TENON_TRY(latch_group(self, number, deltas->items[i], in_order));
+        delta->record =
+            tenon_slots_record(tenon_slots(&self->hot, index, delta->hash), delta->hash);
+        __builtin_prefetch(delta->record, 1);
+    }
+    for (const tenon_delta *delta = first; delta < end; delta++) {
+        if (!delta->record) continue;
+        const row_word *head = (const row_word *)tenon_head(delta->record);
+
+        __builtin_prefetch(head);
+        __builtin_prefetch(head + self->group_layouts[delta->store].words - 1);
+    }
+}
+
+static tenon_status latch_as_logged(connection *self)
+{
+    tenon_delta *delta = self->hot.deltas.items, *end = delta + self->hot.deltas.count;
+
+    while (delta < end) {
+        const tenon_delta *fetched =
+            end - delta < FETCHED_TOGETHER ? end : delta + FETCHED_TOGETHER;
+
+        fetch_groups(self, delta, fetched);
+        for (; delta < fetched; delta++) TENON_TRY(latch_group(self, delta, false));
+    }
     return TENON_OK;
 }
 
-static void fetch_groups(connection *self)
+static tenon_status latch_in_order(connection *self)
 {
-    tenon_ahead batch;
+    if (!view_fold_deltas(self)) return TENON_OUT_OF_MEMORY;
+    for (uint32_t store = 0; store < self->db->program->store_count; store++) {
+        tenon_spool *groups = &self->folded.groups[store];
 
-    batch.count = 0;
-    for (uint32_t i = 0; i < self->deltas.touched_count; i++) {
-        const tenon_store *store = store_of(self, self->deltas.touched[i]);
-        const tenon_spool *deltas = &self->deltas.groups[self->deltas.touched[i]];
-
-        for (size_t at = 0; at < deltas->count && batch.count < TENON_AHEAD_PROBES; at++)
-            tenon_ahead_add(&self->hot, &batch, store->first_index,
-                            spool_entry_of(deltas->items[at])->hash, store->row.size, 0);
+        if (groups->count) TENON_TRY(tenon_spool_sort(&self->hot, groups));
+        for (size_t i = 0; i < groups->count; i++) {
+            tenon_delta delta = {.row = groups->items[i],
+                                 .hash = spool_entry_of(groups->items[i])->hash,
+                                 .store = store};
+            TENON_TRY(latch_group(self, &delta, true));
+        }
     }
-    tenon_ahead_fetch(&self->hot, &batch);
+    return TENON_OK;
 }
 
 tenon_status view_latch_groups(connection *self)
 {
-    const delta_state *deltas = &self->deltas;
     transaction_mark mark = transaction_mark_now(self);
-    tenon_status status = TENON_OK;
+    tenon_status status = latch_as_logged(self);
 
-    fetch_groups(self);
-    for (uint32_t i = 0; i < deltas->touched_count && status == TENON_OK; i++)
-        status = latch_store(self, deltas->touched[i], false);
     if (status != TENON_RESTART) return status;
-
     transaction_undo(self, mark);
-    for (uint32_t number = 0; number < self->db->program->store_count; number++)
-        if (deltas->groups[number].count) TENON_TRY(latch_store(self, number, true));
-    return TENON_OK;
+    return latch_in_order(self);
 }

@@ -1,8 +1,9 @@
 /*
  * A transaction's private deltas to commuting groups, and reading those groups through them.
  *
- * A delta is a row of the view in a spool. Its tenon_version is free for other use: the stamp is
- * the last step that saved it for undoing, and 0 while its key columns are still to be filled in.
+ * Deltas are a log, so undoing a step cuts it short. Generated code merges a step's deltas to one
+ * group when a small cache finds the earlier one, but a group may still have several. Only a read
+ * needs them by key, and folds the log into a spool for each store.
  */
 #include "runtime/view/view.h"
 
@@ -12,89 +13,107 @@
 
 #include <string.h>
 
-typedef struct delta_undo {
-    struct delta_undo *earlier;
-    uint64_t step_serial;
-    void *delta;
-    uint32_t size;
-    bool was_zero; /* if not, a copy of the delta follows */
-} delta_undo;
+enum { FIRST_CAPACITY = 128, DELTAS_KEPT = 8192, CACHE_SLOTS_PER_DELTA = 2 };
 
-static bool save_for_undo(connection *self, tenon_version *delta, uint32_t size, bool is_zero)
+/* The log and its cache share a block. */
+static size_t log_bytes(size_t capacity)
 {
-    delta_state *deltas = &self->deltas;
-    delta_undo *undo =
-        region_alloc(&self->hot, &deltas->memory, sizeof *undo + (is_zero ? 0 : size));
-
-    if (!undo) return false;
-    *undo = (delta_undo){deltas->undo, self->hot.step_serial, delta, size, is_zero};
-    if (!is_zero) memcpy(undo + 1, delta, size);
-    deltas->undo = undo;
-    atomic_store_explicit(&delta->stamp, self->hot.step_serial, memory_order_relaxed);
-    return true;
+    return capacity * (sizeof(tenon_delta) + CACHE_SLOTS_PER_DELTA * sizeof(size_t));
 }
 
-void *tenon_delta(tenon_connection *conn, uint32_t store, const uint64_t *key, size_t words,
-                  uint64_t hash, bool *added)
+bool tenon_grow_deltas(tenon_connection *conn)
 {
-    connection *self = connection_of(conn);
-    delta_state *deltas = &self->deltas;
-    tenon_spool *groups = &deltas->groups[store];
-    const tenon_store *view = store_of(self, store);
-    spool_probe probe = {key, words, hash};
-    tenon_version *delta = spool_find(conn, &deltas->memory, groups, &probe);
+    tenon_deltas *log = &conn->deltas;
+    size_t capacity = log->capacity ? 2 * log->capacity : FIRST_CAPACITY;
+    tenon_delta *items = heap_alloc_zeroed(conn->heap, log_bytes(capacity));
 
-    /* The key may be cut short, or the search have missed. */
-    if (TENON_UNLIKELY(conn->failure != TENON_OK)) return NULL;
-    if (!delta) {
-        delta = spool_add(conn, &deltas->memory, groups, &probe, view->row.size);
-        if (!delta) {
-            if (!groups->count) *groups = (tenon_spool){0};
-            return NULL;
-        }
-        if (groups->count == 1) deltas->touched[deltas->touched_count++] = store;
-        __builtin_prefetch((const void *)tenon_slots(conn, view->first_index, hash));
+    if (!items) return tenon_no_memory(conn) != NULL;
+    if (log->capacity) {
+        memcpy(items, log->items, log->count * sizeof *items);
+        heap_free(conn->heap, log->items, log_bytes(log->capacity));
     }
-    uint64_t saved = atomic_load_explicit(&delta->stamp, memory_order_relaxed);
-    *added = saved == 0;
-    return saved == conn->step_serial || save_for_undo(self, delta, view->row.size, *added) ? delta
-                                                                                            : NULL;
+    log->items = items;
+    log->capacity = capacity;
+    log->cache = (size_t *)(items + capacity);
+    log->shift = 64 - (unsigned)__builtin_ctzll(capacity * CACHE_SLOTS_PER_DELTA);
+    for (size_t i = 0; i < log->count; i++)
+        *tenon_delta_slot(log, items[i].store, items[i].hash) = i;
+    return true;
 }
 
 tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts, const tenon_text *values,
                                size_t count)
 {
-    return row_build_texts(conn, &connection_of(conn)->deltas.memory, texts, values, count);
+    return row_build_texts(conn, &conn->deltas.memory, texts, values, count);
+}
+
+static void forget_folding(connection *self)
+{
+    delta_index *index = &self->folded;
+
+    if (!index->count) return;
+    memset(index->groups, 0, self->db->program->store_count * sizeof *index->groups);
+    index->count = 0;
+    region_reset(&index->memory, self->hot.heap);
 }
 
 void view_undo_deltas(connection *self, uint64_t step_serial)
 {
-    delta_undo *undo = self->deltas.undo;
+    tenon_deltas *log = &self->hot.deltas;
 
-    for (; undo && undo->step_serial >= step_serial; undo = undo->earlier) {
-        if (undo->was_zero)
-            memset(undo->delta, 0, undo->size);
-        else
-            memcpy(undo->delta, undo + 1, undo->size);
-    }
-    self->deltas.undo = undo;
+    while (log->count && log->items[log->count - 1].step_serial >= step_serial) log->count--;
+    if (log->count < self->folded.count) forget_folding(self);
+    if (!log->count) region_reset(&log->memory, self->hot.heap);
 }
 
 void view_clear_deltas(connection *self)
 {
-    delta_state *deltas = &self->deltas;
+    tenon_deltas *log = &self->hot.deltas;
 
-    while (deltas->touched_count)
-        deltas->groups[deltas->touched[--deltas->touched_count]] = (tenon_spool){0};
-    deltas->undo = NULL;
-    region_reset(&deltas->memory, self->hot.heap);
+    log->count = 0;
+    forget_folding(self);
+    region_reset(&log->memory, self->hot.heap);
+    if (log->capacity <= DELTAS_KEPT) return;
+    heap_free(self->hot.heap, log->items, log_bytes(log->capacity));
+    *log = (tenon_deltas){.memory = log->memory};
+}
+
+static bool fold(connection *self, const tenon_delta *delta)
+{
+    const tenon_store *store = store_of(self, delta->store);
+    tenon_spool *groups = &self->folded.groups[delta->store];
+    row_key key;
+
+    if (!view_pack_key(self, store, delta->row, &key)) return false;
+    spool_probe probe = {key.packed.words, key.packed.count, delta->hash};
+    void *sum = spool_find(&self->hot, &self->folded.memory, groups, &probe);
+
+    if (self->hot.failure == TENON_OUT_OF_MEMORY) return false;
+    if (sum) {
+        view_add_delta(store, sum, delta->row);
+        return true;
+    }
+    sum = spool_add(&self->hot, &self->folded.memory, groups, &probe, store->row.size);
+    return sum && memcpy(sum, delta->row, store->row.size);
+}
+
+bool view_fold_deltas(connection *self)
+{
+    const tenon_deltas *log = &self->hot.deltas;
+
+    while (self->folded.count < log->count) {
+        if (fold(self, &log->items[self->folded.count++])) continue;
+        forget_folding(self);
+        return false;
+    }
+    return true;
 }
 
 /* ---- Reading ---- */
 
 static const void *find_delta(connection *self, uint32_t store, const spool_probe *probe)
 {
-    return spool_find(&self->hot, &self->deltas.memory, &self->deltas.groups[store], probe);
+    return spool_find(&self->hot, &self->folded.memory, &self->folded.groups[store], probe);
 }
 
 /* Points `image` to `stored` plus `delta`, if that group has rows. Either may be NULL. */
@@ -131,8 +150,8 @@ bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *ke
     spool_probe probe = {key, words, hash};
 
     image->next = NULL;
-    return combine(self, groups->store, find_stored(self, index, &probe),
-                   find_delta(self, groups->store_number, &probe), image);
+    return view_fold_deltas(self) && combine(self, groups->store, find_stored(self, index, &probe),
+                                             find_delta(self, groups->store_number, &probe), image);
 }
 
 bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *deltas_read,
@@ -141,15 +160,14 @@ bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *delt
     connection *self = connection_of(conn);
     uint32_t number = self->db->indexes[cursor->index].store_number;
     const tenon_store *store = store_of(self, number);
-    const stored_index *identity = &self->db->indexes[store->first_index];
-    const tenon_spool *deltas = &self->deltas.groups[number];
+    const tenon_spool *deltas = &self->folded.groups[number];
 
+    if (!view_fold_deltas(self)) return false;
     while (!*deltas_read && tenon_next_row(conn, cursor, TENON_NOW, image)) {
         row_key key;
 
         if (!deltas->count) return true;
-        if (!row_pack(self, identity, image->row, identity->declared->part_count, &key))
-            return false;
+        if (!view_pack_key(self, store, image->row, &key)) return false;
         spool_probe probe = {key.packed.words, key.packed.count, tenon_key_hash(&key.packed)};
         if (combine(self, store, image->row, find_delta(self, number, &probe), image)) return true;
     }

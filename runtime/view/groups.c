@@ -28,7 +28,7 @@ void view_add_delta(const tenon_store *store, void *group, const void *delta)
     }
 }
 
-bool view_delta_is_zero(const tenon_store *store, const void *delta)
+static bool is_zero(const tenon_store *store, const void *delta)
 {
     for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
         const tenon_field *field = &store->row.fields[column];
@@ -45,12 +45,11 @@ static tenon_status find_extreme(connection *self, const tenon_store *store, con
 {
     const tenon_store *values = store_of(self, extreme->store);
     size_t parts = store->indexes[0].part_count;
-    const stored_index *key = &self->db->indexes[store->first_index];
     tenon_cursor cursor;
     tenon_image image;
     row_key low, high;
 
-    if (!row_pack(self, key, group, parts, &low) || !row_pack(self, key, group, parts, &high))
+    if (!view_pack_key(self, store, group, &low) || !view_pack_key(self, store, group, &high))
         return TENON_OUT_OF_MEMORY;
     tenon_key_pad(&high.packed);
     tenon_seek(&self->hot, &cursor, values->first_index, low.packed.words, low.packed.count,
@@ -92,7 +91,7 @@ static tenon_status apply_group(connection *self, uint32_t number, void *delta)
     tenon_cursor cursor;
     tenon_image old;
 
-    if (!store->extreme_count && view_delta_is_zero(store, delta)) return TENON_OK;
+    if (!store->extreme_count && is_zero(store, delta)) return TENON_OK;
     index_seek_key(self, &cursor, store->first_index, probe.key, probe.words);
     bool existed = tenon_next_row(conn, &cursor, TENON_NOW, &old);
 

@@ -2,7 +2,14 @@
 #ifndef RUNTIME_VIEW_VIEW_H
 #define RUNTIME_VIEW_VIEW_H
 
-#include "runtime/database.h"
+#include "runtime/row/row.h"
+
+static inline bool view_pack_key(connection *self, const tenon_store *store, const void *row,
+                                 row_key *key)
+{
+    return row_pack(self, &self->db->indexes[store->first_index], row, store->indexes[0].part_count,
+                    key);
+}
 
 /* ---- rows.c ---- */
 
@@ -43,19 +50,23 @@ static inline size_t view_sum_words(const tenon_field *field)
 
 /* Adds the counts and sums of `delta` to those of `group`. */
 void view_add_delta(const tenon_store *store, void *group, const void *delta);
-bool view_delta_is_zero(const tenon_store *store, const void *delta);
 
 /* ---- deltas.c ---- */
 
 void view_undo_deltas(connection *self, uint64_t step_serial); /* of that step and the later ones */
 void view_clear_deltas(connection *self);
 
+/* Brings the connection's `folded` up to date. False, having failed the step, without memory. */
+bool view_fold_deltas(connection *self);
+
 static inline void view_forget_deltas(connection *self)
 {
-    if (self->deltas.touched_count) view_clear_deltas(self);
+    if (self->hot.deltas.count) view_clear_deltas(self);
 }
 
 /* ---- commute.c ---- */
+
+group_layout view_group_layout(const tenon_store *store);
 
 /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
 tenon_status view_latch_groups(connection *self);

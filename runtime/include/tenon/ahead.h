@@ -27,7 +27,7 @@ typedef struct tenon_ahead {
 /* A batch that is full takes no more. */
 TENON_INLINE void tenon_ahead_add(tenon_connection *conn, tenon_ahead *batch, uint32_t index,
                                   uint64_t hash, size_t row_bytes, size_t text_bytes);
-TENON_API void tenon_ahead_fetch(tenon_connection *conn, tenon_ahead *batch);
+TENON_API void tenon_ahead_fetch(tenon_ahead *batch);
 
 /* The record's row if it is stable, else NULL. */
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record);

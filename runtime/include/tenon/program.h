@@ -27,11 +27,13 @@
 #if defined(__TINYC__)
 #define TENON_LIKELY(condition) (condition)
 #define TENON_UNLIKELY(condition) (condition)
+#define TENON_ALWAYS_INLINE
 #define TENON_COLD
 #define TENON_ATOMIC(type) type /* TinyCC's code never touches one */
 #else
 #define TENON_LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define TENON_UNLIKELY(condition) __builtin_expect(!!(condition), 0)
+#define TENON_ALWAYS_INLINE inline __attribute__((always_inline))
 #define TENON_COLD __attribute__((cold))
 #define TENON_ATOMIC(type) _Atomic(type)
 #endif

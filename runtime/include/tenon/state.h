@@ -79,6 +79,23 @@ typedef struct tenon_region {
     struct tenon_region_block *blocks;
 } tenon_region;
 
+/* What a step adds to a commuting group: a row of the view, whose tenon_version is unused. */
+typedef struct tenon_delta {
+    void *row;
+    uint64_t hash; /* of its key */
+    uint64_t step_serial;
+    tenon_record *record; /* the group's, while the transaction commits */
+    uint32_t store;
+} tenon_delta;
+
+typedef struct tenon_deltas {
+    tenon_delta *items;
+    size_t count, capacity;
+    size_t *cache; /* by hash, where in `items` a group's latest delta may be */
+    unsigned shift;
+    tenon_region memory;
+} tenon_deltas;
+
 struct tenon_connection {
     uint64_t snapshot; /* the greatest committed stamp that it sees */
     uint64_t own;      /* the stamp of its write number 0 */
@@ -93,6 +110,7 @@ struct tenon_connection {
     tenon_recent *recent; /* for each store */
     /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */
     TENON_ATOMIC(uintptr_t) * directories;
+    tenon_deltas deltas;
     tenon_region scratch;
     tenon_rows result;  /* what the latest routine returned */
     uint64_t row_count; /* and how many rows it wrote or returned */

@@ -115,17 +115,21 @@ TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store
                                           const tenon_spool *changes);
 
 /*
- * The transaction's private delta to a commuting group. If `*added`, it is zero and the caller
- * fills in its key columns, the texts by tenon_delta_texts.
+ * Private deltas to commuting groups. The first guesses at one that the running step has made for a
+ * key with this hash; the caller compares the key. The second makes a new one, all zero, and the
+ * caller fills in its key columns, the texts by tenon_delta_texts.
  */
-TENON_API void *tenon_delta(tenon_connection *conn, uint32_t store, const uint64_t *key,
-                            size_t words, uint64_t hash, bool *added);
+TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t store, uint64_t hash);
+TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t store, uint32_t index,
+                                   uint64_t hash, size_t size);
 TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts,
                                          const tenon_text *values, size_t count);
 
 /* ---- The slow paths of the functions above ---- */
 
 TENON_API bool tenon_grow_writes(tenon_connection *conn);
+TENON_API bool tenon_grow_deltas(tenon_connection *conn);
+TENON_API void *tenon_grow_region(tenon_connection *conn, tenon_region *region, size_t size);
 TENON_API void *tenon_no_memory(tenon_connection *conn);
 TENON_API tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store,
                                           const tenon_record *record, const void *row);

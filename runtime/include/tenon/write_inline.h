@@ -64,18 +64,28 @@ TENON_HELPER bool tenon_claim_inline(tenon_record *record)
                                                memory_order_acquire, memory_order_relaxed);
 }
 
-TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t store, const tenon_image *old,
-                               size_t size)
+/* Logs a version to replace `old`, and leaves its columns to the caller. */
+TENON_HELPER tenon_version *tenon_new_version(tenon_connection *conn, uint32_t store,
+                                              tenon_record *record, const void *old, size_t size)
 {
     if (!tenon_reserve_write(conn)) return NULL;
-    tenon_version *version = tenon_claim_inline(old->record)
-                                 ? (tenon_version *)(old->record + 1)
+    tenon_version *version = tenon_claim_inline(record)
+                                 ? (tenon_version *)(record + 1)
                                  : (tenon_version *)tenon_heap_alloc(conn->heap, size);
     if (TENON_UNLIKELY(!version)) return tenon_no_memory(conn);
 
-    __builtin_memcpy((void *)(version + 1), (const tenon_version *)old->row + 1,
-                     size - sizeof *version);
-    tenon_log_write(conn, store, old->record, version, old->row, 0);
+    tenon_log_write(conn, store, record, version, old, 0);
+    return version;
+}
+
+TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t store, const tenon_image *old,
+                               size_t size)
+{
+    tenon_version *version = tenon_new_version(conn, store, old->record, old->row, size);
+
+    if (version)
+        __builtin_memcpy((void *)(version + 1), (const tenon_version *)old->row + 1,
+                         size - sizeof *version);
     return version;
 }
 
@@ -154,6 +164,48 @@ TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t store,
 TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at)
 {
     return TENON_UNLIKELY(conn->writes[at].contested) ? tenon_check_contested(conn, at) : TENON_OK;
+}
+
+/* Aligned to 8 bytes and not zeroed. Without memory, fails the step and gives NULL. */
+TENON_HELPER void *tenon_region_alloc(tenon_connection *conn, tenon_region *region, size_t size)
+{
+    if (TENON_UNLIKELY(size >= (size_t)((uintptr_t)region->end - (uintptr_t)region->free)))
+        return tenon_grow_region(conn, region, size);
+    void *block = region->free;
+    region->free += (size + 7) & ~(size_t)7;
+    return block;
+}
+
+TENON_HELPER size_t *tenon_delta_slot(const tenon_deltas *log, uint32_t store, uint64_t hash)
+{
+    return &log->cache[(hash + store * 0xd6e8feb86659fd93U) >> log->shift];
+}
+
+TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t store, uint64_t hash)
+{
+    const tenon_deltas *log = &conn->deltas;
+
+    if (!log->count) return NULL;
+    size_t at = *tenon_delta_slot(log, store, hash);
+    const tenon_delta *delta = &log->items[at];
+    bool current = (delta->step_serial == conn->step_serial) & (delta->hash == hash);
+
+    return current && at < log->count && delta->store == store ? delta->row : NULL;
+}
+
+TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t store, uint32_t index,
+                                   uint64_t hash, size_t size)
+{
+    tenon_deltas *log = &conn->deltas;
+
+    if (TENON_UNLIKELY(log->count == log->capacity) && !tenon_grow_deltas(conn)) return NULL;
+    void *row = tenon_region_alloc(conn, &log->memory, size);
+    if (TENON_UNLIKELY(!row)) return NULL;
+
+    __builtin_prefetch((const void *)tenon_slots(conn, index, hash));
+    *tenon_delta_slot(log, store, hash) = log->count;
+    log->items[log->count++] = (tenon_delta){row, hash, conn->step_serial, NULL, store};
+    return __builtin_memset(row, 0, size);
 }
 
 TENON_INLINE void tenon_mark_row(void *row, unsigned mark)
