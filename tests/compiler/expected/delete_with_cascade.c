@@ -60,21 +60,27 @@ enum {
     revenue_groups_index = 12,
 };
 
-static inline bool find_by_orders_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
+static bool search_orders_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
         tenon_columns reads, int64_t id)
+{
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    uint64_t hash = tenon_key_hash(&key);
+    if (tenon_hashed_row(conn, orders_store, orders_pkey_index, hash, as_of, image)) {
+        const orders_row *row = image->row;
+        if ((int64_t)row->id == id) return true;
+    }
+    return tenon_find(conn, orders_pkey_index, key.words, key.count, hash, as_of, reads, image);
+}
+
+static TENON_ALWAYS_INLINE bool find_by_orders_pkey(tenon_connection *conn, tenon_image *image,
+        size_t as_of, tenon_columns reads, int64_t id)
 {
     if (tenon_recent_row(conn, orders_store, as_of, image)) {
         const orders_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
-    TENON_KEY(key, 1, 0);
-    tenon_key_integer(&key, id, 32, false);
-    uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, orders_store, orders_pkey_index, hash, as_of, image)) {
-        const orders_row *row_2 = image->row;
-        if ((int64_t)row_2->id == id) return true;
-    }
-    return tenon_find(conn, orders_pkey_index, key.words, key.count, hash, as_of, reads, image);
+    return search_orders_pkey(conn, image, as_of, reads, id);
 }
 
 /* Foreign key "line_order_id_fkey" acts on the children of a deleted row. */
@@ -102,21 +108,27 @@ static tenon_status on_delete_line_order_id_fkey(tenon_connection *conn, const o
     return TENON_OK;
 }
 
-static inline bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
+static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
         tenon_columns reads, int64_t id)
+{
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    uint64_t hash = tenon_key_hash(&key);
+    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
+        const customer_row *row = image->row;
+        if ((int64_t)row->id == id) return true;
+    }
+    return tenon_find(conn, customer_pkey_index, key.words, key.count, hash, as_of, reads, image);
+}
+
+static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image,
+        size_t as_of, tenon_columns reads, int64_t id)
 {
     if (tenon_recent_row(conn, customer_store, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
-    TENON_KEY(key, 1, 0);
-    tenon_key_integer(&key, id, 32, false);
-    uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
-        const customer_row *row_2 = image->row;
-        if ((int64_t)row_2->id == id) return true;
-    }
-    return tenon_find(conn, customer_pkey_index, key.words, key.count, hash, as_of, reads, image);
+    return search_customer_pkey(conn, image, as_of, reads, id);
 }
 
 /* What a row of "line" adds to "revenue", or takes from it. */
@@ -140,11 +152,13 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
             TENON_CHECK_BITS(conn, &revenue_sink, bits, &o_image, &c_image);
             TENON_KEY(key, 1, 1);
             tenon_key_text(conn, &key, tenon_text_at(c->texts, 1), false);
-            bool added;
-            revenue_row *delta = tenon_delta(conn, revenue_store, key.words, key.count,
-                    tenon_key_hash(&key), &added);
-            if (!delta) return TENON_OUT_OF_MEMORY;
-            if (added) {
+            uint64_t hash = tenon_key_hash(&key);
+            revenue_row *delta = tenon_recent_delta(conn, revenue_store, hash);
+            if (!delta || !(tenon_text_equal(tenon_text_at(delta->texts, 0),
+                    tenon_text_at(c->texts, 1)))) {
+                delta = tenon_add_delta(conn, revenue_store, revenue_groups_index, hash,
+                        sizeof(revenue_row));
+                if (!delta) return TENON_OUT_OF_MEMORY;
                 tenon_text texts[1];
                 texts[0] = tenon_text_at(c->texts, 1);
                 TENON_TRY(tenon_delta_texts(conn, &delta->texts, texts, 1));

@@ -12,21 +12,27 @@ enum {
     customer_email_key_index = 1,
 };
 
-static inline bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
+static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, size_t as_of,
         tenon_columns reads, int64_t id)
+{
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    uint64_t hash = tenon_key_hash(&key);
+    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
+        const customer_row *row = image->row;
+        if ((int64_t)row->id == id) return true;
+    }
+    return tenon_find(conn, customer_pkey_index, key.words, key.count, hash, as_of, reads, image);
+}
+
+static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image,
+        size_t as_of, tenon_columns reads, int64_t id)
 {
     if (tenon_recent_row(conn, customer_store, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
-    TENON_KEY(key, 1, 0);
-    tenon_key_integer(&key, id, 32, false);
-    uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
-        const customer_row *row_2 = image->row;
-        if ((int64_t)row_2->id == id) return true;
-    }
-    return tenon_find(conn, customer_pkey_index, key.words, key.count, hash, as_of, reads, image);
+    return search_customer_pkey(conn, image, as_of, reads, id);
 }
 
 /* update customer set address = 'x' where id = 1 */
