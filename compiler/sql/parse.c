@@ -265,8 +265,10 @@ static void report_error(const parser *in, const PgQueryError *error)
     if (strstr(message, "invalid byte sequence") == message) sqlstate = "22021";
     /* An unterminated string's message quotes all the rest of the text. */
     size_t size = strcspn(message, "\r\n");
-    diagnose_sql(in->found, in->sql, offset, sqlstate, "%.*s%s", (int)size, message,
-                 message[size] ? "…\"" : "");
+    diagnostic *reported = diagnose_sql(in->found, in->sql, offset, sqlstate, "%.*s%s", (int)size,
+                                        message, message[size] ? "…\"" : "");
+    if (strstr(message, "\xc2\xa0"))
+        reported->hint = "this holds a no-break space (U+00A0): type a plain space instead";
 }
 
 static void unpack(void *context)

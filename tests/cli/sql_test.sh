@@ -64,4 +64,7 @@ TENON_CLANG=/nonexistent given "auto without clang" 0 sql bank.lua -c "select 1;
 holds "one notice" test "$(grep -c "staying on TinyCC" err)" = 1
 TENON_CLANG=/nonexistent given "llvm without clang" 1 sql bank.lua --jit llvm -c "select 1"
 says err "needs clang"
+given "a pasted no-break space" 1 sql bank.lua -c $'select\xc2\xa01'
+says err "U+00A0"
+
 finish
