@@ -33,6 +33,9 @@ holds() {
     fi
 }
 
+# Usage: holds WHAT succeeds COMMAND...   Keeps the output of any command, as `given` does.
+succeeds() { "$@" >out 2>err; }
+
 # The whole of standard output is the text on standard input.
 prints() { holds "other output" diff - out; }
 

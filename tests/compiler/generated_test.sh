@@ -7,8 +7,6 @@ source tests/cli/common.sh
 
 strict=(-Wall -Wextra -Wconversion -Wpedantic -Wshadow -Werror -I. "-I$top/runtime/include")
 
-succeeds() { "$@" >out 2>err; }
-
 # Usage: is_clean SCHEMA FLAG
 is_clean() {
     local name compiler
@@ -23,10 +21,10 @@ is_clean() {
 
 # Sanitizers change nothing here, and optimising is slow.
 if [[ -z ${SANITIZE:-} ]]; then
-    is_clean examples/shop/shop.lua -O2
+    is_clean examples/shop/shop.lua -fsyntax-only
     is_clean tests/runtime/hot_keys.lua -fsyntax-only
     is_clean tests/runtime/contracts.lua -fsyntax-only
-    is_clean tests/timelines/bank.lua -fsyntax-only
+    is_clean tests/timelines/bank.lua -O2
     is_clean tests/timelines/names.lua -O2
 fi
 

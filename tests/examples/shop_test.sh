@@ -5,9 +5,6 @@ build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh
 
-# Usage: succeeds COMMAND...
-succeeds() { "$@" >out 2>err; }
-
 given "the shop as an application" 0 compile "$top/examples/shop/shop.lua" -o .
 read -ra flags < <(PKG_CONFIG_PATH=$build pkg-config --cflags --libs tenon)
 holds "it to link" succeeds "${CC:-cc}" -I. "$top/examples/shop/main.c" shop.c "${flags[@]}" -o shop
@@ -32,8 +29,7 @@ holds "it to run" succeeds ./bank
 prints <<<"the bank holds 9.90"
 
 title="the demo"
-demo() { (cd "$top" && DEMO_SECONDS=0.2 bash examples/demo.sh); }
-holds "it to run" succeeds demo
+holds "it to run" succeeds env -C "$top" DEMO_SECONDS=0.2 bash examples/demo.sh
 says out "2 passed, 0 failed"
 says out "verify: ok"
 finish
