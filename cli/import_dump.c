@@ -29,7 +29,7 @@ typedef struct dump_reader {
     bytes window; /* what is not yet read starts at `at` */
     size_t at;
     size_t line_number;
-    char line_end; /* the last byte of the first line; until then 0 */
+    char line_end;    /* the last byte of the first line; until then 0 */
     bool has_returns; /* the first line ends in one */
 
     bytes sql; /* the statement so far */
@@ -44,7 +44,8 @@ typedef struct dump_reader {
 static bool fail(dump_reader *self, size_t line, const char *cause)
 {
     progress_clear(&self->bar);
-    if (!self->failed) fprintf(cli_errors(), "%s:%zu: error: %s\n", self->import->path, line, cause);
+    if (!self->failed)
+        fprintf(cli_errors(), "%s:%zu: error: %s\n", self->import->path, line, cause);
     self->failed = true;
     return false;
 }
@@ -63,7 +64,8 @@ static bool fill_window(dump_reader *self)
     size_t count = text_input_read(self->input, window->data + window->size, READ_BYTES);
     window->size += count;
     window->data[window->size] = '\0';
-    if (count == 0 && text_input_failure(self->input)) return fail(self, self->line_number + 1, text_input_failure(self->input));
+    if (count == 0 && text_input_failure(self->input))
+        return fail(self, self->line_number + 1, text_input_failure(self->input));
     return count > 0;
 }
 
@@ -85,7 +87,8 @@ static char *next_line(dump_reader *self)
     size_t size = 0;
     char *end;
 
-    while (!(end = memchr(self->window.data + self->at + size, self->line_end, self->window.size - self->at - size))) {
+    while (!(end = memchr(self->window.data + self->at + size, self->line_end,
+                          self->window.size - self->at - size))) {
         size = self->window.size - self->at;
         if (fill_window(self)) continue;
         if (size == 0 || self->failed) return NULL;
@@ -96,7 +99,8 @@ static char *next_line(dump_reader *self)
     self->at += size + (end != NULL);
     size -= self->has_returns && size > 0 && line[size - 1] == '\r';
     line[size] = '\0';
-    if (++self->line_number % LINES_BETWEEN_DRAWS == 0) progress_show(&self->bar, text_input_offset(self->input), self->line_number);
+    if (++self->line_number % LINES_BETWEEN_DRAWS == 0)
+        progress_show(&self->bar, text_input_offset(self->input), self->line_number);
     if (source_valid_prefix(line, size) == size) return line;
     fail(self, self->line_number, "this is not UTF-8 text: name its encoding with --encoding");
     return NULL;
@@ -120,7 +124,9 @@ static char read_code(char **at, int base, int most)
 {
     char digits[4] = "";
 
-    for (int count = 0; count < most && (base == 8 ? **at >= '0' && **at <= '7' : isxdigit((unsigned char)**at)); count++)
+    for (int count = 0;
+         count < most && (base == 8 ? **at >= '0' && **at <= '7' : isxdigit((unsigned char)**at));
+         count++)
         digits[count] = *(*at)++;
     return (char)strtol(digits, NULL, base);
 }
@@ -141,7 +147,8 @@ static ddl_cell read_field(const ddl_rows *rows, char **at, bool *is_text)
 {
     char *start = *at, *from = start, *to = start;
     size_t null_size = strlen(rows->null_text);
-    bool is_null = strncmp(start, rows->null_text, null_size) == 0 && (!start[null_size] || start[null_size] == rows->delimiter);
+    bool is_null = strncmp(start, rows->null_text, null_size) == 0 &&
+                   (!start[null_size] || start[null_size] == rows->delimiter);
     bool escaped = false;
 
     while (*from && *from != rows->delimiter) {
@@ -155,7 +162,8 @@ static ddl_cell read_field(const ddl_rows *rows, char **at, bool *is_text)
     }
     *at = *from ? from + 1 : NULL;
     *to = '\0';
-    if (escaped) *is_text &= source_valid_prefix(start, (size_t)(to - start)) == (size_t)(to - start);
+    if (escaped)
+        *is_text &= source_valid_prefix(start, (size_t)(to - start)) == (size_t)(to - start);
     return (ddl_cell){is_null ? CELL_NULL : CELL_TEXT, start};
 }
 
@@ -169,11 +177,14 @@ static void read_data_line(void *context)
 
     while (at && count <= wanted) cells[count++] = read_field(&self->rows, &at, &is_text);
     if (count != wanted)
-        ddl_remark(&self->import->schema, self->line_number, "this row is left out: it has too %s fields", count < wanted ? "few" : "many");
+        ddl_remark(&self->import->schema, self->line_number,
+                   "this row is left out: it has too %s fields", count < wanted ? "few" : "many");
     else if (!is_text)
-        ddl_remark(&self->import->schema, self->line_number, "this row is left out: an escape in it is not UTF-8");
+        ddl_remark(&self->import->schema, self->line_number,
+                   "this row is left out: an escape in it is not UTF-8");
     else
-        self->failed |= !import_row(self->import, self->scratch, &self->rows, cells, self->line_number);
+        self->failed |=
+            !import_row(self->import, self->scratch, &self->rows, cells, self->line_number);
 }
 
 static void read_copy_data(dump_reader *self)
@@ -182,7 +193,8 @@ static void read_copy_data(dump_reader *self)
 
     while ((self->data_line = next_line(self)) && strcmp(self->data_line, "\\.") != 0)
         if (self->rows.table && !in_scratch(self, read_data_line)) return;
-    if (!self->data_line) fail(self, first, "the data of this COPY has no \\. at its end: the dump is cut short");
+    if (!self->data_line)
+        fail(self, first, "the data of this COPY has no \\. at its end: the dump is cut short");
 }
 
 /* ---- Statements ---- */
@@ -203,10 +215,14 @@ static void read_statement(void *context)
 
     self->outcome = DDL_DONE;
     if (self->sql.data[start] == ';') return;
-    self->outcome = ddl_read(&self->import->schema, self->scratch, self->sql.data + start, self->splitter.at - start, line, &self->rows);
+    self->outcome = ddl_read(&self->import->schema, self->scratch, self->sql.data + start,
+                             self->splitter.at - start, line, &self->rows);
     if (self->outcome == DDL_COPY) read_copy_data(self);
     for (size_t row = 0; row < rows->lines.count && !self->failed; row++)
-        self->failed = !import_row(self->import, self->scratch, rows, rows->columns.count ? rows->cells.items + row * rows->columns.count : NULL, rows->lines.items[row]);
+        self->failed =
+            !import_row(self->import, self->scratch, rows,
+                        rows->columns.count ? rows->cells.items + row * rows->columns.count : NULL,
+                        rows->lines.items[row]);
 }
 
 static void append_line(dump_reader *self, const char *line)
@@ -243,14 +259,18 @@ static void read_whole_statements(dump_reader *self)
     }
 }
 
-static void read_backslash_line(const dump_reader *self, const char *line)
+static void read_backslash_line(dump_reader *self, const char *line)
 {
     static const char *const harmless[] = {"\\restrict", "\\unrestrict", "\\echo", "\\timing"};
     size_t size = strcspn(line, " \t");
 
     for (size_t i = 0; i < sizeof harmless / sizeof *harmless; i++)
         if (strlen(harmless[i]) == size && memcmp(harmless[i], line, size) == 0) return;
-    ddl_remark(&self->import->schema, self->line_number, "left out: %s", line);
+    bool connects = size > 1 && strncmp(line, "\\connect", size) == 0;
+    if (connects && self->import->schema.relations.count)
+        fail(self, self->line_number, "the dump goes on to another database: dump each by itself");
+    else
+        ddl_remark(&self->import->schema, self->line_number, "left out: %s", line);
 }
 
 /* The last statement needs no semicolon, but must be whole. */
@@ -260,7 +280,9 @@ static void read_rest(dump_reader *self)
 
     append_line(self, ";");
     read_whole_statements(self);
-    if (!is_between_statements(self)) fail(self, line, "this statement does not end: the dump is cut short, or a quote is not closed");
+    if (!is_between_statements(self))
+        fail(self, line,
+             "this statement does not end: the dump is cut short, or a quote is not closed");
 }
 
 static void read_lines(dump_reader *self)
@@ -291,7 +313,8 @@ static const char *declared_encoding(arena *memory, tenon_text head)
     at += sizeof setting - 1;
     char *name = arena_string(memory, at, strcspn(at, "'"));
     for (char *mark = name; (mark = strchr(mark, '_'));) *mark = '-';
-    if (strncasecmp(name, "WIN", 3) == 0 && isdigit((unsigned char)name[3])) name = arena_format(memory, "CP%s", name + 3);
+    if (strncasecmp(name, "WIN", 3) == 0 && isdigit((unsigned char)name[3]))
+        name = arena_format(memory, "CP%s", name + 3);
     return strcasecmp(name, "UTF8") != 0 && text_input_knows(name) ? name : NULL;
 }
 
@@ -299,8 +322,10 @@ static bool check_format(dump_reader *self)
 {
     tenon_text head = text_input_head(self->input);
 
-    if (head.size >= 5 && (memcmp(head.data, "PGDMP", 5) == 0 || memcmp(head.data, "toc.d", 5) == 0))
-        return fail(self, 1, "this is an archive, not SQL: convert it with `pg_restore -f dump.sql`");
+    if (head.size >= 5 &&
+        (memcmp(head.data, "PGDMP", 5) == 0 || memcmp(head.data, "toc.d", 5) == 0))
+        return fail(self, 1,
+                    "this is an archive, not SQL: convert it with `pg_restore -f dump.sql`");
     if (head.size >= 2 && memcmp(head.data, "\x1f\x8b", 2) == 0)
         return fail(self, 1, "this file is compressed: unpack it with gunzip");
     return true;
@@ -315,11 +340,14 @@ bool import_read_dump(importer *self, const char *encoding)
     stat(self->path, &about);
     reader.bar = progress_start("reading", (uint64_t)about.st_size);
     reader.bar.enabled &= about.st_size > 0;
-    text_input_declare(reader.input, encoding ? encoding : declared_encoding(self->memory, text_input_head(reader.input)));
+    text_input_declare(reader.input,
+                       encoding ? encoding
+                                : declared_encoding(self->memory, text_input_head(reader.input)));
     if (check_format(&reader)) read_lines(&reader);
     progress_clear(&reader.bar);
     if (text_input_is_guessed(reader.input))
-        ddl_remark(&self->schema, 1, "the file is not UTF-8, and is read as Windows-1252; --encoding names another");
+        ddl_remark(&self->schema, 1,
+                   "the file is not UTF-8, and is read as Windows-1252; --encoding names another");
     text_input_close(reader.input);
     free(reader.window.data);
     free(reader.sql.data);

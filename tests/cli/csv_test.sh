@@ -69,6 +69,12 @@ paid| Yes ||t
 paid|FALSCH||f
 END
 
+printf '"id","item"\n"1",""\n' >sale.csv
+given "a file that quotes everything" 0 "${show[@]}"
+says err "give --null ''"
+printf 'id;unit_price\n1;9.90\n2;1.234\n' >sale.csv
+given "semicolons with decimal points" 0 "${show[@]}"
+says out "2,,1.234,"
 printf 'id,unit_price\n1,1.250\n2,"2,5"\n' >sale.csv
 given "a point and a comma in one file" 1 "${show[@]}"
 says err "sale.csv:3:3: error"
