@@ -72,6 +72,13 @@ tenon_status tenon_checkpoint(tenon_db *db, tenon_error *error)
     return hand_over(checkpoint_take(db->log, &own), &own, error);
 }
 
+tenon_status tenon_run_checkpoint(tenon_connection *conn)
+{
+    tenon_db *db = connection_of(conn)->db;
+
+    return db->log ? tenon_checkpoint(db, tenon_error_of(conn)) : TENON_OK;
+}
+
 tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *error)
 {
     tenon_error own;

@@ -209,13 +209,16 @@ TENON_API int64_t tenon_now(tenon_connection *conn);
 TENON_API tenon_value tenon_field_get(const tenon_field *field, const void *structure);
 TENON_API void tenon_field_set(const tenon_field *field, void *structure, const tenon_value *value);
 
-/* ---- For changing a stored database's schema ---- */
+/* ---- Stored databases, and changing their schemas ---- */
 
 /*
  * The tenon_program.source that the database in `path` recorded, as one text for the caller to
  * free(). The database may be open. A path without one is undefined_file.
  */
 TENON_API tenon_status tenon_recorded_source(const char *path, char **source, tenon_error *error);
+
+/* The statement `checkpoint`. Without a directory, it has nothing to do. */
+TENON_API tenon_status tenon_run_checkpoint(tenon_connection *conn);
 
 /* The greatest value that a sequence has given or skipped. */
 TENON_API int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence);
