@@ -126,8 +126,10 @@ static uint64_t finish_on_sqlite(void *database)
     return tpcc_on_sqlite.finish(database);
 }
 
-const bench_engine
-    durable_sync = {"tenon-sync", false, open_sync, run_on_tenon, finish_on_tenon},
-    durable_in_flight = {"tenon-in-flight", false, open_in_flight, run_in_flight, finish_on_tenon},
-    durable_async = {"tenon-async", false, open_async, run_on_tenon, finish_on_tenon},
-    durable_sqlite = {"sqlite-wal-full", false, open_sqlite, run_on_sqlite, finish_on_sqlite};
+const bench_engine durable_sync = {"tenon-sync", false, open_sync, run_on_tenon, finish_on_tenon},
+                   durable_in_flight = {"tenon-in-flight", false, open_in_flight, run_in_flight,
+                                        finish_on_tenon},
+                   durable_async = {"tenon-async", false, open_async, run_on_tenon,
+                                    finish_on_tenon},
+                   durable_sqlite = {"sqlite-wal-full", false, open_sqlite, run_on_sqlite,
+                                     finish_on_sqlite};

@@ -34,7 +34,8 @@ static void measure_modes(void)
     for (size_t round = 0; round < ROUNDS; round++)
         for (size_t i = 0; i < ENGINE_COUNT; i++)
             rates[i][round] = bench_time(&workload, engines[i], &options);
-    for (size_t i = 0; i < ENGINE_COUNT; i++) qsort(rates[i], ROUNDS, sizeof(double), compare_rates);
+    for (size_t i = 0; i < ENGINE_COUNT; i++)
+        qsort(rates[i], ROUNDS, sizeof(double), compare_rates);
 
     printf("\nMedians and ranges of %d runs of %d s. In flight are up to %d commits.\n", ROUNDS,
            SECONDS, COMMITS_IN_FLIGHT);
@@ -42,8 +43,8 @@ static void measure_modes(void)
     for (size_t i = 0; i < ENGINE_COUNT; i++) {
         double median = rates[i][ROUNDS / 2];
 
-        printf("%-16s %9.0f (%8.0f to %8.0f) %10.3f %10.2f\n", engines[i]->name, median, rates[i][0],
-               rates[i][ROUNDS - 1], median / rates[MEMORY][ROUNDS / 2],
+        printf("%-16s %9.0f (%8.0f to %8.0f) %10.3f %10.2f\n", engines[i]->name, median,
+               rates[i][0], rates[i][ROUNDS - 1], median / rates[MEMORY][ROUNDS / 2],
                median / rates[SQLITE][ROUNDS / 2]);
     }
 }
@@ -100,7 +101,8 @@ int main(int argc, char **argv)
     bool recovery = argc == 2 || (argc == 3 && strcmp(argv[2], "recovery") == 0);
 
     if ((!modes && !recovery) || argv[1][0] == '-') {
-        printf("usage: %s FOLDER [modes|recovery]\n\nFOLDER lies on the disk to measure.\n", argv[0]);
+        printf("usage: %s FOLDER [modes|recovery]\n\nFOLDER lies on the disk to measure.\n",
+               argv[0]);
         return argc == 2 && strcmp(argv[1], "--help") == 0 ? EXIT_SUCCESS : 2;
     }
     setvbuf(stdout, NULL, _IOLBF, 0);

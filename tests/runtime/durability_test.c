@@ -120,7 +120,8 @@ static void a_log_that_is_cut_short_or_missing_is_damage(void **state)
     ++*size;
 
     int home = platform_files->open(FILE_HERE, "db", FILE_DIRECTORY);
-    for (const char *const *name = (const char *[]){FIRST_SEGMENT, "checkpoint", NULL}; *name; name++) {
+    for (const char *const *name = (const char *[]){FIRST_SEGMENT, "checkpoint", NULL}; *name;
+         name++) {
         platform_files->rename(home, *name, "elsewhere");
         assert_int_equal(reopen((tenon_options){0}), TENON_DATA_CORRUPTED);
         assert_says(error.message, *name);
@@ -235,7 +236,8 @@ static void async_commits_become_durable_unasked(void **state)
 {
     (void)state;
     assert_int_equal(
-        reopen((tenon_options){.durability = TENON_DURABILITY_ASYNC, .async_window_ms = 1}), TENON_OK);
+        reopen((tenon_options){.durability = TENON_DURABILITY_ASYNC, .async_window_ms = 1}),
+        TENON_OK);
     advance(3);
     while (tenon_durable_position(db) < tenon_commit_position(conn)) platform_sleep_ns(100000);
     die();
@@ -277,7 +279,8 @@ static void a_reader_follows_the_log_across_segments(void **state)
     (void)state;
     advance(2);
     uint64_t position = tenon_commit_position(conn);
-    assert_int_equal(log_reader_open(&reader, &db->log->home, db->log->id, position, &error), TENON_OK);
+    assert_int_equal(log_reader_open(&reader, &db->log->home, db->log->id, position, &error),
+                     TENON_OK);
     for (int round = 0; round < 3; round++) {
         advance(4);
         while (position < tenon_durable_position(db)) {
@@ -297,13 +300,15 @@ static void mistakes_in_opening_are_told_apart(void **state)
     char *source;
 
     (void)state;
-    assert_int_equal(tenon_open(&journal_plans_program, &(tenon_options){.path = "db"}, &second, NULL),
-                     TENON_OBJECT_IN_USE);
+    assert_int_equal(
+        tenon_open(&journal_plans_program, &(tenon_options){.path = "db"}, &second, NULL),
+        TENON_OBJECT_IN_USE);
     assert_int_equal(tenon_recorded_source("db", &source, NULL), TENON_OK);
     assert_says(source, "table \"author\"");
     free(source);
     assert_int_equal(tenon_recorded_source("none", &source, NULL), TENON_UNDEFINED_FILE);
-    assert_int_equal(reopen((tenon_options){.path = "none", .must_exist = true}), TENON_UNDEFINED_FILE);
+    assert_int_equal(reopen((tenon_options){.path = "none", .must_exist = true}),
+                     TENON_UNDEFINED_FILE);
     assert_int_equal(reopen((tenon_options){.path = ""}), TENON_INVALID_PARAMETER_VALUE);
     assert_int_equal(reopen((tenon_options){.durability = 9}), TENON_INVALID_PARAMETER_VALUE);
 

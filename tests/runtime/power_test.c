@@ -33,8 +33,8 @@ static void expect(trial *self, bool holds, const char *fault)
 
 static bool open_database(trial *self)
 {
-    static const tenon_durability modes[STYLE_COUNT] = {[ASYNC] = TENON_DURABILITY_ASYNC,
-                                                        [OFF] = TENON_DURABILITY_OFF};
+    static const tenon_durability modes[STYLE_COUNT] = {
+        [ASYNC] = TENON_DURABILITY_ASYNC, [OFF] = TENON_DURABILITY_OFF};
     tenon_options options = {.path = "db", .durability = modes[self->style]};
 
     if (self->style == IN_FLIGHT) options.checkpoint_bytes = 4000;
@@ -66,7 +66,8 @@ static bool advance(trial *self)
 
     if (journal_advance(self->conn, &self->told, &self->steps) != TENON_OK) {
         expect(self, disk_has_faulted(), "a commit fails for no reason");
-        expect(self, journal_plans_advance(self->conn, NULL) != TENON_OK, "a write follows a failure");
+        expect(self, journal_plans_advance(self->conn, NULL) != TENON_OK,
+               "a write follows a failure");
         return false;
     }
     expect(self, !stopped, "a commit succeeds after the log has failed");
@@ -76,7 +77,8 @@ static bool advance(trial *self)
         tenon_when_durable(self->conn, on_durable, &self->notices[self->steps]);
     } else if (self->style == SYNC ||
                (self->steps % 3 == 0 &&
-                tenon_wait_durable(self->db, tenon_commit_position(self->conn), NULL) == TENON_OK)) {
+                tenon_wait_durable(self->db, tenon_commit_position(self->conn), NULL) ==
+                    TENON_OK)) {
         journal_raise(&self->told.steps, self->steps);
     }
     return true;
@@ -111,7 +113,8 @@ static bool live(trial *self, disk_faults faults, bool whole_workload)
 {
     disk_set_faults(faults);
     if (open_database(self) && whole_workload) run_workload(self);
-    for (int i = 0; self->db && !whole_workload && i < REOPENED_STEPS && advance(self); i++) continue;
+    for (int i = 0; self->db && !whole_workload && i < REOPENED_STEPS && advance(self); i++)
+        continue;
     tenon_close(self->db);
     expect(self, disk_open_handles() == 0, "a file stays open");
     if (!disk_has_faulted()) journal_raise(&self->told.steps, self->steps);
@@ -182,7 +185,8 @@ static void assert_holds(style chosen, disk_faults faults)
 static void a_power_cut_at_any_write_or_sync_loses_nothing_acknowledged(void **state)
 {
     (void)state;
-    for (style chosen = SYNC; chosen < STYLE_COUNT; chosen++) assert_holds(chosen, (disk_faults){0});
+    for (style chosen = SYNC; chosen < STYLE_COUNT; chosen++)
+        assert_holds(chosen, (disk_faults){0});
 }
 
 static void a_failure_of_any_call_loses_nothing_acknowledged(void **state)

@@ -327,9 +327,9 @@ static int remove_file(int directory, const char *name)
 
 void disk_install(uint64_t seed)
 {
-    static const file_system calls = {open_file,      close_file,     file_size,      read_file,
-                                      write_file,     truncate_file,  sync_file,      make_directory,
-                                      lock_directory, list_directory, rename_file,    remove_file,
+    static const file_system calls = {open_file,      close_file,     file_size,   read_file,
+                                      write_file,     truncate_file,  sync_file,   make_directory,
+                                      lock_directory, list_directory, rename_file, remove_file,
                                       sync_directory};
 
     if (real_files) disk_remove();
