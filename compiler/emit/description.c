@@ -1,5 +1,6 @@
 #include "compiler/emit/description.h"
 
+#include <inttypes.h>
 #include <string.h>
 
 /* Keeps an item on its line. */
@@ -148,8 +149,29 @@ static void print_table(buffer *out, const catalog_table *table)
     }
 }
 
+/* The schema's own C is part of the meaning of the checks and views that may call it. */
+static void print_functions(buffer *out, const catalog *model)
+{
+    uint64_t hash = 0xcbf29ce484222325U;
+    bool called = false;
+
+    LIST_EACH (function, model->c.functions) {
+        if (!function->is_pure) continue;
+        LIST_EACH (view, model->views)
+            called |= strcasestr(view->query.text, function->name.text) != NULL;
+        LIST_EACH (table, model->tables)
+            LIST_EACH (check, table->checks)
+                called |= strcasestr(check->condition.text, function->name.text) != NULL;
+    }
+    if (!called) return;
+    for (const char *at = model->c.text; *at; at++)
+        hash = (hash ^ (unsigned char)*at) * 0x100000001b3U;
+    buffer_printf(out, "functions in C whose text has the hash %016" PRIx64 "\n", hash);
+}
+
 void description_print(const catalog *model, buffer *out)
 {
+    print_functions(out, model);
     LIST_EACH (table, model->tables) print_table(out, table);
     LIST_EACH (view, model->views) {
         print_name(out, view->assertion ? "assertion " : "view ", view->name.text);

@@ -77,7 +77,10 @@ for tier in tcc llvm; do
     prints < <(printf '%s\n' a 1 b 2 '' 5)
 done
 
+given "a stored database" 0 sql "$shop" --allow-c --db stored -c "insert into sale values (1, 8, 'a')"
 sed -i 's/0\.25/0.5/' 'the schema/own/rates.h'
+given "its view would change its meaning" 1 sql "$shop" --allow-c --db stored -c "table taxes"
+says err "functions in C"
 given "a changed header misses the cache" 0 sql "$shop" --allow-c --jit llvm --format csv -c "
     insert into sale values (1, 8, 'é'), (2, null, null); select tax from taxes where id = 1"
 prints < <(printf '%s\n' tax 2)
