@@ -10,3 +10,6 @@ read_globals = {
   "params", "rows", "let", "each", "when", "fail", "result",
   "setup", "mix",
 }
+
+-- Definitions for editors, without bodies.
+files["dsl/annotations"] = { ignore = { "1", "21" } }

@@ -51,7 +51,7 @@ EXTRA_TARGETS :=
 # It exports thousands of short names, so libtenon-jit takes it in and hides them.
 BUNDLED_LIBS := -l:libpg_query.a
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv
+LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv -ledit
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a tenon.pc tenon-jit.pc)

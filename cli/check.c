@@ -16,6 +16,7 @@ static tenon_status check_setups(void *context, diagnostics *found, tenon_error 
                 command.kind == COMMAND_NONE)
                 compiler_statement(found->memory, schema->planned, sql, found);
         }
+    compiler_advise(found->memory, schema->planned, found);
     return TENON_OK;
 }
 
@@ -27,7 +28,7 @@ static cli_exit check(const cli_arguments *given)
 const cli_command cli_check = {
     .name = "check",
     .synopsis = "FILES",
-    .summary = "Reports every mistake in the files, with its place",
+    .summary = "Reports every mistake in the files, with its place, and warns of what will be slow",
     .example = "tenon check shop.lua",
     .options = SCHEMA_OPTIONS,
     .run = check,

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static const compiler_format formats[] = {EXPLAIN_TEXT, EXPLAIN_C};
+static const compiler_format formats[] = {EXPLAIN_TEXT, EXPLAIN_DOT, EXPLAIN_C};
 
 static const char *explain_procedure(const engine_job *job, const char *name, diagnostics *found)
 {
@@ -31,8 +31,10 @@ static tenon_status print_plan(void *context, diagnostics *found, tenon_error *e
 {
     const engine_job *job = context;
     const char *sql = job->given->values[OPTION_COMMAND];
-    const char *plan = sql ? explain_statement(job, sql, found)
-                           : explain_procedure(job, job->given->values[OPTION_PROCEDURE], found);
+    const char *procedure = job->given->values[OPTION_PROCEDURE];
+    const char *plan = sql         ? explain_statement(job, sql, found)
+                       : procedure ? explain_procedure(job, procedure, found)
+                                   : compiler_draw_schema(found->memory, job->schema.planned);
 
     if (!plan) return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED, "there is no such plan");
     fputs(plan, stdout);
@@ -41,18 +43,22 @@ static tenon_status print_plan(void *context, diagnostics *found, tenon_error *e
 
 static cli_exit explain(const cli_arguments *given)
 {
-    if (!given->values[OPTION_COMMAND] == !given->values[OPTION_PROCEDURE])
-        return cli_bad_usage(given->command, "give either -c or --procedure");
+    const char *sql = given->values[OPTION_COMMAND], *procedure = given->values[OPTION_PROCEDURE];
+
+    if (sql && procedure) return cli_bad_usage(given->command, "give -c or --procedure, not both");
+    if (!sql && !procedure && formats[given->format] != EXPLAIN_DOT)
+        return cli_bad_usage(given->command,
+                             "give -c or --procedure, or --format dot to draw the schema");
     return engine_with_schema(given, engine_default_name(given), print_plan);
 }
 
 const cli_command cli_explain = {
     .name = "explain",
-    .synopsis = "FILES (-c SQL | --procedure P) [--format text|c]",
-    .summary = "Shows a pipeline: its write, its flagged scans, and where the bit is checked",
+    .synopsis = "FILES [-c SQL | --procedure P] [--format text|dot|c]",
+    .summary = "Shows a pipeline (its write, flagged scans and bit checks), or draws the schema",
     .example = "tenon explain shop.lua -c 'delete from orders where id = 7'",
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_PROCEDURE) |
                OPTION_BIT(OPTION_FORMAT) | SCHEMA_OPTIONS,
-    .formats = "text|c",
+    .formats = "text|dot|c",
     .run = explain,
 };

@@ -76,6 +76,22 @@ static void read_stream(script *reader)
     reader->file.size = kept;
 }
 
+/* Ctrl-C drops the statement so far. */
+static void read_terminal(script *reader, const char *question)
+{
+    const char *line = prompt_read(reader->terminal, question);
+
+    if (!line) {
+        end_input(reader);
+        return;
+    }
+    size_t size = *line ? reader->file.size : reader->at;
+    reader->file.size = size + strlen(line);
+    reader->bytes = cli_reserve(reader->bytes, &reader->capacity, reader->file.size + 1, 1);
+    reader->file.text = reader->bytes;
+    memcpy(reader->bytes + size, line, strlen(line) + 1);
+}
+
 static bool read_whole(script *reader, arena *memory)
 {
     diagnostics found = {.memory = memory};
@@ -125,19 +141,38 @@ static script_statement make_statement(const source_file *file, size_t start, si
     return statement;
 }
 
+static void read_more(script *reader, sql_splitter *splitter)
+{
+    const char *question = splitter->started ? "  ...> " : "tenon> ";
+
+    /* Either may take back text that has been split. */
+    if (reader->terminal || reader->file.size < sizeof byte_order_mark)
+        *splitter = (sql_splitter){0};
+    if (reader->terminal) {
+        read_terminal(reader, question);
+        return;
+    }
+    if (reader->interactive) fputs(question, cli_errors());
+    read_stream(reader);
+}
+
 /* Finds where the next statement's text ends, reading as little as it can. */
 static size_t find_end(script *reader)
 {
     const source_file *file = &reader->file;
-    sql_splitter splitter = {0};
 
-    while (!sql_split(&splitter, file->text + reader->at, file->size - reader->at)) {
+    for (sql_splitter splitter = {0};; read_more(reader, &splitter)) {
+        size_t start = sql_skip_blanks(file->text, file->size, reader->at);
+
+        if (reader->takes_backslashes && start < file->size && file->text[start] == '\\') {
+            const char *end = memchr(file->text + start, '\n', file->size - start);
+
+            if (end) return (size_t)(end - file->text);
+        } else if (sql_split(&splitter, file->text + reader->at, file->size - reader->at)) {
+            return reader->at + splitter.at - 1;
+        }
         if (reader->input < 0) return file->size;
-        if (reader->interactive) fputs(splitter.started ? "  ...> " : "tenon> ", cli_errors());
-        if (file->size < sizeof byte_order_mark) splitter = (sql_splitter){0};
-        read_stream(reader);
     }
-    return reader->at + splitter.at - 1;
 }
 
 bool script_next(script *reader, script_statement *statement)

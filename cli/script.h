@@ -2,13 +2,15 @@
 #ifndef CLI_SCRIPT_H
 #define CLI_SCRIPT_H
 
-#include "catalog/diagnostics.h"
+#include "cli/prompt.h"
 
 typedef struct script {
     source_file file; /* all that has been read; its text may move */
     size_t at;        /* the end of the latest statement */
     bool interactive;
-    bool failed; /* reading did, and has said so */
+    bool takes_backslashes; /* a line that starts with one is a statement, without a `;` */
+    prompt *terminal;       /* reads in the input's place, if set */
+    bool failed;            /* reading did, and has said so */
 
     int input; /* -1 at the end */
     char *bytes;

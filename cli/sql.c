@@ -1,3 +1,4 @@
+#include "cli/backslash.h"
 #include "cli/engine.h"
 #include "cli/format.h"
 #include "cli/shell.h"
@@ -5,6 +6,7 @@
 
 #include <inttypes.h>
 #include <string.h>
+#include <unistd.h>
 
 typedef enum sql_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } sql_format;
 
@@ -110,19 +112,43 @@ static bool run_statement(shell *connections, const script *input,
     return input->interactive;
 }
 
+static bool run_next(shell *connections, const script *input, const script_statement *statement,
+                     backslash_state *settings, printer *out)
+{
+    uint64_t began_ns = cli_now_ns();
+
+    if (input->file.text[statement->start] == '\\') {
+        out->failed |= !backslash_run(settings, &statement->sql);
+        return true;
+    }
+    bool going = run_statement(connections, input, statement);
+    if (settings->timing)
+        fprintf(settings->out, "Time: %.3f ms\n", (double)(cli_now_ns() - began_ns) / 1e6);
+    return going;
+}
+
 static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input)
 {
     printer out = {(sql_format)given->format,
                    .names_places = !input->interactive && !given->values[OPTION_COMMAND],
                    .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
     shell *connections = shell_create(jit, db, print_report, &out);
+    backslash_state settings = {.schema = &jit->schema,
+                                .out = out.format == FORMAT_TABLE ? stdout : stderr};
     script_statement statement;
     bool going = true;
 
-    while (going && script_next(input, &statement))
-        going = run_statement(connections, input, &statement) && !ferror(stdout) &&
+    input->takes_backslashes = true;
+    if (input->input == STDIN_FILENO)
+        input->terminal = prompt_open(given->memory, jit->schema.model);
+    if (input->terminal)
+        fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
+              stderr);
+    while (going && !settings.quitting && script_next(input, &statement))
+        going = run_next(connections, input, &statement, &settings, &out) && !ferror(stdout) &&
                 !(out.failed && given->values[OPTION_BAIL]);
-    if (input->interactive) fputc('\n', cli_errors());
+    prompt_close(input->terminal);
+    if (input->interactive && !settings.quitting) fputc('\n', cli_errors());
     if (going && shell_waiting_step(connections))
         cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
     shell_cancel(connections);

@@ -188,6 +188,11 @@ const compiler_unit *compiler_statement(arena *memory, const compiler_schema *sc
 
 /* ---- Explaining ---- */
 
+static const char *render(outline lines, compiler_format format, const char *title)
+{
+    return format == EXPLAIN_DOT ? outline_dot(&lines, title) : outline_text(&lines);
+}
+
 const char *compiler_explain_statement(arena *memory, const compiler_schema *schema,
                                        const sql_text *text, compiler_format format,
                                        diagnostics *found)
@@ -199,13 +204,26 @@ const char *compiler_explain_statement(arena *memory, const compiler_schema *sch
     if (!statement) return NULL;
     if (format == EXPLAIN_C)
         return finish(owner, statement_routine(owner, statement, &parameters, NULL))->source;
-    return explain_statement(owner, statement);
+    return render(explain_statement(owner, statement), format, explain_on_one_line(memory, text));
 }
 
 const char *compiler_explain_procedure(arena *memory, const compiler_schema *schema,
                                        const catalog_procedure *procedure, compiler_format format)
 {
     if (format == EXPLAIN_C) return compiler_procedure(memory, schema, procedure)->source;
-    return explain_procedure(unit_create(memory, schema),
-                             schema->plan->bound->procedures.items[procedure->ordinal]);
+    return render(explain_procedure(unit_create(memory, schema),
+                                    schema->plan->bound->procedures.items[procedure->ordinal]),
+                  format, procedure->name.text);
+}
+
+const char *compiler_draw_schema(arena *memory, const compiler_schema *schema)
+{
+    return render(describe_schema(memory, schema->plan, false), EXPLAIN_DOT, NULL);
+}
+
+const char *compiler_describe(arena *memory, const compiler_schema *schema, const char *name)
+{
+    outline whole = describe_schema(memory, schema->plan, true);
+
+    return render(describe_part(&whole, name), EXPLAIN_TEXT, NULL);
 }

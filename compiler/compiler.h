@@ -81,12 +81,19 @@ typedef struct compiler_load_target {
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
                                    const compiler_load_target *targets, size_t count);
 
-typedef enum compiler_format { EXPLAIN_TEXT, EXPLAIN_C } compiler_format;
+typedef enum compiler_format { EXPLAIN_TEXT, EXPLAIN_DOT, EXPLAIN_C } compiler_format;
 
 const char *compiler_explain_statement(arena *memory, const compiler_schema *schema,
                                        const sql_text *text, compiler_format format,
                                        diagnostics *found);
 const char *compiler_explain_procedure(arena *memory, const compiler_schema *schema,
                                        const catalog_procedure *procedure, compiler_format format);
+const char *compiler_draw_schema(arena *memory, const compiler_schema *schema); /* in DOT */
+
+/* What is declared under `name`, or "" if nothing is. Without a name, a list of all. */
+const char *compiler_describe(arena *memory, const compiler_schema *schema, const char *name);
+
+/* Warns of procedures that scan a whole table, and of views that will be points of contention. */
+void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *found);
 
 #endif

@@ -7,22 +7,25 @@
 typedef struct explainer {
     arena *memory;
     unit *unit;
-    buffer text;
+    outline out;
     int depth;
+    const sql_step *step;
+    bool first_row;            /* of the join about to be shown is all that is wanted */
     const sql_exprs *computed; /* by the sink of the flagged scans being shown, or NULL */
 } explainer;
 
-static void say(explainer *self, const char *format, ...) PRINTF_LIKE(2, 3);
+static outline_line *say(explainer *self, const char *format, ...) PRINTF_LIKE(2, 3);
 
-static void say(explainer *self, const char *format, ...)
+static outline_line *say(explainer *self, const char *format, ...)
 {
     va_list arguments;
 
-    buffer_printf(&self->text, "%*s", 2 * self->depth, "");
     va_start(arguments, format);
-    buffer_vprintf(&self->text, format, arguments);
+    outline_line *added = outline_add(&self->out, self->depth, OUTLINE_OPERATOR,
+                                      arena_vformat(self->memory, format, arguments));
     va_end(arguments);
-    buffer_append(&self->text, "\n", 1);
+    added->step = self->step;
+    return added;
 }
 
 static const char *marked_columns(explainer *self, const sql_columns *columns, const bool *marked)
@@ -48,6 +51,7 @@ static void explain_subqueries(explainer *self, const sql_expr *expr)
     say(self, "%s%s", expr->kind == SQL_EXISTS ? "exists" : "scalar subquery",
         repeated ? "" : ", once");
     self->depth++;
+    self->first_row = expr->kind == SQL_EXISTS && !expr->query->group;
     explain_query(self, expr->query, repeated);
     self->depth--;
 }
@@ -70,7 +74,8 @@ static const char *index_use(explainer *self, const plan_level *level)
 
 static void explain_join(explainer *self, const plan_join *join);
 
-static void explain_level(explainer *self, const plan_level *level)
+/* With `stops_early`, only its first few rows are wanted. */
+static void explain_level(explainer *self, const plan_level *level, bool stops_early)
 {
     const sql_source *source = level->source;
     const char *outer = level->outer ? "left join: " : "",
@@ -90,11 +95,15 @@ static void explain_level(explainer *self, const plan_level *level)
         self->depth--;
     } else {
         bool bounded = level->equal.count || level->low || level->high;
-        say(self, "%s%s%s %s%s", outer, flagged,
-            level->access == ACCESS_KEY ? "probe"
-            : bounded                   ? "scan"
-                                        : "full scan",
-            source->store->name, index_use(self, level));
+        outline_line *scan = say(self, "%s%s%s %s%s", outer, flagged,
+                                 level->access == ACCESS_KEY ? "probe"
+                                 : bounded                   ? "scan"
+                                                             : "full scan",
+                                 source->store->name, index_use(self, level));
+
+        if (self->computed) scan->role = OUTLINE_FLAGGED;
+        if (level->access == ACCESS_RANGE && !bounded && !(stops_early && !level->matches.count))
+            scan->full_scan = level;
     }
     self->depth++;
     if (self->computed)
@@ -102,9 +111,10 @@ static void explain_level(explainer *self, const plan_level *level)
             self->unit->schema->detect != DETECT_COLUMN
                 ? "whole rows"
                 : marked_columns(self, &source->columns,
-                                 tree_columns_read(self->memory, self->computed, source)));
+                                 tree_columns_read(self->memory, self->computed, source)))
+            ->role = OUTLINE_NOTE;
     if (self->computed && self->unit->schema->detect == DETECT_SCAN)
-        say(self, "check the difference bit");
+        say(self, "check the difference bit")->role = OUTLINE_BIT;
     LIST_EACH (condition, level->matches) explain_subqueries(self, condition);
     LIST_EACH (condition, level->filters) explain_subqueries(self, condition);
     self->depth--;
@@ -112,8 +122,11 @@ static void explain_level(explainer *self, const plan_level *level)
 
 static void explain_join(explainer *self, const plan_join *join)
 {
+    bool stops_early = self->first_row || join->limited;
+
+    self->first_row = false;
     LIST_EACH (condition, join->filters) explain_subqueries(self, condition);
-    LIST_EACH (level, join->levels) explain_level(self, level);
+    LIST_EACH (level, join->levels) explain_level(self, level, stops_early && level_at == 0);
 }
 
 static void explain_query(explainer *self, const sql_query *query, bool repeated)
@@ -142,7 +155,8 @@ static void explain_query(explainer *self, const sql_query *query, bool repeated
 static void explain_bit_check(explainer *self, const char *then)
 {
     say(self, "%s%s",
-        self->unit->schema->detect == DETECT_SCAN ? "" : "check the difference bit, then ", then);
+        self->unit->schema->detect == DETECT_SCAN ? "" : "check the difference bit, then ", then)
+        ->role = OUTLINE_BIT;
 }
 
 static void explain_key_scan(explainer *self, const plan_key_scan *scan)
@@ -156,7 +170,8 @@ static void explain_key_scan(explainer *self, const plan_key_scan *scan)
     const catalog_foreign_key *key = scan->key;
 
     say(self, "foreign key %s, for each %s %s %s", key->name.text, events[scan->role],
-        scan->role == KEY_FIND_ORPHANS ? "from" : "of", scan->row->store->name);
+        scan->role == KEY_FIND_ORPHANS ? "from" : "of", scan->row->store->name)
+        ->role = OUTLINE_BRANCH;
     self->depth++;
     self->computed = &(sql_exprs){(sql_expr **)&scan->match, 1, 1};
     explain_query(self, scan->match->query, true);
@@ -181,28 +196,30 @@ static void explain_delta(explainer *self, const plan_delta *delta)
     say(self, "%s%s %s, for each changed row of %s%s", is_helper ? "a helper of " : "",
         view->view->assertion ? "assertion" : "view", view->name,
         delta->changed->store->view == view->view ? "its helper" : delta->changed->store->name,
-        delta->exists ? " that flips an exists" : "");
+        delta->exists ? " that flips an exists" : "")
+        ->role = OUTLINE_BRANCH;
     self->depth++;
     self->computed = &delta->computed;
-    size_t before = self->text.size;
+    size_t before = self->out.lines.count;
     explain_join(self, delta->join);
     LIST_EACH (guard, delta->branch->guards) explain_subqueries(self, guard);
     LIST_EACH (value, delta->branch->values) explain_subqueries(self, value);
     self->computed = NULL;
-    if (self->text.size > before)
+    if (self->out.lines.count > before)
         explain_bit_check(self, sinks[view->kind]);
     else
-        say(self, "%s", sinks[view->kind]);
+        say(self, "%s", sinks[view->kind])->role = OUTLINE_WRITE;
     self->depth--;
 }
 
 static void explain_target(explainer *self, const plan_store *store, const plan_effect *effect)
 {
-    if (effect->inserts) say(self, "insert into %s", store->name);
-    if (effect->deletes) say(self, "delete from %s", store->name);
+    if (effect->inserts) say(self, "insert into %s", store->name)->role = OUTLINE_WRITE;
+    if (effect->deletes) say(self, "delete from %s", store->name)->role = OUTLINE_WRITE;
     if (effect->sets)
         say(self, "update %s (%s)", store->name,
-            marked_columns(self, &store->columns, effect->sets));
+            marked_columns(self, &store->columns, effect->sets))
+            ->role = OUTLINE_WRITE;
     self->depth++;
     LIST_EACH (check, store->table->checks) {
         bool applies = effect->inserts;
@@ -212,7 +229,8 @@ static void explain_target(explainer *self, const plan_store *store, const plan_
         for (size_t i = 0; effect->sets && i < store->shown_count; i++)
             applies |= read[i] && effect->sets[i];
         if (applies)
-            say(self, "check %s", store->table->declared->checks.items[check_at]->name.text);
+            say(self, "check %s", store->table->declared->checks.items[check_at]->name.text)->role =
+                OUTLINE_NOTE;
     }
     LIST_EACH (index, store->indexes) {
         bool applies = effect->inserts;
@@ -220,7 +238,8 @@ static void explain_target(explainer *self, const plan_store *store, const plan_
         LIST_EACH (part, index->parts) applies |= effect->sets && effect->sets[part.column];
         if (applies)
             say(self, "add to %sindex %s%s%s", index->unique ? "unique " : "", index->name,
-                index->added_for ? ", added for " : "", index->added_for ? index->added_for : "");
+                index->added_for ? ", added for " : "", index->added_for ? index->added_for : "")
+                ->role = OUTLINE_NOTE;
     }
     self->depth--;
 }
@@ -235,7 +254,8 @@ static void explain_write(explainer *self, const sql_statement *statement)
     if (write->join) explain_join(self, write->join);
     if (statement->kind == STATEMENT_INSERT) explain_query(self, write->normal.query, false);
     if (statement->on_conflict)
-        say(self, "flagged probe for a conflicting row, and check the difference bit");
+        say(self, "flagged probe for a conflicting row, and check the difference bit")->role =
+            OUTLINE_BIT;
     if (target) explain_target(self, target, &pipeline->effects[target->number]);
     LIST_EACH (scan, pipeline->cascades) explain_key_scan(self, scan);
     LIST_EACH (store, self->unit->plan->stores)
@@ -262,9 +282,9 @@ static void explain_one(explainer *self, const sql_statement *statement)
         explain_write(self, statement);
 }
 
-static const char *on_one_line(explainer *self, const sql_text *sql)
+const char *explain_on_one_line(arena *memory, const sql_text *sql)
 {
-    buffer words = {.memory = self->memory};
+    buffer words = {.memory = memory};
 
     for (size_t i = 0; i < sql->size; i++) {
         if (!strchr(" \t\r\n", sql->text[i]))
@@ -283,30 +303,32 @@ static void explain_steps(explainer *self, const sql_steps *steps)
         rewriter rewrite = unit_rewriter(self->unit);
 
         if (step->implicit) continue;
-        say(self, "%s: %s", kinds[step->kind], on_one_line(self, step->text));
+        self->step = step;
+        say(self, "%s: %s", kinds[step->kind], explain_on_one_line(self->memory, step->text))
+            ->role = OUTLINE_STEP;
         self->depth++;
         if (step->statement) explain_one(self, step->statement);
         explain_subqueries(self, rewrite_expr(&rewrite, step->condition));
         explain_steps(self, &step->body);
         self->depth--;
         if (!step->otherwise.count) continue;
-        say(self, "otherwise:");
+        say(self, "otherwise:")->role = OUTLINE_STEP;
         self->depth++;
         explain_steps(self, &step->otherwise);
         self->depth--;
     }
 }
 
-const char *explain_statement(unit *owner, const sql_statement *statement)
+outline explain_statement(unit *owner, const sql_statement *statement)
 {
-    explainer self = {.memory = owner->memory, .unit = owner, .text.memory = owner->memory};
+    explainer self = {.memory = owner->memory, .unit = owner, .out.memory = owner->memory};
 
     explain_one(&self, statement);
-    if (!self.text.size) say(&self, "one row, from no table");
-    return buffer_string(&self.text);
+    if (!self.out.lines.count) say(&self, "one row, from no table");
+    return self.out;
 }
 
-const char *explain_procedure(unit *owner, const sql_procedure *procedure)
+outline explain_procedure(unit *owner, const sql_procedure *procedure)
 {
     return explain_statement(owner,
                              &(sql_statement){.kind = STATEMENT_CALL, .procedure = procedure});

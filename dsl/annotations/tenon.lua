@@ -1,0 +1,320 @@
+---@meta
+-- Tenon's DSL, for the Lua language server. Nothing runs this file.
+
+---@alias tenon.SQL string
+
+---@alias tenon.Action
+---| "no action" # the default: refuse, once the statement has ended
+---| "restrict"
+---| "cascade"
+---| "set null"
+---| "set default"
+
+---@alias tenon.Isolation
+---| "read uncommitted"
+---| "read committed"
+---| "repeatable read"
+---| "snapshot" # the default
+---| "serializable"
+
+-- Columns
+
+---@class tenon.KeyOptions
+---@field name? string
+---@field columns? string[] The parent's columns; by default its primary key.
+---@field on_delete? tenon.Action
+---@field on_update? tenon.Action
+---@field deferred? boolean Check at commit, and not after each statement.
+---@field index? boolean With `false` the child gets no index, and changing a parent's key scans it.
+
+---A table's column, or a procedure's parameter. Each method returns a new one.
+---@class tenon.Column
+local Column = {}
+
+---Makes this one column the primary key, and not null.
+---@return tenon.Column
+function Column:primary_key() end
+
+---Refuses null.
+---@return tenon.Column
+function Column:not_null() end
+
+---Lets a parameter be null.
+---@return tenon.Column
+function Column:nullable() end
+
+---Refuses a value that another row has.
+---@return tenon.Column
+function Column:unique() end
+
+---Numbers new rows.
+---@return tenon.Column
+function Column:identity() end
+
+---The value of a column that an insert leaves out. Text needs SQL's quotes: `"'north'"`.
+---@param value tenon.SQL|number|boolean
+---@return tenon.Column
+function Column:default(value) end
+
+---Refuses a row for which the condition is false.
+---@param condition tenon.SQL
+---@return tenon.Column
+function Column:check(condition) end
+
+---A foreign key of this one column.
+---@param parent string
+---@param options? tenon.KeyOptions
+---@return tenon.Column
+function Column:references(parent, options) end
+
+---Indexes the words of this text.
+---@return tenon.Column
+function Column:fulltext() end
+
+---@alias tenon.Type fun(name: string): tenon.Column
+
+---True or false.
+---@param name string
+---@return tenon.Column
+function boolean(name) end
+
+---An integer of 16 bits.
+---@param name string
+---@return tenon.Column
+function smallint(name) end
+
+---An integer of 32 bits.
+---@param name string
+---@return tenon.Column
+function integer(name) end
+
+---An integer of 64 bits.
+---@param name string
+---@return tenon.Column
+function bigint(name) end
+
+---A float of 32 bits.
+---@param name string
+---@return tenon.Column
+function real(name) end
+
+---A float of 64 bits.
+---@param name string
+---@return tenon.Column
+function double(name) end
+
+---UTF-8 of any length, compared by bytes.
+---@param name string
+---@return tenon.Column
+function text(name) end
+
+---Bytes.
+---@param name string
+---@return tenon.Column
+function blob(name) end
+
+---A day.
+---@param name string
+---@return tenon.Column
+function date(name) end
+
+---A time of day, in microseconds.
+---@param name string
+---@return tenon.Column
+function time(name) end
+
+---A day and a time, in microseconds, without a zone.
+---@param name string
+---@return tenon.Column
+function timestamp(name) end
+
+---An instant, in microseconds, stored as UTC.
+---@param name string
+---@return tenon.Column
+function timestamptz(name) end
+
+---A UUID.
+---@param name string
+---@return tenon.Column
+function uuid(name) end
+
+---A number that grows whenever its row is written.
+---@param name string
+---@return tenon.Column
+function rowversion(name) end
+
+---An exact number: `decimal(12, 2) "amount"`.
+---@param precision integer Its digits, at most 38.
+---@param scale? integer Those after the point.
+---@return tenon.Type
+function decimal(precision, scale) end
+
+---Text of at most `length` characters.
+---@param length integer
+---@return tenon.Type
+---@overload fun(name: string): tenon.Column
+function varchar(length) end
+
+---Text that is padded with spaces to `length` characters.
+---@param length integer
+---@return tenon.Type
+---@overload fun(name: string): tenon.Column
+function char(length) end
+
+-- Tables and views
+
+---@class tenon.Constraint
+
+---Column names, each perhaps followed by ` desc`.
+---@class tenon.Key
+---@field [integer] string
+---@field name? string
+
+---@class tenon.ForeignKey: tenon.KeyOptions
+---@field [integer] string The child's columns.
+---@field references string The parent table.
+
+---The columns that identify a row.
+---@param key tenon.Key
+---@return tenon.Constraint
+function primary_key(key) end
+
+---Columns whose values no two rows share.
+---@param key tenon.Key
+---@return tenon.Constraint
+function unique(key) end
+
+---An index, for finding rows and for reading them in order.
+---@param key tenon.Key
+---@return tenon.Constraint
+function index(key) end
+
+---A condition over the row.
+---@param condition tenon.SQL|{ [1]: tenon.SQL, name: string? }
+---@return tenon.Constraint
+function check(condition) end
+
+---A foreign key of any number of columns.
+---@param key tenon.ForeignKey
+---@return tenon.Constraint
+function foreign_key(key) end
+
+---@alias tenon.TableItem tenon.Column|tenon.Constraint|tenon.TableItem[]
+
+---Declares a table: `table "name" { ... }`. It is still Lua's library too.
+---@class tablelib
+---@overload fun(name: string): fun(items: tenon.TableItem[])
+table = {}
+
+---Declares a view, which is stored and kept up to date: `view "name" "SQL"`.
+---@param name string
+---@return fun(query: tenon.SQL|(tenon.SQL|tenon.Constraint)[])
+function view(name) end
+
+---Declares a query that must be empty whenever a transaction commits.
+---@param name string
+---@return fun(query: tenon.SQL)
+function assertion(name) end
+
+-- Procedures
+
+---@class tenon.Command
+
+---@alias tenon.Step tenon.SQL|tenon.Command|tenon.Step[]
+
+---@class tenon.Parameters
+
+---@class tenon.Procedure
+---@field [integer] tenon.Parameters|tenon.Step
+---@field doc? string For the generated header; by default the comments above the declaration.
+---@field isolation? tenon.Isolation
+---@field read_only? boolean
+
+---@class tenon.Branch: tenon.Command
+local Branch = {}
+
+---The steps for when the condition does not hold.
+---@param steps tenon.Step[]
+---@return tenon.Command
+function Branch:otherwise(steps) end
+
+---Declares a procedure: `procedure "name" { ... }`.
+---@param name string
+---@return fun(body: tenon.Procedure)
+function procedure(name) end
+
+---The procedure's parameters, which SQL reads as `:name`.
+---@param parameters tenon.Column[]
+---@return tenon.Parameters
+function params(parameters) end
+
+---A parameter that reads as a table, with `ordinal` counting from 1.
+---@param name string
+---@return fun(columns: tenon.Column[]): tenon.Column
+function rows(name) end
+
+---Binds each column of at most one row as `:name`; null if there is none.
+---@param query tenon.SQL
+---@return tenon.Command
+function let(query) end
+
+---Runs the steps for each row, with its columns bound.
+---@param query tenon.SQL
+---@return fun(steps: tenon.Step[]): tenon.Command
+function each(query) end
+
+---Runs the steps if the condition holds.
+---@param condition tenon.SQL
+---@return fun(steps: tenon.Step[]): tenon.Branch
+function when(condition) end
+
+---Undoes the call with `raise_exception`.
+---@param message string
+---@return tenon.Command
+function fail(message) end
+
+---Returns these rows and ends the call.
+---@param query tenon.SQL
+---@return tenon.Command
+function result(query) end
+
+-- Workloads
+
+---@class tenon.Run
+---@field unique fun(): integer A positive number that no other call in this run gets.
+---@field random fun(least: integer, most: integer): integer
+---@field thread integer Counts from 1.
+---@field threads integer
+
+---@class tenon.Call
+---@field call string The procedure.
+---@field weight? number
+---@field args? fun(run: tenon.Run): table<string, any>
+
+---@class tenon.WorkloadPart
+
+---Declares what `tenon run` runs: `workload "name" { setup { ... }, mix { ... } }`.
+---@param name string
+---@return fun(parts: tenon.WorkloadPart[])
+function workload(name) end
+
+---Statements that run once, before the mix.
+---@param statements tenon.SQL[]
+---@return tenon.WorkloadPart
+function setup(statements) end
+
+---The calls to pick from, by weight.
+---@param calls tenon.Call[]
+---@return tenon.WorkloadPart
+function mix(calls) end
+
+-- Other files
+
+---Runs another DSL file once, and returns what it returns. The path is relative to this file.
+---@param path string
+---@return any
+function include(path) end
+
+---Lets SQL call the functions in a C file. The path is relative to this file.
+---@param path string|{ source: string }
+function functions(path) end
