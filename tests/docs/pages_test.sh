@@ -1,0 +1,40 @@
+#!/usr/bin/env bash
+# Every block of the README, the tutorial and the page on C functions does what it says.
+top=$PWD
+build=$(realpath "${BUILD:-build}")
+# shellcheck source=tests/cli/common.sh
+source tests/cli/common.sh
+
+# Usage: plays PAGE FOLDER
+plays() { (mkdir -p "$2" && cd "$2" && "$top/tests/docs/play" "$1") >out 2>err; }
+
+title="the player itself"
+refuses() { printf '%s\n' '```'"$1" "${@:2}" '```' >page.md && ! plays "$scratch/page.md" .; }
+holds "a failed command to fail" refuses sh false true
+holds "other output to fail" refuses console '$ echo 1' 2
+holds "a block that nothing runs to fail" refuses lua 'x = 1'
+
+# These would build the project from inside its own tests.
+title="blocks that are left to CI"
+while read -r command; do
+    holds "a script in .ci to run: $command" grep -qE -- "^[^#]*$command( |'|$)" "$top"/.ci/{run,try-install}
+done < <(awk '/^```$/ { left = 0 } left && !/^```/ { sub(/ +#.*/, ""); print }
+              /^<!-- run by CI -->$/ { left = 1 }' "$top/README.md" "$top/docs/tutorial.md")
+
+title="the README"
+mkdir -p checkout/docs
+ln -s "$build" checkout/build
+ln -s "$top/examples" checkout/examples
+holds "it to work" plays "$top/README.md" checkout
+says out "the bank holds 9.90"
+
+title="the page on C functions"
+PATH=$build:$PATH holds "it to work" plays "$top/docs/c-functions.md" functions
+
+# An installation does not pass a sanitizer's flags on to applications.
+if [[ -z ${SANITIZE:-} ]]; then
+    title="the tutorial"
+    make -s -C "$top" -o all install BUILD="$build" PREFIX="$scratch/home/.local" >out 2>err
+    HOME=$scratch/home holds "it to work" plays "$top/docs/tutorial.md" home
+fi
+finish
