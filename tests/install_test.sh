@@ -5,10 +5,8 @@ build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh
 
-quietly() { "$@" >out 2>err; }
-
 # With -o, nothing is built again while other tests use it.
-staged() { quietly make -s -C "$top" -o all BUILD="$build" PREFIX=/opt/tenon DESTDIR="$scratch/a stage" "$1"; }
+staged() { succeeds make -s -C "$top" -o all BUILD="$build" PREFIX=/opt/tenon DESTDIR="$scratch/a stage" "$1"; }
 
 title="staging"
 holds "it to work" staged install
@@ -112,11 +110,11 @@ tenon_generate(app notes.lua)
 target_link_libraries(app Tenon::jit)
 END
 title="C++, CMake and the shared JIT"
-holds "configuring" quietly cmake -B app -DCMAKE_PREFIX_PATH="$prefix"
-holds "building" quietly cmake --build app
-holds "running" quietly env LD_DEBUG=files app/app
+holds "configuring" succeeds cmake -B app -DCMAKE_PREFIX_PATH="$prefix"
+holds "building" succeeds cmake --build app
+holds "running" succeeds env LD_DEBUG=files app/app
 says err "$prefix/lib/tenon/tenon-llvm.so"
 echo 'procedure "added" { "delete from note" }' >>'more parts.lua'
-holds "building again" quietly cmake --build app
+holds "building again" succeeds cmake --build app
 says app/tenon/app/notes.h notes_added
 finish
