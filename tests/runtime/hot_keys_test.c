@@ -98,13 +98,14 @@ static void *read_views(void *argument)
 {
     player *self = argument;
     const routines *stored = &self->shared->stored;
+    size_t count = stored->count;
 
     do {
-        size_t chosen = seeded_below(&self->seed, stored->count);
+        size_t chosen = seeded_below(&self->seed, count);
 
         expect_ok(self, "begin", tenon_begin(self->conn, TENON_SNAPSHOT | TENON_READ_ONLY));
         uint64_t first = compare(self, chosen);
-        for (size_t i = 0; i < stored->count; i++) compare(self, i);
+        for (size_t i = 0; i < count; i++) compare(self, i);
         expect_ok(self, "verify", tenon_verify(self->conn));
         if (compare(self, chosen) != first)
             complain(self, stored->items[chosen]->name, "changed within a snapshot");
