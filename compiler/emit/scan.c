@@ -79,6 +79,15 @@ static c_value probe_value(emitter *e, const sql_expr *expr, data_type type, con
     return value;
 }
 
+/* The same for the level's equality `at`, whose null stays in the key if it matches nulls. */
+static c_value equal_value(emitter *e, const plan_level *level, const sql_exprs *exprs, size_t at,
+                           data_type type, const char **null)
+{
+    if (at >= 64 || !(level->null_equals >> at & 1))
+        return probe_value(e, exprs->items[at], type, null);
+    return emit_nearest(&e->eval, emit_value(&e->eval, exprs->items[at]), type);
+}
+
 static data_type part_type(const plan_index *index, size_t part)
 {
     return index->store->columns.items[index->parts.items[part].column].type;
@@ -145,8 +154,8 @@ static stepper step_through_store(emitter *e, const plan_level *level, bool want
                     .columns = stored_values(e, source->store, row)};
     c_value *values = ARENA_ARRAY(e->memory, c_value, level->equal.count + 1);
 
-    LIST_EACH (value, level->equal)
-        values[value_at] = probe_value(e, value, part_type(level->index, value_at), &null);
+    for (size_t i = 0; i < level->equal.count; i++)
+        values[i] = equal_value(e, level, &level->equal, i, part_type(level->index, i), &null);
     line(e->out, "tenon_image %s;", rows.image);
     if (level->access == ACCESS_KEY) {
         rows.first = key_find(e, level->index, values, rows.image, columns_compared(e, source));
@@ -170,11 +179,11 @@ static const char *emit_hash_key(emitter *e, const plan_level *level, const sql_
     c_key_parts parts = {0};
 
     if (!exprs->count) return NULL;
-    LIST_EACH (expr, *exprs) {
-        c_value value = probe_value(e, expr, level->keys.items[expr_at]->type, null);
+    LIST_EACH (key, level->keys) {
+        c_value value = equal_value(e, level, exprs, key_at, key->type, null);
 
-        value.type = level->keys.items[expr_at]->type;
-        LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
+        value.type = key->type;
+        LIST_PUSH(e->memory, parts, (c_key_part){.value = value, .nullable = key->nullable});
     }
     return emit_key(e, "key", &parts);
 }

@@ -90,11 +90,12 @@ static c_value *open_values(nest *loops, const sql_source *source)
 
 void open_stream(nest *loops, sql_source *source)
 {
-    const c_value *columns = source->kind == SOURCE_SERIES ? open_series(loops, source)
-                             : source->kind == SOURCE_ROWS ? open_parameter(loops, source)
-                             : source->kind == SOURCE_VALUES
-                                 ? open_values(loops, source)
-                                 : open_query(loops, source->query, false);
+    const c_value *columns =
+        source->kind == SOURCE_SERIES ? open_series(loops, source)
+        : source->kind == SOURCE_ROWS ? open_parameter(loops, source)
+        : source->kind == SOURCE_VALUES
+            ? open_values(loops, source)
+            : open_query(loops, source->query, tree_is_correlated(loops->e->memory, source->query));
 
     provide_row(loops->e, source, columns, NULL);
 }

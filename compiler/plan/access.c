@@ -2,6 +2,7 @@
 #include "compiler/plan/join.h"
 
 static const double TABLE_ROWS = 100000, ROWS_PER_VALUE = 60, ROWS_PER_HASH = 10, FEW_ROWS = 10;
+static const double ROWS_WITH_NULL = 1000;
 static const double SUBQUERY_ROWS = 50, FURTHER_COLUMN_KEEPS = 0.25, BOUND_KEEPS = 0.2;
 
 static sql_comparison mirrored(sql_comparison comparison)
@@ -51,30 +52,56 @@ static sql_expr *indexed_side(sql_expr *side)
     return is_date ? side->args.items[0] : side;
 }
 
+static void add_term(arena *memory, const access_request *request, access_term term,
+                     access_terms *terms)
+{
+    if (tree_sources_read(term.column, &request->sources) != (uint64_t)1 << request->item) return;
+    if (!is_known(request, term.value)) {
+        if (term.comparison != SQL_EQUAL || term.null_equals || term.value->kind != SQL_COLUMN)
+            return;
+        term.value = value_of(request, term.value);
+        term.derived = true;
+    }
+    /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
+    if (term.value && !(request->join->flagged && tree_has_subquery(term.value)))
+        LIST_PUSH(memory, *terms, term);
+}
+
+static void add_comparison(arena *memory, const access_request *request, sql_expr *conjunct,
+                           access_terms *terms)
+{
+    bool same = conjunct->comparison == SQL_NOT_DISTINCT;
+    sql_comparison comparison = same ? SQL_EQUAL : conjunct->comparison;
+
+    LIST_EACH (column, conjunct->args) {
+        sql_expr *value = conjunct->args.items[1 - column_at];
+
+        add_term(memory, request,
+                 (access_term){conjunct, column, value,
+                               column_at ? mirrored(comparison) : comparison,
+                               same && column->nullable && value->nullable, false},
+                 terms);
+    }
+}
+
+/* Those that match nulls come last, as they cannot probe a unique key. */
 access_terms access_find_terms(arena *memory, const access_request *request)
 {
     access_terms terms = {0};
 
+    LIST_EACH (conjunct, *conjuncts_of(request))
+        if (conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_EQUAL &&
+            conjunct->comparison != SQL_NOT_DISTINCT)
+            add_comparison(memory, request, conjunct, &terms);
     LIST_EACH (conjunct, *conjuncts_of(request)) {
-        if (conjunct->kind != SQL_COMPARE || conjunct->comparison == SQL_NOT_EQUAL ||
-            conjunct->comparison == SQL_NOT_DISTINCT)
-            continue;
-        for (size_t side = 0; side < 2; side++) {
-            access_term term = {
-                conjunct, conjunct->args.items[side], conjunct->args.items[1 - side],
-                side ? mirrored(conjunct->comparison) : conjunct->comparison, false};
-
-            if (tree_sources_read(term.column, &request->sources) != (uint64_t)1 << request->item)
-                continue;
-            if (!is_known(request, term.value)) {
-                if (term.comparison != SQL_EQUAL || term.value->kind != SQL_COLUMN) continue;
-                term.value = value_of(request, term.value);
-                term.derived = true;
-            }
-            /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
-            if (term.value && !(request->join->flagged && tree_has_subquery(term.value)))
-                LIST_PUSH(memory, terms, term);
-        }
+        if (conjunct->kind == SQL_COMPARE && conjunct->comparison == SQL_NOT_DISTINCT)
+            add_comparison(memory, request, conjunct, &terms);
+        if (conjunct->kind != SQL_IS_NULL) continue;
+        sql_expr *column = conjunct->args.items[0];
+        add_term(
+            memory, request,
+            (access_term){conjunct, column, sql_null(memory, column->type), SQL_EQUAL, true, false},
+            &terms);
     }
     return terms;
 }
@@ -159,6 +186,14 @@ static void bound_next_column(const access_request *request, const access_terms 
     if (low && high && !level->equal.count) choice->rows = ROWS_PER_VALUE;
 }
 
+static bool add_equal(arena *memory, plan_level *level, const access_term *term)
+{
+    if (term->null_equals && level->equal.count >= 64) return false;
+    if (term->null_equals) level->null_equals |= (uint64_t)1 << level->equal.count;
+    LIST_PUSH(memory, level->equal, term->value);
+    return true;
+}
+
 static access_choice use_index(arena *memory, const access_request *request,
                                const access_terms *terms, const plan_index *index)
 {
@@ -171,14 +206,17 @@ static access_choice use_index(arena *memory, const access_request *request,
         const access_term *term = find_term(terms, part.column, SQL_EQUAL, SQL_EQUAL);
 
         if (!term) break;
-        LIST_PUSH(memory, level->equal, term->value);
-        if (!term->derived && holds(indexed_side(term->column)->type, term->value->type))
+        if (!add_equal(memory, level, term)) break;
+        if (!term->derived && !term->null_equals &&
+            holds(indexed_side(term->column)->type, term->value->type))
             LIST_PUSH(memory, choice.used, term->conjunct);
-        choice.rows = part_at ? choice.rows * FURTHER_COLUMN_KEEPS : ROWS_PER_VALUE;
+        choice.rows = part_at             ? choice.rows * FURTHER_COLUMN_KEEPS
+                      : term->null_equals ? ROWS_WITH_NULL
+                                          : ROWS_PER_VALUE;
     }
     bool whole = level->equal.count == index->parts.count;
     bool commutes = index->store->kind == STORE_COMMUTING;
-    if (whole && index->unique) {
+    if (whole && index->unique && !level->null_equals) {
         level->access = ACCESS_KEY;
         choice.rows = 1;
         return choice;
@@ -240,10 +278,10 @@ static access_choice spool(arena *memory, const access_terms *terms, const acces
 
     LIST_EACH (term, *terms) {
         if (term.comparison != SQL_EQUAL || !tree_reads_only(memory, source, term.column) ||
-            tree_reads_only(memory, source, term.value))
+            (tree_reads_only(memory, source, term.value) && !term.null_equals) ||
+            !add_equal(memory, &choice.level, &term))
             continue;
         LIST_PUSH(memory, choice.level.keys, term.column);
-        LIST_PUSH(memory, choice.level.equal, term.value);
         if (choice.rows > ROWS_PER_HASH) choice.rows = source->store ? ROWS_PER_HASH : 1;
     }
     return choice;

@@ -10,24 +10,42 @@ static bool reads(const sql_expr *expr, sql_source *source)
     return tree_sources_read(expr, &(sql_sources){&source, 1, 1}) != 0;
 }
 
-/* Whether the condition is null for some row. For a comparison, that needs no scan for each row. */
-static sql_expr *some_row_is_unknown(arena *memory, sql_source *source, sql_expr *condition)
+static sql_expr *either(arena *memory, sql_expr *one, sql_expr *other)
+{
+    return one ? tree_logic(memory, SQL_OR, one, other) : other;
+}
+
+/* Whether `side` is null beside some row, and `unknown` holds too unless that is NULL. */
+static sql_expr *null_in_some_row(arena *memory, sql_source *source, sql_expr *side,
+                                  sql_expr *unknown)
 {
     sql_from *rows = tree_from(memory, source);
-    sql_expr *comparison = condition->kind == SQL_NOT ? condition->args.items[0] : condition;
-    sql_expr *unknown = NULL;
+    sql_expr *is_null = tree_logic(memory, SQL_IS_NULL, side, NULL);
 
-    if (comparison->kind != SQL_COMPARE)
-        return tree_exists(memory, rows, tree_logic(memory, SQL_IS_NULL, condition, NULL));
-    LIST_EACH (side, comparison->args) {
-        if (!side->nullable) continue;
-        sql_expr *is_null = tree_logic(memory, SQL_IS_NULL, side, NULL);
-        sql_expr *some = reads(side, source) ? tree_exists(memory, rows, is_null)
-                                             : tree_logic(memory, SQL_AND, is_null,
-                                                          tree_exists(memory, rows, NULL));
-        unknown = unknown ? tree_logic(memory, SQL_OR, unknown, some) : some;
+    if (unknown) return tree_exists(memory, rows, tree_logic(memory, SQL_AND, is_null, unknown));
+    if (reads(side, source)) return tree_exists(memory, rows, is_null);
+    return tree_logic(memory, SQL_AND, is_null, tree_exists(memory, rows, NULL));
+}
+
+/* Whether the condition is null for some row. Comparisons are null only where a side is, and such
+ * rows can be found without a scan for each outer row. */
+static sql_expr *some_row_is_unknown(arena *memory, sql_source *source, sql_expr *condition)
+{
+    sql_expr *unknown = tree_logic(memory, SQL_IS_NULL, condition, NULL), *some = NULL;
+    sql_exprs comparisons = {0};
+
+    tree_add_conjuncts(memory, &comparisons,
+                       condition->kind == SQL_NOT ? condition->args.items[0] : condition);
+    LIST_EACH (comparison, comparisons) {
+        if (comparison->kind != SQL_COMPARE)
+            return tree_exists(memory, tree_from(memory, source), unknown);
+        LIST_EACH (side, comparison->args)
+            if (side->nullable)
+                some = either(
+                    memory, some,
+                    null_in_some_row(memory, source, side, comparisons.count > 1 ? unknown : NULL));
     }
-    return unknown ? unknown : sql_boolean(memory, false);
+    return some ? some : sql_boolean(memory, false);
 }
 
 sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only)

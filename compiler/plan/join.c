@@ -219,28 +219,42 @@ bool join_needs_sort(const sql_query *query, const plan_join *join)
 
 /* ---- Indexes for flagged joins ---- */
 
-/* The item's columns that the rows before it give a value or, failing that, a bound. */
-static size_list probed_columns(join_search *search, uint64_t bound, size_t item, bool *by_equality)
+/* How well a source can be probed. Below these come constants alone, and then nothing. */
+enum { RANK_RANGE = 2, RANK_EQUAL, RANK_KEY };
+
+static void add_once(arena *memory, size_list *columns, size_t wanted)
 {
-    size_list equal = {0}, ranged = {0};
+    LIST_EACH (column, *columns)
+        if (column == wanted) return;
+    LIST_PUSH(memory, *columns, wanted);
+}
+
+/*
+ * The item's columns that the rows before it give a value or, failing that, a bound or a constant.
+ * A search for one row wants the constants in any case, or it might pass any number that differ.
+ */
+static size_list probed_columns(join_search *search, uint64_t bound, size_t item, int *rank)
+{
+    size_list equal = {0}, ranged = {0}, constant = {0};
     sql_source *source = search->access.sources.items[item];
-    bool *seen = ARENA_ARRAY(search->memory, bool, source->columns.count);
 
     search->access.item = item;
     search->access.bound = bound;
     access_terms terms = access_find_terms(search->memory, &search->access);
     LIST_EACH (term, terms) {
-        if (term.column->kind != SQL_COLUMN || tree_reads_only(search->memory, source, term.value))
-            continue;
-        if (term.comparison != SQL_EQUAL) {
-            if (!ranged.count) LIST_PUSH(search->memory, ranged, term.column->column);
-        } else if (!seen[term.column->column]) {
-            seen[term.column->column] = true;
-            LIST_PUSH(search->memory, equal, term.column->column);
-        }
+        if (term.column->kind != SQL_COLUMN) continue;
+        bool joins = !tree_reads_only(search->memory, source, term.value);
+
+        if (term.comparison == SQL_EQUAL)
+            add_once(search->memory, joins ? &equal : &constant, term.column->column);
+        else if (joins && !ranged.count)
+            LIST_PUSH(search->memory, ranged, term.column->column);
     }
-    *by_equality = equal.count > 0;
-    return equal.count ? equal : ranged;
+    *rank = equal.count ? RANK_EQUAL : ranged.count ? RANK_RANGE : constant.count > 0;
+    if (!equal.count) return ranged.count ? ranged : constant;
+    if (search->access.join->limited && !plan_forbids_index(source->store, &equal))
+        LIST_EACH (column, constant) add_once(search->memory, &equal, column);
+    return equal;
 }
 
 void join_want_indexes(arena *memory, const join_request *request, const char *reason)
@@ -254,12 +268,12 @@ void join_want_indexes(arena *memory, const join_request *request, const char *r
         int best_rank = -1;
 
         for (size_t item = 0; item < request->items.count; item++) {
-            bool by_equality;
+            int rank;
 
             if (!can_follow(&search, bound, item)) continue;
-            size_list columns = probed_columns(&search, bound, item, &by_equality);
+            size_list columns = probed_columns(&search, bound, item, &rank);
             bool by_key = choose(&search, bound, item).level.access == ACCESS_KEY;
-            int rank = by_key ? 3 : by_equality ? 2 : columns.count > 0;
+            if (by_key) rank = RANK_KEY;
             if (rank <= best_rank) continue;
             best = item;
             best_rank = rank;

@@ -18,6 +18,7 @@ typedef struct plan_level {
     plan_access access;
     const plan_index *index;
     sql_exprs equal;      /* the values of the index's first columns, or of the spool's keys */
+    uint64_t null_equals; /* bit i is set if a null in `equal[i]` matches nulls */
     sql_expr *low, *high; /* bounds on the next column, which the filters check again */
     bool skips_nulls;     /* of that column */
     bool backward;
@@ -83,7 +84,8 @@ typedef struct access_choice {
 typedef struct access_term {
     sql_expr *conjunct, *column, *value;
     sql_comparison comparison;
-    bool derived; /* from `conjunct` and another equality */
+    bool null_equals; /* it is `is null` or `is not distinct from` */
+    bool derived;     /* from `conjunct` and another equality */
 } access_term;
 
 typedef LIST(access_term) access_terms;

@@ -39,7 +39,7 @@ static bool serves(const plan_index *index, const size_list *columns)
     return matched == columns->count || (index->unique && matched == index->parts.count);
 }
 
-static bool is_forbidden(const plan_store *store, const size_list *columns)
+bool plan_forbids_index(const plan_store *store, const size_list *columns)
 {
     if (!store->table) return false;
     LIST_EACH (key, store->table->declared->foreign_keys) {
@@ -58,7 +58,7 @@ void plan_want_index(arena *memory, plan_store *store, const size_list *columns,
 
     LIST_EACH (index, store->indexes)
         if (serves(index, columns)) return;
-    if (is_forbidden(store, columns) || store->indexes.count == PLAN_MAX_INDEXES) return;
+    if (plan_forbids_index(store, columns) || store->indexes.count == PLAN_MAX_INDEXES) return;
 
     buffer_printf(&name, "%s", store->name);
     LIST_EACH (column, *columns) {

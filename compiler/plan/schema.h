@@ -97,6 +97,8 @@ plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
 plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, plan_key_parts parts,
                            bool unique);
 
+bool plan_forbids_index(const plan_store *store, const size_list *columns); /* by `index = false` */
+
 /* Adds an index on `columns`, unless one starts with them or a foreign key forbids it. */
 void plan_want_index(arena *memory, plan_store *store, const size_list *columns,
                      const char *reason);

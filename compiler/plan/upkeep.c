@@ -144,18 +144,8 @@ static void want_exists_indexes(tree_visitor *visitor, const sql_expr *expr)
 
     if (expr->kind != SQL_EXISTS) return;
     join_request request = join_request_for(search->memory, expr->query);
-    request.flagged = request.repeated = true;
+    request.flagged = request.repeated = request.limited = true;
     join_want_indexes(search->memory, &request, search->reason);
-
-    /* `not in` asks whether any value is null, and must not scan to learn that none is. */
-    LIST_EACH (conjunct, request.conjuncts) {
-        const sql_expr *column = conjunct->kind == SQL_IS_NULL ? conjunct->args.items[0] : NULL;
-
-        if (column && request.items.count == 1 &&
-            tree_is_column(column, request.items.items[0].source))
-            plan_want_index(search->memory, column->source->store,
-                            &(size_list){(size_t *)&column->column, 1, 1}, search->reason);
-    }
 }
 
 void upkeep_prepare(arena *memory, plan_store *view)
