@@ -31,6 +31,8 @@ $(call bench_objects,durability): $(BENCH)/generated/tpcc.h
 $(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/generated/tpcc.o \
     $(filter-out %/main.o,$(call bench_objects,tpcc))
 
+include bench/views/views.mk
+
 $(BENCH_PROGRAMS): $(call bench_objects,harness) $(BUILD)/libtenon.a
 	$(call SAY,LINK) $(LINK) -o $@ $(filter %.o,$^) $(BUILD)/libtenon.a -lsqlite3 $(BENCH_LIBS)
 
@@ -44,6 +46,8 @@ bench:
 	$(BENCH)/orders --compare --engines tenon,postgresql --transactions 10000
 	$(BENCH)/tpcc --compare
 	$(BENCH)/durability $(BENCH)
+	$(BENCH)/tpch --compare
+	$(BENCH)/shapes
 
 # The linters read the drivers, which include these.
 lint: $(BENCH)/generated/tpcc.h $(BENCH)/generated/shop.h

@@ -102,7 +102,7 @@ static outcome peer_commit_checks(pair *self)
 
     LIST_EACH (view, self->tenon.random->relations)
         if (!failed(done) && view->assertion &&
-            tell_peer(self, TEXT("table %s", view->name)).row_count)
+            tell_peer(self, TEXT("execute %s", view->name)).row_count)
             return (outcome){.sqlstate = "23000", .message = view->name};
     return done;
 }
@@ -147,7 +147,7 @@ static void compare_contents(pair *self)
 
         if (!relation->assertion)
             trial_expect(&self->tenon, sql, trial_read(&self->tenon, self->conn, sql),
-                         tell_peer(self, sql), false);
+                         tell_peer(self, TEXT("execute %s", relation->name)), false);
     }
 }
 
@@ -229,6 +229,9 @@ static void play(pair *self)
     tell_peer(self,
               "set client_min_messages = error; drop schema public cascade; create schema public");
     tell_peer(self, buffer_string(&random->ddl));
+    tell_peer(self, "deallocate all");
+    LIST_EACH (relation, random->relations)
+        tell_peer(self, TEXT("prepare %s as table %s", relation->name, relation->name));
     assert_int_equal(tenon_connect(self->tenon.db, &self->conn), TENON_OK);
     compare_contents(self);
     for (int i = 0; i < STEPS && !self->tenon.failed; i++) {

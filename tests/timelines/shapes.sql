@@ -57,3 +57,11 @@ select weight::text from weights;                       --> ('1e-300')
 -- timeline: a view's sums can be the hashed side of a join
 insert into player values (1, 1, 0, 2), (2, 2, 0, 1);
 select t.id, w.team_id from team t join weights w on w.weight = t.id order by 1; --> (1, 2), (2, 1)
+
+-- timeline: nulls are found by index and by hash
+insert into player values (1, null, 1), (2, 1, null), (3, 2, 2), (4, null, null);
+select id from player where team_id is null order by id; --> (1), (4)
+select a.id, b.id from player a join player b on a.score is not distinct from b.team_id
+where a.id < 3 order by 1, 2;                           --> (1, 2), (2, 1), (2, 4)
+select id, (id, 3) not in (select team_id, score from player where id < 4) from team
+order by id;                                            --> (1, null), (2, true)

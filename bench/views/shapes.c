@@ -1,0 +1,108 @@
+/*
+ * What a one-row change costs under each shape of view, and at ten times the rows. Changes among
+ * equally many rows show the work done. Changes anywhere add the misses of a table that outgrows
+ * the processor's caches.
+ */
+#include "bench/harness/host.h"
+
+#include "shapes.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+
+enum { FEW_ROWS = 30000, GROWTH = 10, ROUNDS = 5, CHANGES = 5000, VALUES = 1000 };
+
+/* Which rows change: a thousand, spread evenly over the table, or all. */
+enum { AMONG_FEW, ANYWHERE, REACHES, FEW_CHANGED = 1000 };
+
+typedef struct subject {
+    host *database;
+    shapes_change_args change;
+    uint64_t seed;
+    double costs_ns[REACHES][ROUNDS];
+} subject;
+
+static subject load(int32_t shape, int32_t size)
+{
+    subject self = {host_open(&shapes_program, 1), {.shape = shape, .size = size}, 1, {{0}}};
+    tenon_connection *conn = self.database->connections[0];
+
+    host_check(conn, shapes_fill(conn, &(shapes_fill_args){.shape = shape, .size = size}));
+    return self;
+}
+
+static double cpu_time_ns(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (double)now.tv_sec * 1e9 + (double)now.tv_nsec;
+}
+
+static int32_t pick(subject *self, int32_t rows, int reach)
+{
+    if (reach == ANYWHERE) return bench_random(&self->seed, 1, rows);
+    return bench_random(&self->seed, 1, FEW_CHANGED) * (rows / FEW_CHANGED);
+}
+
+/* Each change is a transaction. */
+static double time_round(subject *self, int reach)
+{
+    tenon_connection *conn = self->database->connections[0];
+    double start_ns = cpu_time_ns();
+
+    for (int i = 0; i < CHANGES; i++) {
+        self->change.id = pick(self, self->change.size, reach);
+        self->change.parent = pick(self, self->change.size / 10, reach);
+        self->change.value = bench_random(&self->seed, 0, VALUES - 1);
+        host_check(conn, shapes_change(conn, &self->change));
+    }
+    return (cpu_time_ns() - start_ns) / CHANGES;
+}
+
+static int compare_costs(const void *left, const void *right)
+{
+    double a = *(const double *)left, b = *(const double *)right;
+    return (a > b) - (a < b);
+}
+
+static double median(double costs_ns[ROUNDS])
+{
+    qsort(costs_ns, ROUNDS, sizeof *costs_ns, compare_costs);
+    return costs_ns[ROUNDS / 2];
+}
+
+static void measure(const shapes_list_row *shape)
+{
+    subject few = load(shape->number, FEW_ROWS), many = load(shape->number, FEW_ROWS * GROWTH);
+
+    printf("%-20.*s", (int)shape->name.size, shape->name.data);
+    for (int reach = 0; reach < REACHES; reach++) {
+        for (int round = 0; round < ROUNDS; round++) {
+            few.costs_ns[reach][round] = time_round(&few, reach);
+            many.costs_ns[reach][round] = time_round(&many, reach);
+        }
+        double few_ns = median(few.costs_ns[reach]), many_ns = median(many.costs_ns[reach]);
+        printf(" %8.0f %8.0f %6.2f", few_ns, many_ns, many_ns / few_ns);
+    }
+    putchar('\n');
+    host_close(few.database);
+    host_close(many.database);
+}
+
+int main(void)
+{
+    host *index = host_open(&shapes_program, 1);
+    shapes_list_result shapes;
+
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    host_check(index->connections[0], shapes_list(index->connections[0], &shapes));
+    printf("Nanoseconds of CPU for a change: medians of %d rounds of %d.\n", ROUNDS, CHANGES);
+    printf("%-20s %24s %24s\n%-20s", "", "among 1,000 rows", "anywhere", "rows");
+    for (int reach = 0; reach < REACHES; reach++)
+        printf(" %8d %8d %6s", FEW_ROWS, FEW_ROWS * GROWTH, "ratio");
+    putchar('\n');
+    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i]);
+    host_close(index);
+    return EXIT_SUCCESS;
+}
