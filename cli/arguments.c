@@ -41,7 +41,15 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_NULL] = {"--null", "TEXT", "a CSV field that means null, as an empty one does"},
     [OPTION_BLANK_ROWS] = {"--blank-rows", "skip|null",
                            "settles a CSV row whose fields are all empty"},
-    [OPTION_DB] = {"--db", "DIR", "the database's directory (memory only)"},
+    [OPTION_SALVAGE] = {"--salvage", NULL, "copy the commits before the first damage"},
+    [OPTION_DRY_RUN] = {"--dry-run", NULL,
+                        "show the plan and try it on the data, but change nothing"},
+    [OPTION_ALLOW_DATA_LOSS] = {"--allow-data-loss", NULL,
+                                "let tables and columns be dropped, and types be narrowed"},
+    [OPTION_DB] = {"--db", "DIR", "the database's directory"},
+    [OPTION_DURABILITY] =
+        {"--durability", "sync|async|off",
+         "when a commit is on the disk: as it returns, soon after, or at the end"},
     [OPTION_JIT] = {"--jit", "auto|tcc|llvm", "the compiler; auto moves hot code from tcc to llvm"},
     [OPTION_ALLOW_C] = {"--allow-c", NULL,
                         "let the schema's C functions run, if the command runs any"},
@@ -174,7 +182,7 @@ static cli_exit take_csv_options(cli_arguments *given)
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count)
 {
     bool only_files = false;
-    int mode, detect;
+    int mode, detect, durability;
 
     for (size_t at = 0; at < count; at++) {
         if (only_files || words[at][0] != '-') {
@@ -189,13 +197,26 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
         }
     }
     if (!choose(given, OPTION_FORMAT, &given->format) || !choose(given, OPTION_JIT, &mode) ||
-        !choose(given, OPTION_DETECT, &detect) || take_csv_options(given) != CLI_DONE)
+        !choose(given, OPTION_DETECT, &detect) || !choose(given, OPTION_DURABILITY, &durability) ||
+        take_csv_options(given) != CLI_DONE)
         return CLI_BAD_USAGE;
     given->mode = (tenon_jit_mode)mode;
     given->detect = (tenon_jit_detect)detect;
-    if (given->files.count) return CLI_DONE;
+    given->durability = (tenon_durability)durability;
+    if ((given->values[OPTION_DB] || given->values[OPTION_DURABILITY]) &&
+        !cli_require(given, OPTION_DB))
+        return CLI_BAD_USAGE;
+    if (given->files.count || given->command->files_are_optional) return CLI_DONE;
     const char *operand = given->command->operand;
     return cli_bad_usage(given->command, "no %s is given", operand ? operand : "DSL file");
+}
+
+bool cli_require(const cli_arguments *given, cli_option option)
+{
+    if (given->values[option] && *given->values[option]) return true;
+    cli_bad_usage(given->command, "%s needs %s %s", given->command->name, forms[option].name,
+                  forms[option].value);
+    return false;
 }
 
 bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,

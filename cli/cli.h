@@ -28,7 +28,11 @@ typedef enum cli_option {
     OPTION_DECIMAL_MARK,
     OPTION_NULL,
     OPTION_BLANK_ROWS,
+    OPTION_SALVAGE,
+    OPTION_DRY_RUN,
+    OPTION_ALLOW_DATA_LOSS,
     OPTION_DB,
+    OPTION_DURABILITY,
     OPTION_JIT,
     OPTION_DETECT,
     OPTION_ALLOW_C,
@@ -39,6 +43,7 @@ typedef enum cli_option {
 #define CSV_OPTIONS                                                                                \
     (OPTION_BIT(OPTION_DELIMITER) | OPTION_BIT(OPTION_ENCODING) | OPTION_BIT(OPTION_DATE_ORDER) |  \
      OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS))
+#define DB_OPTIONS (OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_DURABILITY))
 #define SCHEMA_OPTIONS (OPTION_BIT(OPTION_DETECT) | OPTION_BIT(OPTION_ALLOW_C))
 #define EXECUTING_OPTIONS                                                                          \
     (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS)
@@ -51,6 +56,7 @@ typedef struct cli_command {
     const char *summary;
     const char *example;
     const char *operand; /* what its FILES are, if not DSL files */
+    bool files_are_optional;
     uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);
@@ -65,15 +71,19 @@ struct cli_arguments {
     int format; /* its place among the command's formats */
     tenon_jit_mode mode;
     tenon_jit_detect detect;
+    tenon_durability durability;
     csv_options csv;
 };
 
 extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
-extern const cli_command cli_import;
+extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup;
 
 /* Reads what follows the command's name into `given`, which has its first two members. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);
 void cli_print_help(const cli_command *command);
+
+/* Reports bad usage unless the option has a value. */
+bool cli_require(const cli_arguments *given, cli_option option);
 
 /* Each leaves `*value` alone if the option was not given, and reports bad usage. */
 bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,

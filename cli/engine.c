@@ -57,15 +57,37 @@ tenon_connection *engine_connect(tenon_db *db)
     return NULL;
 }
 
-tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
+static tenon_db *open_database(const cli_arguments *given, tenon_jit *jit, const char *path,
+                               bool must_exist)
 {
-    tenon_options options = {.path = given->values[OPTION_DB]};
+    tenon_options options = {
+        .path = path, .durability = given->durability, .must_exist = must_exist};
     tenon_error error;
     tenon_db *db;
+    tenon_status status = tenon_open(tenon_jit_program(jit), &options, &db, &error);
 
-    if (!cli_succeeded(tenon_open(tenon_jit_program(jit), &options, &db, &error), &error, NULL))
-        return NULL;
-    if (given->loads.count == 0) return db;
+    return cli_succeeded(status, &error, NULL) ? db : NULL;
+}
+
+tenon_db *engine_reopen(const cli_arguments *given, tenon_jit *jit, const char *path)
+{
+    return open_database(given, jit, path, true);
+}
+
+bool engine_close(tenon_db *db)
+{
+    tenon_error error;
+    tenon_status status = db ? tenon_wait_durable(db, TENON_ALL_COMMITS, &error) : TENON_OK;
+
+    tenon_close(db);
+    return cli_succeeded(status, &error, NULL);
+}
+
+tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
+{
+    tenon_db *db = open_database(given, jit, given->values[OPTION_DB], false);
+
+    if (!db || given->loads.count == 0) return db;
 
     tenon_connection *conn = engine_connect(db);
     bool loaded = conn && load_paths(given->memory, jit, conn, &given->loads, &given->csv);
@@ -85,4 +107,17 @@ tenon_status engine_verify(tenon_db *db, tenon_error *error)
     if (status != TENON_OK) *error = *tenon_last_error(conn);
     tenon_disconnect(conn);
     return status;
+}
+
+bool engine_verify_directory(const cli_arguments *given, const char *path)
+{
+    tenon_jit *jit = engine_compile(given, &given->files);
+    tenon_db *db = jit ? engine_reopen(given, jit, path) : NULL;
+    tenon_error error;
+    bool sound = db && cli_succeeded(engine_verify(db, &error), &error, NULL);
+
+    if (sound) puts("verify: ok");
+    tenon_close(db);
+    tenon_jit_close(jit);
+    return sound;
 }

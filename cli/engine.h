@@ -20,9 +20,18 @@ tenon_jit *engine_compile(const cli_arguments *given, const string_list *files);
 /* Opens --db, or a database in memory, and loads each --load. */
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit);
 
+/* Opens the database in `path`, which must have one. */
+tenon_db *engine_reopen(const cli_arguments *given, tenon_jit *jit, const char *path);
+
+/* False if a commit did not reach the disk. NULL is ignored. */
+bool engine_close(tenon_db *db);
+
 tenon_connection *engine_connect(tenon_db *db);
 
 /* On a connection of its own. Prints nothing. */
 tenon_status engine_verify(tenon_db *db, tenon_error *error);
+
+/* Opens `path` with the given files, verifies it and says so. */
+bool engine_verify_directory(const cli_arguments *given, const char *path);
 
 #endif

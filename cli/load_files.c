@@ -2,6 +2,7 @@
 
 #include "cli/load_header.h"
 #include "cli/system.h"
+#include "cli/table_file.h"
 
 #include <dirent.h>
 #include <errno.h>
@@ -73,7 +74,9 @@ static const catalog_table *find_table(const finder *self, const char *path)
         return NULL;
     }
     name = arena_string(self->memory, name, strlen(name) - (sizeof extension - 1));
-    return table_named(self, path, name);
+
+    const catalog_table *owner = table_file_owner(self->memory, self->model, name);
+    return owner ? owner : table_named(self, path, name);
 }
 
 /* A load may read its files twice, so a pipe will not do. */

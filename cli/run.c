@@ -147,7 +147,7 @@ static cli_exit run(const cli_arguments *given)
         plan.db = engine_open(given, plan.jit);
         if (!plan.db || !measure(given->memory, &plan)) status = CLI_FAILED;
     }
-    tenon_close(plan.db);
+    if (!engine_close(plan.db)) status = CLI_FAILED;
     tenon_jit_close(plan.jit);
     return status;
 }
@@ -158,7 +158,7 @@ const cli_command cli_run = {
     .summary = "Runs a workload, reports its rate, latency and aborts, and verifies",
     .example = "tenon run shop.lua --threads 4 --seconds 10",
     .options = OPTION_BIT(OPTION_WORKLOAD) | OPTION_BIT(OPTION_THREADS) |
-               OPTION_BIT(OPTION_SECONDS) | OPTION_BIT(OPTION_SEED) | OPTION_BIT(OPTION_DB) |
+               OPTION_BIT(OPTION_SECONDS) | OPTION_BIT(OPTION_SEED) | DB_OPTIONS |
                EXECUTING_OPTIONS,
     .run = run,
 };

@@ -177,7 +177,7 @@ static cli_exit run_sql(const cli_arguments *given)
     tenon_db *db = jit ? engine_open(given, jit) : NULL;
     bool done = db && run_script(given, jit, db, &input);
 
-    tenon_close(db);
+    done &= engine_close(db);
     tenon_jit_close(jit);
     script_close(&input);
     return done ? CLI_DONE : CLI_FAILED;
@@ -189,8 +189,8 @@ const cli_command cli_sql = {
     .summary = "Runs SQL, from a prompt or standard input by default",
     .example = "tenon sql shop.lua --load data -c 'select * from takings'",
     .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_FILE) | OPTION_BIT(OPTION_FORMAT) |
-               OPTION_BIT(OPTION_NO_FORMULA_GUARD) | OPTION_BIT(OPTION_BAIL) |
-               OPTION_BIT(OPTION_DB) | EXECUTING_OPTIONS,
+               OPTION_BIT(OPTION_NO_FORMULA_GUARD) | OPTION_BIT(OPTION_BAIL) | DB_OPTIONS |
+               EXECUTING_OPTIONS,
     .formats = "table|csv|json",
     .run = run_sql,
 };

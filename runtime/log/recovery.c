@@ -104,7 +104,7 @@ static tenon_status recover(recovery *self)
     if (status == TENON_DATA_CORRUPTED)
         ERROR_PRINT(self->error->hint,
                     "restore a backup, or salvage the commits before the damage into a new "
-                    "directory");
+                    "directory with `tenon backup --salvage`");
     TENON_TRY(status);
     status = replay_finish(&self->rows);
     if (status != TENON_OK) return replay_failed(self, status);
