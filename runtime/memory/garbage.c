@@ -108,7 +108,7 @@ static size_t free_some(connection *self, size_t share)
         const garbage *item = &batch->items[batch->done];
 
         if (batch->done + PREFETCH_DISTANCE < batch->count)
-            __builtin_prefetch(item[PREFETCH_DISTANCE].pointer, 1);
+            platform_fetch_for_write(item[PREFETCH_DISTANCE].pointer);
         switch ((garbage_kind)item->kind) {
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;

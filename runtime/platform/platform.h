@@ -37,6 +37,16 @@ void platform_free(void *block);
 void *platform_map(size_t size); /* zeroed pages, huge where the size allows; or NULL */
 void platform_unmap(void *pages, size_t size);
 
+/* Starts taking a cache line from the other processors. Compilers ask only for a shared copy. */
+static inline void platform_fetch_for_write(const void *address)
+{
+#if defined(__x86_64__)
+    __asm__("prefetchw (%0)" : : "r"(address));
+#else
+    __builtin_prefetch(address, 1);
+#endif
+}
+
 int64_t platform_monotonic_ns(void);
 int64_t platform_wall_us(void); /* from 1970 */
 void platform_sleep_ns(int64_t duration_ns);

@@ -13,7 +13,8 @@ enum { FIRST_WRITE_CAPACITY = 256, IDS_TAKEN_SINGLY = 64, LARGEST_ID_RANGE = 163
 
 bool tenon_grow_writes(tenon_connection *conn)
 {
-    size_t capacity = conn->write_capacity ? 2 * conn->write_capacity : FIRST_WRITE_CAPACITY;
+    /* Copying touches fresh memory twice, and room that is never used costs nothing. */
+    size_t capacity = conn->write_capacity ? 4 * conn->write_capacity : FIRST_WRITE_CAPACITY;
     tenon_write *writes = heap_alloc(conn->heap, capacity * sizeof *writes);
 
     if (!writes) return tenon_no_memory(conn) != NULL;

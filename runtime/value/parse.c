@@ -149,6 +149,9 @@ tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage, 
     *value = (tenon_value){.null = false};
     if (!is_valid(type))
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "not the type of a value");
+    bool exact =
+        type.kind == TENON_DECIMAL || (type.kind >= TENON_SMALLINT && type.kind <= TENON_BIGINT);
+    if (exact && value_parse_short_number(text, type, value)) return TENON_OK;
     TENON_TRY(value_check_encoding(text, error));
     if (text.size == 0) text = TENON_STRING("");
 

@@ -6,6 +6,8 @@
 /* More than the digits that any text can hold, so a larger exponent makes no difference. */
 #define EXPONENT_LIMIT (1L << 32)
 
+enum { SHORT_DIGITS = 18 };
+
 /* A number as written: its digits, with perhaps a point among them, times a power of ten. */
 typedef struct numeral {
     bool negative;
@@ -76,6 +78,34 @@ static bool scale_numeral(const numeral *number, int digits, int scale, tenon_de
     }
     *result = value_signed(magnitude, number->negative);
     return magnitude < value_power_of_ten(digits);
+}
+
+bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *value)
+{
+    bool negative = take_sign(&text), is_decimal = type.kind == TENON_DECIMAL;
+    size_t point = text.size;
+    int64_t number = 0;
+
+    if (text.size == 0 || text.size + (is_decimal ? (size_t)type.scale : 0) > SHORT_DIGITS)
+        return false;
+    for (size_t at = 0; at < text.size; at++) {
+        if (value_is_digit(text.data[at]))
+            number = number * 10 + (text.data[at] - '0');
+        else if (text.data[at] == '.' && is_decimal && at > 0 && point == text.size)
+            point = at;
+        else
+            return false;
+    }
+    if (!is_decimal) {
+        value->as.integer = negative ? -number : number;
+        return type.kind == TENON_BIGINT ||
+               number <= (type.kind == TENON_INTEGER ? INT32_MAX : INT16_MAX);
+    }
+    int places = point == text.size ? 0 : (int)(text.size - point - 1);
+    if (places > type.scale || (int)point > type.precision - type.scale) return false;
+    for (; places < type.scale; places++) number *= 10;
+    value->as.decimal = tenon_wide_of(negative ? -number : number);
+    return true;
 }
 
 tenon_status value_parse_decimal(tenon_text text, int digits, int scale, tenon_decimal128 *result)

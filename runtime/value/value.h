@@ -45,6 +45,8 @@ int value_days_in_month(int64_t year, int month);
 
 /* `text` has no white space round it. These give only a status; the caller words the error. */
 tenon_status value_parse_integer(tenon_text text, tenon_kind kind, int64_t *result);
+/* The usual integer or decimal, which needs no rounding. False says nothing of the text. */
+bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *value);
 tenon_status value_parse_decimal(tenon_text text, int digits, int scale, tenon_decimal128 *result);
 tenon_status value_parse_float(tenon_text text, tenon_kind kind, double *result);
 tenon_status value_parse_time(tenon_text text, tenon_kind kind, int64_t *result);

@@ -185,7 +185,7 @@ static void fetch_groups(connection *self, tenon_delta *first, const tenon_delta
 
         delta->record =
             tenon_slots_record(tenon_slots(&self->hot, index, delta->hash), delta->hash);
-        __builtin_prefetch(delta->record, 1);
+        if (delta->record) platform_fetch_for_write(delta->record);
     }
     for (const tenon_delta *delta = first; delta < end; delta++) {
         if (!delta->record) continue;
@@ -230,6 +230,9 @@ static tenon_status latch_in_order(connection *self)
 tenon_status view_latch_groups(connection *self)
 {
     transaction_mark mark = transaction_mark_now(self);
+    /* The groups stay latched until the commit has its stamp, so that should not keep it waiting.
+     */
+    platform_fetch_for_write(&self->db->clock);
     tenon_status status = latch_as_logged(self);
 
     if (status != TENON_RESTART) return status;
