@@ -43,6 +43,35 @@ static tenon_status begin(const sql_command *command, tenon_connection *conn)
     return mode == 0 && tenon_in_transaction(conn) ? TENON_OK : tenon_begin(conn, mode);
 }
 
+/* As in PostgreSQL, outside a transaction it does nothing. */
+tenon_status jit_set_transaction(tenon_connection *conn, int mode)
+{
+    return tenon_in_transaction(conn) ? tenon_set_transaction(conn, mode) : TENON_OK;
+}
+
+tenon_status jit_set_default_mode(tenon_connection *conn, int mode)
+{
+    int kept = (mode & JIT_LEVEL ? 0 : JIT_LEVEL) | (mode & JIT_ACCESS ? 0 : JIT_ACCESS);
+
+    TENON_TRY(jit_check_transaction(conn));
+    return tenon_set_default_mode(conn, mode | (tenon_default_mode(conn) & kept));
+}
+
+static tenon_status lock_tables(const sql_command *command, tenon_connection *conn)
+{
+    static const int modes[] = {
+        [TABLE_LOCK_ROW_SHARE] = TENON_LOCK_ROW_SHARE,
+        [TABLE_LOCK_ROW_EXCLUSIVE] = TENON_LOCK_ROW_EXCLUSIVE,
+        [TABLE_LOCK_SHARE] = TENON_LOCK_SHARE,
+        [TABLE_LOCK_SHARE_ROW_EXCLUSIVE] = TENON_LOCK_SHARE_ROW_EXCLUSIVE,
+        [TABLE_LOCK_EXCLUSIVE] = TENON_LOCK_EXCLUSIVE,
+    };
+    int mode = modes[command->lock_mode] | (command->nowait ? TENON_NOWAIT : 0);
+
+    LIST_EACH (table, command->tables) TENON_TRY(tenon_lock_table(conn, table->name.text, mode));
+    return TENON_OK;
+}
+
 static tenon_status refuse(const char *name, tenon_connection *conn)
 {
     TENON_TRY(jit_check_transaction(conn));
@@ -53,18 +82,18 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
 {
     switch (command->kind) {
     case COMMAND_NONE:
+    case COMMAND_SHOW: /* it is prepared as a routine */
     case COMMAND_EMPTY: break;
     case COMMAND_BEGIN: return begin(command, conn);
     case COMMAND_COMMIT: return tenon_commit(conn);
     case COMMAND_ROLLBACK: return tenon_rollback(conn);
-    case COMMAND_SET_TRANSACTION: return refuse("set transaction", conn);
-    case COMMAND_SET_SESSION: return refuse("set session characteristics", conn);
-    case COMMAND_SAVEPOINT: return refuse("savepoint", conn);
-    case COMMAND_RELEASE: return refuse("release savepoint", conn);
-    case COMMAND_ROLLBACK_TO: return refuse("rollback to savepoint", conn);
-    case COMMAND_LOCK: return refuse("lock table", conn);
-    case COMMAND_SET: return refuse("set", conn);
-    case COMMAND_SHOW: return refuse("show", conn);
+    case COMMAND_SET_TRANSACTION: return jit_set_transaction(conn, transaction_mode(command));
+    case COMMAND_SET_SESSION: return jit_set_default_mode(conn, transaction_mode(command));
+    case COMMAND_SAVEPOINT: return tenon_savepoint(conn, command->name);
+    case COMMAND_RELEASE: return tenon_release_savepoint(conn, command->name);
+    case COMMAND_ROLLBACK_TO: return tenon_rollback_to(conn, command->name);
+    case COMMAND_LOCK: return lock_tables(command, conn);
+    case COMMAND_SET: return jit_set(command, conn);
     case COMMAND_PREPARE: return refuse("prepare transaction", conn);
     case COMMAND_COMMIT_PREPARED: return refuse("commit prepared", conn);
     case COMMAND_ROLLBACK_PREPARED: return refuse("rollback prepared", conn);

@@ -15,6 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/queue.h>
+#include <tenon/isolation.h>
 #include <time.h>
 
 enum { BUCKET_COUNT = 1024, COUNTER_COUNT = TENON_JIT_DISK_HITS + 1 };
@@ -54,6 +55,8 @@ struct jit_plans {
     size_t unfinished; /* hot plans, with the one being compiled */
     pthread_t worker;
     bool has_worker, closing;
+    size_t loans;   /* of plans to open transactions */
+    bool abandoned; /* it is to be freed with the last of those */
 };
 
 static void count(jit_plans *plans, tenon_jit_counter counter)
@@ -316,6 +319,30 @@ static void end_run(jit_plan *plan, uint64_t began_ns)
     if (atomic_exchange_explicit(&plan->warming, false, memory_order_relaxed)) queue_hot(plan);
 }
 
+static void free_plans(jit_plans *plans);
+
+static void end_loan(void *code)
+{
+    jit_plan *plan = code;
+    jit_plans *plans = plan->owner;
+
+    pthread_mutex_lock(&plans->lock);
+    let_go(plans, plan);
+    bool last = --plans->loans == 0 && plans->abandoned;
+    pthread_mutex_unlock(&plans->lock);
+    if (last) free_plans(plans);
+}
+
+/* A transaction that checks its reads calls the plan's filters again when it commits. */
+static void lend(jit_plan *plan, tenon_connection *conn)
+{
+    if (!tenon_borrow_code(conn, end_loan, plan)) return;
+    pthread_mutex_lock(&plan->owner->lock);
+    plan->holders++;
+    plan->owner->loans++;
+    pthread_mutex_unlock(&plan->owner->lock);
+}
+
 tenon_status jit_plan_run(jit_plan *plan, tenon_connection *conn, const void *arguments,
                           tenon_rows *rows)
 {
@@ -324,6 +351,7 @@ tenon_status jit_plan_run(jit_plan *plan, tenon_connection *conn, const void *ar
     tenon_status status = tenon_run(conn, routine, routine->body, arguments, rows);
 
     end_run(plan, began_ns);
+    lend(plan, conn);
     return status;
 }
 
@@ -397,10 +425,8 @@ static void stop_worker(jit_plans *plans)
     pthread_join(plans->worker, NULL);
 }
 
-void jit_plans_destroy(jit_plans *plans)
+static void free_plans(jit_plans *plans)
 {
-    if (!plans) return;
-    if (plans->has_worker) stop_worker(plans);
     for (size_t i = 0; i < BUCKET_COUNT; i++)
         for (jit_plan *plan = LIST_FIRST(&plans->buckets[i]), *next; plan; plan = next) {
             next = LIST_NEXT(plan, in_bucket);
@@ -411,4 +437,14 @@ void jit_plans_destroy(jit_plans *plans)
     pthread_cond_destroy(&plans->changed);
     pthread_mutex_destroy(&plans->lock);
     free(plans);
+}
+
+void jit_plans_destroy(jit_plans *plans)
+{
+    if (!plans) return;
+    if (plans->has_worker) stop_worker(plans);
+    pthread_mutex_lock(&plans->lock);
+    bool lent = plans->abandoned = plans->loans > 0;
+    pthread_mutex_unlock(&plans->lock);
+    if (!lent) free_plans(plans);
 }

@@ -12,6 +12,7 @@ typedef struct preparation {
     sql_text sql;
     const char *name; /* of the procedure to call */
     const compiler_unit *unit;
+    const sql_command *command;
 } preparation;
 
 tenon_type jit_type(data_type type)
@@ -87,6 +88,30 @@ static void describe(void *context)
         keep_variables(statement, work->unit);
 }
 
+static const char *keep_string(arena *memory, const char *text)
+{
+    return text ? arena_string(memory, text, strlen(text)) : NULL;
+}
+
+static void keep_command(void *context)
+{
+    const preparation *work = context;
+    tenon_jit_statement *statement = work->statement;
+    sql_command *kept = &statement->command;
+
+    if (work->command->kind == COMMAND_SHOW) {
+        statement->routine = jit_find_report(work->command->name);
+        statement->columns =
+            describe_shape(statement->memory, statement->routine->result, &statement->column_count);
+        return;
+    }
+    *kept = *work->command;
+    kept->name = keep_string(statement->memory, kept->name);
+    kept->value = keep_string(statement->memory, kept->value);
+    memset(&kept->tables, 0, sizeof kept->tables);
+    LIST_EACH (table, work->command->tables) LIST_PUSH(statement->memory, kept->tables, table);
+}
+
 static tenon_status finish_routine(preparation *work, tenon_error *error)
 {
     tenon_jit_statement *statement = work->statement;
@@ -123,9 +148,10 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     if (!sql_parse_command(found->memory, schema->model, &work->sql, &command, found))
         return TENON_SYNTAX_ERROR;
     if (command.kind != COMMAND_NONE) {
-        work->statement->command = (sql_command){
-            .kind = command.kind, .isolation = command.isolation, .access = command.access};
-        return TENON_OK;
+        if (!jit_check_setting(&command, &work->sql, found)) return TENON_SYNTAX_ERROR;
+        work->command = &command;
+        return arena_guard(work->statement->memory, keep_command, work) ? TENON_OK
+                                                                        : jit_out_of_memory(error);
     }
     work->unit = compiler_statement(found->memory, schema->planned, &work->sql, found);
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;

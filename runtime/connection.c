@@ -1,9 +1,12 @@
 /* Making, reusing and asking about connections. */
 #include "runtime/database.h"
 
+#include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/memory/region.h"
+#include "runtime/transaction/activity.h"
+#include "runtime/transaction/reads.h"
 #include "runtime/view/view.h"
 
 #include <string.h>
@@ -15,8 +18,11 @@ static void retire_for_tree(tree_user *user, void *block, size_t size)
 
 void connection_destroy(connection *self)
 {
+    reads_forget(self);
+    activity_free_tallies(self);
     platform_condition_destroy(&self->wait.wake);
     log_forget_connection(self);
+    platform_free((void *)self->hot.intents);
     platform_free(self->hot.recent);
     platform_free(self->indexes);
     platform_free(self->ids);
@@ -38,6 +44,7 @@ static connection *create(tenon_db *db, size_t number)
     self->hot.directories = db->directories;
     self->hot.heap = heap_cache_create(db->memory);
     self->hot.recent = platform_alloc(stores * sizeof *self->hot.recent);
+    self->hot.intents = platform_alloc(lock_intent_words(db->program) * sizeof(uint64_t));
     self->tree_user = (tree_user){self->hot.heap, retire_for_tree};
     self->indexes = platform_alloc((db->index_count + 1) * sizeof *self->indexes);
     self->ids = platform_alloc((db->program->sequence_count + 1) * sizeof *self->ids);
@@ -47,7 +54,7 @@ static connection *create(tenon_db *db, size_t number)
         if (store_of(self, i)->kind == TENON_STORE_COMMUTING)
             self->group_layouts[i] = view_group_layout(store_of(self, i));
     if (self->hot.heap && self->hot.recent && self->indexes && self->ids && self->folded.groups &&
-        self->group_layouts)
+        self->group_layouts && self->hot.intents)
         return self;
     connection_destroy(self);
     return NULL;
@@ -84,6 +91,9 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     self->hot.row_count = 0;
     self->commit_position = 0;
     self->defers_durability = false;
+    self->default_mode = 0;
+    self->locks.timeout_ms = 0;
+    tenon_set_name(*conn, NULL);
     memset(self->aborts, 0, sizeof self->aborts);
     tenon_error_set(&self->error, TENON_OK, "no error");
     return TENON_OK;
@@ -101,6 +111,7 @@ void tenon_disconnect(tenon_connection *conn)
     region_release(&self->results, conn->heap);
     region_release(&conn->deltas.memory, conn->heap);
     region_release(&self->folded.memory, conn->heap);
+    region_release(&self->transaction_memory, conn->heap);
     heap_cache_flush(conn->heap);
 
     platform_lock(&self->db->connect_mutex);
@@ -111,6 +122,11 @@ void tenon_disconnect(tenon_connection *conn)
 const tenon_program *tenon_program_of(const tenon_connection *conn)
 {
     return connection_of(conn)->db->program;
+}
+
+tenon_db *tenon_db_of(const tenon_connection *conn)
+{
+    return connection_of(conn)->db;
 }
 
 uint64_t tenon_row_count(const tenon_connection *conn)

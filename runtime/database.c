@@ -2,6 +2,7 @@
 #include "runtime/database.h"
 
 #include "runtime/index/directory.h"
+#include "runtime/lock/table.h"
 #include "runtime/log/log.h"
 #include "runtime/row/row.h"
 #include "runtime/view/view.h"
@@ -47,7 +48,8 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     db->sequences = platform_alloc((program->sequence_count + 1) * sizeof *db->sequences);
     db->memory = heap_create(0);
     heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
-    if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory))
+    if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory) &&
+        lock_table_create(&db->locks, program->store_count))
         return db;
     tenon_close(db);
     return NULL;
@@ -103,6 +105,7 @@ void tenon_close(tenon_db *db)
     platform_mutex_destroy(&db->garbage_mutex);
     platform_mutex_destroy(&db->wait_mutex);
     platform_mutex_destroy(&db->connect_mutex);
+    lock_table_destroy(&db->locks);
     platform_free(db->indexes);
     platform_free((void *)db->directories);
     platform_free(db->sequences);

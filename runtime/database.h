@@ -3,6 +3,7 @@
 #define RUNTIME_DATABASE_H
 
 #include "runtime/index/tree.h"
+#include "runtime/lock/state.h"
 #include "runtime/log/bytes.h"
 #include "runtime/platform/platform.h"
 
@@ -12,8 +13,6 @@
 #include <tenon/pipeline.h>
 
 enum { DATABASE_MAX_CONNECTIONS = 4096, DATABASE_GROUP_LATCHES = 64 };
-
-typedef struct connection connection;
 
 typedef struct stored_index {
     const tenon_index *declared;
@@ -54,6 +53,7 @@ struct tenon_db {
 
     platform_mutex wait_mutex;
     connection *waiters; /* in order of arrival */
+    lock_table locks;
 
     platform_mutex connect_mutex;
     /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
@@ -100,22 +100,20 @@ typedef struct group_layout {
     uint64_t carried_into; /* which of the first 64 continue the word before */
 } group_layout;
 
-typedef enum wait_verdict { WAIT_ON, WAIT_OVER, WAIT_YIELD, WAIT_DEADLOCK } wait_verdict;
+enum { TRANSACTION_LEVEL = 0xf }; /* the bits of a mode that are its isolation level */
 
-/* Guarded by the database's wait_mutex. */
-typedef struct wait_state {
-    connection *holder; /* NULL unless it waits */
-    connection *next;
-    const tenon_record *record;
-    const tenon_version *pending; /* NULL while it only queues behind `holder` */
-    uint64_t stamp;
-    wait_verdict verdict;
-    connection *rival; /* with WAIT_YIELD: whom to give way to */
-    bool yielded;      /* it queues until the holder's statement ends, even if that waits */
-    platform_condition wake;
-    void (*notify)(void *context);
-    void *context;
-} wait_state;
+typedef struct read_set {
+    struct noted_read *latest;
+    struct borrowed_code *borrowed;
+    bool has_new_filter;
+} read_set;
+
+/* What a connection keeps up only for tenon_get_activity. */
+typedef struct shown_state {
+    atomic_int mode;
+    _Atomic uint64_t rows_written;
+    _Atomic(struct abort_tally *) tallies;
+} shown_state;
 
 /* A commit as the log takes it. Deletions go first, to free the keys that other rows take. */
 typedef struct change_list {
@@ -126,7 +124,13 @@ struct connection {
     tenon_connection hot; /* first: generated code and applications point to it */
     tenon_db *db;
     transaction_state state;
+    int mode, default_mode; /* as they were asked for: a part may be 0 */
     bool read_only;
+    uint64_t first_step_serial;      /* step_serial when the transaction began */
+    struct savepoint *savepoints;    /* the latest first */
+    tenon_region transaction_memory; /* for its reads and its grants */
+    read_set reads;
+    lock_holdings locks;
     int64_t now; /* 0 until asked for */
     tree_user tree_user;
     index_user *indexes;
@@ -144,10 +148,12 @@ struct connection {
     /* What other threads read. */
     alignas(CACHE_LINE) _Atomic uint64_t pinned; /* at most its snapshot; UINT64_MAX without one */
     _Atomic uint64_t commit_stamp;               /* see transaction/commit.c */
+    shown_state shown;
     alignas(CACHE_LINE) atomic_bool has_waiters;
     atomic_bool cancelled;
     bool in_use; /* guarded by the database's connect_mutex */
     wait_state wait;
+    char name[64]; /* guarded by the database's wait_mutex */
 
     tenon_error error;
 };

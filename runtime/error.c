@@ -77,6 +77,7 @@ static const struct {
     [TENON_TRANSACTION_RESOLUTION_UNKNOWN] = {"transaction_resolution_unknown", "08007"},
     [TENON_DISK_FULL] = {"disk_full", "53100"},
     [TENON_OBJECT_IN_USE] = {"object_in_use", "55006"},
+    [TENON_INVALID_SAVEPOINT_SPECIFICATION] = {"invalid_savepoint_specification", "3B001"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };

@@ -83,7 +83,8 @@ static tenon_status verify_all(tenon_connection *conn, const void *arguments)
 
 tenon_status tenon_verify(tenon_connection *conn)
 {
-    static const tenon_routine routine = {.name = "verify", .mode = TENON_READ_ONLY};
+    static const tenon_routine routine = {.name = "verify",
+                                          .mode = TENON_SNAPSHOT | TENON_READ_ONLY};
 
     return tenon_run(conn, &routine, verify_all, NULL, NULL);
 }

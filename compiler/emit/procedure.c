@@ -27,6 +27,7 @@ static bool steps_write(const sql_steps *steps)
 
 bool statement_writes(const sql_statement *statement)
 {
+    if (statement->locks_rows) return true;
     if (statement->kind == STATEMENT_CALL) return steps_write(&statement->procedure->steps);
     return statement->kind != STATEMENT_SELECT;
 }

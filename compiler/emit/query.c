@@ -1,6 +1,8 @@
 /* A select's clauses after its join: grouping, order, offset and limit; and `union all`. */
 #include "compiler/emit/query.h"
 
+#include "compiler/emit/locks.h"
+
 /* ---- Union ---- */
 
 static void spool_branches(emitter *e, const sql_query *query, const char *spool,
@@ -92,12 +94,13 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
                             const row_window *window)
 {
     emitter *e = loops->e;
-    const c_record *record = declare_item(e, "sorted", &query->columns, NULL);
+    sql_columns columns = columns_with_locks(e, &query->columns, join);
+    const c_record *record = declare_item(e, "sorted", &columns, NULL);
     const char *spool = local(e, "sorted");
     c_key_parts parts = {0};
 
     line(e->out, "tenon_spool %s = {0};", spool);
-    if (window->limit)
+    if (window->limit && query->lock_wait != LOCK_SKIP)
         line(e->out, "%s.keep = (size_t)%s + (size_t)%s;", spool, window->limit,
              window->offset ? window->offset : "0");
     nest rows = nest_open(e);
@@ -111,7 +114,8 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
             (c_key_part){value, order.key->nullable, order.descending, order.nulls_first, false});
     }
     const char *key = emit_key(e, "order", &parts);
-    const c_value *values = emit_values(e, &query->outputs);
+    const c_value *values =
+        values_with_locks(e, emit_values(e, &query->outputs), query->columns.count, join);
     const char *item = emit_allocation(e, record->type, local(e, "item"),
                                        text(e, "tenon_spool_rank(conn, &%s, %s, sizeof(%s))", spool,
                                             key_words(e, key), record->type));
@@ -130,14 +134,18 @@ c_value *open_query(nest *loops, const sql_query *query, bool repeated)
     join_request request = join_request_for(e->memory, query);
     request.repeated = repeated;
     const plan_join *join = join_plan(e->memory, &request);
+
+    emit_lock_intents(e, query, join);
     row_window window = open_window(loops, query);
 
     if (join_needs_sort(query, join)) {
         c_value *values = open_sorted(loops, query, join, &window);
+        emit_row_locks(loops, query, join, values + query->columns.count);
         apply_window(loops, &window);
         return values;
     }
     open_rows(loops, query, join);
+    emit_row_locks(loops, query, join, values_with_locks(e, NULL, 0, join));
     apply_window(loops, &window);
     return emit_values(e, &query->outputs);
 }

@@ -3,6 +3,7 @@
 
 #include "compiler/emit/ahead.h"
 #include "compiler/emit/expression_parts.h"
+#include "compiler/emit/reads.h"
 
 /* A way to step through a level's rows. */
 typedef struct stepper {
@@ -110,7 +111,7 @@ static const char *emit_bound(emitter *e, const plan_level *level, c_value *valu
 }
 
 static const char *emit_seek(emitter *e, const plan_level *level, c_value *values,
-                             const char **null, bool wants_few)
+                             const char **null, bool wants_few, scan_range *range)
 {
     const plan_index *index = level->index;
     size_t next = level->equal.count;
@@ -124,6 +125,7 @@ static const char *emit_seek(emitter *e, const plan_level *level, c_value *value
     const char *to = emit_bound(e, level, values, inverted ? low : high, true);
     const char *cursor = local(e, "%s_cursor", level->source->alias);
 
+    *range = (scan_range){from, to};
     line(e->out, "tenon_cursor %s;", cursor);
     line(e->out, "tenon_seek(conn, &%s, %s, %s, %s, %s, %d);", cursor, unit_index(e->unit, index),
          key_words(e, from), key_words(e, to), level->backward ? "true" : "false", wants_few);
@@ -146,8 +148,9 @@ static const char *next_in_range(emitter *e, const plan_level *level, const char
                 columns_compared(e, level->source), image);
 }
 
-static stepper step_through_store(emitter *e, const plan_level *level, bool wants_few)
+static stepper step_through_store(const nest *loops, const plan_level *level, bool wants_few)
 {
+    emitter *e = loops->e;
     const sql_source *source = level->source;
     const char *row = local(e, "%s", source->alias), *null = NULL;
     stepper rows = {.image = local(e, "%s_image", row),
@@ -160,10 +163,14 @@ static stepper step_through_store(emitter *e, const plan_level *level, bool want
     if (level->access == ACCESS_KEY) {
         rows.first = key_find(e, level->index, values, rows.image, columns_compared(e, source));
         rows.first = expression_unless_null(&e->eval, null, rows.first);
+        rows.first = note_probe(e, level, values, null, rows.image, rows.first);
         if (e->flagged.sink) rows.next = text(e, "tenon_next_image(&%s)", rows.image);
     } else {
-        rows.cursor = emit_seek(e, level, values, &null, wants_few);
+        scan_range range;
+
+        rows.cursor = emit_seek(e, level, values, &null, wants_few, &range);
         const char *next = next_in_range(e, level, rows.cursor, rows.image);
+        next = note_scan(loops, level, range, null, rows.image, next);
         rows.first = rows.next = expression_unless_null(&e->eval, null, next);
     }
     rows.declaration = text(e, "TENON_LOCAL const %s *%s = %s.row;",
@@ -309,7 +316,7 @@ static void open_level(nest *loops, const plan_join *join, size_t number)
         open_stream(loops, level->source);
     } else {
         stepper rows = level->access == ACCESS_SPOOL ? step_through_spool(e, level)
-                                                     : step_through_store(e, level, wants_few);
+                                                     : step_through_store(loops, level, wants_few);
 
         if (level->outer) {
             open_outer(loops, level, &rows);

@@ -1,5 +1,6 @@
 #include "compiler/emit/service.h"
 
+#include "compiler/emit/locks.h"
 #include "compiler/emit/procedure.h"
 #include "compiler/plan/verify.h"
 
@@ -105,6 +106,8 @@ const char *emit_load(unit *owner, const compiler_load_target *targets, size_t c
 
     line(&e->head, "tenon_load *load = (tenon_load *)arguments;");
     line(&e->head, "const size_t start = conn->step_start;");
+    for (size_t i = 0; i < count; i++) effects[targets[i].table->ordinal].inserts = true;
+    emit_write_intents(e, effects);
     line(e->out, "TENON_TRY(load->rewind(load));");
     open_block(e->out, "for (load->row = 0;; load->row++)");
     line(e->out, "size_t %s;", target);
@@ -112,11 +115,9 @@ const char *emit_load(unit *owner, const compiler_load_target *targets, size_t c
     line(e->out, "TENON_TRY(load->next(load, &%s, &%s));", target, values);
     line(e->out, "if (!%s) break;", values);
     line(e->out, "if (load->row %% 4096 == 0) TENON_TRY(tenon_poll(conn));");
-    for (size_t i = 0; i < count; i++) {
-        effects[targets[i].table->ordinal].inserts = true;
+    for (size_t i = 0; i < count; i++)
         line(e->out, "if (%s == %zu) TENON_TRY(%s(conn, %s));", target, i,
              emit_load_row(owner, &targets[i]), values);
-    }
     close_block(e->out);
     line(e->out, "conn->row_count = conn->write_count - start;");
     emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, PIPELINE_STATEMENT),

@@ -2,7 +2,9 @@
 #include "compiler/emit/write.h"
 
 #include "compiler/emit/expression_parts.h"
+#include "compiler/emit/locks.h"
 #include "compiler/emit/procedure.h"
+#include "compiler/emit/reads.h"
 
 typedef struct statement_writer {
     emitter *e;
@@ -73,6 +75,7 @@ static void probe_conflict(const statement_writer *self, const plan_index *index
     e->as_of = as_of;
     line(e->out, "tenon_image %s;", image);
     line(e->out, "bool %s = %s;", taken, expression_unless_null(&e->eval, null, find));
+    note_key(e, index, key, null, text(e, "%s ? %s.record : NULL", taken, image));
 
     nest existing = nest_open(e);
     open_block(e->out, "if (%s)", taken);
@@ -150,6 +153,7 @@ static void emit_write(emitter *e, const sql_statement *statement, row_sink *sin
 
     line(&e->head, "TENON_LOCAL const size_t start = conn->step_start;");
     e->as_of = "start";
+    emit_write_intents(e, write->pipeline->effects);
     if (normal->kind == STATEMENT_TRUNCATE)
         emit_truncate(e, write->pipeline);
     else if (normal->kind == STATEMENT_INSERT)

@@ -305,7 +305,7 @@ access_choice access_choose(arena *memory, const access_request *request)
     /* An outer join steps through its right side, which a stream cannot be made to do. */
     bool must_spool = !source->store && join->items.items[request->item].outer;
 
-    if (!must_spool && (!runs_again || join->flagged || source == join->target ||
+    if (!must_spool && (!runs_again || join->flagged || source == join->target || source->locked ||
                         direct.level.access == ACCESS_KEY || !is_invariant(memory, &direct.level) ||
                         !tree_reads_only(memory, source, NULL)))
         return direct;

@@ -212,6 +212,7 @@ static void add_source(rewriter *self, join_list *join, const sql_source *source
     case SOURCE_TABLE:
         copy = plan_source_of(self->memory, plan_table(self->schema, source->table), source->alias);
         copy->at = source->at;
+        copy->locked = source->locked;
         break;
     default:
         copy = arena_copy(self->memory, source, sizeof *source);
@@ -363,9 +364,6 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
                      "a query can join at most %d sources", PLAN_MAX_SOURCES);
         join.items.count = PLAN_MAX_SOURCES;
     }
-    if (query->lock)
-        diagnose_sql(self->found, query->at.text, query->at.offset, "0A000",
-                     "FOR SHARE and FOR UPDATE are not supported");
     copy->from = from_of(memory, &join.items);
     copy->where = tree_all(memory, &join.conjuncts);
 

@@ -98,29 +98,41 @@ static bool bind_row_count(binder *bind, scope *in, const parse_node *node, cons
 
 /* ---- Row locks ---- */
 
-static bool has_outer_join(const sql_from *from)
-{
-    for (; from && !from->source; from = from->left)
-        if (from->join != JOIN_INNER || has_outer_join(from->right)) return true;
-    return false;
-}
-
 static const char *lock_obstacle(const scope *in, const PgQuery__SelectStmt *select)
 {
     if (select->larg) return "UNION, INTERSECT or EXCEPT";
     if (select->n_values_lists) return "VALUES";
     if (select->n_distinct_clause) return "DISTINCT";
     if (in->query->group) return "GROUP BY, HAVING or an aggregate";
-    if (has_outer_join(in->query->from)) return "an outer join";
-    LIST_EACH (source, in->names.sources) {
-        if (source->kind == SOURCE_VIEW) return "a view";
-        if (source->kind == SOURCE_SUBQUERY) return "a subquery in FROM";
-    }
     return NULL;
 }
 
-/* A lock covers every table of its query, so `of` has to name them all. */
-static bool check_locked_tables(binder *bind, const scope *in, const PgQuery__LockingClause *lock)
+/* Whether an outer join in `from` may put nulls in the place of `source`. */
+static bool is_padded(const sql_from *from, const sql_source *source, bool padded)
+{
+    if (from->source) return padded && from->source == source;
+    return is_padded(from->left, source, padded || from->join == JOIN_FULL) ||
+           is_padded(from->right, source, padded || from->join != JOIN_INNER);
+}
+
+static bool lock_source(binder *bind, const scope *in, sql_source *source, const char *clause)
+{
+    const char *obstacle =
+        source->kind == SOURCE_VIEW       ? "a view"
+        : source->kind == SOURCE_SUBQUERY ? "a subquery in FROM"
+        : source->kind == SOURCE_TABLE && is_padded(in->query->from, source, false)
+            ? "the nullable side of an outer join"
+            : NULL;
+
+    source->locked = source->kind == SOURCE_TABLE;
+    if (!obstacle) return true;
+    binder_error(bind, in->query->at, "0A000", "%s is not allowed with %s", clause, obstacle);
+    return binder_hint(bind, "name the tables to lock with OF");
+}
+
+/* Marks the tables that `of` names, or else all. */
+static bool lock_sources(binder *bind, const scope *in, const PgQuery__LockingClause *lock,
+                         const char *clause)
 {
     sql_sources named = {0};
 
@@ -137,8 +149,9 @@ static bool check_locked_tables(binder *bind, const scope *in, const PgQuery__Lo
                                 name->relname);
     }
     LIST_EACH (source, in->names.sources)
-        if (named.count && source->kind == SOURCE_TABLE && !source_is_among(&named, source))
-            return binder_unsupported(bind, bind->last, "locking only some tables of a join (OF)");
+        if ((!named.count || source_is_among(&named, source)) &&
+            !lock_source(bind, in, source, clause))
+            return false;
     return true;
 }
 
@@ -164,7 +177,7 @@ static bool bind_lock(binder *bind, scope *in, const PgQuery__SelectStmt *select
     if (lock->wait_policy == PG_QUERY__LOCK_WAIT_POLICY__LockWaitError)
         query->lock_wait = LOCK_NOWAIT;
     bind->locks_rows = true;
-    return check_locked_tables(bind, in, lock);
+    return lock_sources(bind, in, lock, clause);
 }
 
 /* ---- The whole select ---- */

@@ -73,6 +73,7 @@ sql_statement *bind_open_statement(binder *bind, const sql_text *text)
 
     made->text = text;
     if (!in || !bind_by_kind(bind, in, node, made) || !with_close(bind, in, NULL)) return NULL;
+    made->locks_rows = bind->locks_rows;
     return bind->work_left ? made : NULL;
 }
 

@@ -126,6 +126,7 @@ struct sql_source {
     sql_exprs values;
     sql_variable *variable;
     struct plan_store *store;
+    bool locked; /* a table whose rows its query's `lock` applies to */
 };
 
 typedef enum sql_join_kind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } sql_join_kind;
@@ -230,6 +231,7 @@ typedef enum sql_statement_kind {
 typedef struct sql_statement {
     sql_statement_kind kind;
     const sql_text *text;
+    bool locks_rows; /* one of its queries does */
     bool returns_rows;
     sql_columns columns; /* of those rows */
 

@@ -95,6 +95,7 @@ typedef enum tenon_status {
     TENON_TRANSACTION_RESOLUTION_UNKNOWN,
     TENON_DISK_FULL,
     TENON_OBJECT_IN_USE,
+    TENON_INVALID_SAVEPOINT_SPECIFICATION,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */
@@ -264,7 +265,11 @@ enum {
     TENON_READ_WRITE = 0x20,
 };
 
-/* Takes the snapshot. `mode` is a level, or-ed with TENON_READ_ONLY or TENON_READ_WRITE. */
+/*
+ * Takes the snapshot. `mode` is a level, or-ed with TENON_READ_ONLY or TENON_READ_WRITE. A part
+ * that it leaves out is the connection's default; failing that, the level is snapshot, and only
+ * read uncommitted is read only. docs/isolation.md says what each level promises.
+ */
 TENON_API tenon_status tenon_begin(tenon_connection *conn, int mode);
 
 /* Both end the transaction, whatever they return, and do nothing outside one. */
@@ -273,6 +278,50 @@ TENON_API tenon_status tenon_rollback(tenon_connection *conn);
 
 /* True from tenon_begin until the commit or rollback, even once the transaction has failed. */
 TENON_API bool tenon_in_transaction(const tenon_connection *conn);
+
+/*
+ * Changes the parts of the open transaction's mode that `mode` has. Once it has run a query or has
+ * a savepoint, it can only become read only.
+ */
+TENON_API tenon_status tenon_set_transaction(tenon_connection *conn, int mode);
+
+/* The level and the access of the open transaction, or else of a plain tenon_begin. */
+TENON_API int tenon_transaction_mode(const tenon_connection *conn);
+
+/* The default for later transactions, those of a single call included. It starts as 0. */
+TENON_API tenon_status tenon_set_default_mode(tenon_connection *conn, int mode);
+TENON_API int tenon_default_mode(const tenon_connection *conn);
+
+/*
+ * A name means the latest savepoint that has it. Releasing forgets that one and those after it.
+ * Rolling back undoes the writes since it, and keeps it.
+ */
+TENON_API tenon_status tenon_savepoint(tenon_connection *conn, const char *name);
+TENON_API tenon_status tenon_release_savepoint(tenon_connection *conn, const char *name);
+TENON_API tenon_status tenon_rollback_to(tenon_connection *conn, const char *name);
+
+/* ---- Locks ---- */
+
+enum {
+    TENON_LOCK_ROW_SHARE = 1,           /* IS */
+    TENON_LOCK_ROW_EXCLUSIVE = 2,       /* IX */
+    TENON_LOCK_SHARE = 3,               /* S; rows too */
+    TENON_LOCK_SHARE_ROW_EXCLUSIVE = 4, /* SIX */
+    TENON_LOCK_EXCLUSIVE = 5,           /* X; rows too */
+    TENON_LOCK_UPDATE = 6,              /* rows only */
+    TENON_NOWAIT = 0x10,
+};
+
+/* As SQL spells it, such as "row share"; NULL for what is no mode. */
+TENON_API const char *tenon_lock_mode_name(int mode);
+
+/* Locks a table until the open transaction ends. `mode` may be or-ed with TENON_NOWAIT. */
+TENON_API tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode);
+
+/* A wait that lasts longer fails its statement with lock_not_available. 0, the default, is never.
+ */
+TENON_API void tenon_set_lock_timeout(tenon_connection *conn, int64_t timeout_ms);
+TENON_API int64_t tenon_lock_timeout(const tenon_connection *conn);
 
 /*
  * ---- Durability ----
@@ -354,6 +403,62 @@ TENON_API void tenon_cancel(tenon_connection *conn);
 
 /* How often a transaction of `conn` was rolled back with `cause`, automatic retries included. */
 TENON_API uint64_t tenon_abort_count(const tenon_connection *conn, tenon_status cause);
+
+/* What reports and deadlock errors call the connection; "connection N" if NULL, and at first. */
+TENON_API void tenon_set_name(tenon_connection *conn, const char *name);
+
+typedef struct tenon_transaction_info {
+    const tenon_connection *connection;
+    char name[64];
+    int mode;
+    bool waiting;
+    uint64_t snapshot;     /* the clock when it began; no later version can be freed */
+    uint64_t rows_written; /* by its finished statements, those of views included */
+    uint64_t reserved[8];
+} tenon_transaction_info;
+
+typedef struct tenon_lock_info {
+    const tenon_connection *connection;
+    char name[64];
+    const char *table; /* lives as long as the program */
+    char key[256];     /* of the row; empty for the whole table */
+    int mode;
+    uint64_t reserved[4];
+} tenon_lock_info;
+
+/* A waiter has one for each connection in its way. */
+typedef struct tenon_wait_info {
+    tenon_lock_info wanted; /* its mode is 0 in a wait for an uncommitted write */
+    const tenon_connection *blocker;
+    char blocker_name[64];
+    uint64_t reserved[4];
+} tenon_wait_info;
+
+/* How many transactions an error has ended since the database was opened, retried ones included. */
+typedef struct tenon_abort_info {
+    tenon_status cause;
+    char table[64], constraint[64]; /* as in tenon_error */
+    uint64_t count;
+    uint64_t reserved[4];
+} tenon_abort_info;
+
+typedef struct tenon_activity {
+    uint64_t clock;           /* advances with each commit that writes, and now and then besides */
+    uint64_t oldest_snapshot; /* `clock` if no transaction is open */
+    const tenon_transaction_info *transactions;
+    size_t transaction_count;
+    const tenon_lock_info
+        *locks; /* those held, but for the rows that are locked by being written */
+    size_t lock_count;
+    const tenon_wait_info *waits; /* in order of arrival */
+    size_t wait_count;
+    const tenon_abort_info *aborts; /* the most frequent first */
+    size_t abort_count;
+} tenon_activity;
+
+/* A copy of what the database is doing now, for tenon_activity_free. Any thread may ask. */
+TENON_API tenon_status tenon_get_activity(tenon_db *db, tenon_activity **activity);
+TENON_API void tenon_activity_free(tenon_activity *activity); /* NULL is ignored */
 
 /*
  * Recomputes every index, constraint and view from the tables in one snapshot, and compares. A

@@ -117,6 +117,8 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
     uint64_t filled = TENON_SLOT_TAG(hash) | (uintptr_t)record;
     size_t *evictions = &self->indexes[index].evictions;
 
+    /* The row of a dirty read may be undone, and evicted, before it is filled in. */
+    if (self->hot.snapshot & TENON_UNCOMMITTED) return;
     if (current == directory_empty()) {
         grow(self, index, current);
         return;

@@ -44,12 +44,25 @@ static void prefetch_room(const byte_buffer *pending, size_t used)
         __builtin_prefetch(pending->data + at, 1);
 }
 
-static tenon_status append_commit(connection *self, redo_log *log)
+tenon_status log_enter_commit(connection *self)
+{
+    redo_log *log = self->db->log;
+
+    if (!encoded_size(self)) return TENON_OK;
+    platform_lock(&log->mutex);
+    log_make_room(log);
+    if (log->refusal == TENON_OK) return TENON_OK;
+    tenon_status status = log_refuse(self->db, &self->error);
+    platform_unlock(&log->mutex);
+    return status;
+}
+
+tenon_status log_append_commit(connection *self)
 {
     const byte_buffer *deletions = &self->logged.deletions, *others = &self->logged.others;
+    redo_log *log = self->db->log;
 
-    log_make_room(log);
-    if (log->refusal != TENON_OK) return log_refuse(self->db, &self->error);
+    if (!encoded_size(self)) return TENON_OK;
     uint8_t *room = log_append(log, RECORD_CHANGES, encoded_size(self));
     if (!room) return folder_no_memory(&self->error);
 
@@ -58,17 +71,6 @@ static tenon_status append_commit(connection *self, redo_log *log)
     self->logged_position = log_appended(log);
     if (self->defers_durability && log->mode == TENON_DURABILITY_SYNC) log_hurry(log);
     return TENON_OK;
-}
-
-tenon_status log_enter_commit(connection *self)
-{
-    redo_log *log = self->db->log;
-
-    if (!encoded_size(self)) return TENON_OK;
-    platform_lock(&log->mutex);
-    tenon_status status = append_commit(self, log);
-    if (status != TENON_OK) platform_unlock(&log->mutex);
-    return status;
 }
 
 void log_leave_commit(connection *self)

@@ -13,12 +13,13 @@ tenon_status log_open(tenon_db *db, const tenon_options *options, tenon_error *e
 void log_close(tenon_db *db);
 
 /*
- * A commit calls these in turn, the third only if it has writes. If the second succeeds, the commit
- * has its place in the log and cannot fail; it takes its stamp before the third, so that stamps and
- * positions have one order.
+ * A commit calls these in turn, the last three only if it has writes. It takes its stamp between
+ * entering and appending, so that stamps and positions have one order. Having entered it must
+ * leave, but need not append; once it has appended, it cannot fail.
  */
 tenon_status log_encode_commit(connection *self);
 tenon_status log_enter_commit(connection *self);
+tenon_status log_append_commit(connection *self);
 void log_leave_commit(connection *self);
 
 /* After any transaction has committed and let go of everything: waits as the mode demands. */

@@ -5,6 +5,10 @@
  * IMAGE_COMMITTING from before it advances the clock, and then the stamp, until the last version
  * has it. A reader that meets an unstamped version asks there: 0 means that the commit, if it
  * comes, will be later than the reader's snapshot.
+ *
+ * A transaction that has reads to check does so once it has its stamp, and stays undecided
+ * meanwhile. Only those whose snapshot or stamp is later wait for that, so no two wait for each
+ * other.
  */
 #include "runtime/error.h"
 #include "runtime/index/index.h"
@@ -12,6 +16,7 @@
 #include "runtime/memory/garbage.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
+#include "runtime/transaction/reads.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/view/view.h"
 
@@ -32,17 +37,30 @@ static void retire_replaced(connection *self, const tenon_write *write, bool del
                 });
 }
 
-/* From here on, the commit cannot fail. */
-static void stamp_writes(connection *self)
+/* Takes the stamp, and does all that could still fail. */
+static tenon_status decide(connection *self, uint64_t *commit)
 {
-    tenon_connection *conn = &self->hot;
+    tenon_status status = TENON_OK;
 
     /* The increment releases this to every snapshot that includes the commit. */
     atomic_store_explicit(&self->commit_stamp, IMAGE_COMMITTING, memory_order_relaxed);
-    uint64_t commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
-    /* This and the last store pair with the load in image_stamp. */
-    atomic_store_explicit(&self->commit_stamp, commit, memory_order_release);
-    if (self->db->log) log_leave_commit(self);
+    *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
+    if (self->reads.latest) {
+        /* This and the later stores pair with the load in image_stamp_by. */
+        atomic_store_explicit(&self->commit_stamp, *commit | IMAGE_COMMITTING,
+                              memory_order_release);
+        status = transaction_outcome(self, reads_validate(self, *commit));
+    }
+    if (self->db->log && status == TENON_OK) status = log_append_commit(self);
+    atomic_store_explicit(&self->commit_stamp, status == TENON_OK ? *commit : 0,
+                          memory_order_release);
+    return status;
+}
+
+/* From here on, the commit cannot fail. */
+static void stamp_writes(connection *self, uint64_t commit)
+{
+    tenon_connection *conn = &self->hot;
 
     for (size_t i = 0; i < conn->write_count; i++) {
         const tenon_write *write = &conn->writes[i];
@@ -60,8 +78,15 @@ tenon_status transaction_publish(connection *self)
 {
     if (self->db->log) TENON_TRY(log_encode_commit(self));
     if (self->hot.deltas.count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
-    if (self->db->log) TENON_TRY(log_enter_commit(self));
-    if (self->hot.write_count) stamp_writes(self);
+    if (self->hot.write_count) {
+        uint64_t commit;
+
+        if (self->db->log) TENON_TRY(log_enter_commit(self));
+        tenon_status status = decide(self, &commit);
+        if (self->db->log) log_leave_commit(self);
+        TENON_TRY(status);
+        stamp_writes(self, commit);
+    }
     transaction_end(self, self->hot.write_count);
     return TENON_OK;
 }

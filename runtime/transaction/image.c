@@ -21,7 +21,7 @@
 #include "runtime/row/row.h"
 #include "runtime/transaction/wait.h"
 
-uint64_t image_stamp(const connection *self, const tenon_version *version)
+uint64_t image_stamp_by(const connection *self, const tenon_version *version, uint64_t horizon)
 {
     for (unsigned turns = 0;; platform_spin(&turns)) {
         uint64_t stamp = tenon_stamp(version);
@@ -31,8 +31,9 @@ uint64_t image_stamp(const connection *self, const tenon_version *version)
         /* Pairs with the stores in transaction/commit.c. */
         uint64_t commit =
             atomic_load_explicit(&owner_of(self->db, stamp)->commit_stamp, memory_order_acquire);
+        if ((commit & IMAGE_COMMITTING) && commit > horizon) commit = 0;
         /* If the version is still unstamped, `commit` was about its transaction. */
-        if (commit != IMAGE_COMMITTING && tenon_stamp(version) == stamp)
+        if (!(commit & IMAGE_COMMITTING) && tenon_stamp(version) == stamp)
             return commit ? commit | (stamp & TENON_DELETED) : stamp;
     }
 }
@@ -213,6 +214,7 @@ tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const t
         TENON_TRY(wait_for_write(self, suspect->store, suspect->record, suspect->pending));
         return TENON_RESTART;
     }
+    if (conn->snapshot_per_step) return TENON_RESTART;
     row_describe_key(store, &store->indexes[0], suspect->row, key, sizeof key);
     tenon_raise(conn, TENON_SNAPSHOT_CONFLICT,
                 "a row of \"%s\" (%s) changed after this transaction began", store->name, key);

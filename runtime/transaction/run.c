@@ -3,6 +3,7 @@
 #include "runtime/log/log.h"
 #include "runtime/memory/region.h"
 #include "runtime/row/row.h"
+#include "runtime/transaction/image.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/transaction/wait.h"
 
@@ -30,6 +31,39 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
     return TENON_OK;
 }
 
+/* Runs `body` under read committed or read uncommitted. */
+static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *routine,
+                                         tenon_body body, const void *arguments)
+{
+    tenon_connection *conn = &self->hot;
+    bool dirty = (self->mode & TRANSACTION_LEVEL) == TENON_READ_UNCOMMITTED && !routine->writes &&
+                 (routine->mode & TRANSACTION_LEVEL) <= TENON_READ_UNCOMMITTED;
+
+    if (!dirty) {
+        tenon_renew_snapshot(conn);
+        return body(conn, arguments);
+    }
+    conn->snapshot_per_step = false;
+    conn->snapshot = IMAGE_DIRTY_SNAPSHOT;
+    tenon_status status = body(conn, arguments);
+    conn->snapshot_per_step = true;
+    tenon_renew_snapshot(conn);
+    return status;
+}
+
+/* The arguments of a `call` are in no step, so a restart that they cause takes back all of it. */
+static tenon_status run_body(connection *self, const tenon_routine *routine, tenon_body body,
+                             const void *arguments)
+{
+    for (transaction_mark mark = transaction_mark_now(self);; transaction_undo(self, mark)) {
+        tenon_status status = TENON_UNLIKELY(self->hot.snapshot_per_step)
+                                  ? run_on_new_snapshots(self, routine, body, arguments)
+                                  : body(&self->hot, arguments);
+
+        if (TENON_LIKELY(status != TENON_RESTART)) return status;
+    }
+}
+
 static tenon_status execute(connection *self, const tenon_routine *routine, tenon_body body,
                             const void *arguments)
 {
@@ -37,10 +71,10 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
 
     if (routine->writes && self->read_only)
         return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION,
-                           "a read-only transaction cannot write");
+                           "a read-only transaction cannot write or lock rows");
     conn->result = (tenon_rows){0};
     conn->row_count = 0;
-    tenon_status status = body(conn, arguments);
+    tenon_status status = run_body(self, routine, body, arguments);
     if (status == TENON_OK && routine->result && conn->result.count)
         status = keep_texts(conn, routine->result);
     return conn->failure == TENON_OK ? status : transaction_outcome(self, status);
@@ -52,13 +86,13 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
     transaction_mark mark = transaction_mark_now(self);
     tenon_status status = execute(self, routine, body, arguments);
 
-    if (tenon_retryable(status)) {
-        transaction_rollback(self, status);
-        self->state = TRANSACTION_FAILED;
-    } else if (status != TENON_OK) {
-        transaction_undo(self, mark);
-        wait_writes_ended(self);
-    }
+    if (status == TENON_OK)
+        atomic_store_explicit(&self->shown.rows_written, self->hot.write_count,
+                              memory_order_relaxed);
+    else if (tenon_retryable(status))
+        transaction_fail(self, status);
+    else
+        transaction_go_back(self, mark);
     return status;
 }
 
@@ -86,6 +120,7 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
 {
     for (int64_t retries = 0;; retries++) {
         TENON_TRY(transaction_start(self, routine->mode, TRANSACTION_IMPLICIT));
+        if (!routine->writes) self->hot.tracked = 0;
         tenon_status status = execute(self, routine, body, arguments);
         if (status == TENON_OK) status = transaction_commit(self);
         if (TENON_LIKELY(status == TENON_OK)) return status;
@@ -110,8 +145,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     else if (self->state == TRANSACTION_OPEN)
         status = run_in_open_transaction(self, routine, body, arguments);
     else
-        status = tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
-                             "the transaction has failed: roll it back first");
+        status = transaction_require_open(self, "a statement");
     wait_statement_ended(self);
     if (self->db->log && status == TENON_OK && self->state == TRANSACTION_NONE)
         status = log_await_commit(self);

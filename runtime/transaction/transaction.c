@@ -2,47 +2,36 @@
 #include "runtime/transaction/transaction.h"
 
 #include "runtime/error.h"
+#include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/memory/region.h"
+#include "runtime/transaction/activity.h"
+#include "runtime/transaction/reads.h"
 #include "runtime/transaction/wait.h"
 #include "runtime/view/view.h"
 
-enum { LEVEL_MASK = 0xf, WRITES_KEPT = 16384 };
+enum { WRITES_KEPT = 16384 };
 
-static tenon_status check_mode(connection *self, int mode)
+void tenon_renew_snapshot(tenon_connection *conn)
 {
-    static const char *const levels[] = {
-        [TENON_READ_UNCOMMITTED] = "read uncommitted",
-        [TENON_READ_COMMITTED] = "read committed",
-        [TENON_REPEATABLE_READ] = "repeatable read",
-        [TENON_SERIALIZABLE] = "serializable",
-    };
-    int level = mode & LEVEL_MASK, access = mode & ~LEVEL_MASK;
-
-    if (level > TENON_SERIALIZABLE ||
-        (access && access != TENON_READ_ONLY && access != TENON_READ_WRITE))
-        return tenon_raise(&self->hot, TENON_INVALID_PARAMETER_VALUE,
-                           "%d is not a transaction mode", mode);
-    if (levels[level])
-        return tenon_raise(&self->hot, TENON_FEATURE_NOT_SUPPORTED,
-                           "isolation level %s is not supported", levels[level]);
-    return TENON_OK;
+    /* Pairs with each commit's and each garbage batch's increment. */
+    conn->snapshot = atomic_load(&connection_of(conn)->db->clock.value) | TENON_DELETED;
 }
 
 tenon_status transaction_start(connection *self, int mode, transaction_state state)
 {
     _Atomic uint64_t *clock = &self->db->clock.value;
 
-    if (mode & ~TENON_READ_ONLY) TENON_TRY(check_mode(self, mode));
+    if (mode & ~TENON_READ_ONLY) TENON_TRY(transaction_check_mode(self, mode));
+    self->state = state;
+    transaction_use_mode(self, mode, self->default_mode);
     /* Pairs with the search for the oldest snapshot: that sees the pin, or read the clock earlier.
      */
     atomic_store(&self->pinned, atomic_load_explicit(clock, memory_order_relaxed));
-    /* Pairs with each commit's and each garbage batch's increment. */
-    self->hot.snapshot = atomic_load(clock) | TENON_DELETED;
+    tenon_renew_snapshot(&self->hot);
     self->hot.serial++;
-    self->state = state;
-    self->read_only = (mode & TENON_READ_ONLY) != 0;
+    self->first_step_serial = self->hot.step_serial;
     self->now = 0;
     return TENON_OK;
 }
@@ -50,8 +39,14 @@ tenon_status transaction_start(connection *self, int mode, transaction_state sta
 void transaction_end(connection *self, size_t writes)
 {
     tenon_connection *conn = &self->hot;
+    bool had_locks = self->locks.any;
 
-    if (writes) wait_writes_ended(self);
+    if (had_locks) lock_release_all(self);
+    if (writes || had_locks) wait_writes_ended(self);
+    if (self->reads.latest) reads_forget(self);
+    if (self->savepoints) transaction_drop_savepoints(self, NULL);
+    region_reset(&self->transaction_memory, conn->heap);
+    atomic_store_explicit(&self->shown.rows_written, 0, memory_order_relaxed);
     view_forget_deltas(self);
     garbage_collect(self, writes);
     /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
@@ -69,10 +64,34 @@ void transaction_rollback(connection *self, tenon_status cause)
 {
     size_t writes = self->hot.write_count;
 
-    if (tenon_retryable(cause)) self->aborts[cause]++;
+    if (cause != TENON_OK) activity_count_abort(self, cause);
     transaction_undo(self, (transaction_mark){0});
     /* Someone may wait for a write that an earlier restart undid. */
     transaction_end(self, writes + 1);
+}
+
+void transaction_fail(connection *self, tenon_status cause)
+{
+    transaction_rollback(self, cause);
+    self->state = TRANSACTION_FAILED;
+}
+
+void transaction_go_back(connection *self, transaction_mark mark)
+{
+    transaction_undo(self, mark);
+    reads_expose(self, mark.read);
+    atomic_store_explicit(&self->shown.rows_written, mark.write_count, memory_order_relaxed);
+    wait_writes_ended(self);
+}
+
+tenon_status transaction_require_open(connection *self, const char *what)
+{
+    if (self->state == TRANSACTION_OPEN) return TENON_OK;
+    if (self->state == TRANSACTION_FAILED)
+        return tenon_raise(&self->hot, TENON_IN_FAILED_SQL_TRANSACTION,
+                           "the transaction has failed: roll it back first");
+    return tenon_raise(&self->hot, TENON_NO_ACTIVE_SQL_TRANSACTION, "%s needs an open transaction",
+                       what);
 }
 
 tenon_status transaction_outcome(connection *self, tenon_status status)
@@ -95,9 +114,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
 {
     connection *self = connection_of(conn);
 
-    if (self->state == TRANSACTION_FAILED)
-        return tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
-                           "the transaction has failed: roll it back first");
+    if (self->state == TRANSACTION_FAILED) return transaction_require_open(self, "begin");
     if (self->state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
     return transaction_start(self, mode, TRANSACTION_OPEN);

@@ -44,7 +44,7 @@ void transaction_undo(connection *self, transaction_mark mark)
 
 void transaction_undo_step(connection *self)
 {
-    transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial});
+    transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial, NULL});
 }
 
 tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
@@ -53,5 +53,5 @@ tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
     if (status != TENON_RESTART) return status;
     /* Its waiters sleep on: most of the rows are about to be written again. */
     transaction_undo_step(connection_of(conn));
-    return TENON_OK;
+    return tenon_poll(conn);
 }

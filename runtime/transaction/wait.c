@@ -1,20 +1,16 @@
 /*
- * An uncommitted version is a lock, and this file is touched only by those who meet one.
+ * Sleeping until a write ends or a lock is granted. An uncommitted version is a lock, and this file
+ * is touched only by those who meet one, or who ask for locks.
  *
- * A waiter waits for one holder, so the waits form chains, and a deadlock is found by following the
- * chain from the wait that closes it. Then:
- *
- * 1. If each member waits for a row of another's running statement, the statements only raced. The
- *    youngest undoes its statement, and runs it again once its rival's has ended. A row that a
- *    statement undid only to start again counts here, or rivals would wake each other for ever.
- * 2. Otherwise the member with the fewest writes to undo fails with deadlock_detected.
- *
- * Waiters for one row go on in the order that they came: each next one stays queued behind the
- * first until that one's statement ends or waits again.
+ * Waiters for one write go on in the order that they came: each next one stays queued behind the
+ * first until that one's statement ends or waits again. A lock is handed to its waiter by whoever
+ * frees it, so that no newcomer can take it first.
  */
 #include "runtime/transaction/wait.h"
 
 #include "runtime/error.h"
+#include "runtime/lock/deadlock.h"
+#include "runtime/lock/table.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/transaction.h"
@@ -22,26 +18,50 @@
 /* Most holders are short transactions, and end sooner than a thread could sleep. */
 enum { SPINS_BEFORE_SLEEP = 100 };
 
+/* ---- Waking ---- */
+
 static void release(connection *waiter, wait_verdict verdict)
 {
     connection **link = &waiter->db->waiters;
 
     while (*link != waiter) link = &(*link)->wait.next;
     *link = waiter->wait.next;
-    waiter->wait.holder = NULL;
+    waiter->wait.kind = WAIT_NONE;
     waiter->wait.verdict = verdict;
     platform_broadcast(&waiter->wait.wake);
+}
+
+void wait_grant_locks(tenon_db *db)
+{
+    for (connection *waiter = db->waiters, *next; waiter; waiter = next) {
+        next = waiter->wait.next;
+        if (waiter->wait.kind != WAIT_FOR_LOCK || lock_is_blocked(waiter)) continue;
+        waiter->wait.grant->held |= lock_bit(waiter->wait.mode);
+        release(waiter, WAIT_OVER);
+    }
+}
+
+/* Ends a wait that has not got what it wanted. Others may have been queued behind it. */
+static void dismiss(connection *waiter, wait_verdict verdict)
+{
+    release(waiter, verdict);
+    wait_grant_locks(waiter->db);
+}
+
+static bool waits_on(const connection *waiter, const connection *holder)
+{
+    return waiter->wait.kind != WAIT_FOR_LOCK && waiter->wait.holder == holder;
 }
 
 /* Lets `first` go on, and queues behind it those who came after it for the same row. */
 static void release_in_turn(connection *first)
 {
     for (connection *later = first->wait.next; later; later = later->wait.next) {
-        if (later->wait.holder != first->wait.holder || later->wait.record != first->wait.record)
+        if (!waits_on(later, first->wait.holder) ||
+            later->wait.target.record != first->wait.target.record)
             continue;
+        later->wait.kind = WAIT_IN_TURN;
         later->wait.holder = first;
-        later->wait.pending = NULL;
-        later->wait.yielded = false;
         atomic_store_explicit(&first->has_waiters, true, memory_order_relaxed);
     }
     release(first, WAIT_OVER);
@@ -55,14 +75,16 @@ static void wake_locked(connection *self, bool queued_too)
         const wait_state *wait = &waiter->wait;
 
         next = wait->next;
-        if (wait->holder != self) continue;
-        bool has_turn = queued_too && !(wait->yielded && self->wait.holder);
-        if (wait->pending ? tenon_stamp(wait->pending) != wait->stamp : has_turn)
+        if (!waits_on(waiter, self)) continue;
+        bool has_turn = queued_too && (wait->kind == WAIT_IN_TURN || self->wait.kind == WAIT_NONE);
+        if (wait->kind == WAIT_FOR_WRITE ? tenon_stamp(wait->pending) != wait->stamp : has_turn)
             release_in_turn(waiter);
         else
             some_remain = true;
     }
     atomic_store_explicit(&self->has_waiters, some_remain, memory_order_relaxed);
+    /* This sets the flag again for whoever still waits for an intent. */
+    wait_grant_locks(self->db);
 }
 
 void wait_wake(connection *self, bool queued_too)
@@ -72,124 +94,102 @@ void wait_wake(connection *self, bool queued_too)
     platform_unlock(&self->db->wait_mutex);
 }
 
-/* ---- Deadlocks. Every member of a cycle is asleep, so its state can be read. ---- */
-
-static bool closes_cycle(const connection *self)
-{
-    const connection *member = self->wait.holder;
-
-    while (member && member != self) member = member->wait.holder;
-    return member != NULL;
-}
-
-static bool waits_for_running_step(const connection *waiter)
-{
-    const tenon_connection *holder = &waiter->wait.holder->hot;
-
-    return !tenon_is_own(holder, waiter->wait.stamp, holder->step_start);
-}
-
-static void describe_cycle(connection *victim)
-{
-    size_t members = 1;
-
-    for (const connection *member = victim->wait.holder; member != victim;
-         member = member->wait.holder)
-        members++;
-    tenon_raise(
-        &victim->hot, TENON_DEADLOCK_DETECTED,
-        "deadlock: %zu transactions wait for each other, and this one had the least to undo",
-        members);
-    ERROR_PRINT(victim->error.hint, "run the transaction again");
-}
-
-static bool is_race(const connection *self)
-{
-    const connection *member = self;
-
-    do {
-        if (!waits_for_running_step(member)) return false;
-        member = member->wait.holder;
-    } while (member != self);
-    return true;
-}
-
-static void break_cycle(connection *self)
-{
-    connection *youngest = self, *cheapest = self, *member = self;
-    bool only_raced = is_race(self);
-
-    do {
-        if (member->hot.snapshot > youngest->hot.snapshot) youngest = member;
-        if (member->hot.write_count < cheapest->hot.write_count) cheapest = member;
-        member = member->wait.holder;
-    } while (member != self);
-
-    if (!only_raced) describe_cycle(cheapest);
-    youngest->wait.rival = youngest->wait.holder;
-    release(only_raced ? youngest : cheapest, only_raced ? WAIT_YIELD : WAIT_DEADLOCK);
-}
-
-/* ---- Waiting ---- */
+/* ---- Sleeping ---- */
 
 static bool is_cancelled(const connection *self)
 {
     return atomic_load_explicit(&self->cancelled, memory_order_relaxed);
 }
 
-static void enlist(connection *self, connection *holder, const tenon_record *record,
-                   const tenon_version *pending)
+static void enter(connection *self, wait_kind kind)
 {
     connection **link = &self->db->waiters;
+    wait_verdict verdict;
 
     while (*link) link = &(*link)->wait.next;
     *link = self;
     self->wait.next = NULL;
-    self->wait.holder = holder;
-    self->wait.record = record;
-    self->wait.pending = pending;
-    self->wait.yielded = !pending;
+    self->wait.kind = kind;
     self->wait.verdict = WAIT_ON;
+    verdict = deadlock_search(self);
+    if (kind == WAIT_GIVING_WAY) {
+        if (verdict != WAIT_ON) release(self, WAIT_OVER);
+        return;
+    }
+    if (verdict != WAIT_YIELD) wake_locked(self, true);
+    /* Waking only takes cycles away, but one wait may close several. */
+    while (verdict != WAIT_ON && (verdict = deadlock_search(self)) != WAIT_ON)
+        dismiss(deadlock_choose_loser(self, verdict), verdict);
 }
 
-/* Joins the waiters, unless the write has ended meanwhile. */
-static bool enter(connection *self, const tenon_record *record, const tenon_version *pending,
-                  uint64_t stamp)
-{
-    connection *holder = owner_of(self->db, stamp);
-
-    atomic_store_explicit(&holder->has_waiters, true, memory_order_relaxed);
-    tenon_fence(); /* pairs with wait_writes_ended */
-    if (tenon_stamp(pending) != stamp) return false;
-
-    enlist(self, holder, record, pending);
-    self->wait.stamp = stamp;
-    if (!closes_cycle(self) || !is_race(self)) wake_locked(self, true);
-    if (closes_cycle(self)) break_cycle(self);
-    return true;
-}
-
-static wait_verdict sleep_until_verdict(connection *self)
+wait_verdict wait_sleep(connection *self, wait_kind kind)
 {
     wait_state *wait = &self->wait;
     platform_mutex *mutex = &self->db->wait_mutex;
+    int64_t timeout_ns = self->locks.timeout_ms * 1000000;
+    int64_t deadline_ns = timeout_ns ? platform_monotonic_ns() + timeout_ns : 0;
 
+    if (is_cancelled(self)) return WAIT_CANCELLED;
+    enter(self, kind);
     if (wait->verdict == WAIT_ON && wait->notify) {
         platform_unlock(mutex);
         wait->notify(wait->context);
         platform_lock(mutex);
     }
-    while (wait->verdict == WAIT_ON) {
-        if (is_cancelled(self))
-            release(self, WAIT_OVER);
-        else
-            platform_wait(&wait->wake, mutex, 0);
-    }
+    while (wait->verdict == WAIT_ON)
+        if (!platform_wait(&wait->wake, mutex, deadline_ns) && wait->verdict == WAIT_ON)
+            dismiss(self, WAIT_TIMED_OUT);
     return wait->verdict;
 }
 
-static wait_verdict await_end(connection *self, const tenon_record *record,
-                              const tenon_version *pending)
+void wait_blame(connection *self, lock_target target)
+{
+    if (target.row)
+        row_blame(self, target.store, target.row);
+    else
+        ERROR_PRINT(self->error.table, "%s", store_of(self, target.store)->name);
+}
+
+static tenon_status timed_out(connection *self)
+{
+    char what[sizeof self->error.message];
+
+    lock_describe_target(self->db, self->wait.target, what, sizeof what);
+    tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE, "gave up waiting for %s after %lld ms", what,
+                (long long)self->locks.timeout_ms);
+    ERROR_PRINT(self->error.hint, "lock_timeout sets how long a statement waits");
+    return TENON_LOCK_NOT_AVAILABLE;
+}
+
+tenon_status wait_outcome(connection *self, wait_verdict verdict)
+{
+    if (verdict == WAIT_CANCELLED) self->hot.failure = TENON_QUERY_CANCELED;
+    if (verdict != WAIT_DEADLOCK && verdict != WAIT_TIMED_OUT) return tenon_poll(&self->hot);
+    tenon_status status = verdict == WAIT_TIMED_OUT ? timed_out(self) : TENON_DEADLOCK_DETECTED;
+
+    wait_blame(self, self->wait.target);
+    return status;
+}
+
+/* ---- Waiting for a write ---- */
+
+static wait_verdict sleep_for_write(connection *self, lock_target target,
+                                    const tenon_version *pending, uint64_t stamp)
+{
+    connection *holder = owner_of(self->db, stamp);
+
+    atomic_store_explicit(&holder->has_waiters, true, memory_order_relaxed);
+    tenon_fence(); /* pairs with wait_writes_ended */
+    if (tenon_stamp(pending) != stamp) return WAIT_OVER;
+
+    self->wait.target = target;
+    self->wait.holder = holder;
+    self->wait.pending = pending;
+    self->wait.stamp = stamp;
+    return wait_sleep(self, WAIT_FOR_WRITE);
+}
+
+static wait_verdict await_end(connection *self, lock_target target, const tenon_version *pending)
 {
     uint64_t stamp = tenon_stamp(pending);
 
@@ -198,9 +198,9 @@ static wait_verdict await_end(connection *self, const tenon_record *record,
         platform_spin(&turns);
         if (tenon_stamp(pending) != stamp) return WAIT_OVER;
     }
+    target.row = stamp & TENON_DELETED ? pending->older : pending;
     platform_lock(&self->db->wait_mutex);
-    wait_verdict verdict =
-        enter(self, record, pending, stamp) ? sleep_until_verdict(self) : WAIT_OVER;
+    wait_verdict verdict = sleep_for_write(self, target, pending, stamp);
     platform_unlock(&self->db->wait_mutex);
     return verdict;
 }
@@ -212,15 +212,13 @@ static wait_verdict give_way(connection *self)
 
     transaction_undo_step(self);
     platform_lock(&self->db->wait_mutex);
-    connection *rival = self->wait.rival;
-    bool under_way = rival->wait.holder != NULL;
+    connection *rival = self->wait.holder;
+    bool under_way = rival->wait.kind != WAIT_NONE;
 
     wake_locked(self, true);
     if (under_way) {
         atomic_store_explicit(&rival->has_waiters, true, memory_order_relaxed);
-        enlist(self, rival, NULL, NULL);
-        if (closes_cycle(self)) release(self, WAIT_OVER);
-        verdict = sleep_until_verdict(self);
+        verdict = wait_sleep(self, WAIT_GIVING_WAY);
     }
     platform_unlock(&self->db->wait_mutex);
     return verdict;
@@ -229,16 +227,12 @@ static wait_verdict give_way(connection *self)
 tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record *record,
                             const tenon_version *pending)
 {
-    wait_verdict verdict = await_end(self, record, pending);
+    lock_target target = {store, (tenon_record *)record, NULL};
+    wait_verdict verdict = await_end(self, target, pending);
     tenon_status outcome = verdict == WAIT_YIELD ? TENON_RESTART : TENON_OK;
 
     while (verdict == WAIT_YIELD) verdict = give_way(self);
-    if (verdict == WAIT_DEADLOCK) {
-        const void *row = tenon_row_of(pending);
-        if (row || pending->older) row_blame(self, store, row ? row : pending->older);
-        return TENON_DEADLOCK_DETECTED;
-    }
-    TENON_TRY(tenon_poll(&self->hot));
+    TENON_TRY(wait_outcome(self, verdict));
     return outcome;
 }
 
@@ -255,7 +249,7 @@ bool tenon_is_waiting(tenon_connection *conn)
     connection *self = connection_of(conn);
 
     platform_lock(&self->db->wait_mutex);
-    bool waiting = self->wait.holder != NULL;
+    bool waiting = self->wait.kind != WAIT_NONE;
     platform_unlock(&self->db->wait_mutex);
     return waiting;
 }
@@ -272,6 +266,6 @@ void tenon_cancel(tenon_connection *conn)
 
     platform_lock(&self->db->wait_mutex);
     atomic_store_explicit(&self->cancelled, true, memory_order_relaxed);
-    if (self->wait.holder) release(self, WAIT_OVER);
+    if (self->wait.kind != WAIT_NONE) dismiss(self, WAIT_CANCELLED);
     platform_unlock(&self->db->wait_mutex);
 }

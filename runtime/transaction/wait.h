@@ -11,9 +11,19 @@
 tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record *record,
                             const tenon_version *pending);
 
+/* Sleeps as the connection's wait_state describes. Call both with the wait_mutex. */
+wait_verdict wait_sleep(connection *self, wait_kind kind);
+void wait_grant_locks(tenon_db *db); /* to each waiter that nobody blocks any more */
+
+/* The error, if any, of the wait that has just ended so. */
+tenon_status wait_outcome(connection *self, wait_verdict verdict);
+
+/* Names `target` in the connection's error. */
+void wait_blame(connection *self, lock_target target);
+
 void wait_wake(connection *self, bool queued_too);
 
-/* Frees those who wait for writes that the connection has just committed or undone. */
+/* Frees those who wait for writes or intents that the connection has just ended. */
 static inline void wait_writes_ended(connection *self)
 {
     /* Pairs with the fence in wait_for_write: it sees the new stamps, or this sees its flag. */

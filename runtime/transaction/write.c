@@ -1,6 +1,7 @@
 /* The slow paths of writing: contended rows, deletes, unique keys and ids. */
 #include "runtime/error.h"
 #include "runtime/index/index.h"
+#include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
@@ -52,18 +53,27 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const te
         if ((const void *)head == row) return TENON_OK;
         for (const tenon_version *newer = head; (const void *)newer != row; newer = newer->older)
             if (!(image_stamp(self, newer) & TENON_UNCOMMITTED))
-                return write_conflict(self, store, row);
+                return conn->snapshot_per_step ? TENON_RESTART : write_conflict(self, store, row);
         TENON_TRY(wait_for_write(self, store, record, head));
     }
 }
 
 tenon_status tenon_publish_contended(tenon_connection *conn)
 {
-    do {
-        const tenon_write *write = &conn->writes[conn->write_count - 1];
+    const tenon_write *write = &conn->writes[conn->write_count - 1];
+    bool exclusive = tenon_is_own_since(conn, write->version->older, 0);
+
+    while (!write->published) {
         TENON_TRY(tenon_await_latest(conn, write->store, write->record, write->version->older));
-    } while (!tenon_try_publish(conn));
-    return TENON_OK;
+        if (exclusive || !tenon_is_locked(write->record)) {
+            tenon_try_publish(conn);
+        } else {
+            TENON_TRY(lock_row_for_write(connection_of(conn), write));
+            exclusive = true;
+        }
+    }
+    /* Someone has locked the row at the same moment, and may have missed this version. */
+    return exclusive || !tenon_is_locked(write->record) ? TENON_OK : TENON_RESTART;
 }
 
 tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old)

@@ -3,6 +3,7 @@
 #define TENON_PIPELINE_H
 
 #include "ahead.h"
+#include "isolation.h"
 #include "key.h"
 #include "program.h"
 #include "read.h"

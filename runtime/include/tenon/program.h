@@ -78,7 +78,7 @@ typedef struct tenon_routine {
     const tenon_shape *parameters; /* NULL for none, and for a statement */
     const tenon_shape *result;     /* NULL if it returns no rows */
     int mode;                      /* for a transaction of its own, as tenon_begin takes it */
-    bool writes;
+    bool writes;                   /* or locks rows */
 } tenon_routine;
 
 typedef struct tenon_key_part {
@@ -182,6 +182,7 @@ TENON_API tenon_status tenon_run(tenon_connection *conn, const tenon_routine *ro
                                  tenon_body body, const void *arguments, tenon_rows *result);
 
 TENON_API const tenon_program *tenon_program_of(const tenon_connection *conn);
+TENON_API tenon_db *tenon_db_of(const tenon_connection *conn);
 
 /* Sets the connection's error and returns `status`. */
 TENON_API TENON_COLD tenon_status tenon_raise(tenon_connection *conn, tenon_status status,

@@ -46,7 +46,8 @@ struct tenon_record {
     /*
      * Bit 0: the version in this block is in use.
      * Bit 1: a hash table has pointed to it.
-     * Bits 2 to 31: the row has had several keys in an index, so its entries there need checking.
+     * Bits 2 to 30: the row has had several keys in an index, so its entries there need checking.
+     * Bit 31: someone holds or wants an explicit lock on the row.
      * Above: one count while the row lives, and one for each change of keys not yet cleaned up.
      */
     TENON_ATOMIC(uint64_t) state;
@@ -54,7 +55,8 @@ struct tenon_record {
 
 #define TENON_INLINE_USED ((uint64_t)1)
 #define TENON_WAS_HASHED ((uint64_t)2)
-#define TENON_REKEYED(index) ((uint64_t)4 << (index) % 30)
+#define TENON_REKEYED(index) ((uint64_t)4 << (index) % 29)
+#define TENON_LOCKED ((uint64_t)1 << 31)
 #define TENON_HOLD ((uint64_t)1 << 32)
 
 /* One write. The list of them is the undo log, the cascades' work list and the views' input. */
@@ -106,6 +108,9 @@ struct tenon_connection {
     uint64_t step_serial; /* counts its steps */
     /* A failure in a function that returns no status. It fails the step, whatever that returns. */
     tenon_status failure;
+    uint8_t tracked; /* the kinds of read that it notes; see isolation.h */
+    bool snapshot_per_step;
+    TENON_ATOMIC(uint64_t) * intents; /* a bit for each table that it may write */
     tenon_heap_cache *heap;
     tenon_recent *recent; /* for each store */
     /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */

@@ -127,6 +127,7 @@ TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *te
 
 /* ---- The slow paths of the functions above ---- */
 
+TENON_API void tenon_renew_snapshot(tenon_connection *conn);
 TENON_API bool tenon_grow_writes(tenon_connection *conn);
 TENON_API bool tenon_grow_deltas(tenon_connection *conn);
 TENON_API void *tenon_grow_region(tenon_connection *conn, tenon_region *region, size_t size);

@@ -10,6 +10,7 @@ TENON_INLINE void tenon_step_begin(tenon_connection *conn)
 {
     conn->step_start = conn->write_count;
     conn->step_serial++;
+    if (TENON_UNLIKELY(conn->snapshot_per_step)) tenon_renew_snapshot(conn);
 }
 
 TENON_INLINE void tenon_fence(void)
@@ -95,16 +96,26 @@ TENON_HELPER bool tenon_try_publish(tenon_connection *conn)
     tenon_write *write = &conn->writes[conn->write_count - 1];
     tenon_version *expected = write->version->older;
 
-    /* Pairs with tenon_head. */
+    /* Pairs with tenon_head, and with the fence after a row is locked. */
     write->published =
-        atomic_compare_exchange_strong_explicit(&write->record->head, &expected, write->version,
-                                                memory_order_acq_rel, memory_order_relaxed);
+        atomic_compare_exchange_strong(&write->record->head, &expected, write->version);
     return write->published;
+}
+
+TENON_HELPER bool tenon_is_locked(tenon_record *record)
+{
+    /* Pairs with the lock table's changes to this bit. */
+    return (atomic_load(&record->state) & TENON_LOCKED) != 0;
 }
 
 TENON_INLINE tenon_status tenon_publish(tenon_connection *conn)
 {
-    return TENON_LIKELY(tenon_try_publish(conn)) ? TENON_OK : tenon_publish_contended(conn);
+    tenon_record *record = conn->writes[conn->write_count - 1].record;
+
+    if (TENON_LIKELY(!tenon_is_locked(record) && tenon_try_publish(conn) &&
+                     !tenon_is_locked(record)))
+        return TENON_OK;
+    return tenon_publish_contended(conn);
 }
 
 TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t store,

@@ -1,0 +1,18 @@
+/* Taking and releasing locks. lock/table.c tells where they are kept. */
+#ifndef RUNTIME_LOCK_LOCK_H
+#define RUNTIME_LOCK_LOCK_H
+
+#include "runtime/database.h"
+
+static inline size_t lock_intent_words(const tenon_program *program)
+{
+    return program->store_count / 64 + 1;
+}
+
+/* Takes the exclusive lock of a row that has explicit locks, before its draft is published. */
+tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
+
+/* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
+void lock_release_all(connection *self);
+
+#endif

@@ -1,0 +1,132 @@
+/* Noting reads. Records and versions stay while the snapshot is pinned, so a pointer is enough. */
+#include "runtime/transaction/reads.h"
+
+#include "runtime/memory/region.h"
+#include "runtime/view/view.h"
+
+#include <string.h>
+
+typedef struct borrowed_code {
+    struct borrowed_code *earlier;
+    void (*release)(void *code);
+    void *code;
+} borrowed_code;
+
+static void *allocate(connection *self, size_t size)
+{
+    return tenon_region_alloc(&self->hot, &self->transaction_memory, size);
+}
+
+void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t store, tenon_record *record)
+{
+    connection *self = connection_of(conn);
+    noted_read *latest = self->reads.latest;
+
+    if (latest && latest->record == record && latest->kind == TENON_READ_PLAIN) return;
+    noted_read *read = allocate(self, sizeof *read);
+    if (!read) return;
+    *read = (noted_read){latest, record, store, kind};
+    self->reads.latest = read;
+}
+
+tenon_range_read *tenon_note_range(tenon_connection *conn, unsigned kind, uint32_t index,
+                                   const uint64_t *low, size_t low_words, const uint64_t *high,
+                                   size_t high_words, bool backward)
+{
+    connection *self = connection_of(conn);
+
+    /* A key may have been cut short. */
+    if (conn->failure != TENON_OK) return NULL;
+    noted_range *range = allocate(self, sizeof *range + (low_words + high_words) * sizeof *low);
+    if (!range) return NULL;
+    *range = (noted_range){
+        .read = {self->reads.latest, NULL, self->db->indexes[index].store_number, kind},
+        .index = index,
+        .backward = backward,
+        .low_words = low_words,
+        .high_words = high_words,
+    };
+    for (size_t i = 0; i < low_words; i++) range->words[i] = low[i];
+    for (size_t i = 0; i < high_words; i++) range->words[low_words + i] = high[i];
+    self->reads.latest = &range->read;
+    return &range->progress;
+}
+
+static bool keep_text(connection *self, tenon_value *value)
+{
+    tenon_text *text = &value->as.text;
+
+    if (value->null || !text->size) {
+        *text = (tenon_text){"", 0};
+        return true;
+    }
+    char *copy = allocate(self, text->size);
+    if (copy) text->data = memcpy(copy, text->data, text->size);
+    return copy != NULL;
+}
+
+/* Whether the transaction reads the store's groups as other than they are stored. */
+static bool has_deltas(connection *self, uint32_t store)
+{
+    return store_of(self, store)->kind == TENON_STORE_COMMUTING &&
+           (!view_fold_deltas(self) || self->folded.groups[store].count);
+}
+
+void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_filter filter,
+                       const tenon_value *values, size_t count, uint64_t texts)
+{
+    connection *self = connection_of(conn);
+
+    if (!read) return;
+    noted_range *range = (noted_range *)((char *)read - offsetof(noted_range, progress));
+    if (has_deltas(self, range->read.store)) return;
+    tenon_value *kept = allocate(self, count * sizeof *kept);
+    if (!kept) return;
+    for (size_t i = 0; i < count; i++) {
+        kept[i] = values[i];
+        if ((texts >> i & 1) && !keep_text(self, &kept[i])) return;
+    }
+    range->filter = filter;
+    range->values = kept;
+    self->reads.has_new_filter = true;
+}
+
+static void drop_filters(connection *self)
+{
+    for (noted_read *read = self->reads.latest; read; read = read->earlier)
+        if (!read->record) ((noted_range *)read)->filter = NULL;
+}
+
+bool tenon_borrow_code(tenon_connection *conn, void (*release)(void *code), void *code)
+{
+    connection *self = connection_of(conn);
+    read_set *reads = &self->reads;
+
+    if (!reads->has_new_filter) return false;
+    reads->has_new_filter = false;
+    if (reads->borrowed && reads->borrowed->code == code) return false;
+    borrowed_code *borrowed = heap_alloc(conn->heap, sizeof *borrowed);
+    if (!borrowed) {
+        drop_filters(self); /* which only makes the check stricter */
+        return false;
+    }
+    *borrowed = (borrowed_code){reads->borrowed, release, code};
+    reads->borrowed = borrowed;
+    return true;
+}
+
+void reads_expose(connection *self, const noted_read *since)
+{
+    for (noted_read *read = self->reads.latest; read != since; read = read->earlier)
+        read->kind = TENON_READ_PLAIN;
+}
+
+void reads_forget(connection *self)
+{
+    for (borrowed_code *borrowed = self->reads.borrowed, *earlier; borrowed; borrowed = earlier) {
+        earlier = borrowed->earlier;
+        borrowed->release(borrowed->code);
+        heap_free(self->hot.heap, borrowed, sizeof *borrowed);
+    }
+    self->reads = (read_set){0};
+}

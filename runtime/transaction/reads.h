@@ -1,0 +1,34 @@
+/* What a repeatable-read or serializable transaction has read, and the check at its commit. */
+#ifndef RUNTIME_TRANSACTION_READS_H
+#define RUNTIME_TRANSACTION_READS_H
+
+#include "runtime/database.h"
+
+typedef struct noted_read {
+    struct noted_read *earlier;
+    tenon_record *record; /* NULL in a noted_range */
+    uint32_t store;
+    unsigned kind;
+} noted_read;
+
+typedef struct noted_range {
+    noted_read read;
+    tenon_range_read progress;
+    uint32_t index;
+    bool backward;
+    tenon_filter filter; /* or NULL */
+    const tenon_value *values;
+    size_t low_words, high_words;
+    uint64_t words[]; /* the low bound, then the high */
+} noted_range;
+
+/* Makes the auxiliary reads after `since` count, because the writes that they served are undone. */
+void reads_expose(connection *self, const noted_read *since);
+
+void reads_forget(connection *self);
+
+/* Raises serialization_failure if a commit between the snapshot and `commit` changed any of them.
+ */
+tenon_status reads_validate(connection *self, uint64_t commit);
+
+#endif
