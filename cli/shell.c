@@ -1,6 +1,7 @@
 /*
  * The script's thread compiles and reports; a connection's thread only executes, so that it is
  * free to wait. Between calls the shell is settled: every connection is idle or waiting.
+ * Only a lock timeout or an interrupt moves one by itself, and the next call catches up with that.
  */
 #include "cli/shell.h"
 
@@ -11,6 +12,8 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
 
 typedef struct session {
     struct session *next;
@@ -22,9 +25,11 @@ typedef struct session {
     /* Set under the owner's lock. While it holds, `conn` and the outcome are the thread's. */
     atomic_bool busy;
     bool closing;
+    bool began_waiting, interrupted; /* in this statement; under the owner's lock */
 
     size_t step; /* of the statement that has had no last report, or 0 */
     position at;
+    bool timed; /* its waits end by themselves */
     bool waited;
     tenon_jit_statement *statement;
     char *mistakes;
@@ -43,6 +48,7 @@ struct shell {
     pthread_mutex_t lock;
     pthread_cond_t moved;
     uint64_t events; /* how often a statement has finished or started to wait */
+    int news;        /* readable once a statement that waited has finished */
 };
 
 /* ---- A connection's thread ---- */
@@ -50,14 +56,16 @@ struct shell {
 static void announce(shell *self)
 {
     self->events++;
-    pthread_cond_signal(&self->moved);
+    pthread_cond_broadcast(&self->moved);
 }
 
 static void announce_wait(void *context)
 {
-    shell *self = context;
+    session *one = context;
+    shell *self = one->owner;
 
     pthread_mutex_lock(&self->lock);
+    one->began_waiting = true;
     announce(self);
     pthread_mutex_unlock(&self->lock);
 }
@@ -87,6 +95,8 @@ static void *serve(void *context)
         one->status = tenon_jit_execute(one->statement, one->conn, NULL, 0, &one->result);
         pthread_mutex_lock(&self->lock);
         set_busy(one, false);
+        one->interrupted = false;
+        if (one->began_waiting) eventfd_write(self->news, 1);
         announce(self);
     }
     pthread_mutex_unlock(&self->lock);
@@ -130,11 +140,11 @@ static void settle(shell *self)
 
 /* ---- Reporting ---- */
 
-static void report(shell *self, session *one)
+static void report(shell *self, session *one, bool waiting)
 {
     shell_report told = {one->name, one->step, one->at, SHELL_WAITING, .waited = one->waited};
 
-    if (is_busy(one)) {
+    if (waiting) {
         one->waited = true;
         self->listener(self->context, &told);
         return;
@@ -170,7 +180,7 @@ static session *find_step(const shell *self, bool waiting, bool last)
 
 static void report_finished(shell *self)
 {
-    for (session *one; (one = find_step(self, false, false));) report(self, one);
+    for (session *one; (one = find_step(self, false, false));) report(self, one, false);
 }
 
 /* ---- Connections ---- */
@@ -204,7 +214,8 @@ static session *open_session(shell *self, const script_statement *statement)
     one->name = cli_allocate(statement->label_size + 1, 1);
     memcpy(one->name, statement->label, statement->label_size);
     pthread_cond_init(&one->started, NULL);
-    tenon_on_wait(conn, announce_wait, self);
+    tenon_on_wait(conn, announce_wait, one);
+    tenon_set_name(conn, one->name);
 
     int failure = pthread_create(&one->thread, NULL, serve, one);
     if (failure) {
@@ -212,8 +223,10 @@ static session *open_session(shell *self, const script_statement *statement)
         free_session(one);
         return NULL;
     }
+    pthread_mutex_lock(&self->lock);
     one->next = self->sessions;
     self->sessions = one;
+    pthread_mutex_unlock(&self->lock);
     return one;
 }
 
@@ -222,6 +235,7 @@ shell *shell_create(tenon_jit *jit, tenon_db *db, shell_listener listener, void 
     shell *self = cli_allocate(1, sizeof *self);
 
     *self = (shell){.jit = jit, .db = db, .listener = listener, .context = context};
+    self->news = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     pthread_mutex_init(&self->lock, NULL);
     pthread_cond_init(&self->moved, NULL);
     return self;
@@ -238,23 +252,75 @@ void shell_destroy(shell *self)
         pthread_join(one->thread, NULL);
         free_session(one);
     }
+    if (self->news >= 0) close(self->news);
     pthread_cond_destroy(&self->moved);
     pthread_mutex_destroy(&self->lock);
     free(self);
 }
 
-size_t shell_blocking_step(const shell *self, const script_statement *statement)
+/* ---- Waits that end by themselves ---- */
+
+static bool has_timed_wait(const shell *self)
+{
+    for (const session *one = self->sessions; one; one = one->next)
+        if (one->timed && is_busy(one)) return true;
+    return false;
+}
+
+/* Lets timeouts run out while `awaited`, or with NULL anyone, is waiting. One may free another. */
+static void outlast_timeouts(shell *self, const session *awaited)
+{
+    for (bool again = true; again;) {
+        pthread_mutex_lock(&self->lock);
+        uint64_t events = self->events;
+        again = (!awaited || is_busy(awaited)) && has_timed_wait(self);
+        while (again && self->events == events) pthread_cond_wait(&self->moved, &self->lock);
+        pthread_mutex_unlock(&self->lock);
+        shell_catch_up(self);
+    }
+}
+
+int shell_news(const shell *self)
+{
+    return self->news;
+}
+
+bool shell_catch_up(shell *self)
+{
+    eventfd_t ignored;
+
+    eventfd_read(self->news, &ignored);
+    settle(self);
+    bool any = find_step(self, false, false) != NULL;
+    report_finished(self);
+    return any;
+}
+
+size_t shell_blocking_step(shell *self, const script_statement *statement)
 {
     const session *one = find_session(self, statement);
+
+    if (one && one->step) outlast_timeouts(self, one);
+    return one ? one->step : 0;
+}
+
+size_t shell_waiting_step(shell *self)
+{
+    outlast_timeouts(self, NULL);
+    const session *one = find_step(self, true, false);
 
     return one ? one->step : 0;
 }
 
-size_t shell_waiting_step(const shell *self)
-{
-    const session *one = find_step(self, true, false);
+/* ---- Running and cancelling ---- */
 
-    return one ? one->step : 0;
+/* A wait with a timeout counts even if it is over before anyone looks. */
+static bool counts_as_waiting(shell *self, const session *one)
+{
+    pthread_mutex_lock(&self->lock);
+    bool waiting = is_busy(one) || (one->timed && one->began_waiting);
+    pthread_mutex_unlock(&self->lock);
+    return waiting;
 }
 
 bool shell_run(shell *self, const script_statement *statement)
@@ -266,7 +332,8 @@ bool shell_run(shell *self, const script_statement *statement)
     if (!one) return false;
     one->step = ++self->steps;
     one->at = statement->sql.start;
-    one->waited = false;
+    one->waited = one->began_waiting = false;
+    one->timed = tenon_lock_timeout(one->conn) > 0;
     if (jit_prepare(self->jit, &statement->sql, &one->statement, &error, &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {
@@ -276,7 +343,7 @@ bool shell_run(shell *self, const script_statement *statement)
         pthread_mutex_unlock(&self->lock);
     }
     settle(self);
-    report(self, one);
+    report(self, one, counts_as_waiting(self, one));
     report_finished(self);
     return true;
 }
@@ -292,4 +359,33 @@ void shell_cancel(shell *self)
         settle(self);
     }
     report_finished(self);
+}
+
+static bool cancel_interrupted(shell *self)
+{
+    bool any = false;
+
+    for (session *one = self->sessions; one; one = one->next) {
+        if (one->interrupted) tenon_cancel(one->conn);
+        any |= one->interrupted;
+    }
+    return any;
+}
+
+bool shell_interrupt(shell *self)
+{
+    enum { PAUSE_US = 2000 };
+    bool any = false;
+
+    pthread_mutex_lock(&self->lock);
+    for (session *one = self->sessions; one; one = one->next)
+        any |= one->interrupted = is_busy(one);
+    /* A statement that its thread has not yet started forgets that it was cancelled. */
+    while (cancel_interrupted(self)) {
+        pthread_mutex_unlock(&self->lock);
+        usleep(PAUSE_US);
+        pthread_mutex_lock(&self->lock);
+    }
+    pthread_mutex_unlock(&self->lock);
+    return any;
 }

@@ -29,8 +29,11 @@ shell *shell_create(tenon_jit *jit, tenon_db *db, shell_listener listener, void 
 /* Rolls back every connection. No statement may be waiting. */
 void shell_destroy(shell *self);
 
-/* The step that the statement's connection is waiting in, with nothing to free it; or 0. */
-size_t shell_blocking_step(const shell *self, const script_statement *statement);
+/*
+ * The step that the statement's connection is waiting in, with nothing to free it; or 0. It first
+ * lets timeouts that could free it run out, and reports what they end.
+ */
+size_t shell_blocking_step(shell *self, const script_statement *statement);
 
 /*
  * Starts the statement, whose connection must not be blocked, and lets every connection finish or
@@ -39,8 +42,17 @@ size_t shell_blocking_step(const shell *self, const script_statement *statement)
  */
 bool shell_run(shell *self, const script_statement *statement);
 
-/* The earliest step that is waiting, or 0. */
-size_t shell_waiting_step(const shell *self);
+/* The earliest step that is waiting once every timeout has run out, or 0. */
+size_t shell_waiting_step(shell *self);
+
+/* A descriptor that becomes readable when a statement may have finished by itself; or -1. */
+int shell_news(const shell *self);
+
+/* Reports such statements, and says whether there were any. */
+bool shell_catch_up(shell *self);
+
+/* From any thread: ends the statements that are running or waiting. False if there are none. */
+bool shell_interrupt(shell *self);
 
 /* Cancels and reports the statements that are waiting. */
 void shell_cancel(shell *self);

@@ -225,7 +225,7 @@ static void row_locks_apply_to_plain_tables(void **state)
     expect_tree("select from t for share of t nowait", "(select from t for share nowait)");
     expect_error("select `count(*) from t for update", "0A000", "FOR UPDATE is not allowed");
     expect_error("select `* from totals for share", "0A000", "a view");
-    expect_error("select from t, u for update of `u", "0A000", "only some tables");
+    expect_error("select `1 from t left join u on true for update", "0A000", "nullable side");
 }
 
 static void unsupported_constructs_are_named(void **state)
