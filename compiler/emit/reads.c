@@ -169,7 +169,7 @@ static const char *define_note(unit *owner, const plan_index *index, const char 
     const char *words = key_words(e, emit_key(e, "key", &parts));
     line(e->out, "return tenon_note_range(conn, %s, %s, %s, %s, false);", kind,
          unit_index(owner, index), words, words);
-    function_end(e, NULL, "__attribute__((noinline)) tenon_range_read *", name,
+    function_end(e, NULL, "__attribute__((noinline)) tenon_range_read", text(e, "*%s", name),
                  buffer_string(&parameters));
     return name;
 }
