@@ -1,3 +1,15 @@
+typedef struct line_row {
+    tenon_version version;
+    int64_t amount; /* decimal(10, 2) */
+    int32_t order_id;
+    int32_t position;
+} line_row;
+
+enum {
+    line_store = 1,
+    line_pkey_index = 2,
+};
+
 typedef struct orders_row {
     tenon_version version;
     int32_t id;
@@ -13,18 +25,6 @@ enum {
 };
 
 TENON_LOCAL static const tenon_sink line_order_id_fkey_sink = {"foreign key", "line_order_id_fkey"};
-
-typedef struct line_row {
-    tenon_version version;
-    int64_t amount; /* decimal(10, 2) */
-    int32_t order_id;
-    int32_t position;
-} line_row;
-
-enum {
-    line_store = 1,
-    line_pkey_index = 2,
-};
 
 static const uint16_t line_order_id_columns[] = {0, TENON_END};
 
@@ -83,6 +83,19 @@ static TENON_ALWAYS_INLINE bool find_by_orders_pkey(tenon_connection *conn, teno
     return search_orders_pkey(conn, image, as_of, reads, id);
 }
 
+static __attribute__((noinline)) tenon_range_read *note_orders_pkey(tenon_connection *conn,
+        unsigned kind, tenon_record *record, int64_t id)
+{
+    if (record) {
+        tenon_note_row(conn, kind, orders_store, record);
+        return NULL;
+    }
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    return tenon_note_range(conn, kind, orders_pkey_index, key.words, key.count, key.words,
+            key.count, false);
+}
+
 /* Foreign key "line_order_id_fkey" acts on the children of a deleted row. */
 static tenon_status on_delete_line_order_id_fkey(tenon_connection *conn, const orders_row *parent,
         const orders_row *after, size_t round)
@@ -98,6 +111,10 @@ static tenon_status on_delete_line_order_id_fkey(tenon_connection *conn, const o
     tenon_seek(conn, &child_cursor, line_pkey_index, low.words, low.count, high.words, high.count,
             false, 0);
     child_image.next = NULL;
+    if (TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY)) {
+        tenon_note_range(conn, TENON_READ_AUXILIARY, line_pkey_index, low.words, low.count,
+                high.words, high.count, false);
+    }
     while (tenon_next_flagged(conn, &child_cursor, round, line_order_id_columns, &child_image)) {
         TENON_LOCAL const line_row *child = child_image.row;
         if (!((int64_t)child->order_id == (int64_t)parent->id)) continue;
@@ -131,6 +148,19 @@ static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, te
     return search_customer_pkey(conn, image, as_of, reads, id);
 }
 
+static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_connection *conn,
+        unsigned kind, tenon_record *record, int64_t id)
+{
+    if (record) {
+        tenon_note_row(conn, kind, customer_store, record);
+        return NULL;
+    }
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    return tenon_note_range(conn, kind, customer_pkey_index, key.words, key.count, key.words,
+            key.count, false);
+}
+
 /* What a row of "line" adds to "revenue", or takes from it. */
 static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l, bool adding,
         size_t start)
@@ -138,14 +168,22 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
     TENON_LOCAL const size_t as_of = adding ? TENON_NOW : start;
 
     tenon_image o_image;
-    for (bool more = find_by_orders_pkey(conn, &o_image, as_of, orders_id_customer_id_open_columns,
-            (int64_t)l->order_id); more; more = tenon_next_image(&o_image)) {
+    bool has_o = find_by_orders_pkey(conn, &o_image, as_of, orders_id_customer_id_open_columns,
+            (int64_t)l->order_id);
+    if (TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
+            note_orders_pkey(conn, TENON_READ_AUXILIARY, has_o ? o_image.record : NULL,
+            (int64_t)l->order_id);
+    for (bool more = has_o; more; more = tenon_next_image(&o_image)) {
         TENON_LOCAL const orders_row *o = o_image.row;
         if (!o->open) continue;
         tenon_image c_image;
-        for (bool more_2 = (!o->customer_id_null &&
+        bool has_c = (!o->customer_id_null &&
                 find_by_customer_pkey(conn, &c_image, as_of, customer_id_region_columns,
-                (int64_t)o->customer_id)); more_2; more_2 = tenon_next_image(&c_image)) {
+                (int64_t)o->customer_id));
+        if (!o->customer_id_null && TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
+                note_customer_pkey(conn, TENON_READ_AUXILIARY, has_c ? c_image.record : NULL,
+                (int64_t)o->customer_id);
+        for (bool more_2 = has_c; more_2; more_2 = tenon_next_image(&c_image)) {
             TENON_LOCAL const customer_row *c = c_image.row;
             unsigned bits = tenon_join_bits(o_image.bits, c_image.bits);
             if (!(bits & TENON_STABLE)) continue;
@@ -181,8 +219,13 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
+    TENON_TRY(tenon_intend(conn, line_store));
+    TENON_TRY(tenon_intend(conn, orders_store));
     tenon_image orders_image;
-    if (find_by_orders_pkey(conn, &orders_image, start, NULL, 1)) {
+    bool has_orders = find_by_orders_pkey(conn, &orders_image, start, NULL, 1);
+    if (TENON_UNLIKELY(conn->tracked & TENON_READ_PLAIN))
+            note_orders_pkey(conn, TENON_READ_PLAIN, has_orders ? orders_image.record : NULL, 1);
+    if (has_orders) {
         TENON_LOCAL const orders_row *orders = orders_image.row;
         TENON_TRY(tenon_delete(conn, orders_store, &orders_image));
         row_count++;

@@ -85,6 +85,19 @@ static TENON_ALWAYS_INLINE bool find_by_orders_pkey(tenon_connection *conn, teno
     return search_orders_pkey(conn, image, as_of, reads, id);
 }
 
+static __attribute__((noinline)) tenon_range_read *note_orders_pkey(tenon_connection *conn,
+        unsigned kind, tenon_record *record, int64_t id)
+{
+    if (record) {
+        tenon_note_row(conn, kind, orders_store, record);
+        return NULL;
+    }
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    return tenon_note_range(conn, kind, orders_pkey_index, key.words, key.count, key.words,
+            key.count, false);
+}
+
 /* Foreign key "line_order_id_fkey" finds the parent of a new or changed row. */
 static tenon_status find_parent_line_order_id_fkey(tenon_connection *conn, const line_row *child)
 {
@@ -92,8 +105,12 @@ static tenon_status find_parent_line_order_id_fkey(tenon_connection *conn, const
     tenon_image suspect = {0};
     {
         tenon_image parent_image;
-        for (bool more = find_by_orders_pkey(conn, &parent_image, TENON_NOW, orders_id_columns,
-                (int64_t)child->order_id); more; more = tenon_next_image(&parent_image)) {
+        bool has_parent = find_by_orders_pkey(conn, &parent_image, TENON_NOW, orders_id_columns,
+                (int64_t)child->order_id);
+        if (TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
+                note_orders_pkey(conn, TENON_READ_AUXILIARY,
+                has_parent ? parent_image.record : NULL, (int64_t)child->order_id);
+        for (bool more = has_parent; more; more = tenon_next_image(&parent_image)) {
             TENON_LOCAL const orders_row *parent = parent_image.row;
             if (TENON_UNLIKELY(parent_image.bits != TENON_STABLE)) {
                 TENON_SUSPECT(&suspect, parent_image.bits, &parent_image);
@@ -133,6 +150,19 @@ static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, te
     return search_customer_pkey(conn, image, as_of, reads, id);
 }
 
+static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_connection *conn,
+        unsigned kind, tenon_record *record, int64_t id)
+{
+    if (record) {
+        tenon_note_row(conn, kind, customer_store, record);
+        return NULL;
+    }
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    return tenon_note_range(conn, kind, customer_pkey_index, key.words, key.count, key.words,
+            key.count, false);
+}
+
 /* What a row of "line" adds to "revenue", or takes from it. */
 static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l, bool adding,
         size_t start)
@@ -140,14 +170,22 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
     TENON_LOCAL const size_t as_of = adding ? TENON_NOW : start;
 
     tenon_image o_image;
-    for (bool more = find_by_orders_pkey(conn, &o_image, as_of, orders_id_customer_id_open_columns,
-            (int64_t)l->order_id); more; more = tenon_next_image(&o_image)) {
+    bool has_o = find_by_orders_pkey(conn, &o_image, as_of, orders_id_customer_id_open_columns,
+            (int64_t)l->order_id);
+    if (TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
+            note_orders_pkey(conn, TENON_READ_AUXILIARY, has_o ? o_image.record : NULL,
+            (int64_t)l->order_id);
+    for (bool more = has_o; more; more = tenon_next_image(&o_image)) {
         TENON_LOCAL const orders_row *o = o_image.row;
         if (!o->open) continue;
         tenon_image c_image;
-        for (bool more_2 = (!o->customer_id_null &&
+        bool has_c = (!o->customer_id_null &&
                 find_by_customer_pkey(conn, &c_image, as_of, customer_id_region_columns,
-                (int64_t)o->customer_id)); more_2; more_2 = tenon_next_image(&c_image)) {
+                (int64_t)o->customer_id));
+        if (!o->customer_id_null && TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
+                note_customer_pkey(conn, TENON_READ_AUXILIARY, has_c ? c_image.record : NULL,
+                (int64_t)o->customer_id);
+        for (bool more_2 = has_c; more_2; more_2 = tenon_next_image(&c_image)) {
             TENON_LOCAL const customer_row *c = c_image.row;
             unsigned bits = tenon_join_bits(o_image.bits, c_image.bits);
             if (!(bits & TENON_STABLE)) continue;
@@ -183,6 +221,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
+    TENON_TRY(tenon_intend(conn, line_store));
     if (!(990 >= 0)) {
         tenon_value refused[2];
         refused[0].null = false;

@@ -35,6 +35,19 @@ static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, te
     return search_customer_pkey(conn, image, as_of, reads, id);
 }
 
+static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_connection *conn,
+        unsigned kind, tenon_record *record, int64_t id)
+{
+    if (record) {
+        tenon_note_row(conn, kind, customer_store, record);
+        return NULL;
+    }
+    TENON_KEY(key, 1, 0);
+    tenon_key_integer(&key, id, 32, false);
+    return tenon_note_range(conn, kind, customer_pkey_index, key.words, key.count, key.words,
+            key.count, false);
+}
+
 /* update customer set address = 'x' where id = 1 */
 static tenon_status statement(tenon_connection *conn, const tenon_value *arguments)
 {
@@ -42,8 +55,13 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
+    TENON_TRY(tenon_intend(conn, customer_store));
     tenon_image customer_image;
-    if (find_by_customer_pkey(conn, &customer_image, start, NULL, 1)) {
+    bool has_customer = find_by_customer_pkey(conn, &customer_image, start, NULL, 1);
+    if (TENON_UNLIKELY(conn->tracked & TENON_READ_PLAIN))
+            note_customer_pkey(conn, TENON_READ_PLAIN, has_customer ? customer_image.record : NULL,
+            1);
+    if (has_customer) {
         TENON_LOCAL const customer_row *customer = customer_image.row;
         TENON_TRY(tenon_await(conn, customer_store, &customer_image));
         customer_row *new_customer = tenon_draft(conn, customer_store, &customer_image,
