@@ -22,6 +22,7 @@ typedef struct view_planner {
     plan_schema *schema;
     const catalog_view *view;
     size_t source_count; /* of the query being stored */
+    bool is_read;        /* by another view, so that its groups cannot commute */
     bool refused;
 } view_planner;
 
@@ -434,6 +435,13 @@ static plan_key_parts stored_parts(arena *memory, const sql_query *reading,
     return parts;
 }
 
+static void note_reader(tree_visitor *visitor, const sql_source *source)
+{
+    view_planner *self = ((view_visitor *)visitor)->planner;
+
+    if (source->kind == SOURCE_VIEW && source->view->declared == self->view) self->is_read = true;
+}
+
 /* Whether the groups' reading must itself be stored, as rows. */
 static bool needs_rows(const view_planner *self, const sql_query *reading)
 {
@@ -442,7 +450,7 @@ static bool needs_rows(const view_planner *self, const sql_query *reading)
     if (store->kind == STORE_ROWS) return false;
     LIST_EACH (index, self->view->indexes)
         if (!stored_parts(self->memory, reading, index).count &&
-            (index->kind != INDEX_PLAIN || store->extremes.count))
+            (index->kind != INDEX_PLAIN || store->extremes.count || self->is_read))
             return true;
     return self->view->assertion;
 }
@@ -488,6 +496,9 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
 
     if (schema->readings[view->declared->ordinal]) return;
     tree_visit_query(&search.visitor, view->query);
+    search.visitor.source = note_reader;
+    if (view->declared->indexes.count)
+        LIST_EACH (other, schema->bound->views) tree_visit_query(&search.visitor, other->query);
 
     sql_query *reading = store_query(&self.rewrite, rewrite_query(&self.rewrite, view->query));
     if (needs_rows(&self, reading)) reading = store_rows(&self, reading);

@@ -186,6 +186,12 @@ static bool is_passing_fault(const pair *self, random_statement statement, outco
            (is(expected, "23505") || (self->tenon.random->has_actions && is(expected, "23")));
 }
 
+/* It cannot do some full joins, or truncate a table with deferred checks to come. */
+static bool is_beyond_peer(outcome done)
+{
+    return is(done, "0A000") || is(done, "55006");
+}
+
 static bool is_data_error(outcome done)
 {
     return is(done, "21") || is(done, "22") || is(done, "23");
@@ -195,8 +201,7 @@ static void step(pair *self, random_statement statement)
 {
     tell_peer(self, self->in_transaction ? "savepoint step" : "begin; savepoint step");
     outcome expected = peer_attempt(self, statement);
-    /* It cannot do some full joins, or truncate a table with deferred checks to come. */
-    bool unable = is(expected, "0A000") || is(expected, "55006");
+    bool unable = is_beyond_peer(expected);
     outcome found = unable ? expected : tell_tenon(self, statement.sql);
     bool overtakes = !failed(found) && is_passing_fault(self, statement, expected);
     bool excused =
@@ -230,8 +235,11 @@ static void play(pair *self)
               "set client_min_messages = error; drop schema public cascade; create schema public");
     tell_peer(self, buffer_string(&random->ddl));
     tell_peer(self, "deallocate all");
-    LIST_EACH (relation, random->relations)
+    LIST_EACH (relation, random->relations) {
         tell_peer(self, TEXT("prepare %s as table %s", relation->name, relation->name));
+        if (is_beyond_peer(ask_peer(self, TEXT("execute %s", relation->name)))) return;
+    }
+    self->totals->schemas++;
     assert_int_equal(tenon_connect(self->tenon.db, &self->conn), TENON_OK);
     compare_contents(self);
     for (int i = 0; i < STEPS && !self->tenon.failed; i++) {
@@ -263,7 +271,6 @@ static void results_errors_tables_and_views_equal_postgresql(void **state)
 
         if (trial_open(&both.tenon, trial_first_seed() + i, &options)) {
             both.memory = both.tenon.memory;
-            totals.schemas++;
             play(&both);
         }
         failures += both.tenon.failed;
