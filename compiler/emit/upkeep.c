@@ -331,8 +331,7 @@ static const char *delta_function(emitter *e, const plan_delta *delta)
 {
     buffer definition = {.memory = e->memory};
 
-    buffer_printf(&definition, "delta %p %p %p", (const void *)delta->branch,
-                  (const void *)delta->changed, (const void *)delta->exists);
+    buffer_printf(&definition, "delta %p %zu", (const void *)delta->branch, delta->number);
     LIST_EACH (source, delta->unchanged) buffer_printf(&definition, " %p", (const void *)source);
     const char *name = unit_find(e->unit, buffer_string(&definition));
     return name ? name : define_delta(e->unit, delta, buffer_string(&definition));

@@ -270,6 +270,7 @@ static void plan_branch_deltas(arena *memory, plan_delta common, const plan_effe
     LIST_EACH (from, found) {
         size_t earlier = common.unchanged.count;
 
+        common.number = from_at;
         if (!may_change(memory, effects, &common.computed, from.source)) continue;
         sql_sources later = {changed.items ? changed.items + earlier : NULL,
                              changed.count - earlier, 0};

@@ -24,6 +24,7 @@ bool plan_effect_any(const plan_effect *effect);
 typedef struct plan_delta {
     const plan_store *view;
     const plan_branch *branch;
+    size_t number; /* in its branch, where one subquery may appear at several depths */
     sql_source *changed;
     sql_exprs computed;    /* everything that the branch computes, so all that its sink reads */
     plan_join *join;       /* finds the tuples that have that row */

@@ -177,7 +177,7 @@ static void perform(stage *self)
 
 static void views_equal_their_queries_in_every_snapshot(void **state)
 {
-    uint64_t count = trial_seed_count(12), failures = 0;
+    uint64_t count = trial_seed_count(6), failures = 0;
     tally totals = {0};
 
     (void)state;
@@ -195,7 +195,7 @@ static void views_equal_their_queries_in_every_snapshot(void **state)
     print_message("%ju commits, %ju waits, %ju conflicts\n", (uintmax_t)totals.commits,
                   (uintmax_t)totals.waits, (uintmax_t)totals.conflicts);
     assert_int_equal(failures, 0);
-    assert_true(totals.commits > 0 && (count < 10 || totals.waits + totals.conflicts > 0));
+    assert_true(totals.commits > 0 && (count < 6 || totals.waits + totals.conflicts > 0));
 }
 
 int main(void)

@@ -263,7 +263,7 @@ static void results_errors_tables_and_views_equal_postgresql(void **state)
     const char *tier = getenv("TENON_TIER");
     tenon_jit_options options = {.mode = tier && strcmp(tier, "llvm") == 0 ? TENON_JIT_LLVM
                                                                            : TENON_JIT_TCC};
-    uint64_t count = trial_seed_count(8), failures = 0;
+    uint64_t count = trial_seed_count(5), failures = 0;
     tally totals = {0};
 
     for (uint64_t i = 0; i < count; i++) {

@@ -34,6 +34,8 @@ view "once_prized" [[
   where exists (select from prize)
 ]]
 
-local chain = "select p0.id, p9.id as last from player p0"
-for i = 1, 9 do chain = ("%s left join player p%d on p%d.id = p%d.score"):format(chain, i, i, i - 1) end
+table "link" { integer "id" :primary_key(), integer "next" }
+
+local chain = "select p0.id, p9.id as last from link p0"
+for i = 1, 9 do chain = ("%s left join link p%d on p%d.id = p%d.next"):format(chain, i, i, i - 1) end
 view "chain"(chain)

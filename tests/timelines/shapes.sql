@@ -39,9 +39,9 @@ delete from prize;
 select * from once_prized;                              --> no rows
 
 -- timeline: a long chain of left joins
-insert into player select n, 1, n + 1 from generate_series(1, 10) as g(n);
+insert into link select n, n + 1 from generate_series(1, 10) as g(n);
 select * from chain where id < 3 order by id;           --> (1, 10), (2, null)
-delete from player where id = 5;
+delete from link where id = 5;
 select count(*), count(last) from chain;                --> (9, 0)
 
 -- timeline: a sum of floats is exact whatever came and went

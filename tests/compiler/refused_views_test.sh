@@ -1,0 +1,20 @@
+#!/usr/bin/env bash
+# A view that cannot be maintained is refused with its place and the reason.
+# shellcheck source=tests/cli/common.sh
+source tests/cli/common.sh
+
+# Usage: refused QUERY REASON
+refused() {
+    printf 'table "t" { integer "id" :primary_key(), integer "x" }\nview "v" "%s"\n' "$1" >v.lua
+    given "$1" 1 check v.lua
+    says err "v.lua:2:"
+    says err "$2"
+}
+
+refused "select (select x from t) as y" "may have several rows"
+refused "select id from t where x > (select count(*) from t u where u.x < t.x)" "other than by equalities"
+refused "select id from t where x in (select 1 union select u.x from t u where u.id = t.x)" "a set operation"
+refused "select x from t except all select id from t" "EXCEPT ALL"
+refused "select n from generate_series(1, 1001) as g(n)" "at most 1,000"
+refused "select rank() over () from t" "window function"
+finish
