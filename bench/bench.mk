@@ -45,6 +45,8 @@ bench:
 	$(BENCH)/orders --compare --engines tenon,sqlite-code,sqlite-triggers,plain-c
 	$(BENCH)/orders --compare --engines tenon,postgresql --transactions 10000
 	$(BENCH)/tpcc --compare
+	$(BENCH)/tpcc --threads 2
+	$(BENCH)/tpcc --threads 2 --engines tenon-serializable
 	$(BENCH)/durability $(BENCH)
 	$(BENCH)/tpch --compare
 	$(BENCH)/shapes

@@ -3,6 +3,7 @@
 #include "catalog/source.h"
 #include "cli/system.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -67,8 +68,7 @@ static void put_quoted(FILE *out, tenon_text text, char quote)
 
 /* ---- Tables ---- */
 
-/* Returns the columns that `text` fills, and writes it unless `out` is NULL. */
-static size_t put_visible(FILE *out, tenon_text text)
+size_t format_visible(FILE *out, tenon_text text)
 {
     size_t width = 0;
 
@@ -105,22 +105,22 @@ static void put_aligned(FILE *out, const tenon_jit_result *result, size_t column
     tenon_type type = tenon_jit_result_column(result, column)->type;
     bool right = format_is_exact(type) || format_is_float(type);
     bool last = column + 1 == tenon_jit_result_column_count(result);
-    size_t padding = width - put_visible(NULL, text);
+    size_t padding = width - format_visible(NULL, text);
 
     fputs(column ? " | " : " ", out);
     put_repeated(out, ' ', right ? padding : 0);
-    put_visible(out, text);
+    format_visible(out, text);
     put_repeated(out, ' ', right || last ? 0 : padding);
     if (last) fputc('\n', out);
 }
 
 static size_t measure_column(const tenon_jit_result *result, size_t column, cell *value)
 {
-    size_t widest = put_visible(NULL, column_name(result, column));
+    size_t widest = format_visible(NULL, column_name(result, column));
 
     for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
         cell_read(value, result, row, column);
-        size_t width = put_visible(NULL, spelt_out(value));
+        size_t width = format_visible(NULL, spelt_out(value));
         if (width > widest) widest = width;
     }
     return widest;
@@ -282,4 +282,21 @@ void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)
     }
     fputc(')', out);
     free(value.storage);
+}
+
+void format_outcome(FILE *out, const tenon_jit_result *result, const char *before_count)
+{
+    enum { SHOWN_ROWS = 20 };
+    uint64_t count = tenon_jit_result_row_count(result);
+
+    if (!tenon_jit_result_has_rows(result)) {
+        fprintf(out, "%s%" PRIu64 " row%s", before_count, count, cli_plural(count));
+        return;
+    }
+    for (size_t row = 0; row < count && row < SHOWN_ROWS; row++) {
+        if (row) fputs(", ", out);
+        format_tuple(out, result, row);
+    }
+    if (count > SHOWN_ROWS) fprintf(out, ", ... (%" PRIu64 " rows)", count);
+    if (!count) fputs("no rows", out);
 }

@@ -21,6 +21,9 @@ bool format_is_text(tenon_type type);
 bool format_is_exact(tenon_type type); /* an integer or a decimal */
 bool format_is_float(tenon_type type);
 
+/* Returns the columns that `text` fills on a terminal, and writes it unless `out` is NULL. */
+size_t format_visible(FILE *out, tenon_text text);
+
 void format_table(FILE *out, const tenon_jit_result *result);
 void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas);
 void format_csv_field(FILE *out, tenon_text text);           /* exactly; `text` ends in a NUL */
@@ -29,5 +32,8 @@ void format_json_string(FILE *out, const char *text);
 
 /* A row as a timeline expects it: `(1, 'x', null)`. */
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row);
+
+/* The first few rows in that form or, for a statement that returns none, its row count. */
+void format_outcome(FILE *out, const tenon_jit_result *result, const char *before_count);
 
 #endif

@@ -7,6 +7,7 @@
 #include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -85,6 +86,7 @@ static void read_terminal(script *reader, const char *question)
         end_input(reader);
         return;
     }
+    if (!*line && reader->on_idle) reader->on_idle(reader->context, true);
     size_t size = *line ? reader->file.size : reader->at;
     reader->file.size = size + strlen(line);
     reader->bytes = cli_reserve(reader->bytes, &reader->capacity, reader->file.size + 1, 1);
@@ -141,6 +143,16 @@ static script_statement make_statement(const source_file *file, size_t start, si
     return statement;
 }
 
+static void await_input(const script *reader)
+{
+    struct pollfd sources[] = {{reader->input, POLLIN, 0}, {reader->news, POLLIN, 0}};
+
+    while (reader->on_idle && !sources[0].revents) {
+        if (poll(sources, 2, -1) < 0 && errno != EINTR) return;
+        if (sources[1].revents) reader->on_idle(reader->context, false);
+    }
+}
+
 static void read_more(script *reader, sql_splitter *splitter)
 {
     const char *question = splitter->started ? "  ...> " : "tenon> ";
@@ -149,10 +161,12 @@ static void read_more(script *reader, sql_splitter *splitter)
     if (reader->terminal || reader->file.size < sizeof byte_order_mark)
         *splitter = (sql_splitter){0};
     if (reader->terminal) {
+        if (reader->on_idle) reader->on_idle(reader->context, false);
         read_terminal(reader, question);
         return;
     }
     if (reader->interactive) fputs(question, cli_errors());
+    await_input(reader);
     read_stream(reader);
 }
 
@@ -190,6 +204,11 @@ bool script_next(script *reader, script_statement *statement)
         return true;
     }
     return false;
+}
+
+bool script_has_more(const script *reader)
+{
+    return sql_skip_blanks(reader->file.text, reader->file.size, reader->at) < reader->file.size;
 }
 
 size_t script_line(position at)

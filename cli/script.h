@@ -11,6 +11,11 @@ typedef struct script {
     bool takes_backslashes; /* a line that starts with one is a statement, without a `;` */
     prompt *terminal;       /* reads in the input's place, if set */
     bool failed;            /* reading did, and has said so */
+    /* If set, it is called when `news` is readable while the reader waits for a stream; at a
+     * terminal, before each prompt and after Ctrl-C. */
+    void (*on_idle)(void *context, bool interrupted);
+    void *context;
+    int news;
 
     int input; /* -1 at the end */
     char *bytes;
@@ -34,6 +39,9 @@ void script_close(script *reader);
 
 /* False at the end. Empty statements are passed over, and the last needs no `;`. */
 bool script_next(script *reader, script_statement *statement);
+
+/* Whether text that follows the latest statement has been read already. */
+bool script_has_more(const script *reader);
 
 size_t script_line(position at);
 

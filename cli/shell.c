@@ -285,15 +285,13 @@ int shell_news(const shell *self)
     return self->news;
 }
 
-bool shell_catch_up(shell *self)
+void shell_catch_up(shell *self)
 {
     eventfd_t ignored;
 
     eventfd_read(self->news, &ignored);
     settle(self);
-    bool any = find_step(self, false, false) != NULL;
     report_finished(self);
-    return any;
 }
 
 size_t shell_blocking_step(shell *self, const script_statement *statement)

@@ -48,8 +48,8 @@ size_t shell_waiting_step(shell *self);
 /* A descriptor that becomes readable when a statement may have finished by itself; or -1. */
 int shell_news(const shell *self);
 
-/* Reports such statements, and says whether there were any. */
-bool shell_catch_up(shell *self);
+/* Reports such statements. */
+void shell_catch_up(shell *self);
 
 /* From any thread: ends the statements that are running or waiting. False if there are none. */
 bool shell_interrupt(shell *self);

@@ -1,7 +1,7 @@
 #include "cli/backslash.h"
 #include "cli/engine.h"
 #include "cli/format.h"
-#include "cli/shell.h"
+#include "cli/interrupt.h"
 #include "cli/system.h"
 
 #include <inttypes.h>
@@ -127,6 +127,21 @@ static bool run_next(shell *connections, const script *input, const script_state
     return going;
 }
 
+static void attend(void *context, bool interrupted)
+{
+    if (interrupted) shell_interrupt(context);
+    shell_catch_up(context);
+    interrupt_taken();
+}
+
+/* What was sent before Ctrl-C may count on the statement that it cancelled, and does not run. */
+static bool survives_interrupt(script *input)
+{
+    if (!interrupt_taken() || !script_has_more(input)) return true;
+    input->at = input->file.size;
+    return input->interactive || cli_complain("interrupted");
+}
+
 static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input)
 {
     printer out = {(sql_format)given->format,
@@ -139,6 +154,10 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     bool going = true;
 
     input->takes_backslashes = true;
+    input->on_idle = attend;
+    input->context = connections;
+    input->news = shell_news(connections);
+    interrupt_watch(connections, input->interactive);
     if (input->input == STDIN_FILENO)
         input->terminal = prompt_open(given->memory, jit->schema.model);
     if (input->terminal)
@@ -146,11 +165,12 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
               stderr);
     while (going && !settings.quitting && script_next(input, &statement))
         going = run_next(connections, input, &statement, &settings, &out) && !ferror(stdout) &&
-                !(out.failed && given->values[OPTION_BAIL]);
+                !(out.failed && given->values[OPTION_BAIL]) && survives_interrupt(input);
     prompt_close(input->terminal);
     if (input->interactive && !settings.quitting) fputc('\n', cli_errors());
     if (going && shell_waiting_step(connections))
         cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
+    interrupt_unwatch();
     shell_cancel(connections);
     shell_destroy(connections);
     return going && !out.failed && !input->failed;

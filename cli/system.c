@@ -36,6 +36,19 @@ void cli_make_folders(arena *memory, const char *path)
         mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
 }
 
+FILE *text_stream_open(text_stream *stream)
+{
+    stream->out = open_memstream(&stream->text, &stream->size);
+    if (!stream->out) cli_out_of_memory();
+    return stream->out;
+}
+
+char *text_stream_close(text_stream *stream)
+{
+    if (fclose(stream->out) != 0) cli_out_of_memory();
+    return stream->text;
+}
+
 uint64_t cli_now_ns(void)
 {
     struct timespec now;

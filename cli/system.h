@@ -17,6 +17,16 @@ void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
 /* Makes the folders above `path`. One that cannot be made shows when `path` cannot be written. */
 void cli_make_folders(arena *memory, const char *path);
 
+/* Output gathered in memory. Closing gives `text`, which the caller frees. */
+typedef struct text_stream {
+    FILE *out;
+    char *text;
+    size_t size;
+} text_stream;
+
+FILE *text_stream_open(text_stream *stream);
+char *text_stream_close(text_stream *stream);
+
 uint64_t cli_now_ns(void);
 
 /* Standard error, once standard output is flushed, so that the two stay in order. */

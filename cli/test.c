@@ -1,13 +1,11 @@
 #include "catalog/source.h"
 #include "cli/engine.h"
 #include "cli/format.h"
+#include "cli/permute.h"
 #include "cli/system.h"
-#include "cli/timeline.h"
+#include "cli/trace.h"
 
-#include <inttypes.h>
 #include <string.h>
-
-enum { SHOWN_ROWS = 20 };
 
 typedef struct tally {
     size_t passed, failed;
@@ -17,6 +15,7 @@ typedef struct tally {
 typedef struct play {
     const timeline *line;
     bool failed;
+    trace drawing; /* without `out` if none is wanted */
 } play;
 
 static void start_failure(play *self, position at)
@@ -37,27 +36,13 @@ static void start_step_failure(play *self, size_t number)
            step->expected.text ? step->expected.text : "ok");
 }
 
-static void print_result(const tenon_jit_result *result)
-{
-    uint64_t count = tenon_jit_result_row_count(result);
-
-    if (!tenon_jit_result_has_rows(result)) {
-        printf("ok, %" PRIu64 " row%s\n", count, cli_plural(count));
-        return;
-    }
-    for (size_t row = 0; row < count && row < SHOWN_ROWS; row++) {
-        if (row) fputs(", ", stdout);
-        format_tuple(stdout, result, row);
-    }
-    if (count > SHOWN_ROWS) printf(", ... (%" PRIu64 " rows)", count);
-    puts(count ? "" : "no rows");
-}
-
 static void judge(void *context, const shell_report *report)
 {
     play *self = context;
-    const expectation *expected = &self->line->steps.items[report->step - 1]->expected;
+    const timeline_step *step = self->line->steps.items[report->step - 1];
+    const expectation *expected = &step->expected;
 
+    if (self->drawing.out && !self->failed) trace_report(&self->drawing, step, report);
     if (self->failed || expectation_met(expected, report)) return;
     start_step_failure(self, report->step);
     if (report->state == SHELL_WAITING) {
@@ -66,7 +51,8 @@ static void judge(void *context, const shell_report *report)
     }
     if (expected->waits) fputs(report->waited ? "waits, then " : "no wait, and ", stdout);
     if (report->result) {
-        print_result(report->result);
+        format_outcome(stdout, report->result, "ok, ");
+        putchar('\n');
     } else if (report->mistakes) {
         printf("error %s (%s)\n%s", report->error->name, report->error->sqlstate, report->mistakes);
     } else {
@@ -79,6 +65,7 @@ static void run_step(play *self, shell *connections, const script_statement *sta
 {
     size_t blocking = shell_blocking_step(connections, statement);
 
+    if (self->failed) return; /* in a wait that has just timed out */
     if (blocking) {
         start_step_failure(self, blocking);
         printf("waits, and nothing frees it before line %zu needs its connection\n",
@@ -89,16 +76,21 @@ static void run_step(play *self, shell *connections, const script_statement *sta
     }
 }
 
-static bool play_timeline(const timeline *line, tenon_jit *jit, tenon_db *db)
+static bool play_timeline(const timeline *line, tenon_jit *jit, tenon_db *db, bool traced)
 {
-    play self = {line, false};
+    play self = {.line = line};
     shell *connections = shell_create(jit, db, judge, &self);
     tenon_error error;
 
+    if (traced) {
+        printf("\n-- timeline: %s\n", line->title);
+        self.drawing = trace_begin(stdout, line);
+    }
     for (size_t i = 0; i < line->steps.count && !self.failed; i++)
         run_step(&self, connections, &line->steps.items[i]->statement);
-    if (!self.failed && shell_waiting_step(connections)) {
-        start_step_failure(&self, shell_waiting_step(connections));
+    size_t waiting = self.failed ? 0 : shell_waiting_step(connections);
+    if (waiting && !self.failed) {
+        start_step_failure(&self, waiting);
         puts("waits, and the timeline ends with nothing to free it");
     }
     shell_cancel(connections);
@@ -113,8 +105,20 @@ static bool play_timeline(const timeline *line, tenon_jit *jit, tenon_db *db)
     return !self.failed;
 }
 
+static timeline_verdict play_as_written(const cli_arguments *given, tenon_jit *jit,
+                                        const timeline *line)
+{
+    tenon_db *db = engine_open(given, jit);
+
+    if (!db) return TIMELINE_NO_DATABASE;
+    bool passed = play_timeline(line, jit, db, given->values[OPTION_TRACE] != NULL);
+    tenon_close(db);
+    return passed ? TIMELINE_PASSED : TIMELINE_FAILED;
+}
+
 /* A file that cannot be read counts as one failure. Returns false if no timeline could start. */
-static bool play_file(const cli_arguments *given, tenon_jit *jit, const char *path, tally *counts)
+static bool play_file(const cli_arguments *given, tenon_jit *jit, const char *path, uint64_t limit,
+                      tally *counts)
 {
     diagnostics found = {.memory = given->memory};
     const source_file *file = source_read(given->memory, path, (position){0}, &found);
@@ -126,14 +130,12 @@ static bool play_file(const cli_arguments *given, tenon_jit *jit, const char *pa
         return true;
     }
     LIST_EACH (line, all) {
-        tenon_db *db = engine_open(given, jit);
+        timeline_verdict verdict = given->values[OPTION_PERMUTE]
+                                       ? permute_timeline(given, jit, line, limit)
+                                       : play_as_written(given, jit, line);
 
-        if (db && play_timeline(line, jit, db))
-            counts->passed++;
-        else
-            counts->failed++;
-        if (!db) return false;
-        tenon_close(db);
+        ++*(verdict == TIMELINE_PASSED ? &counts->passed : &counts->failed);
+        if (verdict == TIMELINE_NO_DATABASE) return false;
     }
     return true;
 }
@@ -142,7 +144,11 @@ static cli_exit test(const cli_arguments *given)
 {
     string_list schemas = {0}, scripts = {0};
     tally counts = {0};
+    uint64_t limit = PERMUTE_DEFAULT_LIMIT;
 
+    if (!cli_whole_number(given, OPTION_LIMIT, 1, UINT32_MAX, &limit)) return CLI_BAD_USAGE;
+    if (given->values[OPTION_LIMIT] && !given->values[OPTION_PERMUTE])
+        return cli_bad_usage(given->command, "--limit needs --permute");
     LIST_EACH (path, given->files) {
         const char *extension = strrchr(path, '.');
         string_list *list = extension && !strcasecmp(extension, ".sql") ? &scripts : &schemas;
@@ -155,7 +161,7 @@ static cli_exit test(const cli_arguments *given)
     tenon_jit *jit = engine_compile(given, &schemas);
     if (!jit) return CLI_FAILED;
     LIST_EACH (path, scripts)
-        if (!play_file(given, jit, path, &counts)) break;
+        if (!play_file(given, jit, path, limit, &counts)) break;
     tenon_jit_close(jit);
     printf("%zu passed, %zu failed\n", counts.passed, counts.failed);
     return counts.failed ? CLI_FAILED : CLI_DONE;
@@ -163,9 +169,10 @@ static cli_exit test(const cli_arguments *given)
 
 const cli_command cli_test = {
     .name = "test",
-    .synopsis = "FILES TIMELINE.sql...",
+    .synopsis = "FILES TIMELINE.sql... [--permute [--limit N]] [--trace]",
     .summary = "Checks timelines, each on a fresh database",
     .example = "tenon test shop.lua shop.sql",
-    .options = EXECUTING_OPTIONS,
+    .options = OPTION_BIT(OPTION_PERMUTE) | OPTION_BIT(OPTION_LIMIT) | OPTION_BIT(OPTION_TRACE) |
+               EXECUTING_OPTIONS,
     .run = test,
 };

@@ -2,6 +2,7 @@
 
 #include "compiler/sql/script.h"
 
+#include <ctype.h>
 #include <string.h>
 
 typedef struct parser {
@@ -96,6 +97,37 @@ static void refuse_inner_comments(parser *in, size_t start, size_t end)
     }
 }
 
+size_t timeline_connection(const timeline *line, const timeline_step *step)
+{
+    const script_statement *statement = &step->statement;
+
+    LIST_EACH (name, line->connections)
+        if (strlen(name) == statement->label_size &&
+            memcmp(name, statement->label, statement->label_size) == 0)
+            return name_at;
+    return line->connections.count;
+}
+
+static void list_connections(arena *memory, timeline *line)
+{
+    LIST_EACH (step, line->steps)
+        if (timeline_connection(line, step) == line->connections.count)
+            LIST_PUSH(memory, line->connections,
+                      arena_string(memory, step->statement.label, step->statement.label_size));
+}
+
+void timeline_print_sql(FILE *out, const timeline_step *step)
+{
+    const sql_text *sql = &step->statement.sql;
+
+    for (size_t at = 0; at < sql->size; at++) {
+        if (!isspace((unsigned char)sql->text[at]))
+            fputc(sql->text[at], out);
+        else if (at + 1 < sql->size && !isspace((unsigned char)sql->text[at + 1]))
+            fputc(' ', out);
+    }
+}
+
 bool timelines_parse(timelines *all, const source_file *file, diagnostics *found)
 {
     parser in = {file, found, all, .current = &in.setup};
@@ -113,6 +145,7 @@ bool timelines_parse(timelines *all, const source_file *file, diagnostics *found
         gap = input->at;
     }
     read_gap(&in, gap, file->size);
+    LIST_EACH (line, *all) list_connections(found->memory, line);
     if (in.current == &in.setup)
         diagnose(found, (position){file, 0}, "42601", "this file has no timeline")->hint =
             "start one with \"-- timeline: TITLE\"";

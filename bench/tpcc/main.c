@@ -9,7 +9,7 @@ int main(int argc, char **argv)
         .round_transactions = 25000,
         .input_size = sizeof(transaction_input),
         .generate = workload_generate,
-        .engines = {&tpcc_on_tenon, &tpcc_on_sqlite},
+        .engines = {&tpcc_on_tenon, &tpcc_on_sqlite, &tpcc_serializable},
     };
     return bench_main(&workload, argc, argv);
 }

@@ -11,6 +11,15 @@ static void *open_tables(const bench_options *options)
     return self;
 }
 
+static void *open_serializable(const bench_options *options)
+{
+    host *self = open_tables(options);
+    for (unsigned i = 0; i < self->threads; i++)
+        host_check(self->connections[i],
+                   tenon_set_default_mode(self->connections[i], TENON_SERIALIZABLE));
+    return self;
+}
+
 /* These take an answer's columns in the order in which the SQLite peer fetches them. */
 
 static uint64_t digest_texts(uint64_t digest, const tenon_text *texts, size_t count)
@@ -139,3 +148,4 @@ static uint64_t finish(void *database)
 }
 
 const bench_engine tpcc_on_tenon = {"tenon", true, open_tables, run, finish};
+const bench_engine tpcc_serializable = {"tenon-serializable", true, open_serializable, run, finish};

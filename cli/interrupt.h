@@ -1,0 +1,15 @@
+/* Ctrl-C, while a shell runs: it cancels statements instead of ending the process. */
+#ifndef CLI_INTERRUPT_H
+#define CLI_INTERRUPT_H
+
+#include "cli/shell.h"
+
+/* For one shell at a time. With nothing to cancel, Ctrl-C still ends a process that has no prompt.
+ */
+void interrupt_watch(shell *connections, bool has_prompt);
+void interrupt_unwatch(void);
+
+/* Whether there was one since the last call. */
+bool interrupt_taken(void);
+
+#endif
