@@ -196,7 +196,10 @@ static void explain_delta(explainer *self, const plan_delta *delta)
     say(self, "%s%s %s, for each changed row of %s%s", is_helper ? "a helper of " : "",
         view->view->assertion ? "assertion" : "view", view->name,
         delta->changed->store->view == view->view ? "its helper" : delta->changed->store->name,
-        delta->exists ? " that flips an exists" : "")
+        !delta->exists                      ? ""
+        : delta->exists->kind == SQL_SCALAR ? " that a scalar subquery reads"
+        : delta->shortcut                   ? " that is the first or last match of an exists"
+                                            : " that flips an exists")
         ->role = OUTLINE_BRANCH;
     self->depth++;
     self->computed = &delta->computed;

@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { FEW_ROWS = 30000, GROWTH = 10, ROUNDS = 5, CHANGES = 5000, VALUES = 1000 };
+enum { FEW_ROWS = 20000, GROWTH = 10, ROUNDS = 5, CHANGES = 5000, VALUES = 1000 };
 
 /* Which rows change: a thousand, spread evenly over the table, or all. */
 enum { AMONG_FEW, ANYWHERE, REACHES, FEW_CHANGED = 1000 };
