@@ -12,4 +12,4 @@ read_globals = {
 }
 
 -- Definitions for editors, without bodies.
-files["dsl/annotations"] = { ignore = { "1", "21" } }
+files["dsl/annotations"] = { ignore = { "1", "2" } }

@@ -85,17 +85,20 @@ static tenon_status write_program(void *context, diagnostics *found, tenon_error
     if (depfile && unfit_for_make(stem, inputs))
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "a rule for make cannot name \"%s\"", unfit_for_make(stem, inputs));
-    output_file files[3] = {plan_file(memory, arena_format(memory, "%s.h", stem), program->header),
-                            plan_file(memory, arena_format(memory, "%s.c", stem), program->source)};
-    size_t count = 2;
+    LIST(output_file) files = {0};
 
+    LIST_PUSH(memory, files,
+              plan_file(memory, arena_format(memory, "%s.h", stem), program->header));
+    LIST_PUSH(memory, files,
+              plan_file(memory, arena_format(memory, "%s.c", stem), program->source));
     if (depfile)
-        files[count++] = plan_file(memory, depfile, dependency_rules(memory, stem, inputs));
-    const output_file *failed = install(files, count);
+        LIST_PUSH(memory, files,
+                  plan_file(memory, depfile, dependency_rules(memory, stem, inputs)));
+    const output_file *failed = install(files.items, files.count);
     if (!failed) return TENON_OK;
     tenon_error_set(error, TENON_IO_ERROR, "could not write \"%s\": %s", failed->path,
                     strerror(errno));
-    for (size_t i = 0; i < count; i++) unlink(files[i].draft);
+    LIST_EACH (file, files) unlink(file.draft);
     return TENON_IO_ERROR;
 }
 

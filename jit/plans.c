@@ -401,16 +401,23 @@ tenon_status jit_plans_create(const tenon_jit_options *options, jit_plans **plan
 /* It is clang's work in every mode, so that a view gets the same values from every tier. */
 tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *error)
 {
-    jit_optimizer *optimizer;
+    jit_optimizer *optimizer = NULL;
+    tenon_error failure;
 
     if (!plans->options.allow_c)
         return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                                "the schema has C functions, which run as native code: if you trust "
                                "them, give --allow-c (in tenon_jit_options, allow_c)");
-    TENON_TRY(jit_optimizer_create(&optimizer, error));
-    tenon_status status = jit_optimizer_compile(optimizer, library, &plans->functions, error);
+    tenon_status status = jit_optimizer_create(&optimizer, &failure);
+    if (status == TENON_OK)
+        status = jit_optimizer_compile(optimizer, library, &plans->functions, &failure);
     jit_optimizer_destroy(optimizer);
-    return status;
+    if (status == TENON_OK) return status;
+
+    /* libclang has accepted the text, so this is its link: a fault of the C, not of Tenon. */
+    if (status == TENON_INTERNAL_ERROR) status = TENON_INVALID_OBJECT_DEFINITION;
+    return tenon_error_set(error, status, "could not load the schema's C functions: %s",
+                           failure.message);
 }
 
 static void stop_worker(jit_plans *plans)

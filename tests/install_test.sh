@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # What `make install` puts where, and that each piece works after the installation is moved.
+# shellcheck disable=SC2317 # `holds` calls the functions
 top=$PWD
 build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh

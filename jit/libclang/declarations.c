@@ -16,12 +16,14 @@ static catalog_c_type integer_type(const c_reader *reader, CXType type, const ch
     return (catalog_c_type){{.kind = kind}, spelling, bits, is_unsigned, false};
 }
 
-static bool is_string(const c_reader *reader, CXType pointer)
+/* A pointer, or a parameter that is written as an array; there the qualifier is the array's. */
+static bool is_string(const libclang *clang, CXType type)
 {
-    CXType target = reader->clang->getPointeeType(pointer);
+    bool is_array = type.kind == CXType_IncompleteArray;
+    CXType target = is_array ? clang->getArrayElementType(type) : clang->getPointeeType(type);
 
     return (target.kind == CXType_Char_S || target.kind == CXType_Char_U) &&
-           reader->clang->isConstQualifiedType(target);
+           clang->isConstQualifiedType(is_array ? type : target);
 }
 
 static bool is_text(const c_reader *reader, CXType record)
@@ -64,7 +66,7 @@ static catalog_c_type convert_type(const c_reader *reader, CXType written)
         return (catalog_c_type){{.kind = TYPE_DOUBLE}, .spelling = "double"};
     if (type.kind == CXType_Record && is_text(reader, type))
         return (catalog_c_type){{.kind = TYPE_TEXT}, .spelling = "tenon_text"};
-    if (type.kind == CXType_Pointer && is_string(reader, type))
+    if (is_string(clang, type))
         return (catalog_c_type){{.kind = TYPE_TEXT}, "const char *", .is_string = true};
     return (catalog_c_type){0};
 }

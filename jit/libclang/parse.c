@@ -33,7 +33,7 @@ static const source_file *read_root(c_reader *reader, const catalog_c_file *decl
     const char *path = declared->path.text;
     struct stat about;
 
-    if (declared->source.text) {
+    if (!path) {
         source_file spelt = {arena_format(reader->memory, OWN_FOLDER "/%zu.c", reader->roots.count),
                              declared->source.text, declared->source.size};
         return arena_copy(reader->memory, &spelt, sizeof spelt);

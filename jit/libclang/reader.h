@@ -20,7 +20,7 @@
     X(Cursor_getArgument) X(Cursor_hasVarDeclGlobalStorage) X(Cursor_hasVarDeclExternalStorage) \
     X(getCursorType) X(getCursorResultType) X(getCanonicalType) X(getTypeSpelling) \
     X(getTypeDeclaration) X(getEnumDeclIntegerType) X(getPointeeType) X(isConstQualifiedType) \
-    X(Type_getSizeOf)
+    X(Type_getSizeOf) X(getArrayElementType)
 /* clang-format on */
 
 typedef struct libclang {

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Warnings, pictures, backslash commands and the prompt.
+# shellcheck disable=SC2317 # `holds` calls the functions
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh
 

@@ -22,7 +22,8 @@ enum level { LOW, HIGH };
 static int stores(int zone) { return zone; }
 static int length(int unused) { return unused; }
 double tax(double amount, int16_t zone) { return cbrt(8 * amount) * rates[stores(length(zone))]; }
-__attribute__((pure)) size_t Bytes(const char *text) { return strlen(text); }
+__attribute__((pure)) size_t Bytes(const char text[]) { return strlen(text); }
+int initial(const char *text) { return *text; }
 inline uint8_t twice(uint8_t small) { return (uint8_t)(small * 2); }
 uint64_t all_bits(void) { return UINT64_MAX; }
 const char *tier(enum level level) { return level == HIGH ? "gold" : NULL; }
@@ -45,12 +46,13 @@ says err "--allow-c"
 for tier in tcc llvm; do
     given "values on $tier" 0 sql "$shop" --allow-c --jit $tier --format csv -c "
         insert into sale values (1, 8, 'é'), (2, null, null);
-        select tax, bytes(y1), twice(21), tier(2 - id), first('xy', true), half(3), length('abc')
+        select tax, bytes(y1), twice(21), tier(2 - id), first('xy', true), half(3),
+               length('abc'), initial('A')
         from taxes join sale using (id) order by id"
     prints <<'END'
-tax,bytes,twice,tier,first,half,length
-1,2,42,gold,x,1.5,3
-,,42,,x,1.5,3
+tax,bytes,twice,tier,first,half,length,initial
+1,2,42,gold,x,1.5,3,65
+,,42,,x,1.5,3,65
 END
 done
 
@@ -84,6 +86,11 @@ says err "functions in C"
 given "a changed header misses the cache" 0 sql "$shop" --allow-c --jit llvm --format csv -c "
     insert into sale values (1, 8, 'é'), (2, null, null); select tax from taxes where id = 1"
 prints < <(printf '%s\n' tax 2)
+
+echo 'functions { source = "int gone(void); int f(void) { return gone(); }" }' >unlinked.lua
+given "a function that nothing defines" 1 sql unlinked.lua --allow-c -c "select 1"
+says err "could not load the schema's C functions"
+says err gone
 
 # Usage: refused C DECLARATIONS MESSAGE
 refused() {

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Every block of the README, the tutorial and the page on C functions does what it says.
+# shellcheck disable=SC2317 # `holds` calls the functions
 top=$PWD
 build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh
