@@ -228,7 +228,7 @@ typedef struct tenon_options {
     tenon_durability durability;
     uint32_t async_window_ms; /* how long a commit may wait for its write to start: 10 by default */
     /* The growth of the log that starts a checkpoint; never if negative. By default it is 64 MiB or
-     * twice the last checkpoint, whichever is more. */
+     * four times the last checkpoint, whichever is more. */
     int64_t checkpoint_bytes;
     bool must_exist; /* a path without a database is undefined_file, instead of getting a new one */
     uint64_t reserved[27];

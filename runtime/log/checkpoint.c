@@ -16,7 +16,7 @@
 enum {
     ROWS_RECORD_BYTES = 64 << 10,
     LEAST_LOG_BYTES = 64 << 20,
-    LOG_BYTES_PER_CHECKPOINT_BYTE = 2
+    LOG_BYTES_PER_CHECKPOINT_BYTE = 4
 };
 
 typedef struct snapshot {

@@ -13,6 +13,8 @@ enum {
     SCHEMA_POSITION_AT = 36,
     HEADER_CHECKSUM_AT = 44,
     CHUNK_BYTES = 256 << 10, /* read or written at a time */
+    /* A large file is synced as it grows, so that the log never queues behind all of it. */
+    SYNC_EVERY_BYTES = 8 << 20,
 };
 
 #define LAG_UNKNOWN UINT32_MAX
@@ -96,7 +98,9 @@ tenon_status record_write(record_writer *self, record_type type, const void *dat
 
     if (!room) return folder_no_memory(error);
     if (size) memcpy(room, data, size);
-    return self->buffer.size < CHUNK_BYTES ? TENON_OK : write_buffer(self, error);
+    if (self->buffer.size < CHUNK_BYTES) return TENON_OK;
+    bool syncs = self->offset % SYNC_EVERY_BYTES + self->buffer.size >= SYNC_EVERY_BYTES;
+    return syncs ? record_writer_sync(self, error) : write_buffer(self, error);
 }
 
 tenon_status record_writer_sync(record_writer *self, tenon_error *error)
