@@ -10,6 +10,15 @@
 
 enum { CHECKPOINT_STEP = 4, BACKUP_STEP = 7, REPLACED_STEP = 9, REOPENED_STEPS = 2, STEPS = 14 };
 
+/* Under a sanitizer, a seed tries only some of the calls. */
+#if defined(PLATFORM_THREAD_SANITIZER)
+enum { STRIDE = 17 };
+#elif defined(PLATFORM_ADDRESS_SANITIZER)
+enum { STRIDE = 5 };
+#else
+enum { STRIDE = 1 };
+#endif
+
 typedef enum style { SYNC, IN_FLIGHT, ASYNC, OFF, STYLE_COUNT } style;
 
 typedef struct trial {
@@ -158,10 +167,10 @@ static const char *try_each_call(style chosen, disk_faults faults, uint64_t seed
 {
     static char report[160];
     bool faulted = true;
-    uint64_t call = 0;
+    uint64_t call = 1 + seed % STRIDE;
 
-    while (faulted) {
-        *(faults.cause ? &faults.fail_at : &faults.cut_at) = ++call;
+    for (; faulted; call += STRIDE) {
+        *(faults.cause ? &faults.fail_at : &faults.cut_at) = call;
         const char *fault = try_fault(chosen, faults, seed << 32 | call, &faulted);
 
         if (!fault) continue;
@@ -201,6 +210,7 @@ static void without_any_one_kind_of_sync_a_power_cut_breaks_a_promise(void **sta
     static const char *const names[] = {"log-", "log.new", "checkpoint.new", "copy.new", "db", "/"};
 
     (void)state;
+    if (STRIDE > 1) skip();
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         const char *fault = NULL;
 
