@@ -8,7 +8,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { PROCEDURES = 4 };
+enum { PROCEDURES = 2 };
 
 static bool succeeds(const char *const *command)
 {

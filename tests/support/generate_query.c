@@ -208,8 +208,10 @@ static random_statement range_query(generator *self, const random_relation *rela
     if (last.family != FAMILY_BOOLEAN && last.family != FAMILY_BLOB && random_chance(self, 25))
         return (random_statement){RANDOM_QUERY,
                                   TEXT("select min(%s), max(%s) %s", last.name, last.name, from)};
-    return ordered(self, TEXT("select %s %s", names_of(self, &scope.columns), from),
-                   scope.columns.count);
+    string_list outputs = {0};
+    LIST_EACH (column, scope.columns)
+        LIST_PUSH(self->memory, outputs, TEXT("%s as c%zu", column.name, column_at));
+    return ordered(self, TEXT("select %s %s", joined(self, &outputs), from), outputs.count);
 }
 
 random_statement generate_read(generator *self)
