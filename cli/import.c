@@ -16,22 +16,27 @@ static int compare_notes(const void *left, const void *right)
 {
     const ddl_note *a = left, *b = right;
 
-    return a->line != b->line ? (a->line > b->line) - (a->line < b->line) : strcmp(a->text, b->text);
+    return a->line != b->line ? (a->line > b->line) - (a->line < b->line)
+                              : strcmp(a->text, b->text);
 }
 
 static void print_notes(const importer *self)
 {
     const ddl_schema *schema = &self->schema;
 
-    if (schema->notes.count) qsort(schema->notes.items, schema->notes.count, sizeof(ddl_note), compare_notes);
-    LIST_EACH (note, schema->notes) fprintf(cli_errors(), "%s:%zu: warning: %s\n", self->path, note.line, note.text);
+    if (schema->notes.count)
+        qsort(schema->notes.items, schema->notes.count, sizeof(ddl_note), compare_notes);
+    LIST_EACH (note, schema->notes)
+        fprintf(cli_errors(), "%s:%zu: warning: %s\n", self->path, note.line, note.text);
 }
 
-static bool install_file(const importer *self, const char *folder, const char *name, const char *extension)
+static bool install_file(const importer *self, const char *folder, const char *name,
+                         const char *extension)
 {
     const char *path = arena_format(self->memory, "%s/%s%s", folder, name, extension);
 
-    return rename(import_draft(self, name, extension), path) == 0 || cli_complain("cannot write \"%s\": %s", path, strerror(errno));
+    return rename(import_draft(self, name, extension), path) == 0 ||
+           cli_complain("cannot write \"%s\": %s", path, strerror(errno));
 }
 
 static bool install(const importer *self, const char *folder)
@@ -43,12 +48,15 @@ static bool install(const importer *self, const char *folder)
         if (relation->part.left_out) continue;
         *(relation->query.text ? &views : &tables) += 1;
         rows += relation->rows;
-        if (!relation->query.text && !install_file(self, folder, relation->name, ".csv")) return false;
+        if (!relation->query.text && !install_file(self, folder, relation->name, ".csv"))
+            return false;
     }
-    if (tables == 0) return cli_complain("\"%s\" creates no table that can be imported", self->path);
+    if (tables == 0)
+        return cli_complain("\"%s\" creates no table that can be imported", self->path);
     if (!install_file(self, folder, "schema", ".lua")) return false;
-    printf("%s/schema.lua: %zu table%s and %zu view%s, with %" PRIu64 " row%s and %zu warning%s\n", folder, tables,
-           cli_plural(tables), views, cli_plural(views), rows, cli_plural(rows), notes, cli_plural(notes));
+    printf("%s/schema.lua: %zu table%s and %zu view%s, with %" PRIu64 " row%s and %zu warning%s\n",
+           folder, tables, cli_plural(tables), views, cli_plural(views), rows, cli_plural(rows),
+           notes, cli_plural(notes));
     return true;
 }
 
@@ -56,7 +64,8 @@ static void remove_drafts(const char *path)
 {
     DIR *folder = opendir(path);
 
-    for (const struct dirent *entry; folder && (entry = readdir(folder));) unlinkat(dirfd(folder), entry->d_name, 0);
+    for (const struct dirent *entry; folder && (entry = readdir(folder));)
+        unlinkat(dirfd(folder), entry->d_name, 0);
     if (folder) closedir(folder);
     rmdir(path);
 }

@@ -27,7 +27,8 @@ bool import_read_dump(importer *self, const char *encoding);
 /* ---- import_rows.c ---- */
 
 /* Adds a row with a cell for each of `rows->columns`, or notes why it is left out. */
-bool import_row(importer *self, arena *scratch, const ddl_rows *rows, const ddl_cell *cells, size_t line);
+bool import_row(importer *self, arena *scratch, const ddl_rows *rows, const ddl_cell *cells,
+                size_t line);
 
 /* Once the schema is settled: leaves a TABLE.csv among the drafts for each table. */
 bool import_finish_rows(importer *self);

@@ -333,7 +333,7 @@ static bool check_format(dump_reader *self)
 
 bool import_read_dump(importer *self, const char *encoding)
 {
-    dump_reader reader = {self, text_input_open(self->path)};
+    dump_reader reader = {.import = self, .input = text_input_open(self->path)};
     struct stat about = {0};
 
     if (!reader.input) return cli_complain("cannot read \"%s\": %s", self->path, strerror(errno));

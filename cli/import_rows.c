@@ -57,7 +57,8 @@ static bool turn_to(importer *self, arena *scratch, const ddl_relation *table)
     if (!self->out) return cannot_write(self);
     self->out_table = table;
     if (table->rows) return true;
-    LIST_EACH (column, table->columns) put_field(self->out, column->name, column_at + 1 == table->columns.count);
+    LIST_EACH (column, table->columns)
+        put_field(self->out, column->name, column_at + 1 == table->columns.count);
     return true;
 }
 
@@ -66,7 +67,8 @@ bool import_finish_rows(importer *self)
     LIST_EACH (table, self->schema.relations) {
         if (table->query.text || table->part.left_out) continue;
         if (!turn_to(self, self->memory, table) || !close_file(self)) return false;
-        if (rename(numbered_draft(self, self->memory, table), import_draft(self, table->name, ".csv")) != 0)
+        if (rename(numbered_draft(self, self->memory, table),
+                   import_draft(self, table->name, ".csv")) != 0)
             return cannot_write(self);
     }
     return close_file(self);
@@ -86,36 +88,47 @@ static bool start_engine(importer *self, tenon_error *error)
 {
     tenon_jit_options options = {.mode = TENON_JIT_TCC};
 
-    if (!self->jit && tenon_jit_open(NULL, 0, &options, &self->jit, error, NULL) != TENON_OK) return false;
-    if (!self->db && tenon_open(tenon_jit_program(self->jit), NULL, &self->db, error) != TENON_OK) return false;
+    if (!self->jit && tenon_jit_open(NULL, 0, &options, &self->jit, error, NULL) != TENON_OK)
+        return false;
+    if (!self->db && tenon_open(tenon_jit_program(self->jit), NULL, &self->db, error) != TENON_OK)
+        return false;
     if (!self->conn && tenon_connect(self->db, &self->conn) != TENON_OK) cli_out_of_memory();
     return true;
 }
 
 /* Turns an expression into text or a null. Gives the cause of a failure, or NULL. */
-static const char *compute(importer *self, arena *scratch, const ddl_column *column, ddl_cell *value)
+static const char *compute(importer *self, arena *scratch, const ddl_column *column,
+                           ddl_cell *value)
 {
     data_type type = column->type.held;
-    const char *target = type.kind == TYPE_DECIMAL ? "numeric" : type_is_text(type) ? "text" : type_name(scratch, type);
+    const char *target = type.kind == TYPE_DECIMAL ? "numeric"
+                         : type_is_text(type)      ? "text"
+                                                   : type_name(scratch, type);
     tenon_jit_result *result;
     tenon_error error;
 
     if (!start_engine(self, &error)) return arena_format(scratch, "%s", error.message);
-    if (tenon_jit_query(self->jit, self->conn, arena_format(scratch, "select cast((%s) as %s)", value->text, target), NULL, 0, &result) != TENON_OK)
+    if (tenon_jit_query(self->jit, self->conn,
+                        arena_format(scratch, "select cast((%s) as %s)", value->text, target), NULL,
+                        0, &result) != TENON_OK)
         return tenon_last_error(self->conn)->message;
     cell_read(&self->computed, result, 0, 0);
-    *value = (ddl_cell){self->computed.value.null ? CELL_NULL : CELL_TEXT, arena_string(scratch, self->computed.text.data, self->computed.text.size)};
+    *value = (ddl_cell){self->computed.value.null ? CELL_NULL : CELL_TEXT,
+                        arena_string(scratch, self->computed.text.data, self->computed.text.size)};
     tenon_jit_result_free(result);
     return NULL;
 }
 
-static const char *resolve(importer *self, arena *scratch, const ddl_column *column, ddl_cell *value)
+static const char *resolve(importer *self, arena *scratch, const ddl_column *column,
+                           ddl_cell *value)
 {
     ddl_sequence *sequence = column->sequence;
 
     if (value->kind == CELL_DEFAULT && sequence) {
         *value = (ddl_cell){CELL_TEXT, arena_format(scratch, "%" PRId64, sequence->next)};
-        return __builtin_add_overflow(sequence->next, sequence->step, &sequence->next) ? "its sequence has run out" : NULL;
+        return __builtin_add_overflow(sequence->next, sequence->step, &sequence->next)
+                   ? "its sequence has run out"
+                   : NULL;
     }
     if (value->kind == CELL_DEFAULT) *value = ddl_default_cell(&self->schema, scratch, column);
     return value->kind == CELL_EXPRESSION ? compute(self, scratch, column, value) : NULL;
@@ -149,7 +162,8 @@ static bool measure(const char *text, ddl_survey *survey)
 }
 
 /* Gives the text to write: dates and times in their one plain form, and the rest as it came. */
-static const char *admit(importer *self, arena *scratch, const ddl_relation *table, ddl_column *column, const char *text, size_t line)
+static const char *admit(importer *self, arena *scratch, const ddl_relation *table,
+                         ddl_column *column, const char *text, size_t line)
 {
     data_type held = column->type.held;
     bool is_open = held.kind == TYPE_DECIMAL && held.precision == 0;
@@ -161,12 +175,16 @@ static const char *admit(importer *self, arena *scratch, const ddl_relation *tab
     column->survey.has_value = true;
     if (held.kind == TYPE_TEXT) return text;
     char *storage = held.kind == TYPE_BLOB ? arena_alloc(scratch, size + 1) : NULL;
-    bool parsed = tenon_value_parse(type, (tenon_text){text, size}, storage, &value, &error) == TENON_OK;
+    bool parsed =
+        tenon_value_parse(type, (tenon_text){text, size}, storage, &value, &error) == TENON_OK;
     if (!parsed || (is_open && !measure(text, &column->survey))) {
-        ddl_fall_back_to_text(&self->schema, table, column, line, parsed ? "no decimal of 38 digits holds all its values" : error.message);
+        ddl_fall_back_to_text(&self->schema, table, column, line,
+                              parsed ? "no decimal of 38 digits holds all its values"
+                                     : error.message);
         return text;
     }
-    if (type_is_integer(held) && value.as.integer > column->survey.largest) column->survey.largest = value.as.integer;
+    if (type_is_integer(held) && value.as.integer > column->survey.largest)
+        column->survey.largest = value.as.integer;
     if (held.kind != TYPE_DATE && held.kind != TYPE_TIME && !type_is_timestamp(held)) return text;
 
     char *plain = arena_alloc(scratch, TENON_FORMAT_SIZE);
@@ -174,19 +192,21 @@ static const char *admit(importer *self, arena *scratch, const ddl_relation *tab
     return plain;
 }
 
-bool import_row(importer *self, arena *scratch, const ddl_rows *rows, const ddl_cell *cells, size_t line)
+bool import_row(importer *self, arena *scratch, const ddl_rows *rows, const ddl_cell *cells,
+                size_t line)
 {
     ddl_relation *table = rows->table;
     ddl_cell *values = ARENA_ARRAY(scratch, ddl_cell, table->columns.count);
 
-    LIST_EACH (column, table->columns) values[column_at].kind = CELL_DEFAULT;
+    for (size_t i = 0; i < table->columns.count; i++) values[i].kind = CELL_DEFAULT;
     LIST_EACH (place, rows->columns)
         if (place != SIZE_MAX) values[place] = cells[place_at];
     LIST_EACH (column, table->columns) {
         const char *cause = resolve(self, scratch, column, &values[column_at]);
 
         if (!cause) continue;
-        ddl_remark(&self->schema, line, "this row is left out: column \"%s\": %s", column->name, cause);
+        ddl_remark(&self->schema, line, "this row is left out: column \"%s\": %s", column->name,
+                   cause);
         return true;
     }
     if (!turn_to(self, scratch, table)) return false;
@@ -194,7 +214,10 @@ bool import_row(importer *self, arena *scratch, const ddl_rows *rows, const ddl_
         bool is_null = values[column_at].kind == CELL_NULL;
 
         column->survey.has_null |= is_null;
-        put_field(self->out, is_null ? NULL : admit(self, scratch, table, column, values[column_at].text, line), column_at + 1 == table->columns.count);
+        put_field(self->out,
+                  is_null ? NULL
+                          : admit(self, scratch, table, column, values[column_at].text, line),
+                  column_at + 1 == table->columns.count);
     }
     table->rows++;
     return true;

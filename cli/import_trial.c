@@ -1,7 +1,8 @@
 /*
  * The draft is compiled and its rows are loaded into memory, again and again, each time without
- * what was to blame for the last failure. Most failures name their part. For one that does not, such
- * as an overflow in a view, a binary search finds the first check or view that brings it about.
+ * what was to blame for the last failure. Most failures name their part. For one that does not,
+ * such as an overflow in a view, a binary search finds the first check or view that brings it
+ * about.
  */
 #include "cli/import.h"
 
@@ -36,7 +37,8 @@ static void blame_mistakes(trial *self, const diagnostics *found)
         if (mistake->warning) continue;
         tenon_error_set(&self->error, TENON_INVALID_OBJECT_DEFINITION, "%s", mistake->message);
         /* The file is the first member of its part, which is the importer's to change. */
-        if (mistake->at.file) blame(self, (ddl_part *)(uintptr_t)mistake->at.file, mistake->message);
+        if (mistake->at.file)
+            blame(self, (ddl_part *)(uintptr_t)mistake->at.file, mistake->message);
     }
 }
 
@@ -48,7 +50,9 @@ static bool blame_constraint(trial *self)
         if (relation->part.left_out || strcmp(relation->name, error->table) != 0) continue;
         LIST_EACH (item, relation->items)
             if (item->built && strcmp(item->built->text, error->constraint) == 0)
-                return blame(self, &item->part, arena_format(self->memory, "the rows do not keep it%s%s", *error->key ? ", as at " : "", error->key));
+                return blame(self, &item->part,
+                             arena_format(self->memory, "the rows do not keep it%s%s",
+                                          *error->key ? ", as at " : "", error->key));
     }
     return false;
 }
@@ -60,7 +64,8 @@ static bool write_schema(const trial *self, const catalog *model, const char *pa
     ddl_print(&self->import->schema, model, &text);
     FILE *out = fopen(path, "we");
     bool written = out && fputs(buffer_string(&text), out) >= 0;
-    return (out && fclose(out) == 0 && written) || cli_complain("cannot write \"%s\": %s", path, strerror(errno));
+    return (out && fclose(out) == 0 && written) ||
+           cli_complain("cannot write \"%s\": %s", path, strerror(errno));
 }
 
 static bool load_drafts(trial *self, const char *path)
@@ -70,7 +75,8 @@ static bool load_drafts(trial *self, const char *path)
     tenon_db *db = NULL;
 
     LIST_EACH (table, self->import->schema.relations)
-        if (table->rows && !table->part.left_out) LIST_PUSH(self->memory, files, import_draft(self->import, table->name, ".csv"));
+        if (table->rows && !table->part.left_out)
+            LIST_PUSH(self->memory, files, import_draft(self->import, table->name, ".csv"));
     bool loaded = tenon_jit_open(&path, 1, NULL, &jit, &self->error, NULL) == TENON_OK &&
                   tenon_open(tenon_jit_program(jit), NULL, &db, &self->error) == TENON_OK;
     if (loaded && files.count) {
@@ -91,7 +97,8 @@ static void run_attempt(void *context)
     catalog *model = ddl_build(&self->import->schema, self->memory);
     const char *path = import_draft(self->import, "schema", ".lua");
 
-    if (!catalog_validate(model, &found) || !compiler_prepare(model, "schema", DETECT_COLUMN, &found))
+    if (!catalog_validate(model, &found) ||
+        !compiler_prepare(model, "schema", DETECT_COLUMN, &found))
         blame_mistakes(self, &found);
     else if (!write_schema(self, model, path))
         self->result = TRIAL_BROKEN;
@@ -121,7 +128,8 @@ static part_list list_suspects(const importer *import)
         if (relation->part.left_out) continue;
         if (relation->query.text) LIST_PUSH(import->memory, suspects, &relation->part);
         LIST_EACH (item, relation->items)
-            if (item->kind == DDL_CHECK && !item->part.left_out) LIST_PUSH(import->memory, suspects, &item->part);
+            if (item->kind == DDL_CHECK && !item->part.left_out)
+                LIST_PUSH(import->memory, suspects, &item->part);
     }
     return suspects;
 }

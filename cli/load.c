@@ -89,7 +89,8 @@ static tenon_status open_reader(loader *self)
     const char *path = current_file(self)->path;
     csv_record header;
 
-    self->spelling = (csv_spelling){self->options, current_file(self)->dialect.delimiter};
+    self->spelling =
+        (csv_spelling){self->options, .delimiter = current_file(self)->dialect.delimiter};
     self->reader = csv_reader_open(path, current_file(self)->dialect);
     if (!self->reader)
         return tenon_raise(self->conn, TENON_IO_ERROR, "could not read \"%s\": %s", path,

@@ -83,7 +83,7 @@ static size_t count_names(const header_search *self, csv_dialect dialect, size_t
 static csv_dialect find_header(const header_search *self, const csv_options *options)
 {
     const char *delimiters = options->delimiter ? (char[]){options->delimiter, '\0'} : ",;\t|";
-    csv_dialect best = {options->encoding, *delimiters}, tried = best;
+    csv_dialect best = {options->encoding, .delimiter = *delimiters}, tried = best;
     size_t best_score = 0, filled;
 
     for (; tried.title_lines <= MOST_TITLE_LINES; tried.title_lines++)

@@ -1,4 +1,4 @@
-/* Each statement goes to its reader, or is noted as left out. Names are found as PostgreSQL does. */
+/* Each statement goes to its reader, or is noted as left out. */
 #include "compiler/sql/ddl_reader.h"
 
 #include "catalog/source.h"
@@ -38,8 +38,9 @@ void ddl_leave_statement(ddl_reader *in, const char *cause)
         buffer_append(&start, blanks ? " " : at, 1);
         at += blanks ? blanks : 1;
     }
-    ddl_remark(in->schema, in->line, "left out: %.*s%s%s%s", (int)source_valid_prefix(buffer_string(&start), start.size),
-               buffer_string(&start), *at ? "..." : "", cause ? " -- " : "", cause ? cause : "");
+    ddl_remark(in->schema, in->line, "left out: %.*s%s%s%s",
+               (int)source_valid_prefix(buffer_string(&start), start.size), buffer_string(&start),
+               *at ? "..." : "", cause ? " -- " : "", cause ? cause : "");
 }
 
 size_t ddl_line_at(ddl_reader *in, size_t offset)
@@ -59,87 +60,6 @@ ddl_sql ddl_sql_between(ddl_reader *in, size_t first_token, size_t end_token)
 {
     return (ddl_sql){ddl_slice(in->schema->memory, &in->source, first_token, end_token),
                      ddl_line_at(in, in->source.tokens.items[first_token].start), in->schema->path};
-}
-
-/* ---- Names ---- */
-
-ddl_name ddl_name_of(parse_node *const *parts, size_t count)
-{
-    return (ddl_name){count > 1 ? parts[count - 2]->string->sval : NULL, parts[count - 1]->string->sval};
-}
-
-ddl_name ddl_name_of_range(const PgQuery__RangeVar *range)
-{
-    return (ddl_name){*range->schemaname ? range->schemaname : NULL, range->relname};
-}
-
-ddl_name ddl_declare_name(const ddl_reader *in, ddl_name name)
-{
-    const string_list *path = &in->schema->path;
-
-    if (!name.schema) name.schema = path->count ? path->items[0] : "public";
-    return (ddl_name){ddl_keep(in, name.schema), ddl_keep(in, name.name)};
-}
-
-const char *ddl_show_name(arena *memory, ddl_name name)
-{
-    if (!name.schema || strcmp(name.schema, "public") == 0) return name.name;
-    return arena_format(memory, "%s.%s", name.schema, name.name);
-}
-
-/* The newest comes first, as a dump's statements mostly speak of it. */
-void *ddl_find_named(const void *items, size_t count, size_t offset, ddl_name name,
-                     const string_list *path)
-{
-    for (size_t step = 0; step <= (name.schema ? 0 : path->count); step++) {
-        const char *schema = name.schema ? name.schema : step < path->count ? path->items[step] : "public";
-
-        for (size_t i = count; i-- > 0;) {
-            char *item;
-            ddl_name known;
-
-            memcpy((void *)&item, (const char *)items + i * sizeof item, sizeof item);
-            memcpy(&known, item + offset, sizeof known);
-            if (strcmp(known.name, name.name) == 0 && strcmp(known.schema, schema) == 0) return item;
-        }
-    }
-    return NULL;
-}
-
-ddl_relation *ddl_find_relation(const ddl_schema *schema, ddl_name name, const string_list *path)
-{
-    return ddl_find_named((const void *)schema->relations.items, schema->relations.count, offsetof(ddl_relation, original), name, path);
-}
-
-ddl_relation *ddl_relation_of(const ddl_reader *in, const PgQuery__RangeVar *range)
-{
-    return ddl_find_relation(in->schema, ddl_name_of_range(range), &in->schema->path);
-}
-
-ddl_relation *ddl_add_relation(ddl_schema *schema, ddl_name name, const char *kind, size_t line)
-{
-    ddl_relation *relation = ARENA_NEW(schema->memory, ddl_relation);
-
-    relation->original = name;
-    relation->serial = schema->relations_made++;
-    relation->part.line = line;
-    relation->part.what = arena_format(schema->memory, "%s \"%s\"", kind, ddl_show_name(schema->memory, name));
-    LIST_PUSH(schema->memory, schema->relations, relation);
-    return relation;
-}
-
-size_t ddl_find_column(const ddl_relation *table, const char *name)
-{
-    LIST_EACH (column, table->columns)
-        if (strcmp(column->name, name) == 0) return column_at;
-    return table->columns.count;
-}
-
-bool ddl_is_listed(const string_list *names, const char *name)
-{
-    LIST_EACH (listed, *names)
-        if (strcmp(listed, name) == 0) return true;
-    return false;
 }
 
 /* ---- Views, comments and drops ---- */
@@ -165,7 +85,8 @@ static size_t query_end(const ddl_text *source, size_t first)
     return end;
 }
 
-static void create_view(ddl_reader *in, const PgQuery__RangeVar *range, const parse_node *query, parse_node *const *aliases, size_t count)
+static void create_view(ddl_reader *in, const PgQuery__RangeVar *range, const parse_node *query,
+                        parse_node *const *aliases, size_t count)
 {
     arena *memory = in->schema->memory;
     ddl_name name = ddl_declare_name(in, ddl_name_of_range(range));
@@ -178,7 +99,7 @@ static void create_view(ddl_reader *in, const PgQuery__RangeVar *range, const pa
     if (!view) view = ddl_add_relation(in->schema, name, "view", in->line);
     view->part.line = in->line;
     if (NODE_IS(query, SELECT_STMT) && query->select_stmt->n_sort_clause)
- ddl_remark(in->schema, in->line, "the ORDER BY of %s has no effect", view->part.what);
+        ddl_remark(in->schema, in->line, "the ORDER BY of %s has no effect", view->part.what);
 
     size_t first = ddl_find_token(&in->source, ddl_token_at(&in->source, 0), TOKEN(AS)) + 1;
     view->query = ddl_sql_between(in, first, query_end(&in->source, first));
@@ -187,7 +108,8 @@ static void create_view(ddl_reader *in, const PgQuery__RangeVar *range, const pa
     buffer named = {.memory = memory};
     buffer_printf(&named, "select * from (%s) named (", view->query.text);
     for (size_t i = 0; i < count; i++)
-        buffer_printf(&named, "%s%s", ddl_quote_name(in->scratch, aliases[i]->string->sval), i + 1 < count ? ", " : ")");
+        buffer_printf(&named, "%s%s", ddl_quote_name(in->scratch, aliases[i]->string->sval),
+                      i + 1 < count ? ", " : ")");
     view->query.text = buffer_string(&named);
 }
 
@@ -195,16 +117,19 @@ static bool read_comment(const ddl_reader *in, const PgQuery__CommentStmt *comme
 {
     bool on_column = comment->objtype == OBJECT(COLUMN);
 
-    if (!on_column && comment->objtype != OBJECT(TABLE) && comment->objtype != OBJECT(VIEW) && comment->objtype != OBJECT(MATVIEW))
+    if (!on_column && comment->objtype != OBJECT(TABLE) && comment->objtype != OBJECT(VIEW) &&
+        comment->objtype != OBJECT(MATVIEW))
         return false;
     const PgQuery__List *parts = comment->object->list;
     if (parts->n_items <= on_column) return false;
-    ddl_relation *relation = ddl_find_relation(in->schema, ddl_name_of(parts->items, parts->n_items - on_column), &in->schema->path);
+    ddl_relation *relation = ddl_find_relation(
+        in->schema, ddl_name_of(parts->items, parts->n_items - on_column), &in->schema->path);
     if (!relation) return false;
 
     size_t column = ddl_find_column(relation, parts->items[parts->n_items - 1]->string->sval);
     if (on_column && column == relation->columns.count) return false;
-    *(on_column ? &relation->columns.items[column]->comment : &relation->comment) = ddl_keep(in, comment->comment);
+    *(on_column ? &relation->columns.items[column]->comment : &relation->comment) =
+        ddl_keep(in, comment->comment);
     return true;
 }
 
@@ -212,7 +137,8 @@ static bool drop_index(const ddl_schema *schema, const char *name)
 {
     LIST_EACH (relation, schema->relations)
         LIST_EACH (item, relation->items)
-            if (item->kind == DDL_KEY && item->name && strcmp(item->name, name) == 0 && !item->part.left_out)
+            if (item->kind == DDL_KEY && item->name && strcmp(item->name, name) == 0 &&
+                !item->part.left_out)
                 return item->part.left_out = true;
     return false;
 }
@@ -222,14 +148,16 @@ static bool read_drop(const ddl_reader *in, const PgQuery__DropStmt *drop)
 {
     PgQuery__ObjectType kind = drop->remove_type;
 
-    if (kind != OBJECT(TABLE) && kind != OBJECT(VIEW) && kind != OBJECT(MATVIEW) && kind != OBJECT(INDEX))
+    if (kind != OBJECT(TABLE) && kind != OBJECT(VIEW) && kind != OBJECT(MATVIEW) &&
+        kind != OBJECT(INDEX))
         return in->schema->relations.count == 0;
     for (size_t i = 0; i < drop->n_objects; i++) {
         ddl_name name = ddl_name_of(drop->objects[i]->list->items, drop->objects[i]->list->n_items);
         const ddl_relation *relation = ddl_find_relation(in->schema, name, &in->schema->path);
 
         if (kind == OBJECT(INDEX) && !drop_index(in->schema, name.name)) {
-            if (relation && relation->query.text) forget(in->schema, relation); /* it kept a unique index */
+            if (relation && relation->query.text)
+                forget(in->schema, relation); /* it kept a unique index */
         } else if (kind != OBJECT(INDEX) && relation) {
             if (relation->whole) return false;
             forget(in->schema, relation);
@@ -253,8 +181,12 @@ static bool read_setting(const ddl_reader *in, const PgQuery__VariableSetStmt *s
     if (strcasecmp(set->name, "search_path") == 0) in->schema->path = values;
     LIST_EACH (value, values) {
         if (strcasecmp(set->name, "timezone") == 0 && strcasecmp(value, "utc") != 0) return false;
-        if (strcasecmp(set->name, "datestyle") == 0 && strcasecmp(value, "iso") != 0 && !strcasestr(value, "mdy")) return false;
-        if (strcasecmp(set->name, "standard_conforming_strings") == 0 && strcasecmp(value, "on") != 0) return false;
+        if (strcasecmp(set->name, "datestyle") == 0 && strcasecmp(value, "iso") != 0 &&
+            !strcasestr(value, "mdy"))
+            return false;
+        if (strcasecmp(set->name, "standard_conforming_strings") == 0 &&
+            strcasecmp(value, "on") != 0)
+            return false;
     }
     return true;
 }
@@ -284,22 +216,30 @@ static bool read_definition(ddl_reader *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_INDEX_STMT: ddl_create_index(in, node->index_stmt); break;
     case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT: ddl_create_enum(in, node->create_enum_stmt); break;
     case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT: ddl_alter_enum(in, node->alter_enum_stmt); break;
-    case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT: ddl_create_domain(in, node->create_domain_stmt); break;
-    case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT: ddl_alter_domain(in, node->alter_domain_stmt); break;
+    case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT:
+        ddl_create_domain(in, node->create_domain_stmt);
+        break;
+    case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT:
+        ddl_alter_domain(in, node->alter_domain_stmt);
+        break;
     case PG_QUERY__NODE__NODE_CREATE_SEQ_STMT:
-        ddl_define_sequence(in, node->create_seq_stmt->sequence, node->create_seq_stmt->options, node->create_seq_stmt->n_options);
+        ddl_define_sequence(in, node->create_seq_stmt->sequence, node->create_seq_stmt->options,
+                            node->create_seq_stmt->n_options);
         break;
     case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
-        ddl_define_sequence(in, node->alter_seq_stmt->sequence, node->alter_seq_stmt->options, node->alter_seq_stmt->n_options);
+        ddl_define_sequence(in, node->alter_seq_stmt->sequence, node->alter_seq_stmt->options,
+                            node->alter_seq_stmt->n_options);
         break;
     case PG_QUERY__NODE__NODE_VIEW_STMT:
-        create_view(in, node->view_stmt->view, node->view_stmt->query, node->view_stmt->aliases, node->view_stmt->n_aliases);
+        create_view(in, node->view_stmt->view, node->view_stmt->query, node->view_stmt->aliases,
+                    node->view_stmt->n_aliases);
         break;
     case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT: {
         const PgQuery__IntoClause *into = node->create_table_as_stmt->into;
 
         if (node->create_table_as_stmt->objtype != OBJECT(MATVIEW)) return false;
-        create_view(in, into->rel, node->create_table_as_stmt->query, into->col_names, into->n_col_names);
+        create_view(in, into->rel, node->create_table_as_stmt->query, into->col_names,
+                    into->n_col_names);
         break;
     }
     default: return false;
@@ -330,18 +270,21 @@ static bool read_other(ddl_reader *in, const parse_node *node)
 /* A function's or a rule's body has semicolons of its own, which the parser does not stop at. */
 static bool is_incomplete(const ddl_reader *in, const diagnostic *mistake)
 {
-    return strncasecmp(in->source.text, "create", 6) == 0 && strstr(mistake->message, "at end of input");
+    return strncasecmp(in->source.text, "create", 6) == 0 &&
+           strstr(mistake->message, "at end of input");
 }
 
 ddl_outcome ddl_read(ddl_schema *schema, arena *scratch, const char *text, size_t size, size_t line,
                      ddl_rows *rows)
 {
-    ddl_reader in = {schema, scratch, {scratch, arena_string(scratch, text, size), size}, line};
+    ddl_reader in = {
+        schema, scratch, {scratch, arena_string(scratch, text, size), .size = size}, .line = line};
     diagnostics found = {.memory = scratch};
     parse_tree tree;
 
     *rows = (ddl_rows){0};
-    if (!parse_sql(scratch, &(sql_text){in.source.text, size}, PARSE_STATEMENT, &tree, &found)) {
+    if (!parse_sql(scratch, &(sql_text){in.source.text, .size = size}, PARSE_STATEMENT, &tree,
+                   &found)) {
         if (is_incomplete(&in, found.all.items[0])) return DDL_INCOMPLETE;
         ddl_leave_statement(&in, found.all.items[0]->message);
         bool has_data = strncasecmp(text, "copy", 4) == 0 && strcasestr(in.source.text, "stdin");
@@ -349,6 +292,7 @@ ddl_outcome ddl_read(ddl_schema *schema, arena *scratch, const char *text, size_
     }
     if (NODE_IS(tree.root, INSERT_STMT)) return ddl_read_insert(&in, tree.root->insert_stmt, rows);
     if (NODE_IS(tree.root, COPY_STMT)) return ddl_read_copy(&in, tree.root->copy_stmt, rows);
-    if (!read_definition(&in, tree.root) && !read_other(&in, tree.root)) ddl_leave_statement(&in, NULL);
+    if (!read_definition(&in, tree.root) && !read_other(&in, tree.root))
+        ddl_leave_statement(&in, NULL);
     return DDL_DONE;
 }

@@ -48,7 +48,8 @@ ddl_sql ddl_default_sql(ddl_reader *in, const parse_node *value, size_t stop)
 static void add_part(const ddl_reader *in, catalog_key_parts *parts, const char *name,
                      bool descending)
 {
-    LIST_PUSH(in->schema->memory, *parts, (catalog_key_part){{ddl_keep(in, name)}, descending});
+    LIST_PUSH(in->schema->memory, *parts,
+              (catalog_key_part){.name.text = ddl_keep(in, name), .descending = descending});
 }
 
 static catalog_key_parts parts_of(const ddl_reader *in, const char *column,

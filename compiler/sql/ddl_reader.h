@@ -63,6 +63,8 @@ const char *ddl_keep(const ddl_reader *in, const char *text); /* NULL if it is e
 ddl_sql ddl_sql_between(ddl_reader *in, size_t first_token, size_t end_token);
 void ddl_leave_statement(ddl_reader *in, const char *cause); /* or NULL */
 
+/* ---- ddl_name.c ---- */
+
 /* A name's schema is NULL if it has none. */
 ddl_name ddl_name_of(parse_node *const *parts, size_t count);
 ddl_name ddl_name_of_range(const PgQuery__RangeVar *range);

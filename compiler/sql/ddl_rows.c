@@ -14,10 +14,12 @@ static const char *array_text(arena *memory, const PgQuery__AArrayExpr *array)
         while (NODE_IS(element, TYPE_CAST)) element = element->type_cast->arg;
         const char *text = ddl_constant_text(memory, element);
         if (!text) return NULL;
-        bool bare = NODE_IS(element, A_ARRAY_EXPR) || (*text && !strpbrk(text, "{},\"\\ \t\r\n") && strcasecmp(text, "null") != 0);
+        bool bare = NODE_IS(element, A_ARRAY_EXPR) ||
+                    (*text && !strpbrk(text, "{},\"\\ \t\r\n") && strcasecmp(text, "null") != 0);
 
         buffer_printf(&out, "%s%s", i ? "," : "", bare ? "" : "\"");
-        for (; *text; text++) buffer_printf(&out, "%s%c", !bare && strchr("\"\\", *text) ? "\\" : "", *text);
+        for (; *text; text++)
+            buffer_printf(&out, "%s%c", !bare && strchr("\"\\", *text) ? "\\" : "", *text);
         buffer_printf(&out, "%s", bare ? "" : "\"");
     }
     buffer_printf(&out, "}");
@@ -26,7 +28,8 @@ static const char *array_text(arena *memory, const PgQuery__AArrayExpr *array)
 
 const char *ddl_constant_text(arena *memory, const parse_node *node)
 {
-    if (NODE_IS(node, TYPE_CAST) && NODE_IS(node->type_cast->arg, A_ARRAY_EXPR)) node = node->type_cast->arg;
+    if (NODE_IS(node, TYPE_CAST) && NODE_IS(node->type_cast->arg, A_ARRAY_EXPR))
+        node = node->type_cast->arg;
     if (NODE_IS(node, A_ARRAY_EXPR)) return array_text(memory, node->a_array_expr);
     if (!NODE_IS(node, A_CONST) || node->a_const->isnull) return NULL;
 
@@ -36,13 +39,16 @@ const char *ddl_constant_text(arena *memory, const parse_node *node)
     case PG_QUERY__A__CONST__VAL_FVAL: return constant->fval->fval;
     case PG_QUERY__A__CONST__VAL_BOOLVAL: return constant->boolval->boolval ? "true" : "false";
     case PG_QUERY__A__CONST__VAL_SVAL: return constant->sval->sval;
-    case PG_QUERY__A__CONST__VAL_BSVAL: return *constant->bsval->bsval == 'b' ? constant->bsval->bsval + 1 : NULL;
+    case PG_QUERY__A__CONST__VAL_BSVAL:
+        return *constant->bsval->bsval == 'b' ? constant->bsval->bsval + 1 : NULL;
     default: return NULL;
     }
 }
 
-/* A partition's rows go to the table that it is a part of. With no `names`, there are `most` fields at most. */
-static bool aim(ddl_reader *in, const PgQuery__RangeVar *range, string_list names, size_t most, ddl_rows *rows)
+/* A partition's rows go to the table that it is a part of. With no `names`, there are `most` fields
+ * at most. */
+static bool aim(ddl_reader *in, const PgQuery__RangeVar *range, string_list names, size_t most,
+                ddl_rows *rows)
 {
     ddl_relation *named = ddl_relation_of(in, range), *table = named;
 
@@ -53,7 +59,8 @@ static bool aim(ddl_reader *in, const PgQuery__RangeVar *range, string_list name
     }
     if (!names.count) {
         LIST_EACH (name, named->written)
-            if (names.count < most && (most < SIZE_MAX || ddl_find_column(named, name) < named->columns.count))
+            if (names.count < most &&
+                (most < SIZE_MAX || ddl_find_column(named, name) < named->columns.count))
                 LIST_PUSH(in->scratch, names, name);
     }
     LIST_EACH (name, names) {
@@ -71,26 +78,31 @@ static bool aim(ddl_reader *in, const PgQuery__RangeVar *range, string_list name
 
 static bool read_copy_option(const PgQuery__DefElem *option, ddl_rows *rows)
 {
-    const char *value = option->arg && NODE_IS(option->arg, STRING) ? option->arg->string->sval : "";
+    const char *value =
+        option->arg && NODE_IS(option->arg, STRING) ? option->arg->string->sval : "";
 
     if (strcmp(option->defname, "null") == 0)
         rows->null_text = value;
     else if (strcmp(option->defname, "delimiter") == 0 && strlen(value) == 1)
         rows->delimiter = *value;
     else
-        return strcmp(option->defname, "freeze") == 0 || (strcmp(option->defname, "format") == 0 && strcmp(value, "text") == 0);
+        return strcmp(option->defname, "freeze") == 0 ||
+               (strcmp(option->defname, "format") == 0 && strcmp(value, "text") == 0);
     return true;
 }
 
 ddl_outcome ddl_read_copy(ddl_reader *in, const PgQuery__CopyStmt *statement, ddl_rows *rows)
 {
-    bool has_data = statement->is_from && !*statement->filename, is_plain = has_data && !statement->where_clause;
+    bool has_data = statement->is_from && !*statement->filename,
+         is_plain = has_data && !statement->where_clause;
     string_list names = {0};
 
     rows->delimiter = '\t';
     rows->null_text = "\\N";
-    for (size_t i = 0; i < statement->n_options; i++) is_plain &= read_copy_option(statement->options[i]->def_elem, rows);
-    for (size_t i = 0; i < statement->n_attlist; i++) LIST_PUSH(in->scratch, names, statement->attlist[i]->string->sval);
+    for (size_t i = 0; i < statement->n_options; i++)
+        is_plain &= read_copy_option(statement->options[i]->def_elem, rows);
+    for (size_t i = 0; i < statement->n_attlist; i++)
+        LIST_PUSH(in->scratch, names, statement->attlist[i]->string->sval);
     if (is_plain)
         aim(in, statement->relation, names, SIZE_MAX, rows);
     else
@@ -118,7 +130,8 @@ static const char *written_value(ddl_reader *in, const parse_node *value)
     size_t first = ddl_token_at(source, ddl_start_of(value));
     const ddl_token *tokens = source->tokens.items;
 
-    while (first > 0 && tokens[first - 1].depth > 0 && (tokens[first - 1].depth > 1 || tokens[first - 1].kind != TOKEN(ASCII_44)))
+    while (first > 0 && tokens[first - 1].depth > 0 &&
+           (tokens[first - 1].depth > 1 || tokens[first - 1].kind != TOKEN(ASCII_44)))
         first--;
     return ddl_slice(in->scratch, source, first, ddl_item_end(source, first));
 }
@@ -131,8 +144,10 @@ static ddl_cell cell_of(ddl_reader *in, const parse_node *value, const ddl_colum
     if (NODE_IS(value, A_CONST) && value->a_const->isnull) return (ddl_cell){CELL_NULL, NULL};
     bool rounds = text && type_is_integer(column->type.held) && strpbrk(text, ".eE");
     if (text && !rounds) return (ddl_cell){CELL_TEXT, text};
-    if (column->sequence && ddl_nextval(in, value) == column->sequence) return (ddl_cell){CELL_DEFAULT, NULL};
-    return expression_cell(in->schema, in->scratch, &(ddl_sql){written_value(in, value), in->line, in->schema->path});
+    if (column->sequence && ddl_nextval(in, value) == column->sequence)
+        return (ddl_cell){CELL_DEFAULT, NULL};
+    return expression_cell(in->schema, in->scratch,
+                           &(ddl_sql){written_value(in, value), in->line, in->schema->path});
 }
 
 static void add_row(ddl_reader *in, const PgQuery__List *row, ddl_rows *rows)
@@ -140,26 +155,35 @@ static void add_row(ddl_reader *in, const PgQuery__List *row, ddl_rows *rows)
     size_t line = ddl_line_at(in, ddl_start_of(row->items[0]));
 
     if (row->n_items != rows->columns.count) {
-        ddl_remark(in->schema, line, "this row is left out: it has %zu values for %zu columns", row->n_items, rows->columns.count);
+        ddl_remark(in->schema, line, "this row is left out: it has %zu values for %zu columns",
+                   row->n_items, rows->columns.count);
         return;
     }
     LIST_PUSH(in->scratch, rows->lines, line);
     LIST_EACH (place, rows->columns)
-        LIST_PUSH(in->scratch, rows->cells, cell_of(in, row->items[place_at], place == SIZE_MAX ? NULL : rows->table->columns.items[place]));
+        LIST_PUSH(in->scratch, rows->cells,
+                  cell_of(in, row->items[place_at],
+                          place == SIZE_MAX ? NULL : rows->table->columns.items[place]));
 }
 
 ddl_outcome ddl_read_insert(ddl_reader *in, const PgQuery__InsertStmt *statement, ddl_rows *rows)
 {
-    const PgQuery__SelectStmt *values = statement->select_stmt ? statement->select_stmt->select_stmt : NULL;
+    const PgQuery__SelectStmt *values =
+        statement->select_stmt ? statement->select_stmt->select_stmt : NULL;
     string_list names = {0};
 
-    if (statement->with_clause || (values && (!values->n_values_lists || values->limit_count || values->limit_offset))) {
+    if (statement->with_clause ||
+        (values && (!values->n_values_lists || values->limit_count || values->limit_offset))) {
         ddl_leave_statement(in, "only INSERT with VALUES is read");
         return DDL_DONE;
     }
-    for (size_t i = 0; i < statement->n_cols; i++) LIST_PUSH(in->scratch, names, statement->cols[i]->res_target->name);
-    if (!aim(in, statement->relation, names, values ? values->values_lists[0]->list->n_items : 0, rows)) return DDL_DONE;
+    for (size_t i = 0; i < statement->n_cols; i++)
+        LIST_PUSH(in->scratch, names, statement->cols[i]->res_target->name);
+    if (!aim(in, statement->relation, names, values ? values->values_lists[0]->list->n_items : 0,
+             rows))
+        return DDL_DONE;
     if (!values) LIST_PUSH(in->scratch, rows->lines, in->line);
-    for (size_t i = 0; values && i < values->n_values_lists; i++) add_row(in, values->values_lists[i]->list, rows);
+    for (size_t i = 0; values && i < values->n_values_lists; i++)
+        add_row(in, values->values_lists[i]->list, rows);
     return DDL_INSERT;
 }

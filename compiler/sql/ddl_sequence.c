@@ -7,7 +7,9 @@
 static ddl_sequence *sequence_named(ddl_reader *in, ddl_name name)
 {
     ddl_schema *schema = in->schema;
-    ddl_sequence *sequence = ddl_find_named((const void *)schema->sequences.items, schema->sequences.count, offsetof(ddl_sequence, name), name, &schema->path);
+    ddl_sequence *sequence =
+        ddl_find_named((const void *)schema->sequences.items, schema->sequences.count,
+                       offsetof(ddl_sequence, name), name, &schema->path);
 
     if (sequence) return sequence;
     sequence = ARENA_NEW(schema->memory, ddl_sequence);
@@ -33,7 +35,8 @@ static void apply_options(ddl_sequence *sequence, parse_node *const *options, si
     }
 }
 
-void ddl_define_sequence(ddl_reader *in, const PgQuery__RangeVar *name, parse_node *const *options, size_t count)
+void ddl_define_sequence(ddl_reader *in, const PgQuery__RangeVar *name, parse_node *const *options,
+                         size_t count)
 {
     apply_options(sequence_named(in, ddl_name_of_range(name)), options, count);
 }
@@ -41,12 +44,14 @@ void ddl_define_sequence(ddl_reader *in, const PgQuery__RangeVar *name, parse_no
 ddl_sequence *ddl_own_sequence(ddl_reader *in, const ddl_relation *table, const ddl_column *column,
                                parse_node *const *options, size_t count)
 {
-    ddl_name name = {table->original.schema, arena_format(in->scratch, "%s_%s_seq", table->original.name, column->name)};
+    ddl_name name = {table->original.schema,
+                     arena_format(in->scratch, "%s_%s_seq", table->original.name, column->name)};
 
     for (size_t i = 0; i < count; i++) {
         const PgQuery__DefElem *option = options[i]->def_elem;
 
-        if (!strcmp(option->defname, "sequence_name")) name = ddl_name_of(option->arg->list->items, option->arg->list->n_items);
+        if (!strcmp(option->defname, "sequence_name"))
+            name = ddl_name_of(option->arg->list->items, option->arg->list->n_items);
     }
     ddl_sequence *sequence = sequence_named(in, name);
     sequence->next = sequence->step = 1;
@@ -64,7 +69,8 @@ static ddl_sequence *sequence_in(ddl_reader *in, const parse_node *argument)
 
     if (!written) return NULL;
     const char *query = arena_format(in->scratch, "table %s", written);
-    if (!parse_sql(in->scratch, &(sql_text){query, strlen(query)}, PARSE_STATEMENT, &tree, &found) ||
+    if (!parse_sql(in->scratch, &(sql_text){query, .size = strlen(query)}, PARSE_STATEMENT, &tree,
+                   &found) ||
         tree.root->select_stmt->n_from_clause != 1)
         return NULL;
     return sequence_named(in, ddl_name_of_range(tree.root->select_stmt->from_clause[0]->range_var));
@@ -88,6 +94,7 @@ bool ddl_setval(ddl_reader *in, const PgQuery__FuncCall *call)
     if (!sequence) return false;
     sequence->line = in->line;
     int64_t last = strtoll(value, NULL, 10);
-    if (*called != 't' || __builtin_add_overflow(last, sequence->step, &sequence->next)) sequence->next = last;
+    if (*called != 't' || __builtin_add_overflow(last, sequence->step, &sequence->next))
+        sequence->next = last;
     return true;
 }

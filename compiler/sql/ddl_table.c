@@ -10,10 +10,12 @@
 static void set_default(ddl_reader *in, ddl_column *column, const parse_node *value, size_t stop)
 {
     column->sequence = value && type_is_integer(column->type.held) ? ddl_nextval(in, value) : NULL;
-    column->default_value = value && !column->sequence ? ddl_default_sql(in, value, stop) : (ddl_sql){0};
+    column->default_value =
+        value && !column->sequence ? ddl_default_sql(in, value, stop) : (ddl_sql){0};
 }
 
-static void set_type(ddl_reader *in, const ddl_relation *table, ddl_column *column, const PgQuery__TypeName *named)
+static void set_type(ddl_reader *in, const ddl_relation *table, ddl_column *column,
+                     const PgQuery__TypeName *named)
 {
     column->type = ddl_resolve_type(in->schema, in->schema->memory, named, &in->schema->path);
     if (column->type.is_serial) column->sequence = ddl_own_sequence(in, table, column, NULL, 0);
@@ -25,15 +27,19 @@ static void set_type(ddl_reader *in, const ddl_relation *table, ddl_column *colu
 /* Where the constraint at `place` ends at the latest. */
 static size_t constraint_stop(const PgQuery__ColumnDef *definition, size_t place)
 {
-    size_t stop = place + 1 < definition->n_constraints ? (size_t)definition->constraints[place + 1]->constraint->location : SIZE_MAX;
+    size_t stop = place + 1 < definition->n_constraints
+                      ? (size_t)definition->constraints[place + 1]->constraint->location
+                      : SIZE_MAX;
     const PgQuery__CollateClause *collation = definition->coll_clause;
 
-    if (collation && collation->location > definition->constraints[place]->constraint->location && (size_t)collation->location < stop)
+    if (collation && collation->location > definition->constraints[place]->constraint->location &&
+        (size_t)collation->location < stop)
         return (size_t)collation->location;
     return stop;
 }
 
-static void constrain_column(ddl_reader *in, ddl_relation *table, ddl_column *column, const PgQuery__ColumnDef *definition)
+static void constrain_column(ddl_reader *in, ddl_relation *table, ddl_column *column,
+                             const PgQuery__ColumnDef *definition)
 {
     for (size_t i = 0; i < definition->n_constraints; i++) {
         PgQuery__Constraint constraint = *definition->constraints[i]->constraint;
@@ -43,7 +49,8 @@ static void constrain_column(ddl_reader *in, ddl_relation *table, ddl_column *co
             PgQuery__ConstrType kind = definition->constraints[next]->constraint->contype;
 
             if (kind < CONSTRAINT(ATTR_DEFERRABLE)) break;
-            constraint.deferrable |= kind == CONSTRAINT(ATTR_DEFERRABLE) || kind == CONSTRAINT(ATTR_DEFERRED);
+            constraint.deferrable |=
+                kind == CONSTRAINT(ATTR_DEFERRABLE) || kind == CONSTRAINT(ATTR_DEFERRED);
             constraint.initdeferred |= kind == CONSTRAINT(ATTR_DEFERRED);
         }
         if (constraint.contype == CONSTRAINT(NOTNULL))
@@ -51,7 +58,8 @@ static void constrain_column(ddl_reader *in, ddl_relation *table, ddl_column *co
         else if (constraint.contype == CONSTRAINT(DEFAULT))
             set_default(in, column, constraint.raw_expr, constraint_stop(definition, i));
         else if (constraint.contype == CONSTRAINT(IDENTITY))
-            column->sequence = ddl_own_sequence(in, table, column, constraint.options, constraint.n_options);
+            column->sequence =
+                ddl_own_sequence(in, table, column, constraint.options, constraint.n_options);
         else
             ddl_add_constraint(in, table, column->name, &constraint);
     }
@@ -76,17 +84,24 @@ static void define_column(ddl_reader *in, ddl_relation *table, const PgQuery__Co
 {
     arena *memory = in->schema->memory;
     const char *name = ddl_keep(in, definition->colname);
-    size_t line = ddl_line_at(in, (size_t)definition->location), place = ddl_find_column(table, name);
+    size_t line = ddl_line_at(in, (size_t)definition->location),
+           place = ddl_find_column(table, name);
 
     if (is_generated(definition)) {
         if (!ddl_is_listed(&table->written, name)) LIST_PUSH(memory, table->written, name);
-        ddl_remark(in->schema, line, "generated column \"%s\" of %s is left out: a view can compute it", name, table->part.what);
+        ddl_remark(in->schema, line,
+                   "generated column \"%s\" of %s is left out: a view can compute it", name,
+                   table->part.what);
         return;
     }
     if (place == table->columns.count && !definition->type_name) return;
-    ddl_column *column = place < table->columns.count ? table->columns.items[place] : append_column(memory, table, (ddl_column){name, line});
+    ddl_column *column = place < table->columns.count
+                             ? table->columns.items[place]
+                             : append_column(memory, table, (ddl_column){name, .line = line});
     if (definition->type_name) set_type(in, table, column, definition->type_name);
-    if (definition->coll_clause) ddl_remark(in->schema, line, "the collation of column \"%s\" is left out: text compares by bytes", name);
+    if (definition->coll_clause)
+        ddl_remark(in->schema, line,
+                   "the collation of column \"%s\" is left out: text compares by bytes", name);
     constrain_column(in, table, column, definition);
 }
 
@@ -108,7 +123,8 @@ static void copy_columns(arena *memory, ddl_relation *table, const ddl_relation 
 static void inherit(ddl_reader *in, ddl_relation *table, ddl_relation *parent)
 {
     parent->has_heirs = true;
-    ddl_remark(in->schema, in->line, "%s no longer inherits: it has the columns of %s, which does not show its rows",
+    ddl_remark(in->schema, in->line,
+               "%s no longer inherits: it has the columns of %s, which does not show its rows",
                table->part.what, parent->part.what);
     LIST_EACH (item, parent->items)
         if (item->kind == DDL_CHECK) ddl_add_item(in->schema, table, *item);
@@ -135,9 +151,11 @@ static void copy_like(ddl_reader *in, ddl_relation *table, const PgQuery__TableL
     size_t first = table->columns.count;
 
     if (from && from != table) copy_columns(in->schema->memory, table, from);
-    for (size_t i = first; i < table->columns.count; i++) set_default(in, table->columns.items[i], NULL, 0);
+    for (size_t i = first; i < table->columns.count; i++)
+        set_default(in, table->columns.items[i], NULL, 0);
     if (!from || like->options)
-        ddl_remark(in->schema, in->line, "%s takes no more than plain columns through LIKE", table->part.what);
+        ddl_remark(in->schema, in->line, "%s takes no more than plain columns through LIKE",
+                   table->part.what);
 }
 
 void ddl_create_table(ddl_reader *in, const PgQuery__CreateStmt *statement)
@@ -149,8 +167,11 @@ void ddl_create_table(ddl_reader *in, const PgQuery__CreateStmt *statement)
         return;
     }
     ddl_relation *table = ddl_add_relation(in->schema, name, "table", in->line);
-    if (!take_parents(in, table, statement) || statement->of_typename || *statement->relation->relpersistence == 't')
-        ddl_leave_out(in->schema, &table->part, "it is temporary, or takes its columns from something that is not carried over");
+    if (!take_parents(in, table, statement) || statement->of_typename ||
+        *statement->relation->relpersistence == 't')
+        ddl_leave_out(
+            in->schema, &table->part,
+            "it is temporary, or takes its columns from something that is not carried over");
     for (size_t i = 0; i < statement->n_table_elts; i++) {
         const parse_node *element = statement->table_elts[i];
 
@@ -193,7 +214,8 @@ static bool alter_column(ddl_reader *in, ddl_relation *table, const PgQuery__Alt
     case ALTER(SetNotNull):
     case ALTER(DropNotNull): column->not_null = change->subtype == ALTER(SetNotNull); return true;
     case ALTER(AddIdentity):
-        column->sequence = ddl_own_sequence(in, table, column, change->def->constraint->options, change->def->constraint->n_options);
+        column->sequence = ddl_own_sequence(in, table, column, change->def->constraint->options,
+                                            change->def->constraint->n_options);
         return true;
     case ALTER(AlterColumnType):
         if (!table->rows) set_type(in, table, column, change->def->column_def->type_name);
@@ -208,11 +230,13 @@ static bool alter_column(ddl_reader *in, ddl_relation *table, const PgQuery__Alt
 static bool drop_constraint(const ddl_relation *table, const PgQuery__AlterTableCmd *change)
 {
     LIST_EACH (item, table->items)
-        if (item->name && !item->part.left_out && strcmp(item->name, change->name) == 0) return item->part.left_out = true;
+        if (item->name && !item->part.left_out && strcmp(item->name, change->name) == 0)
+            return item->part.left_out = true;
     return change->missing_ok && table->items.count == 0;
 }
 
-static bool attach_partition(const ddl_reader *in, ddl_relation *table, const PgQuery__PartitionCmd *attach)
+static bool attach_partition(const ddl_reader *in, ddl_relation *table,
+                             const PgQuery__PartitionCmd *attach)
 {
     ddl_relation *partition = ddl_relation_of(in, attach->name);
 
@@ -226,12 +250,15 @@ static bool attach_partition(const ddl_reader *in, ddl_relation *table, const Pg
 static bool alter(ddl_reader *in, ddl_relation *table, const PgQuery__AlterTableCmd *change)
 {
     switch (change->subtype) {
-    case ALTER(AddConstraint): ddl_add_constraint(in, table, NULL, change->def->constraint); return true;
+    case ALTER(AddConstraint):
+        ddl_add_constraint(in, table, NULL, change->def->constraint);
+        return true;
     case ALTER(DropConstraint): return drop_constraint(table, change);
     case ALTER(ValidateConstraint): return true;
     case ALTER(AttachPartition): return attach_partition(in, table, change->def->partition_cmd);
     case ALTER(AddColumn):
-        if (ddl_is_listed(&table->written, change->def->column_def->colname)) return change->missing_ok;
+        if (ddl_is_listed(&table->written, change->def->column_def->colname))
+            return change->missing_ok;
         if (table->rows || table->query.text) return false;
         define_column(in, table, change->def->column_def);
         return true;

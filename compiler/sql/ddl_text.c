@@ -7,7 +7,7 @@ static void scan(ddl_text *source)
 {
     diagnostics found = {.memory = source->memory};
     const PgQuery__ScanResult *result =
-        parse_scan(source->memory, &(sql_text){source->text, source->size}, &found);
+        parse_scan(source->memory, &(sql_text){source->text, .size = source->size}, &found);
     size_t depth = 0;
 
     for (size_t i = 0; result && i < result->n_tokens; i++) {
@@ -21,7 +21,8 @@ static void scan(ddl_text *source)
                               token->keyword_kind > PG_QUERY__KEYWORD_KIND__UNRESERVED_KEYWORD});
         depth += kind == TOKEN(ASCII_40) || kind == TOKEN(ASCII_91);
     }
-    LIST_PUSH(source->memory, source->tokens, (ddl_token){TOKEN(ASCII_59), source->size, source->size});
+    LIST_PUSH(source->memory, source->tokens,
+              (ddl_token){TOKEN(ASCII_59), source->size, .end = source->size});
 }
 
 size_t ddl_token_at(ddl_text *source, size_t offset)
@@ -45,7 +46,8 @@ size_t ddl_find_token(const ddl_text *source, size_t from, PgQuery__Token kind)
     const ddl_token *tokens = source->tokens.items;
     size_t at = from;
 
-    while (at + 1 < source->tokens.count && (tokens[at].kind != kind || tokens[at].depth != tokens[from].depth))
+    while (at + 1 < source->tokens.count &&
+           (tokens[at].kind != kind || tokens[at].depth != tokens[from].depth))
         at++;
     return at;
 }
@@ -91,9 +93,10 @@ static const char *quoted(arena *memory, const char *text, char quote)
 
 const char *ddl_quote_name(arena *memory, const char *name)
 {
-    ddl_text source = {memory, name, strlen(name)};
+    ddl_text source = {memory, name, .size = strlen(name)};
 
-    if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] || (*name >= '0' && *name <= '9'))
+    if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] ||
+        (*name >= '0' && *name <= '9'))
         return quoted(memory, name, '"');
     scan(&source);
     return source.tokens.items[0].needs_quotes ? quoted(memory, name, '"') : name;
@@ -114,10 +117,12 @@ void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context)
         const void *quantifier = (const char *)message + field->quantifier_offset;
 
         if (field->type != PROTOBUF_C_TYPE_MESSAGE) continue;
-        if ((field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF) && *(const uint32_t *)quantifier != field->id)
+        if ((field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF) &&
+            *(const uint32_t *)quantifier != field->id)
             continue;
         bool repeated = field->label == PROTOBUF_C_LABEL_REPEATED;
-        ProtobufCMessage *const *children = repeated ? *(ProtobufCMessage **const *)member : (ProtobufCMessage *const *)member;
+        ProtobufCMessage *const *children =
+            repeated ? *(ProtobufCMessage * *const *)member : (ProtobufCMessage *const *)member;
         for (size_t at = 0; at < (repeated ? *(const size_t *)quantifier : 1); at++)
             ddl_walk(children[at], visit, context);
     }

@@ -57,7 +57,9 @@ static void note_with_name(void *context, const ProtobufCMessage *message)
 {
     translator *self = context;
 
-    if (IS(message, common_table_expr)) LIST_PUSH(self->memory, self->with_names, ((const PgQuery__CommonTableExpr *)message)->ctename);
+    if (IS(message, common_table_expr))
+        LIST_PUSH(self->memory, self->with_names,
+                  ((const PgQuery__CommonTableExpr *)message)->ctename);
 }
 
 static void add_names(arena *memory, string_list *names, const string_list *more)
@@ -76,9 +78,14 @@ static void rename_relation(void *context, const ProtobufCMessage *message)
     if (!written.schema && ddl_is_listed(&self->with_names, written.name)) return;
 
     const ddl_relation *relation = ddl_find_relation(self->schema, written, &self->sql->path);
-    if (!relation || relation->whole || (relation->has_heirs && range->inh) || self->role != ROLE_VIEW) {
-        self->cause = arena_format(self->memory, "it reads \"%s\", which %s", ddl_show_name(self->memory, written),
-                                   !relation ? "is not carried over" : relation->whole ? "is a partition" : relation->has_heirs ? "other tables inherit from" : "only a view may do");
+    if (!relation || relation->whole || (relation->has_heirs && range->inh) ||
+        self->role != ROLE_VIEW) {
+        self->cause = arena_format(self->memory, "it reads \"%s\", which %s",
+                                   ddl_show_name(self->memory, written),
+                                   !relation             ? "is not carried over"
+                                   : relation->whole     ? "is a partition"
+                                   : relation->has_heirs ? "other tables inherit from"
+                                                         : "only a view may do");
         return;
     }
     add_names(self->memory, &self->owner->unordered, &relation->unordered);
@@ -87,7 +94,8 @@ static void rename_relation(void *context, const ProtobufCMessage *message)
     bool needs_alias = !range->alias && strcmp(relation->name, written.name) != 0;
     size_t first = token_of(self, range->location);
     replace(self, first, name_end(self, first),
-            arena_format(self->memory, "%s%s%s%s", ddl_is_listed(&self->with_names, relation->name) ? "public." : "",
+            arena_format(self->memory, "%s%s%s%s",
+                         ddl_is_listed(&self->with_names, relation->name) ? "public." : "",
                          ddl_quote_name(self->memory, relation->name), needs_alias ? " " : "",
                          needs_alias ? ddl_quote_name(self->memory, written.name) : ""));
 }
@@ -103,7 +111,8 @@ static size_t type_end(const translator *self, size_t first)
             at = ddl_closer(&self->source, at) + 1;
         else if (kind == TOKEN(VARYING) || kind == TOKEN(PRECISION))
             at++;
-        else if ((kind == TOKEN(WITH) || kind == TOKEN(WITHOUT)) && kind_at(self, at + 1) == TOKEN(TIME))
+        else if ((kind == TOKEN(WITH) || kind == TOKEN(WITHOUT)) &&
+                 kind_at(self, at + 1) == TOKEN(TIME))
             at += 3;
         else
             return at;
@@ -122,10 +131,13 @@ static bool is_needless(const translator *self, const PgQuery__TypeCast *cast, d
         PgQuery__TypeName element = *cast->type_name;
 
         element.n_array_bounds = 0;
-        return cast->arg->a_array_expr->n_elements && is_plain_text(ddl_resolve_type(self->schema, self->memory, &element, &self->sql->path));
+        return cast->arg->a_array_expr->n_elements &&
+               is_plain_text(
+                   ddl_resolve_type(self->schema, self->memory, &element, &self->sql->path));
     }
     if (!NODE_IS(cast->arg, A_CONST)) return false;
-    if (self->role == ROLE_VALUE && NODE_IS(self->tree.root, TYPE_CAST) && self->tree.root->type_cast == cast && type.is_foreign)
+    if (self->role == ROLE_VALUE && NODE_IS(self->tree.root, TYPE_CAST) &&
+        self->tree.root->type_cast == cast && type.is_foreign)
         return true;
     return is_plain_text(type) && cast->arg->a_const->val_case == PG_QUERY__A__CONST__VAL_SVAL;
 }
@@ -140,7 +152,8 @@ static void translate_cast(translator *self, const PgQuery__TypeCast *cast)
     if (first > 0 && kind_at(self, first - 1) == TOKEN(TYPECAST) && is_needless(self, cast, type))
         replace(self, first - 1, type_end(self, first), "");
     else if (type.user && !type.is_foreign)
-        replace(self, first, type_end(self, first), is_open ? "numeric" : type_name(self->memory, type.held));
+        replace(self, first, type_end(self, first),
+                is_open ? "numeric" : type_name(self->memory, type.held));
 }
 
 static void translate_call(translator *self, const PgQuery__FuncCall *call)
@@ -153,7 +166,8 @@ static void translate_call(translator *self, const PgQuery__FuncCall *call)
 
         replace(self, first, name_end(self, first), "gen_random_uuid");
     } else {
-        self->cause = arena_format(self->memory, "it calls the function %s.%s", name.schema, name.name);
+        self->cause =
+            arena_format(self->memory, "it calls the function %s.%s", name.schema, name.name);
     }
 }
 
@@ -162,7 +176,8 @@ static void translate_clock(translator *self, const PgQuery__SQLValueFunction *c
 {
     size_t opener = token_of(self, clock->location) + 1;
 
-    if (kind_at(self, opener) == TOKEN(ASCII_40)) replace(self, opener, ddl_closer(&self->source, opener) + 1, "");
+    if (kind_at(self, opener) == TOKEN(ASCII_40))
+        replace(self, opener, ddl_closer(&self->source, opener) + 1, "");
 }
 
 /* ---- Columns that text stands in for ---- */
@@ -181,9 +196,11 @@ static void check_operands(translator *self, parse_node *const *operands, size_t
         const char *name = column_name(operands[i]);
 
         if (name && ddl_is_listed(&self->owner->foreign, name))
-            self->cause = arena_format(self->memory, "it computes with \"%s\", which is now text", name);
+            self->cause =
+                arena_format(self->memory, "it computes with \"%s\", which is now text", name);
         if (name && orders && ddl_is_listed(&self->owner->unordered, name))
-            self->cause = arena_format(self->memory, "it needs the order of the enum \"%s\", which is now text", name);
+            self->cause = arena_format(
+                self->memory, "it needs the order of the enum \"%s\", which is now text", name);
     }
 }
 
@@ -216,8 +233,10 @@ static void follow_alias(void *context, const ProtobufCMessage *message)
     const PgQuery__ResTarget *output = (const PgQuery__ResTarget *)message;
     const char *name = column_name(output->val);
     if (!name || !*output->name) return;
-    if (ddl_is_listed(&self->owner->foreign, name)) LIST_PUSH(self->memory, self->owner->foreign, output->name);
-    if (ddl_is_listed(&self->owner->unordered, name)) LIST_PUSH(self->memory, self->owner->unordered, output->name);
+    if (ddl_is_listed(&self->owner->foreign, name))
+        LIST_PUSH(self->memory, self->owner->foreign, output->name);
+    if (ddl_is_listed(&self->owner->unordered, name))
+        LIST_PUSH(self->memory, self->owner->unordered, output->name);
 }
 
 /* ---- The whole ---- */
@@ -229,7 +248,8 @@ static void translate_node(void *context, const ProtobufCMessage *message)
     if (self->owner) check_meaning(self, message);
     if (IS(message, type_cast)) translate_cast(self, (const PgQuery__TypeCast *)message);
     if (IS(message, func_call)) translate_call(self, (const PgQuery__FuncCall *)message);
-    if (IS(message, sqlvalue_function)) translate_clock(self, (const PgQuery__SQLValueFunction *)message);
+    if (IS(message, sqlvalue_function))
+        translate_clock(self, (const PgQuery__SQLValueFunction *)message);
 }
 
 static int compare_edits(const void *left, const void *right)
@@ -258,15 +278,18 @@ static const char *apply_edits(const translator *self)
 const char *ddl_translate(const ddl_schema *schema, arena *memory, const ddl_sql *sql,
                           ddl_sql_role role, ddl_relation *owner, const char **cause)
 {
-    translator self = {schema, memory, sql, role, owner, {memory, sql->text, strlen(sql->text)}};
+    translator self = {schema, memory, sql,
+                       role,   owner,  .source = {memory, sql->text, .size = strlen(sql->text)}};
     diagnostics found = {.memory = memory};
 
-    if (!parse_sql(memory, &(sql_text){sql->text, self.source.size}, role == ROLE_VIEW ? PARSE_STATEMENT : PARSE_EXPRESSION, &self.tree, &found)) {
+    if (!parse_sql(memory, &(sql_text){sql->text, .size = self.source.size},
+                   role == ROLE_VIEW ? PARSE_STATEMENT : PARSE_EXPRESSION, &self.tree, &found)) {
         *cause = found.all.items[0]->message;
         return NULL;
     }
     const parse_node *root = self.tree.root;
-    const char *array = role == ROLE_VALUE && !NODE_IS(root, A_CONST) ? ddl_constant_text(memory, root) : NULL;
+    const char *array =
+        role == ROLE_VALUE && !NODE_IS(root, A_CONST) ? ddl_constant_text(memory, root) : NULL;
     if (array) return ddl_quote_string(memory, array);
 
     ddl_walk(&root->base, note_with_name, &self);

@@ -96,6 +96,21 @@ says err "--blank-rows"
 given "which an option settles" 0 "${count[@]}" --blank-rows skip
 prints <<<$'count\n0'
 
+cat >odd.lua <<'END'
+table "odd" { text "a;b", text " c", decimal(9, 3) "n", double "x", date "d", timestamptz "at", time "t", uuid "u" }
+table "Odd" { text "id" }
+END
+given "values that look ambiguous" 0 sql odd.lua --jit tcc --db first -c "
+insert into odd values ('=1', ' NULL', 1.234, 100.125, '0003-04-05 BC', '12345-03-04 01:00+02', '24:00', gen_random_uuid()),
+  (null, null, null, null, null, null, null, null), ('', ' ', -1.5, 'NaN', '2025-03-04', null, null, null);
+insert into \"Odd\" values (null), (''), (' '), ('id'), (E'Ã©\r\n')"
+given "are dumped" 0 dump odd.lua --jit tcc --db first -o once
+given "and loaded without a word" 0 load odd.lua --jit tcc --db second once
+holds "no notice" test ! -s err
+given "just as they were" 0 dump odd.lua --jit tcc --db second -o twice
+holds "the same files" diff -r once twice
+says twice/odd.csv "=1, NULL,1.234,100.125,0003-04-05 BC,12345-03-03 23:00:00+00,24:00:00,"
+
 formulas=(sql sale.lua --jit tcc --format csv -c "select '=1+1' as \"@a\", '-x,y' as b, -1 as c")
 given "formulas are guarded" 0 "${formulas[@]}"
 prints <<<$'\'@a,b,c\n\'=1+1,"\'-x,y",-1'
