@@ -66,6 +66,7 @@ struct catalog_column {
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
     sql_text default_value;
+    catalog_name renamed_from; /* a hint for migrations; without one, its text is NULL */
     bool is_rows; /* a `rows` parameter, which has `fields` and no type */
     catalog_columns fields;
 };
@@ -129,6 +130,7 @@ struct catalog_table {
     catalog_indexes indexes; /* the primary key, if any, comes first */
     LIST(catalog_check *) checks;
     LIST(catalog_foreign_key *) foreign_keys;
+    catalog_name renamed_from; /* as in a column */
 };
 
 typedef struct catalog_view {

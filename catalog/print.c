@@ -172,6 +172,7 @@ static void print_column(buffer *out, const catalog_column *column, bool is_prim
         buffer_printf(out, " :default ");
         print_sql(out, &column->default_value);
     }
+    if (column->renamed_from.text) print_head(out, " :renamed_from", column->renamed_from.text);
 }
 
 static void print_table(buffer *out, const catalog_table *table)
@@ -183,6 +184,10 @@ static void print_table(buffer *out, const catalog_table *table)
 
     print_head(out, "table", table->name.text);
     buffer_printf(out, " {\n");
+    if (table->renamed_from.text) {
+        print_head(out, "  renamed_from =", table->renamed_from.text);
+        buffer_printf(out, ",\n");
+    }
     LIST_EACH (column, table->columns) {
         indent(out, 1);
         print_column(out, column, keyed && is_just(&indexes[0]->parts, column_at));

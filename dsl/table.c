@@ -223,6 +223,14 @@ static void build_references(builder *out, const dsl_clause *method, const catal
         LIST_PUSH(out->memory, table->foreign_keys, key);
 }
 
+static void read_earlier_name(builder *out, const dsl_term *given, catalog_name *name)
+{
+    if (given && name->text)
+        diagnose(out->found, given->at, "42601", "renamed_from is given more than once");
+    else if (given)
+        term_name(out, given, "an earlier name", name);
+}
+
 static void build_column_key(builder *out, const dsl_clause *method, catalog_index_kind kind,
                              const catalog_column *column, catalog_table *table)
 {
@@ -271,6 +279,9 @@ static void build_column(builder *out, const dsl_phrase *phrase, catalog_table *
         } else if (strcmp(method.name, "references") == 0) {
             if (clause_takes(out, &method, 1, 2, ":references(\"table\", { options })"))
                 build_references(out, &method, column, table);
+        } else if (strcmp(method.name, "renamed_from") == 0) {
+            if (clause_takes(out, &method, 1, 1, ":renamed_from \"name\""))
+                read_earlier_name(out, method.arguments.items[0], &column->renamed_from);
         } else {
             apply_bare_method(out, &method, column, table);
         }
@@ -295,10 +306,12 @@ static void build_table_item(builder *out, const dsl_term *item, catalog_table *
 
 void build_table(builder *out, const dsl_phrase *phrase)
 {
+    static const char *const options[] = {"renamed_from", NULL};
     catalog_table *table = ARENA_NEW(out->memory, catalog_table);
-    const dsl_term *body = phrase_named_list(out, phrase, &table->name, NULL);
+    const dsl_term *body = phrase_named_list(out, phrase, &table->name, options);
 
     if (!body) return;
+    read_earlier_name(out, term_option(body, "renamed_from"), &table->renamed_from);
 
     dsl_terms items = term_items(out, body);
 

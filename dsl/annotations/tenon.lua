@@ -67,6 +67,11 @@ function Column:check(condition) end
 ---@return tenon.Column
 function Column:references(parent, options) end
 
+---The column's earlier name, so that `tenon migrate` keeps its values.
+---@param name string
+---@return tenon.Column
+function Column:renamed_from(name) end
+
 ---Indexes the words of this text.
 ---@return tenon.Column
 function Column:fulltext() end
@@ -201,9 +206,13 @@ function foreign_key(key) end
 
 ---@alias tenon.TableItem tenon.Column|tenon.Constraint|tenon.TableItem[]
 
+---@class tenon.TableBody
+---@field [integer] tenon.TableItem
+---@field renamed_from? string its earlier name, so that `tenon migrate` keeps its rows
+
 ---Declares a table: `table "name" { ... }`. It is still Lua's library too.
 ---@class tablelib
----@overload fun(name: string): fun(items: tenon.TableItem[])
+---@overload fun(name: string): fun(items: tenon.TableBody)
 table = {}
 
 ---Declares a view, which is stored and kept up to date: `view "name" "SQL"`.
