@@ -79,7 +79,7 @@ struct cli_arguments {
 };
 
 extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
-extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup;
+extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup, cli_migrate;
 
 /* Reads what follows the command's name into `given`, which has its first two members. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);

@@ -1,9 +1,10 @@
 /* Each file is drafted under a hidden name, and none gets its own until all are whole. */
 #include "cli/engine.h"
 #include "cli/format.h"
+#include "cli/identities.h"
 #include "cli/system.h"
 #include "cli/table_file.h"
-#include "jit/spelling.h"
+#include "jit/table.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -18,6 +19,7 @@ typedef struct dumper {
     tenon_connection *conn;
     const char *folder;
     string_list drafted; /* the names that the drafts will get */
+    buffer identities;
     uint64_t rows;
 } dumper;
 
@@ -114,10 +116,20 @@ static bool dump_table(dumper *self, const catalog_table *table)
     if (out) {
         write_header(out, table, self->memory);
         write_rows(out, result);
+        identities_describe(&self->identities, self->conn, table, result);
         self->rows += tenon_jit_result_row_count(result);
     }
     tenon_jit_result_free(result);
     return out && close_draft(self, out, name);
+}
+
+/* An earlier dump's file is emptied, and otherwise none is made without need. */
+static bool dump_identities(dumper *self)
+{
+    if (!self->identities.size && access(final_path(self, IDENTITIES_FILE), F_OK) != 0) return true;
+    FILE *out = open_draft(self, IDENTITIES_FILE);
+    if (out) fputs(buffer_string(&self->identities), out);
+    return out && close_draft(self, out, IDENTITIES_FILE);
 }
 
 static bool dump_tables(dumper *self)
@@ -129,7 +141,7 @@ static bool dump_tables(dumper *self)
     cli_make_folders(self->memory, final_path(self, ""));
     LIST_EACH (table, model->tables)
         if (!dump_table(self, table)) return false;
-    if (!install_drafts(self)) return false;
+    if (!dump_identities(self) || !install_drafts(self)) return false;
     printf("dumped %" PRIu64 " row%s of %zu table%s to \"%s\"\n", self->rows,
            cli_plural(self->rows), model->tables.count, cli_plural(model->tables.count),
            self->folder);
@@ -138,7 +150,8 @@ static bool dump_tables(dumper *self)
 
 static cli_exit dump(const cli_arguments *given)
 {
-    dumper self = {given->memory, .folder = given->values[OPTION_OUTPUT]};
+    dumper self = {given->memory, .folder = given->values[OPTION_OUTPUT],
+                   .identities.memory = given->memory};
 
     if (!cli_require(given, OPTION_DB) || !cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
     self.jit = engine_compile(given, &given->files);

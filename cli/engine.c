@@ -1,5 +1,6 @@
 #include "cli/engine.h"
 
+#include "cli/identities.h"
 #include "cli/load.h"
 #include "cli/system.h"
 
@@ -90,7 +91,9 @@ tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
     if (!db || given->loads.count == 0) return db;
 
     tenon_connection *conn = engine_connect(db);
-    bool loaded = conn && load_paths(given->memory, jit, conn, &given->loads, &given->csv);
+    bool loaded = conn &&
+                  identities_restore(given->memory, jit->schema.model, conn, &given->loads) &&
+                  load_paths(given->memory, jit, conn, &given->loads, &given->csv);
     tenon_disconnect(conn);
     if (loaded) return db;
     tenon_close(db);

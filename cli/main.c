@@ -8,7 +8,7 @@
 
 static const cli_command *const commands[] = {&cli_check, &cli_compile, &cli_explain, &cli_sql,
                                               &cli_test,  &cli_run,     &cli_import,  &cli_load,
-                                              &cli_dump,  &cli_verify,  &cli_backup};
+                                              &cli_dump,  &cli_verify,  &cli_backup,  &cli_migrate};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(cli_command *) };
 

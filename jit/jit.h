@@ -24,6 +24,7 @@ tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_
 
 struct tenon_jit {
     jit_schema schema;
+    tenon_jit_options options;
     jit_plans *plans;
     const tenon_program *program; /* `own_program`, or one compiled ahead of time */
     tenon_program own_program;
@@ -32,6 +33,10 @@ struct tenon_jit {
     _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure */
 };
+
+/* tenon_jit_open, for the text of one DSL file. `name` stands for it in messages. */
+tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
+                           tenon_jit **jit, tenon_error *error);
 
 /* Work for the compiler, in memory that ends with it. Any mistake in `found` makes it a failure. */
 typedef tenon_status (*jit_job)(void *context, diagnostics *found, tenon_error *error);

@@ -173,6 +173,7 @@ static tenon_status deliver(tenon_jit *made, tenon_status status, const tenon_ji
                             tenon_jit **jit, tenon_error *error)
 {
     if (status == TENON_OK) {
+        made->options = *options;
         made->calls = calloc(made->schema.model->procedures.count + 1, sizeof *made->calls);
         status =
             made->calls ? jit_plans_create(options, &made->plans, error) : jit_out_of_memory(error);
@@ -199,6 +200,18 @@ tenon_status tenon_jit_open(const char *const *paths, size_t count,
     if (!made) return jit_out_of_memory(error);
     tenon_status status =
         jit_schema_load(&made->schema, paths, count, "jit", options->detect, error, report);
+    if (status == TENON_OK) status = jit_run_job(NULL, compile_descriptors, made, error, NULL);
+    return deliver(made, status, options, jit, error);
+}
+
+tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
+                           tenon_jit **jit, tenon_error *error)
+{
+    tenon_jit *made = calloc(1, sizeof *made);
+
+    if (!made) return jit_out_of_memory(error);
+    schema_request request = {&made->schema, .pieces = (const char *[]){text, NULL}, .name = name};
+    tenon_status status = make_schema(&request, error, NULL);
     if (status == TENON_OK) status = jit_run_job(NULL, compile_descriptors, made, error, NULL);
     return deliver(made, status, options, jit, error);
 }

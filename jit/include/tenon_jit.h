@@ -96,6 +96,24 @@ typedef enum tenon_jit_counter {
 
 TENON_API uint64_t tenon_jit_count(tenon_jit *jit, tenon_jit_counter counter); /* 0 if unknown */
 
+/* ---- Changing a stored database's schema ---- */
+
+enum {
+    TENON_JIT_DRY_RUN = 1,         /* plans, and tries the plan on the rows, but changes nothing */
+    TENON_JIT_ALLOW_DATA_LOSS = 2, /* lets tables and columns be dropped, and types be narrowed */
+};
+
+/*
+ * Gives the database in `path`, which must exist and be closed, the schema of `jit`: wholly, or
+ * after any failure or crash not at all. If it has that schema already, nothing is written.
+ * docs/migration.md has the rules.
+ *
+ * `plan` is NULL, or receives the changes, one to a line, for the caller to free(). That text is
+ * for people, and empty if there is nothing to do. After a failure it may be NULL.
+ */
+TENON_API tenon_status tenon_jit_migrate(tenon_jit *jit, const char *path, int flags,
+                                         tenon_error *error, char **plan);
+
 /* ---- Statements ---- */
 
 /*

@@ -1,52 +1,154 @@
 #!/usr/bin/env bash
-# Stored databases: each format's fixture opens, and only the recorded schema opens one.
-fixtures=$PWD/tests/fixtures
+# The commands for a database in a directory: load, dump, verify, backup and migrate.
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh
 
-cp -r "$fixtures"/format-1 "$fixtures"/format-1.lua .
-open=(--db format-1 --jit tcc --format csv -c)
+query() { given "$1" 0 sql "$2" --db "$3" --format csv --no-formula-guard -c "$4"; }
 
-given "the fixture of format 1 holds what was put in it" 0 sql format-1.lua "${open[@]}" "
-    select * from kinds order by number; select * from pet order by name;
-    select * from household order by name"
-prints <<'END'
-code,number,flag,whole,large,single,precise,price,wide,note,padded,bytes,day,moment,instant,clock,token
-stored,1,t,-2147483648,9223372036854775807,1.5,-2.25e-300,-123456.78,1234567890123456789012345678901234.5678,größe,ab  ,\x00ff,1969-12-31,2024-02-29 12:34:56.789012,1999-12-31 22:00:00+00,23:59:59.5,01234567-89ab-cdef-0123-456789abcdef
-"",2,,,,,,,,"",,,,,,,
-changed,4,f,,,,,,-1.0000,new,,,,,,,ffffffff-0000-0000-0000-000000000001
-logged,6,t,-2147483648,-1,1.5,-2.25e-300,-123456.78,1234567890123456789012345678901234.5678,größe,ab  ,\x00ff,1969-12-31,2024-02-29 12:34:56.789012,1999-12-31 22:00:00+00,23:59:59.5,01234567-89ab-cdef-0123-456789abcdef
-moved,7,,,,,,,,,,,,,,,
-owner,name
-3,Fin
-3,Fin
-1,Rex
-,Stray
-,Tom
-name,pets
-Anne,1
-Cy,2
+# ---- Dump, then load ----
+
+cat >all.lua <<'END'
+table "every" {
+  bigint "id" :identity() :primary_key(), boolean "b", smallint "s", integer "i", real "r",
+  double "d", decimal(10, 3) "n", decimal(38, 10) "wide", text "t", varchar(5) "v", char(3) "c",
+  blob "bytes", date "day", timestamp "at", timestamptz "utc", time "clock", uuid "u",
+}
+table "keyless" { text "only" }
+table "blank" { text "a", text " b" }
+table "a/b" { integer "x,\"y\"\n" }
+table "a%2Fb" { integer "x;y" }
+table ".." { integer "\u{feff}x" }
+table "Keyless" { text "only" }
+table "empty" { integer "id" :identity() }
+view "counts" "select b, count(*) as n from every group by b"
 END
+cat >fill.sql <<'END'
+insert into every (b, s, i, r, d, n, wide, t, v, c, bytes, day, at, utc, clock, u) values
+  (true, -32768, 2147483647, 0.1, 0.30000000000000004, 1.250, -9999999999999999999999999999.9999999999,
+   '=1+1', ' a ', 'a', '\x00ff0a', '4714-11-24 BC', '0001-01-01 00:00:00.000001 BC',
+   '2024-01-31 23:59:00+02', '24:00:00', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'),
+  (false, 0, 0, 'NaN', '-0', -1.000, 0, '', '', '', '', '5874897-12-31', '294246-12-31 23:59:59',
+   '0044-03-15 12:00:00 BC', '00:00:00.5', null),
+  (null, null, null, '-Infinity', 5e-324, null, null, e'a\r\nb\n"c",\r', 'NULL', '\.', null,
+   '0001-01-01', null, null, null, null),
+  (null, null, null, 1.234, 123.456, 123.456, null, e'\ufeffé\x1a', null, null, null, null, null,
+   null, null, null);
+insert into every default values;
+insert into every default values;
+delete from every where id = 6;
+insert into keyless values ('x'), (null), (''), (' '), ('x'), ('only'), ('a;b'), (null);
+insert into blank values (' ', ' '), (null, null), ('', ''), (' a', ' b');
+insert into "a/b" values (1);
+insert into "a%2Fb" values (2), (null);
+insert into ".." values (3);
+insert into "Keyless" values ('capital');
+END
+everything='select *, t is null, v is null, c is null from every order by id; select * from keyless;
+  select * from blank; select * from "a/b"; select * from "a%2Fb"; select * from "..";
+  select * from "Keyless"; select * from counts order by b'
 
-given "its identities go on" 0 sql format-1.lua "${open[@]}" \
-    "checkpoint; insert into owner (name) values ('Di') returning id"
-says out 5
-holds "the old log to be gone" test "$(find format-1 -name 'log-*' | wc -l)" = 1
+given "filling" 0 sql all.lua --db first --durability off -f fill.sql
+query "reading" all.lua first "$everything"
+mv out expected
+given "dumping" 0 dump all.lua --db first -o deep/dump
+says out "dumped 22 rows of 8 tables"
+LC_ALL=C ls -A deep/dump >out
+printf '%s\n' %2E..csv Keyless.csv a%252Fb.csv a%2Fb.csv blank.csv empty.csv every.csv \
+    identities.txt keyless.csv >names
+prints <names
+given "loading a dump" 0 load all.lua --db second deep/dump --durability async
+holds "no notice" test ! -s err
+query "a loaded dump" all.lua second "$everything"
+prints <expected
+given "dumping again" 0 dump all.lua --db second -o again
+holds "the same files" diff -r deep/dump again
+query "a deleted row's identity" all.lua second "insert into every default values returning id"
+prints <<<$'id\n7'
 
-sed -e 's/select o.name, count/SELECT O.NAME , \/* all *\/ COUNT/' -e 's/"whole <> 0 .*"/"whole<>0"/' \
-    -e 's/text "name",/text "name" :default "1::text",/' format-1.lua >same.lua
-echo 'procedure "nothing" { result "select 1" }' >>same.lua
-given "procedures, defaults and the spelling of SQL may change" 0 sql same.lua "${open[@]}" \
-    "select count(*) from owner"
-says out 4
+given "loading twice" 1 load all.lua --db second deep/dump
+says err "nothing was loaded"
+query "after a failed load" all.lua second "select count(*) from keyless"
+prints <<<$'count\n8'
+echo "seven every/id" >again/identities.txt
+given "a spoilt list of identities" 1 load all.lua --db third again
+says err "identities.txt:1:1: error"
+given "nowhere to dump" 1 dump all.lua --db first -o all.lua/dump
+says err "cannot write"
 
-sed -e 's/bigint "large" :unique()/integer "large"/' -e 's/s nobody/s Nobody/' format-1.lua >other.lua
-echo 'table "extra" { integer "id" }' >>other.lua
-given "another schema is refused, with the differences" 1 sql other.lua "${open[@]}" "select 1"
-says err 'stored only: unique "kinds" ("large")'
-says err 'stored only: column "kinds"."large" bigint'
-says err 'declared only: column "kinds"."large" integer'
-says err 'declared only: table "extra" ("id")'
-says err "declared only: assertion \"named\" select id from owner where name = 'It''s Nobody'"
+# ---- Usage, and mistyped paths ----
+
+for command in "verify all.lua" "dump all.lua -o d" "backup -o d" "migrate all.lua"; do
+    read -ra words <<<"$command"
+    given "$command without --db" 2 "${words[@]}"
+    given "$command on a mistyped path" 1 "${words[@]}" --db missing
+    says err undefined_file
+    holds "nothing made" test ! -e missing -a ! -e d
+done
+given "nothing to load" 2 load all.lua --db first
+given "a mode without a directory" 2 sql all.lua --durability off -c "select 1"
+given "an unknown mode" 2 sql all.lua --db first --durability never -c "select 1"
+
+# ---- Backups ----
+
+mkfifo statements answers
+"$tenon" sql bank.lua --db live --format json <statements >answers &
+owner=$!
+exec 3>statements 4<answers
+tell() { echo "$1" >&3 && read -r _ <&4; }
+tell "insert into owner values (1, 'kept');"
+tell "checkpoint;"
+tell "insert into owner values (2, 'kept');"
+tell "begin;"
+tell "insert into owner values (3, 'open');"
+given "a second owner" 1 verify bank.lua --db live
+says err object_in_use
+given "a backup beside the owner" 0 backup bank.lua --db live -o copies/monday
+says out "verify: ok"
+exec 3>&- 4<&-
+wait $owner
+query "the backup" bank.lua copies/monday "select id from owner order by id"
+prints <<<$'id\n1\n2'
+given "a backup over another" 1 backup --db live -o copies/monday
+says err "is not empty"
+
+given "more commits" 0 sql bank.lua --db live -c \
+    "insert into owner values (4, 'spoilt'); insert into owner values (5, 'later')"
+segment=$(grep -l spoilt live/log*)
+printf X | dd of="$segment" bs=1 conv=notrunc status=none \
+    seek="$(grep -abo spoilt "$segment" | cut -d: -f1)"
+given "damage" 1 verify bank.lua --db live
+says err "is damaged at offset"
+says err "tenon backup --salvage"
+given "a backup of damage" 1 backup --db live -o copies/bad
+given "salvage" 0 backup --db live -o saved --salvage
+says out "is damaged at offset"
+query "the salvaged commits" bank.lua saved "select id from owner order by id"
+prints <<<$'id\n1\n2'
+
+# ---- Migrations; tests/jit/migrate_test.c has their rules ----
+
+echo 'table "person" { renamed_from = "owner", bigint "id" :primary_key(), text "name" }' >next.lua
+given "another schema" 1 verify next.lua --db saved
+says err 'declared only: table "person"'
+says err "tenon migrate"
+cp -r saved before
+given "a dry run" 0 migrate next.lua --db saved --dry-run
+prints <<'END'
+drop table "account"  -- can lose data
+rename table "owner" to "person"
+widen column "person"."id" from integer to bigint
+widen column "person"."name" from varchar(8) to text
+drop view "wealth"
+dry run: the rows fit, and nothing was changed
+END
+given "a loss" 1 migrate next.lua --db saved
+says err --allow-data-loss
+holds "the same files" diff -r before saved
+given "a migration" 0 migrate next.lua --db saved --allow-data-loss
+says out 'migrated "saved"'
+query "migrated rows" next.lua saved "select * from person order by id"
+prints <<<$'id,name\n1,kept\n2,kept'
+given "the same again" 0 migrate next.lua --db saved
+prints <<<'nothing to do: "saved" has this schema'
 
 finish

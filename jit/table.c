@@ -1,4 +1,4 @@
-#include "jit/spelling.h"
+#include "jit/table.h"
 
 const char *jit_quote(arena *memory, const char *name)
 {
@@ -31,4 +31,14 @@ const char *jit_table_query(arena *memory, const catalog_table *table)
             buffer_printf(&sql, "%s%zu%s", part_at ? ", " : " order by ", part.column + 1,
                           part.descending ? " desc" : "");
     return buffer_string(&sql);
+}
+
+uint32_t jit_sequence_of(const tenon_program *program, const catalog_table *table, size_t column)
+{
+    uint32_t at = 0;
+
+    while (program->sequences[at].store != table->ordinal ||
+           program->sequences[at].column != column)
+        at++;
+    return at;
 }

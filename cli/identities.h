@@ -1,0 +1,21 @@
+/*
+ * The rows of a dump do not show which identity values were given to rows that are gone. A file
+ * beside them does, a line for each identity that is ahead of its rows: `7 TABLE/COLUMN`, with the
+ * names spelt as in a file's name.
+ */
+#ifndef CLI_IDENTITIES_H
+#define CLI_IDENTITIES_H
+
+#include "jit/jit.h"
+
+#define IDENTITIES_FILE "identities.txt"
+
+/* Adds the lines of `table`, all of whose rows are in `rows`. */
+void identities_describe(buffer *out, tenon_connection *conn, const catalog_table *table,
+                         const tenon_jit_result *rows);
+
+/* Moves the identities on to where the files in the folders among `paths` have them. */
+bool identities_restore(arena *memory, const catalog *model, tenon_connection *conn,
+                        const string_list *paths);
+
+#endif

@@ -1,0 +1,259 @@
+/*
+ * Tables and columns are compared pair by pair. All else is compared as opening does it, by the
+ * lines of the two descriptions, once the stored schema has been given the new names.
+ */
+#include "jit/migrate/migration.h"
+
+#include "compiler/emit/description.h"
+#include "jit/table.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef enum step_cost { HARMLESS, LOSSY } step_cost;
+
+PRINTF_LIKE(3, 4) static void add_step(migration *self, step_cost cost, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    const char *step = arena_vformat(self->memory, format, arguments);
+    va_end(arguments);
+    buffer_printf(&self->plan, "%s%s\n", step, cost == LOSSY ? "  -- can lose data" : "");
+    if (cost == LOSSY) LIST_PUSH(self->memory, self->losses, step);
+}
+
+/* The place in `sources` of `source`, or `count`. */
+static size_t heir_of(const size_t *sources, size_t count, size_t source)
+{
+    size_t at = 0;
+
+    while (at < count && sources[at] != source) at++;
+    return at;
+}
+
+static const migration_table *find_kept(const migration *self, const catalog_table *stored)
+{
+    LIST_EACH (kept, self->kept)
+        if (kept->stored == stored) return kept;
+    return NULL;
+}
+
+/* ---- Tables and columns ---- */
+
+/* A misspelt hint shows here. */
+static const char *idle_hint(const migration *self, catalog_name hint)
+{
+    if (!hint.text) return "";
+    return arena_format(self->memory, "  -- there is no %s to rename",
+                        jit_quote(self->memory, hint.text));
+}
+
+static const char *column_path(const migration *self, const migration_table *table,
+                               const catalog_column *column)
+{
+    return arena_format(self->memory, "%s.%s", jit_quote(self->memory, table->declared->name.text),
+                        jit_quote(self->memory, column->name.text));
+}
+
+static const char *column_form(const migration *self, const catalog_column *column)
+{
+    const char *value = column->default_value.text;
+    char *form = arena_format(self->memory, "%s%s%s%s", type_name(self->memory, column->type),
+                              column->identity   ? " identity"
+                              : column->not_null ? " not null"
+                                                 : "",
+                              value ? " default " : "", value ? value : "");
+
+    for (char *end = form; (end = strpbrk(end, "\r\n"));) *end = ' ';
+    return form;
+}
+
+static void plan_column(migration *self, const migration_table *table, const catalog_column *from,
+                        const catalog_column *to)
+{
+    const char *path = column_path(self, table, to);
+    bool widens = migration_widens(from->type, to->type);
+
+    if (strcmp(from->name.text, to->name.text) != 0)
+        add_step(self, HARMLESS, "rename column %s to %s", column_path(self, table, from),
+                 jit_quote(self->memory, to->name.text));
+    if (!type_equal(from->type, to->type))
+        add_step(self, widens ? HARMLESS : LOSSY, "%s column %s from %s to %s",
+                 widens ? "widen" : "convert", path, type_name(self->memory, from->type),
+                 type_name(self->memory, to->type));
+    if (from->not_null != to->not_null)
+        add_step(self, HARMLESS, "%s not null %s", to->not_null ? "add" : "drop", path);
+    if (from->identity != to->identity)
+        add_step(self, HARMLESS, "%s identity %s", to->identity ? "add" : "drop", path);
+}
+
+static void plan_columns(migration *self, const migration_table *table)
+{
+    const catalog_columns *stored = &table->stored->columns, *declared = &table->declared->columns;
+    bool reordered = false;
+    size_t latest = 0;
+
+    LIST_EACH (column, *stored)
+        if (heir_of(table->sources, declared->count, column_at) == declared->count)
+            add_step(self, LOSSY, "drop column %s", column_path(self, table, column));
+    LIST_EACH (column, *declared) {
+        size_t source = table->sources[column_at];
+
+        if (source == MIGRATION_NEW) {
+            add_step(self, HARMLESS, "add column %s %s%s", column_path(self, table, column),
+                     column_form(self, column), idle_hint(self, column->renamed_from));
+            continue;
+        }
+        plan_column(self, table, stored->items[source], column);
+        reordered |= source < latest;
+        latest = source;
+    }
+    if (reordered)
+        add_step(self, HARMLESS, "reorder the columns of %s",
+                 jit_quote(self->memory, table->declared->name.text));
+}
+
+static void plan_tables(migration *self)
+{
+    LIST_EACH (table, self->stored.model->tables)
+        if (!find_kept(self, table))
+            add_step(self, LOSSY, "drop table %s", jit_quote(self->memory, table->name.text));
+    LIST_EACH (table, self->kept) {
+        const char *from = table->stored->name.text, *to = table->declared->name.text;
+
+        if (strcmp(from, to) != 0)
+            add_step(self, HARMLESS, "rename table %s to %s", jit_quote(self->memory, from),
+                     jit_quote(self->memory, to));
+        plan_columns(self, table);
+    }
+    LIST_EACH (table, self->declared.model->tables)
+        if (self->sources[table_at] == MIGRATION_NEW)
+            add_step(self, HARMLESS, "add table %s%s", jit_quote(self->memory, table->name.text),
+                     idle_hint(self, table->renamed_from));
+}
+
+/* ---- The stored schema under its new names ---- */
+
+#define COPY(self, item) arena_copy((self)->memory, item, sizeof *(item))
+
+/* `table` is NULL for one that is dropped. */
+static catalog_key_parts renamed_parts(const migration *self, const migration_table *table,
+                                       catalog_key_parts parts)
+{
+    catalog_key_parts renamed = {0};
+
+    if (!table) return parts;
+    LIST_EACH (part, parts) {
+        const catalog_columns *columns = &table->declared->columns;
+        size_t heir = heir_of(table->sources, columns->count, part.column);
+
+        if (heir < columns->count) part.name = columns->items[heir]->name;
+        LIST_PUSH(self->memory, renamed, part);
+    }
+    return renamed;
+}
+
+static catalog_table *renamed_table(const migration *self, const migration_table *table)
+{
+    catalog_table *renamed = COPY(self, table->stored);
+
+    renamed->name = table->declared->name;
+    renamed->indexes = (catalog_indexes){0};
+    memset(&renamed->foreign_keys, 0, sizeof renamed->foreign_keys);
+    LIST_EACH (index, table->stored->indexes) {
+        catalog_index *copy = COPY(self, index);
+
+        copy->parts = renamed_parts(self, table, index->parts);
+        LIST_PUSH(self->memory, renamed->indexes, copy);
+    }
+    LIST_EACH (key, table->stored->foreign_keys) {
+        const migration_table *parent = find_kept(self, key->parent);
+        catalog_foreign_key *copy = COPY(self, key);
+
+        copy->child = table->declared;
+        copy->parts = renamed_parts(self, table, key->parts);
+        if (parent) copy->parent = parent->declared;
+        copy->parent_parts = renamed_parts(self, parent, key->parent_parts);
+        LIST_PUSH(self->memory, renamed->foreign_keys, copy);
+    }
+    return renamed;
+}
+
+static catalog renamed_schema(const migration *self)
+{
+    catalog renamed = *self->stored.model;
+
+    memset(&renamed.tables, 0, sizeof renamed.tables);
+    LIST_EACH (table, self->kept)
+        LIST_PUSH(self->memory, renamed.tables, renamed_table(self, table));
+    return renamed;
+}
+
+/* ---- Keys, checks and views ---- */
+
+static bool starts_with(const char *line, const char *start)
+{
+    return strncmp(line, start, strlen(start)) == 0;
+}
+
+static int compare_lines(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
+/* Sorted, and without the lines that plan_tables has dealt with. */
+static string_list described(const migration *self, const catalog *model)
+{
+    buffer text = {.memory = self->memory};
+    string_list lines = {0};
+
+    description_print(model, &text);
+    for (char *rest = text.data, *line; (line = strsep(&rest, "\n"));)
+        if (*line && !starts_with(line, "table ") && !starts_with(line, "column "))
+            LIST_PUSH(self->memory, lines, line);
+    if (lines.count) qsort(lines.items, lines.count, sizeof *lines.items, compare_lines);
+    return lines;
+}
+
+/* What names a view, an assertion or the C functions, without the definition; else all of it. */
+static const char *subject_of(const migration *self, const char *line)
+{
+    if (starts_with(line, "functions ")) return "functions in C that checks or views call";
+    if (!starts_with(line, "view ") && !starts_with(line, "assertion ")) return line;
+
+    const char *end = strchr(line, '"');
+    while (*end == '"') end = strchr(end + 1, '"') + 1;
+    return arena_string(self->memory, line, (size_t)(end - line));
+}
+
+static bool has_line(const string_list *sorted, const char *line)
+{
+    return sorted->count &&
+           bsearch(&line, sorted->items, sorted->count, sizeof line, compare_lines);
+}
+
+static string_list missing_subjects(const migration *self, const string_list *lines,
+                                    const string_list *others)
+{
+    string_list missing = {0};
+
+    LIST_EACH (line, *lines)
+        if (!has_line(others, line)) LIST_PUSH(self->memory, missing, subject_of(self, line));
+    if (missing.count) qsort(missing.items, missing.count, sizeof *missing.items, compare_lines);
+    return missing;
+}
+
+void migration_plan(migration *self)
+{
+    catalog renamed = renamed_schema(self);
+    string_list before = described(self, &renamed), after = described(self, self->declared.model);
+    string_list dropped = missing_subjects(self, &before, &after);
+    string_list added = missing_subjects(self, &after, &before);
+
+    plan_tables(self);
+    LIST_EACH (subject, dropped)
+        if (!has_line(&added, subject)) add_step(self, HARMLESS, "drop %s", subject);
+    LIST_EACH (subject, added)
+        add_step(self, HARMLESS, "%s %s", has_line(&dropped, subject) ? "change" : "add", subject);
+}
