@@ -33,9 +33,10 @@ static void print_notes(const importer *self)
 static bool install_file(const importer *self, const char *folder, const char *name,
                          const char *extension)
 {
-    const char *path = arena_format(self->memory, "%s/%s%s", folder, name, extension);
+    const char *draft = import_draft(self, name, extension);
+    const char *path = arena_format(self->memory, "%s/%s", folder, basename(draft));
 
-    return rename(import_draft(self, name, extension), path) == 0 ||
+    return rename(draft, path) == 0 ||
            cli_complain("cannot write \"%s\": %s", path, strerror(errno));
 }
 

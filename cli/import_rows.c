@@ -6,6 +6,7 @@
 
 #include "cli/engine.h"
 #include "cli/system.h"
+#include "cli/table_file.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -16,7 +17,8 @@ enum { LARGEST_EXPONENT = 1000 };
 
 const char *import_draft(const importer *self, const char *name, const char *extension)
 {
-    return arena_format(self->memory, "%s/%s%s", self->drafts, name, extension);
+    return arena_format(self->memory, "%s/%s%s", self->drafts, table_file_stem(self->memory, name),
+                        extension);
 }
 
 /* ---- Files ---- */

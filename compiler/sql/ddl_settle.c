@@ -22,13 +22,11 @@ static size_t count_named(const ddl_schema *schema, const char *name, bool settl
     return count;
 }
 
-/* A table's name is that of its file too. */
 static bool keeps_name(const ddl_schema *schema, const ddl_relation *relation)
 {
     ddl_name name = relation->original;
 
-    if (strchr(name.name, '/') || *name.name == '.' || count_named(schema, name.name, true))
-        return false;
+    if (count_named(schema, name.name, true)) return false;
     return strcmp(name.schema, "public") == 0 || count_named(schema, name.name, false) == 1;
 }
 
@@ -40,7 +38,7 @@ static void rename_relation(ddl_schema *schema, ddl_relation *relation)
         source_valid_prefix(shown, strnlen(shown, CATALOG_MAX_NAME_BYTES - SUFFIX_BYTES)));
     const char *name = stem;
 
-    for (char *at = stem; (at = strpbrk(at, "./"));) *at = '_';
+    for (char *at = stem; (at = strchr(at, '.'));) *at = '_';
     for (int number = 2; count_named(schema, name, true); number++)
         name = arena_format(schema->memory, "%s_%d", stem, number);
     relation->name = name;

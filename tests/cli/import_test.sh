@@ -11,7 +11,7 @@ select uid, mail, tags, photo, wakes, born, created_at, score from users where i
 select nick = E'tab\there\r\n\\. "x", \\N', born from users where id = 2; --> (true, '0044-03-15 BC')
 select * from orders order by id; --> (1, ''), (2, null), (3, '=1+1')
 select id, total, until from sales_orders order by id; --> (100, 1234.567, '2025-01-01'), (101, 3, 'infinity')
-select * from odd_name order by 1; --> (''), (' '), ('\.'), (null)
+select * from "odd/name" order by 1; --> (''), (' '), ('\.'), (null)
 select * from event order by n; --> ('2024-05-01', 'a', 1), ('2025-05-01', 'a', 2)
 select * from capital; --> (2, 'Rome', 'IT')
 -- timeline: views
