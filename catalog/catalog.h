@@ -65,6 +65,7 @@ struct catalog_column {
     data_type type;
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
+    bool fulltext;
     sql_text default_value;
     catalog_name renamed_from; /* a hint for migrations; without one, its text is NULL */
     bool is_rows; /* a `rows` parameter, which has `fields` and no type */

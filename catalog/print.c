@@ -168,6 +168,7 @@ static void print_column(buffer *out, const catalog_column *column, bool is_prim
         buffer_printf(out, " :identity()");
     else if (column->not_null && !is_primary_key)
         buffer_printf(out, " :not_null()");
+    if (column->fulltext) buffer_printf(out, " :fulltext()");
     if (column->default_value.text) {
         buffer_printf(out, " :default ");
         print_sql(out, &column->default_value);

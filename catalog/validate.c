@@ -205,6 +205,17 @@ static void name_table_items(validator *state, const catalog_table *table)
                          naming_foreign_key(memory, table->name.text, key));
 }
 
+static void check_fulltext(validator *state, const catalog_table *table,
+                           const catalog_column *column)
+{
+    if (!type_is_text(column->type))
+        diagnose(state->found, column->name.at, "42804",
+                 "full-text column \"%s\" must be a text, a varchar or a char", column->name.text);
+    if (!table->indexes.count || table->indexes.items[0]->kind != INDEX_PRIMARY)
+        diagnose(state->found, column->name.at, "42P16",
+                 "table \"%s\" needs a primary key to have a full-text column", table->name.text);
+}
+
 static void check_table(validator *state, catalog_table *table)
 {
     const catalog_name *name = &table->name;
@@ -217,6 +228,8 @@ static void check_table(validator *state, catalog_table *table)
         resolve_parts(state, table, &index->parts, index->name.at);
         if (index->kind == INDEX_PRIMARY) adopt_primary_key(state, table, index_at);
     }
+    LIST_EACH (column, table->columns)
+        if (column->fulltext) check_fulltext(state, table, column);
     if (within_limit(state, name, table->indexes.count, CATALOG_MAX_INDEXES, "indexes") &&
         within_limit(state, name, table->checks.count + table->foreign_keys.count,
                      CATALOG_MAX_CONSTRAINTS, "checks and foreign keys"))

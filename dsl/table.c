@@ -254,8 +254,7 @@ static void apply_bare_method(builder *out, const dsl_clause *method, catalog_co
     } else if (strcmp(name, "unique") == 0) {
         build_column_key(out, method, INDEX_UNIQUE, column, table);
     } else if (strcmp(name, "fulltext") == 0) {
-        diagnose(out->found, method->at, "0A000", ":fulltext() is not supported");
-        return;
+        column->fulltext = true;
     } else {
         clause_misplaced(out, method, "a table's column");
         return;

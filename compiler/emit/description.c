@@ -141,6 +141,12 @@ static void print_table(buffer *out, const catalog_table *table)
         buffer_printf(out, " %s%s%s\n", type_name(out->memory, column->type),
                       column->not_null ? " not null" : "", column->identity ? " identity" : "");
     }
+    LIST_EACH (column, table->columns) {
+        if (!column->fulltext) continue;
+        print_name(out, "fulltext ", name);
+        print_name(out, ".", column->name.text);
+        buffer_printf(out, "\n");
+    }
     print_indexes(out, name, &table->indexes);
     LIST_EACH (key, table->foreign_keys) print_foreign_key(out, key);
     LIST_EACH (check, table->checks) {

@@ -51,6 +51,21 @@ static const char *describe_index(unit *owner, const plan_index *index)
                         index->parts.count, boolean(index->unique));
 }
 
+static const char *describe_fulltext(unit *owner, const plan_store *store)
+{
+    string_list columns = {0};
+    const char *name = "NULL";
+
+    if (!store->table) return name;
+    LIST_EACH (column, store->table->declared->columns)
+        if (column->fulltext)
+            LIST_PUSH(owner->memory, columns, arena_format(owner->memory, "%zu", column_at));
+    if (columns.count) LIST_PUSH(owner->memory, columns, "TENON_END");
+    emit_array(owner, "uint16_t", arena_format(owner->memory, "%s_fulltext", store->name), &columns,
+               &name);
+    return name;
+}
+
 static const char *describe_store(unit *owner, const plan_store *store)
 {
     static const char *const kinds[] = {"TABLE", "ROWS", "GROUPS", "COMMUTING"};
@@ -68,11 +83,13 @@ static const char *describe_store(unit *owner, const plan_store *store)
         owner, "tenon_index", arena_format(memory, "%s_indexes", store->name), &indexes, NULL);
     const char *extreme_array = emit_array(
         owner, "tenon_extreme", arena_format(memory, "%s_extremes", store->name), &extremes, NULL);
+    const char *fulltext = describe_fulltext(owner, store);
 
-    return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s}",
+    return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s}",
                         literal(owner, store->name), kinds[store->kind], shape, store->shown_count,
                         row->text_count, index_array, unit_index(owner, store->indexes.items[0]),
-                        extreme_array, boolean(store->singleton), boolean(store->assertion));
+                        extreme_array, boolean(store->singleton), boolean(store->assertion),
+                        fulltext);
 }
 
 static const char *emit_printed(unit *owner, const char *stem,

@@ -72,7 +72,7 @@ function Column:references(parent, options) end
 ---@return tenon.Column
 function Column:renamed_from(name) end
 
----Indexes the words of this text.
+---Puts each change of this text on the change feed, for a full-text index.
 ---@return tenon.Column
 function Column:fulltext() end
 

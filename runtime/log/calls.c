@@ -3,19 +3,6 @@
 #include "runtime/log/reader.h"
 #include "runtime/log/state.h"
 
-static tenon_status hand_over(tenon_status status, const tenon_error *own, tenon_error *error)
-{
-    if (status != TENON_OK && error) *error = *own;
-    return status;
-}
-
-static tenon_status no_directory(const char *call, tenon_error *error)
-{
-    return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
-                           "%s needs a database with a directory, and this one is in memory only",
-                           call);
-}
-
 /* ---- Positions ---- */
 
 void tenon_defer_durability(tenon_connection *conn, bool defer)
@@ -39,7 +26,8 @@ tenon_status tenon_wait_durable(tenon_db *db, uint64_t position, tenon_error *er
 
     if (!db->log) return TENON_OK;
     uint64_t last = log_appended(db->log);
-    return hand_over(log_sync(db->log, position < last ? position : last, &own), &own, error);
+    return folder_hand_over(log_sync(db->log, position < last ? position : last, &own), &own,
+                            error);
 }
 
 tenon_status tenon_when_durable(tenon_connection *conn,
@@ -68,8 +56,8 @@ tenon_status tenon_checkpoint(tenon_db *db, tenon_error *error)
 {
     tenon_error own;
 
-    if (!db->log) return no_directory("a checkpoint", error);
-    return hand_over(checkpoint_take(db->log, &own), &own, error);
+    if (!db->log) return folder_needed("a checkpoint", error);
+    return folder_hand_over(checkpoint_take(db->log, &own), &own, error);
 }
 
 tenon_status tenon_run_checkpoint(tenon_connection *conn)
@@ -83,9 +71,9 @@ tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *error)
 {
     tenon_error own;
 
-    if (!db->log) return no_directory("a backup", error);
+    if (!db->log) return folder_needed("a backup", error);
     TENON_TRY(tenon_wait_durable(db, TENON_ALL_COMMITS, error));
-    return hand_over(copy_backup(&db->log->home, true, to, &own), &own, error);
+    return folder_hand_over(copy_backup(&db->log->home, true, to, &own), &own, error);
 }
 
 tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error)
@@ -98,7 +86,7 @@ tenon_status tenon_backup_directory(const char *from, const char *to, tenon_erro
     if (status == TENON_OK || status == TENON_OBJECT_IN_USE)
         status = copy_backup(&source, !source.locked, to, &own);
     folder_close(&source);
-    return hand_over(status, &own, error);
+    return folder_hand_over(status, &own, error);
 }
 
 tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_report *report,
@@ -113,7 +101,7 @@ tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_repor
     if (status == TENON_OK) status = copy_salvage(&source, to, &found, &own);
     folder_close(&source);
     if (report) *report = found;
-    return hand_over(status, &own, error);
+    return folder_hand_over(status, &own, error);
 }
 
 /* ---- Changing the schema ---- */
@@ -142,7 +130,7 @@ tenon_status tenon_recorded_source(const char *path, char **source, tenon_error 
     if (status == TENON_OK) status = read_source(&checkpoint, source, &own);
     record_reader_close(&checkpoint);
     folder_close(&home);
-    return hand_over(status, &own, error);
+    return folder_hand_over(status, &own, error);
 }
 
 int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence)
@@ -157,9 +145,9 @@ tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *err
 {
     tenon_error own;
 
-    if (!db->log) return no_directory("a change of schema", error);
+    if (!db->log) return folder_needed("a change of schema", error);
     if (replacement->log)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the replacement of a database must be in memory only");
-    return hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
+    return folder_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
 }

@@ -9,23 +9,36 @@ enum { WORD = 8, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
 static void add_cell(change_columns *columns, size_t offset, size_t size)
 {
     /* A row starts with its version, so the word lies within it. */
-    columns->cells[columns->cell_count++] = (change_cell){
-        (uint32_t)(offset + size - WORD), (uint8_t)size, (uint8_t)(8 * (WORD - size))};
+    columns->cells[columns->cell_count++] = (change_cell){.word = (uint32_t)(offset + size - WORD),
+                                                          .size = (uint8_t)size,
+                                                          .shift = (uint8_t)(8 * (WORD - size))};
 }
 
-static void add_column(change_columns *columns, const tenon_field *field)
+static void add_column(change_columns *columns, const tenon_field *field, bool fulltext)
 {
+    uint32_t first = columns->cell_count;
+    size_t size = row_field_is_text(field) ? 0 : row_field_size(field);
+
     if (field->nullable) add_cell(columns, field->flag_offset, sizeof(bool));
-    if (row_field_is_text(field)) {
-        columns->texts[columns->text_count++] = field->offset;
-        return;
-    }
-    size_t size = row_field_size(field);
     for (size_t at = 0; at < size; at += WORD)
         add_cell(columns, field->offset + at, size < WORD ? size : WORD);
+    if (columns->cell_count > first) {
+        columns->cells[first].span = (uint8_t)(columns->cell_count - first);
+        columns->cells[first].fulltext = fulltext;
+    }
+    if (!row_field_is_text(field)) return;
+    columns->fulltext[columns->text_count] = fulltext;
+    columns->texts[columns->text_count++] = field->offset;
 }
 
-static bool is_in_key(const tenon_store *store, uint32_t column)
+bool change_is_fulltext(const tenon_store *store, uint32_t column)
+{
+    for (const uint16_t *at = store->fulltext; at && *at != TENON_END; at++)
+        if (*at == column) return true;
+    return false;
+}
+
+bool change_is_in_key(const tenon_store *store, uint32_t column)
 {
     for (size_t i = 0; i < store->indexes[0].part_count; i++)
         if (store->indexes[0].parts[i].column == column) return true;
@@ -38,9 +51,11 @@ static bool plan_columns(change_columns *columns, const tenon_store *store, bool
 
     columns->cells = platform_alloc(MOST_CELLS_PER_COLUMN * count * sizeof *columns->cells);
     columns->texts = platform_alloc(count * sizeof *columns->texts);
-    if (!columns->cells || !columns->texts) return false;
+    columns->fulltext = platform_alloc(count * sizeof *columns->fulltext);
+    if (!columns->cells || !columns->texts || !columns->fulltext) return false;
     for (uint32_t i = 0; i < count; i++)
-        if (is_in_key(store, i) == key) add_column(columns, &store->row.fields[i]);
+        if (change_is_in_key(store, i) == key)
+            add_column(columns, &store->row.fields[i], change_is_fulltext(store, i));
     return true;
 }
 
@@ -62,13 +77,18 @@ bool change_plans_create(change_plans *plans, const tenon_program *program)
     return true;
 }
 
+static void free_columns(change_columns *columns)
+{
+    platform_free(columns->cells);
+    platform_free(columns->texts);
+    platform_free(columns->fulltext);
+}
+
 void change_plans_free(change_plans *plans)
 {
     for (uint32_t i = 0; i < plans->count; i++) {
-        platform_free(plans->tables[i].key.cells);
-        platform_free(plans->tables[i].key.texts);
-        platform_free(plans->tables[i].rest.cells);
-        platform_free(plans->tables[i].rest.texts);
+        free_columns(&plans->tables[i].key);
+        free_columns(&plans->tables[i].rest);
     }
     platform_free(plans->tables);
     *plans = (change_plans){0};
@@ -155,10 +175,13 @@ static bool put_delete(byte_buffer *out, const change_plan *plan, uint32_t table
     return at != NULL;
 }
 
+/* A column goes whole or not at all, so that the feed can give its value without the old row. */
 static inline uint8_t *put_changed_cells(uint8_t *at, change_columns columns,
-                                         const tenon_change *change, unsigned *changed)
+                                         const tenon_change *change, bool fulltext,
+                                         unsigned *changed)
 {
     const void *before = change->before, *after = change->after;
+    unsigned differs = 0;
 
     for (uint32_t i = 0; i < columns.cell_count;) {
         uint8_t *mask_at = at++;
@@ -167,8 +190,11 @@ static inline uint8_t *put_changed_cells(uint8_t *at, change_columns columns,
         for (unsigned bit = 0; bit < CELLS_PER_MASK && i < columns.cell_count; bit++, i++) {
             change_cell cell = columns.cells[i];
             uint64_t value = cell_of(after, cell);
-            unsigned differs = value != cell_of(before, cell);
 
+            if (cell.span) differs = (value != cell_of(before, cell)) | (fulltext & cell.fulltext);
+            for (uint32_t next = i + 1; TENON_UNLIKELY(next < i + cell.span); next++)
+                differs |=
+                    cell_of(after, columns.cells[next]) != cell_of(before, columns.cells[next]);
             bytes_store64(at, value);
             at += cell.size & -differs;
             mask |= differs << bit;
@@ -183,14 +209,21 @@ static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_
                               const tenon_change *change)
 {
     bool new_texts = row_owns_texts(plan->store, change->after, change->before);
+    /* If one full-text column changes, the feed needs them all. */
+    bool fulltext = TENON_UNLIKELY(plan->store->fulltext) &&
+                    !row_agree(plan->store, change->before, change->after, plan->store->fulltext);
+
+    new_texts |= fulltext;
     uint8_t *at = begin_change(out, plan, table, CHANGE_UPDATE, change->after,
                                new_texts || plan->key.text_count);
     unsigned changed = 0;
 
     if (!at) return false;
-    at = put_changed_cells(at, plan->rest, change, &changed);
+    at = put_changed_cells(at, plan->rest, change, fulltext, &changed);
     for (uint32_t i = 0; new_texts && i < plan->rest.text_count; i++) {
-        if (same_text(change->before, change->after, plan->rest.texts[i])) continue;
+        if (!(fulltext && plan->rest.fulltext[i]) &&
+            same_text(change->before, change->after, plan->rest.texts[i]))
+            continue;
         at = put_text(bytes_put_varint(at, i + 1), change->after, plan->rest.texts[i]);
         changed = 1;
     }
@@ -298,6 +331,19 @@ static bool take_changed_texts(byte_reader *in, change_columns columns, tenon_te
         texts[columns.texts[number - 1]] = take_text(in);
     }
     return any;
+}
+
+void change_mark_cells(const change_plan *plan, byte_reader in, bool *present)
+{
+    unsigned mask = 0;
+
+    for (uint32_t i = 0; i < plan->rest.cell_count; i++, mask >>= 1) {
+        change_cell cell = plan->rest.cells[i];
+
+        if (i % CELLS_PER_MASK == 0) mask = bytes_take_byte(&in);
+        present[cell.word + WORD - cell.size] = mask & 1;
+        if (mask & 1) bytes_take(&in, cell.size);
+    }
 }
 
 bool change_read_rest(const change_plan *plan, change_kind kind, byte_reader *in, void *row,

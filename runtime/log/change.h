@@ -14,11 +14,14 @@ typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_
 typedef struct change_cell {
     uint32_t word; /* the offset of the eight bytes that end with it */
     uint8_t size, shift;
+    uint8_t span; /* the cells of its column, if it is the first of them; otherwise 0 */
+    bool fulltext;
 } change_cell;
 
 typedef struct change_columns {
     change_cell *cells;
     uint32_t *texts; /* their numbers among the row's */
+    bool *fulltext;  /* for each text */
     uint32_t cell_count, text_count;
 } change_columns;
 
@@ -36,6 +39,9 @@ typedef struct change_plans {
 /* False without memory; change_plans_free follows either way. */
 bool change_plans_create(change_plans *plans, const tenon_program *program);
 void change_plans_free(change_plans *plans);
+
+bool change_is_in_key(const tenon_store *store, uint32_t column);
+bool change_is_fulltext(const tenon_store *store, uint32_t column);
 
 /* ---- Encoding: false without memory ---- */
 
@@ -59,6 +65,9 @@ void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_
 /* Leaves alone what an update does not change. Returns whether it set any text. */
 bool change_read_rest(const change_plan *plan, change_kind kind, byte_reader *in, void *row,
                       tenon_text *texts);
+
+/* Before the rest of an update is read: sets whether it has each cell, by that cell's offset. */
+void change_mark_cells(const change_plan *plan, byte_reader in, bool *present);
 
 /* Bit for bit. */
 bool change_same_key(const change_plan *plan, const void *a, const void *b);

@@ -15,6 +15,13 @@ tenon_status folder_no_memory(tenon_error *error)
     return TENON_OUT_OF_MEMORY;
 }
 
+tenon_status folder_needed(const char *what, tenon_error *error)
+{
+    return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "%s needs a database with a directory, and this one is in memory only",
+                           what);
+}
+
 /* Turns what a call of the seam returned into a status. `name` is NULL for the directory itself. */
 static tenon_status check(int64_t result, const char *action, const char *path, const char *name,
                           tenon_error *error)

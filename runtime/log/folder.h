@@ -22,7 +22,7 @@ typedef struct folder {
 } folder;
 
 typedef struct file_name {
-    char text[24];
+    char text[72];
 } file_name;
 
 typedef struct folder_file {
@@ -66,9 +66,19 @@ tenon_status file_write(const folder_file *file, const void *data, size_t size, 
 tenon_status file_truncate(const folder_file *file, uint64_t size, tenon_error *error);
 tenon_status file_sync(const folder_file *file, tenon_error *error);
 
-/* Both return the status that they set. */
+/* These return the status that they set. */
 tenon_status file_damaged(const folder_file *file, uint64_t offset, const char *fault,
                           tenon_error *error);
 tenon_status folder_no_memory(tenon_error *error);
+/* Says that `what` is not for a database in memory only. */
+tenon_status folder_needed(const char *what, tenon_error *error);
+
+/* Copies a failure to the `error` of a public call, which may be NULL. */
+static inline tenon_status folder_hand_over(tenon_status status, const tenon_error *own,
+                                            tenon_error *error)
+{
+    if (status != TENON_OK && error) *error = *own;
+    return status;
+}
 
 #endif

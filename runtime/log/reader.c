@@ -113,6 +113,16 @@ tenon_status log_reader_open(log_reader *self, const folder *home, database_id i
                            home->path, after + 1, folder_segment_name(after + 1).text);
 }
 
+tenon_status log_reader_open_at(log_reader *self, const folder *home, database_id id,
+                                uint64_t first, uint64_t after, tenon_error *error)
+{
+    folder_file file;
+
+    *self = (log_reader){.home = home, .id = id, .after = after};
+    TENON_TRY(file_open(&file, home, folder_segment_name(first).text, FILE_READ, error));
+    return enter_segment(self, &file, first, error);
+}
+
 void log_reader_close(log_reader *self)
 {
     record_reader_close(&self->segment);

@@ -30,6 +30,9 @@ typedef struct log_reader {
 /* Starts behind the position `after`. Whatever it returns, log_reader_close follows. */
 tenon_status log_reader_open(log_reader *self, const folder *home, database_id id, uint64_t after,
                              tenon_error *error);
+/* The same in the segment that starts at `first`, and without holding the later ones. */
+tenon_status log_reader_open_at(log_reader *self, const folder *home, database_id id,
+                                uint64_t first, uint64_t after, tenon_error *error);
 void log_reader_close(log_reader *self);
 
 /*

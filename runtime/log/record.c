@@ -45,6 +45,16 @@ uint32_t file_header_encode(const file_header *header, uint8_t bytes[FILE_HEADER
     return sum;
 }
 
+file_header file_header_decode(const uint8_t bytes[FILE_HEADER_SIZE])
+{
+    file_header header = {.kind = (file_kind)bytes[KIND_AT],
+                          .position = bytes_load64(bytes + POSITION_AT),
+                          .schema_position = bytes_load64(bytes + SCHEMA_POSITION_AT)};
+
+    memcpy(header.id.bytes, bytes + ID_AT, sizeof header.id.bytes);
+    return header;
+}
+
 static uint64_t first_number(const file_header *header)
 {
     return header->kind == KIND_SEGMENT ? header->position : 1;
@@ -154,10 +164,7 @@ static tenon_status decode_header(record_reader *self, const uint8_t *bytes, fil
                                self->file.home->path, self->file.name.text,
                                bytes_load32(bytes + VERSION_AT), TENON_VERSION, FORMAT_VERSION);
 
-    self->header = (file_header){.kind = kind,
-                                 .position = bytes_load64(bytes + POSITION_AT),
-                                 .schema_position = bytes_load64(bytes + SCHEMA_POSITION_AT)};
-    memcpy(self->header.id.bytes, bytes + ID_AT, sizeof self->header.id.bytes);
+    self->header = file_header_decode(bytes);
     self->seed = bytes_load32(bytes + HEADER_CHECKSUM_AT);
     self->next = first_number(&self->header);
     return TENON_OK;

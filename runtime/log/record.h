@@ -20,18 +20,26 @@ static inline bool database_id_equal(database_id a, database_id b)
     return memcmp(a.bytes, b.bytes, sizeof a.bytes) == 0;
 }
 
-typedef enum file_kind { KIND_CHECKPOINT = 'C', KIND_SEGMENT = 'L', KIND_SYNCED = 'S' } file_kind;
+typedef enum file_kind {
+    KIND_CHECKPOINT = 'C',
+    KIND_SEGMENT = 'L',
+    KIND_SYNCED = 'S',
+    KIND_CURSOR = 'F',
+} file_kind;
 
 typedef struct file_header {
     file_kind kind;
     database_id id;
     /* The last that a checkpoint includes, a segment's first, or the last known to be synced. */
     uint64_t position;
-    uint64_t schema_position; /* in a checkpoint: the commits up to here have another schema */
+    /* In a checkpoint, the commits up to here have another schema. A cursor keeps its limit here.
+     */
+    uint64_t schema_position;
 } file_header;
 
 /* Returns the seed of the checksums of the file's records. */
 uint32_t file_header_encode(const file_header *header, uint8_t bytes[FILE_HEADER_SIZE]);
+file_header file_header_decode(const uint8_t bytes[FILE_HEADER_SIZE]); /* it checks nothing */
 
 typedef enum record_type {
     RECORD_NONE = 0,      /* never stored: a reader has come to the end */

@@ -37,7 +37,8 @@ static tenon_status apply(recovery *self, const record_reader *from, const recor
     case RECORD_SEQUENCE:
         if (!sequence_replay(self->log->db, found)) status = TENON_DATA_CORRUPTED;
         break;
-    case RECORD_DESCRIPTION: return schema_compare(self->log, found, self->error);
+    case RECORD_DESCRIPTION:
+        return schema_compare(self->log->db->program, self->log->home.path, found, self->error);
     case RECORD_MIGRATION:
     case RECORD_SOURCE:
     case RECORD_END: break;

@@ -87,12 +87,13 @@ static tenon_status compare(const char *path, tenon_text stored, tenon_text decl
     return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
 }
 
-tenon_status schema_compare(const redo_log *log, const record *recorded, tenon_error *error)
+tenon_status schema_compare(const tenon_program *program, const char *path, const record *recorded,
+                            tenon_error *error)
 {
     byte_buffer own = {0};
     tenon_status status =
-        schema_join(log->db->program->description, &own)
-            ? compare(log->home.path, (tenon_text){(const char *)recorded->data, recorded->size},
+        schema_join(program->description, &own)
+            ? compare(path, (tenon_text){(const char *)recorded->data, recorded->size},
                       (tenon_text){(const char *)own.data, own.size}, error)
             : folder_no_memory(error);
 

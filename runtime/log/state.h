@@ -119,6 +119,7 @@ tenon_status recovery_run(redo_log *log, tenon_error *error);
 bool schema_join(const char *const *pieces, byte_buffer *text); /* false without memory */
 
 /* Lists how the program's description differs from the `recorded` one. */
-tenon_status schema_compare(const redo_log *log, const record *recorded, tenon_error *error);
+tenon_status schema_compare(const tenon_program *program, const char *path, const record *recorded,
+                            tenon_error *error);
 
 #endif

@@ -85,6 +85,14 @@ int64_t platform_monotonic_ns(void)
     return read_clock_ns(CLOCK_MONOTONIC);
 }
 
+int64_t platform_deadline_ns(int64_t timeout_ms)
+{
+    const int64_t ns_per_ms = 1000000;
+
+    if (timeout_ms < 0 || timeout_ms > INT64_MAX / 2 / ns_per_ms) return 0;
+    return platform_monotonic_ns() + timeout_ms * ns_per_ms;
+}
+
 int64_t platform_wall_us(void)
 {
     if (platform_hooks.wall_us) return platform_hooks.wall_us();

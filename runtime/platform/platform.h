@@ -48,7 +48,8 @@ static inline void platform_fetch_for_write(const void *address)
 }
 
 int64_t platform_monotonic_ns(void);
-int64_t platform_wall_us(void); /* from 1970 */
+int64_t platform_deadline_ns(int64_t timeout_ms); /* 0, which is never, if that is negative */
+int64_t platform_wall_us(void);                   /* from 1970 */
 void platform_sleep_ns(int64_t duration_ns);
 
 bool platform_random(void *bytes, size_t size); /* unpredictable; at most 256 */

@@ -49,7 +49,12 @@ TEST(unsupported_constructs_are_named)
 {
     assert_mistake("table 't' { @rowversion 'a' }", "rowversion is not supported");
     assert_mistake("table 't' { @rowversion 'a' }", "rowversion is not supported");
-    assert_mistake("table 't' { text 'a' :@fulltext() }", ":fulltext() is not supported");
+}
+
+TEST(full_text_needs_text_and_a_primary_key)
+{
+    assert_mistake("table 't' { text '@a' :fulltext() }", "needs a primary key");
+    assert_mistake("table 't' { integer '@a' :primary_key() :fulltext() }", "must be a text");
 }
 
 TEST(lua_errors_have_a_column)
@@ -171,6 +176,7 @@ int main(void)
         CASE(a_global_may_be_tested_before_it_is_set),
         CASE(nothing_in_a_body_is_ignored),
         CASE(unsupported_constructs_are_named),
+        CASE(full_text_needs_text_and_a_primary_key),
         CASE(lua_errors_have_a_column),
         CASE(one_run_finds_every_mistake),
         CASE(each_byte_of_a_literal_has_its_place),

@@ -122,8 +122,9 @@ typedef struct tenon_store {
     uint32_t first_index; /* indexes are numbered through the whole program */
     const tenon_extreme *extremes;
     uint32_t extreme_count;
-    bool singleton; /* it has one group, which stays when it has no rows */
-    bool assertion; /* it must be empty at commit */
+    bool singleton;           /* it has one group, which stays when it has no rows */
+    bool assertion;           /* it must be empty at commit */
+    const uint16_t *fulltext; /* those columns, up to TENON_END; NULL if there are none */
 } tenon_store;
 
 /* A counter behind an identity column or a hidden row id. */
