@@ -68,7 +68,7 @@ struct catalog_column {
     bool fulltext;
     sql_text default_value;
     catalog_name renamed_from; /* a hint for migrations; without one, its text is NULL */
-    bool is_rows; /* a `rows` parameter, which has `fields` and no type */
+    bool is_rows;              /* a `rows` parameter, which has `fields` and no type */
     catalog_columns fields;
 };
 
