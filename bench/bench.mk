@@ -1,9 +1,13 @@
-# make bench            installs missing packages, then runs each workload on Tenon and its peers
-# make bench-programs   builds the programs in $(BUILD)/bench; each takes --help
+# make bench                 runs every benchmark, and draws a table and a chart in $(BUILD)/bench/report;
+#                            BENCHMARKS="tpcc orders" picks from those in bench/run, QUICK=1 is tiny
+# make bench-docs            copies that table and chart into docs/performance.md
+# make bench-programs        builds the programs in $(BUILD)/bench
+# make instructions          holds the instruction counts of a few pipelines against their budgets
+# make instruction-budgets   rewrites those budgets
 
 BENCH := $(BUILD)/bench
-BENCH_PROGRAMS := $(BENCH)/tpcc $(BENCH)/orders $(BENCH)/durability
-BENCH_FLAGS = -I$(BENCH)/generated \
+BENCH_PROGRAMS := $(addprefix $(BENCH)/,tpcc orders memory startup loading detect durability)
+BENCH_FLAGS = -I$(BENCH)/generated -Ijit/include \
     $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
 
 bench_objects = $(patsubst bench/%.c,$(BENCH)/objects/%.o,$(wildcard bench/$(1)/*.c))
@@ -14,6 +18,7 @@ $(BENCH)/objects/%.o: bench/%.c
 
 vpath tpcc.lua bench/tpcc
 vpath shop.lua bench/orders
+vpath accounts.lua bench/memory
 
 $(BENCH)/generated/%.c $(BENCH)/generated/%.h: %.lua $(BUILD)/tenon
 	@mkdir -p $(@D)
@@ -21,35 +26,51 @@ $(BENCH)/generated/%.c $(BENCH)/generated/%.h: %.lua $(BUILD)/tenon
 
 $(BENCH)/generated/tpcc.c $(BENCH)/generated/tpcc.h: $(wildcard bench/tpcc/*.lua)
 $(BENCH)/objects/tpcc/tenon.o $(BENCH)/objects/tpcc/tenon_load.o: $(BENCH)/generated/tpcc.h
-$(BENCH)/objects/orders/tenon.o: $(BENCH)/generated/shop.h
-
-$(BENCH)/tpcc: $(call bench_objects,tpcc) $(BENCH)/generated/tpcc.o
-$(BENCH)/orders: $(call bench_objects,orders) $(BENCH)/generated/shop.o $(BUILD)/tests/support/cluster.o
-$(BENCH)/orders: BENCH_LIBS := -lpq
-
+$(BENCH)/objects/orders/tenon.o $(call bench_objects,startup): $(BENCH)/generated/shop.h
+$(call bench_objects,instructions): $(BENCH)/generated/shop.h
+$(call bench_objects,memory): $(BENCH)/generated/accounts.h
 $(call bench_objects,durability): $(BENCH)/generated/tpcc.h
-$(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/generated/tpcc.o \
-    $(filter-out %/main.o,$(call bench_objects,tpcc))
+
+# Archives, so that each program takes only the engines that it uses.
+$(BENCH)/harness.a: $(call bench_objects,harness)
+$(BENCH)/tpcc.a: $(filter-out %/main.o,$(call bench_objects,tpcc)) $(BENCH)/generated/tpcc.o
+$(BENCH)/orders.a: $(filter-out %/main.o,$(call bench_objects,orders)) $(BENCH)/generated/shop.o
+$(BENCH)/harness.a $(BENCH)/tpcc.a $(BENCH)/orders.a:
+	@rm -f $@ && $(AR) qcs $@ $^
+
+$(BENCH)/tpcc: $(BENCH)/objects/tpcc/main.o $(BENCH)/tpcc.a
+$(BENCH)/orders: $(BENCH)/objects/orders/main.o $(BENCH)/orders.a $(BUILD)/tests/support/cluster.o
+$(BENCH)/memory: $(call bench_objects,memory) $(BENCH)/generated/accounts.o $(BENCH)/tpcc.a
+$(BENCH)/startup: $(call bench_objects,startup) $(BENCH)/orders.a
+$(BENCH)/loading: $(call bench_objects,loading)
+$(BENCH)/detect: $(call bench_objects,detect)
+$(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/tpcc.a
+$(BENCH)/instructions: $(call bench_objects,instructions) $(BENCH)/orders.a $(BENCH)/tpcc.a
 
 include bench/views/views.mk
 
-$(BENCH_PROGRAMS): $(call bench_objects,harness) $(BUILD)/libtenon.a
-	$(call SAY,LINK) $(LINK) -o $@ $(filter %.o,$^) $(BUILD)/libtenon.a -lsqlite3 $(BENCH_LIBS)
+$(BENCH_PROGRAMS) $(BENCH)/instructions: $(BENCH)/harness.a $(BUILD)/libtenon-jit.a $(BUILD)/libtenon.a
+	$(call SAY,LINK) $(LINK) -o $@ $(filter %.o,$^) -Wl,--start-group $(filter %.a,$^) -Wl,--end-group \
+	    -Wl,--as-needed -lsqlite3 -lpq $(SYSTEM_LIBS)
 
-.PHONY: bench bench-programs
+.PHONY: bench bench-docs bench-programs instructions instruction-budgets
 bench-programs: $(BENCH_PROGRAMS)
+
+bench instructions instruction-budgets: export TOOLCHAIN = \
+    $(shell $(CC) --version | head -n 1) for $(shell uname -m), with $(strip $(CFLAGS) $(SANITIZE_FLAGS))
 
 bench:
 	@.ci/install-packages build bench
 	@$(MAKE) $(MAKE_IN_PARALLEL) bench-programs
-	$(BENCH)/orders --compare --engines tenon,sqlite-code,sqlite-triggers,plain-c
-	$(BENCH)/orders --compare --engines tenon,postgresql --transactions 10000
-	$(BENCH)/tpcc --compare
-	$(BENCH)/tpcc --threads 2
-	$(BENCH)/tpcc --threads 2 --engines tenon-serializable
-	$(BENCH)/durability $(BENCH)
-	$(BENCH)/tpch --compare
-	$(BENCH)/shapes
+	@BUILD='$(BUILD)' QUICK='$(QUICK)' bench/run $(BENCHMARKS)
 
-# The linters read the drivers, which include these.
-lint: $(BENCH)/generated/tpcc.h $(BENCH)/generated/shop.h
+bench-docs:
+	@bench/report/publish $(BENCH)/report docs
+
+instructions instruction-budgets:
+	@.ci/install-packages build instructions
+	@$(MAKE) $(MAKE_IN_PARALLEL) $(BENCH)/instructions
+	@bench/instructions/check $(if $(filter instructions,$@),check,rewrite) $(BENCH)/instructions \
+	    bench/instructions/budgets "$$TOOLCHAIN"
+
+LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h shop.h accounts.h)

@@ -5,6 +5,8 @@
 #ifndef BENCH_HARNESS_BENCH_H
 #define BENCH_HARNESS_BENCH_H
 
+#include "bench/harness/figure.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -18,9 +20,9 @@ typedef struct bench_options {
     unsigned scale; /* multiplies the rows loaded */
     bool hot;       /* the workload's contended variant */
     double seconds;
-    bool compare;
+    bool compare; /* between engines */
     unsigned rounds;
-    unsigned transactions; /* in a round */
+    unsigned transactions; /* of a thread, in a round */
 } bench_options;
 
 typedef struct bench_engine {
@@ -41,23 +43,43 @@ typedef struct bench_stream {
     uint64_t seed;
 } bench_stream;
 
+/* One engine's rate over another's: a figure of any comparison that has both. */
+typedef struct bench_ratio {
+    const bench_engine *over, *under;
+    bench_target target;
+} bench_ratio;
+
 typedef struct bench_workload {
-    const char *help; /* what --scale and --hot mean here */
+    const char *title; /* starts the names of its figures */
+    const char *help;  /* what --scale and --hot mean here */
     bool scales_with_threads;
+    bool never_aborts; /* its threads have only views in common */
     unsigned round_transactions;
     size_t input_size;
     void (*generate)(bench_stream *stream, void *input);
-    const bench_engine *engines[BENCH_MAX_ENGINES + 1]; /* Tenon first, NULL last */
+    bool (*is_new_order)(const void *input); /* the calls that --latency times; may be NULL */
+    const bench_engine *engines[BENCH_MAX_ENGINES + 1]; /* Tenon, whose database is a host, first */
+    bench_ratio ratios[BENCH_MAX_ENGINES + 1];          /* both lists end in zeros */
 } bench_workload;
 
-/* Reads the command line, and calls one of the next two. */
+/* Reads the command line, and calls one of the next five. */
 int bench_main(const bench_workload *workload, int argc, char **argv);
 
-/* Each prints its findings, and returns the first engine's transactions a second. */
+/* Each prints its findings, and returns a rate in transactions a second. */
 double bench_time(const bench_workload *workload, const bench_engine *engine,
                   const bench_options *options);
 double bench_compare(const bench_workload *workload, const bench_engine *const *engines,
                      const bench_options *options);
+double bench_compare_threads(const bench_workload *workload, const bench_options *options);
+double bench_compare_sizes(const bench_workload *workload, const bench_options *options);
+double bench_latency(const bench_workload *workload, const bench_engine *engine,
+                     const bench_options *options);
+
+void *bench_load(const bench_engine *engine, const bench_options *options); /* opens, and says so */
+
+/* The caller is thread 0. Returns when all are done. */
+void bench_in_parallel(unsigned threads, void (*work)(void *context, unsigned thread),
+                       void *context);
 
 _Noreturn void bench_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 void *bench_alloc(size_t count, size_t size); /* zeroed */
@@ -72,6 +94,11 @@ static inline int32_t bench_random(uint64_t *seed, int32_t low, int32_t high)
 static inline uint64_t bench_digest(uint64_t digest, int64_t value)
 {
     return ((digest << 23 | digest >> 41) + (uint64_t)value + 1) * UINT64_C(0x9e3779b97f4a7c15);
+}
+
+static inline bench_stream bench_stream_of(const bench_options *options, unsigned thread)
+{
+    return (bench_stream){.options = options, .thread = thread, .seed = bench_digest(0, thread)};
 }
 
 /* Takes only the size and the first byte: enough to show that the text was fetched. */

@@ -23,19 +23,39 @@ host *host_open_with(const tenon_program *program, const tenon_options *options,
     return self;
 }
 
-static void report_aborts(const host *self, tenon_status cause)
+static const tenon_status abort_causes[] = {TENON_SNAPSHOT_CONFLICT, TENON_WRITE_CONFLICT,
+                                            TENON_SERIALIZATION_FAILURE, TENON_DEADLOCK_DETECTED};
+
+uint64_t host_aborts_by(const host *self, tenon_status cause)
 {
     uint64_t count = 0;
     for (unsigned i = 0; i < self->threads; i++)
         count += tenon_abort_count(self->connections[i], cause);
+    return count;
+}
+
+uint64_t host_aborts(const host *self)
+{
+    uint64_t count = 0;
+    for (size_t i = 0; i < COUNT_OF(abort_causes); i++)
+        count += host_aborts_by(self, abort_causes[i]);
+    return count;
+}
+
+static void report_aborts(const host *self, tenon_status cause)
+{
+    uint64_t count = host_aborts_by(self, cause);
     if (count) printf("tenon: %" PRIu64 " retries after %s\n", count, tenon_status_name(cause));
 }
 
 void host_close(host *self)
 {
-    static const tenon_status causes[] = {TENON_SNAPSHOT_CONFLICT, TENON_WRITE_CONFLICT,
-                                          TENON_SERIALIZATION_FAILURE, TENON_DEADLOCK_DETECTED};
-    for (size_t i = 0; i < COUNT_OF(causes); i++) report_aborts(self, causes[i]);
+    for (size_t i = 0; i < COUNT_OF(abort_causes); i++) report_aborts(self, abort_causes[i]);
+    host_close_quietly(self);
+}
+
+void host_close_quietly(host *self)
+{
     host_check(self->connections[0], tenon_verify(self->connections[0]));
     tenon_close(self->db);
     free(self);

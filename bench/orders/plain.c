@@ -9,8 +9,9 @@ enum { FIRST_BITS = 8, POSITION_BITS = 3, HUGE_PAGE = 2 << 20 };
 
 /* Linear probing, at most half full. Each row starts with its key, which is 0 in a free slot. */
 typedef struct table {
-    char *rows;
+    char *pages, *rows;
     size_t row_size, count;
+    size_t spacing; /* if not 0, keys lie in their order, this far apart */
     unsigned bits;
 } table;
 
@@ -32,22 +33,27 @@ typedef struct shop {
     table customers, products, orders, lines, product_sales, revenue;
 } shop;
 
-/* Has room for `count` rows, on huge pages if the system gives them. */
-static table table_of(size_t row_size, size_t count)
-{
-    table t = {.row_size = row_size, .bits = FIRST_BITS};
-    while ((size_t)1 << t.bits <= 2 * count) t.bits++;
-    size_t size = ((row_size << t.bits) + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE;
-    t.rows = aligned_alloc(HUGE_PAGE, size);
-    if (!t.rows) bench_fail("out of memory");
-    madvise(t.rows, size, MADV_HUGEPAGE);
-    memset(t.rows, 0, size);
-    return t;
-}
-
 static size_t capacity(const table *t)
 {
     return (size_t)1 << t->bits;
+}
+
+static size_t mapped_size(const table *t)
+{
+    return (capacity(t) * t->row_size + HUGE_PAGE - 1) / HUGE_PAGE * HUGE_PAGE + HUGE_PAGE;
+}
+
+/* Has room for `count` rows, on huge pages if the system gives them. It touches none of them. */
+static table table_of(size_t row_size, size_t count)
+{
+    table t = {.row_size = row_size, .bits = FIRST_BITS};
+    while (capacity(&t) <= 2 * count) t.bits++;
+    t.pages =
+        mmap(NULL, mapped_size(&t), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (t.pages == MAP_FAILED) bench_fail("out of memory");
+    madvise(t.pages, mapped_size(&t), MADV_HUGEPAGE);
+    t.rows = t.pages + -(uintptr_t)t.pages % HUGE_PAGE;
+    return t;
 }
 
 static int64_t *row_at(const table *t, size_t at)
@@ -58,6 +64,7 @@ static int64_t *row_at(const table *t, size_t at)
 /* Keys that differ only in their last three bits, as an order's lines do, lie together. */
 static size_t home(const table *t, int64_t key)
 {
+    if (t->spacing) return (size_t)key * t->spacing & (capacity(t) - 1);
     uint64_t mixed = (uint64_t)(key >> POSITION_BITS) * UINT64_C(0x9e3779b97f4a7c15);
     return ((mixed >> (64 - t->bits)) + (size_t)key % (1 << POSITION_BITS)) & (capacity(t) - 1);
 }
@@ -85,7 +92,7 @@ static void grow(table *t)
         if (*row) memcpy(row_at(&grown, probe(&grown, *row)), row, t->row_size);
     }
     grown.count = t->count;
-    free(t->rows);
+    munmap(t->pages, mapped_size(t));
     *t = grown;
 }
 
@@ -128,7 +135,10 @@ static int64_t label_of(const table *t, int64_t key)
 static void *open_shop(const bench_options *options)
 {
     shop *s = bench_alloc(1, sizeof *s);
-    /* A comparison's length is known, so its tables need never grow. */
+    /*
+     * A comparison's length is known, so its tables are never rehashed. Orders and lines then lie
+     * by their keys, so that each round pays for the pages that it fills, as in the other engines.
+     */
     size_t orders = options->compare ? (size_t)options->transactions * (options->rounds + 1) : 0;
     size_t size = (size_t)shop_size(options);
     *s = (shop){.customers = table_of(sizeof(labelled), size),
@@ -137,6 +147,10 @@ static void *open_shop(const bench_options *options)
                 .lines = table_of(sizeof(line_row), orders * ORDER_LINES),
                 .product_sales = table_of(sizeof(summary), size),
                 .revenue = table_of(sizeof(summary), (size_t)REGIONS * CATEGORIES)};
+    if (options->compare) {
+        s->orders.spacing = 2; /* a free slot after each, at which erasing stops */
+        s->lines.spacing = 1;
+    }
     for (int64_t id = 1; id <= shop_size(options); id++) {
         ((labelled *)add(&s->customers, id))->label = id % REGIONS;
         ((labelled *)add(&s->products, id))->label = id % shop_categories(options);
@@ -231,7 +245,7 @@ static uint64_t finish(void *database)
     uint64_t digest = digest_contents(s);
     table *tables[] = {&s->customers, &s->products,      &s->orders,
                        &s->lines,     &s->product_sales, &s->revenue};
-    for (size_t i = 0; i < COUNT_OF(tables); i++) free(tables[i]->rows);
+    for (size_t i = 0; i < COUNT_OF(tables); i++) munmap(tables[i]->pages, mapped_size(tables[i]));
     free(s);
     return digest;
 }

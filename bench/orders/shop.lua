@@ -59,6 +59,12 @@ procedure "cancel_order" {
   "delete from orders where id = :id",
 }
 
+procedure "find_customer" {
+  read_only = true,
+  params { integer "id" },
+  result "select region_id, name from customer where id = :id",
+}
+
 procedure "populate" {
   params { integer "size", integer "regions", integer "categories" },
   "insert into region select n, 'region ' || n from generate_series(0, :regions - 1) as g(n)",

@@ -20,6 +20,8 @@ typedef struct order_input {
     } lines[ORDER_LINES];
 } order_input;
 
+void orders_generate(bench_stream *stream, void *into);
+
 /* Of customers, and of products. They count from 1, and regions and categories from 0. */
 static inline int32_t shop_size(const bench_options *options)
 {

@@ -1,4 +1,4 @@
--- A procedure for each kind of row that population.c makes.
+-- A procedure for each kind of row that population.c makes, which takes its numbers, then its texts.
 
 ---Declares `load_<name>`, which inserts one row.
 ---@param name string the table
@@ -43,9 +43,12 @@ loader("district",
   ":w, :d, 30000, :tax, 3001, :name, " .. address)
 
 loader("customer",
-  with_address {
-    integer "w", integer "d", integer "c", decimal(4, 4) "discount",
-    text "credit", text "last_name", text "first_name", text "phone", text "data",
+  {
+    with_address {
+      integer "w", integer "d", integer "c", decimal(4, 4) "discount",
+      text "credit", text "last_name", text "first_name",
+    },
+    text "phone", text "data",
   },
   ":w, :d, :c, :discount, 50000, -10, 10, 1, 0, now(), :credit, :last_name, :first_name, 'OE', "
     .. address .. ", :phone, :data")

@@ -79,7 +79,8 @@ typedef struct population_row {
 void workload_populate(unsigned warehouses, void (*store)(void *context, const population_row *row),
                        void *context);
 
-extern const bench_engine tpcc_on_tenon, tpcc_on_sqlite, tpcc_serializable;
+extern const bench_engine tpcc_on_tenon, tpcc_serializable, tpcc_on_llvm, tpcc_on_tcc,
+    tpcc_on_sqlite;
 
 /* The stores of the two engines. Their contexts are a tenon_connection and a lite. */
 void store_in_tenon(void *context, const population_row *row);

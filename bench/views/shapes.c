@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { FEW_ROWS = 20000, GROWTH = 10, ROUNDS = 5, CHANGES = 5000, VALUES = 1000 };
+enum { GROWTH = 10, ROUNDS = 5, CHANGES = 5000, VALUES = 1000 };
 
 /* Which rows change: a thousand, spread evenly over the table, or all. */
 enum { AMONG_FEW, ANYWHERE, REACHES, FEW_CHANGED = 1000 };
@@ -22,6 +22,11 @@ typedef struct subject {
     uint64_t seed;
     double costs_ns[REACHES][ROUNDS];
 } subject;
+
+static int32_t few_rows(void)
+{
+    return (int32_t)bench_size(20000, 10000);
+}
 
 static subject load(int32_t shape, int32_t size)
 {
@@ -60,30 +65,33 @@ static double time_round(subject *self, int reach)
     return (cpu_time_ns() - start_ns) / CHANGES;
 }
 
-static int compare_costs(const void *left, const void *right)
+/* The shape whose cost grows most, for one reach. */
+typedef struct steepest {
+    tenon_text name;
+    double growth[ROUNDS];
+} steepest;
+
+static double median(const double values[ROUNDS])
 {
-    double a = *(const double *)left, b = *(const double *)right;
-    return (a > b) - (a < b);
+    return bench_spread_of(values, ROUNDS).median;
 }
 
-static double median(double costs_ns[ROUNDS])
+static void measure(const shapes_list_row *shape, steepest worst[REACHES])
 {
-    qsort(costs_ns, ROUNDS, sizeof *costs_ns, compare_costs);
-    return costs_ns[ROUNDS / 2];
-}
-
-static void measure(const shapes_list_row *shape)
-{
-    subject few = load(shape->number, FEW_ROWS), many = load(shape->number, FEW_ROWS * GROWTH);
+    subject few = load(shape->number, few_rows()), many = load(shape->number, few_rows() * GROWTH);
 
     printf("%-20.*s", (int)shape->name.size, shape->name.data);
     for (int reach = 0; reach < REACHES; reach++) {
+        steepest found = {.name = shape->name};
+
         for (int round = 0; round < ROUNDS; round++) {
             few.costs_ns[reach][round] = time_round(&few, reach);
             many.costs_ns[reach][round] = time_round(&many, reach);
+            found.growth[round] = many.costs_ns[reach][round] / few.costs_ns[reach][round];
         }
-        double few_ns = median(few.costs_ns[reach]), many_ns = median(many.costs_ns[reach]);
-        printf(" %8.0f %8.0f %6.2f", few_ns, many_ns, many_ns / few_ns);
+        printf(" %8.0f %8.0f %6.2f", median(few.costs_ns[reach]), median(many.costs_ns[reach]),
+               median(found.growth));
+        if (median(found.growth) > median(worst[reach].growth)) worst[reach] = found;
     }
     putchar('\n');
     host_close(few.database);
@@ -94,15 +102,21 @@ int main(void)
 {
     host *index = host_open(&shapes_program, 1);
     shapes_list_result shapes;
+    steepest worst[REACHES] = {0};
 
     setvbuf(stdout, NULL, _IOLBF, 0);
     host_check(index->connections[0], shapes_list(index->connections[0], &shapes));
     printf("Nanoseconds of CPU for a change: medians of %d rounds of %d.\n", ROUNDS, CHANGES);
     printf("%-20s %24s %24s\n%-20s", "", "among 1,000 rows", "anywhere", "rows");
     for (int reach = 0; reach < REACHES; reach++)
-        printf(" %8d %8d %6s", FEW_ROWS, FEW_ROWS * GROWTH, "ratio");
+        printf(" %8d %8d %6s", few_rows(), few_rows() * GROWTH, "ratio");
     putchar('\n');
-    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i]);
+    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i], worst);
+    for (int reach = 0; reach < REACHES; reach++)
+        bench_record(worst[reach].growth, ROUNDS, "times", BENCH_AT_MOST(2),
+                     "Views at 10 times the rows, %s: %.*s",
+                     reach == ANYWHERE ? "any row" : "1,000 rows", (int)worst[reach].name.size,
+                     worst[reach].name.data);
     host_close(index);
     return EXIT_SUCCESS;
 }

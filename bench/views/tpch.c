@@ -156,12 +156,14 @@ int main(int argc, char **argv)
     static const bench_engine tenon = {"tenon", false, open_tenon, run_tenon, finish_tenon};
     static const bench_engine sqlite = {"sqlite-triggers", false, open_sqlite, run_sqlite,
                                         finish_sqlite};
-    static const bench_workload workload = {
+    const bench_workload workload = {
+        .title = "TPC-H-like views",
         .help = "A transaction inserts 100 lines.\n",
         .round_transactions = 2000,
         .input_size = sizeof(batch),
         .generate = generate,
         .engines = {&tenon, &sqlite},
+        .ratios = {{&tenon, &sqlite, BENCH_AT_LEAST(10)}},
     };
     return bench_main(&workload, argc, argv);
 }
