@@ -134,9 +134,10 @@ tenon_status tenon_jit_migrate(tenon_jit *jit, const char *path, int flags, teno
     arena *memory = arena_create();
     if (!memory) return jit_out_of_memory(error);
 
-    request self = {{memory, &own, .declared = {jit, jit->schema.model}, .plan.memory = memory},
-                    .path = path,
-                    .flags = flags};
+    request self = {
+        {memory, &own, .declared = {jit, .model = jit->schema.model}, .plan.memory = memory},
+        .path = path,
+        .flags = flags};
     tenon_status status = jit_run_job(memory, migrate, &self, &own, NULL);
     if (plan && self.is_planned) *plan = strdup(buffer_string(&self.work.plan));
     if (error && status != TENON_OK) *error = own;
