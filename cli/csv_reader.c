@@ -156,15 +156,20 @@ static bool fill_window(csv_reader *reader)
     return count > 0;
 }
 
+static void push_field(csv_reader *reader, char *data, size_t size)
+{
+    if (reader->field_count == reader->field_capacity)
+        reader->fields = cli_reserve(reader->fields, &reader->field_capacity,
+                                     reader->field_count + 1, sizeof *reader->fields);
+    reader->fields[reader->field_count++] = (csv_field){data, size};
+}
+
 /* `text` may move, so a field's `data` only says that it has some until finish_record. */
 static void add_field(void *data, size_t size, void *context)
 {
     csv_reader *reader = context;
 
-    if (reader->field_count == reader->field_capacity)
-        reader->fields = cli_reserve(reader->fields, &reader->field_capacity,
-                                     reader->field_count + 1, sizeof *reader->fields);
-    reader->fields[reader->field_count++] = (csv_field){data, size};
+    push_field(reader, data, size);
     if (!data) return;
     if (reader->text_size + size >= reader->text_capacity)
         reader->text =
@@ -215,6 +220,39 @@ static void feed_line(csv_reader *reader)
          "a stray quote: put the whole field in quotes, and double each quote inside it");
 }
 
+/* A whole line without quotes needs no parser. False for any other. */
+static bool split_plain_line(csv_reader *reader)
+{
+    const char *from = reader->window + reader->at;
+    const char *end = memchr(from, '\n', reader->size - reader->at);
+
+    if (!end || reader->dialect.padded || reader->line <= reader->dialect.title_lines ||
+        *from == '\n')
+        return false;
+    bool has_return = end[-1] == '\r';
+    size_t size = (size_t)(end - from) - has_return, first = 0;
+    if (size >= reader->text_capacity)
+        reader->text = cli_reserve(reader->text, &reader->text_capacity, size + 1, 1);
+    char *text = memcpy(reader->text, from, size), delimiter = reader->dialect.delimiter;
+
+    text[size] = delimiter;
+    for (size_t at = 0; at <= size; at++) {
+        if (text[at] == delimiter) {
+            push_field(reader, at > first ? text + first : NULL, at - first);
+            text[at] = '\0';
+            first = at + 1;
+        } else if (text[at] == '"' || text[at] == '\r') {
+            reader->field_count = 0;
+            return false;
+        }
+    }
+    /* As after the parser, the line feed of a pair is left for the next record to pass over. */
+    reader->at += size + 1;
+    reader->after_return = has_return;
+    reader->line++;
+    return reader->complete = true;
+}
+
 csv_outcome csv_reader_next(csv_reader *reader, csv_record *record)
 {
     reader->start = reader->at;
@@ -223,7 +261,7 @@ csv_outcome csv_reader_next(csv_reader *reader, csv_record *record)
     reader->complete = false;
     while (!reader->complete && !reader->failure) {
         if (reader->at < reader->size) {
-            feed_line(reader);
+            if (reader->at != reader->start || !split_plain_line(reader)) feed_line(reader);
         } else if (!fill_window(reader) && !reader->failure) {
             if (csv_fini(&reader->parser, add_field, finish_record, reader) == 0) break;
             fail(reader, csv_reader_place(reader, reader->field_count),

@@ -4,25 +4,29 @@
 #include "cli/csv_value.h"
 #include "cli/load_files.h"
 #include "cli/progress.h"
+#include "cli/read_ahead.h"
 #include "cli/system.h"
 
 #include <ctype.h>
 #include <errno.h>
+#include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    HEAVY_BYTES = 16 << 20, /* from here on, waiting for LLVM costs less than it saves */
+    HEAVY_BYTES = 16 << 20,   /* from here on, waiting for LLVM costs less than it saves */
+    THREADED_BYTES = 1 << 20, /* and from here on, another thread reads while this one inserts */
     ROWS_BETWEEN_DRAWS = 4096,
 };
 
 typedef struct loader {
-    tenon_load load; /* first, so that a pointer to it is one to this */
+    tenon_load load;   /* first, so that a pointer to it is one to this */
+    read_ahead *ahead; /* while there is one, all from `files` on is its thread's */
     tenon_connection *conn;
-    load_files files;
+    alignas(64) load_files files;
     progress bar;
     const csv_options *options;
-    bool quiet;
+    bool quiet, threaded;
 
     size_t file;        /* the one being read */
     csv_reader *reader; /* NULL until that is open */
@@ -32,7 +36,11 @@ typedef struct loader {
     uint64_t earlier_bytes;
     size_t rows;
     tenon_value *values;
-    bool reported; /* a row was refused here, and not by the statement */
+    tenon_type **types;    /* of each file's fields */
+    tenon_error error;     /* of a row that was refused here, and not by the statement */
+    csv_place error_place; /* line 0 if the error has no place */
+    size_t error_field;
+    bool reported;
 } loader;
 
 static const load_file *current_file(const loader *self)
@@ -65,6 +73,14 @@ static tenon_status report(loader *self, csv_place place, size_t field)
     return error->status;
 }
 
+/* An earlier row may yet fail in the statement, so the error waits until this row is wanted. */
+static tenon_status refuse(loader *self, csv_place place, size_t field)
+{
+    self->error_place = place;
+    self->error_field = field;
+    return self->error.status;
+}
+
 /* ---- Reading ---- */
 
 static void close_reader(loader *self)
@@ -73,14 +89,19 @@ static void close_reader(loader *self)
     self->reader = NULL;
 }
 
-static tenon_status rewind_files(tenon_load *load)
+static void stop_reading(loader *self)
 {
-    loader *self = (loader *)load;
-
+    read_ahead_stop(self->ahead);
+    self->ahead = NULL;
     close_reader(self);
+}
+
+static void rewind_files(loader *self)
+{
+    stop_reading(self);
     self->file = self->rows = 0;
     self->earlier_bytes = 0;
-    return TENON_OK;
+    self->error.status = TENON_OK;
 }
 
 /* Opens the current file, and passes over its header. */
@@ -93,8 +114,8 @@ static tenon_status open_reader(loader *self)
         (csv_spelling){self->options, .delimiter = current_file(self)->dialect.delimiter};
     self->reader = csv_reader_open(path, current_file(self)->dialect);
     if (!self->reader)
-        return tenon_raise(self->conn, TENON_IO_ERROR, "could not read \"%s\": %s", path,
-                           strerror(errno));
+        return tenon_error_set(&self->error, TENON_IO_ERROR, "could not read \"%s\": %s", path,
+                               strerror(errno));
     csv_reader_next(self->reader, &header);
     return TENON_OK;
 }
@@ -164,10 +185,10 @@ static tenon_status judge_blank(loader *self, const csv_record *record, bool *sk
 
     *skipped = said == BLANKS_SKIPPED || !could_be_row(file, record);
     if (*skipped || said == BLANKS_NULL || file->is_plain) return TENON_OK;
-    tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
-                "this is ambiguous: it may be a blank row or a row of nulls");
-    csv_value_hint(tenon_error_of(self->conn), "give --blank-rows skip or --blank-rows null");
-    return report(self, csv_reader_place(self->reader, 0), SIZE_MAX);
+    tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
+                    "this is ambiguous: it may be a blank row or a row of nulls");
+    csv_value_hint(&self->error, "give --blank-rows skip or --blank-rows null");
+    return refuse(self, csv_reader_place(self->reader, 0), SIZE_MAX);
 }
 
 /* After the last file, the record has no fields. */
@@ -180,9 +201,9 @@ static tenon_status read_record(loader *self, csv_record *record)
         csv_place place;
 
         if (outcome == CSV_FAILED) {
-            tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT, "%s",
-                        csv_reader_failure(self->reader, &place));
-            return report(self, place, SIZE_MAX);
+            tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT, "%s",
+                            csv_reader_failure(self->reader, &place));
+            return refuse(self, place, SIZE_MAX);
         }
         if (skipped)
             finish_file(self);
@@ -194,15 +215,17 @@ static tenon_status read_record(loader *self, csv_record *record)
     return TENON_OK;
 }
 
-static tenon_status convert_field(loader *self, const catalog_column *column, csv_field field,
-                                  tenon_value *value)
+static tenon_status convert_field(loader *self, size_t number, csv_field field)
 {
-    TENON_TRY(csv_value_read(&self->spelling, jit_type(column->type), field, value,
-                             tenon_error_of(self->conn)));
+    const catalog_column *column = column_of(current_file(self), number);
+    tenon_value *value = &self->values[number];
+
+    TENON_TRY(csv_value_read(&self->spelling, self->types[self->file][number], field, value,
+                             &self->error));
     self->had_empty_text |= field.size == 0 && !value->null && !column->not_null;
     if (!value->null || !column->not_null) return TENON_OK;
-    return tenon_raise(self->conn, TENON_NOT_NULL_VIOLATION,
-                       "an empty field is null, which violates the not-null constraint");
+    return tenon_error_set(&self->error, TENON_NOT_NULL_VIOLATION,
+                           "an empty field is null, which violates the not-null constraint");
 }
 
 static tenon_status check_shape(loader *self, const csv_record *record)
@@ -212,20 +235,19 @@ static tenon_status check_shape(loader *self, const csv_record *record)
 
     /* A header may end in a delimiter that the rows lack. */
     if (record->count > count || record->count <= file->fields.items[file->fields.count - 1]) {
-        tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
-                    "the row has %zu field%s, but the header has %zu", record->count,
-                    cli_plural(record->count), count);
+        tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
+                        "the row has %zu field%s, but the header has %zu", record->count,
+                        cli_plural(record->count), count);
         if (count == 1)
-            csv_value_hint(tenon_error_of(self->conn),
-                           "if its comma is part of the value, give --delimiter ';'");
-        return report(self, csv_reader_place(self->reader, count),
+            csv_value_hint(&self->error, "if its comma is part of the value, give --delimiter ';'");
+        return refuse(self, csv_reader_place(self->reader, count),
                       file->unnamed.count ? SIZE_MAX : record->count);
     }
     LIST_EACH (place, file->unnamed) {
         if (place >= record->count || csv_field_is_blank(record->fields[place])) continue;
-        tenon_raise(self->conn, TENON_BAD_COPY_FILE_FORMAT,
-                    "the header names no column for this field");
-        return report(self, csv_reader_place(self->reader, place), SIZE_MAX);
+        tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
+                        "the header names no column for this field");
+        return refuse(self, csv_reader_place(self->reader, place), SIZE_MAX);
     }
     return TENON_OK;
 }
@@ -236,28 +258,51 @@ static tenon_status convert_record(loader *self, const csv_record *record)
 
     TENON_TRY(check_shape(self, record));
     LIST_EACH (place, file->fields)
-        if (convert_field(self, column_of(file, place_at), record->fields[place],
-                          &self->values[place_at]))
-            return report(self, csv_reader_place(self->reader, place), place_at);
+        if (convert_field(self, place_at, record->fields[place]))
+            return refuse(self, csv_reader_place(self->reader, place), place_at);
+    return TENON_OK;
+}
+
+/* False at the end, and after a refusal, which only then sets the status of `error`. */
+static bool read_row(void *context, ahead_row *row)
+{
+    loader *self = context;
+    csv_record record;
+    tenon_status status = read_record(self, &record);
+
+    if (status == TENON_OK && record.count) status = convert_record(self, &record);
+    self->error.status = status;
+    if (status != TENON_OK || record.count == 0) return false;
+    if (++self->rows % ROWS_BETWEEN_DRAWS == 0)
+        progress_show(&self->bar,
+                      self->earlier_bytes + text_input_offset(csv_reader_input(self->reader)),
+                      self->rows);
+    *row = (ahead_row){self->file, current_file(self)->fields.count, self->values,
+                       self->types[self->file]};
+    return true;
+}
+
+static tenon_status start_pass(tenon_load *load)
+{
+    loader *self = (loader *)load;
+
+    rewind_files(self);
+    if (self->threaded) self->ahead = read_ahead_start(read_row, self);
     return TENON_OK;
 }
 
 static tenon_status next_row(tenon_load *load, size_t *target, const tenon_value **values)
 {
     loader *self = (loader *)load;
-    csv_record record;
+    ahead_row row = {0};
+    bool more = self->ahead ? read_ahead_next(self->ahead, &row) : read_row(self, &row);
 
-    *values = NULL;
-    TENON_TRY(read_record(self, &record));
-    if (record.count == 0) return TENON_OK;
-    TENON_TRY(convert_record(self, &record));
-    if (++self->rows % ROWS_BETWEEN_DRAWS == 0)
-        progress_show(&self->bar,
-                      self->earlier_bytes + text_input_offset(csv_reader_input(self->reader)),
-                      self->rows);
-    *target = self->file;
-    *values = self->values;
-    return TENON_OK;
+    *target = row.target;
+    *values = row.values;
+    if (more || self->error.status == TENON_OK) return TENON_OK;
+    *tenon_error_of(self->conn) = self->error;
+    return self->error_place.line ? report(self, self->error_place, self->error_field)
+                                  : self->error.status;
 }
 
 /* ---- A row that the statement refused ---- */
@@ -299,7 +344,7 @@ static void report_refused_row(loader *self)
     csv_record record;
 
     if (self->load.row >= self->rows) return;
-    rewind_files(&self->load);
+    rewind_files(self);
     for (size_t row = 0; row <= self->load.row; row++)
         if (read_record(self, &record) != TENON_OK || record.count == 0) return;
 
@@ -318,19 +363,24 @@ static bool run_load(loader *self, arena *memory, tenon_jit *jit)
     uint64_t total_bytes = 0;
     size_t widest = 0;
 
+    self->types = ARENA_ARRAY(memory, tenon_type *, self->files.count);
     LIST_EACH (file, self->files) {
+        self->types[file_at] = ARENA_ARRAY(memory, tenon_type, file.target.columns.count);
+        for (size_t i = 0; i < file.target.columns.count; i++)
+            self->types[file_at][i] = jit_type(column_of(&file, i)->type);
         targets[file_at] = file.target;
         total_bytes += file.size;
         if (file.target.columns.count > widest) widest = file.target.columns.count;
     }
-    self->load = (tenon_load){next_row, rewind_files, .row = SIZE_MAX};
+    self->load = (tenon_load){next_row, start_pass, .row = SIZE_MAX};
+    self->threaded = total_bytes >= THREADED_BYTES;
     self->values = ARENA_ARRAY(memory, tenon_value, widest);
     self->bar = progress_start("loading", total_bytes);
 
     tenon_status status = jit_load(jit, self->conn, targets, self->files.count,
                                    total_bytes >= HEAVY_BYTES, &self->load);
+    stop_reading(self);
     progress_clear(&self->bar);
-    close_reader(self);
     return status == TENON_OK;
 }
 

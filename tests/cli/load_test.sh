@@ -40,6 +40,25 @@ balance,id\n0,1\n0,2\n0,1\n0,3\n|4:3|unique_violation
 id,owner_id\n1,1\n22,9\n3,1\n|3:4|foreign_key_violation
 END
 
+# A file this large is read by a thread of its own, well ahead of the statement.
+mkdir large
+{
+    echo id,name
+    seq 150000 | sed 's/.*/&,owner &/'
+    printf '150001,"%s"\n' "$(head -c 300000 /dev/zero | tr '\0' x)"
+} >large/owner.csv
+given "a large file" 0 sql bank.lua --jit tcc --load large --format csv \
+    -c "select count(*) filter (where name = 'owner ' || id) as n, max(length(name)) from owner"
+prints <<<$'n,max\n150000,300000'
+rm large/owner.csv
+{ echo id,balance && seq 200000 | sed 's/$/,1/' && echo 200001,x; } >large/account.csv
+given "a bad last row" 1 sql bank.lua --jit tcc --load large -c "select 1"
+says err 'account.csv:200002:8: error: column "balance"'
+sed -i 's/^199999,1$/199999,-1/' large/account.csv
+given "a refused row before a bad one" 1 sql bank.lua --jit tcc --load large -c "select 1"
+says err "account.csv:200000:8: error: "
+holds "one error" test "$(grep -c error: err)" = 1
+
 : >acount.csv
 given "a misspelt table" 1 sql bank.lua --load acount.csv -c "select 1"
 says err 'did you mean "account"'
