@@ -13,7 +13,8 @@
 #include <stdlib.h>
 #include <valgrind/callgrind.h>
 
-enum { WARM_UP = 3000, CALLS = 1000 };
+/* The warm-up fills the caches that indexes build as they are read. */
+enum { WARM_UP = 40000, CALLS = 1000 };
 
 typedef union any_input {
     order_input order;
