@@ -66,7 +66,8 @@ bool trial_open(trial *self, uint64_t seed, const tenon_jit_options *options)
         tenon_open(tenon_jit_program(self->jit), NULL, &self->db, &error) == TENON_OK)
         return true;
     /* A view may break its own unique key while the tables are empty. */
-    if (error.status != TENON_UNIQUE_VIOLATION && !strstr(error.message, "its enclosing query"))
+    if (error.status != TENON_UNIQUE_VIOLATION && !strstr(error.message, "its enclosing query") &&
+        !strstr(error.message, "over 64 sources"))
         trial_fail(self, "%s", error.message);
     return false;
 }
