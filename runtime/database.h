@@ -70,7 +70,8 @@ typedef enum transaction_state {
 /* What a connection keeps for each index. */
 typedef struct index_user {
     tree_finger finger;
-    size_t evictions; /* from the hash table, since it last thought of growing it */
+    size_t evictions;   /* from the hash table, since it last thought of growing it */
+    size_t fills_alone; /* before it next fills the table with a key's neighbours */
 } index_user;
 
 /* Hidden row ids that a connection has taken for itself. */

@@ -17,6 +17,8 @@ enum {
     GROWTH_BITS = 3,
     LARGEST_GROWTH_BITS = 6, /* if that makes room for the whole index */
     FILLED_BY_LEAF = 8192,   /* slots, at the least */
+    WORTH_A_LEAF = 4,        /* new slots; after fewer, the next few keys are filled alone */
+    FILLS_ALONE = 8,
     SPARE_SLOTS = 8,         /* for the last keys' choices, and to keep whole cache lines */
     SLOTS_PER_EVICTION = 64, /* a table is too full once it has evicted this rarely */
     SLOTS_PER_ENTRY = 3,     /* and as large as is useful with this many */
@@ -74,17 +76,19 @@ static bool was_hashed(tenon_record *record)
     return false;
 }
 
-/* False if every slot that the key may have is another's. */
-static bool fill_free_slot(_Atomic uint64_t *slots, uint64_t filled)
+typedef enum slot_outcome { SLOT_FILLED, SLOT_WAS_FILLED, SLOTS_TAKEN } slot_outcome;
+
+static slot_outcome fill_free_slot(_Atomic uint64_t *slots, uint64_t filled)
 {
     for (size_t i = 0; i < TENON_SLOT_CHOICES; i++) {
         uint64_t slot = atomic_load_explicit(&slots[i], memory_order_relaxed);
+        if (slot == filled) return SLOT_WAS_FILLED;
         if (slot && (slot ^ filled) >> 48) continue;
         /* Pairs with tenon_slots_record. */
-        if (slot != filled) atomic_store_explicit(&slots[i], filled, memory_order_release);
-        return true;
+        atomic_store_explicit(&slots[i], filled, memory_order_release);
+        return SLOT_FILLED;
     }
-    return false;
+    return SLOTS_TAKEN;
 }
 
 /* A table that has grown to hold the whole index fills a leaf at a time, which is far quicker. */
@@ -93,8 +97,12 @@ static void fill_neighbours(connection *self, uint32_t index, tree_key key)
     const stored_index *stored = &self->db->indexes[index];
     uint64_t hashes[TENON_CURSOR_BATCH];
     tenon_cursor cursor;
-    size_t count = 0;
+    size_t count = 0, added = 0, *pause = &self->indexes[index].fills_alone;
 
+    if (*pause) {
+        --*pause;
+        return;
+    }
     tenon_seek(&self->hot, &cursor, index, key.words, key.count, NULL, 0, false, 0);
     for (size_t i = 0; i < cursor.count; i++) {
         const void *row = tenon_peek(&self->hot, cursor.records[i]);
@@ -106,8 +114,10 @@ static void fill_neighbours(connection *self, uint32_t index, tree_key key)
         cursor.records[count++] = cursor.records[i];
     }
     for (size_t i = 0; i < count; i++)
-        fill_free_slot(tenon_slots(&self->hot, index, hashes[i]),
-                       TENON_SLOT_TAG(hashes[i]) | (uintptr_t)cursor.records[i]);
+        added +=
+            fill_free_slot(tenon_slots(&self->hot, index, hashes[i]),
+                           TENON_SLOT_TAG(hashes[i]) | (uintptr_t)cursor.records[i]) == SLOT_FILLED;
+    if (added < WORTH_A_LEAF) *pause = FILLS_ALONE;
 }
 
 void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t hash,
@@ -127,7 +137,7 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
     if (tenon_slots_record(slots, hash) == record) return;
     bool again = was_hashed(record);
 
-    if (fill_free_slot(slots, filled)) {
+    if (fill_free_slot(slots, filled) != SLOTS_TAKEN) {
         if (slot_count(current) >= FILLED_BY_LEAF &&
             slot_count(current) >= tree_estimate(self->db->indexes[index].entries))
             fill_neighbours(self, index, key);

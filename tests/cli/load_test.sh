@@ -42,12 +42,13 @@ END
 
 # A file this large is read by a thread of its own, well ahead of the statement.
 mkdir large
+echo 'table "owner" { integer "id" :primary_key(), text "name" }' >long.lua
 {
     echo id,name
     seq 150000 | sed 's/.*/&,owner &/'
     printf '150001,"%s"\n' "$(head -c 300000 /dev/zero | tr '\0' x)"
 } >large/owner.csv
-given "a large file" 0 sql bank.lua --jit tcc --load large --format csv \
+given "a large file" 0 sql long.lua --jit tcc --load large --format csv \
     -c "select count(*) filter (where name = 'owner ' || id) as n, max(length(name)) from owner"
 prints <<<$'n,max\n150000,300000'
 rm large/owner.csv
