@@ -66,6 +66,7 @@ struct catalog_column {
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
     bool fulltext;
+    bool rowversion; /* an identity that takes a new value at each update, and never a user's */
     sql_text default_value;
     catalog_name renamed_from; /* a hint for migrations; without one, its text is NULL */
     bool is_rows;              /* a `rows` parameter, which has `fields` and no type */
@@ -179,6 +180,7 @@ typedef struct catalog_procedure {
     catalog_steps steps;
     catalog_isolation isolation;
     bool read_only;
+    bool read_write; /* said outright, as one at read uncommitted needs to write */
 } catalog_procedure;
 
 /* ---- The schema's own C ---- */

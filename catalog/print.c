@@ -163,7 +163,9 @@ static void print_check(buffer *out, const catalog_table *table, const catalog_c
 
 static void print_column(buffer *out, const catalog_column *column, bool is_primary_key)
 {
-    print_head(out, type_name(out->memory, column->type), column->name.text);
+    print_head(out, column->rowversion ? "rowversion" : type_name(out->memory, column->type),
+               column->name.text);
+    if (column->rowversion) return;
     if (column->identity)
         buffer_printf(out, " :identity()");
     else if (column->not_null && !is_primary_key)
@@ -268,6 +270,7 @@ static void print_procedure(buffer *out, const catalog_procedure *procedure)
     }
     if (procedure->isolation)
         buffer_printf(out, "  isolation = \"%s\",\n", catalog_isolation_name(procedure->isolation));
+    if (procedure->read_write) buffer_printf(out, "  read_only = false,\n");
     if (procedure->read_only) buffer_printf(out, "  read_only = true,\n");
     print_steps(out, &procedure->steps, 1);
     buffer_printf(out, "\n");

@@ -94,8 +94,8 @@ static void check_identity(validator *state, catalog_column *column)
                  "identity column \"%s\" must be a smallint, an integer or a bigint",
                  column->name.text);
     if (column->default_value.text)
-        diagnose(state->found, column->name.at, "42601",
-                 "column \"%s\" has both a default and an identity", column->name.text);
+        diagnose(state->found, column->name.at, "42601", "column \"%s\" has both a default and %s",
+                 column->name.text, column->rowversion ? "a row version" : "an identity");
 }
 
 static void check_columns(validator *state, const catalog_columns *columns, const char *what)
@@ -362,6 +362,9 @@ static void check_pairs(validator *state, const catalog_foreign_key *key)
         const catalog_column *parent =
             key->parent->columns.items[key->parent_parts.items[part_at].column];
 
+        if (child->rowversion)
+            diagnose(state->found, part.name.at, "42830",
+                     "rowversion column \"%s\" cannot be part of a foreign key", child->name.text);
         if (can_reference(child->type, parent->type)) continue;
         diagnose(state->found, part.name.at, "42804",
                  "column \"%s\" of type %s cannot reference \"%s\".\"%s\" of type %s",

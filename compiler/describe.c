@@ -94,7 +94,10 @@ static void describe_columns(describer *self, const catalog_columns *columns, co
             describe_columns(self, &column->fields, arena_format(memory, "%s[].", name));
         else
             note(self, "%s %s%s%s%s%s", name, type_name(memory, column->type),
-                 column->not_null ? " not null" : "", column->identity ? " identity" : "",
+                 column->not_null ? " not null" : "",
+                 column->rowversion ? " rowversion"
+                 : column->identity ? " identity"
+                                    : "",
                  has_default ? " default " : "",
                  has_default ? words_of(self, &column->default_value) : "");
     }

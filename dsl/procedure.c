@@ -121,6 +121,8 @@ void build_procedure(builder *out, const dsl_phrase *phrase)
         LIST_PUSH(out->memory, levels, catalog_isolation_name(level));
     procedure->isolation = (catalog_isolation)term_choice(out, body, "isolation", &levels);
     procedure->read_only = term_flag(out, body, "read_only", false);
+    procedure->read_write = procedure->isolation == ISOLATION_READ_UNCOMMITTED &&
+                            !term_flag(out, body, "read_only", true);
     procedure->documentation = build_documentation(out, phrase, body);
 
     dsl_terms items = term_items(out, body);

@@ -151,8 +151,6 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
     size_t sizes = 0;
     catalog_column *column = ARENA_NEW(out->memory, catalog_column);
 
-    if (word->role == WORD_UNSUPPORTED_TYPE)
-        diagnose(out->found, phrase->head.at, "0A000", "the type %s is not supported", word->name);
     while (sizes < most_sizes && sizes < arguments->count &&
            (arguments->items[sizes]->kind != TERM_STRING || sizes + 1 < arguments->count))
         sizes++;
@@ -267,6 +265,7 @@ static void build_column(builder *out, const dsl_phrase *phrase, catalog_table *
     catalog_column *column = build_typed_name(out, phrase);
 
     if (!column) return;
+    column->identity = column->rowversion = phrase->word->role == WORD_ROWVERSION;
     LIST_PUSH(out->memory, table->columns, column);
     LIST_EACH (method, phrase->methods) {
         if (strcmp(method.name, "default") == 0) {

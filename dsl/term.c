@@ -14,7 +14,7 @@ bool term_has_role(const dsl_term *term, word_role role)
 bool term_is_column(const dsl_term *term)
 {
     if (!term_has_role(term, WORD_UNKNOWN))
-        return term_has_role(term, WORD_TYPE) || term_has_role(term, WORD_UNSUPPORTED_TYPE);
+        return term_has_role(term, WORD_TYPE) || term_has_role(term, WORD_ROWVERSION);
 
     const dsl_terms *arguments = &term->phrase->head.arguments;
 

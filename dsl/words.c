@@ -23,7 +23,7 @@ const dsl_word dsl_words[] = {
     {"timestamptz", WORD_TYPE, TYPE_TIMESTAMPTZ, "timestamptz \"name\""},
     {"time", WORD_TYPE, TYPE_TIME, "time \"name\""},
     {"uuid", WORD_TYPE, TYPE_UUID, "uuid \"name\""},
-    {"rowversion", WORD_UNSUPPORTED_TYPE, TYPE_BIGINT, "rowversion \"name\""},
+    {"rowversion", WORD_ROWVERSION, TYPE_BIGINT, "rowversion \"name\""},
     {"primary_key", WORD_INDEX, INDEX_PRIMARY, "primary_key { \"column\", ... }"},
     {"unique", WORD_INDEX, INDEX_UNIQUE, "unique { \"column\", ... }"},
     {"index", WORD_INDEX, INDEX_PLAIN, "index { \"column\", ... }"},

@@ -107,6 +107,7 @@ typedef struct read_set {
     struct noted_read *latest;
     struct borrowed_code *borrowed;
     bool has_new_filter;
+    bool incomplete; /* for lack of memory, so the check cannot pass */
 } read_set;
 
 /* What a connection keeps up only for tenon_get_activity. */

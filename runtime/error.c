@@ -78,6 +78,7 @@ static const struct {
     [TENON_DISK_FULL] = {"disk_full", "53100"},
     [TENON_OBJECT_IN_USE] = {"object_in_use", "55006"},
     [TENON_INVALID_SAVEPOINT_SPECIFICATION] = {"invalid_savepoint_specification", "3B001"},
+    [TENON_GENERATED_ALWAYS] = {"generated_always", "428C9"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };

@@ -406,5 +406,7 @@ const char *procedure_mode(arena *memory, const catalog_procedure *procedure)
                                          "TENON_SNAPSHOT",          "TENON_SERIALIZABLE"};
 
     return arena_format(memory, "%s%s", levels[procedure->isolation],
-                        procedure->read_only ? " | TENON_READ_ONLY" : "");
+                        procedure->read_only    ? " | TENON_READ_ONLY"
+                        : procedure->read_write ? " | TENON_READ_WRITE"
+                                                : "");
 }

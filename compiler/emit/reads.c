@@ -44,7 +44,9 @@ static sql_exprs filter_conditions(emitter *e, const plan_level *level)
         leaf_count counter = {{.expr = count_leaf}, leaves};
 
         tree_visit_expr(&counter.visitor, condition);
-        if (tree_has_subquery(condition) || counter.count > FILTER_MAX_VALUES) continue;
+        if (tree_has_subquery(condition) || tree_is_random(condition) ||
+            counter.count > FILTER_MAX_VALUES)
+            continue;
         leaves = counter.count;
         LIST_PUSH(e->memory, conditions, condition);
     }

@@ -178,6 +178,20 @@ static bool needs_new_texts(emitter *e, const plan_store *store, const bool *set
     return false;
 }
 
+/* `set`, and the next value for each row version that it leaves out. */
+static sql_assignments with_row_versions(emitter *e, const plan_store *store,
+                                         const sql_assignments *set)
+{
+    const catalog_columns *declared = &store->table->declared->columns;
+    sql_assignments all = {0};
+
+    LIST_EACH (assignment, *set)
+        if (!declared->items[assignment.column]->rowversion) LIST_PUSH(e->memory, all, assignment);
+    LIST_EACH (column, *declared)
+        if (column->rowversion) LIST_PUSH(e->memory, all, (sql_assignment){.column = column_at});
+    return all;
+}
+
 c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,
                      const sql_assignments *set)
 {
@@ -185,7 +199,8 @@ c_value *emit_update(emitter *e, const plan_store *store, const char *image, con
     c_value *values = arena_copy(e->memory, old, store->columns.count * sizeof *old);
 
     line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", names->number, image);
-    const bool *changed = emit_assignments(e, store, set, values);
+    sql_assignments all = with_row_versions(e, store, set);
+    const bool *changed = emit_assignments(e, store, &all, values);
     emit_row_checks(e, store, values, changed);
 
     bool new_texts = needs_new_texts(e, store, changed);

@@ -11,6 +11,8 @@ void pipeline_sets(arena *memory, plan_effect *effects, const plan_store *store,
 
     if (!effect->sets) effect->sets = ARENA_ARRAY(memory, bool, store->columns.count);
     effect->sets[column] = true;
+    for (size_t i = 0; store->table && i < store->shown_count; i++)
+        effect->sets[i] |= store->table->declared->columns.items[i]->rowversion;
 }
 
 static bool sets_any(const plan_effect *effect, const catalog_key_parts *parts)

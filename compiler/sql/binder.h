@@ -246,6 +246,7 @@ bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate
 
 bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
                        size_t *column);
+bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_place at);
 bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__ResTarget *node,
                         size_t *column);
 bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,

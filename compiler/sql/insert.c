@@ -128,7 +128,7 @@ static sql_query *bind_inserted_rows(binder *bind, scope *in, insertion *insert)
     return query_cast(bind, query, &columns);
 }
 
-static void assign_input(binder *bind, const insertion *insert)
+static bool assign_input(binder *bind, const insertion *insert)
 {
     sql_statement *made = insert->made;
     bool overrides = insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE;
@@ -141,8 +141,10 @@ static void assign_input(binder *bind, const insertion *insert)
 
         if (insert->defaulted[column]) continue;
         if (overrides && made->target->table->columns.items[column]->identity) continue;
+        if (!bind_assignable(bind, made->target, column, made->query->at)) return false;
         made->set.items[column].value = sql_column_of(bind->memory, made->input, i);
     }
+    return true;
 }
 
 /* ---- on conflict ---- */
@@ -247,7 +249,7 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
     insert.defaulted = ARENA_ARRAY(bind->memory, bool, made->target->columns.count);
     made->query = bind_inserted_rows(bind, in, &insert);
     if (!made->query) return false;
-    assign_input(bind, &insert);
+    if (!assign_input(bind, &insert)) return false;
     if (node->on_conflict_clause && !bind_on_conflict(bind, in, node->on_conflict_clause, made))
         return false;
     in->names = scope_names_of(bind, made->target);

@@ -28,6 +28,16 @@ bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__R
     return !node->n_indirection || binder_unsupported(bind, at, "assigning to a part of a column");
 }
 
+bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_place at)
+{
+    const catalog_column *declared = target->table->columns.items[column];
+
+    if (!declared->rowversion) return true;
+    binder_error(bind, at, "428C9", "cannot assign to rowversion column \"%s\"",
+                 declared->name.text);
+    return binder_hint(bind, "leave it out or say DEFAULT: every write gives it a new value");
+}
+
 /* ---- set ---- */
 
 /* Binds one value of `set`, leaving NULL for `default`. */
@@ -83,6 +93,7 @@ bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_n
                   : bind_new_value(bind, in, node->val, &values)))
             return false;
         sql_expr *value = i < values.count ? values.items[i] : NULL;
+        if (value && !bind_assignable(bind, target, assignment.column, value->at)) return false;
         assignment.value = binder_assign(bind, value, &target->columns.items[assignment.column]);
         if (value && !assignment.value) return false;
         LIST_PUSH(bind->memory, *set, assignment);

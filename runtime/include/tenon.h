@@ -96,6 +96,7 @@ typedef enum tenon_status {
     TENON_DISK_FULL,
     TENON_OBJECT_IN_USE,
     TENON_INVALID_SAVEPOINT_SPECIFICATION,
+    TENON_GENERATED_ALWAYS,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

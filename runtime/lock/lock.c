@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { MODE_MASK = 0xf };
+enum { MODE_MASK = 0xf, RESTARTS_WITHOUT_LOCKS = 3 };
 
 typedef struct lock_request {
     lock_target target;
@@ -187,6 +187,20 @@ tenon_status lock_row_for_write(connection *self, const tenon_write *draft)
         {draft->store, draft->record, draft->version->older}, TENON_LOCK_EXCLUSIVE, .waits = true};
 
     return acquire(self, &request);
+}
+
+tenon_status lock_and_restart(connection *self, lock_target target)
+{
+    const tenon_connection *conn = &self->hot;
+    lock_holdings *locks = &self->locks;
+    lock_request request = {target, TENON_LOCK_UPDATE, .waits = false};
+
+    locks->restarts = conn->step_serial == locks->restarted_step + 1 ? locks->restarts + 1 : 1;
+    locks->restarted_step = conn->step_serial;
+    /* A step of one row is over too soon to starve. */
+    if (locks->restarts > RESTARTS_WITHOUT_LOCKS && conn->write_count > conn->step_start + 1)
+        TENON_TRY(acquire(self, &request));
+    return TENON_RESTART;
 }
 
 static bool is_being_written(const connection *self, const tenon_record *record)

@@ -12,6 +12,12 @@ static inline size_t lock_intent_words(const tenon_program *program)
 /* Takes the exclusive lock of a row that has explicit locks, before its draft is published. */
 tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
 
+/*
+ * Gives TENON_RESTART for a step at read committed that has met a change to `target`. One that
+ * keeps losing takes that row's update lock if it can, or a busy writer could hold it off for ever.
+ */
+tenon_status lock_and_restart(connection *self, lock_target target);
+
 /* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
 void lock_release_all(connection *self);
 

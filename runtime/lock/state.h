@@ -37,8 +37,10 @@ typedef struct lock_table {
 typedef struct lock_holdings {
     bool any; /* it has a grant or an intent */
     lock_grant *grants;
-    uint32_t shared_store; /* one more than the last store whose row share lock it took, or 0 */
-    int64_t timeout_ms;    /* 0 for none */
+    uint32_t shared_store;   /* one more than the last store whose row share lock it took, or 0 */
+    uint64_t restarted_step; /* the latest step that a conflict made start again… */
+    unsigned restarts;       /* …and how often in a row that has happened */
+    int64_t timeout_ms;      /* 0 for none */
 } lock_holdings;
 
 typedef enum wait_kind {

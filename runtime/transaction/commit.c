@@ -45,7 +45,7 @@ static tenon_status decide(connection *self, uint64_t *commit)
     /* The increment releases this to every snapshot that includes the commit. */
     atomic_store_explicit(&self->commit_stamp, IMAGE_COMMITTING, memory_order_relaxed);
     *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
-    if (self->reads.latest) {
+    if (self->hot.tracked) {
         /* This and the later stores pair with the load in image_stamp_by. */
         atomic_store_explicit(&self->commit_stamp, *commit | IMAGE_COMMITTING,
                               memory_order_release);

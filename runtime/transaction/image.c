@@ -18,6 +18,7 @@
 #include "runtime/error.h"
 #include "runtime/index/directory.h"
 #include "runtime/index/index.h"
+#include "runtime/lock/lock.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/wait.h"
 
@@ -214,7 +215,8 @@ tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const t
         TENON_TRY(wait_for_write(self, suspect->store, suspect->record, suspect->pending));
         return TENON_RESTART;
     }
-    if (conn->snapshot_per_step) return TENON_RESTART;
+    if (conn->snapshot_per_step)
+        return lock_and_restart(self, (lock_target){suspect->store, suspect->record, suspect->row});
     row_describe_key(store, &store->indexes[0], suspect->row, key, sizeof key);
     tenon_raise(conn, TENON_SNAPSHOT_CONFLICT,
                 "a row of \"%s\" (%s) changed after this transaction began", store->name, key);

@@ -1,6 +1,7 @@
 /* Noting reads. Records and versions stay while the snapshot is pinned, so a pointer is enough. */
 #include "runtime/transaction/reads.h"
 
+#include "runtime/index/index.h"
 #include "runtime/memory/region.h"
 #include "runtime/view/view.h"
 
@@ -115,10 +116,35 @@ bool tenon_borrow_code(tenon_connection *conn, void (*release)(void *code), void
     return true;
 }
 
-void reads_expose(connection *self, const noted_read *since)
+/* A write has found each of its new unique keys free, or taken. */
+static void note_new_keys(connection *self, const tenon_write *write)
 {
-    for (noted_read *read = self->reads.latest; read != since; read = read->earlier)
+    uint32_t first = store_of(self, write->store)->first_index;
+
+    for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
+        uint32_t number = first + (uint32_t)__builtin_ctzll(keys);
+        const stored_index *index = &self->db->indexes[number];
+        row_key key;
+
+        if (!index->declared->unique ||
+            (number != first && index_has_null(index, write->version)) ||
+            !row_pack(self, index, write->version, index->declared->part_count, &key))
+            continue;
+        tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,
+                         key.packed.words, key.packed.count, false);
+    }
+}
+
+void reads_expose(connection *self, transaction_mark mark)
+{
+    tenon_connection *conn = &self->hot;
+
+    for (noted_read *read = self->reads.latest; read != mark.read; read = read->earlier)
         read->kind = TENON_READ_PLAIN;
+    for (size_t at = mark.write_count; at < conn->write_count; at++)
+        note_new_keys(self, &conn->writes[at]);
+    self->reads.incomplete |= conn->failure != TENON_OK;
+    conn->failure = TENON_OK;
 }
 
 void reads_forget(connection *self)

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_TRANSACTION_READS_H
 #define RUNTIME_TRANSACTION_READS_H
 
-#include "runtime/database.h"
+#include "runtime/transaction/transaction.h"
 
 typedef struct noted_read {
     struct noted_read *earlier;
@@ -22,8 +22,8 @@ typedef struct noted_range {
     uint64_t words[]; /* the low bound, then the high */
 } noted_range;
 
-/* Makes the auxiliary reads after `since` count, because the writes that they served are undone. */
-void reads_expose(connection *self, const noted_read *since);
+/* Makes what the writes after `mark` looked at count as read, before they are undone. */
+void reads_expose(connection *self, transaction_mark mark);
 
 void reads_forget(connection *self);
 

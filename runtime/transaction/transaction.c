@@ -43,7 +43,7 @@ void transaction_end(connection *self, size_t writes)
 
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
-    if (self->reads.latest) reads_forget(self);
+    if (conn->tracked || self->reads.latest) reads_forget(self);
     if (self->savepoints) transaction_drop_savepoints(self, NULL);
     region_reset(&self->transaction_memory, conn->heap);
     atomic_store_explicit(&self->shown.rows_written, 0, memory_order_relaxed);
@@ -78,8 +78,8 @@ void transaction_fail(connection *self, tenon_status cause)
 
 void transaction_go_back(connection *self, transaction_mark mark)
 {
+    if (self->hot.tracked) reads_expose(self, mark);
     transaction_undo(self, mark);
-    reads_expose(self, mark.read);
     atomic_store_explicit(&self->shown.rows_written, mark.write_count, memory_order_relaxed);
     wait_writes_ended(self);
 }

@@ -122,6 +122,8 @@ tenon_status reads_validate(connection *self, uint64_t commit)
     uint64_t horizon = commit - 1;
 
     if (horizon == self->hot.snapshot) return TENON_OK;
+    if (self->reads.incomplete)
+        return tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory");
     for (const noted_read *read = self->reads.latest; read; read = read->earlier) {
         if (read->kind != TENON_READ_PLAIN) continue;
         TENON_TRY(read->record ? check_row(self, read, horizon)

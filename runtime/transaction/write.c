@@ -53,7 +53,10 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const te
         if ((const void *)head == row) return TENON_OK;
         for (const tenon_version *newer = head; (const void *)newer != row; newer = newer->older)
             if (!(image_stamp(self, newer) & TENON_UNCOMMITTED))
-                return conn->snapshot_per_step ? TENON_RESTART : write_conflict(self, store, row);
+                return conn->snapshot_per_step
+                           ? lock_and_restart(self,
+                                              (lock_target){store, (tenon_record *)record, row})
+                           : write_conflict(self, store, row);
         TENON_TRY(wait_for_write(self, store, record, head));
     }
 }

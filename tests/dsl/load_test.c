@@ -45,10 +45,9 @@ TEST(nothing_in_a_body_is_ignored)
     assert_mistake("view 'v' 'a@\\0b'", "invalid byte 0x00");
 }
 
-TEST(unsupported_constructs_are_named)
+TEST(a_row_version_takes_no_value_from_elsewhere)
 {
-    assert_mistake("table 't' { @rowversion 'a' }", "rowversion is not supported");
-    assert_mistake("table 't' { @rowversion 'a' }", "rowversion is not supported");
+    assert_mistake("table 't' { rowversion '@a' :default '1' }", "a default and a row version");
 }
 
 TEST(full_text_needs_text_and_a_primary_key)
@@ -175,7 +174,7 @@ int main(void)
         CASE(misspelt_names_get_suggestions),
         CASE(a_global_may_be_tested_before_it_is_set),
         CASE(nothing_in_a_body_is_ignored),
-        CASE(unsupported_constructs_are_named),
+        CASE(a_row_version_takes_no_value_from_elsewhere),
         CASE(full_text_needs_text_and_a_primary_key),
         CASE(lua_errors_have_a_column),
         CASE(one_run_finds_every_mistake),
