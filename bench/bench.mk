@@ -17,7 +17,7 @@ $(BENCH)/objects/%.o: bench/%.c
 	$(call SAY,CC) $(COMPILE) $(BENCH_FLAGS) -MMD -MP -c $< -o $@
 
 vpath tpcc.lua bench/tpcc
-vpath shop.lua bench/orders
+vpath retail.lua bench/orders
 vpath accounts.lua bench/memory
 
 $(BENCH)/generated/%.c $(BENCH)/generated/%.h: %.lua $(BUILD)/tenon
@@ -26,15 +26,15 @@ $(BENCH)/generated/%.c $(BENCH)/generated/%.h: %.lua $(BUILD)/tenon
 
 $(BENCH)/generated/tpcc.c $(BENCH)/generated/tpcc.h: $(wildcard bench/tpcc/*.lua)
 $(BENCH)/objects/tpcc/tenon.o $(BENCH)/objects/tpcc/tenon_load.o: $(BENCH)/generated/tpcc.h
-$(BENCH)/objects/orders/tenon.o $(call bench_objects,startup): $(BENCH)/generated/shop.h
-$(call bench_objects,instructions): $(BENCH)/generated/shop.h
+$(BENCH)/objects/orders/tenon.o $(call bench_objects,startup): $(BENCH)/generated/retail.h
+$(call bench_objects,instructions): $(BENCH)/generated/retail.h
 $(call bench_objects,memory): $(BENCH)/generated/accounts.h
 $(call bench_objects,durability): $(BENCH)/generated/tpcc.h
 
 # Archives, so that each program takes only the engines that it uses.
 $(BENCH)/harness.a: $(call bench_objects,harness)
 $(BENCH)/tpcc.a: $(filter-out %/main.o,$(call bench_objects,tpcc)) $(BENCH)/generated/tpcc.o
-$(BENCH)/orders.a: $(filter-out %/main.o,$(call bench_objects,orders)) $(BENCH)/generated/shop.o
+$(BENCH)/orders.a: $(filter-out %/main.o,$(call bench_objects,orders)) $(BENCH)/generated/retail.o
 $(BENCH)/harness.a $(BENCH)/tpcc.a $(BENCH)/orders.a:
 	@rm -f $@ && $(AR) qcs $@ $^
 
@@ -73,4 +73,4 @@ instructions instruction-budgets:
 	@bench/instructions/check $(if $(filter instructions,$@),check,rewrite) $(BENCH)/instructions \
 	    bench/instructions/budgets "$$TOOLCHAIN"
 
-LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h shop.h accounts.h)
+LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h retail.h accounts.h)

@@ -7,7 +7,7 @@
 #include "bench/orders/workload.h"
 #include "bench/tpcc/workload.h"
 
-#include "shop.h"
+#include "retail.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -53,9 +53,9 @@ static bool pays(const any_input *input)
 static uint64_t find_customer(void *database, unsigned thread, const void *input)
 {
     tenon_connection *conn = ((host *)database)->connections[thread];
-    shop_find_customer_args args = {.id = ((const order_input *)input)->customer};
-    shop_find_customer_result result;
-    host_check(conn, shop_find_customer(conn, &args, &result));
+    retail_find_customer_args args = {.id = ((const order_input *)input)->customer};
+    retail_find_customer_result result;
+    host_check(conn, retail_find_customer(conn, &args, &result));
     if (result.count != 1) bench_fail("a customer is missing");
     return 0;
 }

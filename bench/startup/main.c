@@ -3,7 +3,7 @@
 #include "bench/harness/process.h"
 #include "bench/orders/workload.h"
 
-#include "shop.h"
+#include "retail.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -67,7 +67,7 @@ static void measure_statements(unsigned rounds)
     for (unsigned round = 0; round < rounds; round++) {
         tenon_jit *jit;
         tenon_error error;
-        if (tenon_jit_attach(&shop_program, NULL, &jit, &error) != TENON_OK)
+        if (tenon_jit_attach(&retail_program, NULL, &jit, &error) != TENON_OK)
             bench_fail("Tenon: %s", error.message);
         for (size_t i = 0; i < COUNT_OF(statements); i++)
             took_ms[i][round] = time_first_result_ms(jit, shop->connections[0], statements[i].sql);
