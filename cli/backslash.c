@@ -2,6 +2,7 @@
 
 #include "cli/system.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define BLANKS " \t\n"
@@ -53,6 +54,25 @@ static void set_timing(const request *given)
     fprintf(given->state->out, "Timing is %s.\n", given->state->timing ? "on" : "off");
 }
 
+static void watch(const request *given)
+{
+    if (given->argument.size == 0)
+        diagnose_sql(given->found, given->line, 0, "42601", "\\watch needs a query on its line");
+    else
+        watch_start(given->state->watches, &given->argument);
+}
+
+static void unwatch(const request *given)
+{
+    char *end;
+    size_t number = strtoul(given->argument.text, &end, 10);
+
+    if (given->argument.size == 0)
+        watch_stop_all(given->state->watches);
+    else if (*end || !watch_stop(given->state->watches, number))
+        diagnose_sql(given->found, &given->argument, 0, "42704", "no watch has that number");
+}
+
 static void quit(const request *given)
 {
     given->state->quitting = true;
@@ -67,6 +87,8 @@ static const struct backslash_command {
     {"\\d", "[NAME]", "list the tables, views and procedures, or describe one", describe},
     {"\\explain", "SQL", "show a statement's pipeline, without running it", explain},
     {"\\timing", "[on|off]", "show how long each statement takes", set_timing},
+    {"\\watch", "SQL", "show a query's rows, and then each commit's changes to them", watch},
+    {"\\unwatch", "[N]", "end that watch, or all", unwatch},
     {"\\q", "", "quit", quit},
     {"\\?", "", "show this list", help},
     {0},

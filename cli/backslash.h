@@ -2,13 +2,14 @@
 #ifndef CLI_BACKSLASH_H
 #define CLI_BACKSLASH_H
 
-#include "jit/jit.h"
+#include "cli/watch.h"
 
 #include <stdio.h>
 
 typedef struct backslash_state {
     const jit_schema *schema;
     FILE *out;
+    watch_list *watches;
     bool timing, quitting;
 } backslash_state;
 

@@ -25,17 +25,23 @@ bool format_is_float(tenon_type type)
     return type.kind == TENON_REAL || type.kind == TENON_DOUBLE;
 }
 
-void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column)
+void cell_set(cell *target, tenon_type type, tenon_value value)
 {
     size_t size = TENON_FORMAT_SIZE;
 
-    target->type = tenon_jit_result_column(result, column)->type;
-    target->value = tenon_jit_result_value(result, row, column);
+    target->type = type;
+    target->value = value;
     do {
         target->storage = cli_reserve(target->storage, &target->capacity, size + 1, 1);
         size = tenon_value_format(target->type, &target->value, target->storage, target->capacity);
     } while (size >= target->capacity);
     target->text = (tenon_text){target->storage, size};
+}
+
+void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column)
+{
+    cell_set(target, tenon_jit_result_column(result, column)->type,
+             tenon_jit_result_value(result, row, column));
 }
 
 static tenon_text as_text(const char *string)
@@ -238,6 +244,14 @@ static bool is_bare(const cell *value)
     return format_is_exact(value->type) && value->type.kind != TENON_DECIMAL;
 }
 
+void format_json_cell(FILE *out, const cell *value)
+{
+    if (is_bare(value))
+        fputs(spelt_out(value).data, out);
+    else
+        put_json_text(out, value->text);
+}
+
 void format_json(FILE *out, const tenon_jit_result *result)
 {
     size_t columns = tenon_jit_result_column_count(result);
@@ -254,10 +268,7 @@ void format_json(FILE *out, const tenon_jit_result *result)
         for (size_t column = 0; column < columns; column++) {
             if (column) fputc(',', out);
             cell_read(&value, result, row, column);
-            if (is_bare(&value))
-                fputs(spelt_out(&value).data, out);
-            else
-                put_json_text(out, value.text);
+            format_json_cell(out, &value);
         }
         fputc(']', out);
     }
@@ -267,6 +278,14 @@ void format_json(FILE *out, const tenon_jit_result *result)
 
 /* ---- Timelines ---- */
 
+void format_literal(FILE *out, const cell *value)
+{
+    if (is_bare(value) || value->type.kind == TENON_DECIMAL)
+        fputs(spelt_out(value).data, out);
+    else
+        put_quoted(out, value->text, '\'');
+}
+
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)
 {
     cell value = {0};
@@ -275,10 +294,7 @@ void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)
     for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
         if (column) fputs(", ", out);
         cell_read(&value, result, row, column);
-        if (is_bare(&value) || value.type.kind == TENON_DECIMAL)
-            fputs(spelt_out(&value).data, out);
-        else
-            put_quoted(out, value.text, '\'');
+        format_literal(out, &value);
     }
     fputc(')', out);
     free(value.storage);

@@ -15,6 +15,7 @@ typedef struct cell {
     size_t capacity;
 } cell;
 
+void cell_set(cell *target, tenon_type type, tenon_value value);
 void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column);
 
 bool format_is_text(tenon_type type);
@@ -28,7 +29,10 @@ void format_table(FILE *out, const tenon_jit_result *result);
 void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas);
 void format_csv_field(FILE *out, tenon_text text);           /* exactly; `text` ends in a NUL */
 void format_json(FILE *out, const tenon_jit_result *result); /* `"columns":[…],"rows":[…]` */
+void format_json_cell(FILE *out, const cell *value);
 void format_json_string(FILE *out, const char *text);
+
+void format_literal(FILE *out, const cell *value); /* as SQL writes it */
 
 /* A row as a timeline expects it: `(1, 'x', null)`. */
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row);

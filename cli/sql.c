@@ -116,21 +116,29 @@ static bool run_next(shell *connections, const script *input, const script_state
                      backslash_state *settings, printer *out)
 {
     uint64_t began_ns = cli_now_ns();
+    bool is_sql = input->file.text[statement->start] != '\\';
 
-    if (input->file.text[statement->start] == '\\') {
-        out->failed |= !backslash_run(settings, &statement->sql);
-        return true;
-    }
-    bool going = run_statement(connections, input, statement);
-    if (settings->timing)
+    if (!is_sql) out->failed |= !backslash_run(settings, &statement->sql);
+    bool going = !is_sql || run_statement(connections, input, statement);
+    watch_report(settings->watches);
+    out->failed |= settings->watches->failed;
+    if (is_sql && settings->timing)
         fprintf(settings->out, "Time: %.3f ms\n", (double)(cli_now_ns() - began_ns) / 1e6);
     return going;
 }
 
+typedef struct attended {
+    shell *connections;
+    watch_list *watches;
+} attended;
+
 static void attend(void *context, bool interrupted)
 {
-    if (interrupted) shell_interrupt(context);
-    shell_catch_up(context);
+    const attended *self = context;
+
+    if (interrupted) shell_interrupt(self->connections);
+    shell_catch_up(self->connections);
+    watch_report(self->watches);
     interrupt_taken();
 }
 
@@ -148,14 +156,18 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
                    .names_places = !input->interactive && !given->values[OPTION_COMMAND],
                    .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
     shell *connections = shell_create(jit, db, print_report, &out);
+    watch_list watches = {jit, db, out.format == FORMAT_CSV ? stderr : stdout,
+                          .as_json = out.format == FORMAT_JSON};
+    attended idle = {connections, &watches};
     backslash_state settings = {.schema = &jit->schema,
+                                .watches = &watches,
                                 .out = out.format == FORMAT_TABLE ? stdout : stderr};
     script_statement statement;
     bool going = true;
 
     input->takes_backslashes = true;
     input->on_idle = attend;
-    input->context = connections;
+    input->context = &idle;
     input->news = shell_news(connections);
     interrupt_watch(connections, input->interactive);
     if (input->input == STDIN_FILENO)
@@ -172,8 +184,10 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
         cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
     interrupt_unwatch();
     shell_cancel(connections);
+    watch_report(&watches);
+    watch_stop_all(&watches);
     shell_destroy(connections);
-    return going && !out.failed && !input->failed;
+    return going && !out.failed && !watches.failed && !input->failed;
 }
 
 static bool open_input(const cli_arguments *given, script *input)

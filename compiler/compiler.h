@@ -66,11 +66,21 @@ const char *compiler_functions(arena *memory, const compiler_schema *schema);
 typedef enum compiler_service {
     SERVICE_FILL_VIEWS,
     SERVICE_CHECK_DEFERRED,
+    SERVICE_PROJECT_VIEW,
     SERVICE_VERIFY,
 } compiler_service;
 
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
                                            compiler_service service);
+
+/* What a subscription to a query needs besides its statement, whose arguments it takes. */
+typedef struct compiler_watch {
+    size_list stores;       /* that it reads */
+    const char *projection; /* a unit that takes a tenon_projection; NULL if none can serve */
+} compiler_watch;
+
+const compiler_watch *compiler_subscription(arena *memory, const compiler_schema *schema,
+                                            const sql_text *text, diagnostics *found);
 
 typedef struct compiler_load_target {
     const catalog_table *table;

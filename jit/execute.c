@@ -27,6 +27,11 @@ static tenon_status check_use(const tenon_jit_statement *statement, tenon_connec
     if (tenon_program_of(conn) != statement->jit->program)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the connection's database belongs to another program");
+    return jit_check_count(statement, count, error);
+}
+
+tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count, tenon_error *error)
+{
     if (count == statement->parameter_count) return TENON_OK;
     return tenon_error_set(error,
                            count < statement->parameter_count ? TENON_UNDEFINED_PARAMETER

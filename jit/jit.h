@@ -59,6 +59,17 @@ tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error);
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load);
 
+/* tenon_jit_subscribe, for SQL that has a place in a file. */
+typedef struct jit_subscription_request {
+    sql_text sql;
+    const tenon_value *arguments;
+    size_t count;
+    const tenon_subscribe_options *options;
+} jit_subscription_request;
+
+tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
+                           tenon_subscription **subscription, tenon_error *error, char **report);
+
 /* Reports an unknown name, with a suggestion. */
 const catalog_procedure *jit_find_procedure(const catalog *model, const char *name,
                                             diagnostics *found);

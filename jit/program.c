@@ -118,6 +118,11 @@ static tenon_status check_deferred(tenon_connection *conn, const void *arguments
     return serve(conn, SERVICE_CHECK_DEFERRED, arguments);
 }
 
+static tenon_status project_view(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_PROJECT_VIEW, arguments);
+}
+
 static tenon_status verify(tenon_connection *conn, const void *arguments)
 {
     return serve(conn, SERVICE_VERIFY, arguments);
@@ -141,6 +146,7 @@ static tenon_status compile_descriptors(void *context, diagnostics *found, tenon
     jit->own_program.fill_views = fill_views;
     jit->own_program.check_deferred = has_deferred_key(jit->schema.model) ? check_deferred : NULL;
     jit->own_program.verify = verify;
+    jit->own_program.project_view = project_view;
     jit->program = &jit->own_program;
     return TENON_OK;
 }

@@ -34,6 +34,9 @@ static inline tenon_status jit_out_of_memory(tenon_error *error)
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
                              const tenon_jit_statement **statement, tenon_error *error);
 
+tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count,
+                             tenon_error *error); /* of arguments */
+
 /* The bytes that jit_pack_arguments needs, or SIZE_MAX if no memory could hold them. */
 size_t jit_packed_size(const tenon_jit_statement *statement, const tenon_value *arguments);
 

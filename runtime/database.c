@@ -4,6 +4,7 @@
 #include "runtime/index/directory.h"
 #include "runtime/lock/table.h"
 #include "runtime/log/log.h"
+#include "runtime/notify/notify.h"
 #include "runtime/row/row.h"
 #include "runtime/view/view.h"
 
@@ -49,7 +50,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     db->memory = heap_create(0);
     heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
     if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory) &&
-        lock_table_create(&db->locks, program->store_count))
+        notify_open(db) && lock_table_create(&db->locks, program->store_count))
         return db;
     tenon_close(db);
     return NULL;
@@ -98,6 +99,7 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
 void tenon_close(tenon_db *db)
 {
     if (!db) return;
+    notify_close(db);
     if (db->log) log_close(db);
     for (size_t i = 0; i < atomic_load(&db->connection_count); i++)
         connection_destroy(db->connections[i]);

@@ -42,11 +42,14 @@ struct tenon_db {
     _Atomic uintptr_t *directories;
     shared_word *sequences;
     bool has_assertions;
+    _Atomic uint32_t subscriber_count;
+    struct notify_hub *hub;
     _Atomic size_t connection_count;
 
     shared_word clock;                                 /* the latest commit's stamp */
     shared_word group_latches[DATABASE_GROUP_LATCHES]; /* by hash, for creating a group */
     shared_word oldest_orphan;                         /* the stamp of the first orphan, or 0 */
+    shared_word oldest_note; /* the snapshot that subscribers need, or UINT64_MAX */
 
     platform_mutex garbage_mutex;
     garbage_queue orphans; /* garbage that its makers could not free in time */

@@ -1,8 +1,8 @@
 # Tests that run code compiled ahead of time, where the sanitizers see it: NAME_test.c in
-# tests/runtime links the plans of NAME.lua beside it, if there is one.
+# tests/runtime, and that of subscriptions, links the plans of NAME.lua beside it, if there is one.
 
 PLANNED_TESTS := $(filter $(TEST_PROGRAMS),\
-    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua)))
+    $(patsubst %.lua,$(BUILD)/%_test,$(wildcard tests/runtime/*.lua tests/jit/notify.lua)))
 LINT_TARGETS += $(PLANNED_TESTS:%_test=%_plans.h)
 
 $(BUILD)/tests/%_plans.c $(BUILD)/tests/%_plans.h: tests/%.lua $(BUILD)/tenon
@@ -11,7 +11,7 @@ $(BUILD)/tests/%_plans.c $(BUILD)/tests/%_plans.h: tests/%.lua $(BUILD)/tenon
 
 $(PLANNED_TESTS): %_test: %_plans.o
 $(PLANNED_TESTS:%=%.o): %_test.o: %_plans.h
-$(PLANNED_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
+$(PLANNED_TESTS:%=%.o): private FLAGS += -I$(@D)
 
 # make expected   rewrites tests/compiler/expected after a change to the emitter
 .PHONY: expected

@@ -3,6 +3,7 @@
 #include "compiler/emit/description.h"
 #include "compiler/emit/native.h"
 #include "compiler/emit/procedure.h"
+#include "compiler/emit/projection.h"
 #include "compiler/emit/service.h"
 
 #include <inttypes.h>
@@ -140,6 +141,8 @@ void emit_program(unit *owner, const char *name, bool bodies)
     const char *fill_views = service_or_null(owner, SERVICE_FILL_VIEWS, bodies);
     const char *check_deferred = service_or_null(owner, SERVICE_CHECK_DEFERRED, bodies);
     const char *verify = service_or_null(owner, SERVICE_VERIFY, bodies);
+    const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, bodies);
+    string_list views = describe_views(owner);
     LIST_EACH (store, plan->stores) LIST_PUSH(memory, stores, describe_store(owner, store));
     LIST_EACH (sequence, plan->sequences)
         LIST_PUSH(memory, sequences,
@@ -152,6 +155,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &sequences, NULL);
     const char *procedure_array =
         emit_array(owner, "tenon_routine", "procedures", &procedures, NULL);
+    const char *view_array = emit_array(owner, "tenon_view", "views", &views, NULL);
 
     blank_line(out);
     open_block(out, "const tenon_program %s =", name);
@@ -161,7 +165,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
     line(out, "%s, %s, %s, %s,", fill_views, boolean(plan->views_start_filled), check_deferred,
          verify);
-    line(out, "%s,", description);
+    line(out, "%s, %s, %s,", description, view_array, project_view);
     close_block_with(out, ";");
 }
 

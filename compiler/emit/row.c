@@ -42,7 +42,7 @@ static bool reads_any(emitter *e, sql_expr *expr, const sql_source *row, const b
     return false;
 }
 
-static void emit_box(emitter *e, const char *boxed, c_value value)
+void emit_box(emitter *e, const char *boxed, c_value value)
 {
     const char *code = c_or_zero(e->memory, value);
     bool is_decimal = value.type.kind == TYPE_DECIMAL;
@@ -51,10 +51,11 @@ static void emit_box(emitter *e, const char *boxed, c_value value)
         code = text(e, "tenon_decimal_from_int64(%s)", code);
     line(e->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
     line(e->out, "%s.as.%s = %s;", boxed,
-         type_is_bytes(value.type)   ? "text"
-         : type_is_float(value.type) ? "real"
-         : is_decimal                ? "decimal"
-                                     : "integer",
+         type_is_bytes(value.type)      ? "text"
+         : type_is_float(value.type)    ? "real"
+         : is_decimal                   ? "decimal"
+         : value.type.kind == TYPE_UUID ? "uuid"
+                                        : "integer",
          code);
 }
 

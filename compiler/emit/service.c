@@ -2,6 +2,7 @@
 
 #include "compiler/emit/locks.h"
 #include "compiler/emit/procedure.h"
+#include "compiler/emit/projection.h"
 #include "compiler/plan/verify.h"
 
 /* Ends `e` as a step, and returns a body that runs it. */
@@ -61,6 +62,7 @@ static const char *emit_verify(unit *owner)
 const char *emit_service(unit *owner, compiler_service service)
 {
     if (service == SERVICE_VERIFY) return emit_verify(owner);
+    if (service == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
     if (service == SERVICE_FILL_VIEWS)
         return emit_whole_transaction(owner, PIPELINE_FILL, "fill_views",
                                       "Fills the empty views from all rows.");

@@ -82,7 +82,8 @@ static void add_conjuncts(rewriter *self, sql_exprs *list, sql_expr *condition, 
     tree_add_conjuncts(memory, &conjuncts, condition);
     LIST_EACH (conjunct, conjuncts) {
         sql_expr *column;
-        sql_source *values = probes && !self->store && probes->items.count < PLAN_MAX_SOURCES / 2
+        sql_source *values = probes && !self->store && !self->keeps_lists &&
+                                     probes->items.count < PLAN_MAX_SOURCES / 2
                                  ? expand_probe_values(memory, conjunct, &column)
                                  : NULL;
         if (values) {

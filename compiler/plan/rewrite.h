@@ -33,6 +33,7 @@ struct rewriter {
      */
     sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
     LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
+    bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
 };
 
 /* A source of a normal `from`. */

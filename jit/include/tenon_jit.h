@@ -22,6 +22,7 @@
 #define TENON_JIT_H
 
 #include <tenon.h>
+#include <tenon_notify.h>
 
 #ifdef __cplusplus
 extern "C" {
@@ -162,6 +163,15 @@ TENON_API tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, c
 TENON_API tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *name,
                                       const tenon_value *arguments, size_t count,
                                       tenon_jit_result **result);
+
+/*
+ * As tenon_subscribe, to a select that locks no rows and whose result depends on the rows and the
+ * arguments alone. It copies the arguments. The subscription must end before `jit` is closed.
+ */
+TENON_API tenon_status tenon_jit_subscribe(tenon_jit *jit, tenon_db *db, const char *sql,
+                                           const tenon_value *arguments, size_t count,
+                                           const tenon_subscribe_options *options,
+                                           tenon_subscription **subscription, tenon_error *error);
 
 /* ---- Results ---- */
 

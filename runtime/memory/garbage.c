@@ -134,7 +134,9 @@ static uint64_t oldest_snapshot(const connection *self)
         uint64_t pinned = atomic_load(&db->connections[i]->pinned);
         if (pinned < oldest && db->connections[i] != self) oldest = pinned;
     }
-    return oldest;
+    /* Last: a commit hands its versions over to this before it gives up its own pin. */
+    uint64_t noted = atomic_load(&db->oldest_note.value);
+    return noted < oldest ? noted : oldest;
 }
 
 static void note_oldest_orphan(tenon_db *db)

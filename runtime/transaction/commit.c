@@ -14,6 +14,7 @@
 #include "runtime/index/index.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
+#include "runtime/notify/notify.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/reads.h"
@@ -61,6 +62,8 @@ static tenon_status decide(connection *self, uint64_t *commit)
 static void stamp_writes(connection *self, uint64_t commit)
 {
     tenon_connection *conn = &self->hot;
+    bool notifies = notify_is_wanted(self->db);
+    commit_note *note = notifies ? notify_note_commit(self, commit) : NULL;
 
     for (size_t i = 0; i < conn->write_count; i++) {
         const tenon_write *write = &conn->writes[i];
@@ -71,6 +74,7 @@ static void stamp_writes(connection *self, uint64_t commit)
         atomic_store_explicit(stamp, commit | deleted, memory_order_release);
         if (write->version->older) retire_replaced(self, write, deleted != 0);
     }
+    if (notifies) notify_post(self, note);
     atomic_store_explicit(&self->commit_stamp, 0, memory_order_release);
 }
 

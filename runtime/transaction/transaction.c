@@ -6,6 +6,7 @@
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/memory/region.h"
+#include "runtime/notify/notify.h"
 #include "runtime/transaction/activity.h"
 #include "runtime/transaction/reads.h"
 #include "runtime/transaction/wait.h"
@@ -66,6 +67,7 @@ void transaction_rollback(connection *self, tenon_status cause)
 
     if (cause != TENON_OK) activity_count_abort(self, cause);
     transaction_undo(self, (transaction_mark){0});
+    if (writes && notify_is_wanted(self->db)) notify_count_rollback(self, writes);
     /* Someone may wait for a write that an earlier restart undid. */
     transaction_end(self, writes + 1);
 }

@@ -134,6 +134,26 @@ typedef struct tenon_sequence {
     bool hidden;
 } tenon_sequence;
 
+/* A view as users see it: a filter and a projection of one store. Its columns have no offsets. */
+typedef struct tenon_view {
+    const char *name;
+    uint32_t store;
+    const tenon_field *columns;
+    uint32_t column_count;
+} tenon_view;
+
+/*
+ * The arguments of a body that filters and projects stored rows for a subscriber. The rows of its
+ * result are arrays of tenon_value.
+ */
+typedef struct tenon_projection {
+    const void *const *rows;
+    size_t count;
+    uint32_t view;
+    const tenon_value *arguments; /* a query's */
+    void *context;
+} tenon_projection;
+
 struct tenon_program {
     uint32_t abi_version; /* first in every version */
     const char *name;
@@ -154,6 +174,9 @@ struct tenon_program {
     tenon_body verify;         /* compares the constraints and views with the tables */
     /* What a stored database must agree with, an item a line, in pieces up to a NULL. */
     const char *const *description;
+    const tenon_view *views;
+    uint32_t view_count;
+    tenon_body project_view; /* takes a tenon_projection */
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */

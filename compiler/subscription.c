@@ -1,0 +1,72 @@
+/* Whether a query can be subscribed to, what it reads, and whether its changes go row by row. */
+#include "compiler/emit/native.h"
+#include "compiler/emit/procedure.h"
+#include "compiler/emit/projection.h"
+#include "compiler/sql/bind.h"
+
+typedef struct survey {
+    tree_visitor visitor;
+    diagnostics *found;
+    bool *reads; /* for each store */
+    bool refused;
+} survey;
+
+static void check_expr(tree_visitor *visitor, const sql_expr *expr)
+{
+    survey *self = (survey *)visitor;
+
+    if (self->refused || expr->kind != SQL_FUNCTION ||
+        sql_function_is_deterministic(expr->function))
+        return;
+    self->refused = true;
+    diagnose_sql(
+        self->found, expr->at.text, expr->at.offset, "0A000",
+        "a subscription cannot use %s(): its value may change while the rows stay the same",
+        sql_function_name(expr->function));
+}
+
+static void note_source(tree_visitor *visitor, const sql_source *source)
+{
+    if (source->kind == SOURCE_STORE) ((survey *)visitor)->reads[source->store->number] = true;
+}
+
+static const char *projection_unit(unit *owner, const sql_query *query,
+                                   const sql_variables *parameters)
+{
+    const char *body = emit_projection(owner, "rows", query, parameters);
+    const char *routine = describe_routine(owner, "projection", body, NULL, NULL, "0", false);
+
+    blank_line(&owner->functions);
+    line(&owner->functions, "const tenon_routine tenon_unit = %s;", routine);
+    return native_unit(owner, unit_text(owner));
+}
+
+const compiler_watch *compiler_subscription(arena *memory, const compiler_schema *schema,
+                                            const sql_text *text, diagnostics *found)
+{
+    sql_variables parameters = {0};
+    const sql_statement *statement =
+        sql_bind_statement(memory, schema->plan->bound, text, &parameters, found);
+    survey seen = {{check_expr, note_source},
+                   found,
+                   ARENA_ARRAY(memory, bool, schema->plan->stores.count),
+                   false};
+    rewriter rewrite = {
+        .memory = memory, .schema = schema->plan, .found = found, .keeps_lists = true};
+
+    if (!statement) return NULL;
+    if (statement->kind != STATEMENT_SELECT || statement->locks_rows) {
+        diagnose_sql(found, text, 0, "0A000", "a subscription needs a select that locks no rows");
+        return NULL;
+    }
+    const sql_query *query = rewrite_query(&rewrite, statement->query);
+    tree_visit_query(&seen.visitor, query);
+    if (seen.refused) return NULL;
+
+    compiler_watch *made = ARENA_NEW(memory, compiler_watch);
+    for (size_t i = 0; i < schema->plan->stores.count; i++)
+        if (seen.reads[i]) LIST_PUSH(memory, made->stores, i);
+    if (projection_serves(query))
+        made->projection = projection_unit(unit_create(memory, schema), query, &parameters);
+    return made;
+}
