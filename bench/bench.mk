@@ -6,7 +6,7 @@
 # make instruction-budgets   rewrites those budgets
 
 BENCH := $(BUILD)/bench
-BENCH_PROGRAMS := $(addprefix $(BENCH)/,tpcc orders memory startup loading detect durability)
+BENCH_PROGRAMS := $(addprefix $(BENCH)/,tpcc orders memory startup loading detect durability notify)
 BENCH_FLAGS = -I$(BENCH)/generated -Ijit/include \
     $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
 
@@ -19,6 +19,7 @@ $(BENCH)/objects/%.o: bench/%.c
 vpath tpcc.lua bench/tpcc
 vpath retail.lua bench/orders
 vpath accounts.lua bench/memory
+vpath prices.lua bench/notify
 
 $(BENCH)/generated/%.c $(BENCH)/generated/%.h: %.lua $(BUILD)/tenon
 	@mkdir -p $(@D)
@@ -28,6 +29,7 @@ $(BENCH)/generated/tpcc.c $(BENCH)/generated/tpcc.h: $(wildcard bench/tpcc/*.lua
 $(BENCH)/objects/tpcc/tenon.o $(BENCH)/objects/tpcc/tenon_load.o: $(BENCH)/generated/tpcc.h
 $(BENCH)/objects/orders/tenon.o $(call bench_objects,startup): $(BENCH)/generated/retail.h
 $(call bench_objects,instructions): $(BENCH)/generated/retail.h
+$(call bench_objects,notify): $(BENCH)/generated/prices.h
 $(call bench_objects,memory): $(BENCH)/generated/accounts.h
 $(call bench_objects,durability): $(BENCH)/generated/tpcc.h
 
@@ -43,6 +45,7 @@ $(BENCH)/orders: $(BENCH)/objects/orders/main.o $(BENCH)/orders.a $(BUILD)/tests
 $(BENCH)/memory: $(call bench_objects,memory) $(BENCH)/generated/accounts.o $(BENCH)/tpcc.a
 $(BENCH)/startup: $(call bench_objects,startup) $(BENCH)/orders.a
 $(BENCH)/loading: $(call bench_objects,loading)
+$(BENCH)/notify: $(call bench_objects,notify) $(BENCH)/generated/prices.o
 $(BENCH)/detect: $(call bench_objects,detect)
 $(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/tpcc.a
 $(BENCH)/instructions: $(call bench_objects,instructions) $(BENCH)/orders.a $(BENCH)/tpcc.a
@@ -73,4 +76,4 @@ instructions instruction-budgets:
 	@bench/instructions/check $(if $(filter instructions,$@),check,rewrite) $(BENCH)/instructions \
 	    bench/instructions/budgets "$$TOOLCHAIN"
 
-LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h retail.h accounts.h)
+LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h retail.h accounts.h prices.h)
