@@ -62,6 +62,7 @@ says out "b: delete from item  --> error query_canceled"
 says out "b: select 1  --> never runs"
 
 # Usage: hears TEXT   Reads the shell's reports up to one that has the text.
+# shellcheck disable=SC2317  # `holds` calls it
 hears() {
     local report
     while read -r -t 120 report <&"$reports"; do
@@ -85,7 +86,9 @@ holds "a timeout" hears '"step":5,"status":"error","error":"lock_not_available"'
 # The waiter gives the signal something to cancel, however late the endless statement starts.
 echo "c: delete from item; select count(*) from generate_series(1, 9e18::bigint); select 1;" >&"$statements"
 holds "a wait" hears '"step":6,"status":"waiting"'
-while kill -INT "$shell" 2>/dev/null; do sleep 0.2; done
-holds "a cancelled statement" hears '"error":"query_canceled"'
+kill -INT "$shell"
+# A signal that comes just before that statement starts does not reach it.
+read -r -t 20 report <&"$reports" || { kill -INT "$shell" && read -r report <&"$reports"; }
+holds "a cancelled statement" grep -q query_canceled <<<"$report"
 holds "nothing after it" test -z "$(grep '"step":8' <&"$reports")"
 finish
