@@ -97,7 +97,9 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
     case COMMAND_PREPARE: return refuse("prepare transaction", conn);
     case COMMAND_COMMIT_PREPARED: return refuse("commit prepared", conn);
     case COMMAND_ROLLBACK_PREPARED: return refuse("rollback prepared", conn);
-    case COMMAND_CHECKPOINT: return tenon_run_checkpoint(conn);
+    case COMMAND_CHECKPOINT:
+        TENON_TRY(jit_check_transaction(conn));
+        return tenon_run_checkpoint(conn);
     }
     return TENON_OK;
 }

@@ -25,13 +25,18 @@ static const char *is_tracked(emitter *e, const char *null)
 
 typedef struct leaf_count {
     tree_visitor visitor;
+    const sql_source *source;
     size_t count;
+    bool unfit; /* another source's sum fits in no tenon_value */
 } leaf_count;
 
 static void count_leaf(tree_visitor *visitor, const sql_expr *expr)
 {
-    ((leaf_count *)visitor)->count +=
+    leaf_count *self = (leaf_count *)visitor;
+
+    self->count +=
         expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE || expr->kind == SQL_COLUMN;
+    self->unfit |= expr->type.kind == TYPE_ACCUMULATOR && !tree_is_column(expr, self->source);
 }
 
 static sql_exprs filter_conditions(emitter *e, const plan_level *level)
@@ -41,10 +46,10 @@ static sql_exprs filter_conditions(emitter *e, const plan_level *level)
 
     if (e->flagged.sink) return conditions;
     LIST_EACH (condition, level->matches) {
-        leaf_count counter = {{.expr = count_leaf}, leaves};
+        leaf_count counter = {{.expr = count_leaf}, level->source, leaves, false};
 
         tree_visit_expr(&counter.visitor, condition);
-        if (tree_has_subquery(condition) || tree_is_random(condition) ||
+        if (tree_has_subquery(condition) || tree_is_random(condition) || counter.unfit ||
             counter.count > FILTER_MAX_VALUES)
             continue;
         leaves = counter.count;
