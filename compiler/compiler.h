@@ -65,6 +65,7 @@ const char *compiler_functions(arena *memory, const compiler_schema *schema);
 /* The routines behind the tenon_program members of these names; NULL where one is not needed. */
 typedef enum compiler_service {
     SERVICE_FILL_VIEWS,
+    SERVICE_KEEP_VIEWS,
     SERVICE_CHECK_DEFERRED,
     SERVICE_PROJECT_VIEW,
     SERVICE_VERIFY,

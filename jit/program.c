@@ -113,6 +113,11 @@ static tenon_status fill_views(tenon_connection *conn, const void *arguments)
     return serve(conn, SERVICE_FILL_VIEWS, arguments);
 }
 
+static tenon_status keep_views(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_KEEP_VIEWS, arguments);
+}
+
 static tenon_status check_deferred(tenon_connection *conn, const void *arguments)
 {
     return serve(conn, SERVICE_CHECK_DEFERRED, arguments);
@@ -144,6 +149,8 @@ static tenon_status compile_descriptors(void *context, diagnostics *found, tenon
     TENON_TRY(jit_tcc_compile(unit->source, &jit->descriptors, error));
     jit->own_program = *(const tenon_program *)jit->descriptors.unit;
     jit->own_program.fill_views = fill_views;
+    if (jit->own_program.store_count > jit->schema.model->tables.count)
+        jit->own_program.keep_views = keep_views;
     jit->own_program.check_deferred = has_deferred_key(jit->schema.model) ? check_deferred : NULL;
     jit->own_program.verify = verify;
     jit->own_program.project_view = project_view;

@@ -44,6 +44,7 @@ struct tenon_db {
     bool has_assertions;
     _Atomic uint32_t subscriber_count;
     struct notify_hub *hub;
+    atomic_bool is_replica;
     _Atomic size_t connection_count;
 
     shared_word clock;                                 /* the latest commit's stamp */
@@ -148,6 +149,7 @@ struct connection {
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
     uint64_t commit_position;
     bool defers_durability;
+    bool logs_itself; /* it applies records to a replica */
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
 
     /* What other threads read. */
@@ -166,6 +168,12 @@ struct connection {
 static inline connection *connection_of(const tenon_connection *conn)
 {
     return (connection *)conn;
+}
+
+static inline bool database_is_replica(const tenon_db *db)
+{
+    /* Pairs with the store that ends a promotion. */
+    return atomic_load_explicit(&db->is_replica, memory_order_acquire);
 }
 
 static inline const tenon_store *store_of(const connection *self, uint32_t store)

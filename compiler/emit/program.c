@@ -139,6 +139,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     LIST_EACH (procedure, plan->bound->procedures)
         LIST_PUSH(memory, procedures, procedure_entry(owner, procedure, bodies));
     const char *fill_views = service_or_null(owner, SERVICE_FILL_VIEWS, bodies);
+    const char *keep_views = service_or_null(owner, SERVICE_KEEP_VIEWS, bodies);
     const char *check_deferred = service_or_null(owner, SERVICE_CHECK_DEFERRED, bodies);
     const char *verify = service_or_null(owner, SERVICE_VERIFY, bodies);
     const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, bodies);
@@ -165,7 +166,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
     line(out, "%s, %s, %s, %s,", fill_views, boolean(plan->views_start_filled), check_deferred,
          verify);
-    line(out, "%s, %s, %s,", description, view_array, project_view);
+    line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
     close_block_with(out, ";");
 }
 

@@ -26,9 +26,10 @@ static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const
     emitter *e = function_begin(owner);
 
     LIST_EACH (store, owner->plan->stores) {
+        if (kind == PIPELINE_REPLICA && !store->table) break;
         effects[store->number].inserts =
             store->table || (store->singleton && store->kind != STORE_COMMUTING);
-        if (kind != PIPELINE_DEFERRED) continue;
+        if (kind == PIPELINE_FILL) continue;
         effects[store->number].deletes = true;
         for (size_t i = 0; i < store->columns.count; i++)
             pipeline_sets(owner->memory, effects, store, i);
@@ -36,6 +37,16 @@ static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const
     line(&e->head, "TENON_LOCAL const size_t start = 0;");
     emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, kind), NULL);
     return as_body(e, stem, comment);
+}
+
+/* With every effect on every table, no delta is left out for what a foreign key promises. */
+static const char *emit_keep_views(unit *owner)
+{
+    LIST_EACH (store, owner->plan->stores)
+        if (!store->table)
+            return emit_whole_transaction(owner, PIPELINE_REPLICA, "keep_views",
+                                          "Has a replica's views follow the primary's commits.");
+    return NULL;
 }
 
 static const char *emit_verify(unit *owner)
@@ -63,6 +74,7 @@ const char *emit_service(unit *owner, compiler_service service)
 {
     if (service == SERVICE_VERIFY) return emit_verify(owner);
     if (service == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
+    if (service == SERVICE_KEEP_VIEWS) return emit_keep_views(owner);
     if (service == SERVICE_FILL_VIEWS)
         return emit_whole_transaction(owner, PIPELINE_FILL, "fill_views",
                                       "Fills the empty views from all rows.");

@@ -190,7 +190,7 @@ plan_pipeline *pipeline_plan(arena *memory, const plan_schema *schema, plan_effe
     LIST_PUSH(memory, self.pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) add_cascades(&self);
     LIST_EACH (store, schema->stores) {
-        if (store->table && kind != PIPELINE_FILL)
+        if (store->table && kind != PIPELINE_FILL && kind != PIPELINE_REPLICA)
             LIST_EACH (key, store->table->declared->foreign_keys) add_checks(&self, key);
         if (!store->table && kind != PIPELINE_DEFERRED) add_view(&self, store, ready);
     }

@@ -146,6 +146,10 @@ tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *err
     tenon_error own;
 
     if (!db->log) return folder_needed("a change of schema", error);
+    if (database_is_replica(db))
+        return tenon_error_set(error, TENON_READ_ONLY_SQL_TRANSACTION,
+                               "a replica's schema cannot change: migrate the primary, and start "
+                               "again from a new backup");
     if (replacement->log)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the replacement of a database must be in memory only");

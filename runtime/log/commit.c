@@ -27,6 +27,7 @@ static size_t encoded_size(const connection *self)
 tenon_status log_encode_commit(connection *self)
 {
     self->logged.deletions.size = self->logged.others.size = 0;
+    if (self->logs_itself) return TENON_OK;
     if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->logged))
         return TENON_OK;
     log_forget_connection(self);

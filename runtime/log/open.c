@@ -2,6 +2,7 @@
 #include "runtime/log/state.h"
 
 #include "runtime/error.h"
+#include "runtime/replica/replica.h"
 
 enum { DEFAULT_WINDOW_MS = 10, NS_PER_MS = 1000000 };
 
@@ -36,6 +37,7 @@ static void stop_threads(redo_log *log)
 
 static void destroy(redo_log *log)
 {
+    replica_free(log->replica);
     tail_close(&log->tail);
     folder_close(&log->home);
     change_plans_free(&log->plans);
@@ -97,6 +99,7 @@ static tenon_status start(redo_log *log, const tenon_options *options, tenon_err
     TENON_TRY(folder_open(&log->home, options->path, !options->must_exist, error));
     TENON_TRY(folder_lock(&log->home, error));
     TENON_TRY(create_if_absent(log, options->must_exist, error));
+    TENON_TRY(replica_read_role(log, error));
     TENON_TRY(recovery_run(log, error));
     sequence_start_reserves(log);
 

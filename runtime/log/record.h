@@ -25,6 +25,7 @@ typedef enum file_kind {
     KIND_SEGMENT = 'L',
     KIND_SYNCED = 'S',
     KIND_CURSOR = 'F',
+    KIND_REPLICA = 'R',
 } file_kind;
 
 typedef struct file_header {

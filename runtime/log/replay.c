@@ -61,7 +61,7 @@ static tenon_status add_entry(connection *conn, uint32_t number, const void *row
     return tenon_index_add(&conn->hot, number, key.packed.words, key.packed.count);
 }
 
-static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t table,
+tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t table,
                                byte_reader *in)
 {
     tenon_connection *conn = &self->conn->hot;
@@ -71,14 +71,22 @@ static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t t
     if (!row) return TENON_OUT_OF_MEMORY;
     change_read_key(plan, in, row, self->texts);
     change_read_rest(plan, CHANGE_INSERT, in, row, self->texts);
-    if (store->text_count)
-        TENON_TRY(tenon_set_texts(conn, row_texts(row), self->texts, store->text_count));
-    TENON_TRY(add_entry(self->conn, store->first_index, row));
+    if (!store->text_count) return TENON_OK;
+    return tenon_set_texts(conn, row_texts(row), self->texts, store->text_count);
+}
+
+static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t table,
+                               byte_reader *in)
+{
+    tenon_connection *conn = &self->conn->hot;
+
+    TENON_TRY(replay_insert_row(self, plan, table, in));
+    TENON_TRY(add_entry(self->conn, plan->store->first_index, conn->writes[0].version));
     settle(conn);
     return TENON_OK;
 }
 
-static tenon_status find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
+tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
                              tenon_image *found)
 {
     tenon_connection *conn = &self->conn->hot;
@@ -102,18 +110,23 @@ static tenon_status find_row(replay *self, const change_plan *plan, uint32_t tab
     return conn->failure != TENON_OK ? conn->failure : TENON_DATA_CORRUPTED;
 }
 
+bool replay_read_update(replay *self, const change_plan *plan, byte_reader *in, void *row)
+{
+    /* Most updates change no text, and then the row's own are not even fetched. */
+    byte_reader again = *in;
+
+    if (!change_read_rest(plan, CHANGE_UPDATE, in, row, self->texts)) return false;
+    for (uint32_t i = 0; i < plan->store->text_count; i++)
+        self->texts[i] = tenon_text_at(*row_texts(row), i);
+    return change_read_rest(plan, CHANGE_UPDATE, &again, row, self->texts);
+}
+
 static tenon_status update_row(replay *self, const change_plan *plan, byte_reader *in, void *row)
 {
     const tenon_store *store = plan->store;
     tenon_texts texts;
 
-    /* Most updates change no text, and then the row's own are not even fetched. */
-    byte_reader again = *in;
-    if (!change_read_rest(plan, CHANGE_UPDATE, in, row, self->texts)) return TENON_OK;
-    for (uint32_t i = 0; i < store->text_count; i++)
-        self->texts[i] = tenon_text_at(*row_texts(row), i);
-    change_read_rest(plan, CHANGE_UPDATE, &again, row, self->texts);
-
+    if (!replay_read_update(self, plan, in, row)) return TENON_OK;
     TENON_TRY(tenon_set_texts(&self->conn->hot, &texts, self->texts, store->text_count));
     row_free_texts(self->conn, store, row);
     *row_texts(row) = texts;
@@ -140,7 +153,7 @@ static tenon_status replay_change(replay *self, byte_reader *in)
     if (!plan) return TENON_DATA_CORRUPTED;
     uint32_t table = (uint32_t)(plan - self->plans->tables);
     if (kind == CHANGE_INSERT) return insert_row(self, plan, table, in);
-    TENON_TRY(find_row(self, plan, table, in, &image));
+    TENON_TRY(replay_find_row(self, plan, table, in, &image));
     return kind == CHANGE_UPDATE ? update_row(self, plan, in, (void *)image.row)
                                  : delete_row(self->conn, table, &image);
 }

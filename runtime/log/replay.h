@@ -21,4 +21,14 @@ tenon_status replay_changes(replay *self, byte_reader changes);
 tenon_status replay_finish(replay *self);
 void replay_close(replay *self);
 
+/* ---- The decoding that a replica shares. Each reads on from the head of a change. ---- */
+
+/* Leaves the new row without index entries. */
+tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t table,
+                               byte_reader *in);
+tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
+                             tenon_image *found);
+/* Sets the cells of `row`. If a text changes too, it returns true with all texts in `texts`. */
+bool replay_read_update(replay *self, const change_plan *plan, byte_reader *in, void *row);
+
 #endif

@@ -24,6 +24,7 @@ typedef struct redo_log {
     int64_t window_ns, checkpoint_bytes;
     id_reserve *reserves; /* for each sequence */
     platform_thread writer, checkpointer;
+    struct replica *replica; /* NULL unless it is one, or was since it was opened */
 
     /* Guards all from here to `tail`. The atomics are written under it. */
     alignas(CACHE_LINE) platform_mutex mutex;

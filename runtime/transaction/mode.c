@@ -31,6 +31,8 @@ void transaction_use_mode(connection *self, int mode, int defaults)
 {
     self->mode = overlay(mode, defaults);
     mode = complete(self->mode);
+    if (TENON_UNLIKELY(database_is_replica(self->db)))
+        mode = (mode & TRANSACTION_LEVEL) | TENON_READ_ONLY;
     int level = mode & TRANSACTION_LEVEL;
 
     self->read_only = (mode & TENON_READ_ONLY) != 0;

@@ -70,8 +70,8 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
     tenon_connection *conn = &self->hot;
 
     if (routine->writes && self->read_only)
-        return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION,
-                           "a read-only transaction cannot write or lock rows");
+        return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION, "a %s cannot write or lock rows",
+                           database_is_replica(self->db) ? "replica" : "read-only transaction");
     conn->result = (tenon_rows){0};
     conn->row_count = 0;
     tenon_status status = run_body(self, routine, body, arguments);

@@ -203,6 +203,7 @@ void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)
     _Atomic uint64_t *last = &connection_of(conn)->db->sequences[sequence].value;
     uint64_t seen = atomic_load_explicit(last, memory_order_relaxed);
 
+    if (database_is_replica(connection_of(conn)->db)) return;
     while (used > 0 && seen < (uint64_t)used &&
            !atomic_compare_exchange_weak_explicit(last, &seen, (uint64_t)used, memory_order_relaxed,
                                                   memory_order_relaxed))

@@ -177,6 +177,8 @@ struct tenon_program {
     const tenon_view *views;
     uint32_t view_count;
     tenon_body project_view; /* takes a tenon_projection */
+    /* Has the views follow all of the transaction's writes to tables; NULL if there are none. */
+    tenon_body keep_views;
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */
