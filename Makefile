@@ -53,8 +53,9 @@ BUNDLED_LIBS := -l:libpg_query.a
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv -ledit
 
-ARCHIVES := $(call archives,cli jit compiler dsl catalog runtime)
-LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a tenon.pc tenon-jit.pc)
+ARCHIVES := $(call archives,cli jit compiler dsl catalog nats runtime)
+LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a libtenon-nats.a \
+    tenon.pc tenon-jit.pc tenon-nats.pc)
 COMMAND := $(BUILD)/tenon
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
 
@@ -77,7 +78,8 @@ $(BUILD)/%.o: $(BUILD)/%.c
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
 $(call archives,compiler): $(call objects,compiler)
-$(call archives,runtime): $(call objects,runtime)
+$(call archives,runtime): $(filter-out $(call objects,runtime/nats),$(call objects,runtime))
+$(call archives,nats): $(call objects,runtime/nats)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
 $(call archives,cli): $(call objects,cli)
 $(call archives,support): $(call objects,tests/support)
@@ -89,6 +91,8 @@ $(ARCHIVES) $(call archives,support):
 # ---- What users link: one object each, in which only the public names are global ----
 
 $(BUILD)/libtenon.a: $(call archives,runtime)
+$(BUILD)/libtenon-nats.a: $(call archives,nats)
+$(BUILD)/libtenon.a $(BUILD)/libtenon-nats.a:
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,--whole-archive $^
 	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
@@ -111,6 +115,12 @@ $(BUILD)/tenon-jit.pc: Makefile runtime/include/tenon.h $(wildcard jit/jit.mk)
 	    'Version: $(VERSION)' 'Requires: tenon = $(VERSION)' \
 	    'Cflags: -I$(CURDIR)/$(patsubst %/,%,$(dir $(or $(call find,jit,tenon_jit.h),jit/)))' \
 	    'Libs: -L$(abspath $(BUILD)) -ltenon-jit $(SYSTEM_LIBS)' > $@
+
+$(BUILD)/tenon-nats.pc: Makefile runtime/include/tenon.h
+	@mkdir -p $(@D)
+	@printf '%s\n' 'Name: tenon-nats' 'Description: Replicates Tenon databases through NATS JetStream' \
+	    'Version: $(VERSION)' 'Requires: tenon = $(VERSION)' \
+	    'Libs: -L$(abspath $(BUILD)) -ltenon-nats -ldl' > $@
 
 # ---- Programs ----
 

@@ -34,6 +34,15 @@ typedef enum cli_option {
     OPTION_SALVAGE,
     OPTION_DRY_RUN,
     OPTION_ALLOW_DATA_LOSS,
+    OPTION_SERVER,
+    OPTION_STREAM,
+    OPTION_UNTIL,
+    OPTION_PATIENCE,
+    OPTION_KEEP,
+    OPTION_CREDS,
+    OPTION_TLS_CA,
+    OPTION_TLS_CERT,
+    OPTION_TLS_KEY,
     OPTION_DB,
     OPTION_DURABILITY,
     OPTION_JIT,
@@ -80,6 +89,7 @@ struct cli_arguments {
 
 extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
 extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup, cli_migrate;
+extern const cli_command cli_publish, cli_follow, cli_promote;
 
 /* Reads what follows the command's name into `given`, which has its first two members. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);

@@ -2,7 +2,7 @@
 # The libraries define no global name that could collide with an application's.
 set -euo pipefail
 
-names=$(nm --extern-only --defined-only "$BUILD/libtenon.a" "$BUILD/libtenon-jit.a" |
+names=$(nm --extern-only --defined-only "$BUILD"/libtenon{,-jit,-nats}.a |
     awk 'NF == 3 { print $3 }')
 grep -q '^tenon_' <<<"$names"
 

@@ -5,10 +5,12 @@ PACKAGE := $(BUILD)/package
 
 # ---- Shared libraries; apart, so that -ltenon in the build folder needs no path at run time ----
 
-SHARED_LIBRARIES := $(PACKAGE)/libtenon.so.$(VERSION) $(PACKAGE)/libtenon-jit.so.$(VERSION)
+SHARED_LIBRARIES := $(patsubst %,$(PACKAGE)/%.so.$(VERSION),libtenon libtenon-jit libtenon-nats)
 
 $(PACKAGE)/libtenon-jit.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
 $(PACKAGE)/libtenon-jit.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' $(SYSTEM_LIBS)
+$(PACKAGE)/libtenon-nats.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
+$(PACKAGE)/libtenon-nats.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -ldl
 
 $(PACKAGE)/%.so.$(VERSION): $(BUILD)/%.a runtime/package/exports.map
 	@mkdir -p $(@D)
@@ -48,9 +50,10 @@ PLAIN_FILES := \
 TEMPLATES := \
     runtime/package/tenon.pc.in:lib/pkgconfig/tenon.pc \
     jit/tenon-jit.pc.in:lib/pkgconfig/tenon-jit.pc \
+    runtime/nats/tenon-nats.pc.in:lib/pkgconfig/tenon-nats.pc \
     runtime/package/tenon-config.cmake.in:lib/cmake/tenon/tenon-config.cmake \
     runtime/package/tenon-config-version.cmake.in:lib/cmake/tenon/tenon-config-version.cmake
-LINKS := $(foreach name,libtenon libtenon-jit, \
+LINKS := $(foreach name,libtenon libtenon-jit libtenon-nats, \
     $(name).so.$(VERSION):lib/$(name).so.$(SOVERSION) $(name).so.$(SOVERSION):lib/$(name).so)
 OWN_FOLDERS := include/tenon lib/tenon lib/cmake/tenon share/tenon share/doc/tenon
 
@@ -85,4 +88,5 @@ deb:
 	@rm -rf $(PACKAGE)/root
 	@$(MAKE) $(MAKE_IN_PARALLEL) install PREFIX=/usr DESTDIR=$(PACKAGE)/root
 	@cli/package/make-deb $(PACKAGE)/root $(VERSION) $(BUILD) \
+	    libnats$(shell pkg-config --modversion libnats | cut -d. -f1,2) \
 	    $(if $(LLVM_VERSION),clang-$(LLVM_VERSION) libclang1-$(LLVM_VERSION))

@@ -1,0 +1,156 @@
+/*
+ * The replica's own position is all that a follower remembers. It finds its first message by
+ * bisecting the stream, and reads on through an ordered consumer, which leaves nothing behind on
+ * the broker. Each second it looks at the stream's end, to know its lag and to notice a stall.
+ */
+#include "runtime/nats/broker.h"
+
+typedef struct follower {
+    broker link;
+    tenon_db *db;
+    uint64_t until;
+    stream_state stream;
+    uint64_t stream_end; /* the position that its last message leads to */
+    natsSubscription *subscription;
+    uint64_t next; /* at most the number of the next message */
+} follower;
+
+/* A message that is missing is not `early_enough`, and leaves `*end` alone. */
+static tenon_status inspect(follower *self, uint64_t sequence, bool *early_enough, uint64_t *end)
+{
+    broker *link = &self->link;
+    natsMsg *message;
+
+    *early_enough = false;
+    TENON_TRY(broker_fetch(link, sequence, &message));
+    if (!message) return TENON_OK;
+    tenon_status status = tenon_replica_inspect(self->db, broker_bytes(link, message), early_enough,
+                                                end, &link->error);
+    link->nats.natsMsg_Destroy(message);
+    return status;
+}
+
+static tenon_status find_first_message(follower *self)
+{
+    bool early_enough;
+    uint64_t end;
+
+    TENON_TRY(broker_look(&self->link, false, &self->stream));
+    uint64_t low = self->stream.first, high = self->stream.last;
+    if (low > high) return broker_obstacle(&self->link, "is empty");
+    TENON_TRY(inspect(self, high, &early_enough, &self->stream_end));
+    if (early_enough) low = high;
+    while (low < high) {
+        uint64_t middle = high - (high - low) / 2;
+
+        TENON_TRY(inspect(self, middle, &early_enough, &end));
+        if (early_enough)
+            low = middle;
+        else
+            high = middle - 1;
+    }
+    self->next = low;
+    return TENON_OK;
+}
+
+static tenon_status subscribe(follower *self)
+{
+    broker *link = &self->link;
+    jsSubOptions how = {.Stream = link->options->stream,
+                        .Ordered = true,
+                        .Config = {.DeliverPolicy = js_DeliverByStartSequence,
+                                   .OptStartSeq = self->next,
+                                   .AckPolicy = (jsAckPolicy)-1,
+                                   .ReplayPolicy = (jsReplayPolicy)-1}};
+
+    return broker_check(link,
+                        link->nats.js_SubscribeSync(&self->subscription, link->jetstream,
+                                                    link->subject, NULL, &how, NULL),
+                        "subscribe to the stream");
+}
+
+static tenon_status take_message(follower *self)
+{
+    broker *link = &self->link;
+    natsMsg *message;
+    natsStatus outcome =
+        link->nats.natsSubscription_NextMsg(&message, self->subscription, BROKER_POLL_MS);
+
+    if (outcome == NATS_TIMEOUT) return TENON_OK;
+    TENON_TRY(broker_check(link, outcome, "read the stream"));
+    tenon_status status =
+        tenon_replica_receive(self->db, broker_bytes(link, message), self->until, &link->error);
+    link->nats.natsMsg_Destroy(message);
+    self->next++;
+    return status;
+}
+
+/* `expected` was the next message at the check before. */
+static tenon_status check_stream(follower *self, uint64_t expected)
+{
+    stream_state before = self->stream;
+    bool early_enough;
+
+    if (self->next == expected && expected <= before.last)
+        return broker_obstacle(&self->link, "has stopped delivering");
+    TENON_TRY(broker_look(&self->link, false, &self->stream));
+    if (self->stream.created != before.created || self->stream.last + 1 < self->next)
+        return broker_obstacle(&self->link, "has lost messages");
+    if (self->stream.last < self->next) return TENON_OK;
+    return inspect(self, self->stream.last, &early_enough, &self->stream_end);
+}
+
+static tenon_status take_messages(follower *self)
+{
+    /* Catching up includes the last message, which may tell of a new schema. */
+    uint64_t last = self->link.options->until == TENON_ALL_COMMITS ? self->stream.last : self->next;
+    uint64_t expected = self->next;
+
+    for (int64_t checked_ms = broker_now_ms();;) {
+        tenon_replica_state state;
+
+        TENON_TRY(take_message(self));
+        tenon_replica_get_state(self->db, &state);
+        if (!broker_report(&self->link, state.position, state.primary_position) ||
+            (state.position >= self->until && self->next > last))
+            return TENON_OK;
+        if (broker_now_ms() - checked_ms < BROKER_CHECK_MS) continue;
+        TENON_TRY(check_stream(self, expected));
+        expected = self->next;
+        checked_ms = broker_now_ms();
+    }
+}
+
+static tenon_status follow(void *context)
+{
+    follower *self = context;
+
+    TENON_TRY(find_first_message(self));
+    if (self->until == TENON_ALL_COMMITS && self->link.options->until)
+        self->until = self->stream_end;
+    TENON_TRY(subscribe(self));
+    tenon_status status = take_messages(self);
+
+    /* Or the subscription would wait for a broker that may be away. Its consumer expires. */
+    self->link.nats.natsConnection_Close(self->link.connection);
+    self->link.nats.natsSubscription_Destroy(self->subscription);
+    return status;
+}
+
+tenon_status tenon_nats_follow(tenon_db *replica, const tenon_nats_options *options,
+                               tenon_error *error)
+{
+    follower self = {.db = replica};
+    tenon_replica_state state;
+    tenon_status status = broker_open(&self.link, options);
+
+    /* A wait for nothing fails on what is no replica. */
+    if (status == TENON_OK) status = tenon_replica_wait(replica, 0, 0, &self.link.error);
+    if (status == TENON_OK) {
+        self.until = options->until ? options->until : TENON_ALL_COMMITS;
+        tenon_replica_get_state(replica, &state);
+        self.link.progress = (tenon_nats_progress){state.position, state.primary_position, NULL};
+        status = broker_run(&self.link, follow, &self);
+    }
+    return broker_close(&self.link, status, error);
+}
