@@ -1,0 +1,165 @@
+#!/usr/bin/env bash
+# `tenon publish`, `follow` and `promote`, through brokers of the test's own on loopback.
+# shellcheck source=tests/cli/common.sh
+source tests/cli/common.sh
+PATH=$PATH:/usr/sbin
+unset "${!NATS_@}"
+trap 'jobs -p | xargs -r kill 2>/dev/null; wait; rm -rf "$scratch"' EXIT
+
+# Usage: eventually COMMAND...
+eventually() {
+    for _ in {1..1200}; do
+        "$@" 2>/dev/null && return
+        sleep 0.05
+    done
+    return 1
+}
+
+# Usage: start_broker NAME [OPTION...]   Sets `address` and `broker`.
+start_broker() {
+    mkdir "$1"
+    nats-server -a 127.0.0.1 -p -1 -js -sd "$1" -l "$1/log" "${@:2}" &
+    broker=$!
+    eventually grep -q 'Server is ready' "$1/log" || exit 1
+    address=$(sed -n 's/.*client connections on \(127.0.0.1:[0-9]*\)$/\1/p' "$1/log")
+    [[ $address ]] || exit 1
+}
+
+sql() { given "$1" "$2" sql bank.lua --jit tcc --format csv --db "$3" -c "$4"; }
+publish() { given "$1" "$2" publish --db "$3" --until end "${link[@]}" "${@:4}"; }
+follow() { given "$1" "$2" follow bank.lua --jit tcc --db "$3" "${link[@]}" "${@:4}"; }
+
+echo 'max_payload: 4096' >small.conf
+start_broker plain -c small.conf
+link=(--server "nats://$address" --stream bank)
+
+sql "a primary" 0 primary "insert into owner values (1, 'ann'); insert into account values (0, 1, 5)"
+for copy in replica early altered outdated ahead; do
+    given "a backup" 0 backup --db primary -o $copy
+done
+sql "a commit of many messages" 0 primary \
+    "insert into account select n, 1, 1 from generate_series(1, 3000) as g(n);
+     update account set balance = 7 where id = 0"
+publish "publishing a database that nobody has open" 0 primary
+says out "published position 4, lag 0"
+follow "following up to a commit" 0 replica --until 3
+says out "applied position 3, lag 1, delay"
+sql "reading a replica" 0 replica "select total from wealth"
+prints <<<$'total\n3005.00'
+follow "catching up" 0 replica --until end
+says out "applied position 4, lag 0"
+sql "writing to a replica" 1 replica "delete from account"
+says err "read_only_sql_transaction"
+says err "a replica cannot write"
+
+title="a running primary, publisher and follower"
+"$tenon" publish --db primary "${link[@]}" >published &
+publisher=$!
+"$tenon" follow bank.lua --jit tcc --db replica "${link[@]}" >followed &
+follower=$!
+mkfifo statements
+"$tenon" sql bank.lua --jit tcc --db primary <statements >/dev/null &
+primary=$!
+exec 3>statements
+echo "delete from account where id > 10;" >&3
+holds "the commit to arrive" eventually grep -q "applied position 5, lag 0" followed
+publish "a second publisher" 1 primary
+says err 'cursor "publish-bank" is being read'
+exec 3>&-
+kill $publisher $follower
+for job in $primary $publisher $follower; do holds "a clean end" wait "$job"; done
+for copy in primary replica; do given "a dump" 0 dump bank.lua --jit tcc --db $copy -o $copy.csv; done
+holds "equal dumps" diff -r primary.csv replica.csv
+given "a replica's views" 0 verify bank.lua --jit tcc --db replica
+
+follow "following into the primary" 1 primary --until end
+says err "it is not a backup"
+sql "a backup that is written to" 0 altered "insert into owner values (9, 'eve')"
+follow "following into that" 1 altered --until end
+says err "has parted from the primary"
+publish "publishing a restored backup" 1 outdated
+says err "the stream is ahead of its durable log"
+
+given "promotion" 0 promote bank.lua --jit tcc --db replica
+says out 'promoted "replica" at position 5'
+sql "writing after promotion" 0 replica "delete from account where id = 1"
+given "promoting twice" 1 promote bank.lua --jit tcc --db replica
+says err "is not a replica"
+given "a backup of the promoted" 0 backup --db replica -o other
+follow "another database's stream" 1 other --until end
+says err "the log of another database"
+publish "publishing to another database's stream" 1 replica
+says err "the log of another database"
+
+sql "dropping the log" 0 ahead "insert into owner values (2, 'bob'); checkpoint"
+link=(--server "nats://$address" --stream late)
+publish "a stream that starts late" 0 ahead
+follow "a gap" 1 early --until end
+says err 'the stream has a gap: "early" needs all of position 3'
+
+link=(--server "nats://$address" --stream bank)
+echo 'table "note" { text "body" }' | cat bank.lua - >next.lua
+given "migrating a replica" 1 migrate next.lua --jit tcc --db early
+says err "a replica's schema cannot change"
+given "a migration" 0 migrate next.lua --jit tcc --db primary
+given "a new backup" 0 backup --db primary -o renewed
+given "a commit of the new schema" 0 sql next.lua --jit tcc --db primary -c "insert into note values ('x')"
+publish "publishing past a migration" 0 primary
+follow "a schema change" 1 early --until end
+says err "the primary's schema changed at position 6"
+given "following the new schema" 0 follow next.lua --jit tcc --db renewed "${link[@]}" --until end
+given "its rows" 0 sql next.lua --jit tcc --db renewed --format csv -c "select body from note"
+prints <<<$'body\nx'
+
+link=(--server "nats://$address" --stream absent)
+follow "a stream that never comes" 1 early --patience 0.05
+says err 'stream "absent" does not exist'
+given "no server" 2 publish --db primary --stream bank
+says err "publish needs --server"
+kill "$broker"
+
+# ---- Credentials and TLS ----
+
+keeps_secrets() { holds "no secret" test "$(cat out err | grep -c s3cret)" = 0; }
+certify() {
+    openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -subj "/CN=$1" \
+        -addext subjectAltName=IP:127.0.0.1 -keyout "$1.key" -out "$1.pem" 2>/dev/null
+}
+certify server && certify client || exit 1
+start_broker guarded --user ann --pass s3cret --tlsverify --tlscert server.pem --tlskey server.key \
+    --tlscacert client.pem
+tls=(--tls-ca server.pem --tls-cert client.pem --tls-key client.key)
+link=(--stream safe --patience 20)
+
+publish "a password in the URL" 0 outdated --server "tls://ann:s3cret@$address" "${tls[@]}"
+keeps_secrets
+echo s3cret >password
+NATS_USER=ann NATS_PASSWORD_FILE=password publish "a password in a file" 0 outdated \
+    --server "$address" "${tls[@]}"
+NATS_USER=ann NATS_PASSWORD=s3cret-not publish "a wrong password" 1 outdated \
+    --server "$address" "${tls[@]}"
+says err "Authentication Violation" && keeps_secrets
+publish "a wrong password in the URL" 1 outdated --server "nats://ann:s3cret-not@$address" "${tls[@]}"
+says err "Authentication Violation" && keeps_secrets
+publish "a server that is not trusted" 1 outdated --server "nats://ann:s3cret@$address" \
+    --tls-ca client.pem
+says err "SSL" && keeps_secrets
+publish "a malformed URL" 1 outdated --server "nats://ann:s3cret@$address/x"
+says err "the server is a URL" && keeps_secrets
+publish "a secret in place of its file" 1 outdated --server "$address" --creds s3cret
+says err "cannot read the credentials file" && keeps_secrets
+follow "a URL without its option" 2 early "nats://ann:s3cret@$address"
+keeps_secrets
+
+start_broker token --auth s3cret
+NATS_TOKEN=s3cret publish "a token" 0 outdated --server "$address"
+keeps_secrets
+"$tenon" publish --db outdated --server "nats://s3cret@$address" --stream safe --patience 0.001 >out 2>err &
+publisher=$!
+title="a broker that goes away for good"
+holds "a start" eventually grep -q published out
+kill -KILL "$broker"
+wait $publisher 2>/dev/null
+holds "a failure" test $? = 1
+says err "io_error" && keeps_secrets
+finish
