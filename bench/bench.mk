@@ -50,6 +50,11 @@ $(BENCH)/detect: $(call bench_objects,detect)
 $(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/tpcc.a
 $(BENCH)/instructions: $(call bench_objects,instructions) $(BENCH)/orders.a $(BENCH)/tpcc.a
 
+BENCH_PROGRAMS += $(BENCH)/replica
+$(call bench_objects,replica): $(BENCH)/generated/tpcc.h
+$(BENCH)/replica: $(call bench_objects,replica) $(BENCH)/objects/durability/engines.o $(BENCH)/tpcc.a \
+    $(BUILD)/tests/support/nats_server.o $(BUILD)/libtenon-nats.a
+
 include bench/views/views.mk
 
 $(BENCH_PROGRAMS) $(BENCH)/instructions: $(BENCH)/harness.a $(BUILD)/libtenon-jit.a $(BUILD)/libtenon.a

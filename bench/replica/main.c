@@ -1,0 +1,202 @@
+/*
+ * A replica of TPC-C with one warehouse, through a nats-server on loopback.
+ *
+ * For the rates, one thread writes the primary, then the log is published, then the replica applies
+ * it, so that none takes a processor from another. Both time their last sync. For the lag, all run
+ * at once, and each commit is awaited on the replica before the next.
+ */
+#include "bench/durability/engines.h"
+#include "bench/tpcc/workload.h"
+#include "tests/support/nats_server.h"
+
+#include "tpcc.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+#include <tenon_nats.h>
+
+enum { MAX_PAYLOAD = 1 << 20, PATIENCE_MS = 60000 };
+
+static const bench_options one_thread = {.threads = 1, .scale = 1};
+static atomic_bool stopping;
+
+typedef struct pair {
+    host *primary;
+    bench_stream inputs;
+    tenon_db *replica;
+    char folder[PATH_MAX];
+    nats_server server;
+    tenon_nats_options stream;
+} pair;
+
+static void check(tenon_status status, const tenon_error *error)
+{
+    if (status != TENON_OK) bench_fail("Tenon: %s", error->message);
+}
+
+static bool goes_on(void *context, const tenon_nats_progress *progress)
+{
+    (void)context, (void)progress;
+    return !atomic_load_explicit(&stopping, memory_order_relaxed);
+}
+
+static void open_pair(pair *self, tenon_durability durability, unsigned number)
+{
+    tenon_options options = {.durability = durability, .checkpoint_bytes = -1};
+    tenon_error error;
+
+    *self = (pair){.primary = durable_load(options, one_thread.scale),
+                   .inputs = bench_stream_of(&one_thread, 0)};
+    snprintf(self->folder, sizeof self->folder, "%s-broker-%u", durable_path(), number);
+    if (mkdir(self->folder, S_IRWXU) != 0) bench_fail("cannot make %s", self->folder);
+    nats_server_start(&self->server, self->folder, MAX_PAYLOAD);
+    self->stream = (tenon_nats_options){self->server.url, "tpcc", .until = TENON_ALL_COMMITS,
+                                        .patience_ms = PATIENCE_MS, .report = goes_on};
+
+    snprintf(self->folder, sizeof self->folder, "%s-replica-%u", durable_path(), number);
+    options.path = self->folder;
+    check(tenon_backup(self->primary->db, options.path, &error), &error);
+    check(tenon_replica_open(&tpcc_program, &options, &self->replica, &error), &error);
+}
+
+static void close_pair(pair *self)
+{
+    host *copy = bench_alloc(1, sizeof *copy + sizeof(tenon_connection *));
+
+    nats_server_stop(&self->server);
+    *copy = (host){self->replica, 1};
+    if (tenon_connect(copy->db, copy->connections) != TENON_OK) bench_fail("cannot connect");
+    if (tpcc_on_tenon.finish(copy) != tpcc_on_tenon.finish(self->primary))
+        bench_fail("the replica has other contents");
+}
+
+static void *publish(void *context)
+{
+    tenon_error error;
+
+    check(tenon_nats_publish(durable_path(), &((pair *)context)->stream, &error), &error);
+    return NULL;
+}
+
+static void *follow(void *context)
+{
+    pair *self = context;
+    tenon_error error;
+
+    check(tenon_nats_follow(self->replica, &self->stream, &error), &error);
+    check(tenon_wait_durable(self->replica, TENON_ALL_COMMITS, &error), &error);
+    return NULL;
+}
+
+static transaction_input *generate(pair *self, unsigned count)
+{
+    transaction_input *inputs = bench_alloc(count, sizeof *inputs);
+
+    for (unsigned i = 0; i < count; i++, self->inputs.position++)
+        workload_generate(&self->inputs, &inputs[i]);
+    return inputs;
+}
+
+static double time_writes(pair *self, unsigned count)
+{
+    transaction_input *inputs = generate(self, count);
+    double start_s = bench_now_s();
+    tenon_error error;
+
+    for (unsigned i = 0; i < count; i++) tpcc_on_tenon.run(self->primary, 0, &inputs[i]);
+    check(tenon_wait_durable(self->primary->db, TENON_ALL_COMMITS, &error), &error);
+    double taken_s = bench_now_s() - start_s;
+    free(inputs);
+    return taken_s;
+}
+
+static double time_stage(pair *self, void *(*stage)(void *context))
+{
+    double start_s = bench_now_s();
+
+    stage(self);
+    return bench_now_s() - start_s;
+}
+
+static void measure_rates(void)
+{
+    unsigned rounds = bench_size(5, 1), count = bench_size(100000, 2000);
+    double written[BENCH_MAX_ROUNDS], published[BENCH_MAX_ROUNDS], applied[BENCH_MAX_ROUNDS];
+    pair self;
+
+    open_pair(&self, TENON_DURABILITY_ASYNC, 0);
+    publish(&self);
+    follow(&self);
+    for (unsigned round = 0; round < rounds; round++) {
+        written[round] = count / time_writes(&self, count);
+        published[round] = count / time_stage(&self, publish);
+        applied[round] = count / time_stage(&self, follow);
+    }
+    close_pair(&self);
+    bench_record(written, rounds, "txn/s", BENCH_NO_TARGET, "Replica: writing the primary");
+    bench_record(published, rounds, "txn/s", BENCH_NO_TARGET, "Replica: publishing");
+    bench_record(applied, rounds, "txn/s", BENCH_NO_TARGET, "Replica: applying");
+    bench_record_ratio(applied, written, rounds, BENCH_AT_LEAST(1),
+                       "Replica: applying over writing the primary");
+}
+
+/* From a commit's return to its being visible; negative if it wrote nothing. */
+static double time_lag_ms(pair *self, const transaction_input *input)
+{
+    const tenon_connection *conn = self->primary->connections[0];
+    uint64_t before = tenon_commit_position(conn);
+    tenon_error error;
+
+    tpcc_on_tenon.run(self->primary, 0, input);
+    double start_s = bench_now_s();
+    check(tenon_replica_wait(self->replica, tenon_commit_position(conn), PATIENCE_MS, &error),
+          &error);
+    return tenon_commit_position(conn) == before ? -1 : (bench_now_s() - start_s) * 1e3;
+}
+
+static void measure_lag(void)
+{
+    unsigned count = bench_size(3000, 50);
+    double *lags_ms = bench_alloc(count, sizeof *lags_ms);
+    size_t taken = 0;
+    pthread_t publisher, follower;
+    pair self;
+
+    open_pair(&self, TENON_DURABILITY_SYNC, 1);
+    self.stream.until = 0;
+    if (pthread_create(&publisher, NULL, publish, &self) ||
+        pthread_create(&follower, NULL, follow, &self))
+        bench_fail("cannot start a thread");
+    transaction_input *inputs = generate(&self, count);
+    for (unsigned i = 0; i < count; i++) {
+        lags_ms[taken] = time_lag_ms(&self, &inputs[i]);
+        taken += i >= count / 10 && lags_ms[taken] >= 0;
+    }
+    atomic_store_explicit(&stopping, true, memory_order_relaxed);
+    pthread_join(publisher, NULL);
+    pthread_join(follower, NULL);
+    close_pair(&self);
+
+    bench_sort(lags_ms, taken);
+    bench_record(&lags_ms[taken / 2], 1, "ms", BENCH_NO_TARGET, "Replica: lag, median");
+    bench_record(&lags_ms[taken * 99 / 100], 1, "ms", BENCH_NO_TARGET,
+                 "Replica: lag, 99th percentile");
+    free(inputs);
+    free(lags_ms);
+}
+
+int main(int argc, char **argv)
+{
+    if (argc != 2 || argv[1][0] == '-') {
+        printf("usage: %s FOLDER\n\nFOLDER lies on the disk to measure.\n", argv[0]);
+        return argc == 2 && strcmp(argv[1], "--help") == 0 ? EXIT_SUCCESS : 2;
+    }
+    setvbuf(stdout, NULL, _IOLBF, 0);
+    durable_use_folder(argv[1]);
+    measure_rates();
+    measure_lag();
+    return EXIT_SUCCESS;
+}
