@@ -24,8 +24,9 @@ $(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o: CPPFLAGS +
 $(BUILD)/tests/engine/oracle_test: LDLIBS += -lpq
 
 # The tests of durability share the plans of one schema.
-JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,durability kill power)
+JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,durability kill power replica replica_kill)
 LINT_TARGETS += $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS): $(BUILD)/tests/runtime/journal_plans.o
 $(JOURNAL_TESTS:%=%.o): $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
+$(BUILD)/tests/runtime/replica_kill_test: $(call archives,nats)

@@ -12,6 +12,7 @@
 #include "runtime/error.h"
 #include "runtime/index/index.h"
 #include "runtime/memory/region.h"
+#include "runtime/notify/notify.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
 
@@ -140,6 +141,7 @@ static tenon_status commit_batch(replica *self, tenon_error *error)
 
     if (status == TENON_OK) {
         for (size_t i = 0; i < count; i++) append(self->log, &batch[i]);
+        self->rows.conn->logged_position = log_appended(self->log);
         status = transaction_publish(self->rows.conn);
         /* The log is now ahead of the rows, and only opening it again joins them. */
         if (status != TENON_OK) log_stop(self->log, &self->rows.conn->error);
@@ -176,7 +178,9 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
                                    ? folder_no_memory(error)
                                    : refuse_record(commit->position, error));
     self->batch_bytes += commit->size;
-    return self->batch_bytes < BATCH_BYTES ? TENON_OK : replica_publish(self, error);
+    /* Subscribers hear of each commit by itself. */
+    bool goes_on = self->batch_bytes < BATCH_BYTES && !notify_is_wanted(conn->db);
+    return goes_on ? TENON_OK : replica_publish(self, error);
 }
 
 /* ---- Records that change no rows ---- */

@@ -55,12 +55,12 @@ static inline uint32_t journal_hash_row(const tenon_store *store, const void *ro
     return hash;
 }
 
-static inline uint64_t journal_hash(tenon_connection *conn)
+/* In the open transaction. */
+static inline uint64_t journal_hash_tables(tenon_connection *conn)
 {
     const tenon_store *store = journal_plans_program.stores;
     uint64_t hash = 0;
 
-    assert_int_equal(tenon_begin(conn, TENON_READ_ONLY), TENON_OK);
     for (; store->kind == TENON_STORE_TABLE; store++) {
         tenon_cursor cursor;
         tenon_image image;
@@ -69,6 +69,13 @@ static inline uint64_t journal_hash(tenon_connection *conn)
         while (tenon_next_row(conn, &cursor, TENON_NOW, &image))
             hash += journal_hash_row(store, image.row);
     }
+    return hash;
+}
+
+static inline uint64_t journal_hash(tenon_connection *conn)
+{
+    assert_int_equal(tenon_begin(conn, TENON_READ_ONLY), TENON_OK);
+    uint64_t hash = journal_hash_tables(conn);
     tenon_rollback(conn);
     return hash;
 }
