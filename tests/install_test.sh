@@ -18,7 +18,7 @@ find "a stage" ! -type d -o -iname '*tenon*' -path '*/opt/tenon/*' >out
 prints <<<"a stage/opt/tenon/lib/other.so"
 
 prefix=$scratch/prefix tenon=$scratch/prefix/bin/tenon
-for name in libtenon libtenon-jit; do
+for name in libtenon libtenon-jit libtenon-nats; do
     title=$name.so
     readelf -d "$prefix/lib/$name.so" >out
     says out "soname: [$name.so.0]"
@@ -85,6 +85,7 @@ holds "an included file to count" is_stale
 cat >app.cpp <<'END'
 #include "notes.h"
 #include <tenon_jit.h>
+#include <tenon_nats.h>
 
 int main()
 {
@@ -98,6 +99,7 @@ int main()
     return tenon_open(&notes_program, nullptr, &db, nullptr) || tenon_connect(db, &conn) ||
            tenon_jit_attach(&notes_program, &options, &jit, nullptr) ||
            tenon_jit_query(jit, conn, "insert into note values (1)", nullptr, 0, nullptr) ||
+           tenon_nats_follow(db, nullptr, nullptr) != TENON_INVALID_PARAMETER_VALUE ||
            notes_count(conn, &counted) || counted.rows[0].notes != 1;
 }
 END
@@ -108,7 +110,7 @@ find_package(Tenon 0.1 REQUIRED)
 add_executable(app app.cpp)
 target_compile_options(app PRIVATE -Wall -Wextra -Werror $<$<COMPILE_LANGUAGE:CXX>:-pedantic>)
 tenon_generate(app notes.lua)
-target_link_libraries(app Tenon::jit)
+target_link_libraries(app Tenon::jit Tenon::nats)
 END
 title="C++, CMake and the shared JIT"
 holds "configuring" succeeds cmake -B app -DCMAKE_PREFIX_PATH="$prefix"
