@@ -86,6 +86,8 @@ static void plan_column(migration *self, const migration_table *table, const cat
         add_step(self, HARMLESS, "%s not null %s", to->not_null ? "add" : "drop", path);
     if (from->identity != to->identity)
         add_step(self, HARMLESS, "%s identity %s", to->identity ? "add" : "drop", path);
+    if (from->fulltext != to->fulltext)
+        add_step(self, HARMLESS, "%s fulltext %s", to->fulltext ? "add" : "drop", path);
 }
 
 static void plan_columns(migration *self, const migration_table *table)

@@ -79,7 +79,12 @@ end "$indexer"
 compare "after the kills"
 holds "the feed alone to have kept it current" diff - indexed <<<"rebuilt the index"
 
-rm db/cursor-search
-given "a write that no cursor sees" 0 sql notes.lua --db db -c "update note set title = 'new'; checkpoint"
+sed 's/"body" :fulltext()/"body"/' notes.lua >plain.lua
+given "a column that is no longer full text" 1 sql plain.lua --db db -c "select 1"
+says err 'stored only: fulltext "note"."body"'
+given "a migration away from it" 0 migrate plain.lua --db db
+says out "drop fulltext"
+given "a write that is no event" 0 sql plain.lua --db db -c "update note set body = 'w1'"
+given "a migration back" 0 migrate notes.lua --db db
 compare "after losing the cursor"
 finish
