@@ -10,8 +10,9 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <tenon_jit.h>
+#include <unistd.h>
 
-enum { ROUNDS = 3 };
+enum { ROUNDS = 3, PAUSE_US = 50 };
 
 /* The last column of each adds up to the number of updates. */
 typedef struct subject {
@@ -107,6 +108,7 @@ static void measure_delay(const subject *wanted)
 
         start(&self, wanted);
         for (unsigned i = 0; i < count; i++) {
+            usleep(PAUSE_US);
             double start_s = bench_now_s();
 
             update(&self, i);
