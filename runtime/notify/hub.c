@@ -215,10 +215,11 @@ bool hub_join(tenon_db *db, hub_member *self)
     return true;
 }
 
-void hub_leave(tenon_db *db, hub_member *self)
+bool hub_leave(tenon_db *db, hub_member *self)
 {
     platform_lock(&db->hub->mutex);
-    if (!self->left) {
+    bool leaves = !self->left;
+    if (leaves) {
         for (size_t i = 0; i < self->store_count; i++)
             atomic_fetch_sub_explicit(&db->hub->readers[self->stores[i]], 1, memory_order_relaxed);
         atomic_fetch_sub_explicit(&db->subscriber_count, 1, memory_order_relaxed);
@@ -227,6 +228,7 @@ void hub_leave(tenon_db *db, hub_member *self)
     }
     self->left = true;
     platform_unlock(&db->hub->mutex);
+    return leaves;
 }
 
 void hub_remove(tenon_db *db, hub_member *self)

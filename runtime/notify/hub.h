@@ -47,8 +47,8 @@ typedef struct notify_hub {
 
 /* From here on it gets every commit that a snapshot taken now lacks. False without a descriptor. */
 bool hub_join(tenon_db *db, hub_member *self);
-/* Ends that, and a wait. Any thread may call it, and more than once. */
-void hub_leave(tenon_db *db, hub_member *self);
+/* Ends that, and a wait, from any thread. False if it had left already. */
+bool hub_leave(tenon_db *db, hub_member *self);
 void hub_remove(tenon_db *db, hub_member *self);
 
 /* One that has left, for someone else to remove. */

@@ -26,8 +26,8 @@ static void fail(tenon_subscription *self)
     self->news.kind = TENON_NOTIFY_FAILED;
     self->news.removed_count = self->news.added_count = 0;
     self->news.error = tenon_last_error(self->result.conn);
-    self->ready = true;
-    hub_leave(self->db, &self->member);
+    /* A query that unsubscribing has cancelled is no news. */
+    self->ready = hub_leave(self->db, &self->member);
 }
 
 /* Makes the result's difference the news. */

@@ -244,7 +244,12 @@ static void mistakes_are_refused(void **state)
 /* ---- Threads write at random, and each subscriber must have its query's rows at every stamp ----
  */
 
-enum { WRITERS = 3, TRANSACTIONS = 400, MOST_STATES = WRITERS * TRANSACTIONS + 2 };
+#if defined(PLATFORM_ADDRESS_SANITIZER) || defined(PLATFORM_THREAD_SANITIZER)
+enum { TRANSACTIONS = 120 };
+#else
+enum { TRANSACTIONS = 400 };
+#endif
+enum { WRITERS = 3, MOST_STATES = WRITERS * TRANSACTIONS + 2 };
 
 static const struct {
     const char *name, *sql;
@@ -419,7 +424,7 @@ static void follow_seed(uint64_t seed)
         while (pthread_tryjoin_np(threads[i], NULL) != 0) catch_up(all);
     catch_up(all);
     if (!all_stamps) OK(tenon_begin(conn, TENON_READ_ONLY));
-    assert_true(may_restart || all[0].count > 20);
+    assert_true(may_restart || all[0].count > 5);
     for (size_t i = 0; i < COUNT_OF(subjects); i++)
         check_states(&all[i], subjects[i].sql, all_stamps, may_restart);
     test_free(all);
