@@ -86,6 +86,19 @@ static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t t
     return TENON_OK;
 }
 
+tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader *in, row_key *key)
+{
+    const tenon_store *store = plan->store;
+
+    if (plan->key.text_count) memset(self->texts, 0, store->text_count * sizeof *self->texts);
+    change_read_key(plan, in, self->probe, self->texts);
+    if (plan->key.text_count)
+        TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(self->probe), self->texts,
+                                      store->text_count));
+    return pack_key(self->conn, store->first_index, self->probe, key) ? TENON_OK
+                                                                      : TENON_OUT_OF_MEMORY;
+}
+
 tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
                              tenon_image *found)
 {
@@ -93,13 +106,7 @@ tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t tab
     const tenon_store *store = plan->store;
     row_key key;
 
-    if (plan->key.text_count) memset(self->texts, 0, store->text_count * sizeof *self->texts);
-    change_read_key(plan, in, self->probe, self->texts);
-    if (plan->key.text_count)
-        TENON_TRY(
-            tenon_scratch_texts(conn, row_texts(self->probe), self->texts, store->text_count));
-    if (!pack_key(self->conn, store->first_index, self->probe, &key)) return TENON_OUT_OF_MEMORY;
-
+    TENON_TRY(replay_read_key(self, plan, in, &key));
     uint64_t hash = tenon_key_hash(&key.packed);
     if (tenon_hashed_row(conn, table, store->first_index, hash, TENON_NOW, found) &&
         change_same_key(plan, found->row, self->probe))

@@ -3,6 +3,7 @@
 #define RUNTIME_LOG_REPLAY_H
 
 #include "runtime/log/change.h"
+#include "runtime/row/row.h"
 
 typedef struct replay {
     connection *conn; /* which has the error after a failure */
@@ -26,6 +27,7 @@ void replay_close(replay *self);
 /* Leaves the new row without index entries. */
 tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t table,
                                byte_reader *in);
+tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader *in, row_key *key);
 tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
                              tenon_image *found);
 /* Sets the cells of `row`. If a text changes too, it returns true with all texts in `texts`. */

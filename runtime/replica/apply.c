@@ -20,6 +20,7 @@
 
 /* Enough to share the cost of a commit, and little enough for its rows to stay in the cache. */
 enum { BATCH_BYTES = 8 << 10 };
+enum { INSERTS_PASSED = 3 };
 
 /* ---- Rows ---- */
 
@@ -75,12 +76,53 @@ static tenon_status write_change(replay *rows, byte_reader *in)
                                  : tenon_delete(&rows->conn->hot, table, &old);
 }
 
+/*
+ * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
+ * inserts, which would be decoded twice for nothing. Returns where it has come to.
+ */
+static const uint8_t *look_ahead(replay *rows, byte_reader in)
+{
+    tenon_ahead coming;
+    unsigned inserts = 0;
+
+    coming.count = 0;
+    while (in.at < in.end && coming.count < TENON_AHEAD_ROWS && inserts < INSERTS_PASSED) {
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &in, &kind);
+        row_key key;
+
+        if (!plan) break;
+        if (kind == CHANGE_INSERT) {
+            change_read_key(plan, &in, rows->probe, rows->texts);
+            inserts++;
+        } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
+            tenon_ahead_add(&rows->conn->hot, &coming, plan->store->first_index,
+                            tenon_key_hash(&key.packed), plan->store->row.size, 0);
+            inserts = 0;
+        }
+        if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
+    }
+    tenon_ahead_fetch(&coming);
+    return in.at;
+}
+
+static bool comes_to_insert(const replay *rows, byte_reader in)
+{
+    change_kind kind;
+
+    return !change_read_head(rows->plans, &in, &kind) || kind == CHANGE_INSERT;
+}
+
 static tenon_status write_commit(replay *rows, byte_reader changes)
 {
     tenon_connection *conn = &rows->conn->hot;
     size_t start = conn->write_count;
 
-    while (changes.at < changes.end && !changes.overrun) TENON_TRY(write_change(rows, &changes));
+    for (const uint8_t *fetched = changes.at; changes.at < changes.end && !changes.overrun;) {
+        if (changes.at >= fetched && !comes_to_insert(rows, changes))
+            fetched = look_ahead(rows, changes);
+        TENON_TRY(write_change(rows, &changes));
+    }
     if (changes.overrun) return TENON_DATA_CORRUPTED;
     for (size_t at = start; at < conn->write_count; at++) TENON_TRY(tenon_check_unique(conn, at));
     return TENON_OK;
