@@ -51,9 +51,9 @@ $(BENCH)/durability: $(call bench_objects,durability) $(BENCH)/tpcc.a
 $(BENCH)/instructions: $(call bench_objects,instructions) $(BENCH)/orders.a $(BENCH)/tpcc.a
 
 BENCH_PROGRAMS += $(BENCH)/replica
-$(call bench_objects,replica): $(BENCH)/generated/tpcc.h
+$(call bench_objects,replica): $(BENCH)/generated/tpcc.h $(BENCH)/generated/retail.h
 $(BENCH)/replica: $(call bench_objects,replica) $(BENCH)/objects/durability/engines.o $(BENCH)/tpcc.a \
-    $(BUILD)/tests/support/nats_server.o $(BUILD)/libtenon-nats.a
+    $(BENCH)/orders.a $(BUILD)/tests/support/nats_server.o $(BUILD)/libtenon-nats.a
 
 include bench/views/views.mk
 

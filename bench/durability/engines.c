@@ -43,10 +43,15 @@ const char *durable_path(void)
     return tenon_path;
 }
 
-host *durable_load(tenon_options options, unsigned warehouses)
+const char *durable_fresh_path(void)
 {
     remove_tree(tenon_path);
-    options.path = tenon_path;
+    return tenon_path;
+}
+
+host *durable_load(tenon_options options, unsigned warehouses)
+{
+    options.path = durable_fresh_path();
     host *self = host_open_with(&tpcc_program, &options, 1);
     tenon_connection *conn = self->connections[0];
 

@@ -10,7 +10,8 @@ extern const bench_engine durable_sync, durable_in_flight, durable_async, durabl
 
 /* Makes a folder in `parent` for the databases, which is removed when the program ends. */
 void durable_use_folder(const char *parent);
-const char *durable_path(void); /* of Tenon's database */
+const char *durable_path(void);       /* of Tenon's database */
+const char *durable_fresh_path(void); /* the same, having removed that */
 
 /* A new, loaded database with one connection. */
 host *durable_load(tenon_options options, unsigned warehouses);

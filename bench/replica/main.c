@@ -1,14 +1,16 @@
 /*
- * A replica of TPC-C with one warehouse, through a nats-server on loopback.
+ * Replicas of TPC-C with one warehouse, and of the orders, through a nats-server on loopback.
  *
  * For the rates, one thread writes the primary, then the log is published, then the replica applies
  * it, so that none takes a processor from another. Both time their last sync. For the lag, all run
  * at once, and each commit is awaited on the replica before the next.
  */
 #include "bench/durability/engines.h"
+#include "bench/orders/workload.h"
 #include "bench/tpcc/workload.h"
 #include "tests/support/nats_server.h"
 
+#include "retail.h"
 #include "tpcc.h"
 
 #include <pthread.h>
@@ -23,7 +25,41 @@ enum { MAX_PAYLOAD = 1 << 20, PATIENCE_MS = 60000 };
 static const bench_options one_thread = {.threads = 1, .scale = 1};
 static atomic_bool stopping;
 
+typedef struct workload {
+    const char *title;
+    const tenon_program *program;
+    const bench_engine *engine;
+    host *(*load)(tenon_options options); /* into durable_path() */
+    void (*generate)(bench_stream *stream, void *input);
+    size_t input_size;
+    unsigned round_transactions;
+} workload;
+
+static host *load_tpcc(tenon_options options)
+{
+    return durable_load(options, one_thread.scale);
+}
+
+static host *load_orders(tenon_options options)
+{
+    options.path = durable_fresh_path();
+    host *self = host_open_with(&retail_program, &options, 1);
+    retail_populate_args args = {
+        .size = shop_size(&one_thread), .regions = REGIONS, .categories = CATEGORIES};
+
+    host_check(self->connections[0], retail_populate(self->connections[0], &args));
+    return self;
+}
+
+static const workload tpcc = {"TPC-C-like", &tpcc_program,     &tpcc_on_tenon,
+                              load_tpcc,    workload_generate, sizeof(transaction_input),
+                              100000};
+static const workload orders = {"orders",    &retail_program, &orders_on_tenon,
+                                load_orders, orders_generate, sizeof(order_input),
+                                400000};
+
 typedef struct pair {
+    const workload *work;
     host *primary;
     bench_stream inputs;
     tenon_db *replica;
@@ -43,23 +79,24 @@ static bool goes_on(void *context, const tenon_nats_progress *progress)
     return !atomic_load_explicit(&stopping, memory_order_relaxed);
 }
 
-static void open_pair(pair *self, tenon_durability durability, unsigned number)
+static void open_pair(pair *self, const workload *work, tenon_durability durability)
 {
+    static unsigned number;
     tenon_options options = {.durability = durability, .checkpoint_bytes = -1};
     tenon_error error;
 
-    *self = (pair){.primary = durable_load(options, one_thread.scale),
-                   .inputs = bench_stream_of(&one_thread, 0)};
+    number++;
+    *self = (pair){work, work->load(options), .inputs = bench_stream_of(&one_thread, 0)};
     snprintf(self->folder, sizeof self->folder, "%s-broker-%u", durable_path(), number);
     if (mkdir(self->folder, S_IRWXU) != 0) bench_fail("cannot make %s", self->folder);
     nats_server_start(&self->server, self->folder, MAX_PAYLOAD);
-    self->stream = (tenon_nats_options){self->server.url, "tpcc", .until = TENON_ALL_COMMITS,
+    self->stream = (tenon_nats_options){self->server.url, "bench", .until = TENON_ALL_COMMITS,
                                         .patience_ms = PATIENCE_MS, .report = goes_on};
 
     snprintf(self->folder, sizeof self->folder, "%s-replica-%u", durable_path(), number);
     options.path = self->folder;
     check(tenon_backup(self->primary->db, options.path, &error), &error);
-    check(tenon_replica_open(&tpcc_program, &options, &self->replica, &error), &error);
+    check(tenon_replica_open(work->program, &options, &self->replica, &error), &error);
 }
 
 static void close_pair(pair *self)
@@ -69,7 +106,7 @@ static void close_pair(pair *self)
     nats_server_stop(&self->server);
     *copy = (host){self->replica, 1};
     if (tenon_connect(copy->db, copy->connections) != TENON_OK) bench_fail("cannot connect");
-    if (tpcc_on_tenon.finish(copy) != tpcc_on_tenon.finish(self->primary))
+    if (self->work->engine->finish(copy) != self->work->engine->finish(self->primary))
         bench_fail("the replica has other contents");
 }
 
@@ -91,22 +128,23 @@ static void *follow(void *context)
     return NULL;
 }
 
-static transaction_input *generate(pair *self, unsigned count)
+static char *generate(pair *self, unsigned count)
 {
-    transaction_input *inputs = bench_alloc(count, sizeof *inputs);
+    char *inputs = bench_alloc(count, self->work->input_size);
 
     for (unsigned i = 0; i < count; i++, self->inputs.position++)
-        workload_generate(&self->inputs, &inputs[i]);
+        self->work->generate(&self->inputs, inputs + i * self->work->input_size);
     return inputs;
 }
 
 static double time_writes(pair *self, unsigned count)
 {
-    transaction_input *inputs = generate(self, count);
+    char *inputs = generate(self, count);
     double start_s = bench_now_s();
     tenon_error error;
 
-    for (unsigned i = 0; i < count; i++) tpcc_on_tenon.run(self->primary, 0, &inputs[i]);
+    for (unsigned i = 0; i < count; i++)
+        self->work->engine->run(self->primary, 0, inputs + i * self->work->input_size);
     check(tenon_wait_durable(self->primary->db, TENON_ALL_COMMITS, &error), &error);
     double taken_s = bench_now_s() - start_s;
     free(inputs);
@@ -121,13 +159,13 @@ static double time_stage(pair *self, void *(*stage)(void *context))
     return bench_now_s() - start_s;
 }
 
-static void measure_rates(void)
+static void measure_rates(const workload *work)
 {
-    unsigned rounds = bench_size(5, 1), count = bench_size(100000, 2000);
+    unsigned rounds = bench_size(5, 1), count = bench_size(work->round_transactions, 2000);
     double written[BENCH_MAX_ROUNDS], published[BENCH_MAX_ROUNDS], applied[BENCH_MAX_ROUNDS];
     pair self;
 
-    open_pair(&self, TENON_DURABILITY_ASYNC, 0);
+    open_pair(&self, work, TENON_DURABILITY_ASYNC);
     publish(&self);
     follow(&self);
     for (unsigned round = 0; round < rounds; round++) {
@@ -136,21 +174,23 @@ static void measure_rates(void)
         applied[round] = count / time_stage(&self, follow);
     }
     close_pair(&self);
-    bench_record(written, rounds, "txn/s", BENCH_NO_TARGET, "Replica: writing the primary");
-    bench_record(published, rounds, "txn/s", BENCH_NO_TARGET, "Replica: publishing");
-    bench_record(applied, rounds, "txn/s", BENCH_NO_TARGET, "Replica: applying");
+    bench_record(written, rounds, "txn/s", BENCH_NO_TARGET, "Replica, %s: writing the primary",
+                 work->title);
+    bench_record(published, rounds, "txn/s", BENCH_NO_TARGET, "Replica, %s: publishing",
+                 work->title);
+    bench_record(applied, rounds, "txn/s", BENCH_NO_TARGET, "Replica, %s: applying", work->title);
     bench_record_ratio(applied, written, rounds, BENCH_AT_LEAST(1),
-                       "Replica: applying over writing the primary");
+                       "Replica, %s: applying over writing the primary", work->title);
 }
 
 /* From a commit's return to its being visible; negative if it wrote nothing. */
-static double time_lag_ms(pair *self, const transaction_input *input)
+static double time_lag_ms(pair *self, const void *input)
 {
     const tenon_connection *conn = self->primary->connections[0];
     uint64_t before = tenon_commit_position(conn);
     tenon_error error;
 
-    tpcc_on_tenon.run(self->primary, 0, input);
+    self->work->engine->run(self->primary, 0, input);
     double start_s = bench_now_s();
     check(tenon_replica_wait(self->replica, tenon_commit_position(conn), PATIENCE_MS, &error),
           &error);
@@ -165,14 +205,14 @@ static void measure_lag(void)
     pthread_t publisher, follower;
     pair self;
 
-    open_pair(&self, TENON_DURABILITY_SYNC, 1);
+    open_pair(&self, &tpcc, TENON_DURABILITY_SYNC);
     self.stream.until = 0;
     if (pthread_create(&publisher, NULL, publish, &self) ||
         pthread_create(&follower, NULL, follow, &self))
         bench_fail("cannot start a thread");
-    transaction_input *inputs = generate(&self, count);
+    char *inputs = generate(&self, count);
     for (unsigned i = 0; i < count; i++) {
-        lags_ms[taken] = time_lag_ms(&self, &inputs[i]);
+        lags_ms[taken] = time_lag_ms(&self, inputs + i * tpcc.input_size);
         taken += i >= count / 10 && lags_ms[taken] >= 0;
     }
     atomic_store_explicit(&stopping, true, memory_order_relaxed);
@@ -196,7 +236,8 @@ int main(int argc, char **argv)
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
     durable_use_folder(argv[1]);
-    measure_rates();
+    measure_rates(&tpcc);
+    measure_rates(&orders);
     measure_lag();
     return EXIT_SUCCESS;
 }
