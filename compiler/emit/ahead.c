@@ -71,9 +71,9 @@ void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
     blank_line(e->out);
 }
 
-/* Adds the probes of the row that `call` gives, if it gives one, and fetches once the loop ends. */
-static void finish_rows(emitter *e, const char *batch, const plan_aheads *probes,
-                        const sql_source *source, const char *call)
+/* In a loop, adds the probes of the row that `call` gives, if it gives one. */
+static void add_row(emitter *e, const char *batch, const plan_aheads *probes,
+                    const sql_source *source, const char *call)
 {
     const char *row = local(e, "coming");
     size_t sources = e->sources.count;
@@ -83,6 +83,13 @@ static void finish_rows(emitter *e, const char *batch, const plan_aheads *probes
     provide_row(e, source, stored_values(e, source->store, row), NULL);
     add_probes(e, batch, probes, source);
     e->sources.count = sources;
+}
+
+/* The same, and fetches once the loop ends. */
+static void finish_rows(emitter *e, const char *batch, const plan_aheads *probes,
+                        const sql_source *source, const char *call)
+{
+    add_row(e, batch, probes, source, call);
     close_block(e->out);
     fetch_batch(e, batch);
     close_block(e->out);
@@ -120,4 +127,35 @@ void emit_ahead_of_inserts(emitter *e, const plan_pipeline *pipeline, const plan
         e, batch, &probes, row,
         text(e, "conn->writes[%s].store == %s ? tenon_peek(conn, conn->writes[%s].record) : NULL",
              at, unit_store(e->unit, store)->number, at));
+}
+
+void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline)
+{
+    const char *at = local(e, "coming_at"), *written = local(e, "written"), *batch = NULL;
+
+    LIST_EACH (store, e->unit->plan->stores) {
+        if (!store->table) break;
+        sql_source *row = plan_source_of(e->memory, store, NULL);
+        plan_aheads probes = ahead_of_insert(e->memory, pipeline, row);
+
+        if (!probes.count) continue;
+        if (!batch) {
+            open_block(e->out, "if (TENON_FETCHES_AHEAD && at %% TENON_AHEAD_ROWS == 0)");
+            batch = open_batch(e);
+            open_block(e->out,
+                       "for (size_t %s = at; %s < at + TENON_AHEAD_ROWS && %s < conn->write_count; "
+                       "%s++)",
+                       at, at, at, at);
+            line(e->out, "const tenon_version *%s = conn->writes[%s].version;", written, at);
+        }
+        open_block(e->out, "if (conn->writes[%s].store == %s)", at,
+                   unit_store(e->unit, store)->number);
+        add_row(e, batch, &probes, row,
+                text(e, "(const void *)(%s->older ? %s->older : %s)", written, written, written));
+        close_block(e->out);
+    }
+    if (!batch) return;
+    close_block(e->out);
+    fetch_batch(e, batch);
+    close_block(e->out);
 }

@@ -14,4 +14,7 @@ void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const ch
 /* In a pipeline's loop over its writes, where `at` is an insert into `store`: every few rows. */
 void emit_ahead_of_inserts(emitter *e, const plan_pipeline *pipeline, const plan_store *store);
 
+/* At the top of that loop, where the writes are of any kind, and to any table. */
+void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline);
+
 #endif

@@ -25,6 +25,19 @@ static bool acts_on(const row_actions *actions, const plan_store *store)
     return false;
 }
 
+/* A new row with keys that no other row has had cannot be the parent of an old one. */
+static void act_on_view(const pipeline_writer *self, const plan_delta *delta,
+                        const plan_effect *effect)
+{
+    nest needed = nest_open(self->e);
+
+    if (self->pipeline->kind == PIPELINE_REPLICA && delta->needs_old_child)
+        nest_require(&needed, "(before || conn->writes[at].contested || "
+                              "change.after != conn->writes[at].version)");
+    emit_delta(self->e, delta, effect, &self->spools[delta->view->number]);
+    nest_close(&needed);
+}
+
 static void act_on_store(const pipeline_writer *self, const row_actions *actions,
                          const plan_store *store)
 {
@@ -50,8 +63,7 @@ static void act_on_store(const pipeline_writer *self, const row_actions *actions
     LIST_EACH (scan, *actions->keys)
         if (scan->row->store == store) emit_key_scan(e, scan, effect);
     LIST_EACH (delta, *actions->deltas)
-        if (delta->changed->store == store)
-            emit_delta(e, delta, effect, &self->spools[delta->view->number]);
+        if (delta->changed->store == store) act_on_view(self, delta, effect);
     nest_close(&rows);
 }
 
@@ -143,6 +155,8 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
         line(e->out, "tenon_fence();");
     declare_spools(self, stage);
     open_writes(e, number ? NULL : position);
+    if (!number && self->pipeline->kind == PIPELINE_REPLICA)
+        emit_ahead_of_writes(e, self->pipeline);
     act_on_rows(self, &(row_actions){keys, &stage->deltas, "start", "TENON_NOW"});
     close_block(e->out);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);

@@ -39,7 +39,7 @@ static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const
     return as_body(e, stem, comment);
 }
 
-/* With every effect on every table, no delta is left out for what a foreign key promises. */
+/* A parent may go and come back as another row, so every table has every effect. */
 static const char *emit_keep_views(unit *owner)
 {
     LIST_EACH (store, owner->plan->stores)

@@ -180,16 +180,9 @@ static bool may_change(arena *memory, const plan_effect *effects, const sql_expr
     return false;
 }
 
-/*
- * A parent that only comes or only goes has no unchanged child, or the foreign key would fail. So
- * if each of its tuples needs one, it has none.
- */
-static bool is_needless(const plan_branch *branch, const plan_effect *effects, const driver *from,
-                        const sql_sources *later)
+static bool needs_old_child(const plan_branch *branch, const driver *from, const sql_sources *later)
 {
-    const plan_effect *effect = &effects[from->source->store->number];
-
-    if (effect->sets || (effect->inserts && effect->deletes)) return false;
+    if (from->exists) return false;
     LIST_EACH (child, branch->sources) {
         bool may_be_changed = false;
 
@@ -197,6 +190,12 @@ static bool is_needless(const plan_branch *branch, const plan_effect *effects, c
         if (!may_be_changed && references(branch, child, from->source)) return true;
     }
     return false;
+}
+
+/* A parent that only comes or only goes has no unchanged child, or the foreign key would fail. */
+static bool only_comes_or_goes(const plan_effect *effect)
+{
+    return !effect->sets && !(effect->inserts && effect->deletes);
 }
 
 /* `expr` on the row of `to` in place of `from`'s. It has no subquery. */
@@ -274,7 +273,8 @@ static void plan_branch_deltas(arena *memory, plan_delta common, const plan_effe
         if (!may_change(memory, effects, &common.computed, from.source)) continue;
         sql_sources later = {changed.items ? changed.items + earlier : NULL,
                              changed.count - earlier, 0};
-        if (from.exists || !is_needless(common.branch, effects, &from, &later))
+        common.needs_old_child = needs_old_child(common.branch, &from, &later);
+        if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->store->number]))
             LIST_PUSH(memory, *deltas, make_delta(memory, &common, &from));
         common.unchanged.count += !from.exists;
     }

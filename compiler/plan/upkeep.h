@@ -29,6 +29,7 @@ typedef struct plan_delta {
     sql_exprs computed;    /* everything that the branch computes, so all that its sink reads */
     plan_join *join;       /* finds the tuples that have that row */
     sql_sources unchanged; /* those whose changed rows another delta accounts for */
+    bool needs_old_child;  /* each tuple has an unchanged row that references the changed one */
     /* If `changed` is inside an `exists`: that one, and perhaps a cheap test that flips with it. */
     const sql_expr *exists, *shortcut;
     sql_exprs shortcut_keys; /* all that the shortcut reads of the changed row */

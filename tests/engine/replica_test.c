@@ -53,6 +53,14 @@ static void catch_up(pair *self)
     trial_verify(tenon, self->reader);
 }
 
+static void close_pair(pair *self)
+{
+    tenon_shipper_close(self->shipper);
+    tenon_close(self->primary);
+    tenon_close(self->replica);
+    trial_close(&self->tenon);
+}
+
 static void play(pair *self)
 {
     trial *tenon = &self->tenon;
@@ -85,18 +93,48 @@ static void a_replica_keeps_views_of_any_shape(void **state)
             positions += tenon_shipper_position(self.shipper);
         }
         failures += self.tenon.failed;
-        tenon_shipper_close(self.shipper);
-        tenon_close(self.primary);
-        tenon_close(self.replica);
-        trial_close(&self.tenon);
+        close_pair(&self);
     }
     assert_int_equal(failures, 0);
     assert_true(positions > 0);
 }
 
+/* The log has a change of key as a delete and an insert. */
+static void a_new_parent_may_have_old_children(void **state)
+{
+    static const char *const script[] = {
+        "insert into owner values (1, 'ann'), (2, 'bob')",
+        "insert into account values (7, 1), (8, 2)",
+        "update owner set id = 3 - id",
+    };
+    const char *schema = write_scratch(
+        "bank.lua",
+        "table 'owner' { integer 'id' :primary_key(), text 'name' }\n"
+        "table 'account' { integer 'id' :primary_key(), integer 'holder' :references 'owner' }\n"
+        "view 'held' 'select o.name, a.id from account a join owner o on o.id = a.holder'\n");
+    generator *random = generator_create(0);
+    pair self = {.tenon = {0, random, random->memory, .script.memory = random->memory}};
+
+    (void)state;
+    random->relations.count = random->table_count = 0;
+    assert_int_equal(tenon_jit_open(&schema, 1, &(tenon_jit_options){.mode = TENON_JIT_TCC},
+                                    &self.tenon.jit, NULL, NULL),
+                     TENON_OK);
+    open_pair(&self);
+    for (size_t i = 0; i < sizeof script / sizeof *script; i++) {
+        assert_string_equal(trial_run(&self.tenon, random->memory, self.writer, script[i]).sqlstate,
+                            "");
+        catch_up(&self);
+    }
+    assert_int_equal(tenon_durable_position(self.primary), tenon_shipper_position(self.shipper));
+    assert_false(self.tenon.failed);
+    close_pair(&self);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {SCRATCH_TEST(a_replica_keeps_views_of_any_shape)};
+    const struct CMUnitTest tests[] = {SCRATCH_TEST(a_replica_keeps_views_of_any_shape),
+                                       SCRATCH_TEST(a_new_parent_may_have_old_children)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
