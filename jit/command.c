@@ -72,12 +72,6 @@ static tenon_status lock_tables(const sql_command *command, tenon_connection *co
     return TENON_OK;
 }
 
-static tenon_status refuse(const char *name, tenon_connection *conn)
-{
-    TENON_TRY(jit_check_transaction(conn));
-    return tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED, "\"%s\" is not supported", name);
-}
-
 tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
 {
     switch (command->kind) {
@@ -94,9 +88,9 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
     case COMMAND_ROLLBACK_TO: return tenon_rollback_to(conn, command->name);
     case COMMAND_LOCK: return lock_tables(command, conn);
     case COMMAND_SET: return jit_set(command, conn);
-    case COMMAND_PREPARE: return refuse("prepare transaction", conn);
-    case COMMAND_COMMIT_PREPARED: return refuse("commit prepared", conn);
-    case COMMAND_ROLLBACK_PREPARED: return refuse("rollback prepared", conn);
+    case COMMAND_PREPARE: return tenon_prepare_transaction(conn, command->name, NULL);
+    case COMMAND_COMMIT_PREPARED: return tenon_commit_prepared(conn, command->name);
+    case COMMAND_ROLLBACK_PREPARED: return tenon_rollback_prepared(conn, command->name);
     case COMMAND_CHECKPOINT:
         TENON_TRY(jit_check_transaction(conn));
         return tenon_run_checkpoint(conn);

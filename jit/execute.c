@@ -68,7 +68,11 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
     tenon_error error;
 
     if (check_use(statement, conn, count, &error) != TENON_OK) return jit_refuse(conn, &error);
-    if (!statement->routine) return jit_run_command(&statement->command, conn);
+    if (!statement->routine) {
+        TENON_TRY(jit_run_command(&statement->command, conn));
+        if (statement->command.kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
+        return TENON_OK;
+    }
     TENON_TRY(run_routine(statement, conn, arguments, &result->rows));
     result->row_count = statement->routine->result ? result->rows.count : tenon_row_count(conn);
     return TENON_OK;

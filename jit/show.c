@@ -197,6 +197,32 @@ static tenon_status show_aborts(tenon_connection *conn, const void *arguments)
     return show_activity(conn, list_aborts);
 }
 
+/* ---- Transactions in doubt ---- */
+
+/* Their number is not known beforehand, so the rows move each time that it doubles. */
+static void add_prepared(void *context, const tenon_prepared_info *transaction)
+{
+    tenon_connection *conn = context;
+    tenon_rows earlier = conn->result;
+    bool is_full = (earlier.count & (earlier.count - 1)) == 0;
+    report_row *rows = is_full ? add_rows(conn, 2 * earlier.count + 1) : (report_row *)earlier.rows;
+
+    if (!rows) return;
+    if (is_full && earlier.count) memcpy(rows, earlier.rows, earlier.count * sizeof *rows);
+    conn->result.count = earlier.count + 1;
+    report_row *row = &rows[earlier.count];
+    set_text(conn, row, 0, transaction->id);
+    set_text(conn, row, 1, jit_level_name(transaction->level));
+    row->null[0] = false; /* an empty id is an id */
+    row->numbers[0] = transaction->prepared_at;
+}
+
+static tenon_status show_prepared(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return tenon_list_prepared(conn, add_prepared, conn);
+}
+
 /* ---- All of them ---- */
 
 #define FIELDS(...) ((const tenon_field[]){__VA_ARGS__})
@@ -219,6 +245,9 @@ static const tenon_routine reports[] = {
     REPORT("transactions", show_transactions, TEXT("connection", 0), TEXT("isolation", 1),
            TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0), NUMBER("snapshot", 1),
            NUMBER("age", 2), FLAG("oldest", 1)),
+    REPORT("prepared", show_prepared, TEXT("id", 0),
+           {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL},
+           TEXT("isolation", 1)),
     REPORT("locks", show_locks, LOCK_FIELDS),
     REPORT("waits", show_waits, LOCK_FIELDS, TEXT("waits_for", 4)),
     REPORT("aborts", show_aborts, TEXT("cause", 0), TEXT("constraint", 1), TEXT("table", 2),

@@ -5,6 +5,7 @@
 #include "runtime/lock/table.h"
 #include "runtime/log/log.h"
 #include "runtime/notify/notify.h"
+#include "runtime/prepared/prepared.h"
 #include "runtime/row/row.h"
 #include "runtime/view/view.h"
 
@@ -41,6 +42,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     platform_mutex_init(&db->garbage_mutex);
     platform_mutex_init(&db->wait_mutex);
     platform_mutex_init(&db->connect_mutex);
+    prepared_list_create(&db->prepared);
     for (uint32_t i = 0; i < program->store_count; i++)
         db->index_count += program->stores[i].index_count;
 
@@ -107,6 +109,7 @@ void tenon_close(tenon_db *db)
     platform_mutex_destroy(&db->garbage_mutex);
     platform_mutex_destroy(&db->wait_mutex);
     platform_mutex_destroy(&db->connect_mutex);
+    prepared_list_destroy(&db->prepared);
     lock_table_destroy(&db->locks);
     platform_free(db->indexes);
     platform_free((void *)db->directories);

@@ -6,6 +6,7 @@
 #include "runtime/lock/state.h"
 #include "runtime/log/bytes.h"
 #include "runtime/platform/platform.h"
+#include "runtime/prepared/state.h"
 
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -58,6 +59,8 @@ struct tenon_db {
     platform_mutex wait_mutex;
     connection *waiters; /* in order of arrival */
     lock_table locks;
+
+    prepared_list prepared;
 
     platform_mutex connect_mutex;
     /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
@@ -149,7 +152,8 @@ struct connection {
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
     uint64_t commit_position;
     bool defers_durability;
-    bool logs_itself; /* it applies records to a replica */
+    bool logs_itself;          /* it applies records to a replica */
+    struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
 
     /* What other threads read. */
@@ -158,7 +162,8 @@ struct connection {
     shown_state shown;
     alignas(CACHE_LINE) atomic_bool has_waiters;
     atomic_bool cancelled;
-    bool in_use; /* guarded by the database's connect_mutex */
+    tenon_version holds_token; /* its stamp changes when a prepared transaction's holds end */
+    bool in_use;               /* guarded by the database's connect_mutex */
     wait_state wait;
     char name[64]; /* guarded by the database's wait_mutex */
 

@@ -49,6 +49,7 @@ static tenon_status open_stored(request *self)
     tenon_options options = {self->path, .checkpoint_bytes = -1, .must_exist = true};
 
     TENON_TRY(tenon_open(side->jit->program, &options, &side->db, self->work.error));
+    TENON_TRY(tenon_check_replaceable(side->db, self->work.error));
     if (tenon_connect(side->db, &side->conn) == TENON_OK) return TENON_OK;
     return jit_out_of_memory(self->work.error);
 }

@@ -301,6 +301,33 @@ TENON_API tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
 TENON_API tenon_status tenon_release_savepoint(tenon_connection *conn, const char *name);
 TENON_API tenon_status tenon_rollback_to(tenon_connection *conn, const char *name);
 
+/* ---- Two-phase commit; see docs/two-phase-commit.md ---- */
+
+/*
+ * Ends the open transaction, whatever it returns. TENON_OK means that it has passed every check and
+ * is in doubt, durably, under `id`: UTF-8 of up to 199 bytes. But one without writes or locks just
+ * ends, and sets `*read_only`, which may be NULL.
+ */
+TENON_API tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id,
+                                                 bool *read_only);
+
+/* On any connection that has no transaction open. An id not in doubt is undefined_object. */
+TENON_API tenon_status tenon_commit_prepared(tenon_connection *conn, const char *id);
+TENON_API tenon_status tenon_rollback_prepared(tenon_connection *conn, const char *id);
+
+typedef struct tenon_prepared_info {
+    char id[200];
+    int64_t prepared_at; /* a timestamptz */
+    int level;           /* of isolation */
+    uint64_t reserved[4];
+} tenon_prepared_info;
+
+typedef void (*tenon_prepared_visitor)(void *context, const tenon_prepared_info *transaction);
+
+/* Visits those that are in doubt now, the oldest first. `visit` may finish them. */
+TENON_API tenon_status tenon_list_prepared(tenon_connection *conn, tenon_prepared_visitor visit,
+                                           void *context);
+
 /* ---- Locks ---- */
 
 enum {

@@ -53,6 +53,8 @@ typedef struct byte_buffer {
 
 bool bytes_grow(byte_buffer *buffer, size_t more);
 bool bytes_append(byte_buffer *buffer, const void *data, size_t size);
+bool bytes_append_varint(byte_buffer *buffer, uint64_t value);
+bool bytes_append_text(byte_buffer *buffer, const void *data, size_t size); /* after its size */
 void bytes_free(byte_buffer *buffer);
 
 static inline bool bytes_reserve(byte_buffer *buffer, size_t more)
@@ -111,5 +113,11 @@ static inline uint64_t bytes_take_varint(byte_reader *reader)
     reader->overrun = true;
     return 0;
 }
+
+/* A varint size, and a reader of as many bytes. */
+byte_reader bytes_take_text(byte_reader *reader);
+
+/* Copies all of `text`, and adds a NUL. False if it is overrun, or does not fit. */
+bool bytes_to_string(byte_reader text, char *string, size_t capacity);
 
 #endif

@@ -153,5 +153,6 @@ tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *err
     if (replacement->log)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the replacement of a database must be in memory only");
+    TENON_TRY(tenon_check_replaceable(db, error));
     return folder_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
 }

@@ -257,11 +257,23 @@ bool change_encode_insert(const change_plans *plans, uint32_t table, const void 
     return put_insert(out, &plans->tables[table], table, row);
 }
 
+bool change_encode_delete(const change_plans *plans, uint32_t table, const void *row,
+                          byte_buffer *out)
+{
+    return put_delete(out, &plans->tables[table], table, row);
+}
+
 /* ---- Decoding ---- */
 
 const change_plan *change_read_head(const change_plans *plans, byte_reader *in, change_kind *kind)
 {
-    uint64_t head = bytes_take_varint(in), table = head >> KIND_BITS;
+    uint64_t head = bytes_take_varint(in);
+
+    if (TENON_UNLIKELY(head == CHANGE_LABEL)) {
+        bytes_take(in, bytes_take_varint(in));
+        head = bytes_take_varint(in);
+    }
+    uint64_t table = head >> KIND_BITS;
 
     *kind = (change_kind)(head & ((1U << KIND_BITS) - 1));
     if (table >= plans->count || *kind > CHANGE_DELETE) in->overrun = true;

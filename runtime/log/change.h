@@ -11,6 +11,9 @@
 
 typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
 
+/* A head that is followed by the id of a prepared transaction, and then by its first change. */
+enum { CHANGE_LABEL = 3 };
+
 typedef struct change_cell {
     uint32_t word; /* the offset of the eight bytes that end with it */
     uint8_t size, shift;
@@ -50,6 +53,8 @@ bool change_encode_transaction(const change_plans *plans, const tenon_connection
                                change_list *out);
 bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
                           byte_buffer *out);
+bool change_encode_delete(const change_plans *plans, uint32_t table, const void *row,
+                          byte_buffer *out);
 
 /*
  * ---- Decoding ----
@@ -59,7 +64,7 @@ bool change_encode_insert(const change_plans *plans, uint32_t table, const void 
  * reader's `overrun` tells of malformed bytes.
  */
 
-/* NULL if it is malformed. */
+/* Passes over a label. NULL if it is malformed. */
 const change_plan *change_read_head(const change_plans *plans, byte_reader *in, change_kind *kind);
 void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_text *texts);
 /* Leaves alone what an update does not change. Returns whether it set any text. */

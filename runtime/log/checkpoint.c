@@ -3,7 +3,7 @@
  *
  * 1. The log starts a new segment, so that all the older ones can go.
  * 2. The snapshot is taken under the log's mutex. Commits take their stamps under it too, so the
- *    snapshot holds exactly the commits up to one position.
+ *    snapshot holds exactly the commits up to one position. Those in doubt there are copied.
  * 3. The file is written under another name, and synced. So is the log, up to that position.
  * 4. A rename makes it the checkpoint. Only once that is synced is the old log dropped.
  *
@@ -12,6 +12,7 @@
 #include "runtime/log/state.h"
 
 #include "runtime/feed/retention.h"
+#include "runtime/prepared/prepared.h"
 #include "runtime/transaction/transaction.h"
 
 enum {
@@ -25,6 +26,7 @@ typedef struct snapshot {
     const change_plans *plans;
     file_header header;
     byte_buffer sequences; /* their records' data */
+    byte_buffer in_doubt;  /* theirs, each as a text */
     record_writer out;
     byte_buffer bytes;
 } snapshot;
@@ -68,6 +70,7 @@ static void snapshot_close(snapshot *self)
     if (self->reader) tenon_disconnect(&self->reader->hot);
     record_writer_close(&self->out);
     bytes_free(&self->sequences);
+    bytes_free(&self->in_doubt);
     bytes_free(&self->bytes);
 }
 
@@ -106,6 +109,20 @@ static tenon_status write_table(snapshot *self, uint32_t table, tenon_error *err
     return write_bytes(self, RECORD_CHANGES, error);
 }
 
+static tenon_status write_in_doubt(snapshot *self, tenon_error *error)
+{
+    const byte_buffer *all = &self->in_doubt;
+
+    if (!all->size) return TENON_OK;
+    for (byte_reader in = {all->data, all->data + all->size, false}; in.at < in.end;) {
+        byte_reader one = bytes_take_text(&in);
+
+        TENON_TRY(
+            record_write(&self->out, RECORD_PREPARE, one.at, (size_t)(one.end - one.at), error));
+    }
+    return TENON_OK;
+}
+
 static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_error *error)
 {
     const tenon_program *program = self->reader->db->program;
@@ -120,6 +137,7 @@ static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_err
         TENON_TRY(write_table(self, table, error));
     /* Old versions need not wait for the disk. */
     tenon_rollback(&self->reader->hot);
+    TENON_TRY(write_in_doubt(self, error));
     TENON_TRY(write_bytes(self, RECORD_END, error));
     return record_writer_sync(&self->out, error);
 }
@@ -192,6 +210,7 @@ static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
         return folder_no_memory(error);
     log_next_segment(log);
     if (log->refusal != TENON_OK) return log_refuse(log->db, error);
+    if (!prepared_copy_records(log->db, &self->in_doubt)) return folder_no_memory(error);
     log->grown = 0;
     snapshot_begin(self, log_appended(log), migrates ? NULL : log->reserves);
     if (migrates) self->header.schema_position = self->header.position;
@@ -205,9 +224,11 @@ static tenon_status store(redo_log *log, tenon_db *source, const change_plans *p
     tenon_status status = snapshot_open(&self, log, source, plans, error);
 
     if (status == TENON_OK) {
+        platform_lock(&log->db->prepared.turn);
         platform_lock(&log->mutex);
         status = cut(log, &self, error);
         platform_unlock(&log->mutex);
+        platform_unlock(&log->db->prepared.turn);
     }
     if (status == TENON_OK) status = install(log, &self, error);
     snapshot_close(&self);

@@ -6,6 +6,7 @@
 #include "runtime/log/state.h"
 
 #include "runtime/error.h"
+#include "runtime/prepared/prepared.h"
 
 enum { KEPT_CHANGE_BYTES = 1 << 20, PREFETCH_DISTANCE = 2048, MOST_PREFETCHED = 2048 };
 
@@ -28,6 +29,7 @@ tenon_status log_encode_commit(connection *self)
 {
     self->logged.deletions.size = self->logged.others.size = 0;
     if (self->logs_itself) return TENON_OK;
+    if (TENON_UNLIKELY(self->prepared)) return prepared_encode_commit(self);
     if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->logged))
         return TENON_OK;
     log_forget_connection(self);

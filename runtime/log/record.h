@@ -25,6 +25,7 @@ typedef enum file_kind {
     KIND_SEGMENT = 'L',
     KIND_SYNCED = 'S',
     KIND_CURSOR = 'F',
+    KIND_DECISIONS = 'D',
     KIND_REPLICA = 'R',
 } file_kind;
 
@@ -49,8 +50,11 @@ typedef enum record_type {
     RECORD_MIGRATION = 3, /* a checkpoint at this position may have changed the schema */
     RECORD_DESCRIPTION = 4,
     RECORD_SOURCE = 5,
-    RECORD_END = 6,        /* of a checkpoint */
-    RECORD_OPTIONAL = 128, /* from here up, a reader skips the types that it does not know */
+    RECORD_END = 6,          /* of a checkpoint */
+    RECORD_PREPARE = 7,      /* a transaction is in doubt: see prepared/record.c */
+    RECORD_PREPARED_END = 8, /* it has ended, and changed nothing */
+    RECORD_DECISIONS = 9,    /* of a coordinator */
+    RECORD_OPTIONAL = 128,   /* from here up, a reader skips the types that it does not know */
 } record_type;
 
 typedef struct record {

@@ -7,6 +7,7 @@
 #include "runtime/error.h"
 #include "runtime/log/reader.h"
 #include "runtime/log/replay.h"
+#include "runtime/prepared/prepared.h"
 
 typedef struct recovery {
     redo_log *log;
@@ -33,7 +34,12 @@ static tenon_status apply(recovery *self, const record_reader *from, const recor
     tenon_status status = TENON_OK;
 
     switch (found->type) {
-    case RECORD_CHANGES: status = replay_changes(&self->rows, record_bytes(found)); break;
+    case RECORD_CHANGES:
+        status = replay_changes(&self->rows, record_bytes(found));
+        if (status == TENON_OK) status = prepared_replay(self->log->db, found);
+        break;
+    case RECORD_PREPARE:
+    case RECORD_PREPARED_END: status = prepared_replay(self->log->db, found); break;
     case RECORD_SEQUENCE:
         if (!sequence_replay(self->log->db, found)) status = TENON_DATA_CORRUPTED;
         break;
@@ -109,6 +115,7 @@ static tenon_status recover(recovery *self)
     TENON_TRY(status);
     status = replay_finish(&self->rows);
     if (status != TENON_OK) return replay_failed(self, status);
+    if (!log->replica) TENON_TRY(prepared_restore(log->db, &log->plans, self->error));
 
     TENON_TRY(tail_resume(&log->tail, &self->records.segment, noted, doubtful, self->error));
     atomic_init(&log->appended, log->tail.written);

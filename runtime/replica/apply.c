@@ -13,6 +13,7 @@
 #include "runtime/index/index.h"
 #include "runtime/memory/region.h"
 #include "runtime/notify/notify.h"
+#include "runtime/prepared/prepared.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
 
@@ -113,7 +114,7 @@ static bool comes_to_insert(const replay *rows, byte_reader in)
     return !change_read_head(rows->plans, &in, &kind) || kind == CHANGE_INSERT;
 }
 
-static tenon_status write_commit(replay *rows, byte_reader changes)
+tenon_status replica_write_commit(replay *rows, byte_reader changes)
 {
     tenon_connection *conn = &rows->conn->hot;
     size_t start = conn->write_count;
@@ -139,9 +140,10 @@ static tenon_status refuse_record(uint64_t position, tenon_error *error)
     return TENON_DATA_CORRUPTED;
 }
 
-/* Takes the log's mutex, whatever it returns. After it, appending those records cannot fail. */
+/* Takes the log's mutexes, whatever it returns. After it, appending those records cannot fail. */
 static tenon_status enter_log(redo_log *log, size_t count, size_t bytes, tenon_error *error)
 {
+    platform_lock(&log->db->prepared.turn);
     platform_lock(&log->mutex);
     log_make_room(log);
     if (log->refusal != TENON_OK) return log_refuse(log->db, error);
@@ -161,6 +163,7 @@ static void leave_log(replica *self)
     if (self->log->mode == TENON_DURABILITY_SYNC) log_hurry(self->log);
     platform_broadcast(&self->advanced);
     platform_unlock(&self->log->mutex);
+    platform_unlock(&self->log->db->prepared.turn);
 }
 
 /* ---- Batches ---- */
@@ -182,7 +185,10 @@ static tenon_status commit_batch(replica *self, tenon_error *error)
     tenon_status status = enter_log(self->log, count, self->batch_bytes, error);
 
     if (status == TENON_OK) {
-        for (size_t i = 0; i < count; i++) append(self->log, &batch[i]);
+        for (size_t i = 0; i < count; i++) {
+            append(self->log, &batch[i]);
+            prepared_replay(self->log->db, &batch[i]); /* a commit at most ends a doubt */
+        }
         self->rows.conn->logged_position = log_appended(self->log);
         status = transaction_publish(self->rows.conn);
         /* The log is now ahead of the rows, and only opening it again joins them. */
@@ -212,7 +218,7 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
     if (conn->state == TRANSACTION_NONE)
         transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
     tenon_status status =
-        transaction_outcome(conn, write_commit(&self->rows, record_bytes(commit)));
+        transaction_outcome(conn, replica_write_commit(&self->rows, record_bytes(commit)));
     if (status == TENON_OK && !bytes_append(&self->batch, commit, sizeof *commit))
         status = TENON_OUT_OF_MEMORY;
     if (status != TENON_OK)
@@ -230,6 +236,12 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
 static tenon_status take_effect(redo_log *log, const record *next, tenon_error *error)
 {
     if (next->type == RECORD_MIGRATION || next->type >= RECORD_OPTIONAL) return TENON_OK;
+    if (next->type == RECORD_PREPARE || next->type == RECORD_PREPARED_END) {
+        tenon_status status = prepared_replay(log->db, next);
+
+        if (status == TENON_DATA_CORRUPTED) return refuse_record(next->position, error);
+        return status == TENON_OK ? status : folder_no_memory(error);
+    }
     if (next->type != RECORD_SEQUENCE)
         return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
                                "the stream has a record of type %u, which Tenon %s does not know",

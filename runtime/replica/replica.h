@@ -41,6 +41,9 @@ tenon_status replica_enter(tenon_db *db, replica **self, tenon_error *error);
 
 /* ---- apply.c ---- */
 
+/* Makes a commit's changes writes of the running transaction, without any implicit action. */
+tenon_status replica_write_commit(replay *rows, byte_reader changes);
+
 /*
  * Takes the log's next record. A commit may stay in the batch, and its data is needed, until
  * replica_publish. After a failure the batch is gone.

@@ -11,6 +11,7 @@
 #include "runtime/error.h"
 #include "runtime/feed/cursor.h"
 #include "runtime/log/reader.h"
+#include "runtime/prepared/prepared.h"
 
 #include <tenon_replica.h>
 
@@ -151,9 +152,11 @@ tenon_status tenon_replica_open(const tenon_program *program, const tenon_option
     if (!db || database_is_replica(*db)) return TENON_OK;
 
     tenon_status status = become_replica((*db)->log, &own);
-    if (status == TENON_OK) return status;
+    if (status == TENON_OK && !(*db)->prepared.count) return status;
     tenon_close(*db);
     *db = NULL;
+    /* Opened as a replica, its transactions in doubt lock nothing. */
+    if (status == TENON_OK) return tenon_open(program, &existing, db, error);
     return folder_hand_over(status, &own, error);
 }
 
@@ -184,6 +187,7 @@ static tenon_status promote(replica *self, tenon_error *error)
     log->id = database_id_create();
     platform_unlock(&log->checkpoint_mutex);
     tenon_status status = checkpoint_take(log, error);
+    if (status == TENON_OK) status = prepared_restore(log->db, &log->plans, error);
 
     platform_lock(&log->checkpoint_mutex);
     platform_lock(&log->mutex);

@@ -8,13 +8,14 @@
  *
  * A transaction that has reads to check does so once it has its stamp, and stays undecided
  * meanwhile. Only those whose snapshot or stamp is later wait for that, so no two wait for each
- * other.
+ * other. The same goes for looking at the reads that prepared transactions hold.
  */
 #include "runtime/error.h"
 #include "runtime/index/index.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/notify/notify.h"
+#include "runtime/prepared/prepared.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/reads.h"
@@ -52,7 +53,10 @@ static tenon_status decide(connection *self, uint64_t *commit)
                               memory_order_release);
         status = transaction_outcome(self, reads_validate(self, *commit));
     }
+    if (TENON_UNLIKELY(prepared_reads_are_held(self->db)) && status == TENON_OK)
+        status = prepared_check_writes(self);
     if (self->db->log && status == TENON_OK) status = log_append_commit(self);
+    if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) prepared_let_go(self);
     atomic_store_explicit(&self->commit_stamp, status == TENON_OK ? *commit : 0,
                           memory_order_release);
     return status;
@@ -78,7 +82,7 @@ static void stamp_writes(connection *self, uint64_t commit)
     atomic_store_explicit(&self->commit_stamp, 0, memory_order_release);
 }
 
-tenon_status transaction_publish(connection *self)
+static inline tenon_status try_to_publish(connection *self)
 {
     if (self->db->log) TENON_TRY(log_encode_commit(self));
     if (self->hot.deltas.count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
@@ -95,7 +99,17 @@ tenon_status transaction_publish(connection *self)
     return TENON_OK;
 }
 
-tenon_status transaction_commit(connection *self)
+tenon_status transaction_publish(connection *self)
+{
+    for (size_t writes = self->hot.write_count;;) {
+        tenon_status status = try_to_publish(self);
+
+        if (TENON_LIKELY(status != TENON_RESTART)) return status;
+        TENON_TRY(prepared_give_way(self, writes));
+    }
+}
+
+tenon_status transaction_check(connection *self)
 {
     tenon_body check_deferred = self->db->program->check_deferred;
 
@@ -103,5 +117,11 @@ tenon_status transaction_commit(connection *self)
         TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
     if (self->hot.write_count && self->db->has_assertions)
         TENON_TRY(transaction_outcome(self, view_check_assertions(self)));
+    return TENON_OK;
+}
+
+tenon_status transaction_commit(connection *self)
+{
+    TENON_TRY(transaction_check(self));
     return transaction_publish(self);
 }

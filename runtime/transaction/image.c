@@ -144,7 +144,8 @@ bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of
     const tenon_version *head = tenon_head(record);
     const void *visible = visible_from(self, head, as_of);
 
-    if (!reads || tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
+    /* See prepared/restore.c for a holder. */
+    if (!reads || self->prepared || tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }

@@ -39,7 +39,9 @@ void transaction_undo_step(connection *self);
 /* Undoes statements whose outcome the application has seen, and wakes their waiters. */
 void transaction_go_back(connection *self, transaction_mark mark);
 
-/* Checks what waits for the commit, then commits. After a failure the caller rolls back. */
+/* Checks the deferred keys and the assertions. */
+tenon_status transaction_check(connection *self);
+/* Checks those, then commits. After a failure the caller rolls back. */
 tenon_status transaction_commit(connection *self);
 /* The same without the checks, for rows that are known to pass them. */
 tenon_status transaction_publish(connection *self);

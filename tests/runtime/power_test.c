@@ -1,6 +1,6 @@
 /*
  * Cuts the power at each write and sync, and fails each file call, of a workload with cascades,
- * views, checkpoints, a backup and a replacement of the contents.
+ * views, checkpoints, prepared transactions, a backup and a replacement of the contents.
  */
 #include "tests/runtime/journal.h"
 #include "tests/support/disk.h"
@@ -9,6 +9,7 @@
 #include <stdio.h>
 
 enum { CHECKPOINT_STEP = 4, BACKUP_STEP = 7, REPLACED_STEP = 9, REOPENED_STEPS = 2, STEPS = 14 };
+enum { CHECKPOINTED_IN_DOUBT_STEP = 8 };
 
 /* Under a sanitizer, a seed tries only some of the calls. */
 #if defined(PLATFORM_THREAD_SANITIZER)
@@ -25,6 +26,7 @@ typedef struct trial {
     style style;
     journal_promises told;
     bool backed_up;
+    int64_t prepared; /* the latest step that is known to have been prepared */
     struct notice {
         struct trial *trial;
         int64_t steps;
@@ -40,6 +42,17 @@ static void expect(trial *self, bool holds, const char *fault)
     if (!holds && !self->fault) self->fault = fault;
 }
 
+/* A step that was prepared is committed already, or can be now. */
+static void settle_doubts(trial *self)
+{
+    tenon_status status = tenon_commit_prepared(self->conn, "step");
+
+    if (disk_has_faulted()) return;
+    expect(self, status == TENON_OK || status == TENON_UNDEFINED_OBJECT,
+           "a prepared transaction cannot commit");
+    journal_raise(&self->told.steps, self->prepared);
+}
+
 static bool open_database(trial *self)
 {
     static const tenon_durability modes[STYLE_COUNT] = {
@@ -52,6 +65,8 @@ static bool open_database(trial *self)
         return false;
     }
     assert_int_equal(tenon_connect(self->db, &self->conn), TENON_OK);
+    settle_doubts(self);
+    if (disk_has_faulted()) return false;
     const char *fault = journal_fault(self->conn, self->told.steps);
     expect(self, !fault, fault);
     /* What recovery has shown once is as good as acknowledged. */
@@ -68,13 +83,33 @@ static void on_durable(void *context, tenon_status outcome)
     if (outcome == TENON_OK) journal_raise(&notice->trial->told.steps, notice->steps);
 }
 
+static tenon_status advance_in_two_phases(trial *self)
+{
+    int64_t steps = 0;
+
+    tenon_begin(self->conn, TENON_SERIALIZABLE);
+    tenon_status status = journal_advance(self->conn, &self->told, &steps);
+    if (status == TENON_OK) status = tenon_prepare_transaction(self->conn, "step", NULL);
+    tenon_rollback(self->conn);
+    TENON_TRY(status);
+    self->prepared = steps;
+    if (steps == CHECKPOINTED_IN_DOUBT_STEP) tenon_checkpoint(self->db, NULL);
+    TENON_TRY(tenon_commit_prepared(self->conn, "step"));
+    journal_raise(&self->told.steps, self->steps = steps);
+    return TENON_OK;
+}
+
 static bool advance(trial *self)
 {
     int64_t ticket = self->told.ticket;
     bool stopped = self->style == SYNC && disk_log_has_failed();
+    tenon_status status = self->steps % 6 == 1
+                              ? advance_in_two_phases(self)
+                              : journal_advance(self->conn, &self->told, &self->steps);
 
-    if (journal_advance(self->conn, &self->told, &self->steps) != TENON_OK) {
+    if (status != TENON_OK) {
         expect(self, disk_has_faulted(), "a commit fails for no reason");
+        tenon_set_lock_timeout(self->conn, 1); /* the step may be in doubt */
         expect(self, journal_plans_advance(self->conn, NULL) != TENON_OK,
                "a write follows a failure");
         return false;
@@ -121,9 +156,9 @@ static void run_workload(trial *self)
 static bool live(trial *self, disk_faults faults, bool whole_workload)
 {
     disk_set_faults(faults);
-    if (open_database(self) && whole_workload) run_workload(self);
-    for (int i = 0; self->db && !whole_workload && i < REOPENED_STEPS && advance(self); i++)
-        continue;
+    bool opened = open_database(self);
+    if (opened && whole_workload) run_workload(self);
+    for (int i = 0; opened && !whole_workload && i < REOPENED_STEPS && advance(self); i++) continue;
     tenon_close(self->db);
     expect(self, disk_open_handles() == 0, "a file stays open");
     if (!disk_has_faulted()) journal_raise(&self->told.steps, self->steps);

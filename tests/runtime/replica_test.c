@@ -269,6 +269,40 @@ static void a_power_cut_leaves_a_replica_or_a_promoted_database(void **state)
 
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
+static void prepare_step(const char *id)
+{
+    assert_int_equal(tenon_begin(primary.conn, TENON_SERIALIZABLE), TENON_OK);
+    advance(&primary, 1);
+    assert_int_equal(tenon_prepare_transaction(primary.conn, id, NULL), TENON_OK);
+}
+
+static void a_promoted_replica_has_the_transactions_in_doubt(void **state)
+{
+    (void)state;
+    close_site(&copy);
+    prepare_step("in the backup");
+    assert_int_equal(tenon_backup(primary.db, "later", NULL), TENON_OK);
+    assert_int_equal(open_site(&copy, "later", tenon_replica_open), TENON_OK);
+    assert_int_equal(tenon_commit_prepared(primary.conn, "in the backup"), TENON_OK);
+    prepare_step("rolled back");
+    assert_int_equal(tenon_rollback_prepared(primary.conn, "rolled back"), TENON_OK);
+    prepare_step("in doubt");
+    assert_int_equal(ship("db", LARGE), TENON_OK);
+    assert_int_equal(receive_all(), TENON_OK);
+    assert_int_equal(journal_steps(copy.conn), STEPS + 1);
+    assert_int_equal(tenon_commit_prepared(copy.conn, "in doubt"), TENON_READ_ONLY_SQL_TRANSACTION);
+
+    assert_int_equal(tenon_checkpoint(copy.db, NULL), TENON_OK);
+    close_site(&copy);
+    assert_int_equal(open_site(&copy, "later", tenon_open), TENON_OK);
+    assert_int_equal(tenon_replica_promote(copy.db, &error), TENON_OK);
+    tenon_set_lock_timeout(copy.conn, 1);
+    assert_int_equal(journal_plans_advance(copy.conn, NULL), TENON_LOCK_NOT_AVAILABLE);
+    assert_int_equal(tenon_commit_prepared(copy.conn, "rolled back"), TENON_UNDEFINED_OBJECT);
+    assert_int_equal(tenon_commit_prepared(copy.conn, "in doubt"), TENON_OK);
+    assert_has(&copy, STEPS + 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -279,6 +313,7 @@ int main(void)
         TEST(a_message_with_any_damage_is_refused),
         TEST(a_forged_message_never_crashes),
         TEST(a_power_cut_leaves_a_replica_or_a_promoted_database),
+        TEST(a_promoted_replica_has_the_transactions_in_doubt),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -250,6 +250,9 @@ TENON_API tenon_status tenon_run_checkpoint(tenon_connection *conn);
 /* The greatest value that a sequence has given or skipped. */
 TENON_API int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence);
 
+/* Fails while a transaction is in doubt, as tenon_replace does. */
+TENON_API tenon_status tenon_check_replaceable(tenon_db *db, tenon_error *error);
+
 /*
  * Atomically makes the directory of `db` hold the schema and the rows of `replacement`, which is in
  * memory only. Neither may have a transaction running. The database keeps its id and its positions.
