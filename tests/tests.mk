@@ -24,7 +24,8 @@ $(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o: CPPFLAGS +
 $(BUILD)/tests/engine/oracle_test: LDLIBS += -lpq
 
 # The tests of durability share the plans of one schema.
-JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,durability kill power replica replica_kill)
+JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,\
+    coordinator durability kill power replica replica_kill)
 LINT_TARGETS += $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS): $(BUILD)/tests/runtime/journal_plans.o
 $(JOURNAL_TESTS:%=%.o): $(BUILD)/tests/runtime/journal_plans.h

@@ -26,6 +26,7 @@ static struct {
     char directory[sizeof DIRECTORY_PATTERN]; /* empty without a cluster */
     const struct passwd *owner;               /* NULL unless we are root, whom PostgreSQL refuses */
     pid_t server;
+    const char *command[MAX_ARGUMENTS]; /* that starts the server */
 } cluster;
 
 static const char *const connection_keys[] = {"host", "port", "user", "dbname", NULL};
@@ -132,7 +133,21 @@ void cluster_start(const char *const *settings)
                                          "--log_min_messages=panic"};
     for (size_t i = 0; settings && *settings && i + 1 < MAX_ARGUMENTS; i++)
         if (!server[i]) server[i] = *settings++;
-    cluster.server = spawn(server);
+    memcpy((void *)cluster.command, (const void *)server, sizeof server);
+    cluster_restart();
+}
+
+void cluster_crash(void)
+{
+    if (cluster.server <= 0) return;
+    kill(cluster.server, SIGQUIT); /* at once, without a checkpoint */
+    waitpid(cluster.server, NULL, 0);
+    cluster.server = 0;
+}
+
+void cluster_restart(void)
+{
+    cluster.server = spawn(cluster.command);
     await_server();
 }
 
@@ -152,10 +167,7 @@ static int remove_entry(const char *path, const struct stat *status, int kind, s
 
 void cluster_stop(void)
 {
-    if (cluster.server > 0) {
-        kill(cluster.server, SIGQUIT); /* at once, without a checkpoint */
-        waitpid(cluster.server, NULL, 0);
-    }
+    cluster_crash();
     if (cluster.directory[0])
         nftw(cluster.directory, remove_entry, OPEN_DIRECTORIES, FTW_DEPTH | FTW_PHYS);
     memset(&cluster, 0, sizeof cluster);

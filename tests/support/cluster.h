@@ -15,4 +15,9 @@ void cluster_start(const char *const *settings);
 PGconn *cluster_connect(void);
 void cluster_stop(void);
 
+/* Ends all of the server's processes as a crash does; and starts it again, with the same options.
+ */
+void cluster_crash(void);
+void cluster_restart(void);
+
 #endif
