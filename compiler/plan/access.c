@@ -62,6 +62,7 @@ static void add_term(arena *memory, const access_request *request, access_term t
         term.value = value_of(request, term.value);
         term.derived = true;
     }
+    if (term.value && tree_is_random(term.value)) return; /* each row draws its own */
     /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
     if (term.value && !(request->join->flagged && tree_has_subquery(term.value)))
         LIST_PUSH(memory, *terms, term);
@@ -84,6 +85,18 @@ static void add_comparison(arena *memory, const access_request *request, sql_exp
     }
 }
 
+static void add_prefix(arena *memory, const access_request *request, sql_expr *conjunct,
+                       access_terms *terms)
+{
+    sql_expr *low, *high;
+
+    if (request->join->flagged || !sql_prefix_bounds(memory, conjunct, &low, &high)) return;
+    sql_expr *column = conjunct->args.items[0];
+    add_term(memory, request, (access_term){conjunct, column, low, SQL_GREATER_EQUAL, false, true},
+             terms);
+    add_term(memory, request, (access_term){conjunct, column, high, SQL_LESS, false, true}, terms);
+}
+
 /* Those that match nulls come last, as they cannot probe a unique key. */
 access_terms access_find_terms(arena *memory, const access_request *request)
 {
@@ -96,6 +109,7 @@ access_terms access_find_terms(arena *memory, const access_request *request)
     LIST_EACH (conjunct, *conjuncts_of(request)) {
         if (conjunct->kind == SQL_COMPARE && conjunct->comparison == SQL_NOT_DISTINCT)
             add_comparison(memory, request, conjunct, &terms);
+        add_prefix(memory, request, conjunct, &terms);
         if (conjunct->kind != SQL_IS_NULL) continue;
         sql_expr *column = conjunct->args.items[0];
         add_term(

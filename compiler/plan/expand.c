@@ -61,8 +61,7 @@ sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only)
 
 /* ---- Set operations ---- */
 
-/* Groups `source` by its first `keys` columns, and counts each of the others. */
-static sql_query *group_and_count(arena *memory, sql_source *source, size_t keys)
+sql_query *expand_groups(arena *memory, sql_source *source, size_t keys)
 {
     sql_query *query = tree_select(memory, tree_from(memory, source), NULL);
 
@@ -115,7 +114,7 @@ static sql_query *count_copies(arena *memory, sql_query *one, sql_query *other, 
     sql_query *both = tree_combine(memory, mark_side(memory, one, true), QUERY_UNION_ALL,
                                    mark_side(memory, other, false));
     sql_source *counted = tree_subquery(
-        memory, "counted", group_and_count(memory, tree_subquery(memory, "both", both), width));
+        memory, "counted", expand_groups(memory, tree_subquery(memory, "both", both), width));
     sql_query *rows = tree_select_all(memory, counted);
 
     *left = rows->outputs.items[width];
@@ -155,12 +154,6 @@ sql_query *expand_set_operation(arena *memory, const sql_query *query)
 
 /* ---- Full joins ---- */
 
-static bool has_source(const sql_from *from, const sql_source *source)
-{
-    if (from->source) return from->source == source;
-    return has_source(from->left, source) || has_source(from->right, source);
-}
-
 sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matched)
 {
     sql_expr *alone = tree_logic(memory, SQL_NOT, tree_exists(memory, join->left, join->on), NULL);
@@ -169,8 +162,8 @@ sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matc
     unmatched->at = alone->args.items[0]->query->at = matched->at;
     LIST_EACH (output, matched->outputs)
         tree_output(memory, unmatched, matched->columns.items[output_at].name,
-                    has_source(join->right, output->source) ? output
-                                                            : sql_null(memory, output->type));
+                    tree_has_source(join->right, output->source) ? output
+                                                                 : sql_null(memory, output->type));
     return tree_combine(memory, matched, QUERY_UNION_ALL, unmatched);
 }
 
@@ -222,93 +215,4 @@ sql_query *expand_listed_rows(arena *memory, const sql_source *source)
     else if (source->kind != SOURCE_SERIES || !list_series(memory, source, &values))
         return NULL;
     return union_of_rows(memory, source, values.items, values.count / source->columns.count);
-}
-
-/* ---- What indexes can speed up ---- */
-
-static bool is_indexed(const sql_expr *expr)
-{
-    if (expr->kind != SQL_COLUMN || expr->source->kind != SOURCE_TABLE) return false;
-    LIST_EACH (index, expr->source->table->indexes)
-        LIST_EACH (part, index->parts)
-            if (part.column == expr->column) return true;
-    LIST_EACH (key, expr->source->table->foreign_keys)
-        if (!key->unindexed && key->parts.items[0].column == expr->column) return true;
-    return false;
-}
-
-static sql_expr *first_value(arena *memory, const sql_query *query, const sql_aggregate *extreme)
-{
-    bool greatest = extreme->kind == AGGREGATE_MAX;
-    sql_exprs conjuncts = {0};
-
-    tree_add_conjuncts(memory, &conjuncts, query->where);
-    if (extreme->argument->nullable)
-        LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, extreme->argument));
-    sql_expr *scalar =
-        tree_scalar(memory, query->from, tree_all(memory, &conjuncts), extreme->argument);
-
-    scalar->query->at = query->at;
-    LIST_PUSH(memory, scalar->query->order, (sql_order){extreme->argument, greatest, greatest});
-    scalar->query->limit = sql_integer(memory, 1);
-    return scalar;
-}
-
-sql_query *expand_extremes(arena *memory, const sql_query *query)
-{
-    if (query->keys.count || !query->aggregates.count || !query->from || !query->from->source)
-        return NULL;
-    LIST_EACH (aggregate, query->aggregates) {
-        if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
-        if (!tree_is_column(aggregate.argument, query->from->source) ||
-            !is_indexed(aggregate.argument))
-            return NULL;
-    }
-    sql_source *row = tree_source(memory, SOURCE_VALUES, "extremes", query->group->columns);
-    LIST_EACH (aggregate, query->aggregates)
-        LIST_PUSH(memory, row->values, first_value(memory, query, &aggregate));
-
-    sql_query *lookups = arena_copy(memory, query, sizeof *query);
-    lookups->from = tree_from(memory, row);
-    lookups->where = NULL;
-    /* The same aggregates of that one row keep the query's outputs as they are. */
-    lookups->aggregates.items = arena_copy(memory, query->aggregates.items,
-                                           query->aggregates.count * sizeof(sql_aggregate));
-    for (size_t i = 0; i < query->aggregates.count; i++)
-        lookups->aggregates.items[i].argument = sql_column_of(memory, row, i);
-    return lookups;
-}
-
-static sql_source *list_as_source(arena *memory, const sql_expr *in_list)
-{
-    sql_source *values = tree_source(memory, SOURCE_VALUES, "list", (sql_columns){0});
-
-    LIST_PUSH(memory, values->columns, (sql_column){"value", in_list->args.items[1]->type, true});
-    for (size_t i = 1; i < in_list->args.count; i++) {
-        if (!type_equal(in_list->args.items[i]->type, in_list->args.items[1]->type)) return NULL;
-        LIST_PUSH(memory, values->values, in_list->args.items[i]);
-    }
-    return values;
-}
-
-sql_source *expand_probe_values(arena *memory, const sql_expr *conjunct, sql_expr **column)
-{
-    sql_source *values = NULL;
-
-    if (conjunct->kind == SQL_IN_LIST && is_indexed(conjunct->args.items[0])) {
-        *column = conjunct->args.items[0];
-        values = list_as_source(memory, conjunct);
-    } else if (conjunct->kind == SQL_ANY && conjunct->source->columns.count == 1) {
-        const sql_expr *test = conjunct->args.items[0];
-
-        if (test->kind != SQL_COMPARE || test->comparison != SQL_EQUAL) return NULL;
-        *column = test->args.items[0];
-        if (is_indexed(*column) && tree_is_column(test->args.items[1], conjunct->source))
-            values = conjunct->source;
-    }
-    if (!values || !tree_reads_only(memory, values, NULL)) return NULL;
-
-    sql_query *distinct = group_and_count(memory, values, 1);
-    LIST_PUSH(memory, distinct->order, (sql_order){distinct->outputs.items[0], false, false});
-    return tree_subquery(memory, "wanted", distinct);
 }

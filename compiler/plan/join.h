@@ -85,7 +85,7 @@ typedef struct access_term {
     sql_expr *conjunct, *column, *value;
     sql_comparison comparison;
     bool null_equals; /* it is `is null` or `is not distinct from` */
-    bool derived;     /* from `conjunct` and another equality */
+    bool derived;     /* `conjunct` implies it, alone or with another equality */
 } access_term;
 
 typedef LIST(access_term) access_terms;

@@ -74,25 +74,32 @@ sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
 
 static void add_source(rewriter *self, join_list *join, const sql_source *source);
 
-static void add_conjuncts(rewriter *self, sql_exprs *list, sql_expr *condition, join_list *probes)
+/* Joins in the values that `conjunct` allows. Returns whether that leaves nothing to check. */
+static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 {
-    arena *memory = self->memory;
+    if (self->store || join->items.count >= PLAN_MAX_SOURCES / 2) return false;
+    seek_values values = seek_allowed_values(self->memory, self->query, conjunct);
+
+    if (!values.rows) return false;
+    add_source(self, join, values.rows);
+    LIST_EACH (column, values.columns) {
+        sql_expr *value = sql_column_of(self->memory, values.rows, column_at);
+
+        LIST_PUSH(self->memory, join->conjuncts,
+                  rewrite_expr(self, tree_compare(self->memory, column, SQL_EQUAL, value)));
+    }
+    return values.exact;
+}
+
+static void add_conjuncts(rewriter *self, join_list *join, sql_expr *condition, bool may_probe)
+{
     sql_exprs conjuncts = {0};
 
-    tree_add_conjuncts(memory, &conjuncts, condition);
+    tree_add_conjuncts(self->memory, &conjuncts, condition);
     LIST_EACH (conjunct, conjuncts) {
-        sql_expr *column;
-        sql_source *values = probes && !self->store && !self->keeps_lists &&
-                                     probes->items.count < PLAN_MAX_SOURCES / 2
-                                 ? expand_probe_values(memory, conjunct, &column)
-                                 : NULL;
-        if (values) {
-            add_source(self, probes, values);
-            conjunct = tree_compare(memory, column, SQL_EQUAL, sql_column_of(memory, values, 0));
-        } else if (conjunct->kind == SQL_ANY) {
-            conjunct = expand_any(memory, conjunct, true);
-        }
-        tree_add_conjuncts(memory, list, rewrite_expr(self, conjunct));
+        if (may_probe && add_probes(self, join, conjunct)) continue;
+        if (conjunct->kind == SQL_ANY) conjunct = expand_any(self->memory, conjunct, true);
+        tree_add_conjuncts(self->memory, &join->conjuncts, rewrite_expr(self, conjunct));
     }
 }
 
@@ -310,7 +317,7 @@ static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
         add_from(self, &right, from->right);
     else
         add_as_one(self, &right, from->right);
-    add_conjuncts(self, &right.conjuncts, from->on, NULL);
+    add_conjuncts(self, &right, from->on, false);
     LIST_PUSH(self->memory, join->items,
               (plan_item){right.items.items[0].source, true, right.conjuncts});
 }
@@ -327,7 +334,7 @@ static void add_from(rewriter *self, join_list *join, const sql_from *from)
     } else {
         add_from(self, join, from->left);
         add_from(self, join, from->right);
-        add_conjuncts(self, &join->conjuncts, from->on, join);
+        add_conjuncts(self, join, from->on, true);
     }
 }
 
@@ -359,7 +366,8 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     copy->limit = rewrite_expr(self, query->limit);
     copy->offset = rewrite_expr(self, query->offset);
     add_from(self, &join, query->from);
-    add_conjuncts(self, &join.conjuncts, query->where, &join);
+    add_conjuncts(self, &join, query->where, true);
+    if (!self->store) narrow_items(memory, &join.items, &join.conjuncts);
     if (join.items.count > PLAN_MAX_SOURCES) {
         diagnose_sql(self->found, query->at.text, query->at.offset, "54001",
                      "a query can join at most %d sources", PLAN_MAX_SOURCES);
@@ -387,7 +395,7 @@ sql_query *rewrite_query(rewriter *self, const sql_query *query)
     if (query->kind != QUERY_SELECT)
         return rewrite_query(self, expand_set_operation(self->memory, query));
 
-    const sql_query *lookups = self->store ? NULL : expand_extremes(self->memory, query);
+    const sql_query *lookups = self->store ? NULL : seek_extremes(self->memory, query);
     const sql_query *enclosing = self->query;
     size_t bindings = self->bindings.count;
 

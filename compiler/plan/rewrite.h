@@ -75,11 +75,26 @@ sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matc
 /* `values`, or a short series of constants, as a `union all`; or NULL. */
 sql_query *expand_listed_rows(arena *memory, const sql_source *source);
 
-/* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
-sql_query *expand_extremes(arena *memory, const sql_query *query);
+/* Groups `source` by its first `keys` columns, and counts each of the others. */
+sql_query *expand_groups(arena *memory, sql_source *source, size_t keys);
 
-/* For `column in (…)` with an index on the column, the distinct values to probe it with; or NULL.
- */
-sql_source *expand_probe_values(arena *memory, const sql_expr *conjunct, sql_expr **column);
+/* ---- seek.c: neither side is in normal form ---- */
+
+/* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
+sql_query *seek_extremes(arena *memory, const sql_query *query);
+
+typedef struct seek_values {
+    sql_source *rows;  /* distinct; NULL if there are none to be had */
+    sql_exprs columns; /* which must equal those of one of the rows */
+    bool exact;        /* that is all that the conjunct says */
+} seek_values;
+
+/* The values to probe an index with, for a conjunct of `query`. */
+seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr *conjunct);
+
+/* ---- narrow.c ---- */
+
+/* Lets the conjuncts of a normal select act sooner. It changes the items and their subqueries. */
+void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts);
 
 #endif

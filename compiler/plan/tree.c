@@ -74,6 +74,12 @@ bool tree_is_column(const sql_expr *expr, const sql_source *source)
     return expr->kind == SQL_COLUMN && expr->source == source;
 }
 
+bool tree_has_source(const sql_from *from, const sql_source *source)
+{
+    if (from->source) return from->source == source;
+    return tree_has_source(from->left, source) || tree_has_source(from->right, source);
+}
+
 typedef struct read_search {
     tree_visitor visitor;
     arena *memory;
@@ -135,6 +141,12 @@ bool tree_reads_only(arena *memory, sql_source *source, sql_expr *expr)
     sql_from from = {.source = source};
 
     return !tree_is_correlated(memory, &(sql_query){.from = &from, .where = expr});
+}
+
+bool tree_is_given(arena *memory, sql_expr *expr)
+{
+    return !tree_has_subquery(expr) && !tree_is_random(expr) &&
+           !tree_is_correlated(memory, &(sql_query){.where = expr});
 }
 
 /* ---- Building ---- */

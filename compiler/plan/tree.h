@@ -19,6 +19,8 @@ void tree_visit_query(tree_visitor *visitor, const sql_query *query);
 bool tree_has_subquery(const sql_expr *expr);
 bool tree_is_random(const sql_expr *expr); /* a copy of it would have another value */
 bool tree_is_column(const sql_expr *expr, const sql_source *source);
+bool tree_has_source(const sql_from *from, const sql_source *source);
+bool tree_is_given(arena *memory, sql_expr *expr); /* it has one value, without any row */
 
 /* Bit i is set if `expr` reads sources[i]. There are at most 64. */
 uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources);

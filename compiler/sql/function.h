@@ -109,6 +109,12 @@ const char *sql_function_name(const sql_function *function); /* "+", "like", "lo
 bool sql_function_is_deterministic(const sql_function *function);
 bool sql_function_is_random(const sql_function *function); /* no two calls need agree */
 
+/*
+ * If `test` is a `like` or a `starts_with` whose pattern may fix how a text starts, bounds on that
+ * text. `*high` is not UTF-8, and is only for an index to seek.
+ */
+bool sql_prefix_bounds(arena *memory, const sql_expr *test, sql_expr **low, sql_expr **high);
+
 /* ---- Aggregates ---- */
 
 /* What `kind` yields for a settled `argument`. For min and max, any type is accepted. */

@@ -29,6 +29,20 @@ static sql_expr *pattern_match(const sql_typing *typing, sql_place at, const cha
     return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
 }
 
+bool sql_prefix_bounds(arena *memory, const sql_expr *test, sql_expr **low, sql_expr **high)
+{
+    if (test->kind != SQL_FUNCTION || test->function->native) return false;
+    bool is_like = strcmp(test->function->name, "like") == 0;
+    data_type text = PLAIN_TYPE(TYPE_TEXT);
+
+    if (!is_like && strcmp(test->function->name, "starts_with") != 0) return false;
+    *low = test->args.items[1];
+    if (is_like && typing_is_value(*low) && strchr("%_\\", *(*low)->constant.bytes)) return false;
+    if (is_like) *low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, low, 1);
+    *high = typing_internal(memory, FUNCTION_PREFIX_END, text, test->at, low, 1);
+    return true;
+}
+
 sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
                        sql_expr *left, sql_expr *right)
 {

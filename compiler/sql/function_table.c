@@ -148,6 +148,9 @@ const sql_function sql_internal_functions[] = {
     [FUNCTION_LEAST] = {.name = "least", .emission = EMIT_LEAST},
     [FUNCTION_NULLIF] = {.name = "nullif", .emission = EMIT_NULLIF},
     [FUNCTION_PADDED] = CODE("padded", NULL, TEXT, "tenon_text_pad_char(conn, $0, %0)"),
+    [FUNCTION_LIKE_START] = CODE("prefix", NULL, TEXT, "tenon_like_start($0)"),
+    [FUNCTION_PREFIX_END] =
+        CODE("prefix_end", NULL, TEXT, "tenon_text_concat(conn, $0, TENON_STRING(\"\\377\"))"),
     [FUNCTION_INTERVAL] = {.name = "interval"},
     [FUNCTION_ADD_INTERVAL] =
         CODE("add_interval", NULL, TIMESTAMP, "tenon_timestamp_add(conn, $0, $1, $2)"),

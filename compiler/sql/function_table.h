@@ -74,6 +74,8 @@ typedef enum sql_internal_function {
     FUNCTION_LEAST,
     FUNCTION_NULLIF,
     FUNCTION_PADDED,
+    FUNCTION_LIKE_START, /* of a pattern; these two bound the texts that it matches */
+    FUNCTION_PREFIX_END,
     FUNCTION_INTERVAL, /* of months and microseconds; it never leaves the binder */
     FUNCTION_ADD_INTERVAL,
     FUNCTION_ADD_TO_TIME,

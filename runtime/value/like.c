@@ -67,6 +67,15 @@ tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon_text patt
     return TENON_OK;
 }
 
+tenon_text tenon_like_start(tenon_text pattern)
+{
+    size_t size = 0;
+
+    while (size < pattern.size && (is_plain(pattern.data[size]) || pattern.data[size] & 0x80))
+        size++;
+    return (tenon_text){pattern.data, size};
+}
+
 tenon_status tenon_like_escape(tenon_connection *conn, tenon_text pattern, tenon_text escape,
                                tenon_text *result)
 {

@@ -217,6 +217,7 @@ TENON_API tenon_status tenon_text_change_case(tenon_connection *conn, tenon_text
 /* A pattern escapes with a backslash; tenon_like_escape rewrites one that uses `escape`. */
 TENON_API tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon_text pattern,
                                   bool ignore_case, bool *result);
+TENON_API tenon_text tenon_like_start(tenon_text pattern); /* how every match starts */
 TENON_API tenon_status tenon_like_escape(tenon_connection *conn, tenon_text pattern,
                                          tenon_text escape, tenon_text *result);
 

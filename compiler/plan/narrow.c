@@ -1,0 +1,74 @@
+/*
+ * A comparison of a column can act before the join that has it. It refuses nulls, so a left join to
+ * that column's source is an inner join, which may go in any order. If its other side is given, it
+ * also holds of the rows from which a subquery makes that column, where an index may serve it.
+ */
+#include "compiler/plan/rewrite.h"
+
+static bool is_strict_comparison(const sql_expr *conjunct)
+{
+    return conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_DISTINCT;
+}
+
+static bool refuses_padding(const sql_exprs *conjuncts, const sql_source *source)
+{
+    LIST_EACH (conjunct, *conjuncts)
+        if (is_strict_comparison(conjunct) && (tree_is_column(conjunct->args.items[0], source) ||
+                                               tree_is_column(conjunct->args.items[1], source)))
+            return true;
+    return false;
+}
+
+/* Makes `test` filter the rows behind the column that is its operand `side`. */
+static void push_into(arena *memory, sql_query *query, size_t column, const sql_expr *test,
+                      size_t side)
+{
+    if (query->kind == QUERY_UNION_ALL) {
+        push_into(memory, query->left, column, test, side);
+        push_into(memory, query->right, column, test, side);
+        return;
+    }
+    sql_expr *value = query->outputs.items[column], *sides[2];
+    sql_exprs conjuncts = {0};
+
+    if (query->limit || query->offset || query->lock) return;
+    if (query->group) {
+        if (!tree_is_column(value, query->group) || value->column >= query->keys.count) return;
+        value = query->keys.items[value->column];
+    }
+    if (value->kind != SQL_COLUMN) return;
+    sides[side] = value;
+    sides[1 - side] = test->args.items[1 - side];
+    tree_add_conjuncts(memory, &conjuncts, query->where);
+    LIST_PUSH(memory, conjuncts, tree_compare(memory, sides[0], test->comparison, sides[1]));
+    query->where = tree_all(memory, &conjuncts);
+    if (query->from && value->source->kind == SOURCE_SUBQUERY &&
+        tree_has_source(query->from, value->source))
+        push_into(memory, value->source->query, value->column, test, side);
+}
+
+static void push_comparisons(arena *memory, const sql_exprs *conjuncts, const sql_source *subquery)
+{
+    LIST_EACH (conjunct, *conjuncts) {
+        if (!is_strict_comparison(conjunct)) continue;
+        LIST_EACH (side, conjunct->args)
+            if (tree_is_column(side, subquery) &&
+                tree_is_given(memory, conjunct->args.items[1 - side_at]))
+                push_into(memory, subquery->query, side->column, conjunct, side_at);
+    }
+}
+
+void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts)
+{
+    /* Last first, since a join's condition can refuse the padding of an earlier one. */
+    for (size_t i = items->count; i-- > 0;) {
+        plan_item *item = &items->items[i];
+
+        if (item->outer && refuses_padding(conjuncts, item->source)) {
+            tree_append(memory, conjuncts, &item->on);
+            *item = (plan_item){.source = item->source};
+        }
+        if (item->source->kind == SOURCE_SUBQUERY)
+            push_comparisons(memory, item->outer ? &item->on : conjuncts, item->source);
+    }
+}
