@@ -147,6 +147,7 @@ static void explain_query(explainer *self, const sql_query *query, bool repeated
     explain_subqueries(self, query->having);
     LIST_EACH (output, query->outputs) explain_subqueries(self, output);
     if (join_needs_sort(query, join)) say(self, "sort");
+    if (query->distinct_on) say(self, "keep the first row of each key");
     if (query->limit) say(self, "stop at the limit");
 }
 

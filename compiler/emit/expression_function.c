@@ -15,7 +15,10 @@ static const char *result_name(const sql_expr *call)
     case '*': return "product";
     case '/': return "quotient";
     case '%': return "rest";
-    case '|': return "joined";
+    case '|': return name[1] ? "joined" : "bits";
+    case '&':
+    case '#':
+    case '~': return "bits";
     default: return call->function->unit ? call->function->unit : name;
     }
 }

@@ -10,7 +10,7 @@ static bool is_extreme(const sql_aggregate *aggregate)
     return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
 }
 
-/* The keys; then for each aggregate a count of its values, and its sum or its extreme so far. */
+/* The keys; then for each aggregate a count of its values, and its sum, extreme or text so far. */
 static const c_record *declare_group(emitter *e, const sql_query *query)
 {
     sql_columns columns = {0};
@@ -23,6 +23,8 @@ static const c_record *declare_group(emitter *e, const sql_query *query)
 
         if (is_extreme(&aggregate))
             total = (sql_column){"extreme", aggregate.argument->type, false};
+        else if (aggregate.kind == AGGREGATE_STRING)
+            total = (sql_column){"joined", aggregate.type, false};
         else if (aggregate.kind != AGGREGATE_COUNT)
             total = (sql_column){"sum", sql_accumulator_type(aggregate.argument->type), false};
         LIST_PUSH(e->memory, columns, (sql_column){"count", BIGINT, false});
@@ -34,14 +36,25 @@ static const c_record *declare_group(emitter *e, const sql_query *query)
 typedef struct group_state {
     const sql_query *query;
     const c_record *record;
-    const char *group; /* points to the current one */
-    const char **seen; /* for each distinct aggregate, a spool of (group, value) */
+    const char *group;   /* points to the current one */
+    const char **seen;   /* for each distinct aggregate, a spool of (group, value) */
+    const char **pieces; /* for each string_agg, a spool of its texts */
 } group_state;
 
-static void require_unseen(nest *once, const group_state *state, size_t number, c_value value)
+static c_value separator_of(emitter *e, const sql_aggregate *aggregate)
+{
+    c_value separator = emit_value(&e->eval, aggregate->separator);
+
+    if (separator.null)
+        separator.value =
+            text(e, "(%s ? TENON_STRING(\"\") : %s)", separator.null, separator.value);
+    return (c_value){separator.value, NULL, aggregate->type};
+}
+
+static void require_new_value(nest *once, const group_state *state, size_t number, c_value value)
 {
     emitter *e = once->e;
-    const char *added = local(e, "added");
+    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
     c_key_parts parts = {0};
 
     if (state->query->keys.count)
@@ -49,11 +62,23 @@ static void require_unseen(nest *once, const group_state *state, size_t number, 
             e->memory, parts,
             (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s", state->group), NULL, BIGINT}});
     LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
-    const char *key = emit_key(e, "key", &parts);
-    line(e->out, "bool %s;", added);
-    line(e->out, "if (!tenon_spool_put(conn, &%s, %s, 0, &%s)) return TENON_OUT_OF_MEMORY;",
-         state->seen[number], key_words(e, key), added);
-    nest_require(once, added);
+    if (aggregate->separator)
+        LIST_PUSH(e->memory, parts, (c_key_part){.value = separator_of(e, aggregate)});
+    require_unseen(once, state->seen[number], &parts);
+}
+
+static void add_piece(emitter *e, const group_state *state, size_t number, c_value joined,
+                      c_value value)
+{
+    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
+    c_value separator = separator_of(e, aggregate);
+    c_key_parts parts = {0};
+
+    LIST_EACH (order, aggregate->order)
+        LIST_PUSH(e->memory, parts, order_part(&order, emit_value(&e->eval, order.key)));
+    const char *key = parts.count ? emit_key(e, "order", &parts) : NULL;
+    line(e->out, "TENON_TRY(tenon_piece_add(conn, &%s, %s, &%s, %s, %s));", state->pieces[number],
+         key_words(e, key), joined.value, separator.value, value.value);
 }
 
 static void accumulate(emitter *e, const group_state *state, size_t number)
@@ -69,7 +94,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
 
         if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
         value = (c_value){value.value, NULL, aggregate->argument->type};
-        if (state->seen[number]) require_unseen(&once, state, number, value);
+        if (state->seen[number]) require_new_value(&once, state, number, value);
         if (is_extreme(aggregate)) {
             open_block(e->out, "if (%s == 0 || %s)", totals[0].value,
                        c_compare(&e->eval, value,
@@ -77,6 +102,8 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
                                  totals[1]));
             record_assign(e->out, state->record, prefix, member + 1, value);
             close_block(e->out);
+        } else if (aggregate->kind == AGGREGATE_STRING) {
+            add_piece(e, state, number, totals[1], value);
         } else if (aggregate->kind != AGGREGATE_COUNT) {
             emit_accumulate(&e->eval, totals[1].value, value, false);
         }
@@ -106,7 +133,7 @@ static void find_group(emitter *e, const group_state *state, const char *spool)
 static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value *totals)
 {
     if (aggregate->kind == AGGREGATE_COUNT) return totals[0];
-    if (is_extreme(aggregate))
+    if (is_extreme(aggregate) || aggregate->kind == AGGREGATE_STRING)
         return (c_value){totals[1].value, text(e, "(%s == 0)", totals[0].value), aggregate->type};
 
     sql_source *row = tree_source(e->memory, SOURCE_ROW, "totals", (sql_columns){0});
@@ -119,11 +146,20 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value 
                                      sql_column_of(e->memory, row, 0)));
 }
 
+static const char *declare_spool(emitter *e, const char *name)
+{
+    const char *spool = local(e, "%s", name);
+
+    line(e->out, "tenon_spool %s = {0};", spool);
+    return spool;
+}
+
 void open_groups(nest *loops, const sql_query *query, const plan_join *join)
 {
     emitter *e = loops->e;
     size_t keys = query->keys.count;
     group_state state = {query, declare_group(e, query), local(e, "group"),
+                         ARENA_ARRAY(e->memory, const char *, query->aggregates.count),
                          ARENA_ARRAY(e->memory, const char *, query->aggregates.count)};
     const char *groups = local(e, "groups"), *type = state.record->type;
 
@@ -132,15 +168,17 @@ void open_groups(nest *loops, const sql_query *query, const plan_join *join)
     else
         line(e->out, "TENON_LOCAL %s %s = {0}, *%s = &%s;", type, groups, state.group, groups);
     LIST_EACH (aggregate, query->aggregates) {
-        if (!aggregate.distinct || is_extreme(&aggregate)) continue;
-        state.seen[aggregate_at] = local(e, "seen");
-        line(e->out, "tenon_spool %s = {0};", state.seen[aggregate_at]);
+        if (aggregate.distinct) state.seen[aggregate_at] = declare_spool(e, "seen");
+        if (aggregate.separator) state.pieces[aggregate_at] = declare_spool(e, "pieces");
     }
     nest rows = nest_open(e);
     open_join(&rows, join);
     if (keys) find_group(e, &state, groups);
     for (size_t i = 0; i < query->aggregates.count; i++) accumulate(e, &state, i);
     nest_close(&rows);
+    for (size_t i = 0; i < query->aggregates.count; i++)
+        if (state.pieces[i])
+            line(e->out, "TENON_TRY(tenon_pieces_join(conn, &%s));", state.pieces[i]);
 
     const c_value *members = keys ? nest_over_spool(loops, groups, state.record)
                                   : record_values(e->memory, state.record, text(e, "%s.", groups));

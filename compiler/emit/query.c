@@ -90,6 +90,21 @@ static void open_rows(nest *loops, const sql_query *query, const plan_join *join
         open_join(loops, join);
 }
 
+/* A key that is one of the outputs is not computed again, which a random one must not be. */
+static c_value order_value(emitter *e, const sql_query *query, const sql_expr *key,
+                           const c_value *outputs)
+{
+    LIST_EACH (output, query->outputs)
+        if (sql_expr_equal(output, key)) return outputs[output_at];
+    return emit_value(&e->eval, key);
+}
+
+c_key_part order_part(const sql_order *order, c_value value)
+{
+    value.type = order->key->type;
+    return (c_key_part){value, order->key->nullable, order->descending, order->nulls_first, false};
+}
+
 static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join *join,
                             const row_window *window)
 {
@@ -105,17 +120,11 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
              window->offset ? window->offset : "0");
     nest rows = nest_open(e);
     open_rows(&rows, query, join);
-    LIST_EACH (order, query->order) {
-        c_value value = emit_value(&e->eval, order.key);
-
-        value.type = order.key->type;
-        LIST_PUSH(
-            e->memory, parts,
-            (c_key_part){value, order.key->nullable, order.descending, order.nulls_first, false});
-    }
-    const char *key = emit_key(e, "order", &parts);
     const c_value *values =
         values_with_locks(e, emit_values(e, &query->outputs), query->columns.count, join);
+    LIST_EACH (order, query->order)
+        LIST_PUSH(e->memory, parts, order_part(&order, order_value(e, query, order.key, values)));
+    const char *key = emit_key(e, "order", &parts);
     const char *item = emit_allocation(e, record->type, local(e, "item"),
                                        text(e, "tenon_spool_rank(conn, &%s, %s, sizeof(%s))", spool,
                                             key_words(e, key), record->type));
@@ -126,11 +135,52 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
     return nest_over_spool(loops, spool, record);
 }
 
+/* ---- distinct on ---- */
+
+void require_unseen(nest *loops, const char *spool, const c_key_parts *parts)
+{
+    emitter *e = loops->e;
+    const char *added = local(e, "added"), *key = emit_key(e, "key", parts);
+
+    line(e->out, "bool %s;", added);
+    line(e->out, "if (!tenon_spool_put(conn, &%s, %s, 0, &%s)) return TENON_OUT_OF_MEMORY;", spool,
+         key_words(e, key), added);
+    nest_require(loops, added);
+}
+
+/* Reads all the rows in order, with the keys as further outputs, and passes each key's first. */
+static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated)
+{
+    emitter *e = loops->e;
+    row_window window = open_window(loops, query);
+    const char *seen = local(e, "seen");
+    sql_query all = *query;
+    c_key_parts parts = {0};
+
+    all.distinct_on = 0;
+    all.limit = all.offset = NULL;
+    all.outputs = (sql_exprs){0};
+    all.columns = (sql_columns){0};
+    LIST_EACH (output, query->outputs)
+        tree_output(e->memory, &all, query->columns.items[output_at].name, output);
+    for (size_t i = 0; i < query->distinct_on; i++)
+        tree_output(e->memory, &all, "key", query->order.items[i].key);
+    line(e->out, "tenon_spool %s = {0};", seen);
+    c_value *values = open_query(loops, &all, repeated);
+    for (size_t i = 0; i < query->distinct_on; i++)
+        LIST_PUSH(e->memory, parts,
+                  order_part(&query->order.items[i], values[query->outputs.count + i]));
+    require_unseen(loops, seen, &parts);
+    apply_window(loops, &window);
+    return values;
+}
+
 c_value *open_query(nest *loops, const sql_query *query, bool repeated)
 {
     emitter *e = loops->e;
 
     if (query->kind == QUERY_UNION_ALL) return open_union(loops, query, repeated);
+    if (query->distinct_on) return open_distinct(loops, query, repeated);
     join_request request = join_request_for(e->memory, query);
     request.repeated = repeated;
     const plan_join *join = join_plan(e->memory, &request);

@@ -63,6 +63,11 @@ void open_stream(nest *loops, sql_source *source);
 /* Returns its outputs. `repeated` says that it runs for each row of something else. */
 c_value *open_query(nest *loops, const sql_query *query, bool repeated);
 
+c_key_part order_part(const sql_order *order, c_value value);
+
+/* Passes the rows whose key is not yet in `spool`, and puts it there. */
+void require_unseen(nest *loops, const char *spool, const c_key_parts *parts);
+
 /* ---- group.c ---- */
 
 /* Computes the groups, then opens a loop over them with the query's `group` bound. */

@@ -74,7 +74,7 @@ sql_query *expand_groups(arena *memory, sql_source *source, size_t keys)
             LIST_PUSH(memory, query->keys, value);
         } else {
             LIST_PUSH(memory, query->aggregates,
-                      (sql_aggregate){AGGREGATE_COUNT, value, false, BIGINT});
+                      (sql_aggregate){AGGREGATE_COUNT, value, .type = BIGINT});
             column = (sql_column){column.name, BIGINT, false};
         }
         LIST_PUSH(memory, query->group->columns, column);

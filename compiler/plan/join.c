@@ -13,15 +13,18 @@ join_request join_request_for(arena *memory, const sql_query *query)
     tree_add_conjuncts(memory, &request.conjuncts, query->where);
     if (query->group) {
         tree_append(memory, &request.uses, &query->keys);
-        LIST_EACH (aggregate, query->aggregates)
+        LIST_EACH (aggregate, query->aggregates) {
             LIST_PUSH(memory, request.uses, aggregate.argument);
+            LIST_PUSH(memory, request.uses, aggregate.separator);
+            LIST_EACH (order, aggregate.order) LIST_PUSH(memory, request.uses, order.key);
+        }
         return request;
     }
     tree_append(memory, &request.uses, &query->outputs);
     LIST_EACH (order, query->order) LIST_PUSH(memory, request.uses, order.key);
     request.order = query->order.items;
     request.order_count = query->order.count;
-    request.limited = query->limit != NULL;
+    request.limited = query->limit && !query->distinct_on;
     return request;
 }
 
@@ -39,6 +42,19 @@ typedef struct join_order {
     double rows, cost;
 } join_order;
 
+/* What a source that is not stored computes, perhaps from the rows before it. */
+static sql_exprs computed_by(arena *memory, const sql_source *source)
+{
+    sql_exprs computed = {0};
+
+    tree_append(memory, &computed, &source->values);
+    if (source->kind == SOURCE_SUBQUERY)
+        LIST_PUSH(memory, computed,
+                  arena_copy(memory, &(sql_expr){.kind = SQL_EXISTS, .query = source->query},
+                             sizeof(sql_expr)));
+    return computed;
+}
+
 static join_search start_search(arena *memory, const join_request *request)
 {
     join_search search = {memory,
@@ -49,14 +65,18 @@ static join_search start_search(arena *memory, const join_request *request)
 
     LIST_EACH (item, request->items) LIST_PUSH(memory, search.access.sources, item.source);
     LIST_EACH (item, request->items) {
-        LIST_EACH (value, item.source->values)
-            search.needs[item_at] |= tree_sources_read(value, sources);
+        sql_exprs computed = computed_by(memory, item.source);
+
+        LIST_EACH (value, computed) search.needs[item_at] |= tree_sources_read(value, sources);
         LIST_EACH (condition, item.on)
             search.needs[item_at] |= tree_sources_read(condition, sources);
         search.needs[item_at] &= ~((uint64_t)1 << item_at);
     }
+    /* A random condition is drawn for each row of the whole join. */
     LIST_EACH (conjunct, request->conjuncts)
-        search.conjunct_reads[conjunct_at] = tree_sources_read(conjunct, sources);
+        search.conjunct_reads[conjunct_at] = tree_is_random(conjunct) && sources->count
+                                                 ? UINT64_MAX >> (64 - sources->count) % 64
+                                                 : tree_sources_read(conjunct, sources);
     return search;
 }
 
@@ -148,7 +168,8 @@ static void place_matches(arena *memory, plan_level *level, const sql_exprs *con
 
     LIST_EACH (condition, *conditions) {
         if (contains(used, condition)) continue;
-        bool local = tree_reads_only(memory, level->source, condition);
+        bool local =
+            tree_reads_only(memory, level->source, condition) && !tree_is_random(condition);
         sql_exprs *list = local && level->access == ACCESS_SPOOL ? &build.conjuncts
                           : tree_has_subquery(condition)         ? &costly
                           : local                                ? &plain
@@ -172,8 +193,10 @@ static sql_exprs everything_computed(arena *memory, const join_request *request)
     tree_append(memory, &all, &request->uses);
     tree_append(memory, &all, &request->conjuncts);
     LIST_EACH (item, request->items) {
+        sql_exprs computed = computed_by(memory, item.source);
+
         tree_append(memory, &all, &item.on);
-        tree_append(memory, &all, &item.source->values);
+        tree_append(memory, &all, &computed);
     }
     return all;
 }

@@ -19,6 +19,13 @@ static bool refuses_padding(const sql_exprs *conjuncts, const sql_source *source
     return false;
 }
 
+static bool is_widened_integer(const sql_expr *expr)
+{
+    return expr->kind == SQL_CAST && type_is_integer(expr->type) &&
+           type_is_integer(expr->args.items[0]->type) &&
+           expr->args.items[0]->type.kind < expr->type.kind;
+}
+
 /* Makes `test` filter the rows behind the column that is its operand `side`. */
 static void push_into(arena *memory, sql_query *query, size_t column, const sql_expr *test,
                       size_t side)
@@ -31,11 +38,12 @@ static void push_into(arena *memory, sql_query *query, size_t column, const sql_
     sql_expr *value = query->outputs.items[column], *sides[2];
     sql_exprs conjuncts = {0};
 
-    if (query->limit || query->offset || query->lock) return;
+    if (query->limit || query->offset || query->lock || query->distinct_on) return;
     if (query->group) {
         if (!tree_is_column(value, query->group) || value->column >= query->keys.count) return;
         value = query->keys.items[value->column];
     }
+    if (is_widened_integer(value)) value = value->args.items[0];
     if (value->kind != SQL_COLUMN) return;
     sides[side] = value;
     sides[1 - side] = test->args.items[1 - side];

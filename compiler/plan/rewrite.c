@@ -51,7 +51,7 @@ static sql_query *rewrite_existence(rewriter *self, const sql_query *query)
 {
     sql_query bare = *query;
 
-    if (query->kind != QUERY_SELECT)
+    if (query->kind != QUERY_SELECT || query->distinct_on)
         bare = *tree_select(
             self->memory,
             tree_from(self->memory, tree_subquery(self->memory, "rows", (sql_query *)query)), NULL);
@@ -340,6 +340,17 @@ static void add_from(rewriter *self, join_list *join, const sql_from *from)
 
 /* ---- Queries ---- */
 
+static sql_orders rewrite_order(rewriter *self, const sql_orders *orders)
+{
+    sql_orders copy = {0};
+
+    LIST_EACH (order, *orders) {
+        order.key = rewrite_expr(self, order.key);
+        LIST_PUSH(self->memory, copy, order);
+    }
+    return copy;
+}
+
 static void rewrite_grouping(rewriter *self, const sql_query *query, sql_query *copy)
 {
     arena *memory = self->memory;
@@ -347,6 +358,8 @@ static void rewrite_grouping(rewriter *self, const sql_query *query, sql_query *
     copy->keys = rewrite_list(self, &query->keys);
     LIST_EACH (aggregate, query->aggregates) {
         aggregate.argument = rewrite_expr(self, aggregate.argument);
+        aggregate.separator = rewrite_expr(self, aggregate.separator);
+        aggregate.order = rewrite_order(self, &aggregate.order);
         LIST_PUSH(memory, copy->aggregates, aggregate);
     }
     copy->group = arena_copy(memory, query->group, sizeof *query->group);
@@ -361,6 +374,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     join_list join = {0};
 
     copy->at = query->at;
+    copy->distinct_on = query->distinct_on;
     copy->lock = query->lock;
     copy->lock_wait = query->lock_wait;
     copy->limit = rewrite_expr(self, query->limit);
@@ -379,10 +393,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     if (query->group) rewrite_grouping(self, query, copy);
     LIST_EACH (output, query->outputs)
         tree_output(memory, copy, query->columns.items[output_at].name, rewrite_expr(self, output));
-    LIST_EACH (order, query->order) {
-        order.key = rewrite_expr(self, order.key);
-        LIST_PUSH(memory, copy->order, order);
-    }
+    copy->order = rewrite_order(self, &query->order);
     return copy;
 }
 

@@ -41,7 +41,11 @@ void tree_visit_query(tree_visitor *visitor, const sql_query *query)
     tree_visit_from(visitor, query->from);
     tree_visit_expr(visitor, query->where);
     visit_list(visitor, &query->keys);
-    LIST_EACH (aggregate, query->aggregates) tree_visit_expr(visitor, aggregate.argument);
+    LIST_EACH (aggregate, query->aggregates) {
+        tree_visit_expr(visitor, aggregate.argument);
+        tree_visit_expr(visitor, aggregate.separator);
+        LIST_EACH (order, aggregate.order) tree_visit_expr(visitor, order.key);
+    }
     if (query->group) visit_source(visitor, query->group);
     tree_visit_expr(visitor, query->having);
     visit_list(visitor, &query->outputs);

@@ -91,6 +91,7 @@ struct rewriter {
 /* Copies the nodes above a replacement, and changes subqueries in place. */
 sql_expr *rewrite_expression(rewriter *self, sql_expr *expr);
 void rewrite_list(rewriter *self, sql_exprs *list);
+void rewrite_order(rewriter *self, sql_orders *orders);
 /* A column of one of `sources` that `expr` or its subqueries read, or NULL. */
 const sql_expr *rewrite_find_column(binder *bind, sql_expr *expr, const sql_sources *sources);
 bool source_is_among(const sql_sources *sources, const sql_source *source);
@@ -129,8 +130,9 @@ typedef LIST(output) output_list;
 typedef struct scope {
     struct scope *outer;
     name_space names;
-    name_space siblings; /* the from items met so far, which later ones must not read */
-    const char *clause;  /* the clause being bound, if it allows no aggregates */
+    name_space siblings;   /* the from items met so far, which only `lateral` ones may read */
+    struct scope *lateral; /* in which such an item is bound */
+    const char *clause;    /* the clause being bound, if it allows no aggregates */
 
     sql_query *query;       /* that collects aggregates */
     sql_source *aggregates; /* stands for their values until the group's keys are all known */
@@ -142,6 +144,7 @@ typedef struct scope {
 } scope;
 
 scope *scope_open(binder *bind, scope *outer);
+scope *scope_beside(binder *bind, scope *outer, const name_space *names); /* for `lateral` */
 name_space scope_names_of(binder *bind, sql_source *source);
 bool scope_merge(binder *bind, sql_place at, name_space *into, const name_space *from);
 void scope_pad(binder *bind, name_space *names); /* as the null-padded side of an outer join */
@@ -198,8 +201,7 @@ sql_expr *output_value(binder *bind, scope *in, output *item);
 bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, sql_from **from);
 sql_source *bind_source(binder *bind, scope *in, const parse_node *node);
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name);
-sql_source *bind_series(binder *bind, scope *in, const name_space *siblings,
-                        const PgQuery__FuncCall *call);
+sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call);
 sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at);
 sql_source *source_of_query(binder *bind, sql_query *query, const char *alias);
 sql_source *source_of_rows(binder *bind, sql_variable *rows, sql_place at);
@@ -232,6 +234,9 @@ bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select);
 /* A plain select or, given a `body` of values or a set operation, the clauses after that. */
 sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *select,
                        sql_query *body);
+/* With `outputs`, an item may name one of them. */
+bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
+                output_list *outputs, sql_orders *orders);
 sql_place select_place(binder *bind, const PgQuery__SelectStmt *select);
 bool select_has_tail(const PgQuery__SelectStmt *select); /* order, limit, offset or a lock */
 

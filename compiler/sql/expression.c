@@ -133,8 +133,15 @@ static sql_expr *bind_case(binder *bind, scope *in, const PgQuery__CaseExpr *nod
     sql_exprs args = {0};
 
     if (node->arg) {
+        size_t random_calls = bind->random_calls;
+
         operand = sql_settle(&bind->typing, bind_expression(bind, in, node->arg));
         if (!operand) return NULL;
+        /* Each WHEN computes the operand again. */
+        if (bind->random_calls > random_calls && node->n_args > 1) {
+            binder_unsupported(bind, operand->at, "a random value after CASE");
+            return binder_hint(bind, "compute it in a subquery in FROM");
+        }
     }
     for (size_t i = 0; i < node->n_args; i++) {
         const PgQuery__CaseWhen *arm = node->args[i]->case_when;
@@ -179,7 +186,7 @@ static sql_expr *bind_series_output(binder *bind, scope *in, const PgQuery__Func
 {
     if (!in->allows_series)
         return binder_unsupported(bind, at, "generate_series outside FROM and the select list");
-    sql_source *series = bind_series(bind, in->outer, &in->names, call);
+    sql_source *series = bind_series(bind, scope_beside(bind, in->outer, &in->names), call);
     if (!series) return NULL;
     if (in->series)
         return binder_unsupported(bind, at, "a second generate_series in one select list");

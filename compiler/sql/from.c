@@ -212,12 +212,32 @@ static sql_expr *bind_on(binder *bind, scope *in, const join_sides *join)
     return bind_condition(bind, &both, join->node->quals, "JOIN/ON");
 }
 
+/* A row of the right side that matches nothing would have no left row to read. */
+static bool check_independent(binder *bind, const from_item *left, const from_item *right)
+{
+    sql_expr rows = {.kind = SQL_EXISTS, .query = &(sql_query){.from = right->from}};
+    const sql_expr *column = rewrite_find_column(bind, &rows, &left->names.sources);
+
+    return !column || binder_error(bind, column->at, "42P10",
+                                   "a LATERAL reference needs an inner or a left join");
+}
+
+static bool bind_sides(binder *bind, scope *in, const PgQuery__JoinExpr *node, from_item *left,
+                       from_item *right)
+{
+    if (!bind_item(bind, in, node->larg, left)) return false;
+    scope *outside = in->lateral;
+    in->lateral = scope_beside(bind, outside, &left->names);
+    bool bound = bind_item(bind, in, node->rarg, right);
+    in->lateral = outside;
+    return bound && (!pads_left(node) || check_independent(bind, left, right));
+}
+
 static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, from_item *made)
 {
     from_item left = {0}, right = {0};
 
-    if (!bind_item(bind, in, node->larg, &left) || !bind_item(bind, in, node->rarg, &right))
-        return false;
+    if (!bind_sides(bind, in, node, &left, &right)) return false;
     join_sides join = {.node = node, .at = right.at, .left = &left.names, .right = &right.names};
     if (!find_shared_columns(bind, &join)) return false;
 
@@ -261,7 +281,7 @@ static bool bind_item(binder *bind, scope *in, const parse_node *node, from_item
 
 bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, sql_from **from)
 {
-    /* No item sees another, nor the target of an update or delete. */
+    /* Only a `lateral` item sees another, or the target of an update or delete. */
     name_space all = in->names;
 
     in->names = (name_space){0};
@@ -269,6 +289,7 @@ bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, 
     for (size_t i = 0; i < count; i++) {
         from_item item = {0};
 
+        in->lateral = scope_beside(bind, in, &all);
         if (!bind_item(bind, in, items[i], &item) || !scope_merge(bind, item.at, &all, &item.names))
             return false;
         *from = join_of(bind, *from, item.from);

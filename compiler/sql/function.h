@@ -46,6 +46,9 @@ sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *
 sql_expr *sql_interval_literal(const sql_typing *typing, sql_place at, const char *text,
                                const char *unit);
 
+/* The microseconds in an interval, or a string that spells one. Months have no one length. */
+sql_expr *sql_interval_length(const sql_typing *typing, sql_expr *interval);
+
 /* `expr` where no context gives a type: what is untyped becomes text. */
 sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr);
 

@@ -140,6 +140,12 @@ static sql_expr *date_part(const sql_typing *typing, sql_place at, const char *n
     return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
 }
 
+static sql_expr *to_date(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)at, (void)name;
+    return sql_cast(typing, args.items[0], PLAIN_TYPE(TYPE_DATE), CAST_EXPLICIT, NULL);
+}
+
 /* The table's functions keep a decimal's scale; where the places are known, they become it. */
 static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
@@ -169,6 +175,7 @@ static const struct special_name {
     {"coalesce", choice, 1, SIZE_MAX, NULL},
     {"concat", concat, 1, SIZE_MAX, NULL},
     {"concat_ws", concat, 2, SIZE_MAX, NULL},
+    {"date", to_date, 1, 1, NULL},
     {"date_part", date_part, 2, 2, NULL},
     {"floor", rounding, 1, 1, NULL},
     {"greatest", choice, 1, SIZE_MAX, NULL},

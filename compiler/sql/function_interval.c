@@ -136,6 +136,24 @@ bool typing_is_interval(const sql_expr *expr)
     return expr && expr->function == &sql_internal_functions[FUNCTION_INTERVAL];
 }
 
+static bool may_have_months(const sql_expr *interval)
+{
+    const sql_expr *months = interval->args.items[0];
+
+    return !typing_is_value(months) || months->constant.integer != 0;
+}
+
+sql_expr *sql_interval_length(const sql_typing *typing, sql_expr *interval)
+{
+    if (interval->untyped && typing_is_value(interval))
+        interval = sql_interval_literal(typing, interval->at, interval->constant.bytes, NULL);
+    if (!interval) return NULL;
+    if (typing_is_interval(interval) && !may_have_months(interval)) return interval->args.items[1];
+    typing_error(typing, interval->at, "0A000", "this must be an interval without months or years")
+        ->hint = "for months, add n * interval '1 month' over a series of integers";
+    return NULL;
+}
+
 static bool is_additive(const char *name)
 {
     return strcmp(name, "+") == 0 || strcmp(name, "-") == 0;
@@ -167,7 +185,7 @@ static sql_expr *scale_part(const sql_typing *typing, sql_expr *part, sql_expr *
 static sql_expr *scale(const sql_typing *typing, sql_place at, sql_expr *interval, sql_expr *factor)
 {
     sql_expr *months = interval->args.items[0];
-    bool has_months = !typing_is_value(months) || months->constant.integer != 0;
+    bool has_months = may_have_months(interval);
     if (!(factor =
               typing_adopt(typing, factor, PLAIN_TYPE(has_months ? TYPE_INTEGER : TYPE_DOUBLE))))
         return NULL;

@@ -60,6 +60,11 @@ const sql_function sql_functions[] = {
     CODE("%", "ii", WIDER, "tenon_integer_modulo(conn, $0, $1)"),
     CODE("%", "xx", REMAINDER, "tenon_wide_modulo(conn, #0, @0, #1, @1)"),
 
+    CODE("&", "ii", WIDER, "($0 & $1)"),
+    CODE("|", "ii", WIDER, "($0 | $1)"),
+    CODE("#", "ii", WIDER, "($0 ^ $1)"),
+    CODE("~", "i", FIRST, "(~$0)"),
+
     CODE("abs", "i", FIRST, "tenon_integer_abs(conn, $0, $k)"),
     CODE("abs", "n", FIRST, "tenon_integer_abs(conn, $0, TENON_BIGINT)"),
     CODE("abs", "e", FIRST, "tenon_wide_abs($0)"),
@@ -99,6 +104,11 @@ const sql_function sql_functions[] = {
     TRIM("ltrim", "true, false"),
     TRIM("rtrim", "false, true"),
     CODE("replace", "ttt", TEXT, "tenon_text_replace(conn, $0, $1, $2)"),
+    CODE("translate", "ttt", TEXT, "tenon_text_translate(conn, $0, $1, $2)"),
+    CODE("split_part", "tti", TEXT, "tenon_text_split_part(conn, $0, $1, $2)"),
+    CODE("reverse", "t", TEXT, "tenon_text_reverse(conn, $0)"),
+    CODE("ascii", "t", INTEGER, "tenon_text_code_point($0)"),
+    CODE("chr", "i", TEXT, "tenon_text_of_code_point(conn, $0)"),
     CODE("repeat", "ti", TEXT, "tenon_text_repeat(conn, $0, $1)"),
     CODE("lpad", "ti", TEXT, "tenon_text_pad(conn, $0, $1, TENON_STRING(\" \"), true)"),
     CODE("lpad", "tit", TEXT, "tenon_text_pad(conn, $0, $1, $2, true)"),
@@ -107,7 +117,10 @@ const sql_function sql_functions[] = {
 
     {.name = "gen_random_uuid", .parameters = "", .result = RESULT_UUID, .is_random = true,
      .code = "tenon_random_uuid(conn)"},
+    {.name = "random", .parameters = "", .result = RESULT_DOUBLE, .is_random = true,
+     .code = "tenon_random_fraction(conn)"},
 
+    CODE("make_date", "iii", DATE, "tenon_make_date(conn, $0, $1, $2)"),
     CLOCK("now", TIMESTAMPTZ, "tenon_now(conn)"),
     CLOCK("localtimestamp", TIMESTAMP, "tenon_now(conn)"),
     CLOCK("localtime", TIME, "tenon_time_add(0, tenon_now(conn))"),

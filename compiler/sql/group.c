@@ -12,16 +12,17 @@ static const struct {
     sql_aggregate_kind kind;
     bool of_booleans;
 } aggregates[] = {
-    {"count", AGGREGATE_COUNT, false}, {"sum", AGGREGATE_SUM, false},
-    {"avg", AGGREGATE_AVG, false},     {"min", AGGREGATE_MIN, false},
-    {"max", AGGREGATE_MAX, false},     {"bool_and", AGGREGATE_MIN, true},
-    {"every", AGGREGATE_MIN, true},    {"bool_or", AGGREGATE_MAX, true},
+    {"count", AGGREGATE_COUNT, false},       {"sum", AGGREGATE_SUM, false},
+    {"avg", AGGREGATE_AVG, false},           {"min", AGGREGATE_MIN, false},
+    {"max", AGGREGATE_MAX, false},           {"bool_and", AGGREGATE_MIN, true},
+    {"every", AGGREGATE_MIN, true},          {"bool_or", AGGREGATE_MAX, true},
+    {"string_agg", AGGREGATE_STRING, false},
 };
 
 static const char *const unsupported_aggregates[] = {
-    "array_agg",   "bit_and",    "bit_or",    "bit_xor",         "corr",     "covar_pop",
-    "covar_samp",  "json_agg",   "jsonb_agg", "json_object_agg", "stddev",   "stddev_pop",
-    "stddev_samp", "string_agg", "var_pop",   "var_samp",        "variance",
+    "array_agg",   "bit_and",  "bit_or",    "bit_xor",         "corr",   "covar_pop",
+    "covar_samp",  "json_agg", "jsonb_agg", "json_object_agg", "stddev", "stddev_pop",
+    "stddev_samp", "var_pop",  "var_samp",  "variance",
 };
 
 static size_t find_aggregate(const char *name)
@@ -50,12 +51,39 @@ void group_suggest_aggregate(binder *bind, const char *name)
 
 /* ---- Aggregates ---- */
 
+static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                  sql_aggregate *made)
+{
+    sql_place at = binder_place(bind, call->location);
+    sql_exprs args = {0};
+
+    made->type = (data_type){.kind = TYPE_TEXT};
+    if (bind->purpose == BIND_VIEW)
+        return binder_error(
+            bind, at, "0A000",
+            "a view cannot use string_agg: each change would build the whole text again");
+    if (!bind_expressions(bind, in, call->args, call->n_args, &args)) return false;
+    if (args.count != 2 || !sql_can_cast(args.items[0], made->type, CAST_IMPLICIT) ||
+        !sql_can_cast(args.items[1], made->type, CAST_IMPLICIT))
+        return binder_error(bind, at, "42883", "function string_agg takes two texts");
+    made->argument = sql_cast(&bind->typing, args.items[0], made->type, CAST_IMPLICIT, NULL);
+    made->separator = sql_cast(&bind->typing, args.items[1], made->type, CAST_IMPLICIT, NULL);
+    if (!made->argument || !made->separator ||
+        !bind_order(bind, in, call->agg_order, call->n_agg_order, NULL, &made->order))
+        return false;
+    /* PostgreSQL removes duplicates by sorting, and users count on that order. */
+    if (made->distinct && !made->order.count)
+        LIST_PUSH(bind->memory, made->order, (sql_order){.key = made->argument});
+    return true;
+}
+
 static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                     size_t which, sql_aggregate *made)
 {
     sql_place at = binder_place(bind, call->location);
     const char *name = aggregates[which].name;
 
+    if (made->kind == AGGREGATE_STRING) return bind_string_arguments(bind, in, call, made);
     made->type = (data_type){.kind = TYPE_BIGINT};
     if (made->kind == AGGREGATE_COUNT && call->agg_star) return true;
     if (made->kind == AGGREGATE_COUNT && call->n_args == 0)
@@ -87,6 +115,16 @@ static bool fold_filter(binder *bind, scope *in, const parse_node *filter, sql_a
     return made->argument != NULL;
 }
 
+/* All that it computes from each row, under one node, to be searched. */
+static sql_expr *inputs_of(binder *bind, const sql_aggregate *aggregate, sql_place at)
+{
+    sql_expr *all = binder_node(bind, SQL_COALESCE, aggregate->type, at);
+
+    all->args = binder_list(bind, aggregate->argument, aggregate->separator);
+    LIST_EACH (order, aggregate->order) LIST_PUSH(bind->memory, all->args, order.key);
+    return all;
+}
+
 static const sql_expr *find_inner_aggregate(binder *bind, scope *level, sql_expr *argument)
 {
     sql_sources stand_in = {.items = &level->aggregates, .count = level->aggregates != NULL};
@@ -114,7 +152,7 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, c
     for (; i < query->aggregates.count; i++) {
         sql_aggregate known = query->aggregates.items[i];
 
-        if (known.kind == made.kind && known.distinct == made.distinct &&
+        if (known.kind == made.kind && known.distinct == made.distinct && !made.separator &&
             sql_expr_equal(known.argument, made.argument))
             break;
     }
@@ -139,17 +177,19 @@ sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
 
     if (which == COUNT_OF(aggregates))
         return binder_unsupported(bind, at, arena_format(bind->memory, "the aggregate %s", name));
-    if (call->n_agg_order) return binder_unsupported(bind, at, "ORDER BY in an aggregate");
+    if (call->n_agg_order && aggregates[which].kind != AGGREGATE_STRING)
+        return binder_unsupported(bind, at, arena_format(bind->memory, "ORDER BY in %s", name));
     sql_aggregate made = {.kind = aggregates[which].kind, .distinct = call->agg_distinct};
     if (!bind_aggregate_argument(bind, in, call, which, &made)) return NULL;
     if (call->agg_filter && !fold_filter(bind, in, call->agg_filter, &made)) return NULL;
     if (made.kind == AGGREGATE_MIN || made.kind == AGGREGATE_MAX) made.distinct = false;
 
-    scope *owner = aggregate_owner(bind, in, made.argument);
+    sql_expr *inputs = inputs_of(bind, &made, at);
+    scope *owner = aggregate_owner(bind, in, inputs);
     if (owner->clause || !owner->query)
         return binder_error(bind, at, "42803", "aggregate functions are not allowed in %s",
                             owner->clause ? owner->clause : "this clause");
-    const sql_expr *inner = find_inner_aggregate(bind, owner, made.argument);
+    const sql_expr *inner = find_inner_aggregate(bind, owner, inputs);
     if (inner)
         return binder_error(bind, inner->at, "42803", "aggregate function calls cannot be nested");
     return add_aggregate(bind, owner, made, name, at);
@@ -286,8 +326,7 @@ static bool rewrite_above_group(binder *bind, scope *in, sql_expr *(*visit)(rewr
 
     rewrite_list(&pass, &query->outputs);
     query->having = rewrite_expression(&pass, query->having);
-    for (size_t i = 0; i < query->order.count; i++)
-        query->order.items[i].key = rewrite_expression(&pass, query->order.items[i].key);
+    rewrite_order(&pass, &query->order);
     return !pass.stopped;
 }
 

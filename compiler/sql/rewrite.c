@@ -9,6 +9,12 @@ void rewrite_list(rewriter *self, sql_exprs *list)
         list->items[i] = rewrite_expression(self, list->items[i]);
 }
 
+void rewrite_order(rewriter *self, sql_orders *orders)
+{
+    for (size_t i = 0; i < orders->count; i++)
+        orders->items[i].key = rewrite_expression(self, orders->items[i].key);
+}
+
 static void rewrite_source(rewriter *self, sql_source *source)
 {
     rewrite_query(self, source->query);
@@ -35,11 +41,12 @@ static void rewrite_query(rewriter *self, sql_query *query)
     for (size_t i = 0; i < query->aggregates.count; i++) {
         sql_aggregate *aggregate = &query->aggregates.items[i];
         aggregate->argument = rewrite_expression(self, aggregate->argument);
+        aggregate->separator = rewrite_expression(self, aggregate->separator);
+        rewrite_order(self, &aggregate->order);
     }
     query->having = rewrite_expression(self, query->having);
     rewrite_list(self, &query->outputs);
-    for (size_t i = 0; i < query->order.count; i++)
-        query->order.items[i].key = rewrite_expression(self, query->order.items[i].key);
+    rewrite_order(self, &query->order);
     query->limit = rewrite_expression(self, query->limit);
     query->offset = rewrite_expression(self, query->offset);
 }

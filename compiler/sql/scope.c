@@ -14,6 +14,15 @@ scope *scope_open(binder *bind, scope *outer)
     return opened;
 }
 
+scope *scope_beside(binder *bind, scope *outer, const name_space *names)
+{
+    scope *beside = scope_open(bind, outer);
+
+    beside->names = *names;
+    beside->clause = "FROM";
+    return beside;
+}
+
 name_space scope_names_of(binder *bind, sql_source *source)
 {
     name_space names = {0};

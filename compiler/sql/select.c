@@ -27,9 +27,6 @@ static bool check_supported(binder *bind, const PgQuery__SelectStmt *select)
     if (select->into_clause)
         return binder_unsupported(bind, binder_place(bind, select->into_clause->rel->location),
                                   "SELECT INTO");
-    if (select->n_distinct_clause && select->distinct_clause[0]->node_case)
-        return binder_unsupported(bind, binder_place_of(bind, select->distinct_clause[0]),
-                                  "DISTINCT ON");
     if (select->n_window_clause)
         return binder_unsupported(bind, binder_place_of(bind, select->window_clause[0]), "WINDOW");
     if (select->limit_option == PG_QUERY__LIMIT_OPTION__LIMIT_OPTION_WITH_TIES)
@@ -39,21 +36,74 @@ static bool check_supported(binder *bind, const PgQuery__SelectStmt *select)
 
 /* ---- Order and limits ---- */
 
-static bool bind_order(binder *bind, scope *in, const PgQuery__SortBy *sort, output_list *outputs)
+static sql_expr *bind_sort_key(binder *bind, scope *in, const parse_node *node, const char *clause,
+                               output_list *outputs)
 {
-    sql_order order = {.descending = sort->sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC};
-    output *named;
+    output *named = NULL;
 
-    if (sort->n_use_op)
-        return binder_unsupported(bind, binder_place(bind, sort->location), "ORDER BY … USING");
-    if (!outputs_find(bind, in, outputs, sort->node, "ORDER BY", &named)) return false;
-    order.key =
-        sql_settle(&bind->typing, named ? named->value : bind_expression(bind, in, sort->node));
-    if (!order.key) return false;
-    order.nulls_first = sort->sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
-                            ? order.descending
-                            : sort->sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
-    LIST_PUSH(bind->memory, in->query->order, order);
+    if (outputs && !outputs_find(bind, in, outputs, node, clause, &named)) return NULL;
+    return sql_settle(&bind->typing, named ? named->value : bind_expression(bind, in, node));
+}
+
+bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
+                output_list *outputs, sql_orders *orders)
+{
+    for (size_t i = 0; i < count; i++) {
+        const PgQuery__SortBy *sort = items[i]->sort_by;
+        sql_order order = {.descending = sort->sortby_dir == PG_QUERY__SORT_BY_DIR__SORTBY_DESC};
+
+        if (sort->n_use_op)
+            return binder_unsupported(bind, binder_place(bind, sort->location), "ORDER BY … USING");
+        order.key = bind_sort_key(bind, in, sort->node, "ORDER BY", outputs);
+        if (!order.key) return false;
+        order.nulls_first = sort->sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT
+                                ? order.descending
+                                : sort->sortby_nulls == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_FIRST;
+        LIST_PUSH(bind->memory, *orders, order);
+    }
+    return true;
+}
+
+static bool has_distinct_on(const PgQuery__SelectStmt *select)
+{
+    return select->n_distinct_clause && select->distinct_clause[0]->node_case;
+}
+
+static size_t find_order(const sql_query *query, const sql_expr *key)
+{
+    size_t i = 0;
+
+    while (i < query->order.count && !sql_expr_equal(query->order.items[i].key, key)) i++;
+    return i;
+}
+
+/* The expressions must lead the order, to which those are added that it lacks. */
+static bool bind_distinct_on(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                             output_list *outputs)
+{
+    sql_place at = binder_place_of(bind, select->distinct_clause[0]);
+    sql_query *query = in->query;
+    bool *named = ARENA_ARRAY(bind->memory, bool, query->order.count + select->n_distinct_clause);
+
+    if (bind->purpose == BIND_VIEW)
+        return binder_error(bind, at, "0A000",
+                            "a view cannot use DISTINCT ON: a change to one row "
+                            "would move others in and out of it");
+    for (size_t i = 0; i < select->n_distinct_clause; i++) {
+        sql_expr *key = bind_sort_key(bind, in, select->distinct_clause[i], "DISTINCT ON", outputs);
+
+        if (!key) return false;
+        size_t place = find_order(query, key);
+        if (place == query->order.count)
+            LIST_PUSH(bind->memory, query->order, (sql_order){.key = key});
+        query->distinct_on += !named[place];
+        named[place] = true;
+    }
+    for (size_t i = 0; i < query->distinct_on; i++)
+        if (!named[i])
+            return binder_error(
+                bind, at, "42P10",
+                "SELECT DISTINCT ON expressions must match initial ORDER BY expressions");
     return true;
 }
 
@@ -235,8 +285,9 @@ static bool bind_projection(binder *bind, scope *in, const PgQuery__SelectStmt *
                      (data_type){.kind = TYPE_BOOLEAN}, CAST_IMPLICIT, "argument of HAVING");
         if (!query->having) return false;
     }
-    for (size_t i = 0; i < select->n_sort_clause; i++)
-        if (!bind_order(bind, in, select->sort_clause[i]->sort_by, outputs)) return false;
+    if (!bind_order(bind, in, select->sort_clause, select->n_sort_clause, outputs, &query->order))
+        return false;
+    if (has_distinct_on(select) && !bind_distinct_on(bind, in, select, outputs)) return false;
     if (!select->n_group_clause && !query->having && !query->aggregates.count) return true;
     if (in->series)
         return binder_unsupported(bind, in->series->at,
@@ -259,7 +310,9 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
     if (!bind_projection(bind, in, select, &outputs)) return NULL;
     if (select->n_locking_clause && !bind_lock(bind, in, select)) return NULL;
 
-    sql_query *query = select->n_distinct_clause ? make_distinct(bind, in->query) : in->query;
+    sql_query *query = select->n_distinct_clause && !has_distinct_on(select)
+                           ? make_distinct(bind, in->query)
+                           : in->query;
     if (!query || !bind_row_count(bind, in, select->limit_count, "LIMIT", &query->limit) ||
         !bind_row_count(bind, in, select->limit_offset, "OFFSET", &query->offset))
         return NULL;

@@ -114,7 +114,7 @@ static sql_source *source_of_with(binder *bind, scope *level)
     /* Each use is computed anew, and the two would disagree. */
     if (query && level->with_used && bind->random_calls > random_calls)
         return binder_unsupported(bind, binder_place(bind, named->location),
-                                  "reading a WITH query twice that calls gen_random_uuid()");
+                                  "reading a WITH query twice that has random values");
     level->with_used = true;
     if (!query) return NULL;
     return rename_columns(bind, source_of_query(bind, query, named->ctename), named->aliascolnames,
@@ -202,40 +202,56 @@ sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
 
 /* ---- Series ---- */
 
-static bool series_type(binder *bind, const sql_exprs *args, sql_place at, data_type *type)
+static bool series_type(binder *bind, const sql_exprs *args, data_type *type)
 {
     *type = (data_type){.kind = TYPE_INTEGER};
-    if (args->count != 2 && args->count != 3)
-        return binder_error(bind, at, "42883", "generate_series takes two or three arguments");
     LIST_EACH (arg, *args) {
         if (arg->untyped) continue;
         if (!type_is_integer(arg->type))
-            return binder_unsupported(bind, arg->at, "generate_series over anything but integers");
+            return binder_unsupported(
+                bind, arg->at,
+                "generate_series over anything but integers, or times by an interval");
         if (arg->type.kind == TYPE_BIGINT) type->kind = TYPE_BIGINT;
     }
     return true;
 }
 
-sql_source *bind_series(binder *bind, scope *in, const name_space *siblings,
-                        const PgQuery__FuncCall *call)
+/* Dates count as instants, as in PostgreSQL. */
+static data_type time_series_type(const sql_exprs *args)
+{
+    type_kind start = args->items[0]->type.kind, stop = args->items[1]->type.kind;
+    bool has_zone = start == TYPE_TIMESTAMPTZ || stop == TYPE_TIMESTAMPTZ ||
+                    (start != TYPE_TIMESTAMP && stop != TYPE_TIMESTAMP);
+
+    return (data_type){.kind = has_zone ? TYPE_TIMESTAMPTZ : TYPE_TIMESTAMP};
+}
+
+static bool is_moment(const sql_expr *expr)
+{
+    return expr->type.kind == TYPE_DATE || type_is_timestamp(expr->type);
+}
+
+sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call)
 {
     sql_place at = binder_place(bind, call->location);
     sql_source *source = binder_source(bind, SOURCE_SERIES, "generate_series", at);
-    /* PostgreSQL would find a sibling's column before an outer query's, so look there too. */
-    scope beside = {.outer = in, .names = *siblings, .clause = "functions in FROM"};
+    scope arguments = {.outer = in, .clause = "functions in FROM"};
     sql_exprs args = {0};
     data_type type;
 
-    if (!bind_expressions(bind, &beside, call->args, call->n_args, &args) ||
-        !series_type(bind, &args, at, &type))
+    if (!bind_expressions(bind, &arguments, call->args, call->n_args, &args)) return NULL;
+    if (args.count != 2 && args.count != 3)
+        return binder_error(bind, at, "42883", "generate_series takes two or three arguments");
+    bool of_times = args.count == 3 && (is_moment(args.items[0]) || is_moment(args.items[1]));
+    if (of_times)
+        type = time_series_type(&args);
+    else if (!series_type(bind, &args, &type))
         return NULL;
     if (args.count == 2) LIST_PUSH(bind->memory, args, sql_number_literal(&bind->typing, at, "1"));
     LIST_EACH (arg, args) {
-        const sql_expr *lateral = rewrite_find_column(bind, arg, &siblings->sources);
-
-        if (lateral)
-            return binder_unsupported(bind, lateral->at, "a LATERAL argument of generate_series");
-        sql_expr *value = sql_cast(&bind->typing, arg, type, CAST_IMPLICIT, NULL);
+        sql_expr *value = of_times && arg_at == 2
+                              ? sql_interval_length(&bind->typing, arg)
+                              : sql_cast(&bind->typing, arg, type, CAST_IMPLICIT, NULL);
         if (!value) return NULL;
         LIST_PUSH(bind->memory, source->values, value);
     }
@@ -248,7 +264,6 @@ static sql_source *bind_range_function(binder *bind, scope *in, const PgQuery__R
     const parse_node *function = node->functions[0]->list->items[0];
     sql_place at = binder_place_of(bind, function);
 
-    if (node->lateral) return binder_unsupported(bind, at, "LATERAL");
     if (node->ordinality) return binder_unsupported(bind, at, "WITH ORDINALITY");
     if (node->is_rowsfrom) return binder_unsupported(bind, at, "ROWS FROM");
     if (node->n_coldeflist) return binder_unsupported(bind, at, "a column definition list");
@@ -262,16 +277,14 @@ static sql_source *bind_range_function(binder *bind, scope *in, const PgQuery__R
         return binder_hint(bind, "only generate_series can stand there");
     }
     if (!call_is_plain(bind, call)) return NULL;
-    sql_source *source = bind_series(bind, in, &in->siblings, call);
+    sql_source *source = bind_series(bind, in->lateral, call);
     if (source && node->alias) source->columns.items[0].name = node->alias->aliasname;
     return apply_alias(bind, source, node->alias);
 }
 
 static sql_source *bind_derived_table(binder *bind, scope *in, const PgQuery__RangeSubselect *node)
 {
-    if (node->lateral)
-        return binder_unsupported(bind, select_place(bind, node->subquery->select_stmt), "LATERAL");
-    sql_query *query = bind_query(bind, in, node->subquery);
+    sql_query *query = bind_query(bind, node->lateral ? in->lateral : in, node->subquery);
     return query ? apply_alias(bind, source_of_query(bind, query, "subquery"), node->alias) : NULL;
 }
 

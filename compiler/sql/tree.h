@@ -139,12 +139,20 @@ typedef struct sql_from {
     sql_expr *on; /* NULL for a cross join */
 } sql_from;
 
+typedef struct sql_order {
+    sql_expr *key;
+    bool descending, nulls_first;
+} sql_order;
+
+typedef LIST(sql_order) sql_orders;
+
 typedef enum sql_aggregate_kind {
     AGGREGATE_COUNT,
     AGGREGATE_SUM,
     AGGREGATE_AVG,
     AGGREGATE_MIN, /* bool_and too */
     AGGREGATE_MAX, /* bool_or too */
+    AGGREGATE_STRING,
 } sql_aggregate_kind;
 
 /* `filter (where c)` is folded into the argument, as `case when c then … end`. */
@@ -153,12 +161,9 @@ typedef struct sql_aggregate {
     sql_expr *argument; /* NULL for count(*) */
     bool distinct;
     data_type type;
+    sql_expr *separator; /* only string_agg has these two */
+    sql_orders order;
 } sql_aggregate;
-
-typedef struct sql_order {
-    sql_expr *key; /* in the scope of `outputs` */
-    bool descending, nulls_first;
-} sql_order;
 
 typedef enum sql_query_kind {
     QUERY_SELECT,
@@ -192,7 +197,9 @@ struct sql_query {
     LIST(sql_aggregate) aggregates;
     sql_expr *having;
     sql_exprs outputs;
-    LIST(sql_order) order;
+    sql_orders order;
+    size_t
+        distinct_on; /* if not 0, only the first row stays of those equal on so many of `order` */
     sql_expr *limit, *offset; /* bigint, or NULL */
     sql_row_lock lock;
     sql_lock_wait lock_wait;

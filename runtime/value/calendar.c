@@ -72,6 +72,21 @@ tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date, int64
     return tenon_check_range(conn, *result, TENON_TIMESTAMP);
 }
 
+/* A negative year is BC. */
+tenon_status tenon_make_date(tenon_connection *conn, int64_t year, int64_t month, int64_t day,
+                             int64_t *result)
+{
+    int64_t counted = year + (year < 0);
+
+    if (year == 0 || year != (int32_t)year || month < 1 || month > 12 || day < 1 ||
+        day > value_days_in_month(counted, (int)month))
+        return tenon_raise(conn, TENON_DATETIME_FIELD_OVERFLOW,
+                           "date field value out of range: %lld-%02lld-%02lld", (long long)year,
+                           (long long)month, (long long)day);
+    return tenon_date_add(conn, 0, value_date_of((value_day){counted, (int)month, (int)day}), false,
+                          result);
+}
+
 tenon_status tenon_date_at(tenon_connection *conn, int64_t date, int64_t time, int64_t *result)
 {
     TENON_TRY(tenon_date_to_timestamp(conn, date, result));

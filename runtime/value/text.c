@@ -195,6 +195,55 @@ tenon_status tenon_text_replace(tenon_connection *conn, tenon_text text, tenon_t
     return TENON_OK;
 }
 
+tenon_status tenon_text_translate(tenon_connection *conn, tenon_text text, tenon_text from,
+                                  tenon_text to, tenon_text *result)
+{
+    char *out;
+    size_t longest = (size_t)tenon_text_length(to) == to.size ? 1 : 4;
+    TENON_TRY(value_new_text(conn, size_times(text.size, longest), &out, result));
+    for (size_t at = 0, next; at < text.size; at = next) {
+        next = at + value_character_size(text.data[at]);
+        tenon_text character = slice(text, at, next);
+        int64_t place = tenon_text_position(from, character);
+        out = put(out, place ? tenon_text_left(tenon_text_from(to, place), 1) : character);
+    }
+    result->size = (size_t)(out - result->data);
+    return TENON_OK;
+}
+
+static size_t field_end(tenon_text text, size_t from, tenon_text separator)
+{
+    return separator.size ? find(text, from, separator) : text.size;
+}
+
+tenon_status tenon_text_split_part(tenon_connection *conn, tenon_text text, tenon_text separator,
+                                   int64_t number, tenon_text *result)
+{
+    size_t at = 0;
+
+    if (number == 0)
+        return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE, "field position must not be zero");
+    if (number < 0) {
+        number += 2;
+        for (; (at = field_end(text, at, separator)) < text.size; at += separator.size) number++;
+    }
+    for (at = 0; number > 1 && at < text.size; number--)
+        at = field_end(text, at, separator) + separator.size;
+    *result = slice(text, at, number == 1 ? field_end(text, at, separator) : 0);
+    return TENON_OK;
+}
+
+tenon_status tenon_text_reverse(tenon_connection *conn, tenon_text text, tenon_text *result)
+{
+    char *out;
+    TENON_TRY(value_new_text(conn, text.size, &out, result));
+    for (size_t at = 0, next; at < text.size; at = next) {
+        next = at + value_character_size(text.data[at]);
+        put(out + text.size - next, slice(text, at, next));
+    }
+    return TENON_OK;
+}
+
 tenon_status tenon_text_repeat(tenon_connection *conn, tenon_text text, int64_t count,
                                tenon_text *result)
 {

@@ -141,6 +141,24 @@ tenon_status tenon_text_change_case(tenon_connection *conn, tenon_text text, boo
     return TENON_OK;
 }
 
+int64_t tenon_text_code_point(tenon_text text)
+{
+    return text.size ? value_decode(text, &(size_t){0}) : 0;
+}
+
+tenon_status tenon_text_of_code_point(tenon_connection *conn, int64_t code, tenon_text *result)
+{
+    char *out;
+
+    if (code <= 0 || code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
+        return tenon_raise(conn,
+                           code < 0 ? TENON_INVALID_PARAMETER_VALUE : TENON_PROGRAM_LIMIT_EXCEEDED,
+                           "text has no character numbered %lld", (long long)code);
+    TENON_TRY(value_new_text(conn, encoded_size((uint32_t)code), &out, result));
+    encode(out, (uint32_t)code);
+    return TENON_OK;
+}
+
 /* Steps past a character of several bytes, if it is one, in its shortest form. */
 static bool skip_sequence(tenon_text text, size_t *at)
 {

@@ -194,8 +194,7 @@ static void series_stand_in_from_or_in_the_select_list(void **state)
     expect_tree(
         "select a, generate_series(1, 3) from t",
         "(select t.a, generate_series.generate_series from {t join generate_series[1, 3, 1]})");
-    expect_error("select (select count(*) from t, generate_series(1, `a)) from t", "0A000",
-                 "LATERAL");
+    expect_error("select from t right join generate_series(1, `a) g on true", "42P10", "LATERAL");
 }
 
 static void literals_and_parameters_take_their_context(void **state)
@@ -233,8 +232,6 @@ static void unsupported_constructs_are_named(void **state)
     (void)state;
     expect_error("select `sum(a) over () from t", "0A000", "window function");
     expect_error("select from t window w as `()", "0A000", "WINDOW");
-    expect_error("select distinct on (`a) b from t", "0A000", "DISTINCT ON");
-    expect_error("select from t, lateral (select `a) q", "0A000", "LATERAL");
     expect_error("select s `collate \"C\" from t", "0A000", "COLLATE");
     expect_error("`with recursive r as (select) select", "0A000", "RECURSIVE");
     expect_error("with `w as (delete from t) select", "0A000", "data-modifying");
@@ -242,7 +239,7 @@ static void unsupported_constructs_are_named(void **state)
     expect_error("select 1 into `x", "0A000", "INTO");
     expect_error("select from t group by `rollup (a)", "0A000", "ROLLUP");
     expect_error("select from t tablesample `system (1)", "0A000", "TABLESAMPLE");
-    expect_error("select `string_agg(s, ',') from t", "0A000", "string_agg");
+    expect_error("select `array_agg(s) from t", "0A000", "array_agg");
     expect_error("select `sum(a order by b) from t", "0A000", "ORDER BY");
     expect_error("select s `similar to 'x' from t", "0A000", "SIMILAR TO");
     expect_error("select `array[1]", "0A000", "array");

@@ -48,15 +48,28 @@ const char *random_source(generator *self, random_scope *scope, int depth)
     return TEXT("%s %s", relation->name, alias);
 }
 
+static const char *lateral_source(generator *self, const random_scope *left, random_scope *scope,
+                                  int depth)
+{
+    const char *alias = TEXT("s%u", ++self->aliases);
+    random_columns columns = random_outputs(self);
+    const char *query = random_query(self, left, &columns, depth - 1);
+
+    scope_add(self, scope, alias, &columns);
+    return TEXT("lateral (%s) %s", query, alias);
+}
+
 static const char *join_tree(generator *self, random_scope *scope, size_t sources, int depth)
 {
     if (sources == 1) return random_source(self, scope, depth);
     random_scope right = {.outer = scope->outer};
     size_t on_right = random_chance(self, 20) ? 1 + random_below(self, sources - 1) : 1;
     const char *one = join_tree(self, scope, sources - on_right, depth);
-    const char *other = join_tree(self, &right, on_right, depth);
+    bool lateral = on_right == 1 && depth > 0 && !self->in_view && random_chance(self, 15);
+    const char *other = lateral ? lateral_source(self, scope, &right, depth)
+                                : join_tree(self, &right, on_right, depth);
     const char *on = random_match(self, &right, scope);
-    bool full = random_chance(self, 10); /* for which PostgreSQL needs an equality */
+    bool full = !lateral && random_chance(self, 10); /* for which PostgreSQL needs an equality */
 
     LIST_EACH (column, right.columns) LIST_PUSH(self->memory, scope->columns, column);
     random_scope both = {scope->columns, self->in_view ? NULL : scope->outer};
@@ -65,7 +78,10 @@ static const char *join_tree(generator *self, random_scope *scope, size_t source
     else if (random_chance(self, 25))
         on = TEXT("%s and %s", on, random_condition(self, &both, full ? 0 : depth));
     return TEXT("(%s %s join %s on %s)", one,
-                full ? "full" : ONE_OF("inner", "inner", "left", "left", "right"), other, on);
+                full      ? "full"
+                : lateral ? ONE_OF("inner", "left")
+                          : ONE_OF("inner", "inner", "left", "left", "right"),
+                other, on);
 }
 
 static const char *from_and_where(generator *self, random_scope *scope, int depth)
@@ -193,6 +209,24 @@ static random_statement ordered(generator *self, const char *query, size_t width
                                    ONE_OF("", "", " offset 1"))};
 }
 
+static const char *alternatives(generator *self, const random_scope *scope)
+{
+    const char *any = NULL;
+
+    for (size_t count = 2 + random_below(self, 2); count > 0; count--) {
+        const char *all = NULL;
+
+        LIST_EACH (column, scope->columns) {
+            if (all && random_chance(self, 25)) continue;
+            const char *test = TEXT("%s %s %s", column.name, ONE_OF("=", "=", "=", "<", ">="),
+                                    random_literal(self, column.family));
+            all = all ? TEXT("%s and %s", all, test) : test;
+        }
+        any = any ? TEXT("%s or %s", any, all) : all;
+    }
+    return any;
+}
+
 /* Ranges, orders and extremes of a few columns of one relation, which an index may serve. */
 static random_statement range_query(generator *self, const random_relation *relation)
 {
@@ -201,8 +235,9 @@ static random_statement range_query(generator *self, const random_relation *rela
     if (relation->keys.count && random_chance(self, 40)) scope.columns = ANY_OF(relation->keys);
     for (size_t count = scope.columns.count ? 0 : 1 + random_below(self, 2); count > 0; count--)
         LIST_PUSH(self->memory, scope.columns, ANY_OF(relation->columns));
-    const char *from = TEXT("from %s where %s", relation->name,
-                            random_chance(self, 25) ? "true" : random_condition(self, &scope, 0));
+    const char *where = random_chance(self, 25) ? "true" : random_condition(self, &scope, 0);
+    if (random_chance(self, 30)) where = alternatives(self, &scope);
+    const char *from = TEXT("from %s where %s", relation->name, where);
     random_column last = scope.columns.items[scope.columns.count - 1];
 
     if (last.family != FAMILY_BOOLEAN && last.family != FAMILY_BLOB && random_chance(self, 25))
@@ -211,7 +246,10 @@ static random_statement range_query(generator *self, const random_relation *rela
     string_list outputs = {0};
     LIST_EACH (column, scope.columns)
         LIST_PUSH(self->memory, outputs, TEXT("%s as c%zu", column.name, column_at));
-    return ordered(self, TEXT("select %s %s", joined(self, &outputs), from), outputs.count);
+    return ordered(self,
+                   TEXT("select %s%s %s", ONE_OF("", "", "", "distinct on (1) "),
+                        joined(self, &outputs), from),
+                   outputs.count);
 }
 
 random_statement generate_read(generator *self)

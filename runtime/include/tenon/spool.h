@@ -40,6 +40,13 @@ TENON_API void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, con
 /* Orders the items by key, equal ones as they came. */
 TENON_API tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool);
 
+/* string_agg: `value`, after `separator` unless it comes first by key, is for the empty `*joined`.
+ */
+TENON_API tenon_status tenon_piece_add(tenon_connection *conn, tenon_spool *pieces,
+                                       const uint64_t *key, size_t words, tenon_text *joined,
+                                       tenon_text separator, tenon_text value);
+TENON_API tenon_status tenon_pieces_join(tenon_connection *conn, tenon_spool *pieces);
+
 /* Rows side by side, as results and `rows` parameters have them. All zero is empty. */
 typedef struct tenon_list {
     void *rows;

@@ -207,6 +207,16 @@ TENON_API tenon_status tenon_blob_substring(tenon_connection *conn, tenon_text b
                                             int64_t count, tenon_text *result);
 TENON_API tenon_status tenon_text_replace(tenon_connection *conn, tenon_text text, tenon_text from,
                                           tenon_text to, tenon_text *result);
+TENON_API tenon_status tenon_text_translate(tenon_connection *conn, tenon_text text,
+                                            tenon_text from, tenon_text to, tenon_text *result);
+TENON_API tenon_status tenon_text_split_part(tenon_connection *conn, tenon_text text,
+                                             tenon_text separator, int64_t number,
+                                             tenon_text *result);
+TENON_API tenon_status tenon_text_reverse(tenon_connection *conn, tenon_text text,
+                                          tenon_text *result);
+TENON_API int64_t tenon_text_code_point(tenon_text text); /* its first; 0 if it is empty */
+TENON_API tenon_status tenon_text_of_code_point(tenon_connection *conn, int64_t code,
+                                                tenon_text *result);
 TENON_API tenon_status tenon_text_repeat(tenon_connection *conn, tenon_text text, int64_t count,
                                          tenon_text *result);
 TENON_API tenon_status tenon_text_pad(tenon_connection *conn, tenon_text text, int64_t length,
@@ -226,6 +236,8 @@ TENON_API tenon_status tenon_like_escape(tenon_connection *conn, tenon_text patt
 TENON_INLINE uint64_t tenon_uuid_half(tenon_uuid value, size_t half); /* 0 is the leading one */
 TENON_INLINE int tenon_uuid_order(tenon_uuid a, tenon_uuid b);
 TENON_API tenon_status tenon_random_uuid(tenon_connection *conn, tenon_uuid *result);
+TENON_API tenon_status tenon_random_fraction(tenon_connection *conn,
+                                             double *result); /* in [0, 1) */
 
 /* ---- Casts to and from text ---- */
 
@@ -269,6 +281,8 @@ TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp);
 TENON_API int64_t tenon_time_add(int64_t time, int64_t microseconds); /* round the clock */
 TENON_API tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
                                                int64_t *result);
+TENON_API tenon_status tenon_make_date(tenon_connection *conn, int64_t year, int64_t month,
+                                       int64_t day, int64_t *result);
 TENON_API tenon_status tenon_date_at(tenon_connection *conn, int64_t date, int64_t time,
                                      int64_t *result);
 TENON_API tenon_status tenon_date_add(tenon_connection *conn, int64_t date, int64_t days,
