@@ -1,0 +1,34 @@
+insert into account values (1, 5, 'ann'), (2, 0, 'anna'), (3, 5, 'aé%b'), (4, 0, 'bob'), (5, 10, null);
+
+-- timeline: a row that several alternatives allow is changed once
+update account set id = id + 1 where id = 1 or name = 'ann' or id >= 5 or id = 2;      --> error unique_violation
+update account set balance = balance + 1 where id = 1 or name = 'ann' or id >= 5;      --> 2 rows
+select id, balance from account where (id, name) in ((1, 'ann'), (2, 'bob'), (1, 'ann')); --> (1, 6)
+
+-- timeline: a pattern's fixed start bounds the scan, and the rest still counts
+select id from account where name like 'ann%' order by name desc;                      --> (2), (1)
+select id from account where name like 'a_n' order by name desc;                       --> (1)
+select id from account where name like 'aé\%%' order by name desc;                     --> (3)
+
+-- timeline: a table's column may be compared with a view's sum
+select a.id from total t join account a on a.id = t.accounts and a.balance * 2 = t.balance; --> (5)
+
+-- timeline: distinct on keeps each key's first row, before any limit or outer condition
+select distinct on (balance) id from account order by balance, id desc limit 2;        --> (4), (3)
+select id from (select distinct on (balance) id from account order by balance, id) a where id = 3; --> no rows
+select distinct on (balance) id from account order by id;                              --> error 42P10
+
+-- timeline: string_agg skips nulls, and puts each separator before its value
+select string_agg(name, id::text order by id desc), string_agg(distinct left(name, 1), null)
+  from account group by balance order by balance;  --> ('bob2anna', 'ab'), ('aé%b1ann', 'a'), (null, null)
+
+-- timeline: a lateral item sees the rows before it, as their joins leave them
+select a.id, n from account a left join account b on b.id = a.id + 3
+  left join generate_series(5, b.id) n on true where a.id < 4 order by 1;  --> (1, null), (2, 5), (3, null)
+select d::date from generate_series(date '2024-02-28', '2024-03-01', '2 days') d;      --> ('2024-02-28'), ('2024-03-01')
+
+-- timeline: a random value is drawn once for each row
+select count(*) between 1 and 199 from generate_series(1, 200) where random() < 0.5;   --> (true)
+with r as (select random() as x from generate_series(1, 200) order by x limit 1)
+  select x < 0.3 from r;                                                               --> (true)
+select case floor(random() * 2) when 0 then 'a' when 1 then 'b' end;                   --> error 0A000
