@@ -36,7 +36,7 @@ void record_declare(writer *out, const c_record *record, const string_list *extr
 
 /* `prefix` is what comes before a member's name, such as "row->". */
 c_value *record_values(arena *memory, const c_record *record, const char *prefix);
-void record_assign(writer *out, const c_record *record, const char *prefix, size_t member,
+void record_assign(writer *out, const c_record *record, const char *prefix, size_t number,
                    c_value value);
 
 /* Declares the record's array of tenon_field, and returns its tenon_shape's initialiser. */

@@ -49,7 +49,7 @@ const char *unit_define(unit *self, const char *key, const char *stem);
 
 /* A tenon_columns of those that `chosen` marks, and a tenon_sink. */
 const char *unit_columns(unit *self, const plan_store *store, const bool *chosen);
-const char *unit_sink(unit *self, const char *kind, const char *name);
+const char *unit_sink(unit *self, const char *kind, const char *sink);
 
 /* A rewriter for statements whose mistakes have been reported before. */
 rewriter unit_rewriter(const unit *self);

@@ -58,7 +58,7 @@ static void a_damaged_entry_is_a_miss_until_written_again(void **state)
 
     (void)state;
     jit_disk_open(&disk, LIMIT_BYTES);
-    for (char letter = 'a'; letter <= 'd'; letter++) store(&disk, letter);
+    for (char letter = 'a'; letter != 'd' + 1; letter++) store(&disk, letter);
     assert_true(holds(&disk, 'a'));
 
     int file = open(path_of('a'), O_WRONLY);
@@ -68,7 +68,7 @@ static void a_damaged_entry_is_a_miss_until_written_again(void **state)
     assert_int_equal(chmod(path_of('c'), 0666), 0);
     snprintf(moved, sizeof moved, "%s", path_of('e'));
     assert_int_equal(rename(path_of('d'), moved), 0);
-    for (char letter = 'a'; letter <= 'e'; letter++) {
+    for (char letter = 'a'; letter != 'e' + 1; letter++) {
         assert_false(holds(&disk, letter));
         store(&disk, letter);
         assert_true(holds(&disk, letter));
@@ -101,12 +101,12 @@ static void the_least_recently_used_entries_go(void **state)
     (void)state;
     jit_disk_open(&disk, LIMIT_BYTES);
     write_scratch("tenon/notes", "not an entry");
-    for (char letter = 'a'; letter <= 'z'; letter++) {
+    for (char letter = 'a'; letter != 'z' + 1; letter++) {
         store(&disk, letter);
         utimensat(AT_FDCWD, path_of(letter), (struct timespec[]){{letter, 0}, {letter, 0}}, 0);
         assert_true(holds(&disk, 'a'));
     }
-    for (char letter = 'a'; letter <= 'z'; letter++) kept += holds(&disk, letter);
+    for (char letter = 'a'; letter != 'z' + 1; letter++) kept += holds(&disk, letter);
     assert_in_range(kept, 5, LIMIT_BYTES / OBJECT_BYTES);
     assert_true(holds(&disk, 'z'));
     assert_false(holds(&disk, 'b'));
