@@ -84,16 +84,37 @@ bool engine_close(tenon_db *db)
     return cli_succeeded(status, &error, NULL);
 }
 
+static void count_one(void *count, const tenon_prepared_info *transaction)
+{
+    (void)transaction;
+    ++*(size_t *)count;
+}
+
+/* They would otherwise be an unexplained wait. */
+static void mention_doubts(tenon_connection *conn)
+{
+    size_t count = 0;
+
+    if (tenon_list_prepared(conn, count_one, &count) == TENON_OK && count)
+        cli_complain("notice: %zu prepared transaction%s in doubt: see `show prepared`", count,
+                     count == 1 ? " is" : "s are");
+}
+
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
 {
     tenon_db *db = open_database(given, jit, given->values[OPTION_DB], false);
 
-    if (!db || given->loads.count == 0) return db;
-
+    if (!db) return NULL;
     tenon_connection *conn = engine_connect(db);
-    bool loaded = conn &&
-                  identities_restore(given->memory, jit->schema.model, conn, &given->loads) &&
-                  load_paths(given->memory, jit, conn, &given->loads, &given->csv);
+    bool loaded = conn != NULL;
+
+    if (conn) mention_doubts(conn);
+    if (conn && given->loads.count) {
+        /* Only a transaction in doubt can be in the way, and nobody is there to finish it. */
+        tenon_set_lock_timeout(conn, 1);
+        loaded = identities_restore(given->memory, jit->schema.model, conn, &given->loads) &&
+                 load_paths(given->memory, jit, conn, &given->loads, &given->csv);
+    }
     tenon_disconnect(conn);
     if (loaded) return db;
     tenon_close(db);

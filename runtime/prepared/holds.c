@@ -279,7 +279,7 @@ tenon_status holds_check_newcomer(connection *self, const prepared *entry)
     for (const prepared *other = self->db->prepared.first; other; other = other->next) {
         probe ours = {.self = self, .entry = entry}, theirs = {.self = self, .entry = other};
 
-        if (other->holder && changes_hit(&ours, &other->holder->hot))
+        if (changes_hit(&ours, &other->holder->hot))
             return refuse(&ours, "was read by this transaction, and is changed by", other);
         if (changes_hit(&theirs, &self->hot)) return yield(&theirs);
     }

@@ -40,6 +40,13 @@ static tenon_status check_id(connection *self, const char *id)
                              &value, &self->error);
 }
 
+static tenon_status require_primary(connection *self)
+{
+    if (!database_is_replica(self->db)) return TENON_OK;
+    return tenon_raise(&self->hot, TENON_READ_ONLY_SQL_TRANSACTION,
+                       "a replica cannot prepare a transaction, or finish one");
+}
+
 static tenon_status append(connection *self, record_type type, const void *data, size_t size)
 {
     redo_log *log = self->db->log;
@@ -196,6 +203,7 @@ static tenon_status admit_in_turn(connection *self, prepared *entry)
 
 static tenon_status prepare(connection *self, const char *id)
 {
+    TENON_TRY(require_primary(self));
     TENON_TRY(transaction_check(self));
     prepared *entry = platform_alloc(sizeof *entry);
     if (!entry) return folder_no_memory(&self->error);
@@ -272,9 +280,6 @@ static tenon_status end_in_turn(connection *self, const char *id, bool commits)
     if (!entry)
         return tenon_raise(&self->hot, TENON_UNDEFINED_OBJECT,
                            "there is no prepared transaction '%s'", id);
-    if (!entry->holder)
-        return tenon_raise(&self->hot, TENON_READ_ONLY_SQL_TRANSACTION,
-                           "a replica cannot finish prepared transaction '%s'", id);
     TENON_TRY(transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN));
     tenon_status status =
         commits ? publish(self, entry) : append(self, RECORD_PREPARED_END, id, strlen(id));
@@ -293,6 +298,7 @@ static tenon_status finish(connection *self, const char *id, bool commits)
         return tenon_raise(&self->hot, TENON_ACTIVE_SQL_TRANSACTION,
                            "%s prepared cannot run inside a transaction",
                            commits ? "commit" : "rollback");
+    TENON_TRY(require_primary(self));
     TENON_TRY(check_id(self, id));
     platform_lock(&self->db->prepared.turn);
     tenon_status status = end_in_turn(self, id, commits);

@@ -9,6 +9,7 @@
 #include <string.h>
 #include <tenon/program.h>
 #include <tenon_feed.h>
+#include <tenon_notify.h>
 
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define WAITS "55P03" /* since each connection has a lock timeout */
@@ -231,6 +232,21 @@ static void the_feed_has_only_the_commit(void **state)
     RUN(self, "commit prepared 'writes'");
     assert_int_equal(count_fed_changes(feed), 3);
     tenon_feed_close(feed);
+}
+
+static void a_subscriber_hears_only_of_the_commit(void **state)
+{
+    session *self = *state;
+    tenon_subscription *groups;
+
+    assert_int_equal(tenon_subscribe(self->db, "headcount", NULL, &groups, NULL), TENON_OK);
+    assert_non_null(tenon_subscription_next(groups, -1));
+    prepare_three(self);
+    assert_null(tenon_subscription_next(groups, 0));
+    RUN(self, "commit prepared 'writes'");
+    const tenon_notification *change = tenon_subscription_next(groups, -1);
+    assert_true(change->added_count == 1 && change->added[0].as.integer == 3);
+    assert_true(change->removed_count == 1 && change->removed[0].as.integer == 2);
 }
 
 static void no_snapshot_is_kept(void **state)
@@ -459,6 +475,7 @@ int main(void)
         STORED_TEST(a_program_with_other_indexes_holds_whole_tables),
         STORED_TEST(a_migration_waits_for_those_in_doubt),
         STORED_TEST(the_feed_has_only_the_commit),
+        STORED_TEST(a_subscriber_hears_only_of_the_commit),
         STORED_TEST(no_snapshot_is_kept),
         STORED_TEST(without_memory_it_stays_in_doubt),
         STORED_TEST(an_identifier_is_text_of_under_200_bytes),

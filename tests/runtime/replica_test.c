@@ -291,6 +291,10 @@ static void a_promoted_replica_has_the_transactions_in_doubt(void **state)
     assert_int_equal(receive_all(), TENON_OK);
     assert_int_equal(journal_steps(copy.conn), STEPS + 1);
     assert_int_equal(tenon_commit_prepared(copy.conn, "in doubt"), TENON_READ_ONLY_SQL_TRANSACTION);
+    tenon_begin(copy.conn, 0);
+    assert_int_equal(tenon_lock_table(copy.conn, "book", TENON_LOCK_SHARE), TENON_OK);
+    assert_int_equal(tenon_prepare_transaction(copy.conn, "own", NULL),
+                     TENON_READ_ONLY_SQL_TRANSACTION);
 
     assert_int_equal(tenon_checkpoint(copy.db, NULL), TENON_OK);
     close_site(&copy);
