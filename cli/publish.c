@@ -18,6 +18,6 @@ const cli_command cli_publish = {
     .summary = "Ships a database's log to a NATS JetStream stream, even while it is in use",
     .example = "tenon publish --db shop.db --server nats://broker:4222 --stream shop",
     .files_are_optional = true,
-    .options = STREAM_OPTIONS | OPTION_BIT(OPTION_KEEP),
+    .options = STREAM_OPTIONS | OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_KEEP),
     .run = publish,
 };

@@ -9,7 +9,7 @@
 #define STREAM_OPTIONS                                                                             \
     (OPTION_BIT(OPTION_SERVER) | OPTION_BIT(OPTION_STREAM) | OPTION_BIT(OPTION_UNTIL) |            \
      OPTION_BIT(OPTION_PATIENCE) | OPTION_BIT(OPTION_CREDS) | OPTION_BIT(OPTION_TLS_CA) |          \
-     OPTION_BIT(OPTION_TLS_CERT) | OPTION_BIT(OPTION_TLS_KEY) | OPTION_BIT(OPTION_DB))
+     OPTION_BIT(OPTION_TLS_CERT) | OPTION_BIT(OPTION_TLS_KEY))
 
 typedef struct stream_job {
     tenon_nats_options options;

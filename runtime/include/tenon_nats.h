@@ -36,8 +36,8 @@ typedef struct tenon_nats_options {
     int64_t patience_ms;  /* an obstacle that lasts longer is io_error */
     uint64_t limit_bytes; /* of the log that a publisher's cursor keeps */
     /*
-     * Called on the caller's thread after each message, about ten times a second without one, and
-     * once at the end. Returning false stops the call, which gives TENON_OK.
+     * Called on the caller's thread after each message, and about ten times a second without one.
+     * Returning false stops the call, which gives TENON_OK.
      */
     bool (*report)(void *context, const tenon_nats_progress *progress);
     void *context;

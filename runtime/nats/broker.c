@@ -47,6 +47,8 @@ static const char *explain(const broker *self, natsStatus outcome)
     if (past_place) return past_place + strlen("): ");
     if (outcome == NATS_NO_RESPONDERS)
         return "JetStream is off, or the stream does not take the subject tenon.STREAM";
+    if (outcome == NATS_ERR && self->options->credentials_file)
+        return "the credentials file may lack its JWT or its seed";
     return self->nats.natsStatus_GetText(outcome);
 }
 

@@ -152,6 +152,10 @@ follow "a URL without its option" 2 early "nats://ann:s3cret@$address"
 keeps_secrets
 
 start_broker token --auth s3cret
+link=(--stream safe --patience 0.001)
+publish "a file that holds no credentials" 1 outdated --server "$address" --creds password
+says err "the credentials file may lack" && keeps_secrets
+link=(--stream safe --patience 20)
 NATS_TOKEN=s3cret publish "a token" 0 outdated --server "$address"
 keeps_secrets
 "$tenon" publish --db outdated --server "nats://s3cret@$address" --stream safe --patience 0.001 >out 2>err &
