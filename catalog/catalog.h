@@ -224,7 +224,8 @@ typedef struct catalog {
     LIST(catalog_view *) views;
     LIST(catalog_procedure *) procedures;
     catalog_c c;
-    string_list inputs; /* the path of each file that it was read from, in that order */
+    string_list inputs;      /* the path of each file that it was read from, in that order */
+    bool sound_but_for_keys; /* any mistakes that validation found are in its keys and indexes */
 } catalog;
 
 /* Resolves names, fills in what the comments above promise, and reports every mistake. */

@@ -10,6 +10,7 @@ typedef struct validator {
     catalog *model;
     arena *memory;
     diagnostics *found;
+    size_t key_errors;
 } validator;
 
 /* ---- Names ---- */
@@ -216,6 +217,17 @@ static void check_fulltext(validator *state, const catalog_table *table,
                  "table \"%s\" needs a primary key to have a full-text column", table->name.text);
 }
 
+static void check_indexes(validator *state, catalog_table *table)
+{
+    size_t before = state->found->error_count;
+
+    LIST_EACH (index, table->indexes) {
+        resolve_parts(state, table, &index->parts, index->name.at);
+        if (index->kind == INDEX_PRIMARY) adopt_primary_key(state, table, index_at);
+    }
+    state->key_errors += state->found->error_count - before;
+}
+
 static void check_table(validator *state, catalog_table *table)
 {
     const catalog_name *name = &table->name;
@@ -224,10 +236,7 @@ static void check_table(validator *state, catalog_table *table)
         diagnose(state->found, name->at, "42P16", "table \"%s\" has no columns", name->text);
     within_limit(state, name, table->columns.count, CATALOG_MAX_COLUMNS, "columns");
     check_columns(state, &table->columns, "column");
-    LIST_EACH (index, table->indexes) {
-        resolve_parts(state, table, &index->parts, index->name.at);
-        if (index->kind == INDEX_PRIMARY) adopt_primary_key(state, table, index_at);
-    }
+    check_indexes(state, table);
     LIST_EACH (column, table->columns)
         if (column->fulltext) check_fulltext(state, table, column);
     if (within_limit(state, name, table->indexes.count, CATALOG_MAX_INDEXES, "indexes") &&
@@ -376,11 +385,13 @@ static void check_pairs(validator *state, const catalog_foreign_key *key)
 static void resolve_foreign_key(validator *state, const catalog_table *child,
                                 catalog_foreign_key *key)
 {
+    size_t before = state->found->error_count;
     bool child_resolved = resolve_parts(state, child, &key->parts, key->name.at);
 
     key->child = child;
     key->parent = find_parent(state, key->parent_name);
     if (key->parent && resolve_parent_parts(state, key) && child_resolved) check_pairs(state, key);
+    state->key_errors += state->found->error_count - before;
 }
 
 /* ---- The whole ---- */
@@ -406,7 +417,7 @@ static void sort_declarations(void *pointers, size_t count)
 
 bool catalog_validate(catalog *model, diagnostics *found)
 {
-    validator state = {model, model->memory, found};
+    validator state = {model, model->memory, found, 0};
     size_t before = found->error_count;
     naming_scope relations =
         naming_scope_create(model->memory, model->tables.count + model->views.count);
@@ -432,5 +443,6 @@ bool catalog_validate(catalog *model, diagnostics *found)
         declare(&state, &procedures, &procedure->name, "procedure");
         check_procedure(&state, procedure);
     }
+    model->sound_but_for_keys = found->error_count == before + state.key_errors;
     return found->error_count == before;
 }

@@ -15,6 +15,8 @@ typedef struct builder {
     diagnostics *found;
     catalog *model;
     LIST(built_workload *) workloads;
+    size_t option_errors; /* among the mistakes; these leave their declaration whole */
+    bool has_all_names;   /* whatever its mistakes, the model has all that SQL can name */
 } builder;
 
 /* Builds and validates what `state` has collected. The result holds only if no error was added. */

@@ -34,9 +34,13 @@ typedef struct dsl_workload {
 
 typedef LIST(dsl_workload *) dsl_workloads;
 
-/* dsl_load, which also lists the workloads by name. */
+/*
+ * dsl_load, which also lists the workloads by name. After mistakes that leave all that SQL can
+ * name,
+ * `*draft`, if asked for, is a catalog that is fit only for finding the mistakes in its SQL.
+ */
 catalog *dsl_load_workloads(arena *memory, const char *const *paths, size_t count,
-                            dsl_workloads *workloads, diagnostics *found);
+                            dsl_workloads *workloads, catalog **draft, diagnostics *found);
 
 typedef enum dsl_value_kind {
     DSL_NULL,

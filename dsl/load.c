@@ -6,6 +6,8 @@ builder build_declarations(const interpreter *state)
 {
     builder out = {.memory = state->memory, .found = state->found};
 
+    size_t before = out.found->error_count;
+
     out.model = ARENA_NEW(out.memory, catalog);
     out.model->memory = out.memory;
     LIST_EACH (source, state->program.sources)
@@ -23,7 +25,9 @@ builder build_declarations(const interpreter *state)
     }
     /* Names that it did not get to declare would all look like mistakes. */
     if (state->incomplete) return out;
+    bool whole = out.found->error_count == before + out.option_errors;
     catalog_validate(out.model, out.found);
+    out.has_all_names = whole && out.model->sound_but_for_keys;
     build_resolve_workloads(&out);
     return out;
 }
@@ -34,7 +38,7 @@ typedef struct loading {
     size_t count;
     const char *text; /* of the one path, if it is not to be read */
     size_t size;
-    catalog *model;
+    catalog *model, *draft;
     dsl_workloads workloads;
 } loading;
 
@@ -67,6 +71,7 @@ static void build_model(void *context)
         LIST_PUSH(built.memory, job->workloads, &workload->declared);
     }
     job->model = built.model;
+    job->draft = built.has_all_names ? built.model : NULL;
 }
 
 static void copy_diagnostics(void *context)
@@ -98,11 +103,12 @@ static catalog *load(loading *job, arena *memory, diagnostics *found)
 }
 
 catalog *dsl_load_workloads(arena *memory, const char *const *paths, size_t count,
-                            dsl_workloads *workloads, diagnostics *found)
+                            dsl_workloads *workloads, catalog **draft, diagnostics *found)
 {
     loading job = {.paths = paths, .count = count};
     catalog *model = load(&job, memory, found);
 
+    if (draft) *draft = model ? NULL : job.draft;
     *workloads = model ? job.workloads : (dsl_workloads){0};
     return model;
 }

@@ -115,6 +115,7 @@ void term_allow_options(builder *out, const dsl_term *list, const char *const *k
 
         LIST_EACH (name, names) allowed |= strcmp(name, option.name.text) == 0;
         if (allowed) continue;
+        out->option_errors++;
         hint_choices(out,
                      diagnose(out->found, option.name.at, "42601", "unknown option \"%s\"",
                               option.name.text),
@@ -145,6 +146,7 @@ size_t term_choice(builder *out, const dsl_term *list, const char *name, const s
     if (!value || !term_name(out, value, "a string", &given)) return 0;
     LIST_EACH (choice, *choices)
         if (choice && strcasecmp(choice, given.text) == 0) return choice_at;
+    out->option_errors++;
     hint_choices(
         out,
         diagnose(out->found, given.at, "22023", "invalid value \"%s\" for %s", given.text, name),

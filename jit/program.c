@@ -4,6 +4,7 @@
  */
 #include "jit/statement.h"
 
+#include "compiler/sql/bind.h"
 #include "jit/functions.h"
 
 #include <stdatomic.h>
@@ -21,13 +22,13 @@ typedef struct schema_request {
     compiler_detect detect;
 } schema_request;
 
-static catalog *load_model(const schema_request *request, diagnostics *found)
+static catalog *load_model(const schema_request *request, catalog **draft, diagnostics *found)
 {
     buffer text = {.memory = found->memory};
 
     if (request->paths)
         return dsl_load_workloads(found->memory, request->paths, request->count,
-                                  &request->schema->workloads, found);
+                                  &request->schema->workloads, draft, found);
     for (const char *const *piece = request->pieces; piece && *piece; piece++)
         buffer_append(&text, *piece, strlen(*piece));
     return dsl_load_text(found->memory, request->name, buffer_string(&text), text.size, found);
@@ -37,9 +38,10 @@ static tenon_status plan_schema(void *context, diagnostics *found, tenon_error *
 {
     const schema_request *request = context;
     jit_schema *schema = request->schema;
-    catalog *model = load_model(request, found);
+    catalog *draft = NULL, *model = load_model(request, &draft, found);
 
     schema->model = model;
+    if (draft && jit_read_functions(draft, found)) sql_bind_schema(draft, found);
     if (model && jit_read_functions(model, found))
         schema->planned = compiler_prepare(schema->model, request->name, request->detect, found);
     return schema->planned ? TENON_OK : jit_out_of_memory(error);

@@ -42,6 +42,12 @@ END
 given "a mistake in a view" 1 check bank.lua bad.lua
 says err "bad.lua:1:18: error:"
 says err 'did you mean "name"'
+cat >keys.lua <<'END'
+table "note" { integer "owner" :references("ownr", { on_delete = "casade" }), unique { "ownerr" } }
+procedure "clear" { "truncate note cascade", "insert into note values (1) on conflict (owner) do nothing" }
+END
+given "mistakes in keys, and in SQL too" 1 check bank.lua bad.lua keys.lua
+for name in owner cascade name; do says err "did you mean \"$name\""; done
 cat >setup.lua <<'END'
 workload "w" {
   setup { "delete from ownr" },
@@ -62,6 +68,20 @@ says err "could not write"
 
 given "explaining a statement" 0 explain bank.lua -c "delete from owner"
 says out "account"
+cat >indexed.lua <<'END'
+table "t" { integer "a", integer "b", text "s" :unique(), integer "p", primary_key { "a", "b" } }
+END
+while read -r query; do
+    given "$query" 0 explain indexed.lua -c "$query"
+    holds "no full scan" test "$(grep -c "full scan" out)" = 0
+done <<'END'
+delete from t where a = 1 or a = 2
+select from t where (a, b) in ((1, 2), (3, 4))
+update t set p = 1 where a > 7 or s = 'x'
+select from t where s like 'ab%'
+select from (select a, count(*) from t group by a union select a, b from t) as g where a = 1
+select from t left join t as u on u.p = t.a where u.s = 'x'
+END
 given "explaining as C" 0 explain bank.lua --procedure deposit --format c
 says out "tenon_status"
 given "explaining a misspelt procedure" 1 explain bank.lua --procedure deposti
