@@ -188,6 +188,7 @@ sql_query *group_distinct(binder *bind, sql_query *query);
 
 /* ---- output.c ---- */
 
+bool output_is_star(const parse_node *node);
 bool outputs_expand(binder *bind, scope *in, parse_node *const *targets, size_t count,
                     output_list *list);
 /* Finds the output that an item of `group by` or `order by` names; NULL if it is an expression. */

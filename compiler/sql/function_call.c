@@ -183,6 +183,7 @@ static const struct special_name {
     {"mod", modulo, 2, 2, NULL},
     {"nullif", null_if, 2, 2, NULL},
     {"round", rounding, 1, 2, NULL},
+    {"to_char", typing_to_char, 2, 2, NULL},
     {"trunc", rounding, 1, 2, NULL},
     {.name = "char_length", .same_as = "length"},
     {.name = "character_length", .same_as = "length"},
@@ -226,9 +227,25 @@ static void refuse_name(const sql_typing *typing, sql_place at, const char *name
     diagnostic_suggest(typing->found, mistake, name, &known);
 }
 
+static bool measures_interval(const sql_typing *typing, const char *name, const sql_exprs *args)
+{
+    if (strcmp(name, "extract") != 0 && strcmp(name, "date_part") != 0) return false;
+    if (args->count != 2 || !args->items[0] || !typing_is_interval(args->items[1])) return false;
+    const sql_expr *unit = args->items[0];
+
+    return typing_is_value(unit) && type_is_text(unit->type) &&
+           strcmp(typing_time_unit(typing->memory, unit->constant.bytes), "epoch") == 0;
+}
+
 sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)
 {
     sql_exprs operands;
+    if (measures_interval(typing, name, args)) {
+        sql_expr *seconds = typing_interval_seconds(typing, args->items[1]);
+
+        if (strcmp(name, "extract") == 0) return seconds;
+        return sql_cast(typing, seconds, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
+    }
     if (!typing_operands(typing, args, &operands)) return NULL;
 
     const struct special_name *special = special_names;

@@ -91,7 +91,7 @@ sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)
     if (!expr) return NULL;
     if (typing_is_interval(expr)) {
         typing_error(typing, expr->at, "0A000", "interval values are not supported")->hint =
-            "an interval can only be added to, or subtracted from, a date or a timestamp";
+            "an interval can be added to a time, compared, or given to extract(epoch from ...)";
         return NULL;
     }
     if (!expr->untyped || expr->kind != SQL_VARIABLE || expr->variable->untyped) return expr;

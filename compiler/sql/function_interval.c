@@ -1,6 +1,6 @@
 /*
  * Intervals, which exist only while binding: each is a pair of bigint expressions, months and
- * microseconds, until it is added to a timestamp.
+ * microseconds, until it is added to a timestamp, compared or measured.
  */
 #include "compiler/sql/function_typing.h"
 
@@ -164,6 +164,11 @@ static bool has_clock(const sql_expr *expr)
     return type_is_timestamp(expr->type) || expr->type.kind == TYPE_TIME;
 }
 
+static bool is_point_in_time(const sql_expr *expr)
+{
+    return has_clock(expr) || expr->type.kind == TYPE_DATE;
+}
+
 /* Whatever is added to a timestamp, or left when one is subtracted, is an interval. */
 bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right)
 {
@@ -219,6 +224,48 @@ static sql_expr *add(const sql_typing *typing, sql_place at, sql_expr *base, sql
                            (sql_expr *[]){base, parts[0], parts[1]}, 3);
 }
 
+static sql_expr *difference(const sql_typing *typing, sql_place at, sql_expr *left, sql_expr *right)
+{
+    sql_exprs both = {(sql_expr *[]){left, right}, 2, 2};
+
+    if (!typing_unify(typing, &both, "-")) return NULL;
+    return interval_of(typing, at, sql_integer(typing->memory, 0),
+                       typing_internal(typing->memory, FUNCTION_TIME_BETWEEN,
+                                       PLAIN_TYPE(TYPE_BIGINT), at, both.items, 2));
+}
+
+static bool is_comparison(const char *name)
+{
+    return strspn(name, "<=>!") == strlen(name);
+}
+
+/* Intervals compare as if each month had 30 days. */
+static sql_expr *comparable(const sql_typing *typing, sql_expr *interval)
+{
+    if (interval->untyped && typing_is_value(interval))
+        interval = sql_interval_literal(typing, interval->at, interval->constant.bytes, NULL);
+    if (!interval) return NULL;
+    if (!typing_is_interval(interval)) {
+        typing_error(typing, interval->at, "42883",
+                     "an interval can only be compared with another");
+        return NULL;
+    }
+    sql_expr *const *parts = interval->args.items;
+    if (!may_have_months(interval)) return parts[1];
+    sql_expr *month = sql_integer(typing->memory, 30 * DAY_MICROSECONDS);
+    return sql_operator(typing, interval->at, "+", false, parts[1],
+                        sql_operator(typing, interval->at, "*", false, parts[0], month));
+}
+
+sql_expr *typing_interval_seconds(const sql_typing *typing, sql_expr *interval)
+{
+    sql_expr *length = sql_interval_length(typing, interval);
+
+    if (!length) return NULL;
+    return sql_operator(typing, interval->at, "*", false, length,
+                        sql_number_literal(typing, interval->at, "0.000001"));
+}
+
 /* A string beside a timestamp is an interval. */
 static sql_expr *read_beside(const sql_typing *typing, sql_expr *expr, const sql_expr *other)
 {
@@ -233,6 +280,12 @@ sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const
     sql_expr *minus_one = sql_integer(typing->memory, -1);
     if (!left && is_additive(name)) return subtracts ? scale(typing, at, right, minus_one) : right;
 
+    if (left && is_comparison(name)) {
+        left = comparable(typing, left);
+        return left ? sql_operator(typing, at, name, false, left, comparable(typing, right)) : NULL;
+    }
+    if (left && subtracts && is_point_in_time(left) && is_point_in_time(right))
+        return difference(typing, at, left, right);
     if (left) {
         if (!(right = read_beside(typing, right, left))) return NULL;
         if (!subtracts && !(left = read_beside(typing, left, right))) return NULL;
@@ -246,6 +299,6 @@ sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const
     typing_error(typing, at, "0A000",
                  "this use of %s needs interval values, which are not supported", name)
         ->hint =
-        "add an interval literal to a timestamp, or subtract values of extract(epoch from ...)";
+        "an interval can be added to a time, compared, or given to extract(epoch from ...)";
     return NULL;
 }

@@ -90,6 +90,11 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
 const char *typing_time_unit(arena *memory, const char *word); /* "Mins" gives "minute" */
 bool typing_is_interval(const sql_expr *expr);
 
+sql_expr *typing_interval_seconds(const sql_typing *typing, sql_expr *interval); /* its epoch */
+
+/* to_char, whose pattern must be a literal. */
+sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
+
 /* Whether an operator is one for typing_interval_operator; `left` is NULL for a prefix. */
 bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right);
 sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const char *name,

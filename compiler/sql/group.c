@@ -77,6 +77,25 @@ static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCa
     return true;
 }
 
+/* For count(t.*): a column that is null only where an outer join pads `t`. */
+static sql_expr *bind_row_witness(binder *bind, scope *in, const parse_node *star)
+{
+    output_list columns = {0};
+
+    if (!scope_expand_star(bind, in, star->column_ref, &columns)) return NULL;
+    LIST_EACH (column, columns) {
+        const sql_expr *value = column.value;
+
+        /* A join's alias spans several sources, which are padded apart. */
+        if (value->kind != SQL_COLUMN ||
+            value->source != columns.items[columns.count - 1].value->source)
+            break;
+        if (!value->source->columns.items[value->column].nullable) return column.value;
+    }
+    return binder_unsupported(bind, binder_place_of(bind, star),
+                              "counting whole rows whose every column may be null");
+}
+
 static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                     size_t which, sql_aggregate *made)
 {
@@ -90,7 +109,10 @@ static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__Func
         return binder_error(bind, at, "42809", "count needs an argument, or *");
     if (call->n_args != 1)
         return binder_error(bind, at, "42883", "function %s takes one argument", name);
-    sql_expr *argument = bind_expression(bind, in, call->args[0]);
+    bool counts_rows =
+        made->kind == AGGREGATE_COUNT && !made->distinct && output_is_star(call->args[0]);
+    sql_expr *argument =
+        (counts_rows ? bind_row_witness : bind_expression)(bind, in, call->args[0]);
     if (argument && aggregates[which].of_booleans) {
         const data_type boolean = {.kind = TYPE_BOOLEAN};
 

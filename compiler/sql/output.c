@@ -70,7 +70,7 @@ static const char *own_name(binder *bind, scope *in, const parse_node *node)
     }
 }
 
-static bool is_star(const parse_node *node)
+bool output_is_star(const parse_node *node)
 {
     return NODE_IS(node, COLUMN_REF) &&
            NODE_IS(node->column_ref->fields[node->column_ref->n_fields - 1], A_STAR);
@@ -82,7 +82,7 @@ bool outputs_expand(binder *bind, scope *in, parse_node *const *targets, size_t 
     for (size_t i = 0; i < count; i++) {
         const PgQuery__ResTarget *target = targets[i]->res_target;
 
-        if (!is_star(target->val)) {
+        if (!output_is_star(target->val)) {
             const char *name = *target->name ? target->name : output_name(bind, in, target->val);
 
             LIST_PUSH(bind->memory, *list, (output){.name = name, .node = target->val});
@@ -140,7 +140,8 @@ bool outputs_find(binder *bind, scope *in, output_list *list, const parse_node *
 {
     *found = NULL;
     if (NODE_IS(item, A_CONST)) return find_by_position(bind, list, item->a_const, clause, found);
-    if (!NODE_IS(item, COLUMN_REF) || item->column_ref->n_fields != 1 || is_star(item)) return true;
+    if (!NODE_IS(item, COLUMN_REF) || item->column_ref->n_fields != 1 || output_is_star(item))
+        return true;
     return find_by_name(bind, in, list, item->column_ref->fields[0]->string->sval,
                         binder_place_of(bind, item), clause, found);
 }

@@ -25,6 +25,7 @@ select string_agg(name, id::text order by id desc), string_agg(distinct left(nam
 -- timeline: a lateral item sees the rows before it, as their joins leave them
 select a.id, n from account a left join account b on b.id = a.id + 3
   left join generate_series(5, b.id) n on true where a.id < 4 order by 1;  --> (1, null), (2, 5), (3, null)
+select count(a.*), count(b.*) from account a left join account b on b.id = a.id + 3;    --> (5, 2)
 select d::date from generate_series(date '2024-02-28', '2024-03-01', '2 days') d;      --> ('2024-02-28'), ('2024-03-01')
 
 -- timeline: a random value is drawn once for each row
