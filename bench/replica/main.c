@@ -56,7 +56,7 @@ static const workload tpcc = {"TPC-C-like", &tpcc_program,     &tpcc_on_tenon,
                               100000};
 static const workload orders = {"orders",    &retail_program, &orders_on_tenon,
                                 load_orders, orders_generate, sizeof(order_input),
-                                400000};
+                                200000};
 
 typedef struct pair {
     const workload *work;
