@@ -111,6 +111,19 @@ given "following the new schema" 0 follow next.lua --jit tcc --db renewed "${lin
 given "its rows" 0 sql next.lua --jit tcc --db renewed --format csv -c "select body from note"
 prints <<<$'body\nx'
 
+link=(--server "nats://$address" --stream doubt)
+given "a standby" 0 backup --db ahead -o standby
+sql "two prepared transactions" 0 ahead \
+    "begin; insert into account values (1, 1, 10); prepare transaction 'open';
+     begin; insert into account values (2, 1, 100); prepare transaction 'done'; commit prepared 'done'"
+publish "publishing them" 0 ahead
+follow "following them" 0 standby --until end
+sql "only the committed one shows" 1 standby "select total from wealth; commit prepared 'open'"
+prints <<<$'total\n105.00'
+given "promotion in doubt" 0 promote bank.lua --jit tcc --db standby
+sql "finishing the other" 0 standby "commit prepared 'open'; select total from wealth"
+prints <<<$'total\n115.00'
+
 link=(--server "nats://$address" --stream absent)
 follow "a stream that never comes" 1 early --patience 0.05
 says err 'stream "absent" does not exist'
