@@ -1,0 +1,52 @@
+#!/usr/bin/env bash
+# Stored databases: each format's fixture opens, and only the recorded schema opens one.
+fixtures=$PWD/tests/fixtures
+# shellcheck source=tests/cli/common.sh
+source tests/cli/common.sh
+
+cp -r "$fixtures"/format-1 "$fixtures"/format-1.lua .
+open=(--db format-1 --jit tcc --format csv -c)
+
+given "the fixture of format 1 holds what was put in it" 0 sql format-1.lua "${open[@]}" "
+    select * from kinds order by number; select * from pet order by name;
+    select * from household order by name"
+prints <<'END'
+code,number,flag,whole,large,single,precise,price,wide,note,padded,bytes,day,moment,instant,clock,token
+stored,1,t,-2147483648,9223372036854775807,1.5,-2.25e-300,-123456.78,1234567890123456789012345678901234.5678,größe,ab  ,\x00ff,1969-12-31,2024-02-29 12:34:56.789012,1999-12-31 22:00:00+00,23:59:59.5,01234567-89ab-cdef-0123-456789abcdef
+"",2,,,,,,,,"",,,,,,,
+changed,4,f,,,,,,-1.0000,new,,,,,,,ffffffff-0000-0000-0000-000000000001
+logged,6,t,-2147483648,-1,1.5,-2.25e-300,-123456.78,1234567890123456789012345678901234.5678,größe,ab  ,\x00ff,1969-12-31,2024-02-29 12:34:56.789012,1999-12-31 22:00:00+00,23:59:59.5,01234567-89ab-cdef-0123-456789abcdef
+moved,7,,,,,,,,,,,,,,,
+owner,name
+3,Fin
+3,Fin
+1,Rex
+,Stray
+,Tom
+name,pets
+Anne,1
+Cy,2
+END
+
+given "its identities go on" 0 sql format-1.lua "${open[@]}" \
+    "checkpoint; insert into owner (name) values ('Di') returning id"
+says out 5
+holds "the old log to be gone" test "$(find format-1 -name 'log-*' | wc -l)" = 1
+
+sed -e 's/select o.name, count/SELECT O.NAME , \/* all *\/ COUNT/' -e 's/"whole <> 0 .*"/"whole<>0"/' \
+    -e 's/text "name",/text "name" :default "1::text",/' format-1.lua >same.lua
+echo 'procedure "nothing" { result "select 1" }' >>same.lua
+given "procedures, defaults and the spelling of SQL may change" 0 sql same.lua "${open[@]}" \
+    "select count(*) from owner"
+says out 4
+
+sed -e 's/bigint "large" :unique()/integer "large"/' -e 's/s nobody/s Nobody/' format-1.lua >other.lua
+echo 'table "extra" { integer "id" }' >>other.lua
+given "another schema is refused, with the differences" 1 sql other.lua "${open[@]}" "select 1"
+says err 'stored only: unique "kinds" ("large")'
+says err 'stored only: column "kinds"."large" bigint'
+says err 'declared only: column "kinds"."large" integer'
+says err 'declared only: table "extra" ("id")'
+says err "declared only: assertion \"named\" select id from owner where name = 'It''s Nobody'"
+
+finish
