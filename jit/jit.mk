@@ -47,7 +47,7 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 $(BUILD)/jit/tinycc.o: jit/jit.mk
 	@mkdir -p $(@D)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,tcc_new -l:libtcc.a
-	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' \
+	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' --rename-section .bss=jit_tcc_globals \
 	    $(foreach name,stdout stderr environ mprotect,--redefine-sym $(name)=jit_tcc_$(name)) $@
 
 # ---- The plug-in, and the reader of C. Without LLVM, the JIT stays on TinyCC and refuses C. ----

@@ -26,6 +26,10 @@ static pthread_mutex_t compiler_lock = PTHREAD_MUTEX_INITIALIZER;
 FILE *jit_tcc_stdout, *jit_tcc_stderr;
 char **jit_tcc_environ;
 int jit_tcc_mprotect(void *address, size_t size, int protection);
+
+/* The bounds of libtcc's zeroed globals, which the build puts in a section of their own. */
+extern char tcc_globals[] __asm__("__start_jit_tcc_globals");
+extern char tcc_globals_end[] __asm__("__stop_jit_tcc_globals");
 #pragma GCC visibility pop
 
 int jit_tcc_mprotect(void *address, size_t size, int protection)
@@ -83,6 +87,10 @@ static tenon_status compile_alone(const char *text, const jit_symbol *functions,
     tcc_set_error_func(state, complaint, keep_first_complaint);
     tenon_status status = translate(state, text, functions, module);
     tcc_delete(state);
+    /* After an error, its lists of labels and scopes point to freed memory, for the next compile
+     * to trip over. */
+    if (status != TENON_OK)
+        memset(tcc_globals, 0, (uintptr_t)tcc_globals_end - (uintptr_t)tcc_globals);
     return status;
 }
 

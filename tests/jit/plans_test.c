@@ -1,6 +1,7 @@
 /* The two back ends and the way between them, on units that say who compiled them. */
 #include "jit/plans.h"
 
+#include "jit/tcc.h"
 #include "tests/jit/scratch.h"
 
 #include <pthread.h>
@@ -228,6 +229,27 @@ static void a_bad_unit_is_an_error_in_both_back_ends(void **state)
     }
 }
 
+static void a_refusal_among_labels_leaves_tinycc_sound(void **state)
+{
+    (void)state;
+    static const char *const refused[] = {
+        "int f(int x) { for (;;) { switch (x) { case 1: goto a; } goto b; a: absent(x +); } b:; }",
+        "int f(void) { goto nowhere; }",
+    };
+    jit_tcc_module module;
+    tenon_error error;
+
+    for (size_t i = 0; i < 6; i++) {
+        assert_int_equal(jit_tcc_compile(refused[i % 2], &module, &error), TENON_INTERNAL_ERROR);
+        assert_int_equal(jit_tcc_compile("int f(void) { goto a; a: return 1; }"
+                                         "const int tenon_unit = 7;",
+                                         &module, &error),
+                         TENON_OK);
+        assert_int_equal(*(const int *)module.unit, 7);
+        jit_tcc_unload(&module);
+    }
+}
+
 static void no_page_is_writable_and_executable(void **state)
 {
     jit_plans *plans = open_plans(TENON_JIT_AUTO);
@@ -255,6 +277,7 @@ int main(void)
         SCRATCH_TEST(without_clang_llvm_mode_is_refused),
         SCRATCH_TEST(closing_ends_a_compile_that_never_would),
         SCRATCH_TEST(a_bad_unit_is_an_error_in_both_back_ends),
+        SCRATCH_TEST(a_refusal_among_labels_leaves_tinycc_sound),
         SCRATCH_TEST(no_page_is_writable_and_executable),
     };
 
