@@ -19,6 +19,8 @@ struct arena {
     char *free;
     size_t left;
     jmp_buf *guard;
+    size_t taken, ceiling; /* in bytes; a ceiling of 0 is none */
+    bool hit_ceiling;
 };
 
 arena *arena_create(void)
@@ -58,11 +60,25 @@ static _Noreturn void run_out(arena *memory)
     abort();
 }
 
+bool arena_within(arena *memory, size_t bytes, void (*work)(void *context), void *context)
+{
+    size_t outer = memory->ceiling, before = memory->taken;
+
+    memory->ceiling = before + bytes;
+    bool finished = arena_guard(memory, work, context);
+    memory->ceiling = outer ? outer + (memory->taken - before) : 0;
+    if (!finished && !memory->hit_ceiling) run_out(memory);
+    memory->hit_ceiling = false;
+    return finished;
+}
+
 static char *add_block(arena *memory, size_t size)
 {
-    block *added = malloc(sizeof(block) + size);
+    memory->hit_ceiling = memory->ceiling && memory->taken + size > memory->ceiling;
+    block *added = memory->hit_ceiling ? NULL : malloc(sizeof(block) + size);
 
     if (!added) run_out(memory);
+    memory->taken += size;
     added->next = memory->blocks;
     memory->blocks = added;
     return added->bytes;

@@ -20,6 +20,12 @@ void arena_destroy(arena *memory);
  */
 bool arena_guard(arena *memory, void (*work)(void *context), void *context);
 
+/*
+ * Runs `work` as a guard does, but returns false if it wants more than `bytes`, which do not count
+ * against an enclosing call's. Really running out of memory is left to the enclosing guard.
+ */
+bool arena_within(arena *memory, size_t bytes, void (*work)(void *context), void *context);
+
 void *arena_alloc(arena *memory, size_t size); /* zeroed */
 void *arena_copy(arena *memory, const void *data, size_t size);
 char *arena_string(arena *memory, const char *data, size_t size); /* adds the NUL */

@@ -155,9 +155,9 @@ void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *
 {
     const sql_schema *bound = schema->plan->bound;
     bool *warned = ARENA_ARRAY(memory, bool, bound->views.count);
+    unit *owner = unit_create(memory, schema);
 
-    LIST_EACH (procedure, bound->procedures)
-        advise_on_procedure(unit_create(memory, schema), procedure, found);
+    LIST_EACH (procedure, bound->procedures) advise_on_procedure(owner, procedure, found);
     LIST_EACH (store, schema->plan->stores)
         if (store->view && !warned[store->view->ordinal])
             warned[store->view->ordinal] = advise_on_store(store, found);

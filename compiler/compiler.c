@@ -6,6 +6,7 @@
 #include "compiler/emit/program.h"
 #include "compiler/emit/service.h"
 #include "compiler/explain.h"
+#include "compiler/plan/budget.h"
 #include "compiler/sql/bind.h"
 
 /* ---- Mistakes that only planning finds ---- */
@@ -23,14 +24,27 @@ static void check_statement(rewriter *rewrite, const sql_statement *statement)
     }
 }
 
-static void check_steps(rewriter *rewrite, const sql_steps *steps)
+typedef struct step_job {
+    rewriter rewrite;
+    const sql_step *step;
+} step_job;
+
+static void check_step(void *context)
 {
-    LIST_EACH (step, *steps) {
-        if (step->statement) check_statement(rewrite, step->statement);
-        rewrite_expr(rewrite, step->condition);
-        check_steps(rewrite, &step->body);
-        check_steps(rewrite, &step->otherwise);
-    }
+    step_job *job = context;
+
+    if (job->step->statement) check_statement(&job->rewrite, job->step->statement);
+    rewrite_expr(&job->rewrite, job->step->condition);
+}
+
+static bool check_steps(const rewriter *rewrite, const sql_steps *steps)
+{
+    LIST_EACH (step, *steps)
+        if (!budget_run(rewrite->memory, step->text, rewrite->found, check_step,
+                        &(step_job){*rewrite, step}) ||
+            !check_steps(rewrite, &step->body) || !check_steps(rewrite, &step->otherwise))
+            return false;
+    return true;
 }
 
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
@@ -43,7 +57,8 @@ const compiler_schema *compiler_prepare(const catalog *model, const char *name,
 
     if (!plan) return NULL;
     rewriter rewrite = {.memory = memory, .schema = plan, .found = found};
-    LIST_EACH (procedure, bound->procedures) check_steps(&rewrite, &procedure->steps);
+    LIST_EACH (procedure, bound->procedures)
+        if (!check_steps(&rewrite, &procedure->steps)) break;
     if (found->error_count > errors) return NULL;
 
     compiler_schema schema = {arena_format(memory, "%s", name), detect, plan,
@@ -171,19 +186,33 @@ static const char *statement_routine(unit *owner, const sql_statement *statement
         statement_writes(statement));
 }
 
+typedef struct statement_job {
+    unit *owner;
+    const sql_text *text;
+    diagnostics *found;
+    compiler_format format; /* if it is to be explained */
+    compiler_unit made;
+} statement_job;
+
+static void compile_statement(void *context)
+{
+    statement_job *job = context;
+    compiler_unit *made = &job->made;
+
+    made->statement = bind(job->owner, job->text, &made->parameters, job->found);
+    if (!made->statement) return;
+    made->source = finish(job->owner, statement_routine(job->owner, made->statement,
+                                                        &made->parameters, &made->literals))
+                       ->source;
+}
+
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
                                         const sql_text *text, diagnostics *found)
 {
-    unit *owner = unit_create(memory, schema);
-    compiler_unit bound = {0};
+    statement_job job = {unit_create(memory, schema), text, .found = found};
 
-    bound.statement = bind(owner, text, &bound.parameters, found);
-    if (!bound.statement) return NULL;
-    compiler_unit *made = finish(
-        owner, statement_routine(owner, bound.statement, &bound.parameters, &bound.literals));
-    bound.source = made->source;
-    *made = bound;
-    return made;
+    budget_run(memory, text, found, compile_statement, &job);
+    return job.made.source ? arena_copy(memory, &job.made, sizeof job.made) : NULL;
 }
 
 /* ---- Explaining ---- */
@@ -193,18 +222,29 @@ static const char *render(outline lines, compiler_format format, const char *tit
     return format == EXPLAIN_DOT ? outline_dot(&lines, title) : outline_text(&lines);
 }
 
+static void explain_as_asked(void *context)
+{
+    statement_job *job = context;
+    unit *owner = job->owner;
+    sql_variables parameters = {0};
+    const sql_statement *statement = bind(owner, job->text, &parameters, job->found);
+
+    if (!statement) return;
+    job->made.source =
+        job->format == EXPLAIN_C
+            ? finish(owner, statement_routine(owner, statement, &parameters, NULL))->source
+            : render(explain_statement(owner, statement), job->format,
+                     explain_on_one_line(owner->memory, job->text));
+}
+
 const char *compiler_explain_statement(arena *memory, const compiler_schema *schema,
                                        const sql_text *text, compiler_format format,
                                        diagnostics *found)
 {
-    unit *owner = unit_create(memory, schema);
-    sql_variables parameters = {0};
-    const sql_statement *statement = bind(owner, text, &parameters, found);
+    statement_job job = {unit_create(memory, schema), text, found, .format = format};
 
-    if (!statement) return NULL;
-    if (format == EXPLAIN_C)
-        return finish(owner, statement_routine(owner, statement, &parameters, NULL))->source;
-    return render(explain_statement(owner, statement), format, explain_on_one_line(memory, text));
+    budget_run(memory, text, found, explain_as_asked, &job);
+    return job.made.source;
 }
 
 const char *compiler_explain_procedure(arena *memory, const compiler_schema *schema,

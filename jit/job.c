@@ -2,9 +2,15 @@
 #include "jit/jit.h"
 
 #include "catalog/source.h"
+#include "jit/stack.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+/* For all that a job does besides its statements and views, which have budgets of their own. */
+enum { JOB_BUDGET_MIB = 1024 };
+
+enum { JOB_STACK_BYTES = 6 << 20 }; /* the parser, the planner and TinyCC all recurse */
 
 typedef struct job_run {
     jit_job job;
@@ -13,6 +19,7 @@ typedef struct job_run {
     tenon_error *error;
     char **report;
     tenon_status status;
+    bool finished;
 } job_run;
 
 /* Cuts between characters, and leaves out a final newline. */
@@ -43,26 +50,42 @@ static tenon_status raise_first_mistake(const diagnostics *found, tenon_error *e
     return status;
 }
 
+static void run_within_budget(void *context)
+{
+    job_run *run = context;
+
+    run->status = run->job(run->context, &run->found, run->error);
+}
+
 static void run_guarded(void *context)
 {
     job_run *run = context;
     buffer rendered = {.memory = run->found.memory};
 
-    run->status = run->job(run->context, &run->found, run->error);
+    if (!arena_within(run->found.memory, (size_t)JOB_BUDGET_MIB << 20, run_within_budget, run))
+        diagnose(&run->found, (position){0}, "54001",
+                 "the schema or a procedure is too complex to compile in %d MiB", JOB_BUDGET_MIB);
     if (run->found.error_count > 0) run->status = raise_first_mistake(&run->found, run->error);
     if (!run->report || run->found.all.count == 0) return;
     diagnostics_render(&run->found, &rendered);
     *run->report = strdup(buffer_string(&rendered));
 }
 
+static void run_on_stack(void *context)
+{
+    job_run *run = context;
+
+    run->finished = arena_guard(run->found.memory, run_guarded, run);
+}
+
 tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,
                          char **report)
 {
     arena *used = memory ? memory : arena_create();
-    job_run run = {job, context, {.memory = used}, error, report, TENON_OK};
+    job_run run = {job, context, {.memory = used}, error, report, TENON_OK, false};
 
     if (report) *report = NULL;
-    if (!used || !arena_guard(used, run_guarded, &run))
+    if (!used || !jit_with_stack(JOB_STACK_BYTES, run_on_stack, &run) || !run.finished)
         run.status = tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory while compiling");
     if (!memory) arena_destroy(used);
     return run.status;

@@ -6,6 +6,7 @@
 #include "jit/plans.h"
 
 #include "jit/optimizer.h"
+#include "jit/stack.h"
 #include "jit/tcc.h"
 
 #include <pthread.h>
@@ -19,6 +20,9 @@
 #include <time.h>
 
 enum { BUCKET_COUNT = 1024, COUNTER_COUNT = TENON_JIT_DISK_HITS + 1 };
+
+/* TinyCC gives each local a place of its own, so a plan's frames grow with its source. */
+enum { HUGE_SOURCE_BYTES = 128 << 10, STACK_PER_SOURCE_BYTE = 4 };
 
 struct jit_plan {
     _Atomic(const tenon_routine *) routine; /* NULL until the first compile */
@@ -343,16 +347,35 @@ static void lend(jit_plan *plan, tenon_connection *conn)
     pthread_mutex_unlock(&plan->owner->lock);
 }
 
+typedef struct plan_call {
+    const tenon_routine *routine;
+    tenon_connection *conn;
+    const void *arguments;
+    tenon_rows *rows;
+    tenon_status status;
+} plan_call;
+
+static void make_call(void *context)
+{
+    plan_call *call = context;
+
+    call->status =
+        tenon_run(call->conn, call->routine, call->routine->body, call->arguments, call->rows);
+}
+
 tenon_status jit_plan_run(jit_plan *plan, tenon_connection *conn, const void *arguments,
                           tenon_rows *rows)
 {
-    const tenon_routine *routine = jit_plan_routine(plan);
+    plan_call call = {jit_plan_routine(plan), conn, arguments, rows, TENON_OK};
     uint64_t began_ns = begin_run(plan);
-    tenon_status status = tenon_run(conn, routine, routine->body, arguments, rows);
 
+    if (plan->size < HUGE_SOURCE_BYTES)
+        make_call(&call);
+    else if (!jit_with_stack(plan->size * STACK_PER_SOURCE_BYTE, make_call, &call))
+        call.status = tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
     end_run(plan, began_ns);
     lend(plan, conn);
-    return status;
+    return call.status;
 }
 
 tenon_status jit_plan_run_nested(jit_plan *plan, tenon_connection *conn, const void *arguments)

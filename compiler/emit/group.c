@@ -36,9 +36,10 @@ static const c_record *declare_group(emitter *e, const sql_query *query)
 typedef struct group_state {
     const sql_query *query;
     const c_record *record;
-    const char *group;   /* points to the current one */
-    const char **seen;   /* for each distinct aggregate, a spool of (group, value) */
-    const char **pieces; /* for each string_agg, a spool of its texts */
+    const char *group;      /* points to the current one */
+    const char **seen;      /* for each distinct aggregate, a spool of (group, value) */
+    const char **pieces;    /* for each string_agg, a spool of its texts */
+    const c_value *members; /* of the current one */
 } group_state;
 
 static c_value separator_of(emitter *e, const sql_aggregate *aggregate)
@@ -86,7 +87,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
     const sql_aggregate *aggregate = &state->query->aggregates.items[number];
     const char *prefix = text(e, "%s->", state->group);
     size_t member = state->query->keys.count + 2 * number;
-    const c_value *totals = record_values(e->memory, state->record, prefix) + member;
+    const c_value *totals = state->members + member;
     nest once = nest_open(e);
 
     if (aggregate->argument) {
@@ -158,11 +159,15 @@ void open_groups(nest *loops, const sql_query *query, const plan_join *join)
 {
     emitter *e = loops->e;
     size_t keys = query->keys.count;
-    group_state state = {query, declare_group(e, query), local(e, "group"),
+    group_state state = {query,
+                         declare_group(e, query),
+                         local(e, "group"),
                          ARENA_ARRAY(e->memory, const char *, query->aggregates.count),
-                         ARENA_ARRAY(e->memory, const char *, query->aggregates.count)};
+                         ARENA_ARRAY(e->memory, const char *, query->aggregates.count),
+                         NULL};
     const char *groups = local(e, "groups"), *type = state.record->type;
 
+    state.members = record_values(e->memory, state.record, text(e, "%s->", state.group));
     if (keys)
         line(e->out, "tenon_spool %s = {0};", groups);
     else

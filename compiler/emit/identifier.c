@@ -1,7 +1,8 @@
 /* C identifiers for users' names and for the emitter's own. */
 #include "compiler/emit/writer.h"
 
-#include <stdint.h>
+#include "catalog/map.h"
+
 #include <string.h>
 
 enum { LONGEST_STEM = 48 };
@@ -86,70 +87,31 @@ const char *c_identifier(arena *memory, const char *name)
     return buffer_string(&result);
 }
 
-typedef struct name_entry {
-    const char *name;
-    unsigned last_number; /* the latest suffix tried after this name */
-} name_entry;
-
-typedef struct name_set {
-    name_entry *entries;
-    size_t count, capacity;
-} name_set;
-
 struct name_scope {
     arena *memory;
     const name_scope *outer;
-    name_set own;
+    string_map own; /* to the latest suffix tried after each name */
     /* What inner scopes handed out: a later name of this scope would be hidden by those. */
-    name_set *inner;
+    string_map *inner;
 };
-
-static name_entry *set_slot(const name_set *set, const char *name)
-{
-    uint64_t hash = 0xCBF29CE484222325U;
-    for (const char *at = name; *at; at++) hash = (hash ^ (unsigned char)*at) * 0x100000001B3U;
-    for (;; hash++) {
-        name_entry *entry = &set->entries[hash & (set->capacity - 1)];
-        if (!entry->name || strcmp(entry->name, name) == 0) return entry;
-    }
-}
-
-static bool set_has(const name_set *set, const char *name)
-{
-    return set->count > 0 && set_slot(set, name)->name;
-}
-
-static void set_add(arena *memory, name_set *set, const char *name)
-{
-    if (set->count * 2 >= set->capacity) {
-        name_set larger = {.count = set->count, .capacity = set->capacity ? set->capacity * 2 : 32};
-        larger.entries = ARENA_ARRAY(memory, name_entry, larger.capacity);
-        for (size_t at = 0; at < set->capacity; at++)
-            if (set->entries[at].name) *set_slot(&larger, set->entries[at].name) = set->entries[at];
-        *set = larger;
-    }
-    name_entry *entry = set_slot(set, name);
-    if (!entry->name) set->count++;
-    entry->name = name;
-}
 
 name_scope *name_scope_create(arena *memory, const name_scope *outer)
 {
     name_scope *scope = ARENA_NEW(memory, name_scope);
-    *scope = (name_scope){.memory = memory, .outer = outer, .inner = ARENA_NEW(memory, name_set)};
+    *scope = (name_scope){.memory = memory, .outer = outer, .inner = ARENA_NEW(memory, string_map)};
     return scope;
 }
 
 void name_scope_reserve(name_scope *scope, const char *name)
 {
-    set_add(scope->memory, &scope->own, name);
+    map_add(scope->memory, &scope->own, name);
 }
 
 static bool is_taken(const name_scope *scope, const char *name)
 {
-    if (set_has(scope->inner, name)) return true;
+    if (map_find(scope->inner, name)) return true;
     for (; scope; scope = scope->outer)
-        if (set_has(&scope->own, name)) return true;
+        if (map_find(&scope->own, name)) return true;
     return false;
 }
 
@@ -185,16 +147,16 @@ const char *fresh_name(name_scope *scope, const char *format, ...)
     va_end(arguments);
 
     const char *stem = safe_stem(scope->memory, wanted), *name = stem;
-    unsigned number = set_has(&scope->own, stem) ? set_slot(&scope->own, stem)->last_number : 0;
+    const size_t *tried = map_find(&scope->own, stem);
+    size_t number = tried ? *tried : 0;
     while (is_taken(scope, name)) {
         number = number ? number + 1 : 2;
         name =
-            arena_format(scope->memory, "%s%s%u", stem, has_suffix(stem, "_") ? "" : "_", number);
+            arena_format(scope->memory, "%s%s%zu", stem, has_suffix(stem, "_") ? "" : "_", number);
     }
-    set_add(scope->memory, &scope->own, name);
-    set_add(scope->memory, &scope->own, stem);
-    set_slot(&scope->own, stem)->last_number = number;
+    map_add(scope->memory, &scope->own, name);
+    *map_add(scope->memory, &scope->own, stem) = number;
     for (const name_scope *outer = scope->outer; outer; outer = outer->outer)
-        set_add(outer->memory, outer->inner, arena_string(outer->memory, name, strlen(name)));
+        map_add(outer->memory, outer->inner, arena_string(outer->memory, name, strlen(name)));
     return name;
 }

@@ -126,28 +126,27 @@ const char *describe_routine(unit *owner, const char *name, const char *body, co
 
 /* ---- Names that clash ---- */
 
-typedef struct claim {
-    const char *name, *owner;
-} claim;
-
 typedef struct name_check {
     arena *memory;
     diagnostics *found;
     position at;
-    LIST(claim) claims;
+    string_list owners;
+    string_map claims; /* from a C name to its place among the owners */
 } name_check;
 
 static void claim_name(name_check *check, const char *name, const char *owner)
 {
     if (!name) return;
-    LIST_EACH (earlier, check->claims) {
-        if (strcmp(earlier.name, name) != 0) continue;
+    const size_t *earlier = map_find(&check->claims, name);
+
+    if (earlier) {
         diagnose(check->found, check->at, "42710", "%s and %s would share the C name \"%s\"",
-                 earlier.owner, owner, name)
+                 check->owners.items[*earlier], owner, name)
             ->hint = "rename one of them";
         return;
     }
-    LIST_PUSH(check->memory, check->claims, (claim){name, owner});
+    *map_add(check->memory, &check->claims, name) = check->owners.count;
+    LIST_PUSH(check->memory, check->owners, owner);
 }
 
 static void claim_record(name_check *global, const c_record *record, const char *what,
@@ -178,7 +177,8 @@ bool procedure_check_names(arena *memory, const compiler_schema *schema, diagnos
     size_t errors = found->error_count;
 
     LIST_EACH (name, schema->plan->bound->model->c.names)
-        LIST_PUSH(memory, check.claims, (claim){name, "a declaration in the schema's C"});
+        if (!map_find(&check.claims, name))
+            claim_name(&check, name, "a declaration in the schema's C");
     claim_name(&check, c_identifier(memory, arena_format(memory, "%s_program", schema->name)),
                "the program");
     LIST_EACH (procedure, schema->plan->bound->procedures) {

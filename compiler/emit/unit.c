@@ -72,16 +72,18 @@ const char *unit_index(unit *self, const plan_index *index)
 
 const char *unit_find(const unit *self, const char *key)
 {
-    LIST_EACH (definition, self->definitions)
-        if (strcmp(definition.key, key) == 0) return definition.name;
-    return NULL;
+    const size_t *place = map_find(&self->defined, key);
+
+    return place ? self->definitions.items[*place] : NULL;
 }
 
 const char *unit_define(unit *self, const char *key, const char *stem)
 {
     const char *name = fresh_name(self->names, "%s", stem);
 
-    LIST_PUSH(self->memory, self->definitions, (unit_definition){key, name});
+    if (!unit_find(self, key))
+        *map_add(self->memory, &self->defined, key) = self->definitions.count;
+    LIST_PUSH(self->memory, self->definitions, name);
     return name;
 }
 

@@ -2,6 +2,7 @@
 #ifndef COMPILER_EMIT_UNIT_H
 #define COMPILER_EMIT_UNIT_H
 
+#include "catalog/map.h"
 #include "compiler/compiler.h"
 #include "compiler/emit/record.h"
 #include "compiler/plan/pipeline.h"
@@ -22,10 +23,6 @@ typedef struct c_store {
 
 typedef struct c_procedure c_procedure;
 
-typedef struct unit_definition {
-    const char *key, *name;
-} unit_definition;
-
 /* Everything is declared when it is first needed, so a unit holds only what it uses. */
 typedef struct unit {
     arena *memory;
@@ -35,7 +32,8 @@ typedef struct unit {
     writer types, functions;
     c_store **stores;
     c_procedure **procedures;
-    LIST(unit_definition) definitions;
+    string_list definitions; /* their names */
+    string_map defined;      /* from their keys to their places */
 } unit;
 
 unit *unit_create(arena *memory, const compiler_schema *schema);

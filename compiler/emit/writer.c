@@ -3,11 +3,11 @@
 #include <limits.h>
 #include <string.h>
 
-enum { COLUMNS = 100, INDENT = 4, LEAST_ROOM = 40, STRING_PIECE = 68 };
+enum { COLUMNS = 100, INDENT = 4, MOST_INDENTS = 25, LEAST_ROOM = 40, STRING_PIECE = 68 };
 
 static void indent(writer *out, int depth)
 {
-    buffer_printf(&out->text, "%*s", depth * INDENT, "");
+    buffer_printf(&out->text, "%*s", (depth < MOST_INDENTS ? depth : MOST_INDENTS) * INDENT, "");
 }
 
 static size_t room_at(int depth)

@@ -55,7 +55,10 @@ static sql_expr *indexed_side(sql_expr *side)
 static void add_term(arena *memory, const access_request *request, access_term term,
                      access_terms *terms)
 {
-    if (tree_sources_read(term.column, &request->sources) != (uint64_t)1 << request->item) return;
+    if (term.column->kind == SQL_COLUMN
+            ? term.column->source != request->sources.items[request->item]
+            : tree_sources_read(term.column, &request->sources) != (uint64_t)1 << request->item)
+        return;
     if (!is_known(request, term.value)) {
         if (term.comparison != SQL_EQUAL || term.null_equals || term.value->kind != SQL_COLUMN)
             return;

@@ -3,6 +3,10 @@
 /* A view's branches double with each left join, so longer chains go through a helper store. */
 enum { OUTER_JOINS_PER_STORE = 2 };
 
+/* Merging copies an output into each of its uses, so nested subqueries could double it each time.
+ */
+enum { LARGEST_MERGED_OUTPUT = 500 };
+
 /* A `from` being flattened. */
 typedef struct join_list {
     plan_items items;
@@ -145,7 +149,7 @@ static bool can_merge(const rewriter *self, const sql_query *query)
     if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset || query->lock)
         return false;
     LIST_EACH (output, query->outputs)
-        if (tree_is_random(output)) return false;
+        if (tree_size(output) > LARGEST_MERGED_OUTPUT || tree_is_random(output)) return false;
     return self->store || !query->order.count;
 }
 

@@ -1,5 +1,6 @@
 #include "compiler/plan/schema.h"
 
+#include "compiler/plan/budget.h"
 #include "compiler/plan/upkeep.h"
 
 plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
@@ -146,6 +147,20 @@ static void settle_stores(plan_schema *schema)
     }
 }
 
+typedef struct view_job {
+    arena *memory;
+    plan_schema *schema;
+    const sql_view *view;
+    diagnostics *found;
+} view_job;
+
+static void run_view_job(void *context)
+{
+    const view_job *job = context;
+
+    plan_view(job->memory, job->schema, job->view, job->found);
+}
+
 plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnostics *found)
 {
     plan_schema *schema = ARENA_NEW(memory, plan_schema);
@@ -156,7 +171,10 @@ plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnost
     LIST_EACH (table, bound->tables) add_table(memory, schema, table);
     LIST_EACH (table, bound->model->tables)
         LIST_EACH (key, table->foreign_keys) add_foreign_key(memory, schema, key);
-    LIST_EACH (view, bound->views) plan_view(memory, schema, view, found);
+    LIST_EACH (view, bound->views)
+        if (!budget_run(memory, &view->declared->query, found, run_view_job,
+                        &(view_job){memory, schema, view, found}))
+            return NULL;
     if (found->error_count > errors) return NULL;
 
     LIST_EACH (store, schema->stores) upkeep_prepare(memory, store);

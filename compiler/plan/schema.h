@@ -75,6 +75,7 @@ struct plan_store {
 
     const catalog_view *view; /* that it serves */
     plan_branches branches;
+    size_list inputs; /* the stores that those read, in subqueries too; one may repeat */
     LIST(plan_extreme) extremes;
     bool singleton, assertion;
     bool must_be_current; /* something reads it while a statement runs, so it cannot commute */

@@ -54,6 +54,24 @@ void tree_visit_query(tree_visitor *visitor, const sql_query *query)
     tree_visit_expr(visitor, query->offset);
 }
 
+typedef struct node_count {
+    tree_visitor visitor;
+    size_t count;
+} node_count;
+
+static void count_node(tree_visitor *visitor, const sql_expr *expr)
+{
+    ((node_count *)visitor)->count += expr->kind != SQL_CONSTANT;
+}
+
+size_t tree_size(const sql_expr *expr)
+{
+    node_count nodes = {{count_node, NULL}, 0};
+
+    tree_visit_expr(&nodes.visitor, expr);
+    return nodes.count;
+}
+
 bool tree_is_random(const sql_expr *expr)
 {
     if (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function)) return true;

@@ -16,6 +16,7 @@ void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr); /* NULL is sk
 void tree_visit_from(tree_visitor *visitor, const sql_from *from);
 void tree_visit_query(tree_visitor *visitor, const sql_query *query);
 
+size_t tree_size(const sql_expr *expr); /* its nodes but constants, as often as each is used */
 bool tree_has_subquery(const sql_expr *expr);
 bool tree_is_random(const sql_expr *expr); /* a copy of it would have another value */
 bool tree_is_column(const sql_expr *expr, const sql_source *source);

@@ -160,6 +160,7 @@ void upkeep_prepare(arena *memory, plan_store *view)
             join_request request = request_for(memory, &from);
 
             from.source->store->must_be_current = true;
+            LIST_PUSH(memory, view->inputs, from.source->store->number);
             join_want_indexes(memory, &request, view->name);
         }
         LIST_EACH (expr, computed) tree_visit_expr(&search.visitor, expr);
@@ -298,7 +299,10 @@ plan_deltas upkeep_plan(arena *memory, const plan_store *view, const plan_effect
                         bool from_empty)
 {
     plan_deltas deltas = {0};
+    bool affected = from_empty;
 
+    LIST_EACH (input, view->inputs) affected |= plan_effect_any(&effects[input]);
+    if (!affected) return deltas;
     LIST_EACH (branch, view->branches) {
         if (!reads_changed_store(branch, effects)) continue;
         plan_delta common = {

@@ -12,7 +12,7 @@
 #include "compiler/plan/identity.h"
 #include "compiler/plan/rewrite.h"
 
-enum { MAX_OUTER_JOINS = 6 };
+enum { MAX_OUTER_JOINS = 6, MAX_OPERATIONS = 20000, MAX_STORED_COLUMNS = 4000 };
 
 static const data_type BIGINT = {.kind = TYPE_BIGINT};
 
@@ -21,8 +21,8 @@ typedef struct view_planner {
     arena *memory;
     plan_schema *schema;
     const catalog_view *view;
-    size_t source_count; /* of the query being stored */
-    bool is_read;        /* by another view, so that its groups cannot commute */
+    size_t source_count, operation_count; /* of the query being stored */
+    bool is_read;                         /* by another view, so that its groups cannot commute */
     bool refused;
 } view_planner;
 
@@ -85,6 +85,14 @@ static void check_source(tree_visitor *visitor, const sql_source *source)
                "constants have rows without keys");
     if (++self->source_count > PLAN_MAX_SOURCES)
         refuse(self, source->at, "it reads over 64 sources");
+}
+
+static void check_operation(tree_visitor *visitor, const sql_expr *expr)
+{
+    view_planner *self = ((view_visitor *)visitor)->planner;
+
+    if (expr->args.count && ++self->operation_count > MAX_OPERATIONS)
+        refuse(self, expr->at, "it expands to over 20,000 operations; move a part into a view");
 }
 
 /* A copy of `expr` in which the padded sources' columns are null. Sources keep their identity. */
@@ -176,6 +184,10 @@ static sql_query *store_rows(view_planner *self, sql_query *query)
     }
     store->shown_count = store->columns.count;
     identity_add(self->memory, store);
+    if (store->columns.count > MAX_STORED_COLUMNS) {
+        refuse(self, query->at, "with the keys of all its source rows, it has over 4,000 columns");
+        store->indexes.items[0]->parts.count = 1; /* so that its readers grow no further */
+    }
 
     sql_query *reading = tree_select_all(self->memory, plan_source_of(self->memory, store, NULL));
     reading->outputs.count = reading->columns.count = store->shown_count;
@@ -361,9 +373,9 @@ static void add_union(view_planner *self, plan_branches *branches, sql_query *qu
 static sql_query *store_query(rewriter *rewrite, sql_query *query)
 {
     view_planner *self = (view_planner *)rewrite;
-    view_visitor check = {{NULL, check_source}, self};
+    view_visitor check = {{check_operation, check_source}, self};
 
-    self->source_count = 0;
+    self->source_count = self->operation_count = 0;
     tree_visit_query(&check.visitor, query);
     if (tree_is_correlated(self->memory, query)) {
         sql_query *lookup = query->group ? correlate_groups(rewrite, query) : NULL;

@@ -1,0 +1,12 @@
+/* Compiling, and running a huge plan, take more stack than many threads have. */
+#ifndef JIT_STACK_H
+#define JIT_STACK_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Runs `work` on this thread, on a borrowed stack if its own lacks `bytes`. False without memory.
+ */
+bool jit_with_stack(size_t bytes, void (*work)(void *context), void *context);
+
+#endif
