@@ -63,6 +63,7 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_DURABILITY] =
         {"--durability", "sync|async|off",
          "when a commit is on the disk: as it returns, soon after, or at the end"},
+    [OPTION_MEMORY_LIMIT] = {"--memory-limit", "MIB", "the most memory for rows and statements"},
     [OPTION_JIT] = {"--jit", "auto|tcc|llvm", "the compiler; auto moves hot code from tcc to llvm"},
     [OPTION_ALLOW_C] = {"--allow-c", NULL,
                         "let the schema's C functions run, if the command runs any"},
@@ -211,6 +212,7 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
     }
     if (!choose(given, OPTION_FORMAT, &given->format) || !choose(given, OPTION_JIT, &mode) ||
         !choose(given, OPTION_DETECT, &detect) || !choose(given, OPTION_DURABILITY, &durability) ||
+        !cli_whole_number(given, OPTION_MEMORY_LIMIT, 1, UINT32_MAX, &given->memory_limit_mib) ||
         take_csv_options(given) != CLI_DONE)
         return CLI_BAD_USAGE;
     given->mode = (tenon_jit_mode)mode;

@@ -45,6 +45,7 @@ typedef enum cli_option {
     OPTION_TLS_KEY,
     OPTION_DB,
     OPTION_DURABILITY,
+    OPTION_MEMORY_LIMIT,
     OPTION_JIT,
     OPTION_DETECT,
     OPTION_ALLOW_C,
@@ -58,7 +59,8 @@ typedef enum cli_option {
 #define DB_OPTIONS (OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_DURABILITY))
 #define SCHEMA_OPTIONS (OPTION_BIT(OPTION_DETECT) | OPTION_BIT(OPTION_ALLOW_C))
 #define EXECUTING_OPTIONS                                                                          \
-    (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS)
+    (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |                     \
+     OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS)
 
 typedef struct cli_arguments cli_arguments;
 
@@ -84,6 +86,7 @@ struct cli_arguments {
     tenon_jit_mode mode;
     tenon_jit_detect detect;
     tenon_durability durability;
+    uint64_t memory_limit_mib;
     csv_options csv;
 };
 

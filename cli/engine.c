@@ -61,8 +61,10 @@ tenon_connection *engine_connect(tenon_db *db)
 static tenon_db *open_database(const cli_arguments *given, tenon_jit *jit, const char *path,
                                bool must_exist)
 {
-    tenon_options options = {
-        .path = path, .durability = given->durability, .must_exist = must_exist};
+    tenon_options options = {.path = path,
+                             .durability = given->durability,
+                             .must_exist = must_exist,
+                             .memory_limit_bytes = given->memory_limit_mib << 20};
     tenon_error error;
     tenon_db *db;
     tenon_status status = tenon_open(tenon_jit_program(jit), &options, &db, &error);

@@ -4,6 +4,7 @@
 #include "runtime/index/directory.h"
 #include "runtime/lock/table.h"
 #include "runtime/log/log.h"
+#include "runtime/memory/quota.h"
 #include "runtime/notify/notify.h"
 #include "runtime/prepared/prepared.h"
 #include "runtime/row/row.h"
@@ -49,7 +50,8 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     db->indexes = platform_alloc((db->index_count + 1) * sizeof *db->indexes);
     db->directories = platform_alloc((db->index_count + 1) * sizeof *db->directories);
     db->sequences = platform_alloc((program->sequence_count + 1) * sizeof *db->sequences);
-    db->memory = heap_create(0);
+    db->memory_limit = (size_t)options->memory_limit_bytes;
+    db->memory = heap_create(db->memory_limit);
     heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
     if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory) &&
         notify_open(db) && lock_table_create(&db->locks, program->store_count))
@@ -86,6 +88,9 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
                                "version %d: run `tenon compile` again",
                                program->abi_version, TENON_ABI_VERSION);
     if (!options) options = &defaults;
+    if (options->memory_limit_bytes && options->memory_limit_bytes < QUOTA_LEAST_BYTES)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "a memory limit must be at least %d MiB", QUOTA_LEAST_BYTES >> 20);
 
     tenon_db *created = create(program, options);
     if (!created) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");

@@ -37,6 +37,7 @@ struct tenon_db {
     const tenon_program *program;
     int64_t retry_limit;
     heap *memory;
+    size_t memory_limit;  /* 0 for none */
     struct redo_log *log; /* NULL in memory only, and until it has been recovered */
     stored_index *indexes;
     uint32_t index_count;
@@ -148,6 +149,7 @@ struct connection {
     delta_index folded;
     group_layout *group_layouts; /* for each store */
     garbage_state garbage;
+    bool ran_out_of_memory; /* in this transaction */
     change_list logged;
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
     uint64_t commit_position;

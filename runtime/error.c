@@ -2,6 +2,7 @@
 #include "runtime/error.h"
 
 #include "runtime/log/log.h"
+#include "runtime/memory/quota.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -183,6 +184,8 @@ tenon_status error_raise_failure(tenon_connection *conn)
 {
     if (conn->failure == TENON_IO_ERROR)
         return log_refuse(connection_of(conn)->db, tenon_error_of(conn));
+    if (conn->failure == TENON_OUT_OF_MEMORY && connection_of(conn)->db->memory_limit)
+        return quota_refuse(connection_of(conn));
     return tenon_raise(conn, conn->failure, "%s",
                        conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
                                                             : "the statement was cancelled");

@@ -232,7 +232,10 @@ typedef struct tenon_options {
      * four times the last checkpoint, whichever is more. */
     int64_t checkpoint_bytes;
     bool must_exist; /* a path without a database is undefined_file, instead of getting a new one */
-    uint64_t reserved[27];
+    /* Past it, statements fail with out_of_memory; docs/limits.md says what counts. It is at least
+     * 8 MiB, and by default there is none. */
+    uint64_t memory_limit_bytes;
+    uint64_t reserved[26];
 } tenon_options;
 
 /* `options` and `error` may be NULL. `program` must outlive the database. */

@@ -49,7 +49,9 @@ static void seal(connection *self)
 bool garbage_open_batch(connection *self)
 {
     seal(self);
+    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
     garbage_batch *batch = heap_alloc(self->hot.heap, sizeof *batch);
+    heap_allow(self->hot.heap, allowance);
     if (!batch) return false;
     batch->count = batch->done = 0;
     self->garbage.open = batch;
@@ -198,6 +200,20 @@ void garbage_collect(connection *self, size_t writes)
     }
     while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
     if (state->sealed.count > BATCHES_KEPT) give_up_batches(self, BATCHES_KEPT / 2);
+}
+
+void garbage_sweep(connection *self)
+{
+    const _Atomic uint64_t *orphan = &self->db->oldest_orphan.value;
+
+    for (bool freed = true; freed;) {
+        seal(self);
+        self->garbage.horizon = oldest_snapshot(self);
+        for (freed = false;
+             find_due_batch(self, atomic_load_explicit(orphan, memory_order_relaxed)); freed = true)
+            free_some(self, SIZE_MAX);
+    }
+    garbage_abandon(self);
 }
 
 void garbage_abandon(connection *self)

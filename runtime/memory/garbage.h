@@ -48,6 +48,9 @@ void garbage_retire(connection *self, void *block, size_t size);
 /* Frees a fair share, at the end of a transaction that made `writes` and is still pinned. */
 void garbage_collect(connection *self, size_t writes);
 
+/* The same, but frees all that it can, and leaves the rest to the others. */
+void garbage_sweep(connection *self);
+
 /* Leaves the connection's garbage to the others. */
 void garbage_abandon(connection *self);
 

@@ -6,7 +6,9 @@
  * needs one tries, in order: its own spares, the pool that all caches share, fresh memory. A list
  * that fills up becomes a spare or, when there are enough of those, goes to the pool.
  *
- * Memory that a class has been given stays with that class until the heap is destroyed.
+ * Memory that a class has been given stays with that class until the heap is destroyed. So the
+ * limit counts what the caches have taken and not given to the pool: were it to count the pool, one
+ * class could starve all others for good.
  */
 #include "runtime/memory/heap.h"
 
@@ -64,6 +66,7 @@ typedef struct whole_cache {
     heap *owner;
     struct whole_cache *next;
     extent span;
+    size_t allowance; /* how far it may take the heap past its limit */
     free_block *spares[TENON_HEAP_CLASSES];
     uint8_t spare_count[TENON_HEAP_CLASSES];
 } whole_cache;
@@ -72,7 +75,8 @@ struct heap {
     platform_mutex mutex; /* guards every change */
     size_t limit_bytes;
     _Atomic size_t footprint;
-    size_t chunk_bytes; /* of all chunks together */
+    _Atomic int64_t used; /* a batch counts as full, so this may dip below 0 */
+    size_t chunk_bytes;   /* of all chunks together */
     region *regions;
     whole_cache *caches;
     extent chunk;
@@ -109,16 +113,32 @@ static uint32_t batch_length(size_t size_class)
     return (uint32_t)((BATCH_BYTES + bytes - 1) / bytes);
 }
 
-/* Regions; the caller holds the mutex */
-
-static size_t headroom(const heap *memory)
+static size_t batch_bytes(size_t size_class)
 {
-    return memory->limit_bytes - heap_footprint(memory);
+    return batch_length(size_class) * class_bytes(size_class);
 }
+
+/* The limit; the caller holds the mutex */
+
+static bool may_use(const whole_cache *cache, size_t size)
+{
+    size_t most, after;
+
+    return __builtin_add_overflow(cache->owner->limit_bytes, cache->allowance, &most) ||
+           (!__builtin_add_overflow(heap_used(cache->owner), size, &after) && after <= most);
+}
+
+static void count_use(heap *memory, int64_t change)
+{
+    int64_t used = atomic_load_explicit(&memory->used, memory_order_relaxed);
+
+    atomic_store_explicit(&memory->used, used + change, memory_order_relaxed);
+}
+
+/* Regions; the caller holds the mutex */
 
 static void *region_create(heap *memory, size_t size)
 {
-    if (size > headroom(memory)) return NULL;
     region *made = size >= MIN_MAPPED_BYTES ? platform_map(size) : platform_alloc(size);
     if (!made) return NULL;
     *made = (region){.next = memory->regions, .link = &memory->regions, .size = size};
@@ -142,12 +162,10 @@ static void region_destroy(heap *memory, region *old)
 }
 
 /* Chunks grow with the heap, so a small database touches no huge page. */
-static bool add_chunk(heap *memory, size_t needed)
+static bool add_chunk(heap *memory)
 {
     size_t size = memory->chunk_bytes ? memory->chunk_bytes : SPAN_BYTES;
     if (size >= HUGE_PAGE) size = smaller((size / 8 / HUGE_PAGE + 1) * HUGE_PAGE, MAX_CHUNK_BYTES);
-    size = smaller(size, headroom(memory) / CACHE_LINE * CACHE_LINE);
-    if (size < sizeof(region) + needed) return false;
     char *start = region_create(memory, size);
     if (!start) return false;
     memory->chunk_bytes += size;
@@ -158,18 +176,21 @@ static bool add_chunk(heap *memory, size_t needed)
 
 /* Large blocks */
 
-static void *large_alloc(heap *memory, size_t size)
+static void *large_alloc(whole_cache *cache, size_t size)
 {
-    if (size > SIZE_MAX - sizeof(region)) return NULL;
+    heap *memory = cache->owner;
+    if (size > SIZE_MAX / 2) return NULL;
     platform_lock(&memory->mutex);
-    void *block = region_create(memory, sizeof(region) + size);
+    void *block = may_use(cache, size) ? region_create(memory, sizeof(region) + size) : NULL;
+    if (block) count_use(memory, (int64_t)size);
     platform_unlock(&memory->mutex);
     return block;
 }
 
-static void large_free(heap *memory, void *block)
+static void large_free(heap *memory, void *block, size_t size)
 {
     platform_lock(&memory->mutex);
+    count_use(memory, -(int64_t)size);
     region_destroy(memory, (region *)block - 1);
     platform_unlock(&memory->mutex);
 }
@@ -198,10 +219,11 @@ static bool renew_span(whole_cache *cache, size_t needed)
 {
     heap *memory = cache->owner;
     platform_lock(&memory->mutex);
-    bool found = memory->chunk.size >= needed || add_chunk(memory, needed);
+    bool found = may_use(cache, SPAN_BYTES) && (memory->chunk.size >= needed || add_chunk(memory));
     if (found) {
         size_t size = smaller(memory->chunk.size, SPAN_BYTES);
         cache->span = (extent){cut(&memory->chunk, size), size};
+        count_use(memory, (int64_t)size);
     }
     platform_unlock(&memory->mutex);
     return found;
@@ -229,13 +251,19 @@ UNCHECKED static free_block *spare_take(whole_cache *cache, size_t size_class)
     return batch;
 }
 
-UNCHECKED static free_block *pool_take(heap *memory, size_t size_class)
+UNCHECKED static free_block *pool_take(whole_cache *cache, size_t size_class)
 {
+    heap *memory = cache->owner;
     _Atomic(free_block *) *top = &memory->pool[size_class];
     if (!atomic_load_explicit(top, memory_order_relaxed)) return NULL;
     platform_lock(&memory->mutex);
-    free_block *batch = atomic_load_explicit(top, memory_order_relaxed);
-    if (batch) atomic_store_explicit(top, batch->next_batch, memory_order_relaxed);
+    size_t bytes = batch_bytes(size_class);
+    free_block *batch =
+        may_use(cache, bytes) ? atomic_load_explicit(top, memory_order_relaxed) : NULL;
+    if (batch) {
+        atomic_store_explicit(top, batch->next_batch, memory_order_relaxed);
+        count_use(memory, (int64_t)bytes);
+    }
     platform_unlock(&memory->mutex);
     return batch;
 }
@@ -246,6 +274,7 @@ UNCHECKED static void pool_give(heap *memory, size_t size_class, free_block *bat
     platform_lock(&memory->mutex);
     batch->next_batch = atomic_load_explicit(top, memory_order_relaxed);
     atomic_store_explicit(top, batch, memory_order_relaxed);
+    count_use(memory, -(int64_t)batch_bytes(size_class));
     platform_unlock(&memory->mutex);
 }
 
@@ -265,14 +294,14 @@ UNCHECKED static void set_aside(whole_cache *cache, size_t size_class, free_bloc
 UNCHECKED void *tenon_heap_alloc_slow(heap_cache *front, size_t size)
 {
     whole_cache *cache = (whole_cache *)front;
-    if (size > LARGEST_CLASS_BYTES) return large_alloc(cache->owner, size);
+    if (size > LARGEST_CLASS_BYTES) return large_alloc(cache, size);
 
     heap_cache *lists = lists_of(cache);
     size_t size_class = class_of(size);
     free_block *block = lists->free[size_class];
     if (!block) {
         block = spare_take(cache, size_class);
-        if (!block) block = pool_take(cache->owner, size_class);
+        if (!block) block = pool_take(cache, size_class);
         if (!block) block = fresh_batch(cache, size_class);
         if (!block) return NULL;
         lists->room[size_class] = 0;
@@ -287,7 +316,7 @@ UNCHECKED void tenon_heap_free_slow(heap_cache *front, void *block, size_t size)
 {
     whole_cache *cache = (whole_cache *)front;
     if (size > LARGEST_CLASS_BYTES) {
-        large_free(cache->owner, block);
+        large_free(cache->owner, block, size);
         return;
     }
     heap_cache *lists = lists_of(cache);
@@ -337,6 +366,22 @@ void heap_destroy(heap *memory)
 size_t heap_footprint(const heap *memory)
 {
     return atomic_load_explicit(&memory->footprint, memory_order_relaxed);
+}
+
+size_t heap_used(const heap *memory)
+{
+    int64_t used = atomic_load_explicit(&memory->used, memory_order_relaxed);
+
+    return used > 0 ? (size_t)used : 0;
+}
+
+size_t heap_allow(heap_cache *cache, size_t bytes)
+{
+    whole_cache *whole = (whole_cache *)cache;
+    size_t former = whole->allowance;
+
+    whole->allowance = bytes;
+    return former;
 }
 
 heap_cache *heap_cache_create(heap *memory)

@@ -10,9 +10,13 @@ typedef tenon_heap_cache heap_cache;
 heap *heap_create(size_t limit_bytes);     /* 0 for no limit; NULL without memory */
 void heap_destroy(heap *memory);           /* frees every block and cache */
 size_t heap_footprint(const heap *memory); /* the bytes taken from the system */
+size_t heap_used(const heap *memory);      /* those that count towards the limit */
 
 heap_cache *heap_cache_create(heap *memory);
 void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other threads */
+
+/* Lets `cache` take the heap that far past its limit, and returns how far it could before. */
+size_t heap_allow(heap_cache *cache, size_t bytes);
 
 /*
  * Blocks of any size, not zeroed; NULL without memory. They are aligned to 8 bytes, and to 64 when

@@ -14,6 +14,7 @@
 #include "runtime/index/index.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
+#include "runtime/memory/quota.h"
 #include "runtime/notify/notify.h"
 #include "runtime/prepared/prepared.h"
 #include "runtime/row/row.h"
@@ -113,6 +114,7 @@ tenon_status transaction_check(connection *self)
 {
     tenon_body check_deferred = self->db->program->check_deferred;
 
+    if (self->db->memory_limit) TENON_TRY(quota_check_commit(self));
     if (self->hot.write_count && check_deferred)
         TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
     if (self->hot.write_count && self->db->has_assertions)

@@ -5,6 +5,7 @@
 #include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
+#include "runtime/memory/quota.h"
 #include "runtime/memory/region.h"
 #include "runtime/notify/notify.h"
 #include "runtime/transaction/activity.h"
@@ -49,7 +50,10 @@ void transaction_end(connection *self, size_t writes)
     region_reset(&self->transaction_memory, conn->heap);
     atomic_store_explicit(&self->shown.rows_written, 0, memory_order_relaxed);
     view_forget_deltas(self);
-    garbage_collect(self, writes);
+    if (self->db->memory_limit)
+        quota_end_transaction(self, writes);
+    else
+        garbage_collect(self, writes);
     /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
     atomic_store_explicit(&self->pinned, UINT64_MAX, memory_order_release);
     self->state = TRANSACTION_NONE;

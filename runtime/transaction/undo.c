@@ -36,9 +36,11 @@ static void undo_write(connection *self, const tenon_write *write)
 void transaction_undo(connection *self, transaction_mark mark)
 {
     tenon_connection *conn = &self->hot;
+    size_t allowance = heap_allow(conn->heap, SIZE_MAX);
 
     while (conn->write_count > mark.write_count)
         undo_write(self, &conn->writes[--conn->write_count]);
+    heap_allow(conn->heap, allowance);
     view_undo_deltas(self, mark.step_serial);
 }
 

@@ -3,6 +3,7 @@
 #include "runtime/index/index.h"
 #include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
+#include "runtime/memory/quota.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/transaction.h"
@@ -83,6 +84,7 @@ tenon_status transaction_draft_deletion(connection *self, uint32_t store, const 
 {
     tenon_connection *conn = &self->hot;
 
+    if (self->db->memory_limit) quota_note_deletion(self);
     if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
     tenon_version *deletion = heap_alloc(conn->heap, sizeof *deletion);
     if (!deletion) {

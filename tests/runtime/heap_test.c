@@ -109,8 +109,13 @@ static void the_limit_holds_and_freed_memory_serves_again(void **state)
     size_t count = 0;
     void *last = NULL;
     for (void *block; (block = heap_alloc(cache, 100)); count++) last = block;
-    assert_in_range(count * 100, LIMIT / 10 * 9, LIMIT);
-    assert_in_range(heap_footprint(memory), 0, LIMIT);
+    assert_in_range(count * 100, LIMIT / 10 * 8, LIMIT);
+    assert_in_range(heap_used(memory), count * 100, LIMIT);
+    assert_null(heap_alloc(cache, LARGE));
+    heap_allow(cache, LARGE);
+    assert_non_null(large = heap_alloc(cache, LARGE));
+    assert_null(heap_alloc(other, 100));
+    heap_free(cache, large, LARGE);
     if (last) heap_free(cache, last, 100);
     heap_cache_flush(cache);
     assert_ptr_equal(heap_alloc(other, 100), last);

@@ -1,0 +1,14 @@
+/* The application's memory limit. Only a database that has one calls these. */
+#ifndef RUNTIME_MEMORY_QUOTA_H
+#define RUNTIME_MEMORY_QUOTA_H
+
+#include "runtime/database.h"
+
+enum { QUOTA_LEAST_BYTES = 8 << 20 };
+
+void quota_note_deletion(connection *self);
+tenon_status quota_check_commit(connection *self);
+void quota_end_transaction(connection *self, size_t writes); /* in place of garbage_collect */
+tenon_status quota_refuse(connection *self);                 /* raises out_of_memory */
+
+#endif
