@@ -31,3 +31,5 @@ $(JOURNAL_TESTS): $(BUILD)/tests/runtime/journal_plans.o
 $(JOURNAL_TESTS:%=%.o): $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
 $(BUILD)/tests/runtime/replica_kill_test: $(call archives,nats)
+
+include tests/fuzz/fuzz.mk

@@ -1,0 +1,63 @@
+/*
+ * The fuzz targets. Each takes any bytes, may refuse them, and aborts if a promise is broken.
+ * libFuzzer drives them through driver.c, and replay_test.c runs them on the files in seeds/.
+ */
+#ifndef TESTS_FUZZ_FUZZ_H
+#define TESTS_FUZZ_FUZZ_H
+
+#include "jit/jit.h"
+
+typedef struct fuzz_input {
+    const char *text; /* a NUL follows it */
+    size_t size;
+    arena *memory; /* lasts for this input */
+} fuzz_input;
+
+typedef struct fuzz_target {
+    const char *name;
+    bool (*run)(const fuzz_input *input); /* whether the input was accepted */
+} fuzz_target;
+
+extern const fuzz_target fuzz_targets[]; /* up to a NULL name */
+
+bool fuzz_run(const fuzz_target *target, const void *data, size_t size);
+
+bool fuzz_sql(const fuzz_input *input), fuzz_dsl(const fuzz_input *input);
+bool fuzz_csv(const fuzz_input *input), fuzz_dump(const fuzz_input *input);
+bool fuzz_timeline(const fuzz_input *input), fuzz_storage(const fuzz_input *input);
+bool fuzz_message(const fuzz_input *input);
+
+/* ---- For the targets ---- */
+
+/* Aborts, with `error`'s message if there is one, unless `holds`. */
+void fuzz_require(bool holds, const char *promise, const tenon_error *error);
+
+/* Whether `status` is TENON_OK. No input excuses an internal error. */
+bool fuzz_accepts(tenon_status status, const tenon_error *error);
+
+/* A path in a folder that is emptied after each input. */
+const char *fuzz_path(const fuzz_input *input, const char *name);
+const char *fuzz_write(const fuzz_input *input, const char *name, const void *data, size_t size);
+
+tenon_jit *fuzz_compile(const char *path); /* on TinyCC */
+
+typedef struct fuzz_database {
+    tenon_jit *jit;
+    tenon_db *db;
+    tenon_connection *conn;
+} fuzz_database;
+
+typedef tenon_status fuzz_opener(const tenon_program *program, const tenon_options *options,
+                                 tenon_db **db, tenon_error *error);
+
+/* Under a memory limit. `path` may be NULL. After a success, the caller closes `db`. */
+bool fuzz_open(fuzz_database *self, fuzz_opener *open, tenon_jit *jit, const char *path);
+
+tenon_jit_statement *fuzz_prepare(tenon_jit *jit, const char *sql); /* NULL if it is refused */
+
+/* Runs `statement`, and formats each value of its result. */
+bool fuzz_execute(const fuzz_database *self, const tenon_jit_statement *statement);
+
+void fuzz_verify_and_close(const fuzz_database *self);
+
+#endif
