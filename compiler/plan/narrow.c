@@ -55,14 +55,27 @@ static void push_into(arena *memory, sql_query *query, size_t column, const sql_
         push_into(memory, value->source->query, value->column, test, side);
 }
 
-static void push_comparisons(arena *memory, const sql_exprs *conjuncts, const sql_source *subquery)
+/* `expr` if it is given, or else a given value that `where` equates with that column; or NULL. */
+static sql_expr *given_value(arena *memory, const sql_exprs *where, sql_expr *expr)
 {
-    LIST_EACH (conjunct, *conjuncts) {
+    if (tree_is_given(memory, expr)) return expr;
+    if (expr->kind != SQL_COLUMN) return NULL;
+    return seek_required_value(memory, tree_all(memory, where), expr->source, expr->column);
+}
+
+static void push_comparisons(arena *memory, const sql_exprs *where, const plan_item *item)
+{
+    LIST_EACH (conjunct, *(item->outer ? &item->on : where)) {
         if (!is_strict_comparison(conjunct)) continue;
-        LIST_EACH (side, conjunct->args)
-            if (tree_is_column(side, subquery) &&
-                tree_is_given(memory, conjunct->args.items[1 - side_at]))
-                push_into(memory, subquery->query, side->column, conjunct, side_at);
+        LIST_EACH (side, conjunct->args) {
+            sql_expr *sides[2] = {side, side};
+
+            if (!tree_is_column(side, item->source)) continue;
+            sides[1 - side_at] = given_value(memory, where, conjunct->args.items[1 - side_at]);
+            if (!sides[1 - side_at]) continue;
+            push_into(memory, item->source->query, side->column,
+                      tree_compare(memory, sides[0], conjunct->comparison, sides[1]), side_at);
+        }
     }
 }
 
@@ -76,7 +89,6 @@ void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts)
             tree_append(memory, conjuncts, &item->on);
             *item = (plan_item){.source = item->source};
         }
-        if (item->source->kind == SOURCE_SUBQUERY)
-            push_comparisons(memory, item->outer ? &item->on : conjuncts, item->source);
+        if (item->source->kind == SOURCE_SUBQUERY) push_comparisons(memory, conjuncts, item);
     }
 }

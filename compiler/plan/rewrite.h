@@ -83,6 +83,10 @@ sql_query *expand_groups(arena *memory, sql_source *source, size_t keys);
 /* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
 sql_query *seek_extremes(arena *memory, const sql_query *query);
 
+/* The given value that `condition`, which may be NULL, requires a column to equal; or NULL. */
+sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
+                              size_t column);
+
 typedef struct seek_values {
     sql_source *rows;  /* distinct; NULL if there are none to be had */
     sql_exprs columns; /* which must equal those of one of the rows */

@@ -91,9 +91,8 @@ static bool is_equality(const sql_expr *expr)
     return expr->kind == SQL_COMPARE && expr->comparison == SQL_EQUAL;
 }
 
-/* The given value that `condition` requires a column to equal, or NULL. */
-static sql_expr *required_value(arena *memory, sql_expr *condition, const sql_source *source,
-                                size_t column)
+sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
+                              size_t column)
 {
     sql_exprs conjuncts = conjuncts_of(memory, condition);
 
@@ -116,7 +115,7 @@ static bool has_known_key(arena *memory, sql_expr *condition, const sql_source *
         bool known = index->kind != INDEX_PLAIN;
 
         LIST_EACH (part, index->parts)
-            known = known && required_value(memory, condition, source, part.column);
+            known = known && seek_required_value(memory, condition, source, part.column);
         if (known) return true;
     }
     return false;
@@ -184,7 +183,7 @@ static seek_values of_subquery(arena *memory, const sql_expr *any)
 static bool is_always_required(arena *memory, const sql_exprs *alternatives, const sql_expr *column)
 {
     LIST_EACH (alternative, *alternatives)
-        if (!required_value(memory, alternative, column->source, column->column)) return false;
+        if (!seek_required_value(memory, alternative, column->source, column->column)) return false;
     return true;
 }
 
@@ -208,7 +207,7 @@ static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
         exact &= conjuncts_of(memory, alternative).count == columns.count;
         LIST_EACH (column, columns)
             LIST_PUSH(memory, values,
-                      required_value(memory, alternative, column->source, column->column));
+                      seek_required_value(memory, alternative, column->source, column->column));
     }
     return (seek_values){listed(memory, values, columns.count), columns, exact};
 }

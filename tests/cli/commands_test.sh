@@ -80,6 +80,7 @@ select from t where (a, b) in ((1, 2), (3, 4))
 update t set p = 1 where a > 7 or s = 'x'
 select from t where s like 'ab%'
 select from (select a, count(*) from t group by a union select a, b from t) as g where a = 1
+select from t left join (select a, max(p) from t group by a) as g on g.a = t.a where t.a = 1
 select from t left join t as u on u.p = t.a where u.s = 'x'
 END
 given "explaining as C" 0 explain bank.lua --procedure deposit --format c
