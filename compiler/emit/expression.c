@@ -22,7 +22,7 @@ static deferred_test defer_test(evaluator *eval, const sql_expr *expr, bool want
     eval->out->depth--;
     if (text->size == start) return test;
 
-    test.statements = arena_string(eval->memory, text->data + start, text->size - start);
+    test.statements = arena_string(eval->memory, buffer_string(text) + start, text->size - start);
     text->size = start;
     text->data[start] = '\0';
     return test;

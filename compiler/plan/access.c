@@ -129,7 +129,8 @@ access_terms access_find_terms(arena *memory, const access_request *request)
 static const access_term *find_term(const access_terms *terms, size_t column, sql_comparison one,
                                     sql_comparison other)
 {
-    for (const access_term *term = terms->items; term != terms->items + terms->count; term++) {
+    for (size_t i = 0; i < terms->count; i++) {
+        const access_term *term = &terms->items[i];
         const sql_expr *side = indexed_side(term->column);
 
         if (side->kind == SQL_COLUMN && side->column == column &&

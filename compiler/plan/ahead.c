@@ -87,8 +87,9 @@ static void add_probe(ahead_search *self, const plan_index *index, const sql_exp
         }
         LIST_PUSH(self->memory, probe.key, value);
     }
-    for (plan_ahead *earlier = self->found.items; earlier != self->found.items + self->found.count;
-         earlier++) {
+    for (size_t i = 0; i < self->found.count; i++) {
+        plan_ahead *earlier = &self->found.items[i];
+
         if (!same_probe(earlier, &probe)) continue;
         if (probe.text_bytes > earlier->text_bytes) earlier->text_bytes = probe.text_bytes;
         return;
