@@ -264,6 +264,7 @@ static tenon_status publish(connection *self, prepared *entry)
         prepared_let_go(holder);
     }
     transaction_mark mark = transaction_mark_now(holder);
+    heap_allow(holder->hot.heap, SIZE_MAX); /* a promise outranks the memory limit */
     tenon_status status = transaction_publish(holder);
 
     holder->logged_position = 0;
