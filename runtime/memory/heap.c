@@ -101,7 +101,7 @@ static size_t class_of(size_t size)
 
 static size_t class_bytes(size_t size_class)
 {
-    if (size_class <= SMALL_CLASSES) return size_class * 8;
+    if (size_class <= SMALL_CLASSES) return size_class ? size_class * 8 : 8; /* 0 is unused */
     size_t above = size_class - SMALL_CLASSES - 1;
     size_t base = (size_t)TENON_HEAP_SMALL << (above / CLASSES_PER_DOUBLING);
     return base + (above % CLASSES_PER_DOUBLING + 1) * (base / CLASSES_PER_DOUBLING);

@@ -6,8 +6,8 @@
 #include <string.h>
 
 static const char *const first_rows[] = {
-    "insert into t values (default, 1, 2, 'añb', 'v', 'c', 1.25, -3.5, 0.1, true, '2024-02-29',"
-    " '2024-02-29 12:00', '23:59', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', '\\x00ff')",
+    ("insert into t values (default, 1, 2, 'añb', 'v', 'c', 1.25, -3.5, 0.1, true, '2024-02-29',"
+     " '2024-02-29 12:00', '23:59', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11', '\\x00ff')"),
     "insert into t (a) values (null)",
     "insert into u values (1, 1, ''), (null, -32768, null)",
 };
