@@ -80,6 +80,9 @@ static const struct {
     [TENON_OBJECT_IN_USE] = {"object_in_use", "55006"},
     [TENON_INVALID_SAVEPOINT_SPECIFICATION] = {"invalid_savepoint_specification", "3B001"},
     [TENON_GENERATED_ALWAYS] = {"generated_always", "428C9"},
+    [TENON_INVALID_SCHEMA_NAME] = {"invalid_schema_name", "3F000"},
+    [TENON_RESERVED_NAME] = {"reserved_name", "42939"},
+    [TENON_TOO_MANY_COLUMNS] = {"too_many_columns", "54011"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };

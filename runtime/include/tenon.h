@@ -97,6 +97,9 @@ typedef enum tenon_status {
     TENON_OBJECT_IN_USE,
     TENON_INVALID_SAVEPOINT_SPECIFICATION,
     TENON_GENERATED_ALWAYS,
+    TENON_INVALID_SCHEMA_NAME,
+    TENON_RESERVED_NAME,
+    TENON_TOO_MANY_COLUMNS,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

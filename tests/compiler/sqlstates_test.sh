@@ -1,0 +1,12 @@
+#!/usr/bin/env bash
+# A mistake whose SQLSTATE has no tenon_status would reach the application as internal_error.
+set -euo pipefail
+
+codes() { grep -rhoE --include='*.c' '"[0-9][0-9A-Z]{4}"' "$@" | sort -u; }
+
+# Class 01 is for warnings, which are no status.
+missing=$(comm -23 <(codes catalog compiler dsl jit | grep -v '^"01') <(codes runtime/error.c))
+if [[ -n $missing ]]; then
+    echo "runtime/error.c lacks: $missing"
+    exit 1
+fi
