@@ -1,6 +1,10 @@
 /* A foreign key's flagged scans, each a function of the changed row: its checks and its actions. */
 #include "compiler/emit/write.h"
 
+/* How often a statement may rewrite a row for each of its keys, as changes arrive by other paths.
+ */
+enum { REWRITES_PER_KEY = 32 };
+
 static size_list columns_of(emitter *e, const catalog_key_parts *parts)
 {
     size_list columns = {0};
@@ -75,6 +79,10 @@ static void emit_action(nest *children, const plan_key_scan *scan)
 
     /* Another action of this round may have written the child already. */
     nest_require(children, text(e, "tenon_catch_up(conn, &%s)", image));
+    if (scan->role == KEY_CASCADE_UPDATE)
+        line(e->out, "TENON_TRY(tenon_check_settles(conn, &%s, %zu, %s));", image,
+             REWRITES_PER_KEY * scan->key->child->foreign_keys.count,
+             quoted(e, scan->key->name.text));
     if (scan->role == KEY_CASCADE_DELETE && action == ACTION_CASCADE)
         emit_delete(e, scan->other->store, image);
     else

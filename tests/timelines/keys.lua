@@ -40,3 +40,5 @@ view "load" [[
   from west w join bottom b on b.west_id = w.id join east e on e.id = b.east_id
   group by w.id
 ]]
+
+table "twin" { integer "id" :primary_key() :references("twin", { on_update = "cascade" }) }

@@ -103,3 +103,8 @@ a: insert into node values (3, 2);
 b: delete from node where id = 1;                       --> waits, then 1 row
 a: commit;
 select * from node;                                     --> no rows
+
+-- timeline: a cascade that would exchange keys for ever fails
+insert into twin values (1), (2);
+update twin set id = 3 - id;                            --> error unique_violation
+update twin set id = id + 10;                           --> 2 rows

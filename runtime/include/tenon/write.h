@@ -59,6 +59,10 @@ TENON_INLINE bool tenon_written_since(const tenon_connection *conn, const tenon_
 /* Moves `image` on to the transaction's own latest version, if any. False if that deletes it. */
 TENON_INLINE bool tenon_catch_up(const tenon_connection *conn, tenon_image *image);
 
+/* Fails if the step has written that row over `most` times, as a cascade that never ends does. */
+TENON_API tenon_status tenon_check_settles(tenon_connection *conn, const tenon_image *image,
+                                           size_t most, const char *key);
+
 /* 0 when there are none left. */
 TENON_API int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence);
 TENON_API void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used);
