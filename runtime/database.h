@@ -144,6 +144,8 @@ struct connection {
     int64_t now; /* 0 until asked for */
     tree_user tree_user;
     index_user *indexes;
+    uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
+    size_t fills_since_leaf;
     id_range *ids;
     tenon_region results; /* the previous call's scratch memory */
     delta_index folded;

@@ -19,6 +19,7 @@ enum {
     FILLED_BY_LEAF = 8192,   /* slots, at the least */
     WORTH_A_LEAF = 4,        /* new slots; after fewer, the next few keys are filled alone */
     FILLS_ALONE = 8,
+    FILLS_PER_LEAF = 64,
     SPARE_SLOTS = 8,         /* for the last keys' choices, and to keep whole cache lines */
     SLOTS_PER_EVICTION = 64, /* a table is too full once it has evicted this rarely */
     SLOTS_PER_ENTRY = 3,     /* and as large as is useful with this many */
@@ -103,6 +104,11 @@ static void fill_neighbours(connection *self, uint32_t index, tree_key key)
         --*pause;
         return;
     }
+    /* One leaf a transaction keeps each one short. A step that probes on and on may fill more. */
+    if (self->leaf_filled_in == self->hot.serial && ++self->fills_since_leaf % FILLS_PER_LEAF)
+        return;
+    self->leaf_filled_in = self->hot.serial;
+    self->fills_since_leaf = 0;
     tenon_seek(&self->hot, &cursor, index, key.words, key.count, NULL, 0, false, 0);
     for (size_t i = 0; i < cursor.count; i++) {
         const void *row = tenon_peek(&self->hot, cursor.records[i]);
