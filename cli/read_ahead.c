@@ -5,10 +5,11 @@
 #include "cli/system.h"
 
 #include <pthread.h>
+#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { BATCHES = 8, BATCH_BYTES = 128 * 1024 };
+enum { BATCHES = 32, BATCH_BYTES = 128 * 1024, YIELDS_BEFORE_SLEEP = 5000 };
 
 /* Row after row: its size, its ahead_row, its values, and their bytes. */
 typedef struct batch {
@@ -64,6 +65,21 @@ static void pack(batch *into, const ahead_row *row, size_t size)
     into->size += size;
 }
 
+/*
+ * One turn of a wait for the other thread. Threads that keep waking each other are put on one
+ * processor, so this one stays runnable for longer than a batch usually takes.
+ */
+static void await_change(read_ahead *self, unsigned turn)
+{
+    if (turn >= YIELDS_BEFORE_SLEEP) {
+        pthread_cond_wait(&self->changed, &self->mutex);
+        return;
+    }
+    pthread_mutex_unlock(&self->mutex);
+    sched_yield();
+    pthread_mutex_lock(&self->mutex);
+}
+
 /* Hands over the batch being filled, if any, and gives an empty one; or NULL when told to stop. */
 static batch *swap_filled(read_ahead *self, const batch *full)
 {
@@ -71,8 +87,9 @@ static batch *swap_filled(read_ahead *self, const batch *full)
     self->filled += full != NULL;
     pthread_cond_signal(&self->changed);
     bool ends = full && full->is_last;
-    while (!ends && !self->stopping && self->filled - self->emptied == BATCHES)
-        pthread_cond_wait(&self->changed, &self->mutex);
+    for (unsigned turn = 0; !ends && !self->stopping && self->filled - self->emptied == BATCHES;
+         turn++)
+        await_change(self, turn);
     batch *empty = ends || self->stopping ? NULL : &self->ring[self->filled % BATCHES];
     pthread_mutex_unlock(&self->mutex);
 
@@ -131,7 +148,7 @@ static bool swap_emptied(read_ahead *self)
     pthread_mutex_lock(&self->mutex);
     self->emptied += self->next != NULL;
     pthread_cond_signal(&self->changed);
-    while (self->filled == self->emptied) pthread_cond_wait(&self->changed, &self->mutex);
+    for (unsigned turn = 0; self->filled == self->emptied; turn++) await_change(self, turn);
     pthread_mutex_unlock(&self->mutex);
 
     const batch *full = &self->ring[self->emptied % BATCHES];

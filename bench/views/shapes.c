@@ -23,11 +23,6 @@ typedef struct subject {
     double costs_ns[REACHES][ROUNDS];
 } subject;
 
-static int32_t few_rows(void)
-{
-    return (int32_t)bench_size(20000, 10000);
-}
-
 static subject load(int32_t shape, int32_t size)
 {
     subject self = {host_open(&shapes_program, 1), {.shape = shape, .size = size}, 1, {{0}}};
@@ -76,9 +71,9 @@ static double median(const double values[ROUNDS])
     return bench_spread_of(values, ROUNDS).median;
 }
 
-static void measure(const shapes_list_row *shape, steepest worst[REACHES])
+static void measure(const shapes_list_row *shape, int32_t rows, steepest worst[REACHES])
 {
-    subject few = load(shape->number, few_rows()), many = load(shape->number, few_rows() * GROWTH);
+    subject few = load(shape->number, rows), many = load(shape->number, rows * GROWTH);
 
     printf("%-20.*s", (int)shape->name.size, shape->name.data);
     for (int reach = 0; reach < REACHES; reach++) {
@@ -98,25 +93,33 @@ static void measure(const shapes_list_row *shape, steepest worst[REACHES])
     host_close(many.database);
 }
 
+static void measure_all(shapes_list_result shapes, int32_t rows)
+{
+    steepest worst[REACHES] = {0};
+
+    printf("Nanoseconds of CPU for a change: medians of %d rounds of %d.\n", ROUNDS, CHANGES);
+    printf("%-20s %24s %24s\n%-20s", "", "among 1,000 rows", "anywhere", "rows");
+    for (int reach = 0; reach < REACHES; reach++)
+        printf(" %8d %8d %6s", rows, rows * GROWTH, "ratio");
+    putchar('\n');
+    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i], rows, worst);
+    for (int reach = 0; reach < REACHES; reach++)
+        bench_record(worst[reach].growth, ROUNDS, "times", BENCH_AT_MOST(2),
+                     "Views at 10 times %d rows, %s: %.*s", rows,
+                     reach == ANYWHERE ? "any row" : "1,000 rows", (int)worst[reach].name.size,
+                     worst[reach].name.data);
+}
+
 int main(void)
 {
     host *index = host_open(&shapes_program, 1);
     shapes_list_result shapes;
-    steepest worst[REACHES] = {0};
 
     setvbuf(stdout, NULL, _IOLBF, 0);
     host_check(index->connections[0], shapes_list(index->connections[0], &shapes));
-    printf("Nanoseconds of CPU for a change: medians of %d rounds of %d.\n", ROUNDS, CHANGES);
-    printf("%-20s %24s %24s\n%-20s", "", "among 1,000 rows", "anywhere", "rows");
-    for (int reach = 0; reach < REACHES; reach++)
-        printf(" %8d %8d %6s", few_rows(), few_rows() * GROWTH, "ratio");
-    putchar('\n');
-    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i], worst);
-    for (int reach = 0; reach < REACHES; reach++)
-        bench_record(worst[reach].growth, ROUNDS, "times", BENCH_AT_MOST(2),
-                     "Views at 10 times the rows, %s: %.*s",
-                     reach == ANYWHERE ? "any row" : "1,000 rows", (int)worst[reach].name.size,
-                     worst[reach].name.data);
+    /* The first size fits in the processor's caches, and ten times it does not. */
+    measure_all(shapes, (int32_t)bench_size(20000, 10000));
+    measure_all(shapes, (int32_t)bench_size(100000, 12000));
     host_close(index);
     return EXIT_SUCCESS;
 }

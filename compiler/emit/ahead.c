@@ -43,7 +43,7 @@ static const char *open_batch(emitter *e)
 
 static void fetch_batch(emitter *e, const char *batch)
 {
-    line(e->out, "tenon_ahead_fetch( &%s);", batch);
+    line(e->out, "tenon_ahead_fetch(&%s);", batch);
 }
 
 void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)

@@ -263,7 +263,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
                 tenon_ahead_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key_2),
                         sizeof(orders_row), 0);
             }
-            tenon_ahead_fetch( &ahead);
+            tenon_ahead_fetch(&ahead);
         }
         if (after) TENON_TRY(find_parent_line_order_id_fkey(conn, after));
         if (after) TENON_TRY(revenue_from_line(conn, after, true, start));
