@@ -159,10 +159,48 @@ static double time_stage(pair *self, void *(*stage)(void *context))
     return bench_now_s() - start_s;
 }
 
+/* When a follower had applied its first message, and how far that took it. */
+typedef struct first_message {
+    double at_s;
+    uint64_t before, position;
+} first_message;
+
+static bool note_first_message(void *context, const tenon_nats_progress *progress)
+{
+    first_message *first = context;
+
+    if (first->position || progress->position <= first->before) return true;
+    first->at_s = bench_now_s();
+    first->position = progress->position;
+    return true;
+}
+
+/* The seconds that all of the log takes at the pace after its first message, and those before. */
+static double time_applying(pair *self, double *starting_ms)
+{
+    tenon_replica_state state;
+
+    tenon_replica_get_state(self->replica, &state);
+    first_message first = {.before = state.position};
+    double start_s = bench_now_s();
+
+    self->stream.report = note_first_message;
+    self->stream.context = &first;
+    follow(self);
+    double end_s = bench_now_s();
+    self->stream.report = NULL;
+    tenon_replica_get_state(self->replica, &state);
+    *starting_ms = (first.at_s - start_s) * 1e3;
+    if (state.position == first.position) return end_s - start_s;
+    return (end_s - first.at_s) * (double)(state.position - first.before) /
+           (double)(state.position - first.position);
+}
+
 static void measure_rates(const workload *work)
 {
     unsigned rounds = bench_size(5, 1), count = bench_size(work->round_transactions, 2000);
     double written[BENCH_MAX_ROUNDS], published[BENCH_MAX_ROUNDS], applied[BENCH_MAX_ROUNDS];
+    double starting_ms[BENCH_MAX_ROUNDS];
     pair self;
 
     open_pair(&self, work, TENON_DURABILITY_ASYNC);
@@ -171,13 +209,15 @@ static void measure_rates(const workload *work)
     for (unsigned round = 0; round < rounds; round++) {
         written[round] = count / time_writes(&self, count);
         published[round] = count / time_stage(&self, publish);
-        applied[round] = count / time_stage(&self, follow);
+        applied[round] = count / time_applying(&self, &starting_ms[round]);
     }
     close_pair(&self);
     bench_record(written, rounds, "txn/s", BENCH_NO_TARGET, "Replica, %s: writing the primary",
                  work->title);
     bench_record(published, rounds, "txn/s", BENCH_NO_TARGET, "Replica, %s: publishing",
                  work->title);
+    bench_record(starting_ms, rounds, "ms", BENCH_NO_TARGET,
+                 "Replica, %s: connecting and finding its place", work->title);
     bench_record(applied, rounds, "txn/s", BENCH_NO_TARGET, "Replica, %s: applying", work->title);
     bench_record_ratio(applied, written, rounds, BENCH_AT_LEAST(1),
                        "Replica, %s: applying over writing the primary", work->title);

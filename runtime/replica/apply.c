@@ -20,7 +20,7 @@
 #include <inttypes.h>
 
 /* Enough to share the cost of a commit, and little enough for its rows to stay in the cache. */
-enum { BATCH_BYTES = 8 << 10 };
+enum { BATCH_BYTES = 48 << 10 };
 enum { INSERTS_PASSED = 3 };
 
 /* ---- Rows ---- */
