@@ -66,11 +66,6 @@ const compiler_schema *compiler_prepare(const catalog *model, const char *name,
     return arena_copy(memory, &schema, sizeof schema);
 }
 
-const sql_schema *compiler_bound(const compiler_schema *schema)
-{
-    return schema->plan->bound;
-}
-
 uint64_t compiler_fingerprint(const compiler_schema *schema)
 {
     return schema->fingerprint;

@@ -20,7 +20,7 @@ typedef struct compiler_schema compiler_schema;
 /* Finds every mistake that compiling could, in the catalog's arena. `name` prefixes C names. */
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
                                         compiler_detect detect, diagnostics *found);
-const sql_schema *compiler_bound(const compiler_schema *schema);
+
 uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
 
 /* Ahead of time: NAME.c and NAME.h. */

@@ -1,10 +1,5 @@
 #include "compiler/emit/key.h"
 
-static const char *boolean(bool value)
-{
-    return value ? "true" : "false";
-}
-
 static int integer_bits(data_type type)
 {
     if (type.kind == TYPE_SMALLINT) return 16;
@@ -14,12 +9,12 @@ static int integer_bits(data_type type)
 static void emit_part(emitter *e, const char *key, c_key_part part)
 {
     data_type type = part.value.type;
-    const char *order = boolean(part.descending);
+    const char *order = c_boolean(part.descending);
 
     if (!part.nullable) part.value.null = NULL;
     if (part.nullable)
         line(e->out, "tenon_key_flag(&%s, %s, %s);", key,
-             part.value.null ? part.value.null : "false", boolean(part.nulls_first));
+             part.value.null ? part.value.null : "false", c_boolean(part.nulls_first));
     if (part.flag_only) return;
 
     const char *value = c_or_zero(e->memory, part.value);

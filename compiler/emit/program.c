@@ -12,11 +12,6 @@
 /* The TENON_ABI_VERSION that this emitter writes for. */
 enum { ABI_VERSION = 1, SOURCE_PIECE_BYTES = 1000 };
 
-static const char *boolean(bool value)
-{
-    return value ? "true" : "false";
-}
-
 static const char *literal(const unit *owner, const char *name)
 {
     return c_string(owner->memory, name, strlen(name));
@@ -45,11 +40,11 @@ static const char *describe_index(unit *owner, const plan_index *index)
 
     LIST_EACH (part, index->parts)
         buffer_printf(&parts, "%s{%zu, %s}", part_at ? ", " : "", part.column,
-                      boolean(part.descending));
+                      c_boolean(part.descending));
     line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
          buffer_string(&parts));
     return arena_format(owner->memory, "{%s, %s, %zu, %s}", literal(owner, index->name), name,
-                        index->parts.count, boolean(index->unique));
+                        index->parts.count, c_boolean(index->unique));
 }
 
 static const char *describe_fulltext(unit *owner, const plan_store *store)
@@ -79,7 +74,7 @@ static const char *describe_store(unit *owner, const plan_store *store)
     LIST_EACH (extreme, store->extremes)
         LIST_PUSH(memory, extremes,
                   arena_format(memory, "{%zu, %zu, %s}", extreme.column, extreme.values->number,
-                               boolean(extreme.greatest)));
+                               c_boolean(extreme.greatest)));
     const char *index_array = emit_array(
         owner, "tenon_index", arena_format(memory, "%s_indexes", store->name), &indexes, NULL);
     const char *extreme_array = emit_array(
@@ -89,7 +84,7 @@ static const char *describe_store(unit *owner, const plan_store *store)
     return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s}",
                         literal(owner, store->name), kinds[store->kind], shape, store->shown_count,
                         row->text_count, index_array, unit_index(owner, store->indexes.items[0]),
-                        extreme_array, boolean(store->singleton), boolean(store->assertion),
+                        extreme_array, c_boolean(store->singleton), c_boolean(store->assertion),
                         fulltext);
 }
 
@@ -148,7 +143,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     LIST_EACH (sequence, plan->sequences)
         LIST_PUSH(memory, sequences,
                   arena_format(memory, "{%s, %zu, %s}", unit_store(owner, sequence.store)->number,
-                               sequence.column, boolean(sequence.hidden)));
+                               sequence.column, c_boolean(sequence.hidden)));
 
     const char *source = emit_printed(owner, "declarations", catalog_print);
     const char *description = emit_printed(owner, "description", description_print);
@@ -164,7 +159,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
          literal(owner, owner->schema->name), source, owner->schema->detect,
          owner->schema->fingerprint);
     line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
-    line(out, "%s, %s, %s, %s,", fill_views, boolean(plan->views_start_filled), check_deferred,
+    line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
     close_block_with(out, ";");

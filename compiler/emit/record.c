@@ -15,6 +15,11 @@ const char *c_member_type(data_type type)
     }
 }
 
+const char *c_boolean(bool value)
+{
+    return value ? "true" : "false";
+}
+
 static bool is_narrower_than_local(data_type type)
 {
     return strcmp(c_member_type(type), c_local_type(type)) != 0;

@@ -43,6 +43,7 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
 const char *record_describe(writer *out, name_scope *names, const c_record *record);
 
 const char *c_member_type(data_type type);
+const char *c_boolean(bool value);
 
 /* `value`, or zero when it is null. */
 const char *c_or_zero(arena *memory, c_value value);
