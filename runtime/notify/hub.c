@@ -11,11 +11,7 @@
  */
 #include "runtime/notify/hub.h"
 
-#include <poll.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
-
-enum { STAMP_STEP = 2, KEPT_QUEUE_BYTES = 64 << 10, LINGER_NS = 5000, NS_PER_S = 1000000000 };
+enum { STAMP_STEP = 2, KEPT_QUEUE_BYTES = 64 << 10, LINGER_NS = 5000 };
 
 /* ---- Queues, under the mutex ---- */
 
@@ -67,7 +63,7 @@ static void release(commit_note *note)
 
 static void ring(hub_member *self)
 {
-    if (!self->rung) eventfd_write(self->bell, 1);
+    if (!self->rung) platform_bell_ring(self->bell);
     self->rung = true;
     atomic_store_explicit(&self->has_news, true, memory_order_relaxed);
 }
@@ -201,7 +197,7 @@ bool hub_join(tenon_db *db, hub_member *self)
     notify_hub *hub = db->hub;
 
     /* The first notification is there at once. */
-    self->bell = eventfd(1, EFD_CLOEXEC | EFD_NONBLOCK);
+    self->bell = platform_bell_open();
     self->rung = true;
     if (self->bell < 0) return false;
     platform_lock(&hub->mutex);
@@ -240,7 +236,7 @@ void hub_remove(tenon_db *db, hub_member *self)
     *link = self->next;
     platform_unlock(&db->hub->mutex);
     bytes_free(&self->queue);
-    close(self->bell);
+    platform_bell_close(self->bell);
 }
 
 void hub_abandon(tenon_db *db, hub_member *self)
@@ -290,7 +286,7 @@ static hub_news take(hub_member *self)
         self->taken = dequeue(self);
         return HUB_NOTE;
     }
-    if (self->rung) eventfd_read(self->bell, &(eventfd_t){0});
+    if (self->rung) platform_bell_clear(self->bell);
     self->rung = false;
     return HUB_NOTHING;
 }
@@ -331,12 +327,7 @@ void hub_finish(tenon_db *db, hub_member *self)
 
 bool hub_wait(const hub_member *self, int64_t deadline_ns)
 {
-    int64_t left_ns = deadline_ns ? deadline_ns - platform_monotonic_ns() : 1;
-    struct timespec left = {left_ns / NS_PER_S, left_ns % NS_PER_S};
-
-    if (left_ns <= 0) return false;
-    ppoll(&(struct pollfd){self->bell, POLLIN, 0}, 1, deadline_ns ? &left : NULL, NULL);
-    return true;
+    return platform_bell_wait(self->bell, deadline_ns);
 }
 
 bool notify_open(tenon_db *db)

@@ -26,7 +26,7 @@ typedef struct hub_member {
     uint64_t backlog_rows;
 
     struct hub_member *next;
-    int bell; /* an eventfd */
+    int bell;
     bool rung;
     atomic_bool has_news; /* a hint, for hub_linger */
     bool behind;          /* it has missed a note, and gets no more until it starts again */

@@ -151,8 +151,7 @@ static void destroy(tenon_subscription *self)
 void tenon_unsubscribe(tenon_subscription *subscription)
 {
     if (!subscription) return;
-    if (!subscription->options.notify ||
-        !pthread_equal(subscription->thread.handle, pthread_self())) {
+    if (!subscription->options.notify || !platform_thread_is_current(&subscription->thread)) {
         destroy(subscription);
         return;
     }

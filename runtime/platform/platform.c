@@ -1,9 +1,11 @@
 #include "runtime/platform/platform.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/random.h>
 #include <time.h>
@@ -182,4 +184,34 @@ bool platform_wait(platform_condition *condition, platform_mutex *mutex, int64_t
     struct timespec until = to_timespec(until_ns);
     pthread_cond_timedwait(condition, mutex, &until);
     return platform_monotonic_ns() < deadline_ns;
+}
+
+int platform_bell_open(void)
+{
+    return eventfd(1, EFD_CLOEXEC | EFD_NONBLOCK);
+}
+
+void platform_bell_close(int bell)
+{
+    close(bell);
+}
+
+void platform_bell_ring(int bell)
+{
+    eventfd_write(bell, 1);
+}
+
+void platform_bell_clear(int bell)
+{
+    eventfd_read(bell, &(eventfd_t){0});
+}
+
+bool platform_bell_wait(int bell, int64_t deadline_ns)
+{
+    int64_t left_ns = deadline_ns ? deadline_ns - platform_monotonic_ns() : 1;
+    struct timespec left = to_timespec(left_ns);
+
+    if (left_ns <= 0) return false;
+    ppoll(&(struct pollfd){bell, POLLIN, 0}, 1, deadline_ns ? &left : NULL, NULL);
+    return true;
 }

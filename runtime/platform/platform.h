@@ -71,4 +71,12 @@ void platform_broadcast(platform_condition *condition);
 /* False once the monotonic clock has passed `deadline_ns`; 0 is no deadline. */
 bool platform_wait(platform_condition *condition, platform_mutex *mutex, int64_t deadline_ns);
 
+/* A descriptor that is readable from when it is rung until it is cleared. */
+int platform_bell_open(void); /* already rung; negative if the system has no more */
+void platform_bell_close(int bell);
+void platform_bell_ring(int bell);
+void platform_bell_clear(int bell);
+/* May return early. False if `deadline_ns` had passed before the call. */
+bool platform_bell_wait(int bell, int64_t deadline_ns);
+
 #endif

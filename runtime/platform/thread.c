@@ -18,3 +18,8 @@ void platform_thread_join(platform_thread *thread)
     if (thread->started) pthread_join(thread->handle, NULL);
     thread->started = false;
 }
+
+bool platform_thread_is_current(const platform_thread *thread)
+{
+    return pthread_equal(thread->handle, pthread_self());
+}

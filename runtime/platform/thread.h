@@ -13,5 +13,6 @@ typedef struct platform_thread {
 /* The thread takes none of the host's signals. False if the system has no more. */
 bool platform_thread_start(platform_thread *thread, void *(*work)(void *context), void *context);
 void platform_thread_join(platform_thread *thread); /* if it was started */
+bool platform_thread_is_current(const platform_thread *thread);
 
 #endif

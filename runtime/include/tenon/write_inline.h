@@ -16,7 +16,7 @@ TENON_INLINE void tenon_step_begin(tenon_connection *conn)
 TENON_INLINE void tenon_fence(void)
 {
     /* Pairs with the same fence in every other writer. */
-#if defined(__x86_64__)
+#if defined(__x86_64__) && !defined(TENON_PORTABLE_FENCE)
     /* As strong as mfence, which clang would choose, at a quarter of its cost. */
     __asm__ volatile("lock orq $0, -8(%%rsp)" ::: "memory", "cc");
 #else
