@@ -5,6 +5,7 @@
 # make deb        a Debian package, in $(BUILD)
 # make lint       checks formatting, warnings, include rules and static analysis
 # make format     formats the C
+# make coverage   runs the tests, and reports the lines that they miss
 # make fuzz       runs the fuzzers; docs/testing.md has the options
 #
 # make BUILD=build-asan SANITIZE=address,undefined test

@@ -18,6 +18,14 @@ $(PLANNED_TESTS:%=%.o): private FLAGS += -I$(@D)
 expected: $(BUILD)/tenon
 	@BUILD='$(BUILD)' bash tests/compiler/expected_test.sh --refresh
 
+# make coverage   runs the tests under gcov. They treat it as a sanitizer, and skip what it cannot see.
+COVERAGE_BUILD := build-coverage
+.PHONY: coverage
+coverage:
+	@mkdir -p $(COVERAGE_BUILD) && find $(COVERAGE_BUILD) -name '*.gcda' -delete
+	@$(MAKE) BUILD=$(COVERAGE_BUILD) CC=gcc CFLAGS=-O0 SANITIZE=coverage SANITIZE_FLAGS=--coverage test
+	@BUILD=$(COVERAGE_BUILD) tests/coverage
+
 # The tests that compare Tenon with PostgreSQL.
 POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
 $(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o: CPPFLAGS += $(POSTGRESQL_FLAGS)
