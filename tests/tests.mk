@@ -23,7 +23,7 @@ COVERAGE_BUILD := build-coverage
 .PHONY: coverage
 coverage:
 	@mkdir -p $(COVERAGE_BUILD) && find $(COVERAGE_BUILD) -name '*.gcda' -delete
-	@$(MAKE) BUILD=$(COVERAGE_BUILD) CC=gcc CFLAGS=-O0 SANITIZE=coverage SANITIZE_FLAGS=--coverage test
+	@$(MAKE) BUILD=$(COVERAGE_BUILD) CC=gcc CFLAGS=-Og SANITIZE=coverage SANITIZE_FLAGS=--coverage test
 	@BUILD=$(COVERAGE_BUILD) tests/coverage
 
 # The tests that compare Tenon with PostgreSQL.
