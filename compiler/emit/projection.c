@@ -7,7 +7,9 @@
 
 bool projection_serves(const sql_query *query)
 {
-    if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset) return false;
+    if (query->kind != QUERY_SELECT || query->group || query->distinct_on || query->limit ||
+        query->offset)
+        return false;
     if (!query->from || !query->from->source || query->from->source->kind != SOURCE_STORE)
         return false;
     LIST_EACH (output, query->outputs)

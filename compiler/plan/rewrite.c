@@ -81,7 +81,7 @@ static void add_source(rewriter *self, join_list *join, const sql_source *source
 /* Joins in the values that `conjunct` allows. Returns whether that leaves nothing to check. */
 static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 {
-    if (self->store || join->items.count >= PLAN_MAX_SOURCES / 2) return false;
+    if (self->store || self->keeps_lists || join->items.count >= PLAN_MAX_SOURCES / 2) return false;
     seek_values values = seek_allowed_values(self->memory, self->query, conjunct);
 
     if (!values.rows) return false;

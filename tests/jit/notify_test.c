@@ -266,6 +266,7 @@ static const struct {
      "select town, sum(amount) from shop h join sale on shop = h.id where h.id <= $1 group by 1"},
     {NULL, "select shop from visit except select shop from sale where amount > $1::int"},
     {NULL, "select id from sale order by amount, id limit $1"},
+    {NULL, "select distinct on (shop) id from sale where shop <> $1 order by shop, amount, id"},
 };
 
 /* A multiset of rows is known by the sum of their hashes. */
