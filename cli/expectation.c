@@ -217,6 +217,8 @@ static bool same_parsed(tenon_text expected, const cell *got)
                (isnan(value.as.real) && isnan(got->value.as.real));
     else if (same && got->type.kind == TENON_BLOB)
         same = same_text(value.as.text, got->value.as.text);
+    else if (same && got->type.kind == TENON_UUID)
+        same = memcmp(&value.as.uuid, &got->value.as.uuid, sizeof value.as.uuid) == 0;
     else if (same)
         same = value.as.integer == got->value.as.integer;
     free(storage);
