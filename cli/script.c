@@ -34,8 +34,8 @@ void script_close(script *reader)
     free(reader->bytes);
 }
 
-/* Appends what the input has ready, and returns false at its end. */
-static bool read_bytes(script *reader)
+/* Appends what the input has ready. */
+static void read_bytes(script *reader)
 {
     size_t size = reader->file.size;
     ssize_t count;
@@ -53,7 +53,28 @@ static bool read_bytes(script *reader)
     else
         end_input(reader);
     reader->bytes[reader->file.size] = '\0';
-    return count > 0;
+}
+
+static bool read_whole(script *reader)
+{
+    diagnostics found = {.memory = reader->memory};
+    const source_file *file = NULL;
+
+    while (reader->input >= 0) read_bytes(reader);
+    if (!reader->failed)
+        file = source_decode(reader->memory, reader->file.path, reader->bytes, reader->file.size,
+                             &found);
+    if (file)
+        reader->file = *file;
+    else
+        cli_print_diagnostics(&found);
+    reader->failed = !file;
+    return !reader->failed;
+}
+
+static bool has_utf16_mark(const char *text)
+{
+    return strncmp(text, "\xff\xfe", 2) == 0 || strncmp(text, "\xfe\xff", 2) == 0;
 }
 
 /* A stream gets the line ends that a file gets, and loses its byte order mark too. */
@@ -62,6 +83,10 @@ static void read_stream(script *reader)
     size_t kept = reader->file.size, mark_size = sizeof byte_order_mark - 1;
 
     read_bytes(reader);
+    if (has_utf16_mark(reader->bytes)) {
+        read_whole(reader);
+        return;
+    }
     for (size_t at = kept; at < reader->file.size; at++) {
         char byte = reader->bytes[at];
 
@@ -94,31 +119,16 @@ static void read_terminal(script *reader, const char *question)
     memcpy(reader->bytes + size, line, strlen(line) + 1);
 }
 
-static bool read_whole(script *reader, arena *memory)
-{
-    diagnostics found = {.memory = memory};
-    const source_file *file = NULL;
-
-    while (read_bytes(reader)) {
-    }
-    if (!reader->failed)
-        file = source_decode(memory, reader->file.path, reader->bytes, reader->file.size, &found);
-    script_close(reader);
-    if (!file) return cli_print_diagnostics(&found);
-    script_open_text(reader, file);
-    return true;
-}
-
 bool script_open(script *reader, const char *path, arena *memory)
 {
     int input = path ? open(path, O_RDONLY | O_CLOEXEC) : STDIN_FILENO;
     struct stat about;
 
-    *reader = (script){.file = {path ? path : "<stdin>", "", 0}, .input = input};
+    *reader = (script){.file = {path ? path : "<stdin>", "", 0}, .memory = memory, .input = input};
     if (input < 0 || fstat(input, &about) != 0)
         return cli_complain("could not read \"%s\": %s", reader->file.path, strerror(errno));
     reader->interactive = isatty(input);
-    return !S_ISREG(about.st_mode) || read_whole(reader, memory);
+    return !S_ISREG(about.st_mode) || read_whole(reader);
 }
 
 static bool is_label_byte(char byte)

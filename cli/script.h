@@ -17,6 +17,7 @@ typedef struct script {
     void *context;
     int news;
 
+    arena *memory;
     int input; /* -1 at the end */
     char *bytes;
     size_t capacity;
@@ -33,7 +34,10 @@ typedef struct script_statement {
 
 void script_open_text(script *reader, const source_file *file);
 
-/* NULL is standard input. A regular file is read whole, in `memory`. Prints why it fails. */
+/*
+ * NULL is standard input. A regular file is read whole, in `memory`, and so is a stream in UTF-16.
+ * It prints why it fails, and must be closed either way.
+ */
 bool script_open(script *reader, const char *path, arena *memory);
 void script_close(script *reader);
 

@@ -205,9 +205,8 @@ static cli_exit run_sql(const cli_arguments *given)
 
     if (given->values[OPTION_COMMAND] && given->values[OPTION_FILE])
         return cli_bad_usage(given->command, "give -c or -f, not both");
-    if (!open_input(given, &input)) return CLI_FAILED;
 
-    tenon_jit *jit = engine_compile(given, &given->files);
+    tenon_jit *jit = open_input(given, &input) ? engine_compile(given, &given->files) : NULL;
     tenon_db *db = jit ? engine_open(given, jit) : NULL;
     bool done = db && run_script(given, jit, db, &input);
 

@@ -64,6 +64,8 @@ TENON_CLANG=/nonexistent given "auto without clang" 0 sql bank.lua -c "select 1;
 holds "one notice" test "$(grep -c "staying on TinyCC" err)" = 1
 TENON_CLANG=/nonexistent given "llvm without clang" 1 sql bank.lua --jit llvm -c "select 1"
 says err "needs clang"
+given "UTF-16 from a pipe" 0 sql bank.lua --format csv < <(printf "select 'é' as a;\r\n" | iconv -f UTF-8 -t UTF-16)
+prints <<<$'a\né'
 given "a pasted no-break space" 1 sql bank.lua -c $'select\xc2\xa01'
 says err "U+00A0"
 
