@@ -54,6 +54,7 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_UNTIL] = {"--until", "POSITION", "stop there; or with end, once it has caught up"},
     [OPTION_PATIENCE] = {"--patience", "S", "fail once the broker has been away so long (never)"},
     [OPTION_KEEP] = {"--keep", "MIB", "the most log to keep for the stream (1024)"},
+    [OPTION_DROP] = {"--drop", "NAME", "a cursor that nobody will read again"},
     [OPTION_CREDS] = {"--creds", "FILE",
                       "NATS credentials; or set NATS_USER and NATS_PASSWORD, or NATS_TOKEN"},
     [OPTION_TLS_CA] = {"--tls-ca", "FILE", "use TLS, and trust these certificates"},

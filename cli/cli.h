@@ -39,6 +39,7 @@ typedef enum cli_option {
     OPTION_UNTIL,
     OPTION_PATIENCE,
     OPTION_KEEP,
+    OPTION_DROP,
     OPTION_CREDS,
     OPTION_TLS_CA,
     OPTION_TLS_CERT,
@@ -92,7 +93,7 @@ struct cli_arguments {
 
 extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
 extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup, cli_migrate;
-extern const cli_command cli_publish, cli_follow, cli_promote;
+extern const cli_command cli_publish, cli_follow, cli_promote, cli_cursors;
 
 /* Reads what follows the command's name into `given`, which has its first two members. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);
