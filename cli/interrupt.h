@@ -4,8 +4,7 @@
 
 #include "cli/shell.h"
 
-/* For one shell at a time. With nothing to cancel, Ctrl-C still ends a process that has no prompt.
- */
+/* For one shell at a time. With no prompt and nothing to cancel, Ctrl-C ends the process. */
 void interrupt_watch(shell *connections, bool has_prompt);
 void interrupt_unwatch(void);
 

@@ -12,6 +12,7 @@
 #include "cli/format.h"
 #include "cli/system.h"
 #include "cli/trace.h"
+#include "jit/table.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -39,6 +40,7 @@ typedef struct search {
     const timeline *line;
     size_t scene_end, look_start; /* the steps outside these keep their places */
     size_t finding_count;
+    string_list table_queries;
     LIST(turn) path;
     LIST(outcome) outcomes;
 
@@ -84,34 +86,26 @@ static void take_report(void *context, const shell_report *report)
         self->fault = *report->error;
 }
 
-static char *select_sorted(const tenon_store *table)
+static const char *select_sorted(arena *memory, const catalog_table *table)
 {
-    text_stream text;
-    FILE *out = text_stream_open(&text);
+    buffer sql = {.memory = memory};
 
-    fputs("select * from \"", out);
-    for (const char *at = table->name; *at; at++) fprintf(out, *at == '"' ? "%c\"" : "%c", *at);
-    fputc('"', out);
-    for (uint32_t i = 0; i < table->shown_count; i++)
-        fprintf(out, "%s%" PRIu32, i ? ", " : " order by ", i + 1);
-    return text_stream_close(&text);
+    buffer_printf(&sql, "select * from %s order by 1", jit_quote(memory, table->name.text));
+    for (size_t i = 2; i <= table->columns.count; i++) buffer_printf(&sql, ", %zu", i);
+    return buffer_string(&sql);
 }
 
 static void find_tables(search *self, tenon_connection *conn)
 {
-    const tenon_store *table = tenon_jit_program(self->jit)->stores;
-
-    for (size_t i = self->line->steps.count; i < self->finding_count; i++, table++) {
-        char *sql = select_sorted(table);
+    LIST_EACH (sql, self->table_queries) {
         tenon_jit_result *result;
 
         if (tenon_jit_query(self->jit, conn, sql, NULL, 0, &result) == TENON_OK)
-            self->findings[i] =
+            self->findings[self->line->steps.count + sql_at] =
                 (finding){trace_outcome(&(shell_report){.result = result}), digest_rows(result)};
         else
             self->fault = *tenon_last_error(conn);
         tenon_jit_result_free(result);
-        free(sql);
     }
 }
 
@@ -162,8 +156,7 @@ static size_t step_from(const search *self, size_t connection, size_t step)
     return step;
 }
 
-/* Counts the connections that could go with a step before `end`, and finds choice number `wanted`.
- */
+/* Counts the connections that could go with a step before `end`, and finds the `wanted` one. */
 static size_t count_choices(const search *self, size_t end, size_t wanted, size_t *chosen)
 {
     size_t count = 0;
@@ -270,7 +263,7 @@ static void print_outcome(const search *self, const outcome *one, size_t ordinal
             printf("    %s: ", self->line->connections.items[connection_of(self, i)]);
             timeline_print_sql(stdout, self->line->steps.items[i]);
         } else {
-            printf("    table %s", tenon_jit_program(self->jit)->stores[i - steps].name);
+            printf("    table %s", self->jit->schema.model->tables.items[i - steps]->name.text);
         }
         printf("  --> %s\n", shown(one->findings[i]));
     }
@@ -302,18 +295,18 @@ static bool is_on_main(const search *self, size_t step)
 
 static search start_search(const cli_arguments *given, tenon_jit *jit, const timeline *line)
 {
-    const tenon_program *program = tenon_jit_program(jit);
+    const catalog *model = jit->schema.model;
     search self = {.given = given,
                    .jit = jit,
                    .line = line,
                    .look_start = line->steps.count,
-                   .finding_count = line->steps.count,
+                   .finding_count = line->steps.count + model->tables.count,
                    .next = ARENA_ARRAY(given->memory, size_t, line->connections.count + 1),
                    .waiting = ARENA_ARRAY(given->memory, bool, line->connections.count + 1),
                    .played = ARENA_ARRAY(given->memory, size_t, line->steps.count + 1)};
 
-    for (uint32_t i = 0; i < program->store_count; i++)
-        self.finding_count += program->stores[i].kind == TENON_STORE_TABLE;
+    LIST_EACH (table, model->tables)
+        LIST_PUSH(given->memory, self.table_queries, select_sorted(given->memory, table));
     while (self.scene_end < self.look_start && is_on_main(&self, self.scene_end)) self.scene_end++;
     while (self.scene_end < self.look_start && is_on_main(&self, self.look_start - 1))
         self.look_start--;

@@ -16,14 +16,11 @@ enum { HISTORY_LINES = 1000, LIST_COLUMNS = 80 };
 
 static const char keywords[] =
     "and as asc begin between by call case checkpoint commit committed conflict count default "
-    "delete "
-    "desc distinct else end except exists false for from group having in inner insert intersect "
-    "into "
-    "is isolation join left level like limit lock not nothing null offset on only or order outer "
-    "read "
-    "release repeatable returning rollback savepoint select serializable set show snapshot sum "
-    "table "
-    "then transaction true truncate union update using values when where with";
+    "delete desc distinct else end except exists false for from group having in inner insert "
+    "intersect into is isolation join left level like limit lock not nothing null offset on only "
+    "or order outer prepare prepared read release repeatable returning rollback savepoint select "
+    "serializable set show snapshot sum table then transaction true truncate union update using "
+    "values when where with";
 
 struct prompt {
     EditLine *editor;

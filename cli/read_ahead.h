@@ -13,12 +13,10 @@ typedef struct ahead_row {
     const tenon_type *types; /* they say which values have bytes to copy */
 } ahead_row;
 
-/* Gives the next row, which need last only until its next call; or false, and is not called again.
- */
+/* Gives a row that lasts until its next call; or false, and is not called again. */
 typedef bool ahead_maker(void *context, ahead_row *row);
 
-/* NULL if there is no thread to be had. `context` is the thread's until the rows end or it stops.
- */
+/* NULL without a thread to be had. `context` is the thread's until the rows end or it stops. */
 read_ahead *read_ahead_start(ahead_maker *make, void *context);
 
 /* As the maker, in the same order. */

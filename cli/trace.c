@@ -24,8 +24,7 @@ char *trace_outcome(const shell_report *report)
     return text_stream_close(&text);
 }
 
-/* Returns the size of the longest start of `text` that fits in `width`, ending at a space if it
- * can. */
+/* The size of the longest start of `text` that fits in `width`, up to a space if it has one. */
 static size_t fitting(const char *text, size_t width)
 {
     size_t size = 0, space = 0;
