@@ -2,11 +2,10 @@
 #include "compiler/sql/script.h"
 
 /* Loading the schema finds every other mistake. */
-static tenon_status check_setups(void *context, diagnostics *found, tenon_error *error)
+static bool check_setups(const engine_job *job, diagnostics *found)
 {
-    const jit_schema *schema = &((const engine_job *)context)->schema;
+    const jit_schema *schema = &job->schema;
 
-    (void)error;
     LIST_EACH (workload, schema->workloads)
         for (size_t i = 0; i < workload->setup.count; i++) {
             const sql_text *sql = &workload->setup.items[i];
@@ -17,7 +16,7 @@ static tenon_status check_setups(void *context, diagnostics *found, tenon_error 
                 compiler_statement(found->memory, schema->planned, sql, found);
         }
     compiler_advise(found->memory, schema->planned, found);
-    return TENON_OK;
+    return true;
 }
 
 static cli_exit check(const cli_arguments *given)

@@ -1,20 +1,13 @@
+#include "cli/drafts.h"
 #include "cli/engine.h"
 #include "cli/system.h"
 
-#include <errno.h>
-#include <stdio.h>
 #include <string.h>
-#include <unistd.h>
+#include <sys/stat.h>
 
-typedef struct output_file {
-    const char *text, *path, *draft;
-} output_file;
+enum { HEAD_BYTES = 4096 };
 
-static output_file plan_file(arena *memory, const char *path, const char *text)
-{
-    cli_make_folders(memory, path);
-    return (output_file){text, path, arena_format(memory, "%s.%d", path, (int)getpid())};
-}
+/* ---- The rule for make ---- */
 
 static const char *for_make(arena *memory, const char *path)
 {
@@ -40,66 +33,66 @@ static const char *dependency_rules(arena *memory, const char *stem, const strin
     return buffer_string(&rules);
 }
 
-/* Make has no way to escape these. */
-static const char *unfit_for_make(const char *stem, const string_list *inputs)
+static bool fits_make(const char *path)
 {
-    static const char forbidden[] = "\n\r\\;=|";
-
-    LIST_EACH (input, *inputs)
-        if (strpbrk(input, forbidden)) return input;
-    return strpbrk(stem, forbidden) ? stem : NULL;
+    return !strpbrk(path, "\n\r\\;=|") || /* it has no way to escape these */
+           cli_complain("a rule for make cannot name \"%s\"", path);
 }
 
-static bool write_draft(const output_file *file)
+static bool is_same_file(const char *a, const char *b)
 {
-    FILE *out = fopen(file->draft, "wx");
+    struct stat first, second;
 
-    if (!out) return false;
-    bool written = fputs(file->text, out) >= 0;
-    return fclose(out) == 0 && written;
+    return stat(a, &first) == 0 && stat(b, &second) == 0 && first.st_dev == second.st_dev &&
+           first.st_ino == second.st_ino;
 }
 
-/* All files are written before any replaces an old one. Returns the one that failed. */
-static const output_file *install(const output_file *files, size_t count)
+static bool draft_rules(drafts *output, const char *path, const char *stem,
+                        const string_list *inputs)
 {
-    for (size_t i = 0; i < count; i++)
-        if (!write_draft(&files[i])) return &files[i];
-    for (size_t i = 0; i < count; i++)
-        if (rename(files[i].draft, files[i].path) != 0) return &files[i];
-    return NULL;
+    LIST_EACH (input, *inputs) {
+        if (!fits_make(input)) return false;
+        if (is_same_file(input, path))
+            return cli_complain("--depfile would replace \"%s\", which the schema reads", path);
+    }
+    return fits_make(stem) &&
+           drafts_write(output, path, dependency_rules(output->memory, stem, inputs));
 }
 
-static tenon_status write_program(void *context, diagnostics *found, tenon_error *error)
+/* ---- The program ---- */
+
+/* The user's own shop.c may well lie beside shop.lua. */
+static bool is_replaceable(const char *path)
 {
-    const engine_job *job = context;
+    char head[HEAD_BYTES];
+    FILE *in = fopen(path, "re");
+    size_t size = in ? fread(head, 1, sizeof head, in) : 0;
+
+    if (in) fclose(in);
+    return size == 0 || memmem(head, size, COMPILER_SIGNATURE, strlen(COMPILER_SIGNATURE)) ||
+           cli_complain("\"%s\" was not written by `tenon compile`: remove it, or give another "
+                        "--name or -o",
+                        path);
+}
+
+static bool draft_code(drafts *output, const char *stem, const char *extension, const char *text)
+{
+    const char *path = arena_format(output->memory, "%s%s", stem, extension);
+
+    return is_replaceable(path) && drafts_write(output, path, text);
+}
+
+static bool write_program(const engine_job *job, diagnostics *found)
+{
     const compiler_files *program = compiler_program(found->memory, job->schema.planned, found);
-
-    if (!program) return TENON_INVALID_OBJECT_DEFINITION;
-    arena *memory = found->memory;
-    const string_list *inputs = &job->schema.model->inputs;
-    const char *folder = job->given->values[OPTION_OUTPUT];
     const char *depfile = job->given->values[OPTION_DEPFILE];
-    const char *stem = arena_format(memory, "%s%s%s", folder,
-                                    folder[strlen(folder) - 1] == '/' ? "" : "/", job->name);
+    const char *stem = cli_join_path(found->memory, job->given->values[OPTION_OUTPUT], job->name);
+    drafts output = {.memory = found->memory};
 
-    if (depfile && unfit_for_make(stem, inputs))
-        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
-                               "a rule for make cannot name \"%s\"", unfit_for_make(stem, inputs));
-    LIST(output_file) files = {0};
-
-    LIST_PUSH(memory, files,
-              plan_file(memory, arena_format(memory, "%s.h", stem), program->header));
-    LIST_PUSH(memory, files,
-              plan_file(memory, arena_format(memory, "%s.c", stem), program->source));
-    if (depfile)
-        LIST_PUSH(memory, files,
-                  plan_file(memory, depfile, dependency_rules(memory, stem, inputs)));
-    const output_file *failed = install(files.items, files.count);
-    if (!failed) return TENON_OK;
-    tenon_error_set(error, TENON_IO_ERROR, "could not write \"%s\": %s", failed->path,
-                    strerror(errno));
-    LIST_EACH (file, files) unlink(file.draft);
-    return TENON_IO_ERROR;
+    return drafts_finish(
+        &output, program && draft_code(&output, stem, ".h", program->header) &&
+                     draft_code(&output, stem, ".c", program->source) &&
+                     (!depfile || draft_rules(&output, depfile, stem, &job->schema.model->inputs)));
 }
 
 /* C has no way to escape a character in the name of an included file. */
@@ -112,10 +105,10 @@ static bool can_be_included(const char *name)
 
 static cli_exit compile(const cli_arguments *given)
 {
-    const char *name = given->values[OPTION_NAME], *folder = given->values[OPTION_OUTPUT];
+    const char *name = given->values[OPTION_NAME];
     const char *depfile = given->values[OPTION_DEPFILE];
 
-    if (!folder || !*folder) return cli_bad_usage(given->command, "-o DIR is missing");
+    if (!cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
     if (depfile && !*depfile) return cli_bad_usage(given->command, "--depfile needs a path");
     if (!name) name = engine_default_name(given);
     if (!can_be_included(name))

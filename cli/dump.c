@@ -1,4 +1,3 @@
-/* Each file is drafted under a hidden name, and none gets its own until all are whole. */
 #include "cli/engine.h"
 #include "cli/format.h"
 #include "cli/identities.h"
@@ -6,73 +5,19 @@
 #include "cli/table_file.h"
 #include "jit/table.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct dumper {
     arena *memory;
     tenon_jit *jit;
     tenon_connection *conn;
     const char *folder;
-    string_list drafted; /* the names that the drafts will get */
+    drafts output;
     buffer identities;
     uint64_t rows;
 } dumper;
-
-/* ---- Files ---- */
-
-static const char *final_path(const dumper *self, const char *name)
-{
-    return arena_format(self->memory, "%s/%s", self->folder, name);
-}
-
-static const char *draft_path(const dumper *self, const char *name)
-{
-    return arena_format(self->memory, "%s/.%s.new", self->folder, name);
-}
-
-static bool cannot_write(const char *path)
-{
-    return cli_complain("cannot write \"%s\": %s", path, strerror(errno));
-}
-
-static FILE *open_draft(dumper *self, const char *name)
-{
-    FILE *out = fopen(draft_path(self, name), "we");
-
-    if (out)
-        LIST_PUSH(self->memory, self->drafted, name);
-    else
-        cannot_write(final_path(self, name));
-    return out;
-}
-
-static bool close_draft(const dumper *self, FILE *out, const char *name)
-{
-    const char *path = final_path(self, name);
-    bool written =
-        (fflush(out) == 0 && !ferror(out) && fsync(fileno(out)) == 0) || cannot_write(path);
-
-    return fclose(out) == 0 ? written : written && cannot_write(path);
-}
-
-static bool install_drafts(const dumper *self)
-{
-    LIST_EACH (name, self->drafted)
-        if (rename(draft_path(self, name), final_path(self, name)) != 0)
-            return cannot_write(final_path(self, name));
-
-    int folder = open(self->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    bool synced = (folder >= 0 && fsync(folder) == 0) || cannot_write(self->folder);
-    if (folder >= 0) close(folder);
-    return synced;
-}
-
-/* ---- Rows ---- */
 
 /* A bare name that starts with a byte order mark would lose it. */
 static void write_header(FILE *out, const catalog_table *table, arena *memory)
@@ -112,7 +57,7 @@ static bool dump_table(dumper *self, const catalog_table *table)
     tenon_status status = tenon_jit_query(self->jit, self->conn, query, NULL, 0, &result);
 
     if (!cli_succeeded(status, tenon_last_error(self->conn), NULL)) return false;
-    FILE *out = open_draft(self, name);
+    FILE *out = drafts_open(&self->output, cli_join_path(self->memory, self->folder, name));
     if (out) {
         write_header(out, table, self->memory);
         write_rows(out, result);
@@ -120,28 +65,18 @@ static bool dump_table(dumper *self, const catalog_table *table)
         self->rows += tenon_jit_result_row_count(result);
     }
     tenon_jit_result_free(result);
-    return out && close_draft(self, out, name);
-}
-
-/* An earlier dump's file is emptied, and otherwise none is made without need. */
-static bool dump_identities(dumper *self)
-{
-    if (!self->identities.size && access(final_path(self, IDENTITIES_FILE), F_OK) != 0) return true;
-    FILE *out = open_draft(self, IDENTITIES_FILE);
-    if (out) fputs(buffer_string(&self->identities), out);
-    return out && close_draft(self, out, IDENTITIES_FILE);
+    return out && drafts_close(&self->output, out);
 }
 
 static bool dump_tables(dumper *self)
 {
     const catalog *model = self->jit->schema.model;
     tenon_status status = tenon_begin(self->conn, TENON_SNAPSHOT | TENON_READ_ONLY);
+    bool drafted = cli_succeeded(status, tenon_last_error(self->conn), NULL);
 
-    if (!cli_succeeded(status, tenon_last_error(self->conn), NULL)) return false;
-    cli_make_folders(self->memory, final_path(self, ""));
-    LIST_EACH (table, model->tables)
-        if (!dump_table(self, table)) return false;
-    if (!dump_identities(self) || !install_drafts(self)) return false;
+    LIST_EACH (table, model->tables) drafted = drafted && dump_table(self, table);
+    drafted = drafted && identities_draft(&self->output, self->folder, &self->identities);
+    if (!drafts_finish(&self->output, drafted)) return false;
     printf("dumped %" PRIu64 " row%s of %zu table%s to \"%s\"\n", self->rows,
            cli_plural(self->rows), model->tables.count, cli_plural(model->tables.count),
            self->folder);
@@ -151,7 +86,7 @@ static bool dump_tables(dumper *self)
 static cli_exit dump(const cli_arguments *given)
 {
     dumper self = {given->memory, .folder = given->values[OPTION_OUTPUT],
-                   .identities.memory = given->memory};
+                   .output = {given->memory, .durable = true}, .identities.memory = given->memory};
 
     if (!cli_require(given, OPTION_DB) || !cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
     self.jit = engine_compile(given, &given->files);
@@ -160,8 +95,6 @@ static cli_exit dump(const cli_arguments *given)
     self.conn = db ? engine_connect(db) : NULL;
     bool done = self.conn && dump_tables(&self);
 
-    if (!done)
-        LIST_EACH (name, self.drafted) unlink(draft_path(&self, name));
     tenon_close(db);
     tenon_jit_close(self.jit);
     return done ? CLI_DONE : CLI_FAILED;

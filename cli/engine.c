@@ -6,18 +6,33 @@
 
 #include <string.h>
 
-cli_exit engine_with_schema(const cli_arguments *given, const char *name, jit_job job)
+typedef struct schema_task {
+    engine_job job;
+    engine_work *work;
+    bool done;
+} schema_task;
+
+static tenon_status run_task(void *context, diagnostics *found, tenon_error *error)
 {
-    engine_job context = {.given = given, .name = name};
+    schema_task *task = context;
+
+    (void)error;
+    task->done = task->work(&task->job, found);
+    return TENON_OK;
+}
+
+cli_exit engine_with_schema(const cli_arguments *given, const char *name, engine_work *work)
+{
+    schema_task task = {{.given = given, .name = name}, .work = work};
     tenon_error error;
     char *report = NULL;
-    tenon_status status = jit_schema_load(&context.schema, given->files.items, given->files.count,
+    tenon_status status = jit_schema_load(&task.job.schema, given->files.items, given->files.count,
                                           name, given->detect, &error, &report);
 
     if (!cli_succeeded(status, &error, report)) return CLI_FAILED;
-    status = jit_run_job(NULL, job, &context, &error, &report);
-    arena_destroy(context.schema.memory);
-    return cli_succeeded(status, &error, report) ? CLI_DONE : CLI_FAILED;
+    status = jit_run_job(NULL, run_task, &task, &error, &report);
+    arena_destroy(task.job.schema.memory);
+    return cli_succeeded(status, &error, report) && task.done ? CLI_DONE : CLI_FAILED;
 }
 
 const char *engine_default_name(const cli_arguments *given)
@@ -104,8 +119,10 @@ static void mention_doubts(tenon_connection *conn)
 
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
 {
-    tenon_db *db = open_database(given, jit, given->values[OPTION_DB], false);
+    const char *path = given->values[OPTION_DB];
 
+    if (path) cli_make_folders(given->memory, path);
+    tenon_db *db = open_database(given, jit, path, false);
     if (!db) return NULL;
     tenon_connection *conn = engine_connect(db);
     bool loaded = conn != NULL;

@@ -4,14 +4,17 @@
 
 #include "cli/cli.h"
 
-/* Runs `job` on the schema of the given files, with `context` a `const engine_job *`. */
 typedef struct engine_job {
     const cli_arguments *given;
     const char *name; /* prefixes C names */
     jit_schema schema;
 } engine_job;
 
-cli_exit engine_with_schema(const cli_arguments *given, const char *name, jit_job job);
+/* It gives false after a mistake that it has printed, or has recorded in `found`. */
+typedef bool engine_work(const engine_job *job, diagnostics *found);
+
+/* Runs `work` on the schema of the given files. */
+cli_exit engine_with_schema(const cli_arguments *given, const char *name, engine_work *work);
 
 const char *engine_default_name(const cli_arguments *given); /* the first file's stem */
 

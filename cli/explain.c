@@ -27,18 +27,16 @@ static const char *explain_statement(const engine_job *job, const char *text, di
                                       formats[job->given->format], found);
 }
 
-static tenon_status print_plan(void *context, diagnostics *found, tenon_error *error)
+static bool print_plan(const engine_job *job, diagnostics *found)
 {
-    const engine_job *job = context;
     const char *sql = job->given->values[OPTION_COMMAND];
     const char *procedure = job->given->values[OPTION_PROCEDURE];
     const char *plan = sql         ? explain_statement(job, sql, found)
                        : procedure ? explain_procedure(job, procedure, found)
                                    : compiler_draw_schema(found->memory, job->schema.planned);
 
-    if (!plan) return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED, "there is no such plan");
-    fputs(plan, stdout);
-    return TENON_OK;
+    if (plan) fputs(plan, stdout);
+    return plan != NULL;
 }
 
 static cli_exit explain(const cli_arguments *given)

@@ -10,16 +10,24 @@
 #include <stdlib.h>
 #include <string.h>
 #include <tenon/write.h>
+#include <unistd.h>
+
+#define IDENTITIES_FILE "identities.txt"
 
 enum { LONGEST_LINE = 512 };
 
-static const char *identity_name(arena *memory, const catalog_table *table, size_t column)
+static const char *identity_name(arena *memory, const char *table, const char *column)
 {
-    return arena_format(memory, "%s/%s", table_file_stem(memory, table->name.text),
-                        table_file_stem(memory, table->columns.items[column]->name.text));
+    return arena_format(memory, "%s/%s", table_file_stem(memory, table),
+                        table_file_stem(memory, column));
 }
 
-void identities_describe(buffer *out, tenon_connection *conn, const catalog_table *table,
+void identities_add(buffer *lines, const char *table, const char *column, int64_t last)
+{
+    buffer_printf(lines, "%" PRId64 " %s\n", last, identity_name(lines->memory, table, column));
+}
+
+void identities_describe(buffer *lines, tenon_connection *conn, const catalog_table *table,
                          const tenon_jit_result *rows)
 {
     LIST_EACH (column, table->columns) {
@@ -30,10 +38,16 @@ void identities_describe(buffer *out, tenon_connection *conn, const catalog_tabl
 
         for (size_t row = 0; is_ahead && row < tenon_jit_result_row_count(rows); row++)
             is_ahead = tenon_jit_result_value(rows, row, column_at).as.integer < last;
-        if (is_ahead)
-            buffer_printf(out, "%" PRId64 " %s\n", last,
-                          identity_name(out->memory, table, column_at));
+        if (is_ahead) identities_add(lines, table->name.text, column->name.text, last);
     }
+}
+
+bool identities_draft(drafts *output, const char *folder, const buffer *lines)
+{
+    const char *path = cli_join_path(output->memory, folder, IDENTITIES_FILE);
+
+    return (!lines->size && access(path, F_OK) != 0) ||
+           drafts_write(output, path, buffer_string(lines));
 }
 
 /* The schema may have changed since the dump, so a name that is no identity is passed over. */
@@ -48,7 +62,8 @@ static bool restore_line(arena *memory, const catalog *model, tenon_connection *
 
     LIST_EACH (table, model->tables)
         LIST_EACH (column, table->columns)
-            if (column->identity && strcmp(identity_name(memory, table, column_at), name) == 0)
+            if (column->identity &&
+                strcmp(identity_name(memory, table->name.text, column->name.text), name) == 0)
                 tenon_skip_ids(conn, jit_sequence_of(tenon_program_of(conn), table, column_at),
                                last);
     return true;

@@ -6,13 +6,18 @@
 #ifndef CLI_IDENTITIES_H
 #define CLI_IDENTITIES_H
 
+#include "cli/drafts.h"
 #include "jit/jit.h"
 
-#define IDENTITIES_FILE "identities.txt"
+/* Adds the line of an identity that has given values up to `last`. */
+void identities_add(buffer *lines, const char *table, const char *column, int64_t last);
 
 /* Adds the lines of `table`, all of whose rows are in `rows`. */
-void identities_describe(buffer *out, tenon_connection *conn, const catalog_table *table,
+void identities_describe(buffer *lines, tenon_connection *conn, const catalog_table *table,
                          const tenon_jit_result *rows);
+
+/* Without lines, an earlier file is emptied, and otherwise none is made. */
+bool identities_draft(drafts *output, const char *folder, const buffer *lines);
 
 /* Moves the identities on to where the files in the folders among `paths` have them. */
 bool identities_restore(arena *memory, const catalog *model, tenon_connection *conn,

@@ -2,6 +2,7 @@
 #include "cli/import.h"
 
 #include "cli/cli.h"
+#include "cli/identities.h"
 #include "cli/system.h"
 
 #include <dirent.h>
@@ -30,38 +31,41 @@ static void print_notes(const importer *self)
         fprintf(cli_errors(), "%s:%zu: warning: %s\n", self->path, note.line, note.text);
 }
 
-static bool install_file(const importer *self, const char *folder, const char *name,
-                         const char *extension)
+static void adopt_file(const importer *self, drafts *output, const char *folder, const char *name,
+                       const char *extension)
 {
-    const char *draft = import_draft(self, name, extension);
-    const char *path = arena_format(self->memory, "%s/%s", folder, basename(draft));
+    const char *hidden = import_draft(self, name, extension);
 
-    return rename(draft, path) == 0 ||
-           cli_complain("cannot write \"%s\": %s", path, strerror(errno));
+    drafts_adopt(output, hidden, cli_join_path(self->memory, folder, basename(hidden)));
 }
 
 static bool install(const importer *self, const char *folder)
 {
     size_t tables = 0, views = 0, notes = self->schema.notes.count;
     uint64_t rows = 0;
+    drafts output = {.memory = self->memory};
+    buffer identities = {.memory = self->memory};
 
     LIST_EACH (relation, self->schema.relations) {
         if (relation->part.left_out) continue;
         *(relation->query.text ? &views : &tables) += 1;
         rows += relation->rows;
-        if (!relation->query.text && !install_file(self, folder, relation->name, ".csv"))
-            return false;
+        if (!relation->query.text) adopt_file(self, &output, folder, relation->name, ".csv");
+        LIST_EACH (column, relation->columns)
+            if (column->last_id)
+                identities_add(&identities, relation->name, column->name, column->last_id);
     }
     if (tables == 0)
         return cli_complain("\"%s\" creates no table that can be imported", self->path);
-    if (!install_file(self, folder, "schema", ".lua")) return false;
-    printf("%s/schema.lua: %zu table%s and %zu view%s, with %" PRIu64 " row%s and %zu warning%s\n",
-           folder, tables, cli_plural(tables), views, cli_plural(views), rows, cli_plural(rows),
-           notes, cli_plural(notes));
+    adopt_file(self, &output, folder, "schema", ".lua");
+    if (!drafts_finish(&output, identities_draft(&output, folder, &identities))) return false;
+    printf("%s: %zu table%s and %zu view%s, with %" PRIu64 " row%s and %zu warning%s\n",
+           cli_join_path(self->memory, folder, "schema.lua"), tables, cli_plural(tables), views,
+           cli_plural(views), rows, cli_plural(rows), notes, cli_plural(notes));
     return true;
 }
 
-static void remove_drafts(const char *path)
+static void remove_folder(const char *path)
 {
     DIR *folder = opendir(path);
 
@@ -76,15 +80,15 @@ static cli_exit import(const cli_arguments *given)
     const char *folder = given->values[OPTION_OUTPUT];
 
     if (given->files.count != 1) return cli_bad_usage(given->command, "give one dump");
-    if (!folder || !*folder) return cli_bad_usage(given->command, "import needs -o DIR");
+    if (!cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
 
-    char *drafts = arena_format(given->memory, "%s/.import-XXXXXX", folder);
-    cli_make_folders(given->memory, drafts);
-    if (!mkdtemp(drafts)) {
+    char *hidden = arena_format(given->memory, "%s/.import-XXXXXX", folder);
+    cli_make_folders(given->memory, hidden);
+    if (!mkdtemp(hidden)) {
         cli_complain("cannot write in \"%s\": %s", folder, strerror(errno));
         return CLI_FAILED;
     }
-    importer self = {given->memory, given->files.items[0], drafts, .schema.memory = given->memory};
+    importer self = {given->memory, given->files.items[0], hidden, .schema.memory = given->memory};
     bool done = import_read_dump(&self, given->csv.encoding);
 
     if (done) {
@@ -94,7 +98,7 @@ static cli_exit import(const cli_arguments *given)
     }
     done = done && install(&self, folder);
     import_close_rows(&self);
-    remove_drafts(drafts);
+    remove_folder(hidden);
     return done ? CLI_DONE : CLI_FAILED;
 }
 

@@ -6,11 +6,11 @@
  */
 #include "cli/import.h"
 
+#include "cli/drafts.h"
 #include "cli/engine.h"
 #include "cli/load.h"
 #include "cli/system.h"
 
-#include <errno.h>
 #include <string.h>
 
 typedef enum verdict { TRIAL_PASSED, TRIAL_MENDED, TRIAL_UNEXPLAINED, TRIAL_BROKEN } verdict;
@@ -60,12 +60,10 @@ static bool blame_constraint(trial *self)
 static bool write_schema(const trial *self, const catalog *model, const char *path)
 {
     buffer text = {.memory = self->memory};
+    drafts output = {.memory = self->memory};
 
     ddl_print(&self->import->schema, model, &text);
-    FILE *out = fopen(path, "we");
-    bool written = out && fputs(buffer_string(&text), out) >= 0;
-    return (out && fclose(out) == 0 && written) ||
-           cli_complain("cannot write \"%s\": %s", path, strerror(errno));
+    return drafts_finish(&output, drafts_write(&output, path, buffer_string(&text)));
 }
 
 static bool load_drafts(trial *self, const char *path)

@@ -112,10 +112,7 @@ static bool add_path(const finder *self, const char *path)
     if (count < 0 && errno == ENOTDIR) return add_file(self, path);
     if (count < 0) return cli_complain("cannot load \"%s\": %s", path, strerror(errno));
     for (int i = 0; i < count; i++) {
-        const char *separator = path[strlen(path) - 1] == '/' ? "" : "/";
-
-        added &= add_file(
-            self, arena_format(self->memory, "%s%s%s", path, separator, entries[i]->d_name));
+        added &= add_file(self, cli_join_path(self->memory, path, entries[i]->d_name));
         free(entries[i]);
     }
     free(entries);

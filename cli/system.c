@@ -30,9 +30,15 @@ void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size)
     return items;
 }
 
+const char *cli_join_path(arena *memory, const char *folder, const char *name)
+{
+    return arena_format(memory, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
+                        name);
+}
+
 void cli_make_folders(arena *memory, const char *path)
 {
-    for (const char *slash = path; (slash = strchr(slash + 1, '/'));)
+    for (const char *slash = path; (slash = strchr(slash + 1, '/')) && slash[1];)
         mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
 }
 

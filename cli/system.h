@@ -1,4 +1,4 @@
-/* Memory, time and messages, for every command. */
+/* Memory, paths, time and messages, for every command. */
 #ifndef CLI_SYSTEM_H
 #define CLI_SYSTEM_H
 
@@ -13,6 +13,8 @@ _Noreturn void cli_out_of_memory(void);
 /* Neither returns without memory. Any thread. */
 void *cli_allocate(size_t count, size_t size); /* zeroed */
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
+
+const char *cli_join_path(arena *memory, const char *folder, const char *name);
 
 /* Makes the folders above `path`. One that cannot be made shows when `path` cannot be written. */
 void cli_make_folders(arena *memory, const char *path);

@@ -23,6 +23,9 @@ const compiler_schema *compiler_prepare(const catalog *model, const char *name,
 
 uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
 
+/* It starts both files of every release, and so tells them from the user's own. */
+#define COMPILER_SIGNATURE "Written by `tenon compile`"
+
 /* Ahead of time: NAME.c and NAME.h. */
 typedef struct compiler_files {
     const char *source, *header;

@@ -240,7 +240,7 @@ static void define_procedure(unit *owner, const c_procedure *types, const char *
 compiler_files program_files(unit *owner)
 {
     static const char notice[] =
-        "/* Written by `tenon compile`. Change the declarations, not this file. */\n";
+        "/* " COMPILER_SIGNATURE ". Change the declarations, not this file. */\n";
     arena *memory = owner->memory;
     const char *program =
         c_identifier(memory, arena_format(memory, "%s_program", owner->schema->name));

@@ -61,6 +61,7 @@ typedef struct ddl_column {
     ddl_sql default_value;
     ddl_part default_part;
     ddl_sequence *sequence; /* which makes it an identity */
+    int64_t last_id;        /* how far that has gone, if the rows do not show it; else 0 */
     const char *comment;
     ddl_survey survey;
 } ddl_column;

@@ -125,7 +125,7 @@ static void admit_nulls(ddl_schema *schema, const ddl_relation *table, ddl_colum
                 ddl_leave_out(schema, &item->part, "some rows have a null in it");
 }
 
-static void settle_identity(ddl_schema *schema, const ddl_relation *table, const ddl_column *column)
+static void settle_identity(ddl_schema *schema, const ddl_relation *table, ddl_column *column)
 {
     ddl_sequence *sequence = column->sequence;
     int64_t largest = column->survey.largest;
@@ -135,7 +135,9 @@ static void settle_identity(ddl_schema *schema, const ddl_relation *table, const
             schema, column->line,
             "column \"%s\" of %s gets numbers of its own, and no longer shares sequence \"%s\"",
             column->name, table->part.what, sequence->name.name);
-    if (sequence->step != 1 || (sequence->next > 0 && sequence->next - 1 > largest))
+    if (sequence->step > 0 && sequence->next > 0 && sequence->next - 1 > largest)
+        largest = column->last_id = sequence->next - 1;
+    if (sequence->step != 1 || sequence->next < 1)
         ddl_remark(schema, sequence->line,
                    "sequence \"%s\" would go on at %" PRId64 " in steps of %" PRId64
                    "; column \"%s\" of %s goes on after %" PRId64 " in steps of 1",

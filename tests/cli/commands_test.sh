@@ -64,7 +64,15 @@ holds "that prefix" grep -q vault_deposit vault.h
 given "compiling a mistake" 1 compile bank.lua bad.lua -o never
 holds "no output" test ! -e never
 given "compiling into a file" 1 compile bank.lua -o bank.lua
-says err "could not write"
+says err "cannot write"
+given "compiling again" 0 compile bank.lua -o deep/er
+echo 'int main(void) {}' | tee bank.c >mine
+given "a file of the user's with the same name" 1 compile bank.lua -o .
+says err '"./bank.c" was not written by'
+holds "it to stay" cmp mine bank.c
+holds "no other file" test -z "$(find . -maxdepth 1 -name '*bank.h*')"
+given "a dependency file over the schema" 1 compile bank.lua -o deep --depfile ./bank.lua
+given "the schema after that" 0 check bank.lua
 
 given "explaining a statement" 0 explain bank.lua -c "delete from owner"
 says out "account"

@@ -20,6 +20,8 @@ select id from admins; --> (1)
 select id, size from big order by id; --> (100, 'many'), (101, 'one')
 select * from by_kind; --> ('a', 2, 2025)
 select * from with_cte; --> (1)
+-- timeline: a sequence goes on from its position
+insert into "Staff Member" ("Full Name") values ('C') returning "Id"; --> (41)
 -- timeline: constraints and defaults
 insert into sales_orders (user_id) values (1) returning id, state, fee, span; --> (102, 'new', 0, '1 day')
 update sales_orders set state = 'lost'; --> error check_violation
@@ -52,7 +54,6 @@ for dump in app.sql app_dump.sql; do
     listed "constraint early" "order of the enum"
     listed "unproven" "the rows do not keep it"
     listed "infinity" "becomes text"
-    listed "setval('\"HR" "would go on at 41"
     says err 'view "ranked" is left out: a window function'
     says err 'view "cities" is left out'
     says err 'view "broken" is left out: division by zero'
