@@ -1,5 +1,6 @@
 #include "tests/support/cluster.h"
 
+#include <err.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
@@ -8,7 +9,6 @@
 #include <limits.h>
 #include <pwd.h>
 #include <signal.h>
-#include <stdarg.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -33,17 +33,6 @@ static const char *const connection_keys[] = {"host", "port", "user", "dbname", 
 static const char *const connection_values[] = {cluster.directory, "5432", "tenon", "postgres",
                                                 NULL};
 
-__attribute__((format(printf, 1, 2))) static _Noreturn void give_up(const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    fputs("error: ", stderr);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
-    va_end(arguments);
-    exit(EXIT_FAILURE);
-}
-
 /* Debian keeps the server's programs off the path. */
 static void locate(const char *program, char path[PATH_MAX])
 {
@@ -67,7 +56,7 @@ static pid_t spawn(const char *const *arguments)
     char path[PATH_MAX];
     locate(arguments[0], path);
     pid_t child = fork();
-    if (child < 0) give_up("cannot start %s: %s", path, strerror(errno));
+    if (child < 0) errx(EXIT_FAILURE, "cannot start %s: %s", path, strerror(errno));
     if (child > 0) return child;
 
     /* PostgreSQL finds its other files by the name that it is called by. */
@@ -86,14 +75,14 @@ static void make_directory(void)
     if (geteuid() == 0) {
         cluster.owner = getpwnam("postgres");
         if (!cluster.owner) cluster.owner = getpwnam("nobody");
-        if (!cluster.owner) give_up("PostgreSQL needs a user other than root");
+        if (!cluster.owner) errx(EXIT_FAILURE, "PostgreSQL needs a user other than root");
     }
     char made[] = DIRECTORY_PATTERN;
-    if (!mkdtemp(made)) give_up("cannot make %s: %s", made, strerror(errno));
+    if (!mkdtemp(made)) errx(EXIT_FAILURE, "cannot make %s: %s", made, strerror(errno));
     memcpy(cluster.directory, made, sizeof made);
     atexit(cluster_stop);
     if (cluster.owner && chown(made, cluster.owner->pw_uid, cluster.owner->pw_gid) != 0)
-        give_up("cannot hand over %s: %s", made, strerror(errno));
+        errx(EXIT_FAILURE, "cannot hand over %s: %s", made, strerror(errno));
 }
 
 static void await_server(void)
@@ -106,19 +95,19 @@ static void await_server(void)
         }
         usleep(START_PAUSE_US);
     }
-    give_up("PostgreSQL did not start");
+    errx(EXIT_FAILURE, "PostgreSQL did not start");
 }
 
 void cluster_start(const char *const *settings)
 {
-    if (cluster.directory[0]) give_up("only one PostgreSQL cluster runs at a time");
+    if (cluster.directory[0]) errx(EXIT_FAILURE, "only one PostgreSQL cluster runs at a time");
     make_directory();
     /* Only its owner can enter the directory, so whoever reaches the socket is trusted. */
     const char *const initdb[] = {
         "initdb",     "--pgdata=data",   "--username=tenon", "--auth=trust",
         "--locale=C", "--encoding=UTF8", "--no-sync",        NULL};
     int status;
-    if (waitpid(spawn(initdb), &status, 0) < 0 || status != 0) give_up("initdb failed");
+    if (waitpid(spawn(initdb), &status, 0) < 0 || status != 0) errx(EXIT_FAILURE, "initdb failed");
 
     const char *server[MAX_ARGUMENTS] = {"postgres",
                                          "-Ddata",
@@ -155,7 +144,7 @@ PGconn *cluster_connect(void)
 {
     PGconn *connection = PQconnectdbParams(connection_keys, connection_values, 0);
     if (PQstatus(connection) != CONNECTION_OK)
-        give_up("PostgreSQL: %s", PQerrorMessage(connection));
+        errx(EXIT_FAILURE, "PostgreSQL: %s", PQerrorMessage(connection));
     return connection;
 }
 
