@@ -2,33 +2,7 @@
 
 #include "catalog/source.h"
 
-#include <stdint.h>
 #include <string.h>
-
-naming_scope naming_scope_create(arena *memory, size_t most_names)
-{
-    size_t size = 2;
-
-    while (size < 2 * most_names) size *= 2;
-    return (naming_scope){ARENA_ARRAY(memory, const catalog_name *, size), size - 1};
-}
-
-const catalog_name *naming_claim(naming_scope *scope, const catalog_name *name)
-{
-    uint64_t hash = 0;
-
-    for (const char *at = name->text; *at; at++)
-        hash = (hash + (unsigned char)*at) * 0x9E3779B97F4A7C15u;
-    for (size_t at = hash >> 32;; at++) {
-        const catalog_name **slot = &scope->slots[at & scope->mask];
-
-        if (!*slot) {
-            *slot = name;
-            return NULL;
-        }
-        if (strcmp((*slot)->text, name->text) == 0) return *slot;
-    }
-}
 
 static const char *join_parts(arena *memory, const catalog_key_parts *parts)
 {

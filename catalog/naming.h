@@ -1,18 +1,8 @@
-/* Sets of names, and the names that PostgreSQL gives to unnamed indexes and constraints. */
+/* The names that PostgreSQL gives to unnamed indexes and constraints. */
 #ifndef CATALOG_NAMING_H
 #define CATALOG_NAMING_H
 
 #include "catalog/catalog.h"
-
-typedef struct naming_scope {
-    const catalog_name **slots;
-    size_t mask;
-} naming_scope;
-
-naming_scope naming_scope_create(arena *memory, size_t most_names);
-
-/* Adds `name` and returns NULL, or returns the equal name that is there already. */
-const catalog_name *naming_claim(naming_scope *scope, const catalog_name *name);
 
 /* A default name is OWNER_COLUMNS_LABEL, cut to fit, with a number if that is taken. */
 typedef struct naming_recipe {

@@ -165,10 +165,8 @@ static void print_column(buffer *out, const catalog_column *column, bool is_prim
 {
     print_head(out, column->rowversion ? "rowversion" : type_name(out->memory, column->type),
                column->name.text);
-    if (column->rowversion) return;
-    if (column->identity)
-        buffer_printf(out, " :identity()");
-    else if (column->not_null && !is_primary_key)
+    if (column->identity && !column->rowversion) buffer_printf(out, " :identity()");
+    if (column->not_null && !column->identity && !is_primary_key)
         buffer_printf(out, " :not_null()");
     if (column->fulltext) buffer_printf(out, " :fulltext()");
     if (column->default_value.text) {

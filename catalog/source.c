@@ -129,6 +129,14 @@ const source_file *source_decode(arena *memory, const char *path, const char *by
     return NULL;
 }
 
+const char *source_path_from(arena *memory, position from, const char *name)
+{
+    const char *path = from.file ? from.file->path : "";
+    const char *slash = name[0] == '/' ? NULL : strrchr(path, '/');
+
+    return slash ? arena_format(memory, "%.*s/%s", (int)(slash - path), path, name) : name;
+}
+
 typedef struct reading {
     FILE *stream;
     buffer bytes;

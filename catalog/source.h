@@ -17,6 +17,9 @@ const source_file *source_read(arena *memory, const char *path, position wanted_
 const source_file *source_decode(arena *memory, const char *path, const char *bytes, size_t size,
                                  diagnostics *found);
 
+/* The path of what a file calls `name`, at the place `from`. */
+const char *source_path_from(arena *memory, position from, const char *name);
+
 /* The size of the longest prefix of `text` that is UTF-8 without a NUL. */
 size_t source_valid_prefix(const char *text, size_t size);
 

@@ -1,5 +1,6 @@
 /* Validation sorts the declarations, checks each by itself, and then joins the foreign keys. */
 #include "catalog/catalog.h"
+#include "catalog/map.h"
 #include "catalog/naming.h"
 #include "catalog/source.h"
 
@@ -15,6 +16,23 @@ typedef struct validator {
 
 /* ---- Names ---- */
 
+/* Names that must differ. All zero is empty. */
+typedef struct name_scope {
+    string_map numbers; /* each name's place among `names`, from 1 */
+    LIST(const catalog_name *) names;
+} name_scope;
+
+/* Adds `name` and returns NULL, or returns the equal name that is there already. */
+static const catalog_name *claim(validator *state, name_scope *scope, const catalog_name *name)
+{
+    size_t *number = map_add(state->memory, &scope->numbers, name->text);
+
+    if (*number) return scope->names.items[*number - 1];
+    LIST_PUSH(state->memory, scope->names, name);
+    *number = scope->names.count;
+    return NULL;
+}
+
 static void check_spelling(validator *state, const catalog_name *name, const char *what)
 {
     size_t size = strlen(name->text);
@@ -29,10 +47,9 @@ static void check_spelling(validator *state, const catalog_name *name, const cha
                  CATALOG_MAX_NAME_BYTES);
 }
 
-static void declare(validator *state, naming_scope *scope, const catalog_name *name,
-                    const char *what)
+static void declare(validator *state, name_scope *scope, const catalog_name *name, const char *what)
 {
-    const catalog_name *first = naming_claim(scope, name);
+    const catalog_name *first = claim(state, scope, name);
 
     check_spelling(state, name, what);
     if (!first) return;
@@ -50,13 +67,13 @@ static void declare(validator *state, naming_scope *scope, const catalog_name *n
     }
 }
 
-static void make_up_name(validator *state, naming_scope *scope, catalog_name *name,
+static void make_up_name(validator *state, name_scope *scope, catalog_name *name,
                          naming_recipe recipe)
 {
     unsigned number = 0;
 
     do name->text = naming_spell(state->memory, recipe, number++);
-    while (naming_claim(scope, name));
+    while (claim(state, scope, name));
 }
 
 static bool within_limit(validator *state, const catalog_name *owner, size_t count, int limit,
@@ -101,7 +118,7 @@ static void check_identity(validator *state, catalog_column *column)
 
 static void check_columns(validator *state, const catalog_columns *columns, const char *what)
 {
-    naming_scope scope = naming_scope_create(state->memory, columns->count);
+    name_scope scope = {0};
 
     LIST_EACH (column, *columns) {
         declare(state, &scope, &column->name, what);
@@ -176,7 +193,7 @@ static void adopt_primary_key(validator *state, catalog_table *table, size_t at)
 /* ---- Tables, views and procedures ---- */
 
 /* Given names go first, so that a made-up one never takes theirs. */
-static void name_indexes(validator *state, naming_scope *scope, const char *owner,
+static void name_indexes(validator *state, name_scope *scope, const char *owner,
                          const catalog_indexes *indexes)
 {
     LIST_EACH (index, *indexes)
@@ -189,8 +206,7 @@ static void name_indexes(validator *state, naming_scope *scope, const char *owne
 static void name_table_items(validator *state, const catalog_table *table)
 {
     arena *memory = state->memory;
-    naming_scope scope = naming_scope_create(memory, table->indexes.count + table->checks.count +
-                                                         table->foreign_keys.count);
+    name_scope scope = {0};
 
     LIST_EACH (check, table->checks)
         if (check->name.text) declare(state, &scope, &check->name, "constraint");
@@ -247,7 +263,7 @@ static void check_table(validator *state, catalog_table *table)
 
 static void check_view(validator *state, const catalog_view *view)
 {
-    naming_scope scope = naming_scope_create(state->memory, view->indexes.count);
+    name_scope scope = {0};
 
     LIST_EACH (index, view->indexes) {
         check_parts(state, &index->parts, index->name.at);
@@ -419,9 +435,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
 {
     validator state = {model, model->memory, found, 0};
     size_t before = found->error_count;
-    naming_scope relations =
-        naming_scope_create(model->memory, model->tables.count + model->views.count);
-    naming_scope procedures = naming_scope_create(model->memory, model->procedures.count);
+    name_scope relations = {0}, procedures = {0};
 
     sort_declarations(model->tables.items, model->tables.count);
     sort_declarations(model->views.items, model->views.count);

@@ -1,5 +1,4 @@
-/* A driver runs the workload's files again in its own Lua state, and keeps their `args` functions.
- */
+/* A driver runs the workload's files again in its own Lua state, for their `args` functions. */
 #include "dsl/build.h"
 
 #include <lauxlib.h>

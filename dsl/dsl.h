@@ -6,17 +6,6 @@
 
 #include <stdint.h>
 
-/*
- * Both return a validated catalog in `memory`, or report every mistake that they can and return
- * NULL. The mistakes live in `memory` too. They need no guard: NULL without a new error in `found`
- * means that memory ran out. `include` in a text is relative to the folder in `name`.
- */
-catalog *dsl_load(arena *memory, const char *const *paths, size_t count, diagnostics *found);
-catalog *dsl_load_text(arena *memory, const char *name, const char *text, size_t size,
-                       diagnostics *found);
-
-/* ---- Workloads ---- */
-
 typedef struct dsl_mix_entry {
     catalog_name call;
     const catalog_procedure *procedure;
@@ -35,12 +24,20 @@ typedef struct dsl_workload {
 typedef LIST(dsl_workload *) dsl_workloads;
 
 /*
- * dsl_load, which also lists the workloads by name. After mistakes that leave all that SQL can
- * name,
- * `*draft`, if asked for, is a catalog that is fit only for finding the mistakes in its SQL.
+ * Both return a validated catalog in `memory`, or report every mistake that they can and return
+ * NULL. The mistakes live in `memory` too. They need no guard: NULL without a new error in `found`
+ * means that memory ran out.
+ *
+ * `workloads` are listed by name. After mistakes that leave all that SQL can name, `*draft`, if
+ * asked for, is a catalog that is fit only for finding the mistakes in its SQL. `include` in a text
+ * is relative to the folder in `name`.
  */
-catalog *dsl_load_workloads(arena *memory, const char *const *paths, size_t count,
-                            dsl_workloads *workloads, catalog **draft, diagnostics *found);
+catalog *dsl_load(arena *memory, const char *const *paths, size_t count, dsl_workloads *workloads,
+                  catalog **draft, diagnostics *found);
+catalog *dsl_load_text(arena *memory, const char *name, const char *text, size_t size,
+                       diagnostics *found);
+
+/* ---- Driving a workload ---- */
 
 typedef enum dsl_value_kind {
     DSL_NULL,

@@ -1,15 +1,7 @@
 /* `functions`: the schema's own C. Only its name or its text is recorded here. */
 #include "dsl/build.h"
 
-#include <string.h>
-
-static const char *beside(arena *memory, position declared, const char *name)
-{
-    const char *path = declared.file ? declared.file->path : "";
-    const char *slash = name[0] == '/' ? NULL : strrchr(path, '/');
-
-    return slash ? arena_format(memory, "%.*s/%s", (int)(slash - path), path, name) : name;
-}
+#include "catalog/source.h"
 
 void build_functions(builder *out, const dsl_phrase *phrase)
 {
@@ -26,7 +18,7 @@ void build_functions(builder *out, const dsl_phrase *phrase)
     } else {
         if (!term_name(out, given, "the name of a C file, or { source = \"C\" }", &file.path))
             return;
-        file.path.text = beside(out->memory, phrase->head.at, file.path.text);
+        file.path.text = source_path_from(out->memory, phrase->head.at, file.path.text);
     }
     LIST_PUSH(out->memory, out->model->c.files, file);
 }

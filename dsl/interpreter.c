@@ -220,22 +220,13 @@ static const source_file *read_source(opening *wanted, const char *path)
     return source;
 }
 
-static const char *resolve_path(const opening *wanted)
-{
-    const char *includer = wanted->from.file ? wanted->from.file->path : "";
-    const char *slash = wanted->path[0] == '/' ? NULL : strrchr(includer, '/');
-
-    if (!slash) return wanted->path;
-    return arena_format(wanted->state->memory, "%.*s/%s", (int)(slash - includer), includer,
-                        wanted->path);
-}
-
 static void open_file(void *context)
 {
     opening *wanted = context;
     interpreter *state = wanted->state;
     char real[PATH_MAX];
-    const char *path = resolve_path(wanted), *identity = realpath(path, real) ? real : path;
+    const char *path = source_path_from(state->memory, wanted->from, wanted->path);
+    const char *identity = realpath(path, real) ? real : path;
 
     LIST_EACH (file, state->files) {
         if (strcmp(file->identity, identity) != 0) continue;
@@ -291,7 +282,10 @@ static void check_syntax(lua_State *lua, const script *file)
     /* Lua has read one byte past the token that it stumbled on, unless the file ends there. */
     while (token[1].kind != LUA_TOKEN_END && token[1].text + (*next != '\0') < next) token++;
     interpreter_report(lua, script_position((script_place){file, token}),
-                       message + strspn(message, ":0123456789 "), NULL);
+                       message + strspn(message, ":0123456789 "),
+                       *token->text & 0x80 ? "outside strings and comments Lua is ASCII: is this a "
+                                             "pasted quote or a no-break space?"
+                                           : NULL);
     abandon(lua);
 }
 
@@ -368,9 +362,8 @@ static int print(lua_State *lua)
     diagnostic *note = interpreter_report(lua, script_position(interpreter_place(state, 0)),
                                           lua_tostring(lua, -1), NULL);
 
-    note->warning = true;
+    diagnostic_make_warning(state->found, note);
     note->sqlstate = "01000";
-    state->found->error_count--;
     return 0;
 }
 

@@ -66,7 +66,8 @@ script_place interpreter_place(interpreter *state, int outward);
 /* In vocabulary.c: defines the words, and the errors for names that are not defined. */
 void vocabulary_install(lua_State *lua);
 
-/* In capture.c: `phrase`, continued by a call of `method` (or of itself) with Lua's arguments from
+/*
+ * In capture.c: `phrase`, continued by a call of `method` (or of itself) with Lua's arguments from
  * the second on. `chain` is where that call is spelt. Needs the guard. NULL past the memory limit.
  */
 dsl_phrase *capture_call(interpreter *state, const dsl_phrase *phrase, const char *method,

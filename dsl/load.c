@@ -5,7 +5,6 @@
 builder build_declarations(const interpreter *state)
 {
     builder out = {.memory = state->memory, .found = state->found};
-
     size_t before = out.found->error_count;
 
     out.model = ARENA_NEW(out.memory, catalog);
@@ -102,8 +101,8 @@ static catalog *load(loading *job, arena *memory, diagnostics *found)
     return own.error_count || job->state.incomplete ? NULL : job->model;
 }
 
-catalog *dsl_load_workloads(arena *memory, const char *const *paths, size_t count,
-                            dsl_workloads *workloads, catalog **draft, diagnostics *found)
+catalog *dsl_load(arena *memory, const char *const *paths, size_t count, dsl_workloads *workloads,
+                  catalog **draft, diagnostics *found)
 {
     loading job = {.paths = paths, .count = count};
     catalog *model = load(&job, memory, found);
@@ -111,11 +110,6 @@ catalog *dsl_load_workloads(arena *memory, const char *const *paths, size_t coun
     if (draft) *draft = model ? NULL : job.draft;
     *workloads = model ? job.workloads : (dsl_workloads){0};
     return model;
-}
-
-catalog *dsl_load(arena *memory, const char *const *paths, size_t count, diagnostics *found)
-{
-    return load(&(loading){.paths = paths, .count = count}, memory, found);
 }
 
 catalog *dsl_load_text(arena *memory, const char *name, const char *text, size_t size,

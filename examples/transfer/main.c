@@ -2,7 +2,7 @@
  * Moves money from Tenon to PostgreSQL, or back if the amount is negative: on both sides or
  * neither, whenever anything is killed. Each run first finishes what an earlier one left in doubt.
  *
- *   tenon compile bank.lua
+ *   tenon compile bank.lua -o .
  *   cc main.c postgresql.c bank.c $(pkg-config --cflags --libs tenon libpq) -o transfer
  *   ./transfer bank.db decisions 'dbname=bank' 2500
  */

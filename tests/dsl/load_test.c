@@ -50,6 +50,14 @@ TEST(a_row_version_takes_no_value_from_elsewhere)
     assert_mistake("table 't' { rowversion '@a' :default '1' }", "a default and a row version");
 }
 
+TEST(a_row_version_is_printed_with_its_earlier_name)
+{
+    buffer printed = {.memory = memory};
+
+    catalog_print(load("table 't' { rowversion 'a' :renamed_from 'b' }"), &printed);
+    assert_holds(printed.data, "rowversion \"a\" :renamed_from \"b\",");
+}
+
 TEST(full_text_needs_text_and_a_primary_key)
 {
     assert_mistake("table 't' { text '@a' :fulltext() }", "needs a primary key");
@@ -60,6 +68,7 @@ TEST(lua_errors_have_a_column)
 {
     assert_mistake("table 't' {\n  text 'a' @text 'b'\n}", "'}' expected (to close '{' at line 1)");
     assert_mistake("x = 1 y = @= 2", "unexpected symbol");
+    assert_mistake("table @\u201ct\u201d { }", "a pasted quote");
     assert_mistake("x = @'abc\ny = 2", "unfinished string");
     assert_mistake("local a = [[\n\n]] local b = 1 @+ {}", "t.lua:3:16: error: attempt to perform");
     assert_mistake("local x = 1 @error('mine')", "t.lua:1:13: error: mine");
@@ -154,8 +163,9 @@ TEST(files_are_included_once_and_relative_to_their_includer)
         write_file(inner, "c.lua", "table 'c' { text 'c' } return text 'c'"),
         write_file(folder, "loop.lua", "include 'loop.lua'"),
     };
-    const catalog *model = dsl_load(memory, paths, 3, &found);
-    const catalog *looped = dsl_load(memory, paths + 3, 1, &found);
+    dsl_workloads workloads;
+    const catalog *model = dsl_load(memory, paths, 3, &workloads, NULL, &found);
+    const catalog *looped = dsl_load(memory, paths + 3, 1, &workloads, NULL, &found);
 
     for (size_t i = 0; i < 4; i++) unlink(paths[i]);
     rmdir(inner);
