@@ -185,6 +185,7 @@ int main(void)
         CASE(a_global_may_be_tested_before_it_is_set),
         CASE(nothing_in_a_body_is_ignored),
         CASE(a_row_version_takes_no_value_from_elsewhere),
+        CASE(a_row_version_is_printed_with_its_earlier_name),
         CASE(full_text_needs_text_and_a_primary_key),
         CASE(lua_errors_have_a_column),
         CASE(one_run_finds_every_mistake),
