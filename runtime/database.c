@@ -1,6 +1,7 @@
 /* Opening and closing a database. */
 #include "runtime/database.h"
 
+#include "runtime/error.h"
 #include "runtime/index/directory.h"
 #include "runtime/lock/table.h"
 #include "runtime/log/log.h"
@@ -88,6 +89,7 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
                                "version %d: run `tenon compile` again",
                                program->abi_version, TENON_ABI_VERSION);
     if (!options) options = &defaults;
+    TENON_TRY(ERROR_CHECK_RESERVED(options, error));
     if (options->memory_limit_bytes && options->memory_limit_bytes < QUOTA_LEAST_BYTES)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "a memory limit must be at least %d MiB", QUOTA_LEAST_BYTES >> 20);

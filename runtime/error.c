@@ -200,3 +200,13 @@ void *tenon_no_memory(tenon_connection *conn)
     error_raise_failure(conn);
     return NULL;
 }
+
+tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (words[i])
+            return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                                   "the struct has a member that version " TENON_VERSION
+                                   " does not know, or was not zeroed first");
+    return TENON_OK;
+}

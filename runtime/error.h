@@ -15,4 +15,9 @@ void error_print(char *field, size_t capacity, const char *format, ...)
 /* Raises, and returns, the connection's `failure`. */
 tenon_status error_raise_failure(tenon_connection *conn);
 
+/* Refuses a caller's struct with something in its `reserved` space, which a later version reads. */
+#define ERROR_CHECK_RESERVED(given, error)                                                         \
+    error_check_reserved((given)->reserved, sizeof(given)->reserved / sizeof(uint64_t), error)
+tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_error *error);
+
 #endif

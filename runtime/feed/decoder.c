@@ -40,7 +40,8 @@ static tenon_feed_value value_of(const feed_decoder *self, const tenon_store *st
                                  uint32_t column)
 {
     const tenon_field *field = &store->row.fields[column];
-    tenon_feed_value found = {field->name, field->type, change_is_fulltext(store, column), {0}};
+    tenon_feed_value found = {field->name, field->type,
+                              .fulltext = change_is_fulltext(store, column)};
 
     if (!row_field_is_text(field)) {
         found.value = tenon_field_get(field, self->row);

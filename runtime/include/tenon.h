@@ -4,6 +4,10 @@
  *
  * A database is shared by any number of threads. A connection is used by one thread at a time.
  * The library never exits, prints or installs a signal handler.
+ *
+ * Later releases keep all that the tenon*.h headers declare. They add to enums, put members where a
+ * struct has `reserved` space, which a caller leaves zero, and add members at the end of a struct
+ * that says so. docs/compatibility.md has the whole promise.
  */
 #ifndef TENON_H
 #define TENON_H
@@ -26,7 +30,7 @@ extern "C" {
 
 /* ---- Errors ---- */
 
-/* Named as PostgreSQL names its errors. Numbers never change, and later versions add more. */
+/* Named as PostgreSQL names its errors. */
 typedef enum tenon_status {
     TENON_OK = 0,
     TENON_SNAPSHOT_CONFLICT,
@@ -352,8 +356,7 @@ TENON_API const char *tenon_lock_mode_name(int mode);
 /* Locks a table until the open transaction ends. `mode` may be or-ed with TENON_NOWAIT. */
 TENON_API tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode);
 
-/* A wait that lasts longer fails its statement with lock_not_available. 0, the default, is never.
- */
+/* A longer wait fails its statement with lock_not_available. 0, the default, is never. */
 TENON_API void tenon_set_lock_timeout(tenon_connection *conn, int64_t timeout_ms);
 TENON_API int64_t tenon_lock_timeout(const tenon_connection *conn);
 
@@ -476,13 +479,13 @@ typedef struct tenon_abort_info {
     uint64_t reserved[4];
 } tenon_abort_info;
 
+/* Later versions add members. */
 typedef struct tenon_activity {
     uint64_t clock;           /* advances with each commit that writes, and now and then besides */
     uint64_t oldest_snapshot; /* `clock` if no transaction is open */
     const tenon_transaction_info *transactions;
     size_t transaction_count;
-    const tenon_lock_info
-        *locks; /* those held, but for the rows that are locked by being written */
+    const tenon_lock_info *locks; /* those held, but for rows that are locked by being written */
     size_t lock_count;
     const tenon_wait_info *waits; /* in order of arrival */
     size_t wait_count;

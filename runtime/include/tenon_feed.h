@@ -34,6 +34,7 @@ TENON_API tenon_status tenon_feed_begin(tenon_connection *conn, const char *name
 
 TENON_API tenon_status tenon_feed_drop(const char *path, const char *name, tenon_error *error);
 
+/* Later versions add members. */
 typedef struct tenon_feed_info {
     const char *name;
     uint64_t position;
@@ -79,9 +80,13 @@ typedef struct tenon_feed_value {
     tenon_type type;
     bool fulltext;
     tenon_value value;
+    uint64_t reserved[2];
 } tenon_feed_value;
 
-/* A commit's net effect on a row. A change of key is a delete and an insert. */
+/*
+ * A commit's net effect on a row. A change of key is a delete and an insert. Later versions add
+ * members.
+ */
 typedef struct tenon_feed_change {
     const char *table;
     tenon_feed_operation operation;

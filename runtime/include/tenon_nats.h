@@ -14,7 +14,7 @@
 extern "C" {
 #endif
 
-/* Later versions add members at its end. */
+/* Later versions add members. */
 typedef struct tenon_nats_progress {
     uint64_t position;         /* published, or applied */
     uint64_t primary_position; /* as far as is known */

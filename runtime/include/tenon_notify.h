@@ -23,6 +23,7 @@ typedef enum tenon_notification_kind {
 typedef struct tenon_notification_column {
     const char *name;
     tenon_type type;
+    uint64_t reserved[2];
 } tenon_notification_column;
 
 /* A result is a multiset: rows have no order, and may repeat. Later versions add members. */

@@ -1,5 +1,6 @@
 /* A subscription's life, and its notifications. A callback is a thread that asks for each in turn.
  */
+#include "runtime/error.h"
 #include "runtime/log/state.h"
 #include "runtime/notify/result.h"
 
@@ -188,7 +189,7 @@ static tenon_subscription *create(tenon_db *db, const tenon_watched *watched,
         self->options.backlog_rows ? self->options.backlog_rows : DEFAULT_BACKLOG_ROWS;
     for (size_t i = 0; i < watched->column_count; i++)
         self->columns[i] =
-            (tenon_notification_column){watched->columns[i].name, watched->columns[i].type};
+            (tenon_notification_column){watched->columns[i].name, .type = watched->columns[i].type};
     self->news =
         (tenon_notification){.columns = self->columns, .column_count = watched->column_count};
     return self;
@@ -196,6 +197,7 @@ static tenon_subscription *create(tenon_db *db, const tenon_watched *watched,
 
 static tenon_status begin(tenon_subscription *self, tenon_error *error)
 {
+    TENON_TRY(ERROR_CHECK_RESERVED(&self->options, error));
     if (self->result.source.program != self->db->program)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the database belongs to another program");

@@ -201,6 +201,7 @@ static tenon_status check_participants(const tenon_participant *all, size_t coun
                                    "participant %zu needs a name of at most %d bytes, and all "
                                    "five functions",
                                    i + 1, NAME_SIZE - 1);
+        TENON_TRY(ERROR_CHECK_RESERVED(&all[i], error));
         for (size_t earlier = 0; earlier < i; earlier++)
             if (strcmp(all[earlier].name, all[i].name) == 0)
                 return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,

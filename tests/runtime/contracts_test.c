@@ -3,6 +3,9 @@
 #include "runtime/index/index.h"
 #include "tests/runtime/planned.h"
 
+#include <tenon_coordinator.h>
+#include <tenon_notify.h>
+
 #define CALL(conn, name, ...)                                                                      \
     contracts_plans_##name(conn, &(contracts_plans_##name##_args){__VA_ARGS__})
 #define ASK(conn, name, result, ...)                                                               \
@@ -129,6 +132,24 @@ static void code_for_another_abi_is_refused(void **state)
                      TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
     assert_null(opened);
     assert_non_null(strstr(error.message, "tenon compile"));
+}
+
+static void reserved_space_must_be_zero(void **state)
+{
+    tenon_participant side = tenon_participant_of(conn, "tenon");
+    tenon_subscription *subscription;
+    tenon_db *opened;
+
+    (void)state;
+    side.reserved[7] = 1;
+    assert_int_equal(
+        tenon_open(&contracts_plans_program, &(tenon_options){.reserved[3] = 1}, &opened, NULL),
+        TENON_INVALID_PARAMETER_VALUE);
+    assert_int_equal(tenon_subscribe(db, "owner", &(tenon_subscribe_options){.reserved[0] = 1},
+                                     &subscription, NULL),
+                     TENON_INVALID_PARAMETER_VALUE);
+    assert_int_equal(tenon_coordinator_recover(NULL, &side, 1, NULL),
+                     TENON_INVALID_PARAMETER_VALUE);
 }
 
 /* ---- Retries and cancelling ---- */
@@ -427,6 +448,7 @@ int main(void)
         TEST(errors_name_their_table_constraint_and_key),
         TEST(misuse_is_refused),
         TEST(code_for_another_abi_is_refused),
+        TEST(reserved_space_must_be_zero),
         TEST(a_call_is_retried_up_to_the_limit),
         TEST(cancelling_undoes_one_call),
         TEST(disconnecting_rolls_back),
