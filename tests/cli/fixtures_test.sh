@@ -49,4 +49,13 @@ says err 'declared only: column "kinds"."large" integer'
 says err 'declared only: table "extra" ("id")'
 says err "declared only: assertion \"named\" select id from owner where name = 'It''s Nobody'"
 
+cp -r "$fixtures"/format-1-busy/primary .
+given "listing cursors" 0 cursors --db primary
+prints <<'END'
+early: position 0, lost: the schema has changed
+search: position 5, keeps 0.0 of at most 1.0 MiB
+END
+given "dropping one" 0 cursors --db primary --drop early
+given "dropping it again" 1 cursors --db primary --drop early
+
 finish
