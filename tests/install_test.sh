@@ -21,7 +21,7 @@ prefix=$scratch/prefix tenon=$scratch/prefix/bin/tenon
 for name in libtenon libtenon-jit libtenon-nats; do
     title=$name.so
     readelf -d "$prefix/lib/$name.so" >out
-    says out "soname: [$name.so.0]"
+    says out "soname: [$name.so.$(sed -n 's/^#define TENON_ABI_VERSION //p' "$prefix/include/tenon/program.h")]"
     nm -D --defined-only "$prefix/lib/$name.so" | awk '{ print substr($3, 1, 6) }' | sort -u >out
     prints <<<tenon_
 done

@@ -1,6 +1,7 @@
 # The shared libraries, the manual page and the completions; `make install`, `uninstall` and `deb`.
 
-SOVERSION := 0
+# Generated code is tied to the ABI version, so an executable goes on finding the library that it needs.
+SOVERSION := $(shell sed -n 's/^.define TENON_ABI_VERSION //p' runtime/include/tenon/program.h)
 PACKAGE := $(BUILD)/package
 
 # ---- Shared libraries; apart, so that -ltenon in the build folder needs no path at run time ----
