@@ -59,6 +59,16 @@ void *arena_grow(arena *memory, void *items, size_t count, size_t *capacity, siz
         for (__typeof__(*(list).items) item = (item##_on = 0, (list).items[item##_at]);            \
              !item##_on; item##_on = 1)
 
+/* Whether an element is `wanted`, by `==`. */
+#define LIST_HAS(list, wanted)                                                                     \
+    __extension__({                                                                                \
+        size_t at_ = 0;                                                                            \
+        while (at_ < (list).count && (list).items[at_] != (wanted)) at_++;                         \
+        at_ < (list).count;                                                                        \
+    })
+
+#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
+
 typedef LIST(size_t) size_list;
 typedef LIST(const char *) string_list;
 

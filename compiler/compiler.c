@@ -84,12 +84,9 @@ const compiler_files *compiler_program(arena *memory, const compiler_schema *sch
 
 static compiler_unit *finish(unit *owner, const char *routine)
 {
-    compiler_unit *made = ARENA_NEW(owner->memory, compiler_unit);
+    compiler_unit made = {.source = native_unit(owner, routine)};
 
-    blank_line(&owner->functions);
-    if (routine) line(&owner->functions, "const tenon_routine tenon_unit = %s;", routine);
-    made->source = native_unit(owner, unit_text(owner));
-    return made;
+    return arena_copy(owner->memory, &made, sizeof made);
 }
 
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema)
@@ -163,12 +160,7 @@ static const char *statement_routine(unit *owner, const sql_statement *statement
     if (literals)
         line(&e->head, "TENON_LOCAL const tenon_value *literals = arguments + %zu;",
              parameters->count);
-    LIST_EACH (parameter, *parameters)
-        LIST_PUSH(
-            e->memory, e->variables,
-            (variable_binding){.variable = parameter,
-                               .value = c_unbox(e->memory, text(e, "arguments[%zu]", parameter_at),
-                                                parameter->type, true)});
+    provide_parameters(e, parameters, "arguments");
     emit_result(e, statement, row, NULL);
     function_end_ok(
         e, literals ? NULL : arena_string(e->memory, statement->text->text, statement->text->size),
@@ -196,9 +188,8 @@ static void compile_statement(void *context)
 
     made->statement = bind(job->owner, job->text, &made->parameters, job->found);
     if (!made->statement) return;
-    made->source = finish(job->owner, statement_routine(job->owner, made->statement,
-                                                        &made->parameters, &made->literals))
-                       ->source;
+    made->source = native_unit(job->owner, statement_routine(job->owner, made->statement,
+                                                             &made->parameters, &made->literals));
 }
 
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
@@ -227,7 +218,7 @@ static void explain_as_asked(void *context)
     if (!statement) return;
     job->made.source =
         job->format == EXPLAIN_C
-            ? finish(owner, statement_routine(owner, statement, &parameters, NULL))->source
+            ? native_unit(owner, statement_routine(owner, statement, &parameters, NULL))
             : render(explain_statement(owner, statement), job->format,
                      explain_on_one_line(owner->memory, job->text));
 }

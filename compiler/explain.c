@@ -226,13 +226,9 @@ static void explain_target(explainer *self, const plan_store *store, const plan_
             ->role = OUTLINE_WRITE;
     self->depth++;
     LIST_EACH (check, store->table->checks) {
-        bool applies = effect->inserts;
-        const bool *read =
-            tree_columns_read(self->memory, &(sql_exprs){&check, 1, 1}, store->table->row);
-
-        for (size_t i = 0; effect->sets && i < store->shown_count; i++)
-            applies |= read[i] && effect->sets[i];
-        if (applies)
+        if (effect->inserts ||
+            (effect->sets && tree_reads_marked(self->memory, &(sql_exprs){&check, 1, 1},
+                                               store->table->row, effect->sets)))
             say(self, "check %s", store->table->declared->checks.items[check_at]->name.text)->role =
                 OUTLINE_NOTE;
     }

@@ -34,11 +34,8 @@ static const char *projection_unit(unit *owner, const sql_query *query,
                                    const sql_variables *parameters)
 {
     const char *body = emit_projection(owner, "rows", query, parameters);
-    const char *routine = describe_routine(owner, "projection", body, NULL, NULL, "0", false);
 
-    blank_line(&owner->functions);
-    line(&owner->functions, "const tenon_routine tenon_unit = %s;", routine);
-    return native_unit(owner, unit_text(owner));
+    return native_unit(owner, describe_routine(owner, "projection", body, NULL, NULL, "0", false));
 }
 
 const compiler_watch *compiler_subscription(arena *memory, const compiler_schema *schema,

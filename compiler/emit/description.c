@@ -1,5 +1,7 @@
 #include "compiler/emit/description.h"
 
+#include "compiler/sql/script.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -33,32 +35,6 @@ static bool is_word_byte(char byte)
            (byte >= '0' && byte <= '9') || byte == '_' || (unsigned char)byte >= 0x80;
 }
 
-static const char *skip_block_comment(const char *at)
-{
-    int depth = 0;
-
-    do {
-        int step = strncmp(at, "/*", 2) == 0 ? 1 : strncmp(at, "*/", 2) == 0 ? -1 : 0;
-
-        depth += step;
-        at += step ? 2 : 1;
-    } while (depth && *at);
-    return at;
-}
-
-static const char *skip_blanks(const char *at)
-{
-    for (;;) {
-        at += strspn(at, " \t\n\r\f");
-        if (strncmp(at, "--", 2) == 0)
-            at += strcspn(at, "\n\r");
-        else if (strncmp(at, "/*", 2) == 0)
-            at = skip_block_comment(at);
-        else
-            return at;
-    }
-}
-
 /* A dollar sign, or a backslash in quotes, may start any kind of string: all the rest is taken. */
 static size_t token_size(const char *at)
 {
@@ -77,9 +53,10 @@ static size_t token_size(const char *at)
 
 static void print_sql(buffer *out, const char *sql)
 {
+    size_t length = strlen(sql);
     char previous = ' ';
 
-    for (const char *at = skip_blanks(sql); *at;) {
+    for (const char *at = sql + sql_skip_blanks(sql, length, 0); *at;) {
         size_t size = token_size(at);
 
         if (!strchr("(.", previous) && !strchr(").,", *at)) buffer_printf(out, " ");
@@ -89,7 +66,7 @@ static void print_sql(buffer *out, const char *sql)
         else
             print_escaped(out, at, size);
         previous = *at;
-        at = skip_blanks(at + size);
+        at = sql + sql_skip_blanks(sql, length, (size_t)(at - sql) + size);
     }
     buffer_printf(out, "\n");
 }

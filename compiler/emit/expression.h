@@ -46,7 +46,8 @@ struct evaluator {
  * for both floats; tenon_decimal128; tenon_text; tenon_uuid.
  */
 const char *c_local_type(data_type type);
-const char *c_zero(data_type type); /* an expression of that type */
+const char *c_zero(data_type type);                  /* an expression of that type */
+const char *c_or_zero(arena *memory, c_value value); /* `value`, or zero when it is null */
 
 c_value emit_value(evaluator *eval, const sql_expr *expr);
 /* A C condition that holds when `expr` is true: neither false nor null. */
@@ -75,6 +76,7 @@ c_value emit_output(evaluator *eval, c_value value);
 
 /* The value in the tenon_value that the C expression `boxed` names. */
 c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable);
+void emit_box(evaluator *eval, const char *boxed, c_value value); /* assigns to it */
 /* The name of a `const tenon_value *` to these values, which are all SQL_CONSTANT. */
 const char *emit_constants(evaluator *eval, const sql_exprs *constants);
 

@@ -9,11 +9,6 @@ static c_value retyped(c_value value, const char *code, data_type type)
     return (c_value){code, value.null, type};
 }
 
-static int whole_digits(data_type exact)
-{
-    return sql_as_decimal(exact).precision - exact.scale;
-}
-
 /* Rounds to the smaller `scale`, which may carry into one more digit. */
 static c_value round_down_to(evaluator *eval, c_value value, int scale)
 {
@@ -21,7 +16,7 @@ static c_value round_down_to(evaluator *eval, c_value value, int scale)
     const char *code =
         expression_text(eval, "tenon_%s_shift_down(%s, %d)", wide ? "wide" : "narrow", value.value,
                         value.type.scale - scale);
-    data_type type = {TYPE_DECIMAL, whole_digits(value.type) + 1 + scale, scale};
+    data_type type = {TYPE_DECIMAL, sql_whole_digits(value.type) + 1 + scale, scale};
     if (wide && !type_is_wide(type)) code = expression_text(eval, "(int64_t)%s.low", code);
     return retyped(value, expression_local(eval, "rounded", type, NULL, code).value, type);
 }
@@ -56,7 +51,7 @@ static c_value exact_to_integer(evaluator *eval, c_value value, data_type type)
             eval, "whole", type, value.null,
             expression_text(eval, "tenon_wide_to_integer(conn, %s, %s)", value.value, kind));
     bool fits = type_is_integer(value.type) ? value.type.kind <= type.kind
-                                            : whole_digits(value.type) < whole_digits(type);
+                                            : sql_whole_digits(value.type) < sql_whole_digits(type);
     if (!fits)
         expression_try(eval, value.null,
                        expression_text(eval, "tenon_check_range(conn, %s, %s)", value.value, kind));
@@ -67,11 +62,11 @@ static c_value exact_to_exact(evaluator *eval, c_value value, data_type type)
 {
     if (value.type.scale > type.scale) value = round_down_to(eval, value, type.scale);
     if (type_is_integer(type)) return exact_to_integer(eval, value, type);
-    if (whole_digits(value.type) > whole_digits(type)) {
+    if (sql_whole_digits(value.type) > sql_whole_digits(type)) {
         /* A C compiler would fold a constant that fails the check, and warn of its overflow. */
         if (strchr("(0123456789", *value.value))
             value.value = expression_local(eval, "unchecked", value.type, NULL, value.value).value;
-        check_digits(eval, value, whole_digits(type) + value.type.scale);
+        check_digits(eval, value, sql_whole_digits(type) + value.type.scale);
     }
     return widen(eval, value, type);
 }
@@ -118,7 +113,7 @@ static c_value print(evaluator *eval, c_value value)
         call = expression_text(eval, "tenon_%s_to_text(conn, %s, %s)",
                                type_is_float(value.type) ? "float" : "integer", value.value,
                                expression_kind(value.type));
-    return expression_checked(eval, "printed", (data_type){.kind = TYPE_TEXT}, value.null, call);
+    return expression_checked(eval, "printed", PLAIN_TYPE(TYPE_TEXT), value.null, call);
 }
 
 static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool cuts_text)
@@ -204,7 +199,7 @@ static c_value nearest_exact(evaluator *eval, c_value value, data_type type)
     int shift = type.scale - value.type.scale;
     bool has_room = type_is_integer(type)
                         ? type_is_integer(value.type) && value.type.kind <= type.kind
-                        : shift >= 0 && whole_digits(value.type) <= whole_digits(type);
+                        : shift >= 0 && sql_whole_digits(value.type) <= sql_whole_digits(type);
     if (has_room) return emit_cast(eval, value, type);
 
     const char *code;
@@ -274,8 +269,8 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
     check_argument(eval, value);
     /* What an application leaves beside a null flag may be anything, so it is not passed on. */
     if (value.null) value = expression_local(eval, parameter_name, type, value.null, value.value);
-    if (type_is_text(type)) value.type = (data_type){.kind = TYPE_TEXT};
-    if (type.kind == TYPE_REAL) value.type = (data_type){.kind = TYPE_DOUBLE};
+    if (type_is_text(type)) value.type = PLAIN_TYPE(TYPE_TEXT);
+    if (type.kind == TYPE_REAL) value.type = PLAIN_TYPE(TYPE_DOUBLE);
     value = emit_cast(eval, value, type);
 
     eval->before_failure = before_failure;

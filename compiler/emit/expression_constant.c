@@ -95,15 +95,27 @@ c_value expression_constant(evaluator *eval, const sql_expr *constant)
                    type, false);
 }
 
+static const char *boxed_member(data_type type)
+{
+    if (type.kind == TYPE_DECIMAL) return "decimal";
+    if (type.kind == TYPE_UUID) return "uuid";
+    return type_is_bytes(type) ? "text" : type_is_float(type) ? "real" : "integer";
+}
+
+void emit_box(evaluator *eval, const char *boxed, c_value value)
+{
+    const char *code = c_or_zero(eval->memory, value);
+
+    if (value.type.kind == TYPE_DECIMAL && !type_is_wide(value.type))
+        code = expression_text(eval, "tenon_decimal_from_int64(%s)", code);
+    line(eval->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
+    line(eval->out, "%s.as.%s = %s;", boxed, boxed_member(value.type), code);
+}
+
 c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable)
 {
     if (*boxed == '*') boxed = arena_format(memory, "(%s)", boxed);
-    const char *member = type_is_bytes(type)         ? "text"
-                         : type_is_float(type)       ? "real"
-                         : type.kind == TYPE_DECIMAL ? "decimal"
-                         : type.kind == TYPE_UUID    ? "uuid"
-                                                     : "integer";
-    const char *code = arena_format(memory, "%s.as.%s", boxed, member);
+    const char *code = arena_format(memory, "%s.as.%s", boxed, boxed_member(type));
     if (type.kind == TYPE_BOOLEAN) code = arena_format(memory, "(%s != 0)", code);
     if (type.kind == TYPE_DECIMAL && !type_is_wide(type))
         code = arena_format(memory, "((int64_t)%s.low)", code);

@@ -131,8 +131,7 @@ static c_value null_if(evaluator *eval, c_value value, c_value unwanted)
 {
     const char *null = expression_equal(eval, value, unwanted);
     if (value.null) null = expression_text(eval, "%s || %s", value.null, null);
-    value.null =
-        expression_local(eval, "is_null", (data_type){.kind = TYPE_BOOLEAN}, NULL, null).value;
+    value.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL, null).value;
     return value;
 }
 

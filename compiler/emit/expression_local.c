@@ -48,6 +48,13 @@ const char *c_zero(data_type type)
     return type_is_float(type) ? "0e0" : type_is_wide(type) ? "((tenon_decimal128){0, 0})" : "0";
 }
 
+const char *c_or_zero(arena *memory, c_value value)
+{
+    if (!value.null) return value.value;
+    if (strcmp(value.null, "true") == 0) return c_zero(value.type);
+    return arena_format(memory, "(%s ? %s : %s)", value.null, c_zero(value.type), value.value);
+}
+
 const char *expression_not(evaluator *eval, const char *condition)
 {
     if (strcmp(condition, "true") == 0) return "false";
@@ -80,7 +87,7 @@ c_value emit_declare(evaluator *eval, const char *name, data_type type, bool nul
     c_value local = {.value = declare(eval, name, type, c_zero(type)), .type = type};
     if (nullable)
         local.null = declare(eval, expression_text(eval, "%s_null", local.value),
-                             (data_type){.kind = TYPE_BOOLEAN}, "true");
+                             PLAIN_TYPE(TYPE_BOOLEAN), "true");
     return local;
 }
 

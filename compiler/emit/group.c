@@ -147,14 +147,6 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value 
                                      sql_column_of(e->memory, row, 0)));
 }
 
-static const char *declare_spool(emitter *e, const char *name)
-{
-    const char *spool = local(e, "%s", name);
-
-    line(e->out, "tenon_spool %s = {0};", spool);
-    return spool;
-}
-
 void open_groups(nest *loops, const sql_query *query, const plan_join *join)
 {
     emitter *e = loops->e;

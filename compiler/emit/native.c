@@ -27,7 +27,7 @@ c_value expression_native(evaluator *eval, const sql_expr *call, const c_value *
     if (!function->result.is_string) return result;
 
     const char *absent = expression_text(eval, "!%s.data", result.value);
-    result.null = expression_local(eval, "is_null", (data_type){.kind = TYPE_BOOLEAN}, NULL,
+    result.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL,
                                    expression_either_null(eval, null, absent))
                       .value;
     line(eval->out, "if (%s) %s = %s;", result.null, result.value, c_zero(call->type));
@@ -201,8 +201,12 @@ const char *native_program(const unit *owner, const char *code)
 }
 
 /* C with variables must exist once, so units call the library. Other C is copied, to be inlined. */
-const char *native_unit(const unit *owner, const char *code)
+const char *native_unit(unit *owner, const char *routine)
 {
+    blank_line(&owner->functions);
+    if (routine) line(&owner->functions, "const tenon_routine tenon_unit = %s;", routine);
+
+    const char *code = unit_text(owner);
     const catalog *model = owner->plan->bound->model;
     function_list functions = called_in(owner->memory, model, code);
     writer out = {.text.memory = owner->memory};

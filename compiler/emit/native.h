@@ -15,8 +15,9 @@
 const char *native_features(const catalog *model);
 const char *native_program(const unit *owner, const char *code);
 
-/* A unit for the JIT, as compiler.h describes it. */
-const char *native_unit(const unit *owner, const char *code);
+/* Ends a unit for the JIT, as compiler.h describes it. It exports `routine`, unless that is NULL.
+ */
+const char *native_unit(unit *owner, const char *routine);
 const char *native_library(arena *memory, const catalog *model);
 
 #endif

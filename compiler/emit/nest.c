@@ -69,6 +69,23 @@ void nest_on_exit(nest *loops, const char *statement)
     loops->can_continue = false;
 }
 
+const char *declare_spool(emitter *e, const char *stem)
+{
+    const char *spool = local(e, "%s", stem);
+
+    line(e->out, "tenon_spool %s = {0};", spool);
+    return spool;
+}
+
+void append_item(emitter *e, const char *spool, const char *key, const c_record *record,
+                 const c_value *values)
+{
+    const char *add = text(e, "tenon_spool_add(conn, &%s, %s, sizeof(%s))", spool,
+                           key_words(e, key), record->type);
+
+    assign_item(e, record, emit_allocation(e, record->type, local(e, "item"), add), values);
+}
+
 c_value *nest_over_spool(nest *loops, const char *spool, const c_record *item)
 {
     emitter *e = loops->e;

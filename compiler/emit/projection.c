@@ -30,7 +30,7 @@ static void emit_boxed_row(emitter *e, const sql_query *query, const char *resul
                         text(e, "tenon_list_add(conn, &%s, %zu * sizeof(tenon_value))", result,
                              query->columns.count));
     for (size_t i = 0; i < query->columns.count; i++)
-        emit_box(e, text(e, "%s[%zu]", boxed, i), values[i]);
+        emit_box(&e->eval, text(e, "%s[%zu]", boxed, i), values[i]);
 }
 
 const char *emit_projection(unit *owner, const char *stem, const sql_query *query,
@@ -45,13 +45,7 @@ const char *emit_projection(unit *owner, const char *stem, const sql_query *quer
 
     line(&e->head, "const tenon_projection *%s = arguments;", given);
     line(&e->head, "tenon_list %s = {0};", result);
-    LIST_EACH (parameter, *parameters) {
-        const char *boxed = text(e, "%s->arguments[%zu]", given, parameter_at);
-
-        LIST_PUSH(e->memory, e->variables,
-                  (variable_binding){.variable = parameter,
-                                     .value = c_unbox(e->memory, boxed, parameter->type, true)});
-    }
+    provide_parameters(e, parameters, text(e, "%s->arguments", given));
     nest rows = nest_open(e);
     nest_loop(&rows, "for (size_t %s = 0; %s < %s->count; %s++)", at, at, given, at);
     line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];",

@@ -16,10 +16,7 @@ static void spool_branches(emitter *e, const sql_query *query, const char *spool
     nest rows = nest_open(e);
     open_scope(e->out);
     const c_value *values = open_query(&rows, query, repeated);
-    const char *item = emit_allocation(
-        e, record->type, local(e, "item"),
-        text(e, "tenon_spool_add(conn, &%s, NULL, 0, sizeof(%s))", spool, record->type));
-    assign_item(e, record, item, values);
+    append_item(e, spool, NULL, record, values);
     nest_close(&rows);
 }
 
@@ -27,9 +24,8 @@ static c_value *open_union(nest *loops, const sql_query *query, bool repeated)
 {
     emitter *e = loops->e;
     const c_record *record = declare_item(e, "combined", &query->columns, NULL);
-    const char *spool = local(e, "combined");
+    const char *spool = declare_spool(e, "combined");
 
-    line(e->out, "tenon_spool %s = {0};", spool);
     spool_branches(e, query, spool, record, repeated);
     return nest_over_spool(loops, spool, record);
 }
@@ -111,10 +107,9 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
     emitter *e = loops->e;
     sql_columns columns = columns_with_locks(e, &query->columns, join);
     const c_record *record = declare_item(e, "sorted", &columns, NULL);
-    const char *spool = local(e, "sorted");
+    const char *spool = declare_spool(e, "sorted");
     c_key_parts parts = {0};
 
-    line(e->out, "tenon_spool %s = {0};", spool);
     if (window->limit && query->lock_wait != LOCK_SKIP)
         line(e->out, "%s.keep = (size_t)%s + (size_t)%s;", spool, window->limit,
              window->offset ? window->offset : "0");
@@ -153,7 +148,7 @@ static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated
 {
     emitter *e = loops->e;
     row_window window = open_window(loops, query);
-    const char *seen = local(e, "seen");
+    const char *seen = declare_spool(e, "seen");
     sql_query all = *query;
     c_key_parts parts = {0};
 
@@ -165,7 +160,6 @@ static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated
         tree_output(e->memory, &all, query->columns.items[output_at].name, output);
     for (size_t i = 0; i < query->distinct_on; i++)
         tree_output(e->memory, &all, "key", query->order.items[i].key);
-    line(e->out, "tenon_spool %s = {0};", seen);
     c_value *values = open_query(loops, &all, repeated);
     for (size_t i = 0; i < query->distinct_on; i++)
         LIST_PUSH(e->memory, parts,

@@ -33,6 +33,12 @@ void nest_require(nest *loops, const char *condition);                  /* NULL 
 void nest_filter(nest *loops, const sql_exprs *conditions);
 void nest_on_exit(nest *loops, const char *statement);
 
+const char *declare_spool(emitter *e, const char *stem);
+
+/* Adds an item with these values, under `key` unless that is NULL. */
+void append_item(emitter *e, const char *spool, const char *key, const c_record *record,
+                 const c_value *values);
+
 /* Loops over the items of a spool, and returns their members. */
 c_value *nest_over_spool(nest *loops, const char *spool, const c_record *item);
 

@@ -118,17 +118,6 @@ static const char *define_filter(filter_writer *self, const sql_exprs *condition
     return name;
 }
 
-static void emit_box(emitter *e, const char *boxed, c_value value)
-{
-    line(e->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
-    if (value.type.kind == TYPE_BOOLEAN)
-        line(e->out, "%s.as.integer = %s;", boxed, value.value);
-    else if (value.type.kind == TYPE_DECIMAL && !type_is_wide(value.type))
-        line(e->out, "%s.as.decimal.low = (uint64_t)%s;", boxed, value.value);
-    else
-        line(e->out, "%s = %s;", c_unbox(e->memory, boxed, value.type, false).value, value.value);
-}
-
 /* Gives the tenon_range_read that the expression `read` makes its filter. */
 static void emit_filter(emitter *e, const plan_level *level, const sql_exprs *conditions,
                         const char *read)
@@ -142,7 +131,7 @@ static void emit_filter(emitter *e, const plan_level *level, const sql_exprs *co
         line(e->out, "tenon_value %s[%zu];", boxes, filter.values.count);
     }
     LIST_EACH (value, filter.values) {
-        emit_box(e, text(e, "%s[%zu]", boxes, value_at), value);
+        emit_box(&e->eval, text(e, "%s[%zu]", boxes, value_at), value);
         texts |= (unsigned long long)type_is_bytes(value.type) << value_at;
     }
     line(e->out, "tenon_note_filter(conn, %s, %s, %s, %zu, %#llxU);", read, name, boxes,

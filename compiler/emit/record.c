@@ -32,13 +32,6 @@ static int alignment(data_type type)
     return is_narrower_than_local(type) ? 4 : 8;
 }
 
-const char *c_or_zero(arena *memory, c_value value)
-{
-    if (!value.null) return value.value;
-    if (strcmp(value.null, "true") == 0) return c_zero(value.type);
-    return arena_format(memory, "(%s ? %s : %s)", value.null, c_zero(value.type), value.value);
-}
-
 c_record record_create(arena *memory, const char *type, const sql_columns *columns,
                        record_kind kind)
 {

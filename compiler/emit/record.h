@@ -45,7 +45,4 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
 const char *c_member_type(data_type type);
 const char *c_boolean(bool value);
 
-/* `value`, or zero when it is null. */
-const char *c_or_zero(arena *memory, c_value value);
-
 #endif

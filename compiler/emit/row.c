@@ -33,32 +33,6 @@ bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignment
     return columns;
 }
 
-static bool reads_any(emitter *e, sql_expr *expr, const sql_source *row, const bool *columns)
-{
-    const bool *read = tree_columns_read(e->memory, &(sql_exprs){&expr, 1, 1}, row);
-
-    for (size_t i = 0; i < row->columns.count; i++)
-        if (read[i] && columns[i]) return true;
-    return false;
-}
-
-void emit_box(emitter *e, const char *boxed, c_value value)
-{
-    const char *code = c_or_zero(e->memory, value);
-    bool is_decimal = value.type.kind == TYPE_DECIMAL;
-
-    if (is_decimal && !type_is_wide(value.type))
-        code = text(e, "tenon_decimal_from_int64(%s)", code);
-    line(e->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
-    line(e->out, "%s.as.%s = %s;", boxed,
-         type_is_bytes(value.type)      ? "text"
-         : type_is_float(value.type)    ? "real"
-         : is_decimal                   ? "decimal"
-         : value.type.kind == TYPE_UUID ? "uuid"
-                                        : "integer",
-         code);
-}
-
 /* Returns the error `raised` if `condition` holds, with the row's primary key if it has one. */
 static void emit_refusal(emitter *e, const plan_store *store, const c_value *values,
                          const char *condition, const char *raised)
@@ -73,7 +47,7 @@ static void emit_refusal(emitter *e, const plan_store *store, const c_value *val
     open_block(e->out, "if (%s)", condition);
     line(e->out, "tenon_value %s[%zu];", key, identity->parts.count);
     LIST_EACH (part, identity->parts)
-        emit_box(e, text(e, "%s[%zu]", key, part_at), values[part.column]);
+        emit_box(&e->eval, text(e, "%s[%zu]", key, part_at), values[part.column]);
     line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", unit_store(e->unit, store)->number,
          key, raised);
     close_block(e->out);
@@ -93,7 +67,8 @@ void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const
     }
     provide_row(e, table->row, values, NULL);
     LIST_EACH (check, table->checks) {
-        if (set && !reads_any(e, check, table->row, set)) continue;
+        if (set && !tree_reads_marked(e->memory, &(sql_exprs){&check, 1, 1}, table->row, set))
+            continue;
         const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
         emit_refusal(e, store, values, fails,
                      text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,

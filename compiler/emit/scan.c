@@ -214,10 +214,7 @@ static void build_spool(emitter *e, const plan_level *level, const char *spool,
     open_join(&build, level->build);
     const char *key = emit_hash_key(e, level, &level->keys, &null);
     if (null) nest_require(&build, expression_not(&e->eval, null));
-    const char *item = emit_allocation(e, record->type, local(e, "item"),
-                                       text(e, "tenon_spool_add(conn, &%s, %s, sizeof(%s))", spool,
-                                            key_words(e, key), record->type));
-    assign_item(e, record, item, binding_of(e, level->source)->columns);
+    append_item(e, spool, key, record, binding_of(e, level->source)->columns);
     nest_close(&build);
 }
 

@@ -73,16 +73,12 @@ static c_value *open_values(nest *loops, const sql_source *source)
     if (constant) return open_constants(loops, source);
 
     const c_record *record = declare_item(e, source->alias, &source->columns, NULL);
-    const char *spool = local(e, "%s_rows", source->alias), *item = local(e, "item");
-    line(e->out, "tenon_spool %s = {0};", spool);
+    const char *spool = declare_spool(e, text(e, "%s_rows", source->alias));
     for (size_t first = 0; first < source->values.count; first += width) {
+        sql_exprs row = {source->values.items + first, width, width};
+
         open_scope(e->out);
-        const c_value *values =
-            emit_values(e, &(sql_exprs){source->values.items + first, width, width});
-        emit_allocation(
-            e, record->type, item,
-            text(e, "tenon_spool_add(conn, &%s, NULL, 0, sizeof(%s))", spool, record->type));
-        assign_item(e, record, item, values);
+        append_item(e, spool, NULL, record, emit_values(e, &row));
         close_block(e->out);
     }
     return nest_over_spool(loops, spool, record);

@@ -21,7 +21,7 @@ unit *unit_create(arena *memory, const compiler_schema *schema)
     self->names = name_scope_create(memory, NULL);
     self->stores = ARENA_ARRAY(memory, c_store *, self->plan->stores.count);
     self->procedures = ARENA_ARRAY(memory, c_procedure *, self->plan->bound->procedures.count);
-    for (size_t i = 0; i < sizeof FIXED_NAMES / sizeof *FIXED_NAMES; i++)
+    for (size_t i = 0; i < COUNT_OF(FIXED_NAMES); i++)
         fresh_name(self->names, "%s", FIXED_NAMES[i]);
     LIST_EACH (name, self->plan->bound->model->c.names) name_scope_reserve(self->names, name);
     return self;
@@ -254,6 +254,17 @@ c_value *emit_values(emitter *e, const sql_exprs *exprs)
 void provide_row(emitter *e, const sql_source *source, const c_value *columns, const char *image)
 {
     LIST_PUSH(e->memory, e->sources, (source_binding){source, columns, image});
+}
+
+void provide_parameters(emitter *e, const sql_variables *parameters, const char *boxes)
+{
+    LIST_EACH (parameter, *parameters) {
+        const char *boxed = text(e, "%s[%zu]", boxes, parameter_at);
+        c_value value = c_unbox(e->memory, boxed, parameter->type, true);
+
+        LIST_PUSH(e->memory, e->variables,
+                  (variable_binding){.variable = parameter, .value = value});
+    }
 }
 
 const source_binding *binding_of(const emitter *e, const sql_source *source)

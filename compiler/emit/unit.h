@@ -106,6 +106,8 @@ const char *emit_allocation(emitter *e, const char *type, const char *name, cons
 c_value *emit_values(emitter *e, const sql_exprs *exprs);
 
 void provide_row(emitter *e, const sql_source *source, const c_value *columns, const char *image);
+/* Their values are the tenon_values in the C array `boxes`. */
+void provide_parameters(emitter *e, const sql_variables *parameters, const char *boxes);
 const source_binding *binding_of(const emitter *e, const sql_source *source);
 const variable_binding *variable_of(const emitter *e, const sql_variable *variable);
 

@@ -13,9 +13,6 @@ bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignment
 /* Checks not null, and the checks that read a column in `set`; all of them if that is NULL. */
 void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const bool *set);
 
-/* Assigns to the tenon_value `boxed`. */
-void emit_box(emitter *e, const char *boxed, c_value value);
-
 /* Both return the new row's columns. */
 c_value *emit_insert(emitter *e, const plan_store *store, c_value *values);
 c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,

@@ -54,13 +54,6 @@ static sql_sources identifying_sources(arena *memory, const plan_branch *branch)
     return sources;
 }
 
-static bool contains(const sql_sources *sources, const sql_source *wanted)
-{
-    LIST_EACH (source, *sources)
-        if (source == wanted) return true;
-    return false;
-}
-
 static bool is_same_value(const sql_expr *a, const sql_expr *b)
 {
     if (a->kind == SQL_COLUMN) return tree_is_column(b, a->source) && a->column == b->column;
@@ -98,7 +91,7 @@ static void add_key_of(arena *memory, plan_store *store, sql_source *source, pla
 
         LIST_EACH (branch, store->branches)
             LIST_PUSH(memory, values,
-                      contains(&branch->sources, source) ? value : sql_null(memory, value->type));
+                      LIST_HAS(branch->sources, source) ? value : sql_null(memory, value->type));
         LIST_PUSH(memory, *parts,
                   (plan_key_part){column_with(memory, store, name, &values), false});
     }
@@ -114,7 +107,7 @@ void identity_add(arena *memory, plan_store *store)
         sql_sources sources = identifying_sources(memory, branch);
 
         LIST_EACH (source, sources) {
-            if (contains(&done, source) || source->store->singleton) continue;
+            if (LIST_HAS(done, source) || source->store->singleton) continue;
             LIST_PUSH(memory, done, source);
             add_key_of(memory, store, source, &parts);
         }

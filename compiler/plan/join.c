@@ -152,13 +152,6 @@ static join_order best_order(join_search *search)
 
 /* ---- Placing the conditions ---- */
 
-static bool contains(const sql_exprs *list, const sql_expr *wanted)
-{
-    LIST_EACH (expr, *list)
-        if (expr == wanted) return true;
-    return false;
-}
-
 /* Joining conditions first, subqueries last, and a spool's own conditions in its build. */
 static void place_matches(arena *memory, plan_level *level, const sql_exprs *conditions,
                           const sql_exprs *used)
@@ -167,7 +160,7 @@ static void place_matches(arena *memory, plan_level *level, const sql_exprs *con
     sql_exprs plain = {0}, costly = {0};
 
     LIST_EACH (condition, *conditions) {
-        if (contains(used, condition)) continue;
+        if (LIST_HAS(*used, condition)) continue;
         bool local =
             tree_reads_only(memory, level->source, condition) && !tree_is_random(condition);
         sql_exprs *list = local && level->access == ACCESS_SPOOL ? &build.conjuncts
@@ -245,11 +238,9 @@ bool join_needs_sort(const sql_query *query, const plan_join *join)
 /* How well a source can be probed. Below these come constants alone, and then nothing. */
 enum { RANK_RANGE = 2, RANK_EQUAL, RANK_KEY };
 
-static void add_once(arena *memory, size_list *columns, size_t wanted)
+static void add_once(arena *memory, size_list *columns, size_t column)
 {
-    LIST_EACH (column, *columns)
-        if (column == wanted) return;
-    LIST_PUSH(memory, *columns, wanted);
+    if (!LIST_HAS(*columns, column)) LIST_PUSH(memory, *columns, column);
 }
 
 /*

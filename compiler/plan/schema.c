@@ -2,6 +2,7 @@
 
 #include "compiler/plan/budget.h"
 #include "compiler/plan/upkeep.h"
+#include "compiler/plan/view.h"
 
 plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
                            plan_store_kind kind)
@@ -23,19 +24,12 @@ plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, p
     return index;
 }
 
-static bool has_column(const size_list *columns, size_t wanted)
-{
-    LIST_EACH (column, *columns)
-        if (column == wanted) return true;
-    return false;
-}
-
 /* Whether a probe on `columns` meets only rows that match, or at most one. */
 static bool serves(const plan_index *index, const size_list *columns)
 {
     size_t matched = 0;
 
-    while (matched < index->parts.count && has_column(columns, index->parts.items[matched].column))
+    while (matched < index->parts.count && LIST_HAS(*columns, index->parts.items[matched].column))
         matched++;
     return matched == columns->count || (index->unique && matched == index->parts.count);
 }
@@ -46,7 +40,7 @@ bool plan_forbids_index(const plan_store *store, const size_list *columns)
     LIST_EACH (key, store->table->declared->foreign_keys) {
         bool same = key->unindexed && key->parts.count == columns->count;
 
-        LIST_EACH (part, key->parts) same = same && has_column(columns, part.column);
+        LIST_EACH (part, key->parts) same = same && LIST_HAS(*columns, part.column);
         if (same) return true;
     }
     return false;

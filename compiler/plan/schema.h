@@ -112,9 +112,4 @@ static inline plan_store *plan_table(const plan_schema *schema, const catalog_ta
     return schema->stores.items[table->ordinal];
 }
 
-/* ---- view.c ---- */
-
-/* Gives the view, and first those that it reads, their stores and their reading. */
-void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found);
-
 #endif

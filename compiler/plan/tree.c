@@ -150,6 +150,16 @@ bool *tree_columns_read(arena *memory, const sql_exprs *exprs, const sql_source 
     return search.columns_read;
 }
 
+bool tree_reads_marked(arena *memory, const sql_exprs *exprs, const sql_source *source,
+                       const bool *marked)
+{
+    const bool *read = tree_columns_read(memory, exprs, source);
+
+    for (size_t i = 0; i < source->columns.count; i++)
+        if (read[i] && marked[i]) return true;
+    return false;
+}
+
 bool tree_is_correlated(arena *memory, const sql_query *query)
 {
     read_search search = {{note_read, note_source}, .memory = memory};

@@ -29,6 +29,10 @@ uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources);
 /* For each column of `source`, whether one of `exprs` reads it. */
 bool *tree_columns_read(arena *memory, const sql_exprs *exprs, const sql_source *source);
 
+/* Whether one of `exprs` reads a column of `source` that is `marked`. */
+bool tree_reads_marked(arena *memory, const sql_exprs *exprs, const sql_source *source,
+                       const bool *marked);
+
 /* Whether it reads a row of an enclosing query. */
 bool tree_is_correlated(arena *memory, const sql_query *query);
 

@@ -175,21 +175,14 @@ static bool may_change(arena *memory, const plan_effect *effects, const sql_expr
     const plan_effect *effect = &effects[source->store->number];
 
     if (effect->inserts || effect->deletes || !effect->sets) return plan_effect_any(effect);
-    const bool *read = tree_columns_read(memory, computed, source);
-    for (size_t i = 0; i < source->columns.count; i++)
-        if (read[i] && effect->sets[i]) return true;
-    return false;
+    return tree_reads_marked(memory, computed, source, effect->sets);
 }
 
 static bool needs_old_child(const plan_branch *branch, const driver *from, const sql_sources *later)
 {
     if (from->exists) return false;
-    LIST_EACH (child, branch->sources) {
-        bool may_be_changed = false;
-
-        LIST_EACH (source, *later) may_be_changed |= source == child;
-        if (!may_be_changed && references(branch, child, from->source)) return true;
-    }
+    LIST_EACH (child, branch->sources)
+        if (!LIST_HAS(*later, child) && references(branch, child, from->source)) return true;
     return false;
 }
 

@@ -9,8 +9,6 @@
 #include "compiler/sql/names.h"
 #include "compiler/sql/parse.h"
 
-#define COUNT_OF(array) (sizeof(array) / sizeof *(array))
-
 /* What the text is, which decides what it may hold. */
 typedef enum binder_purpose {
     BIND_STATEMENT,
@@ -94,7 +92,6 @@ void rewrite_list(rewriter *self, sql_exprs *list);
 void rewrite_order(rewriter *self, sql_orders *orders);
 /* A column of one of `sources` that `expr` or its subqueries read, or NULL. */
 const sql_expr *rewrite_find_column(binder *bind, sql_expr *expr, const sql_sources *sources);
-bool source_is_among(const sql_sources *sources, const sql_source *source);
 
 /* ---- scope.c ---- */
 

@@ -9,8 +9,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-
 typedef struct reader {
     arena *memory;
     const catalog *model;
@@ -145,7 +143,7 @@ static bool parse_isolation(reader *in)
         [ISOLATION_SERIALIZABLE] = "serializable",
     };
 
-    for (size_t level = 0; level < COUNT(levels); level++) {
+    for (size_t level = 0; level < COUNT_OF(levels); level++) {
         if (!levels[level] || !accept(in, levels[level])) continue;
         in->command->isolation = (catalog_isolation)level;
         return true;
@@ -242,7 +240,7 @@ static bool parse_lock_mode(reader *in)
         {"access exclusive mode", TABLE_LOCK_EXCLUSIVE},
     };
 
-    for (size_t i = 0; i < COUNT(modes); i++) {
+    for (size_t i = 0; i < COUNT_OF(modes); i++) {
         if (!accept(in, modes[i].phrase)) continue;
         in->command->lock_mode = modes[i].mode;
         return true;

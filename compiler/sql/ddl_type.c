@@ -70,7 +70,7 @@ ddl_type ddl_resolve_type(const ddl_schema *schema, arena *memory, const PgQuery
         return type;
     }
     if (name.schema && strcmp(name.schema, "pg_catalog") != 0) return type;
-    for (size_t i = 0; i < sizeof other_names / sizeof *other_names; i++)
+    for (size_t i = 0; i < COUNT_OF(other_names); i++)
         if (strcmp(other_names[i].name, name.name) == 0)
             return (ddl_type){other_names[i].held, type.spelling,
                               .is_serial = other_names[i].is_serial};

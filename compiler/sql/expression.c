@@ -325,7 +325,6 @@ sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const cha
 
 sql_expr *bind_condition(binder *bind, scope *in, const parse_node *node, const char *clause)
 {
-    return sql_cast(&bind->typing, bind_clause(bind, in, node, clause),
-                    (data_type){.kind = TYPE_BOOLEAN}, CAST_IMPLICIT,
-                    arena_format(bind->memory, "argument of %s", clause));
+    return sql_cast(&bind->typing, bind_clause(bind, in, node, clause), PLAIN_TYPE(TYPE_BOOLEAN),
+                    CAST_IMPLICIT, arena_format(bind->memory, "argument of %s", clause));
 }

@@ -49,13 +49,6 @@ static bool pads_right(const PgQuery__JoinExpr *node)
            node->jointype == PG_QUERY__JOIN_TYPE__JOIN_FULL;
 }
 
-static bool is_shared(const size_list *shared, size_t column)
-{
-    LIST_EACH (candidate, *shared)
-        if (candidate == column) return true;
-    return false;
-}
-
 static bool share_column(binder *bind, sql_place at, const named_values *columns, const char *name,
                          const char *side, size_list *shared)
 {
@@ -75,7 +68,7 @@ static bool share_column(binder *bind, sql_place at, const named_values *columns
         return binder_suggest(bind, name, &known);
     }
     size_t column = (size_t)(match - columns->items);
-    if (is_shared(shared, column))
+    if (LIST_HAS(*shared, column))
         return binder_error(bind, at, "42701",
                             "column name \"%s\" appears more than once in USING clause", name);
     LIST_PUSH(bind->memory, *shared, column);
@@ -139,7 +132,7 @@ static void add_unshared(binder *bind, named_values *into, const named_values *c
                          const size_list *shared)
 {
     for (size_t i = 0; i < columns->count; i++)
-        if (!is_shared(shared, i)) LIST_PUSH(bind->memory, *into, columns->items[i]);
+        if (!LIST_HAS(*shared, i)) LIST_PUSH(bind->memory, *into, columns->items[i]);
 }
 
 /* The shared columns come first, once each, and then the others of each side. */

@@ -84,6 +84,9 @@ sql_expr *sql_logic(const sql_typing *typing, sql_place at, sql_expr_kind kind,
                     const sql_exprs *args);
 sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand);
 
+/* Finds the comparison that an operator such as "<=" spells. */
+bool sql_find_comparison(const char *name, sql_comparison *comparison);
+
 /* An integer, decimal or text operand is never cast when the other is of its own family. */
 sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
                       sql_comparison comparison, sql_expr *right);

@@ -8,7 +8,7 @@ static data_type sum_type(sql_aggregate_kind kind, data_type argument)
 {
     if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
     if (kind == AGGREGATE_AVG)
-        return typing_decimal(typing_whole_digits(argument),
+        return typing_decimal(sql_whole_digits(argument),
                               typing_max(argument.scale, QUOTIENT_SCALE));
     if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER)
         return PLAIN_TYPE(TYPE_BIGINT);

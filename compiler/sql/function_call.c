@@ -46,7 +46,7 @@ bool sql_prefix_bounds(arena *memory, const sql_expr *test, sql_expr **low, sql_
 sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
                        sql_expr *left, sql_expr *right)
 {
-    static const char *const comparisons[] = {"=", "<>", "<", "<=", ">", ">="};
+    sql_comparison comparison;
 
     if (!right || (!prefix && !left)) return NULL;
     if (prefix) left = NULL;
@@ -56,9 +56,8 @@ sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name,
     if (prefix) return typing_overload(typing, at, name, &right, 1);
     if (!(left = typing_operand(typing, left))) return NULL;
 
-    for (sql_comparison comparison = SQL_EQUAL; comparison < SQL_NOT_DISTINCT; comparison++)
-        if (strcmp(strcmp(name, "!=") ? name : "<>", comparisons[comparison]) == 0)
-            return sql_compare(typing, at, left, comparison, right);
+    if (sql_find_comparison(name, &comparison))
+        return sql_compare(typing, at, left, comparison, right);
     const char *positive = name + (*name == '!');
     if (strcmp(positive, "~~") == 0 || strcmp(positive, "~~*") == 0)
         return pattern_match(typing, at, name, left, right);
@@ -159,7 +158,7 @@ static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *na
     int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
     bool cast_suffices =
         places >= operand->type.scale || (places >= 0 && strcmp(name, "round") == 0);
-    data_type type = typing_decimal(typing_whole_digits(operand->type) + 1, scale);
+    data_type type = typing_decimal(sql_whole_digits(operand->type) + 1, scale);
     return sql_cast(typing, cast_suffices ? operand : rounded, type, CAST_ASSIGNMENT, NULL);
 }
 
@@ -215,7 +214,7 @@ static void refuse_name(const sql_typing *typing, sql_place at, const char *name
     static const char *const aggregates[] = {"avg", "bool_and", "bool_or", "count",
                                              "max", "min",      "sum"};
     string_list known = {0};
-    for (size_t entry = 0; entry < sizeof aggregates / sizeof *aggregates; entry++)
+    for (size_t entry = 0; entry < COUNT_OF(aggregates); entry++)
         LIST_PUSH(typing->memory, known, aggregates[entry]);
     for (const struct special_name *special = special_names; special->name; special++)
         LIST_PUSH(typing->memory, known, special->name);

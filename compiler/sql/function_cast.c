@@ -70,13 +70,13 @@ bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, co
                     size_t modifier_count, data_type *type)
 {
     string_list known = {0};
-    for (size_t entry = 0; entry < sizeof type_names / sizeof *type_names; entry++) {
+    for (size_t entry = 0; entry < COUNT_OF(type_names); entry++) {
         *type = PLAIN_TYPE(type_names[entry].kind);
         if (strcmp(type_names[entry].name, name) == 0)
             return apply_modifiers(typing, at, modifiers, modifier_count, type);
         LIST_PUSH(typing->memory, known, type_names[entry].name);
     }
-    for (size_t entry = 0; entry < sizeof unsupported_types / sizeof *unsupported_types; entry++) {
+    for (size_t entry = 0; entry < COUNT_OF(unsupported_types); entry++) {
         if (strcmp(unsupported_types[entry], name) != 0) continue;
         typing_error(typing, at, "0A000", "type %s is not supported", name);
         return false;
@@ -145,7 +145,7 @@ static bool is_unconstrained(data_type type)
 /* The decimal for a value of unknown scale that meets `other`. */
 static data_type roomy_decimal(data_type other)
 {
-    int room = CATALOG_MAX_DIGITS - typing_whole_digits(other);
+    int room = CATALOG_MAX_DIGITS - sql_whole_digits(other);
     int scale = typing_max(other.scale, room < UNCONSTRAINED_SCALE ? room : UNCONSTRAINED_SCALE);
     return typing_decimal(CATALOG_MAX_DIGITS, scale);
 }
@@ -298,7 +298,7 @@ static bool common_decimal(const sql_typing *typing, const sql_exprs *list, data
         if (!typed) return false;
         data_type digits = typing_digits_of(typed);
         if (member->untyped && member->constant.null) continue;
-        whole = typing_max(whole, typing_whole_digits(digits));
+        whole = typing_max(whole, sql_whole_digits(digits));
         scale = typing_max(scale, digits.scale);
     }
     *type = typing_decimal(whole, scale);

@@ -1,6 +1,21 @@
 /* Logic, comparisons and `case`. */
 #include "compiler/sql/function_typing.h"
 
+#include <string.h>
+
+static const char *const comparison_names[] = {
+    [SQL_EQUAL] = "=",        [SQL_NOT_EQUAL] = "<>", [SQL_LESS] = "<",
+    [SQL_LESS_EQUAL] = "<=",  [SQL_GREATER] = ">",    [SQL_GREATER_EQUAL] = ">=",
+    [SQL_NOT_DISTINCT] = "=",
+};
+
+bool sql_find_comparison(const char *name, sql_comparison *comparison)
+{
+    for (*comparison = SQL_EQUAL; *comparison < SQL_NOT_DISTINCT; ++*comparison)
+        if (strcmp(comparison_names[*comparison], name) == 0) return true;
+    return false;
+}
+
 static sql_expr *condition(const sql_typing *typing, sql_expr *expr, const char *what)
 {
     return sql_cast(typing, expr, PLAIN_TYPE(TYPE_BOOLEAN), CAST_IMPLICIT, what);
@@ -73,9 +88,8 @@ static bool make_comparable(const sql_typing *typing, sql_place at, const char *
 sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
                       sql_comparison comparison, sql_expr *right)
 {
-    static const char *const names[] = {"=", "<>", "<", "<=", ">", ">=", "="};
     sql_expr *pair[] = {left, right};
-    if (!make_comparable(typing, at, names[comparison], pair)) return NULL;
+    if (!make_comparable(typing, at, comparison_names[comparison], pair)) return NULL;
 
     sql_expr *node = boolean_node(typing, SQL_COMPARE, at, pair, 2);
     node->comparison = comparison;

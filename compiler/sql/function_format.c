@@ -18,7 +18,7 @@ static const struct pattern_field {
 static const struct pattern_field *field_at(const char *text)
 {
     if (strncasecmp(text, "SSSS", 4) == 0) return NULL;
-    for (size_t i = 0; i < sizeof fields / sizeof *fields; i++)
+    for (size_t i = 0; i < COUNT_OF(fields); i++)
         if (strncasecmp(text, fields[i].spelling, strlen(fields[i].spelling)) == 0)
             return &fields[i];
     return NULL;

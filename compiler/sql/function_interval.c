@@ -27,18 +27,10 @@ static const struct time_unit {
 
 static const char letters[] = "abcdefghijklmnopqrstuvwxyz";
 
-static char *lower_case(arena *memory, const char *text)
-{
-    char *copy = arena_string(memory, text, strlen(text));
-    for (char *at = copy; *at; at++)
-        if (*at >= 'A' && *at <= 'Z') *at = (char)(*at - 'A' + 'a');
-    return copy;
-}
-
 static const struct time_unit *find_unit(arena *memory, const char *word)
 {
     const char *spaced = arena_format(memory, " %s ", word);
-    for (size_t at = 0; at < sizeof time_units / sizeof *time_units; at++)
+    for (size_t at = 0; at < COUNT_OF(time_units); at++)
         if (!strcmp(time_units[at].name, word) || strstr(time_units[at].other_spellings, spaced))
             return &time_units[at];
     return NULL;
@@ -46,7 +38,7 @@ static const struct time_unit *find_unit(arena *memory, const char *word)
 
 const char *typing_time_unit(arena *memory, const char *word)
 {
-    const char *lower = lower_case(memory, word);
+    const char *lower = sql_fold(memory, word, strlen(word));
     const struct time_unit *unit = strchr(lower, ' ') ? NULL : find_unit(memory, lower);
     return unit ? unit->name : lower;
 }
@@ -114,7 +106,8 @@ static sql_expr *interval_of(const sql_typing *typing, sql_place at, sql_expr *m
 sql_expr *sql_interval_literal(const sql_typing *typing, sql_place at, const char *text,
                                const char *unit)
 {
-    interval_reader in = {.memory = typing->memory, .at = lower_case(typing->memory, text)};
+    interval_reader in = {.memory = typing->memory,
+                          .at = sql_fold(typing->memory, text, strlen(text))};
     in.at += strspn(in.at, " @");
     do {
         if (!read_part(&in, unit)) {
@@ -234,11 +227,6 @@ static sql_expr *difference(const sql_typing *typing, sql_place at, sql_expr *le
                                        PLAIN_TYPE(TYPE_BIGINT), at, both.items, 2));
 }
 
-static bool is_comparison(const char *name)
-{
-    return strspn(name, "<=>!") == strlen(name);
-}
-
 /* Intervals compare as if each month had 30 days. */
 static sql_expr *comparable(const sql_typing *typing, sql_expr *interval)
 {
@@ -277,10 +265,11 @@ sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const
                                    sql_expr *left, sql_expr *right)
 {
     bool subtracts = strcmp(name, "-") == 0, multiplies = strcmp(name, "*") == 0;
+    sql_comparison comparison;
     sql_expr *minus_one = sql_integer(typing->memory, -1);
     if (!left && is_additive(name)) return subtracts ? scale(typing, at, right, minus_one) : right;
 
-    if (left && is_comparison(name)) {
+    if (left && sql_find_comparison(name, &comparison)) {
         left = comparable(typing, left);
         return left ? sql_operator(typing, at, name, false, left, comparable(typing, right)) : NULL;
     }

@@ -171,10 +171,8 @@ static sql_expr *left_as_text(const sql_typing *typing, const sql_expr *literal)
 static const char *plain_text(arena *memory, const sql_expr *literal)
 {
     static const char spaces[] = " \t\n\v\f\r";
-    char *text = arena_string(memory, literal->constant.bytes, literal->constant.size);
+    char *text = sql_fold(memory, literal->constant.bytes, literal->constant.size);
     for (char *end = text + strlen(text); end > text && strchr(spaces, end[-1]);) *--end = '\0';
-    for (char *at = text; *at; at++)
-        if (*at >= 'A' && *at <= 'Z') *at = (char)(*at - 'A' + 'a');
     return text + strspn(text, spaces);
 }
 
@@ -182,7 +180,7 @@ static sql_expr *read_boolean(const sql_typing *typing, const sql_expr *literal,
 {
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
     size_t matches = 0, match = 0;
-    for (size_t at = 0; at < sizeof words / sizeof *words; at++) {
+    for (size_t at = 0; at < COUNT_OF(words); at++) {
         if (strncmp(words[at], text, strlen(text)) != 0) continue;
         matches++;
         match = at;

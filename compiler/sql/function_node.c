@@ -74,11 +74,6 @@ data_type typing_decimal(int whole, int scale)
                        scale};
 }
 
-int typing_whole_digits(data_type exact)
-{
-    return sql_as_decimal(exact).precision - exact.scale;
-}
-
 data_type typing_digits_of(const sql_expr *expr)
 {
     if (expr->kind != SQL_CONSTANT || !type_is_integer(expr->type))

@@ -72,7 +72,7 @@ static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
 /* Each has room for every result, up to the limit of 38 digits. */
 static data_type decimal_result(sql_result_rule rule, data_type a, data_type b)
 {
-    int a_whole = typing_whole_digits(a), b_whole = typing_whole_digits(b);
+    int a_whole = sql_whole_digits(a), b_whole = sql_whole_digits(b);
     int scale = typing_max(a.scale, b.scale);
     switch (rule) {
     case RESULT_SUM: return typing_decimal(typing_max(a_whole, b_whole) + 1, scale);
@@ -102,7 +102,7 @@ static data_type result_type(const sql_function *function, sql_expr *const *args
     case RESULT_FIELD: return typing_decimal(15 - function->scale, function->scale);
     case RESULT_EPOCH: return typing_decimal(13, 6);
     case RESULT_ROUNDED:
-        return typing_decimal(typing_whole_digits(args[0]->type) + 1, args[0]->type.scale);
+        return typing_decimal(sql_whole_digits(args[0]->type) + 1, args[0]->type.scale);
     default:
         return decimal_result(function->result, typing_digits_of(args[0]),
                               typing_digits_of(args[1]));

@@ -207,3 +207,8 @@ data_type sql_as_decimal(data_type type)
     default: return type;
     }
 }
+
+int sql_whole_digits(data_type exact)
+{
+    return sql_as_decimal(exact).precision - exact.scale;
+}

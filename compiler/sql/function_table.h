@@ -91,5 +91,6 @@ extern const sql_function sql_internal_functions[];
 
 /* An integer or decimal type as the decimal that holds all its values. */
 data_type sql_as_decimal(data_type type);
+int sql_whole_digits(data_type exact); /* before the point */
 
 #endif

@@ -4,8 +4,8 @@
 
 #include "compiler/sql/function.h"
 #include "compiler/sql/function_table.h"
+#include "compiler/sql/names.h"
 
-#define PLAIN_TYPE(of) ((data_type){.kind = (of)})
 #define DAY_MICROSECONDS INT64_C(86400000000)
 
 enum { QUOTIENT_SCALE = 6, UNCONSTRAINED_SCALE = 10 };
@@ -45,7 +45,6 @@ bool typing_is_value(const sql_expr *expr); /* a constant that is not null */
 
 /* A decimal with `whole` digits before the point, or as many as there is room for. */
 data_type typing_decimal(int whole, int scale);
-int typing_whole_digits(data_type exact);
 
 /* An exact operand's type as a decimal; an integer constant has only the digits that it needs. */
 data_type typing_digits_of(const sql_expr *expr);

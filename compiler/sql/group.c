@@ -57,7 +57,7 @@ static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCa
     sql_place at = binder_place(bind, call->location);
     sql_exprs args = {0};
 
-    made->type = (data_type){.kind = TYPE_TEXT};
+    made->type = PLAIN_TYPE(TYPE_TEXT);
     if (bind->purpose == BIND_VIEW)
         return binder_error(
             bind, at, "0A000",
@@ -103,7 +103,7 @@ static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__Func
     const char *name = aggregates[which].name;
 
     if (made->kind == AGGREGATE_STRING) return bind_string_arguments(bind, in, call, made);
-    made->type = (data_type){.kind = TYPE_BIGINT};
+    made->type = PLAIN_TYPE(TYPE_BIGINT);
     if (made->kind == AGGREGATE_COUNT && call->agg_star) return true;
     if (made->kind == AGGREGATE_COUNT && call->n_args == 0)
         return binder_error(bind, at, "42809", "count needs an argument, or *");
@@ -320,7 +320,7 @@ static sql_expr *replace_key(rewriter *self, sql_expr *expr)
     if (expr->kind == SQL_CONSTANT) return expr;
     size_t key = find_key(query, expr);
     if (key < query->keys.count) return group_column(bind, query, key, expr->at);
-    if (expr->kind != SQL_COLUMN || !source_is_among(&in->names.sources, expr->source)) return NULL;
+    if (expr->kind != SQL_COLUMN || !LIST_HAS(in->names.sources, expr->source)) return NULL;
     if (grouped_by_primary_key(query, expr->source)) {
         LIST_PUSH(bind->memory, query->keys, expr);
         add_key_column(bind, query->group, expr);

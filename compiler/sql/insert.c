@@ -8,13 +8,6 @@ typedef struct insertion {
     bool *defaulted;   /* for each of the table's columns: the input's value is not to be used */
 } insertion;
 
-static bool contains(const size_list *list, size_t wanted)
-{
-    LIST_EACH (item, *list)
-        if (item == wanted) return true;
-    return false;
-}
-
 static bool bind_column_list(binder *bind, insertion *insert)
 {
     const sql_source *target = insert->made->target;
@@ -24,7 +17,7 @@ static bool bind_column_list(binder *bind, insertion *insert)
         size_t column;
 
         if (!bind_target_column(bind, target, named, &column)) return false;
-        if (contains(&insert->columns, column))
+        if (LIST_HAS(insert->columns, column))
             return binder_error(bind, bind->last, "42701", "column \"%s\" specified more than once",
                                 named->name);
         LIST_PUSH(bind->memory, insert->columns, column);
@@ -171,7 +164,7 @@ static bool is_key_of(const catalog_index *index, const size_list *columns)
 {
     if (index->kind == INDEX_PLAIN || index->parts.count != columns->count) return false;
     LIST_EACH (part, index->parts)
-        if (!contains(columns, part.column)) return false;
+        if (!LIST_HAS(*columns, part.column)) return false;
     return true;
 }
 
@@ -202,7 +195,7 @@ static const catalog_index *bind_conflict_key(binder *bind, const sql_source *ta
         if (!check_key_element(bind, element, at) ||
             !bind_column_index(bind, target, element->name, at, &column))
             return NULL;
-        if (!contains(&columns, column)) LIST_PUSH(bind->memory, columns, column);
+        if (!LIST_HAS(columns, column)) LIST_PUSH(bind->memory, columns, column);
     }
     LIST_EACH (index, target->table->indexes)
         if (is_key_of(index, &columns)) return index;

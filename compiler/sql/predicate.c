@@ -10,24 +10,10 @@ enum { MAX_ORDERED_FIELDS = 100 };
 
 static const data_type boolean = {.kind = TYPE_BOOLEAN};
 
-static const struct {
-    const char *name;
-    sql_comparison opposite;
-} comparisons[] = {
-    [SQL_EQUAL] = {"=", SQL_NOT_EQUAL},    [SQL_NOT_EQUAL] = {"<>", SQL_EQUAL},
-    [SQL_LESS] = {"<", SQL_GREATER_EQUAL}, [SQL_LESS_EQUAL] = {"<=", SQL_GREATER},
-    [SQL_GREATER] = {">", SQL_LESS_EQUAL}, [SQL_GREATER_EQUAL] = {">=", SQL_LESS},
+static const sql_comparison opposites[] = {
+    [SQL_EQUAL] = SQL_NOT_EQUAL,    [SQL_NOT_EQUAL] = SQL_EQUAL,    [SQL_LESS] = SQL_GREATER_EQUAL,
+    [SQL_LESS_EQUAL] = SQL_GREATER, [SQL_GREATER] = SQL_LESS_EQUAL, [SQL_GREATER_EQUAL] = SQL_LESS,
 };
-
-static bool find_comparison(const char *name, sql_comparison *comparison)
-{
-    for (size_t i = 0; i < COUNT_OF(comparisons); i++) {
-        if (strcmp(comparisons[i].name, name) != 0) continue;
-        *comparison = (sql_comparison)i;
-        return true;
-    }
-    return false;
-}
 
 static sql_expr *connect_two(binder *bind, sql_place at, sql_expr *left, sql_expr_kind kind,
                              sql_expr *right)
@@ -158,7 +144,8 @@ static sql_expr *apply(binder *bind, sql_place at, const sql_exprs *left, const 
 
     if (left->count == 1 && right->count == 1)
         return sql_operator(&bind->typing, at, name, false, left->items[0], right->items[0]);
-    if (find_comparison(name, &comparison)) return compare_rows(bind, at, left, comparison, right);
+    if (sql_find_comparison(name, &comparison))
+        return compare_rows(bind, at, left, comparison, right);
     return binder_error(bind, at, "42883", "operator %s does not take rows", name);
 }
 
@@ -337,9 +324,8 @@ static sql_expr *quantified_test(binder *bind, sql_place at, const sql_exprs *le
     if (left->count != right->count)
         return binder_error(bind, at, "42601", "subquery has too %s columns",
                             left->count < right->count ? "many" : "few");
-    if (find_comparison(name, &comparison))
-        return compare_rows(bind, at, left, all ? comparisons[comparison].opposite : comparison,
-                            right);
+    if (sql_find_comparison(name, &comparison))
+        return compare_rows(bind, at, left, all ? opposites[comparison] : comparison, right);
     sql_expr *test = sql_cast(&bind->typing, apply(bind, at, left, name, right), boolean,
                               CAST_IMPLICIT, "result of the operator before ANY or ALL");
     return all ? binder_not(bind, at, test) : test;

@@ -80,13 +80,6 @@ sql_expr *rewrite_expression(rewriter *self, sql_expr *expr)
     return result;
 }
 
-bool source_is_among(const sql_sources *sources, const sql_source *source)
-{
-    LIST_EACH (candidate, *sources)
-        if (candidate == source) return true;
-    return false;
-}
-
 typedef struct column_search {
     const sql_sources *sources;
     const sql_expr *found;
@@ -96,7 +89,7 @@ static sql_expr *stop_at_column(rewriter *self, sql_expr *expr)
 {
     column_search *search = self->context;
 
-    if (expr->kind != SQL_COLUMN || !source_is_among(search->sources, expr->source)) return NULL;
+    if (expr->kind != SQL_COLUMN || !LIST_HAS(*search->sources, expr->source)) return NULL;
     search->found = expr;
     self->stopped = true;
     return expr;

@@ -137,9 +137,8 @@ static bool bind_row_count(binder *bind, scope *in, const parse_node *node, cons
                             "a view cannot use %s: a change to one row would move others in and "
                             "out of it",
                             clause);
-    *count = sql_cast(&bind->typing, bind_clause(bind, in, node, clause),
-                      (data_type){.kind = TYPE_BIGINT}, CAST_ASSIGNMENT,
-                      arena_format(bind->memory, "argument of %s", clause));
+    *count = sql_cast(&bind->typing, bind_clause(bind, in, node, clause), PLAIN_TYPE(TYPE_BIGINT),
+                      CAST_ASSIGNMENT, arena_format(bind->memory, "argument of %s", clause));
     if (!*count) return false;
     const sql_expr *column = rewrite_find_column(bind, *count, &in->names.sources);
     return !column || binder_error(bind, column->at, "42P10",
@@ -199,8 +198,7 @@ static bool lock_sources(binder *bind, const scope *in, const PgQuery__LockingCl
                                 name->relname);
     }
     LIST_EACH (source, in->names.sources)
-        if ((!named.count || source_is_among(&named, source)) &&
-            !lock_source(bind, in, source, clause))
+        if ((!named.count || LIST_HAS(named, source)) && !lock_source(bind, in, source, clause))
             return false;
     return true;
 }
@@ -280,9 +278,8 @@ static bool bind_projection(binder *bind, scope *in, const PgQuery__SelectStmt *
     if (!bind_group_keys(bind, in, select, outputs) || !bind_outputs(bind, in, outputs))
         return false;
     if (select->having_clause) {
-        query->having =
-            sql_cast(&bind->typing, bind_expression(bind, in, select->having_clause),
-                     (data_type){.kind = TYPE_BOOLEAN}, CAST_IMPLICIT, "argument of HAVING");
+        query->having = sql_cast(&bind->typing, bind_expression(bind, in, select->having_clause),
+                                 PLAIN_TYPE(TYPE_BOOLEAN), CAST_IMPLICIT, "argument of HAVING");
         if (!query->having) return false;
     }
     if (!bind_order(bind, in, select->sort_clause, select->n_sort_clause, outputs, &query->order))

@@ -204,7 +204,7 @@ sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
 
 static bool series_type(binder *bind, const sql_exprs *args, data_type *type)
 {
-    *type = (data_type){.kind = TYPE_INTEGER};
+    *type = PLAIN_TYPE(TYPE_INTEGER);
     LIST_EACH (arg, *args) {
         if (arg->untyped) continue;
         if (!type_is_integer(arg->type))

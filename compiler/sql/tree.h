@@ -19,6 +19,8 @@ typedef LIST(sql_expr *) sql_exprs;
 typedef LIST(sql_source *) sql_sources;
 typedef LIST(sql_variable *) sql_variables;
 
+#define PLAIN_TYPE(of) ((data_type){.kind = (of)})
+
 typedef struct sql_place {
     const sql_text *text;
     size_t offset;
