@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# The C API and the command's options are exactly what tests/fixtures/interface.txt lists.
+# The C API, generated headers and the command's options are exactly what tests/fixtures lists.
 # shellcheck disable=SC2016 # the dollars are awk's
 top=$PWD
 build=$(realpath "${BUILD:-build}")
@@ -41,6 +41,10 @@ title="the libraries' symbols, but for those of generated code"
 nm --extern-only --defined-only "$build"/libtenon{,-jit,-nats}.a | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' |
     sort -u | comm -23 - <(comm -23 <(names_in "$top"/runtime/include/tenon/*.h) <(listed .)) >out
 prints < <(listed '^function$')
+
+given "a generated header" 0 compile "$top/tests/fixtures/header.lua" -o .
+sed -E '/^(#|\/\*| \*|$)/d' header.h >out
+prints <"$top/tests/fixtures/header.txt"
 
 title="the options"
 for command in $("$tenon" --help | awk '/^  [a-z]/ { print $1 }'); do

@@ -23,8 +23,9 @@ static const char standard_names[] =
     " BUFSIZ CHAR_BIT CLOCKS_PER_SEC EDOM EILSEQ EOF ERANGE EXIT_FAILURE EXIT_SUCCESS HUGE_VAL I"
     " INFINITY LC_ALL NAN NDEBUG NULL SEEK_CUR SEEK_END SEEK_SET SIGABRT SIGFPE SIGILL SIGINT"
     " SIGSEGV SIGTERM WEOF assert complex errno i386 imaginary int16_t int32_t int64_t int8_t linux"
-    " math_errhandling noreturn offsetof size_t stderr stdin stdout uint16_t uint32_t uint64_t"
-    " uint8_t unix va_arg va_copy va_end va_start ";
+    " math_errhandling noreturn offsetof size_t st_atime st_ctime st_mtime stderr stdin stdout"
+    " tenon_decimal128 tenon_text tenon_uuid uint16_t uint32_t uint64_t uint8_t unix"
+    " va_arg va_copy va_end va_start ";
 
 /* Each of these has the macros X_MIN and X_MAX, or one of them. */
 static const char limit_stems[] =
