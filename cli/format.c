@@ -280,10 +280,15 @@ void format_json(FILE *out, const tenon_jit_result *result)
 
 void format_literal(FILE *out, const cell *value)
 {
-    if (is_bare(value) || value->type.kind == TENON_DECIMAL)
+    text_stream quoted;
+
+    if (is_bare(value) || value->type.kind == TENON_DECIMAL) {
         fputs(spelt_out(value).data, out);
-    else
-        put_quoted(out, value->text, '\'');
+        return;
+    }
+    put_quoted(text_stream_open(&quoted), value->text, '\'');
+    format_visible(out, as_text(text_stream_close(&quoted)));
+    free(quoted.text);
 }
 
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)

@@ -32,7 +32,7 @@ void format_json(FILE *out, const tenon_jit_result *result); /* `"columns":[…]
 void format_json_cell(FILE *out, const cell *value);
 void format_json_string(FILE *out, const char *text);
 
-void format_literal(FILE *out, const cell *value); /* as SQL writes it */
+void format_literal(FILE *out, const cell *value); /* as in SQL, but for control characters */
 
 /* A row as a timeline expects it: `(1, 'x', null)`. */
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row);

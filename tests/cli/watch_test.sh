@@ -52,4 +52,7 @@ says err ':4:10: error: no watch has that number'
 given "a watch that fails" 1 sql t.lua -c $'\\watch select 1 / id from t\ninsert into t values (0)'
 says err "watch 1: "
 says err division_by_zero
+given "control characters" 0 sql bank.lua -c "insert into owner values (1, E'\\x1b[J\\n'); \\watch table owner"
+says out "+ (1, '\\x1b[J\\n')"
+
 finish
