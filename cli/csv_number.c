@@ -5,7 +5,8 @@
  * 1. Of a point and a comma, the later is the mark; one that comes twice parts groups.
  * 2. One alone is the mark, unless it could part a group, as in 1,234 or 1.234.
  * 3. Then a comma is ambiguous. A point is the mark, as in SQL, unless the file has had a decimal
- *    comma, or has semicolons and has not yet had a decimal point.
+ *    comma; or has not yet had a decimal point, and either has semicolons, or has another delimiter
+ *    than commas and a column that would round the third digit away.
  */
 #include "cli/csv_value.h"
 
@@ -88,6 +89,11 @@ static tenon_status ambiguous(const char *text, const char *why, tenon_error *er
     return csv_value_hint(error, "give --decimal-mark point or --decimal-mark comma");
 }
 
+static bool hints_at_comma(char delimiter, tenon_type type)
+{
+    return delimiter == ';' || (delimiter != ',' && type.kind == TENON_DECIMAL && type.scale < 3);
+}
+
 static tenon_status choose_mark(csv_spelling *spelling, tenon_type type, const char *text,
                                 const numeral *number, char *mark, tenon_error *error)
 {
@@ -109,8 +115,8 @@ static tenon_status choose_mark(csv_spelling *spelling, tenon_type type, const c
     }
     if (strchr(number->body, ','))
         return ambiguous(text, "its comma may mark thousands or a fraction", error);
-    if (!has_fractions || (spelling->delimiter == ';' && !spelling->had_decimal_point) ||
-        spelling->had_decimal_comma)
+    if (!has_fractions || spelling->had_decimal_comma ||
+        (hints_at_comma(spelling->delimiter, type) && !spelling->had_decimal_point))
         return ambiguous(text, "its point may mark thousands or a fraction", error);
     spelling->had_doubtful_point = true;
     return TENON_OK;

@@ -100,7 +100,7 @@ static bool is_plain(const csv_spelling *spelling, tenon_type type, csv_field fi
     case TENON_DOUBLE:
     case TENON_DECIMAL:
         if (spelling->options->decimal_mark == MARK_COMMA || spelling->had_decimal_comma ||
-            spelling->delimiter == ';')
+            (spelling->delimiter != ',' && !spelling->had_decimal_point))
             return false;
         return field.size < 5 || field.data[field.size - 4] != '.' || spelling->had_doubtful_point;
     case TENON_DATE:

@@ -116,4 +116,11 @@ given "formulas are guarded" 0 "${formulas[@]}"
 prints <<<$'\'@a,b,c\n\'=1+1,"\'-x,y",-1'
 given "unless that is turned off" 0 "${formulas[@]}" --no-formula-guard
 prints <<<$'@a,b,c\n=1+1,"-x,y",-1'
+printf 'id\tbalance\n1\t1.234\n' >account.csv
+given "thousands between tabs" 1 sql bank.lua --load account.csv -c "table account"
+says err '"1.234" is ambiguous'
+printf 'id\tbalance\n1\t9.90\n2\t1.234\n' >account.csv
+given "a decimal point between tabs" 0 sql bank.lua --load account.csv --format csv -c "table account"
+says out 2,,1.23
+
 finish
