@@ -150,7 +150,7 @@ static void report_limit(interpreter *state, position otherwise)
         snprintf(message, sizeof message, "Lua was stopped at its time limit of %d seconds",
                  SANDBOX_MAX_SECONDS);
     else
-        snprintf(message, sizeof message, "Lua ran out of memory; its limit is %d MB",
+        snprintf(message, sizeof message, "Lua ran out of memory; its limit is %d MiB",
                  SANDBOX_MAX_MEGABYTES);
     guarded(state, record_report, &told);
 }
@@ -243,7 +243,7 @@ static void open_file(void *context)
     if (!source) return;
     if (source->size > MAX_FILE_BYTES) {
         diagnose(state->found, (position){source, 0}, "54000",
-                 "this file is over the limit of %d MB", MAX_FILE_BYTES >> 20);
+                 "this file is over the limit of %d MiB", MAX_FILE_BYTES >> 20);
         return;
     }
 

@@ -34,6 +34,8 @@ BEGIN {
     entry("TENON_CLANG", "The clang that the LLVM tier runs.")
     entry("XDG_CACHE_HOME", "Holds tenon/, the cache of optimised code; by default ~/.cache.")
     entry("TENON_HISTORY", "The file of the prompt's history; by default ~/.tenon_history.")
+    entry("NATS_USER, NATS_PASSWORD, NATS_TOKEN", \
+          "For publish and follow. NATS_PASSWORD_FILE and NATS_TOKEN_FILE name files that hold them.")
     print ".SH EXIT STATUS\n0 when done, 1 when the work failed, and 2 for bad usage."
     print ".SH SEE ALSO\nThe manual, in share/doc/tenon under the prefix of the installation."
 }

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Every block of the README, the tutorial and the page on C functions does what it says.
+# No link is dead, and every block of the README, the tutorial and the page on C functions
+# does what it says.
 # shellcheck disable=SC2317 # `holds` calls the functions
 top=$PWD
 build=$(realpath "${BUILD:-build}")
@@ -21,6 +22,16 @@ while read -r command; do
     holds "a script in .ci to run: $command" grep -qE -- "^[^#]*$command( |'|$)" "$top"/.ci/{run,try-install}
 done < <(awk '/^```$/ { left = 0 } left && !/^```/ { sub(/ +#.*/, ""); print }
               /^<!-- run by CI -->$/ { left = 1 }' "$top/README.md" "$top/docs/tutorial.md")
+
+title="links"
+anchors() { sed -n 's/^#\+ //p' "$1" | tr 'A-Z ' 'a-z-' | tr -cd 'a-z0-9_\n-'; }
+leads_somewhere() { [[ -e $1 ]] && { [[ -z $2 ]] || grep -qxF -- "$2" <(anchors "$1"); }; }
+for page in "$top"/README.md "$top"/docs/*.md; do
+    while IFS='#' read -r file anchor; do
+        holds "$page to have a sound link: $file#$anchor" \
+            leads_somewhere "${page%/*}/${file:-${page##*/}}" "$anchor"
+    done < <(grep -oP '\]\(\K[^):]+(?=\))' "$page" | sort -u)
+done
 
 title="the README"
 mkdir -p checkout/docs

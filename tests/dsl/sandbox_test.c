@@ -53,8 +53,8 @@ TEST(endless_work_is_stopped)
 
 TEST(endless_memory_is_refused)
 {
-    assert_stopped("local s = ('x'):rep(1000):rep(1e6)", "256 MB");
-    assert_stopped("local s = fail 'x' while true do s = when 'x' { s, s } end", "256 MB");
+    assert_stopped("local s = ('x'):rep(1000):rep(1e6)", "256 MiB");
+    assert_stopped("local s = fail 'x' while true do s = when 'x' { s, s } end", "256 MiB");
     assert_null(try_load("local t = {} t[1], t[2] = t, t table 't' (t)"));
     assert_holds(rendered(), "holds itself");
     assert_null(try_load("while true do local _ = missing end"));
