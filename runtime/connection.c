@@ -91,6 +91,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     self->hot.row_count = 0;
     self->commit_position = 0;
     self->defers_durability = false;
+    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
     self->default_mode = 0;
     self->locks.timeout_ms = 0;
     tenon_set_name(*conn, NULL);

@@ -437,6 +437,15 @@ static void rows_with_their_changes_always_equal_the_query(void **state)
     for (uint64_t seed = 0; seed < planned_seeds(6); seed++) follow_seed(seed);
 }
 
+static void a_new_subscription_is_not_cancelled_with_the_last(void **state)
+{
+    (void)state;
+    for (int round = 0; round < 2; round++) {
+        watch("select count(*) from generate_series(1, 5000)");
+        tenon_unsubscribe(subscription);
+    }
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
 
 int main(void)
@@ -448,6 +457,7 @@ int main(void)
         TEST(a_slow_subscriber_starts_again_and_holds_nothing_back),
         TEST(nothing_is_told_before_it_is_durable),
         TEST(a_callback_may_unsubscribe),
+        TEST(a_new_subscription_is_not_cancelled_with_the_last),
         TEST(mistakes_are_refused),
         TEST(rows_with_their_changes_always_equal_the_query),
     };
