@@ -138,12 +138,15 @@ static void note_new_keys(connection *self, const tenon_write *write)
 void reads_expose(connection *self, transaction_mark mark)
 {
     tenon_connection *conn = &self->hot;
+    tenon_error cause = self->error;
 
     for (noted_read *read = self->reads.latest; read != mark.read; read = read->earlier)
         read->kind = TENON_READ_PLAIN;
     for (size_t at = mark.write_count; at < conn->write_count; at++)
         note_new_keys(self, &conn->writes[at]);
-    self->reads.incomplete |= conn->failure != TENON_OK;
+    if (conn->failure == TENON_OK) return;
+    self->reads.incomplete = true;
+    self->error = cause;
     conn->failure = TENON_OK;
 }
 

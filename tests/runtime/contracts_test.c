@@ -389,6 +389,23 @@ static void running_out_of_memory_loses_nothing(void **state)
     }
 }
 
+/* A serializable transaction notes the keys that its failed statement tried. */
+static void a_failed_statement_keeps_its_error_without_memory(void **state)
+{
+    tenon_status status = TENON_UNIQUE_VIOLATION;
+
+    (void)state;
+    assert_ok(tenon_begin(conn, TENON_SERIALIZABLE));
+    assert_ok(CALL(conn, add_owner, .id = 2, .name = TEXT("bob")));
+    allocations_left = 0;
+    platform_hooks.refuse_memory = refuse_in_time;
+    while (status == TENON_UNIQUE_VIOLATION) {
+        status = CALL(conn, add_owner, .id = 1, .name = TEXT("cy"));
+        assert_int_equal(tenon_last_error(conn)->status, status);
+    }
+    assert_int_equal(status, TENON_OUT_OF_MEMORY);
+}
+
 /* ---- The verifier ---- */
 
 /* Damages a number in the first row of a store, and expects the verifier to name `culprit`. */
@@ -456,6 +473,7 @@ int main(void)
         TEST(every_type_round_trips),
         TEST(opening_survives_each_failed_allocation),
         TEST(running_out_of_memory_loses_nothing),
+        TEST(a_failed_statement_keeps_its_error_without_memory),
         TEST(the_verifier_finds_damage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
