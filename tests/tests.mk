@@ -41,3 +41,4 @@ $(JOURNAL_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
 $(BUILD)/tests/runtime/replica_kill_test: $(call archives,nats)
 
 include tests/fuzz/fuzz.mk
+include tests/simulator/simulator.mk

@@ -1,0 +1,146 @@
+/* One call of the library, and the two things that it does not tell: its snapshot and its stamp. */
+#include "tests/simulator/world.h"
+
+#include "runtime/memory/garbage.h"
+#include "runtime/transaction/transaction.h"
+#include "tests/simulator/memory.h"
+#include "tests/simulator/report.h"
+#include "tests/simulator/scheduler.h"
+#include "tests/simulator/wrap.h"
+#include "tests/support/disk.h"
+
+#include <inttypes.h>
+
+/* At read committed, the checks of a commit take snapshots after the statement's. */
+WRAP(tenon_status, transaction_commit, (connection * self))
+{
+    actor *caller = *scheduler_local();
+
+    if (caller && caller->conn == &self->hot) {
+        caller->commit_snapshot = self->hot.snapshot;
+        caller->commit_serial = self->hot.serial;
+    }
+    return REAL(transaction_commit)(self);
+}
+
+/* A transaction that still has writes as it ends has committed them. */
+WRAP(void, transaction_end, (connection * self, size_t writes))
+{
+    actor *caller = *scheduler_local();
+
+    if (caller && self->hot.write_count)
+        caller->stamp = self->hot.writes[0].version->stamp & ~TENON_DELETED;
+    REAL(transaction_end)(self, writes);
+}
+
+/* Left alone, a short run would hardly fill one batch of garbage. */
+WRAP(void, garbage_collect, (connection * self, size_t writes))
+{
+    const actor *caller = *scheduler_local();
+
+    if (caller && scheduler_chance(caller->world->plan->sweep_percent))
+        garbage_sweep(self);
+    else
+        REAL(garbage_collect)(self, writes);
+}
+
+event *call_begin(actor *self, const step *next)
+{
+    event *call = ARENA_NEW(self->world->memory, event);
+
+    call->step = next;
+    call->began = ++self->world->tick;
+    self->stamp = self->commit_serial = 0;
+    self->earlier_cancels = self->cancels_ended;
+    self->earlier_refusals = self->open ? self->open->refusals : memory_refusals();
+    if (report_is_tracing)
+        report_trace("%4" PRIu64 " %c: %s", call->began, 'a' + self->number,
+                     step_text(self->world->memory, next));
+    return call;
+}
+
+static bool is_explained(const actor *self, const step *done, tenon_status status)
+{
+    const statement *run = done->kind == STEP_STATEMENT ? done->statement : NULL;
+    bool ends = run || done->kind == STEP_COMMIT || done->kind == STEP_PREPARE;
+
+    switch (status) {
+    case TENON_OK: return true;
+    case TENON_OUT_OF_MEMORY: return memory_refusals() > self->earlier_refusals;
+    case TENON_IO_ERROR:
+    case TENON_DISK_FULL:
+    case TENON_TRANSACTION_RESOLUTION_UNKNOWN: return disk_has_faulted();
+    case TENON_QUERY_CANCELED: return self->cancels_begun > self->earlier_cancels;
+    case TENON_LOCK_NOT_AVAILABLE:
+        return self->has_timeout || (run && run->nowait) ||
+               (done->kind == STEP_LOCK_TABLE && done->number & TENON_NOWAIT);
+    case TENON_READ_ONLY_SQL_TRANSACTION:
+        return self->open && self->open->read_only &&
+               (run ? statement_writes(run) || run->lock : done->kind == STEP_LOCK_TABLE);
+    case TENON_UNDEFINED_OBJECT:
+        return done->kind == STEP_COMMIT_PREPARED || done->kind == STEP_ROLLBACK_PREPARED;
+    case TENON_DEADLOCK_DETECTED: return ends || done->kind == STEP_LOCK_TABLE;
+    default: return ends && status <= TENON_ASSERTION_VIOLATION;
+    }
+}
+
+void call_end(actor *self, event *call, tenon_status status, const tenon_error *error)
+{
+    const char *message = status != TENON_OK && error ? error->message : "";
+
+    call->ended = ++self->world->tick;
+    call->status = status;
+    report->errors[status]++;
+    report_hash(call->row_count * REPORT_STATUSES + status);
+    if (report_is_tracing && status != TENON_OK)
+        report_trace("     %c: -> %s: %s", 'a' + self->number, tenon_status_name(status), message);
+    else if (report_is_tracing && call->rows.count)
+        report_trace("     %c: -> %s", 'a' + self->number,
+                     rows_text(self->world->memory, call->rows));
+    else
+        report_trace("     %c: -> ok %" PRIu64 "%s", 'a' + self->number, call->row_count,
+                     self->stamp ? ", committed" : "");
+    REQUIRE(is_explained(self, call->step, status), "call %" PRIu64 " got %s without a cause: %s",
+            call->began, tenon_status_name(status), message);
+    REQUIRE(status == TENON_OK || !error || error->status == status,
+            "call %" PRIu64 " got %s, but its error is %s", call->began, tenon_status_name(status),
+            error->name);
+    REQUIRE(!self->stamp || status == TENON_OK || status == TENON_TRANSACTION_RESOLUTION_UNKNOWN,
+            "call %" PRIu64 " committed, but failed with %s", call->began,
+            tenon_status_name(status));
+}
+
+static row_list rows_of(const world *self, const tenon_jit_result *result)
+{
+    row_list rows = {0};
+
+    for (size_t i = 0; i < tenon_jit_result_row_count(result); i++) {
+        row read = {0};
+
+        for (column place = ID; place < COLUMNS; place++)
+            read.cells[place] =
+                values_cell(self->schema, tenon_jit_result_column(result, place)->type,
+                            tenon_jit_result_value(result, i, place));
+        LIST_PUSH(self->memory, rows, read);
+    }
+    return rows;
+}
+
+void call_execute(actor *self, event *call)
+{
+    const step *next = call->step;
+    tenon_connection *conn = self->conn;
+    tenon_value arguments[ARGUMENTS];
+    tenon_jit_result *result;
+
+    values_of_step(self->world, next, arguments);
+    tenon_status status = tenon_jit_execute(next->statement->compiled, conn, arguments,
+                                            next->statement->parameters.count, &result);
+    call->snapshot = self->commit_serial == conn->serial ? self->commit_snapshot : conn->snapshot;
+    if (result) {
+        call->row_count = tenon_jit_result_row_count(result);
+        if (tenon_jit_result_has_rows(result)) call->rows = rows_of(self->world, result);
+        tenon_jit_result_free(result);
+    }
+    call_end(self, call, status, tenon_last_error(conn));
+}

@@ -1,0 +1,185 @@
+#include "tests/simulator/memory.h"
+
+#include "runtime/memory/heap.h"
+#include "runtime/platform/platform.h"
+#include "tests/simulator/report.h"
+#include "tests/simulator/wrap.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+
+#ifdef PLATFORM_ADDRESS_SANITIZER
+#include <sanitizer/asan_interface.h>
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
+#endif
+
+#define SPACE_ADDRESS                                                                              \
+    ((void *)0x200000000000) /* locks hash addresses, and indexes sort by them                     \
+                              */
+
+enum {
+    SPACE_BYTES = 1 << 30,
+    MOST_BLOCKS = 1 << 22,
+    FREED_BYTE = MEMORY_FREED_WORD & 0xff,
+    FRESH_BYTE = 0xa5,
+    POISONED_BYTES = 2048, /* of each block */
+};
+
+typedef enum block_state { BLOCK_FREED, BLOCK_OF_PLATFORM, BLOCK_OF_HEAP } block_state;
+
+/* In the space, each block follows a word that holds its number. */
+typedef struct block {
+    char *start;
+    uint32_t size;
+    block_state state;
+} block;
+
+static char *space;
+static block blocks[MOST_BLOCKS];
+
+static struct memory {
+    bool real_heap;
+    size_t used, count;
+    int granted, refused;
+    uint64_t refusals;
+} self;
+
+void memory_start(bool real_heap)
+{
+    if (!space)
+        space = mmap(SPACE_ADDRESS, SPACE_BYTES, PROT_READ | PROT_WRITE,
+                     MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (space == MAP_FAILED) abort();
+    self = (struct memory){.real_heap = real_heap};
+}
+
+static size_t poisoned_size(const block *freed)
+{
+    return freed->size < POISONED_BYTES ? freed->size : POISONED_BYTES;
+}
+
+void memory_finish(void)
+{
+    static char poison[POISONED_BYTES];
+
+    memset(poison, FREED_BYTE, sizeof poison);
+    ASAN_UNPOISON_MEMORY_REGION(space, self.used);
+    for (const block *at = blocks; at < blocks + self.count; at++) {
+        REQUIRE(at->state != BLOCK_OF_PLATFORM, "a block of %u bytes has leaked", at->size);
+        REQUIRE(at->state != BLOCK_FREED || memcmp(at->start, poison, poisoned_size(at)) == 0,
+                "a block of %u bytes was written after it was freed", at->size);
+    }
+}
+
+void memory_refuse(int granted, int count)
+{
+    self.granted = granted;
+    self.refused = count;
+}
+
+bool memory_is_refused(void)
+{
+    if (!self.refused || self.granted-- > 0) return false;
+    self.refused--;
+    self.refusals++;
+    report->counts[COUNT_REFUSALS]++;
+    return true;
+}
+
+uint64_t memory_refusals(void)
+{
+    return self.refusals;
+}
+
+size_t memory_heap_blocks(size_t size)
+{
+    size_t count = 0;
+
+    for (const block *at = blocks; at < blocks + self.count; at++)
+        count += at->state == BLOCK_OF_HEAP && at->size == size;
+    return count;
+}
+
+static void *take(size_t size, size_t alignment, block_state state, int filler)
+{
+    size_t offset = (self.used + sizeof self.count + alignment - 1) / alignment * alignment;
+
+    if (memory_is_refused()) return NULL;
+    REQUIRE(size < SPACE_BYTES - offset && self.count < MOST_BLOCKS, "memory grows without end");
+    memcpy(space + offset - sizeof self.count, &self.count, sizeof self.count);
+    blocks[self.count++] = (block){space + offset, (uint32_t)size, state};
+    self.used = offset + size;
+    return memset(space + offset, filler, size);
+}
+
+static const block *give_back(void *start, block_state state)
+{
+    size_t number;
+
+    memcpy(&number, (char *)start - sizeof number, sizeof number);
+    REQUIRE(number < self.count && blocks[number].start == start && blocks[number].state == state,
+            "a block is freed twice, or was never allocated");
+    block *freed = &blocks[number];
+
+    freed->state = BLOCK_FREED;
+    ASAN_UNPOISON_MEMORY_REGION(start, freed->size);
+    memset(start, FREED_BYTE, poisoned_size(freed));
+    ASAN_POISON_MEMORY_REGION(start, freed->size);
+    return freed;
+}
+
+/* ---- The platform's ---- */
+
+void *platform_alloc(size_t size)
+{
+    return take(size, CACHE_LINE, BLOCK_OF_PLATFORM, 0);
+}
+
+void platform_free(void *start)
+{
+    if (start) give_back(start, BLOCK_OF_PLATFORM);
+}
+
+void *platform_map(size_t size)
+{
+    return platform_alloc(size);
+}
+
+void platform_unmap(void *pages, size_t size)
+{
+    (void)size;
+    platform_free(pages);
+}
+
+/* ---- The heap's. A cache's lists stay empty, so the inline functions always call these. ---- */
+
+static void *take_for_heap(size_t size, int filler)
+{
+    return take(size, size % CACHE_LINE ? sizeof(uint64_t) : CACHE_LINE, BLOCK_OF_HEAP, filler);
+}
+
+WRAP(void *, tenon_heap_alloc_slow, (heap_cache * cache, size_t size))
+{
+    if (!self.real_heap) return take_for_heap(size, FRESH_BYTE);
+    return memory_is_refused() ? NULL : REAL(tenon_heap_alloc_slow)(cache, size);
+}
+
+WRAP(void *, heap_alloc_zeroed, (heap_cache * cache, size_t size))
+{
+    return self.real_heap ? REAL(heap_alloc_zeroed)(cache, size) : take_for_heap(size, 0);
+}
+
+WRAP(void, tenon_heap_free_slow, (heap_cache * cache, void *start, size_t size))
+{
+    if (self.real_heap) {
+        REAL(tenon_heap_free_slow)(cache, start, size);
+        return;
+    }
+    const block *freed = give_back(start, BLOCK_OF_HEAP);
+
+    REQUIRE(freed->size == size, "a block of %u bytes is freed as one of %zu", freed->size, size);
+    report->counts[COUNT_FREED]++;
+}

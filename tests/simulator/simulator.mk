@@ -1,0 +1,29 @@
+# make soak [SECONDS=600 | SEEDS=N] [FIRST=0]   runs the simulator; docs/testing.md has the rest
+
+SIMULATOR := $(BUILD)/tests/simulator/simulator
+SIMULATOR_SOURCES := $(wildcard tests/simulator/*.c)
+
+# A second copy of the runtime, whose atomics are switch points. The simulator is its platform.
+SIMULATED_OBJECTS := $(patsubst %.c,$(BUILD)/simulated/%.o,$(filter-out runtime/nats/% \
+    runtime/platform/platform.c runtime/platform/thread.c,$(call find,runtime,*.c)))
+
+$(BUILD)/simulated/%.o: %.c
+	@mkdir -p $(@D)
+	$(call SAY,CC) $(COMPILE) -O1 -Wno-unused-value -include tests/simulator/atomics.h \
+	    -MMD -MP -c $< -o $@
+
+$(SIMULATOR): $(SIMULATOR_SOURCES:%.c=$(BUILD)/%.o) $(SIMULATED_OBJECTS) \
+    $(call archives,support jit compiler dsl catalog)
+	$(call SAY,LINK) $(LINK_PROGRAM) \
+	    $$(sed -n 's/^WRAP([^,]*, \([a-z_]*\),.*/-Wl,--wrap=\1/p' $(SIMULATOR_SOURCES))
+
+# It has one real thread, in which that sanitizer would find nothing.
+ifeq ($(findstring thread,$(SANITIZE)),)
+TEST_TARGETS += $(SIMULATOR)
+endif
+
+.PHONY: soak
+soak:
+	@.ci/install-packages build test
+	@$(MAKE) $(MAKE_IN_PARALLEL) $(SIMULATOR)
+	@$(SIMULATOR) --first $(or $(FIRST),0) $(if $(SEEDS),--seeds $(SEEDS),--seconds $(SECONDS))

@@ -1,0 +1,96 @@
+/* An actor's subscription, which notes all that it is told. */
+#include "tests/simulator/world.h"
+
+#include "tests/simulator/memory.h"
+#include "tests/simulator/report.h"
+#include "tests/simulator/scheduler.h"
+#include "tests/support/disk.h"
+
+#include <inttypes.h>
+
+enum { SLOW_CALLBACK_NS = 200000 };
+
+static row_list rows_of(const history *past, const tenon_notification *news,
+                        const tenon_value *values, size_t count)
+{
+    row_list rows = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        row read = {0};
+
+        for (column place = ID; place < COLUMNS; place++)
+            read.cells[place] =
+                values_cell(past->model->schema, news->columns[place].type, *values++);
+        LIST_PUSH(past->memory, rows, read);
+    }
+    return rows;
+}
+
+static void take(subscriber *self, const tenon_notification *news)
+{
+    history *past = self->history;
+
+    if (news->kind == TENON_NOTIFY_FAILED) {
+        report_trace("     subscriber %" PRIu64 " fails: %s", self->began, news->error->message);
+        REQUIRE(news->error->status == TENON_OUT_OF_MEMORY ? memory_refusals() : disk_has_faulted(),
+                "a subscriber got %s without a cause", news->error->name);
+        self->failed = true;
+        return;
+    }
+    notice told = {news->kind, news->clock, rows_of(past, news, news->removed, news->removed_count),
+                   rows_of(past, news, news->added, news->added_count)};
+
+    LIST_PUSH(past->memory, self->notices, told);
+    report->counts[COUNT_NOTIFICATIONS]++;
+    report->counts[COUNT_RESTARTS] += news->kind == TENON_NOTIFY_RESTART;
+    if (report_is_tracing)
+        report_trace("     subscriber %" PRIu64 " loses %s and gains %s", self->began,
+                     news->kind == TENON_NOTIFY_CHANGE ? rows_text(past->memory, told.removed)
+                                                       : "all",
+                     rows_text(past->memory, told.added));
+}
+
+static void take_slowly(void *context, const tenon_notification *news)
+{
+    take(context, news);
+    if (scheduler_chance(20)) scheduler_sleep(SLOW_CALLBACK_NS);
+}
+
+void subscriber_start(actor *self, const step *next)
+{
+    world *all = self->world;
+    const statement *query = next->statement;
+    subscriber *made = ARENA_NEW(all->memory, subscriber);
+    tenon_subscribe_options options = {.notify = next->other ? take_slowly : NULL,
+                                       .context = made,
+                                       .backlog_rows = (uint64_t)next->number};
+    event *call = call_begin(self, next);
+    tenon_value arguments[ARGUMENTS];
+    tenon_error error;
+
+    *made = (subscriber){.step = next, .history = &all->history, .began = call->began};
+    values_of_step(all, next, arguments);
+    tenon_status status =
+        query->search == SEARCH_ALL
+            ? tenon_subscribe(all->db, query->source->name, &options, &made->subscription, &error)
+            : tenon_jit_subscribe(all->schema->jit, all->db, query->text, arguments,
+                                  query->parameters.count, &options, &made->subscription, &error);
+    call_end(self, call, status, &error);
+    if (status != TENON_OK) return;
+    LIST_PUSH(all->memory, all->history.subscribers, made);
+    self->subscriber = made;
+}
+
+void subscriber_poll(subscriber *self)
+{
+    const tenon_notification *news;
+
+    while (!self->failed && (news = tenon_subscription_next(self->subscription, 0)))
+        take(self, news);
+}
+
+void subscriber_stop(subscriber *self)
+{
+    tenon_unsubscribe(self->subscription);
+    self->subscription = NULL;
+}

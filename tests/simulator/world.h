@@ -1,0 +1,72 @@
+/* A scenario as it runs: the database, its actors, and the history that they write. */
+#ifndef TESTS_SIMULATOR_WORLD_H
+#define TESTS_SIMULATOR_WORLD_H
+
+#include "tests/simulator/history.h"
+
+typedef struct world world;
+
+typedef struct actor {
+    world *world;
+    int number;
+    tenon_connection *conn; /* NULL while it connects */
+    transaction *open;
+    size_list savepoints; /* which of its events set them */
+    bool defers, has_timeout;
+    subscriber *subscriber;
+    uint64_t cancels_begun, cancels_ended;
+
+    /* Of the call that it is in: */
+    uint64_t earlier_cancels, earlier_refusals;
+    uint64_t stamp;
+    uint64_t commit_snapshot, commit_serial; /* as a commit began */
+} actor;
+
+struct world {
+    const scenario *scenario;
+    const schema *schema;
+    arena *memory;
+    const life_plan *plan;
+    int life;
+    tenon_db *db;
+    history history;
+    uint64_t tick;
+    actor actors[ACTOR_OPENER + 1];
+    int running;      /* how many actors are; the host waits on this address */
+    bool is_crashing; /* the disk's pending fault is a crash */
+    bool tried_backup;
+    recovered backup; /* `to` is 0 without one */
+    recovered *found; /* what is being read after an opening */
+};
+
+/* ---- world.c ---- */
+
+void world_run(const scenario *plan, arena *memory); /* ends the process if a check fails */
+
+/* ---- actor.c ---- */
+
+void actor_connect(actor *self);
+void actor_disconnect(actor *self);
+void actor_perform(actor *self, const step *next);
+
+/* ---- call.c ---- */
+
+event *call_begin(actor *self, const step *next);
+
+/* Fails the run for an error that nothing explains, but leaves conflicts and rules to the model. */
+void call_end(actor *self, event *call, tenon_status status, const tenon_error *error);
+
+void call_execute(actor *self, event *call);
+
+/* ---- values.c ---- */
+
+void values_of_step(const world *self, const step *next, tenon_value *values);
+cell values_cell(const schema *tables, tenon_type type, tenon_value value);
+
+/* ---- subscriber.c ---- */
+
+void subscriber_start(actor *self, const step *next);
+void subscriber_poll(subscriber *self);
+void subscriber_stop(subscriber *self);
+
+#endif
