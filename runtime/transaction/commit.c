@@ -40,6 +40,27 @@ static void retire_replaced(connection *self, const tenon_write *write, bool del
                 });
 }
 
+/* A prepared transaction holds its reads against every earlier commit, however slow that is. */
+static void end_holds(connection *self, uint64_t commit)
+{
+    const tenon_db *db = self->db;
+    /* Pairs with the store that adds a connection. */
+    size_t count = atomic_load(&db->connection_count);
+
+    /* Pairs with the load in image_stamp_by, so that those commits do not wait for this one. */
+    atomic_store_explicit(&self->commit_stamp, commit | IMAGE_COMMITTING, memory_order_release);
+    for (size_t i = 0; i < count; i++) {
+        for (unsigned turns = 0;; platform_spin(&turns)) {
+            /* Pairs with the store that ends `decide`. */
+            uint64_t other =
+                atomic_load_explicit(&db->connections[i]->commit_stamp, memory_order_acquire);
+
+            if (!(other & IMAGE_COMMITTING) || other > commit) break;
+        }
+    }
+    prepared_let_go(self);
+}
+
 /* Takes the stamp, and does all that could still fail. */
 static tenon_status decide(connection *self, uint64_t *commit)
 {
@@ -57,7 +78,7 @@ static tenon_status decide(connection *self, uint64_t *commit)
     if (TENON_UNLIKELY(prepared_reads_are_held(self->db)) && status == TENON_OK)
         status = prepared_check_writes(self);
     if (self->db->log && status == TENON_OK) status = log_append_commit(self);
-    if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) prepared_let_go(self);
+    if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) end_holds(self, *commit);
     atomic_store_explicit(&self->commit_stamp, status == TENON_OK ? *commit : 0,
                           memory_order_release);
     return status;

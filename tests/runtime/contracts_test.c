@@ -1,6 +1,8 @@
 /* What tenon.h and a generated header promise, from an application's side. */
 #include "contracts_plans.h"
 #include "runtime/index/index.h"
+#include "runtime/prepared/prepared.h"
+#include "runtime/transaction/image.h"
 #include "tests/runtime/planned.h"
 
 #include <tenon_coordinator.h>
@@ -406,6 +408,31 @@ static void a_failed_statement_keeps_its_error_without_memory(void **state)
     assert_int_equal(status, TENON_OUT_OF_MEMORY);
 }
 
+/* ---- Prepared transactions ---- */
+
+static void decide_rival(unsigned turns)
+{
+    (void)turns;
+    assert_true(prepared_reads_are_held(db));
+    connection_of(rival)->commit_stamp = 0;
+}
+
+static void reads_are_held_until_earlier_commits_have_looked(void **state)
+{
+    (void)state;
+    assert_ok(tenon_begin(conn, TENON_SERIALIZABLE));
+    assert_int_equal(pet_count(), 0);
+    assert_ok(CALL(conn, visit, .id = 1, .times = 1));
+    assert_ok(tenon_prepare_transaction(conn, "first", NULL));
+
+    /* The rival has its stamp, and has yet to look at the holds. */
+    connection_of(rival)->commit_stamp = IMAGE_COMMITTING;
+    platform_hooks.on_spin = decide_rival;
+    assert_ok(tenon_commit_prepared(conn, "first"));
+    assert_int_equal(connection_of(rival)->commit_stamp, 0);
+    assert_false(prepared_reads_are_held(db));
+}
+
 /* ---- The verifier ---- */
 
 /* Damages a number in the first row of a store, and expects the verifier to name `culprit`. */
@@ -474,6 +501,7 @@ int main(void)
         TEST(opening_survives_each_failed_allocation),
         TEST(running_out_of_memory_loses_nothing),
         TEST(a_failed_statement_keeps_its_error_without_memory),
+        TEST(reads_are_held_until_earlier_commits_have_looked),
         TEST(the_verifier_finds_damage),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
