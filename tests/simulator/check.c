@@ -107,9 +107,9 @@ static void note_reads(const replay *self, const event *call, row_list rows)
 
     if (run->lock) add_claim(self, (claim){table, 0, TENON_LOCK_ROW_SHARE, .taken = call});
     LIST_EACH (read, rows) {
-        if (!rows_have(call->rows, &read)) continue;
+        if (!rows_have(call->rows, &read) || is_own(self, &read)) continue;
         if (run->lock) add_claim(self, (claim){table, read.identity, run->lock, .taken = call});
-        if ((run->lock || self->subject->level == TENON_REPEATABLE_READ) && !is_own(self, &read))
+        if (run->lock || self->subject->level == TENON_REPEATABLE_READ)
             LIST_PUSH(self->history->memory, self->subject->stable_reads,
                       (change){table, read, read});
     }
