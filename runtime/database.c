@@ -21,11 +21,14 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
         db->has_assertions |= store->assertion;
         for (uint32_t i = 0; i < store->index_count; i++) {
             stored_index *index = &db->indexes[store->first_index + i];
-            bool variable;
+            key_shape shape = row_key_shape(store, &store->indexes[i]);
 
-            *index = (stored_index){&store->indexes[i], store, number, (uint64_t)1 << i, NULL};
-            size_t width = row_key_width(index, &variable);
-            index->entries = tree_create(memory, width, variable);
+            *index = (stored_index){&store->indexes[i],
+                                    store,
+                                    number,
+                                    (uint64_t)1 << i,
+                                    tree_create(memory, shape.width, shape.variable),
+                                    shape};
             if (!index->entries) return false;
             atomic_init(&db->directories[store->first_index + i], directory_empty());
         }

@@ -15,12 +15,31 @@
 
 enum { DATABASE_MAX_CONNECTIONS = 4096, DATABASE_GROUP_LATCHES = 64 };
 
+/* Where a key's part lies in a row, and where in the key. */
+typedef struct key_cell {
+    uint64_t flip, mask;
+    uint32_t at; /* the offset of the eight bytes that end with it */
+    uint8_t word, shift;
+} key_cell;
+
+enum { KEY_MOST_CELLS = 4 };
+
+typedef struct key_shape {
+    size_t width;       /* the words that a tree should keep of a key */
+    bool variable;      /* some may be longer */
+    unsigned free_bits; /* in the last word */
+    /* One for each part, if all are stored as integers and none may be null. Otherwise none. */
+    uint32_t cell_count;
+    key_cell cells[KEY_MOST_CELLS];
+} key_shape;
+
 typedef struct stored_index {
     const tenon_index *declared;
     const tenon_store *store;
     uint32_t store_number;
     uint64_t bit; /* its own, in a set of its store's indexes */
     tree *entries;
+    key_shape shape;
 } stored_index;
 
 /* A word that threads write often, alone on its cache line. */

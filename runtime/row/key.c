@@ -59,34 +59,44 @@ static inline void pack_value(tenon_connection *conn, tenon_key *key, const teno
         tenon_key_integer(key, value->as.integer, (unsigned)size * 8, descending);
 }
 
-bool row_pack(connection *self, const stored_index *index, const void *row, size_t parts,
-              row_key *key)
+static inline void pack_cells(const key_shape *shape, const void *row, tenon_key *key)
 {
-    tenon_connection *conn = &self->hot;
-    size_t reserve = parts * TENON_KEY_WORDS_PER_PART;
+    uint64_t word = 0;
 
-    tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room, reserve);
-    if (!make_room(conn, &key->packed, 0)) return false;
+    for (const key_cell *cell = shape->cells; cell < shape->cells + shape->cell_count; cell++) {
+        uint64_t value = (bytes_load64((const char *)row + cell->at) ^ cell->flip) & cell->mask;
+
+        /* Only the first part of a word is not shifted. */
+        word = (cell->shift ? word : 0) | value >> cell->shift;
+        key->words[cell->word] = word;
+    }
+    key->count = shape->width;
+    key->free_bits = shape->free_bits;
+}
+
+__attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const stored_index *index,
+                                                 const void *row, size_t parts, tenon_key *key)
+{
+    if (!make_room(conn, key, 0)) return false;
     for (size_t i = 0; i < parts; i++) {
         tenon_key_part part = index->declared->parts[i];
         const tenon_field *field = &index->store->row.fields[part.column];
+        tenon_value value = row_get(field, row);
 
-        const void *member = (const char *)row + field->offset;
-        tenon_kind usual = field->nullable ? TENON_ROWS : field->type.kind;
-
-        /* The usual parts skip the general path. */
-        if (usual == TENON_INTEGER) {
-            tenon_key_integer(&key->packed, *(const int32_t *)member, 32, part.descending);
-        } else if (usual == TENON_BIGINT) {
-            tenon_key_integer(&key->packed, *(const int64_t *)member, 64, part.descending);
-        } else if (usual == TENON_SMALLINT) {
-            tenon_key_integer(&key->packed, *(const int16_t *)member, 16, part.descending);
-        } else {
-            tenon_value value = row_get(field, row);
-            pack_value(conn, &key->packed, field, &value, part.descending);
-        }
+        pack_value(conn, key, field, &value, part.descending);
     }
     return conn->failure != TENON_OUT_OF_MEMORY;
+}
+
+bool row_pack(connection *self, const stored_index *index, const void *row, size_t parts,
+              row_key *key)
+{
+    tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room,
+                    parts * TENON_KEY_WORDS_PER_PART);
+    if (!parts || parts != index->shape.cell_count)
+        return pack_parts(&self->hot, index, row, parts, &key->packed);
+    pack_cells(&index->shape, row, &key->packed);
+    return true;
 }
 
 bool row_has_key(connection *self, const stored_index *index, const void *row, tree_key key)
@@ -98,24 +108,51 @@ bool row_has_key(connection *self, const stored_index *index, const void *row, t
            memcmp(own.packed.words, key.words, key.count * sizeof *key.words) == 0;
 }
 
-size_t row_key_width(const stored_index *index, bool *variable)
+static bool fits_a_cell(const tenon_field *field)
 {
-    uint64_t words[1 + TENON_KEY_WORDS_PER_PART];
+    tenon_kind kind = field->type.kind;
+
+    return !field->nullable && row_field_size(field) <= sizeof(uint64_t) && kind != TENON_BOOLEAN &&
+           kind != TENON_REAL && kind != TENON_DOUBLE;
+}
+
+/* `shape` is that of the key up to and with this part. */
+static key_cell cell_for(const key_shape *shape, const tenon_field *field, bool descending)
+{
+    const uint64_t sign = (uint64_t)1 << 63;
+    size_t size = row_field_size(field);
+
+    /* A row starts with its version, so the eight bytes lie within it. */
+    return (key_cell){.flip = descending ? ~sign : sign,
+                      .mask = ~(uint64_t)0 << (64 - 8 * size),
+                      .at = (uint32_t)(field->offset + size - sizeof(uint64_t)),
+                      .word = (uint8_t)(shape->width - 1),
+                      .shift = (uint8_t)(64 - 8 * size - shape->free_bits)};
+}
+
+key_shape row_key_shape(const tenon_store *store, const tenon_index *index)
+{
+    uint64_t words[1 + TENON_KEY_WORDS_PER_PART] = {0};
+    key_shape shape = {0};
+    size_t texts = 0;
     tenon_key key;
-    size_t width = 0, texts = 0;
 
     /* Packs a zero for each part, keeping only the last word. */
     tenon_key_start(&key, words, sizeof words / sizeof *words, 0);
-    words[0] = 0;
-    for (size_t i = 0; i < index->declared->part_count; i++) {
-        const tenon_field *field = &index->store->row.fields[index->declared->parts[i].column];
+    for (size_t i = 0; i < index->part_count; i++) {
+        const tenon_field *field = &store->row.fields[index->parts[i].column];
 
         key.count = 1;
         pack_value(NULL, &key, field, &(tenon_value){0}, false);
-        width += key.count - 1;
+        shape.width += key.count - 1;
+        shape.free_bits = key.free_bits;
         texts += row_field_is_text(field);
+        if (i < KEY_MOST_CELLS && fits_a_cell(field))
+            shape.cells[shape.cell_count++] = cell_for(&shape, field, index->parts[i].descending);
     }
-    *variable = texts || width > WIDEST_VARIABLE_KEY;
-    width += texts;
-    return width < WIDEST_VARIABLE_KEY ? width : WIDEST_VARIABLE_KEY;
+    if (shape.cell_count < index->part_count) shape.cell_count = 0;
+    shape.variable = texts || shape.width > WIDEST_VARIABLE_KEY;
+    shape.width += texts;
+    if (shape.width > WIDEST_VARIABLE_KEY) shape.width = WIDEST_VARIABLE_KEY;
+    return shape;
 }

@@ -65,8 +65,7 @@ static inline tree_key row_tree_key(const row_key *key)
     return (tree_key){key->packed.words, key->packed.count};
 }
 
-/* The words that a tree should keep of the index's keys, and whether some may be longer. */
-size_t row_key_width(const stored_index *index, bool *variable);
+key_shape row_key_shape(const tenon_store *store, const tenon_index *index);
 
 /* ---- For people ---- */
 

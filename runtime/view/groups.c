@@ -87,13 +87,10 @@ static tenon_status apply_group(connection *self, uint32_t number, void *delta)
 {
     tenon_connection *conn = &self->hot;
     const tenon_store *store = store_of(self, number);
-    spool_probe probe = spool_probe_of(delta);
-    tenon_cursor cursor;
     tenon_image old;
 
     if (!store->extreme_count && is_zero(store, delta)) return TENON_OK;
-    index_seek_key(self, &cursor, store->first_index, probe.key, probe.words);
-    bool existed = tenon_next_row(conn, &cursor, TENON_NOW, &old);
+    bool existed = view_find(self, number, delta, &old);
 
     if (existed) view_add_delta(store, delta, old.row);
     if (!view_group_exists(store, delta))

@@ -9,6 +9,20 @@
 
 #include <string.h>
 
+bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found)
+{
+    uint32_t number = store_of(self, store)->first_index;
+    const stored_index *index = &self->db->indexes[number];
+    spool_probe probe = spool_probe_of(change);
+    uint64_t hash = tenon_key_hash(&(tenon_key){
+        .words = (uint64_t *)probe.key, .count = probe.words, .free_bits = index->shape.free_bits});
+
+    if (tenon_hashed_row(&self->hot, store, number, hash, TENON_NOW, found) &&
+        row_has_key(self, index, found->row, (tree_key){probe.key, probe.words}))
+        return true;
+    return tenon_find(&self->hot, number, probe.key, probe.words, hash, TENON_NOW, NULL, found);
+}
+
 static tenon_status fill_version(connection *self, const tenon_store *store, void *version,
                                  const void *row)
 {
@@ -47,14 +61,13 @@ static tenon_status apply_row(connection *self, uint32_t store, const void *chan
     tenon_connection *conn = &self->hot;
     const tenon_store *view = store_of(self, store);
     uint64_t marks = tenon_stamp(change);
-    spool_probe probe = spool_probe_of(change);
-    tenon_cursor cursor;
     tenon_image old;
 
     if (!(marks & TENON_ROW_WAS)) return view_insert(self, store, change);
-    index_seek_key(self, &cursor, view->first_index, probe.key, probe.words);
-    if (!tenon_next_row(conn, &cursor, TENON_NOW, &old))
-        return tenon_raise(conn, TENON_INTERNAL_ERROR, "view \"%s\" has lost a row", view->name);
+    if (!view_find(self, store, change, &old))
+        return conn->failure != TENON_OK ? conn->failure
+                                         : tenon_raise(conn, TENON_INTERNAL_ERROR,
+                                                       "view \"%s\" has lost a row", view->name);
     if (!(marks & TENON_ROW_IS)) return tenon_delete(conn, store, &old);
     return row_agree(view, old.row, change, NULL) ? TENON_OK
                                                   : view_update(self, store, &old, change);

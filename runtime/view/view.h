@@ -13,6 +13,9 @@ static inline bool view_pack_key(connection *self, const tenon_store *store, con
 
 /* ---- rows.c ---- */
 
+/* The row that has the key of `change`, an item of a spool, as the transaction sees it. */
+bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found);
+
 /* Both write a copy of `row`, with its texts and its index entries. */
 tenon_status view_insert(connection *self, uint32_t store, const void *row);
 tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row);
