@@ -11,7 +11,10 @@
 #include <stdlib.h>
 #include <time.h>
 
-enum { GROWTH = 10, ROUNDS = 5, CHANGES = 5000, VALUES = 1000 };
+enum { GROWTH = 10, ROUNDS = 9, CHANGES = 5000, VALUES = 1000 };
+
+/* Hash tables fill once, as keys are probed. That is over after a change for every few rows. */
+enum { ROWS_PER_WARMING_CHANGE = 8 };
 
 /* Which rows change: a thousand, spread evenly over the table, or all. */
 enum { AMONG_FEW, ANYWHERE, REACHES, FEW_CHANGED = 1000 };
@@ -60,6 +63,12 @@ static double time_round(subject *self, int reach)
     return (cpu_time_ns() - start_ns) / CHANGES;
 }
 
+static void warm(subject *self)
+{
+    for (int32_t rows = 0; rows < self->change.size; rows += CHANGES * ROWS_PER_WARMING_CHANGE)
+        time_round(self, ANYWHERE);
+}
+
 /* The shape whose cost grows most, for one reach. */
 typedef struct steepest {
     tenon_text name;
@@ -75,6 +84,8 @@ static void measure(const shapes_list_row *shape, int32_t rows, steepest worst[R
 {
     subject few = load(shape->number, rows), many = load(shape->number, rows * GROWTH);
 
+    warm(&few);
+    warm(&many);
     printf("%-20.*s", (int)shape->name.size, shape->name.data);
     for (int reach = 0; reach < REACHES; reach++) {
         steepest found = {.name = shape->name};
