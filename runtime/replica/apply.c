@@ -20,7 +20,7 @@
 #include <inttypes.h>
 
 /* Enough to share the cost of a commit, and little enough for its rows to stay in the cache. */
-enum { BATCH_BYTES = 48 << 10 };
+enum { BATCH_BYTES = 16 << 10 };
 enum { INSERTS_PASSED = 3 };
 
 /* ---- Rows ---- */
@@ -63,15 +63,11 @@ static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t t
     return store->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
 }
 
-static tenon_status write_change(replay *rows, byte_reader *in)
+static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t table,
+                               change_kind kind, byte_reader *in)
 {
-    change_kind kind;
-    const change_plan *plan = change_read_head(rows->plans, in, &kind);
     tenon_image old;
 
-    if (!plan) return TENON_DATA_CORRUPTED;
-    uint32_t table = (uint32_t)(plan - rows->plans->tables);
-    if (kind == CHANGE_INSERT) return insert_row(rows, plan, table, in);
     TENON_TRY(replay_find_row(rows, plan, table, in, &old));
     return kind == CHANGE_UPDATE ? update_row(rows, plan, table, in, &old)
                                  : tenon_delete(&rows->conn->hot, table, &old);
@@ -107,22 +103,22 @@ static const uint8_t *look_ahead(replay *rows, byte_reader in)
     return in.at;
 }
 
-static bool comes_to_insert(const replay *rows, byte_reader in)
-{
-    change_kind kind;
-
-    return !change_read_head(rows->plans, &in, &kind) || kind == CHANGE_INSERT;
-}
-
 tenon_status replica_write_commit(replay *rows, byte_reader changes)
 {
     tenon_connection *conn = &rows->conn->hot;
     size_t start = conn->write_count;
 
     for (const uint8_t *fetched = changes.at; changes.at < changes.end && !changes.overrun;) {
-        if (changes.at >= fetched && !comes_to_insert(rows, changes))
-            fetched = look_ahead(rows, changes);
-        TENON_TRY(write_change(rows, &changes));
+        const uint8_t *head = changes.at;
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &changes, &kind);
+
+        if (!plan) break;
+        uint32_t table = (uint32_t)(plan - rows->plans->tables);
+        if (kind != CHANGE_INSERT && head >= fetched)
+            fetched = look_ahead(rows, (byte_reader){head, changes.end, false});
+        TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
+                                        : change_row(rows, plan, table, kind, &changes));
     }
     if (changes.overrun) return TENON_DATA_CORRUPTED;
     for (size_t at = start; at < conn->write_count; at++) TENON_TRY(tenon_check_unique(conn, at));
