@@ -85,16 +85,6 @@ static void add_row(emitter *e, const char *batch, const plan_aheads *probes,
     e->sources.count = sources;
 }
 
-/* The same, and fetches once the loop ends. */
-static void finish_rows(emitter *e, const char *batch, const plan_aheads *probes,
-                        const sql_source *source, const char *call)
-{
-    add_row(e, batch, probes, source, call);
-    close_block(e->out);
-    fetch_batch(e, batch);
-    close_block(e->out);
-}
-
 void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const char *cursor)
 {
     plan_aheads probes = ahead_of_scan(e->memory, join, scan);
@@ -104,57 +94,59 @@ void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const ch
     open_block(e->out, "if (TENON_FETCHES_AHEAD && %s.at == 1 && %s.count > 1)", cursor, cursor);
     const char *batch = open_batch(e);
     open_block(e->out, "for (uint32_t %s = 0; %s < %s.count; %s++)", at, at, cursor, at);
-    finish_rows(e, batch, &probes, join->levels.items[scan]->source,
-                text(e, "tenon_peek(conn, %s.records[%s])", cursor, at));
+    add_row(e, batch, &probes, join->levels.items[scan]->source,
+            text(e, "tenon_peek(conn, %s.records[%s])", cursor, at));
+    close_block(e->out);
+    fetch_batch(e, batch);
+    close_block(e->out);
 }
 
-void emit_ahead_of_inserts(emitter *e, const plan_pipeline *pipeline, const plan_store *store)
-{
-    sql_source *row = plan_source_of(e->memory, store, NULL);
-    plan_aheads probes = ahead_of_insert(e->memory, pipeline, row);
+/* The probes that each write to one store leads to. */
+typedef struct write_probes {
+    const sql_source *row;
+    plan_aheads probes;
+} write_probes;
 
-    if (!probes.count) return;
-    const char *at = local(e, "coming_at");
-    /* A procedure has fetched for the first rows. */
-    open_block(
-        e->out,
-        "if (TENON_FETCHES_AHEAD && (at - start) %% TENON_AHEAD_ROWS == TENON_AHEAD_ROWS - 1)");
-    const char *batch = open_batch(e);
-    open_block(e->out,
-               "for (size_t %s = at; %s < at + TENON_AHEAD_ROWS && %s < conn->write_count; %s++)",
-               at, at, at, at);
-    finish_rows(
-        e, batch, &probes, row,
-        text(e, "conn->writes[%s].store == %s ? tenon_peek(conn, conn->writes[%s].record) : NULL",
-             at, unit_store(e->unit, store)->number, at));
+static bool stage_reads(const plan_pipeline *pipeline, size_t stage, const plan_store *store)
+{
+    LIST_EACH (delta, pipeline->stages.items[stage].deltas)
+        if (delta->changed->store == store) return true;
+    LIST_EACH (scan, pipeline->checks)
+        if (!stage && scan->row->store == store) return true;
+    return false;
 }
 
-void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline)
+void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage)
 {
-    const char *at = local(e, "coming_at"), *written = local(e, "written"), *batch = NULL;
+    LIST(write_probes) stores = {0};
+    bool replaces = false;
 
+    if (pipeline->kind == PIPELINE_FILL) return;
     LIST_EACH (store, e->unit->plan->stores) {
-        if (!store->table) break;
+        if (!stage_reads(pipeline, stage, store)) continue;
+        const plan_effect *effect = &pipeline->effects[store->number];
         sql_source *row = plan_source_of(e->memory, store, NULL);
-        plan_aheads probes = ahead_of_insert(e->memory, pipeline, row);
+        plan_aheads probes = ahead_of_write(e->memory, pipeline, stage, row);
 
         if (!probes.count) continue;
-        if (!batch) {
-            open_block(e->out, "if (TENON_FETCHES_AHEAD && at %% TENON_AHEAD_ROWS == 0)");
-            batch = open_batch(e);
-            open_block(e->out,
-                       "for (size_t %s = at; %s < at + TENON_AHEAD_ROWS && %s < conn->write_count; "
-                       "%s++)",
-                       at, at, at, at);
-            line(e->out, "const tenon_version *%s = conn->writes[%s].version;", written, at);
-        }
-        open_block(e->out, "if (conn->writes[%s].store == %s)", at,
-                   unit_store(e->unit, store)->number);
-        add_row(e, batch, &probes, row,
-                text(e, "(const void *)(%s->older ? %s->older : %s)", written, written, written));
+        LIST_PUSH(e->memory, stores, (write_probes){row, probes});
+        replaces |= effect->deletes || effect->sets;
+    }
+    if (!stores.count) return;
+
+    /* For the first inserts of a statement, its procedure has fetched. */
+    open_block(e->out, "if (TENON_FETCHES_AHEAD && (at - start) %% TENON_AHEAD_ROWS == %s)",
+               replaces || stage ? "0" : "TENON_AHEAD_ROWS - 1");
+    const char *batch = open_batch(e), *side = local(e, "side");
+    open_block(e->out, "for (size_t %s = 2 * at + %d; %s < tenon_ahead_end(conn, at); %s += %d)",
+               side, !replaces, side, side, replaces ? 1 : 2);
+    LIST_EACH (written, stores) {
+        open_block(e->out, "if (conn->writes[%s / 2].store == %s)", side,
+                   unit_store(e->unit, written.row->store)->number);
+        add_row(e, batch, &written.probes, written.row,
+                text(e, "tenon_written_row(conn, %s)", side));
         close_block(e->out);
     }
-    if (!batch) return;
     close_block(e->out);
     fetch_batch(e, batch);
     close_block(e->out);

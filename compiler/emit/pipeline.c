@@ -57,8 +57,6 @@ static void act_on_store(const pipeline_writer *self, const row_actions *actions
     } else {
         line(e->out, "const %s *after = (const %s *)conn->writes[at].version;", names->row.type,
              names->row.type);
-        if (actions->keys == &self->pipeline->checks)
-            emit_ahead_of_inserts(e, self->pipeline, store);
     }
     LIST_EACH (scan, *actions->keys)
         if (scan->row->store == store) emit_key_scan(e, scan, effect);
@@ -155,8 +153,10 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
         line(e->out, "tenon_fence();");
     declare_spools(self, stage);
     open_writes(e, number ? NULL : position);
+    emit_ahead_of_writes(e, self->pipeline, number);
+    /* The rows that follow a write are likely to join with it, as they were on the primary. */
     if (!number && self->pipeline->kind == PIPELINE_REPLICA)
-        emit_ahead_of_writes(e, self->pipeline);
+        line(e->out, "tenon_revisit(conn, at);");
     act_on_rows(self, &(row_actions){keys, &stage->deltas, "start", "TENON_NOW"});
     close_block(e->out);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);

@@ -14,6 +14,7 @@ typedef struct ahead_search {
     arena *memory;
     LIST(known_value) known;
     bool variables_known; /* all of them, as they are */
+    bool of_procedure;
     plan_aheads found;
 } ahead_search;
 
@@ -114,7 +115,12 @@ static void search_join(ahead_search *self, const plan_join *join, size_t first)
     for (size_t i = first; i < join->levels.count; i++) {
         const plan_level *level = join->levels.items[i];
 
-        if (level->access == ACCESS_KEY) add_probe(self, level->index, &level->equal, level->read);
+        if (level->access == ACCESS_KEY) {
+            add_probe(self, level->index, &level->equal, level->read);
+            LIST_EACH (part, level->index->parts)
+                know_column(self, level->source, part.column,
+                            early_value(self, level->equal.items[part_at]));
+        }
         if (level->source->kind == SOURCE_ROWS && !self->variables_known)
             know_parameter_rows(self, level->source);
     }
@@ -129,31 +135,54 @@ static void search_query(ahead_search *self, const sql_query *query, bool flagge
     search_join(self, join_plan(self->memory, &request), 0);
 }
 
-/* `values` has what is known of each column of the new row. */
-static void search_insert(ahead_search *self, const plan_pipeline *pipeline,
-                          const plan_store *store, sql_expr *const *values)
+/* The row or group of the view that `delta` writes, if its key is known. */
+static void search_sink(ahead_search *self, const plan_delta *delta)
+{
+    const plan_index *index = delta->view->indexes.items[0];
+    sql_exprs key = {0};
+
+    LIST_EACH (part, index->parts)
+        LIST_PUSH(self->memory, key, delta->branch->values.items[part.column]);
+    add_probe(self, index, &key, NULL);
+}
+
+/* A commit fetches its commuting groups side by side, so only a procedure's start does better. */
+static bool sink_is_probed(const ahead_search *self, const plan_delta *delta,
+                           const plan_effect *effect)
+{
+    if (delta->view->kind == STORE_COMMUTING) return self->of_procedure;
+    return delta->view->kind != STORE_ROWS || delta->exists || effect->deletes || effect->sets;
+}
+
+/* `values` has what is known of each column of a row that the stage acts on. */
+static void search_stage(ahead_search *self, const plan_pipeline *pipeline, size_t stage,
+                         const plan_store *store, sql_expr *const *values)
 {
     LIST_EACH (scan, pipeline->checks) {
-        if (scan->role != KEY_FIND_PARENT || scan->row->store != store) continue;
+        if (stage || scan->role != KEY_FIND_PARENT || scan->row->store != store) continue;
         for (size_t i = 0; i < store->columns.count; i++)
             know_column(self, scan->row, i, values[i]);
         search_query(self, scan->match->query, true);
     }
-    LIST_EACH (delta, pipeline->stages.items[0].deltas) {
+    LIST_EACH (delta, pipeline->stages.items[stage].deltas) {
         if (delta->changed->store != store) continue;
+        size_t known = self->known.count;
+
         for (size_t i = 0; i < store->columns.count; i++)
             know_column(self, delta->changed, i, values[i]);
         search_join(self, delta->join, 0);
-        if (delta->view->kind == STORE_COMMUTING)
-            add_probe(self, delta->view->indexes.items[0], &delta->branch->values, NULL);
+        if (sink_is_probed(self, delta, &pipeline->effects[store->number]))
+            search_sink(self, delta);
+        self->known.count = known;
     }
 }
 
-plan_aheads ahead_of_insert(arena *memory, const plan_pipeline *pipeline, sql_source *row)
+plan_aheads ahead_of_write(arena *memory, const plan_pipeline *pipeline, size_t stage,
+                           sql_source *row)
 {
     ahead_search search = {.memory = memory};
 
-    search_insert(&search, pipeline, row->store, tree_select_all(memory, row)->outputs.items);
+    search_stage(&search, pipeline, stage, row->store, tree_select_all(memory, row)->outputs.items);
     return search.found;
 }
 
@@ -189,7 +218,7 @@ static void search_statement(ahead_search *self, rewriter *rewrite, const sql_st
         know_column(self, insert->input, output_at, early_value(self, output));
     LIST_EACH (assignment, insert->set)
         values[assignment.column] = early_value(self, assignment.value);
-    search_insert(self, write->pipeline, insert->target->store, values);
+    search_stage(self, write->pipeline, 0, insert->target->store, values);
 }
 
 /* What a `let` or `each` binds is known if its statement only passes on what is known. */
@@ -221,7 +250,7 @@ static void search_steps(ahead_search *self, rewriter *rewrite, const sql_steps 
 
 plan_aheads ahead_of_procedure(rewriter *rewrite, const sql_procedure *procedure)
 {
-    ahead_search search = {.memory = rewrite->memory};
+    ahead_search search = {.memory = rewrite->memory, .of_procedure = true};
 
     LIST_EACH (parameter, procedure->parameters) {
         sql_expr use = {.kind = SQL_VARIABLE,

@@ -22,7 +22,8 @@ plan_aheads ahead_of_procedure(rewriter *rewrite, const sql_procedure *procedure
 /* Those of a join's later levels that each row of its level `scan` determines. */
 plan_aheads ahead_of_scan(arena *memory, const plan_join *join, size_t scan);
 
-/* Those of a pipeline's first stage that `row`, a new row of a store, determines. */
-plan_aheads ahead_of_insert(arena *memory, const plan_pipeline *pipeline, sql_source *row);
+/* Those of a pipeline's stage that `row`, a row that comes to a store or leaves it, determines. */
+plan_aheads ahead_of_write(arena *memory, const plan_pipeline *pipeline, size_t stage,
+                           sql_source *row);
 
 #endif

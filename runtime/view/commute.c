@@ -15,7 +15,7 @@
 
 #include <string.h>
 
-enum { SPINS_OUT_OF_ORDER = 40, FETCHED_TOGETHER = 32 };
+enum { SPINS_OUT_OF_ORDER = 40, FETCH_DISTANCE = 8 };
 
 /* A row as words. Its padding is zero, since every group starts as a copy of a delta. */
 typedef uint64_t __attribute__((may_alias)) row_word;
@@ -177,35 +177,39 @@ static inline tenon_status latch_group(connection *self, tenon_delta *delta, boo
     return status;
 }
 
-/* Guesses each one's record from the hash table, and fetches that and then its latest version. */
-static void fetch_groups(connection *self, tenon_delta *first, const tenon_delta *end)
+/* Guesses the group's record from the hash table, and starts fetching it. */
+static inline void fetch_record(connection *self, tenon_delta *delta)
 {
-    for (tenon_delta *delta = first; delta < end; delta++) {
-        uint32_t index = self->group_layouts[delta->store].store->first_index;
+    const group_layout *layout = &self->group_layouts[delta->store];
 
-        delta->record =
-            tenon_slots_record(tenon_slots(&self->hot, index, delta->hash), delta->hash);
-        if (delta->record) platform_fetch_for_write(delta->record);
-    }
-    for (const tenon_delta *delta = first; delta < end; delta++) {
-        if (!delta->record) continue;
-        const row_word *head = (const row_word *)tenon_head(delta->record);
-
-        __builtin_prefetch(head);
-        __builtin_prefetch(head + self->group_layouts[delta->store].words - 1);
-    }
+    delta->record = tenon_slots_record(
+        tenon_slots(&self->hot, layout->store->first_index, delta->hash), delta->hash);
+    if (!delta->record) return;
+    platform_fetch_for_write(delta->record);
+    /* The version inside the record is either the latest or the next. */
+    platform_fetch_for_write((const row_word *)(delta->record + 1) + layout->words - 1);
 }
 
+static inline void fetch_version(const connection *self, const tenon_delta *delta)
+{
+    if (!delta->record) return;
+    const row_word *head = (const row_word *)tenon_head(delta->record);
+
+    __builtin_prefetch(head);
+    __builtin_prefetch(head + self->group_layouts[delta->store].words - 1);
+}
+
+/* While one group is latched, the versions of the next few arrive, and the records of later ones.
+ */
 static tenon_status latch_as_logged(connection *self)
 {
     tenon_delta *delta = self->hot.deltas.items, *end = delta + self->hot.deltas.count;
+    tenon_delta *record = delta, *version = delta;
 
-    while (delta < end) {
-        const tenon_delta *fetched =
-            end - delta < FETCHED_TOGETHER ? end : delta + FETCHED_TOGETHER;
-
-        fetch_groups(self, delta, fetched);
-        for (; delta < fetched; delta++) TENON_TRY(latch_group(self, delta, false));
+    for (; delta < end; delta++) {
+        while (record < end && record - delta < 2 * FETCH_DISTANCE) fetch_record(self, record++);
+        while (version < end && version - delta < FETCH_DISTANCE) fetch_version(self, version++);
+        TENON_TRY(latch_group(self, delta, false));
     }
     return TENON_OK;
 }

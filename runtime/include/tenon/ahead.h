@@ -2,7 +2,7 @@
 #ifndef TENON_AHEAD_H
 #define TENON_AHEAD_H
 
-#include "read.h"
+#include "write.h"
 
 /* Where every step is a call, the steps cost more than they save. */
 #if defined(__TINYC__)
@@ -31,6 +31,16 @@ TENON_API void tenon_ahead_fetch(tenon_ahead *batch);
 
 /* The record's row if it is stable, else NULL. */
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record);
+
+/*
+ * Write number n has two sides: 2n, the row that it replaces, and 2n + 1, the row that it leaves.
+ * The first gives a side's row, or NULL. The second ends a batch that starts with write `at`.
+ */
+TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t side);
+TENON_INLINE size_t tenon_ahead_end(const tenon_connection *conn, size_t at);
+
+/* Makes the record of write number `at` its store's most recent. */
+TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at);
 
 #ifndef TENON_OUT_OF_LINE
 #include "ahead_inline.h"

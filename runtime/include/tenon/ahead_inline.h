@@ -22,4 +22,22 @@ TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *
     return tenon_read_stable(conn, record, TENON_NOW, &image) ? image.row : NULL;
 }
 
+TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t side)
+{
+    const tenon_version *written = conn->writes[side / 2].version;
+
+    return tenon_row_of(side % 2 ? written : written->older);
+}
+
+TENON_INLINE size_t tenon_ahead_end(const tenon_connection *conn, size_t at)
+{
+    return 2 *
+           (conn->write_count - at < TENON_AHEAD_ROWS ? conn->write_count : at + TENON_AHEAD_ROWS);
+}
+
+TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at)
+{
+    tenon_remember(conn, conn->writes[at].store, conn->writes[at].record);
+}
+
 #endif

@@ -169,7 +169,8 @@ TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t store,
                                 const tenon_record *record, size_t start, tenon_columns columns)
 {
     return tenon_written_since(conn, record, start) &&
-           tenon_changed_columns(conn, store, record, start, columns);
+           (!tenon_head(record)->older ||
+            tenon_changed_columns(conn, store, record, start, columns));
 }
 
 TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at)

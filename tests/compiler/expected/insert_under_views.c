@@ -249,22 +249,22 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     /* Foreign keys and views. */
     tenon_fence();
     for (size_t at = start; at < conn->write_count; at++) {
-        const line_row *after = (const line_row *)conn->writes[at].version;
         if (TENON_FETCHES_AHEAD && (at - start) % TENON_AHEAD_ROWS == TENON_AHEAD_ROWS - 1) {
             tenon_ahead ahead;
             ahead.count = 0;
-            for (size_t coming_at = at; coming_at < at + TENON_AHEAD_ROWS &&
-                    coming_at < conn->write_count; coming_at++) {
-                const line_row *coming = conn->writes[coming_at].store == line_store ?
-                        tenon_peek(conn, conn->writes[coming_at].record) : NULL;
-                if (!coming) continue;
-                TENON_KEY(key_2, 1, 0);
-                tenon_key_integer(&key_2, (int64_t)coming->order_id, 32, false);
-                tenon_ahead_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key_2),
-                        sizeof(orders_row), 0);
+            for (size_t side = 2 * at + 1; side < tenon_ahead_end(conn, at); side += 2) {
+                if (conn->writes[side / 2].store == line_store) {
+                    const line_row *coming = tenon_written_row(conn, side);
+                    if (!coming) continue;
+                    TENON_KEY(key_2, 1, 0);
+                    tenon_key_integer(&key_2, (int64_t)coming->order_id, 32, false);
+                    tenon_ahead_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key_2),
+                            sizeof(orders_row), 0);
+                }
             }
             tenon_ahead_fetch(&ahead);
         }
+        const line_row *after = (const line_row *)conn->writes[at].version;
         if (after) TENON_TRY(find_parent_line_order_id_fkey(conn, after));
         if (after) TENON_TRY(revenue_from_line(conn, after, true, start));
     }
