@@ -67,7 +67,8 @@ static void pick_keys(const picker *self, relation *made)
 
     made->left_key = pair[0];
     made->right_key = pair[1];
-    made->by_less_than = self->made->id_count <= FEW_IDS && dice_chance(self->random, 10);
+    made->by_less_than = self->made->id_count <= FEW_IDS && dice_chance(self->random, 10) &&
+                         made->shape != SHAPE_SUBQUERY;
 }
 
 static term pick_aggregate(dice *random, column place, bool additive)
