@@ -72,6 +72,7 @@ struct tenon_db {
     shared_word group_latches[DATABASE_GROUP_LATCHES]; /* by hash, for creating a group */
     shared_word oldest_orphan;                         /* the stamp of the first orphan, or 0 */
     shared_word oldest_note; /* the snapshot that subscribers need, or UINT64_MAX */
+    shared_word sleepers;    /* the connections that wait for another, or back off */
 
     platform_mutex garbage_mutex;
     garbage_queue orphans; /* garbage that its makers could not free in time */
@@ -144,6 +145,12 @@ typedef struct shown_state {
     _Atomic(struct abort_tally *) tallies;
 } shown_state;
 
+/* Since the connection's last transaction that did not lose a race. */
+typedef struct losing_streak {
+    uint16_t losses;
+    bool queued; /* it has had to sleep */
+} losing_streak;
+
 /* A commit as the log takes it. Deletions go first, to free the keys that other rows take. */
 typedef struct change_list {
     byte_buffer deletions, others;
@@ -177,6 +184,7 @@ struct connection {
     bool defers_durability;
     bool logs_itself;          /* it applies records to a replica */
     struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
+    losing_streak streak;
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
 
     /* What other threads read. */

@@ -20,6 +20,7 @@
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/reads.h"
+#include "runtime/transaction/retry.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/view/view.h"
 
@@ -117,6 +118,7 @@ static inline tenon_status try_to_publish(connection *self)
         TENON_TRY(status);
         stamp_writes(self, commit);
     }
+    retry_note_end(self, TENON_OK);
     transaction_end(self, self->hot.write_count);
     return TENON_OK;
 }

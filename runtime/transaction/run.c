@@ -4,12 +4,11 @@
 #include "runtime/memory/region.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
+#include "runtime/transaction/retry.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/transaction/wait.h"
 
 #include <string.h>
-
-enum { RETRIES_AT_ONCE = 2, RETRIES_SPINNING = 8, FIRST_SLEEP_NS = 8000, SLEEP_DOUBLINGS = 8 };
 
 /* Result rows point into versions, which may be freed once the transaction ends. */
 static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
@@ -96,25 +95,6 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
     return status;
 }
 
-/* Waits for a random time that grows with `retries`, so that rivals fall out of step. */
-static void back_off(connection *self, int64_t retries)
-{
-    uint64_t random = (self->hot.serial ^ self->hot.own >> 40) * 0x9e3779b97f4a7c15U >> 40;
-
-    if (retries < RETRIES_AT_ONCE) return;
-    wait_statement_ended(self);
-    if (retries < RETRIES_SPINNING) {
-        unsigned turns = 0;
-        for (uint64_t spins = random % ((uint64_t)1 << retries); spins; spins--)
-            platform_spin(&turns);
-        return;
-    }
-    int64_t doublings = retries - RETRIES_SPINNING;
-    int64_t longest_ns = FIRST_SLEEP_NS
-                         << (doublings < SLEEP_DOUBLINGS ? doublings : SLEEP_DOUBLINGS);
-    platform_sleep_ns((int64_t)random % longest_ns);
-}
-
 static tenon_status run_in_own_transaction(connection *self, const tenon_routine *routine,
                                            tenon_body body, const void *arguments)
 {
@@ -128,7 +108,7 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
         transaction_rollback(self, status);
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
         region_reset(&self->hot.scratch, self->hot.heap);
-        back_off(self, retries);
+        retry_back_off(self, true);
         TENON_TRY(transaction_outcome(self, tenon_poll(&self->hot)));
     }
 }

@@ -10,6 +10,7 @@
 #include "runtime/notify/notify.h"
 #include "runtime/transaction/activity.h"
 #include "runtime/transaction/reads.h"
+#include "runtime/transaction/retry.h"
 #include "runtime/transaction/wait.h"
 #include "runtime/view/view.h"
 
@@ -70,6 +71,7 @@ void transaction_rollback(connection *self, tenon_status cause)
     size_t writes = self->hot.write_count;
 
     if (cause != TENON_OK) activity_count_abort(self, cause);
+    retry_note_end(self, cause);
     transaction_undo(self, (transaction_mark){0});
     if (writes && notify_is_wanted(self->db)) notify_count_rollback(self, writes);
     /* Someone may wait for a write that an earlier restart undid. */
@@ -123,6 +125,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
     if (self->state == TRANSACTION_FAILED) return transaction_require_open(self, "begin");
     if (self->state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
+    if (self->streak.losses) retry_back_off(self, false);
     return transaction_start(self, mode, TRANSACTION_OPEN);
 }
 

@@ -130,15 +130,18 @@ wait_verdict wait_sleep(connection *self, wait_kind kind)
     int64_t deadline_ns = timeout_ns ? platform_monotonic_ns() + timeout_ns : 0;
 
     if (is_cancelled(self)) return WAIT_CANCELLED;
+    self->streak.queued = true;
     enter(self, kind);
     if (wait->verdict == WAIT_ON && wait->notify) {
         platform_unlock(mutex);
         wait->notify(wait->context);
         platform_lock(mutex);
     }
+    atomic_fetch_add_explicit(&self->db->sleepers.value, 1, memory_order_relaxed);
     while (wait->verdict == WAIT_ON)
         if (!platform_wait(&wait->wake, mutex, deadline_ns) && wait->verdict == WAIT_ON)
             dismiss(self, WAIT_TIMED_OUT);
+    atomic_fetch_sub_explicit(&self->db->sleepers.value, 1, memory_order_relaxed);
     return wait->verdict;
 }
 
