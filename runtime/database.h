@@ -52,6 +52,14 @@ typedef struct garbage_queue {
     size_t count;
 } garbage_queue;
 
+/* Under the garbage_mutex, but for reading `is_due`. */
+typedef struct thinning_state {
+    atomic_bool is_due;
+    bool is_running;
+    size_t kept;      /* the batches that it last left */
+    uint64_t horizon; /* with which it was last tried */
+} thinning_state;
+
 struct tenon_db {
     const tenon_program *program;
     int64_t retry_limit;
@@ -76,6 +84,7 @@ struct tenon_db {
 
     platform_mutex garbage_mutex;
     garbage_queue orphans; /* garbage that its makers could not free in time */
+    thinning_state thinning;
 
     platform_mutex wait_mutex;
     connection *waiters; /* in order of arrival */
@@ -94,6 +103,8 @@ typedef enum transaction_state {
     TRANSACTION_OPEN,
     TRANSACTION_FAILED, /* rolled back, until the application ends it too */
 } transaction_state;
+
+typedef enum idle_state { IDLE_NOT, IDLE_UNCLAIMED, IDLE_CLAIMED } idle_state;
 
 /* What a connection keeps for each index. */
 typedef struct index_user {
@@ -162,6 +173,7 @@ struct connection {
     transaction_state state;
     int mode, default_mode; /* as they were asked for: a part may be 0 */
     bool read_only;
+    bool is_idle;                    /* see memory/idle.h */
     uint64_t first_step_serial;      /* step_serial when the transaction began */
     struct savepoint *savepoints;    /* the latest first */
     tenon_region transaction_memory; /* for its reads and its grants */
@@ -191,6 +203,8 @@ struct connection {
     alignas(CACHE_LINE) _Atomic uint64_t pinned; /* at most its snapshot; UINT64_MAX without one */
     _Atomic uint64_t commit_stamp;               /* see transaction/commit.c */
     shown_state shown;
+    _Atomic idle_state idle_state;
+    connection *next_claimed;
     alignas(CACHE_LINE) atomic_bool has_waiters;
     atomic_bool cancelled;
     tenon_version holds_token; /* its stamp changes when a prepared transaction's holds end */

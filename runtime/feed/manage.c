@@ -1,6 +1,8 @@
 /* The public calls that make and drop cursors. */
 #include "runtime/feed/feed.h"
 #include "runtime/log/state.h"
+#include "runtime/memory/idle.h"
+#include "runtime/transaction/transaction.h"
 
 tenon_status tenon_feed_create(const char *path, const char *name, uint64_t limit_bytes,
                                tenon_error *error)
@@ -33,7 +35,8 @@ static tenon_status begin_at_cursor(connection *self, feed_cursor *cursor, tenon
     redo_log *log = self->db->log;
 
     platform_lock(&log->mutex);
-    tenon_begin(&self->hot, TENON_SNAPSHOT | TENON_READ_ONLY);
+    transaction_start_reading(self);
+    idle_begin(self);
     uint64_t position = log_appended(log);
     platform_unlock(&log->mutex);
 

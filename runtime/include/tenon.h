@@ -449,7 +449,7 @@ typedef struct tenon_transaction_info {
     char name[64];
     int mode;
     bool waiting;
-    uint64_t snapshot;     /* the clock when it began; no later version can be freed */
+    uint64_t snapshot;     /* the clock when it began; it holds back later garbage */
     uint64_t rows_written; /* by its finished statements, those of views included */
     uint64_t reserved[8];
 } tenon_transaction_info;

@@ -56,7 +56,7 @@ static void snapshot_begin(snapshot *self, uint64_t position, const id_reserve *
     const tenon_program *program = tenon_program_of(conn);
 
     self->header.position = position;
-    tenon_begin(conn, TENON_SNAPSHOT | TENON_READ_ONLY);
+    transaction_start_reading(self->reader);
     for (uint32_t i = 0; i < program->sequence_count; i++) {
         uint64_t value = reserves ? reserves[i].requested : (uint64_t)tenon_last_id(conn, i);
 

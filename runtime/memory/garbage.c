@@ -9,14 +9,18 @@
  * 3. Connections free their own garbage, in any order between them. An item therefore reads nothing
  *    but its own version, and a record counts who still needs it.
  * 4. What a connection cannot free soon, because of a long reader or because it closes, goes to a
- *    queue that all of them work off.
+ *    queue of *orphans* that all of them work off.
+ * 5. When that queue has doubled, it is *thinned* of what only idle transactions hold back but do
+ *    not need (idle.c).
  */
 #include "runtime/memory/garbage.h"
 
 #include "runtime/index/index.h"
+#include "runtime/memory/idle.h"
 #include "runtime/row/row.h"
 
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16, PREFETCH_DISTANCE = 8 };
+enum { LEAST_BATCHES_THINNED = 16 };
 
 static void enqueue(garbage_queue *queue, garbage_batch *batch)
 {
@@ -34,6 +38,13 @@ static garbage_batch *dequeue(garbage_queue *queue)
     return batch;
 }
 
+static void put_first(garbage_queue *queue, garbage_batch *batch)
+{
+    batch->next = queue->first;
+    queue->first = batch;
+    if (!queue->count++) queue->last = batch;
+}
+
 static void seal(connection *self)
 {
     garbage_batch *batch = self->garbage.open;
@@ -46,16 +57,21 @@ static void seal(connection *self)
     self->garbage.horizon_stale = true;
 }
 
+static garbage_batch *create_batch(connection *self)
+{
+    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
+    garbage_batch *batch = heap_alloc(self->hot.heap, sizeof *batch);
+
+    heap_allow(self->hot.heap, allowance);
+    if (batch) batch->stamp = batch->count = batch->done = 0;
+    return batch;
+}
+
 bool garbage_open_batch(connection *self)
 {
     seal(self);
-    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
-    garbage_batch *batch = heap_alloc(self->hot.heap, sizeof *batch);
-    heap_allow(self->hot.heap, allowance);
-    if (!batch) return false;
-    batch->count = batch->done = 0;
-    self->garbage.open = batch;
-    return true;
+    self->garbage.open = create_batch(self);
+    return self->garbage.open != NULL;
 }
 
 void garbage_retire(connection *self, void *block, size_t size)
@@ -141,8 +157,15 @@ static uint64_t oldest_snapshot(const connection *self)
     return noted < oldest ? noted : oldest;
 }
 
-static void note_oldest_orphan(tenon_db *db)
+static size_t batches_worth_thinning(const tenon_db *db)
 {
+    return 2 * db->thinning.kept + LEAST_BATCHES_THINNED;
+}
+
+static void note_orphans(tenon_db *db)
+{
+    atomic_store_explicit(&db->thinning.is_due, db->orphans.count >= batches_worth_thinning(db),
+                          memory_order_relaxed);
     atomic_store_explicit(&db->oldest_orphan.value,
                           db->orphans.count ? db->orphans.first->stamp : 0, memory_order_relaxed);
 }
@@ -153,7 +176,7 @@ static void give_up_batches(connection *self, size_t kept)
 
     platform_lock(&db->garbage_mutex);
     while (self->garbage.sealed.count > kept) enqueue(&db->orphans, dequeue(&self->garbage.sealed));
-    note_oldest_orphan(db);
+    note_orphans(db);
     platform_unlock(&db->garbage_mutex);
 }
 
@@ -161,16 +184,13 @@ static void give_up_batches(connection *self, size_t kept)
 static bool adopt_batch(connection *self)
 {
     tenon_db *db = self->db;
-    garbage_queue *sealed = &self->garbage.sealed;
 
     platform_lock(&db->garbage_mutex);
     bool due = db->orphans.count && db->orphans.first->stamp <= self->garbage.horizon;
     if (due) {
-        garbage_batch *batch = dequeue(&db->orphans);
-        batch->next = sealed->first;
-        sealed->first = batch;
-        if (!sealed->count++) sealed->last = batch;
-        note_oldest_orphan(db);
+        put_first(&self->garbage.sealed, dequeue(&db->orphans));
+        if (db->thinning.kept > db->orphans.count) db->thinning.kept = db->orphans.count;
+        note_orphans(db);
     }
     platform_unlock(&db->garbage_mutex);
     return due;
@@ -199,7 +219,9 @@ void garbage_collect(connection *self, size_t writes)
         state->horizon_stale = false;
     }
     while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
-    if (state->sealed.count > BATCHES_KEPT) give_up_batches(self, BATCHES_KEPT / 2);
+    if (state->sealed.count <= BATCHES_KEPT) return;
+    give_up_batches(self, BATCHES_KEPT / 2);
+    garbage_thin(self);
 }
 
 void garbage_sweep(connection *self)
@@ -214,10 +236,97 @@ void garbage_sweep(connection *self)
             free_some(self, SIZE_MAX);
     }
     garbage_abandon(self);
+    garbage_thin(self);
 }
 
 void garbage_abandon(connection *self)
 {
     seal(self);
     if (self->garbage.sealed.count) give_up_batches(self, 0);
+}
+
+/* ---- Thinning ---- */
+
+/* Takes the orphans that are due by `horizon`, if there are enough. Call it with the mutex. */
+static garbage_queue take_orphans(tenon_db *db, uint64_t horizon)
+{
+    garbage_queue due = {0}, later = {0};
+    size_t count = 0;
+
+    if (horizon == db->thinning.horizon) return due;
+    db->thinning.horizon = horizon;
+    const garbage_batch *batch = db->orphans.first;
+    for (size_t i = 0; i < db->orphans.count; i++, batch = batch->next)
+        count += batch->stamp <= horizon;
+    if (count < batches_worth_thinning(db)) return due;
+
+    while (db->orphans.count) {
+        garbage_batch *next = dequeue(&db->orphans);
+        enqueue(next->stamp <= horizon ? &due : &later, next);
+    }
+    db->orphans = later;
+    return due;
+}
+
+/* Moves the items of `batch` that must stay to `kept`. False if it has no room for one. */
+static bool set_aside_needed(connection *self, const idle_claims *claims, garbage_batch *batch,
+                             garbage_queue *kept)
+{
+    for (size_t at = batch->done; at < batch->count && batch->stamp > claims->oldest;) {
+        if (!idle_needs(self, claims, &batch->items[at])) {
+            at++;
+            continue;
+        }
+        if (!kept->count || kept->last->count == GARBAGE_BATCH_ITEMS) {
+            garbage_batch *fresh = create_batch(self);
+            if (!fresh) return false;
+            enqueue(kept, fresh);
+        }
+        if (kept->last->stamp < batch->stamp) kept->last->stamp = batch->stamp;
+        kept->last->items[kept->last->count++] = batch->items[at];
+        batch->items[at] = batch->items[--batch->count];
+    }
+    return true;
+}
+
+/* Returns what is left of the `due` batches. */
+static garbage_queue free_unneeded(connection *self, const idle_claims *claims, garbage_queue due)
+{
+    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
+    garbage_queue kept = {0};
+
+    while (due.count && set_aside_needed(self, claims, due.first, &kept)) {
+        put_first(&self->garbage.sealed, dequeue(&due));
+        free_some(self, SIZE_MAX);
+    }
+    while (due.count) enqueue(&kept, dequeue(&due));
+    heap_allow(self->hot.heap, allowance);
+    return kept;
+}
+
+void garbage_thin(connection *self)
+{
+    tenon_db *db = self->db;
+
+    if (!atomic_load_explicit(&db->thinning.is_due, memory_order_relaxed)) return;
+    platform_lock(&db->garbage_mutex);
+    bool may = !db->thinning.is_running && db->orphans.count;
+    idle_claims claims = may ? idle_claim(db, db->orphans.last->stamp) : (idle_claims){0};
+    garbage_queue due = claims.first ? take_orphans(db, claims.horizon) : (garbage_queue){0};
+
+    if (due.count) {
+        db->thinning.is_running = true;
+        note_orphans(db);
+        platform_unlock(&db->garbage_mutex);
+        garbage_queue kept = free_unneeded(self, &claims, due);
+        garbage_abandon(self); /* what the freeing has unlinked */
+        platform_lock(&db->garbage_mutex);
+        db->thinning.is_running = false;
+        db->thinning.kept = kept.count;
+        while (db->orphans.count) enqueue(&kept, dequeue(&db->orphans));
+        db->orphans = kept;
+        note_orphans(db);
+    }
+    idle_release(&claims);
+    platform_unlock(&db->garbage_mutex);
 }

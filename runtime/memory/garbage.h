@@ -51,6 +51,9 @@ void garbage_collect(connection *self, size_t writes);
 /* The same, but frees all that it can, and leaves the rest to the others. */
 void garbage_sweep(connection *self);
 
+/* If much has piled up behind idle transactions, frees what they do not need. Call it pinned. */
+void garbage_thin(connection *self);
+
 /* Leaves the connection's garbage to the others. */
 void garbage_abandon(connection *self);
 

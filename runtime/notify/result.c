@@ -116,7 +116,7 @@ static tenon_status query_again(watched_result *self)
 static void begin_as_of(watched_result *self, uint64_t stamp)
 {
     tenon_rollback(self->conn);
-    tenon_begin(self->conn, TENON_SNAPSHOT | TENON_READ_ONLY);
+    transaction_start_reading(connection_of(self->conn));
     self->conn->snapshot = stamp | TENON_DELETED;
 }
 
@@ -148,7 +148,7 @@ tenon_status result_start(watched_result *self)
 {
     bag_clear(&self->difference);
     bag_clear(&self->rows);
-    tenon_begin(self->conn, TENON_SNAPSHOT | TENON_READ_ONLY);
+    transaction_start_reading(connection_of(self->conn));
     self->stamp = self->conn->snapshot & ~TENON_DELETED;
     tenon_status status = !self->source.project ? query_again(self)
                           : self->source.query  ? run(self, NULL, &self->difference, 1)

@@ -1,6 +1,7 @@
 /* Running a routine as one statement: all of it or none, and again if it lost a race. */
 #include "runtime/error.h"
 #include "runtime/log/log.h"
+#include "runtime/memory/idle.h"
 #include "runtime/memory/region.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
@@ -79,12 +80,20 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
     return conn->failure == TENON_OK ? status : transaction_outcome(self, status);
 }
 
+/* Writes, row locks and noted reads point to rows. */
+static bool has_only_looked(const connection *self)
+{
+    return !self->hot.write_count && !self->locks.any && !self->reads.latest;
+}
+
 static tenon_status run_in_open_transaction(connection *self, const tenon_routine *routine,
                                             tenon_body body, const void *arguments)
 {
     transaction_mark mark = transaction_mark_now(self);
-    tenon_status status = execute(self, routine, body, arguments);
+    bool was_idle = self->is_idle;
 
+    if (was_idle) idle_end(self);
+    tenon_status status = execute(self, routine, body, arguments);
     if (status == TENON_OK)
         atomic_store_explicit(&self->shown.rows_written, self->hot.write_count,
                               memory_order_relaxed);
@@ -92,6 +101,12 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
         transaction_fail(self, status);
     else
         transaction_go_back(self, mark);
+
+    if (was_idle && self->state == TRANSACTION_OPEN && has_only_looked(self)) {
+        idle_begin(self);
+        /* Others may seldom find it idle. */
+        if (status == TENON_OK) garbage_thin(self);
+    }
     return status;
 }
 

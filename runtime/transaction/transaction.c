@@ -5,6 +5,7 @@
 #include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
+#include "runtime/memory/idle.h"
 #include "runtime/memory/quota.h"
 #include "runtime/memory/region.h"
 #include "runtime/notify/notify.h"
@@ -39,11 +40,17 @@ tenon_status transaction_start(connection *self, int mode, transaction_state sta
     return TENON_OK;
 }
 
+void transaction_start_reading(connection *self)
+{
+    transaction_start(self, TENON_SNAPSHOT | TENON_READ_ONLY, TRANSACTION_OPEN);
+}
+
 void transaction_end(connection *self, size_t writes)
 {
     tenon_connection *conn = &self->hot;
     bool had_locks = self->locks.any;
 
+    if (TENON_UNLIKELY(self->is_idle)) idle_end(self);
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);
@@ -126,7 +133,9 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
     if (self->state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
     if (self->streak.losses) retry_back_off(self, false);
-    return transaction_start(self, mode, TRANSACTION_OPEN);
+    TENON_TRY(transaction_start(self, mode, TRANSACTION_OPEN));
+    idle_begin(self);
+    return TENON_OK;
 }
 
 tenon_status tenon_commit(tenon_connection *conn)

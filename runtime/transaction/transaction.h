@@ -19,6 +19,10 @@ static inline transaction_mark transaction_mark_now(const connection *self)
 /* Takes the snapshot. `mode` is as for tenon_begin. */
 tenon_status transaction_start(connection *self, int mode, transaction_state state);
 
+/* For the runtime's own readers, which keep rows and cursors outside statements: it is never idle.
+ */
+void transaction_start_reading(connection *self);
+
 tenon_status transaction_check_mode(connection *self, int mode);
 /* Sets the transaction's mode, with the parts that `mode` leaves out from `defaults`. */
 void transaction_use_mode(connection *self, int mode, int defaults);

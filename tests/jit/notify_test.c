@@ -1,6 +1,6 @@
 /* Subscriptions, to the tables and views of code compiled ahead of time, and to queries. */
 #include "jit/include/tenon_jit.h"
-#include "runtime/database.h"
+#include "runtime/transaction/transaction.h"
 #include "tests/jit/scratch.h"
 #include "tests/runtime/planned.h"
 
@@ -411,7 +411,7 @@ static void follow_seed(uint64_t seed)
     snprintf(name, sizeof name, "%lu", (unsigned long)seed);
     open_database(&(tenon_options){.path = seed % 6 == 4 ? in_scratch("", name) : NULL,
                                    .durability = TENON_DURABILITY_ASYNC});
-    if (all_stamps) OK(tenon_begin(conn, TENON_READ_ONLY));
+    if (all_stamps) transaction_start_reading(connection_of(conn));
     for (size_t i = 0; i < COUNT_OF(subjects); i++) {
         subscribe(&all[i], i, may_restart ? 100 : 0);
         /* The later subscribers start among commits. */

@@ -94,6 +94,16 @@ static uint64_t compare(player *self, size_t number)
     return seen;
 }
 
+/* The reader's snapshot, checked against its indexes and its views' queries. */
+static uint64_t look_at_all(player *reader)
+{
+    uint64_t seen = 0;
+
+    for (size_t i = 0; i < reader->shared->stored.count; i++) seen = 31 * seen + compare(reader, i);
+    expect_ok(reader, "verify", tenon_verify(reader->conn));
+    return seen;
+}
+
 static void *read_views(void *argument)
 {
     player *self = argument;
@@ -203,8 +213,17 @@ static void views_and_keys_hold_in_every_snapshot(void **state)
     tenon_connection *conn;
     hot_keys_plans_counted_result counted;
 
-    for (uint64_t round = 0; round < planned_seeds(ROUNDS); round++)
+    /* It makes the writers cut versions out of their chains, beside the readers. */
+    player idler = {.shared = shared};
+    play_round(shared, 0, WRITERS, READERS);
+    assert_int_equal(tenon_connect(shared->db, &idler.conn), TENON_OK);
+    assert_int_equal(tenon_begin(idler.conn, TENON_SNAPSHOT), TENON_OK);
+    uint64_t seen = look_at_all(&idler);
+
+    for (uint64_t round = 1; round < planned_seeds(ROUNDS); round++)
         play_round(shared, round, WRITERS, READERS);
+    assert_int_equal(look_at_all(&idler), seen);
+    assert_false(atomic_load(&shared->failed));
 
     assert_int_equal(tenon_connect(shared->db, &conn), TENON_OK);
     assert_int_equal(tenon_verify(conn), TENON_OK);
@@ -220,6 +239,55 @@ static void memory_stays_flat(void **state)
 
     for (uint64_t round = 0; round < 10 * ROUNDS; round++) play_round(shared, round, 1, 0);
     assert_in_range(heap_footprint(shared->db->memory), 1, 1 << 20);
+}
+
+/* The first reader stays throughout. The others come and go, and some write before they do. */
+static void idle_readers_keep_only_what_they_see(void **state)
+{
+    enum { IDLE_READERS = 4, WRITES_BETWEEN_LOOKS = 3000 };
+    contest *shared = *state;
+    player writer = {.shared = shared}, readers[IDLE_READERS];
+    uint64_t seen[IDLE_READERS];
+
+    assert_int_equal(tenon_connect(shared->db, &writer.conn), TENON_OK);
+    for (size_t i = 0; i < IDLE_READERS; i++) {
+        readers[i] = (player){.shared = shared, .seed = i};
+        assert_int_equal(tenon_connect(shared->db, &readers[i].conn), TENON_OK);
+    }
+    for (uint64_t round = 0; round < 4 * planned_seeds(ROUNDS); round++) {
+        for (int i = 0; i < WRITES_BETWEEN_LOOKS; i++) write_once(&writer);
+        for (size_t i = 0; i < IDLE_READERS; i++) {
+            player *reader = &readers[i];
+
+            if (tenon_in_transaction(reader->conn)) {
+                assert_int_equal(look_at_all(reader), seen[i]);
+                if (i == 0 || seeded_below(&reader->seed, 3 * i)) continue;
+                if (!tenon_retryable(write_once(reader))) look_at_all(reader);
+                tenon_commit(reader->conn);
+            }
+            assert_int_equal(tenon_begin(reader->conn, TENON_SNAPSHOT), TENON_OK);
+            seen[i] = look_at_all(reader);
+            write_once(&writer);
+        }
+        assert_false(atomic_load(&shared->failed));
+    }
+    assert_in_range(heap_footprint(shared->db->memory), 1, 4 << 20);
+}
+
+static void an_idle_reader_of_committed_rows_keeps_nothing(void **state)
+{
+    contest *shared = *state;
+    player writer = {.shared = shared}, reader = {.shared = shared};
+
+    assert_int_equal(tenon_connect(shared->db, &writer.conn), TENON_OK);
+    assert_int_equal(tenon_connect(shared->db, &reader.conn), TENON_OK);
+    assert_int_equal(tenon_begin(reader.conn, TENON_READ_COMMITTED), TENON_OK);
+    for (int i = 0; i < ROUNDS * 5 * TRANSACTIONS; i++) {
+        write_once(&writer);
+        if (i % 1000 == 0) assert_int_equal(look_at_all(&reader), look_at_all(&writer));
+    }
+    assert_false(atomic_load(&shared->failed));
+    assert_in_range(heap_footprint(shared->db->memory), 1, 2 << 20);
 }
 
 static int open_contest(void **state)
@@ -244,6 +312,10 @@ int main(void)
         cmocka_unit_test_setup_teardown(views_and_keys_hold_in_every_snapshot, open_contest,
                                         close_contest),
         cmocka_unit_test_setup_teardown(memory_stays_flat, open_contest, close_contest),
+        cmocka_unit_test_setup_teardown(idle_readers_keep_only_what_they_see, open_contest,
+                                        close_contest),
+        cmocka_unit_test_setup_teardown(an_idle_reader_of_committed_rows_keeps_nothing,
+                                        open_contest, close_contest),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

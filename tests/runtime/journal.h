@@ -55,11 +55,10 @@ static inline uint32_t journal_hash_row(const tenon_store *store, const void *ro
     return hash;
 }
 
-/* In the open transaction. */
-static inline uint64_t journal_hash_tables(tenon_connection *conn)
+static inline tenon_status journal_hash_body(tenon_connection *conn, const void *sum)
 {
     const tenon_store *store = journal_plans_program.stores;
-    uint64_t hash = 0;
+    uint64_t *hash = (uint64_t *)sum;
 
     for (; store->kind == TENON_STORE_TABLE; store++) {
         tenon_cursor cursor;
@@ -67,8 +66,18 @@ static inline uint64_t journal_hash_tables(tenon_connection *conn)
 
         tenon_seek(conn, &cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
         while (tenon_next_row(conn, &cursor, TENON_NOW, &image))
-            hash += journal_hash_row(store, image.row);
+            *hash += journal_hash_row(store, image.row);
     }
+    return TENON_OK;
+}
+
+/* In the open transaction. */
+static inline uint64_t journal_hash_tables(tenon_connection *conn)
+{
+    static const tenon_routine routine = {.name = "hash"};
+    uint64_t hash = 0;
+
+    assert_int_equal(tenon_run(conn, &routine, journal_hash_body, &hash, NULL), TENON_OK);
     return hash;
 }
 

@@ -4,8 +4,9 @@
  *   index entry ──▶ record ──head──▶ version ──older──▶ version ──▶ …
  *
  * A record is a row's lasting identity. Its versions never change once others can see them, but for
- * their stamps. One version fits in the record's own block, so a row that was written once, or an
- * odd number of times, is one cache miss from its index entry.
+ * their stamps, and links that nobody is following (memory/idle.c). One version fits in the
+ * record's own block, so a row that was written once, or an odd number of times, is one cache miss
+ * from its index entry.
  *
  * A version's stamp is one of:
  *
@@ -101,7 +102,7 @@ typedef struct tenon_deltas {
 struct tenon_connection {
     uint64_t snapshot; /* the greatest committed stamp that it sees */
     uint64_t own;      /* the stamp of its write number 0 */
-    uint64_t serial;   /* counts its transactions */
+    uint64_t serial;   /* changes with each transaction, at the least */
     tenon_write *writes;
     size_t write_count, write_capacity;
     size_t step_start;    /* write_count when the running step began */
