@@ -117,14 +117,15 @@ static void check_program(const char *flags)
     fputs(buffer_string(&made.out.text), source);
     assert_int_equal(fclose(source), 0);
 
-    FILE *output =
-        popen(arena_format(made.memory,
-                           "${CC:-cc} -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Wall -Wextra "
-                           "-Wconversion -Werror ${SANITIZE:+-fsanitize=$SANITIZE} %s %s/cases.c "
-                           "${BUILD:-build}/runtime/value/*.o "
-                           "${BUILD:-build}/runtime/platform/platform.o -o %s/cases && %s/cases",
-                           flags, made.folder, made.folder, made.folder),
-              "r");
+    FILE *output = popen(
+        arena_format(made.memory,
+                     "${CC:-cc} -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Wall -Wextra "
+                     "-Wconversion -Werror ${SANITIZE_FLAGS:-${SANITIZE:+-fsanitize=$SANITIZE}} "
+                     "%s %s/cases.c "
+                     "${BUILD:-build}/runtime/value/*.o "
+                     "${BUILD:-build}/runtime/platform/platform.o -o %s/cases && %s/cases",
+                     flags, made.folder, made.folder, made.folder),
+        "r");
     size_t count = 0, wrong = 0;
     for (char found[300]; count < made.titles.count && fgets(found, sizeof found, output);
          count++) {
