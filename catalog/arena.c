@@ -39,6 +39,11 @@ void arena_destroy(arena *memory)
     free(memory);
 }
 
+size_t arena_bytes(const arena *memory)
+{
+    return memory->taken;
+}
+
 bool arena_guard(arena *memory, void (*work)(void *context), void *context)
 {
     jmp_buf *outer = memory->guard;

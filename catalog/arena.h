@@ -12,6 +12,7 @@ typedef struct arena arena;
 
 arena *arena_create(void); /* NULL without memory */
 void arena_destroy(arena *memory);
+size_t arena_bytes(const arena *memory); /* that it has taken from the system */
 
 /*
  * Runs `work`, and returns false if it ran out of memory. This is the project's one non-local exit:
