@@ -4,6 +4,8 @@
  *     select sum(x) from t where t.k = outer.k
  *
  * is stored as `select k, sum(x) from t group by k`, and becomes a lookup of `outer.k` in that.
+ * One that reads the outer row in other ways, such as `t.day <= outer.day`, is first given a copy
+ * of that row to read instead, which an equality of their keys ties to it.
  */
 #include "compiler/plan/rewrite.h"
 
@@ -11,9 +13,11 @@ typedef struct correlation {
     arena *memory;
     const sql_query *query;
     sql_sources sources;
-    sql_exprs local;        /* the conjuncts that read no enclosing row */
+    sql_exprs all;          /* its conjuncts */
+    sql_exprs local;        /* those that read no enclosing row */
     sql_exprs foreign;      /* those that read nothing else */
     sql_exprs inner, outer; /* the sides of the equalities that read both */
+    sql_exprs untied;       /* the rest */
 } correlation;
 
 static bool is_local(const correlation *self, sql_expr *expr)
@@ -35,22 +39,22 @@ static bool add_tie(correlation *self, const sql_expr *conjunct)
     return false;
 }
 
-static bool sort_conjuncts(correlation *self)
+static correlation sort_conjuncts(arena *memory, const sql_query *query)
 {
-    plan_items items = rewrite_items(self->memory, self->query->from);
-    sql_exprs conjuncts = {0};
+    correlation self = {.memory = memory, .query = query};
+    plan_items items = rewrite_items(memory, query->from);
 
-    LIST_EACH (item, items) LIST_PUSH(self->memory, self->sources, item.source);
-    tree_add_conjuncts(self->memory, &conjuncts, self->query->where);
-    LIST_EACH (conjunct, conjuncts) {
-        if (is_local(self, conjunct))
-            LIST_PUSH(self->memory, self->local, conjunct);
-        else if (!tree_sources_read(conjunct, &self->sources))
-            LIST_PUSH(self->memory, self->foreign, conjunct);
-        else if (!add_tie(self, conjunct))
-            return false;
+    LIST_EACH (item, items) LIST_PUSH(memory, self.sources, item.source);
+    tree_add_conjuncts(memory, &self.all, query->where);
+    LIST_EACH (conjunct, self.all) {
+        if (is_local(&self, conjunct))
+            LIST_PUSH(memory, self.local, conjunct);
+        else if (!tree_sources_read(conjunct, &self.sources))
+            LIST_PUSH(memory, self.foreign, conjunct);
+        else if (!add_tie(&self, conjunct))
+            LIST_PUSH(memory, self.untied, conjunct);
     }
-    return true;
+    return self;
 }
 
 /* Every column of the groups: the ties, then the query's own keys and aggregates. */
@@ -89,12 +93,12 @@ static sql_expr *look_up(arena *memory, const sql_query *group, const sql_aggreg
     return arena_copy(memory, &count, sizeof count);
 }
 
-sql_query *correlate_groups(rewriter *rewrite, const sql_query *query)
+static sql_query *look_up_groups(rewriter *rewrite, const sql_query *query)
 {
     arena *memory = rewrite->memory;
-    correlation self = {.memory = memory, .query = query};
+    correlation self = sort_conjuncts(memory, query);
 
-    if (!sort_conjuncts(&self)) return NULL;
+    if (self.untied.count) return NULL;
     sql_query *all = groups_of_all_rows(&self);
     if (tree_is_correlated(memory, all)) return NULL;
 
@@ -120,4 +124,96 @@ sql_query *correlate_groups(rewriter *rewrite, const sql_query *query)
         tree_output(memory, found, query->columns.items[output_at].name,
                     rewrite_expr(rewrite, output));
     return found;
+}
+
+/* ---- Copying the enclosing row ---- */
+
+typedef struct enclosing_search {
+    tree_visitor visitor;
+    arena *memory;
+    sql_sources own, enclosing;
+} enclosing_search;
+
+static void note_own(tree_visitor *visitor, const sql_source *source)
+{
+    enclosing_search *search = (enclosing_search *)visitor;
+
+    LIST_PUSH(search->memory, search->own, (sql_source *)source);
+}
+
+static void note_enclosing(tree_visitor *visitor, const sql_expr *expr)
+{
+    enclosing_search *search = (enclosing_search *)visitor;
+
+    if (expr->kind != SQL_COLUMN || LIST_HAS(search->own, expr->source)) return;
+    if (!LIST_HAS(search->enclosing, expr->source))
+        LIST_PUSH(search->memory, search->enclosing, expr->source);
+}
+
+/* The query up to its aggregates: all that a store of its groups would compute. */
+static sql_query *without_outputs(arena *memory, const sql_query *query)
+{
+    sql_query *groups = tree_select(memory, query->from, query->where);
+
+    groups->at = query->at;
+    groups->group = query->group;
+    groups->keys = query->keys;
+    groups->aggregates = query->aggregates;
+    return groups;
+}
+
+/* The one stored source whose row `query` reads other than by ties, if it has a key; or NULL. */
+static sql_source *source_to_copy(arena *memory, const sql_query *query)
+{
+    correlation sorted = sort_conjuncts(memory, query);
+    enclosing_search search = {{note_enclosing, note_own}, .memory = memory};
+    sql_query *groups = without_outputs(memory, query);
+
+    groups->where = tree_all(memory, &sorted.untied);
+    tree_visit_query(&search.visitor, groups);
+    if (search.enclosing.count != 1 || !search.enclosing.items[0]->store) return NULL;
+
+    sql_source *source = search.enclosing.items[0];
+    LIST_EACH (part, source->store->indexes.items[0]->parts)
+        if (source->columns.items[part.column].nullable) return NULL;
+    /* Padding has no copy, and so finds no groups: the query must have no rows for it either. */
+    return !source->padded || tree_refuses_padding(&sorted.all, source) ? source : NULL;
+}
+
+static sql_query *with_copy_of(rewriter *rewrite, const sql_query *query, sql_source *source)
+{
+    arena *memory = rewrite->memory;
+    sql_source *copy = plan_source_of(memory, source->store, source->alias);
+    size_t bindings = rewrite->bindings.count;
+    sql_exprs conjuncts = {0};
+
+    rewrite_bind(rewrite, source, tree_select_all(memory, copy)->outputs.items);
+    sql_query *groups = rewrite_query(rewrite, without_outputs(memory, query));
+    rewrite->bindings.count = bindings;
+
+    tree_add_conjuncts(memory, &conjuncts, groups->where);
+    LIST_EACH (part, source->store->indexes.items[0]->parts) {
+        sql_expr *key = sql_column_of(memory, source, part.column);
+
+        key->nullable = source->padded;
+        LIST_PUSH(memory, conjuncts,
+                  tree_compare(memory, sql_column_of(memory, copy, part.column), SQL_EQUAL, key));
+    }
+    plan_items items = {0}, own = rewrite_items(memory, groups->from);
+    LIST_PUSH(memory, items, (plan_item){.source = copy});
+    LIST_EACH (item, own) LIST_PUSH(memory, items, item);
+
+    sql_query *tied = arena_copy(memory, query, sizeof *query);
+    tied->from = rewrite_from_of(memory, &items);
+    tied->where = tree_all(memory, &conjuncts);
+    tied->keys = groups->keys;
+    tied->aggregates = groups->aggregates;
+    return tied;
+}
+
+sql_query *correlate_groups(rewriter *rewrite, const sql_query *query)
+{
+    sql_source *source = source_to_copy(rewrite->memory, query);
+
+    return look_up_groups(rewrite, source ? with_copy_of(rewrite, query, source) : query);
 }

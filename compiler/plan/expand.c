@@ -61,6 +61,16 @@ sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only)
 
 /* ---- Set operations ---- */
 
+sql_expr *expand_exists_in_union(arena *memory, const sql_expr *exists)
+{
+    sql_expr *left = arena_copy(memory, exists, sizeof *exists);
+    sql_expr *right = arena_copy(memory, exists, sizeof *exists);
+
+    left->query = exists->query->left;
+    right->query = exists->query->right;
+    return tree_logic(memory, SQL_OR, left, right);
+}
+
 sql_query *expand_groups(arena *memory, sql_source *source, size_t keys)
 {
     sql_query *query = tree_select(memory, tree_from(memory, source), NULL);

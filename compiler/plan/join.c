@@ -152,12 +152,15 @@ static join_order best_order(join_search *search)
 
 /* ---- Placing the conditions ---- */
 
-/* Joining conditions first, subqueries last, and a spool's own conditions in its build. */
+/*
+ * Joining conditions come first, but those that may fail follow the source's own, so that `b.n <>
+ * 0` guards `a.n / b.n`. Subqueries come last, and a spool's own conditions go into its build.
+ */
 static void place_matches(arena *memory, plan_level *level, const sql_exprs *conditions,
                           const sql_exprs *used)
 {
     join_request build = {0};
-    sql_exprs plain = {0}, costly = {0};
+    sql_exprs plain = {0}, guarded = {0}, costly = {0};
 
     LIST_EACH (condition, *conditions) {
         if (LIST_HAS(*used, condition)) continue;
@@ -166,11 +169,13 @@ static void place_matches(arena *memory, plan_level *level, const sql_exprs *con
         sql_exprs *list = local && level->access == ACCESS_SPOOL ? &build.conjuncts
                           : tree_has_subquery(condition)         ? &costly
                           : local                                ? &plain
+                          : tree_may_fail(condition)             ? &guarded
                                                                  : &level->matches;
         LIST_PUSH(memory, *list, condition);
     }
     level->joining_count = level->matches.count;
     tree_append(memory, &level->matches, &plain);
+    tree_append(memory, &level->matches, &guarded);
     tree_append(memory, &level->matches, &costly);
     if (level->access != ACCESS_SPOOL) return;
 

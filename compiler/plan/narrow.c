@@ -5,20 +5,6 @@
  */
 #include "compiler/plan/rewrite.h"
 
-static bool is_strict_comparison(const sql_expr *conjunct)
-{
-    return conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_DISTINCT;
-}
-
-static bool refuses_padding(const sql_exprs *conjuncts, const sql_source *source)
-{
-    LIST_EACH (conjunct, *conjuncts)
-        if (is_strict_comparison(conjunct) && (tree_is_column(conjunct->args.items[0], source) ||
-                                               tree_is_column(conjunct->args.items[1], source)))
-            return true;
-    return false;
-}
-
 static bool is_widened_integer(const sql_expr *expr)
 {
     return expr->kind == SQL_CAST && type_is_integer(expr->type) &&
@@ -66,7 +52,7 @@ static sql_expr *given_value(arena *memory, const sql_exprs *where, sql_expr *ex
 static void push_comparisons(arena *memory, const sql_exprs *where, const plan_item *item)
 {
     LIST_EACH (conjunct, *(item->outer ? &item->on : where)) {
-        if (!is_strict_comparison(conjunct)) continue;
+        if (!tree_is_strict_comparison(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             sql_expr *sides[2] = {side, side};
 
@@ -85,7 +71,7 @@ void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts)
     for (size_t i = items->count; i-- > 0;) {
         plan_item *item = &items->items[i];
 
-        if (item->outer && refuses_padding(conjuncts, item->source)) {
+        if (item->outer && tree_refuses_padding(conjuncts, item->source)) {
             tree_append(memory, conjuncts, &item->on);
             *item = (plan_item){.source = item->source};
         }

@@ -68,6 +68,8 @@ sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
     if (!expr || expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE) return expr;
     if (expr->kind == SQL_COLUMN) return rewrite_column(self, expr);
     if (expr->kind == SQL_ANY) return rewrite_expr(self, expand_any(self->memory, expr, false));
+    if (expr->kind == SQL_EXISTS && expr->query->kind == QUERY_UNION_ALL)
+        return rewrite_expr(self, expand_exists_in_union(self->memory, expr));
 
     sql_expr *copy = arena_copy(self->memory, expr, sizeof *expr);
     copy->args = rewrite_list(self, &expr->args);
@@ -130,7 +132,7 @@ size_t rewrite_count_outer(const plan_items *items)
     return count;
 }
 
-static sql_from *from_of(arena *memory, const plan_items *items)
+sql_from *rewrite_from_of(arena *memory, const plan_items *items)
 {
     sql_from *from = NULL;
 
@@ -322,6 +324,7 @@ static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
     else
         add_as_one(self, &right, from->right);
     add_conjuncts(self, &right, from->on, false);
+    right.items.items[0].source->padded = true;
     LIST_PUSH(self->memory, join->items,
               (plan_item){right.items.items[0].source, true, right.conjuncts});
 }
@@ -391,7 +394,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
                      "a query can join at most %d sources", PLAN_MAX_SOURCES);
         join.items.count = PLAN_MAX_SOURCES;
     }
-    copy->from = from_of(memory, &join.items);
+    copy->from = rewrite_from_of(memory, &join.items);
     copy->where = tree_all(memory, &join.conjuncts);
 
     if (query->group) rewrite_grouping(self, query, copy);

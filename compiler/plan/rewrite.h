@@ -46,6 +46,7 @@ typedef struct plan_item {
 typedef LIST(plan_item) plan_items;
 
 plan_items rewrite_items(arena *memory, const sql_from *from);
+sql_from *rewrite_from_of(arena *memory, const plan_items *items);
 size_t rewrite_count_outer(const plan_items *items);
 
 sql_query *rewrite_query(rewriter *self, const sql_query *query);
@@ -55,13 +56,16 @@ void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
 /* ---- correlate.c ---- */
 
 /* For a view: a normal grouped select that reads an enclosing row, as one that can be merged. NULL
- * unless equalities alone tie its rows to that row. */
+ * if it reads several enclosing sources other than by equalities, or one that cannot be copied. */
 sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
 
 /* ---- expand.c: constructs spelt with simpler ones. Neither side is in normal form. ---- */
 
 /* `in` and `any` by `exists`. With `truth_only`, false may stand for null. */
 sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only);
+
+/* An `exists` of a `union all`, by one for each side. */
+sql_expr *expand_exists_in_union(arena *memory, const sql_expr *exists);
 
 /* `intersect` and `except` by grouping. */
 sql_query *expand_set_operation(arena *memory, const sql_query *query);

@@ -2,7 +2,7 @@
  * Queries put so that indexes can serve them. A condition that allows a few values of some columns
  * gets a join with those values, which the join order may then start from:
  *
- * 1. `a in (1, 2)` and `(a, b) in (select …)` name them.
+ * 1. `a in (1, 2)`, `(a, b) in (select …)` and `exists (select … where x = a)` name them.
  * 2. `a = 1 and b = 2 or a = 3 and b = 4` has them in each of its alternatives.
  * 3. `a = 1 or b > 2` allows the primary keys that a search for each alternative finds.
  */
@@ -180,6 +180,43 @@ static seek_values of_subquery(arena *memory, const sql_expr *any)
     return (seek_values){any->source, columns, true};
 }
 
+/* Whether `conjunct` equates an indexed column of an enclosing query with a column of `from`. */
+static bool add_tie(arena *memory, const sql_from *from, const sql_expr *conjunct, sql_exprs *outer,
+                    sql_query *inner)
+{
+    if (!is_equality(conjunct)) return false;
+    LIST_EACH (side, conjunct->args) {
+        sql_expr *other = conjunct->args.items[1 - side_at];
+
+        if (!is_indexed(side) || tree_has_source(from, side->source) || other->kind != SQL_COLUMN ||
+            !tree_has_source(from, other->source))
+            continue;
+        LIST_PUSH(memory, *outer, side);
+        tree_output(memory, inner, "value", other);
+        return true;
+    }
+    return false;
+}
+
+/* Only where an index finds the subquery's rows, and none those of the query. */
+static seek_values of_exists(arena *memory, const sql_query *query, const sql_query *subquery)
+{
+    if (!subquery->from || subquery->group || subquery->limit || subquery->offset ||
+        subquery->lock || !query->from || searched_table(memory, query->where) ||
+        tree_is_correlated(memory, query))
+        return (seek_values){0};
+
+    sql_exprs conjuncts = conjuncts_of(memory, subquery->where), columns = {0}, rest = {0};
+    sql_query *values = tree_select(memory, subquery->from, NULL);
+    LIST_EACH (conjunct, conjuncts)
+        if (!add_tie(memory, subquery->from, conjunct, &columns, values))
+            LIST_PUSH(memory, rest, conjunct);
+    values->at = subquery->at;
+    values->where = tree_all(memory, &rest);
+    if (!columns.count || !searched_table(memory, values->where)) return (seek_values){0};
+    return (seek_values){tree_subquery(memory, "matches", values), columns, true};
+}
+
 static bool is_always_required(arena *memory, const sql_exprs *alternatives, const sql_expr *column)
 {
     LIST_EACH (alternative, *alternatives)
@@ -256,6 +293,7 @@ seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr 
 
     if (conjunct->kind == SQL_IN_LIST) found = of_list(memory, conjunct);
     if (conjunct->kind == SQL_ANY) found = of_subquery(memory, conjunct);
+    if (conjunct->kind == SQL_EXISTS) found = of_exists(memory, query, conjunct->query);
     if (conjunct->kind == SQL_OR && conjunct->args.count) {
         found = of_equalities(memory, &conjunct->args);
         if (!found.rows) found = of_searches(memory, query, conjunct);

@@ -83,6 +83,14 @@ bool tree_is_random(const sql_expr *expr)
     return false;
 }
 
+bool tree_may_fail(const sql_expr *expr)
+{
+    if (expr->kind == SQL_FUNCTION || expr->kind == SQL_CAST) return true;
+    LIST_EACH (arg, expr->args)
+        if (tree_may_fail(arg)) return true;
+    return false;
+}
+
 bool tree_has_subquery(const sql_expr *expr)
 {
     if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR || expr->kind == SQL_ANY) return true;
@@ -94,6 +102,21 @@ bool tree_has_subquery(const sql_expr *expr)
 bool tree_is_column(const sql_expr *expr, const sql_source *source)
 {
     return expr->kind == SQL_COLUMN && expr->source == source;
+}
+
+bool tree_is_strict_comparison(const sql_expr *conjunct)
+{
+    return conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_DISTINCT;
+}
+
+bool tree_refuses_padding(const sql_exprs *conjuncts, const sql_source *source)
+{
+    LIST_EACH (conjunct, *conjuncts)
+        if (tree_is_strict_comparison(conjunct) &&
+            (tree_is_column(conjunct->args.items[0], source) ||
+             tree_is_column(conjunct->args.items[1], source)))
+            return true;
+    return false;
 }
 
 bool tree_has_source(const sql_from *from, const sql_source *source)

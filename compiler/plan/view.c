@@ -110,7 +110,8 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
         view_refuse(
             self, query->at,
             query->group
-                ? "a grouped subquery reads its enclosing query other than by equalities in WHERE"
+                ? "other than by equalities in WHERE, a grouped subquery may read only one table "
+                  "of its enclosing query"
                 : "a set operation or an outer join's padded side reads its enclosing query");
     }
     return query->group ? view_store_groups(self, query) : store_rows(self, query);

@@ -86,9 +86,6 @@ plan_write *pipeline_rewrite_write(rewriter *rewrite, const sql_statement *state
     write->normal = *statement;
     write->effects = pipeline_no_effects(memory, rewrite->schema);
     if (statement->kind == STATEMENT_TRUNCATE) {
-        if (statement->restart_identity)
-            diagnose_sql(rewrite->found, statement->text, 0, "0A000",
-                         "RESTART IDENTITY is not supported: identity values never repeat");
         LIST_EACH (table, statement->truncated)
             write->effects[table->table->ordinal].deletes = true;
         return write;

@@ -220,6 +220,7 @@ sql_query *query_settle(binder *bind, sql_query *query);
 sql_query *query_cast(binder *bind, sql_query *query, const sql_columns *columns);
 sql_expr *binder_assign(binder *bind, sql_expr *value, const sql_column *column);
 sql_expr *query_output(binder *bind, sql_query *query, size_t column); /* for its type */
+bool query_always_has_a_row(const sql_query *query);
 sql_query *query_create(binder *bind, sql_place at);
 void query_add_output(binder *bind, sql_query *query, const char *name, sql_expr *value);
 bool query_set_output(sql_query *query, size_t column, sql_expr *value); /* false for NULL */
@@ -236,6 +237,7 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
 bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
                 output_list *outputs, sql_orders *orders);
 sql_place select_place(binder *bind, const PgQuery__SelectStmt *select);
+bool select_has_distinct_on(const PgQuery__SelectStmt *select);
 bool select_has_tail(const PgQuery__SelectStmt *select); /* order, limit, offset or a lock */
 
 /* ---- insert.c, write.c, call.c, statement.c ---- */

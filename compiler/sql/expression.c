@@ -222,7 +222,6 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
         return NULL;
     }
     if (strcmp(name, "generate_series") == 0) return bind_series_output(bind, in, call, at);
-    if (strcmp(name, "overlaps") == 0) return binder_unsupported(bind, at, "OVERLAPS");
     return call_named(bind, in, call->location, name, call->args, call->n_args);
 }
 

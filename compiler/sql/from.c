@@ -226,6 +226,15 @@ static bool bind_sides(binder *bind, scope *in, const PgQuery__JoinExpr *node, f
     return bound && (!pads_left(node) || check_independent(bind, left, right));
 }
 
+/* As in `left join lateral (select count(*) …) on true`. */
+static bool always_matches(const sql_from *join)
+{
+    const sql_source *right = join->right->source;
+
+    return right && right->query && query_always_has_a_row(right->query) &&
+           join->on->kind == SQL_CONSTANT && join->on->constant.integer;
+}
+
 static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, from_item *made)
 {
     from_item left = {0}, right = {0};
@@ -243,6 +252,7 @@ static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, fr
         from->on = node->quals ? bind_on(bind, in, &join) : using_condition(bind, &join);
         if (!from->on) return false;
     }
+    if (from->join == JOIN_LEFT && always_matches(from)) from->join = JOIN_INNER;
     made->from = from;
     made->at = left.at;
     return join_names(bind, &join, &made->names);

@@ -162,28 +162,57 @@ static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *na
     return sql_cast(typing, cast_suffices ? operand : rounded, type, CAST_ASSIGNMENT, NULL);
 }
 
+static sql_expr *divide_wholly(const sql_typing *typing, sql_place at, const char *name,
+                               sql_exprs args)
+{
+    sql_expr *rest = modulo(typing, at, name, args);
+
+    if (!rest) return NULL;
+    sql_expr *multiple = sql_cast(typing, arithmetic(typing, at, "-", rest->args.items[0], rest),
+                                  PLAIN_TYPE(TYPE_DECIMAL), CAST_IMPLICIT, NULL);
+    sql_expr *quotient =
+        multiple ? arithmetic(typing, at, "/", multiple, rest->args.items[1]) : NULL;
+    return sql_cast(typing, quotient, typing_decimal(CATALOG_MAX_DIGITS, 0), CAST_IMPLICIT, NULL);
+}
+
+/* PostgreSQL takes a string after the text for a regular expression. */
+static sql_expr *substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    const sql_expr *second = args.items[1];
+
+    if (!type_is_text(second->type) || (second->untyped && !typing_is_value(second)))
+        return typing_overload(typing, at, name, args.items, args.count);
+    typing_error(typing, at, "0A000", "substring by a regular expression is not supported");
+    return NULL;
+}
+
 /* A name with either a rule, for some numbers of arguments, or another name in the table. */
 static const struct special_name {
     const char *name;
     call_rule rule;
     size_t fewest, most;
     const char *same_as;
+    bool yields; /* to a C function of its name, as all that are added later must */
 } special_names[] = {
-    {"ceil", rounding, 1, 1, NULL},
-    {"ceiling", rounding, 1, 1, NULL},
-    {"coalesce", choice, 1, SIZE_MAX, NULL},
-    {"concat", concat, 1, SIZE_MAX, NULL},
-    {"concat_ws", concat, 2, SIZE_MAX, NULL},
-    {"date", to_date, 1, 1, NULL},
-    {"date_part", date_part, 2, 2, NULL},
-    {"floor", rounding, 1, 1, NULL},
-    {"greatest", choice, 1, SIZE_MAX, NULL},
-    {"least", choice, 1, SIZE_MAX, NULL},
-    {"mod", modulo, 2, 2, NULL},
-    {"nullif", null_if, 2, 2, NULL},
-    {"round", rounding, 1, 2, NULL},
-    {"to_char", typing_to_char, 2, 2, NULL},
-    {"trunc", rounding, 1, 2, NULL},
+    {"age", .rule = typing_age, 1, 2, .yields = true},
+    {"ceil", .rule = rounding, 1, 1},
+    {"ceiling", .rule = rounding, 1, 1},
+    {"coalesce", .rule = choice, 1, SIZE_MAX},
+    {"concat", .rule = concat, 1, SIZE_MAX},
+    {"concat_ws", .rule = concat, 2, SIZE_MAX},
+    {"date", .rule = to_date, 1, 1},
+    {"date_part", .rule = date_part, 2, 2},
+    {"div", .rule = divide_wholly, 2, 2, .yields = true},
+    {"floor", .rule = rounding, 1, 1},
+    {"greatest", .rule = choice, 1, SIZE_MAX},
+    {"least", .rule = choice, 1, SIZE_MAX},
+    {"mod", .rule = modulo, 2, 2},
+    {"nullif", .rule = null_if, 2, 2},
+    {"overlaps", .rule = typing_overlaps, 4, 4, .yields = true},
+    {"round", .rule = rounding, 1, 2},
+    {"substring", .rule = substring, 2, 2},
+    {"to_char", .rule = typing_to_char, 2, 2},
+    {"trunc", .rule = rounding, 1, 2},
     {.name = "char_length", .same_as = "length"},
     {.name = "character_length", .same_as = "length"},
     {.name = "current_timestamp", .same_as = "now"},
@@ -205,8 +234,21 @@ static bool is_in_table(const char *name)
 bool sql_is_built_in(const char *name)
 {
     for (const struct special_name *special = special_names; special->name; special++)
-        if (strcmp(special->name, name) == 0) return true;
+        if (strcmp(special->name, name) == 0) return !special->yields;
     return is_in_table(name);
+}
+
+/* Those of PostgreSQL's that users are likely to try. */
+static bool is_unsupported(arena *memory, const char *name)
+{
+    return strstr(" cbrt clock_timestamp cos currval decode encode exp format gcd initcap lastval "
+                  "ln log log10 "
+                  "make_interval make_time make_timestamp md5 nextval num_nonnulls num_nulls "
+                  "overlay pi pow power "
+                  "regexp_match regexp_replace setval sin sqrt statement_timestamp string_to_array "
+                  "tan to_date to_hex "
+                  "to_number to_timestamp unnest width_bucket ",
+                  arena_format(memory, " %s ", name));
 }
 
 static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
@@ -226,24 +268,22 @@ static void refuse_name(const sql_typing *typing, sql_place at, const char *name
     diagnostic_suggest(typing->found, mistake, name, &known);
 }
 
-static bool measures_interval(const sql_typing *typing, const char *name, const sql_exprs *args)
+static bool measures_interval(const char *name, const sql_exprs *args)
 {
-    if (strcmp(name, "extract") != 0 && strcmp(name, "date_part") != 0) return false;
-    if (args->count != 2 || !args->items[0] || !typing_is_interval(args->items[1])) return false;
-    const sql_expr *unit = args->items[0];
-
-    return typing_is_value(unit) && type_is_text(unit->type) &&
-           strcmp(typing_time_unit(typing->memory, unit->constant.bytes), "epoch") == 0;
+    return (strcmp(name, "extract") == 0 || strcmp(name, "date_part") == 0) && args->count == 2 &&
+           args->items[0] && typing_is_value(args->items[0]) &&
+           type_is_text(args->items[0]->type) && typing_is_interval(args->items[1]);
 }
 
 sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)
 {
     sql_exprs operands;
-    if (measures_interval(typing, name, args)) {
-        sql_expr *seconds = typing_interval_seconds(typing, args->items[1]);
+    if (measures_interval(name, args)) {
+        const char *unit = typing_time_unit(typing->memory, args->items[0]->constant.bytes);
+        sql_expr *field = typing_interval_field(typing, unit, args->items[1]);
 
-        if (strcmp(name, "extract") == 0) return seconds;
-        return sql_cast(typing, seconds, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
+        if (strcmp(name, "extract") == 0) return field;
+        return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
     }
     if (!typing_operands(typing, args, &operands)) return NULL;
 
@@ -254,6 +294,10 @@ sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, con
     if (special->name || is_in_table(name))
         return typing_overload(typing, at, special->same_as ? special->same_as : name,
                                operands.items, operands.count);
-    refuse_name(typing, at, name);
+    if (is_unsupported(typing->memory, name))
+        typing_error(typing, at, "0A000", "function %s is not supported", name)->hint =
+            "a C function of the schema can take its place";
+    else
+        refuse_name(typing, at, name);
     return NULL;
 }

@@ -157,3 +157,48 @@ sql_expr *sql_case(const sql_typing *typing, sql_place at, const sql_exprs *args
     }
     return node;
 }
+
+/* ---- overlaps ---- */
+
+typedef struct period {
+    sql_expr *start, *end; /* in order; if only one is known, it is the start */
+} period;
+
+static period period_of(const sql_typing *typing, sql_place at, sql_expr **ends)
+{
+    sql_expr *arms[] = {sql_compare(typing, at, ends[0], SQL_LESS_EQUAL, ends[1]), ends[1],
+                        sql_compare(typing, at, ends[0], SQL_GREATER, ends[1]), ends[0]};
+
+    return (period){sql_call(typing, at, "least", &(sql_exprs){ends, 2, 2}),
+                    sql_case(typing, at, &(sql_exprs){arms, 4, 4})};
+}
+
+/* The test of the later period's end only makes the answer null where that is unknown. */
+static sql_expr *starts_within(const sql_typing *typing, sql_place at, period later, period earlier)
+{
+    sql_expr *tests[] = {sql_compare(typing, at, later.start, SQL_LESS, earlier.end),
+                         sql_compare(typing, at, later.end, SQL_LESS, earlier.end)};
+
+    return sql_logic(typing, at, SQL_OR, &(sql_exprs){tests, 2, 2});
+}
+
+sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    if (!typing_unify(typing, &args, "OVERLAPS")) return NULL;
+
+    data_type type = args.items[0]->type;
+    if (type.kind != TYPE_DATE && type.kind != TYPE_TIME && !type_is_timestamp(type)) {
+        typing_no_overload(typing, at, name, args.items, args.count);
+        return NULL;
+    }
+    period a = period_of(typing, at, args.items), b = period_of(typing, at, args.items + 2);
+    sql_expr *ends_known[] = {sql_compare(typing, at, a.end, SQL_EQUAL, b.end),
+                              sql_compare(typing, at, a.end, SQL_NOT_EQUAL, b.end)};
+    sql_expr *arms[] = {sql_compare(typing, at, a.start, SQL_GREATER, b.start),
+                        starts_within(typing, at, a, b),
+                        sql_compare(typing, at, a.start, SQL_LESS, b.start),
+                        starts_within(typing, at, b, a),
+                        sql_compare(typing, at, a.start, SQL_EQUAL, b.start),
+                        sql_logic(typing, at, SQL_OR, &(sql_exprs){ends_known, 2, 2})};
+    return sql_case(typing, at, &(sql_exprs){arms, COUNT_OF(arms), COUNT_OF(arms)});
+}

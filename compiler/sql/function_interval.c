@@ -245,13 +245,75 @@ static sql_expr *comparable(const sql_typing *typing, sql_expr *interval)
                         sql_operator(typing, interval->at, "*", false, parts[0], month));
 }
 
-sql_expr *typing_interval_seconds(const sql_typing *typing, sql_expr *interval)
+static sql_expr *seconds_in(const sql_typing *typing, sql_place at, sql_expr *microseconds)
 {
-    sql_expr *length = sql_interval_length(typing, interval);
+    return sql_operator(typing, at, "*", false, microseconds,
+                        sql_number_literal(typing, at, "0.000001"));
+}
 
-    if (!length) return NULL;
-    return sql_operator(typing, interval->at, "*", false, length,
-                        sql_number_literal(typing, interval->at, "0.000001"));
+/* Any other interval may have over 24 hours beside its days, which one number cannot tell apart. */
+static bool is_between_times(const sql_expr *interval)
+{
+    const sql_function *function = interval->args.items[1]->function;
+
+    return function == &sql_internal_functions[FUNCTION_TIME_BETWEEN] ||
+           function == &sql_internal_functions[FUNCTION_AGE_REST];
+}
+
+sql_expr *typing_interval_field(const sql_typing *typing, const char *unit, sql_expr *interval)
+{
+    static const struct {
+        const char *unit;
+        bool of_months;
+        int64_t size, cycle;
+    } fields[] = {
+        {"year", true, 12, INT64_MAX},
+        {"month", true, 1, 12},
+        {"day", false, DAY_MICROSECONDS, INT64_MAX},
+        {"hour", false, 3600000000, DAY_MICROSECONDS},
+        {"minute", false, 60000000, 3600000000},
+        {"second", false, 0, 60000000},
+    };
+    sql_place at = interval->at;
+
+    if (strcmp(unit, "epoch") == 0)
+        return seconds_in(typing, at, sql_interval_length(typing, interval));
+    for (size_t i = 0; i < COUNT_OF(fields) && is_between_times(interval); i++) {
+        if (strcmp(fields[i].unit, unit) != 0) continue;
+        sql_expr *part =
+            sql_operator(typing, at, "%", false, interval->args.items[!fields[i].of_months],
+                         sql_integer(typing->memory, fields[i].cycle));
+
+        if (fields[i].of_months && !may_have_months(interval)) /* null where the times are */
+            part = sql_operator(typing, at, "*", false, interval->args.items[1],
+                                sql_integer(typing->memory, 0));
+        if (!fields[i].size) return seconds_in(typing, at, part);
+        part =
+            sql_operator(typing, at, "/", false, part, sql_integer(typing->memory, fields[i].size));
+        return sql_cast(typing, part, typing_decimal(9, 0), CAST_IMPLICIT, NULL);
+    }
+    typing_error(typing, at, "0A000", "extracting the %s of this interval is not supported", unit)
+        ->hint = "any has an epoch; an age, or one timestamp less another, has the fields from "
+                 "year to second";
+    return NULL;
+}
+
+sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    sql_expr *ends[] = {args.count == 2 ? args.items[0]
+                                        : sql_call(typing, at, "current_date", &(sql_exprs){0}),
+                        args.items[args.count - 1]};
+    data_type bigint = PLAIN_TYPE(TYPE_BIGINT);
+
+    (void)name;
+    for (size_t i = 0; i < 2; i++) {
+        ends[i] = sql_cast(typing, ends[i], typing_as_timestamp(ends[i]->type), CAST_IMPLICIT,
+                           "argument of age");
+        if (!ends[i]) return NULL;
+    }
+    return interval_of(typing, at,
+                       typing_internal(typing->memory, FUNCTION_AGE_MONTHS, bigint, at, ends, 2),
+                       typing_internal(typing->memory, FUNCTION_AGE_REST, bigint, at, ends, 2));
 }
 
 /* A string beside a timestamp is an interval. */

@@ -169,6 +169,8 @@ const sql_function sql_internal_functions[] = {
         CODE("add_interval", NULL, TIMESTAMP, "tenon_timestamp_add(conn, $0, $1, $2)"),
     [FUNCTION_ADD_TO_TIME] = CODE("add_interval", NULL, TIME, "tenon_time_add($0, $1)"),
     [FUNCTION_TIME_BETWEEN] = CODE("between", NULL, INTEGER, "tenon_integer_subtract(conn, $0, $1, $k)"),
+    [FUNCTION_AGE_MONTHS] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, true)"),
+    [FUNCTION_AGE_REST] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, false)"),
     [FUNCTION_INTEGER_SUM] = CODE("sum", NULL, INTEGER, "(int64_t)$0[0]"),
     [FUNCTION_DECIMAL_SUM] = CODE("sum", NULL, QUOTIENT, "tenon_sum_to_wide(conn, $0, %0, @2, 1, $s)"),
     [FUNCTION_DECIMAL_AVERAGE] =

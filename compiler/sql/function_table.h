@@ -80,7 +80,9 @@ typedef enum sql_internal_function {
     FUNCTION_ADD_INTERVAL,
     FUNCTION_ADD_TO_TIME,
     FUNCTION_TIME_BETWEEN, /* in microseconds */
-    FUNCTION_INTEGER_SUM,  /* these take an accumulator, a count and a zero of the summed type */
+    FUNCTION_AGE_MONTHS,
+    FUNCTION_AGE_REST,    /* in microseconds */
+    FUNCTION_INTEGER_SUM, /* these take an accumulator, a count and a zero of the summed type */
     FUNCTION_DECIMAL_SUM,
     FUNCTION_DECIMAL_AVERAGE,
     FUNCTION_FLOAT_SUM,

@@ -89,7 +89,9 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
 const char *typing_time_unit(arena *memory, const char *word); /* "Mins" gives "minute" */
 bool typing_is_interval(const sql_expr *expr);
 
-sql_expr *typing_interval_seconds(const sql_typing *typing, sql_expr *interval); /* its epoch */
+sql_expr *typing_interval_field(const sql_typing *typing, const char *unit, sql_expr *interval);
+sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
+sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
 
 /* to_char, whose pattern must be a literal. */
 sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);

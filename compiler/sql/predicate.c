@@ -25,6 +25,30 @@ static sql_expr *connect_two(binder *bind, sql_place at, sql_expr *left, sql_exp
 
 /* ---- Subqueries as values ---- */
 
+static bool is_positive_literal(const parse_node *node)
+{
+    return node && NODE_IS(node, A_CONST) &&
+           node->a_const->val_case == PG_QUERY__A__CONST__VAL_IVAL && node->a_const->ival->ival > 0;
+}
+
+/* Duplicates change no `exists` or `in`, and `limit 1` no `exists`. Without them, a view needs no
+ * helper for the subquery, and a query can seek in it. */
+static PgQuery__SelectStmt without_needless_clauses(const PgQuery__SubLink *node)
+{
+    PgQuery__SelectStmt select = *node->subselect->select_stmt;
+    bool is_exists = node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK;
+
+    if (is_exists && !select.limit_offset && !select.n_locking_clause &&
+        is_positive_literal(select.limit_count)) {
+        select.limit_count = NULL;
+        select.limit_option = PG_QUERY__LIMIT_OPTION__LIMIT_OPTION_DEFAULT;
+    }
+    if ((!is_exists && !node->testexpr) || select_has_tail(&select)) return select;
+    if (!select_has_distinct_on(&select)) select.n_distinct_clause = 0;
+    select.all |= select.op == PG_QUERY__SET_OPERATION__SETOP_UNION;
+    return select;
+}
+
 static sql_query *bind_subquery(binder *bind, scope *in, const PgQuery__SubLink *node)
 {
     sql_place at = binder_place(bind, node->location);
@@ -35,13 +59,9 @@ static sql_query *bind_subquery(binder *bind, scope *in, const PgQuery__SubLink 
     }
     if (bind->purpose == BIND_DEFAULT)
         return binder_error(bind, at, "0A000", "cannot use subquery in DEFAULT expression");
-    return bind_query(bind, in, node->subselect);
-}
 
-static bool always_has_a_row(const sql_query *query)
-{
-    if (query->kind != QUERY_SELECT || query->limit || query->offset) return false;
-    return query->group ? !query->keys.count && !query->having : !query->from && !query->where;
+    PgQuery__SelectStmt select = without_needless_clauses(node);
+    return query_settle(bind, bind_open_query(bind, in, &select));
 }
 
 static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_place at)
@@ -49,7 +69,7 @@ static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_pl
     sql_column shape = query->columns.items[column];
     sql_expr *expr = binder_node(bind, SQL_SCALAR, shape.type, at);
 
-    expr->nullable = shape.nullable || !always_has_a_row(query);
+    expr->nullable = shape.nullable || !query_always_has_a_row(query);
     expr->query = query;
     if (query->columns.count == 1) return expr;
     sql_source *source = source_of_query(bind, query, "subquery");

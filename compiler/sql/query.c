@@ -46,6 +46,12 @@ sql_expr *query_output(binder *bind, sql_query *query, size_t column)
     return value;
 }
 
+bool query_always_has_a_row(const sql_query *query)
+{
+    if (query->kind != QUERY_SELECT || query->limit || query->offset) return false;
+    return query->group ? !query->keys.count && !query->having : !query->from && !query->where;
+}
+
 sql_query *query_settle(binder *bind, sql_query *query)
 {
     for (size_t i = 0; query && i < query->outputs.count; i++)

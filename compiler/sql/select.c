@@ -64,7 +64,7 @@ bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
     return true;
 }
 
-static bool has_distinct_on(const PgQuery__SelectStmt *select)
+bool select_has_distinct_on(const PgQuery__SelectStmt *select)
 {
     return select->n_distinct_clause && select->distinct_clause[0]->node_case;
 }
@@ -284,7 +284,8 @@ static bool bind_projection(binder *bind, scope *in, const PgQuery__SelectStmt *
     }
     if (!bind_order(bind, in, select->sort_clause, select->n_sort_clause, outputs, &query->order))
         return false;
-    if (has_distinct_on(select) && !bind_distinct_on(bind, in, select, outputs)) return false;
+    if (select_has_distinct_on(select) && !bind_distinct_on(bind, in, select, outputs))
+        return false;
     if (!select->n_group_clause && !query->having && !query->aggregates.count) return true;
     if (in->series)
         return binder_unsupported(bind, in->series->at,
@@ -307,7 +308,7 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
     if (!bind_projection(bind, in, select, &outputs)) return NULL;
     if (select->n_locking_clause && !bind_lock(bind, in, select)) return NULL;
 
-    sql_query *query = select->n_distinct_clause && !has_distinct_on(select)
+    sql_query *query = select->n_distinct_clause && !select_has_distinct_on(select)
                            ? make_distinct(bind, in->query)
                            : in->query;
     if (!query || !bind_row_count(bind, in, select->limit_count, "LIMIT", &query->limit) ||

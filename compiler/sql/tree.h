@@ -129,6 +129,7 @@ struct sql_source {
     sql_variable *variable;
     struct plan_store *store;
     bool locked; /* a table whose rows its query's `lock` applies to */
+    bool padded; /* in the planner's normal form, the right side of a left join */
 };
 
 typedef enum sql_join_kind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } sql_join_kind;
@@ -254,7 +255,6 @@ typedef struct sql_statement {
     sql_expr *where;
     sql_exprs returning;   /* reads the target's new row (for a delete, the old) and `from` */
     sql_sources truncated; /* with the tables that `cascade` adds */
-    bool restart_identity;
 
     const sql_procedure *procedure;
     LIST(sql_argument) arguments;

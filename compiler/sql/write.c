@@ -177,12 +177,24 @@ static bool truncate_children(binder *bind, const sql_source *parent, bool casca
     return true;
 }
 
+static bool check_no_identity(binder *bind, const sql_statement *made)
+{
+    LIST_EACH (source, made->truncated)
+        LIST_EACH (column, source->table->columns)
+            if (column->identity) {
+                binder_unsupported(
+                    bind, source->at,
+                    arena_format(bind->memory, "RESTART IDENTITY of \"%s\"", source->alias));
+                return binder_hint(bind, "identity values never repeat");
+            }
+    return true;
+}
+
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made)
 {
     bool cascade = node->behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE;
 
     made->kind = STATEMENT_TRUNCATE;
-    made->restart_identity = node->restart_seqs;
     for (size_t i = 0; i < node->n_relations; i++) {
         sql_source *source = bind_target_table(bind, node->relations[i]->range_var);
 
@@ -191,5 +203,5 @@ bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statemen
     }
     for (size_t i = 0; i < made->truncated.count; i++)
         if (!truncate_children(bind, made->truncated.items[i], cascade, made)) return false;
-    return true;
+    return !node->restart_seqs || check_no_identity(bind, made);
 }

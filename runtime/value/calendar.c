@@ -133,6 +133,21 @@ tenon_status tenon_timestamp_add(tenon_connection *conn, int64_t timestamp, int6
     return tenon_check_range(conn, *result, TENON_TIMESTAMP);
 }
 
+int64_t tenon_timestamp_age(int64_t end, int64_t start, bool in_months)
+{
+    if (end < start) return -tenon_timestamp_age(start, end, in_months);
+
+    value_day last = value_day_of(tenon_timestamp_to_date(end));
+    value_day first = value_day_of(tenon_timestamp_to_date(start));
+    int64_t months = (last.year - first.year) * 12 + last.month - first.month;
+    int64_t rest = (last.day - first.day) * TENON_DAY_MICROSECONDS + tenon_time_add(0, end) -
+                   tenon_time_add(0, start);
+
+    if (rest >= 0) return in_months ? months : rest;
+    return in_months ? months - 1
+                     : rest + value_days_in_month(first.year, first.month) * TENON_DAY_MICROSECONDS;
+}
+
 static int64_t first_date_of(int64_t date, tenon_time_unit unit)
 {
     value_day day = value_day_of(date);

@@ -12,7 +12,9 @@ refused() {
 }
 
 refused "select (select x from t) as y" "may have several rows"
-refused "select id from t where x > (select count(*) from t u where u.x < t.x)" "other than by equalities"
+refused "select (select count(*) from t where x between a.x and b.x) as n from t a, t b" "only one table"
+refused "select (select count(*) from t where x < b.x or b.x is null) as n from t a left join t b on b.id = a.x" \
+    "only one table"
 refused "select id from t where x in (select 1 union select u.x from t u where u.id = t.x)" "a set operation"
 refused "select x from t except all select id from t" "EXCEPT ALL"
 refused "select n from generate_series(1, 1001) as g(n)" "at most 1,000"

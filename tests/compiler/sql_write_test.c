@@ -90,7 +90,7 @@ static void truncate_covers_referencing_tables(void **state)
     (void)state;
     expect_tree("truncate u, t, u", "truncate u t");
     expect_tree("truncate t cascade", "truncate t u");
-    assert_true(bound("truncate log restart identity")->restart_identity);
+    expect_error("truncate `log restart identity", "0A000", "RESTART IDENTITY");
     expect_error("truncate `t", "0A000", "\"u\" references");
 }
 

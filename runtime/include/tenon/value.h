@@ -292,6 +292,9 @@ TENON_API tenon_status tenon_timestamp_add(tenon_connection *conn, int64_t times
 TENON_API tenon_status tenon_timestamp_truncate(tenon_connection *conn, int64_t timestamp,
                                                 tenon_time_unit unit, int64_t *result);
 
+/* The whole months from `start` to `end`, or else the microseconds that are left. */
+TENON_API int64_t tenon_timestamp_age(int64_t end, int64_t start, bool in_months);
+
 /* For a second or less, this gives the microseconds of the minute. */
 TENON_API int64_t tenon_timestamp_extract(int64_t timestamp, tenon_time_unit unit);
 
