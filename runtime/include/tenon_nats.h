@@ -2,8 +2,11 @@
  * Replication through a NATS JetStream stream: libtenon-nats. docs/scaling.md is the guide.
  *
  * Both calls run until they are done or stopped, so give each a thread. They wait out a broker that
- * is away. They load libnats, which starts threads of its own and has SIGPIPE ignored. No error or
- * report holds the server's URL or a credential. `error` may be NULL.
+ * is away. No error or report holds the server's URL or a credential. `error` may be NULL.
+ *
+ * They load libnats, which starts threads of its own, seeds rand() and has SIGPIPE ignored. Those
+ * threads may use OpenSSL for a moment after a call returns, so the calls turn off its clean-up at
+ * exit. A program that starts OpenSSL before them should do so with OPENSSL_INIT_NO_ATEXIT too.
  */
 #ifndef TENON_NATS_H
 #define TENON_NATS_H
