@@ -209,6 +209,13 @@ tenon_status tenon_shipper_next(tenon_shipper *shipper, size_t most_bytes, uint6
         return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                                "tenon_shipper_resume must come first, and after a failure");
     tenon_status status = make_message(shipper, most_bytes, until, timeout_ms, message, &own);
+    /* A checkpoint may drop the oldest log just as a new stream is to start with it. */
+    for (uint64_t tried = UINT64_MAX; shipper->feed->loss == LOSS_LIMIT && shipper->announces &&
+                                      tried != shipper->feed->position;) {
+        tried = shipper->feed->position;
+        status = start_afresh(shipper, &own);
+        if (status == TENON_OK) status = make_message(shipper, most_bytes, until, 0, message, &own);
+    }
     if (status != TENON_OK && shipper->feed->loss == LOSS_MIGRATION) {
         status = start_afresh(shipper, &own);
         if (status == TENON_OK) status = make_message(shipper, most_bytes, 0, 0, message, &own);

@@ -307,6 +307,28 @@ static void a_promoted_replica_has_the_transactions_in_doubt(void **state)
     assert_has(&copy, STEPS + 2);
 }
 
+static void a_new_stream_outlives_a_checkpoint_that_drops_its_start(void **state)
+{
+    tenon_shipper *shipper;
+    tenon_text message;
+    folder home;
+
+    (void)state;
+    assert_int_equal(tenon_shipper_open("db", "ship", 0, &shipper, NULL), TENON_OK);
+    assert_int_equal(tenon_shipper_resume(shipper, (tenon_text){0}, NULL), TENON_OK);
+    assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
+    /* As it would, had it looked at the cursors a moment before this one moved. */
+    assert_int_equal(folder_open(&home, "db", false, &error), TENON_OK);
+    folder_discard(&home, folder_segment_name(1).text);
+    folder_close(&home);
+
+    advance(&primary, 1);
+    assert_int_equal(tenon_shipper_next(shipper, LARGE, TENON_ALL_COMMITS, 0, &message, NULL),
+                     TENON_OK);
+    assert_int_equal(tenon_shipper_position(shipper), tenon_durable_position(primary.db));
+    tenon_shipper_close(shipper);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -314,6 +336,7 @@ int main(void)
         TEST(it_reports_its_lag_and_waits_for_a_commit),
         TEST(any_missing_message_is_a_gap),
         TEST(a_restored_primary_cannot_continue_the_stream),
+        TEST(a_new_stream_outlives_a_checkpoint_that_drops_its_start),
         TEST(a_message_with_any_damage_is_refused),
         TEST(a_forged_message_never_crashes),
         TEST(a_power_cut_leaves_a_replica_or_a_promoted_database),
