@@ -295,7 +295,7 @@ static void maintain(actor *self, const step *next)
     if (status != TENON_OK) return;
     report->counts[COUNT_CHECKPOINTS] += next->kind == STEP_CHECKPOINT;
     if (backs_up)
-        all->backup = (recovered){.from = call->began, .to = call->ended, .is_backup = true};
+        LIST_PUSH(all->memory, all->copies, (copy){"backup", call->began, call->ended});
     else
         promise_earlier_commits(self, call->began);
 }
@@ -383,6 +383,8 @@ void actor_perform(actor *self, const step *next)
         [STEP_WAIT_DURABLE] = {maintain, NEEDS_NOTHING},
         [STEP_CHECKPOINT] = {maintain, NEEDS_NOTHING},
         [STEP_BACKUP] = {maintain, NEEDS_NOTHING},
+        [STEP_FEED_REPLICA] = {replica_feed, NEEDS_NOTHING},
+        [STEP_READ_REPLICA] = {replica_read, NEEDS_NOTHING},
         [STEP_VERIFY] = {verify, NEEDS_CLOSED},
         [STEP_ACTIVITY] = {get_activity, NEEDS_NOTHING},
         [STEP_SUBSCRIBE] = {subscriber_start, NEEDS_NO_SUBSCRIBER},

@@ -1,6 +1,7 @@
 /* One call of the library, and the two things that it does not tell: its snapshot and its stamp. */
 #include "tests/simulator/world.h"
 
+#include "runtime/index/tree_node.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/transaction/transaction.h"
 #include "tests/simulator/memory.h"
@@ -42,6 +43,12 @@ WRAP(void, garbage_collect, (connection * self, size_t writes))
         garbage_sweep(self);
     else
         REAL(garbage_collect)(self, writes);
+}
+
+WRAP(bool, tree_make_room, (tree * index, heap_cache *memory, const uint64_t *entry))
+{
+    report->counts[COUNT_SPLITS]++;
+    return REAL(tree_make_room)(index, memory, entry);
 }
 
 event *call_begin(actor *self, const step *next)

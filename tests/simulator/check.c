@@ -291,6 +291,17 @@ static bool may_abort(const transaction *subject)
     return subject->outcome != TENON_SERIALIZATION_FAILURE || subject->level != TENON_SNAPSHOT;
 }
 
+static bool cancel_out(history *self, row_changes changes)
+{
+    state removed = {0}, added = {0};
+
+    LIST_EACH (made, changes) {
+        if (made.before.version) LIST_PUSH(self->memory, removed.tables[made.table], made.before);
+        if (made.after.version) LIST_PUSH(self->memory, added.tables[made.table], made.after);
+    }
+    return model_equal(self->model, &removed, &added);
+}
+
 static void check_outcome(history *self, const transaction *subject)
 {
     const char *name = tenon_status_name(subject->outcome);
@@ -302,7 +313,7 @@ static void check_outcome(history *self, const transaction *subject)
         REQUIRE(would_violate(self, subject), "transaction %" PRIu64 " got %s, but breaks no rule",
                 subject->began, name);
     if (subject->outcome == TENON_OK && subject->committed != NEVER)
-        REQUIRE(subject->stamp || !subject->changes.count,
+        REQUIRE(subject->stamp || cancel_out(self, subject->changes),
                 "transaction %" PRIu64 " committed, but its writes did not", subject->began);
 }
 
@@ -377,5 +388,6 @@ void check_history(history *self)
         check_outcome(self, subject);
     }
     check_claims(self);
+    check_sightings(self);
     LIST_EACH (reader, self->subscribers) check_subscriber(self, reader);
 }

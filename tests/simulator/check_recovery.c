@@ -18,14 +18,14 @@ static bool is_listed(const recovered *found, const transaction *subject)
 
 static bool is_promised(const history *self, const recovered *found, const transaction *subject)
 {
-    if (found->is_backup) return subject->committed < found->from;
+    if (found->is_copy) return subject->committed < found->from;
     return subject->committed < self->durable_before ||
            (subject->id ? subject->finished != NEVER : subject->acknowledged);
 }
 
 static size_t promised_position(const history *self, const recovered *found)
 {
-    size_t least = found->is_backup ? 0 : self->durable_position;
+    size_t least = found->is_copy ? 0 : self->durable_position;
 
     for (size_t at = self->moments.count - 1; at > least; at--) {
         const moment *made = &self->moments.items[at];
@@ -99,8 +99,39 @@ history check_recovery(const history *self, const recovered *found)
             LIST_PUSH(self->memory, next.transactions, inherit(self, subject));
     REQUIRE(next.transactions.count == found->in_doubt.count,
             "a transaction is in doubt that was never prepared");
-    if (found->is_backup) return next;
+    if (found->is_copy) return next;
     report->counts[COUNT_LOST_COMMITS] += self->moments.count - 1 - position;
     report->counts[COUNT_IN_DOUBT] += next.transactions.count;
     return next;
+}
+
+static bool shows(const history *self, const sighting *seen, size_t position)
+{
+    const statement_list audits = self->model->schema->audits;
+    const state *data = &self->moments.items[position].data;
+
+    for (size_t i = 0; i < audits.count; i++)
+        if (!rows_equal(self->memory, seen->results.items[i],
+                        model_query(self->model, data, audits.items[i]->source)))
+            return false;
+    return true;
+}
+
+/* A replica is a recovery that goes on: it shows moments, and never goes back. */
+void check_sightings(const history *self)
+{
+    size_t *positions = ARENA_ARRAY(self->memory, size_t, self->sightings.count + 1);
+
+    for (size_t i = 0; i < self->sightings.count; i++) {
+        const sighting *seen = &self->sightings.items[i];
+
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (self->sightings.items[earlier].ended < seen->began &&
+                positions[earlier] > positions[i])
+                positions[i] = positions[earlier];
+        while (!shows(self, seen, positions[i]))
+            REQUIRE(++positions[i] < self->moments.count,
+                    "at %" PRIu64 " the replica shows no moment, or an old one", seen->began);
+        report->counts[COUNT_SIGHTINGS]++;
+    }
 }

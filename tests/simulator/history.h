@@ -78,6 +78,12 @@ typedef struct subscriber {
     bool failed, caught_up; /* the latter, after the last commit */
 } subscriber;
 
+/* One snapshot of a replica: the result of each of the schema's audits. */
+typedef struct sighting {
+    uint64_t began, ended;
+    LIST(row_list) results;
+} sighting;
+
 /* The tables after a commit. */
 typedef struct moment {
     state data;
@@ -90,7 +96,8 @@ typedef struct history {
     arena *memory;
     transaction_list transactions;
     LIST(subscriber *) subscribers;
-    uint64_t durable_before; /* every commit that returned before this tick is durable */
+    LIST(sighting) sightings; /* in the order in which they ended */
+    uint64_t durable_before;  /* every commit that returned before this tick is durable */
     LIST(moment) moments;
     size_t durable_position; /* of the latest moment that someone was told is durable */
 } history;
@@ -100,7 +107,7 @@ typedef struct recovered {
     state data;
     string_list in_doubt;
     uint64_t from, to;
-    bool is_backup;
+    bool is_copy;
 } recovered;
 
 /* ---- check.c ---- */
@@ -113,6 +120,8 @@ void check_history(history *self);
 void check_claims(const history *self);
 
 /* ---- check_recovery.c ---- */
+
+void check_sightings(const history *self);
 
 /* Returns the history with which `found` goes on from a checked one. */
 history check_recovery(const history *self, const recovered *found);

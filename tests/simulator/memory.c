@@ -24,6 +24,7 @@ enum {
     SPACE_BYTES = 1 << 30,
     MOST_BLOCKS = 1 << 22,
     FREED_BYTE = MEMORY_FREED_WORD & 0xff,
+    SMALL_BYTES = 384,
     FRESH_BYTE = 0xa5,
     POISONED_BYTES = 2048, /* of each block */
 };
@@ -35,6 +36,7 @@ typedef struct block {
     char *start;
     uint32_t size;
     block_state state;
+    bool is_counted;
 } block;
 
 static char *space;
@@ -94,13 +96,18 @@ uint64_t memory_refusals(void)
     return self.refusals;
 }
 
-size_t memory_heap_blocks(size_t size)
+size_t memory_small_blocks(void)
 {
     size_t count = 0;
 
     for (const block *at = blocks; at < blocks + self.count; at++)
-        count += at->state == BLOCK_OF_HEAP && at->size == size;
+        count += at->state == BLOCK_OF_HEAP && at->is_counted;
     return count;
+}
+
+void memory_leave_uncounted(const void *start)
+{
+    if (blocks[self.count - 1].start == start) blocks[self.count - 1].is_counted = false;
 }
 
 static void *take(size_t size, size_t alignment, block_state state, int filler)
@@ -110,7 +117,7 @@ static void *take(size_t size, size_t alignment, block_state state, int filler)
     if (memory_is_refused()) return NULL;
     REQUIRE(size < SPACE_BYTES - offset && self.count < MOST_BLOCKS, "memory grows without end");
     memcpy(space + offset - sizeof self.count, &self.count, sizeof self.count);
-    blocks[self.count++] = (block){space + offset, (uint32_t)size, state};
+    blocks[self.count++] = (block){space + offset, (uint32_t)size, state, size <= SMALL_BYTES};
     self.used = offset + size;
     return memset(space + offset, filler, size);
 }
@@ -182,4 +189,10 @@ WRAP(void, tenon_heap_free_slow, (heap_cache * cache, void *start, size_t size))
 
     REQUIRE(freed->size == size, "a block of %u bytes is freed as one of %zu", freed->size, size);
     report->counts[COUNT_FREED]++;
+}
+
+/* A database with a limit asks whether it is full, and that is refused like a request. */
+WRAP(size_t, heap_used, (const heap *memory))
+{
+    return memory_is_refused() ? SIZE_MAX / 2 : REAL(heap_used)(memory);
 }

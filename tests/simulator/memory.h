@@ -21,6 +21,7 @@ void memory_refuse(int granted, int count);
 bool memory_is_refused(void); /* makes a request */
 uint64_t memory_refusals(void);
 
-size_t memory_heap_blocks(size_t size); /* those in use of that size; 0 with the real heap */
+size_t memory_small_blocks(void);               /* of heaps, in use, and no larger than a row */
+void memory_leave_uncounted(const void *start); /* the latest block */
 
 #endif

@@ -22,9 +22,13 @@
     X(PREPARED, "prepared transactions")                                                           \
     X(NOTIFICATIONS, "notifications")                                                              \
     X(RESTARTS, "restarts of subscribers")                                                         \
+    X(SPLITS, "inserts into full leaves")                                                          \
     X(FREED, "blocks reclaimed")                                                                   \
     X(CHECKPOINTS, "checkpoints asked for")                                                        \
-    X(BACKUPS, "backups restored")                                                                 \
+    X(COPIES, "backups and promoted replicas opened")                                              \
+    X(MESSAGES, "messages to replicas")                                                            \
+    X(SIGHTINGS, "snapshots of replicas")                                                          \
+    X(LEAK_CHECKS, "heaps searched for leaks")                                                     \
     X(REFUSALS, "refused allocations")                                                             \
     X(FILE_FAULTS, "file faults")                                                                  \
     X(CRASHES, "crashes")                                                                          \

@@ -46,6 +46,8 @@ static const struct {
     [STEP_WAIT_DURABLE] = {"wait until all is durable", 0, 4, 40},
     [STEP_CHECKPOINT] = {"checkpoint", 1, 4, 50},
     [STEP_BACKUP] = {"back up", 0, 3, 25},
+    [STEP_FEED_REPLICA] = {"feed the replica", 3, 10, 35},
+    [STEP_READ_REPLICA] = {"read the replica", 2, 6, 100},
     [STEP_VERIFY] = {"verify", 0, 3, 30},
     [STEP_ACTIVITY] = {"get the activity", 2, 2, 20},
     [STEP_SUBSCRIBE] = {"subscribe", 0, 14, 35},
@@ -158,6 +160,7 @@ static int pick_number(planner *self, step_kind kind)
     case STEP_COMMIT_PREPARED:
     case STEP_ROLLBACK_PREPARED:
     case STEP_CANCEL: return dice_below(random, (size_t)self->made->lives[self->life].actor_count);
+    case STEP_FEED_REPLICA: return DICE_PICK(random, 256, 4096);
     case STEP_PAUSE: return DICE_PICK(random, 5, 100, 3000);
     case STEP_SUBSCRIBE: return DICE_PICK(random, 0, 0, 3, 20);
     default: return kind < STEP_REFUSE_MEMORY ? 0 : dice_below(random, 1U << dice_below(random, 7));
@@ -238,6 +241,7 @@ static void add_life(planner *self, bool stored)
     plan->options.async_window_ms = 1;
     plan->options.checkpoint_bytes = DICE_PICK(random, 0, 200, 1500);
     plan->options.retry_limit = DICE_PICK(random, -1, 3, 20);
+    plan->options.memory_limit_bytes = dice_chance(random, 25) ? 1 << 30 : 0;
     plan->actor_count = is_last ? 0 : dice_between(random, 2, MOST_ACTORS);
     plan->sweep_percent = DICE_PICK(random, 0, 20, 100, 100);
     plan->loses_power = dice_chance(random, 75);

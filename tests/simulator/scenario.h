@@ -39,6 +39,8 @@ typedef enum step_kind {
     STEP_WAIT_DURABLE,
     STEP_CHECKPOINT,
     STEP_BACKUP,
+    STEP_FEED_REPLICA, /* in messages of `number` bytes */
+    STEP_READ_REPLICA,
     STEP_VERIFY,
     STEP_ACTIVITY,
     STEP_SUBSCRIBE, /* to the statement, with a backlog of `number` rows, and a callback if `other`

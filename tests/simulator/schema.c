@@ -248,7 +248,7 @@ static void pick(const picker *self)
     dice *random = self->random;
     schema *made = self->made;
 
-    made->id_count = DICE_PICK(random, 4, 5, 6, 8, FEW_IDS, 48);
+    made->id_count = DICE_PICK(random, 4, 5, 6, 8, FEW_IDS, 40, 64);
     made->label_prefix = prefixes[dice_below(random, COUNT_OF(prefixes))];
     made->table_count = (size_t)DICE_PICK(random, 1, 2, 2, 2, 3, 3, MOST_TABLES);
     for (size_t i = 0; i < made->table_count; i++) add_table(self, i);

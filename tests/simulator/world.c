@@ -99,20 +99,19 @@ static history recover(world *self, actor *host, recovered found)
     return check_recovery(&self->history, &found);
 }
 
-static void check_backup(world *self)
+static void check_copy(world *self, copy taken)
 {
     uint64_t promised = self->history.durable_before;
     actor *host = enter(self, ACTOR_HOST);
 
-    report_trace("-- the backup is opened");
-    open_database(self, &(tenon_options){.path = "backup", .must_exist = true});
+    report_trace("-- \"%s\" is opened", taken.path);
+    open_database(self, &(tenon_options){.path = taken.path, .must_exist = true});
     actor_connect(host);
-    recover(self, host, self->backup);
+    recover(self, host, (recovered){.from = taken.from, .to = taken.to, .is_copy = true});
     perform(host, STEP_VERIFY);
     close_database(self, false);
     self->history.durable_before = promised;
-    self->backup.to = 0;
-    report->counts[COUNT_BACKUPS]++;
+    report->counts[COUNT_COPIES]++;
 }
 
 /* ---- Living ---- */
@@ -177,6 +176,7 @@ static void wind_down(world *self, actor *host)
         perform(host, scheduler_chance(70) ? STEP_COMMIT_PREPARED : STEP_ROLLBACK_PREPARED);
     perform(host, STEP_AUDIT);
     perform(host, STEP_VERIFY);
+    replica_close(host);
     if (!self->history.subscribers.count) return;
     scheduler_sleep(SETTLING_NS);
     LIST_EACH (reader, self->history.subscribers) {
@@ -184,6 +184,17 @@ static void wind_down(world *self, actor *host)
         subscriber_poll(reader);
         reader->caught_up = true;
     }
+}
+
+/* Without memory, garbage may leak. */
+static void check_leaks(world *self, actor *host, size_t blocks_at_first)
+{
+    if (self->plan->options.path || self->scenario->real_heap || memory_refusals()) return;
+    LIST_EACH (reader, self->history.subscribers) subscriber_stop(reader);
+    size_t blocks = leaks_count_other_blocks(host->conn);
+
+    REQUIRE(blocks == blocks_at_first, "%zd blocks were never reclaimed", blocks - blocks_at_first);
+    report->counts[COUNT_LEAK_CHECKS]++;
 }
 
 static void live(world *self)
@@ -200,12 +211,15 @@ static void live(world *self)
     actor_connect(host);
     self->history = recover(self, host, (recovered){.from = self->tick, .to = self->tick});
     report->counts[COUNT_RECOVERIES] += self->life > 0;
+    size_t blocks = leaks_count_other_blocks(host->conn);
     perform_script(host);
     run_actors(self, host);
     wind_down(self, host);
+    check_leaks(self, host, blocks);
     close_database(self, plan->loses_power);
     check_history(&self->history);
-    if (self->backup.to) check_backup(self);
+    LIST_EACH (taken, self->copies) check_copy(self, taken);
+    self->copies.count = 0;
 }
 
 static void *host_lives(void *context)

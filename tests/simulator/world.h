@@ -4,7 +4,22 @@
 
 #include "tests/simulator/history.h"
 
+#include <tenon_replica.h>
+
 typedef struct world world;
+
+/* A directory that got its commits between two ticks. */
+typedef struct copy {
+    const char *path;
+    uint64_t from, to;
+} copy;
+
+typedef struct follower {
+    tenon_db *db;
+    tenon_shipper *shipper;
+    bool is_fed; /* by some actor, now */
+    int attempts, failures;
+} follower;
 
 typedef struct actor {
     world *world;
@@ -35,8 +50,9 @@ struct world {
     int running;      /* how many actors are; the host waits on this address */
     bool is_crashing; /* the disk's pending fault is a crash */
     bool tried_backup;
-    recovered backup; /* `to` is 0 without one */
-    recovered *found; /* what is being read after an opening */
+    follower follower;
+    LIST(copy) copies; /* that have yet to be checked */
+    recovered *found;  /* what is being read after an opening */
 };
 
 /* ---- world.c ---- */
@@ -57,6 +73,17 @@ event *call_begin(actor *self, const step *next);
 void call_end(actor *self, event *call, tenon_status status, const tenon_error *error);
 
 void call_execute(actor *self, event *call);
+
+/* ---- replica.c ---- */
+
+void replica_feed(actor *self, const step *next);
+void replica_read(actor *self, const step *next);
+void replica_close(actor *host); /* having caught up and been promoted, it is a copy */
+
+/* ---- leaks.c ---- */
+
+/* The heap's small blocks that belong to no row, once all garbage is freed. */
+size_t leaks_count_other_blocks(tenon_connection *conn);
 
 /* ---- values.c ---- */
 
