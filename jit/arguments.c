@@ -8,6 +8,7 @@
 #include <stdalign.h>
 #include <stdio.h>
 #include <string.h>
+#include <tenon/value.h>
 
 __extension__ typedef unsigned __int128 uint128;
 
@@ -21,14 +22,29 @@ static bool decimal_fits(tenon_decimal128 decimal, int digits)
     return (decimal.high < 0 ? -bits : bits) < limit;
 }
 
+static bool is_between(const tenon_value *value, int64_t least, int64_t most)
+{
+    return value->as.integer >= least && value->as.integer <= most;
+}
+
+static bool moment_fits(tenon_kind kind, const tenon_value *value)
+{
+    switch (kind) {
+    case TENON_DATE: return is_between(value, TENON_FIRST_DATE, TENON_LAST_DATE);
+    case TENON_TIME: return is_between(value, 0, TENON_DAY_MICROSECONDS);
+    case TENON_TIMESTAMP:
+    case TENON_TIMESTAMPTZ: return is_between(value, TENON_FIRST_TIMESTAMP, TENON_LAST_TIMESTAMP);
+    default: return true;
+    }
+}
+
 /* Rounds a real and makes a boolean 0 or 1. */
 static bool fit_number(tenon_type type, tenon_value *value)
 {
     switch (type.kind) {
     case TENON_BOOLEAN: value->as.integer = value->as.integer != 0; return true;
-    case TENON_SMALLINT: return value->as.integer >= INT16_MIN && value->as.integer <= INT16_MAX;
-    case TENON_INTEGER:
-    case TENON_DATE: return value->as.integer >= INT32_MIN && value->as.integer <= INT32_MAX;
+    case TENON_SMALLINT: return is_between(value, INT16_MIN, INT16_MAX);
+    case TENON_INTEGER: return is_between(value, INT32_MIN, INT32_MAX);
     case TENON_DECIMAL: return decimal_fits(value->as.decimal, type.precision);
     case TENON_REAL: {
         double given = value->as.real;
@@ -50,18 +66,20 @@ static tenon_status fit(const tenon_jit_column *column, tenon_value *value, teno
         return tenon_error_set(error, TENON_NULL_VALUE_NOT_ALLOWED,
                                "parameter \"%s\" must not be null", column->name);
     }
+    if (kind >= TENON_TEXT && kind <= TENON_BLOB && !value->as.text.size) value->as.text.data = "";
     if (kind == TENON_TEXT || kind == TENON_VARCHAR || kind == TENON_CHAR) {
-        tenon_text text = value->as.text.size ? value->as.text : (tenon_text){"", 0};
-        tenon_status status = tenon_value_parse(column->type, text, NULL, value, error);
+        tenon_status status = tenon_value_parse(column->type, value->as.text, NULL, value, error);
 
-        if (status != TENON_OK)
+        if (status != TENON_OK && error)
             snprintf(error->detail, sizeof error->detail, "in parameter \"%s\"", column->name);
         return status;
     }
-    if (fit_number(column->type, value)) return TENON_OK;
-    return tenon_error_set(error, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
-                           "the value of parameter \"%s\" is out of range for its type",
-                           column->name);
+    tenon_status status = !moment_fits(kind, value)          ? TENON_DATETIME_FIELD_OVERFLOW
+                          : !fit_number(column->type, value) ? TENON_NUMERIC_VALUE_OUT_OF_RANGE
+                                                             : TENON_OK;
+    if (status == TENON_OK) return status;
+    return tenon_error_set(
+        error, status, "the value of parameter \"%s\" is out of range for its type", column->name);
 }
 
 static size_t aligned(size_t size)

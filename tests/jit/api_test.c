@@ -124,6 +124,29 @@ static void arguments_that_do_not_fit_are_refused(void **state)
     assert_int_equal(ask(jit, "select count(name) from owner"), 0);
 }
 
+static void dates_and_times_keep_to_their_ranges(void **state)
+{
+    static const struct {
+        const char *sql;
+        int64_t first, last;
+    } ranges[] = {
+        {"select $1::date", -2440588, 2145042905},
+        {"select $1::time", 0, 86400000000},
+        {"select $1::timestamp", -210866803200000000, 9223371244799999999},
+        {"select $1::timestamptz", -210866803200000000, 9223371244799999999},
+    };
+
+    (void)state;
+    for (size_t i = 0; i < sizeof ranges / sizeof *ranges; i++)
+        for (int past = 0; past < 2; past++) {
+            tenon_value ends[] = {integer(ranges[i].first - past), integer(ranges[i].last + past)};
+
+            for (int end = 0; end < 2; end++)
+                assert_int_equal(tenon_jit_query(jit, conn, ranges[i].sql, &ends[end], 1, NULL),
+                                 past ? TENON_DATETIME_FIELD_OVERFLOW : TENON_OK);
+        }
+}
+
 static void statements_that_differ_in_literals_share_a_plan(void **state)
 {
     uint64_t compiles = tenon_jit_count(jit, TENON_JIT_TCC_COMPILES);
@@ -239,6 +262,7 @@ int main(void)
         BANK_TEST(a_procedure_is_called_by_name_with_rows),
         BANK_TEST(parameters_have_names_and_types),
         BANK_TEST(arguments_that_do_not_fit_are_refused),
+        BANK_TEST(dates_and_times_keep_to_their_ranges),
         BANK_TEST(statements_that_differ_in_literals_share_a_plan),
         BANK_TEST(a_mistake_has_its_status_and_its_place),
         BANK_TEST(a_failed_transaction_refuses_every_statement),

@@ -233,6 +233,10 @@ static void mistakes_are_refused(void **state)
     assert_int_equal(
         tenon_jit_subscribe(jit, db, "select $1::int", NULL, 0, NULL, &subscription, NULL),
         TENON_UNDEFINED_PARAMETER);
+    assert_int_equal(tenon_jit_subscribe(jit, db, "select $1::text",
+                                         &(tenon_value){.as.text = {"\xff", 1}}, 1, NULL,
+                                         &subscription, NULL),
+                     TENON_CHARACTER_NOT_IN_REPERTOIRE);
     assert_int_equal(
         tenon_jit_subscribe(jit, db, "select 1 / 0", NULL, 0, NULL, &subscription, NULL),
         TENON_DIVISION_BY_ZERO);
