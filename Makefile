@@ -50,10 +50,8 @@ JIT_LIBS :=
 EXTRA_TARGETS :=
 -include jit/jit.mk
 
-# It exports thousands of short names, so libtenon-jit takes it in and hides them.
-BUNDLED_LIBS := -l:libpg_query.a
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-LIBS = $(BUNDLED_LIBS) $(SYSTEM_LIBS) -lcsv -ledit
+LIBS = $(SYSTEM_LIBS) -lcsv -ledit
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog nats runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a libtenon-nats.a \
@@ -77,9 +75,17 @@ $(BUILD)/%.o: %.c
 $(BUILD)/%.o: $(BUILD)/%.c
 	$(call SAY,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
+# libpg_query as one object that shows only its API; compiler/sql/parse_host.h tells why a name changes.
+$(BUILD)/compiler/pg_query.o:
+	@mkdir -p $(@D)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,pg_query_scan,-u,pg_query_parse_protobuf \
+	    -l:libpg_query.a
+	@$(OBJCOPY) --wildcard --keep-global-symbol='pg_query_*' --keep-global-symbol='protobuf_c_*' \
+	    --redefine-sym pthread_key_create=parse_create_key $@
+
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
-$(call archives,compiler): $(call objects,compiler)
+$(call archives,compiler): $(call objects,compiler) $(BUILD)/compiler/pg_query.o
 $(call archives,runtime): $(filter-out $(call objects,runtime/nats),$(call objects,runtime))
 $(call archives,nats): $(call objects,runtime/nats)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
@@ -100,8 +106,7 @@ $(BUILD)/libtenon.a $(BUILD)/libtenon-nats.a:
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
 $(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog)
-	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ \
-	    -Wl,--no-whole-archive $(BUNDLED_LIBS)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^
 	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
@@ -139,7 +144,7 @@ $(CATALOG_TESTS): $(call archives,dsl catalog)
 $(RUNTIME_TESTS): $(call archives,runtime)
 $(filter-out $(CATALOG_TESTS) $(RUNTIME_TESTS),$(TEST_PROGRAMS)): $(ARCHIVES) | $(EXTRA_TARGETS)
 
-$(BUILD)/tests/dsl/memory_test: LDLIBS += -Wl,--wrap=malloc,--wrap=realloc
+$(BUILD)/tests/dsl/memory_test $(BUILD)/tests/jit/host_test: LDLIBS += -Wl,--wrap=malloc,--wrap=realloc
 
 $(TEST_PROGRAMS): %: %.o $(call archives,support)
 	$(call SAY,LINK) $(LINK_PROGRAM) -lcmocka

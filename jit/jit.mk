@@ -42,13 +42,15 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 	    awk -v name=jit_clang_prelude -f jit/prelude/embed.awk $(@D)/clang.txt && \
 	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt; } > $@
 
-# ---- TinyCC as one object that shows only its API; jit/tcc.c tells why names are replaced ----
+# ---- TinyCC as one object that shows only its API; jit/tcc_host.h tells why names are replaced ----
+
+TCC_REPLACED := stdout stderr environ mprotect malloc calloc realloc free exit
 
 $(BUILD)/jit/tinycc.o: jit/jit.mk
 	@mkdir -p $(@D)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,tcc_new -l:libtcc.a
 	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' --rename-section .bss=jit_tcc_globals \
-	    $(foreach name,stdout stderr environ mprotect,--redefine-sym $(name)=jit_tcc_$(name)) $@
+	    $(foreach name,$(TCC_REPLACED),--redefine-sym $(name)=jit_tcc_$(name)) $@
 
 # ---- The plug-in, and the reader of C. Without LLVM, the JIT stays on TinyCC and refuses C. ----
 

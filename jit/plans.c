@@ -190,7 +190,7 @@ static tenon_status compile_first(jit_plan *plan, bool heavy, tenon_error *error
         if (optimize(plan, &failure) == TENON_OK) return TENON_OK;
         give_notice(plans, failure.message);
     }
-    TENON_TRY(jit_tcc_link(plan->source, plans->functions.unit, &plan->quick, error));
+    TENON_TRY(jit_tcc_compile(plan->source, plans->functions.unit, &plan->quick, error));
     count(plans, TENON_JIT_TCC_COMPILES);
     atomic_store_explicit(&plan->warming, plans->optimizer && !heavy, memory_order_relaxed);
     publish(plan, plan->quick.unit);

@@ -148,7 +148,7 @@ static tenon_status compile_descriptors(void *context, diagnostics *found, tenon
     tenon_jit *jit = context;
     const compiler_unit *unit = compiler_descriptors(found->memory, jit->schema.planned);
 
-    TENON_TRY(jit_tcc_compile(unit->source, &jit->descriptors, error));
+    TENON_TRY(jit_tcc_compile(unit->source, NULL, &jit->descriptors, error));
     jit->own_program = *(const tenon_program *)jit->descriptors.unit;
     jit->own_program.fill_views = fill_views;
     if (jit->own_program.store_count > jit->schema.model->tables.count)

@@ -2,47 +2,26 @@
 
 #include "compiler/compiler.h"
 #include "jit/prelude.h"
+#include "jit/tcc_host.h"
 
 #include <libtcc.h>
-#include <pthread.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <tenon/program.h>
-#include <unistd.h>
 
-enum { COMPLAINT_BYTES = 400 };
-
-/* TinyCC keeps its parser's state in globals. */
-static pthread_mutex_t compiler_lock = PTHREAD_MUTEX_INITIALIZER;
-
-/*
- * The build points libtcc's references at these. The variables let code that is not position
- * independent link into a shared library; the function keeps it from making pages both writable
- * and executable.
- */
-#pragma GCC visibility push(hidden)
-FILE *jit_tcc_stdout, *jit_tcc_stderr;
-char **jit_tcc_environ;
-int jit_tcc_mprotect(void *address, size_t size, int protection);
-
-/* The bounds of libtcc's zeroed globals, which the build puts in a section of their own. */
-extern char tcc_globals[] __asm__("__start_jit_tcc_globals");
-extern char tcc_globals_end[] __asm__("__stop_jit_tcc_globals");
-#pragma GCC visibility pop
-
-int jit_tcc_mprotect(void *address, size_t size, int protection)
-{
-    (void)address, (void)size, (void)protection;
-    return 0;
-}
+typedef struct compilation {
+    char *text;
+    const jit_symbol *functions;
+    jit_tcc_module *module;
+    char complaint[JIT_COMPLAINT_BYTES];
+} compilation;
 
 static void keep_first_complaint(void *context, const char *message)
 {
-    char *complaint = context;
+    compilation *self = context;
 
-    if (!*complaint) snprintf(complaint, COMPLAINT_BYTES, "%s", message);
+    if (!*self->complaint) snprintf(self->complaint, sizeof self->complaint, "%s", message);
 }
 
 static void add_symbols(TCCState *state, const jit_symbol *symbols)
@@ -51,17 +30,10 @@ static void add_symbols(TCCState *state, const jit_symbol *symbols)
         tcc_add_symbol(state, symbols->name, symbols->address);
 }
 
-static tenon_status translate(TCCState *state, const char *text, const jit_symbol *functions,
-                              jit_tcc_module *module)
+static tenon_status relocate(TCCState *state, jit_tcc_module *module)
 {
-    tcc_set_options(state, "-nostdlib -nostdinc -w");
-    tcc_set_output_type(state, TCC_OUTPUT_MEMORY);
-    if (tcc_compile_string(state, text) != 0) return TENON_INTERNAL_ERROR;
-    add_symbols(state, jit_runtime_symbols);
-    add_symbols(state, jit_support_symbols);
-    add_symbols(state, functions);
-
     int size = tcc_relocate(state, NULL);
+
     if (size <= 0) return TENON_INTERNAL_ERROR;
     char *mapping =
         mmap(NULL, (size_t)size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
@@ -75,52 +47,44 @@ static tenon_status translate(TCCState *state, const char *text, const jit_symbo
     return module->unit ? TENON_OK : TENON_INTERNAL_ERROR;
 }
 
-static tenon_status compile_alone(const char *text, const jit_symbol *functions,
-                                  jit_tcc_module *module, char *complaint)
+/* After a failure, the state goes with all else that libtcc has allocated. */
+static tenon_status translate(void *context)
 {
-    jit_tcc_stdout = stdout;
-    jit_tcc_stderr = stderr;
-    jit_tcc_environ = environ;
-
+    compilation *self = context;
     TCCState *state = tcc_new();
-    if (!state) return TENON_OUT_OF_MEMORY;
-    tcc_set_error_func(state, complaint, keep_first_complaint);
-    tenon_status status = translate(state, text, functions, module);
+
+    tcc_set_error_func(state, self, keep_first_complaint);
+    tcc_set_options(state, "-nostdlib -nostdinc -w");
+    tcc_set_output_type(state, TCC_OUTPUT_MEMORY);
+    if (tcc_compile_string(state, self->text) != 0) return TENON_INTERNAL_ERROR;
+    add_symbols(state, jit_runtime_symbols);
+    add_symbols(state, jit_support_symbols);
+    add_symbols(state, self->functions);
+    TENON_TRY(relocate(state, self->module));
     tcc_delete(state);
-    /* After an error, its lists of labels and scopes point to freed memory, for the next compile
-     * to trip over. */
-    if (status != TENON_OK)
-        memset(tcc_globals, 0, (uintptr_t)tcc_globals_end - (uintptr_t)tcc_globals);
-    return status;
+    return TENON_OK;
 }
 
-tenon_status jit_tcc_compile(const char *source, jit_tcc_module *module, tenon_error *error)
+tenon_status jit_tcc_compile(const char *source, const jit_symbol *functions,
+                             jit_tcc_module *module, tenon_error *error)
 {
-    return jit_tcc_link(source, NULL, module, error);
-}
-
-tenon_status jit_tcc_link(const char *source, const jit_symbol *functions, jit_tcc_module *module,
-                          tenon_error *error)
-{
-    char complaint[COMPLAINT_BYTES] = "";
+    compilation work = {.functions = functions, .module = module};
     tenon_status status = TENON_OUT_OF_MEMORY;
-    char *text;
 
     *module = (jit_tcc_module){0};
-    if (asprintf(&text, "#define TENON_OUT_OF_LINE\n%s#line 1\n%s", jit_tcc_prelude, source) >= 0) {
-        char *own_c = functions ? strstr(text, COMPILER_OWN_C_MARK) : NULL;
+    if (asprintf(&work.text, "#define TENON_OUT_OF_LINE\n%s#line 1\n%s", jit_tcc_prelude, source) >=
+        0) {
+        char *own_c = functions ? strstr(work.text, COMPILER_OWN_C_MARK) : NULL;
 
         if (own_c) *own_c = '\0';
-        pthread_mutex_lock(&compiler_lock);
-        status = compile_alone(text, functions, module, complaint);
-        pthread_mutex_unlock(&compiler_lock);
-        free(text);
+        status = jit_tcc_confine(translate, &work);
+        free(work.text);
     }
     if (status == TENON_OK) return TENON_OK;
     jit_tcc_unload(module);
     if (status == TENON_OUT_OF_MEMORY)
-        return tenon_error_set(error, status, "could not get executable memory for compiled code");
-    return tenon_error_set(error, status, "TinyCC refused generated code: %s", complaint);
+        return tenon_error_set(error, status, "could not get memory for compiled code");
+    return tenon_error_set(error, status, "TinyCC refused generated code: %s", work.complaint);
 }
 
 void jit_tcc_unload(jit_tcc_module *module)

@@ -12,12 +12,12 @@ typedef struct jit_tcc_module {
     size_t size;
 } jit_tcc_module;
 
-/* Any thread. The module's memory is never writable and executable at once. */
-tenon_status jit_tcc_compile(const char *source, jit_tcc_module *module, tenon_error *error);
-
-/* The same, for a unit that may call the schema's own C. `functions` may be NULL. */
-tenon_status jit_tcc_link(const char *source, const jit_symbol *functions, jit_tcc_module *module,
-                          tenon_error *error);
+/*
+ * Any thread. `functions` are the schema's own C, or NULL. The module's memory is never writable
+ * and executable at once.
+ */
+tenon_status jit_tcc_compile(const char *source, const jit_symbol *functions,
+                             jit_tcc_module *module, tenon_error *error);
 
 void jit_tcc_unload(jit_tcc_module *module); /* a zeroed one is ignored */
 

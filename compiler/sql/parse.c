@@ -7,6 +7,7 @@
 #include "compiler/sql/parse.h"
 
 #include "compiler/sql/names.h"
+#include "compiler/sql/parse_host.h"
 #include "compiler/sql/script.h"
 
 #include <pg_query.h>
@@ -22,6 +23,7 @@ typedef struct parser {
     diagnostics *found;
     char *text; /* what libpg_query reads: `shift` bytes of prefix, then the SQL */
     size_t shift;
+    size_t token_count; /* 0 unless it has been scanned */
 } parser;
 
 /* ---- Encoding ---- */
@@ -286,36 +288,38 @@ static void unpack(void *context)
         diagnose_sql(job->in->found, job->in->sql, 0, "XX000", "the parser's output is unreadable");
 }
 
-static void *transferred(const transfer *job, bool had_memory)
+static void *out_of_memory(const parser *in)
 {
-    if (!had_memory) diagnose_sql(job->in->found, job->in->sql, 0, "53200", "out of memory");
-    return job->message;
+    diagnose_sql(in->found, in->sql, 0, "53200", "out of memory");
+    return NULL;
 }
 
 static const PgQuery__ScanResult *run_scanner(parser *in)
 {
+    if (!parse_may_scan(in->text)) return out_of_memory(in);
     PgQueryScanResult result = pg_query_scan(in->text);
     transfer job = {in, result.error, result.pbuf, &pg_query__scan_result__descriptor, NULL};
     bool had_memory = arena_guard(in->memory, unpack, &job);
 
     pg_query_free_scan_result(result);
-    return transferred(&job, had_memory);
+    return had_memory ? job.message : out_of_memory(in);
 }
 
 const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found)
 {
     return run_scanner(
-        &(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0});
+        &(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0, 0});
 }
 
 static const PgQuery__ParseResult *run_parser(parser *in)
 {
+    if (!parse_may_parse(in->text, in->token_count)) return out_of_memory(in);
     PgQueryProtobufParseResult result = pg_query_parse_protobuf(in->text);
     transfer job = {in, result.error, result.parse_tree, &pg_query__parse_result__descriptor, NULL};
     bool had_memory = arena_guard(in->memory, unpack, &job);
 
     pg_query_free_protobuf_parse_result(result);
-    return transferred(&job, had_memory);
+    return had_memory ? job.message : out_of_memory(in);
 }
 
 static const parse_node *only_statement(parser *in, const PgQuery__ParseResult *result)
@@ -356,6 +360,7 @@ bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *
     if (sql->size >= SQL_MAX_DEPTH || strchr(in.text, ':')) {
         const PgQuery__ScanResult *scan = run_scanner(&in);
         if (!scan || !prepare_tokens(&in, scan)) return false;
+        in.token_count = scan->n_tokens;
     }
     const PgQuery__ParseResult *result = run_parser(&in);
     const parse_node *root = result ? only_statement(&in, result) : NULL;

@@ -240,10 +240,11 @@ static void a_refusal_among_labels_leaves_tinycc_sound(void **state)
     tenon_error error;
 
     for (size_t i = 0; i < 6; i++) {
-        assert_int_equal(jit_tcc_compile(refused[i % 2], &module, &error), TENON_INTERNAL_ERROR);
+        assert_int_equal(jit_tcc_compile(refused[i % 2], NULL, &module, &error),
+                         TENON_INTERNAL_ERROR);
         assert_int_equal(jit_tcc_compile("int f(void) { goto a; a: return 1; }"
                                          "const int tenon_unit = 7;",
-                                         &module, &error),
+                                         NULL, &module, &error),
                          TENON_OK);
         assert_int_equal(*(const int *)module.unit, 7);
         jit_tcc_unload(&module);
