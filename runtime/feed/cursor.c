@@ -19,7 +19,7 @@
 #define NAMES_LOCK "cursor.lock"
 #define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
-enum { DEFAULT_LIMIT_BYTES = 1 << 30, SLOTS = 2, LOCK_ATTEMPTS = 30000, LOCK_PAUSE_NS = 1000000 };
+enum { DEFAULT_LIMIT_BYTES = 1 << 30, SLOTS = 2, NAMES_PATIENCE_MS = 30000 };
 
 /* ---- Names and locks ---- */
 
@@ -49,12 +49,10 @@ static file_name name_of_file(const feed_cursor *self)
     return name;
 }
 
-static tenon_status lock(feed_cursor *self, int attempts, tenon_error *error)
+static tenon_status lock(feed_cursor *self, int64_t patience_ms, tenon_error *error)
 {
-    int result;
+    int result = folder_lock_handle(self->file.handle, patience_ms);
 
-    while ((result = platform_files->lock(self->file.handle, true)) == -EWOULDBLOCK && --attempts)
-        platform_sleep_ns(LOCK_PAUSE_NS);
     self->locked = result == 0;
     if (self->locked) return TENON_OK;
     return tenon_error_set(error, result == -EWOULDBLOCK ? TENON_OBJECT_IN_USE : TENON_IO_ERROR,
@@ -65,7 +63,7 @@ static tenon_status lock(feed_cursor *self, int attempts, tenon_error *error)
 static tenon_status lock_names(feed_cursor *guard, const folder *home, tenon_error *error)
 {
     TENON_TRY(file_open(&guard->file, home, NAMES_LOCK, FILE_CREATE, error));
-    return lock(guard, LOCK_ATTEMPTS, error);
+    return lock(guard, NAMES_PATIENCE_MS, error);
 }
 
 void cursor_close(feed_cursor *self)
@@ -169,7 +167,7 @@ static tenon_status create(feed_cursor *self, const folder *home, file_header ch
     self->id = checkpoint.id;
     TENON_TRY(cursor_read_durable(home, &checkpoint, &position, error));
     TENON_TRY(file_open(&self->file, home, NEW_CURSOR, FILE_CREATE, error));
-    TENON_TRY(lock(self, 1, error));
+    TENON_TRY(lock(self, 0, error));
     TENON_TRY(cursor_store(self, position, limit_bytes, error));
     self->file.name = name_of_file(self);
     TENON_TRY(folder_rename(home, NEW_CURSOR, self->file.name.text, error));
@@ -206,7 +204,7 @@ static tenon_status claim(feed_cursor *self, feed_cursor *guard, const folder *h
     file_close(&self->file);
     TENON_TRY(lock_names(guard, home, error));
     TENON_TRY(open_file(self, home, FILE_UPDATE, error));
-    tenon_status status = lock(self, 1, error);
+    tenon_status status = lock(self, FOLDER_DYING_OWNER_MS, error);
     if (status == TENON_OBJECT_IN_USE)
         tenon_error_set(error, status, "cursor \"%s\" is being read", name);
     return status;

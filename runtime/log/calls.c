@@ -82,7 +82,7 @@ tenon_status tenon_backup_directory(const char *from, const char *to, tenon_erro
     folder source;
     tenon_status status = folder_open(&source, from, false, &own);
 
-    if (status == TENON_OK) status = folder_lock(&source, &own);
+    if (status == TENON_OK) status = folder_lock(&source, 0, &own);
     if (status == TENON_OK || status == TENON_OBJECT_IN_USE)
         status = copy_backup(&source, !source.locked, to, &own);
     folder_close(&source);
@@ -97,7 +97,7 @@ tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_repor
     folder source;
     tenon_status status = folder_open(&source, from, false, &own);
 
-    if (status == TENON_OK) status = folder_lock(&source, &own);
+    if (status == TENON_OK) status = folder_lock(&source, FOLDER_DYING_OWNER_MS, &own);
     if (status == TENON_OK) status = copy_salvage(&source, to, &found, &own);
     folder_close(&source);
     if (report) *report = found;

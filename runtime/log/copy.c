@@ -67,7 +67,7 @@ static tenon_status claim_target(copy *self, const char *to)
     folder_listing listing;
 
     TENON_TRY(folder_open(&self->target, to, true, self->error));
-    TENON_TRY(folder_lock(&self->target, self->error));
+    TENON_TRY(folder_lock(&self->target, 0, self->error));
     TENON_TRY(folder_list(&self->target, &listing, self->error));
     platform_free(listing.segments);
     if (listing.file_count)

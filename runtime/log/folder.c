@@ -9,6 +9,8 @@
 
 #define SEGMENT_PREFIX "log-"
 
+enum { FIRST_PAUSE_MS = 1, LONGEST_PAUSE_MS = 16, NS_PER_MS = 1000000 };
+
 tenon_status folder_no_memory(tenon_error *error)
 {
     tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
@@ -67,9 +69,20 @@ tenon_status folder_open(folder *self, const char *path, bool create, tenon_erro
     return TENON_OK;
 }
 
-tenon_status folder_lock(folder *self, tenon_error *error)
+int folder_lock_handle(int handle, int64_t patience_ms)
 {
-    int result = platform_files->lock(self->handle, true);
+    for (int64_t pause_ms = FIRST_PAUSE_MS;; pause_ms *= pause_ms < LONGEST_PAUSE_MS ? 2 : 1) {
+        int result = platform_files->lock(handle, true);
+
+        if (result != -EWOULDBLOCK || patience_ms <= 0) return result;
+        platform_sleep_ns(pause_ms * NS_PER_MS);
+        patience_ms -= pause_ms;
+    }
+}
+
+tenon_status folder_lock(folder *self, int64_t patience_ms, tenon_error *error)
+{
+    int result = folder_lock_handle(self->handle, patience_ms);
 
     self->locked = result == 0;
     if (result != -EWOULDBLOCK) return check(result, "lock", self->path, NULL, error);

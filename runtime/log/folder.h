@@ -31,9 +31,16 @@ typedef struct folder_file {
     file_name name;
 } folder_file;
 
+/* A killed process keeps its locks until the system has freed its memory and ended its writes. */
+enum { FOLDER_DYING_OWNER_MS = 1000 };
+
+/* As the seam's `lock`, but tries for as long as `patience_ms`. */
+int folder_lock_handle(int handle, int64_t patience_ms);
+
 /* What is not there is undefined_file. */
 tenon_status folder_open(folder *self, const char *path, bool create, tenon_error *error);
-tenon_status folder_lock(folder *self, tenon_error *error); /* or object_in_use */
+/* Or object_in_use. */
+tenon_status folder_lock(folder *self, int64_t patience_ms, tenon_error *error);
 void folder_close(folder *self);
 
 tenon_status folder_sync(const folder *self, tenon_error *error);

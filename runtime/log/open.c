@@ -97,7 +97,7 @@ static tenon_status start(redo_log *log, const tenon_options *options, tenon_err
     if (!log->reserves || !change_plans_create(&log->plans, program))
         return folder_no_memory(error);
     TENON_TRY(folder_open(&log->home, options->path, !options->must_exist, error));
-    TENON_TRY(folder_lock(&log->home, error));
+    TENON_TRY(folder_lock(&log->home, FOLDER_DYING_OWNER_MS, error));
     TENON_TRY(create_if_absent(log, options->must_exist, error));
     TENON_TRY(replica_read_role(log, error));
     TENON_TRY(recovery_run(log, error));

@@ -66,7 +66,7 @@ tenon_status decisions_open(decision_log *self, const char *path, byte_buffer *s
                             tenon_error *error)
 {
     TENON_TRY(folder_open(&self->home, path, true, error));
-    TENON_TRY(folder_lock(&self->home, error));
+    TENON_TRY(folder_lock(&self->home, FOLDER_DYING_OWNER_MS, error));
     TENON_TRY(read_file(self, stored, error));
     self->life++;
     return start_file(self, stored, error);

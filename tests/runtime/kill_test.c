@@ -65,6 +65,11 @@ static void assert_sound(const char *path)
     tenon_close(db);
 }
 
+static void skip_sleep(int64_t duration_ns)
+{
+    (void)duration_ns;
+}
+
 /* While the child owns the directory, another process cannot open it, but can back it up. */
 static void check_from_outside(const char *copy)
 {
@@ -72,7 +77,9 @@ static void check_from_outside(const char *copy)
     tenon_connection *conn;
     tenon_db *db;
 
+    platform_hooks.sleep_ns = skip_sleep;
     assert_int_equal(tenon_open(&journal_plans_program, &options, &db, NULL), TENON_OBJECT_IN_USE);
+    platform_hooks.sleep_ns = NULL;
     assert_int_equal(tenon_backup_directory(options.path, copy, NULL), TENON_OK);
     assert_int_equal(tenon_open(&journal_plans_program, &(tenon_options){.path = copy}, &db, NULL),
                      TENON_OK);
@@ -123,9 +130,42 @@ static void a_killed_process_loses_nothing_acknowledged(void **state)
     options.path = NULL;
 }
 
+static pid_t dying;
+
+static void finish_dying(int64_t duration_ns)
+{
+    (void)duration_ns;
+    if (dying > 0 && kill(dying, SIGKILL) == 0 && waitpid(dying, NULL, 0) == dying) dying = 0;
+}
+
+static void opening_waits_for_an_owner_that_is_dying(void **state)
+{
+    tenon_options stored = {.path = in_scratch("", "db")};
+    tenon_db *db;
+    int status;
+
+    (void)state;
+    dying = fork();
+    assert_true(dying >= 0);
+    if (!dying) {
+        if (tenon_open(&journal_plans_program, &stored, &db, NULL) == TENON_OK) raise(SIGSTOP);
+        _exit(1);
+    }
+    assert_true(waitpid(dying, &status, WUNTRACED) == dying && WIFSTOPPED(status));
+    platform_hooks.sleep_ns = finish_dying;
+    tenon_status opened = tenon_open(&journal_plans_program, &stored, &db, NULL);
+    finish_dying(0);
+    tenon_close(db);
+    platform_hooks.sleep_ns = NULL;
+    assert_int_equal(opened, TENON_OK);
+}
+
 int main(void)
 {
-    const struct CMUnitTest tests[] = {SCRATCH_TEST(a_killed_process_loses_nothing_acknowledged)};
+    const struct CMUnitTest tests[] = {
+        SCRATCH_TEST(a_killed_process_loses_nothing_acknowledged),
+        SCRATCH_TEST(opening_waits_for_an_owner_that_is_dying),
+    };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
