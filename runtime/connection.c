@@ -93,6 +93,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     self->defers_durability = false;
     atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
     self->default_mode = 0;
+    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
     self->streak = (losing_streak){0};
     self->locks.timeout_ms = 0;
     tenon_set_name(*conn, NULL);

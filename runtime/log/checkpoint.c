@@ -42,7 +42,6 @@ static tenon_status snapshot_open(snapshot *self, const redo_log *log, tenon_db 
                        .header = {KIND_CHECKPOINT, log->id, 0, log->schema_position}};
     if (status != TENON_OK)
         return tenon_error_set(error, status, "there is no connection left for a checkpoint");
-    atomic_store_explicit(&self->reader->cancelled, false, memory_order_relaxed);
     if (bytes_reserve(&self->sequences,
                       (size_t)source->program->sequence_count * SEQUENCE_RECORD_SIZE))
         return TENON_OK;

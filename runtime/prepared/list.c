@@ -99,7 +99,6 @@ tenon_status prepared_connect(tenon_db *db, prepared *entry)
     TENON_TRY(tenon_connect(db, &conn));
     entry->holder = connection_of(conn);
     entry->holder->prepared = entry;
-    atomic_store_explicit(&entry->holder->cancelled, false, memory_order_relaxed);
     ERROR_PRINT(name, "prepared '%s'", entry->id);
     tenon_set_name(conn, name);
     return transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN);

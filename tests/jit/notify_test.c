@@ -99,6 +99,18 @@ static bool is_readable(void)
            1;
 }
 
+/* Unsubscribing cancels the connection that the next one gets. */
+static void a_subscription_may_follow_another(void **state)
+{
+    (void)state;
+    run("insert into visit select * from generate_series(1, 100)");
+    for (int i = 0; i < 2; i++) {
+        OK(tenon_subscribe(db, "visit", NULL, &subscription, NULL));
+        assert_int_equal(tenon_subscription_next(subscription, 0)->added_count, 100);
+        tenon_unsubscribe(subscription);
+    }
+}
+
 static void a_view_is_seen_as_users_see_it(void **state)
 {
     (void)state;
@@ -455,6 +467,7 @@ static void a_new_subscription_is_not_cancelled_with_the_last(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        TEST(a_subscription_may_follow_another),
         TEST(a_view_is_seen_as_users_see_it),
         TEST(a_query_keeps_its_own_arguments),
         TEST(a_subscription_fails_only_where_its_query_does),
