@@ -14,6 +14,9 @@ static int outcome(int result)
     return result < 0 ? -errno : result;
 }
 
+/* The application's own threads flush the log, and their signals must not stop it. */
+#define UNINTERRUPTED(call) outcome((int)TEMP_FAILURE_RETRY(call))
+
 /* If the host has closed a standard stream, what it prints must not land in a database's file. */
 static int avoid_standard_streams(int file)
 {
@@ -31,11 +34,9 @@ static int open_file(int directory, const char *name, file_mode mode)
         [FILE_CREATE] = O_RDWR | O_CREAT | O_TRUNC,
         [FILE_DIRECTORY] = O_RDONLY | O_DIRECTORY,
     };
-    int base = directory == FILE_HERE ? AT_FDCWD : directory, file;
+    int base = directory == FILE_HERE ? AT_FDCWD : directory;
 
-    do file = outcome(openat(base, name, flags[mode] | O_CLOEXEC, 0666));
-    while (file == -EINTR);
-    return avoid_standard_streams(file);
+    return avoid_standard_streams(UNINTERRUPTED(openat(base, name, flags[mode] | O_CLOEXEC, 0666)));
 }
 
 static void close_file(int file)
@@ -80,12 +81,12 @@ static int write_file(int file, const void *data, size_t size, uint64_t offset)
 
 static int truncate_file(int file, uint64_t size)
 {
-    return outcome(ftruncate(file, (off_t)size));
+    return UNINTERRUPTED(ftruncate(file, (off_t)size));
 }
 
 static int sync_file(int file)
 {
-    return outcome(fdatasync(file));
+    return UNINTERRUPTED(fdatasync(file));
 }
 
 static int make_directory(const char *path)
@@ -134,7 +135,7 @@ static int remove_file(int directory, const char *name)
 
 static int sync_directory(int directory)
 {
-    return outcome(fsync(directory));
+    return UNINTERRUPTED(fsync(directory));
 }
 
 static const file_system real_files = {

@@ -1,5 +1,9 @@
+#include "runtime/platform/file.h"
 #include "runtime/platform/platform.h"
 #include "tests/runtime/seeded.h"
+
+#include <errno.h>
+#include <unistd.h>
 
 static int64_t fake_now_ns;
 static unsigned spins_seen;
@@ -62,12 +66,37 @@ static void a_test_sees_each_spin(void **state)
     assert_int_equal(spins_seen, 200);
 }
 
+static const int *sync_errors;
+
+/* These two stand in for the system's. */
+int fdatasync(int file)
+{
+    (void)file;
+    errno = *sync_errors++;
+    return errno ? -1 : 0;
+}
+
+int fsync(int file)
+{
+    return fdatasync(file);
+}
+
+static void a_sync_is_repeated_after_a_signal_and_never_after_a_fault(void **state)
+{
+    (void)state;
+    sync_errors = (const int[]){EINTR, 0, EINTR, 0, EINTR, EIO, 0};
+    assert_int_equal(platform_files->sync(0), 0);
+    assert_int_equal(platform_files->sync_directory(0), 0);
+    assert_int_equal(platform_files->sync(0), -EIO);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(large_mappings_start_on_a_huge_page),
         cmocka_unit_test_teardown(a_wait_ends_by_the_replaced_clock, restore_hooks),
         cmocka_unit_test_teardown(a_test_sees_each_spin, restore_hooks),
+        cmocka_unit_test(a_sync_is_repeated_after_a_signal_and_never_after_a_fault),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
