@@ -11,7 +11,8 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { NS_PER_SECOND = 1000000000, NS_PER_US = 1000, TURNS_BEFORE_YIELDING = 128 };
+enum { NS_PER_SECOND = 1000000000, NS_PER_US = 1000 };
+enum { TURNS_BEFORE_YIELDING = 128, TURNS_BEFORE_SLEEPING = 256, SPIN_SLEEP_NS = 50000 };
 
 platform_overrides platform_hooks;
 
@@ -119,7 +120,13 @@ void platform_sleep_ns(int64_t duration_ns)
 void platform_spin(unsigned *turns)
 {
     if (platform_hooks.on_spin) platform_hooks.on_spin(*turns);
-    if (++*turns > TURNS_BEFORE_YIELDING) {
+    /* The holder may be waiting for the disk, or have a priority to which yielding gives nothing.
+     */
+    if (++*turns > TURNS_BEFORE_SLEEPING) {
+        platform_sleep_ns(SPIN_SLEEP_NS);
+        return;
+    }
+    if (*turns > TURNS_BEFORE_YIELDING) {
         sched_yield();
         return;
     }

@@ -90,12 +90,26 @@ static void a_sync_is_repeated_after_a_signal_and_never_after_a_fault(void **sta
     assert_int_equal(platform_files->sync(0), -EIO);
 }
 
+static void a_long_spin_sleeps(void **state)
+{
+    unsigned turns = 0;
+
+    (void)state;
+    platform_hooks.sleep_ns = fake_sleep;
+    fake_now_ns = 0;
+    while (turns < 100) platform_spin(&turns);
+    assert_int_equal(fake_now_ns, 0);
+    while (turns < 300) platform_spin(&turns);
+    assert_true(fake_now_ns > 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(large_mappings_start_on_a_huge_page),
         cmocka_unit_test_teardown(a_wait_ends_by_the_replaced_clock, restore_hooks),
         cmocka_unit_test_teardown(a_test_sees_each_spin, restore_hooks),
+        cmocka_unit_test_teardown(a_long_spin_sleeps, restore_hooks),
         cmocka_unit_test(a_sync_is_repeated_after_a_signal_and_never_after_a_fault),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
