@@ -45,6 +45,21 @@ says out "readable,t"
 says out "recovered,5000"
 given "what it left" 0 verify full.lua --db db --jit tcc
 
+cat >promise.sql <<'END'
+-- timeline: a prepared transaction commits while another holds all the memory
+A: begin;
+A: insert into t select g, 'x' from generate_series(1, 3000) g;
+A: prepare transaction 'promised';
+B: begin;
+B: insert into t select g, 'x' from generate_series(5001, 2000000000) g;  --> error out_of_memory
+insert into u select g, g, g, g from generate_series(1, 3000) g;          --> error out_of_memory
+commit prepared 'promised';
+B: rollback;
+select count(*), sum(n) from spread;                                      --> (3000, 3000)
+END
+cat full.lua - >spread.lua <<<'view "spread" "select id, count(*) as n from t group by id"'
+given "a promise at the limit" 0 test spread.lua promise.sql --memory-limit 8 --jit tcc
+
 given "a limit that is too small" 1 sql full.lua -c "select 1" --memory-limit 7
 says err "at least 8 MiB"
 
