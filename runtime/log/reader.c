@@ -7,8 +7,8 @@
 /* A read that meets the owner's write of the same bytes may see a mixture. */
 enum { SYNCED_READ_ATTEMPTS = 3 };
 
-static tenon_status open_records(record_reader *self, const folder *home, const char *name,
-                                 file_kind kind, tenon_error *error)
+tenon_status reader_open_file(record_reader *self, const folder *home, const char *name,
+                              file_kind kind, tenon_error *error)
 {
     folder_file file;
 
@@ -19,7 +19,7 @@ static tenon_status open_records(record_reader *self, const folder *home, const 
 
 tenon_status reader_open_checkpoint(record_reader *self, const folder *home, tenon_error *error)
 {
-    tenon_status status = open_records(self, home, FOLDER_CHECKPOINT, KIND_CHECKPOINT, error);
+    tenon_status status = reader_open_file(self, home, FOLDER_CHECKPOINT, KIND_CHECKPOINT, error);
 
     if (status == TENON_UNDEFINED_FILE)
         tenon_error_set(error, status, "there is no database in \"%s\"", home->path);
@@ -44,7 +44,7 @@ tenon_status reader_synced_position(const folder *home, database_id id, uint64_t
     for (int i = 0; i < SYNCED_READ_ATTEMPTS && status == TENON_DATA_CORRUPTED; i++) {
         record_reader file;
 
-        status = open_records(&file, home, FOLDER_SYNCED, KIND_SYNCED, error);
+        status = reader_open_file(&file, home, FOLDER_SYNCED, KIND_SYNCED, error);
         if (status == TENON_OK && database_id_equal(file.header.id, id))
             *position = file.header.position;
         record_reader_close(&file);

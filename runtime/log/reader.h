@@ -4,7 +4,9 @@
 
 #include "runtime/log/record.h"
 
-/* Without a checkpoint it is undefined_file. Whatever it returns, record_reader_close follows. */
+/* Whatever these two return, record_reader_close follows. A missing file is undefined_file. */
+tenon_status reader_open_file(record_reader *self, const folder *home, const char *name,
+                              file_kind kind, tenon_error *error);
 tenon_status reader_open_checkpoint(record_reader *self, const folder *home, tenon_error *error);
 
 /* Each record up to RECORD_END; anything less is damage. */

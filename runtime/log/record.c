@@ -3,8 +3,6 @@
 #include "runtime/error.h"
 #include "runtime/log/checksum.h"
 
-#include <sys/random.h>
-
 enum {
     KIND_AT = 5,
     VERSION_AT = 8,
@@ -25,7 +23,7 @@ database_id database_id_create(void)
 {
     database_id id;
 
-    if (getentropy(id.bytes, sizeof id.bytes) == 0) return id;
+    if (platform_random(id.bytes, sizeof id.bytes)) return id;
     bytes_store64(id.bytes, (uint64_t)platform_wall_us());
     bytes_store64(id.bytes + 8, (uint64_t)platform_monotonic_ns() ^ (uintptr_t)&id);
     return id;

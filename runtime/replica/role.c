@@ -65,17 +65,6 @@ tenon_status replica_enter(tenon_db *db, replica **self, tenon_error *error)
 
 /* ---- Opening ---- */
 
-/* Whatever it returns, record_reader_close follows. */
-static tenon_status open_file(record_reader *reader, const folder *home, const char *name,
-                              file_kind kind, tenon_error *error)
-{
-    folder_file file;
-
-    *reader = (record_reader){0};
-    TENON_TRY(file_open(&file, home, name, FILE_READ, error));
-    return record_reader_open(reader, &file, kind, error);
-}
-
 /* Steps 2 and 3. */
 static tenon_status finish_promotion(const folder *home, database_id id, uint64_t position,
                                      tenon_error *error)
@@ -97,7 +86,7 @@ tenon_status replica_read_role(redo_log *log, tenon_error *error)
 {
     record_reader role;
     file_header checkpoint;
-    tenon_status status = open_file(&role, &log->home, ROLE_FILE, KIND_REPLICA, error);
+    tenon_status status = reader_open_file(&role, &log->home, ROLE_FILE, KIND_REPLICA, error);
     database_id id = role.header.id;
 
     record_reader_close(&role);
@@ -169,8 +158,8 @@ static tenon_status switch_segment(redo_log *log, tenon_error *error)
     record_reader segment;
 
     TENON_TRY(finish_promotion(&log->home, log->id, position, error));
-    tenon_status status = open_file(&segment, &log->home, folder_segment_name(position + 1).text,
-                                    KIND_SEGMENT, error);
+    tenon_status status = reader_open_file(
+        &segment, &log->home, folder_segment_name(position + 1).text, KIND_SEGMENT, error);
     if (status == TENON_OK) {
         tail_close(&log->tail);
         status = tail_resume(&log->tail, &segment, 0, FILE_HEADER_SIZE, error);
