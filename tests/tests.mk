@@ -43,3 +43,4 @@ $(BUILD)/tests/runtime/replica_kill_test: $(call archives,nats)
 include tests/fuzz/fuzz.mk
 include tests/simulator/simulator.mk
 include tests/load/load.mk
+include tests/arm64/arm64.mk
