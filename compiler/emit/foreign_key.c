@@ -143,7 +143,7 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
     nest gone = nest_open(e);
 
     open_block(e->out, "if (%s)", condition);
-    if (scan->heir && action != ACTION_RESTRICT) {
+    if (scan->heir && (action != ACTION_RESTRICT || scan->at_commit)) {
         provide_row(e, scan->row, stored_values(e, scan->row->store, "before"), NULL);
         nest_require(&gone,
                      emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, scan->heir, NULL)));

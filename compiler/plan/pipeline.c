@@ -110,8 +110,10 @@ static bool checks_orphans(const pipeline_planner *self, const catalog_foreign_k
                            catalog_action action)
 {
     if (self->kind == PIPELINE_TRUNCATE) return true;
+    /* A transaction's net change does not tell which action ran, nor that no child came back. */
+    if (self->kind == PIPELINE_DEFERRED) return key->deferred;
     if (action == ACTION_CASCADE || action == ACTION_SET_NULL) return false;
-    return (key->deferred && action != ACTION_RESTRICT) == (self->kind == PIPELINE_DEFERRED);
+    return !key->deferred || action == ACTION_RESTRICT;
 }
 
 static void add_checks(pipeline_planner *self, const catalog_foreign_key *key)
@@ -119,15 +121,18 @@ static void add_checks(pipeline_planner *self, const catalog_foreign_key *key)
     const plan_effect *child = &self->pipeline->effects[key->child->ordinal];
     const plan_effect *parent = &self->pipeline->effects[key->parent->ordinal];
 
-    bool after_delete = parent->deletes && checks_orphans(self, key, key->on_delete);
     bool after_update =
         sets_any(parent, &key->parent_parts) && checks_orphans(self, key, key->on_update);
+    /* One cascade may change a row's key before another deletes it. */
+    bool after_delete = parent->deletes && (checks_orphans(self, key, key->on_delete) ||
+                                            (after_update && !key->deferred));
 
     if (after_delete || after_update) {
         plan_key_scan *scan = pipeline_key_scan(self->memory, self->schema, key, KEY_FIND_ORPHANS);
 
         scan->after_delete = after_delete;
         scan->after_update = after_update;
+        scan->at_commit = self->kind == PIPELINE_DEFERRED;
         if (!parent->inserts && !sets_any(parent, &key->parent_parts)) scan->heir = NULL;
         LIST_PUSH(self->memory, self->pipeline->checks, scan);
     }

@@ -26,6 +26,7 @@ typedef struct plan_key_scan {
     sql_expr *match; /* an `exists` of the other's rows */
     sql_expr *heir;  /* for orphans: an `exists` of a parent that has the key now, if one can */
     bool after_delete, after_update; /* for orphans: when to look */
+    bool at_commit;                  /* and then an heir will do, whatever the action */
 } plan_key_scan;
 
 typedef LIST(plan_key_scan *) plan_key_scans;

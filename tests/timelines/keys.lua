@@ -42,3 +42,18 @@ view "load" [[
 ]]
 
 table "twin" { integer "id" :primary_key() :references("twin", { on_update = "cascade" }) }
+
+table "host" { integer "id" :primary_key() }
+table "guest" { integer "host_id" :references("host", { on_delete = "set null", deferred = true }) }
+table "lodger" {
+  integer "host_id" :references("host", { on_delete = "restrict", on_update = "cascade", deferred = true }),
+}
+
+-- Deleting a club first clears a member's badge, and a round later deletes the member.
+table "club" { integer "id" :primary_key() }
+table "team" { integer "id" :primary_key() :references("club", cascade) }
+table "member" {
+  integer "team_id" :references("team", { on_delete = "cascade" }),
+  integer "badge" :unique() :references("club", { on_delete = "set null" }),
+}
+table "locker" { integer "badge" :references("member", { columns = { "badge" }, on_delete = "cascade" }) }

@@ -108,3 +108,34 @@ select * from node;                                     --> no rows
 insert into twin values (1), (2);
 update twin set id = 3 - id;                            --> error unique_violation
 update twin set id = id + 10;                           --> 2 rows
+
+-- timeline: a deferred key finds orphans, whichever actions ran on the way
+insert into host values (1), (2);
+insert into guest values (1);
+insert into lodger values (2);
+begin;
+update host set id = 4 where id = 1;
+delete from host where id = 4;
+commit;                                                 --> error foreign_key_violation
+begin;
+delete from host where id = 1;
+update guest set host_id = 1;
+commit;                                                 --> error foreign_key_violation
+begin;
+update host set id = 5 where id = 2;
+update lodger set host_id = 2;
+commit;                                                 --> error foreign_key_violation
+begin;
+update lodger set host_id = null;
+delete from host where id = 2;
+update lodger set host_id = 2;
+insert into host values (2);
+commit;
+select * from lodger;                                   --> (2)
+
+-- timeline: a key that one cascade clears is not excused by another that deletes its row
+insert into club values (1);
+insert into team values (1);
+insert into member values (1, 1);
+insert into locker values (1);
+delete from club;                                       --> error foreign_key_violation
