@@ -4,12 +4,16 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 #include <unistd.h>
 
 #define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
 enum { MOST_SERVERS = 16, RETRY_NS = 100000000 };
+
+/* Without it, a write to a broker that has stopped reading blocks for as long as TCP tries. */
+enum { WRITE_DEADLINE_MS = 5000 };
 
 int64_t broker_now_ms(void)
 {
@@ -73,11 +77,17 @@ static tenon_status refuse(broker *self, const char *why)
     return TENON_INVALID_PARAMETER_VALUE;
 }
 
-/* Without a host, libnats would choose one. */
+static bool has_scheme(const char *url, const char *scheme)
+{
+    return strncasecmp(url, scheme, strlen(scheme)) == 0;
+}
+
+/* Without a host, libnats would choose one; and it takes any scheme, even https, for plain TCP. */
 static bool is_url(const char *url)
 {
     const char *host = strstr(url, "://"), *user_end = strrchr(url, '@');
 
+    if (host && !has_scheme(url, "nats://") && !has_scheme(url, "tls://")) return false;
     host = user_end ? user_end + 1 : host ? host + strlen("://") : url;
     const char *port = strrchr(host, ':');
     if (!*host || strchr(":/", *host) || strpbrk(url, " \t\r\n")) return false;
@@ -123,7 +133,8 @@ static natsStatus set_security(const broker *self)
     if (!outcome && given->token) outcome = nats->natsOptions_SetToken(to, given->token);
     if (!outcome && given->credentials_file)
         outcome = nats->natsOptions_SetUserCredentialsFromFiles(to, given->credentials_file, NULL);
-    if (!outcome && (given->ca_file || given->certificate_file || strstr(given->server, "tls://")))
+    if (!outcome &&
+        (given->ca_file || given->certificate_file || strcasestr(given->server, "tls://")))
         outcome = nats->natsOptions_SetSecure(to, true);
     if (!outcome && given->ca_file)
         outcome = nats->natsOptions_LoadCATrustedCertificates(to, given->ca_file);
@@ -173,6 +184,7 @@ tenon_status broker_open(broker *self, const tenon_nats_options *options)
     if (!outcome) outcome = nats->natsOptions_SetAllowReconnect(self->settings, false);
     if (!outcome) outcome = nats->natsOptions_SetIgnoreDiscoveredServers(self->settings, true);
     if (!outcome) outcome = nats->natsOptions_SetSendAsap(self->settings, true);
+    if (!outcome) outcome = nats->natsOptions_SetWriteDeadline(self->settings, WRITE_DEADLINE_MS);
     if (!outcome) outcome = nats->natsOptions_SetErrorHandler(self->settings, ignore_error, NULL);
     if (!outcome) outcome = set_security(self);
     return broker_check(self, outcome, "set up the connection") ? TENON_IO_ERROR : TENON_OK;
@@ -180,7 +192,10 @@ tenon_status broker_open(broker *self, const tenon_nats_options *options)
 
 tenon_status broker_close(broker *self, tenon_status status, tenon_error *error)
 {
-    if (self->settings) self->nats.natsOptions_Destroy(self->settings);
+    if (self->settings) {
+        self->nats.natsOptions_Destroy(self->settings);
+        self->nats.nats_ReleaseThreadMemory();
+    }
     if (status != TENON_OK && error) *error = self->error;
     return status;
 }

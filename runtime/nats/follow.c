@@ -56,13 +56,13 @@ static tenon_status find_first_message(follower *self)
 static tenon_status subscribe(follower *self)
 {
     broker *link = &self->link;
-    jsSubOptions how = {.Stream = link->options->stream,
-                        .Ordered = true,
-                        .Config = {.DeliverPolicy = js_DeliverByStartSequence,
-                                   .OptStartSeq = self->next,
-                                   .AckPolicy = (jsAckPolicy)-1,
-                                   .ReplayPolicy = (jsReplayPolicy)-1}};
+    jsSubOptions how;
 
+    link->nats.jsSubOptions_Init(&how);
+    how.Stream = link->options->stream;
+    how.Ordered = true;
+    how.Config.DeliverPolicy = js_DeliverByStartSequence;
+    how.Config.OptStartSeq = self->next;
     return broker_check(link,
                         link->nats.js_SubscribeSync(&self->subscription, link->jetstream,
                                                     link->subject, NULL, &how, NULL),

@@ -36,10 +36,12 @@ static tenon_status resume(publisher *self)
 static tenon_status send_message(publisher *self, tenon_text message)
 {
     broker *link = &self->link;
-    jsPubOptions expected = {.ExpectStream = link->options->stream,
-                             .ExpectLastSeq = self->stream.last,
-                             .ExpectNoMessage = self->stream.last == 0};
+    jsPubOptions expected;
 
+    link->nats.jsPubOptions_Init(&expected);
+    expected.ExpectStream = link->options->stream;
+    expected.ExpectLastSeq = self->stream.last;
+    expected.ExpectNoMessage = self->stream.last == 0;
     TENON_TRY(broker_check(link,
                            link->nats.js_Publish(NULL, link->jetstream, link->subject, message.data,
                                                  (int)message.size, &expected, NULL),

@@ -159,6 +159,8 @@ publish "a server that is not trusted" 1 outdated --server "nats://ann:s3cret@$a
 says err "SSL" && keeps_secrets
 publish "a malformed URL" 1 outdated --server "nats://ann:s3cret@$address/x"
 says err "the server is a URL" && keeps_secrets
+publish "a scheme that would be plain TCP" 1 outdated --server "wss://ann:s3cret@$address"
+says err "the server is a URL" && keeps_secrets
 publish "a secret in place of its file" 1 outdated --server "$address" --creds s3cret
 says err "cannot read the credentials file" && keeps_secrets
 follow "a URL without its option" 2 early "nats://ann:s3cret@$address"
@@ -169,6 +171,8 @@ link=(--stream safe --patience 0.001)
 publish "a file that holds no credentials" 1 outdated --server "$address" --creds password
 says err "the credentials file may lack" && keeps_secrets
 link=(--stream safe --patience 20)
+NATS_TOKEN=s3cret publish "TLS that the broker lacks" 1 outdated --server "TLS://$address"
+says err "Secure Connection"
 NATS_TOKEN=s3cret publish "a token" 0 outdated --server "$address"
 keeps_secrets
 "$tenon" publish --db outdated --server "nats://s3cret@$address" --stream safe --patience 0.001 >out 2>err &
