@@ -4,7 +4,9 @@
 
 static cli_exit follow(const cli_arguments *given)
 {
-    tenon_options options = {.path = given->values[OPTION_DB], .durability = given->durability};
+    tenon_options options = {.path = given->values[OPTION_DB],
+                             .durability = given->durability,
+                             .memory_limit_bytes = given->memory_limit_mib << 20};
     stream_job job;
     tenon_error error;
     cli_exit prepared = stream_prepare(&job, given, "applied");
@@ -27,6 +29,7 @@ const cli_command cli_follow = {
     .synopsis = "FILES --db DIR --server URL --stream NAME",
     .summary = "Makes a backup a read-only replica, and keeps it current from a stream",
     .example = "tenon follow shop.lua --db replica.db --server nats://broker:4222 --stream shop",
-    .options = STREAM_OPTIONS | DB_OPTIONS | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
+    .options = STREAM_OPTIONS | DB_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |
+               OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
     .run = follow,
 };

@@ -215,12 +215,13 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
         transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
     tenon_status status =
         transaction_outcome(conn, replica_write_commit(&self->rows, record_bytes(commit)));
-    if (status == TENON_OK && !bytes_append(&self->batch, commit, sizeof *commit))
-        status = TENON_OUT_OF_MEMORY;
-    if (status != TENON_OK)
-        return end_batch(self, status == TENON_OUT_OF_MEMORY
-                                   ? folder_no_memory(error)
-                                   : refuse_record(commit->position, error));
+    if (status == TENON_OUT_OF_MEMORY)
+        *error = conn->error;
+    else if (status != TENON_OK)
+        status = refuse_record(commit->position, error);
+    else if (!bytes_append(&self->batch, commit, sizeof *commit))
+        status = folder_no_memory(error);
+    if (status != TENON_OK) return end_batch(self, status);
     self->batch_bytes += commit->size;
     /* Subscribers hear of each commit by itself. */
     bool goes_on = self->batch_bytes < BATCH_BYTES && !notify_is_wanted(conn->db);

@@ -124,6 +124,18 @@ given "promotion in doubt" 0 promote bank.lua --jit tcc --db standby
 sql "finishing the other" 0 standby "commit prepared 'open'; select total from wealth"
 prints <<<$'total\n115.00'
 
+link=(--server "nats://$address" --stream large)
+echo 'table "note" { text "body" }' >notes.lua
+given "a primary of notes" 0 sql notes.lua --jit tcc --db notes -c "select 1"
+given "its backup" 0 backup --db notes -o cramped
+given "many notes" 0 sql notes.lua --jit tcc --db notes \
+    -c "insert into note select 'n' from generate_series(1, 100000)"
+publish "publishing them" 0 notes
+given "too little memory" 1 follow notes.lua --jit tcc --db cramped "${link[@]}" --until end --memory-limit 8
+says err "the database's limit is 8 MiB"
+given "enough" 0 follow notes.lua --jit tcc --db cramped "${link[@]}" --until end --memory-limit 64
+says out "lag 0"
+
 link=(--server "nats://$address" --stream absent)
 follow "a stream that never comes" 1 early --patience 0.05
 says err 'stream "absent" does not exist'
