@@ -24,6 +24,7 @@ struct tenon_shipper {
     byte_buffer out;
     uint64_t before_latest, before_delivered; /* the positions that those messages follow */
     int64_t cursor_due_ns;
+    uint64_t cursor_floor; /* behind it, a checkpoint may be about to drop the log */
 };
 
 static log_place next_place(const tenon_shipper *self)
@@ -36,7 +37,8 @@ static log_place next_place(const tenon_shipper *self)
 static tenon_status move_cursor(tenon_shipper *self, tenon_error *error)
 {
     feed_cursor *cursor = &self->feed->cursor;
-    uint64_t position = self->before_delivered;
+    uint64_t position =
+        self->before_delivered > self->cursor_floor ? self->before_delivered : self->cursor_floor;
     /* Of its two slots the greater counts, so going back takes both. */
     int slots = position < cursor->position ? 2 : position > cursor->position;
 
@@ -70,13 +72,24 @@ static tenon_status go_behind(tenon_shipper *self, uint64_t position, tenon_erro
     return move_cursor(self, error);
 }
 
+/*
+ * A cursor whose log is dropped keeps no later log either. So it goes back only as far as the
+ * latest checkpoint, which may have looked at it already, and drops no log past itself.
+ */
 static tenon_status start_afresh(tenon_shipper *self, tenon_error *error)
 {
-    uint64_t oldest;
+    tenon_feed *feed = self->feed;
 
-    TENON_TRY(survey(self->feed, &oldest, error));
     self->announces = true;
-    return go_behind(self, oldest, error);
+    for (uint64_t kept = feed->cursor.position, oldest;; kept = UINT64_MAX) {
+        TENON_TRY(survey(feed, &oldest, error));
+        uint64_t latest = feed->checkpoint.position;
+
+        self->cursor_floor = kept >= oldest && kept < latest ? kept : latest;
+        TENON_TRY(go_behind(self, oldest, error));
+        TENON_TRY(cursor_read_checkpoint(feed->home, &feed->checkpoint, error));
+        if (feed->checkpoint.position == latest) return TENON_OK;
+    }
 }
 
 static tenon_status refuse_stream(const tenon_shipper *self, const char *fault, uint64_t position,
@@ -135,6 +148,7 @@ static tenon_status resume(tenon_shipper *self, tenon_text message, tenon_error 
     if (last.header.schema_position < feed->schema_position) return start_afresh(self, error);
     if (last.next.position <= oldest) return refuse_lost_log(self, last.next.position, error);
     self->announces = false;
+    self->cursor_floor = 0;
     TENON_TRY(go_behind(self, last.next.position - 1, error));
     return retrace(self, &last, error);
 }

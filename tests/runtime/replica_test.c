@@ -3,6 +3,7 @@
 #include "tests/runtime/journal.h"
 #include "tests/support/disk.h"
 
+#include <tenon_feed.h>
 #include <tenon_replica.h>
 
 enum { STEPS = 12, MOST_MESSAGES = 256, SMALL = 300, LARGE = 1 << 20 };
@@ -314,18 +315,21 @@ static void a_new_stream_outlives_a_checkpoint_that_drops_its_start(void **state
     folder home;
 
     (void)state;
+    /* Another cursor puts off the drop, as a slow checkpoint would. */
+    assert_int_equal(tenon_feed_create("db", "slow", 0, NULL), TENON_OK);
+    advance(&primary, 1);
+    assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
+    uint64_t start = tenon_durable_position(primary.db);
     assert_int_equal(tenon_shipper_open("db", "ship", 0, &shipper, NULL), TENON_OK);
     assert_int_equal(tenon_shipper_resume(shipper, (tenon_text){0}, NULL), TENON_OK);
-    assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
-    /* As it would, had it looked at the cursors a moment before this one moved. */
     assert_int_equal(folder_open(&home, "db", false, &error), TENON_OK);
     folder_discard(&home, folder_segment_name(1).text);
     folder_close(&home);
 
-    advance(&primary, 1);
-    assert_int_equal(tenon_shipper_next(shipper, LARGE, TENON_ALL_COMMITS, 0, &message, NULL),
-                     TENON_OK);
-    assert_int_equal(tenon_shipper_position(shipper), tenon_durable_position(primary.db));
+    advance(&primary, 2);
+    assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
+    assert_int_equal(tenon_shipper_next(shipper, LARGE, start + 1, 0, &message, NULL), TENON_OK);
+    assert_int_equal(tenon_shipper_position(shipper), start + 1);
     tenon_shipper_close(shipper);
 }
 
