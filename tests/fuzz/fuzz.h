@@ -29,6 +29,8 @@ bool fuzz_message(const fuzz_input *input);
 
 /* ---- For the targets ---- */
 
+#define FUZZ_SCHEMA "tests/fuzz/schema.lua"
+
 /* Aborts, with `error`'s message if there is one, unless `holds`. */
 void fuzz_require(bool holds, const char *promise, const tenon_error *error);
 
@@ -39,7 +41,7 @@ bool fuzz_accepts(tenon_status status, const tenon_error *error);
 const char *fuzz_path(const fuzz_input *input, const char *name);
 const char *fuzz_write(const fuzz_input *input, const char *name, const void *data, size_t size);
 
-tenon_jit *fuzz_compile(const char *path); /* on TinyCC */
+tenon_jit *fuzz_compile(const char *path); /* on TinyCC; only a file in tests/ may have C */
 
 typedef struct fuzz_database {
     tenon_jit *jit;

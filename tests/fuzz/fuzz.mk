@@ -1,7 +1,7 @@
 # make fuzz [TARGET="sql dsl"] [SECONDS=600]   runs libFuzzer on each target in turn, under ASan and
 #                                              UBSan, in a build folder of its own
 
-FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness languages files)
+FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness languages files stored)
 FUZZ_BUILD ?= build-fuzz
 TARGET ?= $(notdir $(wildcard tests/fuzz/seeds/*))
 SECONDS ?= 600
@@ -12,16 +12,24 @@ $(BUILD)/fuzzer: $(BUILD)/tests/fuzz/driver.o $(FUZZ_OBJECTS) $(ARCHIVES)
 	$(call SAY,LINK) $(LINK) -fsanitize=fuzzer -o $@ $(filter %.o,$^) -Wl,--start-group \
 	    $(filter %.a,$^) -Wl,--end-group -Wl,--as-needed $(LIBS)
 
+# Besides its seeds, a target starts from these files of other tests.
+FUZZ_EXTRAS := $(addprefix dsl:,$(wildcard tests/timelines/*.lua examples/*/*.lua)) \
+    $(addprefix timeline:,$(wildcard tests/timelines/*.sql)) \
+    $(addprefix dump:,$(wildcard tests/cli/import/*.sql))
+
 .PHONY: fuzz
 fuzz:
 	@.ci/install-packages build fuzz
 	@$(MAKE) $(MAKE_IN_PARALLEL) BUILD='$(FUZZ_BUILD)' CC=clang \
 	    SANITIZE=address,undefined,fuzzer-no-link '$(FUZZ_BUILD)/fuzzer'
+	@for extra in $(FUZZ_EXTRAS); do \
+	    install -D -m 644 -t "$(FUZZ_BUILD)/corpus/$${extra%%:*}" "$${extra#*:}"; \
+	done
 	@for target in $(TARGET); do \
 	    echo "== $$target"; mkdir -p "$(FUZZ_BUILD)/corpus/$$target"; \
 	    words=tests/fuzz/$$target.dict; [ -f "$$words" ] || words=; \
 	    TENON_FUZZ_TARGET=$$target '$(FUZZ_BUILD)/fuzzer' $${words:+-dict=$$words} \
-	        -max_total_time=$(SECONDS) -max_len=4096 -timeout=60 -close_fd_mask=3 -verbosity=0 \
+	        -max_total_time=$(SECONDS) -max_len=12288 -timeout=60 -close_fd_mask=3 -verbosity=0 \
 	        -print_funcs=0 -print_final_stats=1 -artifact_prefix="$(FUZZ_BUILD)/$$target-" \
 	        "$(FUZZ_BUILD)/corpus/$$target" "tests/fuzz/seeds/$$target" || exit 1; \
 	done

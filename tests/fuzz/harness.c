@@ -77,10 +77,11 @@ bool fuzz_run(const fuzz_target *target, const void *data, size_t size)
 
 tenon_jit *fuzz_compile(const char *path)
 {
-    tenon_jit_options options = {.mode = TENON_JIT_TCC};
+    tenon_jit_options options = {.mode = TENON_JIT_TCC, .allow_c = strstr(path, "tests/") == path};
     tenon_error error;
     tenon_jit *jit;
 
+    setenv("XDG_CACHE_HOME", "/dev/null", 1); /* the user's cache is left alone */
     fuzz_require(tenon_jit_open(&path, 1, &options, &jit, &error, NULL) == TENON_OK,
                  "the target's own schema compiles", &error);
     return jit;
