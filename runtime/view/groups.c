@@ -82,6 +82,30 @@ static tenon_status set_extremes(connection *self, const tenon_store *store, voi
     return tenon_scratch_texts(&self->hot, row_texts(group), texts, store->text_count);
 }
 
+/*
+ * Whether a delta of zero leaves the group alone. A restored transaction has each change of key as
+ * a delete and an insert, and must not lock a group for that: another in doubt may hold it.
+ */
+static bool spares_extremes(connection *self, const tenon_store *store, const void *group)
+{
+    tenon_cursor cursor;
+    row_key low, high;
+
+    if (!store->extreme_count) return true;
+    if (!self->prepared || !view_pack_key(self, store, group, &low) ||
+        !view_pack_key(self, store, group, &high))
+        return false;
+    tenon_key_pad(&high.packed);
+    for (uint32_t i = 0; i < store->extreme_count; i++) {
+        tenon_seek(&self->hot, &cursor, store_of(self, store->extremes[i].store)->first_index,
+                   low.packed.words, low.packed.count, high.packed.words, high.packed.count, false,
+                   0);
+        for (const tenon_record *value; (value = index_next_record(self, &cursor));)
+            if (tenon_written_since(&self->hot, value, 0)) return false;
+    }
+    return true;
+}
+
 /* Turns `delta` into the group's new row, and writes that. */
 static tenon_status apply_group(connection *self, uint32_t number, void *delta)
 {
@@ -89,7 +113,7 @@ static tenon_status apply_group(connection *self, uint32_t number, void *delta)
     const tenon_store *store = store_of(self, number);
     tenon_image old;
 
-    if (!store->extreme_count && is_zero(store, delta)) return TENON_OK;
+    if (is_zero(store, delta) && spares_extremes(self, store, delta)) return TENON_OK;
     bool existed = view_find(self, number, delta, &old);
 
     if (existed) view_add_delta(store, delta, old.row);

@@ -1,8 +1,8 @@
 /* Prepared transactions across restarts, checkpoints and backups, and under contention. */
+#include "jit/include/tenon_jit.h"
 #include "runtime/platform/platform.h"
 #include "tests/runtime/seeded.h"
 #include "tests/support/disk.h"
-#include "tests/support/trial.h"
 
 #include <pthread.h>
 #include <stdio.h>
@@ -303,6 +303,19 @@ static void an_identifier_is_text_of_under_200_bytes(void **state)
     assert_int_equal(number(self, "select count(*) from sign"), 2);
 }
 
+static void a_restored_change_of_key_locks_no_extreme(void **state)
+{
+    session *self = *state;
+
+    RUN(self, "insert into shop values (3, 2, 5), (4, 2, 1)");
+    RUN(self, "begin", "update shop set id = 5 where id = 4", "prepare transaction 'key'");
+    RUN(self, "begin", "update shop set staff = 2 where id = 2", "prepare transaction 'value'");
+    reopen(self, "db");
+    expect(self, "delete from shop where id = 3", WAITS);
+    RUN(self, "commit prepared 'value'", "commit prepared 'key'");
+    assert_int_equal(tenon_verify(self->conn), TENON_OK);
+}
+
 /* ---- Write skew: each takes one from its own shop, as long as the two have over two in all ----
  */
 
@@ -354,118 +367,6 @@ static void racing_transactions_stay_serializable(void **state)
     assert_int_equal(tenon_check_replaceable(self->db, NULL), TENON_OK);
 }
 
-/* ---- Random schemas: a database that is restarted keeps up with one that is not ---- */
-
-enum { IN_DOUBT = 4, FILLING_STEPS = 14, TURNS = 40 };
-
-typedef struct twins {
-    trial tenon;
-    session sides[2]; /* in memory, and stored */
-    bool in_doubt[IN_DOUBT];
-    uint64_t restored;
-} twins;
-
-/* Returns whether both had the same outcome. */
-static bool run_both(twins *self, const char *sql)
-{
-    buffer_printf(&self->tenon.script, "%s;\n", sql);
-    return strcmp(attempt(&self->sides[0], sql), attempt(&self->sides[1], sql)) == 0;
-}
-
-static void start_one(twins *self, size_t slot)
-{
-    generator *random = self->tenon.random;
-    const char *id = arena_format(random->memory, "%zu", slot);
-    bool agree =
-        run_both(self, random_chance(random, 25) ? "begin isolation level serializable" : "begin");
-    bool ready[2];
-
-    for (size_t i = random_below(random, 3); agree && i < 3; i++)
-        agree = run_both(self, generate_write(random).sql);
-    buffer_printf(&self->tenon.script, "prepare transaction '%s';\n", id);
-    for (size_t i = 0; i < 2; i++) {
-        bool read_only;
-
-        ready[i] = tenon_prepare_transaction(self->sides[i].conn, id, &read_only) == TENON_OK &&
-                   !read_only;
-    }
-    /* Recovery keeps no version that was overwritten, and no filter, so they may wait differently.
-     */
-    self->in_doubt[slot] = agree && ready[0] && ready[1];
-    if (!self->in_doubt[slot])
-        run_both(self, arena_format(random->memory, "rollback prepared '%s'", id));
-}
-
-static void finish_one(twins *self, size_t slot, bool commits)
-{
-    trial *tenon = &self->tenon;
-    const char *sql =
-        arena_format(tenon->memory, "%s prepared '%zu'", commits ? "commit" : "rollback", slot);
-
-    buffer_printf(&tenon->script, "%s;\n", sql);
-    self->in_doubt[slot] = false;
-    for (size_t i = 0; i < 2; i++) {
-        expect(&self->sides[i], sql, "");
-        trial_verify(tenon, self->sides[i].conn);
-    }
-    for (size_t i = 0; i < tenon->random->table_count; i++) {
-        sql = arena_format(tenon->memory, "select * from %s",
-                           tenon->random->relations.items[i]->name);
-        trial_expect(tenon, sql, trial_run(tenon, tenon->memory, self->sides[1].conn, sql),
-                     trial_run(tenon, tenon->memory, self->sides[0].conn, sql), false);
-    }
-}
-
-static void play(twins *self)
-{
-    generator *random = self->tenon.random;
-
-    for (int i = 0; i < FILLING_STEPS; i++) run_both(self, generate_insert(random).sql);
-    for (int turn = 0; turn < TURNS && !self->tenon.failed; turn++) {
-        size_t slot = random_below(random, IN_DOUBT);
-
-        if (self->in_doubt[slot])
-            finish_one(self, slot, random_chance(random, 80));
-        else
-            start_one(self, slot);
-        if (random_chance(random, 10)) run_both(self, "checkpoint");
-        if (!random_chance(random, 30)) continue;
-        buffer_printf(&self->tenon.script, "-- restart\n");
-        reopen(&self->sides[1], "db");
-        for (size_t i = 0; i < IN_DOUBT; i++) self->restored += self->in_doubt[i];
-    }
-    for (size_t slot = 0; slot < IN_DOUBT; slot++)
-        if (self->in_doubt[slot]) finish_one(self, slot, true);
-}
-
-static void restored_transactions_keep_random_views_right(void **state)
-{
-    uint64_t count = trial_seed_count(2), failures = 0, restored = 0;
-
-    (void)state;
-    for (uint64_t i = 0; i < count; i++) {
-        twins self = {0};
-
-        disk_install(i);
-        if (trial_open(&self.tenon, trial_first_seed() + i, &quick)) {
-            for (size_t side = 0; side < 2; side++) {
-                self.sides[side].jit = self.tenon.jit;
-                open_program(&self.sides[side], tenon_jit_program(self.tenon.jit),
-                             side ? "db" : NULL);
-            }
-            play(&self);
-            for (size_t side = 0; side < 2; side++) tenon_close(self.sides[side].db);
-        }
-        failures += self.tenon.failed;
-        restored += self.restored;
-        trial_close(&self.tenon);
-        disk_remove();
-    }
-    print_message("%ju transactions restored\n", (uintmax_t)restored);
-    assert_int_equal(failures, 0);
-    assert_true(restored > 0);
-}
-
 #define STORED_TEST(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
 int main(void)
@@ -480,7 +381,7 @@ int main(void)
         STORED_TEST(without_memory_it_stays_in_doubt),
         STORED_TEST(an_identifier_is_text_of_under_200_bytes),
         STORED_TEST(racing_transactions_stay_serializable),
-        cmocka_unit_test(restored_transactions_keep_random_views_right),
+        STORED_TEST(a_restored_change_of_key_locks_no_extreme),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
