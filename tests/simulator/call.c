@@ -38,11 +38,14 @@ WRAP(void, transaction_end, (connection * self, size_t writes))
 WRAP(void, garbage_collect, (connection * self, size_t writes))
 {
     const actor *caller = *scheduler_local();
+    bool hurries = caller && scheduler_chance(caller->world->plan->sweep_percent);
 
-    if (caller && scheduler_chance(caller->world->plan->sweep_percent))
+    if (hurries && scheduler_chance(70)) {
         garbage_sweep(self);
-    else
-        REAL(garbage_collect)(self, writes);
+        return;
+    }
+    if (hurries) garbage_abandon(self);
+    REAL(garbage_collect)(self, writes);
 }
 
 WRAP(bool, tree_make_room, (tree * index, heap_cache *memory, const uint64_t *entry))
@@ -51,12 +54,27 @@ WRAP(bool, tree_make_room, (tree * index, heap_cache *memory, const uint64_t *en
     return REAL(tree_make_room)(index, memory, entry);
 }
 
+/* A later transaction of the holder would wake the waiter after all, and hide the fault. */
+static void check_waiters(const world *all)
+{
+    for (const actor *holder = all->actors; holder < all->actors + MOST_ACTORS; holder++) {
+        if (!holder->conn || holder->is_calling) continue;
+        for (const connection *waiter = all->db->waiters; waiter; waiter = waiter->wait.next)
+            REQUIRE(waiter->wait.kind != WAIT_FOR_WRITE ||
+                        waiter->wait.holder != connection_of(holder->conn) ||
+                        waiter->wait.pending->stamp == waiter->wait.stamp,
+                    "%s sleeps, though the write that it waits for has ended", waiter->name);
+    }
+}
+
 event *call_begin(actor *self, const step *next)
 {
     event *call = ARENA_NEW(self->world->memory, event);
 
     call->step = next;
     call->began = ++self->world->tick;
+    check_waiters(self->world);
+    self->is_calling = true;
     self->stamp = self->commit_serial = 0;
     self->earlier_cancels = self->cancels_ended;
     self->earlier_refusals = self->open ? self->open->refusals : memory_refusals();
@@ -97,6 +115,7 @@ void call_end(actor *self, event *call, tenon_status status, const tenon_error *
 
     call->ended = ++self->world->tick;
     call->status = status;
+    self->is_calling = false;
     report->errors[status]++;
     report_hash(call->row_count * REPORT_STATUSES + status);
     if (report_is_tracing && status != TENON_OK)

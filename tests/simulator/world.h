@@ -32,6 +32,7 @@ typedef struct actor {
     uint64_t cancels_begun, cancels_ended;
 
     /* Of the call that it is in: */
+    bool is_calling;
     uint64_t earlier_cancels, earlier_refusals;
     uint64_t stamp;
     uint64_t commit_snapshot, commit_serial; /* as a commit began */
