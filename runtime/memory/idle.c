@@ -7,7 +7,8 @@
  * 1. each version that a claimed snapshot sees;
  * 2. for each of its keys, the last version with that key, which takes the index entry along when
  *    it is freed; and the version after that, by which a later cut tells the same;
- * 3. for each version that stays, the last one that shares its texts, and so owns them.
+ * 3. for each version that stays, the last one that shares its texts, and so owns them;
+ * 4. the one just below a top that is a row, since loads of its first column may overlap its link.
  *
  * A version that is cut out is stamped as undone, since its item may be anywhere, and by the time
  * that is met the record may be gone. While a version above the oldest snapshot stays, so does one
@@ -163,14 +164,14 @@ static void cut_chain(connection *self, const idle_claims *claims, const garbage
     for (tenon_version *version = reverse(top, claims->oldest), *newer; version != top;
          version = newer) {
         newer = version->older;
-        if (stays(&walk, version, newer)) {
+        if (stays(&walk, version, newer) || (newer == top && tenon_row_of(top))) {
             version->older = walk.kept;
             walk.kept = version;
         } else {
             atomic_store_explicit(&version->stamp, IMAGE_UNDONE, memory_order_relaxed);
         }
     }
-    top->older = walk.kept;
+    if (!tenon_row_of(top)) top->older = walk.kept;
     self->hot.failure = failure;
 }
 

@@ -308,6 +308,9 @@ static int close_contest(void **state)
 
 int main(void)
 {
+#ifdef PLATFORM_THREAD_SANITIZER
+    cmocka_set_skip_filter("*idle*"); /* they have one thread */
+#endif
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(views_and_keys_hold_in_every_snapshot, open_contest,
                                         close_contest),
