@@ -1,5 +1,6 @@
 #include "compiler/emit/description.h"
 
+#include "compiler/emit/writer.h"
 #include "compiler/sql/script.h"
 
 #include <inttypes.h>
@@ -135,7 +136,6 @@ static void print_table(buffer *out, const catalog_table *table)
 /* The schema's own C is part of the meaning of the checks and views that may call it. */
 static void print_functions(buffer *out, const catalog *model)
 {
-    uint64_t hash = 0xcbf29ce484222325U;
     bool called = false;
 
     LIST_EACH (function, model->c.functions) {
@@ -146,10 +146,9 @@ static void print_functions(buffer *out, const catalog *model)
             LIST_EACH (check, table->checks)
                 called |= strcasestr(check->condition.text, function->name.text) != NULL;
     }
-    if (!called) return;
-    for (const char *at = model->c.text; *at; at++)
-        hash = (hash ^ (unsigned char)*at) * 0x100000001b3U;
-    buffer_printf(out, "functions in C whose text has the hash %016" PRIx64 "\n", hash);
+    if (called)
+        buffer_printf(out, "functions in C whose text has the hash %016" PRIx64 "\n",
+                      text_hash(model->c.text));
 }
 
 void description_print(const catalog *model, buffer *out)

@@ -174,11 +174,8 @@ static void define_all(writer *out, const catalog *model, const function_list *f
 
 static const char *tag_of(arena *memory, const catalog *model, const char *code)
 {
-    uint64_t hash = 0xcbf29ce484222325U;
-
-    for (const char *at = arena_format(memory, "%s%s", model->c.text, code); *at; at++)
-        hash = (hash ^ (unsigned char)*at) * 0x100000001b3U;
-    return arena_format(memory, "%016" PRIx64, hash);
+    return arena_format(memory, "%016" PRIx64,
+                        text_hash(arena_format(memory, "%s%s", model->c.text, code)));
 }
 
 const char *native_features(const catalog *model)

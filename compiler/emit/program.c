@@ -168,7 +168,6 @@ void emit_program(unit *owner, const char *name, bool bodies)
 uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
 {
     buffer layout = {.memory = memory};
-    uint64_t hash = 0xcbf29ce484222325U;
 
     LIST_EACH (store, plan->stores) {
         buffer_printf(&layout, "\n%s %d", store->name, store->kind);
@@ -181,9 +180,7 @@ uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
                 buffer_printf(&layout, " %zu %d", part.column, part.descending);
         }
     }
-    for (size_t i = 0; i < layout.size; i++)
-        hash = (hash ^ (unsigned char)layout.data[i]) * 0x100000001b3U;
-    return hash;
+    return text_hash(buffer_string(&layout));
 }
 
 /* ---- NAME.h and NAME.c ---- */

@@ -262,3 +262,12 @@ const char *c_string(arena *memory, const char *bytes, size_t size)
     buffer_append(&literal, "\"", 1);
     return buffer_string(&literal);
 }
+
+/* FNV-1a. */
+uint64_t text_hash(const char *text)
+{
+    uint64_t hash = 0xcbf29ce484222325U;
+
+    for (; *text; text++) hash = (hash ^ (unsigned char)*text) * 0x100000001b3U;
+    return hash;
+}

@@ -4,6 +4,8 @@
 
 #include "catalog/arena.h"
 
+#include <stdint.h>
+
 typedef struct name_scope name_scope;
 
 /* Start from `(writer){.text.memory = memory}`. */
@@ -22,6 +24,8 @@ void close_block(writer *out);                                           /* "}" 
 void close_block_with(writer *out, const char *tail);                    /* "}TAIL" */
 void c_comment(writer *out, const char *format, ...) PRINTF_LIKE(2, 3);  /* any text, any length */
 void c_documentation(writer *out, const char *text); /* a comment that keeps the text's lines */
+
+uint64_t text_hash(const char *text); /* stored databases hold it, so it never changes */
 
 const char *c_string(arena *memory, const char *bytes, size_t size); /* a literal, with quotes */
 
