@@ -32,7 +32,7 @@ static bool is_known(const access_request *request, const sql_expr *value)
 static sql_expr *value_of(const access_request *request, const sql_expr *other)
 {
     LIST_EACH (conjunct, *conjuncts_of(request)) {
-        if (conjunct->kind != SQL_COMPARE || conjunct->comparison != SQL_EQUAL) continue;
+        if (!tree_is_equality(conjunct)) continue;
         for (size_t side = 0; side < 2; side++) {
             sql_expr *column = conjunct->args.items[side], *value = conjunct->args.items[1 - side];
 

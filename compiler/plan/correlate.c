@@ -27,7 +27,7 @@ static bool is_local(const correlation *self, sql_expr *expr)
 
 static bool add_tie(correlation *self, const sql_expr *conjunct)
 {
-    if (conjunct->kind != SQL_COMPARE || conjunct->comparison != SQL_EQUAL) return false;
+    if (!tree_is_equality(conjunct)) return false;
     LIST_EACH (inner, conjunct->args) {
         sql_expr *outer = conjunct->args.items[1 - inner_at];
 

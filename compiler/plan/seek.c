@@ -86,18 +86,13 @@ static sql_exprs conjuncts_of(arena *memory, sql_expr *condition)
     return conjuncts;
 }
 
-static bool is_equality(const sql_expr *expr)
-{
-    return expr->kind == SQL_COMPARE && expr->comparison == SQL_EQUAL;
-}
-
 sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
                               size_t column)
 {
     sql_exprs conjuncts = conjuncts_of(memory, condition);
 
     LIST_EACH (conjunct, conjuncts) {
-        if (!is_equality(conjunct)) continue;
+        if (!tree_is_equality(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             sql_expr *value = conjunct->args.items[1 - side_at];
 
@@ -171,7 +166,7 @@ static seek_values of_subquery(arena *memory, const sql_expr *any)
 
     if (tests.count != any->source->columns.count) return (seek_values){0};
     LIST_EACH (test, tests) {
-        if (!is_equality(test) || !is_indexed(test->args.items[0]) ||
+        if (!tree_is_equality(test) || !is_indexed(test->args.items[0]) ||
             !tree_is_column(test->args.items[1], any->source) ||
             test->args.items[1]->column != test_at)
             return (seek_values){0};
@@ -184,7 +179,7 @@ static seek_values of_subquery(arena *memory, const sql_expr *any)
 static bool add_tie(arena *memory, const sql_from *from, const sql_expr *conjunct, sql_exprs *outer,
                     sql_query *inner)
 {
-    if (!is_equality(conjunct)) return false;
+    if (!tree_is_equality(conjunct)) return false;
     LIST_EACH (side, conjunct->args) {
         sql_expr *other = conjunct->args.items[1 - side_at];
 
@@ -230,7 +225,7 @@ static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
     bool exact = true;
 
     LIST_EACH (conjunct, first) {
-        if (!is_equality(conjunct)) continue;
+        if (!tree_is_equality(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             bool is_new = is_indexed(side);
 

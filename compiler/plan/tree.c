@@ -104,6 +104,11 @@ bool tree_is_column(const sql_expr *expr, const sql_source *source)
     return expr->kind == SQL_COLUMN && expr->source == source;
 }
 
+bool tree_is_equality(const sql_expr *expr)
+{
+    return expr->kind == SQL_COMPARE && expr->comparison == SQL_EQUAL;
+}
+
 bool tree_is_strict_comparison(const sql_expr *conjunct)
 {
     return conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_DISTINCT;

@@ -21,6 +21,7 @@ bool tree_has_subquery(const sql_expr *expr);
 bool tree_may_fail(const sql_expr *expr);  /* it calls a function or casts */
 bool tree_is_random(const sql_expr *expr); /* a copy of it would have another value */
 bool tree_is_column(const sql_expr *expr, const sql_source *source);
+bool tree_is_equality(const sql_expr *expr);
 bool tree_is_strict_comparison(const sql_expr *expr); /* it is null if either side is */
 bool tree_refuses_padding(const sql_exprs *conjuncts, const sql_source *source); /* by such a one */
 bool tree_has_source(const sql_from *from, const sql_source *source);

@@ -53,7 +53,7 @@ static bool equates(const sql_exprs *conjuncts, const sql_source *a, size_t a_co
                     const sql_source *b, size_t b_column)
 {
     LIST_EACH (conjunct, *conjuncts) {
-        if (conjunct->kind != SQL_COMPARE || conjunct->comparison != SQL_EQUAL) continue;
+        if (!tree_is_equality(conjunct)) continue;
         for (size_t side = 0; side < 2; side++) {
             const sql_expr *one = conjunct->args.items[side],
                            *other = conjunct->args.items[1 - side];
@@ -222,7 +222,7 @@ static void add_shortcut(arena *memory, plan_delta *delta)
             LIST_PUSH(memory, conjuncts, moved(memory, conjunct, changed, peer));
             continue;
         }
-        if (conjunct->kind != SQL_COMPARE || conjunct->comparison != SQL_EQUAL) return;
+        if (!tree_is_equality(conjunct)) return;
         size_t inner = tree_reads_only(memory, changed, conjunct->args.items[0]) ? 0 : 1;
         sql_expr *key = conjunct->args.items[inner];
         if (!tree_is_column(key, changed) ||

@@ -70,7 +70,7 @@ static void add_union(view_planner *self, plan_branches *branches, sql_query *qu
     view_add_branches(self, branches, query, &query->outputs);
 }
 
-static sql_query *store_rows(view_planner *self, sql_query *query)
+sql_query *view_store_rows(view_planner *self, sql_query *query)
 {
     plan_branches branches = {0};
 
@@ -114,7 +114,8 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
                   "of its enclosing query"
                 : "a set operation or an outer join's padded side reads its enclosing query");
     }
-    return query->group ? view_store_groups(self, query) : store_rows(self, query);
+    if (!self->refused) view_key_expressions(self, query);
+    return query->group ? view_store_groups(self, query) : view_store_rows(self, query);
 }
 
 /* A row exists if one of any branch does. Each is rewritten, so that its sources are its own. */
@@ -243,7 +244,7 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
         LIST_EACH (other, schema->bound->views) tree_visit_query(&search.visitor, other->query);
 
     sql_query *reading = store_query(&self.rewrite, rewrite_query(&self.rewrite, view->query));
-    if (needs_rows(&self, reading)) reading = store_rows(&self, reading);
+    if (needs_rows(&self, reading)) reading = view_store_rows(&self, reading);
     reading->from->source->store->assertion = view->declared->assertion;
     reading->at = view->query->at;
     add_indexes(&self, reading);

@@ -8,6 +8,7 @@
  * 4. `min`, `max` and distinct aggregates read a helper that has a group for each distinct value.
  * 5. A subquery that cannot be merged gets a helper store of its own.
  * 6. A subquery in an expression is a flagged lookup: whether a row exists, or one row's value.
+ * 7. A source that is joined on an expression is read through a helper that has its value.
  */
 #ifndef COMPILER_PLAN_VIEW_H
 #define COMPILER_PLAN_VIEW_H
@@ -33,6 +34,14 @@ void view_refuse(view_planner *self, sql_place at, const char *reason); /* the f
 plan_store *view_add_store(view_planner *self, plan_store_kind kind);
 size_t view_add_column(view_planner *self, plan_store *store, const char *name, data_type type,
                        bool nullable);
+
+/* Stores a normal query's rows, and gives a select from that. */
+sql_query *view_store_rows(view_planner *self, sql_query *query);
+
+/* ---- view_keys.c ---- */
+
+/* Changes a normal query's joins on expressions to joins on the columns of helpers. */
+void view_key_expressions(view_planner *view, sql_query *query);
 
 /* ---- view_branch.c ---- */
 
