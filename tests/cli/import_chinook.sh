@@ -13,6 +13,7 @@ if ((EUID == 0)); then # PostgreSQL refuses root
     as_owner=(runuser -u nobody --)
     chmod a+x . && chown nobody cluster
 fi
+unset "${!PG@}" # PGHOSTADDR would outrank the socket
 export PGHOST=$scratch/cluster PGUSER=tenon PGDATABASE=postgres PGCLIENTENCODING=UTF8
 "${as_owner[@]}" "$bin/initdb" -D cluster -U tenon -A trust -E UTF8 --no-locale -N >/dev/null || exit 1
 trap '"${as_owner[@]}" "$bin/pg_ctl" -s -D cluster -m immediate stop; rm -rf "$scratch"' EXIT

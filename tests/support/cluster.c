@@ -98,9 +98,22 @@ static void await_server(void)
     errx(EXIT_FAILURE, "PostgreSQL did not start");
 }
 
+/* libpq and the server read these, and PGHOSTADDR would even outrank our socket. */
+static void forget_environment(void)
+{
+    for (char **entry = environ; *entry;) {
+        char name[64];
+
+        snprintf(name, sizeof name, "%.*s", (int)strcspn(*entry, "="), *entry);
+        bool is_gone = strncmp(name, "PG", 2) == 0 && getenv(name) && unsetenv(name) == 0;
+        entry = is_gone ? environ : entry + 1;
+    }
+}
+
 void cluster_start(const char *const *settings)
 {
     if (cluster.directory[0]) errx(EXIT_FAILURE, "only one PostgreSQL cluster runs at a time");
+    forget_environment();
     make_directory();
     /* Only its owner can enter the directory, so whoever reaches the socket is trusted. */
     const char *const initdb[] = {
