@@ -20,6 +20,8 @@ static const char *const flags[] = {
     "-D_GNU_SOURCE=",
     "-isystem",
     OWN_FOLDER,
+    "-Xclang",
+    "-disable-pragma-debug-crash",
     "-Werror=implicit-function-declaration",
     "-Werror=implicit-int",
     "-Werror=int-conversion",
