@@ -4,6 +4,7 @@
 
 #include "compiler/compiler.h"
 #include "dsl/dsl.h"
+#include "jit/memory.h"
 #include "jit/plans.h"
 #include "jit/tcc.h"
 
@@ -34,6 +35,9 @@ struct tenon_jit {
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure */
 };
 
+/* Gives `jit` a program of its own, for its schema. */
+tenon_status jit_make_program(tenon_jit *jit, tenon_error *error);
+
 /* tenon_jit_open, for the text of one DSL file. `name` stands for it in messages. */
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error);
@@ -44,6 +48,10 @@ typedef tenon_status (*jit_job)(void *context, diagnostics *found, tenon_error *
 /* Runs `job` under the guard of `memory`, or with NULL of an arena of its own. */
 tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,
                          char **report);
+
+/* Sets a member of a tenon_error. It cuts between characters, and leaves out a final newline. */
+#define JIT_SET_TEXT(member, text) jit_copy_text(member, sizeof(member), text)
+void jit_copy_text(char *target, size_t capacity, const char *text);
 
 /* tenon_jit_prepare, for SQL that has a place in a file. */
 tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,

@@ -22,8 +22,7 @@ typedef struct job_run {
     bool finished;
 } job_run;
 
-/* Cuts between characters, and leaves out a final newline. */
-static void copy_text(char *target, size_t capacity, const char *text)
+void jit_copy_text(char *target, size_t capacity, const char *text)
 {
     size_t size = source_valid_prefix(text, strnlen(text, capacity - 1));
 
@@ -41,12 +40,12 @@ static tenon_status raise_first_mistake(const diagnostics *found, tenon_error *e
     tenon_status status = tenon_status_from_sqlstate((*first)->sqlstate);
     if (!error) return status;
     tenon_error_set(error, status, "%s", (*first)->message);
-    if ((*first)->hint) copy_text(error->hint, sizeof error->hint, (*first)->hint);
+    if ((*first)->hint) JIT_SET_TEXT(error->hint, (*first)->hint);
 
     diagnostic place = **first;
     place.hint = NULL;
     diagnostic_render(&place, &rendered);
-    copy_text(error->detail, sizeof error->detail, buffer_string(&rendered));
+    JIT_SET_TEXT(error->detail, buffer_string(&rendered));
     return status;
 }
 

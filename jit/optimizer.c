@@ -1,6 +1,7 @@
 #include "jit/optimizer.h"
 
 #include "jit/disk.h"
+#include "jit/memory.h"
 #include "jit/prelude.h"
 #include "jit_settings.h"
 
@@ -67,7 +68,7 @@ tenon_status jit_optimizer_create(jit_optimizer **optimizer, tenon_error *error)
     jit_optimizer *made = calloc(1, sizeof *made);
     tenon_status status;
 
-    if (!made) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
+    if (!made) return jit_out_of_memory(error);
     if (find_plugin(made->plugin_path))
         status = jit_clang_find(&made->clang, error);
     else

@@ -5,6 +5,7 @@
  */
 #include "jit/plans.h"
 
+#include "jit/memory.h"
 #include "jit/optimizer.h"
 #include "jit/stack.h"
 #include "jit/tcc.h"
@@ -207,7 +208,7 @@ tenon_status jit_plan_acquire(jit_plans *plans, const char *source, bool heavy, 
     jit_plan *held = hold_known(plans, source, hash);
     if (!held) held = hold_new(plans, source, size, hash);
     pthread_mutex_unlock(&plans->lock);
-    if (!held) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
+    if (!held) return jit_out_of_memory(error);
 
     pthread_mutex_lock(&held->compile_lock);
     tenon_status status = jit_plan_routine(held) ? TENON_OK : compile_first(held, heavy, error);
@@ -355,7 +356,7 @@ typedef struct plan_call {
     tenon_status status;
 } plan_call;
 
-static void make_call(void *context)
+static void call_as_statement(void *context)
 {
     plan_call *call = context;
 
@@ -363,28 +364,39 @@ static void make_call(void *context)
         tenon_run(call->conn, call->routine, call->routine->body, call->arguments, call->rows);
 }
 
-tenon_status jit_plan_run(jit_plan *plan, tenon_connection *conn, const void *arguments,
-                          tenon_rows *rows)
+static void call_body(void *context)
+{
+    plan_call *call = context;
+
+    call->status = call->routine->body(call->conn, call->arguments);
+}
+
+static inline tenon_status run(jit_plan *plan, void (*make)(void *call), tenon_connection *conn,
+                               const void *arguments, tenon_rows *rows)
 {
     plan_call call = {jit_plan_routine(plan), conn, arguments, rows, TENON_OK};
     uint64_t began_ns = begin_run(plan);
 
     if (plan->size < HUGE_SOURCE_BYTES)
-        make_call(&call);
-    else if (!jit_with_stack(plan->size * STACK_PER_SOURCE_BYTE, make_call, &call))
-        call.status = tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
+        make(&call);
+    else if (!jit_with_stack(plan->size * STACK_PER_SOURCE_BYTE, make, &call))
+        call.status = jit_out_of_memory(tenon_error_of(conn));
     end_run(plan, began_ns);
-    lend(plan, conn);
     return call.status;
+}
+
+tenon_status jit_plan_run(jit_plan *plan, tenon_connection *conn, const void *arguments,
+                          tenon_rows *rows)
+{
+    tenon_status status = run(plan, call_as_statement, conn, arguments, rows);
+
+    lend(plan, conn);
+    return status;
 }
 
 tenon_status jit_plan_run_nested(jit_plan *plan, tenon_connection *conn, const void *arguments)
 {
-    uint64_t began_ns = begin_run(plan);
-    tenon_status status = jit_plan_routine(plan)->body(conn, arguments);
-
-    end_run(plan, began_ns);
-    return status;
+    return run(plan, call_body, conn, arguments, NULL);
 }
 
 /* ---- Opening and closing ---- */
@@ -406,7 +418,7 @@ tenon_status jit_plans_create(const tenon_jit_options *options, jit_plans **plan
 {
     jit_plans *made = calloc(1, sizeof *made);
 
-    if (!made) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
+    if (!made) return jit_out_of_memory(error);
     made->options = *options;
     pthread_mutex_init(&made->lock, NULL);
     pthread_cond_init(&made->changed, NULL);

@@ -4,8 +4,6 @@
 #include <string.h>
 #include <strings.h>
 
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-
 typedef struct setting {
     const char *name;
     bool (*parse)(const char *text, int64_t *value);
@@ -60,7 +58,7 @@ static bool parse_duration(const char *text, int64_t *duration_ms)
     if (tenon_value_parse((tenon_type){.kind = TENON_DOUBLE}, (tenon_text){text, digits}, NULL,
                           &number, NULL) != TENON_OK)
         return false;
-    for (size_t i = 0; i < COUNT(units); i++) {
+    for (size_t i = 0; i < COUNT_OF(units); i++) {
         double ms = number.as.real * units[i].ms;
 
         if (strcmp(text + digits, units[i].name) != 0 || ms > INT32_MAX) continue;
@@ -113,7 +111,7 @@ static const setting settings[] = {
 
 static const setting *find_setting(const char *name)
 {
-    for (size_t i = 0; i < COUNT(settings); i++)
+    for (size_t i = 0; i < COUNT_OF(settings); i++)
         if (strcasecmp(settings[i].name, name) == 0) return &settings[i];
     return NULL;
 }
@@ -130,7 +128,7 @@ static bool report_unknown(const sql_command *command, const sql_text *sql, diag
     if (command->kind == COMMAND_SHOW)
         jit_list_reports(found->memory, &known);
     else
-        for (size_t i = 0; i < COUNT(settings); i++)
+        for (size_t i = 0; i < COUNT_OF(settings); i++)
             LIST_PUSH(found->memory, known, settings[i].name);
     diagnostic_suggest(found,
                        diagnose_sql(found, sql, command->name_offset, "42704",

@@ -6,8 +6,6 @@
 #include <strings.h>
 #include <tenon/state.h>
 
-#define COUNT(array) (sizeof(array) / sizeof *(array))
-
 /* Every report has rows of this struct, and a shape that picks from it. */
 typedef struct report_row {
     tenon_text texts[5];
@@ -256,12 +254,12 @@ static const tenon_routine reports[] = {
 
 const tenon_routine *jit_find_report(const char *name)
 {
-    for (size_t i = 0; i < COUNT(reports); i++)
+    for (size_t i = 0; i < COUNT_OF(reports); i++)
         if (strcasecmp(reports[i].name, name) == 0) return &reports[i];
     return NULL;
 }
 
 void jit_list_reports(arena *memory, string_list *names)
 {
-    for (size_t i = 0; i < COUNT(reports); i++) LIST_PUSH(memory, *names, reports[i].name);
+    for (size_t i = 0; i < COUNT_OF(reports); i++) LIST_PUSH(memory, *names, reports[i].name);
 }

@@ -5,8 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Runs `work` on this thread, on a borrowed stack if its own lacks `bytes`. False without memory.
- */
+/* Runs `work` here, on a borrowed stack if this one lacks `bytes`. False without memory. */
 bool jit_with_stack(size_t bytes, void (*work)(void *context), void *context);
 
 #endif

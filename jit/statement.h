@@ -24,12 +24,6 @@ struct tenon_jit_statement {
     size_t literal_count;
 };
 
-static inline tenon_status jit_out_of_memory(tenon_error *error)
-{
-    tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
-    return TENON_OUT_OF_MEMORY;
-}
-
 /* The statement that `jit` keeps for calls of this procedure. */
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
                              const tenon_jit_statement **statement, tenon_error *error);

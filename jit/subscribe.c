@@ -1,5 +1,4 @@
-/* Subscribing to a query: its statement gives the whole result, and a second plan may give changes.
- */
+/* Subscribing to a query: its statement gives the whole result, and a second plan any changes. */
 #include "jit/statement.h"
 
 #include <stdlib.h>
@@ -88,7 +87,7 @@ static void copy_texts(void *context)
         tenon_text *text = &self->arguments[i].as.text;
 
         if (!self->arguments[i].null && kind >= TENON_TEXT && kind <= TENON_BLOB)
-            text->data = text->size ? arena_string(statement->memory, text->data, text->size) : "";
+            text->data = arena_string(statement->memory, text->data, text->size);
     }
 }
 

@@ -1,4 +1,4 @@
-/* Reading a whole table, as a dump and a migration do. */
+/* Naming and reading a whole table, as a dump and a migration do. */
 #ifndef JIT_TABLE_H
 #define JIT_TABLE_H
 

@@ -42,13 +42,6 @@ static const char *describe_row(const migration *self, const catalog_table *tabl
     return buffer_string(&out);
 }
 
-static void copy_text(char *target, size_t capacity, const char *text)
-{
-    int size = (int)source_valid_prefix(text, strnlen(text, capacity - 1));
-
-    snprintf(target, capacity, "%.*s", size, text);
-}
-
 /* Returns false once the detail is full. */
 static bool add_detail(tenon_error *error, const char *line, size_t named)
 {
@@ -119,14 +112,14 @@ static bool name_offender(migration *self, migration_fault fault, tenon_error *t
                                     key, describe_reason(self, fault, self->error));
 
     if (self->offenders.count) return add_detail(told, line, self->offenders.count);
-    copy_text(told->message, sizeof told->message, line);
-    copy_text(told->table, sizeof told->table, stored->name.text);
-    copy_text(told->key, sizeof told->key, key);
+    JIT_SET_TEXT(told->message, line);
+    JIT_SET_TEXT(told->table, stored->name.text);
+    JIT_SET_TEXT(told->key, key);
     *told->detail = '\0';
-    copy_text(told->hint, sizeof told->hint,
-              told->status == TENON_NOT_NULL_VIOLATION
-                  ? "give a new column a default; fill a stored one first, under the old schema"
-                  : "change the rows first, under the old schema");
+    JIT_SET_TEXT(told->hint,
+                 told->status == TENON_NOT_NULL_VIOLATION
+                     ? "give a new column a default; fill a stored one first, under the old schema"
+                     : "change the rows first, under the old schema");
     return true;
 }
 

@@ -1,8 +1,6 @@
 /* A value changes its type by way of its text, so it is refused wherever an assignment would be. */
 #include "jit/migrate/migration.h"
 
-#include "jit/statement.h"
-
 #include <stdlib.h>
 #include <string.h>
 

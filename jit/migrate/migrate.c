@@ -1,6 +1,5 @@
 #include "jit/migrate/migration.h"
 
-#include "jit/statement.h"
 #include "jit/table.h"
 
 #include <inttypes.h>

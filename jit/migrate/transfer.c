@@ -4,7 +4,6 @@
  */
 #include "jit/migrate/migration.h"
 
-#include "jit/statement.h"
 #include "jit/table.h"
 
 typedef struct cursor {

@@ -91,16 +91,22 @@ static void views_that_double_are_refused(void **state)
 
 static void *ask_deep_questions(void *answers)
 {
+    const char *unions = nested("", "select a from t", " union select a from t", 120);
+    tenon_subscription *subscription;
+
     ((int64_t *)answers)[0] =
         ask(arena_format(memory, "select %s from t", nested("", "a", " + a", 990)));
-    ((int64_t *)answers)[1] = ask(nested("", "select a from t", " union select a from t", 120));
+    ((int64_t *)answers)[1] = ask(unions);
+    ((int64_t *)answers)[2] =
+        tenon_jit_subscribe(jit, db, unions, NULL, 0, NULL, &subscription, NULL) == TENON_OK;
+    tenon_unsubscribe(subscription);
     return NULL;
 }
 
 static void a_small_stack_is_enough(void **state)
 {
     (void)state;
-    int64_t answers[2] = {0};
+    int64_t answers[3] = {0};
     pthread_attr_t attributes;
     pthread_t thread;
 
@@ -114,6 +120,7 @@ static void a_small_stack_is_enough(void **state)
     pthread_attr_destroy(&attributes);
     assert_int_equal(answers[0], 991);
     assert_int_equal(answers[1], 1);
+    assert_int_equal(answers[2], 1);
 }
 
 static void connections_run_out_and_come_back(void **state)
