@@ -138,3 +138,22 @@ select substring('abcdef' from '2');  --> error feature_not_supported
 select extract(hour from ends - starts + interval '23 hours') from booking;  --> error 0A000
 select md5(name) from customer;  --> error feature_not_supported
 select to_char(price, '999.99') from product;  --> error feature_not_supported
+
+-- timeline: mistakes have PostgreSQL's codes
+select sum(name) from product;  --> error 42883
+select bool_or(id) from product;  --> error 42883
+select count() from product;  --> error 42809
+select string_agg(id, ',') from product;  --> error 42883
+select *;  --> error 42601
+select from region r (a, b, c, d);  --> error 42P10
+select from region join customer using (id, id);  --> error 42701
+select from (region cross join product) join customer using (id);  --> error 42702
+select from region for update of customer;  --> error 42P01
+select from other.region;  --> error 42P01
+select hired::integer from employee;  --> error 42846
+select 'x'::varchar(0);  --> error 22023
+select 'maybe'::boolean;  --> error 22P02
+select hired + interval 'soon' from employee;  --> error 22007
+select generate_series(1);  --> error 42883
+insert into region values (1, 'x') on conflict (id desc) do nothing;  --> error 42P10
+update region set (name, code) = 'x';  --> error 0A000
