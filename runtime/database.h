@@ -52,9 +52,10 @@ typedef struct garbage_queue {
     size_t count;
 } garbage_queue;
 
-/* Under the garbage_mutex, but for reading `is_due`. */
+/* Under the garbage_mutex, but for reading the atomics. */
 typedef struct thinning_state {
     atomic_bool is_due;
+    atomic_bool is_needed; /* what it last left is still held back */
     bool is_running;
     size_t kept;      /* the batches that it last left */
     uint64_t horizon; /* with which it was last tried */

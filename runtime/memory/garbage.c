@@ -189,6 +189,7 @@ static bool adopt_batch(connection *self)
     bool due = db->orphans.count && db->orphans.first->stamp <= self->garbage.horizon;
     if (due) {
         put_first(&self->garbage.sealed, dequeue(&db->orphans));
+        atomic_store_explicit(&db->thinning.is_needed, false, memory_order_relaxed);
         if (db->thinning.kept > db->orphans.count) db->thinning.kept = db->orphans.count;
         note_orphans(db);
     }
@@ -219,8 +220,13 @@ void garbage_collect(connection *self, size_t writes)
         state->horizon_stale = false;
     }
     while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
-    if (state->sealed.count <= BATCHES_KEPT) return;
-    give_up_batches(self, BATCHES_KEPT / 2);
+    /* Behind an idle reader only thinning frees anything, and scans wade through what is left. */
+    bool stuck =
+        orphan && atomic_load_explicit(&self->db->thinning.is_needed, memory_order_relaxed);
+    size_t most = stuck ? 0 : BATCHES_KEPT;
+
+    if (state->sealed.count <= most) return;
+    give_up_batches(self, most / 2);
     garbage_thin(self);
 }
 
@@ -323,6 +329,7 @@ void garbage_thin(connection *self)
         platform_lock(&db->garbage_mutex);
         db->thinning.is_running = false;
         db->thinning.kept = kept.count;
+        atomic_store_explicit(&db->thinning.is_needed, kept.count != 0, memory_order_relaxed);
         while (db->orphans.count) enqueue(&kept, dequeue(&db->orphans));
         db->orphans = kept;
         note_orphans(db);
