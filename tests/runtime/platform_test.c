@@ -68,7 +68,8 @@ static void a_test_sees_each_spin(void **state)
 
 static const int *sync_errors;
 
-/* These two stand in for the system's. */
+/* These two stand in for the system's, whose parameters have reserved names. */
+/* NOLINTBEGIN(readability-inconsistent-declaration-parameter-name) */
 int fdatasync(int file)
 {
     (void)file;
@@ -80,6 +81,7 @@ int fsync(int file)
 {
     return fdatasync(file);
 }
+/* NOLINTEND(readability-inconsistent-declaration-parameter-name) */
 
 static void a_sync_is_repeated_after_a_signal_and_never_after_a_fault(void **state)
 {
