@@ -4,6 +4,7 @@
 #include "runtime/index/index.h"
 #include "runtime/index/tree_node.h"
 #include "runtime/memory/garbage.h"
+#include "runtime/row/row.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/wrap.h"
 
@@ -22,8 +23,13 @@ static size_t count_blocks(connection *self, const tenon_store *store)
     tenon_cursor cursor;
 
     index_seek_key(self, &cursor, store->first_index, NULL, 0);
-    for (const tenon_record *record; (record = index_next_record(self, &cursor));)
-        count += 1U + (tenon_head(record) != (const void *)(record + 1)) + (store->text_count > 0);
+    for (const tenon_record *record; (record = index_next_record(self, &cursor));) {
+        tenon_version *version = tenon_head(record);
+
+        count += memory_is_counted(record);
+        if (version != (const void *)(record + 1)) count += memory_is_counted(version);
+        if (store->text_count) count += memory_is_counted(*row_texts(version));
+    }
     return count;
 }
 

@@ -105,9 +105,23 @@ size_t memory_small_blocks(void)
     return count;
 }
 
+static block *block_at(const void *start)
+{
+    size_t number;
+
+    memcpy(&number, (const char *)start - sizeof number, sizeof number);
+    REQUIRE(number < self.count && blocks[number].start == start, "a block was never allocated");
+    return &blocks[number];
+}
+
+bool memory_is_counted(const void *start)
+{
+    return !self.real_heap && block_at(start)->is_counted;
+}
+
 void memory_leave_uncounted(const void *start)
 {
-    if (blocks[self.count - 1].start == start) blocks[self.count - 1].is_counted = false;
+    if (!self.real_heap) block_at(start)->is_counted = false;
 }
 
 static void *take(size_t size, size_t alignment, block_state state, int filler)
@@ -124,13 +138,9 @@ static void *take(size_t size, size_t alignment, block_state state, int filler)
 
 static const block *give_back(void *start, block_state state)
 {
-    size_t number;
+    block *freed = block_at(start);
 
-    memcpy(&number, (char *)start - sizeof number, sizeof number);
-    REQUIRE(number < self.count && blocks[number].start == start && blocks[number].state == state,
-            "a block is freed twice, or was never allocated");
-    block *freed = &blocks[number];
-
+    REQUIRE(freed->state == state, "a block is freed twice");
     freed->state = BLOCK_FREED;
     ASAN_UNPOISON_MEMORY_REGION(start, freed->size);
     memset(start, FREED_BYTE, poisoned_size(freed));

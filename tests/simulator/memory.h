@@ -21,7 +21,9 @@ void memory_refuse(int granted, int count);
 bool memory_is_refused(void); /* makes a request */
 uint64_t memory_refusals(void);
 
-size_t memory_small_blocks(void);               /* of heaps, in use, and no larger than a row */
-void memory_leave_uncounted(const void *start); /* the latest block */
+/* Counts the heaps' blocks that are in use, and small enough to be neither a list nor a node. */
+size_t memory_small_blocks(void);
+bool memory_is_counted(const void *start);
+void memory_leave_uncounted(const void *start);
 
 #endif

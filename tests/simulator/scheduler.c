@@ -45,6 +45,7 @@ static fiber *fibers[MOST_TASKS];
 static struct scheduler {
     task tasks[MOST_TASKS], *current, *end;
     uint64_t seed, points, hot_mask, spawned;
+    uint64_t latest_work; /* the point at which it began */
     int64_t now_ns, last_place;
     penalty penalty;
     int usual_gap, longest_stall_ns;
@@ -139,7 +140,8 @@ static void preempt(void)
 static void count_point(void)
 {
     self.now_ns += POINT_NS;
-    REQUIRE(++self.points < LIVELOCK_POINTS, "the threads run on without getting anywhere");
+    REQUIRE(++self.points - self.latest_work < LIVELOCK_POINTS,
+            "the threads run on without getting anywhere");
 }
 
 void scheduler_point(unsigned site)
@@ -166,6 +168,7 @@ void scheduler_begin_work(uint64_t salt, bool preemptible)
 
     current->random.state = dice_mix(self.seed, salt);
     current->preemptible = preemptible;
+    self.latest_work = self.points;
     start_turn(current);
     if (dice_chance(&current->random, 60)) preempt();
 }

@@ -211,7 +211,7 @@ static void live(world *self)
     actor_connect(host);
     self->history = recover(self, host, (recovered){.from = self->tick, .to = self->tick});
     report->counts[COUNT_RECOVERIES] += self->life > 0;
-    size_t blocks = leaks_count_other_blocks(host->conn);
+    size_t blocks = plan->options.path ? 0 : leaks_count_other_blocks(host->conn);
     perform_script(host);
     run_actors(self, host);
     wind_down(self, host);
