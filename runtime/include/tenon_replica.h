@@ -79,7 +79,7 @@ TENON_API void tenon_shipper_close(tenon_shipper *shipper); /* NULL is ignored *
 /*
  * Comes first, and after any doubt about a delivery. It goes on behind `last`, the last message
  * that the transport holds, which must agree with the log. If that is empty, it starts at the
- * oldest log that there is.
+ * oldest log that the checkpoint or a cursor needs.
  */
 TENON_API tenon_status tenon_shipper_resume(tenon_shipper *shipper, tenon_text last,
                                             tenon_error *error);

@@ -8,6 +8,7 @@
  */
 #include "runtime/error.h"
 #include "runtime/feed/feed.h"
+#include "runtime/feed/retention.h"
 #include "runtime/replica/message.h"
 
 #include <inttypes.h>
@@ -24,7 +25,6 @@ struct tenon_shipper {
     byte_buffer out;
     uint64_t before_latest, before_delivered; /* the positions that those messages follow */
     int64_t cursor_due_ns;
-    uint64_t cursor_floor; /* behind it, a checkpoint may be about to drop the log */
 };
 
 static log_place next_place(const tenon_shipper *self)
@@ -37,8 +37,7 @@ static log_place next_place(const tenon_shipper *self)
 static tenon_status move_cursor(tenon_shipper *self, tenon_error *error)
 {
     feed_cursor *cursor = &self->feed->cursor;
-    uint64_t position =
-        self->before_delivered > self->cursor_floor ? self->before_delivered : self->cursor_floor;
+    uint64_t position = self->before_delivered;
     /* Of its two slots the greater counts, so going back takes both. */
     int slots = position < cursor->position ? 2 : position > cursor->position;
 
@@ -72,24 +71,35 @@ static tenon_status go_behind(tenon_shipper *self, uint64_t position, tenon_erro
     return move_cursor(self, error);
 }
 
+static tenon_status find_kept(const tenon_feed *feed, uint64_t *kept, tenon_error *error)
+{
+    folder_listing listing;
+
+    TENON_TRY(folder_list(feed->home, &listing, error));
+    *kept = retention_bound(feed->home, &listing, feed->checkpoint.position);
+    platform_free(listing.segments);
+    return TENON_OK;
+}
+
 /*
- * A cursor whose log is dropped keeps no later log either. So it goes back only as far as the
- * latest checkpoint, which may have looked at it already, and drops no log past itself.
+ * The latest checkpoint may be about to drop whatever log no cursor keeps, so the stream starts
+ * behind that. One that comes meanwhile has missed the move, but drops no log past itself.
  */
 static tenon_status start_afresh(tenon_shipper *self, tenon_error *error)
 {
     tenon_feed *feed = self->feed;
+    uint64_t oldest, kept, checkpointed;
 
+    TENON_TRY(survey(feed, &oldest, error));
+    TENON_TRY(find_kept(feed, &kept, error));
     self->announces = true;
-    for (uint64_t kept = feed->cursor.position, oldest;; kept = UINT64_MAX) {
+    do {
+        checkpointed = feed->checkpoint.position;
+        TENON_TRY(go_behind(self, kept > oldest ? kept : oldest, error));
         TENON_TRY(survey(feed, &oldest, error));
-        uint64_t latest = feed->checkpoint.position;
-
-        self->cursor_floor = kept >= oldest && kept < latest ? kept : latest;
-        TENON_TRY(go_behind(self, oldest, error));
-        TENON_TRY(cursor_read_checkpoint(feed->home, &feed->checkpoint, error));
-        if (feed->checkpoint.position == latest) return TENON_OK;
-    }
+        kept = feed->checkpoint.position;
+    } while (kept != checkpointed);
+    return TENON_OK;
 }
 
 static tenon_status refuse_stream(const tenon_shipper *self, const char *fault, uint64_t position,
@@ -148,7 +158,6 @@ static tenon_status resume(tenon_shipper *self, tenon_text message, tenon_error 
     if (last.header.schema_position < feed->schema_position) return start_afresh(self, error);
     if (last.next.position <= oldest) return refuse_lost_log(self, last.next.position, error);
     self->announces = false;
-    self->cursor_floor = 0;
     TENON_TRY(go_behind(self, last.next.position - 1, error));
     return retrace(self, &last, error);
 }
@@ -223,13 +232,6 @@ tenon_status tenon_shipper_next(tenon_shipper *shipper, size_t most_bytes, uint6
         return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                                "tenon_shipper_resume must come first, and after a failure");
     tenon_status status = make_message(shipper, most_bytes, until, timeout_ms, message, &own);
-    /* A checkpoint may drop the oldest log just as a new stream is to start with it. */
-    for (uint64_t tried = UINT64_MAX; shipper->feed->loss == LOSS_LIMIT && shipper->announces &&
-                                      tried != shipper->feed->position;) {
-        tried = shipper->feed->position;
-        status = start_afresh(shipper, &own);
-        if (status == TENON_OK) status = make_message(shipper, most_bytes, until, 0, message, &own);
-    }
     if (status != TENON_OK && shipper->feed->loss == LOSS_MIGRATION) {
         status = start_afresh(shipper, &own);
         if (status == TENON_OK) status = make_message(shipper, most_bytes, 0, 0, message, &own);

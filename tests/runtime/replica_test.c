@@ -319,6 +319,7 @@ static void a_new_stream_outlives_a_checkpoint_that_drops_its_start(void **state
     assert_int_equal(tenon_feed_create("db", "slow", 0, NULL), TENON_OK);
     advance(&primary, 1);
     assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
+    assert_int_equal(tenon_feed_drop("db", "slow", NULL), TENON_OK);
     uint64_t start = tenon_durable_position(primary.db);
     assert_int_equal(tenon_shipper_open("db", "ship", 0, &shipper, NULL), TENON_OK);
     assert_int_equal(tenon_shipper_resume(shipper, (tenon_text){0}, NULL), TENON_OK);
