@@ -8,7 +8,7 @@ SECONDS ?= 600
 
 $(BUILD)/tests/fuzz/replay_test: $(FUZZ_OBJECTS)
 
-$(BUILD)/fuzzer: $(BUILD)/tests/fuzz/driver.o $(FUZZ_OBJECTS) $(ARCHIVES)
+$(BUILD)/fuzzer: $(BUILD)/tests/fuzz/driver.o $(FUZZ_OBJECTS) $(ARCHIVES) | $(EXTRA_TARGETS)
 	$(call SAY,LINK) $(LINK) -fsanitize=fuzzer -o $@ $(filter %.o,$^) -Wl,--start-group \
 	    $(filter %.a,$^) -Wl,--end-group -Wl,--as-needed $(LIBS)
 
