@@ -123,13 +123,22 @@ wait_verdict deadlock_search(connection *waiter)
     return WAIT_YIELD;
 }
 
+/* An order without ties, which no new snapshot changes: or rivals could yield in turn for ever. */
+static bool is_younger(const connection *first, const connection *second)
+{
+    uint64_t began = atomic_load_explicit(&first->pinned, memory_order_relaxed);
+    uint64_t other = atomic_load_explicit(&second->pinned, memory_order_relaxed);
+
+    return began != other ? began > other : first->hot.own > second->hot.own;
+}
+
 connection *deadlock_choose_loser(connection *waiter, wait_verdict verdict)
 {
     connection *loser = waiter;
 
     for (connection *member = waiter->wait.next_in_cycle; member != waiter;
          member = member->wait.next_in_cycle)
-        if (verdict == WAIT_YIELD ? member->hot.snapshot > loser->hot.snapshot
+        if (verdict == WAIT_YIELD ? is_younger(member, loser)
                                   : cost_of_aborting(member) < cost_of_aborting(loser))
             loser = member;
     if (verdict == WAIT_DEADLOCK) describe_cycle(loser);

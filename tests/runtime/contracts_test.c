@@ -1,6 +1,7 @@
 /* What tenon.h and a generated header promise, from an application's side. */
 #include "contracts_plans.h"
 #include "runtime/index/index.h"
+#include "runtime/lock/deadlock.h"
 #include "runtime/prepared/prepared.h"
 #include "runtime/transaction/image.h"
 #include "tests/runtime/planned.h"
@@ -408,6 +409,26 @@ static void a_failed_statement_keeps_its_error_without_memory(void **state)
     assert_int_equal(status, TENON_OUT_OF_MEMORY);
 }
 
+/* ---- Races ---- */
+
+static void the_same_statement_yields_whoever_closes_the_cycle(void **state)
+{
+    connection *first = connection_of(conn), *second = connection_of(rival);
+
+    (void)state;
+    assert_ok(tenon_begin(conn, TENON_READ_COMMITTED));
+    assert_ok(tenon_begin(rival, TENON_READ_COMMITTED));
+    first->wait.next_in_cycle = second;
+    second->wait.next_in_cycle = first;
+    connection *loser = deadlock_choose_loser(first, WAIT_YIELD);
+    assert_ptr_equal(deadlock_choose_loser(second, WAIT_YIELD), loser);
+
+    /* The winner starts again, with a newer snapshot. */
+    db->clock.value += 2;
+    tenon_renew_snapshot(&loser->wait.next_in_cycle->hot);
+    assert_ptr_equal(deadlock_choose_loser(first, WAIT_YIELD), loser);
+}
+
 /* ---- Prepared transactions ---- */
 
 static void decide_rival(unsigned turns)
@@ -501,6 +522,7 @@ int main(void)
         TEST(opening_survives_each_failed_allocation),
         TEST(running_out_of_memory_loses_nothing),
         TEST(a_failed_statement_keeps_its_error_without_memory),
+        TEST(the_same_statement_yields_whoever_closes_the_cycle),
         TEST(reads_are_held_until_earlier_commits_have_looked),
         TEST(the_verifier_finds_damage),
     };
