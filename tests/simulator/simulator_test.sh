@@ -26,6 +26,9 @@ holds "other runs from other seeds" test "$(cut -d' ' -f3 batch | sort -u | wc -
 title="a machine that skips syncs"
 holds "a failure" fails "$simulator" --seeds 200 --sabotage syncs --no-shrink
 
+title="a machine that skips fences"
+holds "a failure" fails "$simulator" --seeds 20000 --sabotage fences --no-shrink
+
 title="a machine that loses wake-ups"
 holds "a failure" fails "$simulator" --seeds 200 --sabotage wakeups
 says out "waits for ever"
