@@ -47,9 +47,11 @@ static int start(void **state)
 
 static int finish(void **state)
 {
+    static const char *const endings[] = {"", ".c", ".gcno", ".gcda"};
+
     (void)state;
-    unlink(arena_format(made.memory, "%s/cases.c", made.folder));
-    unlink(arena_format(made.memory, "%s/cases", made.folder));
+    for (size_t i = 0; i < COUNT_OF(endings); i++)
+        unlink(arena_format(made.memory, "%s/cases%s", made.folder, endings[i]));
     arena_destroy(made.memory);
     return rmdir(made.folder);
 }
