@@ -4,6 +4,7 @@
 #include "compiler/sql/bind.h"
 #include "compiler/sql/function.h"
 
+#include <glob.h>
 #include <setjmp.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -45,13 +46,15 @@ static int start(void **state)
     return mkdtemp(made.folder) ? 0 : -1;
 }
 
+/* Under gcov, the compiler and the program leave files of their own. */
 static int finish(void **state)
 {
-    static const char *const endings[] = {"", ".c", ".gcno", ".gcda"};
+    glob_t files = {0};
 
     (void)state;
-    for (size_t i = 0; i < COUNT_OF(endings); i++)
-        unlink(arena_format(made.memory, "%s/cases%s", made.folder, endings[i]));
+    glob(arena_format(made.memory, "%s/*", made.folder), 0, NULL, &files);
+    for (size_t i = 0; i < files.gl_pathc; i++) unlink(files.gl_pathv[i]);
+    globfree(&files);
     arena_destroy(made.memory);
     return rmdir(made.folder);
 }
