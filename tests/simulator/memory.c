@@ -26,21 +26,21 @@ enum {
     FREED_BYTE = MEMORY_FREED_WORD & 0xff,
     SMALL_BYTES = 384,
     FRESH_BYTE = 0xa5,
-    POISONED_BYTES = 2048, /* of each block */
+    POISONED_BYTES = 2048, /* of each allocation */
 };
 
 typedef enum block_state { BLOCK_FREED, BLOCK_OF_PLATFORM, BLOCK_OF_HEAP } block_state;
 
 /* In the space, each block follows a word that holds its number. */
-typedef struct block {
+typedef struct allocation {
     char *start;
     uint32_t size;
     block_state state;
     bool is_counted;
-} block;
+} allocation;
 
 static char *space;
-static block blocks[MOST_BLOCKS];
+static allocation blocks[MOST_BLOCKS];
 
 static struct memory {
     bool real_heap;
@@ -58,7 +58,7 @@ void memory_start(bool real_heap)
     self = (struct memory){.real_heap = real_heap};
 }
 
-static size_t poisoned_size(const block *freed)
+static size_t poisoned_size(const allocation *freed)
 {
     return freed->size < POISONED_BYTES ? freed->size : POISONED_BYTES;
 }
@@ -69,7 +69,7 @@ void memory_finish(void)
 
     memset(poison, FREED_BYTE, sizeof poison);
     ASAN_UNPOISON_MEMORY_REGION(space, self.used);
-    for (const block *at = blocks; at < blocks + self.count; at++) {
+    for (const allocation *at = blocks; at < blocks + self.count; at++) {
         REQUIRE(at->state != BLOCK_OF_PLATFORM, "a block of %u bytes has leaked", at->size);
         REQUIRE(at->state != BLOCK_FREED || memcmp(at->start, poison, poisoned_size(at)) == 0,
                 "a block of %u bytes was written after it was freed", at->size);
@@ -100,12 +100,12 @@ size_t memory_small_blocks(void)
 {
     size_t count = 0;
 
-    for (const block *at = blocks; at < blocks + self.count; at++)
+    for (const allocation *at = blocks; at < blocks + self.count; at++)
         count += at->state == BLOCK_OF_HEAP && at->is_counted;
     return count;
 }
 
-static block *block_at(const void *start)
+static allocation *block_at(const void *start)
 {
     size_t number;
 
@@ -131,14 +131,14 @@ static void *take(size_t size, size_t alignment, block_state state, int filler)
     if (memory_is_refused()) return NULL;
     REQUIRE(size < SPACE_BYTES - offset && self.count < MOST_BLOCKS, "memory grows without end");
     memcpy(space + offset - sizeof self.count, &self.count, sizeof self.count);
-    blocks[self.count++] = (block){space + offset, (uint32_t)size, state, size <= SMALL_BYTES};
+    blocks[self.count++] = (allocation){space + offset, (uint32_t)size, state, size <= SMALL_BYTES};
     self.used = offset + size;
     return memset(space + offset, filler, size);
 }
 
-static const block *give_back(void *start, block_state state)
+static const allocation *give_back(void *start, block_state state)
 {
-    block *freed = block_at(start);
+    allocation *freed = block_at(start);
 
     REQUIRE(freed->state == state, "a block is freed twice");
     freed->state = BLOCK_FREED;
@@ -155,9 +155,9 @@ void *platform_alloc(size_t size)
     return take(size, CACHE_LINE, BLOCK_OF_PLATFORM, 0);
 }
 
-void platform_free(void *start)
+void platform_free(void *block)
 {
-    if (start) give_back(start, BLOCK_OF_PLATFORM);
+    if (block) give_back(block, BLOCK_OF_PLATFORM);
 }
 
 void *platform_map(size_t size)
@@ -195,7 +195,7 @@ WRAP(void, tenon_heap_free_slow, (heap_cache * cache, void *start, size_t size))
         REAL(tenon_heap_free_slow)(cache, start, size);
         return;
     }
-    const block *freed = give_back(start, BLOCK_OF_HEAP);
+    const allocation *freed = give_back(start, BLOCK_OF_HEAP);
 
     REQUIRE(freed->size == size, "a block of %u bytes is freed as one of %zu", freed->size, size);
     report->counts[COUNT_FREED]++;

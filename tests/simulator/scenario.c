@@ -34,7 +34,7 @@ static const struct {
     [STEP_ROLLBACK_TO] = {"rollback to savepoint", 12, 0, 100},
     [STEP_RELEASE] = {"release savepoint", 1, 0, 100},
     [STEP_LOCK_TABLE] = {"lock table", 5, 0, 25},
-    [STEP_PREPARE] = {"prepare transaction"},
+    [STEP_PREPARE] = {"prepare transaction", 0, 0, 0},
     [STEP_COMMIT_PREPARED] = {"commit prepared", 0, 8, 80},
     [STEP_ROLLBACK_PREPARED] = {"rollback prepared", 0, 3, 80},
     [STEP_SET_LEVEL] = {"set the default level", 0, 5, 50},
@@ -55,7 +55,7 @@ static const struct {
     [STEP_UNSUBSCRIBE] = {"unsubscribe", 0, 2, 50},
     [STEP_REFUSE_MEMORY] = {"refuse memory after requests", 4, 4, 30},
     [STEP_FAIL_FILE] = {"fail a file call after calls", 0, 2, 20},
-    [STEP_CRASH] = {"crash after changes to files"},
+    [STEP_CRASH] = {"crash after changes to files", 0, 0, 0},
 };
 
 static step *add(planner *self, step_kind kind, int number, int other)

@@ -5,7 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
+#include <sys/resource.h>
 
 enum { MOST_SECONDS = 60 };
 
@@ -13,15 +13,22 @@ typedef struct shrinker {
     scenario *plan;
     arena *memory;
     const char *kind;
-    time_t deadline;
 } shrinker;
 
 typedef LIST(bool *) flag_list;
 
+static long seconds_spent(void)
+{
+    struct rusage used;
+
+    getrusage(RUSAGE_CHILDREN, &used);
+    return used.ru_utime.tv_sec + used.ru_stime.tv_sec;
+}
+
 /* Clears the flags, and sets them again unless the failure stays. */
 static bool try_without(const shrinker *self, bool *const *flags, size_t count)
 {
-    if (!count || time(NULL) > self->deadline) return false;
+    if (!count || seconds_spent() > MOST_SECONDS) return false;
     for (size_t i = 0; i < count; i++) *flags[i] = false;
     if (!process_run_scenario(self->plan) && strcmp(report->kind, self->kind) == 0) return true;
     for (size_t i = 0; i < count; i++) *flags[i] = true;
@@ -73,8 +80,7 @@ static bool drop_runs(const shrinker *self, bool of_switches)
 
 void shrink(scenario *plan, arena *memory)
 {
-    shrinker self = {plan, memory, arena_format(memory, "%s", report->kind),
-                     time(NULL) + MOST_SECONDS};
+    shrinker self = {plan, memory, arena_format(memory, "%s", report->kind)};
 
     for (bool dropped = true; dropped;) {
         dropped = drop_actors(&self);
