@@ -119,7 +119,7 @@ void platform_condition_destroy(platform_condition *condition)
 void platform_broadcast(platform_condition *condition)
 {
     pass_barrier(__LINE__);
-    if (report_sabotage != SABOTAGE_WAKEUPS || !scheduler_chance(2)) scheduler_wake(condition);
+    if (report_sabotage != SABOTAGE_WAKEUPS || !scheduler_chance(50)) scheduler_wake(condition);
 }
 
 bool platform_wait(platform_condition *condition, platform_mutex *mutex, int64_t deadline_ns)
