@@ -287,7 +287,8 @@ static bool has_rival(const history *self, const transaction *subject)
 static bool may_abort(const transaction *subject)
 {
     if (subject->outcome == TENON_DEADLOCK_DETECTED) return true;
-    if (subject->read_only || subject->level <= TENON_READ_COMMITTED) return false;
+    if (subject->read_only && !subject->held_reads) return false;
+    if (subject->level <= TENON_READ_COMMITTED) return false;
     return subject->outcome != TENON_SERIALIZATION_FAILURE || subject->level != TENON_SNAPSHOT;
 }
 
