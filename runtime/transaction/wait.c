@@ -60,6 +60,9 @@ static void release_in_turn(connection *first)
         if (!waits_on(later, first->wait.holder) ||
             later->wait.target.record != first->wait.target.record)
             continue;
+        /* One that gave way must outwait the holder's statement, or it would be in its way again.
+         */
+        if (later->wait.kind == WAIT_GIVING_WAY && first->wait.kind != WAIT_GIVING_WAY) continue;
         later->wait.kind = WAIT_IN_TURN;
         later->wait.holder = first;
         atomic_store_explicit(&first->has_waiters, true, memory_order_relaxed);

@@ -4,6 +4,7 @@
 #include "runtime/lock/deadlock.h"
 #include "runtime/prepared/prepared.h"
 #include "runtime/transaction/image.h"
+#include "runtime/transaction/wait.h"
 #include "tests/runtime/planned.h"
 
 #include <tenon_coordinator.h>
@@ -429,6 +430,30 @@ static void the_same_statement_yields_whoever_closes_the_cycle(void **state)
     assert_ptr_equal(deadlock_choose_loser(first, WAIT_YIELD), loser);
 }
 
+static void one_that_gave_way_sleeps_on_while_its_rival_starts_again(void **state)
+{
+    static const tenon_version undone = {IMAGE_UNDONE, NULL};
+    connection *holder = connection_of(conn), *waiter = connection_of(rival);
+    tenon_connection *third;
+
+    (void)state;
+    assert_ok(tenon_connect(db, &third));
+    connection *loser = connection_of(third);
+    waiter->wait.kind = WAIT_FOR_WRITE;
+    waiter->wait.pending = &undone;
+    loser->wait.kind = WAIT_GIVING_WAY;
+    waiter->wait.holder = loser->wait.holder = holder;
+    waiter->wait.next = loser;
+    db->waiters = waiter;
+
+    wait_wake(holder, false);
+    wait_statement_ended(waiter);
+    assert_false(tenon_is_waiting(rival));
+    assert_true(tenon_is_waiting(third));
+    wait_statement_ended(holder);
+    assert_false(tenon_is_waiting(third));
+}
+
 /* ---- Prepared transactions ---- */
 
 static void decide_rival(unsigned turns)
@@ -523,6 +548,7 @@ int main(void)
         TEST(running_out_of_memory_loses_nothing),
         TEST(a_failed_statement_keeps_its_error_without_memory),
         TEST(the_same_statement_yields_whoever_closes_the_cycle),
+        TEST(one_that_gave_way_sleeps_on_while_its_rival_starts_again),
         TEST(reads_are_held_until_earlier_commits_have_looked),
         TEST(the_verifier_finds_damage),
     };
