@@ -40,6 +40,16 @@ $(JOURNAL_TESTS:%=%.o): $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
 $(BUILD)/tests/runtime/replica_kill_test: $(call archives,nats)
 
+# These borrow the plans of contracts_test.c.
+CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute ordering reclaim)
+$(CONTRACT_TESTS): $(BUILD)/tests/runtime/contracts_plans.o
+$(CONTRACT_TESTS:%=%.o): $(BUILD)/tests/runtime/contracts_plans.h
+$(CONTRACT_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
+
+# The simulator's objects of these files take the place of the library's.
+$(BUILD)/tests/runtime/ordering_test: $(patsubst %,$(BUILD)/simulated/runtime/%.o,\
+    lock/table transaction/commit transaction/transaction transaction/wait)
+
 include tests/fuzz/fuzz.mk
 include tests/simulator/simulator.mk
 include tests/load/load.mk

@@ -207,6 +207,30 @@ static void nothing_is_told_before_it_is_durable(void **state)
     }
 }
 
+static tenon_connection *laggard;
+
+static void let_laggard_post(unsigned turns)
+{
+    if (turns > 10) connection_of(laggard)->commit_stamp = 0;
+}
+
+static void nothing_is_told_while_an_earlier_commit_may_post(void **state)
+{
+    (void)state;
+    OK(tenon_connect(db, &laggard));
+    watch("select count(*) from visit");
+    assert_string_equal(next_text(), "start +|0");
+    uint64_t earlier = db->clock.value += 2;
+    run("insert into visit values (1)");
+
+    connection_of(laggard)->commit_stamp = earlier;
+    platform_hooks.on_spin = let_laggard_post;
+    const char *told = next_text();
+    platform_hooks.on_spin = NULL;
+    assert_string_equal(told, "change -|0 +|1");
+    assert_int_equal(connection_of(laggard)->commit_stamp, 0);
+}
+
 static void unsubscribe_at_once(void *context, const tenon_notification *news)
 {
     assert_int_equal(news->kind, TENON_NOTIFY_START);
@@ -473,6 +497,7 @@ int main(void)
         TEST(a_subscription_fails_only_where_its_query_does),
         TEST(a_slow_subscriber_starts_again_and_holds_nothing_back),
         TEST(nothing_is_told_before_it_is_durable),
+        TEST(nothing_is_told_while_an_earlier_commit_may_post),
         TEST(a_callback_may_unsubscribe),
         TEST(a_new_subscription_is_not_cancelled_with_the_last),
         TEST(mistakes_are_refused),

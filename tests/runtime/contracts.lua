@@ -1,4 +1,4 @@
--- The procedures of contracts_test.c.
+-- The procedures of contracts_test.c, and of the tests that borrow them.
 
 table "owner" {
   integer "id" :primary_key(),
@@ -32,6 +32,7 @@ procedure "visit" {
 }
 procedure "name_of" { params { integer "id" }, result "select name from owner where id = :id" }
 procedure "pets" { result "select count(*) as n from pet" }
+procedure "legs_in_view" { result "select sum(legs)::bigint as n from legs" }
 procedure "spin" {
   "insert into pet values (null, 0)",
   result "select count(*) as n from generate_series(1, 9000000000000000000) as g(n) where n % 7 = 3",

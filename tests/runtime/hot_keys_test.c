@@ -4,6 +4,7 @@
  */
 #include "hot_keys_plans.h"
 #include "runtime/database.h"
+#include "runtime/index/index.h"
 #include "runtime/memory/heap.h"
 #include "tests/runtime/planned.h"
 
@@ -293,6 +294,38 @@ static void an_idle_reader_of_committed_rows_keeps_nothing(void **state)
     assert_in_range(heap_footprint(shared->db->memory), 1, 4 << 20);
 }
 
+/* Expects the connection to remember no counter, and then has it remember one. */
+static tenon_status remember_a_counter(tenon_connection *conn, const void *arguments)
+{
+    const tenon_store *stores = hot_keys_plans_program.stores;
+    uint32_t counter = 0;
+    tenon_cursor cursor;
+    tenon_image image = {0};
+
+    (void)arguments;
+    while (strcmp(stores[counter].name, "counter") != 0) counter++;
+    assert_false(tenon_recent_row(conn, counter, TENON_NOW, &image));
+    index_seek_key(connection_of(conn), &cursor, stores[counter].first_index, NULL, 0);
+    assert_true(tenon_next_row(conn, &cursor, TENON_NOW, &image));
+    tenon_remember(conn, counter, image.record);
+    assert_true(tenon_recent_row(conn, counter, TENON_NOW, &image));
+    return TENON_OK;
+}
+
+/* A probe also remembers records that its snapshot lacks, and thinning may free those. */
+static void an_idle_reader_forgets_its_recent_records(void **state)
+{
+    contest *shared = *state;
+    const tenon_routine look = {.name = "look"};
+    tenon_connection *conn;
+
+    assert_int_equal(tenon_connect(shared->db, &conn), TENON_OK);
+    assert_int_equal(hot_keys_plans_count(conn, &(hot_keys_plans_count_args){1}), TENON_OK);
+    assert_int_equal(tenon_begin(conn, TENON_SNAPSHOT), TENON_OK);
+    for (int i = 0; i < 2; i++)
+        assert_int_equal(tenon_run(conn, &look, remember_a_counter, NULL, NULL), TENON_OK);
+}
+
 static int open_contest(void **state)
 {
     static contest shared;
@@ -322,6 +355,8 @@ int main(void)
                                         close_contest),
         cmocka_unit_test_setup_teardown(an_idle_reader_of_committed_rows_keeps_nothing,
                                         open_contest, close_contest),
+        cmocka_unit_test_setup_teardown(an_idle_reader_forgets_its_recent_records, open_contest,
+                                        close_contest),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -240,6 +240,29 @@ static void a_failure_of_any_call_loses_nothing_acknowledged(void **state)
     assert_holds(IN_FLIGHT, (disk_faults){.cause = ENOSPC});
 }
 
+/* Nothing else syncs the directory, which has a new log file, before the power goes. */
+static void commits_after_a_failed_checkpoint_outlast_a_power_cut(void **state)
+{
+    bool faulted = true;
+
+    (void)state;
+    for (uint64_t call = 1; faulted; call++) {
+        trial self = {.style = SYNC};
+
+        disk_install(call);
+        assert_true(open_database(&self) && advance(&self));
+        disk_set_faults((disk_faults){.fail_at = call, .cause = EIO});
+        tenon_checkpoint(self.db, NULL);
+        faulted = disk_has_faulted();
+        advance(&self);
+        tenon_close(self.db);
+        disk_lose_power();
+        live(&self, (disk_faults){0}, false);
+        disk_remove();
+        if (self.fault) fail_msg("%s (call %d)", self.fault, (int)call);
+    }
+}
+
 static void without_any_one_kind_of_sync_a_power_cut_breaks_a_promise(void **state)
 {
     static const char *const names[] = {"log-", "log.new", "checkpoint.new", "copy.new", "db", "/"};
@@ -261,6 +284,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_power_cut_at_any_write_or_sync_loses_nothing_acknowledged),
         cmocka_unit_test(a_failure_of_any_call_loses_nothing_acknowledged),
+        cmocka_unit_test(commits_after_a_failed_checkpoint_outlast_a_power_cut),
         cmocka_unit_test(without_any_one_kind_of_sync_a_power_cut_breaks_a_promise),
     };
 

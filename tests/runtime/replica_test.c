@@ -1,4 +1,5 @@
 /* Shippers and replicas without a broker, on the disk in memory. */
+#include "runtime/log/state.h"
 #include "runtime/replica/message.h"
 #include "tests/runtime/journal.h"
 #include "tests/support/disk.h"
@@ -221,6 +222,32 @@ static void a_forged_message_never_crashes(void **state)
     assert_true(refused > 0);
 }
 
+/* The first commit only makes rows, so nothing but a key stands in the way of a second copy. */
+static void a_record_that_repeats_a_key_is_refused(void **state)
+{
+    message_reader in;
+    message_piece first;
+
+    (void)state;
+    assert_int_equal(ship("db", LARGE), TENON_OK);
+    assert_int_equal(receive_all(), TENON_OK);
+    assert_int_equal(
+        message_open(&in, text_of(messages), copy.db->log->id, &copy.db->log->home, &error),
+        TENON_OK);
+    do assert_true(message_next(&in, &first));
+    while (first.part.type != RECORD_CHANGES);
+
+    in.header.durable = first.part.position = tenon_durable_position(primary.db) + 1;
+    in.header.start = (log_place){first.part.position, 0};
+    byte_buffer *forged = &messages[message_count++];
+    assert_non_null(bytes_reserve(forged, LARGE));
+    forged->size = MESSAGE_HEADER_SIZE;
+    message_add_piece(forged, &first.part, 0, first.part.size);
+    message_seal(forged, &in.header);
+    assert_refused(receive(forged), TENON_DATA_CORRUPTED, "does not fit");
+    assert_has(&copy, STEPS);
+}
+
 static void assert_promoted(void)
 {
     int64_t ticket = told.ticket;
@@ -344,6 +371,7 @@ int main(void)
         TEST(a_new_stream_outlives_a_checkpoint_that_drops_its_start),
         TEST(a_message_with_any_damage_is_refused),
         TEST(a_forged_message_never_crashes),
+        TEST(a_record_that_repeats_a_key_is_refused),
         TEST(a_power_cut_leaves_a_replica_or_a_promoted_database),
         TEST(a_promoted_replica_has_the_transactions_in_doubt),
     };

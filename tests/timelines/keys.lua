@@ -57,3 +57,12 @@ table "member" {
   integer "badge" :unique() :references("club", { on_delete = "set null" }),
 }
 table "locker" { integer "badge" :references("member", { columns = { "badge" }, on_delete = "cascade" }) }
+
+-- Keys of small parts that share words. Generated code packs them, and the runtime does so again.
+table "ranked" {
+  smallint "small" :not_null(),
+  integer "medium" :not_null(),
+  bigint "large" :not_null(),
+  primary_key { "small desc", "medium" },
+  unique { "medium desc", "large desc", "small" },
+}

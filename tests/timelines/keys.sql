@@ -139,3 +139,12 @@ insert into team values (1);
 insert into member values (1, 1);
 insert into locker values (1);
 delete from club;                                       --> error foreign_key_violation
+
+-- timeline: descending keys of either sign are ordered, guarded and taken back
+insert into ranked values (-32768, 1, -1), (-1, -1, 1), (-1, 0, 0), (32767, -2147483648, -5);
+select large from ranked order by small desc, medium;   --> (-5), (1), (0), (-1)
+insert into ranked values (-1, -1, 2);                  --> error unique_violation
+begin;
+update ranked set small = -1 - small, large = -large;   --> 4 rows
+rollback;
+select large from ranked order by medium desc, large desc; --> (-1), (0), (1), (-5)
