@@ -7,6 +7,7 @@
 # make format     formats the C
 # make coverage   runs the tests, and reports the lines that they miss
 # make fuzz       runs the fuzzers; docs/testing.md has the options
+# make faults     plants faults one at a time, and requires the tests to catch each
 #
 # make BUILD=build-asan SANITIZE=address,undefined test
 # make BUILD=build-tsan SANITIZE=thread test

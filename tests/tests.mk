@@ -54,3 +54,4 @@ include tests/fuzz/fuzz.mk
 include tests/simulator/simulator.mk
 include tests/load/load.mk
 include tests/arm64/arm64.mk
+include tests/faults/faults.mk

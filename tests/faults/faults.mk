@@ -1,0 +1,6 @@
+# make faults [FAULTS="name …"]   plants faults in a copy of the tree, and requires tests to fail
+
+.PHONY: faults
+faults:
+	@.ci/install-packages build test
+	@BUILD='$(BUILD)' JOBS='$(JOBS)' tests/faults/run $(FAULTS)
