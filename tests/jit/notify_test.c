@@ -220,7 +220,7 @@ static void nothing_is_told_while_an_earlier_commit_may_post(void **state)
     OK(tenon_connect(db, &laggard));
     watch("select count(*) from visit");
     assert_string_equal(next_text(), "start +|0");
-    uint64_t earlier = db->clock.value += 2;
+    uint64_t earlier = atomic_fetch_add(&db->clock.value, 2) + 2;
     run("insert into visit values (1)");
 
     connection_of(laggard)->commit_stamp = earlier;
