@@ -72,6 +72,7 @@ typedef struct wait_state {
     int mode;
     bool upgrades; /* it holds the target already, in another mode */
     wait_verdict verdict;
+    unsigned undos_met; /* its latest waits in a row whose write was undone; only it looks */
     platform_condition wake;
     void (*notify)(void *context);
     void *context;

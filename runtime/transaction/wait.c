@@ -18,6 +18,9 @@
 /* Most holders are short transactions, and end sooner than a thread could sleep. */
 enum { SPINS_BEFORE_SLEEP = 100 };
 
+/* Statements that only spin can keep starting each other again: no search sees their cycle. */
+enum { UNDOS_BEFORE_SLEEP = 4 };
+
 /* ---- Waking ---- */
 
 static void release(connection *waiter, wait_verdict verdict)
@@ -200,7 +203,8 @@ static wait_verdict await_end(connection *self, lock_target target, const tenon_
     uint64_t stamp = tenon_stamp(pending);
 
     if (!(stamp & TENON_UNCOMMITTED) || stamp == IMAGE_UNDONE) return WAIT_OVER;
-    for (unsigned turns = 0, spins = 0; spins < SPINS_BEFORE_SLEEP; spins++) {
+    unsigned most_spins = self->wait.undos_met < UNDOS_BEFORE_SLEEP ? SPINS_BEFORE_SLEEP : 0;
+    for (unsigned turns = 0, spins = 0; spins < most_spins; spins++) {
         platform_spin(&turns);
         if (tenon_stamp(pending) != stamp) return WAIT_OVER;
     }
@@ -237,6 +241,7 @@ tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record
     wait_verdict verdict = await_end(self, target, pending);
     tenon_status outcome = verdict == WAIT_YIELD ? TENON_RESTART : TENON_OK;
 
+    self->wait.undos_met = tenon_stamp(pending) == IMAGE_UNDONE ? self->wait.undos_met + 1 : 0;
     while (verdict == WAIT_YIELD) verdict = give_way(self);
     TENON_TRY(wait_outcome(self, verdict));
     return outcome;

@@ -454,6 +454,30 @@ static void one_that_gave_way_sleeps_on_while_its_rival_starts_again(void **stat
     assert_false(tenon_is_waiting(third));
 }
 
+static tenon_version rival_write[16];
+
+static void undo_rival_write(unsigned turns)
+{
+    (void)turns;
+    rival_write->stamp = IMAGE_UNDONE;
+}
+
+static void one_that_keeps_meeting_undone_writes_goes_to_sleep(void **state)
+{
+    tenon_status status = TENON_OK;
+    int waits = 0;
+
+    (void)state;
+    tenon_set_lock_timeout(conn, 1);
+    platform_hooks.on_spin = undo_rival_write;
+    for (; status == TENON_OK && waits < 100; waits++) {
+        rival_write->stamp = rival->own;
+        status = wait_for_write(connection_of(conn), 0, NULL, rival_write);
+    }
+    assert_true(waits > 1);
+    assert_int_equal(status, TENON_LOCK_NOT_AVAILABLE);
+}
+
 /* ---- Prepared transactions ---- */
 
 static void decide_rival(unsigned turns)
@@ -549,6 +573,7 @@ int main(void)
         TEST(a_failed_statement_keeps_its_error_without_memory),
         TEST(the_same_statement_yields_whoever_closes_the_cycle),
         TEST(one_that_gave_way_sleeps_on_while_its_rival_starts_again),
+        TEST(one_that_keeps_meeting_undone_writes_goes_to_sleep),
         TEST(reads_are_held_until_earlier_commits_have_looked),
         TEST(the_verifier_finds_damage),
     };
