@@ -83,12 +83,12 @@ static tenon_status find_kept(const tenon_feed *feed, uint64_t *kept, tenon_erro
 
 /*
  * The latest checkpoint may be about to drop whatever log no cursor keeps, so the stream starts
- * behind that. One that comes meanwhile has missed the move, but drops no log past itself.
+ * behind that. One that comes meanwhile has missed the move, but keeps what the cursor kept before.
  */
 static tenon_status start_afresh(tenon_shipper *self, tenon_error *error)
 {
     tenon_feed *feed = self->feed;
-    uint64_t oldest, kept, checkpointed;
+    uint64_t own = feed->cursor.position, oldest, kept, checkpointed;
 
     TENON_TRY(survey(feed, &oldest, error));
     TENON_TRY(find_kept(feed, &kept, error));
@@ -97,8 +97,8 @@ static tenon_status start_afresh(tenon_shipper *self, tenon_error *error)
         checkpointed = feed->checkpoint.position;
         TENON_TRY(go_behind(self, kept > oldest ? kept : oldest, error));
         TENON_TRY(survey(feed, &oldest, error));
-        kept = feed->checkpoint.position;
-    } while (kept != checkpointed);
+        kept = own < feed->checkpoint.position ? own : feed->checkpoint.position;
+    } while (feed->checkpoint.position != checkpointed);
     return TENON_OK;
 }
 
