@@ -100,7 +100,8 @@ static tenon_status copy_locks(connection *self, connection *holder)
     for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner) {
         lock_target target = grant->target;
 
-        if (!grant->held) continue;
+        /* A view's row is locked only so that a statement may finish, and has no key in the log. */
+        if (!grant->held || store_of(self, target.store)->kind != TENON_STORE_TABLE) continue;
         if (target.record) target.row = latest_committed(self, target.record);
         if (target.row || !target.record) TENON_TRY(prepared_grant(holder, target, grant->held));
     }

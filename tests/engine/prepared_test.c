@@ -1,5 +1,6 @@
 /* Prepared transactions across restarts, checkpoints and backups, and under contention. */
 #include "jit/include/tenon_jit.h"
+#include "runtime/index/index.h"
 #include "runtime/platform/platform.h"
 #include "tests/runtime/seeded.h"
 #include "tests/support/disk.h"
@@ -316,6 +317,28 @@ static void a_restored_change_of_key_locks_no_extreme(void **state)
     assert_int_equal(tenon_verify(self->conn), TENON_OK);
 }
 
+/* At read committed, a statement that keeps losing to a view's row locks it. */
+static void a_lock_on_a_row_of_a_view_is_not_recorded(void **state)
+{
+    session *self = *state;
+    connection *own = connection_of(self->conn);
+    uint32_t view = 0;
+    tenon_cursor cursor;
+    bool locked;
+
+    RUN(self, "begin", "insert into sign values (1, 'x')");
+    while (store_of(own, view)->kind == TENON_STORE_TABLE) view++;
+    index_seek_key(own, &cursor, store_of(own, view)->first_index, NULL, 0);
+    tenon_record *record = index_next_record(own, &cursor);
+    assert_int_equal(
+        tenon_lock_row(self->conn, view, record, tenon_head(record), TENON_LOCK_UPDATE, &locked),
+        TENON_OK);
+    RUN(self, "prepare transaction 'starved'");
+    reopen(self, "db");
+    RUN(self, "commit prepared 'starved'");
+    assert_int_equal(number(self, "select count(*) from sign"), 1);
+}
+
 /* ---- Write skew: each takes one from its own shop, as long as the two have over two in all ----
  */
 
@@ -381,6 +404,7 @@ int main(void)
         STORED_TEST(without_memory_it_stays_in_doubt),
         STORED_TEST(an_identifier_is_text_of_under_200_bytes),
         STORED_TEST(racing_transactions_stay_serializable),
+        STORED_TEST(a_lock_on_a_row_of_a_view_is_not_recorded),
         STORED_TEST(a_restored_change_of_key_locks_no_extreme),
     };
 
