@@ -13,7 +13,8 @@ typedef struct planner {
     arena *memory;
     dice *random;
     int life, actor;
-    bool read_only;                              /* the script's open transaction */
+    bool is_brawl;  /* all the actors write wide ranges, mostly outside transactions */
+    bool read_only; /* the script's open transaction */
     int inside[STEP_KINDS], outside[STEP_KINDS]; /* weights, in a transaction and between two */
     int level;                                   /* of every transaction, or 0 to mix them */
     int hot_percent, write_percent, favourite_percent, prepare_percent;
@@ -110,7 +111,9 @@ static void give_statement(planner *self, step *made, const statement *run)
     arguments[TAG] = dice_chance(random, 30) ? NULL_CELL : pick_id(self);
     arguments[LOW] = pick_id(self);
     arguments[HIGH] = arguments[LOW] + DICE_PICK(random, 0, 1, 2, ids / 4, ids / 2);
+    if (self->is_brawl) arguments[LOW] -= ids / 2;
     arguments[AMOUNT] = DICE_PICK(random, -1, -1, 0, 1, 1, 2, ids / 2);
+    if (run->verb == VERB_FILL && arguments[LOW] < 0) arguments[LOW] = 0;
     /* Some new keys lie past the others, so that full tables still change. */
     if (!statement_makes_key(run) || dice_chance(random, 60)) return;
     arguments[AMOUNT] = run->verb == VERB_FILL ? -ids : ids;
@@ -242,7 +245,9 @@ static void add_life(planner *self, bool stored)
     plan->options.checkpoint_bytes = DICE_PICK(random, 0, 200, 1500);
     plan->options.retry_limit = DICE_PICK(random, -1, 3, 20);
     plan->options.memory_limit_bytes = dice_chance(random, 25) ? 1 << 30 : 0;
-    plan->actor_count = is_last ? 0 : dice_between(random, 2, MOST_ACTORS);
+    plan->actor_count = is_last          ? 0
+                        : self->is_brawl ? MOST_ACTORS
+                                         : dice_between(random, 2, MOST_ACTORS);
     plan->sweep_percent = DICE_PICK(random, 0, 20, 100, 100);
     plan->loses_power = dice_chance(random, 75);
 
@@ -273,6 +278,11 @@ static void pick_features(planner *self)
     self->write_percent = DICE_PICK(random, 50, 70, 90);
     self->favourite_percent = DICE_PICK(random, 0, 60, 95);
     self->prepare_percent = DICE_PICK(random, 0, 0, 15, 50);
+    self->is_brawl = dice_chance(random, 20);
+    if (self->is_brawl) {
+        self->write_percent = 100;
+        self->outside[STEP_STATEMENT] *= 10;
+    }
     for (size_t i = 0; i < FAVOURITES; i++) self->favourites[i] = pick_statement(self);
 }
 

@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { SECTOR = 512, MAX_NODES = 4096, MAX_ENTRIES = 32, MAX_HANDLES = 64, NAME_SIZE = 32 };
+enum { SECTOR = 512, MAX_NODES = 4096, MAX_ENTRIES = 256, MAX_HANDLES = 64, NAME_SIZE = 32 };
 
 typedef struct image {
     uint8_t *bytes;
