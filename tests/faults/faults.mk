@@ -3,4 +3,4 @@
 .PHONY: faults
 faults:
 	@.ci/install-packages build test
-	@BUILD='$(BUILD)' JOBS='$(JOBS)' tests/faults/run $(FAULTS)
+	@JOBS='$(JOBS)' tests/faults/run $(FAULTS)
