@@ -79,3 +79,8 @@ insert into prize values (2);
 select * from honours order by id;                      --> ('x', 1, null), ('y', 2, 2)
 update prize set player_id = 1;
 select * from honours order by id;                      --> ('x', 1, 1), ('y', 2, null)
+
+-- timeline: a null is neither in nor not in a subquery that has rows
+insert into player values (1, null), (2, 1), (3, 9);
+select id from player where team_id not in (select id from team); --> (3)
+select id from player where team_id not in (select id from team where id > 5) order by id; --> (1), (2), (3)
