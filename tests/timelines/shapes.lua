@@ -39,7 +39,3 @@ table "link" { integer "id" :primary_key(), integer "next" }
 local chain = "select p0.id, p9.id as last from link p0"
 for i = 1, 9 do chain = ("%s left join link p%d on p%d.id = p%d.next"):format(chain, i, i, i - 1) end
 view "chain"(chain)
-view "honours" [[
-  select t.city, p.id, z.player_id
-  from team t join player p on p.team_id = t.id left join prize z on z.player_id = p.id
-]]

@@ -65,22 +65,3 @@ select a.id, b.id from player a join player b on a.score is not distinct from b.
 where a.id < 3 order by 1, 2;                           --> (1, 2), (2, 1), (2, 4)
 select id, (id, 3) not in (select team_id, score from player where id < 4) from team
 order by id;                                            --> (1, null), (2, true)
-
--- timeline: a sum of floats crosses zero, so a carry runs through all its words
-insert into player values (1, 1, 0, -0.5);
-insert into player values (2, 1, 0, 2);
-select weight from weights;                             --> (1.5)
-delete from player where id = 2;
-select weight from weights;                             --> (-0.5)
-
--- timeline: a left join after an inner join has its rows of nulls
-insert into player values (1, 1, 0), (2, 2, 0);
-insert into prize values (2);
-select * from honours order by id;                      --> ('x', 1, null), ('y', 2, 2)
-update prize set player_id = 1;
-select * from honours order by id;                      --> ('x', 1, 1), ('y', 2, null)
-
--- timeline: a null is neither in nor not in a subquery that has rows
-insert into player values (1, null), (2, 1), (3, 9);
-select id from player where team_id not in (select id from team); --> (3)
-select id from player where team_id not in (select id from team where id > 5) order by id; --> (1), (2), (3)

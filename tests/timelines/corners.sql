@@ -1,0 +1,19 @@
+insert into team values (1);
+insert into player values (1, 1), (2, 1), (3, null), (4, 9);
+
+-- timeline: a sum of floats crosses zero, so a carry runs through all its words
+insert into parcel values (1, -0.5);
+insert into parcel values (2, 2);
+select weight from weights;                             --> (1.5)
+delete from parcel where id = 2;
+select weight from weights;                             --> (-0.5)
+
+-- timeline: a left join after an inner join has its rows of nulls
+insert into prize values (2);
+select * from honours order by id;                      --> (1, null), (2, 2)
+update prize set player_id = 1;
+select * from honours order by id;                      --> (1, 1), (2, null)
+
+-- timeline: a null is neither in nor not in a subquery that has rows
+select id from player where team_id not in (select id from team); --> (4)
+select count(*) from player where team_id not in (select id from team where id > 5); --> (4)
