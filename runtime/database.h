@@ -190,6 +190,7 @@ struct connection {
     delta_index folded;
     group_layout *group_layouts; /* for each store */
     garbage_state garbage;
+    bool keeps_error;       /* it tidies up after a statement, and can do without memory */
     bool ran_out_of_memory; /* in this transaction */
     change_list logged;
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */

@@ -197,7 +197,7 @@ tenon_status error_raise_failure(tenon_connection *conn)
 void *tenon_no_memory(tenon_connection *conn)
 {
     conn->failure = TENON_OUT_OF_MEMORY;
-    error_raise_failure(conn);
+    if (!connection_of(conn)->keeps_error) error_raise_failure(conn);
     return NULL;
 }
 

@@ -73,6 +73,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     tenon_status failure = self->hot.failure;
     bool removed = true;
 
+    self->keeps_error = true;
     for (; keys; keys &= keys - 1) {
         uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
         const stored_index *index = &self->db->indexes[number];
@@ -88,6 +89,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
         tree_remove(index->entries, &self->tree_user, &self->indexes[number].finger,
                     row_tree_key(&key), record);
     }
+    self->keeps_error = false;
     self->hot.failure = failure;
     return removed;
 }

@@ -144,7 +144,10 @@ static tenon_status delete_row(connection *conn, uint32_t table, const tenon_ima
 {
     const tenon_store *store = store_of(conn, table);
 
-    if (!index_remove_row(conn, store, 1, image->record, image->row)) return TENON_OUT_OF_MEMORY;
+    if (!index_remove_row(conn, store, 1, image->record, image->row)) {
+        tenon_no_memory(&conn->hot);
+        return TENON_OUT_OF_MEMORY;
+    }
     if (store->text_count) row_free_texts(conn, store, image->row);
     heap_free(conn->hot.heap, image->record, sizeof *image->record + store->row.size);
     conn->hot.recent[table] = (tenon_recent){0};

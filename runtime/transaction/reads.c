@@ -138,15 +138,14 @@ static void note_new_keys(connection *self, const tenon_write *write)
 void reads_expose(connection *self, transaction_mark mark)
 {
     tenon_connection *conn = &self->hot;
-    tenon_error cause = self->error;
 
+    self->keeps_error = true;
     for (noted_read *read = self->reads.latest; read != mark.read; read = read->earlier)
         read->kind = TENON_READ_PLAIN;
     for (size_t at = mark.write_count; at < conn->write_count; at++)
         note_new_keys(self, &conn->writes[at]);
-    if (conn->failure == TENON_OK) return;
-    self->reads.incomplete = true;
-    self->error = cause;
+    self->keeps_error = false;
+    self->reads.incomplete |= conn->failure != TENON_OK;
     conn->failure = TENON_OK;
 }
 

@@ -410,6 +410,22 @@ static void a_failed_statement_keeps_its_error_without_memory(void **state)
     assert_int_equal(status, TENON_OUT_OF_MEMORY);
 }
 
+/* Undoing a row packs its keys again, and a long one needs memory. */
+static void a_rollback_keeps_the_error_without_memory(void **state)
+{
+    static char name[100000];
+
+    (void)state;
+    assert_ok(tenon_begin(conn, TENON_SNAPSHOT));
+    assert_ok(
+        CALL(conn, add_owner, .id = 2, .name = {memset(name, 'n', sizeof name), sizeof name}));
+    assert_int_equal(CALL(conn, add_owner, .id = 1, .name = TEXT("cy")), TENON_UNIQUE_VIOLATION);
+    allocations_left = 0;
+    platform_hooks.refuse_memory = refuse_in_time;
+    assert_ok(tenon_rollback(conn));
+    assert_int_equal(tenon_last_error(conn)->status, TENON_UNIQUE_VIOLATION);
+}
+
 /* ---- Races ---- */
 
 static void the_same_statement_yields_whoever_closes_the_cycle(void **state)
@@ -574,6 +590,7 @@ int main(void)
         TEST(the_same_statement_yields_whoever_closes_the_cycle),
         TEST(one_that_gave_way_sleeps_on_while_its_rival_starts_again),
         TEST(one_that_keeps_meeting_undone_writes_goes_to_sleep),
+        TEST(a_rollback_keeps_the_error_without_memory),
         TEST(reads_are_held_until_earlier_commits_have_looked),
         TEST(the_verifier_finds_damage),
     };
