@@ -94,6 +94,19 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     return removed;
 }
 
+void index_fetch_row(connection *self, const tenon_store *store, uint64_t keys,
+                     const tenon_record *record, const void *row)
+{
+    for (; keys; keys &= keys - 1) {
+        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+        const stored_index *index = &self->db->indexes[number];
+        row_key key;
+
+        if (!index->shape.variable && row_pack(self, index, row, index->declared->part_count, &key))
+            tree_fetch(index->entries, &self->indexes[number].finger, row_tree_key(&key), record);
+    }
+}
+
 static void prefetch_batch(const tenon_cursor *cursor)
 {
     for (uint32_t i = 1; i < cursor->count; i++) __builtin_prefetch(cursor->records[i]);

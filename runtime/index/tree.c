@@ -225,3 +225,21 @@ void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key
 {
     TREE_SPECIALISE(index, remove_entry, index, user, finger, key, record);
 }
+
+TREE_INLINE void fetch_leaf(tree_layout layout, const tree *index, const tree_finger *finger,
+                            tree_key key, const tenon_record *record)
+{
+    tree_probe probe;
+    size_t guess;
+
+    probe_set(layout, &probe, key, 0, (uintptr_t)record | 1);
+    if (finger->leaf && leaf_covers(layout, node_view(finger->leaf), &probe)) return;
+    const tree_node *leaf = tree_descend(layout, index, &probe, &guess);
+    if (leaf) leaf_prefetch(layout, leaf);
+}
+
+void tree_fetch(const tree *index, const tree_finger *finger, tree_key key,
+                const tenon_record *record)
+{
+    TREE_SPECIALISE(index, fetch_leaf, index, finger, key, record);
+}

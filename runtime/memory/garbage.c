@@ -19,7 +19,8 @@
 #include "runtime/memory/idle.h"
 #include "runtime/row/row.h"
 
-enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16, PREFETCH_DISTANCE = 8 };
+enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
+enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
 enum { LEAST_BATCHES_THINNED = 16 };
 
 static void enqueue(garbage_queue *queue, garbage_batch *batch)
@@ -116,6 +117,12 @@ static void free_record(connection *self, const garbage *item)
               sizeof *item->record + store_of(self, item->store)->row.size);
 }
 
+static inline void fetch_entries(connection *self, const garbage *item)
+{
+    if (item->keys && item->kind == GARBAGE_VERSION)
+        index_fetch_row(self, store_of(self, item->store), item->keys, item->record, item->pointer);
+}
+
 /* Frees up to `share` items of the first sealed batch, and returns how many. */
 static size_t free_some(connection *self, size_t share)
 {
@@ -127,6 +134,7 @@ static size_t free_some(connection *self, size_t share)
 
         if (batch->done + PREFETCH_DISTANCE < batch->count)
             platform_fetch_for_write(item[PREFETCH_DISTANCE].pointer);
+        if (batch->done + LEAF_DISTANCE < batch->count) fetch_entries(self, item + LEAF_DISTANCE);
         switch ((garbage_kind)item->kind) {
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;

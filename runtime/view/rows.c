@@ -73,13 +73,29 @@ static tenon_status apply_row(connection *self, uint32_t store, const void *chan
                                                   : view_update(self, store, &old, change);
 }
 
+/* Any change but an update in place will want its leaf, now or when its entry is removed. */
+static void fetch_leaf(connection *self, uint32_t store, const void *change)
+{
+    uint32_t number = store_of(self, store)->first_index;
+    spool_probe probe = spool_probe_of(change);
+
+    if (tenon_stamp(change) != (TENON_ROW_WAS | TENON_ROW_IS))
+        tree_fetch(self->db->indexes[number].entries, &self->indexes[number].finger,
+                   (tree_key){probe.key, probe.words}, NULL);
+}
+
 tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
 {
-    size_t start = conn->write_count;
+    enum { LEAVES_AHEAD = 4 };
+    connection *self = connection_of(conn);
+    size_t start = conn->write_count, fetched = 1;
 
-    for (size_t i = 0; i < changes->count; i++)
-        TENON_TRY(apply_row(connection_of(conn), store, changes->items[i]));
-    return view_check_keys(connection_of(conn), start);
+    for (size_t i = 0; i < changes->count; i++) {
+        for (; fetched < changes->count && fetched <= i + LEAVES_AHEAD; fetched++)
+            fetch_leaf(self, store, changes->items[fetched]);
+        TENON_TRY(apply_row(self, store, changes->items[i]));
+    }
+    return view_check_keys(self, start);
 }
 
 /* ---- Assertions ---- */

@@ -83,6 +83,8 @@ TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t store, uint3
     tenon_record *record = tenon_slots_record(tenon_slots(conn, index, hash), hash);
 
     if (TENON_UNLIKELY(!record)) return false;
+    /* The version inside the record may start on the next cache line. */
+    __builtin_prefetch((const char *)(record + 1) + 2 * sizeof(tenon_version) - 1);
     tenon_remember(conn, store, record);
     return tenon_read_stable(conn, record, as_of, image);
 }
