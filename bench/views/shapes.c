@@ -104,21 +104,27 @@ static void measure(const shapes_list_row *shape, int32_t rows, steepest worst[R
     host_close(many.database);
 }
 
-static void measure_all(shapes_list_result shapes, int32_t rows)
+static void record(const steepest *shape, int32_t rows, int reach, bench_target target)
 {
-    steepest worst[REACHES] = {0};
+    bench_record(shape->growth, ROUNDS, "times", target, "Views at 10 times %d rows, %s: %.*s",
+                 rows, reach == ANYWHERE ? "any row" : "1,000 rows", (int)shape->name.size,
+                 shape->name.data);
+}
+
+/* `anywhere` is the target for changes to any row. */
+static void measure_all(shapes_list_result shapes, int32_t rows, bench_target anywhere)
+{
+    steepest bare[REACHES] = {0}, worst[REACHES] = {0};
 
     printf("Nanoseconds of CPU for a change: medians of %d rounds of %d.\n", ROUNDS, CHANGES);
     printf("%-20s %24s %24s\n%-20s", "", "among 1,000 rows", "anywhere", "rows");
     for (int reach = 0; reach < REACHES; reach++)
         printf(" %8d %8d %6s", rows, rows * GROWTH, "ratio");
     putchar('\n');
-    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i], rows, worst);
-    for (int reach = 0; reach < REACHES; reach++)
-        bench_record(worst[reach].growth, ROUNDS, "times", BENCH_AT_MOST(2),
-                     "Views at 10 times %d rows, %s: %.*s", rows,
-                     reach == ANYWHERE ? "any row" : "1,000 rows", (int)worst[reach].name.size,
-                     worst[reach].name.data);
+    for (size_t i = 0; i < shapes.count; i++) measure(&shapes.rows[i], rows, i ? worst : bare);
+    record(&worst[AMONG_FEW], rows, AMONG_FEW, BENCH_AT_MOST(2));
+    record(&worst[ANYWHERE], rows, ANYWHERE, anywhere);
+    record(&bare[ANYWHERE], rows, ANYWHERE, BENCH_NO_TARGET);
 }
 
 int main(void)
@@ -128,9 +134,9 @@ int main(void)
 
     setvbuf(stdout, NULL, _IOLBF, 0);
     host_check(index->connections[0], shapes_list(index->connections[0], &shapes));
-    /* The first size fits in the processor's caches, and ten times it does not. */
-    measure_all(shapes, (int32_t)bench_size(20000, 10000));
-    measure_all(shapes, (int32_t)bench_size(100000, 12000));
+    /* The first size fits in the caches and ten times it does not, which slows even no view. */
+    measure_all(shapes, (int32_t)bench_size(20000, 10000), BENCH_NO_TARGET);
+    measure_all(shapes, (int32_t)bench_size(100000, 12000), BENCH_AT_MOST(2));
     host_close(index);
     return EXIT_SUCCESS;
 }

@@ -2,7 +2,7 @@
 
 ---@class Shape
 ---@field [1] string its name
----@field [2] string its query, in which $parent and $child are its tables
+---@field [2] string? its query, in which $parent and $child are its tables
 ---@field base? string a view that it reads as $base
 ---@field declare? function `assertion`, if it is one
 ---@field change? string[] the steps of one change, if not the usual update
@@ -23,6 +23,7 @@ local chosen = "select parent_id from $child where value < 100"
 
 ---@type Shape[]
 local shapes = {
+  { "no view" }, -- first, as the measure of the others
   { "filter", "select id, value from $child where value < 500" },
   { "inner join", "select p.kind, c.value " .. joined:format "inner" },
   { "left join", "select p.kind, c.value " .. joined:format "left" },
@@ -76,7 +77,7 @@ for number, shape in ipairs(shapes) do
   table(own "$child") { integer "id" :primary_key(), integer "parent_id", integer "value" :not_null() }
   if shape.base then view(own "$base")(own(shape.base)) end
   local declare = shape.declare or view
-  declare(own "$view")(own(shape[2]))
+  if shape[2] then declare(own "$view")(own(shape[2])) end
 
   local steps = shape.change or { "update $child set parent_id = :parent, value = :value where id = :id" }
   for i, step in ipairs(steps) do steps[i] = own(step) end
