@@ -15,21 +15,22 @@
 
 enum { DATABASE_MAX_CONNECTIONS = 4096, DATABASE_GROUP_LATCHES = 64 };
 
-/* Where a key's part lies in a row, and where in the key. */
+/* Where an integer, a boolean or a null flag lies in a row, and where in a key. */
 typedef struct key_cell {
     uint64_t flip, mask;
-    uint32_t at; /* the offset of the eight bytes that end with it */
+    uint32_t at;      /* the offset of the eight bytes that end with it */
+    uint32_t null_at; /* the offset of the flag that makes it zero, or 0 */
+    uint8_t lift;     /* which takes its highest bit to the top of those bytes */
     uint8_t word, shift;
 } key_cell;
 
-enum { KEY_MOST_CELLS = 4 };
+enum { KEY_MOST_CELLS = 6 };
 
 typedef struct key_shape {
-    size_t width;       /* the words that a tree should keep of a key */
-    bool variable;      /* some may be longer */
-    unsigned free_bits; /* in the last word */
-    /* One for each part, if all are stored as integers and none may be null. Otherwise none. */
-    uint32_t cell_count;
+    size_t width;        /* the words that a tree should keep of a key */
+    bool variable;       /* some may be longer */
+    unsigned free_bits;  /* in the last word */
+    uint32_t cell_count; /* 0 unless cells make up the whole key */
     key_cell cells[KEY_MOST_CELLS];
 } key_shape;
 

@@ -5,6 +5,8 @@
 
 enum { BYTES_PER_WORD = 7, MORE_FOLLOW = 8, WIDEST_VARIABLE_KEY = 6 };
 
+_Static_assert((int)KEY_MOST_CELLS <= (int)WIDEST_VARIABLE_KEY, "a key of cells has a fixed width");
+
 static bool make_room(tenon_connection *conn, tenon_key *key, size_t words)
 {
     size_t needed = key->count + words + key->reserve;
@@ -64,8 +66,10 @@ static inline void pack_cells(const key_shape *shape, const void *row, tenon_key
     uint64_t word = 0;
 
     for (const key_cell *cell = shape->cells; cell < shape->cells + shape->cell_count; cell++) {
-        uint64_t value = (bytes_load64((const char *)row + cell->at) ^ cell->flip) & cell->mask;
+        bool is_null = cell->null_at && ((const bool *)row)[cell->null_at];
+        uint64_t value = is_null ? 0 : bytes_load64((const char *)row + cell->at) << cell->lift;
 
+        value = (value ^ cell->flip) & cell->mask;
         /* Only the first part of a word is not shifted. */
         word = (cell->shift ? word : 0) | value >> cell->shift;
         key->words[cell->word] = word;
@@ -93,7 +97,7 @@ bool row_pack(connection *self, const stored_index *index, const void *row, size
 {
     tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room,
                     parts * TENON_KEY_WORDS_PER_PART);
-    if (!parts || parts != index->shape.cell_count)
+    if (!index->shape.cell_count || parts != index->declared->part_count)
         return pack_parts(&self->hot, index, row, parts, &key->packed);
     pack_cells(&index->shape, row, &key->packed);
     return true;
@@ -108,26 +112,50 @@ bool row_has_key(connection *self, const stored_index *index, const void *row, t
            memcmp(own.packed.words, key.words, key.count * sizeof *key.words) == 0;
 }
 
-static bool fits_a_cell(const tenon_field *field)
+/* Packs as many zeros as the cell has bits, which tells where it goes. */
+static void add_cell(key_shape *shape, tenon_key *key, key_cell cell, unsigned bits,
+                     bool descending)
 {
-    tenon_kind kind = field->type.kind;
-
-    return !field->nullable && row_field_size(field) <= sizeof(uint64_t) && kind != TENON_BOOLEAN &&
-           kind != TENON_REAL && kind != TENON_DOUBLE;
+    tenon_key_field(key, 0, bits, false);
+    cell.flip = descending ? ~cell.flip : cell.flip;
+    cell.mask = ~(uint64_t)0 << (64 - bits);
+    cell.word = (uint8_t)(key->count - 1);
+    cell.shift = (uint8_t)(64 - bits - key->free_bits);
+    shape->cells[shape->cell_count++] = cell;
 }
 
-/* `shape` is that of the key up to and with this part. */
-static key_cell cell_for(const key_shape *shape, const tenon_field *field, bool descending)
+/* A row starts with its version, so the eight bytes that end with any member lie within it. */
+static key_cell cell_at(size_t offset, size_t size, bool is_flag)
 {
-    const uint64_t sign = (uint64_t)1 << 63;
-    size_t size = row_field_size(field);
+    return (key_cell){.flip = is_flag ? 0 : (uint64_t)1 << 63,
+                      .at = (uint32_t)(offset + size - sizeof(uint64_t)),
+                      .lift = is_flag ? 7 : 0};
+}
 
-    /* A row starts with its version, so the eight bytes lie within it. */
-    return (key_cell){.flip = descending ? ~sign : sign,
-                      .mask = ~(uint64_t)0 << (64 - 8 * size),
-                      .at = (uint32_t)(field->offset + size - sizeof(uint64_t)),
-                      .word = (uint8_t)(shape->width - 1),
-                      .shift = (uint8_t)(64 - 8 * size - shape->free_bits)};
+static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_index *index)
+{
+    uint64_t words[KEY_MOST_CELLS];
+    tenon_key key;
+
+    tenon_key_start(&key, words, KEY_MOST_CELLS, 0);
+    for (const tenon_key_part *part = index->parts; part < index->parts + index->part_count;
+         part++) {
+        const tenon_field *field = &store->row.fields[part->column];
+        tenon_kind kind = field->type.kind;
+        size_t size = row_field_size(field);
+        key_cell value = cell_at(field->offset, size, kind == TENON_BOOLEAN);
+
+        if (size > sizeof(uint64_t) || kind == TENON_REAL || kind == TENON_DOUBLE ||
+            shape->cell_count + field->nullable >= KEY_MOST_CELLS)
+            return false;
+        if (field->nullable) {
+            add_cell(shape, &key, cell_at(field->flag_offset, 1, true), 1, part->descending);
+            value.null_at = field->flag_offset;
+        }
+        add_cell(shape, &key, value, kind == TENON_BOOLEAN ? 1 : (unsigned)size * 8,
+                 part->descending);
+    }
+    return true;
 }
 
 key_shape row_key_shape(const tenon_store *store, const tenon_index *index)
@@ -145,14 +173,12 @@ key_shape row_key_shape(const tenon_store *store, const tenon_index *index)
         key.count = 1;
         pack_value(NULL, &key, field, &(tenon_value){0}, false);
         shape.width += key.count - 1;
-        shape.free_bits = key.free_bits;
         texts += row_field_is_text(field);
-        if (i < KEY_MOST_CELLS && fits_a_cell(field))
-            shape.cells[shape.cell_count++] = cell_for(&shape, field, index->parts[i].descending);
     }
-    if (shape.cell_count < index->part_count) shape.cell_count = 0;
+    shape.free_bits = key.free_bits;
     shape.variable = texts || shape.width > WIDEST_VARIABLE_KEY;
     shape.width += texts;
     if (shape.width > WIDEST_VARIABLE_KEY) shape.width = WIDEST_VARIABLE_KEY;
+    if (!find_cells(&shape, store, index)) shape.cell_count = 0;
     return shape;
 }
