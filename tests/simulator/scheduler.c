@@ -21,8 +21,8 @@ enum {
     MOST_TASKS = 24,
     POINT_NS = 20,
     LONGEST_TURN_POINTS = 20000,
-    LIVELOCK_POINTS = 20000000,
-    LONGEST_PATIENCE = 120, /* turns of a spin; enough for a waiter to go to sleep */
+    LIVELOCK_POINTS = 200000000, /* bulk inserts that race under `not in` need some 80 million */
+    LONGEST_PATIENCE = 120,      /* turns of a spin; enough for a waiter to go to sleep */
 };
 
 typedef enum task_state { TASK_FREE, TASK_READY, TASK_BLOCKED, TASK_ENDED } task_state;
