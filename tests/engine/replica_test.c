@@ -173,7 +173,7 @@ static void a_batch_may_need_the_one_before(void **state)
 {
     static const char *const script[] = {
         "update owner set name = name || '!'",
-        "insert into account select max(id) + 1, 1 from account",
+        "insert into account select max(id) + 1, 2 from account",
         "update owner set name = 'ann' where id = 1",
         "delete from account where id = 1",
         "insert into account values (1, 2)",
