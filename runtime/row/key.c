@@ -134,7 +134,7 @@ static key_cell cell_at(size_t offset, size_t size, bool is_flag)
 
 static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_index *index)
 {
-    uint64_t words[KEY_MOST_CELLS];
+    uint64_t words[KEY_MOST_CELLS] = {0};
     tenon_key key;
 
     tenon_key_start(&key, words, KEY_MOST_CELLS, 0);
