@@ -93,12 +93,10 @@ static void lower_bound(void *context, const tenon_feed_info *info)
         *bound = info->position;
 }
 
-uint64_t retention_bound(const folder *home, const folder_listing *listing, uint64_t through)
+tenon_status retention_bound(const folder *home, const folder_listing *listing, uint64_t *through,
+                             tenon_error *error)
 {
-    tenon_error ignored;
-
-    /* In doubt, the log stays until the next checkpoint. */
-    return survey(home, listing, lower_bound, &through, &ignored) == TENON_OK ? through : 0;
+    return survey(home, listing, lower_bound, through, error);
 }
 
 tenon_status tenon_feed_list(const char *path, cursor_visitor *visit, void *context,

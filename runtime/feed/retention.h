@@ -17,7 +17,9 @@ cursor_loss retention_loss(const file_header *checkpoint, const folder_listing *
                            database_id id, uint64_t position);
 const char *retention_reason(cursor_loss loss);
 
-/* The position through which the log may go, given that the checkpoint needs none to `through`. */
-uint64_t retention_bound(const folder *home, const folder_listing *listing, uint64_t through);
+/* Lowers `*through`, the position up to which the checkpoint needs no log, to what cursors allow.
+ */
+tenon_status retention_bound(const folder *home, const folder_listing *listing, uint64_t *through,
+                             tenon_error *error);
 
 #endif

@@ -147,7 +147,8 @@ void checkpoint_drop_log(const redo_log *log, uint64_t through)
     tenon_error ignored;
 
     if (folder_list(&log->home, &listing, &ignored) != TENON_OK) return;
-    through = retention_bound(&log->home, &listing, through);
+    /* In doubt, the log stays until the next checkpoint. */
+    if (retention_bound(&log->home, &listing, &through, &ignored) != TENON_OK) through = 0;
     for (size_t i = 0; i + 1 < listing.segment_count && listing.segments[i + 1] <= through + 1; i++)
         folder_discard(&log->home, folder_segment_name(listing.segments[i]).text);
     platform_free(listing.segments);

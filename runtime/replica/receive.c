@@ -57,7 +57,10 @@ static tenon_status open_message(replica *self, tenon_text message, message_read
     TENON_TRY(message_open(in, message, log->id, &log->home, error));
     platform_lock(&log->mutex);
     if (in->header.durable > self->primary_position) self->primary_position = in->header.durable;
+    /* A log that has stopped may be ahead of the rows, which the next record would then not fit. */
+    tenon_status status = log->refusal == TENON_OK ? TENON_OK : log_refuse(log->db, error);
     platform_unlock(&log->mutex);
+    TENON_TRY(status);
     return self->filling->rows.conn ? TENON_OK : start(self, error);
 }
 

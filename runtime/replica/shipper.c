@@ -76,9 +76,11 @@ static tenon_status find_kept(const tenon_feed *feed, uint64_t *kept, tenon_erro
     folder_listing listing;
 
     TENON_TRY(folder_list(feed->home, &listing, error));
-    *kept = retention_bound(feed->home, &listing, feed->checkpoint.position);
+    *kept = feed->checkpoint.position;
+    tenon_status status = retention_bound(feed->home, &listing, kept, error);
+
     platform_free(listing.segments);
-    return TENON_OK;
+    return status;
 }
 
 /*

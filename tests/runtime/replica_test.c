@@ -335,19 +335,25 @@ static void a_promoted_replica_has_the_transactions_in_doubt(void **state)
     assert_has(&copy, STEPS + 2);
 }
 
+/* Another cursor puts off the drop, as a slow checkpoint would. Returns the checkpoint's position.
+ */
+static uint64_t checkpoint_but_keep_the_log(void)
+{
+    assert_int_equal(tenon_feed_create("db", "slow", 0, NULL), TENON_OK);
+    advance(&primary, 1);
+    assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
+    assert_int_equal(tenon_feed_drop("db", "slow", NULL), TENON_OK);
+    return tenon_durable_position(primary.db);
+}
+
 static void a_new_stream_outlives_a_checkpoint_that_drops_its_start(void **state)
 {
+    uint64_t start = checkpoint_but_keep_the_log();
     tenon_shipper *shipper;
     tenon_text message;
     folder home;
 
     (void)state;
-    /* Another cursor puts off the drop, as a slow checkpoint would. */
-    assert_int_equal(tenon_feed_create("db", "slow", 0, NULL), TENON_OK);
-    advance(&primary, 1);
-    assert_int_equal(tenon_checkpoint(primary.db, NULL), TENON_OK);
-    assert_int_equal(tenon_feed_drop("db", "slow", NULL), TENON_OK);
-    uint64_t start = tenon_durable_position(primary.db);
     assert_int_equal(tenon_shipper_open("db", "ship", 0, &shipper, NULL), TENON_OK);
     assert_int_equal(tenon_shipper_resume(shipper, (tenon_text){0}, NULL), TENON_OK);
     assert_int_equal(folder_open(&home, "db", false, &error), TENON_OK);
@@ -361,6 +367,52 @@ static void a_new_stream_outlives_a_checkpoint_that_drops_its_start(void **state
     tenon_shipper_close(shipper);
 }
 
+static _Thread_local int requests_until_refusal;
+
+static bool refuse_one_request(size_t size)
+{
+    (void)size;
+    return requests_until_refusal && !--requests_until_refusal;
+}
+
+static void a_new_stream_that_lacks_memory_does_not_start_earlier(void **state)
+{
+    uint64_t start = checkpoint_but_keep_the_log();
+    int failures = 0;
+
+    (void)state;
+    close_site(&primary);
+    close_site(&copy);
+    platform_hooks.refuse_memory = refuse_one_request;
+    for (int request = 1; !requests_until_refusal; request++) {
+        tenon_shipper *shipper;
+
+        assert_int_equal(tenon_shipper_open("db", "ship", 0, &shipper, NULL), TENON_OK);
+        requests_until_refusal = request;
+        if (tenon_shipper_resume(shipper, (tenon_text){0}, NULL) == TENON_OK)
+            assert_int_equal(tenon_shipper_position(shipper), start);
+        else
+            failures++;
+        tenon_shipper_close(shipper);
+    }
+    platform_hooks.refuse_memory = NULL;
+    assert_true(failures > 0);
+}
+
+/* Its rows may lack the log's last commits, so whatever comes next could seem not to fit. */
+static void a_replica_whose_log_has_stopped_blames_no_message(void **state)
+{
+    tenon_error cause;
+
+    (void)state;
+    assert_int_equal(ship("db", SMALL), TENON_OK);
+    tenon_error_set(&cause, TENON_OUT_OF_MEMORY, "the first cause");
+    platform_lock(&copy.db->log->mutex);
+    log_stop(copy.db->log, &cause);
+    platform_unlock(&copy.db->log->mutex);
+    assert_refused(receive(&messages[message_count - 1]), TENON_OUT_OF_MEMORY, "the first cause");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -369,6 +421,8 @@ int main(void)
         TEST(any_missing_message_is_a_gap),
         TEST(a_restored_primary_cannot_continue_the_stream),
         TEST(a_new_stream_outlives_a_checkpoint_that_drops_its_start),
+        TEST(a_new_stream_that_lacks_memory_does_not_start_earlier),
+        TEST(a_replica_whose_log_has_stopped_blames_no_message),
         TEST(a_message_with_any_damage_is_refused),
         TEST(a_forged_message_never_crashes),
         TEST(a_record_that_repeats_a_key_is_refused),
