@@ -197,7 +197,7 @@ struct connection {
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
     uint64_t commit_position;
     bool defers_durability;
-    bool applies_log;          /* to a replica, whose log gets the records as they came */
+    bool logs_itself;          /* it applies records to a replica */
     struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
     losing_streak streak;
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];

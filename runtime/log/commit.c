@@ -28,7 +28,7 @@ static size_t encoded_size(const connection *self)
 tenon_status log_encode_commit(connection *self)
 {
     self->logged.deletions.size = self->logged.others.size = 0;
-    if (self->applies_log) return TENON_OK;
+    if (self->logs_itself) return TENON_OK;
     if (TENON_UNLIKELY(self->prepared)) return prepared_encode_commit(self);
     if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->logged))
         return TENON_OK;

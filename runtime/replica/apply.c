@@ -1,30 +1,129 @@
 /*
- * Applying the primary's records beside readers.
+ * Applying the primary's commits beside readers.
  *
- * 1. A batch of consecutive commits becomes the writes of one transaction.
+ * 1. A few consecutive commits become the writes of one transaction. They were checked on the
+ *    primary, and have their cascades in them, so only the unique keys are checked again.
  * 2. The views follow the net change, from one committed state to another.
  * 3. Under the log's mutex, the records enter the log as they came and the transaction commits. So
  *    the positions are the primary's, and a checkpoint holds exactly the commits up to one.
- *
- * To gain on a primary that does the same work, a replica with a backlog leaves steps 2 and 3 to a
- * relay, and starts on the next batch. That one cannot see the rows of the first. If it needs any,
- * it fails as any transaction would, and is written again after the first has committed.
  */
 #include "runtime/replica/replica.h"
 
 #include "runtime/error.h"
+#include "runtime/index/index.h"
 #include "runtime/memory/region.h"
 #include "runtime/notify/notify.h"
 #include "runtime/prepared/prepared.h"
+#include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
 
 #include <inttypes.h>
 
 /* Enough to share the cost of a commit, and little enough for its rows to stay in the cache. */
-enum { BATCH_BYTES = 24 << 10 };
+enum { BATCH_BYTES = 16 << 10 };
+enum { INSERTS_PASSED = 3 };
 
-/* After one batch needed the rows of another, the next few are likely to. */
-enum { BATCHES_IN_TURN = 32 };
+/* ---- Rows ---- */
+
+static tenon_status insert_row(replay *rows, const change_plan *plan, uint32_t table,
+                               byte_reader *in)
+{
+    TENON_TRY(replay_insert_row(rows, plan, table, in));
+    return index_add_row(rows->conn);
+}
+
+/* An old version must own the texts of the entries that it takes away when it is freed. */
+static bool moves_text_key(const connection *conn, const tenon_store *store, const void *old,
+                           const void *row)
+{
+    for (uint32_t i = 1; store->text_count && i < store->index_count; i++) {
+        const stored_index *index = &conn->db->indexes[store->first_index + i];
+
+        for (size_t part = 0; part < index->declared->part_count; part++)
+            if (row_field_is_text(&store->row.fields[index->declared->parts[part].column]) &&
+                !index_agree(index, old, row))
+                return true;
+    }
+    return false;
+}
+
+static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t table,
+                               byte_reader *in, const tenon_image *old)
+{
+    tenon_connection *conn = &rows->conn->hot;
+    const tenon_store *store = plan->store;
+    void *row = tenon_draft(conn, table, old, store->row.size);
+
+    if (!row) return TENON_OUT_OF_MEMORY;
+    if (replay_read_update(rows, plan, in, row))
+        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, store->text_count));
+    else if (moves_text_key(rows->conn, store, old->row, row))
+        TENON_TRY(row_copy_texts(rows->conn, store, row));
+    TENON_TRY(tenon_publish(conn));
+    return store->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
+}
+
+static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t table,
+                               change_kind kind, byte_reader *in)
+{
+    tenon_image old;
+
+    TENON_TRY(replay_find_row(rows, plan, table, in, &old));
+    return kind == CHANGE_UPDATE ? update_row(rows, plan, table, in, &old)
+                                 : tenon_delete(&rows->conn->hot, table, &old);
+}
+
+/*
+ * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
+ * inserts, which would be decoded twice for nothing. Returns where it has come to.
+ */
+static const uint8_t *look_ahead(replay *rows, byte_reader in)
+{
+    tenon_ahead coming;
+    unsigned inserts = 0;
+
+    coming.count = 0;
+    while (in.at < in.end && coming.count < TENON_AHEAD_ROWS && inserts < INSERTS_PASSED) {
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &in, &kind);
+        row_key key;
+
+        if (!plan) break;
+        if (kind == CHANGE_INSERT) {
+            change_read_key(plan, &in, rows->probe, rows->texts);
+            inserts++;
+        } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
+            tenon_ahead_add(&rows->conn->hot, &coming, plan->store->first_index,
+                            tenon_key_hash(&key.packed), plan->store->row.size, 0);
+            inserts = 0;
+        }
+        if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
+    }
+    tenon_ahead_fetch(&coming);
+    return in.at;
+}
+
+tenon_status replica_write_commit(replay *rows, byte_reader changes)
+{
+    tenon_connection *conn = &rows->conn->hot;
+    size_t start = conn->write_count;
+
+    for (const uint8_t *fetched = changes.at; changes.at < changes.end && !changes.overrun;) {
+        const uint8_t *head = changes.at;
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &changes, &kind);
+
+        if (!plan) break;
+        uint32_t table = (uint32_t)(plan - rows->plans->tables);
+        if (kind != CHANGE_INSERT && head >= fetched)
+            fetched = look_ahead(rows, (byte_reader){head, changes.end, false});
+        TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
+                                        : change_row(rows, plan, table, kind, &changes));
+    }
+    if (changes.overrun) return TENON_DATA_CORRUPTED;
+    for (size_t at = start; at < conn->write_count; at++) TENON_TRY(tenon_check_unique(conn, at));
+    return TENON_OK;
+}
 
 /* ---- The log ---- */
 
@@ -65,166 +164,68 @@ static void leave_log(replica *self)
 
 /* ---- Batches ---- */
 
-static const record *commits_of(const replica_batch *batch, size_t *count)
+static tenon_status end_batch(replica *self, tenon_status status)
 {
-    *count = batch->commits.size / sizeof(record);
-    return (const void *)batch->commits.data;
-}
-
-static tenon_status end_batch(replica_batch *batch, tenon_status status)
-{
-    connection *conn = batch->rows.conn;
+    connection *conn = self->rows.conn;
 
     if (status != TENON_OK) transaction_rollback(conn, TENON_OK);
     region_reset(&conn->hot.scratch, conn->hot.heap);
-    batch->commits.size = batch->bytes = 0;
+    self->batch.size = self->batch_bytes = 0;
     return status;
 }
 
-static tenon_status commit_batch(replica *self, const replica_batch *batch, tenon_error *error)
+static tenon_status commit_batch(replica *self, tenon_error *error)
 {
-    connection *conn = batch->rows.conn;
-    size_t count;
-    const record *commits = commits_of(batch, &count);
-    tenon_status status = enter_log(self->log, count, batch->bytes, error);
+    const record *batch = (const void *)self->batch.data;
+    size_t count = self->batch.size / sizeof *batch;
+    tenon_status status = enter_log(self->log, count, self->batch_bytes, error);
 
     if (status == TENON_OK) {
         for (size_t i = 0; i < count; i++) {
-            append(self->log, &commits[i]);
-            prepared_replay(self->log->db, &commits[i]); /* a commit at most ends a doubt */
+            append(self->log, &batch[i]);
+            prepared_replay(self->log->db, &batch[i]); /* a commit at most ends a doubt */
         }
-        conn->logged_position = log_appended(self->log);
-        status = transaction_publish(conn);
+        self->rows.conn->logged_position = log_appended(self->log);
+        status = transaction_publish(self->rows.conn);
         /* The log is now ahead of the rows, and only opening it again joins them. */
-        if (status != TENON_OK) log_stop(self->log, &conn->error);
-        if (status != TENON_OK) *error = conn->error;
+        if (status != TENON_OK) log_stop(self->log, &self->rows.conn->error);
+        if (status != TENON_OK) *error = self->rows.conn->error;
     }
     leave_log(self);
     return status;
 }
 
-/* Steps 2 and 3, once every earlier batch has ended, with the outcome `earlier`. */
-static tenon_status finish_batch(void *context, void *item, tenon_status earlier,
-                                 tenon_error *error)
+tenon_status replica_publish(replica *self, tenon_error *error)
 {
-    replica *self = context;
-    replica_batch *batch = item;
-    connection *conn = batch->rows.conn;
+    connection *conn = self->rows.conn;
     tenon_body keep_views = self->log->db->program->keep_views;
 
-    if (!batch->commits.size) return earlier;
-    if (earlier != TENON_OK) return end_batch(batch, earlier);
-    tenon_renew_snapshot(&conn->hot);
+    if (!self->batch.size) return TENON_OK;
     tenon_status status =
         transaction_outcome(conn, keep_views ? keep_views(&conn->hot, NULL) : TENON_OK);
     if (status != TENON_OK) *error = conn->error;
-    return end_batch(batch, status == TENON_OK ? commit_batch(self, batch, error) : status);
-}
-
-tenon_status replica_publish(replica *self, tenon_error *error)
-{
-    tenon_status earlier = relay_drain(&self->relay, error);
-
-    self->unpublished = 0;
-    return finish_batch(self, self->filling, earlier, error);
-}
-
-static tenon_status pass_batch_on(replica *self, tenon_error *error)
-{
-    replica_batch *full = self->filling;
-    replica_batch *other = &self->batches[full == self->batches];
-
-    if (self->batches_in_turn) self->batches_in_turn--;
-    if (self->batches_in_turn || !other->rows.conn || !relay_pass(&self->relay, full))
-        return replica_publish(self, error);
-    self->filling = other;
-    return relay_has_failed(&self->relay) ? replica_publish(self, error) : TENON_OK;
-}
-
-/* Writes the batch's commits from number `first` on. */
-static tenon_status write_commits(replica_batch *batch, size_t first, tenon_error *error)
-{
-    connection *conn = batch->rows.conn;
-    size_t count;
-    const record *commits = commits_of(batch, &count);
-
-    if (!first) transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
-    for (size_t i = first; i < count; i++) {
-        tenon_status status = transaction_outcome(
-            conn, replica_write_commit(&batch->rows, record_bytes(&commits[i])));
-
-        if (status == TENON_OK) continue;
-        if (status != TENON_OUT_OF_MEMORY) return refuse_record(commits[i].position, error);
-        *error = conn->error;
-        return status;
-    }
-    return TENON_OK;
-}
-
-static tenon_status write_again(replica *self, tenon_error *error)
-{
-    self->batches_in_turn = BATCHES_IN_TURN;
-    transaction_rollback(self->filling->rows.conn, TENON_OK);
-    TENON_TRY(relay_drain(&self->relay, error));
-    return write_commits(self->filling, 0, error);
+    return end_batch(self, status == TENON_OK ? commit_batch(self, error) : status);
 }
 
 static tenon_status add_to_batch(replica *self, const record *commit, tenon_error *error)
 {
-    replica_batch *batch = self->filling;
-    size_t number = batch->commits.size / sizeof *commit;
-    tenon_status status = bytes_append(&batch->commits, commit, sizeof *commit)
-                              ? write_commits(batch, number, error)
-                              : folder_no_memory(error);
+    connection *conn = self->rows.conn;
 
-    if (status == TENON_DATA_CORRUPTED && relay_is_used(&self->relay))
-        status = write_again(self, error);
-    if (status != TENON_OK) return end_batch(batch, status);
-    self->unpublished = commit->position;
-    batch->bytes += commit->size;
+    if (conn->state == TRANSACTION_NONE)
+        transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    tenon_status status =
+        transaction_outcome(conn, replica_write_commit(&self->rows, record_bytes(commit)));
+    if (status == TENON_OUT_OF_MEMORY)
+        *error = conn->error;
+    else if (status != TENON_OK)
+        status = refuse_record(commit->position, error);
+    else if (!bytes_append(&self->batch, commit, sizeof *commit))
+        status = folder_no_memory(error);
+    if (status != TENON_OK) return end_batch(self, status);
+    self->batch_bytes += commit->size;
     /* Subscribers hear of each commit by itself. */
-    if (notify_is_wanted(self->log->db)) return replica_publish(self, error);
-    return batch->bytes < self->batch_bytes ? TENON_OK : pass_batch_on(self, error);
-}
-
-/* ---- Starting and ending ---- */
-
-void replica_prepare_batches(replica *self)
-{
-    self->filling = self->batches;
-    self->batch_bytes = BATCH_BYTES;
-    relay_init(&self->relay, finish_batch, self);
-}
-
-static bool connect_batch(replica_batch *batch, redo_log *log)
-{
-    if (batch->rows.conn) return true;
-    if (replay_open(&batch->rows, log->db, &log->plans) != TENON_OK) {
-        replay_close(&batch->rows);
-        batch->rows = (replay){0};
-        return false;
-    }
-    transaction_rollback(batch->rows.conn, TENON_OK);
-    batch->rows.conn->applies_log = true;
-    tenon_set_name(&batch->rows.conn->hot, "replica");
-    return true;
-}
-
-bool replica_connect(replica *self)
-{
-    if (!connect_batch(&self->batches[0], self->log)) return false;
-    /* Without views a relay has too little to do. Without a second connection it is not used. */
-    if (self->log->db->program->keep_views) connect_batch(&self->batches[1], self->log);
-    return true;
-}
-
-void replica_free_batches(replica *self)
-{
-    relay_destroy(&self->relay);
-    for (size_t i = 0; i < RELAY_ITEMS; i++) {
-        replay_close(&self->batches[i].rows);
-        bytes_free(&self->batches[i].commits);
-    }
+    bool goes_on = self->batch_bytes < BATCH_BYTES && !notify_is_wanted(conn->db);
+    return goes_on ? TENON_OK : replica_publish(self, error);
 }
 
 /* ---- Records that change no rows ---- */

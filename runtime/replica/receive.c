@@ -5,6 +5,7 @@
 #include "runtime/log/checksum.h"
 #include "runtime/log/reader.h"
 #include "runtime/replica/message.h"
+#include "runtime/transaction/transaction.h"
 
 #include <inttypes.h>
 #include <tenon_replica.h>
@@ -44,7 +45,14 @@ static void find_seam(replica *self)
 
 static tenon_status start(replica *self, tenon_error *error)
 {
-    if (!replica_connect(self)) return folder_no_memory(error);
+    if (replay_open(&self->rows, self->log->db, &self->log->plans) != TENON_OK) {
+        replay_close(&self->rows);
+        self->rows = (replay){0};
+        return folder_no_memory(error);
+    }
+    transaction_rollback(self->rows.conn, TENON_OK);
+    self->rows.conn->logs_itself = true;
+    tenon_set_name(&self->rows.conn->hot, "replica");
     find_seam(self);
     return TENON_OK;
 }
@@ -61,7 +69,7 @@ static tenon_status open_message(replica *self, tenon_text message, message_read
     tenon_status status = log->refusal == TENON_OK ? TENON_OK : log_refuse(log->db, error);
     platform_unlock(&log->mutex);
     TENON_TRY(status);
-    return self->filling->rows.conn ? TENON_OK : start(self, error);
+    return self->rows.conn ? TENON_OK : start(self, error);
 }
 
 /* ---- Pieces ---- */
@@ -134,7 +142,7 @@ static tenon_status receive(replica *self, tenon_text message, uint64_t until, t
 
     TENON_TRY(open_message(self, message, &in, error));
     tenon_status status = take_pieces(self, &in, until, error);
-    /* Even after a failure, no batch may outlive the message. */
+    /* Even after a failure, the batch must not outlive the message. */
     TENON_TRY(replica_publish(self, error));
     int64_t delay_us = platform_wall_us() - in.header.shipped_us;
 

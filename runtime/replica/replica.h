@@ -4,26 +4,16 @@
 
 #include "runtime/log/replay.h"
 #include "runtime/log/state.h"
-#include "runtime/replica/relay.h"
-
-/* Commits that are written, and not yet published. */
-typedef struct replica_batch {
-    replay rows;
-    byte_buffer commits; /* of `record` */
-    size_t bytes;        /* of their data */
-} replica_batch;
 
 typedef struct replica {
     redo_log *log;
 
     /* Guards all from here to `advanced`, and is taken before the log's. */
     platform_mutex mutex;
-    replica_batch batches[RELAY_ITEMS], *filling; /* their connections are the only writers */
-    relay relay;
-    size_t batch_bytes;       /* at which a batch is full */
-    unsigned batches_in_turn; /* how many more are to do without the relay */
-    uint64_t unpublished;     /* the position of the last commit in a batch, or 0 */
-    byte_buffer partial;      /* the pieces so far of the record at `partial_position` */
+    replay rows;         /* its connection is the only writer */
+    byte_buffer batch;   /* of `record`: commits that are written, and not yet published */
+    size_t batch_bytes;  /* of their data */
+    byte_buffer partial; /* the pieces so far of the record at `partial_position` */
     uint64_t partial_position;
     /* The log's last record when it was opened, to compare with the primary's; position 0 if none.
      */
@@ -49,20 +39,14 @@ tenon_status replica_refuse_primary(const redo_log *log, tenon_error *error);
 /* Fails unless `db` is a replica now. Otherwise it gives that, with its mutex held. */
 tenon_status replica_enter(tenon_db *db, replica **self, tenon_error *error);
 
-/* ---- rows.c ---- */
+/* ---- apply.c ---- */
 
 /* Makes a commit's changes writes of the running transaction, without any implicit action. */
 tenon_status replica_write_commit(replay *rows, byte_reader changes);
 
-/* ---- apply.c ---- */
-
-void replica_prepare_batches(replica *self);
-bool replica_connect(replica *self); /* before the first record; false without memory */
-void replica_free_batches(replica *self);
-
 /*
- * Takes the log's next record. A commit may stay in a batch, and its data is needed, until
- * replica_publish. That must follow even a failure, which drops the last batch.
+ * Takes the log's next record. A commit may stay in the batch, and its data is needed, until
+ * replica_publish. After a failure the batch is gone.
  */
 tenon_status replica_apply(replica *self, const record *next, tenon_error *error);
 tenon_status replica_publish(replica *self, tenon_error *error);
@@ -70,7 +54,7 @@ tenon_status replica_publish(replica *self, tenon_error *error);
 /* The last position that it has taken. */
 static inline uint64_t replica_taken(const replica *self)
 {
-    return self->unpublished ? self->unpublished : log_appended(self->log);
+    return log_appended(self->log) + self->batch.size / sizeof(record);
 }
 
 #endif

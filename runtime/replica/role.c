@@ -26,7 +26,6 @@ static tenon_status attach(redo_log *log, tenon_error *error)
     self->log = log;
     platform_mutex_init(&self->mutex);
     platform_condition_init(&self->advanced);
-    replica_prepare_batches(self);
     log->replica = self;
     atomic_store_explicit(&log->db->is_replica, true, memory_order_relaxed);
     return TENON_OK;
@@ -35,7 +34,8 @@ static tenon_status attach(redo_log *log, tenon_error *error)
 void replica_free(replica *self)
 {
     if (!self) return;
-    replica_free_batches(self);
+    replay_close(&self->rows);
+    bytes_free(&self->batch);
     bytes_free(&self->partial);
     platform_mutex_destroy(&self->mutex);
     platform_condition_destroy(&self->advanced);

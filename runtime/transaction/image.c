@@ -144,9 +144,8 @@ bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of
     const tenon_version *head = tenon_head(record);
     const void *visible = visible_from(self, head, as_of);
 
-    /* Neither a holder (prepared/restore.c) nor a replica's batch has any rival to find. */
-    if (!reads || self->prepared || self->applies_log ||
-        tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
+    /* See prepared/restore.c for a holder. */
+    if (!reads || self->prepared || tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }

@@ -1,5 +1,4 @@
 /* Random transactions on random schemas: a replica has the primary's tables, and right views. */
-#include "runtime/replica/replica.h"
 #include "tests/jit/scratch.h"
 #include "tests/support/trial.h"
 
@@ -13,7 +12,6 @@ typedef struct pair {
     tenon_db *primary, *replica;
     tenon_connection *writer, *reader;
     tenon_shipper *shipper;
-    size_t messages, relayed, written_again;
 } pair;
 
 static void open_pair(pair *self)
@@ -32,30 +30,18 @@ static void open_pair(pair *self)
     assert_int_equal(tenon_shipper_resume(self->shipper, (tenon_text){0}, NULL), TENON_OK);
 }
 
-/* With batches of one commit, or of a few, even these short messages go through the relay. */
-static void receive(pair *self, tenon_text message)
-{
-    replica *state = self->replica->log->replica;
-    tenon_error error;
-
-    state->batch_bytes = (size_t[]){1, 1, 200, SIZE_MAX}[self->messages++ % 4];
-    state->batches_in_turn = 0;
-    if (tenon_replica_receive(self->replica, message, UINT64_MAX, &error) != TENON_OK)
-        trial_fail(&self->tenon, "%s", error.message);
-    self->relayed += state->relay.thread.started;
-    self->written_again += state->batches_in_turn > 0;
-}
-
 static void catch_up(pair *self)
 {
     trial *tenon = &self->tenon;
     tenon_text message;
+    tenon_error error;
 
     buffer_printf(&tenon->script, "-- the replica catches up\n");
     assert_int_equal(tenon_wait_durable(self->primary, TENON_ALL_COMMITS, NULL), TENON_OK);
     while (tenon_shipper_next(self->shipper, 4096, UINT64_MAX, 0, &message, NULL) == TENON_OK &&
            message.size)
-        receive(self, message);
+        if (tenon_replica_receive(self->replica, message, UINT64_MAX, &error) != TENON_OK)
+            trial_fail(tenon, "%s", error.message);
     for (size_t i = 0; i < tenon->random->table_count; i++) {
         const char *sql = arena_format(tenon->memory, "select * from %s",
                                        tenon->random->relations.items[i]->name);
@@ -94,7 +80,7 @@ static void play(pair *self)
 
 static void a_replica_keeps_views_of_any_shape(void **state)
 {
-    uint64_t failures = 0, positions = 0, relayed = 0;
+    uint64_t failures = 0, positions = 0;
 
     (void)state;
     for (uint64_t i = 0; i < trial_seed_count(3); i++) {
@@ -106,47 +92,11 @@ static void a_replica_keeps_views_of_any_shape(void **state)
             play(&self);
             positions += tenon_shipper_position(self.shipper);
         }
-        relayed += self.relayed;
         failures += self.tenon.failed;
         close_pair(&self);
     }
     assert_int_equal(failures, 0);
     assert_true(positions > 0);
-    assert_true(relayed > 0);
-}
-
-static void open_bank(pair *self)
-{
-    const char *schema = write_scratch(
-        "bank.lua",
-        "table 'owner' { integer 'id' :primary_key(), text 'name' }\n"
-        "table 'account' { integer 'id' :primary_key(), integer 'holder' :references 'owner' }\n"
-        "view 'held' 'select o.name, a.id from account a join owner o on o.id = a.holder'\n");
-    generator *random = generator_create(0);
-
-    *self = (pair){.tenon = {0, random, random->memory, .script.memory = random->memory}};
-    random->relations.count = random->table_count = 0;
-    assert_int_equal(tenon_jit_open(&schema, 1, &(tenon_jit_options){.mode = TENON_JIT_TCC},
-                                    &self->tenon.jit, NULL, NULL),
-                     TENON_OK);
-    open_pair(self);
-}
-
-static void write_primary(pair *self, const char *sql)
-{
-    assert_string_equal(trial_run(&self->tenon, self->tenon.memory, self->writer, sql).sqlstate,
-                        "");
-}
-
-static void close_bank(pair *self)
-{
-    const char *sql = "select * from held";
-
-    trial_expect(&self->tenon, sql, trial_read(&self->tenon, self->reader, sql),
-                 trial_read(&self->tenon, self->writer, sql), false);
-    assert_int_equal(tenon_durable_position(self->primary), tenon_shipper_position(self->shipper));
-    assert_false(self->tenon.failed);
-    close_pair(self);
 }
 
 /* The log has a change of key as a delete and an insert. */
@@ -157,48 +107,34 @@ static void a_new_parent_may_have_old_children(void **state)
         "insert into account values (7, 1), (8, 2)",
         "update owner set id = 3 - id",
     };
-    pair self;
+    const char *schema = write_scratch(
+        "bank.lua",
+        "table 'owner' { integer 'id' :primary_key(), text 'name' }\n"
+        "table 'account' { integer 'id' :primary_key(), integer 'holder' :references 'owner' }\n"
+        "view 'held' 'select o.name, a.id from account a join owner o on o.id = a.holder'\n");
+    generator *random = generator_create(0);
+    pair self = {.tenon = {0, random, random->memory, .script.memory = random->memory}};
 
     (void)state;
-    open_bank(&self);
+    random->relations.count = random->table_count = 0;
+    assert_int_equal(tenon_jit_open(&schema, 1, &(tenon_jit_options){.mode = TENON_JIT_TCC},
+                                    &self.tenon.jit, NULL, NULL),
+                     TENON_OK);
+    open_pair(&self);
     for (size_t i = 0; i < sizeof script / sizeof *script; i++) {
-        write_primary(&self, script[i]);
+        assert_string_equal(trial_run(&self.tenon, random->memory, self.writer, script[i]).sqlstate,
+                            "");
         catch_up(&self);
     }
-    close_bank(&self);
-}
-
-/* The first commit keeps the relay busy, while the next ones join with its rows or change them. */
-static void a_batch_may_need_the_one_before(void **state)
-{
-    static const char *const script[] = {
-        "update owner set name = name || '!'",
-        "insert into account select max(id) + 1, 2 from account",
-        "update owner set name = 'ann' where id = 1",
-        "delete from account where id = 1",
-        "insert into account values (1, 2)",
-    };
-    pair self;
-
-    (void)state;
-    open_bank(&self);
-    write_primary(&self, "insert into owner values (1, 'ann'), (2, 'bob')");
-    write_primary(&self,
-                  "insert into account select n, 1 + n % 2 from generate_series(1, 2000) g(n)");
-    /* Whether the relay is still busy is up to the system. */
-    for (int round = 0; round < 4 || (!self.written_again && round < 1000); round++) {
-        for (size_t i = 0; i < sizeof script / sizeof *script; i++) write_primary(&self, script[i]);
-        catch_up(&self);
-    }
-    assert_true(self.written_again > 0);
-    close_bank(&self);
+    assert_int_equal(tenon_durable_position(self.primary), tenon_shipper_position(self.shipper));
+    assert_false(self.tenon.failed);
+    close_pair(&self);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {SCRATCH_TEST(a_replica_keeps_views_of_any_shape),
-                                       SCRATCH_TEST(a_new_parent_may_have_old_children),
-                                       SCRATCH_TEST(a_batch_may_need_the_one_before)};
+                                       SCRATCH_TEST(a_new_parent_may_have_old_children)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,7 +1,6 @@
 /* A replica, which whichever actor comes by feeds from the log, or reads. */
 #include "tests/simulator/world.h"
 
-#include "runtime/replica/replica.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/report.h"
 #include "tests/support/disk.h"
@@ -38,9 +37,6 @@ static tenon_status ship(world *all, size_t most_bytes, tenon_error *error)
     follower *self = &all->follower;
 
     TENON_TRY(start(all, error));
-    /* Batches of a commit or a few, so that these short messages go through the relay too. */
-    self->db->log->replica->batch_bytes = (size_t[]){1, 1, 64, SIZE_MAX}[all->tick % 4];
-    self->db->log->replica->batches_in_turn = 0;
     for (tenon_text message;;) {
         TENON_TRY(tenon_shipper_next(self->shipper, most_bytes, UINT64_MAX, 0, &message, error));
         if (!message.size) return TENON_OK;
