@@ -13,6 +13,7 @@
 #include "runtime/memory/heap.h"
 
 #include "runtime/platform/platform.h"
+#include "runtime/platform/thread.h"
 
 #include <stdalign.h>
 #include <stdatomic.h>
@@ -80,6 +81,9 @@ struct heap {
     region *regions;
     whole_cache *caches;
     extent chunk;
+    bool backs_ahead;
+    platform_thread backer; /* which alone reads `unbacked` while it runs */
+    extent unbacked;
     alignas(CACHE_LINE) _Atomic(free_block *) pool[TENON_HEAP_CLASSES];
 };
 
@@ -161,6 +165,22 @@ static void region_destroy(heap *memory, region *old)
         platform_free(old);
 }
 
+static void *back_pages(void *context)
+{
+    const extent *pages = context;
+
+    platform_back(pages->start, pages->size);
+    return NULL;
+}
+
+/* All but the first page, which is wanted at once. */
+static void back_ahead(heap *memory, region *chunk)
+{
+    platform_thread_join(&memory->backer);
+    memory->unbacked = (extent){(char *)chunk + HUGE_PAGE, chunk->size - HUGE_PAGE};
+    platform_thread_start(&memory->backer, back_pages, &memory->unbacked);
+}
+
 /* Chunks grow with the heap, so a small database touches no huge page. */
 static bool add_chunk(heap *memory)
 {
@@ -171,6 +191,7 @@ static bool add_chunk(heap *memory)
     memory->chunk_bytes += size;
     memory->chunk = (extent){start, size - sizeof(region)};
     ASAN_POISON_MEMORY_REGION(start, memory->chunk.size);
+    if (memory->backs_ahead && size > HUGE_PAGE) back_ahead(memory, (region *)start - 1);
     return true;
 }
 
@@ -350,9 +371,17 @@ heap *heap_create(size_t limit_bytes)
     return memory;
 }
 
+void heap_back_ahead(heap *memory, bool wanted)
+{
+    platform_lock(&memory->mutex);
+    memory->backs_ahead = wanted;
+    platform_unlock(&memory->mutex);
+}
+
 void heap_destroy(heap *memory)
 {
     if (!memory) return;
+    platform_thread_join(&memory->backer);
     while (memory->regions) region_destroy(memory, memory->regions);
     while (memory->caches) {
         whole_cache *cache = memory->caches;

@@ -65,6 +65,18 @@ void *platform_map(size_t size)
     return pages;
 }
 
+void platform_back(void *pages, size_t size)
+{
+#ifdef MADV_POPULATE_WRITE
+    /* A page at a time, since the call holds up others that map or unmap. */
+    for (size_t at = 0; at < size; at += HUGE_PAGE)
+        madvise((char *)pages + at, size - at < HUGE_PAGE ? size - at : HUGE_PAGE,
+                MADV_POPULATE_WRITE);
+#else
+    (void)pages, (void)size;
+#endif
+}
+
 void platform_unmap(void *pages, size_t size)
 {
     if (pages) munmap(pages, size);

@@ -36,6 +36,7 @@ void *platform_alloc(size_t size); /* zeroed, aligned to a cache line; NULL with
 void platform_free(void *block);
 void *platform_map(size_t size); /* zeroed pages, huge where the size allows; or NULL */
 void platform_unmap(void *pages, size_t size);
+void platform_back(void *pages, size_t size); /* takes their faults now, where the system can */
 
 /* Starts taking a cache line from the other processors. Compilers ask only for a shared copy. */
 static inline void platform_fetch_for_write(const void *address)

@@ -144,6 +144,29 @@ static void a_refusal_by_the_system_is_not_final(void **state)
     heap_destroy(memory);
 }
 
+/* The heap goes while its last chunk is still being backed. */
+static void backing_ahead_changes_no_block(void **state)
+{
+    enum { BLOCK_BYTES = 4096, GROWN_BYTES = 24 << 20 };
+    heap *memory = heap_create(0);
+    heap_cache *cache = heap_cache_create(memory);
+    void **last = NULL;
+    size_t count = 0;
+
+    (void)state;
+    heap_back_ahead(memory, true);
+    for (; heap_footprint(memory) < GROWN_BYTES; count++) {
+        void **block = heap_alloc(cache, BLOCK_BYTES);
+
+        assert_non_null(block);
+        *block = (void *)last;
+        last = block;
+    }
+    for (; last; last = *last) count--;
+    assert_int_equal(count, 0);
+    heap_destroy(memory);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -152,6 +175,7 @@ int main(void)
         cmocka_unit_test(zeroed_blocks_are_zero_even_when_reused),
         cmocka_unit_test(memory_stays_flat_when_another_thread_frees),
         cmocka_unit_test(the_limit_holds_and_freed_memory_serves_again),
+        cmocka_unit_test(backing_ahead_changes_no_block),
         cmocka_unit_test(a_refusal_by_the_system_is_not_final),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -160,6 +160,11 @@ void platform_free(void *block)
     if (block) give_back(block, BLOCK_OF_PLATFORM);
 }
 
+void platform_back(void *pages, size_t size)
+{
+    (void)pages, (void)size;
+}
+
 void *platform_map(size_t size)
 {
     return platform_alloc(size);
