@@ -143,17 +143,17 @@ static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_i
         const tenon_field *field = &store->row.fields[part->column];
         tenon_kind kind = field->type.kind;
         size_t size = row_field_size(field);
+        unsigned bits = kind == TENON_BOOLEAN ? 1 : (unsigned)size * 8;
         key_cell value = cell_at(field->offset, size, kind == TENON_BOOLEAN);
 
-        if (size > sizeof(uint64_t) || kind == TENON_REAL || kind == TENON_DOUBLE ||
+        if (!bits || bits > 64 || kind == TENON_REAL || kind == TENON_DOUBLE ||
             shape->cell_count + field->nullable >= KEY_MOST_CELLS)
             return false;
         if (field->nullable) {
             add_cell(shape, &key, cell_at(field->flag_offset, 1, true), 1, part->descending);
             value.null_at = field->flag_offset;
         }
-        add_cell(shape, &key, value, kind == TENON_BOOLEAN ? 1 : (unsigned)size * 8,
-                 part->descending);
+        add_cell(shape, &key, value, bits, part->descending);
     }
     return true;
 }

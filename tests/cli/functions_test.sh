@@ -100,7 +100,7 @@ refused() {
     says err "$3"
 }
 refused 'int f(int a) { return b; }' '' "bad.c:1:23: error: use of undeclared identifier 'b'"
-refused $'#pragma clang __debug crash\nint a = b;' '' "bad.c:2:9: error: use of undeclared identifier 'b'"
+refused $'#pragma clang __debug llvm_fatal_error\nint a = b;' '' "bad.c:2:9: error: use of undeclared identifier 'b'"
 refused '#include "missing.h"' '' "bad.c:1:10: error: 'missing.h' file not found"
 refused 'int upper(int a) { return a; }' '' 'bad.c:1:5: error: "upper" is the name of a built-in'
 refused '_Thread_local int a; __attribute__((constructor)) void f(void) {}' '' "1:19: error: thread-local"
