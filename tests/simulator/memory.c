@@ -16,12 +16,12 @@
 #define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
 #endif
 
-#define SPACE_ADDRESS                                                                              \
-    ((void *)0x200000000000) /* locks hash addresses, and indexes sort by them                     \
-                              */
+/* It is fixed, since locks hash addresses and indexes sort by them. */
+#define SPACE_ADDRESS ((void *)0x200000000000)
+/* Nothing is reused, and a self join of 300 equal keys takes over a quarter of this. */
+#define SPACE_BYTES ((size_t)4 << 30)
 
 enum {
-    SPACE_BYTES = 1 << 30,
     MOST_BLOCKS = 1 << 22,
     FREED_BYTE = MEMORY_FREED_WORD & 0xff,
     SMALL_BYTES = 384,
