@@ -107,23 +107,14 @@ typedef struct write_probes {
     plan_aheads probes;
 } write_probes;
 
-static bool stage_reads(const plan_pipeline *pipeline, size_t stage, const plan_store *store)
-{
-    LIST_EACH (delta, pipeline->stages.items[stage].deltas)
-        if (delta->changed->store == store) return true;
-    LIST_EACH (scan, pipeline->checks)
-        if (!stage && scan->row->store == store) return true;
-    return false;
-}
-
-void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage)
+void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage,
+                          const plan_stores *changed)
 {
     LIST(write_probes) stores = {0};
     bool replaces = false;
 
     if (pipeline->kind == PIPELINE_FILL) return;
-    LIST_EACH (store, e->unit->plan->stores) {
-        if (!stage_reads(pipeline, stage, store)) continue;
+    LIST_EACH (store, *changed) {
         const plan_effect *effect = &pipeline->effects[store->number];
         sql_source *row = plan_source_of(e->memory, store, NULL);
         plan_aheads probes = ahead_of_write(e->memory, pipeline, stage, row);

@@ -11,7 +11,9 @@ void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure);
 /* In the loop of the join's level `scan`, which reads `cursor`: once for each of its batches. */
 void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const char *cursor);
 
-/* At the top of a stage's loop over the writes: once for every few of them. */
-void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage);
+/* At the top of a stage's loop over the writes: once for every few of them. It acts on those to
+ * the `changed` stores. */
+void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage,
+                          const plan_stores *changed);
 
 #endif

@@ -25,6 +25,15 @@ static bool acts_on(const row_actions *actions, const plan_store *store)
     return false;
 }
 
+static plan_stores stores_acted_on(const emitter *e, const row_actions *actions)
+{
+    plan_stores stores = {0};
+
+    LIST_EACH (store, e->unit->plan->stores)
+        if (acts_on(actions, store)) LIST_PUSH(e->memory, stores, store);
+    return stores;
+}
+
 /* A new row with keys that no other row has had cannot be the parent of an old one. */
 static void act_on_view(const pipeline_writer *self, const plan_delta *delta,
                         const plan_effect *effect)
@@ -65,15 +74,11 @@ static void act_on_store(const pipeline_writer *self, const row_actions *actions
     nest_close(&rows);
 }
 
-static void act_on_rows(const pipeline_writer *self, const row_actions *actions)
-{
-    LIST_EACH (store, self->e->unit->plan->stores)
-        if (acts_on(actions, store)) act_on_store(self, actions, store);
-}
-
 static void emit_cascades(const pipeline_writer *self)
 {
     writer *out = self->e->out;
+    row_actions actions = {&self->pipeline->cascades, &(plan_deltas){0}, "from", "round"};
+    plan_stores changed = stores_acted_on(self->e, &actions);
 
     blank_line(out);
     c_comment(out, "Cascades: each round acts on the rows that the one before wrote.");
@@ -81,8 +86,7 @@ static void emit_cascades(const pipeline_writer *self)
     line(out, "round = conn->write_count;");
     line(out, "tenon_fence();");
     open_block(out, "for (size_t at = from; at < round; at++)");
-    act_on_rows(self,
-                &(row_actions){&self->pipeline->cascades, &(plan_deltas){0}, "from", "round"});
+    LIST_EACH (store, changed) act_on_store(self, &actions, store);
     close_block(out);
     close_block(out);
 }
@@ -141,8 +145,10 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
     emitter *e = self->e;
     const plan_stage *stage = &self->pipeline->stages.items[number];
     const plan_key_scans *keys = number ? &(plan_key_scans){0} : &self->pipeline->checks;
+    row_actions actions = {keys, &stage->deltas, "start", "TENON_NOW"};
+    plan_stores changed = stores_acted_on(e, &actions);
 
-    if (!keys->count && !stage->deltas.count) return;
+    if (!changed.count) return;
     blank_line(e->out);
     c_comment(e->out, "%s.",
               number                ? "Views that read those"
@@ -153,11 +159,11 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
         line(e->out, "tenon_fence();");
     declare_spools(self, stage);
     open_writes(e, number ? NULL : position);
-    emit_ahead_of_writes(e, self->pipeline, number);
+    emit_ahead_of_writes(e, self->pipeline, number, &changed);
     /* The rows that follow a write are likely to join with it, as they were on the primary. */
     if (!number && self->pipeline->kind == PIPELINE_REPLICA)
         line(e->out, "tenon_revisit(conn, at);");
-    act_on_rows(self, &(row_actions){keys, &stage->deltas, "start", "TENON_NOW"});
+    LIST_EACH (store, changed) act_on_store(self, &actions, store);
     close_block(e->out);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);
     LIST_EACH (view, stage->views)

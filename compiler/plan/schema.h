@@ -81,10 +81,12 @@ struct plan_store {
     bool must_be_current; /* something reads it while a statement runs, so it cannot commute */
 };
 
+typedef LIST(plan_store *) plan_stores;
+
 typedef struct plan_schema {
     const sql_schema *bound;
-    LIST(plan_store *) stores; /* the tables first, as in the catalog */
-    sql_query **readings;      /* for each view, a select from its store */
+    plan_stores stores;   /* the tables first, as in the catalog */
+    sql_query **readings; /* for each view, a select from its store */
     LIST(plan_sequence) sequences;
     plan_store *unit; /* one row, for views that read no table */
     bool views_start_filled, has_deferred_keys;
