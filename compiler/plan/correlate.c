@@ -5,7 +5,8 @@
  *
  * is stored as `select k, sum(x) from t group by k`, and becomes a lookup of `outer.k` in that.
  * One that reads the outer row in other ways, such as `t.day <= outer.day`, is first given a copy
- * of that row to read instead, which an equality of their keys ties to it.
+ * of that row to read instead, which an equality of their keys ties to it. Only rows that pass
+ * their own conditions are copied, so those guard the subquery as they do in a query.
  */
 #include "compiler/plan/rewrite.h"
 
@@ -180,14 +181,27 @@ static sql_source *source_to_copy(arena *memory, const sql_query *query)
     return !source->padded || tree_refuses_padding(&sorted.all, source) ? source : NULL;
 }
 
+static sql_exprs own_conditions(const rewriter *rewrite, sql_source *source)
+{
+    sql_exprs own = {0};
+
+    LIST_EACH (conjuncts, rewrite->filters)
+        LIST_EACH (conjunct, *conjuncts)
+            if (!tree_has_subquery(conjunct) && tree_reads_only(rewrite->memory, source, conjunct))
+                LIST_PUSH(rewrite->memory, own, conjunct);
+    return own;
+}
+
 static sql_query *with_copy_of(rewriter *rewrite, const sql_query *query, sql_source *source)
 {
     arena *memory = rewrite->memory;
     sql_source *copy = plan_source_of(memory, source->store, source->alias);
     size_t bindings = rewrite->bindings.count;
-    sql_exprs conjuncts = {0};
+    sql_exprs conditions = own_conditions(rewrite, source), conjuncts = {0};
 
     rewrite_bind(rewrite, source, tree_select_all(memory, copy)->outputs.items);
+    LIST_EACH (condition, conditions)
+        LIST_PUSH(memory, conjuncts, rewrite_expr(rewrite, condition));
     sql_query *groups = rewrite_query(rewrite, without_outputs(memory, query));
     rewrite->bindings.count = bindings;
 

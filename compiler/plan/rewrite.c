@@ -386,6 +386,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     copy->lock_wait = query->lock_wait;
     copy->limit = rewrite_expr(self, query->limit);
     copy->offset = rewrite_expr(self, query->offset);
+    LIST_PUSH(memory, self->filters, &join.conjuncts);
     add_from(self, &join, query->from);
     add_conjuncts(self, &join, query->where, true);
     if (!self->store) narrow_items(memory, &join.items, &join.conjuncts);
@@ -401,6 +402,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     LIST_EACH (output, query->outputs)
         tree_output(memory, copy, query->columns.items[output_at].name, rewrite_expr(self, output));
     copy->order = rewrite_order(self, &query->order);
+    self->filters.count--;
     return copy;
 }
 

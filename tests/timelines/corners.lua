@@ -10,3 +10,10 @@ view "honours" [[
   select p.id, z.player_id
   from team t join player p on p.team_id = t.id left join prize z on z.player_id = p.id
 ]]
+
+table "lot" { integer "id" :primary_key(), integer "shares" }
+table "payout" { integer "id" :primary_key(), integer "amount" }
+view "per_share" [[
+  select l.id, (select sum(p.amount / l.shares) from payout p where p.id <= l.id) as paid
+  from lot l where l.shares <> 0
+]]

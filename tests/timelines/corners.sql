@@ -17,3 +17,11 @@ select * from honours order by id;                      --> (1, 1), (2, null)
 -- timeline: a null is neither in nor not in a subquery that has rows
 select id from player where team_id not in (select id from team); --> (4)
 select count(*) from player where team_id not in (select id from team where id > 5); --> (4)
+
+-- timeline: a row's own conditions guard a view's aggregate that reads it
+insert into payout values (1, 10), (2, 20);
+insert into lot values (1, 0), (2, 5);
+select * from per_share;                                --> (2, 6)
+update lot set shares = 5 - shares;
+update payout set amount = amount * 2;
+select * from per_share;                                --> (1, 4)
