@@ -175,12 +175,26 @@ static sql_expr *divide_wholly(const sql_typing *typing, sql_place at, const cha
     return sql_cast(typing, quotient, typing_decimal(CATALOG_MAX_DIGITS, 0), CAST_IMPLICIT, NULL);
 }
 
+static sql_expr *count_nulls(const sql_typing *typing, sql_place at, const char *name,
+                             sql_exprs args)
+{
+    sql_expr *nulls = sql_integer(typing->memory, 0);
+
+    LIST_EACH (arg, args)
+        nulls = binary(typing, at, "+", nulls,
+                       sql_cast(typing, sql_is_null(typing, at, arg), PLAIN_TYPE(TYPE_INTEGER),
+                                CAST_EXPLICIT, NULL));
+    if (strcmp(name, "num_nulls") == 0) return nulls;
+    return binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
+}
+
 /* PostgreSQL takes a string after the text for a regular expression. */
 static sql_expr *substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
     const sql_expr *second = args.items[1];
 
-    if (!type_is_text(second->type) || (second->untyped && !typing_is_value(second)))
+    if (!type_is_text(second->type) || (second->untyped && !typing_is_value(second)) ||
+        !type_is_text(args.items[args.count - 1]->type))
         return typing_overload(typing, at, name, args.items, args.count);
     typing_error(typing, at, "0A000", "substring by a regular expression is not supported");
     return NULL;
@@ -208,9 +222,11 @@ static const struct special_name {
     {"least", .rule = choice, 1, SIZE_MAX},
     {"mod", .rule = modulo, 2, 2},
     {"nullif", .rule = null_if, 2, 2},
+    {"num_nonnulls", .rule = count_nulls, 1, 100, .yields = true},
+    {"num_nulls", .rule = count_nulls, 1, 100, .yields = true},
     {"overlaps", .rule = typing_overlaps, 4, 4, .yields = true},
     {"round", .rule = rounding, 1, 2},
-    {"substring", .rule = substring, 2, 2},
+    {"substring", .rule = substring, 2, 3},
     {"to_char", .rule = typing_to_char, 2, 2},
     {"trunc", .rule = rounding, 1, 2},
     {.name = "char_length", .same_as = "length"},
@@ -236,19 +252,6 @@ bool sql_is_built_in(const char *name)
     for (const struct special_name *special = special_names; special->name; special++)
         if (strcmp(special->name, name) == 0) return !special->yields;
     return is_in_table(name);
-}
-
-/* Those of PostgreSQL's that users are likely to try. */
-static bool is_unsupported(arena *memory, const char *name)
-{
-    return strstr(" cbrt clock_timestamp cos currval decode encode exp format gcd initcap lastval "
-                  "ln log log10 "
-                  "make_interval make_time make_timestamp md5 nextval num_nonnulls num_nulls "
-                  "overlay pi pow power "
-                  "regexp_match regexp_replace setval sin sqrt statement_timestamp string_to_array "
-                  "tan to_date to_hex "
-                  "to_number to_timestamp unnest width_bucket ",
-                  arena_format(memory, " %s ", name));
 }
 
 static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
@@ -294,10 +297,6 @@ sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, con
     if (special->name || is_in_table(name))
         return typing_overload(typing, at, special->same_as ? special->same_as : name,
                                operands.items, operands.count);
-    if (is_unsupported(typing->memory, name))
-        typing_error(typing, at, "0A000", "function %s is not supported", name)->hint =
-            "a C function of the schema can take its place";
-    else
-        refuse_name(typing, at, name);
+    if (!typing_refuse_missing_function(typing, at, name)) refuse_name(typing, at, name);
     return NULL;
 }

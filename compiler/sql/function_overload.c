@@ -139,6 +139,7 @@ static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function
 void typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
                         sql_expr *const *args, size_t count)
 {
+    if (typing_refuse_missing_form(typing, at, name, args, count)) return;
     bool is_operator =
         strchr("+-*/<>=~!@#%^&|`?", *name) || strcmp(name + (*name == 'i'), "like") == 0;
     if (is_operator && (count == 1 || count == 2)) {

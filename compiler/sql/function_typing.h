@@ -108,6 +108,12 @@ sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *na
                           sql_expr *const *args, size_t count);
 void typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
                         sql_expr *const *args, size_t count);
+
+/* Each reports what only PostgreSQL has as unsupported, and returns whether it did. */
+bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name);
+bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const char *name,
+                                sql_expr *const *args, size_t count);
+
 sql_expr *typing_padded(const sql_typing *typing, sql_expr *text);
 
 #endif

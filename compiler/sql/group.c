@@ -20,9 +20,10 @@ static const struct {
 };
 
 static const char *const unsupported_aggregates[] = {
-    "array_agg",   "bit_and",  "bit_or",    "bit_xor",         "corr",   "covar_pop",
-    "covar_samp",  "json_agg", "jsonb_agg", "json_object_agg", "stddev", "stddev_pop",
-    "stddev_samp", "var_pop",  "var_samp",  "variance",
+    "array_agg",        "bit_and",        "bit_or",     "bit_xor",   "corr",
+    "covar_pop",        "covar_samp",     "json_agg",   "jsonb_agg", "json_object_agg",
+    "jsonb_object_agg", "regr_intercept", "regr_slope", "stddev",    "stddev_pop",
+    "stddev_samp",      "var_pop",        "var_samp",   "variance",
 };
 
 static size_t find_aggregate(const char *name)
