@@ -9,6 +9,7 @@
 #define REPORT_COUNTS(X)                                                                           \
     X(SEEDS, "seeds")                                                                              \
     X(SCHEMAS, "schemas")                                                                          \
+    X(LEFT_OUT, "inserts left out for the bound on rows")                                          \
     X(POINTS, "switch points")                                                                     \
     X(SWITCHES, "switches")                                                                        \
     X(STALE_LOADS, "loads that missed a buffered store")                                           \

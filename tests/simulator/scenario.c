@@ -1,6 +1,7 @@
 /* Each seed uses only some features, and weighs them anew: one that has all at once finds less. */
 #include "tests/simulator/scenario.h"
 
+#include "tests/simulator/bound.h"
 #include "tests/simulator/dice.h"
 
 #include <errno.h>
@@ -297,6 +298,7 @@ scenario scenario_create(arena *memory, const schema *tables, uint64_t seed)
     made.life_count = stored ? dice_between(&random, 2, MOST_LIVES) : 1;
     pick_features(&self);
     for (; self.life < made.life_count; self.life++) add_life(&self, stored);
+    bound_scenario(&made, memory, &random);
     return made;
 }
 

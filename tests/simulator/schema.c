@@ -210,6 +210,7 @@ static void add_writes(const picker *self, const relation *table)
     if (dice_chance(random, 60)) return;
     statement copy = pick_search(self, VERB_COPY, pick_relation(self));
     copy.target = table;
+    copy.searched = ID; /* so that its arguments bound its rows */
     add(self, writes, copy);
 }
 

@@ -182,6 +182,15 @@ static void put_read(writer *self, const statement *written)
     PUT(self, "%s", written->nowait ? " nowait" : written->skip_locked ? " skip locked" : "");
 }
 
+/* One row more than the IDs sought. Any so many repeat a key, so the model needs no limit. */
+static void put_copy_limit(writer *self, const statement *written)
+{
+    PUT(self, " limit 2");
+    if (written->search != SEARCH_RANGE) return;
+    PUT(self, " + %s", parameter(self, HIGH));
+    PUT(self, " - %s", parameter(self, LOW));
+}
+
 static void put_insert(writer *self, const statement *written)
 {
     const char *table = written->target->name;
@@ -198,6 +207,7 @@ static void put_insert(writer *self, const statement *written)
             parameter(self, AMOUNT));
         put_source(self, written->source, 'a');
         put_search(self, written);
+        if (!written->source->keyed) put_copy_limit(self, written);
     } else {
         for (column place = ID; place < COLUMNS; place++)
             PUT(self, "%s%s", place ? ", " : "values (", parameter(self, place));
