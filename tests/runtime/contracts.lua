@@ -30,6 +30,7 @@ procedure "visit" {
   params { integer "id", integer "times" },
   "update owner set visits = visits + :times where id = :id",
 }
+procedure "lock_owner" { params { integer "id" }, "select 1 from owner where id = :id for update" }
 procedure "name_of" { params { integer "id" }, result "select name from owner where id = :id" }
 procedure "pets" { result "select count(*) as n from pet" }
 procedure "legs_in_view" { result "select sum(legs)::bigint as n from legs" }

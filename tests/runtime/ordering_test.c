@@ -5,6 +5,7 @@
  */
 #include "contracts_plans.h"
 #include "runtime/database.h"
+#include "runtime/index/tree_node.h"
 #include "tests/runtime/planned.h"
 #include "tests/simulator/stores.h"
 
@@ -83,12 +84,22 @@ bool stores_swap_if(void *address, size_t size, void *expected, uint64_t desired
     return matches;
 }
 
-static size_t first_event(event_kind kind, const volatile void *address)
+static size_t next_event(event_kind kind, const volatile void *address, size_t from)
 {
-    for (size_t at = 0; at < event_count; at++)
+    for (size_t at = from; at < event_count; at++)
         if (events[at].kind == kind && events[at].address == address) return at;
     fail_msg("the trace lacks that access");
     abort();
+}
+
+static size_t first_event(event_kind kind, const volatile void *address)
+{
+    return next_event(kind, address, 0);
+}
+
+static void assert_fence_before_next_load(size_t store, const volatile void *address)
+{
+    assert_true(next_event(FENCE, NULL, store) < next_event(LOAD, address, store));
 }
 
 static void assert_fence_follows_store(const volatile void *address)
@@ -150,6 +161,30 @@ static void a_reader_shows_its_pin_before_it_takes_its_snapshot(void **state)
     assert_fence_follows_store(&connection_of(waiter)->pinned);
 }
 
+static void a_locker_marks_the_row_before_it_looks_for_a_writer(void **state)
+{
+    tenon_record *record = holder->writes[0].record;
+
+    (void)state;
+    assert_ok(tenon_commit(holder));
+    event_count = 0;
+    assert_ok(contracts_plans_lock_owner(waiter, &(contracts_plans_lock_owner_args){.id = 1}));
+    assert_fence_before_next_load(first_event(STORE, &record->state), &record->head);
+}
+
+/* A leaf's latch does not order two writers of one key, whose entries may lie in two leaves. */
+static void a_writer_adds_its_key_before_it_looks_for_rivals(void **state)
+{
+    const tenon_store *owner = store_of(connection_of(holder), holder->writes[0].store);
+    const tree_node *leaf = connection_of(holder)->indexes[owner->first_index].finger.leaf;
+
+    (void)state;
+    assert_int_equal(add_owner(waiter), TENON_LOCK_NOT_AVAILABLE);
+    size_t unlatched = next_event(STORE, &leaf->version, first_event(STORE, &leaf->count));
+
+    assert_fence_before_next_load(unlatched, &leaf->version);
+}
+
 static int set_up(void **state)
 {
     (void)state;
@@ -180,6 +215,8 @@ int main(void)
         TEST(a_holder_ends_its_writes_before_it_looks_for_waiters),
         TEST(a_commit_shows_itself_before_it_takes_its_stamp),
         TEST(a_reader_shows_its_pin_before_it_takes_its_snapshot),
+        TEST(a_locker_marks_the_row_before_it_looks_for_a_writer),
+        TEST(a_writer_adds_its_key_before_it_looks_for_rivals),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
