@@ -13,6 +13,8 @@ $(PLANNED_TESTS): %_test: %_plans.o
 $(PLANNED_TESTS:%=%.o): %_test.o: %_plans.h
 $(PLANNED_TESTS:%=%.o): private FLAGS += -I$(@D)
 
+$(BUILD)/tests/jit/notify_test: private LDLIBS += -Wl,--wrap=tenon_subscribe_to
+
 # make expected   rewrites tests/compiler/expected after a change to the emitter
 .PHONY: expected
 expected: $(BUILD)/tenon

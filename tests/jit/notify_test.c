@@ -3,11 +3,13 @@
 #include "runtime/transaction/transaction.h"
 #include "tests/jit/scratch.h"
 #include "tests/runtime/planned.h"
+#include "tests/simulator/wrap.h"
 
 #include "notify_plans.h"
 
 #include <poll.h>
 #include <semaphore.h>
+#include <tenon/subscribe.h>
 
 #define OK(call) assert_int_equal(call, TENON_OK)
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
@@ -154,6 +156,40 @@ static void a_query_keeps_its_own_arguments(void **state)
     run("insert into sale values (1, 1, 1, 'yes'), (2, 1, 1, 'yes'), (3, 1, 1, 'nes')");
     assert_string_equal(next_text(), "start");
     assert_string_equal(next_text(), "change +|1 +|1");
+}
+
+static bool goes_row_by_row; /* the latest subscription to a query */
+
+WRAP(tenon_status, tenon_subscribe_to,
+     (tenon_db * watched_db, const tenon_watched *watched, const tenon_subscribe_options *options,
+      tenon_subscription **made, tenon_error *failure))
+{
+    goes_row_by_row = watched->project != NULL;
+    return REAL(tenon_subscribe_to)(watched_db, watched, options, made, failure);
+}
+
+/* A statement joins such a list to its table, and a join would run again for every commit. */
+static void a_list_of_keys_is_followed_row_by_row(void **state)
+{
+    static const char *const queries[] = {"select id from sale where id in (1, 3, 1, null)",
+                                          "select id from sale where id = 1 or id = 3",
+                                          "select id from sale where shop in (1, 3)"};
+
+    (void)state;
+    run("insert into shop values (1, 'x'), (2, 'y')");
+    for (size_t i = 0; i < COUNT_OF(queries); i++) {
+        watch(queries[i]);
+        assert_true(goes_row_by_row);
+        assert_string_equal(next_text(), "start");
+        run("insert into sale values (1, 1), (2, 2)");
+        assert_string_equal(next_text(), "change +|1");
+        run("update sale set id = 3 where id = 1");
+        assert_string_equal(next_text(), "change -|1 +|3");
+        run("delete from sale");
+        assert_string_equal(next_text(), "change -|3");
+    }
+    watch("select id from sale where shop in (select id from shop)");
+    assert_false(goes_row_by_row);
 }
 
 static void a_subscription_fails_only_where_its_query_does(void **state)
@@ -494,6 +530,7 @@ int main(void)
         TEST(a_subscription_may_follow_another),
         TEST(a_view_is_seen_as_users_see_it),
         TEST(a_query_keeps_its_own_arguments),
+        TEST(a_list_of_keys_is_followed_row_by_row),
         TEST(a_subscription_fails_only_where_its_query_does),
         TEST(a_slow_subscriber_starts_again_and_holds_nothing_back),
         TEST(nothing_is_told_before_it_is_durable),
