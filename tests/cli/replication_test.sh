@@ -178,6 +178,59 @@ says err "cannot read the credentials file" && keeps_secrets
 follow "a URL without its option" 2 early "nats://ann:s3cret@$address"
 keeps_secrets
 
+# NATS's keys are Ed25519's: a prefix, the key and a CRC-16, in base 32.
+hex() { basenc --base16 -w0; }
+base64url() { basenc --base64url -w0 | tr -d =; }
+nkey() {
+    local crc=0 at
+    for ((at = 0; at < ${#1}; at += 2)); do
+        ((crc ^= 16#${1:at:2} << 8))
+        for _ in {1..8}; do ((crc = (crc << 1 ^ (crc >> 15) * 0x1021) & 0xffff)); done
+    done
+    printf '%s%02X%02X' "$1" $((crc & 255)) $((crc >> 8)) | basenc --base16 -d | base32 -w0 | tr -d =
+}
+key_bytes() { openssl pkey -in "$1.key" -outform der "${@:2}" | tail -c 32 | hex; }
+
+# Usage: make_key NAME PREFIX   Writes NAME.key and NAME.id.
+make_key() {
+    openssl genpkey -algorithm ed25519 -out "$1.key" && nkey "$2$(key_bytes "$1" -pubout)" >"$1.id"
+}
+
+# Usage: jwt ISSUER SUBJECT TYPE [MEMBERS]
+jwt() {
+    printf '%s.%s' "$(echo '{"typ": "JWT", "alg": "ed25519-nkey"}' | base64url)" \
+        "$(printf '{"iss": "%s", "sub": "%s", "nats": {"version": 2, "type": "%s"%s}}' \
+            "$(<"$1.id")" "$(<"$2.id")" "$3" "${4:+, $4}" | base64url)" >claims
+    echo "$(<claims).$(openssl pkeyutl -sign -rawin -inkey "$1.key" -in claims | base64url)"
+}
+
+# Usage: credentials KEY   Prints the user's JWT, with the seed of that key.
+credentials() {
+    printf -- '-----BEGIN %s-----\n%s\n------END %s------\n\n' \
+        "NATS USER JWT" "$(jwt account user user "$unlimited")" "NATS USER JWT" \
+        "USER NKEY SEED" "$(nkey "9500$(key_bytes "$1")")" "USER NKEY SEED"
+}
+
+unlimited='"subs": -1, "data": -1, "payload": -1'
+make_key operator 70 && make_key system 00 && make_key account 00 || exit 1
+make_key user A0 && make_key stranger A0 || exit 1
+cat >operator.conf <<END
+operator: $(jwt operator operator operator)
+system_account: $(<system.id)
+resolver: MEMORY
+resolver_preload: {
+    $(<system.id): $(jwt operator system account)
+    $(<account.id): $(jwt operator account account "\"limits\": {$unlimited, \"conn\": -1, \"disk_storage\": -1}")
+}
+END
+start_broker signed -c operator.conf
+for key in user stranger; do credentials $key >$key.creds; done
+publish "a JWT and its seed" 0 outdated --server "$address" --creds user.creds
+says out "lag 0"
+publish "a JWT and another's seed" 1 outdated --server "$address" --creds stranger.creds
+says err "Authentication Violation"
+holds "neither in the error" test "$(grep -cFf <(grep '^[^-]' stranger.creds) err)" = 0
+
 start_broker token --auth s3cret
 link=(--stream safe --patience 0.001)
 publish "a file that holds no credentials" 1 outdated --server "$address" --creds password
