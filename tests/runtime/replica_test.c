@@ -128,9 +128,10 @@ static void each_message_leaves_whole_commits_and_may_come_twice(void **state)
     assert_int_equal(now.position, tenon_durable_position(primary.db));
 }
 
+/* After a failure the commit never comes. Promotion then ends the wait for it, with an error. */
 static void *receive_in_background(void *unused)
 {
-    receive_all();
+    if (receive_all() != TENON_OK) tenon_replica_promote(copy.db, NULL);
     return unused;
 }
 
@@ -150,9 +151,13 @@ static void it_reports_its_lag_and_waits_for_a_commit(void **state)
     assert_refused(tenon_replica_wait(copy.db, last, 1, &error), TENON_QUERY_CANCELED, "in time");
 
     assert_int_equal(pthread_create(&receiver, NULL, receive_in_background, NULL), 0);
-    assert_int_equal(tenon_replica_wait(copy.db, last, -1, NULL), TENON_OK);
-    assert_has(&copy, STEPS);
+    tenon_status waited = tenon_replica_wait(copy.db, last, -1, NULL);
+    int64_t steps = journal_steps(copy.conn);
+
     pthread_join(receiver, NULL);
+    if (waited != TENON_OK) fail_msg("%s", error.message);
+    assert_int_equal(steps, STEPS);
+    assert_has(&copy, STEPS);
     assert_refused(tenon_replica_wait(primary.db, 1, -1, &error),
                    TENON_OBJECT_NOT_IN_PREREQUISITE_STATE, "not a replica");
 }
