@@ -114,7 +114,10 @@ static bool make_room(procedure_binder *self, const binding *assigned, sql_expr 
     data_type type;
 
     pair.items[0]->variable = variable;
-    if (!sql_common_type(&bind->typing, &pair, "let", &type)) return false;
+    if (!sql_common_type(&bind->typing, &pair,
+                         arena_format(bind->memory, "for \":%s\",", variable->name), &type))
+        return binder_hint(bind, "a variable's first value sets its kind, and a bare null is text: "
+                                 "cast it, as in null::integer");
     bool widens = !type_equal(type, wanted.type) && wanted.widenings < MAX_WIDENINGS;
     if (!widens && (known || variable->nullable)) return true;
     if (widens) {

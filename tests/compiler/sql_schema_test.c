@@ -129,7 +129,7 @@ static void a_variable_widens_to_hold_what_a_loop_assigns(void **state)
         "a integer?");
     expect_schema_error(
         "procedure 'p' { let 'select 1 as d', when 'true' { let 'select `d from t' } }", "42804",
-        "date");
+        "for \":d\", types integer and date");
 }
 
 static void an_assigned_parameter_keeps_its_signature(void **state)
