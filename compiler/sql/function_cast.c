@@ -203,6 +203,7 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (is_unconstrained(type))
         type = type_is_exact(expr->type) ? typing_digits_of(expr) : roomy_decimal(type);
     if (type_equal(expr->type, type)) return expr;
+    if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
 
     sql_expr *cast = expr->kind == SQL_CONSTANT ? fold(typing->memory, expr, type) : NULL;
     if (cast) return cast;
@@ -305,6 +306,19 @@ static bool common_decimal(const sql_typing *typing, const sql_exprs *list, data
     return true;
 }
 
+/* The length that all but the nulls declare, or 0. */
+static int common_length(const sql_exprs *list, type_kind kind)
+{
+    int length = 0;
+    LIST_EACH (member, *list) {
+        if (member->kind == SQL_CONSTANT && member->constant.null) continue;
+        data_type type = member->type;
+        if (type.kind != kind || !type.precision || (length && length != type.precision)) return 0;
+        length = type.precision;
+    }
+    return length;
+}
+
 bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char *construct,
                      data_type *type)
 {
@@ -312,12 +326,7 @@ bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char
     if (!typing_operands(typing, list, &members) || !common_kind(typing, &members, construct, type))
         return false;
     if (type->kind == TYPE_DECIMAL) return common_decimal(typing, &members, type);
-    if (!type_is_text(*type)) return true;
-
-    LIST_EACH (member, members) {
-        bool plain_null = member->untyped && member->constant.null;
-        if (!plain_null && !type_equal(member->type, *type)) type->precision = 0;
-    }
+    if (type_is_text(*type)) type->precision = common_length(&members, type->kind);
     return true;
 }
 

@@ -162,6 +162,13 @@ static bool is_point_in_time(const sql_expr *expr)
     return has_clock(expr) || expr->type.kind == TYPE_DATE;
 }
 
+/* In a subtraction, an untyped operand takes the other's type. */
+static bool may_be_points_in_time(const sql_expr *left, const sql_expr *right)
+{
+    if (left->untyped || right->untyped) return has_clock(left) || has_clock(right);
+    return is_point_in_time(left) && is_point_in_time(right);
+}
+
 /* Whatever is added to a timestamp, or left when one is subtracted, is an interval. */
 bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right)
 {
@@ -316,7 +323,7 @@ sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, s
                        typing_internal(typing->memory, FUNCTION_AGE_REST, bigint, at, ends, 2));
 }
 
-/* A string beside a timestamp is an interval. */
+/* A string that is added to a time is an interval. */
 static sql_expr *read_beside(const sql_typing *typing, sql_expr *expr, const sql_expr *other)
 {
     if (!expr->untyped || !typing_is_value(expr) || !has_clock(other)) return expr;
@@ -335,11 +342,11 @@ sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const
         left = comparable(typing, left);
         return left ? sql_operator(typing, at, name, false, left, comparable(typing, right)) : NULL;
     }
-    if (left && subtracts && is_point_in_time(left) && is_point_in_time(right))
+    if (left && subtracts && may_be_points_in_time(left, right))
         return difference(typing, at, left, right);
     if (left) {
         if (!(right = read_beside(typing, right, left))) return NULL;
-        if (!subtracts && !(left = read_beside(typing, left, right))) return NULL;
+        if (!(left = read_beside(typing, left, right))) return NULL;
         bool turned = !subtracts && !typing_is_interval(right);
         sql_expr *interval = turned ? left : right, *other = turned ? right : left;
         if (typing_is_interval(interval) && multiplies) return scale(typing, at, interval, other);

@@ -14,6 +14,7 @@ static const char missing_functions[] =
     " set_config setseed setval sha224 sha256 sha384 sha512 sin sind sinh sqrt statement_timestamp"
     " string_to_array string_to_table tan tand tanh timeofday to_ascii to_date to_hex to_json"
     " to_jsonb to_number to_timestamp to_tsquery to_tsvector trim_scale unistr unnest upper_inc"
+    " bool bpchar bytea float4 float8 int2 int4 int8 text timestamptz uuid"
     " upper_inf version width_bucket daterange int4range int8range numrange tsrange tstzrange ";
 
 static const char *const missing_families[] = {"array_",  "json_", "jsonb_", "justify_", "pg_",

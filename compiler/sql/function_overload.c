@@ -22,7 +22,7 @@ static bool accepts(char letter, const sql_expr *arg)
     case 'f': return typing_is_number(type);
     case 'd': return type.kind == TYPE_DATE;
     case 's': return type.kind == TYPE_DATE || type_is_timestamp(type);
-    case 'z': return type.kind == TYPE_TIMESTAMPTZ;
+    case 'z': return type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMPTZ;
     case 'c': return type.kind == TYPE_TIME;
     case 'y': return type.kind == TYPE_BLOB;
     case 'a': return true;

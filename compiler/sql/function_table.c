@@ -21,10 +21,11 @@
 #define CLOCK_FIELD(word, digits, text) \
     {.name = "extract", .parameters = "uc", .result = RESULT_FIELD, .unit = word, .scale = digits, \
      .code = text}
-#define TIME_UNIT(word, constant, digits) \
-    EXTRACT(word, constant, digits), \
-    {.name = "date_trunc", .parameters = "us", .result = RESULT_SECOND, .unit = word, \
+#define TRUNCATE(word, constant, letters) \
+    {.name = "date_trunc", .parameters = letters, .result = RESULT_SECOND, .unit = word, \
      .code = "tenon_timestamp_truncate(conn, $1, TENON_UNIT_" #constant ")"}
+#define TIME_UNIT(word, constant, digits) \
+    EXTRACT(word, constant, digits), TRUNCATE(word, constant, "uz"), TRUNCATE(word, constant, "us")
 
 const sql_function sql_functions[] = {
     CODE("+", "ii", WIDER, "tenon_integer_add(conn, $0, $1, $k)"),

@@ -45,7 +45,8 @@ typedef enum sql_emission {
  *     i integer     x integer or decimal   e decimal    n decimal of up to 18 digits
  *     r real        f any number, as double             d date   s date or either timestamp
  *     t text        p text with char's padding          y blob   a anything, as text
- *     c time        z timestamptz          u a literal that names `unit`
+ *     c time        z date or timestamptz, as the latter
+ *     u a literal that names `unit`
  *
  * In `code`, `$N` is argument N, `#N` the same as a tenon_decimal128, `@N` its scale and `%N` its
  * precision; `$k` and `$s` are the result's kind and scale. A call with `conn, ` as its first
