@@ -7,10 +7,14 @@
  */
 #include "runtime/index/tree_search.h"
 
+/* The children of a full inner node, 4 or more. The simulator lowers it, for taller trees. */
+#ifndef TREE_FANOUT
+#define TREE_FANOUT ((size_t)TREE_INNER_SLOTS)
+#endif
+
 enum {
-    MIN_RUN_LENGTH = 12,                        /* insertions in a row that suggest more to come */
-    KEPT_WHEN_APPENDING = TREE_INNER_SLOTS - 4, /* children that stay in a node split at its end */
-    FENCE_HOLDERS = 3,                          /* the leaves on both sides, and one inner node */
+    MIN_RUN_LENGTH = 12, /* insertions in a row that suggest more to come */
+    FENCE_HOLDERS = 3,   /* the leaves on both sides, and one inner node */
 };
 
 /* The inner nodes from the root down to a leaf, and the slot taken in each. */
@@ -210,9 +214,9 @@ static bool split_inner(tree *index, heap_cache *memory, struct step parent, str
     tree_layout layout = index->layout;
     tree_node *left = full.node, *right = inner_obtain(index, memory);
     if (!right) return false;
-    bool appending = full.position == TREE_INNER_SLOTS - 1;
-    size_t kept = appending ? KEPT_WHEN_APPENDING : TREE_INNER_SLOTS / 2;
-    size_t moved = TREE_INNER_SLOTS - kept;
+    bool appending = full.position == TREE_FANOUT - 1;
+    size_t kept = appending ? TREE_FANOUT * 15 / 16 : TREE_FANOUT / 2;
+    size_t moved = TREE_FANOUT - kept;
     slots_copy(inner_slot(layout, right, 0), inner_slot(layout, left, kept), moved,
                inner_stride(layout));
     inner_finish(layout, right, moved);
@@ -281,7 +285,7 @@ TREE_INLINE bool split_leaf(tree_layout layout, tree *index, heap_cache *memory,
 static bool widen_ancestors(tree *index, heap_cache *memory, const path *route)
 {
     size_t top = route->depth;
-    while (top > 0 && node_count(route->steps[top - 1].node) == TREE_INNER_SLOTS) top--;
+    while (top > 0 && node_count(route->steps[top - 1].node) == TREE_FANOUT) top--;
     if (top > 0) return split_inner(index, memory, route->steps[top - 1], route->steps[top]);
     return route->depth < TREE_MAX_HEIGHT && raise_root(index, memory);
 }
@@ -294,8 +298,7 @@ TREE_INLINE bool make_room(tree_layout layout, tree *index, heap_cache *memory,
     path route;
     for (;;) {
         trace(layout, index, &probe, &route);
-        if (route.depth > 0 && node_count(route.steps[route.depth - 1].node) < TREE_INNER_SLOTS)
-            break;
+        if (route.depth > 0 && node_count(route.steps[route.depth - 1].node) < TREE_FANOUT) break;
         if (!widen_ancestors(index, memory, &route)) return false;
     }
     latch(route.leaf);

@@ -8,6 +8,9 @@
 
 #define TENON_PORTABLE_FENCE
 
+extern size_t world_tree_fanout;
+#define TREE_FANOUT world_tree_fanout
+
 #undef atomic_load
 #undef atomic_load_explicit
 #undef atomic_store

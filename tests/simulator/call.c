@@ -50,7 +50,12 @@ WRAP(void, garbage_collect, (connection * self, size_t writes))
 
 WRAP(bool, tree_make_room, (tree * index, heap_cache *memory, const uint64_t *entry))
 {
+    uint64_t root = index->root;
+
     report->counts[COUNT_SPLITS]++;
+    report->counts[COUNT_DEEP_SPLITS] +=
+        !(root & TREE_LEAF_TAG) &&
+        !(*inner_child(index->layout, child_node(root), 0) & TREE_LEAF_TAG);
     return REAL(tree_make_room)(index, memory, entry);
 }
 

@@ -24,6 +24,7 @@
     X(NOTIFICATIONS, "notifications")                                                              \
     X(RESTARTS, "restarts of subscribers")                                                         \
     X(SPLITS, "inserts into full leaves")                                                          \
+    X(DEEP_SPLITS, "of those, under split inner nodes")                                            \
     X(FREED, "blocks reclaimed")                                                                   \
     X(CHECKPOINTS, "checkpoints asked for")                                                        \
     X(COPIES, "backups and promoted replicas opened")                                              \

@@ -298,6 +298,7 @@ scenario scenario_create(arena *memory, const schema *tables, uint64_t seed)
     made.life_count = stored ? dice_between(&random, 2, MOST_LIVES) : 1;
     pick_features(&self);
     for (; self.life < made.life_count; self.life++) add_life(&self, stored);
+    made.tall_trees = dice_chance(&random, 70);
     bound_scenario(&made, memory, &random);
     return made;
 }

@@ -74,6 +74,7 @@ typedef struct scenario {
     uint64_t seed;
     const schema *schema;
     bool real_heap;
+    bool tall_trees; /* a few leaves fill an inner node */
     int life_count;
     life_plan lives[MOST_LIVES];
     LIST(step) steps;

@@ -1,13 +1,16 @@
 /* The host: it opens the database, lets the actors loose, closes or crashes it, and checks. */
 #include "tests/simulator/world.h"
 
+#include "runtime/index/tree_node.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/platform.h"
 #include "tests/simulator/report.h"
 #include "tests/simulator/scheduler.h"
 #include "tests/support/disk.h"
 
-enum { STEPS_AFTER_CRASH = 3, DOUBT_NS = 2000000, SETTLING_NS = 1000000000 };
+enum { STEPS_AFTER_CRASH = 3, DOUBT_NS = 2000000, SETTLING_NS = 1000000000, LEAST_FANOUT = 4 };
+
+size_t world_tree_fanout; /* atomics.h gives it to the runtime */
 
 static void perform_script(actor *self)
 {
@@ -238,6 +241,7 @@ void world_run(const scenario *plan, arena *memory)
     report->seed = report->hash = plan->seed;
     self.history = (history){.model = &rules, .memory = memory};
     LIST_PUSH(memory, self.history.moments, (moment){0});
+    world_tree_fanout = plan->tall_trees ? LEAST_FANOUT : TREE_INNER_SLOTS;
     memory_start(plan->real_heap);
     platform_simulate(plan->seed);
     scheduler_run(plan->seed, host_lives, &self);
