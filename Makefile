@@ -45,6 +45,10 @@ find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/% jit/libclang/%,$(call find,$(1),*.c)))
 archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
 
+# Options for objcopy that point a library's calls of the functions $(2) at ours, named $(1)….
+redirect = $(foreach name,$(2),--redefine-sym $(name)=$(1)$(name))
+GUEST_CALLS := malloc calloc realloc strdup free exit abort
+
 # jit/jit.mk adds to these three.
 JIT_OBJECTS := $(call objects,jit)
 JIT_LIBS :=
@@ -76,13 +80,17 @@ $(BUILD)/%.o: %.c
 $(BUILD)/%.o: $(BUILD)/%.c
 	$(call SAY,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
-# libpg_query as one object that shows only its API; compiler/sql/parse_host.h tells why a name changes.
-$(BUILD)/compiler/pg_query.o:
-	@mkdir -p $(@D)
+# libpg_query as one object that shows only its API; compiler/sql/parse_host.h tells why names change.
+$(BUILD)/compiler/pg_query.o: $(BUILD)/compiler/mark_start.o $(BUILD)/compiler/mark_end.o Makefile
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,pg_query_scan,-u,pg_query_parse_protobuf \
-	    -l:libpg_query.a
-	@$(OBJCOPY) --wildcard --keep-global-symbol='pg_query_*' --keep-global-symbol='protobuf_c_*' \
-	    --redefine-sym pthread_key_create=parse_create_key $@
+	    $(word 1,$^) -l:libpg_query.a $(word 2,$^)
+	@$(OBJCOPY) --wildcard $(addprefix --keep-global-symbol=,'pg_query_*' 'protobuf_c_*' \
+	    'parse_data_*' 'parse_zeroes_*') $(call redirect,guest_,$(GUEST_CALLS)) \
+	    $(call redirect,parse_,pthread_key_create pthread_setspecific) $@
+
+$(BUILD)/compiler/mark_%.o:
+	@mkdir -p $(@D)
+	@echo '_Thread_local char parse_data_$* = 1, parse_zeroes_$*;' | $(CC) -fPIC -c -xc -o $@ -
 
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)

@@ -59,7 +59,7 @@ bool arena_guard(arena *memory, void (*work)(void *context), void *context)
     return true;
 }
 
-static _Noreturn void run_out(arena *memory)
+void arena_run_out(arena *memory)
 {
     if (memory->guard) longjmp(*memory->guard, 1);
     abort();
@@ -72,7 +72,7 @@ bool arena_within(arena *memory, size_t bytes, void (*work)(void *context), void
     memory->ceiling = before + bytes;
     bool finished = arena_guard(memory, work, context);
     memory->ceiling = outer ? outer + (memory->taken - before) : 0;
-    if (!finished && !memory->hit_ceiling) run_out(memory);
+    if (!finished && !memory->hit_ceiling) arena_run_out(memory);
     memory->hit_ceiling = false;
     return finished;
 }
@@ -82,7 +82,7 @@ static char *add_block(arena *memory, size_t size)
     memory->hit_ceiling = memory->ceiling && memory->taken + size > memory->ceiling;
     block *added = memory->hit_ceiling ? NULL : malloc(sizeof(block) + size);
 
-    if (!added) run_out(memory);
+    if (!added) arena_run_out(memory);
     memory->taken += size;
     added->next = memory->blocks;
     memory->blocks = added;
@@ -91,7 +91,7 @@ static char *add_block(arena *memory, size_t size)
 
 void *arena_alloc(arena *memory, size_t size)
 {
-    if (size > SIZE_MAX / 2) run_out(memory);
+    if (size > SIZE_MAX / 2) arena_run_out(memory);
     size = (size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
     if (size > BLOCK_BYTES / 4) return memset(add_block(memory, size), 0, size);
     if (size > memory->left || !memory->free) {

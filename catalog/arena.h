@@ -15,7 +15,7 @@ void arena_destroy(arena *memory);
 size_t arena_bytes(const arena *memory); /* that it has taken from the system */
 
 /*
- * Runs `work`, and returns false if it ran out of memory. This is the project's one non-local exit:
+ * Runs `work`, and returns false if it ran out of memory. It is a non-local exit:
  * inside it, allocation never returns NULL, so `work` may own nothing but arena memory while it
  * allocates. Guards nest. Outside a guard, running out of memory aborts.
  */
@@ -26,6 +26,9 @@ bool arena_guard(arena *memory, void (*work)(void *context), void *context);
  * against an enclosing call's. Really running out of memory is left to the enclosing guard.
  */
 bool arena_within(arena *memory, size_t bytes, void (*work)(void *context), void *context);
+
+/* Leaves for the guard, as a failed allocation does: for passing on a failure from elsewhere. */
+_Noreturn void arena_run_out(arena *memory);
 
 void *arena_alloc(arena *memory, size_t size); /* zeroed */
 void *arena_copy(arena *memory, const void *data, size_t size);

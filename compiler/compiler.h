@@ -56,8 +56,7 @@ const compiler_unit *compiler_statement(arena *memory, const compiler_schema *sc
 
 /*
  * For a schema with C of its own: the library that its units call. `tenon_unit` is an array of
- * names and addresses, up to a NULL name. TinyCC links a unit by those names; a compiler that knows
- * `#pragma redefine_extname` links it to the library's symbols.
+ * names and addresses, up to a NULL name.
  *
  * In the library, and at the end of a unit that can inline it, that C follows this mark. It needs
  * the system's headers. A unit that is cut off at the mark calls the library instead.

@@ -5,8 +5,8 @@
 #include "catalog/catalog.h"
 
 /*
- * Fills in `model->c` from its files, and adds them to the model's inputs. It loads libclang,
- * unless there is no file. False after a mistake or, with none reported, without memory.
+ * Fills in `model->c` from its files, and adds them to the model's inputs; false after a mistake.
+ * Run it under the arena's guard.
  */
 bool jit_read_functions(catalog *model, diagnostics *found);
 

@@ -29,7 +29,7 @@ struct tenon_jit {
     jit_plans *plans;
     const tenon_program *program; /* `own_program`, or one compiled ahead of time */
     tenon_program own_program;
-    jit_tcc_module descriptors;
+    jit_code descriptors;
     /* Each is NULL until its first use, and then held for good. */
     _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure */

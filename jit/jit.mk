@@ -11,7 +11,7 @@ JIT_LIBS += -lmd
 JIT_SETTINGS := $(BUILD)/jit/jit_settings.h
 LINT_TARGETS += $(JIT_SETTINGS)
 
-JIT_SETTINGS_USERS := $(addprefix $(BUILD)/jit/,clang.o optimizer.o libclang/library.o)
+JIT_SETTINGS_USERS := $(addprefix $(BUILD)/jit/,clang.o locate.o)
 $(JIT_SETTINGS_USERS): $(JIT_SETTINGS)
 $(JIT_SETTINGS_USERS): FLAGS += -I$(BUILD)/jit
 
@@ -22,7 +22,7 @@ $(JIT_SETTINGS): export BUILD_FOLDER = $(abspath $(BUILD))
 $(JIT_SETTINGS): export INSTALL_FOLDER = $(PREFIX)/lib/tenon
 $(JIT_SETTINGS): jit-settings
 	@mkdir -p $(@D)
-	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' LIBCLANG '$(LIBCLANG)' \
+	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' \
 	    BUILD_FOLDER "$$(printf %s "$$BUILD_FOLDER" | $(AS_C_STRING))" \
 	    INSTALL_FOLDER "$$(printf %s "$$INSTALL_FOLDER" | $(AS_C_STRING))" > $@.new
 	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
@@ -44,24 +44,32 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 
 # ---- TinyCC as one object that shows only its API; jit/tcc_host.h tells why names are replaced ----
 
-TCC_REPLACED := stdout stderr environ mprotect malloc calloc realloc free exit
-
 $(BUILD)/jit/tinycc.o: jit/jit.mk
 	@mkdir -p $(@D)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,tcc_new -l:libtcc.a
 	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' --rename-section .bss=jit_tcc_globals \
-	    $(foreach name,$(TCC_REPLACED),--redefine-sym $(name)=jit_tcc_$(name)) $@
+	    $(call redirect,guest_,$(GUEST_CALLS)) \
+	    $(call redirect,jit_tcc_,stdout stderr environ mprotect) $@
 
 # ---- The plug-in, and the reader of C. Without LLVM, the JIT stays on TinyCC and refuses C. ----
 
-ifeq ($(LLVM_VERSION),)
-JIT_OBJECTS += $(BUILD)/jit/libclang/absent.o
-else
-JIT_OBJECTS += $(filter-out %/absent.o,$(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/libclang/*.c)))
-LIBCLANG = $(shell objdump -p $$($(LLVM_CONFIG) --libdir)/libclang.so | sed -n 's/^ *SONAME *//p')
-EXTRA_TARGETS += $(BUILD)/tenon-llvm.so
+ifneq ($(LLVM_VERSION),)
+EXTRA_TARGETS += $(BUILD)/tenon-llvm.so $(BUILD)/tenon-read-c
 LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 
-$(BUILD)/tenon-llvm.so: $(BUILD)/jit/llvm/orc.o
-	$(call SAY,LINK) $(LINK) -shared -o $@ $^ $(shell $(LLVM_CONFIG) --ldflags --libs)
+PLUGIN_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/llvm/*.c))
+PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap munmap __cxa_atexit
+
+# LLVM and the C++ library are copied in, so that their calls can be replaced. The host overwrites
+# all of the plug-in's globals, and a sanitizer would take that for an overflow.
+$(BUILD)/tenon-llvm.so $(PLUGIN_OBJECTS): SANITIZE_FLAGS :=
+$(BUILD)/tenon-llvm.so: $(PLUGIN_OBJECTS) jit/llvm/layout.ld jit/jit.mk
+	$(call SAY,LINK) $(LINK) -shared -o $@ $(PLUGIN_OBJECTS) -T jit/llvm/layout.ld \
+	    $(PLUGIN_REPLACED:%=-Wl,--wrap=%) -Wl,--gc-sections,--exclude-libs,ALL,--as-needed -z defs \
+	    $(shell $(LLVM_CONFIG) --link-static --ldflags --libs orcjit native) -l:libstdc++.a \
+	    -static-libgcc $(shell $(LLVM_CONFIG) --link-static --system-libs)
+
+$(BUILD)/tenon-read-c: $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/libclang/*.c) jit/exchange.c) \
+    $(call archives,catalog)
+	$(call SAY,LINK) $(LINK) -o $@ $^ $(shell $(LLVM_CONFIG) --ldflags) -lclang
 endif

@@ -32,8 +32,8 @@ struct jit_plan {
     jit_plans *owner;
 
     pthread_mutex_t compile_lock; /* for the first compile */
-    jit_tcc_module quick;
-    jit_optimized optimized;
+    jit_code quick;
+    jit_code optimized;
 
     /* Under the owner's lock. */
     size_t holders;
@@ -48,7 +48,7 @@ struct jit_plan {
 struct jit_plans {
     tenon_jit_options options;
     jit_optimizer *optimizer; /* NULL where TinyCC is all there is */
-    jit_optimized functions;  /* the schema's own C, if any; its unit is a table of jit_symbol */
+    jit_code functions;       /* the schema's own C, if any; its unit is a table of jit_symbol */
     _Atomic uint64_t counters[COUNTER_COUNT];
     atomic_bool noticed;
 
@@ -137,8 +137,8 @@ static void destroy_plan(jit_plans *plans, jit_plan *plan)
 {
     LIST_REMOVE(plan, in_bucket);
     atomic_fetch_sub_explicit(&plans->counters[TENON_JIT_PLANS], 1, memory_order_relaxed);
-    jit_tcc_unload(&plan->quick);
-    jit_optimizer_unload(&plan->optimized);
+    jit_code_unload(&plan->quick);
+    jit_code_unload(&plan->optimized);
     pthread_mutex_destroy(&plan->compile_lock);
     free(plan);
 }
@@ -173,9 +173,11 @@ static void publish(jit_plan *plan, const tenon_routine *routine)
 static tenon_status optimize(jit_plan *plan, tenon_error *error)
 {
     jit_plans *plans = plan->owner;
+    bool from_disk;
 
-    TENON_TRY(jit_optimizer_compile(plans->optimizer, plan->source, &plan->optimized, error));
-    count(plans, plan->optimized.from_disk ? TENON_JIT_DISK_HITS : TENON_JIT_LLVM_COMPILES);
+    TENON_TRY(jit_optimizer_compile(plans->optimizer, plan->source, plans->functions.unit,
+                                    &plan->optimized, &from_disk, error));
+    count(plans, from_disk ? TENON_JIT_DISK_HITS : TENON_JIT_LLVM_COMPILES);
     publish(plan, plan->optimized.unit);
     return TENON_OK;
 }
@@ -437,6 +439,7 @@ tenon_status jit_plans_create(const tenon_jit_options *options, jit_plans **plan
 tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *error)
 {
     jit_optimizer *optimizer = NULL;
+    bool from_disk;
     tenon_error failure;
 
     if (!plans->options.allow_c)
@@ -445,7 +448,8 @@ tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *
                                "them, give --allow-c (in tenon_jit_options, allow_c)");
     tenon_status status = jit_optimizer_create(&optimizer, &failure);
     if (status == TENON_OK)
-        status = jit_optimizer_compile(optimizer, library, &plans->functions, &failure);
+        status = jit_optimizer_compile(optimizer, library, NULL, &plans->functions, &from_disk,
+                                       &failure);
     jit_optimizer_destroy(optimizer);
     if (status == TENON_OK) return status;
 
@@ -474,7 +478,7 @@ static void free_plans(jit_plans *plans)
             next = LIST_NEXT(plan, in_bucket);
             destroy_plan(plans, plan);
         }
-    jit_optimizer_unload(&plans->functions);
+    jit_code_unload(&plans->functions);
     jit_optimizer_destroy(plans->optimizer);
     pthread_cond_destroy(&plans->changed);
     pthread_mutex_destroy(&plans->lock);

@@ -2,7 +2,7 @@
 #ifndef JIT_PRELUDE_H
 #define JIT_PRELUDE_H
 
-#include "jit/llvm/plugin.h"
+#include "jit/code.h"
 
 /* The build makes these from the headers. */
 extern const char jit_tcc_prelude[];

@@ -181,7 +181,7 @@ void tenon_jit_close(tenon_jit *jit)
         tenon_jit_statement_free(atomic_load_explicit(&jit->calls[i], memory_order_relaxed));
     free(jit->calls);
     jit_plans_destroy(jit->plans);
-    jit_tcc_unload(&jit->descriptors);
+    jit_code_unload(&jit->descriptors);
     arena_destroy(jit->schema.memory);
     free(jit);
 }

@@ -13,7 +13,7 @@
 typedef struct compilation {
     char *text;
     const jit_symbol *functions;
-    jit_tcc_module *module;
+    jit_code *code;
     char complaint[JIT_COMPLAINT_BYTES];
 } compilation;
 
@@ -30,21 +30,17 @@ static void add_symbols(TCCState *state, const jit_symbol *symbols)
         tcc_add_symbol(state, symbols->name, symbols->address);
 }
 
-static tenon_status relocate(TCCState *state, jit_tcc_module *module)
+static tenon_status relocate(TCCState *state, jit_code *code)
 {
     int size = tcc_relocate(state, NULL);
 
     if (size <= 0) return TENON_INTERNAL_ERROR;
-    char *mapping =
-        mmap(NULL, (size_t)size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-    if (mapping == MAP_FAILED) return TENON_OUT_OF_MEMORY;
-    module->mapping = mapping;
-    module->size = (size_t)size;
-    if (tcc_relocate(state, mapping) < 0) return TENON_INTERNAL_ERROR;
-    if (mprotect(mapping, module->size, PROT_READ | PROT_EXEC) != 0) return TENON_OUT_OF_MEMORY;
-    __builtin___clear_cache(mapping, mapping + size);
-    module->unit = tcc_get_symbol(state, "tenon_unit");
-    return module->unit ? TENON_OK : TENON_INTERNAL_ERROR;
+    if (!jit_code_map(code, (size_t)size)) return TENON_OUT_OF_MEMORY;
+    if (tcc_relocate(state, code->pages) < 0) return TENON_INTERNAL_ERROR;
+    if (mprotect(code->pages, code->size, PROT_READ | PROT_EXEC) != 0) return TENON_OUT_OF_MEMORY;
+    __builtin___clear_cache(code->pages, code->pages + size);
+    code->unit = tcc_get_symbol(state, "tenon_unit");
+    return code->unit ? TENON_OK : TENON_INTERNAL_ERROR;
 }
 
 /* After a failure, the state goes with all else that libtcc has allocated. */
@@ -60,18 +56,18 @@ static tenon_status translate(void *context)
     add_symbols(state, jit_runtime_symbols);
     add_symbols(state, jit_support_symbols);
     add_symbols(state, self->functions);
-    TENON_TRY(relocate(state, self->module));
+    TENON_TRY(relocate(state, self->code));
     tcc_delete(state);
     return TENON_OK;
 }
 
-tenon_status jit_tcc_compile(const char *source, const jit_symbol *functions,
-                             jit_tcc_module *module, tenon_error *error)
+tenon_status jit_tcc_compile(const char *source, const jit_symbol *functions, jit_code *code,
+                             tenon_error *error)
 {
-    compilation work = {.functions = functions, .module = module};
+    compilation work = {.functions = functions, .code = code};
     tenon_status status = TENON_OUT_OF_MEMORY;
 
-    *module = (jit_tcc_module){0};
+    *code = (jit_code){0};
     if (asprintf(&work.text, "#define TENON_OUT_OF_LINE\n%s#line 1\n%s", jit_tcc_prelude, source) >=
         0) {
         char *own_c = functions ? strstr(work.text, COMPILER_OWN_C_MARK) : NULL;
@@ -81,14 +77,8 @@ tenon_status jit_tcc_compile(const char *source, const jit_symbol *functions,
         free(work.text);
     }
     if (status == TENON_OK) return TENON_OK;
-    jit_tcc_unload(module);
+    jit_code_unload(code);
     if (status == TENON_OUT_OF_MEMORY)
         return tenon_error_set(error, status, "could not get memory for compiled code");
     return tenon_error_set(error, status, "TinyCC refused generated code: %s", work.complaint);
-}
-
-void jit_tcc_unload(jit_tcc_module *module)
-{
-    if (module->mapping) munmap(module->mapping, module->size);
-    *module = (jit_tcc_module){0};
 }

@@ -36,7 +36,8 @@ all: $(SHARED_LIBRARIES) $(HELP_FILES)
 under = $(foreach file,$(3),$(file):$(1)/$(file:$(2)%=%))
 PLUGINS := $(filter %.so,$(EXTRA_TARGETS))
 
-PROGRAM_FILES := $(COMMAND):bin/tenon
+PROGRAM_FILES := $(COMMAND):bin/tenon \
+    $(call under,lib/tenon,$(BUILD)/,$(filter-out $(PLUGINS),$(EXTRA_TARGETS)))
 PLAIN_FILES := \
     $(call under,lib,$(BUILD)/,$(filter %.a,$(LIBRARIES))) \
     $(call under,lib,$(PACKAGE)/,$(SHARED_LIBRARIES)) \
@@ -90,4 +91,4 @@ deb:
 	@$(MAKE) $(MAKE_IN_PARALLEL) install PREFIX=/usr DESTDIR=$(PACKAGE)/root
 	@cli/package/make-deb $(PACKAGE)/root $(VERSION) $(BUILD) \
 	    libnats$(shell pkg-config --modversion libnats | cut -d. -f1,2) \
-	    $(if $(LLVM_VERSION),clang-$(LLVM_VERSION) libclang1-$(LLVM_VERSION))
+	    $(if $(LLVM_VERSION),clang-$(LLVM_VERSION))

@@ -3,7 +3,6 @@
 #include "compiler/emit/expression_parts.h"
 #include "compiler/sql/function_table.h"
 
-#include <inttypes.h>
 #include <string.h>
 
 /* Adapters are compiled after the user's macros, so all their names start with `tenon_`. */
@@ -129,11 +128,6 @@ static function_list called_in(arena *memory, const catalog *model, const char *
     return called;
 }
 
-static void rename_symbol(writer *out, const char *name, const char *tag)
-{
-    buffer_printf(&out->text, "#pragma redefine_extname %s tenon_own_%s_%s\n", name, tag, name);
-}
-
 /*
  * GCC applies the pragma only to what has a prototype, so a macro does better, except for the names
  * of tenon_text's members.
@@ -141,20 +135,15 @@ static void rename_symbol(writer *out, const char *name, const char *tag)
 static void rename_definition(writer *out, const char *name, const char *tag)
 {
     if (strcmp(name, "data") == 0 || strcmp(name, "size") == 0)
-        rename_symbol(out, name, tag);
+        buffer_printf(&out->text, "#pragma redefine_extname %s tenon_own_%s_%s\n", name, tag, name);
     else
         buffer_printf(&out->text, "#define %s tenon_own_%s_%s\n", name, tag, name);
 }
 
-/* With a tag, the adapters are external. */
-static void declare_adapters(writer *out, const function_list *functions, const char *tag)
+static void declare_adapters(writer *out, const function_list *functions, const char *linkage)
 {
-    arena *memory = out->text.memory;
-
-    LIST_EACH (function, *functions) {
-        if (tag) rename_symbol(out, arena_format(memory, ADAPTER, function->name.text), tag);
-        line(out, "%s;", adapter_head(memory, function, tag ? "" : "TENON_LOCAL static "));
-    }
+    LIST_EACH (function, *functions)
+        line(out, "%s;", adapter_head(out->text.memory, function, linkage));
     blank_line(out);
 }
 
@@ -172,12 +161,6 @@ static void define_all(writer *out, const catalog *model, const function_list *f
     LIST_EACH (function, *functions) define_adapter(out, function, linkage);
 }
 
-static const char *tag_of(arena *memory, const catalog *model, const char *code)
-{
-    return arena_format(memory, "%016" PRIx64,
-                        text_hash(arena_format(memory, "%s%s", model->c.text, code)));
-}
-
 const char *native_features(const catalog *model)
 {
     return model->c.text ? "#ifndef _GNU_SOURCE\n#define _GNU_SOURCE\n#endif\n" : "";
@@ -190,7 +173,7 @@ const char *native_program(const unit *owner, const char *code)
 
     if (!model->c.text) return code;
     function_list functions = called_in(owner->memory, model, NULL);
-    declare_adapters(&out, &functions, NULL);
+    declare_adapters(&out, &functions, "TENON_LOCAL static ");
     buffer_printf(&out.text, "%s", code);
     define_all(&out, model, &functions, c_identifier(owner->memory, owner->schema->name),
                "static ");
@@ -209,21 +192,19 @@ const char *native_unit(unit *owner, const char *routine)
     writer out = {.text.memory = owner->memory};
 
     if (!functions.count) return code;
-    const char *tag = tag_of(owner->memory, model, model->c.has_variables ? "" : code);
-    declare_adapters(&out, &functions, tag);
+    declare_adapters(&out, &functions, "");
     buffer_printf(&out.text, "%s", code);
-    if (!model->c.has_variables) define_all(&out, model, &functions, tag, "");
+    if (!model->c.has_variables) define_all(&out, model, &functions, "unit", "");
     return buffer_string(&out.text);
 }
 
 const char *native_library(arena *memory, const catalog *model)
 {
     function_list functions = called_in(memory, model, NULL);
-    const char *tag = tag_of(memory, model, "");
     writer out = {.text.memory = memory};
 
-    declare_adapters(&out, &functions, tag);
-    define_all(&out, model, &functions, tag, "");
+    declare_adapters(&out, &functions, "");
+    define_all(&out, model, &functions, "unit", "");
     blank_line(&out);
     open_block(&out, "const struct { const char *tenon_name; const void *tenon_address; } "
                      "tenon_unit[] =");

@@ -23,7 +23,6 @@ typedef struct parser {
     diagnostics *found;
     char *text; /* what libpg_query reads: `shift` bytes of prefix, then the SQL */
     size_t shift;
-    size_t token_count; /* 0 unless it has been scanned */
 } parser;
 
 /* ---- Encoding ---- */
@@ -224,7 +223,7 @@ static bool prepare_tokens(parser *in, const PgQuery__ScanResult *scan)
 
 /* ---- libpg_query ---- */
 
-/* What libpg_query returned, on its way from malloc's memory into the arena. */
+/* A call, and what it returns on its way from the library's heap into the arena. */
 typedef struct transfer {
     parser *in;
     const PgQueryError *error;
@@ -288,38 +287,41 @@ static void unpack(void *context)
         diagnose_sql(job->in->found, job->in->sql, 0, "XX000", "the parser's output is unreadable");
 }
 
-static void *out_of_memory(const parser *in)
+static void call_scanner(void *context)
 {
-    diagnose_sql(in->found, in->sql, 0, "53200", "out of memory");
-    return NULL;
+    transfer *job = context;
+    PgQueryScanResult result = pg_query_scan(job->in->text);
+
+    *job = (transfer){job->in, result.error, result.pbuf, &pg_query__scan_result__descriptor, NULL};
 }
 
-static const PgQuery__ScanResult *run_scanner(parser *in)
+static void call_parser(void *context)
 {
-    if (!parse_may_scan(in->text)) return out_of_memory(in);
-    PgQueryScanResult result = pg_query_scan(in->text);
-    transfer job = {in, result.error, result.pbuf, &pg_query__scan_result__descriptor, NULL};
-    bool had_memory = arena_guard(in->memory, unpack, &job);
+    transfer *job = context;
+    PgQueryProtobufParseResult result = pg_query_parse_protobuf(job->in->text);
 
-    pg_query_free_scan_result(result);
-    return had_memory ? job.message : out_of_memory(in);
+    *job = (transfer){job->in, result.error, result.parse_tree, &pg_query__parse_result__descriptor,
+                      NULL};
+}
+
+/* Returns the message that `call` gets, or NULL after a mistake. */
+static const void *ask(parser *in, void (*call)(void *context))
+{
+    guest_heap heap = {0};
+    transfer job = {.in = in};
+    guest_end end = parse_confine(&heap, call, &job);
+
+    if (end == GUEST_RETURNED && !arena_guard(in->memory, unpack, &job)) end = GUEST_OUT_OF_MEMORY;
+    guest_empty(&heap);
+    if (end == GUEST_OUT_OF_MEMORY) arena_run_out(in->memory);
+    if (end == GUEST_EXITED) diagnose_sql(in->found, in->sql, 0, "XX000", "the parser gave up");
+    return job.message;
 }
 
 const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found)
 {
-    return run_scanner(
-        &(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0, 0});
-}
-
-static const PgQuery__ParseResult *run_parser(parser *in)
-{
-    if (!parse_may_parse(in->text, in->token_count)) return out_of_memory(in);
-    PgQueryProtobufParseResult result = pg_query_parse_protobuf(in->text);
-    transfer job = {in, result.error, result.parse_tree, &pg_query__parse_result__descriptor, NULL};
-    bool had_memory = arena_guard(in->memory, unpack, &job);
-
-    pg_query_free_protobuf_parse_result(result);
-    return had_memory ? job.message : out_of_memory(in);
+    return ask(&(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0},
+               call_scanner);
 }
 
 static const parse_node *only_statement(parser *in, const PgQuery__ParseResult *result)
@@ -358,11 +360,10 @@ bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *
 
     /* No token adds more levels than it has bytes, so a short text needs no measuring. */
     if (sql->size >= SQL_MAX_DEPTH || strchr(in.text, ':')) {
-        const PgQuery__ScanResult *scan = run_scanner(&in);
+        const PgQuery__ScanResult *scan = ask(&in, call_scanner);
         if (!scan || !prepare_tokens(&in, scan)) return false;
-        in.token_count = scan->n_tokens;
     }
-    const PgQuery__ParseResult *result = run_parser(&in);
+    const PgQuery__ParseResult *result = ask(&in, call_parser);
     const parse_node *root = result ? only_statement(&in, result) : NULL;
     if (root && goal == PARSE_EXPRESSION) root = only_expression(&in, root->select_stmt);
     *tree = (parse_tree){.root = root, .shift = in.shift};

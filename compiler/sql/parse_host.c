@@ -1,63 +1,31 @@
 #include "compiler/sql/parse_host.h"
 
-#include "compiler/sql/names.h"
-
-#include <stdlib.h>
+#include <stdint.h>
 #include <string.h>
 
-/* A little over the most that any kind of statement was seen to take. */
-enum {
-    FIXED_BYTES = 64 << 10,
-    BYTES_PER_BYTE = 8,
-    SCAN_TOKEN_BYTES = 100,
-    PARSE_TOKEN_BYTES = 768
-};
+/* All of its variables are thread-local. The build links them between these marks. */
+extern _Thread_local char parse_data_start[], parse_data_end[];
+extern _Thread_local char parse_zeroes_start[], parse_zeroes_end[];
 
-int parse_create_key(pthread_key_t *key, void (*destructor)(void *value))
+guest_end parse_confine(guest_heap *heap, void (*work)(void *context), void *context)
 {
-    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    static bool created;
+    char initial[(uintptr_t)parse_data_end - (uintptr_t)parse_data_start];
 
-    pthread_mutex_lock(&lock);
-    if (!created) created = pthread_key_create(key, destructor) == 0;
-    /* Its caller uses the key regardless, and zero would be somebody else's. */
-    if (!created) *key = (pthread_key_t)-1;
-    pthread_mutex_unlock(&lock);
+    memcpy(initial, parse_data_start, sizeof initial);
+    guest_end end = guest_run(heap, work, context);
+    memcpy(parse_data_start, initial, sizeof initial);
+    memset(parse_zeroes_start, 0, (uintptr_t)parse_zeroes_end - (uintptr_t)parse_zeroes_start);
+    return end;
+}
+
+int parse_pthread_key_create(pthread_key_t *key, void (*destructor)(void *value))
+{
+    (void)key, (void)destructor;
     return 0;
 }
 
-static bool has_room(const char *text, size_t token_bytes)
+int parse_pthread_setspecific(pthread_key_t key, const void *value)
 {
-    /* Volatile, or the compiler leaves out both calls. */
-    void *volatile room = malloc(FIXED_BYTES + strlen(text) * BYTES_PER_BYTE + token_bytes);
-    bool found = room != NULL;
-
-    free(room);
-    return found;
-}
-
-/* Words, quoted strings and other marks. */
-static size_t estimate_tokens(const char *text)
-{
-    bool in_string = false, in_word = false;
-    size_t count = 0;
-
-    for (; *text; text++) {
-        bool is_letter = sql_continues_word(*text);
-
-        count += !in_string && (unsigned char)*text > ' ' && !(in_word && is_letter);
-        in_string ^= *text == '\'';
-        in_word = is_letter;
-    }
-    return count;
-}
-
-bool parse_may_scan(const char *text)
-{
-    return has_room(text, estimate_tokens(text) * SCAN_TOKEN_BYTES);
-}
-
-bool parse_may_parse(const char *text, size_t tokens)
-{
-    return has_room(text, (tokens ? tokens : estimate_tokens(text)) * PARSE_TOKEN_BYTES);
+    (void)key, (void)value;
+    return 0;
 }

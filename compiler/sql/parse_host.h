@@ -1,22 +1,19 @@
-/* libpg_query is written for a process of its own. These make it fit to live in another's. */
+/* libpg_query as a guest that keeps nothing from one call to the next. */
 #ifndef COMPILER_SQL_PARSE_HOST_H
 #define COMPILER_SQL_PARSE_HOST_H
 
+#include "catalog/guest.h"
+
 #include <pthread.h>
-#include <stdbool.h>
-#include <stddef.h>
+
+/* Any thread. What the library returns lies in `heap`, and goes with that. */
+guest_end parse_confine(guest_heap *heap, void (*work)(void *context), void *context);
 
 /*
- * It makes a key for each thread that calls it, until the process has none left. The build points
- * that one call of pthread_key_create here, where only the first makes one.
+ * To free its memory as a thread ends, it makes a key for each, until the process has none left.
+ * The build points its calls at these, which do nothing.
  */
-int parse_create_key(pthread_key_t *key, void (*destructor)(void *value));
-
-/*
- * It exits or crashes when malloc fails. These tell whether the most that it takes for a text can
- * be had just now.
- */
-bool parse_may_scan(const char *text);
-bool parse_may_parse(const char *text, size_t tokens); /* 0 if it has not been scanned */
+int parse_pthread_key_create(pthread_key_t *key, void (*destructor)(void *value));
+int parse_pthread_setspecific(pthread_key_t key, const void *value);
 
 #endif

@@ -7,31 +7,29 @@
 /* ---- Types ---- */
 
 /* The narrowest SQL integer that holds it; for 64 bits without a sign, there is only bigint. */
-static catalog_c_type integer_type(const c_reader *reader, CXType type, const char *spelling,
-                                   bool is_unsigned)
+static catalog_c_type integer_type(CXType type, const char *spelling, bool is_unsigned)
 {
-    int bits = (int)reader->clang->Type_getSizeOf(type) * CHAR_BIT, needed = bits + is_unsigned;
+    int bits = (int)clang_Type_getSizeOf(type) * CHAR_BIT, needed = bits + is_unsigned;
     type_kind kind = needed <= 16 ? TYPE_SMALLINT : needed <= 32 ? TYPE_INTEGER : TYPE_BIGINT;
 
     return (catalog_c_type){{.kind = kind}, spelling, bits, is_unsigned, false};
 }
 
 /* A pointer, or a parameter that is written as an array; there the qualifier is the array's. */
-static bool is_string(const libclang *clang, CXType type)
+static bool is_string(CXType type)
 {
     bool is_array = type.kind == CXType_IncompleteArray;
-    CXType target = is_array ? clang->getArrayElementType(type) : clang->getPointeeType(type);
+    CXType target = is_array ? clang_getArrayElementType(type) : clang_getPointeeType(type);
 
     return (target.kind == CXType_Char_S || target.kind == CXType_Char_U) &&
-           clang->isConstQualifiedType(is_array ? type : target);
+           clang_isConstQualifiedType(is_array ? type : target);
 }
 
 static bool is_text(const c_reader *reader, CXType record)
 {
-    CXCursor declaration = reader->clang->getTypeDeclaration(record);
+    CXCursor declaration = clang_getTypeDeclaration(record);
 
-    return !strcmp(reader_string(reader, reader->clang->getCursorSpelling(declaration)),
-                   "tenon_text");
+    return !strcmp(reader_string(reader, clang_getCursorSpelling(declaration)), "tenon_text");
 }
 
 /* Without a spelling if SQL has no such type. */
@@ -51,13 +49,12 @@ static catalog_c_type convert_type(const c_reader *reader, CXType written)
         [CXType_Long] = "long",
         [CXType_LongLong] = "long long",
     };
-    const libclang *clang = reader->clang;
-    CXType type = clang->getCanonicalType(written);
+    CXType type = clang_getCanonicalType(written);
 
     if (type.kind <= CXType_LongLong && integers[type.kind])
-        return integer_type(reader, type, integers[type.kind], type.kind < CXType_Char_S);
+        return integer_type(type, integers[type.kind], type.kind < CXType_Char_S);
     if (type.kind == CXType_Enum)
-        return convert_type(reader, clang->getEnumDeclIntegerType(clang->getTypeDeclaration(type)));
+        return convert_type(reader, clang_getEnumDeclIntegerType(clang_getTypeDeclaration(type)));
     if (type.kind == CXType_Bool)
         return (catalog_c_type){{.kind = TYPE_BOOLEAN}, .spelling = "_Bool"};
     if (type.kind == CXType_Float)
@@ -66,7 +63,7 @@ static catalog_c_type convert_type(const c_reader *reader, CXType written)
         return (catalog_c_type){{.kind = TYPE_DOUBLE}, .spelling = "double"};
     if (type.kind == CXType_Record && is_text(reader, type))
         return (catalog_c_type){{.kind = TYPE_TEXT}, .spelling = "tenon_text"};
-    if (is_string(clang, type))
+    if (is_string(type))
         return (catalog_c_type){{.kind = TYPE_TEXT}, "const char *", .is_string = true};
     return (catalog_c_type){0};
 }
@@ -79,9 +76,8 @@ static catalog_c_type read_type(const c_reader *reader, catalog_function *functi
     catalog_c_type type = convert_type(reader, written);
 
     if (!type.spelling && !function->refusal)
-        function->refusal =
-            arena_format(reader->memory, "it %s %s", verb,
-                         reader_string(reader, reader->clang->getTypeSpelling(written)));
+        function->refusal = arena_format(reader->memory, "it %s %s", verb,
+                                         reader_string(reader, clang_getTypeSpelling(written)));
     return type;
 }
 
@@ -96,8 +92,7 @@ static bool runs_by_itself(c_reader *reader, CXCursor attribute)
     CXFile handle;
     unsigned offset;
 
-    reader->clang->getFileLocation(reader->clang->getCursorLocation(attribute), &handle, NULL, NULL,
-                                   &offset);
+    clang_getFileLocation(clang_getCursorLocation(attribute), &handle, NULL, NULL, &offset);
     const char *word = handle ? reader_file(reader, handle)->source->text + offset : "";
     word += strspn(word, "_");
     return !strncmp(word, "constructor", strlen("constructor")) ||
@@ -112,63 +107,58 @@ static void read_attributes(c_reader *reader, catalog_function *function, CXCurs
     LIST_EACH (child, children) {
         function->is_pure |= child.kind == CXCursor_PureAttr || child.kind == CXCursor_ConstAttr;
         if (child.kind == CXCursor_UnexposedAttr && runs_by_itself(reader, child))
-            reader_error(reader, reader->clang->getCursorLocation(child), "0A000",
+            reader_error(reader, clang_getCursorLocation(child), "0A000",
                          "constructors and destructors are not supported");
     }
 }
 
 static void add_function(c_reader *reader, CXCursor cursor, const char *name)
 {
-    const libclang *clang = reader->clang;
     catalog_function *function = ARENA_NEW(reader->memory, catalog_function);
 
-    function->name =
-        (catalog_name){name, reader_position(reader, clang->getCursorLocation(cursor))};
-    function->is_static = clang->getCursorLinkage(cursor) == CXLinkage_Internal;
-    function->is_inline = clang->Cursor_isFunctionInlined(cursor);
-    if (clang->Cursor_isVariadic(cursor)) function->refusal = "it is variadic";
+    function->name = (catalog_name){name, reader_position(reader, clang_getCursorLocation(cursor))};
+    function->is_static = clang_getCursorLinkage(cursor) == CXLinkage_Internal;
+    function->is_inline = clang_Cursor_isFunctionInlined(cursor);
+    if (clang_Cursor_isVariadic(cursor)) function->refusal = "it is variadic";
     if (!is_plain_name(name)) function->refusal = "its name is not letters, digits and underscores";
-    function->result = read_type(reader, function, clang->getCursorResultType(cursor), "returns");
-    for (int i = 0; i < clang->Cursor_getNumArguments(cursor); i++) {
-        CXType type = clang->getCursorType(clang->Cursor_getArgument(cursor, (unsigned)i));
+    function->result = read_type(reader, function, clang_getCursorResultType(cursor), "returns");
+    for (int i = 0; i < clang_Cursor_getNumArguments(cursor); i++) {
+        CXType type = clang_getCursorType(clang_Cursor_getArgument(cursor, (unsigned)i));
 
         LIST_PUSH(reader->memory, function->parameters, read_type(reader, function, type, "takes"));
     }
     read_attributes(reader, function, cursor);
-    LIST_PUSH(reader->memory, reader->model->c.functions, function);
+    LIST_PUSH(reader->memory, reader->reply.c.functions, function);
 }
 
 /* ---- Variables and names ---- */
 
 static void note_variable(c_reader *reader, CXCursor cursor)
 {
-    const libclang *clang = reader->clang;
-
-    if (cursor.kind != CXCursor_VarDecl || clang->Cursor_hasVarDeclGlobalStorage(cursor) != 1)
+    if (cursor.kind != CXCursor_VarDecl || clang_Cursor_hasVarDeclGlobalStorage(cursor) != 1)
         return;
-    if (clang->getCursorTLSKind(cursor) != CXTLS_None)
-        reader_error(reader, clang->getCursorLocation(cursor), "0A000",
+    if (clang_getCursorTLSKind(cursor) != CXTLS_None)
+        reader_error(reader, clang_getCursorLocation(cursor), "0A000",
                      "thread-local variables are not supported");
-    if (!clang->isConstQualifiedType(clang->getCanonicalType(clang->getCursorType(cursor))))
-        reader->model->c.has_variables = true;
+    if (!clang_isConstQualifiedType(clang_getCanonicalType(clang_getCursorType(cursor))))
+        reader->reply.c.has_variables = true;
 }
 
-static bool defines_symbol(const libclang *clang, CXCursor cursor)
+static bool defines_symbol(CXCursor cursor)
 {
     if (cursor.kind != CXCursor_FunctionDecl && cursor.kind != CXCursor_VarDecl) return false;
-    return clang->getCursorLinkage(cursor) == CXLinkage_External &&
-           (clang->isCursorDefinition(cursor) ||
-            clang->Cursor_hasVarDeclExternalStorage(cursor) == 0);
+    return clang_getCursorLinkage(cursor) == CXLinkage_External &&
+           (clang_isCursorDefinition(cursor) ||
+            clang_Cursor_hasVarDeclExternalStorage(cursor) == 0);
 }
 
 static void read_own_declaration(c_reader *reader, CXCursor cursor)
 {
-    const char *name = reader_string(reader, reader->clang->getCursorSpelling(cursor));
+    const char *name = reader_string(reader, clang_getCursorSpelling(cursor));
     c_cursors inside = reader_children(reader, cursor, true);
 
-    if (defines_symbol(reader->clang, cursor))
-        LIST_PUSH(reader->memory, reader->model->c.external_names, name);
-    if (cursor.kind == CXCursor_FunctionDecl && reader->clang->isCursorDefinition(cursor))
+    if (defines_symbol(cursor)) LIST_PUSH(reader->memory, reader->reply.c.external_names, name);
+    if (cursor.kind == CXCursor_FunctionDecl && clang_isCursorDefinition(cursor))
         add_function(reader, cursor, name);
     note_variable(reader, cursor);
     LIST_EACH (inner, inside) note_variable(reader, inner);
@@ -177,10 +167,10 @@ static void read_own_declaration(c_reader *reader, CXCursor cursor)
 /* In C, the constants and tags that a type declares inside itself have file scope too. */
 static void note_names(c_reader *reader, CXCursor cursor)
 {
-    const char *name = reader_string(reader, reader->clang->getCursorSpelling(cursor));
+    const char *name = reader_string(reader, clang_getCursorSpelling(cursor));
 
     if (*name && *name != '_' && cursor.kind != CXCursor_FieldDecl)
-        LIST_PUSH(reader->memory, reader->model->c.names, name);
+        LIST_PUSH(reader->memory, reader->reply.c.names, name);
     if (cursor.kind < CXCursor_StructDecl || cursor.kind > CXCursor_EnumDecl) return;
 
     c_cursors members = reader_children(reader, cursor, false);
@@ -189,12 +179,10 @@ static void note_names(c_reader *reader, CXCursor cursor)
 
 void reader_list_declarations(c_reader *reader)
 {
-    const libclang *clang = reader->clang;
-
     LIST_EACH (cursor, reader->top) {
         if (cursor.kind > CXCursor_LastDecl) continue;
         note_names(reader, cursor);
-        if (!clang->Location_isInSystemHeader(clang->getCursorLocation(cursor)))
+        if (!clang_Location_isInSystemHeader(clang_getCursorLocation(cursor)))
             read_own_declaration(reader, cursor);
     }
 }

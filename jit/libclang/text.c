@@ -22,17 +22,16 @@ typedef struct joiner {
 static void note_inclusion(joiner *self, CXCursor directive)
 {
     c_reader *reader = self->reader;
-    const libclang *clang = reader->clang;
-    CXSourceRange extent = clang->getCursorExtent(directive);
-    CXFile from, header = clang->getIncludedFile(directive);
+    CXSourceRange extent = clang_getCursorExtent(directive);
+    CXFile from, header = clang_getIncludedFile(directive);
     bool is_tenon = reader_same_file(reader, header, reader->tenon_header);
     inclusion found = {0};
 
-    clang->getFileLocation(clang->getRangeStart(extent), &from, NULL, NULL, &found.start);
-    clang->getFileLocation(clang->getRangeEnd(extent), NULL, NULL, NULL, &found.end);
+    clang_getFileLocation(clang_getRangeStart(extent), &from, NULL, NULL, &found.start);
+    clang_getFileLocation(clang_getRangeEnd(extent), NULL, NULL, NULL, &found.end);
     if (!from || !header ||
         (!is_tenon &&
-         clang->Location_isInSystemHeader(clang->getLocationForOffset(reader->parsed, header, 0))))
+         clang_Location_isInSystemHeader(clang_getLocationForOffset(reader->parsed, header, 0))))
         return;
     found.from = reader_file(reader, from);
     found.header = is_tenon ? NULL : reader_file(reader, header);
@@ -85,8 +84,12 @@ static bool wants_copy(const joiner *self, const c_file *file)
 
     LIST_EACH (including, self->open)
         if (including == file) return false;
-    return !file->copied ||
-           !reader->clang->isFileMultipleIncludeGuarded(reader->parsed, file->handle);
+    return !file->copied || !clang_isFileMultipleIncludeGuarded(reader->parsed, file->handle);
+}
+
+static bool is_on_disk(const c_file *file)
+{
+    return strncmp(file->source->path, EXCHANGE_OWN_FOLDER, strlen(EXCHANGE_OWN_FOLDER)) != 0;
 }
 
 static void admit(c_reader *reader, c_file *file)
@@ -95,9 +98,9 @@ static void admit(c_reader *reader, c_file *file)
     size_t valid = source_valid_prefix(source->text, source->size);
 
     if (valid < source->size)
-        diagnose(reader->found, (position){source, valid}, "22021",
+        diagnose(&reader->reply.found, (position){source, valid}, "22021",
                  "invalid byte 0x%02x: C is UTF-8 without NUL", (unsigned char)source->text[valid]);
-    if (!file->literal) LIST_PUSH(reader->memory, reader->model->inputs, source->path);
+    if (is_on_disk(file)) LIST_PUSH(reader->memory, reader->reply.inputs, source->path);
     file->copied = true;
 }
 
@@ -112,7 +115,7 @@ static void copy_file(joiner *self, c_file *file)
     if (!wants_copy(self, file)) return;
     if (!file->copied) admit(self->reader, file);
     LIST_PUSH(self->reader->memory, self->open, file);
-    if (!file->literal) mark_line(self, file, at);
+    if (is_on_disk(file)) mark_line(self, file, at);
     for (const inclusion *next; (next = next_inclusion(self, file, at)); at = next->end) {
         copy_lines(self, source->text + at, next->start - at);
         if (next->header) copy_file(self, next->header);
@@ -125,14 +128,9 @@ static void copy_file(joiner *self, c_file *file)
 void reader_join_text(c_reader *reader)
 {
     joiner self = {reader, .text.memory = reader->memory};
-    size_t errors = reader->found->error_count;
 
     LIST_EACH (cursor, reader->top)
         if (cursor.kind == CXCursor_InclusionDirective) note_inclusion(&self, cursor);
     LIST_EACH (root, reader->roots) copy_file(&self, root);
-    if (reader->found->error_count > errors) return;
-
-    const source_file *joined = source_decode(
-        reader->memory, "<functions>", buffer_string(&self.text), self.text.size, reader->found);
-    if (joined) reader->model->c.text = joined->text;
+    reader->reply.c.text = buffer_string(&self.text);
 }

@@ -1,32 +1,39 @@
-/* The seam to the one shared object that links LLVM, which is too costly to load at every start. */
+/*
+ * The seam to the shared object that holds LLVM, which is too costly to load at every start. That
+ * copy of LLVM is private, and a guest: see catalog/guest.h.
+ */
 #ifndef JIT_LLVM_PLUGIN_H
 #define JIT_LLVM_PLUGIN_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "jit/code.h"
 
 #define JIT_PLUGIN_FILE "tenon-llvm.so"
 #define JIT_PLUGIN_SYMBOL "tenon_llvm_plugin_1" /* the number changes with this header */
 
-enum { JIT_COMPLAINT_BYTES = 400 };
+typedef struct jit_plugin_host {
+    void *(*reallocate)(void *memory, size_t size); /* returns only if it succeeds */
+    void (*release)(void *memory);
+    void (*leave)(void); /* does not return */
+} jit_plugin_host;
 
-/* A table of these ends with a NULL name. */
-typedef struct jit_symbol {
-    const char *name;
-    const void *address;
-} jit_symbol;
+typedef struct jit_link {
+    const char *object;
+    size_t object_size;
+    const jit_symbol *const *tables; /* ends with NULL */
+    jit_code code;                   /* brings the pages, and gets the unit unless the link fails */
+    size_t used;                     /* of the pages; more than there are, if they were too few */
+    char complaint[JIT_COMPLAINT_BYTES];
+} jit_link;
 
-typedef struct jit_llvm_module jit_llvm_module;
-
-/* One thread at a time may call these. A failure is explained in `complaint`. */
+/*
+ * One thread at a time may use it. A use is `start` and one other call, and frees nothing: the host
+ * then frees all that it lent, and puts the globals back as they were when it loaded the plug-in.
+ */
 typedef struct jit_plugin {
-    bool (*start)(char *complaint);
-    bool (*define)(const jit_symbol *symbols, char *complaint);
-    const char *(*describe_host)(void); /* LLVM's version, the processor and its features */
-    /* Links object code that defines `symbol`. Loading that symbol again shares the module. */
-    jit_llvm_module *(*load)(const char *object, size_t size, const char *symbol,
-                             const void **address, char *complaint);
-    void (*unload)(jit_llvm_module *module);
+    char *globals, *globals_end;
+    void (*start)(const jit_plugin_host *host);
+    const char *(*describe)(void); /* LLVM's version, the processor and its features */
+    void (*link)(jit_link *link);
 } jit_plugin;
 
 #endif

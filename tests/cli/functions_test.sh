@@ -110,6 +110,16 @@ refused 'int f(int a) { return a; }' 'table "t" { integer "a" } table "u" { inte
     view "v" "select f(a) from t" assertion "x" "select from t where f(a) > 0"' "not marked const or pure"
 holds "three refusals" test "$(grep -c 'not marked const or pure' err)" = 3
 
+refused "int f(int a) { return $(printf '!%.0s' {1..100000})a; }" '' \
+    "bad.lua:1:12: error: libclang could not read this C"
+given "a mistake in C that a schema spells out" 1 check <(echo 'functions { source = "int a = b;" }')
+says err ":1:31: error: use of undeclared identifier 'b'"
+
+mkdir alone && cp "$tenon" alone && printf '#!/bin/sh\necho no libclang >&2\n' >alone/tenon-read-c
+chmod +x alone/tenon-read-c
+tenon=alone/tenon given "a reader that does not start" 1 check counter.lua
+says err "counter.lua:1:1: error: reading C needs tenon-read-c, which did not start: no libclang"
+
 given "compiling needs no leave" 0 compile "$shop" -o . --depfile shop.d
 says shop.d 'the\ schema/own/rates.h'
 cat >app.c <<'END'

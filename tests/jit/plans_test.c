@@ -236,7 +236,7 @@ static void a_refusal_among_labels_leaves_tinycc_sound(void **state)
         "int f(int x) { for (;;) { switch (x) { case 1: goto a; } goto b; a: absent(x +); } b:; }",
         "int f(void) { goto nowhere; }",
     };
-    jit_tcc_module module;
+    jit_code module;
     tenon_error error;
 
     for (size_t i = 0; i < 6; i++) {
@@ -247,7 +247,7 @@ static void a_refusal_among_labels_leaves_tinycc_sound(void **state)
                                          NULL, &module, &error),
                          TENON_OK);
         assert_int_equal(*(const int *)module.unit, 7);
-        jit_tcc_unload(&module);
+        jit_code_unload(&module);
     }
 }
 

@@ -1,0 +1,15 @@
+/* What stands between LLVM and the process. */
+#ifndef JIT_LLVM_SURROUNDINGS_H
+#define JIT_LLVM_SURROUNDINGS_H
+
+#include "jit/llvm/plugin.h"
+
+extern char llvm_globals[], llvm_globals_end[]; /* from layout.ld */
+
+/* Runs LLVM's constructors. From now on, its memory comes from `host`. */
+void surroundings_start(const jit_plugin_host *host);
+
+/* From now on, the pages that LLVM maps are those of `link`. */
+void surroundings_lend_pages(jit_link *link);
+
+#endif
