@@ -42,16 +42,29 @@ void cli_make_folders(arena *memory, const char *path)
         mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
 }
 
+static ssize_t append(void *context, const char *bytes, size_t size)
+{
+    text_stream *stream = context;
+
+    stream->text = cli_reserve(stream->text, &stream->capacity, stream->size + size + 1, 1);
+    memcpy(stream->text + stream->size, bytes, size);
+    stream->size += size;
+    stream->text[stream->size] = '\0';
+    return (ssize_t)size;
+}
+
+/* Without memory, glibc's open_memstream drops text and reports nothing. */
 FILE *text_stream_open(text_stream *stream)
 {
-    stream->out = open_memstream(&stream->text, &stream->size);
+    *stream = (text_stream){.text = cli_allocate(1, 1), .capacity = 1};
+    stream->out = fopencookie(stream, "w", (cookie_io_functions_t){.write = append});
     if (!stream->out) cli_out_of_memory();
     return stream->out;
 }
 
 char *text_stream_close(text_stream *stream)
 {
-    if (fclose(stream->out) != 0) cli_out_of_memory();
+    fclose(stream->out);
     return stream->text;
 }
 

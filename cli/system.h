@@ -23,7 +23,7 @@ void cli_make_folders(arena *memory, const char *path);
 typedef struct text_stream {
     FILE *out;
     char *text;
-    size_t size;
+    size_t size, capacity;
 } text_stream;
 
 FILE *text_stream_open(text_stream *stream);

@@ -12,7 +12,7 @@ typedef struct request {
     migration work;
     const char *path;
     int flags;
-    bool is_planned;
+    char *plan;
 } request;
 
 static tenon_status compile_stored_schema(request *self)
@@ -99,7 +99,7 @@ static tenon_status migrate(void *context, diagnostics *found, tenon_error *erro
     TENON_TRY(compile_stored_schema(self));
     TENON_TRY(migration_match(work));
     migration_plan(work);
-    self->is_planned = true;
+    if (!(self->plan = strdup(buffer_string(&work->plan)))) return jit_out_of_memory(error);
     if (work->plan.size == 0) return TENON_OK;
     if (work->losses.count && !is_dry && !(self->flags & TENON_JIT_ALLOW_DATA_LOSS))
         return refuse_losses(work);
@@ -139,7 +139,10 @@ tenon_status tenon_jit_migrate(tenon_jit *jit, const char *path, int flags, teno
         .path = path,
         .flags = flags};
     tenon_status status = jit_run_job(memory, migrate, &self, &own, NULL);
-    if (plan && self.is_planned) *plan = strdup(buffer_string(&self.work.plan));
+    if (plan)
+        *plan = self.plan;
+    else
+        free(self.plan);
     if (error && status != TENON_OK) *error = own;
     release(&self.work);
     return status;

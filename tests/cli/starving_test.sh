@@ -1,0 +1,55 @@
+#!/usr/bin/env bash
+# Whichever allocation fails, Tenon's or a library's, a command does all of its work or says why not.
+tests=$PWD/tests/cli
+# shellcheck source=tests/cli/common.sh
+. tests/cli/common.sh
+
+if [[ ${SANITIZE:-} ]]; then finish; fi # a sanitizer has a malloc of its own
+"${CC:-cc}" -D_GNU_SOURCE -shared -fPIC -o starving.so "$tests/starving.c"
+
+mkdir start
+given "a database" 0 sql bank.lua --db start/db -c "
+    insert into owner values (1, 'a'), (2, 'b'); insert into account values (1, 1, 5)"
+given "its rows" 0 dump bank.lua --db start/db -o start/rows
+sed 's/varchar(8) "name",/varchar(9) "name", integer "age",/' bank.lua >wider.lua
+echo 'functions { source = "int triple(int a) { return 3 * a; }" }' >own.lua
+
+# Usage: attempt FIRST LAST ARGUMENT...   What it prints and writes is gathered in `out`.
+attempt() {
+    rm -rf work && cp -r start work && mkdir work/made
+    (cd work && STARVE_FIRST=$1 STARVE_LAST=$2 LD_PRELOAD=../starving.so exec "$tenon" "${@:3}") >out 2>err
+    status=$?
+    find work/made -type f -print0 | sort -z | xargs -0r cat >>out
+}
+
+done_or_refused() {
+    if ((status == 0)); then cmp -s out usual; else ((status == 1)) && grep -qi memory out err; fi
+}
+
+starve() {
+    attempt 0 0 "$@" # fills the cache on disk
+    attempt 0 0 "$@"
+    title=$*
+    holds "success with memory" test "$status" = 0
+    cp out usual
+    local count refusals=0 first
+    count=$(tail -n 1 err)
+    for first in $(seq 1 $((count / ${TENON_SEEDS:-12} + 1)) "$count") $((count - 1)); do
+        for last in "$first" $((2 * count)); do
+            attempt "$first" "$last" "$@"
+            title="$* without allocations $first to $last"
+            holds "its usual result, or a word about memory" done_or_refused
+            refusals=$((refusals + status))
+        done
+    done
+    holds "some refusals" test "$refusals" -gt 0
+}
+
+starve sql ../bank.lua --db db --jit tcc -c "update account set balance = 7; table wealth; checkpoint"
+starve sql ../own.lua --allow-c --jit llvm -c "select triple(2)"
+starve compile ../bank.lua -o made
+starve load ../bank.lua --db new rows
+starve dump ../bank.lua --db db -o made
+starve import "$tests/import/app_dump.sql" -o made
+starve migrate ../wider.lua --db db
+finish
