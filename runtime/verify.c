@@ -46,8 +46,7 @@ static tenon_status summarise(connection *self, uint32_t number, index_summary *
         uint64_t mixed = (uintptr_t)image.record * 0x9e3779b97f4a7c15U;
         row_key key;
 
-        if (!row_pack(self, index, image.row, index->declared->part_count, &key))
-            return TENON_OUT_OF_MEMORY;
+        if (!row_pack(self, index, image.row, &key)) return TENON_OUT_OF_MEMORY;
         if (!tree_cursor_has_key(&cursor, row_tree_key(&key)))
             return corrupted(self, index, image.row, "has a row under another key");
         if (index->declared->unique && (is_identity || !index_has_null(index, image.row)) &&

@@ -60,8 +60,7 @@ tenon_status index_add_row(connection *self)
         row_key key;
 
         if (row->older && index_agree(index, row->older, row)) continue;
-        if (!row_pack(self, index, row, index->declared->part_count, &key))
-            return TENON_OUT_OF_MEMORY;
+        if (!row_pack(self, index, row, &key)) return TENON_OUT_OF_MEMORY;
         TENON_TRY(tenon_index_add(&self->hot, i, key.packed.words, key.packed.count));
     }
     return TENON_OK;
@@ -80,7 +79,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
         row_key key;
 
         self->hot.failure = TENON_OK;
-        if (!row_pack(self, index, row, index->declared->part_count, &key)) {
+        if (!row_pack(self, index, row, &key)) {
             removed = false;
             continue;
         }
@@ -102,7 +101,7 @@ void index_fetch_row(connection *self, const tenon_store *store, uint64_t keys,
         const stored_index *index = &self->db->indexes[number];
         row_key key;
 
-        if (!index->shape.variable && row_pack(self, index, row, index->declared->part_count, &key))
+        if (!index->shape.variable && row_pack(self, index, row, &key))
             tree_fetch(index->entries, &self->indexes[number].finger, row_tree_key(&key), record);
     }
 }

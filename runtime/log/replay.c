@@ -50,7 +50,7 @@ static bool pack_key(connection *conn, uint32_t number, const void *row, row_key
 {
     const stored_index *index = &conn->db->indexes[number];
 
-    return row_pack(conn, index, row, index->declared->part_count, key);
+    return row_pack(conn, index, row, key);
 }
 
 static tenon_status add_entry(connection *conn, uint32_t number, const void *row)

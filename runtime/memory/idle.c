@@ -106,9 +106,8 @@ static bool keeps_key(connection *self, const stored_index *index, const void *r
 {
     row_key key;
 
-    return index_agree(index, row, newer) ||
-           (row_pack(self, index, row, index->declared->part_count, &key) &&
-            row_has_key(self, index, newer, row_tree_key(&key)));
+    return index_agree(index, row, newer) || (row_pack(self, index, row, &key) &&
+                                              row_has_key(self, index, newer, row_tree_key(&key)));
 }
 
 /* Without memory to tell, it says so and goes on looking. `newer` is NULL for a deletion. */

@@ -44,7 +44,7 @@ static bool pack_key(connection *self, uint32_t number, const void *row, row_key
 {
     const stored_index *index = &self->db->indexes[number];
 
-    return row_pack(self, index, row, index->declared->part_count, key);
+    return row_pack(self, index, row, key);
 }
 
 static bool take_row(prepared *entry, connection *reader, const noted_read *read)

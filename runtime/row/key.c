@@ -79,10 +79,10 @@ static inline void pack_cells(const key_shape *shape, const void *row, tenon_key
 }
 
 __attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const stored_index *index,
-                                                 const void *row, size_t parts, tenon_key *key)
+                                                 const void *row, tenon_key *key)
 {
     if (!make_room(conn, key, 0)) return false;
-    for (size_t i = 0; i < parts; i++) {
+    for (size_t i = 0; i < index->declared->part_count; i++) {
         tenon_key_part part = index->declared->parts[i];
         const tenon_field *field = &index->store->row.fields[part.column];
         tenon_value value = row_get(field, row);
@@ -92,13 +92,11 @@ __attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const s
     return conn->failure != TENON_OUT_OF_MEMORY;
 }
 
-bool row_pack(connection *self, const stored_index *index, const void *row, size_t parts,
-              row_key *key)
+bool row_pack(connection *self, const stored_index *index, const void *row, row_key *key)
 {
     tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room,
-                    parts * TENON_KEY_WORDS_PER_PART);
-    if (!index->shape.cell_count || parts != index->declared->part_count)
-        return pack_parts(&self->hot, index, row, parts, &key->packed);
+                    (size_t)index->declared->part_count * TENON_KEY_WORDS_PER_PART);
+    if (!index->shape.cell_count) return pack_parts(&self->hot, index, row, &key->packed);
     pack_cells(&index->shape, row, &key->packed);
     return true;
 }
@@ -107,8 +105,7 @@ bool row_has_key(connection *self, const stored_index *index, const void *row, t
 {
     row_key own;
 
-    return row_pack(self, index, row, index->declared->part_count, &own) &&
-           own.packed.count == key.count &&
+    return row_pack(self, index, row, &own) && own.packed.count == key.count &&
            memcmp(own.packed.words, key.words, key.count * sizeof *key.words) == 0;
 }
 

@@ -54,9 +54,8 @@ typedef struct row_key {
     uint64_t room[40];
 } row_key;
 
-/* Packs the first `parts` of a row's key. False, having failed the step, without memory. */
-bool row_pack(connection *self, const stored_index *index, const void *row, size_t parts,
-              row_key *key);
+/* False, having failed the step, without memory. */
+bool row_pack(connection *self, const stored_index *index, const void *row, row_key *key);
 
 bool row_has_key(connection *self, const stored_index *index, const void *row, tree_key key);
 

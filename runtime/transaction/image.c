@@ -132,8 +132,7 @@ static bool is_entry_of(connection *self, const tenon_cursor *cursor, const teno
     row_key key;
 
     if (!(state & TENON_REKEYED(cursor->index))) return true;
-    return row_pack(self, index, row, index->declared->part_count, &key) &&
-           tree_cursor_has_key(cursor, row_tree_key(&key));
+    return row_pack(self, index, row, &key) && tree_cursor_has_key(cursor, row_tree_key(&key));
 }
 
 bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
@@ -162,6 +161,24 @@ bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of
 
 /* ---- Probes ---- */
 
+/*
+ * A view takes away the tuples that a statement's rows had before it. Their parent, if a cascade
+ * removed it too, is wanted in that state once for each of them.
+ */
+static bool recall_overwritten(connection *self, const stored_index *index, tree_key key,
+                               size_t as_of, tenon_image *image)
+{
+    const tenon_recent *recent = &self->hot.recent[index->store_number];
+
+    if (as_of == TENON_NOW || recent->serial != self->hot.serial) return false;
+    const tenon_version *head = tenon_head(recent->record);
+    if (!tenon_is_own(&self->hot, tenon_stamp(head), TENON_NOW)) return false;
+
+    const void *row = visible_from(self, head, as_of);
+    *image = (tenon_image){.row = row, .record = recent->record, .bits = TENON_STABLE};
+    return row && row_has_key(self, index, row, key);
+}
+
 bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, size_t words,
                 uint64_t hash, size_t as_of, tenon_columns reads, tenon_image *image)
 {
@@ -170,6 +187,7 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
     tenon_image *unstable = NULL;
     tenon_cursor cursor;
 
+    if (recall_overwritten(self, stored, (tree_key){key, words}, as_of, image)) return true;
     index_seek_key(self, &cursor, index, key, words);
     image->next = NULL;
     while (reads ? tenon_next_flagged(conn, &cursor, as_of, reads, image)

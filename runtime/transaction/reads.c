@@ -128,7 +128,7 @@ static void note_new_keys(connection *self, const tenon_write *write)
 
         if (!index->declared->unique ||
             (number != first && index_has_null(index, write->version)) ||
-            !row_pack(self, index, write->version, index->declared->part_count, &key))
+            !row_pack(self, index, write->version, &key))
             continue;
         tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,
                          key.packed.words, key.packed.count, false);

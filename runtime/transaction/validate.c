@@ -85,7 +85,7 @@ static bool yields(connection *self, const noted_range *range, const tenon_curso
     const stored_index *index = &self->db->indexes[range->index];
     row_key key;
 
-    return row && row_pack(self, index, row, index->declared->part_count, &key) &&
+    return row && row_pack(self, index, row, &key) &&
            tree_cursor_has_key(cursor, row_tree_key(&key)) && passes_filter(self, range, row);
 }
 
@@ -101,8 +101,7 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
     row_key last;
 
     if (range->progress.last) {
-        if (!row_pack(self, index, range->progress.last, index->declared->part_count, &last))
-            return TENON_OUT_OF_MEMORY;
+        if (!row_pack(self, index, range->progress.last, &last)) return TENON_OUT_OF_MEMORY;
         *(range->backward ? &low : &high) = row_tree_key(&last);
     }
     tenon_seek(&self->hot, &cursor, range->index, low.words, low.count, high.words, high.count,

@@ -139,7 +139,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
     row_key key;
 
     uint16_t *reads = tenon_scratch(conn, (parts + 1) * sizeof *reads);
-    if (!reads || !row_pack(self, index, row, parts, &key)) return TENON_OUT_OF_MEMORY;
+    if (!reads || !row_pack(self, index, row, &key)) return TENON_OUT_OF_MEMORY;
     for (size_t i = 0; i < parts; i++) reads[i] = index->declared->parts[i].column;
     reads[parts] = TENON_END;
 

@@ -15,7 +15,7 @@
 
 #include <string.h>
 
-enum { SPINS_OUT_OF_ORDER = 40, FETCH_DISTANCE = 8 };
+enum { SPINS_OUT_OF_ORDER = 40, FETCHED_TOGETHER = 32 };
 
 /* A row as words. Its padding is zero, since every group starts as a copy of a delta. */
 typedef uint64_t __attribute__((may_alias)) row_word;
@@ -59,23 +59,24 @@ static inline bool same_key_bytes(const group_layout *layout, const row_word *gr
 static inline void write_sum(const group_layout *layout, row_word *sum, const row_word *group,
                              const row_word *delta)
 {
+    /* Copies, since a store to `sum` could otherwise change them. */
+    size_t i = FIRST_WORD, sums = layout->sums, past_sums = layout->past_sums,
+           words = layout->words;
     uint64_t carry = 0;
 
-    if (TENON_UNLIKELY(layout->past_sums > 64)) {
-        memcpy(sum + FIRST_WORD, group + FIRST_WORD, (layout->words - FIRST_WORD) * sizeof *sum);
+    if (TENON_UNLIKELY(past_sums > 64)) {
+        memcpy(sum + FIRST_WORD, group + FIRST_WORD, (words - FIRST_WORD) * sizeof *sum);
         view_add_delta(layout->store, sum, delta);
         return;
     }
-    for (size_t i = FIRST_WORD; i < layout->words; i++) {
-        uint64_t word = group[i];
+    for (; i < sums; i++) sum[i] = group[i];
+    for (uint64_t continued = layout->carried_into >> i; i < past_sums; i++, continued >>= 1) {
+        uint64_t word, carried = __builtin_add_overflow(group[i], carry & continued, &word);
 
-        if (i - layout->sums < layout->past_sums - layout->sums) {
-            uint64_t carried =
-                __builtin_add_overflow(word, carry & layout->carried_into >> i, &word);
-            carry = carried | __builtin_add_overflow(word, delta[i], &word);
-        }
+        carry = carried + __builtin_add_overflow(word, delta[i], &word);
         sum[i] = word;
     }
+    for (; i < words; i++) sum[i] = group[i];
 }
 
 /* ---- Finding and making groups ---- */
@@ -199,17 +200,17 @@ static inline void fetch_version(const connection *self, const tenon_delta *delt
     __builtin_prefetch(head + self->group_layouts[delta->store].words - 1);
 }
 
-/* While one group is latched, the versions of the next few arrive, and the records of later ones.
- */
+/* A run of deltas fetches its records side by side, and then its versions. */
 static tenon_status latch_as_logged(connection *self)
 {
     tenon_delta *delta = self->hot.deltas.items, *end = delta + self->hot.deltas.count;
-    tenon_delta *record = delta, *version = delta;
 
-    for (; delta < end; delta++) {
-        while (record < end && record - delta < 2 * FETCH_DISTANCE) fetch_record(self, record++);
-        while (version < end && version - delta < FETCH_DISTANCE) fetch_version(self, version++);
-        TENON_TRY(latch_group(self, delta, false));
+    while (delta < end) {
+        tenon_delta *past = end - delta < FETCHED_TOGETHER ? end : delta + FETCHED_TOGETHER;
+
+        for (tenon_delta *next = delta; next < past; next++) fetch_record(self, next);
+        for (tenon_delta *next = delta; next < past; next++) fetch_version(self, next);
+        for (; delta < past; delta++) TENON_TRY(latch_group(self, delta, false));
     }
     return TENON_OK;
 }

@@ -40,21 +40,36 @@ static bool is_zero(const tenon_store *store, const void *delta)
     return true;
 }
 
+/* A scan of the values that one group has for an extreme. */
+typedef struct value_scan {
+    tenon_cursor cursor;
+    row_key low, high;
+} value_scan;
+
+static bool seek_values(connection *self, const tenon_store *store, const void *group,
+                        const tenon_extreme *extreme, value_scan *scan)
+{
+    const tenon_key *low = &scan->low.packed, *high = &scan->high.packed;
+
+    if (!view_pack_key(self, store, group, &scan->low) ||
+        !view_pack_key(self, store, group, &scan->high))
+        return false;
+    tenon_key_pad(&scan->high.packed);
+    tenon_seek(&self->hot, &scan->cursor, store_of(self, extreme->store)->first_index, low->words,
+               low->count, high->words, high->count, extreme->greatest, 1);
+    return true;
+}
+
 static tenon_status find_extreme(connection *self, const tenon_store *store, const void *group,
                                  const tenon_extreme *extreme, tenon_value *value)
 {
     const tenon_store *values = store_of(self, extreme->store);
     size_t parts = store->indexes[0].part_count;
-    tenon_cursor cursor;
     tenon_image image;
-    row_key low, high;
+    value_scan scan;
 
-    if (!view_pack_key(self, store, group, &low) || !view_pack_key(self, store, group, &high))
-        return TENON_OUT_OF_MEMORY;
-    tenon_key_pad(&high.packed);
-    tenon_seek(&self->hot, &cursor, values->first_index, low.packed.words, low.packed.count,
-               high.packed.words, high.packed.count, extreme->greatest, 1);
-    *value = tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)
+    if (!seek_values(self, store, group, extreme, &scan)) return TENON_OUT_OF_MEMORY;
+    *value = tenon_next_row(&self->hot, &scan.cursor, TENON_NOW, &image)
                  ? row_get(&values->row.fields[parts], image.row)
                  : (tenon_value){.null = true};
     return TENON_OK;
@@ -88,19 +103,12 @@ static tenon_status set_extremes(connection *self, const tenon_store *store, voi
  */
 static bool spares_extremes(connection *self, const tenon_store *store, const void *group)
 {
-    tenon_cursor cursor;
-    row_key low, high;
-
-    if (!store->extreme_count) return true;
-    if (!self->prepared || !view_pack_key(self, store, group, &low) ||
-        !view_pack_key(self, store, group, &high))
-        return false;
-    tenon_key_pad(&high.packed);
     for (uint32_t i = 0; i < store->extreme_count; i++) {
-        tenon_seek(&self->hot, &cursor, store_of(self, store->extremes[i].store)->first_index,
-                   low.packed.words, low.packed.count, high.packed.words, high.packed.count, false,
-                   0);
-        for (const tenon_record *value; (value = index_next_record(self, &cursor));)
+        value_scan scan;
+
+        if (!self->prepared || !seek_values(self, store, group, &store->extremes[i], &scan))
+            return false;
+        for (const tenon_record *value; (value = index_next_record(self, &scan.cursor));)
             if (tenon_written_since(&self->hot, value, 0)) return false;
     }
     return true;

@@ -7,8 +7,7 @@
 static inline bool view_pack_key(connection *self, const tenon_store *store, const void *row,
                                  row_key *key)
 {
-    return row_pack(self, &self->db->indexes[store->first_index], row, store->indexes[0].part_count,
-                    key);
+    return row_pack(self, &self->db->indexes[store->first_index], row, key);
 }
 
 /* ---- rows.c ---- */

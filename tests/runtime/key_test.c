@@ -40,13 +40,12 @@ static void compare_packing(const stored_index *by_cells)
     static connection conn;
     stored_index by_values = *by_cells;
     alignas(uint64_t) unsigned char row[FIRST_FLAG + 8 * (MOST_PARTS + 1)];
-    size_t parts = by_cells->declared->part_count;
     row_key found, expected;
 
     by_values.shape.cell_count = 0;
     fill_row(row, sizeof row, by_cells->store);
-    assert_true(row_pack(&conn, by_cells, row, parts, &found));
-    assert_true(row_pack(&conn, &by_values, row, parts, &expected));
+    assert_true(row_pack(&conn, by_cells, row, &found));
+    assert_true(row_pack(&conn, &by_values, row, &expected));
     assert_int_equal(found.packed.count, expected.packed.count);
     assert_int_equal(found.packed.free_bits, expected.packed.free_bits);
     assert_memory_equal(found.room, expected.room, expected.packed.count * sizeof(uint64_t));
