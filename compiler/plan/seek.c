@@ -116,7 +116,8 @@ static bool has_known_key(arena *memory, sql_expr *condition, const sql_source *
     return false;
 }
 
-/* A table in which `condition` bounds an index by a given value, or NULL. */
+/* A table in which `condition` bounds an index by a given value, or NULL. Its padding fails that.
+ */
 static sql_source *searched_table(arena *memory, sql_expr *condition)
 {
     sql_exprs conjuncts = conjuncts_of(memory, condition);
@@ -126,7 +127,7 @@ static sql_source *searched_table(arena *memory, sql_expr *condition)
 
         if (conjunct->kind == SQL_IN_LIST && is_indexed_within(sides[0], 1))
             return sides[0]->source;
-        if (conjunct->kind != SQL_COMPARE || conjunct->comparison == SQL_NOT_EQUAL) continue;
+        if (!tree_is_strict_comparison(conjunct) || conjunct->comparison == SQL_NOT_EQUAL) continue;
         for (size_t i = 0; i < 2; i++)
             if (is_indexed_within(sides[i], 1) && tree_is_given(memory, sides[1 - i]))
                 return sides[i]->source;
@@ -244,6 +245,15 @@ static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
     return (seek_values){listed(memory, values, columns.count), columns, exact};
 }
 
+/* A full join, or a join that is padded, becomes one source of only the columns that are read. */
+static bool keeps_its_key(const sql_from *from, const sql_source *table)
+{
+    if (from->source) return from->source == table;
+    if (from->join == JOIN_FULL) return false;
+    return keeps_its_key(from->left, table) ||
+           ((from->join == JOIN_INNER || from->right->source) && keeps_its_key(from->right, table));
+}
+
 static bool can_search_apart(arena *memory, const sql_query *query, sql_expr *any_of,
                              sql_source *table)
 {
@@ -255,7 +265,7 @@ static bool can_search_apart(arena *memory, const sql_query *query, sql_expr *an
     /* Another condition, or an enclosing row, is likely to leave fewer rows than these find. */
     return tree_reads_only(memory, table, any_of) && !tree_has_subquery(any_of) &&
            !tree_is_random(any_of) && !searched_table(memory, query->where) &&
-           !tree_is_correlated(memory, query);
+           !tree_is_correlated(memory, query) && keeps_its_key(query->from, table);
 }
 
 static seek_values of_searches(arena *memory, const sql_query *query, sql_expr *any_of)

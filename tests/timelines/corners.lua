@@ -17,3 +17,5 @@ view "per_share" [[
   select l.id, (select sum(p.amount / l.shares) from payout p where p.id <= l.id) as paid
   from lot l where l.shares <> 0
 ]]
+
+table "badge" { integer "id" :primary_key(), integer "rank" :unique(), integer "level" :unique() }

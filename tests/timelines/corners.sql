@@ -25,3 +25,12 @@ select * from per_share;                                --> (2, 6)
 update lot set shares = 5 - shares;
 update payout set amount = amount * 2;
 select * from per_share;                                --> (1, 4)
+
+-- timeline: an OR of indexed columns is right on the padded side of any join
+insert into badge values (1, 1, 5), (2, 2, null), (3, 9, 7);
+select p.id from player p left join badge b on b.rank = p.id
+  where b.level is not distinct from null or b.rank < 2 order by 1; --> (1), (2), (3), (4)
+select b.rank from player p full join badge b on b.rank = p.id
+  where b.level > 6 or b.rank < 2 order by 1;           --> (1), (9)
+select b.rank from team t left join (player p join badge b on b.rank = p.id) on p.team_id = t.id
+  where b.level > 6 or b.rank < 2;                      --> (1)
