@@ -33,7 +33,11 @@ static const char *joined(evaluator *eval, const string_list *terms, bool all)
     if (terms->count == 1) return terms->items[0];
     buffer text = {.memory = eval->memory};
     LIST_EACH (term, *terms)
-        buffer_printf(&text, "%s%s", text.size == 0 ? "(" : all ? " && " : " || ", term);
+        buffer_printf(&text, "%s%s",
+                      text.size == 0 ? "("
+                      : all          ? " && "
+                                     : " || ",
+                      expression_operand(eval, term));
     return expression_text(eval, "%s)", buffer_string(&text));
 }
 

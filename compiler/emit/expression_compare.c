@@ -67,8 +67,8 @@ const char *expression_equal(evaluator *eval, c_value a, c_value b)
 static const char *not_distinct(evaluator *eval, c_value a, c_value b)
 {
     const char *equal = expression_equal(eval, a, b);
-    return a.null && b.null ? expression_text(eval, "((%s && %s) || %s)", a.null, b.null, equal)
-                            : equal;
+    if (!a.null || !b.null) return equal;
+    return expression_logic(eval, expression_logic(eval, a.null, "&&", b.null), "||", equal);
 }
 
 const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_value b)

@@ -118,7 +118,7 @@ static c_value extreme(evaluator *eval, const sql_expr *call, const c_value *arg
     emit_assign(eval, best, args[0]);
     for (size_t at = 1; at < call->args.count; at++) {
         const char *better = c_compare(eval, args[at], beats, best);
-        if (best.null) better = expression_text(eval, "(%s || %s)", best.null, better);
+        if (best.null) better = expression_logic(eval, best.null, "||", better);
         open_block(eval->out, "if (%s)", expression_unless_null(eval, args[at].null, better));
         emit_assign(eval, best, (c_value){.value = args[at].value});
         close_block(eval->out);
@@ -130,7 +130,7 @@ static c_value extreme(evaluator *eval, const sql_expr *call, const c_value *arg
 static c_value null_if(evaluator *eval, c_value value, c_value unwanted)
 {
     const char *null = expression_equal(eval, value, unwanted);
-    if (value.null) null = expression_text(eval, "%s || %s", value.null, null);
+    if (value.null) null = expression_logic(eval, value.null, "||", null);
     value.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL, null).value;
     return value;
 }

@@ -62,17 +62,53 @@ const char *expression_not(evaluator *eval, const char *condition)
     return *condition == '!' ? condition + 1 : expression_text(eval, "!%s", condition);
 }
 
+static bool names_a_variable(const char *code)
+{
+    static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
+    static const char *const others[] = {"true",   "false", "int64_t",
+                                         "double", "float", "INT64_MAX"};
+
+    for (size_t size; *(code += strcspn(code, letters)); code += size) {
+        bool is_variable = *code > '9';
+
+        size = strspn(code, letters);
+        for (size_t i = 0; i < COUNT_OF(others); i++)
+            is_variable &= strlen(others[i]) != size || memcmp(code, others[i], size) != 0;
+        if (is_variable) return true;
+    }
+    return false;
+}
+
+/* TinyCC also folds such things as `x & 0`. */
+static bool may_be_constant(const char *code)
+{
+    return !names_a_variable(code) || strstr(code, " & ") || strstr(code, " | ") ||
+           strstr(code, " * ");
+}
+
+const char *expression_operand(evaluator *eval, const char *condition)
+{
+    return may_be_constant(condition) ? expression_text(eval, "(bool){%s}", condition) : condition;
+}
+
+const char *expression_logic(evaluator *eval, const char *left, const char *and_or,
+                             const char *right)
+{
+    return expression_text(eval, "(%s %s %s)", expression_operand(eval, left), and_or,
+                           expression_operand(eval, right));
+}
+
 const char *expression_either_null(evaluator *eval, const char *null, const char *other)
 {
     if (!null || !other || strcmp(null, other) == 0) return null ? null : other;
-    const char *either = expression_text(eval, "(%s || %s)", null, other);
+    const char *either = expression_logic(eval, null, "||", other);
     return expression_keep(eval, "any_null", (c_value){either, NULL, {.kind = TYPE_BOOLEAN}}).value;
 }
 
 const char *expression_unless_null(evaluator *eval, const char *null, const char *condition)
 {
     if (!null) return condition;
-    return expression_text(eval, "(%s && %s)", expression_not(eval, null), condition);
+    return expression_logic(eval, expression_not(eval, null), "&&", condition);
 }
 
 static const char *declare(evaluator *eval, const char *name, data_type type, const char *initial)

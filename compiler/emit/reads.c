@@ -17,8 +17,9 @@ static const char *read_kind(const emitter *e)
 
 static const char *is_tracked(emitter *e, const char *null)
 {
-    return expression_unless_null(&e->eval, null,
-                                  text(e, "TENON_UNLIKELY(conn->tracked & %s)", read_kind(e)));
+    const char *tracked = text(e, "TENON_UNLIKELY(conn->tracked & %s)", read_kind(e));
+
+    return null ? text(e, "(%s && %s)", expression_not(&e->eval, null), tracked) : tracked;
 }
 
 /* ---- Filters ---- */

@@ -292,8 +292,14 @@ static void plain_comparisons_are_plain_c(void **state)
 {
     (void)state;
     assert_string_equal(code_of("1 = 2", NULL), "if (1 == 2) return;\n");
-    assert_string_equal(code_of("not (1.50 < 2 or 3 > 4)", NULL),
-                        "if (!(150 < 200) && !(3 > 4)) return;\n");
+    assert_string_equal(code_of("not 1.50 < 2", NULL), "if (!(150 < 200)) return;\n");
+}
+
+static void constants_are_hidden_from_tinycc_in_logic(void **state)
+{
+    (void)state;
+    assert_string_equal(code_of("not (1 < 2 or false)", NULL),
+                        "if ((bool){!(1 < 2)} && (bool){true}) return;\n");
 }
 
 static void literals_stay_out_of_the_text(void **state)

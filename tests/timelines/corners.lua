@@ -19,3 +19,10 @@ view "per_share" [[
 ]]
 
 table "badge" { integer "id" :primary_key(), integer "rank" :unique(), integer "level" :unique() }
+
+procedure "constant_conditions" {
+  result [[
+    select id from player
+    where team_id = 9 or id & 0 = 1 and ((id = 1 or 1 = 1) and (id = 2 or false) and (id = 3 or id = 4))
+  ]],
+}

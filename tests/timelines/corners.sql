@@ -34,3 +34,8 @@ select b.rank from player p full join badge b on b.rank = p.id
   where b.level > 6 or b.rank < 2 order by 1;           --> (1), (9)
 select b.rank from team t left join (player p join badge b on b.rank = p.id) on p.team_id = t.id
   where b.level > 6 or b.rank < 2;                      --> (1)
+
+-- timeline: constants inside AND and OR leave the code after them alone
+select id from player where id is distinct from 6 and team_id = 9
+  or id = null and team_id is not distinct from null;   --> (4)
+call constant_conditions();                             --> (4)
