@@ -351,6 +351,7 @@ int main(void)
         TEST(sums_are_exact_and_checked_when_read),
         TEST(a_failure_first_runs_its_hook),
         TEST(plain_comparisons_are_plain_c),
+        TEST(constants_are_hidden_from_tinycc_in_logic),
         TEST(literals_stay_out_of_the_text),
         TEST(parameters_take_a_type_that_keeps_their_value),
         TEST(misspelt_functions_get_a_suggestion),

@@ -23,6 +23,6 @@ table "badge" { integer "id" :primary_key(), integer "rank" :unique(), integer "
 procedure "constant_conditions" {
   result [[
     select id from player
-    where team_id = 9 or id & 0 = 1 and ((id = 1 or 1 = 1) and (id = 2 or false) and (id = 3 or id = 4))
+    where id is distinct from 6 and team_id = 9 or id & 0 = 1 and team_id is not distinct from null
   ]],
 }
