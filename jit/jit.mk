@@ -58,7 +58,8 @@ EXTRA_TARGETS += $(BUILD)/tenon-llvm.so $(BUILD)/tenon-read-c
 LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 
 PLUGIN_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/llvm/*.c))
-PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap munmap __cxa_atexit
+PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap munmap __cxa_atexit \
+    pthread_mutex_lock pthread_mutex_unlock
 
 # LLVM and the C++ library are copied in, so that their calls can be replaced. The host overwrites
 # all of the plug-in's globals, and a sanitizer would take that for an overflow.

@@ -18,6 +18,8 @@ void lent_free(void *memory) INSTEAD_OF(free);
 void *lent_mmap(void *near, size_t size, int protection, int flags, int file, off_t offset)
     INSTEAD_OF(mmap);
 int lent_munmap(void *pages, size_t size) INSTEAD_OF(munmap);
+int skip_lock(void *mutex) INSTEAD_OF(pthread_mutex_lock);
+int skip_unlock(void *mutex) INSTEAD_OF(pthread_mutex_unlock);
 void leave_on_exit(int status) INSTEAD_OF(exit);
 void leave_on_abort(void) INSTEAD_OF(abort);
 int forget_destructor(void (*destructor)(void *), void *object, void *library)
@@ -101,6 +103,20 @@ void *lent_mmap(void *near, size_t size, int protection, int flags, int file, of
 int lent_munmap(void *pages, size_t size)
 {
     (void)pages, (void)size;
+    return 0;
+}
+
+/* ---- Locks. The host's is enough, and a use that is cut short would leave these held. ---- */
+
+int skip_lock(void *mutex)
+{
+    (void)mutex;
+    return 0;
+}
+
+int skip_unlock(void *mutex)
+{
+    (void)mutex;
     return 0;
 }
 

@@ -6,8 +6,8 @@
 
 extern char llvm_globals[], llvm_globals_end[]; /* from layout.ld */
 
-/* Runs LLVM's constructors. From now on, its memory comes from `host`. */
-void surroundings_start(const jit_plugin_host *host);
+/* Runs LLVM's constructors. From now on, its memory comes from `lender`. */
+void surroundings_start(const jit_plugin_host *lender);
 
 /* From now on, the pages that LLVM maps are those of `link`. */
 void surroundings_lend_pages(jit_link *link);

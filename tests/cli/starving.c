@@ -17,6 +17,13 @@ void *system_calloc(size_t count, size_t size) __asm__("__libc_calloc");
 void *system_realloc(void *block, size_t size) __asm__("__libc_realloc");
 void *system_aligned_alloc(size_t alignment, size_t size) __asm__("__libc_memalign");
 
+void *starved_malloc(size_t size) __asm__("malloc");
+void *starved_calloc(size_t count, size_t size) __asm__("calloc");
+void *starved_realloc(void *block, size_t size) __asm__("realloc");
+void *starved_aligned_alloc(size_t alignment, size_t size) __asm__("aligned_alloc");
+void *starved_mmap(void *near, size_t size, int protection, int flags, int file,
+                   off_t offset) __asm__("mmap");
+
 static atomic_long made;
 static long first, last;
 
@@ -49,27 +56,27 @@ static bool granted(void)
     return false;
 }
 
-void *malloc(size_t size)
+void *starved_malloc(size_t size)
 {
     return granted() ? system_malloc(size) : NULL;
 }
 
-void *calloc(size_t count, size_t size)
+void *starved_calloc(size_t count, size_t size)
 {
     return granted() ? system_calloc(count, size) : NULL;
 }
 
-void *realloc(void *block, size_t size)
+void *starved_realloc(void *block, size_t size)
 {
     return granted() ? system_realloc(block, size) : NULL;
 }
 
-void *aligned_alloc(size_t alignment, size_t size)
+void *starved_aligned_alloc(size_t alignment, size_t size)
 {
     return granted() ? system_aligned_alloc(alignment, size) : NULL;
 }
 
-void *mmap(void *near, size_t size, int protection, int flags, int file, off_t offset)
+void *starved_mmap(void *near, size_t size, int protection, int flags, int file, off_t offset)
 {
     if (!granted()) return MAP_FAILED;
     return (void *)(intptr_t)syscall(SYS_mmap, near, size, protection, flags, file, offset);

@@ -22,10 +22,6 @@ attempt() {
     find work/made -type f -print0 | sort -z | xargs -0r cat >>out
 }
 
-done_or_refused() {
-    if ((status == 0)); then cmp -s out usual; else ((status == 1)) && grep -qi memory out err; fi
-}
-
 starve() {
     attempt 0 0 "$@" # fills the cache on disk
     attempt 0 0 "$@"
@@ -38,7 +34,12 @@ starve() {
         for last in "$first" $((2 * count)); do
             attempt "$first" "$last" "$@"
             title="$* without allocations $first to $last"
-            holds "its usual result, or a word about memory" done_or_refused
+            if ((status == 0)); then
+                holds "its usual result" cmp -s out usual
+            else
+                holds "exit status 1, not $status" test "$status" = 1
+                holds "a word about memory" grep -qi memory out err
+            fi
             refusals=$((refusals + status))
         done
     done
