@@ -58,15 +58,18 @@ EXTRA_TARGETS += $(BUILD)/tenon-llvm.so $(BUILD)/tenon-read-c
 LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 
 PLUGIN_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/llvm/*.c))
-PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap munmap __cxa_atexit \
-    pthread_mutex_lock pthread_mutex_unlock
+PLUGIN_IGNORED := munmap __cxa_atexit $(addprefix pthread_,mutex_lock mutex_unlock rwlock_rdlock \
+    rwlock_wrlock rwlock_unlock)
+PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap $(PLUGIN_IGNORED)
 
 # LLVM and the C++ library are copied in, so that their calls can be replaced. The host overwrites
 # all of the plug-in's globals, and a sanitizer would take that for an overflow.
 $(BUILD)/tenon-llvm.so $(PLUGIN_OBJECTS): SANITIZE_FLAGS :=
 $(BUILD)/tenon-llvm.so: $(PLUGIN_OBJECTS) jit/llvm/layout.ld jit/jit.mk
 	$(call SAY,LINK) $(LINK) -shared -o $@ $(PLUGIN_OBJECTS) -T jit/llvm/layout.ld \
-	    $(PLUGIN_REPLACED:%=-Wl,--wrap=%) -Wl,--gc-sections,--exclude-libs,ALL,--as-needed -z defs \
+	    $(PLUGIN_REPLACED:%=-Wl,--wrap=%) \
+	    $(PLUGIN_IGNORED:%=-Wl,--defsym='__wrap_%=surroundings_ignore') \
+	    -Wl,--gc-sections,--exclude-libs,ALL,--as-needed -z defs \
 	    $(shell $(LLVM_CONFIG) --link-static --ldflags --libs orcjit native) -l:libstdc++.a \
 	    -static-libgcc $(shell $(LLVM_CONFIG) --link-static --system-libs)
 

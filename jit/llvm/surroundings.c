@@ -17,13 +17,8 @@ char *lent_strdup(const char *text) INSTEAD_OF(strdup);
 void lent_free(void *memory) INSTEAD_OF(free);
 void *lent_mmap(void *near, size_t size, int protection, int flags, int file, off_t offset)
     INSTEAD_OF(mmap);
-int lent_munmap(void *pages, size_t size) INSTEAD_OF(munmap);
-int skip_lock(void *mutex) INSTEAD_OF(pthread_mutex_lock);
-int skip_unlock(void *mutex) INSTEAD_OF(pthread_mutex_unlock);
 void leave_on_exit(int status) INSTEAD_OF(exit);
 void leave_on_abort(void) INSTEAD_OF(abort);
-int forget_destructor(void (*destructor)(void *), void *object, void *library)
-    INSTEAD_OF(__cxa_atexit);
 
 extern void (*const llvm_constructors[])(void), (*const llvm_constructors_end[])(void);
 
@@ -100,26 +95,6 @@ void *lent_mmap(void *near, size_t size, int protection, int flags, int file, of
     return borrower->code.pages + start;
 }
 
-int lent_munmap(void *pages, size_t size)
-{
-    (void)pages, (void)size;
-    return 0;
-}
-
-/* ---- Locks. The host's is enough, and a use that is cut short would leave these held. ---- */
-
-int skip_lock(void *mutex)
-{
-    (void)mutex;
-    return 0;
-}
-
-int skip_unlock(void *mutex)
-{
-    (void)mutex;
-    return 0;
-}
-
 /* ---- The end of the process ---- */
 
 void leave_on_exit(int status)
@@ -133,8 +108,9 @@ void leave_on_abort(void)
     host->leave();
 }
 
-int forget_destructor(void (*destructor)(void *), void *object, void *library)
+/* ---- Calls that are ignored ---- */
+
+int surroundings_ignore(void)
 {
-    (void)destructor, (void)object, (void)library;
     return 0;
 }
