@@ -11,7 +11,7 @@
 
 enum {
     BOUND_TABLE_ROWS = 1000,
-    BOUND_COMBINATIONS = 100000, /* of rows of a derived relation's sources */
+    BOUND_COMBINATIONS = 50000, /* of rows of a derived relation's sources */
 };
 
 /* Takes out inserting steps at random until every relation is within the bound. */

@@ -18,7 +18,7 @@
 
 /* It is fixed, since locks hash addresses and indexes sort by them. */
 #define SPACE_ADDRESS ((void *)0x200000000000)
-/* Nothing is reused, and a self join of 300 equal keys takes over a quarter of this. */
+/* Nothing is reused, and the heaviest seeds within bound.h take about a tenth of this. */
 #define SPACE_BYTES ((size_t)4 << 30)
 
 enum {

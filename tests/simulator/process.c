@@ -10,7 +10,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { WATCHDOG_SECONDS = 20 };
+/* About ten times what the heaviest seeds within bound.h take. */
+enum { WATCHDOG_SECONDS = 60 };
 
 void process_start_watchdog(void)
 {
