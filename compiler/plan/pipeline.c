@@ -105,6 +105,20 @@ static void add_cascades(pipeline_planner *self)
     }
 }
 
+/* Whether a child's column may drop the spaces that a new key ends in, and so stay as it was. */
+static bool may_trim_key(const catalog_foreign_key *key)
+{
+    LIST_EACH (part, key->parts) {
+        data_type child = key->child->columns.items[part.column]->type;
+        data_type parent =
+            key->parent->columns.items[key->parent_parts.items[part_at].column]->type;
+
+        if (type_is_text(child) && child.precision && !type_equal(child, parent))
+            return key->on_update == ACTION_CASCADE;
+    }
+    return false;
+}
+
 /* Whether children may be left behind by `action`, and this pipeline is the one to look. */
 static bool checks_orphans(const pipeline_planner *self, const catalog_foreign_key *key,
                            catalog_action action)
@@ -112,7 +126,7 @@ static bool checks_orphans(const pipeline_planner *self, const catalog_foreign_k
     if (self->kind == PIPELINE_TRUNCATE) return true;
     /* A transaction's net change does not tell which action ran, nor that no child came back. */
     if (self->kind == PIPELINE_DEFERRED) return key->deferred;
-    if (action == ACTION_CASCADE || action == ACTION_SET_NULL) return false;
+    if (action == ACTION_SET_NULL || (action == ACTION_CASCADE && !may_trim_key(key))) return false;
     return !key->deferred || action == ACTION_RESTRICT;
 }
 

@@ -26,3 +26,6 @@ procedure "constant_conditions" {
     where id is distinct from 6 and team_id = 9 or id & 0 = 1 and team_id is not distinct from null
   ]],
 }
+
+table "code" { text "name" :primary_key() }
+table "coded" { char(2) "name" :references("code", { on_update = "cascade", on_delete = "cascade" }) }

@@ -39,3 +39,12 @@ select b.rank from team t left join (player p join badge b on b.rank = p.id) on 
 select id from player where id is distinct from 6 and team_id = 9
   or id = null and team_id is not distinct from null;   --> (4)
 call constant_conditions();                             --> (4)
+
+-- timeline: a cascade cannot leave a child that is too short for its parent's spaces
+insert into code values ('a');
+insert into coded values ('a');
+update code set name = 'a ';                            --> error foreign_key_violation
+update code set name = 'b';
+select name::text from coded;                           --> ('b')
+delete from code;
+select * from coded;                                    --> no rows
