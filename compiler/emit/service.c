@@ -49,6 +49,20 @@ static const char *emit_keep_views(unit *owner)
     return NULL;
 }
 
+static const char *emit_check(unit *owner, const verify_query *check, const sql_query *query)
+{
+    const char *name = fresh_name(owner->names, "verify_%s", check->name);
+    emitter *e = function_begin(owner);
+    nest rows = nest_open(e);
+
+    open_query(&rows, query, false);
+    line(e->out, "return tenon_raise(conn, TENON_DATA_CORRUPTED, \"%%s\", %s);",
+         quoted(e, check->fault));
+    nest_close(&rows);
+    function_end_ok(e, NULL, name, "");
+    return name;
+}
+
 static const char *emit_verify(unit *owner)
 {
     rewriter rewrite = unit_rewriter(owner);
@@ -56,16 +70,20 @@ static const char *emit_verify(unit *owner)
     emitter *all = function_begin(owner);
 
     LIST_EACH (check, queries) {
-        const char *name = fresh_name(owner->names, "verify_%s", check.name);
-        emitter *e = function_begin(owner);
-        nest rows = nest_open(e);
+        const char *name = emit_check(owner, &check, check.query);
 
-        open_query(&rows, check.query, false);
-        line(e->out, "return tenon_raise(conn, TENON_DATA_CORRUPTED, \"%%s\", %s);",
-             quoted(e, check.fault));
-        nest_close(&rows);
-        function_end_ok(e, NULL, name, "");
-        line(all->out, "TENON_TRY(%s(conn));", name);
+        if (!check.instead) {
+            line(all->out, "TENON_TRY(%s(conn));", name);
+            continue;
+        }
+        const char *status = local(all, "status");
+        line(all->out, "tenon_status %s = %s(conn);", status, name);
+        line(all->out,
+             "if (%s == TENON_DATA_CORRUPTED || %s == TENON_QUERY_CANCELED || "
+             "%s == TENON_OUT_OF_MEMORY) return %s;",
+             status, status, status, status);
+        line(all->out, "if (%s != TENON_OK) TENON_TRY(%s(conn));", status,
+             emit_check(owner, &check, check.instead));
     }
     return as_body(all, "verify", "Compares the constraints and the views with the tables.");
 }

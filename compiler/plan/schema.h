@@ -77,6 +77,7 @@ struct plan_store {
     plan_branches branches;
     size_list inputs; /* the stores that those read, in subqueries too; one may repeat */
     LIST(plan_extreme) extremes;
+    sql_query *totals; /* if it holds a query's groups: a select of their keys and aggregates */
     bool singleton, assertion;
     bool must_be_current; /* something reads it while a statement runs, so it cannot commute */
 };

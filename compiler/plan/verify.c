@@ -6,7 +6,7 @@ static void add(rewriter *rewrite, verify_queries *queries, const char *name, sq
                 const char *fault)
 {
     LIST_PUSH(rewrite->memory, *queries,
-              (verify_query){name, rewrite_query(rewrite, query), fault});
+              (verify_query){name, rewrite_query(rewrite, query), fault, NULL});
 }
 
 static void add_constraints(rewriter *rewrite, verify_queries *queries, const plan_store *store)
@@ -41,6 +41,24 @@ static void add_constraints(rewriter *rewrite, verify_queries *queries, const pl
     }
 }
 
+/* What a view computes from its groups is computed on reading, so it may fail on sound data. */
+static sql_query *compare_totals(rewriter *rewrite, const sql_query *query, const plan_store *store)
+{
+    arena *memory = rewrite->memory;
+    bool may_fail = query->having && tree_may_fail(query->having);
+
+    LIST_EACH (output, query->outputs) may_fail |= tree_may_fail(output);
+    if (!may_fail || !query->group || !store->totals) return NULL;
+
+    sql_query *totals = tree_select_all(memory, query->group);
+    totals->from = query->from;
+    totals->where = query->where;
+    totals->group = query->group;
+    totals->keys = query->keys;
+    totals->aggregates = query->aggregates;
+    return rewrite_query(rewrite, expand_difference(memory, totals, store->totals));
+}
+
 static void add_view(rewriter *rewrite, verify_queries *queries, const sql_view *view)
 {
     arena *memory = rewrite->memory;
@@ -49,6 +67,8 @@ static void add_view(rewriter *rewrite, verify_queries *queries, const sql_view 
 
     add(rewrite, queries, name, expand_difference(memory, view->query, stored),
         arena_format(memory, "view \"%s\" does not have the rows of its query", name));
+    queries->items[queries->count - 1].instead =
+        compare_totals(rewrite, view->query, stored->from->source->store);
     /* One that the empty tables break may have rows until the first commit. */
     if (view->declared->assertion && !rewrite->schema->views_start_filled)
         add(rewrite, queries, name, stored,

@@ -6,8 +6,9 @@
 
 typedef struct verify_query {
     const char *name;
-    sql_query *query;  /* in normal form; it has no rows */
-    const char *fault; /* what a row means */
+    sql_query *query;   /* in normal form; it has no rows */
+    const char *fault;  /* what a row means */
+    sql_query *instead; /* for data on which `query` itself is an error; or NULL */
 } verify_query;
 
 typedef LIST(verify_query) verify_queries;

@@ -172,6 +172,9 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
         while (branch->values.count < self.store->columns.count)
             LIST_PUSH(memory, branch->values, NULL);
 
+    self.store->totals = tree_select(memory, tree_from(memory, self.source), NULL);
+    LIST_EACH (column, query->group->columns)
+        tree_output(memory, self.store->totals, column.name, columns[column_at]);
     rewrite_bind(&view->rewrite, query->group, columns);
     sql_query *reading = tree_select(memory, tree_from(memory, self.source),
                                      rewrite_expr(&view->rewrite, query->having));

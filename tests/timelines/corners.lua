@@ -29,3 +29,6 @@ procedure "constant_conditions" {
 
 table "code" { text "name" :primary_key() }
 table "coded" { char(2) "name" :references("code", { on_update = "cascade", on_delete = "cascade" }) }
+
+table "vote" { integer "motion", integer "ayes", integer "cast" }
+view "support" [[select motion, 100 * sum(ayes) / sum("cast") as percent from vote group by motion]]

@@ -48,3 +48,8 @@ update code set name = 'b';
 select name::text from coded;                           --> ('b')
 delete from code;
 select * from coded;                                    --> no rows
+
+-- timeline: a group that cannot be read is no corruption
+insert into vote values (1, 3, 4), (2, 0, 0);
+select percent from support where motion = 1;           --> (75)
+select * from support;                                  --> error division_by_zero
