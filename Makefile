@@ -49,11 +49,11 @@ archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
 redirect = $(foreach name,$(2),--redefine-sym $(name)=$(1)$(name))
 GUEST_CALLS := malloc calloc realloc strdup free exit abort
 
-# jit/jit.mk adds to these three.
+# The two files add to these three.
 JIT_OBJECTS := $(call objects,jit)
 JIT_LIBS :=
 EXTRA_TARGETS :=
--include jit/jit.mk
+include jit/jit.mk runtime/package/companions.mk
 
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 LIBS = $(SYSTEM_LIBS) -lcsv -ledit
@@ -95,8 +95,9 @@ $(BUILD)/compiler/mark_%.o:
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
 $(call archives,compiler): $(call objects,compiler) $(BUILD)/compiler/pg_query.o
-$(call archives,runtime): $(filter-out $(call objects,runtime/nats),$(call objects,runtime))
-$(call archives,nats): $(call objects,runtime/nats)
+$(call archives,runtime): $(filter-out $(call objects,runtime/nats runtime/package),$(call objects,runtime))
+$(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call objects,runtime/nats)) \
+    $(call objects,runtime/package)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
 $(call archives,cli): $(call objects,cli)
 $(call archives,support): $(call objects,tests/support)

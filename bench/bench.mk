@@ -53,7 +53,7 @@ $(BENCH)/instructions: $(call bench_objects,instructions) $(BENCH)/orders.a $(BE
 BENCH_PROGRAMS += $(BENCH)/replica
 $(call bench_objects,replica): $(BENCH)/generated/tpcc.h $(BENCH)/generated/retail.h
 $(BENCH)/replica: $(call bench_objects,replica) $(BENCH)/objects/durability/engines.o $(BENCH)/tpcc.a \
-    $(BENCH)/orders.a $(BUILD)/tests/support/nats_server.o $(BUILD)/libtenon-nats.a
+    $(BENCH)/orders.a $(BUILD)/tests/support/nats_server.o $(BUILD)/libtenon-nats.a | $(BUILD)/tenon-nats-client
 
 include bench/views/views.mk
 

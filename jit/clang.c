@@ -1,8 +1,8 @@
 #include "jit/clang.h"
 
+#include "build_settings.h"
 #include "compiler/compiler.h"
 #include "jit/prelude.h"
-#include "jit_settings.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -94,7 +94,7 @@ tenon_status jit_clang_find(jit_clang *clang, tenon_error *error)
     if (name && *name) {
         found = strchr(name, '/') ? try_executable(clang, name) : search_path(clang, name);
     } else {
-        name = "clang-" JIT_LLVM_VERSION;
+        name = "clang-" SETTING_LLVM_VERSION;
         found = search_path(clang, name) || search_path(clang, "clang");
     }
     if (!found)

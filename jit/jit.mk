@@ -3,29 +3,8 @@
 LLVM_CONFIG ?= $(shell command -v llvm-config)
 LLVM_VERSION := $(if $(LLVM_CONFIG),$(shell $(LLVM_CONFIG) --version | cut -d. -f1))
 
-JIT_OBJECTS += $(BUILD)/jit/embedded.o $(BUILD)/jit/tinycc.o
+JIT_OBJECTS += $(BUILD)/jit/embedded.o $(BUILD)/jit/tinycc.o $(call objects,runtime/package)
 JIT_LIBS += -lmd
-
-# ---- What this build knows of its surroundings; rewritten only when that changes ----
-
-JIT_SETTINGS := $(BUILD)/jit/jit_settings.h
-LINT_TARGETS += $(JIT_SETTINGS)
-
-JIT_SETTINGS_USERS := $(addprefix $(BUILD)/jit/,clang.o locate.o)
-$(JIT_SETTINGS_USERS): $(JIT_SETTINGS)
-$(JIT_SETTINGS_USERS): FLAGS += -I$(BUILD)/jit
-
-AS_C_STRING := sed 's/[\\"?]/\\&/g'
-
-.PHONY: jit-settings
-$(JIT_SETTINGS): export BUILD_FOLDER = $(abspath $(BUILD))
-$(JIT_SETTINGS): export INSTALL_FOLDER = $(PREFIX)/lib/tenon
-$(JIT_SETTINGS): jit-settings
-	@mkdir -p $(@D)
-	@printf '#define JIT_%s "%s"\n' LLVM_VERSION '$(LLVM_VERSION)' \
-	    BUILD_FOLDER "$$(printf %s "$$BUILD_FOLDER" | $(AS_C_STRING))" \
-	    INSTALL_FOLDER "$$(printf %s "$$INSTALL_FOLDER" | $(AS_C_STRING))" > $@.new
-	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
 
 # ---- The headers that generated code includes, as strings, and a table of their functions ----
 

@@ -117,7 +117,7 @@ holds "configuring" succeeds cmake -B app -DCMAKE_PREFIX_PATH="$prefix"
 holds "building" succeeds cmake --build app
 holds "running" succeeds env LD_DEBUG=files app/app
 says err "$prefix/lib/tenon/tenon-llvm.so"
-holds "the reader of C" test -x "$prefix/lib/tenon/tenon-read-c"
+for program in read-c nats-client; do holds "$program" test -x "$prefix/lib/tenon/tenon-$program"; done
 echo 'procedure "added" { "delete from note" }' >>'more parts.lua'
 holds "building again" succeeds cmake --build app
 says app/tenon/app/notes.h notes_added

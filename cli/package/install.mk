@@ -90,5 +90,4 @@ deb:
 	@rm -rf $(PACKAGE)/root
 	@$(MAKE) $(MAKE_IN_PARALLEL) install PREFIX=/usr DESTDIR=$(PACKAGE)/root
 	@cli/package/make-deb $(PACKAGE)/root $(VERSION) $(BUILD) \
-	    libnats$(shell pkg-config --modversion libnats | cut -d. -f1,2) \
 	    $(if $(LLVM_VERSION),clang-$(LLVM_VERSION))

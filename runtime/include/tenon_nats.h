@@ -4,9 +4,8 @@
  * Both calls run until they are done or stopped, so give each a thread. They wait out a broker that
  * is away. No error or report holds the server's URL or a credential. `error` may be NULL.
  *
- * They load libnats, which starts threads of its own, seeds rand() and has SIGPIPE ignored. Those
- * threads may use OpenSSL for a moment after a call returns, so the calls turn off its clean-up at
- * exit. A program that starts OpenSSL before them should do so with OPENSSL_INIT_NO_ATEXIT too.
+ * Each runs the installed program tenon-nats-client as a child process, which alone links libnats.
+ * It ends with the call. If it dies before that, it is replaced as a lost connection is.
  */
 #ifndef TENON_NATS_H
 #define TENON_NATS_H

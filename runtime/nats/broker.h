@@ -7,7 +7,7 @@
 
 #include "runtime/nats/client.h"
 
-#include <tenon_nats.h>
+#include <tenon/program.h>
 
 /* In place of a status: `error` tells of something that may pass. */
 #define BROKER_OBSTACLE ((tenon_status)0x7e)
@@ -15,22 +15,13 @@
 enum { BROKER_LONGEST_STREAM = 55, BROKER_POLL_MS = 100, BROKER_CHECK_MS = 1000 };
 
 typedef struct broker {
-    nats_client nats;
+    nats_client client;
     const tenon_nats_options *options;
-    char subject[sizeof "tenon." + BROKER_LONGEST_STREAM];
-    natsOptions *settings;
-    natsConnection *connection;
-    jsCtx *jetstream;
     bool has_connected;
     int64_t obstructed_since_ms; /* 0 while it gets on */
     tenon_nats_progress progress;
     tenon_error error;
 } broker;
-
-typedef struct stream_state {
-    uint64_t first, last; /* sequence numbers; it is empty if the first is the greater */
-    int64_t created, most_bytes;
-} stream_state;
 
 /* Checks the options. Whatever it returns, broker_close follows. */
 tenon_status broker_open(broker *self, const tenon_nats_options *options);
@@ -42,16 +33,19 @@ tenon_status broker_run(broker *self, tenon_status (*work)(void *context), void 
 /* Tells the application that the work gets on. False if that wants it to stop. */
 bool broker_report(broker *self, uint64_t position, uint64_t primary_position);
 
-/* What libnats's `outcome` of `doing` something means here. */
-tenon_status broker_check(broker *self, natsStatus outcome, const char *doing);
 tenon_status broker_obstacle(broker *self, const char *what);
 
 /* A stream that is missing is made if `create`, and otherwise is an obstacle. */
 tenon_status broker_look(broker *self, bool create, stream_state *state);
-/* `*message` is NULL if the stream has none of that number. */
-tenon_status broker_fetch(broker *self, uint64_t sequence, natsMsg **message);
 
-tenon_text broker_bytes(const broker *self, const natsMsg *message); /* empty for NULL */
+/* `last` is the sequence number that the stream's last message must have. */
+tenon_status broker_publish(broker *self, uint64_t last, tenon_text message);
+tenon_status broker_subscribe(broker *self, uint64_t first);
+
+/* A message lasts until the next call. Its data is NULL if there is none, or none came in time. */
+tenon_status broker_fetch(broker *self, uint64_t sequence, tenon_text *message);
+tenon_status broker_next(broker *self, tenon_text *message);
+
 int64_t broker_now_ms(void);
 
 #endif

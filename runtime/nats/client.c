@@ -1,47 +1,80 @@
 #include "runtime/nats/client.h"
 
-#include <dlfcn.h>
+#include "runtime/package/companion.h"
+
+#include <errno.h>
+#include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
+#include <sys/wait.h>
+#include <tenon/program.h>
+#include <unistd.h>
 
-#define QUOTE(token) #token
-#define SONAME(major, minor) "libnats.so." QUOTE(major) "." QUOTE(minor)
-
-/*
- * libnats detaches some of a connection's threads, and the last of them frees its TLS context after
- * natsConnection_Destroy has returned. OpenSSL's clean-up at exit would pull its state from under
- * that thread, so it is turned off. nats_CloseAndWait is no remedy: it would end the host's own use
- * of libnats too, and it does not wait for a thread's destructors, where OpenSSL has work.
- */
-static void keep_openssl_at_exit(void *library)
+static void close_stream(int stream)
 {
-    enum { OPENSSL_INIT_NO_ATEXIT = 0x80000 };
-    int (*initialize)(uint64_t options, const void *settings) =
-        dlsym(library, "OPENSSL_init_crypto"); /* NULL in a libnats without TLS */
-
-    if (initialize) initialize(OPENSSL_INIT_NO_ATEXIT, NULL);
+    if (stream >= 0) close(stream);
 }
 
-tenon_status client_load(nats_client *self, tenon_error *error)
+/* Returns an errno. */
+static int spawn(nats_client *self, char *path)
 {
-    static const struct {
-        const char *name;
-        size_t offset;
-    } functions[] = {
-#define CLIENT_ENTRY(name) {#name, offsetof(nats_client, name)},
-        CLIENT_FUNCTIONS(CLIENT_ENTRY)
-#undef CLIENT_ENTRY
-    };
-    /* Its threads outlive any call, so it is never unloaded. */
-    void *library = dlopen(SONAME(NATS_VERSION_MAJOR, NATS_VERSION_MINOR), RTLD_NOW);
-    void *function = library;
+    int ends[2];
 
-    for (size_t i = 0; function && i < sizeof functions / sizeof *functions; i++) {
-        function = dlsym(library, functions[i].name);
-        memcpy((char *)self + functions[i].offset, (const void *)&function, sizeof function);
+    if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) return errno;
+    int own = companion_stream(ends[0]), other = companion_stream(ends[1]);
+    int complaints = companion_memory_stream();
+    pid_t process = 0;
+    int failure = own < 0 || other < 0 || complaints < 0
+                      ? errno
+                      : companion_spawn((char *[]){path, NULL},
+                                        (int[]){other, complaints, complaints}, &process);
+
+    close_stream(other);
+    if (failure) {
+        close_stream(own);
+        close_stream(complaints);
+    } else {
+        *self = (nats_client){process, own, complaints, {0}};
     }
-    if (!function)
-        return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED, "replication needs libnats: %s",
-                               dlerror());
-    keep_openssl_at_exit(library);
-    return TENON_OK;
+    return failure;
+}
+
+tenon_status client_start(nats_client *self, tenon_error *error)
+{
+    char path[PATH_MAX];
+
+    if (!companion_locate(PROTOCOL_PROGRAM, path))
+        return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
+                               "replication needs " PROTOCOL_PROGRAM ", which was not found");
+    int failure = spawn(self, path);
+    if (!failure) return TENON_OK;
+    return tenon_error_set(error, failure == ENOMEM ? TENON_OUT_OF_MEMORY : TENON_IO_ERROR,
+                           "could not run %s: %s", path, strerror(failure));
+}
+
+/* The process ends with its input. A close would not do, if the host has forked. */
+void client_stop(nats_client *self)
+{
+    if (!self->process) return;
+    shutdown(self->socket, SHUT_RDWR);
+    while (waitpid(self->process, NULL, 0) < 0 && errno == EINTR) {
+    }
+    close(self->socket);
+    close(self->complaints);
+    free(self->buffer.data);
+    *self = (nats_client){0};
+}
+
+tenon_status client_call(nats_client *self, const protocol_frame *request, protocol_frame *reply,
+                         tenon_error *error)
+{
+    char complaint[sizeof error->message];
+    tenon_status status = protocol_send(self->socket, request);
+
+    if (status == TENON_OK) status = protocol_receive(self->socket, &self->buffer, reply);
+    if (status == TENON_OK) return status;
+    companion_complaint(self->complaints, complaint, sizeof complaint);
+    client_stop(self);
+    if (status == TENON_OUT_OF_MEMORY) return tenon_error_set(error, status, "out of memory");
+    return tenon_error_set(error, status, PROTOCOL_PROGRAM " has ended: %s", complaint);
 }

@@ -1,7 +1,7 @@
 /*
  * The replica's own position is all that a follower remembers. It finds its first message by
- * bisecting the stream, and reads on through an ordered consumer, which leaves nothing behind on
- * the broker. Each second it looks at the stream's end, to know its lag and to notice a stall.
+ * bisecting the stream, and subscribes from there. Each second it looks at the stream's end, to
+ * know its lag and to notice a stall.
  */
 #include "runtime/nats/broker.h"
 
@@ -11,23 +11,18 @@ typedef struct follower {
     uint64_t until;
     stream_state stream;
     uint64_t stream_end; /* the position that its last message leads to */
-    natsSubscription *subscription;
-    uint64_t next; /* at most the number of the next message */
+    uint64_t next;       /* at most the number of the next message */
 } follower;
 
 /* A message that is missing is not `early_enough`, and leaves `*end` alone. */
 static tenon_status inspect(follower *self, uint64_t sequence, bool *early_enough, uint64_t *end)
 {
-    broker *link = &self->link;
-    natsMsg *message;
+    tenon_text message;
 
     *early_enough = false;
-    TENON_TRY(broker_fetch(link, sequence, &message));
-    if (!message) return TENON_OK;
-    tenon_status status = tenon_replica_inspect(self->db, broker_bytes(link, message), early_enough,
-                                                end, &link->error);
-    link->nats.natsMsg_Destroy(message);
-    return status;
+    TENON_TRY(broker_fetch(&self->link, sequence, &message));
+    if (!message.data) return TENON_OK;
+    return tenon_replica_inspect(self->db, message, early_enough, end, &self->link.error);
 }
 
 static tenon_status find_first_message(follower *self)
@@ -53,36 +48,14 @@ static tenon_status find_first_message(follower *self)
     return TENON_OK;
 }
 
-static tenon_status subscribe(follower *self)
-{
-    broker *link = &self->link;
-    jsSubOptions how;
-
-    link->nats.jsSubOptions_Init(&how);
-    how.Stream = link->options->stream;
-    how.Ordered = true;
-    how.Config.DeliverPolicy = js_DeliverByStartSequence;
-    how.Config.OptStartSeq = self->next;
-    return broker_check(link,
-                        link->nats.js_SubscribeSync(&self->subscription, link->jetstream,
-                                                    link->subject, NULL, &how, NULL),
-                        "subscribe to the stream");
-}
-
 static tenon_status take_message(follower *self)
 {
-    broker *link = &self->link;
-    natsMsg *message;
-    natsStatus outcome =
-        link->nats.natsSubscription_NextMsg(&message, self->subscription, BROKER_POLL_MS);
+    tenon_text message;
 
-    if (outcome == NATS_TIMEOUT) return TENON_OK;
-    TENON_TRY(broker_check(link, outcome, "read the stream"));
-    tenon_status status =
-        tenon_replica_receive(self->db, broker_bytes(link, message), self->until, &link->error);
-    link->nats.natsMsg_Destroy(message);
+    TENON_TRY(broker_next(&self->link, &message));
+    if (!message.data) return TENON_OK;
     self->next++;
-    return status;
+    return tenon_replica_receive(self->db, message, self->until, &self->link.error);
 }
 
 /* `expected` was the next message at the check before. */
@@ -128,13 +101,8 @@ static tenon_status follow(void *context)
     TENON_TRY(find_first_message(self));
     if (self->until == TENON_ALL_COMMITS && self->link.options->until)
         self->until = self->stream_end;
-    TENON_TRY(subscribe(self));
-    tenon_status status = take_messages(self);
-
-    /* Or the subscription would wait for a broker that may be away. Its consumer expires. */
-    self->link.nats.natsConnection_Close(self->link.connection);
-    self->link.nats.natsSubscription_Destroy(self->subscription);
-    return status;
+    TENON_TRY(broker_subscribe(&self->link, self->next));
+    return take_messages(self);
 }
 
 tenon_status tenon_nats_follow(tenon_db *replica, const tenon_nats_options *options,

@@ -19,33 +19,20 @@ typedef struct publisher {
 static tenon_status resume(publisher *self)
 {
     broker *link = &self->link;
-    natsMsg *last = NULL;
+    tenon_text last = {0};
 
     TENON_TRY(broker_look(link, true, &self->stream));
     /* The last may have been deleted. */
-    for (uint64_t at = self->stream.last; !last && at >= self->stream.first; at--)
+    for (uint64_t at = self->stream.last; !last.data && at >= self->stream.first; at--)
         TENON_TRY(broker_fetch(link, at, &last));
-    tenon_text bytes = broker_bytes(link, last);
     /* To the shipper, an empty one would mean none. */
-    if (last && !bytes.size) bytes = (tenon_text){"", 1};
-    tenon_status status = tenon_shipper_resume(self->shipper, bytes, &link->error);
-    link->nats.natsMsg_Destroy(last);
-    return status;
+    if (last.data && !last.size) last = (tenon_text){"", 1};
+    return tenon_shipper_resume(self->shipper, last, &link->error);
 }
 
 static tenon_status send_message(publisher *self, tenon_text message)
 {
-    broker *link = &self->link;
-    jsPubOptions expected;
-
-    link->nats.jsPubOptions_Init(&expected);
-    expected.ExpectStream = link->options->stream;
-    expected.ExpectLastSeq = self->stream.last;
-    expected.ExpectNoMessage = self->stream.last == 0;
-    TENON_TRY(broker_check(link,
-                           link->nats.js_Publish(NULL, link->jetstream, link->subject, message.data,
-                                                 (int)message.size, &expected, NULL),
-                           "publish"));
+    TENON_TRY(broker_publish(&self->link, self->stream.last, message));
     self->stream.last++;
     return TENON_OK;
 }

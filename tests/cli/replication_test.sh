@@ -61,6 +61,11 @@ mkfifo statements
 "$tenon" sql bank.lua --jit tcc --db primary <statements >/dev/null &
 primary=$!
 exec 3>statements
+holds "both to connect" eventually grep -q "lag 0" published
+holds "both to connect" eventually grep -q "lag 0" followed
+for job in $publisher $follower; do # each loses its tenon-nats-client, and must start another
+    holds "a child" kill -KILL "$(grep -ls "^PPid:.$job$" /proc/[0-9]*/status | cut -d/ -f3)"
+done
 echo "delete from account where id > 10;" >&3
 holds "the commit to arrive" eventually grep -q "applied position 5, lag 0" followed
 publish "a second publisher" 1 primary
@@ -139,6 +144,10 @@ says out "lag 0"
 link=(--server "nats://$address" --stream absent)
 follow "a stream that never comes" 1 early --patience 0.05
 says err 'stream "absent" does not exist'
+mkdir alone && cp "$tenon" alone && printf '#!/bin/sh\necho no libnats >&2\n' >alone/tenon-nats-client
+chmod +x alone/tenon-nats-client
+tenon=alone/tenon publish "a client that does not start" 1 primary
+says err "tenon-nats-client has ended: no libnats"
 given "no server" 2 publish --db primary --stream bank
 says err "publish needs --server"
 kill "$broker"

@@ -62,12 +62,8 @@ static int listen_on_loopback(stalled_broker *self)
 static tenon_status publish(void *context)
 {
     static char message[MESSAGE_BYTES];
-    broker *link = context;
 
-    return broker_check(link,
-                        link->nats.js_Publish(NULL, link->jetstream, link->subject, message,
-                                              MESSAGE_BYTES, NULL, NULL),
-                        "publish");
+    return broker_publish(context, 0, (tenon_text){message, MESSAGE_BYTES});
 }
 
 static bool stop(void *context, const tenon_nats_progress *progress)

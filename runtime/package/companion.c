@@ -1,0 +1,102 @@
+#include "runtime/package/companion.h"
+
+#include "build_settings.h"
+
+#include <dlfcn.h>
+#include <fcntl.h>
+#include <link.h>
+#include <signal.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+/* ---- Finding ---- */
+
+/* The folder of the executable or shared library that holds this code, or "". */
+static void find_own_folder(char *folder)
+{
+    static const char here;
+    struct link_map *holder = NULL;
+    Dl_info about;
+    bool in_library = dladdr1(&here, &about, (void **)&holder, RTLD_DL_LINKMAP) && *holder->l_name;
+
+    if (realpath(in_library ? holder->l_name : "/proc/self/exe", folder))
+        *strrchr(folder, '/') = '\0';
+    else
+        *folder = '\0';
+}
+
+static bool try_folder(char *path, const char *folder, const char *below, const char *name,
+                       struct stat *about)
+{
+    return *folder && snprintf(path, PATH_MAX, "%s%s/%s", folder, below, name) < PATH_MAX &&
+           stat(path, about) == 0;
+}
+
+/* The build tree may be gone, and its name taken by another user, hence the look at the owner. */
+bool companion_locate(const char *name, char path[PATH_MAX])
+{
+    static const char *const nearby[] = {"", "/tenon", "/../lib/tenon"};
+    char own[PATH_MAX];
+    struct stat about;
+
+    find_own_folder(own);
+    for (size_t i = 0; i < sizeof nearby / sizeof *nearby; i++)
+        if (try_folder(path, own, nearby[i], name, &about)) return true;
+    if (try_folder(path, SETTING_BUILD_FOLDER, "", name, &about) &&
+        (about.st_uid == 0 || about.st_uid == geteuid()))
+        return true;
+    return try_folder(path, SETTING_INSTALL_FOLDER, "", name, &about);
+}
+
+/* ---- Starting ---- */
+
+int companion_stream(int descriptor)
+{
+    if (descriptor < 0 || descriptor >= COMPANION_STREAMS) return descriptor;
+    int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, COMPANION_STREAMS);
+    close(descriptor);
+    return moved;
+}
+
+int companion_memory_stream(void)
+{
+    return companion_stream(memfd_create("tenon-companion", MFD_CLOEXEC));
+}
+
+/* A process group of its own keeps the terminal's Ctrl-C away from it. */
+int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS], pid_t *process)
+{
+    posix_spawn_file_actions_t actions;
+    posix_spawnattr_t attributes;
+    sigset_t none;
+    int failure = 0;
+
+    sigemptyset(&none);
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigmask(&attributes, &none);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
+    posix_spawn_file_actions_init(&actions);
+    for (int i = 0; i < COMPANION_STREAMS && !failure; i++)
+        failure = posix_spawn_file_actions_adddup2(&actions, streams[i], i);
+    if (!failure)
+        failure = posix_spawn(process, *arguments, &actions, &attributes, arguments, environ);
+    posix_spawn_file_actions_destroy(&actions);
+    posix_spawnattr_destroy(&attributes);
+    return failure;
+}
+
+void companion_complaint(int stream, char *text, size_t capacity)
+{
+    ssize_t size = pread(stream, text, capacity - 1, 0);
+
+    if (size > 0)
+        text[size] = '\0';
+    else
+        snprintf(text, capacity, "it gave no reason");
+    text[strcspn(text, "\n")] = '\0';
+}

@@ -1,0 +1,30 @@
+/*
+ * The programs and the plug-in that are installed in lib/tenon: finding them, and starting a
+ * program. This is part of libtenon-jit and libtenon-nats, and not of libtenon, which needs none of
+ * them.
+ */
+#ifndef RUNTIME_PACKAGE_COMPANION_H
+#define RUNTIME_PACKAGE_COMPANION_H
+
+#include <limits.h>
+#include <stdbool.h>
+#include <sys/types.h>
+
+enum { COMPANION_STREAMS = 3 };
+
+bool companion_locate(const char *name, char path[PATH_MAX]);
+
+/*
+ * Moves a descriptor above the standard streams, which a host may have closed, so that it can be
+ * handed to a program. It passes -1 on, and gives that with errno after a failure.
+ */
+int companion_stream(int descriptor);
+int companion_memory_stream(void); /* an empty file in memory, likewise */
+
+/* The first argument is the program's path. Returns an errno. */
+int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS], pid_t *process);
+
+/* The first line that it wrote to a memory stream. */
+void companion_complaint(int stream, char *text, size_t capacity);
+
+#endif
