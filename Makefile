@@ -56,7 +56,7 @@ EXTRA_TARGETS :=
 include jit/jit.mk runtime/package/companions.mk
 
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-LIBS = $(SYSTEM_LIBS) -lcsv -ledit
+LIBS = $(SYSTEM_LIBS) -lcsv -lbsd
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog nats runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a libtenon-nats.a \
@@ -92,6 +92,14 @@ $(BUILD)/compiler/mark_%.o:
 	@mkdir -p $(@D)
 	@echo '_Thread_local char parse_data_$* = 1, parse_zeroes_$*;' | $(CC) -fPIC -c -xc -o $@ -
 
+# libedit and libtinfo likewise; cli/editor_memory.c tells why.
+$(BUILD)/cli/editor.o: Makefile
+	@mkdir -p $(@D)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,el_init,-u,el_gets,-u,history_init \
+	    -l:libedit.a -l:libtinfo.a
+	@$(OBJCOPY) --wildcard --keep-global-symbol='el_*' --keep-global-symbol='history*' \
+	    $(call redirect,editor_,malloc calloc realloc strdup wcsdup) $@
+
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
 $(call archives,compiler): $(call objects,compiler) $(BUILD)/compiler/pg_query.o
@@ -99,7 +107,7 @@ $(call archives,runtime): $(filter-out $(call objects,runtime/nats runtime/packa
 $(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call objects,runtime/nats)) \
     $(call objects,runtime/package)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
-$(call archives,cli): $(call objects,cli)
+$(call archives,cli): $(call objects,cli) $(BUILD)/cli/editor.o
 $(call archives,support): $(call objects,tests/support)
 
 $(ARCHIVES) $(call archives,support):

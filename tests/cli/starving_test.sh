@@ -53,4 +53,23 @@ starve load ../bank.lua --db new rows
 starve dump ../bank.lua --db db -o made
 starve import "$tests/import/app_dump.sql" -o made
 starve migrate ../wider.lua --db db
+
+# Usage: at_the_prompt FIRST   It refuses every allocation from that one on.
+at_the_prompt() {
+    TERM=xterm TENON_HISTORY='' script -qec "STARVE_FIRST=$1 STARVE_LAST=$(($1 * 1000)) \
+        LD_PRELOAD=./starving.so exec ${tenon@Q} sql bank.lua --jit tcc" /dev/null <<<'\q'
+}
+title="the prompt"
+holds "success with memory" succeeds at_the_prompt 0
+count=$(tail -n 1 out | tr -dc 0-9) runs=()
+# Side by side, since `script` lingers when its input is not read.
+for first in $(seq $((count / 2)) $((count / 2 / ${TENON_SEEDS:-12} + 1)) "$count"); do
+    at_the_prompt "$first" >"screen.$first" &
+    runs[first]=$!
+done
+for first in "${!runs[@]}"; do
+    title="the prompt without allocations from $first"
+    wait "${runs[first]}"
+    holds "an orderly end" test $? -le 1
+done
 finish
