@@ -63,6 +63,18 @@ static sql_query *rewrite_existence(rewriter *self, const sql_query *query)
     return rewrite_query(self, &bare);
 }
 
+static sql_expr *rewrite_next_argument(rewriter *self, const sql_expr *normal, sql_expr *arg)
+{
+    if (!self->store || !normal->args.count || !tree_has_subquery(arg))
+        return rewrite_expr(self, arg);
+    sql_exprs guards = tree_guards_of(self->memory, normal, normal->args.count);
+
+    LIST_PUSH(self->memory, self->filters, &guards);
+    arg = rewrite_expr(self, arg);
+    self->filters.count--;
+    return arg;
+}
+
 sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
 {
     if (!expr || expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE) return expr;
@@ -72,7 +84,12 @@ sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
         return rewrite_expr(self, expand_exists_in_union(self->memory, expr));
 
     sql_expr *copy = arena_copy(self->memory, expr, sizeof *expr);
-    copy->args = rewrite_list(self, &expr->args);
+    copy->args = (sql_exprs){0};
+    LIST_EACH (arg, expr->args) {
+        sql_expr *normal = rewrite_next_argument(self, copy, arg);
+
+        LIST_PUSH(self->memory, copy->args, normal);
+    }
     if (expr->kind == SQL_EXISTS) copy->query = rewrite_existence(self, expr->query);
     if (expr->kind == SQL_SCALAR) copy->query = rewrite_query(self, expr->query);
     return copy->query && self->subquery ? self->subquery(self, copy) : copy;

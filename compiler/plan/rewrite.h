@@ -27,9 +27,10 @@ struct rewriter {
     diagnostics *found;
     /* For a view: stores a normal subquery that cannot be merged, and gives a select from that. */
     sql_query *(*store)(rewriter *self, sql_query *query);
-    LIST(rewrite_binding) bindings;  /* the last for a source counts; one without any stays */
-    const sql_query *query;          /* the select being rewritten */
-    LIST(const sql_exprs *) filters; /* of it and those around it: their normal conjuncts so far */
+    LIST(rewrite_binding) bindings; /* the last for a source counts; one without any stays */
+    const sql_query *query;         /* the select being rewritten */
+    LIST(const sql_exprs *)
+    filters; /* normal conditions that hold wherever the present part matters */
     /* For a view: an `exists` or a scalar, whose query is normal, in a form that it can maintain.
      */
     sql_expr *(*subquery)(rewriter *self, sql_expr *expr);

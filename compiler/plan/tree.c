@@ -304,6 +304,32 @@ sql_expr *tree_scalar(arena *memory, sql_from *from, sql_expr *where, sql_expr *
     return expr;
 }
 
+static sql_expr *is_not_true(arena *memory, sql_expr *condition)
+{
+    return tree_case(memory, condition, sql_boolean(memory, false), sql_boolean(memory, true));
+}
+
+sql_exprs tree_guards_of(arena *memory, const sql_expr *expr, size_t arg)
+{
+    sql_exprs guards = {0};
+
+    for (size_t i = 0; i < arg; i += expr->kind == SQL_CASE ? 2 : 1) {
+        sql_expr *earlier = expr->args.items[i];
+
+        if (tree_has_subquery(earlier)) continue;
+        if (expr->kind == SQL_CASE && i + 1 == arg)
+            tree_add_conjuncts(memory, &guards, earlier);
+        else if (expr->kind == SQL_CASE || expr->kind == SQL_OR)
+            LIST_PUSH(memory, guards, is_not_true(memory, earlier));
+        else if (expr->kind == SQL_AND)
+            LIST_PUSH(memory, guards,
+                      is_not_true(memory, tree_logic(memory, SQL_NOT, earlier, NULL)));
+        else if (expr->kind == SQL_COALESCE)
+            LIST_PUSH(memory, guards, tree_logic(memory, SQL_IS_NULL, earlier, NULL));
+    }
+    return guards;
+}
+
 sql_from *tree_from(arena *memory, sql_source *source)
 {
     return arena_copy(memory, &(sql_from){.source = source}, sizeof(sql_from));

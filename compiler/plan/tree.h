@@ -57,6 +57,9 @@ sql_expr *tree_case(arena *memory, sql_expr *condition, sql_expr *then, sql_expr
 sql_expr *tree_exists(arena *memory, sql_from *from, sql_expr *where);
 sql_expr *tree_scalar(arena *memory, sql_from *from, sql_expr *where, sql_expr *value);
 
+/* What holds whenever `expr` evaluates its argument `arg`, leaving out what has a subquery. */
+sql_exprs tree_guards_of(arena *memory, const sql_expr *expr, size_t arg);
+
 sql_from *tree_from(arena *memory, sql_source *source);
 sql_from *tree_join(arena *memory, sql_from *left, sql_join_kind kind, sql_from *right,
                     sql_expr *on);

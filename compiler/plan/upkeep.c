@@ -25,12 +25,44 @@ static sql_exprs computed_by(arena *memory, const plan_branch *branch)
     return all;
 }
 
+typedef struct failure_search {
+    tree_visitor visitor;
+    bool found;
+} failure_search;
+
+static void note_failing_search(tree_visitor *visitor, const sql_expr *expr)
+{
+    if (expr->query && expr->query->where && tree_may_fail(expr->query->where))
+        ((failure_search *)visitor)->found = true;
+}
+
+/* A driver runs a subquery's conditions on outer rows, so any that may fail needs its guards. */
+static driver with_guards(arena *memory, const driver *around, const sql_expr *expr, size_t arg)
+{
+    failure_search search = {{note_failing_search, NULL}, false};
+    driver guarded = *around;
+
+    if (arg && tree_has_subquery(expr->args.items[arg]))
+        tree_visit_expr(&search.visitor, expr->args.items[arg]);
+    if (!search.found) return guarded;
+
+    sql_exprs guards = tree_guards_of(memory, expr, arg);
+    guarded.conjuncts = (sql_exprs){0};
+    tree_append(memory, &guarded.conjuncts, &around->conjuncts);
+    tree_append(memory, &guarded.conjuncts, &guards);
+    return guarded;
+}
+
 /* Adds a driver for each source of each subquery in `expr`, which `around` encloses. */
 static void find_inner_drivers(arena *memory, const sql_expr *expr, const driver *around,
                                drivers *found)
 {
     if (!expr) return;
-    LIST_EACH (arg, expr->args) find_inner_drivers(memory, arg, around, found);
+    LIST_EACH (arg, expr->args) {
+        driver guarded = with_guards(memory, around, expr, arg_at);
+
+        find_inner_drivers(memory, arg, &guarded, found);
+    }
     if (!expr->query) return;
 
     join_request query = join_request_for(memory, expr->query);

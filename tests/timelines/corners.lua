@@ -32,3 +32,11 @@ table "coded" { char(2) "name" :references("code", { on_update = "cascade", on_d
 
 table "vote" { integer "motion", integer "ayes", integer "cast" }
 view "support" [[select motion, 100 * sum(ayes) / sum("cast") as percent from vote group by motion]]
+
+table "mention" { integer "id" :primary_key(), text "target" }
+table "page" { integer "id" :primary_key() }
+view "resolved" [[
+  select id, target not like '1%' or exists (select from page where page.id = target::integer) as sound,
+    case when target like '1%' then (select sum(page.id * target::integer) from page) end as product
+  from mention
+]]

@@ -53,3 +53,11 @@ select * from coded;                                    --> no rows
 insert into vote values (1, 3, 4), (2, 0, 0);
 select percent from support where motion = 1;           --> (75)
 select * from support;                                  --> error division_by_zero
+
+-- timeline: CASE and OR guard a view's subqueries when the subqueries' tables change
+insert into mention values (1, '11'), (2, 'x');
+insert into page values (11);
+select * from resolved order by id;                     --> (1, true, 121), (2, true, null)
+update mention set target = case id when 1 then 'y' else '12' end;
+update page set id = 2;
+select * from resolved order by id;                     --> (1, true, null), (2, false, 24)
