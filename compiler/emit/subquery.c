@@ -82,6 +82,28 @@ static void emit_scalar(emitter *e, const sql_query *query, bool repeated, c_val
     nest_close(&rows);
 }
 
+static c_value declare_result(evaluator *declarer, const sql_expr *subquery)
+{
+    bool is_exists = subquery->kind == SQL_EXISTS;
+
+    return emit_declare(declarer, is_exists ? "found" : "scalar", subquery->type, !is_exists);
+}
+
+/* A plan may use a subquery in several places, such as a bound and its check. They must agree. */
+static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
+{
+    LIST_EACH (memo, e->draws)
+        if (memo.drawn == subquery->drawn) return memo;
+    evaluator declarer = e->eval;
+
+    declarer.out = &e->head;
+    subquery_memo memo = {.drawn = subquery->drawn, .result = declare_result(&declarer, subquery)};
+    memo.known = local(e, "%s_known", memo.result.value);
+    line(&e->head, "bool %s = false;", memo.known);
+    if (memo.drawn) LIST_PUSH(e->memory, e->draws, memo);
+    return memo;
+}
+
 c_value emit_subquery(emitter *e, const sql_expr *subquery)
 {
     bool is_exists = subquery->kind == SQL_EXISTS;
@@ -90,19 +112,14 @@ c_value emit_subquery(emitter *e, const sql_expr *subquery)
     if (e->flagged.sink)
         return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
     bool correlated = tree_is_correlated(e->memory, subquery->query);
-    evaluator declarer = e->eval;
+    subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
+                                    : memo_of(e, subquery);
 
-    if (!correlated) declarer.out = &e->head;
-    c_value result =
-        emit_declare(&declarer, is_exists ? "found" : "scalar", subquery->type, !is_exists);
     if (!correlated) {
-        const char *known = local(e, "%s_known", result.value);
-
-        line(&e->head, "bool %s = false;", known);
-        open_block(e->out, "if (!%s)", known);
-        line(e->out, "%s = true;", known);
+        open_block(e->out, "if (!%s)", memo.known);
+        line(e->out, "%s = true;", memo.known);
     }
-    (is_exists ? emit_exists : emit_scalar)(e, subquery->query, correlated, result);
+    (is_exists ? emit_exists : emit_scalar)(e, subquery->query, correlated, memo.result);
     if (!correlated) close_block(e->out);
-    return result;
+    return memo.result;
 }

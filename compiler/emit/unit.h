@@ -75,6 +75,13 @@ typedef struct flagged_scan {
     const char *bits, *images; /* NULL before the first row */
 } flagged_scan;
 
+/* The locals of a subquery that runs at most once. */
+typedef struct subquery_memo {
+    const sql_expr *drawn;
+    c_value result;
+    const char *known;
+} subquery_memo;
+
 /* A function being written. It has `conn`, and returns a tenon_status unless it says otherwise. */
 typedef struct emitter {
     evaluator eval;
@@ -84,6 +91,7 @@ typedef struct emitter {
     writer *out;
     LIST(source_binding) sources; /* the last for a source counts */
     LIST(variable_binding) variables;
+    LIST(subquery_memo) draws;
     const char *as_of;
     flagged_scan flagged;
 } emitter;

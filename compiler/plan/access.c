@@ -66,7 +66,7 @@ static void add_term(arena *memory, const access_request *request, access_term t
         term.derived = true;
     }
     /* Each row draws its own random value, unless a subquery does. */
-    if (term.value && tree_is_random(term.value) && !tree_has_subquery(term.value)) return;
+    if (term.value && tree_calls_random(term.value)) return;
     /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
     if (term.value && !(request->join->flagged && tree_has_subquery(term.value)))
         LIST_PUSH(memory, *terms, term);

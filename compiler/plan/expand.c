@@ -66,6 +66,7 @@ sql_expr *expand_exists_in_union(arena *memory, const sql_expr *exists)
     sql_expr *left = arena_copy(memory, exists, sizeof *exists);
     sql_expr *right = arena_copy(memory, exists, sizeof *exists);
 
+    if (exists->drawn) right->drawn = right; /* a draw apart from the left's */
     left->query = exists->query->left;
     right->query = exists->query->right;
     return tree_logic(memory, SQL_OR, left, right);

@@ -68,13 +68,16 @@ static join_search start_search(arena *memory, const join_request *request)
         sql_exprs computed = computed_by(memory, item.source);
 
         LIST_EACH (value, computed) search.needs[item_at] |= tree_sources_read(value, sources);
+        /* A random condition is drawn for each row on its left. */
         LIST_EACH (condition, item.on)
-            search.needs[item_at] |= tree_sources_read(condition, sources);
+            search.needs[item_at] |= tree_calls_random(condition)
+                                         ? ((uint64_t)1 << item_at) - 1
+                                         : tree_sources_read(condition, sources);
         search.needs[item_at] &= ~((uint64_t)1 << item_at);
     }
     /* A random condition is drawn for each row of the whole join. */
     LIST_EACH (conjunct, request->conjuncts)
-        search.conjunct_reads[conjunct_at] = tree_is_random(conjunct) && sources->count
+        search.conjunct_reads[conjunct_at] = tree_calls_random(conjunct) && sources->count
                                                  ? UINT64_MAX >> (64 - sources->count) % 64
                                                  : tree_sources_read(conjunct, sources);
     return search;

@@ -74,12 +74,16 @@ size_t tree_size(const sql_expr *expr)
 
 bool tree_is_random(const sql_expr *expr)
 {
-    if (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function)) return true;
     LIST_EACH (arg, expr->args)
         if (tree_is_random(arg)) return true;
-    if (expr->kind != SQL_SCALAR) return false;
-    LIST_EACH (output, expr->query->outputs)
-        if (tree_is_random(output)) return true;
+    return expr->drawn || (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function));
+}
+
+bool tree_calls_random(const sql_expr *expr)
+{
+    if (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function)) return true;
+    LIST_EACH (arg, expr->args)
+        if (tree_calls_random(arg)) return true;
     return false;
 }
 

@@ -61,6 +61,10 @@ void *binder_unsupported_node(binder *bind, const parse_node *node);
 void *binder_hint(binder *bind, const char *hint);
 void *binder_suggest(binder *bind, const char *name, const string_list *known);
 
+/* For what will be computed twice: refuses random values bound since the count was `random_calls`.
+ */
+bool binder_may_repeat(binder *bind, size_t random_calls, sql_place at, const char *where);
+
 bool binder_spend(binder *bind, size_t work);
 /* Counts one level of recursion, which the caller takes back with `bind->depth--`. */
 bool binder_descend(binder *bind);

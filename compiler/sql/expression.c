@@ -138,10 +138,8 @@ static sql_expr *bind_case(binder *bind, scope *in, const PgQuery__CaseExpr *nod
         operand = sql_settle(&bind->typing, bind_expression(bind, in, node->arg));
         if (!operand) return NULL;
         /* Each WHEN computes the operand again. */
-        if (bind->random_calls > random_calls && node->n_args > 1) {
-            binder_unsupported(bind, operand->at, "a random value after CASE");
-            return binder_hint(bind, "compute it in a subquery in FROM");
-        }
+        if (node->n_args > 1 && !binder_may_repeat(bind, random_calls, operand->at, "after CASE"))
+            return NULL;
     }
     for (size_t i = 0; i < node->n_args; i++) {
         const PgQuery__CaseWhen *arm = node->args[i]->case_when;

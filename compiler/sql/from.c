@@ -237,6 +237,7 @@ static bool always_matches(const sql_from *join)
 
 static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, from_item *made)
 {
+    size_t random_calls = bind->random_calls;
     from_item left = {0}, right = {0};
 
     if (!bind_sides(bind, in, node, &left, &right)) return false;
@@ -252,6 +253,10 @@ static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, fr
         from->on = node->quals ? bind_on(bind, in, &join) : using_condition(bind, &join);
         if (!from->on) return false;
     }
+    /* Its rows without a left side are found by a second reading. */
+    if (from->join == JOIN_FULL &&
+        !binder_may_repeat(bind, random_calls, join.at, "in a full join"))
+        return binder_hint(bind, "use a left join, or store the values in a table first");
     if (from->join == JOIN_LEFT && always_matches(from)) from->join = JOIN_INNER;
     made->from = from;
     made->at = left.at;

@@ -79,6 +79,13 @@ static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_pl
     return expr;
 }
 
+/* `random_calls` is the binder's count before the subquery. */
+static sql_expr *note_draws(const binder *bind, size_t random_calls, sql_expr *subquery)
+{
+    if (bind->random_calls > random_calls) subquery->drawn = subquery;
+    return subquery;
+}
+
 /* ---- Rows ---- */
 
 static bool is_scalar_subquery(const parse_node *node)
@@ -92,13 +99,18 @@ static bool bind_row_subquery(binder *bind, scope *in, const PgQuery__SubLink *n
                               sql_exprs *fields)
 {
     sql_place at = binder_place(bind, node->location);
+    size_t random_calls = bind->random_calls;
 
     for (size_t i = 0, count = 1; i < count; i++) {
         sql_query *query = bind_subquery(bind, in, node);
 
         if (!query) return false;
         count = query->columns.count;
-        if (count) LIST_PUSH(bind->memory, *fields, scalar_of(bind, query, i, at));
+        if (count > 1 && !binder_may_repeat(bind, random_calls, at, "in a row subquery"))
+            return false;
+        if (count)
+            LIST_PUSH(bind->memory, *fields,
+                      note_draws(bind, random_calls, scalar_of(bind, query, i, at)));
     }
     return true;
 }
@@ -186,6 +198,7 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, sql_place at,
                                       const parse_node *operand, const char *name, bool all,
                                       parse_node *const *items, size_t count)
 {
+    size_t random_calls = bind->random_calls;
     sql_exprs left = {0}, tests = {0};
 
     if (!bind_row(bind, in, operand, &left)) return NULL;
@@ -194,6 +207,9 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, sql_place at,
         sql_expr *member = sql_in_list(&bind->typing, at, left.items[0], &tests);
         return all ? binder_not(bind, at, member) : member;
     }
+    if (left.count == 1 && count > 1 &&
+        !binder_may_repeat(bind, random_calls, at, "before ANY or ALL"))
+        return NULL;
     for (size_t i = 0; i < count; i++) {
         sql_exprs right = {0};
 
@@ -376,6 +392,7 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
 sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node)
 {
     sql_place at = binder_place(bind, node->location);
+    size_t random_calls = bind->random_calls;
 
     if (node->testexpr) return bind_quantified_subquery(bind, in, node);
     if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK)
@@ -386,9 +403,9 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node)
         sql_expr *exists = binder_node(bind, SQL_EXISTS, boolean, at);
 
         exists->query = query;
-        return exists;
+        return note_draws(bind, random_calls, exists);
     }
     if (query->columns.count != 1)
         return binder_error(bind, at, "42601", "subquery must return only one column");
-    return scalar_of(bind, query, 0, at);
+    return note_draws(bind, random_calls, scalar_of(bind, query, 0, at));
 }

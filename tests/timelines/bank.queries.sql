@@ -33,3 +33,16 @@ select count(*) between 1 and 199 from generate_series(1, 200) where random() < 
 with r as (select random() as x from generate_series(1, 200) order by x limit 1)
   select x < 0.3 from r;                                                               --> (true)
 select case floor(random() * 2) when 0 then 'a' when 1 then 'b' end;                   --> error 0A000
+select 1 where floor(random() * 2) <> any(array[0, 1]);                                --> error 0A000
+select count(b.id) between 1 and 199 from generate_series(1, 200)
+  left join account b on b.id = 1 and random() < 0.5;                                  --> (true)
+
+-- timeline: every use of a random subquery sees the same draw
+select count(*) from account where id = (select id::decimal from account order by random() limit 1);  --> (1)
+select (select min(id) = max(id) from account where id = (select id from account order by random() limit 1))
+  and (select min(id) = max(id) from account where id = (select id from account order by random() limit 1))
+  and (select min(id) = max(id) from account where id = (select id from account order by random() limit 1));  --> (true)
+select bool_and(x = x) from (select (select g from generate_series(1, 99) g where g > a.id
+  order by random() limit 1) as x from account a) drawn;                               --> (true)
+select 1 where (1, 2) = (select id, id from account order by random() limit 1);        --> error 0A000
+select 1 from account full join (select id from account order by random() limit 2) r using (id);  --> error 0A000
