@@ -176,6 +176,13 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node);
 /* The fields of `(a, b)` or `(select a, b …)`; anything else is a row of one. */
 bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
 
+/* ---- array.c ---- */
+
+typedef LIST(parse_node *) parse_nodes;
+
+/* Those of `array[…]` or '{…}', each with the array's cast if it has one. */
+bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements);
+
 /* ---- group.c ---- */
 
 bool group_is_aggregate(const char *name);

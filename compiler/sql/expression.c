@@ -107,8 +107,12 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
     if (strcmp(name, "interval") == 0)
         return bind_interval(bind, node->arg, modifiers, named->n_typmods, at);
-    if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;
-    return sql_cast(&bind->typing, bind_expression(bind, in, node->arg), type, CAST_EXPLICIT, NULL);
+    bool rounds = named->n_typmods == 1 && strncmp(name, "time", strlen("time")) == 0;
+    if (!sql_named_type(&bind->typing, at, name, modifiers, rounds ? 0 : named->n_typmods, &type))
+        return NULL;
+    sql_expr *cast =
+        sql_cast(&bind->typing, bind_expression(bind, in, node->arg), type, CAST_EXPLICIT, NULL);
+    return rounds ? sql_round_time(&bind->typing, cast, modifiers[0]) : cast;
 }
 
 /* ---- Logic and choices ---- */
@@ -239,8 +243,9 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
         return call_named(bind, in, node->location, name, NULL, 0);
     case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP_N:
     case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP_N:
-        return binder_unsupported(bind, at,
-                                  arena_format(bind->memory, "%s with a precision", name));
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME_N:
+        return sql_round_time(&bind->typing, call_named(bind, in, node->location, name, NULL, 0),
+                              node->typmod);
     default: return binder_unsupported(bind, at, name);
     }
 }

@@ -46,6 +46,9 @@ sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *
 sql_expr *sql_interval_literal(const sql_typing *typing, sql_place at, const char *text,
                                const char *unit);
 
+/* A time or timestamp, rounded to `digits` after the point of its seconds. */
+sql_expr *sql_round_time(const sql_typing *typing, sql_expr *time, int digits);
+
 /* The microseconds in an interval, or a string that spells one. Months have no one length. */
 sql_expr *sql_interval_length(const sql_typing *typing, sql_expr *interval);
 
@@ -90,6 +93,11 @@ bool sql_find_comparison(const char *name, sql_comparison *comparison);
 /* An integer, decimal or text operand is never cast when the other is of its own family. */
 sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
                       sql_comparison comparison, sql_expr *right);
+/*
+ * As in PostgreSQL, the items after `in` that read no column, if there are several, take a type in
+ * common with the operand. So a real is compared with a list as a real, but with one as a double.
+ */
+bool sql_type_listed_values(const sql_typing *typing, sql_expr *operand, sql_exprs *items);
 sql_expr *sql_in_list(const sql_typing *typing, sql_place at, sql_expr *operand,
                       const sql_exprs *list);
 

@@ -97,13 +97,41 @@ sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
     return node;
 }
 
-/* As in PostgreSQL, a real is compared with a list of numbers as reals, but with one as a double.
- */
-static sql_expr *list_item(const sql_typing *typing, sql_expr *item, const sql_expr *operand)
+static bool reads_column(const sql_expr *expr)
 {
-    if (operand->type.kind == TYPE_REAL && type_is_exact(item->type))
-        return sql_cast(typing, item, operand->type, CAST_IMPLICIT, NULL);
-    return item;
+    LIST_EACH (arg, expr->args)
+        if (reads_column(arg)) return true;
+    return expr->kind == SQL_COLUMN;
+}
+
+/* Where the common type decides no comparison, an item keeps its own, which an index may have. */
+static sql_expr *as_listed(const sql_typing *typing, sql_expr *item, data_type common)
+{
+    bool differs = (common.kind == TYPE_REAL && type_is_exact(item->type)) ||
+                   (common.kind == TYPE_CHAR && type_is_text(item->type));
+
+    if (item->untyped || !differs) return typing_adopt(typing, item, common);
+    return sql_cast(typing, item, PLAIN_TYPE(common.kind), CAST_IMPLICIT, NULL);
+}
+
+bool sql_type_listed_values(const sql_typing *typing, sql_expr *operand, sql_exprs *items)
+{
+    const sql_expr *widest = typing_operand(typing, operand);
+    size_t values = 0;
+
+    if (!widest || widest->untyped) return widest != NULL;
+    LIST_EACH (item, *items) {
+        if (reads_column(item)) continue;
+        values++;
+        if (!item->untyped && !sql_can_cast(item, widest->type, CAST_IMPLICIT) &&
+            sql_can_cast(widest, item->type, CAST_IMPLICIT))
+            widest = item;
+    }
+    LIST_EACH (item, *items)
+        if (values > 1 && !reads_column(item) &&
+            !(items->items[item_at] = as_listed(typing, item, widest->type)))
+            return false;
+    return true;
 }
 
 sql_expr *sql_in_list(const sql_typing *typing, sql_place at, sql_expr *operand,
@@ -120,7 +148,7 @@ sql_expr *sql_in_list(const sql_typing *typing, sql_place at, sql_expr *operand,
         return NULL;
 
     for (size_t item = 0; item < items.count; item++) {
-        sql_expr *pair[] = {operand, list_item(typing, items.items[item], operand)};
+        sql_expr *pair[] = {operand, items.items[item]};
         if (!make_comparable(typing, at, "=", pair)) return NULL;
         items.items[item] = pair[1];
     }

@@ -224,6 +224,26 @@ static sql_expr *add(const sql_typing *typing, sql_place at, sql_expr *base, sql
                            (sql_expr *[]){base, parts[0], parts[1]}, 3);
 }
 
+/* As in PostgreSQL, a timestamp's half goes away from the start of the year 2000. */
+sql_expr *sql_round_time(const sql_typing *typing, sql_expr *time, int digits)
+{
+    enum { MICROSECOND_DIGITS = 6, DAYS_TO_2000 = 10957 };
+    arena *memory = typing->memory;
+
+    if (!time || digits >= MICROSECOND_DIGITS) return time;
+    if (digits < 0) {
+        typing_error(typing, time->at, "22023", "the precision of a time cannot be negative");
+        return NULL;
+    }
+    int dropped = MICROSECOND_DIGITS - digits;
+    sql_expr *args[] = {time, sql_integer(memory, dropped),
+                        sql_integer(memory, (int64_t)typing_power_of_ten(dropped)),
+                        sql_integer(memory, DAYS_TO_2000 * DAY_MICROSECONDS)};
+    if (time->type.kind == TYPE_TIME)
+        return typing_internal(memory, FUNCTION_ROUND_TIME, time->type, time->at, args, 3);
+    return typing_internal(memory, FUNCTION_ROUND_TIMESTAMP, time->type, time->at, args, 4);
+}
+
 static sql_expr *difference(const sql_typing *typing, sql_place at, sql_expr *left, sql_expr *right)
 {
     sql_exprs both = {(sql_expr *[]){left, right}, 2, 2};
@@ -287,11 +307,17 @@ sql_expr *typing_interval_field(const sql_typing *typing, const char *unit, sql_
         return seconds_in(typing, at, sql_interval_length(typing, interval));
     for (size_t i = 0; i < COUNT_OF(fields) && is_between_times(interval); i++) {
         if (strcmp(fields[i].unit, unit) != 0) continue;
+        /* Two times of day are up to 24 hours apart, which does not make a day. */
+        bool has_days = interval->args.items[1]->args.items[0]->type.kind != TYPE_TIME;
+        int64_t cycle =
+            fields[i].cycle == DAY_MICROSECONDS && !has_days ? INT64_MAX : fields[i].cycle;
+        bool is_zero = fields[i].of_months ? !may_have_months(interval)
+                                           : fields[i].size == DAY_MICROSECONDS && !has_days;
         sql_expr *part =
             sql_operator(typing, at, "%", false, interval->args.items[!fields[i].of_months],
-                         sql_integer(typing->memory, fields[i].cycle));
+                         sql_integer(typing->memory, cycle));
 
-        if (fields[i].of_months && !may_have_months(interval)) /* null where the times are */
+        if (is_zero) /* but null where the times are */
             part = sql_operator(typing, at, "*", false, interval->args.items[1],
                                 sql_integer(typing->memory, 0));
         if (!fields[i].size) return seconds_in(typing, at, part);

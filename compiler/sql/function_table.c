@@ -169,6 +169,9 @@ const sql_function sql_internal_functions[] = {
     [FUNCTION_ADD_INTERVAL] =
         CODE("add_interval", NULL, TIMESTAMP, "tenon_timestamp_add(conn, $0, $1, $2)"),
     [FUNCTION_ADD_TO_TIME] = CODE("add_interval", NULL, TIME, "tenon_time_add($0, $1)"),
+    [FUNCTION_ROUND_TIME] = CODE("rounded", NULL, TIME, "tenon_narrow_shift_down($0, (int)$1) * $2"),
+    [FUNCTION_ROUND_TIMESTAMP] = CODE("rounded", NULL, TIMESTAMP,
+        "tenon_timestamp_add(conn, $0, 0, tenon_narrow_shift_down($0 - $3, (int)$1) * $2 - ($0 - $3))"),
     [FUNCTION_TIME_BETWEEN] = CODE("between", NULL, INTEGER, "tenon_integer_subtract(conn, $0, $1, $k)"),
     [FUNCTION_AGE_MONTHS] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, true)"),
     [FUNCTION_AGE_REST] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, false)"),

@@ -80,6 +80,8 @@ typedef enum sql_internal_function {
     FUNCTION_INTERVAL, /* of months and microseconds; it never leaves the binder */
     FUNCTION_ADD_INTERVAL,
     FUNCTION_ADD_TO_TIME,
+    FUNCTION_ROUND_TIME, /* these take the digits to drop, and 10 to that power */
+    FUNCTION_ROUND_TIMESTAMP,
     FUNCTION_TIME_BETWEEN, /* in microseconds */
     FUNCTION_AGE_MONTHS,
     FUNCTION_AGE_REST,    /* in microseconds */

@@ -194,16 +194,19 @@ static bool bind_operands(binder *bind, scope *in, const PgQuery__AExpr *node, s
 /* ---- Predicates ---- */
 
 /* `left name item` for any item, or for all. */
-static sql_expr *bind_quantified_list(binder *bind, scope *in, sql_place at,
-                                      const parse_node *operand, const char *name, bool all,
-                                      parse_node *const *items, size_t count)
+static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AExpr *node,
+                                      const char *name, parse_node *const *items, size_t count)
 {
+    sql_place at = binder_place(bind, node->location);
+    bool is_in = node->kind == KIND(IN);
+    bool all = is_in ? strcmp(name, "<>") == 0 : node->kind == KIND(OP_ALL);
     size_t random_calls = bind->random_calls;
     sql_exprs left = {0}, tests = {0};
 
-    if (!bind_row(bind, in, operand, &left)) return NULL;
+    if (!bind_row(bind, in, node->lexpr, &left)) return NULL;
     if (left.count == 1 && count > 1 && strcmp(name, all ? "<>" : "=") == 0) {
         if (!bind_expressions(bind, in, items, count, &tests)) return NULL;
+        if (is_in && !sql_type_listed_values(&bind->typing, left.items[0], &tests)) return NULL;
         sql_expr *member = sql_in_list(&bind->typing, at, left.items[0], &tests);
         return all ? binder_not(bind, at, member) : member;
     }
@@ -221,15 +224,13 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, sql_place at,
     return binder_connect(bind, at, all ? SQL_AND : SQL_OR, &tests);
 }
 
-static sql_expr *bind_quantified_array(binder *bind, scope *in, sql_place at,
-                                       const PgQuery__AExpr *node, const char *name)
+static sql_expr *bind_quantified_array(binder *bind, scope *in, const PgQuery__AExpr *node,
+                                       const char *name)
 {
-    const PgQuery__AArrayExpr *array = parse_as_array(node->rexpr);
+    parse_nodes elements = {0};
 
-    if (!array)
-        return binder_unsupported(bind, at, "ANY or ALL over anything but a subquery or ARRAY[…]");
-    return bind_quantified_list(bind, in, at, node->lexpr, name, node->kind == KIND(OP_ALL),
-                                array->elements, array->n_elements);
+    if (!array_elements(bind, node->rexpr, &elements)) return NULL;
+    return bind_quantified_list(bind, in, node, name, elements.items, elements.count);
 }
 
 static sql_expr *within(binder *bind, sql_place at, const sql_exprs *value, const sql_exprs *low,
@@ -287,10 +288,10 @@ sql_expr *bind_operator(binder *bind, scope *in, const PgQuery__AExpr *node)
     if (!name) return NULL;
     switch (node->kind) {
     case KIND(IN):
-        return bind_quantified_list(bind, in, at, node->lexpr, name, strcmp(name, "<>") == 0,
-                                    node->rexpr->list->items, node->rexpr->list->n_items);
+        return bind_quantified_list(bind, in, node, name, node->rexpr->list->items,
+                                    node->rexpr->list->n_items);
     case KIND(OP_ANY):
-    case KIND(OP_ALL): return bind_quantified_array(bind, in, at, node, name);
+    case KIND(OP_ALL): return bind_quantified_array(bind, in, node, name);
     case KIND(BETWEEN):
     case KIND(NOT_BETWEEN):
     case KIND(BETWEEN_SYM):

@@ -61,3 +61,25 @@ select * from resolved order by id;                     --> (1, true, 121), (2, 
 update mention set target = case id when 1 then 'y' else '12' end;
 update page set id = 2;
 select * from resolved order by id;                     --> (1, true, null), (2, false, 24)
+
+-- timeline: the values after IN take a type in common with the operand, and those of an array do not
+select r in (0.1, 0.2), r = any(array[0.1, 0.2]), r in (0.1, r + 1), r = any('{0.1, 0.2}')
+  from (select 0.1::real as r) t;                       --> (true, false, false, true)
+select 'a'::char(3) in ('a '::text, 'b'), 2 in ('2.0', 2.5),
+  date '2024-01-31' in ('2024-01-31 10:00', timestamp '2024-02-29');  --> (true, true, false)
+
+-- timeline: an array after ANY or ALL may be a literal, and may have a cast
+select id from player where id = any(' { 1 , "3",NULL } ') order by id;  --> (1), (3)
+select 1 = any('{}'), 1 <> all('{2, null}'), 2 = any(array[1.5]::int[]), 2 > all('{1}'::int[]);  --> (false, null, true, true)
+select 'a b' = any('{ a b }'), 'null' = any('{"null"}'), 'x,"' = any('{x\,\"}'), '' = any('{""}');  --> (true, true, true, true)
+select 1 = any('{1,}');                                 --> error 22P02
+select 1 = any('{"1}');                                 --> error 22P02
+select 1 = any('{1} 2');                                --> error 22P02
+
+-- timeline: a precision rounds the seconds
+select '2024-01-31 23:59:59.5'::timestamp(0), '1999-12-31 23:59:59.5'::timestamp(0),
+  '10:20:30.567'::time(2), null::timestamptz(1);  --> ('2024-02-01 00:00:00', '1999-12-31 23:59:59', '10:20:30.57', null)
+select current_timestamp(0) = now()::timestamptz(0), extract(microsecond from localtime(0)) % 1000000;  --> (true, 0)
+
+-- timeline: 24 hours between two times are not a day
+select extract(hour from time '24:00' - time '00:00'), extract(day from time '24:00' - time '00:00');  --> (24, 0)
