@@ -52,6 +52,26 @@ static sql_expr *indexed_side(sql_expr *side)
     return is_date ? side->args.items[0] : side;
 }
 
+/* A left join tests its conditions after the probe, so the probe needs those that guard its value.
+ */
+static sql_expr *guarded_value(arena *memory, const access_request *request,
+                               const access_term *term)
+{
+    const plan_item *item = &request->join->items.items[request->item];
+    sql_exprs guards = {0};
+
+    if (!item->outer || !tree_may_fail(term->value)) return term->value;
+    LIST_EACH (condition, item->on) {
+        if (condition == term->conjunct) break;
+        if (is_known(request, condition) && !tree_is_random(condition) &&
+            !tree_has_subquery(condition))
+            LIST_PUSH(memory, guards, condition);
+    }
+    if (!guards.count) return term->value;
+    return tree_case(memory, tree_all(memory, &guards), term->value,
+                     sql_null(memory, term->value->type));
+}
+
 static void add_term(arena *memory, const access_request *request, access_term term,
                      access_terms *terms)
 {
@@ -66,10 +86,11 @@ static void add_term(arena *memory, const access_request *request, access_term t
         term.derived = true;
     }
     /* Each row draws its own random value, unless a subquery does. */
-    if (term.value && tree_calls_random(term.value)) return;
+    if (!term.value || tree_calls_random(term.value)) return;
     /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
-    if (term.value && !(request->join->flagged && tree_has_subquery(term.value)))
-        LIST_PUSH(memory, *terms, term);
+    if (request->join->flagged && tree_has_subquery(term.value)) return;
+    term.value = guarded_value(memory, request, &term);
+    LIST_PUSH(memory, *terms, term);
 }
 
 static void add_comparison(arena *memory, const access_request *request, sql_expr *conjunct,

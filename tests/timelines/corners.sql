@@ -83,3 +83,8 @@ select current_timestamp(0) = now()::timestamptz(0), extract(microsecond from lo
 
 -- timeline: 24 hours between two times are not a day
 select extract(hour from time '24:00' - time '00:00'), extract(day from time '24:00' - time '00:00');  --> (24, 0)
+
+-- timeline: a left join's earlier conditions guard what it looks up
+insert into lot values (1, 0), (2, 2);
+select p.id from lot l left join player p on l.shares <> 0 and p.id = 4 / l.shares order by l.id;       --> (null), (2)
+select p.id from lot l left join player p on l.shares <> 0 and p.team_id = 18 / l.shares order by l.id;  --> (null), (4)
