@@ -62,33 +62,31 @@ const char *expression_not(evaluator *eval, const char *condition)
     return *condition == '!' ? condition + 1 : expression_text(eval, "!%s", condition);
 }
 
-static bool names_a_variable(const char *code)
+static bool names_a_variable(arena *memory, const char *code)
 {
     static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
-    static const char *const others[] = {"true",   "false", "int64_t",
-                                         "double", "float", "INT64_MAX"};
 
     for (size_t size; *(code += strcspn(code, letters)); code += size) {
-        bool is_variable = *code > '9';
-
         size = strspn(code, letters);
-        for (size_t i = 0; i < COUNT_OF(others); i++)
-            is_variable &= strlen(others[i]) != size || memcmp(code, others[i], size) != 0;
-        if (is_variable) return true;
+        if (c_names_no_constant(arena_string(memory, code, size))) return true;
     }
     return false;
 }
 
-/* TinyCC also folds such things as `x & 0`. */
-static bool may_be_constant(const char *code)
+/* These are all of C's operators, but for logic, whose result one operand can settle: `x & 0`. */
+static bool may_be_constant(arena *memory, const char *code)
 {
-    return !names_a_variable(code) || strstr(code, " & ") || strstr(code, " | ") ||
-           strstr(code, " * ");
+    static const char *const absorbing[] = {" & ", " | ", " * ", " / ", " % ", " << ", " >> "};
+
+    for (size_t i = 0; i < COUNT_OF(absorbing); i++)
+        if (strstr(code, absorbing[i])) return true;
+    return !names_a_variable(memory, code);
 }
 
 const char *expression_operand(evaluator *eval, const char *condition)
 {
-    return may_be_constant(condition) ? expression_text(eval, "(bool){%s}", condition) : condition;
+    return may_be_constant(eval->memory, condition) ? expression_text(eval, "(bool){%s}", condition)
+                                                    : condition;
 }
 
 const char *expression_logic(evaluator *eval, const char *left, const char *and_or,
@@ -154,7 +152,8 @@ void expression_try(evaluator *eval, const char *null, const char *call)
     }
     const char *status = fresh_name(eval->names, "status");
     line(eval->out, "tenon_status %s = %s%s;", status,
-         null ? expression_text(eval, "%s ? TENON_OK : ", null) : "", call);
+         null ? expression_text(eval, "%s ? TENON_OK : ", expression_operand(eval, null)) : "",
+         call);
     open_block(eval->out, "if (TENON_UNLIKELY(%s != TENON_OK))", status);
     size_t size = strlen(eval->before_failure);
     line(eval->out, "%s%s", eval->before_failure,

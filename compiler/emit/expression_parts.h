@@ -11,9 +11,9 @@ const char *expression_kind(data_type type); /* its tenon_kind */
 /* ---- Conditions; each gives one that is safe as an operand ---- */
 
 /*
- * A condition as an operand of && or ||. TinyCC loses the code that follows such an operator if it
- * has a constant operand, and lies where another constant has made it dead. So whatever may be
- * constant goes into a compound literal, which only an optimising compiler sees through.
+ * A condition as an operand of && or ||, or before ?. Where a constant one makes another operand
+ * dead, and that has a jump in it, TinyCC loses the code that follows. So whatever may be constant
+ * goes into a compound literal, which only an optimising compiler sees through.
  */
 const char *expression_operand(evaluator *eval, const char *condition);
 const char *expression_logic(evaluator *eval, const char *left, const char *and_or,

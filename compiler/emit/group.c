@@ -46,10 +46,7 @@ static c_value separator_of(emitter *e, const sql_aggregate *aggregate)
 {
     c_value separator = emit_value(&e->eval, aggregate->separator);
 
-    if (separator.null)
-        separator.value =
-            text(e, "(%s ? TENON_STRING(\"\") : %s)", separator.null, separator.value);
-    return (c_value){separator.value, NULL, aggregate->type};
+    return (c_value){c_or_zero(e->memory, separator), NULL, aggregate->type};
 }
 
 static void require_new_value(nest *once, const group_state *state, size_t number, c_value value)

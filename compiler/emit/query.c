@@ -44,8 +44,8 @@ static const char *emit_row_count(emitter *e, const sql_expr *expr, const char *
     c_value value = emit_value(&e->eval, expr);
     const char *count = local(e, "%s", name);
 
-    line(e->out, "int64_t %s = %s;", count,
-         value.null ? text(e, "%s ? %s : %s", value.null, if_null, value.value) : value.value);
+    line(e->out, "int64_t %s = %s;", count, value.value);
+    if (value.null) line(e->out, "if (%s) %s = %s;", value.null, count, if_null);
     line(e->out, "if (%s < 0) return tenon_raise(conn, %s, \"the %s cannot be negative\");", count,
          error, name);
     return count;

@@ -300,6 +300,8 @@ static void constants_are_hidden_from_tinycc_in_logic(void **state)
     (void)state;
     assert_string_equal(code_of("not (1 < 2 or false)", NULL),
                         "if ((bool){!(1 < 2)} && (bool){true}) return;\n");
+    assert_string_equal(code_of("true::integer = 1 or 1e300 is null", NULL),
+                        "if ((bool){(((int64_t)true) == 1)} || (bool){false}) return;\n");
 }
 
 static void literals_stay_out_of_the_text(void **state)
