@@ -167,6 +167,8 @@ static bool can_merge(const rewriter *self, const sql_query *query)
 {
     if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset || query->lock)
         return false;
+    /* A random condition samples the subquery's rows, and not those of the join around it. */
+    if (query->where && tree_calls_random(query->where)) return false;
     LIST_EACH (output, query->outputs)
         if (tree_size(output) > LARGEST_MERGED_OUTPUT || tree_is_random(output)) return false;
     return self->store || !query->order.count;

@@ -55,6 +55,7 @@ sql_query *seek_extremes(arena *memory, const sql_query *query)
 {
     if (query->keys.count || !query->aggregates.count || !query->from || !query->from->source)
         return NULL;
+    if (query->where && tree_is_random(query->where)) return NULL;
     LIST_EACH (aggregate, query->aggregates) {
         if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
         if (!tree_is_column(aggregate.argument, query->from->source) ||

@@ -374,6 +374,7 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
     bool all = node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ALL_SUBLINK;
     const char *name =
         node->n_oper_name ? binder_plain_name(bind, at, node->oper_name, node->n_oper_name) : "=";
+    size_t random_calls = bind->random_calls;
     sql_exprs left = {0}, right = {0};
 
     if (!name || !bind_row(bind, in, node->testexpr, &left)) return NULL;
@@ -387,6 +388,7 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
     if (!test) return NULL;
     LIST_PUSH(bind->memory, any->args, test);
     any->nullable = test->nullable;
+    note_draws(bind, random_calls, any);
     return all ? binder_not(bind, at, any) : any;
 }
 

@@ -103,7 +103,7 @@ struct sql_expr {
     bool explicit_cast;
     const sql_function *function;
     sql_query *query;
-    const sql_expr *drawn; /* if `query` has random values: the node of which this is a copy */
+    const sql_expr *drawn; /* for a subquery with random values: the node that it copies */
 };
 
 typedef enum sql_source_kind {

@@ -46,3 +46,10 @@ select bool_and(x = x) from (select (select g from generate_series(1, 99) g wher
   order by random() limit 1) as x from account a) drawn;                               --> (true)
 select 1 where (1, 2) = (select id, id from account order by random() limit 1);        --> error 0A000
 select 1 from account full join (select id from account order by random() limit 2) r using (id);  --> error 0A000
+
+-- timeline: a sample is taken once, before what reads it
+select bool_and(n = 50) from (select count(*) as n
+  from (select g from generate_series(1, 99) g where random() < 0.5) sample, generate_series(1, 50)
+  group by g) counts;                                                                  --> (true)
+select min(id) = max(id) from account
+  where id in (select id from account order by random() limit 1);                      --> (true)
