@@ -80,6 +80,7 @@ select 1 = any('{1} 2');                                --> error 22P02
 select '2024-01-31 23:59:59.5'::timestamp(0), '1999-12-31 23:59:59.5'::timestamp(0),
   '10:20:30.567'::time(2), null::timestamptz(1);  --> ('2024-02-01 00:00:00', '1999-12-31 23:59:59', '10:20:30.57', null)
 select current_timestamp(0) = now()::timestamptz(0), extract(microsecond from localtime(0)) % 1000000;  --> (true, 0)
+select t.localtime is null, t.localtimestamp is null from (select localtime(1), localtimestamp(2)) t;  --> (false, false)
 
 -- timeline: 24 hours between two times are not a day
 select extract(hour from time '24:00' - time '00:00'), extract(day from time '24:00' - time '00:00');  --> (24, 0)
