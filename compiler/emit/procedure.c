@@ -16,19 +16,10 @@ typedef struct procedure_writer {
     size_t step_count;
 } procedure_writer;
 
-static bool steps_write(const sql_steps *steps)
-{
-    LIST_EACH (step, *steps)
-        if ((step->statement && statement_writes(step->statement)) || steps_write(&step->body) ||
-            steps_write(&step->otherwise))
-            return true;
-    return false;
-}
-
 bool statement_writes(const sql_statement *statement)
 {
     if (statement->locks_rows) return true;
-    if (statement->kind == STATEMENT_CALL) return steps_write(&statement->procedure->steps);
+    if (statement->kind == STATEMENT_CALL) return statement->procedure->writes;
     return statement->kind != STATEMENT_SELECT;
 }
 
@@ -396,7 +387,7 @@ const char *procedure_routine(unit *owner, const sql_procedure *procedure)
 
     return describe_routine(owner, procedure->declared->name.text, types->body, types->args,
                             types->row, procedure_mode(owner->memory, procedure->declared),
-                            steps_write(&procedure->steps));
+                            procedure->writes);
 }
 
 const char *procedure_mode(arena *memory, const catalog_procedure *procedure)

@@ -280,10 +280,9 @@ bool statement_settle(binder *bind, sql_statement *statement);
 const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_place at);
 const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared,
                                       sql_place at);
-bool schema_procedure_writes(const binder *bind, const sql_procedure *procedure);
 sql_expr *bind_default(const binder *from, const catalog_column *column);
 
-bool bind_procedure(binder *bind, sql_procedure *procedure, bool *writes);
+bool bind_procedure(binder *bind, sql_procedure *procedure);
 
 /* ---- function_native.c ---- */
 

@@ -42,7 +42,7 @@ typedef struct procedure_binder {
     LIST(binding) bindings;
     sql_steps results;
     size_t loops;
-    bool revised, failed, writes;
+    bool revised, failed;
 } procedure_binder;
 
 static void bind_block(procedure_binder *self, const catalog_steps *block, sql_steps *made);
@@ -241,6 +241,19 @@ static bool bind_variables(procedure_binder *self, const catalog_step *declared,
 
 /* ---- Steps ---- */
 
+/* Follows the binding of a step's SQL, a condition's too, since any subquery may lock rows. */
+static bool note_access(procedure_binder *self, const sql_step *step, bool writes)
+{
+    const catalog_procedure *declared = self->procedure->declared;
+
+    if (!writes && !self->bind->locks_rows) return true;
+    self->procedure->writes = true;
+    return !declared->read_only ||
+           binder_error(self->bind, (sql_place){step->text, 0}, "25006",
+                        "procedure \"%s\" is read_only, but this step %s", declared->name.text,
+                        writes ? "writes" : "locks rows");
+}
+
 static bool bind_step_statement(procedure_binder *self, sql_step *step)
 {
     static const char *const verbs[] = {
@@ -250,13 +263,9 @@ static bool bind_step_statement(procedure_binder *self, sql_step *step)
     sql_place at = {step->text, 0};
 
     if (!statement) return false;
-    bool writes = statement->kind == STATEMENT_CALL
-                      ? schema_procedure_writes(bind, statement->procedure)
-                      : statement->kind != STATEMENT_SELECT;
-    self->writes |= writes || bind->locks_rows;
-    if ((writes || bind->locks_rows) && self->procedure->declared->read_only)
-        return binder_error(bind, at, "25006", "procedure \"%s\" is read_only, but this step %s",
-                            self->procedure->declared->name.text, writes ? "writes" : "locks rows");
+    bool writes = statement->kind == STATEMENT_CALL ? statement->procedure->writes
+                                                    : statement->kind != STATEMENT_SELECT;
+    if (!note_access(self, step, writes)) return false;
     if (step->kind == STEP_RUN) return statement_settle(bind, statement);
     if (statement->returns_rows) return true;
     binder_error(bind, at, "42601", "%s needs a statement that returns rows", verbs[step->kind]);
@@ -287,6 +296,7 @@ static bool bind_when(procedure_binder *self, const catalog_step *declared, sql_
     size_t visible = bind->variables.count;
 
     if (node) step->condition = bind_condition(bind, &(scope){0}, node, "when");
+    bool bound = step->condition && note_access(self, step, false);
     bind_block(self, &declared->body, &step->body);
     bind_block(self, &declared->otherwise, &step->otherwise);
     for (size_t i = visible; self->loops && i < bind->variables.count; i++) {
@@ -294,7 +304,7 @@ static bool bind_when(procedure_binder *self, const catalog_step *declared, sql_
 
         add_assignment(self, step->text, variable, sql_null(bind->memory, variable->type), made);
     }
-    return step->condition != NULL;
+    return bound;
 }
 
 static bool bind_step(procedure_binder *self, const catalog_step *declared,
@@ -404,13 +414,12 @@ static void bind_pass(procedure_binder *self)
     bind_block(self, &procedure->declared->steps, &procedure->steps);
 }
 
-bool bind_procedure(binder *bind, sql_procedure *procedure, bool *writes)
+bool bind_procedure(binder *bind, sql_procedure *procedure)
 {
     procedure_binder self = {.bind = bind, .procedure = procedure};
 
     bind->procedure = procedure;
     do bind_pass(&self);
     while (self.revised && !self.failed);
-    *writes = self.writes;
     return (!self.results.count || unify_results(&self)) && !self.failed;
 }

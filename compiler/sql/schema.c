@@ -13,7 +13,6 @@ typedef enum progress { UNBOUND, BINDING, BOUND, FAILED } progress;
 
 struct schema_binder {
     progress *views, *procedures;
-    bool *writes;     /* for each procedure */
     string_list path; /* the declarations being bound, outermost first */
 };
 
@@ -168,16 +167,10 @@ const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *dec
             return binder_error(bind, at, "54001", "procedures call each other too deeply");
         *state = BINDING;
         LIST_PUSH(bind->memory, pending->path, declared->name.text);
-        *state =
-            bind_procedure(&inner, procedure, &pending->writes[declared->ordinal]) ? BOUND : FAILED;
+        *state = bind_procedure(&inner, procedure) ? BOUND : FAILED;
         pending->path.count--;
     }
     return *state == BOUND ? procedure : NULL;
-}
-
-bool schema_procedure_writes(const binder *bind, const sql_procedure *procedure)
-{
-    return bind->pending->writes[procedure->declared->ordinal];
 }
 
 /* ---- The schema ---- */
@@ -209,8 +202,7 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
     size_t errors = found->error_count;
     sql_schema *schema = declare_schema(model);
     schema_binder pending = {.views = ARENA_ARRAY(memory, progress, model->views.count),
-                             .procedures = ARENA_ARRAY(memory, progress, model->procedures.count),
-                             .writes = ARENA_ARRAY(memory, bool, model->procedures.count)};
+                             .procedures = ARENA_ARRAY(memory, progress, model->procedures.count)};
     binder bind = {.memory = memory, .found = found, .schema = schema, .pending = &pending};
 
     native_declare(&bind, schema);

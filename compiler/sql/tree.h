@@ -285,6 +285,7 @@ struct sql_procedure {
     sql_variables locals; /* all that its steps bind; each starts as null */
     sql_variable *row_count;
     sql_steps steps;
+    bool writes; /* or locks rows, in any step, itself or through a call */
     bool returns_rows;
     sql_columns result; /* a `result` step's `values` cast its `row` to these types */
 };

@@ -188,6 +188,9 @@ static void a_read_only_procedure_cannot_write(void **state)
                         "writes");
     expect_schema_error("procedure 'p' { read_only = true, '`select from u for update' }", "25006",
                         "locks rows");
+    expect_schema_error(
+        "procedure 'p' { read_only = true, when '`exists (select from u for share)' { fail 'x' } }",
+        "25006", "locks rows");
 }
 
 int main(void)

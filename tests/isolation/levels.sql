@@ -12,6 +12,7 @@ a: set transaction isolation level read committed;
 a: set transaction read only;
 a: delete from item;                                    --> error read_only_sql_transaction
 a: select from item for share;                          --> error read_only_sql_transaction
+a: call claim();                                        --> error read_only_sql_transaction
 a: lock table item in share mode;
 a: lock table item;                                     --> error read_only_sql_transaction
 a: set transaction read write;                          --> error active_sql_transaction
@@ -81,6 +82,15 @@ d: commit;
 e: commit;
 f: commit;
 show locks; --> ('b', 'item', 'id = 6', 'exclusive'), ('b', 'item', 'id = 6', 'update'), ('b', 'item', null, 'row exclusive')
+
+-- timeline: a lock in a condition counts as a write, so it reads nothing dirty
+a: begin;
+a: update item set value = 11 where id = 1;
+b: begin isolation level read uncommitted read write;
+b: call claim();                                        --> waits, then ok
+a: commit;
+a: update item set value = 12 where id = 1;             --> waits, then 1 row
+b: commit;
 
 -- timeline: read committed restarts the arguments of a call
 a: begin;

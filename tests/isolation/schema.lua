@@ -32,3 +32,4 @@ procedure "raise_all" {
   },
 }
 procedure "echo" { params { integer "n" }, result "select :n as n" }
+procedure "claim" { when "not exists (select from item where id = 1 for update)" { fail "gone" } }
