@@ -153,10 +153,13 @@ static const char *emit_let(const procedure_writer *self, emitter *e, const sql_
 
 void emit_step_call(emitter *e, const sql_statement *statement, const char *call)
 {
-    if (statement && statement->kind == STATEMENT_CALL)
-        line(e->out, "TENON_TRY(%s);", call);
-    else
+    if (!statement || statement->kind != STATEMENT_CALL) {
         line(e->out, "TENON_STEP(conn, %s);", call);
+        return;
+    }
+    /* At read committed, the subqueries in its arguments need a new snapshot. */
+    line(e->out, "tenon_step_begin(conn);");
+    line(e->out, "TENON_TRY(%s);", call);
 }
 
 static emitter *begin_step(const procedure_writer *self)

@@ -92,6 +92,13 @@ a: commit;
 a: update item set value = 12 where id = 1;             --> waits, then 1 row
 b: commit;
 
+-- timeline: read committed reads the arguments of a nested call from a new snapshot
+a: begin;
+a: update item set value = 11 where id = 1;
+b: call add_then_echo();                                --> waits, then (21)
+update item set value = 21 where id = 2;
+a: rollback;
+
 -- timeline: read committed restarts the arguments of a call
 a: begin;
 a: update item set value = 11 where id = 1;

@@ -33,3 +33,8 @@ procedure "raise_all" {
 }
 procedure "echo" { params { integer "n" }, result "select :n as n" }
 procedure "claim" { when "not exists (select from item where id = 1 for update)" { fail "gone" } }
+procedure "add_then_echo" {
+  isolation = "read committed",
+  "update item set value = value + 1 where id = 1",
+  result "call echo((select value from item where id = 2))",
+}
