@@ -20,6 +20,7 @@ static const char keywords[] =
     " typeof typeof_unqual union unsigned using virtual void volatile wchar_t while xor xor_eq ";
 
 static const char standard_names[] =
+    " ATOMIC_FLAG_INIT"
     " BUFSIZ CHAR_BIT CLOCKS_PER_SEC EDOM EILSEQ EOF ERANGE EXIT_FAILURE EXIT_SUCCESS HUGE_VAL I"
     " INFINITY LC_ALL NAN NDEBUG NULL SEEK_CUR SEEK_END SEEK_SET SIGABRT SIGFPE SIGILL SIGINT"
     " SIGSEGV SIGTERM WEOF assert complex errno i386 imaginary int16_t int32_t int64_t int8_t linux"
@@ -27,11 +28,17 @@ static const char standard_names[] =
     " tenon_decimal128 tenon_text tenon_uuid uint16_t uint32_t uint64_t uint8_t unix"
     " va_arg va_copy va_end va_start ";
 
-/* Each of these has the macros X_MIN and X_MAX, or one of them. */
+/* Each of these has some of the macros X_MIN, X_MAX and X_WIDTH. */
 static const char limit_stems[] =
     " CHAR DBL FILENAME FLT FOPEN INT INT16 INT32 INT64 INT8 INTMAX INTPTR LDBL LLONG LONG PTRDIFF"
-    " RAND SCHAR SHRT SIZE TMP UCHAR UINT UINT16 UINT32 UINT64 UINT8 UINTMAX UINTPTR ULLONG ULONG"
-    " USHRT WCHAR WINT ";
+    " RAND SCHAR SHRT SIG_ATOMIC SIZE TMP UCHAR UINT UINT16 UINT32 UINT64 UINT8 UINTMAX UINTPTR"
+    " ULLONG ULONG USHRT WCHAR WINT ";
+
+/* Families of macros in the headers that generated code includes. */
+static const struct {
+    const char *prefix, *suffix;
+} macro_families[] = {{"TENON_", ""},    {"ATOMIC_", "_LOCK_FREE"}, {"INT_FAST", ""},
+                      {"INT_LEAST", ""}, {"UINT_FAST", ""},         {"UINT_LEAST", ""}};
 
 /* What generated code has in scope, or a C compiler calls behind its back. */
 static const char generated_names[] =
@@ -55,9 +62,14 @@ static bool has_suffix(const char *name, const char *suffix)
 static bool is_reserved(const char *name)
 {
     size_t size = strlen(name);
-    if (has_suffix(name, "_MIN") || has_suffix(name, "_MAX"))
-        return is_listed(limit_stems, name, size - strlen("_MAX"));
+
     if (strncmp(name, "__", 2) == 0 && size > 2 && name[2] != '_') return true;
+    for (size_t i = 0; i < sizeof macro_families / sizeof *macro_families; i++)
+        if (strncmp(name, macro_families[i].prefix, strlen(macro_families[i].prefix)) == 0 &&
+            has_suffix(name, macro_families[i].suffix))
+            return true;
+    if (has_suffix(name, "_MIN") || has_suffix(name, "_MAX") || has_suffix(name, "_WIDTH"))
+        return is_listed(limit_stems, name, (size_t)(strrchr(name, '_') - name));
     return is_listed(keywords, name, size) || is_listed(standard_names, name, size);
 }
 

@@ -62,6 +62,14 @@ prints <<'END'
 */ "\ ??/ %n 1
 END
 
+# Names that start with an underscore belong to the C library, and differ from one to the next.
+macros=$(gcc -D_GNU_SOURCE "-I$top/runtime/include" -dM -E names.c |
+    awk '$2 ~ /^[A-Za-z]/ && $2 !~ /^NAMES|\(/ { printf "integer \"%s\", ", $2 }')
+echo "procedure 'p' { params { $macros }, 'select 1' }" >macros.lua
+given "parameters named as each macro in scope" 0 compile macros.lua -o .
+holds "there to be some" grep -q 'int32_t INT_FAST8_MAX_;' macros.h
+holds "no warning" succeeds gcc -D_GNU_SOURCE "${strict[@]}" -fsyntax-only macros.c
+
 # Usage: clash DECLARATIONS FIRST SECOND
 clash() {
     echo "$1" >clash.lua
