@@ -58,6 +58,8 @@ static const char *column_path(const migration *self, const migration_table *tab
 
 static const char *column_form(const migration *self, const catalog_column *column)
 {
+    if (column->rowversion) return "rowversion";
+
     const char *value = column->default_value.text;
     char *form = arena_format(self->memory, "%s%s%s%s", type_name(self->memory, column->type),
                               column->identity   ? " identity"

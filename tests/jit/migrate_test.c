@@ -296,6 +296,8 @@ static void a_column_that_becomes_an_identity_goes_on_from_its_values(void **sta
     start_with("table 't' { integer 'id' :not_null() }", "insert into t values (41)");
     migrate("table 't' { integer 'id' :identity() }", 0, "add identity \"t\".\"id\"\n");
     expect_rows("insert into t default values returning id", "42");
+    migrate("table 't' { integer 'id' :identity(), rowversion 'version' }", 0,
+            "add column \"t\".\"version\" rowversion\n");
 }
 
 /* ---- Renames ---- */
