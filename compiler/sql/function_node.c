@@ -145,6 +145,7 @@ bool sql_expr_equal(const sql_expr *a, const sql_expr *b)
     if (a == b || !a || !b) return a == b;
     if (a->kind != b->kind || !type_equal(a->type, b->type)) return false;
     if (a->kind == SQL_CONSTANT) return constants_equal(a, b);
+    if (a->drawn && a->drawn == b->drawn) return true;
     if (a->source != b->source || a->column != b->column || a->variable != b->variable ||
         a->comparison != b->comparison || a->explicit_cast != b->explicit_cast ||
         a->function != b->function || a->query != b->query || a->args.count != b->args.count)

@@ -44,6 +44,8 @@ select (select min(id) = max(id) from account where id = (select id from account
   and (select min(id) = max(id) from account where id = (select id from account order by random() limit 1));  --> (true)
 select bool_and(x = x) from (select (select g from generate_series(1, 99) g where g > a.id
   order by random() limit 1) as x from account a) drawn;                               --> (true)
+select x < 0.2 from (select (select random() where g > 0) as x from generate_series(1, 200) g
+  order by x limit 1) lowest;                                                          --> (true)
 select 1 where (1, 2) = (select id, id from account order by random() limit 1);        --> error 0A000
 select 1 from account full join (select id from account order by random() limit 2) r using (id);  --> error 0A000
 
