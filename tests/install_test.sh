@@ -18,10 +18,11 @@ find "a stage" ! -type d -o -iname '*tenon*' -path '*/opt/tenon/*' >out
 prints <<<"a stage/opt/tenon/lib/other.so"
 
 prefix=$scratch/prefix tenon=$scratch/prefix/bin/tenon
+abi=$(sed -n 's/^#define TENON_ABI_VERSION //p' "$prefix/include/tenon/program.h")
 for name in libtenon libtenon-jit libtenon-nats; do
     title=$name.so
     readelf -d "$prefix/lib/$name.so" >out
-    says out "soname: [$name.so.$(sed -n 's/^#define TENON_ABI_VERSION //p' "$prefix/include/tenon/program.h")]"
+    says out "soname: [$name.so.$abi]"
     nm -D --defined-only "$prefix/lib/$name.so" | awk '{ print substr($3, 1, 6) }' | sort -u >out
     prints <<<tenon_
 done
@@ -81,6 +82,37 @@ holds "an included file to count" is_stale
 
 # An installation does not pass a sanitizer's flags on to applications.
 [[ -z ${SANITIZE:-} ]] || finish
+
+cat >host.c <<'END'
+#include <dlfcn.h>
+#include <tenon_jit.h>
+#include <unistd.h>
+
+int main(int argc, char **argv)
+{
+    void *library = dlopen("prefix/lib/libtenon-jit.so", RTLD_NOW);
+    const char *schema = argv[argc - 1];
+    tenon_jit_options options = {.mode = TENON_JIT_LLVM};
+    tenon_jit_statement *statement;
+    tenon_jit *jit;
+
+    if (!library || chdir("/") != 0) return 1;
+    __typeof__(tenon_jit_open) *open_jit = dlsym(library, "tenon_jit_open");
+    __typeof__(tenon_jit_close) *close_jit = dlsym(library, "tenon_jit_close");
+    __typeof__(tenon_jit_prepare) *prepare = dlsym(library, "tenon_jit_prepare");
+    __typeof__(tenon_jit_statement_free) *release = dlsym(library, "tenon_jit_statement_free");
+    if (open_jit(&schema, 1, &options, &jit, NULL, NULL) ||
+        prepare(jit, "select 1", &statement, NULL, NULL))
+        return 1;
+    release(statement);
+    close_jit(jit);
+    return dlclose(library) || !dlopen("libtenon-jit.so." ABI, RTLD_NOW | RTLD_NOLOAD);
+}
+END
+title="a host that loads the JIT by a relative path, and changes its directory"
+holds "building" succeeds "${CC:-cc}" host.c "-DABI=\"$abi\"" "-I$prefix/include" -ldl -o host
+holds "the JIT to work, and to stay loaded" succeeds env LD_DEBUG=files ./host "$PWD/notes.lua"
+says err "$prefix/lib/tenon/tenon-llvm.so"
 
 cat >app.cpp <<'END'
 #include "notes.h"

@@ -9,7 +9,8 @@ PACKAGE := $(BUILD)/package
 SHARED_LIBRARIES := $(patsubst %,$(PACKAGE)/%.so.$(VERSION),libtenon libtenon-jit libtenon-nats)
 
 $(PACKAGE)/libtenon-jit.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
-$(PACKAGE)/libtenon-jit.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' $(SYSTEM_LIBS)
+# The JIT never frees its state for the process, so each unloading would leak that.
+$(PACKAGE)/libtenon-jit.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -z nodelete $(SYSTEM_LIBS)
 $(PACKAGE)/libtenon-nats.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
 $(PACKAGE)/libtenon-nats.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -ldl
 

@@ -17,17 +17,20 @@
 /* ---- Finding ---- */
 
 /* The folder of the executable or shared library that holds this code, or "". */
-static void find_own_folder(char *folder)
+static char own_folder[PATH_MAX];
+
+/* A library's path may be relative, so it is resolved on loading, before the host's own code. */
+__attribute__((constructor(101))) static void find_own_folder(void)
 {
-    static const char here;
     struct link_map *holder = NULL;
     Dl_info about;
-    bool in_library = dladdr1(&here, &about, (void **)&holder, RTLD_DL_LINKMAP) && *holder->l_name;
+    bool in_library =
+        dladdr1(own_folder, &about, (void **)&holder, RTLD_DL_LINKMAP) && *holder->l_name;
 
-    if (realpath(in_library ? holder->l_name : "/proc/self/exe", folder))
-        *strrchr(folder, '/') = '\0';
+    if (realpath(in_library ? holder->l_name : "/proc/self/exe", own_folder))
+        *strrchr(own_folder, '/') = '\0';
     else
-        *folder = '\0';
+        *own_folder = '\0';
 }
 
 static bool try_folder(char *path, const char *folder, const char *below, const char *name,
@@ -41,12 +44,10 @@ static bool try_folder(char *path, const char *folder, const char *below, const 
 bool companion_locate(const char *name, char path[PATH_MAX])
 {
     static const char *const nearby[] = {"", "/tenon", "/../lib/tenon"};
-    char own[PATH_MAX];
     struct stat about;
 
-    find_own_folder(own);
     for (size_t i = 0; i < sizeof nearby / sizeof *nearby; i++)
-        if (try_folder(path, own, nearby[i], name, &about)) return true;
+        if (try_folder(path, own_folder, nearby[i], name, &about)) return true;
     if (try_folder(path, SETTING_BUILD_FOLDER, "", name, &about) &&
         (about.st_uid == 0 || about.st_uid == geteuid()))
         return true;
