@@ -86,13 +86,27 @@ static void open_rows(nest *loops, const sql_query *query, const plan_join *join
         open_join(loops, join);
 }
 
-/* A key that is one of the outputs is not computed again, which a random one must not be. */
+/*
+ * A key that is one of the outputs is not computed again, which a random one must not be. Two
+ * random outputs may look alike, so the one from the key's place in the text comes first.
+ */
+static size_t output_of(const sql_query *query, const sql_expr *key)
+{
+    size_t found = PLAN_NONE;
+
+    LIST_EACH (output, query->outputs)
+        if (sql_expr_equal(output, key) &&
+            (found == PLAN_NONE || (output->at.offset == key->at.offset && tree_is_random(key))))
+            found = output_at;
+    return found;
+}
+
 static c_value order_value(emitter *e, const sql_query *query, const sql_expr *key,
                            const c_value *outputs)
 {
-    LIST_EACH (output, query->outputs)
-        if (sql_expr_equal(output, key)) return outputs[output_at];
-    return emit_value(&e->eval, key);
+    size_t output = output_of(query, key);
+
+    return output == PLAN_NONE ? emit_value(&e->eval, key) : outputs[output];
 }
 
 c_key_part order_part(const sql_order *order, c_value value)
@@ -143,7 +157,7 @@ void require_unseen(nest *loops, const char *spool, const c_key_parts *parts)
     nest_require(loops, added);
 }
 
-/* Reads all the rows in order, with the keys as further outputs, and passes each key's first. */
+/* Reads all the rows in order, with the keys among the outputs, and passes each key's first. */
 static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated)
 {
     emitter *e = loops->e;
@@ -159,11 +173,14 @@ static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated
     LIST_EACH (output, query->outputs)
         tree_output(e->memory, &all, query->columns.items[output_at].name, output);
     for (size_t i = 0; i < query->distinct_on; i++)
-        tree_output(e->memory, &all, "key", query->order.items[i].key);
+        if (output_of(&all, query->order.items[i].key) == PLAN_NONE)
+            tree_output(e->memory, &all, "key", query->order.items[i].key);
     c_value *values = open_query(loops, &all, repeated);
-    for (size_t i = 0; i < query->distinct_on; i++)
-        LIST_PUSH(e->memory, parts,
-                  order_part(&query->order.items[i], values[query->outputs.count + i]));
+    for (size_t i = 0; i < query->distinct_on; i++) {
+        const sql_order *order = &query->order.items[i];
+
+        LIST_PUSH(e->memory, parts, order_part(order, values[output_of(&all, order->key)]));
+    }
     require_unseen(loops, seen, &parts);
     apply_window(loops, &window);
     return values;

@@ -377,7 +377,10 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
     size_t random_calls = bind->random_calls;
     sql_exprs left = {0}, right = {0};
 
-    if (!name || !bind_row(bind, in, node->testexpr, &left)) return NULL;
+    /* The operand is computed for each row of the subquery. */
+    if (!name || !bind_row(bind, in, node->testexpr, &left) ||
+        !binder_may_repeat(bind, random_calls, at, "before IN, ANY or ALL with a subquery"))
+        return NULL;
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
     sql_expr *any = binder_node(bind, SQL_ANY, boolean, at);

@@ -34,6 +34,11 @@ with r as (select random() as x from generate_series(1, 200) order by x limit 1)
   select x < 0.3 from r;                                                               --> (true)
 select case floor(random() * 2) when 0 then 'a' when 1 then 'b' end;                   --> error 0A000
 select 1 where floor(random() * 2) <> any(array[0, 1]);                                --> error 0A000
+select 1 where floor(random() * 2) in (select id from account);                        --> error 0A000
+select b < 0.2 from (select random() as a, random() as b from generate_series(1, 200)
+  order by b limit 1) lowest;                                                          --> (true)
+select count(distinct x) from (select distinct on (x) floor(random() * 9) as x
+  from generate_series(1, 900) order by x) firsts;                                     --> (9)
 select count(b.id) between 1 and 199 from generate_series(1, 200)
   left join account b on b.id = 1 and random() < 0.5;                                  --> (true)
 
