@@ -105,5 +105,5 @@ static const char *describe(void)
     return text;
 }
 
-__attribute__((visibility("default"))) const jit_plugin tenon_llvm_plugin_1 = {
+__attribute__((visibility("default"))) const jit_plugin tenon_llvm_plugin_2 = {
     llvm_globals, llvm_globals_end, surroundings_start, describe, link_object};

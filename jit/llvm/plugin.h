@@ -8,7 +8,7 @@
 #include "jit/code.h"
 
 #define JIT_PLUGIN_FILE "tenon-llvm.so"
-#define JIT_PLUGIN_SYMBOL "tenon_llvm_plugin_1" /* the number changes with this header */
+#define JIT_PLUGIN_SYMBOL "tenon_llvm_plugin_2" /* the number changes with this header */
 
 typedef struct jit_plugin_host {
     void *(*reallocate)(void *memory, size_t size); /* returns only if it succeeds */
