@@ -152,11 +152,25 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
     nest_close(&gone);
 }
 
-void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *effect)
+/* As in PostgreSQL, a referenced key changes when a zero in it changes its sign. */
+static const char *key_differs(emitter *e, const plan_key_scan *scan)
 {
     size_list columns = columns_of(e, scan->row_parts);
-    const char *differ = rows_differ(e, stored_values(e, scan->row->store, "before"),
-                                     stored_values(e, scan->row->store, "after"), &columns);
+    const c_value *before = stored_values(e, scan->row->store, "before");
+    const c_value *after = stored_values(e, scan->row->store, "after");
+    const char *differ = rows_differ(e, before, after, &columns);
+
+    LIST_EACH (column, columns)
+        if (scan->role != KEY_FIND_PARENT && type_is_float(before[column].type))
+            differ =
+                text(e, "(%s || tenon_float_opposite_zeros(%s, %s))", differ,
+                     c_or_zero(e->memory, before[column]), c_or_zero(e->memory, after[column]));
+    return differ;
+}
+
+void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *effect)
+{
+    const char *differ = key_differs(e, scan);
     const char *deleted = "before && !after", *rekeyed = text(e, "before && after && %s", differ);
 
     switch (scan->role) {

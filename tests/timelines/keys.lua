@@ -66,3 +66,17 @@ table "ranked" {
   primary_key { "small desc", "medium" },
   unique { "medium desc", "large desc", "small" },
 }
+
+-- Keys whose equal values can be written in more than one way.
+table "level" { double "height" :primary_key(), real "depth" :unique() }
+table "mark" {
+  double "follows" :references("level", cascade),
+  real "clears" :references("level", { columns = { "depth" }, on_update = "set null" }),
+  double "holds" :references("level", { on_update = "restrict" }),
+  double "stays" :references "level",
+}
+table "country" { char(3) "code" :primary_key(), text "name" :unique() }
+table "port" {
+  varchar(4) "code" :references("country", cascade),
+  char(5) "name" :references("country", { columns = { "name" }, on_delete = "set null" }),
+}

@@ -148,3 +148,22 @@ begin;
 update ranked set small = -1 - small, large = -large;   --> 4 rows
 rollback;
 select large from ranked order by medium desc, large desc; --> (-1), (0), (1), (-5)
+
+-- timeline: a zero that changes its sign is a new key
+insert into level values (0, 0);
+insert into mark values (0, 0, 0, 0);
+update level set height = 0, depth = 0;                 --> 1 row
+update level set height = '-0';                         --> error foreign_key_violation
+update mark set holds = null;
+select follows::text, clears::text from mark;           --> ('0', '0')
+update level set height = '-0', depth = '-0';           --> 1 row
+select follows::text, clears, stays::text from mark;    --> ('-0', null, '0')
+
+-- timeline: a char key matches other text without its padding, but that text's own spaces count
+insert into country values ('uk ', 'Peru');
+insert into port values ('uk', 'Peru ');
+insert into port values ('uk ', null);                  --> error foreign_key_violation
+update country set code = 'pe ';
+select code, name from port;                            --> ('pe', 'Peru ')
+delete from country;
+select * from port;                                     --> no rows

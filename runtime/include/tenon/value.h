@@ -126,6 +126,7 @@ TENON_API bool tenon_large_fits(tenon_decimal128 value, int digits);
 /* ---- Floats: NaN equals itself and sorts last; `kind` is TENON_REAL or TENON_DOUBLE ---- */
 
 TENON_INLINE int tenon_float_order(double a, double b);
+TENON_INLINE bool tenon_float_opposite_zeros(double a, double b);
 TENON_INLINE double tenon_float_from_bits(uint64_t bits);
 TENON_INLINE double tenon_float_abs(double value);
 TENON_INLINE double tenon_float_sign(double value);

@@ -226,6 +226,14 @@ TENON_INLINE int tenon_float_order(double a, double b)
     return (__builtin_isnan(a) != 0) - (__builtin_isnan(b) != 0);
 }
 
+TENON_INLINE bool tenon_float_opposite_zeros(double a, double b)
+{
+    uint64_t a_bits, b_bits;
+    __builtin_memcpy(&a_bits, &a, sizeof a);
+    __builtin_memcpy(&b_bits, &b, sizeof b);
+    return a == 0 && b == 0 && a_bits != b_bits;
+}
+
 TENON_INLINE double tenon_float_from_bits(uint64_t bits)
 {
     double value;
