@@ -125,7 +125,10 @@ static sql_expr *merged_value(binder *bind, const join_sides *join, size_t i)
     if (!sql_common_type(&bind->typing, &pair, "JOIN/USING", &type)) return NULL;
     if (pads_left(join->node) && pads_right(join->node))
         return sql_call(&bind->typing, join->at, "coalesce", &pair);
-    return sql_cast(&bind->typing, pair.items[pads_left(join->node)], type, CAST_IMPLICIT, NULL);
+    sql_expr *kept = pair.items[pads_left(join->node)];
+    /* In PostgreSQL the left side decides among kinds of text, and a char keeps its padding. */
+    if (pair.items[0]->type.kind == TYPE_CHAR && kept->type.kind == TYPE_CHAR) return kept;
+    return sql_cast(&bind->typing, kept, type, CAST_IMPLICIT, NULL);
 }
 
 static void add_unshared(binder *bind, named_values *into, const named_values *columns,

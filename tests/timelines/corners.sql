@@ -89,3 +89,10 @@ select extract(hour from time '24:00' - time '00:00'), extract(day from time '24
 insert into lot values (1, 0), (2, 2);
 select p.id from lot l left join player p on l.shares <> 0 and p.id = 4 / l.shares order by l.id;       --> (null), (2)
 select p.id from lot l left join player p on l.shares <> 0 and p.team_id = 18 / l.shares order by l.id;  --> (null), (4)
+
+-- timeline: a char that USING merges keeps its padding and its way of comparing
+select k, k = 'a ' from (select 'a'::char(3)) l(k) left join (select 'a'::text) r(k) using (k);  --> ('a  ', true)
+select k from (select 'a'::char(3)) l(k) join (select 'a'::char(5)) r(k) using (k);        --> ('a  ')
+select k from (select 'a'::char(3)) l(k) right join (select 'a'::char(5)) r(k) using (k);  --> ('a    ')
+select k from (select 'a'::char(3)) l(k) right join (select 'a'::text) r(k) using (k);     --> ('a')
+select k from (select 'a'::text) l(k) right join (select 'a'::char(3)) r(k) using (k);     --> ('a')
