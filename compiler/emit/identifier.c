@@ -9,8 +9,7 @@ enum { LONGEST_STEM = 48 };
 
 /* In each list of words, every word has a space on both sides. */
 static const char keywords[] =
-    " _Alignas _Alignof _Atomic _Bool _Complex _Generic _Imaginary _Noreturn _Pragma"
-    " _Static_assert _Thread_local alignas alignof and and_eq asm auto bitand bitor bool break"
+    " alignas alignof and and_eq asm auto bitand bitor bool break"
     " case catch char char16_t char32_t char8_t class co_await co_return co_yield compl concept"
     " const const_cast consteval constexpr constinit continue decltype default delete do double"
     " dynamic_cast else enum explicit export extern false float for friend goto if inline int long"
@@ -63,7 +62,6 @@ static bool is_reserved(const char *name)
 {
     size_t size = strlen(name);
 
-    if (strncmp(name, "__", 2) == 0 && size > 2 && name[2] != '_') return true;
     for (size_t i = 0; i < sizeof macro_families / sizeof *macro_families; i++)
         if (strncmp(name, macro_families[i].prefix, strlen(macro_families[i].prefix)) == 0 &&
             has_suffix(name, macro_families[i].suffix))
@@ -96,8 +94,11 @@ const char *c_identifier(arena *memory, const char *name)
         bool continues_character = at > name && (*at & 0xC0) == 0x80;
         if (!continues_character) buffer_append(&result, is_alphanumeric(*at) ? at : "_", 1);
     }
-    if (is_reserved(buffer_string(&result))) buffer_append(&result, "_", 1);
-    return buffer_string(&result);
+    const char *word = buffer_string(&result);
+    /* No suffix would take these out of the names that belong to the compiler and its library. */
+    if (word[0] == '_' && (word[1] == '_' || is_upper(word[1])))
+        return arena_format(memory, "the%s", word);
+    return is_reserved(word) ? arena_format(memory, "%s_", word) : word;
 }
 
 bool c_names_no_constant(const char *word)

@@ -31,7 +31,7 @@ const char *c_string(arena *memory, const char *bytes, size_t size); /* a litera
 
 /*
  * The public C name of `name`: what C forbids becomes `_`, and a keyword of C or C++, or a macro of
- * the standard headers, gets a trailing `_`.
+ * the standard headers, gets a trailing `_`. A start that C reserves gets `the` before it.
  */
 const char *c_identifier(arena *memory, const char *name);
 /* Whether it is a variable, member or function: not a number, keyword, type, macro or enumerator.

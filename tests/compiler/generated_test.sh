@@ -62,12 +62,13 @@ prints <<'END'
 */ "\ ??/ %n 1
 END
 
-# Names that start with an underscore belong to the C library, and differ from one to the next.
-macros=$(gcc -D_GNU_SOURCE "-I$top/runtime/include" -dM -E names.c |
-    awk '$2 ~ /^[A-Za-z]/ && $2 !~ /^NAMES|\(/ { printf "integer \"%s\", ", $2 }')
-echo "procedure 'p' { params { $macros }, 'select 1' }" >macros.lua
+gcc -D_GNU_SOURCE "-I$top/runtime/include" -dM -E names.c |
+    awk '$2 !~ /^NAMES|\(/ { list[NR % 8] = list[NR % 8] "integer \"" $2 "\", " }
+        END { for (n in list) print "procedure \"p" n "\" { params { " list[n] "}, \"select 1\" }" }' \
+        >macros.lua
 given "parameters named as each macro in scope" 0 compile macros.lua -o .
 holds "there to be some" grep -q 'int32_t INT_FAST8_MAX_;' macros.h
+holds "the compiler's own too" grep -q 'int32_t the__STDC__;' macros.h
 holds "no warning" succeeds gcc -D_GNU_SOURCE "${strict[@]}" -fsyntax-only macros.c
 
 # Usage: clash DECLARATIONS FIRST SECOND

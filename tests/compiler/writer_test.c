@@ -96,6 +96,11 @@ static void public_names_are_identifiers(void **state)
         {"größe", "gr__e"},
         {"1st", "_1st"},
         {"", "_"},
+        {"_id", "_id"},
+        {"_Bool", "the_Bool"},
+        {"_SIZE_T", "the_SIZE_T"},
+        {"__x", "the__x"},
+        {"ÉTÉ", "the_T_"},
     };
     (void)state;
     for (size_t at = 0; at < sizeof cases / sizeof *cases; at++)
