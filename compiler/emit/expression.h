@@ -32,7 +32,7 @@ struct evaluator {
     arena *memory;
     writer *out;
     name_scope *names;
-    /* Evaluates a column, a variable or a subquery. */
+    /* Evaluates a column, a variable, an SQL_LET or a subquery. */
     c_value (*leaf)(evaluator *self, const sql_expr *expr);
     /* If not NULL, constants are collected here and read from `const tenon_value *literals`, so
      * that statements that differ only in literals have one text. */

@@ -84,14 +84,42 @@ static c_value *open_values(nest *loops, const sql_source *source)
     return nest_over_spool(loops, spool, record);
 }
 
+static sample_memo memo_of(emitter *e, const sql_source *source)
+{
+    LIST_EACH (memo, e->samples)
+        if (memo.sample == source->query->sample) return memo;
+    sample_memo memo = {source->query->sample, declare_item(e, "sample", &source->columns, NULL),
+                        local(e, "sample"), local(e, "sample_known")};
+
+    line(&e->head, "tenon_spool %s = {0};", memo.spool);
+    line(&e->head, "bool %s = false;", memo.known);
+    LIST_PUSH(e->memory, e->samples, memo);
+    return memo;
+}
+
+/* Whichever of a sample's readers runs first draws it. */
+static c_value *open_subquery(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    bool correlated = tree_is_correlated(e->memory, source->query);
+
+    if (correlated || !source->query->sample) return open_query(loops, source->query, correlated);
+    sample_memo memo = memo_of(e, source);
+    nest rows = nest_open(e);
+
+    open_block(e->out, "if (!%s)", memo.known);
+    line(e->out, "%s = true;", memo.known);
+    append_item(e, memo.spool, NULL, memo.record, open_query(&rows, source->query, false));
+    nest_close(&rows);
+    return nest_over_spool(loops, memo.spool, memo.record);
+}
+
 void open_stream(nest *loops, sql_source *source)
 {
-    const c_value *columns =
-        source->kind == SOURCE_SERIES ? open_series(loops, source)
-        : source->kind == SOURCE_ROWS ? open_parameter(loops, source)
-        : source->kind == SOURCE_VALUES
-            ? open_values(loops, source)
-            : open_query(loops, source->query, tree_is_correlated(loops->e->memory, source->query));
+    const c_value *columns = source->kind == SOURCE_SERIES   ? open_series(loops, source)
+                             : source->kind == SOURCE_ROWS   ? open_parameter(loops, source)
+                             : source->kind == SOURCE_VALUES ? open_values(loops, source)
+                                                             : open_subquery(loops, source);
 
     provide_row(loops->e, source, columns, NULL);
 }

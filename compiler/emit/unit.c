@@ -132,13 +132,21 @@ rewriter unit_rewriter(const unit *self)
 
 /* ---- Functions ---- */
 
+static c_value emit_let(emitter *e, const sql_expr *let)
+{
+    size_t count = let->args.count - 1;
+
+    provide_row(e, let->source, emit_values(e, &(sql_exprs){let->args.items, count, count}), NULL);
+    return emit_value(&e->eval, let->args.items[count]);
+}
+
 static c_value emit_leaf(evaluator *eval, const sql_expr *expr)
 {
     emitter *e = (emitter *)eval;
 
     if (expr->kind == SQL_COLUMN) return binding_of(e, expr->source)->columns[expr->column];
     if (expr->kind == SQL_VARIABLE) return variable_of(e, expr->variable)->value;
-    return emit_subquery(e, expr);
+    return expr->kind == SQL_LET ? emit_let(e, expr) : emit_subquery(e, expr);
 }
 
 emitter *function_begin(unit *self)

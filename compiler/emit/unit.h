@@ -82,6 +82,13 @@ typedef struct subquery_memo {
     const char *known;
 } subquery_memo;
 
+/* The spool that keeps a sample's rows. */
+typedef struct sample_memo {
+    const void *sample;
+    const c_record *record;
+    const char *spool, *known;
+} sample_memo;
+
 /* A function being written. It has `conn`, and returns a tenon_status unless it says otherwise. */
 typedef struct emitter {
     evaluator eval;
@@ -92,6 +99,7 @@ typedef struct emitter {
     LIST(source_binding) sources; /* the last for a source counts */
     LIST(variable_binding) variables;
     LIST(subquery_memo) draws;
+    LIST(sample_memo) samples;
     const char *as_of;
     flagged_scan flagged;
 } emitter;

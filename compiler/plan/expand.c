@@ -48,12 +48,36 @@ static sql_expr *some_row_is_unknown(arena *memory, sql_source *source, sql_expr
     return some ? some : sql_boolean(memory, false);
 }
 
+/* In one reading: the first of true, null and false that a row gives, or else false. */
+static sql_expr *best_outcome(arena *memory, const sql_expr *any)
+{
+    sql_query *tested = tree_select(memory, tree_from(memory, any->source), NULL);
+    sql_query *none = tree_select(memory, NULL, NULL);
+    sql_expr *yes = sql_boolean(memory, true);
+
+    tested->at = none->at = any->at;
+    tree_output(memory, tested, "holds", any->args.items[0]);
+    tree_output(memory, none, "holds", sql_boolean(memory, false));
+    sql_source *outcomes =
+        tree_subquery(memory, "outcomes", tree_combine(memory, tested, QUERY_UNION_ALL, none));
+    sql_expr *holds = sql_column_of(memory, outcomes, 0);
+    sql_expr *best = tree_scalar(memory, tree_from(memory, outcomes), NULL, holds);
+
+    best->at = best->query->at = any->at;
+    LIST_PUSH(memory, best->query->order,
+              (sql_order){tree_case(memory, holds, yes, sql_boolean(memory, false)), true, false});
+    LIST_PUSH(memory, best->query->order, (sql_order){holds, false, true});
+    best->query->limit = sql_integer(memory, 1);
+    return best;
+}
+
 sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only)
 {
     sql_expr *condition = any->args.items[0];
     sql_expr *holds = tree_exists(memory, tree_from(memory, any->source), condition);
 
     if (truth_only || !condition->nullable) return holds;
+    if (any->drawn) return best_outcome(memory, any);
     sql_expr *otherwise = tree_case(memory, some_row_is_unknown(memory, any->source, condition),
                                     sql_null(memory, holds->type), sql_boolean(memory, false));
     return tree_case(memory, holds, sql_boolean(memory, true), otherwise);

@@ -16,6 +16,7 @@ static bool is_widened_integer(const sql_expr *expr)
 static void push_into(arena *memory, sql_query *query, size_t column, const sql_expr *test,
                       size_t side)
 {
+    if (query->sample) return;
     if (query->kind == QUERY_UNION_ALL) {
         push_into(memory, query->left, column, test, side);
         push_into(memory, query->right, column, test, side);

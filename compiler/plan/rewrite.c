@@ -165,7 +165,8 @@ sql_from *rewrite_from_of(arena *memory, const plan_items *items)
 
 static bool can_merge(const rewriter *self, const sql_query *query)
 {
-    if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset || query->lock)
+    if (query->kind != QUERY_SELECT || query->group || query->limit || query->offset ||
+        query->lock || query->sample)
         return false;
     /* A random condition samples the subquery's rows, and not those of the join around it. */
     if (query->where && tree_calls_random(query->where)) return false;
@@ -425,7 +426,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     return copy;
 }
 
-sql_query *rewrite_query(rewriter *self, const sql_query *query)
+static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
 {
     if (query->kind == QUERY_UNION_ALL) {
         sql_query *left = rewrite_query(self, query->left);
@@ -443,4 +444,12 @@ sql_query *rewrite_query(rewriter *self, const sql_query *query)
     self->query = enclosing;
     self->bindings.count = bindings;
     return copy;
+}
+
+sql_query *rewrite_query(rewriter *self, const sql_query *query)
+{
+    sql_query *normal = rewrite_rows(self, query);
+
+    normal->sample = query->sample;
+    return normal;
 }

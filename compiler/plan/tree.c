@@ -16,7 +16,7 @@ void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr)
 {
     if (!expr) return;
     if (visitor->expr) visitor->expr(visitor, expr);
-    if (expr->kind == SQL_ANY) visit_source(visitor, expr->source);
+    if (expr->kind == SQL_ANY || expr->kind == SQL_LET) visit_source(visitor, expr->source);
     if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR)
         tree_visit_query(visitor, expr->query);
     visit_list(visitor, &expr->args);
@@ -76,7 +76,8 @@ bool tree_is_random(const sql_expr *expr)
 {
     LIST_EACH (arg, expr->args)
         if (tree_is_random(arg)) return true;
-    return expr->drawn || (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function));
+    return expr->drawn || expr->kind == SQL_LET ||
+           (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function));
 }
 
 bool tree_calls_random(const sql_expr *expr)

@@ -174,10 +174,3 @@ sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const s
     if (flat.count == 1 && flat.items[0]->type.kind == TYPE_BOOLEAN) return flat.items[0];
     return sql_logic(&bind->typing, at, kind, &flat);
 }
-
-bool binder_may_repeat(binder *bind, size_t random_calls, sql_place at, const char *where)
-{
-    if (bind->random_calls == random_calls) return true;
-    binder_unsupported(bind, at, arena_format(bind->memory, "a random value %s", where));
-    return binder_hint(bind, "compute it in a subquery in FROM");
-}

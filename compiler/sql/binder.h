@@ -43,7 +43,8 @@ typedef struct binder {
     size_t expression_depth;
     size_t work_left; /* stops `with` and shared operands from growing a short text without end */
     bool locks_rows;
-    size_t random_calls; /* bound so far */
+    size_t random_calls; /* bound so far, but for those in samples */
+    sql_exprs draws;     /* the random operands of the expressions being bound */
 } binder;
 
 /* ---- binder.c ---- */
@@ -60,10 +61,6 @@ void *binder_unsupported_node(binder *bind, const parse_node *node);
 /* These add to the latest error. */
 void *binder_hint(binder *bind, const char *hint);
 void *binder_suggest(binder *bind, const char *name, const string_list *known);
-
-/* For what will be computed twice: refuses random values bound since the count was `random_calls`.
- */
-bool binder_may_repeat(binder *bind, size_t random_calls, sql_place at, const char *where);
 
 bool binder_spend(binder *bind, size_t work);
 /* Counts one level of recursion, which the caller takes back with `bind->depth--`. */
@@ -183,10 +180,23 @@ typedef LIST(parse_node *) parse_nodes;
 /* Those of `array[…]` or '{…}', each with the array's cast if it has one. */
 bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements);
 
+/* ---- draw.c; `random_calls` is the binder's count before the construct was bound ---- */
+
+/* Takes the binder's draws from `first` on, which are `expr`'s operands, and leaves the result. */
+sql_expr *draw_operands_once(binder *bind, sql_expr *expr, size_t first);
+/* Makes `query` a sample if it is random and reads no enclosing row. `written` is its parse node.
+ */
+void draw_rows_once(binder *bind, scope *in, size_t random_calls, sql_query *query,
+                    const void *written);
+/* For what will be computed twice: refuses random values outside samples. */
+bool draw_may_repeat(binder *bind, size_t random_calls, sql_place at, const char *where);
+
 /* ---- group.c ---- */
 
 bool group_is_aggregate(const char *name);
 void group_suggest_aggregate(binder *bind, const char *name);
+/* The innermost of `in` and the scopes around it whose rows or aggregates `expr` reads, or NULL. */
+scope *group_innermost_read(binder *bind, scope *in, sql_expr *expr);
 sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name);
 bool bind_group_keys(binder *bind, scope *in, const PgQuery__SelectStmt *select,
                      output_list *outputs);

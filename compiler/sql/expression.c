@@ -137,13 +137,8 @@ static sql_expr *bind_case(binder *bind, scope *in, const PgQuery__CaseExpr *nod
     sql_exprs args = {0};
 
     if (node->arg) {
-        size_t random_calls = bind->random_calls;
-
         operand = sql_settle(&bind->typing, bind_expression(bind, in, node->arg));
         if (!operand) return NULL;
-        /* Each WHEN computes the operand again. */
-        if (node->n_args > 1 && !binder_may_repeat(bind, random_calls, operand->at, "after CASE"))
-            return NULL;
     }
     for (size_t i = 0; i < node->n_args; i++) {
         const PgQuery__CaseWhen *arm = node->args[i]->case_when;
@@ -303,10 +298,13 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
 
 sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)
 {
+    size_t random_calls = bind->random_calls, draws = bind->draws.count;
+
     if (!binder_descend(bind)) return NULL;
     bind->expression_depth++;
     sql_expr *expr = bind_node(bind, in, node);
     bind->depth--;
+    if (expr && bind->random_calls > random_calls) expr = draw_operands_once(bind, expr, draws);
     if (--bind->expression_depth > 0) return expr;
 
     /* The walk also pays for each use of a shared operand, as every later pass will. */

@@ -257,9 +257,8 @@ static bool bind_join(binder *bind, scope *in, const PgQuery__JoinExpr *node, fr
         if (!from->on) return false;
     }
     /* Its rows without a left side are found by a second reading. */
-    if (from->join == JOIN_FULL &&
-        !binder_may_repeat(bind, random_calls, join.at, "in a full join"))
-        return binder_hint(bind, "use a left join, or store the values in a table first");
+    if (from->join == JOIN_FULL && !draw_may_repeat(bind, random_calls, join.at, "in a full join"))
+        return false;
     if (from->join == JOIN_LEFT && always_matches(from)) from->join = JOIN_INNER;
     made->from = from;
     made->at = left.at;

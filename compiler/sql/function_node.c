@@ -140,15 +140,21 @@ static bool constants_equal(const sql_expr *a, const sql_expr *b)
            (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);
 }
 
+static bool sources_equal(const sql_source *a, const sql_source *b)
+{
+    return a == b || (a && b && a->kind == SOURCE_LET && b->kind == SOURCE_LET);
+}
+
 bool sql_expr_equal(const sql_expr *a, const sql_expr *b)
 {
     if (a == b || !a || !b) return a == b;
     if (a->kind != b->kind || !type_equal(a->type, b->type)) return false;
     if (a->kind == SQL_CONSTANT) return constants_equal(a, b);
     if (a->drawn && a->drawn == b->drawn) return true;
-    if (a->source != b->source || a->column != b->column || a->variable != b->variable ||
-        a->comparison != b->comparison || a->explicit_cast != b->explicit_cast ||
-        a->function != b->function || a->query != b->query || a->args.count != b->args.count)
+    if (!sources_equal(a->source, b->source) || a->column != b->column ||
+        a->variable != b->variable || a->comparison != b->comparison ||
+        a->explicit_cast != b->explicit_cast || a->function != b->function ||
+        a->query != b->query || a->args.count != b->args.count)
         return false;
     for (size_t at = 0; at < a->args.count; at++)
         if (!sql_expr_equal(a->args.items[at], b->args.items[at])) return false;

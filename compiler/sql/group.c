@@ -155,14 +155,21 @@ static const sql_expr *find_inner_aggregate(binder *bind, scope *level, sql_expr
     return rewrite_find_column(bind, argument, &stand_in);
 }
 
+scope *group_innermost_read(binder *bind, scope *in, sql_expr *expr)
+{
+    for (scope *level = in; level; level = level->outer)
+        if (rewrite_find_column(bind, expr, &level->names.sources) ||
+            find_inner_aggregate(bind, level, expr))
+            return level;
+    return NULL;
+}
+
 /* An aggregate belongs to the innermost query whose rows it reads. */
 static scope *aggregate_owner(binder *bind, scope *in, sql_expr *argument)
 {
-    for (scope *level = in; level; level = level->outer)
-        if (rewrite_find_column(bind, argument, &level->names.sources) ||
-            find_inner_aggregate(bind, level, argument))
-            return level;
-    return in;
+    scope *level = group_innermost_read(bind, in, argument);
+
+    return level ? level : in;
 }
 
 static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, const char *name,

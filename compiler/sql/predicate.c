@@ -106,11 +106,15 @@ static bool bind_row_subquery(binder *bind, scope *in, const PgQuery__SubLink *n
 
         if (!query) return false;
         count = query->columns.count;
-        if (count > 1 && !binder_may_repeat(bind, random_calls, at, "in a row subquery"))
-            return false;
-        if (count)
-            LIST_PUSH(bind->memory, *fields,
-                      note_draws(bind, random_calls, scalar_of(bind, query, i, at)));
+        if (count == 0) break;
+        if (count > 1) {
+            draw_rows_once(bind, in, random_calls, query, node);
+            if (!draw_may_repeat(bind, random_calls, at, "in a correlated row subquery"))
+                return false;
+        }
+        sql_expr *field = note_draws(bind, random_calls, scalar_of(bind, query, i, at));
+        if (field->drawn) LIST_PUSH(bind->memory, bind->draws, field);
+        LIST_PUSH(bind->memory, *fields, field);
     }
     return true;
 }
@@ -200,7 +204,6 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AE
     sql_place at = binder_place(bind, node->location);
     bool is_in = node->kind == KIND(IN);
     bool all = is_in ? strcmp(name, "<>") == 0 : node->kind == KIND(OP_ALL);
-    size_t random_calls = bind->random_calls;
     sql_exprs left = {0}, tests = {0};
 
     if (!bind_row(bind, in, node->lexpr, &left)) return NULL;
@@ -210,9 +213,6 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AE
         sql_expr *member = sql_in_list(&bind->typing, at, left.items[0], &tests);
         return all ? binder_not(bind, at, member) : member;
     }
-    if (left.count == 1 && count > 1 &&
-        !binder_may_repeat(bind, random_calls, at, "before ANY or ALL"))
-        return NULL;
     for (size_t i = 0; i < count; i++) {
         sql_exprs right = {0};
 
@@ -374,15 +374,13 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
     bool all = node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ALL_SUBLINK;
     const char *name =
         node->n_oper_name ? binder_plain_name(bind, at, node->oper_name, node->n_oper_name) : "=";
-    size_t random_calls = bind->random_calls;
     sql_exprs left = {0}, right = {0};
 
-    /* The operand is computed for each row of the subquery. */
-    if (!name || !bind_row(bind, in, node->testexpr, &left) ||
-        !binder_may_repeat(bind, random_calls, at, "before IN, ANY or ALL with a subquery"))
-        return NULL;
+    if (!name || !bind_row(bind, in, node->testexpr, &left)) return NULL;
+    size_t random_calls = bind->random_calls;
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
+    draw_rows_once(bind, in, random_calls, query, node);
     sql_expr *any = binder_node(bind, SQL_ANY, boolean, at);
     any->source = source_of_query(bind, query, "subquery");
     for (size_t i = 0; i < query->columns.count; i++)

@@ -111,12 +111,13 @@ static sql_source *source_of_with(binder *bind, scope *level)
     size_t random_calls = bind->random_calls;
     sql_query *query = bind_query(bind, level->outer, named->ctequery);
 
-    /* Each use is computed anew, and the two would disagree. */
-    if (query && level->with_used && bind->random_calls > random_calls)
-        return binder_unsupported(bind, binder_place(bind, named->location),
-                                  "reading a WITH query twice that has random values");
-    level->with_used = true;
     if (!query) return NULL;
+    draw_rows_once(bind, level->outer, random_calls, query, named);
+    if (level->with_used &&
+        !draw_may_repeat(bind, random_calls, binder_place(bind, named->location),
+                         "in a correlated WITH query that is read twice"))
+        return NULL;
+    level->with_used = true;
     return rename_columns(bind, source_of_query(bind, query, named->ctename), named->aliascolnames,
                           named->n_aliascolnames);
 }

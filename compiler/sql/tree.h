@@ -73,6 +73,7 @@ typedef enum sql_expr_kind {
     SQL_SCALAR,   /* the one column of `query`'s one row, or null */
     SQL_ANY,      /* args[0], a condition on `source`, holds for some row of it, by SQL's three-
                      valued OR; `source` is a subquery. `in`, `any` and `all` become this. */
+    SQL_LET,      /* the last of args, which reads the others as the columns of `source` */
 } sql_expr_kind;
 
 typedef enum sql_comparison {
@@ -114,6 +115,7 @@ typedef enum sql_source_kind {
     SOURCE_SERIES,   /* generate_series over integers; `values` are start, stop and step */
     SOURCE_ROWS,     /* `variable`: its fields, then `ordinal` */
     SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
+    SOURCE_LET,      /* the values of the innermost SQL_LET */
     SOURCE_STORE,    /* `store`; only the planner makes these */
 } sql_source_kind;
 
@@ -182,7 +184,7 @@ typedef enum sql_row_lock { ROW_LOCK_NONE, ROW_LOCK_SHARE, ROW_LOCK_UPDATE } sql
 typedef enum sql_lock_wait { LOCK_WAIT, LOCK_NOWAIT, LOCK_SKIP } sql_lock_wait;
 
 /*
- * A set operation has only `columns`, `left` and `right`, whose columns have exactly its types.
+ * A set operation has none of the fields from `from` on, and its sides have exactly its types.
  * To order or limit one, a select reads it as a subquery. `union` is `distinct` over `union all`,
  * and `distinct` is a grouped select over a subquery, with every column a key.
  */
@@ -191,6 +193,7 @@ struct sql_query {
     sql_place at;
     sql_columns columns;
     sql_query *left, *right;
+    const void *sample; /* if not NULL, all queries that have it read one set of random rows */
 
     sql_from *from; /* or NULL */
     sql_expr *where;

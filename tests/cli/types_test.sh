@@ -54,9 +54,10 @@ same
 t
 END
 
-given "a random WITH query is not computed twice" 1 sql visits.lua --jit tcc -c "
-with made as (select gen_random_uuid() as id) select * from made a, made b"
-says err 0A000
+given "a random WITH query is computed once" 0 sql visits.lua --jit tcc -c "
+with made as (select gen_random_uuid() as id)
+select case when a.id = b.id then 'one draw' end from made a, made b"
+says out 'one draw'
 
 given "an index on a date serves a timestamp" 0 explain visits.lua -c "select * from visit where day > now()"
 says out visit_day_idx

@@ -32,9 +32,6 @@ select d::date from generate_series(date '2024-02-28', '2024-03-01', '2 days') d
 select count(*) between 1 and 199 from generate_series(1, 200) where random() < 0.5;   --> (true)
 with r as (select random() as x from generate_series(1, 200) order by x limit 1)
   select x < 0.3 from r;                                                               --> (true)
-select case floor(random() * 2) when 0 then 'a' when 1 then 'b' end;                   --> error 0A000
-select 1 where floor(random() * 2) <> any(array[0, 1]);                                --> error 0A000
-select 1 where floor(random() * 2) in (select id from account);                        --> error 0A000
 select b < 0.2 from (select random() as a, random() as b from generate_series(1, 200)
   order by b limit 1) lowest;                                                          --> (true)
 select count(distinct x) from (select distinct on (x) floor(random() * 9) as x
@@ -51,7 +48,42 @@ select bool_and(x = x) from (select (select g from generate_series(1, 99) g wher
   order by random() limit 1) as x from account a) drawn;                               --> (true)
 select x < 0.2 from (select (select random() where g > 0) as x from generate_series(1, 200) g
   order by x limit 1) lowest;                                                          --> (true)
-select 1 where (1, 2) = (select id, id from account order by random() limit 1);        --> error 0A000
+
+-- timeline: an operand that is read several times is drawn once
+select count(case floor(random() * 2) when 0 then 'a' when 1 then 'b' end) from generate_series(1, 200);  --> (200)
+select count(*) from generate_series(1, 200) where floor(random() * 2) <> any(array[0, 1]);  --> (200)
+select count(*) from generate_series(1, 200) where floor(random() * 2) in (values (0), (1));  --> (200)
+select count(*) from generate_series(1, 200) where floor(random() * 2) * 2 between 0.5 and 1.5;  --> (0)
+select count(*) from generate_series(1, 200) g
+  where (select floor(random() * 2) * 2 where g > 0) between 0.5 and 1.5;              --> (0)
+select count(*) between 800 and 1200 from generate_series(1, 2000)
+  where (floor(random() * 2) * 2, 1) < (1, 0);                                         --> (true)
+select distinct date '2024-01-01' + floor(random() * 2)::int * interval '1 month 1 day' as d
+  from generate_series(1, 200) order by d;                                             --> ('2024-01-01 00:00:00'), ('2024-02-02 00:00:00')
+select count(c), count(distinct c) from (select case floor(random() * 2) when 0 then 'a' when 1 then 'b' end as c
+  from generate_series(1, 200) group by case floor(random() * 2) when 0 then 'a' when 1 then 'b' end) kinds;  --> (2, 2)
+select case floor(sum(random()) / 200) when 1 then 'all' when 0 then 'part' end from generate_series(1, 200);  --> ('part')
+
+-- timeline: the readers of a random query see the same rows
+with r as (select g, random() as x from generate_series(1, 50) g)
+  select count(*) from r a join r b using (g, x);                                      --> (50)
+with r as (select random() as x)
+  select count(distinct (select x from r where g > 0)) from generate_series(1, 50) g;  --> (1)
+with r as (select g from generate_series(1, 99) g order by random() limit 9)
+  select count(*) from generate_series(1, 99) g full join r using (g);                 --> (99)
+with r as (select g from generate_series(1, 99) g where random() < 0.5)
+  select (select count(*) from r where g < 50) + (select count(*) from r where g >= 50) = count(*) from r;  --> (true)
+select count(*) from generate_series(1, 99) g
+  where (g, g) = (select h, h from generate_series(1, 99) h order by random() limit 1);  --> (1)
+select count(distinct 0.5 + 0 * g > any(select random())) from generate_series(1, 99) g;  --> (1)
+select count(*) from generate_series(1, 200) g where (1 not in (select x from (values (1), (null)) v (x)
+  where g > 0 order by random() limit 1)) is true;                                     --> (0)
+select count(distinct coalesce((1 in (select x from (values (1), (2), (null)) v (x)
+  where g > 0 order by random() limit 1))::text, 'null')) from generate_series(1, 200) g;  --> (3)
+select count(*) from generate_series(1, 60) g where g not in
+  (select nullif(h, 0) from generate_series(1, 60) h order by random() limit 10);      --> (50)
+select 1 from account a where (1, 2) = (select a.id, id from account order by random() limit 1);  --> error 0A000
+select (with r as (select a.id + random() as x) select max(r.x - s.x) from r, r s) from account a;  --> error 0A000
 select 1 from account full join (select id from account order by random() limit 2) r using (id);  --> error 0A000
 
 -- timeline: a sample is taken once, before what reads it
