@@ -6,9 +6,7 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/wait.h>
-#include <tenon/program.h>
 #include <unistd.h>
 
 struct jit_child {
@@ -93,9 +91,7 @@ tenon_status jit_child_run(jit_children *group, char *const *arguments, const st
     }
     for (int i = 0; i < COMPANION_STREAMS; i++)
         if (child.streams[i] >= 0) close(child.streams[i]);
-    if (!failure) return TENON_OK;
-    return tenon_error_set(error, failure == ENOMEM ? TENON_OUT_OF_MEMORY : TENON_IO_ERROR,
-                           "could not run %s: %s", *arguments, strerror(failure));
+    return failure ? companion_failure(*arguments, failure, error) : TENON_OK;
 }
 
 void jit_children_stop(jit_children *group)

@@ -92,12 +92,19 @@ static tenon_status check_options(broker *self)
 /* ---- Requests ---- */
 
 /* A client that has died is an obstacle, since the next connection gets another. */
+static tenon_status of_client(tenon_status status)
+{
+    return status == TENON_IO_ERROR ? BROKER_OBSTACLE : status;
+}
+
+/* The request may have been sent ahead. */
 static tenon_status ask(broker *self, const char *doing, protocol_frame request, tenon_text *answer)
 {
     protocol_frame reply;
-    tenon_status status = client_call(&self->client, &request, &reply, &self->error);
 
-    if (status != TENON_OK) return status == TENON_IO_ERROR ? BROKER_OBSTACLE : status;
+    if (!self->client.owes_reply)
+        TENON_TRY(of_client(client_send(&self->client, &request, &self->error)));
+    TENON_TRY(of_client(client_receive(&self->client, &reply, &self->error)));
     if (answer) *answer = reply.code == REPLY_DONE ? reply.bytes : (tenon_text){0};
     if (reply.code == REPLY_DONE || reply.code == REPLY_ABSENT) return TENON_OK;
     tenon_error_set(&self->error, TENON_IO_ERROR, "cannot %s: %.*s", doing, (int)reply.bytes.size,
@@ -139,10 +146,12 @@ tenon_status broker_fetch(broker *self, uint64_t sequence, tenon_text *message)
                message);
 }
 
-tenon_status broker_next(broker *self, tenon_text *message)
+tenon_status broker_next(broker *self, bool asks_ahead, tenon_text *message)
 {
-    return ask(self, "read the stream", (protocol_frame){REQUEST_NEXT, .number = BROKER_POLL_MS},
-               message);
+    protocol_frame request = {REQUEST_NEXT, .number = BROKER_POLL_MS};
+
+    TENON_TRY(ask(self, "read the stream", request, message));
+    return asks_ahead ? of_client(client_send(&self->client, &request, &self->error)) : TENON_OK;
 }
 
 /* ---- Connections ---- */

@@ -44,7 +44,9 @@ tenon_status broker_subscribe(broker *self, uint64_t first);
 
 /* A message lasts until the next call. Its data is NULL if there is none, or none came in time. */
 tenon_status broker_fetch(broker *self, uint64_t sequence, tenon_text *message);
-tenon_status broker_next(broker *self, tenon_text *message);
+/* With `asks_ahead`, the one after it is fetched meanwhile, and the next request must be for that.
+ */
+tenon_status broker_next(broker *self, bool asks_ahead, tenon_text *message);
 
 int64_t broker_now_ms(void);
 

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
 #include <tenon/program.h>
@@ -34,7 +33,7 @@ static int spawn(nats_client *self, char *path)
         close_stream(own);
         close_stream(complaints);
     } else {
-        *self = (nats_client){process, own, complaints, {0}};
+        *self = (nats_client){.process = process, .socket = own, .complaints = complaints};
     }
     return failure;
 }
@@ -47,9 +46,7 @@ tenon_status client_start(nats_client *self, tenon_error *error)
         return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
                                "replication needs " PROTOCOL_PROGRAM ", which was not found");
     int failure = spawn(self, path);
-    if (!failure) return TENON_OK;
-    return tenon_error_set(error, failure == ENOMEM ? TENON_OUT_OF_MEMORY : TENON_IO_ERROR,
-                           "could not run %s: %s", path, strerror(failure));
+    return failure ? companion_failure(path, failure, error) : TENON_OK;
 }
 
 /* The process ends with its input. A close would not do, if the host has forked. */
@@ -65,16 +62,25 @@ void client_stop(nats_client *self)
     *self = (nats_client){0};
 }
 
-tenon_status client_call(nats_client *self, const protocol_frame *request, protocol_frame *reply,
-                         tenon_error *error)
+static tenon_status settle(nats_client *self, tenon_status status, tenon_error *error)
 {
     char complaint[sizeof error->message];
-    tenon_status status = protocol_send(self->socket, request);
 
-    if (status == TENON_OK) status = protocol_receive(self->socket, &self->buffer, reply);
     if (status == TENON_OK) return status;
     companion_complaint(self->complaints, complaint, sizeof complaint);
     client_stop(self);
     if (status == TENON_OUT_OF_MEMORY) return tenon_error_set(error, status, "out of memory");
     return tenon_error_set(error, status, PROTOCOL_PROGRAM " has ended: %s", complaint);
+}
+
+tenon_status client_send(nats_client *self, const protocol_frame *request, tenon_error *error)
+{
+    self->owes_reply = true;
+    return settle(self, protocol_send(self->socket, request), error);
+}
+
+tenon_status client_receive(nats_client *self, protocol_frame *reply, tenon_error *error)
+{
+    self->owes_reply = false;
+    return settle(self, protocol_receive(self->socket, &self->buffer, reply), error);
 }

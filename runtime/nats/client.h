@@ -10,6 +10,7 @@
 typedef struct nats_client {
     pid_t process;
     int socket, complaints;
+    bool owes_reply;
     protocol_buffer buffer;
 } nats_client;
 
@@ -17,10 +18,10 @@ tenon_status client_start(nats_client *self, tenon_error *error);
 void client_stop(nats_client *self); /* which ends its connection */
 
 /*
- * The reply's bytes last until the next call. After a failure the process is stopped, and the error
- * is io_error if it had ended by itself.
+ * These two take turns. A reply's bytes last until the next reply. After a failure the process is
+ * stopped, and the error is io_error if it had ended by itself.
  */
-tenon_status client_call(nats_client *self, const protocol_frame *request, protocol_frame *reply,
-                         tenon_error *error);
+tenon_status client_send(nats_client *self, const protocol_frame *request, tenon_error *error);
+tenon_status client_receive(nats_client *self, protocol_frame *reply, tenon_error *error);
 
 #endif

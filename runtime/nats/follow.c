@@ -48,11 +48,12 @@ static tenon_status find_first_message(follower *self)
     return TENON_OK;
 }
 
-static tenon_status take_message(follower *self)
+/* Only a message that is known to exist is asked for ahead, so that stopping waits for none. */
+static tenon_status take_message(follower *self, bool takes_another)
 {
     tenon_text message;
 
-    TENON_TRY(broker_next(&self->link, &message));
+    TENON_TRY(broker_next(&self->link, takes_another && self->next < self->stream.last, &message));
     if (!message.data) return TENON_OK;
     self->next++;
     return tenon_replica_receive(self->db, message, self->until, &self->link.error);
@@ -80,14 +81,15 @@ static tenon_status take_messages(follower *self)
     uint64_t expected = self->next;
 
     for (int64_t checked_ms = broker_now_ms();;) {
+        bool check_is_due = broker_now_ms() - checked_ms >= BROKER_CHECK_MS;
         tenon_replica_state state;
 
-        TENON_TRY(take_message(self));
+        TENON_TRY(take_message(self, !check_is_due));
         tenon_replica_get_state(self->db, &state);
         if (!broker_report(&self->link, state.position, state.primary_position) ||
             (state.position >= self->until && self->next > last))
             return TENON_OK;
-        if (broker_now_ms() - checked_ms < BROKER_CHECK_MS) continue;
+        if (!check_is_due) continue;
         TENON_TRY(check_stream(self, expected));
         expected = self->next;
         checked_ms = broker_now_ms();

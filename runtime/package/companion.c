@@ -3,6 +3,7 @@
 #include "build_settings.h"
 
 #include <dlfcn.h>
+#include <errno.h>
 #include <fcntl.h>
 #include <link.h>
 #include <signal.h>
@@ -12,6 +13,7 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
+#include <tenon/program.h>
 #include <unistd.h>
 
 /* ---- Finding ---- */
@@ -89,6 +91,12 @@ int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS]
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
     return failure;
+}
+
+tenon_status companion_failure(const char *path, int number, tenon_error *error)
+{
+    return tenon_error_set(error, number == ENOMEM ? TENON_OUT_OF_MEMORY : TENON_IO_ERROR,
+                           "could not run %s: %s", path, strerror(number));
 }
 
 void companion_complaint(int stream, char *text, size_t capacity)

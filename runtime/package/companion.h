@@ -9,6 +9,7 @@
 #include <limits.h>
 #include <stdbool.h>
 #include <sys/types.h>
+#include <tenon.h>
 
 enum { COMPANION_STREAMS = 3 };
 
@@ -23,6 +24,8 @@ int companion_memory_stream(void); /* an empty file in memory, likewise */
 
 /* The first argument is the program's path. Returns an errno. */
 int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS], pid_t *process);
+tenon_status companion_failure(const char *path, int number,
+                               tenon_error *error); /* of that errno */
 
 /* The first line that it wrote to a memory stream. */
 void companion_complaint(int stream, char *text, size_t capacity);

@@ -3,7 +3,11 @@
 
 #include <stdlib.h>
 #include <sys/prctl.h>
+#include <sys/socket.h>
 #include <unistd.h>
+
+/* Room for a whole message, to be handed over while the host applies the one before. */
+static const int SOCKET_BYTES = 512 << 10;
 
 static protocol_frame answer(session *self, const protocol_frame *request)
 {
@@ -27,6 +31,7 @@ int main(void)
 
     closefrom(STDERR_FILENO + 1); /* it must not keep the host's files and sockets open */
     prctl(PR_SET_DUMPABLE, 0);    /* nor leave credentials in a core file */
+    setsockopt(STDIN_FILENO, SOL_SOCKET, SO_SNDBUF, &SOCKET_BYTES, sizeof SOCKET_BYTES);
     while (protocol_receive(STDIN_FILENO, &buffer, &request) == TENON_OK) {
         protocol_frame reply = answer(&self, &request);
 
@@ -34,6 +39,6 @@ int main(void)
         natsMsg_Destroy(self.message);
         self.message = NULL;
     }
-    _exit(EXIT_SUCCESS); /* OpenSSL's exit handler would pull its state from under libnats's threads
-                          */
+    /* OpenSSL's exit handler would pull its state from under libnats's threads. */
+    _exit(EXIT_SUCCESS);
 }
