@@ -134,6 +134,7 @@ typedef struct scope {
 
     sql_query *query;       /* that collects aggregates */
     sql_source *aggregates; /* stands for their values until the group's keys are all known */
+    bool sorts;             /* a sort key is being bound, which may repeat an output */
     bool allows_series;
     sql_source *series; /* generate_series in the select list */
 

@@ -172,11 +172,12 @@ static scope *aggregate_owner(binder *bind, scope *in, sql_expr *argument)
     return level ? level : in;
 }
 
-static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, const char *name,
-                               sql_place at)
+/* One that is random has its own draws, unless it only orders by an output. */
+static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, bool is_random,
+                               const char *name, sql_place at)
 {
     sql_query *query = owner->query;
-    size_t i = 0;
+    size_t i = is_random && !owner->sorts ? query->aggregates.count : 0;
 
     if (!owner->aggregates) owner->aggregates = binder_source(bind, SOURCE_ROW, "aggregates", at);
     for (; i < query->aggregates.count; i++) {
@@ -203,7 +204,7 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, c
 sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
 {
     sql_place at = binder_place(bind, call->location);
-    size_t which = find_aggregate(name);
+    size_t which = find_aggregate(name), random_calls = bind->random_calls;
 
     if (which == COUNT_OF(aggregates))
         return binder_unsupported(bind, at, arena_format(bind->memory, "the aggregate %s", name));
@@ -222,7 +223,7 @@ sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
     const sql_expr *inner = find_inner_aggregate(bind, owner, inputs);
     if (inner)
         return binder_error(bind, inner->at, "42803", "aggregate function calls cannot be nested");
-    return add_aggregate(bind, owner, made, name, at);
+    return add_aggregate(bind, owner, made, bind->random_calls > random_calls, name, at);
 }
 
 /* ---- Keys ---- */

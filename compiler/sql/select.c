@@ -42,7 +42,10 @@ static sql_expr *bind_sort_key(binder *bind, scope *in, const parse_node *node, 
     output *named = NULL;
 
     if (outputs && !outputs_find(bind, in, outputs, node, clause, &named)) return NULL;
-    return sql_settle(&bind->typing, named ? named->value : bind_expression(bind, in, node));
+    in->sorts = outputs != NULL;
+    sql_expr *key = named ? named->value : bind_expression(bind, in, node);
+    in->sorts = false;
+    return sql_settle(&bind->typing, key);
 }
 
 bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
