@@ -44,15 +44,16 @@ typedef struct group_state {
 
 static c_value separator_of(emitter *e, const sql_aggregate *aggregate)
 {
+    if (!aggregate->separator) return (c_value){0};
     c_value separator = emit_value(&e->eval, aggregate->separator);
 
     return (c_value){c_or_zero(e->memory, separator), NULL, aggregate->type};
 }
 
-static void require_new_value(nest *once, const group_state *state, size_t number, c_value value)
+static void require_new_value(nest *once, const group_state *state, size_t number, c_value value,
+                              c_value separator)
 {
     emitter *e = once->e;
-    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
     c_key_parts parts = {0};
 
     if (state->query->keys.count)
@@ -60,20 +61,22 @@ static void require_new_value(nest *once, const group_state *state, size_t numbe
             e->memory, parts,
             (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s", state->group), NULL, BIGINT}});
     LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
-    if (aggregate->separator)
-        LIST_PUSH(e->memory, parts, (c_key_part){.value = separator_of(e, aggregate)});
+    if (separator.value) LIST_PUSH(e->memory, parts, (c_key_part){.value = separator});
     require_unseen(once, state->seen[number], &parts);
 }
 
 static void add_piece(emitter *e, const group_state *state, size_t number, c_value joined,
-                      c_value value)
+                      c_value value, c_value separator)
 {
     const sql_aggregate *aggregate = &state->query->aggregates.items[number];
-    c_value separator = separator_of(e, aggregate);
     c_key_parts parts = {0};
 
-    LIST_EACH (order, aggregate->order)
-        LIST_PUSH(e->memory, parts, order_part(&order, emit_value(&e->eval, order.key)));
+    LIST_EACH (order, aggregate->order) {
+        bool is_value = sql_expr_equal(order.key, aggregate->argument);
+
+        LIST_PUSH(e->memory, parts,
+                  order_part(&order, is_value ? value : emit_value(&e->eval, order.key)));
+    }
     const char *key = parts.count ? emit_key(e, "order", &parts) : NULL;
     line(e->out, "TENON_TRY(tenon_piece_add(conn, &%s, %s, &%s, %s, %s));", state->pieces[number],
          key_words(e, key), joined.value, separator.value, value.value);
@@ -92,7 +95,8 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
 
         if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
         value = (c_value){value.value, NULL, aggregate->argument->type};
-        if (state->seen[number]) require_new_value(&once, state, number, value);
+        c_value separator = separator_of(e, aggregate);
+        if (state->seen[number]) require_new_value(&once, state, number, value, separator);
         if (is_extreme(aggregate)) {
             open_block(e->out, "if (%s == 0 || %s)", totals[0].value,
                        c_compare(&e->eval, value,
@@ -101,7 +105,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
             record_assign(e->out, state->record, prefix, member + 1, value);
             close_block(e->out);
         } else if (aggregate->kind == AGGREGATE_STRING) {
-            add_piece(e, state, number, totals[1], value);
+            add_piece(e, state, number, totals[1], value, separator);
         } else if (aggregate->kind != AGGREGATE_COUNT) {
             emit_accumulate(&e->eval, totals[1].value, value, false);
         }

@@ -38,6 +38,7 @@ select count(distinct x) from (select distinct on (x) floor(random() * 9) as x
   from generate_series(1, 900) order by x) firsts;                                     --> (9)
 select count(b.id) between 1 and 199 from generate_series(1, 200)
   left join account b on b.id = 1 and random() < 0.5;                                  --> (true)
+select string_agg(distinct floor(random() * 6)::text, '') from generate_series(1, 900);  --> ('012345')
 select sum(random()) = sum(random()) from generate_series(1, 9);                       --> (false)
 select x < 0.2 from (select sum(random()) as x from generate_series(1, 200) g group by g
   order by sum(random()) limit 1) lowest;                                              --> (true)
