@@ -228,6 +228,8 @@ static bool bind_lock(binder *bind, scope *in, const PgQuery__SelectStmt *select
     if (lock->wait_policy == PG_QUERY__LOCK_WAIT_POLICY__LockWaitError)
         query->lock_wait = LOCK_NOWAIT;
     bind->locks_rows = true;
+    /* Which rows are free is chance: a second reading could lock others, past the limit. */
+    bind->random_calls += query->lock_wait == LOCK_SKIP && select->limit_count;
     return lock_sources(bind, in, lock, clause);
 }
 

@@ -21,7 +21,8 @@
 /* The folder of the executable or shared library that holds this code, or "". */
 static char own_folder[PATH_MAX];
 
-/* A library's path may be relative, so it is resolved on loading, before the host's own code. */
+/* It is resolved on loading: a library's path may be relative, and an upgrade may unlink a program.
+ */
 __attribute__((constructor(101))) static void find_own_folder(void)
 {
     struct link_map *holder = NULL;

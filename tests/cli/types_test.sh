@@ -59,6 +59,10 @@ with made as (select gen_random_uuid() as id)
 select case when a.id = b.id then 'one draw' end from made a, made b"
 says out 'one draw'
 
+given "rows that are claimed past others' locks are kept for a second reader" 0 explain visits.lua --format c -c "
+with next as (select day from visit limit 1 for update skip locked) select * from next a, next b"
+says out 'if (!sample_known)'
+
 given "an index on a date serves a timestamp" 0 explain visits.lua -c "select * from visit where day > now()"
 says out visit_day_idx
 
