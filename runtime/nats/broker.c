@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
+#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -64,9 +65,14 @@ static tenon_status check_servers(broker *self)
 /* The file is named by its purpose: a secret may have been given in its place. */
 static tenon_status require_file(broker *self, const char *path, const char *purpose)
 {
-    if (!path || access(path, R_OK) == 0) return TENON_OK;
+    struct stat about;
+
+    if (!path) return TENON_OK;
+    bool is_readable = access(path, R_OK) == 0 && stat(path, &about) == 0;
+    if (is_readable && S_ISREG(about.st_mode)) return TENON_OK;
+    /* libnats reads it several times, in another process, which a pipe does not allow. */
     return tenon_error_set(&self->error, TENON_UNDEFINED_FILE, "cannot read the %s file: %s",
-                           purpose, strerror(errno));
+                           purpose, is_readable ? "it is not a plain file" : strerror(errno));
 }
 
 static tenon_status check_options(broker *self)

@@ -184,6 +184,8 @@ publish "a scheme that would be plain TCP" 1 outdated --server "wss://ann:s3cret
 says err "the server is a URL" && keeps_secrets
 publish "a secret in place of its file" 1 outdated --server "$address" --creds s3cret
 says err "cannot read the credentials file" && keeps_secrets
+publish "a pipe in place of a file" 1 outdated --server "$address" --creds <(echo s3cret)
+says err "it is not a plain file" && keeps_secrets
 follow "a URL without its option" 2 early "nats://ann:s3cret@$address"
 keeps_secrets
 
