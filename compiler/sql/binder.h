@@ -270,6 +270,8 @@ bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_s
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made);
 bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made);
 bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate's syntax */
+/* After an error in the use of `name` as a function, hints at CALL if it is a procedure's. */
+void call_suggest(binder *bind, const char *name);
 
 bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
                        size_t *column);

@@ -9,6 +9,14 @@ bool call_is_plain(binder *bind, const PgQuery__FuncCall *call)
                               "*, DISTINCT, ORDER BY or VARIADIC among these arguments");
 }
 
+void call_suggest(binder *bind, const char *name)
+{
+    if (!sql_lookup_procedure(bind->schema->model, name) || sql_is_built_in(name) ||
+        native_find(bind, name))
+        return;
+    binder_hint(bind, arena_format(bind->memory, "\"%s\" is a procedure: run it with CALL", name));
+}
+
 static const sql_procedure *find_procedure(binder *bind, const char *name, sql_place at)
 {
     const catalog_procedure *declared = sql_lookup_procedure(bind->schema->model, name);

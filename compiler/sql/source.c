@@ -275,7 +275,9 @@ static sql_source *bind_range_function(binder *bind, scope *in, const PgQuery__R
     if (!name) return NULL;
     if (strcmp(name, "generate_series") != 0) {
         binder_unsupported(bind, at, arena_format(bind->memory, "function %s in FROM", name));
-        return binder_hint(bind, "only generate_series can stand there");
+        binder_hint(bind, "only generate_series can stand there");
+        call_suggest(bind, name);
+        return NULL;
     }
     if (!call_is_plain(bind, call)) return NULL;
     sql_source *source = bind_series(bind, in->lateral, call);
