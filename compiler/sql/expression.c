@@ -219,8 +219,9 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
         return NULL;
     }
     if (strcmp(name, "generate_series") == 0) return bind_series_output(bind, in, call, at);
+    size_t errors = bind->found->error_count;
     sql_expr *value = call_named(bind, in, call->location, name, call->args, call->n_args);
-    if (!value) call_suggest(bind, name);
+    if (bind->found->error_count > errors) call_suggest(bind, name);
     return value;
 }
 
