@@ -40,6 +40,16 @@ static inline bool is_zero(const group_layout *layout, const row_word *delta)
     return true;
 }
 
+/*
+ * Whether the delta leaves nothing of the group. Its rows alone do not tell: the totals of distinct
+ * values may follow in another delta.
+ */
+static inline bool empties(const group_layout *layout, const row_word *group, const row_word *delta)
+{
+    if (TENON_LIKELY(group[layout->sums] + delta[layout->sums] != 0)) return false;
+    return !layout->store->singleton && view_cancels(layout->store, group, delta);
+}
+
 /* Equal keys that differ in their bytes, as the two zeros of a float do, are left to the search. */
 static inline bool same_key_bytes(const group_layout *layout, const row_word *group,
                                   const row_word *delta)
@@ -146,7 +156,7 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
         return TENON_RESTART;
 
     const row_word *group = row, *addend = delta->row;
-    if (TENON_LIKELY(group[layout->sums] + addend[layout->sums] != 0 || layout->store->singleton)) {
+    if (!empties(layout, group, addend)) {
         void *sum = tenon_new_version(conn, delta->store, delta->record, row,
                                       layout->words * sizeof *group);
         if (!sum) return TENON_OUT_OF_MEMORY;

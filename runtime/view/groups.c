@@ -28,6 +28,22 @@ void view_add_delta(const tenon_store *store, void *group, const void *delta)
     }
 }
 
+bool view_cancels(const tenon_store *store, const void *group, const void *delta)
+{
+    for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
+        const tenon_field *field = &store->row.fields[column];
+        const uint64_t *sum = (const uint64_t *)((const char *)group + field->offset);
+        const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
+        uint64_t carry = 0;
+
+        for (size_t i = 0, words = view_sum_words(field); i < words; i++) {
+            if (sum[i] + addend[i] + carry) return false;
+            carry |= sum[i] != 0;
+        }
+    }
+    return true;
+}
+
 static bool is_zero(const tenon_store *store, const void *delta)
 {
     for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {

@@ -52,6 +52,8 @@ static inline size_t view_sum_words(const tenon_field *field)
 
 /* Adds the counts and sums of `delta` to those of `group`. */
 void view_add_delta(const tenon_store *store, void *group, const void *delta);
+/* Whether that would make them all zero. */
+bool view_cancels(const tenon_store *store, const void *group, const void *delta);
 
 /* ---- deltas.c ---- */
 

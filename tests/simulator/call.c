@@ -48,6 +48,12 @@ WRAP(void, garbage_collect, (connection * self, size_t writes))
     REAL(garbage_collect)(self, writes);
 }
 
+/* So few groups would hardly ever push each other out of the cache. */
+WRAP(void *, tenon_recent_delta, (tenon_connection * conn, uint32_t store, uint64_t hash))
+{
+    return scheduler_chance(25) ? NULL : REAL(tenon_recent_delta)(conn, store, hash);
+}
+
 WRAP(bool, tree_make_room, (tree * index, heap_cache *memory, const uint64_t *entry))
 {
     uint64_t root = index->root;

@@ -40,3 +40,8 @@ view "resolved" [[
     case when target like '1%' then (select sum(page.id * target::integer) from page) end as product
   from mention
 ]]
+
+table "visit" { integer "id" :primary_key(), integer "page", integer "guest", double "stay" }
+view "audience" [[
+  select page, count(distinct guest) as guests, sum(distinct stay) as stays from visit group by page
+]]

@@ -96,3 +96,11 @@ select k from (select 'a'::char(3)) l(k) join (select 'a'::char(5)) r(k) using (
 select k from (select 'a'::char(3)) l(k) right join (select 'a'::char(5)) r(k) using (k);  --> ('a    ')
 select k from (select 'a'::char(3)) l(k) right join (select 'a'::text) r(k) using (k);     --> ('a')
 select k from (select 'a'::text) l(k) right join (select 'a'::char(3)) r(k) using (k);     --> ('a')
+
+-- timeline: many groups of distinct values come, move and go at once
+insert into visit select n, n * n * 79 % 100003, n % 7, n - 150.5 from generate_series(1, 300) as g(n);
+select count(*), sum(guests), sum(stays) from audience;             --> (300, 300, 0)
+update visit set page = -page where id <= 200;
+select count(*), sum(guests), sum(stays) from audience;             --> (300, 300, 0)
+delete from visit where id > 1;
+select * from audience;                                             --> (-79, 1, -149.5)
