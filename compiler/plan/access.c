@@ -113,13 +113,16 @@ static void add_comparison(arena *memory, const access_request *request, sql_exp
 static void add_prefix(arena *memory, const access_request *request, sql_expr *conjunct,
                        access_terms *terms)
 {
-    sql_expr *low, *high;
+    for (size_t side = 0; side < 2 && !request->join->flagged; side++) {
+        sql_prefix prefix;
 
-    if (request->join->flagged || !sql_prefix_bounds(memory, conjunct, &low, &high)) return;
-    sql_expr *column = conjunct->args.items[0];
-    add_term(memory, request, (access_term){conjunct, column, low, SQL_GREATER_EQUAL, false, true},
-             terms);
-    add_term(memory, request, (access_term){conjunct, column, high, SQL_LESS, false, true}, terms);
+        if (!sql_prefix_bounds(memory, conjunct, side, &prefix)) continue;
+        add_term(memory, request,
+                 (access_term){conjunct, prefix.text, prefix.low, SQL_GREATER_EQUAL, false, true},
+                 terms);
+        add_term(memory, request,
+                 (access_term){conjunct, prefix.text, prefix.high, SQL_LESS, false, true}, terms);
+    }
 }
 
 /* Those that match nulls come last, as they cannot probe a unique key. */

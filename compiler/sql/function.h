@@ -123,11 +123,16 @@ const char *sql_function_name(const sql_function *function); /* "+", "like", "lo
 bool sql_function_is_deterministic(const sql_function *function);
 bool sql_function_is_random(const sql_function *function); /* no two calls need agree */
 
+/* Bounds on a text. `high` is not UTF-8, and is only for an index to seek. */
+typedef struct sql_prefix {
+    sql_expr *text, *low, *high;
+} sql_prefix;
+
 /*
- * If `test` is a `like` or a `starts_with` whose pattern may fix how a text starts, bounds on that
- * text. `*high` is not UTF-8, and is only for an index to seek.
+ * Whether `test` may fix how the text on one `side` of it starts, as a `like` and a `starts_with`
+ * do, and an equality for which the text is cast to char.
  */
-bool sql_prefix_bounds(arena *memory, const sql_expr *test, sql_expr **low, sql_expr **high);
+bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_prefix *prefix);
 
 /* ---- Aggregates ---- */
 

@@ -29,17 +29,32 @@ static sql_expr *pattern_match(const sql_typing *typing, sql_place at, const cha
     return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
 }
 
-bool sql_prefix_bounds(arena *memory, const sql_expr *test, sql_expr **low, sql_expr **high)
+static bool is_call_of(const sql_expr *expr, const char *name)
 {
-    if (test->kind != SQL_FUNCTION || test->function->native) return false;
-    bool is_like = strcmp(test->function->name, "like") == 0;
+    return expr->kind == SQL_FUNCTION && !expr->function->native &&
+           strcmp(expr->function->name, name) == 0;
+}
+
+bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_prefix *prefix)
+{
     data_type text = PLAIN_TYPE(TYPE_TEXT);
 
-    if (!is_like && strcmp(test->function->name, "starts_with") != 0) return false;
-    *low = test->args.items[1];
-    if (is_like && typing_is_value(*low) && strchr("%_\\", *(*low)->constant.bytes)) return false;
-    if (is_like) *low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, low, 1);
-    *high = typing_internal(memory, FUNCTION_PREFIX_END, text, test->at, low, 1);
+    if (test->args.count != 2) return false;
+    sql_expr *subject = test->args.items[side], *low = test->args.items[1 - side];
+
+    if (test->kind == SQL_COMPARE) {
+        if (test->comparison != SQL_EQUAL || subject->kind != SQL_CAST ||
+            subject->type.kind != TYPE_CHAR || !type_is_text(subject->args.items[0]->type))
+            return false;
+        subject = subject->args.items[0];
+    } else if (side == 0 && is_call_of(test, "like")) {
+        if (typing_is_value(low) && strchr("%_\\", *low->constant.bytes)) return false;
+        low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, &low, 1);
+    } else if (side != 0 || !is_call_of(test, "starts_with")) {
+        return false;
+    }
+    *prefix = (sql_prefix){subject, low,
+                           typing_internal(memory, FUNCTION_PREFIX_END, text, test->at, &low, 1)};
     return true;
 }
 
@@ -85,6 +100,17 @@ static sql_expr *choice(const sql_typing *typing, sql_place at, const char *name
     return node;
 }
 
+/* The type in which PostgreSQL's `=` takes `written`, where `equal` may have it in another. */
+static data_type type_compared(const sql_expr *written, const sql_expr *equal)
+{
+    const sql_expr *left = equal->args.items[0];
+    data_type right = equal->args.items[1]->type;
+
+    if (written->type.kind == TYPE_DATE) return written->type;
+    if (type_is_integer(left->type) && right.kind == TYPE_DECIMAL) return typing_digits_of(left);
+    return left->type.kind == TYPE_CHAR && right.kind == TYPE_TEXT ? right : left->type;
+}
+
 static sql_expr *null_if(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
     (void)name;
@@ -93,7 +119,7 @@ static sql_expr *null_if(const sql_typing *typing, sql_place at, const char *nam
     sql_expr *node = typing_internal(typing->memory, FUNCTION_NULLIF, equal->args.items[0]->type,
                                      at, equal->args.items, 2);
     node->nullable = true;
-    return node;
+    return sql_cast(typing, node, type_compared(args.items[0], equal), CAST_EXPLICIT, NULL);
 }
 
 /* `arg` as it is printed, which for a boolean and a char is not how it is cast. */
@@ -124,7 +150,8 @@ static sql_expr *concat(const sql_typing *typing, sql_place at, const char *name
 {
     if (strcmp(name, "concat") == 0) return join(typing, at, NULL, args.items, args.count);
 
-    sql_expr *separator = sql_settle(typing, args.items[0]);
+    sql_expr *separator = sql_cast(typing, args.items[0], PLAIN_TYPE(TYPE_TEXT), CAST_IMPLICIT,
+                                   "the separator of concat_ws");
     sql_expr *length = typing_overload(typing, at, "length", &separator, 1);
     if (!length) return NULL;
     return binary(typing, at, "substring",

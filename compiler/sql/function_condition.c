@@ -65,8 +65,7 @@ static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
     data_type type = expr->type;
     if (type_is_exact(type) && type_is_float(other)) type = PLAIN_TYPE(TYPE_DOUBLE);
     if (type.kind == TYPE_DATE && type_is_timestamp(other)) type = other;
-    if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR && expr->kind != SQL_COLUMN)
-        type = PLAIN_TYPE(TYPE_CHAR);
+    if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR) type = PLAIN_TYPE(TYPE_CHAR);
     return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);
 }
 
@@ -108,7 +107,7 @@ static bool reads_column(const sql_expr *expr)
 static sql_expr *as_listed(const sql_typing *typing, sql_expr *item, data_type common)
 {
     bool differs = (common.kind == TYPE_REAL && type_is_exact(item->type)) ||
-                   (common.kind == TYPE_CHAR && type_is_text(item->type));
+                   (type_is_text(common) && type_is_text(item->type));
 
     if (item->untyped || !differs) return typing_adopt(typing, item, common);
     return sql_cast(typing, item, PLAIN_TYPE(common.kind), CAST_IMPLICIT, NULL);

@@ -77,7 +77,7 @@ given "the schema after that" 0 check bank.lua
 given "explaining a statement" 0 explain bank.lua -c "delete from owner"
 says out "account"
 cat >indexed.lua <<'END'
-table "t" { integer "a", integer "b", text "s" :unique(), integer "p", primary_key { "a", "b" } }
+table "t" { integer "a", integer "b", varchar "s" :unique(), integer "p", primary_key { "a", "b" } }
 END
 while read -r query; do
     given "$query" 0 explain indexed.lua -c "$query"
@@ -87,6 +87,8 @@ delete from t where a = 1 or a = 2
 select from t where (a, b) in ((1, 2), (3, 4))
 update t set p = 1 where a > 7 or s = 'x'
 select from t where s like 'ab%'
+select from t where s = 'ab'::char(3)
+select from t where 'ab'::char(3) = s
 select from (select a, count(*) from t group by a union select a, b from t) as g where a = 1
 select from t left join (select a, max(p) from t group by a) as g on g.a = t.a where t.a = 1
 select from t left join t as u on u.p = t.a where u.s = 'x'

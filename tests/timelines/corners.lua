@@ -45,3 +45,7 @@ table "visit" { integer "id" :primary_key(), integer "page", integer "guest", do
 view "audience" [[
   select page, count(distinct guest) as guests, sum(distinct stay) as stays from visit group by page
 ]]
+
+table "state" { char(3) "code" :primary_key() }
+table "town" { integer "id" :primary_key(), varchar(4) "state", index { "state" } }
+view "placed" "select t.id from town t join state s on s.code = t.state"

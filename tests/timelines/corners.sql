@@ -104,3 +104,15 @@ update visit set page = -page where id <= 200;
 select count(*), sum(guests), sum(stays) from audience;             --> (300, 300, 0)
 delete from visit where id > 1;
 select * from audience;                                             --> (-79, 1, -149.5)
+
+-- timeline: a varchar is compared with a char as a char, through an index and in a view too
+insert into town values (1, 'ca'), (2, 'ca '), (3, 'cal'), (4, ' ca'), (5, null);
+insert into state values ('ca');
+insert into town values (6, 'ca  ');
+select id from placed order by id;                                  --> (1), (2), (6)
+select id from town where state = 'ca'::char(3) order by id;        --> (1), (2), (6)
+select id from town where state = 'ca';                             --> (1)
+select id from town where state = null::char(3);                    --> no rows
+select count(*) from state s join town t on s.code = t.state where s.code = 'ca';  --> (3)
+delete from state;
+select id from placed;                                              --> no rows
