@@ -76,7 +76,8 @@ static term pick_aggregate(dice *random, column place, bool additive)
     if (is_label(place))
         return (term){additive ? TERM_ONE : (term_kind)DICE_PICK(random, TERM_ONE, TERM_MAX),
                       place};
-    if (additive) return (term){place == VAL ? TERM_SUM : TERM_COUNT, VAL};
+    if (additive && place == VAL) return (term){TERM_SUM, VAL};
+    if (additive) return (term){dice_chance(random, 25) ? TERM_COUNT_DISTINCT : TERM_COUNT, VAL};
     return (term){(term_kind)dice_between(random, TERM_COUNT, TERM_MAX), VAL};
 }
 
