@@ -42,8 +42,9 @@ PLUGIN_IGNORED := munmap __cxa_atexit $(addprefix pthread_,mutex_lock mutex_unlo
 PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap $(PLUGIN_IGNORED)
 
 # LLVM and the C++ library are copied in, so that their calls can be replaced. The host overwrites
-# all of the plug-in's globals, and a sanitizer would take that for an overflow.
-$(BUILD)/tenon-llvm.so $(PLUGIN_OBJECTS): SANITIZE_FLAGS :=
+# all of the plug-in's globals, and a sanitizer would take that for an overflow; gcov would call
+# the replaced malloc at exit.
+$(BUILD)/tenon-llvm.so $(PLUGIN_OBJECTS): override SANITIZE_FLAGS :=
 $(BUILD)/tenon-llvm.so: $(PLUGIN_OBJECTS) jit/llvm/layout.ld jit/jit.mk
 	$(call SAY,LINK) $(LINK) -shared -o $@ $(PLUGIN_OBJECTS) -T jit/llvm/layout.ld \
 	    $(PLUGIN_REPLACED:%=-Wl,--wrap=%) \
