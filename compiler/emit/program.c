@@ -10,7 +10,7 @@
 #include <string.h>
 
 /* The TENON_ABI_VERSION that this emitter writes for. */
-enum { ABI_VERSION = 1, SOURCE_PIECE_BYTES = 1000 };
+enum { ABI_VERSION = 2, SOURCE_PIECE_BYTES = 1000 };
 
 static const char *literal(const unit *owner, const char *name)
 {

@@ -8,7 +8,7 @@
 
 #include "../tenon.h"
 
-#define TENON_ABI_VERSION 1
+#define TENON_ABI_VERSION 2
 
 /*
  * A TENON_INLINE function of `x.h` has its body in `x_inline.h`. Optimising compilers see the body.
