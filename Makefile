@@ -53,7 +53,7 @@ GUEST_CALLS := malloc calloc realloc strdup free exit abort
 JIT_OBJECTS := $(call objects,jit)
 JIT_LIBS :=
 EXTRA_TARGETS :=
-include jit/jit.mk runtime/package/companions.mk
+include jit/jit.mk runtime/package/helpers.mk
 
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 LIBS = $(SYSTEM_LIBS) -lcsv -lbsd

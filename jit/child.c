@@ -1,7 +1,7 @@
 /* Its input and output are files in memory: neither side can block the other or raise SIGPIPE. */
 #include "jit/child.h"
 
-#include "runtime/package/companion.h"
+#include "runtime/package/helper.h"
 
 #include <errno.h>
 #include <signal.h>
@@ -12,7 +12,7 @@
 struct jit_child {
     jit_child *next;
     pid_t process;
-    int streams[COMPANION_STREAMS];
+    int streams[HELPER_STREAMS];
 };
 
 /* Those that return an int return an errno. */
@@ -20,8 +20,8 @@ static int open_streams(jit_child *child, const struct iovec *input, int input_c
 {
     size_t size = 0;
 
-    for (int i = 0; i < COMPANION_STREAMS; i++)
-        if ((child->streams[i] = companion_memory_stream()) < 0) return errno;
+    for (int i = 0; i < HELPER_STREAMS; i++)
+        if ((child->streams[i] = helper_memory_stream()) < 0) return errno;
     for (int i = 0; i < input_count; i++) size += input[i].iov_len;
 
     ssize_t written = pwritev(child->streams[STDIN_FILENO], input, input_count, 0);
@@ -32,7 +32,7 @@ static int start(jit_children *group, jit_child *child, char *const *arguments)
 {
     pthread_mutex_lock(&group->lock);
     int failure =
-        group->stopped ? ECANCELED : companion_spawn(arguments, child->streams, &child->process);
+        group->stopped ? ECANCELED : helper_spawn(arguments, child->streams, &child->process);
     if (!failure) {
         child->next = group->running;
         group->running = child;
@@ -64,7 +64,7 @@ static int collect(const jit_child *child, jit_output *output)
 {
     off_t size = lseek(child->streams[STDOUT_FILENO], 0, SEEK_END);
 
-    companion_complaint(child->streams[STDERR_FILENO], output->complaint, sizeof output->complaint);
+    helper_complaint(child->streams[STDERR_FILENO], output->complaint, sizeof output->complaint);
     if (size <= 0) return 0;
 
     char *bytes = malloc((size_t)size);
@@ -89,9 +89,9 @@ tenon_status jit_child_run(jit_children *group, char *const *arguments, const st
         output->failed = !finish(group, &child);
         failure = collect(&child, output);
     }
-    for (int i = 0; i < COMPANION_STREAMS; i++)
+    for (int i = 0; i < HELPER_STREAMS; i++)
         if (child.streams[i] >= 0) close(child.streams[i]);
-    return failure ? companion_failure(*arguments, failure, error) : TENON_OK;
+    return failure ? helper_failure(*arguments, failure, error) : TENON_OK;
 }
 
 void jit_children_stop(jit_children *group)

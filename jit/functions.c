@@ -8,7 +8,7 @@
 #include "jit/child.h"
 #include "jit/exchange.h"
 #include "jit/prelude.h"
-#include "runtime/package/companion.h"
+#include "runtime/package/helper.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -151,7 +151,7 @@ static void ask(reading *self)
     char path[PATH_MAX];
     tenon_error error;
 
-    if (!companion_locate(EXCHANGE_PROGRAM, path)) {
+    if (!helper_locate(EXCHANGE_PROGRAM, path)) {
         diagnose(self->found, self->at, "55000",
                  "reading C needs " EXCHANGE_PROGRAM ", which was not found");
         return;

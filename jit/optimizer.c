@@ -6,7 +6,7 @@
 #include "jit/llvm/plugin.h"
 #include "jit/memory.h"
 #include "jit/prelude.h"
-#include "runtime/package/companion.h"
+#include "runtime/package/helper.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,7 +26,7 @@ tenon_status jit_optimizer_create(jit_optimizer **optimizer, tenon_error *error)
     tenon_status status;
 
     if (!made) return jit_out_of_memory(error);
-    if (companion_locate(JIT_PLUGIN_FILE, made->plugin_path))
+    if (helper_locate(JIT_PLUGIN_FILE, made->plugin_path))
         status = jit_clang_find(&made->clang, error);
     else
         status = tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,

@@ -1,6 +1,6 @@
 #include "runtime/nats/client.h"
 
-#include "runtime/package/companion.h"
+#include "runtime/package/helper.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -20,13 +20,13 @@ static int spawn(nats_client *self, char *path)
     int ends[2];
 
     if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) return errno;
-    int own = companion_stream(ends[0]), other = companion_stream(ends[1]);
-    int complaints = companion_memory_stream();
+    int own = helper_stream(ends[0]), other = helper_stream(ends[1]);
+    int complaints = helper_memory_stream();
     pid_t process = 0;
     int failure = own < 0 || other < 0 || complaints < 0
                       ? errno
-                      : companion_spawn((char *[]){path, NULL},
-                                        (int[]){other, complaints, complaints}, &process);
+                      : helper_spawn((char *[]){path, NULL}, (int[]){other, complaints, complaints},
+                                     &process);
 
     close_stream(other);
     if (failure) {
@@ -42,11 +42,11 @@ tenon_status client_start(nats_client *self, tenon_error *error)
 {
     char path[PATH_MAX];
 
-    if (!companion_locate(PROTOCOL_PROGRAM, path))
+    if (!helper_locate(PROTOCOL_PROGRAM, path))
         return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
                                "replication needs " PROTOCOL_PROGRAM ", which was not found");
     int failure = spawn(self, path);
-    return failure ? companion_failure(path, failure, error) : TENON_OK;
+    return failure ? helper_failure(path, failure, error) : TENON_OK;
 }
 
 /* The process ends with its input. A close would not do, if the host has forked. */
@@ -67,7 +67,7 @@ static tenon_status settle(nats_client *self, tenon_status status, tenon_error *
     char complaint[sizeof error->message];
 
     if (status == TENON_OK) return status;
-    companion_complaint(self->complaints, complaint, sizeof complaint);
+    helper_complaint(self->complaints, complaint, sizeof complaint);
     client_stop(self);
     if (status == TENON_OUT_OF_MEMORY) return tenon_error_set(error, status, "out of memory");
     return tenon_error_set(error, status, PROTOCOL_PROGRAM " has ended: %s", complaint);

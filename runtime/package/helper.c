@@ -1,4 +1,4 @@
-#include "runtime/package/companion.h"
+#include "runtime/package/helper.h"
 
 #include "build_settings.h"
 
@@ -44,7 +44,7 @@ static bool try_folder(char *path, const char *folder, const char *below, const 
 }
 
 /* The build tree may be gone, and its name taken by another user, hence the look at the owner. */
-bool companion_locate(const char *name, char path[PATH_MAX])
+bool helper_locate(const char *name, char path[PATH_MAX])
 {
     static const char *const nearby[] = {"", "/tenon", "/../lib/tenon"};
     struct stat about;
@@ -59,21 +59,21 @@ bool companion_locate(const char *name, char path[PATH_MAX])
 
 /* ---- Starting ---- */
 
-int companion_stream(int descriptor)
+int helper_stream(int descriptor)
 {
-    if (descriptor < 0 || descriptor >= COMPANION_STREAMS) return descriptor;
-    int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, COMPANION_STREAMS);
+    if (descriptor < 0 || descriptor >= HELPER_STREAMS) return descriptor;
+    int moved = fcntl(descriptor, F_DUPFD_CLOEXEC, HELPER_STREAMS);
     close(descriptor);
     return moved;
 }
 
-int companion_memory_stream(void)
+int helper_memory_stream(void)
 {
-    return companion_stream(memfd_create("tenon-companion", MFD_CLOEXEC));
+    return helper_stream(memfd_create("tenon-helper", MFD_CLOEXEC));
 }
 
 /* A process group of its own keeps the terminal's Ctrl-C away from it. */
-int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS], pid_t *process)
+int helper_spawn(char *const *arguments, const int streams[HELPER_STREAMS], pid_t *process)
 {
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;
@@ -85,7 +85,7 @@ int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS]
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK | POSIX_SPAWN_SETPGROUP);
     posix_spawn_file_actions_init(&actions);
-    for (int i = 0; i < COMPANION_STREAMS && !failure; i++)
+    for (int i = 0; i < HELPER_STREAMS && !failure; i++)
         failure = posix_spawn_file_actions_adddup2(&actions, streams[i], i);
     if (!failure)
         failure = posix_spawn(process, *arguments, &actions, &attributes, arguments, environ);
@@ -94,13 +94,13 @@ int companion_spawn(char *const *arguments, const int streams[COMPANION_STREAMS]
     return failure;
 }
 
-tenon_status companion_failure(const char *path, int number, tenon_error *error)
+tenon_status helper_failure(const char *path, int number, tenon_error *error)
 {
     return tenon_error_set(error, number == ENOMEM ? TENON_OUT_OF_MEMORY : TENON_IO_ERROR,
                            "could not run %s: %s", path, strerror(number));
 }
 
-void companion_complaint(int stream, char *text, size_t capacity)
+void helper_complaint(int stream, char *text, size_t capacity)
 {
     ssize_t size = pread(stream, text, capacity - 1, 0);
 

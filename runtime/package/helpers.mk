@@ -1,4 +1,4 @@
-# What the libraries need to find their companions, and the companion of libtenon-nats.
+# What the libraries need to find their helper programs, and the helper program of libtenon-nats.
 
 # ---- What this build knows of its surroundings; rewritten only when that changes ----
 
