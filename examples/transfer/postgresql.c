@@ -47,23 +47,18 @@ static void abandon(void *conn)
 }
 
 /*
- * PostgreSQL answers `prepare transaction` in a failed transaction by rolling it back without an
- * error. The query before it does fail there, and otherwise tells whether anything was written.
+ * It never votes read-only: a write through postgres_fdw or a `notify` takes no transaction id, so
+ * nothing shows that a transaction has had no effect. PostgreSQL refuses to prepare those two.
+ * Outside a transaction or in a failed one, it would answer `prepare transaction` without an error.
  */
 static tenon_status prepare(void *conn, const char *id, bool *read_only, tenon_error *error)
 {
-    PGresult *result = NULL;
-    tenon_status status =
-        postgresql_run(conn, "select pg_current_xact_id_if_assigned()", NULL, &result, error);
-
-    if (status != TENON_OK) {
-        abandon(conn);
-        return status;
-    }
-    *read_only = PQgetisnull(result, 0, 0);
-    PQclear(result);
-    return *read_only ? postgresql_run(conn, "commit", NULL, NULL, error)
-                      : run_with_id(conn, "prepare transaction", id, error);
+    *read_only = false;
+    if (PQtransactionStatus(conn) == PQTRANS_INTRANS)
+        return run_with_id(conn, "prepare transaction", id, error);
+    if (PQtransactionStatus(conn) == PQTRANS_INERROR) abandon(conn);
+    snprintf(error->message, sizeof error->message, "its transaction has failed, or has ended");
+    return TENON_IN_FAILED_SQL_TRANSACTION;
 }
 
 static tenon_status commit(void *conn, const char *id, tenon_error *error)

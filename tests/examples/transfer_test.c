@@ -292,6 +292,52 @@ static void any_kill_leaves_one_outcome_and_nothing_in_doubt(void **state)
     kill_tenon();
 }
 
+/* Runs `sql` in PostgreSQL, and commits that with a participant after it that votes no. */
+static void abort_after(PGconn *conn, const char *sql)
+{
+    side refuser = {NULL, COORDINATOR};
+    tenon_participant all[] = {
+        postgresql_participant(conn, "postgresql"),
+        {"refuser", &refuser, prepare, commit, roll_back, list, abandon, {0}}};
+    tenon_coordinator *coordinator;
+
+    assert_int_equal(tenon_coordinator_open(in_scratch("", "decisions"), &coordinator, NULL),
+                     TENON_OK);
+    PQclear(PQexec(conn, sql));
+    assert_int_not_equal(tenon_coordinator_commit(coordinator, all, SIDES, NULL, NULL), TENON_OK);
+    assert_int_equal(PQtransactionStatus(conn), PQTRANS_IDLE);
+    tenon_coordinator_close(coordinator);
+}
+
+static void an_effect_without_a_transaction_id_does_not_survive_an_abort(void **state)
+{
+    PGconn *conn = cluster_connect();
+
+    (void)state;
+    PQclear(PQexec(conn, "listen paid"));
+    abort_after(conn, "begin; notify paid, 'aborted'");
+    PQclear(PQexec(conn, "notify paid, 'committed'"));
+    PGnotify *first = PQnotifies(conn);
+    assert_non_null(first);
+    assert_string_equal(first->extra, "committed");
+    PQfreemem(first);
+    PQfinish(conn);
+}
+
+static void a_failed_transaction_votes_no(void **state)
+{
+    PGconn *conn = cluster_connect();
+    tenon_error error;
+    bool read_only;
+
+    (void)state;
+    PQclear(PQexec(conn, "begin; select 1 / 0"));
+    assert_int_equal(postgresql_participant(conn, "").prepare(conn, "failed", &read_only, &error),
+                     TENON_IN_FAILED_SQL_TRANSACTION);
+    assert_int_equal(PQtransactionStatus(conn), PQTRANS_IDLE);
+    PQfinish(conn);
+}
+
 static void expect_example(const char *cents, const char *expected)
 {
     PGconn *conn = cluster_connect();
@@ -323,6 +369,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         SCRATCH_TEST(any_kill_leaves_one_outcome_and_nothing_in_doubt),
+        SCRATCH_TEST(an_effect_without_a_transaction_id_does_not_survive_an_abort),
+        SCRATCH_TEST(a_failed_transaction_votes_no),
         SCRATCH_TEST(the_example_moves_money_or_leaves_it),
     };
 
