@@ -40,3 +40,4 @@ cmp "$folder/performance.svg" "$folder/docs/performance.svg"
 echo loading >"$folder/missing"
 if bench/report/publish "$folder" "$folder/docs" 2>"$folder/refusal"; then exit 1; fi
 expect refusal 'BENCHMARKS="loading"'
+echo "1 passed, 0 failed"

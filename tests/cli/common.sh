@@ -42,6 +42,9 @@ prints() { holds "other output" diff - out; }
 # Usage: says out|err TEXT
 says() { holds "\"$2\" in $1" grep -qF -- "$2" "$1"; }
 
+# Ends a suite that does not apply to this build, before its first case.
+skip() { exit 77; }
+
 finish() {
     echo "$passed passed, $failed failed"
     exit $((failed > 0))

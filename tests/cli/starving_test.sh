@@ -4,7 +4,7 @@ tests=$PWD/tests/cli
 # shellcheck source=tests/cli/common.sh
 . tests/cli/common.sh
 
-if [[ ${SANITIZE:-} ]]; then finish; fi # a sanitizer has a malloc of its own
+if [[ ${SANITIZE:-} ]]; then skip; fi # a sanitizer has a malloc of its own
 "${CC:-cc}" -D_GNU_SOURCE -shared -fPIC -o starving.so "$tests/starving.c"
 
 mkdir start

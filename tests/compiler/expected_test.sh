@@ -3,12 +3,12 @@
 # `make expected` rewrites it.
 set -uo pipefail
 
-failed=0
+passed=0 failed=0
 while read -r name schema sql; do
     expected=tests/compiler/expected/$name.c
     emitted=$("${BUILD:-build}/tenon" explain "$schema" -c "$sql" --format c) || exit 1
     if [[ ${1:-} == --refresh ]]; then echo "$emitted" >"$expected"; fi
-    diff -u "$expected" - <<<"$emitted" || failed=1
+    if diff -u "$expected" - <<<"$emitted"; then passed=$((passed + 1)); else failed=$((failed + 1)); fi
 done <<'END'
 insert_under_views tests/timelines/anomalies.lua insert into line values (1, 1, 9.90)
 delete_with_cascade tests/timelines/anomalies.lua delete from orders where id = 1
@@ -16,4 +16,5 @@ update_of_unread_column tests/timelines/anomalies.lua update customer set addres
 END
 
 if ((failed)); then echo "If the change is meant, run: make expected"; fi
-exit $failed
+echo "$passed passed, $failed failed"
+exit $((failed > 0))

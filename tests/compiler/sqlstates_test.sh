@@ -10,3 +10,4 @@ if [[ -n $missing ]]; then
     echo "runtime/error.c lacks: $missing"
     exit 1
 fi
+echo "1 passed, 0 failed"

@@ -44,3 +44,4 @@ read -ra flags < <(PKG_CONFIG_PATH=$build pkg-config --cflags --libs tenon-jit)
 for tier in tcc llvm; do
     XDG_CACHE_HOME=$scratch ./app "$tier" | diff - <(echo "Ann 2")
 done
+echo "1 passed, 0 failed"

@@ -3,7 +3,7 @@
 simulator=$(realpath -m "${BUILD:-build}/tests/simulator/simulator")
 # shellcheck source=tests/cli/common.sh
 . tests/cli/common.sh
-if [[ ${SANITIZE:-} == *thread* ]]; then finish; fi
+if [[ ${SANITIZE:-} == *thread* ]]; then skip; fi
 
 # Usage: simulate TITLE STATUS ARGUMENT...
 simulate() { tenon=$simulator given "$@"; }
