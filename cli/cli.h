@@ -72,6 +72,7 @@ typedef struct cli_command {
     const char *example;
     const char *operand; /* what its FILES are, if not DSL files */
     bool files_are_optional;
+    bool fills_database; /* so that creating one is a result, and no cause for a notice */
     uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);

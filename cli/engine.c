@@ -73,23 +73,44 @@ tenon_connection *engine_connect(tenon_db *db)
     return NULL;
 }
 
-static tenon_db *open_database(const cli_arguments *given, tenon_jit *jit, const char *path,
-                               bool must_exist)
+static tenon_status open_database(const cli_arguments *given, tenon_jit *jit, const char *path,
+                                  bool must_exist, tenon_db **db, tenon_error *error)
 {
     tenon_options options = {.path = path,
                              .durability = given->durability,
                              .must_exist = must_exist,
                              .memory_limit_bytes = given->memory_limit_mib << 20};
-    tenon_error error;
-    tenon_db *db;
-    tenon_status status = tenon_open(tenon_jit_program(jit), &options, &db, &error);
 
-    return cli_succeeded(status, &error, NULL) ? db : NULL;
+    return tenon_open(tenon_jit_program(jit), &options, db, error);
 }
 
 tenon_db *engine_reopen(const cli_arguments *given, tenon_jit *jit, const char *path)
 {
-    return open_database(given, jit, path, true);
+    tenon_error error;
+    tenon_db *db;
+    tenon_status status = open_database(given, jit, path, true, &db, &error);
+
+    return cli_succeeded(status, &error, NULL) ? db : NULL;
+}
+
+/* The path may be mistyped, so creating a database is never silent. */
+static tenon_db *open_or_create(const cli_arguments *given, tenon_jit *jit, const char *path)
+{
+    tenon_error error;
+    tenon_db *db;
+    tenon_status status = open_database(given, jit, path, path != NULL, &db, &error);
+    bool is_new = path && status == TENON_UNDEFINED_FILE;
+
+    if (is_new) {
+        cli_make_folders(given->memory, path);
+        status = open_database(given, jit, path, false, &db, &error);
+    }
+    if (!cli_succeeded(status, &error, NULL)) return NULL;
+    if (is_new && given->command->fills_database)
+        printf("created a new database in \"%s\"\n", path);
+    else if (is_new)
+        cli_complain("notice: created a new database in \"%s\"", path);
+    return db;
 }
 
 bool engine_close(tenon_db *db)
@@ -119,10 +140,8 @@ static void mention_doubts(tenon_connection *conn)
 
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
 {
-    const char *path = given->values[OPTION_DB];
+    tenon_db *db = open_or_create(given, jit, given->values[OPTION_DB]);
 
-    if (path) cli_make_folders(given->memory, path);
-    tenon_db *db = open_database(given, jit, path, false);
     if (!db) return NULL;
     tenon_connection *conn = engine_connect(db);
     bool loaded = conn != NULL;

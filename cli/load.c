@@ -391,6 +391,11 @@ bool load_paths(arena *memory, tenon_jit *jit, tenon_connection *conn, const str
 
     if (!load_files_find(&self.files, memory, jit->schema.model, paths, options)) return false;
     if (run_load(&self, memory, jit)) return true;
+    if (tenon_last_error(conn)->status == TENON_TRANSACTION_RESOLUTION_UNKNOWN) {
+        cli_print_error(cli_errors(), tenon_last_error(conn));
+        return cli_complain("the outcome of the load is unknown: the database has all of its rows, "
+                            "or none");
+    }
     if (!self.reported) report_refused_row(&self);
     if (!self.reported) cli_print_error(cli_errors(), tenon_last_error(conn));
     close_reader(&self);

@@ -7,7 +7,7 @@
 
 /*
  * Each path is a TABLE.csv or a folder of them. One statement loads them all, so after a failure,
- * which this prints, nothing is loaded.
+ * which this prints, nothing is loaded; unless the commit itself failed, whose outcome is unknown.
  */
 bool load_paths(arena *memory, tenon_jit *jit, tenon_connection *conn, const string_list *paths,
                 const csv_options *options);

@@ -39,6 +39,7 @@ const cli_command cli_load = {
     .synopsis = "FILES --db DIR PATH...",
     .summary = "Loads each TABLE.csv, or folder of them, in one transaction",
     .example = "tenon load shop.lua --db shop.db data",
+    .fills_database = true,
     .options = DB_OPTIONS | EXECUTING_OPTIONS,
     .run = load,
 };

@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <locale.h>
+#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -89,6 +90,7 @@ int main(int argc, char **argv)
     invocation call = {arena_create(), argv + 1, argc > 0 ? (size_t)argc - 1 : 0, CLI_FAILED};
 
     setlocale(LC_CTYPE, "C.UTF-8"); /* for the widths of characters in tables */
+    signal(SIGXFSZ, SIG_IGN);       /* a write past `ulimit -f` then fails, and is reported */
     if (!call.memory || !arena_guard(call.memory, run_guarded, &call)) cli_out_of_memory();
     arena_destroy(call.memory);
     if (fflush(stdout) != 0 || ferror(stdout)) {

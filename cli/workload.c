@@ -138,7 +138,8 @@ static bool is_fatal(tenon_status status)
     const char *sqlstate = tenon_status_sqlstate(status);
 
     return !strncmp(sqlstate, "XX", 2) || !strncmp(sqlstate, "53", 2) ||
-           !strncmp(sqlstate, "58", 2) || !strncmp(sqlstate, "0A", 2);
+           !strncmp(sqlstate, "58", 2) || !strncmp(sqlstate, "0A", 2) ||
+           !strncmp(sqlstate, "08", 2);
 }
 
 /* Returns false when the thread should stop. */

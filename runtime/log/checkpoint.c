@@ -182,6 +182,9 @@ static tenon_status install(redo_log *log, snapshot *self, tenon_error *error)
     if (status != TENON_OK) log_stop(log, error);
     checkpoint_schedule(log, self->out.offset);
     platform_unlock(&log->mutex);
+    /* The rename commits a migration, and may reach the disk although it or its sync failed. */
+    if (status != TENON_OK && self->reader->db != log->db)
+        return log_outcome_unknown(log, "the migration", error);
     return status;
 }
 

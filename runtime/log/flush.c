@@ -118,9 +118,13 @@ tenon_status log_sync(redo_log *log, uint64_t position, tenon_error *error)
     bool durable = log_sync_locked(log, position);
     platform_unlock(&log->mutex);
     if (durable) return TENON_OK;
+    return log_outcome_unknown(log, "the latest commits", error);
+}
 
-    tenon_error_set(error, TENON_TRANSACTION_RESOLUTION_UNKNOWN,
-                    "the outcome of the latest commits is unknown: %s", log->failure.message);
+tenon_status log_outcome_unknown(const redo_log *log, const char *what, tenon_error *error)
+{
+    tenon_error_set(error, TENON_TRANSACTION_RESOLUTION_UNKNOWN, "the outcome of %s is unknown: %s",
+                    what, log->failure.message);
     ERROR_PRINT(error->hint, "remove the cause, open the database again, and see what it holds");
     return TENON_TRANSACTION_RESOLUTION_UNKNOWN;
 }

@@ -89,6 +89,10 @@ void log_next_segment(redo_log *log);
 void log_stop(redo_log *log, const tenon_error *cause);
 
 tenon_status log_sync(redo_log *log, uint64_t position, tenon_error *error);
+
+/* For a log that has stopped: says that `what` may or may not be there on reopening. */
+tenon_status log_outcome_unknown(const redo_log *log, const char *what, tenon_error *error);
+
 void *log_write_in_background(void *context);
 
 /* ---- sequence.c ---- */

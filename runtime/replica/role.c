@@ -179,16 +179,21 @@ static tenon_status promote(replica *self, tenon_error *error)
     platform_unlock(&log->checkpoint_mutex);
     heap_back_ahead(log->db->memory, false);
     tenon_status status = checkpoint_take(log, error);
+    bool has_checkpoint = status == TENON_OK;
     if (status == TENON_OK) status = prepared_restore(log->db, &log->plans, error);
 
     platform_lock(&log->checkpoint_mutex);
     platform_lock(&log->mutex);
     while (log->flushing) platform_wait(&log->flushed, &log->mutex, 0);
+    /* A checkpoint that fails while it gets its name stops the log. */
+    bool may_be_decided = has_checkpoint || log->refusal != TENON_OK;
     if (status == TENON_OK) status = switch_segment(log, error);
     if (status == TENON_OK) /* Pairs with database_is_replica. */
         atomic_store_explicit(&log->db->is_replica, false, memory_order_release);
     else
         log_stop(log, error);
+    if (status != TENON_OK && may_be_decided)
+        status = log_outcome_unknown(log, "the promotion", error);
     platform_broadcast(&self->advanced);
     platform_unlock(&log->mutex);
     platform_unlock(&log->checkpoint_mutex);
