@@ -40,7 +40,7 @@ LINT_TARGETS += $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS): $(BUILD)/tests/runtime/journal_plans.o
 $(JOURNAL_TESTS:%=%.o): $(BUILD)/tests/runtime/journal_plans.h
 $(JOURNAL_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
-$(BUILD)/tests/runtime/replica_kill_test $(BUILD)/tests/runtime/broker_test: $(call archives,nats) \
+$(patsubst %,$(BUILD)/tests/runtime/%_test,broker replica_kill slow_link): $(call archives,nats) \
     | $(BUILD)/tenon-nats-client
 
 # These borrow the plans of contracts_test.c.

@@ -33,12 +33,16 @@ typedef struct tenon_nats_options {
     const char *ca_file; /* this or a certificate demands TLS */
     const char *certificate_file, *key_file;
 
-    /* Returns at this position. TENON_ALL_COMMITS is wherever its source ends as it starts. */
+    /*
+     * Returns at this position, and fails if that has been passed. TENON_ALL_COMMITS is wherever
+     * its source ends as it starts; a follower fails if all of the stream's messages have been
+     * removed.
+     */
     uint64_t until;
-    int64_t patience_ms;  /* an obstacle that lasts longer is io_error */
+    int64_t patience_ms;  /* after so long without progress, an obstacle is io_error */
     uint64_t limit_bytes; /* of the log that a publisher's cursor keeps */
     /*
-     * Called on the caller's thread after each message, and about ten times a second without one.
+     * Called on the caller's thread after each message, and several times a second without one.
      * Returning false stops the call, which gives TENON_OK.
      */
     bool (*report)(void *context, const tenon_nats_progress *progress);

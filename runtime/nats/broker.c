@@ -1,6 +1,10 @@
 #include "runtime/nats/broker.h"
 
+#include "runtime/nats/pace.h"
+
 #include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -11,14 +15,6 @@
 #define NAME_BYTES "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-"
 
 enum { RETRY_NS = 100000000 };
-
-int64_t broker_now_ms(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return now.tv_sec * 1000 + now.tv_nsec / 1000000 + 1;
-}
 
 /* ---- Options ---- */
 
@@ -95,27 +91,25 @@ static tenon_status check_options(broker *self)
     return check_servers(self);
 }
 
-/* ---- Requests ---- */
+/* ---- Reports and errors ---- */
 
-/* A client that has died is an obstacle, since the next connection gets another. */
-static tenon_status of_client(tenon_status status)
+/* Before the first position or obstacle, there is nothing to tell. */
+static bool tell(const broker *self)
 {
-    return status == TENON_IO_ERROR ? BROKER_OBSTACLE : status;
+    if (!self->options->report || !(self->has_reported || self->progress.obstacle)) return true;
+    return self->options->report(self->options->context, &self->progress);
 }
 
-/* The request may have been sent ahead. */
-static tenon_status ask(broker *self, const char *doing, protocol_frame request, tenon_text *answer)
+bool broker_report(broker *self, uint64_t position, uint64_t primary_position)
 {
-    protocol_frame reply;
+    self->has_reported = true;
+    self->progress = (tenon_nats_progress){position, primary_position, NULL};
+    return tell(self);
+}
 
-    if (!self->client.owes_reply)
-        TENON_TRY(of_client(client_send(&self->client, &request, &self->error)));
-    TENON_TRY(of_client(client_receive(&self->client, &reply, &self->error)));
-    if (answer) *answer = reply.code == REPLY_DONE ? reply.bytes : (tenon_text){0};
-    if (reply.code == REPLY_DONE || reply.code == REPLY_ABSENT) return TENON_OK;
-    tenon_error_set(&self->error, TENON_IO_ERROR, "cannot %s: %.*s", doing, (int)reply.bytes.size,
-                    reply.bytes.data);
-    return reply.code == REPLY_OBSTACLE ? BROKER_OBSTACLE : TENON_IO_ERROR;
+void broker_note_progress(broker *self)
+{
+    self->progressed_ms = pace_now_ms();
 }
 
 tenon_status broker_obstacle(broker *self, const char *what)
@@ -124,15 +118,75 @@ tenon_status broker_obstacle(broker *self, const char *what)
     return BROKER_OBSTACLE;
 }
 
+tenon_status broker_hint(broker *self, const char *hint)
+{
+    snprintf(self->error.hint, sizeof self->error.hint, "%s", hint);
+    return self->error.status;
+}
+
+tenon_status broker_check_until(broker *self, const char *what, uint64_t position)
+{
+    uint64_t until = self->options->until;
+
+    if (!until || position <= until) return TENON_OK;
+    return tenon_error_set(&self->error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "cannot stop at position %" PRIu64 ": %s is already at %" PRIu64, until,
+                           what, position);
+}
+
+static tenon_status check_flaw(broker *self, stream_flaw flaw)
+{
+    static const char *const descriptions[] = {
+        [FLAW_INTEREST] =
+            "has interest retention, which drops the messages that no consumer awaits",
+        [FLAW_WORK_QUEUE] = "has work-queue retention, which drops each message once it is read",
+        [FLAW_NO_ACK] = "has no_ack set, so the broker never confirms that it has a message",
+        [FLAW_SEALED] = "is sealed, and takes no more messages",
+        [FLAW_MIRROR] = "is a mirror, and takes messages only from its origin",
+    };
+
+    if (flaw == FLAW_NONE || (flaw >= FLAW_NO_ACK && !self->publishes)) return TENON_OK;
+    tenon_error_set(&self->error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE, "stream \"%s\" %s",
+                    self->options->stream, descriptions[flaw]);
+    return broker_hint(self, "use a stream with limits retention and acknowledgements, such as the "
+                             "publisher makes when there is none");
+}
+
+/* ---- Requests ---- */
+
+/* A client that has died is an obstacle, since the next connection gets another. */
+static tenon_status of_client(tenon_status status)
+{
+    return status == TENON_IO_ERROR ? BROKER_OBSTACLE : status;
+}
+
+/* The request may have been sent ahead. An answer that is absent is all zero. */
+static tenon_status ask(broker *self, const char *doing, protocol_frame request,
+                        protocol_frame *answer)
+{
+    protocol_frame reply;
+
+    if (!self->client.owes_reply)
+        TENON_TRY(of_client(client_send(&self->client, &request, &self->error)));
+    while (!client_await(&self->client, 2 * BROKER_POLL_MS))
+        if (!tell(self)) return BROKER_STOPPED;
+    TENON_TRY(of_client(client_receive(&self->client, &reply, &self->error)));
+    if (answer) *answer = reply.code == REPLY_DONE ? reply : (protocol_frame){0};
+    if (reply.code == REPLY_DONE || reply.code == REPLY_ABSENT) return TENON_OK;
+    tenon_error_set(&self->error, TENON_IO_ERROR, "cannot %s: %.*s", doing, (int)reply.bytes.size,
+                    reply.bytes.data);
+    return reply.code == REPLY_OBSTACLE ? BROKER_OBSTACLE : TENON_IO_ERROR;
+}
+
 tenon_status broker_look(broker *self, bool create, stream_state *state)
 {
-    tenon_text answer;
+    protocol_frame answer;
 
     TENON_TRY(
         ask(self, "open the stream", (protocol_frame){REQUEST_LOOK, .number = create}, &answer));
-    if (answer.size != sizeof *state) return broker_obstacle(self, "does not exist");
-    memcpy(state, answer.data, sizeof *state);
-    return TENON_OK;
+    if (answer.bytes.size != sizeof *state) return broker_obstacle(self, "does not exist");
+    memcpy(state, answer.bytes.data, sizeof *state);
+    return check_flaw(self, state->flaw);
 }
 
 tenon_status broker_publish(broker *self, uint64_t last, tenon_text message)
@@ -148,15 +202,31 @@ tenon_status broker_subscribe(broker *self, uint64_t first)
 
 tenon_status broker_fetch(broker *self, uint64_t sequence, tenon_text *message)
 {
-    return ask(self, "read the stream", (protocol_frame){REQUEST_FETCH, .number = sequence},
-               message);
+    protocol_frame request = {REQUEST_FETCH, .number = sequence}, answer;
+
+    TENON_TRY(ask(self, "read the stream", request, &answer));
+    *message = answer.bytes;
+    return TENON_OK;
 }
 
-tenon_status broker_next(broker *self, bool asks_ahead, tenon_text *message)
+tenon_status broker_fetch_last(broker *self, const stream_state *stream, uint64_t *sequence,
+                               tenon_text *message)
 {
-    protocol_frame request = {REQUEST_NEXT, .number = BROKER_POLL_MS};
+    *message = (tenon_text){0};
+    for (*sequence = stream->last; *sequence >= stream->first; --*sequence) {
+        TENON_TRY(broker_fetch(self, *sequence, message));
+        if (message->data) break;
+    }
+    return TENON_OK;
+}
 
-    TENON_TRY(ask(self, "read the stream", request, message));
+tenon_status broker_next(broker *self, bool asks_ahead, uint64_t *sequence, tenon_text *message)
+{
+    protocol_frame request = {REQUEST_NEXT, .number = BROKER_POLL_MS}, answer;
+
+    TENON_TRY(ask(self, "read the stream", request, &answer));
+    *sequence = answer.number;
+    *message = answer.bytes;
     return asks_ahead ? of_client(client_send(&self->client, &request, &self->error)) : TENON_OK;
 }
 
@@ -191,18 +261,6 @@ tenon_status broker_close(broker *self, tenon_status status, tenon_error *error)
     return status;
 }
 
-static bool tell(const broker *self)
-{
-    return !self->options->report || self->options->report(self->options->context, &self->progress);
-}
-
-bool broker_report(broker *self, uint64_t position, uint64_t primary_position)
-{
-    self->obstructed_since_ms = 0;
-    self->progress = (tenon_nats_progress){position, primary_position, NULL};
-    return tell(self);
-}
-
 static tenon_status attempt(broker *self, tenon_status (*work)(void *context), void *context)
 {
     if (!self->client.process) TENON_TRY(start_client(self));
@@ -217,13 +275,13 @@ static tenon_status attempt(broker *self, tenon_status (*work)(void *context), v
 
 tenon_status broker_run(broker *self, tenon_status (*work)(void *context), void *context)
 {
+    broker_note_progress(self);
     for (int64_t patience_ms = self->options->patience_ms;;) {
         tenon_status status = attempt(self, work, context);
 
+        if (status == BROKER_STOPPED) return TENON_OK;
         if (status != BROKER_OBSTACLE) return status;
-
-        if (!self->obstructed_since_ms) self->obstructed_since_ms = broker_now_ms();
-        if (patience_ms > 0 && broker_now_ms() - self->obstructed_since_ms >= patience_ms)
+        if (patience_ms > 0 && pace_now_ms() - self->progressed_ms >= patience_ms)
             return TENON_IO_ERROR;
         self->progress.obstacle = self->error.message;
         if (!tell(self)) return TENON_OK;

@@ -3,6 +3,7 @@
 #include "runtime/package/helper.h"
 
 #include <errno.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -77,6 +78,13 @@ tenon_status client_send(nats_client *self, const protocol_frame *request, tenon
 {
     self->owes_reply = true;
     return settle(self, protocol_send(self->socket, request), error);
+}
+
+bool client_await(const nats_client *self, int timeout_ms)
+{
+    int ready = poll(&(struct pollfd){.fd = self->socket, .events = POLLIN}, 1, timeout_ms);
+
+    return ready > 0 || (ready < 0 && errno != EINTR);
 }
 
 tenon_status client_receive(nats_client *self, protocol_frame *reply, tenon_error *error)

@@ -17,6 +17,9 @@ typedef struct nats_client {
 tenon_status client_start(nats_client *self, tenon_error *error);
 void client_stop(nats_client *self); /* which ends its connection */
 
+/* Whether the reply, or the end of the process, has come within that time. */
+bool client_await(const nats_client *self, int timeout_ms);
+
 /*
  * These two take turns. A reply's bytes last until the next reply. After a failure the process is
  * stopped, and the error is io_error if it had ended by itself.

@@ -10,7 +10,7 @@
 
 #define PROTOCOL_PROGRAM "tenon-nats-client"
 
-enum { PROTOCOL_VERSION = 1, PROTOCOL_MOST_SERVERS = 16 };
+enum { PROTOCOL_VERSION = 2, PROTOCOL_MOST_SERVERS = 16, PROTOCOL_MESSAGE_BYTES = 256 << 10 };
 
 /* Each says what its number and its bytes are, and after a colon the reply's bytes. */
 typedef enum protocol_request {
@@ -21,19 +21,30 @@ typedef enum protocol_request {
     REQUEST_FETCH,     /* a sequence number: that message */
     REQUEST_PUBLISH,   /* the sequence number that the last must have, and a message */
     REQUEST_SUBSCRIBE, /* the first sequence number */
-    REQUEST_NEXT,      /* how many milliseconds to wait: a message */
+    REQUEST_NEXT,      /* how many milliseconds to wait: a message, with its sequence number */
 } protocol_request;
 
 typedef enum protocol_reply {
     REPLY_DONE,
     REPLY_ABSENT,   /* there is no such stream or message, or none came in time */
-    REPLY_OBSTACLE, /* something that may pass; with this and the next, the bytes say what */
+    REPLY_OBSTACLE, /* something that may pass; from here on, the bytes say what */
     REPLY_FAILED,
 } protocol_reply;
+
+/* A setting that makes a stream unfit. */
+typedef enum stream_flaw {
+    FLAW_NONE,
+    FLAW_INTEREST,
+    FLAW_WORK_QUEUE,
+    FLAW_NO_ACK, /* from here on, only for a publisher */
+    FLAW_SEALED,
+    FLAW_MIRROR,
+} stream_flaw;
 
 typedef struct stream_state {
     uint64_t first, last; /* sequence numbers; it is empty if the first is the greater */
     int64_t created, most_bytes;
+    stream_flaw flaw;
 } stream_state;
 
 typedef struct protocol_frame {

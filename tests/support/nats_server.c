@@ -51,16 +51,15 @@ static void end_process(const nats_server *self)
 
 void nats_server_start(nats_server *self, const char *folder, int max_payload)
 {
-    int port = reserve_port(self);
-
-    snprintf(self->url, sizeof self->url, "nats://127.0.0.1:%d", port);
+    self->port = reserve_port(self);
+    snprintf(self->url, sizeof self->url, "nats://127.0.0.1:%d", self->port);
     snprintf(self->configuration, sizeof self->configuration, "%s/nats.conf", folder);
     FILE *file = fopen(self->configuration, "w");
     if (!file) give_up(self->configuration);
     fprintf(file,
             "listen: \"127.0.0.1:%d\"\nmax_payload: %d\nlog_file: \"%s/nats.log\"\n"
             "jetstream { store_dir: \"%s\" }\n",
-            port, max_payload, folder, folder);
+            self->port, max_payload, folder, folder);
     if (fclose(file) != 0) give_up(self->configuration);
     spawn(self);
 }

@@ -9,6 +9,7 @@
 #include <sys/types.h>
 
 typedef struct nats_server {
+    int port;
     char url[32];
     char configuration[PATH_MAX];
     int reservation; /* a socket that keeps the port while the server is away */

@@ -1,11 +1,9 @@
 #include "runtime/nats/client/session.h"
+#include "runtime/nats/client/watchdog.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Without it, a write to a broker that has stopped reading blocks for as long as TCP tries. */
-enum { WRITE_DEADLINE_MS = 5000 };
 
 /* ---- Errors ---- */
 
@@ -40,7 +38,7 @@ static const char *explain(const session *self, natsStatus outcome)
     return natsStatus_GetText(outcome);
 }
 
-static protocol_frame refusal(protocol_reply code, const char *why)
+protocol_frame session_refusal(protocol_reply code, const char *why)
 {
     return (protocol_frame){code, .bytes = {why, strlen(why)}};
 }
@@ -48,7 +46,35 @@ static protocol_frame refusal(protocol_reply code, const char *why)
 protocol_frame session_reply(const session *self, natsStatus outcome)
 {
     if (outcome == NATS_OK) return (protocol_frame){.code = REPLY_DONE};
-    return refusal(may_pass(self, outcome) ? REPLY_OBSTACLE : REPLY_FAILED, explain(self, outcome));
+    if (self->denial) return session_refusal(REPLY_FAILED, self->denial);
+    if (watchdog_has_fired()) outcome = NATS_TIMEOUT;
+    return session_refusal(may_pass(self, outcome) ? REPLY_OBSTACLE : REPLY_FAILED,
+                           explain(self, outcome));
+}
+
+protocol_frame session_message(const session *self, uint64_t sequence)
+{
+    return (protocol_frame){
+        REPLY_DONE,
+        sequence,
+        {natsMsg_GetData(self->message), (size_t)natsMsg_GetDataLength(self->message)}};
+}
+
+/*
+ * The broker drops a request on a subject that it denies, and says so on the side. Any other error
+ * makes the call that it spoils fail by itself.
+ */
+static void notice_error(natsConnection *connection, natsSubscription *subscription,
+                         natsStatus outcome, void *context)
+{
+    session *self = context;
+    const char *words = NULL;
+
+    (void)subscription;
+    if (outcome != NATS_NOT_PERMITTED || self->denial) return;
+    natsConnection_GetLastError(connection, &words);
+    self->denial = strdup(words && *words ? words : natsStatus_GetText(outcome));
+    watchdog_disconnect();
 }
 
 /* ---- Setting up ---- */
@@ -86,13 +112,6 @@ static natsStatus set_security(const session *self)
     return outcome;
 }
 
-/* Without one, libnats prints. The call that such an error spoils fails by itself. */
-static void ignore_error(natsConnection *connection, natsSubscription *subscription,
-                         natsStatus outcome, void *context)
-{
-    (void)connection, (void)subscription, (void)outcome, (void)context;
-}
-
 static natsStatus keep_options(session *self, tenon_text options)
 {
     static char *kept;
@@ -106,7 +125,7 @@ static natsStatus keep_options(session *self, tenon_text options)
 protocol_frame session_set_up(session *self, uint64_t version, tenon_text options)
 {
     if (version != PROTOCOL_VERSION)
-        return refusal(REPLY_FAILED, PROTOCOL_PROGRAM " is of another version");
+        return session_refusal(REPLY_FAILED, PROTOCOL_PROGRAM " is of another version");
     natsStatus outcome = keep_options(self, options);
 
     if (!outcome) outcome = natsOptions_Create(&self->settings);
@@ -114,20 +133,26 @@ protocol_frame session_set_up(session *self, uint64_t version, tenon_text option
     if (!outcome) outcome = natsOptions_SetAllowReconnect(self->settings, false);
     if (!outcome) outcome = natsOptions_SetIgnoreDiscoveredServers(self->settings, true);
     if (!outcome) outcome = natsOptions_SetSendAsap(self->settings, true);
-    if (!outcome) outcome = natsOptions_SetWriteDeadline(self->settings, WRITE_DEADLINE_MS);
-    if (!outcome) outcome = natsOptions_SetErrorHandler(self->settings, ignore_error, NULL);
+    if (!outcome) outcome = natsOptions_SetErrorHandler(self->settings, notice_error, self);
     if (!outcome) outcome = set_security(self);
-    return outcome ? refusal(REPLY_FAILED, explain(self, outcome)) : session_reply(self, outcome);
+    return outcome ? session_refusal(REPLY_FAILED, explain(self, outcome))
+                   : session_reply(self, outcome);
 }
 
 protocol_frame session_connect(session *self, bool has_connected)
 {
+    jsOptions unhurried;
+
+    jsOptions_Init(&unhurried);
+    unhurried.Wait = INT32_MAX; /* the watchdog ends a request instead */
     natsConnection_Destroy(self->connection);
     self->connection = NULL;
     self->has_connected = has_connected;
 
     natsStatus outcome = natsConnection_Connect(&self->connection, self->settings);
-    if (!outcome) outcome = natsConnection_JetStream(&self->jetstream, self->connection, NULL);
+    if (!outcome && !watchdog_attach()) outcome = NATS_CONNECTION_CLOSED;
+    if (!outcome)
+        outcome = natsConnection_JetStream(&self->jetstream, self->connection, &unhurried);
     if (!outcome) self->has_connected = true;
     return session_reply(self, outcome);
 }

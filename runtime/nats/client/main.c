@@ -1,6 +1,8 @@
 /* Answers the requests of runtime/nats/protocol.h for as long as its standard input is open. */
 #include "runtime/nats/client/session.h"
+#include "runtime/nats/client/watchdog.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
@@ -32,8 +34,14 @@ int main(void)
     closefrom(STDERR_FILENO + 1); /* it must not keep the host's files and sockets open */
     prctl(PR_SET_DUMPABLE, 0);    /* nor leave credentials in a core file */
     setsockopt(STDIN_FILENO, SOL_SOCKET, SO_SNDBUF, &SOCKET_BYTES, sizeof SOCKET_BYTES);
+    if (!watchdog_start()) {
+        fputs("it cannot start a thread\n", stderr);
+        return EXIT_FAILURE;
+    }
     while (protocol_receive(STDIN_FILENO, &buffer, &request) == TENON_OK) {
+        watchdog_arm();
         protocol_frame reply = answer(&self, &request);
+        watchdog_disarm();
 
         if (protocol_send(STDIN_FILENO, &reply) != TENON_OK) break;
         natsMsg_Destroy(self.message);

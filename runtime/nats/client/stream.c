@@ -1,5 +1,8 @@
 #include "runtime/nats/client/session.h"
 
+/* What the broker counts against a stream's size for each message, besides its bytes. */
+enum { STORAGE_OVERHEAD_BYTES = 128 };
+
 static const protocol_frame absent = {.code = REPLY_ABSENT};
 
 static natsStatus create_stream(const session *self, jsStreamInfo **info)
@@ -13,6 +16,26 @@ static natsStatus create_stream(const session *self, jsStreamInfo **info)
     return js_AddStream(info, self->jetstream, &config, NULL, NULL);
 }
 
+static stream_flaw flaw_of(const jsStreamConfig *config)
+{
+    if (config->Retention == js_InterestPolicy) return FLAW_INTEREST;
+    if (config->Retention == js_WorkQueuePolicy) return FLAW_WORK_QUEUE;
+    if (config->NoAck) return FLAW_NO_ACK;
+    if (config->Sealed) return FLAW_SEALED;
+    return config->Mirror ? FLAW_MIRROR : FLAW_NONE;
+}
+
+/* A message that exceeds the size of the whole stream would be acknowledged, and then dropped. */
+static int64_t largest_message(const session *self, const jsStreamConfig *config)
+{
+    int64_t most = natsConnection_GetMaxPayload(self->connection);
+
+    if (config->MaxMsgSize > 0 && config->MaxMsgSize < most) most = config->MaxMsgSize;
+    if (config->MaxBytes > 0 && config->MaxBytes - STORAGE_OVERHEAD_BYTES < most)
+        most = config->MaxBytes - STORAGE_OVERHEAD_BYTES;
+    return most;
+}
+
 protocol_frame session_look(session *self, bool create)
 {
     stream_state *state = &self->stream;
@@ -23,19 +46,10 @@ protocol_frame session_look(session *self, bool create)
     if (outcome == NATS_NOT_FOUND) outcome = create_stream(self, &info);
     if (outcome) return session_reply(self, outcome);
     *state = (stream_state){info->State.Msgs ? info->State.FirstSeq : info->State.LastSeq + 1,
-                            info->State.LastSeq, info->Created,
-                            natsConnection_GetMaxPayload(self->connection)};
-    if (info->Config->MaxMsgSize > 0 && info->Config->MaxMsgSize < state->most_bytes)
-        state->most_bytes = info->Config->MaxMsgSize;
+                            info->State.LastSeq, info->Created, largest_message(self, info->Config),
+                            flaw_of(info->Config)};
     jsStreamInfo_Destroy(info);
     return (protocol_frame){REPLY_DONE, .bytes = {(const char *)state, sizeof *state}};
-}
-
-static protocol_frame deliver(const session *self, natsStatus outcome)
-{
-    if (outcome) return session_reply(self, outcome);
-    return (protocol_frame){REPLY_DONE, .bytes = {natsMsg_GetData(self->message),
-                                                  (size_t)natsMsg_GetDataLength(self->message)}};
 }
 
 protocol_frame session_fetch(session *self, uint64_t sequence)
@@ -43,7 +57,8 @@ protocol_frame session_fetch(session *self, uint64_t sequence)
     natsStatus outcome =
         js_GetMsg(&self->message, self->jetstream, self->options.stream, sequence, NULL, NULL);
 
-    return outcome == NATS_NOT_FOUND ? absent : deliver(self, outcome);
+    if (outcome == NATS_NOT_FOUND) return absent;
+    return outcome ? session_reply(self, outcome) : session_message(self, sequence);
 }
 
 protocol_frame session_publish(session *self, uint64_t last, tenon_text message)
@@ -56,25 +71,4 @@ protocol_frame session_publish(session *self, uint64_t last, tenon_text message)
     expected.ExpectNoMessage = last == 0;
     return session_reply(self, js_Publish(NULL, self->jetstream, self->subject, message.data,
                                           (int)message.size, &expected, NULL));
-}
-
-/* An ordered consumer leaves nothing behind on the broker: it expires. */
-protocol_frame session_subscribe(session *self, uint64_t first)
-{
-    jsSubOptions how;
-
-    jsSubOptions_Init(&how);
-    how.Stream = self->options.stream;
-    how.Ordered = true;
-    how.Config.DeliverPolicy = js_DeliverByStartSequence;
-    how.Config.OptStartSeq = first;
-    return session_reply(self, js_SubscribeSync(&self->subscription, self->jetstream, self->subject,
-                                                NULL, &how, NULL));
-}
-
-protocol_frame session_next(session *self, int64_t wait_ms)
-{
-    natsStatus outcome = natsSubscription_NextMsg(&self->message, self->subscription, wait_ms);
-
-    return outcome == NATS_TIMEOUT ? absent : deliver(self, outcome);
 }
