@@ -44,6 +44,7 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_NULL] = {"--null", "TEXT", "a CSV field that means null, as an empty one does"},
     [OPTION_BLANK_ROWS] = {"--blank-rows", "skip|null",
                            "settles a CSV row whose fields are all empty"},
+    [OPTION_SKIP_COLUMN] = {"--skip-column", "NAME", "a CSV column to ignore; repeatable"},
     [OPTION_SALVAGE] = {"--salvage", NULL, "copy the commits before the first damage"},
     [OPTION_DRY_RUN] = {"--dry-run", NULL,
                         "show the plan and try it on the data, but change nothing"},
@@ -138,6 +139,8 @@ static cli_exit take_option(cli_arguments *given, char *const *words, size_t cou
     }
     if (option == OPTION_LOAD)
         LIST_PUSH(given->memory, given->loads, value);
+    else if (option == OPTION_SKIP_COLUMN)
+        LIST_PUSH(given->memory, given->csv.skipped_columns, value);
     else if (given->values[option])
         return cli_bad_usage(command, "%s is given twice", form->name);
     given->values[option] = value ? value : "";
@@ -190,7 +193,8 @@ static cli_exit take_csv_options(cli_arguments *given)
         return CLI_BAD_USAGE;
     given->csv = (csv_options){*(delimiter ? delimiter : ""), encoding,
                                given->values[OPTION_NULL],    (csv_date_order)order,
-                               (csv_decimal_mark)mark,        (csv_blank_rows)blanks};
+                               (csv_decimal_mark)mark,        (csv_blank_rows)blanks,
+                               given->csv.skipped_columns};
     return CLI_DONE;
 }
 

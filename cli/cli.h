@@ -31,6 +31,7 @@ typedef enum cli_option {
     OPTION_DECIMAL_MARK,
     OPTION_NULL,
     OPTION_BLANK_ROWS,
+    OPTION_SKIP_COLUMN,
     OPTION_SALVAGE,
     OPTION_DRY_RUN,
     OPTION_ALLOW_DATA_LOSS,
@@ -56,7 +57,8 @@ typedef enum cli_option {
 #define OPTION_BIT(option) ((uint64_t)1 << (option))
 #define CSV_OPTIONS                                                                                \
     (OPTION_BIT(OPTION_DELIMITER) | OPTION_BIT(OPTION_ENCODING) | OPTION_BIT(OPTION_DATE_ORDER) |  \
-     OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS))
+     OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS) |   \
+     OPTION_BIT(OPTION_SKIP_COLUMN))
 #define DB_OPTIONS (OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_DURABILITY))
 #define SCHEMA_OPTIONS (OPTION_BIT(OPTION_DETECT) | OPTION_BIT(OPTION_ALLOW_C))
 #define EXECUTING_OPTIONS                                                                          \

@@ -1,7 +1,8 @@
 /*
  * A date is three parts, each a number or an English month, after an optional weekday. They are
  * put in the order year, month, day, and what follows them is left to the runtime. A date is read
- * only if every order that makes a day of it makes the same one.
+ * only if every order that makes a day of it makes the same one, or if only one order fits all the
+ * dates of its column.
  */
 #include "cli/csv_value.h"
 
@@ -10,6 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <tenon/value.h>
+
+enum { EVERY_ORDER = 1 << DATES_DMY | 1 << DATES_MDY | 1 << DATES_YMD };
 
 typedef struct date_part {
     long number;
@@ -74,6 +77,32 @@ static bool arrange(const written_date *date, csv_date_order order, calendar_day
     return month.number <= 12 && day.number <= 31;
 }
 
+static bool is_all_digits(const written_date *date)
+{
+    return date->parts[0].width && date->parts[1].width && date->parts[2].width;
+}
+
+/* A date that no order fits is a mistake of its own, and says nothing of the others. */
+void csv_date_survey(csv_column *column, const char *text)
+{
+    written_date date;
+    calendar_day day;
+    unsigned refuted = 0;
+
+    if (!split(text, &date) || !is_all_digits(&date) || date.parts[0].width > 2) return;
+    for (csv_date_order order = DATES_DMY; order <= DATES_YMD; order++)
+        if (!arrange(&date, order, &day) || !day.month || !day.day) refuted |= 1U << order;
+    if (refuted != EVERY_ORDER) column->refuted_orders |= refuted;
+}
+
+/* The one order that the survey has left, if it has. */
+static csv_date_order settled_order(const csv_column *column)
+{
+    for (csv_date_order order = DATES_DMY; order <= DATES_YMD; order++)
+        if ((column->refuted_orders ^ EVERY_ORDER) == 1U << order) return order;
+    return DATES_UNSAID;
+}
+
 static tenon_status ambiguous(const char *text, const char *why, tenon_error *error)
 {
     tenon_error_set(error, TENON_INVALID_DATETIME_FORMAT, "\"%s\" is ambiguous: %s", text, why);
@@ -129,16 +158,22 @@ static tenon_status check_nothing_is_lost(tenon_type type, const char *plain, co
                                          : "declare the column as timestamptz");
 }
 
-tenon_status csv_date_read(csv_date_order order, tenon_type type, const char *text,
+tenon_status csv_date_read(csv_spelling *spelling, const csv_column *column, const char *text,
                            tenon_value *value, tenon_error *error)
 {
     char respelt[2 * CSV_LONGEST_SPELLING];
     const char *plain = text;
+    tenon_type type = column->type;
+    csv_date_order order = spelling->options->date_order;
     written_date date;
     calendar_day day = {0};
 
     if (split(text, &date)) {
-        TENON_TRY(choose_day(&date, order, text, &day, error));
+        if (order == DATES_UNSAID && is_all_digits(&date)) order = settled_order(column);
+        if (choose_day(&date, order, text, &day, error) != TENON_OK) {
+            spelling->wants_survey = order == DATES_UNSAID;
+            return error->status;
+        }
         char *out = respelt + snprintf(respelt, CSV_LONGEST_SPELLING, "%04ld-%02ld-%02ld", day.year,
                                        day.month, day.day);
         /* Some systems put a narrow space before AM and PM. */

@@ -1,7 +1,8 @@
 /*
  * libcsv pushes fields and knows no places. It is fed a line at a time here, so that records can be
  * pulled, and the latest one's bytes stay in the window, so that a place can be worked out when an
- * error needs one.
+ * error needs one. Nor does libcsv say which fields had quotes, so that is read from the window
+ * too.
  */
 #include "cli/csv_reader.h"
 
@@ -12,6 +13,7 @@
 #include <string.h>
 
 enum { READ_BYTES = 64 * 1024 };
+enum { PARSER_OPTIONS = CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL | CSV_EMPTY_IS_NULL };
 
 struct csv_reader {
     text_input *input;
@@ -25,7 +27,8 @@ struct csv_reader {
 
     csv_field *fields;
     size_t field_count, field_capacity;
-    char *text; /* the fields' data, each with its NUL */
+    size_t noted_fields, noted_bytes; /* what note_quotes has passed of the record */
+    char *text;                       /* the fields' data, each with its NUL */
     size_t text_size, text_capacity;
     bool complete;
 
@@ -60,7 +63,7 @@ csv_reader *csv_reader_open(const char *path, csv_dialect dialect)
     reader->input = input;
     reader->dialect = dialect;
     reader->line = reader->record_line = 1;
-    csv_init(&reader->parser, CSV_STRICT | CSV_STRICT_FINI | CSV_REPALL_NL | CSV_EMPTY_IS_NULL);
+    csv_init(&reader->parser, PARSER_OPTIONS);
     csv_set_space_func(&reader->parser, dialect.padded ? is_space : is_never_space);
     csv_set_delim(&reader->parser, (unsigned char)dialect.delimiter);
     csv_set_blk_size(&reader->parser, READ_BYTES);
@@ -96,16 +99,34 @@ static csv_place place_of(const csv_reader *reader, size_t offset)
     return place;
 }
 
+/* Whether the field that starts at `at` is in quotes. */
+static bool opens_quote(const csv_reader *reader, size_t at)
+{
+    while (reader->dialect.padded && at < reader->at && reader->window[at] == ' ') at++;
+    return at < reader->at && reader->window[at] == '"';
+}
+
+/* Where that field's delimiter or line end is; failing those, where the parser is. */
+static size_t field_end(const csv_reader *reader, size_t at)
+{
+    bool has_quotes = opens_quote(reader, at);
+
+    for (bool inside = false; at < reader->at; at++) {
+        char byte = reader->window[at];
+
+        inside ^= has_quotes && byte == '"';
+        if (!inside && (byte == reader->dialect.delimiter || byte == '\n' || byte == '\r')) break;
+    }
+    return at;
+}
+
 csv_place csv_reader_place(const csv_reader *reader, size_t field)
 {
     size_t at = reader->start;
 
-    for (bool quoted = false; field > 0 && at < reader->at; at++) {
-        char byte = reader->window[at];
-
-        if (byte == '"') quoted = !quoted;
-        if (!quoted && (byte == '\n' || byte == '\r')) break;
-        if (!quoted && byte == reader->dialect.delimiter) field--;
+    for (; field > 0; field--, at++) {
+        at = field_end(reader, at);
+        if (at == reader->at || reader->window[at] != reader->dialect.delimiter) break;
     }
     return place_of(reader, at);
 }
@@ -125,11 +146,6 @@ const char *csv_reader_failure(const csv_reader *reader, csv_place *place)
 const text_input *csv_reader_input(const csv_reader *reader)
 {
     return reader->input;
-}
-
-bool csv_reader_starts_with_quote(const csv_reader *reader)
-{
-    return reader->start < reader->at && reader->window[reader->start] == '"';
 }
 
 bool csv_reader_is_plain(const csv_reader *reader)
@@ -161,7 +177,7 @@ static void push_field(csv_reader *reader, char *data, size_t size)
     if (reader->field_count == reader->field_capacity)
         reader->fields = cli_reserve(reader->fields, &reader->field_capacity,
                                      reader->field_count + 1, sizeof *reader->fields);
-    reader->fields[reader->field_count++] = (csv_field){data, size};
+    reader->fields[reader->field_count++] = (csv_field){data, size, false};
 }
 
 /* `text` may move, so a field's `data` only says that it has some until finish_record. */
@@ -194,6 +210,49 @@ static void finish_record(int terminator, void *context)
     reader->complete = true;
 }
 
+/* Marks the finished fields that are in quotes, and gives the place where the next one starts. */
+static size_t note_quotes(csv_reader *reader)
+{
+    size_t at = reader->start + reader->noted_bytes;
+
+    for (; reader->noted_fields < reader->field_count; at = field_end(reader, at) + 1)
+        reader->fields[reader->noted_fields++].quoted = opens_quote(reader, at);
+    reader->noted_bytes = at - reader->start;
+    return at;
+}
+
+/*
+ * The parser has stopped at a byte. If that is a quote in the midst of a field without quotes, as
+ * in `5" disk`, this takes it as text. After nothing but spaces, it might be meant to open the
+ * field.
+ */
+static bool take_inner_quote(csv_reader *reader)
+{
+    size_t first = note_quotes(reader);
+
+    while (reader->window[first] == ' ' || reader->window[first] == '\t') first++;
+    if (reader->window[first] == '"') return false;
+    csv_set_opts(&reader->parser, PARSER_OPTIONS & ~CSV_STRICT);
+    if (csv_parse(&reader->parser, "\"", 1, add_field, finish_record, reader) != 1)
+        cli_out_of_memory();
+    csv_set_opts(&reader->parser, PARSER_OPTIONS);
+    reader->at++;
+    return true;
+}
+
+/* Gives the parser the bytes up to `end`. */
+static void parse_to(csv_reader *reader, size_t end)
+{
+    do {
+        reader->at += csv_parse(&reader->parser, reader->window + reader->at, end - reader->at,
+                                add_field, finish_record, reader);
+        if (reader->at == end) return;
+        if (csv_error(&reader->parser) != CSV_EPARSE) cli_out_of_memory();
+    } while (take_inner_quote(reader));
+    fail(reader, place_of(reader, reader->at),
+         "a stray quote: put the whole field in quotes, and double each quote inside it");
+}
+
 /* Gives the parser the rest of the line, or as much of it as the window holds. */
 static void feed_line(csv_reader *reader)
 {
@@ -210,14 +269,7 @@ static void feed_line(csv_reader *reader)
         reader->record_line = reader->line;
         return;
     }
-
-    size_t size = (size_t)(last + 1 - from);
-    size_t parsed = csv_parse(&reader->parser, from, size, add_field, finish_record, reader);
-    reader->at += parsed;
-    if (parsed == size) return;
-    if (csv_error(&reader->parser) != CSV_EPARSE) cli_out_of_memory();
-    fail(reader, place_of(reader, reader->at),
-         "a stray quote: put the whole field in quotes, and double each quote inside it");
+    parse_to(reader, (size_t)(last + 1 - reader->window));
 }
 
 /* A whole line without quotes needs no parser. False for any other. */
@@ -250,6 +302,7 @@ static bool split_plain_line(csv_reader *reader)
     reader->at += size + 1;
     reader->after_return = has_return;
     reader->line++;
+    reader->noted_fields = reader->field_count;
     return reader->complete = true;
 }
 
@@ -257,7 +310,7 @@ csv_outcome csv_reader_next(csv_reader *reader, csv_record *record)
 {
     reader->start = reader->at;
     reader->record_line = reader->line;
-    reader->field_count = reader->text_size = 0;
+    reader->field_count = reader->text_size = reader->noted_fields = reader->noted_bytes = 0;
     reader->complete = false;
     while (!reader->complete && !reader->failure) {
         if (reader->at < reader->size) {
@@ -268,6 +321,7 @@ csv_outcome csv_reader_next(csv_reader *reader, csv_record *record)
                  "this quote is never closed");
         }
     }
+    if (reader->complete) note_quotes(reader);
     *record = (csv_record){reader->fields, reader->field_count};
     return reader->failure ? CSV_FAILED : reader->complete ? CSV_RECORD : CSV_END;
 }

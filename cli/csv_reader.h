@@ -9,6 +9,7 @@ typedef struct csv_reader csv_reader;
 typedef struct csv_field {
     char *data; /* ends in a NUL, and may be overwritten; NULL if empty and without quotes */
     size_t size;
+    bool quoted;
 } csv_field;
 
 /* It lasts until the reader's next. A blank line is one field without data. */
@@ -45,7 +46,6 @@ const char *csv_reader_failure(const csv_reader *reader, csv_place *place);
 csv_place csv_reader_place(const csv_reader *reader, size_t field);
 
 const text_input *csv_reader_input(const csv_reader *reader);
-bool csv_reader_starts_with_quote(const csv_reader *reader); /* the latest record does */
 
 /* Whether the file is, up to the latest record's end, in the dialect that Tenon writes. */
 bool csv_reader_is_plain(const csv_reader *reader);

@@ -69,11 +69,12 @@ static bool is_number(tenon_type type)
     return format_is_exact(type) || format_is_float(type);
 }
 
-static tenon_status read_respelt(csv_spelling *spelling, tenon_type type, const char *text,
+static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, const char *text,
                                  tenon_value *value, tenon_error *error)
 {
     static const char *const nulls[] = {"null", "\\N", "na",  "n/a", "#n/a",
                                         "none", "nil", "nan", "-",   NULL};
+    tenon_type type = column->type;
     tenon_status status;
     size_t place;
 
@@ -84,9 +85,9 @@ static tenon_status read_respelt(csv_spelling *spelling, tenon_type type, const 
     else if (type.kind == TENON_BOOLEAN)
         status = read_boolean(type, text, value, error);
     else if (is_number(type))
-        status = csv_number_read(spelling, type, text, value, error);
+        status = csv_number_read(spelling, column, text, value, error);
     else
-        status = csv_date_read(spelling->options->date_order, type, text, value, error);
+        status = csv_date_read(spelling, column, text, value, error);
     if (status != TENON_OK && is_among(text, nulls, &place))
         snprintf(error->hint, sizeof error->hint, "if it stands for null, give --null '%s'", text);
     return status;
@@ -102,7 +103,8 @@ static bool is_plain(const csv_spelling *spelling, tenon_type type, csv_field fi
         if (spelling->options->decimal_mark == MARK_COMMA || spelling->had_decimal_comma ||
             (spelling->delimiter != ',' && !spelling->had_decimal_point))
             return false;
-        return field.size < 5 || field.data[field.size - 4] != '.' || spelling->had_doubtful_point;
+        return field.size < 5 || field.data[field.size - 4] != '.' ||
+               (spelling->had_doubtful_point && spelling->delimiter == ',');
     case TENON_DATE:
     case TENON_TIMESTAMP:
     case TENON_TIMESTAMPTZ:
@@ -113,12 +115,36 @@ static bool is_plain(const csv_spelling *spelling, tenon_type type, csv_field fi
     }
 }
 
-tenon_status csv_value_read(csv_spelling *spelling, tenon_type type, csv_field field,
+/* Quotes keep text from being the word for null. Where that word is empty, only `""` can mean it.
+ */
+static bool is_null(const csv_spelling *spelling, tenon_type type, csv_field field)
+{
+    const char *word = spelling->options->null_text;
+
+    if (!field.data) return true;
+    if (!word || strlen(word) != field.size || memcmp(field.data, word, field.size) != 0)
+        return false;
+    return !field.quoted || !*word || !(format_is_text(type) || type.kind == TENON_BLOB);
+}
+
+void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_field field)
+{
+    tenon_kind kind = column->type.kind;
+
+    if (is_null(spelling, column->type, field)) return;
+    const char *text = without_padding(field.data);
+    if (strlen(text) >= CSV_LONGEST_SPELLING) return;
+    if (is_number(column->type)) csv_number_survey(column, text);
+    if (kind == TENON_DATE || kind == TENON_TIMESTAMP || kind == TENON_TIMESTAMPTZ)
+        csv_date_survey(column, text);
+}
+
+tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_field field,
                             tenon_value *value, tenon_error *error)
 {
-    const char *null_text = spelling->options->null_text;
+    tenon_type type = column->type;
 
-    if (!field.data || (null_text && strcmp(field.data, null_text) == 0)) {
+    if (is_null(spelling, type, field)) {
         *value = (tenon_value){.null = true};
         return TENON_OK;
     }
@@ -131,5 +157,5 @@ tenon_status csv_value_read(csv_spelling *spelling, tenon_type type, csv_field f
                                   "if the file is not UTF-8, name its encoding with --encoding");
         if (status == TENON_OK || format_is_text(type) || type.kind == TENON_BLOB) return status;
     }
-    return read_respelt(spelling, type, without_padding(field.data), value, error);
+    return read_respelt(spelling, column, without_padding(field.data), value, error);
 }

@@ -12,20 +12,34 @@ typedef struct csv_spelling {
     bool had_decimal_comma;  /* as in 12,50 */
     bool had_decimal_point;  /* as in 12.50 */
     bool had_doubtful_point; /* as in 1.250, which was read as a fraction */
+    bool is_surveyed;        /* csv_value_survey has had every field */
+    bool wants_survey;       /* a field was refused that others of its column may settle */
 } csv_spelling;
 
-/* The field may be overwritten. Text in `value` points into it. */
-tenon_status csv_value_read(csv_spelling *spelling, tenon_type type, csv_field field,
-                            tenon_value *value, tenon_error *error);
+/* A column of that file. All but its type starts as zero. */
+typedef struct csv_column {
+    tenon_type type;
+    const char *currency; /* the sign that its amounts have had */
+    /* What the survey has found. */
+    bool shows_point, shows_comma; /* as a decimal mark */
+    unsigned refuted_orders;       /* a bit for each csv_date_order that some date does not fit */
+} csv_column;
 
-/* ---- Its parts: each takes a field of under CSV_LONGEST_SPELLING bytes, without padding ---- */
+/* Each may overwrite the field. Text in `value` points into it. */
+tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_field field,
+                            tenon_value *value, tenon_error *error);
+void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_field field);
+
+/* ---- Their parts: each takes a field of under CSV_LONGEST_SPELLING bytes, without padding ---- */
 
 enum { CSV_LONGEST_SPELLING = 128 };
 
-tenon_status csv_number_read(csv_spelling *spelling, tenon_type type, const char *text,
+tenon_status csv_number_read(csv_spelling *spelling, csv_column *column, const char *text,
                              tenon_value *value, tenon_error *error);
-tenon_status csv_date_read(csv_date_order order, tenon_type type, const char *text,
+void csv_number_survey(csv_column *column, const char *text);
+tenon_status csv_date_read(csv_spelling *spelling, const csv_column *column, const char *text,
                            tenon_value *value, tenon_error *error);
+void csv_date_survey(csv_column *column, const char *text);
 
 tenon_status csv_value_parse(tenon_type type, const char *text, tenon_value *value,
                              tenon_error *error);                  /* as SQL reads it */

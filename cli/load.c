@@ -1,14 +1,12 @@
 /* The rows of the files stream into one compiled statement, which pulls them one at a time. */
 #include "cli/load.h"
 
-#include "cli/csv_value.h"
-#include "cli/load_files.h"
+#include "cli/load_rows.h"
 #include "cli/progress.h"
 #include "cli/read_ahead.h"
 #include "cli/system.h"
 
 #include <ctype.h>
-#include <errno.h>
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,28 +27,19 @@ typedef struct loader {
     bool quiet, threaded;
 
     size_t file;        /* the one being read */
-    csv_reader *reader; /* NULL until that is open */
-    csv_spelling spelling;
-    bool had_empty_text; /* where a null could have stood */
-    size_t finished;     /* the files that have been read to their end, at least once */
+    load_rows *current; /* NULL until that is open */
+    size_t finished;    /* the files that have been read to their end, at least once */
     uint64_t earlier_bytes;
     size_t rows;
     tenon_value *values;
-    tenon_type **types;    /* of each file's fields */
-    tenon_error error;     /* of a row that was refused here, and not by the statement */
-    csv_place error_place; /* line 0 if the error has no place */
-    size_t error_field;
+    tenon_type **types; /* of each file's fields */
+    load_fault fault; /* of a row that was refused here; it waits, as an earlier row may yet fail */
     bool reported;
 } loader;
 
 static const load_file *current_file(const loader *self)
 {
     return &self->files.items[self->file];
-}
-
-static const catalog_column *column_of(const load_file *file, size_t field)
-{
-    return file->target.table->columns.items[file->target.columns.items[field]];
 }
 
 /* Prints the connection's error as that of a field; past the last field, as that of the row. */
@@ -62,7 +51,7 @@ static tenon_status report(loader *self, csv_place place, size_t field)
     if (self->quiet) return error->status;
     progress_clear(&self->bar);
     if (field < file->target.columns.count)
-        load_complain(file->path, place, "column \"%s\": %s", column_of(file, field)->name.text,
+        load_complain(file->path, place, "column \"%s\": %s", load_column(file, field)->name.text,
                       error->message);
     else
         load_complain(file->path, place, "%s", error->message);
@@ -73,20 +62,12 @@ static tenon_status report(loader *self, csv_place place, size_t field)
     return error->status;
 }
 
-/* An earlier row may yet fail in the statement, so the error waits until this row is wanted. */
-static tenon_status refuse(loader *self, csv_place place, size_t field)
-{
-    self->error_place = place;
-    self->error_field = field;
-    return self->error.status;
-}
-
 /* ---- Reading ---- */
 
 static void close_reader(loader *self)
 {
-    csv_reader_close(self->reader);
-    self->reader = NULL;
+    load_rows_close(self->current);
+    self->current = NULL;
 }
 
 static void stop_reading(loader *self)
@@ -101,165 +82,38 @@ static void rewind_files(loader *self)
     stop_reading(self);
     self->file = self->rows = 0;
     self->earlier_bytes = 0;
-    self->error.status = TENON_OK;
+    self->fault.error.status = TENON_OK;
 }
 
-/* Opens the current file, and passes over its header. */
-static tenon_status open_reader(loader *self)
+static void give_notice(void *context, const char *assumption)
 {
-    const char *path = current_file(self)->path;
-    csv_record header;
+    loader *self = context;
 
-    self->spelling =
-        (csv_spelling){self->options, .delimiter = current_file(self)->dialect.delimiter};
-    self->reader = csv_reader_open(path, current_file(self)->dialect);
-    if (!self->reader)
-        return tenon_error_set(&self->error, TENON_IO_ERROR, "could not read \"%s\": %s", path,
-                               strerror(errno));
-    csv_reader_next(self->reader, &header);
-    return TENON_OK;
-}
-
-static void give_notice(loader *self, bool applies, const char *assumption)
-{
-    if (!applies || self->quiet) return;
     progress_clear(&self->bar);
     cli_complain("notice: \"%s\" %s", current_file(self)->path, assumption);
 }
 
-/* Says what was taken for granted about the file. */
-static void give_notices(loader *self)
-{
-    const load_file *file = current_file(self);
-    char header[64];
-
-    snprintf(header, sizeof header, "is read from its header, on line %zu",
-             file->dialect.title_lines + 1);
-    give_notice(self, file->dialect.title_lines > 0, header);
-    give_notice(self, file->dialect.padded, "is read without the spaces round its fields");
-    give_notice(self, text_input_is_guessed(csv_reader_input(self->reader)),
-                "is not UTF-8, and is read as Windows-1252; --encoding names another");
-    give_notice(self, file->quotes_all && self->had_empty_text && !self->options->null_text,
-                "has \"\" read as empty text; if it stands for null, give --null ''");
-}
-
 static void finish_file(loader *self)
 {
-    const load_file *file = current_file(self);
-
     if (self->file == self->finished) {
-        give_notices(self);
+        if (!self->quiet) load_rows_give_notices(self->current, give_notice, self);
         self->finished++;
     }
-    self->had_empty_text = false;
     close_reader(self);
-    self->earlier_bytes += file->size;
+    self->earlier_bytes += current_file(self)->size;
     self->file++;
-}
-
-static bool is_blank(const csv_record *record)
-{
-    for (size_t i = 0; i < record->count; i++)
-        if (!csv_field_is_blank(record->fields[i])) return false;
-    return true;
-}
-
-/* Whether blank fields could be the values of a row. */
-static bool could_be_row(const load_file *file, const csv_record *record)
-{
-    if (record->count != file->fields.count + file->unnamed.count) return false;
-    LIST_EACH (place, file->fields) {
-        const catalog_column *column = column_of(file, place_at);
-
-        if (column->not_null && (!record->fields[place].data || !type_is_bytes(column->type)))
-            return false;
-    }
-    return true;
-}
-
-/* A dump writes a row of nulls just as a spreadsheet writes an empty row. */
-static tenon_status judge_blank(loader *self, const csv_record *record, bool *skipped)
-{
-    const load_file *file = current_file(self);
-    csv_blank_rows said = self->options->blank_rows;
-
-    *skipped = said == BLANKS_SKIPPED || !could_be_row(file, record);
-    if (*skipped || said == BLANKS_NULL || file->is_plain) return TENON_OK;
-    tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
-                    "this is ambiguous: it may be a blank row or a row of nulls");
-    csv_value_hint(&self->error, "give --blank-rows skip or --blank-rows null");
-    return refuse(self, csv_reader_place(self->reader, 0), SIZE_MAX);
 }
 
 /* After the last file, the record has no fields. */
 static tenon_status read_record(loader *self, csv_record *record)
 {
-    while (self->file < self->files.count) {
-        if (!self->reader) TENON_TRY(open_reader(self));
-        csv_outcome outcome = csv_reader_next(self->reader, record);
-        bool skipped = outcome == CSV_END;
-        csv_place place;
-
-        if (outcome == CSV_FAILED) {
-            tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT, "%s",
-                            csv_reader_failure(self->reader, &place));
-            return refuse(self, place, SIZE_MAX);
-        }
-        if (skipped)
-            finish_file(self);
-        else if (is_blank(record))
-            TENON_TRY(judge_blank(self, record, &skipped));
-        if (!skipped) return TENON_OK;
+    for (*record = (csv_record){0}; self->file < self->files.count; finish_file(self)) {
+        if (!self->current)
+            self->current = load_rows_open(current_file(self), self->options, &self->fault);
+        if (!self->current) return self->fault.error.status;
+        TENON_TRY(load_rows_next(self->current, record));
+        if (record->count) break;
     }
-    record->count = 0;
-    return TENON_OK;
-}
-
-static tenon_status convert_field(loader *self, size_t number, csv_field field)
-{
-    const catalog_column *column = column_of(current_file(self), number);
-    tenon_value *value = &self->values[number];
-
-    TENON_TRY(csv_value_read(&self->spelling, self->types[self->file][number], field, value,
-                             &self->error));
-    self->had_empty_text |= field.size == 0 && !value->null && !column->not_null;
-    if (!value->null || !column->not_null) return TENON_OK;
-    return tenon_error_set(&self->error, TENON_NOT_NULL_VIOLATION,
-                           "an empty field is null, which violates the not-null constraint");
-}
-
-static tenon_status check_shape(loader *self, const csv_record *record)
-{
-    const load_file *file = current_file(self);
-    size_t count = file->fields.count + file->unnamed.count;
-
-    /* A header may end in a delimiter that the rows lack. */
-    if (record->count > count || record->count <= file->fields.items[file->fields.count - 1]) {
-        tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
-                        "the row has %zu field%s, but the header has %zu", record->count,
-                        cli_plural(record->count), count);
-        if (count == 1)
-            csv_value_hint(&self->error, "if its comma is part of the value, give --delimiter ';'");
-        return refuse(self, csv_reader_place(self->reader, count),
-                      file->unnamed.count ? SIZE_MAX : record->count);
-    }
-    LIST_EACH (place, file->unnamed) {
-        if (place >= record->count || csv_field_is_blank(record->fields[place])) continue;
-        tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
-                        "the header names no column for this field");
-        return refuse(self, csv_reader_place(self->reader, place), SIZE_MAX);
-    }
-    return TENON_OK;
-}
-
-static tenon_status convert_record(loader *self, const csv_record *record)
-{
-    const load_file *file = current_file(self);
-
-    TENON_TRY(check_shape(self, record));
-    LIST_EACH (place, file->fields)
-        if (convert_field(self, place_at, record->fields[place]))
-            return refuse(self, csv_reader_place(self->reader, place), place_at);
     return TENON_OK;
 }
 
@@ -270,12 +124,14 @@ static bool read_row(void *context, ahead_row *row)
     csv_record record;
     tenon_status status = read_record(self, &record);
 
-    if (status == TENON_OK && record.count) status = convert_record(self, &record);
-    self->error.status = status;
+    if (status == TENON_OK && record.count)
+        status = load_rows_convert(self->current, &record, self->values);
+    self->fault.error.status = status;
     if (status != TENON_OK || record.count == 0) return false;
     if (++self->rows % ROWS_BETWEEN_DRAWS == 0)
         progress_show(&self->bar,
-                      self->earlier_bytes + text_input_offset(csv_reader_input(self->reader)),
+                      self->earlier_bytes +
+                          text_input_offset(csv_reader_input(load_rows_reader(self->current))),
                       self->rows);
     *row = (ahead_row){self->file, current_file(self)->fields.count, self->values,
                        self->types[self->file]};
@@ -299,10 +155,10 @@ static tenon_status next_row(tenon_load *load, size_t *target, const tenon_value
 
     *target = row.target;
     *values = row.values;
-    if (more || self->error.status == TENON_OK) return TENON_OK;
-    *tenon_error_of(self->conn) = self->error;
-    return self->error_place.line ? report(self, self->error_place, self->error_field)
-                                  : self->error.status;
+    if (more || self->fault.error.status == TENON_OK) return TENON_OK;
+    *tenon_error_of(self->conn) = self->fault.error;
+    return self->fault.place.line ? report(self, self->fault.place, self->fault.field)
+                                  : self->fault.error.status;
 }
 
 /* ---- A row that the statement refused ---- */
@@ -351,9 +207,11 @@ static void report_refused_row(loader *self)
     const load_file *file = current_file(self);
     size_t count = file->target.columns.count, field = 0;
     while (field < count &&
-           !constrains(file->target.table, constraint, column_of(file, field)->name.text))
+           !constrains(file->target.table, constraint, load_column(file, field)->name.text))
         field++;
-    report(self, csv_reader_place(self->reader, field < count ? file->fields.items[field] : 0),
+    report(self,
+           csv_reader_place(load_rows_reader(self->current),
+                            field < count ? file->fields.items[field] : 0),
            field);
 }
 
@@ -367,7 +225,7 @@ static bool run_load(loader *self, arena *memory, tenon_jit *jit)
     LIST_EACH (file, self->files) {
         self->types[file_at] = ARENA_ARRAY(memory, tenon_type, file.target.columns.count);
         for (size_t i = 0; i < file.target.columns.count; i++)
-            self->types[file_at][i] = jit_type(column_of(&file, i)->type);
+            self->types[file_at][i] = jit_type(load_column(&file, i)->type);
         targets[file_at] = file.target;
         total_bytes += file.size;
         if (file.target.columns.count > widest) widest = file.target.columns.count;

@@ -11,12 +11,22 @@ typedef struct load_file {
     uint64_t size;
     compiler_load_target target; /* its columns are in the header's order */
     csv_dialect dialect;
-    size_list fields, unnamed; /* the places in a record of those columns, and of any others */
-    bool is_plain;             /* `tenon dump` could have written its header */
-    bool quotes_all;           /* even its header, so that it may have no way to write a null */
+    size_list fields;   /* the places in a record of those columns */
+    size_list skipped;  /* of those that --skip-column names */
+    size_list unnamed;  /* of those without a name, which must be empty */
+    size_t label_count; /* of the columns without a name at the start, which label the rows */
+    size_t width;       /* the header's fields, of all those kinds */
+    size_t least_width; /* up to the last that has a name */
+    bool is_plain;      /* `tenon dump` could have written its header */
+    bool quotes_all;    /* even its header, so that it may have no way to write a null */
 } load_file;
 
 typedef LIST(load_file) load_files;
+
+static inline const catalog_column *load_column(const load_file *file, size_t field)
+{
+    return file->target.table->columns.items[file->target.columns.items[field]];
+}
 
 /* Lists the folders and reads the headers. It prints every mistake that it finds. */
 bool load_files_find(load_files *files, arena *memory, const catalog *model,

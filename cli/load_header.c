@@ -17,6 +17,7 @@ enum { MOST_TITLE_LINES = 32 };
 typedef struct header_search {
     arena *memory;
     load_file *file;
+    const csv_options *options;
     string_list names; /* of the table's columns */
 } header_search;
 
@@ -53,6 +54,11 @@ size_t load_match_name(const string_list *names, const char *written)
     return matches == 1 ? match : names->count;
 }
 
+static bool is_among(const string_list *names, csv_field field)
+{
+    return load_match_name(names, field.data ? field.data : "") < names->count;
+}
+
 /* ---- Finding the header ---- */
 
 static size_t count_filled(const csv_record *record)
@@ -72,16 +78,18 @@ static size_t count_names(const header_search *self, csv_dialect dialect, size_t
 
     if (reader && csv_reader_next(reader, &record) != CSV_RECORD) record.count = 0;
     for (size_t i = 0; i < record.count; i++)
-        named += record.fields[i].data &&
-                 load_match_name(&self->names, record.fields[i].data) < self->names.count;
+        named += is_among(&self->names, record.fields[i]) ||
+                 (is_among(&self->options->skipped_columns, record.fields[i]) &&
+                  !csv_field_is_blank(record.fields[i]));
     *filled = count_filled(&record);
     csv_reader_close(reader);
     return named;
 }
 
 /* Where no line names a column, the mistake is shown in the first that has anything. */
-static csv_dialect find_header(const header_search *self, const csv_options *options)
+static csv_dialect find_header(const header_search *self)
 {
+    const csv_options *options = self->options;
     const char *delimiters = options->delimiter ? (char[]){options->delimiter, '\0'} : ",;\t|";
     csv_dialect best = {options->encoding, .delimiter = *delimiters}, tried = best;
     size_t best_score = 0, filled;
@@ -116,21 +124,34 @@ static bool check_title(const header_search *self, size_t header_fields)
 
 /* ---- Reading it ---- */
 
+static bool refuse_name(const header_search *self, const char *name, csv_place place)
+{
+    load_complain(self->file->path, place,
+                  "table \"%s\" has no column \"%s\"; to leave it out, give --skip-column %s",
+                  self->file->target.table->name.text, name, cli_shell_word(self->memory, name));
+    return load_suggest(self->memory, name, &self->names);
+}
+
 static bool add_field(const header_search *self, csv_field field, size_t place_in_record,
                       csv_place place)
 {
     load_file *file = self->file;
     size_t column = load_match_name(&self->names, field.data ? field.data : "");
+    bool is_unnamed = column == self->names.count && csv_field_is_blank(field);
 
-    if (column == self->names.count && csv_field_is_blank(field)) {
-        LIST_PUSH(self->memory, file->unnamed, place_in_record);
+    if (!is_unnamed) file->least_width = place_in_record + 1;
+    if (is_among(&self->options->skipped_columns, field)) {
+        LIST_PUSH(self->memory, file->skipped, place_in_record);
         return true;
     }
-    if (column == self->names.count) {
-        load_complain(file->path, place, "table \"%s\" has no column \"%s\"",
-                      file->target.table->name.text, field.data);
-        return load_suggest(self->memory, field.data, &self->names);
+    if (is_unnamed) {
+        if (place_in_record == file->label_count)
+            file->label_count++;
+        else
+            LIST_PUSH(self->memory, file->unnamed, place_in_record);
+        return true;
     }
+    if (column == self->names.count) return refuse_name(self, field.data, place);
     LIST_EACH (earlier, file->target.columns)
         if (earlier == column)
             return load_complain(file->path, place, "column \"%s\" is named twice",
@@ -174,23 +195,23 @@ static bool read_fields(const header_search *self, csv_reader *reader)
     if (file->fields.count == 0)
         return load_complain(file->path, place, "the file has no header to name its columns");
 
-    file->quotes_all =
-        csv_reader_starts_with_quote(reader) && !strpbrk(record.fields[0].data, ",\"\r\n");
-    file->is_plain = csv_reader_is_plain(reader) && !file->unnamed.count;
+    file->width = record.count;
+    file->quotes_all = record.fields[0].quoted && !strpbrk(record.fields[0].data, ",\"\r\n");
+    file->is_plain = csv_reader_is_plain(reader) && !file->unnamed.count && !file->label_count;
     if (is_padded(&record) && !names_have_spaces(self)) {
         outcome = csv_reader_next(reader, &record);
         file->dialect.padded |= outcome == CSV_FAILED || is_padded(&record);
     }
-    return check_title(self, file->fields.count);
+    return check_title(self, file->fields.count + file->skipped.count);
 }
 
 bool load_header_read(arena *memory, const csv_options *options, load_file *file)
 {
-    header_search self = {memory, file, {0}};
+    header_search self = {memory, file, options, {0}};
 
     LIST_EACH (column, file->target.table->columns)
         LIST_PUSH(memory, self.names, column->name.text);
-    file->dialect = find_header(&self, options);
+    file->dialect = find_header(&self);
 
     csv_reader *reader = csv_reader_open(file->path, file->dialect);
     if (!reader) return cli_complain("cannot load \"%s\": %s", file->path, strerror(errno));

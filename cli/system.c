@@ -123,6 +123,14 @@ bool cli_succeeded(tenon_status status, const tenon_error *error, char *report)
     return status == TENON_OK;
 }
 
+const char *cli_shell_word(arena *memory, const char *text)
+{
+    buffer word = {.memory = memory};
+
+    for (; *text; text++) buffer_printf(&word, *text == '\'' ? "'\\%c'" : "%c", *text);
+    return arena_format(memory, "'%s'", buffer_string(&word));
+}
+
 const char *cli_plural(uint64_t count)
 {
     return count == 1 ? "" : "s";

@@ -44,6 +44,9 @@ void cli_print_error(FILE *out, const tenon_error *error);
 /* Prints and frees a report from the JIT, or failing that prints the error. True on TENON_OK. */
 bool cli_succeeded(tenon_status status, const tenon_error *error, char *report);
 
+/* `text` as one word of a shell's command line, for a hint that the user may paste. */
+const char *cli_shell_word(arena *memory, const char *text);
+
 const char *cli_plural(uint64_t count); /* "s" or "" */
 
 #endif

@@ -51,12 +51,20 @@ static void places_count_characters_and_every_kind_of_line_end(void **state)
 static void bad_quoting_has_its_place(void **state)
 {
     (void)state;
-    assert_read("a\nb,5\" disk\n", "1:1=a\n2:4! a stray quote");
+    assert_read("a\nb, \"c,d\"\n", "1:1=a\n2:4! a stray quote");
     assert_read("\"a\"b\n", "1:4! a stray quote");
     assert_read("a,\"b\nc\nd\n", "1:3! this quote is never closed");
     assert_read("\xff\xfe"
                 "a",
                 "1:1! invalid byte sequence for the file's encoding");
+}
+
+static void a_quote_within_a_bare_field_is_text(void **state)
+{
+    (void)state;
+    assert_read("5\" disk,\"a,b\",c\"\"d\"\ne\",f",
+                "1:1=5\" disk 1:9=a,b 1:15=c\"\"d\"\n2:1=e\" 2:4=f\n");
+    assert_read("5\",\"a\"b\n", "1:7! a stray quote");
 }
 
 /* Records of 11 bytes meet the end of the reader's window at every offset. */
@@ -77,6 +85,7 @@ static void records_survive_the_ends_of_the_window(void **state)
         assert_int_equal(record.count, 2);
         assert_string_equal(record.fields[0].data, "a\r\n\"");
         assert_string_equal(record.fields[1].data, "b");
+        assert_true(record.fields[0].quoted && !record.fields[1].quoted);
         assert_int_equal(csv_reader_place(reader, 1).line, 2 * i + 2);
     }
     assert_int_equal(csv_reader_next(reader, &record), CSV_END);
@@ -89,6 +98,7 @@ int main(void)
         SCRATCH_TEST(only_an_unquoted_empty_field_is_null),
         SCRATCH_TEST(places_count_characters_and_every_kind_of_line_end),
         SCRATCH_TEST(bad_quoting_has_its_place),
+        SCRATCH_TEST(a_quote_within_a_bare_field_is_text),
         SCRATCH_TEST(records_survive_the_ends_of_the_window),
     };
 

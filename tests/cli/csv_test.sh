@@ -65,9 +65,84 @@ day|31/02/2025||!out of range
 at|4/23/2025 1:05 PM||2025-04-23 13:05:00
 at|2025-04-23T13:05:00Z||2025-04-23 13:05:00
 at|2025-04-23T13:05:00+02:00||!time zone
+unit_price|$12.50||12.500
+unit_price|-$1,234.50||-1234.500
+unit_price|$ (12.50)||-12.500
+unit_price|($12.50)||-12.500
+unit_price|-1 234,50 €||-1234.500
+unit_price|£-3||-3.000
+unit_price|$1,234||!--decimal-mark
+unit_price|$5€||!invalid input
+unit_price|$||!invalid input
+day|04/23/25||2025-04-23
+day|23/04/25||!no year of four digits
 paid| Yes ||t
 paid|FALSCH||f
 END
+
+# A file, an option, a column, and its values or a part of the error.
+echo 'table "t" { integer "id", text "c", bigint "n", decimal(12, 3) "p", date "d", timestamp "at" }' >t.lua
+while IFS='|' read -r text option column expected; do
+    printf '%b' "$text" >t.csv
+    status=0
+    [[ $expected == !* ]] && status=1
+    given "$text $option" $status sql t.lua --jit tcc --format csv --load t.csv ${option:+"$option"} \
+        -c "select string_agg(coalesce($column::text, '~'), ' ' order by id) as v from t" </dev/null
+    if ((status)); then says err "${expected#!}"; else prints <<<"v"$'\n'"$expected"; fi
+done <<'END'
+id,c\n1,"NA"\n2,NA\n3,"x"\n|--null=NA|c|NA ~ x
+id, c\n1, "NA"\n2, NA\n|--null=NA|c|NA ~
+"id","n"\n"1","NA"\n|--null=NA|n|~
+id,c\n1,""\n|--null=|c|~
+,id,c\n0,1,a\n1,2,b\n||c|a b
+"","id","c"\n"1",1,"a"\n"2",2,NA\n|--null=NA|c|a ~
+,,id,c\nx,0,1,a\n||c|a
+id,,c\n1,x,a\n||c|!--skip-column ''
+id,,c\n1,x,a\n|--skip-column=|c|a
+id,Ann's notes,c\n1,x,a\n||c|!--skip-column 'Ann'\''s notes'
+id,Remarks,c\n1,x,a\n|--skip-column=remarks|c|a
+id,c,Remarks\n1,a\n|--skip-column=Remarks|c|!the row has 2 fields
+id,c,n\n1,a,oops\n|--skip-column=n|n|~
+id,d\n1,04/03/2025\n2,23/04/2025\n||d|2025-03-04 2025-04-23
+id,d\n1,04/23/2025\n2, 04/03/2025 \n3,2025-01-02\n||d|2025-04-23 2025-04-03 2025-01-02
+id,d\n1,04/03/25\n2,04/23/25\n||d|2025-04-03 2025-04-23
+id,at\n1,4/3/2025 1:05 PM\n2,4/23/2025 0:00\n||at|2025-04-03 13:05:00 2025-04-23 00:00:00
+id,d\n1,04/03/2025\n2,23/04/2025\n3,04/23/2025\n||d|!--date-order
+id,d\n1,04/03/2025\n2,31/12/9999\n|--null=31/12/9999|d|!--date-order
+id,d,at\n1,04/03/2025,23/04/2025\n||d|!--date-order
+id,p\n1,"1,234"\n2,"100,000.00"\n||p|1234.000 100000.000
+id,p\n1,"1,234"\n2,"0,5"\n||p|1.234 0.500
+id;p\n1;1.234\n2;12,50\n||p|1234.000 12.500
+id;p\n1;1.234\n2;12.50\n||p|1.234 12.500
+id\tp\n1\t1.234\n2\t12,50\n||p|1234.000 12.500
+id;n\n1;1.234\n2;1.234.567\n||n|1234 1234567
+id;p\n1;1,234\n2;12,50\n3;12.50\n||p|!--decimal-mark
+id,p\n1,$1.234\n||p|!--decimal-mark
+id,p\n1,$1\n2,€1\n||p|!another currency
+id,n\n1,1E+03\n2,-1.5e3\n3,1200E-2\n4,0e0\n5,9E+18\n6,1.23456789012E+11\n||n|1000 -1500 12 0 9000000000000000000 123456789012
+id,n\n1,1.2345E+03\n||n|!not a whole number
+id,n\n1,1E-1\n||n|!not a whole number
+id,n\n1,1E+19\n||n|!out of range
+id,n\n1,1.23457E+11\n||n|!lost its last digits
+id,c,n\n1,a,2,\n2,b,,\n||n|2 ~
+id,n\n1,2\n2,3,\n||n|2 3
+id,n,c,d\n1,2,a,\n2,3,b,,\n||c|!end every row alike
+id,c\n1,5" disk\n2,a "b" c\n||length(c)|7 7
+END
+
+printf ',id\n0,1\n' >t.csv
+given "row labels" 0 sql t.lua --jit tcc --load t.csv -c "table t"
+says err "without its first column"
+printf 'a;id;b\nx;1;y\n' >t.csv
+given "two columns to skip" 0 sql t.lua --jit tcc --load t.csv --skip-column a --skip-column b -c "table t"
+printf '"id","c"\n"1","NA"\n' >t.csv
+given "a word for null that is always in quotes" 0 sql t.lua --jit tcc --load t.csv --null NA -c "table t"
+says err "where it is read as text"
+# Large enough for a thread of its own; a survey for each value would never end.
+{ echo id,d && seq 100000 | sed 's|$|,04/03/2025|' && echo 0,13/03/2025; } >t.csv
+given "a column that its last row settles" 0 sql t.lua --jit tcc --format csv --load t.csv \
+    -c "select count(*) from t where d = '2025-03-04'"
+prints <<<$'count\n100000'
 
 printf '"id","item"\n"1",""\n' >sale.csv
 given "a file that quotes everything" 0 "${show[@]}"
