@@ -12,14 +12,16 @@ procedure "add" { "insert into t values (1)" }
 workload "adding" { mix { { call = "add" } } }
 END
 echo 'table "t" { bigint "v" }' >wider.lua
-{ echo v && seq 20000; } >t.csv
+mkdir large
+{ echo v && seq 20000; } >large/t.csv
+printf "v\n1\n" >t.csv # more rows would reserve their ids in the background, with a varying number of syncs
 
 given "a new database" 0 sql t.lua --jit tcc --db empty --format csv -c "select 1 as one"
 says err 'created a new database in "empty"'
 prints <<<$'one\n1'
 given "an old one" 0 sql t.lua --jit tcc --db empty -c "select 1"
 holds "no notice" test ! -s err
-given "a new one for a load" 0 load t.lua --jit tcc --db new/full t.csv
+given "a new one for a load" 0 load t.lua --jit tcc --db new/full large
 says out 'created a new database in "new/full"'
 
 # Usage: sweep START CHANGED ARGUMENT...   Fails each sync in turn, on a copy of the database START.
@@ -63,7 +65,7 @@ limited() {
     holds "exit status 1" test $? = 1
     says err "File too large"
 }
-limited load t.lua --jit tcc --db empty t.csv
+limited load t.lua --jit tcc --db empty large
 limited dump t.lua --jit tcc --db new/full -o dumped
 limited sql t.lua --jit tcc --db new/full -c "table t"
 finish
