@@ -33,6 +33,9 @@ typedef enum type_kind {
     TYPE_TIME,
     TYPE_TIMESTAMPTZ, /* a timestamp that is read and shown as UTC */
     TYPE_UUID,
+    /* An exact number of any size and scale, such as a quotient. Its `precision` and `scale` are
+     * those of the decimal that it is rounded to when it leaves in a result. */
+    TYPE_NUMERIC,
 } type_kind;
 
 typedef struct data_type {
@@ -46,9 +49,10 @@ bool type_is_integer(data_type type);
 bool type_is_exact(data_type type); /* an integer or a decimal */
 bool type_is_float(data_type type);
 bool type_is_text(data_type type);      /* text, varchar or char */
-bool type_is_bytes(data_type type);     /* text of any kind, or a blob */
+bool type_is_bytes(data_type type);     /* held as a tenon_text: text, a blob or a numeric */
 bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */
 bool type_is_timestamp(data_type type); /* with or without a zone */
+data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
 const char *type_name(arena *memory, data_type type);
 
 typedef struct catalog_name {

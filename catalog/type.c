@@ -27,7 +27,7 @@ bool type_is_text(data_type type)
 
 bool type_is_bytes(data_type type)
 {
-    return type_is_text(type) || type.kind == TYPE_BLOB;
+    return type_is_text(type) || type.kind == TYPE_BLOB || type.kind == TYPE_NUMERIC;
 }
 
 bool type_is_wide(data_type type)
@@ -38,6 +38,12 @@ bool type_is_wide(data_type type)
 bool type_is_timestamp(data_type type)
 {
     return type.kind == TYPE_TIMESTAMP || type.kind == TYPE_TIMESTAMPTZ;
+}
+
+data_type type_shown(data_type type)
+{
+    if (type.kind == TYPE_NUMERIC) type.kind = TYPE_DECIMAL;
+    return type;
 }
 
 const char *type_name(arena *memory, data_type type)
@@ -53,6 +59,7 @@ const char *type_name(arena *memory, data_type type)
         [TYPE_TIME] = "time",           [TYPE_TIMESTAMPTZ] = "timestamptz",
         [TYPE_UUID] = "uuid",
     };
+    type = type_shown(type);
     const char *name = names[type.kind];
 
     if (type.kind == TYPE_DECIMAL)

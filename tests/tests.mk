@@ -30,8 +30,9 @@ coverage:
 
 # The tests that compare Tenon with PostgreSQL.
 POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
-$(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o: CPPFLAGS += $(POSTGRESQL_FLAGS)
-$(BUILD)/tests/engine/oracle_test: LDLIBS += -lpq
+$(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o $(BUILD)/tests/support/peer.o \
+    $(BUILD)/tests/engine/quotient_test.o: CPPFLAGS += $(POSTGRESQL_FLAGS)
+$(BUILD)/tests/engine/oracle_test $(BUILD)/tests/engine/quotient_test: LDLIBS += -lpq
 
 # The tests of durability share the plans of one schema.
 JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,\

@@ -160,9 +160,7 @@ c_value emit_value(evaluator *eval, const sql_expr *expr)
     c_value operand;
     switch (expr->kind) {
     case SQL_CONSTANT: return expression_constant(eval, expr);
-    case SQL_CAST:
-        return expression_cast(eval, emit_value(eval, expr->args.items[0]), expr->type,
-                               expr->explicit_cast);
+    case SQL_CAST: return expression_cast(eval, expr);
     case SQL_AND:
     case SQL_OR: return emit_logic(eval, expr);
     case SQL_NOT:

@@ -71,7 +71,7 @@ c_value emit_nearest(evaluator *eval, c_value value, data_type type);
 /* Checks an argument from an application, and gives it in the form that is stored. */
 c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name);
 
-/* `value` as a user receives it: char(n) gets its padding. */
+/* `value` as a user receives it: char(n) gets its padding, and a numeric is rounded. */
 c_value emit_output(evaluator *eval, c_value value);
 
 /* The value in the tenon_value that the C expression `boxed` names. */

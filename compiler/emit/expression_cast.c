@@ -100,6 +100,27 @@ static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
         type);
 }
 
+static c_value from_numeric(evaluator *eval, c_value value, data_type type)
+{
+    if (type.kind == TYPE_NUMERIC) return retyped(value, value.value, type);
+    if (type_is_float(type))
+        return expression_checked(eval, "inexact", type, value.null,
+                                  expression_text(eval, "tenon_numeric_to_float(conn, %s, %s)",
+                                                  value.value, expression_kind(type)));
+    const char *call =
+        expression_text(eval, "tenon_numeric_to_wide(conn, %s, %d, %d)", value.value,
+                        type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
+    value = expression_checked(eval, "rounded", expression_wide_type(type.scale), value.null, call);
+    return type_is_integer(type) ? exact_to_integer(eval, value, type) : widen(eval, value, type);
+}
+
+static c_value to_numeric(evaluator *eval, c_value value, data_type type)
+{
+    return expression_checked(eval, "exact", type, value.null,
+                              expression_text(eval, "tenon_wide_to_numeric(conn, %s, %d)",
+                                              expression_wide(eval, value, 0), value.type.scale));
+}
+
 static c_value print(evaluator *eval, c_value value)
 {
     const char *call;
@@ -154,10 +175,12 @@ static c_value date_of(evaluator *eval, c_value timestamp, data_type type)
                             expression_text(eval, "tenon_timestamp_to_date(%s)", timestamp.value));
 }
 
-c_value expression_cast(evaluator *eval, c_value value, data_type type, bool cuts_text)
+static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts_text)
 {
     data_type from = value.type;
     if (type_equal(from, type)) return value;
+    if (from.kind == TYPE_NUMERIC) return from_numeric(eval, value, type);
+    if (type.kind == TYPE_NUMERIC) return to_numeric(eval, value, type);
     if (type_is_text(type))
         return text_to_text(eval, type_is_text(from) ? value : print(eval, value), type, cuts_text);
     if (type_is_text(from)) return parse(eval, value, type);
@@ -179,9 +202,29 @@ c_value expression_cast(evaluator *eval, c_value value, data_type type, bool cut
     return expression_keep(eval, "converted", retyped(value, code, type));
 }
 
+/* A quotient of two decimals that is rounded at once is the usual one, and needs no numerics. */
+c_value expression_cast(evaluator *eval, const sql_expr *cast)
+{
+    const sql_expr *operand = cast->args.items[0];
+    bool rounds_quotient = operand->type.kind == TYPE_NUMERIC && type_is_exact(cast->type) &&
+                           operand->kind == SQL_FUNCTION && *operand->function->name == '/';
+    const sql_expr *dividend = rounds_quotient ? sql_exact_behind(operand->args.items[0]) : NULL;
+    const sql_expr *divisor = dividend ? sql_exact_behind(operand->args.items[1]) : NULL;
+
+    if (!divisor) return convert(eval, emit_value(eval, operand), cast->type, cast->explicit_cast);
+    c_value a = emit_value(eval, dividend), b = emit_value(eval, divisor);
+    const char *call = expression_text(eval, "tenon_wide_divide(conn, %s, %d, %s, %d, %d)",
+                                       expression_wide(eval, a, 0), a.type.scale,
+                                       expression_wide(eval, b, 0), b.type.scale, cast->type.scale);
+    return emit_cast(eval,
+                     expression_checked(eval, "quotient", expression_wide_type(cast->type.scale),
+                                        expression_either_null(eval, a.null, b.null), call),
+                     cast->type);
+}
+
 c_value emit_cast(evaluator *eval, c_value value, data_type type)
 {
-    return expression_cast(eval, value, type, false);
+    return convert(eval, value, type, false);
 }
 
 /* The least and greatest values of an integer or narrow decimal, as two arguments. */
@@ -219,6 +262,11 @@ static c_value nearest_exact(evaluator *eval, c_value value, data_type type)
 c_value emit_nearest(evaluator *eval, c_value value, data_type type)
 {
     type_kind from = value.type.kind;
+    if (type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type);
+    if (from == TYPE_NUMERIC)
+        value = expression_local(
+            eval, "rounded", expression_wide_type(type.scale), value.null,
+            expression_text(eval, "tenon_numeric_nearest(%s, %d)", value.value, type.scale));
     if (type_is_exact(value.type) && type_is_exact(type)) return nearest_exact(eval, value, type);
     if (from == TYPE_DOUBLE && type.kind == TYPE_REAL)
         return retyped(value, expression_text(eval, "((double)(float)%s)", value.value), type);
@@ -235,6 +283,7 @@ c_value emit_nearest(evaluator *eval, c_value value, data_type type)
 
 c_value emit_output(evaluator *eval, c_value value)
 {
+    if (value.type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type_shown(value.type));
     if (value.type.kind != TYPE_CHAR || value.type.precision == 0) return value;
     return expression_checked(eval, "padded", value.type, value.null,
                               expression_text(eval, "tenon_text_pad_char(conn, %s, %d)",
@@ -280,7 +329,11 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
 void emit_accumulate(evaluator *eval, const char *words, c_value value, bool subtract)
 {
     const char *flag = subtract ? "true" : "false";
-    if (type_is_float(value.type))
+    if (value.type.kind == TYPE_NUMERIC)
+        expression_try(eval, NULL,
+                       expression_text(eval, "tenon_sum_add_numeric(conn, %s, %s, %s)", words,
+                                       value.value, flag));
+    else if (type_is_float(value.type))
         line(eval->out, "tenon_sum_add_float(%s, %s, %s, %s);", words, value.value,
              expression_kind(value.type), flag);
     else if (value.type.kind == TYPE_SMALLINT || value.type.kind == TYPE_INTEGER)

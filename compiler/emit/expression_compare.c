@@ -25,13 +25,14 @@ static bool stays_narrow(c_value value, c_value other)
 static const char *own_order(data_type type)
 {
     if (type.kind == TYPE_UUID) return "uuid";
+    if (type.kind == TYPE_NUMERIC) return "numeric";
     return type_is_bytes(type) ? "text" : type_is_float(type) ? "float" : NULL;
 }
 
 /* Whether C's own operators compare the two, once they have one scale. */
 static bool are_plain(c_value a, c_value b)
 {
-    return !own_order(a.type) && stays_narrow(a, b) && stays_narrow(b, a);
+    return !own_order(a.type) && !own_order(b.type) && stays_narrow(a, b) && stays_narrow(b, a);
 }
 
 static const char *plain_operand(evaluator *eval, c_value value, c_value other)
@@ -42,6 +43,11 @@ static const char *plain_operand(evaluator *eval, c_value value, c_value other)
 
 const char *c_order(evaluator *eval, c_value a, c_value b)
 {
+    if (type_is_exact(a.type) && b.type.kind == TYPE_NUMERIC)
+        return expression_text(eval, "(-%s)", c_order(eval, b, a));
+    if (a.type.kind == TYPE_NUMERIC && type_is_exact(b.type))
+        return expression_text(eval, "tenon_numeric_order_wide(%s, %s, %d)", a.value,
+                               expression_wide(eval, b, 0), b.type.scale);
     if (own_order(a.type))
         return expression_text(eval, "tenon_%s_order(%s, %s)", own_order(a.type), a.value, b.value);
     if (are_plain(a, b))
@@ -79,7 +85,8 @@ const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_v
     if (are_plain(a, b))
         return expression_text(eval, "(%s %s %s)", plain_operand(eval, a, b), operators[comparison],
                                plain_operand(eval, b, a));
-    if (type_is_bytes(a.type) && (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL))
+    if ((type_is_text(a.type) || a.type.kind == TYPE_BLOB) &&
+        (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL))
         return expression_text(eval, "%stenon_text_equal(%s, %s)",
                                comparison == SQL_EQUAL ? "" : "!", a.value, b.value);
     return expression_text(eval, "(%s %s 0)", c_order(eval, a, b), operators[comparison]);

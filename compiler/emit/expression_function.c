@@ -57,7 +57,8 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
         return expression_keep(eval, name, (c_value){code, null, call->type});
     if (!strstr(pattern, "(conn, ") && !sql_function_is_random(call->function))
         return expression_local(eval, name, call->type, null, code);
-    if (call->function->result < RESULT_QUOTIENT || type_is_wide(call->type))
+    if (call->function->result < RESULT_TOTAL || call->type.kind == TYPE_NUMERIC ||
+        type_is_wide(call->type))
         return expression_checked(eval, name, call->type, null, code);
 
     c_value wide =

@@ -25,7 +25,7 @@ const char *expression_kind(data_type type)
         [TYPE_BLOB] = "TENON_BLOB",           [TYPE_DATE] = "TENON_DATE",
         [TYPE_TIMESTAMP] = "TENON_TIMESTAMP", [TYPE_ACCUMULATOR] = "TENON_ACCUMULATOR",
         [TYPE_TIME] = "TENON_TIME",           [TYPE_TIMESTAMPTZ] = "TENON_TIMESTAMPTZ",
-        [TYPE_UUID] = "TENON_UUID",
+        [TYPE_UUID] = "TENON_UUID",           [TYPE_NUMERIC] = "TENON_NUMERIC",
     };
     return kinds[type.kind];
 }

@@ -47,7 +47,7 @@ const char *expression_wide(evaluator *eval, c_value value, int shift);
 /* ---- The kinds of expression ---- */
 
 c_value expression_constant(evaluator *eval, const sql_expr *constant);
-c_value expression_cast(evaluator *eval, c_value value, data_type type, bool cuts_text);
+c_value expression_cast(evaluator *eval, const sql_expr *cast);
 c_value expression_native(evaluator *eval, const sql_expr *call, const c_value *args,
                           const char *null);
 c_value expression_function(evaluator *eval, const sql_expr *call);

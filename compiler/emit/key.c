@@ -19,7 +19,8 @@ static void emit_part(emitter *e, const char *key, c_key_part part)
 
     const char *value = c_or_zero(e->memory, part.value);
     if (type_is_bytes(type))
-        line(e->out, "tenon_key_text(conn, &%s, %s, %s);", key, value, order);
+        line(e->out, "tenon_key_%s(conn, &%s, %s, %s);",
+             type.kind == TYPE_NUMERIC ? "numeric" : "text", key, value, order);
     else if (type.kind == TYPE_UUID)
         line(e->out, "tenon_key_uuid(&%s, %s, %s);", key, value, order);
     else if (type.kind == TYPE_BOOLEAN || type_is_float(type) || type_is_wide(type))

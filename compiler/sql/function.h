@@ -76,6 +76,9 @@ bool sql_can_cast(const sql_expr *expr, data_type type, sql_cast_context context
 sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
                    sql_cast_context context, const char *what);
 
+/* The type in which `expr` leaves as a result: a numeric is rounded to a decimal. */
+data_type sql_result_type(const sql_expr *expr);
+
 /* The type that all of `list` casts to implicitly. `construct` is "CASE", "UNION", "VALUES", …. */
 bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char *construct,
                      data_type *type);

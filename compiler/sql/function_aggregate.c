@@ -1,18 +1,19 @@
 /* The types of aggregates, and how a sum is read from its accumulator. */
 #include "compiler/sql/function_typing.h"
 
-/* The runtime's TENON_REAL_SUM_WORDS and TENON_DOUBLE_SUM_WORDS. */
-enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37 };
+/* The runtime has the same names, with TENON_ before them. */
+enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8 };
 
 static data_type sum_type(sql_aggregate_kind kind, data_type argument)
 {
     if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
     if (kind == AGGREGATE_AVG)
-        return typing_decimal(sql_whole_digits(argument),
-                              typing_max(argument.scale, QUOTIENT_SCALE));
+        return typing_as_numeric(
+            typing_decimal(sql_whole_digits(argument), typing_max(argument.scale, QUOTIENT_SCALE)));
     if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER)
         return PLAIN_TYPE(TYPE_BIGINT);
-    return typing_decimal(CATALOG_MAX_DIGITS, argument.scale);
+    data_type total = typing_decimal(CATALOG_MAX_DIGITS, argument.scale);
+    return argument.kind == TYPE_NUMERIC ? typing_as_numeric(total) : total;
 }
 
 bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_kind kind,
@@ -35,6 +36,7 @@ data_type sql_accumulator_type(data_type argument)
 {
     int words = type_is_wide(argument) ? 3 : 2;
     if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER) words = 1;
+    if (argument.kind == TYPE_NUMERIC) words = NUMERIC_SUM_WORDS;
     if (type_is_float(argument))
         words = argument.kind == TYPE_REAL ? REAL_SUM_WORDS : DOUBLE_SUM_WORDS;
     return (data_type){.kind = TYPE_ACCUMULATOR, .precision = words};
@@ -47,6 +49,8 @@ sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argum
     sql_internal_function function =
         type.kind == TYPE_BIGINT ? FUNCTION_INTEGER_SUM : FUNCTION_DECIMAL_SUM;
     if (kind == AGGREGATE_AVG) function = FUNCTION_DECIMAL_AVERAGE;
+    if (argument.kind == TYPE_NUMERIC)
+        function = kind == AGGREGATE_AVG ? FUNCTION_NUMERIC_AVERAGE : FUNCTION_NUMERIC_SUM;
     if (type_is_float(type))
         function = kind == AGGREGATE_AVG ? FUNCTION_FLOAT_AVERAGE : FUNCTION_FLOAT_SUM;
 
@@ -54,7 +58,7 @@ sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argum
     sql_expr *divisor = typing_internal(memory, FUNCTION_NULLIF, count->type, at,
                                         (sql_expr *[]){count, sql_integer(memory, 0)}, 2);
     divisor->nullable = true;
-    sql_expr *zero = typing_constant(memory, argument, at, (sql_constant){0});
+    sql_expr *zero = typing_constant(memory, type_shown(argument), at, (sql_constant){0});
     return typing_internal(memory, function, type, at, (sql_expr *[]){accumulator, divisor, zero},
                            3);
 }

@@ -26,6 +26,7 @@ static sql_expr *pattern_match(const sql_typing *typing, sql_place at, const cha
 {
     sql_expr *match = binary(typing, at, strchr(name, '*') ? "ilike" : "like", text, pattern);
     if (!match || *name != '!') return match;
+    match = typing_fold(typing->memory, match);
     return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
 }
 
@@ -58,8 +59,8 @@ bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_pre
     return true;
 }
 
-sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
-                       sql_expr *left, sql_expr *right)
+static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const char *name,
+                                bool prefix, sql_expr *left, sql_expr *right)
 {
     sql_comparison comparison;
 
@@ -77,6 +78,12 @@ sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name,
     if (strcmp(positive, "~~") == 0 || strcmp(positive, "~~*") == 0)
         return pattern_match(typing, at, name, left, right);
     return (strcmp(name, "||") == 0 ? binary : arithmetic)(typing, at, name, left, right);
+}
+
+sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
+                       sql_expr *left, sql_expr *right)
+{
+    return typing_fold(typing->memory, apply_operator(typing, at, name, prefix, left, right));
 }
 
 static sql_expr *modulo(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
@@ -107,7 +114,8 @@ static data_type type_compared(const sql_expr *written, const sql_expr *equal)
     data_type right = equal->args.items[1]->type;
 
     if (written->type.kind == TYPE_DATE) return written->type;
-    if (type_is_integer(left->type) && right.kind == TYPE_DECIMAL) return typing_digits_of(left);
+    if (type_is_integer(left->type) && type_shown(right).kind == TYPE_DECIMAL)
+        return typing_digits_of(left);
     return left->type.kind == TYPE_CHAR && right.kind == TYPE_TEXT ? right : left->type;
 }
 
@@ -177,15 +185,18 @@ static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *na
 {
     sql_expr *rounded = typing_overload(typing, at, strcmp(name, "ceiling") ? name : "ceil",
                                         args.items, args.count);
-    if (!rounded || rounded->type.kind != TYPE_DECIMAL) return rounded;
+    if (!rounded || type_is_float(rounded->type)) return rounded;
     if (args.count == 2 && !typing_is_value(rounded->args.items[1])) return rounded;
 
     sql_expr *operand = rounded->args.items[0];
     int64_t places = args.count == 2 ? rounded->args.items[1]->constant.integer : 0;
     int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
-    bool cast_suffices =
-        places >= operand->type.scale || (places >= 0 && strcmp(name, "round") == 0);
     data_type type = typing_decimal(sql_whole_digits(operand->type) + 1, scale);
+
+    if (typing_may_outgrow(operand))
+        return sql_cast(typing, rounded, typing_as_numeric(type), CAST_IMPLICIT, NULL);
+    bool drops_nothing = type_is_exact(operand->type) && places >= operand->type.scale;
+    bool cast_suffices = drops_nothing || (places >= 0 && strcmp(name, "round") == 0);
     return sql_cast(typing, cast_suffices ? operand : rounded, type, CAST_ASSIGNMENT, NULL);
 }
 
@@ -305,7 +316,8 @@ static bool measures_interval(const char *name, const sql_exprs *args)
            type_is_text(args->items[0]->type) && typing_is_interval(args->items[1]);
 }
 
-sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)
+static sql_expr *apply_function(const sql_typing *typing, sql_place at, const char *name,
+                                const sql_exprs *args)
 {
     sql_exprs operands;
     if (measures_interval(name, args)) {
@@ -326,4 +338,9 @@ sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, con
                                operands.items, operands.count);
     if (!typing_refuse_missing_function(typing, at, name)) refuse_name(typing, at, name);
     return NULL;
+}
+
+sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)
+{
+    return typing_fold(typing->memory, apply_function(typing, at, name, args));
 }

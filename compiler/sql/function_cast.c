@@ -113,12 +113,13 @@ bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs 
 static int rank_of(data_type number)
 {
     if (type_is_integer(number)) return (int)(number.kind - TYPE_SMALLINT);
-    return number.kind == TYPE_DECIMAL ? 3 : number.kind == TYPE_REAL ? 4 : 5;
+    return typing_is_rational(number) ? 3 : number.kind == TYPE_REAL ? 4 : 5;
 }
 
 static bool converts(data_type from, data_type to, sql_cast_context context)
 {
-    if (from.kind == to.kind || (type_is_text(from) && type_is_text(to))) return true;
+    if (type_shown(from).kind == type_shown(to).kind) return true;
+    if (type_is_text(from) && type_is_text(to)) return true;
     if ((from.kind == TYPE_DATE || type_is_timestamp(from)) && type_is_timestamp(to)) return true;
     if (typing_is_number(from) && typing_is_number(to))
         return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
@@ -200,10 +201,15 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
 {
     if (!expr) return NULL;
+    if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
     if (is_unconstrained(type))
         type = type_is_exact(expr->type) ? typing_digits_of(expr) : roomy_decimal(type);
     if (type_equal(expr->type, type)) return expr;
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
+    if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))
+        expr = convert(typing, expr, sql_result_type(expr), false);
+    if (type.kind == TYPE_NUMERIC && !typing_is_rational(expr->type))
+        expr = convert(typing, expr, type_shown(type), false);
 
     sql_expr *cast = expr->kind == SQL_CONSTANT ? fold(typing->memory, expr, type) : NULL;
     if (cast) return cast;
@@ -215,6 +221,7 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
 /* An untyped expression as one that converts to `type`. */
 static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type type)
 {
+    type = type_shown(type);
     if (expr->kind == SQL_VARIABLE) {
         if (type_is_text(type)) type.precision = 0; /* the cast decides about long text */
         expr->variable->type = is_unconstrained(type) ? roomy_decimal(type) : type;
@@ -257,15 +264,39 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
 {
     expr = typing_operand(typing, expr);
     if (!expr || !expr->untyped) return expr;
+    other = type_shown(other);
     bool open_scale = expr->kind == SQL_VARIABLE && other.kind == TYPE_DECIMAL;
     return sql_cast(typing, expr, open_scale ? roomy_decimal(other) : PLAIN_TYPE(other.kind),
                     CAST_IMPLICIT, NULL);
 }
 
-/* Of two kinds that convert to each other, char gives way, and so does a plain timestamp. */
+/* A decimal divisor has a least value, which bounds the quotient. A numeric one does not. */
+bool typing_may_outgrow(const sql_expr *numeric)
+{
+    if (numeric->type.kind != TYPE_NUMERIC) return false;
+    if (numeric->kind == SQL_FUNCTION && strcmp(sql_function_name(numeric->function), "/") == 0 &&
+        !sql_exact_behind(numeric->args.items[1]))
+        return true;
+    LIST_EACH (arg, numeric->args)
+        if (typing_may_outgrow(arg)) return true;
+    return false;
+}
+
+data_type sql_result_type(const sql_expr *expr)
+{
+    data_type type = type_shown(expr->type);
+
+    /* It gets all the digits that its C type can hold. */
+    if (typing_may_outgrow(expr))
+        type.precision = type_is_wide(type) ? CATALOG_MAX_DIGITS : CATALOG_NARROW_DIGITS;
+    return type;
+}
+
+/* Of two kinds that convert to each other, a char, a plain timestamp and a decimal give way. */
 static bool gives_way(data_type type, data_type other)
 {
     return (type.kind == TYPE_CHAR && type_is_text(other)) ||
+           (type.kind == TYPE_DECIMAL && other.kind == TYPE_NUMERIC) ||
            (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ);
 }
 
@@ -302,7 +333,8 @@ static bool common_decimal(const sql_typing *typing, const sql_exprs *list, data
         whole = typing_max(whole, sql_whole_digits(digits));
         scale = typing_max(scale, digits.scale);
     }
-    *type = typing_decimal(whole, scale);
+    data_type common = typing_decimal(whole, scale);
+    *type = type->kind == TYPE_NUMERIC ? typing_as_numeric(common) : common;
     return true;
 }
 
@@ -325,7 +357,7 @@ bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char
     sql_exprs members;
     if (!typing_operands(typing, list, &members) || !common_kind(typing, &members, construct, type))
         return false;
-    if (type->kind == TYPE_DECIMAL) return common_decimal(typing, &members, type);
+    if (type_shown(*type).kind == TYPE_DECIMAL) return common_decimal(typing, &members, type);
     if (type_is_text(*type)) type->precision = common_length(&members, type->kind);
     return true;
 }

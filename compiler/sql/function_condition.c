@@ -39,7 +39,8 @@ sql_expr *sql_logic(const sql_typing *typing, sql_place at, sql_expr_kind kind,
         if (!checked) return NULL;
         LIST_PUSH(typing->memory, conditions, checked);
     }
-    return boolean_node(typing, kind, at, conditions.items, conditions.count);
+    return typing_fold(typing->memory,
+                       boolean_node(typing, kind, at, conditions.items, conditions.count));
 }
 
 sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand)
@@ -54,7 +55,7 @@ sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand)
 
 static bool are_comparable(data_type a, data_type b)
 {
-    return a.kind == b.kind || (type_is_exact(a) && type_is_exact(b)) ||
+    return a.kind == b.kind || (typing_is_rational(a) && typing_is_rational(b)) ||
            (type_is_float(a) && type_is_float(b)) || (type_is_text(a) && type_is_text(b)) ||
            (type_is_timestamp(a) && type_is_timestamp(b));
 }
@@ -63,7 +64,7 @@ static bool are_comparable(data_type a, data_type b)
 static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
 {
     data_type type = expr->type;
-    if (type_is_exact(type) && type_is_float(other)) type = PLAIN_TYPE(TYPE_DOUBLE);
+    if (typing_is_rational(type) && type_is_float(other)) type = PLAIN_TYPE(TYPE_DOUBLE);
     if (type.kind == TYPE_DATE && type_is_timestamp(other)) type = other;
     if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR) type = PLAIN_TYPE(TYPE_CHAR);
     return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);
@@ -106,7 +107,7 @@ static bool reads_column(const sql_expr *expr)
 /* Where the common type decides no comparison, an item keeps its own, which an index may have. */
 static sql_expr *as_listed(const sql_typing *typing, sql_expr *item, data_type common)
 {
-    bool differs = (common.kind == TYPE_REAL && type_is_exact(item->type)) ||
+    bool differs = (common.kind == TYPE_REAL && typing_is_rational(item->type)) ||
                    (type_is_text(common) && type_is_text(item->type));
 
     if (item->untyped || !differs) return typing_adopt(typing, item, common);

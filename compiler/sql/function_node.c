@@ -77,7 +77,7 @@ data_type typing_decimal(int whole, int scale)
 data_type typing_digits_of(const sql_expr *expr)
 {
     if (expr->kind != SQL_CONSTANT || !type_is_integer(expr->type))
-        return sql_as_decimal(expr->type);
+        return sql_as_decimal(type_shown(expr->type));
     int digits = 0;
     for (int64_t rest = expr->constant.integer; rest != 0; rest /= 10) digits++;
     return typing_decimal(digits, 0);

@@ -12,12 +12,14 @@ static bool names_unit(const sql_typing *typing, const sql_expr *arg, const char
 static bool accepts(char letter, const sql_expr *arg)
 {
     data_type type = arg->type;
-    if (arg->untyped) return letter != 'n';
+    if (arg->untyped) return letter != 'n' && letter != 'q';
     switch (letter) {
     case 'i': return type_is_integer(type);
     case 'x': return type_is_exact(type);
     case 'e': return type.kind == TYPE_DECIMAL;
     case 'n': return type.kind == TYPE_DECIMAL && !type_is_wide(type);
+    case 'q': return type.kind == TYPE_NUMERIC;
+    case 'v': return typing_is_rational(type);
     case 'r': return type.kind == TYPE_REAL;
     case 'f': return typing_is_number(type);
     case 'd': return type.kind == TYPE_DATE;
@@ -47,6 +49,12 @@ sql_expr *typing_padded(const sql_typing *typing, sql_expr *text)
                            1);
 }
 
+static sql_expr *as_numeric(const sql_typing *typing, sql_expr *arg)
+{
+    if (!(arg = typing_adopt(typing, arg, PLAIN_TYPE(TYPE_DECIMAL)))) return NULL;
+    return sql_cast(typing, arg, typing_as_numeric(typing_digits_of(arg)), CAST_IMPLICIT, NULL);
+}
+
 static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
 {
     type_kind kind = TYPE_TEXT;
@@ -55,6 +63,8 @@ static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
     case 'x':
     case 'e':
     case 'n': return typing_adopt(typing, arg, PLAIN_TYPE(TYPE_DECIMAL));
+    case 'q':
+    case 'v': return as_numeric(typing, arg);
     case 'p': return typing_padded(typing, sql_settle(typing, arg));
     case 't': return sql_settle(typing, arg);
     case 'r': kind = TYPE_REAL; break;
@@ -123,6 +133,10 @@ static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function
     }
 
     data_type type = result_type(function, passed);
+    if (count && passed[0]->type.kind == TYPE_NUMERIC && function->result != RESULT_SIGN) {
+        type = typing_as_numeric(type);
+        if (type.scale > CATALOG_MAX_DIGITS) type.scale = UNCONSTRAINED_SCALE;
+    }
     if (type.scale > CATALOG_MAX_DIGITS) {
         typing_error(
             typing, at, "22003",

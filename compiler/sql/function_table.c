@@ -11,6 +11,7 @@
     {.name = called, .parameters = "", .result = RESULT_##rule, .code = text, .reads_clock = true}
 #define ROUNDING(called, decimals, floats) \
     CODE(called, "e", ROUNDED, "tenon_wide_round(conn, #0, @0, 0, TENON_" #decimals ")"), \
+    CODE(called, "q", ROUNDED, "tenon_numeric_round(conn, $0, 0, TENON_" #decimals ")"), \
     CODE(called, "f", DOUBLE, "tenon_float_round($0, TENON_" #floats ")")
 #define TRIM(called, sides) \
     CODE(called, "t", TEXT, "tenon_text_trim($0, TENON_STRING(\" \"), " sides ")"), \
@@ -30,6 +31,7 @@
 const sql_function sql_functions[] = {
     CODE("+", "ii", WIDER, "tenon_integer_add(conn, $0, $1, $k)"),
     DECIMAL("+", SUM, ADD),
+    CODE("+", "vv", SUM, "tenon_numeric_add(conn, $0, $1, false)"),
     CODE("+", "rr", FIRST, "tenon_float_add(conn, $0, $1, $k)"),
     CODE("+", "ff", DOUBLE, "tenon_float_add(conn, $0, $1, $k)"),
     CODE("+", "di", DATE, "tenon_date_add(conn, $0, $1, false)"),
@@ -37,10 +39,12 @@ const sql_function sql_functions[] = {
     CODE("+", "dc", TIMESTAMP, "tenon_date_at(conn, $0, $1)"),
     CODE("+", "cd", TIMESTAMP, "tenon_date_at(conn, $1, $0)"),
     CODE("+", "x", FIRST, "($0)"),
+    CODE("+", "q", FIRST, "($0)"),
     CODE("+", "r", FIRST, "($0)"),
     CODE("+", "f", DOUBLE, "($0)"),
     CODE("-", "ii", WIDER, "tenon_integer_subtract(conn, $0, $1, $k)"),
     DECIMAL("-", SUM, SUBTRACT),
+    CODE("-", "vv", SUM, "tenon_numeric_add(conn, $0, $1, true)"),
     CODE("-", "rr", FIRST, "tenon_float_add(conn, $0, -$1, $k)"),
     CODE("-", "ff", DOUBLE, "tenon_float_add(conn, $0, -$1, $k)"),
     CODE("-", "dd", INTEGER, "tenon_integer_subtract(conn, $0, $1, $k)"),
@@ -48,18 +52,21 @@ const sql_function sql_functions[] = {
     CODE("-", "i", FIRST, "tenon_integer_subtract(conn, 0, $0, $k)"),
     CODE("-", "n", FIRST, "(-$0)"),
     CODE("-", "e", FIRST, "tenon_wide_negate($0)"),
+    CODE("-", "q", FIRST, "tenon_numeric_negate(conn, $0)"),
     CODE("-", "r", FIRST, "(-$0)"),
     CODE("-", "f", DOUBLE, "(-$0)"),
     CODE("*", "ii", WIDER, "tenon_integer_multiply(conn, $0, $1, $k)"),
     DECIMAL("*", PRODUCT, MULTIPLY),
+    CODE("*", "vv", PRODUCT, "tenon_numeric_multiply(conn, $0, $1)"),
     CODE("*", "rr", FIRST, "tenon_float_multiply(conn, $0, $1, $k)"),
     CODE("*", "ff", DOUBLE, "tenon_float_multiply(conn, $0, $1, $k)"),
     CODE("/", "ii", WIDER, "tenon_integer_divide(conn, $0, $1, $k)"),
-    CODE("/", "xx", QUOTIENT, "tenon_wide_divide(conn, #0, @0, #1, @1, $s)"),
+    CODE("/", "vv", QUOTIENT, "tenon_numeric_divide(conn, $0, $1, $s)"),
     CODE("/", "rr", FIRST, "tenon_float_divide(conn, $0, $1, $k)"),
     CODE("/", "ff", DOUBLE, "tenon_float_divide(conn, $0, $1, $k)"),
     CODE("%", "ii", WIDER, "tenon_integer_modulo(conn, $0, $1)"),
     CODE("%", "xx", REMAINDER, "tenon_wide_modulo(conn, #0, @0, #1, @1)"),
+    CODE("%", "vv", REMAINDER, "tenon_numeric_modulo(conn, $0, $1)"),
 
     CODE("&", "ii", WIDER, "($0 & $1)"),
     CODE("|", "ii", WIDER, "($0 | $1)"),
@@ -69,16 +76,20 @@ const sql_function sql_functions[] = {
     CODE("abs", "i", FIRST, "tenon_integer_abs(conn, $0, $k)"),
     CODE("abs", "n", FIRST, "tenon_integer_abs(conn, $0, TENON_BIGINT)"),
     CODE("abs", "e", FIRST, "tenon_wide_abs($0)"),
+    CODE("abs", "q", FIRST, "tenon_numeric_abs(conn, $0)"),
     CODE("abs", "r", FIRST, "tenon_float_abs($0)"),
     CODE("abs", "f", DOUBLE, "tenon_float_abs($0)"),
     CODE("sign", "e", SIGN, "tenon_wide_order(#0, tenon_wide_of(0))"),
+    CODE("sign", "q", SIGN, "tenon_numeric_order($0, TENON_STRING(\"\"))"),
     CODE("sign", "f", DOUBLE, "tenon_float_sign($0)"),
     ROUNDING("round", HALF_AWAY, HALF_EVEN),
     ROUNDING("trunc", TOWARD_ZERO, TOWARD_ZERO),
     ROUNDING("floor", DOWNWARD, DOWNWARD),
     ROUNDING("ceil", UPWARD, UPWARD),
     CODE("round", "xi", ROUNDED, "tenon_wide_round(conn, #0, @0, $1, TENON_HALF_AWAY)"),
+    CODE("round", "qi", ROUNDED, "tenon_numeric_round(conn, $0, $1, TENON_HALF_AWAY)"),
     CODE("trunc", "xi", ROUNDED, "tenon_wide_round(conn, #0, @0, $1, TENON_TOWARD_ZERO)"),
+    CODE("trunc", "qi", ROUNDED, "tenon_numeric_round(conn, $0, $1, TENON_TOWARD_ZERO)"),
 
     CODE("||", "tt", TEXT, "tenon_text_concat(conn, $0, $1)"),
     CODE("||", "yy", FIRST, "tenon_text_concat(conn, $0, $1)"),
@@ -176,9 +187,13 @@ const sql_function sql_internal_functions[] = {
     [FUNCTION_AGE_MONTHS] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, true)"),
     [FUNCTION_AGE_REST] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, false)"),
     [FUNCTION_INTEGER_SUM] = CODE("sum", NULL, INTEGER, "(int64_t)$0[0]"),
-    [FUNCTION_DECIMAL_SUM] = CODE("sum", NULL, QUOTIENT, "tenon_sum_to_wide(conn, $0, %0, @2, 1, $s)"),
+    [FUNCTION_DECIMAL_SUM] = CODE("sum", NULL, TOTAL, "tenon_sum_to_wide(conn, $0, %0, $s)"),
     [FUNCTION_DECIMAL_AVERAGE] =
-        CODE("avg", NULL, QUOTIENT, "tenon_sum_to_wide(conn, $0, %0, @2, $1, $s)"),
+        CODE("avg", NULL, QUOTIENT, "tenon_sum_to_numeric(conn, $0, %0, @2, $1, $s)"),
+    [FUNCTION_NUMERIC_SUM] =
+        CODE("sum", NULL, TOTAL, "tenon_sum_to_numeric(conn, $0, %0, TENON_NUMERIC_SUM_SCALE, 1, $s)"),
+    [FUNCTION_NUMERIC_AVERAGE] =
+        CODE("avg", NULL, QUOTIENT, "tenon_sum_to_numeric(conn, $0, %0, TENON_NUMERIC_SUM_SCALE, $1, $s)"),
     [FUNCTION_FLOAT_SUM] = CODE("sum", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, 1, $k)"),
     [FUNCTION_FLOAT_AVERAGE] = CODE("avg", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, $1, $k)"),
 };
@@ -202,6 +217,13 @@ bool sql_function_is_deterministic(const sql_function *function)
 bool sql_function_is_random(const sql_function *function)
 {
     return function->is_random;
+}
+
+const sql_expr *sql_exact_behind(const sql_expr *numeric)
+{
+    const sql_expr *operand = numeric->kind == SQL_CAST ? numeric->args.items[0] : NULL;
+
+    return operand && type_is_exact(operand->type) ? operand : NULL;
 }
 
 data_type sql_as_decimal(data_type type)

@@ -22,8 +22,9 @@ typedef enum sql_result_rule {
     RESULT_EPOCH,
     RESULT_SUM,
     RESULT_PRODUCT,
-    /* The code for these last gives a tenon_decimal128, whatever the result's precision. */
     RESULT_QUOTIENT,
+    /* For a decimal, the code of these last gives a tenon_decimal128, whatever its precision. */
+    RESULT_TOTAL,
     RESULT_REMAINDER,
     RESULT_ROUNDED,
 } sql_result_rule;
@@ -46,7 +47,7 @@ typedef enum sql_emission {
  *     r real        f any number, as double             d date   s date or either timestamp
  *     t text        p text with char's padding          y blob   a anything, as text
  *     c time        z date or timestamptz, as the latter
- *     u a literal that names `unit`
+ *     u a literal that names `unit`        q numeric    v integer, decimal or numeric, as the last
  *
  * In `code`, `$N` is argument N, `#N` the same as a tenon_decimal128, `@N` its scale and `%N` its
  * precision; `$k` and `$s` are the result's kind and scale. A call with `conn, ` as its first
@@ -88,11 +89,16 @@ typedef enum sql_internal_function {
     FUNCTION_INTEGER_SUM, /* these take an accumulator, a count and a zero of the summed type */
     FUNCTION_DECIMAL_SUM,
     FUNCTION_DECIMAL_AVERAGE,
+    FUNCTION_NUMERIC_SUM,
+    FUNCTION_NUMERIC_AVERAGE,
     FUNCTION_FLOAT_SUM,
     FUNCTION_FLOAT_AVERAGE,
 } sql_internal_function;
 
 extern const sql_function sql_internal_functions[];
+
+/* The integer or decimal that `numeric` is a cast of, or NULL. */
+const sql_expr *sql_exact_behind(const sql_expr *numeric);
 
 /* An integer or decimal type as the decimal that holds all its values. */
 data_type sql_as_decimal(data_type type);

@@ -17,9 +17,21 @@ static inline int typing_max(int a, int b)
     return a > b ? a : b;
 }
 
+/* An integer, a decimal or a numeric. */
+static inline bool typing_is_rational(data_type type)
+{
+    return type_is_exact(type) || type.kind == TYPE_NUMERIC;
+}
+
 static inline bool typing_is_number(data_type type)
 {
-    return type_is_exact(type) || type_is_float(type);
+    return typing_is_rational(type) || type_is_float(type);
+}
+
+/* The numeric that results show as that decimal. */
+static inline data_type typing_as_numeric(data_type decimal)
+{
+    return (data_type){TYPE_NUMERIC, decimal.precision, decimal.scale};
 }
 
 static inline data_type typing_as_timestamp(data_type type)
@@ -61,6 +73,12 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
 
 /* Casts each of `list`, in place, to their common type. */
 bool typing_unify(const sql_typing *typing, sql_exprs *list, const char *construct);
+
+/* `expr`, in a form that spares its other operands if a constant one settles its value. */
+sql_expr *typing_fold(arena *memory, sql_expr *expr);
+
+/* Whether a numeric may have more digits before its point than its type shows. */
+bool typing_may_outgrow(const sql_expr *numeric);
 
 /* ---- Literals ---- */
 

@@ -122,7 +122,8 @@ static bool make_room(procedure_binder *self, const binding *assigned, sql_expr 
     if (!widens && (known || variable->nullable)) return true;
     if (widens) {
         /* A sum in a loop gains a digit with each pass, so it gets them all at once. */
-        if (wanted.widenings++ && type.kind == TYPE_DECIMAL) type.precision = CATALOG_MAX_DIGITS;
+        if (wanted.widenings++ && type_shown(type).kind == TYPE_DECIMAL)
+            type.precision = CATALOG_MAX_DIGITS;
         wanted.type = type;
     }
     if (known)
@@ -361,6 +362,9 @@ static bool unify_results(procedure_binder *self)
         LIST_EACH (step, self->results)
             LIST_PUSH(bind->memory, values, column_value(bind, step->statement, i));
         if (!sql_common_type(&bind->typing, &values, "result", &column.type)) return false;
+        column.type = values.count == 1 && column.type.kind == TYPE_NUMERIC
+                          ? sql_result_type(values.items[0])
+                          : type_shown(column.type);
         LIST_PUSH(bind->memory, *result, column);
     }
     LIST_EACH (step, self->results) {

@@ -85,6 +85,27 @@ bool statement_settle(binder *bind, sql_statement *statement)
     return true;
 }
 
+/* This is where a quotient leaves, so it is rounded. */
+static bool round_results(binder *bind, sql_statement *statement)
+{
+    sql_columns shown = {0};
+
+    if (statement->kind == STATEMENT_CALL) return true;
+    LIST_EACH (column, statement->columns) {
+        bool is_select = statement->kind == STATEMENT_SELECT;
+        sql_expr *value = is_select ? query_output(bind, statement->query, column_at)
+                                    : statement->returning.items[column_at];
+
+        column.type = sql_result_type(value);
+        LIST_PUSH(bind->memory, shown, column);
+        if (!is_select) statement->returning.items[column_at] = binder_assign(bind, value, &column);
+    }
+    statement->columns = shown;
+    if (statement->kind != STATEMENT_SELECT) return true;
+    statement->query = query_cast(bind, statement->query, &shown);
+    return statement->query != NULL;
+}
+
 static bool settle_parameters(binder *bind)
 {
     for (size_t i = 0; i < bind->parameters->count; i++) {
@@ -111,7 +132,9 @@ sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const
 
     *parameters = (sql_variables){0};
     sql_statement *made = bind_open_statement(&bind, arena_copy(memory, text, sizeof *text));
-    if (made && statement_settle(&bind, made) && settle_parameters(&bind)) return made;
+    if (made && statement_settle(&bind, made) && settle_parameters(&bind) &&
+        round_results(&bind, made))
+        return made;
     *parameters = (sql_variables){0};
     return NULL;
 }

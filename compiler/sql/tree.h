@@ -63,7 +63,7 @@ typedef enum sql_expr_kind {
     SQL_OR,
     SQL_NOT,
     SQL_IS_NULL,
-    SQL_COMPARE,  /* args[0] `comparison` args[1]: two exact numbers of any scales, two floats,
+    SQL_COMPARE,  /* args[0] `comparison` args[1]: two numbers that are not floats, two floats,
                      two texts, two timestamps, or two of one other kind */
     SQL_IN_LIST,  /* args[0] equals one of the rest, which share one type comparable with it */
     SQL_CASE,     /* condition, value, …, and always the `else` value; the values have `type` */

@@ -1,6 +1,8 @@
 /* Packing text into keys, and whole keys from stored rows. The format is in tenon/key.h. */
 #include "runtime/row/row.h"
 
+#include "runtime/value/numeric.h"
+
 #include <string.h>
 
 enum { BYTES_PER_WORD = 7, MORE_FOLLOW = 8, WIDEST_VARIABLE_KEY = 6 };
@@ -41,13 +43,32 @@ void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value, bo
     key->free_bits = 0;
 }
 
+/* Each word has the weight, one limb and whether more follow. A negative number inverts them. */
+void tenon_key_numeric(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
+{
+    const uint64_t zero = (uint64_t)1 << 63;
+    numeric number = numeric_of(value);
+    uint64_t flip = descending != number.negative ? ~(uint64_t)0 : 0;
+    uint64_t weight = (uint64_t)(number.weight - INT16_MIN) << 32;
+
+    if (!number.count || !make_room(conn, key, (size_t)number.count))
+        key->words[key->count++] = zero ^ flip;
+    else
+        for (int at = 0; at < number.count; at++)
+            key->words[key->count++] =
+                (zero | weight | number.limbs[at] << 1 | (at + 1 < number.count)) ^ flip;
+    key->free_bits = 0;
+}
+
 static inline void pack_value(tenon_connection *conn, tenon_key *key, const tenon_field *field,
                               const tenon_value *value, bool descending)
 {
     size_t size = row_field_size(field);
 
     if (field->nullable) tenon_key_flag(key, value->null, descending);
-    if (row_field_is_text(field))
+    if (field->type.kind == TENON_NUMERIC)
+        tenon_key_numeric(conn, key, value->as.text, descending);
+    else if (row_field_is_text(field))
         tenon_key_text(conn, key, value->as.text, descending);
     else if (field->type.kind == TENON_BOOLEAN)
         tenon_key_flag(key, value->as.integer != 0, descending);

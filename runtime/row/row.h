@@ -30,7 +30,9 @@ static inline bool row_is_null(const tenon_field *field, const void *row)
 
 static inline bool row_field_is_text(const tenon_field *field)
 {
-    return field->type.kind >= TENON_TEXT && field->type.kind <= TENON_BLOB;
+    tenon_kind kind = field->type.kind;
+
+    return (kind >= TENON_TEXT && kind <= TENON_BLOB) || kind == TENON_NUMERIC;
 }
 
 size_t row_field_size(const tenon_field *field); /* but for text in a stored row */

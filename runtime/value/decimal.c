@@ -136,8 +136,9 @@ tenon_status tenon_wide_divide(tenon_connection *conn, tenon_decimal128 a, int a
         tenon_raise_division_by_zero(conn);
         return TENON_DIVISION_BY_ZERO;
     }
-    value_magnitude quotient =
-        divide(value_magnitude_of(a), scale - a_scale + b_scale, divisor, &rest);
+    int shift = scale - a_scale + b_scale;
+    if (shift < 0) divisor = shift_up(divisor, -shift);
+    value_magnitude quotient = divide(value_magnitude_of(a), shift < 0 ? 0 : shift, divisor, &rest);
     quotient = add(quotient, rest >= divisor - rest);
     return value_decimal_result(conn, quotient, (a.high < 0) != (b.high < 0), scale, result);
 }

@@ -2,7 +2,7 @@
  * Exact sums. A sum of floats is a fixed-point number whose unit is the least float, so adding and
  * taking away in any order gives one result, which is rounded once, when it is read.
  */
-#include "runtime/value/value.h"
+#include "runtime/value/numeric.h"
 
 #include <math.h>
 #include <string.h>
@@ -89,17 +89,79 @@ static uint64_t divide(long_number *number, uint64_t divisor)
 }
 
 tenon_status tenon_sum_to_wide(tenon_connection *conn, const uint64_t *words, int word_count,
-                               int sum_scale, int64_t divisor, int scale, tenon_decimal128 *result)
+                               int scale, tenon_decimal128 *result)
 {
     long_number number = number_of(words, word_count, 0);
-    multiply(&number, (uint64_t)tenon_power_of_ten(scale - sum_scale));
-    uint64_t rest = divide(&number, (uint64_t)divisor);
-    add_at(number.words, number.count, 0, rest >= (uint64_t)divisor - rest, false);
-
     value_magnitude magnitude = (value_magnitude)number.words[1] << 64 | number.words[0];
+
     if (number.words[2] || number.words[3]) magnitude = ~(value_magnitude)0;
     return value_decimal_result(conn, magnitude, number.negative, scale, result);
 }
+
+/* ---- Numerics ---- */
+
+enum {
+    TERM_WHOLE_LIMBS = 7,
+    SUM_LIMBS = 21,   /* enough for TENON_NUMERIC_SUM_WORDS at any scale */
+    USUAL_SCALE = 20, /* of a quotient near 1 */
+};
+
+tenon_status tenon_sum_add_numeric(tenon_connection *conn, uint64_t *words, tenon_text value,
+                                   bool subtract)
+{
+    numeric term = numeric_of(value);
+    long_number number = {.count = TENON_NUMERIC_SUM_WORDS};
+
+    if (term.weight >= TERM_WHOLE_LIMBS)
+        return value_decimal_overflow(tenon_error_of(conn), TERM_WHOLE_LIMBS * NUMERIC_LIMB_DIGITS);
+    for (int at = term.weight; at >= -TENON_NUMERIC_SUM_SCALE / NUMERIC_LIMB_DIGITS; at--) {
+        multiply(&number, NUMERIC_BASE);
+        add_at(number.words, number.count, 0, numeric_limb_at(term, at), false);
+    }
+    for (int at = 0; at < number.count; at++)
+        add_at(words, number.count, at, number.words[at], subtract != term.negative);
+    return TENON_OK;
+}
+
+static numeric numeric_of_sum(long_number number, int scale, numeric_limb room[SUM_LIMBS])
+{
+    int fraction_limbs = (scale + NUMERIC_LIMB_DIGITS - 1) / NUMERIC_LIMB_DIGITS, at = SUM_LIMBS;
+
+    multiply(&number, (uint64_t)tenon_power_of_ten(fraction_limbs * NUMERIC_LIMB_DIGITS - scale));
+    while (number.count) {
+        if (number.words[number.count - 1])
+            room[--at] = (uint32_t)divide(&number, NUMERIC_BASE);
+        else
+            number.count--;
+    }
+    int count = SUM_LIMBS - at;
+    return numeric_trimmed(
+        (numeric){room + at, count, count - 1 - fraction_limbs, scale, number.negative});
+}
+
+/* A sum of numerics does not know the scales of its terms, so it takes one from its own digits. */
+static int scale_of_digits(numeric sum)
+{
+    int scale = -numeric_last_exponent(sum) * NUMERIC_LIMB_DIGITS;
+
+    if (!sum.count) return USUAL_SCALE;
+    for (uint32_t last = sum.limbs[sum.count - 1]; last % 10 == 0; last /= 10) scale--;
+    return scale > USUAL_SCALE ? scale : USUAL_SCALE;
+}
+
+tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words, int word_count,
+                                  int sum_scale, int64_t divisor, int shown_scale,
+                                  tenon_text *result)
+{
+    numeric_limb sum_room[SUM_LIMBS], divisor_room[NUMERIC_WIDE_LIMBS];
+    numeric sum = numeric_of_sum(number_of(words, word_count, 0), sum_scale, sum_room);
+
+    if (sum_scale == TENON_NUMERIC_SUM_SCALE) sum.scale = scale_of_digits(sum);
+    return numeric_divide(conn, sum, numeric_of_wide(tenon_wide_of(divisor), 0, divisor_room),
+                          shown_scale, result);
+}
+
+/* ---- Floats ---- */
 
 static bool bit_at(const long_number *number, int place)
 {

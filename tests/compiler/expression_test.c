@@ -245,8 +245,9 @@ static void add_sum_case(sql_aggregate_kind kind, const char *value, const char 
     emit_accumulate(eval, "words", first, true);
 
     sql_expr accumulator = {.kind = SQL_COLUMN, .type = type};
-    close_case(emit_value(eval, sql_finish_sum(made.memory, kind, first.type, &accumulator,
-                                               sql_integer(made.memory, count))));
+    const sql_expr *total = sql_finish_sum(made.memory, kind, first.type, &accumulator,
+                                           sql_integer(made.memory, count));
+    close_case(emit_output(eval, emit_value(eval, total)));
 }
 
 static void sums_are_exact_and_checked_when_read(void **state)

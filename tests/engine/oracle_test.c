@@ -4,13 +4,12 @@
  * them. The differences allowed are those of docs/sql.md, "When constraints are checked".
  */
 #include "tests/runtime/seeded.h"
-#include "tests/support/cluster.h"
-#include "tests/support/trial.h"
+#include "tests/support/peer.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-enum { FILLING_STEPS = 14, STEPS = 70, NUMERIC_OID = 1700 };
+enum { FILLING_STEPS = 14, STEPS = 70 };
 
 typedef struct tally {
     uint64_t schemas, statements, writes, errors, excused;
@@ -51,22 +50,10 @@ static const char *remedy_for(pair *self, const PGresult *result)
 static outcome ask_peer(pair *self, const char *sql)
 {
     PGresult *result = PQexec(self->peer, sql);
-    const char *sqlstate = PQresultErrorField(result, PG_DIAG_SQLSTATE);
-    outcome done = {TEXT("%s", sqlstate ? sqlstate : ""),
-                    TEXT("%s", PQresultErrorMessage(result)),
-                    strtoull(PQcmdTuples(result), NULL, 10),
-                    {0}};
+    outcome done = peer_outcome(self->memory, result);
 
     assert_int_equal(PQstatus(self->peer), CONNECTION_OK);
-    if (sqlstate) self->remedy = remedy_for(self, result);
-    for (int at = 0; at < PQntuples(result); at++) {
-        buffer row = {.memory = self->memory};
-
-        for (int i = 0; i < PQnfields(result); i++)
-            outcome_add_field(&row, PQgetisnull(result, at, i) ? NULL : PQgetvalue(result, at, i),
-                              PQftype(result, i) == NUMERIC_OID);
-        LIST_PUSH(self->memory, done.rows, buffer_string(&row));
-    }
+    if (failed(done)) self->remedy = remedy_for(self, result);
     PQclear(result);
     return done;
 }
@@ -284,24 +271,10 @@ static void results_errors_tables_and_views_equal_postgresql(void **state)
     assert_true(totals.writes > totals.excused);
 }
 
-static int start_peer(void **state)
-{
-    cluster_start(NULL);
-    *state = cluster_connect();
-    return 0;
-}
-
-static int stop_peer(void **state)
-{
-    PQfinish(*state);
-    cluster_stop();
-    return 0;
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(results_errors_tables_and_views_equal_postgresql)};
 
-    return cmocka_run_group_tests(tests, start_peer, stop_peer);
+    return cmocka_run_group_tests(tests, peer_start, peer_stop);
 }

@@ -4,7 +4,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
-#include <tenon/value.h>
+#include <tenon/numeric.h>
 
 struct tenon_connection {
     tenon_error error;

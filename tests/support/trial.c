@@ -58,7 +58,12 @@ static tenon_status compile(trial *self, const tenon_jit_options *options, tenon
 
 bool trial_open(trial *self, uint64_t seed, const tenon_jit_options *options)
 {
-    generator *random = generator_create(seed);
+    return trial_open_schema(self, seed, generator_create(seed), options);
+}
+
+bool trial_open_schema(trial *self, uint64_t seed, generator *random,
+                       const tenon_jit_options *options)
+{
     tenon_error error;
 
     *self = (trial){seed, random, random->memory, .script.memory = random->memory};

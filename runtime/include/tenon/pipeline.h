@@ -5,6 +5,7 @@
 #include "ahead.h"
 #include "isolation.h"
 #include "key.h"
+#include "numeric.h"
 #include "program.h"
 #include "read.h"
 #include "spool.h"

@@ -47,6 +47,9 @@
 /* The kind of a hidden column that holds a sum, in `precision` 64-bit words. */
 #define TENON_ACCUMULATOR ((tenon_kind)64)
 
+/* The kind of a view's column that holds a quotient, which users see as a decimal of its size. */
+#define TENON_NUMERIC ((tenon_kind)65)
+
 typedef struct tenon_shape tenon_shape;
 
 /*

@@ -157,10 +157,10 @@ TENON_INLINE void tenon_sum_add_wide(uint64_t *words, tenon_decimal128 value,
                                      bool subtract); /* 3 */
 TENON_API void tenon_sum_add_float(uint64_t *words, double value, tenon_kind kind, bool subtract);
 
-/* The sum, of `sum_scale`, over a `divisor` above zero, rounded to `scale`. */
 TENON_API tenon_status tenon_sum_to_wide(tenon_connection *conn, const uint64_t *words,
-                                         int word_count, int sum_scale, int64_t divisor, int scale,
-                                         tenon_decimal128 *result);
+                                         int word_count, int scale, tenon_decimal128 *result);
+
+/* The sum over a `divisor` above zero. */
 TENON_API tenon_status tenon_sum_to_float(tenon_connection *conn, const uint64_t *words,
                                           int word_count, int64_t divisor, tenon_kind kind,
                                           double *result);

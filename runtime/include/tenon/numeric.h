@@ -1,0 +1,58 @@
+/*
+ * Numerics: exact numbers that carry their own scale, with PostgreSQL's arithmetic. A quotient is
+ * one until it is rounded or stored. Generated code holds a numeric as opaque bytes, and moves it
+ * as it does text. No bytes at all mean zero.
+ */
+#ifndef TENON_NUMERIC_H
+#define TENON_NUMERIC_H
+
+#include "value.h"
+
+TENON_API int tenon_numeric_order(tenon_text a, tenon_text b);
+TENON_API int tenon_numeric_order_wide(tenon_text a, tenon_decimal128 b, int b_scale);
+
+TENON_API tenon_status tenon_numeric_add(tenon_connection *conn, tenon_text a, tenon_text b,
+                                         bool subtract, tenon_text *result);
+TENON_API tenon_status tenon_numeric_multiply(tenon_connection *conn, tenon_text a, tenon_text b,
+                                              tenon_text *result);
+TENON_API tenon_status tenon_numeric_modulo(tenon_connection *conn, tenon_text a, tenon_text b,
+                                            tenon_text *result);
+TENON_API tenon_status tenon_numeric_negate(tenon_connection *conn, tenon_text value,
+                                            tenon_text *result);
+TENON_API tenon_status tenon_numeric_abs(tenon_connection *conn, tenon_text value,
+                                         tenon_text *result);
+
+/* The quotient has PostgreSQL's scale, or six digits more than `shown_scale` if that is larger. */
+TENON_API tenon_status tenon_numeric_divide(tenon_connection *conn, tenon_text a, tenon_text b,
+                                            int shown_scale, tenon_text *result);
+
+/* Rounds to `places` after the point, or before it if negative. */
+TENON_API tenon_status tenon_numeric_round(tenon_connection *conn, tenon_text value, int64_t places,
+                                           tenon_rounding rounding, tenon_text *result);
+
+/* ---- Conversions ---- */
+
+TENON_API tenon_status tenon_wide_to_numeric(tenon_connection *conn, tenon_decimal128 value,
+                                             int scale, tenon_text *result);
+TENON_API tenon_status tenon_numeric_to_wide(tenon_connection *conn, tenon_text value, int digits,
+                                             int scale, tenon_decimal128 *result);
+TENON_API tenon_status tenon_numeric_to_float(tenon_connection *conn, tenon_text value,
+                                              tenon_kind kind, double *result);
+
+/* The nearest decimal of 38 digits with that `scale`. */
+TENON_API tenon_decimal128 tenon_numeric_nearest(tenon_text value, int scale);
+
+/* ---- Sums ---- */
+
+/* A sum of numerics has a fixed scale, to which each term is cut. A term must be below 10^56. */
+enum { TENON_NUMERIC_SUM_WORDS = 8, TENON_NUMERIC_SUM_SCALE = 72 };
+
+TENON_API tenon_status tenon_sum_add_numeric(tenon_connection *conn, uint64_t *words,
+                                             tenon_text value, bool subtract);
+
+/* The sum, which has `sum_scale`, over a `divisor` above zero, as tenon_numeric_divide gives it. */
+TENON_API tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words,
+                                            int word_count, int sum_scale, int64_t divisor,
+                                            int shown_scale, tenon_text *result);
+
+#endif
