@@ -1,6 +1,7 @@
 /* The border between the compiler's arenas and diagnostics, and the library's errors. */
 #include "jit/jit.h"
 
+#include "catalog/locale.h"
 #include "catalog/source.h"
 #include "jit/stack.h"
 
@@ -70,11 +71,16 @@ static void run_guarded(void *context)
     *run->report = strdup(buffer_string(&rendered));
 }
 
-static void run_on_stack(void *context)
+static void run_in_locale(void *context)
 {
     job_run *run = context;
 
     run->finished = arena_guard(run->found.memory, run_guarded, run);
+}
+
+static void run_on_stack(void *context)
+{
+    with_c_locale(run_in_locale, context);
 }
 
 tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,

@@ -1,8 +1,9 @@
 /* `set` and `reset`: a connection's settings, under the names that PostgreSQL gives them. */
 #include "jit/statement.h"
 
+#include "catalog/locale.h"
+
 #include <string.h>
-#include <strings.h>
 
 typedef struct setting {
     const char *name;
@@ -30,7 +31,7 @@ const char *jit_level_name(int mode)
 static bool parse_level(const char *text, int64_t *level)
 {
     for (*level = TENON_READ_UNCOMMITTED; *level <= TENON_SERIALIZABLE; ++*level)
-        if (strcasecmp(text, jit_level_name((int)*level)) == 0) return true;
+        if (ascii_equal_ignoring_case(text, jit_level_name((int)*level))) return true;
     return false;
 }
 
@@ -112,7 +113,7 @@ static const setting settings[] = {
 static const setting *find_setting(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(settings); i++)
-        if (strcasecmp(settings[i].name, name) == 0) return &settings[i];
+        if (ascii_equal_ignoring_case(settings[i].name, name)) return &settings[i];
     return NULL;
 }
 

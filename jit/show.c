@@ -1,9 +1,10 @@
 /* `show`: settings and the database's activity, as routines that return rows. */
 #include "jit/statement.h"
 
+#include "catalog/locale.h"
+
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 #include <tenon/state.h>
 
 /* Every report has rows of this struct, and a shape that picks from it. */
@@ -255,7 +256,7 @@ static const tenon_routine reports[] = {
 const tenon_routine *jit_find_report(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(reports); i++)
-        if (strcasecmp(reports[i].name, name) == 0) return &reports[i];
+        if (ascii_equal_ignoring_case(reports[i].name, name)) return &reports[i];
     return NULL;
 }
 
