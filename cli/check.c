@@ -11,9 +11,12 @@ static bool check_setups(const engine_job *job, diagnostics *found)
             const sql_text *sql = &workload->setup.items[i];
             sql_command command = {0};
 
-            if (sql_parse_command(found->memory, schema->model, sql, &command, found) &&
-                command.kind == COMMAND_NONE)
+            if (!sql_parse_command(found->memory, schema->model, sql, &command, found) ||
+                command.kind != COMMAND_NONE)
+                continue;
+            const compiler_unit *compiled =
                 compiler_statement(found->memory, schema->planned, sql, found);
+            if (compiled) compiler_advise_statement(compiled->statement, found);
         }
     compiler_advise(found->memory, schema->planned, found);
     return true;
@@ -27,7 +30,8 @@ static cli_exit check(const cli_arguments *given)
 const cli_command cli_check = {
     .name = "check",
     .synopsis = "FILES",
-    .summary = "Reports every mistake in the files, with its place, and warns of what will be slow",
+    .summary = "Reports every mistake in the files, with its place, and warns of what will fail or "
+               "be slow",
     .example = "tenon check shop.lua",
     .options = SCHEMA_OPTIONS,
     .run = check,

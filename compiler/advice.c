@@ -1,4 +1,5 @@
-/* Warnings about what is correct, but will be slow. Each follows from the declarations alone. */
+/* Warnings about what compiles, but will fail or be slow. Each follows from the declarations alone.
+ */
 #include "compiler/explain.h"
 
 enum { FEW_GROUPS = 16, MANY_GROUPS = FEW_GROUPS + 1 };
@@ -7,6 +8,36 @@ static void warn(diagnostics *found, diagnostic *advice, const char *hint)
 {
     advice->hint = hint;
     diagnostic_make_warning(found, advice);
+}
+
+/* ---- Inserts that cannot succeed ---- */
+
+void compiler_advise_statement(const sql_statement *statement, diagnostics *found)
+{
+    if (!statement || statement->kind != STATEMENT_INSERT) return;
+    const catalog_table *table = statement->target->table;
+
+    LIST_EACH (assignment, statement->set) {
+        const catalog_column *column = table->columns.items[assignment.column];
+
+        if (assignment.value || !column->not_null || column->identity || column->default_value.text)
+            continue;
+        warn(found,
+             diagnose_sql(found, statement->text, 0, "01000",
+                          "this insert gives no value for column \"%s\" of table \"%s\", which is "
+                          "not null and has no default",
+                          column->name.text, table->name.text),
+             "each row will fail with not_null_violation: give the column a value or a default");
+    }
+}
+
+static void advise_on_steps(const sql_steps *steps, diagnostics *found)
+{
+    LIST_EACH (step, *steps) {
+        compiler_advise_statement(step->statement, found);
+        advise_on_steps(&step->body, found);
+        advise_on_steps(&step->otherwise, found);
+    }
 }
 
 /* ---- Procedures that read everything ---- */
@@ -157,7 +188,10 @@ void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *
     bool *warned = ARENA_ARRAY(memory, bool, bound->views.count);
     unit *owner = unit_create(memory, schema);
 
-    LIST_EACH (procedure, bound->procedures) advise_on_procedure(owner, procedure, found);
+    LIST_EACH (procedure, bound->procedures) {
+        advise_on_steps(&procedure->steps, found);
+        advise_on_procedure(owner, procedure, found);
+    }
     LIST_EACH (store, schema->plan->stores)
         if (store->view && !warned[store->view->ordinal])
             warned[store->view->ordinal] = advise_on_store(store, found);

@@ -106,7 +106,11 @@ const char *compiler_draw_schema(arena *memory, const compiler_schema *schema); 
 /* What is declared under `name`, or "" if nothing is. Without a name, a list of all. */
 const char *compiler_describe(arena *memory, const compiler_schema *schema, const char *name);
 
-/* Warns of procedures that scan a whole table, and of views that will be points of contention. */
+/* Warns of an insert that leaves out a column which needs a value. */
+void compiler_advise_statement(const sql_statement *statement, diagnostics *found);
+
+/* Does that in each procedure, and warns of those that scan a whole table, and of views that will
+ * be points of contention. */
 void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *found);
 
 #endif

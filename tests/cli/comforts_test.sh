@@ -38,6 +38,20 @@ slow.lua:19 warning: procedure "close" scans the whole table "sale"
 slow.lua:20 warning: procedure "sift" scans the whole view "by_shop"
 END
 
+cat >omits.lua <<'END'
+table "t" {
+  integer "id" :identity(), rowversion "version", text "note",
+  integer "a" :primary_key(), integer "b" :not_null(), integer "c" :not_null() :default "0",
+}
+procedure "whole" { "insert into t (a, b) values (1, 2)" }
+procedure "nested" { when "true" {} :otherwise { let "insert into t (a) select 1 returning id" } }
+procedure "defaulted" { "insert into t (a, b) values (default, 2)" }
+workload "w" { setup { "insert into t default values" }, mix { { call = "whole" } } }
+END
+given "inserts that cannot succeed" 0 check omits.lua
+sed -n 's/^omits.lua:\([0-9]*\):.*warning: this insert gives no value for column "\(.\)".*/\1 \2/p' err | sort >out
+prints <<<$'6 b\n7 a\n8 a\n8 b'
+
 cat >odd.lua <<'END'
 table 'a"];x[\\N&lt;\\' { integer "id" :primary_key() }
 table "b" { integer "id" :references 'a"];x[\\N&lt;\\' }
