@@ -49,7 +49,7 @@ static const option_form forms[OPTION_COUNT] = {
     [OPTION_DRY_RUN] = {"--dry-run", NULL,
                         "show the plan and try it on the data, but change nothing"},
     [OPTION_ALLOW_DATA_LOSS] = {"--allow-data-loss", NULL,
-                                "let tables and columns be dropped, and types be narrowed"},
+                                "go on even if tables, columns, rows or digits are lost"},
     [OPTION_SERVER] = {"--server", "URL", "the NATS server; several, with commas between"},
     [OPTION_STREAM] = {"--stream", "NAME", "the JetStream stream"},
     [OPTION_UNTIL] = {"--until", "POSITION", "stop there; or with end, once it has caught up"},

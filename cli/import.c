@@ -21,14 +21,22 @@ static int compare_notes(const void *left, const void *right)
                               : strcmp(a->text, b->text);
 }
 
-static void print_notes(const importer *self)
+/* Returns whether any of them is an error. */
+static bool print_notes(const importer *self, bool allows_loss)
 {
+    bool any_error = false;
     const ddl_schema *schema = &self->schema;
 
     if (schema->notes.count)
         qsort(schema->notes.items, schema->notes.count, sizeof(ddl_note), compare_notes);
-    LIST_EACH (note, schema->notes)
-        fprintf(cli_errors(), "%s:%zu: warning: %s\n", self->path, note.line, note.text);
+    LIST_EACH (note, schema->notes) {
+        bool is_error = note.is_loss && !allows_loss;
+
+        fprintf(cli_errors(), "%s:%zu: %s: %s\n", self->path, note.line,
+                is_error ? "error" : "warning", note.text);
+        any_error |= is_error;
+    }
+    return any_error;
 }
 
 static void adopt_file(const importer *self, drafts *output, const char *folder, const char *name,
@@ -94,7 +102,9 @@ static cli_exit import(const cli_arguments *given)
     if (done) {
         ddl_settle(&self.schema);
         done = import_finish_rows(&self) && import_draft_schema(&self);
-        print_notes(&self);
+        if (print_notes(&self, given->values[OPTION_ALLOW_DATA_LOSS] != NULL))
+            done = cli_complain("the import would lose data, so nothing was written; to go on "
+                                "without that data, give --allow-data-loss");
     }
     done = done && install(&self, folder);
     import_close_rows(&self);
@@ -104,10 +114,11 @@ static cli_exit import(const cli_arguments *given)
 
 const cli_command cli_import = {
     .name = "import",
-    .synopsis = "DUMP.sql -o DIR",
+    .synopsis = "DUMP.sql -o DIR [--allow-data-loss]",
     .summary = "Turns a PostgreSQL schema or plain dump into schema.lua and CSV files",
     .example = "tenon import shop.sql -o shop",
     .operand = "dump",
-    .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_ENCODING),
+    .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_ENCODING) |
+               OPTION_BIT(OPTION_ALLOW_DATA_LOSS),
     .run = import,
 };

@@ -177,11 +177,12 @@ static void read_data_line(void *context)
 
     while (at && count <= wanted) cells[count++] = read_field(&self->rows, &at, &is_text);
     if (count != wanted)
-        ddl_remark(&self->import->schema, self->line_number,
-                   "this row is left out: it has too %s fields", count < wanted ? "few" : "many");
+        ddl_remark_loss(&self->import->schema, self->line_number,
+                        "this row is left out: it has too %s fields",
+                        count < wanted ? "few" : "many");
     else if (!is_text)
-        ddl_remark(&self->import->schema, self->line_number,
-                   "this row is left out: an escape in it is not UTF-8");
+        ddl_remark_loss(&self->import->schema, self->line_number,
+                        "this row is left out: an escape in it is not UTF-8");
     else
         self->failed |=
             !import_row(self->import, self->scratch, &self->rows, cells, self->line_number);
@@ -259,18 +260,37 @@ static void read_whole_statements(dump_reader *self)
     }
 }
 
-static void read_backslash_line(dump_reader *self, const char *line)
+static bool is_command_among(const char *line, const char *const *commands)
 {
-    static const char *const harmless[] = {"\\restrict", "\\unrestrict", "\\echo", "\\timing"};
     size_t size = strcspn(line, " \t");
 
-    for (size_t i = 0; i < sizeof harmless / sizeof *harmless; i++)
-        if (strlen(harmless[i]) == size && memcmp(harmless[i], line, size) == 0) return;
+    for (; *commands; commands++)
+        if (strlen(*commands) == size && strncasecmp(*commands, line, size) == 0) return true;
+    return false;
+}
+
+/* Whether psql may read another file, whose tables and rows are then missing. */
+static bool reads_file(const char *line)
+{
+    static const char *const readers[] = {
+        "\\copy", "\\i", "\\ir", "\\include", "\\include_relative", NULL};
+
+    return is_command_among(line, readers);
+}
+
+static void read_backslash_line(dump_reader *self, const char *line)
+{
+    static const char *const harmless[] = {"\\restrict", "\\unrestrict", "\\echo", "\\timing",
+                                           NULL};
+    size_t size = strcspn(line, " \t");
+
+    if (is_command_among(line, harmless)) return;
     bool connects = size > 1 && strncmp(line, "\\connect", size) == 0;
     if (connects && self->import->schema.relations.count)
         fail(self, self->line_number, "the dump goes on to another database: dump each by itself");
     else
-        ddl_remark(&self->import->schema, self->line_number, "left out: %s", line);
+        (reads_file(line) ? ddl_remark_loss : ddl_remark)(&self->import->schema, self->line_number,
+                                                          "left out: %s", line);
 }
 
 /* The last statement needs no semicolon, but must be whole. */

@@ -207,8 +207,8 @@ bool import_row(importer *self, arena *scratch, const ddl_rows *rows, const ddl_
         const char *cause = resolve(self, scratch, column, &values[column_at]);
 
         if (!cause) continue;
-        ddl_remark(&self->schema, line, "this row is left out: column \"%s\": %s", column->name,
-                   cause);
+        ddl_remark_loss(&self->schema, line, "this row is left out: column \"%s\": %s",
+                        column->name, cause);
         return true;
     }
     if (!turn_to(self, scratch, table)) return false;

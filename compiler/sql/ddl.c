@@ -9,21 +9,40 @@ enum { SHOWN_BYTES = 72 };
 
 /* ---- Notes ---- */
 
+PRINTF_LIKE(3, 0)
+static void add_note(ddl_schema *schema, ddl_note note, const char *format, va_list arguments)
+{
+    char *text = arena_vformat(schema->memory, format, arguments);
+
+    for (char *at = text; *at; at++)
+        if ((unsigned char)*at < ' ') *at = ' ';
+    note.text = text;
+    LIST_PUSH(schema->memory, schema->notes, note);
+}
+
 void ddl_remark(ddl_schema *schema, size_t line, const char *format, ...)
 {
     va_list arguments;
 
     va_start(arguments, format);
-    char *text = arena_vformat(schema->memory, format, arguments);
+    add_note(schema, (ddl_note){.line = line}, format, arguments);
     va_end(arguments);
-    for (char *at = text; *at; at++)
-        if ((unsigned char)*at < ' ') *at = ' ';
-    LIST_PUSH(schema->memory, schema->notes, (ddl_note){line, text});
+}
+
+void ddl_remark_loss(ddl_schema *schema, size_t line, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    add_note(schema, (ddl_note){.line = line, .is_loss = true}, format, arguments);
+    va_end(arguments);
 }
 
 void ddl_leave_out(ddl_schema *schema, ddl_part *part, const char *cause)
 {
-    if (!part->left_out) ddl_remark(schema, part->line, "%s is left out: %s", part->what, cause);
+    if (!part->left_out)
+        (part->holds_data ? ddl_remark_loss : ddl_remark)(schema, part->line, "%s is left out: %s",
+                                                          part->what, cause);
     part->left_out = true;
 }
 
@@ -38,9 +57,10 @@ void ddl_leave_statement(ddl_reader *in, const char *cause)
         buffer_append(&start, blanks ? " " : at, 1);
         at += blanks ? blanks : 1;
     }
-    ddl_remark(in->schema, in->line, "left out: %.*s%s%s%s",
-               (int)source_valid_prefix(buffer_string(&start), start.size), buffer_string(&start),
-               *at ? "..." : "", cause ? " -- " : "", cause ? cause : "");
+    (ddl_brings_data(in) ? ddl_remark_loss : ddl_remark)(
+        in->schema, in->line, "left out: %.*s%s%s%s",
+        (int)source_valid_prefix(buffer_string(&start), start.size), buffer_string(&start),
+        *at ? "..." : "", cause ? " -- " : "", cause ? cause : "");
 }
 
 size_t ddl_line_at(ddl_reader *in, size_t offset)
@@ -290,6 +310,7 @@ ddl_outcome ddl_read(ddl_schema *schema, arena *scratch, const char *text, size_
         bool has_data = strncasecmp(text, "copy", 4) == 0 && strcasestr(in.source.text, "stdin");
         return has_data ? DDL_COPY : DDL_DONE;
     }
+    in.root = tree.root;
     if (NODE_IS(tree.root, INSERT_STMT)) return ddl_read_insert(&in, tree.root->insert_stmt, rows);
     if (NODE_IS(tree.root, COPY_STMT)) return ddl_read_copy(&in, tree.root->copy_stmt, rows);
     if (!read_definition(&in, tree.root) && !read_other(&in, tree.root))

@@ -27,6 +27,7 @@ typedef struct ddl_part {
     size_t line;
     const char *what; /* as in `index "a"` */
     bool left_out;
+    bool holds_data; /* it is a table, and not a temporary one */
 } ddl_part;
 
 typedef struct ddl_user_type ddl_user_type;
@@ -101,6 +102,7 @@ struct ddl_relation {
 typedef struct ddl_note {
     size_t line;
     const char *text;
+    bool is_loss; /* of a table, a column's data or a row */
 } ddl_note;
 
 /* Start from `(ddl_schema){.memory = memory}`. */
@@ -116,6 +118,7 @@ typedef struct ddl_schema {
 } ddl_schema;
 
 void ddl_remark(ddl_schema *schema, size_t line, const char *format, ...) PRINTF_LIKE(3, 4);
+void ddl_remark_loss(ddl_schema *schema, size_t line, const char *format, ...) PRINTF_LIKE(3, 4);
 void ddl_leave_out(ddl_schema *schema, ddl_part *part, const char *cause);
 
 /* ---- Reading ---- */

@@ -54,6 +54,7 @@ typedef struct ddl_reader {
     ddl_schema *schema;
     arena *scratch;
     ddl_text source;
+    const parse_node *root; /* NULL if the statement does not parse */
     size_t line;
     size_t counted, counted_lines; /* the newlines before an offset that was last asked for */
 } ddl_reader;
@@ -62,6 +63,11 @@ size_t ddl_line_at(ddl_reader *in, size_t offset);
 const char *ddl_keep(const ddl_reader *in, const char *text); /* NULL if it is empty */
 ddl_sql ddl_sql_between(ddl_reader *in, size_t first_token, size_t end_token);
 void ddl_leave_statement(ddl_reader *in, const char *cause); /* or NULL */
+
+/* ---- ddl_loss.c ---- */
+
+/* Whether leaving the statement out would lose a table, a column's data or a row. */
+bool ddl_brings_data(ddl_reader *in);
 
 /* ---- ddl_name.c ---- */
 

@@ -155,8 +155,8 @@ static void add_row(ddl_reader *in, const PgQuery__List *row, ddl_rows *rows)
     size_t line = ddl_line_at(in, ddl_start_of(row->items[0]));
 
     if (row->n_items != rows->columns.count) {
-        ddl_remark(in->schema, line, "this row is left out: it has %zu values for %zu columns",
-                   row->n_items, rows->columns.count);
+        ddl_remark_loss(in->schema, line, "this row is left out: it has %zu values for %zu columns",
+                        row->n_items, rows->columns.count);
         return;
     }
     LIST_PUSH(in->scratch, rows->lines, line);

@@ -167,6 +167,7 @@ void ddl_create_table(ddl_reader *in, const PgQuery__CreateStmt *statement)
         return;
     }
     ddl_relation *table = ddl_add_relation(in->schema, name, "table", in->line);
+    table->part.holds_data = *statement->relation->relpersistence != 't';
     if (!take_parents(in, table, statement) || statement->of_typename ||
         *statement->relation->relpersistence == 't')
         ddl_leave_out(

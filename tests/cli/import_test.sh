@@ -76,7 +76,7 @@ update t set id = 0
 END
 for encoding in UTF-8 UTF-16 WINDOWS-1252; do
     sed 's/$/\r/' small.sql | iconv -f UTF-8 -t "$encoding" >windows.sql
-    given "CRLF and $encoding" 0 import windows.sql -o small
+    given "CRLF and $encoding" 0 import windows.sql -o small --allow-data-loss
     holds "its rows" diff small/t.csv - <<<$'id,name,day\n1,éx,2024-02-01\n3,éx,\n7,éA,'
     says err 'windows.sql:1: warning: left out: \set'
     says err 'windows.sql:5: warning: this row is left out: column "day"'
@@ -97,6 +97,52 @@ create table t (a text);\n\\connect other\n|bad.sql:2: error: the dump goes on t
 PGDMP\x01|pg_restore
 select 1;|creates no table
 |creates no table
+END
+
+# What follows a table with a row, and whether leaving it out loses data.
+while IFS='|' read -r status text; do
+    printf 'create table t (a int); insert into t values (1); create table e (a int);\n%b\n' "$text" >lossy.sql
+    rm -rf lossy
+    given "$text" "$status" import lossy.sql -o lossy </dev/null
+    says err "left out"
+    ((status)) || continue
+    holds "an error with its line" grep -q '^lossy.sql:[23]: error: ' err
+    says err --allow-data-loss
+    holds "no file" test -z "$(ls -A lossy)"
+    given "$text, allowed" 0 import lossy.sql -o lossy --allow-data-loss </dev/null
+    holds "the other rows" diff lossy/t.csv - <<<$'a\n1'
+done <<'END'
+1|create table u (a int, b int no such grammar);
+1|create table u of some_type;
+1|create table u ();
+1|create table u as select 1 as a;
+1|select 1 as a into u;
+1|create schema s create table u (a int);
+1|alter table t rename to old; create table t (b int);
+1|alter table t add column b int default 5;
+1|alter table e add b int no such grammar;
+1|insert into t select 2;
+1|insert into t (b) values (2);
+1|insert into t values (2, 3), (4, 5);
+1|insert into t values (no_such_function());
+1|insert into nowhere values (2);
+1|insert into t values (2) no such grammar;
+1|with added as (insert into t values (2) returning a) select a from added;
+1|update t set a = 2;
+1|copy t from stdin;\n2\t3\n\\.
+1|copy t from stdin csv;\n2\n\\.
+1|copy t from 'rows.txt';
+1|\\copy t from 'rows.txt'
+1|\\i more.sql
+0|create temporary table u (a int); insert into u values (1);
+0|update e set a = 2;
+0|copy t to stdout;
+0|create index on t using gin (a);
+0|create index on t no such grammar;
+0|alter table t add constraint c no such grammar;
+0|create view v as select rank() over () from t;
+0|create rule r as on insert to e do instead insert into t values (1);
+0|create function f() returns void language sql as 'insert into t values (2)';
 END
 given "no folder" 2 import small.sql
 finish
