@@ -161,8 +161,12 @@ typedef LIST(catalog_step *) catalog_steps;
 
 struct catalog_step {
     catalog_step_kind kind;
-    sql_text sql; /* a statement; for `when`, a condition; for `fail`, the plain message */
+    sql_text sql; /* a statement; for `when`, a condition; for `fail`, the message */
     catalog_steps body, otherwise;
+    /* Only for `fail`. */
+    bool is_format; /* each `%` in the message stands for one of `values`, and `%%` for `%` */
+    LIST(sql_text) values; /* expressions */
+    sql_text sqlstate;     /* without one, its text is NULL */
 };
 
 typedef enum catalog_isolation {

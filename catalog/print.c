@@ -231,6 +231,21 @@ static void print_parameters(buffer *out, const catalog_columns *parameters)
     buffer_printf(out, " }");
 }
 
+static void print_format(buffer *out, const catalog_step *step)
+{
+    buffer_printf(out, "{ ");
+    print_sql(out, &step->sql);
+    for (size_t i = 0; i < step->values.count; i++) {
+        buffer_printf(out, ", ");
+        print_sql(out, &step->values.items[i]);
+    }
+    if (step->sqlstate.text) {
+        buffer_printf(out, ", sqlstate = ");
+        print_sql(out, &step->sqlstate);
+    }
+    buffer_printf(out, " }");
+}
+
 /* Writes the steps and their closing brace. */
 static void print_steps(buffer *out, const catalog_steps *steps, int depth)
 {
@@ -242,7 +257,10 @@ static void print_steps(buffer *out, const catalog_steps *steps, int depth)
     LIST_EACH (step, *steps) {
         indent(out, depth);
         buffer_printf(out, "%s", words[step->kind]);
-        print_sql(out, &step->sql);
+        if (step->is_format)
+            print_format(out, step);
+        else
+            print_sql(out, &step->sql);
         if (step->kind == STEP_EACH || step->kind == STEP_WHEN) {
             buffer_printf(out, " {\n");
             print_steps(out, &step->body, depth + 1);

@@ -75,14 +75,38 @@ static void build_block(builder *out, const dsl_term *list, catalog_steps *steps
     LIST_EACH (item, items) build_step(out, item, steps, depth);
 }
 
+/* As in `fail { "only % left", ":stock", sqlstate = "P0100" }`. */
+static void read_format(builder *out, const dsl_term *list, catalog_step *step)
+{
+    static const char *const options[] = {"sqlstate", NULL};
+    const dsl_term *sqlstate = term_option(list, "sqlstate");
+    dsl_terms items = term_items(out, list);
+
+    term_allow_options(out, list, options);
+    step->is_format = true;
+    if (items.count == 0) diagnose(out->found, list->at, "42601", "this fail needs a message");
+    LIST_EACH (item, items) {
+        sql_text value;
+
+        if (item_at == 0)
+            term_text(out, item, "a message", &step->sql);
+        else if (term_text(out, item, "an SQL expression", &value))
+            LIST_PUSH(out->memory, step->values, value);
+    }
+    if (sqlstate) term_text(out, sqlstate, "a SQLSTATE in quotes", &step->sqlstate);
+}
+
 static void read_step(builder *out, const dsl_phrase *phrase, catalog_step *step, int depth)
 {
     const dsl_terms *arguments = &phrase->head.arguments;
     size_t count = step->kind == STEP_EACH || step->kind == STEP_WHEN ? 2 : 1;
 
     if (clause_takes(out, &phrase->head, count, count, phrase->word->form)) {
-        term_text(out, arguments->items[0], step->kind == STEP_FAIL ? "a message" : "SQL",
-                  &step->sql);
+        if (step->kind == STEP_FAIL && arguments->items[0]->kind == TERM_LIST)
+            read_format(out, arguments->items[0], step);
+        else
+            term_text(out, arguments->items[0], step->kind == STEP_FAIL ? "a message" : "SQL",
+                      &step->sql);
         if (count == 2) build_block(out, arguments->items[1], &step->body, depth + 1);
     }
     LIST_EACH (method, phrase->methods) {

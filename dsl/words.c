@@ -34,7 +34,7 @@ const dsl_word dsl_words[] = {
     {"let", WORD_STEP, STEP_LET, "let \"SQL\""},
     {"each", WORD_STEP, STEP_EACH, "each \"SQL\" { ... }"},
     {"when", WORD_STEP, STEP_WHEN, "when \"SQL\" { ... }"},
-    {"fail", WORD_STEP, STEP_FAIL, "fail \"message\""},
+    {"fail", WORD_STEP, STEP_FAIL, "fail \"message\" or fail { \"message with %\", \"SQL\" }"},
     {"result", WORD_STEP, STEP_RESULT, "result \"SQL\""},
     {"setup", WORD_SETUP, 0, "setup { \"SQL\", ... }"},
     {"mix", WORD_MIX, 0, "mix { { call = \"procedure\", weight = 1, args = function }, ... }"},

@@ -282,6 +282,17 @@ static void emit_plain_step(procedure_writer *self, const sql_step *step)
     if (step->kind == STEP_RESULT) line(self->body->out, "return TENON_OK;");
 }
 
+static void emit_fail(emitter *body, const sql_step *step)
+{
+    if (step->message)
+        line(body->out, "return tenon_raise_exception(conn, %s, %s);",
+             step->sqlstate ? quoted(body, step->sqlstate) : "NULL",
+             variable_of(body, step->message)->value.value);
+    else
+        line(body->out, "return tenon_raise(conn, TENON_RAISE_EXCEPTION, \"%%s\", %s);",
+             c_string(body->memory, step->text->text, step->text->size));
+}
+
 static void emit_steps(procedure_writer *self, const sql_steps *steps)
 {
     LIST_EACH (step, *steps) {
@@ -290,8 +301,7 @@ static void emit_steps(procedure_writer *self, const sql_steps *steps)
         else if (step->kind == STEP_WHEN)
             emit_when(self, step);
         else if (step->kind == STEP_FAIL)
-            line(self->body->out, "return tenon_raise(conn, TENON_RAISE_EXCEPTION, \"%%s\", %s);",
-                 c_string(self->unit->memory, step->text->text, step->text->size));
+            emit_fail(self->body, step);
         else
             emit_plain_step(self, step);
     }

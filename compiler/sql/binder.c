@@ -9,17 +9,22 @@ enum { NODE_WORK = 16, BASE_WORK = 250000 * NODE_WORK, WORK_PER_BYTE = 4 * NODE_
 /* Above the parser's limit, which gives the better message for a text that is deep by itself. */
 enum { MAX_BINDER_DEPTH = SQL_MAX_DEPTH + 100 };
 
+void binder_begin(binder *bind, const sql_text *text)
+{
+    bind->typing = (sql_typing){.memory = bind->memory, .found = bind->found};
+    bind->text = text;
+    bind->last = (sql_place){text, 0};
+    bind->work_left = BASE_WORK + WORK_PER_BYTE * text->size;
+    bind->locks_rows = false;
+}
+
 const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal)
 {
     parse_tree tree;
 
     if (!parse_sql(bind->memory, text, goal, &tree, bind->found)) return NULL;
-    bind->typing = (sql_typing){.memory = bind->memory, .found = bind->found};
-    bind->text = text;
+    binder_begin(bind, text);
     bind->shift = tree.shift;
-    bind->last = (sql_place){text, 0};
-    bind->work_left = BASE_WORK + WORK_PER_BYTE * text->size;
-    bind->locks_rows = false;
     return tree.root;
 }
 

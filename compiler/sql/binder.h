@@ -49,6 +49,8 @@ typedef struct binder {
 
 /* ---- binder.c ---- */
 
+void binder_begin(binder *bind,
+                  const sql_text *text); /* binder_parse, for a text that is not SQL */
 const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal);
 sql_place binder_place(binder *bind, int location);
 sql_place binder_place_of(binder *bind, const parse_node *node);
@@ -294,6 +296,9 @@ const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_plac
 const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared,
                                       sql_place at);
 sql_expr *bind_default(const binder *from, const catalog_column *column);
+
+/* The message of `fail { … }`: a text that is never null. It checks the SQLSTATE too. */
+sql_expr *bind_failure(binder *bind, const catalog_step *declared);
 
 bool bind_procedure(binder *bind, sql_procedure *procedure);
 

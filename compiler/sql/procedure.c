@@ -308,6 +308,22 @@ static bool bind_when(procedure_binder *self, const catalog_step *declared, sql_
     return bound;
 }
 
+/* A `let` makes the message, since its values may have subqueries. No SQL can name its variable. */
+static bool bind_fail(procedure_binder *self, const catalog_step *declared, sql_step *step,
+                      sql_steps *made)
+{
+    arena *memory = self->bind->memory;
+    sql_expr *message = bind_failure(self->bind, declared);
+
+    if (!message) return false;
+    step->message = new_variable(memory, (sql_column){"message", PLAIN_TYPE(TYPE_TEXT), true});
+    if (declared->sqlstate.text)
+        step->sqlstate = arena_string(memory, declared->sqlstate.text, declared->sqlstate.size);
+    LIST_PUSH(memory, self->procedure->locals, step->message);
+    add_assignment(self, step->text, step->message, message, made);
+    return true;
+}
+
 static bool bind_step(procedure_binder *self, const catalog_step *declared,
                       const catalog_steps *block, sql_step *step, sql_steps *made)
 {
@@ -323,6 +339,7 @@ static bool bind_step(procedure_binder *self, const catalog_step *declared,
         if (!bind_step_statement(self, step)) return false;
         LIST_PUSH(self->bind->memory, self->results, step);
         return true;
+    case STEP_FAIL: return !declared->is_format || bind_fail(self, declared, step, made);
     case STEP_RUN: return bind_step_statement(self, step);
     default: return true;
     }

@@ -279,6 +279,9 @@ struct sql_step {
     sql_source *row;
     sql_exprs values;
     sql_expr *condition;
+    /* For `fail { … }`: the text that an implicit `let` has just made, and its own code or NULL. */
+    sql_variable *message;
+    const char *sqlstate;
     sql_steps body, otherwise;
 };
 

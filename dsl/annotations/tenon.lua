@@ -277,8 +277,13 @@ function each(query) end
 ---@return fun(steps: tenon.Step[]): tenon.Branch
 function when(condition) end
 
----Undoes the call with `raise_exception`.
----@param message string
+---A message, and then an SQL expression for each `%` in it. `%%` is a percent sign.
+---@class tenon.Failure
+---@field [integer] string
+---@field sqlstate? string Five digits or capitals, in place of `P0001`.
+
+---Undoes the call with `raise_exception`: `fail "text"` or `fail { "only % left", ":stock" }`.
+---@param message string|tenon.Failure
 ---@return tenon.Command
 function fail(message) end
 

@@ -138,6 +138,7 @@ TEST(printing_gives_back_what_was_declared)
         "  },\n"
         "  },\n"
         "  \"select 2\",\n"
+        "  fail { \"% of %\", \":d\", \"1 + 1\", sqlstate = \"P0100\" },\n"
         "  result \"select 3\",\n"
         "}\n";
 

@@ -213,6 +213,11 @@ TENON_API tenon_status tenon_run(tenon_connection *conn, const tenon_routine *ro
 TENON_API const tenon_program *tenon_program_of(const tenon_connection *conn);
 TENON_API tenon_db *tenon_db_of(const tenon_connection *conn);
 
+/* Raises raise_exception for a `fail` step, under a SQLSTATE of the schema's own if that is given.
+ */
+TENON_API TENON_COLD tenon_status tenon_raise_exception(tenon_connection *conn,
+                                                        const char *sqlstate, tenon_text message);
+
 /* Sets the connection's error and returns `status`. */
 TENON_API TENON_COLD tenon_status tenon_raise(tenon_connection *conn, tenon_status status,
                                               const char *format, ...)
