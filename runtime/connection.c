@@ -111,7 +111,9 @@ void tenon_disconnect(tenon_connection *conn)
     tenon_on_wait(conn, NULL, NULL);
     garbage_abandon(self);
     region_release(&conn->scratch, conn->heap);
-    region_release(&self->results, conn->heap);
+    region_release(&conn->held, conn->heap);
+    region_release(&self->result_scratch, conn->heap);
+    region_release(&self->result_held, conn->heap);
     region_release(&conn->deltas.memory, conn->heap);
     region_release(&self->folded.memory, conn->heap);
     region_release(&self->transaction_memory, conn->heap);

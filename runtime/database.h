@@ -187,7 +187,7 @@ struct connection {
     uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
     size_t fills_since_leaf;
     id_range *ids;
-    tenon_region results; /* the previous call's scratch memory */
+    tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     delta_index folded;
     group_layout *group_layouts; /* for each store */
     garbage_state garbage;

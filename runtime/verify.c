@@ -42,19 +42,20 @@ static tenon_status summarise(connection *self, uint32_t number, index_summary *
 
     *summary = (index_summary){0};
     tenon_seek(&self->hot, &cursor, number, NULL, 0, NULL, 0, false, 0);
-    while (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)) {
-        uint64_t mixed = (uintptr_t)image.record * 0x9e3779b97f4a7c15U;
-        row_key key;
+    while (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image))
+        TENON_THEN_FREE (&self->hot, mark) {
+            uint64_t mixed = (uintptr_t)image.record * 0x9e3779b97f4a7c15U;
+            row_key key;
 
-        if (!row_pack(self, index, image.row, &key)) return TENON_OUT_OF_MEMORY;
-        if (!tree_cursor_has_key(&cursor, row_tree_key(&key)))
-            return corrupted(self, index, image.row, "has a row under another key");
-        if (index->declared->unique && (is_identity || !index_has_null(index, image.row)) &&
-            !probe_finds(self, number, &key, &image))
-            return corrupted(self, index, image.row, "has a key twice, or out of order");
-        summary->rows++;
-        summary->records += mixed ^ mixed >> 29;
-    }
+            if (!row_pack(self, index, image.row, &key)) return TENON_OUT_OF_MEMORY;
+            if (!tree_cursor_has_key(&cursor, row_tree_key(&key)))
+                return corrupted(self, index, image.row, "has a row under another key");
+            if (index->declared->unique && (is_identity || !index_has_null(index, image.row)) &&
+                !probe_finds(self, number, &key, &image))
+                return corrupted(self, index, image.row, "has a key twice, or out of order");
+            summary->rows++;
+            summary->records += mixed ^ mixed >> 29;
+        }
     return TENON_OK;
 }
 

@@ -61,8 +61,11 @@ void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
         for (size_t i = 0; i < probe_at; i++) is_first &= probes.items[i].rows != probe.rows;
         if (!is_first) continue;
         nest rows = nest_open(e);
+        const char *full = local(e, "batch_full");
+
+        nest_on_exit(&rows, text(e, "%s:;", full));
         open_stream(&rows, probe.rows);
-        line(e->out, "if (%s.count == TENON_AHEAD_PROBES) break;", batch);
+        line(e->out, "if (%s.count == TENON_AHEAD_PROBES) goto %s;", batch, full);
         add_probes(e, batch, &probes, probe.rows);
         nest_close(&rows);
     }

@@ -4,7 +4,7 @@
 static void pass_rows(emitter *e, const c_member *parameter, const char *args,
                       const sql_query *query)
 {
-    const char *list = local(e, "%s", parameter->name), *type = parameter->rows->type;
+    const char *list = local(e, "%s", parameter->name);
     rewriter rewrite = unit_rewriter(e->unit);
 
     line(e->out, "tenon_list %s = {0};", list);
@@ -18,9 +18,7 @@ static void pass_rows(emitter *e, const c_member *parameter, const char *args,
                  values[field_at].null,
                  quoted(e, text(e, "column \"%s\" of parameter \"%s\" cannot be null",
                                 field.column.name, parameter->column.name)));
-    const char *row = emit_allocation(e, type, local(e, "row"),
-                                      text(e, "tenon_list_add(conn, &%s, sizeof(%s))", list, type));
-    assign_item(e, parameter->rows, row, values);
+    append_to_list(e, list, parameter->rows, values);
     nest_close(&rows);
     line(e->out, "%s.%s = %s.rows;", args, parameter->name, list);
     line(e->out, "%s.%s = %s.count;", args, parameter->null, list);
@@ -56,7 +54,7 @@ c_value *open_call(nest *loops, const sql_statement *call)
     const c_procedure *callee = procedure_body(e->unit, call->procedure);
     const char *args = callee->args ? emit_arguments(e, call, callee->args) : "NULL";
 
-    line(e->out, "TENON_TRY(%s(conn, %s));", callee->body, args);
+    line(e->out, "TENON_TRY(%s(conn, %s));", lifetime_call(e, callee->body), args);
     if (!callee->row) return NULL;
 
     const char *returned = local(e, "returned"), *at = local(e, "returned_at"),

@@ -39,6 +39,7 @@ struct evaluator {
     sql_literals *literals;
     /* If not NULL, a failure first runs this C statement, which may return another status. */
     const char *before_failure;
+    size_t temporaries; /* counts the places so far that may take scratch memory */
 };
 
 /*
@@ -46,6 +47,8 @@ struct evaluator {
  * for both floats; tenon_decimal128; tenon_text; tenon_uuid.
  */
 const char *c_local_type(data_type type);
+/* Whether it is a tenon_text, whose bytes must be copied to outlive the loop that computed them. */
+bool c_points_to_memory(data_type type);
 const char *c_zero(data_type type);                  /* an expression of that type */
 const char *c_or_zero(arena *memory, c_value value); /* `value`, or zero when it is null */
 

@@ -103,6 +103,7 @@ static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
 static c_value from_numeric(evaluator *eval, c_value value, data_type type)
 {
     if (type.kind == TYPE_NUMERIC) return retyped(value, value.value, type);
+    eval->temporaries++; /* converting works in scratch memory */
     if (type_is_float(type))
         return expression_checked(eval, "inexact", type, value.null,
                                   expression_text(eval, "tenon_numeric_to_float(conn, %s, %s)",
@@ -162,6 +163,7 @@ static c_value parse(evaluator *eval, c_value text, data_type type)
 {
     const char *boxed = fresh_name(eval->names, "parsed");
     line(eval->out, "tenon_value %s = {.null = false};", boxed);
+    eval->temporaries += c_points_to_memory(type);
     expression_try(eval, text.null,
                    expression_text(eval, "tenon_text_to_value(conn, %s, %s, %d, %d, &%s)",
                                    text.value, expression_kind(type), type.precision, type.scale,
@@ -329,6 +331,7 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
 void emit_accumulate(evaluator *eval, const char *words, c_value value, bool subtract)
 {
     const char *flag = subtract ? "true" : "false";
+    eval->temporaries += value.type.kind == TYPE_NUMERIC;
     if (value.type.kind == TYPE_NUMERIC)
         expression_try(eval, NULL,
                        expression_text(eval, "tenon_sum_add_numeric(conn, %s, %s, %s)", words,

@@ -39,6 +39,11 @@ const char *c_local_type(data_type type)
     return type_is_float(type) ? "double" : type_is_wide(type) ? "tenon_decimal128" : "int64_t";
 }
 
+bool c_points_to_memory(data_type type)
+{
+    return strcmp(c_local_type(type), "tenon_text") == 0;
+}
+
 const char *c_zero(data_type type)
 {
     if (type.kind == TYPE_BOOLEAN) return "false";
@@ -162,11 +167,23 @@ void expression_try(evaluator *eval, const char *null, const char *call)
     close_block(eval->out);
 }
 
+/* Whether the call's result lies within its argument. */
+static bool gives_slice(const char *call)
+{
+    static const char *const slicers[] = {"tenon_text_fit(", "tenon_text_substring(",
+                                          "tenon_blob_substring(", "tenon_text_split_part("};
+
+    for (size_t i = 0; i < COUNT_OF(slicers); i++)
+        if (strncmp(call, slicers[i], strlen(slicers[i])) == 0) return true;
+    return false;
+}
+
 c_value expression_checked(evaluator *eval, const char *name, data_type type, const char *null,
                            const char *call)
 {
     const char *local = fresh_name(eval->names, "%s", name);
     line(eval->out, "%s %s = %s;", c_local_type(type), local, c_zero(type));
+    eval->temporaries += c_points_to_memory(type) && !gives_slice(call);
     expression_try(eval, null,
                    expression_text(eval, "%.*s, &%s)", (int)strlen(call) - 1, call, local));
     return (c_value){local, null, type};

@@ -133,7 +133,7 @@ static const char *scan_function(emitter *e, const plan_key_scan *scan)
         text(e, "key %zu %d %s", scan->key->child->ordinal, scan->role, scan->key->name.text);
     const char *name = unit_find(e->unit, definition);
 
-    return name ? name : define_scan(e->unit, scan, definition);
+    return lifetime_call(e, name ? name : define_scan(e->unit, scan, definition));
 }
 
 /* Unless the key says `restrict`, its children may stay if another row has taken the key. */

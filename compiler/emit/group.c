@@ -37,8 +37,9 @@ typedef struct group_state {
     const sql_query *query;
     const c_record *record;
     const char *group;      /* points to the current one */
-    const char **seen;      /* for each distinct aggregate, a spool of (group, value) */
-    const char **pieces;    /* for each string_agg, a spool of its texts */
+    c_holder *holder;       /* of the groups */
+    c_spool *seen;          /* for each distinct aggregate, a spool of (group, value) */
+    c_spool *pieces;        /* for each string_agg, a spool of its texts */
     const c_value *members; /* of the current one */
 } group_state;
 
@@ -78,14 +79,31 @@ static void add_piece(emitter *e, const group_state *state, size_t number, c_val
                   order_part(&order, is_value ? value : emit_value(&e->eval, order.key)));
     }
     const char *key = parts.count ? emit_key(e, "order", &parts) : NULL;
-    line(e->out, "TENON_TRY(tenon_piece_add(conn, &%s, %s, &%s, %s, %s));", state->pieces[number],
-         key_words(e, key), joined.value, separator.value, value.value);
+    c_spool pieces = state->pieces[number];
+    const c_value *kept = holder_keep(e, pieces.holder, (c_value[]){separator, value}, 2);
+
+    line(e->out, "TENON_TRY(tenon_piece_add(conn, &%s, %s, &%s, %s, %s));", pieces.name,
+         key_words(e, key), joined.value, kept[0].value, kept[1].value);
+}
+
+static void join_pieces(emitter *e, c_spool pieces)
+{
+    line(e->out, "TENON_TRY(tenon_pieces_join(conn, &%s));", pieces.name);
+    e->eval.temporaries++;
+}
+
+static void set_extreme(emitter *e, const group_state *state, size_t member, c_value value)
+{
+    if (holder_must_copy(e, state->holder, value))
+        line(e->out, "TENON_TRY(tenon_keep_instead(conn, %s, &%s, %s));",
+             holder_region(e, state->holder), state->members[member].value, value.value);
+    else
+        record_assign(e->out, state->record, text(e, "%s->", state->group), member, value);
 }
 
 static void accumulate(emitter *e, const group_state *state, size_t number)
 {
     const sql_aggregate *aggregate = &state->query->aggregates.items[number];
-    const char *prefix = text(e, "%s->", state->group);
     size_t member = state->query->keys.count + 2 * number;
     const c_value *totals = state->members + member;
     nest once = nest_open(e);
@@ -96,13 +114,13 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
         if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
         value = (c_value){value.value, NULL, aggregate->argument->type};
         c_value separator = separator_of(e, aggregate);
-        if (state->seen[number]) require_new_value(&once, state, number, value, separator);
+        if (state->seen[number].name) require_new_value(&once, state, number, value, separator);
         if (is_extreme(aggregate)) {
             open_block(e->out, "if (%s == 0 || %s)", totals[0].value,
                        c_compare(&e->eval, value,
                                  aggregate->kind == AGGREGATE_MIN ? SQL_LESS : SQL_GREATER,
                                  totals[1]));
-            record_assign(e->out, state->record, prefix, member + 1, value);
+            set_extreme(e, state, member + 1, value);
             close_block(e->out);
         } else if (aggregate->kind == AGGREGATE_STRING) {
             add_piece(e, state, number, totals[1], value, separator);
@@ -114,7 +132,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
     nest_close(&once);
 }
 
-static void find_group(emitter *e, const group_state *state, const char *spool)
+static void find_group(emitter *e, const group_state *state, c_spool spool)
 {
     const sql_exprs *keys = &state->query->keys;
     const c_value *values = emit_values(e, keys);
@@ -124,9 +142,10 @@ static void find_group(emitter *e, const group_state *state, const char *spool)
 
     line(e->out, "bool %s;", added);
     emit_allocation(e, type, state->group,
-                    text(e, "tenon_spool_put(conn, &%s, %s, sizeof(%s), &%s)", spool,
+                    text(e, "tenon_spool_put(conn, &%s, %s, sizeof(%s), &%s)", spool.name,
                          key_words(e, key), type, added));
     open_block(e->out, "if (%s)", added);
+    values = holder_keep(e, spool.holder, values, keys->count);
     for (size_t i = 0; i < keys->count; i++)
         record_assign(e->out, state->record, text(e, "%s->", state->group), i, values[i]);
     close_block(e->out);
@@ -152,19 +171,18 @@ void open_groups(nest *loops, const sql_query *query, const plan_join *join)
 {
     emitter *e = loops->e;
     size_t keys = query->keys.count;
-    group_state state = {query,
-                         declare_group(e, query),
-                         local(e, "group"),
-                         ARENA_ARRAY(e->memory, const char *, query->aggregates.count),
-                         ARENA_ARRAY(e->memory, const char *, query->aggregates.count),
-                         NULL};
-    const char *groups = local(e, "groups"), *type = state.record->type;
+    group_state state = {query, declare_group(e, query), local(e, "group"),
+                         .seen = ARENA_ARRAY(e->memory, c_spool, query->aggregates.count),
+                         .pieces = ARENA_ARRAY(e->memory, c_spool, query->aggregates.count)};
+    /* Without keys, this names the one group. */
+    c_spool groups =
+        keys ? declare_spool(e, "groups") : (c_spool){local(e, "groups"), holder_declare(e)};
 
+    state.holder = groups.holder;
     state.members = record_values(e->memory, state.record, text(e, "%s->", state.group));
-    if (keys)
-        line(e->out, "tenon_spool %s = {0};", groups);
-    else
-        line(e->out, "TENON_LOCAL %s %s = {0}, *%s = &%s;", type, groups, state.group, groups);
+    if (!keys)
+        line(e->out, "TENON_LOCAL %s %s = {0}, *%s = &%s;", state.record->type, groups.name,
+             state.group, groups.name);
     LIST_EACH (aggregate, query->aggregates) {
         if (aggregate.distinct) state.seen[aggregate_at] = declare_spool(e, "seen");
         if (aggregate.separator) state.pieces[aggregate_at] = declare_spool(e, "pieces");
@@ -175,11 +193,11 @@ void open_groups(nest *loops, const sql_query *query, const plan_join *join)
     for (size_t i = 0; i < query->aggregates.count; i++) accumulate(e, &state, i);
     nest_close(&rows);
     for (size_t i = 0; i < query->aggregates.count; i++)
-        if (state.pieces[i])
-            line(e->out, "TENON_TRY(tenon_pieces_join(conn, &%s));", state.pieces[i]);
+        if (state.pieces[i].name) join_pieces(e, state.pieces[i]);
 
-    const c_value *members = keys ? nest_over_spool(loops, groups, state.record)
-                                  : record_values(e->memory, state.record, text(e, "%s.", groups));
+    const c_value *members =
+        keys ? nest_over_spool(loops, groups, state.record)
+             : record_values(e->memory, state.record, text(e, "%s.", groups.name));
     c_value *columns =
         arena_copy(e->memory, members, state.record->members.count * sizeof *members);
     LIST_EACH (aggregate, query->aggregates)

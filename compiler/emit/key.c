@@ -1,5 +1,7 @@
 #include "compiler/emit/key.h"
 
+#include "compiler/emit/lifetime.h"
+
 static int integer_bits(data_type type)
 {
     if (type.kind == TYPE_SMALLINT) return 16;
@@ -40,6 +42,7 @@ const char *emit_key(emitter *e, const char *name, const c_key_parts *parts)
 
     local(e, "%s_room", key);
     LIST_EACH (part, *parts) texts += type_is_bytes(part.value.type);
+    e->eval.temporaries += texts; /* a long one moves the key to scratch memory */
     line(e->out, "TENON_KEY(%s, %zu, %zu);", key, parts->count, texts);
     LIST_EACH (part, *parts) emit_part(e, key, part);
     return key;
@@ -147,6 +150,7 @@ static void define_search(unit *owner, const plan_index *index, const char *name
 
     line(e->out, "uint64_t %s = tenon_key_hash(&%s);", hash, key);
     if (index->store->kind == STORE_COMMUTING) {
+        e->eval.temporaries++; /* the group plus the transaction's deltas */
         line(e->out, "return tenon_find_group(conn, %s, %s, %s, %s);", number, key_words(e, key),
              hash, probe.image);
     } else {
@@ -176,7 +180,7 @@ static const char *define_find(unit *owner, const plan_index *index, const char 
     return_if_match(probe.e, index, probe.values, probe.image,
                     text(probe.e, "tenon_recent_row(conn, %s, as_of, %s)",
                          unit_store(owner, index->store)->number, probe.image));
-    line(probe.e->out, "return %s(conn, %s);", search, probe.arguments);
+    line(probe.e->out, "return %s(conn, %s);", lifetime_call(probe.e, search), probe.arguments);
     function_end(probe.e, NULL, "TENON_ALWAYS_INLINE bool", name, probe.parameters);
     return name;
 }
@@ -189,8 +193,8 @@ const char *key_find(emitter *e, const plan_index *index, const c_value *values,
     buffer call = {.memory = e->memory};
 
     buffer_printf(&call, "%s(conn, &%s, %s, %s",
-                  name ? name : define_find(e->unit, index, definition), image, e->as_of,
-                  reads ? reads : "NULL");
+                  lifetime_call(e, name ? name : define_find(e->unit, index, definition)), image,
+                  e->as_of, reads ? reads : "NULL");
     for (size_t i = 0; i < index->parts.count; i++) buffer_printf(&call, ", %s", values[i].value);
     buffer_printf(&call, ")");
     return buffer_string(&call);

@@ -21,6 +21,7 @@ c_value expression_native(evaluator *eval, const sql_expr *call, const c_value *
     buffer_printf(&code, ADAPTER "(conn", function->name.text);
     for (size_t i = 0; i < call->args.count; i++) buffer_printf(&code, ", %s", args[i].value);
     buffer_printf(&code, ")");
+    LIST_EACH (parameter, function->parameters) eval->temporaries += parameter.is_string;
     c_value result =
         expression_checked(eval, function->name.text, call->type, null, buffer_string(&code));
     if (!function->result.is_string) return result;

@@ -10,6 +10,7 @@ nest nest_open(emitter *e)
     return (nest){.e = e,
                   .depth = e->out->depth,
                   .source_count = e->sources.count,
+                  .loop_count = e->loops.count,
                   .flagged = e->flagged,
                   .before_failure = e->eval.before_failure};
 }
@@ -30,6 +31,7 @@ void nest_close(nest *loops)
         line(e->out, "%s", exit.statement);
     }
     close_to(e->out, loops->depth);
+    lifetime_end_loops(e, loops->loop_count);
     e->sources.count = loops->source_count;
     e->flagged = loops->flagged;
     e->eval.before_failure = loops->before_failure;
@@ -42,7 +44,7 @@ void nest_loop(nest *loops, const char *format, ...)
     va_start(arguments, format);
     const char *head = arena_vformat(loops->e->memory, format, arguments);
     va_end(arguments);
-    open_block(loops->e->out, "%s", head);
+    lifetime_open_loop(loops->e, head);
     loops->can_continue = loops->loops = true;
 }
 
@@ -69,30 +71,50 @@ void nest_on_exit(nest *loops, const char *statement)
     loops->can_continue = false;
 }
 
-const char *declare_spool(emitter *e, const char *stem)
+static c_spool declare_spool_in(emitter *e, writer *out, const char *stem, c_holder *holder)
 {
-    const char *spool = local(e, "%s", stem);
+    c_spool spool = {local(e, "%s", stem), holder};
 
-    line(e->out, "tenon_spool %s = {0};", spool);
+    line(out, "tenon_spool %s = {.memory = %s};", spool.name, holder_region(e, holder));
     return spool;
 }
 
-void append_item(emitter *e, const char *spool, const char *key, const c_record *record,
+c_spool declare_spool(emitter *e, const char *stem)
+{
+    return declare_spool_in(e, e->out, stem, holder_declare(e));
+}
+
+c_spool declare_lasting_spool(emitter *e, const char *stem)
+{
+    return declare_spool_in(e, &e->head, stem, holder_of_function(e));
+}
+
+void append_item(emitter *e, c_spool spool, const char *key, const c_record *record,
                  const c_value *values)
 {
-    const char *add = text(e, "tenon_spool_add(conn, &%s, %s, sizeof(%s))", spool,
+    const char *add = text(e, "tenon_spool_add(conn, &%s, %s, sizeof(%s))", spool.name,
                            key_words(e, key), record->type);
 
+    values = holder_keep(e, spool.holder, values, record->members.count);
     assign_item(e, record, emit_allocation(e, record->type, local(e, "item"), add), values);
 }
 
-c_value *nest_over_spool(nest *loops, const char *spool, const c_record *item)
+void append_to_list(emitter *e, const char *list, const c_record *record, const c_value *values)
+{
+    const char *add = text(e, "tenon_list_add(conn, &%s, sizeof(%s))", list, record->type);
+
+    e->holds = true;
+    values = holder_keep(e, holder_of_function(e), values, record->members.count);
+    assign_item(e, record, emit_allocation(e, record->type, local(e, "row"), add), values);
+}
+
+c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item)
 {
     emitter *e = loops->e;
-    const char *at = local(e, "%s_at", spool), *row = local(e, "%s_row", spool);
+    const char *at = local(e, "%s_at", spool.name), *row = local(e, "%s_row", spool.name);
 
-    nest_loop(loops, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, spool, at);
-    line(e->out, "TENON_LOCAL const %s *%s = %s.items[%s];", item->type, row, spool, at);
+    nest_loop(loops, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, spool.name, at);
+    line(e->out, "TENON_LOCAL const %s *%s = %s.items[%s];", item->type, row, spool.name, at);
     return record_values(e->memory, item, text(e, "%s->", row));
 }
 

@@ -85,16 +85,20 @@ static void emit_cascades(const pipeline_writer *self)
     open_block(out, "for (size_t from = start, round; from < conn->write_count; from = round)");
     line(out, "round = conn->write_count;");
     line(out, "tenon_fence();");
-    open_block(out, "for (size_t at = from; at < round; at++)");
+    nest writes = nest_open(self->e);
+    nest_loop(&writes, "for (size_t at = from; at < round; at++)");
     LIST_EACH (store, changed) act_on_store(self, &actions, store);
-    close_block(out);
+    nest_close(&writes);
     close_block(out);
 }
 
-static void open_writes(emitter *e, const char *position)
+static nest open_writes(emitter *e, const char *position)
 {
-    open_block(e->out, "for (size_t at = start; at < conn->write_count; at++)");
+    nest writes = nest_open(e);
+
+    nest_loop(&writes, "for (size_t at = start; at < conn->write_count; at++)");
     if (position) line(e->out, "%s = at - start;", position);
+    return writes;
 }
 
 static bool adds_unique_keys(const pipeline_writer *self)
@@ -119,14 +123,10 @@ static void declare_spools(const pipeline_writer *self, const plan_stage *stage)
     LIST_EACH (delta, stage->deltas) {
         view_spools *spools = &self->spools[delta->view->number];
 
-        if (delta->view->kind != STORE_COMMUTING && !spools->changes) {
-            spools->changes = local(e, "%s_changes", delta->view->name);
-            line(e->out, "tenon_spool %s = {0};", spools->changes);
-        }
-        if (delta->exists && !spools->visited) {
-            spools->visited = local(e, "%s_visited", delta->view->name);
-            line(e->out, "tenon_spool %s = {0};", spools->visited);
-        }
+        if (delta->view->kind != STORE_COMMUTING && !spools->changes)
+            spools->changes = declare_spool(e, text(e, "%s_changes", delta->view->name)).name;
+        if (delta->exists && !spools->visited)
+            spools->visited = declare_spool(e, text(e, "%s_visited", delta->view->name)).name;
     }
 }
 
@@ -158,13 +158,13 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
     if (scans(stage, keys) && (number || !self->pipeline->cascades.count))
         line(e->out, "tenon_fence();");
     declare_spools(self, stage);
-    open_writes(e, number ? NULL : position);
+    nest writes = open_writes(e, number ? NULL : position);
     emit_ahead_of_writes(e, self->pipeline, number, &changed);
     /* The rows that follow a write are likely to join with it, as they were on the primary. */
     if (!number && self->pipeline->kind == PIPELINE_REPLICA)
         line(e->out, "tenon_revisit(conn, at);");
     LIST_EACH (store, changed) act_on_store(self, &actions, store);
-    close_block(e->out);
+    nest_close(&writes);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);
     LIST_EACH (view, stage->views)
         if (view->kind != STORE_COMMUTING)
@@ -186,9 +186,9 @@ void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *positi
     if (pipeline->cascades.count) emit_cascades(&self);
     if (is_statement && adds_unique_keys(&self)) {
         blank_line(e->out);
-        open_writes(e, position);
+        nest writes = open_writes(e, position);
         line(e->out, "TENON_TRY(tenon_check_unique(conn, at));");
-        close_block(e->out);
+        nest_close(&writes);
     }
     for (size_t stage = 0; stage < pipeline->stages.count; stage++)
         emit_stage(&self, stage, position);

@@ -14,6 +14,7 @@ typedef struct procedure_writer {
     c_record frame;
     emitter *body;
     size_t step_count;
+    size_list assigned; /* the members in scope that point to memory, once for each assignment */
 } procedure_writer;
 
 bool statement_writes(const sql_statement *statement)
@@ -45,14 +46,47 @@ static void bind_variables(const procedure_writer *self, emitter *e)
     }
 }
 
-static void set_variable(const procedure_writer *self, emitter *e, const sql_variable *variable,
+static void set_variable(procedure_writer *self, emitter *e, const sql_variable *variable,
                          c_value value)
 {
-    LIST_EACH (member, self->variables)
-        if (member == variable) record_assign(e->out, &self->frame, "frame->", member_at, value);
+    LIST_EACH (member, self->variables) {
+        if (member != variable) continue;
+        record_assign(e->out, &self->frame, "frame->", member_at, value);
+        if (c_points_to_memory(variable->type)) LIST_PUSH(e->memory, self->assigned, member_at);
+    }
 }
 
-static void set_variables(const procedure_writer *self, emitter *e, const sql_step *step,
+/* Takes back the assignments from number `first` on that made new variables. */
+static void end_scope(procedure_writer *self, size_t first)
+{
+    size_list earlier = {self->assigned.items, first, 0};
+    size_t kept = first;
+
+    for (size_t i = first; i < self->assigned.count; i++)
+        if (LIST_HAS(earlier, self->assigned.items[i]))
+            self->assigned.items[kept++] = self->assigned.items[i];
+    self->assigned.count = kept;
+}
+
+/* Frees what `span` took, except the values of the assignments from number `first` on. */
+static void free_span(const procedure_writer *self, c_span span, size_t first)
+{
+    emitter *body = self->body;
+    size_list members = {0};
+    string_list variables = {0};
+
+    for (size_t i = first; i < self->assigned.count; i++) {
+        size_t member = self->assigned.items[i];
+
+        if (LIST_HAS(members, member)) continue;
+        LIST_PUSH(body->memory, members, member);
+        LIST_PUSH(body->memory, variables,
+                  text(body, "frame->%s", self->frame.members.items[member].name));
+    }
+    span_end(body, span, &variables);
+}
+
+static void set_variables(procedure_writer *self, emitter *e, const sql_step *step,
                           const c_value *values)
 {
     LIST_EACH (variable, step->variables) set_variable(self, e, variable, values[variable_at]);
@@ -97,10 +131,7 @@ static void append_row(row_sink *sink, emitter *e, const c_value *row)
         values[i].type = self->record->members.items[i].column.type;
         values[i] = emit_output(&e->eval, values[i]);
     }
-    const char *item = emit_allocation(
-        e, self->record->type, local(e, "row"),
-        text(e, "tenon_list_add(conn, &%s, sizeof(%s))", self->target, self->record->type));
-    assign_item(e, self->record, item, values);
+    append_to_list(e, self->target, self->record, values);
 }
 
 static void keep_row(row_sink *sink, emitter *e, const c_value *row)
@@ -113,6 +144,7 @@ static void keep_row(row_sink *sink, emitter *e, const c_value *row)
          "returned more than one row\");",
          self->seen);
     line(e->out, "%s = true;", self->seen);
+    values = holder_keep(e, holder_of_function(e), values, self->record->members.count);
     for (size_t i = 0; i < self->record->members.count; i++)
         record_assign(e->out, self->record, text(e, "%s.", self->target), i, values[i]);
 }
@@ -130,7 +162,7 @@ const char *emit_result(emitter *e, const sql_statement *statement, const c_reco
     return count;
 }
 
-static const char *emit_let(const procedure_writer *self, emitter *e, const sql_step *step)
+static const char *emit_let(procedure_writer *self, emitter *e, const sql_step *step)
 {
     sql_columns columns = columns_of(e->memory, &step->variables);
     step_sink sink = {
@@ -183,9 +215,9 @@ static void end_step(procedure_writer *self, emitter *e, const sql_step *step, c
     function_end_ok(e, arena_string(e->memory, step->text->text, step->text->size), name,
                     text(e, "%s *frame%s%s", self->frame.type, parameter ? ", " : "",
                          parameter ? parameter : ""));
-    emit_step_call(
-        self->body, step->statement,
-        text(e, "%s(conn, frame%s%s)", name, argument ? ", &" : "", argument ? argument : ""));
+    emit_step_call(self->body, step->statement,
+                   text(e, "%s(conn, frame%s%s)", lifetime_call(self->body, name),
+                        argument ? ", &" : "", argument ? argument : ""));
 }
 
 static void emit_steps(procedure_writer *self, const sql_steps *steps);
@@ -197,7 +229,7 @@ static bool walks_parameter(const sql_step *step)
 
     if (step->statement->kind != STATEMENT_SELECT || query->kind != QUERY_SELECT || !query->from ||
         !query->from->source || query->from->source->kind != SOURCE_ROWS || query->where ||
-        query->group || query->limit || query->offset)
+        query->group || query->distinct_on || query->limit || query->offset)
         return false;
     LIST_EACH (output, query->outputs)
         if (output->kind != SQL_COLUMN) return false;
@@ -229,6 +261,7 @@ static void emit_each(procedure_writer *self, const sql_step *step)
 {
     emitter *body = self->body;
     nest loop = nest_open(body);
+    size_t first = self->assigned.count;
 
     if (walks_parameter(step)) {
         const sql_query *query = step->statement->query;
@@ -241,7 +274,10 @@ static void emit_each(procedure_writer *self, const sql_step *step)
     } else {
         set_variables(self, body, step, open_spooled_rows(self, &loop, step));
     }
+    c_span iteration = span_of_loop(body);
     emit_steps(self, &step->body);
+    end_scope(self, first);
+    free_span(self, iteration, first);
     nest_close(&loop);
 }
 
@@ -296,6 +332,9 @@ static void emit_fail(emitter *body, const sql_step *step)
 static void emit_steps(procedure_writer *self, const sql_steps *steps)
 {
     LIST_EACH (step, *steps) {
+        c_span span = span_begin(self->body);
+        size_t first = self->assigned.count;
+
         if (step->kind == STEP_EACH)
             emit_each(self, step);
         else if (step->kind == STEP_WHEN)
@@ -304,6 +343,8 @@ static void emit_steps(procedure_writer *self, const sql_steps *steps)
             emit_fail(self->body, step);
         else
             emit_plain_step(self, step);
+        /* After the last, whatever encloses the steps frees it. */
+        if (step_at + 1 < steps->count) free_span(self, span, first);
     }
 }
 
@@ -326,7 +367,7 @@ static void admit_rows(emitter *e, const c_member *parameter)
     close_block(e->out);
 }
 
-static void admit_arguments(const procedure_writer *self)
+static void admit_arguments(procedure_writer *self)
 {
     emitter *e = self->body;
     const c_record *args = self->types->args;

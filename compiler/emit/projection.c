@@ -25,12 +25,13 @@ static void emit_boxed_row(emitter *e, const sql_query *query, const char *resul
         values[column_at].type = column.type;
         values[column_at] = emit_output(&e->eval, values[column_at]);
     }
+    const c_value *kept = holder_keep(e, holder_of_function(e), values, query->columns.count);
     const char *boxed =
         emit_allocation(e, "tenon_value", local(e, "values"),
                         text(e, "tenon_list_add(conn, &%s, %zu * sizeof(tenon_value))", result,
                              query->columns.count));
     for (size_t i = 0; i < query->columns.count; i++)
-        emit_box(&e->eval, text(e, "%s[%zu]", boxed, i), values[i]);
+        emit_box(&e->eval, text(e, "%s[%zu]", boxed, i), kept[i]);
 }
 
 const char *emit_projection(unit *owner, const char *stem, const sql_query *query,

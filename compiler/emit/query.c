@@ -5,7 +5,7 @@
 
 /* ---- Union ---- */
 
-static void spool_branches(emitter *e, const sql_query *query, const char *spool,
+static void spool_branches(emitter *e, const sql_query *query, c_spool spool,
                            const c_record *record, bool repeated)
 {
     if (query->kind == QUERY_UNION_ALL) {
@@ -24,7 +24,7 @@ static c_value *open_union(nest *loops, const sql_query *query, bool repeated)
 {
     emitter *e = loops->e;
     const c_record *record = declare_item(e, "combined", &query->columns, NULL);
-    const char *spool = declare_spool(e, "combined");
+    c_spool spool = declare_spool(e, "combined");
 
     spool_branches(e, query, spool, record, repeated);
     return nest_over_spool(loops, spool, record);
@@ -121,11 +121,11 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
     emitter *e = loops->e;
     sql_columns columns = columns_with_locks(e, &query->columns, join);
     const c_record *record = declare_item(e, "sorted", &columns, NULL);
-    const char *spool = declare_spool(e, "sorted");
+    c_spool spool = declare_spool(e, "sorted");
     c_key_parts parts = {0};
 
     if (window->limit && query->lock_wait != LOCK_SKIP)
-        line(e->out, "%s.keep = (size_t)%s + (size_t)%s;", spool, window->limit,
+        line(e->out, "%s.keep = (size_t)%s + (size_t)%s;", spool.name, window->limit,
              window->offset ? window->offset : "0");
     nest rows = nest_open(e);
     open_rows(&rows, query, join);
@@ -134,26 +134,28 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
     LIST_EACH (order, query->order)
         LIST_PUSH(e->memory, parts, order_part(&order, order_value(e, query, order.key, values)));
     const char *key = emit_key(e, "order", &parts);
-    const char *item = emit_allocation(e, record->type, local(e, "item"),
-                                       text(e, "tenon_spool_rank(conn, &%s, %s, sizeof(%s))", spool,
-                                            key_words(e, key), record->type));
+    const char *copied = holder_gather(e, spool.holder, &values, columns.count);
+    const char *item =
+        emit_allocation(e, record->type, local(e, "item"),
+                        text(e, "tenon_spool_rank(conn, &%s, %s, sizeof(%s), %s)", spool.name,
+                             key_words(e, key), record->type, copied ? copied : "NULL, 0"));
     assign_item(e, record, item, values);
     nest_close(&rows);
 
-    line(e->out, "TENON_TRY(tenon_spool_sort(conn, &%s));", spool);
+    line(e->out, "TENON_TRY(tenon_spool_sort(conn, &%s));", spool.name);
     return nest_over_spool(loops, spool, record);
 }
 
 /* ---- distinct on ---- */
 
-void require_unseen(nest *loops, const char *spool, const c_key_parts *parts)
+void require_unseen(nest *loops, c_spool spool, const c_key_parts *parts)
 {
     emitter *e = loops->e;
     const char *added = local(e, "added"), *key = emit_key(e, "key", parts);
 
     line(e->out, "bool %s;", added);
-    line(e->out, "if (!tenon_spool_put(conn, &%s, %s, 0, &%s)) return TENON_OUT_OF_MEMORY;", spool,
-         key_words(e, key), added);
+    line(e->out, "if (!tenon_spool_put(conn, &%s, %s, 0, &%s)) return TENON_OUT_OF_MEMORY;",
+         spool.name, key_words(e, key), added);
     nest_require(loops, added);
 }
 
@@ -162,7 +164,7 @@ static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated
 {
     emitter *e = loops->e;
     row_window window = open_window(loops, query);
-    const char *seen = declare_spool(e, "seen");
+    c_spool seen = declare_spool(e, "seen");
     sql_query all = *query;
     c_key_parts parts = {0};
 

@@ -6,6 +6,7 @@
 #define COMPILER_EMIT_QUERY_H
 
 #include "compiler/emit/key.h"
+#include "compiler/emit/lifetime.h"
 
 /* A statement to write while closing, once the writer is back at `depth`. */
 typedef struct nest_exit {
@@ -16,7 +17,7 @@ typedef struct nest_exit {
 typedef struct nest {
     emitter *e;
     int depth;
-    size_t source_count;
+    size_t source_count, loop_count;
     flagged_scan flagged;
     const char *before_failure;
     bool can_continue; /* `continue` would go on to the nest's next row */
@@ -33,14 +34,18 @@ void nest_require(nest *loops, const char *condition);                  /* NULL 
 void nest_filter(nest *loops, const sql_exprs *conditions);
 void nest_on_exit(nest *loops, const char *statement);
 
-const char *declare_spool(emitter *e, const char *stem);
+c_spool declare_spool(emitter *e, const char *stem);
+c_spool declare_lasting_spool(emitter *e, const char *stem); /* for the whole function */
 
 /* Adds an item with these values, under `key` unless that is NULL. */
-void append_item(emitter *e, const char *spool, const char *key, const c_record *record,
+void append_item(emitter *e, c_spool spool, const char *key, const c_record *record,
                  const c_value *values);
 
+/* The same for a tenon_list that lasts for the whole function. */
+void append_to_list(emitter *e, const char *list, const c_record *record, const c_value *values);
+
 /* Loops over the items of a spool, and returns their members. */
-c_value *nest_over_spool(nest *loops, const char *spool, const c_record *item);
+c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item);
 
 /* Declares a private record for these columns; those that `wanted` does not mark are left out. */
 c_record *declare_item(emitter *e, const char *name, const sql_columns *columns,
@@ -72,7 +77,7 @@ c_value *open_query(nest *loops, const sql_query *query, bool repeated);
 c_key_part order_part(const sql_order *order, c_value value);
 
 /* Passes the rows whose key is not yet in `spool`, and puts it there. */
-void require_unseen(nest *loops, const char *spool, const c_key_parts *parts);
+void require_unseen(nest *loops, c_spool spool, const c_key_parts *parts);
 
 /* ---- group.c ---- */
 

@@ -179,7 +179,8 @@ static const char *note_call(emitter *e, const plan_index *index, const c_value 
     const char *name = unit_find(e->unit, definition);
     buffer call = {.memory = e->memory};
 
-    buffer_printf(&call, "%s(conn, %s, %s", name ? name : define_note(e->unit, index, definition),
+    buffer_printf(&call, "%s(conn, %s, %s",
+                  lifetime_call(e, name ? name : define_note(e->unit, index, definition)),
                   read_kind(e), record);
     for (size_t i = 0; i < index->parts.count; i++) buffer_printf(&call, ", %s", values[i].value);
     buffer_printf(&call, ")");

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#define STORED_TEXT "tenon_text_at("
+
 const char *c_member_type(data_type type)
 {
     switch (type.kind) {
@@ -120,7 +122,7 @@ c_value *record_values(arena *memory, const c_record *record, const char *prefix
         value->null = member.null ? arena_format(memory, "%s%s", prefix, member.null) : NULL;
         if (!member.name)
             value->value =
-                arena_format(memory, "tenon_text_at(%stexts, %zu)", prefix, member.text_number);
+                arena_format(memory, STORED_TEXT "%stexts, %zu)", prefix, member.text_number);
         else if (is_narrower_than_local(value->type))
             value->value =
                 arena_format(memory, "(%s)%s%s", c_local_type(value->type), prefix, member.name);
@@ -128,6 +130,11 @@ c_value *record_values(arena *memory, const c_record *record, const char *prefix
             value->value = arena_format(memory, "%s%s", prefix, member.name);
     }
     return values;
+}
+
+bool record_is_stored_text(c_value value)
+{
+    return strncmp(value.value, STORED_TEXT, strlen(STORED_TEXT)) == 0;
 }
 
 void record_assign(writer *out, const c_record *record, const char *prefix, size_t number,

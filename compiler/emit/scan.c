@@ -139,6 +139,7 @@ static const char *next_in_range(emitter *e, const plan_level *level, const char
         const char *deltas = local(e, "deltas_read");
 
         line(e->out, "size_t %s = 0;", deltas);
+        e->eval.temporaries++; /* the groups plus the transaction's deltas */
         return text(e, "tenon_next_group(conn, &%s, &%s, &%s)", cursor, deltas, image);
     }
     if (!e->flagged.sink)
@@ -195,36 +196,34 @@ static const char *emit_hash_key(emitter *e, const plan_level *level, const sql_
     return emit_key(e, "key", &parts);
 }
 
-static void build_spool(emitter *e, const plan_level *level, const char *spool,
-                        const c_record *record)
+/* Returns the spool's name. */
+static const char *build_spool(emitter *e, const plan_level *level, const c_record *record)
 {
     nest build = nest_open(e);
-    const char *null = NULL;
+    const char *stem = text(e, "%s_rows", level->source->alias), *null = NULL;
+    bool once = tree_reads_only(e->memory, level->source, NULL);
+    c_spool spool = once ? declare_lasting_spool(e, stem) : declare_spool(e, stem);
 
-    if (tree_reads_only(e->memory, level->source, NULL)) {
-        const char *built = local(e, "%s_built", spool);
+    if (once) {
+        const char *built = local(e, "%s_built", spool.name);
 
-        line(&e->head, "tenon_spool %s = {0};", spool);
         line(&e->head, "bool %s = false;", built);
         open_block(e->out, "if (!%s)", built);
         line(e->out, "%s = true;", built);
-    } else {
-        line(e->out, "tenon_spool %s = {0};", spool);
     }
     open_join(&build, level->build);
     const char *key = emit_hash_key(e, level, &level->keys, &null);
     if (null) nest_require(&build, expression_not(&e->eval, null));
     append_item(e, spool, key, record, binding_of(e, level->source)->columns);
     nest_close(&build);
+    return spool.name;
 }
 
 static stepper step_through_spool(emitter *e, const plan_level *level)
 {
     const sql_source *source = level->source;
     const c_record *record = declare_item(e, source->alias, &source->columns, level->read);
-    const char *spool = local(e, "%s_rows", source->alias), *null = NULL;
-
-    build_spool(e, level, spool, record);
+    const char *spool = build_spool(e, level, record), *null = NULL;
     const char *key = emit_hash_key(e, level, &level->equal, &null);
     const char *row = local(e, "%s", source->alias);
     stepper rows = {.columns = record_values(e->memory, record, text(e, "%s->", row))};

@@ -134,23 +134,26 @@ const char *emit_load(unit *owner, const compiler_load_target *targets, size_t c
 {
     plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
     emitter *e = function_begin(owner);
-    const char *target = local(e, "target"), *values = local(e, "values");
+    const char *target = local(e, "target"), *values = local(e, "values"),
+               *loaded = local(e, "loaded");
 
     line(&e->head, "tenon_load *load = (tenon_load *)arguments;");
     line(&e->head, "const size_t start = conn->step_start;");
     for (size_t i = 0; i < count; i++) effects[targets[i].table->ordinal].inserts = true;
     emit_write_intents(e, effects);
     line(e->out, "TENON_TRY(load->rewind(load));");
-    open_block(e->out, "for (load->row = 0;; load->row++)");
+    nest rows = nest_open(e);
+    nest_on_exit(&rows, text(e, "%s:;", loaded));
+    nest_loop(&rows, "for (load->row = 0;; load->row++)");
     line(e->out, "size_t %s;", target);
     line(e->out, "const tenon_value *%s;", values);
     line(e->out, "TENON_TRY(load->next(load, &%s, &%s));", target, values);
-    line(e->out, "if (!%s) break;", values);
+    line(e->out, "if (!%s) goto %s;", values, loaded);
     line(e->out, "if (load->row %% 4096 == 0) TENON_TRY(tenon_poll(conn));");
     for (size_t i = 0; i < count; i++)
         line(e->out, "if (%s == %zu) TENON_TRY(%s(conn, %s));", target, i,
-             emit_load_row(owner, &targets[i]), values);
-    close_block(e->out);
+             lifetime_call(e, emit_load_row(owner, &targets[i])), values);
+    nest_close(&rows);
     line(e->out, "conn->row_count = conn->write_count - start;");
     emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, PIPELINE_STATEMENT),
                   "load->row");

@@ -73,7 +73,7 @@ static c_value *open_values(nest *loops, const sql_source *source)
     if (constant) return open_constants(loops, source);
 
     const c_record *record = declare_item(e, source->alias, &source->columns, NULL);
-    const char *spool = declare_spool(e, text(e, "%s_rows", source->alias));
+    c_spool spool = declare_spool(e, text(e, "%s_rows", source->alias));
     for (size_t first = 0; first < source->values.count; first += width) {
         sql_exprs row = {source->values.items + first, width, width};
 
@@ -89,9 +89,8 @@ static sample_memo memo_of(emitter *e, const sql_source *source)
     LIST_EACH (memo, e->samples)
         if (memo.sample == source->query->sample) return memo;
     sample_memo memo = {source->query->sample, declare_item(e, "sample", &source->columns, NULL),
-                        local(e, "sample"), local(e, "sample_known")};
+                        declare_lasting_spool(e, "sample"), local(e, "sample_known")};
 
-    line(&e->head, "tenon_spool %s = {0};", memo.spool);
     line(&e->head, "bool %s = false;", memo.known);
     LIST_PUSH(e->memory, e->samples, memo);
     return memo;

@@ -65,8 +65,10 @@ static void emit_exists(emitter *e, const sql_query *query, bool repeated, c_val
     nest_close(&rows);
 }
 
+/* Unless it is `repeated`, its result lasts for the whole function. */
 static void emit_scalar(emitter *e, const sql_query *query, bool repeated, c_value result)
 {
+    c_holder *holder = repeated ? holder_declare(e) : holder_of_function(e);
     const char *seen = local(e, "seen");
     nest rows = nest_open(e);
 
@@ -78,7 +80,7 @@ static void emit_scalar(emitter *e, const sql_query *query, bool repeated, c_val
          "returned more than one row\");",
          seen);
     line(e->out, "%s = true;", seen);
-    emit_assign(&e->eval, result, values[0]);
+    emit_assign(&e->eval, result, *holder_keep(e, holder, values, 1));
     nest_close(&rows);
 }
 

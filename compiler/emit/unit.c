@@ -195,8 +195,9 @@ void function_end(emitter *e, const char *comment, const char *type, const char 
     writer *out = &e->unit->functions;
     const char *list = text(e, "tenon_connection *conn%s%s)", *parameters ? ", " : "", parameters);
     const char *code = text(e, "%s%s%s", buffer_string(&e->head.text),
-                            e->head.text.size ? "\n" : "", buffer_string(&e->body.text));
+                            e->head.text.size ? "\n" : "", writer_text(&e->body));
 
+    if (e->eval.temporaries || e->holds) map_add(e->memory, &e->unit->taking_memory, name);
     blank_line(out);
     if (comment) c_comment(out, "%s", comment);
     line(out, "static %s %s(%s", type, name, list);

@@ -32,8 +32,9 @@ typedef struct unit {
     writer types, functions;
     c_store **stores;
     c_procedure **procedures;
-    string_list definitions; /* their names */
-    string_map defined;      /* from their keys to their places */
+    string_list definitions;  /* their names */
+    string_map defined;       /* from their keys to their places */
+    string_map taking_memory; /* the functions that may return with more than they found */
 } unit;
 
 unit *unit_create(arena *memory, const compiler_schema *schema);
@@ -82,12 +83,24 @@ typedef struct subquery_memo {
     const char *known;
 } subquery_memo;
 
+typedef struct c_spool {
+    const char *name;
+    struct c_holder *holder;
+} c_spool;
+
 /* The spool that keeps a sample's rows. */
 typedef struct sample_memo {
     const void *sample;
     const c_record *record;
-    const char *spool, *known;
+    c_spool spool;
+    const char *known;
 } sample_memo;
+
+typedef struct open_loop {
+    size_t before, after_head; /* gaps */
+    size_t temporaries;        /* the evaluator's count when it opened */
+    bool is_span;              /* it runs a procedure's steps */
+} open_loop;
 
 /* A function being written. It has `conn`, and returns a tenon_status unless it says otherwise. */
 typedef struct emitter {
@@ -100,6 +113,8 @@ typedef struct emitter {
     LIST(variable_binding) variables;
     LIST(subquery_memo) draws;
     LIST(sample_memo) samples;
+    LIST(open_loop) loops;
+    bool holds; /* it takes memory from `conn->held` */
     const char *as_of;
     flagged_scan flagged;
 } emitter;

@@ -38,7 +38,7 @@ static const char *find_group(const delta_writer *self, const c_value *values)
         const char *added = local(e, "added"), *group = find_change(self, values, added);
 
         open_block(e->out, "if (%s)", added);
-        emit_fill(e, self->view, group, values, "tenon_scratch_texts");
+        emit_fill(e, self->view, group, values, "tenon_held_texts");
         close_block(e->out);
         return group;
     }
@@ -99,7 +99,7 @@ static void sink_row(const delta_writer *self)
 
     line(e->out, "tenon_mark_row(%s, adding ? TENON_ROW_IS : TENON_ROW_WAS);", row);
     open_block(e->out, "if (adding)");
-    emit_fill(e, self->view, row, emit_values(e, exprs), "tenon_scratch_texts");
+    emit_fill(e, self->view, row, emit_values(e, exprs), "tenon_held_texts");
     close_block(e->out);
 }
 
@@ -168,8 +168,8 @@ static void sink_by_call(const delta_writer *self)
         line(e->out, "if (%s != TENON_STABLE) TENON_SUSPECT(&%s, %s, %s);", bits, suspect, bits,
              e->flagged.images);
     line(e->out, "TENON_TRY(%s(conn, %s%s, &%s, adding, start%s));",
-         name ? name : define_sink(e->unit, delta, definition), buffer_string(&rows),
-         bits ? bits : "TENON_STABLE", suspect,
+         lifetime_call(e, name ? name : define_sink(e->unit, delta, definition)),
+         buffer_string(&rows), bits ? bits : "TENON_STABLE", suspect,
          self->view->kind == STORE_COMMUTING ? "" : text(e, ", %s", self->changes));
 }
 
@@ -334,7 +334,7 @@ static const char *delta_function(emitter *e, const plan_delta *delta)
     buffer_printf(&definition, "delta %p %zu", (const void *)delta->branch, delta->number);
     LIST_EACH (source, delta->unchanged) buffer_printf(&definition, " %p", (const void *)source);
     const char *name = unit_find(e->unit, buffer_string(&definition));
-    return name ? name : define_delta(e->unit, delta, buffer_string(&definition));
+    return lifetime_call(e, name ? name : define_delta(e->unit, delta, buffer_string(&definition)));
 }
 
 void emit_delta(emitter *e, const plan_delta *delta, const plan_effect *effect,

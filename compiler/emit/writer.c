@@ -1,6 +1,7 @@
 #include "compiler/emit/writer.h"
 
 #include <limits.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { COLUMNS = 100, INDENT = 4, MOST_INDENTS = 25, LEAST_ROOM = 40, STRING_PIECE = 68 };
@@ -150,6 +151,65 @@ void close_block_with(writer *out, const char *tail)
     out->depth--;
     line(out, "}%s", tail);
 }
+
+/* ---- Gaps ---- */
+
+/* In the text, a gap is its number between two of these. Users' text never has one unescaped. */
+#define GAP_MARK "\001"
+
+typedef struct writer_gap {
+    writer lines;
+    bool follows_head;
+} writer_gap;
+
+size_t leave_gap(writer *out)
+{
+    writer_gap *gap = ARENA_NEW(out->text.memory, writer_gap);
+
+    gap->lines = (writer){.text.memory = out->text.memory, .depth = out->depth};
+    buffer_printf(&out->text, GAP_MARK "%zu" GAP_MARK, out->gaps.count);
+    LIST_PUSH(out->text.memory, out->gaps, gap);
+    return out->gaps.count - 1;
+}
+
+size_t open_block_with_gap(writer *out, const char *head)
+{
+    open_block(out, "%s", head);
+    out->text.size -= strlen("{\n") + ends_with(out, " {\n");
+    size_t gap = leave_gap(out);
+
+    out->gaps.items[gap]->follows_head = true;
+    out->gaps.items[gap]->lines.depth--;
+    buffer_printf(&out->text, " {\n");
+    return gap;
+}
+
+void fill_gap(writer *out, size_t gap, const char *statement)
+{
+    writer_gap *filled = out->gaps.items[gap];
+
+    if (filled->follows_head) buffer_printf(&filled->lines.text, "\n");
+    line(&filled->lines, "%s", statement);
+    if (filled->follows_head) filled->lines.text.data[--filled->lines.text.size] = '\0';
+}
+
+const char *writer_text(const writer *out)
+{
+    buffer whole = {.memory = out->text.memory};
+
+    for (const char *at = buffer_string(&out->text);;) {
+        size_t plain = strcspn(at, GAP_MARK);
+        char *end;
+
+        buffer_append(&whole, at, plain);
+        if (!at[plain]) return buffer_string(&whole);
+        const buffer *lines = &out->gaps.items[strtoul(at + plain + 1, &end, 10)]->lines.text;
+        buffer_append(&whole, buffer_string(lines), lines->size);
+        at = end + 1;
+    }
+}
+
+/* ---- Comments and strings ---- */
 
 /* Controls that reorder text on the screen, which compilers warn of. */
 static bool is_direction_control(const unsigned char *at)

@@ -12,6 +12,7 @@ typedef struct name_scope name_scope;
 typedef struct writer {
     buffer text;
     int depth;
+    LIST(struct writer_gap *) gaps;
 } writer;
 
 /* One statement; a long one is wrapped at 100 columns, outside its string literals. */
@@ -24,6 +25,12 @@ void close_block(writer *out);                                           /* "}" 
 void close_block_with(writer *out, const char *tail);                    /* "}TAIL" */
 void c_comment(writer *out, const char *format, ...) PRINTF_LIKE(2, 3);  /* any text, any length */
 void c_documentation(writer *out, const char *text); /* a comment that keeps the text's lines */
+
+/* A gap is a place for lines that may turn out to be needed. fill_gap adds one. */
+size_t leave_gap(writer *out);
+size_t open_block_with_gap(writer *out, const char *head); /* between `head` and the brace */
+void fill_gap(writer *out, size_t gap, const char *statement);
+const char *writer_text(const writer *out); /* with the gaps filled */
 
 uint64_t text_hash(const char *text); /* stored databases hold it, so it never changes */
 

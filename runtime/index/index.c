@@ -73,21 +73,22 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     bool removed = true;
 
     self->keeps_error = true;
-    for (; keys; keys &= keys - 1) {
-        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
-        const stored_index *index = &self->db->indexes[number];
-        row_key key;
+    for (; keys; keys &= keys - 1)
+        TENON_THEN_FREE (&self->hot, mark) {
+            uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+            const stored_index *index = &self->db->indexes[number];
+            row_key key;
 
-        self->hot.failure = TENON_OK;
-        if (!row_pack(self, index, row, &key)) {
-            removed = false;
-            continue;
+            self->hot.failure = TENON_OK;
+            if (!row_pack(self, index, row, &key)) {
+                removed = false;
+                continue;
+            }
+            if (index->declared->unique)
+                directory_evict(self, number, tenon_key_hash(&key.packed), record);
+            tree_remove(index->entries, &self->tree_user, &self->indexes[number].finger,
+                        row_tree_key(&key), record);
         }
-        if (index->declared->unique)
-            directory_evict(self, number, tenon_key_hash(&key.packed), record);
-        tree_remove(index->entries, &self->tree_user, &self->indexes[number].finger,
-                    row_tree_key(&key), record);
-    }
     self->keeps_error = false;
     self->hot.failure = failure;
     return removed;

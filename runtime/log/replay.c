@@ -171,7 +171,7 @@ static tenon_status replay_change(replay *self, byte_reader *in)
 tenon_status replay_changes(replay *self, byte_reader changes)
 {
     while (changes.at < changes.end && !changes.overrun) TENON_TRY(replay_change(self, &changes));
-    region_reset(&self->conn->hot.scratch, self->conn->hot.heap);
+    scratch_reset(&self->conn->hot);
     return changes.overrun ? TENON_DATA_CORRUPTED : TENON_OK;
 }
 

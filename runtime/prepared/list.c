@@ -106,7 +106,7 @@ tenon_status prepared_connect(tenon_db *db, prepared *entry)
 
 void prepared_park(prepared *entry)
 {
-    region_reset(&entry->holder->hot.scratch, entry->holder->hot.heap);
+    scratch_reset(&entry->holder->hot);
     /* Pairs with the search for the oldest snapshot. */
     atomic_store_explicit(&entry->holder->pinned, UINT64_MAX, memory_order_release);
 }

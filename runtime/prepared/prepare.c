@@ -236,7 +236,7 @@ tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id, b
     tenon_status status = check_id(self, id);
     if (status == TENON_OK) status = drops_out ? drop_out(self, id) : prepare(self, id);
     if (status != TENON_OK) transaction_rollback(self, status);
-    region_reset(&conn->scratch, conn->heap);
+    scratch_reset(conn);
     wait_statement_ended(self);
     TENON_TRY(status);
     if (read_only) *read_only = drops_out;

@@ -2,8 +2,9 @@
 #include "runtime/query/spool.h"
 
 #include <string.h>
+#include <tenon/scratch.h>
 
-enum { LEAST_SURPLUS = 64 };
+enum { LEAST_SURPLUS = 16 };
 
 static int compare_words(const uint64_t *key, size_t words, const spool_entry *other)
 {
@@ -40,23 +41,81 @@ static void merge_sort(void **items, size_t count, void **spare)
 
 tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool)
 {
+    const char *mark = conn->scratch.free;
     void **spare = tenon_scratch(conn, spool->count / 2 * sizeof *spare);
 
     if (!spare) return TENON_OUT_OF_MEMORY;
     merge_sort(spool->items, spool->count, spare);
+    tenon_free_scratch(conn, mark);
     return TENON_OK;
 }
 
-void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
-                       size_t words, size_t size)
+/* ---- The first few ---- */
+
+/* The memory of items that have dropped out, which later ones use again. */
+typedef struct tenon_spool_leftovers {
+    void *places[64];   /* list n links, by their first words, places of at least 2^n bytes */
+    uint64_t dropped[]; /* the caller fills this in for an item that is not added */
+} leftovers;
+
+static bool drop_surplus(tenon_connection *conn, tenon_spool *spool, size_t size)
 {
-    if (spool->keep && spool->count / 2 >= spool->keep && spool->count >= LEAST_SURPLUS) {
-        if (tenon_spool_sort(conn, spool) != TENON_OK) return NULL;
-        spool->cutoff = spool_entry_of(spool->items[spool->keep - 1]);
-        spool->spare = spool_entry_of(spool->items[spool->keep]);
-        spool->count = spool->keep;
+    if (!spool->leftovers) {
+        leftovers *made = tenon_region_alloc(conn, spool->memory, sizeof *made + size);
+
+        if (!made) return false;
+        spool->leftovers = memset(made, 0, sizeof *made);
     }
-    /* The caller fills in a dropped item, which nobody reads. */
-    if (spool->cutoff && compare_words(key, words, spool->cutoff) >= 0) return spool->spare + 1;
-    return spool_add(conn, &conn->scratch, spool, &(spool_probe){key, words, 0}, size);
+    if (tenon_spool_sort(conn, spool) != TENON_OK) return false;
+    spool->cutoff = spool_entry_of(spool->items[spool->keep - 1]);
+    while (spool->count > spool->keep) {
+        const spool_entry *entry = spool_entry_of(spool->items[--spool->count]);
+        void **list = &spool->leftovers->places[63 - __builtin_clzll(entry->hash)];
+
+        *list = memcpy((void *)spool_key(entry), list, sizeof *list);
+    }
+    return true;
+}
+
+/* Once items drop out, `*bytes` is rounded up to a power of two, so that places fit each other. */
+static void *find_place(tenon_connection *conn, tenon_spool *spool, size_t *bytes)
+{
+    if (spool->leftovers) {
+        int power = 64 - __builtin_clzll(*bytes - 1);
+        void **list = &spool->leftovers->places[power], *place = *list;
+
+        *bytes = (size_t)1 << power;
+        if (place) {
+            memcpy(list, place, sizeof *list);
+            return place;
+        }
+    }
+    return tenon_region_alloc(conn, spool->memory, *bytes);
+}
+
+static size_t aligned(size_t size)
+{
+    return (size + 7) & ~(size_t)7;
+}
+
+void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                       size_t words, size_t size, tenon_text *values, size_t count)
+{
+    if (spool->keep && spool->count / 2 >= spool->keep && spool->count >= LEAST_SURPLUS &&
+        !drop_surplus(conn, spool, size))
+        return NULL;
+    if (spool->cutoff && compare_words(key, words, spool->cutoff) >= 0)
+        return spool->leftovers->dropped;
+
+    size_t bytes = spool_item_bytes(words, aligned(size));
+    for (size_t i = 0; i < count; i++) bytes += aligned(values[i].size);
+    void *place = find_place(conn, spool, &bytes);
+    char *item =
+        spool_place(conn, spool->memory, spool, &(spool_probe){key, words, bytes}, size, place);
+    if (!item) return NULL;
+
+    char *copy = item + aligned(size);
+    for (size_t i = 0; i < count; copy += aligned(values[i++].size))
+        values[i].data = values[i].size ? memcpy(copy, values[i].data, values[i].size) : "";
+    return item;
 }

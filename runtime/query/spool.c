@@ -31,21 +31,29 @@ static void *doubled(tenon_connection *conn, tenon_region *region, const void *i
     return count ? memcpy(copy, items, count * size) : copy;
 }
 
-void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
-                const spool_probe *probe, size_t size)
+void *spool_place(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                  const spool_probe *probe, size_t size, void *place)
 {
+    uint64_t *key = place;
+
+    if (!key) return NULL;
     if (spool->count == spool->capacity) {
         void *items = doubled(conn, region, spool->items, &spool->capacity, sizeof(void *));
         if (!items) return NULL;
         spool->items = items;
     }
-    uint64_t *key = tenon_region_alloc(conn, region, probe->words * 8 + sizeof(spool_entry) + size);
-    if (!key) return NULL;
     for (size_t i = 0; i < probe->words; i++) key[i] = probe->key[i];
 
     spool_entry *entry = (spool_entry *)(key + probe->words);
     *entry = (spool_entry){NULL, probe->hash, probe->words};
     return spool->items[spool->count++] = size ? memset(entry + 1, 0, size) : (void *)(entry + 1);
+}
+
+void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                const spool_probe *probe, size_t size)
+{
+    return spool_place(conn, region, spool, probe, size,
+                       tenon_region_alloc(conn, region, spool_item_bytes(probe->words, size)));
 }
 
 static bool matches(const spool_entry *entry, const spool_probe *probe)
@@ -111,17 +119,17 @@ void *tenon_spool_add(tenon_connection *conn, tenon_spool *spool, const uint64_t
 {
     spool_probe probe = probe_for(key, words);
 
-    return spool_add(conn, &conn->scratch, spool, &probe, size);
+    return spool_add(conn, spool->memory, spool, &probe, size);
 }
 
 void *tenon_spool_put(tenon_connection *conn, tenon_spool *spool, const uint64_t *key, size_t words,
                       size_t size, bool *added)
 {
     spool_probe probe = probe_for(key, words);
-    void *item = spool_find(conn, &conn->scratch, spool, &probe);
+    void *item = spool_find(conn, spool->memory, spool, &probe);
 
     *added = !item;
-    return item ? item : spool_add(conn, &conn->scratch, spool, &probe, size);
+    return item ? item : spool_add(conn, spool->memory, spool, &probe, size);
 }
 
 void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
@@ -129,7 +137,7 @@ void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, const uint64_
 {
     spool_probe probe = probe_for(key, words);
 
-    return find_hashed(conn, &conn->scratch, spool, &probe);
+    return find_hashed(conn, spool->memory, spool, &probe);
 }
 
 void *tenon_spool_match(const void *item)
@@ -141,7 +149,7 @@ void *tenon_spool_match(const void *item)
 
 bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size)
 {
-    void *rows = doubled(conn, &conn->scratch, list->rows, &list->capacity, size);
+    void *rows = doubled(conn, &conn->held, list->rows, &list->capacity, size);
 
     if (rows) list->rows = rows;
     return rows != NULL;

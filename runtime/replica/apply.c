@@ -169,7 +169,7 @@ static tenon_status end_batch(replica *self, tenon_status status)
     connection *conn = self->rows.conn;
 
     if (status != TENON_OK) transaction_rollback(conn, TENON_OK);
-    region_reset(&conn->hot.scratch, conn->hot.heap);
+    scratch_reset(&conn->hot);
     self->batch.size = self->batch_bytes = 0;
     return status;
 }

@@ -125,9 +125,12 @@ bool row_pack(connection *self, const stored_index *index, const void *row, row_
 bool row_has_key(connection *self, const stored_index *index, const void *row, tree_key key)
 {
     row_key own;
+    bool same = false;
 
-    return row_pack(self, index, row, &own) && own.packed.count == key.count &&
-           memcmp(own.packed.words, key.words, key.count * sizeof *key.words) == 0;
+    TENON_THEN_FREE (&self->hot, mark)
+        same = row_pack(self, index, row, &own) && own.packed.count == key.count &&
+               memcmp(own.packed.words, key.words, key.count * sizeof *key.words) == 0;
+    return same;
 }
 
 /* Packs as many zeros as the cell has bits, which tells where it goes. */

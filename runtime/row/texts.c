@@ -57,6 +57,12 @@ tenon_status tenon_scratch_texts(tenon_connection *conn, tenon_texts *texts,
     return row_build_texts(conn, &conn->scratch, texts, values, count);
 }
 
+tenon_status tenon_held_texts(tenon_connection *conn, tenon_texts *texts, const tenon_text *values,
+                              size_t count)
+{
+    return row_build_texts(conn, &conn->held, texts, values, count);
+}
+
 tenon_status row_copy_texts(connection *self, const tenon_store *store, void *row)
 {
     if (!store->text_count) return TENON_OK;

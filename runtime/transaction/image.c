@@ -130,9 +130,12 @@ static bool is_entry_of(connection *self, const tenon_cursor *cursor, const teno
     const stored_index *index = &self->db->indexes[cursor->index];
     uint64_t state = atomic_load_explicit(&((tenon_record *)record)->state, memory_order_relaxed);
     row_key key;
+    bool same = false;
 
     if (!(state & TENON_REKEYED(cursor->index))) return true;
-    return row_pack(self, index, row, &key) && tree_cursor_has_key(cursor, row_tree_key(&key));
+    TENON_THEN_FREE (&self->hot, mark)
+        same = row_pack(self, index, row, &key) && tree_cursor_has_key(cursor, row_tree_key(&key));
+    return same;
 }
 
 bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,

@@ -122,10 +122,33 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
 
         transaction_rollback(self, status);
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
-        region_reset(&self->hot.scratch, self->hot.heap);
+        scratch_reset(&self->hot);
         retry_back_off(self, true);
         TENON_TRY(transaction_outcome(self, tenon_poll(&self->hot)));
     }
+}
+
+static void swap_regions(tenon_region *a, tenon_region *b)
+{
+    tenon_region first = *a;
+
+    *a = *b;
+    *b = first;
+}
+
+/* The arguments may lie in the previous result, so that is freed only now. */
+static void end_call(connection *self)
+{
+    tenon_connection *conn = &self->hot;
+
+    region_reset(&self->result_scratch, conn->heap);
+    region_reset(&self->result_held, conn->heap);
+    if (!conn->result.count) {
+        scratch_reset(conn);
+        return;
+    }
+    swap_regions(&conn->scratch, &self->result_scratch);
+    swap_regions(&conn->held, &self->result_held);
 }
 
 tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, tenon_body body,
@@ -150,11 +173,6 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
         conn->row_count = 0;
     }
     if (result) *result = conn->result;
-    /* The arguments may lie in the previous result, so that is freed only now. */
-    tenon_region kept = conn->scratch;
-    conn->scratch = self->results;
-    self->results = kept;
-    region_reset(&conn->scratch, conn->heap);
-    if (!conn->result.count) region_reset(&self->results, conn->heap);
+    end_call(self);
     return status;
 }

@@ -151,7 +151,7 @@ tenon_status tenon_commit(tenon_connection *conn)
         atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
         status = transaction_commit(self);
         if (status != TENON_OK) transaction_rollback(self, status);
-        region_reset(&conn->scratch, conn->heap);
+        scratch_reset(conn);
         wait_statement_ended(self);
         if (self->db->log && status == TENON_OK) status = log_await_commit(self);
     }
@@ -163,7 +163,7 @@ tenon_status tenon_rollback(tenon_connection *conn)
     connection *self = connection_of(conn);
 
     if (self->state == TRANSACTION_OPEN) transaction_rollback(self, TENON_OK);
-    region_reset(&conn->scratch, conn->heap);
+    scratch_reset(conn);
     self->state = TRANSACTION_NONE;
     return TENON_OK;
 }

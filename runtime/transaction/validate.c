@@ -106,13 +106,14 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
     }
     tenon_seek(&self->hot, &cursor, range->index, low.words, low.count, high.words, high.count,
                false, 0);
-    while ((record = index_next_record(self, &cursor))) {
-        if (!find_change(self, record, horizon, &change)) continue;
-        if (yields(self, range, &cursor, change.before))
-            return failure(self, range->read.store, change.before, true);
-        if (minds_phantoms && yields(self, range, &cursor, change.after))
-            return failure(self, range->read.store, change.after, false);
-    }
+    while ((record = index_next_record(self, &cursor)))
+        TENON_THEN_FREE (&self->hot, mark) {
+            if (!find_change(self, record, horizon, &change)) continue;
+            if (yields(self, range, &cursor, change.before))
+                return failure(self, range->read.store, change.before, true);
+            if (minds_phantoms && yields(self, range, &cursor, change.after))
+                return failure(self, range->read.store, change.after, false);
+        }
     return self->hot.failure;
 }
 

@@ -152,6 +152,7 @@ tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store, const te
     size_t start = conn->write_count;
 
     for (size_t i = 0; i < changes->count; i++)
-        TENON_TRY(apply_group(connection_of(conn), store, changes->items[i]));
+        TENON_THEN_FREE (conn, mark)
+            TENON_TRY(apply_group(connection_of(conn), store, changes->items[i]));
     return view_check_keys(connection_of(conn), start);
 }

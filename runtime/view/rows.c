@@ -93,7 +93,7 @@ tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const teno
     for (size_t i = 0; i < changes->count; i++) {
         for (; fetched < changes->count && fetched <= i + LEAVES_AHEAD; fetched++)
             fetch_leaf(self, store, changes->items[fetched]);
-        TENON_TRY(apply_row(self, store, changes->items[i]));
+        TENON_THEN_FREE (conn, mark) TENON_TRY(apply_row(self, store, changes->items[i]));
     }
     return view_check_keys(self, start);
 }

@@ -8,6 +8,7 @@
 #include "numeric.h"
 #include "program.h"
 #include "read.h"
+#include "scratch.h"
 #include "spool.h"
 #include "state.h"
 #include "value.h"

@@ -234,7 +234,7 @@ TENON_API TENON_COLD tenon_status tenon_error_set(tenon_error *error, tenon_stat
 /* The first status with this SQLSTATE, or internal_error. */
 TENON_API tenon_status tenon_status_from_sqlstate(const char *sqlstate);
 
-/* Memory that lasts until tenon_run returns. Without any, raises out_of_memory and gives NULL. */
+/* Memory for a computed value; see scratch.h. Without any, raises out_of_memory and gives NULL. */
 TENON_API void *tenon_scratch(tenon_connection *conn, size_t size);
 
 /* When the transaction first asked for the time, as a timestamp. */

@@ -1,5 +1,5 @@
 /*
- * Rows that a statement holds for a while, in scratch memory. One structure serves grouping, hash
+ * Rows that a statement holds for a while. One structure serves grouping, hash
  * joins, sorting and subqueries: a list of items, each with a key, that can be searched and sorted.
  * A function that gives NULL for want of memory has raised its error.
  */
@@ -8,8 +8,9 @@
 
 #include "state.h"
 
-/* All zero is empty. */
+/* It is empty if all but `memory` is zero. */
 typedef struct tenon_spool {
+    tenon_region *memory;
     void **items;
     size_t count, capacity;
     struct tenon_spool_entry **buckets;
@@ -17,7 +18,7 @@ typedef struct tenon_spool {
     /* For the first `keep` in order only: the last item that can still be among them. */
     size_t keep;
     const struct tenon_spool_entry *cutoff;
-    struct tenon_spool_entry *spare;
+    struct tenon_spool_leftovers *leftovers;
 } tenon_spool;
 
 /* Appends an item of `size` zero bytes. */
@@ -33,9 +34,12 @@ TENON_API void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, con
                                  size_t words);
 TENON_API void *tenon_spool_match(const void *item);
 
-/* As tenon_spool_add, but forgets items that cannot be among the first `spool->keep`, if not 0. */
+/*
+ * As tenon_spool_add, but forgets items that cannot be among the first `spool->keep`, if not 0. It
+ * replaces each of `values` with a copy that lasts as long as the item.
+ */
 TENON_API void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
-                                 size_t words, size_t size);
+                                 size_t words, size_t size, tenon_text *values, size_t count);
 
 /* Orders the items by key, equal ones as they came. */
 TENON_API tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool);
@@ -47,7 +51,8 @@ TENON_API tenon_status tenon_piece_add(tenon_connection *conn, tenon_spool *piec
                                        tenon_text separator, tenon_text value);
 TENON_API tenon_status tenon_pieces_join(tenon_connection *conn, tenon_spool *pieces);
 
-/* Rows side by side, as results and `rows` parameters have them. All zero is empty. */
+/* Rows side by side, as results and `rows` parameters have them, in `conn->held`. All zero is
+ * empty. */
 typedef struct tenon_list {
     void *rows;
     size_t count, capacity;

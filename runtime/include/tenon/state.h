@@ -76,7 +76,7 @@ typedef struct tenon_recent {
     uint64_t serial;
 } tenon_recent;
 
-/* Memory that is handed out in order and freed all at once. */
+/* Memory that is handed out in order and freed from the end. */
 typedef struct tenon_region {
     char *free, *end;
     struct tenon_region_block *blocks;
@@ -117,9 +117,9 @@ struct tenon_connection {
     /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */
     TENON_ATOMIC(uintptr_t) * directories;
     tenon_deltas deltas;
-    tenon_region scratch;
-    tenon_rows result;  /* what the latest routine returned */
-    uint64_t row_count; /* and how many rows it wrote or returned */
+    tenon_region scratch, held; /* see scratch.h */
+    tenon_rows result;          /* what the latest routine returned */
+    uint64_t row_count;         /* and how many rows it wrote or returned */
 };
 
 #endif

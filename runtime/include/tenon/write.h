@@ -4,6 +4,7 @@
 #define TENON_WRITE_H
 
 #include "read.h"
+#include "scratch.h"
 #include "spool.h"
 
 /*
@@ -111,6 +112,8 @@ TENON_API TENON_COLD tenon_status tenon_key_violation(tenon_connection *conn, ui
 enum { TENON_ROW_WAS = 1, TENON_ROW_IS = 2 };
 
 TENON_INLINE void tenon_mark_row(void *row, unsigned mark);
+TENON_API tenon_status tenon_held_texts(tenon_connection *conn, tenon_texts *texts,
+                                        const tenon_text *values, size_t count);
 TENON_API tenon_status tenon_scratch_texts(tenon_connection *conn, tenon_texts *texts,
                                            const tenon_text *values, size_t count);
 TENON_API tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store,

@@ -175,7 +175,8 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
     if (TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
             note_orders_pkey(conn, TENON_READ_AUXILIARY, has_o ? o_image.record : NULL,
             (int64_t)l->order_id);
-    for (bool more = has_o; more; more = tenon_next_image(&o_image)) {
+    for (bool more = has_o; more; more = tenon_next_image(&o_image))
+    TENON_THEN_FREE(conn, mark_2) {
         TENON_LOCAL const orders_row *o = o_image.row;
         if (!o->open) continue;
         tenon_image c_image;
@@ -185,7 +186,8 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
         if (!o->customer_id_null && TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
                 note_customer_pkey(conn, TENON_READ_AUXILIARY, has_c ? c_image.record : NULL,
                 (int64_t)o->customer_id);
-        for (bool more_2 = has_c; more_2; more_2 = tenon_next_image(&c_image)) {
+        for (bool more_2 = has_c; more_2; more_2 = tenon_next_image(&c_image))
+        TENON_THEN_FREE(conn, mark) {
             TENON_LOCAL const customer_row *c = c_image.row;
             unsigned bits = tenon_join_bits(o_image.bits, c_image.bits);
             if (!(bits & TENON_STABLE)) continue;
@@ -248,7 +250,8 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
 
     /* Foreign keys and views. */
     tenon_fence();
-    for (size_t at = start; at < conn->write_count; at++) {
+    for (size_t at = start; at < conn->write_count; at++)
+    TENON_THEN_FREE(conn, mark) {
         if (TENON_FETCHES_AHEAD && (at - start) % TENON_AHEAD_ROWS == TENON_AHEAD_ROWS - 1) {
             tenon_ahead ahead;
             ahead.count = 0;
