@@ -161,14 +161,26 @@ static bool add_field(const header_search *self, csv_field field, size_t place_i
     return true;
 }
 
-/* Whether a space follows most delimiters, as in `1, Ann, 2024-01-31`. */
-static bool is_padded(const csv_record *record)
+/* Above 0 if a space follows most delimiters, as in `1, Ann, 2024-01-31`; 0 if nothing tells. */
+static long padding_votes(const csv_record *record)
 {
-    size_t padded = 0, bare = 0;
+    long votes = 0;
 
     for (size_t i = 1; i < record->count; i++)
-        if (record->fields[i].data) *(*record->fields[i].data == ' ' ? &padded : &bare) += 1;
-    return padded > bare;
+        if (record->fields[i].data && !record->fields[i].quoted)
+            votes += *record->fields[i].data == ' ' ? 1 : -1;
+    return votes;
+}
+
+/* By the first row that tells. A space before a quote fails to parse. */
+static bool are_rows_padded(csv_reader *reader)
+{
+    csv_outcome outcome;
+    csv_record record;
+
+    while ((outcome = csv_reader_next(reader, &record)) == CSV_RECORD)
+        if (padding_votes(&record)) return padding_votes(&record) > 0;
+    return outcome == CSV_FAILED;
 }
 
 static bool names_have_spaces(const header_search *self)
@@ -198,10 +210,8 @@ static bool read_fields(const header_search *self, csv_reader *reader)
     file->width = record.count;
     file->quotes_all = record.fields[0].quoted && !strpbrk(record.fields[0].data, ",\"\r\n");
     file->is_plain = csv_reader_is_plain(reader) && !file->unnamed.count && !file->label_count;
-    if (is_padded(&record) && !names_have_spaces(self)) {
-        outcome = csv_reader_next(reader, &record);
-        file->dialect.padded |= outcome == CSV_FAILED || is_padded(&record);
-    }
+    if (!file->dialect.padded && padding_votes(&record) > 0 && !names_have_spaces(self))
+        file->dialect.padded = are_rows_padded(reader);
     return check_title(self, file->fields.count + file->skipped.count);
 }
 

@@ -127,6 +127,7 @@ id,n\n1,1.23457E+11\n||n|!lost its last digits
 id,c,n\n1,a,2,\n2,b,,\n||n|2 ~
 id,n\n1,2\n2,3,\n||n|2 3
 id,n,c,d\n1,2,a,\n2,3,b,,\n||c|!end every row alike
+id, c\n1,"a"\n2,\n3, b\n||length(c)|1 ~ 1
 id,c\n1,5" disk\n2,a "b" c\n||length(c)|7 7
 END
 
