@@ -1,6 +1,7 @@
 # make            the libraries and the `tenon` command, in $(BUILD)
 # make test       installs missing packages, then runs every test; TESTS="dsl tcc" picks by name
 # make demo       installs missing packages, then runs the demo
+# make debian13   runs the demo and the tests in a bare Debian 13; docs/testing.md has the options
 # make install    into PREFIX (/usr/local), under DESTDIR if that is set; `make uninstall` undoes it
 # make deb        a Debian package, in $(BUILD)
 # make lint       checks formatting, warnings, include rules and static analysis
@@ -45,9 +46,8 @@ find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
 objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/% jit/libclang/%,$(call find,$(1),*.c)))
 archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
 
-# Options for objcopy that point a library's calls of the functions $(2) at ours, named $(1)….
-redirect = $(foreach name,$(2),--redefine-sym $(name)=$(1)$(name))
-GUEST_CALLS := malloc calloc realloc strdup free exit abort
+# Options for objcopy that put the prefix $(1) before a library's names $(2).
+prefix_symbols = $(foreach name,$(2),--redefine-sym $(name)=$(1)$(name))
 
 # The two files add to these three.
 JIT_OBJECTS := $(call objects,jit)
@@ -56,7 +56,7 @@ EXTRA_TARGETS :=
 include jit/jit.mk runtime/package/helpers.mk
 
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-LIBS = $(SYSTEM_LIBS) -lcsv -lbsd
+LIBS = $(SYSTEM_LIBS) -lcsv -ledit
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog nats runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a libtenon-nats.a \
@@ -68,7 +68,7 @@ TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
 # LINT_TARGETS the generated headers that their sources include.
 -include tests/tests.mk examples/examples.mk bench/bench.mk
 
-.PHONY: all test test-programs demo lint lint-inputs format clean
+.PHONY: all test test-programs demo debian13 lint lint-inputs format clean
 all: $(LIBRARIES) $(COMMAND) $(EXTRA_TARGETS)
 
 # ---- Objects, and an archive of each folder with its internal names visible ----
@@ -80,25 +80,14 @@ $(BUILD)/%.o: %.c
 $(BUILD)/%.o: $(BUILD)/%.c
 	$(call SAY,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
-# libpg_query as one object that shows only its API; compiler/sql/parse_host.h tells why names change.
-$(BUILD)/compiler/pg_query.o: $(BUILD)/compiler/mark_start.o $(BUILD)/compiler/mark_end.o Makefile
+# libpg_query as one object that shows only its API, since it has names that libpq and others have
+# too. compiler/sql/parse_library.c tells why one of its calls is renamed.
+$(BUILD)/compiler/pg_query.o: Makefile
+	@mkdir -p $(@D)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,pg_query_scan,-u,pg_query_parse_protobuf \
-	    $(word 1,$^) -l:libpg_query.a $(word 2,$^)
-	@$(OBJCOPY) --wildcard $(addprefix --keep-global-symbol=,'pg_query_*' 'protobuf_c_*' \
-	    'parse_data_*' 'parse_zeroes_*') $(call redirect,guest_,$(GUEST_CALLS)) \
-	    $(call redirect,parse_,pthread_key_create pthread_setspecific) $@
-
-$(BUILD)/compiler/mark_%.o:
-	@mkdir -p $(@D)
-	@echo '_Thread_local char parse_data_$* = 1, parse_zeroes_$*;' | $(CC) -fPIC -c -xc -o $@ -
-
-# libedit and libtinfo likewise; cli/editor_memory.c tells why.
-$(BUILD)/cli/editor.o: Makefile
-	@mkdir -p $(@D)
-	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,el_init,-u,el_gets,-u,history_init \
-	    -l:libedit.a -l:libtinfo.a
-	@$(OBJCOPY) --wildcard --keep-global-symbol='el_*' --keep-global-symbol='history*' \
-	    $(call redirect,editor_,malloc calloc realloc strdup wcsdup) $@
+	    -l:libpg_query.a
+	@$(OBJCOPY) --wildcard --keep-global-symbol='pg_query_*' --keep-global-symbol='protobuf_c_*' \
+	    $(call prefix_symbols,parse_,pthread_key_create) $@
 
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
@@ -107,7 +96,7 @@ $(call archives,runtime): $(filter-out $(call objects,runtime/nats runtime/packa
 $(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call objects,runtime/nats)) \
     $(call objects,runtime/package)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
-$(call archives,cli): $(call objects,cli) $(BUILD)/cli/editor.o
+$(call archives,cli): $(call objects,cli)
 $(call archives,support): $(call objects,tests/support)
 
 $(ARCHIVES) $(call archives,support):
@@ -162,7 +151,7 @@ $(CATALOG_TESTS): $(call archives,dsl catalog)
 $(RUNTIME_TESTS): $(call archives,runtime)
 $(filter-out $(CATALOG_TESTS) $(RUNTIME_TESTS),$(TEST_PROGRAMS)): $(ARCHIVES) | $(EXTRA_TARGETS)
 
-$(BUILD)/tests/dsl/memory_test $(BUILD)/tests/jit/host_test: LDLIBS += -Wl,--wrap=malloc,--wrap=realloc
+$(BUILD)/tests/dsl/memory_test: LDLIBS += -Wl,--wrap=malloc,--wrap=realloc
 
 $(TEST_PROGRAMS): %: %.o $(call archives,support)
 	$(call SAY,LINK) $(LINK_PROGRAM) -lcmocka
@@ -188,6 +177,9 @@ demo:
 	@.ci/install-packages build
 	@$(MAKE) $(MAKE_IN_PARALLEL) all
 	@BUILD='$(BUILD)' bash examples/demo.sh
+
+debian13:
+	@.ci/try-debian trixie
 
 lint:
 	@.ci/install-packages build test lint

@@ -1,5 +1,6 @@
 #include "cli/prompt.h"
 
+#include "catalog/headroom.h"
 #include "cli/backslash.h"
 #include "cli/system.h"
 #include "compiler/sql/names.h"
@@ -12,7 +13,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { HISTORY_LINES = 1000, LIST_COLUMNS = 80 };
+enum { HISTORY_LINES = 1000, LIST_COLUMNS = 80, EDITOR_HEADROOM_BYTES = 2 << 20 };
 
 static const char keywords[] =
     "and as asc begin between by call case checkpoint commit committed conflict count default "
@@ -156,6 +157,7 @@ prompt *prompt_open(arena *memory, const catalog *model)
     prompt *self = ARENA_NEW(memory, prompt);
     self->words = gather_words(memory, model);
     self->history_path = find_history(memory);
+    if (!headroom_available(EDITOR_HEADROOM_BYTES)) cli_out_of_memory();
     self->past = history_init();
     self->editor = el_init("tenon", stdin, stderr, stderr);
     if (!self->past || !self->editor) cli_out_of_memory();
@@ -203,6 +205,7 @@ const char *prompt_read(prompt *self, const char *question)
     struct sigaction before, meanwhile = {.sa_handler = interrupt};
     int count;
 
+    if (!headroom_available(EDITOR_HEADROOM_BYTES)) cli_out_of_memory();
     self->question = question;
     fflush(stdout);
     sigaction(SIGINT, &meanwhile, &before);

@@ -23,9 +23,8 @@ static const char *const flags[] = {
     "-std=c11",
     "-O2",
     "-w",
-    "-fPIC",
-    "-fno-plt",
-    "-fno-semantic-interposition",
+    "-fno-pic",
+    "-mcmodel=large", /* ORC may put the sections further apart than 32-bit offsets reach */
 #if defined(__x86_64__)
     "-march=native",
 #else

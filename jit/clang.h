@@ -3,13 +3,9 @@
 #define JIT_CLANG_H
 
 #include "jit/child.h"
+#include "jit/object.h"
 
 #include <limits.h>
-
-typedef struct jit_object {
-    char *bytes; /* from malloc */
-    size_t size;
-} jit_object;
 
 typedef struct jit_clang {
     char path[PATH_MAX];

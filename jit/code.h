@@ -4,7 +4,6 @@
 
 #include <stdbool.h>
 #include <stddef.h>
-#include <sys/mman.h>
 
 enum { JIT_COMPLAINT_BYTES = 400 };
 
@@ -14,26 +13,17 @@ typedef struct jit_symbol {
     const void *address;
 } jit_symbol;
 
-/* It is one mapping, no page of which is ever writable and executable at once. */
 typedef struct jit_code {
     const void *unit; /* the address of `tenon_unit` */
-    char *pages;
-    size_t size;
+    void (*unload)(const struct jit_code *code);
+    void *owner; /* for `unload`: TinyCC's pages, or the instance of LLVM that holds the code */
+    size_t size; /* of those pages */
 } jit_code;
-
-/* Gives it writable pages; false without memory. */
-static inline bool jit_code_map(jit_code *code, size_t size)
-{
-    char *pages = mmap(NULL, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-
-    *code = pages == MAP_FAILED ? (jit_code){0} : (jit_code){NULL, pages, size};
-    return code->pages != NULL;
-}
 
 /* A zeroed one is ignored. */
 static inline void jit_code_unload(jit_code *code)
 {
-    if (code->pages) munmap(code->pages, code->size);
+    if (code->unload) code->unload(code);
     *code = (jit_code){0};
 }
 

@@ -21,14 +21,15 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 	    awk -v name=jit_clang_prelude -f jit/prelude/embed.awk $(@D)/clang.txt && \
 	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt; } > $@
 
-# ---- TinyCC as one object that shows only its API; jit/tcc_host.h tells why names are replaced ----
+# ---- TinyCC as one object that shows only its API; jit/tcc.c tells why some names change ----
+
+TCC_RENAMED := stdout stderr environ mprotect global_label_stack local_label_stack cur_switch
 
 $(BUILD)/jit/tinycc.o: jit/jit.mk
 	@mkdir -p $(@D)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,tcc_new -l:libtcc.a
-	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' --rename-section .bss=jit_tcc_globals \
-	    $(call redirect,guest_,$(GUEST_CALLS)) \
-	    $(call redirect,jit_tcc_,stdout stderr environ mprotect) $@
+	@$(OBJCOPY) --wildcard --keep-global-symbol='tcc_*' --keep-global-symbol='jit_tcc_*' \
+	    $(call prefix_symbols,jit_tcc_,$(TCC_RENAMED)) $@
 
 # ---- The plug-in, and the reader of C. Without LLVM, the JIT stays on TinyCC and refuses C. ----
 
@@ -36,22 +37,9 @@ ifneq ($(LLVM_VERSION),)
 EXTRA_TARGETS += $(BUILD)/tenon-llvm.so $(BUILD)/tenon-read-c
 LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 
-PLUGIN_OBJECTS := $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/llvm/*.c))
-PLUGIN_IGNORED := munmap __cxa_atexit $(addprefix pthread_,mutex_lock mutex_unlock rwlock_rdlock \
-    rwlock_wrlock rwlock_unlock)
-PLUGIN_REPLACED := $(GUEST_CALLS) aligned_alloc mmap $(PLUGIN_IGNORED)
-
-# LLVM and the C++ library are copied in, so that their calls can be replaced. The host overwrites
-# all of the plug-in's globals, and a sanitizer would take that for an overflow; gcov would call
-# the replaced malloc at exit.
-$(BUILD)/tenon-llvm.so $(PLUGIN_OBJECTS): override SANITIZE_FLAGS :=
-$(BUILD)/tenon-llvm.so: $(PLUGIN_OBJECTS) jit/llvm/layout.ld jit/jit.mk
-	$(call SAY,LINK) $(LINK) -shared -o $@ $(PLUGIN_OBJECTS) -T jit/llvm/layout.ld \
-	    $(PLUGIN_REPLACED:%=-Wl,--wrap=%) \
-	    $(PLUGIN_IGNORED:%=-Wl,--defsym='__wrap_%=surroundings_ignore') \
-	    -Wl,--gc-sections,--exclude-libs,ALL,--as-needed -z defs \
-	    $(shell $(LLVM_CONFIG) --link-static --ldflags --libs orcjit native) -l:libstdc++.a \
-	    -static-libgcc $(shell $(LLVM_CONFIG) --link-static --system-libs)
+$(BUILD)/tenon-llvm.so: $(BUILD)/jit/llvm/orc.o jit/jit.mk
+	$(call SAY,LINK) $(LINK) -shared -o $@ $< $(if $(SANITIZE),,-z defs) \
+	    $(shell $(LLVM_CONFIG) --link-shared --ldflags --libs orcjit native)
 
 $(BUILD)/tenon-read-c: $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/libclang/*.c) jit/exchange.c) \
     $(call archives,catalog)

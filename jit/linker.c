@@ -1,98 +1,104 @@
 /*
- * Each use of LLVM starts from nothing and leaves nothing but the code's pages. So one that is cut
- * short for memory ends as any other does, and unloading code needs no LLVM.
+ * The adapter to LLVM. LLVM ends the process if an allocation fails, so every call into it follows
+ * a check for headroom. One call runs at a time, so that two never count on the same headroom.
  */
 #include "jit/linker.h"
 
-#include "catalog/guest.h"
+#include "catalog/headroom.h"
 #include "jit/llvm/plugin.h"
-#include "jit/memory.h"
 #include "jit/prelude.h"
 
 #include <dlfcn.h>
 #include <pthread.h>
 #include <stdlib.h>
-#include <string.h>
+#include <tenon/program.h>
 #include <unistd.h>
 
-enum { SPARE_PAGES = 16 }; /* each kind of section starts a page */
+enum {
+    LOAD_HEADROOM_BYTES = 256 << 20, /* mostly address space, for libLLVM and what it needs */
+    LINK_HEADROOM_BYTES = 8 << 20,
+    LINK_HEADROOM_PER_OBJECT_BYTE = 16,
+    UNLOAD_HEADROOM_BYTES = 1 << 20,
+    DESCRIPTION_BYTES = 8 << 10
+};
 
-/* The process has one plug-in, for good. The lock guards it and these. */
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+/* The plug-in stays loaded for the life of the process. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER; /* guards it and these */
 static const jit_plugin *plugin;
-static char *fresh_globals;
 static jit_key machine_key;
+static pid_t loader; /* the process, as opposed to its forks */
+static bool exiting;
 
-static const jit_plugin_host host = {guest_realloc, guest_free, guest_abort};
-
-static size_t globals_size(const jit_plugin *loaded)
+static tenon_status no_headroom(tenon_error *error)
 {
-    return (size_t)(loaded->globals_end - loaded->globals);
+    return tenon_error_set(error, TENON_OUT_OF_MEMORY, "there is too little free memory for LLVM");
 }
 
-static guest_end use_plugin(void (*work)(void *context), void *context)
-{
-    guest_heap heap = {0};
-    guest_end end = guest_run(&heap, work, context);
+/* ---- Loading LLVM ---- */
 
-    guest_empty(&heap);
-    memcpy(plugin->globals, fresh_globals, globals_size(plugin));
-    return end;
-}
-
-static void describe_machine(void *key)
+/*
+ * exit() destroys LLVM's globals, perhaps while a JIT is open. It runs this first, which waits for
+ * a call in progress and bars later ones. In a fork, nobody would release the lock.
+ */
+static void stop_using_llvm(void)
 {
-    plugin->start(&host);
-    *(jit_key *)key = jit_key_of((const char *[]){plugin->describe()}, 1);
-}
-
-static void link_object(void *link)
-{
-    plugin->start(&host);
-    plugin->link(link);
+    if (getpid() != loader) return;
+    pthread_mutex_lock(&lock);
+    exiting = true;
+    pthread_mutex_unlock(&lock);
 }
 
 static tenon_status load(const char *path, tenon_error *error)
 {
-    if (!plugin) {
-        void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
-        const jit_plugin *found = library ? dlsym(library, JIT_PLUGIN_SYMBOL) : NULL;
+    char description[DESCRIPTION_BYTES];
 
-        if (!found)
-            return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
-                                   "could not load LLVM: %s", dlerror());
-        if (!(fresh_globals = malloc(globals_size(found)))) return jit_out_of_memory(error);
-        memcpy(fresh_globals, found->globals, globals_size(found));
-        plugin = found;
-    }
-    if (!*machine_key.text && use_plugin(describe_machine, &machine_key) != GUEST_RETURNED)
-        return jit_out_of_memory(error);
+    if (!headroom_available(LOAD_HEADROOM_BYTES)) return no_headroom(error);
+    void *library = dlopen(path, RTLD_LAZY | RTLD_LOCAL | RTLD_NODELETE);
+    const jit_plugin *found = library ? dlsym(library, JIT_PLUGIN_SYMBOL) : NULL;
+    if (!found)
+        return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                               "could not load LLVM: %s", dlerror());
+    loader = getpid();
+    found->start(description, sizeof description);
+    if (atexit(stop_using_llvm) != 0) return no_headroom(error);
+    machine_key = jit_key_of((const char *[]){description}, 1);
+    plugin = found;
     return TENON_OK;
 }
 
 tenon_status jit_linker_load(const char *plugin_path, jit_key *machine, tenon_error *error)
 {
     pthread_mutex_lock(&lock);
-    tenon_status status = load(plugin_path, error);
+    tenon_status status = plugin ? TENON_OK : load(plugin_path, error);
     *machine = machine_key;
     pthread_mutex_unlock(&lock);
     return status;
 }
 
-/* Only LLVM knows how many pages it wants, and says so when they run out. */
-static guest_end link_with_enough_pages(jit_link *link)
-{
-    size_t page = (size_t)getpagesize();
+/* ---- Linking ---- */
 
-    for (size_t size = (link->object_size / page + SPARE_PAGES) * page;; size = 2 * link->used) {
-        if (!jit_code_map(&link->code, size)) return GUEST_OUT_OF_MEMORY;
-        link->used = 0;
-        pthread_mutex_lock(&lock);
-        guest_end end = use_plugin(link_object, link);
-        pthread_mutex_unlock(&lock);
-        if (link->used <= size) return end;
-        jit_code_unload(&link->code);
-    }
+/* Even freeing allocates in LLVM, so without headroom the code stays where it is. */
+static void unload(const jit_code *code)
+{
+    pthread_mutex_lock(&lock);
+    if (!exiting && headroom_available(UNLOAD_HEADROOM_BYTES)) plugin->unload(code->owner);
+    pthread_mutex_unlock(&lock);
+}
+
+static tenon_status link_under_lock(jit_link *link, size_t headroom, jit_code *code,
+                                    tenon_error *error)
+{
+    if (exiting)
+        return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                               "the process is exiting");
+    if (!headroom_available(headroom)) return no_headroom(error);
+
+    void *owner = plugin->link(link);
+    if (!owner)
+        return tenon_error_set(error, TENON_INTERNAL_ERROR,
+                               "LLVM could not link generated code: %s", link->complaint);
+    *code = (jit_code){.unit = link->unit, .unload = unload, .owner = owner};
+    return TENON_OK;
 }
 
 tenon_status jit_linker_link(const jit_object *object, const jit_symbol *functions, jit_code *code,
@@ -100,15 +106,12 @@ tenon_status jit_linker_link(const jit_object *object, const jit_symbol *functio
 {
     const jit_symbol *tables[] = {jit_runtime_symbols, jit_support_symbols, functions, NULL};
     jit_link link = {.object = object->bytes, .object_size = object->size, .tables = tables};
-    guest_end end = link_with_enough_pages(&link);
+    size_t headroom;
 
-    if (link.code.unit) {
-        munmap(link.code.pages + link.used, link.code.size - link.used);
-        *code = (jit_code){link.code.unit, link.code.pages, link.used};
-        return TENON_OK;
-    }
-    jit_code_unload(&link.code);
-    if (end == GUEST_OUT_OF_MEMORY) return jit_out_of_memory(error);
-    return tenon_error_set(error, TENON_INTERNAL_ERROR, "LLVM could not link generated code: %s",
-                           link.complaint);
+    TENON_TRY(jit_object_check(object, &headroom, error));
+    headroom += LINK_HEADROOM_BYTES + LINK_HEADROOM_PER_OBJECT_BYTE * object->size;
+    pthread_mutex_lock(&lock);
+    tenon_status status = link_under_lock(&link, headroom, code, error);
+    pthread_mutex_unlock(&lock);
+    return status;
 }

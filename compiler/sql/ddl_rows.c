@@ -36,7 +36,7 @@ const char *ddl_constant_text(arena *memory, const parse_node *node)
     const PgQuery__AConst *constant = node->a_const;
     switch (constant->val_case) {
     case PG_QUERY__A__CONST__VAL_IVAL: return arena_format(memory, "%d", constant->ival->ival);
-    case PG_QUERY__A__CONST__VAL_FVAL: return constant->fval->fval;
+    case PG_QUERY__A__CONST__VAL_FVAL: return parse_numeral(memory, constant->fval);
     case PG_QUERY__A__CONST__VAL_BOOLVAL: return constant->boolval->boolval ? "true" : "false";
     case PG_QUERY__A__CONST__VAL_SVAL: return constant->sval->sval;
     case PG_QUERY__A__CONST__VAL_BSVAL:

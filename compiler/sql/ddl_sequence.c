@@ -18,27 +18,30 @@ static ddl_sequence *sequence_named(ddl_reader *in, ddl_name name)
     return sequence;
 }
 
-static void read_number(const parse_node *node, int64_t *number)
+static void read_number(arena *memory, const parse_node *node, int64_t *number)
 {
     if (node && NODE_IS(node, INTEGER)) *number = node->integer->ival;
-    if (node && NODE_IS(node, FLOAT)) *number = strtoll(node->float_->fval, NULL, 10);
+    if (node && NODE_IS(node, FLOAT))
+        *number = strtoll(parse_numeral(memory, node->float_), NULL, 10);
 }
 
-static void apply_options(ddl_sequence *sequence, parse_node *const *options, size_t count)
+static void apply_options(arena *memory, ddl_sequence *sequence, parse_node *const *options,
+                          size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         const PgQuery__DefElem *option = options[i]->def_elem;
 
         if (!strcmp(option->defname, "start") || !strcmp(option->defname, "restart"))
-            read_number(option->arg, &sequence->next);
-        if (!strcmp(option->defname, "increment")) read_number(option->arg, &sequence->step);
+            read_number(memory, option->arg, &sequence->next);
+        if (!strcmp(option->defname, "increment"))
+            read_number(memory, option->arg, &sequence->step);
     }
 }
 
 void ddl_define_sequence(ddl_reader *in, const PgQuery__RangeVar *name, parse_node *const *options,
                          size_t count)
 {
-    apply_options(sequence_named(in, ddl_name_of_range(name)), options, count);
+    apply_options(in->scratch, sequence_named(in, ddl_name_of_range(name)), options, count);
 }
 
 ddl_sequence *ddl_own_sequence(ddl_reader *in, const ddl_relation *table, const ddl_column *column,
@@ -55,7 +58,7 @@ ddl_sequence *ddl_own_sequence(ddl_reader *in, const ddl_relation *table, const 
     }
     ddl_sequence *sequence = sequence_named(in, name);
     sequence->next = sequence->step = 1;
-    apply_options(sequence, options, count);
+    apply_options(in->scratch, sequence, options, count);
     return sequence;
 }
 

@@ -26,7 +26,8 @@ static sql_expr *bind_constant(binder *bind, const PgQuery__AConst *node)
     switch (node->val_case) {
     case PG_QUERY__A__CONST__VAL_IVAL:
         return sql_number_literal(typing, at, arena_format(bind->memory, "%d", node->ival->ival));
-    case PG_QUERY__A__CONST__VAL_FVAL: return sql_number_literal(typing, at, node->fval->fval);
+    case PG_QUERY__A__CONST__VAL_FVAL:
+        return sql_number_literal(typing, at, parse_numeral(bind->memory, node->fval));
     case PG_QUERY__A__CONST__VAL_SVAL: return sql_string_literal(typing, at, node->sval->sval);
     case PG_QUERY__A__CONST__VAL_BOOLVAL:
         return sql_boolean_literal(typing, at, node->boolval->boolval);

@@ -274,7 +274,11 @@ static bool bind_leaf(binder *bind, scope *in, const parse_node *node, from_item
         return binder_error(bind, source->at, "54001", "FROM may have %d relations at most",
                             SQL_MAX_DEPTH);
     *made = (from_item){from_cross(bind, NULL, source), scope_names_of(bind, source), source->at};
-    LIST_PUSH(bind->memory, in->siblings.relations, made->names.relations.items[0]);
+    /* From PostgreSQL 16's grammar on, a subquery needs no alias. Only its columns have names. */
+    if (NODE_IS(node, RANGE_SUBSELECT) && !node->range_subselect->alias)
+        made->names.relations.count = 0;
+    else
+        LIST_PUSH(bind->memory, in->siblings.relations, made->names.relations.items[0]);
     LIST_PUSH(bind->memory, in->siblings.sources, source);
     LIST_EACH (column, made->names.columns) LIST_PUSH(bind->memory, in->siblings.columns, column);
     return true;

@@ -7,10 +7,9 @@
 #include "compiler/sql/parse.h"
 
 #include "compiler/sql/names.h"
-#include "compiler/sql/parse_host.h"
+#include "compiler/sql/parse_library.h"
 #include "compiler/sql/script.h"
 
-#include <pg_query.h>
 #include <string.h>
 
 enum { MAX_TEXT_BYTES = 64 << 20 };
@@ -221,27 +220,7 @@ static bool prepare_tokens(parser *in, const PgQuery__ScanResult *scan)
     return true;
 }
 
-/* ---- libpg_query ---- */
-
-/* A call, and what it returns on its way from the library's heap into the arena. */
-typedef struct transfer {
-    parser *in;
-    const PgQueryError *error;
-    PgQueryProtobuf packed;
-    const ProtobufCMessageDescriptor *descriptor;
-    void *message;
-} transfer;
-
-static void *allocate(void *memory, size_t size)
-{
-    return arena_alloc(memory, size);
-}
-
-static void release(void *memory, void *pointer)
-{
-    (void)memory;
-    (void)pointer;
-}
+/* ---- Scanning and parsing ---- */
 
 /* An error's position counts characters from 1. */
 static size_t error_offset(const parser *in, int cursor)
@@ -254,10 +233,10 @@ static size_t error_offset(const parser *in, int cursor)
     return at > in->shift ? at - in->shift : 0;
 }
 
-static void report_error(const parser *in, const PgQueryError *error)
+static void report_error(const parser *in, const parse_mistake *mistake)
 {
-    size_t offset = error_offset(in, error->cursorpos), end = variable_end(in->sql, offset);
-    const char *message = error->message;
+    size_t offset = error_offset(in, mistake->position), end = variable_end(in->sql, offset);
+    const char *message = mistake->message;
     const char *sqlstate = "42601";
 
     if (end > offset)
@@ -272,56 +251,27 @@ static void report_error(const parser *in, const PgQueryError *error)
         reported->hint = "this holds a no-break space (U+00A0): type a plain space instead";
 }
 
-static void unpack(void *context)
+static const PgQuery__ScanResult *scan_text(const parser *in)
 {
-    transfer *job = context;
-    ProtobufCAllocator allocator = {allocate, release, job->in->memory};
+    parse_mistake mistake;
+    const PgQuery__ScanResult *result = parse_library_scan(in->memory, in->text, &mistake);
 
-    if (job->error) {
-        report_error(job->in, job->error);
-        return;
-    }
-    job->message = protobuf_c_message_unpack(job->descriptor, &allocator, job->packed.len,
-                                             (const uint8_t *)job->packed.data);
-    if (!job->message)
-        diagnose_sql(job->in->found, job->in->sql, 0, "XX000", "the parser's output is unreadable");
+    if (!result) report_error(in, &mistake);
+    return result;
 }
 
-static void call_scanner(void *context)
+static const PgQuery__ParseResult *parse_text(const parser *in)
 {
-    transfer *job = context;
-    PgQueryScanResult result = pg_query_scan(job->in->text);
+    parse_mistake mistake;
+    const PgQuery__ParseResult *result = parse_library_parse(in->memory, in->text, &mistake);
 
-    *job = (transfer){job->in, result.error, result.pbuf, &pg_query__scan_result__descriptor, NULL};
-}
-
-static void call_parser(void *context)
-{
-    transfer *job = context;
-    PgQueryProtobufParseResult result = pg_query_parse_protobuf(job->in->text);
-
-    *job = (transfer){job->in, result.error, result.parse_tree, &pg_query__parse_result__descriptor,
-                      NULL};
-}
-
-/* Returns the message that `call` gets, or NULL after a mistake. */
-static const void *ask(parser *in, void (*call)(void *context))
-{
-    guest_heap heap = {0};
-    transfer job = {.in = in};
-    guest_end end = parse_confine(&heap, call, &job);
-
-    if (end == GUEST_RETURNED && !arena_guard(in->memory, unpack, &job)) end = GUEST_OUT_OF_MEMORY;
-    guest_empty(&heap);
-    if (end == GUEST_OUT_OF_MEMORY) arena_run_out(in->memory);
-    if (end == GUEST_EXITED) diagnose_sql(in->found, in->sql, 0, "XX000", "the parser gave up");
-    return job.message;
+    if (!result) report_error(in, &mistake);
+    return result;
 }
 
 const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found)
 {
-    return ask(&(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0},
-               call_scanner);
+    return scan_text(&(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0});
 }
 
 static const parse_node *only_statement(parser *in, const PgQuery__ParseResult *result)
@@ -360,15 +310,63 @@ bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *
 
     /* No token adds more levels than it has bytes, so a short text needs no measuring. */
     if (sql->size >= SQL_MAX_DEPTH || strchr(in.text, ':')) {
-        const PgQuery__ScanResult *scan = ask(&in, call_scanner);
+        const PgQuery__ScanResult *scan = scan_text(&in);
         if (!scan || !prepare_tokens(&in, scan)) return false;
     }
-    const PgQuery__ParseResult *result = ask(&in, call_parser);
+    const PgQuery__ParseResult *result = parse_text(&in);
     const parse_node *root = result ? only_statement(&in, result) : NULL;
     if (root && goal == PARSE_EXPRESSION) root = only_expression(&in, root->select_stmt);
     *tree = (parse_tree){.root = root, .shift = in.shift};
     return root != NULL;
 }
+
+/* ---- Numbers ---- */
+
+/* Converting takes quadratic time, and no type holds a number that is nearly this long. */
+enum { MAX_CONVERTED_DIGITS = 4096 };
+
+static int base_of(const char *numeral)
+{
+    int letter = numeral[0] == '0' ? numeral[1] | 0x20 : 0;
+
+    return letter == 'x' ? 16 : letter == 'o' ? 8 : letter == 'b' ? 2 : 10;
+}
+
+/* For each digit, it multiplies the decimal digits so far by the base, and adds that digit. */
+static const char *to_decimal(arena *memory, const char *digits, int base)
+{
+    size_t capacity = 2 * strlen(digits) + 1;
+    char *end = (char *)arena_alloc(memory, capacity + 1) + capacity, *first = end - 1;
+
+    *first = '0';
+    for (; *digits; digits++) {
+        int carry = *digits <= '9' ? *digits - '0' : (*digits | 0x20) - 'a' + 10;
+
+        for (char *at = end - 1; at >= first; at--) {
+            carry += (*at - '0') * base;
+            *at = (char)('0' + carry % 10);
+            carry /= 10;
+        }
+        for (; carry; carry /= 10) *--first = (char)('0' + carry % 10);
+    }
+    return first;
+}
+
+const char *parse_numeral(arena *memory, const PgQuery__Float *number)
+{
+    char *plain = arena_alloc(memory, strlen(number->fval) + 1), *end = plain;
+
+    for (const char *at = number->fval; *at; at++)
+        if (*at != '_') *end++ = *at;
+
+    bool negative = *plain == '-';
+    int base = base_of(plain + negative);
+    if (base == 10 || end - plain > MAX_CONVERTED_DIGITS) return plain;
+    return arena_format(memory, "%s%s", negative ? "-" : "",
+                        to_decimal(memory, plain + negative + 2, base));
+}
+
+/* ---- Nodes ---- */
 
 /* Every member of a node's union points to a message. */
 static const ProtobufCMessage *message_of(const parse_node *node)

@@ -33,6 +33,12 @@ const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagno
  */
 const char *parse_variable_name(arena *memory, const sql_text *sql, size_t offset);
 
+/*
+ * A number in plain decimal notation. From PostgreSQL 16 on, the grammar also takes `1_000`,
+ * `0x1F`, `0o17` and `0b11`, and passes them on as they were written unless they fit in 32 bits.
+ */
+const char *parse_numeral(arena *memory, const PgQuery__Float *number);
+
 int parse_location(const parse_node *node); /* negative if it has none */
 const char *parse_kind_name(const parse_node *node);
 /* The array constructor that `node` is, or NULL. An empty one may have a cast. */

@@ -288,7 +288,9 @@ static sql_source *bind_range_function(binder *bind, scope *in, const PgQuery__R
 static sql_source *bind_derived_table(binder *bind, scope *in, const PgQuery__RangeSubselect *node)
 {
     sql_query *query = bind_query(bind, node->lateral ? in->lateral : in, node->subquery);
-    return query ? apply_alias(bind, source_of_query(bind, query, "subquery"), node->alias) : NULL;
+
+    if (!query) return NULL;
+    return apply_alias(bind, source_of_query(bind, query, "unnamed_subquery"), node->alias);
 }
 
 sql_source *bind_source(binder *bind, scope *in, const parse_node *node)

@@ -1,11 +1,21 @@
 #!/usr/bin/env bash
-# Whichever allocation fails, Tenon's or a library's, a command does all of its work or says why not.
+# Whichever allocation or check for headroom fails, a command does all of its work or says why not.
 tests=$PWD/tests/cli
 # shellcheck source=tests/cli/common.sh
 . tests/cli/common.sh
 
 if [[ ${SANITIZE:-} ]]; then skip; fi # a sanitizer has a malloc of its own
 "${CC:-cc}" -D_GNU_SOURCE -shared -fPIC -o starving.so "$tests/starving.c"
+
+# Usage: code_of OBJECT FUNCTION   Prints the offset and the size of that object's code in tenon.
+code_of() {
+    local object=${tenon%/*}/$1 linked within
+    linked=$(nm "$tenon" | awk -v name="$2" '$3 == name { print $1 }')
+    within=$(nm "$object" | awk -v name="$2" '$3 == name { print $1 }')
+    echo $((16#$linked - 16#$within)) "$(size -A "$object" | awk '$1 == ".text" { print $2 }')"
+}
+STARVE_SPARED="$(code_of jit/tinycc.o tcc_new) $(code_of compiler/pg_query.o pg_query_scan)"
+export STARVE_SPARED
 
 mkdir start
 given "a database" 0 sql bank.lua --db start/db -c "
