@@ -268,6 +268,12 @@ position script_position(script_place place)
     return (position){source, place.token ? (size_t)(place.token->text - source->text) : 0};
 }
 
+static bool starts_arguments(const script_token *token)
+{
+    return token->literal || is_among(token, " ( { ");
+}
+
+/* Lua 5.4.4 places a call at the start of its chain, and 5.4.7 at its arguments. */
 const script_token *script_token_on_line(const script *file, size_t line)
 {
     size_t low = 1, high = file->tokens.count;
@@ -277,12 +283,10 @@ const script_token *script_token_on_line(const script *file, size_t line)
 
         *(file->tokens.items[middle].line <= line ? &low : &high) = middle;
     }
-    return &file->tokens.items[low];
-}
 
-static bool starts_arguments(const script_token *token)
-{
-    return token->literal || is_among(token, " ( { ");
+    const script_token *token = &file->tokens.items[low];
+
+    return starts_arguments(token) ? script_chain_start(token) : token;
 }
 
 static bool ends_link(const script_token *token)
