@@ -15,7 +15,7 @@
  */
 #include "cli/csv_value.h"
 
-#include "cli/format.h"
+#include "cli/base/format.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -6,7 +6,7 @@
  */
 #include "cli/csv_reader.h"
 
-#include "cli/system.h"
+#include "cli/base/system.h"
 
 #include <csv.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* What `tenon dump` writes goes straight to the runtime's parser; the rest is respelt for it. */
 #include "cli/csv_value.h"
 
-#include "cli/format.h"
+#include "cli/base/format.h"
 
 #include <string.h>
 #include <tenon/program.h>

@@ -1,6 +1,6 @@
 #include "cli/drafts.h"
 
-#include "cli/system.h"
+#include "cli/base/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

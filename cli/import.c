@@ -1,9 +1,9 @@
 /* Everything is drafted in a hidden folder, so that a failure leaves the user's files alone. */
 #include "cli/import.h"
 
-#include "cli/cli.h"
+#include "cli/base/arguments.h"
+#include "cli/base/system.h"
 #include "cli/identities.h"
-#include "cli/system.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -2,7 +2,7 @@
 #ifndef CLI_IMPORT_H
 #define CLI_IMPORT_H
 
-#include "cli/format.h"
+#include "cli/base/format.h"
 #include "compiler/sql/ddl.h"
 
 typedef struct importer {

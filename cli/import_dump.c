@@ -2,8 +2,8 @@
 #include "cli/import.h"
 
 #include "catalog/source.h"
-#include "cli/progress.h"
-#include "cli/system.h"
+#include "cli/base/progress.h"
+#include "cli/base/system.h"
 #include "cli/text_input.h"
 #include "compiler/sql/script.h"
 

@@ -4,8 +4,8 @@
  */
 #include "cli/import.h"
 
-#include "cli/engine.h"
-#include "cli/system.h"
+#include "cli/base/engine.h"
+#include "cli/base/system.h"
 #include "cli/table_file.h"
 
 #include <errno.h>

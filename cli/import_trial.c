@@ -6,10 +6,10 @@
  */
 #include "cli/import.h"
 
+#include "cli/base/engine.h"
+#include "cli/base/system.h"
 #include "cli/drafts.h"
-#include "cli/engine.h"
 #include "cli/load.h"
-#include "cli/system.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The rows of the files stream into one compiled statement, which pulls them one at a time. */
 #include "cli/load.h"
 
+#include "cli/base/progress.h"
+#include "cli/base/system.h"
 #include "cli/load_rows.h"
-#include "cli/progress.h"
 #include "cli/read_ahead.h"
-#include "cli/system.h"
 
 #include <ctype.h>
 #include <stdalign.h>

@@ -1,7 +1,7 @@
 #include "cli/load_files.h"
 
+#include "cli/base/system.h"
 #include "cli/load_header.h"
-#include "cli/system.h"
 #include "cli/table_file.h"
 
 #include <dirent.h>

@@ -4,8 +4,8 @@
  */
 #include "cli/load_header.h"
 
+#include "cli/base/system.h"
 #include "cli/csv_value.h"
-#include "cli/system.h"
 
 #include <errno.h>
 #include <string.h>

@@ -4,8 +4,8 @@
  */
 #include "cli/load_rows.h"
 
+#include "cli/base/system.h"
 #include "cli/csv_value.h"
-#include "cli/system.h"
 #include "jit/jit.h"
 
 #include <errno.h>

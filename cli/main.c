@@ -1,5 +1,5 @@
-#include "cli/cli.h"
-#include "cli/system.h"
+#include "cli/base/arguments.h"
+#include "cli/base/system.h"
 
 #include <errno.h>
 #include <locale.h>

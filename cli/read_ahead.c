@@ -1,8 +1,8 @@
 /* The two threads pass batches round a ring, and meet only to hand one over. */
 #include "cli/read_ahead.h"
 
-#include "cli/format.h"
-#include "cli/system.h"
+#include "cli/base/format.h"
+#include "cli/base/system.h"
 
 #include <pthread.h>
 #include <sched.h>

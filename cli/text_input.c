@@ -12,7 +12,7 @@
 #include "cli/text_input.h"
 
 #include "catalog/source.h"
-#include "cli/system.h"
+#include "cli/base/system.h"
 
 #include <errno.h>
 #include <fcntl.h>

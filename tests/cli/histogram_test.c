@@ -1,4 +1,4 @@
-#include "cli/histogram.h"
+#include "cli/workload/histogram.h"
 
 #include <setjmp.h>
 #include <stdarg.h>

@@ -1,5 +1,5 @@
 /* Reading timeline files. Playing them is for the scripts beside this file. */
-#include "cli/timeline.h"
+#include "cli/timeline/timeline.h"
 
 #include <setjmp.h>
 #include <string.h>

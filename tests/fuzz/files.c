@@ -1,5 +1,5 @@
 /* The targets for other programs' files: CSV and dumps. */
-#include "cli/cli.h"
+#include "cli/base/arguments.h"
 #include "cli/load.h"
 #include "tests/fuzz/fuzz.h"
 

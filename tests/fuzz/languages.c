@@ -1,6 +1,6 @@
 /* The targets for SQL, the DSL and timelines. TinyCC must accept the C of whatever is accepted. */
 #include "catalog/source.h"
-#include "cli/timeline.h"
+#include "cli/timeline/timeline.h"
 #include "jit/table.h"
 #include "tests/fuzz/fuzz.h"
 

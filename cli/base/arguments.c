@@ -1,0 +1,270 @@
+/* Options are matched whole, so that adding one never changes what a command line means. */
+#include "cli/base/arguments.h"
+
+#include "cli/text_input.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_SECONDS = 1000000000 };
+
+typedef struct option_form {
+    const char *name;
+    const char *value; /* NULL for a switch */
+    const char *help;
+} option_form;
+
+static const option_form forms[OPTION_COUNT] = {
+    [OPTION_COMMAND] = {"-c", "SQL", "the SQL itself"},
+    [OPTION_FILE] = {"-f", "SCRIPT", "a file of SQL; - is standard input"},
+    [OPTION_OUTPUT] = {"-o", "DIR", "where to write; made if it is missing"},
+    [OPTION_NAME] = {"--name", "N", "names the files and prefixes C names (the first file's stem)"},
+    [OPTION_DEPFILE] = {"--depfile", "FILE", "write a rule for make that lists every file read"},
+    [OPTION_PROCEDURE] = {"--procedure", "P", "a declared procedure"},
+    [OPTION_FORMAT] = {"--format", "FORMAT", "the form of the output"},
+    [OPTION_NO_FORMULA_GUARD] = {"--no-formula-guard", NULL,
+                                 "in CSV, put no ' before text that starts with = + - or @"},
+    [OPTION_BAIL] = {"--bail", NULL, "stop at the first statement that fails"},
+    [OPTION_PERMUTE] = {"--permute", NULL, "play every interleaving, and show distinct outcomes"},
+    [OPTION_LIMIT] = {"--limit", "N", "the most interleavings of one timeline (10000)"},
+    [OPTION_TRACE] = {"--trace", NULL, "draw each timeline, with a column for each connection"},
+    [OPTION_WORKLOAD] = {"--workload", "W", "needed if the files declare several"},
+    [OPTION_THREADS] = {"--threads", "N", "each has a connection (1)"},
+    [OPTION_SECONDS] = {"--seconds", "S", "how long to run (5)"},
+    [OPTION_SEED] = {"--seed", "N", "the same seed makes the same calls (1)"},
+    [OPTION_LOAD] = {"--load", "PATH", "first load a TABLE.csv or a folder of them; repeatable"},
+    [OPTION_DELIMITER] = {"--delimiter", "C",
+                          "between CSV fields: a character, or tab (the header's)"},
+    [OPTION_ENCODING] = {"--encoding", "NAME", "of files to read, such as windows-1250 (detected)"},
+    [OPTION_DATE_ORDER] = {"--date-order", "dmy|mdy|ymd", "settles a CSV date such as 03/04/2025"},
+    [OPTION_DECIMAL_MARK] = {"--decimal-mark", "point|comma", "settles a CSV number such as 1,234"},
+    [OPTION_NULL] = {"--null", "TEXT", "a CSV field that means null, as an empty one does"},
+    [OPTION_BLANK_ROWS] = {"--blank-rows", "skip|null",
+                           "settles a CSV row whose fields are all empty"},
+    [OPTION_SKIP_COLUMN] = {"--skip-column", "NAME", "a CSV column to ignore; repeatable"},
+    [OPTION_SALVAGE] = {"--salvage", NULL, "copy the commits before the first damage"},
+    [OPTION_DRY_RUN] = {"--dry-run", NULL,
+                        "show the plan and try it on the data, but change nothing"},
+    [OPTION_ALLOW_DATA_LOSS] = {"--allow-data-loss", NULL,
+                                "go on even if tables, columns, rows or digits are lost"},
+    [OPTION_SERVER] = {"--server", "URL", "the NATS server; several, with commas between"},
+    [OPTION_STREAM] = {"--stream", "NAME", "the JetStream stream"},
+    [OPTION_UNTIL] = {"--until", "POSITION", "stop there; or with end, once it has caught up"},
+    [OPTION_PATIENCE] = {"--patience", "S", "fail once the broker has been away so long (never)"},
+    [OPTION_KEEP] = {"--keep", "MIB", "the most log to keep for the stream (1024)"},
+    [OPTION_DROP] = {"--drop", "NAME", "a cursor that nobody will read again"},
+    [OPTION_CREDS] = {"--creds", "FILE",
+                      "NATS credentials; or set NATS_USER and NATS_PASSWORD, or NATS_TOKEN"},
+    [OPTION_TLS_CA] = {"--tls-ca", "FILE", "use TLS, and trust these certificates"},
+    [OPTION_TLS_CERT] = {"--tls-cert", "FILE", "use TLS, and show this certificate"},
+    [OPTION_TLS_KEY] = {"--tls-key", "FILE", "that certificate's key"},
+    [OPTION_DB] = {"--db", "DIR", "the database's directory"},
+    [OPTION_DURABILITY] =
+        {"--durability", "sync|async|off",
+         "when a commit is on the disk: as it returns, soon after, or at the end"},
+    [OPTION_MEMORY_LIMIT] = {"--memory-limit", "MIB", "the most memory for rows and statements"},
+    [OPTION_JIT] = {"--jit", "auto|tcc|llvm", "the compiler; auto moves hot code from tcc to llvm"},
+    [OPTION_ALLOW_C] = {"--allow-c", NULL,
+                        "let the schema's C functions run, if the command runs any"},
+    [OPTION_DETECT] = {"--detect", "column|row|scan", "what must differ for a snapshot_conflict"},
+};
+
+cli_exit cli_bad_usage(const cli_command *command, const char *format, ...)
+{
+    va_list arguments;
+
+    fputs("tenon: ", stderr);
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    va_end(arguments);
+    if (command)
+        fprintf(stderr, "\nusage: tenon %s %s\nsee: tenon %s --help\n", command->name,
+                command->synopsis, command->name);
+    else
+        fputs("\nsee: tenon --help\n", stderr);
+    return CLI_BAD_USAGE;
+}
+
+static const char *value_form(const cli_command *command, cli_option option)
+{
+    return option == OPTION_FORMAT ? command->formats : forms[option].value;
+}
+
+void cli_print_help(const cli_command *command)
+{
+    printf("usage: tenon %s %s\n\n%s.\n\noptions:\n", command->name, command->synopsis,
+           command->summary);
+    for (cli_option option = 0; option < OPTION_COUNT; option++) {
+        const char *name = forms[option].name, *value = value_form(command, option);
+
+        if (command->options & OPTION_BIT(option))
+            printf("  %s %-*s %s\n", name, 27 - (int)strlen(name), value ? value : "",
+                   forms[option].help);
+    }
+    printf("\nexample:\n  %s\n", command->example);
+}
+
+static cli_option find_option(const char *word, size_t size)
+{
+    cli_option option = 0;
+
+    while (option < OPTION_COUNT &&
+           (strlen(forms[option].name) != size || memcmp(forms[option].name, word, size) != 0))
+        option++;
+    return option;
+}
+
+/* Takes the option at `words[*at]`, and its value. */
+static cli_exit take_option(cli_arguments *given, char *const *words, size_t count, size_t *at)
+{
+    const cli_command *command = given->command;
+    const char *word = words[*at];
+    size_t size = strcspn(word, "=");
+    const char *value = word[size] ? word + size + 1 : NULL;
+    cli_option option = find_option(word, size);
+
+    if (option == OPTION_COUNT)
+        return cli_bad_usage(command, "unknown option %.*s", (int)size, word);
+
+    const option_form *form = &forms[option];
+    if (!(command->options & OPTION_BIT(option)))
+        return cli_bad_usage(command, "%s does not take %s", command->name, form->name);
+    if (!form->value && value) return cli_bad_usage(command, "%s takes no value", form->name);
+    if (form->value && !value) {
+        if (++*at == count) return cli_bad_usage(command, "%s needs a value", form->name);
+        value = words[*at];
+    }
+    if (option == OPTION_LOAD)
+        LIST_PUSH(given->memory, given->loads, value);
+    else if (option == OPTION_SKIP_COLUMN)
+        LIST_PUSH(given->memory, given->csv.skipped_columns, value);
+    else if (given->values[option])
+        return cli_bad_usage(command, "%s is given twice", form->name);
+    given->values[option] = value ? value : "";
+    return CLI_DONE;
+}
+
+/* Finds the option's place among its choices, 0 if it was not given. */
+static bool choose(const cli_arguments *given, cli_option option, int *place)
+{
+    const char *value = given->values[option], *choices = value_form(given->command, option);
+
+    *place = 0;
+    if (!value) return true;
+    for (const char *choice = choices; *choice; ++*place) {
+        size_t size = strcspn(choice, "|");
+
+        if (strlen(value) == size && memcmp(choice, value, size) == 0) return true;
+        choice += size + (choice[size] == '|');
+    }
+    cli_bad_usage(given->command, "%s takes %s, not \"%s\"", forms[option].name, choices, value);
+    return false;
+}
+
+/* The same, counting from 1, so that 0 is left for an option that was not given. */
+static bool choose_if_given(const cli_arguments *given, cli_option option, int *place)
+{
+    if (!choose(given, option, place)) return false;
+    *place += given->values[option] != NULL;
+    return true;
+}
+
+static cli_exit take_csv_options(cli_arguments *given)
+{
+    const char *delimiter = given->values[OPTION_DELIMITER];
+    const char *encoding = given->values[OPTION_ENCODING];
+    int order, mark, blanks;
+
+    if (delimiter && (!strcmp(delimiter, "tab") || !strcmp(delimiter, "\\t"))) delimiter = "\t";
+    if (delimiter &&
+        (strlen(delimiter) != 1 || (*delimiter & 0x80) || strpbrk(delimiter, "\" \r\n")))
+        return cli_bad_usage(given->command,
+                             "--delimiter takes tab or a character such as ';', not \"%s\"",
+                             delimiter);
+    if (encoding && !text_input_knows(encoding))
+        return cli_bad_usage(given->command, "unknown encoding \"%s\"; `iconv -l` lists them",
+                             encoding);
+    if (!choose_if_given(given, OPTION_DATE_ORDER, &order) ||
+        !choose_if_given(given, OPTION_DECIMAL_MARK, &mark) ||
+        !choose_if_given(given, OPTION_BLANK_ROWS, &blanks))
+        return CLI_BAD_USAGE;
+    given->csv = (csv_options){*(delimiter ? delimiter : ""), encoding,
+                               given->values[OPTION_NULL],    (csv_date_order)order,
+                               (csv_decimal_mark)mark,        (csv_blank_rows)blanks,
+                               given->csv.skipped_columns};
+    return CLI_DONE;
+}
+
+cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count)
+{
+    bool only_files = false;
+    int mode, detect, durability;
+
+    for (size_t at = 0; at < count; at++) {
+        if (only_files || words[at][0] != '-') {
+            LIST_PUSH(given->memory, given->files, words[at]);
+        } else if (strcmp(words[at], "--") == 0) {
+            only_files = true;
+        } else if (strcmp(words[at], "--help") == 0 || strcmp(words[at], "-h") == 0) {
+            given->help = true;
+            return CLI_DONE;
+        } else if (take_option(given, words, count, &at) != CLI_DONE) {
+            return CLI_BAD_USAGE;
+        }
+    }
+    if (!choose(given, OPTION_FORMAT, &given->format) || !choose(given, OPTION_JIT, &mode) ||
+        !choose(given, OPTION_DETECT, &detect) || !choose(given, OPTION_DURABILITY, &durability) ||
+        !cli_whole_number(given, OPTION_MEMORY_LIMIT, 1, UINT32_MAX, &given->memory_limit_mib) ||
+        take_csv_options(given) != CLI_DONE)
+        return CLI_BAD_USAGE;
+    given->mode = (tenon_jit_mode)mode;
+    given->detect = (tenon_jit_detect)detect;
+    given->durability = (tenon_durability)durability;
+    if ((given->values[OPTION_DB] || given->values[OPTION_DURABILITY]) &&
+        !cli_require(given, OPTION_DB))
+        return CLI_BAD_USAGE;
+    if (given->files.count || given->command->files_are_optional) return CLI_DONE;
+    const char *operand = given->command->operand;
+    return cli_bad_usage(given->command, "no %s is given", operand ? operand : "DSL file");
+}
+
+bool cli_require(const cli_arguments *given, cli_option option)
+{
+    if (given->values[option] && *given->values[option]) return true;
+    cli_bad_usage(given->command, "%s needs %s %s", given->command->name, forms[option].name,
+                  forms[option].value);
+    return false;
+}
+
+bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,
+                      uint64_t *value)
+{
+    const char *text = given->values[option];
+    char *end;
+
+    if (!text) return true;
+    errno = 0;
+    *value = strtoull(text, &end, 10);
+    if (*text >= '0' && *text <= '9' && !*end && !errno && *value >= least && *value <= most)
+        return true;
+    cli_bad_usage(given->command,
+                  "%s takes a whole number from %" PRIu64 " to %" PRIu64 ", not \"%s\"",
+                  forms[option].name, least, most, text);
+    return false;
+}
+
+bool cli_duration(const cli_arguments *given, cli_option option, double *seconds)
+{
+    const char *text = given->values[option];
+    char *end;
+
+    if (!text) return true;
+    *seconds = strtod(text, &end);
+    if (!*end && *seconds > 0 && *seconds <= MAX_SECONDS) return true;
+    cli_bad_usage(given->command, "%s takes a number above 0, not \"%s\"", forms[option].name,
+                  text);
+    return false;
+}

@@ -1,0 +1,115 @@
+/* The command line, parsed, and the commands that act on it. */
+#ifndef CLI_BASE_ARGUMENTS_H
+#define CLI_BASE_ARGUMENTS_H
+
+#include "cli/csv_options.h"
+#include "jit/jit.h"
+
+typedef enum cli_exit { CLI_DONE = 0, CLI_FAILED = 1, CLI_BAD_USAGE = 2 } cli_exit;
+
+typedef enum cli_option {
+    OPTION_COMMAND,
+    OPTION_FILE,
+    OPTION_OUTPUT,
+    OPTION_NAME,
+    OPTION_DEPFILE,
+    OPTION_PROCEDURE,
+    OPTION_FORMAT,
+    OPTION_NO_FORMULA_GUARD,
+    OPTION_BAIL,
+    OPTION_PERMUTE,
+    OPTION_LIMIT,
+    OPTION_TRACE,
+    OPTION_WORKLOAD,
+    OPTION_THREADS,
+    OPTION_SECONDS,
+    OPTION_SEED,
+    OPTION_LOAD,
+    OPTION_DELIMITER,
+    OPTION_ENCODING,
+    OPTION_DATE_ORDER,
+    OPTION_DECIMAL_MARK,
+    OPTION_NULL,
+    OPTION_BLANK_ROWS,
+    OPTION_SKIP_COLUMN,
+    OPTION_SALVAGE,
+    OPTION_DRY_RUN,
+    OPTION_ALLOW_DATA_LOSS,
+    OPTION_SERVER,
+    OPTION_STREAM,
+    OPTION_UNTIL,
+    OPTION_PATIENCE,
+    OPTION_KEEP,
+    OPTION_DROP,
+    OPTION_CREDS,
+    OPTION_TLS_CA,
+    OPTION_TLS_CERT,
+    OPTION_TLS_KEY,
+    OPTION_DB,
+    OPTION_DURABILITY,
+    OPTION_MEMORY_LIMIT,
+    OPTION_JIT,
+    OPTION_DETECT,
+    OPTION_ALLOW_C,
+    OPTION_COUNT,
+} cli_option;
+
+#define OPTION_BIT(option) ((uint64_t)1 << (option))
+#define CSV_OPTIONS                                                                                \
+    (OPTION_BIT(OPTION_DELIMITER) | OPTION_BIT(OPTION_ENCODING) | OPTION_BIT(OPTION_DATE_ORDER) |  \
+     OPTION_BIT(OPTION_DECIMAL_MARK) | OPTION_BIT(OPTION_NULL) | OPTION_BIT(OPTION_BLANK_ROWS) |   \
+     OPTION_BIT(OPTION_SKIP_COLUMN))
+#define DB_OPTIONS (OPTION_BIT(OPTION_DB) | OPTION_BIT(OPTION_DURABILITY))
+#define SCHEMA_OPTIONS (OPTION_BIT(OPTION_DETECT) | OPTION_BIT(OPTION_ALLOW_C))
+#define EXECUTING_OPTIONS                                                                          \
+    (OPTION_BIT(OPTION_LOAD) | CSV_OPTIONS | OPTION_BIT(OPTION_MEMORY_LIMIT) |                     \
+     OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS)
+
+typedef struct cli_arguments cli_arguments;
+
+typedef struct cli_command {
+    const char *name;
+    const char *synopsis; /* what follows the name */
+    const char *summary;
+    const char *example;
+    const char *operand; /* what its FILES are, if not DSL files */
+    bool files_are_optional;
+    bool fills_database; /* so that creating one is a result, and no cause for a notice */
+    uint64_t options;
+    const char *formats; /* the choices of --format, as "a|b", the default first */
+    cli_exit (*run)(const cli_arguments *given);
+} cli_command;
+
+struct cli_arguments {
+    arena *memory; /* guarded, for the main thread, until the command returns */
+    const cli_command *command;
+    string_list files, loads;
+    const char *values[OPTION_COUNT]; /* NULL if not given */
+    bool help;
+    int format; /* its place among the command's formats */
+    tenon_jit_mode mode;
+    tenon_jit_detect detect;
+    tenon_durability durability;
+    uint64_t memory_limit_mib;
+    csv_options csv;
+};
+
+extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
+extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup, cli_migrate;
+extern const cli_command cli_publish, cli_follow, cli_promote, cli_cursors;
+
+/* Reads what follows the command's name into `given`, which has its first two members. */
+cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);
+void cli_print_help(const cli_command *command);
+
+/* Reports bad usage unless the option has a value. */
+bool cli_require(const cli_arguments *given, cli_option option);
+
+/* Each leaves `*value` alone if the option was not given, and reports bad usage. */
+bool cli_whole_number(const cli_arguments *given, cli_option option, uint64_t least, uint64_t most,
+                      uint64_t *value);
+bool cli_duration(const cli_arguments *given, cli_option option, double *seconds);
+
+cli_exit cli_bad_usage(const cli_command *command, const char *format, ...) PRINTF_LIKE(2, 3);
+
+#endif

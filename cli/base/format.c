@@ -1,0 +1,323 @@
+#include "cli/base/format.h"
+
+#include "catalog/source.h"
+#include "cli/base/system.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+#include <wchar.h>
+
+bool format_is_text(tenon_type type)
+{
+    return type.kind == TENON_TEXT || type.kind == TENON_VARCHAR || type.kind == TENON_CHAR;
+}
+
+bool format_is_exact(tenon_type type)
+{
+    return type.kind == TENON_SMALLINT || type.kind == TENON_INTEGER || type.kind == TENON_BIGINT ||
+           type.kind == TENON_DECIMAL;
+}
+
+bool format_is_float(tenon_type type)
+{
+    return type.kind == TENON_REAL || type.kind == TENON_DOUBLE;
+}
+
+void cell_set(cell *target, tenon_type type, tenon_value value)
+{
+    size_t size = TENON_FORMAT_SIZE;
+
+    target->type = type;
+    target->value = value;
+    do {
+        target->storage = cli_reserve(target->storage, &target->capacity, size + 1, 1);
+        size = tenon_value_format(target->type, &target->value, target->storage, target->capacity);
+    } while (size >= target->capacity);
+    target->text = (tenon_text){target->storage, size};
+}
+
+void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column)
+{
+    cell_set(target, tenon_jit_result_column(result, column)->type,
+             tenon_jit_result_value(result, row, column));
+}
+
+static tenon_text as_text(const char *string)
+{
+    return (tenon_text){string, strlen(string)};
+}
+
+static tenon_text column_name(const tenon_jit_result *result, size_t column)
+{
+    return as_text(tenon_jit_result_column(result, column)->name);
+}
+
+/* As SQL and JSON both write a null and a boolean. */
+static tenon_text spelt_out(const cell *value)
+{
+    if (value->value.null) return as_text("null");
+    if (value->type.kind != TENON_BOOLEAN) return value->text;
+    return as_text(value->value.as.integer ? "true" : "false");
+}
+
+static void put_quoted(FILE *out, tenon_text text, char quote)
+{
+    fputc(quote, out);
+    for (size_t i = 0; i < text.size; i++) {
+        if (text.data[i] == quote) fputc(quote, out);
+        fputc(text.data[i], out);
+    }
+    fputc(quote, out);
+}
+
+/* ---- Tables ---- */
+
+size_t format_visible(FILE *out, tenon_text text)
+{
+    size_t width = 0;
+
+    for (size_t at = 0, size; at < text.size; at += size) {
+        unsigned char byte = (unsigned char)text.data[at];
+        wchar_t character = byte;
+        char escape[8];
+
+        size =
+            byte < 0x80 ? 1 : mbrtowc(&character, text.data + at, text.size - at, &(mbstate_t){0});
+        if (size > text.size - at) size = 1;
+        if (character >= ' ' && (character < 0x7f || character >= 0xa0)) {
+            width += (size_t)abs(wcwidth(character));
+            if (out) fwrite(text.data + at, 1, size, out);
+            continue;
+        }
+        /* A control character would break the table, or command the terminal. */
+        width +=
+            (size_t)(byte == '\n' ? snprintf(escape, sizeof escape, "\\n")
+                                  : snprintf(escape, sizeof escape, "\\x%02x", character & 0xff));
+        if (out) fputs(escape, out);
+    }
+    return width;
+}
+
+static void put_repeated(FILE *out, char byte, size_t count)
+{
+    while (count-- > 0) fputc(byte, out);
+}
+
+static void put_aligned(FILE *out, const tenon_jit_result *result, size_t column, size_t width,
+                        tenon_text text)
+{
+    tenon_type type = tenon_jit_result_column(result, column)->type;
+    bool right = format_is_exact(type) || format_is_float(type);
+    bool last = column + 1 == tenon_jit_result_column_count(result);
+    size_t padding = width - format_visible(NULL, text);
+
+    fputs(column ? " | " : " ", out);
+    put_repeated(out, ' ', right ? padding : 0);
+    format_visible(out, text);
+    put_repeated(out, ' ', right || last ? 0 : padding);
+    if (last) fputc('\n', out);
+}
+
+static size_t measure_column(const tenon_jit_result *result, size_t column, cell *value)
+{
+    size_t widest = format_visible(NULL, column_name(result, column));
+
+    for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
+        cell_read(value, result, row, column);
+        size_t width = format_visible(NULL, spelt_out(value));
+        if (width > widest) widest = width;
+    }
+    return widest;
+}
+
+void format_table(FILE *out, const tenon_jit_result *result)
+{
+    size_t columns = tenon_jit_result_column_count(result);
+    size_t rows = tenon_jit_result_row_count(result);
+    size_t *widths = cli_allocate(columns, sizeof *widths);
+    cell value = {0};
+
+    for (size_t column = 0; column < columns; column++) {
+        widths[column] = measure_column(result, column, &value);
+        put_aligned(out, result, column, widths[column], column_name(result, column));
+    }
+    for (size_t column = 0; column < columns; column++) {
+        put_repeated(out, '-', widths[column] + 2);
+        fputc(column + 1 < columns ? '+' : '\n', out);
+    }
+    for (size_t row = 0; row < rows; row++)
+        for (size_t column = 0; column < columns; column++) {
+            cell_read(&value, result, row, column);
+            put_aligned(out, result, column, widths[column], spelt_out(&value));
+        }
+    fprintf(out, "(%zu row%s)\n", rows, cli_plural(rows));
+    free(value.storage);
+    free(widths);
+}
+
+/* ---- CSV ---- */
+
+/* Empty text is quoted, since an empty field is a null. `text` ends in a NUL. */
+void format_csv_field(FILE *out, tenon_text text)
+{
+    if (text.size == 0 || strcspn(text.data, ",\"\r\n") < text.size || !strcmp(text.data, "\\."))
+        put_quoted(out, text, '"');
+    else
+        fwrite(text.data, 1, text.size, out);
+}
+
+/* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
+static void put_csv_cell(FILE *out, tenon_text text, bool guarded)
+{
+    if (!guarded || !text.size || !strchr("=+-@\t\r", *text.data)) {
+        format_csv_field(out, text);
+        return;
+    }
+    char *safe = cli_allocate(text.size + 2, 1);
+    *safe = '\'';
+    memcpy(safe + 1, text.data, text.size);
+    format_csv_field(out, (tenon_text){safe, text.size + 1});
+    free(safe);
+}
+
+void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas)
+{
+    size_t columns = tenon_jit_result_column_count(result);
+    cell value = {0};
+
+    for (size_t column = 0; column < columns; column++) {
+        if (column) fputc(',', out);
+        put_csv_cell(out, column_name(result, column), guard_formulas);
+    }
+    fputc('\n', out);
+    for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
+        for (size_t column = 0; column < columns; column++) {
+            if (column) fputc(',', out);
+            cell_read(&value, result, row, column);
+            if (!value.value.null)
+                put_csv_cell(out, value.text, guard_formulas && format_is_text(value.type));
+        }
+        fputc('\n', out);
+    }
+    free(value.storage);
+}
+
+/* ---- JSON ---- */
+
+static void put_json_byte(FILE *out, unsigned char byte)
+{
+    static const char special[] = "\"\\\b\f\n\r\t", letters[] = "\"\\bfnrt";
+    const char *found = byte ? strchr(special, byte) : NULL;
+
+    if (found)
+        fprintf(out, "\\%c", letters[found - special]);
+    else if (byte < ' ')
+        fprintf(out, "\\u%04x", byte);
+    else
+        fputc(byte, out);
+}
+
+/* A message may quote bytes that are not UTF-8, which JSON cannot hold. */
+static void put_json_text(FILE *out, tenon_text text)
+{
+    fputc('"', out);
+    for (size_t at = 0; at < text.size; at++) {
+        for (size_t end = at + source_valid_prefix(text.data + at, text.size - at); at < end; at++)
+            put_json_byte(out, (unsigned char)text.data[at]);
+        if (at < text.size) fputs(text.data[at] ? "\\ufffd" : "\\u0000", out);
+    }
+    fputc('"', out);
+}
+
+void format_json_string(FILE *out, const char *text)
+{
+    put_json_text(out, as_text(text));
+}
+
+/* A null, a boolean, an integer or a finite float: both JSON and SQL write it without quotes. */
+static bool is_bare(const cell *value)
+{
+    if (value->value.null || value->type.kind == TENON_BOOLEAN) return true;
+    if (format_is_float(value->type)) return isfinite(value->value.as.real);
+    return format_is_exact(value->type) && value->type.kind != TENON_DECIMAL;
+}
+
+void format_json_cell(FILE *out, const cell *value)
+{
+    if (is_bare(value))
+        fputs(spelt_out(value).data, out);
+    else
+        put_json_text(out, value->text);
+}
+
+void format_json(FILE *out, const tenon_jit_result *result)
+{
+    size_t columns = tenon_jit_result_column_count(result);
+    cell value = {0};
+
+    fputs("\"columns\":[", out);
+    for (size_t column = 0; column < columns; column++) {
+        if (column) fputc(',', out);
+        put_json_text(out, column_name(result, column));
+    }
+    fputs("],\"rows\":[", out);
+    for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
+        fputs(row ? ",[" : "[", out);
+        for (size_t column = 0; column < columns; column++) {
+            if (column) fputc(',', out);
+            cell_read(&value, result, row, column);
+            format_json_cell(out, &value);
+        }
+        fputc(']', out);
+    }
+    fputc(']', out);
+    free(value.storage);
+}
+
+/* ---- Timelines ---- */
+
+void format_literal(FILE *out, const cell *value)
+{
+    text_stream quoted;
+
+    if (is_bare(value) || value->type.kind == TENON_DECIMAL) {
+        fputs(spelt_out(value).data, out);
+        return;
+    }
+    put_quoted(text_stream_open(&quoted), value->text, '\'');
+    format_visible(out, as_text(text_stream_close(&quoted)));
+    free(quoted.text);
+}
+
+void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)
+{
+    cell value = {0};
+
+    fputc('(', out);
+    for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
+        if (column) fputs(", ", out);
+        cell_read(&value, result, row, column);
+        format_literal(out, &value);
+    }
+    fputc(')', out);
+    free(value.storage);
+}
+
+void format_outcome(FILE *out, const tenon_jit_result *result, const char *before_count)
+{
+    enum { SHOWN_ROWS = 20 };
+    uint64_t count = tenon_jit_result_row_count(result);
+
+    if (!tenon_jit_result_has_rows(result)) {
+        fprintf(out, "%s%" PRIu64 " row%s", before_count, count, cli_plural(count));
+        return;
+    }
+    for (size_t row = 0; row < count && row < SHOWN_ROWS; row++) {
+        if (row) fputs(", ", out);
+        format_tuple(out, result, row);
+    }
+    if (count > SHOWN_ROWS) fprintf(out, ", ... (%" PRIu64 " rows)", count);
+    if (!count) fputs("no rows", out);
+}

@@ -1,0 +1,31 @@
+#include "cli/base/progress.h"
+
+#include "cli/base/system.h"
+
+#include <inttypes.h>
+#include <unistd.h>
+
+enum { INTERVAL_NS = 100000000, BAR_WIDTH = 30 };
+
+progress progress_start(const char *label, uint64_t total)
+{
+    return (progress){label, total, cli_now_ns() + INTERVAL_NS, isatty(STDERR_FILENO), false};
+}
+
+void progress_show(progress *bar, uint64_t done, uint64_t rows)
+{
+    static const char full[BAR_WIDTH + 1] = "##############################";
+
+    if (!bar->enabled || cli_now_ns() < bar->next_ns) return;
+    double part = done < bar->total ? (double)done / (double)bar->total : 1;
+    fprintf(stderr, "\r%s [%-*.*s] %3d%%  %" PRIu64 " rows\033[K", bar->label, BAR_WIDTH,
+            (int)(part * BAR_WIDTH), full, (int)(part * 100), rows);
+    bar->next_ns = cli_now_ns() + INTERVAL_NS;
+    bar->drawn = true;
+}
+
+void progress_clear(progress *bar)
+{
+    if (bar->drawn) fputs("\r\033[K", stderr);
+    bar->drawn = false;
+}

@@ -1,0 +1,19 @@
+/* A progress bar on standard error, if that is a terminal and the work takes a while. */
+#ifndef CLI_BASE_PROGRESS_H
+#define CLI_BASE_PROGRESS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+typedef struct progress {
+    const char *label;
+    uint64_t total;
+    uint64_t next_ns; /* when to draw again */
+    bool enabled, drawn;
+} progress;
+
+progress progress_start(const char *label, uint64_t total);
+void progress_show(progress *bar, uint64_t done, uint64_t rows);
+void progress_clear(progress *bar);
+
+#endif

@@ -1,0 +1,137 @@
+#include "cli/base/system.h"
+
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+/* Other threads may be running, so no exit handler does. */
+void cli_out_of_memory(void)
+{
+    cli_complain("out of memory");
+    _exit(EXIT_FAILURE);
+}
+
+void *cli_allocate(size_t count, size_t size)
+{
+    void *items = calloc(count ? count : 1, size);
+
+    if (!items) cli_out_of_memory();
+    return items;
+}
+
+void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size)
+{
+    if (items && count <= *capacity) return items;
+    *capacity = count + count / 2 + 16;
+    items = reallocarray(items, *capacity, size);
+    if (!items) cli_out_of_memory();
+    return items;
+}
+
+const char *cli_join_path(arena *memory, const char *folder, const char *name)
+{
+    return arena_format(memory, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
+                        name);
+}
+
+void cli_make_folders(arena *memory, const char *path)
+{
+    for (const char *slash = path; (slash = strchr(slash + 1, '/')) && slash[1];)
+        mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
+}
+
+static ssize_t append(void *context, const char *bytes, size_t size)
+{
+    text_stream *stream = context;
+
+    stream->text = cli_reserve(stream->text, &stream->capacity, stream->size + size + 1, 1);
+    memcpy(stream->text + stream->size, bytes, size);
+    stream->size += size;
+    stream->text[stream->size] = '\0';
+    return (ssize_t)size;
+}
+
+/* Without memory, glibc's open_memstream drops text and reports nothing. */
+FILE *text_stream_open(text_stream *stream)
+{
+    *stream = (text_stream){.text = cli_allocate(1, 1), .capacity = 1};
+    stream->out = fopencookie(stream, "w", (cookie_io_functions_t){.write = append});
+    if (!stream->out) cli_out_of_memory();
+    return stream->out;
+}
+
+char *text_stream_close(text_stream *stream)
+{
+    fclose(stream->out);
+    return stream->text;
+}
+
+uint64_t cli_now_ns(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
+}
+
+FILE *cli_errors(void)
+{
+    fflush(stdout);
+    return stderr;
+}
+
+bool cli_complain(const char *format, ...)
+{
+    FILE *out = cli_errors();
+    va_list arguments;
+
+    flockfile(out);
+    fputs("tenon: ", out);
+    va_start(arguments, format);
+    vfprintf(out, format, arguments);
+    va_end(arguments);
+    fputc('\n', out);
+    funlockfile(out);
+    return false;
+}
+
+bool cli_print_diagnostics(const diagnostics *found)
+{
+    buffer text = {.memory = found->memory};
+
+    diagnostics_render(found, &text);
+    fputs(buffer_string(&text), cli_errors());
+    return false;
+}
+
+void cli_print_error(FILE *out, const tenon_error *error)
+{
+    fprintf(out, "%s (%s): %s\n", error->name, error->sqlstate, error->message);
+    if (*error->detail) fprintf(out, "detail: %s\n", error->detail);
+    if (*error->hint) fprintf(out, "hint: %s\n", error->hint);
+}
+
+bool cli_succeeded(tenon_status status, const tenon_error *error, char *report)
+{
+    if (report)
+        fputs(report, cli_errors());
+    else if (status != TENON_OK)
+        cli_print_error(cli_errors(), error);
+    free(report);
+    return status == TENON_OK;
+}
+
+const char *cli_shell_word(arena *memory, const char *text)
+{
+    buffer word = {.memory = memory};
+
+    for (; *text; text++) buffer_printf(&word, *text == '\'' ? "'\\%c'" : "%c", *text);
+    return arena_format(memory, "'%s'", buffer_string(&word));
+}
+
+const char *cli_plural(uint64_t count)
+{
+    return count == 1 ? "" : "s";
+}

@@ -1,0 +1,52 @@
+/* Memory, paths, time and messages, for every command. */
+#ifndef CLI_BASE_SYSTEM_H
+#define CLI_BASE_SYSTEM_H
+
+#include "catalog/diagnostics.h"
+
+#include <stdint.h>
+#include <stdio.h>
+#include <tenon.h>
+
+_Noreturn void cli_out_of_memory(void);
+
+/* Neither returns without memory. Any thread. */
+void *cli_allocate(size_t count, size_t size); /* zeroed */
+void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
+
+const char *cli_join_path(arena *memory, const char *folder, const char *name);
+
+/* Makes the folders above `path`. One that cannot be made shows when `path` cannot be written. */
+void cli_make_folders(arena *memory, const char *path);
+
+/* Output gathered in memory. Closing gives `text`, which the caller frees. */
+typedef struct text_stream {
+    FILE *out;
+    char *text;
+    size_t size, capacity;
+} text_stream;
+
+FILE *text_stream_open(text_stream *stream);
+char *text_stream_close(text_stream *stream);
+
+uint64_t cli_now_ns(void);
+
+/* Standard error, once standard output is flushed, so that the two stay in order. */
+FILE *cli_errors(void);
+
+/* Each returns false, for its caller to return. The first writes `tenon: ` and a line. */
+bool cli_complain(const char *format, ...) PRINTF_LIKE(1, 2);
+bool cli_print_diagnostics(const diagnostics *found);
+
+/* Writes the name, code and message, then the detail and the hint. */
+void cli_print_error(FILE *out, const tenon_error *error);
+
+/* Prints and frees a report from the JIT, or failing that prints the error. True on TENON_OK. */
+bool cli_succeeded(tenon_status status, const tenon_error *error, char *report);
+
+/* `text` as one word of a shell's command line, for a hint that the user may paste. */
+const char *cli_shell_word(arena *memory, const char *text);
+
+const char *cli_plural(uint64_t count); /* "s" or "" */
+
+#endif

@@ -1,0 +1,45 @@
+/* `tenon load`: what --load does, for a directory and with nothing after it. */
+#include "cli/base/engine.h"
+#include "cli/base/system.h"
+
+#include <string.h>
+
+static bool is_dsl_name(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+
+    return dot && strcmp(dot, ".lua") == 0;
+}
+
+static cli_exit load(const cli_arguments *given)
+{
+    cli_arguments loading = *given;
+    string_list files = {0};
+
+    if (!cli_require(given, OPTION_DB)) return CLI_BAD_USAGE;
+    LIST_EACH (path, given->files) {
+        if (path_at == 0 || is_dsl_name(path))
+            LIST_PUSH(given->memory, files, path);
+        else
+            LIST_PUSH(given->memory, loading.loads, path);
+    }
+    if (loading.loads.count == 0)
+        return cli_bad_usage(given->command, "no CSV file or folder is given");
+
+    tenon_jit *jit = engine_compile(given, &files);
+    tenon_db *db = jit ? engine_open(&loading, jit) : NULL;
+    bool done = db && engine_close(db);
+
+    tenon_jit_close(jit);
+    return done ? CLI_DONE : CLI_FAILED;
+}
+
+const cli_command cli_load = {
+    .name = "load",
+    .synopsis = "FILES --db DIR PATH...",
+    .summary = "Loads each TABLE.csv, or folder of them, in one transaction",
+    .example = "tenon load shop.lua --db shop.db data",
+    .fills_database = true,
+    .options = DB_OPTIONS | EXECUTING_OPTIONS,
+    .run = load,
+};

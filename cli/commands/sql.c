@@ -1,0 +1,229 @@
+#include "cli/base/engine.h"
+#include "cli/base/format.h"
+#include "cli/base/system.h"
+#include "cli/shell/backslash.h"
+#include "cli/shell/interrupt.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <unistd.h>
+
+typedef enum sql_format { FORMAT_TABLE, FORMAT_CSV, FORMAT_JSON } sql_format;
+
+typedef struct printer {
+    sql_format format;
+    bool names_places; /* an error says where its statement is */
+    bool guards_formulas;
+    bool failed;
+} printer;
+
+static void print_json(const shell_report *report)
+{
+    static const char *const states[] = {
+        [SHELL_OK] = "ok", [SHELL_WAITING] = "waiting", [SHELL_ERROR] = "error"};
+
+    fputs("{\"connection\":", stdout);
+    format_json_string(stdout, report->connection);
+    printf(",\"step\":%zu,\"status\":\"%s\"", report->step, states[report->state]);
+    if (report->result)
+        printf(",\"row_count\":%" PRIu64, tenon_jit_result_row_count(report->result));
+    if (report->result && tenon_jit_result_has_rows(report->result)) {
+        putchar(',');
+        format_json(stdout, report->result);
+    }
+    if (report->error) {
+        printf(",\"error\":\"%s\",\"sqlstate\":\"%s\",\"message\":", report->error->name,
+               report->error->sqlstate);
+        format_json_string(stdout, report->error->message);
+    }
+    puts("}");
+    if (report->mistakes) fputs(report->mistakes, cli_errors());
+}
+
+/* Says whose report it is, unless that is plain. */
+static void print_label(FILE *out, const shell_report *report, const char *after)
+{
+    if (report->waited || report->state == SHELL_WAITING)
+        fprintf(out, "%s (step %zu):%s", report->connection, report->step, after);
+    else if (strcmp(report->connection, "main") != 0)
+        fprintf(out, "%s:%s", report->connection, after);
+}
+
+static void print_failure(const printer *self, const shell_report *report)
+{
+    FILE *out = cli_errors();
+
+    if (report->mistakes) {
+        fprintf(out, "%scode: %s (%s)\n", report->mistakes, report->error->name,
+                report->error->sqlstate);
+        return;
+    }
+    print_label(out, report, " ");
+    cli_print_error(out, report->error);
+    if (self->names_places)
+        fprintf(out, "statement: %s:%zu\n", report->at.file->path, script_line(report->at));
+}
+
+static void print_success(const printer *self, const shell_report *report)
+{
+    bool has_rows = tenon_jit_result_has_rows(report->result);
+    uint64_t count = tenon_jit_result_row_count(report->result);
+
+    if (self->format == FORMAT_CSV) {
+        if (has_rows) format_csv(stdout, report->result, self->guards_formulas);
+        return;
+    }
+    print_label(stdout, report, has_rows ? "\n" : " ");
+    if (has_rows)
+        format_table(stdout, report->result);
+    else if (report->is_command)
+        puts("ok");
+    else
+        printf("ok, %" PRIu64 " row%s\n", count, cli_plural(count));
+}
+
+static void print_report(void *context, const shell_report *report)
+{
+    printer *self = context;
+
+    self->failed |= report->state == SHELL_ERROR;
+    if (self->format == FORMAT_JSON)
+        print_json(report);
+    else if (report->state == SHELL_ERROR)
+        print_failure(self, report);
+    else if (report->state == SHELL_OK)
+        print_success(self, report);
+    else
+        print_label(self->format == FORMAT_CSV ? cli_errors() : stdout, report, " waiting\n");
+    fflush(stdout);
+}
+
+/* Returns false if the script cannot go on. At a prompt, the user may still free the connection. */
+static bool run_statement(shell *connections, const script *input,
+                          const script_statement *statement)
+{
+    size_t blocking = shell_blocking_step(connections, statement);
+
+    if (!blocking) return shell_run(connections, statement);
+    fprintf(cli_errors(),
+            "%s:%zu: error: connection \"%.*s\" is waiting in step %zu, and nothing can free it\n",
+            input->file.path, script_line(statement->sql.start), (int)statement->label_size,
+            statement->label, blocking);
+    return input->interactive;
+}
+
+static bool run_next(shell *connections, const script *input, const script_statement *statement,
+                     backslash_state *settings, printer *out)
+{
+    uint64_t began_ns = cli_now_ns();
+    bool is_sql = input->file.text[statement->start] != '\\';
+
+    if (!is_sql) out->failed |= !backslash_run(settings, &statement->sql);
+    bool going = !is_sql || run_statement(connections, input, statement);
+    watch_report(settings->watches);
+    out->failed |= settings->watches->failed;
+    if (is_sql && settings->timing)
+        fprintf(settings->out, "Time: %.3f ms\n", (double)(cli_now_ns() - began_ns) / 1e6);
+    return going;
+}
+
+typedef struct attended {
+    shell *connections;
+    watch_list *watches;
+} attended;
+
+static void attend(void *context, bool interrupted)
+{
+    const attended *self = context;
+
+    if (interrupted) shell_interrupt(self->connections);
+    shell_catch_up(self->connections);
+    watch_report(self->watches);
+    interrupt_taken();
+}
+
+/* What was sent before Ctrl-C may count on the statement that it cancelled, and does not run. */
+static bool survives_interrupt(script *input)
+{
+    if (!interrupt_taken() || !script_has_more(input)) return true;
+    input->at = input->file.size;
+    return input->interactive || cli_complain("interrupted");
+}
+
+static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db, script *input)
+{
+    printer out = {(sql_format)given->format,
+                   .names_places = !input->interactive && !given->values[OPTION_COMMAND],
+                   .guards_formulas = !given->values[OPTION_NO_FORMULA_GUARD]};
+    shell *connections = shell_create(jit, db, print_report, &out);
+    watch_list watches = {jit, db, out.format == FORMAT_CSV ? stderr : stdout,
+                          .as_json = out.format == FORMAT_JSON};
+    attended idle = {connections, &watches};
+    backslash_state settings = {.schema = &jit->schema,
+                                .watches = &watches,
+                                .out = out.format == FORMAT_TABLE ? stdout : stderr};
+    script_statement statement;
+    bool going = true;
+
+    input->takes_backslashes = true;
+    input->on_idle = attend;
+    input->context = &idle;
+    input->news = shell_news(connections);
+    interrupt_watch(connections, input->interactive);
+    if (input->input == STDIN_FILENO)
+        input->terminal = prompt_open(given->memory, jit->schema.model);
+    if (input->terminal)
+        fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
+              stderr);
+    while (going && !settings.quitting && script_next(input, &statement))
+        going = run_next(connections, input, &statement, &settings, &out) && !ferror(stdout) &&
+                !(out.failed && given->values[OPTION_BAIL]) && survives_interrupt(input);
+    prompt_close(input->terminal);
+    if (input->interactive && !settings.quitting) fputc('\n', cli_errors());
+    if (going && shell_waiting_step(connections))
+        cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));
+    interrupt_unwatch();
+    shell_cancel(connections);
+    watch_report(&watches);
+    watch_stop_all(&watches);
+    shell_destroy(connections);
+    return going && !out.failed && !watches.failed && !input->failed;
+}
+
+static bool open_input(const cli_arguments *given, script *input)
+{
+    const char *text = given->values[OPTION_COMMAND], *path = given->values[OPTION_FILE];
+
+    if (!text) return script_open(input, path && strcmp(path, "-") ? path : NULL, given->memory);
+    script_open_text(input, &(source_file){"<command line>", text, strlen(text)});
+    return true;
+}
+
+static cli_exit run_sql(const cli_arguments *given)
+{
+    script input;
+
+    if (given->values[OPTION_COMMAND] && given->values[OPTION_FILE])
+        return cli_bad_usage(given->command, "give -c or -f, not both");
+
+    tenon_jit *jit = open_input(given, &input) ? engine_compile(given, &given->files) : NULL;
+    tenon_db *db = jit ? engine_open(given, jit) : NULL;
+    bool done = db && run_script(given, jit, db, &input);
+
+    done &= engine_close(db);
+    tenon_jit_close(jit);
+    script_close(&input);
+    return done ? CLI_DONE : CLI_FAILED;
+}
+
+const cli_command cli_sql = {
+    .name = "sql",
+    .synopsis = "FILES [-c SQL | -f SCRIPT] [--format table|csv|json]",
+    .summary = "Runs SQL, from a prompt or standard input by default",
+    .example = "tenon sql shop.lua --load data -c 'select * from takings'",
+    .options = OPTION_BIT(OPTION_COMMAND) | OPTION_BIT(OPTION_FILE) | OPTION_BIT(OPTION_FORMAT) |
+               OPTION_BIT(OPTION_NO_FORMULA_GUARD) | OPTION_BIT(OPTION_BAIL) | DB_OPTIONS |
+               EXECUTING_OPTIONS,
+    .formats = "table|csv|json",
+    .run = run_sql,
+};

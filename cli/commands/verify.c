@@ -1,0 +1,16 @@
+#include "cli/base/engine.h"
+
+static cli_exit verify(const cli_arguments *given)
+{
+    if (!cli_require(given, OPTION_DB)) return CLI_BAD_USAGE;
+    return engine_verify_directory(given, given->values[OPTION_DB]) ? CLI_DONE : CLI_FAILED;
+}
+
+const cli_command cli_verify = {
+    .name = "verify",
+    .synopsis = "FILES --db DIR",
+    .summary = "Recomputes every index, constraint and view from the tables, and compares",
+    .example = "tenon verify shop.lua --db shop.db",
+    .options = DB_OPTIONS | OPTION_BIT(OPTION_JIT) | SCHEMA_OPTIONS,
+    .run = verify,
+};

@@ -1,0 +1,146 @@
+#include "cli/shell/backslash.h"
+
+#include "cli/base/system.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#define BLANKS " \t\n"
+
+typedef struct request {
+    backslash_state *state;
+    const sql_text *line;
+    diagnostics *found;
+    sql_text argument; /* without blanks and semicolons around it */
+} request;
+
+static void describe(const request *given)
+{
+    arena *memory = given->found->memory;
+    const sql_text *name = &given->argument;
+    size_t quotes = name->size > 2 && name->text[0] == '"' && name->text[name->size - 1] == '"';
+    const char *wanted = arena_string(memory, name->text + quotes, name->size - 2 * quotes);
+    const char *text =
+        compiler_describe(memory, given->state->schema->planned, *wanted ? wanted : NULL);
+
+    if (*wanted && !*text)
+        diagnose_sql(given->found, name, 0, "42704", "nothing is named \"%s\"", wanted)->hint =
+            "\\d lists the names";
+    fputs(text, given->state->out);
+}
+
+static void explain(const request *given)
+{
+    const char *plan = NULL;
+
+    if (given->argument.size == 0)
+        diagnose_sql(given->found, given->line, 0, "42601",
+                     "\\explain needs a statement on its line");
+    else
+        plan = compiler_explain_statement(given->found->memory, given->state->schema->planned,
+                                          &given->argument, EXPLAIN_TEXT, given->found);
+    if (plan) fputs(plan, given->state->out);
+}
+
+static void set_timing(const request *given)
+{
+    const char *word = given->argument.text;
+
+    if (*word && strcasecmp(word, "on") != 0 && strcasecmp(word, "off") != 0) {
+        diagnose_sql(given->found, &given->argument, 0, "42601", "\\timing takes on or off");
+        return;
+    }
+    given->state->timing = *word ? strcasecmp(word, "on") == 0 : !given->state->timing;
+    fprintf(given->state->out, "Timing is %s.\n", given->state->timing ? "on" : "off");
+}
+
+static void watch(const request *given)
+{
+    if (given->argument.size == 0)
+        diagnose_sql(given->found, given->line, 0, "42601", "\\watch needs a query on its line");
+    else
+        watch_start(given->state->watches, &given->argument);
+}
+
+static void unwatch(const request *given)
+{
+    char *end;
+    size_t number = strtoul(given->argument.text, &end, 10);
+
+    if (given->argument.size == 0)
+        watch_stop_all(given->state->watches);
+    else if (*end || !watch_stop(given->state->watches, number))
+        diagnose_sql(given->found, &given->argument, 0, "42704", "no watch has that number");
+}
+
+static void quit(const request *given)
+{
+    given->state->quitting = true;
+}
+
+static void help(const request *given);
+
+static const struct backslash_command {
+    const char *name, *argument, *summary;
+    void (*run)(const request *given);
+} commands[] = {
+    {"\\d", "[NAME]", "list the tables, views and procedures, or describe one", describe},
+    {"\\explain", "SQL", "show a statement's pipeline, without running it", explain},
+    {"\\timing", "[on|off]", "show how long each statement takes", set_timing},
+    {"\\watch", "SQL", "show a query's rows, and then each commit's changes to them", watch},
+    {"\\unwatch", "[N]", "end that watch, or all", unwatch},
+    {"\\q", "", "quit", quit},
+    {"\\?", "", "show this list", help},
+    {0},
+};
+
+static void help(const request *given)
+{
+    for (const struct backslash_command *command = commands; command->name; command++)
+        fprintf(given->state->out, "%s %-*s %s\n", command->name, 17 - (int)strlen(command->name),
+                command->argument, command->summary);
+}
+
+string_list backslash_names(arena *memory)
+{
+    string_list names = {0};
+
+    for (const struct backslash_command *command = commands; command->name; command++)
+        LIST_PUSH(memory, names, command->name);
+    return names;
+}
+
+static tenon_status dispatch(void *context, diagnostics *found, tenon_error *error)
+{
+    request *given = context;
+    char *text = arena_string(found->memory, given->line->text, given->line->size);
+    size_t size = strlen(text);
+
+    (void)error;
+    while (strchr(BLANKS ";", text[size - 1])) text[--size] = '\0';
+    size_t name_size = strcspn(text, BLANKS), start = name_size + strspn(text + name_size, BLANKS);
+    position at = {given->line->start.file, given->line->start.offset + start};
+
+    given->found = found;
+    given->argument = (sql_text){.text = text + start, .size = size - start, .start = at};
+    for (const struct backslash_command *command = commands; command->name; command++) {
+        if (strlen(command->name) != name_size || memcmp(command->name, text, name_size) != 0)
+            continue;
+        command->run(given);
+        return TENON_OK;
+    }
+    diagnose_sql(found, given->line, 0, "42601", "unknown command %.*s", (int)name_size, text)
+        ->hint = "\\? lists the commands";
+    return TENON_OK;
+}
+
+bool backslash_run(backslash_state *state, const sql_text *line)
+{
+    tenon_error error;
+    char *report;
+    tenon_status status =
+        jit_run_job(NULL, dispatch, &(request){.state = state, .line = line}, &error, &report);
+
+    fflush(state->out);
+    return cli_succeeded(status, &error, report);
+}
