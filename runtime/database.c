@@ -8,8 +8,9 @@
 #include "runtime/memory/quota.h"
 #include "runtime/notify/notify.h"
 #include "runtime/prepared/prepared.h"
+#include "runtime/rebuild.h"
 #include "runtime/row/row.h"
-#include "runtime/view/view.h"
+#include "runtime/transaction/transaction.h"
 
 enum { DEFAULT_RETRY_LIMIT = 1000 };
 
@@ -54,11 +55,13 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     db->indexes = platform_alloc((db->index_count + 1) * sizeof *db->indexes);
     db->directories = platform_alloc((db->index_count + 1) * sizeof *db->directories);
     db->sequences = platform_alloc((program->sequence_count + 1) * sizeof *db->sequences);
+    db->omits_tuples = platform_alloc((program->store_count + 1) * sizeof *db->omits_tuples);
     db->memory_limit = (size_t)options->memory_limit_bytes;
     db->memory = heap_create(db->memory_limit);
     heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
-    if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory) &&
-        notify_open(db) && lock_table_create(&db->locks, program->store_count))
+    if (db->indexes && db->directories && db->sequences && db->omits_tuples && memory &&
+        create_indexes(db, memory) && notify_open(db) &&
+        lock_table_create(&db->locks, program->store_count))
         return db;
     tenon_close(db);
     return NULL;
@@ -71,7 +74,9 @@ static tenon_status start_views(tenon_db *db, tenon_error *error)
     tenon_status status = tenon_connect(db, &conn);
 
     if (status != TENON_OK) return tenon_error_set(error, status, "out of memory");
-    status = view_fill(connection_of(conn));
+    transaction_start(connection_of(conn), TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    status = rebuild_database(connection_of(conn));
+    if (status != TENON_OK) transaction_rollback(connection_of(conn), status);
     if (status != TENON_OK && error) *error = *tenon_last_error(conn);
     tenon_disconnect(conn);
     return status;
@@ -124,5 +129,6 @@ void tenon_close(tenon_db *db)
     platform_free(db->indexes);
     platform_free((void *)db->directories);
     platform_free(db->sequences);
+    platform_free((void *)db->omits_tuples);
     platform_free(db);
 }

@@ -73,6 +73,8 @@ struct tenon_db {
     _Atomic uintptr_t *directories;
     shared_word *sequences;
     bool has_assertions;
+    atomic_bool is_new;        /* it was opened empty, and every commit since has been checked */
+    atomic_bool *omits_tuples; /* for each store, whether it has since opening; see view/omit.c */
     _Atomic uint32_t subscriber_count;
     struct notify_hub *hub;
     atomic_bool is_replica;
@@ -135,6 +137,13 @@ typedef struct delta_index {
     size_t count;
 } delta_index;
 
+/* See view/omit.c. */
+typedef struct view_omissions {
+    bool accepts_any;
+    tenon_spool failures; /* of the step with `step_serial` */
+    uint64_t step_serial;
+} view_omissions;
+
 /* A commuting store's row in words. Its counts and sums lie together, the row count first. */
 typedef struct group_layout {
     const tenon_store *store;
@@ -189,6 +198,8 @@ struct connection {
     id_range *ids;
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     delta_index folded;
+    view_omissions omissions;
+    struct verifier *verifier;   /* while tenon_verify runs */
     group_layout *group_layouts; /* for each store */
     garbage_state garbage;
     bool keeps_error;       /* it tidies up after a statement, and can do without memory */

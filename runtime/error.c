@@ -109,6 +109,11 @@ tenon_status tenon_status_from_sqlstate(const char *sqlstate)
     return TENON_INTERNAL_ERROR;
 }
 
+bool error_is_about_data(tenon_status status)
+{
+    return strncmp(tenon_status_sqlstate(status), "22", 2) == 0;
+}
+
 bool tenon_retryable(tenon_status status)
 {
     return status >= TENON_SNAPSHOT_CONFLICT && status <= TENON_DEADLOCK_DETECTED;

@@ -20,4 +20,7 @@ tenon_status error_raise_failure(tenon_connection *conn);
     error_check_reserved((given)->reserved, sizeof(given)->reserved / sizeof(uint64_t), error)
 tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_error *error);
 
+/* Whether it is of class 22, a data exception, such as an overflow or a division by zero. */
+bool error_is_about_data(tenon_status status);
+
 #endif

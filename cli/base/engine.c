@@ -5,6 +5,7 @@
 #include "cli/load.h"
 
 #include <string.h>
+#include <tenon/derived.h>
 
 typedef struct schema_task {
     engine_job job;
@@ -159,24 +160,45 @@ tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
     return NULL;
 }
 
-tenon_status engine_verify(tenon_db *db, tenon_error *error)
+static tenon_status verify_each(tenon_db *db, tenon_fault_visitor *visit, tenon_error *error)
 {
     tenon_connection *conn;
     tenon_status status = tenon_connect(db, &conn);
 
     if (status != TENON_OK) return tenon_error_set(error, status, "could not connect");
-    status = tenon_verify(conn);
+    status = tenon_verify_each(conn, visit, NULL);
     if (status != TENON_OK) *error = *tenon_last_error(conn);
     tenon_disconnect(conn);
     return status;
+}
+
+tenon_status engine_verify(tenon_db *db, tenon_error *error)
+{
+    return verify_each(db, NULL, error);
+}
+
+static void print_fault(void *context, const tenon_error *fault)
+{
+    (void)context;
+    fprintf(cli_errors(), "%s (%s): %s\n", fault->name, fault->sqlstate, fault->message);
+}
+
+/* Each fault gets a line of its own, since an error has room for only a few. */
+static bool verify_aloud(tenon_db *db)
+{
+    tenon_error error;
+    tenon_status status = verify_each(db, print_fault, &error);
+
+    if (status != TENON_DATA_CORRUPTED) return cli_succeeded(status, &error, NULL);
+    if (*error.hint) fprintf(cli_errors(), "hint: %s\n", error.hint);
+    return false;
 }
 
 bool engine_verify_directory(const cli_arguments *given, const char *path)
 {
     tenon_jit *jit = engine_compile(given, &given->files);
     tenon_db *db = jit ? engine_reopen(given, jit, path) : NULL;
-    tenon_error error;
-    bool sound = db && cli_succeeded(engine_verify(db, &error), &error, NULL);
+    bool sound = db && verify_aloud(db);
 
     if (sound) puts("verify: ok");
     tenon_close(db);

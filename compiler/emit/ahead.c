@@ -116,7 +116,6 @@ void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stag
     LIST(write_probes) stores = {0};
     bool replaces = false;
 
-    if (pipeline->kind == PIPELINE_FILL) return;
     LIST_EACH (store, *changed) {
         const plan_effect *effect = &pipeline->effects[store->number];
         sql_source *row = plan_source_of(e->memory, store, NULL);

@@ -155,7 +155,7 @@ static c_value emit_comparison(evaluator *eval, const sql_expr *expr)
     return expression_keep(eval, "holds", value);
 }
 
-c_value emit_value(evaluator *eval, const sql_expr *expr)
+static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
 {
     c_value operand;
     switch (expr->kind) {
@@ -176,4 +176,14 @@ c_value emit_value(evaluator *eval, const sql_expr *expr)
     case SQL_FUNCTION: return expression_function(eval, expr);
     default: return eval->leaf(eval, expr);
     }
+}
+
+c_value emit_value(evaluator *eval, const sql_expr *expr)
+{
+    const sql_expr *outer = eval->computing;
+
+    eval->computing = expr;
+    c_value value = emit_by_kind(eval, expr);
+    eval->computing = outer;
+    return value;
 }

@@ -26,6 +26,13 @@ typedef struct sql_literal {
 
 typedef LIST(sql_literal) sql_literals;
 
+/* How a view's code leaves a tuple for which an expression fails. See omit.h. */
+typedef struct tuple_omission {
+    const struct plan_store *view; /* NULL in other code */
+    const char *leave;             /* a C statement */
+    bool is_admitted;              /* the tuple has passed its conditions */
+} tuple_omission;
+
 typedef struct evaluator evaluator;
 
 struct evaluator {
@@ -39,7 +46,10 @@ struct evaluator {
     sql_literals *literals;
     /* If not NULL, a failure first runs this C statement, which may return another status. */
     const char *before_failure;
-    size_t temporaries; /* counts the places so far that may take scratch memory */
+    tuple_omission omission;
+    void (*omit)(evaluator *self, const char *status);
+    const sql_expr *computing; /* the innermost expression whose code is being written */
+    size_t temporaries;        /* counts the places so far that may take scratch memory */
 };
 
 /*

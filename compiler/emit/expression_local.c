@@ -151,7 +151,7 @@ c_value expression_local(evaluator *eval, const char *name, data_type type, cons
 void expression_try(evaluator *eval, const char *null, const char *call)
 {
     const char *guard = null ? expression_text(eval, "if (%s) ", expression_not(eval, null)) : "";
-    if (!eval->before_failure) {
+    if (!eval->before_failure && !eval->omission.view) {
         line(eval->out, "%sTENON_TRY(%s);", guard, call);
         return;
     }
@@ -160,9 +160,10 @@ void expression_try(evaluator *eval, const char *null, const char *call)
          null ? expression_text(eval, "%s ? TENON_OK : ", expression_operand(eval, null)) : "",
          call);
     open_block(eval->out, "if (TENON_UNLIKELY(%s != TENON_OK))", status);
-    size_t size = strlen(eval->before_failure);
-    line(eval->out, "%s%s", eval->before_failure,
-         size && strchr(";}", eval->before_failure[size - 1]) ? "" : ";");
+    const char *first = eval->before_failure;
+    if (first && *first)
+        line(eval->out, "%s%s", first, strchr(";}", first[strlen(first) - 1]) ? "" : ";");
+    if (eval->omission.view) eval->omit(eval, status);
     line(eval->out, "return %s;", status);
     close_block(eval->out);
 }

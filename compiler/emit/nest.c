@@ -12,6 +12,7 @@ nest nest_open(emitter *e)
                   .source_count = e->sources.count,
                   .loop_count = e->loops.count,
                   .flagged = e->flagged,
+                  .omission = e->eval.omission,
                   .before_failure = e->eval.before_failure};
 }
 
@@ -34,6 +35,7 @@ void nest_close(nest *loops)
     lifetime_end_loops(e, loops->loop_count);
     e->sources.count = loops->source_count;
     e->flagged = loops->flagged;
+    e->eval.omission = loops->omission;
     e->eval.before_failure = loops->before_failure;
 }
 
@@ -46,6 +48,7 @@ void nest_loop(nest *loops, const char *format, ...)
     va_end(arguments);
     lifetime_open_loop(loops->e, head);
     loops->can_continue = loops->loops = true;
+    loops->e->eval.omission.leave = "continue;";
 }
 
 void nest_require(nest *loops, const char *condition)

@@ -20,6 +20,7 @@ typedef struct nest {
     size_t source_count, loop_count;
     flagged_scan flagged;
     const char *before_failure;
+    tuple_omission omission;
     bool can_continue; /* `continue` would go on to the nest's next row */
     bool loops;        /* it may yield several rows */
     LIST(nest_exit) exits;

@@ -1,9 +1,10 @@
 #include "compiler/emit/service.h"
 
+#include "compiler/emit/fill.h"
 #include "compiler/emit/locks.h"
 #include "compiler/emit/procedure.h"
 #include "compiler/emit/projection.h"
-#include "compiler/plan/verify.h"
+#include "compiler/emit/verify.h"
 
 /* Ends `e` as a step, and returns a body that runs it. */
 static const char *as_body(emitter *e, const char *stem, const char *comment)
@@ -29,7 +30,6 @@ static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const
         if (kind == PIPELINE_REPLICA && !store->table) break;
         effects[store->number].inserts =
             store->table || (store->singleton && store->kind != STORE_COMMUTING);
-        if (kind == PIPELINE_FILL) continue;
         effects[store->number].deletes = true;
         for (size_t i = 0; i < store->columns.count; i++)
             pipeline_sets(owner->memory, effects, store, i);
@@ -49,53 +49,25 @@ static const char *emit_keep_views(unit *owner)
     return NULL;
 }
 
-static const char *emit_check(unit *owner, const verify_query *check, const sql_query *query)
+static const char *define_service(unit *owner, void (*write)(emitter *e), const char *stem,
+                                  const char *comment)
 {
-    const char *name = fresh_name(owner->names, "verify_%s", check->name);
     emitter *e = function_begin(owner);
-    nest rows = nest_open(e);
 
-    open_query(&rows, query, false);
-    line(e->out, "return tenon_raise(conn, TENON_DATA_CORRUPTED, \"%%s\", %s);",
-         quoted(e, check->fault));
-    nest_close(&rows);
-    function_end_ok(e, NULL, name, "");
-    return name;
-}
-
-static const char *emit_verify(unit *owner)
-{
-    rewriter rewrite = unit_rewriter(owner);
-    verify_queries queries = verify_plan(&rewrite);
-    emitter *all = function_begin(owner);
-
-    LIST_EACH (check, queries) {
-        const char *name = emit_check(owner, &check, check.query);
-
-        if (!check.instead) {
-            line(all->out, "TENON_TRY(%s(conn));", name);
-            continue;
-        }
-        const char *status = local(all, "status");
-        line(all->out, "tenon_status %s = %s(conn);", status, name);
-        line(all->out,
-             "if (%s == TENON_DATA_CORRUPTED || %s == TENON_QUERY_CANCELED || "
-             "%s == TENON_OUT_OF_MEMORY) return %s;",
-             status, status, status, status);
-        line(all->out, "if (%s != TENON_OK) TENON_TRY(%s(conn));", status,
-             emit_check(owner, &check, check.instead));
-    }
-    return as_body(all, "verify", "Compares the constraints and the views with the tables.");
+    write(e);
+    return as_body(e, stem, comment);
 }
 
 const char *emit_service(unit *owner, compiler_service service)
 {
-    if (service == SERVICE_VERIFY) return emit_verify(owner);
+    if (service == SERVICE_VERIFY)
+        return define_service(owner, emit_verify, "verify",
+                              "Compares the constraints and the views with the tables.");
     if (service == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
     if (service == SERVICE_KEEP_VIEWS) return emit_keep_views(owner);
     if (service == SERVICE_FILL_VIEWS)
-        return emit_whole_transaction(owner, PIPELINE_FILL, "fill_views",
-                                      "Fills the empty views from all rows.");
+        return define_service(owner, emit_fill_views, "fill_views",
+                              "Computes one store of a view from those before it.");
     if (!owner->plan->has_deferred_keys) return NULL;
     return emit_whole_transaction(owner, PIPELINE_DEFERRED, "check_deferred",
                                   "Checks the deferred keys.");

@@ -10,10 +10,11 @@ static void emit_flagged_lookup(emitter *e, const sql_query *query, c_value resu
     flagged_scan outer = e->flagged;
 
     request.flagged = request.repeated = request.limited = true;
-    line(e->out, "tenon_image %s = {0};", suspect);
+    if (outer.sink) line(e->out, "tenon_image %s = {0};", suspect);
     nest rows = nest_open(e);
     open_scope(e->out);
     nest_flag(&rows, outer.sink, outer.computed);
+    e->eval.omission = (tuple_omission){e->eval.omission.view, text(e, "goto %s;", settled), false};
     open_join(&rows, join_plan(e->memory, &request));
     if (e->flagged.bits) {
         open_block(e->out, "if (TENON_UNLIKELY(%s != TENON_STABLE))", e->flagged.bits);
@@ -30,7 +31,7 @@ static void emit_flagged_lookup(emitter *e, const sql_query *query, c_value resu
 
     if (unsettled)
         line(e->out, "if (%s.row) %s = true;", suspect, unsettled);
-    else
+    else if (outer.sink)
         line(e->out, "if (%s.row) return tenon_judge(conn, &%s, &%s);", suspect, outer.sink,
              suspect);
     line(e->out, "%s:;", settled);
@@ -109,10 +110,10 @@ static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
 c_value emit_subquery(emitter *e, const sql_expr *subquery)
 {
     bool is_exists = subquery->kind == SQL_EXISTS;
+    bool is_lookup = e->flagged.sink || e->eval.omission.view;
 
-    if (e->flagged.sink && !is_exists) return emit_flagged_scalar(e, subquery);
-    if (e->flagged.sink)
-        return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
+    if (is_lookup && !is_exists) return emit_flagged_scalar(e, subquery);
+    if (is_lookup) return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
     bool correlated = tree_is_correlated(e->memory, subquery->query);
     subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
                                     : memo_of(e, subquery);

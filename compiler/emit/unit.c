@@ -1,5 +1,6 @@
 #include "compiler/emit/unit.h"
 
+#include "compiler/emit/omit.h"
 #include "compiler/emit/query.h"
 
 #include <ctype.h>
@@ -160,6 +161,7 @@ emitter *function_begin(unit *self)
     e->eval = (evaluator){.memory = self->memory,
                           .out = e->out,
                           .leaf = emit_leaf,
+                          .omit = omit_on_failure,
                           .names = name_scope_create(self->memory, self->names)};
     e->as_of = "TENON_NOW";
     return e;
@@ -262,7 +264,7 @@ c_value *emit_values(emitter *e, const sql_exprs *exprs)
 
 void provide_row(emitter *e, const sql_source *source, const c_value *columns, const char *image)
 {
-    LIST_PUSH(e->memory, e->sources, (source_binding){source, columns, image});
+    LIST_PUSH(e->memory, e->sources, (source_binding){source, columns, image, NULL});
 }
 
 void provide_parameters(emitter *e, const sql_variables *parameters, const char *boxes)

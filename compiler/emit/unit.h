@@ -59,6 +59,7 @@ typedef struct source_binding {
     const sql_source *source;
     const c_value *columns;
     const char *image; /* the tenon_image of a stored row that was scanned */
+    const char *row;   /* points to a stored row that was given */
 } source_binding;
 
 typedef struct variable_binding {

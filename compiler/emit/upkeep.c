@@ -2,6 +2,7 @@
 #include "compiler/emit/write.h"
 
 #include "compiler/emit/expression_parts.h"
+#include "compiler/emit/omit.h"
 
 static const data_type BIGINT = {.kind = TYPE_BIGINT};
 
@@ -60,31 +61,52 @@ static const char *find_group(const delta_writer *self, const c_value *values)
     return group;
 }
 
+c_value *emit_group_key(emitter *e, const plan_delta *delta)
+{
+    c_value *values = ARENA_ARRAY(e->memory, c_value, delta->view->columns.count);
+
+    for (size_t i = 0; i < delta->view->indexes.items[0]->parts.count; i++)
+        values[i] = emit_value(&e->eval, delta->branch->values.items[i]);
+    return values;
+}
+
+static void add_to_total(emitter *e, c_value total, const sql_expr *argument, const char *adding)
+{
+    nest present = nest_open(e);
+
+    /* A failure leaves this one total alone, as it does in the helpers of other aggregates. */
+    if (tree_may_fail(argument)) {
+        const char *once = local(e, "once");
+        nest_loop(&present, "for (bool %s = true; %s; %s = false)", once, once, once);
+    }
+    c_value value = emit_value(&e->eval, argument);
+    if (value.null) nest_require(&present, expression_not(&e->eval, value.null));
+    value = (c_value){value.value, NULL, argument->type};
+    if (total.type.kind != TYPE_ACCUMULATOR) {
+        line(e->out, "%s += %s ? 1 : -1;", total.value, adding);
+    } else {
+        open_block(e->out, "if (%s)", adding);
+        emit_accumulate(&e->eval, total.value, value, false);
+        else_block(e->out);
+        emit_accumulate(&e->eval, total.value, value, true);
+    }
+    nest_close(&present);
+}
+
+void emit_group_totals(emitter *e, const plan_delta *delta, const char *group, const char *adding)
+{
+    const c_value *totals = stored_values(e, delta->view, group);
+
+    LIST_EACH (argument, delta->branch->values)
+        if (argument && argument_at >= delta->view->indexes.items[0]->parts.count)
+            add_to_total(e, totals[argument_at], argument, adding);
+}
+
 static void sink_group(const delta_writer *self)
 {
-    emitter *e = self->e;
-    const plan_store *view = self->view;
-    size_t keys = view->indexes.items[0]->parts.count;
-    const c_value *values = emit_values(e, &self->delta->branch->values);
-    c_value *key_values = ARENA_ARRAY(e->memory, c_value, view->columns.count);
-    for (size_t i = 0; i < keys; i++) key_values[i] = values[i];
-    const c_value *totals = stored_values(e, view, find_group(self, key_values));
-    for (size_t i = keys; i < view->columns.count; i++) {
-        if (!values[i].value) continue;
-        nest present = nest_open(e);
-        c_value value = {values[i].value, NULL, self->delta->branch->values.items[i]->type};
+    const char *group = find_group(self, emit_group_key(self->e, self->delta));
 
-        if (values[i].null) nest_require(&present, expression_not(&e->eval, values[i].null));
-        if (totals[i].type.kind == TYPE_ACCUMULATOR) {
-            open_block(e->out, "if (adding)");
-            emit_accumulate(&e->eval, totals[i].value, value, false);
-            else_block(e->out);
-            emit_accumulate(&e->eval, totals[i].value, value, true);
-        } else {
-            line(e->out, "%s += adding ? 1 : -1;", totals[i].value);
-        }
-        nest_close(&present);
-    }
+    emit_group_totals(self->e, self->delta, group, "adding");
 }
 
 static void sink_row(const delta_writer *self)
@@ -97,16 +119,26 @@ static void sink_row(const delta_writer *self)
         identity[part.column] = emit_value(&e->eval, exprs->items[part.column]);
     const char *row = find_change(self, identity, local(e, "added"));
 
-    line(e->out, "tenon_mark_row(%s, adding ? TENON_ROW_IS : TENON_ROW_WAS);", row);
-    open_block(e->out, "if (adding)");
-    emit_fill(e, self->view, row, emit_values(e, exprs), "tenon_held_texts");
+    /* Only its values tell whether a tuple that goes was omitted. */
+    bool may_fail = tree_any_may_fail(exprs);
+    open_block(e->out, "if (adding%s)",
+               may_fail ? text(e, " || tenon_omits_tuples(conn, %s)",
+                               unit_store(e->unit, self->view)->number)
+                        : "");
+    const c_value *values = emit_values(e, exprs);
+    nest added = nest_open(e);
+    if (may_fail) nest_require(&added, "adding");
+    emit_fill(e, self->view, row, values, "tenon_held_texts");
+    nest_close(&added);
     close_block(e->out);
+    line(e->out, "tenon_mark_row(%s, adding ? TENON_ROW_IS : TENON_ROW_WAS);", row);
 }
 
 static void sink_in_place(const delta_writer *self, nest *tuples)
 {
     nest_filter(tuples, &self->delta->branch->guards);
     emit_bit_check(self->e);
+    self->e->eval.omission.is_admitted = true;
     (self->view->kind == STORE_ROWS ? sink_row : sink_group)(self);
 }
 
@@ -131,13 +163,14 @@ static const char *define_sink(unit *owner, const plan_delta *delta, const char 
 
         buffer_printf(&parameters, "TENON_LOCAL const %s *%s, ",
                       unit_store(owner, source->store)->row.type, row);
-        provide_row(e, source, stored_values(e, source->store, row), NULL);
+        omit_provide_row(e, source, row);
     }
     buffer_printf(&parameters, "unsigned %s, const tenon_image *%s, bool adding, size_t start%s",
                   bits, suspect,
                   view->kind == STORE_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes));
     line(&e->head, "TENON_LOCAL const size_t as_of = adding ? TENON_NOW : start;");
     e->as_of = "as_of";
+    omit_begin(e, view);
     nest_flag(&tuple, sink_of(owner, view), delta->computed);
     nest_take_bits(&tuple, bits, suspect);
     sink_in_place(&self, &tuple);
@@ -302,7 +335,8 @@ static const char *define_delta(unit *owner, const plan_delta *delta, const char
     tree_append(e->memory, &computed, &delta->computed);
     LIST_PUSH(e->memory, computed, (sql_expr *)delta->shortcut);
     nest_flag(&tuples, sink_of(owner, view), computed);
-    provide_row(e, delta->changed, stored_values(e, store, row), NULL);
+    omit_begin(e, view);
+    omit_provide_row(e, delta->changed, row);
     line(&e->head, "TENON_LOCAL const size_t as_of = %s ? TENON_NOW : start;", is_new);
     e->as_of = "as_of";
 

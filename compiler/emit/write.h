@@ -39,6 +39,11 @@ typedef struct view_spools {
 void emit_delta(emitter *e, const plan_delta *delta, const plan_effect *effect,
                 const view_spools *spools);
 
+/* A value for each column of the key of the tuple's group, and none for the other columns. */
+c_value *emit_group_key(emitter *e, const plan_delta *delta);
+/* Adds the tuple to the totals of the row `group`, or takes it away unless `adding` holds. */
+void emit_group_totals(emitter *e, const plan_delta *delta, const char *group, const char *adding);
+
 /* ---- pipeline.c ---- */
 
 /* Runs on the writes from `start` on. `position`, if not NULL, is set to each one's as it is

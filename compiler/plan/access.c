@@ -259,9 +259,11 @@ static access_choice use_index(arena *memory, const access_request *request,
     }
     bool whole = level->equal.count == index->parts.count;
     bool commutes = index->store->kind == STORE_COMMUTING;
-    if (whole && index->unique && !level->null_equals) {
+    bool is_key = whole && index->unique && !level->null_equals;
+    if (is_key) choice.rows = 1;
+    /* A corrected value may have left duplicates in a view's declared key, which a scan finds. */
+    if (is_key && (index->store->table || !index->declared || request->join->trusts_view_keys)) {
         level->access = ACCESS_KEY;
-        choice.rows = 1;
         return choice;
     }
     /* These scans may yield rows from outside their bounds. */

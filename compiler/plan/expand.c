@@ -158,15 +158,6 @@ static sql_query *count_copies(arena *memory, sql_query *one, sql_query *other, 
     return rows;
 }
 
-sql_query *expand_difference(arena *memory, sql_query *one, sql_query *other)
-{
-    sql_expr *left, *right;
-    sql_query *rows = count_copies(memory, one, other, &left, &right);
-
-    rows->where = tree_compare(memory, left, SQL_NOT_EQUAL, right);
-    return rows;
-}
-
 sql_query *expand_set_operation(arena *memory, const sql_query *query)
 {
     sql_expr *left, *right, *zero = sql_integer(memory, 0);

@@ -3,9 +3,11 @@
 #include "compiler/plan/join.h"
 
 /* Whether the rows of the sources in `known` lead, by unique keys, to one row of every other. */
-static bool determine_all(arena *memory, const plan_branch *branch, uint64_t known)
+static bool determine_all(arena *memory, const plan_branch *branch, uint64_t known,
+                          bool trusts_view_keys)
 {
-    join_request join = {.conjuncts = branch->conjuncts, .flagged = true};
+    join_request join = {
+        .conjuncts = branch->conjuncts, .flagged = true, .trusts_view_keys = trusts_view_keys};
     access_request request = {&join, branch->sources, 0, known};
     size_t unknown;
     uint64_t before;
@@ -36,7 +38,7 @@ bool identity_is_single(arena *memory, const sql_query *query)
         if (item.outer || !item.source->store) return false;
         LIST_PUSH(memory, branch.sources, item.source);
     }
-    return query->kind == QUERY_SELECT && determine_all(memory, &branch, 0);
+    return query->kind == QUERY_SELECT && determine_all(memory, &branch, 0, true);
 }
 
 /* A few of the branch's sources whose rows tell its rows apart. */
@@ -47,7 +49,7 @@ static sql_sources identifying_sources(arena *memory, const plan_branch *branch)
 
     for (size_t i = branch->sources.count; i-- > 0;) {
         uint64_t fewer = kept & ~((uint64_t)1 << i);
-        if (fewer && determine_all(memory, branch, fewer)) kept = fewer;
+        if (fewer && determine_all(memory, branch, fewer, false)) kept = fewer;
     }
     LIST_EACH (source, branch->sources)
         if (kept >> source_at & 1) LIST_PUSH(memory, sources, source);

@@ -48,6 +48,7 @@ typedef struct join_request {
     bool limited;  /* only the first few rows are wanted */
     bool repeated; /* it runs for each row of something else */
     bool flagged;
+    bool trusts_view_keys;    /* though a stored database may have duplicates in them */
     const sql_source *target; /* a source whose records are needed, so that it is never spooled */
 } join_request;
 

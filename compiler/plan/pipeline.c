@@ -175,8 +175,7 @@ static void await_source(tree_visitor *visitor, const sql_source *source)
 static void add_view(pipeline_planner *self, const plan_store *view, size_t *ready)
 {
     plan_pipeline *pipeline = self->pipeline;
-    plan_deltas deltas =
-        upkeep_plan(self->memory, view, pipeline->effects, self->kind == PIPELINE_FILL);
+    plan_deltas deltas = upkeep_plan(self->memory, view, pipeline->effects, false);
     stage_search search = {{NULL, await_source}, ready, 0};
 
     if (!deltas.count) return;
@@ -193,7 +192,7 @@ static void add_view(pipeline_planner *self, const plan_store *view, size_t *rea
     if (view->kind == STORE_COMMUTING) return;
     ready[view->number] = search.stage + 1;
     pipeline->effects[view->number].inserts = true;
-    pipeline->effects[view->number].deletes = self->kind != PIPELINE_FILL;
+    pipeline->effects[view->number].deletes = true;
     for (size_t i = 0; i < view->columns.count; i++)
         pipeline_sets(self->memory, pipeline->effects, view, i);
 }
@@ -209,7 +208,7 @@ plan_pipeline *pipeline_plan(arena *memory, const plan_schema *schema, plan_effe
     LIST_PUSH(memory, self.pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) add_cascades(&self);
     LIST_EACH (store, schema->stores) {
-        if (store->table && kind != PIPELINE_FILL && kind != PIPELINE_REPLICA)
+        if (store->table && kind != PIPELINE_REPLICA)
             LIST_EACH (key, store->table->declared->foreign_keys) add_checks(&self, key);
         if (!store->table && kind != PIPELINE_DEFERRED) add_view(&self, store, ready);
     }

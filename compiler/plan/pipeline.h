@@ -42,7 +42,6 @@ typedef struct plan_stage {
 typedef enum pipeline_kind {
     PIPELINE_STATEMENT,
     PIPELINE_TRUNCATE, /* no action runs, and every key is checked at once */
-    PIPELINE_FILL,     /* only the views, from all rows */
     PIPELINE_REPLICA,  /* only the views, from all of the transaction's writes */
     PIPELINE_DEFERRED, /* only the deferred keys, from all of the transaction's writes */
 } pipeline_kind;

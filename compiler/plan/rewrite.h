@@ -72,9 +72,6 @@ sql_expr *expand_exists_in_union(arena *memory, const sql_expr *exists);
 /* `intersect` and `except` by grouping. */
 sql_query *expand_set_operation(arena *memory, const sql_query *query);
 
-/* The rows that two queries do not have equally often. */
-sql_query *expand_difference(arena *memory, sql_query *one, sql_query *other);
-
 /* The rows of a full join, given those of its left join as `matched`. */
 sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matched);
 

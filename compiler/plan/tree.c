@@ -96,6 +96,13 @@ bool tree_may_fail(const sql_expr *expr)
     return false;
 }
 
+bool tree_any_may_fail(const sql_exprs *exprs)
+{
+    LIST_EACH (expr, *exprs)
+        if (tree_may_fail(expr)) return true;
+    return false;
+}
+
 bool tree_has_subquery(const sql_expr *expr)
 {
     if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR || expr->kind == SQL_ANY) return true;

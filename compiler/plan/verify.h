@@ -4,15 +4,21 @@
 
 #include "compiler/plan/rewrite.h"
 
+/* Two queries in normal form that have the same rows. Without `stored`, they have none. */
+typedef struct verify_sides {
+    sql_query *computed, *stored;
+} verify_sides;
+
 typedef struct verify_query {
     const char *name;
-    sql_query *query;   /* in normal form; it has no rows */
-    const char *fault;  /* what a row means */
-    sql_query *instead; /* for data on which `query` itself is an error; or NULL */
+    const char *fault; /* what a difference means */
+    verify_sides sides;
+    verify_sides instead; /* for data on which those are an error; or all NULL */
 } verify_query;
 
 typedef LIST(verify_query) verify_queries;
 
+/* For the foreign keys and the views. */
 verify_queries verify_plan(rewriter *rewrite);
 
 #endif

@@ -499,7 +499,8 @@ TENON_API void tenon_activity_free(tenon_activity *activity); /* NULL is ignored
 
 /*
  * Recomputes every index, constraint and view from the tables in one snapshot, and compares. A
- * difference is data_corrupted. Other connections may go on writing.
+ * difference is data_corrupted, as is a row that breaks a rule. The error names the first such row,
+ * and its detail the others that fit. Other connections may go on writing.
  */
 TENON_API tenon_status tenon_verify(tenon_connection *conn);
 

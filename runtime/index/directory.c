@@ -9,6 +9,7 @@
 #include "runtime/index/directory.h"
 
 #include "runtime/memory/garbage.h"
+#include "runtime/memory/quota.h"
 #include "runtime/row/row.h"
 
 enum {
@@ -58,6 +59,7 @@ static void grow(connection *self, uint32_t index, uintptr_t current)
     uintptr_t shift = next_shift(current, tree_estimate(self->db->indexes[index].entries));
 
     if (shift == (current & TENON_SHIFT_MASK)) return;
+    if (self->db->memory_limit && !quota_has_room(self->db, byte_count(shift))) return;
     void *slots = heap_alloc_zeroed(self->hot.heap, byte_count(shift));
     if (!slots) return;
 
@@ -67,6 +69,16 @@ static void grow(connection *self, uint32_t index, uintptr_t current)
         heap_free(self->hot.heap, slots, byte_count(shift));
     else if (current != directory_empty())
         garbage_retire(self, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK), byte_count(current));
+}
+
+void directory_drop(connection *self, uint32_t index)
+{
+    uintptr_t current = atomic_exchange_explicit(&self->db->directories[index], directory_empty(),
+                                                 memory_order_relaxed);
+
+    if (current != directory_empty())
+        heap_free(self->hot.heap, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK),
+                  byte_count(current));
 }
 
 /* Rows that are probed only once would gain nothing from a larger table, and so do not count. */

@@ -13,4 +13,7 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
 /* The record is losing a key of this hash. */
 void directory_evict(connection *self, uint32_t index, uint64_t hash, const tenon_record *record);
 
+/* Frees the hash table, in a database that nobody else uses yet. */
+void directory_drop(connection *self, uint32_t index);
+
 #endif

@@ -82,4 +82,12 @@ bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key);
 /* Roughly how many entries there are. Keeping it up writes no shared line for each entry. */
 size_t tree_estimate(const tree *index);
 
+/* ---- Only while one thread has the tree to itself ---- */
+
+/* Whether its `entries` would take clearly less memory if they were added anew, in order. */
+bool tree_is_sparse(const tree *index, size_t entries);
+
+/* Frees the nodes that wait to be used again. No finger or cursor may be used afterwards. */
+void tree_free_spare_nodes(tree *index, heap_cache *memory);
+
 #endif

@@ -8,6 +8,7 @@
 #include "runtime/log/reader.h"
 #include "runtime/log/replay.h"
 #include "runtime/prepared/prepared.h"
+#include "runtime/rebuild.h"
 
 typedef struct recovery {
     redo_log *log;
@@ -98,6 +99,19 @@ static tenon_status read_log(recovery *self, uint64_t noted, uint64_t *doubtful)
     return log_reader_check_end(&self->records, noted, self->error);
 }
 
+/* Opening may pass the memory limit for a while, but what it leaves must fit. */
+static tenon_status rebuild(recovery *self)
+{
+    const tenon_db *db = self->log->db;
+
+    /* It is as large as the largest commit. */
+    bytes_free(&self->records.segment.window);
+    TENON_TRY(rebuild_database(self->rows.conn));
+    tenon_disconnect(&self->rows.conn->hot);
+    return db->memory_limit && heap_used(db->memory) > db->memory_limit ? TENON_OUT_OF_MEMORY
+                                                                        : TENON_OK;
+}
+
 static tenon_status recover(recovery *self)
 {
     redo_log *log = self->log;
@@ -105,6 +119,7 @@ static tenon_status recover(recovery *self)
 
     tenon_status status = replay_open(&self->rows, log->db, &log->plans);
     if (status != TENON_OK) return replay_failed(self, status);
+    heap_allow(self->rows.conn->hot.heap, log->db->memory_limit / 4);
     TENON_TRY(read_checkpoint(self));
     TENON_TRY(reader_synced_position(&log->home, log->id, &noted, self->error));
     status = read_log(self, noted, &doubtful);
@@ -113,7 +128,7 @@ static tenon_status recover(recovery *self)
                     "restore a backup, or salvage the commits before the damage into a new "
                     "directory with `tenon backup --salvage`");
     TENON_TRY(status);
-    status = replay_finish(&self->rows);
+    status = rebuild(self);
     if (status != TENON_OK) return replay_failed(self, status);
     if (!log->replica) TENON_TRY(prepared_restore(log->db, &log->plans, self->error));
 

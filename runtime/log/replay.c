@@ -1,16 +1,15 @@
 /*
  * Nobody reads meanwhile, so replay needs none of what makes a transaction costly. A row has one
  * version, which is changed in place and freed at once, and an entry in its table's first index
- * only. At the end the rows that are left become the inserts of one transaction, which gives them
- * their other entries and fills the views.
+ * only. The other indexes and the views are built from the rows that are left at the end.
  */
 #include "runtime/log/replay.h"
 
 #include "runtime/index/index.h"
 #include "runtime/memory/region.h"
+#include "runtime/rebuild.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/transaction.h"
-#include "runtime/view/view.h"
 
 tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans)
 {
@@ -38,29 +37,6 @@ void replay_close(replay *self)
     platform_free(self->texts);
 }
 
-/* Makes the transaction's only write a row that has always been there. */
-static void settle(tenon_connection *conn)
-{
-    atomic_store_explicit(&conn->writes[0].version->stamp, conn->snapshot & ~TENON_DELETED,
-                          memory_order_relaxed);
-    conn->write_count = 0;
-}
-
-static bool pack_key(connection *conn, uint32_t number, const void *row, row_key *key)
-{
-    const stored_index *index = &conn->db->indexes[number];
-
-    return row_pack(conn, index, row, key);
-}
-
-static tenon_status add_entry(connection *conn, uint32_t number, const void *row)
-{
-    row_key key;
-
-    if (!pack_key(conn, number, row, &key)) return TENON_OUT_OF_MEMORY;
-    return tenon_index_add(&conn->hot, number, key.packed.words, key.packed.count);
-}
-
 tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t table,
                                byte_reader *in)
 {
@@ -78,12 +54,8 @@ tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t t
 static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t table,
                                byte_reader *in)
 {
-    tenon_connection *conn = &self->conn->hot;
-
     TENON_TRY(replay_insert_row(self, plan, table, in));
-    TENON_TRY(add_entry(self->conn, plan->store->first_index, conn->writes[0].version));
-    settle(conn);
-    return TENON_OK;
+    return rebuild_settle_insert(self->conn);
 }
 
 tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader *in, row_key *key)
@@ -95,8 +67,8 @@ tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader 
     if (plan->key.text_count)
         TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(self->probe), self->texts,
                                       store->text_count));
-    return pack_key(self->conn, store->first_index, self->probe, key) ? TENON_OK
-                                                                      : TENON_OUT_OF_MEMORY;
+    const stored_index *index = &self->conn->db->indexes[store->first_index];
+    return row_pack(self->conn, index, self->probe, key) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 
 tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
@@ -170,40 +142,10 @@ static tenon_status replay_change(replay *self, byte_reader *in)
 
 tenon_status replay_changes(replay *self, byte_reader changes)
 {
-    while (changes.at < changes.end && !changes.overrun) TENON_TRY(replay_change(self, &changes));
-    scratch_reset(&self->conn->hot);
-    return changes.overrun ? TENON_DATA_CORRUPTED : TENON_OK;
-}
-
-/* Makes each row an insert again, for its other entries, and leaves it one if `views` need it. */
-static tenon_status complete_table(connection *self, uint32_t table, bool views)
-{
-    tenon_connection *conn = &self->hot;
-    const tenon_store *store = store_of(self, table);
-    tenon_cursor cursor;
-
-    if (!views && store->index_count == 1) return TENON_OK;
-    tenon_seek(conn, &cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
-    for (tenon_record *record; (record = index_next_record(self, &cursor));) {
-        tenon_version *row = tenon_head(record);
-
-        if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
-        tenon_log_write(conn, table, record, row, NULL, 0);
-        conn->writes[conn->write_count - 1].keys = 1;
-        for (uint32_t i = 1; i < store->index_count; i++)
-            TENON_TRY(add_entry(self, store->first_index + i, row));
-        if (!views) settle(conn);
+    while (changes.at < changes.end && !changes.overrun) {
+        TENON_TRY(replay_change(self, &changes));
+        scratch_reset(&self->conn->hot);
+        if (self->conn->garbage.sealed.count) rebuild_free_garbage(self->conn);
     }
-    return conn->failure;
-}
-
-tenon_status replay_finish(replay *self)
-{
-    bool views = self->plans->count < self->conn->db->program->store_count;
-
-    for (uint32_t table = 0; table < self->plans->count; table++)
-        TENON_TRY(complete_table(self->conn, table, views));
-    TENON_TRY(view_fill_and_commit(self->conn));
-    tenon_disconnect(&self->conn->hot);
-    return TENON_OK;
+    return changes.overrun ? TENON_DATA_CORRUPTED : TENON_OK;
 }

@@ -17,9 +17,6 @@ tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans);
 
 /* Changes that are malformed, or do not fit the rows, are data_corrupted, with no error set. */
 tenon_status replay_changes(replay *self, byte_reader changes);
-
-/* Builds the other indexes and the views, commits, and disconnects. */
-tenon_status replay_finish(replay *self);
 void replay_close(replay *self);
 
 /* ---- The decoding that a replica shares. Each reads on from the head of a change. ---- */

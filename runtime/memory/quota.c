@@ -16,9 +16,14 @@
 
 enum { DELETION_BYTES = 1024 };
 
+bool quota_has_room(const tenon_db *db, size_t bytes)
+{
+    return heap_used(db->memory) + bytes <= db->memory_limit / 4 * 3;
+}
+
 static bool is_full(const tenon_db *db)
 {
-    return heap_used(db->memory) > db->memory_limit / 4 * 3;
+    return !quota_has_room(db, 0);
 }
 
 void quota_note_deletion(connection *self)

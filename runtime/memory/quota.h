@@ -6,6 +6,7 @@
 
 enum { QUOTA_LEAST_BYTES = 8 << 20 };
 
+bool quota_has_room(const tenon_db *db, size_t bytes); /* they would not make it full */
 void quota_note_deletion(connection *self);
 tenon_status quota_check_commit(connection *self);
 void quota_end_transaction(connection *self, size_t writes); /* in place of garbage_collect */

@@ -3,6 +3,7 @@
 #define RUNTIME_PREPARED_ENTRY_H
 
 #include "runtime/prepared/prepared.h"
+#include "runtime/transaction/transaction.h"
 
 enum { PREPARED_ID_SIZE = 200, PREPARED_MOST = 1024 };
 
@@ -20,7 +21,9 @@ typedef struct prepared {
     int64_t time_us;
     int level;
     bool listed;
-    connection *holder;  /* owns its writes and locks; NULL until it has been restored */
+    bool redoes_views;             /* when it commits; see restore.c */
+    transaction_mark before_views; /* if it was restored */
+    connection *holder;            /* owns its writes and locks; NULL until it has been restored */
     byte_buffer holds;   /* of `hold`, with their bounds in the holder's transaction_memory */
     tenon_region values; /* of the holds' filters */
     byte_buffer record;  /* the data of its RECORD_PREPARE; empty in memory only */
@@ -57,6 +60,11 @@ bool holds_take_reads(prepared *entry, connection *reader);
 
 /* Whether `self`, about to become `entry`, and each one in the list can commit in either order. */
 tenon_status holds_check_newcomer(connection *self, const prepared *entry);
+
+/* ---- restore.c ---- */
+
+/* Replaces the holder's changes to views by those that follow from the latest committed rows. */
+tenon_status prepared_redo_views(prepared *entry);
 
 /* ---- record.c ---- */
 

@@ -254,7 +254,10 @@ static bool changes_nothing(const tenon_db *db, const prepared *entry)
     return prepared_decode(entry, &parts) && parts.changes.at == parts.changes.end;
 }
 
-/* Only a lack of memory or a broken log stops it, and then the transaction stays in doubt. */
+/*
+ * Only a lack of memory or a broken log stops it, or a long wait while it changes the views anew.
+ * The transaction then stays in doubt.
+ */
 static tenon_status publish(connection *self, prepared *entry)
 {
     connection *holder = entry->holder;
@@ -264,9 +267,15 @@ static tenon_status publish(connection *self, prepared *entry)
         view_forget_deltas(holder); /* they add up to nothing */
         prepared_let_go(holder);
     }
-    transaction_mark mark = transaction_mark_now(holder);
     heap_allow(holder->hot.heap, SIZE_MAX); /* a promise outranks the memory limit */
-    tenon_status status = transaction_publish(holder);
+    tenon_status status =
+        entry->redoes_views && entry->listed ? prepared_redo_views(entry) : TENON_OK;
+    transaction_mark mark = transaction_mark_now(holder);
+
+    /* Its assertions may have been checked by another release. */
+    if (holder->hot.write_count)
+        atomic_store_explicit(&self->db->is_new, false, memory_order_relaxed);
+    if (status == TENON_OK) status = transaction_publish(holder);
 
     holder->logged_position = 0;
     if (status == TENON_OK || !entry->listed) return TENON_OK;

@@ -3,7 +3,11 @@
  * follow them as they would on a replica.
  *
  * None of those in doubt waited for another, so what each does to the views is the same however the
- * others end. A holder's flagged scans therefore look at the committed rows alone.
+ * others end. A holder's flagged scans therefore look past the others' writes.
+ *
+ * That need not hold for those that another release prepared: with a corrected value, two of them
+ * may change one group, or have rows that join. So they change the views anew as they commit. Until
+ * then they hold their rows of the views as usual, unless two of them need the same one.
  */
 #include "runtime/prepared/entry.h"
 
@@ -11,10 +15,13 @@
 #include "runtime/replica/replica.h"
 #include "runtime/transaction/transaction.h"
 
+enum { REDO_ATTEMPTS = 100, REDO_TIMEOUT_MS = 1000 };
+
 typedef struct restorer {
     prepared *entry;
     replay rows; /* on its holder */
     prepared_record parts;
+    bool has_several, views_collide;
 } restorer;
 
 static tenon_status take_row(restorer *self, tenon_image *image)
@@ -99,20 +106,69 @@ static tenon_status restore_item(restorer *self)
     }
 }
 
+static tenon_status keep_views(prepared *entry)
+{
+    connection *holder = entry->holder;
+    tenon_body body = holder->db->program->keep_views;
+    tenon_status status = transaction_outcome(holder, body ? body(&holder->hot, NULL) : TENON_OK);
+
+    if (status != TENON_OK) transaction_undo(holder, entry->before_views);
+    return status;
+}
+
+tenon_status prepared_redo_views(prepared *entry)
+{
+    connection *holder = entry->holder;
+
+    tenon_set_lock_timeout(&holder->hot, REDO_TIMEOUT_MS);
+    transaction_undo(holder, entry->before_views);
+    for (int attempts = 1;; attempts++) {
+        tenon_status status = keep_views(entry);
+
+        if (!tenon_retryable(status) || attempts == REDO_ATTEMPTS) return status;
+        tenon_renew_snapshot(&holder->hot);
+    }
+}
+
+static tenon_status restore_views(restorer *self)
+{
+    prepared *entry = self->entry;
+
+    entry->before_views = transaction_mark_now(entry->holder);
+    entry->redoes_views = self->has_several && self->parts.abi_version != TENON_ABI_VERSION;
+    tenon_status status = keep_views(entry);
+
+    if (!entry->redoes_views || (status != TENON_LOCK_NOT_AVAILABLE && !tenon_retryable(status)))
+        return status;
+    self->views_collide = true;
+    return TENON_OK;
+}
+
+/* So that they can commit in any order. */
+static void release_views(const tenon_db *db)
+{
+    for (prepared *entry = db->prepared.first; entry; entry = entry->next) {
+        if (!entry->redoes_views) continue;
+        transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN);
+        transaction_undo(entry->holder, entry->before_views);
+        prepared_park(entry);
+    }
+}
+
 static tenon_status restore(restorer *self, tenon_db *db)
 {
     byte_reader *items = &self->parts.items;
-    tenon_body keep_views = db->program->keep_views;
 
     TENON_TRY(prepared_connect(db, self->entry));
     connection *holder = self->rows.conn = self->entry->holder;
     /* Only a record that is wrong could make it wait, and that would be for ever. */
     tenon_set_lock_timeout(&holder->hot, 1);
+    heap_allow(holder->hot.heap, SIZE_MAX); /* a promise outranks the memory limit */
     prepared_decode(self->entry, &self->parts);
     while (items->at < items->end && !items->overrun) TENON_TRY(restore_item(self));
     if (items->overrun) return TENON_DATA_CORRUPTED;
     TENON_TRY(replica_write_commit(&self->rows, self->parts.changes));
-    TENON_TRY(transaction_outcome(holder, keep_views ? keep_views(&holder->hot, NULL) : TENON_OK));
+    TENON_TRY(restore_views(self));
     holds_sort(self->entry);
     prepared_park(self->entry);
     return TENON_OK;
@@ -129,6 +185,7 @@ static tenon_status explain(const prepared *entry, tenon_status status, tenon_er
 
 static tenon_status restore_all(restorer *self, tenon_db *db, tenon_error *error)
 {
+    self->has_several = db->prepared.count > 1;
     /* Each leaves the list while it gets its holds, and comes back at the end. */
     for (size_t left = db->prepared.count; left; left--) {
         self->entry = db->prepared.first;
@@ -137,6 +194,7 @@ static tenon_status restore_all(restorer *self, tenon_db *db, tenon_error *error
         prepared_link(db, self->entry);
         if (status != TENON_OK) return explain(self->entry, status, error);
     }
+    if (self->views_collide) release_views(db);
     return TENON_OK;
 }
 

@@ -164,6 +164,19 @@ static void leave_log(replica *self)
 
 /* ---- Batches ---- */
 
+/*
+ * The primary changed its views a statement at a time, and a replica does so for a whole commit at
+ * once. So that it can follow under the same memory limit, it may pass that while it works.
+ */
+static void begin_batch(connection *conn)
+{
+    tenon_db *db = conn->db;
+
+    transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    if (heap_used(db->memory) <= db->memory_limit) heap_allow(conn->hot.heap, 2 * db->memory_limit);
+    atomic_store_explicit(&db->is_new, false, memory_order_relaxed);
+}
+
 static tenon_status end_batch(replica *self, tenon_status status)
 {
     connection *conn = self->rows.conn;
@@ -211,8 +224,7 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
 {
     connection *conn = self->rows.conn;
 
-    if (conn->state == TRANSACTION_NONE)
-        transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    if (conn->state == TRANSACTION_NONE) begin_batch(conn);
     tenon_status status =
         transaction_outcome(conn, replica_write_commit(&self->rows, record_bytes(commit)));
     if (status == TENON_OUT_OF_MEMORY)

@@ -138,6 +138,15 @@ static bool is_entry_of(connection *self, const tenon_cursor *cursor, const teno
     return same;
 }
 
+/* One holder looks past another's writes; see prepared/restore.c. It has the list's turn. */
+static bool is_in_doubt(const connection *self, const tenon_version *version)
+{
+    uint64_t stamp = tenon_stamp(version);
+
+    return (stamp & TENON_UNCOMMITTED) && stamp != IMAGE_UNDONE &&
+           owner_of(self->db, stamp)->prepared;
+}
+
 bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
                       tenon_columns reads, tenon_image *image)
 {
@@ -146,8 +155,8 @@ bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of
     const tenon_version *head = tenon_head(record);
     const void *visible = visible_from(self, head, as_of);
 
-    /* See prepared/restore.c for a holder. */
-    if (!reads || self->prepared || tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
+    if (!reads || (self->prepared && is_in_doubt(self, head)) ||
+        tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }

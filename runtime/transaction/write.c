@@ -8,6 +8,7 @@
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/transaction/wait.h"
+#include "runtime/view/view.h"
 
 #include <string.h>
 
@@ -167,7 +168,9 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
         uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
         const stored_index *index = &self->db->indexes[number];
         /* Null is a group like any other, but in a declared key it equals nothing. */
-        bool exempt = number != store->first_index && index_has_null(index, row);
+        bool exempt = number != store->first_index &&
+                      (index_has_null(index, row) ||
+                       (store->kind != TENON_STORE_TABLE && view_accepts_anything(self)));
 
         if (index->declared->unique && !exempt)
             TENON_TRY(check_key(self, number, write->record, row));

@@ -91,7 +91,7 @@ static tenon_status find_extreme(connection *self, const tenon_store *store, con
     return TENON_OK;
 }
 
-static tenon_status set_extremes(connection *self, const tenon_store *store, void *group)
+tenon_status view_set_extremes(connection *self, const tenon_store *store, void *group)
 {
     tenon_text *texts = tenon_scratch(&self->hot, store->text_count * sizeof *texts);
 
@@ -143,7 +143,7 @@ static tenon_status apply_group(connection *self, uint32_t number, void *delta)
     if (existed) view_add_delta(store, delta, old.row);
     if (!view_group_exists(store, delta))
         return existed ? tenon_delete(conn, number, &old) : TENON_OK;
-    if (store->extreme_count) TENON_TRY(set_extremes(self, store, delta));
+    if (store->extreme_count) TENON_TRY(view_set_extremes(self, store, delta));
     return existed ? view_update(self, number, &old, delta) : view_insert(self, number, delta);
 }
 

@@ -5,22 +5,27 @@
 #include "runtime/index/index.h"
 #include "runtime/query/spool.h"
 #include "runtime/row/row.h"
-#include "runtime/transaction/transaction.h"
 
 #include <string.h>
 
-bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found)
+bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found)
 {
     uint32_t number = store_of(self, store)->first_index;
     const stored_index *index = &self->db->indexes[number];
-    spool_probe probe = spool_probe_of(change);
     uint64_t hash = tenon_key_hash(&(tenon_key){
-        .words = (uint64_t *)probe.key, .count = probe.words, .free_bits = index->shape.free_bits});
+        .words = (uint64_t *)key.words, .count = key.count, .free_bits = index->shape.free_bits});
 
     if (tenon_hashed_row(&self->hot, store, number, hash, TENON_NOW, found) &&
-        row_has_key(self, index, found->row, (tree_key){probe.key, probe.words}))
+        row_has_key(self, index, found->row, key))
         return true;
-    return tenon_find(&self->hot, number, probe.key, probe.words, hash, TENON_NOW, NULL, found);
+    return tenon_find(&self->hot, number, key.words, key.count, hash, TENON_NOW, NULL, found);
+}
+
+bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found)
+{
+    spool_probe probe = spool_probe_of(change);
+
+    return view_find_key(self, store, (tree_key){probe.key, probe.words}, found);
 }
 
 static tenon_status fill_version(connection *self, const tenon_store *store, void *version,
@@ -63,6 +68,7 @@ static tenon_status apply_row(connection *self, uint32_t store, const void *chan
     uint64_t marks = tenon_stamp(change);
     tenon_image old;
 
+    if (!marks) return TENON_OK; /* the view omits its tuple */
     if (!(marks & TENON_ROW_WAS)) return view_insert(self, store, change);
     if (!view_find(self, store, change, &old))
         return conn->failure != TENON_OK ? conn->failure
@@ -130,61 +136,17 @@ static tenon_status check_initial_rows(connection *self)
     return TENON_OK;
 }
 
+/* A row that was there before the transaction came with the stored database, and may stay. */
 tenon_status view_check_assertions(connection *self)
 {
-    if (self->db->program->views_start_filled) return check_initial_rows(self);
+    if (view_awaits_first_commit(self->db)) return check_initial_rows(self);
     for (size_t at = 0; at < self->hot.write_count; at++) {
         const tenon_write *write = &self->hot.writes[at];
         const tenon_store *store = store_of(self, write->store);
-        const void *row = store->assertion ? tenon_row_of(tenon_head(write->record)) : NULL;
+        bool adds = store->assertion && !tenon_row_of(write->version->older);
+        const void *row = adds ? tenon_row_of(tenon_head(write->record)) : NULL;
 
         if (row) return assertion_violation(self, store, row);
     }
     return TENON_OK;
-}
-
-/* ---- Filling ---- */
-
-/* A singleton's group without rows: its sums are zero and its extremes null. */
-static tenon_status insert_empty_group(connection *self, uint32_t number)
-{
-    const tenon_store *store = store_of(self, number);
-    bool *group = tenon_insert(&self->hot, number, store->row.size);
-
-    if (!group) return TENON_OUT_OF_MEMORY;
-    for (uint32_t i = 0; i < store->row.count; i++)
-        if (store->row.fields[i].nullable) group[store->row.fields[i].flag_offset] = true;
-    if (store->text_count) {
-        size_t size = store->text_count * sizeof(tenon_text);
-        tenon_text *empty = tenon_scratch(&self->hot, size);
-        if (!empty) return TENON_OUT_OF_MEMORY;
-        TENON_TRY(tenon_set_texts(&self->hot, row_texts(group), memset(empty, 0, size),
-                                  store->text_count));
-    }
-    return index_add_row(self);
-}
-
-static tenon_status fill(connection *self)
-{
-    const tenon_program *program = self->db->program;
-    bool needed = program->views_start_filled || self->hot.write_count;
-
-    for (uint32_t number = 0; number < program->store_count; number++)
-        if (program->stores[number].singleton) TENON_TRY(insert_empty_group(self, number));
-    return needed ? program->fill_views(&self->hot, NULL) : TENON_OK;
-}
-
-tenon_status view_fill_and_commit(connection *self)
-{
-    TENON_TRY(transaction_outcome(self, fill(self)));
-    return transaction_publish(self);
-}
-
-tenon_status view_fill(connection *self)
-{
-    TENON_TRY(transaction_start(self, TENON_DEFAULT_ISOLATION, TRANSACTION_IMPLICIT));
-    tenon_status status = view_fill_and_commit(self);
-
-    if (status != TENON_OK) transaction_rollback(self, status);
-    return status;
 }

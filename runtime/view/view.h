@@ -14,6 +14,7 @@ static inline bool view_pack_key(connection *self, const tenon_store *store, con
 
 /* The row that has the key of `change`, an item of a spool, as the transaction sees it. */
 bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found);
+bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found);
 
 /* Both write a copy of `row`, with its texts and its index entries. */
 tenon_status view_insert(connection *self, uint32_t store, const void *row);
@@ -22,12 +23,33 @@ tenon_status view_update(connection *self, uint32_t store, const tenon_image *ol
 /* Checks the unique keys of the writes from `start` on. */
 tenon_status view_check_keys(connection *self, size_t start);
 
+/* Whether an assertion may have rows only because the tables were empty. */
+static inline bool view_awaits_first_commit(const tenon_db *db)
+{
+    return db->program->views_start_filled &&
+           atomic_load_explicit(&db->is_new, memory_order_relaxed);
+}
+
 tenon_status view_check_assertions(connection *self);
 
-/* Fills the views of a database that nobody else uses yet, and commits. */
-tenon_status view_fill(connection *self);
-/* The same in a running transaction, which has inserted the tables' rows. It rolls nothing back. */
-tenon_status view_fill_and_commit(connection *self);
+/* ---- omit.c ---- */
+
+enum { VIEW_TUPLE_ROWS = 64 };
+
+/* The rows for which a view evaluates an expression. */
+typedef struct view_tuple {
+    unsigned count;
+    struct {
+        uint32_t store;
+        const void *row;
+    } rows[VIEW_TUPLE_ROWS];
+} view_tuple;
+
+/* Whether the connection repeats writes that were accepted before, perhaps by another release. */
+static inline bool view_accepts_anything(const connection *self)
+{
+    return self->omissions.accepts_any || self->logs_itself || self->prepared;
+}
 
 /* ---- groups.c ---- */
 
@@ -49,6 +71,9 @@ static inline size_t view_sum_words(const tenon_field *field)
     if (field->type.kind == TENON_ACCUMULATOR) return (size_t)field->type.precision;
     return field->type.kind == TENON_BIGINT && !field->nullable;
 }
+
+/* Looks up the group's minima and maxima. Its texts are then in scratch memory. */
+tenon_status view_set_extremes(connection *self, const tenon_store *store, void *group);
 
 /* Adds the counts and sums of `delta` to those of `group`. */
 void view_add_delta(const tenon_store *store, void *group, const void *delta);

@@ -58,4 +58,12 @@ END
 given "dropping one" 0 cursors --db primary --drop early
 given "dropping it again" 1 cursors --db primary --drop early
 
+cp -r "$fixtures"/format-1-corrected corrected
+given "rows that a corrected value has made invalid" 1 verify corrected/schema.lua \
+    --db corrected/primary --jit tcc
+says err 'a row of "part" (id = 2) violates check constraint "has_share"'
+says err '(id = 4, g = 2, share = 0.00) violates unique key "priced_g_share_key"'
+says err 'assertion "in_stock" does not hold: it has the row id = 3'
+says err 'view "inverse" cannot be computed for a row of "rate" (id = 5): division by zero'
+
 finish

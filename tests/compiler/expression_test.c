@@ -283,8 +283,11 @@ static void a_failure_first_runs_its_hook(void **state)
 static const char *code_of(const char *expression, sql_literals *literals)
 {
     writer out = {.text.memory = made.memory};
-    evaluator eval = {made.memory, &out,     name_scope_create(made.memory, NULL),
-                      leaf,        literals, NULL};
+    evaluator eval = {.memory = made.memory,
+                      .out = &out,
+                      .names = name_scope_create(made.memory, NULL),
+                      .leaf = leaf,
+                      .literals = literals};
     line(&out, "if (%s) return;", emit_condition(&eval, bound(expression)));
     return buffer_string(&out.text);
 }

@@ -3,6 +3,7 @@
 #define TENON_PIPELINE_H
 
 #include "ahead.h"
+#include "derived.h"
 #include "isolation.h"
 #include "key.h"
 #include "numeric.h"

@@ -170,8 +170,7 @@ struct tenon_program {
     uint32_t sequence_count;
     const tenon_routine *procedures; /* in order of name */
     uint32_t procedure_count;
-    /* Fills the empty views from the rows that the transaction has inserted so far. */
-    tenon_body fill_views;
+    tenon_body fill_views;     /* takes a tenon_fill */
     bool views_start_filled;   /* it is needed even when the tables are empty */
     tenon_body check_deferred; /* checks deferred keys before a commit; NULL if there are none */
     tenon_body verify;         /* compares the constraints and views with the tables */
