@@ -3,10 +3,9 @@
 #define CATALOG_CATALOG_H
 
 #include "catalog/diagnostics.h"
+#include "catalog/type.h"
 
 enum {
-    CATALOG_MAX_DIGITS = 38,
-    CATALOG_NARROW_DIGITS = 18,
     CATALOG_MAX_CHARACTERS = 10485760, /* that a varchar or char may declare */
     CATALOG_MAX_NAME_BYTES = 63,
     CATALOG_MAX_COLUMNS = 1000, /* of a table or a `rows` parameter; a procedure's parameters */
@@ -14,46 +13,6 @@ enum {
     CATALOG_MAX_INDEXES = 48,       /* declared on one table or view */
     CATALOG_MAX_CONSTRAINTS = 2000, /* checks and foreign keys of one table */
 };
-
-typedef enum type_kind {
-    TYPE_BOOLEAN,
-    TYPE_SMALLINT,
-    TYPE_INTEGER,
-    TYPE_BIGINT,
-    TYPE_REAL,
-    TYPE_DOUBLE,
-    TYPE_DECIMAL,
-    TYPE_TEXT,
-    TYPE_VARCHAR,
-    TYPE_CHAR, /* held without its trailing spaces, and padded on the way out */
-    TYPE_BLOB,
-    TYPE_DATE,
-    TYPE_TIMESTAMP,
-    TYPE_ACCUMULATOR, /* only the planner makes these: an integer of `precision` 64-bit words */
-    TYPE_TIME,
-    TYPE_TIMESTAMPTZ, /* a timestamp that is read and shown as UTC */
-    TYPE_UUID,
-    /* An exact number of any size and scale, such as a quotient. Its `precision` and `scale` are
-     * those of the decimal that it is rounded to when it leaves in a result. */
-    TYPE_NUMERIC,
-} type_kind;
-
-typedef struct data_type {
-    type_kind kind;
-    int precision; /* a decimal's digits; the characters of a varchar or char, 0 for any number */
-    int scale;
-} data_type;
-
-bool type_equal(data_type a, data_type b);
-bool type_is_integer(data_type type);
-bool type_is_exact(data_type type); /* an integer or a decimal */
-bool type_is_float(data_type type);
-bool type_is_text(data_type type);      /* text, varchar or char */
-bool type_is_bytes(data_type type);     /* held as a tenon_text: text, a blob or a numeric */
-bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */
-bool type_is_timestamp(data_type type); /* with or without a zone */
-data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
-const char *type_name(arena *memory, data_type type);
 
 typedef struct catalog_name {
     const char *text;

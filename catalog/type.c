@@ -1,4 +1,23 @@
-#include "catalog/catalog.h"
+#include "catalog/type.h"
+
+#include <assert.h>
+
+#define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec)         \
+    [number] = {name, "TENON_" #id, TENON_FAMILY_##family, TENON_AS_##representation},
+
+static const type_descriptor types[] = {TENON_COLUMN_TYPES(DESCRIBE) TENON_HIDDEN_TYPES(DESCRIBE)};
+
+const type_descriptor *type_describe(type_kind kind)
+{
+    assert((size_t)kind < COUNT_OF(types) && types[kind].name);
+    return &types[kind];
+}
+
+tenon_representation type_representation(data_type type)
+{
+    if (type.kind == TYPE_DECIMAL && !type_is_wide(type)) return TENON_AS_INT64;
+    return type_describe(type.kind)->representation;
+}
 
 bool type_equal(data_type a, data_type b)
 {
@@ -7,7 +26,7 @@ bool type_equal(data_type a, data_type b)
 
 bool type_is_integer(data_type type)
 {
-    return type.kind == TYPE_SMALLINT || type.kind == TYPE_INTEGER || type.kind == TYPE_BIGINT;
+    return types[type.kind].family == TENON_FAMILY_INTEGER;
 }
 
 bool type_is_exact(data_type type)
@@ -17,22 +36,27 @@ bool type_is_exact(data_type type)
 
 bool type_is_float(data_type type)
 {
-    return type.kind == TYPE_REAL || type.kind == TYPE_DOUBLE;
+    return types[type.kind].family == TENON_FAMILY_FLOAT;
 }
 
 bool type_is_text(data_type type)
 {
-    return type.kind == TYPE_TEXT || type.kind == TYPE_VARCHAR || type.kind == TYPE_CHAR;
+    return types[type.kind].family == TENON_FAMILY_TEXT;
 }
 
 bool type_is_bytes(data_type type)
 {
-    return type_is_text(type) || type.kind == TYPE_BLOB || type.kind == TYPE_NUMERIC;
+    return types[type.kind].representation >= TENON_AS_BYTES;
 }
 
 bool type_is_wide(data_type type)
 {
     return type.kind == TYPE_DECIMAL && type.precision > CATALOG_NARROW_DIGITS;
+}
+
+bool type_is_moment(data_type type)
+{
+    return types[type.kind].family == TENON_FAMILY_MOMENT;
 }
 
 bool type_is_timestamp(data_type type)
@@ -48,21 +72,9 @@ data_type type_shown(data_type type)
 
 const char *type_name(arena *memory, data_type type)
 {
-    static const char *const names[] = {
-        [TYPE_BOOLEAN] = "boolean",     [TYPE_SMALLINT] = "smallint",
-        [TYPE_INTEGER] = "integer",     [TYPE_BIGINT] = "bigint",
-        [TYPE_REAL] = "real",           [TYPE_DOUBLE] = "double",
-        [TYPE_DECIMAL] = "decimal",     [TYPE_TEXT] = "text",
-        [TYPE_VARCHAR] = "varchar",     [TYPE_CHAR] = "char",
-        [TYPE_BLOB] = "blob",           [TYPE_DATE] = "date",
-        [TYPE_TIMESTAMP] = "timestamp", [TYPE_ACCUMULATOR] = "accumulator",
-        [TYPE_TIME] = "time",           [TYPE_TIMESTAMPTZ] = "timestamptz",
-        [TYPE_UUID] = "uuid",
-    };
-    type = type_shown(type);
-    const char *name = names[type.kind];
+    const char *name = type_describe(type.kind)->name;
 
-    if (type.kind == TYPE_DECIMAL)
+    if (types[type.kind].family == TENON_FAMILY_DECIMAL)
         return arena_format(memory, "%s(%d, %d)", name, type.precision, type.scale);
     return type.precision ? arena_format(memory, "%s(%d)", name, type.precision) : name;
 }

@@ -69,6 +69,17 @@ static bool is_number(tenon_type type)
     return format_is_exact(type) || format_is_float(type);
 }
 
+static bool has_day(tenon_type type)
+{
+    return type.kind == TENON_DATE || type.kind == TENON_TIMESTAMP ||
+           type.kind == TENON_TIMESTAMPTZ;
+}
+
+static bool has_local_spellings(tenon_type type)
+{
+    return type.kind == TENON_BOOLEAN || is_number(type) || has_day(type);
+}
+
 static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, const char *text,
                                  tenon_value *value, tenon_error *error)
 {
@@ -80,7 +91,7 @@ static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, con
 
     *value = (tenon_value){.null = true};
     if (!*text) return TENON_OK;
-    if (strlen(text) >= CSV_LONGEST_SPELLING || type.kind == TENON_UUID || type.kind == TENON_TIME)
+    if (strlen(text) >= CSV_LONGEST_SPELLING || !has_local_spellings(type))
         status = csv_value_parse(type, text, value, error);
     else if (type.kind == TENON_BOOLEAN)
         status = read_boolean(type, text, value, error);
@@ -129,14 +140,11 @@ static bool is_null(const csv_spelling *spelling, tenon_type type, csv_field fie
 
 void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_field field)
 {
-    tenon_kind kind = column->type.kind;
-
     if (is_null(spelling, column->type, field)) return;
     const char *text = without_padding(field.data);
     if (strlen(text) >= CSV_LONGEST_SPELLING) return;
     if (is_number(column->type)) csv_number_survey(column, text);
-    if (kind == TENON_DATE || kind == TENON_TIMESTAMP || kind == TENON_TIMESTAMPTZ)
-        csv_date_survey(column, text);
+    if (has_day(column->type)) csv_date_survey(column, text);
 }
 
 tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_field field,

@@ -1,8 +1,8 @@
 /* The two threads pass batches round a ring, and meet only to hand one over. */
 #include "cli/read_ahead.h"
 
-#include "cli/base/format.h"
 #include "cli/base/system.h"
+#include "jit/jit.h"
 
 #include <pthread.h>
 #include <sched.h>
@@ -34,8 +34,7 @@ struct read_ahead {
 
 static bool has_bytes(const ahead_row *row, size_t i)
 {
-    return !row->values[i].null &&
-           (format_is_text(row->types[i]) || row->types[i].kind == TENON_BLOB);
+    return !row->values[i].null && type_is_bytes(jit_data_type(row->types[i]));
 }
 
 static size_t packed_size(const ahead_row *row)

@@ -1,5 +1,11 @@
 #include "dsl/term.h"
 
+#define TYPE_WORD(id, number, name, ...)                                                           \
+    {name, WORD_TYPE, TYPE_##id,                                                                   \
+     TYPE_##id == TYPE_DECIMAL                             ? name "(precision, scale) \"name\""    \
+     : TYPE_##id == TYPE_VARCHAR || TYPE_##id == TYPE_CHAR ? name "(length) \"name\""              \
+                                                           : name " \"name\""},
+
 const dsl_word dsl_words[] = {
     {"table", WORD_TABLE, 0, "table \"name\" { ... }"},
     {"view", WORD_VIEW, 0, "view \"name\" \"SQL\""},
@@ -7,23 +13,10 @@ const dsl_word dsl_words[] = {
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
     {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
     {"workload", WORD_WORKLOAD, 0, "workload \"name\" { ... }"},
-    {"boolean", WORD_TYPE, TYPE_BOOLEAN, "boolean \"name\""},
-    {"smallint", WORD_TYPE, TYPE_SMALLINT, "smallint \"name\""},
-    {"integer", WORD_TYPE, TYPE_INTEGER, "integer \"name\""},
-    {"bigint", WORD_TYPE, TYPE_BIGINT, "bigint \"name\""},
-    {"real", WORD_TYPE, TYPE_REAL, "real \"name\""},
-    {"double", WORD_TYPE, TYPE_DOUBLE, "double \"name\""},
-    {"decimal", WORD_TYPE, TYPE_DECIMAL, "decimal(precision, scale) \"name\""},
-    {"text", WORD_TYPE, TYPE_TEXT, "text \"name\""},
-    {"varchar", WORD_TYPE, TYPE_VARCHAR, "varchar(length) \"name\""},
-    {"char", WORD_TYPE, TYPE_CHAR, "char(length) \"name\""},
-    {"blob", WORD_TYPE, TYPE_BLOB, "blob \"name\""},
-    {"date", WORD_TYPE, TYPE_DATE, "date \"name\""},
-    {"timestamp", WORD_TYPE, TYPE_TIMESTAMP, "timestamp \"name\""},
-    {"timestamptz", WORD_TYPE, TYPE_TIMESTAMPTZ, "timestamptz \"name\""},
-    {"time", WORD_TYPE, TYPE_TIME, "time \"name\""},
-    {"uuid", WORD_TYPE, TYPE_UUID, "uuid \"name\""},
+    /* clang-format off */
+    TENON_COLUMN_TYPES(TYPE_WORD)
     {"rowversion", WORD_ROWVERSION, TYPE_BIGINT, "rowversion \"name\""},
+    /* clang-format on */
     {"primary_key", WORD_INDEX, INDEX_PRIMARY, "primary_key { \"column\", ... }"},
     {"unique", WORD_INDEX, INDEX_UNIQUE, "unique { \"column\", ... }"},
     {"index", WORD_INDEX, INDEX_PLAIN, "index { \"column\", ... }"},

@@ -66,8 +66,9 @@ static tenon_status fit(const tenon_jit_column *column, tenon_value *value, teno
         return tenon_error_set(error, TENON_NULL_VALUE_NOT_ALLOWED,
                                "parameter \"%s\" must not be null", column->name);
     }
-    if (kind >= TENON_TEXT && kind <= TENON_BLOB && !value->as.text.size) value->as.text.data = "";
-    if (kind == TENON_TEXT || kind == TENON_VARCHAR || kind == TENON_CHAR) {
+    bool is_bytes = type_is_bytes(jit_data_type(column->type));
+    if (is_bytes && !value->as.text.size) value->as.text.data = "";
+    if (is_bytes && kind != TENON_BLOB) {
         tenon_status status = tenon_value_parse(column->type, value->as.text, NULL, value, error);
 
         if (status != TENON_OK && error)

@@ -85,5 +85,6 @@ const catalog_procedure *jit_find_procedure(const catalog *model, const char *na
 bool jit_is_command(const tenon_jit_statement *statement); /* such as `begin` */
 
 tenon_type jit_type(data_type type);
+data_type jit_data_type(tenon_type type);
 
 #endif

@@ -17,10 +17,12 @@ typedef struct preparation {
 
 tenon_type jit_type(data_type type)
 {
-    _Static_assert(TYPE_TIMESTAMP - TYPE_BOOLEAN == TENON_TIMESTAMP - TENON_BOOLEAN &&
-                       TYPE_UUID - TYPE_BOOLEAN == TENON_UUID - TENON_BOOLEAN,
-                   "the two lists of kinds run side by side");
-    return (tenon_type){(tenon_kind)(type.kind + TENON_BOOLEAN), type.precision, type.scale};
+    return (tenon_type){(tenon_kind)type.kind, type.precision, type.scale};
+}
+
+data_type jit_data_type(tenon_type type)
+{
+    return (data_type){(type_kind)type.kind, type.precision, type.scale};
 }
 
 static const jit_column *describe_shape(arena *memory, const tenon_shape *shape, size_t *count)
@@ -48,8 +50,8 @@ static tenon_value box_literal(arena *memory, const sql_literal *literal)
             (tenon_text){arena_string(memory, constant->bytes, constant->size), constant->size};
     else if (type_is_float(literal->type))
         value.as.real = constant->real;
-    else if (literal->type.kind == TYPE_UUID && !constant->null)
-        memcpy(value.as.uuid.bytes, constant->bytes, sizeof value.as.uuid.bytes);
+    else if (type_representation(literal->type) == TENON_AS_16_BYTES && !constant->null)
+        memcpy(&value.as, constant->bytes, constant->size);
     else if (literal->type.kind == TYPE_DECIMAL)
         value.as.decimal = (tenon_decimal128){(uint64_t)constant->integer, constant->high};
     else

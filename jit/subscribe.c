@@ -83,10 +83,10 @@ static void copy_texts(void *context)
     const tenon_jit_statement *statement = self->statement;
 
     for (size_t i = 0; i < statement->parameter_count; i++) {
-        tenon_kind kind = statement->parameters[i].shown.type.kind;
+        data_type type = jit_data_type(statement->parameters[i].shown.type);
         tenon_text *text = &self->arguments[i].as.text;
 
-        if (!self->arguments[i].null && kind >= TENON_TEXT && kind <= TENON_BLOB)
+        if (!self->arguments[i].null && type_is_bytes(type))
             text->data = arena_string(statement->memory, text->data, text->size);
     }
 }

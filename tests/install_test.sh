@@ -49,6 +49,7 @@ title="the annotations"
 while read -r word; do
     holds "one for $word" grep -qE "^(function (\w+:)?$word\(|$word = )" "$prefix/share/tenon/annotations/tenon.lua"
 done < <(sed -n 's/^ *{"\(\w*\)", WORD_.*/\1/p' "$top/dsl/words.c"
+    sed -n '/define TENON_COLUMN_TYPES/,/^$/s/^ *X(\w*, *[0-9]*, "\(\w*\)".*/\1/p' "$top/runtime/include/tenon/builtins.h"
     sed -n '/methods\[\] =/,/};/p' "$top/dsl/vocabulary.c" | grep -o '"\w*"' | tr -d '"')
 
 cat >notes.lua <<'END'

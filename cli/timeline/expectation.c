@@ -59,17 +59,20 @@ static bool read_quoted(reader *in, expected_value *value)
     return true;
 }
 
+#define TYPE_NAME(id, number, name, ...) name,
+
 static bool read_value(reader *in, expected_value *value)
 {
     static const char *const words[] = {"null", "true", "false", "NaN", "Infinity"};
+    static const char *const types[] = {TENON_COLUMN_TYPES(TYPE_NAME)};
 
     for (size_t i = 0; i < sizeof words / sizeof *words; i++)
         if (take(in, words[i])) {
             *value = (expected_value){words[i], false};
             return true;
         }
-    bool typed = take(in, "date") || take(in, "timestamptz") || take(in, "timestamp") ||
-                 take(in, "time") || take(in, "uuid");
+    bool typed = false;
+    for (size_t i = 0; i < COUNT_OF(types) && !typed; i++) typed = take(in, types[i]);
     if (take(in, "'")) return read_quoted(in, value);
 
     size_t size = strcspn(in->at, ",() \t");
@@ -208,7 +211,7 @@ static tenon_text without_padding(tenon_text text)
 
 static bool same_parsed(tenon_text expected, const cell *got)
 {
-    char *storage = cli_allocate(expected.size, 1);
+    char *storage = cli_allocate(expected.size, 1), printed[TENON_FORMAT_SIZE];
     tenon_value value;
     bool same = tenon_value_parse(got->type, expected, storage, &value, NULL) == TENON_OK;
 
@@ -217,10 +220,10 @@ static bool same_parsed(tenon_text expected, const cell *got)
                (isnan(value.as.real) && isnan(got->value.as.real));
     else if (same && got->type.kind == TENON_BLOB)
         same = same_text(value.as.text, got->value.as.text);
-    else if (same && got->type.kind == TENON_UUID)
-        same = memcmp(&value.as.uuid, &got->value.as.uuid, sizeof value.as.uuid) == 0;
     else if (same)
-        same = value.as.integer == got->value.as.integer;
+        same = same_text(
+            (tenon_text){printed, tenon_value_format(got->type, &value, printed, sizeof printed)},
+            got->text);
     free(storage);
     return same;
 }

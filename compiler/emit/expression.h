@@ -5,6 +5,7 @@
 #ifndef COMPILER_EMIT_EXPRESSION_H
 #define COMPILER_EMIT_EXPRESSION_H
 
+#include "compiler/emit/c_type.h"
 #include "compiler/emit/writer.h"
 #include "compiler/sql/tree.h"
 
@@ -52,14 +53,6 @@ struct evaluator {
     size_t temporaries;        /* counts the places so far that may take scratch memory */
 };
 
-/*
- * The type of a local: bool; int64_t for every integer, narrow decimal, date and timestamp; double
- * for both floats; tenon_decimal128; tenon_text; tenon_uuid.
- */
-const char *c_local_type(data_type type);
-/* Whether it is a tenon_text, whose bytes must be copied to outlive the loop that computed them. */
-bool c_points_to_memory(data_type type);
-const char *c_zero(data_type type);                  /* an expression of that type */
 const char *c_or_zero(arena *memory, c_value value); /* `value`, or zero when it is null */
 
 c_value emit_value(evaluator *eval, const sql_expr *expr);

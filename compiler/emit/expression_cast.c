@@ -45,7 +45,7 @@ static c_value widen(evaluator *eval, c_value value, data_type type)
 
 static c_value exact_to_integer(evaluator *eval, c_value value, data_type type)
 {
-    const char *kind = expression_kind(type);
+    const char *kind = c_kind(type);
     if (type_is_wide(value.type))
         return expression_checked(
             eval, "whole", type, value.null,
@@ -83,7 +83,7 @@ static c_value to_float(evaluator *eval, c_value value, data_type type)
     return expression_local(eval, "inexact", type, value.null,
                             expression_text(eval, "tenon_wide_to_float(%s, %d, %s)",
                                             expression_wide(eval, value, 0), value.type.scale,
-                                            expression_kind(type)));
+                                            c_kind(type)));
 }
 
 static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
@@ -91,10 +91,9 @@ static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
     if (type_is_integer(type))
         return expression_checked(eval, "whole", type, value.null,
                                   expression_text(eval, "tenon_float_to_integer(conn, %s, %s)",
-                                                  value.value, expression_kind(type)));
-    const char *call =
-        expression_text(eval, "tenon_float_to_wide(conn, %s, %s, %d, %d)", value.value,
-                        expression_kind(value.type), type.precision, type.scale);
+                                                  value.value, c_kind(type)));
+    const char *call = expression_text(eval, "tenon_float_to_wide(conn, %s, %s, %d, %d)",
+                                       value.value, c_kind(value.type), type.precision, type.scale);
     return widen(
         eval, expression_checked(eval, "exact", expression_wide_type(type.scale), value.null, call),
         type);
@@ -107,7 +106,7 @@ static c_value from_numeric(evaluator *eval, c_value value, data_type type)
     if (type_is_float(type))
         return expression_checked(eval, "inexact", type, value.null,
                                   expression_text(eval, "tenon_numeric_to_float(conn, %s, %s)",
-                                                  value.value, expression_kind(type)));
+                                                  value.value, c_kind(type)));
     const char *call =
         expression_text(eval, "tenon_numeric_to_wide(conn, %s, %d, %d)", value.value,
                         type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
@@ -124,18 +123,13 @@ static c_value to_numeric(evaluator *eval, c_value value, data_type type)
 
 static c_value print(evaluator *eval, c_value value)
 {
-    const char *call;
-    if (value.type.kind == TYPE_DECIMAL)
-        call = expression_text(eval, "tenon_wide_to_text(conn, %s, %d)",
-                               expression_wide(eval, value, 0), value.type.scale);
-    else if (value.type.kind == TYPE_BLOB || value.type.kind == TYPE_UUID)
-        call = expression_text(eval, "tenon_%s_to_text(conn, %s)",
-                               type_name(eval->memory, value.type), value.value);
-    else
-        call = expression_text(eval, "tenon_%s_to_text(conn, %s, %s)",
-                               type_is_float(value.type) ? "float" : "integer", value.value,
-                               expression_kind(value.type));
-    return expression_checked(eval, "printed", PLAIN_TYPE(TYPE_TEXT), value.null, call);
+    const char *boxed = fresh_name(eval->names, "boxed");
+
+    line(eval->out, "tenon_value %s;", boxed);
+    emit_box(eval, boxed, value);
+    return expression_checked(eval, "printed", PLAIN_TYPE(TYPE_TEXT), value.null,
+                              expression_text(eval, "tenon_value_to_text(conn, %s, %d, &%s)",
+                                              c_kind(value.type), value.type.scale, boxed));
 }
 
 static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool cuts_text)
@@ -149,10 +143,9 @@ static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool
             eval, "cut", type, value.null,
             expression_text(eval, "tenon_text_left(%s, %d)", value.value, type.precision));
     else if (may_be_long)
-        value =
-            expression_checked(eval, "fitted", type, value.null,
-                               expression_text(eval, "tenon_text_fit(conn, %s, %s, %d)",
-                                               value.value, expression_kind(type), type.precision));
+        value = expression_checked(eval, "fitted", type, value.null,
+                                   expression_text(eval, "tenon_text_fit(conn, %s, %s, %d)",
+                                                   value.value, c_kind(type), type.precision));
     if (type.kind == TYPE_CHAR && may_be_padded)
         value = expression_local(eval, "unpadded", type, value.null,
                                  expression_text(eval, "tenon_text_unpad(%s)", value.value));
@@ -163,11 +156,10 @@ static c_value parse(evaluator *eval, c_value text, data_type type)
 {
     const char *boxed = fresh_name(eval->names, "parsed");
     line(eval->out, "tenon_value %s = {.null = false};", boxed);
-    eval->temporaries += c_points_to_memory(type);
+    eval->temporaries += type_is_bytes(type);
     expression_try(eval, text.null,
                    expression_text(eval, "tenon_text_to_value(conn, %s, %s, %d, %d, &%s)",
-                                   text.value, expression_kind(type), type.precision, type.scale,
-                                   boxed));
+                                   text.value, c_kind(type), type.precision, type.scale, boxed));
     return retyped(text, c_unbox(eval->memory, boxed, type, false).value, type);
 }
 
@@ -301,11 +293,10 @@ static void check_argument(evaluator *eval, c_value value)
         expression_try(eval, value.null,
                        expression_text(eval, "tenon_check_%s(conn, %s)",
                                        kind == TYPE_BLOB ? "blob" : "text", value.value));
-    else if (kind != TYPE_BOOLEAN && kind != TYPE_BIGINT && kind != TYPE_UUID &&
-             !type_is_float(value.type))
+    else if (type_is_moment(value.type) || (type_is_integer(value.type) && kind != TYPE_BIGINT))
         expression_try(eval, value.null,
                        expression_text(eval, "tenon_check_range(conn, %s, %s)", value.value,
-                                       expression_kind(value.type)));
+                                       c_kind(value.type)));
 }
 
 c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
@@ -320,7 +311,8 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
     check_argument(eval, value);
     /* What an application leaves beside a null flag may be anything, so it is not passed on. */
     if (value.null) value = expression_local(eval, parameter_name, type, value.null, value.value);
-    if (type_is_text(type)) value.type = PLAIN_TYPE(TYPE_TEXT);
+    if (type_is_text(type) || type_representation(type) == TENON_AS_CODED)
+        value.type = PLAIN_TYPE(TYPE_TEXT);
     if (type.kind == TYPE_REAL) value.type = PLAIN_TYPE(TYPE_DOUBLE);
     value = emit_cast(eval, value, type);
 
@@ -338,7 +330,7 @@ void emit_accumulate(evaluator *eval, const char *words, c_value value, bool sub
                                        value.value, flag));
     else if (type_is_float(value.type))
         line(eval->out, "tenon_sum_add_float(%s, %s, %s, %s);", words, value.value,
-             expression_kind(value.type), flag);
+             c_kind(value.type), flag);
     else if (value.type.kind == TYPE_SMALLINT || value.type.kind == TYPE_INTEGER)
         line(eval->out, "(%s)[0] %c= (uint64_t)%s;", words, subtract ? '-' : '+', value.value);
     else

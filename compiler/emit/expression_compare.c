@@ -21,18 +21,11 @@ static bool stays_narrow(c_value value, c_value other)
     return shift_for(value, other) == 0 || digits_for(value, other) <= CATALOG_NARROW_DIGITS;
 }
 
-/* The runtime's name for a type that has an order function of its own, or NULL. */
-static const char *own_order(data_type type)
-{
-    if (type.kind == TYPE_UUID) return "uuid";
-    if (type.kind == TYPE_NUMERIC) return "numeric";
-    return type_is_bytes(type) ? "text" : type_is_float(type) ? "float" : NULL;
-}
-
 /* Whether C's own operators compare the two, once they have one scale. */
 static bool are_plain(c_value a, c_value b)
 {
-    return !own_order(a.type) && !own_order(b.type) && stays_narrow(a, b) && stays_narrow(b, a);
+    return !c_type_of(a.type)->order && !c_type_of(b.type)->order && stays_narrow(a, b) &&
+           stays_narrow(b, a);
 }
 
 static const char *plain_operand(evaluator *eval, c_value value, c_value other)
@@ -48,8 +41,12 @@ const char *c_order(evaluator *eval, c_value a, c_value b)
     if (a.type.kind == TYPE_NUMERIC && type_is_exact(b.type))
         return expression_text(eval, "tenon_numeric_order_wide(%s, %s, %d)", a.value,
                                expression_wide(eval, b, 0), b.type.scale);
-    if (own_order(a.type))
-        return expression_text(eval, "tenon_%s_order(%s, %s)", own_order(a.type), a.value, b.value);
+    if (type_representation(a.type) == TENON_AS_CODED)
+        return expression_text(eval, "tenon_coded_order(%s, %s, %s)", c_kind(a.type), a.value,
+                               b.value);
+    if (c_type_of(a.type)->order)
+        return expression_text(eval, "tenon_%s_order(%s, %s)", c_type_of(a.type)->order, a.value,
+                               b.value);
     if (are_plain(a, b))
         return expression_text(eval, "tenon_integer_order(%s, %s)", plain_operand(eval, a, b),
                                plain_operand(eval, b, a));
@@ -85,7 +82,7 @@ const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_v
     if (are_plain(a, b))
         return expression_text(eval, "(%s %s %s)", plain_operand(eval, a, b), operators[comparison],
                                plain_operand(eval, b, a));
-    if ((type_is_text(a.type) || a.type.kind == TYPE_BLOB) &&
+    if (type_representation(a.type) == TENON_AS_BYTES &&
         (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL))
         return expression_text(eval, "%stenon_text_equal(%s, %s)",
                                comparison == SQL_EQUAL ? "" : "!", a.value, b.value);

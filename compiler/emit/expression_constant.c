@@ -56,11 +56,11 @@ static const char *decimal_members(evaluator *eval, const sql_expr *decimal)
                            integer_code(eval, high));
 }
 
-static const char *uuid_members(evaluator *eval, const sql_constant *uuid)
+static const char *byte_members(evaluator *eval, const sql_constant *constant)
 {
     buffer code = {.memory = eval->memory};
-    for (size_t at = 0; at < uuid->size; at++)
-        buffer_printf(&code, "%s0x%02x", at ? ", " : "", (unsigned char)uuid->bytes[at]);
+    for (size_t at = 0; at < constant->size; at++)
+        buffer_printf(&code, "%s0x%02x", at ? ", " : "", (unsigned char)constant->bytes[at]);
     return expression_text(eval, "{{%s}}", buffer_string(&code));
 }
 
@@ -69,8 +69,9 @@ static const char *inline_code(evaluator *eval, const sql_expr *expr)
     const sql_constant *constant = &expr->constant;
     if (expr->type.kind == TYPE_BOOLEAN) return constant->integer ? "true" : "false";
     if (type_is_float(expr->type)) return float_code(eval, constant->real);
-    if (expr->type.kind == TYPE_UUID)
-        return expression_text(eval, "((tenon_uuid)%s)", uuid_members(eval, constant));
+    if (type_representation(expr->type) == TENON_AS_16_BYTES)
+        return expression_text(eval, "((%s)%s)", c_type_of(expr->type)->local,
+                               byte_members(eval, constant));
     if (type_is_wide(expr->type))
         return expression_text(eval, "((tenon_decimal128)%s)", decimal_members(eval, expr));
     if (!type_is_bytes(expr->type)) return integer_code(eval, constant->integer);
@@ -87,7 +88,7 @@ static size_t collect(evaluator *eval, const sql_expr *constant)
 c_value expression_constant(evaluator *eval, const sql_expr *constant)
 {
     data_type type = constant->type;
-    if (constant->constant.null) return (c_value){c_zero(type), "true", type};
+    if (constant->constant.null) return (c_value){c_type_of(type)->zero, "true", type};
     if (!eval->literals || type.kind == TYPE_BOOLEAN)
         return expression_keep(eval, "constant",
                                (c_value){inline_code(eval, constant), NULL, type});
@@ -97,9 +98,7 @@ c_value expression_constant(evaluator *eval, const sql_expr *constant)
 
 static const char *boxed_member(data_type type)
 {
-    if (type.kind == TYPE_DECIMAL) return "decimal";
-    if (type.kind == TYPE_UUID) return "uuid";
-    return type_is_bytes(type) ? "text" : type_is_float(type) ? "real" : "integer";
+    return type.kind == TYPE_DECIMAL ? "decimal" : c_type_of(type)->boxed;
 }
 
 void emit_box(evaluator *eval, const char *boxed, c_value value)
@@ -130,8 +129,9 @@ static const char *initializer(evaluator *eval, const sql_expr *expr)
         return expression_text(eval, ".as = {.text = {%s, %zu}}",
                                c_string(eval->memory, constant->bytes, constant->size),
                                constant->size);
-    if (expr->type.kind == TYPE_UUID)
-        return expression_text(eval, ".as = {.uuid = %s}", uuid_members(eval, constant));
+    if (type_representation(expr->type) == TENON_AS_16_BYTES)
+        return expression_text(eval, ".as = {.%s = %s}", boxed_member(expr->type),
+                               byte_members(eval, constant));
     if (expr->type.kind == TYPE_DECIMAL)
         return expression_text(eval, ".as = {.decimal = %s}", decimal_members(eval, expr));
     if (type_is_float(expr->type) && is_ordinary(constant->real))

@@ -26,7 +26,7 @@ static const char *result_name(const sql_expr *call)
 static const char *placeholder(evaluator *eval, const sql_expr *call, const c_value *args,
                                const char *mark)
 {
-    if (mark[1] == 'k') return expression_kind(call->type);
+    if (mark[1] == 'k') return c_kind(call->type);
     if (mark[1] == 's') return expression_text(eval, "%d", call->type.scale);
 
     int at = mark[1] - '0';
@@ -64,6 +64,21 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
     c_value wide =
         expression_checked(eval, name, expression_wide_type(call->type.scale), null, code);
     return (c_value){expression_narrow(eval, wide, 0), null, call->type};
+}
+
+static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value *args,
+                            const char *null)
+{
+    const char *boxed = fresh_name(eval->names, "arguments"),
+               *result = fresh_name(eval->names, "called");
+
+    line(eval->out, "tenon_value %s[%zu], %s = {.null = false};", boxed, call->args.count, result);
+    for (size_t at = 0; at < call->args.count; at++)
+        emit_box(eval, expression_text(eval, "%s[%zu]", boxed, at), args[at]);
+    eval->temporaries++;
+    expression_try(eval, null,
+                   expression_text(eval, "%s(conn, %s, &%s)", call->function->code, boxed, result));
+    return (c_value){c_unbox(eval->memory, result, call->type, false).value, null, call->type};
 }
 
 /* A result of fewer than 38 digits has room for whatever its operands hold, and needs no check. */
@@ -149,6 +164,7 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
     for (size_t at = 0; at < call->args.count; at++)
         null = expression_either_null(eval, null, args[at].null);
     if (emission == EMIT_NATIVE) return expression_native(eval, call, args, null);
+    if (emission == EMIT_CALL) return call_runtime(eval, call, args, null);
     if (emission == EMIT_CODE) return from_code(eval, call, args, null);
     if (emission == EMIT_DECIMAL_MULTIPLY)
         return multiply_decimals(eval, call->type, args[0], args[1], null);

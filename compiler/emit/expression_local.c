@@ -14,50 +14,12 @@ const char *expression_text(evaluator *eval, const char *format, ...)
     return text;
 }
 
-const char *expression_kind(data_type type)
-{
-    static const char *const kinds[] = {
-        [TYPE_BOOLEAN] = "TENON_BOOLEAN",     [TYPE_SMALLINT] = "TENON_SMALLINT",
-        [TYPE_INTEGER] = "TENON_INTEGER",     [TYPE_BIGINT] = "TENON_BIGINT",
-        [TYPE_REAL] = "TENON_REAL",           [TYPE_DOUBLE] = "TENON_DOUBLE",
-        [TYPE_DECIMAL] = "TENON_DECIMAL",     [TYPE_TEXT] = "TENON_TEXT",
-        [TYPE_VARCHAR] = "TENON_VARCHAR",     [TYPE_CHAR] = "TENON_CHAR",
-        [TYPE_BLOB] = "TENON_BLOB",           [TYPE_DATE] = "TENON_DATE",
-        [TYPE_TIMESTAMP] = "TENON_TIMESTAMP", [TYPE_ACCUMULATOR] = "TENON_ACCUMULATOR",
-        [TYPE_TIME] = "TENON_TIME",           [TYPE_TIMESTAMPTZ] = "TENON_TIMESTAMPTZ",
-        [TYPE_UUID] = "TENON_UUID",           [TYPE_NUMERIC] = "TENON_NUMERIC",
-    };
-    return kinds[type.kind];
-}
-
-const char *c_local_type(data_type type)
-{
-    if (type.kind == TYPE_BOOLEAN) return "bool";
-    if (type.kind == TYPE_UUID) return "tenon_uuid";
-    if (type.kind == TYPE_ACCUMULATOR) return "const uint64_t *";
-    if (type_is_bytes(type)) return "tenon_text";
-    return type_is_float(type) ? "double" : type_is_wide(type) ? "tenon_decimal128" : "int64_t";
-}
-
-bool c_points_to_memory(data_type type)
-{
-    return strcmp(c_local_type(type), "tenon_text") == 0;
-}
-
-const char *c_zero(data_type type)
-{
-    if (type.kind == TYPE_BOOLEAN) return "false";
-    if (type.kind == TYPE_UUID) return "((tenon_uuid){{0}})";
-    if (type.kind == TYPE_ACCUMULATOR) return "((const uint64_t *)0)";
-    if (type_is_bytes(type)) return "TENON_STRING(\"\")";
-    return type_is_float(type) ? "0e0" : type_is_wide(type) ? "((tenon_decimal128){0, 0})" : "0";
-}
-
 const char *c_or_zero(arena *memory, c_value value)
 {
     if (!value.null) return value.value;
-    if (strcmp(value.null, "true") == 0) return c_zero(value.type);
-    return arena_format(memory, "(%s ? %s : %s)", value.null, c_zero(value.type), value.value);
+    if (strcmp(value.null, "true") == 0) return c_type_of(value.type)->zero;
+    return arena_format(memory, "(%s ? %s : %s)", value.null, c_type_of(value.type)->zero,
+                        value.value);
 }
 
 const char *expression_not(evaluator *eval, const char *condition)
@@ -117,13 +79,13 @@ const char *expression_unless_null(evaluator *eval, const char *null, const char
 static const char *declare(evaluator *eval, const char *name, data_type type, const char *initial)
 {
     const char *local = fresh_name(eval->names, "%s", name);
-    line(eval->out, "TENON_LOCAL %s %s = %s;", c_local_type(type), local, initial);
+    line(eval->out, "TENON_LOCAL %s %s = %s;", c_type_of(type)->local, local, initial);
     return local;
 }
 
 c_value emit_declare(evaluator *eval, const char *name, data_type type, bool nullable)
 {
-    c_value local = {.value = declare(eval, name, type, c_zero(type)), .type = type};
+    c_value local = {.value = declare(eval, name, type, c_type_of(type)->zero), .type = type};
     if (nullable)
         local.null = declare(eval, expression_text(eval, "%s_null", local.value),
                              PLAIN_TYPE(TYPE_BOOLEAN), "true");
@@ -143,7 +105,7 @@ void emit_assign(evaluator *eval, c_value target, c_value value)
 c_value expression_local(evaluator *eval, const char *name, data_type type, const char *null,
                          const char *code)
 {
-    const char *local = declare(eval, name, type, null ? c_zero(type) : code);
+    const char *local = declare(eval, name, type, null ? c_type_of(type)->zero : code);
     if (null) line(eval->out, "if (%s) %s = %s;", expression_not(eval, null), local, code);
     return (c_value){local, null, type};
 }
@@ -183,8 +145,8 @@ c_value expression_checked(evaluator *eval, const char *name, data_type type, co
                            const char *call)
 {
     const char *local = fresh_name(eval->names, "%s", name);
-    line(eval->out, "%s %s = %s;", c_local_type(type), local, c_zero(type));
-    eval->temporaries += c_points_to_memory(type) && !gives_slice(call);
+    line(eval->out, "%s %s = %s;", c_type_of(type)->local, local, c_type_of(type)->zero);
+    eval->temporaries += type_is_bytes(type) && !gives_slice(call);
     expression_try(eval, null,
                    expression_text(eval, "%.*s, &%s)", (int)strlen(call) - 1, call, local));
     return (c_value){local, null, type};

@@ -6,7 +6,6 @@
 #include "compiler/emit/expression.h"
 
 const char *expression_text(evaluator *eval, const char *format, ...) PRINTF_LIKE(2, 3);
-const char *expression_kind(data_type type); /* its tenon_kind */
 
 /* ---- Conditions; each gives one that is safe as an operand ---- */
 

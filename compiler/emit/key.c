@@ -2,12 +2,6 @@
 
 #include "compiler/emit/lifetime.h"
 
-static int integer_bits(data_type type)
-{
-    if (type.kind == TYPE_SMALLINT) return 16;
-    return type.kind == TYPE_INTEGER || type.kind == TYPE_DATE ? 32 : 64;
-}
-
 static void emit_part(emitter *e, const char *key, c_key_part part)
 {
     data_type type = part.value.type;
@@ -20,19 +14,16 @@ static void emit_part(emitter *e, const char *key, c_key_part part)
     if (part.flag_only) return;
 
     const char *value = c_or_zero(e->memory, part.value);
-    if (type_is_bytes(type))
-        line(e->out, "tenon_key_%s(conn, &%s, %s, %s);",
-             type.kind == TYPE_NUMERIC ? "numeric" : "text", key, value, order);
-    else if (type.kind == TYPE_UUID)
-        line(e->out, "tenon_key_uuid(&%s, %s, %s);", key, value, order);
-    else if (type.kind == TYPE_BOOLEAN || type_is_float(type) || type_is_wide(type))
-        line(e->out, "tenon_key_%s(&%s, %s, %s);",
-             type_is_float(type)  ? "real"
-             : type_is_wide(type) ? "wide"
-                                  : "flag",
-             key, value, order);
+    const c_type *held = c_type_of(type);
+    tenon_representation as = type_representation(type);
+
+    if (as == TENON_AS_CODED)
+        line(e->out, "tenon_key_coded(conn, %s, &%s, %s, %s);", c_kind(type), key, value, order);
+    else if (as >= TENON_AS_INT16 && as <= TENON_AS_INT64)
+        line(e->out, "tenon_key_integer(&%s, %s, %d, %s);", key, value, 8 * held->alignment, order);
     else
-        line(e->out, "tenon_key_integer(&%s, %s, %d, %s);", key, value, integer_bits(type), order);
+        line(e->out, "tenon_key_%s(%s&%s, %s, %s);", held->key,
+             as == TENON_AS_BYTES ? "conn, " : "", key, value, order);
 }
 
 const char *emit_key(emitter *e, const char *name, const c_key_parts *parts)
@@ -134,7 +125,8 @@ static probe_function begin_probe(unit *owner, const plan_index *index)
         const char *name = local(e, "%s", column.name);
 
         probe.values[part_at] = (c_value){name, NULL, column.type};
-        probe.parameters = text(e, "%s, %s %s", probe.parameters, c_local_type(column.type), name);
+        probe.parameters =
+            text(e, "%s, %s %s", probe.parameters, c_type_of(column.type)->local, name);
         probe.arguments = text(e, "%s, %s", probe.arguments, name);
     }
     return probe;

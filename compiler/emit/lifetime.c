@@ -70,7 +70,7 @@ const char *holder_region(emitter *e, c_holder *holder)
 
 bool holder_must_copy(const emitter *e, const c_holder *holder, c_value value)
 {
-    return value.value && c_points_to_memory(value.type) && !record_is_stored_text(value) &&
+    return value.value && type_is_bytes(value.type) && !record_is_stored_text(value) &&
            e->loops.count > holder->loop_count &&
            e->loops.items[holder->loop_count].temporaries != e->eval.temporaries;
 }

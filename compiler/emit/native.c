@@ -30,7 +30,7 @@ c_value expression_native(evaluator *eval, const sql_expr *call, const c_value *
     result.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL,
                                    expression_either_null(eval, null, absent))
                       .value;
-    line(eval->out, "if (%s) %s = %s;", result.null, result.value, c_zero(call->type));
+    line(eval->out, "if (%s) %s = %s;", result.null, result.value, c_type_of(call->type)->zero);
     return result;
 }
 
@@ -44,8 +44,8 @@ static const char *adapter_head(arena *memory, const catalog_function *function,
     buffer_printf(&head, "%stenon_status " ADAPTER "(tenon_connection *tenon_conn", linkage,
                   function->name.text);
     LIST_EACH (parameter, function->parameters)
-        buffer_printf(&head, ", %s tenon_%zu", c_local_type(parameter.type), parameter_at + 1);
-    buffer_printf(&head, ", %s *tenon_result)", c_local_type(function->result.type));
+        buffer_printf(&head, ", %s tenon_%zu", c_type_of(parameter.type)->local, parameter_at + 1);
+    buffer_printf(&head, ", %s *tenon_result)", c_type_of(function->result.type)->local);
     return buffer_string(&head);
 }
 
@@ -93,7 +93,7 @@ static void convert_result(writer *out, const catalog_function *function, const 
              type.is_string ? "string" : "text", call);
         return;
     }
-    line(out, "*tenon_result = (%s)%s;", c_local_type(type.type), call);
+    line(out, "*tenon_result = (%s)%s;", c_type_of(type.type)->local, call);
     if (type.is_unsigned && type.bits == 64)
         fail_if(out, "*tenon_result < 0", function, "the result", "bigint");
     line(out, "return TENON_OK;");

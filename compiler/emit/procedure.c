@@ -52,7 +52,7 @@ static void set_variable(procedure_writer *self, emitter *e, const sql_variable 
     LIST_EACH (member, self->variables) {
         if (member != variable) continue;
         record_assign(e->out, &self->frame, "frame->", member_at, value);
-        if (c_points_to_memory(variable->type)) LIST_PUSH(e->memory, self->assigned, member_at);
+        if (type_is_bytes(variable->type)) LIST_PUSH(e->memory, self->assigned, member_at);
     }
 }
 

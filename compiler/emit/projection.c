@@ -91,7 +91,7 @@ static const char *describe_view(unit *owner, const char *name, const sql_query 
     LIST_EACH (column, reading->columns)
         line(out, "{.name = %s, .type = {%s, %d, %d}},",
              c_string(owner->memory, column.name, strlen(column.name)),
-             expression_kind(type_shown(column.type)), column.type.precision, column.type.scale);
+             c_kind(type_shown(column.type)), column.type.precision, column.type.scale);
     close_block_with(out, ";");
     return arena_format(
         owner->memory, "{%s, %s, %s, %zu}", c_string(owner->memory, name, strlen(name)),

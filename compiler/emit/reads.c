@@ -155,7 +155,7 @@ static const char *define_note(unit *owner, const plan_index *index, const char 
         sql_column column = index->store->columns.items[part.column];
 
         values[part_at] = (c_value){local(e, "%s", column.name), NULL, column.type};
-        buffer_printf(&parameters, ", %s %s", c_local_type(column.type), values[part_at].value);
+        buffer_printf(&parameters, ", %s %s", c_type_of(column.type)->local, values[part_at].value);
     }
     open_block(e->out, "if (%s)", record);
     line(e->out, "tenon_note_row(conn, %s, %s, %s);", kind, unit_store(owner, index->store)->number,

@@ -6,17 +6,6 @@
 
 #define STORED_TEXT "tenon_text_at("
 
-const char *c_member_type(data_type type)
-{
-    switch (type.kind) {
-    case TYPE_SMALLINT: return "int16_t";
-    case TYPE_INTEGER:
-    case TYPE_DATE: return "int32_t";
-    case TYPE_REAL: return "float";
-    default: return c_local_type(type);
-    }
-}
-
 const char *c_boolean(bool value)
 {
     return value ? "true" : "false";
@@ -24,14 +13,7 @@ const char *c_boolean(bool value)
 
 static bool is_narrower_than_local(data_type type)
 {
-    return strcmp(c_member_type(type), c_local_type(type)) != 0;
-}
-
-static int alignment(data_type type)
-{
-    if (type.kind == TYPE_BOOLEAN) return 1;
-    if (type.kind == TYPE_SMALLINT) return 2;
-    return is_narrower_than_local(type) ? 4 : 8;
+    return strcmp(c_type_of(type)->member, c_type_of(type)->local) != 0;
 }
 
 c_record record_create(arena *memory, const char *type, const sql_columns *columns,
@@ -69,12 +51,12 @@ static void declare_member(writer *out, const c_member *member)
         line(out, "const %s *%s;", member->rows->type, member->name);
     else if (type.kind == TYPE_ACCUMULATOR)
         line(out, "uint64_t %s[%d];", member->name, type.precision);
-    else if (type.kind == TYPE_DECIMAL || type.kind == TYPE_DATE || type.kind == TYPE_TIME ||
-             type_is_timestamp(type))
-        line(out, "%s %s; /* %s */", c_member_type(type), member->name,
+    else if (type.kind == TYPE_DECIMAL || type_is_moment(type) ||
+             type_representation(type) == TENON_AS_CODED)
+        line(out, "%s %s; /* %s */", c_type_of(type)->member, member->name,
              type_name(out->text.memory, type));
     else
-        line(out, "%s %s;", c_member_type(type), member->name);
+        line(out, "%s %s;", c_type_of(type)->member, member->name);
 }
 
 static void declare_flag(writer *out, const c_member *member)
@@ -87,7 +69,7 @@ static void declare_packed(writer *out, const c_record *record)
 {
     for (int wanted = 8; wanted; wanted /= 2)
         LIST_EACH (member, record->members)
-            if (member.name && alignment(member.column.type) == wanted)
+            if (member.name && c_type_of(member.column.type)->alignment == wanted)
                 declare_member(out, &member);
     LIST_EACH (member, record->members) declare_flag(out, &member);
 }
@@ -124,8 +106,8 @@ c_value *record_values(arena *memory, const c_record *record, const char *prefix
             value->value =
                 arena_format(memory, STORED_TEXT "%stexts, %zu)", prefix, member.text_number);
         else if (is_narrower_than_local(value->type))
-            value->value =
-                arena_format(memory, "(%s)%s%s", c_local_type(value->type), prefix, member.name);
+            value->value = arena_format(memory, "(%s)%s%s", c_type_of(value->type)->local, prefix,
+                                        member.name);
         else
             value->value = arena_format(memory, "%s%s", prefix, member.name);
     }
@@ -147,11 +129,11 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
     const char *code = c_or_zero(out->text.memory, value);
     if (member->name && is_narrower_than_local(type)) {
         /* A value that was just widened from such a member needs no cast back. */
-        const char *widening = arena_format(out->text.memory, "(%s)", c_local_type(type));
+        const char *widening = arena_format(out->text.memory, "(%s)", c_type_of(type)->local);
         bool widened =
             type_equal(type, value.type) && strncmp(code, widening, strlen(widening)) == 0;
 
-        line(out, "%s%s = (%s)%s;", prefix, member->name, c_member_type(type),
+        line(out, "%s%s = (%s)%s;", prefix, member->name, c_type_of(type)->member,
              code + (widened ? strlen(widening) : 0));
     } else if (member->name && type.kind == TYPE_ACCUMULATOR) {
         line(out, "for (int word_ = 0; word_ < %d; word_++) %s%s[word_] = %s[word_];",
@@ -189,7 +171,7 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
 
         line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s},",
              c_string(memory, column.name, strlen(column.name)),
-             member.rows ? "TENON_ROWS" : expression_kind(column.type), column.type.precision,
+             member.rows ? "TENON_ROWS" : c_kind(column.type), column.type.precision,
              column.type.scale, member.null && !member.rows ? "true" : "false",
              member.name ? offset_of(memory, record, member.name)
                          : arena_format(memory, "%zu", member.text_number),

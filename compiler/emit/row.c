@@ -92,7 +92,7 @@ void emit_fill(emitter *e, const plan_store *store, const char *row, const c_val
         if (member.name) continue;
         if (!member.null) value.null = NULL;
         line(e->out, "%s[%zu] = %s;", texts, member.text_number,
-             value.value ? c_or_zero(e->memory, value) : c_zero(member.column.type));
+             value.value ? c_or_zero(e->memory, value) : c_type_of(member.column.type)->zero);
     }
     line(e->out, "TENON_TRY(%s(conn, &%s->texts, %s, %zu));", set_texts, row, texts,
          record->text_count);

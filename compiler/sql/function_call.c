@@ -130,13 +130,14 @@ static sql_expr *null_if(const sql_typing *typing, sql_place at, const char *nam
     return sql_cast(typing, node, type_compared(args.items[0], equal), CAST_EXPLICIT, NULL);
 }
 
-/* `arg` as it is printed, which for a boolean and a char is not how it is cast. */
+/* `arg` as a result shows it, which is not always how it is cast to text. */
 static sql_expr *printed(const sql_typing *typing, sql_expr *arg)
 {
-    sql_expr *text =
-        sql_cast(typing, typing_padded(typing, arg), PLAIN_TYPE(TYPE_TEXT), CAST_ASSIGNMENT, NULL);
-    if (arg->type.kind != TYPE_BOOLEAN) return text;
-    return binary(typing, arg->at, "left", text, sql_integer(typing->memory, 1));
+    data_type text = PLAIN_TYPE(TYPE_TEXT);
+
+    if (typing_own_text(typing, arg) != arg)
+        return typing_node(typing->memory, SQL_CAST, text, arg->at, &arg, 1);
+    return sql_cast(typing, typing_padded(typing, arg), text, CAST_ASSIGNMENT, NULL);
 }
 
 /* Joins the pieces that are not null, each after `separator` if there is one. */
@@ -278,18 +279,19 @@ static const struct special_name {
     {.name = NULL},
 };
 
-static bool is_in_table(const char *name)
+static const sql_function *first_overload(const char *name)
 {
     for (const sql_function *function = sql_functions; function->name; function++)
-        if (strcmp(function->name, name) == 0) return true;
-    return false;
+        if (strcmp(function->name, name) == 0) return function;
+    return NULL;
 }
 
 bool sql_is_built_in(const char *name)
 {
     for (const struct special_name *special = special_names; special->name; special++)
         if (strcmp(special->name, name) == 0) return !special->yields;
-    return is_in_table(name);
+    const sql_function *function = first_overload(name);
+    return function && function->emission != EMIT_CALL; /* those yield too */
 }
 
 static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
@@ -333,7 +335,7 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
     while (special->name && strcmp(special->name, name) != 0) special++;
     if (special->rule && operands.count >= special->fewest && operands.count <= special->most)
         return special->rule(typing, at, name, operands);
-    if (special->name || is_in_table(name))
+    if (special->name || first_overload(name))
         return typing_overload(typing, at, special->same_as ? special->same_as : name,
                                operands.items, operands.count);
     if (!typing_refuse_missing_function(typing, at, name)) refuse_name(typing, at, name);

@@ -5,35 +5,14 @@
 
 enum { LONGEST_VARCHAR = 10485760 };
 
+/* SQL knows a type by PostgreSQL's name and by Tenon's, but PostgreSQL's "char" is another type. */
+#define NAMES(id, number, name, catalog_name, ...)                                                 \
+    {catalog_name, TYPE_##id}, {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
+
 static const struct {
     const char *name;
     type_kind kind;
-} type_names[] = {
-    {"bool", TYPE_BOOLEAN},
-    {"boolean", TYPE_BOOLEAN},
-    {"int2", TYPE_SMALLINT},
-    {"smallint", TYPE_SMALLINT},
-    {"int4", TYPE_INTEGER},
-    {"integer", TYPE_INTEGER},
-    {"int8", TYPE_BIGINT},
-    {"bigint", TYPE_BIGINT},
-    {"float4", TYPE_REAL},
-    {"real", TYPE_REAL},
-    {"float8", TYPE_DOUBLE},
-    {"double", TYPE_DOUBLE},
-    {"numeric", TYPE_DECIMAL},
-    {"decimal", TYPE_DECIMAL},
-    {"text", TYPE_TEXT},
-    {"varchar", TYPE_VARCHAR},
-    {"bpchar", TYPE_CHAR},
-    {"bytea", TYPE_BLOB},
-    {"blob", TYPE_BLOB},
-    {"date", TYPE_DATE},
-    {"timestamp", TYPE_TIMESTAMP},
-    {"time", TYPE_TIME},
-    {"timestamptz", TYPE_TIMESTAMPTZ},
-    {"uuid", TYPE_UUID},
-};
+} type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
 static const char *const unsupported_types[] = {
     "bit", "cidr",     "inet",       "interval", "json",    "jsonb",    "money",  "name",
@@ -208,6 +187,8 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
     if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))
         expr = convert(typing, expr, sql_result_type(expr), false);
+    if (type_is_text(type)) expr = typing_own_text(typing, expr);
+    if (type_equal(expr->type, type)) return expr;
     if (type.kind == TYPE_NUMERIC && !typing_is_rational(expr->type))
         expr = convert(typing, expr, type_shown(type), false);
 

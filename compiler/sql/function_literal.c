@@ -97,7 +97,7 @@ static sql_expr *integer_constant(arena *memory, const sql_expr *decimal, type_k
 
 static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *text, data_type type)
 {
-    bool is_time = type.kind == TYPE_DATE || type.kind == TYPE_TIME || type_is_timestamp(type);
+    bool is_time = type_is_moment(type);
     const char *name = type.kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, type);
     diagnostic *mistake = typing_error(typing, at, is_time ? "22007" : "22P02",
                                        "invalid input syntax for type %s: \"%s\"", name, text);
@@ -313,5 +313,6 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
     if (type.kind == TYPE_BOOLEAN) return read_boolean(typing, literal, text);
     if (type.kind == TYPE_UUID) return read_uuid(typing, literal, text);
     if (typing_is_number(type)) return read_number(typing, literal, text, type);
-    return read_time(typing, literal, text, type);
+    return type_is_moment(type) ? read_time(typing, literal, text, type)
+                                : left_as_text(typing, literal);
 }

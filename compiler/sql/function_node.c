@@ -135,7 +135,8 @@ static bool constants_equal(const sql_expr *a, const sql_expr *b)
     const sql_constant *left = &a->constant, *right = &b->constant;
     if (left->null || right->null) return left->null == right->null;
     if (type_is_float(a->type)) return floats_equal(left->real, right->real);
-    if (!type_is_bytes(a->type)) return typing_exact_of(a) == typing_exact_of(b);
+    if (type_representation(a->type) <= TENON_AS_INT128)
+        return typing_exact_of(a) == typing_exact_of(b);
     return left->size == right->size &&
            (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);
 }

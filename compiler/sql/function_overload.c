@@ -32,9 +32,18 @@ static bool accepts(char letter, const sql_expr *arg)
     }
 }
 
+static bool has_kinds(const type_kind *kinds, sql_expr *const *args, size_t count)
+{
+    for (size_t at = 0; at < count; at++)
+        if (!kinds[at] || !sql_can_cast(args[at], PLAIN_TYPE(kinds[at]), CAST_IMPLICIT))
+            return false;
+    return !kinds[count];
+}
+
 static bool takes(const sql_typing *typing, const sql_function *function, sql_expr *const *args,
                   size_t count)
 {
+    if (function->kinds) return has_kinds(function->kinds, args, count);
     if (strlen(function->parameters) != count) return false;
     if (function->unit && !names_unit(typing, args[0], function->unit)) return false;
     for (size_t at = 0; at < count; at++)
@@ -95,16 +104,8 @@ static data_type decimal_result(sql_result_rule rule, data_type a, data_type b)
 
 static data_type result_type(const sql_function *function, sql_expr *const *args)
 {
+    if (function->result < RESULT_SECOND) return PLAIN_TYPE((type_kind)function->result);
     switch (function->result) {
-    case RESULT_BOOLEAN: return PLAIN_TYPE(TYPE_BOOLEAN);
-    case RESULT_INTEGER: return PLAIN_TYPE(TYPE_INTEGER);
-    case RESULT_DOUBLE: return PLAIN_TYPE(TYPE_DOUBLE);
-    case RESULT_TEXT: return PLAIN_TYPE(TYPE_TEXT);
-    case RESULT_DATE: return PLAIN_TYPE(TYPE_DATE);
-    case RESULT_TIMESTAMP: return PLAIN_TYPE(TYPE_TIMESTAMP);
-    case RESULT_TIMESTAMPTZ: return PLAIN_TYPE(TYPE_TIMESTAMPTZ);
-    case RESULT_TIME: return PLAIN_TYPE(TYPE_TIME);
-    case RESULT_UUID: return PLAIN_TYPE(TYPE_UUID);
     case RESULT_SECOND: return args[1]->type;
     case RESULT_FIRST: return args[0]->type;
     case RESULT_WIDER: return args[args[0]->type.kind < args[1]->type.kind]->type;
@@ -124,10 +125,13 @@ static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function
 {
     sql_expr **passed = ARENA_ARRAY(typing->memory, sql_expr *, count + 1);
     for (size_t arg = 0; arg < count; arg++) {
-        passed[arg] = pass(typing, function->parameters[arg], args[arg]);
+        passed[arg] =
+            function->kinds
+                ? sql_cast(typing, args[arg], PLAIN_TYPE(function->kinds[arg]), CAST_IMPLICIT, NULL)
+                : pass(typing, function->parameters[arg], args[arg]);
         if (!passed[arg]) return NULL;
         /* The emitter goes by types alone, so a constant's few digits go into its type. */
-        if (function->emission != EMIT_CODE && passed[arg]->kind == SQL_CONSTANT)
+        if (!function->code && passed[arg]->kind == SQL_CONSTANT)
             passed[arg] =
                 sql_cast(typing, passed[arg], typing_digits_of(passed[arg]), CAST_IMPLICIT, NULL);
     }
@@ -148,6 +152,15 @@ static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function
     sql_expr *node = typing_node(typing->memory, SQL_FUNCTION, type, at, passed, count);
     node->function = function;
     return node;
+}
+
+sql_expr *typing_own_text(const sql_typing *typing, sql_expr *expr)
+{
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (function->kinds && *function->kinds == expr->type.kind &&
+            !strcmp(function->name, "::text"))
+            return call(typing, expr->at, function, &expr, 1);
+    return expr;
 }
 
 void typing_no_overload(const sql_typing *typing, sql_place at, const char *name,

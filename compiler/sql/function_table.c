@@ -5,6 +5,9 @@
 /* clang-format off */
 #define CODE(called, letters, rule, text) \
     {.name = called, .parameters = letters, .result = RESULT_##rule, .code = text}
+#define CALL(called, function, gives, ...) \
+    {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)gives, \
+     .code = #function, .emission = EMIT_CALL},
 #define DECIMAL(called, rule, how) \
     {.name = called, .parameters = "xx", .result = RESULT_##rule, .emission = EMIT_DECIMAL_##how}
 #define CLOCK(called, rule, text) \
@@ -165,6 +168,8 @@ const sql_function sql_functions[] = {
     CLOCK_FIELD("second", 6, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
     CLOCK_FIELD("millisecond", 3, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
     CLOCK_FIELD("microsecond", 0, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
+
+    TENON_FUNCTIONS(CALL)
     {.name = NULL},
 };
 

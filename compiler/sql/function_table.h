@@ -4,19 +4,15 @@
 
 #include "compiler/sql/tree.h"
 
+/* A function's result has a fixed type, or else one that a rule finds from its arguments. */
+#define RESULT_OF_TYPE(id, ...) RESULT_##id = TYPE_##id,
 typedef enum sql_result_rule {
-    RESULT_BOOLEAN,
-    RESULT_INTEGER,
-    RESULT_DOUBLE,
-    RESULT_TEXT,
-    RESULT_DATE,
-    RESULT_TIMESTAMP,
-    RESULT_TIMESTAMPTZ,
-    RESULT_TIME,
-    RESULT_UUID,
-    RESULT_SECOND, /* the second argument's type */
-    RESULT_FIRST,  /* the first argument's type */
-    RESULT_WIDER,  /* the wider of two integers */
+    /* clang-format off */
+    TENON_COLUMN_TYPES(RESULT_OF_TYPE)
+    /* clang-format on */
+    RESULT_SECOND = TYPE_NUMERIC + 1, /* the second argument's type */
+    RESULT_FIRST,                     /* the first argument's type */
+    RESULT_WIDER,                     /* the wider of two integers */
     RESULT_SIGN,
     RESULT_FIELD, /* a narrow decimal of the function's `scale` */
     RESULT_EPOCH,
@@ -34,6 +30,7 @@ typedef enum sql_emission {
     EMIT_DECIMAL_ADD,
     EMIT_DECIMAL_SUBTRACT,
     EMIT_DECIMAL_MULTIPLY,
+    EMIT_CALL,   /* `code` names a tenon_function; null if any argument is, too */
     EMIT_NATIVE, /* null if any argument is, too */
     EMIT_GREATEST,
     EMIT_LEAST,
@@ -65,6 +62,7 @@ struct sql_function {
     bool reads_clock;
     const catalog_function *native; /* the schema's own; it has only a name and an emission */
     bool is_random;
+    const type_kind *kinds; /* with EMIT_CALL, in place of letters; a zero ends them */
 };
 
 /* Overloads are in order of preference, up to one without a name. */

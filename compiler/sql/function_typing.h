@@ -132,6 +132,8 @@ bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, cons
 bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const char *name,
                                 sql_expr *const *args, size_t count);
 
+/* The text of `expr`, if its type has a function for that; otherwise `expr`. */
+sql_expr *typing_own_text(const sql_typing *typing, sql_expr *expr);
 sql_expr *typing_padded(const sql_typing *typing, sql_expr *text);
 
 #endif

@@ -103,9 +103,10 @@ bool bag_merge(row_bag *self, const row_bag *other, int64_t times)
 
 static size_t fixed_size(const tenon_field *column)
 {
-    bool wide = column->type.kind == TENON_DECIMAL || column->type.kind == TENON_UUID;
+    tenon_representation as = value_types[column->type.kind].representation;
 
-    return wide ? sizeof(tenon_uuid) : sizeof(int64_t);
+    return as == TENON_AS_INT128 || as == TENON_AS_16_BYTES ? sizeof(tenon_decimal128)
+                                                            : sizeof(int64_t);
 }
 
 static bool put_value(byte_buffer *out, const tenon_field *column, const tenon_value *value)

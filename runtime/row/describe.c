@@ -4,18 +4,14 @@
 
 #include <stdio.h>
 #include <string.h>
-#include <tenon/numeric.h>
 
 static void append_value(const tenon_field *field, tenon_value value, char *text, size_t capacity)
 {
     char shown[128] = "null", before[512];
     tenon_type type = field->type;
+    bool quoted = !value.null && type.kind != TENON_BOOLEAN &&
+                  value_types[type.kind].family >= TENON_FAMILY_TEXT;
 
-    if (type.kind == TENON_NUMERIC && !value.null) {
-        type.kind = TENON_DECIMAL;
-        value.as.decimal = tenon_numeric_nearest(value.as.text, type.scale);
-    }
-    bool quoted = !value.null && type.kind >= TENON_TEXT;
     if (!value.null && tenon_value_format(type, &value, shown, sizeof shown) >= sizeof shown) {
         size_t end = sizeof shown - sizeof "...";
         while ((shown[end] & 0xc0) == 0x80) end--;

@@ -5,22 +5,17 @@
 
 const tenon_version row_never_was = {.stamp = TENON_DELETED};
 
-enum { NARROW_DIGITS = 18 };
-
 size_t row_field_size(const tenon_field *field)
 {
-    if (field->type.kind == TENON_ACCUMULATOR) return (size_t)field->type.precision * 8;
-    if (row_field_is_text(field)) return sizeof(tenon_text);
-    switch (field->type.kind) {
-    case TENON_BOOLEAN: return sizeof(bool);
-    case TENON_SMALLINT: return sizeof(int16_t);
-    case TENON_INTEGER:
-    case TENON_DATE:
-    case TENON_REAL: return sizeof(int32_t);
-    case TENON_UUID: return sizeof(tenon_uuid);
-    case TENON_DECIMAL:
-        return field->type.precision > NARROW_DIGITS ? sizeof(tenon_decimal128) : sizeof(int64_t);
-    default: return sizeof(int64_t);
+    switch (row_representation(field)) {
+    case TENON_AS_BOOL: return sizeof(bool);
+    case TENON_AS_INT16: return sizeof(int16_t);
+    case TENON_AS_INT32:
+    case TENON_AS_FLOAT: return sizeof(int32_t);
+    case TENON_AS_INT64:
+    case TENON_AS_DOUBLE: return sizeof(int64_t);
+    case TENON_AS_WORDS: return (size_t)field->type.precision * sizeof(uint64_t);
+    default: return sizeof(tenon_value){0}.as;
     }
 }
 
@@ -30,14 +25,13 @@ tenon_value tenon_field_get(const tenon_field *field, const void *structure)
     tenon_value value = {.null = row_is_null(field, structure)};
 
     if (value.null) return value;
-    switch (field->type.kind) {
-    case TENON_BOOLEAN: value.as.integer = *(const bool *)member; break;
-    case TENON_SMALLINT: value.as.integer = *(const int16_t *)member; break;
-    case TENON_INTEGER:
-    case TENON_DATE: value.as.integer = *(const int32_t *)member; break;
-    case TENON_REAL: value.as.real = *(const float *)member; break;
-    case TENON_DECIMAL:
-        value.as.decimal = field->type.precision > NARROW_DIGITS
+    switch (value_types[field->type.kind].representation) {
+    case TENON_AS_BOOL: value.as.integer = *(const bool *)member; break;
+    case TENON_AS_INT16: value.as.integer = *(const int16_t *)member; break;
+    case TENON_AS_INT32: value.as.integer = *(const int32_t *)member; break;
+    case TENON_AS_FLOAT: value.as.real = *(const float *)member; break;
+    case TENON_AS_INT128:
+        value.as.decimal = row_representation(field) == TENON_AS_INT128
                                ? *(const tenon_decimal128 *)member
                                : tenon_decimal_from_int64(*(const int64_t *)member);
         break;
@@ -55,12 +49,11 @@ void tenon_field_set(const tenon_field *field, void *structure, const tenon_valu
         memset(member, 0, row_field_size(field));
         return;
     }
-    switch (field->type.kind) {
-    case TENON_BOOLEAN: *(bool *)member = value->as.integer != 0; break;
-    case TENON_SMALLINT: *(int16_t *)member = (int16_t)value->as.integer; break;
-    case TENON_INTEGER:
-    case TENON_DATE: *(int32_t *)member = (int32_t)value->as.integer; break;
-    case TENON_REAL: *(float *)member = (float)value->as.real; break;
+    switch (value_types[field->type.kind].representation) {
+    case TENON_AS_BOOL: *(bool *)member = value->as.integer != 0; break;
+    case TENON_AS_INT16: *(int16_t *)member = (int16_t)value->as.integer; break;
+    case TENON_AS_INT32: *(int32_t *)member = (int32_t)value->as.integer; break;
+    case TENON_AS_FLOAT: *(float *)member = (float)value->as.real; break;
     /* A narrow decimal is the low half of a wide one. */
     default: memcpy(member, &value->as, row_field_size(field)); break;
     }

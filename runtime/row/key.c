@@ -1,85 +1,29 @@
-/* Packing text into keys, and whole keys from stored rows. The format is in tenon/key.h. */
+/* Packing the keys of stored rows. The format is in tenon/key.h. */
 #include "runtime/row/row.h"
-
-#include "runtime/value/numeric.h"
 
 #include <string.h>
 
-enum { BYTES_PER_WORD = 7, MORE_FOLLOW = 8, WIDEST_VARIABLE_KEY = 6 };
+enum { WIDEST_VARIABLE_KEY = 6 };
 
 _Static_assert((int)KEY_MOST_CELLS <= (int)WIDEST_VARIABLE_KEY, "a key of cells has a fixed width");
-
-static bool make_room(tenon_connection *conn, tenon_key *key, size_t words)
-{
-    size_t needed = key->count + words + key->reserve;
-
-    if (needed <= key->capacity) return true;
-    uint64_t *larger = tenon_scratch(conn, 2 * needed * sizeof *larger);
-    if (!larger) return false;
-    key->words = memcpy(larger, key->words, key->count * sizeof *larger);
-    key->capacity = 2 * needed;
-    return true;
-}
-
-/* Up to seven bytes, from the top of the word down. */
-static uint64_t leading_bytes(const char *bytes, size_t size)
-{
-    uint64_t word = 0;
-
-    for (size_t i = 0; i < size; i++) word |= (uint64_t)(unsigned char)bytes[i] << (56 - 8 * i);
-    return word;
-}
-
-void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
-{
-    uint64_t flip = descending ? ~(uint64_t)0 : 0;
-
-    /* The step has failed then, and any well-formed key will do until it ends. */
-    if (value.size > BYTES_PER_WORD && !make_room(conn, key, value.size / BYTES_PER_WORD))
-        value.size = 0;
-    for (; value.size > BYTES_PER_WORD; value.size -= BYTES_PER_WORD, value.data += BYTES_PER_WORD)
-        key->words[key->count++] = (leading_bytes(value.data, BYTES_PER_WORD) | MORE_FOLLOW) ^ flip;
-    key->words[key->count++] = (leading_bytes(value.data, value.size) | value.size) ^ flip;
-    key->free_bits = 0;
-}
-
-/* Each word has the weight, one limb and whether more follow. A negative number inverts them. */
-void tenon_key_numeric(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
-{
-    const uint64_t zero = (uint64_t)1 << 63;
-    numeric number = numeric_of(value);
-    uint64_t flip = descending != number.negative ? ~(uint64_t)0 : 0;
-    uint64_t weight = (uint64_t)(number.weight - INT16_MIN) << 32;
-
-    if (!number.count || !make_room(conn, key, (size_t)number.count))
-        key->words[key->count++] = zero ^ flip;
-    else
-        for (int at = 0; at < number.count; at++)
-            key->words[key->count++] =
-                (zero | weight | number.limbs[at] << 1 | (at + 1 < number.count)) ^ flip;
-    key->free_bits = 0;
-}
 
 static inline void pack_value(tenon_connection *conn, tenon_key *key, const tenon_field *field,
                               const tenon_value *value, bool descending)
 {
-    size_t size = row_field_size(field);
-
     if (field->nullable) tenon_key_flag(key, value->null, descending);
-    if (field->type.kind == TENON_NUMERIC)
-        tenon_key_numeric(conn, key, value->as.text, descending);
-    else if (row_field_is_text(field))
-        tenon_key_text(conn, key, value->as.text, descending);
-    else if (field->type.kind == TENON_BOOLEAN)
-        tenon_key_flag(key, value->as.integer != 0, descending);
-    else if (field->type.kind == TENON_REAL || field->type.kind == TENON_DOUBLE)
-        tenon_key_real(key, value->as.real, descending);
-    else if (field->type.kind == TENON_UUID)
-        tenon_key_uuid(key, value->as.uuid, descending);
-    else if (size == sizeof(tenon_decimal128))
-        tenon_key_wide(key, value->as.decimal, descending);
-    else
-        tenon_key_integer(key, value->as.integer, (unsigned)size * 8, descending);
+    switch (row_representation(field)) {
+    case TENON_AS_BYTES: tenon_key_text(conn, key, value->as.text, descending); break;
+    case TENON_AS_CODED:
+        tenon_key_coded(conn, field->type.kind, key, value->as.text, descending);
+        break;
+    case TENON_AS_BOOL: tenon_key_flag(key, value->as.integer != 0, descending); break;
+    case TENON_AS_FLOAT:
+    case TENON_AS_DOUBLE: tenon_key_real(key, value->as.real, descending); break;
+    case TENON_AS_16_BYTES: tenon_key_uuid(key, value->as.uuid, descending); break;
+    case TENON_AS_INT128: tenon_key_wide(key, value->as.decimal, descending); break;
+    default:
+        tenon_key_integer(key, value->as.integer, (unsigned)row_field_size(field) * 8, descending);
+    }
 }
 
 static inline void pack_cells(const key_shape *shape, const void *row, tenon_key *key)
@@ -102,7 +46,7 @@ static inline void pack_cells(const key_shape *shape, const void *row, tenon_key
 __attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const stored_index *index,
                                                  const void *row, tenon_key *key)
 {
-    if (!make_room(conn, key, 0)) return false;
+    if (key->count + key->reserve > key->capacity && !value_key_reserve(conn, key, 0)) return false;
     for (size_t i = 0; i < index->declared->part_count; i++) {
         tenon_key_part part = index->declared->parts[i];
         const tenon_field *field = &index->store->row.fields[part.column];
@@ -162,13 +106,12 @@ static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_i
     for (const tenon_key_part *part = index->parts; part < index->parts + index->part_count;
          part++) {
         const tenon_field *field = &store->row.fields[part->column];
-        tenon_kind kind = field->type.kind;
+        tenon_representation as = row_representation(field);
         size_t size = row_field_size(field);
-        unsigned bits = kind == TENON_BOOLEAN ? 1 : (unsigned)size * 8;
-        key_cell value = cell_at(field->offset, size, kind == TENON_BOOLEAN);
+        unsigned bits = as == TENON_AS_BOOL ? 1 : (unsigned)size * 8;
+        key_cell value = cell_at(field->offset, size, as == TENON_AS_BOOL);
 
-        if (!bits || bits > 64 || kind == TENON_REAL || kind == TENON_DOUBLE ||
-            shape->cell_count + field->nullable >= KEY_MOST_CELLS)
+        if (as > TENON_AS_INT64 || shape->cell_count + field->nullable >= KEY_MOST_CELLS)
             return false;
         if (field->nullable) {
             add_cell(shape, &key, cell_at(field->flag_offset, 1, true), 1, part->descending);

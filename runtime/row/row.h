@@ -3,6 +3,7 @@
 #define RUNTIME_ROW_ROW_H
 
 #include "runtime/database.h"
+#include "runtime/value/type.h"
 
 /* The head of a record whose insert was undone: a deletion that every snapshot sees. */
 extern const tenon_version row_never_was;
@@ -28,11 +29,17 @@ static inline bool row_is_null(const tenon_field *field, const void *row)
     return field->nullable && ((const bool *)row)[field->flag_offset];
 }
 
+static inline tenon_representation row_representation(const tenon_field *field)
+{
+    bool is_narrow = field->type.kind == TENON_DECIMAL && field->type.precision <= 18;
+
+    return is_narrow ? TENON_AS_INT64 : value_types[field->type.kind].representation;
+}
+
+/* Whether it is held as a tenon_text, and so lies in a stored row's block of texts. */
 static inline bool row_field_is_text(const tenon_field *field)
 {
-    tenon_kind kind = field->type.kind;
-
-    return (kind >= TENON_TEXT && kind <= TENON_BLOB) || kind == TENON_NUMERIC;
+    return value_types[field->type.kind].representation >= TENON_AS_BYTES;
 }
 
 size_t row_field_size(const tenon_field *field); /* but for text in a stored row */

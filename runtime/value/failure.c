@@ -3,36 +3,11 @@
 
 #include <stdio.h>
 
-const char *value_kind_name(tenon_kind kind)
-{
-    static const char *const names[] = {
-        [TENON_BOOLEAN] = "boolean",
-        [TENON_SMALLINT] = "smallint",
-        [TENON_INTEGER] = "integer",
-        [TENON_BIGINT] = "bigint",
-        [TENON_REAL] = "real",
-        [TENON_DOUBLE] = "double precision",
-        [TENON_DECIMAL] = "numeric",
-        [TENON_TEXT] = "text",
-        [TENON_VARCHAR] = "character varying",
-        [TENON_CHAR] = "character",
-        [TENON_BLOB] = "bytea",
-        [TENON_DATE] = "date",
-        [TENON_TIMESTAMP] = "timestamp",
-        [TENON_ROWS] = "rows",
-        [TENON_TIME] = "time",
-        [TENON_TIMESTAMPTZ] = "timestamp with time zone",
-        [TENON_UUID] = "uuid",
-    };
-    return kind >= TENON_BOOLEAN && kind <= TENON_UUID ? names[kind] : "unknown";
-}
-
 void tenon_raise_out_of_range(tenon_connection *conn, tenon_kind kind)
 {
-    bool is_time = kind == TENON_DATE || kind == TENON_TIME || kind == TENON_TIMESTAMP ||
-                   kind == TENON_TIMESTAMPTZ;
+    bool is_time = value_types[kind].family == TENON_FAMILY_MOMENT;
     tenon_raise(conn, is_time ? TENON_DATETIME_FIELD_OVERFLOW : TENON_NUMERIC_VALUE_OUT_OF_RANGE,
-                "%s out of range", value_kind_name(kind));
+                "%s out of range", value_types[kind].name);
 }
 
 tenon_status value_decimal_overflow(tenon_error *error, int whole_digits)

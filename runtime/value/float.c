@@ -101,7 +101,10 @@ tenon_status tenon_float_to_wide(tenon_connection *conn, double value, tenon_kin
     char text[TENON_FORMAT_SIZE];
     int size =
         snprintf(text, sizeof text, "%s%" PRIu64 "e%d", value < 0 ? "-" : "", leading, exponent);
-    if (value_parse_decimal((tenon_text){text, (size_t)size}, digits, scale, result) != TENON_OK)
+    tenon_value parsed;
+    if (value_parse_decimal((tenon_type){TENON_DECIMAL, digits, scale},
+                            (tenon_text){text, (size_t)size}, &parsed) != TENON_OK)
         return value_decimal_overflow(tenon_error_of(conn), digits - scale);
+    *result = parsed.as.decimal;
     return TENON_OK;
 }

@@ -1,4 +1,4 @@
-/* Conversions between numerics and the other numbers. */
+/* Conversions between numerics and the other numbers, text and keys. */
 #include "runtime/value/numeric.h"
 
 /* Removes the low digits of `*magnitude` that lie below `unit`, and returns them. */
@@ -102,3 +102,29 @@ tenon_status tenon_numeric_to_float(tenon_connection *conn, tenon_text value, te
     return tenon_float_fit(conn, number.negative ? -magnitude : magnitude, kind, false,
                            number.count == 0, result);
 }
+
+/* Each word has the weight, one limb and whether more follow. A negative number inverts them. */
+static void pack(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
+{
+    const uint64_t zero = (uint64_t)1 << 63;
+    numeric number = numeric_of(value);
+    uint64_t flip = descending != number.negative ? ~(uint64_t)0 : 0;
+    uint64_t weight = (uint64_t)(number.weight - INT16_MIN) << 32;
+
+    if (!number.count || !value_key_reserve(conn, key, (size_t)number.count))
+        key->words[key->count++] = zero ^ flip;
+    else
+        for (int at = 0; at < number.count; at++)
+            key->words[key->count++] =
+                (zero | weight | number.limbs[at] << 1 | (at + 1 < number.count)) ^ flip;
+    key->free_bits = 0;
+}
+
+static void format(value_output *out, tenon_type type, const tenon_value *value)
+{
+    tenon_value shown = {.as.decimal = tenon_numeric_nearest(value->as.text, type.scale)};
+
+    value_decimal_codec.format(out, type, &shown);
+}
+
+const value_codec value_numeric_codec = {NULL, format, tenon_numeric_order, pack};

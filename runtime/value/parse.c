@@ -28,13 +28,15 @@ static tenon_text without_spaces(tenon_text text)
     return text;
 }
 
-static tenon_status parse_boolean(tenon_text text, int64_t *result)
+tenon_status value_parse_boolean(tenon_type type, tenon_text text, tenon_value *value)
 {
     static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
     int matches = 0;
+
+    (void)type;
     for (size_t at = 0; at < sizeof words / sizeof *words; at++) {
         if (!value_abbreviates(text, words[at])) continue;
-        *result = at % 2 == 1;
+        value->as.integer = at % 2 == 1;
         matches++;
     }
     return matches == 1 ? TENON_OK : TENON_INVALID_TEXT_REPRESENTATION;
@@ -103,28 +105,11 @@ static tenon_status parse_text(tenon_type type, tenon_text text, tenon_text *res
     return value_shorten(*result, type.kind, type.precision, result, error);
 }
 
-static tenon_status parse_scalar(tenon_type type, tenon_text text, tenon_value *value)
-{
-    switch (type.kind) {
-    case TENON_BOOLEAN: return parse_boolean(text, &value->as.integer);
-    case TENON_REAL:
-    case TENON_DOUBLE: return value_parse_float(text, type.kind, &value->as.real);
-    case TENON_DECIMAL:
-        return value_parse_decimal(text, type.precision, type.scale, &value->as.decimal);
-    case TENON_UUID: return value_parse_uuid(text, &value->as.uuid);
-    case TENON_DATE:
-    case TENON_TIME:
-    case TENON_TIMESTAMPTZ:
-    case TENON_TIMESTAMP: return value_parse_time(text, type.kind, &value->as.integer);
-    default: return value_parse_integer(text, type.kind, &value->as.integer);
-    }
-}
-
 static tenon_status explain(tenon_status status, tenon_type type, tenon_text text,
                             tenon_error *error)
 {
     tenon_text shown = tenon_text_left(text, QUOTED_CHARACTERS);
-    const char *more = shown.size < text.size ? "..." : "", *name = value_kind_name(type.kind);
+    const char *more = shown.size < text.size ? "..." : "", *name = value_types[type.kind].name;
 
     if (status == TENON_INVALID_TEXT_REPRESENTATION || status == TENON_INVALID_DATETIME_FORMAT)
         return tenon_error_set(error, status, "invalid input syntax for type %s: \"%.*s%s\"", name,
@@ -138,7 +123,7 @@ static tenon_status explain(tenon_status status, tenon_type type, tenon_text tex
 static bool is_valid(tenon_type type)
 {
     if (type.kind != TENON_DECIMAL)
-        return type.kind >= TENON_BOOLEAN && type.kind <= TENON_UUID && type.kind != TENON_ROWS;
+        return value_type_of(type.kind)->name && type.kind < TENON_ACCUMULATOR;
     return type.precision >= 1 && type.precision <= VALUE_MAX_DIGITS && type.scale >= 0 &&
            type.scale <= type.precision;
 }
@@ -149,16 +134,15 @@ tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage, 
     *value = (tenon_value){.null = false};
     if (!is_valid(type))
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "not the type of a value");
-    bool exact =
-        type.kind == TENON_DECIMAL || (type.kind >= TENON_SMALLINT && type.kind <= TENON_BIGINT);
+    const value_type *known = &value_types[type.kind];
+    bool exact = known->family == TENON_FAMILY_INTEGER || known->family == TENON_FAMILY_DECIMAL;
     if (exact && value_parse_short_number(text, type, value)) return TENON_OK;
     TENON_TRY(value_check_encoding(text, error));
     if (text.size == 0) text = TENON_STRING("");
 
     if (type.kind == TENON_BLOB) return parse_blob(text, storage, &value->as.text, error);
-    if (type.kind == TENON_TEXT || type.kind == TENON_VARCHAR || type.kind == TENON_CHAR)
-        return parse_text(type, text, &value->as.text, error);
-    tenon_status status = parse_scalar(type, without_spaces(text), value);
+    if (known->family == TENON_FAMILY_TEXT) return parse_text(type, text, &value->as.text, error);
+    tenon_status status = known->codec->parse(type, without_spaces(text), value);
     return status == TENON_OK ? TENON_OK : explain(status, type, text, error);
 }
 
@@ -168,6 +152,9 @@ tenon_status tenon_text_to_value(tenon_connection *conn, tenon_text text, tenon_
     char *storage = NULL;
     tenon_text room;
     if (kind == TENON_BLOB) TENON_TRY(value_new_text(conn, text.size, &storage, &room));
-    return tenon_value_parse((tenon_type){kind, digits, scale}, text, storage, result,
-                             tenon_error_of(conn));
+    TENON_TRY(tenon_value_parse((tenon_type){kind, digits, scale}, text, storage, result,
+                                tenon_error_of(conn)));
+    /* A coded value is kept as it prints, whichever way it was written. */
+    if (value_types[kind].representation != TENON_AS_CODED) return TENON_OK;
+    return tenon_value_to_text(conn, kind, scale, result, &result->as.text);
 }

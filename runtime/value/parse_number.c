@@ -108,23 +108,25 @@ bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *val
     return true;
 }
 
-tenon_status value_parse_decimal(tenon_text text, int digits, int scale, tenon_decimal128 *result)
+tenon_status value_parse_decimal(tenon_type type, tenon_text text, tenon_value *value)
 {
     numeral number;
     if (!read_numeral(text, &number)) return TENON_INVALID_TEXT_REPRESENTATION;
-    return scale_numeral(&number, digits, scale, result) ? TENON_OK
-                                                         : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
+    return scale_numeral(&number, type.precision, type.scale, &value->as.decimal)
+               ? TENON_OK
+               : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
 }
 
-tenon_status value_parse_integer(tenon_text text, tenon_kind kind, int64_t *result)
+tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *value)
 {
+    int64_t *result = &value->as.integer;
     numeral number;
     tenon_decimal128 wide;
     if (!read_numeral(text, &number) || !number.plain) return TENON_INVALID_TEXT_REPRESENTATION;
 
     bool fits = scale_numeral(&number, 19, 0, &wide) && tenon_decimal_to_int64(wide, result) &&
-                (kind != TENON_SMALLINT || *result == (int16_t)*result) &&
-                (kind != TENON_INTEGER || *result == (int32_t)*result);
+                (type.kind != TENON_SMALLINT || *result == (int16_t)*result) &&
+                (type.kind != TENON_INTEGER || *result == (int32_t)*result);
     return fits ? TENON_OK : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
 }
 
@@ -135,8 +137,9 @@ static bool is_zero(const numeral *number)
     return true;
 }
 
-tenon_status value_parse_float(tenon_text text, tenon_kind kind, double *result)
+tenon_status value_parse_float(tenon_type type, tenon_text text, tenon_value *value)
 {
+    double *result = &value->as.real;
     tenon_text word = text;
     bool negative = take_sign(&word);
     numeral number;
@@ -147,8 +150,8 @@ tenon_status value_parse_float(tenon_text text, tenon_kind kind, double *result)
         *result = negative ? -INFINITY : INFINITY;
     } else {
         if (!read_numeral(text, &number)) return TENON_INVALID_TEXT_REPRESENTATION;
-        double magnitude =
-            value_float_of_digits(number.digits.data, number.digits.size, number.exponent, kind);
+        double magnitude = value_float_of_digits(number.digits.data, number.digits.size,
+                                                 number.exponent, type.kind);
         if (isinf(magnitude) || (magnitude == 0 && !is_zero(&number)))
             return TENON_NUMERIC_VALUE_OUT_OF_RANGE;
         *result = negative ? -magnitude : magnitude;

@@ -148,8 +148,11 @@ static tenon_status combine(int64_t date, int64_t microseconds, int64_t *result)
                : TENON_OK;
 }
 
-tenon_status value_parse_time(tenon_text text, tenon_kind kind, int64_t *result)
+tenon_status value_parse_moment(tenon_type type, tenon_text text, tenon_value *value)
 {
+    tenon_kind kind = type.kind;
+    int64_t *result = &value->as.integer;
+
     if (value_spells(text, "epoch")) text = TENON_STRING("1970-01-01");
 
     reader in = {.at = text.data, .end = text.data + text.size};

@@ -82,7 +82,7 @@ tenon_status value_shorten(tenon_text text, tenon_kind kind, int length, tenon_t
     size_t end = offset_after(text, length);
     if (tenon_text_unpad(text).size > end)
         return tenon_error_set(error, TENON_STRING_DATA_RIGHT_TRUNCATION,
-                               "value too long for type %s(%d)", value_kind_name(kind), length);
+                               "value too long for type %s(%d)", value_types[kind].name, length);
     *result = slice(text, 0, end);
     return TENON_OK;
 }

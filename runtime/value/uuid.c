@@ -1,10 +1,13 @@
-/* Reading a UUID, and making random values. */
+/* Reading and printing a UUID, and making random values. */
 #include "runtime/platform/platform.h"
 #include "runtime/value/value.h"
 
 /* As in PostgreSQL, braces may surround it, and a hyphen may follow any group of four digits. */
-tenon_status value_parse_uuid(tenon_text text, tenon_uuid *result)
+static tenon_status parse(tenon_type type, tenon_text text, tenon_value *value)
 {
+    tenon_uuid *result = &value->as.uuid;
+
+    (void)type;
     if (text.size >= 2 && text.data[0] == '{' && text.data[text.size - 1] == '}')
         text = (tenon_text){text.data + 1, text.size - 2};
 
@@ -17,6 +20,17 @@ tenon_status value_parse_uuid(tenon_text text, tenon_uuid *result)
     }
     return at == text.size ? TENON_OK : TENON_INVALID_TEXT_REPRESENTATION;
 }
+
+static void format(value_output *out, tenon_type type, const tenon_value *value)
+{
+    (void)type;
+    for (size_t at = 0; at < sizeof value->as.uuid.bytes; at++) {
+        if (at >= 4 && at <= 10 && at % 2 == 0) value_put(out, "-", 1);
+        value_put_hex(out, value->as.uuid.bytes[at]);
+    }
+}
+
+const value_codec value_uuid_codec = {.parse = parse, .format = format};
 
 /* Each asks the system, since bytes kept for later would be used twice after a fork. */
 static tenon_status draw(tenon_connection *conn, void *bytes, size_t size)

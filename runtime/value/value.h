@@ -2,11 +2,9 @@
 #ifndef RUNTIME_VALUE_VALUE_H
 #define RUNTIME_VALUE_VALUE_H
 
-#include <tenon/value.h>
+#include "runtime/value/type.h"
 
 enum { VALUE_MAX_DIGITS = 38, VALUE_MAX_TEXT_SIZE = (1 << 30) - 1 };
-
-const char *value_kind_name(tenon_kind kind);
 
 /* ---- Decimals, as a sign and a magnitude ---- */
 
@@ -43,14 +41,15 @@ int value_days_in_month(int64_t year, int month);
 
 /* ---- Parsing ---- */
 
-/* `text` has no white space round it. These give only a status; the caller words the error. */
-tenon_status value_parse_integer(tenon_text text, tenon_kind kind, int64_t *result);
+/* These are the `parse` of their codecs. */
+tenon_status value_parse_boolean(tenon_type type, tenon_text text, tenon_value *value);
+tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *value);
+tenon_status value_parse_decimal(tenon_type type, tenon_text text, tenon_value *value);
+tenon_status value_parse_float(tenon_type type, tenon_text text, tenon_value *value);
+tenon_status value_parse_moment(tenon_type type, tenon_text text, tenon_value *value);
+
 /* The usual integer or decimal, which needs no rounding. False says nothing of the text. */
 bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *value);
-tenon_status value_parse_decimal(tenon_text text, int digits, int scale, tenon_decimal128 *result);
-tenon_status value_parse_float(tenon_text text, tenon_kind kind, double *result);
-tenon_status value_parse_time(tenon_text text, tenon_kind kind, int64_t *result);
-tenon_status value_parse_uuid(tenon_text text, tenon_uuid *result);
 
 /* The value of the `count` digits at `at`, or -1. */
 int value_digits_at(tenon_text text, size_t at, size_t count, int base);

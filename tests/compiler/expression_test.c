@@ -104,7 +104,7 @@ static void close_case(c_value value)
                                                      : "integer";
     bool widens = type.kind == TYPE_DECIMAL && !type_is_wide(type);
     line(&made.out,
-         "print_value((tenon_type){TENON_BOOLEAN + %d, 0, %d}, (tenon_value){.null = %s, .as.%s = "
+         "print_value((tenon_type){%d, 0, %d}, (tenon_value){.null = %s, .as.%s = "
          "%s(%s)});",
          (int)type.kind, type.scale, value.null ? value.null : "false", member,
          widens ? "tenon_wide_of" : "", value.value);

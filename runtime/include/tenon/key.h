@@ -3,8 +3,8 @@
  *
  * Fields fill each word from the top, and one that does not fit starts the next. A nullable column
  * has a one-bit field before its value, which is then zero or empty. Text takes whole words, each
- * with seven bytes and then how many of them count, or 8 if more follow. A numeric takes a
- * word for each limb. Descending inverts a field.
+ * with seven bytes and then how many of them count, or 8 if more follow. A coded value takes
+ * whole words too, as its codec chooses. Descending inverts a field.
  */
 #ifndef TENON_KEY_H
 #define TENON_KEY_H
@@ -36,8 +36,8 @@ TENON_INLINE void tenon_key_wide(tenon_key *key, tenon_decimal128 value, bool de
 TENON_INLINE void tenon_key_uuid(tenon_key *key, tenon_uuid value, bool descending);
 TENON_API void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value,
                               bool descending);
-TENON_API void tenon_key_numeric(tenon_connection *conn, tenon_key *key, tenon_text value,
-                                 bool descending);
+TENON_API void tenon_key_coded(tenon_connection *conn, tenon_kind kind, tenon_key *key,
+                               tenon_text value, bool descending);
 
 /* Makes a prefix into the upper bound of all keys that start with it. */
 TENON_INLINE void tenon_key_pad(tenon_key *key);

@@ -44,10 +44,8 @@
         if (TENON_UNLIKELY(tenon_tried != TENON_OK)) return tenon_tried;                           \
     } while (0)
 
-/* The kind of a hidden column that holds a sum, in `precision` 64-bit words. */
+/* The kinds of the hidden types in builtins.h. */
 #define TENON_ACCUMULATOR ((tenon_kind)64)
-
-/* The kind of a view's column that holds a quotient, which users see as a decimal of its size. */
 #define TENON_NUMERIC ((tenon_kind)65)
 
 typedef struct tenon_shape tenon_shape;

@@ -6,6 +6,7 @@
 #ifndef TENON_VALUE_H
 #define TENON_VALUE_H
 
+#include "builtins.h"
 #include "program.h"
 
 /* A user's condition may be always true or always false, and is no fault of the C made from it. */
@@ -36,6 +37,17 @@ typedef enum tenon_rounding {
     TENON_DOWNWARD,
     TENON_UPWARD,
 } tenon_rounding;
+
+/* ---- What builtins.h lists ---- */
+
+/* No argument is null, and neither is the result. */
+typedef tenon_status tenon_function(tenon_connection *conn, const tenon_value *arguments,
+                                    tenon_value *result);
+
+#define TENON_DECLARE_FUNCTION(name, function, ...) TENON_API tenon_function function;
+TENON_FUNCTIONS(TENON_DECLARE_FUNCTION)
+
+TENON_API int tenon_coded_order(tenon_kind kind, tenon_text a, tenon_text b);
 
 /* ---- Failures ---- */
 
@@ -242,17 +254,8 @@ TENON_API tenon_status tenon_random_fraction(tenon_connection *conn,
 
 /* ---- Casts to and from text ---- */
 
-TENON_API tenon_status
-tenon_integer_to_text(tenon_connection *conn, int64_t value, tenon_kind kind,
-                      tenon_text *result); /* booleans, dates and timestamps too */
-TENON_API tenon_status tenon_wide_to_text(tenon_connection *conn, tenon_decimal128 value, int scale,
-                                          tenon_text *result);
-TENON_API tenon_status tenon_float_to_text(tenon_connection *conn, double value, tenon_kind kind,
-                                           tenon_text *result);
-TENON_API tenon_status tenon_blob_to_text(tenon_connection *conn, tenon_text blob,
-                                          tenon_text *result);
-TENON_API tenon_status tenon_uuid_to_text(tenon_connection *conn, tenon_uuid value,
-                                          tenon_text *result);
+TENON_API tenon_status tenon_value_to_text(tenon_connection *conn, tenon_kind kind, int scale,
+                                           const tenon_value *value, tenon_text *result);
 TENON_API tenon_status tenon_text_to_value(tenon_connection *conn, tenon_text text, tenon_kind kind,
                                            int digits, int scale, tenon_value *result);
 

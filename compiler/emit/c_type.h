@@ -1,0 +1,21 @@
+/* How generated C spells a value of each representation. */
+#ifndef COMPILER_EMIT_C_TYPE_H
+#define COMPILER_EMIT_C_TYPE_H
+
+#include "catalog/type.h"
+
+typedef struct c_type {
+    const char
+        *local;       /* the type of a local; every integer is an int64_t, and both floats double */
+    const char *zero; /* an expression of that type */
+    const char *member; /* the type of a struct's member */
+    int alignment;      /* of that member, for the order of a struct's members */
+    const char *boxed;  /* its member of a tenon_value */
+    const char *order;  /* the X of its tenon_X_order; NULL if it compares as an integer */
+    const char *key;    /* the X of its tenon_key_X */
+} c_type;
+
+const c_type *c_type_of(data_type type);
+const char *c_kind(data_type type); /* its tenon_kind */
+
+#endif

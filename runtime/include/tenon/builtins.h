@@ -1,0 +1,81 @@
+/*
+ * The one definition of each type, and of each SQL function that is a plain call of the runtime.
+ *
+ * The compiler and the runtime both build their tables from these lists, so they cannot disagree.
+ * This is the only header that they share, and it includes nothing.
+ */
+#ifndef TENON_BUILTINS_H
+#define TENON_BUILTINS_H
+
+/* Types of one family compare with each other and share operators, except in the last family. */
+typedef enum tenon_family {
+    TENON_FAMILY_INTEGER = 1,
+    TENON_FAMILY_DECIMAL,
+    TENON_FAMILY_FLOAT,
+    TENON_FAMILY_TEXT,
+    TENON_FAMILY_MOMENT, /* dates, times and timestamps */
+    TENON_FAMILY_OTHER,
+} tenon_family;
+
+/* How a value is held. This alone decides its size, its C type, its order and its key. */
+typedef enum tenon_representation {
+    TENON_AS_BOOL = 1,
+    TENON_AS_INT16,
+    TENON_AS_INT32,
+    TENON_AS_INT64,
+    TENON_AS_INT128, /* a decimal; one of up to 18 digits is an INT64 outside a tenon_value */
+    TENON_AS_FLOAT,
+    TENON_AS_DOUBLE,
+    TENON_AS_16_BYTES,
+    TENON_AS_WORDS, /* as many 64-bit words as the type's precision says */
+    TENON_AS_BYTES, /* a tenon_text that sorts by its bytes */
+    TENON_AS_CODED, /* a tenon_text that only the type's codec can order, or pack into a key */
+} tenon_representation;
+
+/* clang-format off */
+
+/*
+ * X(id, number, name, PostgreSQL's name in its catalog and in messages, family, representation, codec)
+ *
+ * The number is that of TENON_<id> in tenon.h. The codec is the runtime's `value_<codec>_codec`,
+ * which reads and prints values.
+ */
+#define TENON_COLUMN_TYPES(X) \
+    X(BOOLEAN,      1, "boolean",     "bool",        "boolean",                  OTHER,   BOOL,     boolean) \
+    X(SMALLINT,     2, "smallint",    "int2",        "smallint",                 INTEGER, INT16,    integer) \
+    X(INTEGER,      3, "integer",     "int4",        "integer",                  INTEGER, INT32,    integer) \
+    X(BIGINT,       4, "bigint",      "int8",        "bigint",                   INTEGER, INT64,    integer) \
+    X(REAL,         5, "real",        "float4",      "real",                     FLOAT,   FLOAT,    float) \
+    X(DOUBLE,       6, "double",      "float8",      "double precision",         FLOAT,   DOUBLE,   float) \
+    X(DECIMAL,      7, "decimal",     "numeric",     "numeric",                  DECIMAL, INT128,   decimal) \
+    X(TEXT,         8, "text",        "text",        "text",                     TEXT,    BYTES,    text) \
+    X(VARCHAR,      9, "varchar",     "varchar",     "character varying",        TEXT,    BYTES,    text) \
+    X(CHAR,        10, "char",        "bpchar",      "character",                TEXT,    BYTES,    text) \
+    X(BLOB,        11, "blob",        "bytea",       "bytea",                    OTHER,   BYTES,    blob) \
+    X(DATE,        12, "date",        "date",        "date",                     MOMENT,  INT32,    moment) \
+    X(TIMESTAMP,   13, "timestamp",   "timestamp",   "timestamp",                MOMENT,  INT64,    moment) \
+    X(TIME,        15, "time",        "time",        "time",                     MOMENT,  INT64,    moment) \
+    X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment) \
+    X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid)
+
+/*
+ * The types that only the compiler gives to values. An accumulator holds a sum. A numeric is an exact
+ * number of any size, such as a quotient; its precision and scale are those of the decimal that users
+ * see in its place.
+ */
+#define TENON_HIDDEN_TYPES(X) \
+    X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no) \
+    X(NUMERIC,     65, "decimal",     "",            "numeric",                  DECIMAL, CODED,    numeric)
+
+/*
+ * X(name in SQL, C function, the result's type, the parameters' types...)
+ *
+ * Each C function is a tenon_function, and the same arguments always give the same result. A null
+ * argument gives null without a call. A function named "::text" is its argument's cast to text.
+ */
+#define TENON_FUNCTIONS(X) \
+    X("::text", tenon_boolean_to_text, TYPE_TEXT, TYPE_BOOLEAN)
+
+/* clang-format on */
+
+#endif
