@@ -67,7 +67,8 @@ static bool is_spared(void *code)
     if (_dl_find_object(code, &found) != 0) return false;
     const struct link_map *holder = found.dlfo_link_map;
     if (*holder->l_name)
-        return strstr(holder->l_name, "/libLLVM") || strstr(holder->l_name, "/libedit");
+        return strstr(holder->l_name, "/libLLVM") || strstr(holder->l_name, "/libedit") ||
+               strstr(holder->l_name, "/ld-linux"); /* which loads LLVM */
     for (uintptr_t offset = (uintptr_t)code - holder->l_addr; ranges;) {
         uintptr_t from = strtoul(ranges, &ranges, 10), size = strtoul(ranges, &ranges, 10);
 
