@@ -15,8 +15,8 @@ static const struct {
 } type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
 static const char *const unsupported_types[] = {
-    "bit", "cidr",     "inet",       "interval", "json",    "jsonb",    "money",  "name",
-    "oid", "regclass", "rowversion", "timetz",   "tsquery", "tsvector", "varbit", "xml",
+    "bit",      "cidr",       "interval", "json",    "jsonb",    "money",  "name", "oid",
+    "regclass", "rowversion", "timetz",   "tsquery", "tsvector", "varbit", "xml",
 };
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
