@@ -5,7 +5,8 @@ max_line_length = 120
 read_globals = {
   "include", "functions", "view", "assertion", "procedure", "workload",
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
-  "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "rowversion",
+  "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
+  "rowversion",
   "primary_key", "unique", "index", "check", "foreign_key",
   "params", "rows", "let", "each", "when", "fail", "result",
   "setup", "mix",

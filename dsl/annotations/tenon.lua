@@ -143,6 +143,11 @@ function timestamptz(name) end
 ---@return tenon.Column
 function uuid(name) end
 
+---An IPv4 or IPv6 address, with the length of its network prefix.
+---@param name string
+---@return tenon.Column
+function inet(name) end
+
 ---A number that grows whenever its row is written.
 ---@param name string
 ---@return tenon.Column

@@ -163,6 +163,7 @@ typedef enum tenon_kind {
     TENON_TIME,        /* microseconds from midnight, up to 24:00:00 */
     TENON_TIMESTAMPTZ, /* microseconds from 1970-01-01 00:00:00 UTC */
     TENON_UUID,
+    TENON_INET, /* an IP address, held as its text: "192.0.2.1" or "2001:db8::/32" */
 } tenon_kind;
 
 typedef struct tenon_type {
@@ -178,7 +179,7 @@ typedef struct tenon_value {
         int64_t integer;          /* a boolean, an integer, a date, a time or a timestamp */
         double real;              /* both floats */
         tenon_decimal128 decimal; /* scaled, whatever its precision */
-        tenon_text text;          /* text of any kind, or a blob */
+        tenon_text text;          /* text of any kind, a blob or an inet */
         tenon_uuid uuid;
         struct {
             const struct tenon_value *values; /* row after row */

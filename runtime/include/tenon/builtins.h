@@ -56,7 +56,8 @@ typedef enum tenon_representation {
     X(TIMESTAMP,   13, "timestamp",   "timestamp",   "timestamp",                MOMENT,  INT64,    moment) \
     X(TIME,        15, "time",        "time",        "time",                     MOMENT,  INT64,    moment) \
     X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment) \
-    X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid)
+    X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid) \
+    X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet)
 
 /*
  * The types that only the compiler gives to values. An accumulator holds a sum. A numeric is an exact
@@ -74,7 +75,10 @@ typedef enum tenon_representation {
  * argument gives null without a call. A function named "::text" is its argument's cast to text.
  */
 #define TENON_FUNCTIONS(X) \
-    X("::text", tenon_boolean_to_text, TYPE_TEXT, TYPE_BOOLEAN)
+    X("::text", tenon_boolean_to_text, TYPE_TEXT, TYPE_BOOLEAN) \
+    X("::text", tenon_inet_to_text, TYPE_TEXT, TYPE_INET) \
+    X("host", tenon_inet_host, TYPE_TEXT, TYPE_INET) \
+    X("<<=", tenon_inet_within, TYPE_BOOLEAN, TYPE_INET, TYPE_INET)
 
 /* clang-format on */
 
