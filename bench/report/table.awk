@@ -16,5 +16,5 @@ END {
     print "| Benchmark | Figure | Median | Range |"
     print "|---|---|--:|--:|"
     for (row = 1; row <= NR; row++)
-        if (!sense[row]) print cells(row)
+        if (!sense[row] && !is_main[name[row]]) print cells(row)
 }

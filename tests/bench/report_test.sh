@@ -16,9 +16,11 @@ tr '|' '\t' >"$folder/results.tsv" <<'END'
 a|rate|txn/s|1234567.8|999.4|2000000|||
 a|twice as good|times|20|20|20|at least|10|met
 b|twice as bad <&|ms|10|2.5|12.34|at most|5|missed
+c|Orders: tenon|txn/s|7000|6000|8000|||
 b|none|aborts|0|0|0|at most|0|met
 END
 draw table >"$folder/performance.md"
+draw main >"$folder/main.md"
 draw chart >"$folder/performance.svg"
 
 expect performance.md '| rate | 1,234,568 txn/s | 999 to 2,000,000 |'
@@ -30,11 +32,12 @@ sed -n 's/^<circle cx="\([0-9]*\).*/\1/p' "$folder/performance.svg" | xargs >"$f
 expect places '618 522 570'
 
 mkdir "$folder/docs"
-printf '%s\n' before '<!-- figures -->' stale '<!-- end of figures -->' after >"$folder/docs/performance.md"
+printf '%s\n' before '<!-- main figures -->' stale '<!-- end of main figures -->' \
+    '<!-- figures -->' stale '<!-- end of figures -->' after >"$folder/docs/performance.md"
 bench/report/publish "$folder" "$folder/docs"
 bench/report/publish "$folder" "$folder/docs"
-grep -oE 'before|stale|1,234,568|after' "$folder/docs/performance.md" | xargs >"$folder/kept"
-[[ $(<"$folder/kept") == 'before 1,234,568 after' ]]
+grep -oE 'before|stale|7,000|1,234,568|after' "$folder/docs/performance.md" | xargs >"$folder/kept"
+[[ $(<"$folder/kept") == 'before 7,000 1,234,568 after' ]]
 cmp "$folder/performance.svg" "$folder/docs/performance.svg"
 
 echo loading >"$folder/missing"
