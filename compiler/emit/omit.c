@@ -19,12 +19,12 @@ static const char *row_of(emitter *e, const source_binding *binding)
     return binding->image ? text(e, "%s.row", binding->image) : binding->row;
 }
 
-/* Which of the `stored` rows the failing condition reads; none if it depends on anything else. */
+/* Which of the `stored` rows the failing expression reads; none if it depends on anything else. */
 static uint64_t inputs_of(emitter *e, const sql_sources *stored)
 {
     const sql_expr *failing = e->eval.computing;
 
-    if (!failing || e->eval.omission.is_admitted || tree_has_subquery(failing)) return 0;
+    if (!failing || tree_has_subquery(failing)) return 0;
     LIST_EACH (binding, e->sources)
         if (!binding.source->store &&
             tree_sources_read(failing, &(sql_sources){(sql_source **)&binding.source, 1, 1}))
@@ -45,7 +45,8 @@ void omit_on_failure(evaluator *eval, const char *status)
         LIST_PUSH(e->memory, stored, (sql_source *)binding.source);
         buffer_printf(&rows, ", %s, %s", unit_store(e->unit, binding.source->store)->number, row);
     }
-    line(eval->out, "if (tenon_omit_tuple(conn, %s, %s, %s, 0x%" PRIx64 "U, %zu%s)) %s", status,
+    line(eval->out, "if (tenon_omit_tuple(conn, %s, %s, %s, 0x%" PRIx64 "U, %s, %zu%s)) %s", status,
          unit_store(e->unit, eval->omission.view)->number, e->as_of, inputs_of(e, &stored),
-         stored.count, buffer_string(&rows), eval->omission.leave);
+         c_boolean(eval->omission.is_admitted), stored.count, buffer_string(&rows),
+         eval->omission.leave);
 }

@@ -9,6 +9,8 @@
  *    group could not be corrected one at a time.
  * 4. In a view that omits tuples, a condition may fail on rows that the statement did not write. A
  *    search for other rows can pass over them.
+ * 5. Once the statement has changed a failing tuple, any expression may fail on such rows.
+ * Otherwise a repaired row could not join one that is still to be repaired.
  *
  * Any other failure is new, and fails the statement.
  */
@@ -91,14 +93,16 @@ bool tenon_omits_tuples(const tenon_connection *conn, uint32_t view)
     return atomic_load_explicit(&connection_of(conn)->db->omits_tuples[view], memory_order_relaxed);
 }
 
-static bool may_omit(connection *self, uint32_t view, const view_tuple *tuple, uint64_t inputs)
+static bool may_omit(connection *self, uint32_t view, const view_tuple *tuple, uint64_t inputs,
+                     bool is_admitted)
 {
-    return view_accepts_anything(self) || failed_before(self, view, tuple) ||
-           (tenon_omits_tuples(&self->hot, view) && reads_only_old_rows(self, tuple, inputs));
+    if (view_accepts_anything(self) || failed_before(self, view, tuple)) return true;
+    if (!reads_only_old_rows(self, tuple, inputs)) return false;
+    return (!is_admitted && tenon_omits_tuples(&self->hot, view)) || failures_of_step(self)->count;
 }
 
 bool tenon_omit_tuple(tenon_connection *conn, tenon_status status, uint32_t view, size_t as_of,
-                      uint64_t inputs, unsigned count, ...)
+                      uint64_t inputs, bool is_admitted, unsigned count, ...)
 {
     connection *self = connection_of(conn);
     view_tuple tuple = {.count = count};
@@ -117,7 +121,7 @@ bool tenon_omit_tuple(tenon_connection *conn, tenon_status status, uint32_t view
     } else if (as_of != TENON_NOW) {
         if (!view_accepts_anything(self)) note_failure(self, view, &tuple);
     } else {
-        if (!may_omit(self, view, &tuple, inputs)) return false;
+        if (!may_omit(self, view, &tuple, inputs, is_admitted)) return false;
         atomic_store_explicit(&self->db->omits_tuples[view], true, memory_order_relaxed);
     }
     return true;

@@ -136,7 +136,7 @@ static void repair(void)
     run("update stock set x = 2 where id = 2");
     run("delete from stock where id = 3");
     run("delete from rate where id = 3");
-    run("update rate set x = 100 where id = 5");
+    run("update rate set x = 100 where id = 5"); /* in `paired`, it joins the next */
     run("update rate set x = 4 where id = 2");
     run("delete from pool where id = 1");
     run("update pool set x = 4 where id = 2");

@@ -23,11 +23,12 @@ TENON_API void *tenon_blank_row(void *row, size_t size);
 /*
  * Whether the store `view` may do without a tuple, for which an expression has just raised `status`
  * in the state `as_of`. The tuple follows as `count` pairs of a store's number and a row. Bit i of
- * `inputs` is set if the expression is a condition that depends on row i, and on such rows alone.
+ * `inputs` is set if the expression depends on row i, and on such rows alone. The tuple
+ * `is_admitted` if it has passed the view's conditions.
  */
 TENON_API TENON_COLD bool tenon_omit_tuple(tenon_connection *conn, tenon_status status,
                                            uint32_t view, size_t as_of, uint64_t inputs,
-                                           unsigned count, ...);
+                                           bool is_admitted, unsigned count, ...);
 
 /* Whether the store has omitted any since the database was opened. */
 TENON_API bool tenon_omits_tuples(const tenon_connection *conn, uint32_t view);
