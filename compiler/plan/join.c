@@ -253,7 +253,8 @@ static void add_once(arena *memory, size_list *columns, size_t column)
 
 /*
  * The item's columns that the rows before it give a value or, failing that, a bound or a constant.
- * A search for one row wants the constants in any case, or it might pass any number that differ.
+ * A search for one row wants the constants and a bound in any case, or it might pass any number of
+ * rows that fail them.
  */
 static size_list probed_columns(join_search *search, uint64_t bound, size_t item, int *rank)
 {
@@ -273,9 +274,10 @@ static size_list probed_columns(join_search *search, uint64_t bound, size_t item
             LIST_PUSH(search->memory, ranged, term.column->column);
     }
     *rank = equal.count ? RANK_EQUAL : ranged.count ? RANK_RANGE : constant.count > 0;
-    if (!equal.count) return ranged.count ? ranged : constant;
-    if (search->access.join->limited && !plan_forbids_index(source->store, &equal))
-        LIST_EACH (column, constant) add_once(search->memory, &equal, column);
+    if (!search->access.join->limited || plan_forbids_index(source->store, &equal))
+        return equal.count ? equal : ranged.count ? ranged : constant;
+    LIST_EACH (column, constant) add_once(search->memory, &equal, column);
+    LIST_EACH (column, ranged) add_once(search->memory, &equal, column);
     return equal;
 }
 

@@ -114,7 +114,9 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
                   "of its enclosing query"
                 : "a set operation or an outer join's padded side reads its enclosing query");
     }
+    size_t first_helper = self->schema->stores.count;
     if (!self->refused) view_key_expressions(self, query);
+    if (!self->refused) view_store_filters(self, query, first_helper);
     return query->group ? view_store_groups(self, query) : view_store_rows(self, query);
 }
 

@@ -9,6 +9,8 @@
  * 5. A subquery that cannot be merged gets a helper store of its own.
  * 6. A subquery in an expression is a flagged lookup: whether a row exists, or one row's value.
  * 7. A source that is joined on an expression is read through a helper that has its value.
+ * 8. A source that is searched for a match is read through a helper of the rows that pass its
+ * filters.
  */
 #ifndef COMPILER_PLAN_VIEW_H
 #define COMPILER_PLAN_VIEW_H
@@ -42,6 +44,14 @@ sql_query *view_store_rows(view_planner *self, sql_query *query);
 
 /* Changes a normal query's joins on expressions to joins on the columns of helpers. */
 void view_key_expressions(view_planner *view, sql_query *query);
+
+/* ---- view_filters.c ---- */
+
+/*
+ * Gives helpers to the filtered sources of a normal query's left joins and `exists`, except those
+ * that read a store from number `first_helper` on.
+ */
+void view_store_filters(view_planner *view, sql_query *query, size_t first_helper);
 
 /* ---- view_branch.c ---- */
 
