@@ -2,6 +2,7 @@
 #include "compiler/emit/query.h"
 
 #include "compiler/emit/locks.h"
+#include "compiler/sql/expression_map.h"
 
 /* ---- Union ---- */
 
@@ -90,23 +91,17 @@ static void open_rows(nest *loops, const sql_query *query, const plan_join *join
  * A key that is one of the outputs is not computed again, which a random one must not be. Two
  * random outputs may look alike, so the one from the key's place in the text comes first.
  */
-static size_t output_of(const sql_query *query, const sql_expr *key)
+static size_t output_of(const sql_query *query, const expression_map *outputs, const sql_expr *key)
 {
-    size_t found = PLAN_NONE;
+    size_t found = expression_map_find(outputs, key, PLAN_NONE);
 
-    LIST_EACH (output, query->outputs)
-        if (sql_expr_equal(output, key) &&
-            (found == PLAN_NONE || (output->at.offset == key->at.offset && tree_is_random(key))))
-            found = output_at;
+    if (found == PLAN_NONE || !tree_is_random(key)) return found;
+    for (size_t at = found; at < query->outputs.count; at++) {
+        const sql_expr *output = query->outputs.items[at];
+
+        if (output->at.offset == key->at.offset && sql_expr_equal(output, key)) return at;
+    }
     return found;
-}
-
-static c_value order_value(emitter *e, const sql_query *query, const sql_expr *key,
-                           const c_value *outputs)
-{
-    size_t output = output_of(query, key);
-
-    return output == PLAN_NONE ? emit_value(&e->eval, key) : outputs[output];
 }
 
 c_key_part order_part(const sql_order *order, c_value value)
@@ -131,8 +126,13 @@ static c_value *open_sorted(nest *loops, const sql_query *query, const plan_join
     open_rows(&rows, query, join);
     const c_value *values =
         values_with_locks(e, emit_values(e, &query->outputs), query->columns.count, join);
-    LIST_EACH (order, query->order)
-        LIST_PUSH(e->memory, parts, order_part(&order, order_value(e, query, order.key, values)));
+    expression_map outputs = expression_map_of(e->memory, &query->outputs);
+    LIST_EACH (order, query->order) {
+        size_t output = output_of(query, &outputs, order.key);
+        c_value value = output == PLAN_NONE ? emit_value(&e->eval, order.key) : values[output];
+
+        LIST_PUSH(e->memory, parts, order_part(&order, value));
+    }
     const char *key = emit_key(e, "order", &parts);
     const char *copied = holder_gather(e, spool.holder, &values, columns.count);
     const char *item =
@@ -174,14 +174,19 @@ static c_value *open_distinct(nest *loops, const sql_query *query, bool repeated
     all.columns = (sql_columns){0};
     LIST_EACH (output, query->outputs)
         tree_output(e->memory, &all, query->columns.items[output_at].name, output);
-    for (size_t i = 0; i < query->distinct_on; i++)
-        if (output_of(&all, query->order.items[i].key) == PLAN_NONE)
-            tree_output(e->memory, &all, "key", query->order.items[i].key);
+    expression_map outputs = expression_map_of(e->memory, &all.outputs);
+    for (size_t i = 0; i < query->distinct_on; i++) {
+        sql_expr *key = query->order.items[i].key;
+
+        if (expression_map_add(e->memory, &outputs, key, all.outputs.count) == all.outputs.count)
+            tree_output(e->memory, &all, "key", key);
+    }
     c_value *values = open_query(loops, &all, repeated);
     for (size_t i = 0; i < query->distinct_on; i++) {
         const sql_order *order = &query->order.items[i];
 
-        LIST_PUSH(e->memory, parts, order_part(order, values[output_of(&all, order->key)]));
+        LIST_PUSH(e->memory, parts,
+                  order_part(order, values[output_of(&all, &outputs, order->key)]));
     }
     require_unseen(loops, seen, &parts);
     apply_window(loops, &window);

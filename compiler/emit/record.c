@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { MOST_NAMED_MEMBERS = 256 };
+
 #define STORED_TEXT "tenon_text_at("
 
 const char *c_boolean(bool value)
@@ -16,9 +18,45 @@ static bool is_narrower_than_local(data_type type)
     return strcmp(c_type_of(type)->member, c_type_of(type)->local) != 0;
 }
 
+/* Returns the name of a new element in the record's array of this type. */
+static const char *add_element(arena *memory, c_record *record, data_type type)
+{
+    int words = type.kind == TYPE_ACCUMULATOR ? type.precision : 0;
+    c_array wanted = {NULL, words ? "uint64_t" : c_member_type(type), words, 0};
+    size_t at = 0;
+
+    while (at < record->arrays.count && (record->arrays.items[at].words != words ||
+                                         strcmp(record->arrays.items[at].type, wanted.type) != 0))
+        at++;
+    if (at == record->arrays.count) {
+        wanted.name = arena_format(memory, "members_%zu", at);
+        LIST_PUSH(memory, record->arrays, wanted);
+    }
+    c_array *array = &record->arrays.items[at];
+    return arena_format(memory, "%s[%zu]", array->name, array->count++);
+}
+
+/* TinyCC searches a struct's members one by one, so a long list of them goes into a few arrays. */
+static c_record create_in_arrays(arena *memory, const char *type, const sql_columns *columns)
+{
+    c_record record = {.type = type, .kind = RECORD_PRIVATE};
+
+    LIST_EACH (column, *columns) {
+        c_member member = {.column = column};
+
+        if (column.name) member.name = add_element(memory, &record, column.type);
+        if (column.name && column.nullable)
+            member.null = add_element(memory, &record, PLAIN_TYPE(TYPE_BOOLEAN));
+        LIST_PUSH(memory, record.members, member);
+    }
+    return record;
+}
+
 c_record record_create(arena *memory, const char *type, const sql_columns *columns,
                        record_kind kind)
 {
+    if (kind == RECORD_PRIVATE && columns->count > MOST_NAMED_MEMBERS)
+        return create_in_arrays(memory, type, columns);
     c_record record = {.type = type, .kind = kind};
     name_scope *names = name_scope_create(memory, NULL);
 
@@ -64,6 +102,14 @@ static void declare_flag(writer *out, const c_member *member)
     if (member->null) line(out, "%s %s;", member->rows ? "size_t" : "bool", member->null);
 }
 
+static void declare_array(writer *out, const c_array *array)
+{
+    if (array->words)
+        line(out, "%s %s[%zu][%d];", array->type, array->name, array->count, array->words);
+    else
+        line(out, "%s %s[%zu];", array->type, array->name, array->count);
+}
+
 /* Widest first, so that there is no padding between them. */
 static void declare_packed(writer *out, const c_record *record)
 {
@@ -83,7 +129,8 @@ void record_declare(writer *out, const c_record *record, const string_list *extr
     if (record->kind == RECORD_STORED) line(out, "tenon_version version;");
     if (record->text_count) line(out, "tenon_texts texts;");
     for (size_t i = 0; extra && i < extra->count; i++) line(out, "%s;", extra->items[i]);
-    if (record->kind < RECORD_ORDERED) declare_packed(out, record);
+    LIST_EACH (array, record->arrays) declare_array(out, &array);
+    if (record->kind < RECORD_ORDERED && !record->arrays.count) declare_packed(out, record);
     for (size_t i = 0; record->kind >= RECORD_ORDERED && i < record->members.count; i++) {
         declare_member(out, &record->members.items[i]);
         declare_flag(out, &record->members.items[i]);

@@ -20,11 +20,19 @@ typedef struct c_member {
     const struct c_record *rows;
 } c_member;
 
+/* The members of one C type. */
+typedef struct c_array {
+    const char *name, *type;
+    int words; /* of an accumulator, or 0 */
+    size_t count;
+} c_array;
+
 typedef struct c_record {
     const char *type;
     record_kind kind;
     LIST(c_member) members;
     size_t text_count;
+    LIST(c_array) arrays; /* if there are any, every member is an element of one */
 } c_record;
 
 /* A column without a name is left out. */

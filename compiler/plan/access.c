@@ -1,9 +1,14 @@
 /* The best way to read one source, given the rows that are known before it. */
 #include "compiler/plan/join.h"
 
+#include "compiler/sql/expression_map.h"
+
 static const double TABLE_ROWS = 100000, ROWS_PER_VALUE = 60, ROWS_PER_HASH = 10, FEW_ROWS = 10;
 static const double ROWS_WITH_NULL = 1000;
 static const double SUBQUERY_ROWS = 50, FURTHER_COLUMN_KEEPS = 0.25, BOUND_KEEPS = 0.2;
+
+/* More terms than this of one kind could not make a search better, so they only filter its rows. */
+enum { MOST_TERMS_ALIKE = 32 };
 
 static sql_comparison mirrored(sql_comparison comparison)
 {
@@ -28,8 +33,14 @@ static bool is_known(const access_request *request, const sql_expr *value)
     return (tree_sources_read(value, &request->sources) & ~request->bound) == 0;
 }
 
-/* A known value that another conjunct equates with the column `other`, or NULL. */
-static sql_expr *value_of(const access_request *request, const sql_expr *other)
+/* The terms so far, and what value_of has answered. */
+typedef struct term_search {
+    access_terms terms;
+    expression_map asked;
+    sql_exprs answers;
+} term_search;
+
+static sql_expr *find_value(const access_request *request, const sql_expr *other)
 {
     LIST_EACH (conjunct, *conjuncts_of(request)) {
         if (!tree_is_equality(conjunct)) continue;
@@ -42,6 +53,16 @@ static sql_expr *value_of(const access_request *request, const sql_expr *other)
         }
     }
     return NULL;
+}
+
+/* A known value that another conjunct equates with the column `other`, or NULL. */
+static sql_expr *value_of(arena *memory, const access_request *request, const sql_expr *other,
+                          term_search *search)
+{
+    size_t at = expression_map_add(memory, &search->asked, other, search->answers.count);
+
+    if (at == search->answers.count) LIST_PUSH(memory, search->answers, find_value(request, other));
+    return search->answers.items[at];
 }
 
 /* A date that is compared as a timestamp keeps its order, so its index bounds the scan. */
@@ -72,8 +93,25 @@ static sql_expr *guarded_value(arena *memory, const access_request *request,
                      sql_null(memory, term->value->type));
 }
 
+/* Terms are alike if they compare in one way, and one column or else any expressions. */
+static bool has_enough_like(const access_terms *terms, const access_term *term)
+{
+    const sql_expr *side = indexed_side(term->column);
+    size_t alike = 0;
+
+    LIST_EACH (other, *terms) {
+        const sql_expr *other_side = indexed_side(other.column);
+
+        alike += other.comparison == term->comparison &&
+                 (side->kind == SQL_COLUMN
+                      ? other_side->kind == SQL_COLUMN && other_side->column == side->column
+                      : other_side->kind != SQL_COLUMN);
+    }
+    return alike >= MOST_TERMS_ALIKE;
+}
+
 static void add_term(arena *memory, const access_request *request, access_term term,
-                     access_terms *terms)
+                     term_search *search)
 {
     if (term.column->kind == SQL_COLUMN
             ? term.column->source != request->sources.items[request->item]
@@ -82,19 +120,20 @@ static void add_term(arena *memory, const access_request *request, access_term t
     if (!is_known(request, term.value)) {
         if (term.comparison != SQL_EQUAL || term.null_equals || term.value->kind != SQL_COLUMN)
             return;
-        term.value = value_of(request, term.value);
+        term.value = value_of(memory, request, term.value, search);
         term.derived = true;
     }
     /* Each row draws its own random value, unless a subquery does. */
     if (!term.value || tree_calls_random(term.value)) return;
     /* A flagged scan's subqueries may abort, so they wait for a row that needs them. */
     if (request->join->flagged && tree_has_subquery(term.value)) return;
+    if (has_enough_like(&search->terms, &term)) return;
     term.value = guarded_value(memory, request, &term);
-    LIST_PUSH(memory, *terms, term);
+    LIST_PUSH(memory, search->terms, term);
 }
 
 static void add_comparison(arena *memory, const access_request *request, sql_expr *conjunct,
-                           access_terms *terms)
+                           term_search *search)
 {
     bool same = conjunct->comparison == SQL_NOT_DISTINCT;
     sql_comparison comparison = same ? SQL_EQUAL : conjunct->comparison;
@@ -106,12 +145,12 @@ static void add_comparison(arena *memory, const access_request *request, sql_exp
                  (access_term){conjunct, column, value,
                                column_at ? mirrored(comparison) : comparison,
                                same && column->nullable && value->nullable, false},
-                 terms);
+                 search);
     }
 }
 
 static void add_prefix(arena *memory, const access_request *request, sql_expr *conjunct,
-                       access_terms *terms)
+                       term_search *search)
 {
     for (size_t side = 0; side < 2 && !request->join->flagged; side++) {
         sql_prefix prefix;
@@ -119,33 +158,33 @@ static void add_prefix(arena *memory, const access_request *request, sql_expr *c
         if (!sql_prefix_bounds(memory, conjunct, side, &prefix)) continue;
         add_term(memory, request,
                  (access_term){conjunct, prefix.text, prefix.low, SQL_GREATER_EQUAL, false, true},
-                 terms);
+                 search);
         add_term(memory, request,
-                 (access_term){conjunct, prefix.text, prefix.high, SQL_LESS, false, true}, terms);
+                 (access_term){conjunct, prefix.text, prefix.high, SQL_LESS, false, true}, search);
     }
 }
 
 /* Those that match nulls come last, as they cannot probe a unique key. */
 access_terms access_find_terms(arena *memory, const access_request *request)
 {
-    access_terms terms = {0};
+    term_search search = {0};
 
     LIST_EACH (conjunct, *conjuncts_of(request))
         if (conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_EQUAL &&
             conjunct->comparison != SQL_NOT_DISTINCT)
-            add_comparison(memory, request, conjunct, &terms);
+            add_comparison(memory, request, conjunct, &search);
     LIST_EACH (conjunct, *conjuncts_of(request)) {
         if (conjunct->kind == SQL_COMPARE && conjunct->comparison == SQL_NOT_DISTINCT)
-            add_comparison(memory, request, conjunct, &terms);
-        add_prefix(memory, request, conjunct, &terms);
+            add_comparison(memory, request, conjunct, &search);
+        add_prefix(memory, request, conjunct, &search);
         if (conjunct->kind != SQL_IS_NULL) continue;
         sql_expr *column = conjunct->args.items[0];
         add_term(
             memory, request,
             (access_term){conjunct, column, sql_null(memory, column->type), SQL_EQUAL, true, false},
-            &terms);
+            &search);
     }
-    return terms;
+    return search.terms;
 }
 
 /* ---- Indexes ---- */

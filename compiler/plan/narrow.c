@@ -5,6 +5,9 @@
  */
 #include "compiler/plan/rewrite.h"
 
+/* Each copies the list of conjuncts. Those that are not pushed still apply after the subquery. */
+enum { MOST_PUSHED = 32 };
+
 static bool is_widened_integer(const sql_expr *expr)
 {
     return expr->kind == SQL_CAST && type_is_integer(expr->type) &&
@@ -52,12 +55,15 @@ static sql_expr *given_value(arena *memory, const sql_exprs *where, sql_expr *ex
 
 static void push_comparisons(arena *memory, const sql_exprs *where, const plan_item *item)
 {
+    size_t tried = 0;
+
     LIST_EACH (conjunct, *(item->outer ? &item->on : where)) {
         if (!tree_is_strict_comparison(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             sql_expr *sides[2] = {side, side};
 
             if (!tree_is_column(side, item->source)) continue;
+            if (tried++ == MOST_PUSHED) return;
             sides[1 - side_at] = given_value(memory, where, conjunct->args.items[1 - side_at]);
             if (!sides[1 - side_at]) continue;
             push_into(memory, item->source->query, side->column,

@@ -97,6 +97,9 @@ sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
 
 static void add_source(rewriter *self, join_list *join, const sql_source *source);
 
+/* Each try reads the whole query, so trying every conjunct of a long list would be quadratic. */
+enum { MOST_PROBE_TRIES = 32 };
+
 /* Joins in the values that `conjunct` allows. Returns whether that leaves nothing to check. */
 static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 {
@@ -119,8 +122,12 @@ static void add_conjuncts(rewriter *self, join_list *join, sql_expr *condition, 
     sql_exprs conjuncts = {0};
 
     tree_add_conjuncts(self->memory, &conjuncts, condition);
+    size_t tries_left = may_probe ? MOST_PROBE_TRIES : 0;
     LIST_EACH (conjunct, conjuncts) {
-        if (may_probe && add_probes(self, join, conjunct)) continue;
+        if (tries_left && seek_considers(conjunct)) {
+            tries_left--;
+            if (add_probes(self, join, conjunct)) continue;
+        }
         if (conjunct->kind == SQL_ANY) conjunct = expand_any(self->memory, conjunct, true);
         tree_add_conjuncts(self->memory, &join->conjuncts, rewrite_expr(self, conjunct));
     }

@@ -96,6 +96,8 @@ typedef struct seek_values {
     bool exact;        /* that is all that the conjunct says */
 } seek_values;
 
+bool seek_considers(const sql_expr *conjunct); /* whether its kind can give any */
+
 /* The values to probe an index with, for a conjunct of `query`. */
 seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr *conjunct);
 

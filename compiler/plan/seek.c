@@ -8,6 +8,8 @@
  */
 #include "compiler/plan/rewrite.h"
 
+#include "compiler/sql/expression_map.h"
+
 enum { MAX_SEARCHES = 8 };
 
 static bool is_table_column(const sql_expr *expr)
@@ -224,15 +226,16 @@ static bool is_always_required(arena *memory, const sql_exprs *alternatives, con
 static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
 {
     sql_exprs first = conjuncts_of(memory, alternatives->items[0]), columns = {0}, values = {0};
+    expression_map tried = {0};
     bool exact = true;
 
     LIST_EACH (conjunct, first) {
         if (!tree_is_equality(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
-            bool is_new = is_indexed(side);
+            size_t count = tried.map.count;
 
-            LIST_EACH (column, columns) is_new &= !sql_expr_equal(column, side);
-            if (is_new && is_always_required(memory, alternatives, side))
+            if (is_indexed(side) && expression_map_add(memory, &tried, side, count) == count &&
+                is_always_required(memory, alternatives, side))
                 LIST_PUSH(memory, columns, side);
         }
     }
@@ -291,6 +294,12 @@ static seek_values of_searches(arena *memory, const sql_query *query, sql_expr *
         key.items[i]->nullable = true;
     }
     return (seek_values){tree_subquery(memory, "found", all), key, false};
+}
+
+bool seek_considers(const sql_expr *conjunct)
+{
+    return conjunct->kind == SQL_IN_LIST || conjunct->kind == SQL_ANY ||
+           conjunct->kind == SQL_EXISTS || conjunct->kind == SQL_OR;
 }
 
 seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr *conjunct)

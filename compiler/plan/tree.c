@@ -1,5 +1,7 @@
 #include "compiler/plan/tree.h"
 
+#include "catalog/map.h"
+
 static void visit_list(tree_visitor *visitor, const sql_exprs *list)
 {
     LIST_EACH (expr, *list) tree_visit_expr(visitor, expr);
@@ -144,11 +146,9 @@ bool tree_has_source(const sql_from *from, const sql_source *source)
 
 typedef struct read_search {
     tree_visitor visitor;
-    arena *memory;
     sql_sources sources;
     uint64_t sources_read;
     bool *columns_read;
-    bool reads_another;
 } read_search;
 
 static void note_read(tree_visitor *visitor, const sql_expr *expr)
@@ -162,14 +162,6 @@ static void note_read(tree_visitor *visitor, const sql_expr *expr)
         if (search->columns_read) search->columns_read[expr->column] = true;
         return;
     }
-    search->reads_another = true;
-}
-
-static void note_source(tree_visitor *visitor, const sql_source *source)
-{
-    read_search *search = (read_search *)visitor;
-
-    LIST_PUSH(search->memory, search->sources, (sql_source *)source);
 }
 
 uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources)
@@ -200,9 +192,32 @@ bool tree_reads_marked(arena *memory, const sql_exprs *exprs, const sql_source *
     return false;
 }
 
+typedef struct correlation_search {
+    tree_visitor visitor;
+    arena *memory;
+    hash_map own_sources;
+    bool reads_another;
+} correlation_search;
+
+static void note_own_source(tree_visitor *visitor, const sql_source *source)
+{
+    correlation_search *search = (correlation_search *)visitor;
+
+    map_add_by(search->memory, &search->own_sources, &MAP_ADDRESSES, source);
+}
+
+static void note_outer_read(tree_visitor *visitor, const sql_expr *expr)
+{
+    correlation_search *search = (correlation_search *)visitor;
+
+    if (expr->kind == SQL_COLUMN &&
+        !map_find_by(&search->own_sources, &MAP_ADDRESSES, expr->source))
+        search->reads_another = true;
+}
+
 bool tree_is_correlated(arena *memory, const sql_query *query)
 {
-    read_search search = {{note_read, note_source}, .memory = memory};
+    correlation_search search = {{note_outer_read, note_own_source}, .memory = memory};
 
     tree_visit_query(&search.visitor, query);
     return search.reads_another;

@@ -5,6 +5,7 @@
 #ifndef COMPILER_SQL_BINDER_H
 #define COMPILER_SQL_BINDER_H
 
+#include "compiler/sql/expression_map.h"
 #include "compiler/sql/function.h"
 #include "compiler/sql/names.h"
 #include "compiler/sql/parse.h"
@@ -136,7 +137,9 @@ typedef struct scope {
 
     sql_query *query;       /* that collects aggregates */
     sql_source *aggregates; /* stands for their values until the group's keys are all known */
-    bool sorts;             /* a sort key is being bound, which may repeat an output */
+    /* The positions of the query's keys, and of its aggregates by kind, `distinct` and argument. */
+    expression_map key_positions, aggregate_positions[AGGREGATE_STRING + 1][2];
+    bool sorts; /* a sort key is being bound, which may repeat an output */
     bool allows_series;
     sql_source *series; /* generate_series in the select list */
 

@@ -9,15 +9,18 @@
 
 /* ---- Operands ---- */
 
-/* The test of an SQL_ANY runs for each row of its subquery, which counts as twice. */
-static size_t count_uses(binder *bind, const sql_expr *expr, const sql_expr *operand)
+/*
+ * Counts how often `expr` uses each of the operands in `uses`. The test of an SQL_ANY runs for each
+ * row of its subquery, so what is in one is `repeated`, and counts twice.
+ */
+static void count_uses(binder *bind, const sql_expr *expr, bool repeated, const hash_map *uses)
 {
-    size_t uses = 0;
+    size_t *count = map_find_by(uses, &MAP_ADDRESSES, expr);
 
-    if (expr == operand) return 1;
-    if (!binder_spend(bind, 1)) return 0;
-    LIST_EACH (arg, expr->args) uses += count_uses(bind, arg, operand);
-    return expr->kind == SQL_ANY ? 2 * uses : uses;
+    if (count)
+        *count += repeated ? 2 : 1;
+    else if (binder_spend(bind, 1))
+        LIST_EACH (arg, expr->args) count_uses(bind, arg, repeated || expr->kind == SQL_ANY, uses);
 }
 
 static sql_expr *replace_operand(rewriter *self, sql_expr *expr)
@@ -32,11 +35,15 @@ static sql_expr *replace_operand(rewriter *self, sql_expr *expr)
 static sql_expr *let_repeated(binder *bind, sql_expr *expr, size_t first)
 {
     sql_expr *let = NULL;
+    hash_map uses = {0};
 
+    for (size_t i = first; i < bind->draws.count; i++)
+        map_add_by(bind->memory, &uses, &MAP_ADDRESSES, bind->draws.items[i]);
+    if (uses.count) count_uses(bind, expr, false, &uses);
     for (size_t i = first; i < bind->draws.count; i++) {
         sql_expr *operand = bind->draws.items[i];
 
-        if (count_uses(bind, expr, operand) < 2) continue;
+        if (*map_find_by(&uses, &MAP_ADDRESSES, operand) < 2) continue;
         if (!let) {
             let = binder_node(bind, SQL_LET, expr->type, expr->at);
             let->nullable = expr->nullable;

@@ -177,16 +177,12 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
                                const char *name, sql_place at)
 {
     sql_query *query = owner->query;
-    size_t i = is_random && !owner->sorts ? query->aggregates.count : 0;
+    size_t i =
+        expression_map_add(bind->memory, &owner->aggregate_positions[made.kind][made.distinct],
+                           made.argument, query->aggregates.count);
 
     if (!owner->aggregates) owner->aggregates = binder_source(bind, SOURCE_ROW, "aggregates", at);
-    for (; i < query->aggregates.count; i++) {
-        sql_aggregate known = query->aggregates.items[i];
-
-        if (known.kind == made.kind && known.distinct == made.distinct && !made.separator &&
-            sql_expr_equal(known.argument, made.argument))
-            break;
-    }
+    if (made.separator || (is_random && !owner->sorts)) i = query->aggregates.count;
     if (i == query->aggregates.count) {
         /* Only a group without keys can be empty. */
         bool nullable = made.argument && made.kind != AGGREGATE_COUNT &&
@@ -228,12 +224,18 @@ sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
 
 /* ---- Keys ---- */
 
-static size_t find_key(const sql_query *query, const sql_expr *expr)
+/* Its position, or the number of keys if it is not one. */
+static size_t find_key(const scope *in, const sql_expr *expr)
 {
-    size_t i = 0;
+    return expression_map_find(&in->key_positions, expr, in->query->keys.count);
+}
 
-    while (i < query->keys.count && !sql_expr_equal(query->keys.items[i], expr)) i++;
-    return i;
+static void add_key(binder *bind, scope *in, sql_expr *key)
+{
+    size_t count = in->query->keys.count;
+
+    if (expression_map_add(bind->memory, &in->key_positions, key, count) == count)
+        LIST_PUSH(bind->memory, in->query->keys, key);
 }
 
 /* Unlike `order by`, `group by` prefers an input column to an output of the same name. */
@@ -263,8 +265,7 @@ static bool bind_key(binder *bind, scope *in, const parse_node *item, output_lis
                                                     : bind_expression(bind, in, item));
     if (!key) return false;
     if (named) named->value = key;
-    if (find_key(in->query, key) == in->query->keys.count)
-        LIST_PUSH(bind->memory, in->query->keys, key);
+    add_key(bind, in, key);
     return true;
 }
 
@@ -303,35 +304,29 @@ static sql_expr *group_column(binder *bind, const sql_query *query, size_t colum
     return value;
 }
 
-static bool has_column_as_key(const sql_query *query, const sql_source *source, size_t column)
-{
-    LIST_EACH (key, query->keys)
-        if (key->kind == SQL_COLUMN && key->source == source && key->column == column) return true;
-    return false;
-}
-
-static bool grouped_by_primary_key(const sql_query *query, const sql_source *source)
+static bool grouped_by_primary_key(binder *bind, const scope *in, sql_source *source)
 {
     if (source->kind != SOURCE_TABLE || !source->table->indexes.count) return false;
     const catalog_index *primary = source->table->indexes.items[0];
     if (primary->kind != INDEX_PRIMARY) return false;
     LIST_EACH (part, primary->parts)
-        if (!has_column_as_key(query, source, part.column)) return false;
+        if (find_key(in, sql_column_of(bind->memory, source, part.column)) == in->query->keys.count)
+            return false;
     return true;
 }
 
 static sql_expr *replace_key(rewriter *self, sql_expr *expr)
 {
     binder *bind = self->bind;
-    const scope *in = self->context;
+    scope *in = self->context;
     sql_query *query = in->query;
 
     if (expr->kind == SQL_CONSTANT) return expr;
-    size_t key = find_key(query, expr);
+    size_t key = find_key(in, expr);
     if (key < query->keys.count) return group_column(bind, query, key, expr->at);
     if (expr->kind != SQL_COLUMN || !LIST_HAS(in->names.sources, expr->source)) return NULL;
-    if (grouped_by_primary_key(query, expr->source)) {
-        LIST_PUSH(bind->memory, query->keys, expr);
+    if (grouped_by_primary_key(bind, in, expr->source)) {
+        add_key(bind, in, expr);
         add_key_column(bind, query->group, expr);
         return group_column(bind, query, key, expr->at);
     }

@@ -72,14 +72,6 @@ bool select_has_distinct_on(const PgQuery__SelectStmt *select)
     return select->n_distinct_clause && select->distinct_clause[0]->node_case;
 }
 
-static size_t find_order(const sql_query *query, const sql_expr *key)
-{
-    size_t i = 0;
-
-    while (i < query->order.count && !sql_expr_equal(query->order.items[i].key, key)) i++;
-    return i;
-}
-
 /* The expressions must lead the order, to which those are added that it lacks. */
 static bool bind_distinct_on(binder *bind, scope *in, const PgQuery__SelectStmt *select,
                              output_list *outputs)
@@ -87,16 +79,18 @@ static bool bind_distinct_on(binder *bind, scope *in, const PgQuery__SelectStmt 
     sql_place at = binder_place_of(bind, select->distinct_clause[0]);
     sql_query *query = in->query;
     bool *named = ARENA_ARRAY(bind->memory, bool, query->order.count + select->n_distinct_clause);
+    expression_map places = {0};
 
     if (bind->purpose == BIND_VIEW)
         return binder_error(bind, at, "0A000",
                             "a view cannot use DISTINCT ON: a change to one row "
                             "would move others in and out of it");
+    LIST_EACH (order, query->order) expression_map_add(bind->memory, &places, order.key, order_at);
     for (size_t i = 0; i < select->n_distinct_clause; i++) {
         sql_expr *key = bind_sort_key(bind, in, select->distinct_clause[i], "DISTINCT ON", outputs);
 
         if (!key) return false;
-        size_t place = find_order(query, key);
+        size_t place = expression_map_add(bind->memory, &places, key, query->order.count);
         if (place == query->order.count)
             LIST_PUSH(bind->memory, query->order, (sql_order){.key = key});
         query->distinct_on += !named[place];
@@ -116,10 +110,10 @@ static sql_query *make_distinct(binder *bind, sql_query *query)
     sql_query *distinct = group_distinct(bind, query);
 
     if (!distinct) return NULL;
+    expression_map outputs = expression_map_of(bind->memory, &query->outputs);
     LIST_EACH (order, query->order) {
-        size_t i = 0;
+        size_t i = expression_map_find(&outputs, order.key, query->outputs.count);
 
-        while (i < query->outputs.count && !sql_expr_equal(query->outputs.items[i], order.key)) i++;
         if (i == query->outputs.count)
             return binder_error(
                 bind, order.key->at, "42P10",
