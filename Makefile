@@ -43,7 +43,7 @@ LINK = $(CC) -pthread $(SANITIZE_FLAGS) $(CFLAGS) $(LDFLAGS)
 SAY = $(if $(V),,@printf '  %-4s %s\n' $(1) $@;)
 
 find = $(sort $(shell find $(1) -name '$(2)' 2>/dev/null))
-objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/% jit/libclang/%,$(call find,$(1),*.c)))
+objects = $(patsubst %.c,$(BUILD)/%.o,$(filter-out jit/llvm/plugin/% jit/libclang/reader/%,$(call find,$(1),*.c)))
 archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
 
 # Options for objcopy that put the prefix $(1) before a library's names $(2).
@@ -81,7 +81,7 @@ $(BUILD)/%.o: $(BUILD)/%.c
 	$(call SAY,CC) $(COMPILE) -MMD -MP -c $< -o $@
 
 # libpg_query as one object that shows only its API, since it has names that libpq and others have
-# too. compiler/sql/parse_library.c tells why one of its calls is renamed.
+# too. compiler/parse/parse_library.c tells why one of its calls is renamed.
 $(BUILD)/compiler/pg_query.o: Makefile
 	@mkdir -p $(@D)
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $@ -Wl,-d,-u,pg_query_scan,-u,pg_query_parse_protobuf \

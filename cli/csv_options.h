@@ -2,7 +2,7 @@
 #ifndef CLI_CSV_OPTIONS_H
 #define CLI_CSV_OPTIONS_H
 
-#include "catalog/arena.h"
+#include "catalog/base/arena.h"
 
 typedef enum csv_date_order { DATES_UNSAID, DATES_DMY, DATES_MDY, DATES_YMD } csv_date_order;
 typedef enum csv_decimal_mark { MARK_UNSAID, MARK_POINT, MARK_COMMA } csv_decimal_mark;

@@ -2,7 +2,7 @@
 #ifndef CLI_DRAFTS_H
 #define CLI_DRAFTS_H
 
-#include "catalog/arena.h"
+#include "catalog/base/arena.h"
 
 #include <stdio.h>
 

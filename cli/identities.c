@@ -3,7 +3,7 @@
 #include "cli/base/system.h"
 #include "cli/load_files.h"
 #include "cli/table_file.h"
-#include "jit/table.h"
+#include "jit/api/table.h"
 
 #include <errno.h>
 #include <inttypes.h>

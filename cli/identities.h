@@ -7,7 +7,7 @@
 #define CLI_IDENTITIES_H
 
 #include "cli/drafts.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 /* Adds the line of an identity that has given values up to `last`. */
 void identities_add(buffer *lines, const char *table, const char *column, int64_t last);

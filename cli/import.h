@@ -3,7 +3,7 @@
 #define CLI_IMPORT_H
 
 #include "cli/base/format.h"
-#include "compiler/sql/ddl.h"
+#include "compiler/ddl/ddl.h"
 
 typedef struct importer {
     arena *memory;

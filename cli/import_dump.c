@@ -1,11 +1,11 @@
 /* A dump, a line at a time: statements, psql's backslash lines, and the data after a `copy`. */
 #include "cli/import.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "cli/base/progress.h"
 #include "cli/base/system.h"
 #include "cli/text_input.h"
-#include "compiler/sql/script.h"
+#include "compiler/parse/script.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -3,7 +3,7 @@
 #define CLI_LOAD_H
 
 #include "cli/csv_options.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 /*
  * Each path is a TABLE.csv or a folder of them. One statement loads them all, so after a failure,

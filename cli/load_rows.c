@@ -6,7 +6,7 @@
 
 #include "cli/base/system.h"
 #include "cli/csv_value.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #include "cli/read_ahead.h"
 
 #include "cli/base/system.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 #include <pthread.h>
 #include <sched.h>

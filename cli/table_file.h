@@ -2,7 +2,7 @@
 #ifndef CLI_TABLE_FILE_H
 #define CLI_TABLE_FILE_H
 
-#include "catalog/catalog.h"
+#include "catalog/model/catalog.h"
 
 /* Without the extension. `/`, `\`, `%`, a control character and a leading dot become %XX. */
 const char *table_file_stem(arena *memory, const char *table);

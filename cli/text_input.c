@@ -11,7 +11,7 @@
  */
 #include "cli/text_input.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "cli/base/system.h"
 
 #include <errno.h>

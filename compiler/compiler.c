@@ -1,13 +1,13 @@
 /* The compiler's entry points: bind, plan, and emit a unit of the kind that is asked for. */
 #include "compiler/compiler.h"
 
+#include "compiler/bind/bind.h"
 #include "compiler/emit/native.h"
 #include "compiler/emit/procedure.h"
 #include "compiler/emit/program.h"
 #include "compiler/emit/service.h"
 #include "compiler/explain.h"
 #include "compiler/plan/budget.h"
-#include "compiler/sql/bind.h"
 
 /* ---- Mistakes that only planning finds ---- */
 

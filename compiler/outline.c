@@ -1,6 +1,6 @@
 #include "compiler/outline.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 
 #include <string.h>
 

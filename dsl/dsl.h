@@ -2,7 +2,7 @@
 #ifndef DSL_DSL_H
 #define DSL_DSL_H
 
-#include "catalog/catalog.h"
+#include "catalog/model/catalog.h"
 
 #include <stdint.h>
 

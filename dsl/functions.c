@@ -1,7 +1,7 @@
 /* `functions`: the schema's own C. Only its name or its text is recorded here. */
 #include "dsl/build.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 
 void build_functions(builder *out, const dsl_phrase *phrase)
 {

@@ -1,6 +1,6 @@
 #include "dsl/interpreter.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 
 #include <lauxlib.h>
 #include <limits.h>

@@ -1,6 +1,6 @@
 #include "dsl/build.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 
 builder build_declarations(const interpreter *state)
 {

@@ -1,6 +1,6 @@
 #include "dsl/script.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -7,7 +7,7 @@
 #ifndef DSL_SCRIPT_H
 #define DSL_SCRIPT_H
 
-#include "catalog/diagnostics.h"
+#include "catalog/base/diagnostics.h"
 
 typedef enum script_token_kind {
     LUA_TOKEN_END,

@@ -2,7 +2,7 @@
 #ifndef DSL_TERM_H
 #define DSL_TERM_H
 
-#include "catalog/catalog.h"
+#include "catalog/model/catalog.h"
 
 #include <stdint.h>
 

@@ -16,12 +16,12 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 	@$(AMALGAMATE) jit/prelude/freestanding.h jit/prelude/memory.h $(PRELUDE_ROOT) > $(@D)/tcc.txt
 	@$(AMALGAMATE) -v inline=1 jit/prelude/memory.h $(PRELUDE_ROOT) > $(@D)/clang.txt
 	$(call SAY,GEN) { \
-	    echo '#include "jit/prelude.h"' && \
+	    echo '#include "jit/prelude/prelude.h"' && \
 	    awk -v name=jit_tcc_prelude -f jit/prelude/embed.awk $(@D)/tcc.txt && \
 	    awk -v name=jit_clang_prelude -f jit/prelude/embed.awk $(@D)/clang.txt && \
 	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt; } > $@
 
-# ---- TinyCC as one object that shows only its API; jit/tcc.c tells why some names change ----
+# ---- TinyCC as one object that shows only its API; jit/tcc/tcc.c tells why some names change ----
 
 TCC_RENAMED := stdout stderr environ mprotect global_label_stack local_label_stack cur_switch
 
@@ -37,11 +37,11 @@ ifneq ($(LLVM_VERSION),)
 EXTRA_TARGETS += $(BUILD)/tenon-llvm.so $(BUILD)/tenon-read-c
 LANGUAGE_FLAGS += -isystem $(shell $(LLVM_CONFIG) --includedir)
 
-$(BUILD)/tenon-llvm.so: $(BUILD)/jit/llvm/orc.o jit/jit.mk
+$(BUILD)/tenon-llvm.so: $(BUILD)/jit/llvm/plugin/orc.o jit/jit.mk
 	$(call SAY,LINK) $(LINK) -shared -o $@ $< $(if $(SANITIZE),,-z defs) \
 	    $(shell $(LLVM_CONFIG) --link-shared --ldflags --libs orcjit native)
 
-$(BUILD)/tenon-read-c: $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/libclang/*.c) jit/exchange.c) \
+$(BUILD)/tenon-read-c: $(patsubst %.c,$(BUILD)/%.o,$(wildcard jit/libclang/reader/*.c) jit/libclang/exchange.c) \
     $(call archives,catalog)
 	$(call SAY,LINK) $(LINK) -o $@ $^ $(shell $(LLVM_CONFIG) --ldflags) -lclang
 endif

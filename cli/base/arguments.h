@@ -3,7 +3,7 @@
 #define CLI_BASE_ARGUMENTS_H
 
 #include "cli/csv_options.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 typedef enum cli_exit { CLI_DONE = 0, CLI_FAILED = 1, CLI_BAD_USAGE = 2 } cli_exit;
 

@@ -1,6 +1,6 @@
 #include "cli/base/format.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "cli/base/system.h"
 
 #include <inttypes.h>

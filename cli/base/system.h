@@ -2,7 +2,7 @@
 #ifndef CLI_BASE_SYSTEM_H
 #define CLI_BASE_SYSTEM_H
 
-#include "catalog/diagnostics.h"
+#include "catalog/base/diagnostics.h"
 
 #include <stdint.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 #include "cli/base/engine.h"
-#include "compiler/sql/script.h"
+#include "compiler/parse/script.h"
 
 /* Loading the schema finds every other mistake. */
 static bool check_setups(const engine_job *job, diagnostics *found)

@@ -3,7 +3,7 @@
 #include "cli/base/system.h"
 #include "cli/identities.h"
 #include "cli/table_file.h"
-#include "jit/table.h"
+#include "jit/api/table.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

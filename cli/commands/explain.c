@@ -1,4 +1,4 @@
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "cli/base/engine.h"
 
 #include <stdio.h>

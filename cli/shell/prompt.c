@@ -1,9 +1,9 @@
 #include "cli/shell/prompt.h"
 
-#include "catalog/headroom.h"
+#include "catalog/base/headroom.h"
 #include "cli/base/system.h"
 #include "cli/shell/backslash.h"
-#include "compiler/sql/names.h"
+#include "compiler/parse/names.h"
 
 #include <errno.h>
 #include <histedit.h>

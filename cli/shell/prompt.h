@@ -2,7 +2,7 @@
 #ifndef CLI_SHELL_PROMPT_H
 #define CLI_SHELL_PROMPT_H
 
-#include "catalog/catalog.h"
+#include "catalog/model/catalog.h"
 
 typedef struct prompt prompt;
 

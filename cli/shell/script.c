@@ -1,8 +1,8 @@
 #include "cli/shell/script.h"
 
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "cli/base/system.h"
-#include "compiler/sql/script.h"
+#include "compiler/parse/script.h"
 
 #include <ctype.h>
 #include <errno.h>

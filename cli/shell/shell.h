@@ -3,7 +3,7 @@
 #define CLI_SHELL_SHELL_H
 
 #include "cli/shell/script.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 typedef struct shell shell;
 

@@ -2,7 +2,7 @@
 #ifndef CLI_SHELL_WATCH_H
 #define CLI_SHELL_WATCH_H
 
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 #include <stdio.h>
 

@@ -12,7 +12,7 @@
 #include "cli/base/format.h"
 #include "cli/base/system.h"
 #include "cli/timeline/trace.h"
-#include "jit/table.h"
+#include "jit/api/table.h"
 
 #include <inttypes.h>
 #include <stdlib.h>

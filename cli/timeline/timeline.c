@@ -1,6 +1,6 @@
 #include "cli/timeline/timeline.h"
 
-#include "compiler/sql/script.h"
+#include "compiler/parse/script.h"
 
 #include <ctype.h>
 #include <string.h>

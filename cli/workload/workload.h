@@ -3,7 +3,7 @@
 #define CLI_WORKLOAD_WORKLOAD_H
 
 #include "cli/workload/histogram.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 #define WORKLOAD_STATUSES 256 /* more than there are */
 

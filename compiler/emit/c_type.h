@@ -2,7 +2,7 @@
 #ifndef COMPILER_EMIT_C_TYPE_H
 #define COMPILER_EMIT_C_TYPE_H
 
-#include "catalog/type.h"
+#include "catalog/model/type.h"
 
 typedef struct c_type {
     const char

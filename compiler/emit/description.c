@@ -1,7 +1,7 @@
 #include "compiler/emit/description.h"
 
 #include "compiler/emit/writer.h"
-#include "compiler/sql/script.h"
+#include "compiler/parse/script.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -7,7 +7,7 @@
 #ifndef COMPILER_EMIT_DESCRIPTION_H
 #define COMPILER_EMIT_DESCRIPTION_H
 
-#include "catalog/catalog.h"
+#include "catalog/model/catalog.h"
 
 void description_print(const catalog *model, buffer *out);
 

@@ -7,7 +7,7 @@
 
 #include "compiler/emit/c_type.h"
 #include "compiler/emit/writer.h"
-#include "compiler/sql/tree.h"
+#include "compiler/tree/tree.h"
 
 /*
  * A value at compile time: two C expressions without effects, each safe as an operand and cheap to

@@ -1,6 +1,6 @@
 /* Conversions: casts, probe keys, and values on their way in and out. */
 #include "compiler/emit/expression_parts.h"
-#include "compiler/sql/function_table.h"
+#include "compiler/functions/table.h"
 
 #include <string.h>
 

@@ -1,6 +1,6 @@
 /* Comparisons and in-lists. */
 #include "compiler/emit/expression_parts.h"
-#include "compiler/sql/function_table.h"
+#include "compiler/functions/table.h"
 
 enum { LONGEST_UNROLLED_LIST = 8 };
 

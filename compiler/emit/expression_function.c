@@ -1,7 +1,7 @@
 /* Calls of the functions in the table. */
 #include "compiler/emit/expression_parts.h"
-#include "compiler/sql/function.h"
-#include "compiler/sql/function_table.h"
+#include "compiler/functions/function.h"
+#include "compiler/functions/table.h"
 
 #include <string.h>
 

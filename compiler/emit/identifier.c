@@ -1,7 +1,7 @@
 /* C identifiers for users' names and for the emitter's own. */
 #include "compiler/emit/writer.h"
 
-#include "catalog/map.h"
+#include "catalog/base/map.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "compiler/emit/native.h"
 
 #include "compiler/emit/expression_parts.h"
-#include "compiler/sql/function_table.h"
+#include "compiler/functions/table.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef COMPILER_EMIT_UNIT_H
 #define COMPILER_EMIT_UNIT_H
 
-#include "catalog/map.h"
+#include "catalog/base/map.h"
 #include "compiler/compiler.h"
 #include "compiler/emit/record.h"
 #include "compiler/plan/pipeline.h"

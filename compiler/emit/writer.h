@@ -2,7 +2,7 @@
 #ifndef COMPILER_EMIT_WRITER_H
 #define COMPILER_EMIT_WRITER_H
 
-#include "catalog/arena.h"
+#include "catalog/base/arena.h"
 
 #include <stdint.h>
 

@@ -5,7 +5,7 @@
 #ifndef COMPILER_PLAN_BUDGET_H
 #define COMPILER_PLAN_BUDGET_H
 
-#include "catalog/diagnostics.h"
+#include "catalog/base/diagnostics.h"
 
 /* Runs `work` on what `text` says, in `memory`. If that takes too much, abandons it and reports. */
 bool budget_run(arena *memory, const sql_text *text, diagnostics *found,

@@ -1,6 +1,6 @@
 #include "compiler/plan/tree.h"
 
-#include "catalog/map.h"
+#include "catalog/base/map.h"
 
 static void visit_list(tree_visitor *visitor, const sql_exprs *list)
 {

@@ -2,7 +2,7 @@
 #ifndef COMPILER_PLAN_TREE_H
 #define COMPILER_PLAN_TREE_H
 
-#include "compiler/sql/function.h"
+#include "compiler/functions/function.h"
 
 /* ---- Walking, into subqueries too ---- */
 

@@ -5,8 +5,8 @@
  */
 #include "jit/migrate/migration.h"
 
-#include "catalog/source.h"
-#include "jit/table.h"
+#include "catalog/base/source.h"
+#include "jit/api/table.h"
 
 #include <stdio.h>
 #include <string.h>

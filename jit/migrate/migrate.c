@@ -1,6 +1,6 @@
 #include "jit/migrate/migration.h"
 
-#include "jit/table.h"
+#include "jit/api/table.h"
 
 #include <inttypes.h>
 #include <stdio.h>

@@ -12,7 +12,7 @@
 #ifndef JIT_MIGRATE_MIGRATION_H
 #define JIT_MIGRATE_MIGRATION_H
 
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 #define MIGRATION_NEW SIZE_MAX /* in place of a stored column or table */
 

@@ -5,7 +5,7 @@
 #include "jit/migrate/migration.h"
 
 #include "compiler/emit/description.h"
-#include "jit/table.h"
+#include "jit/api/table.h"
 
 #include <stdlib.h>
 #include <string.h>

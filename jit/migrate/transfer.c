@@ -4,7 +4,7 @@
  */
 #include "jit/migrate/migration.h"
 
-#include "jit/table.h"
+#include "jit/api/table.h"
 
 typedef struct cursor {
     tenon_load load; /* first, so that a pointer to it is one to this */

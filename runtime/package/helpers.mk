@@ -5,7 +5,7 @@
 SETTINGS := $(BUILD)/settings/build_settings.h
 LINT_TARGETS += $(SETTINGS)
 
-SETTINGS_USERS := $(BUILD)/jit/clang.o $(call objects,runtime/package)
+SETTINGS_USERS := $(BUILD)/jit/llvm/clang.o $(call objects,runtime/package)
 $(SETTINGS_USERS): $(SETTINGS)
 $(SETTINGS_USERS): FLAGS += -I$(BUILD)/settings
 

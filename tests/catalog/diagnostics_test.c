@@ -1,4 +1,4 @@
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "tests/dsl/harness.h"
 
 #define DECODE(bytes) source_decode(memory, "f", bytes, sizeof(bytes) - 1, &found)

@@ -1,8 +1,8 @@
 /* Binds expressions, writes them as one C program, builds that with $CC, and checks what it prints.
  */
+#include "compiler/bind/bind.h"
 #include "compiler/emit/expression.h"
-#include "compiler/sql/bind.h"
-#include "compiler/sql/function.h"
+#include "compiler/functions/function.h"
 
 #include <glob.h>
 #include <setjmp.h>

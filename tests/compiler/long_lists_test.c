@@ -1,7 +1,7 @@
 /* The work of compiling a statement grows as its lists do. The linker's wrappers count it. */
 #include "compiler/compiler.h"
 #include "compiler/plan/tree.h"
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 #include "tests/jit/scratch.h"
 
 #include "dsl/dsl.h"

@@ -10,7 +10,7 @@
 
 #include <cmocka.h>
 
-#include "compiler/sql/bind.h"
+#include "compiler/bind/bind.h"
 #include "dsl/dsl.h"
 #include "tests/compiler/sql_printer.h"
 

@@ -2,7 +2,7 @@
 #ifndef TESTS_COMPILER_SQL_PRINTER_H
 #define TESTS_COMPILER_SQL_PRINTER_H
 
-#include "compiler/sql/function.h"
+#include "compiler/functions/function.h"
 
 static inline void print_expr(buffer *out, const sql_expr *expr);
 static inline void print_query(buffer *out, const sql_query *query);

@@ -1,6 +1,6 @@
 #include "tests/compiler/sql_fixture.h"
 
-#include "compiler/sql/script.h"
+#include "compiler/parse/script.h"
 
 /* The statement ends at the marker, whether the text comes whole or a byte at a time. */
 static void expect_end(const char *marked)

@@ -5,7 +5,7 @@
 #ifndef TESTS_FUZZ_FUZZ_H
 #define TESTS_FUZZ_FUZZ_H
 
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 
 typedef struct fuzz_input {
     const char *text; /* a NUL follows it */

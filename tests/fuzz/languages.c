@@ -1,7 +1,7 @@
 /* The targets for SQL, the DSL and timelines. TinyCC must accept the C of whatever is accepted. */
-#include "catalog/source.h"
+#include "catalog/base/source.h"
 #include "cli/timeline/timeline.h"
-#include "jit/table.h"
+#include "jit/api/table.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <stdio.h>

@@ -1,4 +1,4 @@
-#include "jit/disk.h"
+#include "jit/llvm/disk.h"
 
 #include "tests/jit/scratch.h"
 

@@ -1,8 +1,8 @@
 /* The libraries inside the JIT neither end the application's process, nor use it up. */
-#include "jit/jit.h"
-#include "jit/linker.h"
-#include "jit/llvm/plugin.h"
-#include "jit/optimizer.h"
+#include "jit/api/jit.h"
+#include "jit/llvm/linker.h"
+#include "jit/llvm/optimizer.h"
+#include "jit/llvm/plugin/plugin.h"
 #include "runtime/package/helper.h"
 #include "tests/jit/scratch.h"
 

@@ -1,5 +1,5 @@
 /* Short texts that could make huge plans, and deep ones on a small stack. */
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 #include "runtime/platform/platform.h"
 #include "tests/jit/scratch.h"
 

@@ -2,7 +2,7 @@
  * The application's locale changes nothing. A Turkish one has every trap at once: a decimal comma,
  * an order that is not that of bytes, letters beyond ASCII, and an `I` that is not a capital `i`.
  */
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 #include "tests/jit/scratch.h"
 
 #include <locale.h>

@@ -1,7 +1,7 @@
 /* The two back ends and the way between them, on units that say who compiled them. */
-#include "jit/plans.h"
+#include "jit/cache/plans.h"
 
-#include "jit/tcc.h"
+#include "jit/tcc/tcc.h"
 #include "tests/jit/scratch.h"
 
 #include <pthread.h>

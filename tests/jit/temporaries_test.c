@@ -1,5 +1,5 @@
 /* Each statement here computes several times as many bytes as the database's memory limit. */
-#include "jit/jit.h"
+#include "jit/api/jit.h"
 #include "tests/jit/scratch.h"
 
 enum { LIMIT_BYTES = 8 << 20 };

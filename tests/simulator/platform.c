@@ -1,6 +1,6 @@
 #include "tests/simulator/platform.h"
 
-#include "jit/stack.h"
+#include "jit/base/stack.h"
 #include "runtime/platform/file.h"
 #include "runtime/platform/platform.h"
 #include "runtime/platform/thread.h"

@@ -2,7 +2,7 @@
 #ifndef TESTS_SIMULATOR_REPORT_H
 #define TESTS_SIMULATOR_REPORT_H
 
-#include "catalog/arena.h"
+#include "catalog/base/arena.h"
 
 #include <stdint.h>
 

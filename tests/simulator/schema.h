@@ -5,7 +5,7 @@
 #ifndef TESTS_SIMULATOR_SCHEMA_H
 #define TESTS_SIMULATOR_SCHEMA_H
 
-#include "catalog/arena.h"
+#include "catalog/base/arena.h"
 #include "jit/include/tenon_jit.h"
 
 /* Three numbers and two *labels*, which a schema stores as numbers or as text in the same order. */

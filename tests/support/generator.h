@@ -6,7 +6,7 @@
 #ifndef TESTS_SUPPORT_GENERATOR_H
 #define TESTS_SUPPORT_GENERATOR_H
 
-#include "catalog/arena.h"
+#include "catalog/base/arena.h"
 
 #include <stdint.h>
 

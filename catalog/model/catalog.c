@@ -1,0 +1,72 @@
+#include "catalog/model/catalog.h"
+
+#include <string.h>
+
+const char *catalog_action_name(catalog_action action)
+{
+    static const char *const names[] = {
+        [ACTION_NO_ACTION] = "no action",     [ACTION_RESTRICT] = "restrict",
+        [ACTION_CASCADE] = "cascade",         [ACTION_SET_NULL] = "set null",
+        [ACTION_SET_DEFAULT] = "set default",
+    };
+
+    return names[action];
+}
+
+const char *catalog_isolation_name(catalog_isolation level)
+{
+    static const char *const names[] = {
+        [ISOLATION_READ_UNCOMMITTED] = "read uncommitted",
+        [ISOLATION_READ_COMMITTED] = "read committed",
+        [ISOLATION_REPEATABLE_READ] = "repeatable read",
+        [ISOLATION_SNAPSHOT] = "snapshot",
+        [ISOLATION_SERIALIZABLE] = "serializable",
+    };
+
+    return names[level];
+}
+
+/* Searches sorted pointers to structs that start with their name, for the first of that name. */
+static const void *find_declaration(const void *pointers, size_t count, const char *name)
+{
+    const void *first = NULL;
+
+    for (size_t low = 0, high = count; low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const catalog_name *declared;
+
+        memcpy(&declared, (const char *)pointers + middle * sizeof(void *), sizeof(void *));
+
+        int order = strcmp(declared->text, name);
+
+        if (order == 0) first = declared;
+        if (order < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return first;
+}
+
+const catalog_table *catalog_find_table(const catalog *model, const char *name)
+{
+    return find_declaration(model->tables.items, model->tables.count, name);
+}
+
+const catalog_view *catalog_find_view(const catalog *model, const char *name)
+{
+    return find_declaration(model->views.items, model->views.count, name);
+}
+
+const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name)
+{
+    return find_declaration(model->procedures.items, model->procedures.count, name);
+}
+
+size_t catalog_find_column(const catalog_columns *columns, const char *name)
+{
+    size_t at = 0;
+
+    while (at < columns->count && strcmp(columns->items[at]->name.text, name) != 0) at++;
+    return at;
+}

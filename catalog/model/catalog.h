@@ -1,0 +1,212 @@
+/* The declared model as plain data. Everything lives in the catalog's arena. */
+#ifndef CATALOG_MODEL_CATALOG_H
+#define CATALOG_MODEL_CATALOG_H
+
+#include "catalog/base/diagnostics.h"
+#include "catalog/model/type.h"
+
+enum {
+    CATALOG_MAX_CHARACTERS = 10485760, /* that a varchar or char may declare */
+    CATALOG_MAX_NAME_BYTES = 63,
+    CATALOG_MAX_COLUMNS = 1000, /* of a table or a `rows` parameter; a procedure's parameters */
+    CATALOG_MAX_KEY_COLUMNS = 32,
+    CATALOG_MAX_INDEXES = 48,       /* declared on one table or view */
+    CATALOG_MAX_CONSTRAINTS = 2000, /* checks and foreign keys of one table */
+};
+
+typedef struct catalog_name {
+    const char *text;
+    position at;
+} catalog_name;
+
+typedef struct catalog_column catalog_column;
+typedef LIST(catalog_column *) catalog_columns;
+
+/* A table's column, a procedure's parameter, or a column of a `rows` parameter. */
+struct catalog_column {
+    catalog_name name;
+    data_type type;
+    bool not_null; /* validation sets it for primary keys and identities too */
+    bool identity;
+    bool fulltext;
+    bool rowversion; /* an identity that takes a new value at each update, and never a user's */
+    sql_text default_value;
+    catalog_name renamed_from; /* a hint for migrations; without one, its text is NULL */
+    bool is_rows;              /* a `rows` parameter, which has `fields` and no type */
+    catalog_columns fields;
+};
+
+typedef struct catalog_key_part {
+    catalog_name name;
+    bool descending;
+    size_t column; /* set by validation; for a view's index, by the binder */
+} catalog_key_part;
+
+typedef LIST(catalog_key_part) catalog_key_parts;
+
+typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
+
+typedef struct catalog_index {
+    catalog_name name; /* made up as PostgreSQL does if missing; unique in its table or view */
+    catalog_index_kind kind;
+    catalog_key_parts parts;
+} catalog_index;
+
+typedef LIST(catalog_index *) catalog_indexes;
+
+typedef struct catalog_check {
+    catalog_name name;
+    sql_text condition;
+} catalog_check;
+
+typedef enum catalog_action {
+    ACTION_NO_ACTION,
+    ACTION_RESTRICT,
+    ACTION_CASCADE,
+    ACTION_SET_NULL,
+    ACTION_SET_DEFAULT,
+} catalog_action;
+
+const char *catalog_action_name(catalog_action action); /* as the DSL and SQL spell it */
+
+typedef struct catalog_table catalog_table;
+
+/*
+ * Validation resolves it: the two lists pair up, `parent_parts` are the columns of one of the
+ * parent's unique keys in some order, and each pair is two integers, two texts, two decimals of one
+ * scale, or two of one other kind.
+ */
+typedef struct catalog_foreign_key {
+    catalog_name name;
+    catalog_key_parts parts;
+    catalog_name parent_name;
+    catalog_key_parts parent_parts;
+    const catalog_table *child, *parent;
+    catalog_action on_delete, on_update;
+    bool deferred;
+    bool unindexed; /* index = false */
+} catalog_foreign_key;
+
+/* Column methods such as :unique() are stored as the items that they stand for. */
+struct catalog_table {
+    catalog_name name;
+    size_t ordinal; /* its place in catalog.tables */
+    catalog_columns columns;
+    catalog_indexes indexes; /* the primary key, if any, comes first */
+    LIST(catalog_check *) checks;
+    LIST(catalog_foreign_key *) foreign_keys;
+    catalog_name renamed_from; /* as in a column */
+};
+
+typedef struct catalog_view {
+    catalog_name name;
+    size_t ordinal; /* its place in catalog.views */
+    sql_text query;
+    catalog_indexes indexes;
+    bool assertion; /* it must be empty at commit, and no SQL can name it */
+} catalog_view;
+
+typedef enum catalog_step_kind {
+    STEP_RUN,
+    STEP_LET,
+    STEP_EACH,
+    STEP_WHEN,
+    STEP_FAIL,
+    STEP_RESULT,
+} catalog_step_kind;
+
+typedef struct catalog_step catalog_step;
+typedef LIST(catalog_step *) catalog_steps;
+
+struct catalog_step {
+    catalog_step_kind kind;
+    sql_text sql; /* a statement; for `when`, a condition; for `fail`, the message */
+    catalog_steps body, otherwise;
+    /* Only for `fail`. */
+    bool is_format; /* each `%` in the message stands for one of `values`, and `%%` for `%` */
+    LIST(sql_text) values; /* expressions */
+    sql_text sqlstate;     /* without one, its text is NULL */
+};
+
+typedef enum catalog_isolation {
+    ISOLATION_DEFAULT,
+    ISOLATION_READ_UNCOMMITTED,
+    ISOLATION_READ_COMMITTED,
+    ISOLATION_REPEATABLE_READ,
+    ISOLATION_SNAPSHOT,
+    ISOLATION_SERIALIZABLE,
+} catalog_isolation;
+
+const char *catalog_isolation_name(catalog_isolation level); /* NULL for the default */
+
+typedef struct catalog_procedure {
+    catalog_name name;
+    size_t ordinal;            /* its place in catalog.procedures */
+    const char *documentation; /* or NULL */
+    catalog_columns parameters;
+    catalog_steps steps;
+    catalog_isolation isolation;
+    bool read_only;
+    bool read_write; /* said outright, as one at read uncommitted needs to write */
+} catalog_procedure;
+
+/* ---- The schema's own C ---- */
+
+typedef struct catalog_c_file {
+    catalog_name path;
+    sql_text source; /* if the declaration spells the C out; then the path has only a place */
+} catalog_c_file;
+
+typedef struct catalog_c_type {
+    data_type type;
+    const char *spelling; /* in C */
+    int bits;             /* of an integer */
+    bool is_unsigned;
+    bool is_string; /* `const char *` */
+} catalog_c_type;
+
+typedef struct catalog_function {
+    catalog_name name;
+    const char *refusal; /* why SQL cannot call it, or NULL */
+    LIST(catalog_c_type) parameters;
+    catalog_c_type result;
+    bool is_pure; /* marked `const` or `pure` */
+    bool is_static, is_inline;
+} catalog_function;
+
+/* The DSL gives the files, and whoever reads those fills in the rest. */
+typedef struct catalog_c {
+    LIST(catalog_c_file) files;
+    const char *text; /* all of them, with the user's own headers copied in; NULL without any */
+    LIST(const catalog_function *) functions;
+    string_list names;          /* all that it declares at file scope, its headers' too */
+    string_list external_names; /* that it defines for the linker */
+    bool has_variables;         /* that last from call to call */
+} catalog_c;
+
+/* Validation sorts each list by name, so the order of declaration changes nothing. */
+typedef struct catalog {
+    arena *memory;
+    LIST(catalog_table *) tables;
+    LIST(catalog_view *) views;
+    LIST(catalog_procedure *) procedures;
+    catalog_c c;
+    string_list inputs;      /* the path of each file that it was read from, in that order */
+    bool sound_but_for_keys; /* any mistakes that validation found are in its keys and indexes */
+} catalog;
+
+/* Resolves names, fills in what the comments above promise, and reports every mistake. */
+bool catalog_validate(catalog *model, diagnostics *found);
+
+/* These need a validated catalog, and return NULL for an unknown name. */
+const catalog_table *catalog_find_table(const catalog *model, const char *name);
+const catalog_view *catalog_find_view(const catalog *model, const char *name);
+const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
+
+/* The column's place in `columns`, or columns->count if there is none of that name. */
+size_t catalog_find_column(const catalog_columns *columns, const char *name);
+
+/* Writes one self-contained DSL file that declares a validated catalog again, exactly. */
+void catalog_print(const catalog *model, buffer *out);
+
+#endif

@@ -1,0 +1,90 @@
+#include "catalog/model/naming.h"
+
+#include "catalog/base/source.h"
+
+#include <string.h>
+
+static const char *join_parts(arena *memory, const catalog_key_parts *parts)
+{
+    buffer joined = {.memory = memory};
+
+    LIST_EACH (part, *parts) buffer_printf(&joined, "%s%s", part_at ? "_" : "", part.name.text);
+    return buffer_string(&joined);
+}
+
+naming_recipe naming_index(arena *memory, const char *owner, const catalog_index *index)
+{
+    if (index->kind == INDEX_PRIMARY) return (naming_recipe){owner, "", "pkey"};
+    return (naming_recipe){owner, join_parts(memory, &index->parts),
+                           index->kind == INDEX_UNIQUE ? "key" : "idx"};
+}
+
+naming_recipe naming_foreign_key(arena *memory, const char *owner, const catalog_foreign_key *key)
+{
+    return (naming_recipe){owner, join_parts(memory, &key->parts), "fkey"};
+}
+
+static bool is_word_byte(char byte)
+{
+    return (unsigned char)byte >= 0x80 || byte == '_' || (byte >= '0' && byte <= '9') ||
+           ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
+}
+
+static const char *skip_past(const char *at, const char *end)
+{
+    const char *found = strstr(at, end);
+
+    return found ? found + strlen(end) : at + strlen(at);
+}
+
+/* Passes one piece of SQL. If it is a name, that goes to `word` as SQL reads it. */
+static const char *read_piece(const char *at, buffer *word)
+{
+    if (*at == '\'') return skip_past(at + 1, "'");
+    if (strncmp(at, "--", 2) == 0) return skip_past(at, "\n");
+    if (strncmp(at, "/*", 2) == 0) return skip_past(at + 2, "*/");
+    if (*at == '"') {
+        for (at++; *at && (*at != '"' || *++at == '"'); at++) buffer_append(word, at, 1);
+        return at;
+    }
+    if (!is_word_byte(*at)) return at + 1;
+    for (; is_word_byte(*at); at++)
+        buffer_append(word, &(char){*at >= 'A' && *at <= 'Z' ? (char)(*at | 0x20) : *at}, 1);
+    return at;
+}
+
+/* A check is named after a column if it mentions exactly one. */
+naming_recipe naming_check(arena *memory, const catalog_table *table, const catalog_check *check)
+{
+    naming_recipe recipe = {table->name.text, "", "check"};
+    buffer word = {.memory = memory};
+
+    for (const char *at = check->condition.text; *at; word.size = 0) {
+        at = read_piece(at, &word);
+
+        /* A function, a qualifier, or the type of a literal, is no column. */
+        char next = at[strspn(at, " \t\n")];
+
+        if (!word.size || next == '(' || next == '.' || next == '\'') continue;
+
+        size_t column = catalog_find_column(&table->columns, word.data);
+
+        if (column == table->columns.count) continue;
+        if (*recipe.columns && strcmp(recipe.columns, word.data) != 0)
+            return (naming_recipe){recipe.owner, "", recipe.label};
+        recipe.columns = table->columns.items[column]->name.text;
+    }
+    return recipe;
+}
+
+const char *naming_spell(arena *memory, naming_recipe recipe, unsigned number)
+{
+    const char *label = number ? arena_format(memory, "%s%u", recipe.label, number) : recipe.label;
+    size_t owner = strlen(recipe.owner), columns = strlen(recipe.columns);
+    size_t room = CATALOG_MAX_NAME_BYTES - strlen(label) - (columns ? 2 : 1);
+
+    while (owner + columns > room) --*(owner > columns ? &owner : &columns);
+    return arena_format(memory, "%.*s%s%.*s_%s", (int)source_valid_prefix(recipe.owner, owner),
+                        recipe.owner, columns ? "_" : "",
+                        (int)source_valid_prefix(recipe.columns, columns), recipe.columns, label);
+}

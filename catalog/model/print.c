@@ -1,0 +1,319 @@
+/*
+ * A catalog as DSL text. A name that validation would make up is left out, and a key of one column
+ * is written on that column wherever that keeps the order of the table's keys.
+ */
+#include "catalog/model/catalog.h"
+#include "catalog/model/naming.h"
+
+#include <string.h>
+
+static void print_quoted(buffer *out, const char *text)
+{
+    buffer_printf(out, "\"");
+    for (const char *at = text; *at; at++) {
+        if (*at == '"' || *at == '\\')
+            buffer_printf(out, "\\%c", *at);
+        else if ((unsigned char)*at < ' ' || *at == 0x7F)
+            buffer_printf(out, "\\%03d", *at);
+        else
+            buffer_append(out, at, 1);
+    }
+    buffer_printf(out, "\"");
+}
+
+/* Long brackets keep SQL readable, but cannot hold a carriage return. */
+static void print_sql(buffer *out, const sql_text *sql)
+{
+    static const char level_signs[] = "========";
+    const char *text = sql->text;
+
+    if (strpbrk(text, "\n\"\\") && !strchr(text, '\r')) {
+        const char *followed = arena_format(out->memory, "%s]", text);
+
+        for (int level = 0; level < (int)sizeof level_signs; level++) {
+            const char *closer = arena_format(out->memory, "]%.*s]", level, level_signs);
+
+            if (strstr(followed, closer)) continue;
+            buffer_printf(out, "[%.*s[%s%s%s", level, level_signs, strchr(text, '\n') ? "\n" : "",
+                          text, closer);
+            return;
+        }
+    }
+    print_quoted(out, text);
+}
+
+static void print_head(buffer *out, const char *word, const char *name)
+{
+    buffer_printf(out, "%s ", word);
+    print_quoted(out, name);
+}
+
+static void indent(buffer *out, int depth)
+{
+    buffer_printf(out, "%*s", 2 * depth, "");
+}
+
+static bool has_default_name(buffer *out, catalog_name name, naming_recipe recipe)
+{
+    return strcmp(name.text, naming_spell(out->memory, recipe, 0)) == 0;
+}
+
+static void print_name_option(buffer *out, catalog_name name, naming_recipe recipe)
+{
+    if (!has_default_name(out, name, recipe)) print_head(out, ", name =", name.text);
+}
+
+/* ---- Keys ---- */
+
+static void print_parts(buffer *out, const catalog_key_parts *parts, bool ordered)
+{
+    LIST_EACH (part, *parts) {
+        /* Only a name with a space could be mistaken for a name and a direction. */
+        bool spaced = ordered && strpbrk(part.name.text, " \t\n");
+        const char *direction = part.descending ? " desc" : spaced ? " asc" : "";
+
+        if (part_at) buffer_printf(out, ", ");
+        print_quoted(out, arena_format(out->memory, "%s%s", part.name.text, direction));
+    }
+}
+
+static const char *index_word(const catalog_index *index)
+{
+    return index->kind == INDEX_PRIMARY  ? "primary_key"
+           : index->kind == INDEX_UNIQUE ? "unique"
+                                         : "index";
+}
+
+static void print_index(buffer *out, const char *owner, const catalog_index *index)
+{
+    buffer_printf(out, "  %s { ", index_word(index));
+    print_parts(out, &index->parts, true);
+    print_name_option(out, index->name, naming_index(out->memory, owner, index));
+    buffer_printf(out, " },\n");
+}
+
+static bool references_primary_key(const catalog_foreign_key *key)
+{
+    const catalog_index *primary = key->parent->indexes.items[0];
+
+    if (primary->kind != INDEX_PRIMARY || primary->parts.count != key->parts.count) return false;
+    LIST_EACH (part, key->parent_parts)
+        if (part.column != primary->parts.items[part_at].column) return false;
+    return true;
+}
+
+/* Each option follows a comma and a space. */
+static const char *key_options(arena *memory, const catalog_foreign_key *key)
+{
+    buffer out = {.memory = memory};
+
+    if (!references_primary_key(key)) {
+        buffer_printf(&out, ", columns = { ");
+        print_parts(&out, &key->parent_parts, false);
+        buffer_printf(&out, " }");
+    }
+    if (key->on_delete) print_head(&out, ", on_delete =", catalog_action_name(key->on_delete));
+    if (key->on_update) print_head(&out, ", on_update =", catalog_action_name(key->on_update));
+    if (key->deferred) buffer_printf(&out, ", deferred = true");
+    if (key->unindexed) buffer_printf(&out, ", index = false");
+    print_name_option(&out, key->name, naming_foreign_key(memory, key->child->name.text, key));
+    return buffer_string(&out);
+}
+
+static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
+{
+    buffer_printf(out, "  foreign_key { ");
+    print_parts(out, &key->parts, false);
+    print_head(out, ", references =", key->parent->name.text);
+    buffer_printf(out, "%s },\n", key_options(out->memory, key));
+}
+
+static void print_references(buffer *out, const catalog_foreign_key *key)
+{
+    const char *options = key_options(out->memory, key);
+
+    buffer_printf(out, " :references%s", *options ? "(" : " ");
+    print_quoted(out, key->parent->name.text);
+    if (*options) buffer_printf(out, ", {%s })", options + 1);
+}
+
+/* ---- Tables and views ---- */
+
+static bool is_just(const catalog_key_parts *parts, size_t column)
+{
+    return parts->count == 1 && parts->items[0].column == column && !parts->items[0].descending;
+}
+
+static bool fits_on_column(buffer *out, const catalog_table *table, const catalog_index *index,
+                           size_t column)
+{
+    return index->kind != INDEX_PLAIN && is_just(&index->parts, column) &&
+           has_default_name(out, index->name, naming_index(out->memory, table->name.text, index));
+}
+
+static void print_check(buffer *out, const catalog_table *table, const catalog_check *check)
+{
+    bool named = !has_default_name(out, check->name, naming_check(out->memory, table, check));
+
+    buffer_printf(out, "  check %s", named ? "{ " : "");
+    print_sql(out, &check->condition);
+    if (named) print_head(out, ", name =", check->name.text);
+    buffer_printf(out, "%s,\n", named ? " }" : "");
+}
+
+static void print_column(buffer *out, const catalog_column *column, bool is_primary_key)
+{
+    print_head(out, column->rowversion ? "rowversion" : type_name(out->memory, column->type),
+               column->name.text);
+    if (column->identity && !column->rowversion) buffer_printf(out, " :identity()");
+    if (column->not_null && !column->identity && !is_primary_key)
+        buffer_printf(out, " :not_null()");
+    if (column->fulltext) buffer_printf(out, " :fulltext()");
+    if (column->default_value.text) {
+        buffer_printf(out, " :default ");
+        print_sql(out, &column->default_value);
+    }
+    if (column->renamed_from.text) print_head(out, " :renamed_from", column->renamed_from.text);
+}
+
+static void print_table(buffer *out, const catalog_table *table)
+{
+    catalog_index *const *indexes = table->indexes.items;
+    catalog_foreign_key *const *keys = table->foreign_keys.items;
+    bool keyed = table->indexes.count && indexes[0]->kind == INDEX_PRIMARY;
+    size_t index = 0, key = 0;
+
+    print_head(out, "table", table->name.text);
+    buffer_printf(out, " {\n");
+    if (table->renamed_from.text) {
+        print_head(out, "  renamed_from =", table->renamed_from.text);
+        buffer_printf(out, ",\n");
+    }
+    LIST_EACH (column, table->columns) {
+        indent(out, 1);
+        print_column(out, column, keyed && is_just(&indexes[0]->parts, column_at));
+        if (index < table->indexes.count && fits_on_column(out, table, indexes[index], column_at))
+            buffer_printf(out, " :%s()", index_word(indexes[index++]));
+        if (key < table->foreign_keys.count && is_just(&keys[key]->parts, column_at))
+            print_references(out, keys[key++]);
+        buffer_printf(out, ",\n");
+    }
+    while (index < table->indexes.count) print_index(out, table->name.text, indexes[index++]);
+    while (key < table->foreign_keys.count) print_foreign_key(out, keys[key++]);
+    LIST_EACH (check, table->checks) print_check(out, table, check);
+    buffer_printf(out, "}\n");
+}
+
+static void print_view(buffer *out, const catalog_view *view)
+{
+    print_head(out, view->assertion ? "assertion" : "view", view->name.text);
+    buffer_printf(out, "%s", view->indexes.count ? " {\n  " : " ");
+    print_sql(out, &view->query);
+    if (view->indexes.count) buffer_printf(out, ",\n");
+    LIST_EACH (index, view->indexes) print_index(out, view->name.text, index);
+    buffer_printf(out, "%s\n", view->indexes.count ? "}" : "");
+}
+
+/* ---- Procedures ---- */
+
+static void print_parameters(buffer *out, const catalog_columns *parameters)
+{
+    buffer_printf(out, " { ");
+    LIST_EACH (parameter, *parameters) {
+        if (parameter_at) buffer_printf(out, ", ");
+        print_head(out, parameter->is_rows ? "rows" : type_name(out->memory, parameter->type),
+                   parameter->name.text);
+        if (parameter->is_rows)
+            print_parameters(out, &parameter->fields);
+        else if (!parameter->not_null)
+            buffer_printf(out, " :nullable()");
+    }
+    buffer_printf(out, " }");
+}
+
+static void print_format(buffer *out, const catalog_step *step)
+{
+    buffer_printf(out, "{ ");
+    print_sql(out, &step->sql);
+    for (size_t i = 0; i < step->values.count; i++) {
+        buffer_printf(out, ", ");
+        print_sql(out, &step->values.items[i]);
+    }
+    if (step->sqlstate.text) {
+        buffer_printf(out, ", sqlstate = ");
+        print_sql(out, &step->sqlstate);
+    }
+    buffer_printf(out, " }");
+}
+
+/* Writes the steps and their closing brace. */
+static void print_steps(buffer *out, const catalog_steps *steps, int depth)
+{
+    static const char *const words[] = {
+        [STEP_RUN] = "",       [STEP_LET] = "let ",   [STEP_EACH] = "each ",
+        [STEP_WHEN] = "when ", [STEP_FAIL] = "fail ", [STEP_RESULT] = "result ",
+    };
+
+    LIST_EACH (step, *steps) {
+        indent(out, depth);
+        buffer_printf(out, "%s", words[step->kind]);
+        if (step->is_format)
+            print_format(out, step);
+        else
+            print_sql(out, &step->sql);
+        if (step->kind == STEP_EACH || step->kind == STEP_WHEN) {
+            buffer_printf(out, " {\n");
+            print_steps(out, &step->body, depth + 1);
+        }
+        if (step->otherwise.count) {
+            buffer_printf(out, " :otherwise {\n");
+            print_steps(out, &step->otherwise, depth + 1);
+        }
+        buffer_printf(out, ",\n");
+    }
+    indent(out, depth - 1);
+    buffer_printf(out, "}");
+}
+
+static void print_procedure(buffer *out, const catalog_procedure *procedure)
+{
+    print_head(out, "procedure", procedure->name.text);
+    buffer_printf(out, " {\n");
+    if (procedure->parameters.count) {
+        buffer_printf(out, "  params");
+        print_parameters(out, &procedure->parameters);
+        buffer_printf(out, ",\n");
+    }
+    if (procedure->isolation)
+        buffer_printf(out, "  isolation = \"%s\",\n", catalog_isolation_name(procedure->isolation));
+    if (procedure->read_write) buffer_printf(out, "  read_only = false,\n");
+    if (procedure->read_only) buffer_printf(out, "  read_only = true,\n");
+    print_steps(out, &procedure->steps, 1);
+    buffer_printf(out, "\n");
+}
+
+static void print_c(buffer *out, const char *text)
+{
+    buffer_printf(out, "functions { source = ");
+    print_sql(out, &(sql_text){.text = text});
+    buffer_printf(out, " }\n");
+}
+
+void catalog_print(const catalog *model, buffer *out)
+{
+    size_t start = out->size;
+
+    if (model->c.text) print_c(out, model->c.text);
+    LIST_EACH (table, model->tables) {
+        if (out->size > start) buffer_printf(out, "\n");
+        print_table(out, table);
+    }
+    LIST_EACH (view, model->views) {
+        if (out->size > start) buffer_printf(out, "\n");
+        print_view(out, view);
+    }
+    LIST_EACH (procedure, model->procedures) {
+        if (out->size > start) buffer_printf(out, "\n");
+        print_procedure(out, procedure);
+    }
+}

@@ -1,0 +1,80 @@
+#include "catalog/model/type.h"
+
+#include <assert.h>
+
+#define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec)         \
+    [number] = {name, "TENON_" #id, TENON_FAMILY_##family, TENON_AS_##representation},
+
+static const type_descriptor types[] = {TENON_COLUMN_TYPES(DESCRIBE) TENON_HIDDEN_TYPES(DESCRIBE)};
+
+const type_descriptor *type_describe(type_kind kind)
+{
+    assert((size_t)kind < COUNT_OF(types) && types[kind].name);
+    return &types[kind];
+}
+
+tenon_representation type_representation(data_type type)
+{
+    if (type.kind == TYPE_DECIMAL && !type_is_wide(type)) return TENON_AS_INT64;
+    return type_describe(type.kind)->representation;
+}
+
+bool type_equal(data_type a, data_type b)
+{
+    return a.kind == b.kind && a.precision == b.precision && a.scale == b.scale;
+}
+
+bool type_is_integer(data_type type)
+{
+    return types[type.kind].family == TENON_FAMILY_INTEGER;
+}
+
+bool type_is_exact(data_type type)
+{
+    return type_is_integer(type) || type.kind == TYPE_DECIMAL;
+}
+
+bool type_is_float(data_type type)
+{
+    return types[type.kind].family == TENON_FAMILY_FLOAT;
+}
+
+bool type_is_text(data_type type)
+{
+    return types[type.kind].family == TENON_FAMILY_TEXT;
+}
+
+bool type_is_bytes(data_type type)
+{
+    return types[type.kind].representation >= TENON_AS_BYTES;
+}
+
+bool type_is_wide(data_type type)
+{
+    return type.kind == TYPE_DECIMAL && type.precision > CATALOG_NARROW_DIGITS;
+}
+
+bool type_is_moment(data_type type)
+{
+    return types[type.kind].family == TENON_FAMILY_MOMENT;
+}
+
+bool type_is_timestamp(data_type type)
+{
+    return type.kind == TYPE_TIMESTAMP || type.kind == TYPE_TIMESTAMPTZ;
+}
+
+data_type type_shown(data_type type)
+{
+    if (type.kind == TYPE_NUMERIC) type.kind = TYPE_DECIMAL;
+    return type;
+}
+
+const char *type_name(arena *memory, data_type type)
+{
+    const char *name = type_describe(type.kind)->name;
+
+    if (types[type.kind].family == TENON_FAMILY_DECIMAL)
+        return arena_format(memory, "%s(%d, %d)", name, type.precision, type.scale);
+    return type.precision ? arena_format(memory, "%s(%d)", name, type.precision) : name;
+}

@@ -1,0 +1,44 @@
+/* The types of values, from the list in tenon/builtins.h. */
+#ifndef CATALOG_MODEL_TYPE_H
+#define CATALOG_MODEL_TYPE_H
+
+#include "catalog/base/arena.h"
+
+#include <tenon/builtins.h>
+
+enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
+
+/* Each has the number of its tenon_kind. */
+#define TYPE_KIND(id, number, ...) TYPE_##id = (number),
+typedef enum type_kind { TENON_COLUMN_TYPES(TYPE_KIND) TENON_HIDDEN_TYPES(TYPE_KIND) } type_kind;
+
+/* A char is held without its trailing spaces, and is padded on the way out. */
+typedef struct data_type {
+    type_kind kind;
+    int precision; /* a decimal's digits; the characters of a varchar or char, 0 for any number */
+    int scale;
+} data_type;
+
+typedef struct type_descriptor {
+    const char *name;
+    const char *constant; /* its tenon_kind, in C */
+    tenon_family family;
+    tenon_representation representation;
+} type_descriptor;
+
+const type_descriptor *type_describe(type_kind kind);
+tenon_representation type_representation(data_type type); /* a narrow decimal's is INT64 */
+
+bool type_equal(data_type a, data_type b);
+bool type_is_integer(data_type type);
+bool type_is_exact(data_type type); /* an integer or a decimal */
+bool type_is_float(data_type type);
+bool type_is_text(data_type type);      /* text, varchar or char */
+bool type_is_bytes(data_type type);     /* held as a tenon_text, so it points to memory */
+bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */
+bool type_is_moment(data_type type);    /* a date, a time or a timestamp */
+bool type_is_timestamp(data_type type); /* with or without a zone */
+data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
+const char *type_name(arena *memory, data_type type);
+
+#endif

@@ -1,0 +1,462 @@
+/* Validation sorts the declarations, checks each by itself, and then joins the foreign keys. */
+#include "catalog/base/map.h"
+#include "catalog/base/source.h"
+#include "catalog/model/catalog.h"
+#include "catalog/model/naming.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct validator {
+    catalog *model;
+    arena *memory;
+    diagnostics *found;
+    size_t key_errors;
+} validator;
+
+/* ---- Names ---- */
+
+/* Names that must differ. All zero is empty. */
+typedef struct name_scope {
+    string_map numbers; /* each name's place among `names`, from 1 */
+    LIST(const catalog_name *) names;
+} name_scope;
+
+/* Adds `name` and returns NULL, or returns the equal name that is there already. */
+static const catalog_name *claim(validator *state, name_scope *scope, const catalog_name *name)
+{
+    size_t *number = map_add(state->memory, &scope->numbers, name->text);
+
+    if (*number) return scope->names.items[*number - 1];
+    LIST_PUSH(state->memory, scope->names, name);
+    *number = scope->names.count;
+    return NULL;
+}
+
+static void check_spelling(validator *state, const catalog_name *name, const char *what)
+{
+    size_t size = strlen(name->text);
+
+    if (size == 0)
+        diagnose(state->found, name->at, "42601", "the name of this %s is empty", what);
+    else if (source_valid_prefix(name->text, size) < size)
+        diagnose(state->found, name->at, "22021", "the name of this %s is not UTF-8", what);
+    else if (size > CATALOG_MAX_NAME_BYTES)
+        diagnose(state->found, name->at, "54000",
+                 "the name of this %s has %zu bytes, and the limit is %d", what, size,
+                 CATALOG_MAX_NAME_BYTES);
+}
+
+static void declare(validator *state, name_scope *scope, const catalog_name *name, const char *what)
+{
+    const catalog_name *first = claim(state, scope, name);
+
+    check_spelling(state, name, what);
+    if (!first) return;
+
+    diagnostic *mistake =
+        diagnose(state->found, name->at, strcmp(what, "column") == 0 ? "42701" : "42710",
+                 "duplicate name: %s \"%s\" is already declared", what, name->text);
+
+    if (first->at.file) {
+        size_t line, column;
+
+        position_locate(first->at, &line, &column);
+        mistake->hint = arena_format(state->memory, "the other declaration is at %s:%zu:%zu",
+                                     first->at.file->path, line, column);
+    }
+}
+
+static void make_up_name(validator *state, name_scope *scope, catalog_name *name,
+                         naming_recipe recipe)
+{
+    unsigned number = 0;
+
+    do name->text = naming_spell(state->memory, recipe, number++);
+    while (claim(state, scope, name));
+}
+
+static bool within_limit(validator *state, const catalog_name *owner, size_t count, int limit,
+                         const char *what)
+{
+    if (count <= (size_t)limit) return true;
+    diagnose(state->found, owner->at, "54000", "\"%s\" has %zu %s, and the limit is %d",
+             owner->text, count, what, limit);
+    return false;
+}
+
+/* ---- Columns ---- */
+
+static void check_type(validator *state, const catalog_column *column)
+{
+    data_type type = column->type;
+    position at = column->name.at;
+
+    if (type.kind == TYPE_DECIMAL && (type.precision < 1 || type.precision > CATALOG_MAX_DIGITS))
+        diagnose(state->found, at, "22023", "a decimal's precision must be from 1 to %d, not %d",
+                 CATALOG_MAX_DIGITS, type.precision);
+    else if (type.kind == TYPE_DECIMAL && (type.scale < 0 || type.scale > type.precision))
+        diagnose(state->found, at, "22023",
+                 "a decimal's scale must be from 0 to its precision (%d), not %d", type.precision,
+                 type.scale);
+    else if (type.precision < (type.kind == TYPE_CHAR) || type.precision > CATALOG_MAX_CHARACTERS)
+        diagnose(state->found, at, "22023", "a length must be from 1 to %d, not %d",
+                 CATALOG_MAX_CHARACTERS, type.precision);
+}
+
+static void check_identity(validator *state, catalog_column *column)
+{
+    column->not_null = true;
+    if (!type_is_integer(column->type))
+        diagnose(state->found, column->name.at, "22023",
+                 "identity column \"%s\" must be a smallint, an integer or a bigint",
+                 column->name.text);
+    if (column->default_value.text)
+        diagnose(state->found, column->name.at, "42601", "column \"%s\" has both a default and %s",
+                 column->name.text, column->rowversion ? "a row version" : "an identity");
+}
+
+static void check_columns(validator *state, const catalog_columns *columns, const char *what)
+{
+    name_scope scope = {0};
+
+    LIST_EACH (column, *columns) {
+        declare(state, &scope, &column->name, what);
+        if (!column->is_rows) check_type(state, column);
+        if (column->identity) check_identity(state, column);
+    }
+}
+
+/* ---- Keys ---- */
+
+static bool check_parts(validator *state, const catalog_key_parts *parts, position at)
+{
+    size_t before = state->found->error_count;
+
+    if (parts->count == 0) diagnose(state->found, at, "42P16", "a key needs at least one column");
+    if (parts->count > CATALOG_MAX_KEY_COLUMNS) {
+        diagnose(state->found, at, "54000", "this key has %zu columns, and the limit is %d",
+                 parts->count, CATALOG_MAX_KEY_COLUMNS);
+        return false;
+    }
+    LIST_EACH (part, *parts)
+        for (size_t i = 0; i < part_at; i++)
+            if (strcmp(parts->items[i].name.text, part.name.text) == 0)
+                diagnose(state->found, part.name.at, "42701",
+                         "column \"%s\" appears twice in this key", part.name.text);
+    return state->found->error_count == before;
+}
+
+static void report_unknown_column(validator *state, const catalog_table *table, catalog_name name)
+{
+    string_list known = {0};
+
+    LIST_EACH (column, table->columns) LIST_PUSH(state->memory, known, column->name.text);
+    diagnostic_suggest(state->found,
+                       diagnose(state->found, name.at, "42703",
+                                "column \"%s\" does not exist in table \"%s\"", name.text,
+                                table->name.text),
+                       name.text, &known);
+}
+
+/* A part that names no column gets the number of columns. */
+static bool resolve_parts(validator *state, const catalog_table *table, catalog_key_parts *parts,
+                          position at)
+{
+    bool resolved = check_parts(state, parts, at);
+
+    LIST_EACH (part, *parts) {
+        parts->items[part_at].column = catalog_find_column(&table->columns, part.name.text);
+        if (parts->items[part_at].column < table->columns.count) continue;
+        report_unknown_column(state, table, part.name);
+        resolved = false;
+    }
+    return resolved;
+}
+
+static void adopt_primary_key(validator *state, catalog_table *table, size_t at)
+{
+    catalog_index **indexes = table->indexes.items, *key = indexes[at];
+
+    if (at > 0 && indexes[0]->kind == INDEX_PRIMARY) {
+        diagnose(state->found, key->name.at, "42P16", "table \"%s\" has more than one primary key",
+                 table->name.text)
+            ->hint = "for a key of several columns, write primary_key { \"a\", \"b\" }";
+        return;
+    }
+    for (; at > 0; at--) indexes[at] = indexes[at - 1];
+    indexes[0] = key;
+    LIST_EACH (part, key->parts)
+        if (part.column < table->columns.count) table->columns.items[part.column]->not_null = true;
+}
+
+/* ---- Tables, views and procedures ---- */
+
+/* Given names go first, so that a made-up one never takes theirs. */
+static void name_indexes(validator *state, name_scope *scope, const char *owner,
+                         const catalog_indexes *indexes)
+{
+    LIST_EACH (index, *indexes)
+        if (index->name.text) declare(state, scope, &index->name, "index");
+    LIST_EACH (index, *indexes)
+        if (!index->name.text)
+            make_up_name(state, scope, &index->name, naming_index(state->memory, owner, index));
+}
+
+static void name_table_items(validator *state, const catalog_table *table)
+{
+    arena *memory = state->memory;
+    name_scope scope = {0};
+
+    LIST_EACH (check, table->checks)
+        if (check->name.text) declare(state, &scope, &check->name, "constraint");
+    LIST_EACH (key, table->foreign_keys)
+        if (key->name.text) declare(state, &scope, &key->name, "constraint");
+    name_indexes(state, &scope, table->name.text, &table->indexes);
+    LIST_EACH (check, table->checks)
+        if (!check->name.text)
+            make_up_name(state, &scope, &check->name, naming_check(memory, table, check));
+    LIST_EACH (key, table->foreign_keys)
+        if (!key->name.text)
+            make_up_name(state, &scope, &key->name,
+                         naming_foreign_key(memory, table->name.text, key));
+}
+
+static void check_fulltext(validator *state, const catalog_table *table,
+                           const catalog_column *column)
+{
+    if (!type_is_text(column->type))
+        diagnose(state->found, column->name.at, "42804",
+                 "full-text column \"%s\" must be a text, a varchar or a char", column->name.text);
+    if (!table->indexes.count || table->indexes.items[0]->kind != INDEX_PRIMARY)
+        diagnose(state->found, column->name.at, "42P16",
+                 "table \"%s\" needs a primary key to have a full-text column", table->name.text);
+}
+
+static void check_indexes(validator *state, catalog_table *table)
+{
+    size_t before = state->found->error_count;
+
+    LIST_EACH (index, table->indexes) {
+        resolve_parts(state, table, &index->parts, index->name.at);
+        if (index->kind == INDEX_PRIMARY) adopt_primary_key(state, table, index_at);
+    }
+    state->key_errors += state->found->error_count - before;
+}
+
+static void check_table(validator *state, catalog_table *table)
+{
+    const catalog_name *name = &table->name;
+
+    if (table->columns.count == 0)
+        diagnose(state->found, name->at, "42P16", "table \"%s\" has no columns", name->text);
+    within_limit(state, name, table->columns.count, CATALOG_MAX_COLUMNS, "columns");
+    check_columns(state, &table->columns, "column");
+    check_indexes(state, table);
+    LIST_EACH (column, table->columns)
+        if (column->fulltext) check_fulltext(state, table, column);
+    if (within_limit(state, name, table->indexes.count, CATALOG_MAX_INDEXES, "indexes") &&
+        within_limit(state, name, table->checks.count + table->foreign_keys.count,
+                     CATALOG_MAX_CONSTRAINTS, "checks and foreign keys"))
+        name_table_items(state, table);
+}
+
+static void check_view(validator *state, const catalog_view *view)
+{
+    name_scope scope = {0};
+
+    LIST_EACH (index, view->indexes) {
+        check_parts(state, &index->parts, index->name.at);
+        if (index->kind == INDEX_PRIMARY)
+            diagnose(state->found, index->name.at, "42P17", "a view cannot have a primary key")
+                ->hint = "use unique { ... }";
+    }
+    if (within_limit(state, &view->name, view->indexes.count, CATALOG_MAX_INDEXES, "indexes"))
+        name_indexes(state, &scope, view->name.text, &view->indexes);
+}
+
+static void check_reserved(validator *state, const catalog_columns *columns, const char *name,
+                           const char *meaning)
+{
+    size_t at = catalog_find_column(columns, name);
+
+    if (at < columns->count)
+        diagnose(state->found, columns->items[at]->name.at, "42710",
+                 "the name \"%s\" is reserved for %s", name, meaning);
+}
+
+static void check_procedure(validator *state, const catalog_procedure *procedure)
+{
+    const catalog_columns *parameters = &procedure->parameters;
+
+    within_limit(state, &procedure->name, parameters->count, CATALOG_MAX_COLUMNS, "parameters");
+    check_columns(state, parameters, "parameter");
+    check_reserved(state, parameters, "row_count", "the last statement's number of rows");
+    LIST_EACH (rows, *parameters) {
+        if (!rows->is_rows) continue;
+        if (rows->fields.count == 0)
+            diagnose(state->found, rows->name.at, "42P16", "parameter \"%s\" has no columns",
+                     rows->name.text);
+        within_limit(state, &rows->name, rows->fields.count, CATALOG_MAX_COLUMNS, "columns");
+        check_columns(state, &rows->fields, "column");
+        check_reserved(state, &rows->fields, "ordinal", "each row's number");
+    }
+}
+
+/* ---- Foreign keys ---- */
+
+static const catalog_table *find_parent(validator *state, catalog_name name)
+{
+    const catalog_table *parent = catalog_find_table(state->model, name.text);
+    string_list known = {0};
+
+    if (parent) return parent;
+    if (catalog_find_view(state->model, name.text)) {
+        diagnose(state->found, name.at, "42809",
+                 "a foreign key must reference a table, and \"%s\" is a view", name.text);
+        return NULL;
+    }
+    LIST_EACH (table, state->model->tables) LIST_PUSH(state->memory, known, table->name.text);
+    diagnostic_suggest(
+        state->found,
+        diagnose(state->found, name.at, "42P01", "table \"%s\" does not exist", name.text),
+        name.text, &known);
+    return NULL;
+}
+
+static bool take_primary_key(validator *state, catalog_foreign_key *key)
+{
+    const catalog_table *parent = key->parent;
+
+    if (!parent->indexes.count || parent->indexes.items[0]->kind != INDEX_PRIMARY) {
+        diagnose(state->found, key->parent_name.at, "42830",
+                 "referenced table \"%s\" has no primary key", parent->name.text)
+            ->hint = "give it one, or name one of its unique keys with columns = { ... }";
+        return false;
+    }
+    LIST_EACH (part, parent->indexes.items[0]->parts) {
+        if (part.column == parent->columns.count) return false;
+        LIST_PUSH(state->memory, key->parent_parts,
+                  (catalog_key_part){{part.name.text, key->parent_name.at}, false, part.column});
+    }
+    return key->parent_parts.count > 0;
+}
+
+static bool is_unique_key(const catalog_table *table, const catalog_key_parts *parts)
+{
+    LIST_EACH (index, table->indexes) {
+        size_t shared = 0;
+
+        if (index->kind == INDEX_PLAIN || index->parts.count != parts->count) continue;
+        LIST_EACH (part, *parts)
+            LIST_EACH (indexed, index->parts) shared += part.column == indexed.column;
+        if (shared == parts->count) return true;
+    }
+    return false;
+}
+
+static bool resolve_parent_parts(validator *state, catalog_foreign_key *key)
+{
+    if (key->parent_parts.count == 0) return take_primary_key(state, key);
+    if (!resolve_parts(state, key->parent, &key->parent_parts, key->name.at)) return false;
+    if (is_unique_key(key->parent, &key->parent_parts)) return true;
+    diagnose(state->found, key->parent_parts.items[0].name.at, "42830",
+             "table \"%s\" has no primary key or unique key on exactly these columns",
+             key->parent->name.text);
+    return false;
+}
+
+static bool can_reference(data_type child, data_type parent)
+{
+    return (type_is_integer(child) && type_is_integer(parent)) ||
+           (type_is_text(child) && type_is_text(parent)) ||
+           (child.kind == parent.kind && child.scale == parent.scale);
+}
+
+static void check_pairs(validator *state, const catalog_foreign_key *key)
+{
+    if (key->parts.count != key->parent_parts.count) {
+        diagnose(state->found, key->parent_name.at, "42830",
+                 "this foreign key has %zu column%s, but the key of \"%s\" has %zu",
+                 key->parts.count, key->parts.count == 1 ? "" : "s", key->parent->name.text,
+                 key->parent_parts.count);
+        return;
+    }
+    LIST_EACH (part, key->parts) {
+        const catalog_column *child = key->child->columns.items[part.column];
+        const catalog_column *parent =
+            key->parent->columns.items[key->parent_parts.items[part_at].column];
+
+        if (child->rowversion)
+            diagnose(state->found, part.name.at, "42830",
+                     "rowversion column \"%s\" cannot be part of a foreign key", child->name.text);
+        if (can_reference(child->type, parent->type)) continue;
+        diagnose(state->found, part.name.at, "42804",
+                 "column \"%s\" of type %s cannot reference \"%s\".\"%s\" of type %s",
+                 child->name.text, type_name(state->memory, child->type), key->parent->name.text,
+                 parent->name.text, type_name(state->memory, parent->type));
+    }
+}
+
+static void resolve_foreign_key(validator *state, const catalog_table *child,
+                                catalog_foreign_key *key)
+{
+    size_t before = state->found->error_count;
+    bool child_resolved = resolve_parts(state, child, &key->parts, key->name.at);
+
+    key->child = child;
+    key->parent = find_parent(state, key->parent_name);
+    if (key->parent && resolve_parent_parts(state, key) && child_resolved) check_pairs(state, key);
+    state->key_errors += state->found->error_count - before;
+}
+
+/* ---- The whole ---- */
+
+/* Compares pointers to structs that start with their name. */
+static int compare_declarations(const void *left, const void *right)
+{
+    const catalog_name *a, *b;
+
+    memcpy(&a, left, sizeof(void *));
+    memcpy(&b, right, sizeof(void *));
+
+    int order = strcmp(a->text, b->text);
+
+    if (!order && a->at.file && b->at.file) order = strcmp(a->at.file->path, b->at.file->path);
+    return order ? order : (a->at.offset > b->at.offset) - (a->at.offset < b->at.offset);
+}
+
+static void sort_declarations(void *pointers, size_t count)
+{
+    if (count) qsort(pointers, count, sizeof(void *), compare_declarations);
+}
+
+bool catalog_validate(catalog *model, diagnostics *found)
+{
+    validator state = {model, model->memory, found, 0};
+    size_t before = found->error_count;
+    name_scope relations = {0}, procedures = {0};
+
+    sort_declarations(model->tables.items, model->tables.count);
+    sort_declarations(model->views.items, model->views.count);
+    sort_declarations(model->procedures.items, model->procedures.count);
+    LIST_EACH (table, model->tables) {
+        table->ordinal = table_at;
+        declare(&state, &relations, &table->name, "table");
+        check_table(&state, table);
+    }
+    LIST_EACH (table, model->tables)
+        LIST_EACH (key, table->foreign_keys) resolve_foreign_key(&state, table, key);
+    LIST_EACH (view, model->views) {
+        view->ordinal = view_at;
+        declare(&state, &relations, &view->name, view->assertion ? "assertion" : "view");
+        check_view(&state, view);
+    }
+    LIST_EACH (procedure, model->procedures) {
+        procedure->ordinal = procedure_at;
+        declare(&state, &procedures, &procedure->name, "procedure");
+        check_procedure(&state, procedure);
+    }
+    model->sound_but_for_keys = found->error_count == before + state.key_errors;
+    return found->error_count == before;
+}

@@ -1,0 +1,17 @@
+/* SQL text to bound trees. Each function reports its mistakes and then returns NULL. */
+#ifndef COMPILER_BIND_BIND_H
+#define COMPILER_BIND_BIND_H
+
+#include "compiler/tree/tree.h"
+
+/* Binds every default, check, view and procedure, in the catalog's arena. */
+sql_schema *sql_bind_schema(const catalog *model, diagnostics *found);
+
+/*
+ * Binds one statement in `memory`, changing nothing in `schema`, so threads may share that.
+ * `parameters` receives $1, $2, …, each typed by its use.
+ */
+sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const sql_text *text,
+                                  sql_variables *parameters, diagnostics *found);
+
+#endif

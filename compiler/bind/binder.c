@@ -1,0 +1,181 @@
+/* The binder's errors, its limits, and the small constructors that all its parts use. */
+#include "compiler/bind/binder.h"
+
+#include <string.h>
+
+/* Visiting a node costs 1, and making one NODE_WORK. */
+enum { NODE_WORK = 16, BASE_WORK = 250000 * NODE_WORK, WORK_PER_BYTE = 4 * NODE_WORK };
+
+/* Above the parser's limit, which gives the better message for a text that is deep by itself. */
+enum { MAX_BINDER_DEPTH = SQL_MAX_DEPTH + 100 };
+
+void binder_begin(binder *bind, const sql_text *text)
+{
+    bind->typing = (sql_typing){.memory = bind->memory, .found = bind->found};
+    bind->text = text;
+    bind->last = (sql_place){text, 0};
+    bind->work_left = BASE_WORK + WORK_PER_BYTE * text->size;
+    bind->locks_rows = false;
+}
+
+const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal)
+{
+    parse_tree tree;
+
+    if (!parse_sql(bind->memory, text, goal, &tree, bind->found)) return NULL;
+    binder_begin(bind, text);
+    bind->shift = tree.shift;
+    return tree.root;
+}
+
+sql_place binder_place(binder *bind, int location)
+{
+    if (location >= 0 && (size_t)location >= bind->shift)
+        bind->last.offset = (size_t)location - bind->shift;
+    return bind->last;
+}
+
+sql_place binder_place_of(binder *bind, const parse_node *node)
+{
+    return binder_place(bind, parse_location(node));
+}
+
+void *binder_error(binder *bind, sql_place at, const char *sqlstate, const char *format, ...)
+{
+    va_list arguments;
+
+    if (!at.text) at = bind->last;
+    va_start(arguments, format);
+    const char *message = arena_vformat(bind->memory, format, arguments);
+    va_end(arguments);
+    diagnose_sql(bind->found, at.text, at.offset, sqlstate, "%s", message);
+    return NULL;
+}
+
+void *binder_unsupported(binder *bind, sql_place at, const char *construct)
+{
+    return binder_error(bind, at, "0A000", "%s is not supported", construct);
+}
+
+static const char *construct_name(const parse_node *node)
+{
+    switch (node->node_case) {
+    case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return "an array outside CALL, ANY and ALL";
+    case PG_QUERY__NODE__NODE_A_INDIRECTION: return "a subscript or field selection";
+    case PG_QUERY__NODE__NODE_COLLATE_CLAUSE: return "COLLATE";
+    case PG_QUERY__NODE__NODE_CURRENT_OF_EXPR: return "WHERE CURRENT OF";
+    case PG_QUERY__NODE__NODE_GROUPING_FUNC: return "GROUPING";
+    case PG_QUERY__NODE__NODE_GROUPING_SET: return "ROLLUP, CUBE or GROUPING SETS";
+    case PG_QUERY__NODE__NODE_NAMED_ARG_EXPR: return "a named argument outside CALL";
+    case PG_QUERY__NODE__NODE_RANGE_TABLE_FUNC: return "XMLTABLE";
+    case PG_QUERY__NODE__NODE_RANGE_TABLE_SAMPLE: return "TABLESAMPLE";
+    case PG_QUERY__NODE__NODE_ROW_EXPR: return "a row value outside a comparison";
+    case PG_QUERY__NODE__NODE_XML_EXPR:
+    case PG_QUERY__NODE__NODE_XML_SERIALIZE: return "XML";
+    default: return parse_kind_name(node);
+    }
+}
+
+void *binder_unsupported_node(binder *bind, const parse_node *node)
+{
+    return binder_unsupported(bind, binder_place_of(bind, node), construct_name(node));
+}
+
+static diagnostic *latest(const binder *bind)
+{
+    return bind->found->all.items[bind->found->all.count - 1];
+}
+
+void *binder_hint(binder *bind, const char *hint)
+{
+    latest(bind)->hint = arena_string(bind->found->memory, hint, strlen(hint));
+    return NULL;
+}
+
+void *binder_suggest(binder *bind, const char *name, const string_list *known)
+{
+    if (!latest(bind)->hint) diagnostic_suggest(bind->found, latest(bind), name, known);
+    return NULL;
+}
+
+bool binder_spend(binder *bind, size_t work)
+{
+    if (bind->work_left > work) {
+        bind->work_left -= work;
+        return true;
+    }
+    if (bind->work_left)
+        binder_error(bind, bind->last, "54001", "the statement is too complex to compile");
+    bind->work_left = 0;
+    return false;
+}
+
+bool binder_descend(binder *bind)
+{
+    if (bind->depth >= MAX_BINDER_DEPTH)
+        return binder_error(bind, bind->last, "54001",
+                            "the statement is nested more than %d levels deep", SQL_MAX_DEPTH);
+    if (!binder_spend(bind, NODE_WORK)) return false;
+    bind->depth++;
+    return true;
+}
+
+const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count)
+{
+    const char *first = parts[0]->string->sval;
+
+    if (count > 2) return binder_unsupported(bind, at, "a name with a database");
+    if (count == 2 && strcmp(first, "public") != 0 && strcmp(first, "pg_catalog") != 0)
+        return binder_error(bind, at, "3F000", "schema \"%s\" does not exist", first);
+    return parts[count - 1]->string->sval;
+}
+
+sql_expr *binder_node(binder *bind, sql_expr_kind kind, data_type type, sql_place at)
+{
+    sql_expr *expr = ARENA_NEW(bind->memory, sql_expr);
+
+    *expr = (sql_expr){.kind = kind, .type = type, .at = at};
+    return expr;
+}
+
+sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at)
+{
+    sql_source *source = ARENA_NEW(bind->memory, sql_source);
+
+    *source = (sql_source){.kind = kind, .alias = alias, .at = at};
+    return source;
+}
+
+sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second)
+{
+    sql_exprs list = {0};
+
+    LIST_PUSH(bind->memory, list, first);
+    LIST_PUSH(bind->memory, list, second);
+    return list;
+}
+
+sql_expr *binder_not(binder *bind, sql_place at, sql_expr *operand)
+{
+    sql_exprs args = {0};
+
+    LIST_PUSH(bind->memory, args, operand);
+    return sql_logic(&bind->typing, at, SQL_NOT, &args);
+}
+
+sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const sql_exprs *args)
+{
+    sql_exprs flat = {0};
+
+    if (args->count == 0) return sql_boolean_literal(&bind->typing, at, kind == SQL_AND);
+    LIST_EACH (arg, *args) {
+        if (!arg) return NULL;
+        if (arg->kind != kind) {
+            LIST_PUSH(bind->memory, flat, arg);
+            continue;
+        }
+        LIST_EACH (inner, arg->args) LIST_PUSH(bind->memory, flat, inner);
+    }
+    if (flat.count == 1 && flat.items[0]->type.kind == TYPE_BOOLEAN) return flat.items[0];
+    return sql_logic(&bind->typing, at, kind, &flat);
+}

@@ -1,0 +1,316 @@
+/*
+ * What the binder's files share. A function that can fail reports its mistake, and returns NULL or
+ * false; so a statement reports its first mistake alone.
+ */
+#ifndef COMPILER_BIND_BINDER_H
+#define COMPILER_BIND_BINDER_H
+
+#include "compiler/functions/function.h"
+#include "compiler/parse/names.h"
+#include "compiler/parse/parse.h"
+#include "compiler/sql/expression_map.h"
+
+/* What the text is, which decides what it may hold. */
+typedef enum binder_purpose {
+    BIND_STATEMENT,
+    BIND_STEP,
+    BIND_VIEW,
+    BIND_CHECK,
+    BIND_DEFAULT,
+} binder_purpose;
+
+typedef struct schema_binder schema_binder;
+
+/* The binding of one text. */
+typedef struct binder {
+    arena *memory;
+    diagnostics *found;
+    const sql_schema *schema;
+    schema_binder *pending; /* while the schema is being bound; else NULL */
+    binder_purpose purpose;
+    size_t depth;
+
+    sql_variables *parameters;      /* a statement's `$n` */
+    sql_exprs untyped_uses;         /* of those, made before a later use decides the type */
+    const sql_procedure *procedure; /* a step's */
+    sql_variables variables;        /* the `:name`s in scope, innermost last */
+    bool variables_unknown;         /* an earlier step failed, so a missing name is no news */
+
+    /* Set by binder_parse. */
+    sql_typing typing;
+    const sql_text *text;
+    size_t shift;
+    sql_place last; /* stands in for a node that has no place */
+    size_t expression_depth;
+    size_t work_left; /* stops `with` and shared operands from growing a short text without end */
+    bool locks_rows;
+    size_t random_calls; /* bound so far, but for those in samples */
+    sql_exprs draws;     /* the random operands of the expressions being bound */
+} binder;
+
+/* ---- binder.c ---- */
+
+void binder_begin(binder *bind,
+                  const sql_text *text); /* binder_parse, for a text that is not SQL */
+const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal);
+sql_place binder_place(binder *bind, int location);
+sql_place binder_place_of(binder *bind, const parse_node *node);
+
+/* These return NULL, for the caller to return in turn. */
+void *binder_error(binder *bind, sql_place at, const char *sqlstate, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+void *binder_unsupported(binder *bind, sql_place at, const char *construct);
+void *binder_unsupported_node(binder *bind, const parse_node *node);
+/* These add to the latest error. */
+void *binder_hint(binder *bind, const char *hint);
+void *binder_suggest(binder *bind, const char *name, const string_list *known);
+
+bool binder_spend(binder *bind, size_t work);
+/* Counts one level of recursion, which the caller takes back with `bind->depth--`. */
+bool binder_descend(binder *bind);
+
+/* The last part of a name that may start with `public.` or `pg_catalog.`. */
+const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count);
+sql_expr *binder_node(binder *bind, sql_expr_kind kind, data_type type, sql_place at);
+sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at);
+sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second); /* of these two */
+sql_expr *binder_not(binder *bind, sql_place at, sql_expr *operand);
+/* SQL_AND or SQL_OR, with args of the same kind merged in. */
+sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const sql_exprs *args);
+
+/* ---- rewrite.c ---- */
+
+typedef struct rewriter rewriter;
+
+struct rewriter {
+    binder *bind;
+    /* Returns what replaces `expr`, or NULL to look inside it. Sets `stopped` to end the walk. */
+    sql_expr *(*visit)(rewriter *self, sql_expr *expr);
+    void *context;
+    bool stopped;
+};
+
+/* Copies the nodes above a replacement, and changes subqueries in place. */
+sql_expr *rewrite_expression(rewriter *self, sql_expr *expr);
+void rewrite_list(rewriter *self, sql_exprs *list);
+void rewrite_order(rewriter *self, sql_orders *orders);
+/* A column of one of `sources` that `expr` or its subqueries read, or NULL. */
+const sql_expr *rewrite_find_column(binder *bind, sql_expr *expr, const sql_sources *sources);
+
+/* ---- scope.c ---- */
+
+typedef struct named_value {
+    const char *name;
+    sql_expr *value;
+} named_value;
+
+typedef LIST(named_value) named_values;
+
+typedef struct named_relation {
+    const char *alias;
+    named_values columns;
+} named_relation;
+
+/* What a from clause, or a part of one, puts in scope. */
+typedef struct name_space {
+    LIST(named_relation) relations; /* for qualified names */
+    named_values columns;           /* for bare names and `*` */
+    sql_sources sources;
+} name_space;
+
+/* An expression in a select list or in `returning`. */
+typedef struct output {
+    const char *name;
+    const parse_node *node; /* NULL if a `*` gave it */
+    sql_expr *value;        /* once bound */
+} output;
+
+typedef LIST(output) output_list;
+
+/* One level of names: a query's, a join condition's, or one `with` name. */
+typedef struct scope {
+    struct scope *outer;
+    name_space names;
+    name_space siblings;   /* the from items met so far, which only `lateral` ones may read */
+    struct scope *lateral; /* in which such an item is bound */
+    const char *clause;    /* the clause being bound, if it allows no aggregates */
+
+    sql_query *query;       /* that collects aggregates */
+    sql_source *aggregates; /* stands for their values until the group's keys are all known */
+    /* The positions of the query's keys, and of its aggregates by kind, `distinct` and argument. */
+    expression_map key_positions, aggregate_positions[AGGREGATE_STRING + 1][2];
+    bool sorts; /* a sort key is being bound, which may repeat an output */
+    bool allows_series;
+    sql_source *series; /* generate_series in the select list */
+
+    const PgQuery__CommonTableExpr *with;
+    bool with_used;
+} scope;
+
+scope *scope_open(binder *bind, scope *outer);
+scope *scope_beside(binder *bind, scope *outer, const name_space *names); /* for `lateral` */
+name_space scope_names_of(binder *bind, sql_source *source);
+bool scope_merge(binder *bind, sql_place at, name_space *into, const name_space *from);
+void scope_pad(binder *bind, name_space *names); /* as the null-padded side of an outer join */
+
+/* How many of `columns` are called `name`, and the last of them. */
+size_t scope_match(const named_values *columns, const char *name, const named_value **match);
+sql_expr *bind_column(binder *bind, scope *in, const PgQuery__ColumnRef *reference);
+/* The declared spelling of a column's name. It reports nothing. */
+const char *scope_column_name(scope *in, const PgQuery__ColumnRef *reference);
+bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, output_list *list);
+
+sql_variable *scope_find_variable(const sql_variables *variables, const char *name);
+sql_variable *bind_variable(binder *bind, const PgQuery__ParamRef *reference);
+
+/* ---- expression.c, predicate.c ---- */
+
+sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node); /* maybe untyped */
+bool bind_expressions(binder *bind, scope *in, parse_node *const *nodes, size_t count,
+                      sql_exprs *list);
+/* In a clause, such as "WHERE", that allows no aggregates. */
+sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const char *clause);
+sql_expr *bind_condition(binder *bind, scope *in, const parse_node *node, const char *clause);
+
+sql_expr *bind_operator(binder *bind, scope *in, const PgQuery__AExpr *node);
+sql_expr *bind_null_test(binder *bind, scope *in, const PgQuery__NullTest *node);
+sql_expr *bind_boolean_test(binder *bind, scope *in, const PgQuery__BooleanTest *node);
+sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node);
+/* The fields of `(a, b)` or `(select a, b …)`; anything else is a row of one. */
+bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
+
+/* ---- array.c ---- */
+
+typedef LIST(parse_node *) parse_nodes;
+
+/* Those of `array[…]` or '{…}', each with the array's cast if it has one. */
+bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements);
+
+/* ---- draw.c; `random_calls` is the binder's count before the construct was bound ---- */
+
+/* Takes the binder's draws from `first` on, which are `expr`'s operands, and leaves the result. */
+sql_expr *draw_operands_once(binder *bind, sql_expr *expr, size_t first);
+/* Makes `query` a sample if it is random and reads no enclosing row. `written` is its parse node.
+ */
+void draw_rows_once(binder *bind, scope *in, size_t random_calls, sql_query *query,
+                    const void *written);
+/* For what will be computed twice: refuses random values outside samples. */
+bool draw_may_repeat(binder *bind, size_t random_calls, sql_place at, const char *where);
+
+/* ---- group.c ---- */
+
+bool group_is_aggregate(const char *name);
+void group_suggest_aggregate(binder *bind, const char *name);
+/* The innermost of `in` and the scopes around it whose rows or aggregates `expr` reads, or NULL. */
+scope *group_innermost_read(binder *bind, scope *in, sql_expr *expr);
+sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name);
+bool bind_group_keys(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                     output_list *outputs);
+/* Makes the query's outputs, `having` and order read its group. */
+bool group_finish(binder *bind, scope *in);
+sql_query *group_distinct(binder *bind, sql_query *query);
+
+/* ---- output.c ---- */
+
+bool output_is_star(const parse_node *node);
+bool outputs_expand(binder *bind, scope *in, parse_node *const *targets, size_t count,
+                    output_list *list);
+/* Finds the output that an item of `group by` or `order by` names; NULL if it is an expression. */
+bool outputs_find(binder *bind, scope *in, output_list *list, const parse_node *item,
+                  const char *clause, output **found);
+sql_expr *output_value(binder *bind, scope *in, output *item);
+
+/* ---- from.c, source.c ---- */
+
+/* Adds the items to the scope's names, and their cross join to `*from`. */
+bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, sql_from **from);
+sql_source *bind_source(binder *bind, scope *in, const parse_node *node);
+sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name);
+sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call);
+sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at);
+sql_source *source_of_query(binder *bind, sql_query *query, const char *alias);
+sql_source *source_of_rows(binder *bind, sql_variable *rows, sql_place at);
+sql_source *source_of_columns(binder *bind, const sql_columns *columns, const char *alias,
+                              sql_place at);                           /* a SOURCE_ROW */
+sql_from *from_cross(binder *bind, sql_from *left, sql_source *right); /* `left` may be NULL */
+
+/* The scope of a `with` clause, which may be NULL. Closing it checks the names left unused. */
+scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with);
+bool with_close(binder *bind, scope *inner, const scope *outer);
+
+/* ---- query.c, select.c ---- */
+
+/* The outputs of an open query may be untyped, until query_settle or query_cast types them. */
+sql_query *bind_open_query(binder *bind, scope *outer, const PgQuery__SelectStmt *select);
+sql_query *bind_query(binder *bind, scope *outer, const parse_node *node);
+sql_query *query_settle(binder *bind, sql_query *query);
+sql_query *query_cast(binder *bind, sql_query *query, const sql_columns *columns);
+sql_expr *binder_assign(binder *bind, sql_expr *value, const sql_column *column);
+sql_expr *query_output(binder *bind, sql_query *query, size_t column); /* for its type */
+bool query_always_has_a_row(const sql_query *query);
+sql_query *query_create(binder *bind, sql_place at);
+void query_add_output(binder *bind, sql_query *query, const char *name, sql_expr *value);
+bool query_set_output(sql_query *query, size_t column, sql_expr *value); /* false for NULL */
+sql_query *query_over(binder *bind, sql_source *source);                 /* select * from it */
+/* `cells` are at least one row of `columns`, whose names and types it takes. */
+sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *columns,
+                           const sql_exprs *cells);
+bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select);
+
+/* A plain select or, given a `body` of values or a set operation, the clauses after that. */
+sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *select,
+                       sql_query *body);
+/* With `outputs`, an item may name one of them. */
+bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,
+                output_list *outputs, sql_orders *orders);
+sql_place select_place(binder *bind, const PgQuery__SelectStmt *select);
+bool select_has_distinct_on(const PgQuery__SelectStmt *select);
+bool select_has_tail(const PgQuery__SelectStmt *select); /* order, limit, offset or a lock */
+
+/* ---- insert.c, write.c, call.c, statement.c ---- */
+
+bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_statement *made);
+bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_statement *made);
+bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_statement *made);
+bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made);
+bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made);
+bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate's syntax */
+/* After an error in the use of `name` as a function, hints at CALL if it is a procedure's. */
+void call_suggest(binder *bind, const char *name);
+
+bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
+                       size_t *column);
+bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_place at);
+bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__ResTarget *node,
+                        size_t *column);
+bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,
+                      size_t count, sql_assignments *set);
+bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t count,
+                    sql_statement *made);
+
+/* A select's query stays open until statement_settle. */
+sql_statement *bind_open_statement(binder *bind, const sql_text *text);
+bool statement_settle(binder *bind, sql_statement *statement);
+
+/* ---- schema.c, procedure.c ---- */
+
+/* These bind a declaration on its first use. If it has mistakes, they are reported only once. */
+const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_place at);
+const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared,
+                                      sql_place at);
+sql_expr *bind_default(const binder *from, const catalog_column *column);
+
+/* The message of `fail { … }`: a text that is never null. It checks the SQLSTATE too. */
+sql_expr *bind_failure(binder *bind, const catalog_step *declared);
+
+bool bind_procedure(binder *bind, sql_procedure *procedure);
+
+/* ---- function_native.c ---- */
+
+void native_declare(binder *bind, sql_schema *schema);
+const sql_function *native_find(const binder *bind, const char *name); /* or NULL */
+void native_suggest(binder *bind, const char *name);
+sql_expr *native_call(binder *bind, sql_place at, const sql_function *function,
+                      const sql_exprs *args);
+
+#endif

@@ -1,0 +1,334 @@
+/* Scalar parse nodes, as calls of the constructors in function.h. */
+#include "compiler/bind/binder.h"
+
+#include <string.h>
+
+enum { MAX_TYPE_MODIFIERS = 2 };
+
+bool bind_expressions(binder *bind, scope *in, parse_node *const *nodes, size_t count,
+                      sql_exprs *list)
+{
+    for (size_t i = 0; i < count; i++) {
+        sql_expr *expr = bind_expression(bind, in, nodes[i]);
+
+        if (!expr) return false;
+        LIST_PUSH(bind->memory, *list, expr);
+    }
+    return true;
+}
+
+static sql_expr *bind_constant(binder *bind, const PgQuery__AConst *node)
+{
+    const sql_typing *typing = &bind->typing;
+    sql_place at = binder_place(bind, node->location);
+
+    if (node->isnull) return sql_null_literal(typing, at);
+    switch (node->val_case) {
+    case PG_QUERY__A__CONST__VAL_IVAL:
+        return sql_number_literal(typing, at, arena_format(bind->memory, "%d", node->ival->ival));
+    case PG_QUERY__A__CONST__VAL_FVAL:
+        return sql_number_literal(typing, at, parse_numeral(bind->memory, node->fval));
+    case PG_QUERY__A__CONST__VAL_SVAL: return sql_string_literal(typing, at, node->sval->sval);
+    case PG_QUERY__A__CONST__VAL_BOOLVAL:
+        return sql_boolean_literal(typing, at, node->boolval->boolval);
+    default:
+        binder_unsupported(bind, at, "a bit string");
+        return binder_hint(bind, "write a blob as '\\x01ff'");
+    }
+}
+
+static sql_expr *bind_variable_use(binder *bind, const PgQuery__ParamRef *node)
+{
+    sql_variable *variable = bind_variable(bind, node);
+    sql_place at = binder_place(bind, node->location);
+
+    if (!variable) return NULL;
+    if (variable->is_rows) {
+        binder_error(bind, at, "42804", "\":%s\" holds rows, not one value", variable->name);
+        return binder_hint(bind, "read it as a table, without the colon");
+    }
+    sql_expr *use = sql_variable_of(&bind->typing, at, variable);
+    if (use->untyped) LIST_PUSH(bind->memory, bind->untyped_uses, use);
+    return use;
+}
+
+/* ---- Casts ---- */
+
+static bool is_constant(const parse_node *node, PgQuery__AConst__ValCase kind)
+{
+    return NODE_IS(node, A_CONST) && node->a_const->val_case == kind;
+}
+
+/* The parser gives an interval's fields as a mask with one bit for each. */
+static const char *interval_unit(int mask)
+{
+    static const char *const units[] = {
+        [1] = "month", [2] = "year", [3] = "day", [10] = "hour", [11] = "minute", [12] = "second"};
+
+    for (size_t bit = 0; bit < COUNT_OF(units); bit++)
+        if (mask == 1 << bit) return units[bit];
+    return NULL;
+}
+
+static sql_expr *bind_interval(binder *bind, const parse_node *operand, const int *modifiers,
+                               size_t count, sql_place at)
+{
+    const char *unit = count == 1 ? interval_unit(modifiers[0]) : NULL;
+
+    if (!is_constant(operand, PG_QUERY__A__CONST__VAL_SVAL))
+        return binder_unsupported(bind, at, "an interval that is not a literal");
+    if (count && !unit)
+        return binder_unsupported(bind, at, "an interval with a precision or a range of fields");
+    return sql_interval_literal(&bind->typing, at, operand->a_const->sval->sval, unit);
+}
+
+static bool bind_type_modifiers(binder *bind, const PgQuery__TypeName *type, sql_place at,
+                                int modifiers[MAX_TYPE_MODIFIERS])
+{
+    if (type->n_array_bounds) return binder_unsupported(bind, at, "an array type");
+    if (type->setof) return binder_unsupported(bind, at, "SETOF");
+    if (type->n_typmods > MAX_TYPE_MODIFIERS)
+        return binder_error(bind, at, "22023", "invalid type modifier");
+    for (size_t i = 0; i < type->n_typmods; i++) {
+        if (!is_constant(type->typmods[i], PG_QUERY__A__CONST__VAL_IVAL))
+            return binder_error(bind, at, "42601", "type modifiers must be integer constants");
+        modifiers[i] = type->typmods[i]->a_const->ival->ival;
+    }
+    return true;
+}
+
+static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *node)
+{
+    const PgQuery__TypeName *named = node->type_name;
+    sql_place at = binder_place(bind, named->location);
+    const char *name = binder_plain_name(bind, at, named->names, named->n_names);
+    int modifiers[MAX_TYPE_MODIFIERS] = {0};
+    data_type type;
+
+    if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
+    if (strcmp(name, "interval") == 0)
+        return bind_interval(bind, node->arg, modifiers, named->n_typmods, at);
+    bool rounds = named->n_typmods == 1 && strncmp(name, "time", strlen("time")) == 0;
+    if (!sql_named_type(&bind->typing, at, name, modifiers, rounds ? 0 : named->n_typmods, &type))
+        return NULL;
+    sql_expr *cast =
+        sql_cast(&bind->typing, bind_expression(bind, in, node->arg), type, CAST_EXPLICIT, NULL);
+    return rounds ? sql_round_time(&bind->typing, cast, modifiers[0]) : cast;
+}
+
+/* ---- Logic and choices ---- */
+
+static sql_expr *bind_logic(binder *bind, scope *in, const PgQuery__BoolExpr *node)
+{
+    sql_place at = binder_place(bind, node->location);
+    sql_exprs args = {0};
+
+    if (!bind_expressions(bind, in, node->args, node->n_args, &args)) return NULL;
+    switch (node->boolop) {
+    case PG_QUERY__BOOL_EXPR_TYPE__AND_EXPR: return binder_connect(bind, at, SQL_AND, &args);
+    case PG_QUERY__BOOL_EXPR_TYPE__OR_EXPR: return binder_connect(bind, at, SQL_OR, &args);
+    default: return sql_logic(&bind->typing, at, SQL_NOT, &args);
+    }
+}
+
+static sql_expr *bind_case(binder *bind, scope *in, const PgQuery__CaseExpr *node)
+{
+    sql_place at = binder_place(bind, node->location);
+    sql_expr *operand = NULL;
+    sql_exprs args = {0};
+
+    if (node->arg) {
+        operand = sql_settle(&bind->typing, bind_expression(bind, in, node->arg));
+        if (!operand) return NULL;
+    }
+    for (size_t i = 0; i < node->n_args; i++) {
+        const PgQuery__CaseWhen *arm = node->args[i]->case_when;
+        sql_expr *test = bind_expression(bind, in, arm->expr);
+
+        if (operand)
+            test = sql_compare(&bind->typing, binder_place(bind, arm->location), operand, SQL_EQUAL,
+                               test);
+        if (!test) return NULL;
+        LIST_PUSH(bind->memory, args, test);
+        if (!bind_expressions(bind, in, &arm->result, 1, &args)) return NULL;
+    }
+    if (node->defresult && !bind_expressions(bind, in, &node->defresult, 1, &args)) return NULL;
+    return sql_case(&bind->typing, at, &args);
+}
+
+/* ---- Functions ---- */
+
+static sql_expr *call_named(binder *bind, scope *in, int location, const char *name,
+                            parse_node *const *nodes, size_t count)
+{
+    sql_place at = binder_place(bind, location);
+    sql_exprs args = {0};
+
+    if (!bind_expressions(bind, in, nodes, count, &args)) return NULL;
+    const sql_function *native = native_find(bind, name);
+    size_t errors = bind->found->error_count;
+    sql_expr *call =
+        native ? native_call(bind, at, native, &args) : sql_call(&bind->typing, at, name, &args);
+    if (bind->found->error_count > errors && !native) {
+        group_suggest_aggregate(bind, name);
+        if (!sql_is_built_in(name)) native_suggest(bind, name);
+    }
+    bind->random_calls +=
+        call && call->kind == SQL_FUNCTION && sql_function_is_random(call->function);
+    return call;
+}
+
+/* In a select list, a series multiplies the query's rows, as one more item of `from` would. */
+static sql_expr *bind_series_output(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                    sql_place at)
+{
+    if (!in->allows_series)
+        return binder_unsupported(bind, at, "generate_series outside FROM and the select list");
+    sql_source *series = bind_series(bind, scope_beside(bind, in->outer, &in->names), call);
+    if (!series) return NULL;
+    if (in->series)
+        return binder_unsupported(bind, at, "a second generate_series in one select list");
+    in->series = series;
+    sql_expr *value = sql_column_of(bind->memory, series, 0);
+    value->at = at;
+    return value;
+}
+
+static const char *aggregate_syntax(const PgQuery__FuncCall *call)
+{
+    if (call->agg_star) return "*";
+    if (call->agg_distinct) return "DISTINCT";
+    if (call->n_agg_order) return "ORDER BY";
+    return call->agg_filter ? "FILTER" : NULL;
+}
+
+static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall *call)
+{
+    sql_place at = binder_place(bind, call->location);
+    const char *name = binder_plain_name(bind, at, call->funcname, call->n_funcname);
+
+    if (!name) return NULL;
+    if (call->over) return binder_unsupported(bind, at, "a window function");
+    if (call->agg_within_group) return binder_unsupported(bind, at, "WITHIN GROUP");
+    if (call->func_variadic) return binder_unsupported(bind, at, "VARIADIC");
+    if (group_is_aggregate(name)) return bind_aggregate(bind, in, call, name);
+    if (aggregate_syntax(call)) {
+        binder_error(bind, at, call->agg_star ? "42883" : "42809",
+                     "%s specified, but %s is not an aggregate function", aggregate_syntax(call),
+                     name);
+        group_suggest_aggregate(bind, name);
+        return NULL;
+    }
+    if (strcmp(name, "generate_series") == 0) return bind_series_output(bind, in, call, at);
+    size_t errors = bind->found->error_count;
+    sql_expr *value = call_named(bind, in, call->location, name, call->args, call->n_args);
+    if (bind->found->error_count > errors) call_suggest(bind, name);
+    return value;
+}
+
+static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQLValueFunction *node)
+{
+    sql_place at = binder_place(bind, node->location);
+    const char *word = bind->text->text + at.offset;
+    size_t size = 0;
+
+    while (at.offset + size < bind->text->size && sql_continues_word(word[size])) size++;
+    const char *name = sql_fold(bind->memory, word, size);
+    switch (node->op) {
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_DATE:
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP:
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME:
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP:
+        return call_named(bind, in, node->location, name, NULL, 0);
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP_N:
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP_N:
+    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME_N:
+        return sql_round_time(&bind->typing, call_named(bind, in, node->location, name, NULL, 0),
+                              node->typmod);
+    default: return binder_unsupported(bind, at, name);
+    }
+}
+
+/* ---- Any expression ---- */
+
+static sql_expr *bind_node(binder *bind, scope *in, const parse_node *node)
+{
+    switch (node->node_case) {
+    case PG_QUERY__NODE__NODE_A_CONST: return bind_constant(bind, node->a_const);
+    case PG_QUERY__NODE__NODE_COLUMN_REF: return bind_column(bind, in, node->column_ref);
+    case PG_QUERY__NODE__NODE_PARAM_REF: return bind_variable_use(bind, node->param_ref);
+    case PG_QUERY__NODE__NODE_TYPE_CAST: return bind_cast(bind, in, node->type_cast);
+    case PG_QUERY__NODE__NODE_A_EXPR: return bind_operator(bind, in, node->a_expr);
+    case PG_QUERY__NODE__NODE_BOOL_EXPR: return bind_logic(bind, in, node->bool_expr);
+    case PG_QUERY__NODE__NODE_NULL_TEST: return bind_null_test(bind, in, node->null_test);
+    case PG_QUERY__NODE__NODE_BOOLEAN_TEST: return bind_boolean_test(bind, in, node->boolean_test);
+    case PG_QUERY__NODE__NODE_SUB_LINK: return bind_sublink(bind, in, node->sub_link);
+    case PG_QUERY__NODE__NODE_CASE_EXPR: return bind_case(bind, in, node->case_expr);
+    case PG_QUERY__NODE__NODE_FUNC_CALL: return bind_function(bind, in, node->func_call);
+    case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION:
+        return bind_value_function(bind, in, node->sqlvalue_function);
+    case PG_QUERY__NODE__NODE_COALESCE_EXPR:
+        return call_named(bind, in, node->coalesce_expr->location, "coalesce",
+                          node->coalesce_expr->args, node->coalesce_expr->n_args);
+    case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
+        return call_named(bind, in, node->min_max_expr->location,
+                          node->min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_GREATEST ? "greatest"
+                                                                                      : "least",
+                          node->min_max_expr->args, node->min_max_expr->n_args);
+    case PG_QUERY__NODE__NODE_SET_TO_DEFAULT:
+        return binder_error(bind, binder_place_of(bind, node), "42601",
+                            "DEFAULT is not allowed in this context");
+    default: return binder_unsupported_node(bind, node);
+    }
+}
+
+static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
+{
+    binder *bind = self->bind;
+
+    if (bind->purpose != BIND_VIEW && bind->purpose != BIND_CHECK) return NULL;
+    if (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)) return NULL;
+    self->stopped = true;
+    bool is_native = sql_function_is_native(expr->function);
+    binder_error(bind, expr->at, "0A000", "%s cannot use %s(): %s",
+                 bind->purpose == BIND_VIEW ? "a view" : "a check",
+                 sql_function_name(expr->function),
+                 is_native ? "it is not marked const or pure"
+                           : "its value changes while the rows stay the same");
+    if (!is_native) return NULL;
+    return binder_hint(bind, "if its result depends on its arguments alone, declare it with "
+                             "__attribute__((const)), or ((pure)) if it reads text");
+}
+
+sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)
+{
+    size_t random_calls = bind->random_calls, draws = bind->draws.count;
+
+    if (!binder_descend(bind)) return NULL;
+    bind->expression_depth++;
+    sql_expr *expr = bind_node(bind, in, node);
+    bind->depth--;
+    if (expr && bind->random_calls > random_calls) expr = draw_operands_once(bind, expr, draws);
+    if (--bind->expression_depth > 0) return expr;
+
+    /* The walk also pays for each use of a shared operand, as every later pass will. */
+    rewriter check = {.bind = bind, .visit = refuse_changing_function};
+    rewrite_expression(&check, expr);
+    return check.stopped ? NULL : expr;
+}
+
+sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const char *clause)
+{
+    const char *before = in->clause;
+
+    in->clause = clause;
+    sql_expr *expr = bind_expression(bind, in, node);
+    in->clause = before;
+    return expr;
+}
+
+sql_expr *bind_condition(binder *bind, scope *in, const parse_node *node, const char *clause)
+{
+    return sql_cast(&bind->typing, bind_clause(bind, in, node, clause), PLAIN_TYPE(TYPE_BOOLEAN),
+                    CAST_IMPLICIT, arena_format(bind->memory, "argument of %s", clause));
+}

@@ -1,0 +1,74 @@
+#include "compiler/sql/expression_map.h"
+
+#include "compiler/functions/function.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Stands for NULL, which a map cannot hold. */
+static const sql_expr NO_EXPRESSION = {.kind = SQL_LET};
+
+static uint64_t hash_constant(uint64_t hash, const sql_expr *expr)
+{
+    const sql_constant *constant = &expr->constant;
+    uint64_t bits = 0;
+
+    if (constant->null) return hash;
+    if (type_is_float(expr->type)) {
+        if (!isnan(constant->real)) memcpy(&bits, &constant->real, sizeof bits);
+        return map_mix(hash, bits);
+    }
+    if (type_representation(expr->type) <= TENON_AS_INT128)
+        return map_mix(hash, (uint64_t)constant->integer);
+    for (size_t i = 0; i < constant->size; i++)
+        hash = map_mix(hash, (unsigned char)constant->bytes[i]);
+    return hash;
+}
+
+/* It reads only what sql_expr_equal compares. */
+static uint64_t hash_expression(const void *key)
+{
+    const sql_expr *expr = key;
+    uint64_t hash = map_mix(map_mix(expr->kind, expr->type.kind), (uint64_t)expr->type.precision);
+
+    if (expr->kind == SQL_CONSTANT) return hash_constant(hash, expr);
+    if (expr->drawn) return map_mix(hash, (uintptr_t)expr->drawn);
+    if (expr->source && expr->source->kind != SOURCE_LET)
+        hash = map_mix(hash, (uintptr_t)expr->source);
+    hash = map_mix(map_mix(hash, expr->column), expr->comparison);
+    hash = map_mix(hash,
+                   (uintptr_t)expr->variable ^ (uintptr_t)expr->function ^ (uintptr_t)expr->query);
+    LIST_EACH (arg, expr->args) hash = map_mix(hash, hash_expression(arg));
+    return hash;
+}
+
+static bool same_expression(const void *a, const void *b)
+{
+    return sql_expr_equal(a, b);
+}
+
+static const map_keys EXPRESSIONS = {hash_expression, same_expression};
+
+size_t expression_map_find(const expression_map *self, const sql_expr *expr, size_t absent)
+{
+    const size_t *number = map_find_by(&self->map, &EXPRESSIONS, expr ? expr : &NO_EXPRESSION);
+
+    return number ? *number : absent;
+}
+
+size_t expression_map_add(arena *memory, expression_map *self, const sql_expr *expr, size_t number)
+{
+    size_t count = self->map.count;
+    size_t *known = map_add_by(memory, &self->map, &EXPRESSIONS, expr ? expr : &NO_EXPRESSION);
+
+    if (self->map.count > count) *known = number;
+    return *known;
+}
+
+expression_map expression_map_of(arena *memory, const sql_exprs *exprs)
+{
+    expression_map positions = {0};
+
+    LIST_EACH (expr, *exprs) expression_map_add(memory, &positions, expr, expr_at);
+    return positions;
+}

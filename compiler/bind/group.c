@@ -1,0 +1,384 @@
+/*
+ * Aggregates and groups. A query's outputs are first bound against its from clause, each aggregate
+ * as a column of a stand-in source. group_finish then rewrites them, subqueries included, to read
+ * the group's row. The stand-in is needed because that rewriting can still add keys.
+ */
+#include "compiler/bind/binder.h"
+
+#include <string.h>
+
+static const struct {
+    const char *name;
+    sql_aggregate_kind kind;
+    bool of_booleans;
+} aggregates[] = {
+    {"count", AGGREGATE_COUNT, false},       {"sum", AGGREGATE_SUM, false},
+    {"avg", AGGREGATE_AVG, false},           {"min", AGGREGATE_MIN, false},
+    {"max", AGGREGATE_MAX, false},           {"bool_and", AGGREGATE_MIN, true},
+    {"every", AGGREGATE_MIN, true},          {"bool_or", AGGREGATE_MAX, true},
+    {"string_agg", AGGREGATE_STRING, false},
+};
+
+static const char *const unsupported_aggregates[] = {
+    "array_agg",        "bit_and",        "bit_or",     "bit_xor",   "corr",
+    "covar_pop",        "covar_samp",     "json_agg",   "jsonb_agg", "json_object_agg",
+    "jsonb_object_agg", "regr_intercept", "regr_slope", "stddev",    "stddev_pop",
+    "stddev_samp",      "var_pop",        "var_samp",   "variance",
+};
+
+static size_t find_aggregate(const char *name)
+{
+    size_t i = 0;
+
+    while (i < COUNT_OF(aggregates) && strcmp(aggregates[i].name, name) != 0) i++;
+    return i;
+}
+
+bool group_is_aggregate(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(unsupported_aggregates); i++)
+        if (strcmp(unsupported_aggregates[i], name) == 0) return true;
+    return find_aggregate(name) < COUNT_OF(aggregates);
+}
+
+void group_suggest_aggregate(binder *bind, const char *name)
+{
+    string_list known = {0};
+
+    for (size_t i = 0; i < COUNT_OF(aggregates); i++)
+        LIST_PUSH(bind->memory, known, aggregates[i].name);
+    binder_suggest(bind, name, &known);
+}
+
+/* ---- Aggregates ---- */
+
+static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                  sql_aggregate *made)
+{
+    sql_place at = binder_place(bind, call->location);
+    sql_exprs args = {0};
+
+    made->type = PLAIN_TYPE(TYPE_TEXT);
+    if (bind->purpose == BIND_VIEW)
+        return binder_error(
+            bind, at, "0A000",
+            "a view cannot use string_agg: each change would build the whole text again");
+    if (!bind_expressions(bind, in, call->args, call->n_args, &args)) return false;
+    if (args.count != 2 || !sql_can_cast(args.items[0], made->type, CAST_IMPLICIT) ||
+        !sql_can_cast(args.items[1], made->type, CAST_IMPLICIT))
+        return binder_error(bind, at, "42883", "function string_agg takes two texts");
+    made->argument = sql_cast(&bind->typing, args.items[0], made->type, CAST_IMPLICIT, NULL);
+    made->separator = sql_cast(&bind->typing, args.items[1], made->type, CAST_IMPLICIT, NULL);
+    if (!made->argument || !made->separator ||
+        !bind_order(bind, in, call->agg_order, call->n_agg_order, NULL, &made->order))
+        return false;
+    /* PostgreSQL removes duplicates by sorting, and users count on that order. */
+    if (made->distinct && !made->order.count)
+        LIST_PUSH(bind->memory, made->order, (sql_order){.key = made->argument});
+    return true;
+}
+
+/* For count(t.*): a column that is null only where an outer join pads `t`. */
+static sql_expr *bind_row_witness(binder *bind, scope *in, const parse_node *star)
+{
+    output_list columns = {0};
+
+    if (!scope_expand_star(bind, in, star->column_ref, &columns)) return NULL;
+    LIST_EACH (column, columns) {
+        const sql_expr *value = column.value;
+
+        /* A join's alias spans several sources, which are padded apart. */
+        if (value->kind != SQL_COLUMN ||
+            value->source != columns.items[columns.count - 1].value->source)
+            break;
+        if (!value->source->columns.items[value->column].nullable) return column.value;
+    }
+    return binder_unsupported(bind, binder_place_of(bind, star),
+                              "counting whole rows whose every column may be null");
+}
+
+static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                    size_t which, sql_aggregate *made)
+{
+    sql_place at = binder_place(bind, call->location);
+    const char *name = aggregates[which].name;
+
+    if (made->kind == AGGREGATE_STRING) return bind_string_arguments(bind, in, call, made);
+    made->type = PLAIN_TYPE(TYPE_BIGINT);
+    if (made->kind == AGGREGATE_COUNT && call->agg_star) return true;
+    if (made->kind == AGGREGATE_COUNT && call->n_args == 0)
+        return binder_error(bind, at, "42809", "count needs an argument, or *");
+    if (call->n_args != 1)
+        return binder_error(bind, at, "42883", "function %s takes one argument", name);
+    bool counts_rows =
+        made->kind == AGGREGATE_COUNT && !made->distinct && output_is_star(call->args[0]);
+    sql_expr *argument =
+        (counts_rows ? bind_row_witness : bind_expression)(bind, in, call->args[0]);
+    if (argument && aggregates[which].of_booleans) {
+        const data_type boolean = {.kind = TYPE_BOOLEAN};
+
+        if (!sql_can_cast(argument, boolean, CAST_IMPLICIT))
+            return binder_error(bind, at, "42883", "function %s(%s) does not exist", name,
+                                type_name(bind->memory, argument->type));
+        argument = sql_cast(&bind->typing, argument, boolean, CAST_IMPLICIT, NULL);
+    }
+    made->argument = sql_settle(&bind->typing, argument);
+    return made->argument &&
+           sql_aggregate_type(&bind->typing, at, made->kind, made->argument->type, &made->type);
+}
+
+static bool fold_filter(binder *bind, scope *in, const parse_node *filter, sql_aggregate *made)
+{
+    sql_expr *condition = bind_condition(bind, in, filter, "FILTER");
+
+    if (!condition) return false;
+    sql_exprs arm = binder_list(bind, condition,
+                                made->argument ? made->argument : sql_boolean(bind->memory, true));
+    made->argument = sql_case(&bind->typing, binder_place_of(bind, filter), &arm);
+    return made->argument != NULL;
+}
+
+/* All that it computes from each row, under one node, to be searched. */
+static sql_expr *inputs_of(binder *bind, const sql_aggregate *aggregate, sql_place at)
+{
+    sql_expr *all = binder_node(bind, SQL_COALESCE, aggregate->type, at);
+
+    all->args = binder_list(bind, aggregate->argument, aggregate->separator);
+    LIST_EACH (order, aggregate->order) LIST_PUSH(bind->memory, all->args, order.key);
+    return all;
+}
+
+static const sql_expr *find_inner_aggregate(binder *bind, scope *level, sql_expr *argument)
+{
+    sql_sources stand_in = {.items = &level->aggregates, .count = level->aggregates != NULL};
+
+    return rewrite_find_column(bind, argument, &stand_in);
+}
+
+scope *group_innermost_read(binder *bind, scope *in, sql_expr *expr)
+{
+    for (scope *level = in; level; level = level->outer)
+        if (rewrite_find_column(bind, expr, &level->names.sources) ||
+            find_inner_aggregate(bind, level, expr))
+            return level;
+    return NULL;
+}
+
+/* An aggregate belongs to the innermost query whose rows it reads. */
+static scope *aggregate_owner(binder *bind, scope *in, sql_expr *argument)
+{
+    scope *level = group_innermost_read(bind, in, argument);
+
+    return level ? level : in;
+}
+
+/* One that is random has its own draws, unless it only orders by an output. */
+static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, bool is_random,
+                               const char *name, sql_place at)
+{
+    sql_query *query = owner->query;
+    size_t i =
+        expression_map_add(bind->memory, &owner->aggregate_positions[made.kind][made.distinct],
+                           made.argument, query->aggregates.count);
+
+    if (!owner->aggregates) owner->aggregates = binder_source(bind, SOURCE_ROW, "aggregates", at);
+    if (made.separator || (is_random && !owner->sorts)) i = query->aggregates.count;
+    if (i == query->aggregates.count) {
+        /* Only a group without keys can be empty. */
+        bool nullable = made.argument && made.kind != AGGREGATE_COUNT &&
+                        (!query->keys.count || made.argument->nullable);
+
+        LIST_PUSH(bind->memory, query->aggregates, made);
+        LIST_PUSH(bind->memory, owner->aggregates->columns,
+                  (sql_column){name, made.type, nullable});
+    }
+    sql_expr *value = sql_column_of(bind->memory, owner->aggregates, i);
+    value->at = at;
+    return value;
+}
+
+sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
+{
+    sql_place at = binder_place(bind, call->location);
+    size_t which = find_aggregate(name), random_calls = bind->random_calls;
+
+    if (which == COUNT_OF(aggregates))
+        return binder_unsupported(bind, at, arena_format(bind->memory, "the aggregate %s", name));
+    if (call->n_agg_order && aggregates[which].kind != AGGREGATE_STRING)
+        return binder_unsupported(bind, at, arena_format(bind->memory, "ORDER BY in %s", name));
+    sql_aggregate made = {.kind = aggregates[which].kind, .distinct = call->agg_distinct};
+    if (!bind_aggregate_argument(bind, in, call, which, &made)) return NULL;
+    if (call->agg_filter && !fold_filter(bind, in, call->agg_filter, &made)) return NULL;
+    if (made.kind == AGGREGATE_MIN || made.kind == AGGREGATE_MAX) made.distinct = false;
+
+    sql_expr *inputs = inputs_of(bind, &made, at);
+    scope *owner = aggregate_owner(bind, in, inputs);
+    if (owner->clause || !owner->query)
+        return binder_error(bind, at, "42803", "aggregate functions are not allowed in %s",
+                            owner->clause ? owner->clause : "this clause");
+    const sql_expr *inner = find_inner_aggregate(bind, owner, inputs);
+    if (inner)
+        return binder_error(bind, inner->at, "42803", "aggregate function calls cannot be nested");
+    return add_aggregate(bind, owner, made, bind->random_calls > random_calls, name, at);
+}
+
+/* ---- Keys ---- */
+
+/* Its position, or the number of keys if it is not one. */
+static size_t find_key(const scope *in, const sql_expr *expr)
+{
+    return expression_map_find(&in->key_positions, expr, in->query->keys.count);
+}
+
+static void add_key(binder *bind, scope *in, sql_expr *key)
+{
+    size_t count = in->query->keys.count;
+
+    if (expression_map_add(bind->memory, &in->key_positions, key, count) == count)
+        LIST_PUSH(bind->memory, in->query->keys, key);
+}
+
+/* Unlike `order by`, `group by` prefers an input column to an output of the same name. */
+static bool names_input_column(const scope *in, const parse_node *item)
+{
+    const named_value *match;
+
+    return NODE_IS(item, COLUMN_REF) && NODE_IS(item->column_ref->fields[0], STRING) &&
+           scope_match(&in->names.columns, item->column_ref->fields[0]->string->sval, &match);
+}
+
+static bool bind_keys(binder *bind, scope *in, parse_node *const *items, size_t count,
+                      output_list *outputs);
+
+static bool bind_key(binder *bind, scope *in, const parse_node *item, output_list *outputs)
+{
+    output *named = NULL;
+
+    if (NODE_IS(item, GROUPING_SET) &&
+        item->grouping_set->kind == PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_EMPTY)
+        return true;
+    if (NODE_IS(item, ROW_EXPR))
+        return bind_keys(bind, in, item->row_expr->args, item->row_expr->n_args, outputs);
+    if (!names_input_column(in, item) && !outputs_find(bind, in, outputs, item, "GROUP BY", &named))
+        return false;
+    sql_expr *key = sql_settle(&bind->typing, named ? output_value(bind, in, named)
+                                                    : bind_expression(bind, in, item));
+    if (!key) return false;
+    if (named) named->value = key;
+    add_key(bind, in, key);
+    return true;
+}
+
+static bool bind_keys(binder *bind, scope *in, parse_node *const *items, size_t count,
+                      output_list *outputs)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!bind_key(bind, in, items[i], outputs)) return false;
+    return true;
+}
+
+bool bind_group_keys(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                     output_list *outputs)
+{
+    in->clause = "GROUP BY";
+    bool bound = bind_keys(bind, in, select->group_clause, select->n_group_clause, outputs);
+    in->clause = NULL;
+    return bound;
+}
+
+/* ---- The group's row ---- */
+
+static void add_key_column(binder *bind, sql_source *group, const sql_expr *key)
+{
+    const char *name =
+        key->kind == SQL_COLUMN ? key->source->columns.items[key->column].name : "key";
+
+    LIST_PUSH(bind->memory, group->columns, (sql_column){name, key->type, key->nullable});
+}
+
+static sql_expr *group_column(binder *bind, const sql_query *query, size_t column, sql_place at)
+{
+    sql_expr *value = sql_column_of(bind->memory, query->group, column);
+
+    value->at = at;
+    return value;
+}
+
+static bool grouped_by_primary_key(binder *bind, const scope *in, sql_source *source)
+{
+    if (source->kind != SOURCE_TABLE || !source->table->indexes.count) return false;
+    const catalog_index *primary = source->table->indexes.items[0];
+    if (primary->kind != INDEX_PRIMARY) return false;
+    LIST_EACH (part, primary->parts)
+        if (find_key(in, sql_column_of(bind->memory, source, part.column)) == in->query->keys.count)
+            return false;
+    return true;
+}
+
+static sql_expr *replace_key(rewriter *self, sql_expr *expr)
+{
+    binder *bind = self->bind;
+    scope *in = self->context;
+    sql_query *query = in->query;
+
+    if (expr->kind == SQL_CONSTANT) return expr;
+    size_t key = find_key(in, expr);
+    if (key < query->keys.count) return group_column(bind, query, key, expr->at);
+    if (expr->kind != SQL_COLUMN || !LIST_HAS(in->names.sources, expr->source)) return NULL;
+    if (grouped_by_primary_key(bind, in, expr->source)) {
+        add_key(bind, in, expr);
+        add_key_column(bind, query->group, expr);
+        return group_column(bind, query, key, expr->at);
+    }
+    self->stopped = true;
+    return binder_error(bind, expr->at, "42803",
+                        "column \"%s.%s\" must appear in the GROUP BY clause or be used in an "
+                        "aggregate function",
+                        expr->source->alias, expr->source->columns.items[expr->column].name);
+}
+
+static sql_expr *replace_aggregate(rewriter *self, sql_expr *expr)
+{
+    const scope *in = self->context;
+
+    if (expr->kind != SQL_COLUMN || expr->source != in->aggregates) return NULL;
+    return group_column(self->bind, in->query, in->query->keys.count + expr->column, expr->at);
+}
+
+static bool rewrite_above_group(binder *bind, scope *in, sql_expr *(*visit)(rewriter *, sql_expr *))
+{
+    rewriter pass = {.bind = bind, .visit = visit, .context = in};
+    sql_query *query = in->query;
+
+    rewrite_list(&pass, &query->outputs);
+    query->having = rewrite_expression(&pass, query->having);
+    rewrite_order(&pass, &query->order);
+    return !pass.stopped;
+}
+
+bool group_finish(binder *bind, scope *in)
+{
+    sql_query *query = in->query;
+
+    query->group = binder_source(bind, SOURCE_ROW, "group", query->at);
+    LIST_EACH (key, query->keys) add_key_column(bind, query->group, key);
+    if (!rewrite_above_group(bind, in, replace_key)) return false;
+    if (!in->aggregates) return true;
+    LIST_EACH (column, in->aggregates->columns)
+        LIST_PUSH(bind->memory, query->group->columns, column);
+    return rewrite_above_group(bind, in, replace_aggregate);
+}
+
+sql_query *group_distinct(binder *bind, sql_query *query)
+{
+    if (!query_settle(bind, query)) return NULL;
+    if (!query->columns.count)
+        return binder_unsupported(bind, query->at, "removing duplicates from rows of no columns");
+    sql_query *distinct = query_over(bind, source_of_query(bind, query, "distinct"));
+    distinct->group = source_of_columns(bind, &query->columns, "group", query->at);
+    for (size_t i = 0; i < distinct->outputs.count; i++) {
+        LIST_PUSH(bind->memory, distinct->keys, distinct->outputs.items[i]);
+        distinct->outputs.items[i] = group_column(bind, distinct, i, query->at);
+    }
+    return distinct;
+}

@@ -1,0 +1,250 @@
+/* Insert: its rows, which columns they fill, and `on conflict`. */
+#include "compiler/bind/binder.h"
+
+typedef struct insertion {
+    const PgQuery__InsertStmt *node;
+    sql_statement *made;
+    size_list columns; /* the table's column for each of the input's */
+    bool *defaulted;   /* for each of the table's columns: the input's value is not to be used */
+} insertion;
+
+static bool bind_column_list(binder *bind, insertion *insert)
+{
+    const sql_source *target = insert->made->target;
+
+    for (size_t i = 0; i < insert->node->n_cols; i++) {
+        const PgQuery__ResTarget *named = insert->node->cols[i]->res_target;
+        size_t column;
+
+        if (!bind_target_column(bind, target, named, &column)) return false;
+        if (LIST_HAS(insert->columns, column))
+            return binder_error(bind, bind->last, "42701", "column \"%s\" specified more than once",
+                                named->name);
+        LIST_PUSH(bind->memory, insert->columns, column);
+    }
+    for (size_t i = 0; !insert->node->n_cols && i < target->columns.count; i++)
+        LIST_PUSH(bind->memory, insert->columns, i);
+    return true;
+}
+
+/* The columns that rows of `width` values fill. `surplus` is the place of the first too many. */
+static bool input_columns(binder *bind, insertion *insert, size_t width, sql_place surplus,
+                          sql_columns *columns)
+{
+    if (width > insert->columns.count) {
+        binder_error(bind, surplus, "42601", "INSERT has more expressions than target columns");
+        return false;
+    }
+    if (width < insert->node->n_cols) {
+        binder_error(bind, binder_place_of(bind, insert->node->cols[width]), "42601",
+                     "INSERT has more target columns than expressions");
+        return false;
+    }
+    insert->columns.count = width;
+    LIST_EACH (column, insert->columns)
+        LIST_PUSH(bind->memory, *columns, insert->made->target->columns.items[column]);
+    return true;
+}
+
+/* What `default` stands for in one column of `values`. */
+static sql_expr *bind_default_cell(binder *bind, insertion *insert,
+                                   const PgQuery__SelectStmt *select, size_t position)
+{
+    const catalog_table *table = insert->made->target->table;
+    size_t column = insert->columns.items[position], defaults = 0;
+    const catalog_column *declared = table->columns.items[column];
+    const parse_node *first = NULL;
+
+    for (size_t row = select->n_values_lists; row-- > 0;) {
+        const parse_node *cell = select->values_lists[row]->list->items[position];
+
+        if (!NODE_IS(cell, SET_TO_DEFAULT)) continue;
+        first = cell;
+        defaults++;
+    }
+    insert->defaulted[column] = defaults == select->n_values_lists;
+    if (!first || insert->defaulted[column]) return sql_null(bind->memory, declared->type);
+    if (!declared->identity)
+        return bind->schema->tables.items[table->ordinal]->defaults.items[column];
+    binder_unsupported(bind, binder_place_of(bind, first),
+                       "DEFAULT for an identity column in only some rows");
+    return binder_hint(bind, "insert those rows by a statement of their own");
+}
+
+static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *insert,
+                                       const PgQuery__SelectStmt *select)
+{
+    const PgQuery__List *first = select->values_lists[0]->list;
+    size_t width = first->n_items;
+    size_t surplus = width > insert->columns.count ? insert->columns.count : 0;
+    scope in = {.outer = outer, .clause = "VALUES"};
+    sql_exprs cells = {0}, defaults = {0};
+    sql_columns columns = {0};
+
+    if (!values_are_rectangular(bind, select) ||
+        !input_columns(bind, insert, width, binder_place_of(bind, first->items[surplus]), &columns))
+        return NULL;
+    for (size_t i = 0; i < width; i++) {
+        LIST_PUSH(bind->memory, defaults, bind_default_cell(bind, insert, select, i));
+        if (!defaults.items[i]) return NULL;
+    }
+    for (size_t row = 0; row < select->n_values_lists; row++) {
+        for (size_t i = 0; i < width; i++) {
+            const parse_node *cell = select->values_lists[row]->list->items[i];
+            sql_expr *value = NODE_IS(cell, SET_TO_DEFAULT) ? defaults.items[i]
+                                                            : bind_expression(bind, &in, cell);
+
+            if (!value) return NULL;
+            LIST_PUSH(bind->memory, cells, value);
+        }
+    }
+    return query_of_values(bind, select_place(bind, select), &columns, &cells);
+}
+
+static sql_query *bind_inserted_rows(binder *bind, scope *in, insertion *insert)
+{
+    sql_columns columns = {0};
+
+    if (!insert->node->select_stmt) {
+        insert->columns.count = 0;
+        return query_create(bind, insert->made->target->at);
+    }
+    const PgQuery__SelectStmt *select = insert->node->select_stmt->select_stmt;
+    if (select->n_values_lists && !select->with_clause && !select_has_tail(select))
+        return bind_inserted_values(bind, in, insert, select);
+
+    sql_query *query = bind_open_query(bind, in, select);
+    if (!query) return NULL;
+    size_t width = query->columns.count, room = insert->columns.count;
+    sql_place surplus = width > room ? query_output(bind, query, room)->at : query->at;
+    if (!input_columns(bind, insert, width, surplus, &columns)) return NULL;
+    return query_cast(bind, query, &columns);
+}
+
+static bool assign_input(binder *bind, const insertion *insert)
+{
+    sql_statement *made = insert->made;
+    bool overrides = insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE;
+
+    made->input = source_of_columns(bind, &made->query->columns, "input", made->query->at);
+    for (size_t i = 0; i < made->target->columns.count; i++)
+        LIST_PUSH(bind->memory, made->set, (sql_assignment){.column = i});
+    for (size_t i = 0; i < insert->columns.count; i++) {
+        size_t column = insert->columns.items[i];
+
+        if (insert->defaulted[column]) continue;
+        if (overrides && made->target->table->columns.items[column]->identity) continue;
+        if (!bind_assignable(bind, made->target, column, made->query->at)) return false;
+        made->set.items[column].value = sql_column_of(bind->memory, made->input, i);
+    }
+    return true;
+}
+
+/* ---- on conflict ---- */
+
+static const catalog_index *key_by_name(binder *bind, const catalog_table *table, const char *name,
+                                        sql_place at)
+{
+    name_search search = {.wanted = name};
+    const catalog_index *match = NULL;
+    string_list known = {0};
+
+    LIST_EACH (index, table->indexes) {
+        if (index->kind == INDEX_PLAIN) continue;
+        if (name_search_offer(&search, index->name.text)) match = index;
+        LIST_PUSH(bind->memory, known, index->name.text);
+    }
+    if (search.count == 1) return match;
+    binder_error(bind, at, "42704", "unique constraint \"%s\" for table \"%s\" does not exist",
+                 name, table->name.text);
+    return binder_suggest(bind, name, &known);
+}
+
+static bool is_key_of(const catalog_index *index, const size_list *columns)
+{
+    if (index->kind == INDEX_PLAIN || index->parts.count != columns->count) return false;
+    LIST_EACH (part, index->parts)
+        if (!LIST_HAS(*columns, part.column)) return false;
+    return true;
+}
+
+static bool check_key_element(binder *bind, const PgQuery__IndexElem *element, sql_place at)
+{
+    if (element->expr) return binder_unsupported(bind, at, "an expression in ON CONFLICT");
+    if (element->n_collation) return binder_unsupported(bind, at, "COLLATE");
+    if (element->n_opclass) return binder_unsupported(bind, at, "an operator class");
+    if (element->ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DEFAULT &&
+        element->nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT)
+        return true;
+    return binder_error(bind, at, "42P10", "a sort order is not allowed in ON CONFLICT clause");
+}
+
+static const catalog_index *bind_conflict_key(binder *bind, const sql_source *target,
+                                              const PgQuery__InferClause *infer)
+{
+    sql_place at = binder_place(bind, infer->location);
+    size_list columns = {0};
+
+    if (*infer->conname) return key_by_name(bind, target->table, infer->conname, at);
+    if (infer->where_clause)
+        return binder_unsupported(bind, at, "an index predicate in ON CONFLICT");
+    for (size_t i = 0; i < infer->n_index_elems; i++) {
+        const PgQuery__IndexElem *element = infer->index_elems[i]->index_elem;
+        size_t column;
+
+        if (!check_key_element(bind, element, at) ||
+            !bind_column_index(bind, target, element->name, at, &column))
+            return NULL;
+        if (!LIST_HAS(columns, column)) LIST_PUSH(bind->memory, columns, column);
+    }
+    LIST_EACH (index, target->table->indexes)
+        if (is_key_of(index, &columns)) return index;
+    return binder_error(bind, at, "42P10",
+                        "there is no unique constraint matching the ON CONFLICT specification");
+}
+
+static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__OnConflictClause *node,
+                             sql_statement *made)
+{
+    sql_place at = binder_place(bind, node->location);
+    sql_on_conflict *conflict = made->on_conflict = ARENA_NEW(bind->memory, sql_on_conflict);
+
+    conflict->excluded = source_of_columns(bind, &made->target->columns, "excluded", at);
+    for (size_t i = 0; i < conflict->excluded->columns.count; i++)
+        conflict->excluded->columns.items[i].nullable = true;
+    if (node->infer) {
+        conflict->key = bind_conflict_key(bind, made->target, node->infer);
+        if (!conflict->key) return false;
+    }
+    if (node->action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return true;
+    if (!conflict->key)
+        return binder_error(bind, at, "42601",
+                            "ON CONFLICT DO UPDATE requires a column list or a constraint name");
+
+    scope in = {.outer = outer, .names = scope_names_of(bind, made->target)};
+    name_space excluded = scope_names_of(bind, conflict->excluded);
+    if (!scope_merge(bind, at, &in.names, &excluded) ||
+        !bind_assignments(bind, &in, made->target, node->target_list, node->n_target_list,
+                          &conflict->set))
+        return false;
+    if (node->where_clause)
+        conflict->where = bind_condition(bind, &in, node->where_clause, "WHERE");
+    return !node->where_clause || conflict->where;
+}
+
+bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_statement *made)
+{
+    insertion insert = {.node = node, .made = made};
+
+    made->kind = STATEMENT_INSERT;
+    made->target = bind_target_table(bind, node->relation);
+    if (!made->target || !bind_column_list(bind, &insert)) return false;
+    insert.defaulted = ARENA_ARRAY(bind->memory, bool, made->target->columns.count);
+    made->query = bind_inserted_rows(bind, in, &insert);
+    if (!made->query) return false;
+    if (!assign_input(bind, &insert)) return false;
+    if (node->on_conflict_clause && !bind_on_conflict(bind, in, node->on_conflict_clause, made))
+        return false;
+    in->names = scope_names_of(bind, made->target);
+    return bind_returning(bind, in, node->returning_list, node->n_returning_list, made);
+}

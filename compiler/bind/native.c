@@ -1,0 +1,100 @@
+/* Calls of the schema's own C functions. */
+#include "compiler/bind/binder.h"
+#include "compiler/functions/typing.h"
+
+#include <string.h>
+
+static bool is_built_in(const char *name)
+{
+    return sql_is_built_in(name) || group_is_aggregate(name) || !strcmp(name, "generate_series");
+}
+
+/* A static function may be a mere helper, so it yields its name without complaint. */
+void native_declare(binder *bind, sql_schema *schema)
+{
+    LIST_EACH (declared, schema->model->c.functions) {
+        sql_function function = {.name = declared->name.text,
+                                 .emission = EMIT_NATIVE,
+                                 .is_random = !declared->is_pure,
+                                 .native = declared};
+
+        if (!is_built_in(sql_fold(bind->memory, function.name, strlen(function.name))))
+            LIST_PUSH(bind->memory, schema->functions,
+                      arena_copy(bind->memory, &function, sizeof function));
+        else if (!declared->is_static)
+            diagnose(bind->found, declared->name.at, "42710",
+                     "\"%s\" is the name of a built-in SQL function", function.name)
+                ->hint = "rename it, or make it static if SQL does not call it";
+    }
+}
+
+const sql_function *native_find(const binder *bind, const char *name)
+{
+    name_search search = {.wanted = name};
+    const sql_function *found = NULL;
+
+    LIST_EACH (function, bind->schema->functions)
+        if (name_search_offer(&search, function->name)) found = function;
+    return search.count == 1 ? found : NULL;
+}
+
+void native_suggest(binder *bind, const char *name)
+{
+    string_list known = {0};
+
+    LIST_EACH (function, bind->schema->functions) LIST_PUSH(bind->memory, known, function->name);
+    binder_suggest(bind, name, &known);
+}
+
+/* C has more widths than SQL has literals, so a number may narrow within its family. */
+static bool fits(const sql_expr *arg, data_type type)
+{
+    return sql_can_cast(arg, type, CAST_IMPLICIT) ||
+           (type_is_integer(arg->type) && type_is_integer(type)) ||
+           (type_is_float(arg->type) && type_is_float(type));
+}
+
+static void *refuse_arguments(binder *bind, sql_place at, const catalog_function *declared,
+                              const sql_exprs *args)
+{
+    buffer hint = {.memory = bind->memory};
+
+    typing_no_overload(&bind->typing, at, declared->name.text, args->items, args->count);
+    buffer_printf(&hint, "the C function is %s(", declared->name.text);
+    LIST_EACH (parameter, declared->parameters)
+        buffer_printf(&hint, "%s%s", parameter_at ? ", " : "",
+                      type_name(bind->memory, parameter.type));
+    buffer_printf(&hint, ")");
+    return binder_hint(bind, buffer_string(&hint));
+}
+
+sql_expr *native_call(binder *bind, sql_place at, const sql_function *function,
+                      const sql_exprs *args)
+{
+    const catalog_function *declared = function->native;
+    sql_exprs operands, passed = {0};
+
+    if (declared->refusal) {
+        binder_error(bind, at, "0A000", "SQL cannot call %s(): %s", function->name,
+                     declared->refusal);
+        return binder_hint(bind, "a function takes and returns bool, integers, float, double, "
+                                 "tenon_text or const char *");
+    }
+    if (!typing_operands(&bind->typing, args, &operands)) return NULL;
+    if (operands.count != declared->parameters.count)
+        return refuse_arguments(bind, at, declared, &operands);
+    LIST_EACH (operand, operands) {
+        data_type type = declared->parameters.items[operand_at].type;
+
+        if (!fits(operand, type)) return refuse_arguments(bind, at, declared, &operands);
+        sql_expr *converted = sql_cast(&bind->typing, operand, type, CAST_ASSIGNMENT, NULL);
+        if (!converted) return NULL;
+        LIST_PUSH(bind->memory, passed, converted);
+    }
+
+    sql_expr *call = typing_node(bind->memory, SQL_FUNCTION, declared->result.type, at,
+                                 passed.items, passed.count);
+    call->function = function;
+    call->nullable |= declared->result.is_string;
+    return call;
+}

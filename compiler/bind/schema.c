@@ -1,0 +1,213 @@
+/* A whole catalog. Views and procedures are bound on first use, which orders them and finds cycles.
+ */
+#include "compiler/bind/bind.h"
+
+#include "compiler/bind/binder.h"
+
+#include <string.h>
+
+/* What one view on a view, or one call, counts towards the binder's depth. */
+enum { DECLARATION_DEPTH = 2 };
+
+typedef enum progress { UNBOUND, BINDING, BOUND, FAILED } progress;
+
+struct schema_binder {
+    progress *views, *procedures;
+    string_list path; /* the declarations being bound, outermost first */
+};
+
+static binder binder_within(const binder *from, binder_purpose purpose)
+{
+    return (binder){.memory = from->memory,
+                    .found = from->found,
+                    .schema = from->schema,
+                    .pending = from->pending,
+                    .purpose = purpose,
+                    .depth = from->depth + DECLARATION_DEPTH};
+}
+
+static void *report_cycle(binder *bind, sql_place at, const char *subject, const char *name)
+{
+    const string_list *path = &bind->pending->path;
+    buffer cycle = {.memory = bind->memory};
+
+    LIST_EACH (step, *path)
+        if (cycle.size || step == name) buffer_printf(&cycle, "%s -> ", step);
+    return binder_error(bind, at, "42P17", "%s itself: %s%s", subject, buffer_string(&cycle), name);
+}
+
+/* ---- Tables ---- */
+
+sql_expr *bind_default(const binder *from, const catalog_column *column)
+{
+    binder bind = binder_within(from, BIND_DEFAULT);
+
+    if (!column->default_value.text) return sql_null(bind.memory, column->type);
+    const parse_node *node = binder_parse(&bind, &column->default_value, PARSE_EXPRESSION);
+    if (!node) return NULL;
+    return binder_assign(&bind, bind_clause(&bind, &(scope){0}, node, "DEFAULT expressions"),
+                         &(sql_column){.name = column->name.text, .type = column->type});
+}
+
+static sql_expr *bind_check(const binder *from, const sql_table *table, const catalog_check *check)
+{
+    binder bind = binder_within(from, BIND_CHECK);
+    const parse_node *node = binder_parse(&bind, &check->condition, PARSE_EXPRESSION);
+    scope in = {.names = scope_names_of(&bind, table->row)};
+
+    return node ? bind_condition(&bind, &in, node, "CHECK") : NULL;
+}
+
+static sql_table *bind_table(binder *bind, const catalog_table *declared)
+{
+    sql_table *table = ARENA_NEW(bind->memory, sql_table);
+
+    table->declared = declared;
+    table->row = binder_source(bind, SOURCE_ROW, declared->name.text, (sql_place){0});
+    LIST_EACH (column, declared->columns) {
+        LIST_PUSH(bind->memory, table->row->columns,
+                  (sql_column){column->name.text, column->type, true});
+        LIST_PUSH(bind->memory, table->defaults,
+                  column->identity ? NULL : bind_default(bind, column));
+    }
+    LIST_EACH (check, declared->checks)
+        LIST_PUSH(bind->memory, table->checks, bind_check(bind, table, check));
+    return table;
+}
+
+/* ---- Views ---- */
+
+static bool check_column_names(binder *bind, sql_query *query)
+{
+    for (size_t i = 0; i < query->columns.count; i++) {
+        const char *name = query->columns.items[i].name;
+
+        for (size_t earlier = 0; earlier < i; earlier++) {
+            if (strcmp(query->columns.items[earlier].name, name) != 0) continue;
+            binder_error(bind, query_output(bind, query, i)->at, "42701",
+                         "column \"%s\" specified more than once", name);
+            return binder_hint(bind, "give each column of a view its own name with AS");
+        }
+    }
+    return true;
+}
+
+static void bind_index_part(binder *bind, const sql_view *view, catalog_key_part *part)
+{
+    const char *name = part->name.text;
+    name_search exact = {.wanted = name};
+    name_search folded = {.wanted = sql_fold(bind->memory, name, strlen(name))};
+    string_list known = {0};
+
+    for (size_t i = 0; i < view->query->columns.count; i++) {
+        const char *candidate = view->query->columns.items[i].name;
+
+        if (name_search_offer(&exact, candidate) ||
+            (!exact.count && name_search_offer(&folded, candidate)))
+            part->column = i;
+        LIST_PUSH(bind->memory, known, candidate);
+    }
+    if ((exact.count ? exact.count : folded.count) == 1) return;
+    diagnose(bind->found, part->name.at, "42703", "column \"%s\" of view \"%s\" does not exist",
+             name, view->declared->name.text);
+    binder_suggest(bind, name, &known);
+}
+
+static bool bind_view(binder *bind, sql_view *view)
+{
+    const catalog_view *declared = view->declared;
+    const parse_node *node = binder_parse(bind, &declared->query, PARSE_STATEMENT);
+
+    if (!node) return false;
+    if (!NODE_IS(node, SELECT_STMT))
+        return binder_error(bind, bind->last, "42601", "%s must be a query",
+                            declared->assertion ? "an assertion" : "a view");
+    view->query = bind_query(bind, NULL, node);
+    if (!view->query) return false;
+    if (!declared->assertion && !check_column_names(bind, view->query)) return false;
+    LIST_EACH (index, declared->indexes)
+        for (size_t i = 0; i < index->parts.count; i++)
+            bind_index_part(bind, view, &index->parts.items[i]);
+    return true;
+}
+
+const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_place at)
+{
+    sql_view *view = bind->schema->views.items[declared->ordinal];
+    schema_binder *pending = bind->pending;
+
+    if (!pending) return view;
+    progress *state = &pending->views[declared->ordinal];
+    if (*state == BINDING) return report_cycle(bind, at, "a view reads", declared->name.text);
+    if (*state == UNBOUND) {
+        binder inner = binder_within(bind, BIND_VIEW);
+
+        *state = BINDING;
+        LIST_PUSH(bind->memory, pending->path, declared->name.text);
+        *state = bind_view(&inner, view) ? BOUND : FAILED;
+        pending->path.count--;
+    }
+    return *state == BOUND ? view : NULL;
+}
+
+/* ---- Procedures ---- */
+
+const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared, sql_place at)
+{
+    sql_procedure *procedure = bind->schema->procedures.items[declared->ordinal];
+    schema_binder *pending = bind->pending;
+
+    if (!pending) return procedure;
+    progress *state = &pending->procedures[declared->ordinal];
+    if (*state == BINDING) return report_cycle(bind, at, "a procedure calls", declared->name.text);
+    if (*state == UNBOUND) {
+        binder inner = binder_within(bind, BIND_STEP);
+
+        if (inner.depth > SQL_MAX_DEPTH)
+            return binder_error(bind, at, "54001", "procedures call each other too deeply");
+        *state = BINDING;
+        LIST_PUSH(bind->memory, pending->path, declared->name.text);
+        *state = bind_procedure(&inner, procedure) ? BOUND : FAILED;
+        pending->path.count--;
+    }
+    return *state == BOUND ? procedure : NULL;
+}
+
+/* ---- The schema ---- */
+
+static sql_schema *declare_schema(const catalog *model)
+{
+    arena *memory = model->memory;
+    sql_schema *schema = ARENA_NEW(memory, sql_schema);
+
+    schema->model = model;
+    LIST_EACH (declared, model->views) {
+        sql_view *view = ARENA_NEW(memory, sql_view);
+
+        view->declared = declared;
+        LIST_PUSH(memory, schema->views, view);
+    }
+    LIST_EACH (declared, model->procedures) {
+        sql_procedure *procedure = ARENA_NEW(memory, sql_procedure);
+
+        procedure->declared = declared;
+        LIST_PUSH(memory, schema->procedures, procedure);
+    }
+    return schema;
+}
+
+sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
+{
+    arena *memory = model->memory;
+    size_t errors = found->error_count;
+    sql_schema *schema = declare_schema(model);
+    schema_binder pending = {.views = ARENA_ARRAY(memory, progress, model->views.count),
+                             .procedures = ARENA_ARRAY(memory, progress, model->procedures.count)};
+    binder bind = {.memory = memory, .found = found, .schema = schema, .pending = &pending};
+
+    native_declare(&bind, schema);
+    LIST_EACH (table, model->tables) LIST_PUSH(memory, schema->tables, bind_table(&bind, table));
+    LIST_EACH (view, model->views) schema_view(&bind, view, (sql_place){0});
+    LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});
+    return found->error_count == errors ? schema : NULL;
+}

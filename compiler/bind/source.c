@@ -1,0 +1,310 @@
+/* The leaves of a from clause: tables, views, `with` names, `rows` parameters and series. */
+#include "compiler/bind/binder.h"
+
+#include <string.h>
+
+/* Putting a column in scope makes a node, which is what binding an expression costs. */
+enum { COLUMN_WORK = 16 };
+
+sql_source *source_of_columns(binder *bind, const sql_columns *columns, const char *alias,
+                              sql_place at)
+{
+    sql_source *source = binder_source(bind, SOURCE_ROW, alias, at);
+
+    LIST_EACH (column, *columns) LIST_PUSH(bind->memory, source->columns, column);
+    return source;
+}
+
+sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at)
+{
+    sql_source *source = binder_source(bind, SOURCE_TABLE, table->name.text, at);
+
+    source->table = table;
+    LIST_EACH (column, table->columns)
+        LIST_PUSH(bind->memory, source->columns,
+                  (sql_column){column->name.text, column->type, !column->not_null});
+    return source;
+}
+
+sql_source *source_of_query(binder *bind, sql_query *query, const char *alias)
+{
+    sql_source *source = source_of_columns(bind, &query->columns, alias, query->at);
+
+    source->kind = SOURCE_SUBQUERY;
+    source->query = query;
+    return source;
+}
+
+sql_source *source_of_rows(binder *bind, sql_variable *rows, sql_place at)
+{
+    sql_source *source = source_of_columns(bind, &rows->fields, rows->name, at);
+
+    source->kind = SOURCE_ROWS;
+    source->variable = rows;
+    LIST_PUSH(bind->memory, source->columns, (sql_column){"ordinal", {.kind = TYPE_BIGINT}, false});
+    return source;
+}
+
+static sql_source *source_of_view(binder *bind, const catalog_view *declared, sql_place at)
+{
+    const sql_view *view = schema_view(bind, declared, at);
+
+    if (!view) return NULL;
+    sql_source *source = source_of_columns(bind, &view->query->columns, declared->name.text, at);
+    source->kind = SOURCE_VIEW;
+    source->view = view;
+    return source;
+}
+
+static sql_source *rename_columns(binder *bind, sql_source *source, parse_node *const *names,
+                                  size_t count)
+{
+    if (count > source->columns.count)
+        return binder_error(bind, source->at, "42P10",
+                            "table \"%s\" has %zu columns available but %zu columns specified",
+                            source->alias, source->columns.count, count);
+    for (size_t i = 0; i < count; i++) source->columns.items[i].name = names[i]->string->sval;
+    return source;
+}
+
+static sql_source *apply_alias(binder *bind, sql_source *source, const PgQuery__Alias *alias)
+{
+    if (!source || !alias) return source;
+    source->alias = alias->aliasname;
+    return rename_columns(bind, source, alias->colnames, alias->n_colnames);
+}
+
+/* ---- with ---- */
+
+scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
+{
+    scope *inner = scope_open(bind, outer);
+
+    if (!with) return inner;
+    if (with->recursive)
+        return binder_unsupported(bind, binder_place(bind, with->location), "WITH RECURSIVE");
+    if (with->n_ctes > SQL_MAX_DEPTH)
+        return binder_error(bind, binder_place(bind, with->location), "54001",
+                            "WITH may have %d queries at most", SQL_MAX_DEPTH);
+    for (size_t i = 0; i < with->n_ctes; i++) {
+        const PgQuery__CommonTableExpr *named = with->ctes[i]->common_table_expr;
+        sql_place at = binder_place(bind, named->location);
+
+        if (!NODE_IS(named->ctequery, SELECT_STMT))
+            return binder_unsupported(bind, at, "a data-modifying statement in WITH");
+        if (named->search_clause || named->cycle_clause)
+            return binder_unsupported(bind, at, "SEARCH or CYCLE");
+        for (const scope *earlier = inner->outer; earlier != outer; earlier = earlier->outer)
+            if (strcmp(earlier->with->ctename, named->ctename) == 0)
+                return binder_error(bind, at, "42712",
+                                    "WITH query name \"%s\" specified more than once",
+                                    named->ctename);
+        inner->with = named;
+        inner = scope_open(bind, inner);
+    }
+    return inner;
+}
+
+static sql_source *source_of_with(binder *bind, scope *level)
+{
+    const PgQuery__CommonTableExpr *named = level->with;
+    size_t random_calls = bind->random_calls;
+    sql_query *query = bind_query(bind, level->outer, named->ctequery);
+
+    if (!query) return NULL;
+    draw_rows_once(bind, level->outer, random_calls, query, named);
+    if (level->with_used &&
+        !draw_may_repeat(bind, random_calls, binder_place(bind, named->location),
+                         "in a correlated WITH query that is read twice"))
+        return NULL;
+    level->with_used = true;
+    return rename_columns(bind, source_of_query(bind, query, named->ctename), named->aliascolnames,
+                          named->n_aliascolnames);
+}
+
+bool with_close(binder *bind, scope *inner, const scope *outer)
+{
+    for (; inner != outer; inner = inner->outer)
+        if (inner->with && !inner->with_used && !source_of_with(bind, inner)) return false;
+    return true;
+}
+
+/* ---- Named relations ---- */
+
+static sql_variable *find_rows_parameter(const binder *bind, const char *name)
+{
+    name_search search = {.wanted = name};
+    sql_variable *match = NULL;
+
+    if (!bind->procedure) return NULL;
+    LIST_EACH (parameter, bind->procedure->parameters)
+        if (parameter->is_rows && name_search_offer(&search, parameter->name)) match = parameter;
+    return search.count == 1 ? match : NULL;
+}
+
+static void *missing_table(binder *bind, const scope *in, const char *name, sql_place at)
+{
+    const catalog_view *assertion = catalog_find_view(bind->schema->model, name);
+    string_list known = {0};
+
+    binder_error(bind, at, "42P01", "relation \"%s\" does not exist", name);
+    if (assertion) return binder_hint(bind, "that is an assertion, which SQL cannot read");
+    sql_relation_names(bind->memory, bind->schema->model, &known);
+    for (; in; in = in->outer)
+        if (in->with) LIST_PUSH(bind->memory, known, in->with->ctename);
+    LIST_EACH (variable, bind->variables)
+        if (variable->is_rows) LIST_PUSH(bind->memory, known, variable->name);
+    return binder_suggest(bind, name, &known);
+}
+
+static bool check_schema(binder *bind, const PgQuery__RangeVar *name, sql_place at)
+{
+    if (*name->catalogname) return binder_unsupported(bind, at, "a name with a database");
+    if (!*name->schemaname || strcmp(name->schemaname, "public") == 0) return true;
+    return binder_error(bind, at, "42P01", "relation \"%s.%s\" does not exist", name->schemaname,
+                        name->relname);
+}
+
+static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVar *name)
+{
+    sql_place at = binder_place(bind, name->location);
+
+    if (!check_schema(bind, name, at)) return NULL;
+    if (!*name->schemaname) {
+        sql_variable *rows = find_rows_parameter(bind, name->relname);
+
+        for (scope *level = in; level; level = level->outer)
+            if (level->with && strcmp(level->with->ctename, name->relname) == 0)
+                return source_of_with(bind, level);
+        if (rows) return source_of_rows(bind, rows, at);
+    }
+    const catalog_table *table = sql_lookup_table(bind->schema->model, name->relname);
+    if (table) return source_of_table(bind, table, at);
+    const catalog_view *view = sql_lookup_view(bind->schema->model, name->relname);
+    if (view) return source_of_view(bind, view, at);
+    return missing_table(bind, in, name->relname, at);
+}
+
+sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
+{
+    sql_place at = binder_place(bind, name->location);
+    const catalog_table *table = sql_lookup_table(bind->schema->model, name->relname);
+
+    if (!check_schema(bind, name, at)) return NULL;
+    if (table) return apply_alias(bind, source_of_table(bind, table, at), name->alias);
+    if (sql_lookup_view(bind->schema->model, name->relname)) {
+        binder_error(bind, at, "42809", "cannot write to view \"%s\"", name->relname);
+        return binder_hint(bind, "write to its tables, and the view follows");
+    }
+    if (find_rows_parameter(bind, name->relname))
+        return binder_error(bind, at, "42809", "cannot write to parameter \"%s\"", name->relname);
+    return missing_table(bind, NULL, name->relname, at);
+}
+
+/* ---- Series ---- */
+
+static bool series_type(binder *bind, const sql_exprs *args, data_type *type)
+{
+    *type = PLAIN_TYPE(TYPE_INTEGER);
+    LIST_EACH (arg, *args) {
+        if (arg->untyped) continue;
+        if (!type_is_integer(arg->type))
+            return binder_unsupported(
+                bind, arg->at,
+                "generate_series over anything but integers, or times by an interval");
+        if (arg->type.kind == TYPE_BIGINT) type->kind = TYPE_BIGINT;
+    }
+    return true;
+}
+
+/* Dates count as instants, as in PostgreSQL. */
+static data_type time_series_type(const sql_exprs *args)
+{
+    type_kind start = args->items[0]->type.kind, stop = args->items[1]->type.kind;
+    bool has_zone = start == TYPE_TIMESTAMPTZ || stop == TYPE_TIMESTAMPTZ ||
+                    (start != TYPE_TIMESTAMP && stop != TYPE_TIMESTAMP);
+
+    return (data_type){.kind = has_zone ? TYPE_TIMESTAMPTZ : TYPE_TIMESTAMP};
+}
+
+static bool is_moment(const sql_expr *expr)
+{
+    return expr->type.kind == TYPE_DATE || type_is_timestamp(expr->type);
+}
+
+sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call)
+{
+    sql_place at = binder_place(bind, call->location);
+    sql_source *source = binder_source(bind, SOURCE_SERIES, "generate_series", at);
+    scope arguments = {.outer = in, .clause = "functions in FROM"};
+    sql_exprs args = {0};
+    data_type type;
+
+    if (!bind_expressions(bind, &arguments, call->args, call->n_args, &args)) return NULL;
+    if (args.count != 2 && args.count != 3)
+        return binder_error(bind, at, "42883", "generate_series takes two or three arguments");
+    bool of_times = args.count == 3 && (is_moment(args.items[0]) || is_moment(args.items[1]));
+    if (of_times)
+        type = time_series_type(&args);
+    else if (!series_type(bind, &args, &type))
+        return NULL;
+    if (args.count == 2) LIST_PUSH(bind->memory, args, sql_number_literal(&bind->typing, at, "1"));
+    LIST_EACH (arg, args) {
+        sql_expr *value = of_times && arg_at == 2
+                              ? sql_interval_length(&bind->typing, arg)
+                              : sql_cast(&bind->typing, arg, type, CAST_IMPLICIT, NULL);
+        if (!value) return NULL;
+        LIST_PUSH(bind->memory, source->values, value);
+    }
+    LIST_PUSH(bind->memory, source->columns, (sql_column){"generate_series", type, false});
+    return source;
+}
+
+static sql_source *bind_range_function(binder *bind, scope *in, const PgQuery__RangeFunction *node)
+{
+    const parse_node *function = node->functions[0]->list->items[0];
+    sql_place at = binder_place_of(bind, function);
+
+    if (node->ordinality) return binder_unsupported(bind, at, "WITH ORDINALITY");
+    if (node->is_rowsfrom) return binder_unsupported(bind, at, "ROWS FROM");
+    if (node->n_coldeflist) return binder_unsupported(bind, at, "a column definition list");
+    if (!NODE_IS(function, FUNC_CALL)) return binder_unsupported(bind, at, "a value in FROM");
+
+    const PgQuery__FuncCall *call = function->func_call;
+    const char *name = binder_plain_name(bind, at, call->funcname, call->n_funcname);
+    if (!name) return NULL;
+    if (strcmp(name, "generate_series") != 0) {
+        binder_unsupported(bind, at, arena_format(bind->memory, "function %s in FROM", name));
+        binder_hint(bind, "only generate_series can stand there");
+        call_suggest(bind, name);
+        return NULL;
+    }
+    if (!call_is_plain(bind, call)) return NULL;
+    sql_source *source = bind_series(bind, in->lateral, call);
+    if (source && node->alias) source->columns.items[0].name = node->alias->aliasname;
+    return apply_alias(bind, source, node->alias);
+}
+
+static sql_source *bind_derived_table(binder *bind, scope *in, const PgQuery__RangeSubselect *node)
+{
+    sql_query *query = bind_query(bind, node->lateral ? in->lateral : in, node->subquery);
+
+    if (!query) return NULL;
+    return apply_alias(bind, source_of_query(bind, query, "unnamed_subquery"), node->alias);
+}
+
+sql_source *bind_source(binder *bind, scope *in, const parse_node *node)
+{
+    sql_source *source;
+
+    if (NODE_IS(node, RANGE_VAR))
+        source =
+            apply_alias(bind, bind_relation(bind, in, node->range_var), node->range_var->alias);
+    else if (NODE_IS(node, RANGE_SUBSELECT))
+        source = bind_derived_table(bind, in, node->range_subselect);
+    else if (NODE_IS(node, RANGE_FUNCTION))
+        source = bind_range_function(bind, in, node->range_function);
+    else
+        return binder_unsupported_node(bind, node);
+    return source && binder_spend(bind, COLUMN_WORK * source->columns.count) ? source : NULL;
+}

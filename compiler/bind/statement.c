@@ -1,0 +1,140 @@
+/* One statement, of any kind. */
+#include "compiler/bind/bind.h"
+
+#include "compiler/bind/binder.h"
+#include "compiler/parse/script.h"
+
+#include <string.h>
+
+/* The word at `*at` in capitals. Moves to the next. */
+static const char *next_keyword(binder *bind, size_t *at)
+{
+    const sql_text *sql = bind->text;
+    buffer word = {.memory = bind->memory};
+
+    for (; *at < sql->size && sql_continues_word(sql->text[*at]); ++*at) {
+        char c = sql->text[*at];
+
+        buffer_printf(&word, "%c", c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c);
+    }
+    *at = sql_skip_blanks(sql->text, sql->size, *at);
+    return buffer_string(&word);
+}
+
+static bool refuse_statement(binder *bind, const parse_node *node)
+{
+    size_t at = sql_skip_blanks(bind->text->text, bind->text->size, 0);
+    sql_place start = {bind->text, at};
+    const char *verb = NODE_IS(node, MERGE_STMT) ? "MERGE" : next_keyword(bind, &at);
+
+    if (strcmp(verb, "CREATE") == 0 || strcmp(verb, "ALTER") == 0 || strcmp(verb, "DROP") == 0) {
+        binder_unsupported(bind, start,
+                           arena_format(bind->memory, "%s %s", verb, next_keyword(bind, &at)));
+        return binder_hint(bind, "the schema is declared in Lua");
+    }
+    if (NODE_IS(node, TRANSACTION_STMT) || NODE_IS(node, LOCK_STMT) ||
+        NODE_IS(node, VARIABLE_SET_STMT) || NODE_IS(node, VARIABLE_SHOW_STMT))
+        return binder_error(bind, start, "0A000",
+                            "%s cannot be compiled: it runs by itself on a connection", verb);
+    return binder_unsupported(bind, start, *verb ? verb : parse_kind_name(node));
+}
+
+static const PgQuery__WithClause *with_of_write(const parse_node *node)
+{
+    if (NODE_IS(node, INSERT_STMT)) return node->insert_stmt->with_clause;
+    if (NODE_IS(node, UPDATE_STMT)) return node->update_stmt->with_clause;
+    return NODE_IS(node, DELETE_STMT) ? node->delete_stmt->with_clause : NULL;
+}
+
+static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_statement *made)
+{
+    switch (node->node_case) {
+    case PG_QUERY__NODE__NODE_SELECT_STMT:
+        made->kind = STATEMENT_SELECT;
+        made->returns_rows = true;
+        made->query = bind_open_query(bind, in, node->select_stmt);
+        if (made->query) made->columns = made->query->columns;
+        return made->query != NULL;
+    case PG_QUERY__NODE__NODE_INSERT_STMT: return bind_insert(bind, in, node->insert_stmt, made);
+    case PG_QUERY__NODE__NODE_UPDATE_STMT: return bind_update(bind, in, node->update_stmt, made);
+    case PG_QUERY__NODE__NODE_DELETE_STMT: return bind_delete(bind, in, node->delete_stmt, made);
+    case PG_QUERY__NODE__NODE_TRUNCATE_STMT: return bind_truncate(bind, node->truncate_stmt, made);
+    case PG_QUERY__NODE__NODE_CALL_STMT:
+        return bind_call(bind, in, node->call_stmt->funccall, made);
+    default: return refuse_statement(bind, node);
+    }
+}
+
+sql_statement *bind_open_statement(binder *bind, const sql_text *text)
+{
+    const parse_node *node = binder_parse(bind, text, PARSE_STATEMENT);
+    scope *in = node ? with_open(bind, NULL, with_of_write(node)) : NULL;
+    sql_statement *made = ARENA_NEW(bind->memory, sql_statement);
+
+    made->text = text;
+    if (!in || !bind_by_kind(bind, in, node, made) || !with_close(bind, in, NULL)) return NULL;
+    made->locks_rows = bind->locks_rows;
+    return bind->work_left ? made : NULL;
+}
+
+bool statement_settle(binder *bind, sql_statement *statement)
+{
+    if (statement->kind != STATEMENT_SELECT) return true;
+    if (!query_settle(bind, statement->query)) return false;
+    statement->columns = statement->query->columns;
+    return true;
+}
+
+/* This is where a quotient leaves, so it is rounded. */
+static bool round_results(binder *bind, sql_statement *statement)
+{
+    sql_columns shown = {0};
+
+    if (statement->kind == STATEMENT_CALL) return true;
+    LIST_EACH (column, statement->columns) {
+        bool is_select = statement->kind == STATEMENT_SELECT;
+        sql_expr *value = is_select ? query_output(bind, statement->query, column_at)
+                                    : statement->returning.items[column_at];
+
+        column.type = sql_result_type(value);
+        LIST_PUSH(bind->memory, shown, column);
+        if (!is_select) statement->returning.items[column_at] = binder_assign(bind, value, &column);
+    }
+    statement->columns = shown;
+    if (statement->kind != STATEMENT_SELECT) return true;
+    statement->query = query_cast(bind, statement->query, &shown);
+    return statement->query != NULL;
+}
+
+static bool settle_parameters(binder *bind)
+{
+    for (size_t i = 0; i < bind->parameters->count; i++) {
+        sql_variable *parameter = bind->parameters->items[i];
+
+        if (!parameter)
+            return binder_error(bind, (sql_place){bind->text, 0}, "42P18",
+                                "could not determine data type of parameter $%zu", i + 1);
+        parameter->untyped = false;
+    }
+    LIST_EACH (use, bind->untyped_uses)
+        *use = *sql_variable_of(&bind->typing, use->at, use->variable);
+    return true;
+}
+
+sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const sql_text *text,
+                                  sql_variables *parameters, diagnostics *found)
+{
+    binder bind = {.memory = memory,
+                   .found = found,
+                   .schema = schema,
+                   .purpose = BIND_STATEMENT,
+                   .parameters = parameters};
+
+    *parameters = (sql_variables){0};
+    sql_statement *made = bind_open_statement(&bind, arena_copy(memory, text, sizeof *text));
+    if (made && statement_settle(&bind, made) && settle_parameters(&bind) &&
+        round_results(&bind, made))
+        return made;
+    *parameters = (sql_variables){0};
+    return NULL;
+}

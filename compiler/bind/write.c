@@ -1,0 +1,207 @@
+/* Update, delete and truncate, and the clauses that they share with insert. */
+#include "compiler/bind/binder.h"
+
+bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
+                       size_t *column)
+{
+    name_search search = {.wanted = name};
+    string_list known = {0};
+
+    for (size_t i = 0; i < target->columns.count; i++)
+        if (name_search_offer(&search, target->columns.items[i].name)) *column = i;
+    if (search.count == 1) return true;
+    if (search.count)
+        return binder_error(bind, at, "42702", "column reference \"%s\" is ambiguous", name);
+    binder_error(bind, at, "42703", "column \"%s\" of relation \"%s\" does not exist", name,
+                 target->table->name.text);
+    LIST_EACH (candidate, target->columns) LIST_PUSH(bind->memory, known, candidate.name);
+    return binder_suggest(bind, name, &known);
+}
+
+bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__ResTarget *node,
+                        size_t *column)
+{
+    sql_place at = binder_place(bind, node->location);
+
+    if (!bind_column_index(bind, target, node->name, at, column))
+        return node->n_indirection && binder_hint(bind, "write the column without its table");
+    return !node->n_indirection || binder_unsupported(bind, at, "assigning to a part of a column");
+}
+
+bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_place at)
+{
+    const catalog_column *declared = target->table->columns.items[column];
+
+    if (!declared->rowversion) return true;
+    binder_error(bind, at, "428C9", "cannot assign to rowversion column \"%s\"",
+                 declared->name.text);
+    return binder_hint(bind, "leave it out or say DEFAULT: every write gives it a new value");
+}
+
+/* ---- set ---- */
+
+/* Binds one value of `set`, leaving NULL for `default`. */
+static bool bind_new_value(binder *bind, scope *in, const parse_node *node, sql_exprs *values)
+{
+    bool is_default = NODE_IS(node, SET_TO_DEFAULT);
+    sql_expr *value = is_default ? NULL : bind_expression(bind, in, node);
+
+    LIST_PUSH(bind->memory, *values, value);
+    return is_default || value;
+}
+
+static bool bind_new_row(binder *bind, scope *in, const PgQuery__MultiAssignRef *node,
+                         sql_exprs *values)
+{
+    const parse_node *row = node->source;
+    sql_place at = binder_place_of(bind, row);
+    size_t before = values->count;
+
+    if (NODE_IS(row, ROW_EXPR)) {
+        for (size_t i = 0; i < row->row_expr->n_args; i++)
+            if (!bind_new_value(bind, in, row->row_expr->args[i], values)) return false;
+    } else if (!NODE_IS(row, SUB_LINK)) {
+        return binder_error(bind, at, "0A000",
+                            "source for a multiple-column UPDATE item must be a sub-SELECT or "
+                            "ROW() expression");
+    } else if (!bind_row(bind, in, row, values)) {
+        return false;
+    }
+    return values->count - before == (size_t)node->ncolumns ||
+           binder_error(bind, at, "42601", "number of columns does not match number of values");
+}
+
+bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,
+                      size_t count, sql_assignments *set)
+{
+    sql_exprs values = {0};
+
+    in->clause = "UPDATE";
+    for (size_t i = 0; i < count; i++) {
+        const PgQuery__ResTarget *node = nodes[i]->res_target;
+        sql_assignment assignment = {0};
+
+        if (!bind_target_column(bind, target, node, &assignment.column)) return false;
+        LIST_EACH (earlier, *set)
+            if (earlier.column == assignment.column)
+                return binder_error(bind, bind->last, "42601",
+                                    "multiple assignments to same column \"%s\"", node->name);
+        /* The first column of `(a, b) = …` binds the values of them all. */
+        if (i == values.count &&
+            !(NODE_IS(node->val, MULTI_ASSIGN_REF)
+                  ? bind_new_row(bind, in, node->val->multi_assign_ref, &values)
+                  : bind_new_value(bind, in, node->val, &values)))
+            return false;
+        sql_expr *value = i < values.count ? values.items[i] : NULL;
+        if (value && !bind_assignable(bind, target, assignment.column, value->at)) return false;
+        assignment.value = binder_assign(bind, value, &target->columns.items[assignment.column]);
+        if (value && !assignment.value) return false;
+        LIST_PUSH(bind->memory, *set, assignment);
+    }
+    return true;
+}
+
+/* ---- Statements ---- */
+
+bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t count,
+                    sql_statement *made)
+{
+    output_list outputs = {0};
+
+    in->clause = "RETURNING";
+    made->returns_rows = count > 0;
+    if (!outputs_expand(bind, in, nodes, count, &outputs)) return false;
+    LIST_EACH (item, outputs) {
+        sql_expr *value = sql_settle(&bind->typing, output_value(bind, in, &item));
+
+        if (!value) return false;
+        LIST_PUSH(bind->memory, made->returning, value);
+        LIST_PUSH(bind->memory, made->columns,
+                  (sql_column){item.name, value->type, value->nullable});
+    }
+    return true;
+}
+
+static bool bind_chosen_rows(binder *bind, scope *in, const PgQuery__RangeVar *table,
+                             parse_node *const *from, size_t from_count, const parse_node *where,
+                             sql_statement *made)
+{
+    made->target = bind_target_table(bind, table);
+    if (!made->target) return false;
+    in->names = scope_names_of(bind, made->target);
+    if (!bind_from(bind, in, from, from_count, &made->from)) return false;
+    if (where) made->where = bind_condition(bind, in, where, "WHERE");
+    return !where || made->where;
+}
+
+bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_statement *made)
+{
+    made->kind = STATEMENT_UPDATE;
+    return bind_chosen_rows(bind, in, node->relation, node->from_clause, node->n_from_clause,
+                            node->where_clause, made) &&
+           bind_assignments(bind, in, made->target, node->target_list, node->n_target_list,
+                            &made->set) &&
+           bind_returning(bind, in, node->returning_list, node->n_returning_list, made);
+}
+
+bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_statement *made)
+{
+    made->kind = STATEMENT_DELETE;
+    return bind_chosen_rows(bind, in, node->relation, node->using_clause, node->n_using_clause,
+                            node->where_clause, made) &&
+           bind_returning(bind, in, node->returning_list, node->n_returning_list, made);
+}
+
+static bool is_truncated(const sql_statement *made, const catalog_table *table)
+{
+    LIST_EACH (source, made->truncated)
+        if (source->table == table) return true;
+    return false;
+}
+
+static bool truncate_children(binder *bind, const sql_source *parent, bool cascade,
+                              sql_statement *made)
+{
+    LIST_EACH (table, bind->schema->model->tables) {
+        LIST_EACH (key, table->foreign_keys) {
+            if (key->parent != parent->table || is_truncated(made, table)) continue;
+            if (!cascade) {
+                binder_error(bind, parent->at, "0A000",
+                             "cannot truncate table \"%s\", which table \"%s\" references",
+                             parent->alias, table->name.text);
+                return binder_hint(bind, "truncate both in one statement, or add CASCADE");
+            }
+            LIST_PUSH(bind->memory, made->truncated, source_of_table(bind, table, parent->at));
+        }
+    }
+    return true;
+}
+
+static bool check_no_identity(binder *bind, const sql_statement *made)
+{
+    LIST_EACH (source, made->truncated)
+        LIST_EACH (column, source->table->columns)
+            if (column->identity) {
+                binder_unsupported(
+                    bind, source->at,
+                    arena_format(bind->memory, "RESTART IDENTITY of \"%s\"", source->alias));
+                return binder_hint(bind, "identity values never repeat");
+            }
+    return true;
+}
+
+bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made)
+{
+    bool cascade = node->behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE;
+
+    made->kind = STATEMENT_TRUNCATE;
+    for (size_t i = 0; i < node->n_relations; i++) {
+        sql_source *source = bind_target_table(bind, node->relations[i]->range_var);
+
+        if (!source) return false;
+        if (!is_truncated(made, source->table)) LIST_PUSH(bind->memory, made->truncated, source);
+    }
+    for (size_t i = 0; i < made->truncated.count; i++)
+        if (!truncate_children(bind, made->truncated.items[i], cascade, made)) return false;
+    return !node->restart_seqs || check_no_identity(bind, made);
+}

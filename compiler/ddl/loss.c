@@ -1,0 +1,101 @@
+/*
+ * Which statements cannot be left out without losing data. A temporary table has none to lose,
+ * since PostgreSQL would not have kept it either. What a function or a `do` block writes is
+ * unknown, and does not count.
+ */
+#include "compiler/ddl/reader.h"
+
+/* ---- By its words, for a statement that does not parse or holds others ---- */
+
+static bool starts_constraint(PgQuery__Token kind)
+{
+    return kind == TOKEN(CONSTRAINT) || kind == TOKEN(PRIMARY) || kind == TOKEN(UNIQUE) ||
+           kind == TOKEN(FOREIGN) || kind == TOKEN(CHECK) || kind == TOKEN(EXCLUDE) ||
+           kind == TOKEN(NOT) || kind == TOKEN(GENERATED);
+}
+
+static bool has_words_for_data(ddl_text *source)
+{
+    size_t first = ddl_token_at(source, 0);
+    const ddl_token *tokens = source->tokens.items;
+    bool alters_table = false;
+
+    if (source->tokens.count == 1) return true; /* it could not even be split into words */
+    for (size_t at = first; at + 1 < source->tokens.count; at++) {
+        PgQuery__Token kind = tokens[at].kind, next = tokens[at + 1].kind;
+
+        alters_table |= kind == TOKEN(ALTER) && next == TOKEN(TABLE);
+        if (next == TOKEN(INTO) || (kind == TOKEN(FROM) && next == TOKEN(STDIN)) ||
+            (at == first &&
+             (kind == TOKEN(COPY) || kind == TOKEN(INSERT) || kind == TOKEN(UPDATE))) ||
+            ((kind == TOKEN(CREATE) || kind == TOKEN(UNLOGGED)) && next == TOKEN(TABLE)) ||
+            (alters_table && kind == TOKEN(ADD_P) && !starts_constraint(next)))
+            return true;
+    }
+    return false;
+}
+
+/* ---- By its tree ---- */
+
+static bool creates_lasting_table(const PgQuery__RangeVar *range)
+{
+    return *range->relpersistence != 't';
+}
+
+/* A table that is not known may be one that was left out, or has been renamed. */
+static bool may_hold_data(const ddl_reader *in, const PgQuery__RangeVar *range)
+{
+    const ddl_relation *table = ddl_relation_of(in, range);
+
+    return !table || table->part.holds_data || table->query.text;
+}
+
+static bool may_have_rows(const ddl_reader *in, const PgQuery__RangeVar *range)
+{
+    const ddl_relation *table = ddl_relation_of(in, range);
+
+    while (table && table->whole) table = table->whole;
+    return !table || table->rows || table->query.text || table->has_heirs;
+}
+
+static bool lacks_added_column(const ddl_reader *in, const PgQuery__AlterTableStmt *statement)
+{
+    const ddl_relation *table = ddl_relation_of(in, statement->relation);
+
+    for (size_t i = 0; i < statement->n_cmds; i++) {
+        const PgQuery__AlterTableCmd *change = statement->cmds[i]->alter_table_cmd;
+
+        if (change->subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn &&
+            (!table || !ddl_is_listed(&table->written, change->def->column_def->colname)))
+            return true;
+    }
+    return false;
+}
+
+bool ddl_brings_data(ddl_reader *in)
+{
+    const parse_node *node = in->root;
+
+    if (!node) return has_words_for_data(&in->source);
+    switch (node->node_case) {
+    case PG_QUERY__NODE__NODE_CREATE_STMT:
+        return creates_lasting_table(node->create_stmt->relation);
+    case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT:
+        return node->create_table_as_stmt->objtype == OBJECT(TABLE) &&
+               creates_lasting_table(node->create_table_as_stmt->into->rel);
+    case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
+        return lacks_added_column(in, node->alter_table_stmt);
+    case PG_QUERY__NODE__NODE_INSERT_STMT: return may_hold_data(in, node->insert_stmt->relation);
+    case PG_QUERY__NODE__NODE_MERGE_STMT: return may_hold_data(in, node->merge_stmt->relation);
+    case PG_QUERY__NODE__NODE_COPY_STMT:
+        return node->copy_stmt->is_from && may_hold_data(in, node->copy_stmt->relation);
+    case PG_QUERY__NODE__NODE_UPDATE_STMT: return may_have_rows(in, node->update_stmt->relation);
+    case PG_QUERY__NODE__NODE_SELECT_STMT:
+        if (node->select_stmt->into_clause)
+            return creates_lasting_table(node->select_stmt->into_clause->rel);
+        return has_words_for_data(&in->source);
+    case PG_QUERY__NODE__NODE_DELETE_STMT:
+    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT: return has_words_for_data(&in->source);
+    default: return false;
+    }
+}

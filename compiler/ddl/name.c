@@ -1,0 +1,89 @@
+/* Names, which are found along the search path as in PostgreSQL. */
+#include "compiler/ddl/reader.h"
+
+#include <string.h>
+
+ddl_name ddl_name_of(parse_node *const *parts, size_t count)
+{
+    return (ddl_name){count > 1 ? parts[count - 2]->string->sval : NULL,
+                      parts[count - 1]->string->sval};
+}
+
+ddl_name ddl_name_of_range(const PgQuery__RangeVar *range)
+{
+    return (ddl_name){*range->schemaname ? range->schemaname : NULL, range->relname};
+}
+
+ddl_name ddl_declare_name(const ddl_reader *in, ddl_name name)
+{
+    const string_list *path = &in->schema->path;
+
+    if (!name.schema) name.schema = path->count ? path->items[0] : "public";
+    return (ddl_name){ddl_keep(in, name.schema), ddl_keep(in, name.name)};
+}
+
+const char *ddl_show_name(arena *memory, ddl_name name)
+{
+    if (!name.schema || strcmp(name.schema, "public") == 0) return name.name;
+    return arena_format(memory, "%s.%s", name.schema, name.name);
+}
+
+/* The newest comes first, as a dump's statements mostly speak of it. */
+void *ddl_find_named(const void *items, size_t count, size_t offset, ddl_name name,
+                     const string_list *path)
+{
+    for (size_t step = 0; step <= (name.schema ? 0 : path->count); step++) {
+        const char *schema = name.schema          ? name.schema
+                             : step < path->count ? path->items[step]
+                                                  : "public";
+
+        for (size_t i = count; i-- > 0;) {
+            char *item;
+            ddl_name known;
+
+            memcpy((void *)&item, (const char *)items + i * sizeof item, sizeof item);
+            memcpy(&known, item + offset, sizeof known);
+            if (strcmp(known.name, name.name) == 0 && strcmp(known.schema, schema) == 0)
+                return item;
+        }
+    }
+    return NULL;
+}
+
+ddl_relation *ddl_find_relation(const ddl_schema *schema, ddl_name name, const string_list *path)
+{
+    return ddl_find_named((const void *)schema->relations.items, schema->relations.count,
+                          offsetof(ddl_relation, original), name, path);
+}
+
+ddl_relation *ddl_relation_of(const ddl_reader *in, const PgQuery__RangeVar *range)
+{
+    return ddl_find_relation(in->schema, ddl_name_of_range(range), &in->schema->path);
+}
+
+ddl_relation *ddl_add_relation(ddl_schema *schema, ddl_name name, const char *kind, size_t line)
+{
+    ddl_relation *relation = ARENA_NEW(schema->memory, ddl_relation);
+
+    relation->original = name;
+    relation->serial = schema->relations_made++;
+    relation->part.line = line;
+    relation->part.what =
+        arena_format(schema->memory, "%s \"%s\"", kind, ddl_show_name(schema->memory, name));
+    LIST_PUSH(schema->memory, schema->relations, relation);
+    return relation;
+}
+
+size_t ddl_find_column(const ddl_relation *table, const char *name)
+{
+    LIST_EACH (column, table->columns)
+        if (strcmp(column->name, name) == 0) return column_at;
+    return table->columns.count;
+}
+
+bool ddl_is_listed(const string_list *names, const char *name)
+{
+    LIST_EACH (listed, *names)
+        if (strcmp(listed, name) == 0) return true;
+    return false;
+}

@@ -1,0 +1,146 @@
+/* Tokens, slices and walks, with which SQL is carried over in its author's layout. */
+#include "compiler/ddl/reader.h"
+
+#include <string.h>
+
+static void scan(ddl_text *source)
+{
+    diagnostics found = {.memory = source->memory};
+    const PgQuery__ScanResult *result =
+        parse_scan(source->memory, &(sql_text){source->text, .size = source->size}, &found);
+    size_t depth = 0;
+
+    for (size_t i = 0; result && i < result->n_tokens; i++) {
+        const PgQuery__ScanToken *token = result->tokens[i];
+        PgQuery__Token kind = token->token;
+
+        if (kind == TOKEN(SQL_COMMENT) || kind == TOKEN(C_COMMENT)) continue;
+        depth -= depth && (kind == TOKEN(ASCII_41) || kind == TOKEN(ASCII_93));
+        LIST_PUSH(source->memory, source->tokens,
+                  (ddl_token){kind, (size_t)token->start, (size_t)token->end, depth,
+                              token->keyword_kind > PG_QUERY__KEYWORD_KIND__UNRESERVED_KEYWORD});
+        depth += kind == TOKEN(ASCII_40) || kind == TOKEN(ASCII_91);
+    }
+    LIST_PUSH(source->memory, source->tokens,
+              (ddl_token){TOKEN(ASCII_59), source->size, .end = source->size});
+}
+
+size_t ddl_token_at(ddl_text *source, size_t offset)
+{
+    if (!source->tokens.count) scan(source);
+    size_t low = 0, high = source->tokens.count - 1;
+
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+
+        if (source->tokens.items[middle].start < offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+size_t ddl_find_token(const ddl_text *source, size_t from, PgQuery__Token kind)
+{
+    const ddl_token *tokens = source->tokens.items;
+    size_t at = from;
+
+    while (at + 1 < source->tokens.count &&
+           (tokens[at].kind != kind || tokens[at].depth != tokens[from].depth))
+        at++;
+    return at;
+}
+
+size_t ddl_closer(const ddl_text *source, size_t opener)
+{
+    bool square = source->tokens.items[opener].kind == TOKEN(ASCII_91);
+
+    return ddl_find_token(source, opener, square ? TOKEN(ASCII_93) : TOKEN(ASCII_41));
+}
+
+size_t ddl_item_end(const ddl_text *source, size_t from)
+{
+    const ddl_token *tokens = source->tokens.items;
+    size_t at = from, depth = tokens[from].depth;
+
+    while (tokens[at].kind != TOKEN(ASCII_59) && tokens[at].depth >= depth &&
+           (tokens[at].kind != TOKEN(ASCII_44) || tokens[at].depth > depth))
+        at++;
+    return at;
+}
+
+const char *ddl_slice(arena *memory, const ddl_text *source, size_t first, size_t end)
+{
+    if (end <= first) return "";
+    size_t start = source->tokens.items[first].start;
+
+    return arena_string(memory, source->text + start, source->tokens.items[end - 1].end - start);
+}
+
+static const char *quoted(arena *memory, const char *text, char quote)
+{
+    buffer out = {.memory = memory};
+
+    buffer_append(&out, &quote, 1);
+    for (; *text; text++) {
+        if (*text == quote) buffer_append(&out, text, 1);
+        buffer_append(&out, text, 1);
+    }
+    buffer_append(&out, &quote, 1);
+    return buffer_string(&out);
+}
+
+const char *ddl_quote_name(arena *memory, const char *name)
+{
+    ddl_text source = {memory, name, .size = strlen(name)};
+
+    if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] ||
+        (*name >= '0' && *name <= '9'))
+        return quoted(memory, name, '"');
+    scan(&source);
+    return source.tokens.items[0].needs_quotes ? quoted(memory, name, '"') : name;
+}
+
+const char *ddl_quote_string(arena *memory, const char *text)
+{
+    return quoted(memory, text, '\'');
+}
+
+void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context)
+{
+    if (!message) return;
+    visit(context, message);
+    for (unsigned i = 0; i < message->descriptor->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[i];
+        const void *member = (const char *)message + field->offset;
+        const void *quantifier = (const char *)message + field->quantifier_offset;
+
+        if (field->type != PROTOBUF_C_TYPE_MESSAGE) continue;
+        if ((field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF) &&
+            *(const uint32_t *)quantifier != field->id)
+            continue;
+        bool repeated = field->label == PROTOBUF_C_LABEL_REPEATED;
+        ProtobufCMessage *const *children =
+            repeated ? *(ProtobufCMessage * *const *)member : (ProtobufCMessage *const *)member;
+        for (size_t at = 0; at < (repeated ? *(const size_t *)quantifier : 1); at++)
+            ddl_walk(children[at], visit, context);
+    }
+}
+
+static void note_start(void *context, const ProtobufCMessage *message)
+{
+    size_t *start = context;
+
+    if (message->descriptor != &pg_query__node__descriptor) return;
+    int location = parse_location((const parse_node *)message);
+    if (location > 0 && (size_t)location < *start) *start = (size_t)location;
+}
+
+size_t ddl_start_of(const parse_node *node)
+{
+    size_t start = SIZE_MAX;
+
+    ddl_walk(&node->base, note_start, &start);
+    return start;
+}

@@ -1,0 +1,64 @@
+/* The types of aggregates, and how a sum is read from its accumulator. */
+#include "compiler/functions/typing.h"
+
+/* The runtime has the same names, with TENON_ before them. */
+enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8 };
+
+static data_type sum_type(sql_aggregate_kind kind, data_type argument)
+{
+    if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
+    if (kind == AGGREGATE_AVG)
+        return typing_as_numeric(
+            typing_decimal(sql_whole_digits(argument), typing_max(argument.scale, QUOTIENT_SCALE)));
+    if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER)
+        return PLAIN_TYPE(TYPE_BIGINT);
+    data_type total = typing_decimal(CATALOG_MAX_DIGITS, argument.scale);
+    return argument.kind == TYPE_NUMERIC ? typing_as_numeric(total) : total;
+}
+
+bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_kind kind,
+                        data_type argument, data_type *type)
+{
+    if (kind != AGGREGATE_SUM && kind != AGGREGATE_AVG) {
+        *type = kind == AGGREGATE_COUNT ? PLAIN_TYPE(TYPE_BIGINT) : argument;
+        return true;
+    }
+    if (!typing_is_number(argument)) {
+        typing_error(typing, at, "42883", "function %s(%s) does not exist",
+                     kind == AGGREGATE_SUM ? "sum" : "avg", type_name(typing->memory, argument));
+        return false;
+    }
+    *type = sum_type(kind, argument);
+    return true;
+}
+
+data_type sql_accumulator_type(data_type argument)
+{
+    int words = type_is_wide(argument) ? 3 : 2;
+    if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER) words = 1;
+    if (argument.kind == TYPE_NUMERIC) words = NUMERIC_SUM_WORDS;
+    if (type_is_float(argument))
+        words = argument.kind == TYPE_REAL ? REAL_SUM_WORDS : DOUBLE_SUM_WORDS;
+    return (data_type){.kind = TYPE_ACCUMULATOR, .precision = words};
+}
+
+sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argument,
+                         sql_expr *accumulator, sql_expr *count)
+{
+    data_type type = sum_type(kind, argument);
+    sql_internal_function function =
+        type.kind == TYPE_BIGINT ? FUNCTION_INTEGER_SUM : FUNCTION_DECIMAL_SUM;
+    if (kind == AGGREGATE_AVG) function = FUNCTION_DECIMAL_AVERAGE;
+    if (argument.kind == TYPE_NUMERIC)
+        function = kind == AGGREGATE_AVG ? FUNCTION_NUMERIC_AVERAGE : FUNCTION_NUMERIC_SUM;
+    if (type_is_float(type))
+        function = kind == AGGREGATE_AVG ? FUNCTION_FLOAT_AVERAGE : FUNCTION_FLOAT_SUM;
+
+    sql_place at = accumulator->at;
+    sql_expr *divisor = typing_internal(memory, FUNCTION_NULLIF, count->type, at,
+                                        (sql_expr *[]){count, sql_integer(memory, 0)}, 2);
+    divisor->nullable = true;
+    sql_expr *zero = typing_constant(memory, type_shown(argument), at, (sql_constant){0});
+    return typing_internal(memory, function, type, at, (sql_expr *[]){accumulator, divisor, zero},
+                           3);
+}

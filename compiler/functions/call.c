@@ -1,0 +1,348 @@
+/* Operators and functions by name: other spellings, and those that a rule rewrites. */
+#include "compiler/functions/typing.h"
+
+#include <string.h>
+
+typedef sql_expr *(*call_rule)(const sql_typing *typing, sql_place at, const char *name,
+                               sql_exprs args);
+
+static sql_expr *binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
+                        sql_expr *right)
+{
+    return typing_overload(typing, at, name, (sql_expr *[]){left, right}, 2);
+}
+
+static sql_expr *arithmetic(const sql_typing *typing, sql_place at, const char *name,
+                            sql_expr *left, sql_expr *right)
+{
+    if (typing_is_number(right->type)) left = typing_adopt(typing, left, right->type);
+    if (left && typing_is_number(left->type)) right = typing_adopt(typing, right, left->type);
+    return binary(typing, at, name, left, right);
+}
+
+/* `~~` is like, `~~*` is ilike, and `!` negates either. */
+static sql_expr *pattern_match(const sql_typing *typing, sql_place at, const char *name,
+                               sql_expr *text, sql_expr *pattern)
+{
+    sql_expr *match = binary(typing, at, strchr(name, '*') ? "ilike" : "like", text, pattern);
+    if (!match || *name != '!') return match;
+    match = typing_fold(typing->memory, match);
+    return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
+}
+
+static bool is_call_of(const sql_expr *expr, const char *name)
+{
+    return expr->kind == SQL_FUNCTION && !expr->function->native &&
+           strcmp(expr->function->name, name) == 0;
+}
+
+bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_prefix *prefix)
+{
+    data_type text = PLAIN_TYPE(TYPE_TEXT);
+
+    if (test->args.count != 2) return false;
+    sql_expr *subject = test->args.items[side], *low = test->args.items[1 - side];
+
+    if (test->kind == SQL_COMPARE) {
+        if (test->comparison != SQL_EQUAL || subject->kind != SQL_CAST ||
+            subject->type.kind != TYPE_CHAR || !type_is_text(subject->args.items[0]->type))
+            return false;
+        subject = subject->args.items[0];
+    } else if (side == 0 && is_call_of(test, "like")) {
+        if (typing_is_value(low) && strchr("%_\\", *low->constant.bytes)) return false;
+        low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, &low, 1);
+    } else if (side != 0 || !is_call_of(test, "starts_with")) {
+        return false;
+    }
+    *prefix = (sql_prefix){subject, low,
+                           typing_internal(memory, FUNCTION_PREFIX_END, text, test->at, &low, 1)};
+    return true;
+}
+
+static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const char *name,
+                                bool prefix, sql_expr *left, sql_expr *right)
+{
+    sql_comparison comparison;
+
+    if (!right || (!prefix && !left)) return NULL;
+    if (prefix) left = NULL;
+    if (typing_involves_interval(name, left, right))
+        return typing_interval_operator(typing, at, name, left, right);
+    if (!(right = typing_operand(typing, right))) return NULL;
+    if (prefix) return typing_overload(typing, at, name, &right, 1);
+    if (!(left = typing_operand(typing, left))) return NULL;
+
+    if (sql_find_comparison(name, &comparison))
+        return sql_compare(typing, at, left, comparison, right);
+    const char *positive = name + (*name == '!');
+    if (strcmp(positive, "~~") == 0 || strcmp(positive, "~~*") == 0)
+        return pattern_match(typing, at, name, left, right);
+    return (strcmp(name, "||") == 0 ? binary : arithmetic)(typing, at, name, left, right);
+}
+
+sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name, bool prefix,
+                       sql_expr *left, sql_expr *right)
+{
+    return typing_fold(typing->memory, apply_operator(typing, at, name, prefix, left, right));
+}
+
+static sql_expr *modulo(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)name;
+    return arithmetic(typing, at, "%", args.items[0], args.items[1]);
+}
+
+/* These three skip nulls, and so are null only if every argument is. */
+static sql_expr *choice(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    if (!typing_unify(typing, &args, name)) return NULL;
+
+    data_type type = args.items[0]->type;
+    sql_internal_function extreme = strcmp(name, "least") == 0 ? FUNCTION_LEAST : FUNCTION_GREATEST;
+    sql_expr *node =
+        strcmp(name, "coalesce") == 0
+            ? typing_node(typing->memory, SQL_COALESCE, type, at, args.items, args.count)
+            : typing_internal(typing->memory, extreme, type, at, args.items, args.count);
+    LIST_EACH (arg, args) node->nullable &= arg->nullable;
+    return node;
+}
+
+/* The type in which PostgreSQL's `=` takes `written`, where `equal` may have it in another. */
+static data_type type_compared(const sql_expr *written, const sql_expr *equal)
+{
+    const sql_expr *left = equal->args.items[0];
+    data_type right = equal->args.items[1]->type;
+
+    if (written->type.kind == TYPE_DATE) return written->type;
+    if (type_is_integer(left->type) && type_shown(right).kind == TYPE_DECIMAL)
+        return typing_digits_of(left);
+    return left->type.kind == TYPE_CHAR && right.kind == TYPE_TEXT ? right : left->type;
+}
+
+static sql_expr *null_if(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)name;
+    const sql_expr *equal = sql_compare(typing, at, args.items[0], SQL_EQUAL, args.items[1]);
+    if (!equal) return NULL;
+    sql_expr *node = typing_internal(typing->memory, FUNCTION_NULLIF, equal->args.items[0]->type,
+                                     at, equal->args.items, 2);
+    node->nullable = true;
+    return sql_cast(typing, node, type_compared(args.items[0], equal), CAST_EXPLICIT, NULL);
+}
+
+/* `arg` as a result shows it, which is not always how it is cast to text. */
+static sql_expr *printed(const sql_typing *typing, sql_expr *arg)
+{
+    data_type text = PLAIN_TYPE(TYPE_TEXT);
+
+    if (typing_own_text(typing, arg) != arg)
+        return typing_node(typing->memory, SQL_CAST, text, arg->at, &arg, 1);
+    return sql_cast(typing, typing_padded(typing, arg), text, CAST_ASSIGNMENT, NULL);
+}
+
+/* Joins the pieces that are not null, each after `separator` if there is one. */
+static sql_expr *join(const sql_typing *typing, sql_place at, sql_expr *separator,
+                      sql_expr *const *pieces, size_t count)
+{
+    if (count > 1)
+        return binary(typing, at, "||", join(typing, at, separator, pieces, count / 2),
+                      join(typing, at, separator, pieces + count / 2, count - count / 2));
+
+    sql_expr *piece = printed(typing, pieces[0]);
+    if (separator) piece = binary(typing, at, "||", separator, piece);
+    if (!piece || !piece->nullable) return piece;
+    sql_expr *either[] = {piece, sql_string_literal(typing, at, "")};
+    return choice(typing, at, "coalesce", (sql_exprs){either, 2, 2});
+}
+
+static sql_expr *concat(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    if (strcmp(name, "concat") == 0) return join(typing, at, NULL, args.items, args.count);
+
+    sql_expr *separator = sql_cast(typing, args.items[0], PLAIN_TYPE(TYPE_TEXT), CAST_IMPLICIT,
+                                   "the separator of concat_ws");
+    sql_expr *length = typing_overload(typing, at, "length", &separator, 1);
+    if (!length) return NULL;
+    return binary(typing, at, "substring",
+                  join(typing, at, separator, args.items + 1, args.count - 1),
+                  binary(typing, at, "+", length, sql_integer(typing->memory, 1)));
+}
+
+static sql_expr *date_part(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)name;
+    sql_expr *field = binary(typing, at, "extract", args.items[0], args.items[1]);
+    return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
+}
+
+static sql_expr *to_date(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    (void)at, (void)name;
+    return sql_cast(typing, args.items[0], PLAIN_TYPE(TYPE_DATE), CAST_EXPLICIT, NULL);
+}
+
+/* The table's functions keep a decimal's scale; where the places are known, they become it. */
+static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    sql_expr *rounded = typing_overload(typing, at, strcmp(name, "ceiling") ? name : "ceil",
+                                        args.items, args.count);
+    if (!rounded || type_is_float(rounded->type)) return rounded;
+    if (args.count == 2 && !typing_is_value(rounded->args.items[1])) return rounded;
+
+    sql_expr *operand = rounded->args.items[0];
+    int64_t places = args.count == 2 ? rounded->args.items[1]->constant.integer : 0;
+    int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
+    data_type type = typing_decimal(sql_whole_digits(operand->type) + 1, scale);
+
+    if (typing_may_outgrow(operand))
+        return sql_cast(typing, rounded, typing_as_numeric(type), CAST_IMPLICIT, NULL);
+    bool drops_nothing = type_is_exact(operand->type) && places >= operand->type.scale;
+    bool cast_suffices = drops_nothing || (places >= 0 && strcmp(name, "round") == 0);
+    return sql_cast(typing, cast_suffices ? operand : rounded, type, CAST_ASSIGNMENT, NULL);
+}
+
+static sql_expr *divide_wholly(const sql_typing *typing, sql_place at, const char *name,
+                               sql_exprs args)
+{
+    sql_expr *rest = modulo(typing, at, name, args);
+
+    if (!rest) return NULL;
+    sql_expr *multiple = sql_cast(typing, arithmetic(typing, at, "-", rest->args.items[0], rest),
+                                  PLAIN_TYPE(TYPE_DECIMAL), CAST_IMPLICIT, NULL);
+    sql_expr *quotient =
+        multiple ? arithmetic(typing, at, "/", multiple, rest->args.items[1]) : NULL;
+    return sql_cast(typing, quotient, typing_decimal(CATALOG_MAX_DIGITS, 0), CAST_IMPLICIT, NULL);
+}
+
+static sql_expr *count_nulls(const sql_typing *typing, sql_place at, const char *name,
+                             sql_exprs args)
+{
+    sql_expr *nulls = sql_integer(typing->memory, 0);
+
+    LIST_EACH (arg, args)
+        nulls = binary(typing, at, "+", nulls,
+                       sql_cast(typing, sql_is_null(typing, at, arg), PLAIN_TYPE(TYPE_INTEGER),
+                                CAST_EXPLICIT, NULL));
+    if (strcmp(name, "num_nulls") == 0) return nulls;
+    return binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
+}
+
+/* PostgreSQL takes a string after the text for a regular expression. */
+static sql_expr *substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    const sql_expr *second = args.items[1];
+
+    if (!type_is_text(second->type) || (second->untyped && !typing_is_value(second)) ||
+        !type_is_text(args.items[args.count - 1]->type))
+        return typing_overload(typing, at, name, args.items, args.count);
+    typing_error(typing, at, "0A000", "substring by a regular expression is not supported");
+    return NULL;
+}
+
+/* A name with either a rule, for some numbers of arguments, or another name in the table. */
+static const struct special_name {
+    const char *name;
+    call_rule rule;
+    size_t fewest, most;
+    const char *same_as;
+    bool yields; /* to a C function of its name, as all that are added later must */
+} special_names[] = {
+    {"age", .rule = typing_age, 1, 2, .yields = true},
+    {"ceil", .rule = rounding, 1, 1},
+    {"ceiling", .rule = rounding, 1, 1},
+    {"coalesce", .rule = choice, 1, SIZE_MAX},
+    {"concat", .rule = concat, 1, SIZE_MAX},
+    {"concat_ws", .rule = concat, 2, SIZE_MAX},
+    {"date", .rule = to_date, 1, 1},
+    {"date_part", .rule = date_part, 2, 2},
+    {"div", .rule = divide_wholly, 2, 2, .yields = true},
+    {"floor", .rule = rounding, 1, 1},
+    {"greatest", .rule = choice, 1, SIZE_MAX},
+    {"least", .rule = choice, 1, SIZE_MAX},
+    {"mod", .rule = modulo, 2, 2},
+    {"nullif", .rule = null_if, 2, 2},
+    {"num_nonnulls", .rule = count_nulls, 1, 100, .yields = true},
+    {"num_nulls", .rule = count_nulls, 1, 100, .yields = true},
+    {"overlaps", .rule = typing_overlaps, 4, 4, .yields = true},
+    {"round", .rule = rounding, 1, 2},
+    {"substring", .rule = substring, 2, 3},
+    {"to_char", .rule = typing_to_char, 2, 2},
+    {"trunc", .rule = rounding, 1, 2},
+    {.name = "char_length", .same_as = "length"},
+    {.name = "character_length", .same_as = "length"},
+    {.name = "current_timestamp", .same_as = "now"},
+    {.name = "strpos", .same_as = "position"},
+    {.name = "substr", .same_as = "substring"},
+    {.name = "transaction_timestamp", .same_as = "now"},
+    {.name = "trim", .same_as = "btrim"},
+    {.name = "uuid_generate_v4", .same_as = "gen_random_uuid"},
+    {.name = NULL},
+};
+
+static const sql_function *first_overload(const char *name)
+{
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (strcmp(function->name, name) == 0) return function;
+    return NULL;
+}
+
+bool sql_is_built_in(const char *name)
+{
+    for (const struct special_name *special = special_names; special->name; special++)
+        if (strcmp(special->name, name) == 0) return !special->yields;
+    const sql_function *function = first_overload(name);
+    return function && function->emission != EMIT_CALL; /* those yield too */
+}
+
+static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
+{
+    static const char *const aggregates[] = {"avg", "bool_and", "bool_or", "count",
+                                             "max", "min",      "sum"};
+    string_list known = {0};
+    for (size_t entry = 0; entry < COUNT_OF(aggregates); entry++)
+        LIST_PUSH(typing->memory, known, aggregates[entry]);
+    for (const struct special_name *special = special_names; special->name; special++)
+        LIST_PUSH(typing->memory, known, special->name);
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (*function->name >= 'a' && *function->name <= 'z')
+            LIST_PUSH(typing->memory, known, function->name);
+
+    diagnostic *mistake = typing_error(typing, at, "42883", "function \"%s\" does not exist", name);
+    diagnostic_suggest(typing->found, mistake, name, &known);
+}
+
+static bool measures_interval(const char *name, const sql_exprs *args)
+{
+    return (strcmp(name, "extract") == 0 || strcmp(name, "date_part") == 0) && args->count == 2 &&
+           args->items[0] && typing_is_value(args->items[0]) &&
+           type_is_text(args->items[0]->type) && typing_is_interval(args->items[1]);
+}
+
+static sql_expr *apply_function(const sql_typing *typing, sql_place at, const char *name,
+                                const sql_exprs *args)
+{
+    sql_exprs operands;
+    if (measures_interval(name, args)) {
+        const char *unit = typing_time_unit(typing->memory, args->items[0]->constant.bytes);
+        sql_expr *field = typing_interval_field(typing, unit, args->items[1]);
+
+        if (strcmp(name, "extract") == 0) return field;
+        return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
+    }
+    if (!typing_operands(typing, args, &operands)) return NULL;
+
+    const struct special_name *special = special_names;
+    while (special->name && strcmp(special->name, name) != 0) special++;
+    if (special->rule && operands.count >= special->fewest && operands.count <= special->most)
+        return special->rule(typing, at, name, operands);
+    if (special->name || first_overload(name))
+        return typing_overload(typing, at, special->same_as ? special->same_as : name,
+                               operands.items, operands.count);
+    if (!typing_refuse_missing_function(typing, at, name)) refuse_name(typing, at, name);
+    return NULL;
+}
+
+sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)
+{
+    return typing_fold(typing->memory, apply_function(typing, at, name, args));
+}

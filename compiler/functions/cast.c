@@ -1,0 +1,355 @@
+/* Type names, casts, and the common type of a list. */
+#include "compiler/functions/typing.h"
+
+#include <string.h>
+
+enum { LONGEST_VARCHAR = 10485760 };
+
+/* SQL knows a type by PostgreSQL's name and by Tenon's, but PostgreSQL's "char" is another type. */
+#define NAMES(id, number, name, catalog_name, ...)                                                 \
+    {catalog_name, TYPE_##id}, {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
+
+static const struct {
+    const char *name;
+    type_kind kind;
+} type_names[] = {TENON_COLUMN_TYPES(NAMES)};
+
+static const char *const unsupported_types[] = {
+    "bit",      "cidr",       "interval", "json",    "jsonb",    "money",  "name", "oid",
+    "regclass", "rowversion", "timetz",   "tsquery", "tsvector", "varbit", "xml",
+};
+
+static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
+                            size_t count, data_type *type)
+{
+    bool has_fraction = type_is_timestamp(*type) || type->kind == TYPE_TIME;
+    if (count == 0 || (has_fraction && count == 1 && modifiers[0] == 6)) return true;
+    bool has_length = type->kind == TYPE_VARCHAR || type->kind == TYPE_CHAR;
+    if (count > (type->kind == TYPE_DECIMAL ? 2U : has_length ? 1U : 0U)) {
+        typing_error(typing, at, has_fraction ? "0A000" : "42601",
+                     "this modifier is not supported for type %s",
+                     type->kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, *type));
+        return false;
+    }
+
+    type->precision = modifiers[0];
+    type->scale = count > 1 ? modifiers[1] : 0;
+    int most = has_length ? LONGEST_VARCHAR : CATALOG_MAX_DIGITS;
+    if (type->precision < 1 || type->precision > most)
+        typing_error(typing, at, "22023", "the %s must be from 1 to %d",
+                     has_length ? "length" : "precision", most);
+    else if (type->scale < 0 || type->scale > type->precision)
+        typing_error(typing, at, "22023", "the scale must be from 0 to the precision");
+    else
+        return true;
+    return false;
+}
+
+bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
+                    size_t modifier_count, data_type *type)
+{
+    string_list known = {0};
+    for (size_t entry = 0; entry < COUNT_OF(type_names); entry++) {
+        *type = PLAIN_TYPE(type_names[entry].kind);
+        if (strcmp(type_names[entry].name, name) == 0)
+            return apply_modifiers(typing, at, modifiers, modifier_count, type);
+        LIST_PUSH(typing->memory, known, type_names[entry].name);
+    }
+    for (size_t entry = 0; entry < COUNT_OF(unsupported_types); entry++) {
+        if (strcmp(unsupported_types[entry], name) != 0) continue;
+        typing_error(typing, at, "0A000", "type %s is not supported", name);
+        return false;
+    }
+    diagnostic *mistake = typing_error(typing, at, "42704", "type \"%s\" does not exist", name);
+    diagnostic_suggest(typing->found, mistake, name, &known);
+    return false;
+}
+
+sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)
+{
+    if (!expr) return NULL;
+    if (typing_is_interval(expr)) {
+        typing_error(typing, expr->at, "0A000", "interval values are not supported")->hint =
+            "an interval can be added to a time, compared, or given to extract(epoch from ...)";
+        return NULL;
+    }
+    if (!expr->untyped || expr->kind != SQL_VARIABLE || expr->variable->untyped) return expr;
+    return sql_variable_of(typing, expr->at, expr->variable);
+}
+
+bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs *operands)
+{
+    *operands = (sql_exprs){0};
+    LIST_EACH (expr, *list) {
+        sql_expr *operand = typing_operand(typing, expr);
+        if (!operand) return false;
+        LIST_PUSH(typing->memory, *operands, operand);
+    }
+    return true;
+}
+
+/* Each number casts implicitly to those of a higher rank. */
+static int rank_of(data_type number)
+{
+    if (type_is_integer(number)) return (int)(number.kind - TYPE_SMALLINT);
+    return typing_is_rational(number) ? 3 : number.kind == TYPE_REAL ? 4 : 5;
+}
+
+static bool converts(data_type from, data_type to, sql_cast_context context)
+{
+    if (type_shown(from).kind == type_shown(to).kind) return true;
+    if (type_is_text(from) && type_is_text(to)) return true;
+    if ((from.kind == TYPE_DATE || type_is_timestamp(from)) && type_is_timestamp(to)) return true;
+    if (typing_is_number(from) && typing_is_number(to))
+        return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
+    if (type_is_text(to) ||
+        (type_is_timestamp(from) && (to.kind == TYPE_DATE || to.kind == TYPE_TIME)))
+        return context != CAST_IMPLICIT;
+    bool with_boolean = (from.kind == TYPE_BOOLEAN && to.kind == TYPE_INTEGER) ||
+                        (from.kind == TYPE_INTEGER && to.kind == TYPE_BOOLEAN);
+    return context == CAST_EXPLICIT && (type_is_text(from) || with_boolean);
+}
+
+bool sql_can_cast(const sql_expr *expr, data_type type, sql_cast_context context)
+{
+    if (!expr->untyped) return !typing_is_interval(expr) && converts(expr->type, type, context);
+    return expr->kind != SQL_VARIABLE || expr->variable->untyped ||
+           converts(expr->variable->type, type, context);
+}
+
+static bool is_unconstrained(data_type type)
+{
+    return type.kind == TYPE_DECIMAL && type.precision == 0;
+}
+
+/* The decimal for a value of unknown scale that meets `other`. */
+static data_type roomy_decimal(data_type other)
+{
+    int room = CATALOG_MAX_DIGITS - sql_whole_digits(other);
+    int scale = typing_max(other.scale, room < UNCONSTRAINED_SCALE ? room : UNCONSTRAINED_SCALE);
+    return typing_decimal(CATALOG_MAX_DIGITS, scale);
+}
+
+static sql_expr *fold_exact(arena *memory, const sql_expr *constant, data_type type)
+{
+    typing_exact value = typing_exact_of(constant);
+    int shift = type.scale - constant->type.scale;
+    if (shift < 0) {
+        typing_exact divisor = typing_power_of_ten(-shift);
+        value = (value + (value < 0 ? -divisor : divisor) / 2) / divisor;
+        shift = 0;
+    }
+
+    int bits = type.kind == TYPE_SMALLINT ? 15 : type.kind == TYPE_INTEGER ? 31 : 63;
+    typing_exact limit = type_is_integer(type) ? (typing_exact)1 << bits
+                                               : typing_power_of_ten(type.precision - shift);
+    if (value >= limit || value < -limit + !type_is_integer(type)) return NULL;
+    return typing_exact_constant(memory, type, constant->at, value * typing_power_of_ten(shift));
+}
+
+static sql_expr *fold_text(arena *memory, const sql_expr *constant, data_type type)
+{
+    sql_constant text = constant->constant;
+    while (type.kind == TYPE_CHAR && text.size > 0 && text.bytes[text.size - 1] == ' ') text.size--;
+
+    size_t length = 0;
+    for (size_t at = 0; at < text.size; at++) length += (text.bytes[at] & 0xC0) != 0x80;
+    if (type.precision > 0 && length > (size_t)type.precision) return NULL;
+    text.bytes = arena_string(memory, text.bytes, text.size);
+    return typing_constant(memory, type, constant->at, text);
+}
+
+/* NULL leaves the cast, and its failure if any, to run time. */
+static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
+{
+    data_type from = constant->type;
+    sql_constant folded = constant->constant;
+    if (folded.null) return typing_constant(memory, type, constant->at, folded);
+    if (type_is_exact(from) && type_is_exact(type)) return fold_exact(memory, constant, type);
+    if (type_is_text(from) && type_is_text(type)) return fold_text(memory, constant, type);
+
+    if (type_is_exact(from) && type_is_float(type))
+        folded = (sql_constant){.real = typing_float_of(memory, constant, type.kind)};
+    else if (from.kind == TYPE_DATE && type_is_timestamp(type))
+        folded.integer *= DAY_MICROSECONDS; /* a constant's year has four digits */
+    else if (!type_is_timestamp(from) || !type_is_timestamp(type))
+        return NULL;
+    return typing_constant(memory, type, constant->at, folded);
+}
+
+static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
+{
+    if (!expr) return NULL;
+    if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
+    if (is_unconstrained(type))
+        type = type_is_exact(expr->type) ? typing_digits_of(expr) : roomy_decimal(type);
+    if (type_equal(expr->type, type)) return expr;
+    if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
+    if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))
+        expr = convert(typing, expr, sql_result_type(expr), false);
+    if (type_is_text(type)) expr = typing_own_text(typing, expr);
+    if (type_equal(expr->type, type)) return expr;
+    if (type.kind == TYPE_NUMERIC && !typing_is_rational(expr->type))
+        expr = convert(typing, expr, type_shown(type), false);
+
+    sql_expr *cast = expr->kind == SQL_CONSTANT ? fold(typing->memory, expr, type) : NULL;
+    if (cast) return cast;
+    cast = typing_node(typing->memory, SQL_CAST, type, expr->at, &expr, 1);
+    cast->explicit_cast = explicit && type_is_text(type);
+    return cast;
+}
+
+/* An untyped expression as one that converts to `type`. */
+static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type type)
+{
+    type = type_shown(type);
+    if (expr->kind == SQL_VARIABLE) {
+        if (type_is_text(type)) type.precision = 0; /* the cast decides about long text */
+        expr->variable->type = is_unconstrained(type) ? roomy_decimal(type) : type;
+        expr->variable->untyped = false;
+        return sql_variable_of(typing, expr->at, expr->variable);
+    }
+    if (!expr->constant.null) return typing_read_literal(typing, expr, type);
+    if (is_unconstrained(type)) type = typing_decimal(1, 0);
+    return typing_constant(typing->memory, type, expr->at, expr->constant);
+}
+
+sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
+                   sql_cast_context context, const char *what)
+{
+    expr = typing_operand(typing, expr);
+    if (!expr) return NULL;
+    if (sql_can_cast(expr, type, context))
+        return convert(typing, expr->untyped ? give_type(typing, expr, type) : expr, type,
+                       context == CAST_EXPLICIT);
+
+    const char *from = typing_type_name(typing, expr);
+    const char *to = is_unconstrained(type) ? "numeric" : type_name(typing->memory, type);
+    if (context == CAST_EXPLICIT) {
+        typing_error(typing, expr->at, "42846", "cannot cast type %s to %s", from, to);
+        return NULL;
+    }
+    diagnostic *mistake = typing_error(typing, expr->at, "42804", "%s must be type %s, not type %s",
+                                       what ? what : "this expression", to, from);
+    if (sql_can_cast(expr, type, CAST_EXPLICIT))
+        mistake->hint = arena_format(typing->memory, "convert it with cast(... as %s)", to);
+    return NULL;
+}
+
+sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr)
+{
+    return typing_adopt(typing, expr, PLAIN_TYPE(TYPE_TEXT));
+}
+
+sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other)
+{
+    expr = typing_operand(typing, expr);
+    if (!expr || !expr->untyped) return expr;
+    other = type_shown(other);
+    bool open_scale = expr->kind == SQL_VARIABLE && other.kind == TYPE_DECIMAL;
+    return sql_cast(typing, expr, open_scale ? roomy_decimal(other) : PLAIN_TYPE(other.kind),
+                    CAST_IMPLICIT, NULL);
+}
+
+/* A decimal divisor has a least value, which bounds the quotient. A numeric one does not. */
+bool typing_may_outgrow(const sql_expr *numeric)
+{
+    if (numeric->type.kind != TYPE_NUMERIC) return false;
+    if (numeric->kind == SQL_FUNCTION && strcmp(sql_function_name(numeric->function), "/") == 0 &&
+        !sql_exact_behind(numeric->args.items[1]))
+        return true;
+    LIST_EACH (arg, numeric->args)
+        if (typing_may_outgrow(arg)) return true;
+    return false;
+}
+
+data_type sql_result_type(const sql_expr *expr)
+{
+    data_type type = type_shown(expr->type);
+
+    /* It gets all the digits that its C type can hold. */
+    if (typing_may_outgrow(expr))
+        type.precision = type_is_wide(type) ? CATALOG_MAX_DIGITS : CATALOG_NARROW_DIGITS;
+    return type;
+}
+
+/* Of two kinds that convert to each other, a char, a plain timestamp and a decimal give way. */
+static bool gives_way(data_type type, data_type other)
+{
+    return (type.kind == TYPE_CHAR && type_is_text(other)) ||
+           (type.kind == TYPE_DECIMAL && other.kind == TYPE_NUMERIC) ||
+           (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ);
+}
+
+/* The type of a member whose kind all the others convert to. */
+static bool common_kind(const sql_typing *typing, const sql_exprs *list, const char *construct,
+                        data_type *type)
+{
+    const sql_expr *widest = NULL;
+    LIST_EACH (expr, *list) {
+        if (expr->untyped) continue;
+        if (widest && converts(expr->type, widest->type, CAST_IMPLICIT) &&
+            !gives_way(widest->type, expr->type))
+            continue;
+        if (widest && !converts(widest->type, expr->type, CAST_IMPLICIT)) {
+            typing_error(typing, expr->at, "42804", "%s types %s and %s cannot be matched",
+                         construct, typing_type_name(typing, widest),
+                         typing_type_name(typing, expr));
+            return false;
+        }
+        widest = expr;
+    }
+    *type = widest ? widest->type : PLAIN_TYPE(TYPE_TEXT);
+    return true;
+}
+
+static bool common_decimal(const sql_typing *typing, const sql_exprs *list, data_type *type)
+{
+    int whole = 0, scale = 0;
+    LIST_EACH (member, *list) {
+        const sql_expr *typed = typing_adopt(typing, member, *type);
+        if (!typed) return false;
+        data_type digits = typing_digits_of(typed);
+        if (member->untyped && member->constant.null) continue;
+        whole = typing_max(whole, sql_whole_digits(digits));
+        scale = typing_max(scale, digits.scale);
+    }
+    data_type common = typing_decimal(whole, scale);
+    *type = type->kind == TYPE_NUMERIC ? typing_as_numeric(common) : common;
+    return true;
+}
+
+/* The length that all but the nulls declare, or 0. */
+static int common_length(const sql_exprs *list, type_kind kind)
+{
+    int length = 0;
+    LIST_EACH (member, *list) {
+        if (member->kind == SQL_CONSTANT && member->constant.null) continue;
+        data_type type = member->type;
+        if (type.kind != kind || !type.precision || (length && length != type.precision)) return 0;
+        length = type.precision;
+    }
+    return length;
+}
+
+bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char *construct,
+                     data_type *type)
+{
+    sql_exprs members;
+    if (!typing_operands(typing, list, &members) || !common_kind(typing, &members, construct, type))
+        return false;
+    if (type_shown(*type).kind == TYPE_DECIMAL) return common_decimal(typing, &members, type);
+    if (type_is_text(*type)) type->precision = common_length(&members, type->kind);
+    return true;
+}
+
+bool typing_unify(const sql_typing *typing, sql_exprs *list, const char *construct)
+{
+    data_type type;
+    if (!sql_common_type(typing, list, construct, &type)) return false;
+    for (size_t at = 0; at < list->count; at++) {
+        list->items[at] = sql_cast(typing, list->items[at], type, CAST_IMPLICIT, NULL);
+        if (!list->items[at]) return false;
+    }
+    return true;
+}

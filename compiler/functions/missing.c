@@ -1,0 +1,78 @@
+/* What PostgreSQL has and Tenon lacks, so that its use is not reported as a misspelling. */
+#include "compiler/functions/typing.h"
+
+#include <string.h>
+
+static const char missing_functions[] =
+    " acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh bit_count bit_length"
+    " cardinality cbrt clock_timestamp convert convert_from convert_to cos cosd cosh cot"
+    " cotd crypt current_database current_setting currval date_bin decode degrees digest encode exp"
+    " factorial format gcd gen_random_bytes generate_subscripts get_bit get_byte initcap"
+    " is_normalized isfinite lastval lcm ln log log10 lower_inc lower_inf make_interval make_time"
+    " make_timestamp make_timestamptz md5 min_scale nextval normalize overlay parse_ident pi pow"
+    " power quote_ident quote_literal quote_nullable radians row_to_json scale set_bit set_byte"
+    " set_config setseed setval sha224 sha256 sha384 sha512 sin sind sinh sqrt statement_timestamp"
+    " string_to_array string_to_table tan tand tanh timeofday to_ascii to_date to_hex to_json"
+    " to_jsonb to_number to_timestamp to_tsquery to_tsvector trim_scale unistr unnest upper_inc"
+    " bool bpchar bytea float4 float8 int2 int4 int8 text timestamptz uuid"
+    " upper_inf version width_bucket daterange int4range int8range numrange tsrange tstzrange ";
+
+static const char *const missing_families[] = {"array_",  "json_", "jsonb_", "justify_", "pg_",
+                                               "regexp_", "ts_",   "txid_",  "xml"};
+
+static const char write_it_in_c[] = "a C function of the schema can take its place";
+
+bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name)
+{
+    bool is_missing = strstr(missing_functions, arena_format(typing->memory, " %s ", name));
+
+    for (size_t i = 0; i < COUNT_OF(missing_families); i++)
+        is_missing |= strncmp(name, missing_families[i], strlen(missing_families[i])) == 0;
+    if (is_missing)
+        typing_error(typing, at, "0A000", "function %s is not supported", name)->hint =
+            write_it_in_c;
+    return is_missing;
+}
+
+static bool is_blob(data_type type)
+{
+    return type.kind == TYPE_BLOB;
+}
+
+/* Operators, and other forms of the functions that Tenon has. */
+static const struct missing_form {
+    const char *names;
+    size_t count;
+    bool (*takes)(data_type type);
+    const char *hint;
+} missing_forms[] = {
+    {" ~ ~* !~ !~* ", 2, type_is_text,
+     "like, ilike or a C function of the schema can match a pattern"},
+    {" ^ ", 2, typing_is_number, "multiply, or call a C function of the schema"},
+    {" |/ ||/ ", 1, typing_is_number, write_it_in_c},
+    {" @ ", 1, typing_is_number, "use abs"},
+    {" << >> ", 2, type_is_integer, "multiply or divide by a power of two"},
+    {" ^@ ", 2, type_is_text, "use starts_with"},
+    {" @@ ", 2, type_is_text, "a fulltext column can feed a search index"},
+    {" like position btrim ltrim rtrim ", 2, is_blob, write_it_in_c},
+};
+
+bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const char *name,
+                                sql_expr *const *args, size_t count)
+{
+    const char *word = arena_format(typing->memory, " %s ", name);
+
+    for (size_t i = 0; i < COUNT_OF(missing_forms); i++) {
+        const struct missing_form *form = &missing_forms[i];
+        bool matches = form->count == count && strstr(form->names, word);
+
+        for (size_t arg = 0; arg < count; arg++)
+            matches &= args[arg]->untyped || form->takes(args[arg]->type);
+        if (!matches) continue;
+        typing_error(typing, at, "0A000", "%s%s is not supported",
+                     form->takes == is_blob ? "on blobs, " : "operator ", name)
+            ->hint = form->hint;
+        return true;
+    }
+    return false;
+}

@@ -1,0 +1,163 @@
+/* Making and comparing expression nodes. */
+#include "compiler/functions/typing.h"
+
+#include <math.h>
+#include <string.h>
+
+diagnostic *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
+                         const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const char *message = arena_vformat(typing->memory, format, arguments);
+    va_end(arguments);
+    if (!at.text) return diagnose(typing->found, (position){0}, sqlstate, "%s", message);
+    return diagnose_sql(typing->found, at.text, at.offset, sqlstate, "%s", message);
+}
+
+const char *typing_type_name(const sql_typing *typing, const sql_expr *expr)
+{
+    if (typing_is_interval(expr)) return "interval";
+    return expr->untyped ? "unknown" : type_name(typing->memory, expr->type);
+}
+
+sql_expr *typing_node(arena *memory, sql_expr_kind kind, data_type type, sql_place at,
+                      sql_expr *const *args, size_t count)
+{
+    sql_expr *node = ARENA_NEW(memory, sql_expr);
+    *node = (sql_expr){.kind = kind, .type = type, .at = at};
+    for (size_t arg = 0; arg < count; arg++) {
+        LIST_PUSH(memory, node->args, args[arg]);
+        node->nullable |= args[arg]->nullable;
+    }
+    return node;
+}
+
+sql_expr *typing_internal(arena *memory, sql_internal_function function, data_type type,
+                          sql_place at, sql_expr *const *args, size_t count)
+{
+    sql_expr *node = typing_node(memory, SQL_FUNCTION, type, at, args, count);
+    node->function = &sql_internal_functions[function];
+    return node;
+}
+
+sql_expr *typing_constant(arena *memory, data_type type, sql_place at, sql_constant constant)
+{
+    sql_expr *node = typing_node(memory, SQL_CONSTANT, type, at, NULL, 0);
+    node->constant = constant;
+    node->nullable = constant.null;
+    return node;
+}
+
+sql_expr *typing_exact_constant(arena *memory, data_type type, sql_place at, typing_exact value)
+{
+    int64_t high = type.kind == TYPE_DECIMAL ? (int64_t)(value >> 64) : 0;
+    return typing_constant(memory, type, at,
+                           (sql_constant){.integer = (int64_t)value, .high = high});
+}
+
+typing_exact typing_exact_of(const sql_expr *constant)
+{
+    if (!type_is_wide(constant->type)) return constant->constant.integer;
+    return constant->constant.high * ((typing_exact)1 << 64) + (uint64_t)constant->constant.integer;
+}
+
+bool typing_is_value(const sql_expr *expr)
+{
+    return expr->kind == SQL_CONSTANT && !expr->constant.null;
+}
+
+data_type typing_decimal(int whole, int scale)
+{
+    int digits = typing_max(whole + scale, 1);
+    return (data_type){TYPE_DECIMAL, digits < CATALOG_MAX_DIGITS ? digits : CATALOG_MAX_DIGITS,
+                       scale};
+}
+
+data_type typing_digits_of(const sql_expr *expr)
+{
+    if (expr->kind != SQL_CONSTANT || !type_is_integer(expr->type))
+        return sql_as_decimal(type_shown(expr->type));
+    int digits = 0;
+    for (int64_t rest = expr->constant.integer; rest != 0; rest /= 10) digits++;
+    return typing_decimal(digits, 0);
+}
+
+typing_exact typing_power_of_ten(int digits)
+{
+    typing_exact power = 1;
+    while (digits-- > 0) power *= 10;
+    return power;
+}
+
+sql_expr *sql_null(arena *memory, data_type type)
+{
+    return typing_constant(memory, type, (sql_place){0}, (sql_constant){.null = true});
+}
+
+sql_expr *sql_boolean(arena *memory, bool value)
+{
+    return typing_exact_constant(memory, PLAIN_TYPE(TYPE_BOOLEAN), (sql_place){0}, value);
+}
+
+sql_expr *sql_integer(arena *memory, int64_t value)
+{
+    return typing_exact_constant(memory, PLAIN_TYPE(TYPE_BIGINT), (sql_place){0}, value);
+}
+
+sql_expr *sql_column_of(arena *memory, sql_source *source, size_t column)
+{
+    const sql_column *described = &source->columns.items[column];
+    sql_expr *node = typing_node(memory, SQL_COLUMN, described->type, source->at, NULL, 0);
+    node->nullable = described->nullable;
+    node->source = source;
+    node->column = column;
+    return node;
+}
+
+sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *variable)
+{
+    if (variable->untyped) variable->type = PLAIN_TYPE(TYPE_TEXT);
+    sql_expr *node = typing_node(typing->memory, SQL_VARIABLE, variable->type, at, NULL, 0);
+    node->nullable = variable->nullable;
+    node->untyped = variable->untyped;
+    node->variable = variable;
+    return node;
+}
+
+static bool floats_equal(double a, double b)
+{
+    return (isnan(a) && isnan(b)) || (a == b && !signbit(a) == !signbit(b));
+}
+
+static bool constants_equal(const sql_expr *a, const sql_expr *b)
+{
+    const sql_constant *left = &a->constant, *right = &b->constant;
+    if (left->null || right->null) return left->null == right->null;
+    if (type_is_float(a->type)) return floats_equal(left->real, right->real);
+    if (type_representation(a->type) <= TENON_AS_INT128)
+        return typing_exact_of(a) == typing_exact_of(b);
+    return left->size == right->size &&
+           (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);
+}
+
+static bool sources_equal(const sql_source *a, const sql_source *b)
+{
+    return a == b || (a && b && a->kind == SOURCE_LET && b->kind == SOURCE_LET);
+}
+
+bool sql_expr_equal(const sql_expr *a, const sql_expr *b)
+{
+    if (a == b || !a || !b) return a == b;
+    if (a->kind != b->kind || !type_equal(a->type, b->type)) return false;
+    if (a->kind == SQL_CONSTANT) return constants_equal(a, b);
+    if (a->drawn && a->drawn == b->drawn) return true;
+    if (!sources_equal(a->source, b->source) || a->column != b->column ||
+        a->variable != b->variable || a->comparison != b->comparison ||
+        a->explicit_cast != b->explicit_cast || a->function != b->function ||
+        a->query != b->query || a->args.count != b->args.count)
+        return false;
+    for (size_t at = 0; at < a->args.count; at++)
+        if (!sql_expr_equal(a->args.items[at], b->args.items[at])) return false;
+    return true;
+}

@@ -1,0 +1,139 @@
+/* What the files behind function.h share. */
+#ifndef COMPILER_FUNCTIONS_TYPING_H
+#define COMPILER_FUNCTIONS_TYPING_H
+
+#include "compiler/functions/function.h"
+#include "compiler/functions/table.h"
+#include "compiler/parse/names.h"
+
+#define DAY_MICROSECONDS INT64_C(86400000000)
+
+enum { QUOTIENT_SCALE = 6, UNCONSTRAINED_SCALE = 10 };
+
+__extension__ typedef __int128 typing_exact;
+
+static inline int typing_max(int a, int b)
+{
+    return a > b ? a : b;
+}
+
+/* An integer, a decimal or a numeric. */
+static inline bool typing_is_rational(data_type type)
+{
+    return type_is_exact(type) || type.kind == TYPE_NUMERIC;
+}
+
+static inline bool typing_is_number(data_type type)
+{
+    return typing_is_rational(type) || type_is_float(type);
+}
+
+/* The numeric that results show as that decimal. */
+static inline data_type typing_as_numeric(data_type decimal)
+{
+    return (data_type){TYPE_NUMERIC, decimal.precision, decimal.scale};
+}
+
+static inline data_type typing_as_timestamp(data_type type)
+{
+    return type_is_timestamp(type) ? type : PLAIN_TYPE(TYPE_TIMESTAMP);
+}
+
+diagnostic *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
+                         const char *format, ...) PRINTF_LIKE(4, 5);
+const char *typing_type_name(const sql_typing *typing, const sql_expr *expr);
+
+/* ---- Nodes ---- */
+
+/* It is nullable if any of `args` is. */
+sql_expr *typing_node(arena *memory, sql_expr_kind kind, data_type type, sql_place at,
+                      sql_expr *const *args, size_t count);
+sql_expr *typing_internal(arena *memory, sql_internal_function function, data_type type,
+                          sql_place at, sql_expr *const *args, size_t count);
+sql_expr *typing_constant(arena *memory, data_type type, sql_place at, sql_constant constant);
+sql_expr *typing_exact_constant(arena *memory, data_type type, sql_place at, typing_exact value);
+typing_exact typing_exact_of(const sql_expr *constant);
+bool typing_is_value(const sql_expr *expr); /* a constant that is not null */
+
+/* A decimal with `whole` digits before the point, or as many as there is room for. */
+data_type typing_decimal(int whole, int scale);
+
+/* An exact operand's type as a decimal; an integer constant has only the digits that it needs. */
+data_type typing_digits_of(const sql_expr *expr);
+typing_exact typing_power_of_ten(int digits);
+
+/* ---- Operands ---- */
+
+/* Refuses an interval, and gives a use of `$n` the type that another has found since. */
+sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr);
+bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs *operands);
+
+/* Gives `expr`, if untyped, the kind of `other`, without the limits that would change its value. */
+sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other);
+
+/* Casts each of `list`, in place, to their common type. */
+bool typing_unify(const sql_typing *typing, sql_exprs *list, const char *construct);
+
+/* `expr`, in a form that spares its other operands if a constant one settles its value. */
+sql_expr *typing_fold(arena *memory, sql_expr *expr);
+
+/* Whether a numeric may have more digits before its point than its type shows. */
+bool typing_may_outgrow(const sql_expr *numeric);
+
+/* ---- Literals ---- */
+
+/* A number as written: `digits`, without leading zeros, times ten to the `exponent`. */
+typedef struct typing_numeral {
+    bool negative, has_point, has_exponent;
+    const char *digits;
+    long count, exponent;
+} typing_numeral;
+
+/* Returns the end of the number that `text` starts with, or NULL. */
+const char *typing_read_numeral(arena *memory, const char *text, typing_numeral *number);
+
+/* The number as a decimal constant, or NULL if it needs more than 38 digits. */
+sql_expr *typing_decimal_of(arena *memory, sql_place at, typing_numeral number);
+double typing_float_of(arena *memory, const sql_expr *exact_constant, type_kind kind);
+
+/*
+ * The string `literal` as a constant of `type`, or of its own digits for a decimal. A form that
+ * only the runtime reads comes back as text.
+ */
+sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type);
+
+/* ---- Time ---- */
+
+const char *typing_time_unit(arena *memory, const char *word); /* "Mins" gives "minute" */
+bool typing_is_interval(const sql_expr *expr);
+
+sql_expr *typing_interval_field(const sql_typing *typing, const char *unit, sql_expr *interval);
+sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
+sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
+
+/* to_char, whose pattern must be a literal. */
+sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
+
+/* Whether an operator is one for typing_interval_operator; `left` is NULL for a prefix. */
+bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right);
+sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const char *name,
+                                   sql_expr *left, sql_expr *right);
+
+/* ---- Calls ---- */
+
+/* Calls the first overload in the table that takes `args`. */
+sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *name,
+                          sql_expr *const *args, size_t count);
+void typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
+                        sql_expr *const *args, size_t count);
+
+/* Each reports what only PostgreSQL has as unsupported, and returns whether it did. */
+bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name);
+bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const char *name,
+                                sql_expr *const *args, size_t count);
+
+/* The text of `expr`, if its type has a function for that; otherwise `expr`. */
+sql_expr *typing_own_text(const sql_typing *typing, sql_expr *expr);
+sql_expr *typing_padded(const sql_typing *typing, sql_expr *text);
+
+#endif

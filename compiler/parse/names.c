@@ -1,0 +1,109 @@
+#include "compiler/parse/names.h"
+
+#include <string.h>
+
+bool sql_starts_word(char c)
+{
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_' || (unsigned char)c >= 0x80;
+}
+
+bool sql_continues_word(char c)
+{
+    return sql_starts_word(c) || (c >= '0' && c <= '9') || c == '$';
+}
+
+static char lower(char c)
+{
+    if (c >= 'A' && c <= 'Z') return (char)(c - 'A' + 'a');
+    return c;
+}
+
+char *sql_fold(arena *memory, const char *word, size_t size)
+{
+    char *folded = arena_string(memory, word, size);
+
+    for (size_t i = 0; i < size; i++) folded[i] = lower(folded[i]);
+    return folded;
+}
+
+/* The parser cuts a name to 63 bytes, or up to three fewer to keep its last character whole. */
+static bool was_cut(const char *rest, size_t length)
+{
+    if (length < 60 || length > 63) return false;
+    for (size_t i = 1; length + i <= 63; i++)
+        if (((unsigned char)rest[i] & 0xC0) != 0x80) return false;
+    return true;
+}
+
+static bool folds_to(const char *candidate, const char *wanted)
+{
+    size_t length = 0;
+
+    for (; wanted[length]; length++)
+        if (lower(candidate[length]) != wanted[length]) return false;
+    return !candidate[length] || was_cut(candidate + length, length);
+}
+
+bool name_search_offer(name_search *search, const char *candidate)
+{
+    if (strcmp(candidate, search->wanted) == 0) {
+        search->count = search->exact ? search->count + 1 : 1;
+        search->exact = true;
+        return true;
+    }
+    if (search->exact || !folds_to(candidate, search->wanted)) return false;
+    search->count++;
+    return true;
+}
+
+/* Tables and views share one name space, so one search covers both. */
+static void lookup_relation(const catalog *model, const char *name, const catalog_table **table,
+                            const catalog_view **view)
+{
+    name_search search = {.wanted = name};
+
+    *table = NULL;
+    *view = NULL;
+    LIST_EACH (candidate, model->tables)
+        if (name_search_offer(&search, candidate->name.text)) *table = candidate;
+    LIST_EACH (candidate, model->views)
+        if (!candidate->assertion && name_search_offer(&search, candidate->name.text))
+            *view = candidate;
+    if (*view || search.count != 1) *table = NULL;
+    if (search.count != 1) *view = NULL;
+}
+
+const catalog_table *sql_lookup_table(const catalog *model, const char *name)
+{
+    const catalog_table *table;
+    const catalog_view *view;
+
+    lookup_relation(model, name, &table, &view);
+    return table;
+}
+
+const catalog_view *sql_lookup_view(const catalog *model, const char *name)
+{
+    const catalog_table *table;
+    const catalog_view *view;
+
+    lookup_relation(model, name, &table, &view);
+    return view;
+}
+
+const catalog_procedure *sql_lookup_procedure(const catalog *model, const char *name)
+{
+    name_search search = {.wanted = name};
+    const catalog_procedure *procedure = NULL;
+
+    LIST_EACH (candidate, model->procedures)
+        if (name_search_offer(&search, candidate->name.text)) procedure = candidate;
+    return search.count == 1 ? procedure : NULL;
+}
+
+void sql_relation_names(arena *memory, const catalog *model, string_list *names)
+{
+    LIST_EACH (table, model->tables) LIST_PUSH(memory, *names, table->name.text);
+    LIST_EACH (view, model->views)
+        if (!view->assertion) LIST_PUSH(memory, *names, view->name.text);
+}

@@ -1,0 +1,320 @@
+/*
+ * Bound SQL: every name resolved, every expression typed, every conversion spelt out as a cast.
+ * This is all that the planner and the emitter know of SQL.
+ */
+#ifndef COMPILER_TREE_TREE_H
+#define COMPILER_TREE_TREE_H
+
+#include "catalog/model/catalog.h"
+
+#include <stdint.h>
+
+typedef struct sql_expr sql_expr;
+typedef struct sql_query sql_query;
+typedef struct sql_source sql_source;
+typedef struct sql_variable sql_variable;
+typedef struct sql_procedure sql_procedure;
+typedef struct sql_view sql_view;
+typedef LIST(sql_expr *) sql_exprs;
+typedef LIST(sql_source *) sql_sources;
+typedef LIST(sql_variable *) sql_variables;
+
+#define PLAIN_TYPE(of) ((data_type){.kind = (of)})
+
+typedef struct sql_place {
+    const sql_text *text;
+    size_t offset;
+} sql_place;
+
+typedef struct sql_column {
+    const char *name;
+    data_type type;
+    bool nullable;
+} sql_column;
+
+typedef LIST(sql_column) sql_columns;
+
+/* A procedure's parameter, a name bound by `let` or `each`, `:row_count`, or a statement's `$n`. */
+struct sql_variable {
+    const char *name;
+    data_type type;
+    bool nullable;
+    bool untyped; /* a `$n` that no use has given a type yet */
+    bool is_rows;
+    sql_columns fields; /* of a `rows` parameter, without `ordinal` */
+};
+
+/* Dates count days, and timestamps microseconds, from 1970-01-01. */
+typedef struct sql_constant {
+    bool null;
+    int64_t integer; /* a boolean, integer, date or timestamp; a scaled decimal's low half */
+    int64_t high;    /* a scaled decimal's high half, whatever its precision */
+    double real;
+    const char *bytes; /* of text, a blob or a uuid */
+    size_t size;
+} sql_constant;
+
+typedef enum sql_expr_kind {
+    SQL_CONSTANT,
+    SQL_COLUMN,   /* `source`, `column`; the source may be an enclosing query's */
+    SQL_VARIABLE, /* `variable` */
+    SQL_CAST,     /* args[0] to `type`; `explicit_cast` cuts long text where assignment fails */
+    SQL_AND,      /* any number of args */
+    SQL_OR,
+    SQL_NOT,
+    SQL_IS_NULL,
+    SQL_COMPARE,  /* args[0] `comparison` args[1]: two numbers that are not floats, two floats,
+                     two texts, two timestamps, or two of one other kind */
+    SQL_IN_LIST,  /* args[0] equals one of the rest, which share one type comparable with it */
+    SQL_CASE,     /* condition, value, …, and always the `else` value; the values have `type` */
+    SQL_COALESCE, /* the args have `type` */
+    SQL_FUNCTION, /* `function` of args; arithmetic and `like` are functions too */
+    SQL_EXISTS,   /* `query` has a row */
+    SQL_SCALAR,   /* the one column of `query`'s one row, or null */
+    SQL_ANY,      /* args[0], a condition on `source`, holds for some row of it, by SQL's three-
+                     valued OR; `source` is a subquery. `in`, `any` and `all` become this. */
+    SQL_LET,      /* the last of args, which reads the others as the columns of `source` */
+} sql_expr_kind;
+
+typedef enum sql_comparison {
+    SQL_EQUAL,
+    SQL_NOT_EQUAL,
+    SQL_LESS,
+    SQL_LESS_EQUAL,
+    SQL_GREATER,
+    SQL_GREATER_EQUAL,
+    SQL_NOT_DISTINCT, /* never null */
+} sql_comparison;
+
+typedef struct sql_function sql_function; /* see function.h */
+
+/* Nodes may be shared, so nobody changes one after it is made. */
+struct sql_expr {
+    sql_expr_kind kind;
+    data_type type;
+    bool nullable; /* false only if it can never be null, outer joins considered */
+    bool untyped;  /* only while binding: see function.h */
+    sql_place at;
+    sql_exprs args;
+    sql_constant constant;
+    sql_source *source;
+    size_t column;
+    sql_variable *variable;
+    sql_comparison comparison;
+    bool explicit_cast;
+    const sql_function *function;
+    sql_query *query;
+    const sql_expr *drawn; /* for a subquery with random values: the node that it copies */
+};
+
+typedef enum sql_source_kind {
+    SOURCE_TABLE,    /* `table` */
+    SOURCE_VIEW,     /* `view` */
+    SOURCE_SUBQUERY, /* `query`; each use of a `with` name is a subquery of its own */
+    SOURCE_VALUES,   /* `values`, row after row, each cast to its column's type */
+    SOURCE_SERIES,   /* generate_series over integers; `values` are start, stop and step */
+    SOURCE_ROWS,     /* `variable`: its fields, then `ordinal` */
+    SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
+    SOURCE_LET,      /* the values of the innermost SQL_LET */
+    SOURCE_STORE,    /* `store`; only the planner makes these */
+} sql_source_kind;
+
+/* One appearance of a relation. Its address is its identity. */
+struct sql_source {
+    sql_source_kind kind;
+    const char *alias;
+    sql_columns columns;
+    sql_place at;
+    const catalog_table *table;
+    const sql_view *view;
+    sql_query *query;
+    sql_exprs values;
+    sql_variable *variable;
+    struct plan_store *store;
+    bool locked; /* a table whose rows its query's `lock` applies to */
+    bool padded; /* in the planner's normal form, the right side of a left join */
+};
+
+typedef enum sql_join_kind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } sql_join_kind;
+
+/* A source, or a join of two. A right join is a left join turned round. */
+typedef struct sql_from {
+    sql_source *source;
+    sql_join_kind join;
+    struct sql_from *left, *right;
+    sql_expr *on; /* NULL for a cross join */
+} sql_from;
+
+typedef struct sql_order {
+    sql_expr *key;
+    bool descending, nulls_first;
+} sql_order;
+
+typedef LIST(sql_order) sql_orders;
+
+typedef enum sql_aggregate_kind {
+    AGGREGATE_COUNT,
+    AGGREGATE_SUM,
+    AGGREGATE_AVG,
+    AGGREGATE_MIN, /* bool_and too */
+    AGGREGATE_MAX, /* bool_or too */
+    AGGREGATE_STRING,
+} sql_aggregate_kind;
+
+/* `filter (where c)` is folded into the argument, as `case when c then … end`. */
+typedef struct sql_aggregate {
+    sql_aggregate_kind kind;
+    sql_expr *argument; /* NULL for count(*) */
+    bool distinct;
+    data_type type;
+    sql_expr *separator; /* only string_agg has these two */
+    sql_orders order;
+} sql_aggregate;
+
+typedef enum sql_query_kind {
+    QUERY_SELECT,
+    QUERY_UNION_ALL,
+    QUERY_INTERSECT_ALL,
+    QUERY_EXCEPT_ALL,
+    QUERY_INTERSECT,
+    QUERY_EXCEPT,
+} sql_query_kind;
+
+typedef enum sql_row_lock { ROW_LOCK_NONE, ROW_LOCK_SHARE, ROW_LOCK_UPDATE } sql_row_lock;
+typedef enum sql_lock_wait { LOCK_WAIT, LOCK_NOWAIT, LOCK_SKIP } sql_lock_wait;
+
+/*
+ * A set operation has none of the fields from `from` on, and its sides have exactly its types.
+ * To order or limit one, a select reads it as a subquery. `union` is `distinct` over `union all`,
+ * and `distinct` is a grouped select over a subquery, with every column a key.
+ */
+struct sql_query {
+    sql_query_kind kind;
+    sql_place at;
+    sql_columns columns;
+    sql_query *left, *right;
+    const void *sample; /* if not NULL, all queries that have it read one set of random rows */
+
+    sql_from *from; /* or NULL */
+    sql_expr *where;
+    /* If grouped, the row of keys and then aggregates, which is all of this query that `having`,
+     * `outputs` and `order` can read. */
+    sql_source *group;
+    sql_exprs keys;
+    LIST(sql_aggregate) aggregates;
+    sql_expr *having;
+    sql_exprs outputs;
+    sql_orders order;
+    size_t
+        distinct_on; /* if not 0, only the first row stays of those equal on so many of `order` */
+    sql_expr *limit, *offset; /* bigint, or NULL */
+    sql_row_lock lock;
+    sql_lock_wait lock_wait;
+};
+
+/* `value` has the column's type. NULL stands for the column's default or next identity value. */
+typedef struct sql_assignment {
+    size_t column;
+    sql_expr *value;
+} sql_assignment;
+
+typedef LIST(sql_assignment) sql_assignments;
+
+typedef struct sql_on_conflict {
+    const catalog_index *key; /* NULL for any unique key, with `do nothing` only */
+    sql_source *excluded;
+    sql_assignments set; /* empty for `do nothing`; reads the target's row and `excluded` */
+    sql_expr *where;
+} sql_on_conflict;
+
+/* One argument of a call, in its parameter's type. */
+typedef struct sql_argument {
+    sql_expr *value;
+    sql_query *rows; /* for a `rows` parameter: yields its fields; NULL for no rows */
+} sql_argument;
+
+typedef enum sql_statement_kind {
+    STATEMENT_SELECT,
+    STATEMENT_INSERT,
+    STATEMENT_UPDATE,
+    STATEMENT_DELETE,
+    STATEMENT_TRUNCATE,
+    STATEMENT_CALL,
+} sql_statement_kind;
+
+typedef struct sql_statement {
+    sql_statement_kind kind;
+    const sql_text *text;
+    bool locks_rows; /* one of its queries does */
+    bool returns_rows;
+    sql_columns columns; /* of those rows */
+
+    sql_query *query;   /* a select, or an insert's rows */
+    sql_source *target; /* the table written */
+    /* An insert has one for every column, reading `input`; an update, one for each that it sets. */
+    sql_assignments set;
+    sql_source *input; /* a SOURCE_ROW: each row of an insert's `query` */
+    sql_on_conflict *on_conflict;
+    sql_from *from; /* `update … from`, `delete … using`; without the target */
+    sql_expr *where;
+    sql_exprs returning;   /* reads the target's new row (for a delete, the old) and `from` */
+    sql_sources truncated; /* with the tables that `cascade` adds */
+
+    const sql_procedure *procedure;
+    LIST(sql_argument) arguments;
+} sql_statement;
+
+typedef struct sql_step sql_step;
+typedef LIST(sql_step *) sql_steps;
+
+struct sql_step {
+    catalog_step_kind kind;
+    const sql_text *text;
+    sql_statement *statement;
+    bool implicit; /* a `let` that the binder adds, which leaves `:row_count` as it is */
+    /* What `let` and `each` bind, one for each column. A `let` inside `when` or `each` keeps the
+     * variable of a name that is in scope, so that it is seen afterwards; `values` casts each
+     * column of `row` to its variable's type. */
+    sql_variables variables;
+    sql_source *row;
+    sql_exprs values;
+    sql_expr *condition;
+    /* For `fail { … }`: the text that an implicit `let` has just made, and its own code or NULL. */
+    sql_variable *message;
+    const char *sqlstate;
+    sql_steps body, otherwise;
+};
+
+struct sql_procedure {
+    const catalog_procedure *declared;
+    sql_variables parameters;
+    sql_variables locals; /* all that its steps bind; each starts as null */
+    sql_variable *row_count;
+    sql_steps steps;
+    bool writes; /* or locks rows, in any step, itself or through a call */
+    bool returns_rows;
+    sql_columns result; /* a `result` step's `values` cast its `row` to these types */
+};
+
+struct sql_view {
+    const catalog_view *declared;
+    sql_query *query; /* deterministic, without variables, limit or locks; its order is dropped */
+};
+
+typedef struct sql_table {
+    const catalog_table *declared;
+    sql_source *row;    /* a SOURCE_ROW, which the checks read; every column may be null */
+    sql_exprs checks;   /* one for each declared check */
+    sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
+} sql_table;
+
+/* The lists follow the catalog's. No view reads itself and no procedure calls itself. */
+typedef struct sql_schema {
+    const catalog *model;
+    LIST(sql_table *) tables;
+    LIST(sql_view *) views;
+    LIST(sql_procedure *) procedures;
+    LIST(const sql_function *) functions; /* its own C functions that SQL can name */
+} sql_schema;
+
+#endif

@@ -1,0 +1,165 @@
+/*
+ * A caller's values, checked and laid out for a routine. Generated code trusts a value to fit its
+ * type, which a tenon_value need not.
+ */
+#include "jit/api/statement.h"
+
+#include <math.h>
+#include <stdalign.h>
+#include <stdio.h>
+#include <string.h>
+#include <tenon/value.h>
+
+__extension__ typedef unsigned __int128 uint128;
+
+static bool decimal_fits(tenon_decimal128 decimal, int digits)
+{
+    uint128 bits = (uint128)(uint64_t)decimal.high << 64 | decimal.low;
+    uint128 limit = 1;
+
+    if (digits <= 0) digits = CATALOG_MAX_DIGITS;
+    while (digits-- > 0) limit *= 10;
+    return (decimal.high < 0 ? -bits : bits) < limit;
+}
+
+static bool is_between(const tenon_value *value, int64_t least, int64_t most)
+{
+    return value->as.integer >= least && value->as.integer <= most;
+}
+
+static bool moment_fits(tenon_kind kind, const tenon_value *value)
+{
+    switch (kind) {
+    case TENON_DATE: return is_between(value, TENON_FIRST_DATE, TENON_LAST_DATE);
+    case TENON_TIME: return is_between(value, 0, TENON_DAY_MICROSECONDS);
+    case TENON_TIMESTAMP:
+    case TENON_TIMESTAMPTZ: return is_between(value, TENON_FIRST_TIMESTAMP, TENON_LAST_TIMESTAMP);
+    default: return true;
+    }
+}
+
+/* Rounds a real and makes a boolean 0 or 1. */
+static bool fit_number(tenon_type type, tenon_value *value)
+{
+    switch (type.kind) {
+    case TENON_BOOLEAN: value->as.integer = value->as.integer != 0; return true;
+    case TENON_SMALLINT: return is_between(value, INT16_MIN, INT16_MAX);
+    case TENON_INTEGER: return is_between(value, INT32_MIN, INT32_MAX);
+    case TENON_DECIMAL: return decimal_fits(value->as.decimal, type.precision);
+    case TENON_REAL: {
+        double given = value->as.real;
+
+        value->as.real = (float)given;
+        return isfinite(value->as.real) || !isfinite(given);
+    }
+    default: return true;
+    }
+}
+
+static tenon_status fit(const tenon_jit_column *column, tenon_value *value, tenon_error *error)
+{
+    tenon_kind kind = column->type.kind;
+
+    if (value->null) {
+        *value = (tenon_value){.null = true};
+        if (column->nullable) return TENON_OK;
+        return tenon_error_set(error, TENON_NULL_VALUE_NOT_ALLOWED,
+                               "parameter \"%s\" must not be null", column->name);
+    }
+    bool is_bytes = type_is_bytes(jit_data_type(column->type));
+    if (is_bytes && !value->as.text.size) value->as.text.data = "";
+    if (is_bytes && kind != TENON_BLOB) {
+        tenon_status status = tenon_value_parse(column->type, value->as.text, NULL, value, error);
+
+        if (status != TENON_OK && error)
+            snprintf(error->detail, sizeof error->detail, "in parameter \"%s\"", column->name);
+        return status;
+    }
+    tenon_status status = !moment_fits(kind, value)          ? TENON_DATETIME_FIELD_OVERFLOW
+                          : !fit_number(column->type, value) ? TENON_NUMERIC_VALUE_OUT_OF_RANGE
+                                                             : TENON_OK;
+    if (status == TENON_OK) return status;
+    return tenon_error_set(
+        error, status, "the value of parameter \"%s\" is out of range for its type", column->name);
+}
+
+static size_t aligned(size_t size)
+{
+    return (size + alignof(max_align_t) - 1) & ~(alignof(max_align_t) - 1);
+}
+
+static size_t row_count(const tenon_value *rows)
+{
+    return rows->null ? 0 : rows->as.rows.count;
+}
+
+size_t jit_packed_size(const tenon_jit_statement *statement, const tenon_value *arguments)
+{
+    const tenon_shape *shape = statement->routine->parameters;
+
+    if (!statement->is_call)
+        return (statement->parameter_count + statement->literal_count) * sizeof(tenon_value);
+    if (!shape) return 0;
+
+    size_t size = aligned(shape->size);
+    for (size_t i = 0; i < shape->count; i++) {
+        size_t more;
+
+        if (shape->fields[i].type.kind != TENON_ROWS) continue;
+        if (__builtin_mul_overflow(row_count(&arguments[i]), shape->fields[i].rows->size, &more) ||
+            more > SIZE_MAX / 2 - size)
+            return SIZE_MAX;
+        size += aligned(more);
+    }
+    return size;
+}
+
+/* `spare` is where the structs of the next `rows` parameter go. */
+static tenon_status pack_struct(const tenon_shape *shape, const jit_column *columns,
+                                const tenon_value *values, char *packed, char *spare,
+                                tenon_error *error)
+{
+    memset(packed, 0, shape->size);
+    for (size_t i = 0; i < shape->count; i++) {
+        const tenon_field *field = &shape->fields[i];
+        tenon_value value = values[i];
+
+        if (field->type.kind != TENON_ROWS) {
+            TENON_TRY(fit(&columns[i].shown, &value, error));
+            tenon_field_set(field, packed, &value);
+            continue;
+        }
+        const tenon_shape *row = field->rows;
+        size_t count = row_count(&value);
+
+        memcpy(packed + field->offset, &spare, sizeof spare);
+        memcpy(packed + field->flag_offset, &count, sizeof count);
+        for (size_t at = 0; at < count; at++)
+            TENON_TRY(pack_struct(row, columns[i].fields, value.as.rows.values + at * row->count,
+                                  spare + at * row->size, spare, error));
+        spare += aligned(count * row->size);
+    }
+    return TENON_OK;
+}
+
+static tenon_status pack_array(const tenon_jit_statement *statement, const tenon_value *arguments,
+                               tenon_value *packed, tenon_error *error)
+{
+    for (size_t i = 0; i < statement->parameter_count; i++, packed++) {
+        *packed = arguments[i];
+        TENON_TRY(fit(&statement->parameters[i].shown, packed, error));
+    }
+    for (size_t i = 0; i < statement->literal_count; i++) packed[i] = statement->literals[i];
+    return TENON_OK;
+}
+
+tenon_status jit_pack_arguments(const tenon_jit_statement *statement, const tenon_value *arguments,
+                                char *packed, tenon_error *error)
+{
+    const tenon_shape *shape = statement->routine->parameters;
+
+    if (!statement->is_call) return pack_array(statement, arguments, (void *)packed, error);
+    if (!shape) return TENON_OK;
+    return pack_struct(shape, statement->parameters, arguments, packed,
+                       packed + aligned(shape->size), error);
+}

@@ -1,0 +1,201 @@
+/* Running statements, and reading their results. */
+#include "jit/api/statement.h"
+
+#include <stdalign.h>
+#include <stdlib.h>
+
+enum { STACK_ARGUMENT_BYTES = 2048 };
+
+struct tenon_jit_result {
+    const tenon_jit_statement *statement;
+    tenon_jit_statement *owned; /* the same, if it was prepared for this result alone */
+    tenon_rows rows;
+    uint64_t row_count;
+};
+
+tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error)
+{
+    TENON_TRY(jit_check_transaction(conn));
+    *tenon_error_of(conn) = *error;
+    return error->status;
+}
+
+/* Code for another program would misread every row. */
+static tenon_status check_use(const tenon_jit_statement *statement, tenon_connection *conn,
+                              size_t count, tenon_error *error)
+{
+    if (tenon_program_of(conn) != statement->jit->program)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "the connection's database belongs to another program");
+    return jit_check_count(statement, count, error);
+}
+
+tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count, tenon_error *error)
+{
+    if (count == statement->parameter_count) return TENON_OK;
+    return tenon_error_set(error,
+                           count < statement->parameter_count ? TENON_UNDEFINED_PARAMETER
+                                                              : TENON_INVALID_PARAMETER_VALUE,
+                           "the statement has %zu parameter%s, but got %zu",
+                           statement->parameter_count, statement->parameter_count == 1 ? "" : "s",
+                           count);
+}
+
+static tenon_status run_routine(const tenon_jit_statement *statement, tenon_connection *conn,
+                                const tenon_value *arguments, tenon_rows *rows)
+{
+    alignas(max_align_t) char on_stack[STACK_ARGUMENT_BYTES];
+    size_t size = jit_packed_size(statement, arguments);
+    char *packed = size <= sizeof on_stack ? on_stack : size < SIZE_MAX / 2 ? malloc(size) : NULL;
+    tenon_error error;
+    tenon_status status = packed ? jit_pack_arguments(statement, arguments, packed, &error)
+                                 : jit_out_of_memory(&error);
+
+    if (status != TENON_OK)
+        status = jit_refuse(conn, &error);
+    else if (statement->plan)
+        status = jit_plan_run(statement->plan, conn, packed, rows);
+    else
+        status = tenon_run(conn, statement->routine, statement->routine->body, packed, rows);
+    if (packed != on_stack) free(packed);
+    return status;
+}
+
+static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
+                        const tenon_value *arguments, size_t count)
+{
+    const tenon_jit_statement *statement = result->statement;
+    tenon_error error;
+
+    if (check_use(statement, conn, count, &error) != TENON_OK) return jit_refuse(conn, &error);
+    if (!statement->routine) {
+        TENON_TRY(jit_run_command(&statement->command, conn));
+        if (statement->command.kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
+        return TENON_OK;
+    }
+    TENON_TRY(run_routine(statement, conn, arguments, &result->rows));
+    result->row_count = statement->routine->result ? result->rows.count : tenon_row_count(conn);
+    return TENON_OK;
+}
+
+tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_connection *conn,
+                               const tenon_value *arguments, size_t count,
+                               tenon_jit_result **result)
+{
+    tenon_jit_result made = {.statement = statement};
+
+    if (!result) return run(&made, conn, arguments, count);
+
+    /* First, since a statement that has committed must not report a failure. */
+    *result = malloc(sizeof made);
+    if (!*result) return jit_out_of_memory(tenon_error_of(conn));
+    tenon_status status = run(&made, conn, arguments, count);
+    if (status == TENON_OK) {
+        **result = made;
+    } else {
+        free(*result);
+        *result = NULL;
+    }
+    return status;
+}
+
+tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
+                             const tenon_value *arguments, size_t count, tenon_jit_result **result)
+{
+    tenon_jit_statement *statement;
+    tenon_error error;
+
+    if (result) *result = NULL;
+    if (tenon_jit_prepare(jit, sql, &statement, &error, NULL) != TENON_OK)
+        return jit_refuse(conn, &error);
+
+    tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
+    if (result && *result)
+        (*result)->owned = statement;
+    else
+        tenon_jit_statement_free(statement);
+    return status;
+}
+
+tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *name,
+                            const tenon_value *arguments, size_t count, tenon_jit_result **result)
+{
+    const tenon_jit_statement *statement;
+    tenon_error error;
+
+    if (result) *result = NULL;
+    if (jit_shared_call(jit, name, &statement, &error) != TENON_OK) return jit_refuse(conn, &error);
+    return tenon_jit_execute(statement, conn, arguments, count, result);
+}
+
+/* ---- Loading ---- */
+
+typedef struct load_request {
+    tenon_jit *jit;
+    const compiler_load_target *targets;
+    size_t count;
+    bool heavy;
+    jit_plan *plan;
+} load_request;
+
+static tenon_status compile_load(void *context, diagnostics *found, tenon_error *error)
+{
+    load_request *request = context;
+    const compiler_unit *unit = compiler_load(found->memory, request->jit->schema.planned,
+                                              request->targets, request->count);
+
+    return jit_plan_acquire(request->jit->plans, unit->source, request->heavy, &request->plan,
+                            error);
+}
+
+tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
+                      size_t count, bool heavy, tenon_load *load)
+{
+    load_request request = {jit, targets, count, heavy, NULL};
+    tenon_status status = jit_run_job(NULL, compile_load, &request, tenon_error_of(conn), NULL);
+
+    if (status == TENON_OK) status = jit_plan_run(request.plan, conn, load, NULL);
+    jit_plan_release(request.plan);
+    return status;
+}
+
+/* ---- Results ---- */
+
+bool tenon_jit_result_has_rows(const tenon_jit_result *result)
+{
+    return result->statement->routine && result->statement->routine->result;
+}
+
+uint64_t tenon_jit_result_row_count(const tenon_jit_result *result)
+{
+    return result->row_count;
+}
+
+size_t tenon_jit_result_column_count(const tenon_jit_result *result)
+{
+    return result->statement->column_count;
+}
+
+const tenon_jit_column *tenon_jit_result_column(const tenon_jit_result *result, size_t index)
+{
+    const tenon_jit_statement *statement = result->statement;
+
+    return index < statement->column_count ? &statement->columns[index].shown : NULL;
+}
+
+tenon_value tenon_jit_result_value(const tenon_jit_result *result, size_t row, size_t column)
+{
+    if (row >= result->rows.count || column >= result->statement->column_count)
+        return (tenon_value){.null = true};
+
+    const tenon_shape *shape = result->statement->routine->result;
+    return tenon_field_get(&shape->fields[column],
+                           (const char *)result->rows.rows + row * shape->size);
+}
+
+void tenon_jit_result_free(tenon_jit_result *result)
+{
+    if (!result) return;
+    tenon_jit_statement_free(result->owned);
+    free(result);
+}

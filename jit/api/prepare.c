@@ -1,0 +1,277 @@
+/* Making statements. Each keeps a copy of the little that it needs of the compiler's work. */
+#include "jit/api/statement.h"
+
+#include "catalog/base/source.h"
+
+#include <stdatomic.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct preparation {
+    tenon_jit_statement *statement;
+    sql_text sql;
+    const char *name; /* of the procedure to call */
+    const compiler_unit *unit;
+    const sql_command *command;
+} preparation;
+
+tenon_type jit_type(data_type type)
+{
+    return (tenon_type){(tenon_kind)type.kind, type.precision, type.scale};
+}
+
+data_type jit_data_type(tenon_type type)
+{
+    return (data_type){(type_kind)type.kind, type.precision, type.scale};
+}
+
+static const jit_column *describe_shape(arena *memory, const tenon_shape *shape, size_t *count)
+{
+    *count = shape ? shape->count : 0;
+    jit_column *columns = ARENA_ARRAY(memory, jit_column, *count);
+
+    for (size_t i = 0; i < *count; i++) {
+        const tenon_field *field = &shape->fields[i];
+
+        columns[i].shown = (tenon_jit_column){field->name, field->type, field->nullable, 0};
+        if (field->type.kind == TENON_ROWS)
+            columns[i].fields = describe_shape(memory, field->rows, &columns[i].shown.field_count);
+    }
+    return columns;
+}
+
+static tenon_value box_literal(arena *memory, const sql_literal *literal)
+{
+    const sql_constant *constant = &literal->constant;
+    tenon_value value = {.null = constant->null};
+
+    if (type_is_bytes(literal->type))
+        value.as.text =
+            (tenon_text){arena_string(memory, constant->bytes, constant->size), constant->size};
+    else if (type_is_float(literal->type))
+        value.as.real = constant->real;
+    else if (type_representation(literal->type) == TENON_AS_16_BYTES && !constant->null)
+        memcpy(&value.as, constant->bytes, constant->size);
+    else if (literal->type.kind == TYPE_DECIMAL)
+        value.as.decimal = (tenon_decimal128){(uint64_t)constant->integer, constant->high};
+    else
+        value.as.integer = constant->integer;
+    return value;
+}
+
+static void keep_variables(tenon_jit_statement *statement, const compiler_unit *unit)
+{
+    arena *memory = statement->memory;
+    jit_column *parameters = ARENA_ARRAY(memory, jit_column, unit->parameters.count);
+    tenon_value *literals = ARENA_ARRAY(memory, tenon_value, unit->literals.count);
+
+    LIST_EACH (variable, unit->parameters)
+        parameters[statement->parameter_count++].shown =
+            (tenon_jit_column){arena_format(memory, "$%zu", variable_at + 1),
+                               jit_type(variable->type), variable->nullable, 0};
+    LIST_EACH (literal, unit->literals)
+        literals[statement->literal_count++] = box_literal(memory, &literal);
+    statement->parameters = parameters;
+    statement->literals = literals;
+}
+
+static void describe(void *context)
+{
+    const preparation *work = context;
+    tenon_jit_statement *statement = work->statement;
+
+    if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
+    statement->columns =
+        describe_shape(statement->memory, statement->routine->result, &statement->column_count);
+    if (statement->is_call)
+        statement->parameters = describe_shape(statement->memory, statement->routine->parameters,
+                                               &statement->parameter_count);
+    else
+        keep_variables(statement, work->unit);
+}
+
+static const char *keep_string(arena *memory, const char *text)
+{
+    return text ? arena_string(memory, text, strlen(text)) : NULL;
+}
+
+static void keep_command(void *context)
+{
+    const preparation *work = context;
+    tenon_jit_statement *statement = work->statement;
+    sql_command *kept = &statement->command;
+
+    if (work->command->kind == COMMAND_SHOW) {
+        statement->routine = jit_find_report(work->command->name);
+        statement->columns =
+            describe_shape(statement->memory, statement->routine->result, &statement->column_count);
+        return;
+    }
+    *kept = *work->command;
+    kept->name = keep_string(statement->memory, kept->name);
+    kept->value = keep_string(statement->memory, kept->value);
+    memset(&kept->tables, 0, sizeof kept->tables);
+    LIST_EACH (table, work->command->tables) LIST_PUSH(statement->memory, kept->tables, table);
+}
+
+static tenon_status finish_routine(preparation *work, tenon_error *error)
+{
+    tenon_jit_statement *statement = work->statement;
+
+    if (work->unit)
+        TENON_TRY(jit_plan_acquire(statement->jit->plans, work->unit->source, false,
+                                   &statement->plan, error));
+    return arena_guard(statement->memory, describe, work) ? TENON_OK : jit_out_of_memory(error);
+}
+
+/* SQL without a file gets one of its own, for mistakes to point into. */
+static bool check_text(sql_text *sql, diagnostics *found)
+{
+    size_t valid = source_valid_prefix(sql->text, sql->size);
+
+    if (!sql->start.file && !sql->computed) {
+        source_file file = {"<sql>", sql->text, sql->size};
+
+        sql->start = (position){arena_copy(found->memory, &file, sizeof file), 0};
+    }
+    if (valid == sql->size) return true;
+    diagnose_sql(found, sql, valid, "22021", "invalid byte sequence for encoding \"UTF8\": 0x%02x",
+                 (unsigned char)sql->text[valid]);
+    return false;
+}
+
+static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *error)
+{
+    preparation *work = context;
+    const jit_schema *schema = &work->statement->jit->schema;
+    sql_command command = {0};
+
+    if (!check_text(&work->sql, found)) return TENON_SYNTAX_ERROR;
+    if (!sql_parse_command(found->memory, schema->model, &work->sql, &command, found))
+        return TENON_SYNTAX_ERROR;
+    if (command.kind != COMMAND_NONE) {
+        if (!jit_check_setting(&command, &work->sql, found)) return TENON_SYNTAX_ERROR;
+        work->command = &command;
+        return arena_guard(work->statement->memory, keep_command, work) ? TENON_OK
+                                                                        : jit_out_of_memory(error);
+    }
+    work->unit = compiler_statement(found->memory, schema->planned, &work->sql, found);
+    return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
+}
+
+const catalog_procedure *jit_find_procedure(const catalog *model, const char *name,
+                                            diagnostics *found)
+{
+    const catalog_procedure *procedure = catalog_find_procedure(model, name);
+    string_list known = {0};
+
+    if (procedure) return procedure;
+    LIST_EACH (other, model->procedures) LIST_PUSH(found->memory, known, other->name.text);
+    diagnostic_suggest(
+        found, diagnose(found, (position){0}, "42883", "procedure \"%s\" does not exist", name),
+        name, &known);
+    return NULL;
+}
+
+static tenon_status compile_call(void *context, diagnostics *found, tenon_error *error)
+{
+    preparation *work = context;
+    tenon_jit_statement *statement = work->statement;
+    const jit_schema *schema = &statement->jit->schema;
+    const catalog_procedure *procedure = jit_find_procedure(schema->model, work->name, found);
+
+    if (!procedure) return TENON_UNDEFINED_FUNCTION;
+    statement->is_call = true;
+    statement->routine = &statement->jit->program->procedures[procedure->ordinal];
+    if (!statement->routine->body)
+        work->unit = compiler_procedure(found->memory, schema->planned, procedure);
+    return finish_routine(work, error);
+}
+
+static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
+                            tenon_jit_statement **statement, tenon_error *error, char **report)
+{
+    *statement = NULL;
+    if (report) *report = NULL;
+    work.statement = malloc(sizeof *work.statement);
+    if (!work.statement) return jit_out_of_memory(error);
+    *work.statement = (tenon_jit_statement){.memory = arena_create(), .jit = jit};
+
+    tenon_status status = work.statement->memory ? jit_run_job(NULL, compile, &work, error, report)
+                                                 : jit_out_of_memory(error);
+    if (status == TENON_OK)
+        *statement = work.statement;
+    else
+        tenon_jit_statement_free(work.statement);
+    return status;
+}
+
+tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,
+                         tenon_error *error, char **report)
+{
+    return prepare(jit, compile_sql, (preparation){.sql = *sql}, statement, error, report);
+}
+
+tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql, tenon_jit_statement **statement,
+                               tenon_error *error, char **report)
+{
+    return jit_prepare(jit, &(sql_text){.text = sql, .size = strlen(sql)}, statement, error,
+                       report);
+}
+
+tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
+                                    tenon_jit_statement **statement, tenon_error *error)
+{
+    return prepare(jit, compile_call, (preparation){.name = name}, statement, error, NULL);
+}
+
+tenon_status jit_shared_call(tenon_jit *jit, const char *name,
+                             const tenon_jit_statement **statement, tenon_error *error)
+{
+    const catalog_procedure *procedure = catalog_find_procedure(jit->schema.model, name);
+    _Atomic(tenon_jit_statement *) *slot = procedure ? &jit->calls[procedure->ordinal] : NULL;
+    /* Pairs with the exchange below. */
+    tenon_jit_statement *kept = slot ? atomic_load_explicit(slot, memory_order_acquire) : NULL;
+
+    if (!kept) {
+        tenon_jit_statement *made;
+
+        TENON_TRY(tenon_jit_prepare_call(jit, name, &made, error));
+        /* Pairs with the load above, and with itself in a thread that loses the race. */
+        if (atomic_compare_exchange_strong(slot, &kept, made))
+            kept = made;
+        else
+            tenon_jit_statement_free(made);
+    }
+    *statement = kept;
+    return TENON_OK;
+}
+
+void tenon_jit_statement_free(tenon_jit_statement *statement)
+{
+    if (!statement) return;
+    jit_plan_release(statement->plan);
+    arena_destroy(statement->memory);
+    free(statement);
+}
+
+bool jit_is_command(const tenon_jit_statement *statement)
+{
+    return !statement->routine;
+}
+
+size_t tenon_jit_parameter_count(const tenon_jit_statement *statement)
+{
+    return statement->parameter_count;
+}
+
+const tenon_jit_column *tenon_jit_parameter(const tenon_jit_statement *statement, size_t index)
+{
+    return index < statement->parameter_count ? &statement->parameters[index].shown : NULL;
+}
+
+const tenon_jit_column *tenon_jit_field(const tenon_jit_column *parameter, size_t index)
+{
+    if (index >= parameter->field_count) return NULL;
+    return &((const jit_column *)parameter)->fields[index].shown;
+}

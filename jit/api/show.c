@@ -1,0 +1,266 @@
+/* `show`: settings and the database's activity, as routines that return rows. */
+#include "jit/api/statement.h"
+
+#include "catalog/base/locale.h"
+
+#include <stdio.h>
+#include <string.h>
+#include <tenon/state.h>
+
+/* Every report has rows of this struct, and a shape that picks from it. */
+typedef struct report_row {
+    tenon_text texts[5];
+    bool null[5];
+    int64_t numbers[3];
+    bool flags[2];
+} report_row;
+
+#define AT(member) offsetof(report_row, member)
+#define TEXT(name, i)                                                                              \
+    {                                                                                              \
+        name, {.kind = TENON_TEXT}, true, AT(texts[i]), AT(null[i]), NULL                          \
+    }
+#define NUMBER(name, i)                                                                            \
+    {                                                                                              \
+        name, {.kind = TENON_BIGINT}, false, AT(numbers[i]), 0, NULL                               \
+    }
+#define FLAG(name, i)                                                                              \
+    {                                                                                              \
+        name, {.kind = TENON_BOOLEAN}, false, AT(flags[i]), 0, NULL                                \
+    }
+
+/* Makes `count` zeroed rows the result, or gives NULL. */
+static report_row *add_rows(tenon_connection *conn, size_t count)
+{
+    report_row *rows = tenon_scratch(conn, count * sizeof *rows);
+
+    if (!rows) return NULL;
+    conn->result = (tenon_rows){memset(rows, 0, count * sizeof *rows), count};
+    return rows;
+}
+
+/* An empty text is null. */
+static void set_text(tenon_connection *conn, report_row *row, size_t column, const char *text)
+{
+    size_t size = text ? strlen(text) : 0;
+    char *copy = size ? tenon_scratch(conn, size) : NULL;
+
+    row->null[column] = !copy;
+    if (copy) row->texts[column] = (tenon_text){memcpy(copy, text, size), size};
+}
+
+/* ---- Settings ---- */
+
+static tenon_status show_text(tenon_connection *conn, const char *text)
+{
+    report_row *row = add_rows(conn, 1);
+
+    if (row) set_text(conn, row, 0, text);
+    return conn->failure;
+}
+
+static tenon_status show_lock_timeout(tenon_connection *conn, const void *arguments)
+{
+    static const struct {
+        const char *name;
+        int64_t ms;
+    } units[] = {{"d", 86400000}, {"h", 3600000}, {"min", 60000}, {"s", 1000}, {"ms", 1}};
+    int64_t timeout_ms = tenon_lock_timeout(conn);
+    char text[TENON_FORMAT_SIZE];
+    size_t unit = 0;
+
+    (void)arguments;
+    while (timeout_ms % units[unit].ms) unit++;
+    snprintf(text, sizeof text, "%lld%s", (long long)(timeout_ms / units[unit].ms),
+             timeout_ms ? units[unit].name : "");
+    return show_text(conn, text);
+}
+
+static tenon_status show_level(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_text(conn, jit_level_name(tenon_transaction_mode(conn)));
+}
+
+static tenon_status show_default_level(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_text(conn, jit_level_name(tenon_default_mode(conn)));
+}
+
+static tenon_status show_read_only(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_text(conn, tenon_transaction_mode(conn) & TENON_READ_ONLY ? "on" : "off");
+}
+
+static tenon_status show_default_read_only(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_text(conn, tenon_default_mode(conn) & TENON_READ_ONLY ? "on" : "off");
+}
+
+/* ---- Activity ---- */
+
+static void list_transactions(tenon_connection *conn, const tenon_activity *activity)
+{
+    report_row *row = add_rows(conn, activity->transaction_count);
+
+    for (size_t i = 0; row && i < activity->transaction_count; i++, row++) {
+        const tenon_transaction_info *open = &activity->transactions[i];
+
+        set_text(conn, row, 0, open->name);
+        set_text(conn, row, 1, jit_level_name(open->mode));
+        set_text(conn, row, 2, open->mode & TENON_READ_ONLY ? "read only" : "read write");
+        row->numbers[0] = (int64_t)open->rows_written;
+        row->numbers[1] = (int64_t)open->snapshot;
+        row->numbers[2] = (int64_t)(activity->clock - open->snapshot);
+        row->flags[0] = open->waiting;
+        row->flags[1] = open->snapshot == activity->oldest_snapshot;
+    }
+}
+
+static void set_lock(tenon_connection *conn, report_row *row, const tenon_lock_info *lock)
+{
+    set_text(conn, row, 0, lock->name);
+    set_text(conn, row, 1, lock->table);
+    set_text(conn, row, 2, lock->key);
+    set_text(conn, row, 3, tenon_lock_mode_name(lock->mode));
+}
+
+static void list_locks(tenon_connection *conn, const tenon_activity *activity)
+{
+    report_row *rows = add_rows(conn, activity->lock_count);
+
+    for (size_t i = 0; rows && i < activity->lock_count; i++)
+        set_lock(conn, &rows[i], &activity->locks[i]);
+}
+
+static void list_waits(tenon_connection *conn, const tenon_activity *activity)
+{
+    report_row *rows = add_rows(conn, activity->wait_count);
+
+    for (size_t i = 0; rows && i < activity->wait_count; i++) {
+        set_lock(conn, &rows[i], &activity->waits[i].wanted);
+        set_text(conn, &rows[i], 4, activity->waits[i].blocker_name);
+    }
+}
+
+static void list_aborts(tenon_connection *conn, const tenon_activity *activity)
+{
+    report_row *row = add_rows(conn, activity->abort_count);
+
+    for (size_t i = 0; row && i < activity->abort_count; i++, row++) {
+        const tenon_abort_info *aborts = &activity->aborts[i];
+
+        set_text(conn, row, 0, tenon_status_name(aborts->cause));
+        set_text(conn, row, 1, aborts->constraint);
+        set_text(conn, row, 2, aborts->table);
+        row->numbers[0] = (int64_t)aborts->count;
+    }
+}
+
+static tenon_status show_activity(tenon_connection *conn,
+                                  void (*list)(tenon_connection *, const tenon_activity *))
+{
+    tenon_activity *activity;
+
+    if (tenon_get_activity(tenon_db_of(conn), &activity) != TENON_OK)
+        return jit_out_of_memory(tenon_error_of(conn));
+    list(conn, activity);
+    tenon_activity_free(activity);
+    return conn->failure;
+}
+
+static tenon_status show_transactions(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_activity(conn, list_transactions);
+}
+
+static tenon_status show_locks(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_activity(conn, list_locks);
+}
+
+static tenon_status show_waits(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_activity(conn, list_waits);
+}
+
+static tenon_status show_aborts(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_activity(conn, list_aborts);
+}
+
+/* ---- Transactions in doubt ---- */
+
+/* Their number is not known beforehand, so the rows move each time that it doubles. */
+static void add_prepared(void *context, const tenon_prepared_info *transaction)
+{
+    tenon_connection *conn = context;
+    tenon_rows earlier = conn->result;
+    bool is_full = (earlier.count & (earlier.count - 1)) == 0;
+    report_row *rows = is_full ? add_rows(conn, 2 * earlier.count + 1) : (report_row *)earlier.rows;
+
+    if (!rows) return;
+    if (is_full && earlier.count) memcpy(rows, earlier.rows, earlier.count * sizeof *rows);
+    conn->result.count = earlier.count + 1;
+    report_row *row = &rows[earlier.count];
+    set_text(conn, row, 0, transaction->id);
+    set_text(conn, row, 1, jit_level_name(transaction->level));
+    row->null[0] = false; /* an empty id is an id */
+    row->numbers[0] = transaction->prepared_at;
+}
+
+static tenon_status show_prepared(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return tenon_list_prepared(conn, add_prepared, conn);
+}
+
+/* ---- All of them ---- */
+
+#define FIELDS(...) ((const tenon_field[]){__VA_ARGS__})
+#define REPORT(called, function, ...)                                                              \
+    {                                                                                              \
+        .name = (called), .body = (function),                                                      \
+        .result = &(const tenon_shape){FIELDS(__VA_ARGS__),                                        \
+                                       sizeof FIELDS(__VA_ARGS__) / sizeof(tenon_field),           \
+                                       sizeof(report_row)},                                        \
+    }
+#define SETTING(called, function) REPORT(called, function, TEXT(called, 0))
+#define LOCK_FIELDS TEXT("connection", 0), TEXT("table", 1), TEXT("row", 2), TEXT("mode", 3)
+
+static const tenon_routine reports[] = {
+    SETTING("lock_timeout", show_lock_timeout),
+    SETTING("transaction_isolation", show_level),
+    SETTING("transaction_read_only", show_read_only),
+    SETTING("default_transaction_isolation", show_default_level),
+    SETTING("default_transaction_read_only", show_default_read_only),
+    REPORT("transactions", show_transactions, TEXT("connection", 0), TEXT("isolation", 1),
+           TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0), NUMBER("snapshot", 1),
+           NUMBER("age", 2), FLAG("oldest", 1)),
+    REPORT("prepared", show_prepared, TEXT("id", 0),
+           {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL},
+           TEXT("isolation", 1)),
+    REPORT("locks", show_locks, LOCK_FIELDS),
+    REPORT("waits", show_waits, LOCK_FIELDS, TEXT("waits_for", 4)),
+    REPORT("aborts", show_aborts, TEXT("cause", 0), TEXT("constraint", 1), TEXT("table", 2),
+           NUMBER("count", 0)),
+};
+
+const tenon_routine *jit_find_report(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(reports); i++)
+        if (ascii_equal_ignoring_case(reports[i].name, name)) return &reports[i];
+    return NULL;
+}
+
+void jit_list_reports(arena *memory, string_list *names)
+{
+    for (size_t i = 0; i < COUNT_OF(reports); i++) LIST_PUSH(memory, *names, reports[i].name);
+}

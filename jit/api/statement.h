@@ -1,0 +1,62 @@
+/* A prepared statement: SQL, the call of a procedure, or a transaction command. */
+#ifndef JIT_API_STATEMENT_H
+#define JIT_API_STATEMENT_H
+
+#include "compiler/parse/script.h"
+#include "jit/api/jit.h"
+
+typedef struct jit_column {
+    tenon_jit_column shown; /* first, so that a pointer to it is one to this */
+    const struct jit_column *fields;
+} jit_column;
+
+/* It never changes, and what it points to lives in its own arena or in its plan. */
+struct tenon_jit_statement {
+    arena *memory;
+    tenon_jit *jit;
+    sql_command command; /* COMMAND_NONE for a routine */
+    jit_plan *plan;      /* NULL for a command, and for a procedure compiled ahead of time */
+    const tenon_routine *routine;
+    bool is_call; /* its arguments are a struct of the routine's shape, and no array of values */
+    const jit_column *parameters, *columns;
+    size_t parameter_count, column_count;
+    const tenon_value *literals;
+    size_t literal_count;
+};
+
+/* The statement that `jit` keeps for calls of this procedure. */
+tenon_status jit_shared_call(tenon_jit *jit, const char *name,
+                             const tenon_jit_statement **statement, tenon_error *error);
+
+tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count,
+                             tenon_error *error); /* of arguments */
+
+/* The bytes that jit_pack_arguments needs, or SIZE_MAX if no memory could hold them. */
+size_t jit_packed_size(const tenon_jit_statement *statement, const tenon_value *arguments);
+
+/* Checks the arguments against their types, and lays them out as the routine takes them. */
+tenon_status jit_pack_arguments(const tenon_jit_statement *statement, const tenon_value *arguments,
+                                char *packed, tenon_error *error);
+
+tenon_status jit_run_command(const sql_command *command, tenon_connection *conn);
+
+/* Returns false after reporting that a `set` or `show` names nothing, or has a bad value. */
+bool jit_check_setting(const sql_command *command, const sql_text *sql, diagnostics *found);
+tenon_status jit_set(const sql_command *command, tenon_connection *conn);
+
+/* What `show` runs for a setting or a report of this name, or NULL. */
+const tenon_routine *jit_find_report(const char *name);
+void jit_list_reports(arena *memory, string_list *names);
+const char *jit_level_name(int mode); /* as SQL spells its isolation level */
+
+/* The bits of a transaction's mode. */
+enum { JIT_LEVEL = 0xf, JIT_ACCESS = TENON_READ_ONLY | TENON_READ_WRITE };
+
+/* Each changes the parts of the mode that `mode` has. */
+tenon_status jit_set_transaction(tenon_connection *conn, int mode);
+tenon_status jit_set_default_mode(tenon_connection *conn, int mode);
+
+/* Raises in_failed_sql_transaction if that is the connection's state. */
+tenon_status jit_check_transaction(tenon_connection *conn);
+
+#endif

@@ -1,0 +1,44 @@
+#include "jit/api/table.h"
+
+const char *jit_quote(arena *memory, const char *name)
+{
+    buffer quoted = {.memory = memory};
+
+    buffer_append(&quoted, "\"", 1);
+    for (const char *at = name; *at; at++) {
+        if (*at == '"') buffer_append(&quoted, at, 1);
+        buffer_append(&quoted, at, 1);
+    }
+    buffer_append(&quoted, "\"", 1);
+    return buffer_string(&quoted);
+}
+
+const catalog_index *jit_primary_key(const catalog_table *table)
+{
+    bool keyed = table->indexes.count && table->indexes.items[0]->kind == INDEX_PRIMARY;
+
+    return keyed ? table->indexes.items[0] : NULL;
+}
+
+const char *jit_table_query(arena *memory, const catalog_table *table)
+{
+    const catalog_index *key = jit_primary_key(table);
+    buffer sql = {.memory = memory};
+
+    buffer_printf(&sql, "select * from %s", jit_quote(memory, table->name.text));
+    if (key)
+        LIST_EACH (part, key->parts)
+            buffer_printf(&sql, "%s%zu%s", part_at ? ", " : " order by ", part.column + 1,
+                          part.descending ? " desc" : "");
+    return buffer_string(&sql);
+}
+
+uint32_t jit_sequence_of(const tenon_program *program, const catalog_table *table, size_t column)
+{
+    uint32_t at = 0;
+
+    while (program->sequences[at].store != table->ordinal ||
+           program->sequences[at].column != column)
+        at++;
+    return at;
+}
