@@ -22,7 +22,7 @@ static bool is_narrower_than_local(data_type type)
 static const char *add_element(arena *memory, c_record *record, data_type type)
 {
     int words = type.kind == TYPE_ACCUMULATOR ? type.precision : 0;
-    c_array wanted = {NULL, words ? "uint64_t" : c_member_type(type), words, 0};
+    c_array wanted = {NULL, words ? "uint64_t" : c_type_of(type)->member, words, 0};
     size_t at = 0;
 
     while (at < record->arrays.count && (record->arrays.items[at].words != words ||
