@@ -5,10 +5,10 @@
 #ifndef COMPILER_BIND_BINDER_H
 #define COMPILER_BIND_BINDER_H
 
+#include "compiler/functions/expression_map.h"
 #include "compiler/functions/function.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/parse.h"
-#include "compiler/sql/expression_map.h"
 
 /* What the text is, which decides what it may hold. */
 typedef enum binder_purpose {

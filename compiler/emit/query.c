@@ -2,7 +2,7 @@
 #include "compiler/emit/query.h"
 
 #include "compiler/emit/locks.h"
-#include "compiler/sql/expression_map.h"
+#include "compiler/functions/expression_map.h"
 
 /* ---- Union ---- */
 

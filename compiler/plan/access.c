@@ -1,7 +1,7 @@
 /* The best way to read one source, given the rows that are known before it. */
 #include "compiler/plan/join.h"
 
-#include "compiler/sql/expression_map.h"
+#include "compiler/functions/expression_map.h"
 
 static const double TABLE_ROWS = 100000, ROWS_PER_VALUE = 60, ROWS_PER_HASH = 10, FEW_ROWS = 10;
 static const double ROWS_WITH_NULL = 1000;

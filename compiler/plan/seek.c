@@ -8,7 +8,7 @@
  */
 #include "compiler/plan/rewrite.h"
 
-#include "compiler/sql/expression_map.h"
+#include "compiler/functions/expression_map.h"
 
 enum { MAX_SEARCHES = 8 };
 

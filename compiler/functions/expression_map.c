@@ -1,4 +1,4 @@
-#include "compiler/sql/expression_map.h"
+#include "compiler/functions/expression_map.h"
 
 #include "compiler/functions/function.h"
 

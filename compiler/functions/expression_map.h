@@ -1,6 +1,6 @@
 /* Hash tables whose keys are expressions, compared by sql_expr_equal. NULL is a key too. */
-#ifndef COMPILER_SQL_EXPRESSION_MAP_H
-#define COMPILER_SQL_EXPRESSION_MAP_H
+#ifndef COMPILER_FUNCTIONS_EXPRESSION_MAP_H
+#define COMPILER_FUNCTIONS_EXPRESSION_MAP_H
 
 #include "catalog/base/map.h"
 #include "compiler/tree/tree.h"
