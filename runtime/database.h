@@ -117,6 +117,12 @@ typedef struct index_user {
     size_t fills_alone; /* before it next fills the table with a key's neighbours */
 } index_user;
 
+/* The write numbers that a transaction has left in indexes as marks; see index/dead.c. */
+typedef struct own_marks {
+    uint64_t base; /* what it adds to each */
+    uint64_t span; /* all of them are below this */
+} own_marks;
+
 /* Hidden row ids that a connection has taken for itself. */
 typedef struct id_range {
     int64_t next, end, taken;
@@ -128,6 +134,7 @@ typedef struct garbage_state {
     uint64_t horizon; /* no other snapshot is older */
     bool horizon_stale;
     unsigned idle_turns;
+    bool has_only_discards; /* see garbage.c */
 } garbage_state;
 
 /* The transaction's first `count` deltas, summed by key. */
@@ -155,10 +162,35 @@ enum { TRANSACTION_LEVEL = 0xf }; /* the bits of a mode that are its isolation l
 
 typedef struct read_set {
     struct noted_read *latest;
+    struct noted_read *settled; /* from here on, none points to a version */
     struct borrowed_code *borrowed;
     bool has_new_filter;
-    bool incomplete; /* for lack of memory, so the check cannot pass */
+    bool checks_auxiliary; /* it notes those as plain reads; see transaction/compact.c */
+    bool incomplete;       /* for lack of memory, so the check cannot pass */
 } read_set;
+
+/* A point to which a transaction can be undone. */
+typedef struct transaction_mark {
+    size_t write_count;
+    uint64_t step_serial;          /* of the first step after it */
+    const struct noted_read *read; /* the last before it */
+} transaction_mark;
+
+/* A savepoint, or the start of the running statement; see transaction/compact.c. */
+typedef struct undo_point {
+    struct undo_point *earlier;
+    transaction_mark mark;
+    tenon_segment segment; /* the writes after it */
+} undo_point;
+
+typedef struct compaction_state {
+    undo_point *latest;
+    tenon_segment whole; /* all the writes, for when there is no undo point */
+    bool has_holes;      /* in any segment */
+    size_t spared;       /* the rewrites that a checked transaction has left alone… */
+    size_t fixed;        /* …and the writes that it will never compact */
+    size_t deltas;       /* how many were left by the last merge */
+} compaction_state;
 
 /* What a connection keeps up only for tenon_get_activity. */
 typedef struct shown_state {
@@ -184,15 +216,17 @@ struct connection {
     transaction_state state;
     int mode, default_mode; /* as they were asked for: a part may be 0 */
     bool read_only;
-    bool is_idle;                    /* see memory/idle.h */
+    bool may_idle, is_idle;          /* see memory/idle.h */
     uint64_t first_step_serial;      /* step_serial when the transaction began */
     struct savepoint *savepoints;    /* the latest first */
     tenon_region transaction_memory; /* for its reads and its grants */
+    compaction_state compaction;
     read_set reads;
     lock_holdings locks;
     int64_t now; /* 0 until asked for */
     tree_user tree_user;
     index_user *indexes;
+    own_marks marks;
     uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
     size_t fills_since_leaf;
     id_range *ids;
@@ -217,6 +251,7 @@ struct connection {
     alignas(CACHE_LINE) _Atomic uint64_t pinned; /* at most its snapshot; UINT64_MAX without one */
     _Atomic uint64_t commit_stamp;               /* see transaction/commit.c */
     shown_state shown;
+    _Atomic uint64_t looking_since; /* see memory/idle.h */
     _Atomic idle_state idle_state;
     connection *next_claimed;
     alignas(CACHE_LINE) atomic_bool has_waiters;

@@ -15,6 +15,9 @@ $(PLANNED_TESTS:%=%.o): private FLAGS += -I$(@D)
 
 $(BUILD)/tests/jit/notify_test: private LDLIBS += -Wl,--wrap=tenon_subscribe_to
 
+$(BUILD)/tests/runtime/long_transaction_test: private LDLIBS += \
+    -Wl,--wrap=tree_refill,--wrap=tree_pass_dead
+
 # make expected   rewrites tests/compiler/expected after a change to the emitter
 .PHONY: expected
 expected: $(BUILD)/tenon

@@ -68,8 +68,8 @@ static void end_scope(procedure_writer *self, size_t first)
     self->assigned.count = kept;
 }
 
-/* Frees what `span` took, except the values of the assignments from number `first` on. */
-static void free_span(const procedure_writer *self, c_span span, size_t first)
+/* The variables of the assignments from number `first` on, each once. */
+static string_list assigned_since(const procedure_writer *self, size_t first)
 {
     emitter *body = self->body;
     size_list members = {0};
@@ -83,7 +83,40 @@ static void free_span(const procedure_writer *self, c_span span, size_t first)
         LIST_PUSH(body->memory, variables,
                   text(body, "frame->%s", self->frame.members.items[member].name));
     }
-    span_end(body, span, &variables);
+    return variables;
+}
+
+/* Frees what `span` took, except the values of the assignments from number `first` on. */
+static void free_span(const procedure_writer *self, c_span span, size_t first)
+{
+    string_list variables = assigned_since(self, first);
+
+    span_end(self->body, span, &variables);
+}
+
+/* Stands just before a loop. NULL if the procedure writes nothing. */
+static const char *declare_segment(const procedure_writer *self)
+{
+    if (!self->procedure->writes) return NULL;
+    const char *segment = local(self->body, "segment");
+
+    line(self->body->out, "tenon_segment %s = {conn->write_count, 0, 0};", segment);
+    return segment;
+}
+
+/* Ends an iteration. The assignments from number `first` on may point into versions that go. */
+static void compact_segment(const procedure_writer *self, const char *segment, size_t first)
+{
+    emitter *body = self->body;
+
+    open_block(body->out, "if (TENON_UNLIKELY(tenon_compaction_is_due(conn, &%s)))", segment);
+    string_list variables = assigned_since(self, first);
+    LIST_EACH (variable, variables) {
+        line(body->out, "TENON_TRY(tenon_keep(conn, &conn->scratch, &%s, 1));", variable);
+        body->eval.temporaries++;
+    }
+    line(body->out, "TENON_TRY(tenon_compact(conn, &%s));", segment);
+    close_block(body->out);
 }
 
 static void set_variables(procedure_writer *self, emitter *e, const sql_step *step,
@@ -238,7 +271,8 @@ static bool walks_parameter(const sql_step *step)
     return true;
 }
 
-static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const sql_step *step)
+static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const sql_step *step,
+                                  const char **segment)
 {
     emitter *body = self->body, *e = begin_step(self);
     sql_columns columns = columns_of(e->memory, &step->variables);
@@ -251,6 +285,7 @@ static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const sql_
     line(body->out, "tenon_list %s;", list);
     end_step(self, e, step, emit_statement(e, step->statement, &sink.sink),
              text(e, "tenon_list *%s", out), list);
+    *segment = declare_segment(self);
     nest_loop(loop, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, list, at);
     line(body->out, "TENON_LOCAL const %s *%s = (const %s *)%s.rows + %s;", sink.record->type, row,
          sink.record->type, list, at);
@@ -262,6 +297,7 @@ static void emit_each(procedure_writer *self, const sql_step *step)
     emitter *body = self->body;
     nest loop = nest_open(body);
     size_t first = self->assigned.count;
+    const char *segment;
 
     if (walks_parameter(step)) {
         const sql_query *query = step->statement->query;
@@ -270,13 +306,15 @@ static void emit_each(procedure_writer *self, const sql_step *step)
         c_comment(body->out, "%.*s", (int)step->text->size, step->text->text);
         set_variable(self, body, self->procedure->row_count,
                      (c_value){text(body, "(int64_t)%s", count), NULL, {.kind = TYPE_BIGINT}});
+        segment = declare_segment(self);
         set_variables(self, body, step, step_values(body, step, open_query(&loop, query, false)));
     } else {
-        set_variables(self, body, step, open_spooled_rows(self, &loop, step));
+        set_variables(self, body, step, open_spooled_rows(self, &loop, step, &segment));
     }
     c_span iteration = span_of_loop(body);
     emit_steps(self, &step->body);
     end_scope(self, first);
+    if (segment) compact_segment(self, segment, first);
     free_span(self, iteration, first);
     nest_close(&loop);
 }

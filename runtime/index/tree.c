@@ -121,7 +121,8 @@ TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key k
                 .count = node_count(finger->leaf)};
     tree_probe probe;
 
-    if (at.position > at.count || at.count == TREE_LEAF_SLOTS || view_is_latched(at.leaf))
+    if (at.position > at.count || at.count == TREE_LEAF_SLOTS || view_is_latched(at.leaf) ||
+        leaf_is_marked(at.leaf.node))
         return false;
     probe_set(layout, &probe, (tree_key){key.words, layout.width}, 0, (uintptr_t)record);
     at.slot = leaf_slot(layout, at.leaf.node, at.position);
@@ -157,6 +158,11 @@ TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user
     tree_outcome outcome;
     for (;;) {
         place at = latch_place(layout, index, finger, &probe, true);
+        if (TENON_UNLIKELY(leaf_is_marked(at.leaf.node))) {
+            node_unlatch(at.leaf.node);
+            tree_revive(index, finger, key, record);
+            continue;
+        }
         outcome = outcome_at(layout, &at, &probe);
         if (TENON_LIKELY(!at.found && at.count < TREE_LEAF_SLOTS)) {
             put_entry(layout, &at, entry);

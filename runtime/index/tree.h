@@ -79,6 +79,33 @@ bool tree_refill(tenon_cursor *cursor);
 /* Whether the entry of records[at - 1] has this key. */
 bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key);
 
+/* ---- Dead entries ---- */
+
+/* A copy of an entry, whose key only the tree can read. */
+typedef struct tree_entry {
+    const tree *tree;
+    const uint64_t *words;
+    const tenon_record *record;
+} tree_entry;
+
+bool tree_entry_has_key(const tree_entry *entry, tree_key key);
+
+/*
+ * Tells the tree which entries a scan has no use for. A *mark* is a number that says since when.
+ * The greater of two marks that one judge trusts must hold for the entries of both.
+ */
+typedef struct tree_judge {
+    uint64_t (*mark_of)(struct tree_judge *judge, const tree_entry *entry); /* 0 unless dead */
+    /* It trusts the marks from 1 to `shared_last`, and `private_count` from `private_first` on. */
+    uint64_t shared_last, private_first, private_count;
+} tree_judge;
+
+/* Moves a cursor that has used up its batch past the leaves ahead whose entries are all dead. */
+void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge);
+
+/* Takes away the marks that speak of an entry. Inserting it does the same. */
+void tree_revive(tree *index, tree_finger *finger, tree_key key, const tenon_record *record);
+
 /* Roughly how many entries there are. Keeping it up writes no shared line for each entry. */
 size_t tree_estimate(const tree *index);
 

@@ -15,7 +15,8 @@
  *
  * An inner node starts with a *ruler*. Where its fences are evenly spaced, as consecutive numbers
  * leave them, the ruler turns a key into the position of its child by one multiplication, and the
- * remainder into a position in that child. Both are guesses, which a search checks.
+ * remainder into a position in that child. Both are guesses, which a search checks. It ends
+ * with a *mark* for each child, which lets scans pass over dead entries (tree_dead.c).
  *
  * 1. A node's version is odd while it is latched. Readers write nothing: they note the version,
  *    read, and check that it still stands. A writer does the same, and latches by swapping it.
@@ -68,6 +69,7 @@ typedef struct tree_node {
     _Atomic uint32_t count;
     /* Under a leaf's latch: where an ascending run would insert next, and how long it has been. */
     uint8_t run_position, run_length;
+    atomic_bool is_marked; /* some mark may speak of this leaf */
     tree_word words[];
 } tree_node;
 
@@ -139,6 +141,16 @@ TREE_INLINE size_t node_count(const tree_node *node)
 TREE_INLINE void node_set_count(tree_node *node, size_t count)
 {
     atomic_store_explicit(&node->count, (uint32_t)count, TREE_STORE_ORDER);
+}
+
+TREE_INLINE bool leaf_is_marked(const tree_node *leaf)
+{
+    return atomic_load_explicit(&leaf->is_marked, TREE_LOAD_ORDER);
+}
+
+TREE_INLINE void leaf_set_marked(tree_node *leaf, bool marked)
+{
+    atomic_store_explicit(&leaf->is_marked, marked, TREE_STORE_ORDER);
 }
 
 /* A node as of one version. What is read through it counts only if the view then still holds. */
@@ -222,7 +234,7 @@ TREE_INLINE size_t leaf_bytes(tree_layout layout)
 TREE_INLINE size_t inner_bytes(tree_layout layout)
 {
     return sizeof(tree_node) +
-           (RULER_WORDS + TREE_INNER_SLOTS * inner_stride(layout)) * sizeof(tree_word);
+           (RULER_WORDS + TREE_INNER_SLOTS * (inner_stride(layout) + 1)) * sizeof(tree_word);
 }
 
 TREE_INLINE tree_word *leaf_low(tree_node *leaf)
@@ -248,6 +260,12 @@ TREE_INLINE tree_word *inner_slot(tree_layout layout, tree_node *inner, size_t p
 TREE_INLINE tree_word *inner_child(tree_layout layout, tree_node *inner, size_t position)
 {
     return inner_slot(layout, inner, position) + leaf_stride(layout);
+}
+
+/* Only the holder of the `reshaping` lock reads or writes these. */
+TREE_INLINE uint64_t *inner_marks(tree_layout layout, tree_node *inner)
+{
+    return (uint64_t *)inner_slot(layout, inner, TREE_INNER_SLOTS);
 }
 
 TREE_INLINE tree_node *child_node(uint64_t child)

@@ -5,7 +5,9 @@
  * from the top down before their leaf is. A node leaves the tree when it is empty, not when it is
  * sparse, and waits on the tree's own list to be used again.
  */
-#include "runtime/index/tree_search.h"
+#include "runtime/index/tree_path.h"
+
+#include <string.h>
 
 /* The children of a full inner node, 4 or more. The simulator lowers it, for taller trees. */
 #ifndef TREE_FANOUT
@@ -17,25 +19,7 @@ enum {
     FENCE_HOLDERS = 3,   /* the leaves on both sides, and one inner node */
 };
 
-/* The inner nodes from the root down to a leaf, and the slot taken in each. */
-typedef struct path {
-    struct step {
-        tree_node *node;
-        size_t position;
-    } steps[TREE_MAX_HEIGHT];
-    size_t depth;
-    tree_node *leaf;
-} path;
-
 /* Nodes */
-
-static void latch(tree_node *node)
-{
-    for (unsigned turns = 0;; platform_spin(&turns)) {
-        tree_view view = node_view(node);
-        if (!view_is_latched(view) && view_latch(view)) return;
-    }
-}
 
 static void child_store(tree_word *word, uint64_t child)
 {
@@ -106,6 +90,7 @@ static void inner_clear_from(tree_layout layout, tree_node *inner, size_t count)
     for (size_t i = count; i < TREE_INNER_SLOTS; i++) {
         slot_set_top(layout, inner_slot(layout, inner, i));
         word_store(inner_child(layout, inner, i), 0);
+        inner_marks(layout, inner)[i] = 0;
     }
 }
 
@@ -121,6 +106,7 @@ static tree_node *leaf_obtain(tree *index, heap_cache *memory)
         if (!leaf) return NULL;
     }
     leaf->run_position = leaf->run_length = 0;
+    leaf_set_marked(leaf, false);
     count_leaves(index, 1);
     return leaf;
 }
@@ -171,18 +157,6 @@ bool tree_plant(tree *index, heap_cache *memory)
     return true;
 }
 
-TREE_INLINE void trace(tree_layout layout, const tree *index, const tree_probe *probe, path *route)
-{
-    uint64_t child = word_load(&index->root);
-    for (route->depth = 0; !(child & TREE_LEAF_TAG); route->depth++) {
-        tree_node *inner = child_node(child);
-        size_t position = inner_search(layout, node_view(inner), probe);
-        route->steps[route->depth] = (struct step){inner, position};
-        child = word_load(inner_child(layout, inner, position));
-    }
-    route->leaf = child_node(child);
-}
-
 /* Splitting */
 
 /* Puts a root with one child above the old one, which is about to be split. */
@@ -202,8 +176,10 @@ TREE_INLINE void adopt(tree_layout layout, struct step parent, const uint64_t *f
 {
     size_t count = node_count(parent.node);
     tree_word *slot = inner_slot(layout, parent.node, parent.position);
+    uint64_t *mark = inner_marks(layout, parent.node) + parent.position;
     latch(parent.node);
     slots_open(slot, count - parent.position, inner_stride(layout));
+    memmove(mark + 1, mark, (count - parent.position) * sizeof *mark);
     child_store(inner_child(layout, parent.node, parent.position + 1), right);
     slot_write(layout, slot, fence);
     inner_finish(layout, parent.node, count + 1);
@@ -219,6 +195,7 @@ static bool split_inner(tree *index, heap_cache *memory, struct step parent, str
     size_t moved = TREE_FANOUT - kept;
     slots_copy(inner_slot(layout, right, 0), inner_slot(layout, left, kept), moved,
                inner_stride(layout));
+    memcpy(inner_marks(layout, right), inner_marks(layout, left) + kept, moved * sizeof(uint64_t));
     inner_finish(layout, right, moved);
 
     uint64_t fence[TREE_MAX_SLOT_WORDS];
@@ -269,6 +246,7 @@ TREE_INLINE bool split_leaf(tree_layout layout, tree *index, heap_cache *memory,
     slots_copy(leaf_high(layout, right), leaf_high(layout, left), 1, stride);
     slots_copy(leaf_slot(layout, right, 0), leaf_slot(layout, left, kept), moved, stride);
     leaf_truncate(layout, right, moved);
+    leaf_set_marked(right, leaf_is_marked(left));
 
     slot_write(layout, leaf_high(layout, left), fence);
     leaf_truncate(layout, left, kept);
@@ -331,16 +309,6 @@ bool tree_make_room(tree *index, heap_cache *memory, const uint64_t *entry)
 
 /* Unlinking */
 
-/* The first or last leaf under a child. */
-static tree_node *edge_leaf(tree_layout layout, uint64_t child, bool last)
-{
-    while (!(child & TREE_LEAF_TAG)) {
-        tree_node *inner = child_node(child);
-        child = word_load(inner_child(layout, inner, last ? node_count(inner) - 1 : 0));
-    }
-    return child_node(child);
-}
-
 /* Takes out the fence at `position`; `heir` has the range on both sides of it. */
 static void drop_fence(tree_layout layout, tree_node *inner, size_t position, uint64_t heir)
 {
@@ -351,6 +319,13 @@ static void drop_fence(tree_layout layout, tree_node *inner, size_t position, ui
     child_store(inner_child(layout, inner, position), heir);
     word_store(inner_child(layout, inner, count), 0);
     inner_finish(layout, inner, count);
+}
+
+/* Closes the gap that the child at `gone` has left among the marks. */
+static void drop_mark(tree_layout layout, struct step gone)
+{
+    uint64_t *mark = inner_marks(layout, gone.node) + gone.position;
+    memmove(mark, mark + 1, (node_count(gone.node) - gone.position) * sizeof *mark);
 }
 
 /*
@@ -376,6 +351,7 @@ static tree_tail *unlink_leaf(tree *index, const path *route)
     else
         slots_copy(leaf_low(neighbour), leaf_low(route->leaf), 1, leaf_stride(layout));
     drop_fence(layout, fork.node, fence_position, heir);
+    drop_mark(layout, fork);
     leaf_discard(index, route->leaf);
     node_unlatch(neighbour);
 

@@ -58,11 +58,7 @@ TREE_INLINE void fetch(tree_layout layout, tenon_cursor *cursor, const tree_prob
                        bool backward)
 {
     tree_probe end;
-    tree_key bound = {cursor->end, cursor->end_count};
-    if (backward)
-        probe_set_low(layout, &end, bound);
-    else
-        probe_set_high(layout, &end, bound);
+    probe_set_end(layout, &end, cursor, backward);
     tree_view leaf;
     do {
         leaf = tree_find_leaf(layout, cursor->tree, cursor->finger, start);
@@ -76,8 +72,7 @@ TREE_INLINE bool refill(tree_layout layout, tenon_cursor *cursor)
         cursor->limit = batch_limit(layout, (size_t)cursor->limit * BATCH_GROWTH);
     do {
         tree_probe start;
-        probe_set_at(layout, &start, cursor->passed);
-        start.record += !cursor->backward;
+        probe_set_next(layout, &start, cursor);
         fetch(layout, cursor, &start, cursor->backward);
     } while (cursor->count == 0 && !cursor->exhausted);
     return cursor->count > 0;
@@ -155,6 +150,7 @@ __attribute__((noinline)) static void seek_range(tree_finger *finger, tenon_curs
     cursor->end = to.words;
     cursor->end_count = to.count;
     cursor->backward = backward;
+    cursor->misses = 0;
     TREE_SPECIALISE(cursor->tree, seek, cursor, from, backward, wanted);
     if (cursor->count == 0) tree_refill(cursor);
 }
@@ -178,14 +174,22 @@ void tree_seek(tree *index, tree_finger *finger, tenon_cursor *cursor, tree_key 
     seek_range(finger, cursor, backward ? high : low, backward ? low : high, backward, wanted);
 }
 
-bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key)
+bool tree_entry_has_key(const tree_entry *entry, tree_key key)
 {
-    tree_layout layout = cursor->tree->layout;
-    const uint64_t *kept = cursor->keys + (cursor->at - 1) * key_words(layout);
+    tree_layout layout = entry->tree->layout;
+    const uint64_t *kept = entry->words;
     tree_probe probe;
     probe_set(layout, &probe, key, 0, 0);
     for (size_t i = 0; i < layout.width; i++)
         if (kept[i] != probe.head[i]) return false;
     return !layout.variable ||
            tree_tail_compare(word_address(kept[layout.width]), probe.tail, 0) == 0;
+}
+
+bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key)
+{
+    size_t at = cursor->at - 1;
+    const uint64_t *kept = cursor->keys + at * key_words(cursor->tree->layout);
+
+    return tree_entry_has_key(&(tree_entry){cursor->tree, kept, cursor->records[at]}, key);
 }

@@ -47,6 +47,24 @@ TREE_INLINE void probe_set_at(tree_layout layout, tree_probe *probe, const uint6
     if (tail) probe->tail = (tree_key){tail->words, tail->count};
 }
 
+/* Where the cursor's next batch starts. */
+TREE_INLINE void probe_set_next(tree_layout layout, tree_probe *probe, const tenon_cursor *cursor)
+{
+    probe_set_at(layout, probe, cursor->passed);
+    probe->record += !cursor->backward;
+}
+
+/* Where the cursor's scan ends. */
+TREE_INLINE void probe_set_end(tree_layout layout, tree_probe *probe, const tenon_cursor *cursor,
+                               bool backward)
+{
+    tree_key bound = {cursor->end, cursor->end_count};
+    if (backward)
+        probe_set_low(layout, probe, bound);
+    else
+        probe_set_high(layout, probe, bound);
+}
+
 /* Comparisons. Through a view that no longer holds they are safe, and mean nothing. */
 
 TREE_INLINE bool layout_is_unrolled(tree_layout layout)

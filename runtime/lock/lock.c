@@ -174,6 +174,7 @@ tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mod
                            tenon_lock_mode_name(strength));
 
     atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    /* The transaction stays idle while it waits, since a table's lock points to no row. */
     tenon_status status = transaction_outcome(self, lock_store(self, store, mode, &waited));
     if (tenon_retryable(status)) transaction_fail(self, status);
     return status;
@@ -242,6 +243,37 @@ tenon_status tenon_lock_row(tenon_connection *conn, uint32_t store, tenon_record
     *locked = !request.refused;
     return request.refused && (mode & TENON_NOWAIT) ? not_available(self, request.target)
                                                     : TENON_OK;
+}
+
+/* With the wait_mutex. Gives the link to the next grant, or NULL if this one is not settled. */
+static lock_grant **settle_grant(connection *self, lock_grant **link)
+{
+    lock_grant *grant = *link;
+    const tenon_record *record = grant->target.record;
+
+    if (!record) return &grant->next_of_owner;
+    if (grant->held && is_being_written(self, record) &&
+        !tenon_written_since(&self->hot, record, 0))
+        return NULL;
+    grant->target.row = grant->held ? image_latest_committed(self, record) : NULL;
+    if (grant->target.row) return &grant->next_of_owner;
+    lock_remove_grant(link);
+    return link;
+}
+
+bool lock_settle(connection *self)
+{
+    lock_holdings *locks = &self->locks;
+    lock_grant **link = &locks->grants;
+
+    if (TENON_LIKELY(*link == locks->settled)) return true;
+    tenon_fence(); /* pairs with tenon_publish, as when a row is locked */
+    platform_lock(&self->db->wait_mutex);
+    while (link && *link != locks->settled) link = settle_grant(self, link);
+    wait_grant_locks(self->db);
+    platform_unlock(&self->db->wait_mutex);
+    if (link) locks->settled = locks->grants;
+    return link != NULL;
 }
 
 void tenon_set_lock_timeout(tenon_connection *conn, int64_t timeout_ms)

@@ -18,6 +18,12 @@ tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
  */
 tenon_status lock_and_restart(connection *self, lock_target target);
 
+/*
+ * Between steps, leaves only those row grants that are held, and points each to its row's latest
+ * committed version, which then cannot change. False if another is still writing such a row.
+ */
+bool lock_settle(connection *self);
+
 /* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
 void lock_release_all(connection *self);
 

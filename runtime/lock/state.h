@@ -37,6 +37,7 @@ typedef struct lock_table {
 typedef struct lock_holdings {
     bool any; /* it has a grant or an intent */
     lock_grant *grants;
+    lock_grant *settled;     /* from here on, see lock_settle */
     uint32_t shared_store;   /* one more than the last store whose row share lock it took, or 0 */
     uint64_t restarted_step; /* the latest step that a conflict made start again… */
     unsigned restarts;       /* …and how often in a row that has happened */

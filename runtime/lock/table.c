@@ -154,23 +154,27 @@ void lock_guard(lock_grant *grant, int mode)
     atomic_fetch_add(&grant->owner->db->locks.guards[grant->target.store], 1);
 }
 
+void lock_remove_grant(lock_grant **of_owner)
+{
+    lock_grant *grant = *of_owner;
+    lock_table *table = &grant->owner->db->locks;
+    lock_target target = grant->target;
+    lock_grant **link = bucket_of(table, target);
+
+    *of_owner = grant->next_of_owner;
+    while (*link != grant) link = &(*link)->next_in_bucket;
+    *link = grant->next_in_bucket;
+    table->grant_count--;
+    /* These pair with the loads that let a writer pass. */
+    if (grant->guards) atomic_fetch_sub(&table->guards[target.store], 1);
+    if (target.record && !find_grant(table, target, NULL))
+        atomic_fetch_and(&target.record->state, ~TENON_LOCKED);
+}
+
 void lock_remove_grants(connection *self)
 {
-    lock_table *table = &self->db->locks;
-
-    for (lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner) {
-        lock_target target = grant->target;
-        lock_grant **link = bucket_of(table, target);
-
-        while (*link != grant) link = &(*link)->next_in_bucket;
-        *link = grant->next_in_bucket;
-        table->grant_count--;
-        /* These pair with the loads that let a writer pass. */
-        if (grant->guards) atomic_fetch_sub(&table->guards[target.store], 1);
-        if (target.record && !find_grant(table, target, NULL))
-            atomic_fetch_and(&target.record->state, ~TENON_LOCKED);
-    }
-    self->locks.grants = NULL;
+    while (self->locks.grants) lock_remove_grant(&self->locks.grants);
+    self->locks.settled = NULL;
     self->locks.shared_store = 0;
 }
 

@@ -18,6 +18,7 @@ lock_grant *lock_grant_for(connection *self, lock_target target);
 /* Makes writers of the grant's table come to the lock table, if `mode` excludes them. */
 void lock_guard(lock_grant *grant, int mode);
 
+void lock_remove_grant(lock_grant **of_owner); /* takes the link to it in its owner's list */
 void lock_remove_grants(connection *self);
 
 /* Whether `holder` has the row exclusive lock of `store` as an intent. */

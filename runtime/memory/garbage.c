@@ -12,6 +12,9 @@
  *    queue of *orphans* that all of them work off.
  * 5. When that queue has doubled, it is *thinned* of what only idle transactions hold back but do
  *    not need (idle.c).
+ * 6. What a transaction undoes or supersedes while it runs is a *discard*. No snapshot needs that,
+ *    only whoever was looking at the time. So a transaction that makes many gives up its other
+ *    garbage, and frees its discards itself once every other has been between two steps.
  */
 #include "runtime/memory/garbage.h"
 
@@ -21,7 +24,10 @@
 
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
 enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
-enum { LEAST_BATCHES_THINNED = 16 };
+
+#ifndef LEAST_BATCHES_THINNED /* the simulator lowers it */
+#define LEAST_BATCHES_THINNED ((size_t)16)
+#endif
 
 static void enqueue(garbage_queue *queue, garbage_batch *batch)
 {
@@ -259,6 +265,43 @@ void garbage_abandon(connection *self)
     if (self->garbage.sealed.count) give_up_batches(self, 0);
 }
 
+/* ---- Discards ---- */
+
+void garbage_expect_discards(connection *self)
+{
+    if (!self->garbage.has_only_discards) garbage_abandon(self);
+    self->garbage.has_only_discards = true;
+}
+
+/* No other transaction has a pointer to a discard from before this time. */
+static uint64_t oldest_look(const connection *self)
+{
+    tenon_db *db = self->db;
+    /* These pair with transaction_start and idle_look_afresh, as for the oldest snapshot. */
+    uint64_t oldest = atomic_load(&db->clock.value);
+    size_t count = atomic_load(&db->connection_count);
+
+    for (size_t i = 0; i < count; i++) {
+        const connection *other = db->connections[i];
+        uint64_t pinned = atomic_load(&other->pinned), since = atomic_load(&other->looking_since);
+
+        if (since < pinned) since = pinned;
+        if (since < oldest && other != self) oldest = since;
+    }
+    return oldest;
+}
+
+void garbage_free_discards(connection *self)
+{
+    const garbage_queue *sealed = &self->garbage.sealed;
+
+    if (sealed->count > BATCHES_KEPT) garbage_expect_discards(self);
+    if (!sealed->count || !self->garbage.has_only_discards) return;
+    for (uint64_t horizon = oldest_look(self); sealed->count && sealed->first->stamp <= horizon;)
+        free_some(self, SIZE_MAX);
+    self->hot.serial++; /* its recent records may be gone */
+}
+
 /* ---- Thinning ---- */
 
 /* Takes the orphans that are due by `horizon`, if there are enough. Call it with the mutex. */
@@ -332,7 +375,9 @@ void garbage_thin(connection *self)
         db->thinning.is_running = true;
         note_orphans(db);
         platform_unlock(&db->garbage_mutex);
+        if (self->is_idle) idle_look_afresh(self);
         garbage_queue kept = free_unneeded(self, &claims, due);
+        if (self->is_idle) idle_stop_looking(self);
         garbage_abandon(self); /* what the freeing has unlinked */
         platform_lock(&db->garbage_mutex);
         db->thinning.is_running = false;

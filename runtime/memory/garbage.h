@@ -54,6 +54,12 @@ void garbage_sweep(connection *self);
 /* If much has piled up behind idle transactions, frees what they do not need. Call it pinned. */
 void garbage_thin(connection *self);
 
+/* From now until it ends, the transaction's garbage is only what it undoes or supersedes. */
+void garbage_expect_discards(connection *self);
+
+/* Frees what it can of that. The transaction is between two steps, and points to none of it. */
+void garbage_free_discards(connection *self);
+
 /* Leaves the connection's garbage to the others. */
 void garbage_abandon(connection *self);
 

@@ -13,6 +13,10 @@
  * A version that is cut out is stamped as undone, since its item may be anywhere, and by the time
  * that is met the record may be gone. While a version above the oldest snapshot stays, so does one
  * that holds the record, by rule 2.
+ *
+ * An idle transaction may have written, locked, and noted reads. A row that it has written or
+ * locked has no later committed version, so nothing that it points to there is below the top. The
+ * check of its reads compares only its snapshot's version with the latest (transaction/pause.c).
  */
 #include "runtime/memory/idle.h"
 
@@ -29,11 +33,21 @@ static bool change_state(connection *conn, idle_state from, idle_state to)
                                                    memory_order_acquire, memory_order_relaxed);
 }
 
+void idle_look_afresh(connection *self)
+{
+    const _Atomic uint64_t *clock = &self->db->clock.value;
+
+    /* As with a pin, the search for the oldest look sees this, or read the clock earlier. */
+    atomic_store(&self->looking_since, atomic_load_explicit(clock, memory_order_relaxed));
+    (void)atomic_load(clock);
+    self->hot.serial++; /* its recent records may be gone */
+}
+
 void idle_end(connection *self)
 {
     for (unsigned turns = 0; !change_state(self, IDLE_UNCLAIMED, IDLE_NOT);) platform_spin(&turns);
     self->is_idle = false;
-    self->hot.serial++; /* its recent records may be gone */
+    idle_look_afresh(self);
 }
 
 static void add_claim(idle_claims *claims, connection *reader)
@@ -160,6 +174,7 @@ static void cut_chain(connection *self, const idle_claims *claims, const garbage
     while (top && tenon_stamp(top) > claims->horizon) top = top->older;
     if (!top || tenon_stamp(top) <= claims->oldest) return;
     tenon_status failure = self->hot.failure;
+    self->keeps_error = true;
     for (tenon_version *version = reverse(top, claims->oldest), *newer; version != top;
          version = newer) {
         newer = version->older;
@@ -171,6 +186,7 @@ static void cut_chain(connection *self, const idle_claims *claims, const garbage
         }
     }
     if (!tenon_row_of(top)) top->older = walk.kept;
+    self->keeps_error = false;
     self->hot.failure = failure;
 }
 

@@ -1,13 +1,31 @@
-/* Transactions that have only read, and are between statements. idle.c says why they matter. */
+/* Transactions that are between statements. idle.c says why they matter. */
 #ifndef RUNTIME_MEMORY_IDLE_H
 #define RUNTIME_MEMORY_IDLE_H
 
 #include "runtime/memory/garbage.h"
 
-/* The transaction points to no row until idle_end, and has no use for any but its snapshot's. */
+/*
+ * A connection's `looking_since` is a time before which it took no pointer that it still has to an
+ * index, or to another's uncommitted version. It is UINT64_MAX while it has none at all.
+ */
+static inline void idle_stop_looking(connection *self)
+{
+    /* Pairs with the search for the oldest look, which then frees what this one has read. */
+    atomic_store_explicit(&self->looking_since, UINT64_MAX, memory_order_release);
+}
+
+/* The transaction has no such pointer at this moment, and is about to take some. */
+void idle_look_afresh(connection *self);
+
+/*
+ * Until idle_end, the transaction points only to its own writes, to the latest versions of rows
+ * that it has written or locked, and to records that its snapshot sees. It has no use for any other
+ * version but its snapshot's.
+ */
 static inline void idle_begin(connection *self)
 {
-    self->is_idle = true;
+    self->may_idle = self->is_idle = true;
+    idle_stop_looking(self);
     /* Pairs with the claim. */
     atomic_store_explicit(&self->idle_state, IDLE_UNCLAIMED, memory_order_release);
 }

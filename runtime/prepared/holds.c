@@ -60,11 +60,7 @@ static bool take_row(prepared *entry, connection *reader, const noted_read *read
 
 static bool take_range(prepared *entry, connection *reader, const noted_range *read)
 {
-    hold range = {read->index,
-                  {read->words, read->low_words},
-                  {read->words + read->low_words, read->high_words},
-                  read->filter,
-                  read->values};
+    hold range = {read->index, read->low, read->high, read->filter, read->values};
     row_key last;
 
     if (read->progress.last) {

@@ -21,6 +21,7 @@
 #include "runtime/log/state.h"
 #include "runtime/memory/region.h"
 #include "runtime/transaction/image.h"
+#include "runtime/transaction/pause.h"
 #include "runtime/transaction/reads.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/transaction/wait.h"
@@ -82,15 +83,6 @@ static bool has_only_read(const connection *self)
     return !self->hot.write_count;
 }
 
-/* The row may have changed, or gone, between being read and being locked. */
-static const void *latest_committed(const connection *self, const tenon_record *record)
-{
-    const tenon_version *version = tenon_head(record);
-
-    while (version && (image_stamp(self, version) & TENON_UNCOMMITTED)) version = version->older;
-    return tenon_row_of(version);
-}
-
 static tenon_status copy_locks(connection *self, connection *holder)
 {
     for (uint32_t store = 0; store < self->db->program->store_count; store++)
@@ -102,7 +94,8 @@ static tenon_status copy_locks(connection *self, connection *holder)
 
         /* A view's row is locked only so that a statement may finish, and has no key in the log. */
         if (!grant->held || store_of(self, target.store)->kind != TENON_STORE_TABLE) continue;
-        if (target.record) target.row = latest_committed(self, target.record);
+        /* The row may have changed, or gone, between being read and being locked. */
+        if (target.record) target.row = image_latest_committed(self, target.record);
         if (target.row || !target.record) TENON_TRY(prepared_grant(holder, target, grant->held));
     }
     return TENON_OK;
@@ -233,6 +226,7 @@ tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id, b
     if (self->state == TRANSACTION_FAILED) return tenon_commit(conn);
     TENON_TRY(transaction_require_open(self, "prepare transaction"));
     atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    transaction_resume(self);
     tenon_status status = check_id(self, id);
     if (status == TENON_OK) status = drops_out ? drop_out(self, id) : prepare(self, id);
     if (status != TENON_OK) transaction_rollback(self, status);

@@ -18,6 +18,7 @@
 #include "runtime/notify/notify.h"
 #include "runtime/prepared/prepared.h"
 #include "runtime/row/row.h"
+#include "runtime/transaction/compact.h"
 #include "runtime/transaction/image.h"
 #include "runtime/transaction/reads.h"
 #include "runtime/transaction/retry.h"
@@ -137,6 +138,7 @@ tenon_status transaction_check(connection *self)
 {
     tenon_body check_deferred = self->db->program->check_deferred;
 
+    if (TENON_UNLIKELY(self->compaction.has_holes)) compact_finish(self);
     if (self->db->memory_limit) TENON_TRY(quota_check_commit(self));
     if (self->hot.write_count && check_deferred)
         TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
@@ -147,6 +149,12 @@ tenon_status transaction_check(connection *self)
 
 tenon_status transaction_commit(connection *self)
 {
+    /* One that has only read has nothing to check, and needs no stamp. */
+    if (!self->hot.write_count && !self->hot.deltas.count) {
+        retry_note_end(self, TENON_OK);
+        transaction_end(self, 0);
+        return TENON_OK;
+    }
     TENON_TRY(transaction_check(self));
     return transaction_publish(self);
 }

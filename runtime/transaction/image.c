@@ -9,6 +9,8 @@
  * F.
  * 3. An image with F has D unless every candidate agrees with it. A deletion, and the absence of a
  *    row whose insert is uncommitted, are candidates that agree with nothing.
+ * 4. A version that is stamped as undone has left the chain, and a copy may have taken its place
+ *    (compact.c). The head has changed by then, so whoever meets one starts again from there.
  *
  * A row that the transaction has written itself has no other images: it holds the lock, and could
  * take it only on the latest version.
@@ -16,6 +18,7 @@
 #include "runtime/transaction/image.h"
 
 #include "runtime/error.h"
+#include "runtime/index/dead.h"
 #include "runtime/index/directory.h"
 #include "runtime/index/index.h"
 #include "runtime/lock/lock.h"
@@ -39,20 +42,30 @@ uint64_t image_stamp_by(const connection *self, const tenon_version *version, ui
     }
 }
 
-static const void *visible_from(const connection *self, const tenon_version *version, size_t as_of)
+static const void *visible_from(const connection *self, const tenon_record *record,
+                                const tenon_version *version, size_t as_of)
 {
-    for (; version; version = version->older) {
+    while (version) {
         uint64_t stamp = image_stamp(self, version);
 
         if (stamp <= self->hot.snapshot || tenon_is_own(&self->hot, stamp, as_of))
             return stamp & TENON_DELETED ? NULL : version;
+        version = stamp == IMAGE_UNDONE ? tenon_head(record) : version->older;
     }
     return NULL;
 }
 
 const void *image_visible(const connection *self, const tenon_record *record, size_t as_of)
 {
-    return visible_from(self, tenon_head(record), as_of);
+    return visible_from(self, record, tenon_head(record), as_of);
+}
+
+const void *image_latest_committed(const connection *self, const tenon_record *record)
+{
+    const tenon_version *version = tenon_head(record);
+
+    while (version && (image_stamp(self, version) & TENON_UNCOMMITTED)) version = version->older;
+    return tenon_row_of(version);
 }
 
 /* ---- Flagged scans ---- */
@@ -100,27 +113,34 @@ static void add_candidate(image_set *set, const void *row)
     set->latest = image;
 }
 
-/* Finds the images of `set->record`. The snapshot's, if there is one, comes first. */
-static void find_images(image_set *set, const tenon_version *head, const void *visible)
+/*
+ * Finds the images of `set->record`. The snapshot's, if there is one, comes first. False if the
+ * chain has changed meanwhile, by rule 4.
+ */
+static bool find_images(image_set *set, const tenon_version *head, const void *visible)
 {
     const tenon_version *version = head, *pending = NULL;
 
+    set->count = 0;
+    set->unanimous = true;
+    set->latest = set->first->next = NULL;
     if (visible) image_for(set, visible)->bits = TENON_S;
     for (; version; version = version->older) {
         uint64_t stamp = image_stamp(set->self, version);
 
-        if (stamp == IMAGE_UNDONE) continue;
+        if (stamp == IMAGE_UNDONE) return false;
         add_candidate(set, stamp & TENON_DELETED ? NULL : version);
         if (!(stamp & TENON_UNCOMMITTED)) break;
         if (!pending) pending = version;
     }
     if (!version) add_candidate(set, NULL);
-    if (!pending || set->unanimous || !set->count) return;
+    if (!pending || set->unanimous || !set->count) return true;
 
     for (tenon_image *image = set->first; image; image = (tenon_image *)image->next) {
         if (image->bits & TENON_F) image->bits |= TENON_D;
         image->pending = pending;
     }
+    return true;
 }
 
 /* Whether the cursor's entry is the one that `row` has in that index. */
@@ -147,28 +167,33 @@ static bool is_in_doubt(const connection *self, const tenon_version *version)
            owner_of(self->db, stamp)->prepared;
 }
 
-bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
-                      tenon_columns reads, tenon_image *image)
+static bool read_entry(connection *self, const tenon_cursor *cursor, size_t as_of,
+                       tenon_columns reads, tenon_image *image)
 {
-    connection *self = connection_of(conn);
     tenon_record *record = cursor->records[cursor->at - 1];
     const tenon_version *head = tenon_head(record);
-    const void *visible = visible_from(self, head, as_of);
+    const void *visible = visible_from(self, record, head, as_of);
 
     if (!reads || (self->prepared && is_in_doubt(self, head)) ||
-        tenon_is_own(conn, tenon_stamp(head), TENON_NOW)) {
+        tenon_is_own(&self->hot, tenon_stamp(head), TENON_NOW)) {
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }
-    image_set set = {self,   self->db->indexes[cursor->index].store_number,
-                     record, reads,
-                     image,  .unanimous = true};
-    image->next = NULL;
-    find_images(&set, head, visible);
+    image_set set = {self, self->db->indexes[cursor->index].store_number, record, reads,
+                     .first = image};
+    while (!find_images(&set, head, visible)) head = tenon_head(record);
     if (!set.count) return false;
     /* The snapshot's image comes through its own entry alone. The others lead to no write, and come
      * through any, because their own may be added behind the cursor. */
     return !visible || is_entry_of(self, cursor, record, visible) || tenon_next_image(image);
+}
+
+bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
+                      tenon_columns reads, tenon_image *image)
+{
+    if (read_entry(connection_of(conn), cursor, as_of, reads, image)) return true;
+    dead_note_miss(connection_of(conn), cursor, as_of);
+    return false;
 }
 
 /* ---- Probes ---- */
@@ -186,7 +211,7 @@ static bool recall_overwritten(connection *self, const stored_index *index, tree
     const tenon_version *head = tenon_head(recent->record);
     if (!tenon_is_own(&self->hot, tenon_stamp(head), TENON_NOW)) return false;
 
-    const void *row = visible_from(self, head, as_of);
+    const void *row = visible_from(self, recent->record, head, as_of);
     *image = (tenon_image){.row = row, .record = recent->record, .bits = TENON_STABLE};
     return row && row_has_key(self, index, row, key);
 }

@@ -4,7 +4,8 @@
 
 #include "runtime/database.h"
 
-/* The stamp of a version that was undone. Someone may have read the head just before. */
+/* The stamp of a version that was undone or superseded. Someone may have read the head just before.
+ */
 #define IMAGE_UNDONE UINT64_MAX
 
 /* A snapshot that sees every version but those. */
@@ -29,5 +30,8 @@ static inline uint64_t image_stamp(const connection *self, const tenon_version *
 
 /* The row that the transaction sees as of its write number `as_of`, or NULL. */
 const void *image_visible(const connection *self, const tenon_record *record, size_t as_of);
+
+/* The row as the latest commit left it, or NULL. */
+const void *image_latest_committed(const connection *self, const tenon_record *record);
 
 #endif

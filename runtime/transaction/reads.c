@@ -1,8 +1,13 @@
-/* Noting reads. Records and versions stay while the snapshot is pinned, so a pointer is enough. */
+/*
+ * Noting reads. A noted row is one that the snapshot has, so its record stays and a pointer is
+ * enough. The check at the commit compares with the snapshot, and so has nothing to say of any
+ * other.
+ */
 #include "runtime/transaction/reads.h"
 
 #include "runtime/index/index.h"
 #include "runtime/memory/region.h"
+#include "runtime/transaction/image.h"
 #include "runtime/view/view.h"
 
 #include <string.h>
@@ -18,15 +23,21 @@ static void *allocate(connection *self, size_t size)
     return tenon_region_alloc(&self->hot, &self->transaction_memory, size);
 }
 
+static unsigned noted_kind(const connection *self, unsigned kind)
+{
+    return self->reads.checks_auxiliary ? TENON_READ_PLAIN : kind;
+}
+
 void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t store, tenon_record *record)
 {
     connection *self = connection_of(conn);
     noted_read *latest = self->reads.latest;
 
     if (latest && latest->record == record && latest->kind == TENON_READ_PLAIN) return;
+    if (tenon_stamp(tenon_head(record)) > conn->snapshot && !image_visible(self, record, 0)) return;
     noted_read *read = allocate(self, sizeof *read);
     if (!read) return;
-    *read = (noted_read){latest, record, store, kind};
+    *read = (noted_read){latest, record, store, noted_kind(self, kind)};
     self->reads.latest = read;
 }
 
@@ -41,11 +52,12 @@ tenon_range_read *tenon_note_range(tenon_connection *conn, unsigned kind, uint32
     noted_range *range = allocate(self, sizeof *range + (low_words + high_words) * sizeof *low);
     if (!range) return NULL;
     *range = (noted_range){
-        .read = {self->reads.latest, NULL, self->db->indexes[index].store_number, kind},
+        .read = {self->reads.latest, NULL, self->db->indexes[index].store_number,
+                 noted_kind(self, kind)},
         .index = index,
         .backward = backward,
-        .low_words = low_words,
-        .high_words = high_words,
+        .low = {range->words, low_words},
+        .high = {range->words + low_words, high_words},
     };
     for (size_t i = 0; i < low_words; i++) range->words[i] = low[i];
     for (size_t i = 0; i < high_words; i++) range->words[low_words + i] = high[i];
@@ -116,11 +128,11 @@ bool tenon_borrow_code(tenon_connection *conn, void (*release)(void *code), void
     return true;
 }
 
-/* A write has found each of its new unique keys free, or taken. */
-static void note_new_keys(connection *self, const tenon_write *write)
+void reads_note_keys(connection *self, const tenon_write *write)
 {
     uint32_t first = store_of(self, write->store)->first_index;
 
+    self->keeps_error = true;
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
         uint32_t number = first + (uint32_t)__builtin_ctzll(keys);
         const stored_index *index = &self->db->indexes[number];
@@ -133,20 +145,45 @@ static void note_new_keys(connection *self, const tenon_write *write)
         tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,
                          key.packed.words, key.packed.count, false);
     }
+    self->keeps_error = false;
+    self->reads.incomplete |= self->hot.failure != TENON_OK;
+    self->hot.failure = TENON_OK;
 }
 
 void reads_expose(connection *self, transaction_mark mark)
 {
-    tenon_connection *conn = &self->hot;
+    const tenon_connection *conn = &self->hot;
 
-    self->keeps_error = true;
     for (noted_read *read = self->reads.latest; read != mark.read; read = read->earlier)
         read->kind = TENON_READ_PLAIN;
     for (size_t at = mark.write_count; at < conn->write_count; at++)
-        note_new_keys(self, &conn->writes[at]);
+        reads_note_keys(self, &conn->writes[at]);
+}
+
+/* Without memory the range stays whole, which only makes the check stricter. */
+static void settle_range(connection *self, noted_range *range)
+{
+    const void *last = range->progress.last;
+    row_key key;
+
+    range->progress.last = NULL;
+    if (!last || !row_pack(self, &self->db->indexes[range->index], last, &key)) return;
+    size_t size = key.packed.count * sizeof *key.packed.words;
+    uint64_t *words = allocate(self, size);
+
+    if (words)
+        *(range->backward ? &range->low : &range->high) =
+            (tree_key){memcpy(words, key.packed.words, size), key.packed.count};
+}
+
+void reads_settle(connection *self)
+{
+    self->keeps_error = true;
+    for (noted_read *read = self->reads.latest; read != self->reads.settled; read = read->earlier)
+        if (!read->record) settle_range(self, (noted_range *)read);
+    self->reads.settled = self->reads.latest;
     self->keeps_error = false;
-    self->reads.incomplete |= conn->failure != TENON_OK;
-    conn->failure = TENON_OK;
+    self->hot.failure = TENON_OK;
 }
 
 void reads_forget(connection *self)

@@ -18,12 +18,18 @@ typedef struct noted_range {
     bool backward;
     tenon_filter filter; /* or NULL */
     const tenon_value *values;
-    size_t low_words, high_words;
-    uint64_t words[]; /* the low bound, then the high */
+    tree_key low, high;
+    uint64_t words[]; /* of those */
 } noted_range;
 
 /* Makes what the writes after `mark` looked at count as read, before they are undone. */
 void reads_expose(connection *self, transaction_mark mark);
+
+/* Notes that a write has found each of its new unique keys free, or taken. */
+void reads_note_keys(connection *self, const tenon_write *write);
+
+/* Between steps, has each scan that stopped early keep the key of its last row, not the row. */
+void reads_settle(connection *self);
 
 void reads_forget(connection *self);
 

@@ -1,10 +1,11 @@
 /* Running a routine as one statement: all of it or none, and again if it lost a race. */
 #include "runtime/error.h"
 #include "runtime/log/log.h"
-#include "runtime/memory/idle.h"
 #include "runtime/memory/region.h"
 #include "runtime/row/row.h"
+#include "runtime/transaction/compact.h"
 #include "runtime/transaction/image.h"
+#include "runtime/transaction/pause.h"
 #include "runtime/transaction/retry.h"
 #include "runtime/transaction/transaction.h"
 #include "runtime/transaction/wait.h"
@@ -80,33 +81,20 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
     return conn->failure == TENON_OK ? status : transaction_outcome(self, status);
 }
 
-/* Writes, row locks and noted reads point to rows. */
-static bool has_only_looked(const connection *self)
-{
-    return !self->hot.write_count && !self->locks.any && !self->reads.latest;
-}
-
 static tenon_status run_in_open_transaction(connection *self, const tenon_routine *routine,
                                             tenon_body body, const void *arguments)
 {
-    transaction_mark mark = transaction_mark_now(self);
-    bool was_idle = self->is_idle;
+    undo_point start;
 
-    if (was_idle) idle_end(self);
+    transaction_resume(self);
+    compact_add_point(self, &start);
     tenon_status status = execute(self, routine, body, arguments);
-    if (status == TENON_OK)
-        atomic_store_explicit(&self->shown.rows_written, self->hot.write_count,
-                              memory_order_relaxed);
-    else if (tenon_retryable(status))
+    compact_drop_point(self);
+    if (status != TENON_OK && tenon_retryable(status))
         transaction_fail(self, status);
-    else
-        transaction_go_back(self, mark);
-
-    if (was_idle && self->state == TRANSACTION_OPEN && has_only_looked(self)) {
-        idle_begin(self);
-        /* Others may seldom find it idle. */
-        if (status == TENON_OK) garbage_thin(self);
-    }
+    else if (status != TENON_OK)
+        transaction_go_back(self, start.mark);
+    transaction_pause(self);
     return status;
 }
 

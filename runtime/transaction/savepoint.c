@@ -1,11 +1,14 @@
 /* Named points to which a transaction can go back. Its locks and what it has read stay. */
 #include "runtime/transaction/transaction.h"
 
+#include "runtime/transaction/compact.h"
+#include "runtime/transaction/pause.h"
+
 #include <string.h>
 
 typedef struct savepoint {
     struct savepoint *earlier;
-    transaction_mark mark;
+    undo_point place;
     int mode;
     size_t size;
     char name[];
@@ -27,7 +30,8 @@ tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
     size_t size = sizeof(savepoint) + strlen(name) + 1;
     savepoint *point = heap_alloc(conn->heap, size);
     if (!point) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
-    *point = (savepoint){self->savepoints, transaction_mark_now(self), self->mode, size};
+    *point = (savepoint){.earlier = self->savepoints, .mode = self->mode, .size = size};
+    compact_add_point(self, &point->place);
     memcpy(point->name, name, size - sizeof *point);
     self->savepoints = point;
     return TENON_OK;
@@ -39,6 +43,7 @@ void transaction_drop_savepoints(connection *self, const savepoint *kept)
         savepoint *point = self->savepoints;
 
         self->savepoints = point->earlier;
+        compact_drop_point(self);
         heap_free(self->hot.heap, point, point->size);
     }
 }
@@ -60,7 +65,9 @@ tenon_status tenon_release_savepoint(tenon_connection *conn, const char *name)
     const savepoint *point;
 
     TENON_TRY(find(self, name, &point));
+    transaction_resume(self);
     transaction_drop_savepoints(self, point->earlier);
+    transaction_pause(self);
     return TENON_OK;
 }
 
@@ -70,8 +77,11 @@ tenon_status tenon_rollback_to(tenon_connection *conn, const char *name)
     const savepoint *point;
 
     TENON_TRY(find(self, name, &point));
+    transaction_resume(self);
     transaction_drop_savepoints(self, point);
-    transaction_go_back(self, point->mark);
+    transaction_go_back(self, point->place.mark);
+    *compact_last_segment(self) = (tenon_segment){.start = conn->write_count};
     transaction_use_mode(self, point->mode, 0);
+    transaction_pause(self);
     return TENON_OK;
 }

@@ -2,6 +2,7 @@
 #include "runtime/transaction/transaction.h"
 
 #include "runtime/error.h"
+#include "runtime/index/dead.h"
 #include "runtime/lock/lock.h"
 #include "runtime/log/log.h"
 #include "runtime/memory/garbage.h"
@@ -10,6 +11,7 @@
 #include "runtime/memory/region.h"
 #include "runtime/notify/notify.h"
 #include "runtime/transaction/activity.h"
+#include "runtime/transaction/pause.h"
 #include "runtime/transaction/reads.h"
 #include "runtime/transaction/retry.h"
 #include "runtime/transaction/wait.h"
@@ -45,12 +47,18 @@ void transaction_start_reading(connection *self)
     transaction_start(self, TENON_SNAPSHOT | TENON_READ_ONLY, TRANSACTION_OPEN);
 }
 
+static void forget_tidying(connection *self)
+{
+    self->may_idle = self->garbage.has_only_discards = false;
+    self->compaction = (compaction_state){0};
+    dead_forget_own_marks(self);
+}
+
 void transaction_end(connection *self, size_t writes)
 {
     tenon_connection *conn = &self->hot;
     bool had_locks = self->locks.any;
 
-    if (TENON_UNLIKELY(self->is_idle)) idle_end(self);
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);
@@ -65,6 +73,7 @@ void transaction_end(connection *self, size_t writes)
     /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
     atomic_store_explicit(&self->pinned, UINT64_MAX, memory_order_release);
     self->state = TRANSACTION_NONE;
+    if (writes || self->may_idle || self->garbage.has_only_discards) forget_tidying(self);
     conn->write_count = 0;
     if (TENON_UNLIKELY(conn->write_capacity > WRITES_KEPT)) {
         heap_free(conn->heap, conn->writes, conn->write_capacity * sizeof *conn->writes);
@@ -77,6 +86,7 @@ void transaction_rollback(connection *self, tenon_status cause)
 {
     size_t writes = self->hot.write_count;
 
+    transaction_resume(self);
     if (cause != TENON_OK) activity_count_abort(self, cause);
     retry_note_end(self, cause);
     transaction_undo(self, (transaction_mark){0});
@@ -95,7 +105,6 @@ void transaction_go_back(connection *self, transaction_mark mark)
 {
     if (self->hot.tracked) reads_expose(self, mark);
     transaction_undo(self, mark);
-    atomic_store_explicit(&self->shown.rows_written, mark.write_count, memory_order_relaxed);
     wait_writes_ended(self);
 }
 
@@ -149,6 +158,7 @@ tenon_status tenon_commit(tenon_connection *conn)
                              "the transaction had failed, and was rolled back");
     } else if (self->state == TRANSACTION_OPEN) {
         atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+        transaction_resume(self);
         status = transaction_commit(self);
         if (status != TENON_OK) transaction_rollback(self, status);
         scratch_reset(conn);

@@ -4,13 +4,6 @@
 
 #include "runtime/database.h"
 
-/* A point to which a transaction can be undone. */
-typedef struct transaction_mark {
-    size_t write_count;
-    uint64_t step_serial;          /* of the first step after it */
-    const struct noted_read *read; /* the last before it */
-} transaction_mark;
-
 static inline transaction_mark transaction_mark_now(const connection *self)
 {
     return (transaction_mark){self->hot.write_count, self->hot.step_serial + 1, self->reads.latest};
@@ -35,6 +28,14 @@ void transaction_drop_savepoints(connection *self, const struct savepoint *kept)
 
 /* As tenon_draft, for a deletion. */
 tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old);
+
+/*
+ * Retires the version of a write that is no longer in its chain. `unlinked` is false if one of its
+ * index entries has had to stay. The row `successor`, which may be NULL, keeps any texts they
+ * share.
+ */
+void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
+                         const void *successor);
 
 /* Neither wakes anyone. */
 void transaction_undo(connection *self, transaction_mark mark);

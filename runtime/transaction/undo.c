@@ -1,4 +1,5 @@
 /* Taking writes back, latest first. Others may be reading them, so their memory is retired. */
+#include "runtime/index/dead.h"
 #include "runtime/index/index.h"
 #include "runtime/memory/garbage.h"
 #include "runtime/row/row.h"
@@ -6,17 +7,14 @@
 #include "runtime/transaction/transaction.h"
 #include "runtime/view/view.h"
 
-static void undo_write(connection *self, const tenon_write *write)
+void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
+                         const void *successor)
 {
     const tenon_store *store = store_of(self, write->store);
     tenon_version *version = write->version, *older = version->older;
     bool deleted = !tenon_row_of(version);
 
-    bool unlinked = index_remove_row(self, store, write->keys, write->record, version);
-    /* These pair with tenon_head and tenon_stamp. Whoever sees the stamp finds the row unlocked. */
-    if (write->published)
-        atomic_store_explicit(&write->record->head, older ? older : (tenon_version *)&row_never_was,
-                              memory_order_release);
+    /* Pairs with tenon_stamp. Whoever sees the stamp finds the head that has replaced it. */
     atomic_store_explicit(&version->stamp, IMAGE_UNDONE, memory_order_release);
 
     if (deleted) {
@@ -28,9 +26,23 @@ static void undo_write(connection *self, const tenon_write *write)
                           .pointer = version,
                           .record = write->record,
                           .store = write->store,
-                          .owns_texts = row_owns_texts(store, version, older),
+                          .owns_texts = row_owns_texts(store, version, older) &&
+                                        row_owns_texts(store, version, successor),
                           .holds_record = unlinked && (!older || write->keys),
                       });
+}
+
+static void undo_write(connection *self, const tenon_write *write)
+{
+    tenon_version *older = write->version->older;
+    bool unlinked = index_remove_row(self, store_of(self, write->store), write->keys, write->record,
+                                     write->version);
+
+    /* Pairs with tenon_head. */
+    if (write->published)
+        atomic_store_explicit(&write->record->head, older ? older : (tenon_version *)&row_never_was,
+                              memory_order_release);
+    transaction_discard(self, write, unlinked, NULL);
 }
 
 void transaction_undo(connection *self, transaction_mark mark)
@@ -38,9 +50,16 @@ void transaction_undo(connection *self, transaction_mark mark)
     tenon_connection *conn = &self->hot;
     size_t allowance = heap_allow(conn->heap, SIZE_MAX);
 
-    while (conn->write_count > mark.write_count)
-        undo_write(self, &conn->writes[--conn->write_count]);
+    if (!mark.write_count) dead_forget_own_marks(self);
+    while (conn->write_count > mark.write_count) {
+        const tenon_write *write = &conn->writes[--conn->write_count];
+
+        if (!write->version) continue; /* a hole; see compact.c */
+        if (conn->write_count < self->marks.span) dead_revive(self, write);
+        undo_write(self, write);
+    }
     heap_allow(conn->heap, allowance);
+    if (self->compaction.fixed > conn->write_count) self->compaction.fixed = conn->write_count;
     view_undo_deltas(self, mark.step_serial);
 }
 

@@ -4,9 +4,10 @@
  * might as well have run there, all at once: transactions that pass are serial in stamp order, and
  * so is every snapshot of them.
  *
- * Writers leave no list of their writes for this. The versions and index entries since the snapshot
- * are all still there, so it looks at each record and each range again. For a record it compares
- * two versions, the one *before*, in the snapshot, and the one *after*, just below the stamp:
+ * Writers leave no list of their writes for this. The snapshot's and the latest versions are still
+ * there with their index entries, so it looks at each record and each range again. For a record it
+ * compares two versions, the one *before*, in the snapshot, and the one *after*, just below the
+ * stamp:
  *
  * 1. If they are the same, nothing has changed.
  * 2. If the one before is in the range and passes the filter, a row that was read has changed.
@@ -15,6 +16,7 @@
 #include "runtime/transaction/reads.h"
 
 #include "runtime/error.h"
+#include "runtime/index/dead.h"
 #include "runtime/index/index.h"
 #include "runtime/row/row.h"
 #include "runtime/transaction/image.h"
@@ -92,9 +94,10 @@ static bool yields(connection *self, const noted_range *range, const tenon_curso
 static tenon_status check_range(connection *self, const noted_range *range, uint64_t horizon)
 {
     const stored_index *index = &self->db->indexes[range->index];
-    tree_key low = {range->words, range->low_words};
-    tree_key high = {range->words + range->low_words, range->high_words};
+    tree_key low = range->low, high = range->high;
     bool minds_phantoms = (self->mode & TRANSACTION_LEVEL) == TENON_SERIALIZABLE;
+    /* Nobody else has changed a row that the transaction has written, unless it commutes. */
+    size_t unchanged_writes = index->store->kind == TENON_STORE_COMMUTING ? 0 : TENON_NOW;
     tenon_cursor cursor;
     tenon_record *record;
     tenon_change change;
@@ -108,7 +111,10 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
                false, 0);
     while ((record = index_next_record(self, &cursor)))
         TENON_THEN_FREE (&self->hot, mark) {
-            if (!find_change(self, record, horizon, &change)) continue;
+            if (!find_change(self, record, horizon, &change)) {
+                dead_note_miss(self, &cursor, unchanged_writes);
+                continue;
+            }
             if (yields(self, range, &cursor, change.before))
                 return failure(self, range->read.store, change.before, true);
             if (minds_phantoms && yields(self, range, &cursor, change.after))

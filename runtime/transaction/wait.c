@@ -100,6 +100,26 @@ void wait_wake(connection *self, bool queued_too)
     platform_unlock(&self->db->wait_mutex);
 }
 
+/* Waking them instead would cost them their turn, and start their timeouts again. */
+void wait_follow_compaction(connection *self)
+{
+    tenon_fence(); /* as in wait_writes_ended */
+    if (!atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) return;
+    platform_lock(&self->db->wait_mutex);
+    for (connection *waiter = self->db->waiters; waiter; waiter = waiter->wait.next) {
+        wait_state *wait = &waiter->wait;
+
+        if (wait->kind != WAIT_FOR_WRITE || wait->holder != self ||
+            tenon_stamp(wait->pending) == wait->stamp ||
+            !tenon_written_since(&self->hot, wait->target.record, 0))
+            continue;
+        wait->pending = tenon_head(wait->target.record);
+        wait->stamp = tenon_stamp(wait->pending);
+    }
+    wake_locked(self, false);
+    platform_unlock(&self->db->wait_mutex);
+}
+
 /* ---- Sleeping ---- */
 
 static bool is_cancelled(const connection *self)

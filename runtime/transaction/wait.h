@@ -31,6 +31,9 @@ static inline void wait_writes_ended(connection *self)
     if (atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) wait_wake(self, false);
 }
 
+/* Has the waiters for writes that compaction has replaced or renumbered wait for the new ones. */
+void wait_follow_compaction(connection *self);
+
 /* Also frees those who were only queued behind the connection's statement. */
 static inline void wait_statement_ended(connection *self)
 {

@@ -8,6 +8,7 @@
  */
 #include "runtime/view/view.h"
 
+#include "runtime/index/dead.h"
 #include "runtime/index/directory.h"
 #include "runtime/index/index.h"
 #include "runtime/query/spool.h"
@@ -107,7 +108,10 @@ static tenon_record *search_group(connection *self, uint32_t index, const row_ke
     while ((record = index_next_record(self, &cursor))) {
         uint64_t stamp = tenon_stamp(tenon_head(record));
 
-        if (is_gone(self, stamp)) continue;
+        if (is_gone(self, stamp)) {
+            dead_note_miss(self, &cursor, TENON_NOW);
+            continue;
+        }
         if (!(stamp & TENON_UNCOMMITTED))
             directory_fill(self, index, row_tree_key(key), tenon_key_hash(&key->packed), record);
         break;

@@ -47,7 +47,7 @@ tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts, const
     return row_build_texts(conn, &conn->deltas.memory, texts, values, count);
 }
 
-static void forget_folding(connection *self)
+void view_forget_folding(connection *self)
 {
     delta_index *index = &self->folded;
 
@@ -62,7 +62,7 @@ void view_undo_deltas(connection *self, uint64_t step_serial)
     tenon_deltas *log = &self->hot.deltas;
 
     while (log->count && log->items[log->count - 1].step_serial >= step_serial) log->count--;
-    if (log->count < self->folded.count) forget_folding(self);
+    if (log->count < self->folded.count) view_forget_folding(self);
     if (!log->count) region_reset(&log->memory, self->hot.heap);
 }
 
@@ -71,7 +71,7 @@ void view_clear_deltas(connection *self)
     tenon_deltas *log = &self->hot.deltas;
 
     log->count = 0;
-    forget_folding(self);
+    view_forget_folding(self);
     region_reset(&log->memory, self->hot.heap);
     if (log->capacity <= DELTAS_KEPT) return;
     heap_free(self->hot.heap, log->items, log_bytes(log->capacity));
@@ -103,7 +103,7 @@ bool view_fold_deltas(connection *self)
 
     while (self->folded.count < log->count) {
         if (fold(self, &log->items[self->folded.count++])) continue;
-        forget_folding(self);
+        view_forget_folding(self);
         return false;
     }
     return true;

@@ -87,11 +87,17 @@ void view_clear_deltas(connection *self);
 
 /* Brings the connection's `folded` up to date. False, having failed the step, without memory. */
 bool view_fold_deltas(connection *self);
+void view_forget_folding(connection *self);
 
 static inline void view_forget_deltas(connection *self)
 {
     if (self->hot.deltas.count) view_clear_deltas(self);
 }
+
+/* ---- merge.c ---- */
+
+/* Between steps, adds together the deltas that no rollback can part, if there are many. */
+void view_merge_deltas(connection *self);
 
 /* ---- commute.c ---- */
 

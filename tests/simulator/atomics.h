@@ -11,6 +11,12 @@
 extern size_t world_tree_fanout;
 #define TREE_FANOUT world_tree_fanout
 
+/* A short run would hardly reach the library's own thresholds. */
+extern unsigned world_threshold;
+#define TENON_COMPACTED_TOGETHER ((size_t)world_threshold)
+#define LEAST_BATCHES_THINNED ((size_t)world_threshold)
+#define DEAD_MISSES_WORTH_A_JUMP world_threshold
+
 #undef atomic_load
 #undef atomic_load_explicit
 #undef atomic_store

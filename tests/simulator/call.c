@@ -2,8 +2,9 @@
 #include "tests/simulator/world.h"
 
 #include "runtime/index/tree_node.h"
-#include "runtime/memory/garbage.h"
+#include "runtime/memory/idle.h"
 #include "runtime/transaction/transaction.h"
+#include "runtime/transaction/wait.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/report.h"
 #include "tests/simulator/scheduler.h"
@@ -11,6 +12,7 @@
 #include "tests/support/disk.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 /* At read committed, the checks of a commit take snapshots after the statement's. */
 WRAP(tenon_status, transaction_commit, (connection * self))
@@ -63,6 +65,28 @@ WRAP(bool, tree_make_room, (tree * index, heap_cache *memory, const uint64_t *en
         !(root & TREE_LEAF_TAG) &&
         !(*inner_child(index->layout, child_node(root), 0) & TREE_LEAF_TAG);
     return REAL(tree_make_room)(index, memory, entry);
+}
+
+WRAP(void, tree_pass_dead, (tenon_cursor * cursor, tree_judge *judge))
+{
+    uint64_t before[TENON_CURSOR_SLOT_WORDS];
+    size_t size = leaf_stride(cursor->tree->layout) * sizeof *before;
+
+    memcpy(before, cursor->passed, size);
+    REAL(tree_pass_dead)(cursor, judge);
+    report->counts[COUNT_JUMPS] += memcmp(before, cursor->passed, size) != 0;
+}
+
+WRAP(void, wait_follow_compaction, (connection * self))
+{
+    report->counts[COUNT_COMPACTIONS]++;
+    REAL(wait_follow_compaction)(self);
+}
+
+WRAP(bool, idle_needs, (connection * self, const idle_claims *claims, const garbage *item))
+{
+    report->counts[COUNT_THINNED]++;
+    return REAL(idle_needs)(self, claims, item);
 }
 
 /* A later transaction of the holder would wake the waiter after all, and hide the fault. */

@@ -25,6 +25,9 @@
     X(RESTARTS, "restarts of subscribers")                                                         \
     X(SPLITS, "inserts into full leaves")                                                          \
     X(DEEP_SPLITS, "of those, under split inner nodes")                                            \
+    X(JUMPS, "jumps over dead entries")                                                            \
+    X(COMPACTIONS, "compactions of a transaction's writes")                                        \
+    X(THINNED, "old versions looked at for idle transactions")                                     \
     X(FREED, "blocks reclaimed")                                                                   \
     X(CHECKPOINTS, "checkpoints asked for")                                                        \
     X(COPIES, "backups and promoted replicas opened")                                              \

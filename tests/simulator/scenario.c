@@ -300,6 +300,7 @@ scenario scenario_create(arena *memory, const schema *tables, uint64_t seed)
     for (; self.life < made.life_count; self.life++) add_life(&self, stored);
     made.tall_trees = dice_chance(&random, 70);
     bound_scenario(&made, memory, &random);
+    made.threshold = dice_chance(&random, 80) ? (unsigned)dice_between(&random, 1, 6) : 256;
     return made;
 }
 

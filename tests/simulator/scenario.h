@@ -74,7 +74,8 @@ typedef struct scenario {
     uint64_t seed;
     const schema *schema;
     bool real_heap;
-    bool tall_trees; /* a few leaves fill an inner node */
+    bool tall_trees;    /* a few leaves fill an inner node */
+    unsigned threshold; /* for compacting, thinning, and passing over dead entries */
     int life_count;
     life_plan lives[MOST_LIVES];
     LIST(step) steps;

@@ -10,7 +10,9 @@
 
 enum { STEPS_AFTER_CRASH = 3, DOUBT_NS = 2000000, SETTLING_NS = 1000000000, LEAST_FANOUT = 4 };
 
-size_t world_tree_fanout; /* atomics.h gives it to the runtime */
+/* atomics.h gives these to the runtime. */
+size_t world_tree_fanout;
+unsigned world_threshold;
 
 static void perform_script(actor *self)
 {
@@ -242,6 +244,7 @@ void world_run(const scenario *plan, arena *memory)
     self.history = (history){.model = &rules, .memory = memory};
     LIST_PUSH(memory, self.history.moments, (moment){0});
     world_tree_fanout = plan->tall_trees ? LEAST_FANOUT : TREE_INNER_SLOTS;
+    world_threshold = plan->threshold;
     memory_start(plan->real_heap);
     platform_simulate(plan->seed);
     scheduler_run(plan->seed, host_lives, &self);

@@ -19,7 +19,8 @@ typedef struct tenon_cursor {
     struct tree_finger *finger;
     const uint64_t *end; /* the bound that the scan runs towards */
     size_t end_count;
-    uint32_t limit; /* of the next batch */
+    uint32_t limit;  /* of the next batch */
+    uint32_t misses; /* entries of no use, since it last tried to pass over such */
     bool backward;
     uint64_t passed[TENON_CURSOR_SLOT_WORDS]; /* the next batch starts beyond this entry or fence */
     uint64_t keys[TENON_CURSOR_KEY_WORDS];    /* of the records */

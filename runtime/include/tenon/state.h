@@ -15,7 +15,8 @@
  *
  * An uncommitted head is the row's exclusive lock. Since its stamp numbers the write, a transaction
  * can read its own rows as of any earlier write: that keeps a statement from meeting what it wrote,
- * and gives views the state before it.
+ * and gives views the state before it. Between steps, the numbers may shrink
+ * (transaction/compact.c).
  */
 #ifndef TENON_STATE_H
 #define TENON_STATE_H
@@ -69,6 +70,13 @@ typedef struct tenon_write {
     bool published; /* the version is, or was, the record's head */
     bool contested; /* another row may have one of those keys */
 } tenon_write;
+
+/* The writes from number `start` on, among which superseded versions may go. */
+typedef struct tenon_segment {
+    size_t start;
+    size_t compacted; /* how many of them that has been done for */
+    size_t holes;     /* among those */
+} tenon_segment;
 
 /* The record of a store that this connection last touched, if in transaction number `serial`. */
 typedef struct tenon_recent {

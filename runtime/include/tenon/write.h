@@ -27,6 +27,15 @@ TENON_INLINE void tenon_step_begin(tenon_connection *conn);
 TENON_API TENON_COLD tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status);
 
 /*
+ * A procedure's loop has a segment of its own. After each iteration, if enough has been written, it
+ * calls tenon_compact to free the versions that it has both made and superseded. First it copies
+ * the texts of those variables that may point into one.
+ */
+TENON_INLINE bool tenon_compaction_is_due(const tenon_connection *conn,
+                                          const tenon_segment *segment);
+TENON_API tenon_status tenon_compact(tenon_connection *conn, tenon_segment *segment);
+
+/*
  * Write, then scan: stands between a step's writes and its flagged scans, so that of two racing
  * writers at least one meets the other.
  */
@@ -133,6 +142,10 @@ TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *te
                                          const tenon_text *values, size_t count);
 
 /* ---- The slow paths of the functions above ---- */
+
+#ifndef TENON_COMPACTED_TOGETHER /* the simulator lowers it */
+#define TENON_COMPACTED_TOGETHER ((size_t)256)
+#endif
 
 TENON_API void tenon_renew_snapshot(tenon_connection *conn);
 TENON_API bool tenon_grow_writes(tenon_connection *conn);

@@ -13,6 +13,12 @@ TENON_INLINE void tenon_step_begin(tenon_connection *conn)
     if (TENON_UNLIKELY(conn->snapshot_per_step)) tenon_renew_snapshot(conn);
 }
 
+TENON_INLINE bool tenon_compaction_is_due(const tenon_connection *conn,
+                                          const tenon_segment *segment)
+{
+    return conn->write_count - segment->start - segment->compacted >= TENON_COMPACTED_TOGETHER;
+}
+
 TENON_INLINE void tenon_fence(void)
 {
     /* Pairs with the same fence in every other writer. */
