@@ -112,8 +112,9 @@ $(BUILD)/libtenon.a $(BUILD)/libtenon-nats.a:
 	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
+# libcsv is copied in, so that applications need not name it when they link.
 $(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog)
-	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ -l:libcsv.a
 	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
@@ -152,6 +153,7 @@ $(RUNTIME_TESTS): $(call archives,runtime)
 $(filter-out $(CATALOG_TESTS) $(RUNTIME_TESTS),$(TEST_PROGRAMS)): $(ARCHIVES) | $(EXTRA_TARGETS)
 
 $(BUILD)/tests/dsl/memory_test: LDLIBS += -Wl,--wrap=malloc,--wrap=realloc
+$(BUILD)/tests/jit/load_test: LDLIBS += -Wl,--wrap=malloc,--wrap=calloc,--wrap=reallocarray
 
 $(TEST_PROGRAMS): %: %.o $(call archives,support)
 	$(call SAY,LINK) $(LINK_PROGRAM) -lcmocka

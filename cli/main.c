@@ -1,5 +1,5 @@
-#include "cli/base/arguments.h"
-#include "cli/base/system.h"
+
+#include "cli/commands/commands.h"
 
 #include <errno.h>
 #include <locale.h>
@@ -36,17 +36,15 @@ static void print_overview(FILE *out)
 
 static const cli_command *find_command(arena *memory, const char *name)
 {
-    diagnostics found = {.memory = memory};
-    diagnostic mistake = {0};
     string_list known = {0};
 
     for (size_t i = 0; i < COMMAND_COUNT; i++) {
         if (strcmp(commands[i]->name, name) == 0) return commands[i];
         LIST_PUSH(memory, known, commands[i]->name);
     }
-    diagnostic_suggest(&found, &mistake, name, &known);
-    cli_bad_usage(NULL, "unknown command \"%s\"%s%s", name, mistake.hint ? "; " : "",
-                  mistake.hint ? mistake.hint : "");
+    const char *closest = diagnostic_closest(name, &known);
+    cli_bad_usage(NULL, "unknown command \"%s\"%s", name,
+                  closest ? arena_format(memory, "; did you mean \"%s\"?", closest) : "");
     return NULL;
 }
 

@@ -1,7 +1,7 @@
 /* Options are matched whole, so that adding one never changes what a command line means. */
 #include "cli/base/arguments.h"
 
-#include "cli/text_input.h"
+#include "jit/io/csv/reader.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -18,58 +18,8 @@ typedef struct option_form {
 } option_form;
 
 static const option_form forms[OPTION_COUNT] = {
-    [OPTION_COMMAND] = {"-c", "SQL", "the SQL itself"},
-    [OPTION_FILE] = {"-f", "SCRIPT", "a file of SQL; - is standard input"},
-    [OPTION_OUTPUT] = {"-o", "DIR", "where to write; made if it is missing"},
-    [OPTION_NAME] = {"--name", "N", "names the files and prefixes C names (the first file's stem)"},
-    [OPTION_DEPFILE] = {"--depfile", "FILE", "write a rule for make that lists every file read"},
-    [OPTION_PROCEDURE] = {"--procedure", "P", "a declared procedure"},
-    [OPTION_FORMAT] = {"--format", "FORMAT", "the form of the output"},
-    [OPTION_NO_FORMULA_GUARD] = {"--no-formula-guard", NULL,
-                                 "in CSV, put no ' before text that starts with = + - or @"},
-    [OPTION_BAIL] = {"--bail", NULL, "stop at the first statement that fails"},
-    [OPTION_PERMUTE] = {"--permute", NULL, "play every interleaving, and show distinct outcomes"},
-    [OPTION_LIMIT] = {"--limit", "N", "the most interleavings of one timeline (10000)"},
-    [OPTION_TRACE] = {"--trace", NULL, "draw each timeline, with a column for each connection"},
-    [OPTION_WORKLOAD] = {"--workload", "W", "needed if the files declare several"},
-    [OPTION_THREADS] = {"--threads", "N", "each has a connection (1)"},
-    [OPTION_SECONDS] = {"--seconds", "S", "how long to run (5)"},
-    [OPTION_SEED] = {"--seed", "N", "the same seed makes the same calls (1)"},
-    [OPTION_LOAD] = {"--load", "PATH", "first load a TABLE.csv or a folder of them; repeatable"},
-    [OPTION_DELIMITER] = {"--delimiter", "C",
-                          "between CSV fields: a character, or tab (the header's)"},
-    [OPTION_ENCODING] = {"--encoding", "NAME", "of files to read, such as windows-1250 (detected)"},
-    [OPTION_DATE_ORDER] = {"--date-order", "dmy|mdy|ymd", "settles a CSV date such as 03/04/2025"},
-    [OPTION_DECIMAL_MARK] = {"--decimal-mark", "point|comma", "settles a CSV number such as 1,234"},
-    [OPTION_NULL] = {"--null", "TEXT", "a CSV field that means null, as an empty one does"},
-    [OPTION_BLANK_ROWS] = {"--blank-rows", "skip|null",
-                           "settles a CSV row whose fields are all empty"},
-    [OPTION_SKIP_COLUMN] = {"--skip-column", "NAME", "a CSV column to ignore; repeatable"},
-    [OPTION_SALVAGE] = {"--salvage", NULL, "copy the commits before the first damage"},
-    [OPTION_DRY_RUN] = {"--dry-run", NULL,
-                        "show the plan and try it on the data, but change nothing"},
-    [OPTION_ALLOW_DATA_LOSS] = {"--allow-data-loss", NULL,
-                                "go on even if tables, columns, rows or digits are lost"},
-    [OPTION_SERVER] = {"--server", "URL", "the NATS server; several, with commas between"},
-    [OPTION_STREAM] = {"--stream", "NAME", "the JetStream stream"},
-    [OPTION_UNTIL] = {"--until", "POSITION", "stop there; or with end, once it has caught up"},
-    [OPTION_PATIENCE] = {"--patience", "S", "fail once the broker has been away so long (never)"},
-    [OPTION_KEEP] = {"--keep", "MIB", "the most log to keep for the stream (1024)"},
-    [OPTION_DROP] = {"--drop", "NAME", "a cursor that nobody will read again"},
-    [OPTION_CREDS] = {"--creds", "FILE",
-                      "NATS credentials; or set NATS_USER and NATS_PASSWORD, or NATS_TOKEN"},
-    [OPTION_TLS_CA] = {"--tls-ca", "FILE", "use TLS, and trust these certificates"},
-    [OPTION_TLS_CERT] = {"--tls-cert", "FILE", "use TLS, and show this certificate"},
-    [OPTION_TLS_KEY] = {"--tls-key", "FILE", "that certificate's key"},
-    [OPTION_DB] = {"--db", "DIR", "the database's directory"},
-    [OPTION_DURABILITY] =
-        {"--durability", "sync|async|off",
-         "when a commit is on the disk: as it returns, soon after, or at the end"},
-    [OPTION_MEMORY_LIMIT] = {"--memory-limit", "MIB", "the most memory for rows and statements"},
-    [OPTION_JIT] = {"--jit", "auto|tcc|llvm", "the compiler; auto moves hot code from tcc to llvm"},
-    [OPTION_ALLOW_C] = {"--allow-c", NULL,
-                        "let the schema's C functions run, if the command runs any"},
-    [OPTION_DETECT] = {"--detect", "column|row|scan", "what must differ for a snapshot_conflict"},
+#define CLI_OPTION(id, ...) {__VA_ARGS__},
+#include "cli/base/option_list.h"
 };
 
 cli_exit cli_bad_usage(const cli_command *command, const char *format, ...)
@@ -140,19 +90,19 @@ static cli_exit take_option(cli_arguments *given, char *const *words, size_t cou
     if (option == OPTION_LOAD)
         LIST_PUSH(given->memory, given->loads, value);
     else if (option == OPTION_SKIP_COLUMN)
-        LIST_PUSH(given->memory, given->csv.skipped_columns, value);
+        LIST_PUSH(given->memory, given->skipped_columns, value);
     else if (given->values[option])
         return cli_bad_usage(command, "%s is given twice", form->name);
     given->values[option] = value ? value : "";
     return CLI_DONE;
 }
 
-/* Finds the option's place among its choices, 0 if it was not given. */
-static bool choose(const cli_arguments *given, cli_option option, int *place)
+/* Finds the option's place among its choices, counting from `first`; 0 if it was not given. */
+static bool choose(const cli_arguments *given, cli_option option, int first, int *place)
 {
     const char *value = given->values[option], *choices = value_form(given->command, option);
 
-    *place = 0;
+    *place = value ? first : 0;
     if (!value) return true;
     for (const char *choice = choices; *choice; ++*place) {
         size_t size = strcspn(choice, "|");
@@ -164,14 +114,6 @@ static bool choose(const cli_arguments *given, cli_option option, int *place)
     return false;
 }
 
-/* The same, counting from 1, so that 0 is left for an option that was not given. */
-static bool choose_if_given(const cli_arguments *given, cli_option option, int *place)
-{
-    if (!choose(given, option, place)) return false;
-    *place += given->values[option] != NULL;
-    return true;
-}
-
 static cli_exit take_csv_options(cli_arguments *given)
 {
     const char *delimiter = given->values[OPTION_DELIMITER];
@@ -179,22 +121,25 @@ static cli_exit take_csv_options(cli_arguments *given)
     int order, mark, blanks;
 
     if (delimiter && (!strcmp(delimiter, "tab") || !strcmp(delimiter, "\\t"))) delimiter = "\t";
-    if (delimiter &&
-        (strlen(delimiter) != 1 || (*delimiter & 0x80) || strpbrk(delimiter, "\" \r\n")))
+    if (delimiter && (strlen(delimiter) != 1 || !csv_can_delimit(*delimiter)))
         return cli_bad_usage(given->command,
                              "--delimiter takes tab or a character such as ';', not \"%s\"",
                              delimiter);
     if (encoding && !text_input_knows(encoding))
         return cli_bad_usage(given->command, "unknown encoding \"%s\"; `iconv -l` lists them",
                              encoding);
-    if (!choose_if_given(given, OPTION_DATE_ORDER, &order) ||
-        !choose_if_given(given, OPTION_DECIMAL_MARK, &mark) ||
-        !choose_if_given(given, OPTION_BLANK_ROWS, &blanks))
+    if (!choose(given, OPTION_DATE_ORDER, 1, &order) ||
+        !choose(given, OPTION_DECIMAL_MARK, 1, &mark) ||
+        !choose(given, OPTION_BLANK_ROWS, 1, &blanks))
         return CLI_BAD_USAGE;
-    given->csv = (csv_options){*(delimiter ? delimiter : ""), encoding,
-                               given->values[OPTION_NULL],    (csv_date_order)order,
-                               (csv_decimal_mark)mark,        (csv_blank_rows)blanks,
-                               given->csv.skipped_columns};
+    given->csv = (tenon_jit_csv_options){encoding,
+                                         given->values[OPTION_NULL],
+                                         given->skipped_columns.items,
+                                         given->skipped_columns.count,
+                                         (tenon_jit_date_order)order,
+                                         (tenon_jit_decimal_mark)mark,
+                                         (tenon_jit_blank_rows)blanks,
+                                         .delimiter = *(delimiter ? delimiter : "")};
     return CLI_DONE;
 }
 
@@ -215,8 +160,9 @@ cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t co
             return CLI_BAD_USAGE;
         }
     }
-    if (!choose(given, OPTION_FORMAT, &given->format) || !choose(given, OPTION_JIT, &mode) ||
-        !choose(given, OPTION_DETECT, &detect) || !choose(given, OPTION_DURABILITY, &durability) ||
+    if (!choose(given, OPTION_FORMAT, 0, &given->format) || !choose(given, OPTION_JIT, 0, &mode) ||
+        !choose(given, OPTION_DETECT, 0, &detect) ||
+        !choose(given, OPTION_DURABILITY, 0, &durability) ||
         !cli_whole_number(given, OPTION_MEMORY_LIMIT, 1, UINT32_MAX, &given->memory_limit_mib) ||
         take_csv_options(given) != CLI_DONE)
         return CLI_BAD_USAGE;

@@ -1,56 +1,14 @@
-/* The command line, parsed, and the commands that act on it. */
+/* The command line, parsed, and the form of a command that acts on it. */
 #ifndef CLI_BASE_ARGUMENTS_H
 #define CLI_BASE_ARGUMENTS_H
 
-#include "cli/csv_options.h"
 #include "jit/api/jit.h"
 
 typedef enum cli_exit { CLI_DONE = 0, CLI_FAILED = 1, CLI_BAD_USAGE = 2 } cli_exit;
 
 typedef enum cli_option {
-    OPTION_COMMAND,
-    OPTION_FILE,
-    OPTION_OUTPUT,
-    OPTION_NAME,
-    OPTION_DEPFILE,
-    OPTION_PROCEDURE,
-    OPTION_FORMAT,
-    OPTION_NO_FORMULA_GUARD,
-    OPTION_BAIL,
-    OPTION_PERMUTE,
-    OPTION_LIMIT,
-    OPTION_TRACE,
-    OPTION_WORKLOAD,
-    OPTION_THREADS,
-    OPTION_SECONDS,
-    OPTION_SEED,
-    OPTION_LOAD,
-    OPTION_DELIMITER,
-    OPTION_ENCODING,
-    OPTION_DATE_ORDER,
-    OPTION_DECIMAL_MARK,
-    OPTION_NULL,
-    OPTION_BLANK_ROWS,
-    OPTION_SKIP_COLUMN,
-    OPTION_SALVAGE,
-    OPTION_DRY_RUN,
-    OPTION_ALLOW_DATA_LOSS,
-    OPTION_SERVER,
-    OPTION_STREAM,
-    OPTION_UNTIL,
-    OPTION_PATIENCE,
-    OPTION_KEEP,
-    OPTION_DROP,
-    OPTION_CREDS,
-    OPTION_TLS_CA,
-    OPTION_TLS_CERT,
-    OPTION_TLS_KEY,
-    OPTION_DB,
-    OPTION_DURABILITY,
-    OPTION_MEMORY_LIMIT,
-    OPTION_JIT,
-    OPTION_DETECT,
-    OPTION_ALLOW_C,
+#define CLI_OPTION(id, ...) id,
+#include "cli/base/option_list.h"
     OPTION_COUNT,
 } cli_option;
 
@@ -83,7 +41,7 @@ typedef struct cli_command {
 struct cli_arguments {
     arena *memory; /* guarded, for the main thread, until the command returns */
     const cli_command *command;
-    string_list files, loads;
+    string_list files, loads, skipped_columns;
     const char *values[OPTION_COUNT]; /* NULL if not given */
     bool help;
     int format; /* its place among the command's formats */
@@ -91,12 +49,8 @@ struct cli_arguments {
     tenon_jit_detect detect;
     tenon_durability durability;
     uint64_t memory_limit_mib;
-    csv_options csv;
+    tenon_jit_csv_options csv;
 };
-
-extern const cli_command cli_check, cli_compile, cli_explain, cli_sql, cli_test, cli_run;
-extern const cli_command cli_import, cli_load, cli_dump, cli_verify, cli_backup, cli_migrate;
-extern const cli_command cli_publish, cli_follow, cli_promote, cli_cursors;
 
 /* Reads what follows the command's name into `given`, which has its first two members. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);

@@ -1,52 +1,45 @@
 #include "cli/base/engine.h"
 
-#include "cli/base/system.h"
-#include "cli/identities.h"
-#include "cli/load.h"
+#include "cli/base/progress.h"
 
 #include <string.h>
-#include <tenon/derived.h>
 
-typedef struct schema_task {
-    engine_job job;
-    engine_work *work;
-    bool done;
-} schema_task;
-
-static tenon_status run_task(void *context, diagnostics *found, tenon_error *error)
+static tenon_status run_job(void *context, diagnostics *found, tenon_error *error)
 {
-    schema_task *task = context;
+    engine_job *job = context;
 
     (void)error;
-    task->done = task->work(&task->job, found);
+    job->done = job->work(job, found);
     return TENON_OK;
 }
 
-cli_exit engine_with_schema(const cli_arguments *given, const char *name, engine_work *work)
+cli_exit engine_with_schema(const cli_arguments *given, const char *name,
+                            bool (*work)(const engine_job *job, diagnostics *found))
 {
-    schema_task task = {{.given = given, .name = name}, .work = work};
+    engine_job job = {given, name, .work = work};
     tenon_error error;
     char *report = NULL;
-    tenon_status status = jit_schema_load(&task.job.schema, given->files.items, given->files.count,
-                                          name, given->detect, &error, &report);
+    tenon_status status = jit_schema_load(&job.schema, given->files.items, given->files.count, name,
+                                          given->detect, &error, &report);
 
     if (!cli_succeeded(status, &error, report)) return CLI_FAILED;
-    status = jit_run_job(NULL, run_task, &task, &error, &report);
-    arena_destroy(task.job.schema.memory);
-    return cli_succeeded(status, &error, report) && task.done ? CLI_DONE : CLI_FAILED;
+    status = jit_run_job(NULL, run_job, &job, &error, &report);
+    arena_destroy(job.schema.memory);
+    return cli_succeeded(status, &error, report) && job.done ? CLI_DONE : CLI_FAILED;
 }
 
 const char *engine_default_name(const cli_arguments *given)
 {
     const char *name = basename(given->files.items[0]);
-    const char *dot = strrchr(name, '.');
+    const char *dot = path_extension(name);
 
-    return dot && dot > name ? arena_string(given->memory, name, (size_t)(dot - name)) : name;
+    return dot > name ? arena_string(given->memory, name, (size_t)(dot - name)) : name;
 }
 
-static void print_notice(void *context, const char *message)
+/* Any thread. */
+static void print_notice(void *bar, const char *message)
 {
-    (void)context;
+    if (bar) progress_clear(bar);
     fprintf(stderr, "tenon: notice: %s\n", message);
 }
 
@@ -85,13 +78,18 @@ static tenon_status open_database(const cli_arguments *given, tenon_jit *jit, co
     return tenon_open(tenon_jit_program(jit), &options, db, error);
 }
 
-tenon_db *engine_reopen(const cli_arguments *given, tenon_jit *jit, const char *path)
+cli_exit engine_with_database(const cli_arguments *given, const char *path, engine_use *use)
 {
+    tenon_jit *jit = engine_compile(given, &given->files);
+    tenon_db *db = NULL;
     tenon_error error;
-    tenon_db *db;
-    tenon_status status = open_database(given, jit, path, true, &db, &error);
+    bool done = jit &&
+                cli_succeeded(open_database(given, jit, path, true, &db, &error), &error, NULL) &&
+                use(given, jit, db);
 
-    return cli_succeeded(status, &error, NULL) ? db : NULL;
+    tenon_close(db);
+    tenon_jit_close(jit);
+    return done ? CLI_DONE : CLI_FAILED;
 }
 
 /* The path may be mistyped, so creating a database is never silent. */
@@ -103,7 +101,7 @@ static tenon_db *open_or_create(const cli_arguments *given, tenon_jit *jit, cons
     bool is_new = path && status == TENON_UNDEFINED_FILE;
 
     if (is_new) {
-        cli_make_folders(given->memory, path);
+        path_make_folders(given->memory, path);
         status = open_database(given, jit, path, false, &db, &error);
     }
     if (!cli_succeeded(status, &error, NULL)) return NULL;
@@ -139,28 +137,40 @@ static void mention_doubts(tenon_connection *conn)
                      count == 1 ? " is" : "s are");
 }
 
+static bool load_files(const cli_arguments *given, tenon_jit *jit, tenon_connection *conn)
+{
+    tenon_jit_csv_options options = given->csv;
+    progress bar = progress_start("loading");
+    char *report;
+
+    options.notice = print_notice;
+    options.progress = progress_show;
+    options.context = &bar;
+    fflush(stdout); /* so that notices come after it */
+    /* Only a transaction in doubt can be in the way, and nobody is there to finish it. */
+    tenon_set_lock_timeout(conn, 1);
+    tenon_status status =
+        tenon_jit_load_csv(jit, conn, given->loads.items, given->loads.count, &options, &report);
+    progress_clear(&bar);
+    return cli_succeeded(status, tenon_last_error(conn), report);
+}
+
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
 {
     tenon_db *db = open_or_create(given, jit, given->values[OPTION_DB]);
 
     if (!db) return NULL;
     tenon_connection *conn = engine_connect(db);
-    bool loaded = conn != NULL;
 
     if (conn) mention_doubts(conn);
-    if (conn && given->loads.count) {
-        /* Only a transaction in doubt can be in the way, and nobody is there to finish it. */
-        tenon_set_lock_timeout(conn, 1);
-        loaded = identities_restore(given->memory, jit->schema.model, conn, &given->loads) &&
-                 load_paths(given->memory, jit, conn, &given->loads, &given->csv);
-    }
+    bool loaded = conn && (given->loads.count == 0 || load_files(given, jit, conn));
     tenon_disconnect(conn);
     if (loaded) return db;
     tenon_close(db);
     return NULL;
 }
 
-static tenon_status verify_each(tenon_db *db, tenon_fault_visitor *visit, tenon_error *error)
+tenon_status engine_verify(tenon_db *db, tenon_fault_visitor *visit, tenon_error *error)
 {
     tenon_connection *conn;
     tenon_status status = tenon_connect(db, &conn);
@@ -172,11 +182,6 @@ static tenon_status verify_each(tenon_db *db, tenon_fault_visitor *visit, tenon_
     return status;
 }
 
-tenon_status engine_verify(tenon_db *db, tenon_error *error)
-{
-    return verify_each(db, NULL, error);
-}
-
 static void print_fault(void *context, const tenon_error *fault)
 {
     (void)context;
@@ -184,24 +189,14 @@ static void print_fault(void *context, const tenon_error *fault)
 }
 
 /* Each fault gets a line of its own, since an error has room for only a few. */
-static bool verify_aloud(tenon_db *db)
+bool engine_print_verification(const cli_arguments *given, tenon_jit *jit, tenon_db *db)
 {
     tenon_error error;
-    tenon_status status = verify_each(db, print_fault, &error);
+    tenon_status status = engine_verify(db, print_fault, &error);
 
+    (void)given, (void)jit;
+    if (status == TENON_OK) puts("verify: ok");
     if (status != TENON_DATA_CORRUPTED) return cli_succeeded(status, &error, NULL);
     if (*error.hint) fprintf(cli_errors(), "hint: %s\n", error.hint);
     return false;
-}
-
-bool engine_verify_directory(const cli_arguments *given, const char *path)
-{
-    tenon_jit *jit = engine_compile(given, &given->files);
-    tenon_db *db = jit ? engine_reopen(given, jit, path) : NULL;
-    bool sound = db && verify_aloud(db);
-
-    if (sound) puts("verify: ok");
-    tenon_close(db);
-    tenon_jit_close(jit);
-    return sound;
 }

@@ -3,18 +3,22 @@
 #define CLI_BASE_ENGINE_H
 
 #include "cli/base/arguments.h"
+#include "cli/base/system.h"
+
+#include <tenon/derived.h>
 
 typedef struct engine_job {
     const cli_arguments *given;
     const char *name; /* prefixes C names */
+    /* It gives false after a mistake that it has printed, or has recorded in `found`. */
+    bool (*work)(const struct engine_job *job, diagnostics *found);
     jit_schema schema;
+    bool done;
 } engine_job;
 
-/* It gives false after a mistake that it has printed, or has recorded in `found`. */
-typedef bool engine_work(const engine_job *job, diagnostics *found);
-
 /* Runs `work` on the schema of the given files. */
-cli_exit engine_with_schema(const cli_arguments *given, const char *name, engine_work *work);
+cli_exit engine_with_schema(const cli_arguments *given, const char *name,
+                            bool (*work)(const engine_job *job, diagnostics *found));
 
 const char *engine_default_name(const cli_arguments *given); /* the first file's stem */
 
@@ -23,18 +27,21 @@ tenon_jit *engine_compile(const cli_arguments *given, const string_list *files);
 /* Opens --db, or a database in memory, and loads each --load. */
 tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit);
 
-/* Opens the database in `path`, which must have one. */
-tenon_db *engine_reopen(const cli_arguments *given, tenon_jit *jit, const char *path);
+/* It gives false after a failure that it has printed. */
+typedef bool engine_use(const cli_arguments *given, tenon_jit *jit, tenon_db *db);
+
+/* Compiles the given files, and runs `use` on the database in `path`, which must have one. */
+cli_exit engine_with_database(const cli_arguments *given, const char *path, engine_use *use);
 
 /* False if a commit did not reach the disk. NULL is ignored. */
 bool engine_close(tenon_db *db);
 
 tenon_connection *engine_connect(tenon_db *db);
 
-/* On a connection of its own. Prints nothing. */
-tenon_status engine_verify(tenon_db *db, tenon_error *error);
+/* On a connection of its own. Prints nothing. `visit` may be NULL. */
+tenon_status engine_verify(tenon_db *db, tenon_fault_visitor *visit, tenon_error *error);
 
-/* Opens `path` with the given files, verifies it and says so. */
-bool engine_verify_directory(const cli_arguments *given, const char *path);
+/* Verifies the database, and prints each fault or that there is none. */
+engine_use engine_print_verification;
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "catalog/base/source.h"
 #include "cli/base/system.h"
+#include "jit/io/csv/writer.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -9,31 +10,15 @@
 #include <string.h>
 #include <wchar.h>
 
-bool format_is_text(tenon_type type)
-{
-    return type.kind == TENON_TEXT || type.kind == TENON_VARCHAR || type.kind == TENON_CHAR;
-}
-
-bool format_is_exact(tenon_type type)
-{
-    return type.kind == TENON_SMALLINT || type.kind == TENON_INTEGER || type.kind == TENON_BIGINT ||
-           type.kind == TENON_DECIMAL;
-}
-
-bool format_is_float(tenon_type type)
-{
-    return type.kind == TENON_REAL || type.kind == TENON_DOUBLE;
-}
-
 void cell_set(cell *target, tenon_type type, tenon_value value)
 {
     size_t size = TENON_FORMAT_SIZE;
 
-    target->type = type;
+    target->type = jit_data_type(type);
     target->value = value;
     do {
         target->storage = cli_reserve(target->storage, &target->capacity, size + 1, 1);
-        size = tenon_value_format(target->type, &target->value, target->storage, target->capacity);
+        size = tenon_value_format(type, &target->value, target->storage, target->capacity);
     } while (size >= target->capacity);
     target->text = (tenon_text){target->storage, size};
 }
@@ -58,18 +43,21 @@ static tenon_text column_name(const tenon_jit_result *result, size_t column)
 static tenon_text spelt_out(const cell *value)
 {
     if (value->value.null) return as_text("null");
-    if (value->type.kind != TENON_BOOLEAN) return value->text;
+    if (value->type.kind != TYPE_BOOLEAN) return value->text;
     return as_text(value->value.as.integer ? "true" : "false");
 }
 
-static void put_quoted(FILE *out, tenon_text text, char quote)
+static void put_cells(FILE *out, const tenon_jit_result *result, size_t row, const char *separator,
+                      void (*put_cell)(FILE *out, const cell *value))
 {
-    fputc(quote, out);
-    for (size_t i = 0; i < text.size; i++) {
-        if (text.data[i] == quote) fputc(quote, out);
-        fputc(text.data[i], out);
+    cell value = {0};
+
+    for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
+        if (column) fputs(separator, out);
+        cell_read(&value, result, row, column);
+        put_cell(out, &value);
     }
-    fputc(quote, out);
+    free(value.storage);
 }
 
 /* ---- Tables ---- */
@@ -108,8 +96,8 @@ static void put_repeated(FILE *out, char byte, size_t count)
 static void put_aligned(FILE *out, const tenon_jit_result *result, size_t column, size_t width,
                         tenon_text text)
 {
-    tenon_type type = tenon_jit_result_column(result, column)->type;
-    bool right = format_is_exact(type) || format_is_float(type);
+    data_type type = jit_data_type(tenon_jit_result_column(result, column)->type);
+    bool right = type_is_exact(type) || type_is_float(type);
     bool last = column + 1 == tenon_jit_result_column_count(result);
     size_t padding = width - format_visible(NULL, text);
 
@@ -159,49 +147,45 @@ void format_table(FILE *out, const tenon_jit_result *result)
 
 /* ---- CSV ---- */
 
-/* Empty text is quoted, since an empty field is a null. `text` ends in a NUL. */
-void format_csv_field(FILE *out, tenon_text text)
-{
-    if (text.size == 0 || strcspn(text.data, ",\"\r\n") < text.size || !strcmp(text.data, "\\."))
-        put_quoted(out, text, '"');
-    else
-        fwrite(text.data, 1, text.size, out);
-}
-
 /* A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first. */
 static void put_csv_cell(FILE *out, tenon_text text, bool guarded)
 {
     if (!guarded || !text.size || !strchr("=+-@\t\r", *text.data)) {
-        format_csv_field(out, text);
+        csv_write_field(out, text);
         return;
     }
     char *safe = cli_allocate(text.size + 2, 1);
     *safe = '\'';
     memcpy(safe + 1, text.data, text.size);
-    format_csv_field(out, (tenon_text){safe, text.size + 1});
+    csv_write_field(out, (tenon_text){safe, text.size + 1});
     free(safe);
 }
 
-void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas)
+void format_csv_rows(FILE *out, const tenon_jit_result *result, bool guard_formulas)
 {
     size_t columns = tenon_jit_result_column_count(result);
     cell value = {0};
 
-    for (size_t column = 0; column < columns; column++) {
-        if (column) fputc(',', out);
-        put_csv_cell(out, column_name(result, column), guard_formulas);
-    }
-    fputc('\n', out);
-    for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
+    for (size_t row = 0; row < tenon_jit_result_row_count(result) && !ferror(out); row++) {
         for (size_t column = 0; column < columns; column++) {
             if (column) fputc(',', out);
             cell_read(&value, result, row, column);
             if (!value.value.null)
-                put_csv_cell(out, value.text, guard_formulas && format_is_text(value.type));
+                put_csv_cell(out, value.text, guard_formulas && type_is_text(value.type));
         }
         fputc('\n', out);
     }
     free(value.storage);
+}
+
+void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas)
+{
+    for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
+        if (column) fputc(',', out);
+        put_csv_cell(out, column_name(result, column), guard_formulas);
+    }
+    fputc('\n', out);
+    format_csv_rows(out, result, guard_formulas);
 }
 
 /* ---- JSON ---- */
@@ -239,9 +223,9 @@ void format_json_string(FILE *out, const char *text)
 /* A null, a boolean, an integer or a finite float: both JSON and SQL write it without quotes. */
 static bool is_bare(const cell *value)
 {
-    if (value->value.null || value->type.kind == TENON_BOOLEAN) return true;
-    if (format_is_float(value->type)) return isfinite(value->value.as.real);
-    return format_is_exact(value->type) && value->type.kind != TENON_DECIMAL;
+    if (value->value.null || value->type.kind == TYPE_BOOLEAN) return true;
+    if (type_is_float(value->type)) return isfinite(value->value.as.real);
+    return type_is_integer(value->type);
 }
 
 void format_json_cell(FILE *out, const cell *value)
@@ -254,26 +238,18 @@ void format_json_cell(FILE *out, const cell *value)
 
 void format_json(FILE *out, const tenon_jit_result *result)
 {
-    size_t columns = tenon_jit_result_column_count(result);
-    cell value = {0};
-
     fputs("\"columns\":[", out);
-    for (size_t column = 0; column < columns; column++) {
+    for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
         if (column) fputc(',', out);
         put_json_text(out, column_name(result, column));
     }
     fputs("],\"rows\":[", out);
     for (size_t row = 0; row < tenon_jit_result_row_count(result); row++) {
         fputs(row ? ",[" : "[", out);
-        for (size_t column = 0; column < columns; column++) {
-            if (column) fputc(',', out);
-            cell_read(&value, result, row, column);
-            format_json_cell(out, &value);
-        }
+        put_cells(out, result, row, ",", format_json_cell);
         fputc(']', out);
     }
     fputc(']', out);
-    free(value.storage);
 }
 
 /* ---- Timelines ---- */
@@ -282,27 +258,20 @@ void format_literal(FILE *out, const cell *value)
 {
     text_stream quoted;
 
-    if (is_bare(value) || value->type.kind == TENON_DECIMAL) {
+    if (is_bare(value) || value->type.kind == TYPE_DECIMAL) {
         fputs(spelt_out(value).data, out);
         return;
     }
-    put_quoted(text_stream_open(&quoted), value->text, '\'');
+    csv_write_quoted(text_stream_open(&quoted), value->text, '\'');
     format_visible(out, as_text(text_stream_close(&quoted)));
     free(quoted.text);
 }
 
 void format_tuple(FILE *out, const tenon_jit_result *result, size_t row)
 {
-    cell value = {0};
-
     fputc('(', out);
-    for (size_t column = 0; column < tenon_jit_result_column_count(result); column++) {
-        if (column) fputs(", ", out);
-        cell_read(&value, result, row, column);
-        format_literal(out, &value);
-    }
+    put_cells(out, result, row, ", ", format_literal);
     fputc(')', out);
-    free(value.storage);
 }
 
 void format_outcome(FILE *out, const tenon_jit_result *result, const char *before_count)

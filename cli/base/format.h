@@ -2,13 +2,13 @@
 #ifndef CLI_BASE_FORMAT_H
 #define CLI_BASE_FORMAT_H
 
-#include "jit/include/tenon_jit.h"
+#include "jit/api/jit.h"
 
 #include <stdio.h>
 
 /* A value and its text. Start from all zero, and free `storage` at the end. */
 typedef struct cell {
-    tenon_type type;
+    data_type type;
     tenon_value value;
     tenon_text text; /* PostgreSQL's form; empty for a null */
     char *storage;
@@ -18,16 +18,13 @@ typedef struct cell {
 void cell_set(cell *target, tenon_type type, tenon_value value);
 void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column);
 
-bool format_is_text(tenon_type type);
-bool format_is_exact(tenon_type type); /* an integer or a decimal */
-bool format_is_float(tenon_type type);
-
 /* Returns the columns that `text` fills on a terminal, and writes it unless `out` is NULL. */
 size_t format_visible(FILE *out, tenon_text text);
 
 void format_table(FILE *out, const tenon_jit_result *result);
 void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas);
-void format_csv_field(FILE *out, tenon_text text);           /* exactly; `text` ends in a NUL */
+void format_csv_rows(FILE *out, const tenon_jit_result *result,
+                     bool guard_formulas);                   /* no header */
 void format_json(FILE *out, const tenon_jit_result *result); /* `"columns":[…],"rows":[…]` */
 void format_json_cell(FILE *out, const cell *value);
 void format_json_string(FILE *out, const char *text);

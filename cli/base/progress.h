@@ -7,13 +7,14 @@
 
 typedef struct progress {
     const char *label;
-    uint64_t total;
     uint64_t next_ns; /* when to draw again */
     bool enabled, drawn;
 } progress;
 
-progress progress_start(const char *label, uint64_t total);
-void progress_show(progress *bar, uint64_t done, uint64_t rows);
+progress progress_start(const char *label);
+
+/* A progress callback for the library, whose context is the bar. A total of 0 clears it. */
+void progress_show(void *context, uint64_t done, uint64_t total, uint64_t rows);
 void progress_clear(progress *bar);
 
 #endif

@@ -2,7 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <time.h>
 #include <unistd.h>
 
@@ -23,23 +22,9 @@ void *cli_allocate(size_t count, size_t size)
 
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size)
 {
-    if (items && count <= *capacity) return items;
-    *capacity = count + count / 2 + 16;
-    items = reallocarray(items, *capacity, size);
-    if (!items) cli_out_of_memory();
+    if ((!items || count > *capacity) && !io_grow((void *)&items, capacity, count, size))
+        cli_out_of_memory();
     return items;
-}
-
-const char *cli_join_path(arena *memory, const char *folder, const char *name)
-{
-    return arena_format(memory, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
-                        name);
-}
-
-void cli_make_folders(arena *memory, const char *path)
-{
-    for (const char *slash = path; (slash = strchr(slash + 1, '/')) && slash[1];)
-        mkdir(arena_string(memory, path, (size_t)(slash - path)), 0777);
 }
 
 static ssize_t append(void *context, const char *bytes, size_t size)
@@ -123,12 +108,9 @@ bool cli_succeeded(tenon_status status, const tenon_error *error, char *report)
     return status == TENON_OK;
 }
 
-const char *cli_shell_word(arena *memory, const char *text)
+bool cli_task_succeeded(const io_task *task)
 {
-    buffer word = {.memory = memory};
-
-    for (; *text; text++) buffer_printf(&word, *text == '\'' ? "'\\%c'" : "%c", *text);
-    return arena_format(memory, "'%s'", buffer_string(&word));
+    return cli_succeeded(task->error.status, &task->error, task->report);
 }
 
 const char *cli_plural(uint64_t count)

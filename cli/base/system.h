@@ -1,23 +1,18 @@
-/* Memory, paths, time and messages, for every command. */
+/* Memory, time and messages, for every command. */
 #ifndef CLI_BASE_SYSTEM_H
 #define CLI_BASE_SYSTEM_H
 
 #include "catalog/base/diagnostics.h"
+#include "jit/io/base/paths.h"
+#include "jit/io/base/task.h"
 
-#include <stdint.h>
 #include <stdio.h>
-#include <tenon.h>
 
 _Noreturn void cli_out_of_memory(void);
 
 /* Neither returns without memory. Any thread. */
 void *cli_allocate(size_t count, size_t size); /* zeroed */
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
-
-const char *cli_join_path(arena *memory, const char *folder, const char *name);
-
-/* Makes the folders above `path`. One that cannot be made shows when `path` cannot be written. */
-void cli_make_folders(arena *memory, const char *path);
 
 /* Output gathered in memory. Closing gives `text`, which the caller frees. */
 typedef struct text_stream {
@@ -43,9 +38,7 @@ void cli_print_error(FILE *out, const tenon_error *error);
 
 /* Prints and frees a report from the JIT, or failing that prints the error. True on TENON_OK. */
 bool cli_succeeded(tenon_status status, const tenon_error *error, char *report);
-
-/* `text` as one word of a shell's command line, for a hint that the user may paste. */
-const char *cli_shell_word(arena *memory, const char *text);
+bool cli_task_succeeded(const io_task *task); /* the same */
 
 const char *cli_plural(uint64_t count); /* "s" or "" */
 

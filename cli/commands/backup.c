@@ -1,5 +1,5 @@
-#include "cli/base/engine.h"
-#include "cli/base/system.h"
+
+#include "cli/commands/commands.h"
 
 #include <inttypes.h>
 
@@ -32,9 +32,10 @@ static cli_exit backup(const cli_arguments *given)
     const char *from = given->values[OPTION_DB], *to = given->values[OPTION_OUTPUT];
 
     if (!cli_require(given, OPTION_DB) || !cli_require(given, OPTION_OUTPUT)) return CLI_BAD_USAGE;
-    cli_make_folders(given->memory, to);
+    path_make_folders(given->memory, to);
     if (!(given->values[OPTION_SALVAGE] ? salvage : back_up)(from, to)) return CLI_FAILED;
-    return given->files.count == 0 || engine_verify_directory(given, to) ? CLI_DONE : CLI_FAILED;
+    return given->files.count ? engine_with_database(given, to, engine_print_verification)
+                              : CLI_DONE;
 }
 
 const cli_command cli_backup = {

@@ -1,4 +1,4 @@
-#include "cli/base/engine.h"
+#include "cli/commands/commands.h"
 #include "compiler/parse/script.h"
 
 /* Loading the schema finds every other mistake. */

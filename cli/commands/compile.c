@@ -1,6 +1,5 @@
-#include "cli/base/engine.h"
-#include "cli/base/system.h"
-#include "cli/drafts.h"
+#include "cli/commands/commands.h"
+#include "jit/io/base/drafts.h"
 
 #include <string.h>
 #include <sys/stat.h>
@@ -56,7 +55,7 @@ static bool draft_rules(drafts *output, const char *path, const char *stem,
             return cli_complain("--depfile would replace \"%s\", which the schema reads", path);
     }
     return fits_make(stem) &&
-           drafts_write(output, path, dependency_rules(output->memory, stem, inputs));
+           drafts_write(output, path, dependency_rules(output->task->memory, stem, inputs));
 }
 
 /* ---- The program ---- */
@@ -77,7 +76,7 @@ static bool is_replaceable(const char *path)
 
 static bool draft_code(drafts *output, const char *stem, const char *extension, const char *text)
 {
-    const char *path = arena_format(output->memory, "%s%s", stem, extension);
+    const char *path = arena_format(output->task->memory, "%s%s", stem, extension);
 
     return is_replaceable(path) && drafts_write(output, path, text);
 }
@@ -86,13 +85,15 @@ static bool write_program(const engine_job *job, diagnostics *found)
 {
     const compiler_files *program = compiler_program(found->memory, job->schema.planned, found);
     const char *depfile = job->given->values[OPTION_DEPFILE];
-    const char *stem = cli_join_path(found->memory, job->given->values[OPTION_OUTPUT], job->name);
-    drafts output = {.memory = found->memory};
-
-    return drafts_finish(
+    const char *stem = path_join(found->memory, job->given->values[OPTION_OUTPUT], job->name);
+    io_task task = {.memory = found->memory};
+    drafts output = {.task = &task};
+    bool written = drafts_finish(
         &output, program && draft_code(&output, stem, ".h", program->header) &&
                      draft_code(&output, stem, ".c", program->source) &&
                      (!depfile || draft_rules(&output, depfile, stem, &job->schema.model->inputs)));
+
+    return cli_task_succeeded(&task) && written;
 }
 
 /* C has no way to escape a character in the name of an included file. */

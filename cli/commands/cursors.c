@@ -1,5 +1,5 @@
-#include "cli/base/arguments.h"
-#include "cli/base/system.h"
+
+#include "cli/commands/commands.h"
 
 #include <inttypes.h>
 #include <tenon_feed.h>

@@ -1,5 +1,5 @@
 #include "catalog/base/source.h"
-#include "cli/base/engine.h"
+#include "cli/commands/commands.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -1,15 +1,8 @@
 /* `tenon load`: what --load does, for a directory and with nothing after it. */
-#include "cli/base/engine.h"
-#include "cli/base/system.h"
+
+#include "cli/commands/commands.h"
 
 #include <string.h>
-
-static bool is_dsl_name(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-
-    return dot && strcmp(dot, ".lua") == 0;
-}
 
 static cli_exit load(const cli_arguments *given)
 {
@@ -18,7 +11,7 @@ static cli_exit load(const cli_arguments *given)
 
     if (!cli_require(given, OPTION_DB)) return CLI_BAD_USAGE;
     LIST_EACH (path, given->files) {
-        if (path_at == 0 || is_dsl_name(path))
+        if (path_at == 0 || strcmp(path_extension(path), ".lua") == 0)
             LIST_PUSH(given->memory, files, path);
         else
             LIST_PUSH(given->memory, loading.loads, path);

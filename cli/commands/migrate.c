@@ -1,5 +1,5 @@
-#include "cli/base/engine.h"
-#include "cli/base/system.h"
+
+#include "cli/commands/commands.h"
 
 #include <stdlib.h>
 

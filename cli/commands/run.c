@@ -1,5 +1,4 @@
-#include "cli/base/engine.h"
-#include "cli/base/system.h"
+#include "cli/commands/commands.h"
 #include "cli/shell/script.h"
 #include "cli/workload/workload.h"
 
@@ -125,7 +124,7 @@ static bool measure(arena *memory, const workload_plan *plan)
     if (plan->workload->mix.count == 0) return cli_complain("the workload has no mix to run");
     if (!workload_run(plan, &figures)) return false;
     print_figures(memory, plan, &figures);
-    if (!cli_succeeded(engine_verify(plan->db, &error), &error, NULL)) return false;
+    if (!cli_succeeded(engine_verify(plan->db, NULL, &error), &error, NULL)) return false;
     puts("verify: ok");
     return true;
 }

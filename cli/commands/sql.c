@@ -1,6 +1,5 @@
-#include "cli/base/engine.h"
 #include "cli/base/format.h"
-#include "cli/base/system.h"
+#include "cli/commands/commands.h"
 #include "cli/shell/backslash.h"
 #include "cli/shell/interrupt.h"
 

@@ -1,7 +1,6 @@
 #include "catalog/base/source.h"
-#include "cli/base/engine.h"
 #include "cli/base/format.h"
-#include "cli/base/system.h"
+#include "cli/commands/commands.h"
 #include "cli/timeline/permute.h"
 #include "cli/timeline/trace.h"
 
@@ -93,9 +92,8 @@ static bool play_timeline(const timeline *line, tenon_jit *jit, tenon_db *db, bo
         start_step_failure(&self, waiting);
         puts("waits, and the timeline ends with nothing to free it");
     }
-    shell_cancel(connections);
     shell_destroy(connections);
-    if (!self.failed && engine_verify(db, &error) != TENON_OK) {
+    if (!self.failed && engine_verify(db, NULL, &error) != TENON_OK) {
         start_failure(&self, line->at);
         puts("the database does not verify after this timeline");
         cli_print_error(stdout, &error);
@@ -150,8 +148,7 @@ static cli_exit test(const cli_arguments *given)
     if (given->values[OPTION_LIMIT] && !given->values[OPTION_PERMUTE])
         return cli_bad_usage(given->command, "--limit needs --permute");
     LIST_EACH (path, given->files) {
-        const char *extension = strrchr(path, '.');
-        string_list *list = extension && !strcasecmp(extension, ".sql") ? &scripts : &schemas;
+        string_list *list = strcasecmp(path_extension(path), ".sql") == 0 ? &scripts : &schemas;
 
         LIST_PUSH(given->memory, *list, path);
     }

@@ -1,9 +1,9 @@
-#include "cli/base/engine.h"
+#include "cli/commands/commands.h"
 
 static cli_exit verify(const cli_arguments *given)
 {
     if (!cli_require(given, OPTION_DB)) return CLI_BAD_USAGE;
-    return engine_verify_directory(given, given->values[OPTION_DB]) ? CLI_DONE : CLI_FAILED;
+    return engine_with_database(given, given->values[OPTION_DB], engine_print_verification);
 }
 
 const cli_command cli_verify = {

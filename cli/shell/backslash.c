@@ -31,14 +31,10 @@ static void describe(const request *given)
 
 static void explain(const request *given)
 {
-    const char *plan = NULL;
+    const char *plan =
+        compiler_explain_statement(given->found->memory, given->state->schema->planned,
+                                   &given->argument, EXPLAIN_TEXT, given->found);
 
-    if (given->argument.size == 0)
-        diagnose_sql(given->found, given->line, 0, "42601",
-                     "\\explain needs a statement on its line");
-    else
-        plan = compiler_explain_statement(given->found->memory, given->state->schema->planned,
-                                          &given->argument, EXPLAIN_TEXT, given->found);
     if (plan) fputs(plan, given->state->out);
 }
 
@@ -56,10 +52,7 @@ static void set_timing(const request *given)
 
 static void watch(const request *given)
 {
-    if (given->argument.size == 0)
-        diagnose_sql(given->found, given->line, 0, "42601", "\\watch needs a query on its line");
-    else
-        watch_start(given->state->watches, &given->argument);
+    watch_start(given->state->watches, &given->argument);
 }
 
 static void unwatch(const request *given)
@@ -82,15 +75,17 @@ static void help(const request *given);
 
 static const struct backslash_command {
     const char *name, *argument, *summary;
+    const char *needs; /* what its argument is, unless that is optional */
     void (*run)(const request *given);
 } commands[] = {
-    {"\\d", "[NAME]", "list the tables, views and procedures, or describe one", describe},
-    {"\\explain", "SQL", "show a statement's pipeline, without running it", explain},
-    {"\\timing", "[on|off]", "show how long each statement takes", set_timing},
-    {"\\watch", "SQL", "show a query's rows, and then each commit's changes to them", watch},
-    {"\\unwatch", "[N]", "end that watch, or all", unwatch},
-    {"\\q", "", "quit", quit},
-    {"\\?", "", "show this list", help},
+    {"\\d", "[NAME]", "list the tables, views and procedures, or describe one", NULL, describe},
+    {"\\explain", "SQL", "show a statement's pipeline, without running it", "a statement", explain},
+    {"\\timing", "[on|off]", "show how long each statement takes", NULL, set_timing},
+    {"\\watch", "SQL", "show a query's rows, and then each commit's changes to them", "a query",
+     watch},
+    {"\\unwatch", "[N]", "end that watch, or all", NULL, unwatch},
+    {"\\q", "", "quit", NULL, quit},
+    {"\\?", "", "show this list", NULL, help},
     {0},
 };
 
@@ -126,7 +121,11 @@ static tenon_status dispatch(void *context, diagnostics *found, tenon_error *err
     for (const struct backslash_command *command = commands; command->name; command++) {
         if (strlen(command->name) != name_size || memcmp(command->name, text, name_size) != 0)
             continue;
-        command->run(given);
+        if (command->needs && given->argument.size == 0)
+            diagnose_sql(found, given->line, 0, "42601", "%s needs %s on its line", command->name,
+                         command->needs);
+        else
+            command->run(given);
         return TENON_OK;
     }
     diagnose_sql(found, given->line, 0, "42601", "unknown command %.*s", (int)name_size, text)

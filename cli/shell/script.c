@@ -2,9 +2,9 @@
 
 #include "catalog/base/source.h"
 #include "cli/base/system.h"
+#include "compiler/parse/names.h"
 #include "compiler/parse/script.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
@@ -72,19 +72,14 @@ static bool read_whole(script *reader)
     return !reader->failed;
 }
 
-static bool has_utf16_mark(const char *text)
-{
-    return strncmp(text, "\xff\xfe", 2) == 0 || strncmp(text, "\xfe\xff", 2) == 0;
-}
-
 /* A stream gets the line ends that a file gets, and loses its byte order mark too. */
 static void read_stream(script *reader)
 {
     size_t kept = reader->file.size, mark_size = sizeof byte_order_mark - 1;
 
     read_bytes(reader);
-    if (has_utf16_mark(reader->bytes)) {
-        read_whole(reader);
+    if (strncmp(reader->bytes, "\xff\xfe", 2) == 0 || strncmp(reader->bytes, "\xfe\xff", 2) == 0) {
+        read_whole(reader); /* it is UTF-16 */
         return;
     }
     for (size_t at = kept; at < reader->file.size; at++) {
@@ -131,18 +126,14 @@ bool script_open(script *reader, const char *path, arena *memory)
     return !S_ISREG(about.st_mode) || read_whole(reader);
 }
 
-static bool is_label_byte(char byte)
-{
-    return isalnum((unsigned char)byte) || byte == '_' || (unsigned char)byte >= 0x80;
-}
-
 static script_statement make_statement(const source_file *file, size_t start, size_t end)
 {
     script_statement statement = {"main", sizeof "main" - 1, .start = start};
     const char *text = file->text;
     size_t label_end = start;
 
-    while (label_end < end && is_label_byte(text[label_end])) label_end++;
+    while (label_end < end && sql_continues_word(text[label_end]) && text[label_end] != '$')
+        label_end++;
     size_t colon = sql_skip_blanks(text, end, label_end);
     if (label_end > start && colon < end && text[colon] == ':' && text[colon + 1] != ':') {
         statement.label = text + start;

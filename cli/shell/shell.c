@@ -6,7 +6,6 @@
 #include "cli/shell/shell.h"
 
 #include "cli/base/engine.h"
-#include "cli/base/system.h"
 
 #include <pthread.h>
 #include <stdatomic.h>
@@ -243,6 +242,7 @@ shell *shell_create(tenon_jit *jit, tenon_db *db, shell_listener listener, void 
 
 void shell_destroy(shell *self)
 {
+    shell_cancel(self);
     for (session *one; (one = self->sessions);) {
         self->sessions = one->next;
         pthread_mutex_lock(&self->lock);

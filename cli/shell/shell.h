@@ -26,7 +26,7 @@ typedef void (*shell_listener)(void *context, const shell_report *report);
 
 shell *shell_create(tenon_jit *jit, tenon_db *db, shell_listener listener, void *context);
 
-/* Rolls back every connection. No statement may be waiting. */
+/* Cancels what is waiting, as shell_cancel does, and rolls back every connection. */
 void shell_destroy(shell *self);
 
 /*

@@ -213,17 +213,17 @@ static bool same_parsed(tenon_text expected, const cell *got)
 {
     char *storage = cli_allocate(expected.size, 1), printed[TENON_FORMAT_SIZE];
     tenon_value value;
-    bool same = tenon_value_parse(got->type, expected, storage, &value, NULL) == TENON_OK;
+    bool same = tenon_value_parse(jit_type(got->type), expected, storage, &value, NULL) == TENON_OK;
 
-    if (same && format_is_float(got->type))
+    if (same && type_is_float(got->type))
         same = value.as.real == got->value.as.real ||
                (isnan(value.as.real) && isnan(got->value.as.real));
-    else if (same && got->type.kind == TENON_BLOB)
+    else if (same && got->type.kind == TYPE_BLOB)
         same = same_text(value.as.text, got->value.as.text);
     else if (same)
-        same = same_text(
-            (tenon_text){printed, tenon_value_format(got->type, &value, printed, sizeof printed)},
-            got->text);
+        same = same_text((tenon_text){printed, tenon_value_format(jit_type(got->type), &value,
+                                                                  printed, sizeof printed)},
+                         got->text);
     free(storage);
     return same;
 }
@@ -234,15 +234,15 @@ static bool same_value(expected_value expected, const cell *got)
     bool null = !expected.quoted && strcmp(expected.text, "null") == 0;
 
     if (null || got->value.null) return null == got->value.null;
-    if (format_is_exact(got->type)) return same_number(expected.text, got->text.data);
+    if (type_is_exact(got->type)) return same_number(expected.text, got->text.data);
     if (!expected.quoted) {
-        if (got->type.kind == TENON_BOOLEAN)
+        if (got->type.kind == TYPE_BOOLEAN)
             return strcmp(expected.text, got->value.as.integer ? "true" : "false") == 0;
-        if (format_is_text(got->type) || got->type.kind == TENON_BLOB) return false;
+        if (type_is_bytes(got->type)) return false;
     }
-    if (got->type.kind == TENON_CHAR)
+    if (got->type.kind == TYPE_CHAR)
         return same_text(without_padding(text), without_padding(got->text));
-    return format_is_text(got->type) ? same_text(text, got->text) : same_parsed(text, got);
+    return type_is_text(got->type) ? same_text(text, got->text) : same_parsed(text, got);
 }
 
 static bool same_rows(const expectation *expected, const tenon_jit_result *result)

@@ -10,7 +10,6 @@
 
 #include "cli/base/engine.h"
 #include "cli/base/format.h"
-#include "cli/base/system.h"
 #include "cli/timeline/trace.h"
 #include "jit/api/table.h"
 
@@ -212,13 +211,12 @@ static outcome play(search *self, tenon_db *db)
         !play_until(self, connections, self->line->steps.count))
         tenon_error_set(&self->fault, TENON_TOO_MANY_CONNECTIONS,
                         "a connection could not be opened");
-    shell_cancel(connections);
     shell_destroy(connections);
 
     tenon_connection *conn = engine_connect(db);
     if (conn) find_tables(self, conn);
     tenon_disconnect(conn);
-    if (self->fault.status == TENON_OK) engine_verify(db, &self->fault);
+    if (self->fault.status == TENON_OK) engine_verify(db, NULL, &self->fault);
     return (outcome){self->findings, 1, describe_order(self),
                      self->drawing.out ? text_stream_close(&drawing) : NULL};
 }

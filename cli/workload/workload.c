@@ -1,8 +1,6 @@
 #include "cli/workload/workload.h"
 
 #include "cli/base/engine.h"
-#include "cli/base/format.h"
-#include "cli/base/system.h"
 
 #include <inttypes.h>
 #include <pthread.h>
@@ -10,19 +8,19 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct team {
+typedef struct shared_state {
     const workload_plan *plan;
     tenon_jit_statement **calls; /* one for each entry of the mix */
     uint64_t deadline_ns;
     atomic_bool failed;
-} team;
+} shared_state;
 
 typedef struct number_text {
     char bytes[32];
 } number_text;
 
 typedef struct worker {
-    team *shared;
+    shared_state *shared;
     pthread_t thread;
     tenon_connection *conn;
     dsl_driver *driver;
@@ -58,18 +56,18 @@ static tenon_status convert_scalar(worker *self, size_t slot, const dsl_value *g
                                    const tenon_jit_column *column, tenon_error *error)
 {
     tenon_value *value = &self->values[slot];
-    tenon_type type = column->type;
+    data_type type = jit_data_type(column->type);
 
     *value = (tenon_value){.null = given->kind == DSL_NULL};
     if (value->null) return TENON_OK;
-    if (given->kind == DSL_INTEGER && format_is_exact(type) && type.kind != TENON_DECIMAL) {
+    if (given->kind == DSL_INTEGER && type_is_integer(type)) {
         value->as.integer = given->as.integer;
-    } else if (given->kind == DSL_NUMBER && format_is_float(type)) {
+    } else if (given->kind == DSL_NUMBER && type_is_float(type)) {
         value->as.real = given->as.number;
-    } else if (format_is_text(type) || type.kind == TENON_BLOB) {
+    } else if (type_is_bytes(type)) {
         value->as.text = write_scalar(given, &self->numbers[slot]);
-    } else if (tenon_value_parse(type, write_scalar(given, &self->numbers[slot]), NULL, value,
-                                 error) != TENON_OK) {
+    } else if (tenon_value_parse(column->type, write_scalar(given, &self->numbers[slot]), NULL,
+                                 value, error) != TENON_OK) {
         snprintf(error->detail, sizeof error->detail, "in argument \"%s\"", column->name);
         return error->status;
     }
@@ -113,7 +111,7 @@ static tenon_status convert_arguments(worker *self, const tenon_jit_statement *c
 /* ---- A thread ---- */
 
 /* Stops every thread, and returns true to the first that asks, which then says why. */
-static bool fails_first(team *shared)
+static bool fails_first(shared_state *shared)
 {
     return !atomic_exchange_explicit(&shared->failed, true, memory_order_relaxed);
 }
@@ -145,7 +143,7 @@ static bool is_fatal(tenon_status status)
 /* Returns false when the thread should stop. */
 static bool make_call(worker *self)
 {
-    team *shared = self->shared;
+    shared_state *shared = self->shared;
     tenon_error error;
     dsl_call call;
 
@@ -179,9 +177,9 @@ static void *work(void *context)
     return NULL;
 }
 
-/* ---- The team ---- */
+/* ---- The whole run ---- */
 
-static bool hire(worker *self, team *shared, size_t number)
+static bool open_worker(worker *self, shared_state *shared, size_t number)
 {
     const workload_plan *plan = shared->plan;
 
@@ -193,7 +191,7 @@ static bool hire(worker *self, team *shared, size_t number)
     return self->conn;
 }
 
-static void dismiss(worker *self, workload_figures *figures)
+static void close_worker(worker *self, workload_figures *figures)
 {
     for (size_t i = 0; i < self->shared->plan->workload->mix.count; i++)
         histogram_merge(&figures->latencies[i], &self->figures.latencies[i]);
@@ -209,7 +207,7 @@ static void dismiss(worker *self, workload_figures *figures)
     free(self->numbers);
 }
 
-static uint64_t run_threads(team *shared, worker *workers)
+static uint64_t run_threads(shared_state *shared, worker *workers)
 {
     uint64_t began_ns = cli_now_ns();
     size_t started = 0;
@@ -226,7 +224,7 @@ static uint64_t run_threads(team *shared, worker *workers)
     return cli_now_ns() - began_ns;
 }
 
-static bool prepare_calls(team *shared)
+static bool prepare_calls(shared_state *shared)
 {
     tenon_error error;
 
@@ -239,14 +237,16 @@ static bool prepare_calls(team *shared)
 
 bool workload_run(const workload_plan *plan, workload_figures *figures)
 {
-    size_t entries = plan->workload->mix.count, hired = 0;
-    team shared = {.plan = plan, .calls = cli_allocate(entries, sizeof(tenon_jit_statement *))};
+    size_t entries = plan->workload->mix.count, opened = 0;
+    shared_state shared = {.plan = plan,
+                           .calls = cli_allocate(entries, sizeof(tenon_jit_statement *))};
     worker *workers = cli_allocate(plan->threads, sizeof *workers);
     bool ready = prepare_calls(&shared);
 
-    for (; ready && hired < plan->threads; hired++) ready = hire(&workers[hired], &shared, hired);
+    for (; ready && opened < plan->threads; opened++)
+        ready = open_worker(&workers[opened], &shared, opened);
     if (ready) figures->elapsed_ns = run_threads(&shared, workers);
-    for (size_t i = 0; i < hired; i++) dismiss(&workers[i], figures);
+    for (size_t i = 0; i < opened; i++) close_worker(&workers[i], figures);
     for (size_t i = 0; i < entries; i++) tenon_jit_statement_free(shared.calls[i]);
     free(shared.calls);
     free(workers);

@@ -173,6 +173,58 @@ TENON_API tenon_status tenon_jit_subscribe(tenon_jit *jit, tenon_db *db, const c
                                            const tenon_subscribe_options *options,
                                            tenon_subscription **subscription, tenon_error *error);
 
+/* ---- Loading CSV files ---- */
+
+/* With each AUTO, the file has to show what it means, and what stays ambiguous is an error. */
+typedef enum tenon_jit_date_order {
+    TENON_JIT_DATES_AUTO = 0,
+    TENON_JIT_DATES_DMY = 1,
+    TENON_JIT_DATES_MDY = 2,
+    TENON_JIT_DATES_YMD = 3,
+} tenon_jit_date_order;
+
+typedef enum tenon_jit_decimal_mark {
+    TENON_JIT_MARK_AUTO = 0,
+    TENON_JIT_MARK_POINT = 1,
+    TENON_JIT_MARK_COMMA = 2,
+} tenon_jit_decimal_mark;
+
+/* What becomes of a row whose fields are all empty. */
+typedef enum tenon_jit_blank_rows {
+    TENON_JIT_BLANKS_AUTO = 0,
+    TENON_JIT_BLANKS_SKIP = 1,
+    TENON_JIT_BLANKS_NULL = 2,
+} tenon_jit_blank_rows;
+
+/* Zero means the default in every field. docs/import.md has the rules. */
+typedef struct tenon_jit_csv_options {
+    const char *encoding;               /* a name that iconv knows */
+    const char *null_text;              /* a field that means null, as an empty one does */
+    const char *const *skipped_columns; /* the names of columns in the files to ignore */
+    size_t skipped_column_count;
+    tenon_jit_date_order date_order;
+    tenon_jit_decimal_mark decimal_mark;
+    tenon_jit_blank_rows blank_rows;
+    char delimiter; /* ASCII, and no quote, space or line end */
+    /* `notice` is told what was assumed about a file, such as its encoding, and `progress` is
+     * called every few thousand rows. They run on any thread, one call at a time, and must not
+     * call this library. */
+    void (*notice)(void *context, const char *message);
+    void (*progress)(void *context, uint64_t done_bytes, uint64_t total_bytes, uint64_t rows);
+    void *context;
+    uint64_t reserved[23];
+} tenon_jit_csv_options;
+
+/*
+ * Loads `count` paths, each a TABLE.csv or a folder of them, as one statement: in the open
+ * transaction, or in one of its own. If the statement fails, none of its rows stay. `options` may
+ * be NULL. tenon_last_error tells of the first mistake; the report gives the file, line and column
+ * of a bad row, or of the mistakes in all headers.
+ */
+TENON_API tenon_status tenon_jit_load_csv(tenon_jit *jit, tenon_connection *conn,
+                                          const char *const *paths, size_t count,
+                                          const tenon_jit_csv_options *options, char **report);
+
 /* ---- Results ---- */
 
 /* False for a statement that only writes, and for a transaction command. */

@@ -1,13 +1,14 @@
 /* The targets for other programs' files: CSV and dumps. */
-#include "cli/base/arguments.h"
-#include "cli/load.h"
+#include "jit/io/dump/import.h"
 #include "tests/fuzz/fuzz.h"
+
+#include <stdlib.h>
 
 bool fuzz_csv(const fuzz_input *input)
 {
     static tenon_jit *jit;
     static tenon_jit_statement *all_rows;
-    string_list paths = {0};
+    char *report;
     fuzz_database base;
 
     if (!jit) {
@@ -15,9 +16,10 @@ bool fuzz_csv(const fuzz_input *input)
         all_rows = fuzz_prepare(jit, "select * from t");
     }
     fuzz_require(fuzz_open(&base, tenon_open, jit, NULL), "an empty database opens", NULL);
-    LIST_PUSH(input->memory, paths, fuzz_write(input, "t.csv", input->text, input->size));
+    const char *path = fuzz_write(input, "t.csv", input->text, input->size);
 
-    bool loaded = load_paths(input->memory, jit, base.conn, &paths, &(csv_options){0});
+    bool loaded = tenon_jit_load_csv(jit, base.conn, &path, 1, NULL, &report) == TENON_OK;
+    free(report);
     fuzz_require(fuzz_execute(&base, all_rows) && (loaded || tenon_row_count(base.conn) == 0),
                  "a failed load leaves nothing", NULL);
     fuzz_verify_and_close(&base);
@@ -26,11 +28,13 @@ bool fuzz_csv(const fuzz_input *input)
 
 bool fuzz_dump(const fuzz_input *input)
 {
-    cli_arguments given = {.memory = input->memory, .command = &cli_import};
+    import_request request = {fuzz_write(input, "dump.sql", input->text, input->size),
+                              .folder = fuzz_path(input, "imported")};
+    io_task task = {0};
+    bool imported = import_dump(&task, &request, &(import_totals){0});
 
-    LIST_PUSH(input->memory, given.files, fuzz_write(input, "dump.sql", input->text, input->size));
-    given.values[OPTION_OUTPUT] = fuzz_path(input, "imported");
-    if (cli_import.run(&given) != CLI_DONE) return false;
+    free(task.report);
+    if (!imported) return false;
     tenon_jit_close(fuzz_compile(fuzz_path(input, "imported/schema.lua")));
     return true;
 }

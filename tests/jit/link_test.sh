@@ -12,7 +12,7 @@ cat >app.c <<'END'
 #include <stdio.h>
 #include <tenon_jit.h>
 
-int file, tok, equal; /* names that the bundled libraries use too */
+int file, tok, equal, csv_init; /* names that the bundled libraries use too */
 
 int main(int argc, char **argv)
 {
@@ -26,6 +26,7 @@ int main(int argc, char **argv)
     if (tenon_open(&bank_program, NULL, &db, NULL) || tenon_connect(db, &conn) ||
         tenon_jit_attach(&bank_program, &options, &jit, NULL) ||
         tenon_jit_query(jit, conn, "insert into owner values ($1)", arguments, 1, NULL) ||
+        tenon_jit_load_csv(jit, conn, (const char *[]){"missing"}, 1, NULL, NULL) != TENON_UNDEFINED_FILE ||
         tenon_jit_call(jit, conn, "rename", arguments, 2, NULL) ||
         tenon_jit_query(jit, conn, "select name from owner", NULL, 0, &result))
         return 1;

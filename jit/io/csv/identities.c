@@ -1,0 +1,91 @@
+#include "jit/io/csv/identities.h"
+
+#include "catalog/base/map.h"
+#include "jit/api/table.h"
+#include "jit/io/base/paths.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <tenon/write.h>
+#include <unistd.h>
+
+#define IDENTITIES_FILE "identities.txt"
+
+enum { LONGEST_LINE = 512 };
+
+static const char *identity_name(arena *memory, const char *table, const char *column)
+{
+    return arena_format(memory, "%s/%s", path_stem(memory, table), path_stem(memory, column));
+}
+
+void identities_add(buffer *lines, const char *table, const char *column, int64_t last)
+{
+    buffer_printf(lines, "%" PRId64 " %s\n", last, identity_name(lines->memory, table, column));
+}
+
+void identities_describe(buffer *lines, tenon_connection *conn, const catalog_table *table,
+                         const tenon_jit_result *rows)
+{
+    LIST_EACH (column, table->columns) {
+        if (!column->identity) continue;
+        int64_t last =
+            tenon_last_id(conn, jit_sequence_of(tenon_program_of(conn), table, column_at));
+        bool is_ahead = last > 0;
+
+        for (size_t row = 0; is_ahead && row < tenon_jit_result_row_count(rows); row++)
+            is_ahead = tenon_jit_result_value(rows, row, column_at).as.integer < last;
+        if (is_ahead) identities_add(lines, table->name.text, column->name.text, last);
+    }
+}
+
+bool identities_draft(drafts *output, const char *folder, const buffer *lines)
+{
+    const char *path = path_join(output->task->memory, folder, IDENTITIES_FILE);
+
+    return (!lines->size && access(path, F_OK) != 0) ||
+           drafts_write(output, path, buffer_string(lines));
+}
+
+/* The schema may have changed since the dump, so a name that is no identity is passed over. */
+static bool restore_line(tenon_connection *conn, const string_map *sequences, char *line)
+{
+    char *name;
+
+    line[strcspn(line, "\r\n")] = '\0';
+    errno = 0;
+    int64_t last = strtoll(line, &name, 10);
+    if (errno || last <= 0 || *name++ != ' ') return !*line;
+
+    const size_t *sequence = map_find(sequences, name);
+    if (sequence) tenon_skip_ids(conn, (uint32_t)*sequence, last);
+    return true;
+}
+
+/* The names come first, so that the file is not open while the arena allocates. */
+bool identities_restore(io_task *task, const catalog *model, tenon_connection *conn,
+                        const char *folder)
+{
+    const char *path = arena_format(task->memory, "%s/" IDENTITIES_FILE, folder);
+    string_map sequences = {0};
+    char line[LONGEST_LINE];
+    bool restored = true;
+
+    if (access(path, F_OK) != 0 && (errno == ENOENT || errno == ENOTDIR)) return true;
+    LIST_EACH (table, model->tables)
+        LIST_EACH (column, table->columns)
+            if (column->identity)
+                *map_add(task->memory, &sequences,
+                         identity_name(task->memory, table->name.text, column->name.text)) =
+                    jit_sequence_of(tenon_program_of(conn), table, column_at);
+
+    FILE *in = fopen(path, "re");
+    for (size_t number = 1; in && restored && fgets(line, sizeof line, in); number++)
+        restored = restore_line(conn, &sequences, line) ||
+                   io_fail_at(task, TENON_BAD_COPY_FILE_FORMAT, path, (io_place){number, 1},
+                              "expected a line such as \"7 orders/id\"");
+    if (!in || ferror(in)) restored = io_cannot(task, "load", path);
+    if (in) fclose(in);
+    return restored;
+}

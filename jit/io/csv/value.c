@@ -1,0 +1,164 @@
+/* What `tenon dump` writes goes straight to the runtime's parser; the rest is respelt for it. */
+#include "jit/io/csv/value.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { DATE_SIZE = sizeof "2024-01-31" - 1 };
+
+tenon_status csv_value_parse(tenon_type type, const char *text, tenon_value *value,
+                             tenon_error *error)
+{
+    return tenon_value_parse(type, (tenon_text){text, strlen(text)}, NULL, value, error);
+}
+
+tenon_status csv_value_hint(tenon_error *error, const char *hint)
+{
+    snprintf(error->hint, sizeof error->hint, "%s", hint);
+    return error->status;
+}
+
+size_t csv_space_size(const char *text)
+{
+    static const char *const wide[] = {"\u00a0", "\u2009", "\u202f", "\u3000", "\u200b", "\ufeff"};
+
+    if (*text == ' ' || (*text >= '\t' && *text <= '\r')) return 1;
+    for (size_t i = 0; (*text & 0x80) && i < sizeof wide / sizeof *wide; i++)
+        if (strncmp(text, wide[i], strlen(wide[i])) == 0) return strlen(wide[i]);
+    return 0;
+}
+
+static char *without_padding(char *text)
+{
+    while (csv_space_size(text)) text += csv_space_size(text);
+    char *end = text;
+    for (char *at = text; *at;) {
+        size_t space = csv_space_size(at);
+
+        at += space ? space : 1;
+        if (!space) end = at;
+    }
+    *end = '\0';
+    return text;
+}
+
+static bool is_among(const char *text, const char *const *words, size_t *place)
+{
+    for (*place = 0; words[*place]; ++*place)
+        if (strcasecmp(text, words[*place]) == 0) return true;
+    return false;
+}
+
+/* The runtime knows the English words. These are what spreadsheets write in other languages. */
+static tenon_status read_boolean(tenon_type type, const char *text, tenon_value *value,
+                                 tenon_error *error)
+{
+    static const char *const pairs[] = {
+        "falsch", "wahr",   "faux", "vrai", "falso", "verdadero", "falso", "verdadeiro", "falso",
+        "vero",   "onwaar", "waar", "nein", "ja",    "non",       "oui",   NULL};
+    size_t place;
+
+    if (is_among(text, pairs, &place)) text = place % 2 ? "t" : "f";
+    return csv_value_parse(type, text, value, error);
+}
+
+static bool is_number(data_type type)
+{
+    return type_is_exact(type) || type_is_float(type);
+}
+
+static bool has_day(data_type type)
+{
+    return type.kind == TYPE_DATE || type_is_timestamp(type);
+}
+
+static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, const char *text,
+                                 tenon_value *value, tenon_error *error)
+{
+    static const char *const nulls[] = {"null", "\\N", "na",  "n/a", "#n/a",
+                                        "none", "nil", "nan", "-",   NULL};
+    tenon_type type = column->type;
+    tenon_status status;
+    size_t place;
+
+    *value = (tenon_value){.null = true};
+    if (!*text) return TENON_OK;
+    bool is_short = strlen(text) < CSV_LONGEST_SPELLING;
+    if (is_short && type.kind == TENON_BOOLEAN)
+        status = read_boolean(type, text, value, error);
+    else if (is_short && is_number(column->declared))
+        status = csv_number_read(spelling, column, text, value, error);
+    else if (is_short && has_day(column->declared))
+        status = csv_date_read(spelling, column, text, value, error);
+    else
+        status = csv_value_parse(type, text, value, error);
+    if (status != TENON_OK && is_among(text, nulls, &place))
+        snprintf(error->hint, sizeof error->hint, "if it stands for null, give --null '%s'", text);
+    return status;
+}
+
+/* Whether the field, if the runtime reads it at all, can mean only what the runtime makes of it. */
+static bool is_plain(const csv_spelling *spelling, tenon_type type, csv_field field)
+{
+    switch (type.kind) {
+    case TENON_REAL:
+    case TENON_DOUBLE:
+    case TENON_DECIMAL:
+        if (spelling->options->decimal_mark == TENON_JIT_MARK_COMMA ||
+            spelling->had_decimal_comma ||
+            (spelling->delimiter != ',' && !spelling->had_decimal_point))
+            return false;
+        return field.size < 5 || field.data[field.size - 4] != '.' ||
+               (spelling->had_doubtful_point && spelling->delimiter == ',');
+    case TENON_DATE:
+    case TENON_TIMESTAMP:
+    case TENON_TIMESTAMPTZ:
+        if (field.size < DATE_SIZE || field.data[4] != '-' || field.data[7] != '-') return false;
+        return field.size == DATE_SIZE || type.kind == TENON_TIMESTAMPTZ ||
+               (type.kind == TENON_TIMESTAMP && !strpbrk(field.data + DATE_SIZE, "+-"));
+    default: return true;
+    }
+}
+
+/* Quotes keep text from being the word for null. Where that word is empty, only `""` can mean it.
+ */
+static bool is_null(const csv_spelling *spelling, const csv_column *column, csv_field field)
+{
+    const char *word = spelling->options->null_text;
+
+    if (!field.data) return true;
+    if (!word || strlen(word) != field.size || memcmp(field.data, word, field.size) != 0)
+        return false;
+    return !field.quoted || !*word || !type_is_bytes(column->declared);
+}
+
+void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_field field)
+{
+
+    if (is_null(spelling, column, field)) return;
+    const char *text = without_padding(field.data);
+    if (strlen(text) >= CSV_LONGEST_SPELLING) return;
+    if (is_number(column->declared)) csv_number_survey(column, text);
+    if (has_day(column->declared)) csv_date_survey(column, text);
+}
+
+tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_field field,
+                            tenon_value *value, tenon_error *error)
+{
+    tenon_type type = column->type;
+
+    if (is_null(spelling, column, field)) {
+        *value = (tenon_value){.null = true};
+        return TENON_OK;
+    }
+    if (is_plain(spelling, type, field) || strlen(field.data) < field.size) {
+        tenon_status status =
+            tenon_value_parse(type, (tenon_text){field.data, field.size}, field.data, value, error);
+
+        if (status == TENON_CHARACTER_NOT_IN_REPERTOIRE)
+            return csv_value_hint(error,
+                                  "if the file is not UTF-8, name its encoding with --encoding");
+        if (status == TENON_OK || type_is_bytes(column->declared)) return status;
+    }
+    return read_respelt(spelling, column, without_padding(field.data), value, error);
+}

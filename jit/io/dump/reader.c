@@ -1,0 +1,334 @@
+/* A dump, a line at a time: statements, psql's backslash lines, and the data after a `copy`. */
+#include "jit/io/dump/importer.h"
+
+#include "catalog/base/source.h"
+#include "compiler/parse/script.h"
+
+#include <ctype.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+enum { LINES_BETWEEN_REPORTS = 4096 };
+
+typedef struct dump_reader {
+    importer *import;
+    text_input *input;
+    uint64_t total_bytes;
+    bool failed;
+
+    size_t at; /* where the next line starts in the input's window */
+    size_t line_number;
+    char line_end;    /* the last byte of the first line; until then 0 */
+    bool has_returns; /* the first line ends in one */
+
+    buffer sql; /* the statement so far */
+    size_t sql_line;
+    sql_splitter splitter;
+    ddl_outcome outcome;
+    ddl_rows rows;
+    char *data_line;
+} dump_reader;
+
+static bool fail(dump_reader *self, size_t line, const char *cause)
+{
+    if (cause == text_input_no_memory) arena_run_out(self->import->memory);
+    if (!self->failed)
+        io_fail_at(self->import->task, TENON_BAD_COPY_FILE_FORMAT, self->import->request->path,
+                   (io_place){line, 0}, "%s", cause);
+    self->failed = true;
+    return false;
+}
+
+/* ---- Lines ---- */
+
+static bool fill_window(dump_reader *self)
+{
+    bool filled = text_input_read(self->input, self->at);
+
+    self->at = 0;
+    return filled ||
+           (self->input->failure && fail(self, self->line_number + 1, self->input->failure));
+}
+
+/* The first line tells how all end, since a string may hold a return of its own. */
+static void learn_line_end(dump_reader *self)
+{
+    const char *end;
+
+    do end = fill_window(self) ? strpbrk(self->input->window, "\r\n") : "\n\n";
+    while (!end || !end[1]);
+    if (strpbrk(self->input->window, "\r\n")) end = strpbrk(self->input->window, "\r\n");
+    self->has_returns = *end == '\r';
+    self->line_end = self->has_returns && end[1] != '\n' ? '\r' : '\n';
+}
+
+/* The next line without its end, which may be overwritten; or NULL. */
+static char *next_line(dump_reader *self)
+{
+    size_t size = 0;
+    char *end;
+
+    while (!(end = memchr(self->input->window + self->at + size, self->line_end,
+                          self->input->window_size - self->at - size))) {
+        size = self->input->window_size - self->at;
+        if (fill_window(self)) continue;
+        if (size == 0 || self->failed) return NULL;
+        break;
+    }
+    char *line = self->input->window + self->at;
+    if (end) size = (size_t)(end - line);
+    self->at += size + (end != NULL);
+    size -= self->has_returns && size > 0 && line[size - 1] == '\r';
+    line[size] = '\0';
+    if (++self->line_number % LINES_BETWEEN_REPORTS == 0 && self->import->request->progress)
+        self->import->request->progress(self->import->request->context, self->input->offset,
+                                        self->total_bytes, self->line_number);
+    if (source_valid_prefix(line, size) == size) return line;
+    fail(self, self->line_number, "this is not UTF-8 text: name its encoding with --encoding");
+    return NULL;
+}
+
+/* ---- The data after a `copy` ---- */
+
+static char read_code(char **at, int base, int most)
+{
+    char digits[4] = "";
+
+    for (int count = 0;
+         count < most && (base == 8 ? **at >= '0' && **at <= '7' : isxdigit((unsigned char)**at));
+         count++)
+        digits[count] = *(*at)++;
+    return (char)strtol(digits, NULL, base);
+}
+
+/* `*at` is just past a backslash. */
+static char read_escape(char **at)
+{
+    static const char letters[] = "bfnrtv", meanings[] = "\b\f\n\r\t\v";
+
+    if (**at >= '0' && **at <= '7') return read_code(at, 8, 3);
+    char letter = *(*at)++;
+    if (letter == 'x' && isxdigit((unsigned char)**at)) return read_code(at, 16, 2);
+    return strchr(letters, letter) ? meanings[strchr(letters, letter) - letters] : letter;
+}
+
+/* Decodes a field in place, and moves `*at` to the next, or to NULL after the last. */
+static ddl_cell read_field(const ddl_rows *rows, char **at, bool *is_text)
+{
+    char *start = *at, *from = start, *to = start;
+    size_t null_size = strlen(rows->null_text);
+    bool is_null = strncmp(start, rows->null_text, null_size) == 0 &&
+                   (!start[null_size] || start[null_size] == rows->delimiter);
+    bool escaped = false;
+
+    while (*from && *from != rows->delimiter) {
+        char byte = *from++;
+
+        if (byte == '\\' && *from) {
+            byte = read_escape(&from);
+            escaped = true;
+        }
+        *to++ = byte;
+    }
+    *at = *from ? from + 1 : NULL;
+    *to = '\0';
+    if (escaped)
+        *is_text &= source_valid_prefix(start, (size_t)(to - start)) == (size_t)(to - start);
+    return (ddl_cell){is_null ? CELL_NULL : CELL_TEXT, start};
+}
+
+static void read_data_line(void *context)
+{
+    dump_reader *self = context;
+    size_t wanted = self->rows.columns.count, count = 0;
+    ddl_cell *cells = ARENA_ARRAY(self->import->scratch, ddl_cell, wanted + 1);
+    char *at = self->data_line;
+    bool is_text = true;
+
+    while (at && count <= wanted) cells[count++] = read_field(&self->rows, &at, &is_text);
+    if (count != wanted)
+        ddl_remark_loss(&self->import->schema, self->line_number,
+                        "this row is left out: it has too %s fields",
+                        count < wanted ? "few" : "many");
+    else if (!is_text)
+        ddl_remark_loss(&self->import->schema, self->line_number,
+                        "this row is left out: an escape in it is not UTF-8");
+    else
+        self->failed |= !import_row(self->import, &self->rows, cells, self->line_number);
+}
+
+static void read_copy_data(dump_reader *self)
+{
+    size_t first = self->line_number;
+
+    while (!self->failed && (self->data_line = next_line(self)) &&
+           strcmp(self->data_line, "\\.") != 0)
+        if (self->rows.table) import_in_scratch(self->import, read_data_line, self);
+    if (!self->data_line)
+        fail(self, first, "the data of this COPY has no \\. at its end: the dump is cut short");
+}
+
+/* ---- Statements ---- */
+
+static size_t count_lines(const char *text, size_t size)
+{
+    size_t count = 0;
+
+    for (size_t at = 0; at < size; at++) count += text[at] == '\n';
+    return count;
+}
+
+static void read_statement(void *context)
+{
+    dump_reader *self = context;
+    size_t start = self->splitter.start, line = self->sql_line + count_lines(self->sql.data, start);
+    const ddl_rows *rows = &self->rows;
+
+    self->outcome = DDL_DONE;
+    if (self->sql.data[start] == ';') return;
+    self->outcome = ddl_read(&self->import->schema, self->import->scratch, self->sql.data + start,
+                             self->splitter.at - start, line, &self->rows);
+    if (self->outcome == DDL_COPY) read_copy_data(self);
+    for (size_t row = 0; row < rows->lines.count && !self->failed; row++)
+        self->failed =
+            !import_row(self->import, rows,
+                        rows->columns.count ? rows->cells.items + row * rows->columns.count : NULL,
+                        rows->lines.items[row]);
+}
+
+static void append_line(dump_reader *self, const char *line)
+{
+    if (self->sql.size == 0) self->sql_line = self->line_number;
+    buffer_append(&self->sql, line, strlen(line));
+    buffer_append(&self->sql, "\n", 1);
+}
+
+/* Whether there is nothing so far but blanks and closed comments, which it then forgets. */
+static bool is_between_statements(dump_reader *self)
+{
+    if (self->splitter.started || self->splitter.comment_depth) return false;
+    self->sql.size = 0;
+    self->splitter = (sql_splitter){0};
+    return true;
+}
+
+static void read_whole_statements(dump_reader *self)
+{
+    buffer *sql = &self->sql;
+
+    while (!self->failed && sql_split(&self->splitter, sql->data, sql->size)) {
+        import_in_scratch(self->import, read_statement, self);
+        size_t end = self->splitter.at;
+
+        if (self->outcome == DDL_INCOMPLETE) continue;
+        self->sql_line += count_lines(sql->data, end);
+        sql->size -= end;
+        memmove(sql->data, sql->data + end, sql->size);
+        self->splitter = (sql_splitter){0};
+    }
+}
+
+static bool is_command_among(const char *line, const char *const *commands)
+{
+    size_t size = strcspn(line, " \t");
+
+    for (; *commands; commands++)
+        if (strlen(*commands) == size && strncasecmp(*commands, line, size) == 0) return true;
+    return false;
+}
+
+static void read_backslash_line(dump_reader *self, const char *line)
+{
+    static const char *const harmless[] = {"\\restrict", "\\unrestrict", "\\echo", "\\timing",
+                                           NULL};
+    /* These read another file, whose tables and rows are then missing. */
+    static const char *const readers[] = {
+        "\\copy", "\\i", "\\ir", "\\include", "\\include_relative", NULL};
+    size_t size = strcspn(line, " \t");
+
+    if (is_command_among(line, harmless)) return;
+    bool connects = size > 1 && strncmp(line, "\\connect", size) == 0;
+    if (connects && self->import->schema.relations.count)
+        fail(self, self->line_number, "the dump goes on to another database: dump each by itself");
+    else
+        (is_command_among(line, readers) ? ddl_remark_loss : ddl_remark)(
+            &self->import->schema, self->line_number, "left out: %s", line);
+}
+
+/* The last statement needs no semicolon, but must be whole. */
+static void read_rest(dump_reader *self)
+{
+    size_t line = self->sql_line + count_lines(self->sql.data, self->splitter.start);
+
+    append_line(self, ";");
+    read_whole_statements(self);
+    if (!is_between_statements(self))
+        fail(self, line,
+             "this statement does not end: the dump is cut short, or a quote is not closed");
+}
+
+static void read_lines(dump_reader *self)
+{
+    learn_line_end(self);
+    for (const char *line; !self->failed && (line = next_line(self));) {
+        const char *first = line + strspn(line, " \t");
+
+        if (is_between_statements(self) && *first == '\\') {
+            read_backslash_line(self, first);
+            continue;
+        }
+        append_line(self, line);
+        read_whole_statements(self);
+    }
+    if (!self->failed && !is_between_statements(self)) read_rest(self);
+}
+
+/* ---- The file ---- */
+
+/* iconv's name for the encoding that the dump sets, if it is not UTF-8; or NULL. */
+static const char *declared_encoding(arena *memory, const text_input *input)
+{
+    static const char setting[] = "\nSET client_encoding = '";
+    const char *text = arena_string(memory, input->raw, input->size),
+               *at = strcasestr(text, setting);
+
+    if (!at) return NULL;
+    at += sizeof setting - 1;
+    char *name = arena_string(memory, at, strcspn(at, "'"));
+    for (char *mark = name; (mark = strchr(mark, '_'));) *mark = '-';
+    if (strncasecmp(name, "WIN", 3) == 0 && isdigit((unsigned char)name[3]))
+        name = arena_format(memory, "CP%s", name + 3);
+    return strcasecmp(name, "UTF8") != 0 && text_input_knows(name) ? name : NULL;
+}
+
+static bool check_format(dump_reader *self)
+{
+    const char *head = self->input->raw;
+
+    if (strncmp(head, "PGDMP", 5) == 0 || strncmp(head, "toc.d", 5) == 0)
+        return fail(self, 1,
+                    "this is an archive, not SQL: convert it with `pg_restore -f dump.sql`");
+    if (strncmp(head, "\x1f\x8b", 2) == 0)
+        return fail(self, 1, "this file is compressed: unpack it with gunzip");
+    return true;
+}
+
+bool import_read_dump(importer *self)
+{
+    const char *path = self->request->path, *encoding = self->request->encoding;
+    dump_reader reader = {self, .sql.memory = self->memory};
+    struct stat about;
+
+    reader.input = self->input = ARENA_NEW(self->memory, text_input);
+    if (!text_input_open(reader.input, path)) return io_cannot(self->task, "read", path);
+    if (stat(path, &about) == 0) reader.total_bytes = (uint64_t)about.st_size;
+    text_input_declare(reader.input,
+                       encoding ? encoding : declared_encoding(self->memory, reader.input));
+    if (check_format(&reader)) read_lines(&reader);
+    if (self->request->progress) self->request->progress(self->request->context, 0, 0, 0);
+    if (reader.input->state == TEXT_GUESSED)
+        ddl_remark(&self->schema, 1,
+                   "the file is not UTF-8, and is read as Windows-1252; --encoding names another");
+    return !reader.failed;
+}
