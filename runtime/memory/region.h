@@ -29,7 +29,7 @@ static inline void region_reset(tenon_region *region, heap_cache *memory)
     region_block *block = region->blocks;
 
     if (!block) return;
-    if (block->older || block->spare || block->inner)
+    if ((uintptr_t)block->older | (uintptr_t)block->spare | (uintptr_t)block->inner)
         region_shrink(region, memory);
     else
         region->free = (char *)(block + 1);

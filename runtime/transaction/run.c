@@ -21,7 +21,7 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
 
         for (size_t row = 0; row < conn->result.count; row++, member += shape->size) {
             tenon_text *text = (tenon_text *)member;
-            char *copy = tenon_region_alloc(conn, &conn->scratch, text->size + 1);
+            char *copy = tenon_region_alloc(conn, &conn->held, text->size + 1);
 
             if (!copy) return TENON_OUT_OF_MEMORY;
             if (text->size) memcpy(copy, text->data, text->size);
@@ -116,27 +116,18 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
     }
 }
 
-static void swap_regions(tenon_region *a, tenon_region *b)
+/* Makes `used` the memory of the result, in the place of `kept`, and leaves `used` empty. */
+static inline void hand_over(tenon_connection *conn, tenon_region *used, tenon_region *kept)
 {
-    tenon_region first = *a;
-
-    *a = *b;
-    *b = first;
-}
-
-/* The arguments may lie in the previous result, so that is freed only now. */
-static void end_call(connection *self)
-{
-    tenon_connection *conn = &self->hot;
-
-    region_reset(&self->result_scratch, conn->heap);
-    region_reset(&self->result_held, conn->heap);
+    region_reset(kept, conn->heap);
+    if (!used->blocks) return;
     if (!conn->result.count) {
-        scratch_reset(conn);
+        region_reset(used, conn->heap);
         return;
     }
-    swap_regions(&conn->scratch, &self->result_scratch);
-    swap_regions(&conn->held, &self->result_held);
+    tenon_region emptied = *kept;
+    *kept = *used;
+    *used = emptied;
 }
 
 tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, tenon_body body,
@@ -161,6 +152,8 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
         conn->row_count = 0;
     }
     if (result) *result = conn->result;
-    end_call(self);
+    /* The arguments may lie in the previous result, so that is freed only now. */
+    hand_over(conn, &conn->scratch, &self->result_scratch);
+    hand_over(conn, &conn->held, &self->result_held);
     return status;
 }
