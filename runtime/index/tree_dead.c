@@ -177,7 +177,7 @@ void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge)
     const tree *index = cursor->tree;
 
     while (!cursor->exhausted) {
-        tree_probe start;
+        tree_probe start = {0};
 
         probe_set_next(index->layout, &start, cursor);
         bool marked =
