@@ -147,6 +147,22 @@ static void a_rollback_revives_entries_without_making_scans_start_over(void **st
     assert_int_equal(summary(self->conn).jobs, 0);
 }
 
+static void scans_meet_revived_rows_after_later_writes_reuse_the_numbers(void **state)
+{
+    const fixture *self = *state;
+
+    assert_ok(act(self->conn, "add", 1, JOBS));
+    assert_ok(tenon_begin(self->conn, TENON_SNAPSHOT));
+    assert_ok(act(self->conn, "drop", 1, JOBS / 4));
+    assert_ok(tenon_savepoint(self->conn, "attempt"));
+    assert_ok(act(self->conn, "drop", 1, JOBS / 2));
+    assert_int_equal(summary(self->conn).first, JOBS / 2 + 1);
+    assert_ok(tenon_rollback_to(self->conn, "attempt"));
+    assert_ok(act(self->conn, "add", JOBS + 1, 2 * JOBS));
+    assert_int_equal(summary(self->conn).first, JOBS / 4 + 1);
+    assert_int_equal(summary(self->conn).jobs, 2 * JOBS - JOBS / 4);
+}
+
 static void a_key_check_passes_over_deleted_children_and_meets_a_new_one(void **state)
 {
     const fixture *self = *state;
@@ -514,6 +530,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_transaction_passes_over_what_it_has_deleted),
         TEST(a_rollback_revives_entries_without_making_scans_start_over),
+        TEST(scans_meet_revived_rows_after_later_writes_reuse_the_numbers),
         TEST(a_key_check_passes_over_deleted_children_and_meets_a_new_one),
         TEST(scans_pass_over_what_an_old_snapshot_keeps),
         TEST(a_loop_that_rewrites_a_row_stays_small),
