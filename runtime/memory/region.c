@@ -86,7 +86,7 @@ static bool has_mark(const region_block *block, const char *mark)
 }
 
 /* Frees what the latest block has from `start` on. */
-static void cut_block(tenon_region *region, heap_cache *memory, const char *start)
+static inline void cut_block(tenon_region *region, heap_cache *memory, const char *start)
 {
     region_block *block = region->blocks;
 

@@ -73,8 +73,8 @@ tenon_status tenon_free_except(tenon_connection *conn, const tenon_marks *marks,
 {
     if (!is_worth_freeing(conn, marks, variables, count)) return TENON_OK;
     TENON_TRY(move_variables(conn, &conn->held, variables, count));
-    region_rewind(&conn->scratch, conn->heap, marks->scratch);
+    if (conn->scratch.free != marks->scratch) tenon_free_scratch(conn, marks->scratch);
     TENON_TRY(move_variables(conn, &conn->scratch, variables, count));
-    region_rewind(&conn->held, conn->heap, marks->held);
+    if (conn->held.free != marks->held) region_rewind(&conn->held, conn->heap, marks->held);
     return TENON_OK;
 }
