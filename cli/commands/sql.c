@@ -111,14 +111,14 @@ static bool run_statement(shell *connections, const script *input,
     return input->interactive;
 }
 
-static bool run_next(shell *connections, const script *input, const script_statement *statement,
+static bool run_next(const script *input, const script_statement *statement,
                      backslash_state *settings, printer *out)
 {
     uint64_t began_ns = cli_now_ns();
     bool is_sql = input->file.text[statement->start] != '\\';
 
     if (!is_sql) out->failed |= !backslash_run(settings, &statement->sql);
-    bool going = !is_sql || run_statement(connections, input, statement);
+    bool going = !is_sql || run_statement(settings->connections, input, statement);
     watch_report(settings->watches);
     out->failed |= settings->watches->failed;
     if (is_sql && settings->timing)
@@ -126,14 +126,9 @@ static bool run_next(shell *connections, const script *input, const script_state
     return going;
 }
 
-typedef struct attended {
-    shell *connections;
-    watch_list *watches;
-} attended;
-
 static void attend(void *context, bool interrupted)
 {
-    const attended *self = context;
+    const backslash_state *self = context;
 
     if (interrupted) shell_interrupt(self->connections);
     shell_catch_up(self->connections);
@@ -157,8 +152,8 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     shell *connections = shell_create(jit, db, print_report, &out);
     watch_list watches = {jit, db, out.format == FORMAT_CSV ? stderr : stdout,
                           .as_json = out.format == FORMAT_JSON};
-    attended idle = {connections, &watches};
     backslash_state settings = {.schema = &jit->schema,
+                                .connections = connections,
                                 .watches = &watches,
                                 .out = out.format == FORMAT_TABLE ? stdout : stderr};
     script_statement statement;
@@ -166,7 +161,7 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
 
     input->takes_backslashes = true;
     input->on_idle = attend;
-    input->context = &idle;
+    input->context = &settings;
     input->news = shell_news(connections);
     interrupt_watch(connections, input->interactive);
     if (input->input == STDIN_FILENO)
@@ -175,7 +170,7 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
         fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
               stderr);
     while (going && !settings.quitting && script_next(input, &statement))
-        going = run_next(connections, input, &statement, &settings, &out) && !ferror(stdout) &&
+        going = run_next(input, &statement, &settings, &out) && !ferror(stdout) &&
                 !(out.failed && given->values[OPTION_BAIL]) && survives_interrupt(input);
     prompt_close(input->terminal);
     if (input->interactive && !settings.quitting) fputc('\n', cli_errors());

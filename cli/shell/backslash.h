@@ -2,13 +2,13 @@
 #ifndef CLI_SHELL_BACKSLASH_H
 #define CLI_SHELL_BACKSLASH_H
 
+#include "cli/shell/shell.h"
 #include "cli/shell/watch.h"
-
-#include <stdio.h>
 
 typedef struct backslash_state {
     const jit_schema *schema;
     FILE *out;
+    shell *connections;
     watch_list *watches;
     bool timing, quitting;
 } backslash_state;

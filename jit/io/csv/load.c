@@ -37,12 +37,13 @@ typedef struct loader {
     bool **has_bytes; /* for each field of each file */
 
     alignas(64) size_t file; /* the one being read */
-    load_rows *current;      /* NULL until that is open */
     size_t finished;         /* the files that have been read to their end, at least once */
     uint64_t earlier_bytes;
     size_t rows;
     tenon_value *values;
-    load_fault fault; /* of a row that was refused here; it waits, as an earlier row may yet fail */
+    /* Its reader is NULL until the file is open. A refusal waits here to be reported, since the
+     * statement may yet refuse an earlier row. */
+    load_rows current;
 } loader;
 
 static const load_file *current_file(const loader *self)
@@ -76,8 +77,8 @@ static void report_row(loader *self, io_place place, size_t field)
 
 static void close_reader(loader *self)
 {
-    load_rows_close(self->current);
-    self->current = NULL;
+    csv_reader_close(self->current.reader);
+    self->current.reader = NULL;
 }
 
 static void stop_reading(loader *self)
@@ -92,13 +93,13 @@ static void rewind_files(loader *self)
     stop_reading(self);
     self->file = self->rows = 0;
     self->earlier_bytes = 0;
-    self->fault = (load_fault){0};
+    self->current.error.status = TENON_OK;
 }
 
 static void finish_file(loader *self)
 {
     if (self->file == self->finished) {
-        load_rows_give_notices(self->current);
+        load_rows_give_notices(&self->current);
         self->finished++;
     }
     close_reader(self);
@@ -110,10 +111,8 @@ static void finish_file(loader *self)
 static tenon_status read_record(loader *self, csv_record *record)
 {
     for (*record = (csv_record){0}; self->file < self->finder.files.count; finish_file(self)) {
-        if (!self->current)
-            self->current = load_rows_open(current_file(self), self->finder.options, &self->fault);
-        if (!self->current) return self->fault.error.status;
-        TENON_TRY(load_rows_next(self->current, record));
+        if (!self->current.reader) TENON_TRY(load_rows_open(&self->current, current_file(self)));
+        TENON_TRY(load_rows_next(&self->current, record));
         if (record->count) break;
     }
     return TENON_OK;
@@ -123,18 +122,17 @@ static tenon_status read_record(loader *self, csv_record *record)
 static bool read_row(void *context, read_ahead_row *row)
 {
     loader *self = context;
-    const tenon_jit_csv_options *options = self->finder.options;
+    const tenon_jit_csv_options *options = self->current.options;
     csv_record record;
     tenon_status status = read_record(self, &record);
 
     if (status == TENON_OK && record.count)
-        status = load_rows_convert(self->current, &record, self->values);
-    self->fault.error.status = status;
+        status = load_rows_convert(&self->current, &record, self->values);
+    self->current.error.status = status;
     if (status != TENON_OK || record.count == 0) return false;
     if (++self->rows % ROWS_BETWEEN_REPORTS == 0 && options->progress)
         options->progress(options->context,
-                          self->earlier_bytes +
-                              csv_reader_input(load_rows_reader(self->current))->offset,
+                          self->earlier_bytes + csv_reader_input(self->current.reader)->offset,
                           self->total_bytes, self->rows);
     *row = (read_ahead_row){self->file, current_file(self)->fields.count, self->values,
                             self->has_bytes[self->file]};
@@ -146,7 +144,7 @@ static tenon_status start_pass(tenon_load *load)
     loader *self = (loader *)load;
 
     rewind_files(self);
-    if (self->threaded) self->ahead = read_ahead_start(read_row, self, &self->fault.error);
+    if (self->threaded) self->ahead = read_ahead_start(read_row, self, &self->current.error);
     return TENON_OK;
 }
 
@@ -158,10 +156,10 @@ static tenon_status next_row(tenon_load *load, size_t *target, const tenon_value
 
     *target = row.target;
     *values = row.values;
-    if (more || self->fault.error.status == TENON_OK) return TENON_OK;
-    *tenon_error_of(self->conn) = self->fault.error;
-    if (self->fault.place.line) report_row(self, self->fault.place, self->fault.field);
-    return self->fault.error.status;
+    if (more || self->current.error.status == TENON_OK) return TENON_OK;
+    *tenon_error_of(self->conn) = self->current.error;
+    if (self->current.place.line) report_row(self, self->current.place, self->current.field);
+    return self->current.error.status;
 }
 
 /* ---- A row that the statement refused ---- */
@@ -208,10 +206,9 @@ static void report_refused_row(loader *self)
     while (field < count &&
            !constrains(file->target.table, constraint, load_column(file, field)->name.text))
         field++;
-    report_row(self,
-               csv_reader_place(load_rows_reader(self->current),
-                                field < count ? file->fields.items[field] : 0),
-               field);
+    report_row(
+        self, csv_reader_place(self->current.reader, field < count ? file->fields.items[field] : 0),
+        field);
 }
 
 static void report_failure(loader *self)
@@ -249,6 +246,8 @@ static void run_statement(loader *self)
     }
     self->threaded = self->total_bytes >= THREADED_BYTES;
     self->values = ARENA_ARRAY(memory, tenon_value, widest);
+    self->current =
+        (load_rows){self->finder.options, .columns = ARENA_ARRAY(memory, csv_column, widest)};
 
     tenon_status status = jit_load(self->jit, self->conn, targets, count,
                                    self->total_bytes >= HEAVY_BYTES, &self->load);
@@ -293,13 +292,14 @@ tenon_status tenon_jit_load_csv(tenon_jit *jit, tenon_connection *conn, const ch
                                 size_t count, const tenon_jit_csv_options *options, char **report)
 {
     static const tenon_jit_csv_options defaults;
-    loader self = {.load = {next_row, start_pass, .row = SIZE_MAX},
-                   .jit = jit,
-                   .conn = conn,
-                   .paths = paths,
-                   .path_count = count,
-                   .wants_report = report != NULL,
-                   .finder = {&self.task, jit->schema.model, options ? options : &defaults}};
+    loader self = {
+        .load = {next_row, start_pass, .row = SIZE_MAX},
+        .jit = jit,
+        .conn = conn,
+        .paths = paths,
+        .path_count = count,
+        .wants_report = report != NULL,
+        .finder = {&self.task, jit->schema.model, .options = options ? options : &defaults}};
 
     if (report) *report = NULL;
     if (tenon_program_of(conn) != jit->program)

@@ -2,8 +2,7 @@
 #ifndef JIT_IO_CSV_LOAD_H
 #define JIT_IO_CSV_LOAD_H
 
-#include "jit/api/jit.h"
-#include "jit/io/csv/reader.h"
+#include "jit/io/csv/value.h"
 
 typedef struct load_file {
     const char *path;
@@ -62,27 +61,32 @@ bool load_suggest(io_task *task, const char *name, const string_list *known);
 
 /* ---- load_rows.c: one file's records, as rows of values for its table ---- */
 
-typedef struct load_rows load_rows;
+/* It may serve one file after another, on any thread. The caller sets the first two members. */
+typedef struct load_rows {
+    const tenon_jit_csv_options *options;
+    csv_column *columns; /* room for those of the widest file */
+    const load_file *file;
+    csv_reader *reader; /* the caller closes it */
 
-/* Why a record was refused. */
-typedef struct load_fault {
+    /* Why a record was refused. */
     tenon_error error;
     io_place place; /* line 0 if it has none */
     size_t field;   /* among the file's columns; past the last, the fault is the whole row's */
-} load_fault;
 
-/* Any thread. Every failure goes to `fault`; this one gives NULL. */
-load_rows *load_rows_open(const load_file *file, const tenon_jit_csv_options *options,
-                          load_fault *fault);
-void load_rows_close(load_rows *self); /* NULL is ignored */
+    csv_spelling spelling;
+    bool can_shift;              /* a delimiter within a value would move the values after it */
+    bool had_surplus, had_exact; /* rows with more fields than the header, and others */
+    bool had_empty_text, had_quoted_null; /* `""`, and the word for null in quotes, read as text */
+    bool had_labels, had_null;
+} load_rows;
+
+tenon_status load_rows_open(load_rows *self, const load_file *file);
 
 /* Passes over blank rows. After the last record, `record` has no fields. */
 tenon_status load_rows_next(load_rows *self, csv_record *record);
 
 /* Gives a value for each of the file's columns. They last as long as the record. */
 tenon_status load_rows_convert(load_rows *self, const csv_record *record, tenon_value *values);
-
-const csv_reader *load_rows_reader(const load_rows *self);
 
 /* After the last record: tells the options' `notice` what was assumed about the file. */
 void load_rows_give_notices(const load_rows *self);

@@ -4,8 +4,6 @@
  */
 #include "jit/io/csv/load.h"
 
-#include "jit/io/csv/value.h"
-
 #include <errno.h>
 #include <string.h>
 #include <wchar.h>

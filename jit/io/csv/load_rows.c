@@ -4,27 +4,10 @@
  */
 #include "jit/io/csv/load.h"
 
-#include "jit/io/csv/value.h"
-
 #include <errno.h>
 #include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-struct load_rows {
-    const load_file *file;
-    load_fault *fault;
-    tenon_error *error; /* the fault's */
-    csv_reader *reader;
-    csv_spelling spelling;
-    bool can_shift;              /* a delimiter within a value would move the values after it */
-    bool had_surplus, had_exact; /* rows with more fields than the header, and others */
-    bool had_labels;
-    bool had_empty_text, had_quoted_null; /* `""`, and the word for null in quotes, read as text */
-    bool had_null;
-    csv_column columns[];
-};
 
 /* Its reader has passed over the header. A failure there shows at the next record. */
 static csv_reader *open_at_rows(const load_file *file, tenon_error *error)
@@ -40,19 +23,10 @@ static csv_reader *open_at_rows(const load_file *file, tenon_error *error)
     return reader;
 }
 
-load_rows *load_rows_open(const load_file *file, const tenon_jit_csv_options *options,
-                          load_fault *fault)
+tenon_status load_rows_open(load_rows *self, const load_file *file)
 {
-    load_rows *self = malloc(sizeof *self + file->fields.count * sizeof(csv_column));
-    csv_reader *reader = self ? open_at_rows(file, &fault->error) : NULL;
-
-    if (!self) jit_out_of_memory(&fault->error);
-    if (!reader) {
-        free(self);
-        return NULL;
-    }
-    *self = (load_rows){file, fault, &fault->error, reader,
-                        .spelling = {options, .delimiter = file->dialect.delimiter}};
+    *self = (load_rows){self->options, self->columns, file,
+                        .spelling = {self->options, .delimiter = file->dialect.delimiter}};
     LIST_EACH (place, file->fields) {
         data_type type = load_column(file, place_at)->type;
 
@@ -61,27 +35,16 @@ load_rows *load_rows_open(const load_file *file, const tenon_jit_csv_options *op
                            (type_is_text(type) || type_is_float(type) || type.kind == TYPE_DECIMAL);
     }
     LIST_EACH (place, file->skipped) self->can_shift |= place + 1 < file->width;
-    return self;
-}
-
-void load_rows_close(load_rows *self)
-{
-    if (!self) return;
-    csv_reader_close(self->reader);
-    free(self);
-}
-
-const csv_reader *load_rows_reader(const load_rows *self)
-{
-    return self->reader;
+    self->reader = open_at_rows(file, &self->error);
+    return self->error.status;
 }
 
 /* Gives the error that is set a place in the record, and a column to blame or SIZE_MAX. */
 static tenon_status refuse(load_rows *self, size_t place, size_t field)
 {
-    self->fault->place = csv_reader_place(self->reader, place);
-    self->fault->field = field;
-    return self->error->status;
+    self->place = csv_reader_place(self->reader, place);
+    self->field = field;
+    return self->error.status;
 }
 
 /* ---- Records ---- */
@@ -109,13 +72,13 @@ static bool could_be_row(const load_file *file, const csv_record *record)
 /* A dump writes a row of nulls just as a spreadsheet writes an empty row. */
 static tenon_status judge_blank(load_rows *self, const csv_record *record, bool *skipped)
 {
-    tenon_jit_blank_rows said = self->spelling.options->blank_rows;
+    tenon_jit_blank_rows said = self->options->blank_rows;
 
     *skipped = said == TENON_JIT_BLANKS_SKIP || !could_be_row(self->file, record);
     if (*skipped || said == TENON_JIT_BLANKS_NULL || self->file->is_plain) return TENON_OK;
-    tenon_error_set(self->error, TENON_BAD_COPY_FILE_FORMAT,
+    tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
                     "this is ambiguous: it may be a blank row or a row of nulls");
-    csv_value_hint(self->error, "give --blank-rows skip or --blank-rows null");
+    csv_value_hint(&self->error, "give --blank-rows skip or --blank-rows null");
     return refuse(self, 0, SIZE_MAX);
 }
 
@@ -124,11 +87,11 @@ tenon_status load_rows_next(load_rows *self, csv_record *record)
     for (bool skipped = true; skipped;) {
         csv_outcome outcome = csv_reader_next(self->reader, record);
 
-        if (outcome == CSV_NO_MEMORY) return jit_out_of_memory(self->error);
+        if (outcome == CSV_NO_MEMORY) return jit_out_of_memory(&self->error);
         if (outcome == CSV_FAILED) {
-            self->fault->field = SIZE_MAX;
-            return tenon_error_set(self->error, TENON_BAD_COPY_FILE_FORMAT, "%s",
-                                   csv_reader_failure(self->reader, &self->fault->place));
+            self->field = SIZE_MAX;
+            return tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT, "%s",
+                                   csv_reader_failure(self->reader, &self->place));
         }
         if (outcome == CSV_END) record->count = 0;
         if (outcome == CSV_END || !are_blank(record, 0, record->count)) break;
@@ -147,11 +110,11 @@ static tenon_status refuse_width(load_rows *self, const csv_record *record)
 {
     const load_file *file = self->file;
 
-    tenon_error_set(self->error, TENON_BAD_COPY_FILE_FORMAT,
+    tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
                     "the row has %zu field%s, but the header has %zu", record->count,
                     record->count == 1 ? "" : "s", file->width);
     if (file->width == 1)
-        csv_value_hint(self->error, "if its comma is part of the value, give --delimiter ';'");
+        csv_value_hint(&self->error, "if its comma is part of the value, give --delimiter ';'");
     return refuse(self, file->width, file->width > file->fields.count ? SIZE_MAX : record->count);
 }
 
@@ -161,11 +124,11 @@ static tenon_status check_surplus(load_rows *self, const csv_record *record)
 {
     *(record->count > self->file->width ? &self->had_surplus : &self->had_exact) = true;
     if (!self->had_surplus || !self->had_exact || !self->can_shift) return TENON_OK;
-    tenon_error_set(self->error, TENON_BAD_COPY_FILE_FORMAT,
+    tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
                     "the row has %zu fields and the header has %zu, but earlier rows have %s",
                     record->count, self->file->width,
                     record->count > self->file->width ? "no extra one" : "an extra one");
-    csv_value_hint(self->error,
+    csv_value_hint(&self->error,
                    "put quotes round a value that holds the delimiter, or end every row alike");
     return refuse(self, self->file->width, SIZE_MAX);
 }
@@ -176,9 +139,9 @@ static tenon_status check_shape(load_rows *self, const csv_record *record)
     TENON_TRY(check_surplus(self, record));
     LIST_EACH (place, self->file->unnamed) {
         if (are_blank(record, place, place + 1)) continue;
-        tenon_error_set(self->error, TENON_BAD_COPY_FILE_FORMAT,
+        tenon_error_set(&self->error, TENON_BAD_COPY_FILE_FORMAT,
                         "the header names no column for this field");
-        csv_value_hint(self->error, "to leave it out, give --skip-column ''");
+        csv_value_hint(&self->error, "to leave it out, give --skip-column ''");
         return refuse(self, place, SIZE_MAX);
     }
     self->had_labels |= !are_blank(record, 0, self->file->label_count);
@@ -190,11 +153,11 @@ static tenon_status check_shape(load_rows *self, const csv_record *record)
 /* It ignores malformed records, which the load itself will come to. */
 static tenon_status survey(load_rows *self)
 {
-    csv_reader *reader = open_at_rows(self->file, self->error);
+    csv_reader *reader = open_at_rows(self->file, &self->error);
     csv_outcome outcome;
     csv_record record;
 
-    if (!reader) return self->error->status;
+    if (!reader) return self->error.status;
     while ((outcome = csv_reader_next(reader, &record)) == CSV_RECORD) {
         if (!has_fitting_width(self->file, &record)) continue;
         LIST_EACH (place, self->file->fields)
@@ -202,29 +165,29 @@ static tenon_status survey(load_rows *self)
     }
     csv_reader_close(reader);
     self->spelling.is_surveyed = true;
-    return outcome == CSV_NO_MEMORY ? jit_out_of_memory(self->error) : TENON_OK;
+    return outcome == CSV_NO_MEMORY ? jit_out_of_memory(&self->error) : TENON_OK;
 }
 
 static tenon_status read_value(load_rows *self, size_t number, csv_field field, tenon_value *value)
 {
     csv_column *column = &self->columns[number];
-    tenon_status status = csv_value_read(&self->spelling, column, field, value, self->error);
+    tenon_status status = csv_value_read(&self->spelling, column, field, value, &self->error);
 
     if (!self->spelling.wants_survey || self->spelling.is_surveyed) return status;
     TENON_TRY(survey(self));
     field.size = strlen(field.data); /* its padding has been cut off */
-    return csv_value_read(&self->spelling, column, field, value, self->error);
+    return csv_value_read(&self->spelling, column, field, value, &self->error);
 }
 
 static tenon_status convert_field(load_rows *self, size_t number, csv_field field,
                                   tenon_value *value)
 {
-    const char *null_text = self->spelling.options->null_text;
+    const char *null_text = self->options->null_text;
 
     TENON_TRY(read_value(self, number, field, value));
     if (load_column(self->file, number)->not_null)
         return value->null ? tenon_error_set(
-                                 self->error, TENON_NOT_NULL_VIOLATION,
+                                 &self->error, TENON_NOT_NULL_VIOLATION,
                                  "an empty field is null, which violates the not-null constraint")
                            : TENON_OK;
     self->had_null |= value->null && !field.quoted;
@@ -247,11 +210,10 @@ tenon_status load_rows_convert(load_rows *self, const csv_record *record, tenon_
 
 static void notify(const load_rows *self, const char *assumption)
 {
-    const tenon_jit_csv_options *options = self->spelling.options;
     char message[PATH_MAX + 128];
 
     snprintf(message, sizeof message, "\"%s\" %s", self->file->path, assumption);
-    if (options->notice) options->notice(options->context, message);
+    if (self->options->notice) self->options->notice(self->options->context, message);
 }
 
 void load_rows_give_notices(const load_rows *self)
@@ -269,7 +231,7 @@ void load_rows_give_notices(const load_rows *self)
                          : "is read without its first columns, which have no names");
     if (csv_reader_input(self->reader)->state == TEXT_GUESSED)
         notify(self, "is not UTF-8, and is read as Windows-1252; --encoding names another");
-    if (file->quotes_all && self->had_empty_text && !self->spelling.options->null_text)
+    if (file->quotes_all && self->had_empty_text && !self->options->null_text)
         notify(self, "has \"\" read as empty text; if it stands for null, give --null ''");
     if (file->quotes_all && self->had_quoted_null && !self->had_null)
         notify(self, "has the word for null in quotes, where it is read as text");
