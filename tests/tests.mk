@@ -55,8 +55,8 @@ $(CONTRACT_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
 
 # The simulator's objects of these files take the place of the library's.
 $(BUILD)/tests/runtime/ordering_test: $(patsubst %,$(BUILD)/simulated/runtime/%.o,\
-    index/tree index/tree_scan lock/lock lock/table transaction/commit transaction/transaction \
-    transaction/wait transaction/write)
+    storage/tree/tree storage/tree/tree_scan mvcc/lock/lock mvcc/lock/table mvcc/lock/wait \
+    mvcc/transaction/commit mvcc/transaction/transaction mvcc/transaction/write)
 
 include tests/fuzz/fuzz.mk
 include tests/simulator/simulator.mk

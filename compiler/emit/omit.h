@@ -1,5 +1,6 @@
 /*
- * Letting a view omit a tuple for which an expression fails; runtime/view/omit.c says when it may.
+ * Letting a view omit a tuple for which an expression fails; runtime/exec/view/omit.c says when it
+ * may.
  *
  * What is omitted is the tuple of the innermost loop: a row of a subquery then does not match, and
  * an aggregate's argument counts as null. A tuple is left out whether one of its conditions is

@@ -1,6 +1,6 @@
 #include "runtime/log/change.h"
 
-#include "runtime/row/row.h"
+#include "runtime/storage/row/row.h"
 
 enum { WORD = 8, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
 

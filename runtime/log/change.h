@@ -7,7 +7,7 @@
 #ifndef RUNTIME_LOG_CHANGE_H
 #define RUNTIME_LOG_CHANGE_H
 
-#include "runtime/database.h"
+#include "runtime/mvcc/state/database.h"
 
 typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
 

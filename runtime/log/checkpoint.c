@@ -11,9 +11,9 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/feed/retention.h"
-#include "runtime/prepared/prepared.h"
-#include "runtime/transaction/transaction.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/services/feed/retention.h"
+#include "runtime/services/prepared/prepared.h"
 
 enum {
     ROWS_RECORD_BYTES = 64 << 10,

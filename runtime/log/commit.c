@@ -5,8 +5,8 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/error.h"
-#include "runtime/prepared/prepared.h"
+#include "runtime/base/error/error.h"
+#include "runtime/services/prepared/prepared.h"
 
 enum { KEPT_CHANGE_BYTES = 1 << 20, PREFETCH_DISTANCE = 2048, MOST_PREFETCHED = 2048 };
 

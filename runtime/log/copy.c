@@ -5,7 +5,7 @@
  */
 #include "runtime/log/copy.h"
 
-#include "runtime/error.h"
+#include "runtime/base/error/error.h"
 #include "runtime/log/reader.h"
 #include "runtime/log/tail.h"
 

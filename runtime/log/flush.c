@@ -11,7 +11,7 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/error.h"
+#include "runtime/base/error/error.h"
 
 enum {
     EAGER_BYTES = 2 << 20,         /* pending, at which the window ends early */

@@ -1,6 +1,6 @@
 #include "runtime/log/folder.h"
 
-#include "runtime/error.h"
+#include "runtime/base/error/error.h"
 
 #include <errno.h>
 #include <inttypes.h>

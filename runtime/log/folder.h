@@ -2,8 +2,8 @@
 #ifndef RUNTIME_LOG_FOLDER_H
 #define RUNTIME_LOG_FOLDER_H
 
-#include "runtime/log/bytes.h"
-#include "runtime/platform/file.h"
+#include "runtime/base/bytes/bytes.h"
+#include "runtime/base/platform/file.h"
 
 #include <tenon/program.h>
 

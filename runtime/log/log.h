@@ -3,7 +3,7 @@
 #ifndef RUNTIME_LOG_LOG_H
 #define RUNTIME_LOG_LOG_H
 
-#include "runtime/database.h"
+#include "runtime/mvcc/state/database.h"
 
 /*
  * Takes the directory, and creates a database there or recovers it into the empty `db`, views

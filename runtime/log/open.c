@@ -1,8 +1,8 @@
 /* Taking a directory, and giving it up. */
 #include "runtime/log/state.h"
 
-#include "runtime/error.h"
-#include "runtime/replica/replica.h"
+#include "runtime/base/error/error.h"
+#include "runtime/services/replica/replica.h"
 
 enum { DEFAULT_WINDOW_MS = 10, NS_PER_MS = 1000000 };
 

@@ -1,6 +1,6 @@
 #include "runtime/log/reader.h"
 
-#include "runtime/error.h"
+#include "runtime/base/error/error.h"
 
 #include <inttypes.h>
 

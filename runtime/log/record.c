@@ -1,7 +1,7 @@
 #include "runtime/log/record.h"
 
-#include "runtime/error.h"
-#include "runtime/log/checksum.h"
+#include "runtime/base/bytes/checksum.h"
+#include "runtime/base/error/error.h"
 
 enum {
     KIND_AT = 5,

@@ -4,11 +4,11 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/error.h"
+#include "runtime/base/error/error.h"
+#include "runtime/exec/view/rebuild.h"
 #include "runtime/log/reader.h"
 #include "runtime/log/replay.h"
-#include "runtime/prepared/prepared.h"
-#include "runtime/rebuild.h"
+#include "runtime/services/prepared/prepared.h"
 
 typedef struct recovery {
     redo_log *log;

@@ -5,11 +5,11 @@
  */
 #include "runtime/log/replay.h"
 
-#include "runtime/index/index.h"
-#include "runtime/memory/region.h"
-#include "runtime/rebuild.h"
-#include "runtime/row/row.h"
-#include "runtime/transaction/transaction.h"
+#include "runtime/base/memory/region.h"
+#include "runtime/exec/view/rebuild.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/storage/row/row.h"
 
 tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans)
 {

@@ -1,7 +1,7 @@
 /* Comparing the recorded description of the schema with the program's, as sets of lines. */
 #include "runtime/log/state.h"
 
-#include "runtime/error.h"
+#include "runtime/base/error/error.h"
 
 enum { ROOM_FOR_THE_COUNT = 32, LONGEST_SHOWN_LINE = 240 };
 

@@ -2,10 +2,10 @@
 #ifndef RUNTIME_LOG_STATE_H
 #define RUNTIME_LOG_STATE_H
 
+#include "runtime/base/platform/thread.h"
 #include "runtime/log/change.h"
 #include "runtime/log/log.h"
 #include "runtime/log/tail.h"
-#include "runtime/platform/thread.h"
 
 /* How far a sequence may count. See sequence.c. */
 typedef struct id_reserve {

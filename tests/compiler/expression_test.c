@@ -127,8 +127,8 @@ static void check_program(const char *flags)
                      "${CC:-cc} -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Wall -Wextra "
                      "-Wconversion -Werror ${SANITIZE_FLAGS:-${SANITIZE:+-fsanitize=$SANITIZE}} "
                      "%s %s/cases.c "
-                     "${BUILD:-build}/runtime/value/*.o "
-                     "${BUILD:-build}/runtime/platform/platform.o -o %s/cases && %s/cases",
+                     "${BUILD:-build}/runtime/base/value/*.o "
+                     "${BUILD:-build}/runtime/base/platform/platform.o -o %s/cases && %s/cases",
                      flags, made.folder, made.folder, made.folder),
         "r");
     size_t count = 0, wrong = 0;

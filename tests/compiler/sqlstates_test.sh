@@ -5,9 +5,9 @@ set -euo pipefail
 codes() { grep -rhoE --include='*.c' '"[0-9][0-9A-Z]{4}"' "$@" | sort -u; }
 
 # Class 01 is for warnings, which are no status.
-missing=$(comm -23 <(codes catalog compiler dsl jit | grep -v '^"01') <(codes runtime/error.c))
+missing=$(comm -23 <(codes catalog compiler dsl jit | grep -v '^"01') <(codes runtime/base/error/error.c))
 if [[ -n $missing ]]; then
-    echo "runtime/error.c lacks: $missing"
+    echo "runtime/base/error/error.c lacks: $missing"
     exit 1
 fi
 echo "1 passed, 0 failed"

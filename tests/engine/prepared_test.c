@@ -1,7 +1,7 @@
 /* Prepared transactions across restarts, checkpoints and backups, and under contention. */
 #include "jit/include/tenon_jit.h"
-#include "runtime/index/index.h"
-#include "runtime/platform/platform.h"
+#include "runtime/base/platform/platform.h"
+#include "runtime/mvcc/version/index.h"
 #include "tests/runtime/seeded.h"
 #include "tests/support/disk.h"
 

@@ -2,8 +2,8 @@
  * The targets for what Tenon itself writes: a database's files, and messages to replicas. The input
  * takes the place of whichever file of the fixtures has the header most like its own.
  */
-#include "runtime/log/checksum.h"
-#include "runtime/replica/message.h"
+#include "runtime/base/bytes/checksum.h"
+#include "runtime/services/replica/message.h"
 #include "tests/fuzz/fuzz.h"
 
 #include <glob.h>

@@ -1,6 +1,6 @@
 /* Short texts that could make huge plans, and deep ones on a small stack. */
 #include "jit/api/jit.h"
-#include "runtime/platform/platform.h"
+#include "runtime/base/platform/platform.h"
 #include "tests/jit/scratch.h"
 
 #include <pthread.h>

@@ -1,6 +1,6 @@
 /* Subscriptions, to the tables and views of code compiled ahead of time, and to queries. */
 #include "jit/include/tenon_jit.h"
-#include "runtime/transaction/transaction.h"
+#include "runtime/mvcc/transaction/transaction.h"
 #include "tests/jit/scratch.h"
 #include "tests/runtime/planned.h"
 #include "tests/simulator/wrap.h"

@@ -2,7 +2,7 @@
 #include "tests/jit/scratch.h"
 
 #include "jit/include/tenon_jit.h"
-#include "runtime/database.h"
+#include "runtime/mvcc/state/database.h"
 
 #include <tenon_replica.h>
 

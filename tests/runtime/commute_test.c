@@ -1,6 +1,6 @@
 /* Deltas to a commuting view, on the paths that random tests seldom take. */
 #include "contracts_plans.h"
-#include "runtime/view/view.h"
+#include "runtime/exec/view/view.h"
 #include "tests/runtime/planned.h"
 
 #define assert_ok(call) assert_int_equal(call, TENON_OK)

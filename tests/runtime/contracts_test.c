@@ -1,10 +1,10 @@
 /* What tenon.h and a generated header promise, from an application's side. */
 #include "contracts_plans.h"
-#include "runtime/index/index.h"
-#include "runtime/lock/deadlock.h"
-#include "runtime/prepared/prepared.h"
-#include "runtime/transaction/image.h"
-#include "runtime/transaction/wait.h"
+#include "runtime/mvcc/lock/deadlock.h"
+#include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/visibility.h"
+#include "runtime/services/prepared/prepared.h"
 #include "tests/runtime/planned.h"
 
 #include <tenon_coordinator.h>

@@ -1,5 +1,5 @@
 /* The change feed and its cursors, on a disk in memory. */
-#include "runtime/feed/feed.h"
+#include "runtime/services/feed/feed.h"
 #include "tests/runtime/planned.h"
 #include "tests/support/disk.h"
 

@@ -1,5 +1,5 @@
-#include "runtime/memory/heap.h"
-#include "runtime/platform/platform.h"
+#include "runtime/base/memory/heap.h"
+#include "runtime/base/platform/platform.h"
 #include "tests/runtime/seeded.h"
 
 #include <string.h>

@@ -3,9 +3,9 @@
  * snapshot. TENON_SEEDS sets the number of rounds.
  */
 #include "hot_keys_plans.h"
-#include "runtime/database.h"
-#include "runtime/index/index.h"
-#include "runtime/memory/heap.h"
+#include "runtime/base/memory/heap.h"
+#include "runtime/mvcc/state/database.h"
+#include "runtime/mvcc/version/index.h"
 #include "tests/runtime/planned.h"
 
 #include <stdio.h>

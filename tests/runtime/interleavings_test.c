@@ -6,7 +6,7 @@
  * transactions until it is freed. TENON_SEEDS sets the number of interleavings.
  */
 #include "interleavings_plans.h"
-#include "runtime/platform/platform.h"
+#include "runtime/base/platform/platform.h"
 #include "tests/runtime/interleavings_model.h"
 #include "tests/runtime/planned.h"
 

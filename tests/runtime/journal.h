@@ -2,8 +2,8 @@
 #ifndef TESTS_RUNTIME_JOURNAL_H
 #define TESTS_RUNTIME_JOURNAL_H
 
-#include "runtime/log/checksum.h"
-#include "runtime/row/row.h"
+#include "runtime/base/bytes/checksum.h"
+#include "runtime/storage/row/row.h"
 #include "tests/runtime/planned.h"
 
 #include "journal_plans.h"

@@ -1,5 +1,5 @@
 /* A key packed from cells is the one that packing it value by value gives. */
-#include "runtime/row/row.h"
+#include "runtime/storage/row/row.h"
 #include "tests/runtime/seeded.h"
 
 enum { MOST_PARTS = 5, SHAPES = 3000, ROWS = 20, FIRST_FLAG = sizeof(tenon_version) };

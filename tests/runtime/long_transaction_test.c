@@ -1,6 +1,6 @@
 /* What a long transaction costs itself and others: entries passed over, and versions kept. */
 #include "long_transaction_plans.h"
-#include "runtime/index/index.h"
+#include "runtime/mvcc/version/index.h"
 #include "tests/runtime/planned.h"
 
 #include <pthread.h>

@@ -4,8 +4,8 @@
  * atomics are calls, and reads the order of the calls that one thread makes.
  */
 #include "contracts_plans.h"
-#include "runtime/database.h"
-#include "runtime/index/tree_node.h"
+#include "runtime/mvcc/state/database.h"
+#include "runtime/storage/tree/tree_node.h"
 #include "tests/runtime/planned.h"
 #include "tests/simulator/stores.h"
 

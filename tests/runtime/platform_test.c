@@ -1,5 +1,5 @@
-#include "runtime/platform/file.h"
-#include "runtime/platform/platform.h"
+#include "runtime/base/platform/file.h"
+#include "runtime/base/platform/platform.h"
 #include "tests/runtime/seeded.h"
 
 #include <errno.h>

@@ -1,7 +1,7 @@
 /* What must hold before freed memory serves again. */
 #include "contracts_plans.h"
-#include "runtime/index/index.h"
-#include "runtime/memory/garbage.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
 #include "tests/runtime/planned.h"
 
 #include <sched.h>

@@ -1,6 +1,6 @@
 /* Shippers and replicas without a broker, on the disk in memory. */
 #include "runtime/log/state.h"
-#include "runtime/replica/message.h"
+#include "runtime/services/replica/message.h"
 #include "tests/runtime/journal.h"
 #include "tests/support/disk.h"
 

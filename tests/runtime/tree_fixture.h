@@ -2,7 +2,7 @@
 #ifndef TESTS_RUNTIME_TREE_FIXTURE_H
 #define TESTS_RUNTIME_TREE_FIXTURE_H
 
-#include "runtime/index/tree.h"
+#include "runtime/storage/tree/tree.h"
 #include "tests/runtime/seeded.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* The tree on one thread, against a table of counts. */
-#include "runtime/index/tree_node.h"
+#include "runtime/storage/tree/tree_node.h"
 #include "tests/runtime/tree_fixture.h"
 
 #include <string.h>

@@ -1,10 +1,10 @@
 /* One call of the library, and the two things that it does not tell: its snapshot and its stamp. */
 #include "tests/simulator/world.h"
 
-#include "runtime/index/tree_node.h"
-#include "runtime/memory/idle.h"
-#include "runtime/transaction/transaction.h"
-#include "runtime/transaction/wait.h"
+#include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/idle.h"
+#include "runtime/storage/tree/tree_node.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/report.h"
 #include "tests/simulator/scheduler.h"

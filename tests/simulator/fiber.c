@@ -3,7 +3,7 @@
 
 #include "tests/simulator/fiber.h"
 
-#include "runtime/platform/platform.h"
+#include "runtime/base/platform/platform.h"
 
 #include <setjmp.h>
 #include <stdlib.h>

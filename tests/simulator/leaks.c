@@ -1,10 +1,10 @@
 /* Closing a database frees its whole heap, which would hide the rows that reclamation forgets. */
 #include "tests/simulator/world.h"
 
-#include "runtime/index/index.h"
-#include "runtime/index/tree_node.h"
-#include "runtime/memory/garbage.h"
-#include "runtime/row/row.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/storage/row/row.h"
+#include "runtime/storage/tree/tree_node.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/wrap.h"
 

@@ -1,7 +1,7 @@
 #include "tests/simulator/memory.h"
 
-#include "runtime/memory/heap.h"
-#include "runtime/platform/platform.h"
+#include "runtime/base/memory/heap.h"
+#include "runtime/base/platform/platform.h"
 #include "tests/simulator/report.h"
 #include "tests/simulator/wrap.h"
 

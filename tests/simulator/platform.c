@@ -1,9 +1,9 @@
 #include "tests/simulator/platform.h"
 
 #include "jit/base/stack.h"
-#include "runtime/platform/file.h"
-#include "runtime/platform/platform.h"
-#include "runtime/platform/thread.h"
+#include "runtime/base/platform/file.h"
+#include "runtime/base/platform/platform.h"
+#include "runtime/base/platform/thread.h"
 #include "tests/simulator/dice.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/report.h"

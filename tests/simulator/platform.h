@@ -1,4 +1,5 @@
-/* The simulator's side of runtime/platform: waits, threads and a disk, all under its scheduler. */
+/* The simulator's side of runtime/base/platform: waits, threads and a disk, all under its
+ * scheduler. */
 #ifndef TESTS_SIMULATOR_PLATFORM_H
 #define TESTS_SIMULATOR_PLATFORM_H
 

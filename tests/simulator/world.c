@@ -1,7 +1,7 @@
 /* The host: it opens the database, lets the actors loose, closes or crashes it, and checks. */
 #include "tests/simulator/world.h"
 
-#include "runtime/index/tree_node.h"
+#include "runtime/storage/tree/tree_node.h"
 #include "tests/simulator/memory.h"
 #include "tests/simulator/platform.h"
 #include "tests/simulator/report.h"

@@ -1,6 +1,6 @@
 #include "tests/support/disk.h"
 
-#include "runtime/platform/file.h"
+#include "runtime/base/platform/file.h"
 #include "tests/runtime/seeded.h"
 
 #include <errno.h>

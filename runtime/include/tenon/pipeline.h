@@ -2,7 +2,7 @@
 #ifndef TENON_PIPELINE_H
 #define TENON_PIPELINE_H
 
-#include "ahead.h"
+#include "prefetch.h"
 #include "derived.h"
 #include "isolation.h"
 #include "key.h"

@@ -1,0 +1,134 @@
+/* Opening and closing a database. */
+#include "runtime/mvcc/state/database.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/exec/view/rebuild.h"
+#include "runtime/log/log.h"
+#include "runtime/mvcc/lock/table.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/directory.h"
+#include "runtime/mvcc/version/quota.h"
+#include "runtime/services/notify/notify.h"
+#include "runtime/services/prepared/prepared.h"
+#include "runtime/storage/row/row.h"
+
+enum { DEFAULT_RETRY_LIMIT = 1000 };
+
+static bool create_indexes(tenon_db *db, heap_cache *memory)
+{
+    for (uint32_t number = 0; number < db->program->store_count; number++) {
+        const tenon_store *store = &db->program->stores[number];
+
+        db->has_assertions |= store->assertion;
+        for (uint32_t i = 0; i < store->index_count; i++) {
+            stored_index *index = &db->indexes[store->first_index + i];
+            key_shape shape = row_key_shape(store, &store->indexes[i]);
+
+            *index = (stored_index){&store->indexes[i],
+                                    store,
+                                    number,
+                                    (uint64_t)1 << i,
+                                    tree_create(memory, shape.width, shape.variable),
+                                    shape};
+            if (!index->entries) return false;
+            atomic_init(&db->directories[store->first_index + i], directory_empty());
+        }
+    }
+    return true;
+}
+
+static tenon_db *create(const tenon_program *program, const tenon_options *options)
+{
+    tenon_db *db = platform_alloc(sizeof *db);
+
+    if (!db) return NULL;
+    db->program = program;
+    db->retry_limit = options->retry_limit ? options->retry_limit : DEFAULT_RETRY_LIMIT;
+    atomic_init(&db->clock.value, 2);
+    platform_mutex_init(&db->garbage_mutex);
+    platform_mutex_init(&db->wait_mutex);
+    platform_mutex_init(&db->connect_mutex);
+    prepared_list_create(&db->prepared);
+    for (uint32_t i = 0; i < program->store_count; i++)
+        db->index_count += program->stores[i].index_count;
+
+    db->indexes = platform_alloc((db->index_count + 1) * sizeof *db->indexes);
+    db->directories = platform_alloc((db->index_count + 1) * sizeof *db->directories);
+    db->sequences = platform_alloc((program->sequence_count + 1) * sizeof *db->sequences);
+    db->omits_tuples = platform_alloc((program->store_count + 1) * sizeof *db->omits_tuples);
+    db->memory_limit = (size_t)options->memory_limit_bytes;
+    db->memory = heap_create(db->memory_limit);
+    heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
+    if (db->indexes && db->directories && db->sequences && db->omits_tuples && memory &&
+        create_indexes(db, memory) && notify_open(db) &&
+        lock_table_create(&db->locks, program->store_count))
+        return db;
+    tenon_close(db);
+    return NULL;
+}
+
+/* Gives the views the rows that they have when every table is empty. */
+static tenon_status start_views(tenon_db *db, tenon_error *error)
+{
+    tenon_connection *conn;
+    tenon_status status = tenon_connect(db, &conn);
+
+    if (status != TENON_OK) return tenon_error_set(error, status, "out of memory");
+    transaction_start(connection_of(conn), TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    status = rebuild_database(connection_of(conn));
+    if (status != TENON_OK) transaction_rollback(connection_of(conn), status);
+    if (status != TENON_OK && error) *error = *tenon_last_error(conn);
+    tenon_disconnect(conn);
+    return status;
+}
+
+tenon_status tenon_open(const tenon_program *program, const tenon_options *options, tenon_db **db,
+                        tenon_error *error)
+{
+    static const tenon_options defaults;
+
+    if (!program || !db)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "tenon_open needs a program and a place for the database");
+    *db = NULL;
+    if (program->abi_version != TENON_ABI_VERSION)
+        return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                               "the generated code needs ABI version %u, and this library has "
+                               "version %d: run `tenon compile` again",
+                               program->abi_version, TENON_ABI_VERSION);
+    if (!options) options = &defaults;
+    TENON_TRY(ERROR_CHECK_RESERVED(options, error));
+    if (options->memory_limit_bytes && options->memory_limit_bytes < QUOTA_LEAST_BYTES)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "a memory limit must be at least %d MiB", QUOTA_LEAST_BYTES >> 20);
+
+    tenon_db *created = create(program, options);
+    if (!created) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
+    tenon_status status =
+        options->path ? log_open(created, options, error) : start_views(created, error);
+    if (status == TENON_OK)
+        *db = created;
+    else
+        tenon_close(created);
+    return status;
+}
+
+void tenon_close(tenon_db *db)
+{
+    if (!db) return;
+    notify_close(db);
+    if (db->log) log_close(db);
+    for (size_t i = 0; i < atomic_load(&db->connection_count); i++)
+        connection_destroy(db->connections[i]);
+    if (db->memory) heap_destroy(db->memory);
+    platform_mutex_destroy(&db->garbage_mutex);
+    platform_mutex_destroy(&db->wait_mutex);
+    platform_mutex_destroy(&db->connect_mutex);
+    prepared_list_destroy(&db->prepared);
+    lock_table_destroy(&db->locks);
+    platform_free(db->indexes);
+    platform_free((void *)db->directories);
+    platform_free(db->sequences);
+    platform_free((void *)db->omits_tuples);
+    platform_free(db);
+}

@@ -1,0 +1,217 @@
+/* Statuses, their names, and the errors that carry them. */
+#include "runtime/base/error/error.h"
+
+#include "runtime/log/log.h"
+#include "runtime/mvcc/version/quota.h"
+
+#include <stdio.h>
+#include <string.h>
+
+static const struct {
+    const char *name, *sqlstate;
+} statuses[] = {
+    [TENON_OK] = {"ok", "00000"},
+    [TENON_SNAPSHOT_CONFLICT] = {"snapshot_conflict", "40001"},
+    [TENON_WRITE_CONFLICT] = {"write_conflict", "40001"},
+    [TENON_SERIALIZATION_FAILURE] = {"serialization_failure", "40001"},
+    [TENON_DEADLOCK_DETECTED] = {"deadlock_detected", "40P01"},
+    [TENON_NOT_NULL_VIOLATION] = {"not_null_violation", "23502"},
+    [TENON_CHECK_VIOLATION] = {"check_violation", "23514"},
+    [TENON_UNIQUE_VIOLATION] = {"unique_violation", "23505"},
+    [TENON_FOREIGN_KEY_VIOLATION] = {"foreign_key_violation", "23503"},
+    [TENON_ASSERTION_VIOLATION] = {"assertion_violation", "23000"},
+    [TENON_RAISE_EXCEPTION] = {"raise_exception", "P0001"},
+    [TENON_CARDINALITY_VIOLATION] = {"cardinality_violation", "21000"},
+    [TENON_TOO_MANY_ROWS] = {"too_many_rows", "P0003"},
+    [TENON_NUMERIC_VALUE_OUT_OF_RANGE] = {"numeric_value_out_of_range", "22003"},
+    [TENON_DIVISION_BY_ZERO] = {"division_by_zero", "22012"},
+    [TENON_STRING_DATA_RIGHT_TRUNCATION] = {"string_data_right_truncation", "22001"},
+    [TENON_INVALID_TEXT_REPRESENTATION] = {"invalid_text_representation", "22P02"},
+    [TENON_INVALID_DATETIME_FORMAT] = {"invalid_datetime_format", "22007"},
+    [TENON_DATETIME_FIELD_OVERFLOW] = {"datetime_field_overflow", "22008"},
+    [TENON_INVALID_PARAMETER_VALUE] = {"invalid_parameter_value", "22023"},
+    [TENON_NULL_VALUE_NOT_ALLOWED] = {"null_value_not_allowed", "22004"},
+    [TENON_CHARACTER_NOT_IN_REPERTOIRE] = {"character_not_in_repertoire", "22021"},
+    [TENON_INVALID_ESCAPE_SEQUENCE] = {"invalid_escape_sequence", "22025"},
+    [TENON_SUBSTRING_ERROR] = {"substring_error", "22011"},
+    [TENON_INVALID_ROW_COUNT_IN_LIMIT_CLAUSE] = {"invalid_row_count_in_limit_clause", "2201W"},
+    [TENON_INVALID_ROW_COUNT_IN_RESULT_OFFSET_CLAUSE] =
+        {"invalid_row_count_in_result_offset_clause", "2201X"},
+    [TENON_SEQUENCE_GENERATOR_LIMIT_EXCEEDED] = {"sequence_generator_limit_exceeded", "2200H"},
+    [TENON_BAD_COPY_FILE_FORMAT] = {"bad_copy_file_format", "22P04"},
+    [TENON_ACTIVE_SQL_TRANSACTION] = {"active_sql_transaction", "25001"},
+    [TENON_NO_ACTIVE_SQL_TRANSACTION] = {"no_active_sql_transaction", "25P01"},
+    [TENON_IN_FAILED_SQL_TRANSACTION] = {"in_failed_sql_transaction", "25P02"},
+    [TENON_READ_ONLY_SQL_TRANSACTION] = {"read_only_sql_transaction", "25006"},
+    [TENON_LOCK_NOT_AVAILABLE] = {"lock_not_available", "55P03"},
+    [TENON_QUERY_CANCELED] = {"query_canceled", "57014"},
+    [TENON_FEATURE_NOT_SUPPORTED] = {"feature_not_supported", "0A000"},
+    [TENON_SYNTAX_ERROR] = {"syntax_error", "42601"},
+    [TENON_UNDEFINED_TABLE] = {"undefined_table", "42P01"},
+    [TENON_UNDEFINED_COLUMN] = {"undefined_column", "42703"},
+    [TENON_UNDEFINED_FUNCTION] = {"undefined_function", "42883"},
+    [TENON_UNDEFINED_PARAMETER] = {"undefined_parameter", "42P02"},
+    [TENON_UNDEFINED_OBJECT] = {"undefined_object", "42704"},
+    [TENON_UNDEFINED_FILE] = {"undefined_file", "58P01"},
+    [TENON_AMBIGUOUS_COLUMN] = {"ambiguous_column", "42702"},
+    [TENON_AMBIGUOUS_FUNCTION] = {"ambiguous_function", "42725"},
+    [TENON_DUPLICATE_COLUMN] = {"duplicate_column", "42701"},
+    [TENON_DUPLICATE_ALIAS] = {"duplicate_alias", "42712"},
+    [TENON_DUPLICATE_OBJECT] = {"duplicate_object", "42710"},
+    [TENON_DATATYPE_MISMATCH] = {"datatype_mismatch", "42804"},
+    [TENON_INDETERMINATE_DATATYPE] = {"indeterminate_datatype", "42P18"},
+    [TENON_CANNOT_COERCE] = {"cannot_coerce", "42846"},
+    [TENON_GROUPING_ERROR] = {"grouping_error", "42803"},
+    [TENON_INVALID_COLUMN_REFERENCE] = {"invalid_column_reference", "42P10"},
+    [TENON_WRONG_OBJECT_TYPE] = {"wrong_object_type", "42809"},
+    [TENON_INVALID_FOREIGN_KEY] = {"invalid_foreign_key", "42830"},
+    [TENON_INVALID_TABLE_DEFINITION] = {"invalid_table_definition", "42P16"},
+    [TENON_INVALID_OBJECT_DEFINITION] = {"invalid_object_definition", "42P17"},
+    [TENON_STATEMENT_TOO_COMPLEX] = {"statement_too_complex", "54001"},
+    [TENON_PROGRAM_LIMIT_EXCEEDED] = {"program_limit_exceeded", "54000"},
+    [TENON_TOO_MANY_CONNECTIONS] = {"too_many_connections", "53300"},
+    [TENON_OUT_OF_MEMORY] = {"out_of_memory", "53200"},
+    [TENON_OBJECT_NOT_IN_PREREQUISITE_STATE] = {"object_not_in_prerequisite_state", "55000"},
+    [TENON_IO_ERROR] = {"io_error", "58030"},
+    [TENON_DATA_CORRUPTED] = {"data_corrupted", "XX001"},
+    [TENON_INTERNAL_ERROR] = {"internal_error", "XX000"},
+    [TENON_TRANSACTION_RESOLUTION_UNKNOWN] = {"transaction_resolution_unknown", "08007"},
+    [TENON_DISK_FULL] = {"disk_full", "53100"},
+    [TENON_OBJECT_IN_USE] = {"object_in_use", "55006"},
+    [TENON_INVALID_SAVEPOINT_SPECIFICATION] = {"invalid_savepoint_specification", "3B001"},
+    [TENON_GENERATED_ALWAYS] = {"generated_always", "428C9"},
+    [TENON_INVALID_SCHEMA_NAME] = {"invalid_schema_name", "3F000"},
+    [TENON_RESERVED_NAME] = {"reserved_name", "42939"},
+    [TENON_TOO_MANY_COLUMNS] = {"too_many_columns", "54011"},
+};
+
+enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };
+
+static tenon_status known(tenon_status status)
+{
+    return (unsigned)status < STATUS_COUNT ? status : TENON_INTERNAL_ERROR;
+}
+
+const char *tenon_status_name(tenon_status status)
+{
+    return statuses[known(status)].name;
+}
+
+const char *tenon_status_sqlstate(tenon_status status)
+{
+    return statuses[known(status)].sqlstate;
+}
+
+tenon_status tenon_status_from_sqlstate(const char *sqlstate)
+{
+    for (unsigned status = 0; status < STATUS_COUNT; status++)
+        if (strcmp(statuses[status].sqlstate, sqlstate) == 0) return (tenon_status)status;
+    return TENON_INTERNAL_ERROR;
+}
+
+bool error_is_about_data(tenon_status status)
+{
+    return strncmp(tenon_status_sqlstate(status), "22", 2) == 0;
+}
+
+bool tenon_retryable(tenon_status status)
+{
+    return status >= TENON_SNAPSHOT_CONFLICT && status <= TENON_DEADLOCK_DETECTED;
+}
+
+static void write_line(char *field, size_t capacity, const char *format, va_list arguments)
+    __attribute__((format(printf, 3, 0)));
+
+/* Cuts what is too long between two characters, and keeps users' text from breaking the line. */
+static void write_line(char *field, size_t capacity, const char *format, va_list arguments)
+{
+    static const char ellipsis[] = "...";
+
+    if (vsnprintf(field, capacity, format, arguments) >= (int)capacity) {
+        size_t end = capacity - sizeof ellipsis;
+        while (end > 0 && (field[end] & 0xc0) == 0x80) end--;
+        memcpy(field + end, ellipsis, sizeof ellipsis);
+    }
+    for (char *at = field; *at; at++)
+        if ((unsigned char)*at < ' ') *at = ' ';
+}
+
+void error_print(char *field, size_t capacity, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    write_line(field, capacity, format, arguments);
+    va_end(arguments);
+}
+
+static void start_error(tenon_error *error, tenon_status status)
+{
+    error->status = status;
+    error->name = tenon_status_name(status);
+    error->sqlstate = tenon_status_sqlstate(status);
+    error->detail[0] = error->hint[0] = error->table[0] = error->constraint[0] = '\0';
+    error->key[0] = '\0';
+}
+
+tenon_status tenon_error_set(tenon_error *error, tenon_status status, const char *format, ...)
+{
+    va_list arguments;
+
+    if (!error) return status;
+    va_start(arguments, format);
+    write_line(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+    start_error(error, status);
+    return status;
+}
+
+tenon_status tenon_raise(tenon_connection *conn, tenon_status status, const char *format, ...)
+{
+    tenon_error *error = tenon_error_of(conn);
+    va_list arguments;
+
+    va_start(arguments, format);
+    write_line(error->message, sizeof error->message, format, arguments);
+    va_end(arguments);
+    start_error(error, status);
+    return status;
+}
+
+tenon_error *tenon_error_of(tenon_connection *conn)
+{
+    return &connection_of(conn)->error;
+}
+
+const tenon_error *tenon_last_error(const tenon_connection *conn)
+{
+    return &connection_of(conn)->error;
+}
+
+tenon_status error_raise_failure(tenon_connection *conn)
+{
+    if (conn->failure == TENON_IO_ERROR)
+        return log_refuse(connection_of(conn)->db, tenon_error_of(conn));
+    if (conn->failure == TENON_OUT_OF_MEMORY && connection_of(conn)->db->memory_limit)
+        return quota_refuse(connection_of(conn));
+    return tenon_raise(conn, conn->failure, "%s",
+                       conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
+                                                            : "the statement was cancelled");
+}
+
+void *tenon_no_memory(tenon_connection *conn)
+{
+    conn->failure = TENON_OUT_OF_MEMORY;
+    if (!connection_of(conn)->keeps_error) error_raise_failure(conn);
+    return NULL;
+}
+
+tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_error *error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (words[i])
+            return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                                   "the struct has a member that version " TENON_VERSION
+                                   " does not know, or was not zeroed first");
+    return TENON_OK;
+}

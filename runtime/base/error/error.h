@@ -1,0 +1,26 @@
+/* Filling in errors. */
+#ifndef RUNTIME_BASE_ERROR_ERROR_H
+#define RUNTIME_BASE_ERROR_ERROR_H
+
+#include "runtime/mvcc/state/database.h"
+
+#include <stdarg.h>
+
+/* Writes one line of valid UTF-8 into an error's field. */
+void error_print(char *field, size_t capacity, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+#define ERROR_PRINT(field, ...) error_print(field, sizeof(field), __VA_ARGS__)
+
+/* Raises, and returns, the connection's `failure`. */
+tenon_status error_raise_failure(tenon_connection *conn);
+
+/* Refuses a caller's struct with something in its `reserved` space, which a later version reads. */
+#define ERROR_CHECK_RESERVED(given, error)                                                         \
+    error_check_reserved((given)->reserved, sizeof(given)->reserved / sizeof(uint64_t), error)
+tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_error *error);
+
+/* Whether it is of class 22, a data exception, such as an overflow or a division by zero. */
+bool error_is_about_data(tenon_status status);
+
+#endif

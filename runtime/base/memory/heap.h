@@ -1,0 +1,40 @@
+/* A database's memory: size classes on huge pages, with a cache for each thread. */
+#ifndef RUNTIME_BASE_MEMORY_HEAP_H
+#define RUNTIME_BASE_MEMORY_HEAP_H
+
+#include <tenon/heap.h>
+
+typedef struct heap heap;
+typedef tenon_heap_cache heap_cache;
+
+heap *heap_create(size_t limit_bytes);     /* 0 for no limit; NULL without memory */
+void heap_destroy(heap *memory);           /* frees every block and cache */
+size_t heap_footprint(const heap *memory); /* the bytes taken from the system */
+size_t heap_used(const heap *memory);      /* those that count towards the limit */
+
+/* Whether a thread has the system back each new chunk with pages, before they are used. */
+void heap_back_ahead(heap *memory, bool wanted);
+
+heap_cache *heap_cache_create(heap *memory);
+void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other threads */
+
+/* Lets `cache` take the heap that far past its limit, and returns how far it could before. */
+size_t heap_allow(heap_cache *cache, size_t bytes);
+
+/*
+ * Blocks of any size, not zeroed; NULL without memory. They are aligned to 8 bytes, and to 64 when
+ * the size is a multiple of 64. Any cache of the heap may free a block, given its size.
+ */
+static inline void *heap_alloc(heap_cache *cache, size_t size)
+{
+    return tenon_heap_alloc(cache, size);
+}
+
+static inline void heap_free(heap_cache *cache, void *block, size_t size)
+{
+    tenon_heap_free(cache, block, size);
+}
+
+void *heap_alloc_zeroed(heap_cache *cache, size_t size); /* a large one costs nothing until used */
+
+#endif

@@ -1,0 +1,121 @@
+/* Sorting spools by their keys: a stable merge sort, which needs no comparison but the words'. */
+#include "runtime/exec/query/spool.h"
+
+#include <string.h>
+#include <tenon/scratch.h>
+
+enum { LEAST_SURPLUS = 16 };
+
+static int compare_words(const uint64_t *key, size_t words, const spool_entry *other)
+{
+    const uint64_t *other_key = spool_key(other);
+
+    /* Neither is a prefix of the other, so they differ before the shorter ends, or not at all. */
+    for (size_t i = 0; i < words && i < other->words; i++)
+        if (key[i] != other_key[i]) return key[i] < other_key[i] ? -1 : 1;
+    return 0;
+}
+
+static bool precedes(const void *a, const void *b)
+{
+    const spool_entry *entry = spool_entry_of(a);
+
+    return compare_words(spool_key(entry), entry->words, spool_entry_of(b)) < 0;
+}
+
+/* `spare` has room for half of the items. */
+static void merge_sort(void **items, size_t count, void **spare)
+{
+    size_t half = count / 2;
+
+    if (count < 2) return;
+    merge_sort(items, half, spare);
+    merge_sort(items + half, count - half, spare);
+    if (!precedes(items[half], items[half - 1])) return;
+
+    memcpy(spare, items, half * sizeof *items);
+    for (size_t left = 0, right = half, out = 0; left < half; out++)
+        items[out] =
+            right < count && precedes(items[right], spare[left]) ? items[right++] : spare[left++];
+}
+
+tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool)
+{
+    const char *mark = conn->scratch.free;
+    void **spare = tenon_scratch(conn, spool->count / 2 * sizeof *spare);
+
+    if (!spare) return TENON_OUT_OF_MEMORY;
+    merge_sort(spool->items, spool->count, spare);
+    tenon_free_scratch(conn, mark);
+    return TENON_OK;
+}
+
+/* ---- The first few ---- */
+
+/* The memory of items that have dropped out, which later ones use again. */
+typedef struct tenon_spool_leftovers {
+    void *places[64];   /* list n links, by their first words, places of at least 2^n bytes */
+    uint64_t dropped[]; /* the caller fills this in for an item that is not added */
+} leftovers;
+
+static bool drop_surplus(tenon_connection *conn, tenon_spool *spool, size_t size)
+{
+    if (!spool->leftovers) {
+        leftovers *made = tenon_region_alloc(conn, spool->memory, sizeof *made + size);
+
+        if (!made) return false;
+        spool->leftovers = memset(made, 0, sizeof *made);
+    }
+    if (tenon_spool_sort(conn, spool) != TENON_OK) return false;
+    spool->cutoff = spool_entry_of(spool->items[spool->keep - 1]);
+    while (spool->count > spool->keep) {
+        const spool_entry *entry = spool_entry_of(spool->items[--spool->count]);
+        void **list = &spool->leftovers->places[63 - __builtin_clzll(entry->hash)];
+
+        *list = memcpy((void *)spool_key(entry), list, sizeof *list);
+    }
+    return true;
+}
+
+/* Once items drop out, `*bytes` is rounded up to a power of two, so that places fit each other. */
+static void *find_place(tenon_connection *conn, tenon_spool *spool, size_t *bytes)
+{
+    if (spool->leftovers) {
+        int power = 64 - __builtin_clzll(*bytes - 1);
+        void **list = &spool->leftovers->places[power], *place = *list;
+
+        *bytes = (size_t)1 << power;
+        if (place) {
+            memcpy(list, place, sizeof *list);
+            return place;
+        }
+    }
+    return tenon_region_alloc(conn, spool->memory, *bytes);
+}
+
+static size_t aligned(size_t size)
+{
+    return (size + 7) & ~(size_t)7;
+}
+
+void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                       size_t words, size_t size, tenon_text *values, size_t count)
+{
+    if (spool->keep && spool->count / 2 >= spool->keep && spool->count >= LEAST_SURPLUS &&
+        !drop_surplus(conn, spool, size))
+        return NULL;
+    if (spool->cutoff && compare_words(key, words, spool->cutoff) >= 0)
+        return spool->leftovers->dropped;
+
+    size_t bytes = spool_item_bytes(words, aligned(size));
+    for (size_t i = 0; i < count; i++) bytes += aligned(values[i].size);
+    void *place = find_place(conn, spool, &bytes);
+    char *item =
+        spool_place(conn, spool->memory, spool, &(spool_probe){key, words, bytes}, size, place);
+    if (!item) return NULL;
+
+    char *copy = item + aligned(size);
+    for (size_t i = 0; i < count; copy += aligned(values[i++].size))
+        values[i].data = values[i].size ? memcpy(copy, values[i].data, values[i].size) : "";
+    return item;
+}

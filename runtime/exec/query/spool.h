@@ -1,0 +1,50 @@
+/* The inside of a spool, which the runtime also keeps deltas in. */
+#ifndef RUNTIME_EXEC_QUERY_SPOOL_H
+#define RUNTIME_EXEC_QUERY_SPOOL_H
+
+#include "runtime/mvcc/state/database.h"
+
+/* The key's words lie just before it, and the item just after. */
+typedef struct tenon_spool_entry {
+    struct tenon_spool_entry *next; /* in its bucket */
+    uint64_t hash;                  /* for a ranked item, the size of its allocation */
+    size_t words;
+} spool_entry;
+
+static inline spool_entry *spool_entry_of(const void *item)
+{
+    return (spool_entry *)item - 1;
+}
+
+static inline const uint64_t *spool_key(const spool_entry *entry)
+{
+    return (const uint64_t *)entry - entry->words;
+}
+
+typedef struct spool_probe {
+    const uint64_t *key;
+    size_t words;
+    uint64_t hash; /* well spread in its top bits */
+} spool_probe;
+
+static inline spool_probe spool_probe_of(const void *item)
+{
+    const spool_entry *entry = spool_entry_of(item);
+
+    return (spool_probe){spool_key(entry), entry->words, entry->hash};
+}
+
+static inline size_t spool_item_bytes(size_t words, size_t size)
+{
+    return words * sizeof(uint64_t) + sizeof(spool_entry) + size;
+}
+
+/* Adds an item in `place`, which has spool_item_bytes, or is NULL for want of memory. */
+void *spool_place(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                  const spool_probe *probe, size_t size, void *place);
+void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                const spool_probe *probe, size_t size);
+void *spool_find(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                 const spool_probe *probe);
+
+#endif

@@ -1,0 +1,184 @@
+/*
+ * A transaction's private deltas to commuting groups, and reading those groups through them.
+ *
+ * Deltas are a log, so undoing a step cuts it short. Generated code merges a step's deltas to one
+ * group when a small cache finds the earlier one, but a group may still have several. Only a read
+ * needs them by key, and folds the log into a spool for each store.
+ */
+#include "runtime/exec/view/view.h"
+
+#include "runtime/base/memory/region.h"
+#include "runtime/exec/query/spool.h"
+#include "runtime/storage/row/row.h"
+
+#include <string.h>
+
+enum { FIRST_CAPACITY = 128, DELTAS_KEPT = 8192, CACHE_SLOTS_PER_DELTA = 2 };
+
+/* The log and its cache share a block. */
+static size_t log_bytes(size_t capacity)
+{
+    return capacity * (sizeof(tenon_delta) + CACHE_SLOTS_PER_DELTA * sizeof(size_t));
+}
+
+bool tenon_grow_deltas(tenon_connection *conn)
+{
+    tenon_deltas *log = &conn->deltas;
+    size_t capacity = log->capacity ? 2 * log->capacity : FIRST_CAPACITY;
+    tenon_delta *items = heap_alloc_zeroed(conn->heap, log_bytes(capacity));
+
+    if (!items) return tenon_no_memory(conn) != NULL;
+    if (log->capacity) {
+        memcpy(items, log->items, log->count * sizeof *items);
+        heap_free(conn->heap, log->items, log_bytes(log->capacity));
+    }
+    log->items = items;
+    log->capacity = capacity;
+    log->cache = (size_t *)(items + capacity);
+    log->shift = 64 - (unsigned)__builtin_ctzll(capacity * CACHE_SLOTS_PER_DELTA);
+    for (size_t i = 0; i < log->count; i++)
+        *tenon_delta_slot(log, items[i].store, items[i].hash) = i;
+    return true;
+}
+
+tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts, const tenon_text *values,
+                               size_t count)
+{
+    return row_build_texts(conn, &conn->deltas.memory, texts, values, count);
+}
+
+void view_forget_folding(connection *self)
+{
+    delta_index *index = &self->folded;
+
+    if (!index->count) return;
+    memset(index->groups, 0, self->db->program->store_count * sizeof *index->groups);
+    index->count = 0;
+    region_reset(&index->memory, self->hot.heap);
+}
+
+void view_undo_deltas(connection *self, uint64_t step_serial)
+{
+    tenon_deltas *log = &self->hot.deltas;
+
+    while (log->count && log->items[log->count - 1].step_serial >= step_serial) log->count--;
+    if (log->count < self->folded.count) view_forget_folding(self);
+    if (!log->count) region_reset(&log->memory, self->hot.heap);
+}
+
+void view_clear_deltas(connection *self)
+{
+    tenon_deltas *log = &self->hot.deltas;
+
+    log->count = 0;
+    view_forget_folding(self);
+    region_reset(&log->memory, self->hot.heap);
+    if (log->capacity <= DELTAS_KEPT) return;
+    heap_free(self->hot.heap, log->items, log_bytes(log->capacity));
+    *log = (tenon_deltas){.memory = log->memory};
+}
+
+static bool fold(connection *self, const tenon_delta *delta)
+{
+    const tenon_store *store = store_of(self, delta->store);
+    tenon_spool *groups = &self->folded.groups[delta->store];
+    row_key key;
+
+    if (!view_pack_key(self, store, delta->row, &key)) return false;
+    spool_probe probe = {key.packed.words, key.packed.count, delta->hash};
+    void *sum = spool_find(&self->hot, &self->folded.memory, groups, &probe);
+
+    if (self->hot.failure == TENON_OUT_OF_MEMORY) return false;
+    if (sum) {
+        view_add_delta(store, sum, delta->row);
+        return true;
+    }
+    sum = spool_add(&self->hot, &self->folded.memory, groups, &probe, store->row.size);
+    return sum && memcpy(sum, delta->row, store->row.size);
+}
+
+bool view_fold_deltas(connection *self)
+{
+    const tenon_deltas *log = &self->hot.deltas;
+
+    while (self->folded.count < log->count) {
+        if (fold(self, &log->items[self->folded.count++])) continue;
+        view_forget_folding(self);
+        return false;
+    }
+    return true;
+}
+
+/* ---- Reading ---- */
+
+static const void *find_delta(connection *self, uint32_t store, const spool_probe *probe)
+{
+    return spool_find(&self->hot, &self->folded.memory, &self->folded.groups[store], probe);
+}
+
+/* Points `image` to `stored` plus `delta`, if that group has rows. Either may be NULL. */
+static bool combine(connection *self, const tenon_store *store, const void *stored,
+                    const void *delta, tenon_image *image)
+{
+    image->row = stored ? stored : delta;
+    if (stored && delta) {
+        void *sum = tenon_scratch(&self->hot, store->row.size);
+        if (!sum) return false;
+        memcpy((tenon_version *)sum + 1, (const tenon_version *)stored + 1,
+               store->row.size - sizeof(tenon_version));
+        view_add_delta(store, sum, delta);
+        image->row = sum;
+    }
+    return image->row && view_group_exists(store, image->row);
+}
+
+static const void *find_stored(connection *self, uint32_t index, const spool_probe *probe)
+{
+    tenon_image image;
+
+    return tenon_find(&self->hot, index, probe->key, probe->words, probe->hash, TENON_NOW, NULL,
+                      &image)
+               ? image.row
+               : NULL;
+}
+
+bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *key, size_t words,
+                      uint64_t hash, tenon_image *image)
+{
+    connection *self = connection_of(conn);
+    const stored_index *groups = &self->db->indexes[index];
+    spool_probe probe = {key, words, hash};
+
+    image->next = NULL;
+    return view_fold_deltas(self) && combine(self, groups->store, find_stored(self, index, &probe),
+                                             find_delta(self, groups->store_number, &probe), image);
+}
+
+bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *deltas_read,
+                      tenon_image *image)
+{
+    connection *self = connection_of(conn);
+    uint32_t number = self->db->indexes[cursor->index].store_number;
+    const tenon_store *store = store_of(self, number);
+    const tenon_spool *deltas = &self->folded.groups[number];
+
+    if (!view_fold_deltas(self)) return false;
+    while (!*deltas_read && tenon_next_row(conn, cursor, TENON_NOW, image)) {
+        row_key key;
+
+        if (!deltas->count) return true;
+        if (!view_pack_key(self, store, image->row, &key)) return false;
+        spool_probe probe = {key.packed.words, key.packed.count, tenon_key_hash(&key.packed)};
+        if (combine(self, store, image->row, find_delta(self, number, &probe), image)) return true;
+    }
+    /* Then the groups that only this transaction has. */
+    while (*deltas_read < deltas->count) {
+        const void *delta = deltas->items[(*deltas_read)++];
+        spool_probe probe = spool_probe_of(delta);
+
+        if (view_group_rows(store, delta) <= 0) continue;
+        if (!find_stored(self, store->first_index, &probe))
+            return combine(self, store, NULL, delta, image);
+    }
+    return false;
+}

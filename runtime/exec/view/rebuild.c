@@ -1,0 +1,257 @@
+/*
+ * Opening must take hardly more memory than the open database, so nothing here gathers rows. Stores
+ * are built one at a time, each from those before it:
+ *
+ * 1. Generated code yields a view's rows one by one. Each is inserted at once, or added to its
+ *    group in place. It has one version, and is in no list of writes.
+ * 2. The groups get their minima and maxima.
+ * 3. The store's other indexes are built, one at a time. No key is checked: a view may have
+ *    duplicates that an earlier release did not see.
+ *
+ * Rows arrive in another order than they were written in, which can leave an index half empty where
+ * it had been full. Under a memory limit, such an index is therefore packed.
+ */
+#include "runtime/exec/view/rebuild.h"
+
+#include "runtime/base/memory/region.h"
+#include "runtime/exec/view/view.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/directory.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
+
+/* ---- Indexes ---- */
+
+static tenon_status add_entry(connection *self, uint32_t number, tenon_record *record)
+{
+    const stored_index *index = &self->db->indexes[number];
+    bool added = false;
+    row_key key;
+
+    TENON_THEN_FREE (&self->hot, mark) {
+        added = row_pack(self, index, tenon_head(record), &key) &&
+                tree_insert(index->entries, &self->tree_user, &self->indexes[number].finger,
+                            row_tree_key(&key), record) != TREE_NO_MEMORY;
+    }
+    if (added) return TENON_OK;
+    tenon_no_memory(&self->hot);
+    return TENON_OUT_OF_MEMORY;
+}
+
+tenon_status rebuild_settle_insert(connection *self)
+{
+    tenon_connection *conn = &self->hot;
+    const tenon_write *write = &conn->writes[0];
+
+    atomic_store_explicit(&write->version->stamp, conn->snapshot & ~TENON_DELETED,
+                          memory_order_relaxed);
+    conn->write_count = 0;
+    return add_entry(self, store_of(self, write->store)->first_index, write->record);
+}
+
+void rebuild_free_garbage(connection *self)
+{
+    if (self->garbage.open || self->garbage.sealed.count) garbage_sweep(self);
+}
+
+/* Moves the first few entries of `sparse` to the index. `*moved` is 0 if there are none. */
+static tenon_status move_entries(connection *self, uint32_t number, tree *sparse, size_t *moved)
+{
+    tree_finger finger = {0};
+    tenon_cursor cursor;
+
+    tree_seek(sparse, &finger, &cursor, (tree_key){0}, (tree_key){0}, false, 0);
+    if (!cursor.count && !cursor.exhausted) tree_refill(&cursor);
+    *moved = cursor.count;
+    for (size_t i = 0; i < cursor.count; i++) {
+        tenon_record *record = cursor.records[i];
+        row_key key;
+
+        TENON_TRY(add_entry(self, number, record));
+        TENON_THEN_FREE (&self->hot, mark) {
+            if (!row_pack(self, &self->db->indexes[number], tenon_head(record), &key))
+                return TENON_OUT_OF_MEMORY;
+            tree_remove(sparse, &self->tree_user, &finger, row_tree_key(&key), record);
+        }
+    }
+    tree_free_spare_nodes(sparse, self->hot.heap);
+    rebuild_free_garbage(self);
+    return TENON_OK;
+}
+
+/* Entries that are added in order fill their leaves. The new tree takes the old one's memory. */
+static tenon_status pack_index(connection *self, uint32_t number, size_t rows)
+{
+    stored_index *index = &self->db->indexes[number];
+    tree *sparse = index->entries;
+
+    if (!self->db->memory_limit || !tree_is_sparse(sparse, rows)) return TENON_OK;
+    index->entries = tree_create(self->hot.heap, index->shape.width, index->shape.variable);
+    self->indexes[number].finger = (tree_finger){0};
+    if (!index->entries) {
+        tenon_no_memory(&self->hot);
+        return TENON_OUT_OF_MEMORY;
+    }
+    for (size_t moved = 1; moved;) TENON_TRY(move_entries(self, number, sparse, &moved));
+    return TENON_OK;
+}
+
+static void seek_rows(connection *self, const tenon_store *store, tenon_cursor *cursor)
+{
+    tenon_seek(&self->hot, cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
+}
+
+static size_t count_rows(connection *self, const tenon_store *store)
+{
+    tenon_cursor cursor;
+    size_t count = 0;
+
+    seek_rows(self, store, &cursor);
+    while (index_next_record(self, &cursor)) count++;
+    return count;
+}
+
+static tenon_status build_indexes(connection *self, const tenon_store *store)
+{
+    size_t rows = self->db->memory_limit ? count_rows(self, store) : 0;
+
+    TENON_TRY(pack_index(self, store->first_index, rows));
+    for (uint32_t i = store->first_index + 1; i < store->first_index + store->index_count; i++) {
+        tenon_cursor cursor;
+
+        seek_rows(self, store, &cursor);
+        for (tenon_record *record; (record = index_next_record(self, &cursor));)
+            TENON_TRY(add_entry(self, i, record));
+        TENON_TRY(pack_index(self, i, rows));
+    }
+    return self->hot.failure;
+}
+
+/* The probes that opening made say nothing of those to come, so their hash tables can go. */
+static void free_working_memory(connection *self)
+{
+    if (self->db->memory_limit)
+        for (uint32_t i = 0; i < self->db->index_count; i++) directory_drop(self, i);
+    rebuild_free_garbage(self);
+}
+
+/* ---- Views ---- */
+
+void *tenon_blank_row(void *row, size_t size)
+{
+    return memset(row, 0, size);
+}
+
+static tenon_status take_row(tenon_connection *conn, uint32_t number, void *row)
+{
+    connection *self = connection_of(conn);
+    const tenon_store *store = store_of(self, number);
+    tenon_version *version = tenon_insert(conn, number, store->row.size);
+
+    if (!version) return TENON_OUT_OF_MEMORY;
+    memcpy(version + 1, (const tenon_version *)row + 1, store->row.size - sizeof *version);
+    TENON_TRY(row_copy_texts(self, store, version));
+    return rebuild_settle_insert(self);
+}
+
+static tenon_status take_addition(tenon_connection *conn, uint32_t number, void *addition)
+{
+    connection *self = connection_of(conn);
+    const tenon_store *store = store_of(self, number);
+    tenon_image group;
+    row_key key;
+
+    if (!view_pack_key(self, store, addition, &key)) return TENON_OUT_OF_MEMORY;
+    if (!view_find_key(self, number, row_tree_key(&key), &group))
+        return conn->failure == TENON_OK ? take_row(conn, number, addition) : conn->failure;
+    view_add_delta(store, (void *)group.row, addition);
+    return TENON_OK;
+}
+
+/* A singleton's group without rows has sums of zero. Its extremes come later. */
+static tenon_status insert_empty_group(connection *self, uint32_t number)
+{
+    const tenon_store *store = store_of(self, number);
+    void *group = tenon_insert(&self->hot, number, store->row.size);
+
+    if (!group) return TENON_OUT_OF_MEMORY;
+    if (store->text_count) {
+        size_t size = store->text_count * sizeof(tenon_text);
+        tenon_text *empty = tenon_scratch(&self->hot, size);
+
+        if (!empty) return TENON_OUT_OF_MEMORY;
+        TENON_TRY(tenon_set_texts(&self->hot, row_texts(group), memset(empty, 0, size),
+                                  store->text_count));
+    }
+    return rebuild_settle_insert(self);
+}
+
+static tenon_status set_extremes_in_place(connection *self, const tenon_store *store, void *group)
+{
+    tenon_texts former = store->text_count ? *row_texts(group) : NULL;
+
+    TENON_TRY(view_set_extremes(self, store, group));
+    if (!former) return TENON_OK;
+    heap_free(self->hot.heap, (void *)former, row_texts_size(store, former));
+    return row_copy_texts(self, store, group);
+}
+
+static tenon_status set_all_extremes(connection *self, const tenon_store *store)
+{
+    tenon_cursor cursor;
+
+    seek_rows(self, store, &cursor);
+    for (tenon_record *record; (record = index_next_record(self, &cursor));) {
+        TENON_TRY(set_extremes_in_place(self, store, tenon_head(record)));
+        scratch_reset(&self->hot);
+    }
+    return self->hot.failure;
+}
+
+static tenon_status fill_view(connection *self, uint32_t number)
+{
+    const tenon_program *program = self->db->program;
+    const tenon_store *store = store_of(self, number);
+    tenon_fill fill = {number, store->kind == TENON_STORE_ROWS ? take_row : take_addition};
+
+    if (store->singleton) TENON_TRY(insert_empty_group(self, number));
+    /* Under the JIT, this spares a new database the compiling. */
+    if (program->views_start_filled || !atomic_load(&self->db->is_new))
+        TENON_TRY(program->fill_views(&self->hot, &fill));
+    scratch_reset(&self->hot);
+    return store->extreme_count ? set_all_extremes(self, store) : TENON_OK;
+}
+
+/* ---- The whole ---- */
+
+static bool tables_are_empty(connection *self)
+{
+    for (uint32_t i = 0; i < self->db->program->store_count; i++) {
+        tenon_cursor cursor;
+
+        seek_rows(self, store_of(self, i), &cursor);
+        if (index_next_record(self, &cursor)) return false;
+    }
+    return true;
+}
+
+static tenon_status build_stores(connection *self)
+{
+    atomic_store(&self->db->is_new, tables_are_empty(self));
+    free_working_memory(self);
+    for (uint32_t i = 0; i < self->db->program->store_count; i++) {
+        if (store_of(self, i)->kind != TENON_STORE_TABLE) TENON_TRY(fill_view(self, i));
+        free_working_memory(self);
+        TENON_TRY(build_indexes(self, store_of(self, i)));
+    }
+    return TENON_OK;
+}
+
+tenon_status rebuild_database(connection *self)
+{
+    self->omissions.accepts_any = true;
+    tenon_status status = transaction_outcome(self, build_stores(self));
+
+    self->omissions.accepts_any = false;
+    return status == TENON_OK ? transaction_publish(self) : status;
+}

@@ -1,0 +1,152 @@
+/* Views' rows as ordinary versioned rows. */
+#include "runtime/exec/view/view.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/exec/query/spool.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/storage/row/row.h"
+
+#include <string.h>
+
+bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found)
+{
+    uint32_t number = store_of(self, store)->first_index;
+    const stored_index *index = &self->db->indexes[number];
+    uint64_t hash = tenon_key_hash(&(tenon_key){
+        .words = (uint64_t *)key.words, .count = key.count, .free_bits = index->shape.free_bits});
+
+    if (tenon_hashed_row(&self->hot, store, number, hash, TENON_NOW, found) &&
+        row_has_key(self, index, found->row, key))
+        return true;
+    return tenon_find(&self->hot, number, key.words, key.count, hash, TENON_NOW, NULL, found);
+}
+
+bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found)
+{
+    spool_probe probe = spool_probe_of(change);
+
+    return view_find_key(self, store, (tree_key){probe.key, probe.words}, found);
+}
+
+static tenon_status fill_version(connection *self, const tenon_store *store, void *version,
+                                 const void *row)
+{
+    if (!version) return TENON_OUT_OF_MEMORY;
+    memcpy((tenon_version *)version + 1, (const tenon_version *)row + 1,
+           store->row.size - sizeof(tenon_version));
+    return row_copy_texts(self, store, version);
+}
+
+tenon_status view_insert(connection *self, uint32_t store, const void *row)
+{
+    const tenon_store *view = store_of(self, store);
+
+    TENON_TRY(fill_version(self, view, tenon_insert(&self->hot, store, view->row.size), row));
+    return index_add_row(self);
+}
+
+tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row)
+{
+    const tenon_store *view = store_of(self, store);
+
+    TENON_TRY(fill_version(self, view, tenon_draft(&self->hot, store, old, view->row.size), row));
+    TENON_TRY(tenon_publish(&self->hot));
+    return index_add_row(self);
+}
+
+tenon_status view_check_keys(connection *self, size_t start)
+{
+    for (size_t at = start; at < self->hot.write_count; at++)
+        TENON_TRY(tenon_check_unique(&self->hot, at));
+    return TENON_OK;
+}
+
+static tenon_status apply_row(connection *self, uint32_t store, const void *change)
+{
+    tenon_connection *conn = &self->hot;
+    const tenon_store *view = store_of(self, store);
+    uint64_t marks = tenon_stamp(change);
+    tenon_image old;
+
+    if (!marks) return TENON_OK; /* the view omits its tuple */
+    if (!(marks & TENON_ROW_WAS)) return view_insert(self, store, change);
+    if (!view_find(self, store, change, &old))
+        return conn->failure != TENON_OK ? conn->failure
+                                         : tenon_raise(conn, TENON_INTERNAL_ERROR,
+                                                       "view \"%s\" has lost a row", view->name);
+    if (!(marks & TENON_ROW_IS)) return tenon_delete(conn, store, &old);
+    return row_agree(view, old.row, change, NULL) ? TENON_OK
+                                                  : view_update(self, store, &old, change);
+}
+
+/* Any change but an update in place will want its leaf, now or when its entry is removed. */
+static void fetch_leaf(connection *self, uint32_t store, const void *change)
+{
+    uint32_t number = store_of(self, store)->first_index;
+    spool_probe probe = spool_probe_of(change);
+
+    if (tenon_stamp(change) != (TENON_ROW_WAS | TENON_ROW_IS))
+        tree_fetch(self->db->indexes[number].entries, &self->indexes[number].finger,
+                   (tree_key){probe.key, probe.words}, NULL);
+}
+
+tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
+{
+    enum { LEAVES_AHEAD = 4 };
+    connection *self = connection_of(conn);
+    size_t start = conn->write_count, fetched = 1;
+
+    for (size_t i = 0; i < changes->count; i++) {
+        for (; fetched < changes->count && fetched <= i + LEAVES_AHEAD; fetched++)
+            fetch_leaf(self, store, changes->items[fetched]);
+        TENON_THEN_FREE (conn, mark) TENON_TRY(apply_row(self, store, changes->items[i]));
+    }
+    return view_check_keys(self, start);
+}
+
+/* ---- Assertions ---- */
+
+static tenon_status assertion_violation(connection *self, const tenon_store *store, const void *row)
+{
+    char shown[sizeof self->error.key];
+
+    row_describe(store, row, NULL, shown, sizeof shown);
+    tenon_raise(&self->hot, TENON_ASSERTION_VIOLATION, "assertion \"%s\" does not hold%s%s",
+                store->name, *shown ? ": it has the row " : "", shown);
+    ERROR_PRINT(self->error.constraint, "%s", store->name);
+    ERROR_PRINT(self->error.key, "%s", shown);
+    return TENON_ASSERTION_VIOLATION;
+}
+
+/* An assertion that the empty tables break has rows that no transaction wrote. */
+static tenon_status check_initial_rows(connection *self)
+{
+    const tenon_program *program = self->db->program;
+
+    for (const tenon_store *store = program->stores; store < program->stores + program->store_count;
+         store++) {
+        tenon_cursor cursor;
+        tenon_image image;
+
+        if (!store->assertion) continue;
+        index_seek_key(self, &cursor, store->first_index, NULL, 0);
+        if (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image))
+            return assertion_violation(self, store, image.row);
+    }
+    return TENON_OK;
+}
+
+/* A row that was there before the transaction came with the stored database, and may stay. */
+tenon_status view_check_assertions(connection *self)
+{
+    if (view_awaits_first_commit(self->db)) return check_initial_rows(self);
+    for (size_t at = 0; at < self->hot.write_count; at++) {
+        const tenon_write *write = &self->hot.writes[at];
+        const tenon_store *store = store_of(self, write->store);
+        bool adds = store->assertion && !tenon_row_of(write->version->older);
+        const void *row = adds ? tenon_row_of(tenon_head(write->record)) : NULL;
+
+        if (row) return assertion_violation(self, store, row);
+    }
+    return TENON_OK;
+}

@@ -1,0 +1,49 @@
+/* Fetching the rows of a batch of probes into the cache, side by side. It changes no result. */
+#ifndef TENON_PREFETCH_H
+#define TENON_PREFETCH_H
+
+#include "write.h"
+
+/* Where every step is a call, the steps cost more than they save. */
+#if defined(__TINYC__)
+#define TENON_FETCHES_AHEAD 0
+#else
+#define TENON_FETCHES_AHEAD 1
+#endif
+
+enum { TENON_AHEAD_PROBES = 64, TENON_AHEAD_ROWS = 16 };
+
+typedef struct tenon_coming {
+    const void *place; /* its hash slots, then its record, then its version */
+    uint64_t hash;
+    uint32_t row_bytes, text_bytes;
+} tenon_coming;
+
+typedef struct tenon_ahead {
+    size_t count;
+    tenon_coming probes[TENON_AHEAD_PROBES];
+} tenon_ahead;
+
+/* A batch that is full takes no more. */
+TENON_INLINE void tenon_ahead_add(tenon_connection *conn, tenon_ahead *batch, uint32_t index,
+                                  uint64_t hash, size_t row_bytes, size_t text_bytes);
+TENON_API void tenon_ahead_fetch(tenon_ahead *batch);
+
+/* The record's row if it is stable, else NULL. */
+TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record);
+
+/*
+ * Write number n has two sides: 2n, the row that it replaces, and 2n + 1, the row that it leaves.
+ * The first gives a side's row, or NULL. The second ends a batch that starts with write `at`.
+ */
+TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t side);
+TENON_INLINE size_t tenon_ahead_end(const tenon_connection *conn, size_t at);
+
+/* Makes the record of write number `at` its store's most recent. */
+TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at);
+
+#ifndef TENON_OUT_OF_LINE
+#include "prefetch_inline.h"
+#endif
+
+#endif

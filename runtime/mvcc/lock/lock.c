@@ -1,0 +1,289 @@
+#include "runtime/mvcc/lock/lock.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/mvcc/lock/table.h"
+#include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/visibility.h"
+
+#include <string.h>
+
+enum { MODE_MASK = 0xf, RESTARTS_WITHOUT_LOCKS = 3 };
+
+typedef struct lock_request {
+    lock_target target;
+    int mode;
+    bool waits;
+    /* What came of it: */
+    lock_grant *grant;
+    bool refused, waited;
+    bool added; /* the grant did not have this mode before */
+} lock_request;
+
+static wait_verdict contend(connection *self, lock_request *request)
+{
+    lock_grant *grant = request->grant;
+    wait_state *wait = &self->wait;
+
+    lock_guard(grant, request->mode);
+    wait->target = request->target;
+    wait->grant = grant;
+    wait->mode = request->mode;
+    wait->upgrades =
+        grant->held || (!request->target.record && lock_has_intent(self, request->target.store));
+    if (!lock_is_blocked(self)) {
+        grant->held |= lock_bit(request->mode);
+        return WAIT_OVER;
+    }
+    request->refused = !request->waits;
+    request->waited = request->waits;
+    return request->waits ? wait_sleep(self, WAIT_FOR_LOCK) : WAIT_OVER;
+}
+
+/* A request that does not wait may be `refused`, which is no error yet. */
+static tenon_status acquire(connection *self, lock_request *request)
+{
+    wait_verdict verdict = WAIT_OVER;
+
+    platform_lock(&self->db->wait_mutex);
+    request->grant = lock_grant_for(self, request->target);
+    request->added = request->grant && !(request->grant->held & lock_bit(request->mode));
+    if (request->added) verdict = contend(self, request);
+    platform_unlock(&self->db->wait_mutex);
+    return request->grant ? wait_outcome(self, verdict) : TENON_OUT_OF_MEMORY;
+}
+
+static void give_back(connection *self, const lock_request *request)
+{
+    if (!request->added) return;
+    platform_lock(&self->db->wait_mutex);
+    request->grant->held &= ~lock_bit(request->mode);
+    wait_grant_locks(self->db);
+    platform_unlock(&self->db->wait_mutex);
+}
+
+static tenon_status not_available(connection *self, lock_target target)
+{
+    char what[sizeof self->error.message];
+
+    lock_describe_target(self->db, target, what, sizeof what);
+    tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE,
+                "could not lock %s: another transaction holds or awaits a conflicting lock", what);
+    wait_blame(self, target);
+    return TENON_LOCK_NOT_AVAILABLE;
+}
+
+void lock_release_all(connection *self)
+{
+    tenon_db *db = self->db;
+
+    self->locks.any = false;
+    /* Pairs with lock_has_intent. */
+    for (size_t i = 0, words = lock_intent_words(db->program); i < words; i++)
+        atomic_store_explicit(&self->hot.intents[i], 0, memory_order_release);
+    if (TENON_LIKELY(!self->locks.grants)) return;
+    platform_lock(&db->wait_mutex);
+    lock_remove_grants(self);
+    wait_grant_locks(db);
+    platform_unlock(&db->wait_mutex);
+}
+
+/* ---- Tables ---- */
+
+static tenon_status lock_store(connection *self, uint32_t store, int mode, bool *waited)
+{
+    lock_request request = {{.store = store}, mode & MODE_MASK, .waits = !(mode & TENON_NOWAIT)};
+
+    TENON_TRY(acquire(self, &request));
+    *waited = request.waited;
+    return request.refused ? not_available(self, request.target) : TENON_OK;
+}
+
+/* A step that takes a snapshot of its own must see what it has waited for. */
+static tenon_status lock_store_for_step(connection *self, uint32_t store, int mode)
+{
+    bool waited = false;
+
+    TENON_TRY(lock_store(self, store, mode, &waited));
+    return waited && self->hot.snapshot_per_step ? TENON_RESTART : TENON_OK;
+}
+
+tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t store)
+{
+    connection *self = connection_of(conn);
+    _Atomic uint32_t *guard = &self->db->locks.guards[store];
+    _Atomic uint64_t *word = &conn->intents[store / 64];
+    uint64_t others = atomic_load_explicit(word, memory_order_relaxed);
+    uint64_t intents = others | (uint64_t)1 << store % 64;
+
+    self->locks.any = true;
+    if (TENON_LIKELY(!atomic_load_explicit(guard, memory_order_relaxed))) {
+        /* These pair with lock_guard and lock_has_intent. */
+        atomic_store(word, intents);
+        if (TENON_LIKELY(!atomic_load(guard))) return TENON_OK;
+        atomic_store(word, others);
+        wait_writes_ended(self);
+    }
+    TENON_TRY(lock_store_for_step(self, store, TENON_LOCK_ROW_EXCLUSIVE));
+    /* The grant already holds others off. */
+    atomic_store_explicit(word, intents, memory_order_relaxed);
+    return TENON_OK;
+}
+
+tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t store, int mode)
+{
+    connection *self = connection_of(conn);
+
+    if (self->locks.shared_store == store + 1) return TENON_OK;
+    TENON_TRY(lock_store_for_step(self, store, TENON_LOCK_ROW_SHARE | (mode & TENON_NOWAIT)));
+    self->locks.shared_store = store + 1;
+    return TENON_OK;
+}
+
+static tenon_status find_table(connection *self, const char *name, uint32_t *number)
+{
+    const tenon_program *program = self->db->program;
+
+    for (*number = 0; name && *number < program->store_count; ++*number) {
+        const tenon_store *store = &program->stores[*number];
+
+        if (strcmp(store->name, name) != 0) continue;
+        if (store->kind == TENON_STORE_TABLE) return TENON_OK;
+        return tenon_raise(&self->hot, TENON_WRONG_OBJECT_TYPE, "cannot lock view \"%s\"", name);
+    }
+    return tenon_raise(&self->hot, TENON_UNDEFINED_TABLE, "table \"%s\" does not exist",
+                       name ? name : "");
+}
+
+tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode)
+{
+    connection *self = connection_of(conn);
+    int strength = mode & ~TENON_NOWAIT;
+    uint32_t store;
+    bool waited;
+
+    TENON_TRY(transaction_require_open(self, "a table lock"));
+    if (strength < TENON_LOCK_ROW_SHARE || strength > TENON_LOCK_EXCLUSIVE)
+        return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE, "%d is not a table lock mode",
+                           mode);
+    TENON_TRY(find_table(self, table, &store));
+    /* These two never wait for each other, so a deadlock always has a victim that may write. */
+    if (self->read_only && strength != TENON_LOCK_ROW_SHARE && strength != TENON_LOCK_SHARE)
+        return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION,
+                           "a read-only transaction cannot lock a table in %s mode",
+                           tenon_lock_mode_name(strength));
+
+    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    /* The transaction stays idle while it waits, since a table's lock points to no row. */
+    tenon_status status = transaction_outcome(self, lock_store(self, store, mode, &waited));
+    if (tenon_retryable(status)) transaction_fail(self, status);
+    return status;
+}
+
+/* ---- Rows ---- */
+
+tenon_status lock_row_for_write(connection *self, const tenon_write *draft)
+{
+    lock_request request = {
+        {draft->store, draft->record, draft->version->older}, TENON_LOCK_EXCLUSIVE, .waits = true};
+
+    return acquire(self, &request);
+}
+
+tenon_status lock_and_restart(connection *self, lock_target target)
+{
+    const tenon_connection *conn = &self->hot;
+    lock_holdings *locks = &self->locks;
+    lock_request request = {target, TENON_LOCK_UPDATE, .waits = false};
+
+    locks->restarts = conn->step_serial == locks->restarted_step + 1 ? locks->restarts + 1 : 1;
+    locks->restarted_step = conn->step_serial;
+    /* A step of one row is over too soon to starve. */
+    if (locks->restarts > RESTARTS_WITHOUT_LOCKS && conn->write_count > conn->step_start + 1)
+        TENON_TRY(acquire(self, &request));
+    return TENON_RESTART;
+}
+
+static bool is_being_written(const connection *self, const tenon_record *record)
+{
+    uint64_t stamp;
+
+    do stamp = image_stamp(self, tenon_head(record));
+    while (stamp == IMAGE_UNDONE);
+    return (stamp & TENON_UNCOMMITTED) != 0;
+}
+
+/* Gets the grant at a moment when nobody has an uncommitted version of the row. */
+static tenon_status acquire_row(connection *self, lock_request *request)
+{
+    lock_target target = request->target;
+
+    for (;;) {
+        if (request->waits)
+            TENON_TRY(tenon_await_latest(&self->hot, target.store, target.record, target.row));
+        request->refused = !request->waits && is_being_written(self, target.record);
+        if (!request->refused) TENON_TRY(acquire(self, request));
+        if (request->refused) return TENON_OK;
+        tenon_fence(); /* pairs with tenon_publish: it sees the mark, or this sees its version */
+        if (!is_being_written(self, target.record))
+            return tenon_await_latest(&self->hot, target.store, target.record, target.row);
+        give_back(self, request);
+    }
+}
+
+tenon_status tenon_lock_row(tenon_connection *conn, uint32_t store, tenon_record *record,
+                            const void *row, int mode, bool *locked)
+{
+    connection *self = connection_of(conn);
+    lock_request request = {{store, record, row},
+                            mode & MODE_MASK,
+                            .waits = !(mode & (TENON_NOWAIT | TENON_SKIP_LOCKED))};
+
+    if (!tenon_written_since(conn, record, 0)) TENON_TRY(acquire_row(self, &request));
+    *locked = !request.refused;
+    return request.refused && (mode & TENON_NOWAIT) ? not_available(self, request.target)
+                                                    : TENON_OK;
+}
+
+/* With the wait_mutex. Gives the link to the next grant, or NULL if this one is not settled. */
+static lock_grant **settle_grant(connection *self, lock_grant **link)
+{
+    lock_grant *grant = *link;
+    const tenon_record *record = grant->target.record;
+
+    if (!record) return &grant->next_of_owner;
+    if (grant->held && is_being_written(self, record) &&
+        !tenon_written_since(&self->hot, record, 0))
+        return NULL;
+    grant->target.row = grant->held ? image_latest_committed(self, record) : NULL;
+    if (grant->target.row) return &grant->next_of_owner;
+    lock_remove_grant(link);
+    return link;
+}
+
+bool lock_settle(connection *self)
+{
+    lock_holdings *locks = &self->locks;
+    lock_grant **link = &locks->grants;
+
+    if (TENON_LIKELY(*link == locks->settled)) return true;
+    tenon_fence(); /* pairs with tenon_publish, as when a row is locked */
+    platform_lock(&self->db->wait_mutex);
+    while (link && *link != locks->settled) link = settle_grant(self, link);
+    wait_grant_locks(self->db);
+    platform_unlock(&self->db->wait_mutex);
+    if (link) locks->settled = locks->grants;
+    return link != NULL;
+}
+
+void tenon_set_lock_timeout(tenon_connection *conn, int64_t timeout_ms)
+{
+    connection_of(conn)->locks.timeout_ms = timeout_ms < 0           ? 0
+                                            : timeout_ms > INT32_MAX ? INT32_MAX
+                                                                     : timeout_ms;
+}
+
+int64_t tenon_lock_timeout(const tenon_connection *conn)
+{
+    return connection_of(conn)->locks.timeout_ms;
+}

@@ -1,0 +1,30 @@
+/* Taking and releasing locks. lock/table.c tells where they are kept. */
+#ifndef RUNTIME_MVCC_LOCK_LOCK_H
+#define RUNTIME_MVCC_LOCK_LOCK_H
+
+#include "runtime/mvcc/state/database.h"
+
+static inline size_t lock_intent_words(const tenon_program *program)
+{
+    return program->store_count / 64 + 1;
+}
+
+/* Takes the exclusive lock of a row that has explicit locks, before its draft is published. */
+tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
+
+/*
+ * Gives TENON_RESTART for a step at read committed that has met a change to `target`. One that
+ * keeps losing takes that row's update lock if it can, or a busy writer could hold it off for ever.
+ */
+tenon_status lock_and_restart(connection *self, lock_target target);
+
+/*
+ * Between steps, leaves only those row grants that are held, and points each to its row's latest
+ * committed version, which then cannot change. False if another is still writing such a row.
+ */
+bool lock_settle(connection *self);
+
+/* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
+void lock_release_all(connection *self);
+
+#endif

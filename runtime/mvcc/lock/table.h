@@ -1,0 +1,40 @@
+/* The lock table, and who blocks whom. Call all but the first three with the wait_mutex. */
+#ifndef RUNTIME_MVCC_LOCK_TABLE_H
+#define RUNTIME_MVCC_LOCK_TABLE_H
+
+#include "runtime/mvcc/state/database.h"
+
+bool lock_table_create(lock_table *table, size_t store_count);
+void lock_table_destroy(lock_table *table);
+
+static inline unsigned lock_bit(int mode)
+{
+    return 1U << mode;
+}
+
+/* The connection's grant for `target`, made without any mode if need be. NULL without memory. */
+lock_grant *lock_grant_for(connection *self, lock_target target);
+
+/* Makes writers of the grant's table come to the lock table, if `mode` excludes them. */
+void lock_guard(lock_grant *grant, int mode);
+
+void lock_remove_grant(lock_grant **of_owner); /* takes the link to it in its owner's list */
+void lock_remove_grants(connection *self);
+
+/* Whether `holder` has the row exclusive lock of `store` as an intent. */
+bool lock_has_intent(const connection *holder, uint32_t store);
+
+/* Returns true to end the visit. */
+typedef bool (*lock_visitor)(connection *blocker, void *context);
+
+/* Visits, perhaps twice, each that a wait of `kind` waits for. True if the visitor ended it. */
+bool lock_visit_blockers(const connection *waiter, wait_kind kind, lock_visitor visit,
+                         void *context);
+
+/* Whether the lock that the connection's wait_state describes has to wait. */
+bool lock_is_blocked(const connection *waiter);
+
+/* Writes `table "t"`, or `a row of "t" (id = 1)`. */
+void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity);
+
+#endif

@@ -1,0 +1,87 @@
+/* What a database and its connections keep for locks and waits. */
+#ifndef RUNTIME_MVCC_STATE_LOCKS_H
+#define RUNTIME_MVCC_STATE_LOCKS_H
+
+#include "runtime/base/platform/platform.h"
+
+#include <stdatomic.h>
+#include <tenon/state.h>
+
+typedef struct connection connection;
+
+/* A table, or one of its rows. */
+typedef struct lock_target {
+    uint32_t store;
+    tenon_record *record; /* NULL for the table */
+    const void *row;      /* a version that names the row to people, or NULL */
+} lock_target;
+
+/* What one transaction has of one target. */
+typedef struct lock_grant {
+    lock_target target;
+    connection *owner;
+    struct lock_grant *next_in_bucket, *next_of_owner;
+    unsigned held; /* a bit for each mode; none while it only waits */
+    bool guards;   /* it counts in its table's guard */
+} lock_grant;
+
+/* Under the database's wait_mutex, but for `guards`. */
+typedef struct lock_table {
+    lock_grant **buckets;
+    size_t bucket_count, grant_count;
+    /* For each store, the transactions that hold or want a mode that excludes writers. */
+    _Atomic uint32_t *guards;
+    uint64_t search_serial; /* counts the searches for a deadlock */
+} lock_table;
+
+typedef struct lock_holdings {
+    bool any; /* it has a grant or an intent */
+    lock_grant *grants;
+    lock_grant *settled;     /* from here on, see lock_settle */
+    uint32_t shared_store;   /* one more than the last store whose row share lock it took, or 0 */
+    uint64_t restarted_step; /* the latest step that a conflict made start again… */
+    unsigned restarts;       /* …and how often in a row that has happened */
+    int64_t timeout_ms;      /* 0 for none */
+} lock_holdings;
+
+typedef enum wait_kind {
+    WAIT_NONE,
+    WAIT_FOR_WRITE,  /* until `pending`, of `holder`, loses its `stamp` */
+    WAIT_IN_TURN,    /* until the statement of `holder`, who came first, ends or waits again */
+    WAIT_GIVING_WAY, /* until the statement of `holder`, with which it raced, ends */
+    WAIT_FOR_LOCK,   /* until `grant` can have `mode` */
+} wait_kind;
+
+typedef enum wait_verdict {
+    WAIT_ON,
+    WAIT_OVER,
+    WAIT_YIELD,
+    WAIT_DEADLOCK,
+    WAIT_TIMED_OUT,
+    WAIT_CANCELLED,
+} wait_verdict;
+
+/* Under the database's wait_mutex. */
+typedef struct wait_state {
+    wait_kind kind;
+    connection *next;
+    lock_target target;
+    connection *holder;
+    const tenon_version *pending;
+    uint64_t stamp;
+    lock_grant *grant;
+    int mode;
+    bool upgrades; /* it holds the target already, in another mode */
+    wait_verdict verdict;
+    unsigned undos_met; /* its latest waits in a row whose write was undone; only it looks */
+    platform_condition wake;
+    void (*notify)(void *context);
+    void *context;
+
+    /* The search for a deadlock that last reached it, from whom, and who is next in its queue. */
+    uint64_t search_serial;
+    connection *reached_from, *next_to_search;
+    connection *next_in_cycle;
+} wait_state;
+
+#endif

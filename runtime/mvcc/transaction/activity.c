@@ -1,0 +1,273 @@
+/*
+ * A report of what the connections are doing. It is gathered under the wait_mutex, so its locks and
+ * waits are those of one moment. Each connection counts its own aborts, and the report adds them
+ * up.
+ */
+#include "runtime/mvcc/transaction/activity.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/mvcc/lock/table.h"
+#include "runtime/storage/row/row.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct abort_tally {
+    struct abort_tally *earlier;
+    _Atomic uint64_t count;
+    tenon_status cause;
+    char table[sizeof((tenon_error *)0)->table];
+    char constraint[sizeof((tenon_error *)0)->constraint];
+} abort_tally;
+
+void activity_count_abort(connection *self, tenon_status cause)
+{
+    const tenon_error *error = &self->error;
+    abort_tally *latest = atomic_load_explicit(&self->shown.tallies, memory_order_relaxed);
+    abort_tally *tally = latest;
+
+    if (tenon_retryable(cause)) self->aborts[cause]++;
+    while (tally && (tally->cause != cause || strcmp(tally->table, error->table) != 0 ||
+                     strcmp(tally->constraint, error->constraint) != 0))
+        tally = tally->earlier;
+    if (tally) {
+        atomic_fetch_add_explicit(&tally->count, 1, memory_order_relaxed);
+        return;
+    }
+    tally = platform_alloc(sizeof *tally);
+    if (!tally) return;
+    tally->earlier = latest;
+    tally->cause = cause;
+    atomic_init(&tally->count, 1);
+    memcpy(tally->table, error->table, sizeof tally->table);
+    memcpy(tally->constraint, error->constraint, sizeof tally->constraint);
+    /* Pairs with the load in add_aborts. */
+    atomic_store_explicit(&self->shown.tallies, tally, memory_order_release);
+}
+
+void activity_free_tallies(connection *self)
+{
+    abort_tally *tally = atomic_load_explicit(&self->shown.tallies, memory_order_relaxed);
+
+    for (abort_tally *earlier; tally; tally = earlier) {
+        earlier = tally->earlier;
+        platform_free(tally);
+    }
+}
+
+void tenon_set_name(tenon_connection *conn, const char *name)
+{
+    connection *self = connection_of(conn);
+
+    platform_lock(&self->db->wait_mutex);
+    if (name && *name)
+        ERROR_PRINT(self->name, "%s", name);
+    else
+        ERROR_PRINT(self->name, "connection %u", (unsigned)((conn->own << 1 >> 49) + 1));
+    platform_unlock(&self->db->wait_mutex);
+}
+
+/* ---- Gathering ---- */
+
+typedef struct item_list {
+    void *items;
+    size_t count, capacity;
+} item_list;
+
+typedef struct report {
+    tenon_activity shown; /* first, so that a pointer to it is one to this */
+    item_list transactions, locks, waits, aborts;
+    bool incomplete;          /* for lack of memory */
+    const connection *waiter; /* whose blockers are being listed */
+    size_t first_wait;        /* of those */
+} report;
+
+/* Adds a zeroed item, or gives NULL. */
+static void *add(report *self, item_list *list, size_t size)
+{
+    if (list->count == list->capacity) {
+        size_t capacity = 2 * list->capacity + 8;
+        void *items = platform_alloc(capacity * size);
+
+        self->incomplete |= !items;
+        if (!items) return NULL;
+        if (list->count) memcpy(items, list->items, list->count * size);
+        platform_free(list->items);
+        *list = (item_list){items, list->count, capacity};
+    }
+    return (char *)list->items + list->count++ * size;
+}
+
+static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_target target,
+                          int mode)
+{
+    const tenon_store *store = store_of(owner, target.store);
+
+    lock->connection = &owner->hot;
+    memcpy(lock->name, owner->name, sizeof lock->name);
+    lock->table = store->name;
+    lock->mode = mode;
+    if (target.row)
+        row_describe_key(store, &store->indexes[0], target.row, lock->key, sizeof lock->key);
+}
+
+static void add_lock(report *self, const connection *owner, lock_target target, int mode)
+{
+    tenon_lock_info *lock = add(self, &self->locks, sizeof *lock);
+
+    if (lock) describe_lock(lock, owner, target, mode);
+}
+
+static void add_locks(report *self, const connection *owner)
+{
+    size_t first = self->locks.count;
+
+    for (uint32_t store = 0; store < owner->db->program->store_count; store++)
+        if (lock_has_intent(owner, store))
+            add_lock(self, owner, (lock_target){.store = store}, TENON_LOCK_ROW_EXCLUSIVE);
+    for (const lock_grant *grant = owner->locks.grants; grant; grant = grant->next_of_owner)
+        for (int mode = TENON_LOCK_UPDATE; mode >= TENON_LOCK_ROW_SHARE; mode--)
+            if ((grant->held & lock_bit(mode)) &&
+                !(mode == TENON_LOCK_ROW_EXCLUSIVE && lock_has_intent(owner, grant->target.store)))
+                add_lock(self, owner, grant->target, mode);
+
+    /* The grants come latest first. */
+    tenon_lock_info *locks = self->locks.items;
+    for (size_t low = first, high = self->locks.count; low + 1 < high; low++, high--) {
+        tenon_lock_info kept = locks[low];
+        locks[low] = locks[high - 1];
+        locks[high - 1] = kept;
+    }
+}
+
+static void add_transaction(report *self, const connection *owner)
+{
+    uint64_t pinned = atomic_load_explicit(&owner->pinned, memory_order_relaxed);
+
+    if (pinned == UINT64_MAX) return;
+    tenon_transaction_info *transaction = add(self, &self->transactions, sizeof *transaction);
+    if (!transaction) return;
+    transaction->connection = &owner->hot;
+    memcpy(transaction->name, owner->name, sizeof transaction->name);
+    transaction->mode = atomic_load_explicit(&owner->shown.mode, memory_order_relaxed);
+    transaction->waiting = owner->wait.kind != WAIT_NONE;
+    transaction->snapshot = pinned / 2;
+    transaction->rows_written =
+        atomic_load_explicit(&owner->shown.rows_written, memory_order_relaxed);
+    if (transaction->snapshot < self->shown.oldest_snapshot)
+        self->shown.oldest_snapshot = transaction->snapshot;
+}
+
+static bool add_wait(connection *blocker, void *context)
+{
+    report *self = context;
+    const wait_state *state = &self->waiter->wait;
+
+    for (size_t i = self->first_wait; i < self->waits.count; i++)
+        if (((tenon_wait_info *)self->waits.items)[i].blocker == &blocker->hot) return false;
+    tenon_wait_info *wait = add(self, &self->waits, sizeof *wait);
+    if (!wait) return true;
+    describe_lock(&wait->wanted, self->waiter, state->target,
+                  state->kind == WAIT_FOR_LOCK ? state->mode : 0);
+    wait->blocker = &blocker->hot;
+    memcpy(wait->blocker_name, blocker->name, sizeof wait->blocker_name);
+    return false;
+}
+
+static tenon_abort_info *total_for(report *self, const abort_tally *tally)
+{
+    tenon_abort_info *totals = self->aborts.items;
+
+    for (size_t i = 0; i < self->aborts.count; i++)
+        if (totals[i].cause == tally->cause && strcmp(totals[i].table, tally->table) == 0 &&
+            strcmp(totals[i].constraint, tally->constraint) == 0)
+            return &totals[i];
+    tenon_abort_info *total = add(self, &self->aborts, sizeof *total);
+    if (!total) return NULL;
+    total->cause = tally->cause;
+    memcpy(total->table, tally->table, sizeof total->table);
+    memcpy(total->constraint, tally->constraint, sizeof total->constraint);
+    return total;
+}
+
+static void add_aborts(report *self, const connection *owner)
+{
+    /* Pairs with the store in activity_count_abort. */
+    const abort_tally *tally = atomic_load_explicit(&owner->shown.tallies, memory_order_acquire);
+
+    for (; tally; tally = tally->earlier) {
+        tenon_abort_info *total = total_for(self, tally);
+        if (total) total->count += atomic_load_explicit(&tally->count, memory_order_relaxed);
+    }
+}
+
+static int compare_aborts(const void *left, const void *right)
+{
+    const tenon_abort_info *a = left, *b = right;
+    int order = strcmp(a->constraint, b->constraint);
+
+    if (a->count != b->count) return a->count > b->count ? -1 : 1;
+    if (a->cause != b->cause) return a->cause < b->cause ? -1 : 1;
+    return order ? order : strcmp(a->table, b->table);
+}
+
+static void gather(report *self, tenon_db *db)
+{
+    tenon_activity *shown = &self->shown;
+
+    platform_lock(&db->wait_mutex);
+    /* Pairs with the store that adds a connection. */
+    size_t count = atomic_load(&db->connection_count);
+    shown->oldest_snapshot = UINT64_MAX;
+    for (size_t i = 0; i < count; i++) {
+        add_transaction(self, db->connections[i]);
+        add_locks(self, db->connections[i]);
+    }
+    for (self->waiter = db->waiters; self->waiter; self->waiter = self->waiter->wait.next) {
+        self->first_wait = self->waits.count;
+        lock_visit_blockers(self->waiter, self->waiter->wait.kind, add_wait, self);
+    }
+    platform_unlock(&db->wait_mutex);
+
+    shown->clock = atomic_load_explicit(&db->clock.value, memory_order_relaxed) / 2;
+    if (shown->oldest_snapshot > shown->clock) shown->oldest_snapshot = shown->clock;
+    for (size_t i = 0; i < count; i++) add_aborts(self, db->connections[i]);
+    if (self->aborts.count)
+        qsort(self->aborts.items, self->aborts.count, sizeof(tenon_abort_info), compare_aborts);
+}
+
+tenon_status tenon_get_activity(tenon_db *db, tenon_activity **activity)
+{
+    if (!db || !activity) return TENON_INVALID_PARAMETER_VALUE;
+    report *self = platform_alloc(sizeof *self);
+
+    *activity = NULL;
+    if (!self) return TENON_OUT_OF_MEMORY;
+    gather(self, db);
+    if (self->incomplete) {
+        tenon_activity_free(&self->shown);
+        return TENON_OUT_OF_MEMORY;
+    }
+    tenon_activity *shown = *activity = &self->shown;
+    shown->transactions = self->transactions.items;
+    shown->transaction_count = self->transactions.count;
+    shown->locks = self->locks.items;
+    shown->lock_count = self->locks.count;
+    shown->waits = self->waits.items;
+    shown->wait_count = self->waits.count;
+    shown->aborts = self->aborts.items;
+    shown->abort_count = self->aborts.count;
+    return TENON_OK;
+}
+
+void tenon_activity_free(tenon_activity *activity)
+{
+    report *self = (report *)activity;
+
+    if (!self) return;
+    platform_free(self->transactions.items);
+    platform_free(self->locks.items);
+    platform_free(self->waits.items);
+    platform_free(self->aborts.items);
+    platform_free(self);
+}

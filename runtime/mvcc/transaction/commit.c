@@ -1,0 +1,160 @@
+/*
+ * A commit takes one stamp from the shared clock and writes it into each of its versions.
+ *
+ * No snapshot sees half of that, and none waits for the writing. The connection's commit_stamp says
+ * IMAGE_COMMITTING from before it advances the clock, and then the stamp, until the last version
+ * has it. A reader that meets an unstamped version asks there: 0 means that the commit, if it
+ * comes, will be later than the reader's snapshot.
+ *
+ * A transaction that has reads to check does so once it has its stamp, and stays undecided
+ * meanwhile. Only those whose snapshot or stamp is later wait for that, so no two wait for each
+ * other. The same goes for looking at the reads that prepared transactions hold.
+ */
+#include "runtime/base/error/error.h"
+#include "runtime/exec/view/view.h"
+#include "runtime/log/log.h"
+#include "runtime/mvcc/transaction/compact.h"
+#include "runtime/mvcc/transaction/reads.h"
+#include "runtime/mvcc/transaction/retry.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/quota.h"
+#include "runtime/mvcc/version/visibility.h"
+#include "runtime/services/notify/notify.h"
+#include "runtime/services/prepared/prepared.h"
+#include "runtime/storage/row/row.h"
+
+static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
+{
+    const tenon_store *store = store_of(self, write->store);
+    tenon_version *replaced = write->version->older;
+
+    garbage_add(self,
+                (garbage){
+                    .kind = GARBAGE_VERSION,
+                    .pointer = replaced,
+                    .record = write->record,
+                    .keys = deleted ? index_all(store) : write->keys,
+                    .store = write->store,
+                    .owns_texts = row_owns_texts(store, replaced, deleted ? NULL : write->version),
+                    .holds_record = deleted || write->keys,
+                });
+}
+
+/* A prepared transaction holds its reads against every earlier commit, however slow that is. */
+static void end_holds(connection *self, uint64_t commit)
+{
+    const tenon_db *db = self->db;
+    /* Pairs with the store that adds a connection. */
+    size_t count = atomic_load(&db->connection_count);
+
+    /* Pairs with the load in image_stamp_by, so that those commits do not wait for this one. */
+    atomic_store_explicit(&self->commit_stamp, commit | IMAGE_COMMITTING, memory_order_release);
+    for (size_t i = 0; i < count; i++) {
+        for (unsigned turns = 0;; platform_spin(&turns)) {
+            /* Pairs with the store that ends `decide`. */
+            uint64_t other =
+                atomic_load_explicit(&db->connections[i]->commit_stamp, memory_order_acquire);
+
+            if (!(other & IMAGE_COMMITTING) || other > commit) break;
+        }
+    }
+    prepared_let_go(self);
+}
+
+/* Takes the stamp, and does all that could still fail. */
+static tenon_status decide(connection *self, uint64_t *commit)
+{
+    tenon_status status = TENON_OK;
+
+    /* The increment releases this to every snapshot that includes the commit. */
+    atomic_store_explicit(&self->commit_stamp, IMAGE_COMMITTING, memory_order_relaxed);
+    *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
+    if (self->hot.tracked) {
+        /* This and the later stores pair with the load in image_stamp_by. */
+        atomic_store_explicit(&self->commit_stamp, *commit | IMAGE_COMMITTING,
+                              memory_order_release);
+        status = transaction_outcome(self, reads_validate(self, *commit));
+    }
+    if (TENON_UNLIKELY(prepared_reads_are_held(self->db)) && status == TENON_OK)
+        status = prepared_check_writes(self);
+    if (self->db->log && status == TENON_OK) status = log_append_commit(self);
+    if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) end_holds(self, *commit);
+    atomic_store_explicit(&self->commit_stamp, status == TENON_OK ? *commit : 0,
+                          memory_order_release);
+    return status;
+}
+
+/* From here on, the commit cannot fail. */
+static void stamp_writes(connection *self, uint64_t commit)
+{
+    tenon_connection *conn = &self->hot;
+    bool notifies = notify_is_wanted(self->db);
+    commit_note *note = notifies ? notify_note_commit(self, commit) : NULL;
+
+    for (size_t i = 0; i < conn->write_count; i++) {
+        const tenon_write *write = &conn->writes[i];
+        _Atomic uint64_t *stamp = &write->version->stamp;
+        uint64_t deleted = atomic_load_explicit(stamp, memory_order_relaxed) & TENON_DELETED;
+
+        /* Pairs with tenon_stamp. */
+        atomic_store_explicit(stamp, commit | deleted, memory_order_release);
+        if (write->version->older) retire_replaced(self, write, deleted != 0);
+    }
+    if (notifies) notify_post(self, note);
+    atomic_store_explicit(&self->commit_stamp, 0, memory_order_release);
+}
+
+static inline tenon_status try_to_publish(connection *self)
+{
+    if (self->db->log) TENON_TRY(log_encode_commit(self));
+    if (self->hot.deltas.count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
+    if (self->hot.write_count) {
+        uint64_t commit;
+
+        if (self->db->log) TENON_TRY(log_enter_commit(self));
+        tenon_status status = decide(self, &commit);
+        if (self->db->log) log_leave_commit(self);
+        TENON_TRY(status);
+        stamp_writes(self, commit);
+    }
+    retry_note_end(self, TENON_OK);
+    transaction_end(self, self->hot.write_count);
+    return TENON_OK;
+}
+
+tenon_status transaction_publish(connection *self)
+{
+    for (size_t writes = self->hot.write_count;;) {
+        tenon_status status = try_to_publish(self);
+
+        if (TENON_LIKELY(status != TENON_RESTART)) return status;
+        TENON_TRY(prepared_give_way(self, writes));
+    }
+}
+
+tenon_status transaction_check(connection *self)
+{
+    tenon_body check_deferred = self->db->program->check_deferred;
+
+    if (TENON_UNLIKELY(self->compaction.has_holes)) compact_finish(self);
+    if (self->db->memory_limit) TENON_TRY(quota_check_commit(self));
+    if (self->hot.write_count && check_deferred)
+        TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
+    if (self->hot.write_count && self->db->has_assertions)
+        TENON_TRY(transaction_outcome(self, view_check_assertions(self)));
+    return TENON_OK;
+}
+
+tenon_status transaction_commit(connection *self)
+{
+    /* One that has only read has nothing to check, and needs no stamp. */
+    if (!self->hot.write_count && !self->hot.deltas.count) {
+        retry_note_end(self, TENON_OK);
+        transaction_end(self, 0);
+        return TENON_OK;
+    }
+    TENON_TRY(transaction_check(self));
+    return transaction_publish(self);
+}

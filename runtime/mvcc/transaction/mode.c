@@ -1,0 +1,85 @@
+/* Isolation levels and access modes: a connection's default, and a transaction's own. */
+#include "runtime/mvcc/transaction/transaction.h"
+
+tenon_status transaction_check_mode(connection *self, int mode)
+{
+    int level = mode & TRANSACTION_LEVEL, access = mode & ~TRANSACTION_LEVEL;
+
+    if (level <= TENON_SERIALIZABLE &&
+        (!access || access == TENON_READ_ONLY || access == TENON_READ_WRITE))
+        return TENON_OK;
+    return tenon_raise(&self->hot, TENON_INVALID_PARAMETER_VALUE, "%d is not a transaction mode",
+                       mode);
+}
+
+/* `mode`, with the parts that it leaves out taken from `defaults`. */
+static int overlay(int mode, int defaults)
+{
+    if (!(mode & TRANSACTION_LEVEL)) mode |= defaults & TRANSACTION_LEVEL;
+    if (!(mode & ~TRANSACTION_LEVEL)) mode |= defaults & ~TRANSACTION_LEVEL;
+    return mode;
+}
+
+static int complete(int mode)
+{
+    bool dirty = (mode & TRANSACTION_LEVEL) == TENON_READ_UNCOMMITTED;
+
+    return overlay(mode, TENON_SNAPSHOT | (dirty ? TENON_READ_ONLY : TENON_READ_WRITE));
+}
+
+void transaction_use_mode(connection *self, int mode, int defaults)
+{
+    self->mode = overlay(mode, defaults);
+    mode = complete(self->mode);
+    if (TENON_UNLIKELY(database_is_replica(self->db)))
+        mode = (mode & TRANSACTION_LEVEL) | TENON_READ_ONLY;
+    int level = mode & TRANSACTION_LEVEL;
+
+    self->read_only = (mode & TENON_READ_ONLY) != 0;
+    self->hot.snapshot_per_step = level <= TENON_READ_COMMITTED;
+    atomic_store_explicit(&self->shown.mode, mode, memory_order_relaxed);
+    /* One that has written, or that a savepoint can make writable again, is still checked. */
+    bool may_write = !self->read_only || self->hot.write_count || self->savepoints;
+    bool checked = may_write && (level == TENON_REPEATABLE_READ || level == TENON_SERIALIZABLE);
+    /* A transaction of one statement is never undone in part. */
+    self->hot.tracked = !checked                          ? 0
+                        : self->state == TRANSACTION_OPEN ? TENON_READ_PLAIN | TENON_READ_AUXILIARY
+                                                          : TENON_READ_PLAIN;
+}
+
+tenon_status tenon_set_transaction(tenon_connection *conn, int mode)
+{
+    connection *self = connection_of(conn);
+
+    TENON_TRY(transaction_require_open(self, "set transaction"));
+    TENON_TRY(transaction_check_mode(self, mode));
+    int before = complete(self->mode), after = complete(overlay(mode, self->mode));
+    const char *fixed = (before ^ after) & TRANSACTION_LEVEL ? "the isolation level"
+                        : before & ~after & TENON_READ_ONLY  ? "read-write mode"
+                                                             : NULL;
+
+    if (fixed && (conn->step_serial != self->first_step_serial || self->savepoints))
+        return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION,
+                           "%s must be set before any query or savepoint", fixed);
+    transaction_use_mode(self, mode, self->mode);
+    return TENON_OK;
+}
+
+int tenon_transaction_mode(const tenon_connection *conn)
+{
+    const connection *self = connection_of(conn);
+
+    return complete(self->state == TRANSACTION_NONE ? self->default_mode : self->mode);
+}
+
+tenon_status tenon_set_default_mode(tenon_connection *conn, int mode)
+{
+    TENON_TRY(transaction_check_mode(connection_of(conn), mode));
+    connection_of(conn)->default_mode = mode;
+    return TENON_OK;
+}
+
+int tenon_default_mode(const tenon_connection *conn)
+{
+    return connection_of(conn)->default_mode;
+}

@@ -1,0 +1,40 @@
+/* What a repeatable-read or serializable transaction has read, and the check at its commit. */
+#ifndef RUNTIME_MVCC_TRANSACTION_READS_H
+#define RUNTIME_MVCC_TRANSACTION_READS_H
+
+#include "runtime/mvcc/transaction/transaction.h"
+
+typedef struct noted_read {
+    struct noted_read *earlier;
+    tenon_record *record; /* NULL in a noted_range */
+    uint32_t store;
+    unsigned kind;
+} noted_read;
+
+typedef struct noted_range {
+    noted_read read;
+    tenon_range_read progress;
+    uint32_t index;
+    bool backward;
+    tenon_filter filter; /* or NULL */
+    const tenon_value *values;
+    tree_key low, high;
+    uint64_t words[]; /* of those */
+} noted_range;
+
+/* Makes what the writes after `mark` looked at count as read, before they are undone. */
+void reads_expose(connection *self, transaction_mark mark);
+
+/* Notes that a write has found each of its new unique keys free, or taken. */
+void reads_note_keys(connection *self, const tenon_write *write);
+
+/* Between steps, has each scan that stopped early keep the key of its last row, not the row. */
+void reads_settle(connection *self);
+
+void reads_forget(connection *self);
+
+/* Raises serialization_failure if a commit between the snapshot and `commit` changed any of them.
+ */
+tenon_status reads_validate(connection *self, uint64_t commit);
+
+#endif

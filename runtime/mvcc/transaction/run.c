@@ -1,0 +1,159 @@
+/* Running a routine as one statement: all of it or none, and again if it lost a race. */
+#include "runtime/base/error/error.h"
+#include "runtime/base/memory/region.h"
+#include "runtime/log/log.h"
+#include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/transaction/compact.h"
+#include "runtime/mvcc/transaction/pause.h"
+#include "runtime/mvcc/transaction/retry.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/visibility.h"
+#include "runtime/storage/row/row.h"
+
+#include <string.h>
+
+/* Result rows point into versions, which may be freed once the transaction ends. */
+static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
+{
+    for (uint32_t i = 0; i < shape->count; i++) {
+        if (!row_field_is_text(&shape->fields[i])) continue;
+        char *member = (char *)conn->result.rows + shape->fields[i].offset;
+
+        for (size_t row = 0; row < conn->result.count; row++, member += shape->size) {
+            tenon_text *text = (tenon_text *)member;
+            char *copy = tenon_region_alloc(conn, &conn->held, text->size + 1);
+
+            if (!copy) return TENON_OUT_OF_MEMORY;
+            if (text->size) memcpy(copy, text->data, text->size);
+            copy[text->size] = '\0';
+            text->data = copy;
+        }
+    }
+    return TENON_OK;
+}
+
+/* Runs `body` under read committed or read uncommitted. */
+static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *routine,
+                                         tenon_body body, const void *arguments)
+{
+    tenon_connection *conn = &self->hot;
+    bool dirty = (self->mode & TRANSACTION_LEVEL) == TENON_READ_UNCOMMITTED && !routine->writes &&
+                 (routine->mode & TRANSACTION_LEVEL) <= TENON_READ_UNCOMMITTED;
+
+    if (!dirty) {
+        tenon_renew_snapshot(conn);
+        return body(conn, arguments);
+    }
+    conn->snapshot_per_step = false;
+    conn->snapshot = IMAGE_DIRTY_SNAPSHOT;
+    tenon_status status = body(conn, arguments);
+    conn->snapshot_per_step = true;
+    tenon_renew_snapshot(conn);
+    return status;
+}
+
+/* The arguments of a `call` are in no step, so a restart that they cause takes back all of it. */
+static tenon_status run_body(connection *self, const tenon_routine *routine, tenon_body body,
+                             const void *arguments)
+{
+    for (transaction_mark mark = transaction_mark_now(self);; transaction_undo(self, mark)) {
+        tenon_status status = TENON_UNLIKELY(self->hot.snapshot_per_step)
+                                  ? run_on_new_snapshots(self, routine, body, arguments)
+                                  : body(&self->hot, arguments);
+
+        if (TENON_LIKELY(status != TENON_RESTART)) return status;
+    }
+}
+
+static tenon_status execute(connection *self, const tenon_routine *routine, tenon_body body,
+                            const void *arguments)
+{
+    tenon_connection *conn = &self->hot;
+
+    if (routine->writes && self->read_only)
+        return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION, "a %s cannot write or lock rows",
+                           database_is_replica(self->db) ? "replica" : "read-only transaction");
+    conn->result = (tenon_rows){0};
+    conn->row_count = 0;
+    tenon_status status = run_body(self, routine, body, arguments);
+    if (status == TENON_OK && routine->result && conn->result.count)
+        status = keep_texts(conn, routine->result);
+    return conn->failure == TENON_OK ? status : transaction_outcome(self, status);
+}
+
+static tenon_status run_in_open_transaction(connection *self, const tenon_routine *routine,
+                                            tenon_body body, const void *arguments)
+{
+    undo_point start;
+
+    transaction_resume(self);
+    compact_add_point(self, &start);
+    tenon_status status = execute(self, routine, body, arguments);
+    compact_drop_point(self);
+    if (status != TENON_OK && tenon_retryable(status))
+        transaction_fail(self, status);
+    else if (status != TENON_OK)
+        transaction_go_back(self, start.mark);
+    transaction_pause(self);
+    return status;
+}
+
+static tenon_status run_in_own_transaction(connection *self, const tenon_routine *routine,
+                                           tenon_body body, const void *arguments)
+{
+    for (int64_t retries = 0;; retries++) {
+        TENON_TRY(transaction_start(self, routine->mode, TRANSACTION_IMPLICIT));
+        if (!routine->writes) self->hot.tracked = 0;
+        tenon_status status = execute(self, routine, body, arguments);
+        if (status == TENON_OK) status = transaction_commit(self);
+        if (TENON_LIKELY(status == TENON_OK)) return status;
+
+        transaction_rollback(self, status);
+        if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
+        scratch_reset(&self->hot);
+        retry_back_off(self, true);
+        TENON_TRY(transaction_outcome(self, tenon_poll(&self->hot)));
+    }
+}
+
+/* Makes `used` the memory of the result, in the place of `kept`, and leaves `used` empty. */
+static inline void hand_over(tenon_connection *conn, tenon_region *used, tenon_region *kept)
+{
+    region_reset(kept, conn->heap);
+    if (!used->blocks) return;
+    if (!conn->result.count) {
+        region_reset(used, conn->heap);
+        return;
+    }
+    tenon_region emptied = *kept;
+    *kept = *used;
+    *used = emptied;
+}
+
+tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, tenon_body body,
+                       const void *arguments, tenon_rows *result)
+{
+    connection *self = connection_of(conn);
+    tenon_status status;
+
+    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    if (self->state == TRANSACTION_NONE)
+        status = run_in_own_transaction(self, routine, body, arguments);
+    else if (self->state == TRANSACTION_OPEN)
+        status = run_in_open_transaction(self, routine, body, arguments);
+    else
+        status = transaction_require_open(self, "a statement");
+    wait_statement_ended(self);
+    if (self->db->log && status == TENON_OK && self->state == TRANSACTION_NONE)
+        status = log_await_commit(self);
+
+    if (status != TENON_OK) {
+        conn->result = (tenon_rows){0};
+        conn->row_count = 0;
+    }
+    if (result) *result = conn->result;
+    /* The arguments may lie in the previous result, so that is freed only now. */
+    hand_over(conn, &conn->scratch, &self->result_scratch);
+    hand_over(conn, &conn->held, &self->result_held);
+    return status;
+}

@@ -1,0 +1,87 @@
+/* Named points to which a transaction can go back. Its locks and what it has read stay. */
+#include "runtime/mvcc/transaction/transaction.h"
+
+#include "runtime/mvcc/transaction/compact.h"
+#include "runtime/mvcc/transaction/pause.h"
+
+#include <string.h>
+
+typedef struct savepoint {
+    struct savepoint *earlier;
+    undo_point place;
+    int mode;
+    size_t size;
+    char name[];
+} savepoint;
+
+static tenon_status check_name(connection *self, const char *name)
+{
+    TENON_TRY(transaction_require_open(self, "a savepoint"));
+    if (name) return TENON_OK;
+    tenon_raise(&self->hot, TENON_INVALID_PARAMETER_VALUE, "a savepoint needs a name");
+    return TENON_INVALID_PARAMETER_VALUE;
+}
+
+tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
+{
+    connection *self = connection_of(conn);
+
+    TENON_TRY(check_name(self, name));
+    size_t size = sizeof(savepoint) + strlen(name) + 1;
+    savepoint *point = heap_alloc(conn->heap, size);
+    if (!point) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
+    *point = (savepoint){.earlier = self->savepoints, .mode = self->mode, .size = size};
+    compact_add_point(self, &point->place);
+    memcpy(point->name, name, size - sizeof *point);
+    self->savepoints = point;
+    return TENON_OK;
+}
+
+void transaction_drop_savepoints(connection *self, const savepoint *kept)
+{
+    while (self->savepoints != kept) {
+        savepoint *point = self->savepoints;
+
+        self->savepoints = point->earlier;
+        compact_drop_point(self);
+        heap_free(self->hot.heap, point, point->size);
+    }
+}
+
+/* The latest of that name. */
+static tenon_status find(connection *self, const char *name, const savepoint **found)
+{
+    TENON_TRY(check_name(self, name));
+    for (*found = self->savepoints; *found; *found = (*found)->earlier)
+        if (strcmp((*found)->name, name) == 0) return TENON_OK;
+    tenon_raise(&self->hot, TENON_INVALID_SAVEPOINT_SPECIFICATION,
+                "savepoint \"%s\" does not exist", name);
+    return TENON_INVALID_SAVEPOINT_SPECIFICATION;
+}
+
+tenon_status tenon_release_savepoint(tenon_connection *conn, const char *name)
+{
+    connection *self = connection_of(conn);
+    const savepoint *point;
+
+    TENON_TRY(find(self, name, &point));
+    transaction_resume(self);
+    transaction_drop_savepoints(self, point->earlier);
+    transaction_pause(self);
+    return TENON_OK;
+}
+
+tenon_status tenon_rollback_to(tenon_connection *conn, const char *name)
+{
+    connection *self = connection_of(conn);
+    const savepoint *point;
+
+    TENON_TRY(find(self, name, &point));
+    transaction_resume(self);
+    transaction_drop_savepoints(self, point);
+    transaction_go_back(self, point->place.mark);
+    *compact_last_segment(self) = (tenon_segment){.start = conn->write_count};
+    transaction_use_mode(self, point->mode, 0);
+    transaction_pause(self);
+    return TENON_OK;
+}

@@ -1,0 +1,184 @@
+/* Transactions as the application begins and ends them. */
+#include "runtime/mvcc/transaction/transaction.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/base/memory/region.h"
+#include "runtime/exec/view/view.h"
+#include "runtime/log/log.h"
+#include "runtime/mvcc/lock/lock.h"
+#include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/transaction/activity.h"
+#include "runtime/mvcc/transaction/pause.h"
+#include "runtime/mvcc/transaction/reads.h"
+#include "runtime/mvcc/transaction/retry.h"
+#include "runtime/mvcc/version/dead.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/idle.h"
+#include "runtime/mvcc/version/quota.h"
+#include "runtime/services/notify/notify.h"
+
+enum { WRITES_KEPT = 16384 };
+
+void tenon_renew_snapshot(tenon_connection *conn)
+{
+    /* Pairs with each commit's and each garbage batch's increment. */
+    conn->snapshot = atomic_load(&connection_of(conn)->db->clock.value) | TENON_DELETED;
+}
+
+tenon_status transaction_start(connection *self, int mode, transaction_state state)
+{
+    _Atomic uint64_t *clock = &self->db->clock.value;
+
+    if (mode & ~TENON_READ_ONLY) TENON_TRY(transaction_check_mode(self, mode));
+    self->state = state;
+    transaction_use_mode(self, mode, self->default_mode);
+    /* Pairs with the search for the oldest snapshot: that sees the pin, or read the clock earlier.
+     */
+    atomic_store(&self->pinned, atomic_load_explicit(clock, memory_order_relaxed));
+    tenon_renew_snapshot(&self->hot);
+    self->hot.serial++;
+    self->first_step_serial = self->hot.step_serial;
+    self->now = 0;
+    return TENON_OK;
+}
+
+void transaction_start_reading(connection *self)
+{
+    transaction_start(self, TENON_SNAPSHOT | TENON_READ_ONLY, TRANSACTION_OPEN);
+}
+
+static void forget_tidying(connection *self)
+{
+    self->may_idle = self->garbage.has_only_discards = false;
+    self->compaction = (compaction_state){0};
+    dead_forget_own_marks(self);
+}
+
+void transaction_end(connection *self, size_t writes)
+{
+    tenon_connection *conn = &self->hot;
+    bool had_locks = self->locks.any;
+
+    if (had_locks) lock_release_all(self);
+    if (writes || had_locks) wait_writes_ended(self);
+    if (conn->tracked || self->reads.latest) reads_forget(self);
+    if (self->savepoints) transaction_drop_savepoints(self, NULL);
+    region_reset(&self->transaction_memory, conn->heap);
+    atomic_store_explicit(&self->shown.rows_written, 0, memory_order_relaxed);
+    view_forget_deltas(self);
+    if (self->db->memory_limit)
+        quota_end_transaction(self, writes);
+    else
+        garbage_collect(self, writes);
+    /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
+    atomic_store_explicit(&self->pinned, UINT64_MAX, memory_order_release);
+    self->state = TRANSACTION_NONE;
+    if (writes || self->may_idle || self->garbage.has_only_discards) forget_tidying(self);
+    conn->write_count = 0;
+    if (TENON_UNLIKELY(conn->write_capacity > WRITES_KEPT)) {
+        heap_free(conn->heap, conn->writes, conn->write_capacity * sizeof *conn->writes);
+        conn->writes = NULL;
+        conn->write_capacity = 0;
+    }
+}
+
+void transaction_rollback(connection *self, tenon_status cause)
+{
+    size_t writes = self->hot.write_count;
+
+    transaction_resume(self);
+    if (cause != TENON_OK) activity_count_abort(self, cause);
+    retry_note_end(self, cause);
+    transaction_undo(self, (transaction_mark){0});
+    if (writes && notify_is_wanted(self->db)) notify_count_rollback(self, writes);
+    /* Someone may wait for a write that an earlier restart undid. */
+    transaction_end(self, writes + 1);
+}
+
+void transaction_fail(connection *self, tenon_status cause)
+{
+    transaction_rollback(self, cause);
+    self->state = TRANSACTION_FAILED;
+}
+
+void transaction_go_back(connection *self, transaction_mark mark)
+{
+    if (self->hot.tracked) reads_expose(self, mark);
+    transaction_undo(self, mark);
+    wait_writes_ended(self);
+}
+
+tenon_status transaction_require_open(connection *self, const char *what)
+{
+    if (self->state == TRANSACTION_OPEN) return TENON_OK;
+    if (self->state == TRANSACTION_FAILED)
+        return tenon_raise(&self->hot, TENON_IN_FAILED_SQL_TRANSACTION,
+                           "the transaction has failed: roll it back first");
+    return tenon_raise(&self->hot, TENON_NO_ACTIVE_SQL_TRANSACTION, "%s needs an open transaction",
+                       what);
+}
+
+tenon_status transaction_outcome(connection *self, tenon_status status)
+{
+    if (self->hot.failure == TENON_OK) return status;
+    status = error_raise_failure(&self->hot);
+    self->hot.failure = TENON_OK;
+    return status;
+}
+
+int64_t tenon_now(tenon_connection *conn)
+{
+    connection *self = connection_of(conn);
+
+    if (!self->now) self->now = platform_wall_us();
+    return self->now;
+}
+
+tenon_status tenon_begin(tenon_connection *conn, int mode)
+{
+    connection *self = connection_of(conn);
+
+    if (self->state == TRANSACTION_FAILED) return transaction_require_open(self, "begin");
+    if (self->state != TRANSACTION_NONE)
+        return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
+    if (self->streak.losses) retry_back_off(self, false);
+    TENON_TRY(transaction_start(self, mode, TRANSACTION_OPEN));
+    idle_begin(self);
+    return TENON_OK;
+}
+
+tenon_status tenon_commit(tenon_connection *conn)
+{
+    connection *self = connection_of(conn);
+    tenon_status status = TENON_OK;
+
+    if (self->state == TRANSACTION_FAILED) {
+        self->state = TRANSACTION_NONE;
+        status = tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
+                             "the transaction had failed, and was rolled back");
+    } else if (self->state == TRANSACTION_OPEN) {
+        atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+        transaction_resume(self);
+        status = transaction_commit(self);
+        if (status != TENON_OK) transaction_rollback(self, status);
+        scratch_reset(conn);
+        wait_statement_ended(self);
+        if (self->db->log && status == TENON_OK) status = log_await_commit(self);
+    }
+    return status;
+}
+
+tenon_status tenon_rollback(tenon_connection *conn)
+{
+    connection *self = connection_of(conn);
+
+    if (self->state == TRANSACTION_OPEN) transaction_rollback(self, TENON_OK);
+    scratch_reset(conn);
+    self->state = TRANSACTION_NONE;
+    return TENON_OK;
+}
+
+bool tenon_in_transaction(const tenon_connection *conn)
+{
+    return connection_of(conn)->state != TRANSACTION_NONE;
+}

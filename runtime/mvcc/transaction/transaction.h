@@ -1,0 +1,63 @@
+/* Starting, undoing and ending transactions. */
+#ifndef RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
+#define RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
+
+#include "runtime/mvcc/state/database.h"
+
+static inline transaction_mark transaction_mark_now(const connection *self)
+{
+    return (transaction_mark){self->hot.write_count, self->hot.step_serial + 1, self->reads.latest};
+}
+
+/* Takes the snapshot. `mode` is as for tenon_begin. */
+tenon_status transaction_start(connection *self, int mode, transaction_state state);
+
+/* For the runtime's own readers, which keep rows and cursors outside statements: it is never idle.
+ */
+void transaction_start_reading(connection *self);
+
+tenon_status transaction_check_mode(connection *self, int mode);
+/* Sets the transaction's mode, with the parts that `mode` leaves out from `defaults`. */
+void transaction_use_mode(connection *self, int mode, int defaults);
+
+/* Raises an error, which says that `what` needs one, unless a transaction is open and sound. */
+tenon_status transaction_require_open(connection *self, const char *what);
+
+/* Those after `kept`, or all if that is NULL. */
+void transaction_drop_savepoints(connection *self, const struct savepoint *kept);
+
+/* As tenon_draft, for a deletion. */
+tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old);
+
+/*
+ * Retires the version of a write that is no longer in its chain. `unlinked` is false if one of its
+ * index entries has had to stay. The row `successor`, which may be NULL, keeps any texts they
+ * share.
+ */
+void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
+                         const void *successor);
+
+/* Neither wakes anyone. */
+void transaction_undo(connection *self, transaction_mark mark);
+void transaction_undo_step(connection *self);
+
+/* Undoes statements whose outcome the application has seen, and wakes their waiters. */
+void transaction_go_back(connection *self, transaction_mark mark);
+
+/* Checks the deferred keys and the assertions. */
+tenon_status transaction_check(connection *self);
+/* Checks those, then commits. After a failure the caller rolls back. */
+tenon_status transaction_commit(connection *self);
+/* The same without the checks, for rows that are known to pass them. */
+tenon_status transaction_publish(connection *self);
+void transaction_rollback(connection *self, tenon_status cause);
+/* Rolls back an open transaction, which the application has yet to end. */
+void transaction_fail(connection *self, tenon_status cause);
+
+/* Gives up the locks and the snapshot of a transaction that has no uncommitted writes left. */
+void transaction_end(connection *self, size_t writes);
+
+/* The outcome of a body, given what it returned and the connection's `failure`. */
+tenon_status transaction_outcome(connection *self, tenon_status status);
+
+#endif

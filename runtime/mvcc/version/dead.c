@@ -1,0 +1,106 @@
+/*
+ * An entry is *dead* to a transaction if no version of its row has the entry's key, from the head
+ * down to the version that the transaction sees. Such an entry gives neither a plain scan a row nor
+ * a flagged scan an image with its key, so passing over it is the same as if it had been freed.
+ *
+ * Its mark (tree_dead.c) comes from the stamp of the version that the transaction sees:
+ *
+ * 1. A commit's stamp is a *shared* mark, which holds for every snapshot that has the commit. Only
+ *    a later write can give the row that key again, and that write inserts the entry anew.
+ * 2. The stamp of an own write gives a *private* mark, which holds for the same transaction when it
+ *    reads as of a later write. Undoing a write revives the entries that the write made dead.
+ * 3. A private mark adds the connection's `marks.base` to the write's number. The base moves past
+ *    all marks so far whenever those numbers start again, so that stale ones are never trusted.
+ */
+#include "runtime/mvcc/version/dead.h"
+
+#include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/visibility.h"
+#include "runtime/storage/row/row.h"
+
+typedef struct scan_judge {
+    tree_judge judge; /* first, so that a pointer to it is one to this */
+    connection *self;
+    uint32_t index;
+    size_t as_of;
+} scan_judge;
+
+static bool may_have_key(const scan_judge *scan, const tree_entry *entry, const void *row)
+{
+    /* A stale load only leaves the entry alive. */
+    uint64_t state = atomic_load_explicit(&entry->record->state, memory_order_relaxed);
+    connection *self = scan->self;
+    bool may = true;
+    row_key key;
+
+    if (!(state & TENON_REKEYED(scan->index))) return true;
+    TENON_THEN_FREE (&self->hot, mark)
+        may = !row_pack(self, &self->db->indexes[scan->index], row, &key) ||
+              tree_entry_has_key(entry, row_tree_key(&key));
+    return may;
+}
+
+static uint64_t private_mark(connection *self, uint64_t stamp)
+{
+    uint64_t number = (stamp - self->hot.own) / 2;
+
+    if (number >= self->marks.span) self->marks.span = number + 1;
+    return stamp + 2 * self->marks.base;
+}
+
+static uint64_t mark_of(tree_judge *judge, const tree_entry *entry)
+{
+    const scan_judge *scan = (scan_judge *)judge;
+
+    for (const tenon_version *version = tenon_head(entry->record); version;
+         version = version->older) {
+        uint64_t stamp = tenon_stamp(version);
+
+        /* The head has changed meanwhile. */
+        if (stamp == IMAGE_UNDONE) return 0;
+        if (!(stamp & TENON_DELETED) && may_have_key(scan, entry, version)) return 0;
+        if (stamp <= judge->shared_last) return stamp | TENON_DELETED;
+        if (tenon_is_own(&scan->self->hot, stamp, scan->as_of))
+            return private_mark(scan->self, stamp);
+    }
+    return 0;
+}
+
+void dead_pass(connection *self, tenon_cursor *cursor, size_t as_of)
+{
+    const tenon_connection *conn = &self->hot;
+    size_t writes = as_of < conn->write_count ? as_of : conn->write_count;
+    /* The snapshot of a dirty read takes in uncommitted stamps too. */
+    uint64_t committed = conn->snapshot & ~TENON_UNCOMMITTED;
+    scan_judge scan = {{mark_of, committed, conn->own + 2 * self->marks.base, 2 * writes},
+                       self,
+                       cursor->index,
+                       writes};
+
+    cursor->misses = 0;
+    tree_pass_dead(cursor, &scan.judge);
+}
+
+void dead_revive(connection *self, const tenon_write *write)
+{
+    const tenon_store *store = store_of(self, write->store);
+    const tenon_version *row = write->version->older;
+    uint64_t keys = tenon_row_of(write->version) ? write->keys : index_all(store);
+    tenon_status failure = self->hot.failure;
+
+    self->keeps_error = true;
+    for (; row && keys; keys &= keys - 1) {
+        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+        const stored_index *index = &self->db->indexes[number];
+        row_key key;
+
+        self->hot.failure = TENON_OK;
+        if (row_pack(self, index, row, &key))
+            tree_revive(index->entries, &self->indexes[number].finger, row_tree_key(&key),
+                        write->record);
+        else
+            dead_forget_own_marks(self);
+    }
+    self->keeps_error = false;
+    self->hot.failure = failure;
+}

@@ -1,0 +1,19 @@
+/* The hash table in front of a unique index's tree. */
+#ifndef RUNTIME_MVCC_VERSION_DIRECTORY_H
+#define RUNTIME_MVCC_VERSION_DIRECTORY_H
+
+#include "runtime/mvcc/state/database.h"
+
+uintptr_t directory_empty(void);
+
+/* The caller's transaction sees the record with this key. */
+void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t hash,
+                    tenon_record *record);
+
+/* The record is losing a key of this hash. */
+void directory_evict(connection *self, uint32_t index, uint64_t hash, const tenon_record *record);
+
+/* Frees the hash table, in a database that nobody else uses yet. */
+void directory_drop(connection *self, uint32_t index);
+
+#endif

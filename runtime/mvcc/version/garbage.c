@@ -1,0 +1,392 @@
+/*
+ * Garbage waits in batches. Sealing one advances the clock and stamps it, so a snapshot that is not
+ * older than the stamp began after every commit and every unlinking in the batch.
+ *
+ * 1. A replaced version is freed at once when its batch is due: a reader stops at the first version
+ *    that it sees, so nobody follows the pointer to it again.
+ * 2. A deleted row first loses its index entries. Readers may still hold those, so the record waits
+ *    in a second batch.
+ * 3. Connections free their own garbage, in any order between them. An item therefore reads nothing
+ *    but its own version, and a record counts who still needs it.
+ * 4. What a connection cannot free soon, because of a long reader or because it closes, goes to a
+ *    queue of *orphans* that all of them work off.
+ * 5. When that queue has doubled, it is *thinned* of what only idle transactions hold back but do
+ *    not need (idle.c).
+ * 6. What a transaction undoes or supersedes while it runs is a *discard*. No snapshot needs that,
+ *    only whoever was looking at the time. So a transaction that makes many gives up its other
+ *    garbage, and frees its discards itself once every other has been between two steps.
+ */
+#include "runtime/mvcc/version/garbage.h"
+
+#include "runtime/mvcc/version/idle.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/storage/row/row.h"
+
+enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
+enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
+
+#ifndef LEAST_BATCHES_THINNED /* the simulator lowers it */
+#define LEAST_BATCHES_THINNED ((size_t)16)
+#endif
+
+static void enqueue(garbage_queue *queue, garbage_batch *batch)
+{
+    batch->next = NULL;
+    *(queue->count++ ? &queue->last->next : &queue->first) = batch;
+    queue->last = batch;
+}
+
+static garbage_batch *dequeue(garbage_queue *queue)
+{
+    garbage_batch *batch = queue->first;
+
+    queue->first = batch->next;
+    queue->count--;
+    return batch;
+}
+
+static void put_first(garbage_queue *queue, garbage_batch *batch)
+{
+    batch->next = queue->first;
+    queue->first = batch;
+    if (!queue->count++) queue->last = batch;
+}
+
+static void seal(connection *self)
+{
+    garbage_batch *batch = self->garbage.open;
+
+    if (!batch) return;
+    /* Pairs with the load of the clock that takes a snapshot. */
+    batch->stamp = atomic_fetch_add(&self->db->clock.value, 2) + 2;
+    enqueue(&self->garbage.sealed, batch);
+    self->garbage.open = NULL;
+    self->garbage.horizon_stale = true;
+}
+
+static garbage_batch *create_batch(connection *self)
+{
+    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
+    garbage_batch *batch = heap_alloc(self->hot.heap, sizeof *batch);
+
+    heap_allow(self->hot.heap, allowance);
+    if (batch) batch->stamp = batch->count = batch->done = 0;
+    return batch;
+}
+
+bool garbage_open_batch(connection *self)
+{
+    seal(self);
+    self->garbage.open = create_batch(self);
+    return self->garbage.open != NULL;
+}
+
+void garbage_retire(connection *self, void *block, size_t size)
+{
+    garbage_add(self, (garbage){.kind = GARBAGE_BLOCK, .pointer = block, .keys = size});
+}
+
+/* ---- Freeing ---- */
+
+static void release_record(connection *self, const garbage *item, uint64_t share)
+{
+    /* Pairs with the claim of the inline version, and with the other releases of this record. */
+    uint64_t state = atomic_fetch_sub_explicit(&item->record->state, share, memory_order_acq_rel);
+
+    if (((state - share) & (TENON_INLINE_USED | ~(TENON_HOLD - 1))) == 0)
+        garbage_add(
+            self, (garbage){.kind = GARBAGE_RECORD, .record = item->record, .store = item->store});
+}
+
+static void free_version(connection *self, const garbage *item)
+{
+    const tenon_store *store = store_of(self, item->store);
+    tenon_version *version = item->pointer;
+    uint64_t share = 0;
+
+    bool unlinked = !item->keys || index_remove_row(self, store, item->keys, item->record, version);
+    if (item->holds_record && unlinked) share += TENON_HOLD;
+    if (item->owns_texts) row_free_texts(self, store, version);
+    if (version == (tenon_version *)(item->record + 1))
+        share += TENON_INLINE_USED;
+    else
+        heap_free(self->hot.heap, version, store->row.size);
+    if (share) release_record(self, item, share);
+}
+
+static void free_record(connection *self, const garbage *item)
+{
+    tenon_version *deletion = tenon_head(item->record);
+
+    if (deletion != &row_never_was) heap_free(self->hot.heap, deletion, sizeof *deletion);
+    heap_free(self->hot.heap, item->record,
+              sizeof *item->record + store_of(self, item->store)->row.size);
+}
+
+static inline void fetch_entries(connection *self, const garbage *item)
+{
+    if (item->keys && item->kind == GARBAGE_VERSION)
+        index_fetch_row(self, store_of(self, item->store), item->keys, item->record, item->pointer);
+}
+
+/* Frees up to `share` items of the first sealed batch, and returns how many. */
+static size_t free_some(connection *self, size_t share)
+{
+    garbage_batch *batch = self->garbage.sealed.first;
+    size_t count = batch->count - batch->done < share ? batch->count - batch->done : share;
+
+    for (size_t end = batch->done + count; batch->done < end; batch->done++) {
+        const garbage *item = &batch->items[batch->done];
+
+        if (batch->done + PREFETCH_DISTANCE < batch->count)
+            platform_fetch_for_write(item[PREFETCH_DISTANCE].pointer);
+        if (batch->done + LEAF_DISTANCE < batch->count) fetch_entries(self, item + LEAF_DISTANCE);
+        switch ((garbage_kind)item->kind) {
+        case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
+        case GARBAGE_VERSION: free_version(self, item); break;
+        case GARBAGE_RECORD: free_record(self, item); break;
+        }
+    }
+    if (batch->done == batch->count)
+        heap_free(self->hot.heap, dequeue(&self->garbage.sealed), sizeof *batch);
+    return count;
+}
+
+/* ---- Choosing what to free ---- */
+
+/* The caller's own snapshot does not count: its transaction is over. */
+static uint64_t oldest_snapshot(const connection *self)
+{
+    tenon_db *db = self->db;
+    /* These pair with transaction_start: whoever is missed reads the clock after this does. */
+    uint64_t oldest = atomic_load(&db->clock.value);
+    size_t count = atomic_load(&db->connection_count);
+
+    for (size_t i = 0; i < count; i++) {
+        uint64_t pinned = atomic_load(&db->connections[i]->pinned);
+        if (pinned < oldest && db->connections[i] != self) oldest = pinned;
+    }
+    /* Last: a commit hands its versions over to this before it gives up its own pin. */
+    uint64_t noted = atomic_load(&db->oldest_note.value);
+    return noted < oldest ? noted : oldest;
+}
+
+static size_t batches_worth_thinning(const tenon_db *db)
+{
+    return 2 * db->thinning.kept + LEAST_BATCHES_THINNED;
+}
+
+static void note_orphans(tenon_db *db)
+{
+    atomic_store_explicit(&db->thinning.is_due, db->orphans.count >= batches_worth_thinning(db),
+                          memory_order_relaxed);
+    atomic_store_explicit(&db->oldest_orphan.value,
+                          db->orphans.count ? db->orphans.first->stamp : 0, memory_order_relaxed);
+}
+
+static void give_up_batches(connection *self, size_t kept)
+{
+    tenon_db *db = self->db;
+
+    platform_lock(&db->garbage_mutex);
+    while (self->garbage.sealed.count > kept) enqueue(&db->orphans, dequeue(&self->garbage.sealed));
+    note_orphans(db);
+    platform_unlock(&db->garbage_mutex);
+}
+
+/* Puts an orphan that is due at the front of the connection's queue. */
+static bool adopt_batch(connection *self)
+{
+    tenon_db *db = self->db;
+
+    platform_lock(&db->garbage_mutex);
+    bool due = db->orphans.count && db->orphans.first->stamp <= self->garbage.horizon;
+    if (due) {
+        put_first(&self->garbage.sealed, dequeue(&db->orphans));
+        atomic_store_explicit(&db->thinning.is_needed, false, memory_order_relaxed);
+        if (db->thinning.kept > db->orphans.count) db->thinning.kept = db->orphans.count;
+        note_orphans(db);
+    }
+    platform_unlock(&db->garbage_mutex);
+    return due;
+}
+
+static bool find_due_batch(connection *self, uint64_t orphan)
+{
+    const garbage_state *state = &self->garbage;
+
+    if (state->sealed.count && state->sealed.first->stamp <= state->horizon) return true;
+    return orphan && orphan <= state->horizon && adopt_batch(self);
+}
+
+void garbage_collect(connection *self, size_t writes)
+{
+    garbage_state *state = &self->garbage;
+    uint64_t orphan = atomic_load_explicit(&self->db->oldest_orphan.value, memory_order_relaxed);
+    size_t share = 3 * writes + LEAST_SHARE;
+
+    if (!state->sealed.count && !orphan) return;
+    /* A transaction that held garbage back clears it, so that it does not linger in an idle one. */
+    bool held_back = orphan > self->hot.snapshot;
+    if (held_back) share = SIZE_MAX;
+    if (held_back || state->horizon_stale || ++state->idle_turns % IDLE_TURNS == 0) {
+        state->horizon = oldest_snapshot(self);
+        state->horizon_stale = false;
+    }
+    while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
+    /* Behind an idle reader only thinning frees anything, and scans wade through what is left. */
+    bool stuck =
+        orphan && atomic_load_explicit(&self->db->thinning.is_needed, memory_order_relaxed);
+    size_t most = stuck ? 0 : BATCHES_KEPT;
+
+    if (state->sealed.count <= most) return;
+    give_up_batches(self, most / 2);
+    garbage_thin(self);
+}
+
+void garbage_sweep(connection *self)
+{
+    const _Atomic uint64_t *orphan = &self->db->oldest_orphan.value;
+
+    for (bool freed = true; freed;) {
+        seal(self);
+        self->garbage.horizon = oldest_snapshot(self);
+        for (freed = false;
+             find_due_batch(self, atomic_load_explicit(orphan, memory_order_relaxed)); freed = true)
+            free_some(self, SIZE_MAX);
+    }
+    garbage_abandon(self);
+    garbage_thin(self);
+}
+
+void garbage_abandon(connection *self)
+{
+    seal(self);
+    if (self->garbage.sealed.count) give_up_batches(self, 0);
+}
+
+/* ---- Discards ---- */
+
+void garbage_expect_discards(connection *self)
+{
+    if (!self->garbage.has_only_discards) garbage_abandon(self);
+    self->garbage.has_only_discards = true;
+}
+
+/* No other transaction has a pointer to a discard from before this time. */
+static uint64_t oldest_look(const connection *self)
+{
+    tenon_db *db = self->db;
+    /* These pair with transaction_start and idle_look_afresh, as for the oldest snapshot. */
+    uint64_t oldest = atomic_load(&db->clock.value);
+    size_t count = atomic_load(&db->connection_count);
+
+    for (size_t i = 0; i < count; i++) {
+        const connection *other = db->connections[i];
+        uint64_t pinned = atomic_load(&other->pinned), since = atomic_load(&other->looking_since);
+
+        if (since < pinned) since = pinned;
+        if (since < oldest && other != self) oldest = since;
+    }
+    return oldest;
+}
+
+void garbage_free_discards(connection *self)
+{
+    const garbage_queue *sealed = &self->garbage.sealed;
+
+    if (sealed->count > BATCHES_KEPT) garbage_expect_discards(self);
+    if (!sealed->count || !self->garbage.has_only_discards) return;
+    for (uint64_t horizon = oldest_look(self); sealed->count && sealed->first->stamp <= horizon;)
+        free_some(self, SIZE_MAX);
+    self->hot.serial++; /* its recent records may be gone */
+}
+
+/* ---- Thinning ---- */
+
+/* Takes the orphans that are due by `horizon`, if there are enough. Call it with the mutex. */
+static garbage_queue take_orphans(tenon_db *db, uint64_t horizon)
+{
+    garbage_queue due = {0}, later = {0};
+    size_t count = 0;
+
+    if (horizon == db->thinning.horizon) return due;
+    db->thinning.horizon = horizon;
+    const garbage_batch *batch = db->orphans.first;
+    for (size_t i = 0; i < db->orphans.count; i++, batch = batch->next)
+        count += batch->stamp <= horizon;
+    if (count < batches_worth_thinning(db)) return due;
+
+    while (db->orphans.count) {
+        garbage_batch *next = dequeue(&db->orphans);
+        enqueue(next->stamp <= horizon ? &due : &later, next);
+    }
+    db->orphans = later;
+    return due;
+}
+
+/* Moves the items of `batch` that must stay to `kept`. False if it has no room for one. */
+static bool set_aside_needed(connection *self, const idle_claims *claims, garbage_batch *batch,
+                             garbage_queue *kept)
+{
+    for (size_t at = batch->done; at < batch->count && batch->stamp > claims->oldest;) {
+        if (!idle_needs(self, claims, &batch->items[at])) {
+            at++;
+            continue;
+        }
+        if (!kept->count || kept->last->count == GARBAGE_BATCH_ITEMS) {
+            garbage_batch *fresh = create_batch(self);
+            if (!fresh) return false;
+            enqueue(kept, fresh);
+        }
+        if (kept->last->stamp < batch->stamp) kept->last->stamp = batch->stamp;
+        kept->last->items[kept->last->count++] = batch->items[at];
+        batch->items[at] = batch->items[--batch->count];
+    }
+    return true;
+}
+
+/* Returns what is left of the `due` batches. */
+static garbage_queue free_unneeded(connection *self, const idle_claims *claims, garbage_queue due)
+{
+    size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
+    garbage_queue kept = {0};
+
+    while (due.count && set_aside_needed(self, claims, due.first, &kept)) {
+        put_first(&self->garbage.sealed, dequeue(&due));
+        free_some(self, SIZE_MAX);
+    }
+    while (due.count) enqueue(&kept, dequeue(&due));
+    heap_allow(self->hot.heap, allowance);
+    return kept;
+}
+
+void garbage_thin(connection *self)
+{
+    tenon_db *db = self->db;
+
+    if (!atomic_load_explicit(&db->thinning.is_due, memory_order_relaxed)) return;
+    platform_lock(&db->garbage_mutex);
+    bool may = !db->thinning.is_running && db->orphans.count;
+    idle_claims claims = may ? idle_claim(db, db->orphans.last->stamp) : (idle_claims){0};
+    garbage_queue due = claims.first ? take_orphans(db, claims.horizon) : (garbage_queue){0};
+
+    if (due.count) {
+        db->thinning.is_running = true;
+        note_orphans(db);
+        platform_unlock(&db->garbage_mutex);
+        if (self->is_idle) idle_look_afresh(self);
+        garbage_queue kept = free_unneeded(self, &claims, due);
+        if (self->is_idle) idle_stop_looking(self);
+        garbage_abandon(self); /* what the freeing has unlinked */
+        platform_lock(&db->garbage_mutex);
+        db->thinning.is_running = false;
+        db->thinning.kept = kept.count;
+        atomic_store_explicit(&db->thinning.is_needed, kept.count != 0, memory_order_relaxed);
+        while (db->orphans.count) enqueue(&kept, dequeue(&db->orphans));
+        db->orphans = kept;
+        note_orphans(db);
+    }
+    idle_release(&claims);
+    platform_unlock(&db->garbage_mutex);
+}

@@ -1,0 +1,66 @@
+/* Freeing what no snapshot can reach any more. Nothing here fails: without memory, it leaks. */
+#ifndef RUNTIME_MVCC_VERSION_GARBAGE_H
+#define RUNTIME_MVCC_VERSION_GARBAGE_H
+
+#include "runtime/mvcc/state/database.h"
+
+typedef enum garbage_kind {
+    GARBAGE_BLOCK,   /* `pointer`, of `keys` bytes */
+    GARBAGE_VERSION, /* `pointer`, a version of `record`; it takes its entries in `keys` along */
+    GARBAGE_RECORD,  /* `record`, to which no entry leads */
+} garbage_kind;
+
+typedef struct garbage {
+    void *pointer;
+    tenon_record *record;
+    uint64_t keys;
+    uint32_t store;
+    uint8_t kind;
+    bool owns_texts;
+    bool holds_record; /* it accounts for one of the record's holds */
+} garbage;
+
+enum { GARBAGE_BATCH_ITEMS = 255 };
+
+typedef struct garbage_batch {
+    struct garbage_batch *next;
+    uint64_t stamp; /* it can go once no snapshot is older */
+    size_t count, done;
+    garbage items[GARBAGE_BATCH_ITEMS];
+} garbage_batch;
+
+bool garbage_open_batch(connection *self);
+
+static inline void garbage_add(connection *self, garbage item)
+{
+    garbage_batch *batch = self->garbage.open;
+
+    if (TENON_UNLIKELY(!batch || batch->count == GARBAGE_BATCH_ITEMS)) {
+        if (!garbage_open_batch(self)) return;
+        batch = self->garbage.open;
+    }
+    batch->items[batch->count++] = item;
+}
+
+/* Frees `block` once every transaction that is running now has ended. */
+void garbage_retire(connection *self, void *block, size_t size);
+
+/* Frees a fair share, at the end of a transaction that made `writes` and is still pinned. */
+void garbage_collect(connection *self, size_t writes);
+
+/* The same, but frees all that it can, and leaves the rest to the others. */
+void garbage_sweep(connection *self);
+
+/* If much has piled up behind idle transactions, frees what they do not need. Call it pinned. */
+void garbage_thin(connection *self);
+
+/* From now until it ends, the transaction's garbage is only what it undoes or supersedes. */
+void garbage_expect_discards(connection *self);
+
+/* Frees what it can of that. The transaction is between two steps, and points to none of it. */
+void garbage_free_discards(connection *self);
+
+/* Leaves the connection's garbage to the others. */
+void garbage_abandon(connection *self);
+
+#endif

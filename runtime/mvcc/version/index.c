@@ -1,0 +1,132 @@
+#include "runtime/mvcc/version/index.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/mvcc/version/directory.h"
+#include "runtime/storage/row/row.h"
+
+bool index_agree(const stored_index *index, const void *a, const void *b)
+{
+    for (size_t i = 0; i < index->declared->part_count; i++) {
+        const uint16_t column[] = {index->declared->parts[i].column, TENON_END};
+        if (!row_agree(index->store, a, b, column)) return false;
+    }
+    return true;
+}
+
+bool index_has_null(const stored_index *index, const void *row)
+{
+    for (size_t i = 0; i < index->declared->part_count; i++)
+        if (row_is_null(&index->store->row.fields[index->declared->parts[i].column], row))
+            return true;
+    return false;
+}
+
+tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint64_t *key,
+                             size_t words)
+{
+    connection *self = connection_of(conn);
+    const stored_index *stored = &self->db->indexes[index];
+    tenon_write *write = &conn->writes[conn->write_count - 1];
+    bool moves = write->version->older != NULL;
+
+    /* The key may be cut short, and then its entry could never be found again. */
+    if (TENON_UNLIKELY(conn->failure != TENON_OK)) return conn->failure;
+    /* Whoever finds the new entry sees this mark, by way of the tree's own ordering. */
+    if (moves)
+        atomic_fetch_or_explicit(&write->record->state, TENON_REKEYED(index), memory_order_relaxed);
+
+    tree_outcome outcome =
+        tree_insert(stored->entries, &self->tree_user, &self->indexes[index].finger,
+                    (tree_key){key, words}, write->record);
+    if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) {
+        tenon_no_memory(conn);
+        return TENON_OUT_OF_MEMORY;
+    }
+    if (moves && !write->keys)
+        atomic_fetch_add_explicit(&write->record->state, TENON_HOLD, memory_order_relaxed);
+    write->keys |= stored->bit;
+    write->contested |= outcome == TREE_SHARED && stored->declared->unique;
+    return TENON_OK;
+}
+
+tenon_status index_add_row(connection *self)
+{
+    const tenon_write *write = &self->hot.writes[self->hot.write_count - 1];
+    const tenon_store *store = store_of(self, write->store);
+    const tenon_version *row = write->version;
+
+    for (uint32_t i = store->first_index; i < store->first_index + store->index_count; i++) {
+        const stored_index *index = &self->db->indexes[i];
+        row_key key;
+
+        if (row->older && index_agree(index, row->older, row)) continue;
+        if (!row_pack(self, index, row, &key)) return TENON_OUT_OF_MEMORY;
+        TENON_TRY(tenon_index_add(&self->hot, i, key.packed.words, key.packed.count));
+    }
+    return TENON_OK;
+}
+
+bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
+                      tenon_record *record, const void *row)
+{
+    tenon_status failure = self->hot.failure;
+    bool removed = true;
+
+    self->keeps_error = true;
+    for (; keys; keys &= keys - 1)
+        TENON_THEN_FREE (&self->hot, mark) {
+            uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+            const stored_index *index = &self->db->indexes[number];
+            row_key key;
+
+            self->hot.failure = TENON_OK;
+            if (!row_pack(self, index, row, &key)) {
+                removed = false;
+                continue;
+            }
+            if (index->declared->unique)
+                directory_evict(self, number, tenon_key_hash(&key.packed), record);
+            tree_remove(index->entries, &self->tree_user, &self->indexes[number].finger,
+                        row_tree_key(&key), record);
+        }
+    self->keeps_error = false;
+    self->hot.failure = failure;
+    return removed;
+}
+
+void index_fetch_row(connection *self, const tenon_store *store, uint64_t keys,
+                     const tenon_record *record, const void *row)
+{
+    for (; keys; keys &= keys - 1) {
+        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+        const stored_index *index = &self->db->indexes[number];
+        row_key key;
+
+        if (!index->shape.variable && row_pack(self, index, row, &key))
+            tree_fetch(index->entries, &self->indexes[number].finger, row_tree_key(&key), record);
+    }
+}
+
+static void prefetch_batch(const tenon_cursor *cursor)
+{
+    for (uint32_t i = 1; i < cursor->count; i++) __builtin_prefetch(cursor->records[i]);
+}
+
+void tenon_seek(tenon_connection *conn, tenon_cursor *cursor, uint32_t index, const uint64_t *low,
+                size_t low_words, const uint64_t *high, size_t high_words, bool backward,
+                size_t wanted)
+{
+    connection *self = connection_of(conn);
+
+    cursor->index = index;
+    tree_seek(self->db->indexes[index].entries, &self->indexes[index].finger, cursor,
+              (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
+    prefetch_batch(cursor);
+}
+
+bool tenon_refill(tenon_connection *conn, tenon_cursor *cursor)
+{
+    if (tenon_poll(conn) != TENON_OK || !tree_refill(cursor)) return false;
+    prefetch_batch(cursor);
+    return true;
+}

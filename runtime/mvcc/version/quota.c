@@ -1,0 +1,75 @@
+/*
+ * The heap refuses whatever would pass the limit. That alone would leave a full database unable to
+ * read, delete or roll back, all of which take memory first. So:
+ *
+ * 1. Once the database is *full*, at three quarters of the limit, only a transaction that deletes
+ *    rows and inserts none may commit. The last quarter is left for statements to work in.
+ * 2. Each row that a transaction deletes lets it pass the limit by a little, which is enough to log
+ *    the deletion and to keep a few views.
+ * 3. Undoing and freeing are never refused.
+ * 4. Where memory is short, a transaction frees all the garbage that it can as it ends.
+ */
+#include "runtime/mvcc/version/quota.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/mvcc/version/garbage.h"
+
+enum { DELETION_BYTES = 1024 };
+
+bool quota_has_room(const tenon_db *db, size_t bytes)
+{
+    return heap_used(db->memory) + bytes <= db->memory_limit / 4 * 3;
+}
+
+static bool is_full(const tenon_db *db)
+{
+    return !quota_has_room(db, 0);
+}
+
+void quota_note_deletion(connection *self)
+{
+    heap_allow(self->hot.heap, heap_allow(self->hot.heap, 0) + DELETION_BYTES);
+}
+
+/* Updates may come along, as those of `on delete set null` do. */
+static bool only_makes_room(const connection *self)
+{
+    bool deletes = false;
+
+    for (size_t i = 0; i < self->hot.write_count; i++) {
+        const tenon_write *write = &self->hot.writes[i];
+
+        if (store_of(self, write->store)->kind != TENON_STORE_TABLE) continue;
+        if (!write->version->older) return false;
+        deletes |= !tenon_row_of(write->version);
+    }
+    return deletes;
+}
+
+tenon_status quota_check_commit(connection *self)
+{
+    if (!self->hot.write_count || !is_full(self->db) || only_makes_room(self)) return TENON_OK;
+    return quota_refuse(self);
+}
+
+void quota_end_transaction(connection *self, size_t writes)
+{
+    heap_allow(self->hot.heap, SIZE_MAX);
+    if (self->ran_out_of_memory || is_full(self->db))
+        garbage_sweep(self);
+    else
+        garbage_collect(self, writes);
+    heap_allow(self->hot.heap, 0);
+    self->ran_out_of_memory = false;
+}
+
+tenon_status quota_refuse(connection *self)
+{
+    self->ran_out_of_memory = true;
+    tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory: the database's limit is %zu MiB",
+                self->db->memory_limit >> 20);
+    ERROR_PRINT(
+        self->error.hint,
+        "delete rows, do less in one transaction, end old transactions, or raise the limit");
+    return TENON_OUT_OF_MEMORY;
+}

@@ -1,0 +1,78 @@
+/* Taking writes back, latest first. Others may be reading them, so their memory is retired. */
+#include "runtime/exec/view/view.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/dead.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/visibility.h"
+#include "runtime/storage/row/row.h"
+
+void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
+                         const void *successor)
+{
+    const tenon_store *store = store_of(self, write->store);
+    tenon_version *version = write->version, *older = version->older;
+    bool deleted = !tenon_row_of(version);
+
+    /* Pairs with tenon_stamp. Whoever sees the stamp finds the head that has replaced it. */
+    atomic_store_explicit(&version->stamp, IMAGE_UNDONE, memory_order_release);
+
+    if (deleted) {
+        garbage_retire(self, version, sizeof *version);
+        return;
+    }
+    garbage_add(self, (garbage){
+                          .kind = GARBAGE_VERSION,
+                          .pointer = version,
+                          .record = write->record,
+                          .store = write->store,
+                          .owns_texts = row_owns_texts(store, version, older) &&
+                                        row_owns_texts(store, version, successor),
+                          .holds_record = unlinked && (!older || write->keys),
+                      });
+}
+
+static void undo_write(connection *self, const tenon_write *write)
+{
+    tenon_version *older = write->version->older;
+    bool unlinked = index_remove_row(self, store_of(self, write->store), write->keys, write->record,
+                                     write->version);
+
+    /* Pairs with tenon_head. */
+    if (write->published)
+        atomic_store_explicit(&write->record->head, older ? older : (tenon_version *)&row_never_was,
+                              memory_order_release);
+    transaction_discard(self, write, unlinked, NULL);
+}
+
+void transaction_undo(connection *self, transaction_mark mark)
+{
+    tenon_connection *conn = &self->hot;
+    size_t allowance = heap_allow(conn->heap, SIZE_MAX);
+
+    if (!mark.write_count) dead_forget_own_marks(self);
+    while (conn->write_count > mark.write_count) {
+        const tenon_write *write = &conn->writes[--conn->write_count];
+
+        if (!write->version) continue; /* a hole; see compact.c */
+        if (conn->write_count < self->marks.span) dead_revive(self, write);
+        undo_write(self, write);
+    }
+    heap_allow(conn->heap, allowance);
+    if (self->compaction.fixed > conn->write_count) self->compaction.fixed = conn->write_count;
+    view_undo_deltas(self, mark.step_serial);
+}
+
+void transaction_undo_step(connection *self)
+{
+    transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial, NULL});
+}
+
+tenon_status tenon_step_recover(tenon_connection *conn, tenon_status status)
+{
+    if (conn->failure != TENON_OK) return conn->failure;
+    if (status != TENON_RESTART) return status;
+    /* Its waiters sleep on: most of the rows are about to be written again. */
+    transaction_undo_step(connection_of(conn));
+    return tenon_poll(conn);
+}

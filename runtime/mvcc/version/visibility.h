@@ -1,0 +1,37 @@
+/* Which versions of a row a transaction sees. */
+#ifndef RUNTIME_MVCC_VERSION_VISIBILITY_H
+#define RUNTIME_MVCC_VERSION_VISIBILITY_H
+
+#include "runtime/mvcc/state/database.h"
+
+/* The stamp of a version that was undone or superseded. Someone may have read the head just before.
+ */
+#define IMAGE_UNDONE UINT64_MAX
+
+/* A snapshot that sees every version but those. */
+#define IMAGE_DIRTY_SNAPSHOT (UINT64_MAX - 2)
+
+/*
+ * A connection's commit_stamp is 0 outside a commit. This bit is set while it is undecided: alone
+ * until it has a stamp, and then with that while it checks its reads.
+ */
+#define IMAGE_COMMITTING ((uint64_t)1)
+
+/*
+ * The version's stamp, or the one that its owner is just now giving it. It waits for a commit that
+ * is undecided only if that could be at or before `horizon`.
+ */
+uint64_t image_stamp_by(const connection *self, const tenon_version *version, uint64_t horizon);
+
+static inline uint64_t image_stamp(const connection *self, const tenon_version *version)
+{
+    return image_stamp_by(self, version, self->hot.snapshot);
+}
+
+/* The row that the transaction sees as of its write number `as_of`, or NULL. */
+const void *image_visible(const connection *self, const tenon_record *record, size_t as_of);
+
+/* The row as the latest commit left it, or NULL. */
+const void *image_latest_committed(const connection *self, const tenon_record *record);
+
+#endif

@@ -1,0 +1,75 @@
+/* The way from commits to subscribers: a queue of notes for each. */
+#ifndef RUNTIME_SERVICES_NOTIFY_HUB_H
+#define RUNTIME_SERVICES_NOTIFY_HUB_H
+
+#include "runtime/services/notify/notify.h"
+
+typedef struct noted_change {
+    const void *before, *after; /* versions, or NULL */
+    uint32_t store;
+} noted_change;
+
+/* A commit's net changes to the stores that anyone reads. Its readers share it. */
+struct commit_note {
+    uint64_t stamp, position;
+    uint64_t written; /* the hub's count, with this commit */
+    size_t readers;
+    bool *wrote; /* for each store */
+    size_t count;
+    noted_change changes[];
+};
+
+/* Its owner sets the first three, and the hub's mutex guards the rest. */
+typedef struct hub_member {
+    const uint32_t *stores;
+    size_t store_count;
+    uint64_t backlog_rows;
+
+    struct hub_member *next;
+    int bell;
+    bool rung;
+    atomic_bool has_news; /* a hint, for hub_linger */
+    bool behind;          /* it has missed a note, and gets no more until it starts again */
+    bool left;            /* it reads nothing any more */
+    bool abandoned;       /* nor will its owner remove it */
+    byte_buffer queue;    /* of pointers to notes, in order of stamp from `first` on */
+    size_t first;
+    commit_note *taken;
+    uint64_t settled; /* every commit up to this stamp has posted; only the owner uses it */
+} hub_member;
+
+typedef struct notify_hub {
+    platform_mutex mutex;
+    hub_member *members;
+    uint64_t written;           /* rows, by the transactions that ended while it had members */
+    _Atomic uint32_t readers[]; /* for each store */
+} notify_hub;
+
+/* From here on it gets every commit that a snapshot taken now lacks. False without a descriptor. */
+bool hub_join(tenon_db *db, hub_member *self);
+/* Ends that, and a wait, from any thread. False if it had left already. */
+bool hub_leave(tenon_db *db, hub_member *self);
+void hub_remove(tenon_db *db, hub_member *self);
+
+/* One that has left, for someone else to remove. */
+void hub_abandon(tenon_db *db, hub_member *self);
+/* One that was abandoned, or `any`, which the caller must remove; or NULL. */
+hub_member *hub_claim_leftover(tenon_db *db, bool any);
+
+typedef enum hub_news {
+    HUB_NOTHING,
+    HUB_NOTE,   /* `taken`, whose versions and snapshots last until hub_finish */
+    HUB_BEHIND, /* it has missed some, and is now as after hub_join */
+    HUB_LEFT,
+} hub_news;
+
+/* Gives news a moment to come. While the bell stays rung, commits make no system call. */
+void hub_linger(const hub_member *self);
+
+hub_news hub_take(tenon_db *db, hub_member *self);
+void hub_finish(tenon_db *db, hub_member *self);
+
+/* Until there may be news. False if the deadline, unless that is 0, has passed. */
+bool hub_wait(const hub_member *self, int64_t deadline_ns);
+
+#endif

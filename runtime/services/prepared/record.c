@@ -1,0 +1,150 @@
+/* The records of prepared transactions. docs/format.md has the bytes. */
+#include "runtime/services/prepared/entry.h"
+
+#include "runtime/mvcc/state/locks.h"
+#include "runtime/storage/row/row.h"
+
+/* ---- Writing. Without memory, each gives false. ---- */
+
+static bool put_changes(byte_buffer *out, const change_plans *plans, const connection *writer)
+{
+    change_list changes = {0};
+    bool done = change_encode_transaction(plans, &writer->hot, &changes) &&
+                bytes_append_varint(out, changes.deletions.size + changes.others.size) &&
+                bytes_append(out, changes.deletions.data, changes.deletions.size) &&
+                bytes_append(out, changes.others.data, changes.others.size);
+
+    bytes_free(&changes.deletions);
+    bytes_free(&changes.others);
+    return done;
+}
+
+static bool put_lock(byte_buffer *out, const change_plans *plans, const lock_grant *grant)
+{
+    lock_target target = grant->target;
+
+    return bytes_append_varint(out, target.record ? ITEM_ROW_LOCK : ITEM_TABLE_LOCK) &&
+           bytes_append_varint(out, grant->held) &&
+           (target.record ? change_encode_delete(plans, target.store, target.row, out)
+                          : bytes_append_varint(out, target.store));
+}
+
+/* A write that leaves its row as it was is no change, but it is a lock and a conflict. */
+static bool put_touched_rows(byte_buffer *out, const change_plans *plans, const connection *writer)
+{
+    const tenon_connection *conn = &writer->hot;
+
+    for (size_t at = 0; at < conn->write_count; at++) {
+        uint32_t table = conn->writes[at].store;
+        tenon_change change;
+
+        if (table < plans->count && tenon_net_change(conn, at, 0, conn->write_count, &change) &&
+            change.before && change.after &&
+            row_agree(store_of(writer, table), change.before, change.after, NULL) &&
+            !(bytes_append_varint(out, ITEM_TOUCHED_ROW) &&
+              change_encode_delete(plans, table, change.before, out)))
+            return false;
+    }
+    return true;
+}
+
+static bool put_read(byte_buffer *out, const tenon_db *db, const hold *range)
+{
+    const stored_index *index = &db->indexes[range->index];
+
+    return bytes_append_varint(out, ITEM_READ) && bytes_append_varint(out, index->store_number) &&
+           bytes_append_varint(out, range->index - index->store->first_index) &&
+           bytes_append_text(out, range->low.words, range->low.count * sizeof(uint64_t)) &&
+           bytes_append_text(out, range->high.words, range->high.count * sizeof(uint64_t));
+}
+
+bool prepared_encode(prepared *entry, const change_plans *plans, const connection *writer)
+{
+    const tenon_program *program = writer->db->program;
+    const hold *holds = (const void *)entry->holds.data;
+    byte_buffer *out = &entry->record;
+    bool done = bytes_append_text(out, entry->id, strlen(entry->id)) &&
+                bytes_append_varint(out, (uint64_t)entry->time_us) &&
+                bytes_append_varint(out, (uint64_t)entry->level) &&
+                bytes_append_varint(out, program->fingerprint) &&
+                bytes_append_varint(out, program->abi_version) && put_changes(out, plans, writer);
+
+    for (const lock_grant *grant = entry->holder->locks.grants; grant; grant = grant->next_of_owner)
+        done = done && put_lock(out, plans, grant);
+    for (size_t i = 0; i < holds_count(entry); i++)
+        done = done && put_read(out, writer->db, &holds[i]);
+    return done && put_touched_rows(out, plans, writer);
+}
+
+tenon_status prepared_encode_commit(connection *holder)
+{
+    const prepared *entry = holder->prepared;
+    byte_buffer *out = &holder->logged.deletions;
+    prepared_record parts;
+
+    prepared_decode(entry, &parts);
+    size_t size = (size_t)(parts.changes.end - parts.changes.at);
+    if (!size || (bytes_append_varint(out, CHANGE_LABEL) &&
+                  bytes_append_text(out, entry->id, strlen(entry->id)) &&
+                  bytes_append(out, parts.changes.at, size)))
+        return TENON_OK;
+    return folder_no_memory(&holder->error);
+}
+
+/* ---- Reading ---- */
+
+bool prepared_decode(const prepared *entry, prepared_record *parts)
+{
+    byte_reader in = {entry->record.data, entry->record.data + entry->record.size, false};
+
+    bytes_take_text(&in);
+    parts->time_us = (int64_t)bytes_take_varint(&in);
+    parts->level = bytes_take_varint(&in);
+    parts->fingerprint = bytes_take_varint(&in);
+    parts->abi_version = bytes_take_varint(&in);
+    parts->changes = bytes_take_text(&in);
+    parts->items = in;
+    return !in.overrun && parts->level <= TENON_SERIALIZABLE;
+}
+
+static tenon_status replay_prepare(tenon_db *db, const record *found)
+{
+    prepared *entry = platform_alloc(sizeof *entry);
+    byte_reader in = record_bytes(found);
+    prepared_record parts;
+
+    if (!entry || !bytes_append(&entry->record, found->data, found->size)) {
+        prepared_discard(db, entry);
+        return TENON_OUT_OF_MEMORY;
+    }
+    if (!bytes_to_string(bytes_take_text(&in), entry->id, sizeof entry->id) ||
+        !prepared_decode(entry, &parts) || prepared_find(db, entry->id)) {
+        prepared_discard(db, entry);
+        return TENON_DATA_CORRUPTED;
+    }
+    entry->time_us = parts.time_us;
+    entry->level = (int)parts.level;
+    prepared_link(db, entry);
+    return TENON_OK;
+}
+
+static tenon_status replay_end(tenon_db *db, byte_reader text)
+{
+    char id[PREPARED_ID_SIZE];
+    prepared *entry = bytes_to_string(text, id, sizeof id) ? prepared_find(db, id) : NULL;
+
+    if (!entry) return TENON_DATA_CORRUPTED;
+    prepared_discard(db, entry);
+    return TENON_OK;
+}
+
+tenon_status prepared_replay(tenon_db *db, const record *found)
+{
+    byte_reader in = record_bytes(found);
+
+    if (found->type == RECORD_PREPARE) return replay_prepare(db, found);
+    if (found->type == RECORD_PREPARED_END) return replay_end(db, in);
+    if (found->type == RECORD_CHANGES && bytes_take_varint(&in) == CHANGE_LABEL)
+        return replay_end(db, bytes_take_text(&in));
+    return TENON_OK;
+}

@@ -1,0 +1,273 @@
+/*
+ * Applying the primary's commits beside readers.
+ *
+ * 1. A few consecutive commits become the writes of one transaction. They were checked on the
+ *    primary, and have their cascades in them, so only the unique keys are checked again.
+ * 2. The views follow the net change, from one committed state to another.
+ * 3. Under the log's mutex, the records enter the log as they came and the transaction commits. So
+ *    the positions are the primary's, and a checkpoint holds exactly the commits up to one.
+ */
+#include "runtime/services/replica/replica.h"
+
+#include "runtime/base/error/error.h"
+#include "runtime/base/memory/region.h"
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/services/notify/notify.h"
+#include "runtime/services/prepared/prepared.h"
+#include "runtime/storage/row/row.h"
+
+#include <inttypes.h>
+
+/* Enough to share the cost of a commit, and little enough for its rows to stay in the cache. */
+enum { BATCH_BYTES = 16 << 10 };
+enum { INSERTS_PASSED = 3 };
+
+/* ---- Rows ---- */
+
+static tenon_status insert_row(replay *rows, const change_plan *plan, uint32_t table,
+                               byte_reader *in)
+{
+    TENON_TRY(replay_insert_row(rows, plan, table, in));
+    return index_add_row(rows->conn);
+}
+
+/* An old version must own the texts of the entries that it takes away when it is freed. */
+static bool moves_text_key(const connection *conn, const tenon_store *store, const void *old,
+                           const void *row)
+{
+    for (uint32_t i = 1; store->text_count && i < store->index_count; i++) {
+        const stored_index *index = &conn->db->indexes[store->first_index + i];
+
+        for (size_t part = 0; part < index->declared->part_count; part++)
+            if (row_field_is_text(&store->row.fields[index->declared->parts[part].column]) &&
+                !index_agree(index, old, row))
+                return true;
+    }
+    return false;
+}
+
+static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t table,
+                               byte_reader *in, const tenon_image *old)
+{
+    tenon_connection *conn = &rows->conn->hot;
+    const tenon_store *store = plan->store;
+    void *row = tenon_draft(conn, table, old, store->row.size);
+
+    if (!row) return TENON_OUT_OF_MEMORY;
+    if (replay_read_update(rows, plan, in, row))
+        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, store->text_count));
+    else if (moves_text_key(rows->conn, store, old->row, row))
+        TENON_TRY(row_copy_texts(rows->conn, store, row));
+    TENON_TRY(tenon_publish(conn));
+    return store->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
+}
+
+static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t table,
+                               change_kind kind, byte_reader *in)
+{
+    tenon_image old;
+
+    TENON_TRY(replay_find_row(rows, plan, table, in, &old));
+    return kind == CHANGE_UPDATE ? update_row(rows, plan, table, in, &old)
+                                 : tenon_delete(&rows->conn->hot, table, &old);
+}
+
+/*
+ * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
+ * inserts, which would be decoded twice for nothing. Returns where it has come to.
+ */
+static const uint8_t *look_ahead(replay *rows, byte_reader in)
+{
+    tenon_ahead coming;
+    unsigned inserts = 0;
+
+    coming.count = 0;
+    while (in.at < in.end && coming.count < TENON_AHEAD_ROWS && inserts < INSERTS_PASSED) {
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &in, &kind);
+        row_key key;
+
+        if (!plan) break;
+        if (kind == CHANGE_INSERT) {
+            change_read_key(plan, &in, rows->probe, rows->texts);
+            inserts++;
+        } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
+            tenon_ahead_add(&rows->conn->hot, &coming, plan->store->first_index,
+                            tenon_key_hash(&key.packed), plan->store->row.size, 0);
+            inserts = 0;
+        }
+        if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
+    }
+    tenon_ahead_fetch(&coming);
+    return in.at;
+}
+
+tenon_status replica_write_commit(replay *rows, byte_reader changes)
+{
+    tenon_connection *conn = &rows->conn->hot;
+    size_t start = conn->write_count;
+
+    for (const uint8_t *fetched = changes.at; changes.at < changes.end && !changes.overrun;) {
+        const uint8_t *head = changes.at;
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &changes, &kind);
+
+        if (!plan) break;
+        uint32_t table = (uint32_t)(plan - rows->plans->tables);
+        if (kind != CHANGE_INSERT && head >= fetched)
+            fetched = look_ahead(rows, (byte_reader){head, changes.end, false});
+        TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
+                                        : change_row(rows, plan, table, kind, &changes));
+    }
+    if (changes.overrun) return TENON_DATA_CORRUPTED;
+    for (size_t at = start; at < conn->write_count; at++) TENON_TRY(tenon_check_unique(conn, at));
+    return TENON_OK;
+}
+
+/* ---- The log ---- */
+
+static tenon_status refuse_record(uint64_t position, tenon_error *error)
+{
+    tenon_error_set(error, TENON_DATA_CORRUPTED,
+                    "the stream's record at position %" PRIu64 " does not fit the replica's tables",
+                    position);
+    ERROR_PRINT(error->hint, "start again from a new backup of the primary");
+    return TENON_DATA_CORRUPTED;
+}
+
+/* Takes the log's mutexes, whatever it returns. After it, appending those records cannot fail. */
+static tenon_status enter_log(redo_log *log, size_t count, size_t bytes, tenon_error *error)
+{
+    platform_lock(&log->db->prepared.turn);
+    platform_lock(&log->mutex);
+    log_make_room(log);
+    if (log->refusal != TENON_OK) return log_refuse(log->db, error);
+    if (bytes_reserve(&log->pending, count * RECORD_HEADER_SIZE + bytes)) return TENON_OK;
+    return folder_no_memory(error);
+}
+
+static void append(redo_log *log, const record *next)
+{
+    uint8_t *room = log_append(log, next->type, next->size);
+
+    if (next->size) memcpy(room, next->data, next->size);
+}
+
+static void leave_log(replica *self)
+{
+    if (self->log->mode == TENON_DURABILITY_SYNC) log_hurry(self->log);
+    platform_broadcast(&self->advanced);
+    platform_unlock(&self->log->mutex);
+    platform_unlock(&self->log->db->prepared.turn);
+}
+
+/* ---- Batches ---- */
+
+/*
+ * The primary changed its views a statement at a time, and a replica does so for a whole commit at
+ * once. So that it can follow under the same memory limit, it may pass that while it works.
+ */
+static void begin_batch(connection *conn)
+{
+    tenon_db *db = conn->db;
+
+    transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
+    if (heap_used(db->memory) <= db->memory_limit) heap_allow(conn->hot.heap, 2 * db->memory_limit);
+    atomic_store_explicit(&db->is_new, false, memory_order_relaxed);
+}
+
+static tenon_status end_batch(replica *self, tenon_status status)
+{
+    connection *conn = self->rows.conn;
+
+    if (status != TENON_OK) transaction_rollback(conn, TENON_OK);
+    scratch_reset(&conn->hot);
+    self->batch.size = self->batch_bytes = 0;
+    return status;
+}
+
+static tenon_status commit_batch(replica *self, tenon_error *error)
+{
+    const record *batch = (const void *)self->batch.data;
+    size_t count = self->batch.size / sizeof *batch;
+    tenon_status status = enter_log(self->log, count, self->batch_bytes, error);
+
+    if (status == TENON_OK) {
+        for (size_t i = 0; i < count; i++) {
+            append(self->log, &batch[i]);
+            prepared_replay(self->log->db, &batch[i]); /* a commit at most ends a doubt */
+        }
+        self->rows.conn->logged_position = log_appended(self->log);
+        status = transaction_publish(self->rows.conn);
+        /* The log is now ahead of the rows, and only opening it again joins them. */
+        if (status != TENON_OK) log_stop(self->log, &self->rows.conn->error);
+        if (status != TENON_OK) *error = self->rows.conn->error;
+    }
+    leave_log(self);
+    return status;
+}
+
+tenon_status replica_publish(replica *self, tenon_error *error)
+{
+    connection *conn = self->rows.conn;
+    tenon_body keep_views = self->log->db->program->keep_views;
+
+    if (!self->batch.size) return TENON_OK;
+    tenon_status status =
+        transaction_outcome(conn, keep_views ? keep_views(&conn->hot, NULL) : TENON_OK);
+    if (status != TENON_OK) *error = conn->error;
+    return end_batch(self, status == TENON_OK ? commit_batch(self, error) : status);
+}
+
+static tenon_status add_to_batch(replica *self, const record *commit, tenon_error *error)
+{
+    connection *conn = self->rows.conn;
+
+    if (conn->state == TRANSACTION_NONE) begin_batch(conn);
+    tenon_status status =
+        transaction_outcome(conn, replica_write_commit(&self->rows, record_bytes(commit)));
+    if (status == TENON_OUT_OF_MEMORY)
+        *error = conn->error;
+    else if (status != TENON_OK)
+        status = refuse_record(commit->position, error);
+    else if (!bytes_append(&self->batch, commit, sizeof *commit))
+        status = folder_no_memory(error);
+    if (status != TENON_OK) return end_batch(self, status);
+    self->batch_bytes += commit->size;
+    /* Subscribers hear of each commit by itself. */
+    bool goes_on = self->batch_bytes < BATCH_BYTES && !notify_is_wanted(conn->db);
+    return goes_on ? TENON_OK : replica_publish(self, error);
+}
+
+/* ---- Records that change no rows ---- */
+
+static tenon_status take_effect(redo_log *log, const record *next, tenon_error *error)
+{
+    if (next->type == RECORD_MIGRATION || next->type >= RECORD_OPTIONAL) return TENON_OK;
+    if (next->type == RECORD_PREPARE || next->type == RECORD_PREPARED_END) {
+        tenon_status status = prepared_replay(log->db, next);
+
+        if (status == TENON_DATA_CORRUPTED) return refuse_record(next->position, error);
+        return status == TENON_OK ? status : folder_no_memory(error);
+    }
+    if (next->type != RECORD_SEQUENCE)
+        return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
+                               "the stream has a record of type %u, which Tenon %s does not know",
+                               (unsigned)next->type, TENON_VERSION);
+    if (!sequence_replay(log->db, next)) return refuse_record(next->position, error);
+    sequence_start_reserves(log);
+    return TENON_OK;
+}
+
+tenon_status replica_apply(replica *self, const record *next, tenon_error *error)
+{
+    if (next->type == RECORD_CHANGES) return add_to_batch(self, next, error);
+    TENON_TRY(replica_publish(self, error));
+
+    tenon_status status = enter_log(self->log, 1, next->size, error);
+    if (status == TENON_OK) status = take_effect(self->log, next, error);
+    if (status == TENON_OK) append(self->log, next);
+    leave_log(self);
+    return status;
+}

@@ -1,0 +1,88 @@
+/* Reading, writing and comparing the members of rows. */
+#include "runtime/storage/row/row.h"
+
+#include <string.h>
+
+const tenon_version row_never_was = {.stamp = TENON_DELETED};
+
+size_t row_field_size(const tenon_field *field)
+{
+    switch (row_representation(field)) {
+    case TENON_AS_BOOL: return sizeof(bool);
+    case TENON_AS_INT16: return sizeof(int16_t);
+    case TENON_AS_INT32:
+    case TENON_AS_FLOAT: return sizeof(int32_t);
+    case TENON_AS_INT64:
+    case TENON_AS_DOUBLE: return sizeof(int64_t);
+    case TENON_AS_WORDS: return (size_t)field->type.precision * sizeof(uint64_t);
+    default: return sizeof(tenon_value){0}.as;
+    }
+}
+
+tenon_value tenon_field_get(const tenon_field *field, const void *structure)
+{
+    const void *member = (const char *)structure + field->offset;
+    tenon_value value = {.null = row_is_null(field, structure)};
+
+    if (value.null) return value;
+    switch (value_types[field->type.kind].representation) {
+    case TENON_AS_BOOL: value.as.integer = *(const bool *)member; break;
+    case TENON_AS_INT16: value.as.integer = *(const int16_t *)member; break;
+    case TENON_AS_INT32: value.as.integer = *(const int32_t *)member; break;
+    case TENON_AS_FLOAT: value.as.real = *(const float *)member; break;
+    case TENON_AS_INT128:
+        value.as.decimal = row_representation(field) == TENON_AS_INT128
+                               ? *(const tenon_decimal128 *)member
+                               : tenon_decimal_from_int64(*(const int64_t *)member);
+        break;
+    default: memcpy(&value.as, member, row_field_size(field)); break;
+    }
+    return value;
+}
+
+void tenon_field_set(const tenon_field *field, void *structure, const tenon_value *value)
+{
+    void *member = (char *)structure + field->offset;
+
+    if (field->nullable) ((bool *)structure)[field->flag_offset] = value->null;
+    if (value->null) {
+        memset(member, 0, row_field_size(field));
+        return;
+    }
+    switch (value_types[field->type.kind].representation) {
+    case TENON_AS_BOOL: *(bool *)member = value->as.integer != 0; break;
+    case TENON_AS_INT16: *(int16_t *)member = (int16_t)value->as.integer; break;
+    case TENON_AS_INT32: *(int32_t *)member = (int32_t)value->as.integer; break;
+    case TENON_AS_FLOAT: *(float *)member = (float)value->as.real; break;
+    /* A narrow decimal is the low half of a wide one. */
+    default: memcpy(member, &value->as, row_field_size(field)); break;
+    }
+}
+
+tenon_value row_get(const tenon_field *field, const void *row)
+{
+    if (!row_field_is_text(field)) return tenon_field_get(field, row);
+    return (tenon_value){.null = row_is_null(field, row),
+                         .as.text = tenon_text_at(*row_texts(row), field->offset)};
+}
+
+static bool field_agrees(const tenon_field *field, const void *a, const void *b)
+{
+    if (row_is_null(field, a) || row_is_null(field, b))
+        return row_is_null(field, a) == row_is_null(field, b);
+    if (!row_field_is_text(field))
+        return memcmp((const char *)a + field->offset, (const char *)b + field->offset,
+                      row_field_size(field)) == 0;
+    if (*row_texts(a) == *row_texts(b)) return true;
+
+    tenon_text left = tenon_text_at(*row_texts(a), field->offset);
+    tenon_text right = tenon_text_at(*row_texts(b), field->offset);
+    return left.size == right.size && memcmp(left.data, right.data, left.size) == 0;
+}
+
+bool row_agree(const tenon_store *store, const void *a, const void *b, tenon_columns columns)
+{
+    for (size_t i = 0; columns ? columns[i] != TENON_END : i < store->row.count; i++)
+        if (!field_agrees(&store->row.fields[columns ? columns[i] : i], a, b)) return false;
+    return true;
+}
