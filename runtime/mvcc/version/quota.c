@@ -14,8 +14,6 @@
 #include "runtime/base/error/error.h"
 #include "runtime/mvcc/version/garbage.h"
 
-enum { DELETION_BYTES = 1024 };
-
 bool quota_has_room(const tenon_db *db, size_t bytes)
 {
     return heap_used(db->memory) + bytes <= db->memory_limit / 4 * 3;
@@ -28,7 +26,7 @@ static bool is_full(const tenon_db *db)
 
 void quota_note_deletion(connection *self)
 {
-    heap_allow(self->hot.heap, heap_allow(self->hot.heap, 0) + DELETION_BYTES);
+    heap_allow(self->hot.heap, heap_allow(self->hot.heap, 0) + QUOTA_DELETION_BYTES);
 }
 
 /* Updates may come along, as those of `on delete set null` do. */

@@ -4,7 +4,7 @@
 
 #include "runtime/mvcc/state/database.h"
 
-enum { QUOTA_LEAST_BYTES = 8 << 20 };
+enum { QUOTA_LEAST_BYTES = 8 << 20, QUOTA_DELETION_BYTES = 1024 };
 
 bool quota_has_room(const tenon_db *db, size_t bytes); /* they would not make it full */
 void quota_note_deletion(connection *self);

@@ -13,6 +13,7 @@
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/quota.h"
 #include "runtime/services/notify/notify.h"
 #include "runtime/services/prepared/prepared.h"
 #include "runtime/storage/row/row.h"
@@ -177,6 +178,20 @@ static void begin_batch(connection *conn)
     atomic_store_explicit(&db->is_new, false, memory_order_relaxed);
 }
 
+/* What the batch leaves behind must fit the limit itself, or the replica could not open again. */
+static tenon_status check_what_stays(connection *conn)
+{
+    size_t allowed = conn->db->memory_limit;
+
+    if (!allowed) return TENON_OK;
+    scratch_reset(&conn->hot);
+    allowed += conn->hot.write_capacity * sizeof(tenon_write);
+    /* A version that is replaced or deleted is freed after the commit. */
+    for (size_t i = 0; i < conn->hot.write_count; i++)
+        if (conn->hot.writes[i].version->older) allowed += QUOTA_DELETION_BYTES;
+    return heap_used(conn->db->memory) <= allowed ? TENON_OK : quota_refuse(conn);
+}
+
 static tenon_status end_batch(replica *self, tenon_status status)
 {
     connection *conn = self->rows.conn;
@@ -216,6 +231,7 @@ tenon_status replica_publish(replica *self, tenon_error *error)
     if (!self->batch.size) return TENON_OK;
     tenon_status status =
         transaction_outcome(conn, keep_views ? keep_views(&conn->hot, NULL) : TENON_OK);
+    if (status == TENON_OK) status = check_what_stays(conn);
     if (status != TENON_OK) *error = conn->error;
     return end_batch(self, status == TENON_OK ? commit_batch(self, error) : status);
 }
