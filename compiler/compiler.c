@@ -2,12 +2,12 @@
 #include "compiler/compiler.h"
 
 #include "compiler/bind/bind.h"
-#include "compiler/emit/native.h"
-#include "compiler/emit/procedure.h"
-#include "compiler/emit/program.h"
-#include "compiler/emit/service.h"
-#include "compiler/explain.h"
-#include "compiler/plan/budget.h"
+#include "compiler/emit/program/native.h"
+#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/program.h"
+#include "compiler/emit/program/service.h"
+#include "compiler/explain/explain.h"
+#include "compiler/planner/budget.h"
 
 /* ---- Mistakes that only planning finds ---- */
 

@@ -5,7 +5,7 @@
 #ifndef COMPILER_COMPILER_H
 #define COMPILER_COMPILER_H
 
-#include "compiler/emit/expression.h"
+#include "compiler/emit/expression/expression.h"
 
 /* When an auxiliary scan aborts its transaction. */
 typedef enum compiler_detect {

@@ -1,8 +1,8 @@
 /* Whether a query can be subscribed to, what it reads, and whether its changes go row by row. */
 #include "compiler/bind/bind.h"
-#include "compiler/emit/native.h"
-#include "compiler/emit/procedure.h"
-#include "compiler/emit/projection.h"
+#include "compiler/emit/program/native.h"
+#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/projection.h"
 
 typedef struct survey {
     tree_visitor visitor;

@@ -1,8 +1,8 @@
 #include "compiler/plan/schema.h"
 
-#include "compiler/plan/budget.h"
-#include "compiler/plan/upkeep.h"
-#include "compiler/plan/view.h"
+#include "compiler/planner/budget.h"
+#include "compiler/planner/maintenance.h"
+#include "compiler/views/view.h"
 
 plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
                            plan_store_kind kind)

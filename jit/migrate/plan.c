@@ -4,7 +4,7 @@
  */
 #include "jit/migrate/migration.h"
 
-#include "compiler/emit/description.h"
+#include "compiler/emit/program/description.h"
 #include "jit/api/table.h"
 
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 /* Binds expressions, writes them as one C program, builds that with $CC, and checks what it prints.
  */
 #include "compiler/bind/bind.h"
-#include "compiler/emit/expression.h"
+#include "compiler/emit/expression/expression.h"
 #include "compiler/functions/function.h"
 
 #include <glob.h>

@@ -1,4 +1,4 @@
-#include "compiler/emit/writer.h"
+#include "compiler/emit/c/writer.h"
 
 #include <setjmp.h>
 #include <stdint.h>

@@ -1,0 +1,135 @@
+/* Comparisons and in-lists. */
+#include "compiler/emit/expression/parts.h"
+#include "compiler/functions/table.h"
+
+enum { LONGEST_UNROLLED_LIST = 8 };
+
+/* How far `value` must be shifted up to have the scale of `other`. */
+static int shift_for(c_value value, c_value other)
+{
+    return other.type.scale > value.type.scale ? other.type.scale - value.type.scale : 0;
+}
+
+static int digits_for(c_value value, c_value other)
+{
+    return sql_as_decimal(value.type).precision + shift_for(value, other);
+}
+
+static bool stays_narrow(c_value value, c_value other)
+{
+    if (type_is_wide(value.type)) return false;
+    return shift_for(value, other) == 0 || digits_for(value, other) <= CATALOG_NARROW_DIGITS;
+}
+
+/* Whether C's own operators compare the two, once they have one scale. */
+static bool are_plain(c_value a, c_value b)
+{
+    return !c_type_of(a.type)->order && !c_type_of(b.type)->order && stays_narrow(a, b) &&
+           stays_narrow(b, a);
+}
+
+static const char *plain_operand(evaluator *eval, c_value value, c_value other)
+{
+    const char *code = expression_narrow(eval, value, shift_for(value, other));
+    return *code == '!' ? expression_text(eval, "(%s)", code) : code;
+}
+
+const char *c_order(evaluator *eval, c_value a, c_value b)
+{
+    if (type_is_exact(a.type) && b.type.kind == TYPE_NUMERIC)
+        return expression_text(eval, "(-%s)", c_order(eval, b, a));
+    if (a.type.kind == TYPE_NUMERIC && type_is_exact(b.type))
+        return expression_text(eval, "tenon_numeric_order_wide(%s, %s, %d)", a.value,
+                               expression_wide(eval, b, 0), b.type.scale);
+    if (type_representation(a.type) == TENON_AS_CODED)
+        return expression_text(eval, "tenon_coded_order(%s, %s, %s)", c_kind(a.type), a.value,
+                               b.value);
+    if (c_type_of(a.type)->order)
+        return expression_text(eval, "tenon_%s_order(%s, %s)", c_type_of(a.type)->order, a.value,
+                               b.value);
+    if (are_plain(a, b))
+        return expression_text(eval, "tenon_integer_order(%s, %s)", plain_operand(eval, a, b),
+                               plain_operand(eval, b, a));
+    if (digits_for(b, a) > CATALOG_MAX_DIGITS)
+        return expression_text(eval, "(-%s)", c_order(eval, b, a));
+    if (digits_for(a, b) > CATALOG_MAX_DIGITS)
+        return expression_text(eval, "tenon_wide_order_shifted(%s, %d, %s)",
+                               expression_wide(eval, a, 0), shift_for(a, b),
+                               expression_wide(eval, b, 0));
+    return expression_text(eval, "tenon_wide_order(%s, %s)",
+                           expression_wide(eval, a, shift_for(a, b)),
+                           expression_wide(eval, b, shift_for(b, a)));
+}
+
+const char *expression_equal(evaluator *eval, c_value a, c_value b)
+{
+    const char *equal = c_compare(eval, a, SQL_EQUAL, b);
+    return expression_unless_null(eval, a.null, expression_unless_null(eval, b.null, equal));
+}
+
+static const char *not_distinct(evaluator *eval, c_value a, c_value b)
+{
+    const char *equal = expression_equal(eval, a, b);
+    if (!a.null || !b.null) return equal;
+    return expression_logic(eval, expression_logic(eval, a.null, "&&", b.null), "||", equal);
+}
+
+const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_value b)
+{
+    static const char *const operators[] = {"==", "!=", "<", "<=", ">", ">="};
+
+    if (comparison == SQL_NOT_DISTINCT) return not_distinct(eval, a, b);
+    if (are_plain(a, b))
+        return expression_text(eval, "(%s %s %s)", plain_operand(eval, a, b), operators[comparison],
+                               plain_operand(eval, b, a));
+    if (type_representation(a.type) == TENON_AS_BYTES &&
+        (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL))
+        return expression_text(eval, "%stenon_text_equal(%s, %s)",
+                               comparison == SQL_EQUAL ? "" : "!", a.value, b.value);
+    return expression_text(eval, "(%s %s 0)", c_order(eval, a, b), operators[comparison]);
+}
+
+/* Each of these sets `found` if an item equals `operand`, and returns when an item is null. */
+static const char *search_constants(evaluator *eval, c_value operand, const sql_exprs *items,
+                                    const char *found)
+{
+    sql_exprs values = {0};
+    LIST_EACH (item, *items)
+        if (!item->constant.null) LIST_PUSH(eval->memory, values, item);
+
+    const char *table = emit_constants(eval, &values), *at = fresh_name(eval->names, "at");
+    c_value item = c_unbox(eval->memory, expression_text(eval, "%s[%s]", table, at),
+                           items->items[0]->type, false);
+    open_block(eval->out, "for (size_t %s = 0; %s < %zu && !%s; %s++)", at, at, values.count, found,
+               at);
+    line(eval->out, "%s = %s;", found, expression_equal(eval, operand, item));
+    close_block(eval->out);
+    return values.count < items->count ? "true" : NULL;
+}
+
+static const char *search_each(evaluator *eval, c_value operand, const sql_exprs *items,
+                               const char *found)
+{
+    const char *any_null = NULL;
+    LIST_EACH (expr, *items) {
+        c_value item = emit_value(eval, expr);
+        line(eval->out, "%s = %s || %s;", found, found, expression_equal(eval, operand, item));
+        any_null = expression_either_null(eval, any_null, item.null);
+    }
+    return any_null;
+}
+
+c_value expression_in_list(evaluator *eval, const sql_expr *expr)
+{
+    c_value operand = emit_value(eval, expr->args.items[0]);
+    sql_exprs items = {.items = expr->args.items + 1, .count = expr->args.count - 1};
+    bool loops = items.count > LONGEST_UNROLLED_LIST;
+    LIST_EACH (item, items) loops &= item->kind == SQL_CONSTANT;
+
+    c_value found = emit_declare(eval, "listed", expr->type, false);
+    const char *item_null =
+        (loops ? search_constants : search_each)(eval, operand, &items, found.value);
+    const char *unknown = item_null ? expression_unless_null(eval, found.value, item_null) : NULL;
+    found.null = expression_either_null(eval, operand.null, unknown);
+    return found;
+}

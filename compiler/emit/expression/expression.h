@@ -1,0 +1,96 @@
+/*
+ * Scalar expressions and accumulators as C. Each function writes the statements that it needs at
+ * the current place, inside a function that has `conn` and returns a tenon_status.
+ */
+#ifndef COMPILER_EMIT_EXPRESSION_EXPRESSION_H
+#define COMPILER_EMIT_EXPRESSION_EXPRESSION_H
+
+#include "compiler/emit/c/type.h"
+#include "compiler/emit/c/writer.h"
+#include "compiler/tree/tree.h"
+
+/*
+ * A value at compile time: two C expressions without effects, each safe as an operand and cheap to
+ * repeat. While `null` holds, `value` can be evaluated but means nothing. Neither need be an
+ * lvalue.
+ */
+typedef struct c_value {
+    const char *value;
+    const char *null; /* NULL if it never is */
+    data_type type;
+} c_value;
+
+typedef struct sql_literal {
+    data_type type;
+    sql_constant constant;
+} sql_literal;
+
+typedef LIST(sql_literal) sql_literals;
+
+/* How a view's code leaves a tuple for which an expression fails. See omit.h. */
+typedef struct tuple_omission {
+    const struct plan_store *view; /* NULL in other code */
+    const char *leave;             /* a C statement */
+    bool is_admitted;              /* the tuple has passed its conditions */
+} tuple_omission;
+
+typedef struct evaluator evaluator;
+
+struct evaluator {
+    arena *memory;
+    writer *out;
+    name_scope *names;
+    /* Evaluates a column, a variable, an SQL_LET or a subquery. */
+    c_value (*leaf)(evaluator *self, const sql_expr *expr);
+    /* If not NULL, constants are collected here and read from `const tenon_value *literals`, so
+     * that statements that differ only in literals have one text. */
+    sql_literals *literals;
+    /* If not NULL, a failure first runs this C statement, which may return another status. */
+    const char *before_failure;
+    tuple_omission omission;
+    void (*omit)(evaluator *self, const char *status);
+    const sql_expr *computing; /* the innermost expression whose code is being written */
+    size_t temporaries;        /* counts the places so far that may take scratch memory */
+};
+
+const char *c_or_zero(arena *memory, c_value value); /* `value`, or zero when it is null */
+
+c_value emit_value(evaluator *eval, const sql_expr *expr);
+/* A C condition that holds when `expr` is true: neither false nor null. */
+const char *emit_condition(evaluator *eval, const sql_expr *expr);
+c_value emit_cast(evaluator *eval, c_value value, data_type type); /* as on assignment */
+
+/* Declares locals for a value, starting as null (or zero), and assigns to them. */
+c_value emit_declare(evaluator *eval, const char *name, data_type type, bool nullable);
+void emit_assign(evaluator *eval, c_value target, c_value value);
+
+/* Comparisons as SQL_COMPARE allows them. All but SQL_NOT_DISTINCT ignore the null flags. */
+const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_value b);
+const char *c_order(evaluator *eval, c_value a, c_value b); /* an int: below, at or above zero */
+
+/*
+ * `value` as a key of `type`, for an index probe that its predicate checks again: exact if `type`
+ * can hold it, else the nearest that it can hold on either side, and it never fails.
+ */
+c_value emit_nearest(evaluator *eval, c_value value, data_type type);
+
+/* Checks an argument from an application, and gives it in the form that is stored. */
+c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name);
+
+/* `value` as a user receives it: char(n) gets its padding, and a numeric is rounded. */
+c_value emit_output(evaluator *eval, c_value value);
+
+/* The value in the tenon_value that the C expression `boxed` names. */
+c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable);
+void emit_box(evaluator *eval, const char *boxed, c_value value); /* assigns to it */
+/* The name of a `const tenon_value *` to these values, which are all SQL_CONSTANT. */
+const char *emit_constants(evaluator *eval, const sql_exprs *constants);
+
+/*
+ * A sum is kept in `uint64_t words[N]` (N is sql_accumulator_type's precision): a two's complement
+ * integer, low word first, so that sums merge by plain addition with carry, and cannot overflow.
+ * `value` is not null.
+ */
+void emit_accumulate(evaluator *eval, const char *words, c_value value, bool subtract);
+
+#endif

@@ -1,0 +1,172 @@
+/* Calls of the functions in the table. */
+#include "compiler/functions/function.h"
+#include "compiler/emit/expression/parts.h"
+#include "compiler/functions/table.h"
+
+#include <string.h>
+
+/* What the local for a call's result is called. */
+static const char *result_name(const sql_expr *call)
+{
+    const char *name = call->function->name;
+    switch (*name) {
+    case '+': return "sum";
+    case '-': return call->args.count == 1 ? "negated" : "difference";
+    case '*': return "product";
+    case '/': return "quotient";
+    case '%': return "rest";
+    case '|': return name[1] ? "joined" : "bits";
+    case '&':
+    case '#':
+    case '~': return "bits";
+    default: return call->function->unit ? call->function->unit : name;
+    }
+}
+
+static const char *placeholder(evaluator *eval, const sql_expr *call, const c_value *args,
+                               const char *mark)
+{
+    if (mark[1] == 'k') return c_kind(call->type);
+    if (mark[1] == 's') return expression_text(eval, "%d", call->type.scale);
+
+    int at = mark[1] - '0';
+    data_type type = call->args.items[at]->type;
+    if (*mark == '$') return args[at].value;
+    if (*mark == '#') return expression_wide(eval, args[at], 0);
+    return expression_text(eval, "%d", *mark == '@' ? type.scale : type.precision);
+}
+
+static const char *expand(evaluator *eval, const sql_expr *call, const c_value *args)
+{
+    buffer code = {.memory = eval->memory};
+    for (const char *at = call->function->code;; at += 2) {
+        size_t plain = strcspn(at, "$#@%");
+        buffer_append(&code, at, plain);
+        at += plain;
+        if (!*at) return buffer_string(&code);
+        buffer_printf(&code, "%s", placeholder(eval, call, args, at));
+    }
+}
+
+static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *args,
+                         const char *null)
+{
+    const char *pattern = call->function->code, *name = result_name(call);
+    const char *code = expand(eval, call, args);
+    if (*pattern == '(' && pattern[strlen(pattern) - 1] == ')')
+        return expression_keep(eval, name, (c_value){code, null, call->type});
+    if (!strstr(pattern, "(conn, ") && !sql_function_is_random(call->function))
+        return expression_local(eval, name, call->type, null, code);
+    if (call->function->result < RESULT_TOTAL || call->type.kind == TYPE_NUMERIC ||
+        type_is_wide(call->type))
+        return expression_checked(eval, name, call->type, null, code);
+
+    c_value wide =
+        expression_checked(eval, name, expression_wide_type(call->type.scale), null, code);
+    return (c_value){expression_narrow(eval, wide, 0), null, call->type};
+}
+
+static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value *args,
+                            const char *null)
+{
+    const char *boxed = fresh_name(eval->names, "arguments"),
+               *result = fresh_name(eval->names, "called");
+
+    line(eval->out, "tenon_value %s[%zu], %s = {.null = false};", boxed, call->args.count, result);
+    for (size_t at = 0; at < call->args.count; at++)
+        emit_box(eval, expression_text(eval, "%s[%zu]", boxed, at), args[at]);
+    eval->temporaries++;
+    expression_try(eval, null,
+                   expression_text(eval, "%s(conn, %s, &%s)", call->function->code, boxed, result));
+    return (c_value){c_unbox(eval->memory, result, call->type, false).value, null, call->type};
+}
+
+/* A result of fewer than 38 digits has room for whatever its operands hold, and needs no check. */
+static c_value add_decimals(evaluator *eval, const sql_expr *call, c_value a, c_value b,
+                            const char *null)
+{
+    data_type type = call->type;
+    bool subtracts = call->function->emission == EMIT_DECIMAL_SUBTRACT;
+    int a_shift = type.scale - a.type.scale, b_shift = type.scale - b.type.scale;
+    if (!type_is_wide(type)) {
+        const char *code =
+            expression_text(eval, "((int64_t)%s %c %s)", expression_narrow(eval, a, a_shift),
+                            subtracts ? '-' : '+', expression_narrow(eval, b, b_shift));
+        return expression_keep(eval, result_name(call), (c_value){code, null, type});
+    }
+
+    bool checked = type.precision == CATALOG_MAX_DIGITS;
+    const char *left = expression_wide(eval, a, checked ? 0 : a_shift);
+    const char *right = expression_wide(eval, b, checked ? 0 : b_shift);
+    if (subtracts) right = expression_text(eval, "tenon_wide_negate(%s)", right);
+    if (!checked)
+        return expression_local(eval, result_name(call), type, null,
+                                expression_text(eval, "tenon_wide_sum(%s, %s)", left, right));
+    return expression_checked(eval, result_name(call), type, null,
+                              expression_text(eval, "tenon_wide_add(conn, %s, %d, %s, %d)",
+                                              b_shift ? right : left, a_shift + b_shift,
+                                              b_shift ? left : right, type.scale));
+}
+
+static c_value multiply_decimals(evaluator *eval, data_type type, c_value a, c_value b,
+                                 const char *null)
+{
+    if (!type_is_wide(type))
+        return expression_keep(
+            eval, "product",
+            (c_value){expression_text(eval, "((int64_t)%s * %s)", a.value, b.value), null, type});
+    if (!type_is_wide(a.type) && !type_is_wide(b.type))
+        return expression_local(
+            eval, "product", type, null,
+            expression_text(eval, "tenon_wide_product(%s, %s)", a.value, b.value));
+    return expression_checked(eval, "product", type, null,
+                              expression_text(eval, "tenon_wide_multiply(conn, %s, %s, %d)",
+                                              expression_wide(eval, a, 0),
+                                              expression_wide(eval, b, 0), type.scale));
+}
+
+static c_value extreme(evaluator *eval, const sql_expr *call, const c_value *args)
+{
+    sql_comparison beats = call->function->emission == EMIT_GREATEST ? SQL_GREATER : SQL_LESS;
+    bool starts_null = call->nullable || args[0].null;
+    c_value best = emit_declare(eval, call->function->name, call->type, starts_null);
+
+    emit_assign(eval, best, args[0]);
+    for (size_t at = 1; at < call->args.count; at++) {
+        const char *better = c_compare(eval, args[at], beats, best);
+        if (best.null) better = expression_logic(eval, best.null, "||", better);
+        open_block(eval->out, "if (%s)", expression_unless_null(eval, args[at].null, better));
+        emit_assign(eval, best, (c_value){.value = args[at].value});
+        close_block(eval->out);
+    }
+    if (!call->nullable) best.null = NULL;
+    return best;
+}
+
+static c_value null_if(evaluator *eval, c_value value, c_value unwanted)
+{
+    const char *null = expression_equal(eval, value, unwanted);
+    if (value.null) null = expression_logic(eval, value.null, "||", null);
+    value.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL, null).value;
+    return value;
+}
+
+c_value expression_function(evaluator *eval, const sql_expr *call)
+{
+    sql_emission emission = call->function->emission;
+    c_value *args = ARENA_ARRAY(eval->memory, c_value, call->args.count + 1);
+    for (size_t at = 0; at < call->args.count; at++)
+        args[at] = emit_value(eval, call->args.items[at]);
+    if (emission == EMIT_GREATEST || emission == EMIT_LEAST) return extreme(eval, call, args);
+    if (emission == EMIT_NULLIF) return null_if(eval, args[0], args[1]);
+
+    const char *null = NULL;
+    for (size_t at = 0; at < call->args.count; at++)
+        null = expression_either_null(eval, null, args[at].null);
+    if (emission == EMIT_NATIVE) return expression_native(eval, call, args, null);
+    if (emission == EMIT_CALL) return call_runtime(eval, call, args, null);
+    if (emission == EMIT_CODE) return from_code(eval, call, args, null);
+    if (emission == EMIT_DECIMAL_MULTIPLY)
+        return multiply_decimals(eval, call->type, args[0], args[1], null);
+    return add_decimals(eval, call, args[0], args[1], null);
+}

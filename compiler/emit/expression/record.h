@@ -1,0 +1,56 @@
+/* C structs that hold SQL values: stored rows, arguments, results, variables and spooled items. */
+#ifndef COMPILER_EMIT_EXPRESSION_RECORD_H
+#define COMPILER_EMIT_EXPRESSION_RECORD_H
+
+#include "compiler/emit/expression/expression.h"
+
+typedef enum record_kind {
+    RECORD_PRIVATE,
+    RECORD_STORED,  /* starts with a tenon_version, and keeps its texts in a block */
+    RECORD_ORDERED, /* its members are in order, each followed by its flag */
+    RECORD_PUBLIC,  /* and have their public C names */
+} record_kind;
+
+typedef struct c_member {
+    sql_column column;
+    const char *name; /* NULL for a stored text, and for a column that is left out */
+    const char *null; /* NULL unless the column is nullable */
+    size_t text_number;
+    /* For a `rows` parameter, `name` points to structs of this, and `null` names their count. */
+    const struct c_record *rows;
+} c_member;
+
+/* The members of one C type. */
+typedef struct c_array {
+    const char *name, *type;
+    int words; /* of an accumulator, or 0 */
+    size_t count;
+} c_array;
+
+typedef struct c_record {
+    const char *type;
+    record_kind kind;
+    LIST(c_member) members;
+    size_t text_count;
+    LIST(c_array) arrays; /* if there are any, every member is an element of one */
+} c_record;
+
+/* A column without a name is left out. */
+c_record record_create(arena *memory, const char *type, const sql_columns *columns,
+                       record_kind kind);
+
+/* `extra` has further members' declarations, or is NULL. */
+void record_declare(writer *out, const c_record *record, const string_list *extra);
+
+/* `prefix` is what comes before a member's name, such as "row->". */
+c_value *record_values(arena *memory, const c_record *record, const char *prefix);
+bool record_is_stored_text(c_value value); /* it is such a value, and lies in a stored row */
+void record_assign(writer *out, const c_record *record, const char *prefix, size_t number,
+                   c_value value);
+
+/* Declares the record's array of tenon_field, and returns its tenon_shape's initialiser. */
+const char *record_describe(writer *out, name_scope *names, const c_record *record);
+
+const char *c_boolean(bool value);
+
+#endif

@@ -1,0 +1,207 @@
+/* Grouping in queries: a hashed spool of groups, or without keys one group in locals. */
+#include "compiler/emit/operator/operator.h"
+
+#include "compiler/emit/expression/parts.h"
+
+static const data_type BIGINT = {.kind = TYPE_BIGINT};
+
+static bool is_extreme(const sql_aggregate *aggregate)
+{
+    return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
+}
+
+/* The keys; then for each aggregate a count of its values, and its sum, extreme or text so far. */
+static const c_record *declare_group(emitter *e, const sql_query *query)
+{
+    sql_columns columns = {0};
+
+    LIST_EACH (key, query->keys)
+        LIST_PUSH(e->memory, columns,
+                  (sql_column){query->group->columns.items[key_at].name, key->type, key->nullable});
+    LIST_EACH (aggregate, query->aggregates) {
+        sql_column total = {0};
+
+        if (is_extreme(&aggregate))
+            total = (sql_column){"extreme", aggregate.argument->type, false};
+        else if (aggregate.kind == AGGREGATE_STRING)
+            total = (sql_column){"joined", aggregate.type, false};
+        else if (aggregate.kind != AGGREGATE_COUNT)
+            total = (sql_column){"sum", sql_accumulator_type(aggregate.argument->type), false};
+        LIST_PUSH(e->memory, columns, (sql_column){"count", BIGINT, false});
+        LIST_PUSH(e->memory, columns, total);
+    }
+    return declare_item(e, "group", &columns, NULL);
+}
+
+typedef struct group_state {
+    const sql_query *query;
+    const c_record *record;
+    const char *group;      /* points to the current one */
+    c_holder *holder;       /* of the groups */
+    c_spool *seen;          /* for each distinct aggregate, a spool of (group, value) */
+    c_spool *pieces;        /* for each string_agg, a spool of its texts */
+    const c_value *members; /* of the current one */
+} group_state;
+
+static c_value separator_of(emitter *e, const sql_aggregate *aggregate)
+{
+    if (!aggregate->separator) return (c_value){0};
+    c_value separator = emit_value(&e->eval, aggregate->separator);
+
+    return (c_value){c_or_zero(e->memory, separator), NULL, aggregate->type};
+}
+
+static void require_new_value(nest *once, const group_state *state, size_t number, c_value value,
+                              c_value separator)
+{
+    emitter *e = once->e;
+    c_key_parts parts = {0};
+
+    if (state->query->keys.count)
+        LIST_PUSH(
+            e->memory, parts,
+            (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s", state->group), NULL, BIGINT}});
+    LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
+    if (separator.value) LIST_PUSH(e->memory, parts, (c_key_part){.value = separator});
+    require_unseen(once, state->seen[number], &parts);
+}
+
+static void add_piece(emitter *e, const group_state *state, size_t number, c_value joined,
+                      c_value value, c_value separator)
+{
+    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
+    c_key_parts parts = {0};
+
+    LIST_EACH (order, aggregate->order) {
+        bool is_value = sql_expr_equal(order.key, aggregate->argument);
+
+        LIST_PUSH(e->memory, parts,
+                  order_part(&order, is_value ? value : emit_value(&e->eval, order.key)));
+    }
+    const char *key = parts.count ? emit_key(e, "order", &parts) : NULL;
+    c_spool pieces = state->pieces[number];
+    const c_value *kept = holder_keep(e, pieces.holder, (c_value[]){separator, value}, 2);
+
+    line(e->out, "TENON_TRY(tenon_piece_add(conn, &%s, %s, &%s, %s, %s));", pieces.name,
+         key_words(e, key), joined.value, kept[0].value, kept[1].value);
+}
+
+static void join_pieces(emitter *e, c_spool pieces)
+{
+    line(e->out, "TENON_TRY(tenon_pieces_join(conn, &%s));", pieces.name);
+    e->eval.temporaries++;
+}
+
+static void set_extreme(emitter *e, const group_state *state, size_t member, c_value value)
+{
+    if (holder_must_copy(e, state->holder, value))
+        line(e->out, "TENON_TRY(tenon_keep_instead(conn, %s, &%s, %s));",
+             holder_region(e, state->holder), state->members[member].value, value.value);
+    else
+        record_assign(e->out, state->record, text(e, "%s->", state->group), member, value);
+}
+
+static void accumulate(emitter *e, const group_state *state, size_t number)
+{
+    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
+    size_t member = state->query->keys.count + 2 * number;
+    const c_value *totals = state->members + member;
+    nest once = nest_open(e);
+
+    if (aggregate->argument) {
+        c_value value = emit_value(&e->eval, aggregate->argument);
+
+        if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
+        value = (c_value){value.value, NULL, aggregate->argument->type};
+        c_value separator = separator_of(e, aggregate);
+        if (state->seen[number].name) require_new_value(&once, state, number, value, separator);
+        if (is_extreme(aggregate)) {
+            open_block(e->out, "if (%s == 0 || %s)", totals[0].value,
+                       c_compare(&e->eval, value,
+                                 aggregate->kind == AGGREGATE_MIN ? SQL_LESS : SQL_GREATER,
+                                 totals[1]));
+            set_extreme(e, state, member + 1, value);
+            close_block(e->out);
+        } else if (aggregate->kind == AGGREGATE_STRING) {
+            add_piece(e, state, number, totals[1], value, separator);
+        } else if (aggregate->kind != AGGREGATE_COUNT) {
+            emit_accumulate(&e->eval, totals[1].value, value, false);
+        }
+    }
+    line(e->out, "%s++;", totals[0].value);
+    nest_close(&once);
+}
+
+static void find_group(emitter *e, const group_state *state, c_spool spool)
+{
+    const sql_exprs *keys = &state->query->keys;
+    const c_value *values = emit_values(e, keys);
+    c_key_parts parts = key_of_values(e, keys, values);
+    const char *key = emit_key(e, "key", &parts), *added = local(e, "added"),
+               *type = state->record->type;
+
+    line(e->out, "bool %s;", added);
+    emit_allocation(e, type, state->group,
+                    text(e, "tenon_spool_put(conn, &%s, %s, sizeof(%s), &%s)", spool.name,
+                         key_words(e, key), type, added));
+    open_block(e->out, "if (%s)", added);
+    values = holder_keep(e, spool.holder, values, keys->count);
+    for (size_t i = 0; i < keys->count; i++)
+        record_assign(e->out, state->record, text(e, "%s->", state->group), i, values[i]);
+    close_block(e->out);
+}
+
+static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value *totals)
+{
+    if (aggregate->kind == AGGREGATE_COUNT) return totals[0];
+    if (is_extreme(aggregate) || aggregate->kind == AGGREGATE_STRING)
+        return (c_value){totals[1].value, text(e, "(%s == 0)", totals[0].value), aggregate->type};
+
+    sql_source *row = tree_source(e->memory, SOURCE_ROW, "totals", (sql_columns){0});
+    LIST_PUSH(e->memory, row->columns, (sql_column){"count", BIGINT, false});
+    LIST_PUSH(e->memory, row->columns, (sql_column){"sum", totals[1].type, false});
+    provide_row(e, row, totals, NULL);
+    return emit_value(&e->eval,
+                      sql_finish_sum(e->memory, aggregate->kind, aggregate->argument->type,
+                                     sql_column_of(e->memory, row, 1),
+                                     sql_column_of(e->memory, row, 0)));
+}
+
+void open_groups(nest *loops, const sql_query *query, const plan_join *join)
+{
+    emitter *e = loops->e;
+    size_t keys = query->keys.count;
+    group_state state = {query, declare_group(e, query), local(e, "group"),
+                         .seen = ARENA_ARRAY(e->memory, c_spool, query->aggregates.count),
+                         .pieces = ARENA_ARRAY(e->memory, c_spool, query->aggregates.count)};
+    /* Without keys, this names the one group. */
+    c_spool groups =
+        keys ? declare_spool(e, "groups") : (c_spool){local(e, "groups"), holder_declare(e)};
+
+    state.holder = groups.holder;
+    state.members = record_values(e->memory, state.record, text(e, "%s->", state.group));
+    if (!keys)
+        line(e->out, "TENON_LOCAL %s %s = {0}, *%s = &%s;", state.record->type, groups.name,
+             state.group, groups.name);
+    LIST_EACH (aggregate, query->aggregates) {
+        if (aggregate.distinct) state.seen[aggregate_at] = declare_spool(e, "seen");
+        if (aggregate.separator) state.pieces[aggregate_at] = declare_spool(e, "pieces");
+    }
+    nest rows = nest_open(e);
+    open_join(&rows, join);
+    if (keys) find_group(e, &state, groups);
+    for (size_t i = 0; i < query->aggregates.count; i++) accumulate(e, &state, i);
+    nest_close(&rows);
+    for (size_t i = 0; i < query->aggregates.count; i++)
+        if (state.pieces[i].name) join_pieces(e, state.pieces[i]);
+
+    const c_value *members =
+        keys ? nest_over_spool(loops, groups, state.record)
+             : record_values(e->memory, state.record, text(e, "%s.", groups.name));
+    c_value *columns =
+        arena_copy(e->memory, members, state.record->members.count * sizeof *members);
+    LIST_EACH (aggregate, query->aggregates)
+        columns[keys + aggregate_at] = finish(e, &aggregate, members + keys + 2 * aggregate_at);
+    provide_row(e, query->group, columns, NULL);
+    if (query->having) nest_require(loops, emit_condition(&e->eval, query->having));
+}

@@ -1,0 +1,146 @@
+#include "compiler/emit/operator/prefetch.h"
+
+#include "compiler/emit/expression/parts.h"
+
+static void add_probe(emitter *e, const char *batch, const plan_ahead *probe)
+{
+    const plan_index *index = probe->index;
+    c_value *values = emit_values(e, &probe->key);
+    const char *null = NULL;
+    nest present = nest_open(e);
+
+    LIST_EACH (part, index->parts) {
+        values[part_at] =
+            emit_nearest(&e->eval, values[part_at], index->store->columns.items[part.column].type);
+        null = expression_either_null(&e->eval, null, values[part_at].null);
+        values[part_at].null = NULL;
+    }
+    if (null) nest_require(&present, expression_not(&e->eval, null));
+    c_key_parts parts = key_prefix(e, index, values, index->parts.count);
+    const char *key = emit_key(e, "key", &parts);
+
+    line(e->out, "tenon_ahead_add(conn, &%s, %s, tenon_key_hash(&%s), sizeof(%s), %zu);", batch,
+         unit_index(e->unit, index), key, unit_store(e->unit, index->store)->row.type,
+         probe->text_bytes);
+    nest_close(&present);
+}
+
+static void add_probes(emitter *e, const char *batch, const plan_aheads *probes,
+                       const sql_source *rows)
+{
+    LIST_EACH (probe, *probes)
+        if (probe.rows == rows) add_probe(e, batch, &probe);
+}
+
+static const char *open_batch(emitter *e)
+{
+    const char *batch = local(e, "ahead");
+
+    line(e->out, "tenon_ahead %s;", batch);
+    line(e->out, "%s.count = 0;", batch);
+    return batch;
+}
+
+static void fetch_batch(emitter *e, const char *batch)
+{
+    line(e->out, "tenon_ahead_fetch(&%s);", batch);
+}
+
+void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
+{
+    rewriter rewrite = unit_rewriter(e->unit);
+    plan_aheads probes = ahead_of_procedure(&rewrite, procedure);
+
+    if (!probes.count) return;
+    open_block(e->out, "if (TENON_FETCHES_AHEAD)");
+    const char *batch = open_batch(e);
+    add_probes(e, batch, &probes, NULL);
+    LIST_EACH (probe, probes) {
+        bool is_first = probe.rows != NULL;
+
+        for (size_t i = 0; i < probe_at; i++) is_first &= probes.items[i].rows != probe.rows;
+        if (!is_first) continue;
+        nest rows = nest_open(e);
+        const char *full = local(e, "batch_full");
+
+        nest_on_exit(&rows, text(e, "%s:;", full));
+        open_stream(&rows, probe.rows);
+        line(e->out, "if (%s.count == TENON_AHEAD_PROBES) goto %s;", batch, full);
+        add_probes(e, batch, &probes, probe.rows);
+        nest_close(&rows);
+    }
+    fetch_batch(e, batch);
+    close_block(e->out);
+    blank_line(e->out);
+}
+
+/* In a loop, adds the probes of the row that `call` gives, if it gives one. */
+static void add_row(emitter *e, const char *batch, const plan_aheads *probes,
+                    const sql_source *source, const char *call)
+{
+    const char *row = local(e, "coming");
+    size_t sources = e->sources.count;
+
+    line(e->out, "const %s *%s = %s;", unit_store(e->unit, source->store)->row.type, row, call);
+    line(e->out, "if (!%s) continue;", row);
+    provide_row(e, source, stored_values(e, source->store, row), NULL);
+    add_probes(e, batch, probes, source);
+    e->sources.count = sources;
+}
+
+void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const char *cursor)
+{
+    plan_aheads probes = ahead_of_scan(e->memory, join, scan);
+
+    if (!probes.count || join->limited) return;
+    const char *at = local(e, "coming_at");
+    open_block(e->out, "if (TENON_FETCHES_AHEAD && %s.at == 1 && %s.count > 1)", cursor, cursor);
+    const char *batch = open_batch(e);
+    open_block(e->out, "for (uint32_t %s = 0; %s < %s.count; %s++)", at, at, cursor, at);
+    add_row(e, batch, &probes, join->levels.items[scan]->source,
+            text(e, "tenon_peek(conn, %s.records[%s])", cursor, at));
+    close_block(e->out);
+    fetch_batch(e, batch);
+    close_block(e->out);
+}
+
+/* The probes that each write to one store leads to. */
+typedef struct write_probes {
+    const sql_source *row;
+    plan_aheads probes;
+} write_probes;
+
+void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage,
+                          const plan_stores *changed)
+{
+    LIST(write_probes) stores = {0};
+    bool replaces = false;
+
+    LIST_EACH (store, *changed) {
+        const plan_effect *effect = &pipeline->effects[store->number];
+        sql_source *row = plan_source_of(e->memory, store, NULL);
+        plan_aheads probes = ahead_of_write(e->memory, pipeline, stage, row);
+
+        if (!probes.count) continue;
+        LIST_PUSH(e->memory, stores, (write_probes){row, probes});
+        replaces |= effect->deletes || effect->sets;
+    }
+    if (!stores.count) return;
+
+    /* For the first inserts of a statement, its procedure has fetched. */
+    open_block(e->out, "if (TENON_FETCHES_AHEAD && (at - start) %% TENON_AHEAD_ROWS == %s)",
+               replaces || stage ? "0" : "TENON_AHEAD_ROWS - 1");
+    const char *batch = open_batch(e), *side = local(e, "side");
+    open_block(e->out, "for (size_t %s = 2 * at + %d; %s < tenon_ahead_end(conn, at); %s += %d)",
+               side, !replaces, side, side, replaces ? 1 : 2);
+    LIST_EACH (written, stores) {
+        open_block(e->out, "if (conn->writes[%s / 2].store == %s)", side,
+                   unit_store(e->unit, written.row->store)->number);
+        add_row(e, batch, &written.probes, written.row,
+                text(e, "tenon_written_row(conn, %s)", side));
+        close_block(e->out);
+    }
+    close_block(e->out);
+    fetch_batch(e, batch);
+    close_block(e->out);
+}

@@ -1,0 +1,239 @@
+/*
+ * A probe that finds its row notes the record. Any other read notes a range of an index, and a
+ * *filter*: the level's conditions as a function of its own, with the values that they take from
+ * elsewhere. The commit runs that on the rows of the range that others have changed. A condition
+ * that a filter cannot have is left out of it, which only makes the check stricter.
+ */
+#include "compiler/emit/operator/reads.h"
+
+#include "compiler/emit/expression/parts.h"
+
+enum { FILTER_MAX_VALUES = 64 }; /* tenon_note_filter has a bit for each */
+
+static const char *read_kind(const emitter *e)
+{
+    return e->flagged.sink ? "TENON_READ_AUXILIARY" : "TENON_READ_PLAIN";
+}
+
+static const char *is_tracked(emitter *e, const char *null)
+{
+    const char *tracked = text(e, "TENON_UNLIKELY(conn->tracked & %s)", read_kind(e));
+
+    return null ? text(e, "(%s && %s)", expression_not(&e->eval, null), tracked) : tracked;
+}
+
+/* ---- Filters ---- */
+
+typedef struct leaf_count {
+    tree_visitor visitor;
+    const sql_source *source;
+    size_t count;
+    bool unfit; /* another source's sum fits in no tenon_value */
+} leaf_count;
+
+static void count_leaf(tree_visitor *visitor, const sql_expr *expr)
+{
+    leaf_count *self = (leaf_count *)visitor;
+
+    self->count +=
+        expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE || expr->kind == SQL_COLUMN;
+    self->unfit |= expr->type.kind == TYPE_ACCUMULATOR && !tree_is_column(expr, self->source);
+}
+
+static sql_exprs filter_conditions(emitter *e, const plan_level *level)
+{
+    sql_exprs conditions = {0};
+    size_t leaves = 0;
+
+    if (e->flagged.sink) return conditions;
+    LIST_EACH (condition, level->matches) {
+        leaf_count counter = {{.expr = count_leaf}, level->source, leaves, false};
+
+        tree_visit_expr(&counter.visitor, condition);
+        if (tree_has_subquery(condition) || tree_is_random(condition) || counter.unfit ||
+            counter.count > FILTER_MAX_VALUES)
+            continue;
+        leaves = counter.count;
+        LIST_PUSH(e->memory, conditions, condition);
+    }
+    return conditions;
+}
+
+/* The filter's values are its literals, among which those from the statement have a place each. */
+typedef struct filter_writer {
+    evaluator eval;
+    emitter *statement;
+    const sql_source *source;
+    const c_value *row;
+    sql_literals literals;
+    LIST(c_value) values; /* in the statement's terms; they lag behind the literals */
+} filter_writer;
+
+static void catch_up_with_literals(filter_writer *self)
+{
+    while (self->values.count < self->literals.count) {
+        sql_literal literal = self->literals.items[self->values.count];
+        sql_expr constant = {
+            .kind = SQL_CONSTANT, .type = literal.type, .constant = literal.constant};
+
+        LIST_PUSH(self->eval.memory, self->values, emit_value(&self->statement->eval, &constant));
+    }
+}
+
+static c_value filter_leaf(evaluator *eval, const sql_expr *expr)
+{
+    filter_writer *self = (filter_writer *)eval;
+
+    if (tree_is_column(expr, self->source)) return self->row[expr->column];
+    catch_up_with_literals(self);
+    c_value value = emit_value(&self->statement->eval, expr);
+
+    LIST_PUSH(eval->memory, self->values, value);
+    LIST_PUSH(eval->memory, self->literals, (sql_literal){.type = value.type});
+    return c_unbox(eval->memory, expression_text(eval, "literals[%zu]", self->values.count - 1),
+                   value.type, value.null != NULL);
+}
+
+static const char *define_filter(filter_writer *self, const sql_exprs *conditions)
+{
+    emitter *statement = self->statement, *e = function_begin(statement->unit);
+    const plan_store *store = self->source->store;
+    const char *name = fresh_name(e->unit->names, "%s_filter", self->source->alias);
+    const char *version = local(e, "version"), *row = local(e, "%s", self->source->alias),
+               *passes = local(e, "passes");
+
+    self->eval = e->eval;
+    self->eval.leaf = filter_leaf;
+    self->eval.literals = statement->eval.literals ? &self->literals : NULL;
+    self->row = stored_values(e, store, row);
+    line(&e->head, "TENON_LOCAL const %s *%s = %s;", unit_store(e->unit, store)->row.type, row,
+         version);
+    LIST_EACH (condition, *conditions)
+        line(e->out, "if (%s) return TENON_OK;",
+             expression_not(&self->eval, emit_condition(&self->eval, condition)));
+    line(e->out, "*%s = true;", passes);
+    catch_up_with_literals(self);
+    function_end_ok(
+        e, NULL, name,
+        text(e, "const void *%s, const tenon_value *literals, bool *%s", version, passes));
+    return name;
+}
+
+/* Gives the tenon_range_read that the expression `read` makes its filter. */
+static void emit_filter(emitter *e, const plan_level *level, const sql_exprs *conditions,
+                        const char *read)
+{
+    filter_writer filter = {.statement = e, .source = level->source};
+    const char *name = define_filter(&filter, conditions), *boxes = "NULL";
+    unsigned long long texts = 0;
+
+    if (filter.values.count) {
+        boxes = local(e, "values");
+        line(e->out, "tenon_value %s[%zu];", boxes, filter.values.count);
+    }
+    LIST_EACH (value, filter.values) {
+        emit_box(&e->eval, text(e, "%s[%zu]", boxes, value_at), value);
+        texts |= (unsigned long long)type_is_bytes(value.type) << value_at;
+    }
+    line(e->out, "tenon_note_filter(conn, %s, %s, %s, %zu, %#llxU);", read, name, boxes,
+         filter.values.count, texts);
+}
+
+/* ---- Probes ---- */
+
+static const char *define_note(unit *owner, const plan_index *index, const char *definition)
+{
+    const char *name =
+        unit_define(owner, definition, arena_format(owner->memory, "note_%s", index->name));
+    emitter *e = function_begin(owner);
+    const char *kind = local(e, "kind"), *record = local(e, "record");
+    c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
+    buffer parameters = {.memory = e->memory};
+
+    buffer_printf(&parameters, "unsigned %s, tenon_record *%s", kind, record);
+    LIST_EACH (part, index->parts) {
+        sql_column column = index->store->columns.items[part.column];
+
+        values[part_at] = (c_value){local(e, "%s", column.name), NULL, column.type};
+        buffer_printf(&parameters, ", %s %s", c_type_of(column.type)->local, values[part_at].value);
+    }
+    open_block(e->out, "if (%s)", record);
+    line(e->out, "tenon_note_row(conn, %s, %s, %s);", kind, unit_store(owner, index->store)->number,
+         record);
+    line(e->out, "return NULL;");
+    close_block(e->out);
+    c_key_parts parts = key_prefix(e, index, values, index->parts.count);
+    const char *words = key_words(e, emit_key(e, "key", &parts));
+    line(e->out, "return tenon_note_range(conn, %s, %s, %s, %s, false);", kind,
+         unit_index(owner, index), words, words);
+    function_end(e, NULL, "__attribute__((noinline)) tenon_range_read", text(e, "*%s", name),
+                 buffer_string(&parameters));
+    return name;
+}
+
+/* A call that notes the record, or else the key as a range, which it then gives. */
+static const char *note_call(emitter *e, const plan_index *index, const c_value *values,
+                             const char *record)
+{
+    const char *definition = text(e, "note %zu", index->number);
+    const char *name = unit_find(e->unit, definition);
+    buffer call = {.memory = e->memory};
+
+    buffer_printf(&call, "%s(conn, %s, %s",
+                  lifetime_call(e, name ? name : define_note(e->unit, index, definition)),
+                  read_kind(e), record);
+    for (size_t i = 0; i < index->parts.count; i++) buffer_printf(&call, ", %s", values[i].value);
+    buffer_printf(&call, ")");
+    return buffer_string(&call);
+}
+
+void note_key(emitter *e, const plan_index *index, const c_value *values, const char *null,
+              const char *record)
+{
+    line(e->out, "if (%s) %s;", is_tracked(e, null), note_call(e, index, values, record));
+}
+
+const char *note_probe(emitter *e, const plan_level *level, const c_value *values, const char *null,
+                       const char *image, const char *found)
+{
+    sql_exprs conditions = filter_conditions(e, level);
+    const char *outcome = local(e, "has_%s", level->source->alias);
+    /* A group that is found may be the transaction's own delta, and have no record. */
+    bool has_record = level->source->store->kind != STORE_COMMUTING;
+
+    line(e->out, "bool %s = %s;", outcome, found);
+    if (conditions.count) {
+        open_block(e->out, "if (%s)", is_tracked(e, null));
+        emit_filter(e, level, &conditions, note_call(e, level->index, values, "NULL"));
+        close_block(e->out);
+    } else {
+        note_key(e, level->index, values, null,
+                 has_record ? text(e, "%s ? %s.record : NULL", outcome, image) : "NULL");
+    }
+    return outcome;
+}
+
+/* ---- Scans ---- */
+
+const char *note_scan(const nest *loops, const plan_level *level, scan_range range,
+                      const char *null, const char *image, const char *next)
+{
+    emitter *e = loops->e;
+    sql_exprs conditions = filter_conditions(e, level);
+    /* Groups come in no order, so where their scan stops says nothing. */
+    bool may_stop = loops->exits.count && level->source->store->kind != STORE_COMMUTING;
+    const char *read = text(e, "tenon_note_range(conn, %s, %s, %s, %s, %s)", read_kind(e),
+                            unit_index(e->unit, level->index), key_words(e, range.low),
+                            key_words(e, range.high), level->backward ? "true" : "false");
+    const char *progress = may_stop ? local(e, "%s_read", level->source->alias) : NULL;
+
+    if (progress) line(e->out, "tenon_range_read *%s = NULL;", progress);
+    open_block(e->out, "if (%s)", is_tracked(e, null));
+    if (progress) line(e->out, "%s = %s;", progress, read);
+    if (conditions.count)
+        emit_filter(e, level, &conditions, progress ? progress : read);
+    else if (!progress)
+        line(e->out, "%s;", read);
+    close_block(e->out);
+    return progress ? text(e, "tenon_note_progress(%s, %s, &%s.row)", progress, next, image) : next;
+}

@@ -1,0 +1,124 @@
+/* Sources that are computed where they are read. */
+#include "compiler/emit/operator/operator.h"
+
+#include "compiler/emit/expression/parts.h"
+
+static c_value *open_series(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    const c_value *values = emit_values(e, &source->values);
+    const char *series = local(e, "%s", source->alias), *null = NULL;
+    c_value *column = ARENA_NEW(e->memory, c_value);
+
+    for (size_t i = 0; i < source->values.count; i++)
+        null = expression_either_null(&e->eval, null, values[i].null);
+    if (null) nest_require(loops, expression_not(&e->eval, null));
+    line(e->out, "tenon_series %s;", series);
+    line(e->out, "TENON_TRY(tenon_series_start(conn, &%s, %s, %s, %s));", series, values[0].value,
+         values[1].value, values[2].value);
+    nest_loop(loops, "while (tenon_series_next(conn, &%s))", series);
+    *column = (c_value){text(e, "%s.value", series), NULL, source->columns.items[0].type};
+    return column;
+}
+
+static c_value *open_parameter(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    const variable_binding *parameter = variable_of(e, source->variable);
+    const char *row = local(e, "%s", source->alias), *at = local(e, "%s_at", row);
+    const c_value *fields = record_values(e->memory, parameter->fields, text(e, "%s->", row));
+    c_value *columns = ARENA_ARRAY(e->memory, c_value, source->columns.count);
+
+    nest_loop(loops, "for (size_t %s = 0; %s < %s; %s++)", at, at, parameter->count, at);
+    line(e->out, "TENON_LOCAL const %s *%s = &%s[%s];", parameter->fields->type, row,
+         parameter->rows, at);
+    LIST_EACH (column, source->columns) {
+        if (column_at == parameter->fields->members.count)
+            columns[column_at] = (c_value){text(e, "((int64_t)%s + 1)", at), NULL, column.type};
+        else /* The call has checked every field, but left the spaces on a char or a varchar. */
+            columns[column_at] = type_is_text(column.type) && column.type.kind != TYPE_TEXT
+                                     ? emit_cast(&e->eval,
+                                                 (c_value){fields[column_at].value,
+                                                           fields[column_at].null,
+                                                           {.kind = TYPE_TEXT}},
+                                                 column.type)
+                                     : fields[column_at];
+    }
+    return columns;
+}
+
+static c_value *open_constants(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    const char *constants = emit_constants(&e->eval, &source->values),
+               *at = local(e, "%s_at", source->alias);
+    c_value *columns = ARENA_ARRAY(e->memory, c_value, source->columns.count);
+
+    nest_loop(loops, "for (size_t %s = 0; %s < %zu; %s += %zu)", at, at, source->values.count, at,
+              source->columns.count);
+    LIST_EACH (column, source->columns)
+        columns[column_at] = c_unbox(e->memory, text(e, "%s[%s + %zu]", constants, at, column_at),
+                                     column.type, column.nullable);
+    return columns;
+}
+
+static c_value *open_values(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    size_t width = source->columns.count;
+    bool constant = true;
+
+    if (source->values.count == width) return emit_values(e, &source->values);
+    LIST_EACH (value, source->values) constant &= value->kind == SQL_CONSTANT;
+    if (constant) return open_constants(loops, source);
+
+    const c_record *record = declare_item(e, source->alias, &source->columns, NULL);
+    c_spool spool = declare_spool(e, text(e, "%s_rows", source->alias));
+    for (size_t first = 0; first < source->values.count; first += width) {
+        sql_exprs row = {source->values.items + first, width, width};
+
+        open_scope(e->out);
+        append_item(e, spool, NULL, record, emit_values(e, &row));
+        close_block(e->out);
+    }
+    return nest_over_spool(loops, spool, record);
+}
+
+static sample_memo memo_of(emitter *e, const sql_source *source)
+{
+    LIST_EACH (memo, e->samples)
+        if (memo.sample == source->query->sample) return memo;
+    sample_memo memo = {source->query->sample, declare_item(e, "sample", &source->columns, NULL),
+                        declare_lasting_spool(e, "sample"), local(e, "sample_known")};
+
+    line(&e->head, "bool %s = false;", memo.known);
+    LIST_PUSH(e->memory, e->samples, memo);
+    return memo;
+}
+
+/* Whichever of a sample's readers runs first draws it. */
+static c_value *open_subquery(nest *loops, const sql_source *source)
+{
+    emitter *e = loops->e;
+    bool correlated = tree_is_correlated(e->memory, source->query);
+
+    if (correlated || !source->query->sample) return open_query(loops, source->query, correlated);
+    sample_memo memo = memo_of(e, source);
+    nest rows = nest_open(e);
+
+    open_block(e->out, "if (!%s)", memo.known);
+    line(e->out, "%s = true;", memo.known);
+    append_item(e, memo.spool, NULL, memo.record, open_query(&rows, source->query, false));
+    nest_close(&rows);
+    return nest_over_spool(loops, memo.spool, memo.record);
+}
+
+void open_stream(nest *loops, sql_source *source)
+{
+    const c_value *columns = source->kind == SOURCE_SERIES   ? open_series(loops, source)
+                             : source->kind == SOURCE_ROWS   ? open_parameter(loops, source)
+                             : source->kind == SOURCE_VALUES ? open_values(loops, source)
+                                                             : open_subquery(loops, source);
+
+    provide_row(loops->e, source, columns, NULL);
+}

@@ -1,0 +1,128 @@
+/* Subqueries in expressions. One that reads no enclosing row runs once for each statement. */
+#include "compiler/emit/operator/operator.h"
+
+/* One stable row settles it. `result` receives that row's output or, without outputs, true. */
+static void emit_flagged_lookup(emitter *e, const sql_query *query, c_value result,
+                                const char *unsettled)
+{
+    const char *suspect = local(e, "suspect"), *settled = local(e, "settled");
+    join_request request = join_request_for(e->memory, query);
+    flagged_scan outer = e->flagged;
+
+    request.flagged = request.repeated = request.limited = true;
+    if (outer.sink) line(e->out, "tenon_image %s = {0};", suspect);
+    nest rows = nest_open(e);
+    open_scope(e->out);
+    nest_flag(&rows, outer.sink, outer.computed);
+    e->eval.omission = (tuple_omission){e->eval.omission.view, text(e, "goto %s;", settled), false};
+    open_join(&rows, join_plan(e->memory, &request));
+    if (e->flagged.bits) {
+        open_block(e->out, "if (TENON_UNLIKELY(%s != TENON_STABLE))", e->flagged.bits);
+        line(e->out, "TENON_SUSPECT(&%s, %s, %s);", suspect, e->flagged.bits, e->flagged.images);
+        line(e->out, "continue;");
+        close_block(e->out);
+    }
+    if (query->outputs.count)
+        emit_assign(&e->eval, result, emit_value(&e->eval, query->outputs.items[0]));
+    else
+        line(e->out, "%s = true;", result.value);
+    line(e->out, "goto %s;", settled);
+    nest_close(&rows);
+
+    if (unsettled)
+        line(e->out, "if (%s.row) %s = true;", suspect, unsettled);
+    else if (outer.sink)
+        line(e->out, "if (%s.row) return tenon_judge(conn, &%s, &%s);", suspect, outer.sink,
+             suspect);
+    line(e->out, "%s:;", settled);
+}
+
+const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *unsettled)
+{
+    c_value found = emit_declare(&e->eval, "found", exists->type, false);
+
+    emit_flagged_lookup(e, exists->query, found, unsettled);
+    return found.value;
+}
+
+static c_value emit_flagged_scalar(emitter *e, const sql_expr *scalar)
+{
+    c_value result = emit_declare(&e->eval, "scalar", scalar->type, true);
+
+    emit_flagged_lookup(e, scalar->query, result, NULL);
+    return result;
+}
+
+static void emit_exists(emitter *e, const sql_query *query, bool repeated, c_value result)
+{
+    const char *settled = local(e, "settled");
+    nest rows = nest_open(e);
+
+    nest_on_exit(&rows, text(e, "%s:;", settled));
+    open_scope(e->out);
+    open_query(&rows, query, repeated);
+    line(e->out, "%s = true;", result.value);
+    line(e->out, "goto %s;", settled);
+    nest_close(&rows);
+}
+
+/* Unless it is `repeated`, its result lasts for the whole function. */
+static void emit_scalar(emitter *e, const sql_query *query, bool repeated, c_value result)
+{
+    c_holder *holder = repeated ? holder_declare(e) : holder_of_function(e);
+    const char *seen = local(e, "seen");
+    nest rows = nest_open(e);
+
+    open_scope(e->out);
+    line(e->out, "bool %s = false;", seen);
+    const c_value *values = open_query(&rows, query, repeated);
+    line(e->out,
+         "if (%s) return tenon_raise(conn, TENON_CARDINALITY_VIOLATION, \"a scalar subquery "
+         "returned more than one row\");",
+         seen);
+    line(e->out, "%s = true;", seen);
+    emit_assign(&e->eval, result, *holder_keep(e, holder, values, 1));
+    nest_close(&rows);
+}
+
+static c_value declare_result(evaluator *declarer, const sql_expr *subquery)
+{
+    bool is_exists = subquery->kind == SQL_EXISTS;
+
+    return emit_declare(declarer, is_exists ? "found" : "scalar", subquery->type, !is_exists);
+}
+
+/* A plan may use a subquery in several places, such as a bound and its check. They must agree. */
+static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
+{
+    LIST_EACH (memo, e->draws)
+        if (memo.drawn == subquery->drawn) return memo;
+    evaluator declarer = e->eval;
+
+    declarer.out = &e->head;
+    subquery_memo memo = {.drawn = subquery->drawn, .result = declare_result(&declarer, subquery)};
+    memo.known = local(e, "%s_known", memo.result.value);
+    line(&e->head, "bool %s = false;", memo.known);
+    if (memo.drawn) LIST_PUSH(e->memory, e->draws, memo);
+    return memo;
+}
+
+c_value emit_subquery(emitter *e, const sql_expr *subquery)
+{
+    bool is_exists = subquery->kind == SQL_EXISTS;
+    bool is_lookup = e->flagged.sink || e->eval.omission.view;
+
+    if (is_lookup && !is_exists) return emit_flagged_scalar(e, subquery);
+    if (is_lookup) return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
+    bool correlated = tree_is_correlated(e->memory, subquery->query);
+    subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
+                                    : memo_of(e, subquery);
+
+    if (!correlated) {
+        open_block(e->out, "if (!%s)", memo.known);
+        line(e->out, "%s = true;", memo.known);
+    }
+    (is_exists ? emit_exists : emit_scalar)(e, subquery->query, correlated, memo.result);
+    if (!correlated) close_block(e->out);
+    return memo.result;
+}

@@ -1,0 +1,14 @@
+/*
+ * What a stored database must agree with: a line for each declared table, column, key, index,
+ * check, view and assertion. Procedures, defaults and the names of constraints are left out.
+ *
+ * Databases record these lines, so their spelling is part of the file format (docs/format.md).
+ */
+#ifndef COMPILER_EMIT_PROGRAM_DESCRIPTION_H
+#define COMPILER_EMIT_PROGRAM_DESCRIPTION_H
+
+#include "catalog/model/catalog.h"
+
+void description_print(const catalog *model, buffer *out);
+
+#endif

@@ -1,0 +1,269 @@
+#include "compiler/emit/program/program.h"
+
+#include "compiler/emit/program/description.h"
+#include "compiler/emit/program/native.h"
+#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/projection.h"
+#include "compiler/emit/program/service.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+/* The TENON_ABI_VERSION that this emitter writes for. */
+enum { ABI_VERSION = 2, SOURCE_PIECE_BYTES = 1000 };
+
+static const char *literal(const unit *owner, const char *name)
+{
+    return c_string(owner->memory, name, strlen(name));
+}
+
+/* Declares a constant array, and returns "name, count"; C has no empty ones. */
+static const char *emit_array(unit *owner, const char *type, const char *stem,
+                              const string_list *items, const char **declared)
+{
+    writer *out = &owner->functions;
+
+    if (!items->count) return "NULL, 0";
+    const char *name = fresh_name(owner->names, "%s", stem);
+    blank_line(out);
+    open_block(out, "static const %s %s[] =", type, name);
+    LIST_EACH (item, *items) line(out, "%s,", item);
+    close_block_with(out, ";");
+    if (declared) *declared = name;
+    return arena_format(owner->memory, "%s, %zu", name, items->count);
+}
+
+static const char *describe_index(unit *owner, const plan_index *index)
+{
+    buffer parts = {.memory = owner->memory};
+    const char *name = fresh_name(owner->names, "%s_parts", index->name);
+
+    LIST_EACH (part, index->parts)
+        buffer_printf(&parts, "%s{%zu, %s}", part_at ? ", " : "", part.column,
+                      c_boolean(part.descending));
+    line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
+         buffer_string(&parts));
+    return arena_format(owner->memory, "{%s, %s, %zu, %s}", literal(owner, index->name), name,
+                        index->parts.count, c_boolean(index->unique));
+}
+
+static const char *describe_fulltext(unit *owner, const plan_store *store)
+{
+    string_list columns = {0};
+    const char *name = "NULL";
+
+    if (!store->table) return name;
+    LIST_EACH (column, store->table->declared->columns)
+        if (column->fulltext)
+            LIST_PUSH(owner->memory, columns, arena_format(owner->memory, "%zu", column_at));
+    if (columns.count) LIST_PUSH(owner->memory, columns, "TENON_END");
+    emit_array(owner, "uint16_t", arena_format(owner->memory, "%s_fulltext", store->name), &columns,
+               &name);
+    return name;
+}
+
+static const char *describe_store(unit *owner, const plan_store *store)
+{
+    static const char *const kinds[] = {"TABLE", "ROWS", "GROUPS", "COMMUTING"};
+    arena *memory = owner->memory;
+    const c_record *row = &unit_store(owner, store)->row;
+    const char *shape = record_describe(&owner->functions, owner->names, row);
+    string_list indexes = {0}, extremes = {0};
+
+    LIST_EACH (index, store->indexes) LIST_PUSH(memory, indexes, describe_index(owner, index));
+    LIST_EACH (extreme, store->extremes)
+        LIST_PUSH(memory, extremes,
+                  arena_format(memory, "{%zu, %zu, %s}", extreme.column, extreme.values->number,
+                               c_boolean(extreme.greatest)));
+    const char *index_array = emit_array(
+        owner, "tenon_index", arena_format(memory, "%s_indexes", store->name), &indexes, NULL);
+    const char *extreme_array = emit_array(
+        owner, "tenon_extreme", arena_format(memory, "%s_extremes", store->name), &extremes, NULL);
+    const char *fulltext = describe_fulltext(owner, store);
+
+    return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s}",
+                        literal(owner, store->name), kinds[store->kind], shape, store->shown_count,
+                        row->text_count, index_array, unit_index(owner, store->indexes.items[0]),
+                        extreme_array, c_boolean(store->singleton), c_boolean(store->assertion),
+                        fulltext);
+}
+
+static const char *emit_printed(unit *owner, const char *stem,
+                                void (*print)(const catalog *model, buffer *out))
+{
+    buffer source = {.memory = owner->memory};
+    string_list pieces = {0};
+    const char *name = NULL;
+
+    print(owner->plan->bound->model, &source);
+    for (size_t at = 0, size; at < source.size; at += size) {
+        size = strcspn(source.data + at, "\n");
+        size = size < SOURCE_PIECE_BYTES ? size + (at + size < source.size) : SOURCE_PIECE_BYTES;
+        LIST_PUSH(owner->memory, pieces, c_string(owner->memory, source.data + at, size));
+    }
+    LIST_PUSH(owner->memory, pieces, "NULL");
+    emit_array(owner, "char *const", stem, &pieces, &name);
+    return name;
+}
+
+static const char *service_or_null(unit *owner, compiler_service service, bool bodies)
+{
+    const char *name = bodies ? emit_service(owner, service) : NULL;
+
+    return name ? name : "NULL";
+}
+
+static const char *procedure_entry(unit *owner, const sql_procedure *procedure, bool bodies)
+{
+    if (bodies) return procedure_routine(owner, procedure);
+    const c_procedure *types = procedure_types(owner, procedure, NULL);
+    sql_statement call = {.kind = STATEMENT_CALL, .procedure = procedure};
+
+    return describe_routine(owner, procedure->declared->name.text, "NULL", types->args, types->row,
+                            procedure_mode(owner->memory, procedure->declared),
+                            statement_writes(&call));
+}
+
+void emit_program(unit *owner, const char *name, bool bodies)
+{
+    arena *memory = owner->memory;
+    writer *out = &owner->functions;
+    const plan_schema *plan = owner->plan;
+    string_list procedures = {0}, stores = {0}, sequences = {0};
+
+    LIST_EACH (procedure, plan->bound->procedures)
+        LIST_PUSH(memory, procedures, procedure_entry(owner, procedure, bodies));
+    const char *fill_views = service_or_null(owner, SERVICE_FILL_VIEWS, bodies);
+    const char *keep_views = service_or_null(owner, SERVICE_KEEP_VIEWS, bodies);
+    const char *check_deferred = service_or_null(owner, SERVICE_CHECK_DEFERRED, bodies);
+    const char *verify = service_or_null(owner, SERVICE_VERIFY, bodies);
+    const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, bodies);
+    string_list views = describe_views(owner);
+    LIST_EACH (store, plan->stores) LIST_PUSH(memory, stores, describe_store(owner, store));
+    LIST_EACH (sequence, plan->sequences)
+        LIST_PUSH(memory, sequences,
+                  arena_format(memory, "{%s, %zu, %s}", unit_store(owner, sequence.store)->number,
+                               sequence.column, c_boolean(sequence.hidden)));
+
+    const char *source = emit_printed(owner, "declarations", catalog_print);
+    const char *description = emit_printed(owner, "description", description_print);
+    const char *store_array = emit_array(owner, "tenon_store", "stores", &stores, NULL);
+    const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &sequences, NULL);
+    const char *procedure_array =
+        emit_array(owner, "tenon_routine", "procedures", &procedures, NULL);
+    const char *view_array = emit_array(owner, "tenon_view", "views", &views, NULL);
+
+    blank_line(out);
+    open_block(out, "const tenon_program %s =", name);
+    line(out, "%d, %s, %s, %d, 0x%016" PRIx64 "U,", ABI_VERSION,
+         literal(owner, owner->schema->name), source, owner->schema->detect,
+         owner->schema->fingerprint);
+    line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
+    line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
+         verify);
+    line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
+    close_block_with(out, ";");
+}
+
+uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
+{
+    buffer layout = {.memory = memory};
+
+    LIST_EACH (store, plan->stores) {
+        buffer_printf(&layout, "\n%s %d", store->name, store->kind);
+        LIST_EACH (column, store->columns)
+            buffer_printf(&layout, ",%s %d %d %d %d", column.name, column.type.kind,
+                          column.type.precision, column.type.scale, column.nullable);
+        LIST_EACH (index, store->indexes) {
+            buffer_printf(&layout, ";%d", index->unique);
+            LIST_EACH (part, index->parts)
+                buffer_printf(&layout, " %zu %d", part.column, part.descending);
+        }
+    }
+    return text_hash(buffer_string(&layout));
+}
+
+/* ---- NAME.h and NAME.c ---- */
+
+static const char *prototype(arena *memory, const c_procedure *types)
+{
+    return arena_format(memory, "tenon_status %s(tenon_connection *conn%s%s)", types->name,
+                        types->args ? arena_format(memory, ", const %s *args", types->args->type)
+                                    : "",
+                        types->row ? arena_format(memory, ", %s *result", types->result) : "");
+}
+
+static void declare_procedure(unit *owner, const sql_procedure *procedure, writer *out)
+{
+    blank_line(out);
+    c_comment(out, "---- Procedure \"%s\" ----", procedure->declared->name.text);
+    const c_procedure *types = procedure_types(owner, procedure, out);
+
+    if (types->row) {
+        blank_line(out);
+        c_comment(out, "The rows live until the connection's next procedure or query returns.");
+        open_block(out, "typedef struct %s", types->result);
+        line(out, "const %s *rows;", types->row->type);
+        line(out, "size_t count;");
+        close_block_with(out, arena_format(owner->memory, " %s;", types->result));
+    }
+    blank_line(out);
+    if (procedure->declared->documentation)
+        c_documentation(out, procedure->declared->documentation);
+    line(out, "%s;", prototype(owner->memory, types));
+}
+
+static void define_procedure(unit *owner, const c_procedure *types, const char *program,
+                             size_t number)
+{
+    writer *out = &owner->functions;
+    const char *run = arena_format(
+        owner->memory, "tenon_run(conn, &%s.procedures[%zu], %s, %s, %s)", program, number,
+        types->body, types->args ? "args" : "NULL", types->row ? "&rows" : "NULL");
+
+    blank_line(out);
+    line(out, "%s", prototype(owner->memory, types));
+    open_scope(out);
+    if (types->row) {
+        line(out, "tenon_rows rows;");
+        line(out, "tenon_status status = %s;", run);
+        blank_line(out);
+        line(out, "if (result) *result = (%s){rows.rows, rows.count};", types->result);
+    }
+    line(out, "return %s;", types->row ? "status" : run);
+    close_block(out);
+}
+
+compiler_files program_files(unit *owner)
+{
+    static const char notice[] =
+        "/* " COMPILER_SIGNATURE ". Change the declarations, not this file. */\n";
+    arena *memory = owner->memory;
+    const char *program =
+        c_identifier(memory, arena_format(memory, "%s_program", owner->schema->name));
+    writer declarations = {.text.memory = memory};
+
+    fresh_name(owner->names, "%s", program);
+    line(&declarations, "extern const tenon_program %s;", program);
+    LIST_EACH (procedure, owner->plan->bound->procedures)
+        declare_procedure(owner, procedure, &declarations);
+    emit_program(owner, program, true);
+    for (size_t i = 0; i < owner->plan->bound->procedures.count; i++)
+        define_procedure(owner, owner->procedures[i], program, i);
+
+    /* The source repeats the header, and so does not depend on where that is kept. */
+    const char *shared = buffer_string(&declarations.text);
+    return (compiler_files){
+        arena_format(memory,
+                     "%s%s#include <tenon/pipeline.h>\n\n#if TENON_ABI_VERSION != %d\n"
+                     "#error \"this code is for another version of libtenon: run `tenon compile` "
+                     "again\"\n#endif\n\n%s\n%s",
+                     notice, native_features(owner->plan->bound->model), ABI_VERSION, shared,
+                     native_program(owner, unit_text(owner))),
+        arena_format(
+            memory,
+            "%s#ifndef TENON_GENERATED_%s_H\n#define TENON_GENERATED_%s_H\n\n#include <tenon.h>\n\n"
+            "#ifdef __cplusplus\nextern \"C\" {\n#endif\n\n%s\n#ifdef "
+            "__cplusplus\n}\n#endif\n\n#endif\n",
+            notice, program, program, shared)};
+}

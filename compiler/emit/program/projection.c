@@ -1,0 +1,110 @@
+#include "compiler/emit/program/projection.h"
+
+#include "compiler/emit/expression/parts.h"
+#include "compiler/emit/write/write.h"
+
+#include <string.h>
+
+bool projection_serves(const sql_query *query)
+{
+    if (query->kind != QUERY_SELECT || query->group || query->distinct_on || query->limit ||
+        query->offset)
+        return false;
+    if (!query->from || !query->from->source || query->from->source->kind != SOURCE_STORE)
+        return false;
+    LIST_EACH (output, query->outputs)
+        if (tree_has_subquery(output)) return false;
+    return query->outputs.count && !(query->where && tree_has_subquery(query->where));
+}
+
+static void emit_boxed_row(emitter *e, const sql_query *query, const char *result)
+{
+    c_value *values = emit_values(e, &query->outputs);
+
+    LIST_EACH (column, query->columns) {
+        values[column_at].type = column.type;
+        values[column_at] = emit_output(&e->eval, values[column_at]);
+    }
+    const c_value *kept = holder_keep(e, holder_of_function(e), values, query->columns.count);
+    const char *boxed =
+        emit_allocation(e, "tenon_value", local(e, "values"),
+                        text(e, "tenon_list_add(conn, &%s, %zu * sizeof(tenon_value))", result,
+                             query->columns.count));
+    for (size_t i = 0; i < query->columns.count; i++)
+        emit_box(&e->eval, text(e, "%s[%zu]", boxed, i), kept[i]);
+}
+
+const char *emit_projection(unit *owner, const char *stem, const sql_query *query,
+                            const sql_variables *parameters)
+{
+    const sql_source *source = query->from->source;
+    const char *name = fresh_name(owner->names, "project_%s", stem);
+    emitter *e = function_begin(owner);
+    const char *given = local(e, "given"), *result = local(e, "result"), *at = local(e, "at"),
+               *row = local(e, "row");
+    sql_exprs conjuncts = {0};
+
+    line(&e->head, "const tenon_projection *%s = arguments;", given);
+    line(&e->head, "tenon_list %s = {0};", result);
+    provide_parameters(e, parameters, text(e, "%s->arguments", given));
+    nest rows = nest_open(e);
+    nest_loop(&rows, "for (size_t %s = 0; %s < %s->count; %s++)", at, at, given, at);
+    line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];",
+         unit_store(owner, source->store)->row.type, row, given, at);
+    provide_row(e, source, stored_values(e, source->store, row), NULL);
+    tree_add_conjuncts(e->memory, &conjuncts, query->where);
+    nest_filter(&rows, &conjuncts);
+    emit_boxed_row(e, query, result);
+    nest_close(&rows);
+    line(e->out, "conn->result = (tenon_rows){%s.rows, %s.count};", result, result);
+    function_end_ok(e, NULL, name, "const void *arguments");
+    return name;
+}
+
+const char *emit_view_projections(unit *owner)
+{
+    emitter *e = function_begin(owner);
+    size_t count = 0;
+
+    open_block(e->out, "switch (((const tenon_projection *)arguments)->view)");
+    LIST_EACH (view, owner->plan->bound->model->views)
+        if (!view->assertion)
+            line(e->out, "case %zu: return %s(conn, arguments);", count++,
+                 emit_projection(owner, view->name.text, owner->plan->readings[view_at],
+                                 &(sql_variables){0}));
+    close_block(e->out);
+    if (!count) return NULL;
+
+    const char *name = fresh_name(owner->names, "project_view");
+    function_end_ok(e, "Stored rows of a view, as its subscribers see them.", name,
+                    "const void *arguments");
+    return name;
+}
+
+static const char *describe_view(unit *owner, const char *name, const sql_query *reading)
+{
+    const char *columns = fresh_name(owner->names, "%s_view_columns", name);
+    writer *out = &owner->functions;
+
+    blank_line(out);
+    open_block(out, "static const tenon_field %s[] =", columns);
+    LIST_EACH (column, reading->columns)
+        line(out, "{.name = %s, .type = {%s, %d, %d}},",
+             c_string(owner->memory, column.name, strlen(column.name)),
+             c_kind(type_shown(column.type)), column.type.precision, column.type.scale);
+    close_block_with(out, ";");
+    return arena_format(
+        owner->memory, "{%s, %s, %s, %zu}", c_string(owner->memory, name, strlen(name)),
+        unit_store(owner, reading->from->source->store)->number, columns, reading->columns.count);
+}
+
+string_list describe_views(unit *owner)
+{
+    string_list views = {0};
+
+    LIST_EACH (view, owner->plan->bound->model->views)
+        if (!view->assertion)
+            LIST_PUSH(owner->memory, views,
+                      describe_view(owner, view->name.text, owner->plan->readings[view_at]));
+    return views;
+}

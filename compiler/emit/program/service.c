@@ -1,0 +1,134 @@
+#include "compiler/emit/program/service.h"
+
+#include "compiler/emit/operator/lock.h"
+#include "compiler/emit/program/fill.h"
+#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/projection.h"
+#include "compiler/emit/program/verify.h"
+
+/* Ends `e` as a step, and returns a body that runs it. */
+static const char *as_body(emitter *e, const char *stem, const char *comment)
+{
+    const char *step = fresh_name(e->unit->names, "%s_step", stem),
+               *name = fresh_name(e->unit->names, "%s", stem);
+    emitter *body = function_begin(e->unit);
+
+    function_end_ok(e, comment, step, "const void *arguments");
+    emit_step_call(body, NULL, text(body, "%s(conn, arguments)", step));
+    function_end_ok(body, NULL, name, "const void *arguments");
+    return name;
+}
+
+/* A pipeline over all of the transaction's writes. */
+static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const char *stem,
+                                          const char *comment)
+{
+    plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
+    emitter *e = function_begin(owner);
+
+    LIST_EACH (store, owner->plan->stores) {
+        if (kind == PIPELINE_REPLICA && !store->table) break;
+        effects[store->number].inserts =
+            store->table || (store->singleton && store->kind != STORE_COMMUTING);
+        effects[store->number].deletes = true;
+        for (size_t i = 0; i < store->columns.count; i++)
+            pipeline_sets(owner->memory, effects, store, i);
+    }
+    line(&e->head, "TENON_LOCAL const size_t start = 0;");
+    emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, kind), NULL);
+    return as_body(e, stem, comment);
+}
+
+/* A parent may go and come back as another row, so every table has every effect. */
+static const char *emit_keep_views(unit *owner)
+{
+    LIST_EACH (store, owner->plan->stores)
+        if (!store->table)
+            return emit_whole_transaction(owner, PIPELINE_REPLICA, "keep_views",
+                                          "Has a replica's views follow the primary's commits.");
+    return NULL;
+}
+
+static const char *define_service(unit *owner, void (*write)(emitter *e), const char *stem,
+                                  const char *comment)
+{
+    emitter *e = function_begin(owner);
+
+    write(e);
+    return as_body(e, stem, comment);
+}
+
+const char *emit_service(unit *owner, compiler_service service)
+{
+    if (service == SERVICE_VERIFY)
+        return define_service(owner, emit_verify, "verify",
+                              "Compares the constraints and the views with the tables.");
+    if (service == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
+    if (service == SERVICE_KEEP_VIEWS) return emit_keep_views(owner);
+    if (service == SERVICE_FILL_VIEWS)
+        return define_service(owner, emit_fill_views, "fill_views",
+                              "Computes one store of a view from those before it.");
+    if (!owner->plan->has_deferred_keys) return NULL;
+    return emit_whole_transaction(owner, PIPELINE_DEFERRED, "check_deferred",
+                                  "Checks the deferred keys.");
+}
+
+/* ---- Loading ---- */
+
+static const char *emit_load_row(unit *owner, const compiler_load_target *target)
+{
+    const plan_store *store = plan_table(owner->plan, target->table);
+    const char *name = fresh_name(owner->names, "load_%s", store->name);
+    emitter *e = function_begin(owner);
+    const char *given = local(e, "given");
+    c_value *values = ARENA_ARRAY(e->memory, c_value, store->columns.count);
+    sql_assignments defaults = {0};
+
+    LIST_EACH (column, target->columns)
+        values[column] = c_unbox(e->memory, text(e, "%s[%zu]", given, column_at),
+                                 store->columns.items[column].type, true);
+    for (size_t column = 0; column < store->shown_count; column++)
+        if (!values[column].value)
+            LIST_PUSH(e->memory, defaults,
+                      (sql_assignment){column, store->table->defaults.items[column]});
+    emit_assignments(e, store, &defaults, values);
+    emit_row_checks(e, store, values, NULL);
+    LIST_EACH (column, target->columns)
+        if (target->table->columns.items[column]->identity)
+            line(e->out, "tenon_skip_ids(conn, %zu, %s);",
+                 plan_sequence_of(owner->plan, store, column), values[column].value);
+    emit_insert(e, store, values);
+    function_end_ok(e, NULL, name, text(e, "const tenon_value *%s", given));
+    return name;
+}
+
+const char *emit_load(unit *owner, const compiler_load_target *targets, size_t count)
+{
+    plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
+    emitter *e = function_begin(owner);
+    const char *target = local(e, "target"), *values = local(e, "values"),
+               *loaded = local(e, "loaded");
+
+    line(&e->head, "tenon_load *load = (tenon_load *)arguments;");
+    line(&e->head, "const size_t start = conn->step_start;");
+    for (size_t i = 0; i < count; i++) effects[targets[i].table->ordinal].inserts = true;
+    emit_write_intents(e, effects);
+    line(e->out, "TENON_TRY(load->rewind(load));");
+    nest rows = nest_open(e);
+    nest_on_exit(&rows, text(e, "%s:;", loaded));
+    nest_loop(&rows, "for (load->row = 0;; load->row++)");
+    line(e->out, "size_t %s;", target);
+    line(e->out, "const tenon_value *%s;", values);
+    line(e->out, "TENON_TRY(load->next(load, &%s, &%s));", target, values);
+    line(e->out, "if (!%s) goto %s;", values, loaded);
+    line(e->out, "if (load->row %% 4096 == 0) TENON_TRY(tenon_poll(conn));");
+    for (size_t i = 0; i < count; i++)
+        line(e->out, "if (%s == %zu) TENON_TRY(%s(conn, %s));", target, i,
+             lifetime_call(e, emit_load_row(owner, &targets[i])), values);
+    nest_close(&rows);
+    line(e->out, "conn->row_count = conn->write_count - start;");
+    emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, PIPELINE_STATEMENT),
+                  "load->row");
+    line(e->out, "load->row = SIZE_MAX;");
+    return as_body(e, "load_rows", "Inserts every row, and only then checks the keys.");
+}

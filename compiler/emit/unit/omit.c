@@ -1,0 +1,52 @@
+#include "compiler/emit/unit/omit.h"
+
+#include <inttypes.h>
+
+void omit_begin(emitter *e, const plan_store *view)
+{
+    e->eval.omission = (tuple_omission){.view = view, .leave = "return TENON_OK;"};
+}
+
+void omit_provide_row(emitter *e, const sql_source *source, const char *row)
+{
+    provide_row(e, source, stored_values(e, source->store, row), NULL);
+    e->sources.items[e->sources.count - 1].row = row;
+}
+
+/* NULL for the values of an SQL_LET. */
+static const char *row_of(emitter *e, const source_binding *binding)
+{
+    return binding->image ? text(e, "%s.row", binding->image) : binding->row;
+}
+
+/* Which of the `stored` rows the failing expression reads; none if it depends on anything else. */
+static uint64_t inputs_of(emitter *e, const sql_sources *stored)
+{
+    const sql_expr *failing = e->eval.computing;
+
+    if (!failing || tree_has_subquery(failing)) return 0;
+    LIST_EACH (binding, e->sources)
+        if (!binding.source->store &&
+            tree_sources_read(failing, &(sql_sources){(sql_source **)&binding.source, 1, 1}))
+            return 0;
+    return tree_sources_read(failing, stored);
+}
+
+void omit_on_failure(evaluator *eval, const char *status)
+{
+    emitter *e = (emitter *)eval;
+    buffer rows = {.memory = e->memory};
+    sql_sources stored = {0};
+
+    LIST_EACH (binding, e->sources) {
+        const char *row = row_of(e, &binding);
+
+        if (!row || stored.count == PLAN_MAX_SOURCES) continue;
+        LIST_PUSH(e->memory, stored, (sql_source *)binding.source);
+        buffer_printf(&rows, ", %s, %s", unit_store(e->unit, binding.source->store)->number, row);
+    }
+    line(eval->out, "if (tenon_omit_tuple(conn, %s, %s, %s, 0x%" PRIx64 "U, %s, %zu%s)) %s", status,
+         unit_store(e->unit, eval->omission.view)->number, e->as_of, inputs_of(e, &stored),
+         c_boolean(eval->omission.is_admitted), stored.count, buffer_string(&rows),
+         eval->omission.leave);
+}

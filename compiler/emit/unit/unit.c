@@ -1,0 +1,300 @@
+#include "compiler/emit/unit/unit.h"
+
+#include "compiler/emit/operator/operator.h"
+#include "compiler/emit/unit/omit.h"
+
+#include <ctype.h>
+#include <string.h>
+
+/* The names that emitted code spells out, which no name from a schema may take. */
+static const char *const FIXED_NAMES[] = {
+    "adding", "after", "args", "as_of", "at",    "before",
+    "change", "frame", "from", "load",  "round", "start",
+};
+
+unit *unit_create(arena *memory, const compiler_schema *schema)
+{
+    unit *self = ARENA_NEW(memory, unit);
+
+    self->memory = self->types.text.memory = self->functions.text.memory = memory;
+    self->schema = schema;
+    self->plan = schema->plan;
+    self->names = name_scope_create(memory, NULL);
+    self->stores = ARENA_ARRAY(memory, c_store *, self->plan->stores.count);
+    self->procedures = ARENA_ARRAY(memory, c_procedure *, self->plan->bound->procedures.count);
+    for (size_t i = 0; i < COUNT_OF(FIXED_NAMES); i++)
+        fresh_name(self->names, "%s", FIXED_NAMES[i]);
+    LIST_EACH (name, self->plan->bound->model->c.names) name_scope_reserve(self->names, name);
+    return self;
+}
+
+const char *unit_text(const unit *self)
+{
+    return arena_format(self->memory, "%s%s%s", buffer_string(&self->types.text),
+                        self->types.text.size ? "\n" : "", buffer_string(&self->functions.text));
+}
+
+static const char *constant_name(unit *self, const char *name, const char *suffix)
+{
+    char *upper = arena_format(self->memory, "%.40s_%s", name, suffix);
+
+    for (char *at = upper; *at; at++)
+        if (*at >= 'a' && *at <= 'z') *at = (char)(*at - 'a' + 'A');
+    return fresh_name(self->names, "%s", upper);
+}
+
+const c_store *unit_store(unit *self, const plan_store *store)
+{
+    if (self->stores[store->number]) return self->stores[store->number];
+    c_store *names = self->stores[store->number] = ARENA_NEW(self->memory, c_store);
+
+    names->row = record_create(self->memory, fresh_name(self->names, "%s_row", store->name),
+                               &store->columns, RECORD_STORED);
+    names->number = constant_name(self, store->name, "store");
+    names->indexes = ARENA_ARRAY(self->memory, const char *, store->indexes.count);
+    record_declare(&self->types, &names->row, NULL);
+
+    blank_line(&self->types);
+    open_block(&self->types, "enum");
+    line(&self->types, "%s = %zu,", names->number, store->number);
+    LIST_EACH (index, store->indexes) {
+        names->indexes[index_at] = constant_name(self, index->name, "index");
+        line(&self->types, "%s = %zu,", names->indexes[index_at], index->number);
+    }
+    close_block_with(&self->types, ";");
+    return names;
+}
+
+const char *unit_index(unit *self, const plan_index *index)
+{
+    return unit_store(self, index->store)
+        ->indexes[index->number - index->store->indexes.items[0]->number];
+}
+
+const char *unit_find(const unit *self, const char *key)
+{
+    const size_t *place = map_find(&self->defined, key);
+
+    return place ? self->definitions.items[*place] : NULL;
+}
+
+const char *unit_define(unit *self, const char *key, const char *stem)
+{
+    const char *name = fresh_name(self->names, "%s", stem);
+
+    if (!unit_find(self, key))
+        *map_add(self->memory, &self->defined, key) = self->definitions.count;
+    LIST_PUSH(self->memory, self->definitions, name);
+    return name;
+}
+
+const char *unit_columns(unit *self, const plan_store *store, const bool *chosen)
+{
+    buffer numbers = {.memory = self->memory}, stem = {.memory = self->memory};
+
+    buffer_printf(&stem, "%s", store->name);
+    LIST_EACH (column, store->columns) {
+        if (chosen && !chosen[column_at]) continue;
+        buffer_printf(&numbers, "%zu, ", column_at);
+        if (chosen) buffer_printf(&stem, "_%s", column.name);
+    }
+    const char *key =
+        arena_format(self->memory, "columns %zu: %s", store->number, buffer_string(&numbers));
+    const char *name = unit_find(self, key);
+    if (name) return name;
+
+    name = unit_define(self, key, arena_format(self->memory, "%s_columns", buffer_string(&stem)));
+    blank_line(&self->types);
+    line(&self->types, "static const uint16_t %s[] = {%sTENON_END};", name,
+         buffer_string(&numbers));
+    return name;
+}
+
+const char *unit_sink(unit *self, const char *kind, const char *sink)
+{
+    const char *key = arena_format(self->memory, "sink %s %s", kind, sink);
+    const char *name = unit_find(self, key);
+
+    if (name) return name;
+    name = unit_define(self, key, arena_format(self->memory, "%s_sink", sink));
+    blank_line(&self->types);
+    line(&self->types, "TENON_LOCAL static const tenon_sink %s = {\"%s\", %s};", name, kind,
+         c_string(self->memory, sink, strlen(sink)));
+    return name;
+}
+
+rewriter unit_rewriter(const unit *self)
+{
+    diagnostics *ignored = ARENA_NEW(self->memory, diagnostics);
+
+    ignored->memory = self->memory;
+    return (rewriter){.memory = self->memory, .schema = self->plan, .found = ignored};
+}
+
+/* ---- Functions ---- */
+
+static c_value emit_let(emitter *e, const sql_expr *let)
+{
+    size_t count = let->args.count - 1;
+
+    provide_row(e, let->source, emit_values(e, &(sql_exprs){let->args.items, count, count}), NULL);
+    return emit_value(&e->eval, let->args.items[count]);
+}
+
+static c_value emit_leaf(evaluator *eval, const sql_expr *expr)
+{
+    emitter *e = (emitter *)eval;
+
+    if (expr->kind == SQL_COLUMN) return binding_of(e, expr->source)->columns[expr->column];
+    if (expr->kind == SQL_VARIABLE) return variable_of(e, expr->variable)->value;
+    return expr->kind == SQL_LET ? emit_let(e, expr) : emit_subquery(e, expr);
+}
+
+emitter *function_begin(unit *self)
+{
+    emitter *e = ARENA_NEW(self->memory, emitter);
+
+    e->memory = self->memory;
+    e->unit = self;
+    e->head = e->body = (writer){.text.memory = self->memory, .depth = 1};
+    e->out = &e->body;
+    e->eval = (evaluator){.memory = self->memory,
+                          .out = e->out,
+                          .leaf = emit_leaf,
+                          .omit = omit_on_failure,
+                          .names = name_scope_create(self->memory, self->names)};
+    e->as_of = "TENON_NOW";
+    return e;
+}
+
+static bool is_word_letter(char letter)
+{
+    return isalnum((unsigned char)letter) || letter == '_';
+}
+
+/* Whether `code` has the identifier, outside its string literals and comments. */
+static bool mentions(const char *code, const char *word, size_t size)
+{
+    while (*code) {
+        size_t length = 0;
+
+        while (is_word_letter(code[length])) length++;
+        if (length == size && memcmp(code, word, size) == 0) return true;
+        if (*code == '"')
+            for (length = 1; code[length++] != '"';) length += code[length - 1] == '\\';
+        else if (code[0] == '/' && code[1] == '*')
+            length = (size_t)(strstr(code + 2, "*/") + 2 - code);
+        else if (code[0] == '.' || (code[0] == '-' && code[1] == '>'))
+            for (length = code[0] == '.' ? 1 : 2; is_word_letter(code[length]);) length++;
+        code += length ? length : 1;
+    }
+    return false;
+}
+
+void function_end(emitter *e, const char *comment, const char *type, const char *name,
+                  const char *parameters)
+{
+    writer *out = &e->unit->functions;
+    const char *list = text(e, "tenon_connection *conn%s%s)", *parameters ? ", " : "", parameters);
+    const char *code = text(e, "%s%s%s", buffer_string(&e->head.text),
+                            e->head.text.size ? "\n" : "", writer_text(&e->body));
+
+    if (e->eval.temporaries || e->holds) map_add(e->memory, &e->unit->taking_memory, name);
+    blank_line(out);
+    if (comment) c_comment(out, "%s", comment);
+    line(out, "static %s %s(%s", type, name, list);
+    open_scope(out);
+    for (const char *end = strpbrk(list, ",)"); end; end = strpbrk(end + 1, ",)")) {
+        const char *word = end;
+
+        while (is_word_letter(word[-1])) word--;
+        if (!mentions(code, word, (size_t)(end - word)))
+            line(out, "(void)%.*s;", (int)(end - word), word);
+    }
+    buffer_append(&out->text, code, strlen(code));
+    close_block(out);
+}
+
+void function_end_ok(emitter *e, const char *comment, const char *name, const char *parameters)
+{
+    line(e->out, "return TENON_OK;");
+    function_end(e, comment, "tenon_status", name, parameters);
+}
+
+const char *text(emitter *e, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    const char *formatted = arena_vformat(e->memory, format, arguments);
+    va_end(arguments);
+    return formatted;
+}
+
+const char *local(emitter *e, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    const char *stem = arena_vformat(e->memory, format, arguments);
+    va_end(arguments);
+    return fresh_name(e->eval.names, "%s", stem);
+}
+
+const char *quoted(emitter *e, const char *name)
+{
+    return c_string(e->memory, name, strlen(name));
+}
+
+const char *emit_allocation(emitter *e, const char *type, const char *name, const char *call)
+{
+    line(e->out, "%s *%s = %s;", type, name, call);
+    line(e->out, "if (!%s) return TENON_OUT_OF_MEMORY;", name);
+    return name;
+}
+
+c_value *emit_values(emitter *e, const sql_exprs *exprs)
+{
+    c_value *values = ARENA_ARRAY(e->memory, c_value, exprs->count);
+
+    LIST_EACH (expr, *exprs)
+        if (expr) values[expr_at] = emit_value(&e->eval, expr);
+    return values;
+}
+
+void provide_row(emitter *e, const sql_source *source, const c_value *columns, const char *image)
+{
+    LIST_PUSH(e->memory, e->sources, (source_binding){source, columns, image, NULL});
+}
+
+void provide_parameters(emitter *e, const sql_variables *parameters, const char *boxes)
+{
+    LIST_EACH (parameter, *parameters) {
+        const char *boxed = text(e, "%s[%zu]", boxes, parameter_at);
+        c_value value = c_unbox(e->memory, boxed, parameter->type, true);
+
+        LIST_PUSH(e->memory, e->variables,
+                  (variable_binding){.variable = parameter, .value = value});
+    }
+}
+
+const source_binding *binding_of(const emitter *e, const sql_source *source)
+{
+    const source_binding *binding = e->sources.items + e->sources.count - 1;
+
+    while (binding->source != source) binding--;
+    return binding;
+}
+
+const variable_binding *variable_of(const emitter *e, const sql_variable *variable)
+{
+    const variable_binding *binding = e->variables.items + e->variables.count - 1;
+
+    while (binding->variable != variable) binding--;
+    return binding;
+}
+
+c_value *stored_values(emitter *e, const plan_store *store, const char *row)
+{
+    return record_values(e->memory, &unit_store(e->unit, store)->row, text(e, "%s->", row));
+}

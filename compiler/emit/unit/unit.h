@@ -1,0 +1,149 @@
+/* One translation unit being written, and the functions in it. */
+#ifndef COMPILER_EMIT_UNIT_UNIT_H
+#define COMPILER_EMIT_UNIT_UNIT_H
+
+#include "catalog/base/map.h"
+#include "compiler/compiler.h"
+#include "compiler/emit/expression/record.h"
+#include "compiler/planner/pipeline.h"
+
+struct compiler_schema {
+    const char *name;
+    compiler_detect detect;
+    const plan_schema *plan;
+    uint64_t fingerprint;
+};
+
+/* A store's C names. */
+typedef struct c_store {
+    c_record row;
+    const char *number;
+    const char **indexes; /* the constants for their numbers */
+} c_store;
+
+typedef struct c_procedure c_procedure;
+
+/* Everything is declared when it is first needed, so a unit holds only what it uses. */
+typedef struct unit {
+    arena *memory;
+    const compiler_schema *schema;
+    const plan_schema *plan;
+    name_scope *names;
+    writer types, functions;
+    c_store **stores;
+    c_procedure **procedures;
+    string_list definitions;  /* their names */
+    string_map defined;       /* from their keys to their places */
+    string_map taking_memory; /* the functions that may return with more than they found */
+} unit;
+
+unit *unit_create(arena *memory, const compiler_schema *schema);
+const char *unit_text(const unit *self);
+const c_store *unit_store(unit *self, const plan_store *store);
+const char *unit_index(unit *self, const plan_index *index);
+
+/* The name of what was defined under `key`, or NULL; and a fresh one for it. */
+const char *unit_find(const unit *self, const char *key);
+const char *unit_define(unit *self, const char *key, const char *stem);
+
+/* A tenon_columns of those that `chosen` marks, and a tenon_sink. */
+const char *unit_columns(unit *self, const plan_store *store, const bool *chosen);
+const char *unit_sink(unit *self, const char *kind, const char *sink);
+
+/* A rewriter for statements whose mistakes have been reported before. */
+rewriter unit_rewriter(const unit *self);
+
+/* ---- Functions ---- */
+
+typedef struct source_binding {
+    const sql_source *source;
+    const c_value *columns;
+    const char *image; /* the tenon_image of a stored row that was scanned */
+    const char *row;   /* points to a stored row that was given */
+} source_binding;
+
+typedef struct variable_binding {
+    const sql_variable *variable;
+    c_value value;
+    /* For a `rows` parameter: */
+    const c_record *fields;
+    const char *rows, *count;
+} variable_binding;
+
+/* What a flagged scan feeds, and the tuple so far. */
+typedef struct flagged_scan {
+    const char *sink; /* NULL while scans are plain */
+    sql_exprs computed;
+    const char *bits, *images; /* NULL before the first row */
+} flagged_scan;
+
+/* The locals of a subquery that runs at most once. */
+typedef struct subquery_memo {
+    const sql_expr *drawn;
+    c_value result;
+    const char *known;
+} subquery_memo;
+
+typedef struct c_spool {
+    const char *name;
+    struct c_holder *holder;
+} c_spool;
+
+/* The spool that keeps a sample's rows. */
+typedef struct sample_memo {
+    const void *sample;
+    const c_record *record;
+    c_spool spool;
+    const char *known;
+} sample_memo;
+
+typedef struct open_loop {
+    size_t before, after_head; /* gaps */
+    size_t temporaries;        /* the evaluator's count when it opened */
+    bool is_span;              /* it runs a procedure's steps */
+} open_loop;
+
+/* A function being written. It has `conn`, and returns a tenon_status unless it says otherwise. */
+typedef struct emitter {
+    evaluator eval;
+    arena *memory;
+    unit *unit;
+    writer head, body; /* the head has what lasts for the whole call */
+    writer *out;
+    LIST(source_binding) sources; /* the last for a source counts */
+    LIST(variable_binding) variables;
+    LIST(subquery_memo) draws;
+    LIST(sample_memo) samples;
+    LIST(open_loop) loops;
+    bool holds; /* it takes memory from `conn->held` */
+    const char *as_of;
+    flagged_scan flagged;
+} emitter;
+
+emitter *function_begin(unit *self);
+
+/* Adds `static TYPE NAME(tenon_connection *conn, PARAMETERS)`, after what it needed meanwhile. */
+void function_end(emitter *e, const char *comment, const char *type, const char *name,
+                  const char *parameters);
+/* The same for one that ends by returning TENON_OK. */
+void function_end_ok(emitter *e, const char *comment, const char *name, const char *parameters);
+
+const char *text(emitter *e, const char *format, ...) PRINTF_LIKE(2, 3);
+const char *local(emitter *e, const char *format, ...) PRINTF_LIKE(2, 3); /* a fresh name */
+const char *quoted(emitter *e, const char *name);                         /* a string literal */
+
+/* Declares `TYPE *name = call;` for a call that gives NULL without memory. */
+const char *emit_allocation(emitter *e, const char *type, const char *name, const char *call);
+
+c_value *emit_values(emitter *e, const sql_exprs *exprs);
+
+void provide_row(emitter *e, const sql_source *source, const c_value *columns, const char *image);
+/* Their values are the tenon_values in the C array `boxes`. */
+void provide_parameters(emitter *e, const sql_variables *parameters, const char *boxes);
+const source_binding *binding_of(const emitter *e, const sql_source *source);
+const variable_binding *variable_of(const emitter *e, const sql_variable *variable);
+
+/* The columns of the stored row that the C expression `row` points to. */
+c_value *stored_values(emitter *e, const plan_store *store, const char *row);
+
+#endif

@@ -1,0 +1,191 @@
+/* A foreign key's flagged scans, each a function of the changed row: its checks and its actions. */
+#include "compiler/emit/write/write.h"
+
+/* How often a statement may rewrite a row for each of its keys, as changes arrive by other paths.
+ */
+enum { REWRITES_PER_KEY = 32 };
+
+static size_list columns_of(emitter *e, const catalog_key_parts *parts)
+{
+    size_list columns = {0};
+
+    LIST_EACH (part, *parts) LIST_PUSH(e->memory, columns, part.column);
+    return columns;
+}
+
+static void emit_violation(emitter *e, const plan_key_scan *scan, const char *row,
+                           const char *condition)
+{
+    const plan_store *store = scan->row->store;
+    bool *columns = ARENA_ARRAY(e->memory, bool, store->columns.count);
+
+    LIST_EACH (part, *scan->row_parts) columns[part.column] = true;
+    line(e->out, "if (%s) return tenon_key_violation(conn, %s, %s, %s, %s, %s, %s);", condition,
+         unit_store(e->unit, store)->number, row, unit_columns(e->unit, store, columns),
+         quoted(e, scan->key->name.text), quoted(e, scan->other->store->name),
+         scan->role == KEY_FIND_ORPHANS ? "true" : "false");
+}
+
+/* What an action sets in each child. */
+static sql_assignments action_assignments(emitter *e, const plan_key_scan *scan,
+                                          catalog_action action, sql_source *new_key)
+{
+    const plan_store *child = scan->other->store;
+    sql_assignments set = {0};
+
+    LIST_EACH (part, scan->key->parts) {
+        sql_expr *value = action == ACTION_SET_DEFAULT ? child->table->defaults.items[part.column]
+                          : action == ACTION_SET_NULL
+                              ? sql_null(e->memory, child->columns.items[part.column].type)
+                              : sql_column_of(e->memory, new_key, part.column);
+        LIST_PUSH(e->memory, set, (sql_assignment){part.column, value});
+    }
+    return set;
+}
+
+static void update_child(emitter *e, const plan_key_scan *scan, catalog_action action,
+                         const char *image)
+{
+    const plan_store *child = scan->other->store;
+    sql_source *new_key = tree_source(e->memory, SOURCE_ROW, "key", child->columns);
+    c_value *values = ARENA_ARRAY(e->memory, c_value, child->columns.count);
+    const c_value *parent = stored_values(e, scan->row->store, "after");
+    const char *row = local(e, "latest");
+
+    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", unit_store(e->unit, child)->row.type, row,
+         image);
+    for (size_t i = 0; action == ACTION_CASCADE && i < scan->key->parts.count; i++) {
+        size_t column = scan->key->parts.items[i].column;
+        values[column] = emit_cast(&e->eval, parent[scan->key->parent_parts.items[i].column],
+                                   child->columns.items[column].type);
+    }
+    provide_row(e, new_key, values, NULL);
+    sql_assignments set = action_assignments(e, scan, action, new_key);
+    emit_update(e, child, image, stored_values(e, child, row), &set);
+}
+
+static void emit_action(nest *children, const plan_key_scan *scan)
+{
+    emitter *e = children->e;
+    catalog_action action =
+        scan->role == KEY_CASCADE_DELETE ? scan->key->on_delete : scan->key->on_update;
+    join_request request = join_request_for(e->memory, scan->match->query);
+
+    request.flagged = true;
+    open_join(children, join_plan(e->memory, &request));
+    emit_bit_check(e);
+    e->flagged.sink = NULL;
+    const char *image = binding_of(e, scan->other)->image;
+
+    /* Another action of this round may have written the child already. */
+    nest_require(children, text(e, "tenon_catch_up(conn, &%s)", image));
+    if (scan->role == KEY_CASCADE_UPDATE)
+        line(e->out, "TENON_TRY(tenon_check_settles(conn, &%s, %zu, %s));", image,
+             REWRITES_PER_KEY * scan->key->child->foreign_keys.count,
+             quoted(e, scan->key->name.text));
+    if (scan->role == KEY_CASCADE_DELETE && action == ACTION_CASCADE)
+        emit_delete(e, scan->other->store, image);
+    else
+        update_child(e, scan, action, image);
+}
+
+static const char *define_scan(unit *owner, const plan_key_scan *scan, const char *definition)
+{
+    static const char *const stems[] = {"on_delete", "on_update", "find_parent", "find_orphans"};
+    static const char *const purposes[] = {"acts on the children of a deleted row",
+                                           "acts on the children of a row whose key changed",
+                                           "finds the parent of a new or changed row",
+                                           "finds that a key which is gone has no children"};
+    const char *name =
+        unit_define(owner, definition,
+                    arena_format(owner->memory, "%s_%s", stems[scan->role], scan->key->name.text));
+    const char *type = unit_store(owner, scan->row->store)->row.type;
+    emitter *e = function_begin(owner);
+    const char *row = local(e, "%s", scan->row->alias);
+    const char *parameters = text(e, "const %s *%s", type, row);
+    const c_value *values = stored_values(e, scan->row->store, row);
+    nest scope = nest_open(e);
+
+    provide_row(e, scan->row, values, NULL);
+    LIST_EACH (part, *scan->row_parts)
+        if (values[part.column].null)
+            line(e->out, "if (%s) return TENON_OK;", values[part.column].null);
+    nest_flag(&scope, unit_sink(owner, "foreign key", scan->key->name.text),
+              (sql_exprs){(sql_expr **)&scan->match, 1, 1});
+    if (scan->role == KEY_CASCADE_DELETE || scan->role == KEY_CASCADE_UPDATE) {
+        parameters = text(e, "%s, const %s *after, size_t round", parameters, type);
+        e->as_of = "round";
+        emit_action(&scope, scan);
+    } else {
+        const char *found = emit_flagged_exists(e, scan->match, NULL);
+        emit_violation(e, scan, row, scan->role == KEY_FIND_PARENT ? text(e, "!%s", found) : found);
+    }
+    nest_close(&scope);
+    function_end_ok(e,
+                    text(e, "Foreign key \"%s\" %s.", scan->key->name.text, purposes[scan->role]),
+                    name, parameters);
+    return name;
+}
+
+static const char *scan_function(emitter *e, const plan_key_scan *scan)
+{
+    const char *definition =
+        text(e, "key %zu %d %s", scan->key->child->ordinal, scan->role, scan->key->name.text);
+    const char *name = unit_find(e->unit, definition);
+
+    return lifetime_call(e, name ? name : define_scan(e->unit, scan, definition));
+}
+
+/* Unless the key says `restrict`, its children may stay if another row has taken the key. */
+static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char *condition,
+                              catalog_action action)
+{
+    nest gone = nest_open(e);
+
+    open_block(e->out, "if (%s)", condition);
+    if (scan->heir && (action != ACTION_RESTRICT || scan->at_commit)) {
+        provide_row(e, scan->row, stored_values(e, scan->row->store, "before"), NULL);
+        nest_require(&gone,
+                     emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, scan->heir, NULL)));
+    }
+    line(e->out, "TENON_TRY(%s(conn, before));", scan_function(e, scan));
+    nest_close(&gone);
+}
+
+/* As in PostgreSQL, a referenced key changes when a zero in it changes its sign. */
+static const char *key_differs(emitter *e, const plan_key_scan *scan)
+{
+    size_list columns = columns_of(e, scan->row_parts);
+    const c_value *before = stored_values(e, scan->row->store, "before");
+    const c_value *after = stored_values(e, scan->row->store, "after");
+    const char *differ = rows_differ(e, before, after, &columns);
+
+    LIST_EACH (column, columns)
+        if (scan->role != KEY_FIND_PARENT && type_is_float(before[column].type))
+            differ =
+                text(e, "(%s || tenon_float_opposite_zeros(%s, %s))", differ,
+                     c_or_zero(e->memory, before[column]), c_or_zero(e->memory, after[column]));
+    return differ;
+}
+
+void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *effect)
+{
+    const char *differ = key_differs(e, scan);
+    const char *deleted = "before && !after", *rekeyed = text(e, "before && after && %s", differ);
+
+    switch (scan->role) {
+    case KEY_CASCADE_DELETE:
+    case KEY_CASCADE_UPDATE:
+        line(e->out, "if (%s) TENON_TRY(%s(conn, before, after, round));",
+             scan->role == KEY_CASCADE_DELETE ? deleted : rekeyed, scan_function(e, scan));
+        break;
+    case KEY_FIND_PARENT:
+        line(e->out, "if (after%s) TENON_TRY(%s(conn, after));",
+             effect->sets ? text(e, " && (!before || %s)", differ) : "", scan_function(e, scan));
+        break;
+    case KEY_FIND_ORPHANS:
+        if (scan->after_delete) emit_orphan_check(e, scan, deleted, scan->key->on_delete);
+        if (scan->after_update) emit_orphan_check(e, scan, rekeyed, scan->key->on_update);
+        break;
+    }
+}

@@ -1,0 +1,209 @@
+/* Writing one row of a table: its checks, its version and its index entries. */
+#include "compiler/emit/write/write.h"
+
+static c_value emit_next_id(emitter *e, const plan_store *store, size_t column)
+{
+    data_type type = store->columns.items[column].type;
+    const char *id = local(e, "%s", store->columns.items[column].name);
+    const char *largest = type.kind == TYPE_SMALLINT  ? "INT16_MAX"
+                          : type.kind == TYPE_INTEGER ? "INT32_MAX"
+                                                      : NULL;
+
+    line(e->out, "int64_t %s = tenon_next_id(conn, %zu);", id,
+         plan_sequence_of(e->unit->plan, store, column));
+    line(e->out,
+         "if (%s == 0%s) return tenon_raise(conn, TENON_SEQUENCE_GENERATOR_LIMIT_EXCEEDED, "
+         "\"%%s\", %s);",
+         id, largest ? text(e, " || %s > %s", id, largest) : "",
+         quoted(e, text(e, "column \"%s\" of \"%s\" has no identity values left",
+                        store->columns.items[column].name, store->name)));
+    return (c_value){id, NULL, type};
+}
+
+bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignments *set,
+                       c_value *values)
+{
+    bool *columns = ARENA_ARRAY(e->memory, bool, store->columns.count);
+
+    LIST_EACH (assignment, *set) {
+        columns[assignment.column] = true;
+        values[assignment.column] = assignment.value ? emit_value(&e->eval, assignment.value)
+                                                     : emit_next_id(e, store, assignment.column);
+    }
+    return columns;
+}
+
+/* Returns the error `raised` if `condition` holds, with the row's primary key if it has one. */
+static void emit_refusal(emitter *e, const plan_store *store, const c_value *values,
+                         const char *condition, const char *raised)
+{
+    const plan_index *identity = store->indexes.items[0];
+
+    if (store->columns.count > store->shown_count) {
+        line(e->out, "if (%s) return %s;", condition, raised);
+        return;
+    }
+    const char *key = local(e, "refused");
+    open_block(e->out, "if (%s)", condition);
+    line(e->out, "tenon_value %s[%zu];", key, identity->parts.count);
+    LIST_EACH (part, identity->parts)
+        emit_box(&e->eval, text(e, "%s[%zu]", key, part_at), values[part.column]);
+    line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", unit_store(e->unit, store)->number,
+         key, raised);
+    close_block(e->out);
+}
+
+void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const bool *set)
+{
+    const sql_table *table = store->table;
+    const char *name = quoted(e, store->name);
+
+    for (size_t i = 0; i < store->shown_count; i++) {
+        if (store->columns.items[i].nullable || !values[i].null) continue;
+        emit_refusal(e, store, values, values[i].null,
+                     text(e, "tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s)", name,
+                          quoted(e, store->columns.items[i].name)));
+        values[i].null = NULL;
+    }
+    provide_row(e, table->row, values, NULL);
+    LIST_EACH (check, table->checks) {
+        if (set && !tree_reads_marked(e->memory, &(sql_exprs){&check, 1, 1}, table->row, set))
+            continue;
+        const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
+        emit_refusal(e, store, values, fails,
+                     text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
+                          quoted(e, table->declared->checks.items[check_at]->name.text)));
+    }
+}
+
+void emit_fill(emitter *e, const plan_store *store, const char *row, const c_value *values,
+               const char *set_texts)
+{
+    const c_record *record = &unit_store(e->unit, store)->row;
+
+    assign_item(e, record, row, values);
+    if (!record->text_count || !set_texts) return;
+    const char *texts = local(e, "texts");
+
+    line(e->out, "tenon_text %s[%zu];", texts, record->text_count);
+    LIST_EACH (member, record->members) {
+        c_value value = values[member_at];
+
+        if (member.name) continue;
+        if (!member.null) value.null = NULL;
+        line(e->out, "%s[%zu] = %s;", texts, member.text_number,
+             value.value ? c_or_zero(e->memory, value) : c_type_of(member.column.type)->zero);
+    }
+    line(e->out, "TENON_TRY(%s(conn, &%s->texts, %s, %zu));", set_texts, row, texts,
+         record->text_count);
+}
+
+static void add_entry(emitter *e, const plan_index *index, const c_value *row)
+{
+    const char *key = emit_row_key(e, index, row);
+
+    line(e->out, "TENON_TRY(tenon_index_add(conn, %s, %s));", unit_index(e->unit, index),
+         key_words(e, key));
+}
+
+c_value *emit_insert(emitter *e, const plan_store *store, c_value *values)
+{
+    const c_store *names = unit_store(e->unit, store);
+
+    if (store->columns.count > store->shown_count)
+        values[store->shown_count] = emit_next_id(e, store, store->shown_count);
+    const char *row = emit_allocation(
+        e, names->row.type, local(e, "new_%s", store->name),
+        text(e, "tenon_insert(conn, %s, sizeof(%s))", names->number, names->row.type));
+    c_value *inserted = stored_values(e, store, row);
+
+    emit_fill(e, store, row, values, "tenon_set_texts");
+    LIST_EACH (index, store->indexes) add_entry(e, index, inserted);
+    return inserted;
+}
+
+const char *rows_differ(emitter *e, const c_value *a, const c_value *b, const size_list *columns)
+{
+    buffer same = {.memory = e->memory};
+
+    LIST_EACH (column, *columns)
+        buffer_printf(&same, "%s%s", column_at ? " && " : "",
+                      c_compare(&e->eval, a[column], SQL_NOT_DISTINCT, b[column]));
+    return text(e, "!(%s)", buffer_string(&same));
+}
+
+static size_list columns_set(emitter *e, const plan_index *index, const bool *set)
+{
+    size_list columns = {0};
+
+    LIST_EACH (part, index->parts)
+        if (set[part.column]) LIST_PUSH(e->memory, columns, part.column);
+    return columns;
+}
+
+/* An old version must own the texts of the entries that it takes away when it is freed. */
+static bool needs_new_texts(emitter *e, const plan_store *store, const bool *set)
+{
+    LIST_EACH (column, store->columns)
+        if (set[column_at] && type_is_bytes(column.type)) return true;
+    LIST_EACH (index, store->indexes)
+        LIST_EACH (part, index->parts)
+            if (type_is_bytes(store->columns.items[part.column].type) &&
+                columns_set(e, index, set).count)
+                return true;
+    return false;
+}
+
+/* `set`, and the next value for each row version that it leaves out. */
+static sql_assignments with_row_versions(emitter *e, const plan_store *store,
+                                         const sql_assignments *set)
+{
+    const catalog_columns *declared = &store->table->declared->columns;
+    sql_assignments all = {0};
+
+    LIST_EACH (assignment, *set)
+        if (!declared->items[assignment.column]->rowversion) LIST_PUSH(e->memory, all, assignment);
+    LIST_EACH (column, *declared)
+        if (column->rowversion) LIST_PUSH(e->memory, all, (sql_assignment){.column = column_at});
+    return all;
+}
+
+c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,
+                     const sql_assignments *set)
+{
+    const c_store *names = unit_store(e->unit, store);
+    c_value *values = arena_copy(e->memory, old, store->columns.count * sizeof *old);
+
+    line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", names->number, image);
+    sql_assignments all = with_row_versions(e, store, set);
+    const bool *changed = emit_assignments(e, store, &all, values);
+    emit_row_checks(e, store, values, changed);
+
+    bool new_texts = needs_new_texts(e, store, changed);
+    c_value *assigned = ARENA_ARRAY(e->memory, c_value, store->columns.count);
+    LIST_EACH (column, store->columns)
+        if (changed[column_at] || (new_texts && type_is_bytes(column.type)))
+            assigned[column_at] = values[column_at];
+    const char *row = emit_allocation(
+        e, names->row.type, local(e, "new_%s", store->name),
+        text(e, "tenon_draft(conn, %s, &%s, sizeof(%s))", names->number, image, names->row.type));
+    emit_fill(e, store, row, assigned, new_texts ? "tenon_set_texts" : NULL);
+    line(e->out, "TENON_TRY(tenon_publish(conn));");
+
+    c_value *updated = stored_values(e, store, row);
+    LIST_EACH (index, store->indexes) {
+        size_list columns = columns_set(e, index, changed);
+
+        if (!columns.count) continue;
+        open_block(e->out, "if (%s)", rows_differ(e, old, updated, &columns));
+        add_entry(e, index, updated);
+        close_block(e->out);
+    }
+    return updated;
+}
+
+void emit_delete(emitter *e, const plan_store *store, const char *image)
+{
+    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", unit_store(e->unit, store)->number,
+         image);
+}

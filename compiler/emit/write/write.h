@@ -1,0 +1,63 @@
+/* Writes: the rows of a statement's target, and the pipeline that follows them. */
+#ifndef COMPILER_EMIT_WRITE_WRITE_H
+#define COMPILER_EMIT_WRITE_WRITE_H
+
+#include "compiler/emit/operator/operator.h"
+
+/* ---- row.c. `values` has one for each column of the store. ---- */
+
+/* Evaluates assignments into `values`, and returns which columns they set. */
+bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignments *set,
+                       c_value *values);
+
+/* Checks not null, and the checks that read a column in `set`; all of them if that is NULL. */
+void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const bool *set);
+
+/* Both return the new row's columns. */
+c_value *emit_insert(emitter *e, const plan_store *store, c_value *values);
+c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,
+                     const sql_assignments *set);
+void emit_delete(emitter *e, const plan_store *store, const char *image);
+
+/* Fills the members of `row` for which `values` has one, the texts by the function `set_texts`. */
+void emit_fill(emitter *e, const plan_store *store, const char *row, const c_value *values,
+               const char *set_texts);
+
+/* A condition that holds when two rows differ in one of these columns. */
+const char *rows_differ(emitter *e, const c_value *a, const c_value *b, const size_list *columns);
+
+/* ---- foreign_key.c and upkeep.c. These run where `before` and `after` point to a changed row.
+ * ---- */
+
+void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *effect);
+
+/* The spools in which a view's changes gather; NULL where one is not needed. */
+typedef struct view_spools {
+    const char *changes, *visited;
+} view_spools;
+
+void emit_delta(emitter *e, const plan_delta *delta, const plan_effect *effect,
+                const view_spools *spools);
+
+/* A value for each column of the key of the tuple's group, and none for the other columns. */
+c_value *emit_group_key(emitter *e, const plan_delta *delta);
+/* Adds the tuple to the totals of the row `group`, or takes it away unless `adding` holds. */
+void emit_group_totals(emitter *e, const plan_delta *delta, const char *group, const char *adding);
+
+/* ---- pipeline.c ---- */
+
+/* Runs on the writes from `start` on. `position`, if not NULL, is set to each one's as it is
+ * checked. */
+void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *position);
+
+/* ---- statement.c ---- */
+
+/* Takes a statement's rows. It may be asked to write its code more than once. */
+typedef struct row_sink {
+    void (*take)(struct row_sink *self, emitter *e, const c_value *values);
+} row_sink;
+
+/* Returns the name of an int64_t that has its row count afterwards. `sink` may be NULL. */
+const char *emit_statement(emitter *e, const sql_statement *statement, row_sink *sink);
+
+#endif

@@ -1,0 +1,19 @@
+/* Plans and schemas in words. */
+#ifndef COMPILER_EXPLAIN_EXPLAIN_H
+#define COMPILER_EXPLAIN_EXPLAIN_H
+
+#include "compiler/emit/unit/unit.h"
+#include "compiler/explain/outline.h"
+
+outline explain_statement(unit *owner, const sql_statement *statement);
+outline explain_procedure(unit *owner, const sql_procedure *procedure);
+const char *explain_on_one_line(arena *memory, const sql_text *sql);
+
+/* ---- describe.c ---- */
+
+outline describe_schema(arena *memory, const plan_schema *plan, bool with_procedures);
+
+/* The declarations of that name or, without one, the first line of each. */
+outline describe_part(const outline *schema, const char *name);
+
+#endif

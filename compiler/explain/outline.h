@@ -1,0 +1,46 @@
+/* What is explained, as nested lines, to be written as text or drawn by Graphviz. */
+#ifndef COMPILER_EXPLAIN_OUTLINE_H
+#define COMPILER_EXPLAIN_OUTLINE_H
+
+#include "compiler/planner/join.h"
+
+typedef enum outline_role {
+    OUTLINE_OPERATOR,
+    OUTLINE_NOTE, /* about the line that it is nested in */
+    OUTLINE_STEP,
+    OUTLINE_WRITE,
+    OUTLINE_BRANCH, /* an implicit action; nothing follows from it but what is nested in it */
+    OUTLINE_FLAGGED,
+    OUTLINE_BIT,
+    OUTLINE_TABLE, /* these three are declarations, joined by their links alone */
+    OUTLINE_VIEW,
+    OUTLINE_ASSERTION,
+} outline_role;
+
+typedef struct outline_link {
+    const char *name; /* of a declaration */
+    const char *label;
+    bool incoming;
+} outline_link;
+
+typedef struct outline_line {
+    int depth;
+    outline_role role;
+    const char *text;
+    const char *name; /* a declaration's */
+    LIST(outline_link) links;
+    const sql_step *step;        /* the innermost that it belongs to, or NULL */
+    const plan_level *full_scan; /* if it reads a whole store */
+} outline_line;
+
+typedef struct outline {
+    arena *memory;
+    LIST(outline_line *) lines;
+} outline;
+
+outline_line *outline_add(outline *self, int depth, outline_role role, const char *text);
+
+const char *outline_text(const outline *self);
+const char *outline_dot(const outline *self, const char *title); /* `title` may be NULL */
+
+#endif

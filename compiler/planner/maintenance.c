@@ -1,0 +1,343 @@
+#include "compiler/planner/maintenance.h"
+
+bool plan_effect_any(const plan_effect *effect)
+{
+    return effect->inserts || effect->deletes || effect->sets;
+}
+
+/* A source whose changes matter to a branch, and the join that leads from it to the tuples. */
+typedef struct driver {
+    sql_source *source;
+    const sql_expr *exists;
+    sql_sources joined;
+    sql_exprs conjuncts;
+} driver;
+
+typedef LIST(driver) drivers;
+
+static sql_exprs computed_by(arena *memory, const plan_branch *branch)
+{
+    sql_exprs all = {0};
+
+    tree_append(memory, &all, &branch->conjuncts);
+    tree_append(memory, &all, &branch->guards);
+    tree_append(memory, &all, &branch->values);
+    return all;
+}
+
+typedef struct failure_search {
+    tree_visitor visitor;
+    bool found;
+} failure_search;
+
+static void note_failing_search(tree_visitor *visitor, const sql_expr *expr)
+{
+    if (expr->query && expr->query->where && tree_may_fail(expr->query->where))
+        ((failure_search *)visitor)->found = true;
+}
+
+/* A driver runs a subquery's conditions on outer rows, so any that may fail needs its guards. */
+static driver with_guards(arena *memory, const driver *around, const sql_expr *expr, size_t arg)
+{
+    failure_search search = {{note_failing_search, NULL}, false};
+    driver guarded = *around;
+
+    if (arg && tree_has_subquery(expr->args.items[arg]))
+        tree_visit_expr(&search.visitor, expr->args.items[arg]);
+    if (!search.found) return guarded;
+
+    sql_exprs guards = tree_guards_of(memory, expr, arg);
+    guarded.conjuncts = (sql_exprs){0};
+    tree_append(memory, &guarded.conjuncts, &around->conjuncts);
+    tree_append(memory, &guarded.conjuncts, &guards);
+    return guarded;
+}
+
+/* Adds a driver for each source of each subquery in `expr`, which `around` encloses. */
+static void find_inner_drivers(arena *memory, const sql_expr *expr, const driver *around,
+                               drivers *found)
+{
+    if (!expr) return;
+    LIST_EACH (arg, expr->args) {
+        driver guarded = with_guards(memory, around, expr, arg_at);
+
+        find_inner_drivers(memory, arg, &guarded, found);
+    }
+    if (!expr->query) return;
+
+    join_request query = join_request_for(memory, expr->query);
+    driver inner = {.exists = around->exists ? around->exists : expr};
+    LIST_EACH (source, around->joined) LIST_PUSH(memory, inner.joined, source);
+    LIST_EACH (item, query.items) LIST_PUSH(memory, inner.joined, item.source);
+    tree_append(memory, &inner.conjuncts, &around->conjuncts);
+    LIST_EACH (conjunct, query.conjuncts)
+        if (!tree_has_subquery(conjunct)) LIST_PUSH(memory, inner.conjuncts, conjunct);
+
+    LIST_EACH (item, query.items) {
+        inner.source = item.source;
+        LIST_PUSH(memory, *found, inner);
+    }
+    find_inner_drivers(memory, expr->query->where, &inner, found);
+    LIST_EACH (output, expr->query->outputs) find_inner_drivers(memory, output, &inner, found);
+}
+
+static bool equates(const sql_exprs *conjuncts, const sql_source *a, size_t a_column,
+                    const sql_source *b, size_t b_column)
+{
+    LIST_EACH (conjunct, *conjuncts) {
+        if (!tree_is_equality(conjunct)) continue;
+        for (size_t side = 0; side < 2; side++) {
+            const sql_expr *one = conjunct->args.items[side],
+                           *other = conjunct->args.items[1 - side];
+
+            if (tree_is_column(one, a) && one->column == a_column && tree_is_column(other, b) &&
+                other->column == b_column)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Whether the branch joins the two by a foreign key that holds after every statement. */
+static bool references(const plan_branch *branch, const sql_source *child, const sql_source *parent)
+{
+    if (!child->store->table || !parent->store->table || child == parent) return false;
+    LIST_EACH (key, child->store->table->declared->foreign_keys) {
+        bool joined = !key->deferred && key->parent == parent->store->table->declared;
+
+        LIST_EACH (part, key->parts)
+            joined = joined && equates(&branch->conjuncts, child, part.column, parent,
+                                       key->parent_parts.items[part_at].column);
+        if (joined) return true;
+    }
+    return false;
+}
+
+/* The branch's sources, with children before their parents where the keys allow. */
+static sql_sources children_first(arena *memory, const plan_branch *branch)
+{
+    const sql_sources *sources = &branch->sources;
+    bool *placed = ARENA_ARRAY(memory, bool, sources->count);
+    sql_sources ordered = {0};
+
+    while (ordered.count < sources->count) {
+        size_t next = PLAN_NONE;
+
+        LIST_EACH (source, *sources) {
+            bool awaits_child = false;
+
+            if (placed[source_at]) continue;
+            LIST_EACH (child, *sources)
+                awaits_child |= !placed[child_at] && references(branch, child, source);
+            if (next == PLAN_NONE || !awaits_child) next = source_at;
+            if (!awaits_child) break;
+        }
+        placed[next] = true;
+        LIST_PUSH(memory, ordered, sources->items[next]);
+    }
+    return ordered;
+}
+
+static drivers find_drivers(arena *memory, const plan_branch *branch)
+{
+    sql_sources sources = children_first(memory, branch);
+    driver own = {.joined = branch->sources, .conjuncts = branch->conjuncts};
+    drivers found = {0};
+
+    LIST_EACH (source, sources) {
+        own.source = source;
+        LIST_PUSH(memory, found, own);
+    }
+    LIST_EACH (guard, branch->guards) find_inner_drivers(memory, guard, &own, &found);
+    LIST_EACH (value, branch->values) find_inner_drivers(memory, value, &own, &found);
+    return found;
+}
+
+static join_request request_for(arena *memory, const driver *from)
+{
+    join_request request = {.conjuncts = from->conjuncts, .flagged = true, .repeated = true};
+
+    LIST_EACH (source, from->joined)
+        if (source != from->source) LIST_PUSH(memory, request.items, (plan_item){.source = source});
+    return request;
+}
+
+/* ---- Preparing ---- */
+
+typedef struct index_search {
+    tree_visitor visitor;
+    arena *memory;
+    const char *reason;
+} index_search;
+
+static void want_exists_indexes(tree_visitor *visitor, const sql_expr *expr)
+{
+    index_search *search = (index_search *)visitor;
+
+    if (expr->kind != SQL_EXISTS) return;
+    join_request request = join_request_for(search->memory, expr->query);
+    request.flagged = request.repeated = request.limited = true;
+    join_want_indexes(search->memory, &request, search->reason);
+}
+
+void upkeep_prepare(arena *memory, plan_store *view)
+{
+    index_search search = {{want_exists_indexes, NULL}, memory, view->name};
+
+    LIST_EACH (branch, view->branches) {
+        drivers found = find_drivers(memory, branch);
+        sql_exprs computed = computed_by(memory, branch);
+
+        LIST_EACH (from, found) {
+            join_request request = request_for(memory, &from);
+
+            from.source->store->must_be_current = true;
+            LIST_PUSH(memory, view->inputs, from.source->store->number);
+            join_want_indexes(memory, &request, view->name);
+        }
+        LIST_EACH (expr, computed) tree_visit_expr(&search.visitor, expr);
+    }
+}
+
+/* ---- Planning ---- */
+
+static bool may_change(arena *memory, const plan_effect *effects, const sql_exprs *computed,
+                       const sql_source *source)
+{
+    const plan_effect *effect = &effects[source->store->number];
+
+    if (effect->inserts || effect->deletes || !effect->sets) return plan_effect_any(effect);
+    return tree_reads_marked(memory, computed, source, effect->sets);
+}
+
+static bool needs_old_child(const plan_branch *branch, const driver *from, const sql_sources *later)
+{
+    if (from->exists) return false;
+    LIST_EACH (child, branch->sources)
+        if (!LIST_HAS(*later, child) && references(branch, child, from->source)) return true;
+    return false;
+}
+
+/* A parent that only comes or only goes has no unchanged child, or the foreign key would fail. */
+static bool only_comes_or_goes(const plan_effect *effect)
+{
+    return !effect->sets && !(effect->inserts && effect->deletes);
+}
+
+/* `expr` on the row of `to` in place of `from`'s. It has no subquery. */
+static sql_expr *moved(arena *memory, sql_expr *expr, const sql_source *from, sql_source *to)
+{
+    sql_expr *copy = arena_copy(memory, expr, sizeof *expr);
+
+    if (tree_is_column(expr, from)) copy->source = to;
+    copy->args = (sql_exprs){0};
+    LIST_EACH (arg, expr->args) LIST_PUSH(memory, copy->args, moved(memory, arg, from, to));
+    return copy;
+}
+
+/*
+ * An `exists` on one source, tied to the outer row by equalities alone, flips only when the changed
+ * row is the first or the last with its values. Testing that spares a visit to every outer row.
+ */
+static void add_shortcut(arena *memory, plan_delta *delta)
+{
+    join_request query = join_request_for(memory, delta->exists->query);
+    sql_source *changed = delta->changed,
+               *peer = plan_source_of(memory, changed->store, changed->alias);
+    sql_exprs conjuncts = {0}, keys = {0};
+
+    if (delta->join->single || query.items.count != 1 || query.items.items[0].source != changed)
+        return;
+    LIST_EACH (conjunct, query.conjuncts) {
+        if (tree_has_subquery(conjunct)) return;
+        if (tree_reads_only(memory, changed, conjunct)) {
+            LIST_PUSH(memory, conjuncts, moved(memory, conjunct, changed, peer));
+            continue;
+        }
+        if (!tree_is_equality(conjunct)) return;
+        size_t inner = tree_reads_only(memory, changed, conjunct->args.items[0]) ? 0 : 1;
+        sql_expr *key = conjunct->args.items[inner];
+        if (!tree_is_column(key, changed) ||
+            tree_sources_read(conjunct->args.items[1 - inner], &(sql_sources){&changed, 1, 1}))
+            return;
+        LIST_PUSH(memory, keys, key);
+        LIST_PUSH(memory, conjuncts,
+                  tree_compare(memory, moved(memory, key, changed, peer), SQL_EQUAL, key));
+    }
+    delta->shortcut = tree_exists(memory, tree_from(memory, peer), tree_all(memory, &conjuncts));
+    delta->shortcut_keys = keys;
+}
+
+static plan_delta *make_delta(arena *memory, const plan_delta *common, const driver *from)
+{
+    plan_delta *delta = arena_copy(memory, common, sizeof *common);
+    join_request request = request_for(memory, from);
+
+    request.uses = common->computed;
+    delta->changed = from->source;
+    delta->exists = from->exists;
+    delta->join = join_plan(memory, &request);
+    if (delta->exists && delta->exists->kind == SQL_EXISTS) add_shortcut(memory, delta);
+    return delta;
+}
+
+static void plan_branch_deltas(arena *memory, plan_delta common, const plan_effect *effects,
+                               plan_deltas *deltas)
+{
+    drivers found = find_drivers(memory, common.branch);
+    sql_sources changed = {0};
+
+    LIST_EACH (from, found)
+        if (!from.exists && may_change(memory, effects, &common.computed, from.source))
+            LIST_PUSH(memory, changed, from.source);
+    common.unchanged = (sql_sources){changed.items, 0, 0};
+
+    LIST_EACH (from, found) {
+        size_t earlier = common.unchanged.count;
+
+        common.number = from_at;
+        if (!may_change(memory, effects, &common.computed, from.source)) continue;
+        sql_sources later = {changed.items ? changed.items + earlier : NULL,
+                             changed.count - earlier, 0};
+        common.needs_old_child = needs_old_child(common.branch, &from, &later);
+        if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->store->number]))
+            LIST_PUSH(memory, *deltas, make_delta(memory, &common, &from));
+        common.unchanged.count += !from.exists;
+    }
+}
+
+bool upkeep_has_subquery(const plan_branch *branch)
+{
+    LIST_EACH (value, branch->values)
+        if (value && tree_has_subquery(value)) return true;
+    return branch->guards.count > 0;
+}
+
+static bool reads_changed_store(const plan_branch *branch, const plan_effect *effects)
+{
+    LIST_EACH (source, branch->sources)
+        if (plan_effect_any(&effects[source->store->number])) return true;
+    return upkeep_has_subquery(branch);
+}
+
+plan_deltas upkeep_plan(arena *memory, const plan_store *view, const plan_effect *effects,
+                        bool from_empty)
+{
+    plan_deltas deltas = {0};
+    bool affected = from_empty;
+
+    LIST_EACH (input, view->inputs) affected |= plan_effect_any(&effects[input]);
+    if (!affected) return deltas;
+    LIST_EACH (branch, view->branches) {
+        if (!reads_changed_store(branch, effects)) continue;
+        plan_delta common = {
+            .view = view, .branch = branch, .computed = computed_by(memory, branch)};
+
+        if (from_empty)
+            LIST_PUSH(memory, deltas,
+                      make_delta(memory, &common, find_drivers(memory, branch).items));
+        else
+            plan_branch_deltas(memory, common, effects, &deltas);
+    }
+    return deltas;
+}

@@ -1,0 +1,109 @@
+/*
+ * Bound queries to their normal form, which is a copy with fewer kinds of thing in it:
+ *
+ * - Tables and views are stores, and subqueries in `from` are merged where that keeps the meaning.
+ * - `from` leans left. Its joins are cross joins, or left joins with one source on the right.
+ * - `union all` is the only set operation, and `exists` and scalars are the only subqueries.
+ */
+#ifndef COMPILER_REWRITE_REWRITE_H
+#define COMPILER_REWRITE_REWRITE_H
+
+#include "compiler/plan/schema.h"
+
+typedef struct rewriter rewriter;
+
+typedef struct rewrite_binding {
+    const sql_source *source;
+    sql_expr **columns;
+} rewrite_binding;
+
+typedef struct rewrite_stored {
+    const sql_query *subquery, *reading;
+} rewrite_stored;
+
+struct rewriter {
+    arena *memory;
+    const plan_schema *schema;
+    diagnostics *found;
+    /* For a view: stores a normal subquery that cannot be merged, and gives a select from that. */
+    sql_query *(*store)(rewriter *self, sql_query *query);
+    LIST(rewrite_binding) bindings; /* the last for a source counts; one without any stays */
+    const sql_query *query;         /* the select being rewritten */
+    LIST(const sql_exprs *)
+    filters; /* normal conditions that hold wherever the present part matters */
+    /* For a view: an `exists` or a scalar, whose query is normal, in a form that it can maintain.
+     */
+    sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
+    LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
+    bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
+};
+
+/* A source of a normal `from`. */
+typedef struct plan_item {
+    sql_source *source;
+    bool outer; /* it is the right side of a left join */
+    sql_exprs on;
+} plan_item;
+
+typedef LIST(plan_item) plan_items;
+
+plan_items rewrite_items(arena *memory, const sql_from *from);
+sql_from *rewrite_from_of(arena *memory, const plan_items *items);
+size_t rewrite_count_outer(const plan_items *items);
+
+sql_query *rewrite_query(rewriter *self, const sql_query *query);
+sql_expr *rewrite_expr(rewriter *self, sql_expr *expr); /* NULL stays NULL */
+void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
+
+/* ---- correlate.c ---- */
+
+/* For a view: a normal grouped select that reads an enclosing row, as one that can be merged. NULL
+ * if it reads several enclosing sources other than by equalities, or one that cannot be copied. */
+sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
+
+/* ---- expand.c: constructs spelt with simpler ones. Neither side is in normal form. ---- */
+
+/* `in` and `any` by `exists`. With `truth_only`, false may stand for null. */
+sql_expr *expand_any(arena *memory, const sql_expr *any, bool truth_only);
+
+/* An `exists` of a `union all`, by one for each side. */
+sql_expr *expand_exists_in_union(arena *memory, const sql_expr *exists);
+
+/* `intersect` and `except` by grouping. */
+sql_query *expand_set_operation(arena *memory, const sql_query *query);
+
+/* The rows of a full join, given those of its left join as `matched`. */
+sql_query *expand_full_join(arena *memory, const sql_from *join, sql_query *matched);
+
+/* `values`, or a short series of constants, as a `union all`; or NULL. */
+sql_query *expand_listed_rows(arena *memory, const sql_source *source);
+
+/* Groups `source` by its first `keys` columns, and counts each of the others. */
+sql_query *expand_groups(arena *memory, sql_source *source, size_t keys);
+
+/* ---- seek.c: neither side is in normal form ---- */
+
+/* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
+sql_query *seek_extremes(arena *memory, const sql_query *query);
+
+/* The given value that `condition`, which may be NULL, requires a column to equal; or NULL. */
+sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
+                              size_t column);
+
+typedef struct seek_values {
+    sql_source *rows;  /* distinct; NULL if there are none to be had */
+    sql_exprs columns; /* which must equal those of one of the rows */
+    bool exact;        /* that is all that the conjunct says */
+} seek_values;
+
+bool seek_considers(const sql_expr *conjunct); /* whether its kind can give any */
+
+/* The values to probe an index with, for a conjunct of `query`. */
+seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr *conjunct);
+
+/* ---- narrow.c ---- */
+
+/* Lets the conjuncts of a normal select act sooner. It changes the items and their subqueries. */
+void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts);
+
+#endif

@@ -1,0 +1,254 @@
+/* A view as a whole: its stores of rows, its subqueries and its indexes. */
+#include "compiler/views/view.h"
+
+#include "compiler/views/identity.h"
+
+enum { MAX_OPERATIONS = 20000, MAX_STORED_COLUMNS = 4000 };
+
+void view_refuse(view_planner *self, sql_place at, const char *reason)
+{
+    if (self->refused) return;
+    self->refused = true;
+    diagnose_sql(self->rewrite.found, at.text ? at.text : &self->view->query,
+                 at.text ? at.offset : 0, "0A000", "%s \"%s\" cannot be maintained: %s",
+                 self->view->assertion ? "assertion" : "view", self->view->name.text, reason);
+}
+
+plan_store *view_add_store(view_planner *self, plan_store_kind kind)
+{
+    plan_store *store = plan_add_store(self->memory, self->schema, self->view->name.text, kind);
+
+    store->view = self->view;
+    return store;
+}
+
+size_t view_add_column(view_planner *self, plan_store *store, const char *name, data_type type,
+                       bool nullable)
+{
+    LIST_PUSH(self->memory, store->columns, (sql_column){name, type, nullable});
+    return store->columns.count - 1;
+}
+
+/* ---- Limits ---- */
+
+typedef struct view_visitor {
+    tree_visitor visitor;
+    view_planner *planner;
+} view_visitor;
+
+static void check_source(tree_visitor *visitor, const sql_source *source)
+{
+    view_planner *self = ((view_visitor *)visitor)->planner;
+
+    if (source->kind == SOURCE_SERIES)
+        view_refuse(self, source->at,
+                    "INTERSECT ALL, EXCEPT ALL and a generate_series that is not at most 1,000 "
+                    "constants have rows without keys");
+    if (++self->source_count > PLAN_MAX_SOURCES)
+        view_refuse(self, source->at, "it reads over 64 sources");
+}
+
+static void check_operation(tree_visitor *visitor, const sql_expr *expr)
+{
+    view_planner *self = ((view_visitor *)visitor)->planner;
+
+    if (expr->args.count && ++self->operation_count > MAX_OPERATIONS)
+        view_refuse(self, expr->at,
+                    "it expands to over 20,000 operations; move a part into a view");
+}
+
+/* ---- Rows ---- */
+
+static void add_union(view_planner *self, plan_branches *branches, sql_query *query)
+{
+    if (query->kind == QUERY_UNION_ALL) {
+        add_union(self, branches, query->left);
+        add_union(self, branches, query->right);
+        return;
+    }
+    if (query->group) query = view_store_groups(self, query);
+    view_add_branches(self, branches, query, &query->outputs);
+}
+
+sql_query *view_store_rows(view_planner *self, sql_query *query)
+{
+    plan_branches branches = {0};
+
+    add_union(self, &branches, query);
+    plan_store *store = view_add_store(self, STORE_ROWS);
+    store->branches = branches;
+    LIST_EACH (column, query->columns) {
+        LIST_EACH (branch, branches) column.nullable |= branch->values.items[column_at]->nullable;
+        view_add_column(self, store, column.name, column.type, column.nullable);
+    }
+    store->shown_count = store->columns.count;
+    identity_add(self->memory, store);
+    if (store->columns.count > MAX_STORED_COLUMNS) {
+        view_refuse(self, query->at,
+                    "with the keys of all its source rows, it has over 4,000 columns");
+        store->indexes.items[0]->parts.count = 1; /* so that its readers grow no further */
+    }
+
+    sql_query *reading = tree_select_all(self->memory, plan_source_of(self->memory, store, NULL));
+    reading->outputs.count = reading->columns.count = store->shown_count;
+    return reading;
+}
+
+/* ---- Subqueries ---- */
+
+static sql_query *store_query(rewriter *rewrite, sql_query *query)
+{
+    view_planner *self = (view_planner *)rewrite;
+    view_visitor check = {{check_operation, check_source}, self};
+
+    self->source_count = self->operation_count = 0;
+    tree_visit_query(&check.visitor, query);
+    if (tree_is_correlated(self->memory, query)) {
+        sql_query *lookup = query->group ? correlate_groups(rewrite, query) : NULL;
+
+        if (lookup) return lookup;
+        view_refuse(
+            self, query->at,
+            query->group
+                ? "other than by equalities in WHERE, a grouped subquery may read only one table "
+                  "of its enclosing query"
+                : "a set operation or an outer join's padded side reads its enclosing query");
+    }
+    size_t first_helper = self->schema->stores.count;
+    if (!self->refused) view_key_expressions(self, query);
+    if (!self->refused) view_store_filters(self, query, first_helper);
+    return query->group ? view_store_groups(self, query) : view_store_rows(self, query);
+}
+
+/* A row exists if one of any branch does. Each is rewritten, so that its sources are its own. */
+static sql_expr *exists_in_branches(view_planner *self, const sql_query *query)
+{
+    arena *memory = self->memory;
+    plan_branches branches = {0};
+    sql_expr *any = NULL;
+
+    view_add_branches(self, &branches, query, &(sql_exprs){0});
+    LIST_EACH (branch, branches) {
+        sql_from *from = NULL;
+
+        LIST_EACH (source, branch->sources) {
+            sql_from *next = tree_from(memory, source);
+            from = from ? tree_join(memory, from, JOIN_INNER, next, NULL) : next;
+        }
+        tree_append(memory, &branch->conjuncts, &branch->guards);
+        sql_expr *exists = rewrite_expr(
+            &self->rewrite, tree_exists(memory, from, tree_all(memory, &branch->conjuncts)));
+        any = any ? tree_logic(memory, SQL_OR, any, exists) : exists;
+    }
+    return any ? any : sql_boolean(memory, false);
+}
+
+/* What remains is an inner join of stores, which for a scalar has at most one row. */
+static sql_expr *simplify_subquery(rewriter *rewrite, sql_expr *expr)
+{
+    view_planner *self = (view_planner *)rewrite;
+
+    if (expr->query->group) expr->query = store_query(rewrite, expr->query);
+    if (expr->kind == SQL_SCALAR) {
+        if (!self->refused && identity_is_single(self->memory, expr->query)) return expr;
+        view_refuse(
+            self, expr->at,
+            "a scalar subquery may have several rows; aggregate them, or equate a unique key");
+        return sql_null(self->memory, expr->type);
+    }
+    plan_items items = rewrite_items(self->memory, expr->query->from);
+    return rewrite_count_outer(&items) ? exists_in_branches(self, expr->query) : expr;
+}
+
+/* ---- Indexes, and the whole view ---- */
+
+/* The index as one on the reading's store; or no parts, if that does not hold its columns. */
+static plan_key_parts stored_parts(arena *memory, const sql_query *reading,
+                                   const catalog_index *index)
+{
+    const plan_store *store = reading->from->source->store;
+    plan_key_parts parts = {0};
+
+    if (index->kind != INDEX_PLAIN && reading->where) return parts;
+    LIST_EACH (part, index->parts) {
+        const sql_expr *output = reading->outputs.items[part.column];
+
+        if (output->kind != SQL_COLUMN || output->column >= store->shown_count)
+            return (plan_key_parts){0};
+        LIST_PUSH(memory, parts, (plan_key_part){output->column, part.descending});
+    }
+    return parts;
+}
+
+static void note_reader(tree_visitor *visitor, const sql_source *source)
+{
+    view_planner *self = ((view_visitor *)visitor)->planner;
+
+    if (source->kind == SOURCE_VIEW && source->view->declared == self->view) self->is_read = true;
+}
+
+/* Whether the groups' reading must itself be stored, as rows. */
+static bool needs_rows(const view_planner *self, const sql_query *reading)
+{
+    const plan_store *store = reading->from->source->store;
+
+    if (store->kind == STORE_ROWS) return false;
+    LIST_EACH (index, self->view->indexes)
+        if (!stored_parts(self->memory, reading, index).count &&
+            (index->kind != INDEX_PLAIN || store->extremes.count || self->is_read))
+            return true;
+    return self->view->assertion;
+}
+
+static void add_indexes(view_planner *self, const sql_query *reading)
+{
+    plan_store *store = reading->from->source->store;
+
+    LIST_EACH (index, self->view->indexes) {
+        plan_key_parts parts = stored_parts(self->memory, reading, index);
+
+        if (parts.count) {
+            plan_add_index(self->memory, store, index->name.text, parts, index->kind != INDEX_PLAIN)
+                ->declared = index;
+            store->must_be_current |= index->kind != INDEX_PLAIN;
+            continue;
+        }
+        diagnostics *found = self->rewrite.found;
+        diagnostic_make_warning(
+            found,
+            diagnose(
+                found, index->parts.items[0].name.at, "01000",
+                "index \"%s\" is not built: the view's totals commute, and are computed on reading",
+                index->name.text));
+    }
+}
+
+static void plan_if_view(tree_visitor *visitor, const sql_source *source)
+{
+    view_planner *self = ((view_visitor *)visitor)->planner;
+
+    if (source->kind == SOURCE_VIEW)
+        plan_view(self->memory, self->schema, source->view, self->rewrite.found);
+}
+
+void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found)
+{
+    view_planner self = {{memory, schema, found, store_query, .subquery = simplify_subquery},
+                         .memory = memory,
+                         .schema = schema,
+                         .view = view->declared};
+    view_visitor search = {{NULL, plan_if_view}, &self};
+
+    if (schema->readings[view->declared->ordinal]) return;
+    tree_visit_query(&search.visitor, view->query);
+    search.visitor.source = note_reader;
+    if (view->declared->indexes.count)
+        LIST_EACH (other, schema->bound->views) tree_visit_query(&search.visitor, other->query);
+
+    sql_query *reading = store_query(&self.rewrite, rewrite_query(&self.rewrite, view->query));
+    if (needs_rows(&self, reading)) reading = view_store_rows(&self, reading);
+    reading->from->source->store->assertion = view->declared->assertion;
+    reading->at = view->query->at;
+    add_indexes(&self, reading);
+    schema->readings[view->declared->ordinal] = reading;
+}
