@@ -54,5 +54,11 @@ says err "watch 1: "
 says err division_by_zero
 given "control characters" 0 sql bank.lua -c "insert into owner values (1, E'\\x1b[J\\n'); \\watch table owner"
 says out "+ (1, '\\x1b[J\\n')"
+cat >ratio.lua <<<'table "t" { decimal(5, 2) "a" } view "thirds" "select a / 3 as third from t"'
+given "a quotient is rounded as it leaves" 0 sql ratio.lua -c '\watch table thirds
+\watch select third * 3 from thirds
+insert into t values (2)'
+says out "+ (0.666667)"
+says out "+ (2.000000)"
 
 finish
