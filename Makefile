@@ -1,5 +1,6 @@
 # make            the libraries and the `tenon` command, in $(BUILD)
-# make test       installs missing packages, then runs every test; TESTS="dsl tcc" picks by name
+# make test       installs missing packages, then builds with assertions in build-test and runs every
+#                 test; TESTS="dsl tcc" picks by name
 # make demo       installs missing packages, then runs the demo
 # make debian13   runs the demo and the tests in a bare Debian 13; docs/testing.md has the options
 # make install    into PREFIX (/usr/local), under DESTDIR if that is set; `make uninstall` undoes it
@@ -15,7 +16,7 @@
 #
 # Sources are found by wildcard: a new file needs no edit here.
 
-BUILD ?= build
+BUILD ?= $(if $(filter test,$(MAKECMDGOALS)),build-test,build)
 PREFIX ?= /usr/local
 CFLAGS ?= $(if $(SANITIZE),-O1 -g1,-O2 -g)
 OBJCOPY ?= objcopy
@@ -33,9 +34,13 @@ LUA_LIBS := $(shell pkg-config --libs lua5.4 2>/dev/null)
 ifdef SANITIZE
 SANITIZE_FLAGS := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
 endif
+# Assertions are on under a sanitizer, and in a folder whose name ends in -test. The folder decides,
+# so that it never holds objects of both kinds.
+ASSERTION_FLAGS := $(if $(SANITIZE)$(filter %-test,$(BUILD:/=)),,-DNDEBUG)
 LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Iruntime/include $(LUA_FLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wstrict-prototypes
-FLAGS = $(LANGUAGE_FLAGS) $(WARNINGS) -pthread -fPIC -fvisibility=hidden $(SANITIZE_FLAGS)
+FLAGS = $(LANGUAGE_FLAGS) $(WARNINGS) -pthread -fPIC -fvisibility=hidden $(SANITIZE_FLAGS) \
+    $(ASSERTION_FLAGS)
 COMPILE = $(CC) $(FLAGS) $(CPPFLAGS) $(CFLAGS)
 LINK = $(CC) -pthread $(SANITIZE_FLAGS) $(CFLAGS) $(LDFLAGS)
 
@@ -172,7 +177,7 @@ lint-inputs: $(LINT_TARGETS)
 
 test:
 	@.ci/install-packages build test
-	@$(MAKE) $(MAKE_IN_PARALLEL) test-programs
+	@$(MAKE) $(MAKE_IN_PARALLEL) BUILD='$(BUILD)' test-programs
 	@BUILD='$(BUILD)' CC='$(CC)' SANITIZE='$(SANITIZE)' JOBS='$(JOBS)' tests/run $(TESTS)
 
 demo:
@@ -193,7 +198,7 @@ format:
 	@.ci/lint reformat
 
 clean:
-	rm -rf $(BUILD)
+	rm -rf $(BUILD) $(if $(filter build,$(BUILD)),build-test)
 
 include cli/package/install.mk
 -include $(call find,$(BUILD),*.d)

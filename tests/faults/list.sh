@@ -29,7 +29,7 @@ planted() {
     local before=${text%%"$old"*}
     local after=${text:${#before}+${#old}}
     if [[ $before == "$text" || $after == *"$old"* ]]; then
-        echo "fault $1: its text must occur exactly once in $file; mend tests/faults/list" >&2
+        echo "fault $1: its text must occur exactly once in $file; update tests/faults/list" >&2
         return 1
     fi
     printf '%s\n' "$before${field[$1.+]}$after"

@@ -4,12 +4,13 @@ SIMULATOR := $(BUILD)/tests/simulator/simulator
 SIMULATOR_SOURCES := $(wildcard tests/simulator/*.c)
 
 # A second copy of the runtime, whose atomics are switch points. The simulator is its platform.
+# Its assertions are on in every build.
 SIMULATED_OBJECTS := $(patsubst %.c,$(BUILD)/simulated/%.o,$(filter-out runtime/nats/% runtime/package/% \
     runtime/base/platform/platform.c runtime/base/platform/thread.c,$(call find,runtime,*.c)))
 
 $(BUILD)/simulated/%.o: %.c
 	@mkdir -p $(@D)
-	$(call SAY,CC) $(COMPILE) -O1 -Wno-unused-value -include tests/simulator/atomics.h \
+	$(call SAY,CC) $(COMPILE) -O1 -UNDEBUG -Wno-unused-value -include tests/simulator/atomics.h \
 	    -MMD -MP -c $< -o $@
 
 $(SIMULATOR): $(SIMULATOR_SOURCES:%.c=$(BUILD)/%.o) $(SIMULATED_OBJECTS) \

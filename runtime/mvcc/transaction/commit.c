@@ -25,6 +25,8 @@
 #include "runtime/services/prepared/prepared.h"
 #include "runtime/storage/row/row.h"
 
+#include <assert.h>
+
 static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
 {
     const tenon_store *store = store_of(self, write->store);
@@ -98,6 +100,7 @@ static void stamp_writes(connection *self, uint64_t commit)
         _Atomic uint64_t *stamp = &write->version->stamp;
         uint64_t deleted = atomic_load_explicit(stamp, memory_order_relaxed) & TENON_DELETED;
 
+        assert(write->published && tenon_is_own(conn, tenon_stamp(write->version), TENON_NOW));
         /* Pairs with tenon_stamp. */
         atomic_store_explicit(stamp, commit | deleted, memory_order_release);
         if (write->version->older) retire_replaced(self, write, deleted != 0);
