@@ -36,7 +36,7 @@ tenon_status log_encode_commit(connection *self)
     return folder_no_memory(&self->error);
 }
 
-/* The writer's core read the buffer last. Fetching it ahead keeps that wait out of the mutex. */
+/* The writer's core read the buffer last. Prefetching it keeps that wait out of the mutex. */
 static void prefetch_room(const byte_buffer *pending, size_t used)
 {
     size_t size = used < MOST_PREFETCHED ? used : MOST_PREFETCHED;

@@ -220,14 +220,14 @@ tenon_status broker_fetch_last(broker *self, const stream_state *stream, uint64_
     return TENON_OK;
 }
 
-tenon_status broker_next(broker *self, bool asks_ahead, uint64_t *sequence, tenon_text *message)
+tenon_status broker_next(broker *self, bool prefetches, uint64_t *sequence, tenon_text *message)
 {
     protocol_frame request = {REQUEST_NEXT, .number = BROKER_POLL_MS}, answer;
 
     TENON_TRY(ask(self, "read the stream", request, &answer));
     *sequence = answer.number;
     *message = answer.bytes;
-    return asks_ahead ? of_client(client_send(&self->client, &request, &self->error)) : TENON_OK;
+    return prefetches ? of_client(client_send(&self->client, &request, &self->error)) : TENON_OK;
 }
 
 /* ---- Connections ---- */

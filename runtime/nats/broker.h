@@ -58,7 +58,7 @@ tenon_status broker_fetch(broker *self, uint64_t sequence, tenon_text *message);
 /* The last in `stream` that has not been deleted. */
 tenon_status broker_fetch_last(broker *self, const stream_state *stream, uint64_t *sequence,
                                tenon_text *message);
-/* With `asks_ahead`, the one after it is fetched meanwhile, and must be requested next. */
-tenon_status broker_next(broker *self, bool asks_ahead, uint64_t *sequence, tenon_text *message);
+/* With `prefetches`, the one after it is fetched meanwhile, and must be requested next. */
+tenon_status broker_next(broker *self, bool prefetches, uint64_t *sequence, tenon_text *message);
 
 #endif

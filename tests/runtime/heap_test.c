@@ -145,7 +145,7 @@ static void a_refusal_by_the_system_is_not_final(void **state)
 }
 
 /* The heap goes while its last chunk is still being backed. */
-static void backing_ahead_changes_no_block(void **state)
+static void prefaulting_changes_no_block(void **state)
 {
     enum { BLOCK_BYTES = 4096, GROWN_BYTES = 24 << 20 };
     heap *memory = heap_create(0);
@@ -154,7 +154,7 @@ static void backing_ahead_changes_no_block(void **state)
     size_t count = 0;
 
     (void)state;
-    heap_back_ahead(memory, true);
+    heap_prefault(memory, true);
     for (; heap_footprint(memory) < GROWN_BYTES; count++) {
         void **block = heap_alloc(cache, BLOCK_BYTES);
 
@@ -175,7 +175,7 @@ int main(void)
         cmocka_unit_test(zeroed_blocks_are_zero_even_when_reused),
         cmocka_unit_test(memory_stays_flat_when_another_thread_frees),
         cmocka_unit_test(the_limit_holds_and_freed_memory_serves_again),
-        cmocka_unit_test(backing_ahead_changes_no_block),
+        cmocka_unit_test(prefaulting_changes_no_block),
         cmocka_unit_test(a_refusal_by_the_system_is_not_final),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -19,7 +19,7 @@ static void add_probe(emitter *e, const char *batch, const plan_ahead *probe)
     c_key_parts parts = key_prefix(e, index, values, index->parts.count);
     const char *key = emit_key(e, "key", &parts);
 
-    line(e->out, "tenon_ahead_add(conn, &%s, %s, tenon_key_hash(&%s), sizeof(%s), %zu);", batch,
+    line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), sizeof(%s), %zu);", batch,
          unit_index(e->unit, index), key, unit_store(e->unit, index->store)->row.type,
          probe->text_bytes);
     nest_close(&present);
@@ -36,14 +36,14 @@ static const char *open_batch(emitter *e)
 {
     const char *batch = local(e, "ahead");
 
-    line(e->out, "tenon_ahead %s;", batch);
+    line(e->out, "tenon_prefetch %s;", batch);
     line(e->out, "%s.count = 0;", batch);
     return batch;
 }
 
 static void fetch_batch(emitter *e, const char *batch)
 {
-    line(e->out, "tenon_ahead_fetch(&%s);", batch);
+    line(e->out, "tenon_prefetch_run(&%s);", batch);
 }
 
 void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
@@ -52,7 +52,7 @@ void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
     plan_aheads probes = ahead_of_procedure(&rewrite, procedure);
 
     if (!probes.count) return;
-    open_block(e->out, "if (TENON_FETCHES_AHEAD)");
+    open_block(e->out, "if (TENON_PREFETCHES)");
     const char *batch = open_batch(e);
     add_probes(e, batch, &probes, NULL);
     LIST_EACH (probe, probes) {
@@ -65,7 +65,7 @@ void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
 
         nest_on_exit(&rows, text(e, "%s:;", full));
         open_stream(&rows, probe.rows);
-        line(e->out, "if (%s.count == TENON_AHEAD_PROBES) goto %s;", batch, full);
+        line(e->out, "if (%s.count == TENON_PREFETCH_PROBES) goto %s;", batch, full);
         add_probes(e, batch, &probes, probe.rows);
         nest_close(&rows);
     }
@@ -94,7 +94,7 @@ void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const ch
 
     if (!probes.count || join->limited) return;
     const char *at = local(e, "coming_at");
-    open_block(e->out, "if (TENON_FETCHES_AHEAD && %s.at == 1 && %s.count > 1)", cursor, cursor);
+    open_block(e->out, "if (TENON_PREFETCHES && %s.at == 1 && %s.count > 1)", cursor, cursor);
     const char *batch = open_batch(e);
     open_block(e->out, "for (uint32_t %s = 0; %s < %s.count; %s++)", at, at, cursor, at);
     add_row(e, batch, &probes, join->levels.items[scan]->source,
@@ -128,10 +128,10 @@ void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stag
     if (!stores.count) return;
 
     /* For the first inserts of a statement, its procedure has fetched. */
-    open_block(e->out, "if (TENON_FETCHES_AHEAD && (at - start) %% TENON_AHEAD_ROWS == %s)",
-               replaces || stage ? "0" : "TENON_AHEAD_ROWS - 1");
+    open_block(e->out, "if (TENON_PREFETCHES && (at - start) %% TENON_PREFETCH_ROWS == %s)",
+               replaces || stage ? "0" : "TENON_PREFETCH_ROWS - 1");
     const char *batch = open_batch(e), *side = local(e, "side");
-    open_block(e->out, "for (size_t %s = 2 * at + %d; %s < tenon_ahead_end(conn, at); %s += %d)",
+    open_block(e->out, "for (size_t %s = 2 * at + %d; %s < tenon_prefetch_end(conn, at); %s += %d)",
                side, !replaces, side, side, replaces ? 1 : 2);
     LIST_EACH (written, stores) {
         open_block(e->out, "if (conn->writes[%s / 2].store == %s)", side,

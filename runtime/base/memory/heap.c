@@ -81,7 +81,7 @@ struct heap {
     region *regions;
     whole_cache *caches;
     extent chunk;
-    bool backs_ahead;
+    bool prefaults;
     platform_thread backer; /* which alone reads `unbacked` while it runs */
     extent unbacked;
     alignas(CACHE_LINE) _Atomic(free_block *) pool[TENON_HEAP_CLASSES];
@@ -174,7 +174,7 @@ static void *back_pages(void *context)
 }
 
 /* All but the first page, which is wanted at once. */
-static void back_ahead(heap *memory, region *chunk)
+static void prefault(heap *memory, region *chunk)
 {
     platform_thread_join(&memory->backer);
     memory->unbacked = (extent){(char *)chunk + HUGE_PAGE, chunk->size - HUGE_PAGE};
@@ -191,7 +191,7 @@ static bool add_chunk(heap *memory)
     memory->chunk_bytes += size;
     memory->chunk = (extent){start, size - sizeof(region)};
     ASAN_POISON_MEMORY_REGION(start, memory->chunk.size);
-    if (memory->backs_ahead && size > HUGE_PAGE) back_ahead(memory, (region *)start - 1);
+    if (memory->prefaults && size > HUGE_PAGE) prefault(memory, (region *)start - 1);
     return true;
 }
 
@@ -371,10 +371,10 @@ heap *heap_create(size_t limit_bytes)
     return memory;
 }
 
-void heap_back_ahead(heap *memory, bool wanted)
+void heap_prefault(heap *memory, bool wanted)
 {
     platform_lock(&memory->mutex);
-    memory->backs_ahead = wanted;
+    memory->prefaults = wanted;
     platform_unlock(&memory->mutex);
 }
 

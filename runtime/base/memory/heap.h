@@ -13,7 +13,7 @@ size_t heap_footprint(const heap *memory); /* the bytes taken from the system */
 size_t heap_used(const heap *memory);      /* those that count towards the limit */
 
 /* Whether a thread has the system back each new chunk with pages, before they are used. */
-void heap_back_ahead(heap *memory, bool wanted);
+void heap_prefault(heap *memory, bool wanted);
 
 heap_cache *heap_cache_create(heap *memory);
 void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other threads */

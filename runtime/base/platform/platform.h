@@ -39,7 +39,7 @@ void platform_unmap(void *pages, size_t size);
 void platform_back(void *pages, size_t size); /* takes their faults now, where the system can */
 
 /* Starts taking a cache line from the other processors. Compilers ask only for a shared copy. */
-static inline void platform_fetch_for_write(const void *address)
+static inline void platform_prefetch_for_write(const void *address)
 {
 #if defined(__x86_64__)
     __asm__("prefetchw (%0)" : : "r"(address));

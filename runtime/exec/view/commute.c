@@ -200,9 +200,9 @@ static inline void fetch_record(connection *self, tenon_delta *delta)
     delta->record = tenon_slots_record(
         tenon_slots(&self->hot, layout->store->first_index, delta->hash), delta->hash);
     if (!delta->record) return;
-    platform_fetch_for_write(delta->record);
+    platform_prefetch_for_write(delta->record);
     /* The version inside the record is either the latest or the next. */
-    platform_fetch_for_write((const row_word *)(delta->record + 1) + layout->words - 1);
+    platform_prefetch_for_write((const row_word *)(delta->record + 1) + layout->words - 1);
 }
 
 static inline void fetch_version(const connection *self, const tenon_delta *delta)
@@ -251,7 +251,7 @@ tenon_status view_latch_groups(connection *self)
     transaction_mark mark = transaction_mark_now(self);
     /* The groups stay latched until the commit has its stamp, so that should not keep it waiting.
      */
-    platform_fetch_for_write(&self->db->clock);
+    platform_prefetch_for_write(&self->db->clock);
     tenon_status status = latch_as_logged(self);
 
     if (status != TENON_RESTART) return status;

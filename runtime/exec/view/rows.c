@@ -86,18 +86,18 @@ static void fetch_leaf(connection *self, uint32_t store, const void *change)
     spool_probe probe = spool_probe_of(change);
 
     if (tenon_stamp(change) != (TENON_ROW_WAS | TENON_ROW_IS))
-        tree_fetch(self->db->indexes[number].entries, &self->indexes[number].finger,
-                   (tree_key){probe.key, probe.words}, NULL);
+        tree_prefetch(self->db->indexes[number].entries, &self->indexes[number].finger,
+                      (tree_key){probe.key, probe.words}, NULL);
 }
 
 tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
 {
-    enum { LEAVES_AHEAD = 4 };
+    enum { LEAVES_PREFETCHED = 4 };
     connection *self = connection_of(conn);
     size_t start = conn->write_count, fetched = 1;
 
     for (size_t i = 0; i < changes->count; i++) {
-        for (; fetched < changes->count && fetched <= i + LEAVES_AHEAD; fetched++)
+        for (; fetched < changes->count && fetched <= i + LEAVES_PREFETCHED; fetched++)
             fetch_leaf(self, store, changes->items[fetched]);
         TENON_THEN_FREE (conn, mark) TENON_TRY(apply_row(self, store, changes->items[i]));
     }

@@ -6,28 +6,28 @@
 
 /* Where every step is a call, the steps cost more than they save. */
 #if defined(__TINYC__)
-#define TENON_FETCHES_AHEAD 0
+#define TENON_PREFETCHES 0
 #else
-#define TENON_FETCHES_AHEAD 1
+#define TENON_PREFETCHES 1
 #endif
 
-enum { TENON_AHEAD_PROBES = 64, TENON_AHEAD_ROWS = 16 };
+enum { TENON_PREFETCH_PROBES = 64, TENON_PREFETCH_ROWS = 16 };
 
-typedef struct tenon_coming {
+typedef struct tenon_prefetch_probe {
     const void *place; /* its hash slots, then its record, then its version */
     uint64_t hash;
     uint32_t row_bytes, text_bytes;
-} tenon_coming;
+} tenon_prefetch_probe;
 
-typedef struct tenon_ahead {
+typedef struct tenon_prefetch {
     size_t count;
-    tenon_coming probes[TENON_AHEAD_PROBES];
-} tenon_ahead;
+    tenon_prefetch_probe probes[TENON_PREFETCH_PROBES];
+} tenon_prefetch;
 
 /* A batch that is full takes no more. */
-TENON_INLINE void tenon_ahead_add(tenon_connection *conn, tenon_ahead *batch, uint32_t index,
-                                  uint64_t hash, size_t row_bytes, size_t text_bytes);
-TENON_API void tenon_ahead_fetch(tenon_ahead *batch);
+TENON_INLINE void tenon_prefetch_add(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
+                                     uint64_t hash, size_t row_bytes, size_t text_bytes);
+TENON_API void tenon_prefetch_run(tenon_prefetch *batch);
 
 /* The record's row if it is stable, else NULL. */
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record);
@@ -37,7 +37,7 @@ TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *
  * The first gives a side's row, or NULL. The second ends a batch that starts with write `at`.
  */
 TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t side);
-TENON_INLINE size_t tenon_ahead_end(const tenon_connection *conn, size_t at);
+TENON_INLINE size_t tenon_prefetch_end(const tenon_connection *conn, size_t at);
 
 /* Makes the record of write number `at` its store's most recent. */
 TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at);

@@ -4,15 +4,15 @@
 
 #include "prefetch.h"
 
-TENON_INLINE void tenon_ahead_add(tenon_connection *conn, tenon_ahead *batch, uint32_t index,
-                                  uint64_t hash, size_t row_bytes, size_t text_bytes)
+TENON_INLINE void tenon_prefetch_add(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
+                                     uint64_t hash, size_t row_bytes, size_t text_bytes)
 {
     const void *slots = (const void *)tenon_slots(conn, index, hash);
 
-    if (batch->count == TENON_AHEAD_PROBES) return;
+    if (batch->count == TENON_PREFETCH_PROBES) return;
     __builtin_prefetch(slots);
     batch->probes[batch->count++] =
-        (tenon_coming){slots, hash, (uint32_t)row_bytes, (uint32_t)text_bytes};
+        (tenon_prefetch_probe){slots, hash, (uint32_t)row_bytes, (uint32_t)text_bytes};
 }
 
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record)
@@ -29,10 +29,10 @@ TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t 
     return tenon_row_of(side % 2 ? written : written->older);
 }
 
-TENON_INLINE size_t tenon_ahead_end(const tenon_connection *conn, size_t at)
+TENON_INLINE size_t tenon_prefetch_end(const tenon_connection *conn, size_t at)
 {
-    return 2 *
-           (conn->write_count - at < TENON_AHEAD_ROWS ? conn->write_count : at + TENON_AHEAD_ROWS);
+    return 2 * (conn->write_count - at < TENON_PREFETCH_ROWS ? conn->write_count
+                                                             : at + TENON_PREFETCH_ROWS);
 }
 
 TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at)

@@ -123,10 +123,11 @@ static void free_record(connection *self, const garbage *item)
               sizeof *item->record + store_of(self, item->store)->row.size);
 }
 
-static inline void fetch_entries(connection *self, const garbage *item)
+static inline void prefetch_entries(connection *self, const garbage *item)
 {
     if (item->keys && item->kind == GARBAGE_VERSION)
-        index_fetch_row(self, store_of(self, item->store), item->keys, item->record, item->pointer);
+        index_prefetch_row(self, store_of(self, item->store), item->keys, item->record,
+                           item->pointer);
 }
 
 /* Frees up to `share` items of the first sealed batch, and returns how many. */
@@ -139,8 +140,9 @@ static size_t free_some(connection *self, size_t share)
         const garbage *item = &batch->items[batch->done];
 
         if (batch->done + PREFETCH_DISTANCE < batch->count)
-            platform_fetch_for_write(item[PREFETCH_DISTANCE].pointer);
-        if (batch->done + LEAF_DISTANCE < batch->count) fetch_entries(self, item + LEAF_DISTANCE);
+            platform_prefetch_for_write(item[PREFETCH_DISTANCE].pointer);
+        if (batch->done + LEAF_DISTANCE < batch->count)
+            prefetch_entries(self, item + LEAF_DISTANCE);
         switch ((garbage_kind)item->kind) {
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;

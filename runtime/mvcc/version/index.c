@@ -94,8 +94,8 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     return removed;
 }
 
-void index_fetch_row(connection *self, const tenon_store *store, uint64_t keys,
-                     const tenon_record *record, const void *row)
+void index_prefetch_row(connection *self, const tenon_store *store, uint64_t keys,
+                        const tenon_record *record, const void *row)
 {
     for (; keys; keys &= keys - 1) {
         uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
@@ -103,7 +103,8 @@ void index_fetch_row(connection *self, const tenon_store *store, uint64_t keys,
         row_key key;
 
         if (!index->shape.variable && row_pack(self, index, row, &key))
-            tree_fetch(index->entries, &self->indexes[number].finger, row_tree_key(&key), record);
+            tree_prefetch(index->entries, &self->indexes[number].finger, row_tree_key(&key),
+                          record);
     }
 }
 

@@ -3,7 +3,7 @@
 
 enum { MOST_TEXT_BYTES = 384 };
 
-static inline void fetch(const void *start, size_t bytes)
+static inline void prefetch(const void *start, size_t bytes)
 {
     const char *last = (const char *)start + bytes - 1;
 
@@ -13,27 +13,27 @@ static inline void fetch(const void *start, size_t bytes)
     __builtin_prefetch(last);
 }
 
-static inline void fetch_texts(const tenon_version *version, size_t bytes)
+static inline void prefetch_texts(const tenon_version *version, size_t bytes)
 {
     if (tenon_row_of(version))
-        fetch(*row_texts(version), bytes < MOST_TEXT_BYTES ? bytes : MOST_TEXT_BYTES);
+        prefetch(*row_texts(version), bytes < MOST_TEXT_BYTES ? bytes : MOST_TEXT_BYTES);
 }
 
-void tenon_ahead_fetch(tenon_ahead *batch)
+void tenon_prefetch_run(tenon_prefetch *batch)
 {
-    tenon_coming *first = batch->probes, *end = first + batch->count;
+    tenon_prefetch_probe *first = batch->probes, *end = first + batch->count;
     uint32_t some_texts = 0;
 
-    for (tenon_coming *probe = first; probe < end; probe++) {
+    for (tenon_prefetch_probe *probe = first; probe < end; probe++) {
         probe->place = tenon_slots_record((_Atomic uint64_t *)probe->place, probe->hash);
-        if (probe->place) fetch(probe->place, sizeof(tenon_record) + probe->row_bytes);
+        if (probe->place) prefetch(probe->place, sizeof(tenon_record) + probe->row_bytes);
     }
-    for (tenon_coming *probe = first; probe < end; probe++) {
+    for (tenon_prefetch_probe *probe = first; probe < end; probe++) {
         if (!probe->place) continue;
         probe->place = tenon_head(probe->place);
-        fetch(probe->place, probe->row_bytes);
+        prefetch(probe->place, probe->row_bytes);
         some_texts |= probe->text_bytes;
     }
-    for (const tenon_coming *probe = first; some_texts && probe < end; probe++)
-        if (probe->place && probe->text_bytes) fetch_texts(probe->place, probe->text_bytes);
+    for (const tenon_prefetch_probe *probe = first; some_texts && probe < end; probe++)
+        if (probe->place && probe->text_bytes) prefetch_texts(probe->place, probe->text_bytes);
 }

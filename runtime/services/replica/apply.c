@@ -78,13 +78,13 @@ static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t t
  * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
  * inserts, which would be decoded twice for nothing. Returns where it has come to.
  */
-static const uint8_t *look_ahead(replay *rows, byte_reader in)
+static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
 {
-    tenon_ahead coming;
+    tenon_prefetch batch;
     unsigned inserts = 0;
 
-    coming.count = 0;
-    while (in.at < in.end && coming.count < TENON_AHEAD_ROWS && inserts < INSERTS_PASSED) {
+    batch.count = 0;
+    while (in.at < in.end && batch.count < TENON_PREFETCH_ROWS && inserts < INSERTS_PASSED) {
         change_kind kind;
         const change_plan *plan = change_read_head(rows->plans, &in, &kind);
         row_key key;
@@ -94,13 +94,13 @@ static const uint8_t *look_ahead(replay *rows, byte_reader in)
             change_read_key(plan, &in, rows->probe, rows->texts);
             inserts++;
         } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
-            tenon_ahead_add(&rows->conn->hot, &coming, plan->store->first_index,
-                            tenon_key_hash(&key.packed), plan->store->row.size, 0);
+            tenon_prefetch_add(&rows->conn->hot, &batch, plan->store->first_index,
+                               tenon_key_hash(&key.packed), plan->store->row.size, 0);
             inserts = 0;
         }
         if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
     }
-    tenon_ahead_fetch(&coming);
+    tenon_prefetch_run(&batch);
     return in.at;
 }
 
@@ -117,7 +117,7 @@ tenon_status replica_write_commit(replay *rows, byte_reader changes)
         if (!plan) break;
         uint32_t table = (uint32_t)(plan - rows->plans->tables);
         if (kind != CHANGE_INSERT && head >= fetched)
-            fetched = look_ahead(rows, (byte_reader){head, changes.end, false});
+            fetched = prefetch_rows(rows, (byte_reader){head, changes.end, false});
         TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
                                         : change_row(rows, plan, table, kind, &changes));
     }

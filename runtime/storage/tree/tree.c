@@ -244,8 +244,8 @@ TREE_INLINE void fetch_leaf(tree_layout layout, const tree *index, const tree_fi
     if (leaf) leaf_prefetch(layout, leaf);
 }
 
-void tree_fetch(const tree *index, const tree_finger *finger, tree_key key,
-                const tenon_record *record)
+void tree_prefetch(const tree *index, const tree_finger *finger, tree_key key,
+                   const tenon_record *record)
 {
     TREE_SPECIALISE(index, fetch_leaf, index, finger, key, record);
 }

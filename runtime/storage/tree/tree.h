@@ -58,8 +58,8 @@ void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key
                  tenon_record *record); /* cannot fail */
 
 /* Starts fetching the leaf where the entry belongs into the cache. `record` may be NULL. */
-void tree_fetch(const tree *index, const tree_finger *finger, tree_key key,
-                const tenon_record *record);
+void tree_prefetch(const tree *index, const tree_finger *finger, tree_key key,
+                   const tenon_record *record);
 
 /*
  * Starts on the entries from `low` to `high`, both included, and fetches the first batch. A bound

@@ -309,14 +309,14 @@ bool tree_make_room(tree *index, heap_cache *memory, const uint64_t *entry)
 
 /* Unlinking */
 
-/* Takes out the fence at `position`; `heir` has the range on both sides of it. */
-static void drop_fence(tree_layout layout, tree_node *inner, size_t position, uint64_t heir)
+/* Takes out the fence at `position`; `successor` has the range on both sides of it. */
+static void drop_fence(tree_layout layout, tree_node *inner, size_t position, uint64_t successor)
 {
     size_t count = node_count(inner) - 1, stride = inner_stride(layout);
     tree_word *slot = inner_slot(layout, inner, position);
     latch(inner);
     slots_copy(slot, slot + stride, count - position, stride);
-    child_store(inner_child(layout, inner, position), heir);
+    child_store(inner_child(layout, inner, position), successor);
     word_store(inner_child(layout, inner, count), 0);
     inner_finish(layout, inner, count);
 }
@@ -342,15 +342,15 @@ static tree_tail *unlink_leaf(tree *index, const path *route)
     size_t fence_position = leftward ? fork.position - 1 : 0;
     tree_tail *tail = slot_tail(layout, inner_slot(layout, fork.node, fence_position));
 
-    uint64_t heir = word_load(inner_child(layout, fork.node, leftward ? fence_position : 1));
-    tree_node *neighbour = edge_leaf(layout, heir, leftward);
+    uint64_t successor = word_load(inner_child(layout, fork.node, leftward ? fence_position : 1));
+    tree_node *neighbour = edge_leaf(layout, successor, leftward);
     latch(neighbour);
     if (leftward)
         slots_copy(leaf_high(layout, neighbour), leaf_high(layout, route->leaf), 1,
                    leaf_stride(layout));
     else
         slots_copy(leaf_low(neighbour), leaf_low(route->leaf), 1, leaf_stride(layout));
-    drop_fence(layout, fork.node, fence_position, heir);
+    drop_fence(layout, fork.node, fence_position, successor);
     drop_mark(layout, fork);
     leaf_discard(index, route->leaf);
     node_unlatch(neighbour);

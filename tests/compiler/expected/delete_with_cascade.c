@@ -251,20 +251,20 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     /* Views. */
     for (size_t at = start; at < conn->write_count; at++)
     TENON_THEN_FREE(conn, mark) {
-        if (TENON_FETCHES_AHEAD && (at - start) % TENON_AHEAD_ROWS == 0) {
-            tenon_ahead ahead;
+        if (TENON_PREFETCHES && (at - start) % TENON_PREFETCH_ROWS == 0) {
+            tenon_prefetch ahead;
             ahead.count = 0;
-            for (size_t side = 2 * at + 0; side < tenon_ahead_end(conn, at); side += 1) {
+            for (size_t side = 2 * at + 0; side < tenon_prefetch_end(conn, at); side += 1) {
                 if (conn->writes[side / 2].store == line_store) {
                     const line_row *coming = tenon_written_row(conn, side);
                     if (!coming) continue;
                     TENON_KEY(key, 1, 0);
                     tenon_key_integer(&key, (int64_t)coming->order_id, 32, false);
-                    tenon_ahead_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key),
+                    tenon_prefetch_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key),
                             sizeof(orders_row), 0);
                 }
             }
-            tenon_ahead_fetch(&ahead);
+            tenon_prefetch_run(&ahead);
         }
         if (conn->writes[at].store == line_store) {
             tenon_change change;
