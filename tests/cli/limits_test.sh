@@ -17,7 +17,7 @@ insert into t select g, 'x' from generate_series(1, 2000000000) g;  --> error ou
 select * from generate_series(1, 9000000000000);                    --> error out_of_memory
 select repeat('ab', 100000000);                                     --> error out_of_memory
 select repeat('ab', 2000000000);                                    --> error program_limit_exceeded
-insert into u select g, g, g, g from generate_series(1, 15000) g;   --> 15000 rows
+insert into u select g, g, g, g from generate_series(1, 30000) g;   --> 30000 rows
 select * from t;                                                    --> (0, 'kept')
 
 -- timeline: freed texts make room at once

@@ -404,6 +404,15 @@ size_t heap_used(const heap *memory)
     return used > 0 ? (size_t)used : 0;
 }
 
+void heap_recount(heap_cache *cache, int64_t change)
+{
+    heap *memory = ((whole_cache *)cache)->owner;
+
+    platform_lock(&memory->mutex);
+    count_use(memory, change);
+    platform_unlock(&memory->mutex);
+}
+
 size_t heap_allow(heap_cache *cache, size_t bytes)
 {
     whole_cache *whole = (whole_cache *)cache;

@@ -18,6 +18,10 @@ void heap_prefault(heap *memory, bool wanted);
 heap_cache *heap_cache_create(heap *memory);
 void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other threads */
 
+/* Changes the bytes in use, for a block that its owner sets aside without freeing, or takes back.
+ */
+void heap_recount(heap_cache *cache, int64_t change);
+
 /* Lets `cache` take the heap that far past its limit, and returns how far it could before. */
 size_t heap_allow(heap_cache *cache, size_t bytes);
 

@@ -3,7 +3,8 @@
  *
  * Each step leaves a whole tree, so memory may run out between any two: full ancestors are split
  * from the top down before their leaf is. A node leaves the tree when it is empty, not when it is
- * sparse, and waits on the tree's own list to be used again.
+ * sparse, and waits on the tree's own list to be used again. A waiting leaf does not count towards
+ * the memory limit, or one index that was once large would starve all others.
  */
 #include "runtime/storage/tree/tree_path.h"
 
@@ -99,6 +100,7 @@ static tree_node *leaf_obtain(tree *index, heap_cache *memory)
 {
     tree_node *leaf = index->free_leaves;
     if (leaf) {
+        heap_recount(memory, (int64_t)leaf_bytes(index->layout));
         latch(leaf);
         index->free_leaves = word_address(word_load(leaf_slot(index->layout, leaf, 0)));
     } else {
@@ -370,10 +372,12 @@ void tree_prune(tree *index, tree_user *user, const uint64_t *entry)
     tree_lock_take(&index->reshaping);
     TREE_SPECIALISE(index, trace, index, &probe, &route);
     latch(route.leaf);
-    if (route.depth > 0 && node_count(route.leaf) == 0)
+    if (route.depth > 0 && node_count(route.leaf) == 0) {
         tail = unlink_leaf(index, &route);
-    else
+        heap_recount(user->memory, -(int64_t)leaf_bytes(index->layout));
+    } else {
         node_unlatch(route.leaf);
+    }
     tree_lock_drop(&index->reshaping);
 
     for (int i = 0; i < FENCE_HOLDERS; i++) tree_tail_release(tail, user);

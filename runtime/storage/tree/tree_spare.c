@@ -17,6 +17,7 @@ void tree_free_spare_nodes(tree *index, heap_cache *memory)
 {
     for (tree_node *leaf; (leaf = index->free_leaves);) {
         index->free_leaves = word_address(word_load(leaf_slot(index->layout, leaf, 0)));
+        heap_recount(memory, (int64_t)leaf_bytes(index->layout));
         free_node(memory, leaf, leaf_bytes(index->layout));
     }
     for (tree_node *inner; (inner = index->free_inners);) {
