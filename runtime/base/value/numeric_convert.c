@@ -52,7 +52,8 @@ static bool scale_magnitude(numeric value, int scale, int digits, value_magnitud
 {
     int last_whole = -scale / NUMERIC_LIMB_DIGITS;
     uint32_t kept = (uint32_t)tenon_power_of_ten(scale % NUMERIC_LIMB_DIGITS);
-    uint32_t cut = NUMERIC_BASE / kept, last = numeric_limb_at(value, last_whole - 1);
+    uint32_t cut = (uint32_t)tenon_power_of_ten(NUMERIC_LIMB_DIGITS - scale % NUMERIC_LIMB_DIGITS);
+    uint32_t last = numeric_limb_at(value, last_whole - 1);
 
     *magnitude = 0;
     for (int exponent = value.weight; exponent >= last_whole; exponent--)
