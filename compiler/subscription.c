@@ -61,8 +61,8 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
     if (seen.refused) return NULL;
 
     compiler_watch *made = ARENA_NEW(memory, compiler_watch);
-    for (size_t i = 0; i < schema->plan->stores.count; i++)
-        if (seen.reads[i]) LIST_PUSH(memory, made->stores, i);
+    LIST_EACH (store, schema->plan->stores)
+        if (seen.reads[store_at]) LIST_PUSH(memory, made->stores, store->id);
     if (projection_serves(query))
         made->projection = projection_unit(unit_create(memory, schema), query, &parameters);
     return made;

@@ -63,6 +63,18 @@ const catalog_procedure *catalog_find_procedure(const catalog *model, const char
     return find_declaration(model->procedures.items, model->procedures.count, name);
 }
 
+const catalog_index *catalog_primary_key(const catalog_table *table)
+{
+    bool keyed = table->indexes.count && table->indexes.items[0]->kind == INDEX_PRIMARY;
+
+    return keyed ? table->indexes.items[0] : NULL;
+}
+
+size_t catalog_column_id(const catalog_table *table, size_t place)
+{
+    return (place < table->columns.count ? table->columns.items[place]->id : table->row_id).number;
+}
+
 size_t catalog_find_column(const catalog_columns *columns, const char *name)
 {
     size_t at = 0;

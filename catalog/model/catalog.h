@@ -3,6 +3,7 @@
 #define CATALOG_MODEL_CATALOG_H
 
 #include "catalog/base/diagnostics.h"
+#include "catalog/base/map.h"
 #include "catalog/model/type.h"
 
 enum {
@@ -19,12 +20,22 @@ typedef struct catalog_name {
     position at;
 } catalog_name;
 
+/*
+ * What identifies a table, view, column or index for as long as it exists, whatever its name or its
+ * place in a list. Validation gives one to whatever has none, and never gives a number twice.
+ */
+typedef struct catalog_id {
+    size_t number;
+    bool is_given;
+} catalog_id;
+
 typedef struct catalog_column catalog_column;
 typedef LIST(catalog_column *) catalog_columns;
 
 /* A table's column, a procedure's parameter, or a column of a `rows` parameter. */
 struct catalog_column {
     catalog_name name;
+    catalog_id id; /* only in a table, and unique there */
     data_type type;
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
@@ -36,10 +47,12 @@ struct catalog_column {
     catalog_columns fields;
 };
 
+/* In a table's key, the name finds the column once. From then on the id does, and sets the name. */
 typedef struct catalog_key_part {
     catalog_name name;
     bool descending;
-    size_t column; /* set by validation; for a view's index, by the binder */
+    size_t column; /* its present place: set by validation; for a view's index, by the binder */
+    catalog_id column_id;
 } catalog_key_part;
 
 typedef LIST(catalog_key_part) catalog_key_parts;
@@ -48,6 +61,7 @@ typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } cat
 
 typedef struct catalog_index {
     catalog_name name; /* made up as PostgreSQL does if missing; unique in its table or view */
+    catalog_id id;     /* unique in the catalog */
     catalog_index_kind kind;
     catalog_key_parts parts;
 } catalog_index;
@@ -80,6 +94,7 @@ typedef struct catalog_foreign_key {
     catalog_name name;
     catalog_key_parts parts;
     catalog_name parent_name;
+    catalog_id parent_id; /* takes over from the name, as in a key part */
     catalog_key_parts parent_parts;
     const catalog_table *child, *parent;
     catalog_action on_delete, on_update;
@@ -90,8 +105,12 @@ typedef struct catalog_foreign_key {
 /* Column methods such as :unique() are stored as the items that they stand for. */
 struct catalog_table {
     catalog_name name;
-    size_t ordinal; /* its place in catalog.tables */
+    catalog_id id;
+    size_t ordinal; /* its present place in catalog.tables */
     catalog_columns columns;
+    catalog_id row_id; /* of the hidden column that stands in for a missing primary key */
+    size_t next_column_id;
+    size_list by_id;         /* the columns' places in order of id; the row id's is columns.count */
     catalog_indexes indexes; /* the primary key, if any, comes first */
     LIST(catalog_check *) checks;
     LIST(catalog_foreign_key *) foreign_keys;
@@ -100,7 +119,8 @@ struct catalog_table {
 
 typedef struct catalog_view {
     catalog_name name;
-    size_t ordinal; /* its place in catalog.views */
+    catalog_id id;
+    size_t ordinal; /* its present place in catalog.views */
     sql_text query;
     catalog_indexes indexes;
     bool assertion; /* it must be empty at commit, and no SQL can name it */
@@ -184,6 +204,13 @@ typedef struct catalog_c {
     bool has_variables;         /* that last from call to call */
 } catalog_c;
 
+/* The next free ids, and the ids of what the planner adds to the declarations. */
+typedef struct catalog_ids {
+    size_t next_table; /* for the hidden tables of views too */
+    size_t next_view, next_index, next_sequence;
+    string_map derived; /* from what such an object is for, to its id */
+} catalog_ids;
+
 /* Validation sorts each list by name, so the order of declaration changes nothing. */
 typedef struct catalog {
     arena *memory;
@@ -191,17 +218,24 @@ typedef struct catalog {
     LIST(catalog_view *) views;
     LIST(catalog_procedure *) procedures;
     catalog_c c;
+    catalog_ids *ids;        /* NULL until it is first validated */
     string_list inputs;      /* the path of each file that it was read from, in that order */
     bool sound_but_for_keys; /* any mistakes that validation found are in its keys and indexes */
 } catalog;
 
-/* Resolves names, fills in what the comments above promise, and reports every mistake. */
+/*
+ * Resolves names, fills in what the comments above promise, and reports every mistake. A validated
+ * catalog may be changed and validated again.
+ */
 bool catalog_validate(catalog *model, diagnostics *found);
 
 /* These need a validated catalog, and return NULL for an unknown name. */
 const catalog_table *catalog_find_table(const catalog *model, const char *name);
 const catalog_view *catalog_find_view(const catalog *model, const char *name);
 const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
+
+const catalog_index *catalog_primary_key(const catalog_table *table); /* or NULL */
+size_t catalog_column_id(const catalog_table *table, size_t place);   /* as in `by_id` */
 
 /* The column's place in `columns`, or columns->count if there is none of that name. */
 size_t catalog_find_column(const catalog_columns *columns, const char *name);

@@ -94,9 +94,9 @@ static void print_index(buffer *out, const char *owner, const catalog_index *ind
 
 static bool references_primary_key(const catalog_foreign_key *key)
 {
-    const catalog_index *primary = key->parent->indexes.items[0];
+    const catalog_index *primary = catalog_primary_key(key->parent);
 
-    if (primary->kind != INDEX_PRIMARY || primary->parts.count != key->parts.count) return false;
+    if (!primary || primary->parts.count != key->parts.count) return false;
     LIST_EACH (part, key->parent_parts)
         if (part.column != primary->parts.items[part_at].column) return false;
     return true;
@@ -180,7 +180,7 @@ static void print_table(buffer *out, const catalog_table *table)
 {
     catalog_index *const *indexes = table->indexes.items;
     catalog_foreign_key *const *keys = table->foreign_keys.items;
-    bool keyed = table->indexes.count && indexes[0]->kind == INDEX_PRIMARY;
+    const catalog_index *primary = catalog_primary_key(table);
     size_t index = 0, key = 0;
 
     print_head(out, "table", table->name.text);
@@ -191,7 +191,7 @@ static void print_table(buffer *out, const catalog_table *table)
     }
     LIST_EACH (column, table->columns) {
         indent(out, 1);
-        print_column(out, column, keyed && is_just(&indexes[0]->parts, column_at));
+        print_column(out, column, primary && is_just(&primary->parts, column_at));
         if (index < table->indexes.count && fits_on_column(out, table, indexes[index], column_at))
             buffer_printf(out, " :%s()", index_word(indexes[index++]));
         if (key < table->foreign_keys.count && is_just(&keys[key]->parts, column_at))

@@ -1,5 +1,10 @@
-/* Validation sorts the declarations, checks each by itself, and then joins the foreign keys. */
-#include "catalog/base/map.h"
+/*
+ * Validation sorts the declarations, checks each by itself, and then joins the foreign keys.
+ *
+ * On the way it gives ids to whatever has none. In a new catalog, tables are therefore numbered
+ * from 0 in order of name, and each table's columns from 0 as declared, with a hidden row id last.
+ * Stored databases depend on that order (docs/format.md).
+ */
 #include "catalog/base/source.h"
 #include "catalog/model/catalog.h"
 #include "catalog/model/naming.h"
@@ -13,6 +18,11 @@ typedef struct validator {
     diagnostics *found;
     size_t key_errors;
 } validator;
+
+static void give_id(catalog_id *id, size_t *next)
+{
+    if (!id->is_given) *id = (catalog_id){(*next)++, true};
+}
 
 /* ---- Names ---- */
 
@@ -159,18 +169,29 @@ static void report_unknown_column(validator *state, const catalog_table *table, 
                        name.text, &known);
 }
 
-/* A part that names no column gets the number of columns. */
+/* A part that refers to no column gets the number of columns. */
+static bool resolve_part(validator *state, const catalog_table *table, catalog_key_part *part)
+{
+    LIST_EACH (column, table->columns) {
+        if (part->column_id.is_given ? part->column_id.number != column->id.number
+                                     : strcmp(part->name.text, column->name.text) != 0)
+            continue;
+        *part = (catalog_key_part){
+            {column->name.text, part->name.at}, part->descending, column_at, column->id};
+        return true;
+    }
+    part->column = table->columns.count;
+    report_unknown_column(state, table, part->name);
+    return false;
+}
+
 static bool resolve_parts(validator *state, const catalog_table *table, catalog_key_parts *parts,
                           position at)
 {
     bool resolved = check_parts(state, parts, at);
 
-    LIST_EACH (part, *parts) {
-        parts->items[part_at].column = catalog_find_column(&table->columns, part.name.text);
-        if (parts->items[part_at].column < table->columns.count) continue;
-        report_unknown_column(state, table, part.name);
-        resolved = false;
-    }
+    for (size_t i = 0; i < parts->count; i++)
+        resolved &= resolve_part(state, table, &parts->items[i]);
     return resolved;
 }
 
@@ -196,8 +217,10 @@ static void adopt_primary_key(validator *state, catalog_table *table, size_t at)
 static void name_indexes(validator *state, name_scope *scope, const char *owner,
                          const catalog_indexes *indexes)
 {
-    LIST_EACH (index, *indexes)
+    LIST_EACH (index, *indexes) {
+        give_id(&index->id, &state->model->ids->next_index);
         if (index->name.text) declare(state, scope, &index->name, "index");
+    }
     LIST_EACH (index, *indexes)
         if (!index->name.text)
             make_up_name(state, scope, &index->name, naming_index(state->memory, owner, index));
@@ -228,7 +251,7 @@ static void check_fulltext(validator *state, const catalog_table *table,
     if (!type_is_text(column->type))
         diagnose(state->found, column->name.at, "42804",
                  "full-text column \"%s\" must be a text, a varchar or a char", column->name.text);
-    if (!table->indexes.count || table->indexes.items[0]->kind != INDEX_PRIMARY)
+    if (!catalog_primary_key(table))
         diagnose(state->found, column->name.at, "42P16",
                  "table \"%s\" needs a primary key to have a full-text column", table->name.text);
 }
@@ -244,6 +267,26 @@ static void check_indexes(validator *state, catalog_table *table)
     state->key_errors += state->found->error_count - before;
 }
 
+/* The list is nearly always in order already, so it sorts by insertion. */
+static void order_by_id(validator *state, catalog_table *table)
+{
+    size_list places = {0};
+
+    if (catalog_primary_key(table))
+        table->row_id = (catalog_id){0};
+    else
+        give_id(&table->row_id, &table->next_column_id);
+    for (size_t place = 0; place < table->columns.count + table->row_id.is_given; place++) {
+        size_t id = catalog_column_id(table, place), at = place;
+
+        LIST_PUSH(state->memory, places, place);
+        for (; at && catalog_column_id(table, places.items[at - 1]) > id; at--)
+            places.items[at] = places.items[at - 1];
+        places.items[at] = place;
+    }
+    table->by_id = places;
+}
+
 static void check_table(validator *state, catalog_table *table)
 {
     const catalog_name *name = &table->name;
@@ -252,7 +295,9 @@ static void check_table(validator *state, catalog_table *table)
         diagnose(state->found, name->at, "42P16", "table \"%s\" has no columns", name->text);
     within_limit(state, name, table->columns.count, CATALOG_MAX_COLUMNS, "columns");
     check_columns(state, &table->columns, "column");
+    LIST_EACH (column, table->columns) give_id(&column->id, &table->next_column_id);
     check_indexes(state, table);
+    order_by_id(state, table);
     LIST_EACH (column, table->columns)
         if (column->fulltext) check_fulltext(state, table, column);
     if (within_limit(state, name, table->indexes.count, CATALOG_MAX_INDEXES, "indexes") &&
@@ -305,9 +350,17 @@ static void check_procedure(validator *state, const catalog_procedure *procedure
 
 /* ---- Foreign keys ---- */
 
-static const catalog_table *find_parent(validator *state, catalog_name name)
+static const catalog_table *find_by_id(const catalog *model, catalog_id id)
 {
-    const catalog_table *parent = catalog_find_table(state->model, name.text);
+    LIST_EACH (table, model->tables)
+        if (table->id.number == id.number) return table;
+    return NULL;
+}
+
+static const catalog_table *find_parent(validator *state, catalog_name name, catalog_id id)
+{
+    const catalog_table *parent =
+        id.is_given ? find_by_id(state->model, id) : catalog_find_table(state->model, name.text);
     string_list known = {0};
 
     if (parent) return parent;
@@ -328,7 +381,7 @@ static bool take_primary_key(validator *state, catalog_foreign_key *key)
 {
     const catalog_table *parent = key->parent;
 
-    if (!parent->indexes.count || parent->indexes.items[0]->kind != INDEX_PRIMARY) {
+    if (!catalog_primary_key(parent)) {
         diagnose(state->found, key->parent_name.at, "42830",
                  "referenced table \"%s\" has no primary key", parent->name.text)
             ->hint = "give it one, or name one of its unique keys with columns = { ... }";
@@ -337,7 +390,8 @@ static bool take_primary_key(validator *state, catalog_foreign_key *key)
     LIST_EACH (part, parent->indexes.items[0]->parts) {
         if (part.column == parent->columns.count) return false;
         LIST_PUSH(state->memory, key->parent_parts,
-                  (catalog_key_part){{part.name.text, key->parent_name.at}, false, part.column});
+                  (catalog_key_part){
+                      {part.name.text, key->parent_name.at}, false, part.column, part.column_id});
     }
     return key->parent_parts.count > 0;
 }
@@ -405,8 +459,12 @@ static void resolve_foreign_key(validator *state, const catalog_table *child,
     bool child_resolved = resolve_parts(state, child, &key->parts, key->name.at);
 
     key->child = child;
-    key->parent = find_parent(state, key->parent_name);
-    if (key->parent && resolve_parent_parts(state, key) && child_resolved) check_pairs(state, key);
+    key->parent = find_parent(state, key->parent_name, key->parent_id);
+    if (key->parent) {
+        key->parent_id = key->parent->id;
+        key->parent_name.text = key->parent->name.text;
+        if (resolve_parent_parts(state, key) && child_resolved) check_pairs(state, key);
+    }
     state->key_errors += state->found->error_count - before;
 }
 
@@ -437,11 +495,13 @@ bool catalog_validate(catalog *model, diagnostics *found)
     size_t before = found->error_count;
     name_scope relations = {0}, procedures = {0};
 
+    if (!model->ids) model->ids = ARENA_NEW(model->memory, catalog_ids);
     sort_declarations(model->tables.items, model->tables.count);
     sort_declarations(model->views.items, model->views.count);
     sort_declarations(model->procedures.items, model->procedures.count);
     LIST_EACH (table, model->tables) {
         table->ordinal = table_at;
+        give_id(&table->id, &model->ids->next_table);
         declare(&state, &relations, &table->name, "table");
         check_table(&state, table);
     }
@@ -449,6 +509,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
         LIST_EACH (key, table->foreign_keys) resolve_foreign_key(&state, table, key);
     LIST_EACH (view, model->views) {
         view->ordinal = view_at;
+        give_id(&view->id, &model->ids->next_view);
         declare(&state, &relations, &view->name, view->assertion ? "assertion" : "view");
         check_view(&state, view);
     }

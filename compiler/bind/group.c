@@ -306,10 +306,8 @@ static sql_expr *group_column(binder *bind, const sql_query *query, size_t colum
 
 static bool grouped_by_primary_key(binder *bind, const scope *in, sql_source *source)
 {
-    if (source->kind != SOURCE_TABLE || !source->table->indexes.count) return false;
-    const catalog_index *primary = source->table->indexes.items[0];
-    if (primary->kind != INDEX_PRIMARY) return false;
-    LIST_EACH (part, primary->parts)
+    if (source->kind != SOURCE_TABLE || !catalog_primary_key(source->table)) return false;
+    LIST_EACH (part, catalog_primary_key(source->table)->parts)
         if (find_key(in, sql_column_of(bind->memory, source, part.column)) == in->query->keys.count)
             return false;
     return true;

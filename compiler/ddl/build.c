@@ -81,8 +81,8 @@ static catalog_column *build_column(arena *memory, const ddl_relation *table,
                                     const ddl_column *column)
 {
     catalog_column built = {{column->name, place_of(&table->part)},
-                            column->type.held,
-                            column->not_null,
+                            .type = column->type.held,
+                            .not_null = column->not_null,
                             .identity = column->sequence != NULL};
 
     if (column->default_value.text && !column->default_part.left_out && !built.identity)

@@ -1,5 +1,6 @@
 #include "compiler/plan/schema.h"
 
+#include "compiler/plan/ids.h"
 #include "compiler/planner/budget.h"
 #include "compiler/planner/maintenance.h"
 #include "compiler/views/view.h"
@@ -76,8 +77,13 @@ sql_source *plan_source_of(arena *memory, const plan_store *store, const char *a
 size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column)
 {
     LIST_EACH (sequence, schema->sequences)
-        if (sequence.store == store && sequence.column == column) return sequence_at;
+        if (sequence.store == store && sequence.column == column) return sequence.id;
     return PLAN_NONE;
+}
+
+size_t plan_column_id(const plan_store *store, size_t column)
+{
+    return store->table ? catalog_column_id(store->table->declared, column) : column;
 }
 
 /* ---- Tables ---- */
@@ -87,7 +93,8 @@ static void add_row_id(arena *memory, plan_schema *schema, plan_store *store)
     plan_key_parts parts = {0};
 
     LIST_PUSH(memory, parts, (plan_key_part){store->columns.count, false});
-    LIST_PUSH(memory, schema->sequences, (plan_sequence){store, store->columns.count, true});
+    LIST_PUSH(memory, schema->sequences,
+              (plan_sequence){store, store->columns.count, .hidden = true});
     LIST_PUSH(memory, store->columns, (sql_column){"row_id", {.kind = TYPE_BIGINT}, false});
     plan_add_index(memory, store, arena_format(memory, "%s_row_id", store->name), parts, true);
 }
@@ -103,10 +110,10 @@ static void add_table(arena *memory, plan_schema *schema, const sql_table *table
         LIST_PUSH(memory, store->columns,
                   (sql_column){column->name.text, column->type, !column->not_null});
         if (column->identity)
-            LIST_PUSH(memory, schema->sequences, (plan_sequence){store, column_at, false});
+            LIST_PUSH(memory, schema->sequences,
+                      (plan_sequence){store, column_at, .hidden = false});
     }
-    if (!declared->indexes.count || declared->indexes.items[0]->kind != INDEX_PRIMARY)
-        add_row_id(memory, schema, store);
+    if (!catalog_primary_key(declared)) add_row_id(memory, schema, store);
     LIST_EACH (index, declared->indexes) {
         plan_key_parts parts = {0};
 
@@ -131,13 +138,10 @@ static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_fo
 
 static void settle_stores(plan_schema *schema)
 {
-    size_t index_count = 0;
-
     LIST_EACH (store, schema->stores) {
         if (store->kind == STORE_GROUPS && !store->must_be_current && !store->extremes.count)
             store->kind = STORE_COMMUTING;
         schema->views_start_filled |= store->singleton && store->must_be_current;
-        LIST_EACH (index, store->indexes) index->number = index_count++;
     }
 }
 
@@ -173,5 +177,6 @@ plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnost
 
     LIST_EACH (store, schema->stores) upkeep_prepare(memory, store);
     settle_stores(schema);
+    plan_give_ids(memory, schema);
     return schema;
 }

@@ -19,7 +19,7 @@ typedef LIST(plan_key_part) plan_key_parts;
 
 typedef struct plan_index {
     const char *name;
-    size_t number; /* through the whole schema */
+    size_t id;
     const plan_store *store;
     plan_key_parts parts;
     bool unique;
@@ -52,6 +52,7 @@ typedef struct plan_sequence {
     const plan_store *store;
     size_t column;
     bool hidden;
+    size_t id;
 } plan_sequence;
 
 /* In the order of tenon_store_kind, which describes them. */
@@ -64,7 +65,8 @@ typedef enum plan_store_kind {
 
 struct plan_store {
     const char *name;
-    size_t number; /* a store reads only those before it */
+    size_t id;     /* by which generated code and the runtime know it */
+    size_t number; /* its place in this plan; a store reads only those before it */
     plan_store_kind kind;
     sql_columns columns;
     size_t shown_count;
@@ -109,6 +111,7 @@ void plan_want_index(arena *memory, plan_store *store, const size_list *columns,
 
 sql_source *plan_source_of(arena *memory, const plan_store *store, const char *alias);
 size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column);
+size_t plan_column_id(const plan_store *store, size_t column); /* in a view's store, its place */
 
 static inline plan_store *plan_table(const plan_schema *schema, const catalog_table *table)
 {

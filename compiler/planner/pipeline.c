@@ -132,8 +132,10 @@ static bool checks_orphans(const pipeline_planner *self, const catalog_foreign_k
 
 static void add_checks(pipeline_planner *self, const catalog_foreign_key *key)
 {
-    const plan_effect *child = &self->pipeline->effects[key->child->ordinal];
-    const plan_effect *parent = &self->pipeline->effects[key->parent->ordinal];
+    const plan_effect *child =
+        &self->pipeline->effects[plan_table(self->schema, key->child)->number];
+    const plan_effect *parent =
+        &self->pipeline->effects[plan_table(self->schema, key->parent)->number];
 
     bool after_update =
         sets_any(parent, &key->parent_parts) && checks_orphans(self, key, key->on_update);

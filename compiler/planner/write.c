@@ -87,7 +87,7 @@ plan_write *pipeline_rewrite_write(rewriter *rewrite, const sql_statement *state
     write->effects = pipeline_no_effects(memory, rewrite->schema);
     if (statement->kind == STATEMENT_TRUNCATE) {
         LIST_EACH (table, statement->truncated)
-            write->effects[table->table->ordinal].deletes = true;
+            write->effects[plan_table(rewrite->schema, table->table)->number].deletes = true;
         return write;
     }
     const plan_store *store = plan_table(rewrite->schema, statement->target->table);

@@ -262,8 +262,7 @@ static bool can_search_apart(arena *memory, const sql_query *query, sql_expr *an
                              sql_source *table)
 {
     if (!table || table->locked || any_of->args.count > MAX_SEARCHES) return false;
-    if (!table->table->indexes.count || table->table->indexes.items[0]->kind != INDEX_PRIMARY)
-        return false;
+    if (!catalog_primary_key(table->table)) return false;
     LIST_EACH (alternative, any_of->args)
         if (searched_table(memory, alternative) != table) return false;
     /* Another condition, or an enclosing row, is likely to leave fewer rows than these find. */

@@ -80,8 +80,7 @@ static tenon_status compile_descriptors(void *context, diagnostics *found, tenon
     TENON_TRY(jit_tcc_compile(unit->source, NULL, &jit->descriptors, error));
     jit->own_program = *(const tenon_program *)jit->descriptors.unit;
     jit->own_program.fill_views = fill_views;
-    if (jit->own_program.store_count > jit->schema.model->tables.count)
-        jit->own_program.keep_views = keep_views;
+    if (jit->schema.model->views.count) jit->own_program.keep_views = keep_views;
     jit->own_program.check_deferred = has_deferred_key(jit->schema.model) ? check_deferred : NULL;
     jit->own_program.verify = verify;
     jit->own_program.project_view = project_view;

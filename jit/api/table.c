@@ -13,16 +13,9 @@ const char *jit_quote(arena *memory, const char *name)
     return buffer_string(&quoted);
 }
 
-const catalog_index *jit_primary_key(const catalog_table *table)
-{
-    bool keyed = table->indexes.count && table->indexes.items[0]->kind == INDEX_PRIMARY;
-
-    return keyed ? table->indexes.items[0] : NULL;
-}
-
 const char *jit_table_query(arena *memory, const catalog_table *table)
 {
-    const catalog_index *key = jit_primary_key(table);
+    const catalog_index *key = catalog_primary_key(table);
     buffer sql = {.memory = memory};
 
     buffer_printf(&sql, "select * from %s", jit_quote(memory, table->name.text));
@@ -37,7 +30,7 @@ uint32_t jit_sequence_of(const tenon_program *program, const catalog_table *tabl
 {
     uint32_t at = 0;
 
-    while (program->sequences[at].store != table->ordinal ||
+    while (!program->sequences[at].exists || program->sequences[at].store != table->id.number ||
            program->sequences[at].column != column)
         at++;
     return at;

@@ -33,7 +33,7 @@ static void print_value(buffer *out, const tenon_jit_result *rows, size_t row, s
 /* By the primary key of `table`; without either, by every column. */
 static const char *describe_row(const migration *self, const catalog_table *table, size_t row)
 {
-    const catalog_index *key = table ? jit_primary_key(table) : NULL;
+    const catalog_index *key = table ? catalog_primary_key(table) : NULL;
     size_t count = key ? key->parts.count : tenon_jit_result_column_count(self->rows);
     buffer out = {.memory = self->memory};
 

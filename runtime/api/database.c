@@ -16,12 +16,14 @@ enum { DEFAULT_RETRY_LIMIT = 1000 };
 
 static bool create_indexes(tenon_db *db, heap_cache *memory)
 {
+    for (uint32_t id = 0; id < db->index_count; id++)
+        atomic_init(&db->directories[id], directory_empty());
     for (uint32_t number = 0; number < db->program->store_count; number++) {
         const tenon_store *store = &db->program->stores[number];
 
         db->has_assertions |= store->assertion;
         for (uint32_t i = 0; i < store->index_count; i++) {
-            stored_index *index = &db->indexes[store->first_index + i];
+            stored_index *index = &db->indexes[store->indexes[i].id];
             key_shape shape = row_key_shape(store, &store->indexes[i]);
 
             *index = (stored_index){&store->indexes[i],
@@ -31,7 +33,6 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
                                     tree_create(memory, shape.width, shape.variable),
                                     shape};
             if (!index->entries) return false;
-            atomic_init(&db->directories[store->first_index + i], directory_empty());
         }
     }
     return true;
@@ -49,8 +50,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     platform_mutex_init(&db->wait_mutex);
     platform_mutex_init(&db->connect_mutex);
     prepared_list_create(&db->prepared);
-    for (uint32_t i = 0; i < program->store_count; i++)
-        db->index_count += program->stores[i].index_count;
+    db->index_count = program->index_id_limit;
 
     db->indexes = platform_alloc((db->index_count + 1) * sizeof *db->indexes);
     db->directories = platform_alloc((db->index_count + 1) * sizeof *db->directories);

@@ -53,22 +53,25 @@ static bool plan_columns(change_columns *columns, const tenon_store *store, bool
     columns->texts = platform_alloc(count * sizeof *columns->texts);
     columns->fulltext = platform_alloc(count * sizeof *columns->fulltext);
     if (!columns->cells || !columns->texts || !columns->fulltext) return false;
-    for (uint32_t i = 0; i < count; i++)
-        if (change_is_in_key(store, i) == key)
-            add_column(columns, &store->row.fields[i], change_is_fulltext(store, i));
+    for (const uint16_t *at = store->columns_by_id; at < store->columns_by_id + count; at++)
+        if (change_is_in_key(store, *at) == key)
+            add_column(columns, &store->row.fields[*at], change_is_fulltext(store, *at));
     return true;
 }
 
 bool change_plans_create(change_plans *plans, const tenon_program *program)
 {
-    *plans = (change_plans){platform_alloc(program->store_count * sizeof *plans->tables), 0};
+    *plans = (change_plans){.tables = platform_alloc(program->store_count * sizeof *plans->tables)};
     if (!plans->tables) return false;
-    for (uint32_t i = 0; i < program->store_count; i++) {
-        const tenon_store *store = &program->stores[i];
+    plans->count = program->store_count;
+    for (uint32_t id = 0; id < plans->count; id++) {
+        const tenon_store *store = &program->stores[id];
+        change_plan *plan = &plans->tables[id];
 
-        if (store->kind != TENON_STORE_TABLE) break;
-        change_plan *plan = &plans->tables[plans->count++];
+        if (store->kind != TENON_STORE_TABLE) continue;
         plan->store = store;
+        if (store->row.size > plans->largest_row) plans->largest_row = store->row.size;
+        if (store->row.count > plans->most_columns) plans->most_columns = store->row.count;
         if (!plan_columns(&plan->key, store, true) || !plan_columns(&plan->rest, store, false))
             return false;
         plan->most_bytes = (size_t)(plan->key.cell_count + plan->rest.cell_count) * (WORD + 1) +
@@ -237,10 +240,10 @@ bool change_encode_transaction(const change_plans *plans, const tenon_connection
 {
     for (size_t at = 0, count = conn->write_count; at < count; at++) {
         uint32_t table = conn->writes[at].store;
+        const change_plan *plan = &plans->tables[table];
         tenon_change change;
 
-        if (table >= plans->count || !tenon_net_change(conn, at, 0, count, &change)) continue;
-        const change_plan *plan = &plans->tables[table];
+        if (!plan->store || !tenon_net_change(conn, at, 0, count, &change)) continue;
         if (change.before && change.after && same_key(plan, change.before, change.after)) {
             if (!put_update(&out->others, plan, table, &change)) return false;
             continue;
@@ -276,7 +279,7 @@ const change_plan *change_read_head(const change_plans *plans, byte_reader *in, 
     uint64_t table = head >> KIND_BITS;
 
     *kind = (change_kind)(head & ((1U << KIND_BITS) - 1));
-    if (table >= plans->count || *kind > CHANGE_DELETE) in->overrun = true;
+    if (!change_is_table(plans, table) || *kind > CHANGE_DELETE) in->overrun = true;
     return in->overrun ? NULL : &plans->tables[table];
 }
 

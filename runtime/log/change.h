@@ -35,9 +35,15 @@ typedef struct change_plan {
 } change_plan;
 
 typedef struct change_plans {
-    change_plan *tables;
+    change_plan *tables; /* indexed by id; `store` is NULL where that is not a table's */
     uint32_t count;
+    uint32_t largest_row, most_columns; /* of any table */
 } change_plans;
+
+static inline bool change_is_table(const change_plans *plans, uint64_t id)
+{
+    return id < plans->count && plans->tables[id].store;
+}
 
 /* False without memory; change_plans_free follows either way. */
 bool change_plans_create(change_plans *plans, const tenon_program *program);

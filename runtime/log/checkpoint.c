@@ -59,6 +59,7 @@ static void snapshot_begin(snapshot *self, uint64_t position, const id_reserve *
     for (uint32_t i = 0; i < program->sequence_count; i++) {
         uint64_t value = reserves ? reserves[i].requested : (uint64_t)tenon_last_id(conn, i);
 
+        if (!program->sequences[i].exists) continue;
         sequence_encode(&program->sequences[i], value, self->sequences.data + self->sequences.size);
         self->sequences.size += SEQUENCE_RECORD_SIZE;
     }
@@ -133,7 +134,7 @@ static tenon_status snapshot_write(snapshot *self, const folder *home, tenon_err
         TENON_TRY(record_write(&self->out, RECORD_SEQUENCE, self->sequences.data + at,
                                SEQUENCE_RECORD_SIZE, error));
     for (uint32_t table = 0; table < self->plans->count; table++)
-        TENON_TRY(write_table(self, table, error));
+        if (change_is_table(self->plans, table)) TENON_TRY(write_table(self, table, error));
     /* Old versions need not wait for the disk. */
     tenon_rollback(&self->reader->hot);
     TENON_TRY(write_in_doubt(self, error));

@@ -13,18 +13,11 @@
 
 tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans)
 {
-    size_t row_size = 0, text_count = 0;
     tenon_connection *conn;
 
     *self = (replay){.plans = plans};
-    for (uint32_t i = 0; i < plans->count; i++) {
-        const tenon_store *store = plans->tables[i].store;
-
-        if (store->row.size > row_size) row_size = store->row.size;
-        if (store->text_count > text_count) text_count = store->text_count;
-    }
-    self->probe = platform_alloc(row_size);
-    self->texts = platform_alloc(text_count * sizeof *self->texts);
+    self->probe = platform_alloc(plans->largest_row);
+    self->texts = platform_alloc(plans->most_columns * sizeof *self->texts);
     if (!self->probe || !self->texts) return TENON_OUT_OF_MEMORY;
     TENON_TRY(tenon_connect(db, &conn));
     self->conn = connection_of(conn);

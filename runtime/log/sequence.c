@@ -23,7 +23,7 @@ void sequence_encode(const tenon_sequence *sequence, uint64_t value,
                      uint8_t bytes[SEQUENCE_RECORD_SIZE])
 {
     bytes_store32(bytes, sequence->store);
-    bytes_store32(bytes + 4, sequence->column);
+    bytes_store32(bytes + 4, sequence->column_id);
     bytes_store64(bytes + 8, value);
 }
 
@@ -33,8 +33,8 @@ bool sequence_replay(tenon_db *db, const record *found)
          i++) {
         const tenon_sequence *sequence = &db->program->sequences[i];
 
-        if (sequence->store != bytes_load32(found->data) ||
-            sequence->column != bytes_load32(found->data + 4))
+        if (!sequence->exists || sequence->store != bytes_load32(found->data) ||
+            sequence->column_id != bytes_load32(found->data + 4))
             continue;
         atomic_store_explicit(&db->sequences[i].value, bytes_load64(found->data + 8),
                               memory_order_relaxed);
@@ -119,7 +119,7 @@ bool log_reserve_ids(connection *self, uint32_t sequence, uint64_t last)
 static bool are_namesakes(const tenon_program *left, const tenon_sequence *a,
                           const tenon_program *right, const tenon_sequence *b)
 {
-    return a->hidden == b->hidden &&
+    return a->exists && b->exists && a->hidden == b->hidden &&
            strcmp(left->stores[a->store].name, right->stores[b->store].name) == 0 &&
            strcmp(column_of(left, a)->name, column_of(right, b)->name) == 0;
 }

@@ -175,7 +175,7 @@ static const char *define_note(unit *owner, const plan_index *index, const char 
 static const char *note_call(emitter *e, const plan_index *index, const c_value *values,
                              const char *record)
 {
-    const char *definition = text(e, "note %zu", index->number);
+    const char *definition = text(e, "note %zu", index->id);
     const char *name = unit_find(e->unit, definition);
     buffer call = {.memory = e->memory};
 

@@ -106,13 +106,32 @@ static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
     buffer_printf(out, "%s\n", key->deferred ? " deferred" : "");
 }
 
+/* The columns in order of id, and then the ids, unless that order and the tables' imply them. */
+static void print_layout(buffer *out, const catalog_table *table)
+{
+    buffer ids = {.memory = out->memory};
+    bool implied = table->id.number == table->ordinal;
+
+    print_name(out, "table ", table->name.text);
+    LIST_EACH (place, table->by_id) {
+        size_t id = catalog_column_id(table, place);
+
+        implied &= id == place_at && (place < table->columns.count || place == place_at);
+        if (place == table->columns.count) continue;
+        print_name(out, ids.size ? ", " : " (", table->columns.items[place]->name.text);
+        buffer_printf(&ids, " %zu", id);
+    }
+    if (table->row_id.is_given) buffer_printf(&ids, " %zu", table->row_id.number);
+    buffer_printf(out, ")");
+    if (!implied) buffer_printf(out, " ids %zu:%s", table->id.number, buffer_string(&ids));
+    buffer_printf(out, "\n");
+}
+
 static void print_table(buffer *out, const catalog_table *table)
 {
     const char *name = table->name.text;
 
-    print_name(out, "table ", name);
-    LIST_EACH (column, table->columns) print_name(out, column_at ? ", " : " (", column->name.text);
-    buffer_printf(out, ")\n");
+    print_layout(out, table);
     LIST_EACH (column, table->columns) {
         print_name(out, "column ", name);
         print_name(out, ".", column->name.text);

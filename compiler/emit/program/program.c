@@ -43,23 +43,40 @@ static const char *describe_index(unit *owner, const plan_index *index)
                       c_boolean(part.descending));
     line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
          buffer_string(&parts));
-    return arena_format(owner->memory, "{%s, %s, %zu, %s}", literal(owner, index->name), name,
-                        index->parts.count, c_boolean(index->unique));
+    return arena_format(owner->memory, "{%s, %s, %s, %zu, %s}", literal(owner, index->name),
+                        unit_index(owner, index), name, index->parts.count,
+                        c_boolean(index->unique));
 }
 
 static const char *describe_fulltext(unit *owner, const plan_store *store)
 {
-    string_list columns = {0};
-    const char *name = "NULL";
+    bool *chosen = ARENA_ARRAY(owner->memory, bool, store->columns.count), any = false;
 
-    if (!store->table) return name;
-    LIST_EACH (column, store->table->declared->columns)
-        if (column->fulltext)
-            LIST_PUSH(owner->memory, columns, arena_format(owner->memory, "%zu", column_at));
-    if (columns.count) LIST_PUSH(owner->memory, columns, "TENON_END");
-    emit_array(owner, "uint16_t", arena_format(owner->memory, "%s_fulltext", store->name), &columns,
-               &name);
+    if (store->table)
+        LIST_EACH (column, store->table->declared->columns)
+            any |= chosen[column_at] = column->fulltext;
+    return any ? unit_columns(owner, store, chosen) : "NULL";
+}
+
+static const char *describe_columns_by_id(unit *owner, const plan_store *store)
+{
+    buffer places = {.memory = owner->memory};
+
+    if (!store->table) return "NULL";
+    LIST_EACH (place, store->table->declared->by_id) buffer_printf(&places, "%zu, ", place);
+    const char *name = fresh_name(owner->names, "%s_by_id", store->name);
+    line(&owner->functions, "static const uint16_t %s[] = {%sTENON_END};", name,
+         buffer_string(&places));
     return name;
+}
+
+/* The items of an array that is indexed by id, as they are for the ids that nothing has. */
+static string_list empty_items(arena *memory, size_t count)
+{
+    string_list items = {0};
+
+    while (items.count < count) LIST_PUSH(memory, items, "{0}");
+    return items;
 }
 
 static const char *describe_store(unit *owner, const plan_store *store)
@@ -73,7 +90,7 @@ static const char *describe_store(unit *owner, const plan_store *store)
     LIST_EACH (index, store->indexes) LIST_PUSH(memory, indexes, describe_index(owner, index));
     LIST_EACH (extreme, store->extremes)
         LIST_PUSH(memory, extremes,
-                  arena_format(memory, "{%zu, %zu, %s}", extreme.column, extreme.values->number,
+                  arena_format(memory, "{%zu, %zu, %s}", extreme.column, extreme.values->id,
                                c_boolean(extreme.greatest)));
     const char *index_array = emit_array(
         owner, "tenon_index", arena_format(memory, "%s_indexes", store->name), &indexes, NULL);
@@ -81,11 +98,11 @@ static const char *describe_store(unit *owner, const plan_store *store)
         owner, "tenon_extreme", arena_format(memory, "%s_extremes", store->name), &extremes, NULL);
     const char *fulltext = describe_fulltext(owner, store);
 
-    return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s}",
+    return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s}",
                         literal(owner, store->name), kinds[store->kind], shape, store->shown_count,
                         row->text_count, index_array, unit_index(owner, store->indexes.items[0]),
                         extreme_array, c_boolean(store->singleton), c_boolean(store->assertion),
-                        fulltext);
+                        fulltext, describe_columns_by_id(owner, store));
 }
 
 static const char *emit_printed(unit *owner, const char *stem,
@@ -129,7 +146,9 @@ void emit_program(unit *owner, const char *name, bool bodies)
     arena *memory = owner->memory;
     writer *out = &owner->functions;
     const plan_schema *plan = owner->plan;
-    string_list procedures = {0}, stores = {0}, sequences = {0};
+    const catalog_ids *ids = plan->bound->model->ids;
+    string_list procedures = {0}, order = {0}, stores = empty_items(memory, ids->next_table);
+    string_list sequences = empty_items(memory, ids->next_sequence);
 
     LIST_EACH (procedure, plan->bound->procedures)
         LIST_PUSH(memory, procedures, procedure_entry(owner, procedure, bodies));
@@ -139,11 +158,15 @@ void emit_program(unit *owner, const char *name, bool bodies)
     const char *verify = service_or_null(owner, SERVICE_VERIFY, bodies);
     const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, bodies);
     string_list views = describe_views(owner);
-    LIST_EACH (store, plan->stores) LIST_PUSH(memory, stores, describe_store(owner, store));
+    LIST_EACH (store, plan->stores) {
+        stores.items[store->id] = describe_store(owner, store);
+        LIST_PUSH(memory, order, unit_store(owner, store)->number);
+    }
     LIST_EACH (sequence, plan->sequences)
-        LIST_PUSH(memory, sequences,
-                  arena_format(memory, "{%s, %zu, %s}", unit_store(owner, sequence.store)->number,
-                               sequence.column, c_boolean(sequence.hidden)));
+        sequences.items[sequence.id] = arena_format(
+            memory, "{%s, %zu, %zu, %s, true}", unit_store(owner, sequence.store)->number,
+            sequence.column, plan_column_id(sequence.store, sequence.column),
+            c_boolean(sequence.hidden));
 
     const char *source = emit_printed(owner, "declarations", catalog_print);
     const char *description = emit_printed(owner, "description", description_print);
@@ -152,6 +175,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     const char *procedure_array =
         emit_array(owner, "tenon_routine", "procedures", &procedures, NULL);
     const char *view_array = emit_array(owner, "tenon_view", "views", &views, NULL);
+    const char *order_array = emit_array(owner, "uint32_t", "build_order", &order, NULL);
 
     blank_line(out);
     open_block(out, "const tenon_program %s =", name);
@@ -162,6 +186,7 @@ void emit_program(unit *owner, const char *name, bool bodies)
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
+    line(out, "%s, %zu,", order_array, ids->next_index);
     close_block_with(out, ";");
 }
 
@@ -170,16 +195,18 @@ uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
     buffer layout = {.memory = memory};
 
     LIST_EACH (store, plan->stores) {
-        buffer_printf(&layout, "\n%s %d", store->name, store->kind);
+        buffer_printf(&layout, "\n%zu %s %d", store->id, store->name, store->kind);
         LIST_EACH (column, store->columns)
-            buffer_printf(&layout, ",%s %d %d %d %d", column.name, column.type.kind,
-                          column.type.precision, column.type.scale, column.nullable);
+            buffer_printf(&layout, ",%zu %s %d %d %d %d", plan_column_id(store, column_at),
+                          column.name, column.type.kind, column.type.precision, column.type.scale,
+                          column.nullable);
         LIST_EACH (index, store->indexes) {
-            buffer_printf(&layout, ";%d", index->unique);
+            buffer_printf(&layout, ";%zu %d", index->id, index->unique);
             LIST_EACH (part, index->parts)
                 buffer_printf(&layout, " %zu %d", part.column, part.descending);
         }
     }
+    LIST_EACH (sequence, plan->sequences) buffer_printf(&layout, "\n%zu", sequence.id);
     return text_hash(buffer_string(&layout));
 }
 

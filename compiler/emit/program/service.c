@@ -111,7 +111,8 @@ const char *emit_load(unit *owner, const compiler_load_target *targets, size_t c
 
     line(&e->head, "tenon_load *load = (tenon_load *)arguments;");
     line(&e->head, "const size_t start = conn->step_start;");
-    for (size_t i = 0; i < count; i++) effects[targets[i].table->ordinal].inserts = true;
+    for (size_t i = 0; i < count; i++)
+        effects[plan_table(owner->plan, targets[i].table)->number].inserts = true;
     emit_write_intents(e, effects);
     line(e->out, "TENON_TRY(load->rewind(load));");
     nest rows = nest_open(e);

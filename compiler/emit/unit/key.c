@@ -180,7 +180,7 @@ static const char *define_find(unit *owner, const plan_index *index, const char 
 const char *key_find(emitter *e, const plan_index *index, const c_value *values, const char *image,
                      const char *reads)
 {
-    const char *definition = text(e, "find %zu", index->number);
+    const char *definition = text(e, "find %zu", index->id);
     const char *name = unit_find(e->unit, definition);
     buffer call = {.memory = e->memory};
 

@@ -56,10 +56,10 @@ const c_store *unit_store(unit *self, const plan_store *store)
 
     blank_line(&self->types);
     open_block(&self->types, "enum");
-    line(&self->types, "%s = %zu,", names->number, store->number);
+    line(&self->types, "%s = %zu,", names->number, store->id);
     LIST_EACH (index, store->indexes) {
         names->indexes[index_at] = constant_name(self, index->name, "index");
-        line(&self->types, "%s = %zu,", names->indexes[index_at], index->number);
+        line(&self->types, "%s = %zu,", names->indexes[index_at], index->id);
     }
     close_block_with(&self->types, ";");
     return names;
@@ -67,8 +67,10 @@ const c_store *unit_store(unit *self, const plan_store *store)
 
 const char *unit_index(unit *self, const plan_index *index)
 {
-    return unit_store(self, index->store)
-        ->indexes[index->number - index->store->indexes.items[0]->number];
+    size_t place = 0;
+
+    while (index->store->indexes.items[place] != index) place++;
+    return unit_store(self, index->store)->indexes[place];
 }
 
 const char *unit_find(const unit *self, const char *key)

@@ -116,13 +116,13 @@ static tenon_status build_indexes(connection *self, const tenon_store *store)
     size_t rows = self->db->memory_limit ? count_rows(self, store) : 0;
 
     TENON_TRY(pack_index(self, store->first_index, rows));
-    for (uint32_t i = store->first_index + 1; i < store->first_index + store->index_count; i++) {
+    for (uint32_t i = 1; i < store->index_count; i++) {
         tenon_cursor cursor;
 
         seek_rows(self, store, &cursor);
         for (tenon_record *record; (record = index_next_record(self, &cursor));)
-            TENON_TRY(add_entry(self, i, record));
-        TENON_TRY(pack_index(self, i, rows));
+            TENON_TRY(add_entry(self, store->indexes[i].id, record));
+        TENON_TRY(pack_index(self, store->indexes[i].id, rows));
     }
     return self->hot.failure;
 }
@@ -226,10 +226,10 @@ static tenon_status fill_view(connection *self, uint32_t number)
 
 static bool tables_are_empty(connection *self)
 {
-    for (uint32_t i = 0; i < self->db->program->store_count; i++) {
+    for (uint32_t i = 0; i < self->db->program->build_count; i++) {
         tenon_cursor cursor;
 
-        seek_rows(self, store_of(self, i), &cursor);
+        seek_rows(self, store_of(self, self->db->program->build_order[i]), &cursor);
         if (index_next_record(self, &cursor)) return false;
     }
     return true;
@@ -239,10 +239,12 @@ static tenon_status build_stores(connection *self)
 {
     atomic_store(&self->db->is_new, tables_are_empty(self));
     free_working_memory(self);
-    for (uint32_t i = 0; i < self->db->program->store_count; i++) {
-        if (store_of(self, i)->kind != TENON_STORE_TABLE) TENON_TRY(fill_view(self, i));
+    for (uint32_t i = 0; i < self->db->program->build_count; i++) {
+        uint32_t id = self->db->program->build_order[i];
+
+        if (store_of(self, id)->kind != TENON_STORE_TABLE) TENON_TRY(fill_view(self, id));
         free_working_memory(self);
-        TENON_TRY(build_indexes(self, store_of(self, i)));
+        TENON_TRY(build_indexes(self, store_of(self, id)));
     }
     return TENON_OK;
 }

@@ -212,11 +212,12 @@ static tenon_status verify_indexes(connection *self, const tenon_store *store)
 {
     index_summary identity, other;
 
-    TENON_TRY(summarise(self, store->first_index, &identity));
-    for (uint32_t i = store->first_index + 1; i < store->first_index + store->index_count; i++) {
-        TENON_TRY(summarise(self, i, &other));
-        if (other.rows != identity.rows || other.records != identity.records)
-            return corrupted(self, &self->db->indexes[i], NULL, "does not have the same rows");
+    for (uint32_t i = 0; i < store->index_count; i++) {
+        uint32_t id = store->indexes[i].id;
+
+        TENON_TRY(summarise(self, id, i ? &other : &identity));
+        if (i && (other.rows != identity.rows || other.records != identity.records))
+            return corrupted(self, &self->db->indexes[id], NULL, "does not have the same rows");
     }
     return TENON_OK;
 }
@@ -272,9 +273,10 @@ static tenon_status verify_rules(connection *self, uint32_t number)
 {
     const tenon_store *store = store_of(self, number);
 
-    for (uint32_t i = store->first_index; i < store->first_index + store->index_count; i++)
-        if (self->db->indexes[i].declared->unique && may_have_duplicates(&self->db->indexes[i]))
-            report_duplicates(self, i);
+    for (uint32_t i = 0; i < store->index_count; i++)
+        if (store->indexes[i].unique &&
+            may_have_duplicates(&self->db->indexes[store->indexes[i].id]))
+            report_duplicates(self, store->indexes[i].id);
     if (store->assertion && !view_awaits_first_commit(self->db)) report_assertion(self, store);
     if (!tenon_omits_tuples(&self->hot, number)) return TENON_OK;
     /* Computing the view again meets each failure, and tenon_omit_tuple reports it. */

@@ -89,12 +89,14 @@ typedef struct tenon_key_part {
 
 typedef struct tenon_index {
     const char *name;
+    uint32_t id; /* unique in the program */
     const tenon_key_part *parts;
     uint16_t part_count;
     bool unique;
 } tenon_index;
 
 typedef enum tenon_store_kind {
+    TENON_STORE_NONE, /* no store has this id */
     TENON_STORE_TABLE,
     TENON_STORE_ROWS,      /* a view's rows, identified by those of their sources */
     TENON_STORE_GROUPS,    /* a view's groups, written by each statement */
@@ -111,6 +113,9 @@ typedef struct tenon_extreme {
 /*
  * A table, or the storage of a view. Index 0 is its identity: the primary key, a hidden row id in
  * the last column, or a view's key. Groups have their key, then their row count, then accumulators.
+ *
+ * Stores, indexes and sequences are always named by their ids, which may have gaps. A column is
+ * named by its place in `row`, which holds only within one program.
  */
 typedef struct tenon_store {
     const char *name;
@@ -120,19 +125,22 @@ typedef struct tenon_store {
     uint32_t text_count;
     const tenon_index *indexes;
     uint32_t index_count;
-    uint32_t first_index; /* indexes are numbered through the whole program */
+    uint32_t first_index; /* the id of indexes[0] */
     const tenon_extreme *extremes;
     uint32_t extreme_count;
-    bool singleton;           /* it has one group, which stays when it has no rows */
-    bool assertion;           /* it must be empty at commit */
-    const uint16_t *fulltext; /* those columns, up to TENON_END; NULL if there are none */
+    bool singleton;                /* it has one group, which stays when it has no rows */
+    bool assertion;                /* it must be empty at commit */
+    const uint16_t *fulltext;      /* those columns, up to TENON_END; NULL if there are none */
+    const uint16_t *columns_by_id; /* a table's columns, in the order in which they are logged */
 } tenon_store;
 
 /* A counter behind an identity column or a hidden row id. */
 typedef struct tenon_sequence {
     uint32_t store;
     uint16_t column;
+    uint32_t column_id;
     bool hidden;
+    bool exists; /* false if no sequence has this id */
 } tenon_sequence;
 
 /* A view as users see it: a filter and a projection of one store. Its columns have no offsets. */
@@ -162,9 +170,9 @@ struct tenon_program {
     const char *const *source;
     int detect;                /* the compiler_detect that it was compiled with */
     uint64_t fingerprint;      /* of the layout of its stores */
-    const tenon_store *stores; /* the tables come first, in order of name */
+    const tenon_store *stores; /* indexed by id */
     uint32_t store_count;
-    const tenon_sequence *sequences;
+    const tenon_sequence *sequences; /* indexed by id */
     uint32_t sequence_count;
     const tenon_routine *procedures; /* in order of name */
     uint32_t procedure_count;
@@ -179,6 +187,9 @@ struct tenon_program {
     tenon_body project_view; /* takes a tenon_projection */
     /* Has the views follow all of the transaction's writes to tables; NULL if there are none. */
     tenon_body keep_views;
+    const uint32_t *build_order; /* the id of every store, each after those that it reads */
+    uint32_t build_count;
+    uint32_t index_id_limit; /* every index's id is below this */
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */

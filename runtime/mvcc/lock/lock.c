@@ -147,7 +147,7 @@ static tenon_status find_table(connection *self, const char *name, uint32_t *num
     for (*number = 0; name && *number < program->store_count; ++*number) {
         const tenon_store *store = &program->stores[*number];
 
-        if (strcmp(store->name, name) != 0) continue;
+        if (!store->name || strcmp(store->name, name) != 0) continue;
         if (store->kind == TENON_STORE_TABLE) return TENON_OK;
         return tenon_raise(&self->hot, TENON_WRONG_OBJECT_TYPE, "cannot lock view \"%s\"", name);
     }

@@ -130,16 +130,16 @@ bool tenon_borrow_code(tenon_connection *conn, void (*release)(void *code), void
 
 void reads_note_keys(connection *self, const tenon_write *write)
 {
-    uint32_t first = store_of(self, write->store)->first_index;
+    const tenon_store *store = store_of(self, write->store);
 
     self->keeps_error = true;
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
-        uint32_t number = first + (uint32_t)__builtin_ctzll(keys);
+        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->indexes[number];
         row_key key;
 
         if (!index->declared->unique ||
-            (number != first && index_has_null(index, write->version)) ||
+            (number != store->first_index && index_has_null(index, write->version)) ||
             !row_pack(self, index, write->version, &key))
             continue;
         tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,

@@ -165,7 +165,7 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
     if (!row) return TENON_OK;
     tenon_fence();
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
-        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->indexes[number];
         /* Null is a group like any other, but in a declared key it equals nothing. */
         bool exempt = number != store->first_index &&

@@ -90,7 +90,7 @@ void dead_revive(connection *self, const tenon_write *write)
 
     self->keeps_error = true;
     for (; row && keys; keys &= keys - 1) {
-        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->indexes[number];
         row_key key;
 

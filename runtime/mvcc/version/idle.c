@@ -128,11 +128,11 @@ static bool keeps_key(connection *self, const stored_index *index, const void *r
 static bool ends_keys(ascent *walk, const void *row, const void *newer)
 {
     connection *self = walk->self;
-    const stored_index *indexes = &self->db->indexes[walk->store->first_index];
     bool ends = false;
 
     for (uint64_t keys = walk->keys; keys; keys &= keys - 1) {
-        const stored_index *index = &indexes[__builtin_ctzll(keys)];
+        const stored_index *index =
+            &self->db->indexes[walk->store->indexes[__builtin_ctzll(keys)].id];
 
         if (newer && keeps_key(self, index, row, newer)) continue;
         if (self->hot.failure == TENON_OK) walk->keys &= ~index->bit;

@@ -55,13 +55,14 @@ tenon_status index_add_row(connection *self)
     const tenon_store *store = store_of(self, write->store);
     const tenon_version *row = write->version;
 
-    for (uint32_t i = store->first_index; i < store->first_index + store->index_count; i++) {
-        const stored_index *index = &self->db->indexes[i];
+    for (uint32_t i = 0; i < store->index_count; i++) {
+        const stored_index *index = &self->db->indexes[store->indexes[i].id];
         row_key key;
 
         if (row->older && index_agree(index, row->older, row)) continue;
         if (!row_pack(self, index, row, &key)) return TENON_OUT_OF_MEMORY;
-        TENON_TRY(tenon_index_add(&self->hot, i, key.packed.words, key.packed.count));
+        TENON_TRY(
+            tenon_index_add(&self->hot, index->declared->id, key.packed.words, key.packed.count));
     }
     return TENON_OK;
 }
@@ -75,7 +76,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     self->keeps_error = true;
     for (; keys; keys &= keys - 1)
         TENON_THEN_FREE (&self->hot, mark) {
-            uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+            uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
             const stored_index *index = &self->db->indexes[number];
             row_key key;
 
@@ -98,7 +99,7 @@ void index_prefetch_row(connection *self, const tenon_store *store, uint64_t key
                         const tenon_record *record, const void *row)
 {
     for (; keys; keys &= keys - 1) {
-        uint32_t number = store->first_index + (uint32_t)__builtin_ctzll(keys);
+        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->indexes[number];
         row_key key;
 

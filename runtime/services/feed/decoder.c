@@ -4,19 +4,11 @@
 
 bool decoder_create(feed_decoder *self, const tenon_program *program)
 {
-    size_t size = 1, columns = 1;
-
     if (!change_plans_create(&self->plans, program)) return false;
-    for (uint32_t i = 0; i < self->plans.count; i++) {
-        const tenon_shape *row = &program->stores[i].row;
-
-        if (row->size > size) size = row->size;
-        if (row->count > columns) columns = row->count;
-    }
-    self->row = platform_alloc(size);
-    self->present = platform_alloc(size);
-    self->texts = platform_alloc(columns * sizeof *self->texts);
-    self->values = platform_alloc(columns * sizeof *self->values);
+    self->row = platform_alloc(self->plans.largest_row);
+    self->present = platform_alloc(self->plans.largest_row);
+    self->texts = platform_alloc(self->plans.most_columns * sizeof *self->texts);
+    self->values = platform_alloc(self->plans.most_columns * sizeof *self->values);
     return self->row && self->present && self->texts && self->values;
 }
 

@@ -198,7 +198,7 @@ static bool hits(probe *at, uint32_t number, tenon_record *record, const void *r
     at->target = (lock_target){number, record, row};
     at->is_delta = !record;
     for (uint32_t i = 0; row && i < store->index_count; i++)
-        if (hits_index(at, store->first_index + i, !at->is_delta || i == 0)) return true;
+        if (hits_index(at, store->indexes[i].id, !at->is_delta || i == 0)) return true;
     return false;
 }
 

@@ -38,9 +38,9 @@ static bool put_touched_rows(byte_buffer *out, const change_plans *plans, const 
         uint32_t table = conn->writes[at].store;
         tenon_change change;
 
-        if (table < plans->count && tenon_net_change(conn, at, 0, conn->write_count, &change) &&
-            change.before && change.after &&
-            row_agree(store_of(writer, table), change.before, change.after, NULL) &&
+        if (change_is_table(plans, table) &&
+            tenon_net_change(conn, at, 0, conn->write_count, &change) && change.before &&
+            change.after && row_agree(store_of(writer, table), change.before, change.after, NULL) &&
             !(bytes_append_varint(out, ITEM_TOUCHED_ROW) &&
               change_encode_delete(plans, table, change.before, out)))
             return false;
@@ -53,7 +53,7 @@ static bool put_read(byte_buffer *out, const tenon_db *db, const hold *range)
     const stored_index *index = &db->indexes[range->index];
 
     return bytes_append_varint(out, ITEM_READ) && bytes_append_varint(out, index->store_number) &&
-           bytes_append_varint(out, range->index - index->store->first_index) &&
+           bytes_append_varint(out, (uint64_t)(index->declared - index->store->indexes)) &&
            bytes_append_text(out, range->low.words, range->low.count * sizeof(uint64_t)) &&
            bytes_append_text(out, range->high.words, range->high.count * sizeof(uint64_t));
 }

@@ -45,7 +45,7 @@ static tenon_status restore_lock(restorer *self, bool of_row)
         TENON_TRY(take_row(self, &image));
     else
         image.store = (uint32_t)bytes_take_varint(&self->parts.items);
-    if (image.store >= self->rows.plans->count) return TENON_DATA_CORRUPTED;
+    if (!change_is_table(self->rows.plans, image.store)) return TENON_DATA_CORRUPTED;
     return prepared_grant(self->rows.conn, (lock_target){image.store, image.record, image.row},
                           modes);
 }
@@ -61,10 +61,11 @@ static tenon_status touch_row(restorer *self)
     return tenon_publish(&holder->hot);
 }
 
-static tenon_status hold_stores(restorer *self, uint64_t first, uint64_t end)
+static tenon_status hold_stores(restorer *self, const uint32_t *ids, size_t count)
 {
-    for (uint32_t store = (uint32_t)first; store < end; store++)
-        if (!holds_add(self->entry, (hold){.index = store_of(self->rows.conn, store)->first_index}))
+    for (size_t i = 0; i < count; i++)
+        if (!holds_add(self->entry,
+                       (hold){.index = store_of(self->rows.conn, ids[i])->first_index}))
             return TENON_OUT_OF_MEMORY;
     return TENON_OK;
 }
@@ -84,14 +85,15 @@ static tenon_status restore_read(restorer *self)
     uint64_t store = bytes_take_varint(in), index = bytes_take_varint(in);
     tree_key low = take_bound(in), high = take_bound(in);
 
-    /* To another program, only the tables' numbers mean the same. */
+    /* To another program, only the tables' ids mean the same. */
     if (self->parts.fingerprint != program->fingerprint ||
         self->parts.abi_version != program->abi_version)
-        return store < self->rows.plans->count ? hold_stores(self, store, store + 1)
-                                               : hold_stores(self, 0, program->store_count);
+        return change_is_table(self->rows.plans, store)
+                   ? hold_stores(self, &(uint32_t){(uint32_t)store}, 1)
+                   : hold_stores(self, program->build_order, program->build_count);
     if (store >= program->store_count || index >= program->stores[store].index_count)
         return TENON_DATA_CORRUPTED;
-    hold range = {program->stores[store].first_index + (uint32_t)index, low, high, NULL, NULL};
+    hold range = {program->stores[store].indexes[index].id, low, high, NULL, NULL};
     return holds_add(self->entry, range) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 

@@ -21,7 +21,7 @@ typedef struct orders_row {
 enum {
     orders_store = 2,
     orders_pkey_index = 3,
-    orders_customer_id_idx_index = 4,
+    orders_customer_id_idx_index = 7,
 };
 
 TENON_LOCAL static const tenon_sink line_order_id_fkey_sink = {"foreign key", "line_order_id_fkey"};
