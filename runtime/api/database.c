@@ -1,15 +1,18 @@
-/* Opening and closing a database. */
+/* Opening, replacing and closing a database. This is where the layers are joined. */
 #include "runtime/mvcc/state/database.h"
 
 #include "runtime/base/error/error.h"
 #include "runtime/exec/view/rebuild.h"
+#include "runtime/exec/view/view.h"
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/quota.h"
+#include "runtime/services/feed/retention.h"
 #include "runtime/services/notify/notify.h"
 #include "runtime/services/prepared/prepared.h"
+#include "runtime/services/replica/replica.h"
 #include "runtime/storage/row/row.h"
 
 enum { DEFAULT_RETRY_LIMIT = 1000 };
@@ -21,7 +24,6 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
     for (uint32_t number = 0; number < db->program->store_count; number++) {
         const tenon_store *store = &db->program->stores[number];
 
-        db->has_assertions |= store->assertion;
         for (uint32_t i = 0; i < store->index_count; i++) {
             stored_index *index = &db->indexes[store->indexes[i].id];
             key_shape shape = row_key_shape(store, &store->indexes[i]);
@@ -38,29 +40,34 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
     return true;
 }
 
+static bool connect_layers(connection *self)
+{
+    return view_connect(self) && log_connect(self);
+}
+
 static tenon_db *create(const tenon_program *program, const tenon_options *options)
 {
     tenon_db *db = platform_alloc(sizeof *db);
 
     if (!db) return NULL;
     db->program = program;
+    db->hooks.connect = connect_layers;
+    db->hooks.disconnect = view_disconnect;
     db->retry_limit = options->retry_limit ? options->retry_limit : DEFAULT_RETRY_LIMIT;
     atomic_init(&db->clock.value, 2);
     platform_mutex_init(&db->garbage_mutex);
     platform_mutex_init(&db->wait_mutex);
     platform_mutex_init(&db->connect_mutex);
-    prepared_list_create(&db->prepared);
     db->index_count = program->index_id_limit;
 
     db->indexes = platform_alloc((db->index_count + 1) * sizeof *db->indexes);
     db->directories = platform_alloc((db->index_count + 1) * sizeof *db->directories);
     db->sequences = platform_alloc((program->sequence_count + 1) * sizeof *db->sequences);
-    db->omits_tuples = platform_alloc((program->store_count + 1) * sizeof *db->omits_tuples);
     db->memory_limit = (size_t)options->memory_limit_bytes;
     db->memory = heap_create(db->memory_limit);
     heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
-    if (db->indexes && db->directories && db->sequences && db->omits_tuples && memory &&
-        create_indexes(db, memory) && notify_open(db) &&
+    if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory) &&
+        view_open(db) && prepared_open(db) && notify_open(db) &&
         lock_table_create(&db->locks, program->store_count))
         return db;
     tenon_close(db);
@@ -80,6 +87,19 @@ static tenon_status start_views(tenon_db *db, tenon_error *error)
     if (status != TENON_OK && error) *error = *tenon_last_error(conn);
     tenon_disconnect(conn);
     return status;
+}
+
+static tenon_status open_log(tenon_db *db, const tenon_options *options, tenon_error *error)
+{
+    log_hooks hooks = {.before_recovery = replica_read_role,
+                       .replay = prepared_replay,
+                       .after_recovery = prepared_restore,
+                       .encode_prepared = prepared_encode_commit,
+                       .turn = &db->prepared->turn,
+                       .at_checkpoint = prepared_copy_records,
+                       .retain = retention_bound};
+
+    return log_open(db, options, &hooks, error);
 }
 
 tenon_status tenon_open(const tenon_program *program, const tenon_options *options, tenon_db **db,
@@ -105,7 +125,7 @@ tenon_status tenon_open(const tenon_program *program, const tenon_options *optio
     tenon_db *created = create(program, options);
     if (!created) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
     tenon_status status =
-        options->path ? log_open(created, options, error) : start_views(created, error);
+        options->path ? open_log(created, options, error) : start_views(created, error);
     if (status == TENON_OK)
         *db = created;
     else
@@ -118,17 +138,37 @@ void tenon_close(tenon_db *db)
     if (!db) return;
     notify_close(db);
     if (db->log) log_close(db);
-    for (size_t i = 0; i < atomic_load(&db->connection_count); i++)
+    replica_free(db->replica);
+    for (size_t i = 0; i < atomic_load(&db->connection_count); i++) {
+        platform_free(db->connections[i]->views);
+        log_free_user(db->connections[i]->log);
         connection_destroy(db->connections[i]);
+    }
     if (db->memory) heap_destroy(db->memory);
     platform_mutex_destroy(&db->garbage_mutex);
     platform_mutex_destroy(&db->wait_mutex);
     platform_mutex_destroy(&db->connect_mutex);
-    prepared_list_destroy(&db->prepared);
+    prepared_close(db);
     lock_table_destroy(&db->locks);
     platform_free(db->indexes);
     platform_free((void *)db->directories);
     platform_free(db->sequences);
-    platform_free((void *)db->omits_tuples);
+    platform_free(db->views);
     platform_free(db);
+}
+
+tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *error)
+{
+    tenon_error own;
+
+    if (!db->log) return folder_needed("a change of schema", error);
+    if (database_is_replica(db))
+        return tenon_error_set(error, TENON_READ_ONLY_SQL_TRANSACTION,
+                               "a replica's schema cannot change: migrate the primary, and start "
+                               "again from a new backup");
+    if (replacement->log)
+        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                               "the replacement of a database must be in memory only");
+    TENON_TRY(tenon_check_replaceable(db, error));
+    return folder_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
 }

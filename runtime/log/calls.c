@@ -7,12 +7,12 @@
 
 void tenon_defer_durability(tenon_connection *conn, bool defer)
 {
-    connection_of(conn)->defers_durability = defer;
+    connection_of(conn)->log->defers_durability = defer;
 }
 
 uint64_t tenon_commit_position(const tenon_connection *conn)
 {
-    return connection_of(conn)->commit_position;
+    return connection_of(conn)->log->commit_position;
 }
 
 uint64_t tenon_durable_position(tenon_db *db)
@@ -139,20 +139,4 @@ int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence)
                                          memory_order_relaxed);
 
     return last < INT64_MAX ? (int64_t)last : INT64_MAX;
-}
-
-tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *error)
-{
-    tenon_error own;
-
-    if (!db->log) return folder_needed("a change of schema", error);
-    if (database_is_replica(db))
-        return tenon_error_set(error, TENON_READ_ONLY_SQL_TRANSACTION,
-                               "a replica's schema cannot change: migrate the primary, and start "
-                               "again from a new backup");
-    if (replacement->log)
-        return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
-                               "the replacement of a database must be in memory only");
-    TENON_TRY(tenon_check_replaceable(db, error));
-    return folder_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
 }

@@ -9,6 +9,11 @@
 
 #include "runtime/mvcc/state/database.h"
 
+/* A commit as the log takes it. Deletions go first, to free the keys that other rows take. */
+typedef struct change_list {
+    byte_buffer deletions, others;
+} change_list;
+
 typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_kind;
 
 /* A head that is followed by the id of a prepared transaction, and then by its first change. */

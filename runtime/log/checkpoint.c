@@ -12,8 +12,6 @@
 #include "runtime/log/state.h"
 
 #include "runtime/mvcc/transaction/transaction.h"
-#include "runtime/services/feed/retention.h"
-#include "runtime/services/prepared/prepared.h"
 
 enum {
     ROWS_RECORD_BYTES = 64 << 10,
@@ -149,7 +147,7 @@ void checkpoint_drop_log(const redo_log *log, uint64_t through)
 
     if (folder_list(&log->home, &listing, &ignored) != TENON_OK) return;
     /* In doubt, the log stays until the next checkpoint. */
-    if (retention_bound(&log->home, &listing, &through, &ignored) != TENON_OK) through = 0;
+    if (log->hooks.retain(&log->home, &listing, &through, &ignored) != TENON_OK) through = 0;
     for (size_t i = 0; i + 1 < listing.segment_count && listing.segments[i + 1] <= through + 1; i++)
         folder_discard(&log->home, folder_segment_name(listing.segments[i]).text);
     platform_free(listing.segments);
@@ -214,7 +212,7 @@ static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
         return folder_no_memory(error);
     log_next_segment(log);
     if (log->refusal != TENON_OK) return log_refuse(log->db, error);
-    if (!prepared_copy_records(log->db, &self->in_doubt)) return folder_no_memory(error);
+    if (!log->hooks.at_checkpoint(log->db, &self->in_doubt)) return folder_no_memory(error);
     log->grown = 0;
     snapshot_begin(self, log_appended(log), migrates ? NULL : log->reserves);
     if (migrates) self->header.schema_position = self->header.position;
@@ -228,11 +226,11 @@ static tenon_status store(redo_log *log, tenon_db *source, const change_plans *p
     tenon_status status = snapshot_open(&self, log, source, plans, error);
 
     if (status == TENON_OK) {
-        platform_lock(&log->db->prepared.turn);
+        platform_lock(log->hooks.turn);
         platform_lock(&log->mutex);
         status = cut(log, &self, error);
         platform_unlock(&log->mutex);
-        platform_unlock(&log->db->prepared.turn);
+        platform_unlock(log->hooks.turn);
     }
     if (status == TENON_OK) status = install(log, &self, error);
     snapshot_close(&self);

@@ -6,7 +6,6 @@
 #include "runtime/log/state.h"
 
 #include "runtime/base/error/error.h"
-#include "runtime/services/prepared/prepared.h"
 
 enum { KEPT_CHANGE_BYTES = 1 << 20, PREFETCH_DISTANCE = 2048, MOST_PREFETCHED = 2048 };
 
@@ -20,19 +19,25 @@ tenon_status log_refuse(const tenon_db *db, tenon_error *error)
     return log->refusal;
 }
 
-static size_t encoded_size(const connection *self)
+static void free_changes(change_list *changes)
 {
-    return self->logged.deletions.size + self->logged.others.size;
+    bytes_free(&changes->deletions);
+    bytes_free(&changes->others);
 }
 
-tenon_status log_encode_commit(connection *self)
+static size_t encoded_size(const connection *self)
 {
-    self->logged.deletions.size = self->logged.others.size = 0;
-    if (self->logs_itself) return TENON_OK;
-    if (TENON_UNLIKELY(self->prepared)) return prepared_encode_commit(self);
-    if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->logged))
+    return self->log->changes.deletions.size + self->log->changes.others.size;
+}
+
+static tenon_status encode_commit(connection *self)
+{
+    self->log->changes.deletions.size = self->log->changes.others.size = 0;
+    if (self->log->logs_itself) return TENON_OK;
+    if (TENON_UNLIKELY(self->prepared)) return self->db->log->hooks.encode_prepared(self);
+    if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->log->changes))
         return TENON_OK;
-    log_forget_connection(self);
+    free_changes(&self->log->changes);
     return folder_no_memory(&self->error);
 }
 
@@ -47,7 +52,7 @@ static void prefetch_room(const byte_buffer *pending, size_t used)
         __builtin_prefetch(pending->data + at, 1);
 }
 
-tenon_status log_enter_commit(connection *self)
+static tenon_status enter_commit(connection *self)
 {
     redo_log *log = self->db->log;
 
@@ -60,9 +65,10 @@ tenon_status log_enter_commit(connection *self)
     return status;
 }
 
-tenon_status log_append_commit(connection *self)
+static tenon_status append_commit(connection *self)
 {
-    const byte_buffer *deletions = &self->logged.deletions, *others = &self->logged.others;
+    const byte_buffer *deletions = &self->log->changes.deletions,
+                      *others = &self->log->changes.others;
     redo_log *log = self->db->log;
 
     if (!encoded_size(self)) return TENON_OK;
@@ -71,12 +77,12 @@ tenon_status log_append_commit(connection *self)
 
     if (deletions->size) memcpy(room, deletions->data, deletions->size);
     if (others->size) memcpy(room + deletions->size, others->data, others->size);
-    self->logged_position = log_appended(log);
-    if (self->defers_durability && log->mode == TENON_DURABILITY_SYNC) log_hurry(log);
+    self->log->logged_position = log_appended(log);
+    if (self->log->defers_durability && log->mode == TENON_DURABILITY_SYNC) log_hurry(log);
     return TENON_OK;
 }
 
-void log_leave_commit(connection *self)
+static void leave_commit(connection *self)
 {
     redo_log *log = self->db->log;
     size_t size = encoded_size(self);
@@ -85,23 +91,35 @@ void log_leave_commit(connection *self)
     byte_buffer pending = log->pending;
     platform_unlock(&log->mutex);
     prefetch_room(&pending, RECORD_HEADER_SIZE + size);
-    bytes_clear(&self->logged.deletions, KEPT_CHANGE_BYTES);
-    bytes_clear(&self->logged.others, KEPT_CHANGE_BYTES);
+    bytes_clear(&self->log->changes.deletions, KEPT_CHANGE_BYTES);
+    bytes_clear(&self->log->changes.others, KEPT_CHANGE_BYTES);
 }
 
-tenon_status log_await_commit(connection *self)
+static tenon_status await_commit(connection *self)
 {
     redo_log *log = self->db->log;
 
     /* One that logged nothing may have read any commit so far. */
-    self->commit_position = self->logged_position ? self->logged_position : log_appended(log);
-    self->logged_position = 0;
-    if (log->mode != TENON_DURABILITY_SYNC || self->defers_durability) return TENON_OK;
-    return log_sync(log, self->commit_position, &self->error);
+    self->log->commit_position =
+        self->log->logged_position ? self->log->logged_position : log_appended(log);
+    self->log->logged_position = 0;
+    if (log->mode != TENON_DURABILITY_SYNC || self->log->defers_durability) return TENON_OK;
+    return log_sync(log, self->log->commit_position, &self->error);
 }
 
-void log_forget_connection(connection *self)
+const durability_hooks log_commit_hooks = {encode_commit, enter_commit, append_commit,
+                                           leave_commit,  await_commit, sequence_reserve,
+                                           log_refuse};
+
+bool log_connect(connection *self)
 {
-    bytes_free(&self->logged.deletions);
-    bytes_free(&self->logged.others);
+    if (!self->log) self->log = platform_alloc(sizeof *self->log);
+    if (self->log) *self->log = (log_user){.changes = self->log->changes};
+    return self->log != NULL;
+}
+
+void log_free_user(log_user *user)
+{
+    if (user) free_changes(&user->changes);
+    platform_free(user);
 }

@@ -4,6 +4,7 @@
 
 #include "runtime/base/bytes/bytes.h"
 #include "runtime/base/platform/file.h"
+#include "runtime/base/platform/platform.h"
 
 #include <tenon/program.h>
 

@@ -1,37 +1,48 @@
-/* What the rest of the runtime asks of a database's log. Only log_open may meet a NULL `db->log`.
- */
+/* Opening and closing a database's log, and how it reaches the services above it. */
 #ifndef RUNTIME_LOG_LOG_H
 #define RUNTIME_LOG_LOG_H
 
-#include "runtime/mvcc/state/database.h"
+#include "runtime/log/change.h"
+#include "runtime/log/record.h"
+
+struct redo_log;
+
+/* What the log asks of the services. All must be set. */
+typedef struct log_hooks {
+    /* The directory is locked and holds a database, which has not been read yet. */
+    tenon_status (*before_recovery)(struct redo_log *log, tenon_error *error);
+    /* Recovery has met a commit, or a record about a prepared transaction. */
+    tenon_status (*replay)(tenon_db *db, const record *found);
+    /* The tables and views of a primary are whole, and no file has been changed yet. */
+    tenon_status (*after_recovery)(tenon_db *db, const change_plans *plans, tenon_error *error);
+    /* Encodes the commit of a prepared transaction, in place of its writes. */
+    tenon_status (*encode_prepared)(connection *holder);
+    /* A checkpoint holds `turn` while it has the records of those in doubt appended, as texts. */
+    platform_mutex *turn;
+    bool (*at_checkpoint)(const tenon_db *db, byte_buffer *out);
+    /* May lower the position through which a checkpoint drops the log. */
+    tenon_status (*retain)(const folder *home, const folder_listing *listing, uint64_t *through,
+                           tenon_error *error);
+} log_hooks;
+
+/* What a connection keeps for the log. It has one in a database in memory too. */
+typedef struct log_user {
+    change_list changes;
+    uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
+    uint64_t commit_position;
+    bool defers_durability;
+    bool logs_itself; /* it applies records to a replica */
+} log_user;
 
 /*
  * Takes the directory, and creates a database there or recovers it into the empty `db`, views
  * included. After a failure, `db` can only be closed.
  */
-tenon_status log_open(tenon_db *db, const tenon_options *options, tenon_error *error);
+tenon_status log_open(tenon_db *db, const tenon_options *options, const log_hooks *hooks,
+                      tenon_error *error);
 void log_close(tenon_db *db);
 
-/*
- * A commit calls these in turn, the last three only if it has writes. It takes its stamp between
- * entering and appending, so that stamps and positions have one order. Having entered it must
- * leave, but need not append; once it has appended, it cannot fail.
- */
-tenon_status log_encode_commit(connection *self);
-tenon_status log_enter_commit(connection *self);
-tenon_status log_append_commit(connection *self);
-void log_leave_commit(connection *self);
-
-/* After any transaction has committed and let go of everything: waits as the mode demands. */
-tenon_status log_await_commit(connection *self);
-
-/* Makes sure that no crash brings back values up to `last`. False, having failed the step, if not.
- */
-bool log_reserve_ids(connection *self, uint32_t sequence, uint64_t last);
-
-/* Says why the database takes no more writes. */
-tenon_status log_refuse(const tenon_db *db, tenon_error *error);
-
-void log_forget_connection(connection *self);
+bool log_connect(connection *self); /* false without memory */
+void log_free_user(log_user *user); /* NULL is ignored */
 
 #endif

@@ -2,7 +2,6 @@
 #include "runtime/log/state.h"
 
 #include "runtime/base/error/error.h"
-#include "runtime/services/replica/replica.h"
 
 enum { DEFAULT_WINDOW_MS = 10, NS_PER_MS = 1000000 };
 
@@ -37,7 +36,8 @@ static void stop_threads(redo_log *log)
 
 static void destroy(redo_log *log)
 {
-    replica_free(log->replica);
+    log->db->log = NULL;
+    log->db->hooks.log = NULL;
     tail_close(&log->tail);
     folder_close(&log->home);
     change_plans_free(&log->plans);
@@ -99,18 +99,20 @@ static tenon_status start(redo_log *log, const tenon_options *options, tenon_err
     TENON_TRY(folder_open(&log->home, options->path, !options->must_exist, error));
     TENON_TRY(folder_lock(&log->home, FOLDER_DYING_OWNER_MS, error));
     TENON_TRY(create_if_absent(log, options->must_exist, error));
-    TENON_TRY(replica_read_role(log, error));
+    TENON_TRY(log->hooks.before_recovery(log, error));
     TENON_TRY(recovery_run(log, error));
     sequence_start_reserves(log);
 
     log->db->log = log;
+    log->db->hooks.log = &log_commit_hooks;
     if (platform_thread_start(&log->writer, log_write_in_background, log) &&
         platform_thread_start(&log->checkpointer, checkpoint_in_background, log))
         return TENON_OK;
     return tenon_error_set(error, TENON_OUT_OF_MEMORY, "cannot start a thread for the log");
 }
 
-tenon_status log_open(tenon_db *db, const tenon_options *options, tenon_error *error)
+tenon_status log_open(tenon_db *db, const tenon_options *options, const log_hooks *hooks,
+                      tenon_error *error)
 {
     tenon_error own;
 
@@ -119,13 +121,13 @@ tenon_status log_open(tenon_db *db, const tenon_options *options, tenon_error *e
                                (unsigned)options->durability);
     redo_log *log = create(db, options);
     if (!log) return folder_no_memory(error);
+    log->hooks = *hooks;
     tenon_status status = start(log, options, &own);
     if (status == TENON_OK) return status;
 
     if (error) *error = own;
     stop_threads(log);
     destroy(log);
-    db->log = NULL;
     return status;
 }
 
@@ -141,5 +143,4 @@ void log_close(tenon_db *db)
     stop_threads(log);
     if (log->refusal == TENON_OK) tail_finish(&log->tail, &ignored);
     destroy(log);
-    db->log = NULL;
 }

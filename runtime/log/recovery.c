@@ -8,7 +8,6 @@
 #include "runtime/exec/view/rebuild.h"
 #include "runtime/log/reader.h"
 #include "runtime/log/replay.h"
-#include "runtime/services/prepared/prepared.h"
 
 typedef struct recovery {
     redo_log *log;
@@ -37,10 +36,10 @@ static tenon_status apply(recovery *self, const record_reader *from, const recor
     switch (found->type) {
     case RECORD_CHANGES:
         status = replay_changes(&self->rows, record_bytes(found));
-        if (status == TENON_OK) status = prepared_replay(self->log->db, found);
+        if (status == TENON_OK) status = self->log->hooks.replay(self->log->db, found);
         break;
     case RECORD_PREPARE:
-    case RECORD_PREPARED_END: status = prepared_replay(self->log->db, found); break;
+    case RECORD_PREPARED_END: status = self->log->hooks.replay(self->log->db, found); break;
     case RECORD_SEQUENCE:
         if (!sequence_replay(self->log->db, found)) status = TENON_DATA_CORRUPTED;
         break;
@@ -130,7 +129,8 @@ static tenon_status recover(recovery *self)
     TENON_TRY(status);
     status = rebuild(self);
     if (status != TENON_OK) return replay_failed(self, status);
-    if (!log->replica) TENON_TRY(prepared_restore(log->db, &log->plans, self->error));
+    if (!database_is_replica(log->db))
+        TENON_TRY(log->hooks.after_recovery(log->db, &log->plans, self->error));
 
     TENON_TRY(tail_resume(&log->tail, &self->records.segment, noted, doubtful, self->error));
     atomic_init(&log->appended, log->tail.written);

@@ -61,7 +61,7 @@ tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader 
         TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(self->probe), self->texts,
                                       store->text_count));
     const stored_index *index = &self->conn->db->indexes[store->first_index];
-    return row_pack(self->conn, index, self->probe, key) ? TENON_OK : TENON_OUT_OF_MEMORY;
+    return row_pack(&self->conn->hot, index, self->probe, key) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 
 tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
@@ -100,7 +100,7 @@ static tenon_status update_row(replay *self, const change_plan *plan, byte_reade
 
     if (!replay_read_update(self, plan, in, row)) return TENON_OK;
     TENON_TRY(tenon_set_texts(&self->conn->hot, &texts, self->texts, store->text_count));
-    row_free_texts(self->conn, store, row);
+    row_free_texts(&self->conn->hot, store, row);
     *row_texts(row) = texts;
     return TENON_OK;
 }
@@ -113,7 +113,7 @@ static tenon_status delete_row(connection *conn, uint32_t table, const tenon_ima
         tenon_no_memory(&conn->hot);
         return TENON_OUT_OF_MEMORY;
     }
-    if (store->text_count) row_free_texts(conn, store, image->row);
+    if (store->text_count) row_free_texts(&conn->hot, store, image->row);
     heap_free(conn->hot.heap, image->record, sizeof *image->record + store->row.size);
     conn->hot.recent[table] = (tenon_recent){0};
     return TENON_OK;

@@ -19,7 +19,10 @@ tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans);
 tenon_status replay_changes(replay *self, byte_reader changes);
 void replay_close(replay *self);
 
-/* ---- The decoding that a replica shares. Each reads on from the head of a change. ---- */
+/* Makes a commit's changes writes of the running transaction, without any implicit action. */
+tenon_status replay_as_writes(replay *rows, byte_reader changes);
+
+/* ---- The decoding that both share. Each reads on from the head of a change. ---- */
 
 /* Leaves the new row without index entries. */
 tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t table,

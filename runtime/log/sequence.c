@@ -103,7 +103,7 @@ static tenon_status extend(redo_log *log, uint32_t sequence, uint64_t last)
     return TENON_OK;
 }
 
-bool log_reserve_ids(connection *self, uint32_t sequence, uint64_t last)
+bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last)
 {
     redo_log *log = self->db->log;
 

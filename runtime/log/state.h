@@ -24,7 +24,7 @@ typedef struct redo_log {
     int64_t window_ns, checkpoint_bytes;
     id_reserve *reserves; /* for each sequence */
     platform_thread writer, checkpointer;
-    struct replica *replica; /* NULL unless it is one, or was since it was opened */
+    log_hooks hooks;
 
     /* Guards all from here to `tail`. The atomics are written under it. */
     alignas(CACHE_LINE) platform_mutex mutex;
@@ -67,6 +67,13 @@ static inline uint64_t log_durable(const redo_log *log)
     return atomic_load_explicit(&log->durable, memory_order_acquire);
 }
 
+/* ---- commit.c ---- */
+
+extern const durability_hooks log_commit_hooks;
+
+/* Says why the database takes no more writes. */
+tenon_status log_refuse(const tenon_db *db, tenon_error *error);
+
 /* ---- flush.c. All but the last two need the mutex, and those that wait give it up meanwhile. ----
  */
 
@@ -102,6 +109,7 @@ enum { SEQUENCE_RECORD_SIZE = 16 };
 void sequence_encode(const tenon_sequence *sequence, uint64_t value,
                      uint8_t bytes[SEQUENCE_RECORD_SIZE]);
 bool sequence_replay(tenon_db *db, const record *found); /* false if it is malformed */
+bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last);
 void sequence_start_reserves(redo_log *log);
 void sequence_return_reserves(redo_log *log); /* on closing, with the mutex */
 void sequence_carry_over(const tenon_db *from, tenon_db *to);

@@ -288,7 +288,7 @@ static void a_callback_may_unsubscribe(void **state)
         run("insert into visit values (1)");
         sem_wait(&done);
     }
-    assert_int_equal(db->subscriber_count, 0);
+    assert_int_equal(db->hooks.subscribers.count, 0);
 }
 
 static void mistakes_are_refused(void **state)

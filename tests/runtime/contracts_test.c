@@ -2,9 +2,9 @@
 #include "contracts_plans.h"
 #include "runtime/mvcc/lock/deadlock.h"
 #include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/state/database.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/services/prepared/prepared.h"
 #include "tests/runtime/planned.h"
 
 #include <tenon_coordinator.h>
@@ -448,7 +448,7 @@ static void the_same_statement_yields_whoever_closes_the_cycle(void **state)
 
 static void one_that_gave_way_sleeps_on_while_its_rival_starts_again(void **state)
 {
-    static const tenon_version undone = {IMAGE_UNDONE, NULL};
+    static const tenon_version undone = {STAMP_UNDONE, NULL};
     connection *holder = connection_of(conn), *waiter = connection_of(rival);
     tenon_connection *third;
 
@@ -475,7 +475,7 @@ static tenon_version rival_write[16];
 static void undo_rival_write(unsigned turns)
 {
     (void)turns;
-    rival_write->stamp = IMAGE_UNDONE;
+    rival_write->stamp = STAMP_UNDONE;
 }
 
 static void one_that_keeps_meeting_undone_writes_goes_to_sleep(void **state)
@@ -499,7 +499,7 @@ static void one_that_keeps_meeting_undone_writes_goes_to_sleep(void **state)
 static void decide_rival(unsigned turns)
 {
     (void)turns;
-    assert_true(prepared_reads_are_held(db));
+    assert_true(db->hooks.prepared.holding);
     connection_of(rival)->commit_stamp = 0;
 }
 
@@ -512,11 +512,11 @@ static void reads_are_held_until_earlier_commits_have_looked(void **state)
     assert_ok(tenon_prepare_transaction(conn, "first", NULL));
 
     /* The rival has its stamp, and has yet to look at the holds. */
-    connection_of(rival)->commit_stamp = IMAGE_COMMITTING;
+    connection_of(rival)->commit_stamp = STAMP_COMMITTING;
     platform_hooks.on_spin = decide_rival;
     assert_ok(tenon_commit_prepared(conn, "first"));
     assert_int_equal(connection_of(rival)->commit_stamp, 0);
-    assert_false(prepared_reads_are_held(db));
+    assert_false(db->hooks.prepared.holding);
 }
 
 /* ---- The verifier ---- */

@@ -7,6 +7,7 @@
 #include "tests/runtime/planned.h"
 
 #include "journal_plans.h"
+#include "runtime/mvcc/state/database.h"
 
 /* What the application has been told. */
 typedef struct journal_promises {

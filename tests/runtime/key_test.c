@@ -2,6 +2,8 @@
 #include "runtime/storage/row/row.h"
 #include "tests/runtime/seeded.h"
 
+#include <stdalign.h>
+
 enum { MOST_PARTS = 5, SHAPES = 3000, ROWS = 20, FIRST_FLAG = sizeof(tenon_version) };
 
 static uint64_t roll(uint64_t sides)
@@ -37,7 +39,7 @@ static void fill_row(unsigned char *row, size_t size, const tenon_store *store)
 
 static void compare_packing(const stored_index *by_cells)
 {
-    static connection conn;
+    static tenon_connection conn;
     stored_index by_values = *by_cells;
     alignas(uint64_t) unsigned char row[FIRST_FLAG + 8 * (MOST_PARTS + 1)];
     row_key found, expected;

@@ -1,6 +1,7 @@
 /* Closing a database frees its whole heap, which would hide the rows that reclamation forgets. */
 #include "tests/simulator/world.h"
 
+#include "runtime/mvcc/state/database.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/storage/row/row.h"

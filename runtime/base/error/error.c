@@ -1,9 +1,6 @@
 /* Statuses, their names, and the errors that carry them. */
 #include "runtime/base/error/error.h"
 
-#include "runtime/log/log.h"
-#include "runtime/mvcc/version/quota.h"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -176,34 +173,6 @@ tenon_status tenon_raise(tenon_connection *conn, tenon_status status, const char
     va_end(arguments);
     start_error(error, status);
     return status;
-}
-
-tenon_error *tenon_error_of(tenon_connection *conn)
-{
-    return &connection_of(conn)->error;
-}
-
-const tenon_error *tenon_last_error(const tenon_connection *conn)
-{
-    return &connection_of(conn)->error;
-}
-
-tenon_status error_raise_failure(tenon_connection *conn)
-{
-    if (conn->failure == TENON_IO_ERROR)
-        return log_refuse(connection_of(conn)->db, tenon_error_of(conn));
-    if (conn->failure == TENON_OUT_OF_MEMORY && connection_of(conn)->db->memory_limit)
-        return quota_refuse(connection_of(conn));
-    return tenon_raise(conn, conn->failure, "%s",
-                       conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
-                                                            : "the statement was cancelled");
-}
-
-void *tenon_no_memory(tenon_connection *conn)
-{
-    conn->failure = TENON_OUT_OF_MEMORY;
-    if (!connection_of(conn)->keeps_error) error_raise_failure(conn);
-    return NULL;
 }
 
 tenon_status error_check_reserved(const uint64_t *words, size_t count, tenon_error *error)

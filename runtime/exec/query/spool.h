@@ -2,7 +2,7 @@
 #ifndef RUNTIME_EXEC_QUERY_SPOOL_H
 #define RUNTIME_EXEC_QUERY_SPOOL_H
 
-#include "runtime/mvcc/state/database.h"
+#include <tenon/pipeline.h>
 
 /* The key's words lie just before it, and the item just after. */
 typedef struct tenon_spool_entry {

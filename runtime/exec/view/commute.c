@@ -124,7 +124,7 @@ static tenon_status find_or_create(connection *self, tenon_delta *delta)
 {
     const tenon_store *store = store_of(self, delta->store);
     _Atomic uint64_t *latch =
-        &self->db->group_latches[(delta->hash >> 40) % DATABASE_GROUP_LATCHES].value;
+        &self->db->views->group_latches[(delta->hash >> 40) % VIEW_GROUP_LATCHES].value;
     row_key key;
 
     if (!view_pack_key(self, store, delta->row, &key)) return TENON_OUT_OF_MEMORY;
@@ -179,7 +179,7 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
 
 static inline tenon_status latch_group(connection *self, tenon_delta *delta, bool patient)
 {
-    const group_layout *layout = &self->group_layouts[delta->store];
+    const group_layout *layout = &self->views->layouts[delta->store];
     tenon_status status;
     unsigned turns = 0;
 
@@ -195,7 +195,7 @@ static inline tenon_status latch_group(connection *self, tenon_delta *delta, boo
 /* Guesses the group's record from the hash table, and starts fetching it. */
 static inline void fetch_record(connection *self, tenon_delta *delta)
 {
-    const group_layout *layout = &self->group_layouts[delta->store];
+    const group_layout *layout = &self->views->layouts[delta->store];
 
     delta->record = tenon_slots_record(
         tenon_slots(&self->hot, layout->store->first_index, delta->hash), delta->hash);
@@ -211,7 +211,7 @@ static inline void fetch_version(const connection *self, const tenon_delta *delt
     const row_word *head = (const row_word *)tenon_head(delta->record);
 
     __builtin_prefetch(head);
-    __builtin_prefetch(head + self->group_layouts[delta->store].words - 1);
+    __builtin_prefetch(head + self->views->layouts[delta->store].words - 1);
 }
 
 /* A run of deltas fetches its records side by side, and then its versions. */
@@ -233,7 +233,7 @@ static tenon_status latch_in_order(connection *self)
 {
     if (!view_fold_deltas(self)) return TENON_OUT_OF_MEMORY;
     for (uint32_t store = 0; store < self->db->program->store_count; store++) {
-        tenon_spool *groups = &self->folded.groups[store];
+        tenon_spool *groups = &self->views->folded.groups[store];
 
         if (groups->count) TENON_TRY(tenon_spool_sort(&self->hot, groups));
         for (size_t i = 0; i < groups->count; i++) {

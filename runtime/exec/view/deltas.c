@@ -49,7 +49,7 @@ tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts, const
 
 void view_forget_folding(connection *self)
 {
-    delta_index *index = &self->folded;
+    delta_index *index = &self->views->folded;
 
     if (!index->count) return;
     memset(index->groups, 0, self->db->program->store_count * sizeof *index->groups);
@@ -62,7 +62,7 @@ void view_undo_deltas(connection *self, uint64_t step_serial)
     tenon_deltas *log = &self->hot.deltas;
 
     while (log->count && log->items[log->count - 1].step_serial >= step_serial) log->count--;
-    if (log->count < self->folded.count) view_forget_folding(self);
+    if (log->count < self->views->folded.count) view_forget_folding(self);
     if (!log->count) region_reset(&log->memory, self->hot.heap);
 }
 
@@ -81,19 +81,19 @@ void view_clear_deltas(connection *self)
 static bool fold(connection *self, const tenon_delta *delta)
 {
     const tenon_store *store = store_of(self, delta->store);
-    tenon_spool *groups = &self->folded.groups[delta->store];
+    tenon_spool *groups = &self->views->folded.groups[delta->store];
     row_key key;
 
     if (!view_pack_key(self, store, delta->row, &key)) return false;
     spool_probe probe = {key.packed.words, key.packed.count, delta->hash};
-    void *sum = spool_find(&self->hot, &self->folded.memory, groups, &probe);
+    void *sum = spool_find(&self->hot, &self->views->folded.memory, groups, &probe);
 
     if (self->hot.failure == TENON_OUT_OF_MEMORY) return false;
     if (sum) {
         view_add_delta(store, sum, delta->row);
         return true;
     }
-    sum = spool_add(&self->hot, &self->folded.memory, groups, &probe, store->row.size);
+    sum = spool_add(&self->hot, &self->views->folded.memory, groups, &probe, store->row.size);
     return sum && memcpy(sum, delta->row, store->row.size);
 }
 
@@ -101,8 +101,8 @@ bool view_fold_deltas(connection *self)
 {
     const tenon_deltas *log = &self->hot.deltas;
 
-    while (self->folded.count < log->count) {
-        if (fold(self, &log->items[self->folded.count++])) continue;
+    while (self->views->folded.count < log->count) {
+        if (fold(self, &log->items[self->views->folded.count++])) continue;
         view_forget_folding(self);
         return false;
     }
@@ -111,9 +111,16 @@ bool view_fold_deltas(connection *self)
 
 /* ---- Reading ---- */
 
+bool view_has_deltas(connection *self, uint32_t store)
+{
+    return store_of(self, store)->kind == TENON_STORE_COMMUTING &&
+           (!view_fold_deltas(self) || self->views->folded.groups[store].count);
+}
+
 static const void *find_delta(connection *self, uint32_t store, const spool_probe *probe)
 {
-    return spool_find(&self->hot, &self->folded.memory, &self->folded.groups[store], probe);
+    return spool_find(&self->hot, &self->views->folded.memory, &self->views->folded.groups[store],
+                      probe);
 }
 
 /* Points `image` to `stored` plus `delta`, if that group has rows. Either may be NULL. */
@@ -160,7 +167,7 @@ bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *delt
     connection *self = connection_of(conn);
     uint32_t number = self->db->indexes[cursor->index].store_number;
     const tenon_store *store = store_of(self, number);
-    const tenon_spool *deltas = &self->folded.groups[number];
+    const tenon_spool *deltas = &self->views->folded.groups[number];
 
     if (!view_fold_deltas(self)) return false;
     while (!*deltas_read && tenon_next_row(conn, cursor, TENON_NOW, image)) {

@@ -54,7 +54,7 @@ static uint64_t identify(connection *self, const view_tuple *tuple)
 /* The tuples that have failed in the running step. */
 static tenon_spool *failures_of_step(connection *self)
 {
-    view_omissions *state = &self->omissions;
+    view_omissions *state = &self->views->omissions;
 
     if (!state->failures.memory || state->step_serial != self->hot.step_serial)
         state->failures = (tenon_spool){.memory = &self->hot.held};
@@ -90,13 +90,14 @@ static bool reads_only_old_rows(const connection *self, const view_tuple *tuple,
 bool tenon_omits_tuples(const tenon_connection *conn, uint32_t view)
 {
     /* Whoever sees the rows of such a tuple has seen the commit that followed the store. */
-    return atomic_load_explicit(&connection_of(conn)->db->omits_tuples[view], memory_order_relaxed);
+    return atomic_load_explicit(&connection_of(conn)->db->views->omits_tuples[view],
+                                memory_order_relaxed);
 }
 
 static bool may_omit(connection *self, uint32_t view, const view_tuple *tuple, uint64_t inputs,
                      bool is_admitted)
 {
-    if (view_accepts_anything(self) || failed_before(self, view, tuple)) return true;
+    if (self->repeats_writes || failed_before(self, view, tuple)) return true;
     if (!reads_only_old_rows(self, tuple, inputs)) return false;
     return (!is_admitted && tenon_omits_tuples(&self->hot, view)) || failures_of_step(self)->count;
 }
@@ -116,13 +117,13 @@ bool tenon_omit_tuple(tenon_connection *conn, tenon_status status, uint32_t view
     }
     va_end(rows);
 
-    if (self->verifier) {
+    if (self->views->verifier) {
         if (note_failure(self, view, &tuple)) verify_report_omission(self, view, &tuple);
     } else if (as_of != TENON_NOW) {
-        if (!view_accepts_anything(self)) note_failure(self, view, &tuple);
+        if (!self->repeats_writes) note_failure(self, view, &tuple);
     } else {
         if (!may_omit(self, view, &tuple, inputs, is_admitted)) return false;
-        atomic_store_explicit(&self->db->omits_tuples[view], true, memory_order_relaxed);
+        atomic_store_explicit(&self->db->views->omits_tuples[view], true, memory_order_relaxed);
     }
     return true;
 }

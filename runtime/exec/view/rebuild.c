@@ -29,7 +29,7 @@ static tenon_status add_entry(connection *self, uint32_t number, tenon_record *r
     row_key key;
 
     TENON_THEN_FREE (&self->hot, mark) {
-        added = row_pack(self, index, tenon_head(record), &key) &&
+        added = row_pack(&self->hot, index, tenon_head(record), &key) &&
                 tree_insert(index->entries, &self->tree_user, &self->indexes[number].finger,
                             row_tree_key(&key), record) != TREE_NO_MEMORY;
     }
@@ -69,7 +69,7 @@ static tenon_status move_entries(connection *self, uint32_t number, tree *sparse
 
         TENON_TRY(add_entry(self, number, record));
         TENON_THEN_FREE (&self->hot, mark) {
-            if (!row_pack(self, &self->db->indexes[number], tenon_head(record), &key))
+            if (!row_pack(&self->hot, &self->db->indexes[number], tenon_head(record), &key))
                 return TENON_OUT_OF_MEMORY;
             tree_remove(sparse, &self->tree_user, &finger, row_tree_key(&key), record);
         }
@@ -150,7 +150,7 @@ static tenon_status take_row(tenon_connection *conn, uint32_t number, void *row)
 
     if (!version) return TENON_OUT_OF_MEMORY;
     memcpy(version + 1, (const tenon_version *)row + 1, store->row.size - sizeof *version);
-    TENON_TRY(row_copy_texts(self, store, version));
+    TENON_TRY(row_copy_texts(&self->hot, store, version));
     return rebuild_settle_insert(self);
 }
 
@@ -193,7 +193,7 @@ static tenon_status set_extremes_in_place(connection *self, const tenon_store *s
     TENON_TRY(view_set_extremes(self, store, group));
     if (!former) return TENON_OK;
     heap_free(self->hot.heap, (void *)former, row_texts_size(store, former));
-    return row_copy_texts(self, store, group);
+    return row_copy_texts(&self->hot, store, group);
 }
 
 static tenon_status set_all_extremes(connection *self, const tenon_store *store)
@@ -216,7 +216,7 @@ static tenon_status fill_view(connection *self, uint32_t number)
 
     if (store->singleton) TENON_TRY(insert_empty_group(self, number));
     /* Under the JIT, this spares a new database the compiling. */
-    if (program->views_start_filled || !atomic_load(&self->db->is_new))
+    if (program->views_start_filled || !atomic_load(&self->db->views->is_new))
         TENON_TRY(program->fill_views(&self->hot, &fill));
     scratch_reset(&self->hot);
     return store->extreme_count ? set_all_extremes(self, store) : TENON_OK;
@@ -237,7 +237,7 @@ static bool tables_are_empty(connection *self)
 
 static tenon_status build_stores(connection *self)
 {
-    atomic_store(&self->db->is_new, tables_are_empty(self));
+    atomic_store(&self->db->views->is_new, tables_are_empty(self));
     free_working_memory(self);
     for (uint32_t i = 0; i < self->db->program->build_count; i++) {
         uint32_t id = self->db->program->build_order[i];
@@ -251,9 +251,9 @@ static tenon_status build_stores(connection *self)
 
 tenon_status rebuild_database(connection *self)
 {
-    self->omissions.accepts_any = true;
+    self->repeats_writes = true;
     tenon_status status = transaction_outcome(self, build_stores(self));
 
-    self->omissions.accepts_any = false;
+    self->repeats_writes = false;
     return status == TENON_OK ? transaction_publish(self) : status;
 }

@@ -16,7 +16,7 @@ bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *
         .words = (uint64_t *)key.words, .count = key.count, .free_bits = index->shape.free_bits});
 
     if (tenon_hashed_row(&self->hot, store, number, hash, TENON_NOW, found) &&
-        row_has_key(self, index, found->row, key))
+        row_has_key(&self->hot, index, found->row, key))
         return true;
     return tenon_find(&self->hot, number, key.words, key.count, hash, TENON_NOW, NULL, found);
 }
@@ -34,7 +34,7 @@ static tenon_status fill_version(connection *self, const tenon_store *store, voi
     if (!version) return TENON_OUT_OF_MEMORY;
     memcpy((tenon_version *)version + 1, (const tenon_version *)row + 1,
            store->row.size - sizeof(tenon_version));
-    return row_copy_texts(self, store, version);
+    return row_copy_texts(&self->hot, store, version);
 }
 
 tenon_status view_insert(connection *self, uint32_t store, const void *row)

@@ -28,7 +28,7 @@ typedef struct verifier {
 static void report(connection *self)
 {
     enum { ROOM_FOR_COUNT = 48 };
-    verifier *state = self->verifier;
+    verifier *state = self->views->verifier;
     char *list = state->first.detail;
 
     if (state->visit) state->visit(state->context, &self->error);
@@ -45,7 +45,7 @@ static void report(connection *self)
 
 static tenon_status raise_faults(connection *self)
 {
-    const verifier *state = self->verifier;
+    const verifier *state = self->views->verifier;
 
     self->error = state->first;
     if (state->listed < state->faults)
@@ -147,7 +147,7 @@ static tenon_status corrupted(connection *self, const stored_index *index, const
 {
     tenon_raise(&self->hot, TENON_DATA_CORRUPTED, "index \"%s\" of \"%s\" %s",
                 index->declared->name, index->store->name, fault);
-    if (row) row_blame(self, index->store_number, row);
+    if (row) failure_blame_row(self, index->store_number, row);
     return TENON_DATA_CORRUPTED;
 }
 
@@ -181,7 +181,7 @@ static tenon_status verify_entry(connection *self, uint32_t number, const tenon_
     bool is_identity = number == index->store->first_index;
     row_key key;
 
-    if (!row_pack(self, index, image->row, &key)) return TENON_OUT_OF_MEMORY;
+    if (!row_pack(&self->hot, index, image->row, &key)) return TENON_OUT_OF_MEMORY;
     if (!tree_cursor_has_key(cursor, row_tree_key(&key)))
         return corrupted(self, index, image->row, "has a row under another key");
     if (index->declared->unique && !may_have_duplicates(index) &&
@@ -311,7 +311,7 @@ static tenon_status verify_all(tenon_connection *conn, const void *arguments)
     heap_allow(conn->heap, allowance);
     TENON_TRY(conn->failure);
     if (status == TENON_DATA_CORRUPTED) report(self);
-    if (!self->verifier->faults) return status;
+    if (!self->views->verifier->faults) return status;
     /* The rows that were reported can make a view's query fail. */
     return status == TENON_OUT_OF_MEMORY || status == TENON_QUERY_CANCELED ? status
                                                                            : raise_faults(self);
@@ -323,9 +323,9 @@ tenon_status tenon_verify_each(tenon_connection *conn, tenon_fault_visitor *visi
                                           .mode = TENON_SNAPSHOT | TENON_READ_ONLY};
     verifier state = {.visit = visit, .context = context};
 
-    connection_of(conn)->verifier = &state;
+    connection_of(conn)->views->verifier = &state;
     tenon_status status = tenon_run(conn, &routine, verify_all, NULL, NULL);
-    connection_of(conn)->verifier = NULL;
+    connection_of(conn)->views->verifier = NULL;
     return status;
 }
 

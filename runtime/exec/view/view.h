@@ -2,12 +2,56 @@
 #ifndef RUNTIME_EXEC_VIEW_VIEW_H
 #define RUNTIME_EXEC_VIEW_VIEW_H
 
-#include "runtime/storage/row/row.h"
+#include "runtime/mvcc/state/database.h"
+
+enum { VIEW_GROUP_LATCHES = 64 };
+
+/* The transaction's first `count` deltas, summed by key. */
+typedef struct delta_index {
+    tenon_region memory;
+    tenon_spool *groups; /* for each store */
+    size_t count;
+} delta_index;
+
+/* See omit.c. */
+typedef struct view_omissions {
+    tenon_spool failures; /* of the step with `step_serial` */
+    uint64_t step_serial;
+} view_omissions;
+
+/* A commuting store's row in words. Its counts and sums lie together, the row count first. */
+typedef struct group_layout {
+    const tenon_store *store;
+    size_t sums, past_sums, words;
+    uint64_t carried_into; /* which of the first 64 continue the word before */
+} group_layout;
+
+/* What a connection keeps for views. */
+typedef struct view_user {
+    delta_index folded;
+    view_omissions omissions;
+    struct verifier *verifier; /* while tenon_verify runs */
+    group_layout layouts[];    /* for each store */
+} view_user;
+
+/* What a database keeps for them. */
+typedef struct view_state {
+    atomic_bool is_new; /* it was opened empty, and every commit since has been checked */
+    shared_word group_latches[VIEW_GROUP_LATCHES]; /* by hash, for creating a group */
+    atomic_bool omits_tuples[]; /* for each store, whether it has since opening; see omit.c */
+} view_state;
+
+/* ---- view.c. Those that return bool give false without memory. ---- */
+
+/* The state that these make is one block each, for platform_free. */
+bool view_open(tenon_db *db);
+bool view_connect(connection *self);
+void view_disconnect(connection *self);
 
 static inline bool view_pack_key(connection *self, const tenon_store *store, const void *row,
                                  row_key *key)
 {
-    return row_pack(self, &self->db->indexes[store->first_index], row, key);
+    return row_pack(&self->hot, &self->db->indexes[store->first_index], row, key);
 }
 
 /* ---- rows.c ---- */
@@ -27,7 +71,7 @@ tenon_status view_check_keys(connection *self, size_t start);
 static inline bool view_awaits_first_commit(const tenon_db *db)
 {
     return db->program->views_start_filled &&
-           atomic_load_explicit(&db->is_new, memory_order_relaxed);
+           atomic_load_explicit(&db->views->is_new, memory_order_relaxed);
 }
 
 tenon_status view_check_assertions(connection *self);
@@ -44,12 +88,6 @@ typedef struct view_tuple {
         const void *row;
     } rows[VIEW_TUPLE_ROWS];
 } view_tuple;
-
-/* Whether the connection repeats writes that were accepted before, perhaps by another release. */
-static inline bool view_accepts_anything(const connection *self)
-{
-    return self->omissions.accepts_any || self->logs_itself || self->prepared;
-}
 
 /* ---- groups.c ---- */
 
@@ -84,15 +122,11 @@ bool view_cancels(const tenon_store *store, const void *group, const void *delta
 
 void view_undo_deltas(connection *self, uint64_t step_serial); /* of that step and the later ones */
 void view_clear_deltas(connection *self);
+bool view_has_deltas(connection *self, uint32_t store);
 
 /* Brings the connection's `folded` up to date. False, having failed the step, without memory. */
 bool view_fold_deltas(connection *self);
 void view_forget_folding(connection *self);
-
-static inline void view_forget_deltas(connection *self)
-{
-    if (self->hot.deltas.count) view_clear_deltas(self);
-}
 
 /* ---- merge.c ---- */
 

@@ -3,7 +3,6 @@
 #include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
-#include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
 
 #include <string.h>
@@ -155,14 +154,13 @@ static tenon_status find_table(connection *self, const char *name, uint32_t *num
                        name ? name : "");
 }
 
-tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode)
+tenon_status lock_named_table(connection *self, const char *table, int mode)
 {
-    connection *self = connection_of(conn);
+    tenon_connection *conn = &self->hot;
     int strength = mode & ~TENON_NOWAIT;
     uint32_t store;
     bool waited;
 
-    TENON_TRY(transaction_require_open(self, "a table lock"));
     if (strength < TENON_LOCK_ROW_SHARE || strength > TENON_LOCK_EXCLUSIVE)
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE, "%d is not a table lock mode",
                            mode);
@@ -175,9 +173,7 @@ tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mod
 
     atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
     /* The transaction stays idle while it waits, since a table's lock points to no row. */
-    tenon_status status = transaction_outcome(self, lock_store(self, store, mode, &waited));
-    if (tenon_retryable(status)) transaction_fail(self, status);
-    return status;
+    return lock_store(self, store, mode, &waited);
 }
 
 /* ---- Rows ---- */
@@ -208,8 +204,8 @@ static bool is_being_written(const connection *self, const tenon_record *record)
 {
     uint64_t stamp;
 
-    do stamp = image_stamp(self, tenon_head(record));
-    while (stamp == IMAGE_UNDONE);
+    do stamp = version_stamp(self, tenon_head(record));
+    while (stamp == STAMP_UNDONE);
     return (stamp & TENON_UNCOMMITTED) != 0;
 }
 
@@ -255,7 +251,7 @@ static lock_grant **settle_grant(connection *self, lock_grant **link)
     if (grant->held && is_being_written(self, record) &&
         !tenon_written_since(&self->hot, record, 0))
         return NULL;
-    grant->target.row = grant->held ? image_latest_committed(self, record) : NULL;
+    grant->target.row = grant->held ? version_latest_committed(self, record) : NULL;
     if (grant->target.row) return &grant->next_of_owner;
     lock_remove_grant(link);
     return link;

@@ -9,6 +9,9 @@ static inline size_t lock_intent_words(const tenon_program *program)
     return program->store_count / 64 + 1;
 }
 
+/* As tenon_lock_table, in a transaction that is open. */
+tenon_status lock_named_table(connection *self, const char *table, int mode);
+
 /* Takes the exclusive lock of a row that has explicit locks, before its draft is published. */
 tenon_status lock_row_for_write(connection *self, const tenon_write *draft);
 

@@ -11,7 +11,7 @@
 #include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/deadlock.h"
 #include "runtime/mvcc/lock/table.h"
-#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/undo.h"
 #include "runtime/mvcc/version/visibility.h"
 #include "runtime/storage/row/row.h"
 
@@ -174,7 +174,7 @@ wait_verdict wait_sleep(connection *self, wait_kind kind)
 void wait_blame(connection *self, lock_target target)
 {
     if (target.row)
-        row_blame(self, target.store, target.row);
+        failure_blame_row(self, target.store, target.row);
     else
         ERROR_PRINT(self->error.table, "%s", store_of(self, target.store)->name);
 }
@@ -222,7 +222,7 @@ static wait_verdict await_end(connection *self, lock_target target, const tenon_
 {
     uint64_t stamp = tenon_stamp(pending);
 
-    if (!(stamp & TENON_UNCOMMITTED) || stamp == IMAGE_UNDONE) return WAIT_OVER;
+    if (!(stamp & TENON_UNCOMMITTED) || stamp == STAMP_UNDONE) return WAIT_OVER;
     unsigned most_spins = self->wait.undos_met < UNDOS_BEFORE_SLEEP ? SPINS_BEFORE_SLEEP : 0;
     for (unsigned turns = 0, spins = 0; spins < most_spins; spins++) {
         platform_spin(&turns);
@@ -261,7 +261,7 @@ tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record
     wait_verdict verdict = await_end(self, target, pending);
     tenon_status outcome = verdict == WAIT_YIELD ? TENON_RESTART : TENON_OK;
 
-    self->wait.undos_met = tenon_stamp(pending) == IMAGE_UNDONE ? self->wait.undos_met + 1 : 0;
+    self->wait.undos_met = tenon_stamp(pending) == STAMP_UNDONE ? self->wait.undos_met + 1 : 0;
     while (verdict == WAIT_YIELD) verdict = give_way(self);
     TENON_TRY(wait_outcome(self, verdict));
     return outcome;
@@ -272,7 +272,7 @@ tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record
 tenon_status tenon_poll(tenon_connection *conn)
 {
     if (is_cancelled(connection_of(conn))) conn->failure = TENON_QUERY_CANCELED;
-    return conn->failure == TENON_OK ? TENON_OK : error_raise_failure(conn);
+    return conn->failure == TENON_OK ? TENON_OK : failure_raise(conn);
 }
 
 bool tenon_is_waiting(tenon_connection *conn)

@@ -2,46 +2,18 @@
 #ifndef RUNTIME_MVCC_STATE_DATABASE_H
 #define RUNTIME_MVCC_STATE_DATABASE_H
 
-#include "runtime/base/bytes/bytes.h"
+#include "runtime/base/error/error.h"
 #include "runtime/base/platform/platform.h"
 #include "runtime/mvcc/state/locks.h"
-#include "runtime/services/prepared/state.h"
-#include "runtime/storage/tree/tree.h"
+#include "runtime/storage/row/row.h"
 
+#include <assert.h>
 #include <stdalign.h>
 #include <stdatomic.h>
 #include <stddef.h>
 #include <tenon/pipeline.h>
 
-enum { DATABASE_MAX_CONNECTIONS = 4096, DATABASE_GROUP_LATCHES = 64 };
-
-/* Where an integer, a boolean or a null flag lies in a row, and where in a key. */
-typedef struct key_cell {
-    uint64_t flip, mask;
-    uint32_t at;      /* the offset of the eight bytes that end with it */
-    uint32_t null_at; /* the offset of the flag that makes it zero, or 0 */
-    uint8_t lift;     /* which takes its highest bit to the top of those bytes */
-    uint8_t word, shift;
-} key_cell;
-
-enum { KEY_MOST_CELLS = 6 };
-
-typedef struct key_shape {
-    size_t width;        /* the words that a tree should keep of a key */
-    bool variable;       /* some may be longer */
-    unsigned free_bits;  /* in the last word */
-    uint32_t cell_count; /* 0 unless cells make up the whole key */
-    key_cell cells[KEY_MOST_CELLS];
-} key_shape;
-
-typedef struct stored_index {
-    const tenon_index *declared;
-    const tenon_store *store;
-    uint32_t store_number;
-    uint64_t bit; /* its own, in a set of its store's indexes */
-    tree *entries;
-    key_shape shape;
-} stored_index;
+enum { DATABASE_MAX_CONNECTIONS = 4096 };
 
 /* A word that threads write often, alone on its cache line. */
 typedef struct shared_word {
@@ -66,25 +38,25 @@ struct tenon_db {
     const tenon_program *program;
     int64_t retry_limit;
     heap *memory;
-    size_t memory_limit;  /* 0 for none */
-    struct redo_log *log; /* NULL in memory only, and until it has been recovered */
+    size_t memory_limit; /* 0 for none */
     stored_index *indexes;
     uint32_t index_count;
     _Atomic uintptr_t *directories;
     shared_word *sequences;
-    bool has_assertions;
-    atomic_bool is_new;        /* it was opened empty, and every commit since has been checked */
-    atomic_bool *omits_tuples; /* for each store, whether it has since opening; see view/omit.c */
-    _Atomic uint32_t subscriber_count;
-    struct notify_hub *hub;
     atomic_bool is_replica;
     _Atomic size_t connection_count;
+    database_hooks hooks;
+    /* Each is defined by the layer that owns it. */
+    struct view_state *views;
+    struct redo_log *log; /* NULL while hooks.log is */
+    struct notify_hub *hub;
+    struct prepared_list *prepared;
+    struct replica *replica; /* NULL unless it is one, or was since it was opened */
 
-    shared_word clock;                                 /* the latest commit's stamp */
-    shared_word group_latches[DATABASE_GROUP_LATCHES]; /* by hash, for creating a group */
-    shared_word oldest_orphan;                         /* the stamp of the first orphan, or 0 */
-    shared_word oldest_note; /* the snapshot that subscribers need, or UINT64_MAX */
-    shared_word sleepers;    /* the connections that wait for another, or back off */
+    shared_word clock;         /* the latest commit's stamp */
+    shared_word oldest_orphan; /* the stamp of the first orphan, or 0 */
+    shared_word oldest_note;   /* the snapshot that subscribers need, or UINT64_MAX */
+    shared_word sleepers;      /* the connections that wait for another, or back off */
 
     platform_mutex garbage_mutex;
     garbage_queue orphans; /* garbage that its makers could not free in time */
@@ -93,8 +65,6 @@ struct tenon_db {
     platform_mutex wait_mutex;
     connection *waiters; /* in order of arrival */
     lock_table locks;
-
-    prepared_list prepared;
 
     platform_mutex connect_mutex;
     /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
@@ -136,27 +106,6 @@ typedef struct garbage_state {
     unsigned idle_turns;
     bool has_only_discards; /* see garbage.c */
 } garbage_state;
-
-/* The transaction's first `count` deltas, summed by key. */
-typedef struct delta_index {
-    tenon_region memory;
-    tenon_spool *groups; /* for each store */
-    size_t count;
-} delta_index;
-
-/* See view/omit.c. */
-typedef struct view_omissions {
-    bool accepts_any;
-    tenon_spool failures; /* of the step with `step_serial` */
-    uint64_t step_serial;
-} view_omissions;
-
-/* A commuting store's row in words. Its counts and sums lie together, the row count first. */
-typedef struct group_layout {
-    const tenon_store *store;
-    size_t sums, past_sums, words;
-    uint64_t carried_into; /* which of the first 64 continue the word before */
-} group_layout;
 
 enum { TRANSACTION_LEVEL = 0xf }; /* the bits of a mode that are its isolation level */
 
@@ -205,11 +154,6 @@ typedef struct losing_streak {
     bool queued; /* it has had to sleep */
 } losing_streak;
 
-/* A commit as the log takes it. Deletions go first, to free the keys that other rows take. */
-typedef struct change_list {
-    byte_buffer deletions, others;
-} change_list;
-
 struct connection {
     tenon_connection hot; /* first: generated code and applications point to it */
     tenon_db *db;
@@ -231,18 +175,12 @@ struct connection {
     size_t fills_since_leaf;
     id_range *ids;
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
-    delta_index folded;
-    view_omissions omissions;
-    struct verifier *verifier;   /* while tenon_verify runs */
-    group_layout *group_layouts; /* for each store */
     garbage_state garbage;
     bool keeps_error;       /* it tidies up after a statement, and can do without memory */
     bool ran_out_of_memory; /* in this transaction */
-    change_list logged;
-    uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
-    uint64_t commit_position;
-    bool defers_durability;
-    bool logs_itself;          /* it applies records to a replica */
+    bool repeats_writes;    /* which were accepted before, perhaps by another release */
+    struct view_user *views;
+    struct log_user *log;
     struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
     losing_streak streak;
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
@@ -286,6 +224,20 @@ static inline connection *owner_of(const tenon_db *db, uint64_t stamp)
     return db->connections[(stamp & ~TENON_UNCOMMITTED) >> 48];
 }
 
-void connection_destroy(connection *self);
+/* A commit asks once it has its stamp. */
+static inline bool database_has_subscribers(tenon_db *db)
+{
+    /* Pairs with hub_join: a commit that misses a subscriber is in that one's first snapshot. */
+    return TENON_UNLIKELY(atomic_load(&db->hooks.subscribers.count) != 0);
+}
+
+/* ---- failure.c ---- */
+
+/* Raises, and returns, the connection's `failure`. */
+tenon_status failure_raise(tenon_connection *conn);
+tenon_status failure_over_quota(connection *self); /* raises out_of_memory, and names the limit */
+
+/* Names the store and the row's identity in the connection's error. */
+void failure_blame_row(connection *self, uint32_t store, const void *row);
 
 #endif

@@ -3,11 +3,10 @@
 #define RUNTIME_MVCC_STATE_LOCKS_H
 
 #include "runtime/base/platform/platform.h"
+#include "runtime/mvcc/state/hooks.h"
 
 #include <stdatomic.h>
 #include <tenon/state.h>
-
-typedef struct connection connection;
 
 /* A table, or one of its rows. */
 typedef struct lock_target {

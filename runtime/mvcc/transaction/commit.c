@@ -2,7 +2,7 @@
  * A commit takes one stamp from the shared clock and writes it into each of its versions.
  *
  * No snapshot sees half of that, and none waits for the writing. The connection's commit_stamp says
- * IMAGE_COMMITTING from before it advances the clock, and then the stamp, until the last version
+ * STAMP_COMMITTING from before it advances the clock, and then the stamp, until the last version
  * has it. A reader that meets an unstamped version asks there: 0 means that the commit, if it
  * comes, will be later than the reader's snapshot.
  *
@@ -11,8 +11,7 @@
  * other. The same goes for looking at the reads that prepared transactions hold.
  */
 #include "runtime/base/error/error.h"
-#include "runtime/exec/view/view.h"
-#include "runtime/log/log.h"
+#include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/transaction/retry.h"
@@ -21,8 +20,6 @@
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/services/notify/notify.h"
-#include "runtime/services/prepared/prepared.h"
 #include "runtime/storage/row/row.h"
 
 #include <assert.h>
@@ -51,37 +48,40 @@ static void end_holds(connection *self, uint64_t commit)
     /* Pairs with the store that adds a connection. */
     size_t count = atomic_load(&db->connection_count);
 
-    /* Pairs with the load in image_stamp_by, so that those commits do not wait for this one. */
-    atomic_store_explicit(&self->commit_stamp, commit | IMAGE_COMMITTING, memory_order_release);
+    /* Pairs with the load in version_stamp_by, so that those commits do not wait for this one. */
+    atomic_store_explicit(&self->commit_stamp, commit | STAMP_COMMITTING, memory_order_release);
     for (size_t i = 0; i < count; i++) {
         for (unsigned turns = 0;; platform_spin(&turns)) {
             /* Pairs with the store that ends `decide`. */
             uint64_t other =
                 atomic_load_explicit(&db->connections[i]->commit_stamp, memory_order_acquire);
 
-            if (!(other & IMAGE_COMMITTING) || other > commit) break;
+            if (!(other & STAMP_COMMITTING) || other > commit) break;
         }
     }
-    prepared_let_go(self);
+    self->db->hooks.prepared.let_go(self);
 }
 
 /* Takes the stamp, and does all that could still fail. */
 static tenon_status decide(connection *self, uint64_t *commit)
 {
+    const database_hooks *hooks = &self->db->hooks;
     tenon_status status = TENON_OK;
 
     /* The increment releases this to every snapshot that includes the commit. */
-    atomic_store_explicit(&self->commit_stamp, IMAGE_COMMITTING, memory_order_relaxed);
+    atomic_store_explicit(&self->commit_stamp, STAMP_COMMITTING, memory_order_relaxed);
     *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
     if (self->hot.tracked) {
-        /* This and the later stores pair with the load in image_stamp_by. */
-        atomic_store_explicit(&self->commit_stamp, *commit | IMAGE_COMMITTING,
+        /* This and the later stores pair with the load in version_stamp_by. */
+        atomic_store_explicit(&self->commit_stamp, *commit | STAMP_COMMITTING,
                               memory_order_release);
         status = transaction_outcome(self, reads_validate(self, *commit));
     }
-    if (TENON_UNLIKELY(prepared_reads_are_held(self->db)) && status == TENON_OK)
-        status = prepared_check_writes(self);
-    if (self->db->log && status == TENON_OK) status = log_append_commit(self);
+    /* The clock orders this load: see prepared/prepare.c. */
+    if (TENON_UNLIKELY(atomic_load_explicit(&hooks->prepared.holding, memory_order_relaxed)) &&
+        status == TENON_OK)
+        status = hooks->prepared.check_writes(self);
+    if (hooks->log && status == TENON_OK) status = hooks->log->append(self);
     if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) end_holds(self, *commit);
     atomic_store_explicit(&self->commit_stamp, status == TENON_OK ? *commit : 0,
                           memory_order_release);
@@ -92,8 +92,8 @@ static tenon_status decide(connection *self, uint64_t *commit)
 static void stamp_writes(connection *self, uint64_t commit)
 {
     tenon_connection *conn = &self->hot;
-    bool notifies = notify_is_wanted(self->db);
-    commit_note *note = notifies ? notify_note_commit(self, commit) : NULL;
+    bool notifies = database_has_subscribers(self->db);
+    struct commit_note *note = notifies ? self->db->hooks.subscribers.note(self, commit) : NULL;
 
     for (size_t i = 0; i < conn->write_count; i++) {
         const tenon_write *write = &conn->writes[i];
@@ -105,20 +105,23 @@ static void stamp_writes(connection *self, uint64_t commit)
         atomic_store_explicit(stamp, commit | deleted, memory_order_release);
         if (write->version->older) retire_replaced(self, write, deleted != 0);
     }
-    if (notifies) notify_post(self, note);
+    if (notifies) self->db->hooks.subscribers.post(self->db, note, conn->write_count);
     atomic_store_explicit(&self->commit_stamp, 0, memory_order_release);
 }
 
 static inline tenon_status try_to_publish(connection *self)
 {
-    if (self->db->log) TENON_TRY(log_encode_commit(self));
-    if (self->hot.deltas.count) TENON_TRY(transaction_outcome(self, view_latch_groups(self)));
+    const durability_hooks *log = self->db->hooks.log;
+
+    if (log) TENON_TRY(log->encode(self));
+    if (self->hot.deltas.count)
+        TENON_TRY(transaction_outcome(self, self->db->hooks.views.latch_groups(self)));
     if (self->hot.write_count) {
         uint64_t commit;
 
-        if (self->db->log) TENON_TRY(log_enter_commit(self));
+        if (log) TENON_TRY(log->enter(self));
         tenon_status status = decide(self, &commit);
-        if (self->db->log) log_leave_commit(self);
+        if (log) log->leave(self);
         TENON_TRY(status);
         stamp_writes(self, commit);
     }
@@ -127,13 +130,27 @@ static inline tenon_status try_to_publish(connection *self)
     return TENON_OK;
 }
 
+tenon_status transaction_give_way(connection *self, size_t kept)
+{
+    transaction_mark mark = transaction_mark_now(self);
+    wait_verdict verdict = WAIT_OVER;
+
+    mark.write_count = kept;
+    transaction_undo(self, mark);
+    platform_lock(&self->db->wait_mutex);
+    if (tenon_stamp(self->wait.pending) == self->wait.stamp)
+        verdict = wait_sleep(self, WAIT_FOR_WRITE);
+    platform_unlock(&self->db->wait_mutex);
+    return transaction_outcome(self, wait_outcome(self, verdict));
+}
+
 tenon_status transaction_publish(connection *self)
 {
     for (size_t writes = self->hot.write_count;;) {
         tenon_status status = try_to_publish(self);
 
         if (TENON_LIKELY(status != TENON_RESTART)) return status;
-        TENON_TRY(prepared_give_way(self, writes));
+        TENON_TRY(transaction_give_way(self, writes));
     }
 }
 
@@ -145,8 +162,8 @@ tenon_status transaction_check(connection *self)
     if (self->db->memory_limit) TENON_TRY(quota_check_commit(self));
     if (self->hot.write_count && check_deferred)
         TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
-    if (self->hot.write_count && self->db->has_assertions)
-        TENON_TRY(transaction_outcome(self, view_check_assertions(self)));
+    if (self->hot.write_count && self->db->hooks.views.check_assertions)
+        TENON_TRY(transaction_outcome(self, self->db->hooks.views.check_assertions(self)));
     return TENON_OK;
 }
 

@@ -1,9 +1,7 @@
 /* Making, reusing and asking about connections. */
-#include "runtime/mvcc/state/database.h"
+#include "runtime/mvcc/transaction/transaction.h"
 
 #include "runtime/base/memory/region.h"
-#include "runtime/exec/view/view.h"
-#include "runtime/log/log.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/activity.h"
 #include "runtime/mvcc/transaction/reads.h"
@@ -21,13 +19,10 @@ void connection_destroy(connection *self)
     reads_forget(self);
     activity_free_tallies(self);
     platform_condition_destroy(&self->wait.wake);
-    log_forget_connection(self);
     platform_free((void *)self->hot.intents);
     platform_free(self->hot.recent);
     platform_free(self->indexes);
     platform_free(self->ids);
-    platform_free(self->folded.groups);
-    platform_free(self->group_layouts);
     platform_free(self);
 }
 
@@ -48,13 +43,7 @@ static connection *create(tenon_db *db, size_t number)
     self->tree_user = (tree_user){self->hot.heap, retire_for_tree};
     self->indexes = platform_alloc((db->index_count + 1) * sizeof *self->indexes);
     self->ids = platform_alloc((db->program->sequence_count + 1) * sizeof *self->ids);
-    self->folded.groups = platform_alloc(stores * sizeof *self->folded.groups);
-    self->group_layouts = platform_alloc(stores * sizeof *self->group_layouts);
-    for (uint32_t i = 0; self->group_layouts && i < db->program->store_count; i++)
-        if (store_of(self, i)->kind == TENON_STORE_COMMUTING)
-            self->group_layouts[i] = view_group_layout(store_of(self, i));
-    if (self->hot.heap && self->hot.recent && self->indexes && self->ids && self->folded.groups &&
-        self->group_layouts && self->hot.intents)
+    if (self->hot.heap && self->hot.recent && self->indexes && self->ids && self->hot.intents)
         return self;
     connection_destroy(self);
     return NULL;
@@ -83,17 +72,16 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     if (!db || !conn) return TENON_INVALID_PARAMETER_VALUE;
     platform_lock(&db->connect_mutex);
     tenon_status status = find_unused(db, &self);
+    if (status == TENON_OK && !db->hooks.connect(self)) status = TENON_OUT_OF_MEMORY;
     if (status == TENON_OK) self->in_use = true;
     platform_unlock(&db->connect_mutex);
 
     *conn = status == TENON_OK ? &self->hot : NULL;
     if (status != TENON_OK) return status;
     self->hot.row_count = 0;
-    self->commit_position = 0;
-    self->defers_durability = false;
     atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
     self->default_mode = 0;
-    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    self->repeats_writes = false;
     self->streak = (losing_streak){0};
     self->locks.timeout_ms = 0;
     tenon_set_name(*conn, NULL);
@@ -115,7 +103,7 @@ void tenon_disconnect(tenon_connection *conn)
     region_release(&self->result_scratch, conn->heap);
     region_release(&self->result_held, conn->heap);
     region_release(&conn->deltas.memory, conn->heap);
-    region_release(&self->folded.memory, conn->heap);
+    self->db->hooks.disconnect(self);
     region_release(&self->transaction_memory, conn->heap);
     heap_cache_flush(conn->heap);
 

@@ -1,12 +1,12 @@
 /*
- * The slow paths of reading: rows whose latest version is not simply the one in the snapshot.
+ * Flagged scans and probes, for rows whose latest version is not simply the one in the snapshot.
  *
  * A flagged scan sorts such a row's versions into images, by the columns that its sink reads:
  *
  * 1. The version in the snapshot gives its image S.
  * 2. The *candidates* are the latest committed version and every uncommitted one above it, since a
- *    commit, a failed statement or a savepoint could leave any of them on top. Each gives its image
- * F.
+ *    commit, a failed statement or a savepoint could leave any of them on top. Each gives its
+ *    image F.
  * 3. An image with F has D unless every candidate agrees with it. A deletion, and the absence of a
  *    row whose insert is uncommitted, are candidates that agree with nothing.
  * 4. A version that is stamped as undone has left the chain, and a copy may have taken its place
@@ -15,58 +15,14 @@
  * A row that the transaction has written itself has no other images: it holds the lock, and could
  * take it only on the latest version.
  */
-#include "runtime/mvcc/version/visibility.h"
-
 #include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/visibility.h"
 #include "runtime/storage/row/row.h"
-
-uint64_t image_stamp_by(const connection *self, const tenon_version *version, uint64_t horizon)
-{
-    for (unsigned turns = 0;; platform_spin(&turns)) {
-        uint64_t stamp = tenon_stamp(version);
-
-        if (!(stamp & TENON_UNCOMMITTED) || stamp == IMAGE_UNDONE) return stamp;
-        if (tenon_is_own(&self->hot, stamp, TENON_NOW)) return stamp;
-        /* Pairs with the stores in transaction/commit.c. */
-        uint64_t commit =
-            atomic_load_explicit(&owner_of(self->db, stamp)->commit_stamp, memory_order_acquire);
-        if ((commit & IMAGE_COMMITTING) && commit > horizon) commit = 0;
-        /* If the version is still unstamped, `commit` was about its transaction. */
-        if (!(commit & IMAGE_COMMITTING) && tenon_stamp(version) == stamp)
-            return commit ? commit | (stamp & TENON_DELETED) : stamp;
-    }
-}
-
-static const void *visible_from(const connection *self, const tenon_record *record,
-                                const tenon_version *version, size_t as_of)
-{
-    while (version) {
-        uint64_t stamp = image_stamp(self, version);
-
-        if (stamp <= self->hot.snapshot || tenon_is_own(&self->hot, stamp, as_of))
-            return stamp & TENON_DELETED ? NULL : version;
-        version = stamp == IMAGE_UNDONE ? tenon_head(record) : version->older;
-    }
-    return NULL;
-}
-
-const void *image_visible(const connection *self, const tenon_record *record, size_t as_of)
-{
-    return visible_from(self, record, tenon_head(record), as_of);
-}
-
-const void *image_latest_committed(const connection *self, const tenon_record *record)
-{
-    const tenon_version *version = tenon_head(record);
-
-    while (version && (image_stamp(self, version) & TENON_UNCOMMITTED)) version = version->older;
-    return tenon_row_of(version);
-}
 
 /* ---- Flagged scans ---- */
 
@@ -126,9 +82,9 @@ static bool find_images(image_set *set, const tenon_version *head, const void *v
     set->latest = set->first->next = NULL;
     if (visible) image_for(set, visible)->bits = TENON_S;
     for (; version; version = version->older) {
-        uint64_t stamp = image_stamp(set->self, version);
+        uint64_t stamp = version_stamp(set->self, version);
 
-        if (stamp == IMAGE_UNDONE) return false;
+        if (stamp == STAMP_UNDONE) return false;
         add_candidate(set, stamp & TENON_DELETED ? NULL : version);
         if (!(stamp & TENON_UNCOMMITTED)) break;
         if (!pending) pending = version;
@@ -154,7 +110,8 @@ static bool is_entry_of(connection *self, const tenon_cursor *cursor, const teno
 
     if (!(state & TENON_REKEYED(cursor->index))) return true;
     TENON_THEN_FREE (&self->hot, mark)
-        same = row_pack(self, index, row, &key) && tree_cursor_has_key(cursor, row_tree_key(&key));
+        same = row_pack(&self->hot, index, row, &key) &&
+               tree_cursor_has_key(cursor, row_tree_key(&key));
     return same;
 }
 
@@ -163,7 +120,7 @@ static bool is_in_doubt(const connection *self, const tenon_version *version)
 {
     uint64_t stamp = tenon_stamp(version);
 
-    return (stamp & TENON_UNCOMMITTED) && stamp != IMAGE_UNDONE &&
+    return (stamp & TENON_UNCOMMITTED) && stamp != STAMP_UNDONE &&
            owner_of(self->db, stamp)->prepared;
 }
 
@@ -172,7 +129,7 @@ static bool read_entry(connection *self, const tenon_cursor *cursor, size_t as_o
 {
     tenon_record *record = cursor->records[cursor->at - 1];
     const tenon_version *head = tenon_head(record);
-    const void *visible = visible_from(self, record, head, as_of);
+    const void *visible = version_visible_from(self, record, head, as_of);
 
     if (!reads || (self->prepared && is_in_doubt(self, head)) ||
         tenon_is_own(&self->hot, tenon_stamp(head), TENON_NOW)) {
@@ -211,9 +168,9 @@ static bool recall_overwritten(connection *self, const stored_index *index, tree
     const tenon_version *head = tenon_head(recent->record);
     if (!tenon_is_own(&self->hot, tenon_stamp(head), TENON_NOW)) return false;
 
-    const void *row = visible_from(self, recent->record, head, as_of);
+    const void *row = version_visible_from(self, recent->record, head, as_of);
     *image = (tenon_image){.row = row, .record = recent->record, .bits = TENON_STABLE};
-    return row && row_has_key(self, index, row, key);
+    return row && row_has_key(&self->hot, index, row, key);
 }
 
 bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, size_t words,
@@ -236,7 +193,7 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
             directory_fill(self, index, (tree_key){key, words}, hash, image->record);
             return true;
         }
-        if (!row_has_key(self, stored, image->row, (tree_key){key, words})) continue;
+        if (!row_has_key(&self->hot, stored, image->row, (tree_key){key, words})) continue;
         tenon_image *copy = tenon_scratch(conn, sizeof *copy);
         if (!copy) return false;
         *copy = *image;
@@ -276,7 +233,7 @@ tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const t
     row_describe_key(store, &store->indexes[0], suspect->row, key, sizeof key);
     tenon_raise(conn, TENON_SNAPSHOT_CONFLICT,
                 "a row of \"%s\" (%s) changed after this transaction began", store->name, key);
-    row_blame(self, suspect->store, suspect->row);
+    failure_blame_row(self, suspect->store, suspect->row);
     ERROR_PRINT(self->error.constraint, "%s", sink->name);
     ERROR_PRINT(self->error.detail, "%s \"%s\" needs that row to take this statement's changes",
                 sink->kind, sink->name);

@@ -9,7 +9,6 @@
  */
 #include "runtime/mvcc/transaction/pause.h"
 
-#include "runtime/exec/view/view.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/reads.h"
@@ -24,7 +23,7 @@ static bool tidy(connection *self, tenon_segment *segment)
         size_t allowance = heap_allow(self->hot.heap, SIZE_MAX);
 
         compact_writes(self, segment);
-        view_merge_deltas(self);
+        self->db->hooks.views.merge_deltas(self);
         heap_allow(self->hot.heap, allowance);
     }
     if (self->garbage.sealed.count) garbage_free_discards(self);

@@ -6,7 +6,6 @@
 #include "runtime/mvcc/transaction/reads.h"
 
 #include "runtime/base/memory/region.h"
-#include "runtime/exec/view/view.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
 
@@ -34,7 +33,8 @@ void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t store, tenon
     noted_read *latest = self->reads.latest;
 
     if (latest && latest->record == record && latest->kind == TENON_READ_PLAIN) return;
-    if (tenon_stamp(tenon_head(record)) > conn->snapshot && !image_visible(self, record, 0)) return;
+    if (tenon_stamp(tenon_head(record)) > conn->snapshot && !version_visible(self, record, 0))
+        return;
     noted_read *read = allocate(self, sizeof *read);
     if (!read) return;
     *read = (noted_read){latest, record, store, noted_kind(self, kind)};
@@ -78,13 +78,6 @@ static bool keep_text(connection *self, tenon_value *value)
     return copy != NULL;
 }
 
-/* Whether the transaction reads the store's groups as other than they are stored. */
-static bool has_deltas(connection *self, uint32_t store)
-{
-    return store_of(self, store)->kind == TENON_STORE_COMMUTING &&
-           (!view_fold_deltas(self) || self->folded.groups[store].count);
-}
-
 void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_filter filter,
                        const tenon_value *values, size_t count, uint64_t texts)
 {
@@ -92,7 +85,7 @@ void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_fil
 
     if (!read) return;
     noted_range *range = (noted_range *)((char *)read - offsetof(noted_range, progress));
-    if (has_deltas(self, range->read.store)) return;
+    if (self->db->hooks.views.has_deltas(self, range->read.store)) return;
     tenon_value *kept = allocate(self, count * sizeof *kept);
     if (!kept) return;
     for (size_t i = 0; i < count; i++) {
@@ -140,7 +133,7 @@ void reads_note_keys(connection *self, const tenon_write *write)
 
         if (!index->declared->unique ||
             (number != store->first_index && index_has_null(index, write->version)) ||
-            !row_pack(self, index, write->version, &key))
+            !row_pack(&self->hot, index, write->version, &key))
             continue;
         tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,
                          key.packed.words, key.packed.count, false);
@@ -167,7 +160,7 @@ static void settle_range(connection *self, noted_range *range)
     row_key key;
 
     range->progress.last = NULL;
-    if (!last || !row_pack(self, &self->db->indexes[range->index], last, &key)) return;
+    if (!last || !row_pack(&self->hot, &self->db->indexes[range->index], last, &key)) return;
     size_t size = key.packed.count * sizeof *key.packed.words;
     uint64_t *words = allocate(self, size);
 

@@ -1,7 +1,6 @@
 /* Running a routine as one statement: all of it or none, and again if it lost a race. */
 #include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
-#include "runtime/log/log.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/pause.h"
@@ -45,7 +44,7 @@ static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *
         return body(conn, arguments);
     }
     conn->snapshot_per_step = false;
-    conn->snapshot = IMAGE_DIRTY_SNAPSHOT;
+    conn->snapshot = STAMP_DIRTY_SNAPSHOT;
     tenon_status status = body(conn, arguments);
     conn->snapshot_per_step = true;
     tenon_renew_snapshot(conn);
@@ -144,8 +143,8 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     else
         status = transaction_require_open(self, "a statement");
     wait_statement_ended(self);
-    if (self->db->log && status == TENON_OK && self->state == TRANSACTION_NONE)
-        status = log_await_commit(self);
+    if (self->db->hooks.log && status == TENON_OK && self->state == TRANSACTION_NONE)
+        status = self->db->hooks.log->await(self);
 
     if (status != TENON_OK) {
         conn->result = (tenon_rows){0};

@@ -3,8 +3,6 @@
 
 #include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
-#include "runtime/exec/view/view.h"
-#include "runtime/log/log.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/activity.h"
@@ -15,7 +13,6 @@
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/idle.h"
 #include "runtime/mvcc/version/quota.h"
-#include "runtime/services/notify/notify.h"
 
 enum { WRITES_KEPT = 16384 };
 
@@ -65,7 +62,7 @@ void transaction_end(connection *self, size_t writes)
     if (self->savepoints) transaction_drop_savepoints(self, NULL);
     region_reset(&self->transaction_memory, conn->heap);
     atomic_store_explicit(&self->shown.rows_written, 0, memory_order_relaxed);
-    view_forget_deltas(self);
+    if (conn->deltas.count) self->db->hooks.views.clear_deltas(self);
     if (self->db->memory_limit)
         quota_end_transaction(self, writes);
     else
@@ -90,7 +87,8 @@ void transaction_rollback(connection *self, tenon_status cause)
     if (cause != TENON_OK) activity_count_abort(self, cause);
     retry_note_end(self, cause);
     transaction_undo(self, (transaction_mark){0});
-    if (writes && notify_is_wanted(self->db)) notify_count_rollback(self, writes);
+    if (writes && database_has_subscribers(self->db))
+        self->db->hooks.subscribers.post(self->db, NULL, writes);
     /* Someone may wait for a write that an earlier restart undid. */
     transaction_end(self, writes + 1);
 }
@@ -121,7 +119,7 @@ tenon_status transaction_require_open(connection *self, const char *what)
 tenon_status transaction_outcome(connection *self, tenon_status status)
 {
     if (self->hot.failure == TENON_OK) return status;
-    status = error_raise_failure(&self->hot);
+    status = failure_raise(&self->hot);
     self->hot.failure = TENON_OK;
     return status;
 }
@@ -163,7 +161,7 @@ tenon_status tenon_commit(tenon_connection *conn)
         if (status != TENON_OK) transaction_rollback(self, status);
         scratch_reset(conn);
         wait_statement_ended(self);
-        if (self->db->log && status == TENON_OK) status = log_await_commit(self);
+        if (self->db->hooks.log && status == TENON_OK) status = self->db->hooks.log->await(self);
     }
     return status;
 }
@@ -181,4 +179,14 @@ tenon_status tenon_rollback(tenon_connection *conn)
 bool tenon_in_transaction(const tenon_connection *conn)
 {
     return connection_of(conn)->state != TRANSACTION_NONE;
+}
+
+tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode)
+{
+    connection *self = connection_of(conn);
+
+    TENON_TRY(transaction_require_open(self, "a table lock"));
+    tenon_status status = transaction_outcome(self, lock_named_table(self, table, mode));
+    if (tenon_retryable(status)) transaction_fail(self, status);
+    return status;
 }

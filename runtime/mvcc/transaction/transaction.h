@@ -2,12 +2,7 @@
 #ifndef RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
 #define RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
 
-#include "runtime/mvcc/state/database.h"
-
-static inline transaction_mark transaction_mark_now(const connection *self)
-{
-    return (transaction_mark){self->hot.write_count, self->hot.step_serial + 1, self->reads.latest};
-}
+#include "runtime/mvcc/version/undo.h"
 
 /* Takes the snapshot. `mode` is as for tenon_begin. */
 tenon_status transaction_start(connection *self, int mode, transaction_state state);
@@ -29,20 +24,14 @@ void transaction_drop_savepoints(connection *self, const struct savepoint *kept)
 /* As tenon_draft, for a deletion. */
 tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old);
 
-/*
- * Retires the version of a write that is no longer in its chain. `unlinked` is false if one of its
- * index entries has had to stay. The row `successor`, which may be NULL, keeps any texts they
- * share.
- */
-void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
-                         const void *successor);
-
-/* Neither wakes anyone. */
-void transaction_undo(connection *self, transaction_mark mark);
-void transaction_undo_step(connection *self);
-
 /* Undoes statements whose outcome the application has seen, and wakes their waiters. */
 void transaction_go_back(connection *self, transaction_mark mark);
+
+/*
+ * After TENON_RESTART from the hook `check_writes`: undoes the writes from number `kept` on, and
+ * waits for the prepared transaction that was in the way.
+ */
+tenon_status transaction_give_way(connection *self, size_t kept);
 
 /* Checks the deferred keys and the assertions. */
 tenon_status transaction_check(connection *self);
@@ -59,5 +48,8 @@ void transaction_end(connection *self, size_t writes);
 
 /* The outcome of a body, given what it returned and the connection's `failure`. */
 tenon_status transaction_outcome(connection *self, tenon_status status);
+
+/* Frees a connection, as its database closes. */
+void connection_destroy(connection *self);
 
 #endif

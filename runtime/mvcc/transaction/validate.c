@@ -24,7 +24,7 @@
 static const tenon_version *committed_by(const connection *self, const tenon_version *version,
                                          uint64_t horizon)
 {
-    while (version && image_stamp_by(self, version, horizon) > horizon) version = version->older;
+    while (version && version_stamp_by(self, version, horizon) > horizon) version = version->older;
     return version;
 }
 
@@ -57,7 +57,7 @@ static tenon_status failure(connection *self, uint32_t number, const void *row, 
                 key,
                 was_read ? "changed after this transaction read it"
                          : "now matches a search that this transaction made");
-    row_blame(self, number, row);
+    failure_blame_row(self, number, row);
     if (store->kind != TENON_STORE_TABLE) ERROR_PRINT(self->error.constraint, "%s", store->name);
     ERROR_PRINT(self->error.hint, "run the transaction again");
     return TENON_SERIALIZATION_FAILURE;
@@ -87,7 +87,7 @@ static bool yields(connection *self, const noted_range *range, const tenon_curso
     const stored_index *index = &self->db->indexes[range->index];
     row_key key;
 
-    return row && row_pack(self, index, row, &key) &&
+    return row && row_pack(&self->hot, index, row, &key) &&
            tree_cursor_has_key(cursor, row_tree_key(&key)) && passes_filter(self, range, row);
 }
 
@@ -104,7 +104,7 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
     row_key last;
 
     if (range->progress.last) {
-        if (!row_pack(self, index, range->progress.last, &last)) return TENON_OUT_OF_MEMORY;
+        if (!row_pack(&self->hot, index, range->progress.last, &last)) return TENON_OUT_OF_MEMORY;
         *(range->backward ? &low : &high) = row_tree_key(&last);
     }
     tenon_seek(&self->hot, &cursor, range->index, low.words, low.count, high.words, high.count,

@@ -1,7 +1,5 @@
 /* The slow paths of writing: contended rows, deletes, unique keys and ids. */
 #include "runtime/base/error/error.h"
-#include "runtime/exec/view/view.h"
-#include "runtime/log/log.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/transaction.h"
@@ -39,7 +37,7 @@ static tenon_status write_conflict(connection *self, uint32_t store, const void 
     tenon_raise(&self->hot, TENON_WRITE_CONFLICT,
                 "a row of \"%s\" (%s) was written by another transaction after this one began",
                 written->name, key);
-    row_blame(self, store, row);
+    failure_blame_row(self, store, row);
     ERROR_PRINT(self->error.hint, "run the transaction again");
     return TENON_WRITE_CONFLICT;
 }
@@ -54,7 +52,7 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const te
 
         if ((const void *)head == row) return TENON_OK;
         for (const tenon_version *newer = head; (const void *)newer != row; newer = newer->older)
-            if (!(image_stamp(self, newer) & TENON_UNCOMMITTED))
+            if (!(version_stamp(self, newer) & TENON_UNCOMMITTED))
                 return conn->snapshot_per_step
                            ? lock_and_restart(self,
                                               (lock_target){store, (tenon_record *)record, row})
@@ -140,7 +138,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
     row_key key;
 
     uint16_t *reads = tenon_scratch(conn, (parts + 1) * sizeof *reads);
-    if (!reads || !row_pack(self, index, row, &key)) return TENON_OUT_OF_MEMORY;
+    if (!reads || !row_pack(&self->hot, index, row, &key)) return TENON_OUT_OF_MEMORY;
     for (size_t i = 0; i < parts; i++) reads[i] = index->declared->parts[i].column;
     reads[parts] = TENON_END;
 
@@ -148,7 +146,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
     while (tenon_next_flagged(conn, &cursor, TENON_NOW, reads, &image)) {
         if (image.record == record) continue;
         if (image.bits == TENON_STABLE) return unique_violation(self, index, row);
-        if (row_has_key(self, index, image.row, row_tree_key(&key)))
+        if (row_has_key(&self->hot, index, image.row, row_tree_key(&key)))
             TENON_SUSPECT(&suspect, image.bits, &image);
     }
     if (!suspect.row) return TENON_OK;
@@ -170,7 +168,7 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
         /* Null is a group like any other, but in a declared key it equals nothing. */
         bool exempt = number != store->first_index &&
                       (index_has_null(index, row) ||
-                       (store->kind != TENON_STORE_TABLE && view_accepts_anything(self)));
+                       (store->kind != TENON_STORE_TABLE && self->repeats_writes));
 
         if (index->declared->unique && !exempt)
             TENON_TRY(check_key(self, number, write->record, row));
@@ -197,7 +195,9 @@ int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence)
                                                   (uint64_t)count, memory_order_relaxed);
 
         if (last >= (uint64_t)(INT64_MAX - count)) return 0;
-        if (self->db->log && !log_reserve_ids(self, sequence, last + (uint64_t)count)) return 0;
+        if (self->db->hooks.log &&
+            !self->db->hooks.log->reserve_ids(self, sequence, last + (uint64_t)count))
+            return 0;
         *range = (id_range){(int64_t)last + 1, (int64_t)last + 1 + count, range->taken + count};
     }
     return range->next++;
@@ -213,6 +213,7 @@ void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)
            !atomic_compare_exchange_weak_explicit(last, &seen, (uint64_t)used, memory_order_relaxed,
                                                   memory_order_relaxed))
         continue;
-    if (connection_of(conn)->db->log && used > 0)
-        log_reserve_ids(connection_of(conn), sequence, (uint64_t)used);
+    if (connection_of(conn)->db->hooks.log && used > 0)
+        connection_of(conn)->db->hooks.log->reserve_ids(connection_of(conn), sequence,
+                                                        (uint64_t)used);
 }

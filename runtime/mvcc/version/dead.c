@@ -35,7 +35,7 @@ static bool may_have_key(const scan_judge *scan, const tree_entry *entry, const 
 
     if (!(state & TENON_REKEYED(scan->index))) return true;
     TENON_THEN_FREE (&self->hot, mark)
-        may = !row_pack(self, &self->db->indexes[scan->index], row, &key) ||
+        may = !row_pack(&self->hot, &self->db->indexes[scan->index], row, &key) ||
               tree_entry_has_key(entry, row_tree_key(&key));
     return may;
 }
@@ -57,7 +57,7 @@ static uint64_t mark_of(tree_judge *judge, const tree_entry *entry)
         uint64_t stamp = tenon_stamp(version);
 
         /* The head has changed meanwhile. */
-        if (stamp == IMAGE_UNDONE) return 0;
+        if (stamp == STAMP_UNDONE) return 0;
         if (!(stamp & TENON_DELETED) && may_have_key(scan, entry, version)) return 0;
         if (stamp <= judge->shared_last) return stamp | TENON_DELETED;
         if (tenon_is_own(&scan->self->hot, stamp, scan->as_of))
@@ -95,7 +95,7 @@ void dead_revive(connection *self, const tenon_write *write)
         row_key key;
 
         self->hot.failure = TENON_OK;
-        if (row_pack(self, index, row, &key))
+        if (row_pack(&self->hot, index, row, &key))
             tree_revive(index->entries, &self->indexes[number].finger, row_tree_key(&key),
                         write->record);
         else

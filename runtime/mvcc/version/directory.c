@@ -126,7 +126,7 @@ static void fill_neighbours(connection *self, uint32_t index, tree_key key)
         const void *row = tenon_peek(&self->hot, cursor.records[i]);
         row_key packed;
 
-        if (!row || !row_pack(self, stored, row, &packed)) continue;
+        if (!row || !row_pack(&self->hot, stored, row, &packed)) continue;
         hashes[count] = tenon_key_hash(&packed.packed);
         __builtin_prefetch((const void *)tenon_slots(&self->hot, index, hashes[count]));
         cursor.records[count++] = cursor.records[i];

@@ -106,7 +106,7 @@ static void free_version(connection *self, const garbage *item)
 
     bool unlinked = !item->keys || index_remove_row(self, store, item->keys, item->record, version);
     if (item->holds_record && unlinked) share += TENON_HOLD;
-    if (item->owns_texts) row_free_texts(self, store, version);
+    if (item->owns_texts) row_free_texts(&self->hot, store, version);
     if (version == (tenon_version *)(item->record + 1))
         share += TENON_INLINE_USED;
     else

@@ -120,8 +120,9 @@ static bool keeps_key(connection *self, const stored_index *index, const void *r
 {
     row_key key;
 
-    return index_agree(index, row, newer) || (row_pack(self, index, row, &key) &&
-                                              row_has_key(self, index, newer, row_tree_key(&key)));
+    return index_agree(index, row, newer) ||
+           (row_pack(&self->hot, index, row, &key) &&
+            row_has_key(&self->hot, index, newer, row_tree_key(&key)));
 }
 
 /* Without memory to tell, it says so and goes on looking. `newer` is NULL for a deletion. */
@@ -182,7 +183,7 @@ static void cut_chain(connection *self, const idle_claims *claims, const garbage
             version->older = walk.kept;
             walk.kept = version;
         } else {
-            atomic_store_explicit(&version->stamp, IMAGE_UNDONE, memory_order_relaxed);
+            atomic_store_explicit(&version->stamp, STAMP_UNDONE, memory_order_relaxed);
         }
     }
     if (!tenon_row_of(top)) top->older = walk.kept;
@@ -192,7 +193,7 @@ static void cut_chain(connection *self, const idle_claims *claims, const garbage
 
 bool idle_needs(connection *self, const idle_claims *claims, const garbage *item)
 {
-    if (item->kind != GARBAGE_VERSION || tenon_stamp(item->pointer) == IMAGE_UNDONE) return false;
+    if (item->kind != GARBAGE_VERSION || tenon_stamp(item->pointer) == STAMP_UNDONE) return false;
     if (tenon_stamp(item->pointer) > claims->oldest) cut_chain(self, claims, item);
-    return tenon_stamp(item->pointer) != IMAGE_UNDONE;
+    return tenon_stamp(item->pointer) != STAMP_UNDONE;
 }

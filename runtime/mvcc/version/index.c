@@ -60,7 +60,7 @@ tenon_status index_add_row(connection *self)
         row_key key;
 
         if (row->older && index_agree(index, row->older, row)) continue;
-        if (!row_pack(self, index, row, &key)) return TENON_OUT_OF_MEMORY;
+        if (!row_pack(&self->hot, index, row, &key)) return TENON_OUT_OF_MEMORY;
         TENON_TRY(
             tenon_index_add(&self->hot, index->declared->id, key.packed.words, key.packed.count));
     }
@@ -81,7 +81,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
             row_key key;
 
             self->hot.failure = TENON_OK;
-            if (!row_pack(self, index, row, &key)) {
+            if (!row_pack(&self->hot, index, row, &key)) {
                 removed = false;
                 continue;
             }
@@ -103,7 +103,7 @@ void index_prefetch_row(connection *self, const tenon_store *store, uint64_t key
         const stored_index *index = &self->db->indexes[number];
         row_key key;
 
-        if (!index->shape.variable && row_pack(self, index, row, &key))
+        if (!index->shape.variable && row_pack(&self->hot, index, row, &key))
             tree_prefetch(index->entries, &self->indexes[number].finger, row_tree_key(&key),
                           record);
     }

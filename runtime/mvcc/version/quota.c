@@ -47,7 +47,7 @@ static bool only_makes_room(const connection *self)
 tenon_status quota_check_commit(connection *self)
 {
     if (!self->hot.write_count || !is_full(self->db) || only_makes_room(self)) return TENON_OK;
-    return quota_refuse(self);
+    return failure_over_quota(self);
 }
 
 void quota_end_transaction(connection *self, size_t writes)
@@ -59,15 +59,4 @@ void quota_end_transaction(connection *self, size_t writes)
         garbage_collect(self, writes);
     heap_allow(self->hot.heap, 0);
     self->ran_out_of_memory = false;
-}
-
-tenon_status quota_refuse(connection *self)
-{
-    self->ran_out_of_memory = true;
-    tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory: the database's limit is %zu MiB",
-                self->db->memory_limit >> 20);
-    ERROR_PRINT(
-        self->error.hint,
-        "delete rows, do less in one transaction, end old transactions, or raise the limit");
-    return TENON_OUT_OF_MEMORY;
 }

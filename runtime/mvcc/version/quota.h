@@ -10,6 +10,5 @@ bool quota_has_room(const tenon_db *db, size_t bytes); /* they would not make it
 void quota_note_deletion(connection *self);
 tenon_status quota_check_commit(connection *self);
 void quota_end_transaction(connection *self, size_t writes); /* in place of garbage_collect */
-tenon_status quota_refuse(connection *self);                 /* raises out_of_memory */
 
 #endif

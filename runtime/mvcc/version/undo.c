@@ -1,6 +1,5 @@
 /* Taking writes back, latest first. Others may be reading them, so their memory is retired. */
-#include "runtime/exec/view/view.h"
-#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/undo.h"
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
@@ -15,7 +14,7 @@ void transaction_discard(connection *self, const tenon_write *write, bool unlink
     bool deleted = !tenon_row_of(version);
 
     /* Pairs with tenon_stamp. Whoever sees the stamp finds the head that has replaced it. */
-    atomic_store_explicit(&version->stamp, IMAGE_UNDONE, memory_order_release);
+    atomic_store_explicit(&version->stamp, STAMP_UNDONE, memory_order_release);
 
     if (deleted) {
         garbage_retire(self, version, sizeof *version);
@@ -60,7 +59,7 @@ void transaction_undo(connection *self, transaction_mark mark)
     }
     heap_allow(conn->heap, allowance);
     if (self->compaction.fixed > conn->write_count) self->compaction.fixed = conn->write_count;
-    view_undo_deltas(self, mark.step_serial);
+    self->db->hooks.views.undo_deltas(self, mark.step_serial);
 }
 
 void transaction_undo_step(connection *self)

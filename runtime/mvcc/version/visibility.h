@@ -6,32 +6,35 @@
 
 /* The stamp of a version that was undone or superseded. Someone may have read the head just before.
  */
-#define IMAGE_UNDONE UINT64_MAX
+#define STAMP_UNDONE UINT64_MAX
 
 /* A snapshot that sees every version but those. */
-#define IMAGE_DIRTY_SNAPSHOT (UINT64_MAX - 2)
+#define STAMP_DIRTY_SNAPSHOT (UINT64_MAX - 2)
 
 /*
  * A connection's commit_stamp is 0 outside a commit. This bit is set while it is undecided: alone
  * until it has a stamp, and then with that while it checks its reads.
  */
-#define IMAGE_COMMITTING ((uint64_t)1)
+#define STAMP_COMMITTING ((uint64_t)1)
 
 /*
  * The version's stamp, or the one that its owner is just now giving it. It waits for a commit that
  * is undecided only if that could be at or before `horizon`.
  */
-uint64_t image_stamp_by(const connection *self, const tenon_version *version, uint64_t horizon);
+uint64_t version_stamp_by(const connection *self, const tenon_version *version, uint64_t horizon);
 
-static inline uint64_t image_stamp(const connection *self, const tenon_version *version)
+static inline uint64_t version_stamp(const connection *self, const tenon_version *version)
 {
-    return image_stamp_by(self, version, self->hot.snapshot);
+    return version_stamp_by(self, version, self->hot.snapshot);
 }
 
 /* The row that the transaction sees as of its write number `as_of`, or NULL. */
-const void *image_visible(const connection *self, const tenon_record *record, size_t as_of);
+const void *version_visible(const connection *self, const tenon_record *record, size_t as_of);
+/* The same, starting from a head that the caller has loaded. */
+const void *version_visible_from(const connection *self, const tenon_record *record,
+                                 const tenon_version *version, size_t as_of);
 
 /* The row as the latest commit left it, or NULL. */
-const void *image_latest_committed(const connection *self, const tenon_record *record);
+const void *version_latest_committed(const connection *self, const tenon_record *record);
 
 #endif

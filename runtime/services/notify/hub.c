@@ -10,6 +10,7 @@
  *    holds nothing back, whatever its thread is doing.
  */
 #include "runtime/services/notify/hub.h"
+#include "runtime/log/log.h"
 
 enum { STAMP_STEP = 2, KEPT_QUEUE_BYTES = 64 << 10, LINGER_NS = 5000 };
 
@@ -94,7 +95,7 @@ static void keep_versions(tenon_db *db)
 
 static bool has_readers(notify_hub *hub, uint32_t store)
 {
-    /* Pairs with hub_join, as notify_is_wanted does. */
+    /* Pairs with hub_join, as database_has_subscribers does. */
     return atomic_load(&hub->readers[store]) != 0;
 }
 
@@ -121,7 +122,7 @@ static void list_changes(const tenon_connection *conn, notify_hub *hub, commit_n
             note->changes[note->count++] = note->changes[at];
 }
 
-commit_note *notify_note_commit(connection *self, uint64_t commit)
+static commit_note *note_commit(connection *self, uint64_t commit)
 {
     const tenon_connection *conn = &self->hot;
     notify_hub *hub = self->db->hub;
@@ -134,7 +135,7 @@ commit_note *notify_note_commit(connection *self, uint64_t commit)
     if (!note) return &lost_note;
 
     note->stamp = commit;
-    note->position = self->logged_position;
+    note->position = self->log->logged_position;
     note->wrote = (bool *)(note->changes + conn->write_count);
     list_changes(conn, hub, note);
     return note;
@@ -180,16 +181,6 @@ static void post(tenon_db *db, commit_note *note, size_t writes)
     platform_unlock(&hub->mutex);
 }
 
-void notify_post(connection *self, commit_note *note)
-{
-    post(self->db, note, self->hot.write_count);
-}
-
-void notify_count_rollback(connection *self, size_t writes)
-{
-    post(self->db, NULL, writes);
-}
-
 /* ---- Members ---- */
 
 bool hub_join(tenon_db *db, hub_member *self)
@@ -206,7 +197,7 @@ bool hub_join(tenon_db *db, hub_member *self)
     /* These pair with the loads of a commit, which follow its increment of the clock. */
     for (size_t i = 0; i < self->store_count; i++)
         atomic_fetch_add(&hub->readers[self->stores[i]], 1);
-    atomic_fetch_add(&db->subscriber_count, 1);
+    atomic_fetch_add(&db->hooks.subscribers.count, 1);
     platform_unlock(&hub->mutex);
     return true;
 }
@@ -218,7 +209,7 @@ bool hub_leave(tenon_db *db, hub_member *self)
     if (leaves) {
         for (size_t i = 0; i < self->store_count; i++)
             atomic_fetch_sub_explicit(&db->hub->readers[self->stores[i]], 1, memory_order_relaxed);
-        atomic_fetch_sub_explicit(&db->subscriber_count, 1, memory_order_relaxed);
+        atomic_fetch_sub_explicit(&db->hooks.subscribers.count, 1, memory_order_relaxed);
         fall_behind(self);
         keep_versions(db);
     }
@@ -333,6 +324,8 @@ bool hub_wait(const hub_member *self, int64_t deadline_ns)
 bool notify_open(tenon_db *db)
 {
     atomic_init(&db->oldest_note.value, UINT64_MAX);
+    db->hooks.subscribers.note = note_commit;
+    db->hooks.subscribers.post = post;
     db->hub = platform_alloc(sizeof *db->hub + db->program->store_count * sizeof *db->hub->readers);
     if (db->hub) platform_mutex_init(&db->hub->mutex);
     return db->hub != NULL;

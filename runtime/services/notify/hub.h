@@ -10,14 +10,14 @@ typedef struct noted_change {
 } noted_change;
 
 /* A commit's net changes to the stores that anyone reads. Its readers share it. */
-struct commit_note {
+typedef struct commit_note {
     uint64_t stamp, position;
     uint64_t written; /* the hub's count, with this commit */
     size_t readers;
     bool *wrote; /* for each store */
     size_t count;
     noted_change changes[];
-};
+} commit_note;
 
 /* Its owner sets the first three, and the hub's mutex guards the rest. */
 typedef struct hub_member {

@@ -44,13 +44,13 @@ static bool pack_key(connection *self, uint32_t number, const void *row, row_key
 {
     const stored_index *index = &self->db->indexes[number];
 
-    return row_pack(self, index, row, key);
+    return row_pack(&self->hot, index, row, key);
 }
 
 static bool take_row(prepared *entry, connection *reader, const noted_read *read)
 {
     uint32_t index = store_of(reader, read->store)->first_index;
-    const void *row = image_visible(reader, read->record, 0);
+    const void *row = version_visible(reader, read->record, 0);
     row_key key;
 
     return !row ||
@@ -258,7 +258,7 @@ static tenon_status yield(const probe *at)
 
 tenon_status prepared_check_writes(connection *self)
 {
-    prepared_list *list = &self->db->prepared;
+    prepared_list *list = self->db->prepared;
     probe at = {.self = self};
 
     if (self->prepared) return TENON_OK;
@@ -272,7 +272,7 @@ tenon_status prepared_check_writes(connection *self)
 
 tenon_status holds_check_newcomer(connection *self, const prepared *entry)
 {
-    for (const prepared *other = self->db->prepared.first; other; other = other->next) {
+    for (const prepared *other = self->db->prepared->first; other; other = other->next) {
         probe ours = {.self = self, .entry = entry}, theirs = {.self = self, .entry = other};
 
         if (changes_hit(&ours, &other->holder->hot))
@@ -280,18 +280,4 @@ tenon_status holds_check_newcomer(connection *self, const prepared *entry)
         if (changes_hit(&theirs, &self->hot)) return yield(&theirs);
     }
     return TENON_OK;
-}
-
-tenon_status prepared_give_way(connection *self, size_t kept)
-{
-    transaction_mark mark = transaction_mark_now(self);
-    wait_verdict verdict = WAIT_OVER;
-
-    mark.write_count = kept;
-    transaction_undo(self, mark);
-    platform_lock(&self->db->wait_mutex);
-    if (tenon_stamp(self->wait.pending) == self->wait.stamp)
-        verdict = wait_sleep(self, WAIT_FOR_WRITE);
-    platform_unlock(&self->db->wait_mutex);
-    return transaction_outcome(self, wait_outcome(self, verdict));
 }

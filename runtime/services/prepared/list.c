@@ -8,10 +8,15 @@
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
-void prepared_list_create(prepared_list *list)
+bool prepared_open(tenon_db *db)
 {
-    platform_mutex_init(&list->turn);
-    platform_mutex_init(&list->mutex);
+    db->prepared = platform_alloc(sizeof *db->prepared);
+    if (!db->prepared) return false;
+    platform_mutex_init(&db->prepared->turn);
+    platform_mutex_init(&db->prepared->mutex);
+    db->hooks.prepared.check_writes = prepared_check_writes;
+    db->hooks.prepared.let_go = prepared_let_go;
+    return true;
 }
 
 static void free_entry(prepared *entry)
@@ -21,19 +26,23 @@ static void free_entry(prepared *entry)
     platform_free(entry);
 }
 
-void prepared_list_destroy(prepared_list *list)
+void prepared_close(tenon_db *db)
 {
+    prepared_list *list = db->prepared;
+
+    if (!list) return;
     for (prepared *entry = list->first, *next; entry; entry = next) {
         next = entry->next;
         free_entry(entry);
     }
     platform_mutex_destroy(&list->turn);
     platform_mutex_destroy(&list->mutex);
+    platform_free(list);
 }
 
 prepared *prepared_find(const tenon_db *db, const char *id)
 {
-    prepared *entry = db->prepared.first;
+    prepared *entry = db->prepared->first;
 
     while (entry && strcmp(entry->id, id) != 0) entry = entry->next;
     return entry;
@@ -50,27 +59,29 @@ static prepared **link_to(prepared_list *list, const prepared *entry)
 
 void prepared_link(tenon_db *db, prepared *entry)
 {
-    prepared_list *list = &db->prepared;
+    prepared_list *list = db->prepared;
 
     platform_lock(&list->mutex);
     *link_to(list, NULL) = entry;
     entry->next = NULL;
     entry->listed = true;
     list->count++;
-    atomic_fetch_add_explicit(&list->holding, holds_count(entry) != 0, memory_order_relaxed);
+    atomic_fetch_add_explicit(&db->hooks.prepared.holding, holds_count(entry) != 0,
+                              memory_order_relaxed);
     platform_unlock(&list->mutex);
 }
 
 void prepared_unlink(tenon_db *db, prepared *entry)
 {
-    prepared_list *list = &db->prepared;
+    prepared_list *list = db->prepared;
 
     if (!entry->listed) return;
     platform_lock(&list->mutex);
     *link_to(list, entry) = entry->next;
     entry->listed = false;
     list->count--;
-    atomic_fetch_sub_explicit(&list->holding, holds_count(entry) != 0, memory_order_relaxed);
+    atomic_fetch_sub_explicit(&db->hooks.prepared.holding, holds_count(entry) != 0,
+                              memory_order_relaxed);
     /* The wait_mutex orders this for those who wait: prepared_discard takes it next. */
     if (entry->holder)
         atomic_fetch_add_explicit(&entry->holder->holds_token.stamp, 1, memory_order_relaxed);
@@ -84,7 +95,7 @@ void prepared_let_go(connection *holder)
 
 bool prepared_copy_records(const tenon_db *db, byte_buffer *out)
 {
-    for (const prepared *entry = db->prepared.first; entry; entry = entry->next)
+    for (const prepared *entry = db->prepared->first; entry; entry = entry->next)
         if (!bytes_append_text(out, entry->record.data, entry->record.size)) return false;
     return true;
 }
@@ -99,6 +110,7 @@ tenon_status prepared_connect(tenon_db *db, prepared *entry)
     TENON_TRY(tenon_connect(db, &conn));
     entry->holder = connection_of(conn);
     entry->holder->prepared = entry;
+    entry->holder->repeats_writes = true;
     ERROR_PRINT(name, "prepared '%s'", entry->id);
     tenon_set_name(conn, name);
     return transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN);

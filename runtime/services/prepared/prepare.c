@@ -70,8 +70,8 @@ static tenon_status make_durable(connection *self)
     redo_log *log = self->db->log;
 
     if (!log) return TENON_OK;
-    self->commit_position = log_appended(log);
-    return log_sync(log, self->commit_position, &self->error);
+    self->log->commit_position = log_appended(log);
+    return log_sync(log, self->log->commit_position, &self->error);
 }
 
 /* ---- Preparing ---- */
@@ -95,7 +95,7 @@ static tenon_status copy_locks(connection *self, connection *holder)
         /* A view's row is locked only so that a statement may finish, and has no key in the log. */
         if (!grant->held || store_of(self, target.store)->kind != TENON_STORE_TABLE) continue;
         /* The row may have changed, or gone, between being read and being locked. */
-        if (target.record) target.row = image_latest_committed(self, target.record);
+        if (target.record) target.row = version_latest_committed(self, target.record);
         if (target.row || !target.record) TENON_TRY(prepared_grant(holder, target, grant->held));
     }
     return TENON_OK;
@@ -164,7 +164,7 @@ static tenon_status admit(connection *self, prepared *entry)
     tenon_status status = TENON_OK;
 
     TENON_TRY(check_unused(self, entry->id));
-    if (db->prepared.count >= PREPARED_MOST)
+    if (db->prepared->count >= PREPARED_MOST)
         return tenon_raise(&self->hot, TENON_PROGRAM_LIMIT_EXCEEDED,
                            "%d transactions are in doubt already", PREPARED_MOST);
     TENON_TRY(transaction_outcome(self, holds_check_newcomer(self, entry)));
@@ -187,11 +187,11 @@ static tenon_status admit(connection *self, prepared *entry)
 static tenon_status admit_in_turn(connection *self, prepared *entry)
 {
     for (;;) {
-        platform_lock(&self->db->prepared.turn);
+        platform_lock(&self->db->prepared->turn);
         tenon_status status = admit(self, entry);
-        platform_unlock(&self->db->prepared.turn);
+        platform_unlock(&self->db->prepared->turn);
         if (status != TENON_RESTART) return status;
-        TENON_TRY(prepared_give_way(self, self->hot.write_count));
+        TENON_TRY(transaction_give_way(self, self->hot.write_count));
     }
 }
 
@@ -210,9 +210,9 @@ static tenon_status prepare(connection *self, const char *id)
 
 static tenon_status drop_out(connection *self, const char *id)
 {
-    platform_lock(&self->db->prepared.turn);
+    platform_lock(&self->db->prepared->turn);
     tenon_status status = check_unused(self, id);
-    platform_unlock(&self->db->prepared.turn);
+    platform_unlock(&self->db->prepared->turn);
     return status == TENON_OK ? transaction_commit(self) : status;
 }
 
@@ -258,7 +258,7 @@ static tenon_status publish(connection *self, prepared *entry)
 
     if (changes_nothing(self->db, entry)) {
         TENON_TRY(append(self, RECORD_PREPARED_END, entry->id, strlen(entry->id)));
-        view_forget_deltas(holder); /* they add up to nothing */
+        view_clear_deltas(holder); /* they add up to nothing */
         prepared_let_go(holder);
     }
     heap_allow(holder->hot.heap, SIZE_MAX); /* a promise outranks the memory limit */
@@ -268,10 +268,10 @@ static tenon_status publish(connection *self, prepared *entry)
 
     /* Its assertions may have been checked by another release. */
     if (holder->hot.write_count)
-        atomic_store_explicit(&self->db->is_new, false, memory_order_relaxed);
+        atomic_store_explicit(&self->db->views->is_new, false, memory_order_relaxed);
     if (status == TENON_OK) status = transaction_publish(holder);
 
-    holder->logged_position = 0;
+    holder->log->logged_position = 0;
     if (status == TENON_OK || !entry->listed) return TENON_OK;
     self->error = holder->error;
     transaction_undo(holder, mark);
@@ -305,9 +305,9 @@ static tenon_status finish(connection *self, const char *id, bool commits)
                            commits ? "commit" : "rollback");
     TENON_TRY(require_primary(self));
     TENON_TRY(check_id(self, id));
-    platform_lock(&self->db->prepared.turn);
+    platform_lock(&self->db->prepared->turn);
     tenon_status status = end_in_turn(self, id, commits);
-    platform_unlock(&self->db->prepared.turn);
+    platform_unlock(&self->db->prepared->turn);
     /* That it is not there may be another's doing, which a crash must not take back. */
     if (status == TENON_OK || status == TENON_UNDEFINED_OBJECT) TENON_TRY(make_durable(self));
     return status;
@@ -329,7 +329,7 @@ tenon_status tenon_list_prepared(tenon_connection *conn, tenon_prepared_visitor 
                                  void *context)
 {
     connection *self = connection_of(conn);
-    prepared_list *list = &self->db->prepared;
+    prepared_list *list = self->db->prepared;
     size_t count = 0;
 
     if (!visit)
@@ -355,15 +355,15 @@ tenon_status tenon_check_replaceable(tenon_db *db, tenon_error *error)
 {
     tenon_status status = TENON_OK;
 
-    platform_lock(&db->prepared.turn);
-    if (db->prepared.first) {
+    platform_lock(&db->prepared->turn);
+    if (db->prepared->first) {
         status = tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                                  "the schema cannot change while transaction '%s' is in doubt",
-                                 db->prepared.first->id);
+                                 db->prepared->first->id);
         if (error)
             ERROR_PRINT(error->hint, "`show prepared` lists them; finish each with "
                                      "`commit prepared` or `rollback prepared`");
     }
-    platform_unlock(&db->prepared.turn);
+    platform_unlock(&db->prepared->turn);
     return status;
 }

@@ -2,28 +2,25 @@
 #ifndef RUNTIME_SERVICES_PREPARED_PREPARED_H
 #define RUNTIME_SERVICES_PREPARED_PREPARED_H
 
-#include "runtime/log/change.h"
-#include "runtime/log/record.h"
+#include "runtime/log/log.h"
 
-void prepared_list_create(prepared_list *list);
-void prepared_list_destroy(prepared_list *list);
+typedef struct prepared_list {
+    /*
+     * Held while a transaction joins or leaves and its record is appended, so that whoever has it
+     * finds the list in step with the log. It comes before group latches and the log's mutex.
+     */
+    platform_mutex turn;
+    platform_mutex mutex; /* comes after all others; a change to the list needs both */
+    struct prepared *first;
+    size_t count;
+} prepared_list;
+
+bool prepared_open(tenon_db *db); /* false without memory; prepared_close follows either way */
+void prepared_close(tenon_db *db);
 
 /* ---- In a commit ---- */
 
-static inline bool prepared_reads_are_held(const tenon_db *db)
-{
-    /* The clock orders this: see prepare.c. */
-    return atomic_load_explicit(&db->prepared.holding, memory_order_relaxed) != 0;
-}
-
-/*
- * Whether the writes of a transaction that has its stamp leave the held reads alone. If not, it is
- * an error, or TENON_RESTART: then prepared_give_way, and commit again.
- */
-tenon_status prepared_check_writes(connection *self);
-
-/* Undoes the writes from number `kept` on, and waits for the transaction that was in the way. */
-tenon_status prepared_give_way(connection *self, size_t kept);
+tenon_status prepared_check_writes(connection *self); /* see prepared_hooks */
 
 /* For a connection that commits a prepared transaction: its record, and the end of its holds. */
 tenon_status prepared_encode_commit(connection *holder);

@@ -79,7 +79,7 @@ bool prepared_encode(prepared *entry, const change_plans *plans, const connectio
 tenon_status prepared_encode_commit(connection *holder)
 {
     const prepared *entry = holder->prepared;
-    byte_buffer *out = &holder->logged.deletions;
+    byte_buffer *out = &holder->log->changes.deletions;
     prepared_record parts;
 
     prepared_decode(entry, &parts);

@@ -12,8 +12,8 @@
 #include "runtime/services/prepared/entry.h"
 
 #include "runtime/base/error/error.h"
+#include "runtime/log/replay.h"
 #include "runtime/mvcc/transaction/transaction.h"
-#include "runtime/services/replica/replica.h"
 
 enum { REDO_ATTEMPTS = 100, REDO_TIMEOUT_MS = 1000 };
 
@@ -149,7 +149,7 @@ static tenon_status restore_views(restorer *self)
 /* So that they can commit in any order. */
 static void release_views(const tenon_db *db)
 {
-    for (prepared *entry = db->prepared.first; entry; entry = entry->next) {
+    for (prepared *entry = db->prepared->first; entry; entry = entry->next) {
         if (!entry->redoes_views) continue;
         transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN);
         transaction_undo(entry->holder, entry->before_views);
@@ -169,7 +169,7 @@ static tenon_status restore(restorer *self, tenon_db *db)
     prepared_decode(self->entry, &self->parts);
     while (items->at < items->end && !items->overrun) TENON_TRY(restore_item(self));
     if (items->overrun) return TENON_DATA_CORRUPTED;
-    TENON_TRY(replica_write_commit(&self->rows, self->parts.changes));
+    TENON_TRY(replay_as_writes(&self->rows, self->parts.changes));
     TENON_TRY(restore_views(self));
     holds_sort(self->entry);
     prepared_park(self->entry);
@@ -187,10 +187,10 @@ static tenon_status explain(const prepared *entry, tenon_status status, tenon_er
 
 static tenon_status restore_all(restorer *self, tenon_db *db, tenon_error *error)
 {
-    self->has_several = db->prepared.count > 1;
+    self->has_several = db->prepared->count > 1;
     /* Each leaves the list while it gets its holds, and comes back at the end. */
-    for (size_t left = db->prepared.count; left; left--) {
-        self->entry = db->prepared.first;
+    for (size_t left = db->prepared->count; left; left--) {
+        self->entry = db->prepared->first;
         prepared_unlink(db, self->entry);
         tenon_status status = restore(self, db);
         prepared_link(db, self->entry);
@@ -205,14 +205,14 @@ tenon_status prepared_restore(tenon_db *db, const change_plans *plans, tenon_err
     restorer self = {0};
     tenon_status status = TENON_OK;
 
-    platform_lock(&db->prepared.turn);
-    if (db->prepared.count) {
+    platform_lock(&db->prepared->turn);
+    if (db->prepared->count) {
         status = replay_open(&self.rows, db, plans);
         if (self.rows.conn) transaction_rollback(self.rows.conn, TENON_OK);
         if (self.rows.conn) tenon_disconnect(&self.rows.conn->hot);
         status = status == TENON_OK ? restore_all(&self, db, error) : folder_no_memory(error);
     }
-    platform_unlock(&db->prepared.turn);
+    platform_unlock(&db->prepared->turn);
     replay_close(&self.rows);
     return status;
 }

@@ -11,10 +11,9 @@
 
 #include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
+#include "runtime/exec/view/view.h"
 #include "runtime/mvcc/transaction/transaction.h"
-#include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
-#include "runtime/services/notify/notify.h"
 #include "runtime/services/prepared/prepared.h"
 #include "runtime/storage/row/row.h"
 
@@ -22,109 +21,6 @@
 
 /* Enough to share the cost of a commit, and little enough for its rows to stay in the cache. */
 enum { BATCH_BYTES = 16 << 10 };
-enum { INSERTS_PASSED = 3 };
-
-/* ---- Rows ---- */
-
-static tenon_status insert_row(replay *rows, const change_plan *plan, uint32_t table,
-                               byte_reader *in)
-{
-    TENON_TRY(replay_insert_row(rows, plan, table, in));
-    return index_add_row(rows->conn);
-}
-
-/* An old version must own the texts of the entries that it takes away when it is freed. */
-static bool moves_text_key(const connection *conn, const tenon_store *store, const void *old,
-                           const void *row)
-{
-    for (uint32_t i = 1; store->text_count && i < store->index_count; i++) {
-        const stored_index *index = &conn->db->indexes[store->indexes[i].id];
-
-        for (size_t part = 0; part < index->declared->part_count; part++)
-            if (row_field_is_text(&store->row.fields[index->declared->parts[part].column]) &&
-                !index_agree(index, old, row))
-                return true;
-    }
-    return false;
-}
-
-static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t table,
-                               byte_reader *in, const tenon_image *old)
-{
-    tenon_connection *conn = &rows->conn->hot;
-    const tenon_store *store = plan->store;
-    void *row = tenon_draft(conn, table, old, store->row.size);
-
-    if (!row) return TENON_OUT_OF_MEMORY;
-    if (replay_read_update(rows, plan, in, row))
-        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, store->text_count));
-    else if (moves_text_key(rows->conn, store, old->row, row))
-        TENON_TRY(row_copy_texts(rows->conn, store, row));
-    TENON_TRY(tenon_publish(conn));
-    return store->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
-}
-
-static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t table,
-                               change_kind kind, byte_reader *in)
-{
-    tenon_image old;
-
-    TENON_TRY(replay_find_row(rows, plan, table, in, &old));
-    return kind == CHANGE_UPDATE ? update_row(rows, plan, table, in, &old)
-                                 : tenon_delete(&rows->conn->hot, table, &old);
-}
-
-/*
- * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
- * inserts, which would be decoded twice for nothing. Returns where it has come to.
- */
-static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
-{
-    tenon_prefetch batch;
-    unsigned inserts = 0;
-
-    batch.count = 0;
-    while (in.at < in.end && batch.count < TENON_PREFETCH_ROWS && inserts < INSERTS_PASSED) {
-        change_kind kind;
-        const change_plan *plan = change_read_head(rows->plans, &in, &kind);
-        row_key key;
-
-        if (!plan) break;
-        if (kind == CHANGE_INSERT) {
-            change_read_key(plan, &in, rows->probe, rows->texts);
-            inserts++;
-        } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
-            tenon_prefetch_add(&rows->conn->hot, &batch, plan->store->first_index,
-                               tenon_key_hash(&key.packed), plan->store->row.size, 0);
-            inserts = 0;
-        }
-        if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
-    }
-    tenon_prefetch_run(&batch);
-    return in.at;
-}
-
-tenon_status replica_write_commit(replay *rows, byte_reader changes)
-{
-    tenon_connection *conn = &rows->conn->hot;
-    size_t start = conn->write_count;
-
-    for (const uint8_t *fetched = changes.at; changes.at < changes.end && !changes.overrun;) {
-        const uint8_t *head = changes.at;
-        change_kind kind;
-        const change_plan *plan = change_read_head(rows->plans, &changes, &kind);
-
-        if (!plan) break;
-        uint32_t table = (uint32_t)(plan - rows->plans->tables);
-        if (kind != CHANGE_INSERT && head >= fetched)
-            fetched = prefetch_rows(rows, (byte_reader){head, changes.end, false});
-        TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
-                                        : change_row(rows, plan, table, kind, &changes));
-    }
-    if (changes.overrun) return TENON_DATA_CORRUPTED;
-    for (size_t at = start; at < conn->write_count; at++) TENON_TRY(tenon_check_unique(conn, at));
-    return TENON_OK;
-}
 
 /* ---- The log ---- */
 
@@ -140,7 +36,7 @@ static tenon_status refuse_record(uint64_t position, tenon_error *error)
 /* Takes the log's mutexes, whatever it returns. After it, appending those records cannot fail. */
 static tenon_status enter_log(redo_log *log, size_t count, size_t bytes, tenon_error *error)
 {
-    platform_lock(&log->db->prepared.turn);
+    platform_lock(&log->db->prepared->turn);
     platform_lock(&log->mutex);
     log_make_room(log);
     if (log->refusal != TENON_OK) return log_refuse(log->db, error);
@@ -160,7 +56,7 @@ static void leave_log(replica *self)
     if (self->log->mode == TENON_DURABILITY_SYNC) log_hurry(self->log);
     platform_broadcast(&self->advanced);
     platform_unlock(&self->log->mutex);
-    platform_unlock(&self->log->db->prepared.turn);
+    platform_unlock(&self->log->db->prepared->turn);
 }
 
 /* ---- Batches ---- */
@@ -175,7 +71,7 @@ static void begin_batch(connection *conn)
 
     transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
     if (heap_used(db->memory) <= db->memory_limit) heap_allow(conn->hot.heap, 2 * db->memory_limit);
-    atomic_store_explicit(&db->is_new, false, memory_order_relaxed);
+    atomic_store_explicit(&db->views->is_new, false, memory_order_relaxed);
 }
 
 /* What the batch leaves behind must fit the limit itself, or the replica could not open again. */
@@ -189,7 +85,7 @@ static tenon_status check_what_stays(connection *conn)
     /* A version that is replaced or deleted is freed after the commit. */
     for (size_t i = 0; i < conn->hot.write_count; i++)
         if (conn->hot.writes[i].version->older) allowed += QUOTA_DELETION_BYTES;
-    return heap_used(conn->db->memory) <= allowed ? TENON_OK : quota_refuse(conn);
+    return heap_used(conn->db->memory) <= allowed ? TENON_OK : failure_over_quota(conn);
 }
 
 static tenon_status end_batch(replica *self, tenon_status status)
@@ -213,7 +109,7 @@ static tenon_status commit_batch(replica *self, tenon_error *error)
             append(self->log, &batch[i]);
             prepared_replay(self->log->db, &batch[i]); /* a commit at most ends a doubt */
         }
-        self->rows.conn->logged_position = log_appended(self->log);
+        self->rows.conn->log->logged_position = log_appended(self->log);
         status = transaction_publish(self->rows.conn);
         /* The log is now ahead of the rows, and only opening it again joins them. */
         if (status != TENON_OK) log_stop(self->log, &self->rows.conn->error);
@@ -242,7 +138,7 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
 
     if (conn->state == TRANSACTION_NONE) begin_batch(conn);
     tenon_status status =
-        transaction_outcome(conn, replica_write_commit(&self->rows, record_bytes(commit)));
+        transaction_outcome(conn, replay_as_writes(&self->rows, record_bytes(commit)));
     if (status == TENON_OUT_OF_MEMORY)
         *error = conn->error;
     else if (status != TENON_OK)
@@ -252,7 +148,7 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
     if (status != TENON_OK) return end_batch(self, status);
     self->batch_bytes += commit->size;
     /* Subscribers hear of each commit by itself. */
-    bool goes_on = self->batch_bytes < BATCH_BYTES && !notify_is_wanted(conn->db);
+    bool goes_on = self->batch_bytes < BATCH_BYTES && !database_has_subscribers(conn->db);
     return goes_on ? TENON_OK : replica_publish(self, error);
 }
 

@@ -51,7 +51,7 @@ static tenon_status start(replica *self, tenon_error *error)
         return folder_no_memory(error);
     }
     transaction_rollback(self->rows.conn, TENON_OK);
-    self->rows.conn->logs_itself = true;
+    self->rows.conn->log->logs_itself = self->rows.conn->repeats_writes = true;
     tenon_set_name(&self->rows.conn->hot, "replica");
     find_seam(self);
     return TENON_OK;
@@ -194,9 +194,9 @@ void tenon_replica_get_state(tenon_db *db, tenon_replica_state *state)
     state->is_replica = database_is_replica(db);
     state->primary_position = state->position = log_appended(log);
     if (state->is_replica) {
-        state->delay_us = log->replica->delay_us;
-        if (log->replica->primary_position > state->position)
-            state->primary_position = log->replica->primary_position;
+        state->delay_us = log->db->replica->delay_us;
+        if (log->db->replica->primary_position > state->position)
+            state->primary_position = log->db->replica->primary_position;
     }
     platform_unlock(&log->mutex);
 }
@@ -211,7 +211,7 @@ tenon_status tenon_replica_wait(tenon_db *db, uint64_t position, int64_t timeout
     if (!log) return folder_needed("a replica", error);
     platform_lock(&log->mutex);
     while (database_is_replica(db) && log->refusal == TENON_OK && log_appended(log) < position)
-        if (!platform_wait(&log->replica->advanced, &log->mutex, deadline_ns)) break;
+        if (!platform_wait(&log->db->replica->advanced, &log->mutex, deadline_ns)) break;
     if (!database_is_replica(db))
         status = replica_refuse_primary(log, error);
     else if (log->refusal != TENON_OK)

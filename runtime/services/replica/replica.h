@@ -30,7 +30,7 @@ typedef struct replica {
 
 /* ---- role.c ---- */
 
-/* Before recovery: sets `log->replica` if the directory is one, and finishes a promotion. */
+/* Before recovery: sets `log->db->replica` if the directory is one, and finishes a promotion. */
 tenon_status replica_read_role(redo_log *log, tenon_error *error);
 void replica_free(replica *self); /* NULL is ignored */
 
@@ -40,9 +40,6 @@ tenon_status replica_refuse_primary(const redo_log *log, tenon_error *error);
 tenon_status replica_enter(tenon_db *db, replica **self, tenon_error *error);
 
 /* ---- apply.c ---- */
-
-/* Makes a commit's changes writes of the running transaction, without any implicit action. */
-tenon_status replica_write_commit(replay *rows, byte_reader changes);
 
 /*
  * Takes the log's next record. A commit may stay in the batch, and its data is needed, until

@@ -28,7 +28,7 @@ static tenon_status attach(redo_log *log, tenon_error *error)
     platform_condition_init(&self->advanced);
     /* It does all of the primary's work and must gain on it, and no writer wants its processors. */
     heap_prefault(log->db->memory, true);
-    log->replica = self;
+    log->db->replica = self;
     atomic_store_explicit(&log->db->is_replica, true, memory_order_relaxed);
     return TENON_OK;
 }
@@ -57,7 +57,7 @@ tenon_status replica_enter(tenon_db *db, replica **self, tenon_error *error)
         folder_needed("a replica", error);
         return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
     }
-    *self = db->log->replica;
+    *self = db->replica;
     if (!*self) return replica_refuse_primary(db->log, error);
     platform_lock(&(*self)->mutex);
     if (database_is_replica(db)) return TENON_OK;
@@ -143,7 +143,7 @@ tenon_status tenon_replica_open(const tenon_program *program, const tenon_option
     if (!db || database_is_replica(*db)) return TENON_OK;
 
     tenon_status status = become_replica((*db)->log, &own);
-    if (status == TENON_OK && !(*db)->prepared.count) return status;
+    if (status == TENON_OK && !(*db)->prepared->count) return status;
     tenon_close(*db);
     *db = NULL;
     /* Opened as a replica, its transactions in doubt lock nothing. */

@@ -5,7 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
-static void append_value(const tenon_field *field, tenon_value value, char *text, size_t capacity)
+void row_describe_value(const tenon_field *field, tenon_value value, char *text, size_t capacity)
 {
     char shown[128] = "null", before[512];
     tenon_type type = field->type;
@@ -24,7 +24,7 @@ static void append_value(const tenon_field *field, tenon_value value, char *text
 
 static void append_column(const tenon_field *field, const void *row, char *text, size_t capacity)
 {
-    append_value(field, row_get(field, row), text, capacity);
+    row_describe_value(field, row_get(field, row), text, capacity);
 }
 
 void row_describe(const tenon_store *store, const void *row, tenon_columns columns, char *text,
@@ -49,14 +49,6 @@ void row_describe_key(const tenon_store *store, const tenon_index *index, const 
     }
 }
 
-void row_blame(connection *self, uint32_t store, const void *row)
-{
-    const tenon_store *blamed = store_of(self, store);
-
-    ERROR_PRINT(self->error.table, "%s", blamed->name);
-    row_describe_key(blamed, &blamed->indexes[0], row, self->error.key, sizeof self->error.key);
-}
-
 tenon_status tenon_violation(tenon_connection *conn, tenon_status status, const char *table,
                              const char *constraint, const char *column)
 {
@@ -70,39 +62,4 @@ tenon_status tenon_violation(tenon_connection *conn, tenon_status status, const 
     ERROR_PRINT(error->table, "%s", table);
     ERROR_PRINT(error->constraint, "%s", constraint ? constraint : column);
     return status;
-}
-
-tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store, const tenon_value *key,
-                             tenon_status raised)
-{
-    const tenon_store *table = store_of(connection_of(conn), store);
-    const tenon_index *primary = &table->indexes[0];
-    tenon_error *error = tenon_error_of(conn);
-
-    for (size_t i = 0; i < primary->part_count; i++)
-        append_value(&table->row.fields[primary->parts[i].column], key[i], error->key,
-                     sizeof error->key);
-    ERROR_PRINT(error->detail, "the row has %s", error->key);
-    return raised;
-}
-
-tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store, const void *row,
-                                 tenon_columns columns, const char *constraint, const char *other,
-                                 bool referenced)
-{
-    tenon_error *error = tenon_error_of(conn);
-    const tenon_store *table = store_of(connection_of(conn), store);
-    char key[sizeof error->key];
-
-    row_describe(table, row, columns, key, sizeof key);
-    tenon_raise(conn, TENON_FOREIGN_KEY_VIOLATION,
-                referenced ? "a row of \"%s\" (%s) is still referenced from \"%s\", by foreign key "
-                             "\"%s\""
-                           : "a row of \"%s\" (%s) has no match in \"%s\", as foreign key \"%s\" "
-                             "requires",
-                table->name, key, other, constraint);
-    ERROR_PRINT(error->table, "%s", table->name);
-    ERROR_PRINT(error->constraint, "%s", constraint);
-    ERROR_PRINT(error->key, "%s", key);
-    return TENON_FOREIGN_KEY_VIOLATION;
 }

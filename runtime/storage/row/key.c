@@ -57,22 +57,22 @@ __attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const s
     return conn->failure != TENON_OUT_OF_MEMORY;
 }
 
-bool row_pack(connection *self, const stored_index *index, const void *row, row_key *key)
+bool row_pack(tenon_connection *conn, const stored_index *index, const void *row, row_key *key)
 {
     tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room,
                     (size_t)index->declared->part_count * TENON_KEY_WORDS_PER_PART);
-    if (!index->shape.cell_count) return pack_parts(&self->hot, index, row, &key->packed);
+    if (!index->shape.cell_count) return pack_parts(conn, index, row, &key->packed);
     pack_cells(&index->shape, row, &key->packed);
     return true;
 }
 
-bool row_has_key(connection *self, const stored_index *index, const void *row, tree_key key)
+bool row_has_key(tenon_connection *conn, const stored_index *index, const void *row, tree_key key)
 {
     row_key own;
     bool same = false;
 
-    TENON_THEN_FREE (&self->hot, mark)
-        same = row_pack(self, index, row, &own) && own.packed.count == key.count &&
+    TENON_THEN_FREE (conn, mark)
+        same = row_pack(conn, index, row, &own) && own.packed.count == key.count &&
                memcmp(own.packed.words, key.words, key.count * sizeof *key.words) == 0;
     return same;
 }

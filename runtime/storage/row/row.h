@@ -2,8 +2,11 @@
 #ifndef RUNTIME_STORAGE_ROW_ROW_H
 #define RUNTIME_STORAGE_ROW_ROW_H
 
+#include "runtime/base/bytes/bytes.h"
 #include "runtime/base/value/type.h"
-#include "runtime/mvcc/state/database.h"
+#include "runtime/storage/tree/tree.h"
+
+#include <tenon/pipeline.h>
 
 /* The head of a record whose insert was undone: a deletion that every snapshot sees. */
 extern const tenon_version row_never_was;
@@ -51,12 +54,40 @@ bool row_agree(const tenon_store *store, const void *a, const void *b, tenon_col
 /* ---- Texts ---- */
 
 /* Gives a new version a block of its own with the texts that it points to. */
-tenon_status row_copy_texts(connection *self, const tenon_store *store, void *row);
-void row_free_texts(connection *self, const tenon_store *store, const void *row);
+tenon_status row_copy_texts(tenon_connection *conn, const tenon_store *store, void *row);
+void row_free_texts(tenon_connection *conn, const tenon_store *store, const void *row);
 tenon_status row_build_texts(tenon_connection *conn, tenon_region *region, tenon_texts *texts,
                              const tenon_text *values, size_t count); /* on the heap if no region */
 
 /* ---- Keys ---- */
+
+/* Where an integer, a boolean or a null flag lies in a row, and where in a key. */
+typedef struct key_cell {
+    uint64_t flip, mask;
+    uint32_t at;      /* the offset of the eight bytes that end with it */
+    uint32_t null_at; /* the offset of the flag that makes it zero, or 0 */
+    uint8_t lift;     /* which takes its highest bit to the top of those bytes */
+    uint8_t word, shift;
+} key_cell;
+
+enum { KEY_MOST_CELLS = 6 };
+
+typedef struct key_shape {
+    size_t width;        /* the words that a tree should keep of a key */
+    bool variable;       /* some may be longer */
+    unsigned free_bits;  /* in the last word */
+    uint32_t cell_count; /* 0 unless cells make up the whole key */
+    key_cell cells[KEY_MOST_CELLS];
+} key_shape;
+
+typedef struct stored_index {
+    const tenon_index *declared;
+    const tenon_store *store;
+    uint32_t store_number;
+    uint64_t bit; /* its own, in a set of its store's indexes */
+    tree *entries;
+    key_shape shape;
+} stored_index;
 
 typedef struct row_key {
     tenon_key packed;
@@ -64,9 +95,9 @@ typedef struct row_key {
 } row_key;
 
 /* False, having failed the step, without memory. */
-bool row_pack(connection *self, const stored_index *index, const void *row, row_key *key);
+bool row_pack(tenon_connection *conn, const stored_index *index, const void *row, row_key *key);
 
-bool row_has_key(connection *self, const stored_index *index, const void *row, tree_key key);
+bool row_has_key(tenon_connection *conn, const stored_index *index, const void *row, tree_key key);
 
 static inline tree_key row_tree_key(const row_key *key)
 {
@@ -83,7 +114,7 @@ void row_describe(const tenon_store *store, const void *row, tenon_columns colum
 void row_describe_key(const tenon_store *store, const tenon_index *index, const void *row,
                       char *text, size_t capacity);
 
-/* Names the store and the row's identity in the connection's error. */
-void row_blame(connection *self, uint32_t store, const void *row);
+/* Appends `a = 1` to such a list. */
+void row_describe_value(const tenon_field *field, tenon_value value, char *text, size_t capacity);
 
 #endif

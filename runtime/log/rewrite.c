@@ -1,0 +1,110 @@
+/*
+ * Making recorded changes the writes of a running transaction, beside readers. A replica applies
+ * commits this way, and a prepared transaction gets its writes back. The changes were checked when
+ * they were first made, and have their cascades in them, so only the unique keys are checked again.
+ */
+#include "runtime/log/replay.h"
+
+#include "runtime/mvcc/version/index.h"
+
+enum { INSERTS_PASSED = 3 };
+
+static tenon_status insert_row(replay *rows, const change_plan *plan, uint32_t table,
+                               byte_reader *in)
+{
+    TENON_TRY(replay_insert_row(rows, plan, table, in));
+    return index_add_row(rows->conn);
+}
+
+/* An old version must own the texts of the entries that it takes away when it is freed. */
+static bool moves_text_key(const connection *conn, const tenon_store *store, const void *old,
+                           const void *row)
+{
+    for (uint32_t i = 1; store->text_count && i < store->index_count; i++) {
+        const stored_index *index = &conn->db->indexes[store->indexes[i].id];
+
+        for (size_t part = 0; part < index->declared->part_count; part++)
+            if (row_field_is_text(&store->row.fields[index->declared->parts[part].column]) &&
+                !index_agree(index, old, row))
+                return true;
+    }
+    return false;
+}
+
+static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t table,
+                               byte_reader *in, const tenon_image *old)
+{
+    tenon_connection *conn = &rows->conn->hot;
+    const tenon_store *store = plan->store;
+    void *row = tenon_draft(conn, table, old, store->row.size);
+
+    if (!row) return TENON_OUT_OF_MEMORY;
+    if (replay_read_update(rows, plan, in, row))
+        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, store->text_count));
+    else if (moves_text_key(rows->conn, store, old->row, row))
+        TENON_TRY(row_copy_texts(&rows->conn->hot, store, row));
+    TENON_TRY(tenon_publish(conn));
+    return store->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
+}
+
+static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t table,
+                               change_kind kind, byte_reader *in)
+{
+    tenon_image old;
+
+    TENON_TRY(replay_find_row(rows, plan, table, in, &old));
+    return kind == CHANGE_UPDATE ? update_row(rows, plan, table, in, &old)
+                                 : tenon_delete(&rows->conn->hot, table, &old);
+}
+
+/*
+ * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
+ * inserts, which would be decoded twice for nothing. Returns where it has come to.
+ */
+static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
+{
+    tenon_prefetch batch;
+    unsigned inserts = 0;
+
+    batch.count = 0;
+    while (in.at < in.end && batch.count < TENON_PREFETCH_ROWS && inserts < INSERTS_PASSED) {
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &in, &kind);
+        row_key key;
+
+        if (!plan) break;
+        if (kind == CHANGE_INSERT) {
+            change_read_key(plan, &in, rows->probe, rows->texts);
+            inserts++;
+        } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
+            tenon_prefetch_add(&rows->conn->hot, &batch, plan->store->first_index,
+                               tenon_key_hash(&key.packed), plan->store->row.size, 0);
+            inserts = 0;
+        }
+        if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
+    }
+    tenon_prefetch_run(&batch);
+    return in.at;
+}
+
+tenon_status replay_as_writes(replay *rows, byte_reader changes)
+{
+    tenon_connection *conn = &rows->conn->hot;
+    size_t start = conn->write_count;
+
+    for (const uint8_t *fetched = changes.at; changes.at < changes.end && !changes.overrun;) {
+        const uint8_t *head = changes.at;
+        change_kind kind;
+        const change_plan *plan = change_read_head(rows->plans, &changes, &kind);
+
+        if (!plan) break;
+        uint32_t table = (uint32_t)(plan - rows->plans->tables);
+        if (kind != CHANGE_INSERT && head >= fetched)
+            fetched = prefetch_rows(rows, (byte_reader){head, changes.end, false});
+        TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
+                                        : change_row(rows, plan, table, kind, &changes));
+    }
+    if (changes.overrun) return TENON_DATA_CORRUPTED;
+    for (size_t at = start; at < conn->write_count; at++) TENON_TRY(tenon_check_unique(conn, at));
+    return TENON_OK;
+}

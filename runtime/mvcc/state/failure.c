@@ -1,0 +1,85 @@
+/* A connection's error: why a step failed, and which row was at fault. */
+#include "runtime/mvcc/state/database.h"
+
+tenon_error *tenon_error_of(tenon_connection *conn)
+{
+    return &connection_of(conn)->error;
+}
+
+const tenon_error *tenon_last_error(const tenon_connection *conn)
+{
+    return &connection_of(conn)->error;
+}
+
+tenon_status failure_over_quota(connection *self)
+{
+    self->ran_out_of_memory = true;
+    tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory: the database's limit is %zu MiB",
+                self->db->memory_limit >> 20);
+    ERROR_PRINT(
+        self->error.hint,
+        "delete rows, do less in one transaction, end old transactions, or raise the limit");
+    return TENON_OUT_OF_MEMORY;
+}
+
+tenon_status failure_raise(tenon_connection *conn)
+{
+    if (conn->failure == TENON_IO_ERROR)
+        return connection_of(conn)->db->hooks.log->refuse(connection_of(conn)->db,
+                                                          tenon_error_of(conn));
+    if (conn->failure == TENON_OUT_OF_MEMORY && connection_of(conn)->db->memory_limit)
+        return failure_over_quota(connection_of(conn));
+    return tenon_raise(conn, conn->failure, "%s",
+                       conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
+                                                            : "the statement was cancelled");
+}
+
+void *tenon_no_memory(tenon_connection *conn)
+{
+    conn->failure = TENON_OUT_OF_MEMORY;
+    if (!connection_of(conn)->keeps_error) failure_raise(conn);
+    return NULL;
+}
+
+void failure_blame_row(connection *self, uint32_t store, const void *row)
+{
+    const tenon_store *blamed = store_of(self, store);
+
+    ERROR_PRINT(self->error.table, "%s", blamed->name);
+    row_describe_key(blamed, &blamed->indexes[0], row, self->error.key, sizeof self->error.key);
+}
+
+tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store, const tenon_value *key,
+                             tenon_status raised)
+{
+    const tenon_store *table = store_of(connection_of(conn), store);
+    const tenon_index *primary = &table->indexes[0];
+    tenon_error *error = tenon_error_of(conn);
+
+    for (size_t i = 0; i < primary->part_count; i++)
+        row_describe_value(&table->row.fields[primary->parts[i].column], key[i], error->key,
+                           sizeof error->key);
+    ERROR_PRINT(error->detail, "the row has %s", error->key);
+    return raised;
+}
+
+tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store, const void *row,
+                                 tenon_columns columns, const char *constraint, const char *other,
+                                 bool referenced)
+{
+    tenon_error *error = tenon_error_of(conn);
+    const tenon_store *table = store_of(connection_of(conn), store);
+    char key[sizeof error->key];
+
+    row_describe(table, row, columns, key, sizeof key);
+    tenon_raise(conn, TENON_FOREIGN_KEY_VIOLATION,
+                referenced ? "a row of \"%s\" (%s) is still referenced from \"%s\", by foreign key "
+                             "\"%s\""
+                           : "a row of \"%s\" (%s) has no match in \"%s\", as foreign key \"%s\" "
+                             "requires",
+                table->name, key, other, constraint);
+    ERROR_PRINT(error->table, "%s", table->name);
+    ERROR_PRINT(error->constraint, "%s", constraint);
+    ERROR_PRINT(error->key, "%s", key);
+    return TENON_FOREIGN_KEY_VIOLATION;
+}

@@ -1,0 +1,71 @@
+/*
+ * How transactions reach the layers above them. Each of those registers its functions while the
+ * database opens, and keeps its own state. transaction/commit.c gives the order of the calls.
+ */
+#ifndef RUNTIME_MVCC_STATE_HOOKS_H
+#define RUNTIME_MVCC_STATE_HOOKS_H
+
+#include <stdatomic.h>
+#include <tenon/program.h>
+
+typedef struct connection connection;
+
+/* Views keep a transaction's changes to commuting groups as deltas, in `hot.deltas`. */
+typedef struct view_hooks {
+    void (*undo_deltas)(connection *self, uint64_t step_serial); /* of that step and later ones */
+    void (*merge_deltas)(connection *self); /* between steps, to keep them few */
+    void (*clear_deltas)(connection *self); /* as the transaction ends */
+    /* Whether the transaction reads the store's groups as other than they are stored. */
+    bool (*has_deltas)(connection *self, uint32_t store);
+    /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
+    tenon_status (*latch_groups)(connection *self);
+    tenon_status (*check_assertions)(connection *self); /* NULL if the schema has none */
+} view_hooks;
+
+typedef struct durability_hooks {
+    /*
+     * A commit calls these in turn, the last three only if it has writes. It takes its stamp
+     * between entering and appending, so that stamps and log positions have one order. Having
+     * entered it must leave, but need not append. Once it has appended, it cannot fail.
+     */
+    tenon_status (*encode)(connection *self);
+    tenon_status (*enter)(connection *self);
+    tenon_status (*append)(connection *self);
+    void (*leave)(connection *self);
+    /* After any transaction has committed and let go of everything: waits as the mode demands. */
+    tenon_status (*await)(connection *self);
+    /* Makes sure that no crash brings back values up to `last`, or fails the step. */
+    bool (*reserve_ids)(connection *self, uint32_t sequence, uint64_t last);
+    /* Says why the database takes no more writes. */
+    tenon_status (*refuse)(const tenon_db *db, tenon_error *error);
+} durability_hooks;
+
+typedef struct prepared_hooks {
+    _Atomic size_t holding; /* how many prepared transactions hold reads */
+    /*
+     * Called while any does. It checks that a commit with its stamp leaves those reads alone. If
+     * not, it gives an error, or TENON_RESTART: then transaction_give_way, and commit again.
+     */
+    tenon_status (*check_writes)(connection *self);
+    void (*let_go)(connection *holder); /* ends the holds of one that commits */
+} prepared_hooks;
+
+/* They are called while there are subscribers, and neither fail nor wait for one. */
+typedef struct subscriber_hooks {
+    _Atomic uint32_t count;
+    /* A commit notes its changes before it stamps them, and posts the note afterwards. */
+    struct commit_note *(*note)(connection *self, uint64_t commit);
+    /* A rollback posts NULL, since a subscriber's backlog holds back its garbage too. */
+    void (*post)(tenon_db *db, struct commit_note *note, size_t writes);
+} subscriber_hooks;
+
+typedef struct database_hooks {
+    bool (*connect)(connection *self); /* before each use of a connection; false without memory */
+    void (*disconnect)(connection *self);
+    const durability_hooks *log; /* NULL in memory only, and until the log has been recovered */
+    view_hooks views;
+    prepared_hooks prepared;
+    subscriber_hooks subscribers;
+} database_hooks;
+
+#endif
