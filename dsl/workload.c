@@ -86,25 +86,10 @@ void build_workload(builder *out, const dsl_phrase *phrase)
     LIST_PUSH(out->memory, out->workloads, workload);
 }
 
-static void report_unknown_procedure(builder *out, catalog_name name)
-{
-    string_list known = {0};
-
-    LIST_EACH (procedure, out->model->procedures)
-        LIST_PUSH(out->memory, known, procedure->name.text);
-    diagnostic_suggest(
-        out->found,
-        diagnose(out->found, name.at, "42883", "procedure \"%s\" does not exist", name.text),
-        name.text, &known);
-}
-
 static void resolve_entry(builder *out, dsl_mix_entry *entry, bool has_arguments)
 {
-    entry->procedure = catalog_find_procedure(out->model, entry->call.text);
-    if (!entry->procedure) {
-        report_unknown_procedure(out, entry->call);
-        return;
-    }
+    entry->procedure = catalog_need_procedure(out->model, entry->call, out->found);
+    if (!entry->procedure) return;
     LIST_EACH (parameter, entry->procedure->parameters) {
         if (has_arguments || !parameter->not_null) continue;
         diagnose(out->found, entry->call.at, "42883",

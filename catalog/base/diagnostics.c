@@ -1,5 +1,7 @@
 #include "catalog/base/diagnostics.h"
 
+#include "catalog/base/locale.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -67,11 +69,6 @@ static size_t smaller(size_t a, size_t b)
     return a < b ? a : b;
 }
 
-static bool same_letter(char a, char b)
-{
-    return a == b || ((a ^ b) == 0x20 && (a | 0x20) >= 'a' && (a | 0x20) <= 'z');
-}
-
 /* Counts insertions, deletions, replacements and swaps of neighbours, ignoring case. */
 static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t b_size)
 {
@@ -85,9 +82,9 @@ static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t 
         row[0] = i;
         for (size_t j = 1; j <= b_size; j++) {
             row[j] = smaller(smaller(above[j], row[j - 1]) + 1,
-                             above[j - 1] + !same_letter(a[i - 1], b[j - 1]));
-            if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
-                same_letter(a[i - 2], b[j - 1]))
+                             above[j - 1] + (ascii_lower(a[i - 1]) != ascii_lower(b[j - 1])));
+            if (i > 1 && j > 1 && ascii_lower(a[i - 1]) == ascii_lower(b[j - 2]) &&
+                ascii_lower(a[i - 2]) == ascii_lower(b[j - 1]))
                 row[j] = smaller(row[j], two_above[j - 2] + 1);
         }
     }

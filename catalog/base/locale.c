@@ -14,9 +14,15 @@ bool with_c_locale(void (*work)(void *context), void *context)
     return true;
 }
 
-static int ascii_lower(char byte)
+char ascii_lower(char byte)
 {
-    return byte >= 'A' && byte <= 'Z' ? byte - 'A' + 'a' : byte;
+    return (char)(byte >= 'A' && byte <= 'Z' ? byte - 'A' + 'a' : byte);
+}
+
+bool ascii_is_word_byte(char byte)
+{
+    return (ascii_lower(byte) >= 'a' && ascii_lower(byte) <= 'z') || (byte >= '0' && byte <= '9') ||
+           byte == '_' || (unsigned char)byte >= 0x80;
 }
 
 bool ascii_equal_ignoring_case(const char *a, const char *b)

@@ -13,5 +13,7 @@ bool with_c_locale(void (*work)(void *context), void *context);
 
 /* For code outside that: in a Turkish locale, strcasecmp does not take `I` for `i`. */
 bool ascii_equal_ignoring_case(const char *a, const char *b);
+char ascii_lower(char byte);
+bool ascii_is_word_byte(char byte); /* a letter, a digit, `_`, or any byte outside ASCII */
 
 #endif

@@ -180,3 +180,13 @@ const source_file *source_read(arena *memory, const char *path, position wanted_
              strerror_r(state.failure, reason, sizeof reason));
     return NULL;
 }
+
+bool source_check_sql(const sql_text *sql, diagnostics *found)
+{
+    size_t valid = source_valid_prefix(sql->text, sql->size);
+
+    if (valid == sql->size) return true;
+    diagnose_sql(found, sql, valid, "22021", "invalid byte sequence for encoding \"UTF8\": 0x%02x",
+                 (unsigned char)sql->text[valid]);
+    return false;
+}

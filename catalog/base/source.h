@@ -22,6 +22,7 @@ const char *source_path_from(arena *memory, position from, const char *name);
 
 /* The size of the longest prefix of `text` that is UTF-8 without a NUL. */
 size_t source_valid_prefix(const char *text, size_t size);
+bool source_check_sql(const sql_text *sql, diagnostics *found); /* reports what follows that */
 
 /* Writes a code point below 2^31, as UTF-8 extended to six bytes, and returns their number. */
 size_t source_encode(unsigned long code, char bytes[6]);

@@ -63,6 +63,27 @@ const catalog_procedure *catalog_find_procedure(const catalog *model, const char
     return find_declaration(model->procedures.items, model->procedures.count, name);
 }
 
+const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_name name,
+                                                diagnostics *found)
+{
+    const catalog_procedure *procedure = catalog_find_procedure(model, name.text);
+    string_list known = {0};
+
+    if (procedure) return procedure;
+    diagnostic *mistake =
+        diagnose(found, name.at, "42883", "procedure \"%s\" does not exist", name.text);
+    LIST_EACH (other, model->procedures) LIST_PUSH(found->memory, known, other->name.text);
+    diagnostic_suggest(found, mistake, name.text, &known);
+    return NULL;
+}
+
+bool catalog_has_part(const catalog_key_parts *parts, const char *column)
+{
+    LIST_EACH (part, *parts)
+        if (strcmp(part.name.text, column) == 0) return true;
+    return false;
+}
+
 const catalog_index *catalog_primary_key(const catalog_table *table)
 {
     bool keyed = table->indexes.count && table->indexes.items[0]->kind == INDEX_PRIMARY;

@@ -148,6 +148,7 @@ struct catalog_step {
     sql_text sqlstate;     /* without one, its text is NULL */
 };
 
+/* Numbered as the levels of tenon.h are. */
 typedef enum catalog_isolation {
     ISOLATION_DEFAULT,
     ISOLATION_READ_UNCOMMITTED,
@@ -234,6 +235,11 @@ const catalog_table *catalog_find_table(const catalog *model, const char *name);
 const catalog_view *catalog_find_view(const catalog *model, const char *name);
 const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
 
+/* As catalog_find_procedure, but reports an unknown name, with a suggestion. */
+const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_name name,
+                                                diagnostics *found);
+
+bool catalog_has_part(const catalog_key_parts *parts, const char *column);
 const catalog_index *catalog_primary_key(const catalog_table *table); /* or NULL */
 size_t catalog_column_id(const catalog_table *table, size_t place);   /* as in `by_id` */
 

@@ -1,5 +1,6 @@
 #include "catalog/model/naming.h"
 
+#include "catalog/base/locale.h"
 #include "catalog/base/source.h"
 
 #include <string.h>
@@ -24,12 +25,6 @@ naming_recipe naming_foreign_key(arena *memory, const char *owner, const catalog
     return (naming_recipe){owner, join_parts(memory, &key->parts), "fkey"};
 }
 
-static bool is_word_byte(char byte)
-{
-    return (unsigned char)byte >= 0x80 || byte == '_' || (byte >= '0' && byte <= '9') ||
-           ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
-}
-
 static const char *skip_past(const char *at, const char *end)
 {
     const char *found = strstr(at, end);
@@ -47,9 +42,8 @@ static const char *read_piece(const char *at, buffer *word)
         for (at++; *at && (*at != '"' || *++at == '"'); at++) buffer_append(word, at, 1);
         return at;
     }
-    if (!is_word_byte(*at)) return at + 1;
-    for (; is_word_byte(*at); at++)
-        buffer_append(word, &(char){*at >= 'A' && *at <= 'Z' ? (char)(*at | 0x20) : *at}, 1);
+    if (!ascii_is_word_byte(*at)) return at + 1;
+    for (; ascii_is_word_byte(*at); at++) buffer_append(word, &(char){ascii_lower(*at)}, 1);
     return at;
 }
 

@@ -8,7 +8,8 @@ static const compiler_format formats[] = {EXPLAIN_TEXT, EXPLAIN_DOT, EXPLAIN_C};
 
 static const char *explain_procedure(const engine_job *job, const char *name, diagnostics *found)
 {
-    const catalog_procedure *procedure = jit_find_procedure(job->schema.model, name, found);
+    const catalog_procedure *procedure =
+        catalog_need_procedure(job->schema.model, (catalog_name){.text = name}, found);
 
     if (!procedure) return NULL;
     return compiler_explain_procedure(found->memory, job->schema.planned, procedure,

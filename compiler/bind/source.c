@@ -178,21 +178,20 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
                 return source_of_with(bind, level);
         if (rows) return source_of_rows(bind, rows, at);
     }
-    const catalog_table *table = sql_lookup_table(bind->schema->model, name->relname);
-    if (table) return source_of_table(bind, table, at);
-    const catalog_view *view = sql_lookup_view(bind->schema->model, name->relname);
-    if (view) return source_of_view(bind, view, at);
+    sql_relation named = sql_lookup_relation(bind->schema->model, name->relname);
+    if (named.table) return source_of_table(bind, named.table, at);
+    if (named.view) return source_of_view(bind, named.view, at);
     return missing_table(bind, in, name->relname, at);
 }
 
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
 {
     sql_place at = binder_place(bind, name->location);
-    const catalog_table *table = sql_lookup_table(bind->schema->model, name->relname);
+    sql_relation named = sql_lookup_relation(bind->schema->model, name->relname);
 
     if (!check_schema(bind, name, at)) return NULL;
-    if (table) return apply_alias(bind, source_of_table(bind, table, at), name->alias);
-    if (sql_lookup_view(bind->schema->model, name->relname)) {
+    if (named.table) return apply_alias(bind, source_of_table(bind, named.table, at), name->alias);
+    if (named.view) {
         binder_error(bind, at, "42809", "cannot write to view \"%s\"", name->relname);
         return binder_hint(bind, "write to its tables, and the view follows");
     }

@@ -120,9 +120,8 @@ static void admit_nulls(ddl_schema *schema, const ddl_relation *table, ddl_colum
     column->not_null = false;
     column->sequence = NULL;
     LIST_EACH (item, table->items)
-        LIST_EACH (part, item->parts)
-            if (item->key_kind == INDEX_PRIMARY && strcmp(part.name.text, column->name) == 0)
-                ddl_leave_out(schema, &item->part, "some rows have a null in it");
+        if (item->key_kind == INDEX_PRIMARY && catalog_has_part(&item->parts, column->name))
+            ddl_leave_out(schema, &item->part, "some rows have a null in it");
 }
 
 static void settle_identity(ddl_schema *schema, const ddl_relation *table, ddl_column *column)

@@ -184,19 +184,12 @@ void ddl_create_table(ddl_reader *in, const PgQuery__CreateStmt *statement)
 
 /* ---- Altering: each gives false for a change that it does not make ---- */
 
-static bool uses_column(const ddl_item *item, const char *name)
-{
-    LIST_EACH (part, item->parts)
-        if (strcmp(part.name.text, name) == 0) return true;
-    return false;
-}
-
 static void drop_column(ddl_relation *table, size_t place)
 {
     const char *name = table->columns.items[place]->name;
     size_t kept = 0;
 
-    LIST_EACH (item, table->items) item->part.left_out |= uses_column(item, name);
+    LIST_EACH (item, table->items) item->part.left_out |= catalog_has_part(&item->parts, name);
     LIST_EACH (written, table->written)
         if (strcmp(written, name) != 0) table->written.items[kept++] = written;
     table->written.count = kept;

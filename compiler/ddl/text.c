@@ -1,6 +1,8 @@
 /* Tokens, slices and walks, with which SQL is carried over in its author's layout. */
 #include "compiler/ddl/reader.h"
 
+#include "compiler/parse/names.h"
+
 #include <string.h>
 
 static void scan(ddl_text *source)
@@ -78,33 +80,20 @@ const char *ddl_slice(arena *memory, const ddl_text *source, size_t first, size_
     return arena_string(memory, source->text + start, source->tokens.items[end - 1].end - start);
 }
 
-static const char *quoted(arena *memory, const char *text, char quote)
-{
-    buffer out = {.memory = memory};
-
-    buffer_append(&out, &quote, 1);
-    for (; *text; text++) {
-        if (*text == quote) buffer_append(&out, text, 1);
-        buffer_append(&out, text, 1);
-    }
-    buffer_append(&out, &quote, 1);
-    return buffer_string(&out);
-}
-
 const char *ddl_quote_name(arena *memory, const char *name)
 {
     ddl_text source = {memory, name, .size = strlen(name)};
 
     if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] ||
         (*name >= '0' && *name <= '9'))
-        return quoted(memory, name, '"');
+        return sql_quote_name(memory, name);
     scan(&source);
-    return source.tokens.items[0].needs_quotes ? quoted(memory, name, '"') : name;
+    return source.tokens.items[0].needs_quotes ? sql_quote_name(memory, name) : name;
 }
 
 const char *ddl_quote_string(arena *memory, const char *text)
 {
-    return quoted(memory, text, '\'');
+    return sql_quote(memory, text, '\'');
 }
 
 void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context)

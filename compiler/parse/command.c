@@ -135,17 +135,10 @@ static bool parse_prepared(reader *in, sql_command_kind kind)
 
 static bool parse_isolation(reader *in)
 {
-    static const char *const levels[] = {
-        [ISOLATION_READ_UNCOMMITTED] = "read uncommitted",
-        [ISOLATION_READ_COMMITTED] = "read committed",
-        [ISOLATION_REPEATABLE_READ] = "repeatable read",
-        [ISOLATION_SNAPSHOT] = "snapshot",
-        [ISOLATION_SERIALIZABLE] = "serializable",
-    };
-
-    for (size_t level = 0; level < COUNT_OF(levels); level++) {
-        if (!levels[level] || !accept(in, levels[level])) continue;
-        in->command->isolation = (catalog_isolation)level;
+    for (catalog_isolation level = ISOLATION_READ_UNCOMMITTED; level <= ISOLATION_SERIALIZABLE;
+         level++) {
+        if (!accept(in, catalog_isolation_name(level))) continue;
+        in->command->isolation = level;
         return true;
     }
     return expected(in, "snapshot, serializable, repeatable read, read committed or read "
@@ -207,12 +200,12 @@ static bool parse_locked_table(reader *in)
     accept(in, "public .");
     const char *name = read_name(in);
     if (!name) return expected(in, "a table");
-    const catalog_table *table = sql_lookup_table(in->model, name);
-    if (table) {
-        LIST_PUSH(in->memory, in->command->tables, table);
+    sql_relation named = sql_lookup_relation(in->model, name);
+    if (named.table) {
+        LIST_PUSH(in->memory, in->command->tables, named.table);
         return true;
     }
-    if (sql_lookup_view(in->model, name)) {
+    if (named.view) {
         diagnose_sql(in->found, in->sql, start, "42809", "cannot lock view \"%s\"", name)->hint =
             "lock the tables that it reads";
         return false;

@@ -1,5 +1,7 @@
 #include "compiler/parse/names.h"
 
+#include "catalog/base/locale.h"
+
 #include <string.h>
 
 bool sql_starts_word(char c)
@@ -12,18 +14,25 @@ bool sql_continues_word(char c)
     return sql_starts_word(c) || (c >= '0' && c <= '9') || c == '$';
 }
 
-static char lower(char c)
-{
-    if (c >= 'A' && c <= 'Z') return (char)(c - 'A' + 'a');
-    return c;
-}
-
 char *sql_fold(arena *memory, const char *word, size_t size)
 {
     char *folded = arena_string(memory, word, size);
 
-    for (size_t i = 0; i < size; i++) folded[i] = lower(folded[i]);
+    for (size_t i = 0; i < size; i++) folded[i] = ascii_lower(folded[i]);
     return folded;
+}
+
+const char *sql_quote(arena *memory, const char *text, char quote)
+{
+    buffer out = {.memory = memory};
+
+    buffer_append(&out, &quote, 1);
+    for (; *text; text++) {
+        if (*text == quote) buffer_append(&out, text, 1);
+        buffer_append(&out, text, 1);
+    }
+    buffer_append(&out, &quote, 1);
+    return buffer_string(&out);
 }
 
 /* The parser cuts a name to 63 bytes, or up to three fewer to keep its last character whole. */
@@ -40,7 +49,7 @@ static bool folds_to(const char *candidate, const char *wanted)
     size_t length = 0;
 
     for (; wanted[length]; length++)
-        if (lower(candidate[length]) != wanted[length]) return false;
+        if (ascii_lower(candidate[length]) != wanted[length]) return false;
     return !candidate[length] || was_cut(candidate + length, length);
 }
 
@@ -57,38 +66,17 @@ bool name_search_offer(name_search *search, const char *candidate)
 }
 
 /* Tables and views share one name space, so one search covers both. */
-static void lookup_relation(const catalog *model, const char *name, const catalog_table **table,
-                            const catalog_view **view)
+sql_relation sql_lookup_relation(const catalog *model, const char *name)
 {
     name_search search = {.wanted = name};
+    sql_relation best = {0};
 
-    *table = NULL;
-    *view = NULL;
-    LIST_EACH (candidate, model->tables)
-        if (name_search_offer(&search, candidate->name.text)) *table = candidate;
-    LIST_EACH (candidate, model->views)
-        if (!candidate->assertion && name_search_offer(&search, candidate->name.text))
-            *view = candidate;
-    if (*view || search.count != 1) *table = NULL;
-    if (search.count != 1) *view = NULL;
-}
-
-const catalog_table *sql_lookup_table(const catalog *model, const char *name)
-{
-    const catalog_table *table;
-    const catalog_view *view;
-
-    lookup_relation(model, name, &table, &view);
-    return table;
-}
-
-const catalog_view *sql_lookup_view(const catalog *model, const char *name)
-{
-    const catalog_table *table;
-    const catalog_view *view;
-
-    lookup_relation(model, name, &table, &view);
-    return view;
+    LIST_EACH (table, model->tables)
+        if (name_search_offer(&search, table->name.text)) best = (sql_relation){.table = table};
+    LIST_EACH (view, model->views)
+        if (!view->assertion && name_search_offer(&search, view->name.text))
+            best = (sql_relation){.view = view};
+    return search.count == 1 ? best : (sql_relation){0};
 }
 
 const catalog_procedure *sql_lookup_procedure(const catalog *model, const char *name)

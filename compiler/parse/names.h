@@ -7,6 +7,12 @@
 bool sql_starts_word(char c);
 bool sql_continues_word(char c);
 char *sql_fold(arena *memory, const char *word, size_t size);
+const char *sql_quote(arena *memory, const char *text, char quote); /* doubles each one inside */
+
+static inline const char *sql_quote_name(arena *memory, const char *name)
+{
+    return sql_quote(memory, name, '"');
+}
 
 /*
  * The search for `wanted` among candidates. A name spelt exactly so wins. Failing that, one that
@@ -21,9 +27,13 @@ typedef struct name_search {
 /* Returns true if `candidate` is among the best matches so far. */
 bool name_search_offer(name_search *search, const char *candidate);
 
-/* Each returns NULL for an unknown or ambiguous name. No name finds an assertion. */
-const catalog_table *sql_lookup_table(const catalog *model, const char *name);
-const catalog_view *sql_lookup_view(const catalog *model, const char *name);
+typedef struct sql_relation {
+    const catalog_table *table;
+    const catalog_view *view;
+} sql_relation;
+
+/* Each gives NULL for an unknown or ambiguous name. No name finds an assertion. */
+sql_relation sql_lookup_relation(const catalog *model, const char *name);
 const catalog_procedure *sql_lookup_procedure(const catalog *model, const char *name);
 
 /* Adds the names of all tables and views, for a suggestion. */

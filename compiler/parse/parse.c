@@ -6,6 +6,7 @@
  */
 #include "compiler/parse/parse.h"
 
+#include "catalog/base/source.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/parse_library.h"
 #include "compiler/parse/script.h"
@@ -26,40 +27,14 @@ typedef struct parser {
 
 /* ---- Encoding ---- */
 
-/* The bytes of the character at `text`, or 0 if it is NUL or not UTF-8. */
-static size_t character_size(const unsigned char *text, size_t left)
-{
-    static const uint32_t smallest[] = {0, 0, 0x80, 0x800, 0x10000};
-
-    if (text[0] < 0x80) return text[0] != 0;
-    size_t size = text[0] >= 0xF0 ? 4 : text[0] >= 0xE0 ? 3 : 2;
-    if (text[0] < 0xC0 || text[0] > 0xF4 || size > left) return 0;
-    uint32_t code = text[0] & (0x7FU >> size);
-    for (size_t i = 1; i < size; i++) {
-        if ((text[i] & 0xC0) != 0x80) return 0;
-        code = code << 6 | (text[i] & 0x3FU);
-    }
-    bool surrogate = code >= 0xD800 && code <= 0xDFFF;
-    return code < smallest[size] || code > 0x10FFFF || surrogate ? 0 : size;
-}
-
 static bool check_text(const sql_text *sql, diagnostics *found)
 {
-    const unsigned char *text = (const unsigned char *)sql->text;
-
     if (sql->size > MAX_TEXT_BYTES) {
         diagnose_sql(found, sql, 0, "54000", "a statement may have %d MiB at most",
                      MAX_TEXT_BYTES >> 20);
         return false;
     }
-    for (size_t at = 0, size = 0; at < sql->size; at += size) {
-        size = character_size(text + at, sql->size - at);
-        if (size) continue;
-        diagnose_sql(found, sql, at, "22021", "invalid byte sequence for encoding \"UTF8\": 0x%02x",
-                     text[at]);
-        return false;
-    }
-    return true;
+    return source_check_sql(sql, found);
 }
 
 /* ---- Variables ---- */

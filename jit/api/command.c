@@ -15,23 +15,17 @@ tenon_status jit_check_transaction(tenon_connection *conn)
                                       : TENON_OK;
 }
 
+_Static_assert((int)ISOLATION_SERIALIZABLE == TENON_SERIALIZABLE, "the levels have one numbering");
+
 static int transaction_mode(const sql_command *command)
 {
-    static const int levels[] = {
-        [ISOLATION_DEFAULT] = TENON_DEFAULT_ISOLATION,
-        [ISOLATION_READ_UNCOMMITTED] = TENON_READ_UNCOMMITTED,
-        [ISOLATION_READ_COMMITTED] = TENON_READ_COMMITTED,
-        [ISOLATION_REPEATABLE_READ] = TENON_REPEATABLE_READ,
-        [ISOLATION_SNAPSHOT] = TENON_SNAPSHOT,
-        [ISOLATION_SERIALIZABLE] = TENON_SERIALIZABLE,
-    };
     static const int accesses[] = {
         [ACCESS_DEFAULT] = 0,
         [ACCESS_READ_ONLY] = TENON_READ_ONLY,
         [ACCESS_READ_WRITE] = TENON_READ_WRITE,
     };
 
-    return levels[command->isolation] | accesses[command->access];
+    return (int)command->isolation | accesses[command->access];
 }
 
 /* As in PostgreSQL, a plain `begin` inside a transaction does nothing. */

@@ -78,10 +78,6 @@ typedef struct jit_subscription_request {
 tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
                            tenon_subscription **subscription, tenon_error *error, char **report);
 
-/* Reports an unknown name, with a suggestion. */
-const catalog_procedure *jit_find_procedure(const catalog *model, const char *name,
-                                            diagnostics *found);
-
 bool jit_is_command(const tenon_jit_statement *statement); /* such as `begin` */
 
 tenon_type jit_type(data_type type);

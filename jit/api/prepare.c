@@ -127,17 +127,12 @@ static tenon_status finish_routine(preparation *work, tenon_error *error)
 /* SQL without a file gets one of its own, for mistakes to point into. */
 static bool check_text(sql_text *sql, diagnostics *found)
 {
-    size_t valid = source_valid_prefix(sql->text, sql->size);
-
     if (!sql->start.file && !sql->computed) {
         source_file file = {"<sql>", sql->text, sql->size};
 
         sql->start = (position){arena_copy(found->memory, &file, sizeof file), 0};
     }
-    if (valid == sql->size) return true;
-    diagnose_sql(found, sql, valid, "22021", "invalid byte sequence for encoding \"UTF8\": 0x%02x",
-                 (unsigned char)sql->text[valid]);
-    return false;
+    return source_check_sql(sql, found);
 }
 
 static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *error)
@@ -159,26 +154,13 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
 }
 
-const catalog_procedure *jit_find_procedure(const catalog *model, const char *name,
-                                            diagnostics *found)
-{
-    const catalog_procedure *procedure = catalog_find_procedure(model, name);
-    string_list known = {0};
-
-    if (procedure) return procedure;
-    LIST_EACH (other, model->procedures) LIST_PUSH(found->memory, known, other->name.text);
-    diagnostic_suggest(
-        found, diagnose(found, (position){0}, "42883", "procedure \"%s\" does not exist", name),
-        name, &known);
-    return NULL;
-}
-
 static tenon_status compile_call(void *context, diagnostics *found, tenon_error *error)
 {
     preparation *work = context;
     tenon_jit_statement *statement = work->statement;
     const jit_schema *schema = &statement->jit->schema;
-    const catalog_procedure *procedure = jit_find_procedure(schema->model, work->name, found);
+    const catalog_procedure *procedure =
+        catalog_need_procedure(schema->model, (catalog_name){.text = work->name}, found);
 
     if (!procedure) return TENON_UNDEFINED_FUNCTION;
     statement->is_call = true;

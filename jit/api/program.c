@@ -58,16 +58,17 @@ static tenon_status make_schema(schema_request *request, tenon_error *error, cha
     return status;
 }
 
+static const compiler_detect DETECT_RULES[] = {
+    [TENON_JIT_DETECT_COLUMN] = DETECT_COLUMN,
+    [TENON_JIT_DETECT_ROW] = DETECT_ROW,
+    [TENON_JIT_DETECT_SCAN] = DETECT_SCAN,
+};
+
 tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_t count,
                              const char *name, tenon_jit_detect detect, tenon_error *error,
                              char **report)
 {
-    static const compiler_detect rules[] = {
-        [TENON_JIT_DETECT_COLUMN] = DETECT_COLUMN,
-        [TENON_JIT_DETECT_ROW] = DETECT_ROW,
-        [TENON_JIT_DETECT_SCAN] = DETECT_SCAN,
-    };
-    schema_request request = {schema, paths, count, .name = name, .detect = rules[detect]};
+    schema_request request = {schema, paths, count, .name = name, .detect = DETECT_RULES[detect]};
 
     return make_schema(&request, error, report);
 }
@@ -95,10 +96,31 @@ static tenon_status link_functions(void *context, diagnostics *found, tenon_erro
                           error);
 }
 
-/* The last step of opening: hands `made` to the caller, or closes it. */
-static tenon_status deliver(tenon_jit *made, tenon_status status, const tenon_jit_options *options,
-                            tenon_jit **jit, tenon_error *error)
+static tenon_status refuse_program(tenon_error *error)
 {
+    return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "the program comes from another version of Tenon than %s: "
+                           "run `tenon compile` again",
+                           TENON_VERSION);
+}
+
+/* Plans the schema, and compiles its program unless `program` is that, compiled ahead of time. */
+static tenon_status open_jit(schema_request request, const tenon_program *program,
+                             const tenon_jit_options *options, tenon_jit **jit, tenon_error *error,
+                             char **report)
+{
+    tenon_jit *made = calloc(1, sizeof *made);
+
+    if (!made) return jit_out_of_memory(error);
+    made->program = program;
+    request.schema = &made->schema;
+    tenon_status status = make_schema(&request, error, report);
+    if (status == TENON_OK && !program)
+        status = jit_make_program(made, error);
+    else if (status == TENON_OK &&
+             (compiler_fingerprint(made->schema.planned) != program->fingerprint ||
+              made->schema.model->procedures.count != program->procedure_count))
+        status = refuse_program(error);
     if (status == TENON_OK) {
         made->options = *options;
         made->calls = calloc(made->schema.model->procedures.count + 1, sizeof *made->calls);
@@ -123,32 +145,16 @@ tenon_status tenon_jit_open(const char *const *paths, size_t count,
     if (!options) options = &default_options;
     TENON_TRY(check_options(options, error));
 
-    tenon_jit *made = calloc(1, sizeof *made);
-    if (!made) return jit_out_of_memory(error);
-    tenon_status status =
-        jit_schema_load(&made->schema, paths, count, "jit", options->detect, error, report);
-    if (status == TENON_OK) status = jit_make_program(made, error);
-    return deliver(made, status, options, jit, error);
+    schema_request request = {.paths = paths, count, .name = "jit", DETECT_RULES[options->detect]};
+    return open_jit(request, NULL, options, jit, error, report);
 }
 
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error)
 {
-    tenon_jit *made = calloc(1, sizeof *made);
+    schema_request request = {.pieces = (const char *[]){text, NULL}, .name = name};
 
-    if (!made) return jit_out_of_memory(error);
-    schema_request request = {&made->schema, .pieces = (const char *[]){text, NULL}, .name = name};
-    tenon_status status = make_schema(&request, error, NULL);
-    if (status == TENON_OK) status = jit_make_program(made, error);
-    return deliver(made, status, options, jit, error);
-}
-
-static tenon_status refuse_program(tenon_error *error)
-{
-    return tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
-                           "the program comes from another version of Tenon than %s: "
-                           "run `tenon compile` again",
-                           TENON_VERSION);
+    return open_jit(request, NULL, options, jit, error, NULL);
 }
 
 tenon_status tenon_jit_attach(const tenon_program *program, const tenon_jit_options *options,
@@ -159,19 +165,9 @@ tenon_status tenon_jit_attach(const tenon_program *program, const tenon_jit_opti
     TENON_TRY(check_options(options, error));
     if (program->abi_version != TENON_ABI_VERSION) return refuse_program(error);
 
-    tenon_jit *made = calloc(1, sizeof *made);
-    if (!made) return jit_out_of_memory(error);
-    made->program = program;
-
-    schema_request request = {.schema = &made->schema,
-                              .pieces = program->source,
-                              .name = program->name,
-                              .detect = (compiler_detect)program->detect};
-    tenon_status status = make_schema(&request, error, NULL);
-    if (status == TENON_OK && (compiler_fingerprint(made->schema.planned) != program->fingerprint ||
-                               made->schema.model->procedures.count != program->procedure_count))
-        status = refuse_program(error);
-    return deliver(made, status, options, jit, error);
+    schema_request request = {
+        .pieces = program->source, program->name, (compiler_detect)program->detect};
+    return open_jit(request, program, options, jit, error, NULL);
 }
 
 void tenon_jit_close(tenon_jit *jit)

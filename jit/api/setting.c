@@ -16,16 +16,8 @@ typedef struct setting {
 
 const char *jit_level_name(int mode)
 {
-    static const char *const names[] = {
-        [TENON_DEFAULT_ISOLATION] = "snapshot",
-        [TENON_READ_UNCOMMITTED] = "read uncommitted",
-        [TENON_READ_COMMITTED] = "read committed",
-        [TENON_REPEATABLE_READ] = "repeatable read",
-        [TENON_SNAPSHOT] = "snapshot",
-        [TENON_SERIALIZABLE] = "serializable",
-    };
-
-    return names[mode & JIT_LEVEL];
+    return catalog_isolation_name(mode & JIT_LEVEL ? (catalog_isolation)(mode & JIT_LEVEL)
+                                                   : ISOLATION_SNAPSHOT);
 }
 
 static bool parse_level(const char *text, int64_t *level)

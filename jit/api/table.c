@@ -1,24 +1,11 @@
 #include "jit/api/table.h"
 
-const char *jit_quote(arena *memory, const char *name)
-{
-    buffer quoted = {.memory = memory};
-
-    buffer_append(&quoted, "\"", 1);
-    for (const char *at = name; *at; at++) {
-        if (*at == '"') buffer_append(&quoted, at, 1);
-        buffer_append(&quoted, at, 1);
-    }
-    buffer_append(&quoted, "\"", 1);
-    return buffer_string(&quoted);
-}
-
 const char *jit_table_query(arena *memory, const catalog_table *table)
 {
     const catalog_index *key = catalog_primary_key(table);
     buffer sql = {.memory = memory};
 
-    buffer_printf(&sql, "select * from %s", jit_quote(memory, table->name.text));
+    buffer_printf(&sql, "select * from %s", sql_quote_name(memory, table->name.text));
     if (key)
         LIST_EACH (part, key->parts)
             buffer_printf(&sql, "%s%zu%s", part_at ? ", " : " order by ", part.column + 1,

@@ -1,12 +1,10 @@
-/* Naming and reading a whole table, as a dump and a migration do. */
+/* Reading a whole table, as a dump and a migration do. */
 #ifndef JIT_API_TABLE_H
 #define JIT_API_TABLE_H
 
-#include "catalog/model/catalog.h"
+#include "compiler/parse/names.h"
 
 #include <tenon/program.h>
-
-const char *jit_quote(arena *memory, const char *name);
 
 /* Every column of every row, in the order of the primary key if there is one. */
 const char *jit_table_query(arena *memory, const catalog_table *table);

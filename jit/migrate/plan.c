@@ -46,14 +46,15 @@ static const char *idle_hint(const migration *self, catalog_name hint)
 {
     if (!hint.text) return "";
     return arena_format(self->memory, "  -- there is no %s to rename",
-                        jit_quote(self->memory, hint.text));
+                        sql_quote_name(self->memory, hint.text));
 }
 
 static const char *column_path(const migration *self, const migration_table *table,
                                const catalog_column *column)
 {
-    return arena_format(self->memory, "%s.%s", jit_quote(self->memory, table->declared->name.text),
-                        jit_quote(self->memory, column->name.text));
+    return arena_format(self->memory, "%s.%s",
+                        sql_quote_name(self->memory, table->declared->name.text),
+                        sql_quote_name(self->memory, column->name.text));
 }
 
 static const char *column_form(const migration *self, const catalog_column *column)
@@ -79,7 +80,7 @@ static void plan_column(migration *self, const migration_table *table, const cat
 
     if (strcmp(from->name.text, to->name.text) != 0)
         add_step(self, HARMLESS, "rename column %s to %s", column_path(self, table, from),
-                 jit_quote(self->memory, to->name.text));
+                 sql_quote_name(self->memory, to->name.text));
     if (!type_equal(from->type, to->type))
         add_step(self, widens ? HARMLESS : LOSSY, "%s column %s from %s to %s",
                  widens ? "widen" : "convert", path, type_name(self->memory, from->type),
@@ -115,25 +116,26 @@ static void plan_columns(migration *self, const migration_table *table)
     }
     if (reordered)
         add_step(self, HARMLESS, "reorder the columns of %s",
-                 jit_quote(self->memory, table->declared->name.text));
+                 sql_quote_name(self->memory, table->declared->name.text));
 }
 
 static void plan_tables(migration *self)
 {
     LIST_EACH (table, self->stored.model->tables)
         if (!find_kept(self, table))
-            add_step(self, LOSSY, "drop table %s", jit_quote(self->memory, table->name.text));
+            add_step(self, LOSSY, "drop table %s", sql_quote_name(self->memory, table->name.text));
     LIST_EACH (table, self->kept) {
         const char *from = table->stored->name.text, *to = table->declared->name.text;
 
         if (strcmp(from, to) != 0)
-            add_step(self, HARMLESS, "rename table %s to %s", jit_quote(self->memory, from),
-                     jit_quote(self->memory, to));
+            add_step(self, HARMLESS, "rename table %s to %s", sql_quote_name(self->memory, from),
+                     sql_quote_name(self->memory, to));
         plan_columns(self, table);
     }
     LIST_EACH (table, self->declared.model->tables)
         if (self->sources[table_at] == MIGRATION_NEW)
-            add_step(self, HARMLESS, "add table %s%s", jit_quote(self->memory, table->name.text),
+            add_step(self, HARMLESS, "add table %s%s",
+                     sql_quote_name(self->memory, table->name.text),
                      idle_hint(self, table->renamed_from));
 }
 

@@ -29,15 +29,10 @@ static bool take_line(tenon_text *rest, tenon_text *line)
     return true;
 }
 
-static bool same(tenon_text a, tenon_text b)
-{
-    return a.size == b.size && (!a.size || memcmp(a.data, b.data, a.size) == 0);
-}
-
 static bool has_line(tenon_text text, tenon_text wanted)
 {
     for (tenon_text line; take_line(&text, &line);)
-        if (same(line, wanted)) return true;
+        if (tenon_text_equal(line, wanted)) return true;
     return false;
 }
 
@@ -69,7 +64,7 @@ static tenon_status compare(const char *path, tenon_text stored, tenon_text decl
 {
     differences found = {0};
 
-    if (same(stored, declared)) return TENON_OK;
+    if (tenon_text_equal(stored, declared)) return TENON_OK;
     /* Columns come last, so that those of one new table do not crowd out all else. */
     for (int columns = 0; columns < 2; columns++) {
         list_missing(&found, "stored only:", stored, declared, columns);

@@ -123,7 +123,7 @@ static void fill_table(const fuzz_database *base, arena *memory, const catalog_t
     for (int row = 0; row < 3; row++) {
         buffer sql = {.memory = memory};
 
-        buffer_printf(&sql, "insert into %s values ", jit_quote(memory, table->name.text));
+        buffer_printf(&sql, "insert into %s values ", sql_quote_name(memory, table->name.text));
         LIST_EACH (column, table->columns)
             buffer_printf(&sql, "%s%s", column_at ? ", " : "(", sample(memory, column, row));
         try_sql(base, arena_format(memory, "%s)", buffer_string(&sql)));
@@ -132,14 +132,14 @@ static void fill_table(const fuzz_database *base, arena *memory, const catalog_t
 
 static void change_table(const fuzz_database *base, arena *memory, const catalog_table *table)
 {
-    const char *name = jit_quote(memory, table->name.text);
+    const char *name = sql_quote_name(memory, table->name.text);
     const catalog_column *first = table->columns.items[0];
     const catalog_column *last = table->columns.items[table->columns.count - 1];
-    const char *key = jit_quote(memory, first->name.text);
+    const char *key = sql_quote_name(memory, first->name.text);
 
     try_sql(base, arena_format(memory, "update %s set %s = %s where %s = %s", name,
-                               jit_quote(memory, last->name.text), sample(memory, last, 2), key,
-                               sample(memory, first, 1)));
+                               sql_quote_name(memory, last->name.text), sample(memory, last, 2),
+                               key, sample(memory, first, 1)));
     try_sql(base, arena_format(memory, "delete from %s where %s = %s", name, key,
                                sample(memory, first, 2)));
 }

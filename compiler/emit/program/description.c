@@ -1,6 +1,8 @@
 #include "compiler/emit/program/description.h"
 
+#include "catalog/base/locale.h"
 #include "compiler/emit/c/writer.h"
+#include "compiler/parse/names.h"
 #include "compiler/parse/script.h"
 
 #include <inttypes.h>
@@ -20,21 +22,13 @@ static void print_escaped(buffer *out, const char *text, size_t size)
 
 static void print_name(buffer *out, const char *before, const char *name)
 {
-    buffer_printf(out, "%s\"", before);
-    for (const char *at = name; *at; at++) {
-        if (*at == '"') buffer_printf(out, "\"");
-        print_escaped(out, at, 1);
-    }
-    buffer_printf(out, "\"");
+    const char *quoted = sql_quote_name(out->memory, name);
+
+    buffer_printf(out, "%s", before);
+    print_escaped(out, quoted, strlen(quoted));
 }
 
 /* ---- SQL, without its comments, its spacing and the case of its words ---- */
-
-static bool is_word_byte(char byte)
-{
-    return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') ||
-           (byte >= '0' && byte <= '9') || byte == '_' || (unsigned char)byte >= 0x80;
-}
 
 /* A dollar sign, or a backslash in quotes, may start any kind of string: all the rest is taken. */
 static size_t token_size(const char *at)
@@ -42,7 +36,7 @@ static size_t token_size(const char *at)
     size_t size = strspn(at, "<>=!|:");
 
     if (size) return size;
-    while (is_word_byte(at[size])) size++;
+    while (ascii_is_word_byte(at[size])) size++;
     if (size) return size;
     if (*at != '\'' && *at != '"') return *at == '$' ? strlen(at) : 1;
     do {
@@ -61,9 +55,8 @@ static void print_sql(buffer *out, const char *sql)
         size_t size = token_size(at);
 
         if (!strchr("(.", previous) && !strchr(").,", *at)) buffer_printf(out, " ");
-        if (is_word_byte(*at))
-            for (size_t i = 0; i < size; i++)
-                buffer_printf(out, "%c", at[i] >= 'A' && at[i] <= 'Z' ? at[i] - 'A' + 'a' : at[i]);
+        if (ascii_is_word_byte(*at))
+            buffer_append(out, sql_fold(out->memory, at, size), size);
         else
             print_escaped(out, at, size);
         previous = *at;

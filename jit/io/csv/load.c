@@ -172,19 +172,12 @@ static bool mentions(const char *sql, const char *name)
     return false;
 }
 
-static bool has_part(const catalog_key_parts *parts, const char *name)
-{
-    LIST_EACH (part, *parts)
-        if (strcmp(part.name.text, name) == 0) return true;
-    return false;
-}
-
 static bool constrains(const catalog_table *table, const char *constraint, const char *column)
 {
     LIST_EACH (index, table->indexes)
-        if (!strcmp(index->name.text, constraint)) return has_part(&index->parts, column);
+        if (!strcmp(index->name.text, constraint)) return catalog_has_part(&index->parts, column);
     LIST_EACH (key, table->foreign_keys)
-        if (!strcmp(key->name.text, constraint)) return has_part(&key->parts, column);
+        if (!strcmp(key->name.text, constraint)) return catalog_has_part(&key->parts, column);
     LIST_EACH (check, table->checks)
         if (!strcmp(check->name.text, constraint)) return mentions(check->condition.text, column);
     return false;
