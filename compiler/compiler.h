@@ -5,31 +5,16 @@
 #ifndef COMPILER_COMPILER_H
 #define COMPILER_COMPILER_H
 
+#include "compiler/emit/c/output.h"
 #include "compiler/emit/expression/expression.h"
-
-/* When an auxiliary scan aborts its transaction. */
-typedef enum compiler_detect {
-    DETECT_COLUMN, /* a column that the sink reads differs, in a row that reaches it */
-    DETECT_ROW,    /* any column differs, in a row that reaches the sink */
-    DETECT_SCAN,   /* any column differs, in a row that the scan meets */
-} compiler_detect;
-
-/* A bound and planned catalog. It never changes, so threads may share it. */
-typedef struct compiler_schema compiler_schema;
+#include "compiler/explain/advice.h"
+#include "compiler/plan/options.h"
 
 /* Finds every mistake that compiling could, in the catalog's arena. `name` prefixes C names. */
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
                                         compiler_detect detect, diagnostics *found);
 
 uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
-
-/* It starts both files of every release, and so tells them from the user's own. */
-#define COMPILER_SIGNATURE "Written by `tenon compile`"
-
-/* Ahead of time: NAME.c and NAME.h. */
-typedef struct compiler_files {
-    const char *source, *header;
-} compiler_files;
 
 const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
                                        diagnostics *found);
@@ -57,21 +42,8 @@ const compiler_unit *compiler_statement(arena *memory, const compiler_schema *sc
 /*
  * For a schema with C of its own: the library that its units call. `tenon_unit` is an array of
  * names and addresses, up to a NULL name.
- *
- * In the library, and at the end of a unit that can inline it, that C follows this mark. It needs
- * the system's headers. A unit that is cut off at the mark calls the library instead.
  */
-#define COMPILER_OWN_C_MARK "\n#define TENON_OWN_C\n"
 const char *compiler_functions(arena *memory, const compiler_schema *schema);
-
-/* The routines behind the tenon_program members of these names; NULL where one is not needed. */
-typedef enum compiler_service {
-    SERVICE_FILL_VIEWS,
-    SERVICE_KEEP_VIEWS,
-    SERVICE_CHECK_DEFERRED,
-    SERVICE_PROJECT_VIEW,
-    SERVICE_VERIFY,
-} compiler_service;
 
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
                                            compiler_service service);
@@ -84,11 +56,6 @@ typedef struct compiler_watch {
 
 const compiler_watch *compiler_subscription(arena *memory, const compiler_schema *schema,
                                             const sql_text *text, diagnostics *found);
-
-typedef struct compiler_load_target {
-    const catalog_table *table;
-    size_list columns; /* those given; the others take their defaults */
-} compiler_load_target;
 
 /* Its routine's arguments are a tenon_load. Identities move past the values that it loads. */
 const compiler_unit *compiler_load(arena *memory, const compiler_schema *schema,
@@ -105,12 +72,5 @@ const char *compiler_draw_schema(arena *memory, const compiler_schema *schema); 
 
 /* What is declared under `name`, or "" if nothing is. Without a name, a list of all. */
 const char *compiler_describe(arena *memory, const compiler_schema *schema, const char *name);
-
-/* Warns of an insert that leaves out a column which needs a value. */
-void compiler_advise_statement(const sql_statement *statement, diagnostics *found);
-
-/* Does that in each procedure, and warns of those that scan a whole table, and of views that will
- * be points of contention. */
-void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *found);
 
 #endif

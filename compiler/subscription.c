@@ -1,8 +1,10 @@
 /* Whether a query can be subscribed to, what it reads, and whether its changes go row by row. */
 #include "compiler/bind/bind.h"
+#include "compiler/compiler.h"
 #include "compiler/emit/program/native.h"
 #include "compiler/emit/program/procedure.h"
 #include "compiler/emit/program/projection.h"
+#include "compiler/rewrite/rewrite.h"
 
 typedef struct survey {
     tree_visitor visitor;
@@ -28,6 +30,19 @@ static void check_expr(tree_visitor *visitor, const sql_expr *expr)
 static void note_source(tree_visitor *visitor, const sql_source *source)
 {
     if (source->kind == SOURCE_STORE) ((survey *)visitor)->reads[source->store->number] = true;
+}
+
+/* Whether a normal query only filters and projects the rows of one store. */
+static bool projection_serves(const sql_query *query)
+{
+    if (query->kind != QUERY_SELECT || query->group || query->distinct_on || query->limit ||
+        query->offset)
+        return false;
+    if (!query->from || !query->from->source || query->from->source->kind != SOURCE_STORE)
+        return false;
+    LIST_EACH (output, query->outputs)
+        if (tree_has_subquery(output)) return false;
+    return query->outputs.count && !(query->where && tree_has_subquery(query->where));
 }
 
 static const char *projection_unit(unit *owner, const sql_query *query,
@@ -64,6 +79,6 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
     LIST_EACH (store, schema->plan->stores)
         if (seen.reads[store_at]) LIST_PUSH(memory, made->stores, store->id);
     if (projection_serves(query))
-        made->projection = projection_unit(unit_create(memory, schema), query, &parameters);
+        made->projection = projection_unit(unit_create(memory, schema, NULL), query, &parameters);
     return made;
 }

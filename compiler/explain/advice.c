@@ -1,5 +1,5 @@
-/* Warnings about what compiles, but will fail or be slow. Each follows from the declarations alone.
- */
+#include "compiler/explain/advice.h"
+
 #include "compiler/explain/explain.h"
 
 enum { FEW_GROUPS = 16, MANY_GROUPS = FEW_GROUPS + 1 };
@@ -43,11 +43,11 @@ static void advise_on_steps(const sql_steps *steps, diagnostics *found)
 /* ---- Procedures that read everything ---- */
 
 /* Reading all of a view is what a summary is for, unless the rows are then filtered. */
-static bool is_wasteful(const plan_level *scan)
+static bool is_wasteful(const plan_access *scan)
 {
     const plan_store *store = scan->source->store;
 
-    return store->table || (store->view && !store->singleton && scan->matches.count);
+    return store->table || (store->view && !store->singleton && scan->is_filtered);
 }
 
 static bool is_repeat(const outline *lines, size_t at)
@@ -73,12 +73,13 @@ static bool has_step(const sql_steps *steps, const sql_step *wanted)
     return false;
 }
 
-static void advise_on_procedure(unit *owner, const sql_procedure *procedure, diagnostics *found)
+static void advise_on_procedure(arena *memory, const compiler_schema *schema,
+                                const sql_procedure *procedure, diagnostics *found)
 {
-    outline lines = explain_procedure(owner, procedure);
+    outline lines = explain_procedure(memory, schema, procedure->declared);
 
     LIST_EACH (entry, lines.lines) {
-        const plan_level *scan = entry->full_scan;
+        const plan_access *scan = entry->full_scan;
 
         if (!scan || !is_wasteful(scan) || !has_step(&procedure->steps, entry->step) ||
             is_repeat(&lines, entry_at))
@@ -90,8 +91,8 @@ static void advise_on_procedure(unit *owner, const sql_procedure *procedure, dia
                  procedure->declared->name.text, store->table ? "table" : "view", store->name),
              entry->role == OUTLINE_FLAGGED
                  ? "a foreign key or a view needs this scan, and has no index: see `tenon explain`"
-             : scan->matches.count ? "add an index that starts with a column that is compared here"
-                                   : "if it needs only a summary, keep that in a view");
+             : scan->is_filtered ? "add an index that starts with a column that is compared here"
+                                 : "if it needs only a summary, keep that in a view");
     }
 }
 
@@ -186,11 +187,10 @@ void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *
 {
     const sql_schema *bound = schema->plan->bound;
     bool *warned = ARENA_ARRAY(memory, bool, bound->views.count);
-    unit *owner = unit_create(memory, schema);
 
     LIST_EACH (procedure, bound->procedures) {
         advise_on_steps(&procedure->steps, found);
-        advise_on_procedure(owner, procedure, found);
+        advise_on_procedure(memory, schema, procedure, found);
     }
     LIST_EACH (store, schema->plan->stores)
         if (store->view && !warned[store->view->ordinal])

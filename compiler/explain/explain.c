@@ -1,17 +1,14 @@
-/* A plan as an outline: each loop, each implicit action, and where the difference bit is checked.
- */
+/* A plan as an outline: each operator, each implicit action, and where the bits are checked. */
 #include "compiler/explain/explain.h"
 
 #include <string.h>
 
 typedef struct explainer {
     arena *memory;
-    unit *unit;
+    const compiler_schema *schema;
     outline out;
     int depth;
     const sql_step *step;
-    bool first_row;            /* of the join about to be shown is all that is wanted */
-    const sql_exprs *computed; /* by the sink of the flagged scans being shown, or NULL */
 } explainer;
 
 static outline_line *say(explainer *self, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -37,126 +34,188 @@ static const char *marked_columns(explainer *self, const sql_columns *columns, c
     return buffer_string(&names);
 }
 
-/* ---- Queries ---- */
+/* ---- Subqueries ---- */
 
-static void explain_query(explainer *self, const sql_query *query, bool repeated);
+static void explain_node(explainer *self, const plan_node *node);
 
-static void explain_subqueries(explainer *self, const sql_expr *expr)
+/* `when` follows the name of each subquery that is not inside another. */
+static void explain_subqueries(explainer *self, const sql_expr *expr, const char *when)
 {
     if (!expr) return;
-    LIST_EACH (arg, expr->args) explain_subqueries(self, arg);
-    if (expr->kind != SQL_EXISTS && expr->kind != SQL_SCALAR) return;
-    bool repeated = self->computed || tree_is_correlated(self->memory, expr->query);
-
+    LIST_EACH (arg, expr->args) explain_subqueries(self, arg, when);
+    if (!expr->plan) return;
     say(self, "%s%s", expr->kind == SQL_EXISTS ? "exists" : "scalar subquery",
-        repeated ? "" : ", once");
+        expr->plan->kind == SUBQUERY_ONCE ? ", once" : when);
     self->depth++;
-    self->first_row = expr->kind == SQL_EXISTS && !expr->query->group;
-    explain_query(self, expr->query, repeated);
+    explain_node(self, expr->plan->root);
+    explain_subqueries(self, expr->plan->value, "");
     self->depth--;
 }
 
-static const char *index_use(explainer *self, const plan_level *level)
+static void explain_expr(explainer *self, const sql_expr *expr)
 {
-    const plan_index *index = level->index;
+    explain_subqueries(self, expr, "");
+}
+
+/* With `nested`, they belong to the line before. */
+static void explain_exprs(explainer *self, const sql_exprs *exprs, bool nested)
+{
+    self->depth += nested;
+    LIST_EACH (expr, *exprs) explain_expr(self, expr);
+    self->depth -= nested;
+}
+
+/* ---- Operators, in the order in which a row passes them ---- */
+
+static const char *index_use(explainer *self, const plan_access *access)
+{
+    const plan_index *index = access->index;
     buffer text = {.memory = self->memory};
-    size_t used = level->equal.count + (level->low || level->high);
+    size_t used = access->equal.count + (access->low || access->high);
 
     buffer_printf(&text, " by %s", index->name);
     for (size_t i = 0; i < used; i++)
         buffer_printf(&text, "%s%s%s", i ? ", " : " (",
                       index->store->columns.items[index->parts.items[i].column].name,
-                      i == level->equal.count ? " in a range" : "");
-    buffer_printf(&text, "%s%s", used ? ")" : "", level->backward ? ", backward" : "");
+                      i == access->equal.count ? " in a range" : "");
+    buffer_printf(&text, "%s%s", used ? ")" : "", access->backward ? ", backward" : "");
     if (index->added_for) buffer_printf(&text, ", an index added for %s", index->added_for);
     return buffer_string(&text);
 }
 
-static void explain_join(explainer *self, const plan_join *join);
-
-/* With `stops_early`, only its first few rows are wanted. */
-static void explain_level(explainer *self, const plan_level *level, bool stops_early)
+static void explain_leaf(explainer *self, const plan_node *leaf, const char *join)
 {
-    const sql_source *source = level->source;
-    const char *outer = level->outer ? "left join: " : "",
-               *flagged = self->computed ? "flagged " : "";
+    const plan_access *access = &leaf->access;
+    const sql_source *source = access->source;
 
-    if (level->access == ACCESS_SPOOL) {
-        say(self, "%s%s %s, built from", outer,
-            level->keys.count ? "probe a hash table of" : "scan a list of", source->alias);
-        self->depth++;
-        explain_join(self, level->build);
-        self->depth--;
-    } else if (level->access == ACCESS_STREAM) {
+    if (leaf->kind == PLAN_SPOOL) {
+        say(self, "%s%s %s, built from", join,
+            access->keys.count ? "probe a hash table of" : "scan a list of", source->alias);
+    } else if (leaf->kind == PLAN_STREAM) {
         say(self, "rows of %s", source->alias);
-        self->depth++;
-        if (source->kind == SOURCE_SUBQUERY) explain_query(self, source->query, false);
-        LIST_EACH (value, source->values) explain_subqueries(self, value);
-        self->depth--;
     } else {
-        bool bounded = level->equal.count || level->low || level->high;
-        outline_line *scan = say(self, "%s%s%s %s%s", outer, flagged,
-                                 level->access == ACCESS_KEY ? "probe"
-                                 : bounded                   ? "scan"
-                                                             : "full scan",
-                                 source->store->name, index_use(self, level));
+        bool bounded = access->equal.count || access->low || access->high;
+        outline_line *scan = say(self, "%s%s%s %s%s", join, access->is_flagged ? "flagged " : "",
+                                 leaf->kind == PLAN_PROBE ? "probe"
+                                 : bounded                ? "scan"
+                                                          : "full scan",
+                                 source->store->name, index_use(self, access));
 
-        if (self->computed) scan->role = OUTLINE_FLAGGED;
-        if (level->access == ACCESS_RANGE && !bounded && !(stops_early && !level->matches.count))
-            scan->full_scan = level;
+        if (access->is_flagged) scan->role = OUTLINE_FLAGGED;
+        if (access->is_exhaustive) scan->full_scan = access;
     }
     self->depth++;
-    if (self->computed)
+    if (access->is_flagged)
         say(self, "compares %s",
-            self->unit->schema->detect != DETECT_COLUMN
-                ? "whole rows"
-                : marked_columns(self, &source->columns,
-                                 tree_columns_read(self->memory, self->computed, source)))
+            access->compared ? marked_columns(self, &source->columns, access->compared)
+                             : "whole rows")
             ->role = OUTLINE_NOTE;
-    if (self->computed && self->unit->schema->detect == DETECT_SCAN)
-        say(self, "check the difference bit")->role = OUTLINE_BIT;
-    LIST_EACH (condition, level->matches) explain_subqueries(self, condition);
-    LIST_EACH (condition, level->filters) explain_subqueries(self, condition);
+    explain_node(self, access->build);
+    explain_exprs(self, &access->values, false);
+    explain_exprs(self, &access->keys, false);
+    explain_exprs(self, &access->equal, false);
+    explain_expr(self, access->low);
+    explain_expr(self, access->high);
     self->depth--;
 }
 
-static void explain_join(explainer *self, const plan_join *join)
+static void explain_aggregate(explainer *self, const plan_aggregate *plan)
 {
-    bool stops_early = self->first_row || join->limited;
-
-    self->first_row = false;
-    LIST_EACH (condition, join->filters) explain_subqueries(self, condition);
-    LIST_EACH (level, join->levels) explain_level(self, level, stops_early && level_at == 0);
+    explain_exprs(self, &plan->keys, false);
+    LIST_EACH (aggregate, plan->aggregates) {
+        explain_expr(self, aggregate.argument);
+        explain_expr(self, aggregate.separator);
+        LIST_EACH (order, aggregate.order)
+            if (order.key != aggregate.argument) explain_expr(self, order.key);
+    }
+    say(self, "%s", plan->keys.count ? "group by hashing" : "aggregate");
 }
 
-static void explain_query(explainer *self, const sql_query *query, bool repeated)
+static void explain_lock(explainer *self, const plan_lock *lock)
 {
-    if (query->kind == QUERY_UNION_ALL) {
-        explain_query(self, query->left, repeated);
-        say(self, "and then");
-        explain_query(self, query->right, repeated);
-        return;
-    }
-    join_request request = join_request_for(self->memory, query);
-    request.repeated = repeated;
-    request.flagged = self->computed != NULL;
-    const plan_join *join = join_plan(self->memory, &request);
+    static const char *const policies[] = {
+        [LOCK_WAIT] = "", [LOCK_NOWAIT] = " nowait", [LOCK_SKIP] = " skip locked"};
 
-    explain_join(self, join);
-    if (query->group) say(self, "%s", query->keys.count ? "group by hashing" : "aggregate");
-    explain_subqueries(self, query->having);
-    LIST_EACH (output, query->outputs) explain_subqueries(self, output);
-    if (join_needs_sort(query, join)) say(self, "sort");
-    if (query->distinct_on) say(self, "keep the first row of each key");
-    if (query->limit) say(self, "stop at the limit");
+    LIST_EACH (source, lock->sources)
+        say(self, "lock the row of %s for %s%s", source->store->name,
+            lock->strength == ROW_LOCK_SHARE ? "share" : "update", policies[lock->wait]);
+}
+
+/* The write itself is shown with the pipeline, which knows all that happens to its table. */
+static void explain_write(explainer *self, const plan_write *write)
+{
+    LIST_EACH (assignment, write->set) explain_expr(self, assignment.value);
+    if (!write->on_conflict) return;
+    if (write->conflict_keys.count)
+        say(self, "flagged probe for a conflicting row, and check the difference bit")->role =
+            OUTLINE_BIT;
+    self->depth++;
+    explain_expr(self, write->on_conflict->where);
+    LIST_EACH (assignment, write->on_conflict->set) explain_expr(self, assignment.value);
+    self->depth--;
+}
+
+static void explain_steps(explainer *self, const plan_steps *steps);
+
+static void explain_node(explainer *self, const plan_node *node)
+{
+    if (!node) return;
+    explain_node(self, node->input);
+    switch (node->kind) {
+    case PLAN_PROBE:
+    case PLAN_SCAN:
+    case PLAN_SPOOL:
+    case PLAN_STREAM: explain_leaf(self, node, ""); break;
+    case PLAN_FILTER: explain_exprs(self, &node->exprs, node->input != NULL); break;
+    case PLAN_JOIN: explain_node(self, node->join.right); break;
+    case PLAN_LEFT_JOIN:
+        explain_leaf(self, node->join.right, "left join: ");
+        explain_exprs(self, &node->join.on, true);
+        break;
+    case PLAN_CHECK_BITS:
+        outline_add(&self->out, self->depth + 1, OUTLINE_BIT, "check the difference bit");
+        break;
+    case PLAN_AGGREGATE: explain_aggregate(self, &node->aggregate); break;
+    case PLAN_PROJECT: explain_exprs(self, &node->exprs, false); break;
+    case PLAN_SORT:
+        LIST_EACH (key, node->sort.order) explain_expr(self, key.by.key);
+        say(self, "sort");
+        break;
+    case PLAN_DISTINCT: say(self, "keep the first row of each key"); break;
+    case PLAN_LIMIT:
+        explain_expr(self, node->limit.offset);
+        explain_expr(self, node->limit.count);
+        if (node->limit.count) say(self, "stop at the limit");
+        break;
+    case PLAN_UNION:
+    case PLAN_TRUNCATE:
+        LIST_EACH (branch, node->all.branches) {
+            if (branch_at) say(self, "and then");
+            explain_node(self, branch);
+        }
+        break;
+    case PLAN_LOCK_TABLES: break;
+    case PLAN_LOCK_ROWS: explain_lock(self, &node->lock); break;
+    case PLAN_INSERT:
+    case PLAN_UPDATE:
+    case PLAN_DELETE: explain_write(self, &node->write); break;
+    case PLAN_CALL:
+        LIST_EACH (argument, node->call.arguments) {
+            explain_expr(self, argument.value);
+            explain_node(self, argument.rows);
+        }
+        explain_steps(self,
+                      &self->schema->procedures[node->call.procedure->declared->ordinal].steps);
+        break;
+    }
 }
 
 /* ---- Pipelines ---- */
 
 static void explain_bit_check(explainer *self, const char *then)
 {
-    say(self, "%s%s",
-        self->unit->schema->detect == DETECT_SCAN ? "" : "check the difference bit, then ", then)
+    say(self, "%s%s", self->schema->detect == DETECT_SCAN ? "" : "check the difference bit, then ",
+        then)
         ->role = OUTLINE_BIT;
 }
 
@@ -174,9 +233,8 @@ static void explain_key_scan(explainer *self, const plan_key_scan *scan)
         scan->role == KEY_FIND_ORPHANS ? "from" : "of", scan->row->store->name)
         ->role = OUTLINE_BRANCH;
     self->depth++;
-    self->computed = &(sql_exprs){(sql_expr **)&scan->match, 1, 1};
-    explain_query(self, scan->match->query, true);
-    self->computed = NULL;
+    explain_subqueries(self, scan->no_successor, ", in case another row has taken the key");
+    explain_node(self, scan->action ? scan->action->input->input : scan->match->plan->root);
     explain_bit_check(self, scan->role == KEY_FIND_PARENT      ? "require a parent"
                             : scan->role == KEY_FIND_ORPHANS   ? "require no child"
                             : scan->role == KEY_CASCADE_UPDATE ? actions[key->on_update]
@@ -192,7 +250,7 @@ static void explain_delta(explainer *self, const plan_delta *delta)
                                         [STORE_COMMUTING] =
                                             "add to the group's private delta, which commutes"};
     const plan_store *view = delta->view;
-    bool is_helper = self->unit->plan->readings[view->view->ordinal]->from->source->store != view;
+    bool is_helper = self->schema->plan->readings[view->view->ordinal]->from->source->store != view;
 
     say(self, "%s%s %s, for each changed row of %s%s", is_helper ? "a helper of " : "",
         view->view->assertion ? "assertion" : "view", view->name,
@@ -203,12 +261,12 @@ static void explain_delta(explainer *self, const plan_delta *delta)
                                             : " that flips an exists")
         ->role = OUTLINE_BRANCH;
     self->depth++;
-    self->computed = &delta->computed;
     size_t before = self->out.lines.count;
-    explain_join(self, delta->join);
-    LIST_EACH (guard, delta->branch->guards) explain_subqueries(self, guard);
-    LIST_EACH (value, delta->branch->values) explain_subqueries(self, value);
-    self->computed = NULL;
+    explain_subqueries(self, delta->shortcut, ", among the row's peers, before and after");
+    explain_node(self, delta->join);
+    explain_subqueries(self, delta->flip, ", before and after");
+    explain_node(self, delta->sink->input);
+    explain_exprs(self, &delta->values, false);
     if (self->out.lines.count > before)
         explain_bit_check(self, sinks[view->kind]);
     else
@@ -225,61 +283,47 @@ static void explain_target(explainer *self, const plan_store *store, const plan_
             marked_columns(self, &store->columns, effect->sets))
             ->role = OUTLINE_WRITE;
     self->depth++;
-    LIST_EACH (check, store->table->checks) {
-        if (effect->inserts ||
-            (effect->sets && tree_reads_marked(self->memory, &(sql_exprs){&check, 1, 1},
-                                               store->table->row, effect->sets)))
+    LIST_EACH (check, store->table->checks)
+        if (effect->inserts || plan_sets_check(self->memory, store, check, effect->sets))
             say(self, "check %s", store->table->declared->checks.items[check_at]->name.text)->role =
                 OUTLINE_NOTE;
-    }
-    LIST_EACH (index, store->indexes) {
-        bool applies = effect->inserts;
-
-        LIST_EACH (part, index->parts) applies |= effect->sets && effect->sets[part.column];
-        if (applies)
+    LIST_EACH (index, store->indexes)
+        if (effect->inserts || plan_sets_index(index, effect->sets))
             say(self, "add to %sindex %s%s%s", index->unique ? "unique " : "", index->name,
                 index->added_for ? ", added for " : "", index->added_for ? index->added_for : "")
                 ->role = OUTLINE_NOTE;
-    }
     self->depth--;
 }
 
-static void explain_write(explainer *self, const sql_statement *statement)
+/* `target` is NULL for a truncate. */
+static void explain_pipeline(explainer *self, const plan_pipeline *pipeline,
+                             const plan_store *target)
 {
-    rewriter rewrite = unit_rewriter(self->unit);
-    const plan_write *write = pipeline_plan_write(&rewrite, statement);
-    const plan_pipeline *pipeline = write->pipeline;
-    const plan_store *target = write->normal.target ? write->normal.target->store : NULL;
-
-    if (write->join) explain_join(self, write->join);
-    if (statement->kind == STATEMENT_INSERT) explain_query(self, write->normal.query, false);
-    if (statement->on_conflict)
-        say(self, "flagged probe for a conflicting row, and check the difference bit")->role =
-            OUTLINE_BIT;
-    if (target) explain_target(self, target, &pipeline->effects[target->number]);
-    LIST_EACH (scan, pipeline->cascades) explain_key_scan(self, scan);
-    LIST_EACH (store, self->unit->plan->stores)
+    LIST_EACH (scan, pipeline->cascades.keys) explain_key_scan(self, scan);
+    LIST_EACH (store, self->schema->plan->stores)
         if (store->table && store != target && plan_effect_any(&pipeline->effects[store_at]))
             explain_target(self, store, &pipeline->effects[store_at]);
-    LIST_EACH (scan, pipeline->checks) explain_key_scan(self, scan);
-    LIST_EACH (stage, pipeline->stages)
+    LIST_EACH (stage, pipeline->stages) {
+        LIST_EACH (scan, stage.keys) explain_key_scan(self, scan);
         LIST_EACH (delta, stage.deltas) explain_delta(self, delta);
+    }
 }
 
 /* ---- Statements and procedures ---- */
 
-static void explain_steps(explainer *self, const sql_steps *steps);
-
-static void explain_one(explainer *self, const sql_statement *statement)
+/* `returning` is computed only if something takes the rows. */
+static void explain_one(explainer *self, const plan_statement *statement, bool returns)
 {
-    rewriter rewrite = unit_rewriter(self->unit);
+    const plan_node *root = statement->root;
+    const plan_pipeline *pipeline = statement->pipeline;
 
-    if (statement->kind == STATEMENT_SELECT)
-        explain_query(self, rewrite_query(&rewrite, statement->query), false);
-    else if (statement->kind == STATEMENT_CALL)
-        explain_steps(self, &statement->procedure->steps);
-    else
-        explain_write(self, statement);
+    explain_node(self, root);
+    if (!pipeline) return;
+    const plan_store *target = root->kind == PLAN_TRUNCATE ? NULL : root->write.target->store;
+
+    if (target) explain_target(self, target, &pipeline->effects[target->number]);
+    if (target && returns) explain_exprs(self, &root->write.returning, false);
+    explain_pipeline(self, pipeline, target);
 }
 
 const char *explain_on_one_line(arena *memory, const sql_text *sql)
@@ -295,22 +339,23 @@ const char *explain_on_one_line(arena *memory, const sql_text *sql)
     return buffer_string(&words);
 }
 
-static void explain_steps(explainer *self, const sql_steps *steps)
+static void explain_steps(explainer *self, const plan_steps *steps)
 {
     static const char *const kinds[] = {"run", "let", "each", "when", "fail", "result"};
 
     LIST_EACH (step, *steps) {
-        rewriter rewrite = unit_rewriter(self->unit);
+        const sql_step *bound = self->step = step->bound;
+        size_t before = self->out.lines.count;
 
-        if (step->implicit) continue;
-        self->step = step;
-        say(self, "%s: %s", kinds[step->kind], explain_on_one_line(self->memory, step->text))
+        say(self, "%s: %s", kinds[bound->kind], explain_on_one_line(self->memory, bound->text))
             ->role = OUTLINE_STEP;
         self->depth++;
-        if (step->statement) explain_one(self, step->statement);
-        explain_subqueries(self, rewrite_expr(&rewrite, step->condition));
+        if (step->statement) explain_one(self, step->statement, bound->kind != STEP_RUN);
+        explain_expr(self, step->condition);
         explain_steps(self, &step->body);
         self->depth--;
+        /* A step that the binder added is shown only if it reads something. */
+        if (bound->implicit && self->out.lines.count == before + 1) self->out.lines.count--;
         if (!step->otherwise.count) continue;
         say(self, "otherwise:")->role = OUTLINE_STEP;
         self->depth++;
@@ -319,17 +364,21 @@ static void explain_steps(explainer *self, const sql_steps *steps)
     }
 }
 
-outline explain_statement(unit *owner, const sql_statement *statement)
+outline explain_statement(arena *memory, const compiler_schema *schema,
+                          const plan_statement *statement)
 {
-    explainer self = {.memory = owner->memory, .unit = owner, .out.memory = owner->memory};
+    explainer self = {memory, schema, .out.memory = memory};
 
-    explain_one(&self, statement);
+    explain_one(&self, statement, true);
     if (!self.out.lines.count) say(&self, "one row, from no table");
     return self.out;
 }
 
-outline explain_procedure(unit *owner, const sql_procedure *procedure)
+outline explain_procedure(arena *memory, const compiler_schema *schema,
+                          const catalog_procedure *procedure)
 {
-    return explain_statement(owner,
-                             &(sql_statement){.kind = STATEMENT_CALL, .procedure = procedure});
+    plan_node call = {PLAN_CALL,
+                      .call.procedure = schema->plan->bound->procedures.items[procedure->ordinal]};
+
+    return explain_statement(memory, schema, &(plan_statement){.root = &call});
 }

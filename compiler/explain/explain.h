@@ -2,11 +2,12 @@
 #ifndef COMPILER_EXPLAIN_EXPLAIN_H
 #define COMPILER_EXPLAIN_EXPLAIN_H
 
-#include "compiler/emit/unit/unit.h"
 #include "compiler/explain/outline.h"
 
-outline explain_statement(unit *owner, const sql_statement *statement);
-outline explain_procedure(unit *owner, const sql_procedure *procedure);
+outline explain_statement(arena *memory, const compiler_schema *schema,
+                          const plan_statement *statement);
+outline explain_procedure(arena *memory, const compiler_schema *schema,
+                          const catalog_procedure *procedure);
 const char *explain_on_one_line(arena *memory, const sql_text *sql);
 
 /* ---- describe.c ---- */

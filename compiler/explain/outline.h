@@ -2,7 +2,7 @@
 #ifndef COMPILER_EXPLAIN_OUTLINE_H
 #define COMPILER_EXPLAIN_OUTLINE_H
 
-#include "compiler/planner/join.h"
+#include "compiler/plan/program.h"
 
 typedef enum outline_role {
     OUTLINE_OPERATOR,
@@ -29,8 +29,8 @@ typedef struct outline_line {
     const char *text;
     const char *name; /* a declaration's */
     LIST(outline_link) links;
-    const sql_step *step;        /* the innermost that it belongs to, or NULL */
-    const plan_level *full_scan; /* if it reads a whole store */
+    const sql_step *step;         /* the innermost that it belongs to, or NULL */
+    const plan_access *full_scan; /* if it reads a whole store */
 } outline_line;
 
 typedef struct outline {

@@ -1,10 +1,5 @@
 #include "compiler/plan/schema.h"
 
-#include "compiler/plan/ids.h"
-#include "compiler/planner/budget.h"
-#include "compiler/planner/maintenance.h"
-#include "compiler/views/view.h"
-
 plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
                            plan_store_kind kind)
 {
@@ -86,6 +81,18 @@ size_t plan_column_id(const plan_store *store, size_t column)
     return store->table ? catalog_column_id(store->table->declared, column) : column;
 }
 
+bool plan_sets_index(const plan_index *index, const bool *set)
+{
+    LIST_EACH (part, index->parts)
+        if (set && set[part.column]) return true;
+    return false;
+}
+
+bool plan_sets_check(arena *memory, const plan_store *store, sql_expr *check, const bool *set)
+{
+    return set && tree_reads_marked(memory, &(sql_exprs){&check, 1, 1}, store->table->row, set);
+}
+
 /* ---- Tables ---- */
 
 static void add_row_id(arena *memory, plan_schema *schema, plan_store *store)
@@ -134,49 +141,14 @@ static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_fo
     plan_want_index(memory, plan_table(schema, key->child), &columns, key->name.text);
 }
 
-/* ---- The whole ---- */
-
-static void settle_stores(plan_schema *schema)
-{
-    LIST_EACH (store, schema->stores) {
-        if (store->kind == STORE_GROUPS && !store->must_be_current && !store->extremes.count)
-            store->kind = STORE_COMMUTING;
-        schema->views_start_filled |= store->singleton && store->must_be_current;
-    }
-}
-
-typedef struct view_job {
-    arena *memory;
-    plan_schema *schema;
-    const sql_view *view;
-    diagnostics *found;
-} view_job;
-
-static void run_view_job(void *context)
-{
-    const view_job *job = context;
-
-    plan_view(job->memory, job->schema, job->view, job->found);
-}
-
-plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnostics *found)
+plan_schema *plan_tables(arena *memory, const sql_schema *bound)
 {
     plan_schema *schema = ARENA_NEW(memory, plan_schema);
-    size_t errors = found->error_count;
 
     schema->bound = bound;
     schema->readings = ARENA_ARRAY(memory, sql_query *, bound->views.count);
     LIST_EACH (table, bound->tables) add_table(memory, schema, table);
     LIST_EACH (table, bound->model->tables)
         LIST_EACH (key, table->foreign_keys) add_foreign_key(memory, schema, key);
-    LIST_EACH (view, bound->views)
-        if (!budget_run(memory, &view->declared->query, found, run_view_job,
-                        &(view_job){memory, schema, view, found}))
-            return NULL;
-    if (found->error_count > errors) return NULL;
-
-    LIST_EACH (store, schema->stores) upkeep_prepare(memory, store);
-    settle_stores(schema);
-    plan_give_ids(memory, schema);
     return schema;
 }

@@ -95,8 +95,8 @@ typedef struct plan_schema {
     bool views_start_filled, has_deferred_keys;
 } plan_schema;
 
-/* Reports the views that cannot be maintained, and then returns NULL. */
-plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnostics *found);
+/* A schema with its tables and their indexes, but no views yet. */
+plan_schema *plan_tables(arena *memory, const sql_schema *bound);
 
 plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
                            plan_store_kind kind);
@@ -108,6 +108,10 @@ bool plan_forbids_index(const plan_store *store, const size_list *columns); /* b
 /* Adds an index on `columns`, unless one starts with them or a foreign key forbids it. */
 void plan_want_index(arena *memory, plan_store *store, const size_list *columns,
                      const char *reason);
+
+/* Whether setting the columns that `set` marks, which may be NULL, affects an index or a check. */
+bool plan_sets_index(const plan_index *index, const bool *set);
+bool plan_sets_check(arena *memory, const plan_store *store, sql_expr *check, const bool *set);
 
 sql_source *plan_source_of(arena *memory, const plan_store *store, const char *alias);
 size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column);

@@ -226,7 +226,8 @@ static bool excludes_nulls(const access_request *request, size_t column)
 }
 
 /* Whether the scan, one way or the other, yields the order that the join is asked for. */
-static bool gives_order(const access_request *request, const access_terms *terms, plan_level *level)
+static bool gives_order(const access_request *request, const access_terms *terms,
+                        plan_access *level)
 {
     const plan_index *index = level->index;
     size_t next = level->equal.count;
@@ -254,7 +255,7 @@ static bool gives_order(const access_request *request, const access_terms *terms
 static void bound_next_column(const access_request *request, const access_terms *terms,
                               access_choice *choice)
 {
-    plan_level *level = &choice->level;
+    plan_access *level = &choice->level;
     size_t column = level->index->parts.items[level->equal.count].column;
     const access_term *low = find_term(terms, column, SQL_GREATER, SQL_GREATER_EQUAL);
     const access_term *high = find_term(terms, column, SQL_LESS, SQL_LESS_EQUAL);
@@ -268,7 +269,7 @@ static void bound_next_column(const access_request *request, const access_terms 
     if (low && high && !level->equal.count) choice->rows = ROWS_PER_VALUE;
 }
 
-static bool add_equal(arena *memory, plan_level *level, const access_term *term)
+static bool add_equal(arena *memory, plan_access *level, const access_term *term)
 {
     if (term->null_equals && level->equal.count >= 64) return false;
     if (term->null_equals) level->null_equals |= (uint64_t)1 << level->equal.count;
@@ -279,10 +280,10 @@ static bool add_equal(arena *memory, plan_level *level, const access_term *term)
 static access_choice use_index(arena *memory, const access_request *request,
                                const access_terms *terms, const plan_index *index)
 {
-    access_choice choice = {
-        {.source = request->sources.items[request->item], .access = ACCESS_RANGE, .index = index},
-        .rows = index->store->singleton ? 1 : TABLE_ROWS};
-    plan_level *level = &choice.level;
+    access_choice choice = {{.source = request->sources.items[request->item], .index = index},
+                            PLAN_SCAN,
+                            .rows = index->store->singleton ? 1 : TABLE_ROWS};
+    plan_access *level = &choice.level;
 
     LIST_EACH (part, index->parts) {
         const access_term *term = find_term(terms, part.column, SQL_EQUAL, SQL_EQUAL);
@@ -302,7 +303,7 @@ static access_choice use_index(arena *memory, const access_request *request,
     if (is_key) choice.rows = 1;
     /* A corrected value may have left duplicates in a view's declared key, which a scan finds. */
     if (is_key && (index->store->table || !index->declared || request->join->trusts_view_keys)) {
-        level->access = ACCESS_KEY;
+        choice.method = PLAN_PROBE;
         return choice;
     }
     /* These scans may yield rows from outside their bounds. */
@@ -342,7 +343,7 @@ static access_choice stream(const access_request *request)
 {
     sql_source *source = request->sources.items[request->item];
     const join_request *join = request->join;
-    access_choice choice = {{.source = source, .access = ACCESS_STREAM}, .rows = FEW_ROWS};
+    access_choice choice = {{.source = source}, PLAN_STREAM, .rows = FEW_ROWS};
 
     if (source->kind == SOURCE_SUBQUERY || source->kind == SOURCE_SERIES)
         choice.rows = SUBQUERY_ROWS;
@@ -356,9 +357,8 @@ static access_choice stream(const access_request *request)
 static access_choice spool(arena *memory, const access_terms *terms, const access_choice *direct)
 {
     sql_source *source = direct->level.source;
-    access_choice choice = {{.source = source, .access = ACCESS_SPOOL},
-                            .rows = direct->rows,
-                            .setup = 2 * direct->rows};
+    access_choice choice = {
+        {.source = source}, PLAN_SPOOL, .rows = direct->rows, .setup = 2 * direct->rows};
 
     LIST_EACH (term, *terms) {
         if (term.comparison != SQL_EQUAL || !tree_reads_only(memory, source, term.column) ||
@@ -372,7 +372,7 @@ static access_choice spool(arena *memory, const access_terms *terms, const acces
 }
 
 /* Whether the index's bounds are the same for every row before this level. */
-static bool is_invariant(arena *memory, const plan_level *level)
+static bool is_invariant(arena *memory, const plan_access *level)
 {
     LIST_EACH (value, level->equal)
         if (!tree_reads_only(memory, level->source, value)) return false;
@@ -390,7 +390,7 @@ access_choice access_choose(arena *memory, const access_request *request)
     bool must_spool = !source->store && join->items.items[request->item].outer;
 
     if (!must_spool && (!runs_again || join->flagged || source == join->target || source->locked ||
-                        direct.level.access == ACCESS_KEY || !is_invariant(memory, &direct.level) ||
+                        direct.method == PLAN_PROBE || !is_invariant(memory, &direct.level) ||
                         !tree_reads_only(memory, source, NULL)))
         return direct;
     access_choice spooled = spool(memory, &terms, &direct);

@@ -1,5 +1,22 @@
-/* Tries each source as the first, adds the cheapest next one each time, and keeps the best nest. */
+/*
+ * Chooses the order of a join, and builds its operators: a left-deep tree of nested loops.
+ *
+ * The search is greedy. From a first source, it keeps adding the source that yields the fewest rows
+ * for each row so far, read in the way that access.c chooses. It tries each source as the first,
+ * and keeps the order of least cost. The cost counts the rows met, the probes made, the spools
+ * built, and a sort unless the first source gives the order. For n sources that asks access.c
+ * about n * n * n times, so in a long join only the cheapest first source is tried.
+ *
+ * Invariants:
+ *
+ * - A source follows all that it needs: those that its `on` or its own computation reads.
+ * - Each conjunct is tested once, right after the last source that it reads, unless a probe has
+ *   made it true. After a left join, it is tested on the padded row.
+ * - A set of sources is one 64-bit word. The rewriter refuses longer joins.
+ */
 #include "compiler/planner/join.h"
+
+#include <assert.h>
 
 static const double PROBE_COST = 3, FILTER_KEEPS = 0.5, SORT_COST = 3, REPEATS = 100;
 
@@ -121,6 +138,7 @@ static void extend_cheaply(join_search *search, join_order *order)
         best = choice;
         best_item = item;
     }
+    assert(best_item != PLAN_NONE); /* the order of the text is always possible */
     extend(search, order, best_item, &best);
 }
 
@@ -153,38 +171,146 @@ static join_order best_order(join_search *search)
     return best;
 }
 
-/* ---- Placing the conditions ---- */
+/* ---- Building the operators ---- */
+
+enum { FILTER_MAX_VALUES = 64 }; /* tenon_note_filter has a bit for each */
+
+typedef struct leaf_count {
+    tree_visitor visitor;
+    const sql_source *source;
+    size_t count;
+    bool unfit; /* another source's sum fits in no tenon_value */
+} leaf_count;
+
+static void count_leaf(tree_visitor *visitor, const sql_expr *expr)
+{
+    leaf_count *self = (leaf_count *)visitor;
+
+    self->count +=
+        expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE || expr->kind == SQL_COLUMN;
+    self->unfit |= expr->type.kind == TYPE_ACCUMULATOR && !tree_is_column(expr, self->source);
+}
+
+/* Those of `matches` that a commit can test again. Leaving one out only makes it stricter. */
+static sql_exprs validated_by(arena *memory, const sql_source *source, const sql_exprs *matches)
+{
+    sql_exprs conditions = {0};
+    size_t leaves = 0;
+
+    LIST_EACH (condition, *matches) {
+        leaf_count counter = {{.expr = count_leaf}, source, leaves, false};
+
+        tree_visit_expr(&counter.visitor, condition);
+        if (tree_has_subquery(condition) || tree_is_random(condition) || counter.unfit ||
+            counter.count > FILTER_MAX_VALUES)
+            continue;
+        leaves = counter.count;
+        LIST_PUSH(memory, conditions, condition);
+    }
+    return conditions;
+}
+
+/* The conditions on one source's rows. The first `joining_count` join it to the rows before. */
+typedef struct placement {
+    sql_exprs matches, in_build;
+    size_t joining_count;
+} placement;
 
 /*
  * Joining conditions come first, but those that may fail follow the source's own, so that `b.n <>
  * 0` guards `a.n / b.n`. Subqueries come last, and a spool's own conditions go into its build.
  */
-static void place_matches(arena *memory, plan_level *level, const sql_exprs *conditions,
-                          const sql_exprs *used)
+static placement place(arena *memory, const access_choice *choice, const sql_exprs *conditions)
 {
-    join_request build = {0};
+    placement placed = {0};
     sql_exprs plain = {0}, guarded = {0}, costly = {0};
 
     LIST_EACH (condition, *conditions) {
-        if (LIST_HAS(*used, condition)) continue;
+        if (LIST_HAS(choice->used, condition)) continue;
         bool local =
-            tree_reads_only(memory, level->source, condition) && !tree_is_random(condition);
-        sql_exprs *list = local && level->access == ACCESS_SPOOL ? &build.conjuncts
-                          : tree_has_subquery(condition)         ? &costly
-                          : local                                ? &plain
-                          : tree_may_fail(condition)             ? &guarded
-                                                                 : &level->matches;
+            tree_reads_only(memory, choice->level.source, condition) && !tree_is_random(condition);
+        sql_exprs *list = local && choice->method == PLAN_SPOOL ? &placed.in_build
+                          : tree_has_subquery(condition)        ? &costly
+                          : local                               ? &plain
+                          : tree_may_fail(condition)            ? &guarded
+                                                                : &placed.matches;
         LIST_PUSH(memory, *list, condition);
     }
-    level->joining_count = level->matches.count;
-    tree_append(memory, &level->matches, &plain);
-    tree_append(memory, &level->matches, &guarded);
-    tree_append(memory, &level->matches, &costly);
-    if (level->access != ACCESS_SPOOL) return;
+    placed.joining_count = placed.matches.count;
+    tree_append(memory, &placed.matches, &plain);
+    tree_append(memory, &placed.matches, &guarded);
+    tree_append(memory, &placed.matches, &costly);
+    return placed;
+}
 
-    LIST_PUSH(memory, build.items, (plan_item){.source = level->source});
-    level->build = join_plan(memory, &build);
-    level->build->levels.items[0]->read = level->read;
+static plan_node *make_leaf(const planner *self, const access_choice *choice,
+                            const placement *placed)
+{
+    plan_node *leaf = planner_node(self, choice->method, NULL);
+    plan_access *access = &leaf->access;
+    sql_source *source = choice->level.source;
+
+    *access = choice->level;
+    access->equal = planner_exprs(self, access->equal);
+    access->low = planner_expr(self, access->low);
+    access->high = planner_expr(self, access->high);
+    access->is_filtered = placed->matches.count > 0;
+    access->is_flagged = self->computed != NULL;
+    assert(!access->is_flagged || access->index);
+    assert(leaf->kind != PLAN_PROBE || access->equal.count == access->index->parts.count);
+    if (leaf->kind == PLAN_SPOOL) {
+        join_request build = {{&(plan_item){.source = source}, 1, 1},
+                              .conjuncts = placed->in_build};
+
+        access->build = join_plan(self, &build).root;
+        access->keys = planner_exprs(self, access->keys);
+        access->once = tree_reads_only(self->memory, source, NULL);
+    } else if (source->kind == SOURCE_SUBQUERY) {
+        bool correlated = tree_is_correlated(self->memory, source->query);
+
+        access->build = planner_query(self, source->query, correlated ? USE_REPEATED : 0);
+        access->once = source->query->sample && !correlated;
+    } else if (leaf->kind == PLAN_STREAM) {
+        access->values = planner_exprs(self, source->values);
+    } else if (!access->is_flagged) {
+        access->validated = validated_by(self->memory, source, &placed->matches);
+    } else if (self->detect == DETECT_COLUMN) {
+        access->compared = tree_columns_read(self->memory, self->computed, source);
+    }
+    return leaf;
+}
+
+/* With DETECT_SCAN, the bits are checked as soon as a row has joined, before its own filters. */
+static const plan_node *filter_leaf(const planner *self, const plan_node *rows, placement placed)
+{
+    if (self->computed && self->detect == DETECT_SCAN) {
+        rows =
+            planner_filter(self, rows, (sql_exprs){placed.matches.items, placed.joining_count, 0});
+        rows = planner_node(self, PLAN_CHECK_BITS, rows);
+        if (placed.joining_count) placed.matches.items += placed.joining_count;
+        placed.matches.count -= placed.joining_count;
+    }
+    return planner_filter(self, rows, placed.matches);
+}
+
+/* Joins the source of `item` to the rows of `*root`, and returns its leaf. */
+static plan_node *add_source(const planner *self, const plan_node **root, const plan_item *item,
+                             const access_choice *choice, sql_exprs ready)
+{
+    placement placed = place(self->memory, choice, item->outer ? &item->on : &ready);
+    plan_node *leaf = make_leaf(self, choice, &placed);
+    const plan_node *right = item->outer ? leaf : filter_leaf(self, leaf, placed);
+
+    if (!*root && !item->outer) {
+        *root = right;
+        return leaf;
+    }
+    plan_node *join = planner_node(self, item->outer ? PLAN_LEFT_JOIN : PLAN_JOIN, *root);
+    assert(!item->outer || (leaf->kind != PLAN_STREAM && !self->computed));
+    join->join.right = right;
+    if (item->outer) join->join.on = planner_exprs(self, placed.matches);
+    *root = item->outer ? planner_filter(self, join, ready) : join;
+    return leaf;
 }
 
 static sql_exprs everything_computed(arena *memory, const join_request *request)
@@ -202,43 +328,63 @@ static sql_exprs everything_computed(arena *memory, const join_request *request)
     return all;
 }
 
-plan_join *join_plan(arena *memory, const join_request *request)
+/* The conjuncts that can be tested with the items in `bound`, but not without the `latest`. */
+static sql_exprs ready_conjuncts(const join_search *search, uint64_t bound, uint64_t latest)
 {
+    sql_exprs ready = {0};
+
+    LIST_EACH (conjunct, search->access.join->conjuncts) {
+        uint64_t reads = search->conjunct_reads[conjunct_at];
+
+        if ((reads & latest) == latest && !(reads & ~bound))
+            LIST_PUSH(search->memory, ready, conjunct);
+    }
+    return ready;
+}
+
+/* Decides what depends on how many of a scan's rows are wanted. Only the first can stop early. */
+static void settle_scan(plan_access *scan, bool is_first, bool limited, bool first_row)
+{
+    bool stops_early = is_first && (limited || first_row) && !scan->is_filtered;
+
+    scan->wants_few = is_first && limited;
+    scan->is_exhaustive = !scan->equal.count && !scan->low && !scan->high && !stops_early;
+}
+
+planned_join join_plan(const planner *self, const join_request *request)
+{
+    arena *memory = self->memory;
     join_search search = start_search(memory, request);
     join_order order = best_order(&search);
     sql_exprs computed = everything_computed(memory, request);
-    plan_join *join = ARENA_NEW(memory, plan_join);
+    planned_join join = {planner_filter(self, NULL, ready_conjuncts(&search, 0, 0)),
+                         .single = true};
+    plan_node *leaves[PLAN_MAX_SOURCES];
     uint64_t bound = 0;
 
-    join->single = true;
-    LIST_EACH (conjunct, request->conjuncts)
-        if (!search.conjunct_reads[conjunct_at]) LIST_PUSH(memory, join->filters, conjunct);
-    LIST_EACH (choice, order.choices) {
-        const plan_item *item = &request->items.items[order.items.items[choice_at]];
-        uint64_t bit = (uint64_t)1 << order.items.items[choice_at];
-        plan_level *level = arena_copy(memory, &choice.level, sizeof *level);
-        sql_exprs ready = {0};
+    assert(order.items.count == request->items.count && order.items.count <= PLAN_MAX_SOURCES);
+    LIST_EACH (number, order.items) {
+        const plan_item *item = &request->items.items[number];
+        uint64_t bit = (uint64_t)1 << number;
 
         bound |= bit;
-        LIST_EACH (conjunct, request->conjuncts)
-            if ((search.conjunct_reads[conjunct_at] & bit) &&
-                !(search.conjunct_reads[conjunct_at] & ~bound))
-                LIST_PUSH(memory, ready, conjunct);
-        level->outer = item->outer;
-        level->read = tree_columns_read(memory, &computed, level->source);
-        place_matches(memory, level, item->outer ? &item->on : &ready, &choice.used);
-        if (item->outer) level->filters = ready;
-        join->single &= level->access == ACCESS_KEY;
-        LIST_PUSH(memory, join->levels, level);
+        leaves[number_at] = add_source(self, &join.root, item, &order.choices.items[number_at],
+                                       ready_conjuncts(&search, bound, bit));
+        leaves[number_at]->access.read = tree_columns_read(memory, &computed, item->source);
+        join.single &= leaves[number_at]->kind == PLAN_PROBE;
+        if (item->source->locked) LIST_PUSH(memory, join.locked, item->source);
     }
-    join->ordered = join->single || order.choices.items[0].ordered;
-    join->limited = request->limited && (join->ordered || !request->order_count);
-    return join;
-}
+    join.ordered = join.single || order.choices.items[0].ordered;
 
-bool join_needs_sort(const sql_query *query, const plan_join *join)
-{
-    return query->order.count && (query->group ? query->keys.count > 0 : !join->ordered);
+    bool limited = request->limited && (join.ordered || !request->order_count);
+    LIST_EACH (number, order.items) {
+        if (leaves[number_at]->kind != PLAN_SCAN) continue;
+        settle_scan(&leaves[number_at]->access, number_at == 0, limited, request->first_row);
+        if (!limited && !request->items.items[number].outer)
+            leaves[number_at]->access.prefetches =
+                prefetch_for_scan(memory, leaves + number_at, order.items.count - number_at);
+    }
+    return join;
 }
 
 /* ---- Indexes for flagged joins ---- */
@@ -296,7 +442,7 @@ void join_want_indexes(arena *memory, const join_request *request, const char *r
 
             if (!can_follow(&search, bound, item)) continue;
             size_list columns = probed_columns(&search, bound, item, &rank);
-            bool by_key = choose(&search, bound, item).level.access == ACCESS_KEY;
+            bool by_key = choose(&search, bound, item).method == PLAN_PROBE;
             if (by_key) rank = RANK_KEY;
             if (rank <= best_rank) continue;
             best = item;

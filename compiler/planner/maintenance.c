@@ -1,9 +1,26 @@
-#include "compiler/planner/maintenance.h"
-
-bool plan_effect_any(const plan_effect *effect)
-{
-    return effect->inserts || effect->deletes || effect->sets;
-}
+/*
+ * View maintenance: how the changes of one statement reach a view's store.
+ *
+ * A store is the sum of its *branches*, each an inner join (views/view.h). A branch loses each
+ * tuple of the state before the statement that has a changed row, and gains each such tuple of the
+ * state after. So every source that may change gets a *delta*: a flagged join that starts from one
+ * changed row, and runs on the old state for the old row and on the new state for the new one.
+ *
+ * 1. A tuple with several changed rows is counted by the first of them alone: a delta drops the
+ *    tuples in which an earlier source has changed. Self joins and cascades need nothing more.
+ * 2. Children come before their parents in that order. A parent that only comes or only goes has no
+ *    unchanged child, or its foreign key would fail, so it needs no delta at all.
+ * 3. A tuple of unchanged rows comes or goes when one of its `exists` flips, which a changed row
+ *    inside that `exists` must have caused. That row's delta finds the tuples, and tests the
+ *    `exists` in both states. A scalar subquery is like an `exists` that flips with every change.
+ *
+ * Invariants:
+ *
+ * - Each tuple that comes or goes reaches the sink exactly once.
+ * - Only a branch's guards and values have subqueries, so a delta's join has none.
+ * - The bits of a tuple are checked after every condition, so a row that is dropped aborts nobody.
+ */
+#include "compiler/planner/join.h"
 
 /* A source whose changes matter to a branch, and the join that leads from it to the tuples. */
 typedef struct driver {
@@ -180,7 +197,7 @@ static void want_exists_indexes(tree_visitor *visitor, const sql_expr *expr)
     join_want_indexes(search->memory, &request, search->reason);
 }
 
-void upkeep_prepare(arena *memory, plan_store *view)
+void maintenance_prepare(arena *memory, plan_store *view)
 {
     index_search search = {{want_exists_indexes, NULL}, memory, view->name};
 
@@ -244,13 +261,13 @@ static void add_shortcut(arena *memory, plan_delta *delta)
     join_request query = join_request_for(memory, delta->exists->query);
     sql_source *changed = delta->changed,
                *peer = plan_source_of(memory, changed->store, changed->alias);
-    sql_exprs conjuncts = {0}, keys = {0};
+    sql_exprs conjuncts = {0}, keys = {0}, own = {0};
 
-    if (delta->join->single || query.items.count != 1 || query.items.items[0].source != changed)
-        return;
+    if (query.items.count != 1 || query.items.items[0].source != changed) return;
     LIST_EACH (conjunct, query.conjuncts) {
         if (tree_has_subquery(conjunct)) return;
         if (tree_reads_only(memory, changed, conjunct)) {
+            LIST_PUSH(memory, own, conjunct);
             LIST_PUSH(memory, conjuncts, moved(memory, conjunct, changed, peer));
             continue;
         }
@@ -266,24 +283,57 @@ static void add_shortcut(arena *memory, plan_delta *delta)
     }
     delta->shortcut = tree_exists(memory, tree_from(memory, peer), tree_all(memory, &conjuncts));
     delta->shortcut_keys = keys;
+    delta->shortcut_conditions = own;
 }
 
-static plan_delta *make_delta(arena *memory, const plan_delta *common, const driver *from)
+/* `self` says whether its scans are flagged. */
+static plan_delta *make_delta(const planner *self, const plan_delta *common, const driver *from)
 {
-    plan_delta *delta = arena_copy(memory, common, sizeof *common);
-    join_request request = request_for(memory, from);
+    plan_delta *delta = arena_copy(self->memory, common, sizeof *common);
+    join_request request = request_for(self->memory, from);
 
     request.uses = common->computed;
+    planned_join join = join_plan(self, &request);
     delta->changed = from->source;
     delta->exists = from->exists;
-    delta->join = join_plan(memory, &request);
-    if (delta->exists && delta->exists->kind == SQL_EXISTS) add_shortcut(memory, delta);
+    delta->join = join.root;
+    if (!from->exists || from->exists->kind != SQL_EXISTS) return delta;
+
+    delta->flip = planner_expr(self, (sql_expr *)from->exists);
+    if (!join.single) add_shortcut(self->memory, delta);
+    sql_expr *shortcut = (sql_expr *)delta->shortcut;
+    sql_exprs computed = {&shortcut, 1, 1};
+    planner flagged = planner_flagged(self, &computed);
+    delta->shortcut = planner_expr(&flagged, shortcut);
     return delta;
 }
 
-static void plan_branch_deltas(arena *memory, plan_delta common, const plan_effect *effects,
-                               plan_deltas *deltas)
+static bool has_subquery(const plan_branch *branch)
 {
+    LIST_EACH (value, branch->values)
+        if (value && tree_has_subquery(value)) return true;
+    return branch->guards.count > 0;
+}
+
+/* Fills in what all the deltas of a branch share, and returns the planner for their scans. */
+static planner start_branch(const planner *self, plan_delta *common, bool is_flagged)
+{
+    const plan_branch *branch = common->branch;
+    planner inner = planner_flagged(self, is_flagged ? &common->computed : NULL);
+
+    common->computed = computed_by(self->memory, branch);
+    common->sink = planner_filter(&inner, NULL, branch->guards);
+    if (is_flagged) common->sink = planner_node(self, PLAN_CHECK_BITS, common->sink);
+    common->values = planner_exprs(&inner, branch->values);
+    common->shares_sink = has_subquery(branch);
+    return inner;
+}
+
+static void add_deltas(const planner *self, plan_delta common, const plan_effect *effects,
+                       plan_deltas *deltas)
+{
+    arena *memory = self->memory;
+    planner flagged = start_branch(self, &common, true);
     drivers found = find_drivers(memory, common.branch);
     sql_sources changed = {0};
 
@@ -301,43 +351,63 @@ static void plan_branch_deltas(arena *memory, plan_delta common, const plan_effe
                              changed.count - earlier, 0};
         common.needs_old_child = needs_old_child(common.branch, &from, &later);
         if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->store->number]))
-            LIST_PUSH(memory, *deltas, make_delta(memory, &common, &from));
+            LIST_PUSH(memory, *deltas, make_delta(&flagged, &common, &from));
         common.unchanged.count += !from.exists;
     }
-}
-
-bool upkeep_has_subquery(const plan_branch *branch)
-{
-    LIST_EACH (value, branch->values)
-        if (value && tree_has_subquery(value)) return true;
-    return branch->guards.count > 0;
 }
 
 static bool reads_changed_store(const plan_branch *branch, const plan_effect *effects)
 {
     LIST_EACH (source, branch->sources)
         if (plan_effect_any(&effects[source->store->number])) return true;
-    return upkeep_has_subquery(branch);
+    return has_subquery(branch);
 }
 
-plan_deltas upkeep_plan(arena *memory, const plan_store *view, const plan_effect *effects,
-                        bool from_empty)
+plan_deltas maintenance_deltas(const planner *self, const plan_store *view,
+                               const plan_effect *effects)
 {
     plan_deltas deltas = {0};
-    bool affected = from_empty;
+    bool affected = false;
 
     LIST_EACH (input, view->inputs) affected |= plan_effect_any(&effects[input]);
-    if (!affected) return deltas;
-    LIST_EACH (branch, view->branches) {
-        if (!reads_changed_store(branch, effects)) continue;
-        plan_delta common = {
-            .view = view, .branch = branch, .computed = computed_by(memory, branch)};
-
-        if (from_empty)
-            LIST_PUSH(memory, deltas,
-                      make_delta(memory, &common, find_drivers(memory, branch).items));
-        else
-            plan_branch_deltas(memory, common, effects, &deltas);
-    }
+    LIST_EACH (branch, view->branches)
+        if (affected && reads_changed_store(branch, effects))
+            add_deltas(self, (plan_delta){view, .branch = branch}, effects, &deltas);
     return deltas;
+}
+
+/* ---- Filling ---- */
+
+/*
+ * A subquery stops at its first match, and would not meet the rows behind that one for which its
+ * conditions fail. They are looked for now, or a later change could be refused because of them.
+ */
+static void add_trials(const planner *self, plan_fill *fill, const plan_branch *branch,
+                       const plan_effect *effects)
+{
+    plan_deltas deltas = {0};
+
+    add_deltas(self, (plan_delta){fill->view, .branch = branch}, effects, &deltas);
+    LIST_EACH (delta, deltas) {
+        /* The conditions that read only the changed row are at the bottom of the join. */
+        while (delta->join && delta->join->input) delta->join = delta->join->input;
+        if (delta->exists && delta->join && delta->join->kind == PLAN_FILTER &&
+            tree_any_may_fail(&delta->join->exprs))
+            LIST_PUSH(self->memory, fill->trials, delta);
+    }
+}
+
+plan_fill maintenance_fill(const planner *self, const plan_store *view, const plan_effect *effects)
+{
+    plan_fill fill = {.view = view};
+
+    LIST_EACH (branch, view->branches) {
+        plan_delta common = {view, .branch = branch};
+        planner plain = start_branch(self, &common, false);
+
+        LIST_PUSH(self->memory, fill.branches,
+                  make_delta(&plain, &common, find_drivers(self->memory, branch).items));
+        if (common.shares_sink) add_trials(self, &fill, branch, effects);
+    }
+    return fill;
 }

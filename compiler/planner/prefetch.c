@@ -1,4 +1,9 @@
-#include "compiler/planner/prefetch.h"
+/*
+ * Finds the probes whose keys are known early. A probe is a chain of cache misses, and a
+ * transaction spends most of its time in those; but the chains of different probes can be fetched
+ * side by side.
+ */
+#include "compiler/planner/planner.h"
 
 enum { UNBOUNDED_TEXT_BYTES = 32, OFFSET_BYTES = 4 };
 
@@ -10,16 +15,17 @@ typedef struct known_value {
     sql_expr *value;
 } known_value;
 
-typedef struct ahead_search {
+typedef struct prefetch_search {
     arena *memory;
     LIST(known_value) known;
     bool variables_known; /* all of them, as they are */
     bool of_procedure;
-    plan_aheads found;
-} ahead_search;
+    sql_exprs outputs; /* of the latest projection */
+    plan_prefetches found;
+} prefetch_search;
 
 /* `expr` in terms of what is known, or NULL. A probe only guesses, so it can do without casts. */
-static sql_expr *early_value(const ahead_search *self, sql_expr *expr)
+static sql_expr *early_value(const prefetch_search *self, sql_expr *expr)
 {
     if (!expr || expr->kind == SQL_CONSTANT) return expr;
     if (expr->kind == SQL_VARIABLE && self->variables_known) return expr;
@@ -39,13 +45,13 @@ static sql_expr *early_value(const ahead_search *self, sql_expr *expr)
     return NULL;
 }
 
-static void know_column(ahead_search *self, const sql_source *source, size_t column,
+static void know_column(prefetch_search *self, const sql_source *source, size_t column,
                         sql_expr *value)
 {
     LIST_PUSH(self->memory, self->known, (known_value){NULL, source, column, value});
 }
 
-static void know_row(ahead_search *self, const sql_source *source, sql_source *as)
+static void know_row(prefetch_search *self, const sql_source *source, sql_source *as)
 {
     for (size_t i = 0; i < source->columns.count; i++)
         know_column(self, source, i, sql_column_of(self->memory, as, i));
@@ -64,7 +70,7 @@ static size_t text_bytes(const plan_store *store, const bool *read)
     return reached ? reached + offsets : 0;
 }
 
-static bool same_probe(const plan_ahead *a, const plan_ahead *b)
+static bool same_probe(const plan_prefetch *a, const plan_prefetch *b)
 {
     bool same = a->index == b->index;
 
@@ -73,10 +79,10 @@ static bool same_probe(const plan_ahead *a, const plan_ahead *b)
     return same;
 }
 
-static void add_probe(ahead_search *self, const plan_index *index, const sql_exprs *key,
+static void add_probe(prefetch_search *self, const plan_index *index, const sql_exprs *key,
                       const bool *read)
 {
-    plan_ahead probe = {.index = index, .text_bytes = text_bytes(index->store, read)};
+    plan_prefetch probe = {.index = index, .text_bytes = text_bytes(index->store, read)};
 
     for (size_t i = 0; i < index->parts.count; i++) {
         sql_expr *value = early_value(self, key->items[i]);
@@ -89,7 +95,7 @@ static void add_probe(ahead_search *self, const plan_index *index, const sql_exp
         LIST_PUSH(self->memory, probe.key, value);
     }
     for (size_t i = 0; i < self->found.count; i++) {
-        plan_ahead *earlier = &self->found.items[i];
+        plan_prefetch *earlier = &self->found.items[i];
 
         if (!same_probe(earlier, &probe)) continue;
         if (probe.text_bytes > earlier->text_bytes) earlier->text_bytes = probe.text_bytes;
@@ -99,7 +105,7 @@ static void add_probe(ahead_search *self, const plan_index *index, const sql_exp
 }
 
 /* Each `rows` parameter is known under one source, so that its probes share a loop. */
-static void know_parameter_rows(ahead_search *self, sql_source *source)
+static void know_parameter_rows(prefetch_search *self, sql_source *source)
 {
     LIST_EACH (known, self->known)
         if (known.source && known.source->kind == SOURCE_ROWS &&
@@ -110,33 +116,28 @@ static void know_parameter_rows(ahead_search *self, sql_source *source)
     know_row(self, source, source);
 }
 
-static void search_join(ahead_search *self, const plan_join *join, size_t first)
+/* In the order in which they run. Subqueries, spools and unions are left alone. */
+static void search_operators(prefetch_search *self, const plan_node *node)
 {
-    for (size_t i = first; i < join->levels.count; i++) {
-        const plan_level *level = join->levels.items[i];
+    if (!node) return;
+    const plan_access *access = &node->access;
 
-        if (level->access == ACCESS_KEY) {
-            add_probe(self, level->index, &level->equal, level->read);
-            LIST_EACH (part, level->index->parts)
-                know_column(self, level->source, part.column,
-                            early_value(self, level->equal.items[part_at]));
-        }
-        if (level->source->kind == SOURCE_ROWS && !self->variables_known)
-            know_parameter_rows(self, level->source);
+    search_operators(self, node->input);
+    if (node->kind == PLAN_JOIN || node->kind == PLAN_LEFT_JOIN)
+        search_operators(self, node->join.right);
+    if (node->kind == PLAN_PROJECT) self->outputs = node->exprs;
+    if (node->kind == PLAN_PROBE) {
+        add_probe(self, access->index, &access->equal, access->read);
+        LIST_EACH (part, access->index->parts)
+            know_column(self, access->source, part.column,
+                        early_value(self, access->equal.items[part_at]));
     }
-}
-
-static void search_query(ahead_search *self, const sql_query *query, bool flagged)
-{
-    if (query->kind != QUERY_SELECT) return;
-    join_request request = join_request_for(self->memory, query);
-
-    request.flagged = flagged;
-    search_join(self, join_plan(self->memory, &request), 0);
+    if (node->kind <= PLAN_STREAM && access->source->kind == SOURCE_ROWS && !self->variables_known)
+        know_parameter_rows(self, access->source);
 }
 
 /* The row or group of the view that `delta` writes, if its key is known. */
-static void search_sink(ahead_search *self, const plan_delta *delta)
+static void search_sink(prefetch_search *self, const plan_delta *delta)
 {
     const plan_index *index = delta->view->indexes.items[0];
     sql_exprs key = {0};
@@ -147,7 +148,7 @@ static void search_sink(ahead_search *self, const plan_delta *delta)
 }
 
 /* A commit fetches its commuting groups side by side, so only a procedure's start does better. */
-static bool sink_is_probed(const ahead_search *self, const plan_delta *delta,
+static bool sink_is_probed(const prefetch_search *self, const plan_delta *delta,
                            const plan_effect *effect)
 {
     if (delta->view->kind == STORE_COMMUTING) return self->of_procedure;
@@ -155,45 +156,44 @@ static bool sink_is_probed(const ahead_search *self, const plan_delta *delta,
 }
 
 /* `values` has what is known of each column of a row that the stage acts on. */
-static void search_stage(ahead_search *self, const plan_pipeline *pipeline, size_t stage,
+static void search_stage(prefetch_search *self, const plan_stage *stage, const plan_effect *effects,
                          const plan_store *store, sql_expr *const *values)
 {
-    LIST_EACH (scan, pipeline->checks) {
-        if (stage || scan->role != KEY_FIND_PARENT || scan->row->store != store) continue;
+    LIST_EACH (scan, stage->keys) {
+        if (scan->role != KEY_FIND_PARENT || scan->row->store != store) continue;
         for (size_t i = 0; i < store->columns.count; i++)
             know_column(self, scan->row, i, values[i]);
-        search_query(self, scan->match->query, true);
+        search_operators(self, scan->match->plan->root);
     }
-    LIST_EACH (delta, pipeline->stages.items[stage].deltas) {
+    LIST_EACH (delta, stage->deltas) {
         if (delta->changed->store != store) continue;
         size_t known = self->known.count;
 
         for (size_t i = 0; i < store->columns.count; i++)
             know_column(self, delta->changed, i, values[i]);
-        search_join(self, delta->join, 0);
-        if (sink_is_probed(self, delta, &pipeline->effects[store->number]))
-            search_sink(self, delta);
+        search_operators(self, delta->join);
+        if (sink_is_probed(self, delta, &effects[store->number])) search_sink(self, delta);
         self->known.count = known;
     }
 }
 
-plan_aheads ahead_of_write(arena *memory, const plan_pipeline *pipeline, size_t stage,
-                           sql_source *row)
+plan_prefetches prefetch_for_write(arena *memory, const plan_stage *stage,
+                                   const plan_effect *effects, sql_source *row)
 {
-    ahead_search search = {.memory = memory};
+    prefetch_search search = {.memory = memory};
 
-    search_stage(&search, pipeline, stage, row->store, tree_select_all(memory, row)->outputs.items);
+    search_stage(&search, stage, effects, row->store, tree_select_all(memory, row)->outputs.items);
     return search.found;
 }
 
-plan_aheads ahead_of_scan(arena *memory, const plan_join *join, size_t scan)
+plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_t count)
 {
-    ahead_search search = {.memory = memory, .variables_known = true};
-    sql_source *source = join->levels.items[scan]->source;
-    plan_aheads varying = {0};
+    prefetch_search search = {.memory = memory, .variables_known = true};
+    sql_source *source = leaves[0]->access.source;
+    plan_prefetches varying = {0};
 
-    know_row(&search, source, source);
-    search_join(&search, join, scan + 1);
+    if (count > 1) know_row(&search, source, source);
+    for (size_t i = 1; i < count; i++) search_operators(&search, leaves[i]);
     LIST_EACH (probe, search.found)
         if (probe.rows) LIST_PUSH(memory, varying, probe);
     return varying;
@@ -201,28 +201,25 @@ plan_aheads ahead_of_scan(arena *memory, const plan_join *join, size_t scan)
 
 /* ---- Procedures ---- */
 
-static void search_statement(ahead_search *self, rewriter *rewrite, const sql_statement *statement)
+static void search_statement(prefetch_search *self, const plan_statement *statement)
 {
-    if (statement->kind == STATEMENT_SELECT)
-        search_query(self, rewrite_query(rewrite, statement->query), false);
-    if (statement->kind == STATEMENT_UPDATE || statement->kind == STATEMENT_DELETE)
-        search_join(self, pipeline_rewrite_write(rewrite, statement)->join, 0);
-    if (statement->kind != STATEMENT_INSERT) return;
+    const plan_pipeline *pipeline = statement->pipeline;
+    const plan_write *insert = &statement->root->write;
 
-    const plan_write *write = pipeline_plan_write(rewrite, statement);
-    const sql_statement *insert = &write->normal;
+    self->outputs.count = 0;
+    search_operators(self, statement->root);
+    if (statement->root->kind != PLAN_INSERT) return;
+
     sql_expr **values = ARENA_ARRAY(self->memory, sql_expr *, insert->target->columns.count);
-
-    search_query(self, insert->query, false);
-    LIST_EACH (output, insert->query->outputs)
-        know_column(self, insert->input, output_at, early_value(self, output));
+    LIST_EACH (output, self->outputs)
+        know_column(self, insert->row, output_at, early_value(self, output));
     LIST_EACH (assignment, insert->set)
         values[assignment.column] = early_value(self, assignment.value);
-    search_stage(self, write->pipeline, 0, insert->target->store, values);
+    search_stage(self, pipeline->stages.items, pipeline->effects, insert->target->store, values);
 }
 
 /* What a `let` or `each` binds is known if its statement only passes on what is known. */
-static void know_variables(ahead_search *self, const sql_step *step)
+static void know_variables(prefetch_search *self, const sql_step *step)
 {
     const sql_query *query =
         step->statement->kind == STATEMENT_SELECT ? step->statement->query : NULL;
@@ -238,30 +235,31 @@ static void know_variables(ahead_search *self, const sql_step *step)
 }
 
 /* The steps under a `when` may not run, and are left alone. */
-static void search_steps(ahead_search *self, rewriter *rewrite, const sql_steps *steps)
+static void search_steps(prefetch_search *self, const plan_steps *steps)
 {
     LIST_EACH (step, *steps) {
         if (!step->statement) continue;
-        search_statement(self, rewrite, step->statement);
-        if (step->kind == STEP_LET || step->kind == STEP_EACH) know_variables(self, step);
-        search_steps(self, rewrite, &step->body);
+        search_statement(self, step->statement);
+        if (step->bound->variables.count) know_variables(self, step->bound);
+        search_steps(self, &step->body);
     }
 }
 
-plan_aheads ahead_of_procedure(rewriter *rewrite, const sql_procedure *procedure)
+plan_prefetches prefetch_for_procedure(arena *memory, const sql_procedure *procedure,
+                                       const plan_steps *steps)
 {
-    ahead_search search = {.memory = rewrite->memory, .of_procedure = true};
+    prefetch_search search = {.memory = memory, .of_procedure = true};
 
     LIST_EACH (parameter, procedure->parameters) {
         sql_expr use = {.kind = SQL_VARIABLE,
                         .type = parameter->type,
                         .nullable = parameter->nullable,
                         .variable = parameter};
-        LIST_PUSH(search.memory, search.known,
-                  (known_value){.variable = parameter,
-                                .value = arena_copy(search.memory, &use, sizeof use)});
+        LIST_PUSH(
+            memory, search.known,
+            (known_value){.variable = parameter, .value = arena_copy(memory, &use, sizeof use)});
     }
-    search_steps(&search, rewrite, &procedure->steps);
+    search_steps(&search, steps);
     /* One probe alone has nothing to be fetched beside. */
     if (search.found.count == 1 && !search.found.items[0].rows) search.found.count = 0;
     return search.found;

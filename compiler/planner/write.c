@@ -1,114 +1,143 @@
-/* Write statements: their normal form, the join that finds their rows, and their pipeline. */
-#include "compiler/planner/pipeline.h"
+/* The operators that write a statement's target. pipeline.c plans what follows from them. */
+#include "compiler/planner/join.h"
 
-/* Rewrites the values, spelling out defaults. An identity's stays NULL. */
-static sql_assignments rewrite_assignments(rewriter *rewrite, const plan_store *store,
-                                           const sql_assignments *set)
+sql_assignments write_with_row_versions(arena *memory, const plan_store *store, sql_assignments set)
 {
-    sql_assignments normal = {0};
+    const catalog_columns *declared = &store->table->declared->columns;
+    sql_assignments all = {0};
+
+    LIST_EACH (assignment, set)
+        if (!declared->items[assignment.column]->rowversion) LIST_PUSH(memory, all, assignment);
+    LIST_EACH (column, *declared)
+        if (column->rowversion) LIST_PUSH(memory, all, (sql_assignment){.column = column_at});
+    return all;
+}
+
+static sql_exprs values_of(arena *memory, const sql_assignments *set)
+{
+    sql_exprs values = {0};
+
+    LIST_EACH (assignment, *set)
+        if (assignment.value) LIST_PUSH(memory, values, assignment.value);
+    return values;
+}
+
+/* `set` with `normal` in place of its values, and its defaults spelt out. An identity's stays NULL.
+ */
+static sql_assignments assign(const planner *self, const plan_store *store,
+                              const sql_assignments *set, sql_exprs normal)
+{
+    sql_assignments planned = {0};
+    size_t next = 0;
 
     LIST_EACH (assignment, *set) {
-        assignment.value = assignment.value ? rewrite_expr(rewrite, assignment.value)
+        assignment.value = assignment.value ? planner_expr(self, normal.items[next++])
                                             : store->table->defaults.items[assignment.column];
-        LIST_PUSH(rewrite->memory, normal, assignment);
+        LIST_PUSH(self->memory, planned, assignment);
     }
-    return normal;
+    return planned;
 }
 
-static void note_sets(arena *memory, plan_effect *effects, const plan_store *store,
-                      const sql_assignments *set)
+static sql_assignments assign_update(const planner *self, const plan_store *store,
+                                     const sql_assignments *set, sql_exprs normal,
+                                     plan_effect *effects)
 {
-    LIST_EACH (assignment, *set) pipeline_sets(memory, effects, store, assignment.column);
+    if (!set->count) return *set;
+    LIST_EACH (assignment, *set) pipeline_sets(self->memory, effects, store, assignment.column);
+    return write_with_row_versions(self->memory, store, assign(self, store, set, normal));
 }
 
-static void plan_insert(rewriter *rewrite, plan_write *write, const plan_store *store,
-                        plan_effect *effects)
+static void add_conflict(const planner *self, rewriter *rewrite, plan_write *write,
+                         const sql_on_conflict *bound, plan_effect *effects)
 {
-    sql_statement *normal = &write->normal;
-    sql_exprs returning = normal->returning;
+    const plan_store *store = write->target->store;
+    sql_on_conflict *conflict = arena_copy(self->memory, bound, sizeof *bound);
+    sql_exprs values = rewrite_exprs(rewrite, values_of(self->memory, &bound->set));
 
+    conflict->set = assign_update(self, store, &bound->set, values, effects);
+    conflict->where = planner_expr(self, rewrite_expr(rewrite, bound->where));
+    write->on_conflict = conflict;
+    LIST_EACH (index, store->indexes)
+        if (index->unique && index->declared && (!bound->key || bound->key == index->declared))
+            LIST_PUSH(self->memory, write->conflict_keys, index);
+}
+
+static const plan_node *insert_rows(const planner *self, const sql_statement *statement,
+                                    plan_effect *effects)
+{
+    const plan_store *store = plan_table(self->schema, statement->target->table);
+    sql_source *target = plan_source_of(self->memory, store, statement->target->alias);
+    rewriter rewrite = planner_rewriter(self);
+
+    rewrite_bind(&rewrite, statement->target, tree_select_all(self->memory, target)->outputs.items);
+    plan_node *insert = planner_node(
+        self, PLAN_INSERT, planner_query(self, rewrite_query(&rewrite, statement->query), 0));
+    sql_exprs values = rewrite_exprs(&rewrite, values_of(self->memory, &statement->set));
+
+    insert->write = (plan_write){target, assign(self, store, &statement->set, values),
+                                 planner_exprs(self, rewrite_exprs(&rewrite, statement->returning)),
+                                 .row = statement->input};
     effects[store->number].inserts = true;
-    normal->query = rewrite_query(rewrite, normal->query);
-    normal->set = rewrite_assignments(rewrite, store, &normal->set);
-    normal->returning = (sql_exprs){0};
-    LIST_EACH (value, returning)
-        LIST_PUSH(rewrite->memory, normal->returning, rewrite_expr(rewrite, value));
-    if (!normal->on_conflict) return;
-
-    sql_on_conflict *conflict = arena_copy(rewrite->memory, normal->on_conflict, sizeof *conflict);
-    conflict->set = rewrite_assignments(rewrite, store, &conflict->set);
-    conflict->where = rewrite_expr(rewrite, conflict->where);
-    note_sets(rewrite->memory, effects, store, &conflict->set);
-    normal->on_conflict = conflict;
+    if (statement->on_conflict)
+        add_conflict(self, &rewrite, &insert->write, statement->on_conflict, effects);
+    return insert;
 }
 
 /* An update or delete is rewritten as one select, of its new values and then what it returns. */
-static void plan_change(rewriter *rewrite, plan_write *write, const plan_store *store,
-                        plan_effect *effects)
+static const plan_node *change_rows(const planner *self, const sql_statement *statement,
+                                    plan_effect *effects)
 {
-    arena *memory = rewrite->memory;
-    sql_statement *normal = &write->normal;
-    sql_from *target = tree_from(memory, normal->target);
-    sql_query *rows = tree_select(
-        memory, normal->from ? tree_join(memory, target, JOIN_INNER, normal->from, NULL) : target,
-        normal->where);
-    sql_assignments set = normal->set;
+    arena *memory = self->memory;
+    const plan_store *store = plan_table(self->schema, statement->target->table);
+    rewriter rewrite = planner_rewriter(self);
+    sql_exprs values = values_of(memory, &statement->set);
+    sql_from *from = tree_from(memory, statement->target);
+    bool deletes = statement->kind == STATEMENT_DELETE;
 
-    rows->at = normal->target->at;
-    LIST_EACH (assignment, set)
-        if (assignment.value) tree_output(memory, rows, "set", assignment.value);
-    LIST_EACH (value, normal->returning) tree_output(memory, rows, "returning", value);
-    rows = rewrite_query(rewrite, rows);
-
-    size_t next = 0;
-    normal->set = (sql_assignments){0};
-    LIST_EACH (assignment, set) {
-        assignment.value = assignment.value ? rows->outputs.items[next++]
-                                            : store->table->defaults.items[assignment.column];
-        LIST_PUSH(memory, normal->set, assignment);
-    }
-    normal->returning = (sql_exprs){0};
-    while (next < rows->outputs.count)
-        LIST_PUSH(memory, normal->returning, rows->outputs.items[next++]);
+    if (statement->from) from = tree_join(memory, from, JOIN_INNER, statement->from, NULL);
+    sql_query *rows = tree_select(memory, from, statement->where);
+    rows->at = statement->target->at;
+    LIST_EACH (value, values) tree_output(memory, rows, "set", value);
+    LIST_EACH (value, statement->returning) tree_output(memory, rows, "returning", value);
+    rows = rewrite_query(&rewrite, rows);
 
     join_request request = join_request_for(memory, rows);
-    request.target = normal->target = request.items.items[0].source;
-    write->join = join_plan(memory, &request);
-    effects[store->number].deletes = normal->kind == STATEMENT_DELETE;
-    note_sets(memory, effects, store, &set);
+    sql_source *target = request.items.items[0].source;
+    request.target = target;
+    planned_join join = join_plan(self, &request);
+    plan_node *change = planner_node(self, deletes ? PLAN_DELETE : PLAN_UPDATE, join.root);
+
+    change->write =
+        (plan_write){target, assign_update(self, store, &statement->set, rows->outputs, effects),
+                     .may_repeat = request.items.count > 1 && !join.single};
+    for (size_t i = values.count; i < rows->outputs.count; i++)
+        LIST_PUSH(memory, change->write.returning, planner_expr(self, rows->outputs.items[i]));
+    effects[store->number].deletes = deletes;
+    return change;
 }
 
-plan_write *pipeline_rewrite_write(rewriter *rewrite, const sql_statement *statement)
+static const plan_node *truncate_tables(const planner *self, const sql_statement *statement,
+                                        plan_effect *effects)
 {
-    arena *memory = rewrite->memory;
-    plan_write *write = ARENA_NEW(memory, plan_write);
+    plan_node *truncate = planner_node(self, PLAN_TRUNCATE, NULL);
 
-    write->normal = *statement;
-    write->effects = pipeline_no_effects(memory, rewrite->schema);
-    if (statement->kind == STATEMENT_TRUNCATE) {
-        LIST_EACH (table, statement->truncated)
-            write->effects[plan_table(rewrite->schema, table->table)->number].deletes = true;
-        return write;
-    }
-    const plan_store *store = plan_table(rewrite->schema, statement->target->table);
-    if (statement->kind == STATEMENT_INSERT) {
-        sql_source *target = plan_source_of(memory, store, statement->target->alias);
+    LIST_EACH (table, statement->truncated)
+        effects[plan_table(self->schema, table->table)->number].deletes = true;
+    LIST_EACH (store, self->schema->stores) {
+        if (!effects[store->number].deletes) continue;
+        plan_node *scan = planner_node(self, PLAN_SCAN, NULL);
 
-        rewrite_bind(rewrite, statement->target, tree_select_all(memory, target)->outputs.items);
-        write->normal.target = target;
-        plan_insert(rewrite, write, store, write->effects);
-    } else {
-        plan_change(rewrite, write, store, write->effects);
+        scan->access = (plan_access){plan_source_of(self->memory, store, NULL),
+                                     .index = store->indexes.items[0]};
+        LIST_PUSH(self->memory, truncate->all.branches, scan);
     }
-    return write;
+    return truncate;
 }
 
-plan_write *pipeline_plan_write(rewriter *rewrite, const sql_statement *statement)
+const plan_node *planner_write(const planner *self, const sql_statement *statement,
+                               plan_effect *effects)
 {
-    plan_write *write = pipeline_rewrite_write(rewrite, statement);
-
-    write->pipeline = pipeline_plan(rewrite->memory, rewrite->schema, write->effects,
-                                    statement->kind == STATEMENT_TRUNCATE ? PIPELINE_TRUNCATE
-                                                                          : PIPELINE_STATEMENT);
-    return write;
+    if (statement->kind == STATEMENT_TRUNCATE) return truncate_tables(self, statement, effects);
+    return (statement->kind == STATEMENT_INSERT ? insert_rows : change_rows)(self, statement,
+                                                                             effects);
 }

@@ -42,11 +42,11 @@ static sql_expr *rewrite_column(rewriter *self, sql_expr *column)
     return column;
 }
 
-static sql_exprs rewrite_list(rewriter *self, const sql_exprs *list)
+sql_exprs rewrite_exprs(rewriter *self, sql_exprs list)
 {
     sql_exprs copy = {0};
 
-    LIST_EACH (expr, *list) LIST_PUSH(self->memory, copy, rewrite_expr(self, expr));
+    LIST_EACH (expr, list) LIST_PUSH(self->memory, copy, rewrite_expr(self, expr));
     return copy;
 }
 
@@ -257,7 +257,7 @@ static void add_source(rewriter *self, join_list *join, const sql_source *source
         break;
     default:
         copy = arena_copy(self->memory, source, sizeof *source);
-        copy->values = rewrite_list(self, &source->values);
+        copy->values = rewrite_exprs(self, source->values);
         break;
     }
     add_item(self, join, source, copy);
@@ -389,7 +389,7 @@ static void rewrite_grouping(rewriter *self, const sql_query *query, sql_query *
 {
     arena *memory = self->memory;
 
-    copy->keys = rewrite_list(self, &query->keys);
+    copy->keys = rewrite_exprs(self, query->keys);
     LIST_EACH (aggregate, query->aggregates) {
         aggregate.argument = rewrite_expr(self, aggregate.argument);
         aggregate.separator = rewrite_expr(self, aggregate.separator);

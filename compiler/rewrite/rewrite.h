@@ -53,6 +53,7 @@ size_t rewrite_count_outer(const plan_items *items);
 
 sql_query *rewrite_query(rewriter *self, const sql_query *query);
 sql_expr *rewrite_expr(rewriter *self, sql_expr *expr); /* NULL stays NULL */
+sql_exprs rewrite_exprs(rewriter *self, sql_exprs list);
 void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
 
 /* ---- correlate.c ---- */

@@ -105,6 +105,7 @@ struct sql_expr {
     const sql_function *function;
     sql_query *query;
     const sql_expr *drawn; /* for a subquery with random values: the node that it copies */
+    const struct plan_subquery *plan; /* how `query` runs; only expressions in a plan have it */
 };
 
 typedef enum sql_source_kind {

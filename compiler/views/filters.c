@@ -44,7 +44,7 @@ static bool wants_index(arena *memory, sql_source *source, const sql_exprs *conj
             !tree_reads_only(memory, source, term.value))
             LIST_PUSH(memory, equated, term.column->column);
     return !source->store->singleton && !plan_forbids_index(source->store, &equated) &&
-           access_choose(memory, &request).level.access != ACCESS_KEY;
+           access_choose(memory, &request).method != PLAN_PROBE;
 }
 
 /* The source's key, and its columns that the query reads. NULL if one is a group's sum. */

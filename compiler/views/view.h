@@ -27,6 +27,11 @@ typedef struct view_planner {
     bool refused;
 } view_planner;
 
+/* ---- schema.c ---- */
+
+/* Reports the views that cannot be maintained, and then returns NULL. */
+plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnostics *found);
+
 /* ---- view.c ---- */
 
 /* Gives the view, and first those that it reads, their stores and their reading. */
@@ -40,12 +45,12 @@ size_t view_add_column(view_planner *self, plan_store *store, const char *name, 
 /* Stores a normal query's rows, and gives a select from that. */
 sql_query *view_store_rows(view_planner *self, sql_query *query);
 
-/* ---- view_keys.c ---- */
+/* ---- keys.c ---- */
 
 /* Changes a normal query's joins on expressions to joins on the columns of helpers. */
 void view_key_expressions(view_planner *view, sql_query *query);
 
-/* ---- view_filters.c ---- */
+/* ---- filters.c ---- */
 
 /*
  * Gives helpers to the filtered sources of a normal query's left joins and `exists`, except those
@@ -53,13 +58,13 @@ void view_key_expressions(view_planner *view, sql_query *query);
  */
 void view_store_filters(view_planner *view, sql_query *query, size_t first_helper);
 
-/* ---- view_branch.c ---- */
+/* ---- branch.c ---- */
 
 /* The branches that compute `values` for each row of the select's `from` and `where`. */
 void view_add_branches(view_planner *self, plan_branches *branches, const sql_query *query,
                        const sql_exprs *values);
 
-/* ---- view_groups.c ---- */
+/* ---- groups.c ---- */
 
 /* Keys the groups by `keys`, and gives them their row count. Without keys there is one group. */
 plan_store *view_add_groups(view_planner *self, const sql_columns *keys);

@@ -81,6 +81,29 @@ static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value
     return (c_value){c_unbox(eval->memory, result, call->type, false).value, null, call->type};
 }
 
+/* A call of the schema's own C, through its adapter. */
+static c_value call_native(evaluator *eval, const sql_expr *call, const c_value *args,
+                           const char *null)
+{
+    const catalog_function *function = call->function->native;
+    buffer code = {.memory = eval->memory};
+
+    buffer_printf(&code, NATIVE_ADAPTER "(conn", function->name.text);
+    for (size_t i = 0; i < call->args.count; i++) buffer_printf(&code, ", %s", args[i].value);
+    buffer_printf(&code, ")");
+    LIST_EACH (parameter, function->parameters) eval->temporaries += parameter.is_string;
+    c_value result =
+        expression_checked(eval, function->name.text, call->type, null, buffer_string(&code));
+    if (!function->result.is_string) return result;
+
+    const char *absent = expression_text(eval, "!%s.data", result.value);
+    result.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL,
+                                   expression_either_null(eval, null, absent))
+                      .value;
+    line(eval->out, "if (%s) %s = %s;", result.null, result.value, c_type_of(call->type)->zero);
+    return result;
+}
+
 /* A result of fewer than 38 digits has room for whatever its operands hold, and needs no check. */
 static c_value add_decimals(evaluator *eval, const sql_expr *call, c_value a, c_value b,
                             const char *null)
@@ -163,7 +186,7 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
     const char *null = NULL;
     for (size_t at = 0; at < call->args.count; at++)
         null = expression_either_null(eval, null, args[at].null);
-    if (emission == EMIT_NATIVE) return expression_native(eval, call, args, null);
+    if (emission == EMIT_NATIVE) return call_native(eval, call, args, null);
     if (emission == EMIT_CALL) return call_runtime(eval, call, args, null);
     if (emission == EMIT_CODE) return from_code(eval, call, args, null);
     if (emission == EMIT_DECIMAL_MULTIPLY)

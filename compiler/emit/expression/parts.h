@@ -5,6 +5,10 @@
 
 #include "compiler/emit/expression/expression.h"
 
+/* The adapters of the schema's own C are compiled after the user's macros, so all their names start
+ * with `tenon_`. */
+#define NATIVE_ADAPTER "tenon_c_%s"
+
 const char *expression_text(evaluator *eval, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* ---- Conditions; each gives one that is safe as an operand ---- */
@@ -47,8 +51,6 @@ const char *expression_wide(evaluator *eval, c_value value, int shift);
 
 c_value expression_constant(evaluator *eval, const sql_expr *constant);
 c_value expression_cast(evaluator *eval, const sql_expr *cast);
-c_value expression_native(evaluator *eval, const sql_expr *call, const c_value *args,
-                          const char *null);
 c_value expression_function(evaluator *eval, const sql_expr *call);
 c_value expression_in_list(evaluator *eval, const sql_expr *expr);
 

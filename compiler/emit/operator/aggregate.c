@@ -1,8 +1,6 @@
 /* Grouping in queries: a hashed spool of groups, or without keys one group in locals. */
 #include "compiler/emit/operator/operator.h"
 
-#include "compiler/emit/expression/parts.h"
-
 static const data_type BIGINT = {.kind = TYPE_BIGINT};
 
 static bool is_extreme(const sql_aggregate *aggregate)
@@ -11,14 +9,14 @@ static bool is_extreme(const sql_aggregate *aggregate)
 }
 
 /* The keys; then for each aggregate a count of its values, and its sum, extreme or text so far. */
-static const c_record *declare_group(emitter *e, const sql_query *query)
+static const c_record *declare_group(emitter *e, const plan_aggregate *plan)
 {
     sql_columns columns = {0};
 
-    LIST_EACH (key, query->keys)
+    LIST_EACH (key, plan->keys)
         LIST_PUSH(e->memory, columns,
-                  (sql_column){query->group->columns.items[key_at].name, key->type, key->nullable});
-    LIST_EACH (aggregate, query->aggregates) {
+                  (sql_column){plan->group->columns.items[key_at].name, key->type, key->nullable});
+    LIST_EACH (aggregate, plan->aggregates) {
         sql_column total = {0};
 
         if (is_extreme(&aggregate))
@@ -34,7 +32,7 @@ static const c_record *declare_group(emitter *e, const sql_query *query)
 }
 
 typedef struct group_state {
-    const sql_query *query;
+    const plan_aggregate *plan;
     const c_record *record;
     const char *group;      /* points to the current one */
     c_holder *holder;       /* of the groups */
@@ -57,7 +55,7 @@ static void require_new_value(nest *once, const group_state *state, size_t numbe
     emitter *e = once->e;
     c_key_parts parts = {0};
 
-    if (state->query->keys.count)
+    if (state->plan->keys.count)
         LIST_PUSH(
             e->memory, parts,
             (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s", state->group), NULL, BIGINT}});
@@ -69,11 +67,11 @@ static void require_new_value(nest *once, const group_state *state, size_t numbe
 static void add_piece(emitter *e, const group_state *state, size_t number, c_value joined,
                       c_value value, c_value separator)
 {
-    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
+    const sql_aggregate *aggregate = &state->plan->aggregates.items[number];
     c_key_parts parts = {0};
 
     LIST_EACH (order, aggregate->order) {
-        bool is_value = sql_expr_equal(order.key, aggregate->argument);
+        bool is_value = order.key == aggregate->argument;
 
         LIST_PUSH(e->memory, parts,
                   order_part(&order, is_value ? value : emit_value(&e->eval, order.key)));
@@ -103,8 +101,8 @@ static void set_extreme(emitter *e, const group_state *state, size_t member, c_v
 
 static void accumulate(emitter *e, const group_state *state, size_t number)
 {
-    const sql_aggregate *aggregate = &state->query->aggregates.items[number];
-    size_t member = state->query->keys.count + 2 * number;
+    const sql_aggregate *aggregate = &state->plan->aggregates.items[number];
+    size_t member = state->plan->keys.count + 2 * number;
     const c_value *totals = state->members + member;
     nest once = nest_open(e);
 
@@ -134,7 +132,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
 
 static void find_group(emitter *e, const group_state *state, c_spool spool)
 {
-    const sql_exprs *keys = &state->query->keys;
+    const sql_exprs *keys = &state->plan->keys;
     const c_value *values = emit_values(e, keys);
     c_key_parts parts = key_of_values(e, keys, values);
     const char *key = emit_key(e, "key", &parts), *added = local(e, "added"),
@@ -167,13 +165,14 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value 
                                      sql_column_of(e->memory, row, 0)));
 }
 
-void open_groups(nest *loops, const sql_query *query, const plan_join *join)
+c_value *open_aggregate(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
-    size_t keys = query->keys.count;
-    group_state state = {query, declare_group(e, query), local(e, "group"),
-                         .seen = ARENA_ARRAY(e->memory, c_spool, query->aggregates.count),
-                         .pieces = ARENA_ARRAY(e->memory, c_spool, query->aggregates.count)};
+    const plan_aggregate *plan = &node->aggregate;
+    size_t keys = plan->keys.count;
+    group_state state = {plan, declare_group(e, plan), local(e, "group"),
+                         .seen = ARENA_ARRAY(e->memory, c_spool, plan->aggregates.count),
+                         .pieces = ARENA_ARRAY(e->memory, c_spool, plan->aggregates.count)};
     /* Without keys, this names the one group. */
     c_spool groups =
         keys ? declare_spool(e, "groups") : (c_spool){local(e, "groups"), holder_declare(e)};
@@ -183,16 +182,16 @@ void open_groups(nest *loops, const sql_query *query, const plan_join *join)
     if (!keys)
         line(e->out, "TENON_LOCAL %s %s = {0}, *%s = &%s;", state.record->type, groups.name,
              state.group, groups.name);
-    LIST_EACH (aggregate, query->aggregates) {
+    LIST_EACH (aggregate, plan->aggregates) {
         if (aggregate.distinct) state.seen[aggregate_at] = declare_spool(e, "seen");
         if (aggregate.separator) state.pieces[aggregate_at] = declare_spool(e, "pieces");
     }
     nest rows = nest_open(e);
-    open_join(&rows, join);
+    open_operator(&rows, node->input);
     if (keys) find_group(e, &state, groups);
-    for (size_t i = 0; i < query->aggregates.count; i++) accumulate(e, &state, i);
+    for (size_t i = 0; i < plan->aggregates.count; i++) accumulate(e, &state, i);
     nest_close(&rows);
-    for (size_t i = 0; i < query->aggregates.count; i++)
+    for (size_t i = 0; i < plan->aggregates.count; i++)
         if (state.pieces[i].name) join_pieces(e, state.pieces[i]);
 
     const c_value *members =
@@ -200,8 +199,8 @@ void open_groups(nest *loops, const sql_query *query, const plan_join *join)
              : record_values(e->memory, state.record, text(e, "%s.", groups.name));
     c_value *columns =
         arena_copy(e->memory, members, state.record->members.count * sizeof *members);
-    LIST_EACH (aggregate, query->aggregates)
+    LIST_EACH (aggregate, plan->aggregates)
         columns[keys + aggregate_at] = finish(e, &aggregate, members + keys + 2 * aggregate_at);
-    provide_row(e, query->group, columns, NULL);
-    if (query->having) nest_require(loops, emit_condition(&e->eval, query->having));
+    provide_row(e, plan->group, columns, NULL);
+    return NULL;
 }

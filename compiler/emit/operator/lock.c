@@ -1,62 +1,34 @@
-#include "compiler/emit/operator/lock.h"
+/* The locks of `for update` and `for share`: first their tables' intent locks, then each row's. */
+#include "compiler/emit/operator/operator.h"
 
 static const data_type ADDRESS = {.kind = TYPE_BIGINT};
 
-void emit_write_intents(emitter *e, const plan_effect *effects)
-{
-    LIST_EACH (store, e->unit->plan->stores)
-        if (store->table && plan_effect_any(&effects[store->number]))
-            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", unit_store(e->unit, store)->number);
-}
-
-static const char *lock_mode(emitter *e, const sql_query *query)
+static const char *lock_mode(emitter *e, const plan_lock *lock)
 {
     static const char *const policies[] = {
         [LOCK_WAIT] = "", [LOCK_NOWAIT] = " | TENON_NOWAIT", [LOCK_SKIP] = " | TENON_SKIP_LOCKED"};
 
-    return text(e, "TENON_LOCK_%s%s", query->lock == ROW_LOCK_SHARE ? "SHARE" : "UPDATE",
-                policies[query->lock_wait]);
+    return text(e, "TENON_LOCK_%s%s", lock->strength == ROW_LOCK_SHARE ? "SHARE" : "UPDATE",
+                policies[lock->wait]);
 }
 
-static sql_sources locked_sources(emitter *e, const plan_join *join)
+c_value *open_table_locks(nest *loops, const plan_node *node)
 {
-    sql_sources sources = {0};
+    emitter *e = loops->e;
 
-    LIST_EACH (level, join->levels)
-        if (level->source->locked) LIST_PUSH(e->memory, sources, level->source);
-    return sources;
-}
-
-void emit_lock_intents(emitter *e, const sql_query *query, const plan_join *join)
-{
-    sql_sources sources = locked_sources(e, join);
-
-    LIST_EACH (source, sources)
+    LIST_EACH (source, node->lock.sources)
         line(e->out, "TENON_TRY(tenon_intend_locks(conn, %s, %s));",
-             unit_store(e->unit, source->store)->number, lock_mode(e, query));
+             unit_store(e->unit, source->store)->number, lock_mode(e, &node->lock));
+    return open_operator(loops, node->input);
 }
 
-sql_columns columns_with_locks(emitter *e, const sql_columns *columns, const plan_join *join)
+c_value *values_with_addresses(emitter *e, const c_value *values, size_t count,
+                               const sql_sources *sources)
 {
-    sql_sources sources = locked_sources(e, join);
-    sql_columns all = {0};
-
-    LIST_EACH (column, *columns) LIST_PUSH(e->memory, all, column);
-    LIST_EACH (source, sources) {
-        LIST_PUSH(e->memory, all,
-                  (sql_column){text(e, "%s_record", source->alias), ADDRESS, false});
-        LIST_PUSH(e->memory, all, (sql_column){text(e, "%s_row", source->alias), ADDRESS, false});
-    }
-    return all;
-}
-
-c_value *values_with_locks(emitter *e, const c_value *values, size_t count, const plan_join *join)
-{
-    sql_sources sources = locked_sources(e, join);
-    c_value *all = ARENA_ARRAY(e->memory, c_value, count + 2 * sources.count + 1);
+    c_value *all = ARENA_ARRAY(e->memory, c_value, count + 2 * sources->count + 1);
 
     for (size_t i = 0; i < count; i++) all[i] = values[i];
-    LIST_EACH (source, sources) {
+    LIST_EACH (source, *sources) {
         const char *image = binding_of(e, source)->image;
 
         all[count++] = (c_value){text(e, "(int64_t)(uintptr_t)%s.record", image), NULL, ADDRESS};
@@ -65,13 +37,16 @@ c_value *values_with_locks(emitter *e, const c_value *values, size_t count, cons
     return all;
 }
 
-void emit_row_locks(nest *loops, const sql_query *query, const plan_join *join,
-                    const c_value *added)
+c_value *open_row_locks(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
-    sql_sources sources = locked_sources(e, join);
+    c_value *values = open_operator(loops, node->input);
+    /* After a sort the scans have ended, so it carries the addresses. */
+    const c_value *added = node->input->kind == PLAN_SORT
+                               ? values + node->input->sort.columns.count
+                               : values_with_addresses(e, NULL, 0, &node->lock.sources);
 
-    LIST_EACH (source, sources) {
+    LIST_EACH (source, node->lock.sources) {
         const char *locked = local(e, "locked");
 
         line(e->out, "bool %s;", locked);
@@ -79,7 +54,8 @@ void emit_row_locks(nest *loops, const sql_query *query, const plan_join *join,
              "TENON_TRY(tenon_lock_row(conn, %s, (tenon_record *)(uintptr_t)%s, "
              "(const void *)(uintptr_t)%s, %s, &%s));",
              unit_store(e->unit, source->store)->number, added[2 * source_at].value,
-             added[2 * source_at + 1].value, lock_mode(e, query), locked);
-        if (query->lock_wait == LOCK_SKIP) nest_require(loops, locked);
+             added[2 * source_at + 1].value, lock_mode(e, &node->lock), locked);
+        if (node->lock.wait == LOCK_SKIP) nest_require(loops, locked);
     }
+    return values;
 }

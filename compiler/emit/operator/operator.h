@@ -1,97 +1,75 @@
 /*
- * Queries as nested loops. Opening one leaves the writer inside its innermost loop, with its rows
- * bound to C locals; the caller writes what consumes a row there, and closes the nest.
+ * The code of a plan's operators, by produce and consume: a row lives in C locals from its scan to
+ * its sink. Each operator has a file, whose `open_` function opens its input and then writes what
+ * it does with one row. It returns the values of a projection, and NULL below one.
  */
 #ifndef COMPILER_EMIT_OPERATOR_OPERATOR_H
 #define COMPILER_EMIT_OPERATOR_OPERATOR_H
 
-#include "compiler/emit/unit/key.h"
-#include "compiler/emit/unit/lifetime.h"
+#include "compiler/emit/expression/parts.h"
+#include "compiler/emit/unit/nest.h"
 
-/* A statement to write while closing, once the writer is back at `depth`. */
-typedef struct nest_exit {
-    int depth;
-    const char *statement;
-} nest_exit;
+typedef c_value *operator_writer(nest *loops, const plan_node *node);
 
-typedef struct nest {
-    emitter *e;
-    int depth;
-    size_t source_count, loop_count;
-    flagged_scan flagged;
-    const char *before_failure;
-    tuple_omission omission;
-    bool can_continue; /* `continue` would go on to the nest's next row */
-    bool loops;        /* it may yield several rows */
-    LIST(nest_exit) exits;
-} nest;
+operator_writer open_operator; /* any of the others */
+operator_writer open_leaf, open_stream, open_filter, open_join, open_left_join, open_bit_check,
+    open_aggregate, open_project, open_sort, open_distinct, open_limit, open_union,
+    open_table_locks, open_row_locks;
 
-/* ---- nest.c ---- */
+/* ---- scan.c and spool.c ---- */
 
-nest nest_open(emitter *e);
-void nest_close(nest *loops);
-void nest_loop(nest *loops, const char *format, ...) PRINTF_LIKE(2, 3); /* opens a block */
-void nest_require(nest *loops, const char *condition);                  /* NULL always holds */
-void nest_filter(nest *loops, const sql_exprs *conditions);
-void nest_on_exit(nest *loops, const char *statement);
+/* A way to step through a leaf's rows. */
+typedef struct stepper {
+    const char *first,
+        *next;               /* conditions that fetch a row; `next` is NULL if there is no second */
+    const char *declaration; /* of the row, after a fetch; or NULL */
+    const char *image, *cursor;
+    c_value *columns;
+} stepper;
 
-c_spool declare_spool(emitter *e, const char *stem);
-c_spool declare_lasting_spool(emitter *e, const char *stem); /* for the whole function */
+stepper step_through_store(const nest *loops, const plan_node *leaf);
+stepper step_through_spool(emitter *e, const plan_access *access);
 
-/* Adds an item with these values, under `key` unless that is NULL. */
-void append_item(emitter *e, c_spool spool, const char *key, const c_record *record,
-                 const c_value *values);
-
-/* The same for a tenon_list that lasts for the whole function. */
-void append_to_list(emitter *e, const char *list, const c_record *record, const c_value *values);
-
-/* Loops over the items of a spool, and returns their members. */
-c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item);
-
-/* Declares a private record for these columns; those that `wanted` does not mark are left out. */
-c_record *declare_item(emitter *e, const char *name, const sql_columns *columns,
-                       const bool *wanted);
-void assign_item(emitter *e, const c_record *record, const char *item, const c_value *values);
-
-/* ---- scan.c ---- */
-
-void open_join(nest *loops, const plan_join *join);
-
-/* Until the nest closes, scans are flagged and feed `sink`, which reads all of `computed`. */
-void nest_flag(nest *loops, const char *sink, sql_exprs computed);
-
-/* From here on these are the tuple's bits, and the images that explain them. */
-void nest_take_bits(nest *loops, const char *bits, const char *images);
-
-/* The difference bit's check on the tuple so far. */
-void emit_bit_check(emitter *e);
+/*
+ * `expr` as the part `at` of a key, in `type`. Adds to `*null` the condition under which it can
+ * match nothing. A part that matches nulls keeps its null instead.
+ */
+c_value emit_key_value(emitter *e, const plan_access *access, const sql_expr *expr, size_t at,
+                       data_type type, const char **null);
 
 /* ---- stream.c ---- */
 
-void open_stream(nest *loops, sql_source *source);
+void open_parameter(nest *loops, const sql_source *source); /* binds each row of a `rows` one */
 
-/* ---- query.c; each takes a query in normal form ---- */
+/* ---- bits.c ---- */
 
-/* Returns its outputs. `repeated` says that it runs for each row of something else. */
-c_value *open_query(nest *loops, const sql_query *query, bool repeated);
+void nest_flag(nest *loops, const char *sink); /* until the nest closes, scans feed `sink` */
+
+/* From here on these are the tuple's bits, and the images that explain them. */
+void nest_take_bits(nest *loops, const char *bits, const char *images);
+void nest_join_bits(nest *loops, const char *image); /* adds those of one more image */
+
+/* ---- sort.c and distinct.c ---- */
 
 c_key_part order_part(const sql_order *order, c_value value);
+c_key_parts order_parts(emitter *e, const plan_orders *order, const c_value *values);
 
 /* Passes the rows whose key is not yet in `spool`, and puts it there. */
 void require_unseen(nest *loops, c_spool spool, const c_key_parts *parts);
 
-/* ---- group.c ---- */
+/* ---- lock.c ---- */
 
-/* Computes the groups, then opens a loop over them with the query's `group` bound. */
-void open_groups(nest *loops, const sql_query *query, const plan_join *join);
+/* The `count` values, and then the addresses of the record and the row of each of `sources`. */
+c_value *values_with_addresses(emitter *e, const c_value *values, size_t count,
+                               const sql_sources *sources);
 
 /* ---- subquery.c ---- */
 
-c_value emit_subquery(emitter *e, const sql_expr *subquery);
+subquery_writer emit_subquery;
 
 /*
- * A flagged `exists`. When only unstable rows match, it sets the bool that `unsettled` names or, if
- * that is NULL, has the sink judge them.
+ * An `exists` that is a lookup. When only unstable rows match, it sets the bool that `unsettled`
+ * names or, if that is NULL, has the sink judge them.
  */
 const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *unsettled);
 

@@ -1,8 +1,6 @@
 #include "compiler/emit/operator/prefetch.h"
 
-#include "compiler/emit/expression/parts.h"
-
-static void add_probe(emitter *e, const char *batch, const plan_ahead *probe)
+static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
 {
     const plan_index *index = probe->index;
     c_value *values = emit_values(e, &probe->key);
@@ -25,7 +23,7 @@ static void add_probe(emitter *e, const char *batch, const plan_ahead *probe)
     nest_close(&present);
 }
 
-static void add_probes(emitter *e, const char *batch, const plan_aheads *probes,
+static void add_probes(emitter *e, const char *batch, const plan_prefetches *probes,
                        const sql_source *rows)
 {
     LIST_EACH (probe, *probes)
@@ -46,27 +44,24 @@ static void fetch_batch(emitter *e, const char *batch)
     line(e->out, "tenon_prefetch_run(&%s);", batch);
 }
 
-void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
+void emit_procedure_prefetch(emitter *e, const plan_prefetches *probes)
 {
-    rewriter rewrite = unit_rewriter(e->unit);
-    plan_aheads probes = ahead_of_procedure(&rewrite, procedure);
-
-    if (!probes.count) return;
+    if (!probes->count) return;
     open_block(e->out, "if (TENON_PREFETCHES)");
     const char *batch = open_batch(e);
-    add_probes(e, batch, &probes, NULL);
-    LIST_EACH (probe, probes) {
+    add_probes(e, batch, probes, NULL);
+    LIST_EACH (probe, *probes) {
         bool is_first = probe.rows != NULL;
 
-        for (size_t i = 0; i < probe_at; i++) is_first &= probes.items[i].rows != probe.rows;
+        for (size_t i = 0; i < probe_at; i++) is_first &= probes->items[i].rows != probe.rows;
         if (!is_first) continue;
         nest rows = nest_open(e);
         const char *full = local(e, "batch_full");
 
         nest_on_exit(&rows, text(e, "%s:;", full));
-        open_stream(&rows, probe.rows);
+        open_parameter(&rows, probe.rows);
         line(e->out, "if (%s.count == TENON_PREFETCH_PROBES) goto %s;", batch, full);
-        add_probes(e, batch, &probes, probe.rows);
+        add_probes(e, batch, probes, probe.rows);
         nest_close(&rows);
     }
     fetch_batch(e, batch);
@@ -75,7 +70,7 @@ void emit_ahead_of_procedure(emitter *e, const sql_procedure *procedure)
 }
 
 /* In a loop, adds the probes of the row that `call` gives, if it gives one. */
-static void add_row(emitter *e, const char *batch, const plan_aheads *probes,
+static void add_row(emitter *e, const char *batch, const plan_prefetches *probes,
                     const sql_source *source, const char *call)
 {
     const char *row = local(e, "coming");
@@ -88,52 +83,37 @@ static void add_row(emitter *e, const char *batch, const plan_aheads *probes,
     e->sources.count = sources;
 }
 
-void emit_ahead_of_scan(emitter *e, const plan_join *join, size_t scan, const char *cursor)
+void emit_scan_prefetch(emitter *e, const plan_access *scan, const char *cursor)
 {
-    plan_aheads probes = ahead_of_scan(e->memory, join, scan);
-
-    if (!probes.count || join->limited) return;
     const char *at = local(e, "coming_at");
     open_block(e->out, "if (TENON_PREFETCHES && %s.at == 1 && %s.count > 1)", cursor, cursor);
     const char *batch = open_batch(e);
     open_block(e->out, "for (uint32_t %s = 0; %s < %s.count; %s++)", at, at, cursor, at);
-    add_row(e, batch, &probes, join->levels.items[scan]->source,
+    add_row(e, batch, &scan->prefetches, scan->source,
             text(e, "tenon_peek(conn, %s.records[%s])", cursor, at));
     close_block(e->out);
     fetch_batch(e, batch);
     close_block(e->out);
 }
 
-/* The probes that each write to one store leads to. */
-typedef struct write_probes {
-    const sql_source *row;
-    plan_aheads probes;
-} write_probes;
-
-void emit_ahead_of_writes(emitter *e, const plan_pipeline *pipeline, size_t stage,
-                          const plan_stores *changed)
+void emit_stage_prefetch(emitter *e, const plan_pipeline *pipeline, size_t stage)
 {
-    LIST(write_probes) stores = {0};
+    const plan_stage *plan = &pipeline->stages.items[stage];
     bool replaces = false;
 
-    LIST_EACH (store, *changed) {
-        const plan_effect *effect = &pipeline->effects[store->number];
-        sql_source *row = plan_source_of(e->memory, store, NULL);
-        plan_aheads probes = ahead_of_write(e->memory, pipeline, stage, row);
+    if (!plan->prefetches.count) return;
+    LIST_EACH (written, plan->prefetches) {
+        const plan_effect *effect = &pipeline->effects[written.row->store->number];
 
-        if (!probes.count) continue;
-        LIST_PUSH(e->memory, stores, (write_probes){row, probes});
         replaces |= effect->deletes || effect->sets;
     }
-    if (!stores.count) return;
-
     /* For the first inserts of a statement, its procedure has fetched. */
     open_block(e->out, "if (TENON_PREFETCHES && (at - start) %% TENON_PREFETCH_ROWS == %s)",
                replaces || stage ? "0" : "TENON_PREFETCH_ROWS - 1");
     const char *batch = open_batch(e), *side = local(e, "side");
     open_block(e->out, "for (size_t %s = 2 * at + %d; %s < tenon_prefetch_end(conn, at); %s += %d)",
                side, !replaces, side, side, replaces ? 1 : 2);
-    LIST_EACH (written, stores) {
+    LIST_EACH (written, plan->prefetches) {
         open_block(e->out, "if (conn->writes[%s / 2].store == %s)", side,
                    unit_store(e->unit, written.row->store)->number);
         add_row(e, batch, &written.probes, written.row,

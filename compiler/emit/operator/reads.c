@@ -1,14 +1,10 @@
 /*
  * A probe that finds its row notes the record. Any other read notes a range of an index, and a
- * *filter*: the level's conditions as a function of its own, with the values that they take from
+ * *filter*: the scan's conditions as a function of its own, with the values that they take from
  * elsewhere. The commit runs that on the rows of the range that others have changed. A condition
  * that a filter cannot have is left out of it, which only makes the check stricter.
  */
 #include "compiler/emit/operator/reads.h"
-
-#include "compiler/emit/expression/parts.h"
-
-enum { FILTER_MAX_VALUES = 64 }; /* tenon_note_filter has a bit for each */
 
 static const char *read_kind(const emitter *e)
 {
@@ -23,41 +19,6 @@ static const char *is_tracked(emitter *e, const char *null)
 }
 
 /* ---- Filters ---- */
-
-typedef struct leaf_count {
-    tree_visitor visitor;
-    const sql_source *source;
-    size_t count;
-    bool unfit; /* another source's sum fits in no tenon_value */
-} leaf_count;
-
-static void count_leaf(tree_visitor *visitor, const sql_expr *expr)
-{
-    leaf_count *self = (leaf_count *)visitor;
-
-    self->count +=
-        expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE || expr->kind == SQL_COLUMN;
-    self->unfit |= expr->type.kind == TYPE_ACCUMULATOR && !tree_is_column(expr, self->source);
-}
-
-static sql_exprs filter_conditions(emitter *e, const plan_level *level)
-{
-    sql_exprs conditions = {0};
-    size_t leaves = 0;
-
-    if (e->flagged.sink) return conditions;
-    LIST_EACH (condition, level->matches) {
-        leaf_count counter = {{.expr = count_leaf}, level->source, leaves, false};
-
-        tree_visit_expr(&counter.visitor, condition);
-        if (tree_has_subquery(condition) || tree_is_random(condition) || counter.unfit ||
-            counter.count > FILTER_MAX_VALUES)
-            continue;
-        leaves = counter.count;
-        LIST_PUSH(e->memory, conditions, condition);
-    }
-    return conditions;
-}
 
 /* The filter's values are its literals, among which those from the statement have a place each. */
 typedef struct filter_writer {
@@ -120,11 +81,10 @@ static const char *define_filter(filter_writer *self, const sql_exprs *condition
 }
 
 /* Gives the tenon_range_read that the expression `read` makes its filter. */
-static void emit_filter(emitter *e, const plan_level *level, const sql_exprs *conditions,
-                        const char *read)
+static void emit_filter(emitter *e, const plan_access *access, const char *read)
 {
-    filter_writer filter = {.statement = e, .source = level->source};
-    const char *name = define_filter(&filter, conditions), *boxes = "NULL";
+    filter_writer filter = {.statement = e, .source = access->source};
+    const char *name = define_filter(&filter, &access->validated), *boxes = "NULL";
     unsigned long long texts = 0;
 
     if (filter.values.count) {
@@ -193,21 +153,20 @@ void note_key(emitter *e, const plan_index *index, const c_value *values, const 
     line(e->out, "if (%s) %s;", is_tracked(e, null), note_call(e, index, values, record));
 }
 
-const char *note_probe(emitter *e, const plan_level *level, const c_value *values, const char *null,
-                       const char *image, const char *found)
+const char *note_probe(emitter *e, const plan_access *access, const c_value *values,
+                       const char *null, const char *image, const char *found)
 {
-    sql_exprs conditions = filter_conditions(e, level);
-    const char *outcome = local(e, "has_%s", level->source->alias);
+    const char *outcome = local(e, "has_%s", access->source->alias);
     /* A group that is found may be the transaction's own delta, and have no record. */
-    bool has_record = level->source->store->kind != STORE_COMMUTING;
+    bool has_record = access->source->store->kind != STORE_COMMUTING;
 
     line(e->out, "bool %s = %s;", outcome, found);
-    if (conditions.count) {
+    if (access->validated.count) {
         open_block(e->out, "if (%s)", is_tracked(e, null));
-        emit_filter(e, level, &conditions, note_call(e, level->index, values, "NULL"));
+        emit_filter(e, access, note_call(e, access->index, values, "NULL"));
         close_block(e->out);
     } else {
-        note_key(e, level->index, values, null,
+        note_key(e, access->index, values, null,
                  has_record ? text(e, "%s ? %s.record : NULL", outcome, image) : "NULL");
     }
     return outcome;
@@ -215,23 +174,23 @@ const char *note_probe(emitter *e, const plan_level *level, const c_value *value
 
 /* ---- Scans ---- */
 
-const char *note_scan(const nest *loops, const plan_level *level, scan_range range,
+const char *note_scan(const nest *loops, const plan_access *access, scan_range range,
                       const char *null, const char *image, const char *next)
 {
     emitter *e = loops->e;
-    sql_exprs conditions = filter_conditions(e, level);
+
     /* Groups come in no order, so where their scan stops says nothing. */
-    bool may_stop = loops->exits.count && level->source->store->kind != STORE_COMMUTING;
+    bool may_stop = loops->exits.count && access->source->store->kind != STORE_COMMUTING;
     const char *read = text(e, "tenon_note_range(conn, %s, %s, %s, %s, %s)", read_kind(e),
-                            unit_index(e->unit, level->index), key_words(e, range.low),
-                            key_words(e, range.high), level->backward ? "true" : "false");
-    const char *progress = may_stop ? local(e, "%s_read", level->source->alias) : NULL;
+                            unit_index(e->unit, access->index), key_words(e, range.low),
+                            key_words(e, range.high), access->backward ? "true" : "false");
+    const char *progress = may_stop ? local(e, "%s_read", access->source->alias) : NULL;
 
     if (progress) line(e->out, "tenon_range_read *%s = NULL;", progress);
     open_block(e->out, "if (%s)", is_tracked(e, null));
     if (progress) line(e->out, "%s = %s;", progress, read);
-    if (conditions.count)
-        emit_filter(e, level, &conditions, progress ? progress : read);
+    if (access->validated.count)
+        emit_filter(e, access, progress ? progress : read);
     else if (!progress)
         line(e->out, "%s;", read);
     close_block(e->out);

@@ -16,12 +16,12 @@ typedef struct scan_range {
 void note_key(emitter *e, const plan_index *index, const c_value *values, const char *null,
               const char *record);
 
-/* Runs a level's probe, which is the condition `found`, and returns its outcome. */
-const char *note_probe(emitter *e, const plan_level *level, const c_value *values, const char *null,
-                       const char *image, const char *found);
+/* Runs a probe, which is the condition `found`, and returns its outcome. */
+const char *note_probe(emitter *e, const plan_access *access, const c_value *values,
+                       const char *null, const char *image, const char *found);
 
 /* Returns the condition to use in place of `next`, which fetches the scan's next row. */
-const char *note_scan(const nest *loops, const plan_level *level, scan_range range,
+const char *note_scan(const nest *loops, const plan_access *access, scan_range range,
                       const char *null, const char *image, const char *next);
 
 #endif

@@ -1,12 +1,10 @@
 /* Sources that are computed where they are read. */
 #include "compiler/emit/operator/operator.h"
 
-#include "compiler/emit/expression/parts.h"
-
-static c_value *open_series(nest *loops, const sql_source *source)
+static c_value *open_series(nest *loops, const sql_source *source, const sql_exprs *arguments)
 {
     emitter *e = loops->e;
-    const c_value *values = emit_values(e, &source->values);
+    const c_value *values = emit_values(e, arguments);
     const char *series = local(e, "%s", source->alias), *null = NULL;
     c_value *column = ARENA_NEW(e->memory, c_value);
 
@@ -21,7 +19,7 @@ static c_value *open_series(nest *loops, const sql_source *source)
     return column;
 }
 
-static c_value *open_parameter(nest *loops, const sql_source *source)
+void open_parameter(nest *loops, const sql_source *source)
 {
     emitter *e = loops->e;
     const variable_binding *parameter = variable_of(e, source->variable);
@@ -44,7 +42,7 @@ static c_value *open_parameter(nest *loops, const sql_source *source)
                                                  column.type)
                                      : fields[column_at];
     }
-    return columns;
+    provide_row(e, source, columns, NULL);
 }
 
 static c_value *open_constants(nest *loops, const sql_source *source)
@@ -62,20 +60,20 @@ static c_value *open_constants(nest *loops, const sql_source *source)
     return columns;
 }
 
-static c_value *open_values(nest *loops, const sql_source *source)
+static c_value *open_values(nest *loops, const sql_source *source, const sql_exprs *values)
 {
     emitter *e = loops->e;
     size_t width = source->columns.count;
     bool constant = true;
 
-    if (source->values.count == width) return emit_values(e, &source->values);
+    if (source->values.count == width) return emit_values(e, values);
     LIST_EACH (value, source->values) constant &= value->kind == SQL_CONSTANT;
     if (constant) return open_constants(loops, source);
 
     const c_record *record = declare_item(e, source->alias, &source->columns, NULL);
     c_spool spool = declare_spool(e, text(e, "%s_rows", source->alias));
     for (size_t first = 0; first < source->values.count; first += width) {
-        sql_exprs row = {source->values.items + first, width, width};
+        sql_exprs row = {values->items + first, width, width};
 
         open_scope(e->out);
         append_item(e, spool, NULL, record, emit_values(e, &row));
@@ -97,28 +95,34 @@ static sample_memo memo_of(emitter *e, const sql_source *source)
 }
 
 /* Whichever of a sample's readers runs first draws it. */
-static c_value *open_subquery(nest *loops, const sql_source *source)
+static c_value *open_subquery(nest *loops, const plan_access *access)
 {
     emitter *e = loops->e;
-    bool correlated = tree_is_correlated(e->memory, source->query);
 
-    if (correlated || !source->query->sample) return open_query(loops, source->query, correlated);
-    sample_memo memo = memo_of(e, source);
+    if (!access->once) return open_operator(loops, access->build);
+    sample_memo memo = memo_of(e, access->source);
     nest rows = nest_open(e);
 
     open_block(e->out, "if (!%s)", memo.known);
     line(e->out, "%s = true;", memo.known);
-    append_item(e, memo.spool, NULL, memo.record, open_query(&rows, source->query, false));
+    append_item(e, memo.spool, NULL, memo.record, open_operator(&rows, access->build));
     nest_close(&rows);
     return nest_over_spool(loops, memo.spool, memo.record);
 }
 
-void open_stream(nest *loops, sql_source *source)
+c_value *open_stream(nest *loops, const plan_node *node)
 {
-    const c_value *columns = source->kind == SOURCE_SERIES   ? open_series(loops, source)
-                             : source->kind == SOURCE_ROWS   ? open_parameter(loops, source)
-                             : source->kind == SOURCE_VALUES ? open_values(loops, source)
-                                                             : open_subquery(loops, source);
+    const plan_access *access = &node->access;
+    const sql_source *source = access->source;
 
-    provide_row(loops->e, source, columns, NULL);
+    if (source->kind == SOURCE_ROWS)
+        open_parameter(loops, source);
+    else if (source->kind == SOURCE_SUBQUERY)
+        provide_row(loops->e, source, open_subquery(loops, access), NULL);
+    else
+        provide_row(loops->e, source,
+                    (source->kind == SOURCE_SERIES ? open_series : open_values)(loops, source,
+                                                                                &access->values),
+                    NULL);
+    return NULL;
 }

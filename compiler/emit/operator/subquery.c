@@ -1,29 +1,30 @@
 /* Subqueries in expressions. One that reads no enclosing row runs once for each statement. */
 #include "compiler/emit/operator/operator.h"
 
-/* One stable row settles it. `result` receives that row's output or, without outputs, true. */
-static void emit_flagged_lookup(emitter *e, const sql_query *query, c_value result,
+#include <assert.h>
+
+/* One stable row settles it. `result` receives that row's value or, for an `exists`, true. */
+static void emit_flagged_lookup(emitter *e, const plan_subquery *plan, c_value result,
                                 const char *unsettled)
 {
     const char *suspect = local(e, "suspect"), *settled = local(e, "settled");
-    join_request request = join_request_for(e->memory, query);
     flagged_scan outer = e->flagged;
 
-    request.flagged = request.repeated = request.limited = true;
+    assert(plan->kind == SUBQUERY_LOOKUP);
     if (outer.sink) line(e->out, "tenon_image %s = {0};", suspect);
     nest rows = nest_open(e);
     open_scope(e->out);
-    nest_flag(&rows, outer.sink, outer.computed);
+    nest_flag(&rows, outer.sink);
     e->eval.omission = (tuple_omission){e->eval.omission.view, text(e, "goto %s;", settled), false};
-    open_join(&rows, join_plan(e->memory, &request));
+    open_operator(&rows, plan->root);
     if (e->flagged.bits) {
         open_block(e->out, "if (TENON_UNLIKELY(%s != TENON_STABLE))", e->flagged.bits);
         line(e->out, "TENON_SUSPECT(&%s, %s, %s);", suspect, e->flagged.bits, e->flagged.images);
         line(e->out, "continue;");
         close_block(e->out);
     }
-    if (query->outputs.count)
-        emit_assign(&e->eval, result, emit_value(&e->eval, query->outputs.items[0]));
+    if (plan->value)
+        emit_assign(&e->eval, result, emit_value(&e->eval, plan->value));
     else
         line(e->out, "%s = true;", result.value);
     line(e->out, "goto %s;", settled);
@@ -41,7 +42,7 @@ const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *
 {
     c_value found = emit_declare(&e->eval, "found", exists->type, false);
 
-    emit_flagged_lookup(e, exists->query, found, unsettled);
+    emit_flagged_lookup(e, exists->plan, found, unsettled);
     return found.value;
 }
 
@@ -49,33 +50,34 @@ static c_value emit_flagged_scalar(emitter *e, const sql_expr *scalar)
 {
     c_value result = emit_declare(&e->eval, "scalar", scalar->type, true);
 
-    emit_flagged_lookup(e, scalar->query, result, NULL);
+    emit_flagged_lookup(e, scalar->plan, result, NULL);
     return result;
 }
 
-static void emit_exists(emitter *e, const sql_query *query, bool repeated, c_value result)
+static void emit_exists(emitter *e, const plan_subquery *plan, c_value result)
 {
     const char *settled = local(e, "settled");
     nest rows = nest_open(e);
 
     nest_on_exit(&rows, text(e, "%s:;", settled));
     open_scope(e->out);
-    open_query(&rows, query, repeated);
+    open_operator(&rows, plan->root);
     line(e->out, "%s = true;", result.value);
     line(e->out, "goto %s;", settled);
     nest_close(&rows);
 }
 
-/* Unless it is `repeated`, its result lasts for the whole function. */
-static void emit_scalar(emitter *e, const sql_query *query, bool repeated, c_value result)
+/* Unless it is correlated, its result lasts for the whole function. */
+static void emit_scalar(emitter *e, const plan_subquery *plan, c_value result)
 {
-    c_holder *holder = repeated ? holder_declare(e) : holder_of_function(e);
+    c_holder *holder =
+        plan->kind == SUBQUERY_CORRELATED ? holder_declare(e) : holder_of_function(e);
     const char *seen = local(e, "seen");
     nest rows = nest_open(e);
 
     open_scope(e->out);
     line(e->out, "bool %s = false;", seen);
-    const c_value *values = open_query(&rows, query, repeated);
+    const c_value *values = open_operator(&rows, plan->root);
     line(e->out,
          "if (%s) return tenon_raise(conn, TENON_CARDINALITY_VIOLATION, \"a scalar subquery "
          "returned more than one row\");",
@@ -109,12 +111,13 @@ static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
 
 c_value emit_subquery(emitter *e, const sql_expr *subquery)
 {
-    bool is_exists = subquery->kind == SQL_EXISTS;
-    bool is_lookup = e->flagged.sink || e->eval.omission.view;
+    assert(subquery->plan);
+    bool is_exists = subquery->kind == SQL_EXISTS,
+         is_lookup = subquery->plan->kind == SUBQUERY_LOOKUP;
 
     if (is_lookup && !is_exists) return emit_flagged_scalar(e, subquery);
     if (is_lookup) return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
-    bool correlated = tree_is_correlated(e->memory, subquery->query);
+    bool correlated = subquery->plan->kind == SUBQUERY_CORRELATED;
     subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
                                     : memo_of(e, subquery);
 
@@ -122,7 +125,7 @@ c_value emit_subquery(emitter *e, const sql_expr *subquery)
         open_block(e->out, "if (!%s)", memo.known);
         line(e->out, "%s = true;", memo.known);
     }
-    (is_exists ? emit_exists : emit_scalar)(e, subquery->query, correlated, memo.result);
+    (is_exists ? emit_exists : emit_scalar)(e, subquery->plan, memo.result);
     if (!correlated) close_block(e->out);
     return memo.result;
 }

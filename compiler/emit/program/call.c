@@ -2,14 +2,13 @@
 #include "compiler/emit/program/procedure.h"
 
 static void pass_rows(emitter *e, const c_member *parameter, const char *args,
-                      const sql_query *query)
+                      const plan_node *query)
 {
     const char *list = local(e, "%s", parameter->name);
-    rewriter rewrite = unit_rewriter(e->unit);
 
     line(e->out, "tenon_list %s = {0};", list);
     nest rows = nest_open(e);
-    const c_value *values = open_query(&rows, rewrite_query(&rewrite, query), false);
+    const c_value *values = open_operator(&rows, query);
 
     LIST_EACH (field, parameter->rows->members)
         if (!field.null && values[field_at].null)
@@ -24,20 +23,19 @@ static void pass_rows(emitter *e, const c_member *parameter, const char *args,
     line(e->out, "%s.%s = %s.count;", args, parameter->null, list);
 }
 
-static const char *emit_arguments(emitter *e, const sql_statement *call, const c_record *record)
+static const char *emit_arguments(emitter *e, const plan_node *node, const c_record *record)
 {
     const char *args = local(e, "passed");
-    rewriter rewrite = unit_rewriter(e->unit);
 
     line(e->out, "%s %s = {0};", record->type, args);
-    LIST_EACH (argument, call->arguments) {
+    LIST_EACH (argument, node->call.arguments) {
         const c_member *parameter = &record->members.items[argument_at];
 
         if (parameter->rows) {
             if (argument.rows) pass_rows(e, parameter, args, argument.rows);
             continue;
         }
-        c_value value = emit_value(&e->eval, rewrite_expr(&rewrite, argument.value));
+        c_value value = emit_value(&e->eval, argument.value);
         if (!parameter->null && value.null)
             line(e->out,
                  "if (%s) return tenon_raise(conn, TENON_NULL_VALUE_NOT_ALLOWED, \"%%s\", %s);",
@@ -48,11 +46,11 @@ static const char *emit_arguments(emitter *e, const sql_statement *call, const c
     return text(e, "&%s", args);
 }
 
-c_value *open_call(nest *loops, const sql_statement *call)
+c_value *open_call(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
-    const c_procedure *callee = procedure_body(e->unit, call->procedure);
-    const char *args = callee->args ? emit_arguments(e, call, callee->args) : "NULL";
+    const c_procedure *callee = procedure_body(e->unit, node->call.procedure);
+    const char *args = callee->args ? emit_arguments(e, node, callee->args) : "NULL";
 
     line(e->out, "TENON_TRY(%s(conn, %s));", lifetime_call(e, callee->body), args);
     if (!callee->row) return NULL;

@@ -3,8 +3,7 @@
  * inserted. So it finds rows through the indexes that maintain the view, and gathers nothing. The
  * scans are plain: they see one snapshot, which lets the verifier run them beside writers.
  */
-#include "compiler/emit/program/fill.h"
-
+#include "compiler/emit/program/service.h"
 #include "compiler/emit/unit/omit.h"
 #include "compiler/emit/write/write.h"
 
@@ -17,8 +16,7 @@ static void yield_tuple(emitter *e, const plan_delta *delta)
     bool is_group = view->kind != STORE_ROWS;
 
     e->eval.omission.is_admitted = true;
-    const c_value *values =
-        is_group ? emit_group_key(e, delta) : emit_values(e, &delta->branch->values);
+    const c_value *values = is_group ? emit_group_key(e, delta) : emit_values(e, &delta->values);
     line(e->out, "%s %s, *%s = tenon_blank_row(&%s, sizeof %s);", names->row.type, room, row, room,
          room);
     emit_fill(e, view, row, values, "tenon_scratch_texts");
@@ -54,18 +52,15 @@ static const char *define_branch(unit *owner, const plan_delta *delta)
 
     local(e, "fill");
     open_source(&tuples, delta);
-    open_join(&tuples, delta->join);
-    nest_filter(&tuples, &delta->branch->guards);
+    open_operator(&tuples, delta->join);
+    open_operator(&tuples, delta->sink);
     yield_tuple(e, delta);
     nest_close(&tuples);
     function_end_ok(e, NULL, name, "const tenon_fill *fill");
     return name;
 }
 
-/*
- * A subquery stops at its first match, and would not meet the rows behind that one for which its
- * conditions fail. They are looked for now, or a later change could be refused because of them.
- */
+/* Evaluates a subquery's conditions on all of its rows, to meet those for which they fail. */
 static const char *define_subquery_trial(unit *owner, const plan_delta *delta)
 {
     const char *name = fresh_name(owner->names, "try_%s", delta->view->name);
@@ -73,40 +68,21 @@ static const char *define_subquery_trial(unit *owner, const plan_delta *delta)
     nest rows = nest_open(e);
 
     open_source(&rows, delta);
-    nest_filter(&rows, &delta->join->filters);
+    open_operator(&rows, delta->join);
     nest_close(&rows);
     function_end_ok(e, NULL, name, "");
     return name;
 }
 
-static bool has_subquery(const plan_store *view)
+void emit_fill_views(emitter *e, const plan_service *service)
 {
-    LIST_EACH (branch, view->branches)
-        if (upkeep_has_subquery(branch)) return true;
-    return false;
-}
-
-static void fill_store(emitter *e, const plan_store *view, const plan_effect *effects)
-{
-    plan_deltas branches = upkeep_plan(e->memory, view, effects, true), all = {0};
-
-    if (has_subquery(view)) all = upkeep_plan(e->memory, view, effects, false);
-    open_block(e->out, "if (fill->store == %s)", unit_store(e->unit, view)->number);
-    LIST_EACH (delta, branches)
-        line(e->out, "TENON_TRY(%s(conn, fill));", define_branch(e->unit, delta));
-    LIST_EACH (delta, all)
-        if (delta->exists && tree_any_may_fail(&delta->join->filters))
-            line(e->out, "TENON_TRY(%s(conn));", define_subquery_trial(e->unit, delta));
-    close_block(e->out);
-}
-
-void emit_fill_views(emitter *e)
-{
-    const plan_schema *plan = e->unit->plan;
-    plan_effect *effects = pipeline_no_effects(e->memory, plan);
-
     line(&e->head, "TENON_LOCAL const tenon_fill *fill = arguments;");
-    LIST_EACH (store, plan->stores) effects[store->number].inserts = true;
-    LIST_EACH (store, plan->stores)
-        if (store->branches.count) fill_store(e, store, effects);
+    LIST_EACH (fill, service->fills) {
+        open_block(e->out, "if (fill->store == %s)", unit_store(e->unit, fill.view)->number);
+        LIST_EACH (delta, fill.branches)
+            line(e->out, "TENON_TRY(%s(conn, fill));", define_branch(e->unit, delta));
+        LIST_EACH (delta, fill.trials)
+            line(e->out, "TENON_TRY(%s(conn));", define_subquery_trial(e->unit, delta));
+        close_block(e->out);
+    }
 }

@@ -1,38 +1,12 @@
 #include "compiler/emit/program/native.h"
 
+#include "compiler/emit/c/output.h"
 #include "compiler/emit/expression/parts.h"
 #include "compiler/functions/table.h"
 
 #include <string.h>
 
-/* Adapters are compiled after the user's macros, so all their names start with `tenon_`. */
-#define ADAPTER "tenon_c_%s"
-
 typedef LIST(const catalog_function *) function_list;
-
-/* ---- Calls ---- */
-
-c_value expression_native(evaluator *eval, const sql_expr *call, const c_value *args,
-                          const char *null)
-{
-    const catalog_function *function = call->function->native;
-    buffer code = {.memory = eval->memory};
-
-    buffer_printf(&code, ADAPTER "(conn", function->name.text);
-    for (size_t i = 0; i < call->args.count; i++) buffer_printf(&code, ", %s", args[i].value);
-    buffer_printf(&code, ")");
-    LIST_EACH (parameter, function->parameters) eval->temporaries += parameter.is_string;
-    c_value result =
-        expression_checked(eval, function->name.text, call->type, null, buffer_string(&code));
-    if (!function->result.is_string) return result;
-
-    const char *absent = expression_text(eval, "!%s.data", result.value);
-    result.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL,
-                                   expression_either_null(eval, null, absent))
-                      .value;
-    line(eval->out, "if (%s) %s = %s;", result.null, result.value, c_type_of(call->type)->zero);
-    return result;
-}
 
 /* ---- Adapters ---- */
 
@@ -41,7 +15,7 @@ static const char *adapter_head(arena *memory, const catalog_function *function,
 {
     buffer head = {.memory = memory};
 
-    buffer_printf(&head, "%stenon_status " ADAPTER "(tenon_connection *tenon_conn", linkage,
+    buffer_printf(&head, "%stenon_status " NATIVE_ADAPTER "(tenon_connection *tenon_conn", linkage,
                   function->name.text);
     LIST_EACH (parameter, function->parameters)
         buffer_printf(&head, ", %s tenon_%zu", c_type_of(parameter.type)->local, parameter_at + 1);
@@ -124,7 +98,7 @@ static function_list called_in(arena *memory, const catalog *model, const char *
 
     LIST_EACH (function, model->c.functions)
         if (!function->refusal &&
-            (!code || strstr(code, arena_format(memory, ADAPTER "(", function->name.text))))
+            (!code || strstr(code, arena_format(memory, NATIVE_ADAPTER "(", function->name.text))))
             LIST_PUSH(memory, called, function);
     return called;
 }
@@ -210,8 +184,8 @@ const char *native_library(arena *memory, const catalog *model)
     open_block(&out, "const struct { const char *tenon_name; const void *tenon_address; } "
                      "tenon_unit[] =");
     LIST_EACH (function, functions)
-        line(&out, "{\"" ADAPTER "\", (const void *)" ADAPTER "},", function->name.text,
-             function->name.text);
+        line(&out, "{\"" NATIVE_ADAPTER "\", (const void *)" NATIVE_ADAPTER "},",
+             function->name.text, function->name.text);
     line(&out, "{0, 0},");
     close_block_with(&out, ";");
     return buffer_string(&out.text);

@@ -182,7 +182,7 @@ static void keep_row(row_sink *sink, emitter *e, const c_value *row)
         record_assign(e->out, self->record, text(e, "%s.", self->target), i, values[i]);
 }
 
-const char *emit_result(emitter *e, const sql_statement *statement, const c_record *row,
+const char *emit_result(emitter *e, const plan_statement *statement, const c_record *row,
                         const sql_step *step)
 {
     step_sink sink = {{append_row}, step, row, local(e, "result"), NULL, true};
@@ -195,8 +195,9 @@ const char *emit_result(emitter *e, const sql_statement *statement, const c_reco
     return count;
 }
 
-static const char *emit_let(procedure_writer *self, emitter *e, const sql_step *step)
+static const char *emit_let(procedure_writer *self, emitter *e, const plan_step *plan)
 {
+    const sql_step *step = plan->bound;
     sql_columns columns = columns_of(e->memory, &step->variables);
     step_sink sink = {
         {keep_row},       step, declare_item(e, "let", &columns, NULL), local(e, "kept"),
@@ -206,7 +207,7 @@ static const char *emit_let(procedure_writer *self, emitter *e, const sql_step *
     line(&e->head, "bool %s = false;", sink.seen);
     LIST_EACH (member, sink.record->members)
         if (member.null) line(&e->head, "%s.%s = true;", sink.target, member.null);
-    const char *count = emit_statement(e, step->statement, &sink.sink);
+    const char *count = emit_statement(e, plan->statement, &sink.sink);
 
     blank_line(e->out);
     set_variables(self, e, step,
@@ -253,27 +254,12 @@ static void end_step(procedure_writer *self, emitter *e, const sql_step *step, c
                         argument ? ", &" : "", argument ? argument : ""));
 }
 
-static void emit_steps(procedure_writer *self, const sql_steps *steps);
+static void emit_steps(procedure_writer *self, const plan_steps *steps);
 
-/* Whether the step only walks a `rows` parameter, which nothing in its body can change. */
-static bool walks_parameter(const sql_step *step)
-{
-    const sql_query *query = step->statement->query;
-
-    if (step->statement->kind != STATEMENT_SELECT || query->kind != QUERY_SELECT || !query->from ||
-        !query->from->source || query->from->source->kind != SOURCE_ROWS || query->where ||
-        query->group || query->distinct_on || query->limit || query->offset)
-        return false;
-    LIST_EACH (output, query->outputs)
-        if (output->kind != SQL_COLUMN) return false;
-    LIST_EACH (order, query->order)
-        if (order.key->kind != SQL_COLUMN) return false;
-    return true;
-}
-
-static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const sql_step *step,
+static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const plan_step *plan,
                                   const char **segment)
 {
+    const sql_step *step = plan->bound;
     emitter *body = self->body, *e = begin_step(self);
     sql_columns columns = columns_of(e->memory, &step->variables);
     const char *list = local(body, "rows"), *at = local(body, "rows_at"), *row = local(body, "row"),
@@ -283,7 +269,7 @@ static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const sql_
 
     line(&e->head, "*%s = (tenon_list){0};", out);
     line(body->out, "tenon_list %s;", list);
-    end_step(self, e, step, emit_statement(e, step->statement, &sink.sink),
+    end_step(self, e, step, emit_statement(e, plan->statement, &sink.sink),
              text(e, "tenon_list *%s", out), list);
     *segment = declare_segment(self);
     nest_loop(loop, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, list, at);
@@ -292,65 +278,66 @@ static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const sql_
     return record_values(e->memory, sink.record, text(e, "%s->", row));
 }
 
-static void emit_each(procedure_writer *self, const sql_step *step)
+static void emit_each(procedure_writer *self, const plan_step *plan)
 {
+    const sql_step *step = plan->bound;
     emitter *body = self->body;
     nest loop = nest_open(body);
     size_t first = self->assigned.count;
     const char *segment;
 
-    if (walks_parameter(step)) {
-        const sql_query *query = step->statement->query;
-        const char *count = variable_of(body, query->from->source->variable)->count;
+    if (plan->walked) {
+        const char *count = variable_of(body, plan->walked)->count;
 
         c_comment(body->out, "%.*s", (int)step->text->size, step->text->text);
         set_variable(self, body, self->procedure->row_count,
                      (c_value){text(body, "(int64_t)%s", count), NULL, {.kind = TYPE_BIGINT}});
         segment = declare_segment(self);
-        set_variables(self, body, step, step_values(body, step, open_query(&loop, query, false)));
+        set_variables(self, body, step,
+                      step_values(body, step, open_operator(&loop, plan->statement->root)));
     } else {
-        set_variables(self, body, step, open_spooled_rows(self, &loop, step, &segment));
+        set_variables(self, body, step, open_spooled_rows(self, &loop, plan, &segment));
     }
     c_span iteration = span_of_loop(body);
-    emit_steps(self, &step->body);
+    emit_steps(self, &plan->body);
     end_scope(self, first);
     if (segment) compact_segment(self, segment, first);
     free_span(self, iteration, first);
     nest_close(&loop);
 }
 
-static void emit_when(procedure_writer *self, const sql_step *step)
+static void emit_when(procedure_writer *self, const plan_step *plan)
 {
+    const sql_step *step = plan->bound;
     emitter *body = self->body;
     const char *condition;
 
     if (tree_has_subquery(step->condition)) {
-        rewriter rewrite = unit_rewriter(self->unit);
         emitter *e = begin_step(self);
         const char *out = local(e, "holds");
 
         condition = local(body, "holds");
         line(body->out, "bool %s;", condition);
-        line(e->out, "*%s = %s;", out,
-             emit_condition(&e->eval, rewrite_expr(&rewrite, step->condition)));
+        line(e->out, "*%s = %s;", out, emit_condition(&e->eval, plan->condition));
         end_step(self, e, step, NULL, text(e, "bool *%s", out), condition);
     } else {
-        condition = emit_condition(&body->eval, step->condition);
+        condition = emit_condition(&body->eval, plan->condition);
     }
     open_block(body->out, "if (%s)", condition);
-    emit_steps(self, &step->body);
+    emit_steps(self, &plan->body);
     if (step->otherwise.count) else_block(body->out);
-    emit_steps(self, &step->otherwise);
+    emit_steps(self, &plan->otherwise);
     close_block(body->out);
 }
 
-static void emit_plain_step(procedure_writer *self, const sql_step *step)
+static void emit_plain_step(procedure_writer *self, const plan_step *plan)
 {
+    const sql_step *step = plan->bound;
     emitter *e = begin_step(self);
     const char *count = step->kind == STEP_RESULT
-                            ? emit_result(e, step->statement, self->types->row, step)
-                        : step->kind == STEP_LET ? emit_let(self, e, step)
-                                                 : emit_statement(e, step->statement, NULL);
+                            ? emit_result(e, plan->statement, self->types->row, step)
+                        : step->kind == STEP_LET ? emit_let(self, e, plan)
+                                                 : emit_statement(e, plan->statement, NULL);
 
     end_step(self, e, step, count, NULL, NULL);
     if (step->kind == STEP_RESULT) line(self->body->out, "return TENON_OK;");
@@ -367,18 +354,18 @@ static void emit_fail(emitter *body, const sql_step *step)
              c_string(body->memory, step->text->text, step->text->size));
 }
 
-static void emit_steps(procedure_writer *self, const sql_steps *steps)
+static void emit_steps(procedure_writer *self, const plan_steps *steps)
 {
     LIST_EACH (step, *steps) {
         c_span span = span_begin(self->body);
         size_t first = self->assigned.count;
 
-        if (step->kind == STEP_EACH)
+        if (step->bound->kind == STEP_EACH)
             emit_each(self, step);
-        else if (step->kind == STEP_WHEN)
+        else if (step->bound->kind == STEP_WHEN)
             emit_when(self, step);
-        else if (step->kind == STEP_FAIL)
-            emit_fail(self->body, step);
+        else if (step->bound->kind == STEP_FAIL)
+            emit_fail(self->body, step->bound);
         else
             emit_plain_step(self, step);
         /* After the last, whatever encloses the steps frees it. */
@@ -449,6 +436,7 @@ const c_procedure *procedure_body(unit *owner, const sql_procedure *procedure)
     c_procedure *types = procedure_types(owner, procedure, NULL);
     procedure_writer self = {.unit = owner, .procedure = procedure, .types = types};
     const sql_steps *steps = &procedure->steps;
+    const plan_procedure *plan = &owner->schema->procedures[procedure->declared->ordinal];
 
     if (types->body) return types;
     types->body = fresh_name(owner->names, "%s_body", procedure->declared->name.text);
@@ -460,8 +448,8 @@ const c_procedure *procedure_body(unit *owner, const sql_procedure *procedure)
     LIST_EACH (member, self.frame.members)
         if (member.null) line(&e->head, "frame->%s = true;", member.null);
     if (types->args) admit_arguments(&self);
-    emit_ahead_of_procedure(e, procedure);
-    emit_steps(&self, steps);
+    emit_procedure_prefetch(e, &plan->prefetches);
+    emit_steps(&self, &plan->steps);
     if (!steps->count || (steps->items[steps->count - 1]->kind != STEP_RESULT &&
                           steps->items[steps->count - 1]->kind != STEP_FAIL)) {
         line(e->out, "conn->result = (tenon_rows){NULL, 0};");

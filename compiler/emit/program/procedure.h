@@ -41,15 +41,24 @@ bool statement_writes(const sql_statement *statement);
 
 /* Runs a statement, and makes its rows the routine's result, each cast by `step` unless that is
  * NULL. */
-const char *emit_result(emitter *e, const sql_statement *statement, const c_record *row,
+const char *emit_result(emitter *e, const plan_statement *statement, const c_record *row,
                         const sql_step *step);
 
 /* Calls `function` as a step, or plainly if its statement is a call, whose own steps restart. */
 void emit_step_call(emitter *e, const sql_statement *statement, const char *call);
 
+/* ---- statement.c ---- */
+
+/* Returns the name of an int64_t that has its row count afterwards. `sink` may be NULL. */
+const char *emit_statement(emitter *e, const plan_statement *statement, row_sink *sink);
+
+/* With `literals`, its text says nothing of their values, so that it can be shared. */
+const char *statement_routine(unit *owner, const plan_statement *plan,
+                              const sql_variables *parameters, sql_literals *literals);
+
 /* ---- call.c ---- */
 
 /* Makes the call, and opens a loop over its rows; NULL if it returns none. */
-c_value *open_call(nest *loops, const sql_statement *call);
+c_value *open_call(nest *loops, const plan_node *node);
 
 #endif

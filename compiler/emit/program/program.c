@@ -123,9 +123,10 @@ static const char *emit_printed(unit *owner, const char *stem,
     return name;
 }
 
-static const char *service_or_null(unit *owner, compiler_service service, bool bodies)
+static const char *service_or_null(unit *owner, compiler_service kind,
+                                   const plan_service *const *services)
 {
-    const char *name = bodies ? emit_service(owner, service) : NULL;
+    const char *name = services ? emit_service(owner, services[kind]) : NULL;
 
     return name ? name : "NULL";
 }
@@ -134,14 +135,12 @@ static const char *procedure_entry(unit *owner, const sql_procedure *procedure, 
 {
     if (bodies) return procedure_routine(owner, procedure);
     const c_procedure *types = procedure_types(owner, procedure, NULL);
-    sql_statement call = {.kind = STATEMENT_CALL, .procedure = procedure};
 
     return describe_routine(owner, procedure->declared->name.text, "NULL", types->args, types->row,
-                            procedure_mode(owner->memory, procedure->declared),
-                            statement_writes(&call));
+                            procedure_mode(owner->memory, procedure->declared), procedure->writes);
 }
 
-void emit_program(unit *owner, const char *name, bool bodies)
+void emit_program(unit *owner, const char *name, const plan_service *const *services)
 {
     arena *memory = owner->memory;
     writer *out = &owner->functions;
@@ -151,12 +150,12 @@ void emit_program(unit *owner, const char *name, bool bodies)
     string_list sequences = empty_items(memory, ids->next_sequence);
 
     LIST_EACH (procedure, plan->bound->procedures)
-        LIST_PUSH(memory, procedures, procedure_entry(owner, procedure, bodies));
-    const char *fill_views = service_or_null(owner, SERVICE_FILL_VIEWS, bodies);
-    const char *keep_views = service_or_null(owner, SERVICE_KEEP_VIEWS, bodies);
-    const char *check_deferred = service_or_null(owner, SERVICE_CHECK_DEFERRED, bodies);
-    const char *verify = service_or_null(owner, SERVICE_VERIFY, bodies);
-    const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, bodies);
+        LIST_PUSH(memory, procedures, procedure_entry(owner, procedure, services != NULL));
+    const char *fill_views = service_or_null(owner, SERVICE_FILL_VIEWS, services);
+    const char *keep_views = service_or_null(owner, SERVICE_KEEP_VIEWS, services);
+    const char *check_deferred = service_or_null(owner, SERVICE_CHECK_DEFERRED, services);
+    const char *verify = service_or_null(owner, SERVICE_VERIFY, services);
+    const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, services);
     string_list views = describe_views(owner);
     LIST_EACH (store, plan->stores) {
         stores.items[store->id] = describe_store(owner, store);
@@ -261,7 +260,7 @@ static void define_procedure(unit *owner, const c_procedure *types, const char *
     close_block(out);
 }
 
-compiler_files program_files(unit *owner)
+compiler_files program_files(unit *owner, const plan_service *const *services)
 {
     static const char notice[] =
         "/* " COMPILER_SIGNATURE ". Change the declarations, not this file. */\n";
@@ -274,7 +273,7 @@ compiler_files program_files(unit *owner)
     line(&declarations, "extern const tenon_program %s;", program);
     LIST_EACH (procedure, owner->plan->bound->procedures)
         declare_procedure(owner, procedure, &declarations);
-    emit_program(owner, program, true);
+    emit_program(owner, program, services);
     for (size_t i = 0; i < owner->plan->bound->procedures.count; i++)
         define_procedure(owner, owner->procedures[i], program, i);
 

@@ -1,21 +1,8 @@
 #include "compiler/emit/program/projection.h"
 
-#include "compiler/emit/expression/parts.h"
 #include "compiler/emit/write/write.h"
 
 #include <string.h>
-
-bool projection_serves(const sql_query *query)
-{
-    if (query->kind != QUERY_SELECT || query->group || query->distinct_on || query->limit ||
-        query->offset)
-        return false;
-    if (!query->from || !query->from->source || query->from->source->kind != SOURCE_STORE)
-        return false;
-    LIST_EACH (output, query->outputs)
-        if (tree_has_subquery(output)) return false;
-    return query->outputs.count && !(query->where && tree_has_subquery(query->where));
-}
 
 static void emit_boxed_row(emitter *e, const sql_query *query, const char *result)
 {

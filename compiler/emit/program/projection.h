@@ -5,9 +5,6 @@
 
 #include "compiler/emit/unit/unit.h"
 
-/* Whether a normal query only filters and projects the rows of one store. */
-bool projection_serves(const sql_query *query);
-
 /* Both return the body's name. The second is NULL for a schema without views. */
 const char *emit_projection(unit *owner, const char *stem, const sql_query *query,
                             const sql_variables *parameters);

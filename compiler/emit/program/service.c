@@ -1,10 +1,7 @@
 #include "compiler/emit/program/service.h"
 
-#include "compiler/emit/operator/lock.h"
-#include "compiler/emit/program/fill.h"
 #include "compiler/emit/program/procedure.h"
 #include "compiler/emit/program/projection.h"
-#include "compiler/emit/program/verify.h"
 
 /* Ends `e` as a step, and returns a body that runs it. */
 static const char *as_body(emitter *e, const char *stem, const char *comment)
@@ -20,57 +17,32 @@ static const char *as_body(emitter *e, const char *stem, const char *comment)
 }
 
 /* A pipeline over all of the transaction's writes. */
-static const char *emit_whole_transaction(unit *owner, pipeline_kind kind, const char *stem,
-                                          const char *comment)
+static void emit_whole_transaction(emitter *e, const plan_service *service)
 {
-    plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
-    emitter *e = function_begin(owner);
-
-    LIST_EACH (store, owner->plan->stores) {
-        if (kind == PIPELINE_REPLICA && !store->table) break;
-        effects[store->number].inserts =
-            store->table || (store->singleton && store->kind != STORE_COMMUTING);
-        effects[store->number].deletes = true;
-        for (size_t i = 0; i < store->columns.count; i++)
-            pipeline_sets(owner->memory, effects, store, i);
-    }
     line(&e->head, "TENON_LOCAL const size_t start = 0;");
-    emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, kind), NULL);
-    return as_body(e, stem, comment);
+    emit_pipeline(e, service->pipeline, NULL);
 }
 
-/* A parent may go and come back as another row, so every table has every effect. */
-static const char *emit_keep_views(unit *owner)
+const char *emit_service(unit *owner, const plan_service *service)
 {
-    LIST_EACH (store, owner->plan->stores)
-        if (!store->table)
-            return emit_whole_transaction(owner, PIPELINE_REPLICA, "keep_views",
-                                          "Has a replica's views follow the primary's commits.");
-    return NULL;
-}
+    static const struct {
+        void (*write)(emitter *e, const plan_service *service);
+        const char *stem, *comment;
+    } kinds[] = {[SERVICE_FILL_VIEWS] = {emit_fill_views, "fill_views",
+                                         "Computes one store of a view from those before it."},
+                 [SERVICE_KEEP_VIEWS] = {emit_whole_transaction, "keep_views",
+                                         "Has a replica's views follow the primary's commits."},
+                 [SERVICE_CHECK_DEFERRED] = {emit_whole_transaction, "check_deferred",
+                                             "Checks the deferred keys."},
+                 [SERVICE_VERIFY] = {emit_verify, "verify",
+                                     "Compares the constraints and the views with the tables."}};
 
-static const char *define_service(unit *owner, void (*write)(emitter *e), const char *stem,
-                                  const char *comment)
-{
+    if (!service) return NULL;
+    if (service->kind == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
     emitter *e = function_begin(owner);
 
-    write(e);
-    return as_body(e, stem, comment);
-}
-
-const char *emit_service(unit *owner, compiler_service service)
-{
-    if (service == SERVICE_VERIFY)
-        return define_service(owner, emit_verify, "verify",
-                              "Compares the constraints and the views with the tables.");
-    if (service == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
-    if (service == SERVICE_KEEP_VIEWS) return emit_keep_views(owner);
-    if (service == SERVICE_FILL_VIEWS)
-        return define_service(owner, emit_fill_views, "fill_views",
-                              "Computes one store of a view from those before it.");
-    if (!owner->plan->has_deferred_keys) return NULL;
-    return emit_whole_transaction(owner, PIPELINE_DEFERRED, "check_deferred",
-                                  "Checks the deferred keys.");
+    kinds[service->kind].write(e, service);
+    return as_body(e, kinds[service->kind].stem, kinds[service->kind].comment);
 }
 
 /* ---- Loading ---- */
@@ -102,18 +74,16 @@ static const char *emit_load_row(unit *owner, const compiler_load_target *target
     return name;
 }
 
-const char *emit_load(unit *owner, const compiler_load_target *targets, size_t count)
+const char *emit_load(unit *owner, const compiler_load_target *targets, size_t count,
+                      const plan_pipeline *pipeline)
 {
-    plan_effect *effects = pipeline_no_effects(owner->memory, owner->plan);
     emitter *e = function_begin(owner);
     const char *target = local(e, "target"), *values = local(e, "values"),
                *loaded = local(e, "loaded");
 
     line(&e->head, "tenon_load *load = (tenon_load *)arguments;");
     line(&e->head, "const size_t start = conn->step_start;");
-    for (size_t i = 0; i < count; i++)
-        effects[plan_table(owner->plan, targets[i].table)->number].inserts = true;
-    emit_write_intents(e, effects);
+    emit_write_intents(e, pipeline->effects);
     line(e->out, "TENON_TRY(load->rewind(load));");
     nest rows = nest_open(e);
     nest_on_exit(&rows, text(e, "%s:;", loaded));
@@ -128,8 +98,7 @@ const char *emit_load(unit *owner, const compiler_load_target *targets, size_t c
              lifetime_call(e, emit_load_row(owner, &targets[i])), values);
     nest_close(&rows);
     line(e->out, "conn->row_count = conn->write_count - start;");
-    emit_pipeline(e, pipeline_plan(owner->memory, owner->plan, effects, PIPELINE_STATEMENT),
-                  "load->row");
+    emit_pipeline(e, pipeline, "load->row");
     line(e->out, "load->row = SIZE_MAX;");
     return as_body(e, "load_rows", "Inserts every row, and only then checks the keys.");
 }

@@ -173,7 +173,7 @@ static void claim_record(name_check *global, const c_record *record, const char 
 bool procedure_check_names(arena *memory, const compiler_schema *schema, diagnostics *found)
 {
     name_check check = {.memory = memory, .found = found};
-    unit *scratch = unit_create(memory, schema);
+    unit *scratch = unit_create(memory, schema, NULL);
     size_t errors = found->error_count;
 
     LIST_EACH (name, schema->plan->bound->model->c.names)

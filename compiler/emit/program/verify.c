@@ -1,8 +1,6 @@
-#include "compiler/emit/program/verify.h"
-
+/* The verifier's code, which evaluates the constraints and the views' queries anew. */
 #include "compiler/emit/operator/operator.h"
-#include "compiler/emit/unit/lifetime.h"
-#include "compiler/planner/verify.h"
+#include "compiler/emit/program/service.h"
 
 /* ---- Check constraints ---- */
 
@@ -49,7 +47,7 @@ static const char *define_checks(unit *owner, const plan_store *store)
 /* ---- Foreign keys and views ---- */
 
 /* Returns the name of a checksum of the query's rows, taken in the types of `columns`. */
-static const char *emit_digest(emitter *e, const sql_query *query, const sql_columns *columns)
+static const char *emit_digest(emitter *e, const plan_node *query, const sql_columns *columns)
 {
     const char *sum = local(e, "digest");
     c_key_parts parts = {0};
@@ -57,7 +55,7 @@ static const char *emit_digest(emitter *e, const sql_query *query, const sql_col
     line(e->out, "uint64_t %s = 0;", sum);
     nest rows = nest_open(e);
     open_scope(e->out);
-    const c_value *values = open_query(&rows, query, false);
+    const c_value *values = open_operator(&rows, query);
     LIST_EACH (column, *columns)
         LIST_PUSH(
             e->memory, parts,
@@ -67,19 +65,19 @@ static const char *emit_digest(emitter *e, const sql_query *query, const sql_col
     return sum;
 }
 
-static const char *define_comparison(unit *owner, const verify_query *check, verify_sides sides)
+static const char *define_comparison(unit *owner, const plan_comparison *check, plan_sides sides)
 {
     const char *name = fresh_name(owner->names, "verify_%s", check->name);
     emitter *e = function_begin(owner);
     nest faulty = nest_open(e);
 
     if (sides.stored) {
-        const char *computed = emit_digest(e, sides.computed, &sides.stored->columns);
-        const char *stored = emit_digest(e, sides.stored, &sides.stored->columns);
+        const char *computed = emit_digest(e, sides.computed, &sides.columns);
+        const char *stored = emit_digest(e, sides.stored, &sides.columns);
 
         nest_require(&faulty, text(e, "%s != %s", computed, stored));
     } else {
-        open_query(&faulty, sides.computed, false);
+        open_operator(&faulty, sides.computed);
     }
     line(e->out, "return tenon_raise(conn, TENON_DATA_CORRUPTED, \"%%s\", %s);",
          quoted(e, check->fault));
@@ -88,7 +86,7 @@ static const char *define_comparison(unit *owner, const verify_query *check, ver
     return name;
 }
 
-static void compare(emitter *e, const verify_query *check)
+static void compare(emitter *e, const plan_comparison *check)
 {
     const char *name = define_comparison(e->unit, check, check->sides);
 
@@ -108,13 +106,10 @@ static void compare(emitter *e, const verify_query *check)
     line(e->out, "tenon_verify_next(conn);");
 }
 
-void emit_verify(emitter *e)
+void emit_verify(emitter *e, const plan_service *service)
 {
-    rewriter rewrite = unit_rewriter(e->unit);
-    verify_queries queries = verify_plan(&rewrite);
-
     LIST_EACH (store, e->unit->plan->stores)
         if (store->table && store->table->checks.count)
             line(e->out, "TENON_TRY(%s(conn));", define_checks(e->unit, store));
-    LIST_EACH (check, queries) compare(e, &check);
+    LIST_EACH (check, service->comparisons) compare(e, &check);
 }

@@ -1,5 +1,5 @@
 /* Opening and closing the blocks of a nest of loops. */
-#include "compiler/emit/operator/operator.h"
+#include "compiler/emit/unit/nest.h"
 
 #include "compiler/emit/expression/parts.h"
 

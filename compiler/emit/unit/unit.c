@@ -1,8 +1,8 @@
 #include "compiler/emit/unit/unit.h"
 
-#include "compiler/emit/operator/operator.h"
 #include "compiler/emit/unit/omit.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <string.h>
 
@@ -12,12 +12,13 @@ static const char *const FIXED_NAMES[] = {
     "change", "frame", "from", "load",  "round", "start",
 };
 
-unit *unit_create(arena *memory, const compiler_schema *schema)
+unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery)
 {
     unit *self = ARENA_NEW(memory, unit);
 
     self->memory = self->types.text.memory = self->functions.text.memory = memory;
     self->schema = schema;
+    self->subquery = subquery;
     self->plan = schema->plan;
     self->names = name_scope_create(memory, NULL);
     self->stores = ARENA_ARRAY(memory, c_store *, self->plan->stores.count);
@@ -125,14 +126,6 @@ const char *unit_sink(unit *self, const char *kind, const char *sink)
     return name;
 }
 
-rewriter unit_rewriter(const unit *self)
-{
-    diagnostics *ignored = ARENA_NEW(self->memory, diagnostics);
-
-    ignored->memory = self->memory;
-    return (rewriter){.memory = self->memory, .schema = self->plan, .found = ignored};
-}
-
 /* ---- Functions ---- */
 
 static c_value emit_let(emitter *e, const sql_expr *let)
@@ -149,7 +142,7 @@ static c_value emit_leaf(evaluator *eval, const sql_expr *expr)
 
     if (expr->kind == SQL_COLUMN) return binding_of(e, expr->source)->columns[expr->column];
     if (expr->kind == SQL_VARIABLE) return variable_of(e, expr->variable)->value;
-    return expr->kind == SQL_LET ? emit_let(e, expr) : emit_subquery(e, expr);
+    return expr->kind == SQL_LET ? emit_let(e, expr) : e->unit->subquery(e, expr);
 }
 
 emitter *function_begin(unit *self)
@@ -284,7 +277,7 @@ const source_binding *binding_of(const emitter *e, const sql_source *source)
 {
     const source_binding *binding = e->sources.items + e->sources.count - 1;
 
-    while (binding->source != source) binding--;
+    for (; binding->source != source; binding--) assert(binding > e->sources.items);
     return binding;
 }
 
@@ -292,7 +285,7 @@ const variable_binding *variable_of(const emitter *e, const sql_variable *variab
 {
     const variable_binding *binding = e->variables.items + e->variables.count - 1;
 
-    while (binding->variable != variable) binding--;
+    for (; binding->variable != variable; binding--) assert(binding > e->variables.items);
     return binding;
 }
 

@@ -3,16 +3,8 @@
 #define COMPILER_EMIT_UNIT_UNIT_H
 
 #include "catalog/base/map.h"
-#include "compiler/compiler.h"
 #include "compiler/emit/expression/record.h"
-#include "compiler/planner/pipeline.h"
-
-struct compiler_schema {
-    const char *name;
-    compiler_detect detect;
-    const plan_schema *plan;
-    uint64_t fingerprint;
-};
+#include "compiler/plan/program.h"
 
 /* A store's C names. */
 typedef struct c_store {
@@ -22,12 +14,15 @@ typedef struct c_store {
 } c_store;
 
 typedef struct c_procedure c_procedure;
+typedef struct emitter emitter;
+typedef c_value subquery_writer(emitter *e, const sql_expr *subquery);
 
 /* Everything is declared when it is first needed, so a unit holds only what it uses. */
 typedef struct unit {
     arena *memory;
     const compiler_schema *schema;
     const plan_schema *plan;
+    subquery_writer *subquery; /* expressions reach the operators above them through this */
     name_scope *names;
     writer types, functions;
     c_store **stores;
@@ -37,7 +32,7 @@ typedef struct unit {
     string_map taking_memory; /* the functions that may return with more than they found */
 } unit;
 
-unit *unit_create(arena *memory, const compiler_schema *schema);
+unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery);
 const char *unit_text(const unit *self);
 const c_store *unit_store(unit *self, const plan_store *store);
 const char *unit_index(unit *self, const plan_index *index);
@@ -49,9 +44,6 @@ const char *unit_define(unit *self, const char *key, const char *stem);
 /* A tenon_columns of those that `chosen` marks, and a tenon_sink. */
 const char *unit_columns(unit *self, const plan_store *store, const bool *chosen);
 const char *unit_sink(unit *self, const char *kind, const char *sink);
-
-/* A rewriter for statements whose mistakes have been reported before. */
-rewriter unit_rewriter(const unit *self);
 
 /* ---- Functions ---- */
 
@@ -72,8 +64,7 @@ typedef struct variable_binding {
 
 /* What a flagged scan feeds, and the tuple so far. */
 typedef struct flagged_scan {
-    const char *sink; /* NULL while scans are plain */
-    sql_exprs computed;
+    const char *sink;          /* NULL while scans are plain */
     const char *bits, *images; /* NULL before the first row */
 } flagged_scan;
 
@@ -104,7 +95,7 @@ typedef struct open_loop {
 } open_loop;
 
 /* A function being written. It has `conn`, and returns a tenon_status unless it says otherwise. */
-typedef struct emitter {
+struct emitter {
     evaluator eval;
     arena *memory;
     unit *unit;
@@ -118,7 +109,7 @@ typedef struct emitter {
     bool holds; /* it takes memory from `conn->held` */
     const char *as_of;
     flagged_scan flagged;
-} emitter;
+};
 
 emitter *function_begin(unit *self);
 

@@ -26,28 +26,10 @@ static void emit_violation(emitter *e, const plan_key_scan *scan, const char *ro
          scan->role == KEY_FIND_ORPHANS ? "true" : "false");
 }
 
-/* What an action sets in each child. */
-static sql_assignments action_assignments(emitter *e, const plan_key_scan *scan,
-                                          catalog_action action, sql_source *new_key)
-{
-    const plan_store *child = scan->other->store;
-    sql_assignments set = {0};
-
-    LIST_EACH (part, scan->key->parts) {
-        sql_expr *value = action == ACTION_SET_DEFAULT ? child->table->defaults.items[part.column]
-                          : action == ACTION_SET_NULL
-                              ? sql_null(e->memory, child->columns.items[part.column].type)
-                              : sql_column_of(e->memory, new_key, part.column);
-        LIST_PUSH(e->memory, set, (sql_assignment){part.column, value});
-    }
-    return set;
-}
-
 static void update_child(emitter *e, const plan_key_scan *scan, catalog_action action,
                          const char *image)
 {
     const plan_store *child = scan->other->store;
-    sql_source *new_key = tree_source(e->memory, SOURCE_ROW, "key", child->columns);
     c_value *values = ARENA_ARRAY(e->memory, c_value, child->columns.count);
     const c_value *parent = stored_values(e, scan->row->store, "after");
     const char *row = local(e, "latest");
@@ -59,9 +41,8 @@ static void update_child(emitter *e, const plan_key_scan *scan, catalog_action a
         values[column] = emit_cast(&e->eval, parent[scan->key->parent_parts.items[i].column],
                                    child->columns.items[column].type);
     }
-    provide_row(e, new_key, values, NULL);
-    sql_assignments set = action_assignments(e, scan, action, new_key);
-    emit_update(e, child, image, stored_values(e, child, row), &set);
+    provide_row(e, scan->action->write.row, values, NULL);
+    emit_update(e, child, image, stored_values(e, child, row), &scan->action->write.set);
 }
 
 static void emit_action(nest *children, const plan_key_scan *scan)
@@ -69,11 +50,8 @@ static void emit_action(nest *children, const plan_key_scan *scan)
     emitter *e = children->e;
     catalog_action action =
         scan->role == KEY_CASCADE_DELETE ? scan->key->on_delete : scan->key->on_update;
-    join_request request = join_request_for(e->memory, scan->match->query);
 
-    request.flagged = true;
-    open_join(children, join_plan(e->memory, &request));
-    emit_bit_check(e);
+    open_operator(children, scan->action->input);
     e->flagged.sink = NULL;
     const char *image = binding_of(e, scan->other)->image;
 
@@ -83,7 +61,7 @@ static void emit_action(nest *children, const plan_key_scan *scan)
         line(e->out, "TENON_TRY(tenon_check_settles(conn, &%s, %zu, %s));", image,
              REWRITES_PER_KEY * scan->key->child->foreign_keys.count,
              quoted(e, scan->key->name.text));
-    if (scan->role == KEY_CASCADE_DELETE && action == ACTION_CASCADE)
+    if (scan->action->kind == PLAN_DELETE)
         emit_delete(e, scan->other->store, image);
     else
         update_child(e, scan, action, image);
@@ -110,9 +88,8 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
     LIST_EACH (part, *scan->row_parts)
         if (values[part.column].null)
             line(e->out, "if (%s) return TENON_OK;", values[part.column].null);
-    nest_flag(&scope, unit_sink(owner, "foreign key", scan->key->name.text),
-              (sql_exprs){(sql_expr **)&scan->match, 1, 1});
-    if (scan->role == KEY_CASCADE_DELETE || scan->role == KEY_CASCADE_UPDATE) {
+    nest_flag(&scope, unit_sink(owner, "foreign key", scan->key->name.text));
+    if (scan->action) {
         parameters = text(e, "%s, const %s *after, size_t round", parameters, type);
         e->as_of = "round";
         emit_action(&scope, scan);
@@ -143,10 +120,9 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
     nest gone = nest_open(e);
 
     open_block(e->out, "if (%s)", condition);
-    if (scan->heir && (action != ACTION_RESTRICT || scan->at_commit)) {
+    if (scan->no_successor && (action != ACTION_RESTRICT || scan->at_commit)) {
         provide_row(e, scan->row, stored_values(e, scan->row->store, "before"), NULL);
-        nest_require(&gone,
-                     emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, scan->heir, NULL)));
+        nest_require(&gone, emit_condition(&e->eval, scan->no_successor));
     }
     line(e->out, "TENON_TRY(%s(conn, before));", scan_function(e, scan));
     nest_close(&gone);

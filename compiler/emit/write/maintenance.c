@@ -1,7 +1,7 @@
-/* Views' deltas, each a function of one changed row. plan/upkeep.h has the rule. */
+/* View maintenance: a function of one changed row for each delta. planner/maintenance.c has the
+ * rule. */
 #include "compiler/emit/write/write.h"
 
-#include "compiler/emit/expression/parts.h"
 #include "compiler/emit/unit/omit.h"
 
 static const data_type BIGINT = {.kind = TYPE_BIGINT};
@@ -66,7 +66,7 @@ c_value *emit_group_key(emitter *e, const plan_delta *delta)
     c_value *values = ARENA_ARRAY(e->memory, c_value, delta->view->columns.count);
 
     for (size_t i = 0; i < delta->view->indexes.items[0]->parts.count; i++)
-        values[i] = emit_value(&e->eval, delta->branch->values.items[i]);
+        values[i] = emit_value(&e->eval, delta->values.items[i]);
     return values;
 }
 
@@ -97,7 +97,7 @@ void emit_group_totals(emitter *e, const plan_delta *delta, const char *group, c
 {
     const c_value *totals = stored_values(e, delta->view, group);
 
-    LIST_EACH (argument, delta->branch->values)
+    LIST_EACH (argument, delta->values)
         if (argument && argument_at >= delta->view->indexes.items[0]->parts.count)
             add_to_total(e, totals[argument_at], argument, adding);
 }
@@ -112,7 +112,7 @@ static void sink_group(const delta_writer *self)
 static void sink_row(const delta_writer *self)
 {
     emitter *e = self->e;
-    const sql_exprs *exprs = &self->delta->branch->values;
+    const sql_exprs *exprs = &self->delta->values;
     c_value *identity = ARENA_ARRAY(e->memory, c_value, exprs->count);
 
     LIST_EACH (part, self->view->indexes.items[0]->parts)
@@ -136,8 +136,7 @@ static void sink_row(const delta_writer *self)
 
 static void sink_in_place(const delta_writer *self, nest *tuples)
 {
-    nest_filter(tuples, &self->delta->branch->guards);
-    emit_bit_check(self->e);
+    open_operator(tuples, self->delta->sink);
     self->e->eval.omission.is_admitted = true;
     (self->view->kind == STORE_ROWS ? sink_row : sink_group)(self);
 }
@@ -171,7 +170,7 @@ static const char *define_sink(unit *owner, const plan_delta *delta, const char 
     line(&e->head, "TENON_LOCAL const size_t as_of = adding ? TENON_NOW : start;");
     e->as_of = "as_of";
     omit_begin(e, view);
-    nest_flag(&tuple, sink_of(owner, view), delta->computed);
+    nest_flag(&tuple, sink_of(owner, view));
     nest_take_bits(&tuple, bits, suspect);
     sink_in_place(&self, &tuple);
     nest_close(&tuple);
@@ -208,7 +207,7 @@ static void sink_by_call(const delta_writer *self)
 
 static void sink_tuple(const delta_writer *self, nest *tuples)
 {
-    if (upkeep_has_subquery(self->delta->branch))
+    if (self->delta->shares_sink)
         sink_by_call(self);
     else
         sink_in_place(self, tuples);
@@ -270,13 +269,9 @@ static void take_shortcut(const delta_writer *self, nest *tuples)
 {
     emitter *e = self->e;
     const plan_delta *delta = self->delta;
-    sql_exprs conjuncts = {0};
 
     /* A row that the `exists` does not count must not use up its key's one visit. */
-    tree_add_conjuncts(e->memory, &conjuncts, delta->exists->query->where);
-    LIST_EACH (conjunct, conjuncts)
-        if (tree_reads_only(e->memory, delta->changed, conjunct))
-            nest_require(tuples, emit_condition(&e->eval, conjunct));
+    nest_filter(tuples, &delta->shortcut_conditions);
     require_first_visit(
         self, tuples, place_of(self, "shortcut"),
         key_of_values(e, &delta->shortcut_keys, emit_values(e, &delta->shortcut_keys)), NULL);
@@ -298,7 +293,7 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
                                               binding_of(e, source)->image),
                                          NULL, BIGINT}});
     require_first_visit(self, tuples, place_of(self, "exists"), records, unstable);
-    if (delta->exists->kind == SQL_EXISTS) require_flip(e, tuples, delta->exists, false);
+    if (delta->flip) require_flip(e, tuples, delta->flip, false);
     require_first_visit(self, tuples, text(e, "branch %p", (const void *)delta->branch), records,
                         unstable);
     nest_loop(tuples, "for (int adding = 0; adding < 2; adding++)");
@@ -329,19 +324,16 @@ static const char *define_delta(unit *owner, const plan_delta *delta, const char
                          local(e, "visited"),
                          local(e, "%s", delta->changed->alias)};
     const char *row = self.row, *is_new = delta->exists ? local(e, "is_new") : "adding";
-    sql_exprs computed = {0};
     nest tuples = nest_open(e);
 
-    tree_append(e->memory, &computed, &delta->computed);
-    LIST_PUSH(e->memory, computed, (sql_expr *)delta->shortcut);
-    nest_flag(&tuples, sink_of(owner, view), computed);
+    nest_flag(&tuples, sink_of(owner, view));
     omit_begin(e, view);
     omit_provide_row(e, delta->changed, row);
     line(&e->head, "TENON_LOCAL const size_t as_of = %s ? TENON_NOW : start;", is_new);
     e->as_of = "as_of";
 
     if (delta->shortcut) take_shortcut(&self, &tuples);
-    open_join(&tuples, delta->join);
+    open_operator(&tuples, delta->join);
     LIST_EACH (source, delta->unchanged)
         nest_require(&tuples,
                      text(e, "!%s",

@@ -6,32 +6,13 @@ typedef struct pipeline_writer {
     emitter *e;
     const plan_pipeline *pipeline;
     view_spools *spools; /* for each store */
-    size_t stores_written;
 } pipeline_writer;
 
-/* What one loop does for each changed row. */
-typedef struct row_actions {
-    const plan_key_scans *keys;
-    const plan_deltas *deltas;
-    const char *start, *end; /* the writes whose net change counts */
-} row_actions;
-
-static bool acts_on(const row_actions *actions, const plan_store *store)
+void emit_write_intents(emitter *e, const plan_effect *effects)
 {
-    LIST_EACH (scan, *actions->keys)
-        if (scan->row->store == store) return true;
-    LIST_EACH (delta, *actions->deltas)
-        if (delta->changed->store == store) return true;
-    return false;
-}
-
-static plan_stores stores_acted_on(const emitter *e, const row_actions *actions)
-{
-    plan_stores stores = {0};
-
     LIST_EACH (store, e->unit->plan->stores)
-        if (acts_on(actions, store)) LIST_PUSH(e->memory, stores, store);
-    return stores;
+        if (store->table && plan_effect_any(&effects[store->number]))
+            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", unit_store(e->unit, store)->number);
 }
 
 /* A new row with keys that no other row has had cannot be the parent of an old one. */
@@ -47,29 +28,29 @@ static void act_on_view(const pipeline_writer *self, const plan_delta *delta,
     nest_close(&needed);
 }
 
-static void act_on_store(const pipeline_writer *self, const row_actions *actions,
-                         const plan_store *store)
+/* What counts is the net change of the writes from `start` to `end`. */
+static void act_on_store(const pipeline_writer *self, const plan_stage *stage,
+                         const plan_store *store, const char *start, const char *end)
 {
     emitter *e = self->e;
     const c_store *names = unit_store(e->unit, store);
     const plan_effect *effect = &self->pipeline->effects[store->number];
     nest rows = nest_open(e);
 
-    if (self->stores_written > 1)
+    if (self->pipeline->writes_several)
         open_block(e->out, "if (conn->writes[at].store == %s)", names->number);
     if (effect->deletes || effect->sets) {
         line(e->out, "tenon_change change;");
-        line(e->out, "if (!tenon_net_change(conn, at, %s, %s, &change)) continue;", actions->start,
-             actions->end);
+        line(e->out, "if (!tenon_net_change(conn, at, %s, %s, &change)) continue;", start, end);
         line(e->out, "TENON_LOCAL const %s *before = change.before, *after = change.after;",
              names->row.type);
     } else {
         line(e->out, "const %s *after = (const %s *)conn->writes[at].version;", names->row.type,
              names->row.type);
     }
-    LIST_EACH (scan, *actions->keys)
+    LIST_EACH (scan, stage->keys)
         if (scan->row->store == store) emit_key_scan(e, scan, effect);
-    LIST_EACH (delta, *actions->deltas)
+    LIST_EACH (delta, stage->deltas)
         if (delta->changed->store == store) act_on_view(self, delta, effect);
     nest_close(&rows);
 }
@@ -77,8 +58,7 @@ static void act_on_store(const pipeline_writer *self, const row_actions *actions
 static void emit_cascades(const pipeline_writer *self)
 {
     writer *out = self->e->out;
-    row_actions actions = {&self->pipeline->cascades, &(plan_deltas){0}, "from", "round"};
-    plan_stores changed = stores_acted_on(self->e, &actions);
+    const plan_stage *stage = &self->pipeline->cascades;
 
     blank_line(out);
     c_comment(out, "Cascades: each round acts on the rows that the one before wrote.");
@@ -87,7 +67,7 @@ static void emit_cascades(const pipeline_writer *self)
     line(out, "tenon_fence();");
     nest writes = nest_open(self->e);
     nest_loop(&writes, "for (size_t at = from; at < round; at++)");
-    LIST_EACH (store, changed) act_on_store(self, &actions, store);
+    LIST_EACH (store, stage->changed) act_on_store(self, stage, store, "from", "round");
     nest_close(&writes);
     close_block(out);
 }
@@ -99,21 +79,6 @@ static nest open_writes(emitter *e, const char *position)
     nest_loop(&writes, "for (size_t at = start; at < conn->write_count; at++)");
     if (position) line(e->out, "%s = at - start;", position);
     return writes;
-}
-
-static bool adds_unique_keys(const pipeline_writer *self)
-{
-    LIST_EACH (store, self->e->unit->plan->stores) {
-        const plan_effect *effect = &self->pipeline->effects[store->number];
-
-        if (!store->table) break;
-        LIST_EACH (index, store->indexes)
-            LIST_EACH (part, index->parts)
-                if (index->unique && index->declared &&
-                    (effect->inserts || (effect->sets && effect->sets[part.column])))
-                    return true;
-    }
-    return false;
 }
 
 static void declare_spools(const pipeline_writer *self, const plan_stage *stage)
@@ -130,40 +95,26 @@ static void declare_spools(const pipeline_writer *self, const plan_stage *stage)
     }
 }
 
-static bool scans(const plan_stage *stage, const plan_key_scans *keys)
-{
-    LIST_EACH (delta, stage->deltas) {
-        if (delta->join->levels.count) return true;
-        LIST_EACH (expr, delta->computed)
-            if (expr && tree_has_subquery(expr)) return true;
-    }
-    return keys->count > 0;
-}
-
 static void emit_stage(const pipeline_writer *self, size_t number, const char *position)
 {
     emitter *e = self->e;
     const plan_stage *stage = &self->pipeline->stages.items[number];
-    const plan_key_scans *keys = number ? &(plan_key_scans){0} : &self->pipeline->checks;
-    row_actions actions = {keys, &stage->deltas, "start", "TENON_NOW"};
-    plan_stores changed = stores_acted_on(e, &actions);
 
-    if (!changed.count) return;
+    if (!stage->changed.count) return;
     blank_line(e->out);
     c_comment(e->out, "%s.",
               number                ? "Views that read those"
-              : !keys->count        ? "Views"
+              : !stage->keys.count  ? "Views"
               : stage->deltas.count ? "Foreign keys and views"
                                     : "Foreign keys");
-    if (scans(stage, keys) && (number || !self->pipeline->cascades.count))
-        line(e->out, "tenon_fence();");
+    if (stage->needs_fence) line(e->out, "tenon_fence();");
     declare_spools(self, stage);
     nest writes = open_writes(e, number ? NULL : position);
-    emit_ahead_of_writes(e, self->pipeline, number, &changed);
+    emit_stage_prefetch(e, self->pipeline, number);
     /* The rows that follow a write are likely to join with it, as they were on the primary. */
     if (!number && self->pipeline->kind == PIPELINE_REPLICA)
         line(e->out, "tenon_revisit(conn, at);");
-    LIST_EACH (store, changed) act_on_store(self, &actions, store);
+    LIST_EACH (store, stage->changed) act_on_store(self, stage, store, "start", "TENON_NOW");
     nest_close(&writes);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);
     LIST_EACH (view, stage->views)
@@ -175,16 +126,12 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
 
 void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *position)
 {
-    const plan_schema *plan = e->unit->plan;
-    pipeline_writer self = {e, pipeline, ARENA_ARRAY(e->memory, view_spools, plan->stores.count),
-                            0};
-    bool is_statement = pipeline->kind == PIPELINE_STATEMENT || pipeline->kind == PIPELINE_TRUNCATE;
+    pipeline_writer self = {e, pipeline,
+                            ARENA_ARRAY(e->memory, view_spools, e->unit->plan->stores.count)};
 
     e->as_of = "TENON_NOW";
-    LIST_EACH (store, plan->stores)
-        self.stores_written += !is_statement || plan_effect_any(&pipeline->effects[store->number]);
-    if (pipeline->cascades.count) emit_cascades(&self);
-    if (is_statement && adds_unique_keys(&self)) {
+    if (pipeline->cascades.keys.count) emit_cascades(&self);
+    if (pipeline->checks_unique) {
         blank_line(e->out);
         nest writes = open_writes(e, position);
         line(e->out, "TENON_TRY(tenon_check_unique(conn, at));");

@@ -67,8 +67,7 @@ void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const
     }
     provide_row(e, table->row, values, NULL);
     LIST_EACH (check, table->checks) {
-        if (set && !tree_reads_marked(e->memory, &(sql_exprs){&check, 1, 1}, table->row, set))
-            continue;
+        if (set && !plan_sets_check(e->memory, store, check, set)) continue;
         const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
         emit_refusal(e, store, values, fails,
                      text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
@@ -142,30 +141,16 @@ static size_list columns_set(emitter *e, const plan_index *index, const bool *se
 }
 
 /* An old version must own the texts of the entries that it takes away when it is freed. */
-static bool needs_new_texts(emitter *e, const plan_store *store, const bool *set)
+static bool needs_new_texts(const plan_store *store, const bool *set)
 {
     LIST_EACH (column, store->columns)
         if (set[column_at] && type_is_bytes(column.type)) return true;
     LIST_EACH (index, store->indexes)
         LIST_EACH (part, index->parts)
             if (type_is_bytes(store->columns.items[part.column].type) &&
-                columns_set(e, index, set).count)
+                plan_sets_index(index, set))
                 return true;
     return false;
-}
-
-/* `set`, and the next value for each row version that it leaves out. */
-static sql_assignments with_row_versions(emitter *e, const plan_store *store,
-                                         const sql_assignments *set)
-{
-    const catalog_columns *declared = &store->table->declared->columns;
-    sql_assignments all = {0};
-
-    LIST_EACH (assignment, *set)
-        if (!declared->items[assignment.column]->rowversion) LIST_PUSH(e->memory, all, assignment);
-    LIST_EACH (column, *declared)
-        if (column->rowversion) LIST_PUSH(e->memory, all, (sql_assignment){.column = column_at});
-    return all;
 }
 
 c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,
@@ -175,11 +160,11 @@ c_value *emit_update(emitter *e, const plan_store *store, const char *image, con
     c_value *values = arena_copy(e->memory, old, store->columns.count * sizeof *old);
 
     line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", names->number, image);
-    sql_assignments all = with_row_versions(e, store, set);
-    const bool *changed = emit_assignments(e, store, &all, values);
+
+    const bool *changed = emit_assignments(e, store, set, values);
     emit_row_checks(e, store, values, changed);
 
-    bool new_texts = needs_new_texts(e, store, changed);
+    bool new_texts = needs_new_texts(store, changed);
     c_value *assigned = ARENA_ARRAY(e->memory, c_value, store->columns.count);
     LIST_EACH (column, store->columns)
         if (changed[column_at] || (new_texts && type_is_bytes(column.type)))

@@ -1,15 +1,12 @@
-/* Statements: the loop over the rows that one selects or writes, and then its pipeline. */
+/* The operators that write a statement's target: insert, update, delete and truncate. */
 #include "compiler/emit/write/write.h"
 
-#include "compiler/emit/expression/parts.h"
-#include "compiler/emit/operator/lock.h"
 #include "compiler/emit/operator/reads.h"
-#include "compiler/emit/program/procedure.h"
 
 typedef struct statement_writer {
     emitter *e;
+    const plan_node *input;
     const plan_write *write;
-    const sql_statement *normal;
     const plan_store *store;
     row_sink *sink;
     const char *count;
@@ -20,11 +17,11 @@ static void report_row(const statement_writer *self, const c_value *row)
     emitter *e = self->e;
 
     line(e->out, "%s++;", self->count);
-    if (!self->sink || !self->normal->returns_rows) return;
+    if (!self->sink) return;
     size_t sources = e->sources.count;
 
-    provide_row(e, self->normal->target, row, NULL);
-    self->sink->take(self->sink, e, emit_values(e, &self->normal->returning));
+    provide_row(e, self->write->target, row, NULL);
+    self->sink->take(self->sink, e, emit_values(e, &self->write->returning));
     e->sources.count = sources;
 }
 
@@ -33,7 +30,7 @@ static void report_row(const statement_writer *self, const c_value *row)
 static void emit_conflict_update(const statement_writer *self, nest *existing, const char *image)
 {
     emitter *e = self->e;
-    const sql_on_conflict *conflict = self->normal->on_conflict;
+    const sql_on_conflict *conflict = self->write->on_conflict;
     const char *row = local(e, "existing");
     const c_value *old = stored_values(e, self->store, row);
 
@@ -44,7 +41,7 @@ static void emit_conflict_update(const statement_writer *self, nest *existing, c
          image);
     line(e->out, "TENON_LOCAL const %s *%s = %s.row;", unit_store(e->unit, self->store)->row.type,
          row, image);
-    provide_row(e, self->normal->target, old, image);
+    provide_row(e, self->write->target, old, image);
     if (conflict->where) {
         /* The condition must not rest on a version that has been replaced. */
         line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));",
@@ -81,7 +78,7 @@ static void probe_conflict(const statement_writer *self, const plan_index *index
     open_block(e->out, "if (%s)", taken);
     line(e->out, "TENON_CHECK_BITS(conn, &%s, %s.bits, &%s);",
          unit_sink(e->unit, "unique key", index->name), image, image);
-    if (self->normal->on_conflict->set.count) emit_conflict_update(self, &existing, image);
+    if (self->write->on_conflict->set.count) emit_conflict_update(self, &existing, image);
     nest_close(&existing);
     open_block(e->out, "if (!%s)", taken);
 }
@@ -89,98 +86,69 @@ static void probe_conflict(const statement_writer *self, const plan_index *index
 static void emit_insert_rows(const statement_writer *self)
 {
     emitter *e = self->e;
-    const sql_statement *normal = self->normal;
-    const sql_on_conflict *conflict = normal->on_conflict;
+    const plan_write *write = self->write;
+    const sql_on_conflict *conflict = write->on_conflict;
     c_value *values = ARENA_ARRAY(e->memory, c_value, self->store->columns.count);
     nest rows = nest_open(e);
 
-    provide_row(e, normal->input, open_query(&rows, normal->query, false), NULL);
-    emit_assignments(e, self->store, &normal->set, values);
+    provide_row(e, write->row, open_operator(&rows, self->input), NULL);
+    emit_assignments(e, self->store, &write->set, values);
     emit_row_checks(e, self->store, values, NULL);
     if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
-    LIST_EACH (index, self->store->indexes)
-        if (conflict && index->unique && index->declared &&
-            (!conflict->key || conflict->key == index->declared))
-            probe_conflict(self, index, values);
+    LIST_EACH (index, write->conflict_keys) probe_conflict(self, index, values);
     report_row(self, emit_insert(e, self->store, values));
     nest_close(&rows);
 }
 
 /* ---- Update, delete and truncate ---- */
 
-static void emit_changed_rows(const statement_writer *self)
+static void emit_changed_rows(const statement_writer *self, bool deletes)
 {
     emitter *e = self->e;
-    const plan_join *join = self->write->join;
     nest rows = nest_open(e);
 
-    open_join(&rows, join);
-    source_binding target = *binding_of(e, self->normal->target);
-    /* A row that joins several is written once. */
-    if (join->levels.count > 1 && !join->single)
+    open_operator(&rows, self->input);
+    source_binding target = *binding_of(e, self->write->target);
+    if (self->write->may_repeat)
         nest_require(&rows, text(e, "!tenon_written_since(conn, %s.record, start)", target.image));
-    if (self->normal->kind == STATEMENT_DELETE) {
+    if (deletes) {
         emit_delete(e, self->store, target.image);
         report_row(self, target.columns);
     } else {
         report_row(self,
-                   emit_update(e, self->store, target.image, target.columns, &self->normal->set));
+                   emit_update(e, self->store, target.image, target.columns, &self->write->set));
     }
     nest_close(&rows);
 }
 
-static void emit_truncate(emitter *e, const plan_pipeline *pipeline)
+static void emit_truncate(emitter *e, const plan_node *node)
 {
-    LIST_EACH (store, e->unit->plan->stores) {
-        if (!store->table || !pipeline->effects[store->number].deletes) continue;
-        sql_source *source = plan_source_of(e->memory, store, NULL);
+    LIST_EACH (scan, node->all.branches) {
         nest rows = nest_open(e);
 
-        open_query(&rows, tree_select(e->memory, tree_from(e->memory, source), NULL), false);
-        emit_delete(e, store, binding_of(e, source)->image);
+        open_operator(&rows, scan);
+        emit_delete(e, scan->access.source->store, binding_of(e, scan->access.source)->image);
         nest_close(&rows);
     }
 }
 
-static void emit_write(emitter *e, const sql_statement *statement, row_sink *sink,
-                       const char *count)
+void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, const char *count)
 {
-    rewriter rewrite = unit_rewriter(e->unit);
-    const plan_write *write = pipeline_plan_write(&rewrite, statement);
-    const sql_statement *normal = &write->normal;
-    statement_writer self = {e,    write, normal, normal->target ? normal->target->store : NULL,
-                             sink, count};
+    const plan_node *root = statement->root;
 
     line(&e->head, "TENON_LOCAL const size_t start = conn->step_start;");
     e->as_of = "start";
-    emit_write_intents(e, write->pipeline->effects);
-    if (normal->kind == STATEMENT_TRUNCATE)
-        emit_truncate(e, write->pipeline);
-    else if (normal->kind == STATEMENT_INSERT)
-        emit_insert_rows(&self);
-    else
-        emit_changed_rows(&self);
-    emit_pipeline(e, write->pipeline, NULL);
-}
+    emit_write_intents(e, statement->pipeline->effects);
+    if (root->kind == PLAN_TRUNCATE) {
+        emit_truncate(e, root);
+    } else {
+        statement_writer self = {e,    root->input, &root->write, root->write.target->store,
+                                 sink, count};
 
-const char *emit_statement(emitter *e, const sql_statement *statement, row_sink *sink)
-{
-    const char *count = local(e, "row_count");
-
-    line(&e->head, "TENON_LOCAL int64_t %s = 0;", count);
-    if (statement->kind != STATEMENT_SELECT && statement->kind != STATEMENT_CALL) {
-        emit_write(e, statement, sink, count);
-        return count;
+        if (root->kind == PLAN_INSERT)
+            emit_insert_rows(&self);
+        else
+            emit_changed_rows(&self, root->kind == PLAN_DELETE);
     }
-    rewriter rewrite = unit_rewriter(e->unit);
-    nest rows = nest_open(e);
-    const c_value *values =
-        statement->kind == STATEMENT_CALL
-            ? open_call(&rows, statement)
-            : open_query(&rows, rewrite_query(&rewrite, statement->query), false);
-
-    if (values) line(e->out, "%s++;", count);
-    if (values && sink) sink->take(sink, e, values);
-    nest_close(&rows);
-    return count;
+    emit_pipeline(e, statement->pipeline, NULL);
 }

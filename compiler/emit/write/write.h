@@ -26,8 +26,7 @@ void emit_fill(emitter *e, const plan_store *store, const char *row, const c_val
 /* A condition that holds when two rows differ in one of these columns. */
 const char *rows_differ(emitter *e, const c_value *a, const c_value *b, const size_list *columns);
 
-/* ---- foreign_key.c and upkeep.c. These run where `before` and `after` point to a changed row.
- * ---- */
+/* ---- foreign_key.c and maintenance.c: `before` and `after` point to a changed row ---- */
 
 void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *effect);
 
@@ -46,18 +45,20 @@ void emit_group_totals(emitter *e, const plan_delta *delta, const char *group, c
 
 /* ---- pipeline.c ---- */
 
+void emit_write_intents(emitter *e, const plan_effect *effects); /* on each table that changes */
+
 /* Runs on the writes from `start` on. `position`, if not NULL, is set to each one's as it is
  * checked. */
 void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *position);
 
-/* ---- statement.c ---- */
+/* ---- write.c ---- */
 
 /* Takes a statement's rows. It may be asked to write its code more than once. */
 typedef struct row_sink {
     void (*take)(struct row_sink *self, emitter *e, const c_value *values);
 } row_sink;
 
-/* Returns the name of an int64_t that has its row count afterwards. `sink` may be NULL. */
-const char *emit_statement(emitter *e, const sql_statement *statement, row_sink *sink);
+/* Writes the target's rows, counts them in `count`, and runs the pipeline. `sink` may be NULL. */
+void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, const char *count);
 
 #endif

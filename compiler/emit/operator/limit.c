@@ -1,0 +1,37 @@
+/* An offset and a limit are locals that count down. After the last row, a jump leaves the loops. */
+#include "compiler/emit/operator/operator.h"
+
+static const char *emit_row_count(emitter *e, const sql_expr *expr, const char *name,
+                                  const char *if_null, const char *error)
+{
+    if (!expr) return NULL;
+    c_value value = emit_value(&e->eval, expr);
+    const char *count = local(e, "%s", name);
+
+    line(e->out, "int64_t %s = %s;", count, value.value);
+    if (value.null) line(e->out, "if (%s) %s = %s;", value.null, count, if_null);
+    line(e->out, "if (%s < 0) return tenon_raise(conn, %s, \"the %s cannot be negative\");", count,
+         error, name);
+    return count;
+}
+
+c_value *open_limit(nest *loops, const plan_node *node)
+{
+    emitter *e = loops->e;
+    const char *offset = emit_row_count(e, node->limit.offset, "offset", "0",
+                                        "TENON_INVALID_ROW_COUNT_IN_RESULT_OFFSET_CLAUSE");
+    const char *limit = emit_row_count(e, node->limit.count, "limit", "INT64_MAX",
+                                       "TENON_INVALID_ROW_COUNT_IN_LIMIT_CLAUSE");
+    const char *end = limit ? local(e, "limit_reached") : NULL;
+
+    if (limit) {
+        nest_on_exit(loops, text(e, "%s:;", end));
+        open_block(e->out, "if (%s > 0)", limit);
+        loops->rows_wanted = text(e, "(size_t)%s + (size_t)%s", limit, offset ? offset : "0");
+    }
+    c_value *values = open_operator(loops, node->input);
+
+    if (offset) nest_require(loops, text(e, "(%s-- <= 0)", offset));
+    if (limit) nest_on_exit(loops, text(e, "if (--%s == 0) goto %s;", limit, end));
+    return values;
+}

@@ -1,0 +1,169 @@
+/*
+ * The physical plan of a statement: a tree of operators, which holds every decision about how it
+ * runs. The planner builds it once. The emitter and `explain` only walk it.
+ *
+ * Rows flow from an operator's `input` to the operator. Below a projection, a row is the set of
+ * sources that are bound so far, and expressions read their columns. A projection computes a list
+ * of values, and the operators above it pass that list on.
+ *
+ * Invariants:
+ *
+ * - A NULL node yields one row that binds nothing, as a select without `from` does.
+ * - An expression reads only sources that its operator's input or an enclosing query has bound.
+ * - Every subquery in an expression of a plan has a plan of its own, in `sql_expr.plan`.
+ * - A flagged scan reads a stored source directly, and its bits are checked before any write.
+ * - Nothing changes a plan once it is built, so threads may share it.
+ */
+#ifndef COMPILER_PLAN_OPERATOR_H
+#define COMPILER_PLAN_OPERATOR_H
+
+#include "compiler/plan/schema.h"
+
+typedef struct plan_node plan_node;
+typedef LIST(const plan_node *) plan_nodes;
+
+typedef enum plan_operator {
+    /* The leaves, which have `access` and bind its source. */
+    PLAN_PROBE,  /* one lookup in a unique index */
+    PLAN_SCAN,   /* a range of an index, perhaps all of it */
+    PLAN_SPOOL,  /* the rows of `build`, gathered and then hashed on `keys`, if there are any */
+    PLAN_STREAM, /* a source that is not stored, computed where it is read */
+
+    PLAN_FILTER,     /* the rows that pass all of `exprs`, which are tested in order */
+    PLAN_JOIN,       /* for each row, the rows of `join.right` */
+    PLAN_LEFT_JOIN,  /* the same, or a row of nulls if none passes `join.on` */
+    PLAN_CHECK_BITS, /* waits or aborts if a flagged scan below has met an unstable row */
+    PLAN_AGGREGATE,
+    PLAN_PROJECT, /* computes `exprs` */
+    PLAN_SORT,
+    PLAN_DISTINCT, /* the first of the rows that are equal on `order` */
+    PLAN_LIMIT,
+    PLAN_UNION,
+    PLAN_LOCK_TABLES, /* takes intent locks, before any row is read */
+    PLAN_LOCK_ROWS,
+
+    /* These are only ever the root. */
+    PLAN_INSERT,
+    PLAN_UPDATE,
+    PLAN_DELETE,
+    PLAN_TRUNCATE, /* deletes the rows of each of `all.branches` */
+    PLAN_CALL,
+} plan_operator;
+
+/* A probe whose key is known early, so that its row can be fetched beside those of others. */
+typedef struct plan_prefetch {
+    const plan_index *index;
+    sql_exprs key;     /* constants, variables and columns, so computing them cannot fail */
+    sql_source *rows;  /* the source whose every row has such a probe, or NULL */
+    size_t text_bytes; /* how far into the row's texts it may read */
+} plan_prefetch;
+
+typedef LIST(plan_prefetch) plan_prefetches;
+
+/* How a leaf reads its source. */
+typedef struct plan_access {
+    sql_source *source;
+    const plan_index *index;
+    sql_exprs equal;      /* the values of the index's first columns, or of the spool's keys */
+    uint64_t null_equals; /* bit i is set if a null in `equal[i]` matches nulls */
+    sql_expr *low, *high; /* bounds on the next column, which a filter checks again */
+    bool skips_nulls;     /* of that column */
+    bool backward;
+    bool wants_few;             /* a limit will stop it after a few rows */
+    bool is_exhaustive;         /* it may read every row of its store */
+    bool is_filtered;           /* a condition tests its rows */
+    bool is_flagged;            /* it yields every image of a row, with its bits */
+    bool once;                  /* `build` runs once for the statement, and its rows are kept */
+    const bool *read;           /* for each column, whether anything reads it */
+    const bool *compared;       /* the columns in which flagged images may differ; NULL for all */
+    sql_exprs validated;        /* the conditions that a commit tests on rows that others changed */
+    plan_prefetches prefetches; /* the later probes that each of its rows determines */
+    const plan_node *build;     /* the rows of a spool, or of a stream's subquery */
+    sql_exprs keys;             /* of a spool's rows */
+    sql_exprs values;           /* of a stream of `values`, or the arguments of a series */
+} plan_access;
+
+/* A key of an order, and its place among the input's values; PLAN_NONE if it must be computed. */
+typedef struct plan_order {
+    sql_order by;
+    size_t position;
+} plan_order;
+
+typedef LIST(plan_order) plan_orders;
+
+typedef struct plan_aggregate {
+    const sql_source *group; /* which it binds: the keys, and then the aggregates */
+    sql_exprs keys;
+    LIST(sql_aggregate) aggregates; /* an order key that equals the argument is the same node */
+} plan_aggregate;
+
+typedef struct plan_sort {
+    plan_orders order;
+    sql_columns columns;
+    sql_sources carried; /* their rows' addresses follow the columns, for the locks above */
+    bool is_bounded;     /* it keeps only as many rows as the limit above it needs */
+} plan_sort;
+
+typedef struct plan_lock {
+    sql_sources sources;
+    sql_row_lock strength;
+    sql_lock_wait wait;
+} plan_lock;
+
+typedef struct plan_write {
+    sql_source *target;
+    sql_assignments set; /* a NULL value stands for the next one of the column's sequence */
+    sql_exprs returning;
+    bool may_repeat; /* the input may yield a target row several times, but it is written once */
+    sql_source *row; /* which `set` reads: an insert's input, or the new key in a cascade */
+    const sql_on_conflict *on_conflict;
+    LIST(const plan_index *) conflict_keys; /* to probe before inserting */
+} plan_write;
+
+typedef struct plan_argument {
+    const sql_expr *value;
+    const plan_node *rows; /* for a `rows` parameter; NULL for no rows */
+} plan_argument;
+
+struct plan_node {
+    plan_operator kind;
+    const plan_node *input;
+    union {
+        plan_access access;
+        sql_exprs exprs;
+        struct {
+            const plan_node *right; /* of a left join, it is a leaf but not a stream */
+            sql_exprs on;
+        } join;
+        plan_aggregate aggregate;
+        plan_sort sort;
+        plan_orders order;
+        struct {
+            const sql_expr *count, *offset; /* either may be NULL */
+        } limit;
+        struct {
+            plan_nodes branches;
+            sql_columns columns;
+        } all;
+        plan_lock lock;
+        plan_write write;
+        struct {
+            const sql_procedure *procedure;
+            LIST(plan_argument) arguments;
+        } call;
+    };
+};
+
+typedef enum plan_subquery_kind {
+    SUBQUERY_ONCE,       /* it reads no enclosing row, so its result is kept for the statement */
+    SUBQUERY_CORRELATED, /* it runs whenever its value is needed */
+    SUBQUERY_LOOKUP,     /* in a view or a foreign key: the first stable row settles it */
+} plan_subquery_kind;
+
+typedef struct plan_subquery {
+    plan_subquery_kind kind;
+    const plan_node *root;
+    const sql_expr *value; /* what a scalar lookup takes from that row */
+} plan_subquery;
+
+#endif

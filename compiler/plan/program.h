@@ -1,0 +1,65 @@
+/* The plans of whole routines: statements, procedures, and those that serve the engine. */
+#ifndef COMPILER_PLAN_PROGRAM_H
+#define COMPILER_PLAN_PROGRAM_H
+
+#include "compiler/plan/options.h"
+#include "compiler/plan/pipeline.h"
+
+typedef struct plan_statement {
+    const sql_statement *bound;
+    const plan_node *root;
+    const plan_pipeline *pipeline; /* NULL unless the root writes */
+} plan_statement;
+
+typedef LIST(const struct plan_step *) plan_steps;
+
+typedef struct plan_step {
+    const sql_step *bound;
+    const plan_statement *statement; /* or NULL */
+    const sql_expr *condition;       /* or NULL */
+    const sql_variable *walked;      /* a `rows` parameter that an `each` reads in place, or NULL */
+    plan_steps body, otherwise;
+} plan_step;
+
+typedef struct plan_procedure {
+    plan_steps steps;
+    plan_prefetches prefetches; /* the probes that its arguments alone determine */
+} plan_procedure;
+
+struct compiler_schema {
+    const char *name;
+    compiler_detect detect;
+    const plan_schema *plan;
+    uint64_t fingerprint;
+    const plan_procedure *procedures; /* in the catalog's order */
+};
+
+/* How one store of a view is computed from nothing. */
+typedef struct plan_fill {
+    const plan_store *view;
+    plan_deltas branches;
+    plan_deltas trials; /* each `join` is a filter to try on every row of `changed` */
+} plan_fill;
+
+/* Two queries that must have the same rows. Without `stored`, `computed` must have none. */
+typedef struct plan_sides {
+    const plan_node *computed, *stored;
+    sql_columns columns; /* of `stored` */
+} plan_sides;
+
+typedef struct plan_comparison {
+    const char *name;
+    const char *fault; /* what a difference means */
+    plan_sides sides;
+    plan_sides instead; /* for data on which those are an error; or all NULL */
+} plan_comparison;
+
+/* Each kind of service uses at most one of the other members. */
+typedef struct plan_service {
+    compiler_service kind;
+    const plan_pipeline *pipeline;
+    LIST(plan_fill) fills;
+    LIST(plan_comparison) comparisons;
+} plan_service;
+
+#endif

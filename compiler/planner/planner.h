@@ -1,0 +1,98 @@
+/*
+ * The planner makes every decision about how a statement runs, and records it in a plan
+ * (plan/operator.h). Nothing that reads plans may include this folder.
+ */
+#ifndef COMPILER_PLANNER_PLANNER_H
+#define COMPILER_PLANNER_PLANNER_H
+
+#include "compiler/plan/program.h"
+#include "compiler/rewrite/rewrite.h"
+
+/* It is copied to plan a part of a statement in another setting. */
+typedef struct planner {
+    arena *memory;
+    const plan_schema *schema;
+    compiler_detect detect;
+    diagnostics *found;
+    bool looks_up;             /* subqueries are lookups, as in views and foreign keys */
+    const sql_exprs *computed; /* if not NULL, scans are flagged, and their sink reads these */
+} planner;
+
+planner planner_create(arena *memory, const compiler_schema *schema, diagnostics *found);
+planner planner_flagged(const planner *self, const sql_exprs *computed);
+rewriter planner_rewriter(const planner *self);
+
+/* ---- statement.c and service.c: whole routines, from bound SQL ---- */
+
+const plan_statement *planner_statement(const planner *self, const sql_statement *statement);
+
+/* Returns false if a step was too complex. That and other mistakes are reported. */
+bool planner_procedure(const planner *self, const sql_procedure *procedure, plan_procedure *plan);
+
+const plan_service *planner_service(const planner *self, compiler_service kind); /* or NULL */
+const plan_pipeline *planner_load(const planner *self, const compiler_load_target *targets,
+                                  size_t count);
+
+/* ---- query.c: each takes its SQL in normal form ---- */
+
+plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input);
+const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions);
+
+/* How a query's rows are used: for each row of something else, or only to see if there is one. */
+enum { USE_REPEATED = 1, USE_FIRST_ROW = 2 };
+
+const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use);
+
+/* The same expression, or a copy in which each subquery has its plan. NULL stays NULL. */
+sql_expr *planner_expr(const planner *self, sql_expr *expr);
+sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
+
+/* ---- write.c ---- */
+
+/* Notes in `effects`, which has one for each store, what the write does to its target. */
+const plan_node *planner_write(const planner *self, const sql_statement *statement,
+                               plan_effect *effects);
+
+/* `set`, and the next value for each of the table's row versions. */
+sql_assignments write_with_row_versions(arena *memory, const plan_store *store,
+                                        sql_assignments set);
+
+/* ---- foreign_key.c ---- */
+
+/* Its `match` has no plan yet. */
+plan_key_scan *key_scan_create(const planner *self, const catalog_foreign_key *key,
+                               plan_key_role role);
+void key_add_cascades(const planner *self, plan_pipeline *pipeline);
+void key_add_checks(const planner *self, plan_pipeline *pipeline, const catalog_foreign_key *key);
+
+/* ---- maintenance.c ---- */
+
+/* Marks the stores that `view` reads, and adds the indexes that its scans need. */
+void maintenance_prepare(arena *memory, plan_store *view);
+plan_deltas maintenance_deltas(const planner *self, const plan_store *view,
+                               const plan_effect *effects);
+
+/* `effects` says that every store has new rows. */
+plan_fill maintenance_fill(const planner *self, const plan_store *view, const plan_effect *effects);
+
+/* ---- pipeline.c ---- */
+
+plan_effect *pipeline_no_effects(const planner *self);
+void pipeline_sets(arena *memory, plan_effect *effects, const plan_store *store, size_t column);
+
+/* `effects` are those of the target, and grow to all of the pipeline's. */
+const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind);
+
+/* ---- prefetch.c ---- */
+
+plan_prefetches prefetch_for_procedure(arena *memory, const sql_procedure *procedure,
+                                       const plan_steps *steps);
+
+/* For `count` leaves of a join: the probes among the others that a row of the first determines. */
+plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_t count);
+
+/* The probes of a stage that `row`, a row that comes to a store or leaves it, determines. */
+plan_prefetches prefetch_for_write(arena *memory, const plan_stage *stage,
+                                   const plan_effect *effects, sql_source *row);
+
+#endif

@@ -1,0 +1,264 @@
+/*
+ * A query in normal form becomes these operators, from the bottom up, each only if it is needed:
+ *
+ *     sorted:    join, aggregate, having, project, sort, lock rows, distinct, limit, lock tables
+ *     unsorted:  join, aggregate, having, lock rows, limit, lock tables, project
+ *
+ * Rows are locked after the sort and below the limit, so only those that are returned are locked.
+ */
+#include "compiler/functions/expression_map.h"
+#include "compiler/planner/join.h"
+
+#include <assert.h>
+
+planner planner_create(arena *memory, const compiler_schema *schema, diagnostics *found)
+{
+    return (planner){memory, schema->plan, schema->detect, .found = found};
+}
+
+planner planner_flagged(const planner *self, const sql_exprs *computed)
+{
+    return (planner){self->memory, self->schema, self->detect, self->found, true, computed};
+}
+
+rewriter planner_rewriter(const planner *self)
+{
+    return (rewriter){.memory = self->memory, .schema = self->schema, .found = self->found};
+}
+
+plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input)
+{
+    return arena_copy(self->memory, &(plan_node){kind, .input = input}, sizeof(plan_node));
+}
+
+const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions)
+{
+    if (!conditions.count) return input;
+    plan_node *filter = planner_node(self, PLAN_FILTER, input);
+
+    filter->exprs = planner_exprs(self, conditions);
+    return filter;
+}
+
+/* ---- Subqueries in expressions ---- */
+
+static plan_subquery subquery_of(const planner *self, const sql_expr *expr)
+{
+    const sql_query *query = expr->query;
+
+    if (self->looks_up) {
+        join_request request = join_request_for(self->memory, query);
+
+        request.flagged = request.repeated = request.limited = true;
+        return (plan_subquery){SUBQUERY_LOOKUP, join_plan(self, &request).root,
+                               query->outputs.count ? planner_expr(self, query->outputs.items[0])
+                                                    : NULL};
+    }
+    bool correlated = tree_is_correlated(self->memory, query);
+    unsigned use =
+        (correlated ? USE_REPEATED : 0U) | (expr->kind == SQL_EXISTS ? USE_FIRST_ROW : 0U);
+
+    return (plan_subquery){correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE,
+                           planner_query(self, query, use), NULL};
+}
+
+sql_expr *planner_expr(const planner *self, sql_expr *expr)
+{
+    if (!expr) return NULL;
+    sql_exprs args = planner_exprs(self, expr->args);
+
+    assert(expr->kind != SQL_ANY && !expr->plan);
+    if (args.items == expr->args.items && !expr->query) return expr;
+    sql_expr *copy = arena_copy(self->memory, expr, sizeof *expr);
+
+    copy->args = args;
+    if (expr->query) {
+        plan_subquery plan = subquery_of(self, expr);
+        copy->plan = arena_copy(self->memory, &plan, sizeof plan);
+    }
+    return copy;
+}
+
+sql_exprs planner_exprs(const planner *self, sql_exprs exprs)
+{
+    sql_exprs planned = {exprs.items, exprs.count, exprs.count};
+
+    LIST_EACH (expr, exprs) {
+        sql_expr *copy = planner_expr(self, expr);
+
+        if (copy == expr) continue;
+        if (planned.items == exprs.items)
+            planned.items = arena_copy(self->memory, exprs.items, exprs.count * sizeof(sql_expr *));
+        planned.items[expr_at] = copy;
+    }
+    return planned;
+}
+
+/* ---- Clauses ---- */
+
+static sql_aggregate aggregate_of(const planner *self, const sql_aggregate *bound)
+{
+    sql_aggregate planned = *bound;
+
+    planned.argument = planner_expr(self, bound->argument);
+    planned.separator = planner_expr(self, bound->separator);
+    planned.order = (sql_orders){0};
+    LIST_EACH (order, bound->order) {
+        order.key = sql_expr_equal(order.key, bound->argument) ? planned.argument
+                                                               : planner_expr(self, order.key);
+        LIST_PUSH(self->memory, planned.order, order);
+    }
+    return planned;
+}
+
+static const plan_node *add_groups(const planner *self, const plan_node *rows,
+                                   const sql_query *query)
+{
+    if (!query->group) return rows;
+    plan_node *groups = planner_node(self, PLAN_AGGREGATE, rows);
+    sql_exprs having = {0};
+
+    groups->aggregate = (plan_aggregate){query->group, .keys = planner_exprs(self, query->keys)};
+    LIST_EACH (aggregate, query->aggregates)
+        LIST_PUSH(self->memory, groups->aggregate.aggregates, aggregate_of(self, &aggregate));
+    if (query->having) LIST_PUSH(self->memory, having, query->having);
+    return planner_filter(self, groups, having);
+}
+
+static const plan_node *add_projection(const planner *self, const plan_node *rows,
+                                       const sql_query *query)
+{
+    plan_node *project = planner_node(self, PLAN_PROJECT, rows);
+
+    project->exprs = planner_exprs(self, query->outputs);
+    return project;
+}
+
+/*
+ * A key that is one of the outputs is not computed again, which a random one must not be. Two
+ * random outputs may look alike, so the one from the key's place in the text comes first.
+ */
+static size_t output_of(const sql_query *query, const expression_map *outputs, const sql_expr *key)
+{
+    size_t found = expression_map_find(outputs, key, PLAN_NONE);
+
+    if (found == PLAN_NONE || !tree_is_random(key)) return found;
+    for (size_t at = found; at < query->outputs.count; at++) {
+        const sql_expr *output = query->outputs.items[at];
+
+        if (output->at.offset == key->at.offset && sql_expr_equal(output, key)) return at;
+    }
+    return found;
+}
+
+/* The first `count` keys of the query's order. */
+static plan_orders order_of(const planner *self, const sql_query *query, size_t count)
+{
+    expression_map outputs = expression_map_of(self->memory, &query->outputs);
+    plan_orders keys = {0};
+
+    for (size_t i = 0; i < count; i++) {
+        plan_order key = {query->order.items[i],
+                          output_of(query, &outputs, query->order.items[i].key)};
+
+        if (key.position == PLAN_NONE) key.by.key = planner_expr(self, key.by.key);
+        LIST_PUSH(self->memory, keys, key);
+    }
+    return keys;
+}
+
+static const plan_node *add_sort(const planner *self, const plan_node *rows, const sql_query *query,
+                                 sql_sources locked)
+{
+    plan_node *sort = planner_node(self, PLAN_SORT, add_projection(self, rows, query));
+
+    /* Rows that are skipped do not count towards the limit, so the sort must keep them all. */
+    sort->sort = (plan_sort){order_of(self, query, query->order.count), query->columns, locked,
+                             query->limit && query->lock_wait != LOCK_SKIP};
+    return sort;
+}
+
+static const plan_node *add_lock(const planner *self, plan_operator kind, const plan_node *rows,
+                                 const sql_query *query, sql_sources locked)
+{
+    if (!locked.count) return rows;
+    plan_node *lock = planner_node(self, kind, rows);
+
+    lock->lock = (plan_lock){locked, query->lock, query->lock_wait};
+    return lock;
+}
+
+static const plan_node *add_limit(const planner *self, const plan_node *rows,
+                                  const sql_query *query)
+{
+    if (!query->limit && !query->offset) return rows;
+    plan_node *limit = planner_node(self, PLAN_LIMIT, rows);
+
+    limit->limit.count = planner_expr(self, query->limit);
+    limit->limit.offset = planner_expr(self, query->offset);
+    return limit;
+}
+
+/* ---- Queries ---- */
+
+static void add_branches(const planner *self, plan_node *all, const sql_query *query, unsigned use)
+{
+    if (query->kind == QUERY_UNION_ALL) {
+        add_branches(self, all, query->left, use);
+        add_branches(self, all, query->right, use);
+    } else {
+        LIST_PUSH(self->memory, all->all.branches, planner_query(self, query, use & USE_REPEATED));
+    }
+}
+
+/* Reads all the rows in order, with the keys among the outputs, and passes each key's first. */
+static const plan_node *distinct_rows(const planner *self, const sql_query *query, unsigned use)
+{
+    expression_map outputs = expression_map_of(self->memory, &query->outputs);
+    sql_query all = *query;
+
+    all.distinct_on = 0;
+    all.limit = all.offset = NULL;
+    all.outputs = (sql_exprs){0};
+    all.columns = (sql_columns){0};
+    LIST_EACH (output, query->outputs)
+        tree_output(self->memory, &all, query->columns.items[output_at].name, output);
+    for (size_t i = 0; i < query->distinct_on; i++) {
+        sql_expr *key = query->order.items[i].key;
+
+        if (expression_map_add(self->memory, &outputs, key, all.outputs.count) == all.outputs.count)
+            tree_output(self->memory, &all, "key", key);
+    }
+    plan_node *distinct = planner_node(self, PLAN_DISTINCT, planner_query(self, &all, use));
+
+    distinct->order = order_of(self, &all, query->distinct_on);
+    return add_limit(self, distinct, query);
+}
+
+static const plan_node *select_rows(const planner *self, const sql_query *query, unsigned use)
+{
+    join_request request = join_request_for(self->memory, query);
+
+    request.repeated = use & USE_REPEATED;
+    request.first_row = (use & USE_FIRST_ROW) && !query->group;
+    planned_join join = join_plan(self, &request);
+    bool sorts = query->order.count && (query->group ? query->keys.count > 0 : !join.ordered);
+    const plan_node *rows = add_groups(self, join.root, query);
+
+    if (sorts) rows = add_sort(self, rows, query, join.locked);
+    rows = add_lock(self, PLAN_LOCK_ROWS, rows, query, join.locked);
+    rows = add_lock(self, PLAN_LOCK_TABLES, add_limit(self, rows, query), query, join.locked);
+    return sorts ? rows : add_projection(self, rows, query);
+}
+
+const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use)
+{
+    if (query->kind == QUERY_SELECT)
+        return (query->distinct_on ? distinct_rows : select_rows)(self, query, use);
+    plan_node *all = planner_node(self, PLAN_UNION, NULL);
+
+    assert(query->kind == QUERY_UNION_ALL);
+    all->all.columns = query->columns;
+    add_branches(self, all, query, use);
+    return all;
+}

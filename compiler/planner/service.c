@@ -1,0 +1,133 @@
+/* The routines that the engine needs for every schema. */
+#include "compiler/planner/planner.h"
+
+/* ---- Verifying, by queries that share nothing with the code that keeps the data right ---- */
+
+static const plan_node *rows_of(const planner *self, sql_query *query, sql_columns *columns)
+{
+    rewriter rewrite = planner_rewriter(self);
+    const sql_query *normal = rewrite_query(&rewrite, query);
+
+    *columns = normal->columns;
+    return planner_query(self, normal, 0);
+}
+
+static plan_sides sides_of(const planner *self, sql_query *computed, sql_query *stored)
+{
+    arena *memory = self->memory;
+    plan_sides sides = {0};
+
+    sides.computed = rows_of(self, tree_select_all(memory, tree_subquery(memory, "side", computed)),
+                             &sides.columns);
+    sides.stored = rows_of(self, tree_select_all(memory, tree_subquery(memory, "side", stored)),
+                           &sides.columns);
+    return sides;
+}
+
+static plan_comparison compare_key(const planner *self, const catalog_foreign_key *key)
+{
+    arena *memory = self->memory;
+    const plan_key_scan *scan = key_scan_create(self, key, KEY_FIND_PARENT);
+    plan_comparison check = {
+        key->name.text, .fault = arena_format(memory, "a row of \"%s\" violates foreign key \"%s\"",
+                                              key->child->name.text, key->name.text)};
+    sql_exprs orphan = {0};
+
+    LIST_EACH (part, key->parts)
+        LIST_PUSH(memory, orphan,
+                  tree_is_not_null(memory, sql_column_of(memory, scan->row, part.column)));
+    LIST_PUSH(memory, orphan, tree_logic(memory, SQL_NOT, scan->match, NULL));
+    sql_query *orphans =
+        tree_select(memory, tree_from(memory, scan->row), tree_all(memory, &orphan));
+    check.sides.computed = rows_of(self, orphans, &check.sides.columns);
+    return check;
+}
+
+/* What a view computes from its groups is computed on reading, so it may fail on sound data. */
+static plan_sides compare_totals(const planner *self, const sql_query *query,
+                                 const plan_store *store)
+{
+    bool may_fail =
+        (query->having && tree_may_fail(query->having)) || tree_any_may_fail(&query->outputs);
+
+    if (!may_fail || !query->group || !store->totals) return (plan_sides){0};
+    sql_query *totals = tree_select_all(self->memory, query->group);
+    totals->from = query->from;
+    totals->where = query->where;
+    totals->group = query->group;
+    totals->keys = query->keys;
+    totals->aggregates = query->aggregates;
+    return sides_of(self, totals, store->totals);
+}
+
+static plan_comparison compare_view(const planner *self, const sql_view *view)
+{
+    const char *name = view->declared->name.text;
+    sql_query *stored = self->schema->readings[view->declared->ordinal];
+
+    return (plan_comparison){
+        name, arena_format(self->memory, "view \"%s\" does not have the rows of its query", name),
+        sides_of(self, view->query, stored),
+        compare_totals(self, view->query, stored->from->source->store)};
+}
+
+static void add_comparisons(const planner *self, plan_service *service)
+{
+    LIST_EACH (table, self->schema->bound->model->tables)
+        LIST_EACH (key, table->foreign_keys)
+            LIST_PUSH(self->memory, service->comparisons, compare_key(self, key));
+    LIST_EACH (view, self->schema->bound->views)
+        LIST_PUSH(self->memory, service->comparisons, compare_view(self, view));
+}
+
+/* ---- Views and keys ---- */
+
+static void add_fills(const planner *self, plan_service *service)
+{
+    plan_effect *effects = pipeline_no_effects(self);
+
+    LIST_EACH (store, self->schema->stores) effects[store->number].inserts = true;
+    LIST_EACH (store, self->schema->stores)
+        if (store->branches.count)
+            LIST_PUSH(self->memory, service->fills, maintenance_fill(self, store, effects));
+}
+
+/* Over a transaction, a parent may go and come back as another row, so a table has every effect. */
+static const plan_pipeline *whole_transaction(const planner *self, pipeline_kind kind)
+{
+    plan_effect *effects = pipeline_no_effects(self);
+
+    LIST_EACH (store, self->schema->stores) {
+        if (kind == PIPELINE_REPLICA && !store->table) continue;
+        effects[store->number].inserts =
+            store->table || (store->singleton && store->kind != STORE_COMMUTING);
+        effects[store->number].deletes = true;
+        for (size_t i = 0; i < store->columns.count; i++)
+            pipeline_sets(self->memory, effects, store, i);
+    }
+    return pipeline_plan(self, effects, kind);
+}
+
+const plan_service *planner_service(const planner *self, compiler_service kind)
+{
+    plan_service service = {.kind = kind};
+
+    if (kind == SERVICE_KEEP_VIEWS && !self->schema->bound->views.count) return NULL;
+    if (kind == SERVICE_CHECK_DEFERRED && !self->schema->has_deferred_keys) return NULL;
+    if (kind == SERVICE_KEEP_VIEWS) service.pipeline = whole_transaction(self, PIPELINE_REPLICA);
+    if (kind == SERVICE_CHECK_DEFERRED)
+        service.pipeline = whole_transaction(self, PIPELINE_DEFERRED);
+    if (kind == SERVICE_FILL_VIEWS) add_fills(self, &service);
+    if (kind == SERVICE_VERIFY) add_comparisons(self, &service);
+    return arena_copy(self->memory, &service, sizeof service);
+}
+
+const plan_pipeline *planner_load(const planner *self, const compiler_load_target *targets,
+                                  size_t count)
+{
+    plan_effect *effects = pipeline_no_effects(self);
+
+    for (size_t i = 0; i < count; i++)
+        effects[plan_table(self->schema, targets[i].table)->number].inserts = true;
+    return pipeline_plan(self, effects, PIPELINE_STATEMENT);
+}

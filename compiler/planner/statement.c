@@ -1,0 +1,99 @@
+/* Statements, and procedures step by step. */
+#include "compiler/planner/budget.h"
+#include "compiler/planner/planner.h"
+
+static const plan_node *call_procedure(const planner *self, const sql_statement *statement)
+{
+    plan_node *call = planner_node(self, PLAN_CALL, NULL);
+    rewriter rewrite = planner_rewriter(self);
+
+    call->call.procedure = statement->procedure;
+    LIST_EACH (argument, statement->arguments) {
+        plan_argument planned = {planner_expr(self, rewrite_expr(&rewrite, argument.value)), NULL};
+
+        if (argument.rows)
+            planned.rows = planner_query(self, rewrite_query(&rewrite, argument.rows), 0);
+        LIST_PUSH(self->memory, call->call.arguments, planned);
+    }
+    return call;
+}
+
+const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
+{
+    plan_statement plan = {.bound = statement};
+    rewriter rewrite = planner_rewriter(self);
+
+    if (statement->kind == STATEMENT_SELECT) {
+        plan.root = planner_query(self, rewrite_query(&rewrite, statement->query), 0);
+    } else if (statement->kind == STATEMENT_CALL) {
+        plan.root = call_procedure(self, statement);
+    } else {
+        plan_effect *effects = pipeline_no_effects(self);
+
+        plan.root = planner_write(self, statement, effects);
+        plan.pipeline = pipeline_plan(self, effects,
+                                      plan.root->kind == PLAN_TRUNCATE ? PIPELINE_TRUNCATE
+                                                                       : PIPELINE_STATEMENT);
+    }
+    return arena_copy(self->memory, &plan, sizeof plan);
+}
+
+/* ---- Procedures ---- */
+
+/* Whether the step only walks a `rows` parameter, which nothing in its body can change. */
+static bool walks_parameter(const sql_step *step)
+{
+    const sql_query *query = step->statement->query;
+
+    if (step->statement->kind != STATEMENT_SELECT || query->kind != QUERY_SELECT || !query->from ||
+        !query->from->source || query->from->source->kind != SOURCE_ROWS || query->where ||
+        query->group || query->distinct_on || query->limit || query->offset)
+        return false;
+    LIST_EACH (output, query->outputs)
+        if (output->kind != SQL_COLUMN) return false;
+    LIST_EACH (order, query->order)
+        if (order.key->kind != SQL_COLUMN) return false;
+    return true;
+}
+
+typedef struct step_job {
+    const planner *planner;
+    plan_step *plan;
+} step_job;
+
+static void run_step_job(void *context)
+{
+    const step_job *job = context;
+    plan_step *plan = job->plan;
+    const sql_step *step = plan->bound;
+    rewriter rewrite = planner_rewriter(job->planner);
+
+    plan->condition = planner_expr(job->planner, rewrite_expr(&rewrite, step->condition));
+    if (!step->statement) return;
+    plan->statement = planner_statement(job->planner, step->statement);
+    if (step->kind == STEP_EACH && walks_parameter(step))
+        plan->walked = step->statement->query->from->source->variable;
+}
+
+/* Each step has a budget of its own. */
+static bool add_steps(const planner *self, const sql_steps *steps, plan_steps *planned)
+{
+    LIST_EACH (step, *steps) {
+        plan_step *plan = arena_copy(self->memory, &(plan_step){.bound = step}, sizeof *plan);
+
+        LIST_PUSH(self->memory, *planned, plan);
+        if (!budget_run(self->memory, step->text, self->found, run_step_job,
+                        &(step_job){self, plan}) ||
+            !add_steps(self, &step->body, &plan->body) ||
+            !add_steps(self, &step->otherwise, &plan->otherwise))
+            return false;
+    }
+    return true;
+}
+
+bool planner_procedure(const planner *self, const sql_procedure *procedure, plan_procedure *plan)
+{
+    if (!add_steps(self, &procedure->steps, &plan->steps)) return false;
+    plan->prefetches = prefetch_for_procedure(self->memory, procedure, &plan->steps);
+    return true;
+}
