@@ -1,8 +1,6 @@
 /* Opening, replacing and closing a database. This is where the layers are joined. */
 #include "runtime/mvcc/state/database.h"
 
-#include "runtime/base/error/error.h"
-#include "runtime/exec/view/rebuild.h"
 #include "runtime/exec/view/view.h"
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
@@ -10,10 +8,11 @@
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/services/feed/retention.h"
-#include "runtime/services/notify/notify.h"
+#include "runtime/services/notify/hub.h"
 #include "runtime/services/prepared/prepared.h"
 #include "runtime/services/replica/replica.h"
-#include "runtime/storage/row/row.h"
+
+#include <tenon_replica.h>
 
 enum { DEFAULT_RETRY_LIMIT = 1000 };
 
@@ -170,5 +169,26 @@ tenon_status tenon_replace(tenon_db *db, tenon_db *replacement, tenon_error *err
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the replacement of a database must be in memory only");
     TENON_TRY(tenon_check_replaceable(db, error));
-    return folder_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
+    return error_hand_over(checkpoint_replace(db->log, replacement, &own), &own, error);
+}
+
+tenon_status tenon_replica_open(const tenon_program *program, const tenon_options *options,
+                                tenon_db **db, tenon_error *error)
+{
+    tenon_error own;
+
+    if (db) *db = NULL;
+    if (!options || !options->path) return folder_needed("a replica", error);
+    tenon_options existing = *options;
+    existing.must_exist = true;
+    TENON_TRY(tenon_open(program, &existing, db, error));
+    if (!db || database_is_replica(*db)) return TENON_OK;
+
+    tenon_status status = replica_become((*db)->log, &own);
+    if (status == TENON_OK && !(*db)->prepared->count) return status;
+    tenon_close(*db);
+    *db = NULL;
+    /* Opened as a replica, its transactions in doubt lock nothing. */
+    if (status == TENON_OK) return tenon_open(program, &existing, db, error);
+    return error_hand_over(status, &own, error);
 }

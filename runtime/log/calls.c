@@ -26,8 +26,7 @@ tenon_status tenon_wait_durable(tenon_db *db, uint64_t position, tenon_error *er
 
     if (!db->log) return TENON_OK;
     uint64_t last = log_appended(db->log);
-    return folder_hand_over(log_sync(db->log, position < last ? position : last, &own), &own,
-                            error);
+    return error_hand_over(log_sync(db->log, position < last ? position : last, &own), &own, error);
 }
 
 tenon_status tenon_when_durable(tenon_connection *conn,
@@ -57,7 +56,7 @@ tenon_status tenon_checkpoint(tenon_db *db, tenon_error *error)
     tenon_error own;
 
     if (!db->log) return folder_needed("a checkpoint", error);
-    return folder_hand_over(checkpoint_take(db->log, &own), &own, error);
+    return error_hand_over(checkpoint_take(db->log, &own), &own, error);
 }
 
 tenon_status tenon_run_checkpoint(tenon_connection *conn)
@@ -73,7 +72,7 @@ tenon_status tenon_backup(tenon_db *db, const char *to, tenon_error *error)
 
     if (!db->log) return folder_needed("a backup", error);
     TENON_TRY(tenon_wait_durable(db, TENON_ALL_COMMITS, error));
-    return folder_hand_over(copy_backup(&db->log->home, true, to, &own), &own, error);
+    return error_hand_over(copy_directory(&db->log->home, true, to, NULL, &own), &own, error);
 }
 
 tenon_status tenon_backup_directory(const char *from, const char *to, tenon_error *error)
@@ -84,9 +83,9 @@ tenon_status tenon_backup_directory(const char *from, const char *to, tenon_erro
 
     if (status == TENON_OK) status = folder_lock(&source, 0, &own);
     if (status == TENON_OK || status == TENON_OBJECT_IN_USE)
-        status = copy_backup(&source, !source.locked, to, &own);
+        status = copy_directory(&source, !source.locked, to, NULL, &own);
     folder_close(&source);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_report *report,
@@ -98,10 +97,10 @@ tenon_status tenon_salvage(const char *from, const char *to, tenon_salvage_repor
     tenon_status status = folder_open(&source, from, false, &own);
 
     if (status == TENON_OK) status = folder_lock(&source, FOLDER_DYING_OWNER_MS, &own);
-    if (status == TENON_OK) status = copy_salvage(&source, to, &found, &own);
+    if (status == TENON_OK) status = copy_directory(&source, false, to, &found, &own);
     folder_close(&source);
     if (report) *report = found;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 /* ---- Changing the schema ---- */
@@ -130,7 +129,7 @@ tenon_status tenon_recorded_source(const char *path, char **source, tenon_error 
     if (status == TENON_OK) status = read_source(&checkpoint, source, &own);
     record_reader_close(&checkpoint);
     folder_close(&home);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence)

@@ -1,7 +1,5 @@
 #include "runtime/log/change.h"
 
-#include "runtime/storage/row/row.h"
-
 enum { WORD = 8, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
 
 /* ---- Plans ---- */
@@ -113,7 +111,7 @@ static inline bool same_text(const void *a, const void *b, uint32_t number)
            (left.data == right.data || memcmp(left.data, right.data, left.size) == 0);
 }
 
-static inline bool same_key(const change_plan *plan, const void *a, const void *b)
+bool change_same_key(const change_plan *plan, const void *a, const void *b)
 {
     uint64_t differences = 0;
 
@@ -122,11 +120,6 @@ static inline bool same_key(const change_plan *plan, const void *a, const void *
     for (uint32_t i = 0; i < plan->key.text_count; i++)
         differences |= !same_text(a, b, plan->key.texts[i]);
     return !differences;
-}
-
-bool change_same_key(const change_plan *plan, const void *a, const void *b)
-{
-    return same_key(plan, a, b);
 }
 
 static inline uint8_t *put_text(uint8_t *at, const void *row, uint32_t number)
@@ -161,17 +154,20 @@ static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, u
     return put_columns(at, plan->key, row);
 }
 
-static inline bool put_insert(byte_buffer *out, const change_plan *plan, uint32_t table,
-                              const void *row)
+bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
+                          byte_buffer *out)
 {
+    const change_plan *plan = &plans->tables[table];
     uint8_t *at = begin_change(out, plan, table, CHANGE_INSERT, row, plan->store->text_count != 0);
 
     if (at) out->size = (size_t)(put_columns(at, plan->rest, row) - out->data);
     return at != NULL;
 }
 
-static bool put_delete(byte_buffer *out, const change_plan *plan, uint32_t table, const void *row)
+bool change_encode_delete(const change_plans *plans, uint32_t table, const void *row,
+                          byte_buffer *out)
 {
+    const change_plan *plan = &plans->tables[table];
     uint8_t *at = begin_change(out, plan, table, CHANGE_DELETE, row, plan->key.text_count != 0);
 
     if (at) out->size = (size_t)(at - out->data);
@@ -244,26 +240,16 @@ bool change_encode_transaction(const change_plans *plans, const tenon_connection
         tenon_change change;
 
         if (!plan->store || !tenon_net_change(conn, at, 0, count, &change)) continue;
-        if (change.before && change.after && same_key(plan, change.before, change.after)) {
+        if (change.before && change.after && change_same_key(plan, change.before, change.after)) {
             if (!put_update(&out->others, plan, table, &change)) return false;
             continue;
         }
-        if (change.before && !put_delete(&out->deletions, plan, table, change.before)) return false;
-        if (change.after && !put_insert(&out->others, plan, table, change.after)) return false;
+        if (change.before && !change_encode_delete(plans, table, change.before, &out->deletions))
+            return false;
+        if (change.after && !change_encode_insert(plans, table, change.after, &out->others))
+            return false;
     }
     return true;
-}
-
-bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
-                          byte_buffer *out)
-{
-    return put_insert(out, &plans->tables[table], table, row);
-}
-
-bool change_encode_delete(const change_plans *plans, uint32_t table, const void *row,
-                          byte_buffer *out)
-{
-    return put_delete(out, &plans->tables[table], table, row);
 }
 
 /* ---- Decoding ---- */

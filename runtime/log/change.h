@@ -57,6 +57,12 @@ void change_plans_free(change_plans *plans);
 bool change_is_in_key(const tenon_store *store, uint32_t column);
 bool change_is_fulltext(const tenon_store *store, uint32_t column);
 
+static inline void change_list_free(change_list *changes)
+{
+    bytes_free(&changes->deletions);
+    bytes_free(&changes->others);
+}
+
 /* ---- Encoding: false without memory ---- */
 
 /* Appends what the connection's transaction did to the tables, in all. */

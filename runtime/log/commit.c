@@ -5,8 +5,6 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/base/error/error.h"
-
 enum { KEPT_CHANGE_BYTES = 1 << 20, PREFETCH_DISTANCE = 2048, MOST_PREFETCHED = 2048 };
 
 tenon_status log_refuse(const tenon_db *db, tenon_error *error)
@@ -17,12 +15,6 @@ tenon_status log_refuse(const tenon_db *db, tenon_error *error)
                     "the database takes no more writes until it is opened again: %s",
                     log->failure.message);
     return log->refusal;
-}
-
-static void free_changes(change_list *changes)
-{
-    bytes_free(&changes->deletions);
-    bytes_free(&changes->others);
 }
 
 static size_t encoded_size(const connection *self)
@@ -37,7 +29,7 @@ static tenon_status encode_commit(connection *self)
     if (TENON_UNLIKELY(self->prepared)) return self->db->log->hooks.encode_prepared(self);
     if (change_encode_transaction(&self->db->log->plans, &self->hot, &self->log->changes))
         return TENON_OK;
-    free_changes(&self->log->changes);
+    change_list_free(&self->log->changes);
     return folder_no_memory(&self->error);
 }
 
@@ -57,11 +49,8 @@ static tenon_status enter_commit(connection *self)
     redo_log *log = self->db->log;
 
     if (!encoded_size(self)) return TENON_OK;
-    platform_lock(&log->mutex);
-    log_make_room(log);
-    if (log->refusal == TENON_OK) return TENON_OK;
-    tenon_status status = log_refuse(self->db, &self->error);
-    platform_unlock(&log->mutex);
+    tenon_status status = log_enter(log, &self->error);
+    if (status != TENON_OK) platform_unlock(&log->mutex);
     return status;
 }
 
@@ -120,6 +109,6 @@ bool log_connect(connection *self)
 
 void log_free_user(log_user *user)
 {
-    if (user) free_changes(&user->changes);
+    if (user) change_list_free(&user->changes);
     platform_free(user);
 }

@@ -5,7 +5,6 @@
  */
 #include "runtime/log/copy.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/log/reader.h"
 #include "runtime/log/tail.h"
 
@@ -157,29 +156,20 @@ static tenon_status copy_all(copy *self, const char *to)
     return folder_sync(&self->target, self->error);
 }
 
-static tenon_status run(copy *self, const char *to)
+tenon_status copy_directory(const folder *source, bool live, const char *to,
+                            tenon_salvage_report *report, tenon_error *error)
 {
-    tenon_status status = copy_all(self, to);
+    copy self = {.source = source, .live = live, .report = report, .error = error};
+    tenon_status status = copy_all(&self, to);
 
-    record_writer_close(&self->out);
-    if (status != TENON_OK && self->claimed) {
-        folder_discard(&self->target, FOLDER_CHECKPOINT);
-        folder_discard(&self->target, FOLDER_SYNCED);
-        folder_discard(&self->target, folder_segment_name(self->header.position + 1).text);
-        folder_discard(&self->target, FOLDER_COPIED_CHECKPOINT);
+    record_writer_close(&self.out);
+    if (status != TENON_OK && self.claimed) {
+        folder_discard(&self.target, FOLDER_CHECKPOINT);
+        folder_discard(&self.target, FOLDER_SYNCED);
+        folder_discard(&self.target, folder_segment_name(self.header.position + 1).text);
+        folder_discard(&self.target, FOLDER_COPIED_CHECKPOINT);
     }
-    folder_close(&self->target);
-    close_source(self);
+    folder_close(&self.target);
+    close_source(&self);
     return status;
-}
-
-tenon_status copy_backup(const folder *source, bool live, const char *to, tenon_error *error)
-{
-    return run(&(copy){.source = source, .live = live, .error = error}, to);
-}
-
-tenon_status copy_salvage(const folder *source, const char *to, tenon_salvage_report *report,
-                          tenon_error *error)
-{
-    return run(&(copy){.source = source, .report = report, .error = error}, to);
 }

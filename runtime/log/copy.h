@@ -4,10 +4,11 @@
 
 #include "runtime/log/folder.h"
 
-/* If `live`, the source has an owner, and the copy ends at its synced position. */
-tenon_status copy_backup(const folder *source, bool live, const char *to, tenon_error *error);
-
-tenon_status copy_salvage(const folder *source, const char *to, tenon_salvage_report *report,
-                          tenon_error *error);
+/*
+ * If `live`, the source has an owner, and the copy ends at its synced position. With a `report` it
+ * is a salvage, which goes on from damage in the log.
+ */
+tenon_status copy_directory(const folder *source, bool live, const char *to,
+                            tenon_salvage_report *report, tenon_error *error);
 
 #endif

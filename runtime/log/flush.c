@@ -11,8 +11,6 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/base/error/error.h"
-
 enum {
     EAGER_BYTES = 2 << 20,         /* pending, at which the window ends early */
     MOST_PENDING_BYTES = 16 << 20, /* at which commits wait */
@@ -92,10 +90,12 @@ static flush_depth routine_depth(const redo_log *log)
     return log->mode == TENON_DURABILITY_OFF ? FLUSH_WRITE : FLUSH_SYNC;
 }
 
-void log_make_room(redo_log *log)
+tenon_status log_enter(redo_log *log, tenon_error *error)
 {
+    platform_lock(&log->mutex);
     while (log->pending.size >= MOST_PENDING_BYTES && log->refusal == TENON_OK)
         flush(log, routine_depth(log));
+    return log->refusal == TENON_OK ? TENON_OK : log_refuse(log->db, error);
 }
 
 bool log_sync_locked(redo_log *log, uint64_t position)
@@ -125,8 +125,7 @@ tenon_status log_outcome_unknown(const redo_log *log, const char *what, tenon_er
 {
     tenon_error_set(error, TENON_TRANSACTION_RESOLUTION_UNKNOWN, "the outcome of %s is unknown: %s",
                     what, log->failure.message);
-    ERROR_PRINT(error->hint, "remove the cause, open the database again, and see what it holds");
-    return TENON_TRANSACTION_RESOLUTION_UNKNOWN;
+    return error_hint(error, "remove the cause, open the database again, and see what it holds");
 }
 
 /* ---- The writer thread ---- */

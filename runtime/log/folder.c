@@ -1,7 +1,5 @@
 #include "runtime/log/folder.h"
 
-#include "runtime/base/error/error.h"
-
 #include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -88,8 +86,7 @@ tenon_status folder_lock(folder *self, int64_t patience_ms, tenon_error *error)
     if (result != -EWOULDBLOCK) return check(result, "lock", self->path, NULL, error);
     tenon_error_set(error, TENON_OBJECT_IN_USE, "the database in \"%s\" is already in use",
                     self->path);
-    ERROR_PRINT(error->hint, "one process owns a directory at a time, and opens it once");
-    return TENON_OBJECT_IN_USE;
+    return error_hint(error, "one process owns a directory at a time, and opens it once");
 }
 
 void folder_close(folder *self)

@@ -3,10 +3,9 @@
 #define RUNTIME_LOG_FOLDER_H
 
 #include "runtime/base/bytes/bytes.h"
+#include "runtime/base/error/error.h"
 #include "runtime/base/platform/file.h"
 #include "runtime/base/platform/platform.h"
-
-#include <tenon/program.h>
 
 #define FOLDER_CHECKPOINT "checkpoint"
 #define FOLDER_SYNCED "synced"
@@ -80,13 +79,5 @@ tenon_status file_damaged(const folder_file *file, uint64_t offset, const char *
 tenon_status folder_no_memory(tenon_error *error);
 /* Says that `what` is not for a database in memory only. */
 tenon_status folder_needed(const char *what, tenon_error *error);
-
-/* Copies a failure to the `error` of a public call, which may be NULL. */
-static inline tenon_status folder_hand_over(tenon_status status, const tenon_error *own,
-                                            tenon_error *error)
-{
-    if (status != TENON_OK && error) *error = *own;
-    return status;
-}
 
 #endif

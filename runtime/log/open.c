@@ -1,8 +1,6 @@
 /* Taking a directory, and giving it up. */
 #include "runtime/log/state.h"
 
-#include "runtime/base/error/error.h"
-
 enum { DEFAULT_WINDOW_MS = 10, NS_PER_MS = 1000000 };
 
 static redo_log *create(tenon_db *db, const tenon_options *options)

@@ -1,7 +1,5 @@
 #include "runtime/log/reader.h"
 
-#include "runtime/base/error/error.h"
-
 #include <inttypes.h>
 
 /* A read that meets the owner's write of the same bytes may see a mixture. */
@@ -31,8 +29,7 @@ tenon_status reader_next_section(record_reader *self, record *found, tenon_error
     TENON_TRY(record_read(self, found, error));
     if (found->type != RECORD_NONE) return TENON_OK;
     file_damaged(&self->file, self->offset, "a record is wrong or missing", error);
-    ERROR_PRINT(error->hint, "restore a backup");
-    return TENON_DATA_CORRUPTED;
+    return error_hint(error, "restore a backup");
 }
 
 tenon_status reader_synced_position(const folder *home, database_id id, uint64_t *position,

@@ -1,7 +1,6 @@
 #include "runtime/log/record.h"
 
 #include "runtime/base/bytes/checksum.h"
-#include "runtime/base/error/error.h"
 
 enum {
     KIND_AT = 5,

@@ -4,8 +4,7 @@
  */
 #include "runtime/log/state.h"
 
-#include "runtime/base/error/error.h"
-#include "runtime/exec/view/rebuild.h"
+#include "runtime/exec/view/view.h"
 #include "runtime/log/reader.h"
 #include "runtime/log/replay.h"
 

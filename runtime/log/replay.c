@@ -6,10 +6,9 @@
 #include "runtime/log/replay.h"
 
 #include "runtime/base/memory/region.h"
-#include "runtime/exec/view/rebuild.h"
+#include "runtime/exec/view/view.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/index.h"
-#include "runtime/storage/row/row.h"
 
 tenon_status replay_open(replay *self, tenon_db *db, const change_plans *plans)
 {
@@ -109,10 +108,8 @@ static tenon_status delete_row(connection *conn, uint32_t table, const tenon_ima
 {
     const tenon_store *store = store_of(conn, table);
 
-    if (!index_remove_row(conn, store, 1, image->record, image->row)) {
-        tenon_no_memory(&conn->hot);
-        return TENON_OUT_OF_MEMORY;
-    }
+    if (!index_remove_row(conn, store, 1, image->record, image->row))
+        return error_no_memory(&conn->hot);
     if (store->text_count) row_free_texts(&conn->hot, store, image->row);
     heap_free(conn->hot.heap, image->record, sizeof *image->record + store->row.size);
     conn->hot.recent[table] = (tenon_recent){0};

@@ -3,7 +3,6 @@
 #define RUNTIME_LOG_REPLAY_H
 
 #include "runtime/log/change.h"
-#include "runtime/storage/row/row.h"
 
 typedef struct replay {
     connection *conn; /* which has the error after a failure */

@@ -1,8 +1,6 @@
 /* Comparing the recorded description of the schema with the program's, as sets of lines. */
 #include "runtime/log/state.h"
 
-#include "runtime/base/error/error.h"
-
 enum { ROOM_FOR_THE_COUNT = 32, LONGEST_SHOWN_LINE = 240 };
 
 typedef struct differences {
@@ -78,8 +76,7 @@ static tenon_status compare(const char *path, tenon_text stored, tenon_text decl
         ERROR_PRINT(error->detail, "%s", found.text);
     else
         ERROR_PRINT(error->detail, "%s; and %zu more", found.text, found.count - found.shown);
-    ERROR_PRINT(error->hint, "`tenon migrate` changes the stored schema");
-    return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
+    return error_hint(error, "`tenon migrate` changes the stored schema");
 }
 
 tenon_status schema_compare(const tenon_program *program, const char *path, const record *recorded,

@@ -74,17 +74,13 @@ extern const durability_hooks log_commit_hooks;
 /* Says why the database takes no more writes. */
 tenon_status log_refuse(const tenon_db *db, tenon_error *error);
 
-/* ---- flush.c. All but the last two need the mutex, and those that wait give it up meanwhile. ----
- */
+/* ---- flush.c. Those before log_enter need the mutex, and give it up while they wait. ---- */
 
 /* Gives the next position to a record, and returns the room for its data; NULL without memory. */
 uint8_t *log_append(redo_log *log, record_type type, size_t size);
 
 /* Has the writer sync all that is appended, and does not wait. */
 void log_hurry(redo_log *log);
-
-/* Waits while too much is pending. */
-void log_make_room(redo_log *log);
 
 /* False if `position` never will be durable. */
 bool log_sync_locked(redo_log *log, uint64_t position);
@@ -94,6 +90,10 @@ void log_next_segment(redo_log *log);
 
 /* Takes no more records. The first cause stays. */
 void log_stop(redo_log *log, const tenon_error *cause);
+
+/* Takes the mutex, whatever it returns, and waits while too much is pending. Fails once it has
+ * stopped. */
+tenon_status log_enter(redo_log *log, tenon_error *error);
 
 tenon_status log_sync(redo_log *log, uint64_t position, tenon_error *error);
 

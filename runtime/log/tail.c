@@ -9,8 +9,8 @@
 
 enum { ZEROS_BYTES = 64 << 10, MOST_AHEAD_BYTES = 1 << 20, LARGE_GROUP_BYTES = 32 << 10 };
 
-static tenon_status write_empty_file(const folder *home, const char *name,
-                                     const file_header *header, tenon_error *error)
+tenon_status tail_write_empty_file(const folder *home, const char *name, const file_header *header,
+                                   tenon_error *error)
 {
     record_writer out;
     tenon_status status = record_writer_open(&out, home, name, header, error);
@@ -23,8 +23,8 @@ static tenon_status write_empty_file(const folder *home, const char *name,
 tenon_status tail_create_note(const folder *home, database_id id, uint64_t position,
                               tenon_error *error)
 {
-    return write_empty_file(home, FOLDER_SYNCED, &(file_header){KIND_SYNCED, id, position, 0},
-                            error);
+    return tail_write_empty_file(home, FOLDER_SYNCED, &(file_header){KIND_SYNCED, id, position, 0},
+                                 error);
 }
 
 tenon_status tail_create_segment(const folder *home, database_id id, uint64_t first,
@@ -32,7 +32,7 @@ tenon_status tail_create_segment(const folder *home, database_id id, uint64_t fi
 {
     file_header header = {KIND_SEGMENT, id, first, 0};
 
-    TENON_TRY(write_empty_file(home, FOLDER_NEW_SEGMENT, &header, error));
+    TENON_TRY(tail_write_empty_file(home, FOLDER_NEW_SEGMENT, &header, error));
     TENON_TRY(folder_rename(home, FOLDER_NEW_SEGMENT, folder_segment_name(first).text, error));
     return folder_sync(home, error);
 }

@@ -37,4 +37,8 @@ tenon_status tail_finish(log_tail *self, tenon_error *error);       /* for a cle
 
 void tail_close(log_tail *self);
 
+/* Writes and syncs a file that is only a header. */
+tenon_status tail_write_empty_file(const folder *home, const char *name, const file_header *header,
+                                   tenon_error *error);
+
 #endif

@@ -1,6 +1,6 @@
 /* What tenon.h and a generated header promise, from an application's side. */
 #include "contracts_plans.h"
-#include "runtime/mvcc/lock/deadlock.h"
+#include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/state/database.h"
 #include "runtime/mvcc/version/index.h"

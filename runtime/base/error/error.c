@@ -1,6 +1,7 @@
 /* Statuses, their names, and the errors that carry them. */
 #include "runtime/base/error/error.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -116,11 +117,9 @@ bool tenon_retryable(tenon_status status)
     return status >= TENON_SNAPSHOT_CONFLICT && status <= TENON_DEADLOCK_DETECTED;
 }
 
-static void write_line(char *field, size_t capacity, const char *format, va_list arguments)
-    __attribute__((format(printf, 3, 0)));
-
 /* Cuts what is too long between two characters, and keeps users' text from breaking the line. */
-static void write_line(char *field, size_t capacity, const char *format, va_list arguments)
+__attribute__((format(printf, 3, 0))) static void write_line(char *field, size_t capacity,
+                                                             const char *format, va_list arguments)
 {
     static const char ellipsis[] = "...";
 
@@ -140,6 +139,12 @@ void error_print(char *field, size_t capacity, const char *format, ...)
     va_start(arguments, format);
     write_line(field, capacity, format, arguments);
     va_end(arguments);
+}
+
+tenon_status error_hint(tenon_error *error, const char *hint)
+{
+    ERROR_PRINT(error->hint, "%s", hint);
+    return error->status;
 }
 
 static void start_error(tenon_error *error, tenon_status status)

@@ -2,14 +2,31 @@
 #ifndef RUNTIME_BASE_ERROR_ERROR_H
 #define RUNTIME_BASE_ERROR_ERROR_H
 
-#include <stdarg.h>
-#include <tenon/program.h>
+#include <tenon/write.h>
 
 /* Writes one line of valid UTF-8 into an error's field. */
 void error_print(char *field, size_t capacity, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
 #define ERROR_PRINT(field, ...) error_print(field, sizeof(field), __VA_ARGS__)
+
+/* Adds a hint to an error that has just been set, and returns its status. */
+tenon_status error_hint(tenon_error *error, const char *hint);
+
+/* As tenon_no_memory, for a function that returns a status. */
+static inline tenon_status error_no_memory(tenon_connection *conn)
+{
+    tenon_no_memory(conn);
+    return TENON_OUT_OF_MEMORY;
+}
+
+/* Copies a failure to the `error` of a public call, which may be NULL. */
+static inline tenon_status error_hand_over(tenon_status status, const tenon_error *own,
+                                           tenon_error *error)
+{
+    if (status != TENON_OK && error) *error = *own;
+    return status;
+}
 
 /* Refuses a caller's struct with something in its `reserved` space, which a later version reads. */
 #define ERROR_CHECK_RESERVED(given, error)                                                         \

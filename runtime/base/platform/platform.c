@@ -110,7 +110,6 @@ int64_t platform_deadline_ns(int64_t timeout_ms)
 
 int64_t platform_wall_us(void)
 {
-    if (platform_hooks.wall_us) return platform_hooks.wall_us();
     return read_clock_ns(CLOCK_REALTIME) / NS_PER_US;
 }
 

@@ -25,7 +25,6 @@ enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
 typedef struct platform_overrides {
     bool (*refuse_memory)(size_t size); /* asked by platform_alloc and platform_map */
     int64_t (*monotonic_ns)(void);
-    int64_t (*wall_us)(void);
     void (*sleep_ns)(int64_t duration_ns);
     void (*on_spin)(unsigned turns);
 } platform_overrides;

@@ -1,8 +1,6 @@
 /* Adding to spools and searching them. Items are hashed only when a search needs it. */
 #include "runtime/exec/query/spool.h"
 
-#include "runtime/base/memory/region.h"
-
 #include <string.h>
 
 enum { FIRST_CAPACITY = 8, SEARCHED_IN_LINE = 8, FIRST_BUCKETS = 256 };

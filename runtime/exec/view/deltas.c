@@ -9,7 +9,6 @@
 
 #include "runtime/base/memory/region.h"
 #include "runtime/exec/query/spool.h"
-#include "runtime/storage/row/row.h"
 
 #include <string.h>
 

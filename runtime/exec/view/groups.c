@@ -7,11 +7,7 @@
  */
 #include "runtime/exec/view/view.h"
 
-#include "runtime/exec/query/spool.h"
 #include "runtime/mvcc/version/index.h"
-#include "runtime/storage/row/row.h"
-
-#include <string.h>
 
 void view_add_delta(const tenon_store *store, void *group, const void *delta)
 {

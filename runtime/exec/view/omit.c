@@ -16,9 +16,6 @@
  */
 #include "runtime/exec/view/view.h"
 
-#include "runtime/base/error/error.h"
-#include "runtime/exec/view/verify.h"
-
 #include <stdarg.h>
 
 static uint64_t mix(uint64_t word)

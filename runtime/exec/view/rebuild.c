@@ -11,10 +11,9 @@
  * Rows arrive in another order than they were written in, which can leave an index half empty where
  * it had been full. Under a memory limit, such an index is therefore packed.
  */
-#include "runtime/exec/view/rebuild.h"
+#include "runtime/exec/view/view.h"
 
 #include "runtime/base/memory/region.h"
-#include "runtime/exec/view/view.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/garbage.h"
@@ -34,8 +33,7 @@ static tenon_status add_entry(connection *self, uint32_t number, tenon_record *r
                             row_tree_key(&key), record) != TREE_NO_MEMORY;
     }
     if (added) return TENON_OK;
-    tenon_no_memory(&self->hot);
-    return TENON_OUT_OF_MEMORY;
+    return error_no_memory(&self->hot);
 }
 
 tenon_status rebuild_settle_insert(connection *self)
@@ -88,10 +86,7 @@ static tenon_status pack_index(connection *self, uint32_t number, size_t rows)
     if (!self->db->memory_limit || !tree_is_sparse(sparse, rows)) return TENON_OK;
     index->entries = tree_create(self->hot.heap, index->shape.width, index->shape.variable);
     self->indexes[number].finger = (tree_finger){0};
-    if (!index->entries) {
-        tenon_no_memory(&self->hot);
-        return TENON_OUT_OF_MEMORY;
-    }
+    if (!index->entries) return error_no_memory(&self->hot);
     for (size_t moved = 1; moved;) TENON_TRY(move_entries(self, number, sparse, &moved));
     return TENON_OK;
 }
@@ -146,11 +141,8 @@ static tenon_status take_row(tenon_connection *conn, uint32_t number, void *row)
 {
     connection *self = connection_of(conn);
     const tenon_store *store = store_of(self, number);
-    tenon_version *version = tenon_insert(conn, number, store->row.size);
 
-    if (!version) return TENON_OUT_OF_MEMORY;
-    memcpy(version + 1, (const tenon_version *)row + 1, store->row.size - sizeof *version);
-    TENON_TRY(row_copy_texts(&self->hot, store, version));
+    TENON_TRY(view_fill_version(self, store, tenon_insert(conn, number, store->row.size), row));
     return rebuild_settle_insert(self);
 }
 

@@ -1,10 +1,8 @@
 /* Views' rows as ordinary versioned rows. */
 #include "runtime/exec/view/view.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/exec/query/spool.h"
 #include "runtime/mvcc/version/index.h"
-#include "runtime/storage/row/row.h"
 
 #include <string.h>
 
@@ -28,8 +26,8 @@ bool view_find(connection *self, uint32_t store, const void *change, tenon_image
     return view_find_key(self, store, (tree_key){probe.key, probe.words}, found);
 }
 
-static tenon_status fill_version(connection *self, const tenon_store *store, void *version,
-                                 const void *row)
+tenon_status view_fill_version(connection *self, const tenon_store *store, void *version,
+                               const void *row)
 {
     if (!version) return TENON_OUT_OF_MEMORY;
     memcpy((tenon_version *)version + 1, (const tenon_version *)row + 1,
@@ -41,7 +39,7 @@ tenon_status view_insert(connection *self, uint32_t store, const void *row)
 {
     const tenon_store *view = store_of(self, store);
 
-    TENON_TRY(fill_version(self, view, tenon_insert(&self->hot, store, view->row.size), row));
+    TENON_TRY(view_fill_version(self, view, tenon_insert(&self->hot, store, view->row.size), row));
     return index_add_row(self);
 }
 
@@ -49,7 +47,8 @@ tenon_status view_update(connection *self, uint32_t store, const tenon_image *ol
 {
     const tenon_store *view = store_of(self, store);
 
-    TENON_TRY(fill_version(self, view, tenon_draft(&self->hot, store, old, view->row.size), row));
+    TENON_TRY(
+        view_fill_version(self, view, tenon_draft(&self->hot, store, old, view->row.size), row));
     TENON_TRY(tenon_publish(&self->hot));
     return index_add_row(self);
 }

@@ -7,9 +7,8 @@
  *
  * Generated code evaluates the constraints and the views' queries.
  */
-#include "runtime/exec/view/verify.h"
+#include "runtime/exec/view/view.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/version/index.h"
 
@@ -199,9 +198,7 @@ static tenon_status summarise(connection *self, uint32_t number, index_summary *
     *summary = (index_summary){0};
     tenon_seek(&self->hot, &cursor, number, NULL, 0, NULL, 0, false, 0);
     while (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)) {
-        TENON_THEN_FREE (&self->hot, mark) {
-            TENON_TRY(verify_entry(self, number, &cursor, &image));
-        }
+        TENON_THEN_FREE (&self->hot, mark) TENON_TRY(verify_entry(self, number, &cursor, &image));
         summary->rows++;
         tenon_digest(&summary->records, &(uint64_t){(uintptr_t)image.record}, 1);
     }

@@ -60,6 +60,10 @@ static inline bool view_pack_key(connection *self, const tenon_store *store, con
 bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found);
 bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found);
 
+/* Copies `row` and its texts into a new `version`, which is NULL if there was no memory for it. */
+tenon_status view_fill_version(connection *self, const tenon_store *store, void *version,
+                               const void *row);
+
 /* Both write a copy of `row`, with its texts and its index entries. */
 tenon_status view_insert(connection *self, uint32_t store, const void *row);
 tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row);
@@ -139,5 +143,28 @@ group_layout view_group_layout(const tenon_store *store);
 
 /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
 tenon_status view_latch_groups(connection *self);
+
+/* ---- rebuild.c: building what the files do not hold, in a database that nobody else uses yet ----
+ */
+
+/*
+ * Gives the transaction's only write, an insert, its entry in the store's first index, and makes it
+ * a row that has always been there.
+ */
+tenon_status rebuild_settle_insert(connection *self);
+
+/* Frees what the indexes have let go of. No cursor may be open. */
+void rebuild_free_garbage(connection *self);
+
+/*
+ * Given the tables' settled rows, builds their other indexes and all views, and ends the running
+ * transaction. After a failure the database can only be closed.
+ */
+tenon_status rebuild_database(connection *self);
+
+/* ---- verify.c ---- */
+
+/* The connection's error says why `view` omits the tuple. */
+void verify_report_omission(connection *self, uint32_t view, const view_tuple *tuple);
 
 #endif

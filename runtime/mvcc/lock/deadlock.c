@@ -10,9 +10,6 @@
  *
  * Every member of a cycle is asleep, so its state can be read.
  */
-#include "runtime/mvcc/lock/deadlock.h"
-
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/table.h"
 
 #include <string.h>

@@ -1,6 +1,5 @@
 #include "runtime/mvcc/lock/lock.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/version/visibility.h"
@@ -198,6 +197,27 @@ tenon_status lock_and_restart(connection *self, lock_target target)
     if (locks->restarts > RESTARTS_WITHOUT_LOCKS && conn->write_count > conn->step_start + 1)
         TENON_TRY(acquire(self, &request));
     return TENON_RESTART;
+}
+
+tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const tenon_record *record,
+                                const void *row)
+{
+    connection *self = connection_of(conn);
+
+    for (;;) {
+        const tenon_version *head = tenon_head(record);
+
+        if ((const void *)head == row) return TENON_OK;
+        for (const tenon_version *newer = head; (const void *)newer != row; newer = newer->older)
+            if (!(version_stamp(self, newer) & TENON_UNCOMMITTED))
+                return conn->snapshot_per_step
+                           ? lock_and_restart(self,
+                                              (lock_target){store, (tenon_record *)record, row})
+                           : failure_conflict(
+                                 self, TENON_WRITE_CONFLICT, store, row,
+                                 "was written by another transaction after this one began");
+        TENON_TRY(wait_for_write(self, store, record, head));
+    }
 }
 
 static bool is_being_written(const connection *self, const tenon_record *record)

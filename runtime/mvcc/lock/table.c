@@ -13,10 +13,6 @@
  */
 #include "runtime/mvcc/lock/table.h"
 
-#include "runtime/base/error/error.h"
-#include "runtime/base/memory/region.h"
-#include "runtime/storage/row/row.h"
-
 enum { FIRST_BUCKET_COUNT = 64 };
 
 enum {

@@ -37,4 +37,12 @@ bool lock_is_blocked(const connection *waiter);
 /* Writes `table "t"`, or `a row of "t" (id = 1)`. */
 void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity);
 
+/* ---- deadlock.c. Call these with the wait_mutex. ---- */
+
+/* Seeks a cycle through `waiter`: WAIT_ON for none, WAIT_YIELD for a race, else WAIT_DEADLOCK. */
+wait_verdict deadlock_search(connection *waiter);
+
+/* The member of the cycle just found that must stop waiting. A victim's error is raised. */
+connection *deadlock_choose_loser(connection *waiter, wait_verdict verdict);
+
 #endif

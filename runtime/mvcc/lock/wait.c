@@ -8,12 +8,9 @@
  */
 #include "runtime/mvcc/lock/wait.h"
 
-#include "runtime/base/error/error.h"
-#include "runtime/mvcc/lock/deadlock.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/version/undo.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 /* Most holders are short transactions, and end sooner than a thread could sleep. */
 enum { SPINS_BEFORE_SLEEP = 100 };
@@ -122,11 +119,6 @@ void wait_follow_compaction(connection *self)
 
 /* ---- Sleeping ---- */
 
-static bool is_cancelled(const connection *self)
-{
-    return atomic_load_explicit(&self->cancelled, memory_order_relaxed);
-}
-
 static void enter(connection *self, wait_kind kind)
 {
     connection **link = &self->db->waiters;
@@ -155,7 +147,7 @@ wait_verdict wait_sleep(connection *self, wait_kind kind)
     int64_t timeout_ns = self->locks.timeout_ms * 1000000;
     int64_t deadline_ns = timeout_ns ? platform_monotonic_ns() + timeout_ns : 0;
 
-    if (is_cancelled(self)) return WAIT_CANCELLED;
+    if (atomic_load_explicit(&self->cancelled, memory_order_relaxed)) return WAIT_CANCELLED;
     self->streak.queued = true;
     enter(self, kind);
     if (wait->verdict == WAIT_ON && wait->notify) {
@@ -186,8 +178,7 @@ static tenon_status timed_out(connection *self)
     lock_describe_target(self->db, self->wait.target, what, sizeof what);
     tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE, "gave up waiting for %s after %lld ms", what,
                 (long long)self->locks.timeout_ms);
-    ERROR_PRINT(self->error.hint, "lock_timeout sets how long a statement waits");
-    return TENON_LOCK_NOT_AVAILABLE;
+    return error_hint(&self->error, "lock_timeout sets how long a statement waits");
 }
 
 tenon_status wait_outcome(connection *self, wait_verdict verdict)
@@ -268,12 +259,6 @@ tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record
 }
 
 /* ---- Watching and cancelling ---- */
-
-tenon_status tenon_poll(tenon_connection *conn)
-{
-    if (is_cancelled(connection_of(conn))) conn->failure = TENON_QUERY_CANCELED;
-    return conn->failure == TENON_OK ? TENON_OK : failure_raise(conn);
-}
 
 bool tenon_is_waiting(tenon_connection *conn)
 {

@@ -240,4 +240,8 @@ tenon_status failure_over_quota(connection *self); /* raises out_of_memory, and 
 /* Names the store and the row's identity in the connection's error. */
 void failure_blame_row(connection *self, uint32_t store, const void *row);
 
+/* Raises a retryable `status`, which says that the row `what`. */
+tenon_status failure_conflict(connection *self, tenon_status status, uint32_t store,
+                              const void *row, const char *what);
+
 #endif

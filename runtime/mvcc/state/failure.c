@@ -16,10 +16,9 @@ tenon_status failure_over_quota(connection *self)
     self->ran_out_of_memory = true;
     tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory: the database's limit is %zu MiB",
                 self->db->memory_limit >> 20);
-    ERROR_PRINT(
-        self->error.hint,
+    return error_hint(
+        &self->error,
         "delete rows, do less in one transaction, end old transactions, or raise the limit");
-    return TENON_OUT_OF_MEMORY;
 }
 
 tenon_status failure_raise(tenon_connection *conn)
@@ -32,6 +31,13 @@ tenon_status failure_raise(tenon_connection *conn)
     return tenon_raise(conn, conn->failure, "%s",
                        conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
                                                             : "the statement was cancelled");
+}
+
+tenon_status tenon_poll(tenon_connection *conn)
+{
+    if (atomic_load_explicit(&connection_of(conn)->cancelled, memory_order_relaxed))
+        conn->failure = TENON_QUERY_CANCELED;
+    return conn->failure == TENON_OK ? TENON_OK : failure_raise(conn);
 }
 
 void *tenon_no_memory(tenon_connection *conn)
@@ -47,6 +53,18 @@ void failure_blame_row(connection *self, uint32_t store, const void *row)
 
     ERROR_PRINT(self->error.table, "%s", blamed->name);
     row_describe_key(blamed, &blamed->indexes[0], row, self->error.key, sizeof self->error.key);
+}
+
+tenon_status failure_conflict(connection *self, tenon_status status, uint32_t store,
+                              const void *row, const char *what)
+{
+    char key[sizeof self->error.key];
+    const tenon_store *blamed = store_of(self, store);
+
+    row_describe_key(blamed, &blamed->indexes[0], row, key, sizeof key);
+    tenon_raise(&self->hot, status, "a row of \"%s\" (%s) %s", blamed->name, key, what);
+    failure_blame_row(self, store, row);
+    return error_hint(&self->error, "run the transaction again");
 }
 
 tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store, const tenon_value *key,

@@ -3,11 +3,9 @@
  * waits are those of one moment. Each connection counts its own aborts, and the report adds them
  * up.
  */
-#include "runtime/mvcc/transaction/activity.h"
+#include "runtime/mvcc/transaction/transaction.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/table.h"
-#include "runtime/storage/row/row.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -69,33 +67,23 @@ void tenon_set_name(tenon_connection *conn, const char *name)
 
 /* ---- Gathering ---- */
 
-typedef struct item_list {
-    void *items;
-    size_t count, capacity;
-} item_list;
+#define COUNT_OF(list, type) ((list).size / sizeof(type))
 
 typedef struct report {
     tenon_activity shown; /* first, so that a pointer to it is one to this */
-    item_list transactions, locks, waits, aborts;
+    byte_buffer transactions, locks, waits, aborts;
     bool incomplete;          /* for lack of memory */
     const connection *waiter; /* whose blockers are being listed */
     size_t first_wait;        /* of those */
 } report;
 
 /* Adds a zeroed item, or gives NULL. */
-static void *add(report *self, item_list *list, size_t size)
+static void *add(report *self, byte_buffer *list, size_t size)
 {
-    if (list->count == list->capacity) {
-        size_t capacity = 2 * list->capacity + 8;
-        void *items = platform_alloc(capacity * size);
-
-        self->incomplete |= !items;
-        if (!items) return NULL;
-        if (list->count) memcpy(items, list->items, list->count * size);
-        platform_free(list->items);
-        *list = (item_list){items, list->count, capacity};
-    }
-    return (char *)list->items + list->count++ * size;
+    self->incomplete |= !bytes_reserve(list, size);
+    if (self->incomplete) return NULL;
+    list->size += size;
+    return list->data + list->size - size;
 }
 
 static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_target target,
@@ -120,7 +108,7 @@ static void add_lock(report *self, const connection *owner, lock_target target, 
 
 static void add_locks(report *self, const connection *owner)
 {
-    size_t first = self->locks.count;
+    size_t first = COUNT_OF(self->locks, tenon_lock_info);
 
     for (uint32_t store = 0; store < owner->db->program->store_count; store++)
         if (lock_has_intent(owner, store))
@@ -132,8 +120,9 @@ static void add_locks(report *self, const connection *owner)
                 add_lock(self, owner, grant->target, mode);
 
     /* The grants come latest first. */
-    tenon_lock_info *locks = self->locks.items;
-    for (size_t low = first, high = self->locks.count; low + 1 < high; low++, high--) {
+    tenon_lock_info *locks = (void *)self->locks.data;
+    for (size_t low = first, high = COUNT_OF(self->locks, tenon_lock_info); low + 1 < high;
+         low++, high--) {
         tenon_lock_info kept = locks[low];
         locks[low] = locks[high - 1];
         locks[high - 1] = kept;
@@ -163,8 +152,8 @@ static bool add_wait(connection *blocker, void *context)
     report *self = context;
     const wait_state *state = &self->waiter->wait;
 
-    for (size_t i = self->first_wait; i < self->waits.count; i++)
-        if (((tenon_wait_info *)self->waits.items)[i].blocker == &blocker->hot) return false;
+    for (size_t i = self->first_wait; i < COUNT_OF(self->waits, tenon_wait_info); i++)
+        if (((tenon_wait_info *)self->waits.data)[i].blocker == &blocker->hot) return false;
     tenon_wait_info *wait = add(self, &self->waits, sizeof *wait);
     if (!wait) return true;
     describe_lock(&wait->wanted, self->waiter, state->target,
@@ -176,9 +165,9 @@ static bool add_wait(connection *blocker, void *context)
 
 static tenon_abort_info *total_for(report *self, const abort_tally *tally)
 {
-    tenon_abort_info *totals = self->aborts.items;
+    tenon_abort_info *totals = (void *)self->aborts.data;
 
-    for (size_t i = 0; i < self->aborts.count; i++)
+    for (size_t i = 0; i < COUNT_OF(self->aborts, tenon_abort_info); i++)
         if (totals[i].cause == tally->cause && strcmp(totals[i].table, tally->table) == 0 &&
             strcmp(totals[i].constraint, tally->constraint) == 0)
             return &totals[i];
@@ -224,7 +213,7 @@ static void gather(report *self, tenon_db *db)
         add_locks(self, db->connections[i]);
     }
     for (self->waiter = db->waiters; self->waiter; self->waiter = self->waiter->wait.next) {
-        self->first_wait = self->waits.count;
+        self->first_wait = COUNT_OF(self->waits, tenon_wait_info);
         lock_visit_blockers(self->waiter, self->waiter->wait.kind, add_wait, self);
     }
     platform_unlock(&db->wait_mutex);
@@ -232,8 +221,9 @@ static void gather(report *self, tenon_db *db)
     shown->clock = atomic_load_explicit(&db->clock.value, memory_order_relaxed) / 2;
     if (shown->oldest_snapshot > shown->clock) shown->oldest_snapshot = shown->clock;
     for (size_t i = 0; i < count; i++) add_aborts(self, db->connections[i]);
-    if (self->aborts.count)
-        qsort(self->aborts.items, self->aborts.count, sizeof(tenon_abort_info), compare_aborts);
+    if (self->aborts.size)
+        qsort(self->aborts.data, COUNT_OF(self->aborts, tenon_abort_info), sizeof(tenon_abort_info),
+              compare_aborts);
 }
 
 tenon_status tenon_get_activity(tenon_db *db, tenon_activity **activity)
@@ -249,14 +239,14 @@ tenon_status tenon_get_activity(tenon_db *db, tenon_activity **activity)
         return TENON_OUT_OF_MEMORY;
     }
     tenon_activity *shown = *activity = &self->shown;
-    shown->transactions = self->transactions.items;
-    shown->transaction_count = self->transactions.count;
-    shown->locks = self->locks.items;
-    shown->lock_count = self->locks.count;
-    shown->waits = self->waits.items;
-    shown->wait_count = self->waits.count;
-    shown->aborts = self->aborts.items;
-    shown->abort_count = self->aborts.count;
+    shown->transactions = (void *)self->transactions.data;
+    shown->transaction_count = COUNT_OF(self->transactions, tenon_transaction_info);
+    shown->locks = (void *)self->locks.data;
+    shown->lock_count = COUNT_OF(self->locks, tenon_lock_info);
+    shown->waits = (void *)self->waits.data;
+    shown->wait_count = COUNT_OF(self->waits, tenon_wait_info);
+    shown->aborts = (void *)self->aborts.data;
+    shown->abort_count = COUNT_OF(self->aborts, tenon_abort_info);
     return TENON_OK;
 }
 
@@ -265,9 +255,9 @@ void tenon_activity_free(tenon_activity *activity)
     report *self = (report *)activity;
 
     if (!self) return;
-    platform_free(self->transactions.items);
-    platform_free(self->locks.items);
-    platform_free(self->waits.items);
-    platform_free(self->aborts.items);
+    platform_free(self->transactions.data);
+    platform_free(self->locks.data);
+    platform_free(self->waits.data);
+    platform_free(self->aborts.data);
     platform_free(self);
 }

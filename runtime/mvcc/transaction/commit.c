@@ -10,7 +10,6 @@
  * meanwhile. Only those whose snapshot or stamp is later wait for that, so no two wait for each
  * other. The same goes for looking at the reads that prepared transactions hold.
  */
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/reads.h"
@@ -20,7 +19,6 @@
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 #include <assert.h>
 

@@ -26,7 +26,6 @@
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
-#include "runtime/storage/row/row.h"
 
 #include <string.h>
 

@@ -3,7 +3,6 @@
 
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/lock.h"
-#include "runtime/mvcc/transaction/activity.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/version/garbage.h"
 

@@ -15,14 +15,12 @@
  * A row that the transaction has written itself has no other images: it holds the lock, and could
  * take it only on the latest version.
  */
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 /* ---- Flagged scans ---- */
 
@@ -221,8 +219,6 @@ void tenon_suspect(tenon_image *suspect, unsigned bits, const tenon_image *const
 tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const tenon_image *suspect)
 {
     connection *self = connection_of(conn);
-    const tenon_store *store = store_of(self, suspect->store);
-    char key[sizeof self->error.key];
 
     if (suspect->pending) {
         TENON_TRY(wait_for_write(self, suspect->store, suspect->record, suspect->pending));
@@ -230,13 +226,10 @@ tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const t
     }
     if (conn->snapshot_per_step)
         return lock_and_restart(self, (lock_target){suspect->store, suspect->record, suspect->row});
-    row_describe_key(store, &store->indexes[0], suspect->row, key, sizeof key);
-    tenon_raise(conn, TENON_SNAPSHOT_CONFLICT,
-                "a row of \"%s\" (%s) changed after this transaction began", store->name, key);
-    failure_blame_row(self, suspect->store, suspect->row);
+    failure_conflict(self, TENON_SNAPSHOT_CONFLICT, suspect->store, suspect->row,
+                     "changed after this transaction began");
     ERROR_PRINT(self->error.constraint, "%s", sink->name);
     ERROR_PRINT(self->error.detail, "%s \"%s\" needs that row to take this statement's changes",
                 sink->kind, sink->name);
-    ERROR_PRINT(self->error.hint, "run the transaction again");
     return TENON_SNAPSHOT_CONFLICT;
 }

@@ -5,7 +5,6 @@
  */
 #include "runtime/mvcc/transaction/reads.h"
 
-#include "runtime/base/memory/region.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
 
@@ -65,19 +64,6 @@ tenon_range_read *tenon_note_range(tenon_connection *conn, unsigned kind, uint32
     return &range->progress;
 }
 
-static bool keep_text(connection *self, tenon_value *value)
-{
-    tenon_text *text = &value->as.text;
-
-    if (value->null || !text->size) {
-        *text = (tenon_text){"", 0};
-        return true;
-    }
-    char *copy = allocate(self, text->size);
-    if (copy) text->data = memcpy(copy, text->data, text->size);
-    return copy != NULL;
-}
-
 void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_filter filter,
                        const tenon_value *values, size_t count, uint64_t texts)
 {
@@ -90,7 +76,9 @@ void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_fil
     if (!kept) return;
     for (size_t i = 0; i < count; i++) {
         kept[i] = values[i];
-        if ((texts >> i & 1) && !keep_text(self, &kept[i])) return;
+        if (!(texts >> i & 1)) continue;
+        if (kept[i].null) kept[i].as.text.size = 0;
+        if (tenon_keep(conn, &self->transaction_memory, &kept[i].as.text, 1) != TENON_OK) return;
     }
     range->filter = filter;
     range->values = kept;

@@ -1,5 +1,4 @@
 /* Running a routine as one statement: all of it or none, and again if it lost a race. */
-#include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
@@ -7,9 +6,6 @@
 #include "runtime/mvcc/transaction/retry.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
-
-#include <string.h>
 
 /* Result rows point into versions, which may be freed once the transaction ends. */
 static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
@@ -20,12 +16,8 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
 
         for (size_t row = 0; row < conn->result.count; row++, member += shape->size) {
             tenon_text *text = (tenon_text *)member;
-            char *copy = tenon_region_alloc(conn, &conn->held, text->size + 1);
 
-            if (!copy) return TENON_OUT_OF_MEMORY;
-            if (text->size) memcpy(copy, text->data, text->size);
-            copy[text->size] = '\0';
-            text->data = copy;
+            TENON_TRY(tenon_text_terminate(conn, *text, &text->data));
         }
     }
     return TENON_OK;

@@ -1,11 +1,9 @@
 /* Transactions as the application begins and ends them. */
 #include "runtime/mvcc/transaction/transaction.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
-#include "runtime/mvcc/transaction/activity.h"
 #include "runtime/mvcc/transaction/pause.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/transaction/retry.h"

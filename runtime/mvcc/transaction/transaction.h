@@ -52,4 +52,11 @@ tenon_status transaction_outcome(connection *self, tenon_status status);
 /* Frees a connection, as its database closes. */
 void connection_destroy(connection *self);
 
+/* ---- activity.c ---- */
+
+/* Counts the connection's error, which is `cause`, as what ended its transaction. */
+void activity_count_abort(connection *self, tenon_status cause);
+
+void activity_free_tallies(connection *self);
+
 #endif

@@ -15,11 +15,9 @@
  */
 #include "runtime/mvcc/transaction/reads.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 static const tenon_version *committed_by(const connection *self, const tenon_version *version,
                                          uint64_t horizon)
@@ -50,16 +48,11 @@ static inline bool find_change(const connection *self, tenon_record *record, uin
 static tenon_status failure(connection *self, uint32_t number, const void *row, bool was_read)
 {
     const tenon_store *store = store_of(self, number);
-    char key[sizeof self->error.key];
 
-    row_describe_key(store, &store->indexes[0], row, key, sizeof key);
-    tenon_raise(&self->hot, TENON_SERIALIZATION_FAILURE, "a row of \"%s\" (%s) %s", store->name,
-                key,
-                was_read ? "changed after this transaction read it"
-                         : "now matches a search that this transaction made");
-    failure_blame_row(self, number, row);
+    failure_conflict(self, TENON_SERIALIZATION_FAILURE, number, row,
+                     was_read ? "changed after this transaction read it"
+                              : "now matches a search that this transaction made");
     if (store->kind != TENON_STORE_TABLE) ERROR_PRINT(self->error.constraint, "%s", store->name);
-    ERROR_PRINT(self->error.hint, "run the transaction again");
     return TENON_SERIALIZATION_FAILURE;
 }
 

@@ -1,12 +1,10 @@
 /* The slow paths of writing: contended rows, deletes, unique keys and ids. */
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 #include <string.h>
 
@@ -26,39 +24,6 @@ bool tenon_grow_writes(tenon_connection *conn)
     conn->writes = writes;
     conn->write_capacity = capacity;
     return true;
-}
-
-static tenon_status write_conflict(connection *self, uint32_t store, const void *row)
-{
-    const tenon_store *written = store_of(self, store);
-    char key[sizeof self->error.key];
-
-    row_describe_key(written, &written->indexes[0], row, key, sizeof key);
-    tenon_raise(&self->hot, TENON_WRITE_CONFLICT,
-                "a row of \"%s\" (%s) was written by another transaction after this one began",
-                written->name, key);
-    failure_blame_row(self, store, row);
-    ERROR_PRINT(self->error.hint, "run the transaction again");
-    return TENON_WRITE_CONFLICT;
-}
-
-tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const tenon_record *record,
-                                const void *row)
-{
-    connection *self = connection_of(conn);
-
-    for (;;) {
-        const tenon_version *head = tenon_head(record);
-
-        if ((const void *)head == row) return TENON_OK;
-        for (const tenon_version *newer = head; (const void *)newer != row; newer = newer->older)
-            if (!(version_stamp(self, newer) & TENON_UNCOMMITTED))
-                return conn->snapshot_per_step
-                           ? lock_and_restart(self,
-                                              (lock_target){store, (tenon_record *)record, row})
-                           : write_conflict(self, store, row);
-        TENON_TRY(wait_for_write(self, store, record, head));
-    }
 }
 
 tenon_status tenon_publish_contended(tenon_connection *conn)
@@ -86,10 +51,7 @@ tenon_status transaction_draft_deletion(connection *self, uint32_t store, const 
     if (self->db->memory_limit) quota_note_deletion(self);
     if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
     tenon_version *deletion = heap_alloc(conn->heap, sizeof *deletion);
-    if (!deletion) {
-        tenon_no_memory(conn);
-        return TENON_OUT_OF_MEMORY;
-    }
+    if (!deletion) return error_no_memory(conn);
     tenon_log_write(conn, store, old->record, deletion, old->row, TENON_DELETED);
     return TENON_OK;
 }

@@ -16,7 +16,6 @@
 
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 typedef struct scan_judge {
     tree_judge judge; /* first, so that a pointer to it is one to this */

@@ -10,7 +10,6 @@
 
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/quota.h"
-#include "runtime/storage/row/row.h"
 
 enum {
     EMPTY_SHIFT = 63,

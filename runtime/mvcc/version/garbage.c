@@ -20,7 +20,6 @@
 
 #include "runtime/mvcc/version/idle.h"
 #include "runtime/mvcc/version/index.h"
-#include "runtime/storage/row/row.h"
 
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
 enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
@@ -156,20 +155,36 @@ static size_t free_some(connection *self, size_t share)
 
 /* ---- Choosing what to free ---- */
 
-/* The caller's own snapshot does not count: its transaction is over. */
-static uint64_t oldest_snapshot(const connection *self)
+/*
+ * The time of the other transactions' oldest snapshot. With `by_look`, a transaction counts from
+ * when it last looked afresh instead: none has a pointer to a discard from before that time.
+ */
+static uint64_t oldest_other(const connection *self, bool by_look)
 {
     tenon_db *db = self->db;
-    /* These pair with transaction_start: whoever is missed reads the clock after this does. */
+    /* These pair with transaction_start and idle_look_afresh: whoever is missed reads the clock
+     * after this does. */
     uint64_t oldest = atomic_load(&db->clock.value);
     size_t count = atomic_load(&db->connection_count);
 
     for (size_t i = 0; i < count; i++) {
-        uint64_t pinned = atomic_load(&db->connections[i]->pinned);
-        if (pinned < oldest && db->connections[i] != self) oldest = pinned;
+        const connection *other = db->connections[i];
+        uint64_t pinned = atomic_load(&other->pinned);
+        uint64_t since = by_look ? atomic_load(&other->looking_since) : 0;
+
+        if (since < pinned) since = pinned;
+        if (since < oldest && other != self) oldest = since;
     }
+    return oldest;
+}
+
+/* The caller's own snapshot does not count: its transaction is over. */
+static uint64_t oldest_snapshot(const connection *self)
+{
+    uint64_t oldest = oldest_other(self, false);
     /* Last: a commit hands its versions over to this before it gives up its own pin. */
-    uint64_t noted = atomic_load(&db->oldest_note.value);
+    uint64_t noted = atomic_load(&self->db->oldest_note.value);
+
     return noted < oldest ? noted : oldest;
 }
 
@@ -275,31 +290,14 @@ void garbage_expect_discards(connection *self)
     self->garbage.has_only_discards = true;
 }
 
-/* No other transaction has a pointer to a discard from before this time. */
-static uint64_t oldest_look(const connection *self)
-{
-    tenon_db *db = self->db;
-    /* These pair with transaction_start and idle_look_afresh, as for the oldest snapshot. */
-    uint64_t oldest = atomic_load(&db->clock.value);
-    size_t count = atomic_load(&db->connection_count);
-
-    for (size_t i = 0; i < count; i++) {
-        const connection *other = db->connections[i];
-        uint64_t pinned = atomic_load(&other->pinned), since = atomic_load(&other->looking_since);
-
-        if (since < pinned) since = pinned;
-        if (since < oldest && other != self) oldest = since;
-    }
-    return oldest;
-}
-
 void garbage_free_discards(connection *self)
 {
     const garbage_queue *sealed = &self->garbage.sealed;
 
     if (sealed->count > BATCHES_KEPT) garbage_expect_discards(self);
     if (!sealed->count || !self->garbage.has_only_discards) return;
-    for (uint64_t horizon = oldest_look(self); sealed->count && sealed->first->stamp <= horizon;)
+    for (uint64_t horizon = oldest_other(self, true);
+         sealed->count && sealed->first->stamp <= horizon;)
         free_some(self, SIZE_MAX);
     self->hot.serial++; /* its recent records may be gone */
 }

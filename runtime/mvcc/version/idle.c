@@ -22,7 +22,6 @@
 
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 /* ---- Claims ---- */
 

@@ -1,8 +1,6 @@
 #include "runtime/mvcc/version/index.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/version/directory.h"
-#include "runtime/storage/row/row.h"
 
 bool index_agree(const stored_index *index, const void *a, const void *b)
 {
@@ -38,10 +36,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
     tree_outcome outcome =
         tree_insert(stored->entries, &self->tree_user, &self->indexes[index].finger,
                     (tree_key){key, words}, write->record);
-    if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) {
-        tenon_no_memory(conn);
-        return TENON_OUT_OF_MEMORY;
-    }
+    if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) return error_no_memory(conn);
     if (moves && !write->keys)
         atomic_fetch_add_explicit(&write->record->state, TENON_HOLD, memory_order_relaxed);
     write->keys |= stored->bit;

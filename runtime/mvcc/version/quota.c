@@ -11,17 +11,11 @@
  */
 #include "runtime/mvcc/version/quota.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/version/garbage.h"
 
 bool quota_has_room(const tenon_db *db, size_t bytes)
 {
     return heap_used(db->memory) + bytes <= db->memory_limit / 4 * 3;
-}
-
-static bool is_full(const tenon_db *db)
-{
-    return !quota_has_room(db, 0);
 }
 
 void quota_note_deletion(connection *self)
@@ -46,14 +40,15 @@ static bool only_makes_room(const connection *self)
 
 tenon_status quota_check_commit(connection *self)
 {
-    if (!self->hot.write_count || !is_full(self->db) || only_makes_room(self)) return TENON_OK;
+    if (!self->hot.write_count || quota_has_room(self->db, 0) || only_makes_room(self))
+        return TENON_OK;
     return failure_over_quota(self);
 }
 
 void quota_end_transaction(connection *self, size_t writes)
 {
     heap_allow(self->hot.heap, SIZE_MAX);
-    if (self->ran_out_of_memory || is_full(self->db))
+    if (self->ran_out_of_memory || !quota_has_room(self->db, 0))
         garbage_sweep(self);
     else
         garbage_collect(self, writes);

@@ -4,7 +4,6 @@
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
                          const void *successor)

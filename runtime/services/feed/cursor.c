@@ -7,7 +7,6 @@
  */
 #include "runtime/services/feed/cursor.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/log/reader.h"
 
 #include <errno.h>

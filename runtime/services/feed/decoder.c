@@ -1,7 +1,5 @@
 #include "runtime/services/feed/decoder.h"
 
-#include "runtime/storage/row/row.h"
-
 bool decoder_create(feed_decoder *self, const tenon_program *program)
 {
     if (!change_plans_create(&self->plans, program)) return false;

@@ -4,7 +4,6 @@
  */
 #include "runtime/services/feed/feed.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/log/state.h"
 
 #include <inttypes.h>
@@ -18,8 +17,7 @@ static tenon_status refuse_if_lost(tenon_feed *self, tenon_error *error)
     if (!self->loss) return TENON_OK;
     tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE, "cursor \"%s\" is lost: %s",
                     self->cursor.name.text, retention_reason(self->loss));
-    ERROR_PRINT(error->hint, "drop it, and start again from a snapshot with a new one");
-    return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
+    return error_hint(error, "drop it, and start again from a snapshot with a new one");
 }
 
 /* The checkpoint of a migration has its name before any record of the new schema is durable. */
@@ -134,7 +132,7 @@ tenon_status tenon_feed_read(tenon_feed *feed, int64_t timeout_ms, uint64_t *pos
         tenon_status status = read_until(feed, deadline_ns, &found, &own);
 
         if (status != TENON_OK || found.type == RECORD_NONE)
-            return folder_hand_over(status, &own, error);
+            return error_hand_over(status, &own, error);
     } while (found.type != RECORD_CHANGES);
     feed->decoder.in = record_bytes(&found);
     *position = found.position;
@@ -181,7 +179,7 @@ tenon_status tenon_feed_advance(tenon_feed *feed, uint64_t position, tenon_error
 {
     tenon_error own;
 
-    return folder_hand_over(advance(feed, position, &own), &own, error);
+    return error_hand_over(advance(feed, position, &own), &own, error);
 }
 
 uint64_t tenon_feed_position(const tenon_feed *feed)
@@ -193,8 +191,8 @@ tenon_status tenon_feed_set_limit(tenon_feed *feed, uint64_t limit_bytes, tenon_
 {
     tenon_error own;
 
-    return folder_hand_over(cursor_store(&feed->cursor, feed->cursor.position, limit_bytes, &own),
-                            &own, error);
+    return error_hand_over(cursor_store(&feed->cursor, feed->cursor.position, limit_bytes, &own),
+                           &own, error);
 }
 
 /* ---- Opening ---- */
@@ -239,7 +237,7 @@ static tenon_status open_feed(redo_log *log, const tenon_program *program, const
     if (status == TENON_OK) return status;
     tenon_feed_close(*feed);
     *feed = NULL;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 tenon_status tenon_feed_open(tenon_db *db, const char *name, tenon_feed **feed, tenon_error *error)

@@ -15,7 +15,7 @@ tenon_status tenon_feed_create(const char *path, const char *name, uint64_t limi
     if (status == TENON_OK) status = cursor_create(&cursor, &home, name, limit_bytes, &own);
     cursor_close(&cursor);
     folder_close(&home);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 tenon_status tenon_feed_drop(const char *path, const char *name, tenon_error *error)
@@ -26,7 +26,7 @@ tenon_status tenon_feed_drop(const char *path, const char *name, tenon_error *er
 
     if (status == TENON_OK) status = cursor_drop(&home, name, &own);
     folder_close(&home);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 /* Commits take their stamps under the log's mutex, so a snapshot taken there ends at a position. */
@@ -60,5 +60,5 @@ tenon_status tenon_feed_begin(tenon_connection *conn, const char *name, uint64_t
     tenon_status status = cursor_create(&cursor, &self->db->log->home, name, limit_bytes, &own);
     if (status == TENON_OK) status = begin_at_cursor(self, &cursor, &own);
     cursor_close(&cursor);
-    return folder_hand_over(status, &own, &self->error);
+    return error_hand_over(status, &own, &self->error);
 }

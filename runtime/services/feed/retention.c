@@ -1,7 +1,5 @@
 #include "runtime/services/feed/retention.h"
 
-#include "runtime/base/platform/platform.h"
-
 #include <tenon_feed.h>
 
 cursor_loss retention_loss(const file_header *checkpoint, const folder_listing *listing,
@@ -114,5 +112,5 @@ tenon_status tenon_feed_list(const char *path, cursor_visitor *visit, void *cont
     if (status == TENON_OK) status = survey(&home, &listing, visit, context, &own);
     platform_free(listing.segments);
     folder_close(&home);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_SERVICES_NOTIFY_HUB_H
 #define RUNTIME_SERVICES_NOTIFY_HUB_H
 
-#include "runtime/services/notify/notify.h"
+#include "runtime/mvcc/state/database.h"
 
 typedef struct noted_change {
     const void *before, *after; /* versions, or NULL */
@@ -71,5 +71,10 @@ void hub_finish(tenon_db *db, hub_member *self);
 
 /* Until there may be news. False if the deadline, unless that is 0, has passed. */
 bool hub_wait(const hub_member *self, int64_t deadline_ns);
+
+/* ---- Opening and closing ---- */
+
+bool notify_open(tenon_db *db); /* false without memory; notify_close follows either way */
+void notify_close(tenon_db *db);
 
 #endif

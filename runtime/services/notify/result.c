@@ -8,7 +8,6 @@
 
 #include "runtime/log/folder.h"
 #include "runtime/mvcc/transaction/transaction.h"
-#include "runtime/storage/row/row.h"
 
 enum { PROJECTED_TOGETHER = 256 };
 

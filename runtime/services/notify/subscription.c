@@ -1,6 +1,5 @@
 /* A subscription's life, and its notifications. A callback is a thread that asks for each in turn.
  */
-#include "runtime/base/error/error.h"
 #include "runtime/log/state.h"
 #include "runtime/services/notify/result.h"
 
@@ -212,7 +211,7 @@ static tenon_status begin(tenon_subscription *self, tenon_error *error)
                                "there is no file descriptor left for a subscription");
     status = start(self, TENON_NOTIFY_START);
     if (status != TENON_OK)
-        return folder_hand_over(status, tenon_last_error(self->result.conn), error);
+        return error_hand_over(status, tenon_last_error(self->result.conn), error);
     if (!self->options.notify) return TENON_OK;
 
     platform_mutex *mutex = &self->db->hub->mutex;

@@ -8,7 +8,6 @@
  * So an id of this coordinator's that is in doubt, and whose ballot is neither running nor decided,
  * is to be rolled back. An id is `tenon-COORDINATOR-LIFE-SERIAL-BRANCH`.
  */
-#include "runtime/base/error/error.h"
 #include "runtime/services/prepared/decisions.h"
 
 #include <inttypes.h>
@@ -169,7 +168,7 @@ tenon_status tenon_coordinator_open(const char *path, tenon_coordinator **coordi
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "tenon_coordinator_open needs a path and a place for the result");
     tenon_coordinator *self = *coordinator = platform_alloc(sizeof *self);
-    if (!self) return folder_hand_over(folder_no_memory(&own), &own, error);
+    if (!self) return folder_no_memory(error);
     platform_mutex_init(&self->mutex);
     tenon_status status = decisions_open(&self->log, path, &stored, &own);
     if (status == TENON_OK) status = load(self, &stored, &own);
@@ -177,7 +176,7 @@ tenon_status tenon_coordinator_open(const char *path, tenon_coordinator **coordi
     if (status == TENON_OK) return status;
     destroy(self);
     *coordinator = NULL;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 void tenon_coordinator_close(tenon_coordinator *coordinator)
@@ -332,12 +331,12 @@ tenon_status tenon_coordinator_commit(tenon_coordinator *coordinator,
 
     while (status == TENON_OK && self.asked < count) status = ask_next(&self, &own);
     for (size_t i = self.asked; i < count; i++) participants[i].abandon(participants[i].context);
-    if (!self.vote) return folder_hand_over(status, &own, error);
+    if (!self.vote) return error_hand_over(status, &own, error);
     if (status == TENON_OK) status = decide(&self, &own);
     if (status != TENON_TRANSACTION_RESOLUTION_UNKNOWN) announce(&self);
     bool in_doubt = end(&self);
     if (unfinished) *unfinished = in_doubt;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 /* ---- Recovering ---- */
@@ -416,7 +415,7 @@ tenon_status tenon_coordinator_recover(tenon_coordinator *coordinator,
         tenon_error own;
         tenon_status status = recover(coordinator, &participants[i], &own);
 
-        if (first == TENON_OK) first = folder_hand_over(status, &own, error);
+        if (first == TENON_OK) first = error_hand_over(status, &own, error);
     }
     return first;
 }

@@ -36,8 +36,7 @@ static tenon_status read_last(record_reader *in, byte_buffer *stored, tenon_erro
         TENON_TRY(record_search(in, &found, error));
         if (found.type == RECORD_NONE) break;
         stored->size = 0;
-        if (found.size && !bytes_append(stored, found.data, found.size))
-            return folder_no_memory(error);
+        if (!bytes_append(stored, found.data, found.size)) return folder_no_memory(error);
     }
     /* The first was synced before the file got its name. */
     return in->next > 1 ? TENON_OK : file_damaged(&in->file, in->offset, "it has no record", error);
@@ -46,15 +45,12 @@ static tenon_status read_last(record_reader *in, byte_buffer *stored, tenon_erro
 static tenon_status read_file(decision_log *self, byte_buffer *stored, tenon_error *error)
 {
     record_reader in;
-    folder_file file;
-    tenon_status status = file_open(&file, &self->home, DECISIONS, FILE_READ, error);
+    tenon_status status = reader_open_file(&in, &self->home, DECISIONS, KIND_DECISIONS, error);
 
     if (status == TENON_UNDEFINED_FILE) {
         self->id = database_id_create();
         return folder_sync_parent(&self->home, error);
     }
-    TENON_TRY(status);
-    status = record_reader_open(&in, &file, KIND_DECISIONS, error);
     if (status == TENON_OK) status = read_last(&in, stored, error);
     self->id = in.header.id;
     self->life = in.header.position;

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_SERVICES_PREPARED_DECISIONS_H
 #define RUNTIME_SERVICES_PREPARED_DECISIONS_H
 
-#include "runtime/log/record.h"
+#include "runtime/log/reader.h"
 
 typedef struct decision_log {
     folder home;

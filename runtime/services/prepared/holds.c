@@ -12,13 +12,11 @@
  */
 #include "runtime/services/prepared/entry.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
-#include "runtime/storage/row/row.h"
 
 #include <stdlib.h>
 
@@ -236,8 +234,7 @@ static tenon_status refuse(const probe *at, const char *relation, const prepared
     tenon_raise(&self->hot, TENON_SERIALIZATION_FAILURE, "%s %s prepared transaction '%s'", what,
                 relation, other->id);
     wait_blame(self, at->target);
-    ERROR_PRINT(self->error.hint, "run the transaction again once that one is finished");
-    return TENON_SERIALIZATION_FAILURE;
+    return error_hint(&self->error, "run the transaction again once that one is finished");
 }
 
 static tenon_status yield(const probe *at)

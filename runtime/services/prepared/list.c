@@ -1,7 +1,6 @@
 /* The list of transactions in doubt, and the connections that hold them. */
 #include "runtime/services/prepared/entry.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"

@@ -1,25 +1,22 @@
 /* A connection as a coordinator's participant. */
-#include <tenon_coordinator.h>
+#include "runtime/base/error/error.h"
 
-static tenon_status pass_on(tenon_connection *conn, tenon_status status, tenon_error *error)
-{
-    if (status != TENON_OK) *error = *tenon_last_error(conn);
-    return status;
-}
+#include <tenon_coordinator.h>
 
 static tenon_status prepare(void *conn, const char *id, bool *read_only, tenon_error *error)
 {
-    return pass_on(conn, tenon_prepare_transaction(conn, id, read_only), error);
+    return error_hand_over(tenon_prepare_transaction(conn, id, read_only), tenon_last_error(conn),
+                           error);
 }
 
 static tenon_status commit(void *conn, const char *id, tenon_error *error)
 {
-    return pass_on(conn, tenon_commit_prepared(conn, id), error);
+    return error_hand_over(tenon_commit_prepared(conn, id), tenon_last_error(conn), error);
 }
 
 static tenon_status roll_back(void *conn, const char *id, tenon_error *error)
 {
-    return pass_on(conn, tenon_rollback_prepared(conn, id), error);
+    return error_hand_over(tenon_rollback_prepared(conn, id), tenon_last_error(conn), error);
 }
 
 typedef struct search {
@@ -37,7 +34,8 @@ static void report(void *context, const tenon_prepared_info *transaction)
 static tenon_status list(void *conn, void (*found)(void *finder, const char *id), void *finder,
                          tenon_error *error)
 {
-    return pass_on(conn, tenon_list_prepared(conn, report, &(search){found, finder}), error);
+    return error_hand_over(tenon_list_prepared(conn, report, &(search){found, finder}),
+                           tenon_last_error(conn), error);
 }
 
 static void abandon(void *conn)

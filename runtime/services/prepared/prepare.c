@@ -16,7 +16,6 @@
  */
 #include "runtime/services/prepared/entry.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
 #include "runtime/exec/view/view.h"
 #include "runtime/log/state.h"
@@ -53,12 +52,10 @@ static tenon_status append(connection *self, record_type type, const void *data,
     redo_log *log = self->db->log;
 
     if (!log) return TENON_OK;
-    platform_lock(&log->mutex);
-    log_make_room(log);
-    uint8_t *room = log->refusal == TENON_OK ? log_append(log, type, size) : NULL;
-    tenon_status status = room                       ? TENON_OK
-                          : log->refusal == TENON_OK ? folder_no_memory(&self->error)
-                                                     : log_refuse(self->db, &self->error);
+    tenon_status status = log_enter(log, &self->error);
+    uint8_t *room = status == TENON_OK ? log_append(log, type, size) : NULL;
+
+    if (!room && status == TENON_OK) status = folder_no_memory(&self->error);
     if (room) memcpy(room, data, size);
     platform_unlock(&log->mutex);
     return status;

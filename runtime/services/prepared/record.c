@@ -1,9 +1,6 @@
 /* The records of prepared transactions. docs/format.md has the bytes. */
 #include "runtime/services/prepared/entry.h"
 
-#include "runtime/mvcc/state/locks.h"
-#include "runtime/storage/row/row.h"
-
 /* ---- Writing. Without memory, each gives false. ---- */
 
 static bool put_changes(byte_buffer *out, const change_plans *plans, const connection *writer)
@@ -14,8 +11,7 @@ static bool put_changes(byte_buffer *out, const change_plans *plans, const conne
                 bytes_append(out, changes.deletions.data, changes.deletions.size) &&
                 bytes_append(out, changes.others.data, changes.others.size);
 
-    bytes_free(&changes.deletions);
-    bytes_free(&changes.others);
+    change_list_free(&changes);
     return done;
 }
 

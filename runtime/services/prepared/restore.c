@@ -11,7 +11,6 @@
  */
 #include "runtime/services/prepared/entry.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/log/replay.h"
 #include "runtime/mvcc/transaction/transaction.h"
 

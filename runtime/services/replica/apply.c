@@ -9,13 +9,11 @@
  */
 #include "runtime/services/replica/replica.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/base/memory/region.h"
 #include "runtime/exec/view/view.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/services/prepared/prepared.h"
-#include "runtime/storage/row/row.h"
 
 #include <inttypes.h>
 
@@ -29,17 +27,14 @@ static tenon_status refuse_record(uint64_t position, tenon_error *error)
     tenon_error_set(error, TENON_DATA_CORRUPTED,
                     "the stream's record at position %" PRIu64 " does not fit the replica's tables",
                     position);
-    ERROR_PRINT(error->hint, "start again from a new backup of the primary");
-    return TENON_DATA_CORRUPTED;
+    return error_hint(error, "start again from a new backup of the primary");
 }
 
 /* Takes the log's mutexes, whatever it returns. After it, appending those records cannot fail. */
 static tenon_status enter_log(redo_log *log, size_t count, size_t bytes, tenon_error *error)
 {
     platform_lock(&log->db->prepared->turn);
-    platform_lock(&log->mutex);
-    log_make_room(log);
-    if (log->refusal != TENON_OK) return log_refuse(log->db, error);
+    TENON_TRY(log_enter(log, error));
     if (bytes_reserve(&log->pending, count * RECORD_HEADER_SIZE + bytes)) return TENON_OK;
     return folder_no_memory(error);
 }

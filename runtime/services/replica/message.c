@@ -1,7 +1,6 @@
 #include "runtime/services/replica/message.h"
 
 #include "runtime/base/bytes/checksum.h"
-#include "runtime/base/error/error.h"
 
 #define MAGIC "TENONM\r\n"
 #define POSITION_LIMIT ((uint64_t)1 << 62)
@@ -108,7 +107,6 @@ tenon_status message_open(message_reader *self, tenon_text message, database_id 
 
     tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                     "the stream holds the log of another database than \"%s\"", home->path);
-    ERROR_PRINT(error->hint, "a replica starts from a backup of the stream's database; a promoted "
+    return error_hint(error, "a replica starts from a backup of the stream's database; a promoted "
                              "or salvaged database needs a stream of its own");
-    return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
 }

@@ -2,7 +2,6 @@
 #include "runtime/services/replica/replica.h"
 
 #include "runtime/base/bytes/checksum.h"
-#include "runtime/base/error/error.h"
 #include "runtime/log/reader.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/services/replica/message.h"
@@ -10,17 +9,13 @@
 #include <inttypes.h>
 #include <tenon_replica.h>
 
+#define NEW_BACKUP_HINT "start again from a new backup of the primary"
+
 enum { KEPT_PARTIAL_BYTES = 1 << 20 };
 
 static uint32_t checksum_of(const record *whole)
 {
     return checksum(whole->type, whole->data, whole->size);
-}
-
-static tenon_status needs_new_backup(tenon_error *error)
-{
-    ERROR_PRINT(error->hint, "start again from a new backup of the primary");
-    return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
 }
 
 /* ---- The first message ---- */
@@ -80,7 +75,7 @@ static tenon_status refuse_gap(const replica *self, uint64_t position, tenon_err
                     "the stream has a gap: \"%s\" needs all of position %" PRIu64
                     ", and the stream goes on at %" PRIu64,
                     self->log->home.path, replica_taken(self) + 1, position);
-    return needs_new_backup(error);
+    return error_hint(error, NEW_BACKUP_HINT);
 }
 
 static tenon_status take_record(replica *self, const record *whole, tenon_error *error)
@@ -91,7 +86,7 @@ static tenon_status take_record(replica *self, const record *whole, tenon_error 
                     "\"%s\" has parted from the primary: at position %" PRIu64
                     ", it has another commit than the stream",
                     self->log->home.path, whole->position);
-    return needs_new_backup(error);
+    return error_hint(error, NEW_BACKUP_HINT);
 }
 
 static tenon_status take_piece(replica *self, const message_piece *piece, tenon_error *error)
@@ -127,7 +122,7 @@ static tenon_status take_pieces(replica *self, message_reader *in, uint64_t unti
                         "the primary's schema changed at position %" PRIu64
                         ", and \"%s\" has the one before",
                         in->header.schema_position, self->log->home.path);
-        return needs_new_backup(error);
+        return error_hint(error, NEW_BACKUP_HINT);
     }
     if (in->next.position > replica_taken(self) + 1)
         return refuse_gap(self, in->next.position, error);
@@ -160,10 +155,10 @@ tenon_status tenon_replica_receive(tenon_db *db, tenon_text message, uint64_t un
     tenon_error own;
     replica *self;
 
-    TENON_TRY(folder_hand_over(replica_enter(db, &self, &own), &own, error));
+    TENON_TRY(error_hand_over(replica_enter(db, &self, &own), &own, error));
     tenon_status status = receive(self, message, until, &own);
     platform_unlock(&self->mutex);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 tenon_status tenon_replica_inspect(tenon_db *db, tenon_text message, bool *early_enough,
@@ -173,7 +168,7 @@ tenon_status tenon_replica_inspect(tenon_db *db, tenon_text message, bool *early
     tenon_error own;
     replica *self;
 
-    TENON_TRY(folder_hand_over(replica_enter(db, &self, &own), &own, error));
+    TENON_TRY(error_hand_over(replica_enter(db, &self, &own), &own, error));
     tenon_status status = open_message(self, message, &in, &own);
     uint64_t taken = replica_taken(self);
     uint64_t needed = taken && taken == self->seam.position ? taken : taken + 1;
@@ -181,7 +176,7 @@ tenon_status tenon_replica_inspect(tenon_db *db, tenon_text message, bool *early
     platform_unlock(&self->mutex);
     *early_enough = in.next.position + (in.next.offset != 0) <= needed;
     *end = in.end.position - 1;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 void tenon_replica_get_state(tenon_db *db, tenon_replica_state *state)

@@ -32,7 +32,8 @@ typedef struct replica {
 
 /* Before recovery: sets `log->db->replica` if the directory is one, and finishes a promotion. */
 tenon_status replica_read_role(redo_log *log, tenon_error *error);
-void replica_free(replica *self); /* NULL is ignored */
+tenon_status replica_become(redo_log *log, tenon_error *error); /* for a backup, once it is open */
+void replica_free(replica *self);                               /* NULL is ignored */
 
 tenon_status replica_refuse_primary(const redo_log *log, tenon_error *error);
 

@@ -8,7 +8,6 @@
  */
 #include "runtime/services/replica/replica.h"
 
-#include "runtime/base/error/error.h"
 #include "runtime/log/reader.h"
 #include "runtime/services/feed/cursor.h"
 #include "runtime/services/prepared/prepared.h"
@@ -115,40 +114,15 @@ static tenon_status require_backup(const folder *home, tenon_error *error)
     return status;
 }
 
-static tenon_status become_replica(redo_log *log, tenon_error *error)
+tenon_status replica_become(redo_log *log, tenon_error *error)
 {
-    record_writer out;
+    file_header header = {KIND_REPLICA, log->id, 0, 0};
 
     TENON_TRY(require_backup(&log->home, error));
-    tenon_status status = record_writer_open(&out, &log->home, NEW_ROLE_FILE,
-                                             &(file_header){KIND_REPLICA, log->id, 0, 0}, error);
-    if (status == TENON_OK) status = record_writer_sync(&out, error);
-    record_writer_close(&out);
-    TENON_TRY(status);
+    TENON_TRY(tail_write_empty_file(&log->home, NEW_ROLE_FILE, &header, error));
     TENON_TRY(folder_rename(&log->home, NEW_ROLE_FILE, ROLE_FILE, error));
     TENON_TRY(folder_sync(&log->home, error));
     return attach(log, error);
-}
-
-tenon_status tenon_replica_open(const tenon_program *program, const tenon_options *options,
-                                tenon_db **db, tenon_error *error)
-{
-    tenon_error own;
-
-    if (db) *db = NULL;
-    if (!options || !options->path) return folder_needed("a replica", error);
-    tenon_options existing = *options;
-    existing.must_exist = true;
-    TENON_TRY(tenon_open(program, &existing, db, error));
-    if (!db || database_is_replica(*db)) return TENON_OK;
-
-    tenon_status status = become_replica((*db)->log, &own);
-    if (status == TENON_OK && !(*db)->prepared->count) return status;
-    tenon_close(*db);
-    *db = NULL;
-    /* Opened as a replica, its transactions in doubt lock nothing. */
-    if (status == TENON_OK) return tenon_open(program, &existing, db, error);
-    return folder_hand_over(status, &own, error);
 }
 
 /* ---- Promotion ---- */
@@ -205,8 +179,8 @@ tenon_status tenon_replica_promote(tenon_db *db, tenon_error *error)
     tenon_error own;
     replica *self;
 
-    TENON_TRY(folder_hand_over(replica_enter(db, &self, &own), &own, error));
+    TENON_TRY(error_hand_over(replica_enter(db, &self, &own), &own, error));
     tenon_status status = promote(self, &own);
     platform_unlock(&self->mutex);
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }

@@ -6,7 +6,6 @@
  * A migration ends the old schema's log. The shipper goes on with the new one's, and announces it
  * at once, which stops the old replicas.
  */
-#include "runtime/base/error/error.h"
 #include "runtime/services/feed/feed.h"
 #include "runtime/services/feed/retention.h"
 #include "runtime/services/replica/message.h"
@@ -110,8 +109,7 @@ static tenon_status refuse_stream(const tenon_shipper *self, const char *fault, 
     tenon_error_set(error, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                     "\"%s\" cannot continue the stream: at position %" PRIu64 ", %s",
                     self->feed->home->path, position, fault);
-    ERROR_PRINT(error->hint, "publish to a new stream, and start its replicas from a new backup");
-    return TENON_OBJECT_NOT_IN_PREREQUISITE_STATE;
+    return error_hint(error, "publish to a new stream, and start its replicas from a new backup");
 }
 
 static tenon_status refuse_lost_log(const tenon_shipper *self, uint64_t position,
@@ -172,7 +170,7 @@ tenon_status tenon_shipper_resume(tenon_shipper *shipper, tenon_text last, tenon
     if (status != TENON_OK && shipper->feed->loss == LOSS_MIGRATION)
         status = start_afresh(shipper, &own);
     shipper->resumed = status == TENON_OK;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 /* ---- Messages ---- */
@@ -241,7 +239,7 @@ tenon_status tenon_shipper_next(tenon_shipper *shipper, size_t most_bytes, uint6
     if (shipper->feed->loss == LOSS_LIMIT)
         status = refuse_lost_log(shipper, shipper->feed->position + 1, &own);
     shipper->resumed = status == TENON_OK;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 uint64_t tenon_shipper_position(const tenon_shipper *shipper)
@@ -283,7 +281,7 @@ tenon_status tenon_shipper_open(const char *path, const char *cursor, uint64_t l
 
     if (status != TENON_OK) tenon_shipper_close(self);
     *shipper = status == TENON_OK ? self : NULL;
-    return folder_hand_over(status, &own, error);
+    return error_hand_over(status, &own, error);
 }
 
 void tenon_shipper_close(tenon_shipper *shipper)

@@ -2,7 +2,6 @@
 #include "runtime/base/error/error.h"
 #include "runtime/storage/row/row.h"
 
-#include <stdio.h>
 #include <string.h>
 
 void row_describe_value(const tenon_field *field, tenon_value value, char *text, size_t capacity)

@@ -75,9 +75,8 @@ static bool field_agrees(const tenon_field *field, const void *a, const void *b)
                       row_field_size(field)) == 0;
     if (*row_texts(a) == *row_texts(b)) return true;
 
-    tenon_text left = tenon_text_at(*row_texts(a), field->offset);
-    tenon_text right = tenon_text_at(*row_texts(b), field->offset);
-    return left.size == right.size && memcmp(left.data, right.data, left.size) == 0;
+    return tenon_text_equal(tenon_text_at(*row_texts(a), field->offset),
+                            tenon_text_at(*row_texts(b), field->offset));
 }
 
 bool row_agree(const tenon_store *store, const void *a, const void *b, tenon_columns columns)

@@ -1,7 +1,7 @@
 /* The block that holds all of a row's texts. */
 #include "runtime/storage/row/row.h"
 
-#include "runtime/base/memory/region.h"
+#include "runtime/base/error/error.h"
 
 #include <string.h>
 
@@ -31,10 +31,7 @@ tenon_status row_build_texts(tenon_connection *conn, tenon_region *region, tenon
                            MAX_TEXT_BYTES);
     uint32_t *block =
         region ? tenon_region_alloc(conn, region, size) : heap_alloc(conn->heap, size);
-    if (!block) {
-        tenon_no_memory(conn);
-        return TENON_OUT_OF_MEMORY;
-    }
+    if (!block) return error_no_memory(conn);
     for (size_t i = 0; i < count; i++) {
         block[i] = (uint32_t)at;
         copy_bytes((char *)block + at, values[i].data, values[i].size);
