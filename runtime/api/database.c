@@ -18,13 +18,13 @@ enum { DEFAULT_RETRY_LIMIT = 1000 };
 
 static bool create_indexes(tenon_db *db, heap_cache *memory)
 {
-    for (uint32_t id = 0; id < db->index_count; id++)
-        atomic_init(&db->directories[id], directory_empty());
+    for (uint32_t id = 0; id < db->storage.index_count; id++)
+        atomic_init(&db->storage.directories[id], directory_empty());
     for (uint32_t number = 0; number < db->program->store_count; number++) {
         const tenon_store *store = &db->program->stores[number];
 
         for (uint32_t i = 0; i < store->index_count; i++) {
-            stored_index *index = &db->indexes[store->indexes[i].id];
+            stored_index *index = &db->storage.indexes[store->indexes[i].id];
             key_shape shape = row_key_shape(store, &store->indexes[i]);
 
             *index = (stored_index){&store->indexes[i],
@@ -54,19 +54,22 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     db->hooks.disconnect = view_disconnect;
     db->retry_limit = options->retry_limit ? options->retry_limit : DEFAULT_RETRY_LIMIT;
     atomic_init(&db->clock.value, 2);
-    platform_mutex_init(&db->garbage_mutex);
-    platform_mutex_init(&db->wait_mutex);
-    platform_mutex_init(&db->connect_mutex);
-    db->index_count = program->index_id_limit;
+    platform_mutex_init(&db->garbage.mutex);
+    platform_mutex_init(&db->locks.wait_mutex);
+    platform_mutex_init(&db->connections.mutex);
+    db->storage.index_count = program->index_id_limit;
 
-    db->indexes = platform_alloc((db->index_count + 1) * sizeof *db->indexes);
-    db->directories = platform_alloc((db->index_count + 1) * sizeof *db->directories);
-    db->sequences = platform_alloc((program->sequence_count + 1) * sizeof *db->sequences);
-    db->memory_limit = (size_t)options->memory_limit_bytes;
-    db->memory = heap_create(db->memory_limit);
-    heap_cache *memory = db->memory ? heap_cache_create(db->memory) : NULL;
-    if (db->indexes && db->directories && db->sequences && memory && create_indexes(db, memory) &&
-        view_open(db) && prepared_open(db) && notify_open(db) &&
+    db->storage.indexes =
+        platform_alloc((db->storage.index_count + 1) * sizeof *db->storage.indexes);
+    db->storage.directories =
+        platform_alloc((db->storage.index_count + 1) * sizeof *db->storage.directories);
+    db->storage.sequences =
+        platform_alloc((program->sequence_count + 1) * sizeof *db->storage.sequences);
+    db->storage.memory_limit = (size_t)options->memory_limit_bytes;
+    db->storage.memory = heap_create(db->storage.memory_limit);
+    heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
+    if (db->storage.indexes && db->storage.directories && db->storage.sequences && memory &&
+        create_indexes(db, memory) && view_open(db) && prepared_open(db) && notify_open(db) &&
         lock_table_create(&db->locks, program->store_count))
         return db;
     tenon_close(db);
@@ -138,20 +141,20 @@ void tenon_close(tenon_db *db)
     notify_close(db);
     if (db->log) log_close(db);
     replica_free(db->replica);
-    for (size_t i = 0; i < atomic_load(&db->connection_count); i++) {
-        platform_free(db->connections[i]->views);
-        log_free_user(db->connections[i]->log);
-        connection_destroy(db->connections[i]);
+    for (size_t i = 0; i < atomic_load(&db->connections.count); i++) {
+        platform_free(db->connections.items[i]->views);
+        log_free_user(db->connections.items[i]->log);
+        connection_destroy(db->connections.items[i]);
     }
-    if (db->memory) heap_destroy(db->memory);
-    platform_mutex_destroy(&db->garbage_mutex);
-    platform_mutex_destroy(&db->wait_mutex);
-    platform_mutex_destroy(&db->connect_mutex);
+    if (db->storage.memory) heap_destroy(db->storage.memory);
+    platform_mutex_destroy(&db->garbage.mutex);
+    platform_mutex_destroy(&db->locks.wait_mutex);
+    platform_mutex_destroy(&db->connections.mutex);
     prepared_close(db);
     lock_table_destroy(&db->locks);
-    platform_free(db->indexes);
-    platform_free((void *)db->directories);
-    platform_free(db->sequences);
+    platform_free(db->storage.indexes);
+    platform_free((void *)db->storage.directories);
+    platform_free(db->storage.sequences);
     platform_free(db->views);
     platform_free(db);
 }

@@ -106,8 +106,9 @@ static tenon_status rebuild(recovery *self)
     bytes_free(&self->records.segment.window);
     TENON_TRY(rebuild_database(self->rows.conn));
     tenon_disconnect(&self->rows.conn->hot);
-    return db->memory_limit && heap_used(db->memory) > db->memory_limit ? TENON_OUT_OF_MEMORY
-                                                                        : TENON_OK;
+    return db->storage.memory_limit && heap_used(db->storage.memory) > db->storage.memory_limit
+               ? TENON_OUT_OF_MEMORY
+               : TENON_OK;
 }
 
 static tenon_status recover(recovery *self)
@@ -117,7 +118,7 @@ static tenon_status recover(recovery *self)
 
     tenon_status status = replay_open(&self->rows, log->db, &log->plans);
     if (status != TENON_OK) return replay_failed(self, status);
-    heap_allow(self->rows.conn->hot.heap, log->db->memory_limit / 4);
+    heap_allow(self->rows.conn->hot.heap, log->db->storage.memory_limit / 4);
     TENON_TRY(read_checkpoint(self));
     TENON_TRY(reader_synced_position(&log->home, log->id, &noted, self->error));
     status = read_log(self, noted, &doubtful);

@@ -59,7 +59,7 @@ tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader 
     if (plan->key.text_count)
         TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(self->probe), self->texts,
                                       store->text_count));
-    const stored_index *index = &self->conn->db->indexes[store->first_index];
+    const stored_index *index = &self->conn->db->storage.indexes[store->first_index];
     return row_pack(&self->conn->hot, index, self->probe, key) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 

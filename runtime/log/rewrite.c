@@ -21,7 +21,7 @@ static bool moves_text_key(const connection *conn, const tenon_store *store, con
                            const void *row)
 {
     for (uint32_t i = 1; store->text_count && i < store->index_count; i++) {
-        const stored_index *index = &conn->db->indexes[store->indexes[i].id];
+        const stored_index *index = &conn->db->storage.indexes[store->indexes[i].id];
 
         for (size_t part = 0; part < index->declared->part_count; part++)
             if (row_field_is_text(&store->row.fields[index->declared->parts[part].column]) &&

@@ -11,7 +11,7 @@ enum { FIRST_STEP = 32, LARGEST_INTEGER_STEP = 1 << 16, LARGEST_BIGINT_STEP = 1 
 
 static uint64_t counter(const tenon_db *db, uint32_t sequence)
 {
-    return atomic_load_explicit(&db->sequences[sequence].value, memory_order_relaxed);
+    return atomic_load_explicit(&db->storage.sequences[sequence].value, memory_order_relaxed);
 }
 
 static const tenon_field *column_of(const tenon_program *program, const tenon_sequence *sequence)
@@ -36,7 +36,7 @@ bool sequence_replay(tenon_db *db, const record *found)
         if (!sequence->exists || sequence->store != bytes_load32(found->data) ||
             sequence->column_id != bytes_load32(found->data + 4))
             continue;
-        atomic_store_explicit(&db->sequences[i].value, bytes_load64(found->data + 8),
+        atomic_store_explicit(&db->storage.sequences[i].value, bytes_load64(found->data + 8),
                               memory_order_relaxed);
         return true;
     }
@@ -132,6 +132,6 @@ void sequence_carry_over(const tenon_db *from, tenon_db *to)
         for (uint32_t j = 0; j < old->sequence_count; j++)
             if (are_namesakes(new, &new->sequences[i], old, &old->sequences[j]) &&
                 counter(to, i) < counter(from, j))
-                atomic_store_explicit(&to->sequences[i].value, counter(from, j),
+                atomic_store_explicit(&to->storage.sequences[i].value, counter(from, j),
                                       memory_order_relaxed);
 }

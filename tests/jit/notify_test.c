@@ -216,11 +216,11 @@ static void a_slow_subscriber_starts_again_and_holds_nothing_back(void **state)
         assert_string_equal(next_text(), "start");
         run("insert into shop values (1, 'x')");
         for (int i = 0; i <= 10; i++) {
-            assert_int_not_equal(db->oldest_note.value, UINT64_MAX);
+            assert_int_not_equal(db->garbage.oldest_note.value, UINT64_MAX);
             run("begin"), run("insert into visit values (1)"),
                 run(rolls_back ? "rollback" : "commit");
         }
-        assert_int_equal(db->oldest_note.value, UINT64_MAX);
+        assert_int_equal(db->garbage.oldest_note.value, UINT64_MAX);
         run("update shop set town = 'y'");
         assert_string_equal(next_text(), "restart +|1|y   ?");
         run("delete from shop");
@@ -247,7 +247,7 @@ static tenon_connection *laggard;
 
 static void let_laggard_post(unsigned turns)
 {
-    if (turns > 10) connection_of(laggard)->commit_stamp = 0;
+    if (turns > 10) connection_of(laggard)->shared.commit_stamp = 0;
 }
 
 static void nothing_is_told_while_an_earlier_commit_may_post(void **state)
@@ -259,12 +259,12 @@ static void nothing_is_told_while_an_earlier_commit_may_post(void **state)
     uint64_t earlier = atomic_fetch_add(&db->clock.value, 2) + 2;
     run("insert into visit values (1)");
 
-    connection_of(laggard)->commit_stamp = earlier;
+    connection_of(laggard)->shared.commit_stamp = earlier;
     platform_hooks.on_spin = let_laggard_post;
     const char *told = next_text();
     platform_hooks.on_spin = NULL;
     assert_string_equal(told, "change -|0 +|1");
-    assert_int_equal(connection_of(laggard)->commit_stamp, 0);
+    assert_int_equal(connection_of(laggard)->shared.commit_stamp, 0);
 }
 
 static void unsubscribe_at_once(void *context, const tenon_notification *news)

@@ -93,10 +93,10 @@ static int fill_to_the_limit(void)
 
 static void assert_reopens(const char *name, int64_t rows)
 {
-    size_t used = heap_used(db->memory);
+    size_t used = heap_used(db->storage.memory);
 
     open_database(name);
-    assert_in_range(heap_used(db->memory), 0, used + used / 32);
+    assert_in_range(heap_used(db->storage.memory), 0, used + used / 32);
     assert_int_equal(count_rows(), rows);
     if (tenon_verify(conn)) fail_msg("%s", tenon_last_error(conn)->message);
 }
@@ -168,7 +168,7 @@ static int begin_large_transaction(void)
     open_database("db");
     assert_ok(tenon_backup(db, in_scratch("", "backup"), NULL));
     assert_ok(tenon_begin(conn, 0));
-    for (; heap_used(db->memory) < LIMIT_BYTES / 3 * 2; rows += ROWS_AT_ONCE)
+    for (; heap_used(db->storage.memory) < LIMIT_BYTES / 3 * 2; rows += ROWS_AT_ONCE)
         assert_ok(insert_rows(rows));
     return rows;
 }

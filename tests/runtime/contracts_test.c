@@ -460,7 +460,7 @@ static void one_that_gave_way_sleeps_on_while_its_rival_starts_again(void **stat
     loser->wait.kind = WAIT_GIVING_WAY;
     waiter->wait.holder = loser->wait.holder = holder;
     waiter->wait.next = loser;
-    db->waiters = waiter;
+    db->locks.waiters = waiter;
 
     wait_wake(holder, false);
     wait_statement_ended(waiter);
@@ -500,7 +500,7 @@ static void decide_rival(unsigned turns)
 {
     (void)turns;
     assert_true(db->hooks.prepared.holding);
-    connection_of(rival)->commit_stamp = 0;
+    connection_of(rival)->shared.commit_stamp = 0;
 }
 
 static void reads_are_held_until_earlier_commits_have_looked(void **state)
@@ -512,10 +512,10 @@ static void reads_are_held_until_earlier_commits_have_looked(void **state)
     assert_ok(tenon_prepare_transaction(conn, "first", NULL));
 
     /* The rival has its stamp, and has yet to look at the holds. */
-    connection_of(rival)->commit_stamp = STAMP_COMMITTING;
+    connection_of(rival)->shared.commit_stamp = STAMP_COMMITTING;
     platform_hooks.on_spin = decide_rival;
     assert_ok(tenon_commit_prepared(conn, "first"));
-    assert_int_equal(connection_of(rival)->commit_stamp, 0);
+    assert_int_equal(connection_of(rival)->shared.commit_stamp, 0);
     assert_false(db->hooks.prepared.holding);
 }
 

@@ -242,7 +242,7 @@ static void memory_stays_flat(void **state)
     contest *shared = *state;
 
     for (uint64_t round = 0; round < 10 * ROUNDS; round++) play_round(shared, round, 1, 0);
-    assert_in_range(heap_footprint(shared->db->memory), 1, 1 << 20);
+    assert_in_range(heap_footprint(shared->db->storage.memory), 1, 1 << 20);
 }
 
 /* The first reader stays throughout. The others come and go, and some write before they do. */
@@ -275,7 +275,7 @@ static void idle_readers_keep_only_what_they_see(void **state)
         }
         assert_false(atomic_load(&shared->failed));
     }
-    assert_in_range(heap_footprint(shared->db->memory), 1, 4 << 20);
+    assert_in_range(heap_footprint(shared->db->storage.memory), 1, 4 << 20);
 }
 
 static void an_idle_reader_of_committed_rows_keeps_nothing(void **state)
@@ -291,7 +291,7 @@ static void an_idle_reader_of_committed_rows_keeps_nothing(void **state)
         if (i % 1000 == 0) assert_int_equal(look_at_all(&reader), look_at_all(&writer));
     }
     assert_false(atomic_load(&shared->failed));
-    assert_in_range(heap_footprint(shared->db->memory), 1, 4 << 20);
+    assert_in_range(heap_footprint(shared->db->storage.memory), 1, 4 << 20);
 }
 
 /* Expects the connection to remember no counter, and then has it remember one. */

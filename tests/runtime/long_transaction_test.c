@@ -203,7 +203,7 @@ static void scans_pass_over_what_an_old_snapshot_keeps(void **state)
 
 static void assert_small(const fixture *self)
 {
-    assert_in_range(heap_footprint(self->db->memory), 1, SMALL_BYTES);
+    assert_in_range(heap_footprint(self->db->storage.memory), 1, SMALL_BYTES);
 }
 
 /* The versions that another transaction passes on its way to the first counter's row. */

@@ -128,7 +128,7 @@ static void a_waiter_raises_its_flag_before_it_looks_at_the_row(void **state)
 {
     (void)state;
     assert_int_equal(add_owner(waiter), TENON_LOCK_NOT_AVAILABLE);
-    assert_fence_follows_store(&connection_of(holder)->has_waiters);
+    assert_fence_follows_store(&connection_of(holder)->wait.has_waiters);
 }
 
 static void a_waiter_raises_its_flag_before_it_looks_at_the_intent(void **state)
@@ -136,21 +136,21 @@ static void a_waiter_raises_its_flag_before_it_looks_at_the_intent(void **state)
     (void)state;
     assert_ok(tenon_begin(waiter, TENON_SNAPSHOT));
     assert_int_equal(tenon_lock_table(waiter, "owner", TENON_LOCK_SHARE), TENON_LOCK_NOT_AVAILABLE);
-    assert_fence_follows_store(&connection_of(holder)->has_waiters);
+    assert_fence_follows_store(&connection_of(holder)->wait.has_waiters);
 }
 
 static void a_holder_ends_its_writes_before_it_looks_for_waiters(void **state)
 {
     (void)state;
     assert_ok(tenon_commit(holder));
-    assert_fence_precedes_load(&connection_of(holder)->has_waiters);
+    assert_fence_precedes_load(&connection_of(holder)->wait.has_waiters);
 }
 
 static void a_commit_shows_itself_before_it_takes_its_stamp(void **state)
 {
     (void)state;
     assert_ok(tenon_commit(holder));
-    assert_true(first_event(STORE, &connection_of(holder)->commit_stamp) <
+    assert_true(first_event(STORE, &connection_of(holder)->shared.commit_stamp) <
                 first_event(STORE, &db->clock.value));
 }
 
@@ -158,7 +158,7 @@ static void a_reader_shows_its_pin_before_it_takes_its_snapshot(void **state)
 {
     (void)state;
     assert_ok(tenon_begin(waiter, TENON_SNAPSHOT));
-    assert_fence_follows_store(&connection_of(waiter)->pinned);
+    assert_fence_follows_store(&connection_of(waiter)->shared.pinned);
 }
 
 static void a_locker_marks_the_row_before_it_looks_for_a_writer(void **state)
@@ -176,7 +176,7 @@ static void a_locker_marks_the_row_before_it_looks_for_a_writer(void **state)
 static void a_writer_adds_its_key_before_it_looks_for_rivals(void **state)
 {
     const tenon_store *owner = store_of(connection_of(holder), holder->writes[0].store);
-    const tree_node *leaf = connection_of(holder)->indexes[owner->first_index].finger.leaf;
+    const tree_node *leaf = connection_of(holder)->storage.indexes[owner->first_index].finger.leaf;
 
     (void)state;
     assert_int_equal(add_owner(waiter), TENON_LOCK_NOT_AVAILABLE);

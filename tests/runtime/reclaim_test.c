@@ -69,12 +69,12 @@ static void an_undone_row_outlasts_the_snapshots_before_it(void **state)
         writer, &(contracts_plans_add_owner_args){.id = 1, .name = {"a", 1}}));
     assert_ok(tenon_rollback(writer));
     garbage_sweep(connection_of(writer));
-    assert_int_equal(db->orphans.count, 1);
-    assert_int_equal(db->orphans.first->items[0].kind, GARBAGE_VERSION);
+    assert_int_equal(db->garbage.orphans.count, 1);
+    assert_int_equal(db->garbage.orphans.first->items[0].kind, GARBAGE_VERSION);
 
     assert_ok(tenon_rollback(reader));
     garbage_sweep(connection_of(writer));
-    assert_int_equal(db->orphans.count, 0);
+    assert_int_equal(db->garbage.orphans.count, 0);
     tenon_close(db);
 }
 

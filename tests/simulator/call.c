@@ -94,11 +94,11 @@ static void check_waiters(const world *all)
 {
     for (const actor *holder = all->actors; holder < all->actors + MOST_ACTORS; holder++) {
         if (!holder->conn || holder->is_calling) continue;
-        for (const connection *waiter = all->db->waiters; waiter; waiter = waiter->wait.next)
+        for (const connection *waiter = all->db->locks.waiters; waiter; waiter = waiter->wait.next)
             REQUIRE(waiter->wait.kind != WAIT_FOR_WRITE ||
                         waiter->wait.holder != connection_of(holder->conn) ||
                         waiter->wait.pending->stamp == waiter->wait.stamp,
-                    "%s sleeps, though the write that it waits for has ended", waiter->name);
+                    "%s sleeps, though the write that it waits for has ended", waiter->wait.name);
     }
 }
 

@@ -15,8 +15,6 @@
 #include "runtime/base/platform/platform.h"
 #include "runtime/base/platform/thread.h"
 
-#include <stdalign.h>
-#include <stdatomic.h>
 #include <string.h>
 
 #ifdef PLATFORM_ADDRESS_SANITIZER

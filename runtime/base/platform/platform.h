@@ -3,6 +3,8 @@
 #define RUNTIME_BASE_PLATFORM_PLATFORM_H
 
 #include <pthread.h>
+#include <stdalign.h>
+#include <stdatomic.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -20,6 +22,11 @@
 #endif
 
 enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+
+/* A word that threads write often, alone on its cache line. */
+typedef struct shared_word {
+    alignas(CACHE_LINE) _Atomic uint64_t value;
+} shared_word;
 
 /* A test sets these while no other thread is in the library. NULL leaves the system in charge. */
 typedef struct platform_overrides {

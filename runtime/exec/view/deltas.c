@@ -152,7 +152,7 @@ bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *ke
                       uint64_t hash, tenon_image *image)
 {
     connection *self = connection_of(conn);
-    const stored_index *groups = &self->db->indexes[index];
+    const stored_index *groups = &self->db->storage.indexes[index];
     spool_probe probe = {key, words, hash};
 
     image->next = NULL;
@@ -164,7 +164,7 @@ bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *delt
                       tenon_image *image)
 {
     connection *self = connection_of(conn);
-    uint32_t number = self->db->indexes[cursor->index].store_number;
+    uint32_t number = self->db->storage.indexes[cursor->index].store_number;
     const tenon_store *store = store_of(self, number);
     const tenon_spool *deltas = &self->views->folded.groups[number];
 

@@ -14,7 +14,7 @@
 
 static bool same_group(const connection *self, const tenon_delta *a, const tenon_delta *b)
 {
-    const stored_index *key = &self->db->indexes[store_of(self, a->store)->first_index];
+    const stored_index *key = &self->db->storage.indexes[store_of(self, a->store)->first_index];
 
     return b->row && a->hash == b->hash && a->store == b->store && index_agree(key, a->row, b->row);
 }

@@ -94,7 +94,7 @@ bool tenon_omits_tuples(const tenon_connection *conn, uint32_t view)
 static bool may_omit(connection *self, uint32_t view, const view_tuple *tuple, uint64_t inputs,
                      bool is_admitted)
 {
-    if (self->repeats_writes || failed_before(self, view, tuple)) return true;
+    if (self->transaction.repeats_writes || failed_before(self, view, tuple)) return true;
     if (!reads_only_old_rows(self, tuple, inputs)) return false;
     return (!is_admitted && tenon_omits_tuples(&self->hot, view)) || failures_of_step(self)->count;
 }
@@ -117,7 +117,7 @@ bool tenon_omit_tuple(tenon_connection *conn, tenon_status status, uint32_t view
     if (self->views->verifier) {
         if (note_failure(self, view, &tuple)) verify_report_omission(self, view, &tuple);
     } else if (as_of != TENON_NOW) {
-        if (!self->repeats_writes) note_failure(self, view, &tuple);
+        if (!self->transaction.repeats_writes) note_failure(self, view, &tuple);
     } else {
         if (!may_omit(self, view, &tuple, inputs, is_admitted)) return false;
         atomic_store_explicit(&self->db->views->omits_tuples[view], true, memory_order_relaxed);

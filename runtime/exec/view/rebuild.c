@@ -23,14 +23,15 @@
 
 static tenon_status add_entry(connection *self, uint32_t number, tenon_record *record)
 {
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
     bool added = false;
     row_key key;
 
     TENON_THEN_FREE (&self->hot, mark) {
         added = row_pack(&self->hot, index, tenon_head(record), &key) &&
-                tree_insert(index->entries, &self->tree_user, &self->indexes[number].finger,
-                            row_tree_key(&key), record) != TREE_NO_MEMORY;
+                tree_insert(index->entries, &self->storage.tree_user,
+                            &self->storage.indexes[number].finger, row_tree_key(&key),
+                            record) != TREE_NO_MEMORY;
     }
     if (added) return TENON_OK;
     return error_no_memory(&self->hot);
@@ -67,9 +68,9 @@ static tenon_status move_entries(connection *self, uint32_t number, tree *sparse
 
         TENON_TRY(add_entry(self, number, record));
         TENON_THEN_FREE (&self->hot, mark) {
-            if (!row_pack(&self->hot, &self->db->indexes[number], tenon_head(record), &key))
+            if (!row_pack(&self->hot, &self->db->storage.indexes[number], tenon_head(record), &key))
                 return TENON_OUT_OF_MEMORY;
-            tree_remove(sparse, &self->tree_user, &finger, row_tree_key(&key), record);
+            tree_remove(sparse, &self->storage.tree_user, &finger, row_tree_key(&key), record);
         }
     }
     tree_free_spare_nodes(sparse, self->hot.heap);
@@ -80,12 +81,12 @@ static tenon_status move_entries(connection *self, uint32_t number, tree *sparse
 /* Entries that are added in order fill their leaves. The new tree takes the old one's memory. */
 static tenon_status pack_index(connection *self, uint32_t number, size_t rows)
 {
-    stored_index *index = &self->db->indexes[number];
+    stored_index *index = &self->db->storage.indexes[number];
     tree *sparse = index->entries;
 
-    if (!self->db->memory_limit || !tree_is_sparse(sparse, rows)) return TENON_OK;
+    if (!self->db->storage.memory_limit || !tree_is_sparse(sparse, rows)) return TENON_OK;
     index->entries = tree_create(self->hot.heap, index->shape.width, index->shape.variable);
-    self->indexes[number].finger = (tree_finger){0};
+    self->storage.indexes[number].finger = (tree_finger){0};
     if (!index->entries) return error_no_memory(&self->hot);
     for (size_t moved = 1; moved;) TENON_TRY(move_entries(self, number, sparse, &moved));
     return TENON_OK;
@@ -108,7 +109,7 @@ static size_t count_rows(connection *self, const tenon_store *store)
 
 static tenon_status build_indexes(connection *self, const tenon_store *store)
 {
-    size_t rows = self->db->memory_limit ? count_rows(self, store) : 0;
+    size_t rows = self->db->storage.memory_limit ? count_rows(self, store) : 0;
 
     TENON_TRY(pack_index(self, store->first_index, rows));
     for (uint32_t i = 1; i < store->index_count; i++) {
@@ -125,8 +126,8 @@ static tenon_status build_indexes(connection *self, const tenon_store *store)
 /* The probes that opening made say nothing of those to come, so their hash tables can go. */
 static void free_working_memory(connection *self)
 {
-    if (self->db->memory_limit)
-        for (uint32_t i = 0; i < self->db->index_count; i++) directory_drop(self, i);
+    if (self->db->storage.memory_limit)
+        for (uint32_t i = 0; i < self->db->storage.index_count; i++) directory_drop(self, i);
     rebuild_free_garbage(self);
 }
 
@@ -243,9 +244,9 @@ static tenon_status build_stores(connection *self)
 
 tenon_status rebuild_database(connection *self)
 {
-    self->repeats_writes = true;
+    self->transaction.repeats_writes = true;
     tenon_status status = transaction_outcome(self, build_stores(self));
 
-    self->repeats_writes = false;
+    self->transaction.repeats_writes = false;
     return status == TENON_OK ? transaction_publish(self) : status;
 }

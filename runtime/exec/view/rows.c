@@ -9,7 +9,7 @@
 bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found)
 {
     uint32_t number = store_of(self, store)->first_index;
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
     uint64_t hash = tenon_key_hash(&(tenon_key){
         .words = (uint64_t *)key.words, .count = key.count, .free_bits = index->shape.free_bits});
 
@@ -85,8 +85,9 @@ static void fetch_leaf(connection *self, uint32_t store, const void *change)
     spool_probe probe = spool_probe_of(change);
 
     if (tenon_stamp(change) != (TENON_ROW_WAS | TENON_ROW_IS))
-        tree_prefetch(self->db->indexes[number].entries, &self->indexes[number].finger,
-                      (tree_key){probe.key, probe.words}, NULL);
+        tree_prefetch(self->db->storage.indexes[number].entries,
+                      &self->storage.indexes[number].finger, (tree_key){probe.key, probe.words},
+                      NULL);
 }
 
 tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const tenon_spool *changes)

@@ -154,7 +154,7 @@ static tenon_status corrupted(connection *self, const stored_index *index, const
 static bool probe_finds(connection *self, uint32_t number, const row_key *key,
                         const tenon_image *expected)
 {
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
     tenon_cursor cursor;
     tenon_image found;
 
@@ -176,7 +176,7 @@ static bool may_have_duplicates(const stored_index *index)
 static tenon_status verify_entry(connection *self, uint32_t number, const tenon_cursor *cursor,
                                  const tenon_image *image)
 {
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
     bool is_identity = number == index->store->first_index;
     row_key key;
 
@@ -214,7 +214,8 @@ static tenon_status verify_indexes(connection *self, const tenon_store *store)
 
         TENON_TRY(summarise(self, id, i ? &other : &identity));
         if (i && (other.rows != identity.rows || other.records != identity.records))
-            return corrupted(self, &self->db->indexes[id], NULL, "does not have the same rows");
+            return corrupted(self, &self->db->storage.indexes[id], NULL,
+                             "does not have the same rows");
     }
     return TENON_OK;
 }
@@ -223,7 +224,7 @@ static tenon_status verify_indexes(connection *self, const tenon_store *store)
 
 static void report_duplicates(connection *self, uint32_t number)
 {
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
     const char *fault = "violates unique key", *name = index->declared->name;
     const void *first = NULL; /* with the current key */
     bool is_reported = false;
@@ -272,7 +273,7 @@ static tenon_status verify_rules(connection *self, uint32_t number)
 
     for (uint32_t i = 0; i < store->index_count; i++)
         if (store->indexes[i].unique &&
-            may_have_duplicates(&self->db->indexes[store->indexes[i].id]))
+            may_have_duplicates(&self->db->storage.indexes[store->indexes[i].id]))
             report_duplicates(self, store->indexes[i].id);
     if (store->assertion && !view_awaits_first_commit(self->db)) report_assertion(self, store);
     if (!tenon_omits_tuples(&self->hot, number)) return TENON_OK;

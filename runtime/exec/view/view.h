@@ -51,7 +51,7 @@ void view_disconnect(connection *self);
 static inline bool view_pack_key(connection *self, const tenon_store *store, const void *row,
                                  row_key *key)
 {
-    return row_pack(&self->hot, &self->db->indexes[store->first_index], row, key);
+    return row_pack(&self->hot, &self->db->storage.indexes[store->first_index], row, key);
 }
 
 /* ---- rows.c ---- */

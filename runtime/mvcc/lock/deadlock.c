@@ -63,7 +63,7 @@ static size_t cost_of_aborting(const connection *member)
 {
     size_t count = member->hot.write_count;
 
-    if (!count) return member->read_only ? SIZE_MAX : 0;
+    if (!count) return member->transaction.read_only ? SIZE_MAX : 0;
     return count - !member->hot.writes[count - 1].published;
 }
 
@@ -73,12 +73,12 @@ static void describe_wait(const connection *waiter, char *text, size_t capacity)
 
     lock_describe_target(waiter->db, waiter->wait.target, what, sizeof what);
     if (waiter->wait.kind == WAIT_FOR_LOCK)
-        error_print(text, capacity, "%s waits for %s to lock %s in %s mode", waiter->name,
-                    waiter->wait.next_in_cycle->name, what,
+        error_print(text, capacity, "%s waits for %s to lock %s in %s mode", waiter->wait.name,
+                    waiter->wait.next_in_cycle->wait.name, what,
                     tenon_lock_mode_name(waiter->wait.mode));
     else
-        error_print(text, capacity, "%s waits for %s to finish with %s", waiter->name,
-                    waiter->wait.next_in_cycle->name, what);
+        error_print(text, capacity, "%s waits for %s to finish with %s", waiter->wait.name,
+                    waiter->wait.next_in_cycle->wait.name, what);
 }
 
 static void describe_cycle(connection *victim)
@@ -104,7 +104,7 @@ static void describe_cycle(connection *victim)
     if (strlen(victim->error.message) + 4 >= sizeof victim->error.message)
         ERROR_PRINT(victim->error.detail, "%s", cycle);
     else
-        ERROR_PRINT(victim->error.detail, "%s had the fewest rows to undo", victim->name);
+        ERROR_PRINT(victim->error.detail, "%s had the fewest rows to undo", victim->wait.name);
     ERROR_PRINT(victim->error.hint, "run the transaction again");
 }
 
@@ -123,8 +123,8 @@ wait_verdict deadlock_search(connection *waiter)
 /* An order without ties, which no new snapshot changes: or rivals could yield in turn for ever. */
 static bool is_younger(const connection *first, const connection *second)
 {
-    uint64_t began = atomic_load_explicit(&first->pinned, memory_order_relaxed);
-    uint64_t other = atomic_load_explicit(&second->pinned, memory_order_relaxed);
+    uint64_t began = atomic_load_explicit(&first->shared.pinned, memory_order_relaxed);
+    uint64_t other = atomic_load_explicit(&second->shared.pinned, memory_order_relaxed);
 
     return began != other ? began > other : first->hot.own > second->hot.own;
 }

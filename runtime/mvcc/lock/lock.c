@@ -43,21 +43,21 @@ static tenon_status acquire(connection *self, lock_request *request)
 {
     wait_verdict verdict = WAIT_OVER;
 
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     request->grant = lock_grant_for(self, request->target);
     request->added = request->grant && !(request->grant->held & lock_bit(request->mode));
     if (request->added) verdict = contend(self, request);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
     return request->grant ? wait_outcome(self, verdict) : TENON_OUT_OF_MEMORY;
 }
 
 static void give_back(connection *self, const lock_request *request)
 {
     if (!request->added) return;
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     request->grant->held &= ~lock_bit(request->mode);
     wait_grant_locks(self->db);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
 }
 
 static tenon_status not_available(connection *self, lock_target target)
@@ -80,10 +80,10 @@ void lock_release_all(connection *self)
     for (size_t i = 0, words = lock_intent_words(db->program); i < words; i++)
         atomic_store_explicit(&self->hot.intents[i], 0, memory_order_release);
     if (TENON_LIKELY(!self->locks.grants)) return;
-    platform_lock(&db->wait_mutex);
+    platform_lock(&db->locks.wait_mutex);
     lock_remove_grants(self);
     wait_grant_locks(db);
-    platform_unlock(&db->wait_mutex);
+    platform_unlock(&db->locks.wait_mutex);
 }
 
 /* ---- Tables ---- */
@@ -165,12 +165,13 @@ tenon_status lock_named_table(connection *self, const char *table, int mode)
                            mode);
     TENON_TRY(find_table(self, table, &store));
     /* These two never wait for each other, so a deadlock always has a victim that may write. */
-    if (self->read_only && strength != TENON_LOCK_ROW_SHARE && strength != TENON_LOCK_SHARE)
+    if (self->transaction.read_only && strength != TENON_LOCK_ROW_SHARE &&
+        strength != TENON_LOCK_SHARE)
         return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION,
                            "a read-only transaction cannot lock a table in %s mode",
                            tenon_lock_mode_name(strength));
 
-    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     /* The transaction stays idle while it waits, since a table's lock points to no row. */
     return lock_store(self, store, mode, &waited);
 }
@@ -284,10 +285,10 @@ bool lock_settle(connection *self)
 
     if (TENON_LIKELY(*link == locks->settled)) return true;
     tenon_fence(); /* pairs with tenon_publish, as when a row is locked */
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     while (link && *link != locks->settled) link = settle_grant(self, link);
     wait_grant_locks(self->db);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
     if (link) locks->settled = locks->grants;
     return link != NULL;
 }

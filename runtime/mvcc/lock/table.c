@@ -125,7 +125,7 @@ lock_grant *lock_grant_for(connection *self, lock_target target)
     lock_grant *grant = find_grant(table, target, self);
 
     if (grant) return grant;
-    grant = tenon_region_alloc(&self->hot, &self->transaction_memory, sizeof *grant);
+    grant = tenon_region_alloc(&self->hot, &self->transaction.memory, sizeof *grant);
     if (!grant) return NULL;
     *grant = (lock_grant){.target = target, .owner = self, .next_of_owner = self->locks.grants};
     self->locks.grants = grant;
@@ -199,13 +199,13 @@ static bool visit_writers(const connection *waiter, lock_visitor visit, void *co
     const tenon_db *db = waiter->db;
     uint32_t store = waiter->wait.target.store;
     /* Pairs with the store that adds a connection. */
-    size_t count = atomic_load(&db->connection_count);
+    size_t count = atomic_load(&db->connections.count);
 
     for (size_t i = 0; i < count; i++) {
-        connection *writer = db->connections[i];
+        connection *writer = db->connections.items[i];
 
         if (writer == waiter || !lock_has_intent(writer, store)) continue;
-        atomic_store_explicit(&writer->has_waiters, true, memory_order_relaxed);
+        atomic_store_explicit(&writer->wait.has_waiters, true, memory_order_relaxed);
         tenon_fence(); /* pairs with wait_writes_ended */
         if (lock_has_intent(writer, store) && visit(writer, context)) return true;
     }
@@ -217,7 +217,7 @@ static bool visit_requests_ahead(const connection *waiter, lock_visitor visit, v
     const wait_state *wait = &waiter->wait;
     bool earlier = true;
 
-    for (connection *other = waiter->db->waiters; other; other = other->wait.next) {
+    for (connection *other = waiter->db->locks.waiters; other; other = other->wait.next) {
         const wait_state *rival = &other->wait;
 
         earlier &= other != waiter;

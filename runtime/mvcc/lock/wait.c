@@ -22,7 +22,7 @@ enum { UNDOS_BEFORE_SLEEP = 4 };
 
 static void release(connection *waiter, wait_verdict verdict)
 {
-    connection **link = &waiter->db->waiters;
+    connection **link = &waiter->db->locks.waiters;
 
     while (*link != waiter) link = &(*link)->wait.next;
     *link = waiter->wait.next;
@@ -33,7 +33,7 @@ static void release(connection *waiter, wait_verdict verdict)
 
 void wait_grant_locks(tenon_db *db)
 {
-    for (connection *waiter = db->waiters, *next; waiter; waiter = next) {
+    for (connection *waiter = db->locks.waiters, *next; waiter; waiter = next) {
         next = waiter->wait.next;
         if (waiter->wait.kind != WAIT_FOR_LOCK || lock_is_blocked(waiter)) continue;
         waiter->wait.grant->held |= lock_bit(waiter->wait.mode);
@@ -65,7 +65,7 @@ static void release_in_turn(connection *first)
         if (later->wait.kind == WAIT_GIVING_WAY && first->wait.kind != WAIT_GIVING_WAY) continue;
         later->wait.kind = WAIT_IN_TURN;
         later->wait.holder = first;
-        atomic_store_explicit(&first->has_waiters, true, memory_order_relaxed);
+        atomic_store_explicit(&first->wait.has_waiters, true, memory_order_relaxed);
     }
     release(first, WAIT_OVER);
 }
@@ -74,7 +74,7 @@ static void wake_locked(connection *self, bool queued_too)
 {
     bool some_remain = false;
 
-    for (connection *waiter = self->db->waiters, *next; waiter; waiter = next) {
+    for (connection *waiter = self->db->locks.waiters, *next; waiter; waiter = next) {
         const wait_state *wait = &waiter->wait;
 
         next = wait->next;
@@ -85,25 +85,25 @@ static void wake_locked(connection *self, bool queued_too)
         else
             some_remain = true;
     }
-    atomic_store_explicit(&self->has_waiters, some_remain, memory_order_relaxed);
+    atomic_store_explicit(&self->wait.has_waiters, some_remain, memory_order_relaxed);
     /* This sets the flag again for whoever still waits for an intent. */
     wait_grant_locks(self->db);
 }
 
 void wait_wake(connection *self, bool queued_too)
 {
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     wake_locked(self, queued_too);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
 }
 
 /* Waking them instead would cost them their turn, and start their timeouts again. */
 void wait_follow_compaction(connection *self)
 {
     tenon_fence(); /* as in wait_writes_ended */
-    if (!atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) return;
-    platform_lock(&self->db->wait_mutex);
-    for (connection *waiter = self->db->waiters; waiter; waiter = waiter->wait.next) {
+    if (!atomic_load_explicit(&self->wait.has_waiters, memory_order_relaxed)) return;
+    platform_lock(&self->db->locks.wait_mutex);
+    for (connection *waiter = self->db->locks.waiters; waiter; waiter = waiter->wait.next) {
         wait_state *wait = &waiter->wait;
 
         if (wait->kind != WAIT_FOR_WRITE || wait->holder != self ||
@@ -114,14 +114,14 @@ void wait_follow_compaction(connection *self)
         wait->stamp = tenon_stamp(wait->pending);
     }
     wake_locked(self, false);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
 }
 
 /* ---- Sleeping ---- */
 
 static void enter(connection *self, wait_kind kind)
 {
-    connection **link = &self->db->waiters;
+    connection **link = &self->db->locks.waiters;
     wait_verdict verdict;
 
     while (*link) link = &(*link)->wait.next;
@@ -143,23 +143,23 @@ static void enter(connection *self, wait_kind kind)
 wait_verdict wait_sleep(connection *self, wait_kind kind)
 {
     wait_state *wait = &self->wait;
-    platform_mutex *mutex = &self->db->wait_mutex;
+    platform_mutex *mutex = &self->db->locks.wait_mutex;
     int64_t timeout_ns = self->locks.timeout_ms * 1000000;
     int64_t deadline_ns = timeout_ns ? platform_monotonic_ns() + timeout_ns : 0;
 
-    if (atomic_load_explicit(&self->cancelled, memory_order_relaxed)) return WAIT_CANCELLED;
-    self->streak.queued = true;
+    if (atomic_load_explicit(&self->wait.cancelled, memory_order_relaxed)) return WAIT_CANCELLED;
+    self->transaction.streak.queued = true;
     enter(self, kind);
     if (wait->verdict == WAIT_ON && wait->notify) {
         platform_unlock(mutex);
         wait->notify(wait->context);
         platform_lock(mutex);
     }
-    atomic_fetch_add_explicit(&self->db->sleepers.value, 1, memory_order_relaxed);
+    atomic_fetch_add_explicit(&self->db->locks.sleepers.value, 1, memory_order_relaxed);
     while (wait->verdict == WAIT_ON)
         if (!platform_wait(&wait->wake, mutex, deadline_ns) && wait->verdict == WAIT_ON)
             dismiss(self, WAIT_TIMED_OUT);
-    atomic_fetch_sub_explicit(&self->db->sleepers.value, 1, memory_order_relaxed);
+    atomic_fetch_sub_explicit(&self->db->locks.sleepers.value, 1, memory_order_relaxed);
     return wait->verdict;
 }
 
@@ -198,7 +198,7 @@ static wait_verdict sleep_for_write(connection *self, lock_target target,
 {
     connection *holder = owner_of(self->db, stamp);
 
-    atomic_store_explicit(&holder->has_waiters, true, memory_order_relaxed);
+    atomic_store_explicit(&holder->wait.has_waiters, true, memory_order_relaxed);
     tenon_fence(); /* pairs with wait_writes_ended */
     if (tenon_stamp(pending) != stamp) return WAIT_OVER;
 
@@ -220,9 +220,9 @@ static wait_verdict await_end(connection *self, lock_target target, const tenon_
         if (tenon_stamp(pending) != stamp) return WAIT_OVER;
     }
     target.row = stamp & TENON_DELETED ? pending->older : pending;
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     wait_verdict verdict = sleep_for_write(self, target, pending, stamp);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
     return verdict;
 }
 
@@ -232,16 +232,16 @@ static wait_verdict give_way(connection *self)
     wait_verdict verdict = WAIT_OVER;
 
     transaction_undo_step(self);
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     connection *rival = self->wait.holder;
     bool under_way = rival->wait.kind != WAIT_NONE;
 
     wake_locked(self, true);
     if (under_way) {
-        atomic_store_explicit(&rival->has_waiters, true, memory_order_relaxed);
+        atomic_store_explicit(&rival->wait.has_waiters, true, memory_order_relaxed);
         verdict = wait_sleep(self, WAIT_GIVING_WAY);
     }
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
     return verdict;
 }
 
@@ -264,9 +264,9 @@ bool tenon_is_waiting(tenon_connection *conn)
 {
     connection *self = connection_of(conn);
 
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     bool waiting = self->wait.kind != WAIT_NONE;
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
     return waiting;
 }
 
@@ -280,8 +280,8 @@ void tenon_cancel(tenon_connection *conn)
 {
     connection *self = connection_of(conn);
 
-    platform_lock(&self->db->wait_mutex);
-    atomic_store_explicit(&self->cancelled, true, memory_order_relaxed);
+    platform_lock(&self->db->locks.wait_mutex);
+    atomic_store_explicit(&self->wait.cancelled, true, memory_order_relaxed);
     if (self->wait.kind != WAIT_NONE) dismiss(self, WAIT_CANCELLED);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
 }

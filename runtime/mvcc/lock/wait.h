@@ -28,7 +28,7 @@ static inline void wait_writes_ended(connection *self)
 {
     /* Pairs with the fence in wait_for_write: it sees the new stamps, or this sees its flag. */
     tenon_fence();
-    if (atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) wait_wake(self, false);
+    if (atomic_load_explicit(&self->wait.has_waiters, memory_order_relaxed)) wait_wake(self, false);
 }
 
 /* Has the waiters for writes that compaction has replaced or renumbered wait for the new ones. */
@@ -37,7 +37,7 @@ void wait_follow_compaction(connection *self);
 /* Also frees those who were only queued behind the connection's statement. */
 static inline void wait_statement_ended(connection *self)
 {
-    if (atomic_load_explicit(&self->has_waiters, memory_order_relaxed)) wait_wake(self, true);
+    if (atomic_load_explicit(&self->wait.has_waiters, memory_order_relaxed)) wait_wake(self, true);
 }
 
 #endif

@@ -1,4 +1,4 @@
-/* A database and its connections, as the runtime's own files see them. */
+/* A database and its connections, as this layer and those above see them, with rows and errors. */
 #ifndef RUNTIME_MVCC_STATE_DATABASE_H
 #define RUNTIME_MVCC_STATE_DATABASE_H
 
@@ -8,75 +8,43 @@
 #include "runtime/storage/row/row.h"
 
 #include <assert.h>
-#include <stdalign.h>
-#include <stdatomic.h>
 #include <stddef.h>
 #include <tenon/pipeline.h>
 
 enum { DATABASE_MAX_CONNECTIONS = 4096 };
 
-/* A word that threads write often, alone on its cache line. */
-typedef struct shared_word {
-    alignas(CACHE_LINE) _Atomic uint64_t value;
-} shared_word;
+/* ---- The parts for mvcc/version ---- */
 
 typedef struct garbage_queue {
     struct garbage_batch *first, *last;
     size_t count;
 } garbage_queue;
 
-/* Under the garbage_mutex, but for reading the atomics. */
-typedef struct thinning_state {
-    atomic_bool is_due;
-    atomic_bool is_needed; /* what it last left is still held back */
-    bool is_running;
-    size_t kept;      /* the batches that it last left */
-    uint64_t horizon; /* with which it was last tried */
-} thinning_state;
-
-struct tenon_db {
-    const tenon_program *program;
-    int64_t retry_limit;
-    heap *memory;
-    size_t memory_limit; /* 0 for none */
-    stored_index *indexes;
-    uint32_t index_count;
-    _Atomic uintptr_t *directories;
-    shared_word *sequences;
-    atomic_bool is_replica;
-    _Atomic size_t connection_count;
-    database_hooks hooks;
-    /* Each is defined by the layer that owns it. */
-    struct view_state *views;
-    struct redo_log *log; /* NULL while hooks.log is */
-    struct notify_hub *hub;
-    struct prepared_list *prepared;
-    struct replica *replica; /* NULL unless it is one, or was since it was opened */
-
-    shared_word clock;         /* the latest commit's stamp */
+/* What a database's connections share of their garbage. */
+typedef struct garbage_pool {
     shared_word oldest_orphan; /* the stamp of the first orphan, or 0 */
     shared_word oldest_note;   /* the snapshot that subscribers need, or UINT64_MAX */
-    shared_word sleepers;      /* the connections that wait for another, or back off */
+    platform_mutex mutex;      /* guards the rest, but for reading the atomics */
+    garbage_queue orphans;     /* garbage that its makers could not free in time */
+    struct {
+        atomic_bool is_due;
+        atomic_bool is_needed; /* what it last left is still held back */
+        bool is_running;
+        size_t kept;      /* the batches that it last left */
+        uint64_t horizon; /* with which it was last tried */
+    } thinning;
+} garbage_pool;
 
-    platform_mutex garbage_mutex;
-    garbage_queue orphans; /* garbage that its makers could not free in time */
-    thinning_state thinning;
-
-    platform_mutex wait_mutex;
-    connection *waiters; /* in order of arrival */
-    lock_table locks;
-
-    platform_mutex connect_mutex;
-    /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
-    connection *connections[DATABASE_MAX_CONNECTIONS];
-};
-
-typedef enum transaction_state {
-    TRANSACTION_NONE,
-    TRANSACTION_IMPLICIT, /* of one statement or call */
-    TRANSACTION_OPEN,
-    TRANSACTION_FAILED, /* rolled back, until the application ends it too */
-} transaction_state;
+typedef struct garbage_state {
+    struct garbage_batch *open; /* being filled */
+    garbage_queue sealed;
+    uint64_t horizon; /* no other snapshot is older */
+    bool horizon_stale;
+    unsigned idle_turns;
+    bool has_only_discards; /* see garbage.c */
+    bool may_idle, is_idle; /* see idle.h */
+    bool ran_out_of_memory; /* in this transaction */
+} garbage_state;
 
 typedef enum idle_state { IDLE_NOT, IDLE_UNCLAIMED, IDLE_CLAIMED } idle_state;
 
@@ -98,14 +66,24 @@ typedef struct id_range {
     int64_t next, end, taken;
 } id_range;
 
-typedef struct garbage_state {
-    struct garbage_batch *open; /* being filled */
-    garbage_queue sealed;
-    uint64_t horizon; /* no other snapshot is older */
-    bool horizon_stale;
-    unsigned idle_turns;
-    bool has_only_discards; /* see garbage.c */
-} garbage_state;
+/* What a connection keeps for its use of the storage. */
+typedef struct storage_user {
+    tree_user tree_user;
+    index_user *indexes;
+    own_marks marks;
+    uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
+    size_t fills_since_leaf;
+    id_range *ids; /* for each sequence */
+} storage_user;
+
+/* ---- The parts for mvcc/transaction ---- */
+
+typedef enum transaction_state {
+    TRANSACTION_NONE,
+    TRANSACTION_IMPLICIT, /* of one statement or call */
+    TRANSACTION_OPEN,
+    TRANSACTION_FAILED, /* rolled back, until the application ends it too */
+} transaction_state;
 
 enum { TRANSACTION_LEVEL = 0xf }; /* the bits of a mode that are its isolation level */
 
@@ -141,64 +119,80 @@ typedef struct compaction_state {
     size_t deltas;       /* how many were left by the last merge */
 } compaction_state;
 
-/* What a connection keeps up only for tenon_get_activity. */
-typedef struct shown_state {
-    atomic_int mode;
-    _Atomic uint64_t rows_written;
-    _Atomic(struct abort_tally *) tallies;
-} shown_state;
-
 /* Since the connection's last transaction that did not lose a race. */
 typedef struct losing_streak {
     uint16_t losses;
     bool queued; /* it has had to sleep */
 } losing_streak;
 
-struct connection {
-    tenon_connection hot; /* first: generated code and applications point to it */
-    tenon_db *db;
+/* The running transaction, and what it leaves to the next. */
+typedef struct transaction_part {
     transaction_state state;
     int mode, default_mode; /* as they were asked for: a part may be 0 */
     bool read_only;
-    bool may_idle, is_idle;          /* see memory/idle.h */
-    uint64_t first_step_serial;      /* step_serial when the transaction began */
-    struct savepoint *savepoints;    /* the latest first */
-    tenon_region transaction_memory; /* for its reads and its grants */
+    bool repeats_writes;          /* which were accepted before, perhaps by another release */
+    uint64_t first_step_serial;   /* step_serial when it began */
+    int64_t now;                  /* 0 until asked for */
+    struct savepoint *savepoints; /* the latest first */
+    tenon_region memory;          /* for its reads and its grants */
+    tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
+    losing_streak streak;
+    uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
+} transaction_part;
+
+/* What other threads read of a connection, without a mutex. */
+typedef struct shared_part {
+    alignas(CACHE_LINE) _Atomic uint64_t pinned; /* at most its snapshot; UINT64_MAX without one */
+    _Atomic uint64_t commit_stamp;               /* see transaction/commit.c */
+    _Atomic uint64_t looking_since;              /* these three: see version/idle.h */
+    _Atomic idle_state idle_state;
+    connection *next_claimed;
+    atomic_int mode; /* these three are only for tenon_get_activity */
+    _Atomic uint64_t rows_written;
+    _Atomic(struct abort_tally *) tallies;
+} shared_part;
+
+/* ---- The wholes. A higher layer defines its own part, and is only pointed to from here. ---- */
+
+struct tenon_db {
+    const tenon_program *program;
+    storage storage;
+    int64_t retry_limit;
+    atomic_bool is_replica;
+    database_hooks hooks;
+    struct view_state *views;
+    struct redo_log *log; /* NULL while hooks.log is */
+    struct notify_hub *hub;
+    struct prepared_list *prepared;
+    struct replica *replica; /* NULL unless it is one, or was since it was opened */
+
+    shared_word clock; /* the latest commit's stamp */
+    garbage_pool garbage;
+    lock_table locks;
+    /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
+    struct {
+        alignas(CACHE_LINE) platform_mutex mutex;
+        _Atomic size_t count;
+        connection *items[DATABASE_MAX_CONNECTIONS];
+    } connections;
+};
+
+struct connection {
+    tenon_connection hot; /* first: generated code and applications point to it */
+    tenon_db *db;
+    transaction_part transaction;
     compaction_state compaction;
     read_set reads;
     lock_holdings locks;
-    int64_t now; /* 0 until asked for */
-    tree_user tree_user;
-    index_user *indexes;
-    own_marks marks;
-    uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
-    size_t fills_since_leaf;
-    id_range *ids;
-    tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
+    storage_user storage;
     garbage_state garbage;
-    bool keeps_error;       /* it tidies up after a statement, and can do without memory */
-    bool ran_out_of_memory; /* in this transaction */
-    bool repeats_writes;    /* which were accepted before, perhaps by another release */
     struct view_user *views;
     struct log_user *log;
     struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
-    losing_streak streak;
-    uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
-
-    /* What other threads read. */
-    alignas(CACHE_LINE) _Atomic uint64_t pinned; /* at most its snapshot; UINT64_MAX without one */
-    _Atomic uint64_t commit_stamp;               /* see transaction/commit.c */
-    shown_state shown;
-    _Atomic uint64_t looking_since; /* see memory/idle.h */
-    _Atomic idle_state idle_state;
-    connection *next_claimed;
-    alignas(CACHE_LINE) atomic_bool has_waiters;
-    atomic_bool cancelled;
-    tenon_version holds_token; /* its stamp changes when a prepared transaction's holds end */
-    bool in_use;               /* guarded by the database's connect_mutex */
+    bool keeps_error;          /* it tidies up after a statement, and can do without memory */
+    bool in_use;               /* guarded by the mutex of the database's connections */
+    shared_part shared;
     wait_state wait;
-    char name[64]; /* guarded by the database's wait_mutex */
-
     tenon_error error;
 };
 
@@ -221,7 +215,7 @@ static inline const tenon_store *store_of(const connection *self, uint32_t store
 /* The connection that an uncommitted stamp names. */
 static inline connection *owner_of(const tenon_db *db, uint64_t stamp)
 {
-    return db->connections[(stamp & ~TENON_UNCOMMITTED) >> 48];
+    return db->connections.items[(stamp & ~TENON_UNCOMMITTED) >> 48];
 }
 
 /* A commit asks once it has its stamp. */

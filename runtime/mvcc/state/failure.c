@@ -13,9 +13,9 @@ const tenon_error *tenon_last_error(const tenon_connection *conn)
 
 tenon_status failure_over_quota(connection *self)
 {
-    self->ran_out_of_memory = true;
+    self->garbage.ran_out_of_memory = true;
     tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory: the database's limit is %zu MiB",
-                self->db->memory_limit >> 20);
+                self->db->storage.memory_limit >> 20);
     return error_hint(
         &self->error,
         "delete rows, do less in one transaction, end old transactions, or raise the limit");
@@ -26,7 +26,7 @@ tenon_status failure_raise(tenon_connection *conn)
     if (conn->failure == TENON_IO_ERROR)
         return connection_of(conn)->db->hooks.log->refuse(connection_of(conn)->db,
                                                           tenon_error_of(conn));
-    if (conn->failure == TENON_OUT_OF_MEMORY && connection_of(conn)->db->memory_limit)
+    if (conn->failure == TENON_OUT_OF_MEMORY && connection_of(conn)->db->storage.memory_limit)
         return failure_over_quota(connection_of(conn));
     return tenon_raise(conn, conn->failure, "%s",
                        conn->failure == TENON_OUT_OF_MEMORY ? "out of memory"
@@ -35,7 +35,7 @@ tenon_status failure_raise(tenon_connection *conn)
 
 tenon_status tenon_poll(tenon_connection *conn)
 {
-    if (atomic_load_explicit(&connection_of(conn)->cancelled, memory_order_relaxed))
+    if (atomic_load_explicit(&connection_of(conn)->wait.cancelled, memory_order_relaxed))
         conn->failure = TENON_QUERY_CANCELED;
     return conn->failure == TENON_OK ? TENON_OK : failure_raise(conn);
 }

@@ -5,9 +5,6 @@
 #include "runtime/base/platform/platform.h"
 #include "runtime/mvcc/state/hooks.h"
 
-#include <stdatomic.h>
-#include <tenon/state.h>
-
 /* A table, or one of its rows. */
 typedef struct lock_target {
     uint32_t store;
@@ -24,8 +21,10 @@ typedef struct lock_grant {
     bool guards;   /* it counts in its table's guard */
 } lock_grant;
 
-/* Under the database's wait_mutex, but for `guards`. */
 typedef struct lock_table {
+    shared_word sleepers;      /* the connections that wait for another, or back off */
+    platform_mutex wait_mutex; /* guards the rest, but for `guards` */
+    connection *waiters;       /* in order of arrival */
     lock_grant **buckets;
     size_t bucket_count, grant_count;
     /* For each store, the transactions that hold or want a mode that excludes writers. */
@@ -60,8 +59,12 @@ typedef enum wait_verdict {
     WAIT_CANCELLED,
 } wait_verdict;
 
-/* Under the database's wait_mutex. */
+/* Under the database's wait_mutex, but for the first three. */
 typedef struct wait_state {
+    alignas(CACHE_LINE) atomic_bool has_waiters;
+    atomic_bool cancelled;
+    tenon_version holds_token; /* its stamp changes when a prepared transaction's holds end */
+    char name[64];             /* of the connection */
     wait_kind kind;
     connection *next;
     lock_target target;

@@ -21,10 +21,10 @@ typedef struct abort_tally {
 void activity_count_abort(connection *self, tenon_status cause)
 {
     const tenon_error *error = &self->error;
-    abort_tally *latest = atomic_load_explicit(&self->shown.tallies, memory_order_relaxed);
+    abort_tally *latest = atomic_load_explicit(&self->shared.tallies, memory_order_relaxed);
     abort_tally *tally = latest;
 
-    if (tenon_retryable(cause)) self->aborts[cause]++;
+    if (tenon_retryable(cause)) self->transaction.aborts[cause]++;
     while (tally && (tally->cause != cause || strcmp(tally->table, error->table) != 0 ||
                      strcmp(tally->constraint, error->constraint) != 0))
         tally = tally->earlier;
@@ -40,12 +40,12 @@ void activity_count_abort(connection *self, tenon_status cause)
     memcpy(tally->table, error->table, sizeof tally->table);
     memcpy(tally->constraint, error->constraint, sizeof tally->constraint);
     /* Pairs with the load in add_aborts. */
-    atomic_store_explicit(&self->shown.tallies, tally, memory_order_release);
+    atomic_store_explicit(&self->shared.tallies, tally, memory_order_release);
 }
 
 void activity_free_tallies(connection *self)
 {
-    abort_tally *tally = atomic_load_explicit(&self->shown.tallies, memory_order_relaxed);
+    abort_tally *tally = atomic_load_explicit(&self->shared.tallies, memory_order_relaxed);
 
     for (abort_tally *earlier; tally; tally = earlier) {
         earlier = tally->earlier;
@@ -57,12 +57,12 @@ void tenon_set_name(tenon_connection *conn, const char *name)
 {
     connection *self = connection_of(conn);
 
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     if (name && *name)
-        ERROR_PRINT(self->name, "%s", name);
+        ERROR_PRINT(self->wait.name, "%s", name);
     else
-        ERROR_PRINT(self->name, "connection %u", (unsigned)((conn->own << 1 >> 49) + 1));
-    platform_unlock(&self->db->wait_mutex);
+        ERROR_PRINT(self->wait.name, "connection %u", (unsigned)((conn->own << 1 >> 49) + 1));
+    platform_unlock(&self->db->locks.wait_mutex);
 }
 
 /* ---- Gathering ---- */
@@ -92,7 +92,7 @@ static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_t
     const tenon_store *store = store_of(owner, target.store);
 
     lock->connection = &owner->hot;
-    memcpy(lock->name, owner->name, sizeof lock->name);
+    memcpy(lock->name, owner->wait.name, sizeof lock->name);
     lock->table = store->name;
     lock->mode = mode;
     if (target.row)
@@ -131,18 +131,18 @@ static void add_locks(report *self, const connection *owner)
 
 static void add_transaction(report *self, const connection *owner)
 {
-    uint64_t pinned = atomic_load_explicit(&owner->pinned, memory_order_relaxed);
+    uint64_t pinned = atomic_load_explicit(&owner->shared.pinned, memory_order_relaxed);
 
     if (pinned == UINT64_MAX) return;
     tenon_transaction_info *transaction = add(self, &self->transactions, sizeof *transaction);
     if (!transaction) return;
     transaction->connection = &owner->hot;
-    memcpy(transaction->name, owner->name, sizeof transaction->name);
-    transaction->mode = atomic_load_explicit(&owner->shown.mode, memory_order_relaxed);
+    memcpy(transaction->name, owner->wait.name, sizeof transaction->name);
+    transaction->mode = atomic_load_explicit(&owner->shared.mode, memory_order_relaxed);
     transaction->waiting = owner->wait.kind != WAIT_NONE;
     transaction->snapshot = pinned / 2;
     transaction->rows_written =
-        atomic_load_explicit(&owner->shown.rows_written, memory_order_relaxed);
+        atomic_load_explicit(&owner->shared.rows_written, memory_order_relaxed);
     if (transaction->snapshot < self->shown.oldest_snapshot)
         self->shown.oldest_snapshot = transaction->snapshot;
 }
@@ -159,7 +159,7 @@ static bool add_wait(connection *blocker, void *context)
     describe_lock(&wait->wanted, self->waiter, state->target,
                   state->kind == WAIT_FOR_LOCK ? state->mode : 0);
     wait->blocker = &blocker->hot;
-    memcpy(wait->blocker_name, blocker->name, sizeof wait->blocker_name);
+    memcpy(wait->blocker_name, blocker->wait.name, sizeof wait->blocker_name);
     return false;
 }
 
@@ -182,7 +182,7 @@ static tenon_abort_info *total_for(report *self, const abort_tally *tally)
 static void add_aborts(report *self, const connection *owner)
 {
     /* Pairs with the store in activity_count_abort. */
-    const abort_tally *tally = atomic_load_explicit(&owner->shown.tallies, memory_order_acquire);
+    const abort_tally *tally = atomic_load_explicit(&owner->shared.tallies, memory_order_acquire);
 
     for (; tally; tally = tally->earlier) {
         tenon_abort_info *total = total_for(self, tally);
@@ -204,23 +204,23 @@ static void gather(report *self, tenon_db *db)
 {
     tenon_activity *shown = &self->shown;
 
-    platform_lock(&db->wait_mutex);
+    platform_lock(&db->locks.wait_mutex);
     /* Pairs with the store that adds a connection. */
-    size_t count = atomic_load(&db->connection_count);
+    size_t count = atomic_load(&db->connections.count);
     shown->oldest_snapshot = UINT64_MAX;
     for (size_t i = 0; i < count; i++) {
-        add_transaction(self, db->connections[i]);
-        add_locks(self, db->connections[i]);
+        add_transaction(self, db->connections.items[i]);
+        add_locks(self, db->connections.items[i]);
     }
-    for (self->waiter = db->waiters; self->waiter; self->waiter = self->waiter->wait.next) {
+    for (self->waiter = db->locks.waiters; self->waiter; self->waiter = self->waiter->wait.next) {
         self->first_wait = COUNT_OF(self->waits, tenon_wait_info);
         lock_visit_blockers(self->waiter, self->waiter->wait.kind, add_wait, self);
     }
-    platform_unlock(&db->wait_mutex);
+    platform_unlock(&db->locks.wait_mutex);
 
     shown->clock = atomic_load_explicit(&db->clock.value, memory_order_relaxed) / 2;
     if (shown->oldest_snapshot > shown->clock) shown->oldest_snapshot = shown->clock;
-    for (size_t i = 0; i < count; i++) add_aborts(self, db->connections[i]);
+    for (size_t i = 0; i < count; i++) add_aborts(self, db->connections.items[i]);
     if (self->aborts.size)
         qsort(self->aborts.data, COUNT_OF(self->aborts, tenon_abort_info), sizeof(tenon_abort_info),
               compare_aborts);

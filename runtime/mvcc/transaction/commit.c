@@ -44,15 +44,16 @@ static void end_holds(connection *self, uint64_t commit)
 {
     const tenon_db *db = self->db;
     /* Pairs with the store that adds a connection. */
-    size_t count = atomic_load(&db->connection_count);
+    size_t count = atomic_load(&db->connections.count);
 
     /* Pairs with the load in version_stamp_by, so that those commits do not wait for this one. */
-    atomic_store_explicit(&self->commit_stamp, commit | STAMP_COMMITTING, memory_order_release);
+    atomic_store_explicit(&self->shared.commit_stamp, commit | STAMP_COMMITTING,
+                          memory_order_release);
     for (size_t i = 0; i < count; i++) {
         for (unsigned turns = 0;; platform_spin(&turns)) {
             /* Pairs with the store that ends `decide`. */
-            uint64_t other =
-                atomic_load_explicit(&db->connections[i]->commit_stamp, memory_order_acquire);
+            uint64_t other = atomic_load_explicit(&db->connections.items[i]->shared.commit_stamp,
+                                                  memory_order_acquire);
 
             if (!(other & STAMP_COMMITTING) || other > commit) break;
         }
@@ -67,11 +68,11 @@ static tenon_status decide(connection *self, uint64_t *commit)
     tenon_status status = TENON_OK;
 
     /* The increment releases this to every snapshot that includes the commit. */
-    atomic_store_explicit(&self->commit_stamp, STAMP_COMMITTING, memory_order_relaxed);
+    atomic_store_explicit(&self->shared.commit_stamp, STAMP_COMMITTING, memory_order_relaxed);
     *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
     if (self->hot.tracked) {
         /* This and the later stores pair with the load in version_stamp_by. */
-        atomic_store_explicit(&self->commit_stamp, *commit | STAMP_COMMITTING,
+        atomic_store_explicit(&self->shared.commit_stamp, *commit | STAMP_COMMITTING,
                               memory_order_release);
         status = transaction_outcome(self, reads_validate(self, *commit));
     }
@@ -81,7 +82,7 @@ static tenon_status decide(connection *self, uint64_t *commit)
         status = hooks->prepared.check_writes(self);
     if (hooks->log && status == TENON_OK) status = hooks->log->append(self);
     if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) end_holds(self, *commit);
-    atomic_store_explicit(&self->commit_stamp, status == TENON_OK ? *commit : 0,
+    atomic_store_explicit(&self->shared.commit_stamp, status == TENON_OK ? *commit : 0,
                           memory_order_release);
     return status;
 }
@@ -104,7 +105,7 @@ static void stamp_writes(connection *self, uint64_t commit)
         if (write->version->older) retire_replaced(self, write, deleted != 0);
     }
     if (notifies) self->db->hooks.subscribers.post(self->db, note, conn->write_count);
-    atomic_store_explicit(&self->commit_stamp, 0, memory_order_release);
+    atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);
 }
 
 static inline tenon_status try_to_publish(connection *self)
@@ -135,10 +136,10 @@ tenon_status transaction_give_way(connection *self, size_t kept)
 
     mark.write_count = kept;
     transaction_undo(self, mark);
-    platform_lock(&self->db->wait_mutex);
+    platform_lock(&self->db->locks.wait_mutex);
     if (tenon_stamp(self->wait.pending) == self->wait.stamp)
         verdict = wait_sleep(self, WAIT_FOR_WRITE);
-    platform_unlock(&self->db->wait_mutex);
+    platform_unlock(&self->db->locks.wait_mutex);
     return transaction_outcome(self, wait_outcome(self, verdict));
 }
 
@@ -157,7 +158,7 @@ tenon_status transaction_check(connection *self)
     tenon_body check_deferred = self->db->program->check_deferred;
 
     if (TENON_UNLIKELY(self->compaction.has_holes)) compact_finish(self);
-    if (self->db->memory_limit) TENON_TRY(quota_check_commit(self));
+    if (self->db->storage.memory_limit) TENON_TRY(quota_check_commit(self));
     if (self->hot.write_count && check_deferred)
         TENON_TRY(transaction_outcome(self, check_deferred(&self->hot, NULL)));
     if (self->hot.write_count && self->db->hooks.views.check_assertions)

@@ -101,7 +101,7 @@ static bool find_images(image_set *set, const tenon_version *head, const void *v
 static bool is_entry_of(connection *self, const tenon_cursor *cursor, const tenon_record *record,
                         const void *row)
 {
-    const stored_index *index = &self->db->indexes[cursor->index];
+    const stored_index *index = &self->db->storage.indexes[cursor->index];
     uint64_t state = atomic_load_explicit(&((tenon_record *)record)->state, memory_order_relaxed);
     row_key key;
     bool same = false;
@@ -134,7 +134,7 @@ static bool read_entry(connection *self, const tenon_cursor *cursor, size_t as_o
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }
-    image_set set = {self, self->db->indexes[cursor->index].store_number, record, reads,
+    image_set set = {self, self->db->storage.indexes[cursor->index].store_number, record, reads,
                      .first = image};
     while (!find_images(&set, head, visible)) head = tenon_head(record);
     if (!set.count) return false;
@@ -175,7 +175,7 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
                 uint64_t hash, size_t as_of, tenon_columns reads, tenon_image *image)
 {
     connection *self = connection_of(conn);
-    const stored_index *stored = &self->db->indexes[index];
+    const stored_index *stored = &self->db->storage.indexes[index];
     tenon_image *unstable = NULL;
     tenon_cursor cursor;
 

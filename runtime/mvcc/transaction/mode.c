@@ -29,22 +29,24 @@ static int complete(int mode)
 
 void transaction_use_mode(connection *self, int mode, int defaults)
 {
-    self->mode = overlay(mode, defaults);
-    mode = complete(self->mode);
+    self->transaction.mode = overlay(mode, defaults);
+    mode = complete(self->transaction.mode);
     if (TENON_UNLIKELY(database_is_replica(self->db)))
         mode = (mode & TRANSACTION_LEVEL) | TENON_READ_ONLY;
     int level = mode & TRANSACTION_LEVEL;
 
-    self->read_only = (mode & TENON_READ_ONLY) != 0;
+    self->transaction.read_only = (mode & TENON_READ_ONLY) != 0;
     self->hot.snapshot_per_step = level <= TENON_READ_COMMITTED;
-    atomic_store_explicit(&self->shown.mode, mode, memory_order_relaxed);
+    atomic_store_explicit(&self->shared.mode, mode, memory_order_relaxed);
     /* One that has written, or that a savepoint can make writable again, is still checked. */
-    bool may_write = !self->read_only || self->hot.write_count || self->savepoints;
+    bool may_write =
+        !self->transaction.read_only || self->hot.write_count || self->transaction.savepoints;
     bool checked = may_write && (level == TENON_REPEATABLE_READ || level == TENON_SERIALIZABLE);
     /* A transaction of one statement is never undone in part. */
-    self->hot.tracked = !checked                          ? 0
-                        : self->state == TRANSACTION_OPEN ? TENON_READ_PLAIN | TENON_READ_AUXILIARY
-                                                          : TENON_READ_PLAIN;
+    self->hot.tracked = !checked ? 0
+                        : self->transaction.state == TRANSACTION_OPEN
+                            ? TENON_READ_PLAIN | TENON_READ_AUXILIARY
+                            : TENON_READ_PLAIN;
 }
 
 tenon_status tenon_set_transaction(tenon_connection *conn, int mode)
@@ -53,15 +55,17 @@ tenon_status tenon_set_transaction(tenon_connection *conn, int mode)
 
     TENON_TRY(transaction_require_open(self, "set transaction"));
     TENON_TRY(transaction_check_mode(self, mode));
-    int before = complete(self->mode), after = complete(overlay(mode, self->mode));
+    int before = complete(self->transaction.mode),
+        after = complete(overlay(mode, self->transaction.mode));
     const char *fixed = (before ^ after) & TRANSACTION_LEVEL ? "the isolation level"
                         : before & ~after & TENON_READ_ONLY  ? "read-write mode"
                                                              : NULL;
 
-    if (fixed && (conn->step_serial != self->first_step_serial || self->savepoints))
+    if (fixed &&
+        (conn->step_serial != self->transaction.first_step_serial || self->transaction.savepoints))
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION,
                            "%s must be set before any query or savepoint", fixed);
-    transaction_use_mode(self, mode, self->mode);
+    transaction_use_mode(self, mode, self->transaction.mode);
     return TENON_OK;
 }
 
@@ -69,17 +73,18 @@ int tenon_transaction_mode(const tenon_connection *conn)
 {
     const connection *self = connection_of(conn);
 
-    return complete(self->state == TRANSACTION_NONE ? self->default_mode : self->mode);
+    return complete(self->transaction.state == TRANSACTION_NONE ? self->transaction.default_mode
+                                                                : self->transaction.mode);
 }
 
 tenon_status tenon_set_default_mode(tenon_connection *conn, int mode)
 {
     TENON_TRY(transaction_check_mode(connection_of(conn), mode));
-    connection_of(conn)->default_mode = mode;
+    connection_of(conn)->transaction.default_mode = mode;
     return TENON_OK;
 }
 
 int tenon_default_mode(const tenon_connection *conn)
 {
-    return connection_of(conn)->default_mode;
+    return connection_of(conn)->transaction.default_mode;
 }

@@ -41,10 +41,10 @@ tenon_status tenon_compact(tenon_connection *conn, tenon_segment *segment)
 
 void transaction_pause(connection *self)
 {
-    if (self->state != TRANSACTION_OPEN || !self->may_idle) return;
+    if (self->transaction.state != TRANSACTION_OPEN || !self->garbage.may_idle) return;
     bool settled = tidy(self, compact_last_segment(self));
 
-    atomic_store_explicit(&self->shown.rows_written, self->hot.write_count, memory_order_relaxed);
+    atomic_store_explicit(&self->shared.rows_written, self->hot.write_count, memory_order_relaxed);
     if (!settled) return;
     idle_begin(self);
     /* Others may seldom find it idle. */

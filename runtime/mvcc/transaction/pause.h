@@ -7,7 +7,7 @@
 /* Call it before each use of an open transaction's rows or indexes. */
 static inline void transaction_resume(connection *self)
 {
-    if (self->is_idle) idle_end(self);
+    if (self->garbage.is_idle) idle_end(self);
 }
 
 /* After that use, tidies up and becomes idle. It does nothing unless the transaction is open. */

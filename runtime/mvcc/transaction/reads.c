@@ -18,7 +18,7 @@ typedef struct borrowed_code {
 
 static void *allocate(connection *self, size_t size)
 {
-    return tenon_region_alloc(&self->hot, &self->transaction_memory, size);
+    return tenon_region_alloc(&self->hot, &self->transaction.memory, size);
 }
 
 static unsigned noted_kind(const connection *self, unsigned kind)
@@ -51,7 +51,7 @@ tenon_range_read *tenon_note_range(tenon_connection *conn, unsigned kind, uint32
     noted_range *range = allocate(self, sizeof *range + (low_words + high_words) * sizeof *low);
     if (!range) return NULL;
     *range = (noted_range){
-        .read = {self->reads.latest, NULL, self->db->indexes[index].store_number,
+        .read = {self->reads.latest, NULL, self->db->storage.indexes[index].store_number,
                  noted_kind(self, kind)},
         .index = index,
         .backward = backward,
@@ -78,7 +78,7 @@ void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_fil
         kept[i] = values[i];
         if (!(texts >> i & 1)) continue;
         if (kept[i].null) kept[i].as.text.size = 0;
-        if (tenon_keep(conn, &self->transaction_memory, &kept[i].as.text, 1) != TENON_OK) return;
+        if (tenon_keep(conn, &self->transaction.memory, &kept[i].as.text, 1) != TENON_OK) return;
     }
     range->filter = filter;
     range->values = kept;
@@ -116,7 +116,7 @@ void reads_note_keys(connection *self, const tenon_write *write)
     self->keeps_error = true;
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
         uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->indexes[number];
+        const stored_index *index = &self->db->storage.indexes[number];
         row_key key;
 
         if (!index->declared->unique ||
@@ -148,7 +148,8 @@ static void settle_range(connection *self, noted_range *range)
     row_key key;
 
     range->progress.last = NULL;
-    if (!last || !row_pack(&self->hot, &self->db->indexes[range->index], last, &key)) return;
+    if (!last || !row_pack(&self->hot, &self->db->storage.indexes[range->index], last, &key))
+        return;
     size_t size = key.packed.count * sizeof *key.packed.words;
     uint64_t *words = allocate(self, size);
 

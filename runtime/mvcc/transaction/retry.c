@@ -17,8 +17,8 @@ enum { SMALLEST_CROWD = 2, LARGEST_CROWD = 64 };
 
 static void sleep_off(connection *self, uint64_t random, uint64_t crowd)
 {
-    _Atomic uint64_t *sleepers = &self->db->sleepers.value;
-    unsigned losses = self->streak.losses;
+    _Atomic uint64_t *sleepers = &self->db->locks.sleepers.value;
+    unsigned losses = self->transaction.streak.losses;
     unsigned doublings = losses > LOSSES_SPINNING ? losses - LOSSES_SPINNING - 1 : 0;
     uint64_t units = (uint64_t)1 << (doublings < MOST_DOUBLINGS ? doublings : MOST_DOUBLINGS);
 
@@ -32,9 +32,10 @@ static void sleep_off(connection *self, uint64_t random, uint64_t crowd)
 void retry_back_off(connection *self, bool has_turn)
 {
     uint64_t random = (self->hot.serial ^ self->hot.own >> 40) * 0x9e3779b97f4a7c15U >> 32;
-    uint64_t crowd = atomic_load_explicit(&self->db->sleepers.value, memory_order_relaxed);
-    unsigned losses = self->streak.losses, turns = 0;
-    bool sleeps = losses > LOSSES_SPINNING || (self->streak.queued && crowd >= SMALLEST_CROWD);
+    uint64_t crowd = atomic_load_explicit(&self->db->locks.sleepers.value, memory_order_relaxed);
+    unsigned losses = self->transaction.streak.losses, turns = 0;
+    bool sleeps =
+        losses > LOSSES_SPINNING || (self->transaction.streak.queued && crowd >= SMALLEST_CROWD);
 
     if (losses <= LOSSES_AT_ONCE && (has_turn || !sleeps)) return;
     wait_statement_ended(self);

@@ -7,9 +7,9 @@
 static inline void retry_note_end(connection *self, tenon_status cause)
 {
     if (cause == TENON_OK || !tenon_retryable(cause))
-        self->streak = (losing_streak){0};
-    else if (self->streak.losses < UINT16_MAX)
-        self->streak.losses++;
+        self->transaction.streak = (losing_streak){0};
+    else if (self->transaction.streak.losses < UINT16_MAX)
+        self->transaction.streak.losses++;
 }
 
 /* Call it between a transaction that lost and the next; `has_turn` if within one statement. */

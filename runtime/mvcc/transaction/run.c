@@ -28,8 +28,8 @@ static tenon_status run_on_new_snapshots(connection *self, const tenon_routine *
                                          tenon_body body, const void *arguments)
 {
     tenon_connection *conn = &self->hot;
-    bool dirty = (self->mode & TRANSACTION_LEVEL) == TENON_READ_UNCOMMITTED && !routine->writes &&
-                 (routine->mode & TRANSACTION_LEVEL) <= TENON_READ_UNCOMMITTED;
+    bool dirty = (self->transaction.mode & TRANSACTION_LEVEL) == TENON_READ_UNCOMMITTED &&
+                 !routine->writes && (routine->mode & TRANSACTION_LEVEL) <= TENON_READ_UNCOMMITTED;
 
     if (!dirty) {
         tenon_renew_snapshot(conn);
@@ -61,7 +61,7 @@ static tenon_status execute(connection *self, const tenon_routine *routine, teno
 {
     tenon_connection *conn = &self->hot;
 
-    if (routine->writes && self->read_only)
+    if (routine->writes && self->transaction.read_only)
         return tenon_raise(conn, TENON_READ_ONLY_SQL_TRANSACTION, "a %s cannot write or lock rows",
                            database_is_replica(self->db) ? "replica" : "read-only transaction");
     conn->result = (tenon_rows){0};
@@ -127,15 +127,15 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     connection *self = connection_of(conn);
     tenon_status status;
 
-    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
-    if (self->state == TRANSACTION_NONE)
+    atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
+    if (self->transaction.state == TRANSACTION_NONE)
         status = run_in_own_transaction(self, routine, body, arguments);
-    else if (self->state == TRANSACTION_OPEN)
+    else if (self->transaction.state == TRANSACTION_OPEN)
         status = run_in_open_transaction(self, routine, body, arguments);
     else
         status = transaction_require_open(self, "a statement");
     wait_statement_ended(self);
-    if (self->db->hooks.log && status == TENON_OK && self->state == TRANSACTION_NONE)
+    if (self->db->hooks.log && status == TENON_OK && self->transaction.state == TRANSACTION_NONE)
         status = self->db->hooks.log->await(self);
 
     if (status != TENON_OK) {
@@ -144,7 +144,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     }
     if (result) *result = conn->result;
     /* The arguments may lie in the previous result, so that is freed only now. */
-    hand_over(conn, &conn->scratch, &self->result_scratch);
-    hand_over(conn, &conn->held, &self->result_held);
+    hand_over(conn, &conn->scratch, &self->transaction.result_scratch);
+    hand_over(conn, &conn->held, &self->transaction.result_held);
     return status;
 }

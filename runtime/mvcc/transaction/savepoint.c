@@ -30,19 +30,20 @@ tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
     size_t size = sizeof(savepoint) + strlen(name) + 1;
     savepoint *point = heap_alloc(conn->heap, size);
     if (!point) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
-    *point = (savepoint){.earlier = self->savepoints, .mode = self->mode, .size = size};
+    *point = (savepoint){
+        .earlier = self->transaction.savepoints, .mode = self->transaction.mode, .size = size};
     compact_add_point(self, &point->place);
     memcpy(point->name, name, size - sizeof *point);
-    self->savepoints = point;
+    self->transaction.savepoints = point;
     return TENON_OK;
 }
 
 void transaction_drop_savepoints(connection *self, const savepoint *kept)
 {
-    while (self->savepoints != kept) {
-        savepoint *point = self->savepoints;
+    while (self->transaction.savepoints != kept) {
+        savepoint *point = self->transaction.savepoints;
 
-        self->savepoints = point->earlier;
+        self->transaction.savepoints = point->earlier;
         compact_drop_point(self);
         heap_free(self->hot.heap, point, point->size);
     }
@@ -52,7 +53,7 @@ void transaction_drop_savepoints(connection *self, const savepoint *kept)
 static tenon_status find(connection *self, const char *name, const savepoint **found)
 {
     TENON_TRY(check_name(self, name));
-    for (*found = self->savepoints; *found; *found = (*found)->earlier)
+    for (*found = self->transaction.savepoints; *found; *found = (*found)->earlier)
         if (strcmp((*found)->name, name) == 0) return TENON_OK;
     tenon_raise(&self->hot, TENON_INVALID_SAVEPOINT_SPECIFICATION,
                 "savepoint \"%s\" does not exist", name);

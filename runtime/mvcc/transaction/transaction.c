@@ -25,15 +25,15 @@ tenon_status transaction_start(connection *self, int mode, transaction_state sta
     _Atomic uint64_t *clock = &self->db->clock.value;
 
     if (mode & ~TENON_READ_ONLY) TENON_TRY(transaction_check_mode(self, mode));
-    self->state = state;
-    transaction_use_mode(self, mode, self->default_mode);
+    self->transaction.state = state;
+    transaction_use_mode(self, mode, self->transaction.default_mode);
     /* Pairs with the search for the oldest snapshot: that sees the pin, or read the clock earlier.
      */
-    atomic_store(&self->pinned, atomic_load_explicit(clock, memory_order_relaxed));
+    atomic_store(&self->shared.pinned, atomic_load_explicit(clock, memory_order_relaxed));
     tenon_renew_snapshot(&self->hot);
     self->hot.serial++;
-    self->first_step_serial = self->hot.step_serial;
-    self->now = 0;
+    self->transaction.first_step_serial = self->hot.step_serial;
+    self->transaction.now = 0;
     return TENON_OK;
 }
 
@@ -44,7 +44,7 @@ void transaction_start_reading(connection *self)
 
 static void forget_tidying(connection *self)
 {
-    self->may_idle = self->garbage.has_only_discards = false;
+    self->garbage.may_idle = self->garbage.has_only_discards = false;
     self->compaction = (compaction_state){0};
     dead_forget_own_marks(self);
 }
@@ -57,18 +57,18 @@ void transaction_end(connection *self, size_t writes)
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);
-    if (self->savepoints) transaction_drop_savepoints(self, NULL);
-    region_reset(&self->transaction_memory, conn->heap);
-    atomic_store_explicit(&self->shown.rows_written, 0, memory_order_relaxed);
+    if (self->transaction.savepoints) transaction_drop_savepoints(self, NULL);
+    region_reset(&self->transaction.memory, conn->heap);
+    atomic_store_explicit(&self->shared.rows_written, 0, memory_order_relaxed);
     if (conn->deltas.count) self->db->hooks.views.clear_deltas(self);
-    if (self->db->memory_limit)
+    if (self->db->storage.memory_limit)
         quota_end_transaction(self, writes);
     else
         garbage_collect(self, writes);
     /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
-    atomic_store_explicit(&self->pinned, UINT64_MAX, memory_order_release);
-    self->state = TRANSACTION_NONE;
-    if (writes || self->may_idle || self->garbage.has_only_discards) forget_tidying(self);
+    atomic_store_explicit(&self->shared.pinned, UINT64_MAX, memory_order_release);
+    self->transaction.state = TRANSACTION_NONE;
+    if (writes || self->garbage.may_idle || self->garbage.has_only_discards) forget_tidying(self);
     conn->write_count = 0;
     if (TENON_UNLIKELY(conn->write_capacity > WRITES_KEPT)) {
         heap_free(conn->heap, conn->writes, conn->write_capacity * sizeof *conn->writes);
@@ -94,7 +94,7 @@ void transaction_rollback(connection *self, tenon_status cause)
 void transaction_fail(connection *self, tenon_status cause)
 {
     transaction_rollback(self, cause);
-    self->state = TRANSACTION_FAILED;
+    self->transaction.state = TRANSACTION_FAILED;
 }
 
 void transaction_go_back(connection *self, transaction_mark mark)
@@ -106,8 +106,8 @@ void transaction_go_back(connection *self, transaction_mark mark)
 
 tenon_status transaction_require_open(connection *self, const char *what)
 {
-    if (self->state == TRANSACTION_OPEN) return TENON_OK;
-    if (self->state == TRANSACTION_FAILED)
+    if (self->transaction.state == TRANSACTION_OPEN) return TENON_OK;
+    if (self->transaction.state == TRANSACTION_FAILED)
         return tenon_raise(&self->hot, TENON_IN_FAILED_SQL_TRANSACTION,
                            "the transaction has failed: roll it back first");
     return tenon_raise(&self->hot, TENON_NO_ACTIVE_SQL_TRANSACTION, "%s needs an open transaction",
@@ -126,18 +126,19 @@ int64_t tenon_now(tenon_connection *conn)
 {
     connection *self = connection_of(conn);
 
-    if (!self->now) self->now = platform_wall_us();
-    return self->now;
+    if (!self->transaction.now) self->transaction.now = platform_wall_us();
+    return self->transaction.now;
 }
 
 tenon_status tenon_begin(tenon_connection *conn, int mode)
 {
     connection *self = connection_of(conn);
 
-    if (self->state == TRANSACTION_FAILED) return transaction_require_open(self, "begin");
-    if (self->state != TRANSACTION_NONE)
+    if (self->transaction.state == TRANSACTION_FAILED)
+        return transaction_require_open(self, "begin");
+    if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
-    if (self->streak.losses) retry_back_off(self, false);
+    if (self->transaction.streak.losses) retry_back_off(self, false);
     TENON_TRY(transaction_start(self, mode, TRANSACTION_OPEN));
     idle_begin(self);
     return TENON_OK;
@@ -148,12 +149,12 @@ tenon_status tenon_commit(tenon_connection *conn)
     connection *self = connection_of(conn);
     tenon_status status = TENON_OK;
 
-    if (self->state == TRANSACTION_FAILED) {
-        self->state = TRANSACTION_NONE;
+    if (self->transaction.state == TRANSACTION_FAILED) {
+        self->transaction.state = TRANSACTION_NONE;
         status = tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
                              "the transaction had failed, and was rolled back");
-    } else if (self->state == TRANSACTION_OPEN) {
-        atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    } else if (self->transaction.state == TRANSACTION_OPEN) {
+        atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
         transaction_resume(self);
         status = transaction_commit(self);
         if (status != TENON_OK) transaction_rollback(self, status);
@@ -168,15 +169,15 @@ tenon_status tenon_rollback(tenon_connection *conn)
 {
     connection *self = connection_of(conn);
 
-    if (self->state == TRANSACTION_OPEN) transaction_rollback(self, TENON_OK);
+    if (self->transaction.state == TRANSACTION_OPEN) transaction_rollback(self, TENON_OK);
     scratch_reset(conn);
-    self->state = TRANSACTION_NONE;
+    self->transaction.state = TRANSACTION_NONE;
     return TENON_OK;
 }
 
 bool tenon_in_transaction(const tenon_connection *conn)
 {
-    return connection_of(conn)->state != TRANSACTION_NONE;
+    return connection_of(conn)->transaction.state != TRANSACTION_NONE;
 }
 
 tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mode)

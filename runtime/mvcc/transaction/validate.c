@@ -77,7 +77,7 @@ static bool passes_filter(connection *self, const noted_range *range, const void
 static bool yields(connection *self, const noted_range *range, const tenon_cursor *cursor,
                    const void *row)
 {
-    const stored_index *index = &self->db->indexes[range->index];
+    const stored_index *index = &self->db->storage.indexes[range->index];
     row_key key;
 
     return row && row_pack(&self->hot, index, row, &key) &&
@@ -86,9 +86,9 @@ static bool yields(connection *self, const noted_range *range, const tenon_curso
 
 static tenon_status check_range(connection *self, const noted_range *range, uint64_t horizon)
 {
-    const stored_index *index = &self->db->indexes[range->index];
+    const stored_index *index = &self->db->storage.indexes[range->index];
     tree_key low = range->low, high = range->high;
-    bool minds_phantoms = (self->mode & TRANSACTION_LEVEL) == TENON_SERIALIZABLE;
+    bool minds_phantoms = (self->transaction.mode & TRANSACTION_LEVEL) == TENON_SERIALIZABLE;
     /* Nobody else has changed a row that the transaction has written, unless it commutes. */
     size_t unchanged_writes = index->store->kind == TENON_STORE_COMMUTING ? 0 : TENON_NOW;
     tenon_cursor cursor;

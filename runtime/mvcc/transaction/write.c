@@ -48,7 +48,7 @@ tenon_status transaction_draft_deletion(connection *self, uint32_t store, const 
 {
     tenon_connection *conn = &self->hot;
 
-    if (self->db->memory_limit) quota_note_deletion(self);
+    if (self->db->storage.memory_limit) quota_note_deletion(self);
     if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
     tenon_version *deletion = heap_alloc(conn->heap, sizeof *deletion);
     if (!deletion) return error_no_memory(conn);
@@ -93,7 +93,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
                               const void *row)
 {
     tenon_connection *conn = &self->hot;
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
     size_t parts = index->declared->part_count;
     tenon_image image = {0}, suspect = {0};
     tenon_cursor cursor;
@@ -126,11 +126,11 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
     tenon_fence();
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
         uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->indexes[number];
+        const stored_index *index = &self->db->storage.indexes[number];
         /* Null is a group like any other, but in a declared key it equals nothing. */
         bool exempt = number != store->first_index &&
                       (index_has_null(index, row) ||
-                       (store->kind != TENON_STORE_TABLE && self->repeats_writes));
+                       (store->kind != TENON_STORE_TABLE && self->transaction.repeats_writes));
 
         if (index->declared->unique && !exempt)
             TENON_TRY(check_key(self, number, write->record, row));
@@ -143,7 +143,7 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
 int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence)
 {
     connection *self = connection_of(conn);
-    id_range *range = &self->ids[sequence];
+    id_range *range = &self->storage.ids[sequence];
 
     if (range->next == range->end) {
         /* Hidden ids come in ever larger ranges, so that busy writers share no leaf and no counter.
@@ -153,7 +153,7 @@ int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence)
         int64_t count = !ranged                           ? 1
                         : range->taken < LARGEST_ID_RANGE ? range->taken
                                                           : LARGEST_ID_RANGE;
-        uint64_t last = atomic_fetch_add_explicit(&self->db->sequences[sequence].value,
+        uint64_t last = atomic_fetch_add_explicit(&self->db->storage.sequences[sequence].value,
                                                   (uint64_t)count, memory_order_relaxed);
 
         if (last >= (uint64_t)(INT64_MAX - count)) return 0;
@@ -167,7 +167,7 @@ int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence)
 
 void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)
 {
-    _Atomic uint64_t *last = &connection_of(conn)->db->sequences[sequence].value;
+    _Atomic uint64_t *last = &connection_of(conn)->db->storage.sequences[sequence].value;
     uint64_t seen = atomic_load_explicit(last, memory_order_relaxed);
 
     if (database_is_replica(connection_of(conn)->db)) return;

@@ -34,7 +34,7 @@ static bool may_have_key(const scan_judge *scan, const tree_entry *entry, const 
 
     if (!(state & TENON_REKEYED(scan->index))) return true;
     TENON_THEN_FREE (&self->hot, mark)
-        may = !row_pack(&self->hot, &self->db->indexes[scan->index], row, &key) ||
+        may = !row_pack(&self->hot, &self->db->storage.indexes[scan->index], row, &key) ||
               tree_entry_has_key(entry, row_tree_key(&key));
     return may;
 }
@@ -43,8 +43,8 @@ static uint64_t private_mark(connection *self, uint64_t stamp)
 {
     uint64_t number = (stamp - self->hot.own) / 2;
 
-    if (number >= self->marks.span) self->marks.span = number + 1;
-    return stamp + 2 * self->marks.base;
+    if (number >= self->storage.marks.span) self->storage.marks.span = number + 1;
+    return stamp + 2 * self->storage.marks.base;
 }
 
 static uint64_t mark_of(tree_judge *judge, const tree_entry *entry)
@@ -71,7 +71,7 @@ void dead_pass(connection *self, tenon_cursor *cursor, size_t as_of)
     size_t writes = as_of < conn->write_count ? as_of : conn->write_count;
     /* The snapshot of a dirty read takes in uncommitted stamps too. */
     uint64_t committed = conn->snapshot & ~TENON_UNCOMMITTED;
-    scan_judge scan = {{mark_of, committed, conn->own + 2 * self->marks.base, 2 * writes},
+    scan_judge scan = {{mark_of, committed, conn->own + 2 * self->storage.marks.base, 2 * writes},
                        self,
                        cursor->index,
                        writes};
@@ -90,12 +90,12 @@ void dead_revive(connection *self, const tenon_write *write)
     self->keeps_error = true;
     for (; row && keys; keys &= keys - 1) {
         uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->indexes[number];
+        const stored_index *index = &self->db->storage.indexes[number];
         row_key key;
 
         self->hot.failure = TENON_OK;
         if (row_pack(&self->hot, index, row, &key))
-            tree_revive(index->entries, &self->indexes[number].finger, row_tree_key(&key),
+            tree_revive(index->entries, &self->storage.indexes[number].finger, row_tree_key(&key),
                         write->record);
         else
             dead_forget_own_marks(self);

@@ -22,8 +22,8 @@ static inline void dead_note_miss(connection *self, tenon_cursor *cursor, size_t
  */
 static inline void dead_forget_own_marks(connection *self)
 {
-    self->marks.base += self->marks.span;
-    self->marks.span = 0;
+    self->storage.marks.base += self->storage.marks.span;
+    self->storage.marks.span = 0;
 }
 
 /* Call it when undoing a write that some of those marks may rest on. */

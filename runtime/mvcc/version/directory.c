@@ -55,15 +55,15 @@ static uintptr_t next_shift(uintptr_t current, size_t entries)
 
 static void grow(connection *self, uint32_t index, uintptr_t current)
 {
-    uintptr_t shift = next_shift(current, tree_estimate(self->db->indexes[index].entries));
+    uintptr_t shift = next_shift(current, tree_estimate(self->db->storage.indexes[index].entries));
 
     if (shift == (current & TENON_SHIFT_MASK)) return;
-    if (self->db->memory_limit && !quota_has_room(self->db, byte_count(shift))) return;
+    if (self->db->storage.memory_limit && !quota_has_room(self->db, byte_count(shift))) return;
     void *slots = heap_alloc_zeroed(self->hot.heap, byte_count(shift));
     if (!slots) return;
 
     /* Pairs with tenon_slots. */
-    if (!atomic_compare_exchange_strong(&self->db->directories[index], &current,
+    if (!atomic_compare_exchange_strong(&self->db->storage.directories[index], &current,
                                         (uintptr_t)slots | shift))
         heap_free(self->hot.heap, slots, byte_count(shift));
     else if (current != directory_empty())
@@ -72,8 +72,8 @@ static void grow(connection *self, uint32_t index, uintptr_t current)
 
 void directory_drop(connection *self, uint32_t index)
 {
-    uintptr_t current = atomic_exchange_explicit(&self->db->directories[index], directory_empty(),
-                                                 memory_order_relaxed);
+    uintptr_t current = atomic_exchange_explicit(&self->db->storage.directories[index],
+                                                 directory_empty(), memory_order_relaxed);
 
     if (current != directory_empty())
         heap_free(self->hot.heap, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK),
@@ -106,20 +106,21 @@ static slot_outcome fill_free_slot(_Atomic uint64_t *slots, uint64_t filled)
 /* A table that has grown to hold the whole index fills a leaf at a time, which is far quicker. */
 static void fill_neighbours(connection *self, uint32_t index, tree_key key)
 {
-    const stored_index *stored = &self->db->indexes[index];
+    const stored_index *stored = &self->db->storage.indexes[index];
     uint64_t hashes[TENON_CURSOR_BATCH];
     tenon_cursor cursor;
-    size_t count = 0, added = 0, *pause = &self->indexes[index].fills_alone;
+    size_t count = 0, added = 0, *pause = &self->storage.indexes[index].fills_alone;
 
     if (*pause) {
         --*pause;
         return;
     }
     /* One leaf a transaction keeps each one short. A step that probes on and on may fill more. */
-    if (self->leaf_filled_in == self->hot.serial && ++self->fills_since_leaf % FILLS_PER_LEAF)
+    if (self->storage.leaf_filled_in == self->hot.serial &&
+        ++self->storage.fills_since_leaf % FILLS_PER_LEAF)
         return;
-    self->leaf_filled_in = self->hot.serial;
-    self->fills_since_leaf = 0;
+    self->storage.leaf_filled_in = self->hot.serial;
+    self->storage.fills_since_leaf = 0;
     tenon_seek(&self->hot, &cursor, index, key.words, key.count, NULL, 0, false, 0);
     for (size_t i = 0; i < cursor.count; i++) {
         const void *row = tenon_peek(&self->hot, cursor.records[i]);
@@ -140,9 +141,10 @@ static void fill_neighbours(connection *self, uint32_t index, tree_key key)
 void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t hash,
                     tenon_record *record)
 {
-    uintptr_t current = atomic_load_explicit(&self->db->directories[index], memory_order_relaxed);
+    uintptr_t current =
+        atomic_load_explicit(&self->db->storage.directories[index], memory_order_relaxed);
     uint64_t filled = TENON_SLOT_TAG(hash) | (uintptr_t)record;
-    size_t *evictions = &self->indexes[index].evictions;
+    size_t *evictions = &self->storage.indexes[index].evictions;
 
     /* The row of a dirty read may be undone, and evicted, before it is filled in. */
     if (self->hot.snapshot & TENON_UNCOMMITTED) return;
@@ -156,7 +158,7 @@ void directory_fill(connection *self, uint32_t index, tree_key key, uint64_t has
 
     if (fill_free_slot(slots, filled) != SLOTS_TAKEN) {
         if (slot_count(current) >= FILLED_BY_LEAF &&
-            slot_count(current) >= tree_estimate(self->db->indexes[index].entries))
+            slot_count(current) >= tree_estimate(self->db->storage.indexes[index].entries))
             fill_neighbours(self, index, key);
         return;
     }

@@ -165,12 +165,12 @@ static uint64_t oldest_other(const connection *self, bool by_look)
     /* These pair with transaction_start and idle_look_afresh: whoever is missed reads the clock
      * after this does. */
     uint64_t oldest = atomic_load(&db->clock.value);
-    size_t count = atomic_load(&db->connection_count);
+    size_t count = atomic_load(&db->connections.count);
 
     for (size_t i = 0; i < count; i++) {
-        const connection *other = db->connections[i];
-        uint64_t pinned = atomic_load(&other->pinned);
-        uint64_t since = by_look ? atomic_load(&other->looking_since) : 0;
+        const connection *other = db->connections.items[i];
+        uint64_t pinned = atomic_load(&other->shared.pinned);
+        uint64_t since = by_look ? atomic_load(&other->shared.looking_since) : 0;
 
         if (since < pinned) since = pinned;
         if (since < oldest && other != self) oldest = since;
@@ -183,32 +183,35 @@ static uint64_t oldest_snapshot(const connection *self)
 {
     uint64_t oldest = oldest_other(self, false);
     /* Last: a commit hands its versions over to this before it gives up its own pin. */
-    uint64_t noted = atomic_load(&self->db->oldest_note.value);
+    uint64_t noted = atomic_load(&self->db->garbage.oldest_note.value);
 
     return noted < oldest ? noted : oldest;
 }
 
 static size_t batches_worth_thinning(const tenon_db *db)
 {
-    return 2 * db->thinning.kept + LEAST_BATCHES_THINNED;
+    return 2 * db->garbage.thinning.kept + LEAST_BATCHES_THINNED;
 }
 
 static void note_orphans(tenon_db *db)
 {
-    atomic_store_explicit(&db->thinning.is_due, db->orphans.count >= batches_worth_thinning(db),
+    atomic_store_explicit(&db->garbage.thinning.is_due,
+                          db->garbage.orphans.count >= batches_worth_thinning(db),
                           memory_order_relaxed);
-    atomic_store_explicit(&db->oldest_orphan.value,
-                          db->orphans.count ? db->orphans.first->stamp : 0, memory_order_relaxed);
+    atomic_store_explicit(&db->garbage.oldest_orphan.value,
+                          db->garbage.orphans.count ? db->garbage.orphans.first->stamp : 0,
+                          memory_order_relaxed);
 }
 
 static void give_up_batches(connection *self, size_t kept)
 {
     tenon_db *db = self->db;
 
-    platform_lock(&db->garbage_mutex);
-    while (self->garbage.sealed.count > kept) enqueue(&db->orphans, dequeue(&self->garbage.sealed));
+    platform_lock(&db->garbage.mutex);
+    while (self->garbage.sealed.count > kept)
+        enqueue(&db->garbage.orphans, dequeue(&self->garbage.sealed));
     note_orphans(db);
-    platform_unlock(&db->garbage_mutex);
+    platform_unlock(&db->garbage.mutex);
 }
 
 /* Puts an orphan that is due at the front of the connection's queue. */
@@ -216,15 +219,17 @@ static bool adopt_batch(connection *self)
 {
     tenon_db *db = self->db;
 
-    platform_lock(&db->garbage_mutex);
-    bool due = db->orphans.count && db->orphans.first->stamp <= self->garbage.horizon;
+    platform_lock(&db->garbage.mutex);
+    bool due =
+        db->garbage.orphans.count && db->garbage.orphans.first->stamp <= self->garbage.horizon;
     if (due) {
-        put_first(&self->garbage.sealed, dequeue(&db->orphans));
-        atomic_store_explicit(&db->thinning.is_needed, false, memory_order_relaxed);
-        if (db->thinning.kept > db->orphans.count) db->thinning.kept = db->orphans.count;
+        put_first(&self->garbage.sealed, dequeue(&db->garbage.orphans));
+        atomic_store_explicit(&db->garbage.thinning.is_needed, false, memory_order_relaxed);
+        if (db->garbage.thinning.kept > db->garbage.orphans.count)
+            db->garbage.thinning.kept = db->garbage.orphans.count;
         note_orphans(db);
     }
-    platform_unlock(&db->garbage_mutex);
+    platform_unlock(&db->garbage.mutex);
     return due;
 }
 
@@ -239,7 +244,8 @@ static bool find_due_batch(connection *self, uint64_t orphan)
 void garbage_collect(connection *self, size_t writes)
 {
     garbage_state *state = &self->garbage;
-    uint64_t orphan = atomic_load_explicit(&self->db->oldest_orphan.value, memory_order_relaxed);
+    uint64_t orphan =
+        atomic_load_explicit(&self->db->garbage.oldest_orphan.value, memory_order_relaxed);
     size_t share = 3 * writes + LEAST_SHARE;
 
     if (!state->sealed.count && !orphan) return;
@@ -253,7 +259,7 @@ void garbage_collect(connection *self, size_t writes)
     while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
     /* Behind an idle reader only thinning frees anything, and scans wade through what is left. */
     bool stuck =
-        orphan && atomic_load_explicit(&self->db->thinning.is_needed, memory_order_relaxed);
+        orphan && atomic_load_explicit(&self->db->garbage.thinning.is_needed, memory_order_relaxed);
     size_t most = stuck ? 0 : BATCHES_KEPT;
 
     if (state->sealed.count <= most) return;
@@ -263,7 +269,7 @@ void garbage_collect(connection *self, size_t writes)
 
 void garbage_sweep(connection *self)
 {
-    const _Atomic uint64_t *orphan = &self->db->oldest_orphan.value;
+    const _Atomic uint64_t *orphan = &self->db->garbage.oldest_orphan.value;
 
     for (bool freed = true; freed;) {
         seal(self);
@@ -310,18 +316,18 @@ static garbage_queue take_orphans(tenon_db *db, uint64_t horizon)
     garbage_queue due = {0}, later = {0};
     size_t count = 0;
 
-    if (horizon == db->thinning.horizon) return due;
-    db->thinning.horizon = horizon;
-    const garbage_batch *batch = db->orphans.first;
-    for (size_t i = 0; i < db->orphans.count; i++, batch = batch->next)
+    if (horizon == db->garbage.thinning.horizon) return due;
+    db->garbage.thinning.horizon = horizon;
+    const garbage_batch *batch = db->garbage.orphans.first;
+    for (size_t i = 0; i < db->garbage.orphans.count; i++, batch = batch->next)
         count += batch->stamp <= horizon;
     if (count < batches_worth_thinning(db)) return due;
 
-    while (db->orphans.count) {
-        garbage_batch *next = dequeue(&db->orphans);
+    while (db->garbage.orphans.count) {
+        garbage_batch *next = dequeue(&db->garbage.orphans);
         enqueue(next->stamp <= horizon ? &due : &later, next);
     }
-    db->orphans = later;
+    db->garbage.orphans = later;
     return due;
 }
 
@@ -365,28 +371,29 @@ void garbage_thin(connection *self)
 {
     tenon_db *db = self->db;
 
-    if (!atomic_load_explicit(&db->thinning.is_due, memory_order_relaxed)) return;
-    platform_lock(&db->garbage_mutex);
-    bool may = !db->thinning.is_running && db->orphans.count;
-    idle_claims claims = may ? idle_claim(db, db->orphans.last->stamp) : (idle_claims){0};
+    if (!atomic_load_explicit(&db->garbage.thinning.is_due, memory_order_relaxed)) return;
+    platform_lock(&db->garbage.mutex);
+    bool may = !db->garbage.thinning.is_running && db->garbage.orphans.count;
+    idle_claims claims = may ? idle_claim(db, db->garbage.orphans.last->stamp) : (idle_claims){0};
     garbage_queue due = claims.first ? take_orphans(db, claims.horizon) : (garbage_queue){0};
 
     if (due.count) {
-        db->thinning.is_running = true;
+        db->garbage.thinning.is_running = true;
         note_orphans(db);
-        platform_unlock(&db->garbage_mutex);
-        if (self->is_idle) idle_look_afresh(self);
+        platform_unlock(&db->garbage.mutex);
+        if (self->garbage.is_idle) idle_look_afresh(self);
         garbage_queue kept = free_unneeded(self, &claims, due);
-        if (self->is_idle) idle_stop_looking(self);
+        if (self->garbage.is_idle) idle_stop_looking(self);
         garbage_abandon(self); /* what the freeing has unlinked */
-        platform_lock(&db->garbage_mutex);
-        db->thinning.is_running = false;
-        db->thinning.kept = kept.count;
-        atomic_store_explicit(&db->thinning.is_needed, kept.count != 0, memory_order_relaxed);
-        while (db->orphans.count) enqueue(&kept, dequeue(&db->orphans));
-        db->orphans = kept;
+        platform_lock(&db->garbage.mutex);
+        db->garbage.thinning.is_running = false;
+        db->garbage.thinning.kept = kept.count;
+        atomic_store_explicit(&db->garbage.thinning.is_needed, kept.count != 0,
+                              memory_order_relaxed);
+        while (db->garbage.orphans.count) enqueue(&kept, dequeue(&db->garbage.orphans));
+        db->garbage.orphans = kept;
         note_orphans(db);
     }
     idle_release(&claims);
-    platform_unlock(&db->garbage_mutex);
+    platform_unlock(&db->garbage.mutex);
 }

@@ -28,7 +28,7 @@
 static bool change_state(connection *conn, idle_state from, idle_state to)
 {
     /* Pairs with the stores of IDLE_UNCLAIMED. */
-    return atomic_compare_exchange_strong_explicit(&conn->idle_state, &from, to,
+    return atomic_compare_exchange_strong_explicit(&conn->shared.idle_state, &from, to,
                                                    memory_order_acquire, memory_order_relaxed);
 }
 
@@ -37,7 +37,7 @@ void idle_look_afresh(connection *self)
     const _Atomic uint64_t *clock = &self->db->clock.value;
 
     /* As with a pin, the search for the oldest look sees this, or read the clock earlier. */
-    atomic_store(&self->looking_since, atomic_load_explicit(clock, memory_order_relaxed));
+    atomic_store(&self->shared.looking_since, atomic_load_explicit(clock, memory_order_relaxed));
     (void)atomic_load(clock);
     self->hot.serial++; /* its recent records may be gone */
 }
@@ -45,7 +45,7 @@ void idle_look_afresh(connection *self)
 void idle_end(connection *self)
 {
     for (unsigned turns = 0; !change_state(self, IDLE_UNCLAIMED, IDLE_NOT);) platform_spin(&turns);
-    self->is_idle = false;
+    self->garbage.is_idle = false;
     idle_look_afresh(self);
 }
 
@@ -53,8 +53,9 @@ static void add_claim(idle_claims *claims, connection *reader)
 {
     connection **link = &claims->first;
 
-    while (*link && (*link)->hot.snapshot < reader->hot.snapshot) link = &(*link)->next_claimed;
-    reader->next_claimed = *link;
+    while (*link && (*link)->hot.snapshot < reader->hot.snapshot)
+        link = &(*link)->shared.next_claimed;
+    reader->shared.next_claimed = *link;
     *link = reader;
 }
 
@@ -62,18 +63,18 @@ idle_claims idle_claim(tenon_db *db, uint64_t stamp)
 {
     /* These are ordered as in the search for the oldest snapshot. */
     idle_claims claims = {.horizon = atomic_load(&db->clock.value)};
-    size_t count = atomic_load(&db->connection_count);
+    size_t count = atomic_load(&db->connections.count);
 
     for (size_t i = 0; i < count; i++) {
-        connection *other = db->connections[i];
-        uint64_t pinned = atomic_load(&other->pinned);
+        connection *other = db->connections.items[i];
+        uint64_t pinned = atomic_load(&other->shared.pinned);
 
         if (pinned < stamp && change_state(other, IDLE_UNCLAIMED, IDLE_CLAIMED))
             add_claim(&claims, other);
         else if (pinned < claims.horizon)
             claims.horizon = pinned;
     }
-    uint64_t noted = atomic_load(&db->oldest_note.value);
+    uint64_t noted = atomic_load(&db->garbage.oldest_note.value);
 
     claims.horizon = (noted < claims.horizon ? noted : claims.horizon) | TENON_DELETED;
     claims.oldest = claims.first && claims.first->hot.snapshot < claims.horizon
@@ -85,9 +86,9 @@ idle_claims idle_claim(tenon_db *db, uint64_t stamp)
 void idle_release(const idle_claims *claims)
 {
     for (connection *reader = claims->first, *next; reader; reader = next) {
-        next = reader->next_claimed;
+        next = reader->shared.next_claimed;
         /* Pairs with idle_end. */
-        atomic_store_explicit(&reader->idle_state, IDLE_UNCLAIMED, memory_order_release);
+        atomic_store_explicit(&reader->shared.idle_state, IDLE_UNCLAIMED, memory_order_release);
     }
 }
 
@@ -108,7 +109,7 @@ static bool is_seen(ascent *walk, const tenon_version *version, const tenon_vers
     bool seen = false;
 
     for (; walk->reader && walk->reader->hot.snapshot < tenon_stamp(newer);
-         walk->reader = walk->reader->next_claimed)
+         walk->reader = walk->reader->shared.next_claimed)
         seen |= walk->reader->hot.snapshot >= tenon_stamp(version);
     return seen;
 }
@@ -132,7 +133,7 @@ static bool ends_keys(ascent *walk, const void *row, const void *newer)
 
     for (uint64_t keys = walk->keys; keys; keys &= keys - 1) {
         const stored_index *index =
-            &self->db->indexes[walk->store->indexes[__builtin_ctzll(keys)].id];
+            &self->db->storage.indexes[walk->store->indexes[__builtin_ctzll(keys)].id];
 
         if (newer && keeps_key(self, index, row, newer)) continue;
         if (self->hot.failure == TENON_OK) walk->keys &= ~index->bit;

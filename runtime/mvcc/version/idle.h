@@ -11,7 +11,7 @@
 static inline void idle_stop_looking(connection *self)
 {
     /* Pairs with the search for the oldest look, which then frees what this one has read. */
-    atomic_store_explicit(&self->looking_since, UINT64_MAX, memory_order_release);
+    atomic_store_explicit(&self->shared.looking_since, UINT64_MAX, memory_order_release);
 }
 
 /* The transaction has no such pointer at this moment, and is about to take some. */
@@ -24,10 +24,10 @@ void idle_look_afresh(connection *self);
  */
 static inline void idle_begin(connection *self)
 {
-    self->may_idle = self->is_idle = true;
+    self->garbage.may_idle = self->garbage.is_idle = true;
     idle_stop_looking(self);
     /* Pairs with the claim. */
-    atomic_store_explicit(&self->idle_state, IDLE_UNCLAIMED, memory_order_release);
+    atomic_store_explicit(&self->shared.idle_state, IDLE_UNCLAIMED, memory_order_release);
 }
 
 /* Waits while the transaction is claimed. */

@@ -23,7 +23,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
                              size_t words)
 {
     connection *self = connection_of(conn);
-    const stored_index *stored = &self->db->indexes[index];
+    const stored_index *stored = &self->db->storage.indexes[index];
     tenon_write *write = &conn->writes[conn->write_count - 1];
     bool moves = write->version->older != NULL;
 
@@ -34,7 +34,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
         atomic_fetch_or_explicit(&write->record->state, TENON_REKEYED(index), memory_order_relaxed);
 
     tree_outcome outcome =
-        tree_insert(stored->entries, &self->tree_user, &self->indexes[index].finger,
+        tree_insert(stored->entries, &self->storage.tree_user, &self->storage.indexes[index].finger,
                     (tree_key){key, words}, write->record);
     if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) return error_no_memory(conn);
     if (moves && !write->keys)
@@ -51,7 +51,7 @@ tenon_status index_add_row(connection *self)
     const tenon_version *row = write->version;
 
     for (uint32_t i = 0; i < store->index_count; i++) {
-        const stored_index *index = &self->db->indexes[store->indexes[i].id];
+        const stored_index *index = &self->db->storage.indexes[store->indexes[i].id];
         row_key key;
 
         if (row->older && index_agree(index, row->older, row)) continue;
@@ -72,7 +72,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     for (; keys; keys &= keys - 1)
         TENON_THEN_FREE (&self->hot, mark) {
             uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
-            const stored_index *index = &self->db->indexes[number];
+            const stored_index *index = &self->db->storage.indexes[number];
             row_key key;
 
             self->hot.failure = TENON_OK;
@@ -82,8 +82,8 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
             }
             if (index->declared->unique)
                 directory_evict(self, number, tenon_key_hash(&key.packed), record);
-            tree_remove(index->entries, &self->tree_user, &self->indexes[number].finger,
-                        row_tree_key(&key), record);
+            tree_remove(index->entries, &self->storage.tree_user,
+                        &self->storage.indexes[number].finger, row_tree_key(&key), record);
         }
     self->keeps_error = false;
     self->hot.failure = failure;
@@ -95,11 +95,11 @@ void index_prefetch_row(connection *self, const tenon_store *store, uint64_t key
 {
     for (; keys; keys &= keys - 1) {
         uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->indexes[number];
+        const stored_index *index = &self->db->storage.indexes[number];
         row_key key;
 
         if (!index->shape.variable && row_pack(&self->hot, index, row, &key))
-            tree_prefetch(index->entries, &self->indexes[number].finger, row_tree_key(&key),
+            tree_prefetch(index->entries, &self->storage.indexes[number].finger, row_tree_key(&key),
                           record);
     }
 }
@@ -116,8 +116,8 @@ void tenon_seek(tenon_connection *conn, tenon_cursor *cursor, uint32_t index, co
     connection *self = connection_of(conn);
 
     cursor->index = index;
-    tree_seek(self->db->indexes[index].entries, &self->indexes[index].finger, cursor,
-              (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
+    tree_seek(self->db->storage.indexes[index].entries, &self->storage.indexes[index].finger,
+              cursor, (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
     prefetch_batch(cursor);
 }
 

@@ -15,7 +15,7 @@
 
 bool quota_has_room(const tenon_db *db, size_t bytes)
 {
-    return heap_used(db->memory) + bytes <= db->memory_limit / 4 * 3;
+    return heap_used(db->storage.memory) + bytes <= db->storage.memory_limit / 4 * 3;
 }
 
 void quota_note_deletion(connection *self)
@@ -48,10 +48,10 @@ tenon_status quota_check_commit(connection *self)
 void quota_end_transaction(connection *self, size_t writes)
 {
     heap_allow(self->hot.heap, SIZE_MAX);
-    if (self->ran_out_of_memory || !quota_has_room(self->db, 0))
+    if (self->garbage.ran_out_of_memory || !quota_has_room(self->db, 0))
         garbage_sweep(self);
     else
         garbage_collect(self, writes);
     heap_allow(self->hot.heap, 0);
-    self->ran_out_of_memory = false;
+    self->garbage.ran_out_of_memory = false;
 }

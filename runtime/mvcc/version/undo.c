@@ -53,7 +53,7 @@ void transaction_undo(connection *self, transaction_mark mark)
         const tenon_write *write = &conn->writes[--conn->write_count];
 
         if (!write->version) continue; /* a hole; see compact.c */
-        if (conn->write_count < self->marks.span) dead_revive(self, write);
+        if (conn->write_count < self->storage.marks.span) dead_revive(self, write);
         undo_write(self, write);
     }
     heap_allow(conn->heap, allowance);

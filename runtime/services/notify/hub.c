@@ -88,7 +88,7 @@ static void keep_versions(tenon_db *db)
     for (const hub_member *member = db->hub->members; member; member = member->next)
         oldest = lower_to(lower_to(oldest, member->taken), oldest_of(member));
     /* Pairs with the search for the oldest snapshot. */
-    atomic_store_explicit(&db->oldest_note.value, oldest, memory_order_release);
+    atomic_store_explicit(&db->garbage.oldest_note.value, oldest, memory_order_release);
 }
 
 /* ---- Commits ---- */
@@ -252,10 +252,10 @@ static uint64_t settle(tenon_db *db, uint64_t stamp)
 {
     /* Pairs with each commit's increment, which releases its commit_stamp and its connection. */
     uint64_t settled = atomic_load(&db->clock.value), running;
-    size_t count = atomic_load(&db->connection_count);
+    size_t count = atomic_load(&db->connections.count);
 
     for (size_t i = 0; i < count; i++) {
-        const _Atomic uint64_t *shown = &db->connections[i]->commit_stamp;
+        const _Atomic uint64_t *shown = &db->connections.items[i]->shared.commit_stamp;
 
         /* Pairs with the store that clears it. */
         for (unsigned turns = 0;
@@ -323,7 +323,7 @@ bool hub_wait(const hub_member *self, int64_t deadline_ns)
 
 bool notify_open(tenon_db *db)
 {
-    atomic_init(&db->oldest_note.value, UINT64_MAX);
+    atomic_init(&db->garbage.oldest_note.value, UINT64_MAX);
     db->hooks.subscribers.note = note_commit;
     db->hooks.subscribers.post = post;
     db->hub = platform_alloc(sizeof *db->hub + db->program->store_count * sizeof *db->hub->readers);

@@ -265,7 +265,7 @@ static bool find_relation(const tenon_db *db, const char *name, tenon_watched *w
         *watched = (tenon_watched){program,
                                    store->row.fields,
                                    store->shown_count,
-                                   &db->indexes[store->first_index].store_number,
+                                   &db->storage.indexes[store->first_index].store_number,
                                    1,
                                    .project = result_project_table,
                                    .view = i};

@@ -27,7 +27,7 @@ static bool keep_words(connection *holder, tree_key *bound)
     size_t size = bound->count * sizeof *bound->words;
 
     if (!size) return true;
-    void *copy = tenon_region_alloc(&holder->hot, &holder->transaction_memory, size);
+    void *copy = tenon_region_alloc(&holder->hot, &holder->transaction.memory, size);
     if (copy) bound->words = memcpy(copy, bound->words, size);
     return copy != NULL;
 }
@@ -40,7 +40,7 @@ bool holds_add(prepared *entry, hold range)
 
 static bool pack_key(connection *self, uint32_t number, const void *row, row_key *key)
 {
-    const stored_index *index = &self->db->indexes[number];
+    const stored_index *index = &self->db->storage.indexes[number];
 
     return row_pack(&self->hot, index, row, key);
 }
@@ -240,16 +240,16 @@ static tenon_status refuse(const probe *at, const char *relation, const prepared
 static tenon_status yield(const probe *at)
 {
     connection *self = at->self, *holder = at->entry->holder;
-    int level = self->mode & TRANSACTION_LEVEL;
+    int level = self->transaction.mode & TRANSACTION_LEVEL;
 
-    if (self->state == TRANSACTION_OPEN &&
+    if (self->transaction.state == TRANSACTION_OPEN &&
         (level == TENON_REPEATABLE_READ || level == TENON_SERIALIZABLE))
         return refuse(at, "would change what was read by", at->entry);
     /* Nobody looks at these until the connection waits. */
     self->wait.target = at->target;
     self->wait.holder = holder;
-    self->wait.pending = &holder->holds_token;
-    self->wait.stamp = tenon_stamp(&holder->holds_token);
+    self->wait.pending = &holder->wait.holds_token;
+    self->wait.stamp = tenon_stamp(&holder->wait.holds_token);
     return TENON_RESTART;
 }
 

@@ -83,7 +83,7 @@ void prepared_unlink(tenon_db *db, prepared *entry)
                               memory_order_relaxed);
     /* The wait_mutex orders this for those who wait: prepared_discard takes it next. */
     if (entry->holder)
-        atomic_fetch_add_explicit(&entry->holder->holds_token.stamp, 1, memory_order_relaxed);
+        atomic_fetch_add_explicit(&entry->holder->wait.holds_token.stamp, 1, memory_order_relaxed);
     platform_unlock(&list->mutex);
 }
 
@@ -104,12 +104,12 @@ bool prepared_copy_records(const tenon_db *db, byte_buffer *out)
 tenon_status prepared_connect(tenon_db *db, prepared *entry)
 {
     tenon_connection *conn;
-    char name[sizeof entry->holder->name];
+    char name[sizeof entry->holder->wait.name];
 
     TENON_TRY(tenon_connect(db, &conn));
     entry->holder = connection_of(conn);
     entry->holder->prepared = entry;
-    entry->holder->repeats_writes = true;
+    entry->holder->transaction.repeats_writes = true;
     ERROR_PRINT(name, "prepared '%s'", entry->id);
     tenon_set_name(conn, name);
     return transaction_start(entry->holder, TENON_SNAPSHOT, TRANSACTION_OPEN);
@@ -119,7 +119,7 @@ void prepared_park(prepared *entry)
 {
     scratch_reset(&entry->holder->hot);
     /* Pairs with the search for the oldest snapshot. */
-    atomic_store_explicit(&entry->holder->pinned, UINT64_MAX, memory_order_release);
+    atomic_store_explicit(&entry->holder->shared.pinned, UINT64_MAX, memory_order_release);
 }
 
 void prepared_discard(tenon_db *db, prepared *entry)
@@ -141,7 +141,7 @@ void prepared_discard(tenon_db *db, prepared *entry)
 
 tenon_status prepared_grant(connection *holder, lock_target target, unsigned modes)
 {
-    platform_lock(&holder->db->wait_mutex);
+    platform_lock(&holder->db->locks.wait_mutex);
     lock_grant *grant = lock_grant_for(holder, target);
 
     for (int mode = TENON_LOCK_ROW_SHARE; grant && mode <= TENON_LOCK_UPDATE; mode++) {
@@ -149,6 +149,6 @@ tenon_status prepared_grant(connection *holder, lock_target target, unsigned mod
         lock_guard(grant, mode);
         grant->held |= lock_bit(mode);
     }
-    platform_unlock(&holder->db->wait_mutex);
+    platform_unlock(&holder->db->locks.wait_mutex);
     return grant ? TENON_OK : TENON_OUT_OF_MEMORY;
 }

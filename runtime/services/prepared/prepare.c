@@ -146,9 +146,9 @@ static void hand_over(connection *self, prepared *entry)
     from->deltas = empty.deltas;
     view_clear_deltas(self);
 
-    entry->values = self->transaction_memory;
+    entry->values = self->transaction.memory;
     entry->holder->reads.borrowed = self->reads.borrowed;
-    self->transaction_memory = (tenon_region){0};
+    self->transaction.memory = (tenon_region){0};
     self->reads.borrowed = NULL;
     transaction_end(self, to->write_count);
     prepared_park(entry);
@@ -220,9 +220,9 @@ tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id, b
 
     if (read_only) *read_only = false;
     conn->row_count = 0;
-    if (self->state == TRANSACTION_FAILED) return tenon_commit(conn);
+    if (self->transaction.state == TRANSACTION_FAILED) return tenon_commit(conn);
     TENON_TRY(transaction_require_open(self, "prepare transaction"));
-    atomic_store_explicit(&self->cancelled, false, memory_order_relaxed);
+    atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     transaction_resume(self);
     tenon_status status = check_id(self, id);
     if (status == TENON_OK) status = drops_out ? drop_out(self, id) : prepare(self, id);
@@ -295,8 +295,9 @@ static tenon_status end_in_turn(connection *self, const char *id, bool commits)
 static tenon_status finish(connection *self, const char *id, bool commits)
 {
     self->hot.row_count = 0;
-    if (self->state == TRANSACTION_FAILED) return transaction_require_open(self, "a statement");
-    if (self->state != TRANSACTION_NONE)
+    if (self->transaction.state == TRANSACTION_FAILED)
+        return transaction_require_open(self, "a statement");
+    if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(&self->hot, TENON_ACTIVE_SQL_TRANSACTION,
                            "%s prepared cannot run inside a transaction",
                            commits ? "commit" : "rollback");

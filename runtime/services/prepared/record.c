@@ -46,7 +46,7 @@ static bool put_touched_rows(byte_buffer *out, const change_plans *plans, const 
 
 static bool put_read(byte_buffer *out, const tenon_db *db, const hold *range)
 {
-    const stored_index *index = &db->indexes[range->index];
+    const stored_index *index = &db->storage.indexes[range->index];
 
     return bytes_append_varint(out, ITEM_READ) && bytes_append_varint(out, index->store_number) &&
            bytes_append_varint(out, (uint64_t)(index->declared - index->store->indexes)) &&

@@ -65,14 +65,15 @@ static void begin_batch(connection *conn)
     tenon_db *db = conn->db;
 
     transaction_start(conn, TENON_SNAPSHOT, TRANSACTION_IMPLICIT);
-    if (heap_used(db->memory) <= db->memory_limit) heap_allow(conn->hot.heap, 2 * db->memory_limit);
+    if (heap_used(db->storage.memory) <= db->storage.memory_limit)
+        heap_allow(conn->hot.heap, 2 * db->storage.memory_limit);
     atomic_store_explicit(&db->views->is_new, false, memory_order_relaxed);
 }
 
 /* What the batch leaves behind must fit the limit itself, or the replica could not open again. */
 static tenon_status check_what_stays(connection *conn)
 {
-    size_t allowed = conn->db->memory_limit;
+    size_t allowed = conn->db->storage.memory_limit;
 
     if (!allowed) return TENON_OK;
     scratch_reset(&conn->hot);
@@ -80,7 +81,7 @@ static tenon_status check_what_stays(connection *conn)
     /* A version that is replaced or deleted is freed after the commit. */
     for (size_t i = 0; i < conn->hot.write_count; i++)
         if (conn->hot.writes[i].version->older) allowed += QUOTA_DELETION_BYTES;
-    return heap_used(conn->db->memory) <= allowed ? TENON_OK : failure_over_quota(conn);
+    return heap_used(conn->db->storage.memory) <= allowed ? TENON_OK : failure_over_quota(conn);
 }
 
 static tenon_status end_batch(replica *self, tenon_status status)
@@ -131,7 +132,7 @@ static tenon_status add_to_batch(replica *self, const record *commit, tenon_erro
 {
     connection *conn = self->rows.conn;
 
-    if (conn->state == TRANSACTION_NONE) begin_batch(conn);
+    if (conn->transaction.state == TRANSACTION_NONE) begin_batch(conn);
     tenon_status status =
         transaction_outcome(conn, replay_as_writes(&self->rows, record_bytes(commit)));
     if (status == TENON_OUT_OF_MEMORY)

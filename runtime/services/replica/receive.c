@@ -46,7 +46,7 @@ static tenon_status start(replica *self, tenon_error *error)
         return folder_no_memory(error);
     }
     transaction_rollback(self->rows.conn, TENON_OK);
-    self->rows.conn->log->logs_itself = self->rows.conn->repeats_writes = true;
+    self->rows.conn->log->logs_itself = self->rows.conn->transaction.repeats_writes = true;
     tenon_set_name(&self->rows.conn->hot, "replica");
     find_seam(self);
     return TENON_OK;

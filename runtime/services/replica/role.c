@@ -26,7 +26,7 @@ static tenon_status attach(redo_log *log, tenon_error *error)
     platform_mutex_init(&self->mutex);
     platform_condition_init(&self->advanced);
     /* It does all of the primary's work and must gain on it, and no writer wants its processors. */
-    heap_prefault(log->db->memory, true);
+    heap_prefault(log->db->storage.memory, true);
     log->db->replica = self;
     atomic_store_explicit(&log->db->is_replica, true, memory_order_relaxed);
     return TENON_OK;
@@ -151,7 +151,7 @@ static tenon_status promote(replica *self, tenon_error *error)
     platform_lock(&log->checkpoint_mutex);
     log->id = database_id_create();
     platform_unlock(&log->checkpoint_mutex);
-    heap_prefault(log->db->memory, false);
+    heap_prefault(log->db->storage.memory, false);
     tenon_status status = checkpoint_take(log, error);
     bool has_checkpoint = status == TENON_OK;
     if (status == TENON_OK) status = prepared_restore(log->db, &log->plans, error);

@@ -3,6 +3,7 @@
 #define RUNTIME_STORAGE_ROW_ROW_H
 
 #include "runtime/base/bytes/bytes.h"
+#include "runtime/base/platform/platform.h"
 #include "runtime/base/value/type.h"
 #include "runtime/storage/tree/tree.h"
 
@@ -88,6 +89,16 @@ typedef struct stored_index {
     tree *entries;
     key_shape shape;
 } stored_index;
+
+/* All that a database stores. Its arrays are indexed by id. */
+typedef struct storage {
+    heap *memory;
+    size_t memory_limit; /* 0 for none */
+    stored_index *indexes;
+    uint32_t index_count;
+    _Atomic uintptr_t *directories; /* the indexes' hash tables */
+    shared_word *sequences;
+} storage;
 
 typedef struct row_key {
     tenon_key packed;

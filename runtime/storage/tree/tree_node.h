@@ -34,9 +34,6 @@
 #include "runtime/base/platform/platform.h"
 #include "runtime/storage/tree/tree.h"
 
-#include <stdalign.h>
-#include <stdatomic.h>
-
 /* Callers that pass a constant layout get code for just that layout. */
 #define TREE_INLINE static inline __attribute__((always_inline, unused))
 #define TREE_UNROLL _Pragma("GCC unroll 4")
