@@ -173,6 +173,7 @@ static tenon_status install(redo_log *log, snapshot *self, tenon_error *error)
         folder_discard(&log->home, FOLDER_NEW_CHECKPOINT);
         return status;
     }
+    assert(log_durable(log) >= self->header.position);
     status = folder_rename(&log->home, FOLDER_NEW_CHECKPOINT, FOLDER_CHECKPOINT, error);
     if (status == TENON_OK) status = folder_sync(&log->home, error);
     if (status == TENON_OK) checkpoint_drop_log(log, self->header.position);

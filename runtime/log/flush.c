@@ -26,6 +26,7 @@ uint8_t *log_append(redo_log *log, record_type type, size_t size)
     uint64_t position = log_appended(log) + 1;
     uint8_t *room = record_append(&log->pending, type, position, size);
 
+    assert(log->refusal == TENON_OK);
     if (!room) return NULL;
     atomic_store_explicit(&log->appended, position, memory_order_relaxed);
     if (log->mode != TENON_DURABILITY_SYNC &&
@@ -76,6 +77,7 @@ static bool flush(redo_log *log, flush_depth depth)
     platform_lock(&log->mutex);
 
     if (status != TENON_OK) log_stop(log, &error);
+    assert(log_durable(log) <= log->tail.synced && log->tail.synced <= last);
     /* Pairs with log_durable. */
     atomic_store_explicit(&log->durable, log->tail.synced, memory_order_release);
     log->flushing = false;
@@ -100,6 +102,7 @@ tenon_status log_enter(redo_log *log, tenon_error *error)
 
 bool log_sync_locked(redo_log *log, uint64_t position)
 {
+    assert(position <= log_appended(log));
     /* A flush that began before the log stopped may still succeed. */
     while (log_durable(log) < position && (log->refusal == TENON_OK || log->flushing))
         flush(log, FLUSH_SYNC);

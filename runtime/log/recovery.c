@@ -1,6 +1,22 @@
 /*
- * Recovery reads the checkpoint, and replays the log behind it. It changes the files only once all
- * of that has succeeded, and then only drops what it did not use. So it can be cut short anywhere.
+ * Recovery. The log holds only the changes of committed transactions, so there is nothing to undo.
+ *
+ * 1. It reads the checkpoint, which has the tables as of one log position, and checks that its
+ * schema is the program's.
+ * 2. It replays the records after that position, in order (replay.c), up to the first that is
+ * missing or fails its checksum. That is the end of the log, unless the record is known to have
+ * been synced. Then the log is damaged, and opening fails.
+ * 3. It builds the other indexes and the views, which are not logged (exec/view/rebuild.c).
+ * 4. It has the prepared transactions take their writes and locks back, through a hook.
+ * 5. It cuts off the end of the log, syncs the rest, and drops the files that are no longer needed.
+ *
+ * The invariants are:
+ *
+ * - Positions are consecutive, so the result is the state after some commit and all before it. That
+ *   includes every commit that was reported as durable.
+ * - No file changes before step 5, which drops only what was not used. So recovery can be cut short
+ *   anywhere, and run again.
+ * - What it has replayed is durable before the database is used.
  */
 #include "runtime/log/state.h"
 

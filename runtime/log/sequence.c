@@ -96,6 +96,7 @@ static tenon_status extend(redo_log *log, uint32_t sequence, uint64_t last)
         if (last > requested || !log_sync_locked(log, reserve->position)) return TENON_IO_ERROR;
         if (reserve->granted < requested) reserve->granted = requested;
     }
+    assert(last <= reserve->granted && reserve->granted <= reserve->requested);
     uint64_t halfway = reserve->requested - reserve->step / 2;
     atomic_store_explicit(&reserve->unchecked,
                           halfway < reserve->granted ? halfway : reserve->granted,

@@ -7,6 +7,8 @@
  */
 #include "runtime/log/tail.h"
 
+#include <assert.h>
+
 enum { ZEROS_BYTES = 64 << 10, MOST_AHEAD_BYTES = 1 << 20, LARGE_GROUP_BYTES = 32 << 10 };
 
 tenon_status tail_write_empty_file(const folder *home, const char *name, const file_header *header,
@@ -124,6 +126,7 @@ tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, ten
         TENON_TRY(write_ahead(self, end, error));
     record_seal_all(records, self->seed, self->synced);
     TENON_TRY(file_write(&self->segment, records->data, records->size, self->end, error));
+    assert(last > self->written && self->synced <= self->written);
     self->end = end;
     self->written = last;
     return TENON_OK;

@@ -100,6 +100,7 @@ bool view_fold_deltas(connection *self)
 {
     const tenon_deltas *log = &self->hot.deltas;
 
+    assert(self->views->folded.count <= log->count);
     while (self->views->folded.count < log->count) {
         if (fold(self, &log->items[self->views->folded.count++])) continue;
         view_forget_folding(self);
@@ -135,6 +136,7 @@ static bool combine(connection *self, const tenon_store *store, const void *stor
         view_add_delta(store, sum, delta);
         image->row = sum;
     }
+    assert(!image->row || view_group_rows(store, image->row) >= 0);
     return image->row && view_group_exists(store, image->row);
 }
 

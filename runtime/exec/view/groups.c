@@ -29,25 +29,13 @@ bool view_cancels(const tenon_store *store, const void *group, const void *delta
     for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
         const tenon_field *field = &store->row.fields[column];
         const uint64_t *sum = (const uint64_t *)((const char *)group + field->offset);
-        const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
+        const uint64_t *addend = delta ? (const void *)((const char *)delta + field->offset) : NULL;
         uint64_t carry = 0;
 
         for (size_t i = 0, words = view_sum_words(field); i < words; i++) {
-            if (sum[i] + addend[i] + carry) return false;
+            if (sum[i] + (addend ? addend[i] : 0) + carry) return false;
             carry |= sum[i] != 0;
         }
-    }
-    return true;
-}
-
-static bool is_zero(const tenon_store *store, const void *delta)
-{
-    for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
-        const tenon_field *field = &store->row.fields[column];
-        const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
-
-        for (size_t i = 0, words = view_sum_words(field); i < words; i++)
-            if (addend[i]) return false;
     }
     return true;
 }
@@ -133,10 +121,11 @@ static tenon_status apply_group(connection *self, uint32_t number, void *delta)
     const tenon_store *store = store_of(self, number);
     tenon_image old;
 
-    if (is_zero(store, delta) && spares_extremes(self, store, delta)) return TENON_OK;
+    if (view_cancels(store, delta, NULL) && spares_extremes(self, store, delta)) return TENON_OK;
     bool existed = view_find(self, number, delta, &old);
 
     if (existed) view_add_delta(store, delta, old.row);
+    assert(conn->failure != TENON_OK || view_group_rows(store, delta) >= 0);
     if (!view_group_exists(store, delta))
         return existed ? tenon_delete(conn, number, &old) : TENON_OK;
     if (store->extreme_count) TENON_TRY(view_set_extremes(self, store, delta));

@@ -53,6 +53,7 @@ static void close_up(tenon_deltas *log)
 
     for (const tenon_delta *delta = log->items; delta < log->items + log->count; delta++) {
         if (!delta->row) continue;
+        assert(!kept || log->items[kept - 1].step_serial <= delta->step_serial);
         *tenon_delta_slot(log, delta->store, delta->hash) = kept;
         log->items[kept++] = *delta;
     }

@@ -119,7 +119,7 @@ tenon_status view_set_extremes(connection *self, const tenon_store *store, void 
 
 /* Adds the counts and sums of `delta` to those of `group`. */
 void view_add_delta(const tenon_store *store, void *group, const void *delta);
-/* Whether that would make them all zero. */
+/* Whether that would make them all zero, or without a `delta`, whether they are. */
 bool view_cancels(const tenon_store *store, const void *group, const void *delta);
 
 /* ---- deltas.c ---- */

@@ -4,7 +4,7 @@
  *   index entry ──▶ record ──head──▶ version ──older──▶ version ──▶ …
  *
  * A record is a row's lasting identity. Its versions never change once others can see them, but for
- * their stamps, and links that nobody is following (memory/idle.c). One version fits in the
+ * their stamps, and links that nobody is following (version/idle.c). One version fits in the
  * record's own block, so a row that was written once, or an odd number of times, is one cache miss
  * from its index entry.
  *

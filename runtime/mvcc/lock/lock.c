@@ -67,7 +67,7 @@ static tenon_status not_available(connection *self, lock_target target)
     lock_describe_target(self->db, target, what, sizeof what);
     tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE,
                 "could not lock %s: another transaction holds or awaits a conflicting lock", what);
-    wait_blame(self, target);
+    failure_blame_row(self, target.store, target.row);
     return TENON_LOCK_NOT_AVAILABLE;
 }
 

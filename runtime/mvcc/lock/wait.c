@@ -124,6 +124,7 @@ static void enter(connection *self, wait_kind kind)
     connection **link = &self->db->locks.waiters;
     wait_verdict verdict;
 
+    assert(self->wait.kind == WAIT_NONE && (kind == WAIT_FOR_LOCK || self->wait.holder != self));
     while (*link) link = &(*link)->wait.next;
     *link = self;
     self->wait.next = NULL;
@@ -163,14 +164,6 @@ wait_verdict wait_sleep(connection *self, wait_kind kind)
     return wait->verdict;
 }
 
-void wait_blame(connection *self, lock_target target)
-{
-    if (target.row)
-        failure_blame_row(self, target.store, target.row);
-    else
-        ERROR_PRINT(self->error.table, "%s", store_of(self, target.store)->name);
-}
-
 static tenon_status timed_out(connection *self)
 {
     char what[sizeof self->error.message];
@@ -187,7 +180,7 @@ tenon_status wait_outcome(connection *self, wait_verdict verdict)
     if (verdict != WAIT_DEADLOCK && verdict != WAIT_TIMED_OUT) return tenon_poll(&self->hot);
     tenon_status status = verdict == WAIT_TIMED_OUT ? timed_out(self) : TENON_DEADLOCK_DETECTED;
 
-    wait_blame(self, self->wait.target);
+    failure_blame_row(self, self->wait.target.store, self->wait.target.row);
     return status;
 }
 

@@ -18,9 +18,6 @@ void wait_grant_locks(tenon_db *db); /* to each waiter that nobody blocks any mo
 /* The error, if any, of the wait that has just ended so. */
 tenon_status wait_outcome(connection *self, wait_verdict verdict);
 
-/* Names `target` in the connection's error. */
-void wait_blame(connection *self, lock_target target);
-
 void wait_wake(connection *self, bool queued_too);
 
 /* Frees those who wait for writes or intents that the connection has just ended. */

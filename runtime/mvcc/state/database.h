@@ -55,7 +55,7 @@ typedef struct index_user {
     size_t fills_alone; /* before it next fills the table with a key's neighbours */
 } index_user;
 
-/* The write numbers that a transaction has left in indexes as marks; see index/dead.c. */
+/* The write numbers that a transaction has left in indexes as marks; see version/dead.c. */
 typedef struct own_marks {
     uint64_t base; /* what it adds to each */
     uint64_t span; /* all of them are below this */
@@ -231,7 +231,7 @@ static inline bool database_has_subscribers(tenon_db *db)
 tenon_status failure_raise(tenon_connection *conn);
 tenon_status failure_over_quota(connection *self); /* raises out_of_memory, and names the limit */
 
-/* Names the store and the row's identity in the connection's error. */
+/* Names the store in the connection's error, and the row's identity unless that is NULL. */
 void failure_blame_row(connection *self, uint32_t store, const void *row);
 
 /* Raises a retryable `status`, which says that the row `what`. */

@@ -52,6 +52,7 @@ void failure_blame_row(connection *self, uint32_t store, const void *row)
     const tenon_store *blamed = store_of(self, store);
 
     ERROR_PRINT(self->error.table, "%s", blamed->name);
+    if (!row) return;
     row_describe_key(blamed, &blamed->indexes[0], row, self->error.key, sizeof self->error.key);
 }
 

@@ -1,14 +1,27 @@
 /*
- * A commit takes one stamp from the shared clock and writes it into each of its versions.
+ * Committing. A transaction's writes are already in their chains, as uncommitted versions. A commit
+ * takes one stamp from the shared clock, and writes it into each of them. In order, it:
  *
- * No snapshot sees half of that, and none waits for the writing. The connection's commit_stamp says
- * STAMP_COMMITTING from before it advances the clock, and then the stamp, until the last version
- * has it. A reader that meets an unstamped version asks there: 0 means that the commit, if it
- * comes, will be later than the reader's snapshot.
+ * 1. checks deferred keys and assertions, and has the log encode its changes;
+ * 2. adds its view deltas to the latest groups, which latches those (exec/view/commute.c);
+ * 3. enters the log, sets its `commit_stamp` to STAMP_COMMITTING, and takes its stamp;
+ * 4. validates its reads (validate.c), and checks its writes against the reads that prepared
+ *    transactions hold. If one is in its way, it waits for that and starts again;
+ * 5. appends its record to the log, and shows its stamp in `commit_stamp`. It can no longer fail;
+ * 6. stamps its versions, tells subscribers, clears `commit_stamp`, and releases its locks.
  *
- * A transaction that has reads to check does so once it has its stamp, and stays undecided
- * meanwhile. Only those whose snapshot or stamp is later wait for that, so no two wait for each
- * other. The same goes for looking at the reads that prepared transactions hold.
+ * Its caller then waits for the log. Views, the log, prepared transactions and subscribers take
+ * part through the hooks in state/hooks.h.
+ *
+ * The invariants are:
+ *
+ * - No snapshot sees half of a commit. A reader that meets an unstamped version asks its owner's
+ *   `commit_stamp`, where 0 means that the commit, if it comes, will be later than the snapshot.
+ * - A commit is undecided from step 3 to step 5. Only those with a later snapshot or stamp wait for
+ *   it, so no two wait for each other. Nobody waits for step 6.
+ * - Stamps and log positions have the same order, since both are taken under the log's mutex.
+ * - A commit's stamp is later than its snapshot, and than the stamp of each version that it
+ * replaces for another transaction.
  */
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
@@ -20,13 +33,13 @@
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/visibility.h"
 
-#include <assert.h>
-
 static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
 {
     const tenon_store *store = store_of(self, write->store);
     tenon_version *replaced = write->version->older;
 
+    assert(version_stamp_by(self, replaced, tenon_stamp(write->version)) <=
+           tenon_stamp(write->version));
     garbage_add(self,
                 (garbage){
                     .kind = GARBAGE_VERSION,
@@ -67,9 +80,11 @@ static tenon_status decide(connection *self, uint64_t *commit)
     const database_hooks *hooks = &self->db->hooks;
     tenon_status status = TENON_OK;
 
+    assert(atomic_load_explicit(&self->shared.commit_stamp, memory_order_relaxed) == 0);
     /* The increment releases this to every snapshot that includes the commit. */
     atomic_store_explicit(&self->shared.commit_stamp, STAMP_COMMITTING, memory_order_relaxed);
     *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
+    assert(*commit > self->hot.snapshot && !(*commit & TENON_DELETED));
     if (self->hot.tracked) {
         /* This and the later stores pair with the load in version_stamp_by. */
         atomic_store_explicit(&self->shared.commit_stamp, *commit | STAMP_COMMITTING,

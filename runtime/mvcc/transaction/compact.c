@@ -8,7 +8,8 @@
  *    is as if all were undone and one write were made instead, except that the row stays locked and
  *    keeps its entries. A row that was both inserted and deleted there leaves nothing.
  * 2. Others may be walking the old versions, so those are not changed but stamped as undone, after
- *    the head has moved. Whoever meets that stamp starts again from the head (image.c).
+ *    the head has moved. Whoever meets that stamp starts again from the head
+ * (version/visibility.c).
  * 3. Their places in the list become *holes*, which have no version. The later writes close up and
  *    are stamped with their new numbers, so the list keeps its order and the undo points stay put.
  * 4. A pass looks only at the writes since the segment's last pass. A hole before those stays until
@@ -145,6 +146,7 @@ static size_t close_holes(connection *self, size_t start)
         tenon_version *version = conn->writes[at].version;
 
         if (!version) continue;
+        assert(write_of(conn, version) == &conn->writes[at]);
         /* Pairs with tenon_stamp. */
         if (kept < at)
             atomic_store_explicit(&version->stamp, stamp_as(conn, version, kept),

@@ -4,8 +4,8 @@
  * *settled*, so that they do not:
  *
  * 1. it can drop its own superseded versions (compact.c), merge its deltas, and free its discards;
- * 2. others can free their discards, since it is no longer looking at them (memory/garbage.c);
- * 3. between statements it is idle, and keeps only the old versions that it sees (memory/idle.c).
+ * 2. others can free their discards, since it is no longer looking at them (version/garbage.c);
+ * 3. between statements it is idle, and keeps only the old versions that it sees (version/idle.c).
  */
 #include "runtime/mvcc/transaction/pause.h"
 

@@ -25,6 +25,7 @@ tenon_status transaction_start(connection *self, int mode, transaction_state sta
     _Atomic uint64_t *clock = &self->db->clock.value;
 
     if (mode & ~TENON_READ_ONLY) TENON_TRY(transaction_check_mode(self, mode));
+    assert(atomic_load_explicit(&self->shared.pinned, memory_order_relaxed) == UINT64_MAX);
     self->transaction.state = state;
     transaction_use_mode(self, mode, self->transaction.default_mode);
     /* Pairs with the search for the oldest snapshot: that sees the pin, or read the clock earlier.
@@ -54,6 +55,7 @@ void transaction_end(connection *self, size_t writes)
     tenon_connection *conn = &self->hot;
     bool had_locks = self->locks.any;
 
+    assert(!conn->write_count || !tenon_is_own_since(conn, conn->writes[0].version, 0));
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);

@@ -92,6 +92,7 @@ static void release_record(connection *self, const garbage *item, uint64_t share
     /* Pairs with the claim of the inline version, and with the other releases of this record. */
     uint64_t state = atomic_fetch_sub_explicit(&item->record->state, share, memory_order_acq_rel);
 
+    assert(state >= share && (state & share & TENON_INLINE_USED) == (share & TENON_INLINE_USED));
     if (((state - share) & (TENON_INLINE_USED | ~(TENON_HOLD - 1))) == 0)
         garbage_add(
             self, (garbage){.kind = GARBAGE_RECORD, .record = item->record, .store = item->store});
@@ -117,6 +118,7 @@ static void free_record(connection *self, const garbage *item)
 {
     tenon_version *deletion = tenon_head(item->record);
 
+    assert(!tenon_row_of(deletion) && !tenon_is_locked(item->record));
     if (deletion != &row_never_was) heap_free(self->hot.heap, deletion, sizeof *deletion);
     heap_free(self->hot.heap, item->record,
               sizeof *item->record + store_of(self, item->store)->row.size);

@@ -87,6 +87,7 @@ void idle_release(const idle_claims *claims)
 {
     for (connection *reader = claims->first, *next; reader; reader = next) {
         next = reader->shared.next_claimed;
+        assert(atomic_load(&reader->shared.idle_state) == IDLE_CLAIMED);
         /* Pairs with idle_end. */
         atomic_store_explicit(&reader->shared.idle_state, IDLE_UNCLAIMED, memory_order_release);
     }

@@ -33,6 +33,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
     if (moves)
         atomic_fetch_or_explicit(&write->record->state, TENON_REKEYED(index), memory_order_relaxed);
 
+    assert(stored->store_number == write->store && !(write->keys & stored->bit));
     tree_outcome outcome =
         tree_insert(stored->entries, &self->storage.tree_user, &self->storage.indexes[index].finger,
                     (tree_key){key, words}, write->record);

@@ -36,6 +36,7 @@ static void undo_write(connection *self, const tenon_write *write)
     bool unlinked = index_remove_row(self, store_of(self, write->store), write->keys, write->record,
                                      write->version);
 
+    assert(!write->published || tenon_head(write->record) == write->version);
     /* Pairs with tenon_head. */
     if (write->published)
         atomic_store_explicit(&write->record->head, older ? older : (tenon_version *)&row_never_was,

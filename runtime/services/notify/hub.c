@@ -274,6 +274,7 @@ static hub_news take(hub_member *self)
         return HUB_BEHIND;
     }
     if (oldest_of(self)) {
+        assert(!self->taken && oldest_of(self)->stamp <= self->settled);
         self->taken = dequeue(self);
         return HUB_NOTE;
     }

@@ -15,7 +15,6 @@
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/reads.h"
-#include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
 
 #include <stdlib.h>
@@ -233,7 +232,7 @@ static tenon_status refuse(const probe *at, const char *relation, const prepared
     lock_describe_target(self->db, at->target, what, sizeof what);
     tenon_raise(&self->hot, TENON_SERIALIZATION_FAILURE, "%s %s prepared transaction '%s'", what,
                 relation, other->id);
-    wait_blame(self, at->target);
+    failure_blame_row(self, at->target.store, at->target.row);
     return error_hint(&self->error, "run the transaction again once that one is finished");
 }
 

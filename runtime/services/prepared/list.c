@@ -5,7 +5,6 @@
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/reads.h"
-#include "runtime/mvcc/transaction/transaction.h"
 
 bool prepared_open(tenon_db *db)
 {

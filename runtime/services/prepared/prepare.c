@@ -23,7 +23,6 @@
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/pause.h"
 #include "runtime/mvcc/transaction/reads.h"
-#include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
 
 static tenon_status check_id(connection *self, const char *id)

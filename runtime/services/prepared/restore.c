@@ -12,7 +12,6 @@
 #include "runtime/services/prepared/entry.h"
 
 #include "runtime/log/replay.h"
-#include "runtime/mvcc/transaction/transaction.h"
 
 enum { REDO_ATTEMPTS = 100, REDO_TIMEOUT_MS = 1000 };
 

@@ -1,4 +1,25 @@
-/* Making a tree, and adding and removing entries within one leaf. */
+/*
+ * A B+tree with optimistic lock coupling. Entries lie in leaves, in order of key and then of
+ * record. Each leaf also holds two *fences*, which bound the entries that belong in it.
+ *
+ * 1. To find a leaf, a thread tries the one that it used last, and otherwise descends from the
+ * root. It takes no latch on the way. It trusts only the leaf's fences, and starts again if they do
+ * not cover its key (tree_search.h).
+ * 2. A reader copies what it needs, and then checks that the leaf's version has not changed
+ *    (tree_scan.c).
+ * 3. A writer finds its place in the same way, and latches the leaf by advancing that version. It
+ *    then adds or removes its entry within that one leaf. This file does that.
+ * 4. A full leaf is split, and an empty one is unlinked, under one lock for the whole tree
+ *    (tree_reshape.c). The writer lets go of its latch first, and an insert then tries again.
+ *
+ * The invariants are:
+ *
+ * - The leaves' ranges do not overlap, and together they cover every key.
+ * - A leaf's entries are in order and between its fences, and change only under its latch.
+ * - A node is never freed while the tree is shared, so a stale pointer to one is safe to read.
+ *
+ * tree_node.h has the layout of a node, and the rules for latches in detail.
+ */
 #include "runtime/storage/tree/tree_search.h"
 
 enum { TYPICAL_LEAF_ENTRIES = TREE_LEAF_SLOTS * 4 / 5 };
@@ -46,6 +67,11 @@ TREE_INLINE place latch_place(tree_layout layout, tree *index, tree_finger *fing
     } while (TENON_UNLIKELY(!view_latch(at.leaf)));
     at.leaf.version++;
     at.slot = leaf_slot(layout, at.leaf.node, at.position);
+    /* The leaf covers the probe, and the place keeps its slots in order. */
+    assert(slot_before(layout, at.leaf, leaf_low(at.leaf.node), probe));
+    assert(!slot_before(layout, at.leaf, leaf_high(layout, at.leaf.node), probe));
+    assert(!at.position || slot_before(layout, at.leaf, at.slot - leaf_stride(layout), probe));
+    assert(at.position == at.count || !slot_before(layout, at.leaf, at.slot, probe));
     at.found = at.position < at.count && slot_record(layout, at.slot) == probe->record &&
                slot_has_key(layout, at.leaf, at.slot, probe);
     return at;
@@ -83,6 +109,7 @@ TREE_INLINE void note_run(tree_node *leaf, size_t position, size_t count)
 
 TREE_INLINE void put_entry(tree_layout layout, const place *at, const uint64_t *entry)
 {
+    assert(view_is_latched(node_view(at->leaf.node)) && at->count == node_count(at->leaf.node));
     slots_open(at->slot, at->count - at->position, leaf_stride(layout));
     slot_write(layout, at->slot, entry);
     node_set_count(at->leaf.node, at->count + 1);

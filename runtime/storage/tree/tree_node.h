@@ -34,6 +34,8 @@
 #include "runtime/base/platform/platform.h"
 #include "runtime/storage/tree/tree.h"
 
+#include <assert.h>
+
 /* Callers that pass a constant layout get code for just that layout. */
 #define TREE_INLINE static inline __attribute__((always_inline, unused))
 #define TREE_UNROLL _Pragma("GCC unroll 4")
@@ -176,6 +178,7 @@ TREE_INLINE bool view_holds(tree_view view)
 /* Latches the node if the view, which is not of a latched node, still holds. */
 TREE_INLINE bool view_latch(tree_view view)
 {
+    assert(!view_is_latched(view));
     /* Pairs with the release in node_unlatch. */
     bool latched = atomic_compare_exchange_strong_explicit(&view.node->version, &view.version,
                                                            view.version + 1, memory_order_acquire,
@@ -187,6 +190,7 @@ TREE_INLINE bool view_latch(tree_view view)
 TREE_INLINE void node_unlatch(tree_node *node)
 {
     uint64_t version = atomic_load_explicit(&node->version, memory_order_relaxed);
+    assert(version & 1);
     /* Pairs with the acquires in node_view and view_latch. */
     atomic_store_explicit(&node->version, version + 1, memory_order_release);
 }
@@ -201,6 +205,7 @@ TREE_INLINE void tree_lock_take(tree_lock *lock)
 
 TREE_INLINE void tree_lock_drop(tree_lock *lock)
 {
+    assert(atomic_load_explicit(lock, memory_order_relaxed));
     /* Pairs with the acquire in tree_lock_take. */
     atomic_store_explicit(lock, false, memory_order_release);
 }

@@ -116,6 +116,7 @@ static tree_node *leaf_obtain(tree *index, heap_cache *memory)
 /* Takes a latched leaf. Its fences then cover nothing, which turns fingers away. */
 static void leaf_discard(tree *index, tree_node *leaf)
 {
+    assert(node_count(leaf) == 0);
     slot_set_top(index->layout, leaf_low(leaf));
     slot_set_top(index->layout, leaf_high(index->layout, leaf));
     count_leaves(index, -1);
@@ -179,6 +180,7 @@ TREE_INLINE void adopt(tree_layout layout, struct step parent, const uint64_t *f
     size_t count = node_count(parent.node);
     tree_word *slot = inner_slot(layout, parent.node, parent.position);
     uint64_t *mark = inner_marks(layout, parent.node) + parent.position;
+    assert(parent.position < count && count < TREE_FANOUT);
     latch(parent.node);
     slots_open(slot, count - parent.position, inner_stride(layout));
     memmove(mark + 1, mark, (count - parent.position) * sizeof *mark);
