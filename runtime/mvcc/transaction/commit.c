@@ -26,7 +26,6 @@
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/reads.h"
-#include "runtime/mvcc/transaction/retry.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"

@@ -8,7 +8,7 @@
  *    first loss, and every sleep grows with the number of pairs of connections that are asleep.
  * 3. A single statement keeps its turn among the waiters for its first retries, even in a crowd.
  */
-#include "runtime/mvcc/transaction/retry.h"
+#include "runtime/mvcc/transaction/transaction.h"
 
 #include "runtime/mvcc/lock/wait.h"
 

@@ -3,7 +3,6 @@
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/pause.h"
-#include "runtime/mvcc/transaction/retry.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
 

@@ -6,7 +6,6 @@
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/pause.h"
 #include "runtime/mvcc/transaction/reads.h"
-#include "runtime/mvcc/transaction/retry.h"
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/idle.h"

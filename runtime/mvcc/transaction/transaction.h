@@ -59,4 +59,17 @@ void activity_count_abort(connection *self, tenon_status cause);
 
 void activity_free_tallies(connection *self);
 
+/* ---- retry.c: pacing a connection whose transactions keep losing races ---- */
+
+static inline void retry_note_end(connection *self, tenon_status cause)
+{
+    if (cause == TENON_OK || !tenon_retryable(cause))
+        self->transaction.streak = (losing_streak){0};
+    else if (self->transaction.streak.losses < UINT16_MAX)
+        self->transaction.streak.losses++;
+}
+
+/* Call it between a transaction that lost and the next; `has_turn` if within one statement. */
+void retry_back_off(connection *self, bool has_turn);
+
 #endif

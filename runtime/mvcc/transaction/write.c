@@ -1,10 +1,8 @@
 /* The slow paths of writing: contended rows, deletes, unique keys and ids. */
 #include "runtime/mvcc/lock/lock.h"
-#include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
-#include "runtime/mvcc/version/visibility.h"
 
 #include <string.h>
 

@@ -1,5 +1,5 @@
 /* Each pass starts one link of every probe's chain, so the misses of a pass overlap. */
-#include "runtime/mvcc/state/database.h"
+#include "runtime/storage/row/row.h"
 
 enum { MOST_TEXT_BYTES = 384 };
 

@@ -3,7 +3,7 @@
 #include "runtime/services/notify/bag.h"
 
 #include "runtime/base/bytes/checksum.h"
-#include "runtime/mvcc/state/database.h"
+#include "runtime/storage/row/row.h"
 
 enum { KEPT_BYTES = 64 << 10, LEAST_SLOTS = 16 };
 

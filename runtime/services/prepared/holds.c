@@ -13,7 +13,6 @@
 #include "runtime/services/prepared/entry.h"
 
 #include "runtime/mvcc/lock/table.h"
-#include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/version/visibility.h"
 
