@@ -2,11 +2,11 @@
 #ifndef TENON_PIPELINE_H
 #define TENON_PIPELINE_H
 
-#include "prefetch.h"
 #include "derived.h"
 #include "isolation.h"
 #include "key.h"
 #include "numeric.h"
+#include "prefetch.h"
 #include "program.h"
 #include "read.h"
 #include "scratch.h"

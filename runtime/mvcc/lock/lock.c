@@ -81,7 +81,9 @@ void lock_release_all(connection *self)
         atomic_store_explicit(&self->hot.intents[i], 0, memory_order_release);
     if (TENON_LIKELY(!self->locks.grants)) return;
     platform_lock(&db->locks.wait_mutex);
-    lock_remove_grants(self);
+    while (self->locks.grants) lock_remove_grant(&self->locks.grants);
+    self->locks.settled = NULL;
+    self->locks.shared_store = 0;
     wait_grant_locks(db);
     platform_unlock(&db->locks.wait_mutex);
 }

@@ -167,13 +167,6 @@ void lock_remove_grant(lock_grant **of_owner)
         atomic_fetch_and(&target.record->state, ~TENON_LOCKED);
 }
 
-void lock_remove_grants(connection *self)
-{
-    while (self->locks.grants) lock_remove_grant(&self->locks.grants);
-    self->locks.settled = NULL;
-    self->locks.shared_store = 0;
-}
-
 /* ---- Who blocks whom ---- */
 
 bool lock_has_intent(const connection *holder, uint32_t store)

@@ -19,7 +19,6 @@ lock_grant *lock_grant_for(connection *self, lock_target target);
 void lock_guard(lock_grant *grant, int mode);
 
 void lock_remove_grant(lock_grant **of_owner); /* takes the link to it in its owner's list */
-void lock_remove_grants(connection *self);
 
 /* Whether `holder` has the row exclusive lock of `store` as an intent. */
 bool lock_has_intent(const connection *holder, uint32_t store);

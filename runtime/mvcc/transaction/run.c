@@ -15,8 +15,13 @@ static tenon_status keep_texts(tenon_connection *conn, const tenon_shape *shape)
 
         for (size_t row = 0; row < conn->result.count; row++, member += shape->size) {
             tenon_text *text = (tenon_text *)member;
+            /* tenon_text_terminate would add two calls for each text of a point read. */
+            char *copy = tenon_region_alloc(conn, &conn->scratch, text->size + 1);
 
-            TENON_TRY(tenon_text_terminate(conn, *text, &text->data));
+            if (!copy) return TENON_OUT_OF_MEMORY;
+            if (text->size) memcpy(copy, text->data, text->size);
+            copy[text->size] = '\0';
+            text->data = copy;
         }
     }
     return TENON_OK;

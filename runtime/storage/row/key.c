@@ -1,6 +1,7 @@
 /* Packing the keys of stored rows. The format is in tenon/key.h. */
 #include "runtime/storage/row/row.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { WIDEST_VARIABLE_KEY = 6 };
@@ -81,6 +82,7 @@ bool row_has_key(tenon_connection *conn, const stored_index *index, const void *
 static void add_cell(key_shape *shape, tenon_key *key, key_cell cell, unsigned bits,
                      bool descending)
 {
+    assert(bits > 0 && bits <= 64);
     tenon_key_field(key, 0, bits, false);
     cell.flip = descending ? ~cell.flip : cell.flip;
     cell.mask = ~(uint64_t)0 << (64 - bits);
