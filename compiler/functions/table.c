@@ -5,6 +5,8 @@
 /* clang-format off */
 #define CODE(called, letters, rule, text) \
     {.name = called, .parameters = letters, .result = RESULT_##rule, .code = text}
+#define SLICE(called, letters, rule, text) \
+    {.name = called, .parameters = letters, .result = RESULT_##rule, .code = text, .slices = true}
 #define CALL(called, function, gives, ...) \
     {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)gives, \
      .code = #function, .emission = EMIT_CALL},
@@ -106,9 +108,9 @@ const sql_function sql_functions[] = {
     CODE("octet_length", "p", INTEGER, "((int64_t)$0.size)"),
     CODE("octet_length", "y", INTEGER, "((int64_t)$0.size)"),
     CODE("substring", "ti", TEXT, "tenon_text_from($0, $1)"),
-    CODE("substring", "tii", TEXT, "tenon_text_substring(conn, $0, $1, $2)"),
-    CODE("substring", "yi", FIRST, "tenon_blob_substring(conn, $0, $1, INT64_MAX)"),
-    CODE("substring", "yii", FIRST, "tenon_blob_substring(conn, $0, $1, $2)"),
+    SLICE("substring", "tii", TEXT, "tenon_text_substring(conn, $0, $1, $2)"),
+    SLICE("substring", "yi", FIRST, "tenon_blob_substring(conn, $0, $1, INT64_MAX)"),
+    SLICE("substring", "yii", FIRST, "tenon_blob_substring(conn, $0, $1, $2)"),
     CODE("left", "ti", TEXT, "tenon_text_left($0, $1)"),
     CODE("right", "ti", TEXT, "tenon_text_right($0, $1)"),
     CODE("position", "tt", INTEGER, "tenon_text_position($0, $1)"),
@@ -120,7 +122,7 @@ const sql_function sql_functions[] = {
     TRIM("rtrim", "false, true"),
     CODE("replace", "ttt", TEXT, "tenon_text_replace(conn, $0, $1, $2)"),
     CODE("translate", "ttt", TEXT, "tenon_text_translate(conn, $0, $1, $2)"),
-    CODE("split_part", "tti", TEXT, "tenon_text_split_part(conn, $0, $1, $2)"),
+    SLICE("split_part", "tti", TEXT, "tenon_text_split_part(conn, $0, $1, $2)"),
     CODE("reverse", "t", TEXT, "tenon_text_reverse(conn, $0)"),
     CODE("ascii", "t", INTEGER, "tenon_text_code_point($0)"),
     CODE("chr", "i", TEXT, "tenon_text_of_code_point(conn, $0)"),

@@ -27,7 +27,7 @@ static program made;
 
 static c_value leaf(evaluator *eval, const sql_expr *expr)
 {
-    if (expr->kind == SQL_COLUMN) return (c_value){made.words, NULL, expr->type};
+    if (expr->kind == SQL_COLUMN) return c_variable(made.words, NULL, expr->type);
     c_value local = emit_declare(eval, "column", expr->type, true);
     emit_assign(eval, local, emit_value(eval, expr->query->outputs.items[0]));
     return local;
@@ -225,7 +225,8 @@ static void arguments_are_checked_and_normalised(void **state)
     (void)state;
     for (size_t at = 0; at < sizeof cases / sizeof *cases; at++) {
         evaluator *eval = open_case(cases[at][0], cases[at][2]);
-        close_case(emit_admit(eval, (c_value){cases[at][0], NULL, type_called(cases[at][1])}, "x"));
+        close_case(emit_admit(
+            eval, (c_value){cases[at][0], NULL, .type = type_called(cases[at][1])}, "x"));
     }
     check_program("");
 }
@@ -306,6 +307,11 @@ static void constants_are_hidden_from_tinycc_in_logic(void **state)
                         "if ((bool){!(1 < 2)} && (bool){true}) return;\n");
     assert_string_equal(code_of("true::integer = 1 or 1e300 is null", NULL),
                         "if ((bool){(((int64_t)true) == 1)} || (bool){false}) return;\n");
+    /* One constant operand can settle `&`, but not a comparison. */
+    assert_non_null(strstr(code_of("length(random()::text) & 0 = 1 or false", NULL),
+                           "if ((bool){((length & 0) == 1)} ||"));
+    assert_non_null(
+        strstr(code_of("length(random()::text) = 1 or false", NULL), "if ((length == 1) ||"));
 }
 
 static void literals_stay_out_of_the_text(void **state)

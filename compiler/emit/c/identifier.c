@@ -101,11 +101,6 @@ const char *c_identifier(arena *memory, const char *name)
     return is_reserved(word) ? arena_format(memory, "%s_", word) : word;
 }
 
-bool c_names_no_constant(const char *word)
-{
-    return *word >= 'a' && *word <= 'z' && !has_suffix(word, "_t") && !is_reserved(word);
-}
-
 struct name_scope {
     arena *memory;
     const name_scope *outer;

@@ -41,9 +41,6 @@ const char *c_string(arena *memory, const char *bytes, size_t size); /* a litera
  * the standard headers, gets a trailing `_`. A start that C reserves gets `the` before it.
  */
 const char *c_identifier(arena *memory, const char *name);
-/* Whether it is a variable, member or function: not a number, keyword, type, macro or enumerator.
- */
-bool c_names_no_constant(const char *word);
 
 /* Hands out identifiers that differ from each other, from `outer`'s, and from the runtime's. */
 name_scope *name_scope_create(arena *memory, const name_scope *outer);

@@ -4,29 +4,23 @@
 
 #include <string.h>
 
-static c_value retyped(c_value value, const char *code, data_type type)
-{
-    return (c_value){code, value.null, type};
-}
-
 /* Rounds to the smaller `scale`, which may carry into one more digit. */
 static c_value round_down_to(evaluator *eval, c_value value, int scale)
 {
     bool wide = type_is_wide(value.type);
-    const char *code =
-        expression_text(eval, "tenon_%s_shift_down(%s, %d)", wide ? "wide" : "narrow", value.value,
-                        value.type.scale - scale);
+    const char *code = text(eval, "tenon_%s_shift_down(%s, %d)", wide ? "wide" : "narrow",
+                            value.value, value.type.scale - scale);
     data_type type = {TYPE_DECIMAL, sql_whole_digits(value.type) + 1 + scale, scale};
-    if (wide && !type_is_wide(type)) code = expression_text(eval, "(int64_t)%s.low", code);
-    return retyped(value, expression_local(eval, "rounded", type, NULL, code).value, type);
+    if (wide && !type_is_wide(type)) code = text(eval, "(int64_t)%s.low", code);
+    return c_variable(expression_local(eval, "rounded", type, NULL, code).value, value.null, type);
 }
 
 static void check_digits(evaluator *eval, c_value value, int digits)
 {
     expression_try(eval, value.null,
-                   expression_text(eval, "tenon_%s_check(conn, %s, %d, %d)",
-                                   type_is_wide(value.type) ? "wide" : "narrow", value.value,
-                                   digits, value.type.scale));
+                   text(eval, "tenon_%s_check(conn, %s, %d, %d)",
+                        type_is_wide(value.type) ? "wide" : "narrow", value.value, digits,
+                        value.type.scale));
 }
 
 /* `value` in a decimal `type` that has room for it. */
@@ -34,13 +28,12 @@ static c_value widen(evaluator *eval, c_value value, data_type type)
 {
     int shift = type.scale - value.type.scale;
     if (!type_is_wide(type))
-        return expression_keep(eval, "scaled",
-                               retyped(value, expression_narrow(eval, value, shift), type));
-    if (type_is_wide(value.type) && shift == 0) return retyped(value, value.value, type);
-    return retyped(
-        value,
+        return expression_keep(
+            eval, "scaled", expression_derived(value, expression_narrow(eval, value, shift), type));
+    if (type_is_wide(value.type) && shift == 0) return c_retyped(value, type);
+    return c_variable(
         expression_local(eval, "wide", type, NULL, expression_wide(eval, value, shift)).value,
-        type);
+        value.null, type);
 }
 
 static c_value exact_to_integer(evaluator *eval, c_value value, data_type type)
@@ -49,13 +42,13 @@ static c_value exact_to_integer(evaluator *eval, c_value value, data_type type)
     if (type_is_wide(value.type))
         return expression_checked(
             eval, "whole", type, value.null,
-            expression_text(eval, "tenon_wide_to_integer(conn, %s, %s)", value.value, kind));
+            text(eval, "tenon_wide_to_integer(conn, %s, %s)", value.value, kind));
     bool fits = type_is_integer(value.type) ? value.type.kind <= type.kind
                                             : sql_whole_digits(value.type) < sql_whole_digits(type);
     if (!fits)
         expression_try(eval, value.null,
-                       expression_text(eval, "tenon_check_range(conn, %s, %s)", value.value, kind));
-    return retyped(value, value.value, type);
+                       text(eval, "tenon_check_range(conn, %s, %s)", value.value, kind));
+    return c_retyped(value, type);
 }
 
 static c_value exact_to_exact(evaluator *eval, c_value value, data_type type)
@@ -63,9 +56,11 @@ static c_value exact_to_exact(evaluator *eval, c_value value, data_type type)
     if (value.type.scale > type.scale) value = round_down_to(eval, value, type.scale);
     if (type_is_integer(type)) return exact_to_integer(eval, value, type);
     if (sql_whole_digits(value.type) > sql_whole_digits(type)) {
-        /* A C compiler would fold a constant that fails the check, and warn of its overflow. */
-        if (strchr("(0123456789", *value.value))
-            value.value = expression_local(eval, "unchecked", value.type, NULL, value.value).value;
+        /* A local spares computing it twice, and a C compiler's warning if a constant overflows. */
+        if (value.form < FORM_VARIABLE)
+            value =
+                c_variable(expression_local(eval, "unchecked", value.type, NULL, value.value).value,
+                           value.null, value.type);
         check_digits(eval, value, sql_whole_digits(type) + value.type.scale);
     }
     return widen(eval, value, type);
@@ -73,27 +68,25 @@ static c_value exact_to_exact(evaluator *eval, c_value value, data_type type)
 
 static c_value to_float(evaluator *eval, c_value value, data_type type)
 {
-    if (value.type.kind == TYPE_REAL) return retyped(value, value.value, type);
+    if (value.type.kind == TYPE_REAL) return c_retyped(value, type);
     if (value.type.kind == TYPE_DOUBLE)
-        return expression_checked(
-            eval, "single", type, value.null,
-            expression_text(eval, "tenon_float_to_real(conn, %s)", value.value));
+        return expression_checked(eval, "single", type, value.null,
+                                  text(eval, "tenon_float_to_real(conn, %s)", value.value));
     if (type_is_integer(value.type) && type.kind == TYPE_DOUBLE)
-        return retyped(value, expression_text(eval, "((double)%s)", value.value), type);
+        return expression_derived(value, text(eval, "((double)%s)", value.value), type);
     return expression_local(eval, "inexact", type, value.null,
-                            expression_text(eval, "tenon_wide_to_float(%s, %d, %s)",
-                                            expression_wide(eval, value, 0), value.type.scale,
-                                            c_kind(type)));
+                            text(eval, "tenon_wide_to_float(%s, %d, %s)",
+                                 expression_wide(eval, value, 0), value.type.scale, c_kind(type)));
 }
 
 static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
 {
     if (type_is_integer(type))
-        return expression_checked(eval, "whole", type, value.null,
-                                  expression_text(eval, "tenon_float_to_integer(conn, %s, %s)",
-                                                  value.value, c_kind(type)));
-    const char *call = expression_text(eval, "tenon_float_to_wide(conn, %s, %s, %d, %d)",
-                                       value.value, c_kind(value.type), type.precision, type.scale);
+        return expression_checked(
+            eval, "whole", type, value.null,
+            text(eval, "tenon_float_to_integer(conn, %s, %s)", value.value, c_kind(type)));
+    const char *call = text(eval, "tenon_float_to_wide(conn, %s, %s, %d, %d)", value.value,
+                            c_kind(value.type), type.precision, type.scale);
     return widen(
         eval, expression_checked(eval, "exact", expression_wide_type(type.scale), value.null, call),
         type);
@@ -101,15 +94,15 @@ static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
 
 static c_value from_numeric(evaluator *eval, c_value value, data_type type)
 {
-    if (type.kind == TYPE_NUMERIC) return retyped(value, value.value, type);
+    if (type.kind == TYPE_NUMERIC) return c_retyped(value, type);
     eval->temporaries++; /* converting works in scratch memory */
     if (type_is_float(type))
-        return expression_checked(eval, "inexact", type, value.null,
-                                  expression_text(eval, "tenon_numeric_to_float(conn, %s, %s)",
-                                                  value.value, c_kind(type)));
+        return expression_checked(
+            eval, "inexact", type, value.null,
+            text(eval, "tenon_numeric_to_float(conn, %s, %s)", value.value, c_kind(type)));
     const char *call =
-        expression_text(eval, "tenon_numeric_to_wide(conn, %s, %d, %d)", value.value,
-                        type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
+        text(eval, "tenon_numeric_to_wide(conn, %s, %d, %d)", value.value,
+             type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
     value = expression_checked(eval, "rounded", expression_wide_type(type.scale), value.null, call);
     return type_is_integer(type) ? exact_to_integer(eval, value, type) : widen(eval, value, type);
 }
@@ -117,8 +110,8 @@ static c_value from_numeric(evaluator *eval, c_value value, data_type type)
 static c_value to_numeric(evaluator *eval, c_value value, data_type type)
 {
     return expression_checked(eval, "exact", type, value.null,
-                              expression_text(eval, "tenon_wide_to_numeric(conn, %s, %d)",
-                                              expression_wide(eval, value, 0), value.type.scale));
+                              text(eval, "tenon_wide_to_numeric(conn, %s, %d)",
+                                   expression_wide(eval, value, 0), value.type.scale));
 }
 
 static c_value print(evaluator *eval, c_value value)
@@ -128,8 +121,8 @@ static c_value print(evaluator *eval, c_value value)
     line(eval->out, "tenon_value %s;", boxed);
     emit_box(eval, boxed, value);
     return expression_checked(eval, "printed", PLAIN_TYPE(TYPE_TEXT), value.null,
-                              expression_text(eval, "tenon_value_to_text(conn, %s, %d, &%s)",
-                                              c_kind(value.type), value.type.scale, boxed));
+                              text(eval, "tenon_value_to_text(conn, %s, %d, &%s)",
+                                   c_kind(value.type), value.type.scale, boxed));
 }
 
 static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool cuts_text)
@@ -137,19 +130,21 @@ static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool
     int had = value.type.precision;
     bool may_be_long = type.precision > 0 && (had == 0 || had > type.precision);
     bool may_be_padded = value.type.kind != TYPE_CHAR || may_be_long;
+    size_t temporaries = eval->temporaries;
 
     if (may_be_long && cuts_text)
-        value = expression_local(
-            eval, "cut", type, value.null,
-            expression_text(eval, "tenon_text_left(%s, %d)", value.value, type.precision));
+        value =
+            expression_local(eval, "cut", type, value.null,
+                             text(eval, "tenon_text_left(%s, %d)", value.value, type.precision));
     else if (may_be_long)
         value = expression_checked(eval, "fitted", type, value.null,
-                                   expression_text(eval, "tenon_text_fit(conn, %s, %s, %d)",
-                                                   value.value, c_kind(type), type.precision));
+                                   text(eval, "tenon_text_fit(conn, %s, %s, %d)", value.value,
+                                        c_kind(type), type.precision));
+    eval->temporaries = temporaries; /* each of these gives a slice of its argument */
     if (type.kind == TYPE_CHAR && may_be_padded)
         value = expression_local(eval, "unpadded", type, value.null,
-                                 expression_text(eval, "tenon_text_unpad(%s)", value.value));
-    return retyped(value, value.value, type);
+                                 text(eval, "tenon_text_unpad(%s)", value.value));
+    return c_retyped(value, type);
 }
 
 static c_value parse(evaluator *eval, c_value text, data_type type)
@@ -158,15 +153,15 @@ static c_value parse(evaluator *eval, c_value text, data_type type)
     line(eval->out, "tenon_value %s = {.null = false};", boxed);
     eval->temporaries += type_is_bytes(type);
     expression_try(eval, text.null,
-                   expression_text(eval, "tenon_text_to_value(conn, %s, %s, %d, %d, &%s)",
-                                   text.value, c_kind(type), type.precision, type.scale, boxed));
-    return retyped(text, c_unbox(eval->memory, boxed, type, false).value, type);
+                   text(eval, "tenon_text_to_value(conn, %s, %s, %d, %d, &%s)", text.value,
+                        c_kind(type), type.precision, type.scale, boxed));
+    return c_variable(c_unbox(eval->memory, boxed, type, false).value, text.null, type);
 }
 
 static c_value date_of(evaluator *eval, c_value timestamp, data_type type)
 {
     return expression_local(eval, "date", type, timestamp.null,
-                            expression_text(eval, "tenon_timestamp_to_date(%s)", timestamp.value));
+                            text(eval, "tenon_timestamp_to_date(%s)", timestamp.value));
 }
 
 static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts_text)
@@ -184,16 +179,15 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
     if (type.kind == TYPE_DATE) return date_of(eval, value, type);
     if (type.kind == TYPE_TIME)
         return expression_local(eval, "clock", type, value.null,
-                                expression_text(eval, "tenon_time_add(0, %s)", value.value));
-    if (type_is_timestamp(from)) return retyped(value, value.value, type);
+                                text(eval, "tenon_time_add(0, %s)", value.value));
+    if (type_is_timestamp(from)) return c_retyped(value, type);
     if (type_is_timestamp(type))
-        return expression_checked(
-            eval, "midnight", type, value.null,
-            expression_text(eval, "tenon_date_to_timestamp(conn, %s)", value.value));
+        return expression_checked(eval, "midnight", type, value.null,
+                                  text(eval, "tenon_date_to_timestamp(conn, %s)", value.value));
     const char *code = type.kind == TYPE_BOOLEAN
-                           ? expression_text(eval, "(%s != 0)", value.value)
-                           : expression_text(eval, "((int64_t)%s)", value.value);
-    return expression_keep(eval, "converted", retyped(value, code, type));
+                           ? c_compare(eval, value, SQL_NOT_EQUAL, (c_value){"0", .type = from})
+                           : text(eval, "((int64_t)%s)", value.value);
+    return expression_keep(eval, "converted", expression_derived(value, code, type));
 }
 
 /* A quotient of two decimals that is rounded at once is the usual one, and needs no numerics. */
@@ -207,9 +201,9 @@ c_value expression_cast(evaluator *eval, const sql_expr *cast)
 
     if (!divisor) return convert(eval, emit_value(eval, operand), cast->type, cast->explicit_cast);
     c_value a = emit_value(eval, dividend), b = emit_value(eval, divisor);
-    const char *call = expression_text(eval, "tenon_wide_divide(conn, %s, %d, %s, %d, %d)",
-                                       expression_wide(eval, a, 0), a.type.scale,
-                                       expression_wide(eval, b, 0), b.type.scale, cast->type.scale);
+    const char *call =
+        text(eval, "tenon_wide_divide(conn, %s, %d, %s, %d, %d)", expression_wide(eval, a, 0),
+             a.type.scale, expression_wide(eval, b, 0), b.type.scale, cast->type.scale);
     return emit_cast(eval,
                      expression_checked(eval, "quotient", expression_wide_type(cast->type.scale),
                                         expression_either_null(eval, a.null, b.null), call),
@@ -228,7 +222,7 @@ static const char *limits(evaluator *eval, data_type type)
     if (type.kind == TYPE_INTEGER) return "-2147483648, 2147483647";
     if (type.kind == TYPE_BIGINT) return "-INT64_MAX - 1, INT64_MAX";
     const char *nines = "999999999999999999";
-    return expression_text(eval, "-%.*s, %.*s", type.precision, nines, type.precision, nines);
+    return text(eval, "-%.*s, %.*s", type.precision, nines, type.precision, nines);
 }
 
 static c_value nearest_exact(evaluator *eval, c_value value, data_type type)
@@ -241,16 +235,14 @@ static c_value nearest_exact(evaluator *eval, c_value value, data_type type)
 
     const char *code;
     if (shift == 0 && !type_is_wide(value.type)) {
-        code =
-            expression_text(eval, "tenon_integer_clamp(%s, %s)", value.value, limits(eval, type));
+        code = text(eval, "tenon_integer_clamp(%s, %s)", value.value, limits(eval, type));
     } else {
-        code =
-            expression_text(eval, "tenon_wide_nearest(%s, %d, %d)", expression_wide(eval, value, 0),
-                            shift, sql_as_decimal(type).precision);
+        code = text(eval, "tenon_wide_nearest(%s, %d, %d)", expression_wide(eval, value, 0), shift,
+                    sql_as_decimal(type).precision);
         if (!type_is_wide(type))
-            code = expression_text(eval, "tenon_wide_clamp(%s, %s)", code, limits(eval, type));
+            code = text(eval, "tenon_wide_clamp(%s, %s)", code, limits(eval, type));
     }
-    return retyped(value, expression_local(eval, "key", type, NULL, code).value, type);
+    return c_variable(expression_local(eval, "key", type, NULL, code).value, value.null, type);
 }
 
 c_value emit_nearest(evaluator *eval, c_value value, data_type type)
@@ -258,30 +250,29 @@ c_value emit_nearest(evaluator *eval, c_value value, data_type type)
     type_kind from = value.type.kind;
     if (type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type);
     if (from == TYPE_NUMERIC)
-        value = expression_local(
-            eval, "rounded", expression_wide_type(type.scale), value.null,
-            expression_text(eval, "tenon_numeric_nearest(%s, %d)", value.value, type.scale));
+        value =
+            expression_local(eval, "rounded", expression_wide_type(type.scale), value.null,
+                             text(eval, "tenon_numeric_nearest(%s, %d)", value.value, type.scale));
     if (type_is_exact(value.type) && type_is_exact(type)) return nearest_exact(eval, value, type);
     if (from == TYPE_DOUBLE && type.kind == TYPE_REAL)
-        return retyped(value, expression_text(eval, "((double)(float)%s)", value.value), type);
+        return expression_derived(value, text(eval, "((double)(float)%s)", value.value), type);
     if (type_is_timestamp(value.type) && type.kind == TYPE_DATE) return date_of(eval, value, type);
     if (from == TYPE_DATE && type_is_timestamp(type))
-        return expression_local(
-            eval, "key", type, value.null,
-            expression_text(eval,
-                            "tenon_integer_clamp(%s, TENON_FIRST_DATE, INT64_MAX / "
-                            "TENON_DAY_MICROSECONDS) * TENON_DAY_MICROSECONDS",
-                            value.value));
-    return retyped(value, value.value, type);
+        return expression_local(eval, "key", type, value.null,
+                                text(eval,
+                                     "tenon_integer_clamp(%s, TENON_FIRST_DATE, INT64_MAX / "
+                                     "TENON_DAY_MICROSECONDS) * TENON_DAY_MICROSECONDS",
+                                     value.value));
+    return c_retyped(value, type);
 }
 
 c_value emit_output(evaluator *eval, c_value value)
 {
     if (value.type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type_shown(value.type));
     if (value.type.kind != TYPE_CHAR || value.type.precision == 0) return value;
-    return expression_checked(eval, "padded", value.type, value.null,
-                              expression_text(eval, "tenon_text_pad_char(conn, %s, %d)",
-                                              value.value, value.type.precision));
+    return expression_checked(
+        eval, "padded", value.type, value.null,
+        text(eval, "tenon_text_pad_char(conn, %s, %d)", value.value, value.type.precision));
 }
 
 static void check_argument(evaluator *eval, c_value value)
@@ -291,22 +282,21 @@ static void check_argument(evaluator *eval, c_value value)
         check_digits(eval, value, value.type.precision);
     else if (type_is_bytes(value.type))
         expression_try(eval, value.null,
-                       expression_text(eval, "tenon_check_%s(conn, %s)",
-                                       kind == TYPE_BLOB ? "blob" : "text", value.value));
+                       text(eval, "tenon_check_%s(conn, %s)", kind == TYPE_BLOB ? "blob" : "text",
+                            value.value));
     else if (type_is_moment(value.type) || (type_is_integer(value.type) && kind != TYPE_BIGINT))
-        expression_try(eval, value.null,
-                       expression_text(eval, "tenon_check_range(conn, %s, %s)", value.value,
-                                       c_kind(value.type)));
+        expression_try(
+            eval, value.null,
+            text(eval, "tenon_check_range(conn, %s, %s)", value.value, c_kind(value.type)));
 }
 
 c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
 {
     data_type type = value.type;
     const char *before_failure = eval->before_failure;
-    eval->before_failure =
-        expression_text(eval, "tenon_blame_parameter(conn, %s);%s%s",
-                        c_string(eval->memory, parameter_name, strlen(parameter_name)),
-                        before_failure ? " " : "", before_failure ? before_failure : "");
+    eval->before_failure = text(eval, "tenon_blame_parameter(conn, %s);%s%s",
+                                c_string(eval->memory, parameter_name, strlen(parameter_name)),
+                                before_failure ? " " : "", before_failure ? before_failure : "");
 
     check_argument(eval, value);
     /* What an application leaves beside a null flag may be anything, so it is not passed on. */
@@ -325,9 +315,9 @@ void emit_accumulate(evaluator *eval, const char *words, c_value value, bool sub
     const char *flag = subtract ? "true" : "false";
     eval->temporaries += value.type.kind == TYPE_NUMERIC;
     if (value.type.kind == TYPE_NUMERIC)
-        expression_try(eval, NULL,
-                       expression_text(eval, "tenon_sum_add_numeric(conn, %s, %s, %s)", words,
-                                       value.value, flag));
+        expression_try(
+            eval, NULL,
+            text(eval, "tenon_sum_add_numeric(conn, %s, %s, %s)", words, value.value, flag));
     else if (type_is_float(value.type))
         line(eval->out, "tenon_sum_add_float(%s, %s, %s, %s);", words, value.value,
              c_kind(value.type), flag);

@@ -31,34 +31,30 @@ static bool are_plain(c_value a, c_value b)
 static const char *plain_operand(evaluator *eval, c_value value, c_value other)
 {
     const char *code = expression_narrow(eval, value, shift_for(value, other));
-    return *code == '!' ? expression_text(eval, "(%s)", code) : code;
+    return *code == '!' ? text(eval, "(%s)", code) : code;
 }
 
-const char *c_order(evaluator *eval, c_value a, c_value b)
+/* An int: below, at or above zero. */
+static const char *c_order(evaluator *eval, c_value a, c_value b)
 {
     if (type_is_exact(a.type) && b.type.kind == TYPE_NUMERIC)
-        return expression_text(eval, "(-%s)", c_order(eval, b, a));
+        return text(eval, "(-%s)", c_order(eval, b, a));
     if (a.type.kind == TYPE_NUMERIC && type_is_exact(b.type))
-        return expression_text(eval, "tenon_numeric_order_wide(%s, %s, %d)", a.value,
-                               expression_wide(eval, b, 0), b.type.scale);
+        return text(eval, "tenon_numeric_order_wide(%s, %s, %d)", a.value,
+                    expression_wide(eval, b, 0), b.type.scale);
     if (type_representation(a.type) == TENON_AS_CODED)
-        return expression_text(eval, "tenon_coded_order(%s, %s, %s)", c_kind(a.type), a.value,
-                               b.value);
+        return text(eval, "tenon_coded_order(%s, %s, %s)", c_kind(a.type), a.value, b.value);
     if (c_type_of(a.type)->order)
-        return expression_text(eval, "tenon_%s_order(%s, %s)", c_type_of(a.type)->order, a.value,
-                               b.value);
+        return text(eval, "tenon_%s_order(%s, %s)", c_type_of(a.type)->order, a.value, b.value);
     if (are_plain(a, b))
-        return expression_text(eval, "tenon_integer_order(%s, %s)", plain_operand(eval, a, b),
-                               plain_operand(eval, b, a));
-    if (digits_for(b, a) > CATALOG_MAX_DIGITS)
-        return expression_text(eval, "(-%s)", c_order(eval, b, a));
+        return text(eval, "tenon_integer_order(%s, %s)", plain_operand(eval, a, b),
+                    plain_operand(eval, b, a));
+    if (digits_for(b, a) > CATALOG_MAX_DIGITS) return text(eval, "(-%s)", c_order(eval, b, a));
     if (digits_for(a, b) > CATALOG_MAX_DIGITS)
-        return expression_text(eval, "tenon_wide_order_shifted(%s, %d, %s)",
-                               expression_wide(eval, a, 0), shift_for(a, b),
-                               expression_wide(eval, b, 0));
-    return expression_text(eval, "tenon_wide_order(%s, %s)",
-                           expression_wide(eval, a, shift_for(a, b)),
-                           expression_wide(eval, b, shift_for(b, a)));
+        return text(eval, "tenon_wide_order_shifted(%s, %d, %s)", expression_wide(eval, a, 0),
+                    shift_for(a, b), expression_wide(eval, b, 0));
+    return text(eval, "tenon_wide_order(%s, %s)", expression_wide(eval, a, shift_for(a, b)),
+                expression_wide(eval, b, shift_for(b, a)));
 }
 
 const char *expression_equal(evaluator *eval, c_value a, c_value b)
@@ -79,14 +75,17 @@ const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_v
     static const char *const operators[] = {"==", "!=", "<", "<=", ">", ">="};
 
     if (comparison == SQL_NOT_DISTINCT) return not_distinct(eval, a, b);
-    if (are_plain(a, b))
-        return expression_text(eval, "(%s %s %s)", plain_operand(eval, a, b), operators[comparison],
-                               plain_operand(eval, b, a));
+    if (are_plain(a, b)) {
+        const char *code = text(eval, "(%s %s %s)", plain_operand(eval, a, b),
+                                operators[comparison], plain_operand(eval, b, a));
+        return a.form < FORM_COMPUTED && b.form < FORM_COMPUTED ? expression_foldable(eval, code)
+                                                                : code;
+    }
     if (type_representation(a.type) == TENON_AS_BYTES &&
         (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL))
-        return expression_text(eval, "%stenon_text_equal(%s, %s)",
-                               comparison == SQL_EQUAL ? "" : "!", a.value, b.value);
-    return expression_text(eval, "(%s %s 0)", c_order(eval, a, b), operators[comparison]);
+        return text(eval, "%stenon_text_equal(%s, %s)", comparison == SQL_EQUAL ? "" : "!", a.value,
+                    b.value);
+    return text(eval, "(%s %s 0)", c_order(eval, a, b), operators[comparison]);
 }
 
 /* Each of these sets `found` if an item equals `operand`, and returns when an item is null. */
@@ -98,8 +97,8 @@ static const char *search_constants(evaluator *eval, c_value operand, const sql_
         if (!item->constant.null) LIST_PUSH(eval->memory, values, item);
 
     const char *table = emit_constants(eval, &values), *at = fresh_name(eval->names, "at");
-    c_value item = c_unbox(eval->memory, expression_text(eval, "%s[%s]", table, at),
-                           items->items[0]->type, false);
+    c_value item =
+        c_unbox(eval->memory, text(eval, "%s[%s]", table, at), items->items[0]->type, false);
     open_block(eval->out, "for (size_t %s = 0; %s < %zu && !%s; %s++)", at, at, values.count, found,
                at);
     line(eval->out, "%s = %s;", found, expression_equal(eval, operand, item));

@@ -9,20 +9,20 @@
 static const char *integer_code(evaluator *eval, int64_t value)
 {
     if (value == INT64_MIN) return "(-INT64_MAX - 1)";
-    return expression_text(eval, value < 0 ? "(%" PRId64 ")" : "%" PRId64, value);
+    return text(eval, value < 0 ? "(%" PRId64 ")" : "%" PRId64, value);
 }
 
 /* Without a decimal point, which this process and TinyCC would each spell by the locale. */
 static const char *finite_code(evaluator *eval, double value, int digit_count)
 {
-    const char *printed = expression_text(eval, "%.*e", digit_count - 1, value);
+    const char *printed = text(eval, "%.*e", digit_count - 1, value);
     const char *mark = strrchr(printed, 'e');
     long exponent = strtol(mark + 1, NULL, 10) - (digit_count - 1);
     int64_t digits = 0;
     for (const char *at = printed; at < mark; at++)
         if (*at >= '0' && *at <= '9') digits = digits * 10 + (*at - '0');
     for (; exponent != 0 && digits % 10 == 0; exponent++) digits /= 10;
-    return expression_text(eval, "%" PRId64 "e%ld", digits, exponent);
+    return text(eval, "%" PRId64 "e%ld", digits, exponent);
 }
 
 static int64_t bits_of(double value)
@@ -41,19 +41,17 @@ static bool is_ordinary(double value)
 static const char *float_code(evaluator *eval, double value)
 {
     if (!is_ordinary(value))
-        return expression_text(eval, "tenon_float_from_bits(0x%" PRIX64 "U)",
-                               (uint64_t)bits_of(value));
+        return text(eval, "tenon_float_from_bits(0x%" PRIX64 "U)", (uint64_t)bits_of(value));
     const char *code = finite_code(eval, value, 15);
     if (strtod(code, NULL) != (value < 0 ? -value : value)) code = finite_code(eval, value, 17);
-    return value < 0 ? expression_text(eval, "(-%s)", code) : code;
+    return value < 0 ? text(eval, "(-%s)", code) : code;
 }
 
 static const char *decimal_members(evaluator *eval, const sql_expr *decimal)
 {
     const sql_constant *constant = &decimal->constant;
     int64_t high = type_is_wide(decimal->type) ? constant->high : constant->integer < 0 ? -1 : 0;
-    return expression_text(eval, "{%" PRIu64 "U, %s}", (uint64_t)constant->integer,
-                           integer_code(eval, high));
+    return text(eval, "{%" PRIu64 "U, %s}", (uint64_t)constant->integer, integer_code(eval, high));
 }
 
 static const char *byte_members(evaluator *eval, const sql_constant *constant)
@@ -61,7 +59,7 @@ static const char *byte_members(evaluator *eval, const sql_constant *constant)
     buffer code = {.memory = eval->memory};
     for (size_t at = 0; at < constant->size; at++)
         buffer_printf(&code, "%s0x%02x", at ? ", " : "", (unsigned char)constant->bytes[at]);
-    return expression_text(eval, "{{%s}}", buffer_string(&code));
+    return text(eval, "{{%s}}", buffer_string(&code));
 }
 
 static const char *inline_code(evaluator *eval, const sql_expr *expr)
@@ -70,13 +68,11 @@ static const char *inline_code(evaluator *eval, const sql_expr *expr)
     if (expr->type.kind == TYPE_BOOLEAN) return constant->integer ? "true" : "false";
     if (type_is_float(expr->type)) return float_code(eval, constant->real);
     if (type_representation(expr->type) == TENON_AS_16_BYTES)
-        return expression_text(eval, "((%s)%s)", c_type_of(expr->type)->local,
-                               byte_members(eval, constant));
+        return text(eval, "((%s)%s)", c_type_of(expr->type)->local, byte_members(eval, constant));
     if (type_is_wide(expr->type))
-        return expression_text(eval, "((tenon_decimal128)%s)", decimal_members(eval, expr));
+        return text(eval, "((tenon_decimal128)%s)", decimal_members(eval, expr));
     if (!type_is_bytes(expr->type)) return integer_code(eval, constant->integer);
-    return expression_text(eval, "TENON_STRING(%s)",
-                           c_string(eval->memory, constant->bytes, constant->size));
+    return text(eval, "TENON_STRING(%s)", c_string(eval->memory, constant->bytes, constant->size));
 }
 
 static size_t collect(evaluator *eval, const sql_expr *constant)
@@ -88,12 +84,13 @@ static size_t collect(evaluator *eval, const sql_expr *constant)
 c_value expression_constant(evaluator *eval, const sql_expr *constant)
 {
     data_type type = constant->type;
-    if (constant->constant.null) return (c_value){c_type_of(type)->zero, "true", type};
+    if (constant->constant.null) return (c_value){c_type_of(type)->zero, "true", .type = type};
+    bool is_digits = type_is_exact(type) && !type_is_wide(type) && constant->constant.integer >= 0;
     if (!eval->literals || type.kind == TYPE_BOOLEAN)
         return expression_keep(eval, "constant",
-                               (c_value){inline_code(eval, constant), NULL, type});
-    return c_unbox(eval->memory, expression_text(eval, "literals[%zu]", collect(eval, constant)),
-                   type, false);
+                               (c_value){inline_code(eval, constant), NULL, type,
+                                         .form = is_digits ? FORM_DIGITS : FORM_FOLDABLE});
+    return c_unbox(eval->memory, text(eval, "literals[%zu]", collect(eval, constant)), type, false);
 }
 
 static const char *boxed_member(data_type type)
@@ -106,19 +103,18 @@ void emit_box(evaluator *eval, const char *boxed, c_value value)
     const char *code = c_or_zero(eval->memory, value);
 
     if (value.type.kind == TYPE_DECIMAL && !type_is_wide(value.type))
-        code = expression_text(eval, "tenon_decimal_from_int64(%s)", code);
+        code = text(eval, "tenon_decimal_from_int64(%s)", code);
     line(eval->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
     line(eval->out, "%s.as.%s = %s;", boxed, boxed_member(value.type), code);
 }
 
 c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable)
 {
-    if (*boxed == '*') boxed = arena_format(memory, "(%s)", boxed);
     const char *code = arena_format(memory, "%s.as.%s", boxed, boxed_member(type));
     if (type.kind == TYPE_BOOLEAN) code = arena_format(memory, "(%s != 0)", code);
     if (type.kind == TYPE_DECIMAL && !type_is_wide(type))
         code = arena_format(memory, "((int64_t)%s.low)", code);
-    return (c_value){code, nullable ? arena_format(memory, "%s.null", boxed) : NULL, type};
+    return c_variable(code, nullable ? arena_format(memory, "%s.null", boxed) : NULL, type);
 }
 
 static const char *initializer(evaluator *eval, const sql_expr *expr)
@@ -126,18 +122,17 @@ static const char *initializer(evaluator *eval, const sql_expr *expr)
     const sql_constant *constant = &expr->constant;
     if (constant->null) return ".null = true";
     if (type_is_bytes(expr->type))
-        return expression_text(eval, ".as = {.text = {%s, %zu}}",
-                               c_string(eval->memory, constant->bytes, constant->size),
-                               constant->size);
+        return text(eval, ".as = {.text = {%s, %zu}}",
+                    c_string(eval->memory, constant->bytes, constant->size), constant->size);
     if (type_representation(expr->type) == TENON_AS_16_BYTES)
-        return expression_text(eval, ".as = {.%s = %s}", boxed_member(expr->type),
-                               byte_members(eval, constant));
+        return text(eval, ".as = {.%s = %s}", boxed_member(expr->type),
+                    byte_members(eval, constant));
     if (expr->type.kind == TYPE_DECIMAL)
-        return expression_text(eval, ".as = {.decimal = %s}", decimal_members(eval, expr));
+        return text(eval, ".as = {.decimal = %s}", decimal_members(eval, expr));
     if (type_is_float(expr->type) && is_ordinary(constant->real))
-        return expression_text(eval, ".as = {.real = %s}", float_code(eval, constant->real));
+        return text(eval, ".as = {.real = %s}", float_code(eval, constant->real));
     int64_t integer = type_is_float(expr->type) ? bits_of(constant->real) : constant->integer;
-    return expression_text(eval, ".as = {.integer = %s}", integer_code(eval, integer));
+    return text(eval, ".as = {.integer = %s}", integer_code(eval, integer));
 }
 
 const char *emit_constants(evaluator *eval, const sql_exprs *constants)

@@ -14,17 +14,17 @@ typedef struct deferred_test {
 
 static deferred_test defer_test(evaluator *eval, const sql_expr *expr, bool wanted)
 {
-    buffer *text = &eval->out->text;
-    size_t start = text->size;
+    buffer *code = &eval->out->text;
+    size_t start = code->size;
 
     eval->out->depth++;
     deferred_test test = {.condition = emit_test(eval, expr, wanted)};
     eval->out->depth--;
-    if (text->size == start) return test;
+    if (code->size == start) return test;
 
-    test.statements = arena_string(eval->memory, buffer_string(text) + start, text->size - start);
-    text->size = start;
-    text->data[start] = '\0';
+    test.statements = arena_string(eval->memory, buffer_string(code) + start, code->size - start);
+    code->size = start;
+    code->data[start] = '\0';
     return test;
 }
 
@@ -38,7 +38,7 @@ static const char *joined(evaluator *eval, const string_list *terms, bool all)
                       : all          ? " && "
                                      : " || ",
                       expression_operand(eval, term));
-    return expression_text(eval, "%s)", buffer_string(&text));
+    return text(eval, "%s)", buffer_string(&text));
 }
 
 /* Whether `all` of `args`, or else any, are `wanted`; it stops at the first that settles that. */
@@ -72,7 +72,7 @@ static c_value unguarded_comparison(evaluator *eval, const sql_expr *expr)
     c_value a = emit_value(eval, expr->args.items[0]), b = emit_value(eval, expr->args.items[1]);
     const char *null =
         expr->comparison == SQL_NOT_DISTINCT ? NULL : expression_either_null(eval, a.null, b.null);
-    return (c_value){c_compare(eval, a, expr->comparison, b), null, expr->type};
+    return expression_truth(eval, c_compare(eval, a, expr->comparison, b), null);
 }
 
 /* A C condition that holds when `expr` is `wanted`, and so not null. */
@@ -98,7 +98,7 @@ static c_value emit_logic(evaluator *eval, const sql_expr *expr)
 {
     if (!expr->nullable)
         return expression_keep(eval, "holds",
-                               (c_value){emit_condition(eval, expr), NULL, expr->type});
+                               expression_truth(eval, emit_condition(eval, expr), NULL));
 
     bool is_or = expr->kind == SQL_OR;
     const char *settled = emit_declare(eval, "settled", expr->type, false).value;
@@ -111,8 +111,8 @@ static c_value emit_logic(evaluator *eval, const sql_expr *expr)
         if (value.null) line(eval->out, "if (%s) %s = true;", value.null, unknown);
         close_block(eval->out);
     }
-    return (c_value){is_or ? settled : expression_not(eval, settled),
-                     expression_unless_null(eval, settled, unknown), expr->type};
+    return expression_truth(eval, is_or ? settled : expression_not(eval, settled),
+                            expression_unless_null(eval, settled, unknown));
 }
 
 /* The last two branches are an `if` and its `else`; earlier ones jump past the rest. */
@@ -165,10 +165,10 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
     case SQL_OR: return emit_logic(eval, expr);
     case SQL_NOT:
         operand = emit_value(eval, expr->args.items[0]);
-        return (c_value){expression_not(eval, operand.value), operand.null, expr->type};
+        return expression_truth(eval, expression_not(eval, operand.value), operand.null);
     case SQL_IS_NULL:
         operand = emit_value(eval, expr->args.items[0]);
-        return (c_value){operand.null ? operand.null : "false", NULL, expr->type};
+        return expression_truth(eval, operand.null ? operand.null : "false", NULL);
     case SQL_COMPARE: return emit_comparison(eval, expr);
     case SQL_IN_LIST: return expression_in_list(eval, expr);
     case SQL_CASE:

@@ -5,9 +5,19 @@
 #ifndef COMPILER_EMIT_EXPRESSION_EXPRESSION_H
 #define COMPILER_EMIT_EXPRESSION_EXPRESSION_H
 
+#include "catalog/base/map.h"
 #include "compiler/emit/c/type.h"
 #include "compiler/emit/c/writer.h"
 #include "compiler/tree/tree.h"
+
+/* What is known of the C expression of a value, so that nothing has to read its text. */
+typedef enum c_form {
+    FORM_FOLDABLE, /* a C compiler may reduce it to a constant */
+    FORM_DIGITS,   /* it is a number without a sign */
+    FORM_COMPUTED, /* C computes it in place; this and the rest are never constant */
+    FORM_VARIABLE,
+    FORM_STORED_TEXT, /* it lies in a stored row, which outlives the statement */
+} c_form;
 
 /*
  * A value at compile time: two C expressions without effects, each safe as an operand and cheap to
@@ -18,7 +28,15 @@ typedef struct c_value {
     const char *value;
     const char *null; /* NULL if it never is */
     data_type type;
+    c_form form;
+    const char *member; /* the narrower member of a struct that `value` widens, or NULL */
 } c_value;
+
+c_value c_variable(const char *value, const char *null, data_type type); /* of FORM_VARIABLE */
+c_value c_retyped(c_value value, data_type type); /* the same C, as a value of another type */
+
+/* Formats C text in the arena of an evaluator, or of anything else that has `memory`. */
+#define text(owner, ...) ((const char *)arena_format((owner)->memory, __VA_ARGS__))
 
 typedef struct sql_literal {
     data_type type;
@@ -50,7 +68,9 @@ struct evaluator {
     tuple_omission omission;
     void (*omit)(evaluator *self, const char *status);
     const sql_expr *computing; /* the innermost expression whose code is being written */
-    size_t temporaries;        /* counts the places so far that may take scratch memory */
+    hash_map foldable;         /* the addresses of the conditions that C may reduce to a constant */
+    string_map *natives; /* collects the names of the schema's own C functions that it calls */
+    size_t temporaries;  /* counts the places so far that may take scratch memory */
 };
 
 const char *c_or_zero(arena *memory, c_value value); /* `value`, or zero when it is null */
@@ -66,7 +86,6 @@ void emit_assign(evaluator *eval, c_value target, c_value value);
 
 /* Comparisons as SQL_COMPARE allows them. All but SQL_NOT_DISTINCT ignore the null flags. */
 const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_value b);
-const char *c_order(evaluator *eval, c_value a, c_value b); /* an int: below, at or above zero */
 
 /*
  * `value` as a key of `type`, for an index probe that its predicate checks again: exact if `type`

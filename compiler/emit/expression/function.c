@@ -27,13 +27,13 @@ static const char *placeholder(evaluator *eval, const sql_expr *call, const c_va
                                const char *mark)
 {
     if (mark[1] == 'k') return c_kind(call->type);
-    if (mark[1] == 's') return expression_text(eval, "%d", call->type.scale);
+    if (mark[1] == 's') return text(eval, "%d", call->type.scale);
 
     int at = mark[1] - '0';
     data_type type = call->args.items[at]->type;
     if (*mark == '$') return args[at].value;
     if (*mark == '#') return expression_wide(eval, args[at], 0);
-    return expression_text(eval, "%d", *mark == '@' ? type.scale : type.precision);
+    return text(eval, "%d", *mark == '@' ? type.scale : type.precision);
 }
 
 static const char *expand(evaluator *eval, const sql_expr *call, const c_value *args)
@@ -48,13 +48,26 @@ static const char *expand(evaluator *eval, const sql_expr *call, const c_value *
     }
 }
 
+/* Code that C computes in place. One constant operand may settle it, as in `x & 0`. */
+static c_value in_place(evaluator *eval, const sql_expr *call, const c_value *args,
+                        const char *null, const char *code)
+{
+    c_value value = {code, null, call->type, FORM_COMPUTED, NULL};
+
+    for (size_t at = 0; at < call->args.count; at++)
+        if (args[at].form < FORM_COMPUTED) value.form = FORM_FOLDABLE;
+    if (value.form == FORM_FOLDABLE && call->type.kind == TYPE_BOOLEAN)
+        value.value = expression_foldable(eval, code);
+    return expression_keep(eval, result_name(call), value);
+}
+
 static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *args,
                          const char *null)
 {
     const char *pattern = call->function->code, *name = result_name(call);
     const char *code = expand(eval, call, args);
     if (*pattern == '(' && pattern[strlen(pattern) - 1] == ')')
-        return expression_keep(eval, name, (c_value){code, null, call->type});
+        return in_place(eval, call, args, null, code);
     if (!strstr(pattern, "(conn, ") && !sql_function_is_random(call->function))
         return expression_local(eval, name, call->type, null, code);
     if (call->function->result < RESULT_TOTAL || call->type.kind == TYPE_NUMERIC ||
@@ -63,7 +76,7 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
 
     c_value wide =
         expression_checked(eval, name, expression_wide_type(call->type.scale), null, code);
-    return (c_value){expression_narrow(eval, wide, 0), null, call->type};
+    return c_variable(expression_narrow(eval, wide, 0), null, call->type);
 }
 
 static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value *args,
@@ -74,11 +87,11 @@ static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value
 
     line(eval->out, "tenon_value %s[%zu], %s = {.null = false};", boxed, call->args.count, result);
     for (size_t at = 0; at < call->args.count; at++)
-        emit_box(eval, expression_text(eval, "%s[%zu]", boxed, at), args[at]);
+        emit_box(eval, text(eval, "%s[%zu]", boxed, at), args[at]);
     eval->temporaries++;
     expression_try(eval, null,
-                   expression_text(eval, "%s(conn, %s, &%s)", call->function->code, boxed, result));
-    return (c_value){c_unbox(eval->memory, result, call->type, false).value, null, call->type};
+                   text(eval, "%s(conn, %s, &%s)", call->function->code, boxed, result));
+    return c_variable(c_unbox(eval->memory, result, call->type, false).value, null, call->type);
 }
 
 /* A call of the schema's own C, through its adapter. */
@@ -88,6 +101,7 @@ static c_value call_native(evaluator *eval, const sql_expr *call, const c_value 
     const catalog_function *function = call->function->native;
     buffer code = {.memory = eval->memory};
 
+    map_add(eval->memory, eval->natives, function->name.text);
     buffer_printf(&code, NATIVE_ADAPTER "(conn", function->name.text);
     for (size_t i = 0; i < call->args.count; i++) buffer_printf(&code, ", %s", args[i].value);
     buffer_printf(&code, ")");
@@ -96,7 +110,7 @@ static c_value call_native(evaluator *eval, const sql_expr *call, const c_value 
         expression_checked(eval, function->name.text, call->type, null, buffer_string(&code));
     if (!function->result.is_string) return result;
 
-    const char *absent = expression_text(eval, "!%s.data", result.value);
+    const char *absent = text(eval, "!%s.data", result.value);
     result.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL,
                                    expression_either_null(eval, null, absent))
                       .value;
@@ -105,47 +119,47 @@ static c_value call_native(evaluator *eval, const sql_expr *call, const c_value 
 }
 
 /* A result of fewer than 38 digits has room for whatever its operands hold, and needs no check. */
-static c_value add_decimals(evaluator *eval, const sql_expr *call, c_value a, c_value b,
+static c_value add_decimals(evaluator *eval, const sql_expr *call, const c_value *args,
                             const char *null)
 {
+    c_value a = args[0], b = args[1];
     data_type type = call->type;
     bool subtracts = call->function->emission == EMIT_DECIMAL_SUBTRACT;
     int a_shift = type.scale - a.type.scale, b_shift = type.scale - b.type.scale;
     if (!type_is_wide(type)) {
-        const char *code =
-            expression_text(eval, "((int64_t)%s %c %s)", expression_narrow(eval, a, a_shift),
-                            subtracts ? '-' : '+', expression_narrow(eval, b, b_shift));
-        return expression_keep(eval, result_name(call), (c_value){code, null, type});
+        const char *code = text(eval, "((int64_t)%s %c %s)", expression_narrow(eval, a, a_shift),
+                                subtracts ? '-' : '+', expression_narrow(eval, b, b_shift));
+        return in_place(eval, call, args, null, code);
     }
 
     bool checked = type.precision == CATALOG_MAX_DIGITS;
     const char *left = expression_wide(eval, a, checked ? 0 : a_shift);
     const char *right = expression_wide(eval, b, checked ? 0 : b_shift);
-    if (subtracts) right = expression_text(eval, "tenon_wide_negate(%s)", right);
+    if (subtracts) right = text(eval, "tenon_wide_negate(%s)", right);
     if (!checked)
         return expression_local(eval, result_name(call), type, null,
-                                expression_text(eval, "tenon_wide_sum(%s, %s)", left, right));
+                                text(eval, "tenon_wide_sum(%s, %s)", left, right));
     return expression_checked(eval, result_name(call), type, null,
-                              expression_text(eval, "tenon_wide_add(conn, %s, %d, %s, %d)",
-                                              b_shift ? right : left, a_shift + b_shift,
-                                              b_shift ? left : right, type.scale));
+                              text(eval, "tenon_wide_add(conn, %s, %d, %s, %d)",
+                                   b_shift ? right : left, a_shift + b_shift,
+                                   b_shift ? left : right, type.scale));
 }
 
-static c_value multiply_decimals(evaluator *eval, data_type type, c_value a, c_value b,
+static c_value multiply_decimals(evaluator *eval, const sql_expr *call, const c_value *args,
                                  const char *null)
 {
+    c_value a = args[0], b = args[1];
+    data_type type = call->type;
+
     if (!type_is_wide(type))
-        return expression_keep(
-            eval, "product",
-            (c_value){expression_text(eval, "((int64_t)%s * %s)", a.value, b.value), null, type});
+        return in_place(eval, call, args, null, text(eval, "((int64_t)%s * %s)", a.value, b.value));
     if (!type_is_wide(a.type) && !type_is_wide(b.type))
-        return expression_local(
-            eval, "product", type, null,
-            expression_text(eval, "tenon_wide_product(%s, %s)", a.value, b.value));
+        return expression_local(eval, "product", type, null,
+                                text(eval, "tenon_wide_product(%s, %s)", a.value, b.value));
     return expression_checked(eval, "product", type, null,
-                              expression_text(eval, "tenon_wide_multiply(conn, %s, %s, %d)",
-                                              expression_wide(eval, a, 0),
-                                              expression_wide(eval, b, 0), type.scale));
+                              text(eval, "tenon_wide_multiply(conn, %s, %s, %d)",
+                                   expression_wide(eval, a, 0), expression_wide(eval, b, 0),
+                                   type.scale));
 }
 
 static c_value extreme(evaluator *eval, const sql_expr *call, const c_value *args)
@@ -188,8 +202,13 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
         null = expression_either_null(eval, null, args[at].null);
     if (emission == EMIT_NATIVE) return call_native(eval, call, args, null);
     if (emission == EMIT_CALL) return call_runtime(eval, call, args, null);
-    if (emission == EMIT_CODE) return from_code(eval, call, args, null);
-    if (emission == EMIT_DECIMAL_MULTIPLY)
-        return multiply_decimals(eval, call->type, args[0], args[1], null);
-    return add_decimals(eval, call, args[0], args[1], null);
+    if (emission == EMIT_CODE) {
+        size_t temporaries = eval->temporaries;
+        c_value result = from_code(eval, call, args, null);
+
+        if (call->function->slices) eval->temporaries = temporaries;
+        return result;
+    }
+    if (emission == EMIT_DECIMAL_MULTIPLY) return multiply_decimals(eval, call, args, null);
+    return add_decimals(eval, call, args, null);
 }

@@ -5,13 +5,21 @@
 
 enum { LONGEST_REPEATED = 64 };
 
-const char *expression_text(evaluator *eval, const char *format, ...)
+c_value c_variable(const char *value, const char *null, data_type type)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    const char *text = arena_vformat(eval->memory, format, arguments);
-    va_end(arguments);
-    return text;
+    return (c_value){value, null, type, FORM_VARIABLE, NULL};
+}
+
+c_value c_retyped(c_value value, data_type type)
+{
+    value.type = type;
+    return value;
+}
+
+c_value expression_derived(c_value from, const char *code, data_type type)
+{
+    return (c_value){code, from.null, type,
+                     from.form < FORM_COMPUTED ? FORM_FOLDABLE : FORM_COMPUTED, NULL};
 }
 
 const char *c_or_zero(arena *memory, c_value value)
@@ -22,52 +30,51 @@ const char *c_or_zero(arena *memory, c_value value)
                         value.value);
 }
 
-const char *expression_not(evaluator *eval, const char *condition)
+const char *expression_foldable(evaluator *eval, const char *condition)
 {
-    if (strcmp(condition, "true") == 0) return "false";
-    if (strcmp(condition, "false") == 0) return "true";
-    return *condition == '!' ? condition + 1 : expression_text(eval, "!%s", condition);
+    map_add_by(eval->memory, &eval->foldable, &MAP_ADDRESSES, condition);
+    return condition;
 }
 
-static bool names_a_variable(arena *memory, const char *code)
+static bool may_fold(const evaluator *eval, const char *condition)
 {
-    static const char letters[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_0123456789";
-
-    for (size_t size; *(code += strcspn(code, letters)); code += size) {
-        size = strspn(code, letters);
-        if (c_names_no_constant(arena_string(memory, code, size))) return true;
-    }
-    return false;
-}
-
-/* These are all of C's operators, but for logic, whose result one operand can settle: `x & 0`. */
-static bool may_be_constant(arena *memory, const char *code)
-{
-    static const char *const absorbing[] = {" & ", " | ", " * ", " / ", " % ", " << ", " >> "};
-
-    for (size_t i = 0; i < COUNT_OF(absorbing); i++)
-        if (strstr(code, absorbing[i])) return true;
-    return !names_a_variable(memory, code);
+    return strcmp(condition, "true") == 0 || strcmp(condition, "false") == 0 ||
+           map_find_by(&eval->foldable, &MAP_ADDRESSES, condition);
 }
 
 const char *expression_operand(evaluator *eval, const char *condition)
 {
-    return may_be_constant(eval->memory, condition) ? expression_text(eval, "(bool){%s}", condition)
-                                                    : condition;
+    return may_fold(eval, condition) ? text(eval, "(bool){%s}", condition) : condition;
+}
+
+c_value expression_truth(evaluator *eval, const char *condition, const char *null)
+{
+    c_form form = may_fold(eval, condition) ? FORM_FOLDABLE : FORM_COMPUTED;
+
+    return (c_value){condition, null, PLAIN_TYPE(TYPE_BOOLEAN), form, NULL};
+}
+
+const char *expression_not(evaluator *eval, const char *condition)
+{
+    if (strcmp(condition, "true") == 0) return "false";
+    if (strcmp(condition, "false") == 0) return "true";
+    const char *negated = *condition == '!' ? condition + 1 : text(eval, "!%s", condition);
+
+    return may_fold(eval, condition) ? expression_foldable(eval, negated) : negated;
 }
 
 const char *expression_logic(evaluator *eval, const char *left, const char *and_or,
                              const char *right)
 {
-    return expression_text(eval, "(%s %s %s)", expression_operand(eval, left), and_or,
-                           expression_operand(eval, right));
+    return text(eval, "(%s %s %s)", expression_operand(eval, left), and_or,
+                expression_operand(eval, right));
 }
 
 const char *expression_either_null(evaluator *eval, const char *null, const char *other)
 {
     if (!null || !other || strcmp(null, other) == 0) return null ? null : other;
     const char *either = expression_logic(eval, null, "||", other);
-    return expression_keep(eval, "any_null", (c_value){either, NULL, {.kind = TYPE_BOOLEAN}}).value;
+    return expression_keep(eval, "any_null", expression_truth(eval, either, NULL)).value;
 }
 
 const char *expression_unless_null(evaluator *eval, const char *null, const char *condition)
@@ -85,10 +92,10 @@ static const char *declare(evaluator *eval, const char *name, data_type type, co
 
 c_value emit_declare(evaluator *eval, const char *name, data_type type, bool nullable)
 {
-    c_value local = {.value = declare(eval, name, type, c_type_of(type)->zero), .type = type};
+    c_value local = c_variable(declare(eval, name, type, c_type_of(type)->zero), NULL, type);
     if (nullable)
-        local.null = declare(eval, expression_text(eval, "%s_null", local.value),
-                             PLAIN_TYPE(TYPE_BOOLEAN), "true");
+        local.null =
+            declare(eval, text(eval, "%s_null", local.value), PLAIN_TYPE(TYPE_BOOLEAN), "true");
     return local;
 }
 
@@ -107,20 +114,19 @@ c_value expression_local(evaluator *eval, const char *name, data_type type, cons
 {
     const char *local = declare(eval, name, type, null ? c_type_of(type)->zero : code);
     if (null) line(eval->out, "if (%s) %s = %s;", expression_not(eval, null), local, code);
-    return (c_value){local, null, type};
+    return c_variable(local, null, type);
 }
 
 void expression_try(evaluator *eval, const char *null, const char *call)
 {
-    const char *guard = null ? expression_text(eval, "if (%s) ", expression_not(eval, null)) : "";
+    const char *guard = null ? text(eval, "if (%s) ", expression_not(eval, null)) : "";
     if (!eval->before_failure && !eval->omission.view) {
         line(eval->out, "%sTENON_TRY(%s);", guard, call);
         return;
     }
     const char *status = fresh_name(eval->names, "status");
     line(eval->out, "tenon_status %s = %s%s;", status,
-         null ? expression_text(eval, "%s ? TENON_OK : ", expression_operand(eval, null)) : "",
-         call);
+         null ? text(eval, "%s ? TENON_OK : ", expression_operand(eval, null)) : "", call);
     open_block(eval->out, "if (TENON_UNLIKELY(%s != TENON_OK))", status);
     const char *first = eval->before_failure;
     if (first && *first)
@@ -130,33 +136,20 @@ void expression_try(evaluator *eval, const char *null, const char *call)
     close_block(eval->out);
 }
 
-/* Whether the call's result lies within its argument. */
-static bool gives_slice(const char *call)
-{
-    static const char *const slicers[] = {"tenon_text_fit(", "tenon_text_substring(",
-                                          "tenon_blob_substring(", "tenon_text_split_part("};
-
-    for (size_t i = 0; i < COUNT_OF(slicers); i++)
-        if (strncmp(call, slicers[i], strlen(slicers[i])) == 0) return true;
-    return false;
-}
-
 c_value expression_checked(evaluator *eval, const char *name, data_type type, const char *null,
                            const char *call)
 {
     const char *local = fresh_name(eval->names, "%s", name);
     line(eval->out, "%s %s = %s;", c_type_of(type)->local, local, c_type_of(type)->zero);
-    eval->temporaries += type_is_bytes(type) && !gives_slice(call);
-    expression_try(eval, null,
-                   expression_text(eval, "%.*s, &%s)", (int)strlen(call) - 1, call, local));
-    return (c_value){local, null, type};
+    eval->temporaries += type_is_bytes(type);
+    expression_try(eval, null, text(eval, "%.*s, &%s)", (int)strlen(call) - 1, call, local));
+    return c_variable(local, null, type);
 }
 
 c_value expression_keep(evaluator *eval, const char *name, c_value value)
 {
-    if (strlen(value.value) > LONGEST_REPEATED)
-        value.value = declare(eval, name, value.type, value.value);
-    return value;
+    if (strlen(value.value) <= LONGEST_REPEATED) return value;
+    return c_variable(declare(eval, name, value.type, value.value), value.null, value.type);
 }
 
 data_type expression_wide_type(int scale)
@@ -167,16 +160,15 @@ data_type expression_wide_type(int scale)
 const char *expression_narrow(evaluator *eval, c_value value, int shift)
 {
     const char *code = value.value, *zeros = "000000000000000000";
-    if (type_is_wide(value.type)) code = expression_text(eval, "((int64_t)%s.low)", code);
+    if (type_is_wide(value.type)) code = text(eval, "((int64_t)%s.low)", code);
     if (shift == 0 || strcmp(code, "0") == 0) return code;
-    if (!code[strspn(code, "0123456789")])
-        return expression_text(eval, "%s%.*s", code, shift, zeros);
-    return expression_text(eval, "((int64_t)%s * 1%.*s)", code, shift, zeros);
+    if (value.form == FORM_DIGITS) return text(eval, "%s%.*s", code, shift, zeros);
+    return text(eval, "((int64_t)%s * 1%.*s)", code, shift, zeros);
 }
 
 const char *expression_wide(evaluator *eval, c_value value, int shift)
 {
     const char *code = value.value;
-    if (!type_is_wide(value.type)) code = expression_text(eval, "tenon_wide_of(%s)", code);
-    return shift ? expression_text(eval, "tenon_wide_shift_up(%s, %d)", code, shift) : code;
+    if (!type_is_wide(value.type)) code = text(eval, "tenon_wide_of(%s)", code);
+    return shift ? text(eval, "tenon_wide_shift_up(%s, %d)", code, shift) : code;
 }

@@ -9,16 +9,18 @@
  * with `tenon_`. */
 #define NATIVE_ADAPTER "tenon_c_%s"
 
-const char *expression_text(evaluator *eval, const char *format, ...) PRINTF_LIKE(2, 3);
-
 /* ---- Conditions; each gives one that is safe as an operand ---- */
 
 /*
- * A condition as an operand of && or ||, or before ?. Where a constant one makes another operand
- * dead, and that has a jump in it, TinyCC loses the code that follows. So whatever may be constant
- * goes into a compound literal, which only an optimising compiler sees through.
+ * Where a constant operand of && or || or ?: makes another one dead, and that has a jump in it,
+ * TinyCC loses the code that follows. So an operand that may be constant goes into a compound
+ * literal, which only an optimising compiler sees through. Whatever makes a condition from foldable
+ * values passes it through expression_foldable, and the evaluator remembers that.
  */
+const char *expression_foldable(evaluator *eval, const char *condition);
 const char *expression_operand(evaluator *eval, const char *condition);
+c_value expression_truth(evaluator *eval, const char *condition,
+                         const char *null); /* as a boolean value */
 const char *expression_logic(evaluator *eval, const char *left, const char *and_or,
                              const char *right);
 
@@ -27,6 +29,9 @@ const char *expression_either_null(evaluator *eval, const char *null, const char
 const char *expression_unless_null(evaluator *eval, const char *null, const char *condition);
 
 /* ---- Locals; `code` runs only if `null` does not hold ---- */
+
+/* `code`, which C computes in place from `from`, and so can fold if it can fold that. */
+c_value expression_derived(c_value from, const char *code, data_type type);
 
 c_value expression_local(evaluator *eval, const char *name, data_type type, const char *null,
                          const char *code);

@@ -6,8 +6,6 @@
 
 enum { MOST_NAMED_MEMBERS = 256 };
 
-#define STORED_TEXT "tenon_text_at("
-
 const char *c_boolean(bool value)
 {
     return value ? "true" : "false";
@@ -147,23 +145,20 @@ c_value *record_values(arena *memory, const c_record *record, const char *prefix
         c_value *value = &values[member_at];
 
         if (!member.column.name || member.rows) continue;
-        value->type = member.column.type;
-        value->null = member.null ? arena_format(memory, "%s%s", prefix, member.null) : NULL;
-        if (!member.name)
+        const char *null = member.null ? arena_format(memory, "%s%s", prefix, member.null) : NULL;
+        *value = c_variable(member.name ? arena_format(memory, "%s%s", prefix, member.name) : NULL,
+                            null, member.column.type);
+        if (!member.name) {
             value->value =
-                arena_format(memory, STORED_TEXT "%stexts, %zu)", prefix, member.text_number);
-        else if (is_narrower_than_local(value->type))
-            value->value = arena_format(memory, "(%s)%s%s", c_type_of(value->type)->local, prefix,
-                                        member.name);
-        else
-            value->value = arena_format(memory, "%s%s", prefix, member.name);
+                arena_format(memory, "tenon_text_at(%stexts, %zu)", prefix, member.text_number);
+            value->form = FORM_STORED_TEXT;
+        } else if (is_narrower_than_local(value->type)) {
+            value->member = value->value;
+            value->value =
+                arena_format(memory, "(%s)%s", c_type_of(value->type)->local, value->member);
+        }
     }
     return values;
-}
-
-bool record_is_stored_text(c_value value)
-{
-    return strncmp(value.value, STORED_TEXT, strlen(STORED_TEXT)) == 0;
 }
 
 void record_assign(writer *out, const c_record *record, const char *prefix, size_t number,
@@ -176,12 +171,10 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
     const char *code = c_or_zero(out->text.memory, value);
     if (member->name && is_narrower_than_local(type)) {
         /* A value that was just widened from such a member needs no cast back. */
-        const char *widening = arena_format(out->text.memory, "(%s)", c_type_of(type)->local);
-        bool widened =
-            type_equal(type, value.type) && strncmp(code, widening, strlen(widening)) == 0;
+        bool widened = value.member && !value.null && type_equal(type, value.type);
 
         line(out, "%s%s = (%s)%s;", prefix, member->name, c_type_of(type)->member,
-             code + (widened ? strlen(widening) : 0));
+             widened ? value.member : code);
     } else if (member->name && type.kind == TYPE_ACCUMULATOR) {
         line(out, "for (int word_ = 0; word_ < %d; word_++) %s%s[word_] = %s[word_];",
              type.precision, prefix, member->name, code);

@@ -44,7 +44,6 @@ void record_declare(writer *out, const c_record *record, const string_list *extr
 
 /* `prefix` is what comes before a member's name, such as "row->". */
 c_value *record_values(arena *memory, const c_record *record, const char *prefix);
-bool record_is_stored_text(c_value value); /* it is such a value, and lies in a stored row */
 void record_assign(writer *out, const c_record *record, const char *prefix, size_t number,
                    c_value value);
 

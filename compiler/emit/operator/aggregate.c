@@ -46,7 +46,8 @@ static c_value separator_of(emitter *e, const sql_aggregate *aggregate)
     if (!aggregate->separator) return (c_value){0};
     c_value separator = emit_value(&e->eval, aggregate->separator);
 
-    return (c_value){c_or_zero(e->memory, separator), NULL, aggregate->type};
+    if (!separator.null) return c_retyped(separator, aggregate->type);
+    return c_variable(c_or_zero(e->memory, separator), NULL, aggregate->type);
 }
 
 static void require_new_value(nest *once, const group_state *state, size_t number, c_value value,
@@ -56,9 +57,9 @@ static void require_new_value(nest *once, const group_state *state, size_t numbe
     c_key_parts parts = {0};
 
     if (state->plan->keys.count)
-        LIST_PUSH(
-            e->memory, parts,
-            (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s", state->group), NULL, BIGINT}});
+        LIST_PUSH(e->memory, parts,
+                  (c_key_part){.value = c_variable(text(e, "(int64_t)(uintptr_t)%s", state->group),
+                                                   NULL, BIGINT)});
     LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
     if (separator.value) LIST_PUSH(e->memory, parts, (c_key_part){.value = separator});
     require_unseen(once, state->seen[number], &parts);
@@ -110,7 +111,8 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
         c_value value = emit_value(&e->eval, aggregate->argument);
 
         if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
-        value = (c_value){value.value, NULL, aggregate->argument->type};
+        value.null = NULL;
+        value.type = aggregate->argument->type;
         c_value separator = separator_of(e, aggregate);
         if (state->seen[number].name) require_new_value(&once, state, number, value, separator);
         if (is_extreme(aggregate)) {
@@ -153,7 +155,7 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value 
 {
     if (aggregate->kind == AGGREGATE_COUNT) return totals[0];
     if (is_extreme(aggregate) || aggregate->kind == AGGREGATE_STRING)
-        return (c_value){totals[1].value, text(e, "(%s == 0)", totals[0].value), aggregate->type};
+        return c_variable(totals[1].value, text(e, "(%s == 0)", totals[0].value), aggregate->type);
 
     sql_source *row = tree_source(e->memory, SOURCE_ROW, "totals", (sql_columns){0});
     LIST_PUSH(e->memory, row->columns, (sql_column){"count", BIGINT, false});

@@ -17,8 +17,8 @@ c_value *open_table_locks(nest *loops, const plan_node *node)
     emitter *e = loops->e;
 
     LIST_EACH (source, node->lock.sources)
-        line(e->out, "TENON_TRY(tenon_intend_locks(conn, %s, %s));",
-             unit_store(e->unit, source->store)->number, lock_mode(e, &node->lock));
+        line(e->out, "TENON_TRY(tenon_intend_locks(conn, %s, %s));", store_id(e, source->store),
+             lock_mode(e, &node->lock));
     return open_operator(loops, node->input);
 }
 
@@ -31,8 +31,8 @@ c_value *values_with_addresses(emitter *e, const c_value *values, size_t count,
     LIST_EACH (source, *sources) {
         const char *image = binding_of(e, source)->image;
 
-        all[count++] = (c_value){text(e, "(int64_t)(uintptr_t)%s.record", image), NULL, ADDRESS};
-        all[count++] = (c_value){text(e, "(int64_t)(uintptr_t)%s.row", image), NULL, ADDRESS};
+        all[count++] = c_variable(text(e, "(int64_t)(uintptr_t)%s.record", image), NULL, ADDRESS);
+        all[count++] = c_variable(text(e, "(int64_t)(uintptr_t)%s.row", image), NULL, ADDRESS);
     }
     return all;
 }
@@ -53,8 +53,8 @@ c_value *open_row_locks(nest *loops, const plan_node *node)
         line(e->out,
              "TENON_TRY(tenon_lock_row(conn, %s, (tenon_record *)(uintptr_t)%s, "
              "(const void *)(uintptr_t)%s, %s, &%s));",
-             unit_store(e->unit, source->store)->number, added[2 * source_at].value,
-             added[2 * source_at + 1].value, lock_mode(e, &node->lock), locked);
+             store_id(e, source->store), added[2 * source_at].value, added[2 * source_at + 1].value,
+             lock_mode(e, &node->lock), locked);
         if (node->lock.wait == LOCK_SKIP) nest_require(loops, locked);
     }
     return values;

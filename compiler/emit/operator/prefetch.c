@@ -18,8 +18,7 @@ static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
     const char *key = emit_key(e, "key", &parts);
 
     line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), sizeof(%s), %zu);", batch,
-         unit_index(e->unit, index), key, unit_store(e->unit, index->store)->row.type,
-         probe->text_bytes);
+         unit_index(e->unit, index), key, row_type(e, index->store), probe->text_bytes);
     nest_close(&present);
 }
 
@@ -32,7 +31,7 @@ static void add_probes(emitter *e, const char *batch, const plan_prefetches *pro
 
 static const char *open_batch(emitter *e)
 {
-    const char *batch = local(e, "ahead");
+    const char *batch = local(e, "prefetch");
 
     line(e->out, "tenon_prefetch %s;", batch);
     line(e->out, "%s.count = 0;", batch);
@@ -76,7 +75,7 @@ static void add_row(emitter *e, const char *batch, const plan_prefetches *probes
     const char *row = local(e, "coming");
     size_t sources = e->sources.count;
 
-    line(e->out, "const %s *%s = %s;", unit_store(e->unit, source->store)->row.type, row, call);
+    line(e->out, "const %s *%s = %s;", row_type(e, source->store), row, call);
     line(e->out, "if (!%s) continue;", row);
     provide_row(e, source, stored_values(e, source->store, row), NULL);
     add_probes(e, batch, probes, source);
@@ -115,7 +114,7 @@ void emit_stage_prefetch(emitter *e, const plan_pipeline *pipeline, size_t stage
                side, !replaces, side, side, replaces ? 1 : 2);
     LIST_EACH (written, plan->prefetches) {
         open_block(e->out, "if (conn->writes[%s / 2].store == %s)", side,
-                   unit_store(e->unit, written.row->store)->number);
+                   store_id(e, written.row->store));
         add_row(e, batch, &written.probes, written.row,
                 text(e, "tenon_written_row(conn, %s)", side));
         close_block(e->out);

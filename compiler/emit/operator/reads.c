@@ -51,8 +51,8 @@ static c_value filter_leaf(evaluator *eval, const sql_expr *expr)
 
     LIST_PUSH(eval->memory, self->values, value);
     LIST_PUSH(eval->memory, self->literals, (sql_literal){.type = value.type});
-    return c_unbox(eval->memory, expression_text(eval, "literals[%zu]", self->values.count - 1),
-                   value.type, value.null != NULL);
+    return c_unbox(eval->memory, text(eval, "literals[%zu]", self->values.count - 1), value.type,
+                   value.null != NULL);
 }
 
 static const char *define_filter(filter_writer *self, const sql_exprs *conditions)
@@ -67,8 +67,7 @@ static const char *define_filter(filter_writer *self, const sql_exprs *condition
     self->eval.leaf = filter_leaf;
     self->eval.literals = statement->eval.literals ? &self->literals : NULL;
     self->row = stored_values(e, store, row);
-    line(&e->head, "TENON_LOCAL const %s *%s = %s;", unit_store(e->unit, store)->row.type, row,
-         version);
+    line(&e->head, "TENON_LOCAL const %s *%s = %s;", row_type(e, store), row, version);
     LIST_EACH (condition, *conditions)
         line(e->out, "if (%s) return TENON_OK;",
              expression_not(&self->eval, emit_condition(&self->eval, condition)));
@@ -103,8 +102,7 @@ static void emit_filter(emitter *e, const plan_access *access, const char *read)
 
 static const char *define_note(unit *owner, const plan_index *index, const char *definition)
 {
-    const char *name =
-        unit_define(owner, definition, arena_format(owner->memory, "note_%s", index->name));
+    const char *name = unit_define(owner, definition, text(owner, "note_%s", index->name));
     emitter *e = function_begin(owner);
     const char *kind = local(e, "kind"), *record = local(e, "record");
     c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
@@ -114,7 +112,7 @@ static const char *define_note(unit *owner, const plan_index *index, const char 
     LIST_EACH (part, index->parts) {
         sql_column column = index->store->columns.items[part.column];
 
-        values[part_at] = (c_value){local(e, "%s", column.name), NULL, column.type};
+        values[part_at] = c_variable(local(e, "%s", column.name), NULL, column.type);
         buffer_printf(&parameters, ", %s %s", c_type_of(column.type)->local, values[part_at].value);
     }
     open_block(e->out, "if (%s)", record);

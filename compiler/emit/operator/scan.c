@@ -110,7 +110,7 @@ stepper step_through_store(const nest *loops, const plan_node *leaf)
         next = note_scan(loops, access, range, null, rows.image, next);
         rows.first = rows.next = expression_unless_null(&e->eval, null, next);
     }
-    rows.declaration = text(e, "TENON_LOCAL const %s *%s = %s.row;",
-                            unit_store(e->unit, source->store)->row.type, row, rows.image);
+    rows.declaration =
+        text(e, "TENON_LOCAL const %s *%s = %s.row;", row_type(e, source->store), row, rows.image);
     return rows;
 }

@@ -15,7 +15,7 @@ static c_value *open_series(nest *loops, const sql_source *source, const sql_exp
     line(e->out, "TENON_TRY(tenon_series_start(conn, &%s, %s, %s, %s));", series, values[0].value,
          values[1].value, values[2].value);
     nest_loop(loops, "while (tenon_series_next(conn, &%s))", series);
-    *column = (c_value){text(e, "%s.value", series), NULL, source->columns.items[0].type};
+    *column = c_variable(text(e, "%s.value", series), NULL, source->columns.items[0].type);
     return column;
 }
 
@@ -32,15 +32,13 @@ void open_parameter(nest *loops, const sql_source *source)
          parameter->rows, at);
     LIST_EACH (column, source->columns) {
         if (column_at == parameter->fields->members.count)
-            columns[column_at] = (c_value){text(e, "((int64_t)%s + 1)", at), NULL, column.type};
+            columns[column_at] = c_variable(text(e, "((int64_t)%s + 1)", at), NULL, column.type);
         else /* The call has checked every field, but left the spaces on a char or a varchar. */
-            columns[column_at] = type_is_text(column.type) && column.type.kind != TYPE_TEXT
-                                     ? emit_cast(&e->eval,
-                                                 (c_value){fields[column_at].value,
-                                                           fields[column_at].null,
-                                                           {.kind = TYPE_TEXT}},
-                                                 column.type)
-                                     : fields[column_at];
+            columns[column_at] =
+                type_is_text(column.type)
+                    ? emit_cast(&e->eval, c_retyped(fields[column_at], PLAIN_TYPE(TYPE_TEXT)),
+                                column.type)
+                    : fields[column_at];
     }
     provide_row(e, source, columns, NULL);
 }

@@ -116,7 +116,7 @@ c_value emit_subquery(emitter *e, const sql_expr *subquery)
          is_lookup = subquery->plan->kind == SUBQUERY_LOOKUP;
 
     if (is_lookup && !is_exists) return emit_flagged_scalar(e, subquery);
-    if (is_lookup) return (c_value){emit_flagged_exists(e, subquery, NULL), NULL, subquery->type};
+    if (is_lookup) return c_variable(emit_flagged_exists(e, subquery, NULL), NULL, subquery->type);
     bool correlated = subquery->plan->kind == SUBQUERY_CORRELATED;
     subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
                                     : memo_of(e, subquery);

@@ -12,11 +12,9 @@ static void pass_rows(emitter *e, const c_member *parameter, const char *args,
 
     LIST_EACH (field, parameter->rows->members)
         if (!field.null && values[field_at].null)
-            line(e->out,
-                 "if (%s) return tenon_raise(conn, TENON_NULL_VALUE_NOT_ALLOWED, \"%%s\", %s);",
-                 values[field_at].null,
-                 quoted(e, text(e, "column \"%s\" of parameter \"%s\" cannot be null",
-                                field.column.name, parameter->column.name)));
+            emit_raise_if(e, values[field_at].null, "TENON_NULL_VALUE_NOT_ALLOWED",
+                          text(e, "column \"%s\" of parameter \"%s\" cannot be null",
+                               field.column.name, parameter->column.name));
     append_to_list(e, list, parameter->rows, values);
     nest_close(&rows);
     line(e->out, "%s.%s = %s.rows;", args, parameter->name, list);
@@ -37,10 +35,8 @@ static const char *emit_arguments(emitter *e, const plan_node *node, const c_rec
         }
         c_value value = emit_value(&e->eval, argument.value);
         if (!parameter->null && value.null)
-            line(e->out,
-                 "if (%s) return tenon_raise(conn, TENON_NULL_VALUE_NOT_ALLOWED, \"%%s\", %s);",
-                 value.null,
-                 quoted(e, text(e, "parameter \"%s\" cannot be null", parameter->column.name)));
+            emit_raise_if(e, value.null, "TENON_NULL_VALUE_NOT_ALLOWED",
+                          text(e, "parameter \"%s\" cannot be null", parameter->column.name));
         record_assign(e->out, record, text(e, "%s.", args), argument_at, value);
     }
     return text(e, "&%s", args);

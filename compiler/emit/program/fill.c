@@ -39,8 +39,7 @@ static void open_source(nest *rows, const plan_delta *delta)
     line(e->out, "tenon_seek(conn, &%s, %s, NULL, 0, NULL, 0, false, 0);", cursor,
          unit_index(e->unit, source->store->indexes.items[0]));
     nest_loop(rows, "while (tenon_next_row(conn, &%s, TENON_NOW, &%s))", cursor, image);
-    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", unit_store(e->unit, source->store)->row.type,
-         row, image);
+    declare_row(e, source->store, row, image);
     omit_provide_row(e, source, row);
 }
 
@@ -78,7 +77,7 @@ void emit_fill_views(emitter *e, const plan_service *service)
 {
     line(&e->head, "TENON_LOCAL const tenon_fill *fill = arguments;");
     LIST_EACH (fill, service->fills) {
-        open_block(e->out, "if (fill->store == %s)", unit_store(e->unit, fill.view)->number);
+        open_block(e->out, "if (fill->store == %s)", store_id(e, fill.view));
         LIST_EACH (delta, fill.branches)
             line(e->out, "TENON_TRY(%s(conn, fill));", define_branch(e->unit, delta));
         LIST_EACH (delta, fill.trials)

@@ -91,14 +91,13 @@ static void define_adapter(writer *out, const catalog_function *function, const 
 
 /* ---- The text around generated code ---- */
 
-/* Those that `code` calls or, without it, all that it could. */
-static function_list called_in(arena *memory, const catalog *model, const char *code)
+/* Those that `names` has or, without it, all that it could. */
+static function_list called_in(arena *memory, const catalog *model, const string_map *names)
 {
     function_list called = {0};
 
     LIST_EACH (function, model->c.functions)
-        if (!function->refusal &&
-            (!code || strstr(code, arena_format(memory, NATIVE_ADAPTER "(", function->name.text))))
+        if (!function->refusal && (!names || map_find(names, function->name.text)))
             LIST_PUSH(memory, called, function);
     return called;
 }
@@ -163,7 +162,7 @@ const char *native_unit(unit *owner, const char *routine)
 
     const char *code = unit_text(owner);
     const catalog *model = owner->plan->bound->model;
-    function_list functions = called_in(owner->memory, model, code);
+    function_list functions = called_in(owner->memory, model, &owner->natives);
     writer out = {.text.memory = owner->memory};
 
     if (!functions.count) return code;

@@ -245,7 +245,7 @@ static void end_step(procedure_writer *self, emitter *e, const sql_step *step, c
 
     if (count && !step->implicit)
         set_variable(self, e, self->procedure->row_count,
-                     (c_value){count, NULL, {.kind = TYPE_BIGINT}});
+                     c_variable(count, NULL, PLAIN_TYPE(TYPE_BIGINT)));
     function_end_ok(e, arena_string(e->memory, step->text->text, step->text->size), name,
                     text(e, "%s *frame%s%s", self->frame.type, parameter ? ", " : "",
                          parameter ? parameter : ""));
@@ -291,7 +291,7 @@ static void emit_each(procedure_writer *self, const plan_step *plan)
 
         c_comment(body->out, "%.*s", (int)step->text->size, step->text->text);
         set_variable(self, body, self->procedure->row_count,
-                     (c_value){text(body, "(int64_t)%s", count), NULL, {.kind = TYPE_BIGINT}});
+                     c_variable(text(body, "(int64_t)%s", count), NULL, PLAIN_TYPE(TYPE_BIGINT)));
         segment = declare_segment(self);
         set_variables(self, body, step,
                       step_values(body, step, open_operator(&loop, plan->statement->root)));

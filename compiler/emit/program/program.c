@@ -30,7 +30,7 @@ static const char *emit_array(unit *owner, const char *type, const char *stem,
     LIST_EACH (item, *items) line(out, "%s,", item);
     close_block_with(out, ";");
     if (declared) *declared = name;
-    return arena_format(owner->memory, "%s, %zu", name, items->count);
+    return text(owner, "%s, %zu", name, items->count);
 }
 
 static const char *describe_index(unit *owner, const plan_index *index)
@@ -43,9 +43,8 @@ static const char *describe_index(unit *owner, const plan_index *index)
                       c_boolean(part.descending));
     line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
          buffer_string(&parts));
-    return arena_format(owner->memory, "{%s, %s, %s, %zu, %s}", literal(owner, index->name),
-                        unit_index(owner, index), name, index->parts.count,
-                        c_boolean(index->unique));
+    return text(owner, "{%s, %s, %s, %zu, %s}", literal(owner, index->name),
+                unit_index(owner, index), name, index->parts.count, c_boolean(index->unique));
 }
 
 static const char *describe_fulltext(unit *owner, const plan_store *store)
@@ -231,7 +230,7 @@ static void declare_procedure(unit *owner, const sql_procedure *procedure, write
         open_block(out, "typedef struct %s", types->result);
         line(out, "const %s *rows;", types->row->type);
         line(out, "size_t count;");
-        close_block_with(out, arena_format(owner->memory, " %s;", types->result));
+        close_block_with(out, text(owner, " %s;", types->result));
     }
     blank_line(out);
     if (procedure->declared->documentation)
@@ -243,9 +242,9 @@ static void define_procedure(unit *owner, const c_procedure *types, const char *
                              size_t number)
 {
     writer *out = &owner->functions;
-    const char *run = arena_format(
-        owner->memory, "tenon_run(conn, &%s.procedures[%zu], %s, %s, %s)", program, number,
-        types->body, types->args ? "args" : "NULL", types->row ? "&rows" : "NULL");
+    const char *run =
+        text(owner, "tenon_run(conn, &%s.procedures[%zu], %s, %s, %s)", program, number,
+             types->body, types->args ? "args" : "NULL", types->row ? "&rows" : "NULL");
 
     blank_line(out);
     line(out, "%s", prototype(owner->memory, types));
@@ -279,13 +278,18 @@ compiler_files program_files(unit *owner, const plan_service *const *services)
 
     /* The source repeats the header, and so does not depend on where that is kept. */
     const char *shared = buffer_string(&declarations.text);
+    /* Functions of one kind have the same parameters, whether or not they need them all. */
+    const char *code = text(owner,
+                            "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored "
+                            "\"-Wunused-parameter\"\n\n%s\n#pragma GCC diagnostic pop\n",
+                            unit_text(owner));
     return (compiler_files){
         arena_format(memory,
                      "%s%s#include <tenon/pipeline.h>\n\n#if TENON_ABI_VERSION != %d\n"
                      "#error \"this code is for another version of libtenon: run `tenon compile` "
                      "again\"\n#endif\n\n%s\n%s",
                      notice, native_features(owner->plan->bound->model), ABI_VERSION, shared,
-                     native_program(owner, unit_text(owner))),
+                     native_program(owner, code)),
         arena_format(
             memory,
             "%s#ifndef TENON_GENERATED_%s_H\n#define TENON_GENERATED_%s_H\n\n#include <tenon.h>\n\n"

@@ -80,9 +80,9 @@ static const char *describe_view(unit *owner, const char *name, const sql_query 
              c_string(owner->memory, column.name, strlen(column.name)),
              c_kind(type_shown(column.type)), column.type.precision, column.type.scale);
     close_block_with(out, ";");
-    return arena_format(
-        owner->memory, "{%s, %s, %s, %zu}", c_string(owner->memory, name, strlen(name)),
-        unit_store(owner, reading->from->source->store)->number, columns, reading->columns.count);
+    return text(owner, "{%s, %s, %s, %zu}", c_string(owner->memory, name, strlen(name)),
+                unit_store(owner, reading->from->source->store)->number, columns,
+                reading->columns.count);
 }
 
 string_list describe_views(unit *owner)

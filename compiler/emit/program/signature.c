@@ -111,7 +111,7 @@ static const char *declare_shape(unit *owner, const c_record *record)
     const char *name = fresh_name(owner->names, "%s_shape", record->type);
 
     line(&owner->functions, "static const tenon_shape %s = %s;", name, shape);
-    return arena_format(owner->memory, "&%s", name);
+    return text(owner, "&%s", name);
 }
 
 const char *describe_routine(unit *owner, const char *name, const char *body, const c_record *args,
@@ -119,9 +119,8 @@ const char *describe_routine(unit *owner, const char *name, const char *body, co
 {
     const char *parameters = declare_shape(owner, args), *result = declare_shape(owner, row);
 
-    return arena_format(owner->memory, "{%s, %s, %s, %s, %s, %s}",
-                        c_string(owner->memory, name, strlen(name)), body, parameters, result, mode,
-                        writes ? "true" : "false");
+    return text(owner, "{%s, %s, %s, %s, %s, %s}", c_string(owner->memory, name, strlen(name)),
+                body, parameters, result, mode, writes ? "true" : "false");
 }
 
 /* ---- Names that clash ---- */

@@ -53,11 +53,8 @@ c_key_parts key_prefix(emitter *e, const plan_index *index, const c_value *value
         sql_column column = index->store->columns.items[part.column];
 
         LIST_PUSH(e->memory, parts,
-                  (c_key_part){{values[i].value, values[i].null, column.type},
-                               column.nullable,
-                               part.descending,
-                               part.descending,
-                               false});
+                  (c_key_part){c_retyped(values[i], column.type), column.nullable, part.descending,
+                               .nulls_first = part.descending});
     }
     return parts;
 }
@@ -77,8 +74,7 @@ c_key_parts key_of_values(emitter *e, const sql_exprs *exprs, const c_value *val
 
     LIST_EACH (expr, *exprs)
         LIST_PUSH(e->memory, parts,
-                  (c_key_part){{values[expr_at].value, values[expr_at].null, expr->type},
-                               .nullable = expr->nullable});
+                  (c_key_part){c_retyped(values[expr_at], expr->type), .nullable = expr->nullable});
     return parts;
 }
 
@@ -92,8 +88,7 @@ static void return_if_match(emitter *e, const plan_index *index, const c_value *
     buffer matches = {.memory = e->memory};
 
     open_block(e->out, "if (%s)", guess);
-    line(e->out, "const %s *%s = %s->row;", unit_store(e->unit, index->store)->row.type, name,
-         image);
+    line(e->out, "const %s *%s = %s->row;", row_type(e, index->store), name, image);
     LIST_EACH (part, index->parts) {
         if (part_at) buffer_printf(&matches, " && ");
         if (row[part.column].null) buffer_printf(&matches, "!%s && ", row[part.column].null);
@@ -124,7 +119,7 @@ static probe_function begin_probe(unit *owner, const plan_index *index)
         sql_column column = index->store->columns.items[part.column];
         const char *name = local(e, "%s", column.name);
 
-        probe.values[part_at] = (c_value){name, NULL, column.type};
+        probe.values[part_at] = c_variable(name, NULL, column.type);
         probe.parameters =
             text(e, "%s, %s %s", probe.parameters, c_type_of(column.type)->local, name);
         probe.arguments = text(e, "%s, %s", probe.arguments, name);
@@ -158,8 +153,7 @@ static void define_search(unit *owner, const plan_index *index, const char *name
 /* The row that the transaction last touched is tried in line, which is how scans share a probe. */
 static const char *define_find(unit *owner, const plan_index *index, const char *definition)
 {
-    const char *name =
-        unit_define(owner, definition, arena_format(owner->memory, "find_by_%s", index->name));
+    const char *name = unit_define(owner, definition, text(owner, "find_by_%s", index->name));
 
     if (index->store->kind == STORE_COMMUTING) {
         define_search(owner, index, name);

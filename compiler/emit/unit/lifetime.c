@@ -70,7 +70,7 @@ const char *holder_region(emitter *e, c_holder *holder)
 
 bool holder_must_copy(const emitter *e, const c_holder *holder, c_value value)
 {
-    return value.value && type_is_bytes(value.type) && !record_is_stored_text(value) &&
+    return value.value && type_is_bytes(value.type) && value.form != FORM_STORED_TEXT &&
            e->loops.count > holder->loop_count &&
            e->loops.items[holder->loop_count].temporaries != e->eval.temporaries;
 }
@@ -88,7 +88,7 @@ const char *holder_gather(emitter *e, const c_holder *holder, const c_value **va
     line(e->out, "tenon_text %s[%zu];", array, copied.count);
     LIST_EACH (i, copied) {
         line(e->out, "%s[%zu] = %s;", array, i_at, c_or_zero(e->memory, moved[i]));
-        moved[i].value = text(e, "%s[%zu]", array, i_at);
+        moved[i] = c_variable(text(e, "%s[%zu]", array, i_at), moved[i].null, moved[i].type);
     }
     *values = moved;
     return text(e, "%s, %zu", array, copied.count);

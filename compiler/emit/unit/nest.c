@@ -39,13 +39,8 @@ void nest_close(nest *loops)
     e->eval.before_failure = loops->before_failure;
 }
 
-void nest_loop(nest *loops, const char *format, ...)
+void nest_open_loop(nest *loops, const char *head)
 {
-    va_list arguments;
-
-    va_start(arguments, format);
-    const char *head = arena_vformat(loops->e->memory, format, arguments);
-    va_end(arguments);
     lifetime_open_loop(loops->e, head);
     loops->can_continue = loops->loops = true;
     loops->e->eval.omission.leave = "continue;";

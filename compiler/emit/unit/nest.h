@@ -29,8 +29,9 @@ typedef struct nest {
 
 nest nest_open(emitter *e);
 void nest_close(nest *loops);
-void nest_loop(nest *loops, const char *format, ...) PRINTF_LIKE(2, 3); /* opens a block */
-void nest_require(nest *loops, const char *condition);                  /* NULL always holds */
+void nest_open_loop(nest *loops, const char *head); /* opens a block */
+#define nest_loop(loops, ...) nest_open_loop(loops, text((loops)->e, __VA_ARGS__))
+void nest_require(nest *loops, const char *condition); /* NULL always holds */
 void nest_filter(nest *loops, const sql_exprs *conditions);
 void nest_on_exit(nest *loops, const char *statement);
 

@@ -43,10 +43,10 @@ void omit_on_failure(evaluator *eval, const char *status)
 
         if (!row || stored.count == PLAN_MAX_SOURCES) continue;
         LIST_PUSH(e->memory, stored, (sql_source *)binding.source);
-        buffer_printf(&rows, ", %s, %s", unit_store(e->unit, binding.source->store)->number, row);
+        buffer_printf(&rows, ", %s, %s", store_id(e, binding.source->store), row);
     }
     line(eval->out, "if (tenon_omit_tuple(conn, %s, %s, %s, 0x%" PRIx64 "U, %s, %zu%s)) %s", status,
-         unit_store(e->unit, eval->omission.view)->number, e->as_of, inputs_of(e, &stored),
+         store_id(e, eval->omission.view), e->as_of, inputs_of(e, &stored),
          c_boolean(eval->omission.is_admitted), stored.count, buffer_string(&rows),
          eval->omission.leave);
 }

@@ -3,7 +3,7 @@
 #include "compiler/emit/unit/omit.h"
 
 #include <assert.h>
-#include <ctype.h>
+
 #include <string.h>
 
 /* The names that emitted code spells out, which no name from a schema may take. */
@@ -157,55 +157,25 @@ emitter *function_begin(unit *self)
                           .out = e->out,
                           .leaf = emit_leaf,
                           .omit = omit_on_failure,
+                          .natives = &self->natives,
                           .names = name_scope_create(self->memory, self->names)};
     e->as_of = "TENON_NOW";
     return e;
-}
-
-static bool is_word_letter(char letter)
-{
-    return isalnum((unsigned char)letter) || letter == '_';
-}
-
-/* Whether `code` has the identifier, outside its string literals and comments. */
-static bool mentions(const char *code, const char *word, size_t size)
-{
-    while (*code) {
-        size_t length = 0;
-
-        while (is_word_letter(code[length])) length++;
-        if (length == size && memcmp(code, word, size) == 0) return true;
-        if (*code == '"')
-            for (length = 1; code[length++] != '"';) length += code[length - 1] == '\\';
-        else if (code[0] == '/' && code[1] == '*')
-            length = (size_t)(strstr(code + 2, "*/") + 2 - code);
-        else if (code[0] == '.' || (code[0] == '-' && code[1] == '>'))
-            for (length = code[0] == '.' ? 1 : 2; is_word_letter(code[length]);) length++;
-        code += length ? length : 1;
-    }
-    return false;
 }
 
 void function_end(emitter *e, const char *comment, const char *type, const char *name,
                   const char *parameters)
 {
     writer *out = &e->unit->functions;
-    const char *list = text(e, "tenon_connection *conn%s%s)", *parameters ? ", " : "", parameters);
     const char *code = text(e, "%s%s%s", buffer_string(&e->head.text),
                             e->head.text.size ? "\n" : "", writer_text(&e->body));
 
     if (e->eval.temporaries || e->holds) map_add(e->memory, &e->unit->taking_memory, name);
     blank_line(out);
     if (comment) c_comment(out, "%s", comment);
-    line(out, "static %s %s(%s", type, name, list);
+    line(out, "static %s %s(tenon_connection *conn%s%s)", type, name, *parameters ? ", " : "",
+         parameters);
     open_scope(out);
-    for (const char *end = strpbrk(list, ",)"); end; end = strpbrk(end + 1, ",)")) {
-        const char *word = end;
-
-        while (is_word_letter(word[-1])) word--;
-        if (!mentions(code, word, (size_t)(end - word)))
-            line(out, "(void)%.*s;", (int)(end - word), word);
-    }
     buffer_append(&out->text, code, strlen(code));
     close_block(out);
 }
@@ -216,24 +186,25 @@ void function_end_ok(emitter *e, const char *comment, const char *name, const ch
     function_end(e, comment, "tenon_status", name, parameters);
 }
 
-const char *text(emitter *e, const char *format, ...)
+const char *row_type(emitter *e, const plan_store *store)
 {
-    va_list arguments;
-
-    va_start(arguments, format);
-    const char *formatted = arena_vformat(e->memory, format, arguments);
-    va_end(arguments);
-    return formatted;
+    return unit_store(e->unit, store)->row.type;
 }
 
-const char *local(emitter *e, const char *format, ...)
+const char *store_id(emitter *e, const plan_store *store)
 {
-    va_list arguments;
+    return unit_store(e->unit, store)->number;
+}
 
-    va_start(arguments, format);
-    const char *stem = arena_vformat(e->memory, format, arguments);
-    va_end(arguments);
-    return fresh_name(e->eval.names, "%s", stem);
+void declare_row(emitter *e, const plan_store *store, const char *row, const char *image)
+{
+    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", row_type(e, store), row, image);
+}
+
+void emit_raise_if(emitter *e, const char *condition, const char *status, const char *message)
+{
+    line(e->out, "if (%s) return tenon_raise(conn, %s, \"%%s\", %s);", condition, status,
+         quoted(e, message));
 }
 
 const char *quoted(emitter *e, const char *name)

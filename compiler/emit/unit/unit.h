@@ -29,6 +29,7 @@ typedef struct unit {
     c_procedure **procedures;
     string_list definitions;  /* their names */
     string_map defined;       /* from their keys to their places */
+    string_map natives;       /* the schema's own C functions that it calls */
     string_map taking_memory; /* the functions that may return with more than they found */
 } unit;
 
@@ -119,9 +120,15 @@ void function_end(emitter *e, const char *comment, const char *type, const char 
 /* The same for one that ends by returning TENON_OK. */
 void function_end_ok(emitter *e, const char *comment, const char *name, const char *parameters);
 
-const char *text(emitter *e, const char *format, ...) PRINTF_LIKE(2, 3);
-const char *local(emitter *e, const char *format, ...) PRINTF_LIKE(2, 3); /* a fresh name */
-const char *quoted(emitter *e, const char *name);                         /* a string literal */
+#define local(e, ...) fresh_name((e)->eval.names, __VA_ARGS__) /* a name for a new local */
+const char *quoted(emitter *e, const char *name);              /* a string literal */
+
+const char *row_type(emitter *e, const plan_store *store); /* the struct of its rows */
+const char *store_id(emitter *e, const plan_store *store); /* the constant that names it */
+
+/* Declares `row`, which points to the row of the tenon_image `image`. */
+void declare_row(emitter *e, const plan_store *store, const char *row, const char *image);
+void emit_raise_if(emitter *e, const char *condition, const char *status, const char *message);
 
 /* Declares `TYPE *name = call;` for a call that gives NULL without memory. */
 const char *emit_allocation(emitter *e, const char *type, const char *name, const char *call);

@@ -21,7 +21,7 @@ static void emit_violation(emitter *e, const plan_key_scan *scan, const char *ro
 
     LIST_EACH (part, *scan->row_parts) columns[part.column] = true;
     line(e->out, "if (%s) return tenon_key_violation(conn, %s, %s, %s, %s, %s, %s);", condition,
-         unit_store(e->unit, store)->number, row, unit_columns(e->unit, store, columns),
+         store_id(e, store), row, unit_columns(e->unit, store, columns),
          quoted(e, scan->key->name.text), quoted(e, scan->other->store->name),
          scan->role == KEY_FIND_ORPHANS ? "true" : "false");
 }
@@ -34,8 +34,7 @@ static void update_child(emitter *e, const plan_key_scan *scan, catalog_action a
     const c_value *parent = stored_values(e, scan->row->store, "after");
     const char *row = local(e, "latest");
 
-    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", unit_store(e->unit, child)->row.type, row,
-         image);
+    declare_row(e, child, row, image);
     for (size_t i = 0; action == ACTION_CASCADE && i < scan->key->parts.count; i++) {
         size_t column = scan->key->parts.items[i].column;
         values[column] = emit_cast(&e->eval, parent[scan->key->parent_parts.items[i].column],
@@ -74,9 +73,8 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
                                            "acts on the children of a row whose key changed",
                                            "finds the parent of a new or changed row",
                                            "finds that a key which is gone has no children"};
-    const char *name =
-        unit_define(owner, definition,
-                    arena_format(owner->memory, "%s_%s", stems[scan->role], scan->key->name.text));
+    const char *name = unit_define(owner, definition,
+                                   text(owner, "%s_%s", stems[scan->role], scan->key->name.text));
     const char *type = unit_store(owner, scan->row->store)->row.type;
     emitter *e = function_begin(owner);
     const char *row = local(e, "%s", scan->row->alias);

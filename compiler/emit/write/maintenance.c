@@ -19,7 +19,7 @@ typedef struct delta_writer {
 static const char *find_change(const delta_writer *self, const c_value *values, const char *added)
 {
     emitter *e = self->e;
-    const char *type = unit_store(e->unit, self->view)->row.type;
+    const char *type = row_type(e, self->view);
     const char *key = emit_row_key(e, self->view->indexes.items[0], values);
 
     line(e->out, "bool %s;", added);
@@ -81,7 +81,8 @@ static void add_to_total(emitter *e, c_value total, const sql_expr *argument, co
     }
     c_value value = emit_value(&e->eval, argument);
     if (value.null) nest_require(&present, expression_not(&e->eval, value.null));
-    value = (c_value){value.value, NULL, argument->type};
+    value.null = NULL;
+    value.type = argument->type;
     if (total.type.kind != TYPE_ACCUMULATOR) {
         line(e->out, "%s += %s ? 1 : -1;", total.value, adding);
     } else {
@@ -122,8 +123,7 @@ static void sink_row(const delta_writer *self)
     /* Only its values tell whether a tuple that goes was omitted. */
     bool may_fail = tree_any_may_fail(exprs);
     open_block(e->out, "if (adding%s)",
-               may_fail ? text(e, " || tenon_omits_tuples(conn, %s)",
-                               unit_store(e->unit, self->view)->number)
+               may_fail ? text(e, " || tenon_omits_tuples(conn, %s)", store_id(e, self->view))
                         : "");
     const c_value *values = emit_values(e, exprs);
     nest added = nest_open(e);
@@ -149,8 +149,7 @@ static const char *sink_of(unit *owner, const plan_store *view)
 static const char *define_sink(unit *owner, const plan_delta *delta, const char *definition)
 {
     const plan_store *view = delta->view;
-    const char *name =
-        unit_define(owner, definition, arena_format(owner->memory, "%s_sink", view->name));
+    const char *name = unit_define(owner, definition, text(owner, "%s_sink", view->name));
     emitter *e = function_begin(owner);
     delta_writer self = {e, delta, view, local(e, "changes"), NULL, NULL};
     const char *bits = local(e, "bits"), *suspect = local(e, "suspect");
@@ -230,7 +229,7 @@ static void require_first_visit(const delta_writer *self, nest *tuples, const ch
         blank_line(&e->unit->types);
         line(&e->unit->types, "enum { %s = %zu };", name, e->unit->definitions.count);
     }
-    LIST_PUSH(e->memory, key, (c_key_part){.value = {name, NULL, BIGINT}});
+    LIST_PUSH(e->memory, key, (c_key_part){.value = c_variable(name, NULL, BIGINT)});
     LIST_EACH (part, parts) LIST_PUSH(e->memory, key, part);
     const char *packed = emit_key(e, "visit", &key);
 
@@ -289,9 +288,9 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
 
     LIST_EACH (source, delta->branch->sources)
         LIST_PUSH(e->memory, records,
-                  (c_key_part){.value = {text(e, "(int64_t)(uintptr_t)%s.record",
-                                              binding_of(e, source)->image),
-                                         NULL, BIGINT}});
+                  (c_key_part){.value = c_variable(text(e, "(int64_t)(uintptr_t)%s.record",
+                                                        binding_of(e, source)->image),
+                                                   NULL, BIGINT)});
     require_first_visit(self, tuples, place_of(self, "exists"), records, unstable);
     if (delta->flip) require_flip(e, tuples, delta->flip, false);
     require_first_visit(self, tuples, text(e, "branch %p", (const void *)delta->branch), records,
@@ -305,8 +304,7 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
 static const char *has_changed(emitter *e, const plan_delta *delta, const sql_source *source,
                                const char *record)
 {
-    return text(e, "tenon_changed(conn, %s, %s, start, %s)",
-                unit_store(e->unit, source->store)->number, record,
+    return text(e, "tenon_changed(conn, %s, %s, start, %s)", store_id(e, source->store), record,
                 unit_columns(e->unit, source->store,
                              tree_columns_read(e->memory, &delta->computed, source)));
 }
@@ -314,8 +312,8 @@ static const char *has_changed(emitter *e, const plan_delta *delta, const sql_so
 static const char *define_delta(unit *owner, const plan_delta *delta, const char *definition)
 {
     const plan_store *view = delta->view, *store = delta->changed->store;
-    const char *name = unit_define(
-        owner, definition, arena_format(owner->memory, "%s_from_%s", view->name, store->name));
+    const char *name =
+        unit_define(owner, definition, text(owner, "%s_from_%s", view->name, store->name));
     emitter *e = function_begin(owner);
     delta_writer self = {e,
                          delta,

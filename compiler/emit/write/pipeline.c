@@ -12,7 +12,7 @@ void emit_write_intents(emitter *e, const plan_effect *effects)
 {
     LIST_EACH (store, e->unit->plan->stores)
         if (store->table && plan_effect_any(&effects[store->number]))
-            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", unit_store(e->unit, store)->number);
+            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", store_id(e, store));
 }
 
 /* A new row with keys that no other row has had cannot be the parent of an old one. */
@@ -120,7 +120,7 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
     LIST_EACH (view, stage->views)
         if (view->kind != STORE_COMMUTING)
             line(e->out, "TENON_TRY(tenon_apply_%s(conn, %s, &%s));",
-                 view->kind == STORE_ROWS ? "rows" : "groups", unit_store(e->unit, view)->number,
+                 view->kind == STORE_ROWS ? "rows" : "groups", store_id(e, view),
                  self->spools[view->number].changes);
 }
 

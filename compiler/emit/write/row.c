@@ -17,7 +17,7 @@ static c_value emit_next_id(emitter *e, const plan_store *store, size_t column)
          id, largest ? text(e, " || %s > %s", id, largest) : "",
          quoted(e, text(e, "column \"%s\" of \"%s\" has no identity values left",
                         store->columns.items[column].name, store->name)));
-    return (c_value){id, NULL, type};
+    return c_variable(id, NULL, type);
 }
 
 bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignments *set,
@@ -48,8 +48,7 @@ static void emit_refusal(emitter *e, const plan_store *store, const c_value *val
     line(e->out, "tenon_value %s[%zu];", key, identity->parts.count);
     LIST_EACH (part, identity->parts)
         emit_box(&e->eval, text(e, "%s[%zu]", key, part_at), values[part.column]);
-    line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", unit_store(e->unit, store)->number,
-         key, raised);
+    line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", store_id(e, store), key, raised);
     close_block(e->out);
 }
 
@@ -189,6 +188,5 @@ c_value *emit_update(emitter *e, const plan_store *store, const char *image, con
 
 void emit_delete(emitter *e, const plan_store *store, const char *image)
 {
-    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", unit_store(e->unit, store)->number,
-         image);
+    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", store_id(e, store), image);
 }

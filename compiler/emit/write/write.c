@@ -39,13 +39,11 @@ static void emit_conflict_update(const statement_writer *self, nest *existing, c
          "TENON_CARDINALITY_VIOLATION, "
          "\"ON CONFLICT DO UPDATE cannot change a row twice in one statement\");",
          image);
-    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", unit_store(e->unit, self->store)->row.type,
-         row, image);
+    declare_row(e, self->store, row, image);
     provide_row(e, self->write->target, old, image);
     if (conflict->where) {
         /* The condition must not rest on a version that has been replaced. */
-        line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));",
-             unit_store(e->unit, self->store)->number, image);
+        line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", store_id(e, self->store), image);
         nest_require(existing, emit_condition(&e->eval, conflict->where));
     }
     report_row(self, emit_update(e, self->store, image, old, &conflict->set));

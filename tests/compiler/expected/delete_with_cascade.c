@@ -100,7 +100,6 @@ static __attribute__((noinline)) tenon_range_read *note_orders_pkey(tenon_connec
 static tenon_status on_delete_line_order_id_fkey(tenon_connection *conn, const orders_row *parent,
         const orders_row *after, size_t round)
 {
-    (void)after;
     tenon_image child_image;
     TENON_KEY(low, 1, 0);
     tenon_key_integer(&low, (int64_t)parent->id, 32, false);
@@ -217,7 +216,6 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
 /* delete from orders where id = 1 */
 static tenon_status statement(tenon_connection *conn, const tenon_value *arguments)
 {
-    (void)arguments;
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
@@ -252,19 +250,19 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     for (size_t at = start; at < conn->write_count; at++)
     TENON_THEN_FREE(conn, mark) {
         if (TENON_PREFETCHES && (at - start) % TENON_PREFETCH_ROWS == 0) {
-            tenon_prefetch ahead;
-            ahead.count = 0;
+            tenon_prefetch prefetch;
+            prefetch.count = 0;
             for (size_t side = 2 * at + 0; side < tenon_prefetch_end(conn, at); side += 1) {
                 if (conn->writes[side / 2].store == line_store) {
                     const line_row *coming = tenon_written_row(conn, side);
                     if (!coming) continue;
                     TENON_KEY(key, 1, 0);
                     tenon_key_integer(&key, (int64_t)coming->order_id, 32, false);
-                    tenon_prefetch_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key),
+                    tenon_prefetch_add(conn, &prefetch, orders_pkey_index, tenon_key_hash(&key),
                             sizeof(orders_row), 0);
                 }
             }
-            tenon_prefetch_run(&ahead);
+            tenon_prefetch_run(&prefetch);
         }
         if (conn->writes[at].store == line_store) {
             tenon_change change;

@@ -219,7 +219,6 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
 /* insert into line values (1, 1, 9.90) */
 static tenon_status statement(tenon_connection *conn, const tenon_value *arguments)
 {
-    (void)arguments;
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
@@ -253,19 +252,19 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     for (size_t at = start; at < conn->write_count; at++)
     TENON_THEN_FREE(conn, mark) {
         if (TENON_PREFETCHES && (at - start) % TENON_PREFETCH_ROWS == TENON_PREFETCH_ROWS - 1) {
-            tenon_prefetch ahead;
-            ahead.count = 0;
+            tenon_prefetch prefetch;
+            prefetch.count = 0;
             for (size_t side = 2 * at + 1; side < tenon_prefetch_end(conn, at); side += 2) {
                 if (conn->writes[side / 2].store == line_store) {
                     const line_row *coming = tenon_written_row(conn, side);
                     if (!coming) continue;
                     TENON_KEY(key_2, 1, 0);
                     tenon_key_integer(&key_2, (int64_t)coming->order_id, 32, false);
-                    tenon_prefetch_add(conn, &ahead, orders_pkey_index, tenon_key_hash(&key_2),
+                    tenon_prefetch_add(conn, &prefetch, orders_pkey_index, tenon_key_hash(&key_2),
                             sizeof(orders_row), 0);
                 }
             }
-            tenon_prefetch_run(&ahead);
+            tenon_prefetch_run(&prefetch);
         }
         const line_row *after = (const line_row *)conn->writes[at].version;
         if (after) TENON_TRY(find_parent_line_order_id_fkey(conn, after));

@@ -51,7 +51,6 @@ static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_conn
 /* update customer set address = 'x' where id = 1 */
 static tenon_status statement(tenon_connection *conn, const tenon_value *arguments)
 {
-    (void)arguments;
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
