@@ -2,7 +2,7 @@
 #ifndef COMPILER_PLAN_SCHEMA_H
 #define COMPILER_PLAN_SCHEMA_H
 
-#include "compiler/plan/tree.h"
+#include "compiler/functions/tree.h"
 
 #define PLAN_NONE SIZE_MAX
 

@@ -1,6 +1,6 @@
 /* The work of compiling a statement grows as its lists do. The linker's wrappers count it. */
 #include "compiler/compiler.h"
-#include "compiler/plan/tree.h"
+#include "compiler/functions/tree.h"
 #include "jit/api/jit.h"
 #include "tests/jit/scratch.h"
 

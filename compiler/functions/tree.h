@@ -1,6 +1,6 @@
 /* Walking and building bound trees. */
-#ifndef COMPILER_PLAN_TREE_H
-#define COMPILER_PLAN_TREE_H
+#ifndef COMPILER_FUNCTIONS_TREE_H
+#define COMPILER_FUNCTIONS_TREE_H
 
 #include "compiler/functions/function.h"
 

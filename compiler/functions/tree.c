@@ -1,4 +1,4 @@
-#include "compiler/plan/tree.h"
+#include "compiler/functions/tree.h"
 
 #include "catalog/base/map.h"
 
