@@ -23,13 +23,12 @@ PRINTF_LIKE(3, 4) static void add_step(migration *self, step_cost cost, const ch
     if (cost == LOSSY) LIST_PUSH(self->memory, self->losses, step);
 }
 
-/* The place in `sources` of `source`, or `count`. */
-static size_t heir_of(const size_t *sources, size_t count, size_t source)
+/* Whether some declared column takes its values from the stored one at `place`. */
+static bool keeps_column(const migration_table *table, size_t place)
 {
-    size_t at = 0;
-
-    while (at < count && sources[at] != source) at++;
-    return at;
+    for (size_t i = 0; i < table->declared->columns.count; i++)
+        if (table->sources[i] == place) return true;
+    return false;
 }
 
 static const migration_table *find_kept(const migration *self, const catalog_table *stored)
@@ -41,8 +40,8 @@ static const migration_table *find_kept(const migration *self, const catalog_tab
 
 /* ---- Tables and columns ---- */
 
-/* A misspelt hint shows here. */
-static const char *idle_hint(const migration *self, catalog_name hint)
+/* A `renamed_from` that names nothing may be misspelt, so the plan points it out. */
+static const char *unused_hint(const migration *self, catalog_name hint)
 {
     if (!hint.text) return "";
     return arena_format(self->memory, "  -- there is no %s to rename",
@@ -89,8 +88,6 @@ static void plan_column(migration *self, const migration_table *table, const cat
         add_step(self, HARMLESS, "%s not null %s", to->not_null ? "add" : "drop", path);
     if (from->identity != to->identity)
         add_step(self, HARMLESS, "%s identity %s", to->identity ? "add" : "drop", path);
-    if (from->fulltext != to->fulltext)
-        add_step(self, HARMLESS, "%s fulltext %s", to->fulltext ? "add" : "drop", path);
 }
 
 static void plan_columns(migration *self, const migration_table *table)
@@ -100,14 +97,14 @@ static void plan_columns(migration *self, const migration_table *table)
     size_t latest = 0;
 
     LIST_EACH (column, *stored)
-        if (heir_of(table->sources, declared->count, column_at) == declared->count)
+        if (!keeps_column(table, column_at))
             add_step(self, LOSSY, "drop column %s", column_path(self, table, column));
     LIST_EACH (column, *declared) {
         size_t source = table->sources[column_at];
 
         if (source == MIGRATION_NEW) {
             add_step(self, HARMLESS, "add column %s %s%s", column_path(self, table, column),
-                     column_form(self, column), idle_hint(self, column->renamed_from));
+                     column_form(self, column), unused_hint(self, column->renamed_from));
             continue;
         }
         plan_column(self, table, stored->items[source], column);
@@ -136,12 +133,20 @@ static void plan_tables(migration *self)
         if (self->sources[table_at] == MIGRATION_NEW)
             add_step(self, HARMLESS, "add table %s%s",
                      sql_quote_name(self->memory, table->name.text),
-                     idle_hint(self, table->renamed_from));
+                     unused_hint(self, table->renamed_from));
 }
 
 /* ---- The stored schema under its new names ---- */
 
 #define COPY(self, item) arena_copy((self)->memory, item, sizeof *(item))
+
+/* The new name of the stored column at `place`. One that is dropped keeps its name. */
+static catalog_name new_name(const migration_table *table, size_t place)
+{
+    LIST_EACH (column, table->declared->columns)
+        if (table->sources[column_at] == place) return column->name;
+    return table->stored->columns.items[place]->name;
+}
 
 /* `table` is NULL for one that is dropped. */
 static catalog_key_parts renamed_parts(const migration *self, const migration_table *table,
@@ -151,10 +156,7 @@ static catalog_key_parts renamed_parts(const migration *self, const migration_ta
 
     if (!table) return parts;
     LIST_EACH (part, parts) {
-        const catalog_columns *columns = &table->declared->columns;
-        size_t heir = heir_of(table->sources, columns->count, part.column);
-
-        if (heir < columns->count) part.name = columns->items[heir]->name;
+        part.name = new_name(table, part.column);
         LIST_PUSH(self->memory, renamed, part);
     }
     return renamed;
@@ -165,8 +167,15 @@ static catalog_table *renamed_table(const migration *self, const migration_table
     catalog_table *renamed = COPY(self, table->stored);
 
     renamed->name = table->declared->name;
+    renamed->columns = (catalog_columns){0};
     renamed->indexes = (catalog_indexes){0};
     memset(&renamed->foreign_keys, 0, sizeof renamed->foreign_keys);
+    LIST_EACH (column, table->stored->columns) {
+        catalog_column *copy = COPY(self, column);
+
+        copy->name = new_name(table, column_at);
+        LIST_PUSH(self->memory, renamed->columns, copy);
+    }
     LIST_EACH (index, table->stored->indexes) {
         catalog_index *copy = COPY(self, index);
 

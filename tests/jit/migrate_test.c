@@ -177,6 +177,23 @@ static void every_kind_of_change_is_planned_and_made(void **state)
     expect_rows("insert into sale (id) values (4) returning serial", "4");
 }
 
+static void a_full_text_column_is_planned_once(void **state)
+{
+    (void)state;
+    start_with("table 't' { integer 'id' :primary_key(), text 'a' }",
+               "insert into t values (1, 'x')");
+    migrate("table 't' { integer 'id' :primary_key(), text 'a' :fulltext() }", 0,
+            "add fulltext \"t\".\"a\"\n");
+    migrate("table 't' { integer 'id' :primary_key(), text 'b' :fulltext() :renamed_from 'a' }", 0,
+            "rename column \"t\".\"a\" to \"b\"\n");
+    migrate("table 't' { integer 'id' :primary_key(), text 'b' }", 0,
+            "drop fulltext \"t\".\"b\"\n");
+    migrate("table 't' { integer 'id' :primary_key(), text 'b', text 'c' :fulltext() }", 0,
+            "add column \"t\".\"c\" text\n"
+            "add fulltext \"t\".\"c\"\n");
+    expect_rows("select * from t", "1,x,null");
+}
+
 static void nothing_to_do_writes_nothing(void **state)
 {
     (void)state;
@@ -435,6 +452,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_kind_of_change_is_planned_and_made),
+        cmocka_unit_test(a_full_text_column_is_planned_once),
         cmocka_unit_test(nothing_to_do_writes_nothing),
         cmocka_unit_test(a_dry_run_tries_the_rows_and_changes_nothing),
         cmocka_unit_test(dropping_needs_leave),
