@@ -6,6 +6,7 @@
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -18,11 +19,14 @@ struct jit_child {
 /* Those that return an int return an errno. */
 static int open_streams(jit_child *child, const struct iovec *input, int input_count)
 {
+    struct rlimit limit;
     size_t size = 0;
 
     for (int i = 0; i < HELPER_STREAMS; i++)
         if ((child->streams[i] = helper_memory_stream()) < 0) return errno;
     for (int i = 0; i < input_count; i++) size += input[i].iov_len;
+    /* `ulimit -f` applies to files in memory too, and would cut the write short without a cause. */
+    if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && size > limit.rlim_cur) return EFBIG;
 
     ssize_t written = pwritev(child->streams[STDIN_FILENO], input, input_count, 0);
     return written < 0 ? errno : (size_t)written < size ? ENOMEM : 0;

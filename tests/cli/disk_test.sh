@@ -68,4 +68,5 @@ limited() {
 limited load t.lua --jit tcc --db empty large
 limited dump t.lua --jit tcc --db new/full -o dumped
 limited sql t.lua --jit tcc --db new/full -c "table t"
+XDG_CACHE_HOME=$scratch/unused limited sql t.lua --jit llvm -c "select 1"
 finish
