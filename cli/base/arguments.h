@@ -32,7 +32,7 @@ typedef struct cli_command {
     const char *example;
     const char *operand; /* what its FILES are, if not DSL files */
     bool files_are_optional;
-    bool fills_database; /* so that creating one is a result, and no cause for a notice */
+    bool fills_database; /* so a new database is reported as a result, not as a notice */
     uint64_t options;
     const char *formats; /* the choices of --format, as "a|b", the default first */
     cli_exit (*run)(const cli_arguments *given);
@@ -52,7 +52,7 @@ struct cli_arguments {
     tenon_jit_csv_options csv;
 };
 
-/* Reads what follows the command's name into `given`, which has its first two members. */
+/* Reads what follows the command's name into `given`. The caller sets `memory` and `command`. */
 cli_exit cli_parse_arguments(cli_arguments *given, char *const *words, size_t count);
 void cli_print_help(const cli_command *command);
 

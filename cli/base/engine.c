@@ -36,7 +36,7 @@ const char *engine_default_name(const cli_arguments *given)
     return dot > name ? arena_string(given->memory, name, (size_t)(dot - name)) : name;
 }
 
-/* Any thread. */
+/* Any thread may call this. */
 static void print_notice(void *bar, const char *message)
 {
     if (bar) progress_clear(bar);
@@ -127,8 +127,8 @@ static void count_one(void *count, const tenon_prepared_info *transaction)
     ++*(size_t *)count;
 }
 
-/* They would otherwise be an unexplained wait. */
-static void mention_doubts(tenon_connection *conn)
+/* Prepared transactions hold locks, so without this notice a wait would be unexplained. */
+static void mention_prepared(tenon_connection *conn)
 {
     size_t count = 0;
 
@@ -162,7 +162,7 @@ tenon_db *engine_open(const cli_arguments *given, tenon_jit *jit)
     if (!db) return NULL;
     tenon_connection *conn = engine_connect(db);
 
-    if (conn) mention_doubts(conn);
+    if (conn) mention_prepared(conn);
     bool loaded = conn && (given->loads.count == 0 || load_files(given, jit, conn));
     tenon_disconnect(conn);
     if (loaded) return db;

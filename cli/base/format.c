@@ -12,15 +12,10 @@
 
 void cell_set(cell *target, tenon_type type, tenon_value value)
 {
-    size_t size = TENON_FORMAT_SIZE;
-
     target->type = jit_data_type(type);
     target->value = value;
-    do {
-        target->storage = cli_reserve(target->storage, &target->capacity, size + 1, 1);
-        size = tenon_value_format(type, &target->value, target->storage, target->capacity);
-    } while (size >= target->capacity);
-    target->text = (tenon_text){target->storage, size};
+    target->text = jit_format_value(&target->storage, type, &value);
+    if (!target->text.data) cli_out_of_memory();
 }
 
 void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column)
@@ -57,7 +52,7 @@ static void put_cells(FILE *out, const tenon_jit_result *result, size_t row, con
         cell_read(&value, result, row, column);
         put_cell(out, &value);
     }
-    free(value.storage);
+    free(value.storage.data);
 }
 
 /* ---- Tables ---- */
@@ -141,7 +136,7 @@ void format_table(FILE *out, const tenon_jit_result *result)
             put_aligned(out, result, column, widths[column], spelt_out(&value));
         }
     fprintf(out, "(%zu row%s)\n", rows, cli_plural(rows));
-    free(value.storage);
+    free(value.storage.data);
     free(widths);
 }
 
@@ -175,7 +170,7 @@ void format_csv_rows(FILE *out, const tenon_jit_result *result, bool guard_formu
         }
         fputc('\n', out);
     }
-    free(value.storage);
+    free(value.storage.data);
 }
 
 void format_csv(FILE *out, const tenon_jit_result *result, bool guard_formulas)

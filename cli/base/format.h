@@ -6,13 +6,12 @@
 
 #include <stdio.h>
 
-/* A value and its text. Start from all zero, and free `storage` at the end. */
+/* A value and its text. Start from all zero, and free `storage.data` at the end. */
 typedef struct cell {
     data_type type;
     tenon_value value;
     tenon_text text; /* PostgreSQL's form; empty for a null */
-    char *storage;
-    size_t capacity;
+    jit_text_buffer storage;
 } cell;
 
 void cell_set(cell *target, tenon_type type, tenon_value value);

@@ -9,7 +9,7 @@ enum { INTERVAL_NS = 100000000, BAR_WIDTH = 30 };
 
 progress progress_start(const char *label)
 {
-    return (progress){label, cli_now_ns() + INTERVAL_NS, isatty(STDERR_FILENO), false};
+    return (progress){label, jit_now_ns() + INTERVAL_NS, isatty(STDERR_FILENO), false};
 }
 
 void progress_show(void *context, uint64_t done, uint64_t total, uint64_t rows)
@@ -18,11 +18,11 @@ void progress_show(void *context, uint64_t done, uint64_t total, uint64_t rows)
     progress *bar = context;
 
     if (total == 0) progress_clear(bar);
-    if (total == 0 || !bar->enabled || cli_now_ns() < bar->next_ns) return;
+    if (total == 0 || !bar->enabled || jit_now_ns() < bar->next_ns) return;
     double part = done < total ? (double)done / (double)total : 1;
     fprintf(stderr, "\r%s [%-*.*s] %3d%%  %" PRIu64 " rows\033[K", bar->label, BAR_WIDTH,
             (int)(part * BAR_WIDTH), full, (int)(part * 100), rows);
-    bar->next_ns = cli_now_ns() + INTERVAL_NS;
+    bar->next_ns = jit_now_ns() + INTERVAL_NS;
     bar->drawn = true;
 }
 

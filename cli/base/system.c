@@ -2,10 +2,9 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
-/* Other threads may be running, so no exit handler does. */
+/* Other threads may still be running, so this skips the exit handlers. */
 void cli_out_of_memory(void)
 {
     cli_complain("out of memory");
@@ -22,7 +21,7 @@ void *cli_allocate(size_t count, size_t size)
 
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size)
 {
-    if ((!items || count > *capacity) && !io_grow((void *)&items, capacity, count, size))
+    if ((!items || count > *capacity) && !jit_grow((void *)&items, capacity, count, size))
         cli_out_of_memory();
     return items;
 }
@@ -51,14 +50,6 @@ char *text_stream_close(text_stream *stream)
 {
     fclose(stream->out);
     return stream->text;
-}
-
-uint64_t cli_now_ns(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
 }
 
 FILE *cli_errors(void)

@@ -3,6 +3,7 @@
 #define CLI_BASE_SYSTEM_H
 
 #include "catalog/base/diagnostics.h"
+#include "jit/base/clock.h"
 #include "jit/io/base/paths.h"
 #include "jit/io/base/task.h"
 
@@ -10,7 +11,7 @@
 
 _Noreturn void cli_out_of_memory(void);
 
-/* Neither returns without memory. Any thread. */
+/* Both end the process if memory runs out. Any thread may call them. */
 void *cli_allocate(size_t count, size_t size); /* zeroed */
 void *cli_reserve(void *items, size_t *capacity, size_t count, size_t size);
 
@@ -23,8 +24,6 @@ typedef struct text_stream {
 
 FILE *text_stream_open(text_stream *stream);
 char *text_stream_close(text_stream *stream);
-
-uint64_t cli_now_ns(void);
 
 /* Standard error, once standard output is flushed, so that the two stay in order. */
 FILE *cli_errors(void);

@@ -53,7 +53,7 @@ static void show(stream_job *job)
     putchar('\n');
     fflush(stdout);
     job->shown = *now;
-    job->shown_ns = cli_now_ns();
+    job->shown_ns = jit_now_ns();
 }
 
 static bool report(void *context, const tenon_nats_progress *progress)
@@ -66,7 +66,7 @@ static bool report(void *context, const tenon_nats_progress *progress)
         snprintf(job->obstacle, sizeof job->obstacle, "%s", obstacle);
     }
     job->latest = *progress;
-    if (!*obstacle && cli_now_ns() - job->shown_ns >= REPORT_PERIOD_NS) show(job);
+    if (!*obstacle && jit_now_ns() - job->shown_ns >= REPORT_PERIOD_NS) show(job);
     return !atomic_load_explicit(&stopping, memory_order_relaxed);
 }
 

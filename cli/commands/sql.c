@@ -39,7 +39,7 @@ static void print_json(const shell_report *report)
     if (report->mistakes) fputs(report->mistakes, cli_errors());
 }
 
-/* Says whose report it is, unless that is plain. */
+/* Names the report's connection, unless it is `main` and has not waited. */
 static void print_label(FILE *out, const shell_report *report, const char *after)
 {
     if (report->waited || report->state == SHELL_WAITING)
@@ -114,7 +114,7 @@ static bool run_statement(shell *connections, const script *input,
 static bool run_next(const script *input, const script_statement *statement,
                      backslash_state *settings, printer *out)
 {
-    uint64_t began_ns = cli_now_ns();
+    uint64_t began_ns = jit_now_ns();
     bool is_sql = input->file.text[statement->start] != '\\';
 
     if (!is_sql) out->failed |= !backslash_run(settings, &statement->sql);
@@ -122,7 +122,7 @@ static bool run_next(const script *input, const script_statement *statement,
     watch_report(settings->watches);
     out->failed |= settings->watches->failed;
     if (is_sql && settings->timing)
-        fprintf(settings->out, "Time: %.3f ms\n", (double)(cli_now_ns() - began_ns) / 1e6);
+        fprintf(settings->out, "Time: %.3f ms\n", (double)(jit_now_ns() - began_ns) / 1e6);
     return going;
 }
 
@@ -136,7 +136,7 @@ static void attend(void *context, bool interrupted)
     interrupt_taken();
 }
 
-/* What was sent before Ctrl-C may count on the statement that it cancelled, and does not run. */
+/* Input that was read before Ctrl-C may depend on the cancelled statement, so it is dropped. */
 static bool survives_interrupt(script *input)
 {
     if (!interrupt_taken() || !script_has_more(input)) return true;

@@ -23,7 +23,7 @@ static void start_failure(play *self, position at)
     printf("FAIL  %s\n%s:%zu: ", self->line->title, at.file->path, script_line(at));
 }
 
-/* Says all but the outcome. */
+/* Prints a step's failure up to `got:`. The caller adds the outcome. */
 static void start_step_failure(play *self, size_t number)
 {
     const timeline_step *step = self->line->steps.items[number - 1];

@@ -158,7 +158,7 @@ static void read_more(script *reader, sql_splitter *splitter)
 {
     const char *question = splitter->started ? "  ...> " : "tenon> ";
 
-    /* Either may take back text that has been split. */
+    /* Ctrl-C at a terminal, or dropping a byte order mark, removes text that was already split. */
     if (reader->terminal || reader->file.size < sizeof byte_order_mark)
         *splitter = (sql_splitter){0};
     if (reader->terminal) {

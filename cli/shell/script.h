@@ -10,7 +10,7 @@ typedef struct script {
     bool interactive;
     bool takes_backslashes; /* a line that starts with one is a statement, without a `;` */
     prompt *terminal;       /* reads in the input's place, if set */
-    bool failed;            /* reading did, and has said so */
+    bool failed;            /* reading has failed, and the error has been printed */
     /* If set, it is called when `news` is readable while the reader waits for a stream; at a
      * terminal, before each prompt and after Ctrl-C. */
     void (*on_idle)(void *context, bool interrupted);

@@ -21,7 +21,7 @@ typedef struct session {
     tenon_connection *conn;
     pthread_t thread;
     pthread_cond_t started;
-    /* Set under the owner's lock. While it holds, `conn` and the outcome are the thread's. */
+    /* Set under the owner's lock. While it is true, only the thread uses `conn` and the outcome. */
     atomic_bool busy;
     bool closing;
     bool began_waiting, interrupted; /* in this statement; under the owner's lock */
@@ -166,7 +166,7 @@ static void report(shell *self, session *one, bool waiting)
     one->step = 0;
 }
 
-/* Of the statements that are waiting, or of those that have finished, the first or the last. */
+/* Finds the first or last statement among those that are waiting, or those that have finished. */
 static session *find_step(const shell *self, bool waiting, bool last)
 {
     session *found = NULL;

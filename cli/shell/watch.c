@@ -15,7 +15,7 @@ static void print_row(const watch_list *self, const tenon_notification *news,
         cell_set(&value, news->columns[i].type, row[i]);
         (self->as_json ? format_json_cell : format_literal)(self->out, &value);
     }
-    free(value.storage);
+    free(value.storage.data);
 }
 
 static void print_rows(const watch_list *self, const tenon_notification *news, bool added)

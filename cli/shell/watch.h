@@ -6,7 +6,7 @@
 
 #include <stdio.h>
 
-/* It starts with the first four, and zero. */
+/* The caller sets the first four members, and the rest start as zero. */
 typedef struct watch_list {
     tenon_jit *jit;
     tenon_db *db;
@@ -14,7 +14,7 @@ typedef struct watch_list {
     bool as_json;
     tenon_subscription **items; /* by number from 1; NULL once ended */
     size_t count, capacity;
-    bool failed; /* one has, and that has been said */
+    bool failed; /* a watch has failed, and its error has been printed */
 } watch_list;
 
 /* Prints why it fails. */

@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/value.h>
 
 static const char digits[] = "0123456789";
 
@@ -190,23 +191,12 @@ static bool read_numeral(const char *text, numeral *number)
     return true;
 }
 
-static bool same_text(tenon_text a, tenon_text b)
-{
-    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
-}
-
 static bool same_number(const char *expected, const char *got)
 {
     numeral a, b;
 
     return read_numeral(expected, &a) && read_numeral(got, &b) && a.negative == b.negative &&
-           same_text(a.whole, b.whole) && same_text(a.fraction, b.fraction);
-}
-
-static tenon_text without_padding(tenon_text text)
-{
-    while (text.size > 0 && text.data[text.size - 1] == ' ') text.size--;
-    return text;
+           tenon_text_equal(a.whole, b.whole) && tenon_text_equal(a.fraction, b.fraction);
 }
 
 static bool same_parsed(tenon_text expected, const cell *got)
@@ -219,11 +209,12 @@ static bool same_parsed(tenon_text expected, const cell *got)
         same = value.as.real == got->value.as.real ||
                (isnan(value.as.real) && isnan(got->value.as.real));
     else if (same && got->type.kind == TYPE_BLOB)
-        same = same_text(value.as.text, got->value.as.text);
+        same = tenon_text_equal(value.as.text, got->value.as.text);
     else if (same)
-        same = same_text((tenon_text){printed, tenon_value_format(jit_type(got->type), &value,
-                                                                  printed, sizeof printed)},
-                         got->text);
+        same =
+            tenon_text_equal((tenon_text){printed, tenon_value_format(jit_type(got->type), &value,
+                                                                      printed, sizeof printed)},
+                             got->text);
     free(storage);
     return same;
 }
@@ -241,8 +232,8 @@ static bool same_value(expected_value expected, const cell *got)
         if (type_is_bytes(got->type)) return false;
     }
     if (got->type.kind == TYPE_CHAR)
-        return same_text(without_padding(text), without_padding(got->text));
-    return type_is_text(got->type) ? same_text(text, got->text) : same_parsed(text, got);
+        return tenon_text_equal(tenon_text_unpad(text), tenon_text_unpad(got->text));
+    return type_is_text(got->type) ? tenon_text_equal(text, got->text) : same_parsed(text, got);
 }
 
 static bool same_rows(const expectation *expected, const tenon_jit_result *result)
@@ -260,7 +251,7 @@ static bool same_rows(const expectation *expected, const tenon_jit_result *resul
             same = same_value(values->items[column], &got);
         }
     }
-    free(got.storage);
+    free(got.storage.data);
     return same;
 }
 

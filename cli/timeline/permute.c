@@ -11,7 +11,7 @@
 #include "cli/base/engine.h"
 #include "cli/base/format.h"
 #include "cli/timeline/trace.h"
-#include "jit/api/table.h"
+#include "compiler/parse/names.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -233,7 +233,7 @@ static bool advance(search *self)
 
 /* ---- The report ---- */
 
-/* What differs between outcomes is, and so is a statement's error or its rows. */
+/* A finding is shown if it differs between outcomes, or if it is a statement's error or rows. */
 static bool is_worth_showing(const search *self, size_t number)
 {
     finding first = self->outcomes.items[0].findings[number];

@@ -157,10 +157,10 @@ static bool make_call(worker *self)
         return false;
     }
 
-    uint64_t began_ns = cli_now_ns();
+    uint64_t began_ns = jit_now_ns();
     tenon_status status = tenon_jit_execute(statement, self->conn, self->values,
                                             tenon_jit_parameter_count(statement), NULL);
-    uint64_t ended_ns = cli_now_ns();
+    uint64_t ended_ns = jit_now_ns();
 
     histogram_add(&self->figures.latencies[call.entry], ended_ns - began_ns);
     self->figures.outcomes[status]++;
@@ -209,7 +209,7 @@ static void close_worker(worker *self, workload_figures *figures)
 
 static uint64_t run_threads(shared_state *shared, worker *workers)
 {
-    uint64_t began_ns = cli_now_ns();
+    uint64_t began_ns = jit_now_ns();
     size_t started = 0;
 
     shared->deadline_ns = began_ns + (uint64_t)(shared->plan->seconds * 1e9);
@@ -221,7 +221,7 @@ static uint64_t run_threads(shared_state *shared, worker *workers)
         break;
     }
     while (started > 0) pthread_join(workers[--started].thread, NULL);
-    return cli_now_ns() - began_ns;
+    return jit_now_ns() - began_ns;
 }
 
 static bool prepare_calls(shared_state *shared)

@@ -10,18 +10,6 @@
 #include <string.h>
 #include <tenon/value.h>
 
-__extension__ typedef unsigned __int128 uint128;
-
-static bool decimal_fits(tenon_decimal128 decimal, int digits)
-{
-    uint128 bits = (uint128)(uint64_t)decimal.high << 64 | decimal.low;
-    uint128 limit = 1;
-
-    if (digits <= 0) digits = CATALOG_MAX_DIGITS;
-    while (digits-- > 0) limit *= 10;
-    return (decimal.high < 0 ? -bits : bits) < limit;
-}
-
 static bool is_between(const tenon_value *value, int64_t least, int64_t most)
 {
     return value->as.integer >= least && value->as.integer <= most;
@@ -41,12 +29,14 @@ static bool moment_fits(tenon_kind kind, const tenon_value *value)
 /* Rounds a real and makes a boolean 0 or 1. */
 static bool fit_number(tenon_type type, tenon_value *value)
 {
-    switch (type.kind) {
-    case TENON_BOOLEAN: value->as.integer = value->as.integer != 0; return true;
-    case TENON_SMALLINT: return is_between(value, INT16_MIN, INT16_MAX);
-    case TENON_INTEGER: return is_between(value, INT32_MIN, INT32_MAX);
-    case TENON_DECIMAL: return decimal_fits(value->as.decimal, type.precision);
-    case TENON_REAL: {
+    switch (type_describe((type_kind)type.kind)->representation) {
+    case TENON_AS_BOOL: value->as.integer = value->as.integer != 0; return true;
+    case TENON_AS_INT16: return is_between(value, INT16_MIN, INT16_MAX);
+    case TENON_AS_INT32: return is_between(value, INT32_MIN, INT32_MAX);
+    case TENON_AS_INT128:
+        return tenon_large_fits(value->as.decimal,
+                                type.precision > 0 ? type.precision : CATALOG_MAX_DIGITS);
+    case TENON_AS_FLOAT: {
         double given = value->as.real;
 
         value->as.real = (float)given;

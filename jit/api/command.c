@@ -43,7 +43,8 @@ tenon_status jit_set_transaction(tenon_connection *conn, int mode)
     return tenon_in_transaction(conn) ? tenon_set_transaction(conn, mode) : TENON_OK;
 }
 
-tenon_status jit_set_default_mode(tenon_connection *conn, int mode)
+/* Changes only the parts of the default mode that `mode` has. */
+static tenon_status set_default_mode(tenon_connection *conn, int mode)
 {
     int kept = (mode & JIT_LEVEL ? 0 : JIT_LEVEL) | (mode & JIT_ACCESS ? 0 : JIT_ACCESS);
 
@@ -76,7 +77,7 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
     case COMMAND_COMMIT: return tenon_commit(conn);
     case COMMAND_ROLLBACK: return tenon_rollback(conn);
     case COMMAND_SET_TRANSACTION: return jit_set_transaction(conn, transaction_mode(command));
-    case COMMAND_SET_SESSION: return jit_set_default_mode(conn, transaction_mode(command));
+    case COMMAND_SET_SESSION: return set_default_mode(conn, transaction_mode(command));
     case COMMAND_SAVEPOINT: return tenon_savepoint(conn, command->name);
     case COMMAND_RELEASE: return tenon_release_savepoint(conn, command->name);
     case COMMAND_ROLLBACK_TO: return tenon_rollback_to(conn, command->name);

@@ -51,12 +51,14 @@ static tenon_status run_routine(const tenon_jit_statement *statement, tenon_conn
     tenon_status status = packed ? jit_pack_arguments(statement, arguments, packed, &error)
                                  : jit_out_of_memory(&error);
 
+    /* Without a plan, it is a procedure compiled ahead of time, or else a report for `show`. */
     if (status != TENON_OK)
         status = jit_refuse(conn, &error);
     else if (statement->plan)
         status = jit_plan_run(statement->plan, conn, packed, rows);
     else
-        status = tenon_run(conn, statement->routine, statement->routine->body, packed, rows);
+        status = tenon_run(conn, statement->routine, statement->routine->body,
+                           statement->is_call ? packed : (const void *)statement->routine, rows);
     if (packed != on_stack) free(packed);
     return status;
 }
@@ -86,7 +88,7 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
 
     if (!result) return run(&made, conn, arguments, count);
 
-    /* First, since a statement that has committed must not report a failure. */
+    /* The result is allocated first, since a statement that has committed must not then fail. */
     *result = malloc(sizeof made);
     if (!*result) return jit_out_of_memory(tenon_error_of(conn));
     tenon_status status = run(&made, conn, arguments, count);

@@ -35,9 +35,6 @@ struct tenon_jit {
     _Atomic(tenon_jit_statement *) *calls; /* one for each procedure */
 };
 
-/* Gives `jit` a program of its own, for its schema. */
-tenon_status jit_make_program(tenon_jit *jit, tenon_error *error);
-
 /* tenon_jit_open, for the text of one DSL file. `name` stands for it in messages. */
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error);
@@ -48,6 +45,9 @@ typedef tenon_status (*jit_job)(void *context, diagnostics *found, tenon_error *
 /* Runs `job` under the guard of `memory`, or with NULL of an arena of its own. */
 tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,
                          char **report);
+
+/* A job that gives its context, a tenon_jit, a program of its own for its schema. */
+tenon_status jit_make_program(void *context, diagnostics *found, tenon_error *error);
 
 /* Sets a member of a tenon_error. It cuts between characters, and leaves out a final newline. */
 #define JIT_SET_TEXT(member, text) jit_copy_text(member, sizeof(member), text)

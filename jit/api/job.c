@@ -5,7 +5,6 @@
 #include "catalog/base/source.h"
 #include "jit/base/stack.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 /* For all that a job does besides its statements and views, which have budgets of their own. */

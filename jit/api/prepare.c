@@ -86,7 +86,7 @@ static void describe(void *context)
     if (statement->is_call)
         statement->parameters = describe_shape(statement->memory, statement->routine->parameters,
                                                &statement->parameter_count);
-    else
+    else if (work->unit)
         keep_variables(statement, work->unit);
 }
 
@@ -101,12 +101,6 @@ static void keep_command(void *context)
     tenon_jit_statement *statement = work->statement;
     sql_command *kept = &statement->command;
 
-    if (work->command->kind == COMMAND_SHOW) {
-        statement->routine = jit_find_report(work->command->name);
-        statement->columns =
-            describe_shape(statement->memory, statement->routine->result, &statement->column_count);
-        return;
-    }
     *kept = *work->command;
     kept->name = keep_string(statement->memory, kept->name);
     kept->value = keep_string(statement->memory, kept->value);
@@ -146,6 +140,10 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
         return TENON_SYNTAX_ERROR;
     if (command.kind != COMMAND_NONE) {
         if (!jit_check_setting(&command, &work->sql, found)) return TENON_SYNTAX_ERROR;
+        if (command.kind == COMMAND_SHOW) {
+            work->statement->routine = jit_find_report(command.name);
+            return finish_routine(work, error);
+        }
         work->command = &command;
         return arena_guard(work->statement->memory, keep_command, work) ? TENON_OK
                                                                         : jit_out_of_memory(error);

@@ -1,5 +1,5 @@
 /* Opening and closing: from DSL files, a text or a compiled program to a planned schema. */
-#include "jit/api/statement.h"
+#include "jit/api/jit.h"
 
 #include "compiler/bind/bind.h"
 #include "jit/libclang/functions.h"
@@ -58,17 +58,14 @@ static tenon_status make_schema(schema_request *request, tenon_error *error, cha
     return status;
 }
 
-static const compiler_detect DETECT_RULES[] = {
-    [TENON_JIT_DETECT_COLUMN] = DETECT_COLUMN,
-    [TENON_JIT_DETECT_ROW] = DETECT_ROW,
-    [TENON_JIT_DETECT_SCAN] = DETECT_SCAN,
-};
+_Static_assert((int)DETECT_SCAN == TENON_JIT_DETECT_SCAN, "the rules have one numbering");
 
 tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_t count,
                              const char *name, tenon_jit_detect detect, tenon_error *error,
                              char **report)
 {
-    schema_request request = {schema, paths, count, .name = name, .detect = DETECT_RULES[detect]};
+    schema_request request = {schema, paths, count, .name = name,
+                              .detect = (compiler_detect)detect};
 
     return make_schema(&request, error, report);
 }
@@ -116,7 +113,7 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     request.schema = &made->schema;
     tenon_status status = make_schema(&request, error, report);
     if (status == TENON_OK && !program)
-        status = jit_make_program(made, error);
+        status = jit_run_job(NULL, jit_make_program, made, error, NULL);
     else if (status == TENON_OK &&
              (compiler_fingerprint(made->schema.planned) != program->fingerprint ||
               made->schema.model->procedures.count != program->procedure_count))
@@ -145,7 +142,8 @@ tenon_status tenon_jit_open(const char *const *paths, size_t count,
     if (!options) options = &default_options;
     TENON_TRY(check_options(options, error));
 
-    schema_request request = {.paths = paths, count, .name = "jit", DETECT_RULES[options->detect]};
+    schema_request request = {
+        .paths = paths, count, .name = "jit", (compiler_detect)options->detect};
     return open_jit(request, NULL, options, jit, error, report);
 }
 

@@ -72,7 +72,7 @@ static bool has_deferred_key(const catalog *model)
     return false;
 }
 
-static tenon_status compile_descriptors(void *context, diagnostics *found, tenon_error *error)
+tenon_status jit_make_program(void *context, diagnostics *found, tenon_error *error)
 {
     tenon_jit *jit = context;
     const compiler_unit *unit = compiler_descriptors(found->memory, jit->schema.planned);
@@ -86,9 +86,4 @@ static tenon_status compile_descriptors(void *context, diagnostics *found, tenon
     jit->own_program.project_view = project_view;
     jit->program = &jit->own_program;
     return TENON_OK;
-}
-
-tenon_status jit_make_program(tenon_jit *jit, tenon_error *error)
-{
-    return jit_run_job(NULL, compile_descriptors, jit, error, NULL);
 }

@@ -15,6 +15,13 @@ typedef struct report_row {
     bool flags[2];
 } report_row;
 
+/* What `show` runs. The routine's body gets the report itself as its argument. */
+typedef struct report {
+    tenon_routine routine; /* first, so that a pointer to it is one to this */
+    int (*mode_of)(const tenon_connection *conn); /* for a part of a transaction's mode */
+    void (*list)(tenon_connection *conn, const tenon_activity *activity); /* for activity */
+} report;
+
 #define AT(member) offsetof(report_row, member)
 #define TEXT(name, i)                                                                              \
     {                                                                                              \
@@ -78,26 +85,16 @@ static tenon_status show_lock_timeout(tenon_connection *conn, const void *argume
 
 static tenon_status show_level(tenon_connection *conn, const void *arguments)
 {
-    (void)arguments;
-    return show_text(conn, jit_level_name(tenon_transaction_mode(conn)));
-}
+    const report *self = arguments;
 
-static tenon_status show_default_level(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_text(conn, jit_level_name(tenon_default_mode(conn)));
+    return show_text(conn, jit_level_name(self->mode_of(conn)));
 }
 
 static tenon_status show_read_only(tenon_connection *conn, const void *arguments)
 {
-    (void)arguments;
-    return show_text(conn, tenon_transaction_mode(conn) & TENON_READ_ONLY ? "on" : "off");
-}
+    const report *self = arguments;
 
-static tenon_status show_default_read_only(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_text(conn, tenon_default_mode(conn) & TENON_READ_ONLY ? "on" : "off");
+    return show_text(conn, self->mode_of(conn) & TENON_READ_ONLY ? "on" : "off");
 }
 
 /* ---- Activity ---- */
@@ -160,40 +157,16 @@ static void list_aborts(tenon_connection *conn, const tenon_activity *activity)
     }
 }
 
-static tenon_status show_activity(tenon_connection *conn,
-                                  void (*list)(tenon_connection *, const tenon_activity *))
+static tenon_status show_activity(tenon_connection *conn, const void *arguments)
 {
+    const report *self = arguments;
     tenon_activity *activity;
 
     if (tenon_get_activity(tenon_db_of(conn), &activity) != TENON_OK)
         return jit_out_of_memory(tenon_error_of(conn));
-    list(conn, activity);
+    self->list(conn, activity);
     tenon_activity_free(activity);
     return conn->failure;
-}
-
-static tenon_status show_transactions(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_activity(conn, list_transactions);
-}
-
-static tenon_status show_locks(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_activity(conn, list_locks);
-}
-
-static tenon_status show_waits(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_activity(conn, list_waits);
-}
-
-static tenon_status show_aborts(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_activity(conn, list_aborts);
 }
 
 /* ---- Transactions in doubt ---- */
@@ -225,42 +198,46 @@ static tenon_status show_prepared(tenon_connection *conn, const void *arguments)
 /* ---- All of them ---- */
 
 #define FIELDS(...) ((const tenon_field[]){__VA_ARGS__})
-#define REPORT(called, function, ...)                                                              \
+#define ROUTINE(called, function, ...)                                                             \
     {                                                                                              \
         .name = (called), .body = (function),                                                      \
         .result = &(const tenon_shape){FIELDS(__VA_ARGS__),                                        \
                                        sizeof FIELDS(__VA_ARGS__) / sizeof(tenon_field),           \
                                        sizeof(report_row)},                                        \
     }
-#define SETTING(called, function) REPORT(called, function, TEXT(called, 0))
+#define SETTING(called, function) ROUTINE(called, function, TEXT(called, 0))
 #define LOCK_FIELDS TEXT("connection", 0), TEXT("table", 1), TEXT("row", 2), TEXT("mode", 3)
 
-static const tenon_routine reports[] = {
-    SETTING("lock_timeout", show_lock_timeout),
-    SETTING("transaction_isolation", show_level),
-    SETTING("transaction_read_only", show_read_only),
-    SETTING("default_transaction_isolation", show_default_level),
-    SETTING("default_transaction_read_only", show_default_read_only),
-    REPORT("transactions", show_transactions, TEXT("connection", 0), TEXT("isolation", 1),
-           TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0), NUMBER("snapshot", 1),
-           NUMBER("age", 2), FLAG("oldest", 1)),
-    REPORT("prepared", show_prepared, TEXT("id", 0),
-           {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL},
-           TEXT("isolation", 1)),
-    REPORT("locks", show_locks, LOCK_FIELDS),
-    REPORT("waits", show_waits, LOCK_FIELDS, TEXT("waits_for", 4)),
-    REPORT("aborts", show_aborts, TEXT("cause", 0), TEXT("constraint", 1), TEXT("table", 2),
-           NUMBER("count", 0)),
+static const report reports[] = {
+    {.routine = SETTING("lock_timeout", show_lock_timeout)},
+    {SETTING("transaction_isolation", show_level), .mode_of = tenon_transaction_mode},
+    {SETTING("transaction_read_only", show_read_only), .mode_of = tenon_transaction_mode},
+    {SETTING("default_transaction_isolation", show_level), .mode_of = tenon_default_mode},
+    {SETTING("default_transaction_read_only", show_read_only), .mode_of = tenon_default_mode},
+    {ROUTINE("transactions", show_activity, TEXT("connection", 0), TEXT("isolation", 1),
+             TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0),
+             NUMBER("snapshot", 1), NUMBER("age", 2), FLAG("oldest", 1)),
+     .list = list_transactions},
+    {.routine =
+         ROUTINE("prepared", show_prepared, TEXT("id", 0),
+                 {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL},
+                 TEXT("isolation", 1))},
+    {ROUTINE("locks", show_activity, LOCK_FIELDS), .list = list_locks},
+    {ROUTINE("waits", show_activity, LOCK_FIELDS, TEXT("waits_for", 4)), .list = list_waits},
+    {ROUTINE("aborts", show_activity, TEXT("cause", 0), TEXT("constraint", 1), TEXT("table", 2),
+             NUMBER("count", 0)),
+     .list = list_aborts},
 };
 
 const tenon_routine *jit_find_report(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(reports); i++)
-        if (ascii_equal_ignoring_case(reports[i].name, name)) return &reports[i];
+        if (ascii_equal_ignoring_case(reports[i].routine.name, name)) return &reports[i].routine;
     return NULL;
 }
 
 void jit_list_reports(arena *memory, string_list *names)
 {
-    for (size_t i = 0; i < COUNT_OF(reports); i++) LIST_PUSH(memory, *names, reports[i].name);
+    for (size_t i = 0; i < COUNT_OF(reports); i++)
+        LIST_PUSH(memory, *names, reports[i].routine.name);
 }

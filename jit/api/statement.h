@@ -44,7 +44,7 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
 bool jit_check_setting(const sql_command *command, const sql_text *sql, diagnostics *found);
 tenon_status jit_set(const sql_command *command, tenon_connection *conn);
 
-/* What `show` runs for a setting or a report of this name, or NULL. */
+/* What `show` runs for a setting or a report of this name, or NULL. It is its own argument. */
 const tenon_routine *jit_find_report(const char *name);
 void jit_list_reports(arena *memory, string_list *names);
 const char *jit_level_name(int mode); /* as SQL spells its isolation level */
@@ -52,9 +52,8 @@ const char *jit_level_name(int mode); /* as SQL spells its isolation level */
 /* The bits of a transaction's mode. */
 enum { JIT_LEVEL = 0xf, JIT_ACCESS = TENON_READ_ONLY | TENON_READ_WRITE };
 
-/* Each changes the parts of the mode that `mode` has. */
+/* Changes only the parts of the transaction's mode that `mode` has. */
 tenon_status jit_set_transaction(tenon_connection *conn, int mode);
-tenon_status jit_set_default_mode(tenon_connection *conn, int mode);
 
 /* Raises in_failed_sql_transaction if that is the connection's state. */
 tenon_status jit_check_transaction(tenon_connection *conn);

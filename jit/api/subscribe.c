@@ -1,4 +1,4 @@
-/* Subscribing to a query: its statement gives the whole result, and a second plan any changes. */
+/* Subscribing to a query: its statement gives the whole result, and a second plan the changes. */
 #include "jit/api/statement.h"
 
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-/* Its input and output are files in memory: neither side can block the other or raise SIGPIPE. */
+/* A child's input and output are files in memory, so neither side blocks or gets SIGPIPE. */
 #include "jit/base/child.h"
 
 #include "runtime/package/helper.h"
@@ -16,7 +16,7 @@ struct jit_child {
     int streams[HELPER_STREAMS];
 };
 
-/* Those that return an int return an errno. */
+/* The functions here that return an int return an errno, or 0. */
 static int open_streams(jit_child *child, const struct iovec *input, int input_count)
 {
     struct rlimit limit;

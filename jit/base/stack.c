@@ -19,7 +19,7 @@ typedef struct borrowing {
 static _Thread_local stack_bounds own_stack;
 static _Thread_local borrowing starting; /* makecontext passes no pointer */
 
-/* On a coroutine's stack, whose size nobody knows, it is 0. */
+/* The free bytes of this thread's stack; 0 on a coroutine's stack, whose size is unknown. */
 static size_t room_left(void)
 {
     uintptr_t here = (uintptr_t)__builtin_frame_address(0);

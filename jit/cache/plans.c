@@ -5,6 +5,8 @@
  */
 #include "jit/cache/plans.h"
 
+#include "compiler/emit/c/writer.h"
+#include "jit/base/clock.h"
 #include "jit/base/memory.h"
 #include "jit/base/stack.h"
 #include "jit/llvm/optimizer.h"
@@ -18,7 +20,6 @@
 #include <string.h>
 #include <sys/queue.h>
 #include <tenon/isolation.h>
-#include <time.h>
 
 enum { BUCKET_COUNT = 1024, COUNTER_COUNT = TENON_JIT_DISK_HITS + 1 };
 
@@ -38,7 +39,7 @@ struct jit_plan {
     /* Under the owner's lock. */
     size_t holders;
     LIST_ENTRY(jit_plan) in_bucket;
-    TAILQ_ENTRY(jit_plan) in_queue; /* the idle one, or the hot one */
+    TAILQ_ENTRY(jit_plan) in_queue; /* the queue of idle plans, or that of hot ones */
 
     uint64_t hash;
     size_t size;
@@ -53,7 +54,7 @@ struct jit_plans {
     atomic_bool noticed;
 
     pthread_mutex_t lock;
-    pthread_cond_t changed; /* `hot`, `unfinished` or `closing` has */
+    pthread_cond_t changed; /* signals a change to `hot`, `unfinished` or `closing` */
     LIST_HEAD(, jit_plan) buckets[BUCKET_COUNT];
     TAILQ_HEAD(, jit_plan) idle, hot; /* oldest first */
     size_t idle_count, idle_bytes;
@@ -85,18 +86,6 @@ static void give_notice(jit_plans *plans, const char *cause)
 }
 
 /* ---- The table; all under the lock ---- */
-
-static uint64_t hash_text(const char *text, size_t size)
-{
-    uint64_t hash = size, word;
-
-    for (size_t at = 0; at + sizeof word <= size; at += sizeof word) {
-        memcpy(&word, text + at, sizeof word);
-        hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
-        hash ^= hash >> 32;
-    }
-    return hash;
-}
 
 static void leave_idle(jit_plans *plans, jit_plan *plan)
 {
@@ -204,7 +193,7 @@ tenon_status jit_plan_acquire(jit_plans *plans, const char *source, bool heavy, 
                               tenon_error *error)
 {
     size_t size = strlen(source);
-    uint64_t hash = hash_text(source, size);
+    uint64_t hash = text_hash(source);
 
     pthread_mutex_lock(&plans->lock);
     jit_plan *held = hold_known(plans, source, hash);
@@ -300,24 +289,16 @@ void jit_plans_wait(jit_plans *plans)
 
 /* ---- Running ---- */
 
-static uint64_t now_ns(void)
-{
-    struct timespec now;
-
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
-}
-
 /* The time, or 0 for a plan whose runs are not measured. */
 static uint64_t begin_run(const jit_plan *plan)
 {
-    return atomic_load_explicit(&plan->warming, memory_order_relaxed) ? now_ns() : 0;
+    return atomic_load_explicit(&plan->warming, memory_order_relaxed) ? jit_now_ns() : 0;
 }
 
 static void end_run(jit_plan *plan, uint64_t began_ns)
 {
     if (!began_ns) return;
-    uint64_t took_ns = now_ns() - began_ns;
+    uint64_t took_ns = jit_now_ns() - began_ns;
     uint64_t runs = atomic_fetch_add_explicit(&plan->runs, 1, memory_order_relaxed) + 1;
     uint64_t before_ns = atomic_fetch_add_explicit(&plan->spent_ns, took_ns, memory_order_relaxed);
 
@@ -435,7 +416,7 @@ tenon_status jit_plans_create(const tenon_jit_options *options, jit_plans **plan
     return status;
 }
 
-/* It is clang's work in every mode, so that a view gets the same values from every tier. */
+/* clang compiles the schema's C in every mode, so that a view gets the same values on each tier. */
 tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *error)
 {
     jit_optimizer *optimizer = NULL;
@@ -453,7 +434,7 @@ tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *
     jit_optimizer_destroy(optimizer);
     if (status == TENON_OK) return status;
 
-    /* libclang has accepted the text, so this is its link: a fault of the C, not of Tenon. */
+    /* libclang has accepted the text, so linking failed: the user's mistake, not Tenon's. */
     if (status == TENON_INTERNAL_ERROR) status = TENON_INVALID_OBJECT_DEFINITION;
     return tenon_error_set(error, status, "could not load the schema's C functions: %s",
                            failure.message);
@@ -465,7 +446,7 @@ static void stop_worker(jit_plans *plans)
     plans->closing = true;
     pthread_cond_broadcast(&plans->changed);
     pthread_mutex_unlock(&plans->lock);
-    /* The compile that this cuts short is nothing to tell. */
+    /* The compile that this cuts short will fail, which deserves no notice. */
     atomic_store_explicit(&plans->noticed, true, memory_order_relaxed);
     jit_optimizer_stop(plans->optimizer);
     pthread_join(plans->worker, NULL);

@@ -3,6 +3,7 @@
 #include "build_settings.h"
 #include "compiler/compiler.h"
 #include "jit/prelude/prelude.h"
+#include "runtime/base/platform/platform.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -10,14 +11,6 @@
 #include <sys/stat.h>
 #include <tenon/program.h>
 #include <unistd.h>
-
-#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
-#define SANITIZED
-#elif defined(__has_feature)
-#if __has_feature(address_sanitizer) || __has_feature(thread_sanitizer)
-#define SANITIZED
-#endif
-#endif
 
 static const char *const flags[] = {
     "-std=c11",
@@ -30,7 +23,7 @@ static const char *const flags[] = {
 #else
     "-mcpu=native",
 #endif
-#ifdef SANITIZED
+#if defined(PLATFORM_ADDRESS_SANITIZER) || defined(PLATFORM_THREAD_SANITIZER)
     "-DTENON_OUT_OF_LINE", /* a sanitizer must see every access to the runtime's memory */
 #endif
     "-ffp-contract=off", /* every tier rounds alike */
@@ -48,10 +41,7 @@ static const char *const flags[] = {
 static const char *const freestanding_flags[] = {"-nostdlibinc", "-ffreestanding", "-fbuiltin"};
 static const char *const hosted_flags[] = {"-D_GNU_SOURCE="};
 
-enum {
-    FLAG_COUNT = sizeof flags / sizeof *flags,
-    MOST_FLAGS = FLAG_COUNT + sizeof freestanding_flags / sizeof *freestanding_flags
-};
+enum { FLAG_COUNT = COUNT_OF(flags), MOST_FLAGS = FLAG_COUNT + COUNT_OF(freestanding_flags) };
 
 static bool try_executable(jit_clang *clang, const char *path)
 {

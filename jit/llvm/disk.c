@@ -5,6 +5,8 @@
  */
 #include "jit/llvm/disk.h"
 
+#include "jit/base/memory.h"
+
 #include <dirent.h>
 #include <fcntl.h>
 #include <sha2.h>
@@ -131,14 +133,8 @@ static bool is_ours(const char *name)
 
 static void add_entry(listing *list, const char *name, const struct stat *about)
 {
-    if (list->count == list->capacity) {
-        size_t capacity = list->capacity * 2 + 64;
-        entry *grown = reallocarray(list->entries, capacity, sizeof *grown);
+    if (!JIT_RESERVE(list->entries, list->capacity, list->count + 1)) return;
 
-        if (!grown) return;
-        list->entries = grown;
-        list->capacity = capacity;
-    }
     entry *added = &list->entries[list->count++];
     *added = (entry){.used = about->st_mtim, .size = (size_t)about->st_size};
     memcpy(added->name, name, strlen(name));

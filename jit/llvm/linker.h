@@ -5,7 +5,7 @@
 #include "jit/base/code.h"
 #include "jit/llvm/disk.h"
 
-/* Due before a link. `*machine` stands for LLVM's version, the processor and its features. */
+/* Call it before linking. `*machine` stands for LLVM's version, the processor and its features. */
 tenon_status jit_linker_load(const char *plugin_path, jit_key *machine, tenon_error *error);
 
 /* `functions` are the schema's own C, or NULL. */

@@ -6,7 +6,7 @@
 #include "jit/migrate/migration.h"
 
 #include "catalog/base/source.h"
-#include "jit/api/table.h"
+#include "compiler/parse/names.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -21,7 +21,10 @@ static void print_value(buffer *out, const tenon_jit_result *rows, size_t row, s
 {
     const tenon_jit_column *about = tenon_jit_result_column(rows, column);
     tenon_value value = tenon_jit_result_value(rows, row, column);
-    const char *quote = !value.null && about->type.kind >= TENON_TEXT ? "'" : "";
+    data_type type = jit_data_type(about->type);
+    bool is_bare =
+        value.null || type.kind == TYPE_BOOLEAN || type_is_exact(type) || type_is_float(type);
+    const char *quote = is_bare ? "" : "'";
     char shown[LONGEST_SHOWN_VALUE] = "null";
     size_t size = value.null ? 0 : tenon_value_format(about->type, &value, shown, sizeof shown);
     size_t kept = source_valid_prefix(shown, strcspn(shown, "\r\n"));
@@ -88,7 +91,7 @@ static const catalog_foreign_key *broken_key(const migration *self, const tenon_
 }
 
 /* Whether the row would be refused with every other row in place, too. */
-static bool is_guilty(const migration *self, migration_fault fault)
+static bool is_at_fault(const migration *self, migration_fault fault)
 {
     const catalog_foreign_key *key = broken_key(self, self->error);
 
@@ -101,7 +104,7 @@ static bool is_guilty(const migration *self, migration_fault fault)
     return true;
 }
 
-/* Starts `told` with the first offender, and adds each other to its detail. */
+/* The first refused row becomes the message of `told`, and each later one a line of its detail. */
 static bool name_offender(migration *self, migration_fault fault, tenon_error *told)
 {
     const catalog_table *stored = fault.table->stored;
@@ -127,7 +130,7 @@ tenon_status migration_blame_load(migration *self, migration_fault fault)
 {
     tenon_error told = *self->error;
 
-    while (is_guilty(self, fault) && name_offender(self, fault, &told)) {
+    while (is_at_fault(self, fault) && name_offender(self, fault, &told)) {
         LIST_PUSH(self->memory, self->offenders, fault.table->first_row + fault.row);
         fault.table->has_offender = true;
         migration_transfer(self, &fault);

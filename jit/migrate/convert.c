@@ -1,8 +1,8 @@
 /* A value changes its type by way of its text, so it is refused wherever an assignment would be. */
 #include "jit/migrate/migration.h"
 
-#include <stdlib.h>
 #include <string.h>
+#include <tenon/value.h>
 
 /* The digits before the point that some value of the type has. */
 static int digits_needed(data_type type)
@@ -38,51 +38,31 @@ bool migration_widens(data_type from, data_type to)
     return from.kind == TYPE_REAL && to.kind == TYPE_DOUBLE;
 }
 
-static bool make_room(struct migration_text *room, size_t size)
-{
-    if (size < room->capacity) return true;
-    char *larger = realloc(room->data, 2 * size + 1);
-    if (larger) *room = (struct migration_text){larger, 2 * size + 1};
-    return larger != NULL;
-}
-
-/* The text is in `room`, where parsing may overwrite it. */
-static bool spell(data_type from, data_type to, const tenon_value *value,
-                  struct migration_text *room, tenon_text *text)
+/* The text is in `room`, where parsing may overwrite it. Its data is NULL without memory. */
+static tenon_text spell(data_type from, data_type to, tenon_value value, jit_text_buffer *room)
 {
     static const char *const words[2][2] = {{"0", "1"}, {"false", "true"}};
-    tenon_value spelt = *value;
-    size_t size = TENON_FORMAT_SIZE;
 
     if (from.kind == TYPE_BOOLEAN) {
-        const char *word = words[type_is_text(to)][value->as.integer != 0];
+        const char *word = words[type_is_text(to)][value.as.integer != 0];
 
-        spelt.as.text = (tenon_text){word, strlen(word)};
+        value.as.text = (tenon_text){word, strlen(word)};
     }
     if (from.kind == TYPE_BOOLEAN || type_is_text(from)) from = (data_type){.kind = TYPE_TEXT};
-    do {
-        if (!make_room(room, size)) return false;
-        size = tenon_value_format(jit_type(from), &spelt, room->data, room->capacity);
-    } while (size >= room->capacity);
-    *text = (tenon_text){room->data, size};
-    return true;
+    return jit_format_value(room, jit_type(from), &value);
 }
 
 tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
-                               struct migration_text *room, tenon_error *error)
+                               jit_text_buffer *room, tenon_error *error)
 {
     static const data_type whole = {TYPE_DECIMAL, CATALOG_MAX_DIGITS, 0};
-    static const int64_t day_us = 86400000000;
-    tenon_text text;
 
     if (value->null) return TENON_OK;
-    /* A query pads it. */
-    while (from.kind == TYPE_CHAR && value->as.text.size &&
-           value->as.text.data[value->as.text.size - 1] == ' ')
-        value->as.text.size--;
+    /* The query that read a char has padded it with spaces. */
+    if (from.kind == TYPE_CHAR) value->as.text = tenon_text_unpad(value->as.text);
     if (type_equal(from, to) || (from.kind == TYPE_REAL && to.kind == TYPE_DOUBLE)) return TENON_OK;
     if (type_is_timestamp(from) && to.kind == TYPE_TIME) {
-        value->as.integer = (value->as.integer % day_us + day_us) % day_us;
+        value->as.integer = tenon_time_add(0, value->as.integer);
         return TENON_OK;
     }
     /* An integer's text has no fraction, so that is rounded off first. */
@@ -90,6 +70,7 @@ tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
         TENON_TRY(migration_convert(from, whole, value, room, error));
         from = whole;
     }
-    if (!spell(from, to, value, room, &text)) return jit_out_of_memory(error);
+    tenon_text text = spell(from, to, *value, room);
+    if (!text.data) return jit_out_of_memory(error);
     return tenon_value_parse(jit_type(to), text, room->data, value, error);
 }

@@ -57,7 +57,7 @@ static tenon_status follow_hints(pairing *self, bool *moved, tenon_error *error)
     return TENON_OK;
 }
 
-static bool is_doubtful(const pairing *self, named item, named namesake)
+static bool is_ambiguous(const pairing *self, named item, named namesake)
 {
     return find_stored(self, item.hint) != MIGRATION_NEW && strcmp(item.hint, item.name) != 0 &&
            !(namesake.hint && strcmp(namesake.hint, item.hint) == 0);
@@ -89,7 +89,7 @@ static tenon_status pair(migration *whole, pairing *self)
         if (is_free(self, item.name)) continue;
         size_t namesake = find_stored(self, item.name);
 
-        if (is_doubtful(self, item, self->stored.items[namesake]))
+        if (is_ambiguous(self, item, self->stored.items[namesake]))
             return refuse_hint(self, item, whole->error);
         self->sources[item_at] = namesake;
     }

@@ -59,9 +59,10 @@ static tenon_status carry_identity(migration *self, const migration_table *table
     int64_t last =
         tenon_last_id(self->stored.conn, jit_sequence_of(self->stored.jit->program, table->stored,
                                                          table->sources[column]));
-    int64_t most = declared->type.kind == TYPE_SMALLINT  ? INT16_MAX
-                   : declared->type.kind == TYPE_INTEGER ? INT32_MAX
-                                                         : INT64_MAX;
+    tenon_representation held = type_representation(declared->type);
+    int64_t most = held == TENON_AS_INT16   ? INT16_MAX
+                   : held == TENON_AS_INT32 ? INT32_MAX
+                                            : INT64_MAX;
 
     if (last > most &&
         declared->type.kind != table->stored->columns.items[table->sources[column]]->type.kind)

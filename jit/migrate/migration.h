@@ -46,10 +46,7 @@ typedef struct migration {
 
     /* These are the owner's to free. */
     tenon_jit_result *rows;
-    struct migration_text {
-        char *data;
-        size_t capacity;
-    } texts[CATALOG_MAX_COLUMNS]; /* behind the converted values of a row */
+    jit_text_buffer texts[CATALOG_MAX_COLUMNS]; /* behind the converted values of a row */
 } migration;
 
 tenon_status migration_match(migration *self);
@@ -61,7 +58,7 @@ bool migration_widens(data_type from, data_type to); /* no value can lose anythi
 
 /* `value` may come to point into `room`. */
 tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
-                               struct migration_text *room, tenon_error *error);
+                               jit_text_buffer *room, tenon_error *error);
 
 /* ---- Rows ---- */
 

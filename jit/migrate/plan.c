@@ -5,7 +5,7 @@
 #include "jit/migrate/migration.h"
 
 #include "compiler/emit/program/description.h"
-#include "jit/api/table.h"
+#include "compiler/parse/names.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -44,13 +44,6 @@ static tenon_status open_table(cursor *self, migration_table *table)
     return status;
 }
 
-static bool is_offender(const migration *self, size_t row)
-{
-    LIST_EACH (offender, self->offenders)
-        if (offender == row) return true;
-    return false;
-}
-
 static tenon_status convert_row(cursor *self, const migration_table *table, size_t row)
 {
     migration *whole = self->whole;
@@ -86,7 +79,8 @@ static tenon_status next_row(tenon_load *load, size_t *target, const tenon_value
             continue;
         }
         size_t row = self->row++;
-        if (is_offender(whole, self->given++)) continue;
+        size_t number = self->given++;
+        if (LIST_HAS(whole->offenders, number)) continue;
         *target = self->table;
         *values = self->values;
         return convert_row(self, table, row);
@@ -102,7 +96,7 @@ static migration_fault locate(const cursor *self)
 
     /* The load has not counted the rows that were left out. */
     for (size_t counted = 0; given < self->given; given++)
-        if (!is_offender(whole, given) && counted++ == self->load.row) break;
+        if (!LIST_HAS(whole->offenders, given) && counted++ == self->load.row) break;
     for (size_t i = 0; given < self->given && i <= self->table && i < whole->kept.count; i++) {
         migration_table *table = whole->kept.items[i];
 

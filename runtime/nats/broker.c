@@ -160,7 +160,7 @@ static tenon_status of_client(tenon_status status)
     return status == TENON_IO_ERROR ? BROKER_OBSTACLE : status;
 }
 
-/* The request may have been sent ahead. An answer that is absent is all zero. */
+/* Sends the request, unless a prefetch has sent it already. REPLY_ABSENT gives a zeroed answer. */
 static tenon_status ask(broker *self, const char *doing, protocol_frame request,
                         protocol_frame *answer)
 {

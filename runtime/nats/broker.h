@@ -9,7 +9,7 @@
 
 #include <tenon/program.h>
 
-/* In place of a status: `error` tells of something that may pass. */
+/* In place of a status: `error` describes a failure that may be temporary. */
 #define BROKER_OBSTACLE ((tenon_status)0x7e)
 /* Likewise: the application asked to stop while a request was waiting. */
 #define BROKER_STOPPED ((tenon_status)0x7d)
@@ -33,7 +33,7 @@ tenon_status broker_close(broker *self, tenon_status status, tenon_error *error)
 /* Runs `work` on a new connection for as long as it ends in an obstacle. */
 tenon_status broker_run(broker *self, tenon_status (*work)(void *context), void *context);
 
-/* The work has come further than ever before, or has nothing to do. Being connected is neither. */
+/* Restarts the patience timer. Call it when the work advances or is idle, not on connecting. */
 void broker_note_progress(broker *self);
 
 /* Tells the application that it is connected, and where. False if that wants it to stop. */

@@ -154,7 +154,7 @@ static tenon_status refuse_empty_stream(follower *self)
 
 /* ---- Receiving ---- */
 
-/* Only a message that is known to exist is asked for ahead, so that stopping waits for none. */
+/* Only a message that is known to exist is prefetched, so that stopping waits for none. */
 static tenon_status take_message(follower *self, bool takes_another)
 {
     stream_place *place = &self->place;

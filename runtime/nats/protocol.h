@@ -27,7 +27,7 @@ typedef enum protocol_request {
 typedef enum protocol_reply {
     REPLY_DONE,
     REPLY_ABSENT,   /* there is no such stream or message, or none came in time */
-    REPLY_OBSTACLE, /* something that may pass; from here on, the bytes say what */
+    REPLY_OBSTACLE, /* a temporary failure; for this and the next, the bytes give the cause */
     REPLY_FAILED,
 } protocol_reply;
 

@@ -1,4 +1,4 @@
-/* Files that are written under hidden names, and replace their old selves once all are whole. */
+/* Files that are written under hidden names, and renamed into place once all are complete. */
 #ifndef JIT_IO_BASE_DRAFTS_H
 #define JIT_IO_BASE_DRAFTS_H
 
@@ -10,7 +10,7 @@ typedef struct draft {
     const char *hidden, *path;
 } draft;
 
-/* It starts with the first two, and zero. A function that fails tells the task why. */
+/* The caller sets `task` and `durable`. A function that fails records the cause in the task. */
 typedef struct drafts {
     io_task *task;
     bool durable; /* each file is synced, and so is its name */

@@ -29,19 +29,6 @@ bool io_task_run(io_task *task, void (*work)(void *context), void (*clean_up)(vo
     return task->error.status == TENON_OK;
 }
 
-bool io_grow(void *address_of_items, size_t *capacity, size_t count, size_t item_size)
-{
-    size_t larger = count + count / 2 + 16;
-    void *items;
-
-    memcpy((void *)&items, address_of_items, sizeof items);
-    items = reallocarray(items, larger, item_size);
-    if (!items) return false;
-    memcpy(address_of_items, (void *)&items, sizeof items);
-    *capacity = larger;
-    return true;
-}
-
 /* ---- The report ---- */
 
 /* Returns the text that it has added. Half a report would mislead, so it is whole or lost. */
@@ -54,7 +41,7 @@ PRINTF_LIKE(2, 0) static const char *append(io_task *task, const char *format, v
     task->report_size += (size_t)vsnprintf(NULL, 0, format, again);
     va_end(again);
     task->report_is_lost = task->report_is_lost ||
-                           !IO_RESERVE(task->report, task->report_capacity, task->report_size + 1);
+                           !JIT_RESERVE(task->report, task->report_capacity, task->report_size + 1);
     if (!task->report_is_lost) {
         vsnprintf(task->report + start, task->report_capacity - start, format, arguments);
         return task->report + start;

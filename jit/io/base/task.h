@@ -39,12 +39,4 @@ bool io_fail_at(io_task *task, tenon_status status, const char *path, io_place p
 #define io_fail(task, status, ...) io_fail_at(task, status, NULL, (io_place){0}, __VA_ARGS__)
 bool io_cannot(io_task *task, const char *verb, const char *path); /* for the cause in errno */
 
-/*
- * Makes room for `count` items in an array from malloc. Without memory, it gives false and leaves
- * the array as it was.
- */
-#define IO_RESERVE(items, capacity, count)                                                         \
-    ((count) <= (capacity) || io_grow((void *)&(items), &(capacity), count, sizeof *(items)))
-bool io_grow(void *address_of_items, size_t *capacity, size_t count, size_t item_size);
-
 #endif

@@ -12,7 +12,7 @@
 #include "jit/io/base/text_input.h"
 
 #include "catalog/base/source.h"
-#include "jit/io/base/task.h"
+#include "jit/base/memory.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -215,7 +215,7 @@ bool text_input_read(text_input *in, size_t consumed)
 {
     in->window_size -= consumed;
     if (consumed) memmove(in->window, in->window + consumed, in->window_size);
-    if (!IO_RESERVE(in->window, in->window_capacity, in->window_size + TEXT_INPUT_BYTES + 1)) {
+    if (!JIT_RESERVE(in->window, in->window_capacity, in->window_size + TEXT_INPUT_BYTES + 1)) {
         in->failure = text_input_no_memory;
         return false;
     }

@@ -25,7 +25,7 @@ enum {
 
 typedef struct loader {
     tenon_load load;   /* first, so that a pointer to it is one to this */
-    read_ahead *ahead; /* while there is one, all from `file` on is its thread's */
+    read_ahead *ahead; /* while it exists, its thread owns the members from `file` on */
     tenon_jit *jit;
     tenon_connection *conn;
     const char *const *paths;

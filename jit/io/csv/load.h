@@ -28,7 +28,7 @@ static inline const catalog_column *load_column(const load_file *file, size_t fi
 
 /* ---- load_files.c: which files a load reads, and the table of each ---- */
 
-/* The search for a load's files. It starts with the first three members, and zero. */
+/* The search for a load's files. The caller sets the first three members; the rest are zero. */
 typedef struct load_finder {
     io_task *task;
     const catalog *model;

@@ -191,7 +191,8 @@ static long padding_votes(const csv_record *record)
     return votes;
 }
 
-/* By the first row that tells. A space before a quote fails to parse. */
+/* The first row that shows either way decides. A space before a quote fails to parse, so a failure
+ * counts as padding. */
 static bool are_rows_padded(const header_search *self)
 {
     csv_outcome outcome;

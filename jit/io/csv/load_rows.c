@@ -9,7 +9,7 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Its reader has passed over the header. A failure there shows at the next record. */
+/* Opens a reader and skips the header. A failure in the header shows at the next record. */
 static csv_reader *open_at_rows(const load_file *file, tenon_error *error)
 {
     csv_reader *reader = csv_reader_open(file->path, file->dialect);
@@ -39,7 +39,7 @@ tenon_status load_rows_open(load_rows *self, const load_file *file)
     return self->error.status;
 }
 
-/* Gives the error that is set a place in the record, and a column to blame or SIZE_MAX. */
+/* Records where `self->error` arose: a place in the record, and a column or SIZE_MAX. */
 static tenon_status refuse(load_rows *self, size_t place, size_t field)
 {
     self->place = csv_reader_place(self->reader, place);

@@ -105,8 +105,8 @@ static void *fill_batches(void *argument)
             current = swap_filled(self, current);
         if (!current) break;
         /* Rows point into their batch, so only an empty one may move. */
-        if (!current->size && !IO_RESERVE(current->bytes, current->capacity,
-                                          size > BATCH_BYTES ? size : BATCH_BYTES)) {
+        if (!current->size && !JIT_RESERVE(current->bytes, current->capacity,
+                                           size > BATCH_BYTES ? size : BATCH_BYTES)) {
             jit_out_of_memory(self->error);
             break;
         }

@@ -179,7 +179,7 @@ static bool fill_window(csv_reader *reader)
 
 static void push_field(csv_reader *reader, char *data, size_t size)
 {
-    if (IO_RESERVE(reader->fields, reader->field_capacity, reader->field_count + 1) ||
+    if (JIT_RESERVE(reader->fields, reader->field_capacity, reader->field_count + 1) ||
         run_out(reader))
         reader->fields[reader->field_count++] = (csv_field){data, size, false};
 }
@@ -190,7 +190,7 @@ static void add_field(void *data, size_t size, void *context)
     csv_reader *reader = context;
 
     push_field(reader, data, size);
-    if (!data || !(IO_RESERVE(reader->text, reader->text_capacity, reader->text_size + size + 1) ||
+    if (!data || !(JIT_RESERVE(reader->text, reader->text_capacity, reader->text_size + size + 1) ||
                    run_out(reader)))
         return;
     memcpy(reader->text + reader->text_size, data, size);
@@ -288,7 +288,7 @@ static bool split_plain_line(csv_reader *reader)
         return false;
     bool has_return = end[-1] == '\r';
     size_t size = (size_t)(end - from) - has_return, first = 0;
-    if (!IO_RESERVE(reader->text, reader->text_capacity, size + 1)) return run_out(reader);
+    if (!JIT_RESERVE(reader->text, reader->text_capacity, size + 1)) return run_out(reader);
     char *text = memcpy(reader->text, from, size), delimiter = reader->dialect.delimiter;
 
     text[size] = delimiter;

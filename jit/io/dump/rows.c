@@ -178,7 +178,7 @@ static const char *admit(importer *self, arena *scratch, const ddl_relation *tab
     }
     if (type_is_integer(held) && value.as.integer > column->survey.largest)
         column->survey.largest = value.as.integer;
-    if (held.kind != TYPE_DATE && held.kind != TYPE_TIME && !type_is_timestamp(held)) return text;
+    if (!type_is_moment(held)) return text;
 
     char *plain = arena_alloc(scratch, TENON_FORMAT_SIZE);
     tenon_value_format(type, &value, plain, TENON_FORMAT_SIZE);

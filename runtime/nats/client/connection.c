@@ -7,7 +7,7 @@
 
 /* ---- Errors ---- */
 
-static bool may_pass(const session *self, natsStatus outcome)
+static bool is_temporary(const session *self, natsStatus outcome)
 {
     switch (outcome) {
     case NATS_CONNECTION_AUTH_FAILED:
@@ -48,7 +48,7 @@ protocol_frame session_reply(const session *self, natsStatus outcome)
     if (outcome == NATS_OK) return (protocol_frame){.code = REPLY_DONE};
     if (self->denial) return session_refusal(REPLY_FAILED, self->denial);
     if (watchdog_has_fired()) outcome = NATS_TIMEOUT;
-    return session_refusal(may_pass(self, outcome) ? REPLY_OBSTACLE : REPLY_FAILED,
+    return session_refusal(is_temporary(self, outcome) ? REPLY_OBSTACLE : REPLY_FAILED,
                            explain(self, outcome));
 }
 

@@ -1,0 +1,16 @@
+#ifndef JIT_BASE_CLOCK_H
+#define JIT_BASE_CLOCK_H
+
+#include <stdint.h>
+#include <time.h>
+
+/* For measuring durations: it never goes back. */
+static inline uint64_t jit_now_ns(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000000000U + (uint64_t)now.tv_nsec;
+}
+
+#endif
