@@ -2,12 +2,8 @@
 #include "compiler/compiler.h"
 
 #include "compiler/bind/bind.h"
-#include "compiler/emit/program/native.h"
-#include "compiler/emit/program/procedure.h"
 #include "compiler/emit/program/program.h"
-#include "compiler/emit/program/service.h"
 #include "compiler/explain/explain.h"
-#include "compiler/planner/budget.h"
 #include "compiler/planner/planner.h"
 #include "compiler/views/view.h"
 
@@ -38,9 +34,8 @@ uint64_t compiler_fingerprint(const compiler_schema *schema)
 /* For what follows from a prepared schema, whose mistakes have been reported. */
 static planner quiet_planner(arena *memory, const compiler_schema *schema)
 {
-    diagnostics *ignored = ARENA_NEW(memory, diagnostics);
+    diagnostics *ignored = arena_copy(memory, &(diagnostics){.memory = memory}, sizeof *ignored);
 
-    ignored->memory = memory;
     return planner_create(memory, schema, ignored);
 }
 

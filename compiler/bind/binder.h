@@ -6,7 +6,7 @@
 #define COMPILER_BIND_BINDER_H
 
 #include "compiler/functions/expression_map.h"
-#include "compiler/functions/function.h"
+#include "compiler/functions/tree.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/parse.h"
 
@@ -249,10 +249,9 @@ sql_expr *binder_assign(binder *bind, sql_expr *value, const sql_column *column)
 sql_expr *query_output(binder *bind, sql_query *query, size_t column); /* for its type */
 bool query_always_has_a_row(const sql_query *query);
 sql_query *query_create(binder *bind, sql_place at);
-void query_add_output(binder *bind, sql_query *query, const char *name, sql_expr *value);
-bool query_set_output(sql_query *query, size_t column, sql_expr *value); /* false for NULL */
-sql_query *query_over(binder *bind, sql_source *source);                 /* select * from it */
-/* `cells` are at least one row of `columns`, whose names and types it takes. */
+bool query_set_output(sql_query *query, size_t column,
+                      sql_expr *value); /* `cells` are at least one row of `columns`, whose names
+                                           and types it takes. */
 sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *columns,
                            const sql_exprs *cells);
 bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select);

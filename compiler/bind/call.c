@@ -72,7 +72,7 @@ static sql_query *bind_passed_rows(binder *bind, const sql_variable *parameter,
 
     if (!variable) return NULL;
     if (!variable->is_rows) return needs_rows(bind, parameter, at);
-    sql_query *query = query_over(bind, source_of_rows(bind, variable, at));
+    sql_query *query = tree_select_all(bind->memory, source_of_rows(bind, variable, at));
     query->outputs.count = query->columns.count = variable->fields.count;
     return query;
 }

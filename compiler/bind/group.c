@@ -372,7 +372,7 @@ sql_query *group_distinct(binder *bind, sql_query *query)
     if (!query_settle(bind, query)) return NULL;
     if (!query->columns.count)
         return binder_unsupported(bind, query->at, "removing duplicates from rows of no columns");
-    sql_query *distinct = query_over(bind, source_of_query(bind, query, "distinct"));
+    sql_query *distinct = tree_select_all(bind->memory, source_of_query(bind, query, "distinct"));
     distinct->group = source_of_columns(bind, &query->columns, "group", query->at);
     for (size_t i = 0; i < distinct->outputs.count; i++) {
         LIST_PUSH(bind->memory, distinct->keys, distinct->outputs.items[i]);

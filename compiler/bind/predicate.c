@@ -75,7 +75,7 @@ static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_pl
     sql_source *source = source_of_query(bind, query, "subquery");
     expr->query = query_create(bind, at);
     expr->query->from = from_cross(bind, NULL, source);
-    query_add_output(bind, expr->query, shape.name, sql_column_of(bind->memory, source, column));
+    tree_output(bind->memory, expr->query, shape.name, sql_column_of(bind->memory, source, column));
     return expr;
 }
 

@@ -195,7 +195,7 @@ static void add_assignment(procedure_binder *self, const sql_text *text, sql_var
                                  .text = text,
                                  .returns_rows = true,
                                  .query = query_create(bind, (sql_place){text, 0})};
-    query_add_output(bind, statement->query, variable->name, value);
+    tree_output(bind->memory, statement->query, variable->name, value);
     *step = (sql_step){.kind = STEP_LET, .text = text, .statement = statement, .implicit = true};
     LIST_PUSH(bind->memory, step->variables, variable);
     self->failed |= !receive_variables(bind, step);

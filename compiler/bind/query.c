@@ -9,12 +9,6 @@ sql_query *query_create(binder *bind, sql_place at)
     return query;
 }
 
-void query_add_output(binder *bind, sql_query *query, const char *name, sql_expr *value)
-{
-    LIST_PUSH(bind->memory, query->outputs, value);
-    LIST_PUSH(bind->memory, query->columns, (sql_column){name, value->type, value->nullable});
-}
-
 bool query_set_output(sql_query *query, size_t column, sql_expr *value)
 {
     if (!value) return false;
@@ -22,20 +16,6 @@ bool query_set_output(sql_query *query, size_t column, sql_expr *value)
     query->columns.items[column].type = value->type;
     query->columns.items[column].nullable = value->nullable;
     return true;
-}
-
-sql_query *query_over(binder *bind, sql_source *source)
-{
-    sql_query *query = query_create(bind, source->at);
-
-    query->from = from_cross(bind, NULL, source);
-    for (size_t i = 0; i < source->columns.count; i++) {
-        sql_expr *value = sql_column_of(bind->memory, source, i);
-
-        value->at = source->at;
-        query_add_output(bind, query, source->columns.items[i].name, value);
-    }
-    return query;
 }
 
 sql_expr *query_output(binder *bind, sql_query *query, size_t column)
@@ -82,7 +62,7 @@ sql_query *query_cast(binder *bind, sql_query *query, const sql_columns *columns
 {
     if (query->kind != QUERY_SELECT) {
         if (has_types(query, columns)) return query;
-        query = query_over(bind, source_of_query(bind, query, "subquery"));
+        query = tree_select_all(bind->memory, source_of_query(bind, query, "subquery"));
     }
     for (size_t i = 0; i < columns->count; i++)
         if (!query_set_output(query, i,
@@ -115,10 +95,10 @@ sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *column
             column->nullable |= value->nullable;
         }
     }
-    if (cells->count > width) return query_over(bind, source);
+    if (cells->count > width) return tree_select_all(bind->memory, source);
     sql_query *query = query_create(bind, at);
     for (size_t i = 0; i < width; i++)
-        query_add_output(bind, query, columns->items[i].name, source->values.items[i]);
+        tree_output(bind->memory, query, columns->items[i].name, source->values.items[i]);
     return query;
 }
 

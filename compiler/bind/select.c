@@ -262,7 +262,7 @@ static bool bind_outputs(binder *bind, scope *in, output_list *outputs)
         sql_expr *value = output_value(bind, in, &outputs->items[i]);
 
         if (!value) return false;
-        query_add_output(bind, in->query, outputs->items[i].name, value);
+        tree_output(bind->memory, in->query, outputs->items[i].name, value);
     }
     in->allows_series = false;
     if (in->series) in->query->from = from_cross(bind, in->query->from, in->series);

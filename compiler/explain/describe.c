@@ -4,23 +4,12 @@
 #include <string.h>
 
 typedef struct describer {
-    tree_visitor visitor;
     outline lines;
     const plan_schema *plan;
     outline_line *declaration; /* the latest */
 } describer;
 
-static void note(describer *self, const char *format, ...) PRINTF_LIKE(2, 3);
-
-static void note(describer *self, const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    outline_add(&self->lines, 1, OUTLINE_NOTE,
-                arena_vformat(self->lines.memory, format, arguments));
-    va_end(arguments);
-}
+#define note(self, ...) outline_add(&(self)->lines, 1, OUTLINE_NOTE, __VA_ARGS__)
 
 static const char *words_of(describer *self, const sql_text *sql)
 {
@@ -29,8 +18,7 @@ static const char *words_of(describer *self, const sql_text *sql)
 
 static void declare(describer *self, outline_role role, const char *word, const char *name)
 {
-    self->declaration =
-        outline_add(&self->lines, 0, role, arena_format(self->lines.memory, "%s %s", word, name));
+    self->declaration = outline_add(&self->lines, 0, role, "%s %s", word, name);
     self->declaration->name = name;
 }
 
@@ -114,10 +102,8 @@ static void describe_table(describer *self, const catalog_table *table)
     LIST_EACH (key, table->foreign_keys) describe_foreign_key(self, key);
 }
 
-static void link_source(tree_visitor *visitor, const sql_source *source)
+static void link_source(describer *self, const sql_source *source)
 {
-    describer *self = (describer *)visitor;
-
     if (source->kind != SOURCE_TABLE && source->kind != SOURCE_VIEW) return;
     const char *name =
         source->kind == SOURCE_TABLE ? source->table->name.text : source->view->declared->name.text;
@@ -136,7 +122,8 @@ static void describe_view(describer *self, const sql_view *view)
         note(self, "%s %s", column.name, type_name(self->lines.memory, column.type));
     describe_indexes(self, &declared->indexes);
     note(self, "as %s", words_of(self, &declared->query));
-    tree_visit_query(&self->visitor, view->query);
+    tree_parts parts = tree_parts_of(self->lines.memory, view->query);
+    LIST_EACH (source, parts.sources) link_source(self, source);
 }
 
 static void describe_procedure(describer *self, const sql_procedure *procedure)
@@ -155,7 +142,7 @@ static void describe_procedure(describer *self, const sql_procedure *procedure)
 
 outline describe_schema(arena *memory, const plan_schema *plan, bool with_procedures)
 {
-    describer self = {{.source = link_source}, {.memory = memory}, plan, NULL};
+    describer self = {{.memory = memory}, plan, NULL};
 
     LIST_EACH (table, plan->bound->model->tables) describe_table(&self, table);
     LIST_EACH (view, plan->bound->views) describe_view(&self, view);

@@ -11,19 +11,8 @@ typedef struct explainer {
     const sql_step *step;
 } explainer;
 
-static outline_line *say(explainer *self, const char *format, ...) PRINTF_LIKE(2, 3);
-
-static outline_line *say(explainer *self, const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    outline_line *added = outline_add(&self->out, self->depth, OUTLINE_OPERATOR,
-                                      arena_vformat(self->memory, format, arguments));
-    va_end(arguments);
-    added->step = self->step;
-    return added;
-}
+#define say_as(self, role, ...) outline_add(&(self)->out, (self)->depth, role, __VA_ARGS__)
+#define say(self, ...) say_as(self, OUTLINE_OPERATOR, __VA_ARGS__)
 
 static const char *marked_columns(explainer *self, const sql_columns *columns, const bool *marked)
 {
@@ -103,13 +92,13 @@ static void explain_leaf(explainer *self, const plan_node *leaf, const char *joi
 
         if (access->is_flagged) scan->role = OUTLINE_FLAGGED;
         if (access->is_exhaustive) scan->full_scan = access;
+        scan->step = self->step;
     }
     self->depth++;
     if (access->is_flagged)
-        say(self, "compares %s",
-            access->compared ? marked_columns(self, &source->columns, access->compared)
-                             : "whole rows")
-            ->role = OUTLINE_NOTE;
+        say_as(self, OUTLINE_NOTE, "compares %s",
+               access->compared ? marked_columns(self, &source->columns, access->compared)
+                                : "whole rows");
     explain_node(self, access->build);
     explain_exprs(self, &access->values, false);
     explain_exprs(self, &access->keys, false);
@@ -147,8 +136,8 @@ static void explain_write(explainer *self, const plan_write *write)
     LIST_EACH (assignment, write->set) explain_expr(self, assignment.value);
     if (!write->on_conflict) return;
     if (write->conflict_keys.count)
-        say(self, "flagged probe for a conflicting row, and check the difference bit")->role =
-            OUTLINE_BIT;
+        say_as(self, OUTLINE_BIT,
+               "flagged probe for a conflicting row, and check the difference bit");
     self->depth++;
     explain_expr(self, write->on_conflict->where);
     LIST_EACH (assignment, write->on_conflict->set) explain_expr(self, assignment.value);
@@ -214,9 +203,8 @@ static void explain_node(explainer *self, const plan_node *node)
 
 static void explain_bit_check(explainer *self, const char *then)
 {
-    say(self, "%s%s", self->schema->detect == DETECT_SCAN ? "" : "check the difference bit, then ",
-        then)
-        ->role = OUTLINE_BIT;
+    say_as(self, OUTLINE_BIT, "%s%s",
+           self->schema->detect == DETECT_SCAN ? "" : "check the difference bit, then ", then);
 }
 
 static void explain_key_scan(explainer *self, const plan_key_scan *scan)
@@ -229,9 +217,9 @@ static void explain_key_scan(explainer *self, const plan_key_scan *scan)
                                               "set the child's key to its default"};
     const catalog_foreign_key *key = scan->key;
 
-    say(self, "foreign key %s, for each %s %s %s", key->name.text, events[scan->role],
-        scan->role == KEY_FIND_ORPHANS ? "from" : "of", scan->row->store->name)
-        ->role = OUTLINE_BRANCH;
+    say_as(self, OUTLINE_BRANCH, "foreign key %s, for each %s %s %s", key->name.text,
+           events[scan->role], scan->role == KEY_FIND_ORPHANS ? "from" : "of",
+           scan->row->store->name);
     self->depth++;
     explain_subqueries(self, scan->no_successor, ", in case another row has taken the key");
     explain_node(self, scan->action ? scan->action->input->input : scan->match->plan->root);
@@ -252,14 +240,14 @@ static void explain_delta(explainer *self, const plan_delta *delta)
     const plan_store *view = delta->view;
     bool is_helper = self->schema->plan->readings[view->view->ordinal]->from->source->store != view;
 
-    say(self, "%s%s %s, for each changed row of %s%s", is_helper ? "a helper of " : "",
-        view->view->assertion ? "assertion" : "view", view->name,
-        delta->changed->store->view == view->view ? "its helper" : delta->changed->store->name,
-        !delta->exists                      ? ""
-        : delta->exists->kind == SQL_SCALAR ? " that a scalar subquery reads"
-        : delta->shortcut                   ? " that is the first or last match of an exists"
-                                            : " that flips an exists")
-        ->role = OUTLINE_BRANCH;
+    say_as(self, OUTLINE_BRANCH, "%s%s %s, for each changed row of %s%s",
+           is_helper ? "a helper of " : "", view->view->assertion ? "assertion" : "view",
+           view->name,
+           delta->changed->store->view == view->view ? "its helper" : delta->changed->store->name,
+           !delta->exists                      ? ""
+           : delta->exists->kind == SQL_SCALAR ? " that a scalar subquery reads"
+           : delta->shortcut                   ? " that is the first or last match of an exists"
+                                               : " that flips an exists");
     self->depth++;
     size_t before = self->out.lines.count;
     explain_subqueries(self, delta->shortcut, ", among the row's peers, before and after");
@@ -270,28 +258,27 @@ static void explain_delta(explainer *self, const plan_delta *delta)
     if (self->out.lines.count > before)
         explain_bit_check(self, sinks[view->kind]);
     else
-        say(self, "%s", sinks[view->kind])->role = OUTLINE_WRITE;
+        say_as(self, OUTLINE_WRITE, "%s", sinks[view->kind]);
     self->depth--;
 }
 
 static void explain_target(explainer *self, const plan_store *store, const plan_effect *effect)
 {
-    if (effect->inserts) say(self, "insert into %s", store->name)->role = OUTLINE_WRITE;
-    if (effect->deletes) say(self, "delete from %s", store->name)->role = OUTLINE_WRITE;
+    if (effect->inserts) say_as(self, OUTLINE_WRITE, "insert into %s", store->name);
+    if (effect->deletes) say_as(self, OUTLINE_WRITE, "delete from %s", store->name);
     if (effect->sets)
-        say(self, "update %s (%s)", store->name,
-            marked_columns(self, &store->columns, effect->sets))
-            ->role = OUTLINE_WRITE;
+        say_as(self, OUTLINE_WRITE, "update %s (%s)", store->name,
+               marked_columns(self, &store->columns, effect->sets));
     self->depth++;
     LIST_EACH (check, store->table->checks)
         if (effect->inserts || plan_sets_check(self->memory, store, check, effect->sets))
-            say(self, "check %s", store->table->declared->checks.items[check_at]->name.text)->role =
-                OUTLINE_NOTE;
+            say_as(self, OUTLINE_NOTE, "check %s",
+                   store->table->declared->checks.items[check_at]->name.text);
     LIST_EACH (index, store->indexes)
         if (effect->inserts || plan_sets_index(index, effect->sets))
-            say(self, "add to %sindex %s%s%s", index->unique ? "unique " : "", index->name,
-                index->added_for ? ", added for " : "", index->added_for ? index->added_for : "")
-                ->role = OUTLINE_NOTE;
+            say_as(self, OUTLINE_NOTE, "add to %sindex %s%s%s", index->unique ? "unique " : "",
+                   index->name, index->added_for ? ", added for " : "",
+                   index->added_for ? index->added_for : "");
     self->depth--;
 }
 
@@ -347,8 +334,8 @@ static void explain_steps(explainer *self, const plan_steps *steps)
         const sql_step *bound = self->step = step->bound;
         size_t before = self->out.lines.count;
 
-        say(self, "%s: %s", kinds[bound->kind], explain_on_one_line(self->memory, bound->text))
-            ->role = OUTLINE_STEP;
+        say_as(self, OUTLINE_STEP, "%s: %s", kinds[bound->kind],
+               explain_on_one_line(self->memory, bound->text));
         self->depth++;
         if (step->statement) explain_one(self, step->statement, bound->kind != STEP_RUN);
         explain_expr(self, step->condition);
@@ -357,7 +344,7 @@ static void explain_steps(explainer *self, const plan_steps *steps)
         /* A step that the binder added is shown only if it reads something. */
         if (bound->implicit && self->out.lines.count == before + 1) self->out.lines.count--;
         if (!step->otherwise.count) continue;
-        say(self, "otherwise:")->role = OUTLINE_STEP;
+        say_as(self, OUTLINE_STEP, "otherwise:");
         self->depth++;
         explain_steps(self, &step->otherwise);
         self->depth--;

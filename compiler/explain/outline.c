@@ -6,11 +6,14 @@
 
 enum { LABEL_COLUMNS = 44, LABEL_BYTES = 1000 };
 
-outline_line *outline_add(outline *self, int depth, outline_role role, const char *text)
+outline_line *outline_add(outline *self, int depth, outline_role role, const char *format, ...)
 {
     outline_line *added = ARENA_NEW(self->memory, outline_line);
+    va_list arguments;
 
-    *added = (outline_line){.depth = depth, .role = role, .text = text};
+    va_start(arguments, format);
+    *added = (outline_line){depth, role, .text = arena_vformat(self->memory, format, arguments)};
+    va_end(arguments);
     LIST_PUSH(self->memory, self->lines, added);
     return added;
 }

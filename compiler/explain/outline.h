@@ -29,7 +29,7 @@ typedef struct outline_line {
     const char *text;
     const char *name; /* a declaration's */
     LIST(outline_link) links;
-    const sql_step *step;         /* the innermost that it belongs to, or NULL */
+    const sql_step *step;         /* the innermost that a scan belongs to, or NULL */
     const plan_access *full_scan; /* if it reads a whole store */
 } outline_line;
 
@@ -38,7 +38,8 @@ typedef struct outline {
     LIST(outline_line *) lines;
 } outline;
 
-outline_line *outline_add(outline *self, int depth, outline_role role, const char *text);
+outline_line *outline_add(outline *self, int depth, outline_role role, const char *format, ...)
+    PRINTF_LIKE(4, 5);
 
 const char *outline_text(const outline *self);
 const char *outline_dot(const outline *self, const char *title); /* `title` may be NULL */

@@ -1,10 +1,13 @@
 #include "compiler/functions/tree.h"
 
 #include "catalog/base/map.h"
+#include "compiler/functions/typing.h"
+
+static void visit_expr(tree_visitor *visitor, const sql_expr *expr);
 
 static void visit_list(tree_visitor *visitor, const sql_exprs *list)
 {
-    LIST_EACH (expr, *list) tree_visit_expr(visitor, expr);
+    LIST_EACH (expr, *list) visit_expr(visitor, expr);
 }
 
 static void visit_source(tree_visitor *visitor, const sql_source *source)
@@ -14,7 +17,7 @@ static void visit_source(tree_visitor *visitor, const sql_source *source)
     visit_list(visitor, &source->values);
 }
 
-void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr)
+static void visit_expr(tree_visitor *visitor, const sql_expr *expr)
 {
     if (!expr) return;
     if (visitor->expr) visitor->expr(visitor, expr);
@@ -24,13 +27,13 @@ void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr)
     visit_list(visitor, &expr->args);
 }
 
-void tree_visit_from(tree_visitor *visitor, const sql_from *from)
+static void visit_from(tree_visitor *visitor, const sql_from *from)
 {
     if (!from) return;
     if (from->source) visit_source(visitor, from->source);
-    tree_visit_from(visitor, from->left);
-    tree_visit_from(visitor, from->right);
-    tree_visit_expr(visitor, from->on);
+    visit_from(visitor, from->left);
+    visit_from(visitor, from->right);
+    visit_expr(visitor, from->on);
 }
 
 void tree_visit_query(tree_visitor *visitor, const sql_query *query)
@@ -40,20 +43,53 @@ void tree_visit_query(tree_visitor *visitor, const sql_query *query)
         tree_visit_query(visitor, query->right);
         return;
     }
-    tree_visit_from(visitor, query->from);
-    tree_visit_expr(visitor, query->where);
+    visit_from(visitor, query->from);
+    visit_expr(visitor, query->where);
     visit_list(visitor, &query->keys);
     LIST_EACH (aggregate, query->aggregates) {
-        tree_visit_expr(visitor, aggregate.argument);
-        tree_visit_expr(visitor, aggregate.separator);
-        LIST_EACH (order, aggregate.order) tree_visit_expr(visitor, order.key);
+        visit_expr(visitor, aggregate.argument);
+        visit_expr(visitor, aggregate.separator);
+        LIST_EACH (order, aggregate.order) visit_expr(visitor, order.key);
     }
     if (query->group) visit_source(visitor, query->group);
-    tree_visit_expr(visitor, query->having);
+    visit_expr(visitor, query->having);
     visit_list(visitor, &query->outputs);
-    LIST_EACH (order, query->order) tree_visit_expr(visitor, order.key);
-    tree_visit_expr(visitor, query->limit);
-    tree_visit_expr(visitor, query->offset);
+    LIST_EACH (order, query->order) visit_expr(visitor, order.key);
+    visit_expr(visitor, query->limit);
+    visit_expr(visitor, query->offset);
+}
+
+typedef struct part_search {
+    tree_visitor visitor;
+    arena *memory;
+    tree_parts found;
+} part_search;
+
+static void add_expr(tree_visitor *visitor, const sql_expr *expr)
+{
+    part_search *search = (part_search *)visitor;
+
+    LIST_PUSH(search->memory, search->found.exprs, (sql_expr *)expr);
+}
+
+static void add_source(tree_visitor *visitor, const sql_source *source)
+{
+    part_search *search = (part_search *)visitor;
+
+    LIST_PUSH(search->memory, search->found.sources, (sql_source *)source);
+}
+
+tree_parts tree_parts_of(arena *memory, const sql_query *query)
+{
+    part_search search = {{add_expr, add_source}, .memory = memory};
+
+    tree_visit_query(&search.visitor, query);
+    return search.found;
+}
+
+tree_parts tree_parts_in(arena *memory, sql_exprs exprs)
+{
+    return tree_parts_of(memory, &(sql_query){.outputs = exprs});
 }
 
 typedef struct node_count {
@@ -70,7 +106,7 @@ size_t tree_size(const sql_expr *expr)
 {
     node_count nodes = {{count_node, NULL}, 0};
 
-    tree_visit_expr(&nodes.visitor, expr);
+    visit_expr(&nodes.visitor, expr);
     return nodes.count;
 }
 
@@ -168,8 +204,20 @@ uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources)
 {
     read_search search = {{note_read, NULL}, .sources = *sources};
 
-    tree_visit_expr(&search.visitor, expr);
+    visit_expr(&search.visitor, expr);
     return search.sources_read;
+}
+
+bool tree_reads(const sql_expr *expr, const sql_source *source)
+{
+    return tree_sources_read(expr, &(sql_sources){(sql_source **)&source, 1, 1}) != 0;
+}
+
+bool *tree_columns_read_by(arena *memory, const sql_query *query, const sql_source *source)
+{
+    sql_expr *whole = &(sql_expr){.kind = SQL_EXISTS, .query = (sql_query *)query};
+
+    return tree_columns_read(memory, &(sql_exprs){&whole, 1, 1}, source);
 }
 
 bool *tree_columns_read(arena *memory, const sql_exprs *exprs, const sql_source *source)
@@ -253,17 +301,18 @@ void tree_add_conjuncts(arena *memory, sql_exprs *list, sql_expr *condition)
     LIST_EACH (arg, condition->args) tree_add_conjuncts(memory, list, arg);
 }
 
+sql_exprs tree_conjuncts(arena *memory, sql_expr *condition)
+{
+    sql_exprs conjuncts = {0};
+
+    tree_add_conjuncts(memory, &conjuncts, condition);
+    return conjuncts;
+}
+
 static sql_expr *node(arena *memory, sql_expr_kind kind, sql_expr *first, sql_expr *second)
 {
-    sql_expr *expr = ARENA_NEW(memory, sql_expr);
-
-    expr->kind = kind;
-    expr->type.kind = TYPE_BOOLEAN;
-    expr->at = first->at;
-    expr->nullable = first->nullable || (second && second->nullable);
-    LIST_PUSH(memory, expr->args, first);
-    if (second) LIST_PUSH(memory, expr->args, second);
-    return expr;
+    return typing_node(memory, kind, PLAIN_TYPE(TYPE_BOOLEAN), first->at,
+                       (sql_expr *[]){first, second}, second ? 2 : 1);
 }
 
 sql_expr *tree_logic(arena *memory, sql_expr_kind kind, sql_expr *first, sql_expr *second)
@@ -277,13 +326,8 @@ sql_expr *tree_logic(arena *memory, sql_expr_kind kind, sql_expr *first, sql_exp
 sql_expr *tree_all(arena *memory, const sql_exprs *conjuncts)
 {
     if (conjuncts->count < 2) return conjuncts->count ? conjuncts->items[0] : NULL;
-    sql_expr *all = node(memory, SQL_AND, conjuncts->items[0], NULL);
-
-    for (size_t i = 1; i < conjuncts->count; i++) {
-        LIST_PUSH(memory, all->args, conjuncts->items[i]);
-        all->nullable |= conjuncts->items[i]->nullable;
-    }
-    return all;
+    return typing_node(memory, SQL_AND, PLAIN_TYPE(TYPE_BOOLEAN), conjuncts->items[0]->at,
+                       conjuncts->items, conjuncts->count);
 }
 
 sql_expr *tree_is_not_null(arena *memory, sql_expr *operand)
@@ -311,10 +355,9 @@ sql_expr *tree_case(arena *memory, sql_expr *condition, sql_expr *then, sql_expr
 
 sql_expr *tree_exists(arena *memory, sql_from *from, sql_expr *where)
 {
-    sql_expr *expr = ARENA_NEW(memory, sql_expr);
+    sql_expr *expr =
+        typing_node(memory, SQL_EXISTS, PLAIN_TYPE(TYPE_BOOLEAN), (sql_place){0}, NULL, 0);
 
-    expr->kind = SQL_EXISTS;
-    expr->type.kind = TYPE_BOOLEAN;
     expr->query = tree_select(memory, from, where);
     if (where) expr->at = expr->query->at = where->at;
     return expr;
@@ -397,6 +440,17 @@ sql_query *tree_select_all(arena *memory, sql_source *source)
     LIST_EACH (column, source->columns)
         tree_output(memory, query, column.name, sql_column_of(memory, source, column_at));
     return query;
+}
+
+sql_query *tree_groups(arena *memory, const sql_query *query)
+{
+    sql_query *groups = tree_select(memory, query->from, query->where);
+
+    groups->at = query->at;
+    groups->group = query->group;
+    groups->keys = query->keys;
+    groups->aggregates = query->aggregates;
+    return groups;
 }
 
 sql_query *tree_combine(arena *memory, sql_query *left, sql_query_kind kind, sql_query *right)

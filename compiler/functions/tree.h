@@ -12,9 +12,16 @@ typedef struct tree_visitor {
     void (*source)(struct tree_visitor *self, const sql_source *source);
 } tree_visitor;
 
-void tree_visit_expr(tree_visitor *visitor, const sql_expr *expr); /* NULL is skipped */
-void tree_visit_from(tree_visitor *visitor, const sql_from *from);
 void tree_visit_query(tree_visitor *visitor, const sql_query *query);
+
+/* Every expression and every source that a visit meets, in that order. */
+typedef struct tree_parts {
+    sql_exprs exprs;
+    sql_sources sources;
+} tree_parts;
+
+tree_parts tree_parts_of(arena *memory, const sql_query *query);
+tree_parts tree_parts_in(arena *memory, sql_exprs exprs);
 
 size_t tree_size(const sql_expr *expr); /* its nodes but constants, as often as each is used */
 bool tree_has_subquery(const sql_expr *expr);
@@ -32,8 +39,11 @@ bool tree_is_given(arena *memory, sql_expr *expr); /* it has one value, without 
 /* Bit i is set if `expr` reads sources[i]. There are at most 64. */
 uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources);
 
-/* For each column of `source`, whether one of `exprs` reads it. */
+bool tree_reads(const sql_expr *expr, const sql_source *source);
+
+/* For each column of `source`, whether one of `exprs`, or the query, reads it. */
 bool *tree_columns_read(arena *memory, const sql_exprs *exprs, const sql_source *source);
+bool *tree_columns_read_by(arena *memory, const sql_query *query, const sql_source *source);
 
 /* Whether one of `exprs` reads a column of `source` that is `marked`. */
 bool tree_reads_marked(arena *memory, const sql_exprs *exprs, const sql_source *source,
@@ -48,6 +58,7 @@ bool tree_reads_only(arena *memory, sql_source *source, sql_expr *expr);
 /* ---- Building ---- */
 
 void tree_append(arena *memory, sql_exprs *list, const sql_exprs *more);
+sql_exprs tree_conjuncts(arena *memory, sql_expr *condition);                 /* none for NULL */
 void tree_add_conjuncts(arena *memory, sql_exprs *list, sql_expr *condition); /* or NULL */
 
 /* AND, OR, NOT or IS_NULL; `second` is NULL for the last two. */
@@ -70,6 +81,7 @@ sql_source *tree_source(arena *memory, sql_source_kind kind, const char *alias,
 sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query);
 sql_query *tree_select(arena *memory, sql_from *from, sql_expr *where);
 sql_query *tree_select_all(arena *memory, sql_source *source); /* its every column */
+sql_query *tree_groups(arena *memory, const sql_query *query); /* up to its aggregates */
 sql_query *tree_combine(arena *memory, sql_query *left, sql_query_kind kind, sql_query *right);
 void tree_output(arena *memory, sql_query *query, const char *name, sql_expr *value);
 

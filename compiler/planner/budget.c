@@ -1,4 +1,8 @@
-#include "compiler/planner/budget.h"
+/*
+ * Some constructs double what is planned or emitted at each level of nesting: full joins, `not in`,
+ * joins of unions. All such work allocates, so one bound on memory stops every kind of it.
+ */
+#include "compiler/planner/planner.h"
 
 enum { BASE_MIB = 256, MOST_MIB = 4096, BYTES_PER_BYTE = 512 };
 

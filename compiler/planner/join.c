@@ -25,9 +25,9 @@ enum { EVERY_START_UP_TO = 10 };
 
 join_request join_request_for(arena *memory, const sql_query *query)
 {
-    join_request request = {.items = rewrite_items(memory, query->from)};
+    join_request request = {rewrite_items(memory, query->from),
+                            .conjuncts = tree_conjuncts(memory, query->where)};
 
-    tree_add_conjuncts(memory, &request.conjuncts, query->where);
     if (query->group) {
         tree_append(memory, &request.uses, &query->keys);
         LIST_EACH (aggregate, query->aggregates) {
@@ -175,22 +175,6 @@ static join_order best_order(join_search *search)
 
 enum { FILTER_MAX_VALUES = 64 }; /* tenon_note_filter has a bit for each */
 
-typedef struct leaf_count {
-    tree_visitor visitor;
-    const sql_source *source;
-    size_t count;
-    bool unfit; /* another source's sum fits in no tenon_value */
-} leaf_count;
-
-static void count_leaf(tree_visitor *visitor, const sql_expr *expr)
-{
-    leaf_count *self = (leaf_count *)visitor;
-
-    self->count +=
-        expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE || expr->kind == SQL_COLUMN;
-    self->unfit |= expr->type.kind == TYPE_ACCUMULATOR && !tree_is_column(expr, self->source);
-}
-
 /* Those of `matches` that a commit can test again. Leaving one out only makes it stricter. */
 static sql_exprs validated_by(arena *memory, const sql_source *source, const sql_exprs *matches)
 {
@@ -198,13 +182,18 @@ static sql_exprs validated_by(arena *memory, const sql_source *source, const sql
     size_t leaves = 0;
 
     LIST_EACH (condition, *matches) {
-        leaf_count counter = {{.expr = count_leaf}, source, leaves, false};
+        if (tree_has_subquery(condition) || tree_is_random(condition)) continue;
+        tree_parts parts = tree_parts_in(memory, (sql_exprs){&condition, 1, 1});
+        size_t count = leaves;
+        bool fits = true; /* another source's sum fits in no tenon_value */
 
-        tree_visit_expr(&counter.visitor, condition);
-        if (tree_has_subquery(condition) || tree_is_random(condition) || counter.unfit ||
-            counter.count > FILTER_MAX_VALUES)
-            continue;
-        leaves = counter.count;
+        LIST_EACH (part, parts.exprs) {
+            count += part->kind == SQL_CONSTANT || part->kind == SQL_VARIABLE ||
+                     part->kind == SQL_COLUMN;
+            fits &= part->type.kind != TYPE_ACCUMULATOR || tree_is_column(part, source);
+        }
+        if (!fits || count > FILTER_MAX_VALUES) continue;
+        leaves = count;
         LIST_PUSH(memory, conditions, condition);
     }
     return conditions;

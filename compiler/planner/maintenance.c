@@ -42,27 +42,22 @@ static sql_exprs computed_by(arena *memory, const plan_branch *branch)
     return all;
 }
 
-typedef struct failure_search {
-    tree_visitor visitor;
-    bool found;
-} failure_search;
-
-static void note_failing_search(tree_visitor *visitor, const sql_expr *expr)
+static bool has_failing_search(arena *memory, sql_expr *expr)
 {
-    if (expr->query && expr->query->where && tree_may_fail(expr->query->where))
-        ((failure_search *)visitor)->found = true;
+    tree_parts parts = tree_parts_in(memory, (sql_exprs){&expr, 1, 1});
+
+    LIST_EACH (part, parts.exprs)
+        if (part->query && part->query->where && tree_may_fail(part->query->where)) return true;
+    return false;
 }
 
 /* A driver runs a subquery's conditions on outer rows, so any that may fail needs its guards. */
 static driver with_guards(arena *memory, const driver *around, const sql_expr *expr, size_t arg)
 {
-    failure_search search = {{note_failing_search, NULL}, false};
+    sql_expr *operand = expr->args.items[arg];
     driver guarded = *around;
 
-    if (arg && tree_has_subquery(expr->args.items[arg]))
-        tree_visit_expr(&search.visitor, expr->args.items[arg]);
-    if (!search.found) return guarded;
-
+    if (!arg || !tree_has_subquery(operand) || !has_failing_search(memory, operand)) return guarded;
     sql_exprs guards = tree_guards_of(memory, expr, arg);
     guarded.conjuncts = (sql_exprs){0};
     tree_append(memory, &guarded.conjuncts, &around->conjuncts);
@@ -181,29 +176,12 @@ static join_request request_for(arena *memory, const driver *from)
 
 /* ---- Preparing ---- */
 
-typedef struct index_search {
-    tree_visitor visitor;
-    arena *memory;
-    const char *reason;
-} index_search;
-
-static void want_exists_indexes(tree_visitor *visitor, const sql_expr *expr)
-{
-    index_search *search = (index_search *)visitor;
-
-    if (expr->kind != SQL_EXISTS) return;
-    join_request request = join_request_for(search->memory, expr->query);
-    request.flagged = request.repeated = request.limited = true;
-    join_want_indexes(search->memory, &request, search->reason);
-}
-
 void maintenance_prepare(arena *memory, plan_store *view)
 {
-    index_search search = {{want_exists_indexes, NULL}, memory, view->name};
 
     LIST_EACH (branch, view->branches) {
         drivers found = find_drivers(memory, branch);
-        sql_exprs computed = computed_by(memory, branch);
+        tree_parts computed = tree_parts_in(memory, computed_by(memory, branch));
 
         LIST_EACH (from, found) {
             join_request request = request_for(memory, &from);
@@ -212,7 +190,13 @@ void maintenance_prepare(arena *memory, plan_store *view)
             LIST_PUSH(memory, view->inputs, from.source->store->number);
             join_want_indexes(memory, &request, view->name);
         }
-        LIST_EACH (expr, computed) tree_visit_expr(&search.visitor, expr);
+        LIST_EACH (expr, computed.exprs) {
+            if (expr->kind != SQL_EXISTS) continue;
+            join_request request = join_request_for(memory, expr->query);
+
+            request.flagged = request.repeated = request.limited = true;
+            join_want_indexes(memory, &request, view->name);
+        }
     }
 }
 
@@ -274,8 +258,7 @@ static void add_shortcut(arena *memory, plan_delta *delta)
         if (!tree_is_equality(conjunct)) return;
         size_t inner = tree_reads_only(memory, changed, conjunct->args.items[0]) ? 0 : 1;
         sql_expr *key = conjunct->args.items[inner];
-        if (!tree_is_column(key, changed) ||
-            tree_sources_read(conjunct->args.items[1 - inner], &(sql_sources){&changed, 1, 1}))
+        if (!tree_is_column(key, changed) || tree_reads(conjunct->args.items[1 - inner], changed))
             return;
         LIST_PUSH(memory, keys, key);
         LIST_PUSH(memory, conjuncts,

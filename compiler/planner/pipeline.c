@@ -36,41 +36,27 @@ void pipeline_sets(arena *memory, plan_effect *effects, const plan_store *store,
 
 /* ---- Views ---- */
 
-typedef struct stage_search {
-    tree_visitor visitor;
-    const size_t *ready; /* for each store, the first stage that can read it */
-    size_t stage;
-} stage_search;
-
-static void await_source(tree_visitor *visitor, const sql_source *source)
-{
-    stage_search *search = (stage_search *)visitor;
-
-    assert(source->store->kind != STORE_COMMUTING);
-    if (search->ready[source->store->number] > search->stage)
-        search->stage = search->ready[source->store->number];
-}
-
+/* `ready` has, for each store, the first stage that can read it. */
 static void add_view(const planner *self, plan_pipeline *pipeline, const plan_store *view,
                      size_t *ready)
 {
     plan_deltas deltas = maintenance_deltas(self, view, pipeline->effects);
-    stage_search search = {{NULL, await_source}, ready, 0};
+    size_t number = 0;
 
     if (!deltas.count) return;
-    LIST_EACH (delta, deltas) {
-        LIST_EACH (source, delta->branch->sources) await_source(&search.visitor, source);
-        LIST_EACH (expr, delta->computed) tree_visit_expr(&search.visitor, expr);
+    LIST_EACH (input, view->inputs) {
+        assert(self->schema->stores.items[input]->kind != STORE_COMMUTING && input < view->number);
+        if (ready[input] > number) number = ready[input];
     }
-    assert(search.stage <= pipeline->stages.count);
-    if (search.stage == pipeline->stages.count)
+    assert(number <= pipeline->stages.count);
+    if (number == pipeline->stages.count)
         LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
-    plan_stage *stage = &pipeline->stages.items[search.stage];
+    plan_stage *stage = &pipeline->stages.items[number];
     LIST_EACH (delta, deltas) LIST_PUSH(self->memory, stage->deltas, delta);
     LIST_PUSH(self->memory, stage->views, view);
 
     if (view->kind == STORE_COMMUTING) return;
-    ready[view->number] = search.stage + 1;
+    ready[view->number] = number + 1;
     pipeline->effects[view->number].inserts = true;
     pipeline->effects[view->number].deletes = true;
     for (size_t i = 0; i < view->columns.count; i++)

@@ -95,4 +95,10 @@ plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_
 plan_prefetches prefetch_for_write(arena *memory, const plan_stage *stage,
                                    const plan_effect *effects, sql_source *row);
 
+/* ---- budget.c ---- */
+
+/* Runs `work` on what `text` says, in `memory`. If that takes too much, abandons it and reports. */
+bool budget_run(arena *memory, const sql_text *text, diagnostics *found,
+                void (*work)(void *context), void *context);
+
 #endif

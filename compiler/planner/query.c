@@ -116,13 +116,12 @@ static const plan_node *add_groups(const planner *self, const plan_node *rows,
 {
     if (!query->group) return rows;
     plan_node *groups = planner_node(self, PLAN_AGGREGATE, rows);
-    sql_exprs having = {0};
 
     groups->aggregate = (plan_aggregate){query->group, .keys = planner_exprs(self, query->keys)};
     LIST_EACH (aggregate, query->aggregates)
         LIST_PUSH(self->memory, groups->aggregate.aggregates, aggregate_of(self, &aggregate));
-    if (query->having) LIST_PUSH(self->memory, having, query->having);
-    return planner_filter(self, groups, having);
+    return planner_filter(self, groups,
+                          (sql_exprs){(sql_expr **)&query->having, query->having != NULL, 0});
 }
 
 static const plan_node *add_projection(const planner *self, const plan_node *rows,

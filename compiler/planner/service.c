@@ -51,12 +51,10 @@ static plan_sides compare_totals(const planner *self, const sql_query *query,
         (query->having && tree_may_fail(query->having)) || tree_any_may_fail(&query->outputs);
 
     if (!may_fail || !query->group || !store->totals) return (plan_sides){0};
-    sql_query *totals = tree_select_all(self->memory, query->group);
-    totals->from = query->from;
-    totals->where = query->where;
-    totals->group = query->group;
-    totals->keys = query->keys;
-    totals->aggregates = query->aggregates;
+    sql_query *totals = tree_groups(self->memory, query);
+    LIST_EACH (column, query->group->columns)
+        tree_output(self->memory, totals, column.name,
+                    sql_column_of(self->memory, query->group, column_at));
     return sides_of(self, totals, store->totals);
 }
 

@@ -1,5 +1,4 @@
 /* Statements, and procedures step by step. */
-#include "compiler/planner/budget.h"
 #include "compiler/planner/planner.h"
 
 static const plan_node *call_procedure(const planner *self, const sql_statement *statement)

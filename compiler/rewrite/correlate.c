@@ -129,52 +129,21 @@ static sql_query *look_up_groups(rewriter *rewrite, const sql_query *query)
 
 /* ---- Copying the enclosing row ---- */
 
-typedef struct enclosing_search {
-    tree_visitor visitor;
-    arena *memory;
-    sql_sources own, enclosing;
-} enclosing_search;
-
-static void note_own(tree_visitor *visitor, const sql_source *source)
-{
-    enclosing_search *search = (enclosing_search *)visitor;
-
-    LIST_PUSH(search->memory, search->own, (sql_source *)source);
-}
-
-static void note_enclosing(tree_visitor *visitor, const sql_expr *expr)
-{
-    enclosing_search *search = (enclosing_search *)visitor;
-
-    if (expr->kind != SQL_COLUMN || LIST_HAS(search->own, expr->source)) return;
-    if (!LIST_HAS(search->enclosing, expr->source))
-        LIST_PUSH(search->memory, search->enclosing, expr->source);
-}
-
-/* The query up to its aggregates: all that a store of its groups would compute. */
-static sql_query *without_outputs(arena *memory, const sql_query *query)
-{
-    sql_query *groups = tree_select(memory, query->from, query->where);
-
-    groups->at = query->at;
-    groups->group = query->group;
-    groups->keys = query->keys;
-    groups->aggregates = query->aggregates;
-    return groups;
-}
-
 /* The one stored source whose row `query` reads other than by ties, if it has a key; or NULL. */
 static sql_source *source_to_copy(arena *memory, const sql_query *query)
 {
     correlation sorted = sort_conjuncts(memory, query);
-    enclosing_search search = {{note_enclosing, note_own}, .memory = memory};
-    sql_query *groups = without_outputs(memory, query);
+    sql_source *source = NULL;
+    sql_query *groups = tree_groups(memory, query);
 
     groups->where = tree_all(memory, &sorted.untied);
-    tree_visit_query(&search.visitor, groups);
-    if (search.enclosing.count != 1 || !search.enclosing.items[0]->store) return NULL;
-
-    sql_source *source = search.enclosing.items[0];
+    tree_parts parts = tree_parts_of(memory, groups);
+    LIST_EACH (expr, parts.exprs) {
+        if (expr->kind != SQL_COLUMN || LIST_HAS(parts.sources, expr->source)) continue;
+        if (source && source != expr->source) return NULL;
+        source = expr->source;
+    }
+    if (!source || !source->store) return NULL;
     LIST_EACH (part, source->store->indexes.items[0]->parts)
         if (source->columns.items[part.column].nullable) return NULL;
     /* Padding has no copy, and so finds no groups: the query must have no rows for it either. */
@@ -202,7 +171,7 @@ static sql_query *with_copy_of(rewriter *rewrite, const sql_query *query, sql_so
     rewrite_bind(rewrite, source, tree_select_all(memory, copy)->outputs.items);
     LIST_EACH (condition, conditions)
         LIST_PUSH(memory, conjuncts, rewrite_expr(rewrite, condition));
-    sql_query *groups = rewrite_query(rewrite, without_outputs(memory, query));
+    sql_query *groups = rewrite_query(rewrite, tree_groups(memory, query));
     rewrite->bindings.count = bindings;
 
     tree_add_conjuncts(memory, &conjuncts, groups->where);

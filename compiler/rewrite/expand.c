@@ -5,11 +5,6 @@ static const data_type BIGINT = {.kind = TYPE_BIGINT};
 
 /* ---- in, any and all ---- */
 
-static bool reads(const sql_expr *expr, sql_source *source)
-{
-    return tree_sources_read(expr, &(sql_sources){&source, 1, 1}) != 0;
-}
-
 static sql_expr *either(arena *memory, sql_expr *one, sql_expr *other)
 {
     return one ? tree_logic(memory, SQL_OR, one, other) : other;
@@ -23,7 +18,7 @@ static sql_expr *null_in_some_row(arena *memory, sql_source *source, sql_expr *s
     sql_expr *is_null = tree_logic(memory, SQL_IS_NULL, side, NULL);
 
     if (unknown) return tree_exists(memory, rows, tree_logic(memory, SQL_AND, is_null, unknown));
-    if (reads(side, source)) return tree_exists(memory, rows, is_null);
+    if (tree_reads(side, source)) return tree_exists(memory, rows, is_null);
     return tree_logic(memory, SQL_AND, is_null, tree_exists(memory, rows, NULL));
 }
 
@@ -32,10 +27,9 @@ static sql_expr *null_in_some_row(arena *memory, sql_source *source, sql_expr *s
 static sql_expr *some_row_is_unknown(arena *memory, sql_source *source, sql_expr *condition)
 {
     sql_expr *unknown = tree_logic(memory, SQL_IS_NULL, condition, NULL), *some = NULL;
-    sql_exprs comparisons = {0};
+    sql_exprs comparisons =
+        tree_conjuncts(memory, condition->kind == SQL_NOT ? condition->args.items[0] : condition);
 
-    tree_add_conjuncts(memory, &comparisons,
-                       condition->kind == SQL_NOT ? condition->args.items[0] : condition);
     LIST_EACH (comparison, comparisons) {
         if (comparison->kind != SQL_COMPARE)
             return tree_exists(memory, tree_from(memory, source), unknown);

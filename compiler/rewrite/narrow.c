@@ -26,7 +26,6 @@ static void push_into(arena *memory, sql_query *query, size_t column, const sql_
         return;
     }
     sql_expr *value = query->outputs.items[column], *sides[2];
-    sql_exprs conjuncts = {0};
 
     if (query->limit || query->offset || query->lock || query->distinct_on) return;
     if (query->group) {
@@ -37,7 +36,7 @@ static void push_into(arena *memory, sql_query *query, size_t column, const sql_
     if (value->kind != SQL_COLUMN) return;
     sides[side] = value;
     sides[1 - side] = test->args.items[1 - side];
-    tree_add_conjuncts(memory, &conjuncts, query->where);
+    sql_exprs conjuncts = tree_conjuncts(memory, query->where);
     LIST_PUSH(memory, conjuncts, tree_compare(memory, sides[0], test->comparison, sides[1]));
     query->where = tree_all(memory, &conjuncts);
     if (query->from && value->source->kind == SOURCE_SUBQUERY &&

@@ -119,9 +119,8 @@ static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 
 static void add_conjuncts(rewriter *self, join_list *join, sql_expr *condition, bool may_probe)
 {
-    sql_exprs conjuncts = {0};
+    sql_exprs conjuncts = tree_conjuncts(self->memory, condition);
 
-    tree_add_conjuncts(self->memory, &conjuncts, condition);
     size_t tries_left = may_probe ? MOST_PROBE_TRIES : 0;
     LIST_EACH (conjunct, conjuncts) {
         if (tries_left && seek_considers(conjunct)) {
@@ -137,14 +136,12 @@ static void add_conjuncts(rewriter *self, join_list *join, sql_expr *condition, 
 
 plan_items rewrite_items(arena *memory, const sql_from *from)
 {
-    plan_items items = {0};
+    if (!from) return (plan_items){0};
+    plan_items items = rewrite_items(memory, from->left);
+    sql_source *last = from->source ? from->source : from->right->source;
 
-    if (!from) return items;
-    plan_item last = {
-        from->source ? from->source : from->right->source, from->join == JOIN_LEFT, {0}};
-    items = rewrite_items(memory, from->left);
-    tree_add_conjuncts(memory, &last.on, from->on);
-    LIST_PUSH(memory, items, last);
+    LIST_PUSH(memory, items,
+              (plan_item){last, from->join == JOIN_LEFT, tree_conjuncts(memory, from->on)});
     return items;
 }
 
@@ -284,7 +281,7 @@ static size_t count_outer_joins(const sql_from *from)
 static void add_as_one(rewriter *self, join_list *join, const sql_from *from)
 {
     arena *memory = self->memory;
-    sql_expr whole = {.kind = SQL_EXISTS, .query = (sql_query *)self->query};
+
     sql_from *left_join = arena_copy(memory, from, sizeof *from);
     sql_query *rows = tree_select(memory, left_join, NULL);
     sql_sources sources = {0};
@@ -293,8 +290,7 @@ static void add_as_one(rewriter *self, join_list *join, const sql_from *from)
     if (from->join == JOIN_FULL) left_join->join = JOIN_LEFT;
     list_sources(memory, from, &sources);
     LIST_EACH (source, sources) {
-        const bool *read =
-            tree_columns_read(memory, &(sql_exprs){&(sql_expr *){&whole}, 1, 1}, source);
+        const bool *read = tree_columns_read_by(memory, self->query, source);
 
         LIST_EACH (column, source->columns) {
             if (!read[column_at]) continue;

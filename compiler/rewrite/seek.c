@@ -39,9 +39,8 @@ static bool is_indexed(const sql_expr *expr)
 static sql_expr *first_value(arena *memory, const sql_query *query, const sql_aggregate *extreme)
 {
     bool greatest = extreme->kind == AGGREGATE_MAX;
-    sql_exprs conjuncts = {0};
+    sql_exprs conjuncts = tree_conjuncts(memory, query->where);
 
-    tree_add_conjuncts(memory, &conjuncts, query->where);
     if (extreme->argument->nullable)
         LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, extreme->argument));
     sql_expr *scalar =
@@ -81,18 +80,10 @@ sql_query *seek_extremes(arena *memory, const sql_query *query)
 
 /* ---- Conditions ---- */
 
-static sql_exprs conjuncts_of(arena *memory, sql_expr *condition)
-{
-    sql_exprs conjuncts = {0};
-
-    tree_add_conjuncts(memory, &conjuncts, condition);
-    return conjuncts;
-}
-
 sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
                               size_t column)
 {
-    sql_exprs conjuncts = conjuncts_of(memory, condition);
+    sql_exprs conjuncts = tree_conjuncts(memory, condition);
 
     LIST_EACH (conjunct, conjuncts) {
         if (!tree_is_equality(conjunct)) continue;
@@ -123,7 +114,7 @@ static bool has_known_key(arena *memory, sql_expr *condition, const sql_source *
  */
 static sql_source *searched_table(arena *memory, sql_expr *condition)
 {
-    sql_exprs conjuncts = conjuncts_of(memory, condition);
+    sql_exprs conjuncts = tree_conjuncts(memory, condition);
 
     LIST_EACH (conjunct, conjuncts) {
         sql_expr *const *sides = conjunct->args.items;
@@ -166,7 +157,7 @@ static seek_values of_list(arena *memory, const sql_expr *in_list)
 
 static seek_values of_subquery(arena *memory, const sql_expr *any)
 {
-    sql_exprs tests = conjuncts_of(memory, any->args.items[0]), columns = {0};
+    sql_exprs tests = tree_conjuncts(memory, any->args.items[0]), columns = {0};
 
     if (tests.count != any->source->columns.count) return (seek_values){0};
     LIST_EACH (test, tests) {
@@ -205,7 +196,7 @@ static seek_values of_exists(arena *memory, const sql_query *query, const sql_qu
         tree_is_correlated(memory, query))
         return (seek_values){0};
 
-    sql_exprs conjuncts = conjuncts_of(memory, subquery->where), columns = {0}, rest = {0};
+    sql_exprs conjuncts = tree_conjuncts(memory, subquery->where), columns = {0}, rest = {0};
     sql_query *values = tree_select(memory, subquery->from, NULL);
     LIST_EACH (conjunct, conjuncts)
         if (!add_tie(memory, subquery->from, conjunct, &columns, values))
@@ -225,7 +216,7 @@ static bool is_always_required(arena *memory, const sql_exprs *alternatives, con
 
 static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
 {
-    sql_exprs first = conjuncts_of(memory, alternatives->items[0]), columns = {0}, values = {0};
+    sql_exprs first = tree_conjuncts(memory, alternatives->items[0]), columns = {0}, values = {0};
     expression_map tried = {0};
     bool exact = true;
 
@@ -241,7 +232,7 @@ static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
     }
     if (!columns.count) return (seek_values){0};
     LIST_EACH (alternative, *alternatives) {
-        exact &= conjuncts_of(memory, alternative).count == columns.count;
+        exact &= tree_conjuncts(memory, alternative).count == columns.count;
         LIST_EACH (column, columns)
             LIST_PUSH(memory, values,
                       seek_required_value(memory, alternative, column->source, column->column));

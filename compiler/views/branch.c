@@ -22,9 +22,8 @@ static sql_expr *padded(arena *memory, sql_expr *expr, const sql_sources *absent
 
 static void add_conditions(arena *memory, plan_branch *branch, sql_expr *condition)
 {
-    sql_exprs conjuncts = {0};
+    sql_exprs conjuncts = tree_conjuncts(memory, condition);
 
-    tree_add_conjuncts(memory, &conjuncts, condition);
     LIST_EACH (conjunct, conjuncts) {
         sql_exprs *list = tree_has_subquery(conjunct) ? &branch->guards : &branch->conjuncts;
         LIST_PUSH(memory, *list, conjunct);

@@ -23,8 +23,7 @@ static bool fits_an_index(const sql_expr *filter, sql_source *source)
     if (filter->kind == SQL_IS_NULL) return tree_is_column(filter->args.items[0], source);
     if (!tree_is_equality(filter)) return false;
     LIST_EACH (side, filter->args)
-        if (tree_is_column(side, source) &&
-            !tree_sources_read(filter->args.items[1 - side_at], &(sql_sources){&source, 1, 1}))
+        if (tree_is_column(side, source) && !tree_reads(filter->args.items[1 - side_at], source))
             return true;
     return false;
 }
@@ -33,11 +32,10 @@ static bool fits_an_index(const sql_expr *filter, sql_source *source)
  */
 static bool wants_index(arena *memory, sql_source *source, const sql_exprs *conjuncts)
 {
-    join_request join = {.conjuncts = *conjuncts, .flagged = true};
+    join_request join = {{&(plan_item){.source = source}, 1, 1}, *conjuncts, .flagged = true};
     access_request request = {&join, {&source, 1, 1}, 0, 0};
     size_list equated = {0};
 
-    LIST_PUSH(memory, join.items, (plan_item){.source = source});
     access_terms terms = access_find_terms(memory, &request);
     LIST_EACH (term, terms)
         if (term.comparison == SQL_EQUAL && term.column->kind == SQL_COLUMN &&
@@ -50,8 +48,7 @@ static bool wants_index(arena *memory, sql_source *source, const sql_exprs *conj
 /* The source's key, and its columns that the query reads. NULL if one is a group's sum. */
 static const bool *columns_to_copy(const filter_planner *self, const sql_source *source)
 {
-    sql_expr whole = {.kind = SQL_EXISTS, .query = self->query};
-    bool *read = tree_columns_read(self->memory, &(sql_exprs){&(sql_expr *){&whole}, 1, 1}, source);
+    bool *read = tree_columns_read_by(self->memory, self->query, source);
 
     LIST_EACH (part, source->store->indexes.items[0]->parts) read[part.column] = true;
     LIST_EACH (column, source->columns)
@@ -84,15 +81,13 @@ static void move_filters(const filter_planner *self, sql_source *source, sql_exp
 {
     arena *memory = self->memory;
     sql_expr *whole = *condition;
-    sql_exprs conjuncts = {0}, filters = {0}, rest = {0};
+    sql_exprs conjuncts = tree_conjuncts(memory, whole), filters = {0}, rest = {0};
     bool indexed = true;
 
     if (source->store->number >= self->first_helper) return;
-    tree_add_conjuncts(memory, &conjuncts, whole);
     LIST_EACH (conjunct, conjuncts) {
         bool is_filter = !tree_has_subquery(conjunct) &&
-                         tree_reads_only(memory, source, conjunct) &&
-                         tree_sources_read(conjunct, &(sql_sources){&source, 1, 1});
+                         tree_reads_only(memory, source, conjunct) && tree_reads(conjunct, source);
         sql_exprs *list = is_filter ? &filters : &rest;
 
         LIST_PUSH(memory, *list, conjunct);

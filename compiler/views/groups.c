@@ -62,7 +62,7 @@ static sql_exprs key_values(group_planner *self)
 static void add_helper(group_planner *self, sql_expr *argument)
 {
     arena *memory = self->view->memory;
-    sql_exprs values = key_values(self), conjuncts = {0};
+    sql_exprs values = key_values(self), conjuncts = tree_conjuncts(memory, self->query->where);
     sql_columns keys = {0};
     sql_query present = *self->query;
     plan_branches branches = {0};
@@ -72,7 +72,6 @@ static void add_helper(group_planner *self, sql_expr *argument)
     LIST_PUSH(memory, keys, (sql_column){"value", argument->type, false});
     LIST_PUSH(memory, values, argument);
     LIST_PUSH(memory, values, sql_boolean(memory, true));
-    tree_add_conjuncts(memory, &conjuncts, present.where);
     if (argument->nullable) LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, argument));
     present.where = tree_all(memory, &conjuncts);
     view_add_branches(self->view, &branches, &present, &values);

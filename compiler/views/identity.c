@@ -1,4 +1,5 @@
-#include "compiler/views/identity.h"
+/* What tells one row of a view from another. */
+#include "compiler/views/view.h"
 
 #include "compiler/planner/join.h"
 

@@ -71,8 +71,7 @@ static sql_expr *add_helper(const key_planner *self, sql_source *source, sql_exp
     arena *memory = self->memory;
     rewriter *rewrite = &self->view->rewrite;
     sql_query *rows = tree_select_all(memory, plan_source_of(memory, source->store, source->alias));
-    sql_expr whole = {.kind = SQL_EXISTS, .query = self->query};
-    bool *read = tree_columns_read(memory, &(sql_exprs){&(sql_expr *){&whole}, 1, 1}, source);
+    bool *read = tree_columns_read_by(memory, self->query, source);
     size_t column = source->columns.count, bindings = rewrite->bindings.count;
 
     rewrite_bind(rewrite, source, rows->outputs.items);
@@ -137,22 +136,20 @@ static sql_expr *key_condition(const key_planner *self, sql_expr *condition,
 void view_key_expressions(view_planner *view, sql_query *query)
 {
     key_planner self = {view, view->memory, query, view->schema->stores.count, NULL};
-    sql_exprs where = {0};
 
     if (query->kind == QUERY_UNION_ALL) {
         view_key_expressions(view, query->left);
         view_key_expressions(view, query->right);
         return;
     }
-    tree_add_conjuncts(self.memory, &where, query->where);
+    sql_exprs where = tree_conjuncts(self.memory, query->where);
     query->where = key_condition(&self, query->where, &(sql_exprs){0});
     for (sql_from *join = query->from; join && join->right; join = join->left) {
         sql_source *right = join->right->source;
         sql_exprs unpadded = {0};
 
         LIST_EACH (conjunct, where)
-            if (!tree_sources_read(conjunct, &(sql_sources){&right, 1, 1}))
-                LIST_PUSH(self.memory, unpadded, conjunct);
+            if (!tree_reads(conjunct, right)) LIST_PUSH(self.memory, unpadded, conjunct);
         self.joined = right;
         join->on = key_condition(&self, join->on, &unpadded);
     }

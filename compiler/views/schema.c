@@ -1,6 +1,5 @@
 /* A whole schema: its tables, then the stores of its views, then the indexes that those need. */
 #include "compiler/plan/ids.h"
-#include "compiler/planner/budget.h"
 #include "compiler/planner/planner.h"
 #include "compiler/views/view.h"
 

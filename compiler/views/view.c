@@ -1,8 +1,6 @@
 /* A view as a whole: its stores of rows, its subqueries and its indexes. */
 #include "compiler/views/view.h"
 
-#include "compiler/views/identity.h"
-
 enum { MAX_OPERATIONS = 20000, MAX_STORED_COLUMNS = 4000 };
 
 void view_refuse(view_planner *self, sql_place at, const char *reason)

@@ -72,4 +72,13 @@ plan_store *view_add_groups(view_planner *self, const sql_columns *keys);
 /* Stores a normal grouped select, and gives a select from that. */
 sql_query *view_store_groups(view_planner *view, const sql_query *query);
 
+/* ---- identity.c ---- */
+
+/* Gives a store of rows its first index: the keys of its source rows, in hidden columns if need be.
+ */
+void identity_add(arena *memory, plan_store *store);
+
+/* Whether a normal query is an inner join that unique keys limit to one row. */
+bool identity_is_single(arena *memory, const sql_query *query);
+
 #endif

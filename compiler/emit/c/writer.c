@@ -323,6 +323,11 @@ const char *c_string(arena *memory, const char *bytes, size_t size)
     return buffer_string(&literal);
 }
 
+const char *c_quoted(arena *memory, const char *text)
+{
+    return c_string(memory, text, strlen(text));
+}
+
 /* FNV-1a. */
 uint64_t text_hash(const char *text)
 {

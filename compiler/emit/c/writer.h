@@ -35,6 +35,7 @@ const char *writer_text(const writer *out); /* with the gaps filled */
 uint64_t text_hash(const char *text); /* stored databases hold it, so it never changes */
 
 const char *c_string(arena *memory, const char *bytes, size_t size); /* a literal, with quotes */
+const char *c_quoted(arena *memory, const char *text);               /* the same, up to its NUL */
 
 /*
  * The public C name of `name`: what C forbids becomes `_`, and a keyword of C or C++, or a macro of

@@ -2,8 +2,6 @@
 #include "compiler/emit/expression/parts.h"
 #include "compiler/functions/table.h"
 
-#include <string.h>
-
 /* Rounds to the smaller `scale`, which may carry into one more digit. */
 static c_value round_down_to(evaluator *eval, c_value value, int scale)
 {
@@ -294,9 +292,9 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
 {
     data_type type = value.type;
     const char *before_failure = eval->before_failure;
-    eval->before_failure = text(eval, "tenon_blame_parameter(conn, %s);%s%s",
-                                c_string(eval->memory, parameter_name, strlen(parameter_name)),
-                                before_failure ? " " : "", before_failure ? before_failure : "");
+    eval->before_failure =
+        text(eval, "tenon_blame_parameter(conn, %s);%s%s", quoted(eval, parameter_name),
+             before_failure ? " " : "", before_failure ? before_failure : "");
 
     check_argument(eval, value);
     /* What an application leaves beside a null flag may be anything, so it is not passed on. */

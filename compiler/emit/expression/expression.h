@@ -37,6 +37,7 @@ c_value c_retyped(c_value value, data_type type); /* the same C, as a value of a
 
 /* Formats C text in the arena of an evaluator, or of anything else that has `memory`. */
 #define text(owner, ...) ((const char *)arena_format((owner)->memory, __VA_ARGS__))
+#define quoted(owner, name) c_quoted((owner)->memory, name) /* a string literal */
 
 typedef struct sql_literal {
     data_type type;

@@ -209,8 +209,7 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
     LIST_EACH (member, record->members) {
         sql_column column = member.column;
 
-        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s},",
-             c_string(memory, column.name, strlen(column.name)),
+        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s},", c_quoted(memory, column.name),
              member.rows ? "TENON_ROWS" : c_kind(column.type), column.type.precision,
              column.type.scale, member.null && !member.rows ? "true" : "false",
              member.name ? offset_of(memory, record, member.name)

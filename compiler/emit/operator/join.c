@@ -1,5 +1,5 @@
 /* Nested loops: the loop over a leaf, and the joins that put one loop inside another. */
-#include "compiler/emit/operator/prefetch.h"
+#include "compiler/emit/operator/operator.h"
 
 static stepper step_through(const nest *loops, const plan_node *leaf)
 {

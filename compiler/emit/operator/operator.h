@@ -68,9 +68,39 @@ c_value *values_with_addresses(emitter *e, const c_value *values, size_t count,
 subquery_writer emit_subquery;
 
 /*
- * An `exists` that is a lookup. When only unstable rows match, it sets the bool that `unsettled`
+ * A subquery that is a lookup. When only unstable rows match, it sets the bool that `unsettled`
  * names or, if that is NULL, has the sink judge them.
  */
-const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *unsettled);
+c_value emit_lookup(emitter *e, const sql_expr *subquery, const char *unsettled);
+
+/* ---- reads.c: `null` is the condition under which nothing is looked up, or NULL ---- */
+
+/* The names of a scan's bounds, each NULL if there is none. */
+typedef struct scan_range {
+    const char *low, *high;
+} scan_range;
+
+/* A probe for `values`. `record` is an expression for the record that it found, or for NULL. */
+void note_key(emitter *e, const plan_index *index, const c_value *values, const char *null,
+              const char *record);
+
+/* Runs a probe, which is the condition `found`, and returns its outcome. */
+const char *note_probe(emitter *e, const plan_access *access, const c_value *values,
+                       const char *null, const char *image, const char *found);
+
+/* Returns the condition to use in place of `next`, which fetches the scan's next row. */
+const char *note_scan(const nest *loops, const plan_access *access, scan_range range,
+                      const char *null, const char *image, const char *next);
+
+/* ---- prefetch.c ---- */
+
+/* At the start of a procedure's body. */
+void emit_procedure_prefetch(emitter *e, const plan_prefetches *probes);
+
+/* In the loop of a scan that reads `cursor`: once for each of its batches. */
+void emit_scan_prefetch(emitter *e, const plan_access *scan, const char *cursor);
+
+/* At the top of a stage's loop over the writes: once for every few of them. */
+void emit_stage_prefetch(emitter *e, const plan_pipeline *pipeline, size_t stage);
 
 #endif

@@ -1,4 +1,5 @@
-#include "compiler/emit/operator/prefetch.h"
+/* Fetching the rows of several probes side by side, before they are made. */
+#include "compiler/emit/operator/operator.h"
 
 static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
 {

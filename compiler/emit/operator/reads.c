@@ -4,7 +4,7 @@
  * elsewhere. The commit runs that on the rows of the range that others have changed. A condition
  * that a filter cannot have is left out of it, which only makes the check stricter.
  */
-#include "compiler/emit/operator/reads.h"
+#include "compiler/emit/operator/operator.h"
 
 static const char *read_kind(const emitter *e)
 {
@@ -105,19 +105,12 @@ static const char *define_note(unit *owner, const plan_index *index, const char 
     const char *name = unit_define(owner, definition, text(owner, "note_%s", index->name));
     emitter *e = function_begin(owner);
     const char *kind = local(e, "kind"), *record = local(e, "record");
-    c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
     buffer parameters = {.memory = e->memory};
 
     buffer_printf(&parameters, "unsigned %s, tenon_record *%s", kind, record);
-    LIST_EACH (part, index->parts) {
-        sql_column column = index->store->columns.items[part.column];
-
-        values[part_at] = c_variable(local(e, "%s", column.name), NULL, column.type);
-        buffer_printf(&parameters, ", %s %s", c_type_of(column.type)->local, values[part_at].value);
-    }
+    const c_value *values = key_parameters(e, index, &parameters);
     open_block(e->out, "if (%s)", record);
-    line(e->out, "tenon_note_row(conn, %s, %s, %s);", kind, unit_store(owner, index->store)->number,
-         record);
+    line(e->out, "tenon_note_row(conn, %s, %s, %s);", kind, store_id(e, index->store), record);
     line(e->out, "return NULL;");
     close_block(e->out);
     c_key_parts parts = key_prefix(e, index, values, index->parts.count);
@@ -135,14 +128,10 @@ static const char *note_call(emitter *e, const plan_index *index, const c_value 
 {
     const char *definition = text(e, "note %zu", index->id);
     const char *name = unit_find(e->unit, definition);
-    buffer call = {.memory = e->memory};
 
-    buffer_printf(&call, "%s(conn, %s, %s",
-                  lifetime_call(e, name ? name : define_note(e->unit, index, definition)),
-                  read_kind(e), record);
-    for (size_t i = 0; i < index->parts.count; i++) buffer_printf(&call, ", %s", values[i].value);
-    buffer_printf(&call, ")");
-    return buffer_string(&call);
+    return text(e, "%s(conn, %s, %s%s)",
+                lifetime_call(e, name ? name : define_note(e->unit, index, definition)),
+                read_kind(e), record, key_arguments(e, index, values));
 }
 
 void note_key(emitter *e, const plan_index *index, const c_value *values, const char *null,

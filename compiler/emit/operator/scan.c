@@ -1,5 +1,5 @@
 /* Probes and scans of an index, plain or flagged. */
-#include "compiler/emit/operator/reads.h"
+#include "compiler/emit/operator/operator.h"
 
 #include <assert.h>
 

@@ -3,10 +3,18 @@
 
 #include <assert.h>
 
-/* One stable row settles it. `result` receives that row's value or, for an `exists`, true. */
-static void emit_flagged_lookup(emitter *e, const plan_subquery *plan, c_value result,
-                                const char *unsettled)
+static c_value declare_result(evaluator *declarer, const sql_expr *subquery)
 {
+    bool is_exists = subquery->kind == SQL_EXISTS;
+
+    return emit_declare(declarer, is_exists ? "found" : "scalar", subquery->type, !is_exists);
+}
+
+/* One stable row settles it. The result is that row's value or, for an `exists`, true. */
+c_value emit_lookup(emitter *e, const sql_expr *subquery, const char *unsettled)
+{
+    const plan_subquery *plan = subquery->plan;
+    c_value result = declare_result(&e->eval, subquery);
     const char *suspect = local(e, "suspect"), *settled = local(e, "settled");
     flagged_scan outer = e->flagged;
 
@@ -36,21 +44,6 @@ static void emit_flagged_lookup(emitter *e, const plan_subquery *plan, c_value r
         line(e->out, "if (%s.row) return tenon_judge(conn, &%s, &%s);", suspect, outer.sink,
              suspect);
     line(e->out, "%s:;", settled);
-}
-
-const char *emit_flagged_exists(emitter *e, const sql_expr *exists, const char *unsettled)
-{
-    c_value found = emit_declare(&e->eval, "found", exists->type, false);
-
-    emit_flagged_lookup(e, exists->plan, found, unsettled);
-    return found.value;
-}
-
-static c_value emit_flagged_scalar(emitter *e, const sql_expr *scalar)
-{
-    c_value result = emit_declare(&e->eval, "scalar", scalar->type, true);
-
-    emit_flagged_lookup(e, scalar->plan, result, NULL);
     return result;
 }
 
@@ -87,13 +80,6 @@ static void emit_scalar(emitter *e, const plan_subquery *plan, c_value result)
     nest_close(&rows);
 }
 
-static c_value declare_result(evaluator *declarer, const sql_expr *subquery)
-{
-    bool is_exists = subquery->kind == SQL_EXISTS;
-
-    return emit_declare(declarer, is_exists ? "found" : "scalar", subquery->type, !is_exists);
-}
-
 /* A plan may use a subquery in several places, such as a bound and its check. They must agree. */
 static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
 {
@@ -112,11 +98,7 @@ static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
 c_value emit_subquery(emitter *e, const sql_expr *subquery)
 {
     assert(subquery->plan);
-    bool is_exists = subquery->kind == SQL_EXISTS,
-         is_lookup = subquery->plan->kind == SUBQUERY_LOOKUP;
-
-    if (is_lookup && !is_exists) return emit_flagged_scalar(e, subquery);
-    if (is_lookup) return c_variable(emit_flagged_exists(e, subquery, NULL), NULL, subquery->type);
+    if (subquery->plan->kind == SUBQUERY_LOOKUP) return emit_lookup(e, subquery, NULL);
     bool correlated = subquery->plan->kind == SUBQUERY_CORRELATED;
     subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
                                     : memo_of(e, subquery);
@@ -125,7 +107,7 @@ c_value emit_subquery(emitter *e, const sql_expr *subquery)
         open_block(e->out, "if (!%s)", memo.known);
         line(e->out, "%s = true;", memo.known);
     }
-    (is_exists ? emit_exists : emit_scalar)(e, subquery->plan, memo.result);
+    (subquery->kind == SQL_EXISTS ? emit_exists : emit_scalar)(e, subquery->plan, memo.result);
     if (!correlated) close_block(e->out);
     return memo.result;
 }

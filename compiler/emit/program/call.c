@@ -1,5 +1,5 @@
 /* `call`: the callee's functions join the caller's unit, and it is called as from C. */
-#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/program.h"
 
 static void pass_rows(emitter *e, const c_member *parameter, const char *args,
                       const plan_node *query)

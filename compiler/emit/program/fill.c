@@ -3,9 +3,7 @@
  * inserted. So it finds rows through the indexes that maintain the view, and gathers nothing. The
  * scans are plain: they see one snapshot, which lets the verifier run them beside writers.
  */
-#include "compiler/emit/program/service.h"
-#include "compiler/emit/unit/omit.h"
-#include "compiler/emit/write/write.h"
+#include "compiler/emit/program/program.h"
 
 /* Hands the runtime the tuple's row, or what it adds to its group. */
 static void yield_tuple(emitter *e, const plan_delta *delta)

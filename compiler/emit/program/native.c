@@ -1,8 +1,12 @@
-#include "compiler/emit/program/native.h"
-
-#include "compiler/emit/c/output.h"
-#include "compiler/emit/expression/parts.h"
-#include "compiler/functions/table.h"
+/*
+ * The schema's own C, around generated code.
+ *
+ * Generated code calls each function through an adapter, which converts between SQL's values and
+ * C's. The user's text and the adapters come last, so that no macro of theirs reaches generated
+ * code, and the names that they declare are kept out of the generator's hands. Their external
+ * symbols are renamed, so that any number of copies can be linked into one process.
+ */
+#include "compiler/emit/program/program.h"
 
 #include <string.h>
 
@@ -32,7 +36,7 @@ static void fail_if(writer *out, const char *condition, const catalog_function *
 
     open_block(out, "if (%s)", condition);
     line(out, "return tenon_raise(tenon_conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE, \"%%s\", %s);",
-         c_string(memory, message, strlen(message)));
+         c_quoted(memory, message));
     close_block(out);
 }
 

@@ -2,9 +2,7 @@
  * A procedure is a function for each statement, headed by its SQL, and a body that has the control
  * flow. They share the variables in a frame. A step sets those only once it cannot fail or restart.
  */
-#include "compiler/emit/program/procedure.h"
-
-#include "compiler/emit/operator/prefetch.h"
+#include "compiler/emit/program/program.h"
 
 typedef struct procedure_writer {
     unit *unit;

@@ -1,21 +1,12 @@
 #include "compiler/emit/program/program.h"
 
 #include "compiler/emit/program/description.h"
-#include "compiler/emit/program/native.h"
-#include "compiler/emit/program/procedure.h"
-#include "compiler/emit/program/projection.h"
-#include "compiler/emit/program/service.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 /* The TENON_ABI_VERSION that this emitter writes for. */
 enum { ABI_VERSION = 2, SOURCE_PIECE_BYTES = 1000 };
-
-static const char *literal(const unit *owner, const char *name)
-{
-    return c_string(owner->memory, name, strlen(name));
-}
 
 /* Declares a constant array, and returns "name, count"; C has no empty ones. */
 static const char *emit_array(unit *owner, const char *type, const char *stem,
@@ -43,7 +34,7 @@ static const char *describe_index(unit *owner, const plan_index *index)
                       c_boolean(part.descending));
     line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
          buffer_string(&parts));
-    return text(owner, "{%s, %s, %s, %zu, %s}", literal(owner, index->name),
+    return text(owner, "{%s, %s, %s, %zu, %s}", quoted(owner, index->name),
                 unit_index(owner, index), name, index->parts.count, c_boolean(index->unique));
 }
 
@@ -98,7 +89,7 @@ static const char *describe_store(unit *owner, const plan_store *store)
     const char *fulltext = describe_fulltext(owner, store);
 
     return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s}",
-                        literal(owner, store->name), kinds[store->kind], shape, store->shown_count,
+                        quoted(owner, store->name), kinds[store->kind], shape, store->shown_count,
                         row->text_count, index_array, unit_index(owner, store->indexes.items[0]),
                         extreme_array, c_boolean(store->singleton), c_boolean(store->assertion),
                         fulltext, describe_columns_by_id(owner, store));
@@ -177,9 +168,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
 
     blank_line(out);
     open_block(out, "const tenon_program %s =", name);
-    line(out, "%d, %s, %s, %d, 0x%016" PRIx64 "U,", ABI_VERSION,
-         literal(owner, owner->schema->name), source, owner->schema->detect,
-         owner->schema->fingerprint);
+    line(out, "%d, %s, %s, %d, 0x%016" PRIx64 "U,", ABI_VERSION, quoted(owner, owner->schema->name),
+         source, owner->schema->detect, owner->schema->fingerprint);
     line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);

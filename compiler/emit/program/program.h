@@ -1,9 +1,11 @@
-/* The whole program: its descriptors, and the files that applications compile. */
+/* Whole routines, and the program that holds them. */
 #ifndef COMPILER_EMIT_PROGRAM_PROGRAM_H
 #define COMPILER_EMIT_PROGRAM_PROGRAM_H
 
 #include "compiler/emit/c/output.h"
-#include "compiler/emit/unit/unit.h"
+#include "compiler/emit/write/write.h"
+
+/* ---- program.c ---- */
 
 /*
  * Defines the tenon_program `name`. `services` has the plan of each compiler_service. If it is
@@ -15,5 +17,94 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
 uint64_t program_fingerprint(arena *memory, const plan_schema *plan);
 
 compiler_files program_files(unit *owner, const plan_service *const *services);
+
+struct c_procedure {
+    const char *name;           /* its public function */
+    const c_record *args, *row; /* NULL without parameters, and without a result */
+    const char *result;         /* the type that holds its rows */
+    const char *body;           /* NULL until it is written */
+};
+
+/* ---- signature.c ---- */
+
+/*
+ * The procedure's types, which are declared on first use. With `public_header`, they go there under
+ * their public names.
+ */
+c_procedure *procedure_types(unit *owner, const sql_procedure *procedure, writer *public_header);
+
+/* Reports the declarations that would share a C name in the header. */
+bool procedure_check_names(arena *memory, const compiler_schema *schema, diagnostics *found);
+
+/* A record for rows that an application receives. */
+const c_record *declare_result(unit *owner, const char *type, const sql_columns *columns,
+                               writer *public_header);
+
+/* Declares the shapes that a tenon_routine needs, and returns its initialiser. */
+const char *describe_routine(unit *owner, const char *name, const char *body, const c_record *args,
+                             const c_record *row, const char *mode, bool writes);
+
+/* ---- procedure.c ---- */
+
+/* Writes the procedure's functions unless they are there, and returns its tenon_routine's
+ * initialiser. */
+const char *procedure_routine(unit *owner, const sql_procedure *procedure);
+const c_procedure *procedure_body(unit *owner, const sql_procedure *procedure);
+const char *procedure_mode(arena *memory, const catalog_procedure *procedure);
+bool statement_writes(const sql_statement *statement);
+
+/* Runs a statement, and makes its rows the routine's result, each cast by `step` unless that is
+ * NULL. */
+const char *emit_result(emitter *e, const plan_statement *statement, const c_record *row,
+                        const sql_step *step);
+
+/* Calls `function` as a step, or plainly if its statement is a call, whose own steps restart. */
+void emit_step_call(emitter *e, const sql_statement *statement, const char *call);
+
+/* ---- statement.c ---- */
+
+/* Returns the name of an int64_t that has its row count afterwards. `sink` may be NULL. */
+const char *emit_statement(emitter *e, const plan_statement *statement, row_sink *sink);
+
+/* With `literals`, its text says nothing of their values, so that it can be shared. */
+const char *statement_routine(unit *owner, const plan_statement *plan,
+                              const sql_variables *parameters, sql_literals *literals);
+
+/* ---- call.c ---- */
+
+/* Makes the call, and opens a loop over its rows; NULL if it returns none. */
+c_value *open_call(nest *loops, const plan_node *node);
+
+/* ---- service.c ---- */
+
+/* Each returns the name of a tenon_body. The first gives NULL where the schema needs none. */
+const char *emit_service(unit *owner, const plan_service *service);
+const char *emit_load(unit *owner, const compiler_load_target *targets, size_t count,
+                      const plan_pipeline *pipeline);
+
+/* fill.c and verify.c write the code of tenon_program.fill_views and tenon_program.verify. */
+void emit_fill_views(emitter *e, const plan_service *service);
+void emit_verify(emitter *e, const plan_service *service);
+
+/* ---- projection.c ---- */
+
+/* Both return the body's name. The second is NULL for a schema without views. */
+const char *emit_projection(unit *owner, const char *stem, const sql_query *query,
+                            const sql_variables *parameters);
+const char *emit_view_projections(unit *owner);
+
+/* The initialisers of the program's tenon_views, whose columns it declares. */
+string_list describe_views(unit *owner);
+
+/* ---- native.c ---- */
+
+/* What an ahead-of-time file has before its #include lines, and its code with the C around it. */
+const char *native_features(const catalog *model);
+const char *native_program(const unit *owner, const char *code);
+
+/* Ends a unit for the JIT, as compiler.h describes it. It exports `routine`, unless that is NULL.
+ */
+const char *native_unit(unit *owner, const char *routine);
+const char *native_library(arena *memory, const catalog *model);
 
 #endif

@@ -1,8 +1,6 @@
-#include "compiler/emit/program/projection.h"
-
-#include "compiler/emit/write/write.h"
-
-#include <string.h>
+/* Bodies that take a tenon_projection: a select of one store, applied to the rows that it is given.
+ */
+#include "compiler/emit/program/program.h"
 
 static void emit_boxed_row(emitter *e, const sql_query *query, const char *result)
 {
@@ -29,17 +27,16 @@ const char *emit_projection(unit *owner, const char *stem, const sql_query *quer
     emitter *e = function_begin(owner);
     const char *given = local(e, "given"), *result = local(e, "result"), *at = local(e, "at"),
                *row = local(e, "row");
-    sql_exprs conjuncts = {0};
+    sql_exprs conjuncts = tree_conjuncts(e->memory, query->where);
 
     line(&e->head, "const tenon_projection *%s = arguments;", given);
     line(&e->head, "tenon_list %s = {0};", result);
     provide_parameters(e, parameters, text(e, "%s->arguments", given));
     nest rows = nest_open(e);
     nest_loop(&rows, "for (size_t %s = 0; %s < %s->count; %s++)", at, at, given, at);
-    line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];",
-         unit_store(owner, source->store)->row.type, row, given, at);
+    line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];", row_type(e, source->store), row, given,
+         at);
     provide_row(e, source, stored_values(e, source->store, row), NULL);
-    tree_add_conjuncts(e->memory, &conjuncts, query->where);
     nest_filter(&rows, &conjuncts);
     emit_boxed_row(e, query, result);
     nest_close(&rows);
@@ -76,11 +73,10 @@ static const char *describe_view(unit *owner, const char *name, const sql_query 
     blank_line(out);
     open_block(out, "static const tenon_field %s[] =", columns);
     LIST_EACH (column, reading->columns)
-        line(out, "{.name = %s, .type = {%s, %d, %d}},",
-             c_string(owner->memory, column.name, strlen(column.name)),
+        line(out, "{.name = %s, .type = {%s, %d, %d}},", quoted(owner, column.name),
              c_kind(type_shown(column.type)), column.type.precision, column.type.scale);
     close_block_with(out, ";");
-    return text(owner, "{%s, %s, %s, %zu}", c_string(owner->memory, name, strlen(name)),
+    return text(owner, "{%s, %s, %s, %zu}", quoted(owner, name),
                 unit_store(owner, reading->from->source->store)->number, columns,
                 reading->columns.count);
 }

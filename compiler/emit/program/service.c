@@ -1,7 +1,6 @@
-#include "compiler/emit/program/service.h"
+/* Routines that the engine needs for every schema. */
 
-#include "compiler/emit/program/procedure.h"
-#include "compiler/emit/program/projection.h"
+#include "compiler/emit/program/program.h"
 
 /* Ends `e` as a step, and returns a body that runs it. */
 static const char *as_body(emitter *e, const char *stem, const char *comment)

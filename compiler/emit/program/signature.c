@@ -1,5 +1,5 @@
 /* The C types by which a procedure is called, and their descriptors. */
-#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/program.h"
 
 #include <string.h>
 
@@ -119,8 +119,8 @@ const char *describe_routine(unit *owner, const char *name, const char *body, co
 {
     const char *parameters = declare_shape(owner, args), *result = declare_shape(owner, row);
 
-    return text(owner, "{%s, %s, %s, %s, %s, %s}", c_string(owner->memory, name, strlen(name)),
-                body, parameters, result, mode, writes ? "true" : "false");
+    return text(owner, "{%s, %s, %s, %s, %s, %s}", quoted(owner, name), body, parameters, result,
+                mode, writes ? "true" : "false");
 }
 
 /* ---- Names that clash ---- */

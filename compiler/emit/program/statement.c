@@ -1,5 +1,5 @@
 /* A statement: its root operator, the count of its rows, and a routine that runs it alone. */
-#include "compiler/emit/program/procedure.h"
+#include "compiler/emit/program/program.h"
 
 const char *emit_statement(emitter *e, const plan_statement *statement, row_sink *sink)
 {

@@ -1,6 +1,5 @@
 /* The verifier's code, which evaluates the constraints and the views' queries anew. */
-#include "compiler/emit/operator/operator.h"
-#include "compiler/emit/program/service.h"
+#include "compiler/emit/program/program.h"
 
 /* ---- Check constraints ---- */
 
@@ -15,8 +14,7 @@ static const char *define_check(unit *owner, const plan_store *store, const sql_
     provide_row(e, store->table->row, stored_values(e, store, row), NULL);
     line(e->out, "if (%s) return TENON_CHECK_VIOLATION;",
          emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, (sql_expr *)check, NULL)));
-    function_end_ok(e, NULL, name,
-                    text(e, "const %s *%s", unit_store(owner, store)->row.type, row));
+    function_end_ok(e, NULL, name, text(e, "const %s *%s", row_type(e, store), row));
     return name;
 }
 
@@ -36,7 +34,7 @@ static const char *define_checks(unit *owner, const plan_store *store)
         const char *constraint = store->table->declared->checks.items[check_at]->name.text;
 
         line(e->out, "TENON_TRY(tenon_verify_check(conn, %s, %s.row, %s, %s(conn, %s.row)));",
-             unit_store(owner, store)->number, image, quoted(e, constraint),
+             store_id(e, store), image, quoted(e, constraint),
              lifetime_call(e, define_check(owner, store, check, constraint)), image);
     }
     nest_close(&rows);

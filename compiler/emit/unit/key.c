@@ -80,6 +80,28 @@ c_key_parts key_of_values(emitter *e, const sql_exprs *exprs, const c_value *val
 
 /* ---- Probes ---- */
 
+c_value *key_parameters(emitter *e, const plan_index *index, buffer *parameters)
+{
+    c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
+
+    LIST_EACH (part, index->parts) {
+        sql_column column = index->store->columns.items[part.column];
+
+        values[part_at] = c_variable(local(e, "%s", column.name), NULL, column.type);
+        buffer_printf(parameters, ", %s %s", c_type_of(column.type)->local, values[part_at].value);
+    }
+    return values;
+}
+
+const char *key_arguments(emitter *e, const plan_index *index, const c_value *values)
+{
+    buffer arguments = {.memory = e->memory};
+
+    for (size_t i = 0; i < index->parts.count; i++)
+        buffer_printf(&arguments, ", %s", values[i].value);
+    return buffer_string(&arguments);
+}
+
 static void return_if_match(emitter *e, const plan_index *index, const c_value *values,
                             const char *image, const char *guess)
 {
@@ -102,7 +124,8 @@ static void return_if_match(emitter *e, const plan_index *index, const c_value *
 /* A function that probes an index, while it is being written. */
 typedef struct probe_function {
     emitter *e;
-    const char *image, *reads, *parameters, *arguments;
+    const char *image, *reads;
+    buffer parameters;
     c_value *values;
 } probe_function;
 
@@ -110,20 +133,11 @@ static probe_function begin_probe(unit *owner, const plan_index *index)
 {
     emitter *e = function_begin(owner);
     probe_function probe = {e, local(e, "image"), local(e, "reads"),
-                            .values = ARENA_ARRAY(e->memory, c_value, index->parts.count)};
+                            .parameters.memory = e->memory};
 
-    probe.parameters =
-        text(e, "tenon_image *%s, size_t as_of, tenon_columns %s", probe.image, probe.reads);
-    probe.arguments = text(e, "%s, as_of, %s", probe.image, probe.reads);
-    LIST_EACH (part, index->parts) {
-        sql_column column = index->store->columns.items[part.column];
-        const char *name = local(e, "%s", column.name);
-
-        probe.values[part_at] = c_variable(name, NULL, column.type);
-        probe.parameters =
-            text(e, "%s, %s %s", probe.parameters, c_type_of(column.type)->local, name);
-        probe.arguments = text(e, "%s, %s", probe.arguments, name);
-    }
+    buffer_printf(&probe.parameters, "tenon_image *%s, size_t as_of, tenon_columns %s", probe.image,
+                  probe.reads);
+    probe.values = key_parameters(e, index, &probe.parameters);
     return probe;
 }
 
@@ -147,7 +161,7 @@ static void define_search(unit *owner, const plan_index *index, const char *name
         line(e->out, "return tenon_find(conn, %s, %s, %s, as_of, %s, %s);", number,
              key_words(e, key), hash, probe.reads, probe.image);
     }
-    function_end(e, NULL, "bool", name, probe.parameters);
+    function_end(e, NULL, "bool", name, buffer_string(&probe.parameters));
 }
 
 /* The row that the transaction last touched is tried in line, which is how scans share a probe. */
@@ -166,8 +180,9 @@ static const char *define_find(unit *owner, const plan_index *index, const char 
     return_if_match(probe.e, index, probe.values, probe.image,
                     text(probe.e, "tenon_recent_row(conn, %s, as_of, %s)",
                          unit_store(owner, index->store)->number, probe.image));
-    line(probe.e->out, "return %s(conn, %s);", lifetime_call(probe.e, search), probe.arguments);
-    function_end(probe.e, NULL, "TENON_ALWAYS_INLINE bool", name, probe.parameters);
+    line(probe.e->out, "return %s(conn, %s, as_of, %s%s);", lifetime_call(probe.e, search),
+         probe.image, probe.reads, key_arguments(probe.e, index, probe.values));
+    function_end(probe.e, NULL, "TENON_ALWAYS_INLINE bool", name, buffer_string(&probe.parameters));
     return name;
 }
 
@@ -176,12 +191,8 @@ const char *key_find(emitter *e, const plan_index *index, const c_value *values,
 {
     const char *definition = text(e, "find %zu", index->id);
     const char *name = unit_find(e->unit, definition);
-    buffer call = {.memory = e->memory};
 
-    buffer_printf(&call, "%s(conn, &%s, %s, %s",
-                  lifetime_call(e, name ? name : define_find(e->unit, index, definition)), image,
-                  e->as_of, reads ? reads : "NULL");
-    for (size_t i = 0; i < index->parts.count; i++) buffer_printf(&call, ", %s", values[i].value);
-    buffer_printf(&call, ")");
-    return buffer_string(&call);
+    return text(e, "%s(conn, &%s, %s, %s%s)",
+                lifetime_call(e, name ? name : define_find(e->unit, index, definition)), image,
+                e->as_of, reads ? reads : "NULL", key_arguments(e, index, values));
 }

@@ -28,6 +28,11 @@ const char *emit_row_key(emitter *e, const plan_index *index, const c_value *row
 /* A key for grouping, in which nulls are equal. */
 c_key_parts key_of_values(emitter *e, const sql_exprs *exprs, const c_value *values);
 
+/* Gives a function a parameter for each part of the index, and adds them to `parameters`. */
+c_value *key_parameters(emitter *e, const plan_index *index, buffer *parameters);
+const char *key_arguments(emitter *e, const plan_index *index,
+                          const c_value *values); /* ", a, b" */
+
 /* A call that sets `image` to the row with these values, which are not null, and says if it did. */
 const char *key_find(emitter *e, const plan_index *index, const c_value *values, const char *image,
                      const char *reads);

@@ -1,4 +1,12 @@
-#include "compiler/emit/unit/omit.h"
+/*
+ * Letting a view omit a tuple for which an expression fails; runtime/exec/view/omit.c says when it
+ * may.
+ *
+ * What is omitted is the tuple of the innermost loop: a row of a subquery then does not match, and
+ * an aggregate's argument counts as null. A tuple is left out whether one of its conditions is
+ * false or fails, so the order of the conditions does not matter, and every plan omits the same.
+ */
+#include "compiler/emit/unit/unit.h"
 
 #include <inttypes.h>
 
@@ -26,9 +34,7 @@ static uint64_t inputs_of(emitter *e, const sql_sources *stored)
 
     if (!failing || tree_has_subquery(failing)) return 0;
     LIST_EACH (binding, e->sources)
-        if (!binding.source->store &&
-            tree_sources_read(failing, &(sql_sources){(sql_source **)&binding.source, 1, 1}))
-            return 0;
+        if (!binding.source->store && tree_reads(failing, binding.source)) return 0;
     return tree_sources_read(failing, stored);
 }
 

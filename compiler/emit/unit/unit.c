@@ -1,7 +1,5 @@
 #include "compiler/emit/unit/unit.h"
 
-#include "compiler/emit/unit/omit.h"
-
 #include <assert.h>
 
 #include <string.h>
@@ -122,7 +120,7 @@ const char *unit_sink(unit *self, const char *kind, const char *sink)
     name = unit_define(self, key, arena_format(self->memory, "%s_sink", sink));
     blank_line(&self->types);
     line(&self->types, "TENON_LOCAL static const tenon_sink %s = {\"%s\", %s};", name, kind,
-         c_string(self->memory, sink, strlen(sink)));
+         quoted(self, sink));
     return name;
 }
 
@@ -205,11 +203,6 @@ void emit_raise_if(emitter *e, const char *condition, const char *status, const 
 {
     line(e->out, "if (%s) return tenon_raise(conn, %s, \"%%s\", %s);", condition, status,
          quoted(e, message));
-}
-
-const char *quoted(emitter *e, const char *name)
-{
-    return c_string(e->memory, name, strlen(name));
 }
 
 const char *emit_allocation(emitter *e, const char *type, const char *name, const char *call)

@@ -121,7 +121,6 @@ void function_end(emitter *e, const char *comment, const char *type, const char 
 void function_end_ok(emitter *e, const char *comment, const char *name, const char *parameters);
 
 #define local(e, ...) fresh_name((e)->eval.names, __VA_ARGS__) /* a name for a new local */
-const char *quoted(emitter *e, const char *name);              /* a string literal */
 
 const char *row_type(emitter *e, const plan_store *store); /* the struct of its rows */
 const char *store_id(emitter *e, const plan_store *store); /* the constant that names it */
@@ -143,5 +142,16 @@ const variable_binding *variable_of(const emitter *e, const sql_variable *variab
 
 /* The columns of the stored row that the C expression `row` points to. */
 c_value *stored_values(emitter *e, const plan_store *store, const char *row);
+
+/* ---- omit.c ---- */
+
+/* Until the nest closes, expressions are computed for `view`. The function has one tuple so far. */
+void omit_begin(emitter *e, const plan_store *view);
+
+/* As provide_row, for the stored row that the C expression `row` points to. */
+void omit_provide_row(emitter *e, const sql_source *source, const char *row);
+
+/* For the evaluator: leaves the tuple, if the runtime agrees, after a failure with `status`. */
+void omit_on_failure(evaluator *eval, const char *status);
 
 #endif

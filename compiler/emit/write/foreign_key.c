@@ -92,7 +92,7 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
         e->as_of = "round";
         emit_action(&scope, scan);
     } else {
-        const char *found = emit_flagged_exists(e, scan->match, NULL);
+        const char *found = emit_lookup(e, scan->match, NULL).value;
         emit_violation(e, scan, row, scan->role == KEY_FIND_PARENT ? text(e, "!%s", found) : found);
     }
     nest_close(&scope);

@@ -2,8 +2,6 @@
  * rule. */
 #include "compiler/emit/write/write.h"
 
-#include "compiler/emit/unit/omit.h"
-
 static const data_type BIGINT = {.kind = TYPE_BIGINT};
 
 typedef struct delta_writer {
@@ -159,8 +157,7 @@ static const char *define_sink(unit *owner, const plan_delta *delta, const char 
     LIST_EACH (source, delta->branch->sources) {
         const char *row = local(e, "%s", source->alias);
 
-        buffer_printf(&parameters, "TENON_LOCAL const %s *%s, ",
-                      unit_store(owner, source->store)->row.type, row);
+        buffer_printf(&parameters, "TENON_LOCAL const %s *%s, ", row_type(e, source->store), row);
         omit_provide_row(e, source, row);
     }
     buffer_printf(&parameters, "unsigned %s, const tenon_image *%s, bool adding, size_t start%s",
@@ -258,7 +255,7 @@ static void require_flip(emitter *e, nest *tuples, const sql_expr *exists, bool 
     if (unsettled) line(e->out, "bool %s = false;", unsettled);
     open_block(e->out, "for (int %s = 0; %s < 2; %s++)", state, state, state);
     e->as_of = text(e, "(%s ? TENON_NOW : start)", state);
-    line(e->out, "%s = %s != %s;", flips, flips, emit_flagged_exists(e, exists, unsettled));
+    line(e->out, "%s = %s != %s;", flips, flips, emit_lookup(e, exists, unsettled).value);
     e->as_of = as_of;
     close_block(e->out);
     nest_require(tuples, unsettled ? text(e, "(%s || %s)", flips, unsettled) : flips);
@@ -344,8 +341,7 @@ static const char *define_delta(unit *owner, const plan_delta *delta, const char
         e,
         text(e, "What a row of \"%s\" adds to \"%s\", or takes from it.", store->name, view->name),
         name,
-        text(e, "const %s *%s, bool %s, size_t start%s%s", unit_store(owner, store)->row.type, row,
-             is_new,
+        text(e, "const %s *%s, bool %s, size_t start%s%s", row_type(e, store), row, is_new,
              view->kind == STORE_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes),
              delta->exists ? text(e, ", tenon_spool *%s", self.visited) : ""));
     return name;

@@ -1,5 +1,4 @@
 /* What follows a statement's own writes: loops over them that run the implicit actions. */
-#include "compiler/emit/operator/prefetch.h"
 #include "compiler/emit/write/write.h"
 
 typedef struct pipeline_writer {

@@ -1,11 +1,8 @@
 /* The operators that write a statement's target: insert, update, delete and truncate. */
 #include "compiler/emit/write/write.h"
 
-#include "compiler/emit/operator/reads.h"
-
 typedef struct statement_writer {
     emitter *e;
-    const plan_node *input;
     const plan_write *write;
     const plan_store *store;
     row_sink *sink;
@@ -81,7 +78,7 @@ static void probe_conflict(const statement_writer *self, const plan_index *index
     open_block(e->out, "if (!%s)", taken);
 }
 
-static void emit_insert_rows(const statement_writer *self)
+static void emit_insert_rows(const statement_writer *self, const plan_node *input)
 {
     emitter *e = self->e;
     const plan_write *write = self->write;
@@ -89,7 +86,7 @@ static void emit_insert_rows(const statement_writer *self)
     c_value *values = ARENA_ARRAY(e->memory, c_value, self->store->columns.count);
     nest rows = nest_open(e);
 
-    provide_row(e, write->row, open_operator(&rows, self->input), NULL);
+    provide_row(e, write->row, open_operator(&rows, input), NULL);
     emit_assignments(e, self->store, &write->set, values);
     emit_row_checks(e, self->store, values, NULL);
     if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
@@ -100,16 +97,16 @@ static void emit_insert_rows(const statement_writer *self)
 
 /* ---- Update, delete and truncate ---- */
 
-static void emit_changed_rows(const statement_writer *self, bool deletes)
+static void emit_changed_rows(const statement_writer *self, const plan_node *node)
 {
     emitter *e = self->e;
     nest rows = nest_open(e);
 
-    open_operator(&rows, self->input);
+    open_operator(&rows, node->input);
     source_binding target = *binding_of(e, self->write->target);
     if (self->write->may_repeat)
         nest_require(&rows, text(e, "!tenon_written_since(conn, %s.record, start)", target.image));
-    if (deletes) {
+    if (node->kind == PLAN_DELETE) {
         emit_delete(e, self->store, target.image);
         report_row(self, target.columns);
     } else {
@@ -140,13 +137,12 @@ void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, con
     if (root->kind == PLAN_TRUNCATE) {
         emit_truncate(e, root);
     } else {
-        statement_writer self = {e,    root->input, &root->write, root->write.target->store,
-                                 sink, count};
+        statement_writer self = {e, &root->write, root->write.target->store, sink, count};
 
         if (root->kind == PLAN_INSERT)
-            emit_insert_rows(&self);
+            emit_insert_rows(&self, root->input);
         else
-            emit_changed_rows(&self, root->kind == PLAN_DELETE);
+            emit_changed_rows(&self, root);
     }
     emit_pipeline(e, statement->pipeline, NULL);
 }
