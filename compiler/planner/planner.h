@@ -5,8 +5,15 @@
 #ifndef COMPILER_PLANNER_PLANNER_H
 #define COMPILER_PLANNER_PLANNER_H
 
+#include "catalog/base/map.h"
 #include "compiler/plan/program.h"
 #include "compiler/rewrite/rewrite.h"
+
+/* Statements that do the same to the same table share one pipeline. */
+typedef struct known_pipelines {
+    string_map places; /* from a description of that effect */
+    LIST(const plan_pipeline *) all;
+} known_pipelines;
 
 /* It is copied to plan a part of a statement in another setting. */
 typedef struct planner {
@@ -14,6 +21,7 @@ typedef struct planner {
     const plan_schema *schema;
     compiler_detect detect;
     diagnostics *found;
+    known_pipelines *known;
     bool looks_up;             /* subqueries are lookups, as in views and foreign keys */
     const sql_exprs *computed; /* if not NULL, scans are flagged, and their sink reads these */
 } planner;

@@ -13,12 +13,14 @@
 
 planner planner_create(arena *memory, const compiler_schema *schema, diagnostics *found)
 {
-    return (planner){memory, schema->plan, schema->detect, .found = found};
+    return (planner){memory, schema->plan, schema->detect, found,
+                     .known = ARENA_NEW(memory, known_pipelines)};
 }
 
 planner planner_flagged(const planner *self, const sql_exprs *computed)
 {
-    return (planner){self->memory, self->schema, self->detect, self->found, true, computed};
+    return (planner){self->memory, self->schema, self->detect, self->found,
+                     self->known,  true,         computed};
 }
 
 rewriter planner_rewriter(const planner *self)

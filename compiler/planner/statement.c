@@ -17,6 +17,26 @@ static const plan_node *call_procedure(const planner *self, const sql_statement 
     return call;
 }
 
+static const plan_pipeline *pipeline_of(const planner *self, const plan_node *write,
+                                        plan_effect *effects)
+{
+    if (write->kind == PLAN_TRUNCATE) return pipeline_plan(self, effects, PIPELINE_TRUNCATE);
+    const plan_store *target = write->write.target->store;
+    const bool *sets = effects[target->number].sets;
+    buffer effect = {.memory = self->memory};
+
+    buffer_printf(&effect, "%d %zu", write->kind, target->number);
+    for (size_t i = 0; sets && i < target->columns.count; i++)
+        if (sets[i]) buffer_printf(&effect, " %zu", i);
+    const size_t *place = map_find(&self->known->places, buffer_string(&effect));
+    if (place) return self->known->all.items[*place];
+
+    const plan_pipeline *pipeline = pipeline_plan(self, effects, PIPELINE_STATEMENT);
+    *map_add(self->memory, &self->known->places, buffer_string(&effect)) = self->known->all.count;
+    LIST_PUSH(self->memory, self->known->all, pipeline);
+    return pipeline;
+}
+
 const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
 {
     plan_statement plan = {.bound = statement};
@@ -30,9 +50,7 @@ const plan_statement *planner_statement(const planner *self, const sql_statement
         plan_effect *effects = pipeline_no_effects(self);
 
         plan.root = planner_write(self, statement, effects);
-        plan.pipeline = pipeline_plan(self, effects,
-                                      plan.root->kind == PLAN_TRUNCATE ? PIPELINE_TRUNCATE
-                                                                       : PIPELINE_STATEMENT);
+        plan.pipeline = pipeline_of(self, plan.root, effects);
     }
     return arena_copy(self->memory, &plan, sizeof plan);
 }

@@ -35,11 +35,19 @@ typedef struct work {
     size_t planning, emitting, emitted;
 } work;
 
-static work compile_modules(int count)
+/* Every procedure writes the one table that every view reads. */
+static const char hub[] =
+    "table 't' { integer 'id' :primary_key(), integer 'k' }\n"
+    "for i = 1, count do\n"
+    "  view('v' .. i)('select a.id from t as a, t as b where b.id = a.k and a.id > ' .. i)\n"
+    "  procedure('p' .. i) { 'insert into t values (1, 1)', 'delete from t where id = 1' }\n"
+    "end\n";
+
+static work compile_schema(const char *declarations, int count)
 {
     arena *memory = arena_create();
     diagnostics found = {.memory = memory};
-    const char *lua = arena_format(memory, "local count = %d\n%s", count, modules);
+    const char *lua = arena_format(memory, "local count = %d\n%s", count, declarations);
     const catalog *model = dsl_load_text(memory, "modules.lua", lua, strlen(lua), &found);
     work done;
 
@@ -60,17 +68,24 @@ static work compile_modules(int count)
 static void five_times_the_schema_is_five_times_the_work(void **state)
 {
     (void)state;
-    work small = compile_modules(20), large = compile_modules(100);
+    work small = compile_schema(modules, 20), large = compile_schema(modules, 100);
 
     assert_in_range(large.planning, 4 * small.planning, 6 * small.planning);
     assert_in_range(large.emitting, 4 * small.emitting, 6 * small.emitting);
     assert_in_range(large.emitted, 4 * small.emitted, 6 * small.emitted);
 }
 
+static void statements_with_one_effect_share_their_pipeline(void **state)
+{
+    (void)state;
+    assert_true(compile_schema(hub, 100).planning < 6 * compile_schema(hub, 20).planning);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(five_times_the_schema_is_five_times_the_work),
+        cmocka_unit_test(statements_with_one_effect_share_their_pipeline),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);
