@@ -147,11 +147,10 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
     const dsl_word *word = phrase->word;
     const dsl_terms *arguments = &phrase->head.arguments;
     type_kind kind = word->role == WORD_UNKNOWN ? TYPE_TEXT : (type_kind)word->variant;
-    size_t most_sizes = kind == TYPE_DECIMAL ? 2 : kind == TYPE_VARCHAR || kind == TYPE_CHAR;
     size_t sizes = 0;
     catalog_column *column = ARENA_NEW(out->memory, catalog_column);
 
-    while (sizes < most_sizes && sizes < arguments->count &&
+    while (sizes < TYPE_MODIFIERS(kind) && sizes < arguments->count &&
            (arguments->items[sizes]->kind != TERM_STRING || sizes + 1 < arguments->count))
         sizes++;
     if (!clause_takes(out, &phrase->head, sizes + 1, sizes + 1, word->form) ||

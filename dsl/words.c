@@ -2,9 +2,9 @@
 
 #define TYPE_WORD(id, number, name, ...)                                                           \
     {name, WORD_TYPE, TYPE_##id,                                                                   \
-     TYPE_##id == TYPE_DECIMAL                             ? name "(precision, scale) \"name\""    \
-     : TYPE_##id == TYPE_VARCHAR || TYPE_##id == TYPE_CHAR ? name "(length) \"name\""              \
-                                                           : name " \"name\""},
+     TYPE_MODIFIERS(TYPE_##id) == 2   ? name "(precision, scale) \"name\""                         \
+     : TYPE_MODIFIERS(TYPE_##id) == 1 ? name "(length) \"name\""                                   \
+                                      : name " \"name\""},
 
 const dsl_word dsl_words[] = {
     {"table", WORD_TABLE, 0, "table \"name\" { ... }"},

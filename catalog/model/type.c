@@ -19,6 +19,13 @@ tenon_representation type_representation(data_type type)
     return type_describe(type.kind)->representation;
 }
 
+int64_t type_integer_max(data_type integer)
+{
+    tenon_representation held = type_representation(integer);
+
+    return held == TENON_AS_INT16 ? INT16_MAX : held == TENON_AS_INT32 ? INT32_MAX : INT64_MAX;
+}
+
 bool type_equal(data_type a, data_type b)
 {
     return a.kind == b.kind && a.precision == b.precision && a.scale == b.scale;
@@ -62,6 +69,16 @@ bool type_is_moment(data_type type)
 bool type_is_timestamp(data_type type)
 {
     return type.kind == TYPE_TIMESTAMP || type.kind == TYPE_TIMESTAMPTZ;
+}
+
+bool type_has_date(data_type type)
+{
+    return type.kind == TYPE_DATE || type_is_timestamp(type);
+}
+
+bool type_has_clock(data_type type)
+{
+    return type.kind == TYPE_TIME || type_is_timestamp(type);
 }
 
 data_type type_shown(data_type type)

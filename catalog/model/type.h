@@ -4,6 +4,7 @@
 
 #include "catalog/base/arena.h"
 
+#include <stdint.h>
 #include <tenon/builtins.h>
 
 enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
@@ -11,6 +12,10 @@ enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
 /* Each has the number of its tenon_kind. */
 #define TYPE_KIND(id, number, ...) TYPE_##id = (number),
 typedef enum type_kind { TENON_COLUMN_TYPES(TYPE_KIND) TENON_HIDDEN_TYPES(TYPE_KIND) } type_kind;
+
+/* How many numbers may follow a type's name: a precision and a scale, a length, or none. */
+#define TYPE_MODIFIERS(kind)                                                                       \
+    ((kind) == TYPE_DECIMAL ? 2U : (kind) == TYPE_VARCHAR || (kind) == TYPE_CHAR)
 
 /* A char is held without its trailing spaces, and is padded on the way out. */
 typedef struct data_type {
@@ -28,6 +33,7 @@ typedef struct type_descriptor {
 
 const type_descriptor *type_describe(type_kind kind);
 tenon_representation type_representation(data_type type); /* a narrow decimal's is INT64 */
+int64_t type_integer_max(data_type integer);
 
 bool type_equal(data_type a, data_type b);
 bool type_is_integer(data_type type);
@@ -38,6 +44,8 @@ bool type_is_bytes(data_type type);     /* held as a tenon_text, so it points to
 bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */
 bool type_is_moment(data_type type);    /* a date, a time or a timestamp */
 bool type_is_timestamp(data_type type); /* with or without a zone */
+bool type_has_date(data_type type);     /* a date or a timestamp */
+bool type_has_clock(data_type type);    /* a time or a timestamp */
 data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
 const char *type_name(arena *memory, data_type type);
 

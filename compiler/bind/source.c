@@ -226,11 +226,6 @@ static data_type time_series_type(const sql_exprs *args)
     return (data_type){.kind = has_zone ? TYPE_TIMESTAMPTZ : TYPE_TIMESTAMP};
 }
 
-static bool is_moment(const sql_expr *expr)
-{
-    return expr->type.kind == TYPE_DATE || type_is_timestamp(expr->type);
-}
-
 sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call)
 {
     sql_place at = binder_place(bind, call->location);
@@ -242,7 +237,8 @@ sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call)
     if (!bind_expressions(bind, &arguments, call->args, call->n_args, &args)) return NULL;
     if (args.count != 2 && args.count != 3)
         return binder_error(bind, at, "42883", "generate_series takes two or three arguments");
-    bool of_times = args.count == 3 && (is_moment(args.items[0]) || is_moment(args.items[1]));
+    bool of_times = args.count == 3 &&
+                    (type_has_date(args.items[0]->type) || type_has_date(args.items[1]->type));
     if (of_times)
         type = time_series_type(&args);
     else if (!series_type(bind, &args, &type))

@@ -44,11 +44,10 @@ static void apply_modifiers(const PgQuery__TypeName *named, ddl_type *type)
     if (held->kind == TYPE_DECIMAL && precision <= CATALOG_MAX_DIGITS && scale >= 0 &&
         scale <= precision)
         *held = (data_type){TYPE_DECIMAL, precision, scale};
-    if (held->kind == TYPE_VARCHAR || held->kind == TYPE_CHAR) held->precision = precision;
+    if (TYPE_MODIFIERS(held->kind) == 1) held->precision = precision;
     if (held->kind == TYPE_CHAR && precision == 0)
         *type = (ddl_type){{.kind = TYPE_TEXT}, type->spelling, .is_foreign = true};
-    type->rounds_time =
-        (type_is_timestamp(*held) || held->kind == TYPE_TIME) && modifier(named, 0, 6) < 6;
+    type->rounds_time = type_has_clock(*held) && modifier(named, 0, 6) < 6;
 }
 
 ddl_type ddl_resolve_type(const ddl_schema *schema, arena *memory, const PgQuery__TypeName *named,

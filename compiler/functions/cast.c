@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-enum { LONGEST_VARCHAR = 10485760 };
-
 /* SQL knows a type by PostgreSQL's name and by Tenon's, but PostgreSQL's "char" is another type. */
 #define NAMES(id, number, name, catalog_name, ...)                                                 \
     {catalog_name, TYPE_##id}, {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
@@ -22,10 +20,10 @@ static const char *const unsupported_types[] = {
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
                             size_t count, data_type *type)
 {
-    bool has_fraction = type_is_timestamp(*type) || type->kind == TYPE_TIME;
+    bool has_fraction = type_has_clock(*type);
     if (count == 0 || (has_fraction && count == 1 && modifiers[0] == 6)) return true;
-    bool has_length = type->kind == TYPE_VARCHAR || type->kind == TYPE_CHAR;
-    if (count > (type->kind == TYPE_DECIMAL ? 2U : has_length ? 1U : 0U)) {
+    bool has_length = TYPE_MODIFIERS(type->kind) == 1;
+    if (count > TYPE_MODIFIERS(type->kind)) {
         typing_error(typing, at, has_fraction ? "0A000" : "42601",
                      "this modifier is not supported for type %s",
                      type->kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, *type));
@@ -34,7 +32,7 @@ static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *m
 
     type->precision = modifiers[0];
     type->scale = count > 1 ? modifiers[1] : 0;
-    int most = has_length ? LONGEST_VARCHAR : CATALOG_MAX_DIGITS;
+    int most = has_length ? CATALOG_MAX_CHARACTERS : CATALOG_MAX_DIGITS;
     if (type->precision < 1 || type->precision > most)
         typing_error(typing, at, "22023", "the %s must be from 1 to %d",
                      has_length ? "length" : "precision", most);
@@ -99,7 +97,7 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
 {
     if (type_shown(from).kind == type_shown(to).kind) return true;
     if (type_is_text(from) && type_is_text(to)) return true;
-    if ((from.kind == TYPE_DATE || type_is_timestamp(from)) && type_is_timestamp(to)) return true;
+    if (type_has_date(from) && type_is_timestamp(to)) return true;
     if (typing_is_number(from) && typing_is_number(to))
         return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
     if (type_is_text(to) ||
@@ -140,8 +138,7 @@ static sql_expr *fold_exact(arena *memory, const sql_expr *constant, data_type t
         shift = 0;
     }
 
-    int bits = type.kind == TYPE_SMALLINT ? 15 : type.kind == TYPE_INTEGER ? 31 : 63;
-    typing_exact limit = type_is_integer(type) ? (typing_exact)1 << bits
+    typing_exact limit = type_is_integer(type) ? (typing_exact)type_integer_max(type) + 1
                                                : typing_power_of_ten(type.precision - shift);
     if (value >= limit || value < -limit + !type_is_integer(type)) return NULL;
     return typing_exact_constant(memory, type, constant->at, value * typing_power_of_ten(shift));

@@ -214,8 +214,7 @@ sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *na
 {
     if (!typing_unify(typing, &args, "OVERLAPS")) return NULL;
 
-    data_type type = args.items[0]->type;
-    if (type.kind != TYPE_DATE && type.kind != TYPE_TIME && !type_is_timestamp(type)) {
+    if (!type_is_moment(args.items[0]->type)) {
         typing_no_overload(typing, at, name, args.items, args.count);
         return NULL;
     }

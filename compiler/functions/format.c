@@ -58,7 +58,7 @@ sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *nam
     const sql_expr *pattern = args.items[1];
 
     (void)name;
-    if (time->type.kind != TYPE_DATE && !type_is_timestamp(time->type)) return refuse(typing, at);
+    if (!type_has_date(time->type)) return refuse(typing, at);
     if (!typing_is_value(pattern) || !type_is_text(pattern->type) ||
         pattern->constant.size > MAX_PATTERN_BYTES)
         return refuse(typing, pattern->at);

@@ -152,21 +152,12 @@ static bool is_additive(const char *name)
     return strcmp(name, "+") == 0 || strcmp(name, "-") == 0;
 }
 
-static bool has_clock(const sql_expr *expr)
-{
-    return type_is_timestamp(expr->type) || expr->type.kind == TYPE_TIME;
-}
-
-static bool is_point_in_time(const sql_expr *expr)
-{
-    return has_clock(expr) || expr->type.kind == TYPE_DATE;
-}
-
 /* In a subtraction, an untyped operand takes the other's type. */
 static bool may_be_points_in_time(const sql_expr *left, const sql_expr *right)
 {
-    if (left->untyped || right->untyped) return has_clock(left) || has_clock(right);
-    return is_point_in_time(left) && is_point_in_time(right);
+    if (left->untyped || right->untyped)
+        return type_has_clock(left->type) || type_has_clock(right->type);
+    return type_is_moment(left->type) && type_is_moment(right->type);
 }
 
 /* Whatever is added to a timestamp, or left when one is subtracted, is an interval. */
@@ -178,7 +169,7 @@ bool typing_involves_interval(const char *name, const sql_expr *left, const sql_
         return false;
     if (*name == '+' && (left->type.kind == TYPE_DATE || right->type.kind == TYPE_DATE))
         return false;
-    return has_clock(left) || has_clock(right);
+    return type_has_clock(left->type) || type_has_clock(right->type);
 }
 
 static sql_expr *scale_part(const sql_typing *typing, sql_expr *part, sql_expr *factor)
@@ -352,7 +343,7 @@ sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, s
 /* A string that is added to a time is an interval. */
 static sql_expr *read_beside(const sql_typing *typing, sql_expr *expr, const sql_expr *other)
 {
-    if (!expr->untyped || !typing_is_value(expr) || !has_clock(other)) return expr;
+    if (!expr->untyped || !typing_is_value(expr) || !type_has_clock(other->type)) return expr;
     return sql_interval_literal(typing, expr->at, expr->constant.bytes, NULL);
 }
 

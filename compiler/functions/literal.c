@@ -88,10 +88,9 @@ static sql_expr *float_constant(arena *memory, sql_place at, typing_numeral numb
 static sql_expr *integer_constant(arena *memory, const sql_expr *decimal, type_kind kind)
 {
     typing_exact value = decimal ? typing_exact_of(decimal) : 0;
-    typing_exact limit = (typing_exact)1 << (kind == TYPE_SMALLINT  ? 15
-                                             : kind == TYPE_INTEGER ? 31
-                                                                    : 63);
-    if (!decimal || value < -limit || value >= limit) return NULL;
+    int64_t most = type_integer_max(PLAIN_TYPE(kind));
+
+    if (!decimal || value < -most - 1 || value > most) return NULL;
     return typing_exact_constant(memory, PLAIN_TYPE(kind), decimal->at, value);
 }
 

@@ -74,13 +74,29 @@ data_type typing_decimal(int whole, int scale)
                        scale};
 }
 
+static data_type decimal_holding(int64_t value)
+{
+    int digits = 0;
+
+    for (; value != 0; value /= 10) digits++;
+    return typing_decimal(digits, 0);
+}
+
+data_type sql_as_decimal(data_type type)
+{
+    return type_is_integer(type) ? decimal_holding(type_integer_max(type)) : type;
+}
+
+int sql_whole_digits(data_type exact)
+{
+    return sql_as_decimal(exact).precision - exact.scale;
+}
+
 data_type typing_digits_of(const sql_expr *expr)
 {
-    if (expr->kind != SQL_CONSTANT || !type_is_integer(expr->type))
-        return sql_as_decimal(type_shown(expr->type));
-    int digits = 0;
-    for (int64_t rest = expr->constant.integer; rest != 0; rest /= 10) digits++;
-    return typing_decimal(digits, 0);
+    if (expr->kind == SQL_CONSTANT && type_is_integer(expr->type))
+        return decimal_holding(expr->constant.integer);
+    return sql_as_decimal(type_shown(expr->type));
 }
 
 typing_exact typing_power_of_ten(int digits)

@@ -23,7 +23,7 @@ static bool accepts(char letter, const sql_expr *arg)
     case 'r': return type.kind == TYPE_REAL;
     case 'f': return typing_is_number(type);
     case 'd': return type.kind == TYPE_DATE;
-    case 's': return type.kind == TYPE_DATE || type_is_timestamp(type);
+    case 's': return type_has_date(type);
     case 'z': return type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMPTZ;
     case 'c': return type.kind == TYPE_TIME;
     case 'y': return type.kind == TYPE_BLOB;

@@ -232,18 +232,3 @@ const sql_expr *sql_exact_behind(const sql_expr *numeric)
 
     return operand && type_is_exact(operand->type) ? operand : NULL;
 }
-
-data_type sql_as_decimal(data_type type)
-{
-    switch (type.kind) {
-    case TYPE_SMALLINT: return (data_type){TYPE_DECIMAL, 5, 0};
-    case TYPE_INTEGER: return (data_type){TYPE_DECIMAL, 10, 0};
-    case TYPE_BIGINT: return (data_type){TYPE_DECIMAL, 19, 0};
-    default: return type;
-    }
-}
-
-int sql_whole_digits(data_type exact)
-{
-    return sql_as_decimal(exact).precision - exact.scale;
-}
