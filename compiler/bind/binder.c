@@ -81,21 +81,14 @@ void *binder_unsupported_node(binder *bind, const parse_node *node)
     return binder_unsupported(bind, binder_place_of(bind, node), construct_name(node));
 }
 
-static diagnostic *latest(const binder *bind)
-{
-    return bind->found->all.items[bind->found->all.count - 1];
-}
-
 void *binder_hint(binder *bind, const char *hint)
 {
-    latest(bind)->hint = arena_string(bind->found->memory, hint, strlen(hint));
-    return NULL;
+    return typing_hint(&bind->typing, hint);
 }
 
 void *binder_suggest(binder *bind, const char *name, const string_list *known)
 {
-    if (!latest(bind)->hint) diagnostic_suggest(bind->found, latest(bind), name, known);
-    return NULL;
+    return typing_suggest(&bind->typing, name, known);
 }
 
 bool binder_spend(binder *bind, size_t work)
@@ -130,12 +123,12 @@ const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *par
     return parts[count - 1]->string->sval;
 }
 
-sql_expr *binder_node(binder *bind, sql_expr_kind kind, data_type type, sql_place at)
+sql_expr *binder_column(binder *bind, sql_source *source, size_t column, sql_place at)
 {
-    sql_expr *expr = ARENA_NEW(bind->memory, sql_expr);
+    sql_expr *value = sql_column_of(bind->memory, source, column);
 
-    *expr = (sql_expr){.kind = kind, .type = type, .at = at};
-    return expr;
+    value->at = at;
+    return value;
 }
 
 sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at)
@@ -157,10 +150,7 @@ sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second)
 
 sql_expr *binder_not(binder *bind, sql_place at, sql_expr *operand)
 {
-    sql_exprs args = {0};
-
-    LIST_PUSH(bind->memory, args, operand);
-    return sql_logic(&bind->typing, at, SQL_NOT, &args);
+    return sql_logic(&bind->typing, at, SQL_NOT, &(sql_exprs){&operand, 1, 1});
 }
 
 sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const sql_exprs *args)

@@ -7,6 +7,7 @@
 
 #include "compiler/functions/expression_map.h"
 #include "compiler/functions/tree.h"
+#include "compiler/functions/typing.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/parse.h"
 
@@ -71,7 +72,7 @@ bool binder_descend(binder *bind);
 
 /* The last part of a name that may start with `public.` or `pg_catalog.`. */
 const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count);
-sql_expr *binder_node(binder *bind, sql_expr_kind kind, data_type type, sql_place at);
+sql_expr *binder_column(binder *bind, sql_source *source, size_t column, sql_place at);
 sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at);
 sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second); /* of these two */
 sql_expr *binder_not(binder *bind, sql_place at, sql_expr *operand);
@@ -249,9 +250,8 @@ sql_expr *binder_assign(binder *bind, sql_expr *value, const sql_column *column)
 sql_expr *query_output(binder *bind, sql_query *query, size_t column); /* for its type */
 bool query_always_has_a_row(const sql_query *query);
 sql_query *query_create(binder *bind, sql_place at);
-bool query_set_output(sql_query *query, size_t column,
-                      sql_expr *value); /* `cells` are at least one row of `columns`, whose names
-                                           and types it takes. */
+bool query_set_output(sql_query *query, size_t column, sql_expr *value); /* false for NULL */
+/* `cells` are at least one row of `columns`, whose names and types it takes. */
 sql_query *query_of_values(binder *bind, sql_place at, const sql_columns *columns,
                            const sql_exprs *cells);
 bool values_are_rectangular(binder *bind, const PgQuery__SelectStmt *select);
@@ -304,7 +304,7 @@ sql_expr *bind_failure(binder *bind, const catalog_step *declared);
 
 bool bind_procedure(binder *bind, sql_procedure *procedure);
 
-/* ---- function_native.c ---- */
+/* ---- native.c ---- */
 
 void native_declare(binder *bind, sql_schema *schema);
 const sql_function *native_find(const binder *bind, const char *name); /* or NULL */

@@ -5,8 +5,6 @@
  */
 #include "compiler/bind/binder.h"
 
-#include "compiler/functions/typing.h"
-
 /* ---- Operands ---- */
 
 /*
@@ -45,7 +43,7 @@ static sql_expr *let_repeated(binder *bind, sql_expr *expr, size_t first)
 
         if (*map_find_by(&uses, &MAP_ADDRESSES, operand) < 2) continue;
         if (!let) {
-            let = binder_node(bind, SQL_LET, expr->type, expr->at);
+            let = typing_node(bind->memory, SQL_LET, expr->type, expr->at, NULL, 0);
             let->nullable = expr->nullable;
             let->source = binder_source(bind, SOURCE_LET, "drawn", expr->at);
         }

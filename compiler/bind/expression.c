@@ -8,12 +8,8 @@ enum { MAX_TYPE_MODIFIERS = 2 };
 bool bind_expressions(binder *bind, scope *in, parse_node *const *nodes, size_t count,
                       sql_exprs *list)
 {
-    for (size_t i = 0; i < count; i++) {
-        sql_expr *expr = bind_expression(bind, in, nodes[i]);
-
-        if (!expr) return false;
-        LIST_PUSH(bind->memory, *list, expr);
-    }
+    for (size_t i = 0; i < count; i++)
+        if (!typing_append(&bind->typing, list, bind_expression(bind, in, nodes[i]))) return false;
     return true;
 }
 
@@ -148,8 +144,7 @@ static sql_expr *bind_case(binder *bind, scope *in, const PgQuery__CaseExpr *nod
         if (operand)
             test = sql_compare(&bind->typing, binder_place(bind, arm->location), operand, SQL_EQUAL,
                                test);
-        if (!test) return NULL;
-        LIST_PUSH(bind->memory, args, test);
+        if (!typing_append(&bind->typing, &args, test)) return NULL;
         if (!bind_expressions(bind, in, &arm->result, 1, &args)) return NULL;
     }
     if (node->defresult && !bind_expressions(bind, in, &node->defresult, 1, &args)) return NULL;
@@ -189,9 +184,7 @@ static sql_expr *bind_series_output(binder *bind, scope *in, const PgQuery__Func
     if (in->series)
         return binder_unsupported(bind, at, "a second generate_series in one select list");
     in->series = series;
-    sql_expr *value = sql_column_of(bind->memory, series, 0);
-    value->at = at;
-    return value;
+    return binder_column(bind, series, 0, at);
 }
 
 static const char *aggregate_syntax(const PgQuery__FuncCall *call)
@@ -289,7 +282,7 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
     if (bind->purpose != BIND_VIEW && bind->purpose != BIND_CHECK) return NULL;
     if (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)) return NULL;
     self->stopped = true;
-    bool is_native = sql_function_is_native(expr->function);
+    bool is_native = expr->function->native != NULL;
     binder_error(bind, expr->at, "0A000", "%s cannot use %s(): %s",
                  bind->purpose == BIND_VIEW ? "a view" : "a check",
                  sql_function_name(expr->function),

@@ -71,9 +71,9 @@ sql_expr *bind_failure(binder *bind, const catalog_step *declared)
     LIST_EACH (text, texts) {
         LIST_PUSH(bind->memory, pieces, sql_string_literal(&bind->typing, at, text));
         if (text_at == count) break;
-        sql_expr *value = bind_value(bind, &declared->values.items[text_at]);
-        if (!value) return NULL;
-        LIST_PUSH(bind->memory, pieces, value);
+        if (!typing_append(&bind->typing, &pieces,
+                           bind_value(bind, &declared->values.items[text_at])))
+            return NULL;
     }
     return sql_call(&bind->typing, at, "concat", &pieces);
 }

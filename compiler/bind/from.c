@@ -110,8 +110,7 @@ static sql_expr *using_condition(binder *bind, const join_sides *join)
         sql_expr *test =
             sql_compare(&bind->typing, join->at, pair.items[0], SQL_EQUAL, pair.items[1]);
 
-        if (!test) return NULL;
-        LIST_PUSH(bind->memory, tests, test);
+        if (!typing_append(&bind->typing, &tests, test)) return NULL;
     }
     return binder_connect(bind, join->at, SQL_AND, &tests);
 }

@@ -115,7 +115,7 @@ static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__Func
     sql_expr *argument =
         (counts_rows ? bind_row_witness : bind_expression)(bind, in, call->args[0]);
     if (argument && aggregates[which].of_booleans) {
-        const data_type boolean = {.kind = TYPE_BOOLEAN};
+        data_type boolean = PLAIN_TYPE(TYPE_BOOLEAN);
 
         if (!sql_can_cast(argument, boolean, CAST_IMPLICIT))
             return binder_error(bind, at, "42883", "function %s(%s) does not exist", name,
@@ -141,7 +141,7 @@ static bool fold_filter(binder *bind, scope *in, const parse_node *filter, sql_a
 /* All that it computes from each row, under one node, to be searched. */
 static sql_expr *inputs_of(binder *bind, const sql_aggregate *aggregate, sql_place at)
 {
-    sql_expr *all = binder_node(bind, SQL_COALESCE, aggregate->type, at);
+    sql_expr *all = typing_node(bind->memory, SQL_COALESCE, aggregate->type, at, NULL, 0);
 
     all->args = binder_list(bind, aggregate->argument, aggregate->separator);
     LIST_EACH (order, aggregate->order) LIST_PUSH(bind->memory, all->args, order.key);
@@ -164,14 +164,6 @@ scope *group_innermost_read(binder *bind, scope *in, sql_expr *expr)
     return NULL;
 }
 
-/* An aggregate belongs to the innermost query whose rows it reads. */
-static scope *aggregate_owner(binder *bind, scope *in, sql_expr *argument)
-{
-    scope *level = group_innermost_read(bind, in, argument);
-
-    return level ? level : in;
-}
-
 /* One that is random has its own draws, unless it only orders by an output. */
 static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, bool is_random,
                                const char *name, sql_place at)
@@ -192,9 +184,7 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
         LIST_PUSH(bind->memory, owner->aggregates->columns,
                   (sql_column){name, made.type, nullable});
     }
-    sql_expr *value = sql_column_of(bind->memory, owner->aggregates, i);
-    value->at = at;
-    return value;
+    return binder_column(bind, owner->aggregates, i, at);
 }
 
 sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
@@ -212,7 +202,9 @@ sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
     if (made.kind == AGGREGATE_MIN || made.kind == AGGREGATE_MAX) made.distinct = false;
 
     sql_expr *inputs = inputs_of(bind, &made, at);
-    scope *owner = aggregate_owner(bind, in, inputs);
+    /* An aggregate belongs to the innermost query whose rows it reads. */
+    scope *owner = group_innermost_read(bind, in, inputs);
+    if (!owner) owner = in;
     if (owner->clause || !owner->query)
         return binder_error(bind, at, "42803", "aggregate functions are not allowed in %s",
                             owner->clause ? owner->clause : "this clause");
@@ -296,14 +288,6 @@ static void add_key_column(binder *bind, sql_source *group, const sql_expr *key)
     LIST_PUSH(bind->memory, group->columns, (sql_column){name, key->type, key->nullable});
 }
 
-static sql_expr *group_column(binder *bind, const sql_query *query, size_t column, sql_place at)
-{
-    sql_expr *value = sql_column_of(bind->memory, query->group, column);
-
-    value->at = at;
-    return value;
-}
-
 static bool grouped_by_primary_key(binder *bind, const scope *in, sql_source *source)
 {
     if (source->kind != SOURCE_TABLE || !catalog_primary_key(source->table)) return false;
@@ -321,12 +305,12 @@ static sql_expr *replace_key(rewriter *self, sql_expr *expr)
 
     if (expr->kind == SQL_CONSTANT) return expr;
     size_t key = find_key(in, expr);
-    if (key < query->keys.count) return group_column(bind, query, key, expr->at);
+    if (key < query->keys.count) return binder_column(bind, query->group, key, expr->at);
     if (expr->kind != SQL_COLUMN || !LIST_HAS(in->names.sources, expr->source)) return NULL;
     if (grouped_by_primary_key(bind, in, expr->source)) {
         add_key(bind, in, expr);
         add_key_column(bind, query->group, expr);
-        return group_column(bind, query, key, expr->at);
+        return binder_column(bind, query->group, key, expr->at);
     }
     self->stopped = true;
     return binder_error(bind, expr->at, "42803",
@@ -340,7 +324,8 @@ static sql_expr *replace_aggregate(rewriter *self, sql_expr *expr)
     const scope *in = self->context;
 
     if (expr->kind != SQL_COLUMN || expr->source != in->aggregates) return NULL;
-    return group_column(self->bind, in->query, in->query->keys.count + expr->column, expr->at);
+    return binder_column(self->bind, in->query->group, in->query->keys.count + expr->column,
+                         expr->at);
 }
 
 static bool rewrite_above_group(binder *bind, scope *in, sql_expr *(*visit)(rewriter *, sql_expr *))
@@ -376,7 +361,7 @@ sql_query *group_distinct(binder *bind, sql_query *query)
     distinct->group = source_of_columns(bind, &query->columns, "group", query->at);
     for (size_t i = 0; i < distinct->outputs.count; i++) {
         LIST_PUSH(bind->memory, distinct->keys, distinct->outputs.items[i]);
-        distinct->outputs.items[i] = group_column(bind, distinct, i, query->at);
+        distinct->outputs.items[i] = binder_column(bind, distinct->group, i, query->at);
     }
     return distinct;
 }

@@ -31,15 +31,12 @@ static bool bind_column_list(binder *bind, insertion *insert)
 static bool input_columns(binder *bind, insertion *insert, size_t width, sql_place surplus,
                           sql_columns *columns)
 {
-    if (width > insert->columns.count) {
-        binder_error(bind, surplus, "42601", "INSERT has more expressions than target columns");
-        return false;
-    }
-    if (width < insert->node->n_cols) {
-        binder_error(bind, binder_place_of(bind, insert->node->cols[width]), "42601",
-                     "INSERT has more target columns than expressions");
-        return false;
-    }
+    if (width > insert->columns.count)
+        return binder_error(bind, surplus, "42601",
+                            "INSERT has more expressions than target columns");
+    if (width < insert->node->n_cols)
+        return binder_error(bind, binder_place_of(bind, insert->node->cols[width]), "42601",
+                            "INSERT has more target columns than expressions");
     insert->columns.count = width;
     LIST_EACH (column, insert->columns)
         LIST_PUSH(bind->memory, *columns, insert->made->target->columns.items[column]);
@@ -84,18 +81,16 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
     if (!values_are_rectangular(bind, select) ||
         !input_columns(bind, insert, width, binder_place_of(bind, first->items[surplus]), &columns))
         return NULL;
-    for (size_t i = 0; i < width; i++) {
-        LIST_PUSH(bind->memory, defaults, bind_default_cell(bind, insert, select, i));
-        if (!defaults.items[i]) return NULL;
-    }
+    for (size_t i = 0; i < width; i++)
+        if (!typing_append(&bind->typing, &defaults, bind_default_cell(bind, insert, select, i)))
+            return NULL;
     for (size_t row = 0; row < select->n_values_lists; row++) {
         for (size_t i = 0; i < width; i++) {
             const parse_node *cell = select->values_lists[row]->list->items[i];
             sql_expr *value = NODE_IS(cell, SET_TO_DEFAULT) ? defaults.items[i]
                                                             : bind_expression(bind, &in, cell);
 
-            if (!value) return NULL;
-            LIST_PUSH(bind->memory, cells, value);
+            if (!typing_append(&bind->typing, &cells, value)) return NULL;
         }
     }
     return query_of_values(bind, select_place(bind, select), &columns, &cells);

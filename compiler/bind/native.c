@@ -1,6 +1,5 @@
 /* Calls of the schema's own C functions. */
 #include "compiler/bind/binder.h"
-#include "compiler/functions/typing.h"
 
 #include <string.h>
 
@@ -87,9 +86,9 @@ sql_expr *native_call(binder *bind, sql_place at, const sql_function *function,
         data_type type = declared->parameters.items[operand_at].type;
 
         if (!fits(operand, type)) return refuse_arguments(bind, at, declared, &operands);
-        sql_expr *converted = sql_cast(&bind->typing, operand, type, CAST_ASSIGNMENT, NULL);
-        if (!converted) return NULL;
-        LIST_PUSH(bind->memory, passed, converted);
+        if (!typing_append(&bind->typing, &passed,
+                           sql_cast(&bind->typing, operand, type, CAST_ASSIGNMENT, NULL)))
+            return NULL;
     }
 
     sql_expr *call = typing_node(bind->memory, SQL_FUNCTION, declared->result.type, at,

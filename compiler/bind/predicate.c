@@ -67,7 +67,7 @@ static sql_query *bind_subquery(binder *bind, scope *in, const PgQuery__SubLink 
 static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_place at)
 {
     sql_column shape = query->columns.items[column];
-    sql_expr *expr = binder_node(bind, SQL_SCALAR, shape.type, at);
+    sql_expr *expr = typing_node(bind->memory, SQL_SCALAR, shape.type, at, NULL, 0);
 
     expr->nullable = shape.nullable || !query_always_has_a_row(query);
     expr->query = query;
@@ -124,9 +124,7 @@ bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields
     if (NODE_IS(node, ROW_EXPR))
         return bind_expressions(bind, in, node->row_expr->args, node->row_expr->n_args, fields);
     if (is_scalar_subquery(node)) return bind_row_subquery(bind, in, node->sub_link, fields);
-    sql_expr *value = bind_expression(bind, in, node);
-    if (value) LIST_PUSH(bind->memory, *fields, value);
-    return value != NULL;
+    return typing_append(&bind->typing, fields, bind_expression(bind, in, node));
 }
 
 /* (a, b) < (x, y) is a <= x and (a < x or b < y), whose first part can bound an index scan. */
@@ -166,8 +164,7 @@ static sql_expr *compare_rows(binder *bind, sql_place at, const sql_exprs *left,
         sql_expr *test =
             sql_compare(&bind->typing, at, left->items[i], comparison, right->items[i]);
 
-        if (!test) return NULL;
-        LIST_PUSH(bind->memory, tests, test);
+        if (!typing_append(&bind->typing, &tests, test)) return NULL;
     }
     return binder_connect(bind, at, comparison == SQL_NOT_EQUAL ? SQL_OR : SQL_AND, &tests);
 }
@@ -217,9 +214,8 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AE
         sql_exprs right = {0};
 
         if (!bind_row(bind, in, items[i], &right)) return NULL;
-        sql_expr *test = apply(bind, at, &left, name, &right);
-        if (!test) return NULL;
-        LIST_PUSH(bind->memory, tests, test);
+        if (!typing_append(&bind->typing, &tests, apply(bind, at, &left, name, &right)))
+            return NULL;
     }
     return binder_connect(bind, at, all ? SQL_AND : SQL_OR, &tests);
 }
@@ -381,7 +377,7 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
     draw_rows_once(bind, in, random_calls, query, node);
-    sql_expr *any = binder_node(bind, SQL_ANY, boolean, at);
+    sql_expr *any = typing_node(bind->memory, SQL_ANY, boolean, at, NULL, 0);
     any->source = source_of_query(bind, query, "subquery");
     for (size_t i = 0; i < query->columns.count; i++)
         LIST_PUSH(bind->memory, right, sql_column_of(bind->memory, any->source, i));
@@ -404,7 +400,7 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node)
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
     if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK) {
-        sql_expr *exists = binder_node(bind, SQL_EXISTS, boolean, at);
+        sql_expr *exists = typing_node(bind->memory, SQL_EXISTS, boolean, at, NULL, 0);
 
         exists->query = query;
         return note_draws(bind, random_calls, exists);

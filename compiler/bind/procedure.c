@@ -109,8 +109,8 @@ static bool make_room(procedure_binder *self, const binding *assigned, sql_expr 
     sql_variable *variable = assigned->variable;
     revision *known = find_revision(self, assigned->made_at);
     revision wanted = known ? *known : (revision){assigned->made_at, variable->type, 0, bind->text};
-    sql_exprs pair =
-        binder_list(bind, binder_node(bind, SQL_VARIABLE, wanted.type, value->at), value);
+    sql_exprs pair = binder_list(
+        bind, typing_node(bind->memory, SQL_VARIABLE, wanted.type, value->at, NULL, 0), value);
     data_type type;
 
     pair.items[0]->variable = variable;
@@ -141,10 +141,7 @@ static sql_expr *column_value(binder *bind, const sql_statement *statement, size
     if (statement->kind == STATEMENT_SELECT) return query_output(bind, statement->query, column);
     if (statement->kind != STATEMENT_CALL) return statement->returning.items[column];
     sql_place at = {statement->text, 0};
-    sql_expr *value = sql_column_of(
-        bind->memory, source_of_columns(bind, &statement->columns, "row", at), column);
-    value->at = at;
-    return value;
+    return binder_column(bind, source_of_columns(bind, &statement->columns, "row", at), column, at);
 }
 
 /* Gives a step its `row`, and the `values` that cast it to `wanted`. */
@@ -164,12 +161,10 @@ static bool receive_rows(binder *bind, sql_step *step, const sql_columns *wanted
     if (!statement_settle(bind, statement)) return false;
     step->row = source_of_columns(bind, &statement->columns, "row", at);
     for (size_t i = 0; i < wanted->count; i++) {
-        sql_expr *column = sql_column_of(bind->memory, step->row, i);
-
-        column->at = at;
-        sql_expr *value = binder_assign(bind, column, &wanted->items[i]);
-        if (!value) return false;
-        LIST_PUSH(bind->memory, step->values, value);
+        sql_expr *column = binder_column(bind, step->row, i, at);
+        if (!typing_append(&bind->typing, &step->values,
+                           binder_assign(bind, column, &wanted->items[i])))
+            return false;
     }
     return true;
 }

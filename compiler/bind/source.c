@@ -248,8 +248,7 @@ sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call)
         sql_expr *value = of_times && arg_at == 2
                               ? sql_interval_length(&bind->typing, arg)
                               : sql_cast(&bind->typing, arg, type, CAST_IMPLICIT, NULL);
-        if (!value) return NULL;
-        LIST_PUSH(bind->memory, source->values, value);
+        if (!typing_append(&bind->typing, &source->values, value)) return NULL;
     }
     LIST_PUSH(bind->memory, source->columns, (sql_column){"generate_series", type, false});
     return source;

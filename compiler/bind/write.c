@@ -114,8 +114,7 @@ bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t co
     LIST_EACH (item, outputs) {
         sql_expr *value = sql_settle(&bind->typing, output_value(bind, in, &item));
 
-        if (!value) return false;
-        LIST_PUSH(bind->memory, made->returning, value);
+        if (!typing_append(&bind->typing, &made->returning, value)) return false;
         LIST_PUSH(bind->memory, made->columns,
                   (sql_column){item.name, value->type, value->nullable});
     }

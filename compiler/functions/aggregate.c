@@ -23,11 +23,10 @@ bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_ki
         *type = kind == AGGREGATE_COUNT ? PLAIN_TYPE(TYPE_BIGINT) : argument;
         return true;
     }
-    if (!typing_is_number(argument)) {
-        typing_error(typing, at, "42883", "function %s(%s) does not exist",
-                     kind == AGGREGATE_SUM ? "sum" : "avg", type_name(typing->memory, argument));
-        return false;
-    }
+    if (!typing_is_number(argument))
+        return typing_error(typing, at, "42883", "function %s(%s) does not exist",
+                            kind == AGGREGATE_SUM ? "sum" : "avg",
+                            type_name(typing->memory, argument));
     *type = sum_type(kind, argument);
     return true;
 }

@@ -235,8 +235,7 @@ static sql_expr *substring(const sql_typing *typing, sql_place at, const char *n
     if (!type_is_text(second->type) || (second->untyped && !typing_is_value(second)) ||
         !type_is_text(args.items[args.count - 1]->type))
         return typing_overload(typing, at, name, args.items, args.count);
-    typing_error(typing, at, "0A000", "substring by a regular expression is not supported");
-    return NULL;
+    return typing_error(typing, at, "0A000", "substring by a regular expression is not supported");
 }
 
 /* A name with either a rule, for some numbers of arguments, or another name in the table. */
@@ -294,7 +293,7 @@ bool sql_is_built_in(const char *name)
     return function && function->emission != EMIT_CALL; /* those yield too */
 }
 
-static void refuse_name(const sql_typing *typing, sql_place at, const char *name)
+static void *refuse_name(const sql_typing *typing, sql_place at, const char *name)
 {
     static const char *const aggregates[] = {"avg", "bool_and", "bool_or", "count",
                                              "max", "min",      "sum"};
@@ -307,8 +306,8 @@ static void refuse_name(const sql_typing *typing, sql_place at, const char *name
         if (*function->name >= 'a' && *function->name <= 'z')
             LIST_PUSH(typing->memory, known, function->name);
 
-    diagnostic *mistake = typing_error(typing, at, "42883", "function \"%s\" does not exist", name);
-    diagnostic_suggest(typing->found, mistake, name, &known);
+    typing_error(typing, at, "42883", "function \"%s\" does not exist", name);
+    return typing_suggest(typing, name, &known);
 }
 
 static bool measures_interval(const char *name, const sql_exprs *args)
@@ -338,8 +337,7 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
     if (special->name || first_overload(name))
         return typing_overload(typing, at, special->same_as ? special->same_as : name,
                                operands.items, operands.count);
-    if (!typing_refuse_missing_function(typing, at, name)) refuse_name(typing, at, name);
-    return NULL;
+    return typing_refuse_missing_function(typing, at, name) ? NULL : refuse_name(typing, at, name);
 }
 
 sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args)

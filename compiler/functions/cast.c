@@ -23,24 +23,21 @@ static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *m
     bool has_fraction = type_has_clock(*type);
     if (count == 0 || (has_fraction && count == 1 && modifiers[0] == 6)) return true;
     bool has_length = TYPE_MODIFIERS(type->kind) == 1;
-    if (count > TYPE_MODIFIERS(type->kind)) {
-        typing_error(typing, at, has_fraction ? "0A000" : "42601",
-                     "this modifier is not supported for type %s",
-                     type->kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, *type));
-        return false;
-    }
+    if (count > TYPE_MODIFIERS(type->kind))
+        return typing_error(typing, at, has_fraction ? "0A000" : "42601",
+                            "this modifier is not supported for type %s",
+                            type->kind == TYPE_DECIMAL ? "numeric"
+                                                       : type_name(typing->memory, *type));
 
     type->precision = modifiers[0];
     type->scale = count > 1 ? modifiers[1] : 0;
     int most = has_length ? CATALOG_MAX_CHARACTERS : CATALOG_MAX_DIGITS;
     if (type->precision < 1 || type->precision > most)
-        typing_error(typing, at, "22023", "the %s must be from 1 to %d",
-                     has_length ? "length" : "precision", most);
-    else if (type->scale < 0 || type->scale > type->precision)
-        typing_error(typing, at, "22023", "the scale must be from 0 to the precision");
-    else
-        return true;
-    return false;
+        return typing_error(typing, at, "22023", "the %s must be from 1 to %d",
+                            has_length ? "length" : "precision", most);
+    if (type->scale < 0 || type->scale > type->precision)
+        return typing_error(typing, at, "22023", "the scale must be from 0 to the precision");
+    return true;
 }
 
 bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
@@ -53,23 +50,21 @@ bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, co
             return apply_modifiers(typing, at, modifiers, modifier_count, type);
         LIST_PUSH(typing->memory, known, type_names[entry].name);
     }
-    for (size_t entry = 0; entry < COUNT_OF(unsupported_types); entry++) {
-        if (strcmp(unsupported_types[entry], name) != 0) continue;
-        typing_error(typing, at, "0A000", "type %s is not supported", name);
-        return false;
-    }
-    diagnostic *mistake = typing_error(typing, at, "42704", "type \"%s\" does not exist", name);
-    diagnostic_suggest(typing->found, mistake, name, &known);
-    return false;
+    for (size_t entry = 0; entry < COUNT_OF(unsupported_types); entry++)
+        if (strcmp(unsupported_types[entry], name) == 0)
+            return typing_error(typing, at, "0A000", "type %s is not supported", name);
+    typing_error(typing, at, "42704", "type \"%s\" does not exist", name);
+    return typing_suggest(typing, name, &known);
 }
 
 sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)
 {
     if (!expr) return NULL;
     if (typing_is_interval(expr)) {
-        typing_error(typing, expr->at, "0A000", "interval values are not supported")->hint =
-            "an interval can be added to a time, compared, or given to extract(epoch from ...)";
-        return NULL;
+        typing_error(typing, expr->at, "0A000", "interval values are not supported");
+        return typing_hint(
+            typing,
+            "an interval can be added to a time, compared, or given to extract(epoch from ...)");
     }
     if (!expr->untyped || expr->kind != SQL_VARIABLE || expr->variable->untyped) return expr;
     return sql_variable_of(typing, expr->at, expr->variable);
@@ -78,11 +73,8 @@ sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)
 bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs *operands)
 {
     *operands = (sql_exprs){0};
-    LIST_EACH (expr, *list) {
-        sql_expr *operand = typing_operand(typing, expr);
-        if (!operand) return false;
-        LIST_PUSH(typing->memory, *operands, operand);
-    }
+    LIST_EACH (expr, *list)
+        if (!typing_append(typing, operands, typing_operand(typing, expr))) return false;
     return true;
 }
 
@@ -222,15 +214,12 @@ sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
 
     const char *from = typing_type_name(typing, expr);
     const char *to = is_unconstrained(type) ? "numeric" : type_name(typing->memory, type);
-    if (context == CAST_EXPLICIT) {
-        typing_error(typing, expr->at, "42846", "cannot cast type %s to %s", from, to);
-        return NULL;
-    }
-    diagnostic *mistake = typing_error(typing, expr->at, "42804", "%s must be type %s, not type %s",
-                                       what ? what : "this expression", to, from);
-    if (sql_can_cast(expr, type, CAST_EXPLICIT))
-        mistake->hint = arena_format(typing->memory, "convert it with cast(... as %s)", to);
-    return NULL;
+    if (context == CAST_EXPLICIT)
+        return typing_error(typing, expr->at, "42846", "cannot cast type %s to %s", from, to);
+    typing_error(typing, expr->at, "42804", "%s must be type %s, not type %s",
+                 what ? what : "this expression", to, from);
+    if (!sql_can_cast(expr, type, CAST_EXPLICIT)) return NULL;
+    return typing_hint(typing, arena_format(typing->memory, "convert it with cast(... as %s)", to));
 }
 
 sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr)
@@ -288,12 +277,10 @@ static bool common_kind(const sql_typing *typing, const sql_exprs *list, const c
         if (widest && converts(expr->type, widest->type, CAST_IMPLICIT) &&
             !gives_way(widest->type, expr->type))
             continue;
-        if (widest && !converts(widest->type, expr->type, CAST_IMPLICIT)) {
-            typing_error(typing, expr->at, "42804", "%s types %s and %s cannot be matched",
-                         construct, typing_type_name(typing, widest),
-                         typing_type_name(typing, expr));
-            return false;
-        }
+        if (widest && !converts(widest->type, expr->type, CAST_IMPLICIT))
+            return typing_error(typing, expr->at, "42804", "%s types %s and %s cannot be matched",
+                                construct, typing_type_name(typing, widest),
+                                typing_type_name(typing, expr));
         widest = expr;
     }
     *type = widest ? widest->type : PLAIN_TYPE(TYPE_TEXT);

@@ -34,11 +34,8 @@ sql_expr *sql_logic(const sql_typing *typing, sql_place at, sql_expr_kind kind,
                        : kind == SQL_OR ? "argument of OR"
                                         : "argument of NOT";
     sql_exprs conditions = {0};
-    LIST_EACH (arg, *args) {
-        sql_expr *checked = condition(typing, arg, what);
-        if (!checked) return NULL;
-        LIST_PUSH(typing->memory, conditions, checked);
-    }
+    LIST_EACH (arg, *args)
+        if (!typing_append(typing, &conditions, condition(typing, arg, what))) return NULL;
     return typing_fold(typing->memory,
                        boolean_node(typing, kind, at, conditions.items, conditions.count));
 }
@@ -81,8 +78,7 @@ static bool make_comparable(const sql_typing *typing, sql_place at, const char *
     pair[0] = meet(typing, pair[0], pair[1]->type);
     pair[1] = meet(typing, pair[1], pair[0]->type);
     if (are_comparable(pair[0]->type, pair[1]->type)) return true;
-    typing_no_overload(typing, at, name, pair, 2);
-    return false;
+    return typing_no_overload(typing, at, name, pair, 2);
 }
 
 sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
@@ -168,8 +164,7 @@ sql_expr *sql_case(const sql_typing *typing, sql_place at, const sql_exprs *args
     sql_exprs conditions = {0}, values = {0};
     for (size_t arg = 0; arg + 1 < args->count; arg += 2) {
         sql_expr *when = condition(typing, args->items[arg], "argument of CASE/WHEN");
-        if (!when) return NULL;
-        LIST_PUSH(typing->memory, conditions, when);
+        if (!typing_append(typing, &conditions, when)) return NULL;
         LIST_PUSH(typing->memory, values, args->items[arg + 1]);
     }
     LIST_PUSH(typing->memory, values,
@@ -214,10 +209,8 @@ sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *na
 {
     if (!typing_unify(typing, &args, "OVERLAPS")) return NULL;
 
-    if (!type_is_moment(args.items[0]->type)) {
-        typing_no_overload(typing, at, name, args.items, args.count);
-        return NULL;
-    }
+    if (!type_is_moment(args.items[0]->type))
+        return typing_no_overload(typing, at, name, args.items, args.count);
     period a = period_of(typing, at, args.items), b = period_of(typing, at, args.items + 2);
     sql_expr *ends_known[] = {sql_compare(typing, at, a.end, SQL_EQUAL, b.end),
                               sql_compare(typing, at, a.end, SQL_NOT_EQUAL, b.end)};

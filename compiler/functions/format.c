@@ -24,13 +24,8 @@ static const struct pattern_field *field_at(const char *text)
     return NULL;
 }
 
-static sql_expr *call(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
-{
-    return sql_call(typing, at, name, &args);
-}
-
 #define CALL(name, count, ...)                                                                     \
-    call(typing, at, name, (sql_exprs){(sql_expr *[]){__VA_ARGS__}, count, count})
+    sql_call(typing, at, name, &(sql_exprs){(sql_expr *[]){__VA_ARGS__}, count, count})
 
 static sql_expr *field_text(const sql_typing *typing, sql_place at,
                             const struct pattern_field *field, sql_expr *time)
@@ -46,10 +41,10 @@ static sql_expr *field_text(const sql_typing *typing, sql_place at,
 
 static sql_expr *refuse(const sql_typing *typing, sql_place at)
 {
-    typing_error(typing, at, "0A000",
-                 "to_char takes a date or a timestamp, and a literal pattern of YYYY, Q, MM, DD, "
-                 "DDD, HH24, MI, SS and punctuation");
-    return NULL;
+    return typing_error(
+        typing, at, "0A000",
+        "to_char takes a date or a timestamp, and a literal pattern of YYYY, Q, MM, DD, "
+        "DDD, HH24, MI, SS and punctuation");
 }
 
 sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)

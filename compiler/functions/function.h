@@ -121,7 +121,6 @@ sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name,
 sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args);
 
 bool sql_is_built_in(const char *name);                      /* so that no C function may have it */
-bool sql_function_is_native(const sql_function *function);   /* the schema's own C */
 const char *sql_function_name(const sql_function *function); /* "+", "like", "lower" */
 bool sql_function_is_deterministic(const sql_function *function);
 bool sql_function_is_random(const sql_function *function); /* no two calls need agree */

@@ -112,9 +112,9 @@ sql_expr *sql_interval_literal(const sql_typing *typing, sql_place at, const cha
     do {
         if (!read_part(&in, unit)) {
             typing_error(typing, at, "22007", "invalid input syntax for type interval: \"%s\"",
-                         text)
-                ->hint = "write it as '1 year 2 months', '1.5 days' or '3 days 04:30:00'";
-            return NULL;
+                         text);
+            return typing_hint(typing,
+                               "write it as '1 year 2 months', '1.5 days' or '3 days 04:30:00'");
         }
         in.at += strspn(in.at, " ,");
     } while (*in.at && strcmp(in.at, "ago") != 0);
@@ -142,9 +142,8 @@ sql_expr *sql_interval_length(const sql_typing *typing, sql_expr *interval)
         interval = sql_interval_literal(typing, interval->at, interval->constant.bytes, NULL);
     if (!interval) return NULL;
     if (typing_is_interval(interval) && !may_have_months(interval)) return interval->args.items[1];
-    typing_error(typing, interval->at, "0A000", "this must be an interval without months or years")
-        ->hint = "for months, add n * interval '1 month' over a series of integers";
-    return NULL;
+    typing_error(typing, interval->at, "0A000", "this must be an interval without months or years");
+    return typing_hint(typing, "for months, add n * interval '1 month' over a series of integers");
 }
 
 static bool is_additive(const char *name)
@@ -185,11 +184,9 @@ static sql_expr *scale(const sql_typing *typing, sql_place at, sql_expr *interva
     if (!(factor =
               typing_adopt(typing, factor, PLAIN_TYPE(has_months ? TYPE_INTEGER : TYPE_DOUBLE))))
         return NULL;
-    if (has_months && (factor->type.scale > 0 || type_is_float(factor->type))) {
-        typing_error(typing, at, "0A000",
-                     "an interval of months can only be multiplied by a whole number");
-        return NULL;
-    }
+    if (has_months && (factor->type.scale > 0 || type_is_float(factor->type)))
+        return typing_error(typing, at, "0A000",
+                            "an interval of months can only be multiplied by a whole number");
     sql_expr *microseconds = scale_part(typing, interval->args.items[1], factor);
     if (microseconds && has_months) months = scale_part(typing, months, factor);
     return interval_of(typing, at, months, microseconds);
@@ -222,10 +219,9 @@ sql_expr *sql_round_time(const sql_typing *typing, sql_expr *time, int digits)
     arena *memory = typing->memory;
 
     if (!time || digits >= MICROSECOND_DIGITS) return time;
-    if (digits < 0) {
-        typing_error(typing, time->at, "22023", "the precision of a time cannot be negative");
-        return NULL;
-    }
+    if (digits < 0)
+        return typing_error(typing, time->at, "22023",
+                            "the precision of a time cannot be negative");
     int dropped = MICROSECOND_DIGITS - digits;
     sql_expr *args[] = {time, sql_integer(memory, dropped),
                         sql_integer(memory, (int64_t)typing_power_of_ten(dropped)),
@@ -251,11 +247,9 @@ static sql_expr *comparable(const sql_typing *typing, sql_expr *interval)
     if (interval->untyped && typing_is_value(interval))
         interval = sql_interval_literal(typing, interval->at, interval->constant.bytes, NULL);
     if (!interval) return NULL;
-    if (!typing_is_interval(interval)) {
-        typing_error(typing, interval->at, "42883",
-                     "an interval can only be compared with another");
-        return NULL;
-    }
+    if (!typing_is_interval(interval))
+        return typing_error(typing, interval->at, "42883",
+                            "an interval can only be compared with another");
     sql_expr *const *parts = interval->args.items;
     if (!may_have_months(interval)) return parts[1];
     sql_expr *month = sql_integer(typing->memory, 30 * DAY_MICROSECONDS);
@@ -316,10 +310,10 @@ sql_expr *typing_interval_field(const sql_typing *typing, const char *unit, sql_
             sql_operator(typing, at, "/", false, part, sql_integer(typing->memory, fields[i].size));
         return sql_cast(typing, part, typing_decimal(9, 0), CAST_IMPLICIT, NULL);
     }
-    typing_error(typing, at, "0A000", "extracting the %s of this interval is not supported", unit)
-        ->hint = "any has an epoch; an age, or one timestamp less another, has the fields from "
-                 "year to second";
-    return NULL;
+    typing_error(typing, at, "0A000", "extracting the %s of this interval is not supported", unit);
+    return typing_hint(
+        typing, "any has an epoch; an age, or one timestamp less another, has the fields from "
+                "year to second");
 }
 
 sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
@@ -372,8 +366,8 @@ sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const
                        subtracts ? scale(typing, at, interval, minus_one) : interval);
     }
     typing_error(typing, at, "0A000",
-                 "this use of %s needs interval values, which are not supported", name)
-        ->hint =
-        "an interval can be added to a time, compared, or given to extract(epoch from ...)";
-    return NULL;
+                 "this use of %s needs interval values, which are not supported", name);
+    return typing_hint(
+        typing,
+        "an interval can be added to a time, compared, or given to extract(epoch from ...)");
 }

@@ -98,24 +98,21 @@ static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *t
 {
     bool is_time = type_is_moment(type);
     const char *name = type.kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, type);
-    diagnostic *mistake = typing_error(typing, at, is_time ? "22007" : "22P02",
-                                       "invalid input syntax for type %s: \"%s\"", name, text);
-    if (type.kind == TYPE_TIME)
-        mistake->hint = "write it as '23:59:00'";
-    else if (is_time)
-        mistake->hint = "write it as '2024-01-31' or '2024-01-31 23:59:00'";
-    return NULL;
+    typing_error(typing, at, is_time ? "22007" : "22P02",
+                 "invalid input syntax for type %s: \"%s\"", name, text);
+    if (type.kind == TYPE_TIME) return typing_hint(typing, "write it as '23:59:00'");
+    return is_time ? typing_hint(typing, "write it as '2024-01-31' or '2024-01-31 23:59:00'")
+                   : NULL;
 }
 
 static sql_expr *out_of_range(const sql_typing *typing, sql_place at, const char *text,
                               data_type type)
 {
     if (type.kind == TYPE_DECIMAL)
-        typing_error(typing, at, "22003", "a decimal has at most 38 digits, but %s has more", text);
-    else
-        typing_error(typing, at, "22003", "value \"%s\" is out of range for type %s", text,
-                     type_name(typing->memory, type));
-    return NULL;
+        return typing_error(typing, at, "22003", "a decimal has at most 38 digits, but %s has more",
+                            text);
+    return typing_error(typing, at, "22003", "value \"%s\" is out of range for type %s", text,
+                        type_name(typing->memory, type));
 }
 
 sql_expr *sql_number_literal(const sql_typing *typing, sql_place at, const char *text)
@@ -258,11 +255,9 @@ static sql_expr *read_time(const sql_typing *typing, const sql_expr *literal, co
         return left_as_text(typing, literal);
 
     if (field[YEAR] < 1 || field[MONTH] < 1 || field[MONTH] > 12 || field[DAY] < 1 ||
-        field[DAY] > days_in_month(field[YEAR], field[MONTH])) {
-        typing_error(typing, literal->at, "22008", "date/time field value out of range: \"%s\"",
-                     text);
-        return NULL;
-    }
+        field[DAY] > days_in_month(field[YEAR], field[MONTH]))
+        return typing_error(typing, literal->at, "22008",
+                            "date/time field value out of range: \"%s\"", text);
     int64_t value = days_since_1970(field[YEAR], field[MONTH], field[DAY]);
     if (type.kind != TYPE_DATE)
         value = (((value * 24 + field[HOUR]) * 60 + field[MINUTE]) * 60 + field[SECOND]) * 1000000;

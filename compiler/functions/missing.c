@@ -28,10 +28,10 @@ bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, cons
 
     for (size_t i = 0; i < COUNT_OF(missing_families); i++)
         is_missing |= strncmp(name, missing_families[i], strlen(missing_families[i])) == 0;
-    if (is_missing)
-        typing_error(typing, at, "0A000", "function %s is not supported", name)->hint =
-            write_it_in_c;
-    return is_missing;
+    if (!is_missing) return false;
+    typing_error(typing, at, "0A000", "function %s is not supported", name);
+    typing_hint(typing, write_it_in_c);
+    return true;
 }
 
 static bool is_blob(data_type type)
@@ -70,8 +70,8 @@ bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const ch
             matches &= args[arg]->untyped || form->takes(args[arg]->type);
         if (!matches) continue;
         typing_error(typing, at, "0A000", "%s%s is not supported",
-                     form->takes == is_blob ? "on blobs, " : "operator ", name)
-            ->hint = form->hint;
+                     form->takes == is_blob ? "on blobs, " : "operator ", name);
+        typing_hint(typing, form->hint);
         return true;
     }
     return false;

@@ -4,15 +4,43 @@
 #include <math.h>
 #include <string.h>
 
-diagnostic *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
-                         const char *format, ...)
+void *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate, const char *format,
+                   ...)
 {
     va_list arguments;
     va_start(arguments, format);
     const char *message = arena_vformat(typing->memory, format, arguments);
     va_end(arguments);
-    if (!at.text) return diagnose(typing->found, (position){0}, sqlstate, "%s", message);
-    return diagnose_sql(typing->found, at.text, at.offset, sqlstate, "%s", message);
+    if (at.text)
+        diagnose_sql(typing->found, at.text, at.offset, sqlstate, "%s", message);
+    else
+        diagnose(typing->found, (position){0}, sqlstate, "%s", message);
+    return NULL;
+}
+
+static diagnostic *latest(const diagnostics *found)
+{
+    return found->all.items[found->all.count - 1];
+}
+
+void *typing_hint(const sql_typing *typing, const char *hint)
+{
+    latest(typing->found)->hint = arena_format(typing->found->memory, "%s", hint);
+    return NULL;
+}
+
+void *typing_suggest(const sql_typing *typing, const char *name, const string_list *known)
+{
+    diagnostic *mistake = latest(typing->found);
+
+    if (!mistake->hint) diagnostic_suggest(typing->found, mistake, name, known);
+    return NULL;
+}
+
+bool typing_append(const sql_typing *typing, sql_exprs *list, sql_expr *expr)
+{
+    if (expr) LIST_PUSH(typing->memory, *list, expr);
+    return expr != NULL;
 }
 
 const char *typing_type_name(const sql_typing *typing, const sql_expr *expr)

@@ -145,9 +145,8 @@ static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function
         typing_error(
             typing, at, "22003",
             "this product would have %d digits after the point, but a decimal has at most 38",
-            type.scale)
-            ->hint = "round an operand first";
-        return NULL;
+            type.scale);
+        return typing_hint(typing, "round an operand first");
     }
     sql_expr *node = typing_node(typing->memory, SQL_FUNCTION, type, at, passed, count);
     node->function = function;
@@ -163,23 +162,21 @@ sql_expr *typing_own_text(const sql_typing *typing, sql_expr *expr)
     return expr;
 }
 
-void typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
-                        sql_expr *const *args, size_t count)
+void *typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
+                         sql_expr *const *args, size_t count)
 {
-    if (typing_refuse_missing_form(typing, at, name, args, count)) return;
+    if (typing_refuse_missing_form(typing, at, name, args, count)) return NULL;
     bool is_operator =
         strchr("+-*/<>=~!@#%^&|`?", *name) || strcmp(name + (*name == 'i'), "like") == 0;
-    if (is_operator && (count == 1 || count == 2)) {
-        typing_error(typing, at, "42883", "operator does not exist: %s%s%s %s",
-                     count == 2 ? typing_type_name(typing, args[0]) : "", count == 2 ? " " : "",
-                     name, typing_type_name(typing, args[count - 1]));
-        return;
-    }
+    if (is_operator && (count == 1 || count == 2))
+        return typing_error(typing, at, "42883", "operator does not exist: %s%s%s %s",
+                            count == 2 ? typing_type_name(typing, args[0]) : "",
+                            count == 2 ? " " : "", name, typing_type_name(typing, args[count - 1]));
     buffer types = {.memory = typing->memory};
     for (size_t arg = 0; arg < count; arg++)
         buffer_printf(&types, "%s%s", arg ? ", " : "", typing_type_name(typing, args[arg]));
-    typing_error(typing, at, "42883", "function %s(%s) does not exist", name,
-                 buffer_string(&types));
+    return typing_error(typing, at, "42883", "function %s(%s) does not exist", name,
+                        buffer_string(&types));
 }
 
 /* Reports a first argument that is none of the `units` of `name`, if that is the mistake. */
@@ -197,10 +194,9 @@ static bool refuse_unit(const sql_typing *typing, const char *name, const sql_ex
         typing_error(typing, arg->at, "0A000", "time zones other than UTC are not supported");
         return true;
     }
-    diagnostic *mistake =
-        typing_error(typing, arg->at, "22023", "unit \"%s\" is not one that %s knows",
-                     arg->constant.bytes, name);
-    diagnostic_suggest(typing->found, mistake, arg->constant.bytes, units);
+    typing_error(typing, arg->at, "22023", "unit \"%s\" is not one that %s knows",
+                 arg->constant.bytes, name);
+    typing_suggest(typing, arg->constant.bytes, units);
     return true;
 }
 
@@ -215,7 +211,6 @@ sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *na
         if (takes(typing, function, args, count)) return call(typing, at, function, args, count);
         if (function->unit) LIST_PUSH(typing->memory, units, function->unit);
     }
-    if (units.count == 0 || count != 2 || !refuse_unit(typing, name, args[0], &units))
-        typing_no_overload(typing, at, name, args, count);
-    return NULL;
+    if (units.count && count == 2 && refuse_unit(typing, name, args[0], &units)) return NULL;
+    return typing_no_overload(typing, at, name, args, count);
 }

@@ -211,11 +211,6 @@ const char *sql_function_name(const sql_function *function)
     return function->name;
 }
 
-bool sql_function_is_native(const sql_function *function)
-{
-    return function->native != NULL;
-}
-
 bool sql_function_is_deterministic(const sql_function *function)
 {
     return !function->reads_clock && !function->is_random;

@@ -39,8 +39,15 @@ static inline data_type typing_as_timestamp(data_type type)
     return type_is_timestamp(type) ? type : PLAIN_TYPE(TYPE_TIMESTAMP);
 }
 
-diagnostic *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
-                         const char *format, ...) PRINTF_LIKE(4, 5);
+/* These return NULL, for the caller to return in turn. The last two add to the latest error. */
+void *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate, const char *format,
+                   ...) PRINTF_LIKE(4, 5);
+void *typing_hint(const sql_typing *typing, const char *hint);
+void *typing_suggest(const sql_typing *typing, const char *name, const string_list *known);
+
+/* Appends `expr` to `list`. False if it is NULL, since making it has failed. */
+bool typing_append(const sql_typing *typing, sql_exprs *list, sql_expr *expr);
+
 const char *typing_type_name(const sql_typing *typing, const sql_expr *expr);
 
 /* ---- Nodes ---- */
@@ -124,8 +131,8 @@ sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const
 /* Calls the first overload in the table that takes `args`. */
 sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *name,
                           sql_expr *const *args, size_t count);
-void typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
-                        sql_expr *const *args, size_t count);
+void *typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
+                         sql_expr *const *args, size_t count);
 
 /* Each reports what only PostgreSQL has as unsupported, and returns whether it did. */
 bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name);
