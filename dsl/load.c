@@ -7,8 +7,7 @@ builder build_declarations(const interpreter *state)
     builder out = {.memory = state->memory, .found = state->found};
     size_t before = out.found->error_count;
 
-    out.model = ARENA_NEW(out.memory, catalog);
-    out.model->memory = out.memory;
+    out.model = ARENA_MAKE(out.memory, catalog, .memory = out.memory);
     LIST_EACH (source, state->program.sources)
         LIST_PUSH(out.memory, out.model->inputs, source->path);
     LIST_EACH (phrase, state->declarations) {

@@ -235,11 +235,10 @@ static void index_tokens(arena *memory, script *file)
 
 script *script_scan(arena *memory, const source_file *source)
 {
-    script *file = ARENA_NEW(memory, script);
+    script *file = ARENA_MAKE(memory, script, .source = source, .copy = {.memory = memory});
     const char *at = source->text;
     size_t line = 1;
 
-    *file = (script){.source = source, .copy = {.memory = memory}};
     LIST_PUSH(memory, file->tokens, (script_token){.text = at});
     if (*at == '#') at = strchrnul(at, '\n');
     while (*(at = skip_blanks(at))) {

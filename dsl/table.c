@@ -45,17 +45,11 @@ static bool read_parts(builder *out, const dsl_term *list, bool ordered, catalog
     return parts->count == items.count;
 }
 
-static catalog_index *new_index(builder *out, catalog_index_kind kind, position at)
-{
-    return arena_copy(out->memory, &(catalog_index){.name.at = at, .kind = kind},
-                      sizeof(catalog_index));
-}
-
 static void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *indexes)
 {
     const dsl_term *list = phrase_list(out, phrase, name_option);
-    catalog_index *index =
-        new_index(out, (catalog_index_kind)phrase->word->variant, phrase->head.at);
+    catalog_index *index = ARENA_MAKE(out->memory, catalog_index, .name.at = phrase->head.at,
+                                      .kind = (catalog_index_kind)phrase->word->variant);
 
     if (!list) return;
     read_name_option(out, list, &index->name);
@@ -93,10 +87,10 @@ static void build_foreign_key(builder *out, const dsl_phrase *phrase, catalog_ta
 {
     static const char *const options[] = {"references", KEY_OPTIONS, NULL};
     const dsl_term *list = phrase_list(out, phrase, options);
-    catalog_foreign_key *key = ARENA_NEW(out->memory, catalog_foreign_key);
+    catalog_foreign_key *key =
+        ARENA_MAKE(out->memory, catalog_foreign_key, .name.at = phrase->head.at);
 
     if (!list) return;
-    key->name.at = phrase->head.at;
 
     const dsl_term *parent = term_option(list, "references");
     bool has_parts = read_parts(out, list, false, &key->parts);
@@ -114,9 +108,8 @@ static void build_foreign_key(builder *out, const dsl_phrase *phrase, catalog_ta
 static void build_check(builder *out, const dsl_clause *clause, catalog_table *table)
 {
     const dsl_term *condition = clause->arguments.items[0];
-    catalog_check *check = ARENA_NEW(out->memory, catalog_check);
+    catalog_check *check = ARENA_MAKE(out->memory, catalog_check, .name.at = clause->at);
 
-    check->name.at = clause->at;
     if (condition->kind == TERM_LIST) {
         dsl_clause inner = {clause->name, clause->at, condition->items};
 
@@ -203,9 +196,8 @@ static void build_references(builder *out, const dsl_clause *method, const catal
                              catalog_table *table)
 {
     static const char *const known[] = {KEY_OPTIONS, NULL};
-    catalog_foreign_key *key = ARENA_NEW(out->memory, catalog_foreign_key);
+    catalog_foreign_key *key = ARENA_MAKE(out->memory, catalog_foreign_key, .name.at = method->at);
 
-    key->name.at = method->at;
     LIST_PUSH(out->memory, key->parts, (catalog_key_part){.name = column->name});
     if (method->arguments.count > 1 && method->arguments.items[1]->kind != TERM_NIL) {
         const dsl_term *options = method->arguments.items[1];
@@ -231,7 +223,8 @@ static void read_earlier_name(builder *out, const dsl_term *given, catalog_name 
 static void build_column_key(builder *out, const dsl_clause *method, catalog_index_kind kind,
                              const catalog_column *column, catalog_table *table)
 {
-    catalog_index *index = new_index(out, kind, method->at);
+    catalog_index *index =
+        ARENA_MAKE(out->memory, catalog_index, .name.at = method->at, .kind = kind);
 
     LIST_PUSH(out->memory, index->parts, (catalog_key_part){.name = column->name});
     LIST_PUSH(out->memory, table->indexes, index);

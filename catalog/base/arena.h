@@ -39,6 +39,10 @@ char *arena_vformat(arena *memory, const char *format, va_list arguments) PRINTF
 #define ARENA_NEW(memory, type) ((type *)arena_alloc(memory, sizeof(type)))
 #define ARENA_ARRAY(memory, type, count) ((type *)arena_alloc(memory, sizeof(type) * (count)))
 
+/* A new struct with these initializers. */
+#define ARENA_MAKE(memory, type, ...)                                                              \
+    ((type *)arena_copy(memory, &(type){__VA_ARGS__}, sizeof(type)))
+
 /* A growing array; all zero is empty. Pushing may move `items`. */
 #define LIST(type)                                                                                 \
     struct {                                                                                       \

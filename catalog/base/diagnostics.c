@@ -14,9 +14,9 @@ enum {
 static diagnostic *record(diagnostics *found, position at, const char *sqlstate,
                           const char *message)
 {
-    diagnostic *mistake = ARENA_NEW(found->memory, diagnostic);
+    diagnostic *mistake =
+        ARENA_MAKE(found->memory, diagnostic, .sqlstate = sqlstate, .message = message, .at = at);
 
-    *mistake = (diagnostic){.sqlstate = sqlstate, .message = message, .at = at};
     LIST_PUSH(found->memory, found->all, mistake);
     found->error_count++;
     return mistake;

@@ -117,10 +117,9 @@ const source_file *source_decode(arena *memory, const char *path, const char *by
         size = converted.size;
     }
 
-    source_file *file = ARENA_NEW(memory, source_file);
     char *text = arena_string(memory, bytes, size);
-
-    *file = (source_file){arena_format(memory, "%s", path), text, normalise(text, size)};
+    source_file *file = ARENA_MAKE(memory, source_file, arena_format(memory, "%s", path), text,
+                                   normalise(text, size));
 
     size_t valid = source_valid_prefix(text, file->size);
 

@@ -10,17 +10,13 @@ static const char spaces[] = " \t\n\r\v\f";
 /* `text` is NULL for a null. */
 static parse_node *string_node(arena *memory, const char *text, int location)
 {
-    parse_node *node = ARENA_NEW(memory, parse_node);
-    PgQuery__AConst *constant = ARENA_NEW(memory, PgQuery__AConst);
+    PgQuery__AConst *constant =
+        ARENA_MAKE(memory, PgQuery__AConst, .location = location, .isnull = !text,
+                   .val_case = PG_QUERY__A__CONST__VAL_SVAL,
+                   .sval = ARENA_MAKE(memory, PgQuery__String, .sval = (char *)text));
 
-    constant->location = location;
-    constant->isnull = !text;
-    constant->val_case = PG_QUERY__A__CONST__VAL_SVAL;
-    constant->sval = ARENA_NEW(memory, PgQuery__String);
-    constant->sval->sval = (char *)text;
-    node->node_case = PG_QUERY__NODE__NODE_A_CONST;
-    node->a_const = constant;
-    return node;
+    return ARENA_MAKE(memory, parse_node, .node_case = PG_QUERY__NODE__NODE_A_CONST,
+                      .a_const = constant);
 }
 
 /* Gives what follows the element at `at` and its spaces, or NULL if there is no element. */

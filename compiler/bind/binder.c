@@ -133,10 +133,7 @@ sql_expr *binder_column(binder *bind, sql_source *source, size_t column, sql_pla
 
 sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at)
 {
-    sql_source *source = ARENA_NEW(bind->memory, sql_source);
-
-    *source = (sql_source){.kind = kind, .alias = alias, .at = at};
-    return source;
+    return ARENA_MAKE(bind->memory, sql_source, .kind = kind, .alias = alias, .at = at);
 }
 
 sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second)

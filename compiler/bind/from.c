@@ -15,17 +15,12 @@ static bool bind_item(binder *bind, scope *in, const parse_node *node, from_item
 static sql_from *join_of(binder *bind, sql_from *left, sql_from *right)
 {
     if (!left) return right;
-    sql_from *join = ARENA_NEW(bind->memory, sql_from);
-    *join = (sql_from){.join = JOIN_INNER, .left = left, .right = right};
-    return join;
+    return ARENA_MAKE(bind->memory, sql_from, .join = JOIN_INNER, .left = left, .right = right);
 }
 
 sql_from *from_cross(binder *bind, sql_from *left, sql_source *right)
 {
-    sql_from *leaf = ARENA_NEW(bind->memory, sql_from);
-
-    leaf->source = right;
-    return join_of(bind, left, leaf);
+    return join_of(bind, left, ARENA_MAKE(bind->memory, sql_from, .source = right));
 }
 
 /* ---- using and natural ---- */

@@ -51,10 +51,8 @@ static void bind_block(procedure_binder *self, const catalog_steps *block, sql_s
 
 static sql_variable *new_variable(arena *memory, sql_column shape)
 {
-    sql_variable *variable = ARENA_NEW(memory, sql_variable);
-
-    *variable = (sql_variable){.name = shape.name, .type = shape.type, .nullable = shape.nullable};
-    return variable;
+    return ARENA_MAKE(memory, sql_variable, .name = shape.name, .type = shape.type,
+                      .nullable = shape.nullable);
 }
 
 static revision *find_revision(const procedure_binder *self, origin made_at)
@@ -183,15 +181,13 @@ static void add_assignment(procedure_binder *self, const sql_text *text, sql_var
                            sql_expr *value, sql_steps *made)
 {
     binder *bind = self->bind;
-    sql_step *step = ARENA_NEW(bind->memory, sql_step);
-    sql_statement *statement = ARENA_NEW(bind->memory, sql_statement);
+    sql_query *query = query_create(bind, (sql_place){text, 0});
+    sql_step *step =
+        ARENA_MAKE(bind->memory, sql_step, .kind = STEP_LET, .text = text, .implicit = true);
 
-    *statement = (sql_statement){.kind = STATEMENT_SELECT,
-                                 .text = text,
-                                 .returns_rows = true,
-                                 .query = query_create(bind, (sql_place){text, 0})};
-    tree_output(bind->memory, statement->query, variable->name, value);
-    *step = (sql_step){.kind = STEP_LET, .text = text, .statement = statement, .implicit = true};
+    tree_output(bind->memory, query, variable->name, value);
+    step->statement = ARENA_MAKE(bind->memory, sql_statement, .kind = STATEMENT_SELECT,
+                                 .text = text, .returns_rows = true, .query = query);
     LIST_PUSH(bind->memory, step->variables, variable);
     self->failed |= !receive_variables(bind, step);
     LIST_PUSH(bind->memory, *made, step);
@@ -344,9 +340,9 @@ static void bind_block(procedure_binder *self, const catalog_steps *block, sql_s
 {
     self->bind->depth++;
     LIST_EACH (declared, *block) {
-        sql_step *step = ARENA_NEW(self->bind->memory, sql_step);
+        sql_step *step = ARENA_MAKE(self->bind->memory, sql_step, .kind = declared->kind,
+                                    .text = &declared->sql);
 
-        *step = (sql_step){.kind = declared->kind, .text = &declared->sql};
         if (!bind_step(self, declared, block, step, made)) self->failed = true;
         LIST_PUSH(self->bind->memory, *made, step);
     }

@@ -3,10 +3,7 @@
 
 sql_query *query_create(binder *bind, sql_place at)
 {
-    sql_query *query = ARENA_NEW(bind->memory, sql_query);
-
-    *query = (sql_query){.kind = QUERY_SELECT, .at = at};
-    return query;
+    return ARENA_MAKE(bind->memory, sql_query, .kind = QUERY_SELECT, .at = at);
 }
 
 bool query_set_output(sql_query *query, size_t column, sql_expr *value)

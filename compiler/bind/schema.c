@@ -60,9 +60,8 @@ static sql_expr *bind_check(const binder *from, const sql_table *table, const ca
 
 static sql_table *bind_table(binder *bind, const catalog_table *declared)
 {
-    sql_table *table = ARENA_NEW(bind->memory, sql_table);
+    sql_table *table = ARENA_MAKE(bind->memory, sql_table, .declared = declared);
 
-    table->declared = declared;
     table->row = binder_source(bind, SOURCE_ROW, declared->name.text, (sql_place){0});
     LIST_EACH (column, declared->columns) {
         LIST_PUSH(bind->memory, table->row->columns,
@@ -175,36 +174,20 @@ const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *dec
 
 /* ---- The schema ---- */
 
-static sql_schema *declare_schema(const catalog *model)
-{
-    arena *memory = model->memory;
-    sql_schema *schema = ARENA_NEW(memory, sql_schema);
-
-    schema->model = model;
-    LIST_EACH (declared, model->views) {
-        sql_view *view = ARENA_NEW(memory, sql_view);
-
-        view->declared = declared;
-        LIST_PUSH(memory, schema->views, view);
-    }
-    LIST_EACH (declared, model->procedures) {
-        sql_procedure *procedure = ARENA_NEW(memory, sql_procedure);
-
-        procedure->declared = declared;
-        LIST_PUSH(memory, schema->procedures, procedure);
-    }
-    return schema;
-}
-
 sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
 {
     arena *memory = model->memory;
     size_t errors = found->error_count;
-    sql_schema *schema = declare_schema(model);
+    sql_schema *schema = ARENA_MAKE(memory, sql_schema, .model = model);
     schema_binder pending = {.views = ARENA_ARRAY(memory, progress, model->views.count),
                              .procedures = ARENA_ARRAY(memory, progress, model->procedures.count)};
     binder bind = {.memory = memory, .found = found, .schema = schema, .pending = &pending};
 
+    LIST_EACH (view, model->views)
+        LIST_PUSH(memory, schema->views, ARENA_MAKE(memory, sql_view, .declared = view));
+    LIST_EACH (procedure, model->procedures)
+        LIST_PUSH(memory, schema->procedures,
+                  ARENA_MAKE(memory, sql_procedure, .declared = procedure));
     native_declare(&bind, schema);
     LIST_EACH (table, model->tables) LIST_PUSH(memory, schema->tables, bind_table(&bind, table));
     LIST_EACH (view, model->views) schema_view(&bind, view, (sql_place){0});

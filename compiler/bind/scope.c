@@ -8,19 +8,12 @@ enum { MAX_PARAMETERS = 65535 };
 
 scope *scope_open(binder *bind, scope *outer)
 {
-    scope *opened = ARENA_NEW(bind->memory, scope);
-
-    opened->outer = outer;
-    return opened;
+    return ARENA_MAKE(bind->memory, scope, .outer = outer);
 }
 
 scope *scope_beside(binder *bind, scope *outer, const name_space *names)
 {
-    scope *beside = scope_open(bind, outer);
-
-    beside->names = *names;
-    beside->clause = "FROM";
-    return beside;
+    return ARENA_MAKE(bind->memory, scope, .outer = outer, .names = *names, .clause = "FROM");
 }
 
 name_space scope_names_of(binder *bind, sql_source *source)
@@ -279,13 +272,10 @@ static sql_variable *numbered_variable(binder *bind, int number, sql_place at)
     }
     while (parameters->count < (size_t)number) LIST_PUSH(bind->memory, *parameters, NULL);
     sql_variable **slot = &parameters->items[number - 1];
-    if (!*slot) {
-        *slot = ARENA_NEW(bind->memory, sql_variable);
-        **slot = (sql_variable){.name = arena_format(bind->memory, "$%d", number),
-                                .type = {.kind = TYPE_TEXT},
-                                .nullable = true,
-                                .untyped = true};
-    }
+    if (!*slot)
+        *slot = ARENA_MAKE(bind->memory, sql_variable,
+                           .name = arena_format(bind->memory, "$%d", number),
+                           .type = PLAIN_TYPE(TYPE_TEXT), .nullable = true, .untyped = true);
     return *slot;
 }
 

@@ -69,9 +69,8 @@ sql_statement *bind_open_statement(binder *bind, const sql_text *text)
 {
     const parse_node *node = binder_parse(bind, text, PARSE_STATEMENT);
     scope *in = node ? with_open(bind, NULL, with_of_write(node)) : NULL;
-    sql_statement *made = ARENA_NEW(bind->memory, sql_statement);
+    sql_statement *made = ARENA_MAKE(bind->memory, sql_statement, .text = text);
 
-    made->text = text;
     if (!in || !bind_by_kind(bind, in, node, made) || !with_close(bind, in, NULL)) return NULL;
     made->locks_rows = bind->locks_rows;
     return bind->work_left ? made : NULL;

@@ -28,19 +28,18 @@ static catalog_key_parts copy_parts(arena *memory, const ddl_item *item,
 /* Each builder gives the name in what it built, which validation fills in if it is missing. */
 static catalog_name *build_key(arena *memory, const ddl_item *item, catalog_indexes *indexes)
 {
-    catalog_index *index = ARENA_NEW(memory, catalog_index);
+    catalog_index *index = ARENA_MAKE(memory, catalog_index, .kind = item->key_kind,
+                                      .parts = copy_parts(memory, item, &item->parts));
 
-    *index =
-        (catalog_index){.kind = item->key_kind, .parts = copy_parts(memory, item, &item->parts)};
     LIST_PUSH(memory, *indexes, index);
     return &index->name;
 }
 
 static catalog_name *build_check(arena *memory, const ddl_item *item, catalog_table *table)
 {
-    catalog_check *check = ARENA_NEW(memory, catalog_check);
+    catalog_check *check =
+        ARENA_MAKE(memory, catalog_check, .condition = sql_of(&item->part, &item->sql));
 
-    check->condition = sql_of(&item->part, &item->sql);
     LIST_PUSH(memory, table->checks, check);
     return &check->name;
 }
@@ -92,9 +91,8 @@ static catalog_column *build_column(arena *memory, const ddl_relation *table,
 
 catalog *ddl_build(const ddl_schema *schema, arena *memory)
 {
-    catalog *model = ARENA_NEW(memory, catalog);
+    catalog *model = ARENA_MAKE(memory, catalog, .memory = memory);
 
-    model->memory = memory;
     LIST_EACH (relation, schema->relations) {
         if (relation->part.left_out) continue;
         catalog_table table = {.name = {relation->name, place_of(&relation->part)}};

@@ -63,13 +63,12 @@ ddl_relation *ddl_relation_of(const ddl_reader *in, const PgQuery__RangeVar *ran
 
 ddl_relation *ddl_add_relation(ddl_schema *schema, ddl_name name, const char *kind, size_t line)
 {
-    ddl_relation *relation = ARENA_NEW(schema->memory, ddl_relation);
-
-    relation->original = name;
-    relation->serial = schema->relations_made++;
-    relation->part.line = line;
-    relation->part.what =
+    const char *what =
         arena_format(schema->memory, "%s \"%s\"", kind, ddl_show_name(schema->memory, name));
+    ddl_relation *relation =
+        ARENA_MAKE(schema->memory, ddl_relation, .original = name,
+                   .part = {.line = line, .what = what}, .serial = schema->relations_made++);
+
     LIST_PUSH(schema->memory, schema->relations, relation);
     return relation;
 }

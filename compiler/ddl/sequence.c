@@ -12,8 +12,8 @@ static ddl_sequence *sequence_named(ddl_reader *in, ddl_name name)
                        offsetof(ddl_sequence, name), name, &schema->path);
 
     if (sequence) return sequence;
-    sequence = ARENA_NEW(schema->memory, ddl_sequence);
-    *sequence = (ddl_sequence){ddl_declare_name(in, name), in->line, .next = 1, .step = 1};
+    sequence = ARENA_MAKE(schema->memory, ddl_sequence, ddl_declare_name(in, name), in->line,
+                          .next = 1, .step = 1);
     LIST_PUSH(schema->memory, schema->sequences, sequence);
     return sequence;
 }

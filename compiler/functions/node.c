@@ -52,8 +52,8 @@ const char *typing_type_name(const sql_typing *typing, const sql_expr *expr)
 sql_expr *typing_node(arena *memory, sql_expr_kind kind, data_type type, sql_place at,
                       sql_expr *const *args, size_t count)
 {
-    sql_expr *node = ARENA_NEW(memory, sql_expr);
-    *node = (sql_expr){.kind = kind, .type = type, .at = at};
+    sql_expr *node = ARENA_MAKE(memory, sql_expr, .kind = kind, .type = type, .at = at);
+
     for (size_t arg = 0; arg < count; arg++) {
         LIST_PUSH(memory, node->args, args[arg]);
         node->nullable |= args[arg]->nullable;

@@ -455,9 +455,9 @@ sql_query *tree_groups(arena *memory, const sql_query *query)
 
 sql_query *tree_combine(arena *memory, sql_query *left, sql_query_kind kind, sql_query *right)
 {
-    sql_query *query = ARENA_NEW(memory, sql_query);
+    sql_query *query =
+        ARENA_MAKE(memory, sql_query, .kind = kind, .at = left->at, .left = left, .right = right);
 
-    *query = (sql_query){.kind = kind, .at = left->at, .left = left, .right = right};
     LIST_EACH (column, left->columns) {
         column.nullable |= right->columns.items[column_at].nullable;
         LIST_PUSH(memory, query->columns, column);
