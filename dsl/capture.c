@@ -222,11 +222,10 @@ static const dsl_term *capture_value(capturer *in, int index, const script_token
         term->boolean = lua_toboolean(in->lua, index);
         break;
     case LUA_TNUMBER:
-        term->kind = lua_isinteger(in->lua, index) ? TERM_INTEGER : TERM_NUMBER;
-        if (term->kind == TERM_INTEGER)
-            term->integer = lua_tointeger(in->lua, index);
-        else
-            term->number = lua_tonumber(in->lua, index);
+        term->kind = TERM_NUMBER;
+        term->number = lua_tonumber(in->lua, index);
+        term->is_integer = lua_isinteger(in->lua, index);
+        term->integer = lua_tointeger(in->lua, index);
         break;
     case LUA_TSTRING: capture_string(in, term, index, token); break;
     case LUA_TTABLE: capture_table(in, term, index, token); break;

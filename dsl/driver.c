@@ -146,7 +146,7 @@ static dsl_value read_scalar(lua_State *lua, const char *name)
     return value;
 }
 
-static void refuse_strangers(lua_State *lua, const char *owner, const catalog_columns *fields)
+static void refuse_unknown_names(lua_State *lua, const char *owner, const catalog_columns *fields)
 {
     const char *names[CATALOG_MAX_COLUMNS];
     string_list known = {.items = names};
@@ -171,7 +171,7 @@ static void refuse_strangers(lua_State *lua, const char *owner, const catalog_co
 static void read_record(lua_State *lua, const char *owner, const catalog_columns *fields,
                         size_t first)
 {
-    refuse_strangers(lua, owner, fields);
+    refuse_unknown_names(lua, owner, fields);
     LIST_EACH (field, *fields) {
         lua_pushstring(lua, field->name.text);
         if (lua_rawget(lua, -2) == LUA_TNIL && field->not_null)

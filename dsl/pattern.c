@@ -1,6 +1,7 @@
 /*
- * The rehearsal backtracks in the order that the Lua manual lays down, so it takes the steps that
- * Lua will. Where Lua would refuse the pattern, it ends, and leaves the message to Lua.
+ * This simulates a match to count its steps. It backtracks in the order that the Lua manual lays
+ * down, so it takes the steps that Lua will. Where Lua would refuse the pattern, it ends, and
+ * leaves the message to Lua.
  */
 #include "dsl/pattern.h"
 
@@ -14,20 +15,20 @@ typedef struct capture {
     bool is_position;
 } capture;
 
-typedef struct rehearsal {
+typedef struct matcher {
     const char *subject, *subject_end, *pattern_end;
     uint64_t steps, limit;
     bool refused;
     int depth, capture_count;
     capture captures[MAX_CAPTURES];
-} rehearsal;
+} matcher;
 
-static bool is_over(const rehearsal *state)
+static bool is_over(const matcher *state)
 {
     return state->refused || state->steps > state->limit;
 }
 
-static const char *refuse(rehearsal *state)
+static const char *refuse(matcher *state)
 {
     state->refused = true;
     return NULL;
@@ -45,7 +46,7 @@ static bool in_class(unsigned char byte, unsigned char letter)
 }
 
 /* Whether the one-character item from `item` to `end` takes `character`. */
-static bool takes(rehearsal *state, const char *item, const char *end, char character)
+static bool takes(matcher *state, const char *item, const char *end, char character)
 {
     const unsigned char *at = (const unsigned char *)item, *last = (const unsigned char *)end - 1;
     unsigned char byte = (unsigned char)character;
@@ -65,7 +66,7 @@ static bool takes(rehearsal *state, const char *item, const char *end, char char
     return found != negated;
 }
 
-static const char *item_end(rehearsal *state, const char *item)
+static const char *item_end(matcher *state, const char *item)
 {
     const char *at = item + 1 + (*item == '%');
 
@@ -79,9 +80,9 @@ static const char *item_end(rehearsal *state, const char *item)
     return at > state->pattern_end ? refuse(state) : at;
 }
 
-static const char *match(rehearsal *state, const char *at, const char *item);
+static const char *match(matcher *state, const char *at, const char *item);
 
-static const char *match_deeper(rehearsal *state, const char *at, const char *item)
+static const char *match_deeper(matcher *state, const char *at, const char *item)
 {
     if (state->depth == MAX_DEPTH) return refuse(state);
     state->depth++;
@@ -90,7 +91,7 @@ static const char *match_deeper(rehearsal *state, const char *at, const char *it
     return at;
 }
 
-static const char *match_capture(rehearsal *state, const char *at, const char *item)
+static const char *match_capture(matcher *state, const char *at, const char *item)
 {
     int number = state->capture_count;
 
@@ -109,7 +110,7 @@ static const char *match_capture(rehearsal *state, const char *at, const char *i
     return at;
 }
 
-static const char *match_balanced(rehearsal *state, const char *at, const char *pair)
+static const char *match_balanced(matcher *state, const char *at, const char *pair)
 {
     size_t open = 1;
 
@@ -125,7 +126,7 @@ static const char *match_balanced(rehearsal *state, const char *at, const char *
     return NULL;
 }
 
-static const char *match_again(rehearsal *state, const char *at, int number)
+static const char *match_again(matcher *state, const char *at, int number)
 {
     if (number < 0 || number >= state->capture_count || !state->captures[number].to)
         return refuse(state);
@@ -139,7 +140,7 @@ static const char *match_again(rehearsal *state, const char *at, int number)
 }
 
 /* Matches %b, %f or %1, and moves `item` past it. */
-static const char *match_special(rehearsal *state, const char *at, const char **item)
+static const char *match_special(matcher *state, const char *at, const char **item)
 {
     char letter = (*item)[1];
     const char *operand = *item += 2;
@@ -158,8 +159,7 @@ static const char *match_special(rehearsal *state, const char *at, const char **
 }
 
 /* The item is known to take the character at `at`, and `*end` is its quantifier. */
-static const char *match_repeated(rehearsal *state, const char *at, const char *item,
-                                  const char *end)
+static const char *match_repeated(matcher *state, const char *at, const char *item, const char *end)
 {
     const char *least = at + (*end == '+'), *rest;
     const char *most = *end == '?' ? at + 1 : state->subject_end;
@@ -176,7 +176,7 @@ static const char *match_repeated(rehearsal *state, const char *at, const char *
 }
 
 /* Returns where the match of the pattern from `item` on ends, or NULL. */
-static const char *match(rehearsal *state, const char *at, const char *item)
+static const char *match(matcher *state, const char *at, const char *item)
 {
     while (at && (state->steps++, item < state->pattern_end)) {
         if (is_over(state)) return NULL;
@@ -223,10 +223,10 @@ uint64_t pattern_cost(const pattern_search *search, uint64_t limit)
 {
     if (search->plain) return plain_cost(search, limit);
 
-    rehearsal state = {.subject = search->subject,
-                       .subject_end = search->subject + search->subject_size,
-                       .pattern_end = search->pattern + search->pattern_size,
-                       .limit = limit};
+    matcher state = {.subject = search->subject,
+                     .subject_end = search->subject + search->subject_size,
+                     .pattern_end = search->pattern + search->pattern_size,
+                     .limit = limit};
     bool anchored = search->anchors && search->pattern[0] == '^';
     const char *last_end = NULL;
 

@@ -15,7 +15,7 @@ typedef struct pattern_search {
     bool repeated; /* it goes on after a match */
 } pattern_search;
 
-/* Rehearses the search, and returns its steps, or a number over `limit` as soon as it has one. */
+/* Simulates the search, and returns its steps, or a number over `limit` as soon as it has one. */
 uint64_t pattern_cost(const pattern_search *search, uint64_t limit);
 
 #endif

@@ -22,40 +22,28 @@ static void build_parameter(builder *out, const dsl_phrase *phrase, catalog_colu
     LIST_PUSH(out->memory, *parameters, parameter);
 }
 
-static void build_rows(builder *out, const dsl_phrase *phrase, catalog_columns *parameters)
+/* Reads a procedure's parameters or, `in_rows`, the columns of a `rows` parameter. */
+static void build_parameters(builder *out, const dsl_term *list, bool in_rows,
+                             catalog_columns *parameters)
 {
-    catalog_column *rows = ARENA_NEW(out->memory, catalog_column);
-    const dsl_term *list = phrase_named_list(out, phrase, &rows->name, NULL);
-
     if (!list) return;
-
-    dsl_terms items = term_items(out, list);
-
-    rows->is_rows = rows->not_null = true;
-    LIST_EACH (item, items) {
-        if (term_is_column(item))
-            build_parameter(out, item->phrase, &rows->fields);
-        else
-            term_unexpected(out, item, "a column such as integer \"id\"");
-    }
-    LIST_PUSH(out->memory, *parameters, rows);
-}
-
-static void build_parameters(builder *out, const dsl_phrase *phrase, catalog_columns *parameters)
-{
-    const dsl_term *list = phrase_list(out, phrase, NULL);
-
-    if (!list) return;
-
     dsl_terms items = term_items(out, list);
 
     LIST_EACH (item, items) {
-        if (term_is_column(item))
+        if (term_is_column(item)) {
             build_parameter(out, item->phrase, parameters);
-        else if (term_has_role(item, WORD_ROWS))
-            build_rows(out, item->phrase, parameters);
-        else
-            term_unexpected(out, item, "a parameter such as integer \"id\"");
+        } else if (term_has_role(item, WORD_ROWS) && !in_rows) {
+            catalog_column *rows =
+                ARENA_MAKE(out->memory, catalog_column, .is_rows = true, .not_null = true);
+            const dsl_term *fields = phrase_named_list(out, item->phrase, &rows->name, NULL);
+
+            build_parameters(out, fields, true, &rows->fields);
+            if (fields) LIST_PUSH(out->memory, *parameters, rows);
+        } else {
+            term_unexpected(out, item,
+                            in_rows ? "a column such as integer \"id\""
+                                    : "a parameter such as integer \"id\"");
+        }
     }
 }
 
@@ -157,7 +145,8 @@ void build_procedure(builder *out, const dsl_phrase *phrase)
         else if (parameter_lists++)
             diagnose(out->found, item->at, "42601", "a procedure takes only one params list");
         else
-            build_parameters(out, item->phrase, &procedure->parameters);
+            build_parameters(out, phrase_list(out, item->phrase, NULL), false,
+                             &procedure->parameters);
     }
     LIST_PUSH(out->memory, out->model->procedures, procedure);
 }

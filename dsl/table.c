@@ -126,10 +126,8 @@ static void build_check(builder *out, const dsl_clause *clause, catalog_table *t
 
 static int read_size(builder *out, const dsl_term *term, int least, int otherwise)
 {
-    double size = term->kind == TERM_INTEGER ? (double)term->integer : term->number;
-
-    if (term->kind != TERM_NUMBER && !term_expect(out, term, TERM_INTEGER, "a number"))
-        return otherwise;
+    if (!term_expect(out, term, TERM_NUMBER, "a number")) return otherwise;
+    double size = term->number;
     if (size >= least && size <= INT_MAX && size == (int)size) return (int)size;
     diagnose(out->found, term->at, "22023", "%g is not a valid length, precision or scale", size);
     return otherwise;
@@ -159,11 +157,13 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
     return column;
 }
 
-/* The shortest SQL that reads back as `number`. */
-static const char *spell_number(arena *memory, double number)
+/* The shortest SQL that reads back as the same number. */
+static const char *spell_number(arena *memory, const dsl_term *term)
 {
+    double number = term->number;
     char *text = NULL;
 
+    if (term->is_integer) return arena_format(memory, "%" PRId64, term->integer);
     if (isnan(number)) return "'NaN'";
     if (isinf(number)) return number > 0 ? "'Infinity'" : "'-Infinity'";
     for (int digits = 15; digits <= 17 && (!text || strtod(text, NULL) != number); digits++)
@@ -185,8 +185,7 @@ static void read_default(builder *out, const dsl_clause *method, catalog_column 
                  column->name.text);
     switch (value->kind) {
     case TERM_BOOLEAN: text = value->boolean ? "true" : "false"; break;
-    case TERM_INTEGER: text = arena_format(out->memory, "%" PRId64, value->integer); break;
-    case TERM_NUMBER: text = spell_number(out->memory, value->number); break;
+    case TERM_NUMBER: text = spell_number(out->memory, value); break;
     default: term_text(out, value, "SQL, a number or a boolean", &column->default_value); return;
     }
     column->default_value = (sql_text){text, strlen(text), value->at, true, NULL};

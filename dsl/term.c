@@ -24,13 +24,8 @@ bool term_is_column(const dsl_term *term)
 void term_unexpected(builder *out, const dsl_term *term, const char *what)
 {
     static const char *const kinds[] = {
-        [TERM_NIL] = "nil",
-        [TERM_BOOLEAN] = "a boolean",
-        [TERM_INTEGER] = "a number",
-        [TERM_NUMBER] = "a number",
-        [TERM_STRING] = "a string",
-        [TERM_LIST] = "a list",
-        [TERM_FUNCTION] = "a function",
+        [TERM_NIL] = "nil",         [TERM_BOOLEAN] = "a boolean", [TERM_NUMBER] = "a number",
+        [TERM_STRING] = "a string", [TERM_LIST] = "a list",       [TERM_FUNCTION] = "a function",
     };
 
     if (term->kind != TERM_PHRASE)

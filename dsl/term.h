@@ -1,4 +1,8 @@
-/* What a DSL file said, as plain data: running it makes these, and building reads them. */
+/*
+ * What a DSL file said, as plain data: running it makes these, and building reads them. A word is
+ * one of the DSL's globals, a phrase is a chain of calls that starts with a word, and a term is a
+ * copy of a Lua value that was passed to one of those calls.
+ */
 #ifndef DSL_TERM_H
 #define DSL_TERM_H
 
@@ -44,7 +48,6 @@ static inline bool dsl_word_declares(const dsl_word *word)
 typedef enum term_kind {
     TERM_NIL,
     TERM_BOOLEAN,
-    TERM_INTEGER,
     TERM_NUMBER,
     TERM_STRING,
     TERM_LIST,
@@ -67,8 +70,11 @@ struct dsl_term {
     position at;
     union {
         bool boolean;
-        int64_t integer;
-        double number;
+        struct {
+            double number;
+            bool is_integer;
+            int64_t integer; /* its exact value, if it is one */
+        };
         sql_text string;
         struct {
             dsl_terms items;

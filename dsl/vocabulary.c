@@ -119,7 +119,7 @@ static int return_upvalue(lua_State *lua)
 static int find_method(lua_State *lua)
 {
     const dsl_phrase *phrase = *(dsl_phrase **)luaL_checkudata(lua, 1, PHRASE_TYPE);
-    const string_list known = {methods, sizeof methods / sizeof *methods, 0};
+    const string_list known = {methods, COUNT_OF(methods), 0};
     const char *name = luaL_tolstring(lua, 2, NULL), *meant = NULL;
 
     LIST_EACH (method, known)
@@ -148,7 +148,7 @@ static const char *closest_global(lua_State *lua, const char *name)
     const char *names[MAX_GLOBALS_SUGGESTED];
     string_list known = {.items = names};
 
-    for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++)
+    for (size_t i = 0; i < COUNT_OF(synonyms); i++)
         if (strcmp(synonyms[i][0], name) == 0) return synonyms[i][1];
     for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
         if (lua_type(lua, -2) == LUA_TSTRING && known.count < MAX_GLOBALS_SUGGESTED)
@@ -162,7 +162,7 @@ static bool is_withheld(const char *name)
                                            "dofile", "package",   "loadfile",
                                            "debug",  "coroutine", "collectgarbage"};
 
-    for (size_t i = 0; i < sizeof withheld / sizeof *withheld; i++)
+    for (size_t i = 0; i < COUNT_OF(withheld); i++)
         if (strcmp(withheld[i], name) == 0) return true;
     return false;
 }

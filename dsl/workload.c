@@ -21,13 +21,8 @@ static void build_setup(builder *out, const dsl_phrase *phrase, dsl_workload *wo
 
 static double read_weight(builder *out, const dsl_term *weight)
 {
-    if (!weight) return 1;
-    if (weight->kind != TERM_NUMBER && !term_expect(out, weight, TERM_INTEGER, "a number"))
-        return 1;
-
-    double value = weight->kind == TERM_INTEGER ? (double)weight->integer : weight->number;
-
-    if (value >= 0 && isfinite(value)) return value;
+    if (!weight || !term_expect(out, weight, TERM_NUMBER, "a number")) return 1;
+    if (weight->number >= 0 && isfinite(weight->number)) return weight->number;
     diagnose(out->found, weight->at, "22023", "a weight must be finite and not negative");
     return 1;
 }

@@ -79,8 +79,7 @@ bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements)
     if (NODE_IS(array, A_ARRAY_EXPR)) {
         for (size_t i = 0; i < array->a_array_expr->n_elements; i++)
             LIST_PUSH(bind->memory, *elements, array->a_array_expr->elements[i]);
-    } else if (!NODE_IS(array, A_CONST) ||
-               array->a_const->val_case != PG_QUERY__A__CONST__VAL_SVAL) {
+    } else if (!CONSTANT_IS(array, SVAL)) {
         return binder_unsupported(bind, at,
                                   "ANY or ALL over anything but a subquery, ARRAY[…] or '{…}'");
     } else if (!read_literal(bind->memory, array->a_const, elements)) {

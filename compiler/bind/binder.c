@@ -20,9 +20,9 @@ void binder_begin(binder *bind, const sql_text *text)
 
 const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal)
 {
-    parse_tree tree;
+    parse_tree tree = parse_sql(bind->memory, text, goal, bind->found);
 
-    if (!parse_sql(bind->memory, text, goal, &tree, bind->found)) return NULL;
+    if (!tree.root) return NULL;
     binder_begin(bind, text);
     bind->shift = tree.shift;
     return tree.root;

@@ -35,7 +35,7 @@ typedef struct binder {
     sql_exprs untyped_uses;         /* of those, made before a later use decides the type */
     const sql_procedure *procedure; /* a step's */
     sql_variables variables;        /* the `:name`s in scope, innermost last */
-    bool variables_unknown;         /* an earlier step failed, so a missing name is no news */
+    bool variables_unknown;         /* an earlier step failed, so a missing name is not reported */
 
     /* Set by binder_parse. */
     sql_typing typing;
@@ -45,14 +45,14 @@ typedef struct binder {
     size_t expression_depth;
     size_t work_left; /* stops `with` and shared operands from growing a short text without end */
     bool locks_rows;
-    size_t random_calls; /* bound so far, but for those in samples */
+    size_t random_calls; /* bound so far, except those in samples (see draw.c) */
     sql_exprs draws;     /* the random operands of the expressions being bound */
 } binder;
 
 /* ---- binder.c ---- */
 
-void binder_begin(binder *bind,
-                  const sql_text *text); /* binder_parse, for a text that is not SQL */
+/* Takes the place of binder_parse for a text that is not SQL. */
+void binder_begin(binder *bind, const sql_text *text);
 const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal);
 sql_place binder_place(binder *bind, int location);
 sql_place binder_place_of(binder *bind, const parse_node *node);

@@ -1,7 +1,10 @@
 /*
- * Random values, and calls of impure C. Much of SQL is bound as a tree that has an operand or a
- * query in several places, which must all see one draw. An operand is then computed first, by an
- * SQL_LET, and a query becomes a sample, whose rows are kept.
+ * Evaluates each random value, and each call of impure C, only once.
+ *
+ * Binding often puts one operand or query in several places of the tree: `x between a and b` reads
+ * `x` twice. If that is random, every place must see the same value, which is called a draw. Such
+ * an operand is computed first, by an SQL_LET. Such a query is marked as a sample, which means that
+ * its rows are computed once and kept.
  */
 #include "compiler/bind/binder.h"
 

@@ -50,11 +50,6 @@ static sql_expr *bind_variable_use(binder *bind, const PgQuery__ParamRef *node)
 
 /* ---- Casts ---- */
 
-static bool is_constant(const parse_node *node, PgQuery__AConst__ValCase kind)
-{
-    return NODE_IS(node, A_CONST) && node->a_const->val_case == kind;
-}
-
 /* The parser gives an interval's fields as a mask with one bit for each. */
 static const char *interval_unit(int mask)
 {
@@ -71,7 +66,7 @@ static sql_expr *bind_interval(binder *bind, const parse_node *operand, const in
 {
     const char *unit = count == 1 ? interval_unit(modifiers[0]) : NULL;
 
-    if (!is_constant(operand, PG_QUERY__A__CONST__VAL_SVAL))
+    if (!CONSTANT_IS(operand, SVAL))
         return binder_unsupported(bind, at, "an interval that is not a literal");
     if (count && !unit)
         return binder_unsupported(bind, at, "an interval with a precision or a range of fields");
@@ -86,7 +81,7 @@ static bool bind_type_modifiers(binder *bind, const PgQuery__TypeName *type, sql
     if (type->n_typmods > MAX_TYPE_MODIFIERS)
         return binder_error(bind, at, "22023", "invalid type modifier");
     for (size_t i = 0; i < type->n_typmods; i++) {
-        if (!is_constant(type->typmods[i], PG_QUERY__A__CONST__VAL_IVAL))
+        if (!CONSTANT_IS(type->typmods[i], IVAL))
             return binder_error(bind, at, "42601", "type modifiers must be integer constants");
         modifiers[i] = type->typmods[i]->a_const->ival->ival;
     }

@@ -27,12 +27,11 @@ static sql_expr *connect_two(binder *bind, sql_place at, sql_expr *left, sql_exp
 
 static bool is_positive_literal(const parse_node *node)
 {
-    return node && NODE_IS(node, A_CONST) &&
-           node->a_const->val_case == PG_QUERY__A__CONST__VAL_IVAL && node->a_const->ival->ival > 0;
+    return node && CONSTANT_IS(node, IVAL) && node->a_const->ival->ival > 0;
 }
 
 /* Duplicates change no `exists` or `in`, and `limit 1` no `exists`. Without them, a view needs no
- * helper for the subquery, and a query can seek in it. */
+ * hidden view for the subquery, and a query can seek in it. */
 static PgQuery__SelectStmt without_needless_clauses(const PgQuery__SubLink *node)
 {
     PgQuery__SelectStmt select = *node->subselect->select_stmt;

@@ -84,7 +84,7 @@ bool statement_settle(binder *bind, sql_statement *statement)
     return true;
 }
 
-/* This is where a quotient leaves, so it is rounded. */
+/* A result cannot hold a numeric, such as a quotient, so each is rounded to a decimal. */
 static bool round_results(binder *bind, sql_statement *statement)
 {
     sql_columns shown = {0};

@@ -171,7 +171,7 @@ static void keep_unique_by_view(ddl_reader *in, const ddl_relation *table,
         buffer_printf(&query, "%s", ddl_quote_name(in->scratch, column));
         add_part(in, &key.parts, column, false);
     }
-    buffer_printf(&query, " from %s%s.%s", table->has_heirs ? "only " : "",
+    buffer_printf(&query, " from %s%s.%s", table->has_children ? "only " : "",
                   ddl_quote_name(in->scratch, table->original.schema),
                   ddl_quote_name(in->scratch, table->original.name));
     if (statement->where_clause)

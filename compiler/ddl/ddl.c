@@ -300,20 +300,18 @@ ddl_outcome ddl_read(ddl_schema *schema, arena *scratch, const char *text, size_
     ddl_reader in = {
         schema, scratch, {scratch, arena_string(scratch, text, size), .size = size}, .line = line};
     diagnostics found = {.memory = scratch};
-    parse_tree tree;
 
     *rows = (ddl_rows){0};
-    if (!parse_sql(scratch, &(sql_text){in.source.text, .size = size}, PARSE_STATEMENT, &tree,
-                   &found)) {
+    in.root =
+        parse_sql(scratch, &(sql_text){in.source.text, .size = size}, PARSE_STATEMENT, &found).root;
+    if (!in.root) {
         if (is_incomplete(&in, found.all.items[0])) return DDL_INCOMPLETE;
         ddl_leave_statement(&in, found.all.items[0]->message);
         bool has_data = strncasecmp(text, "copy", 4) == 0 && strcasestr(in.source.text, "stdin");
         return has_data ? DDL_COPY : DDL_DONE;
     }
-    in.root = tree.root;
-    if (NODE_IS(tree.root, INSERT_STMT)) return ddl_read_insert(&in, tree.root->insert_stmt, rows);
-    if (NODE_IS(tree.root, COPY_STMT)) return ddl_read_copy(&in, tree.root->copy_stmt, rows);
-    if (!read_definition(&in, tree.root) && !read_other(&in, tree.root))
-        ddl_leave_statement(&in, NULL);
+    if (NODE_IS(in.root, INSERT_STMT)) return ddl_read_insert(&in, in.root->insert_stmt, rows);
+    if (NODE_IS(in.root, COPY_STMT)) return ddl_read_copy(&in, in.root->copy_stmt, rows);
+    if (!read_definition(&in, in.root) && !read_other(&in, in.root)) ddl_leave_statement(&in, NULL);
     return DDL_DONE;
 }

@@ -41,7 +41,7 @@ typedef struct ddl_type {
 } ddl_type;
 
 typedef struct ddl_sequence {
-    ddl_name name;
+    ddl_name name; /* first, for ddl_find_named */
     size_t line;
     int64_t next, step;
     size_t users;
@@ -84,8 +84,8 @@ typedef struct ddl_item {
 } ddl_item;
 
 struct ddl_relation {
+    ddl_name original; /* first, for ddl_find_named */
     ddl_part part;
-    ddl_name original;
     const char *name; /* in Tenon; set by ddl_settle */
     const char *comment;
     LIST(ddl_column *) columns;
@@ -94,8 +94,8 @@ struct ddl_relation {
     ddl_sql query;                  /* a view's */
     string_list unordered, foreign; /* names of columns that text stands in for */
     ddl_relation *whole;            /* the table that it is a partition of */
-    bool has_heirs;
-    size_t serial; /* tells it from every other, dropped ones too */
+    bool has_children;              /* other tables inherit from it */
+    size_t serial;                  /* tells it from every other, dropped ones too */
     uint64_t rows; /* counted by their reader; from the first on, the columns are fixed */
 };
 

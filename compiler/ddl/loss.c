@@ -55,7 +55,7 @@ static bool may_have_rows(const ddl_reader *in, const PgQuery__RangeVar *range)
     const ddl_relation *table = ddl_relation_of(in, range);
 
     while (table && table->whole) table = table->whole;
-    return !table || table->rows || table->query.text || table->has_heirs;
+    return !table || table->rows || table->query.text || table->has_children;
 }
 
 static bool lacks_added_column(const ddl_reader *in, const PgQuery__AlterTableStmt *statement)

@@ -28,9 +28,8 @@ const char *ddl_show_name(arena *memory, ddl_name name)
     return arena_format(memory, "%s.%s", name.schema, name.name);
 }
 
-/* The newest comes first, as a dump's statements mostly speak of it. */
-void *ddl_find_named(const void *items, size_t count, size_t offset, ddl_name name,
-                     const string_list *path)
+/* It searches from the newest, which is the one that a dump's next statement usually names. */
+void *ddl_find_named(const void *items, size_t count, ddl_name name, const string_list *path)
 {
     for (size_t step = 0; step <= (name.schema ? 0 : path->count); step++) {
         const char *schema = name.schema          ? name.schema
@@ -38,13 +37,11 @@ void *ddl_find_named(const void *items, size_t count, size_t offset, ddl_name na
                                                   : "public";
 
         for (size_t i = count; i-- > 0;) {
-            char *item;
-            ddl_name known;
+            ddl_name *known;
 
-            memcpy((void *)&item, (const char *)items + i * sizeof item, sizeof item);
-            memcpy(&known, item + offset, sizeof known);
-            if (strcmp(known.name, name.name) == 0 && strcmp(known.schema, schema) == 0)
-                return item;
+            memcpy((void *)&known, (const char *)items + i * sizeof(void *), sizeof(void *));
+            if (strcmp(known->name, name.name) == 0 && strcmp(known->schema, schema) == 0)
+                return known;
         }
     }
     return NULL;
@@ -52,8 +49,8 @@ void *ddl_find_named(const void *items, size_t count, size_t offset, ddl_name na
 
 ddl_relation *ddl_find_relation(const ddl_schema *schema, ddl_name name, const string_list *path)
 {
-    return ddl_find_named((const void *)schema->relations.items, schema->relations.count,
-                          offsetof(ddl_relation, original), name, path);
+    return ddl_find_named((const void *)schema->relations.items, schema->relations.count, name,
+                          path);
 }
 
 ddl_relation *ddl_relation_of(const ddl_reader *in, const PgQuery__RangeVar *range)

@@ -9,7 +9,7 @@
 #define OBJECT(name) PG_QUERY__OBJECT_TYPE__OBJECT_##name
 
 struct ddl_user_type {
-    ddl_name name;
+    ddl_name name; /* first, for ddl_find_named */
     bool is_enum;
     string_list labels;
     ddl_type base; /* a domain's; the rest too */
@@ -18,7 +18,7 @@ struct ddl_user_type {
     LIST(ddl_sql) checks;
 };
 
-/* ---- ddl_text.c: parse trees have only the starts of things, so tokens give their ends ---- */
+/* ---- text.c: parse trees have only the starts of things, so tokens give their ends ---- */
 
 typedef struct ddl_token {
     PgQuery__Token kind;
@@ -41,7 +41,6 @@ size_t ddl_item_end(const ddl_text *source, size_t from); /* the `,`, `)` or `;`
 const char *ddl_slice(arena *memory, const ddl_text *source, size_t first, size_t end);
 
 const char *ddl_quote_name(arena *memory, const char *name); /* only if it needs it */
-const char *ddl_quote_string(arena *memory, const char *text);
 
 /* Calls `visit` on each message in the tree, a parent before its children. */
 typedef void (*ddl_visitor)(void *context, const ProtobufCMessage *message);
@@ -64,12 +63,12 @@ const char *ddl_keep(const ddl_reader *in, const char *text); /* NULL if it is e
 ddl_sql ddl_sql_between(ddl_reader *in, size_t first_token, size_t end_token);
 void ddl_leave_statement(ddl_reader *in, const char *cause); /* or NULL */
 
-/* ---- ddl_loss.c ---- */
+/* ---- loss.c ---- */
 
 /* Whether leaving the statement out would lose a table, a column's data or a row. */
 bool ddl_brings_data(ddl_reader *in);
 
-/* ---- ddl_name.c ---- */
+/* ---- name.c ---- */
 
 /* A name's schema is NULL if it has none. */
 ddl_name ddl_name_of(parse_node *const *parts, size_t count);
@@ -77,16 +76,15 @@ ddl_name ddl_name_of_range(const PgQuery__RangeVar *range);
 ddl_name ddl_declare_name(const ddl_reader *in, ddl_name name);
 const char *ddl_show_name(arena *memory, ddl_name name);
 
-/* `items` points to pointers to structs that have their ddl_name at `offset`. */
-void *ddl_find_named(const void *items, size_t count, size_t offset, ddl_name name,
-                     const string_list *path);
+/* `items` points to pointers to structs that start with their ddl_name. */
+void *ddl_find_named(const void *items, size_t count, ddl_name name, const string_list *path);
 ddl_relation *ddl_find_relation(const ddl_schema *schema, ddl_name name, const string_list *path);
 ddl_relation *ddl_relation_of(const ddl_reader *in, const PgQuery__RangeVar *range);
 ddl_relation *ddl_add_relation(ddl_schema *schema, ddl_name name, const char *kind, size_t line);
 size_t ddl_find_column(const ddl_relation *table, const char *name); /* or their count */
 bool ddl_is_listed(const string_list *names, const char *name);
 
-/* ---- ddl_type.c ---- */
+/* ---- type.c ---- */
 
 ddl_type ddl_resolve_type(const ddl_schema *schema, arena *memory, const PgQuery__TypeName *named,
                           const string_list *path);
@@ -96,7 +94,7 @@ void ddl_alter_enum(ddl_reader *in, const PgQuery__AlterEnumStmt *statement);
 void ddl_create_domain(ddl_reader *in, const PgQuery__CreateDomainStmt *statement);
 void ddl_alter_domain(ddl_reader *in, const PgQuery__AlterDomainStmt *statement);
 
-/* ---- ddl_sequence.c ---- */
+/* ---- sequence.c ---- */
 
 ddl_sequence *ddl_own_sequence(ddl_reader *in, const ddl_relation *table, const ddl_column *column,
                                parse_node *const *options, size_t count);
@@ -105,7 +103,7 @@ void ddl_define_sequence(ddl_reader *in, const PgQuery__RangeVar *name, parse_no
 ddl_sequence *ddl_nextval(ddl_reader *in, const parse_node *node); /* NULL if it is no such call */
 bool ddl_setval(ddl_reader *in, const PgQuery__FuncCall *call);
 
-/* ---- ddl_table.c and ddl_constraint.c ---- */
+/* ---- table.c and constraint.c ---- */
 
 void ddl_create_table(ddl_reader *in, const PgQuery__CreateStmt *statement);
 void ddl_alter_table(ddl_reader *in, const PgQuery__AlterTableStmt *statement);
@@ -119,7 +117,7 @@ void ddl_add_constraint(ddl_reader *in, ddl_relation *table, const char *column,
                         const PgQuery__Constraint *constraint);
 void ddl_create_index(ddl_reader *in, const PgQuery__IndexStmt *statement);
 
-/* ---- ddl_rows.c ---- */
+/* ---- rows.c ---- */
 
 ddl_outcome ddl_read_copy(ddl_reader *in, const PgQuery__CopyStmt *statement, ddl_rows *rows);
 ddl_outcome ddl_read_insert(ddl_reader *in, const PgQuery__InsertStmt *statement, ddl_rows *rows);
@@ -127,7 +125,7 @@ ddl_outcome ddl_read_insert(ddl_reader *in, const PgQuery__InsertStmt *statement
 /* The text of a constant, or of an array of them, as a column reads it; else NULL. */
 const char *ddl_constant_text(arena *memory, const parse_node *node);
 
-/* ---- ddl_translate.c ---- */
+/* ---- translate.c ---- */
 
 typedef enum ddl_sql_role { ROLE_VALUE, ROLE_CHECK, ROLE_VIEW } ddl_sql_role;
 

@@ -45,10 +45,12 @@ const char *ddl_constant_text(arena *memory, const parse_node *node)
     }
 }
 
-/* A partition's rows go to the table that it is a part of. With no `names`, there are `most` fields
- * at most. */
-static bool aim(ddl_reader *in, const PgQuery__RangeVar *range, string_list names, size_t most,
-                ddl_rows *rows)
+/*
+ * Sets the table that the rows go to, which for a partition is the partitioned table, and the
+ * column of each field. Without `names`, the fields fill the first `most` columns.
+ */
+static bool find_target(ddl_reader *in, const PgQuery__RangeVar *range, string_list names,
+                        size_t most, ddl_rows *rows)
 {
     ddl_relation *named = ddl_relation_of(in, range), *table = named;
 
@@ -104,7 +106,7 @@ ddl_outcome ddl_read_copy(ddl_reader *in, const PgQuery__CopyStmt *statement, dd
     for (size_t i = 0; i < statement->n_attlist; i++)
         LIST_PUSH(in->scratch, names, statement->attlist[i]->string->sval);
     if (is_plain)
-        aim(in, statement->relation, names, SIZE_MAX, rows);
+        find_target(in, statement->relation, names, SIZE_MAX, rows);
     else
         ddl_leave_statement(in, "only COPY FROM stdin in the text format is read");
     return has_data ? DDL_COPY : DDL_DONE;
@@ -179,8 +181,8 @@ ddl_outcome ddl_read_insert(ddl_reader *in, const PgQuery__InsertStmt *statement
     }
     for (size_t i = 0; i < statement->n_cols; i++)
         LIST_PUSH(in->scratch, names, statement->cols[i]->res_target->name);
-    if (!aim(in, statement->relation, names, values ? values->values_lists[0]->list->n_items : 0,
-             rows))
+    if (!find_target(in, statement->relation, names,
+                     values ? values->values_lists[0]->list->n_items : 0, rows))
         return DDL_DONE;
     if (!values) LIST_PUSH(in->scratch, rows->lines, in->line);
     for (size_t i = 0; values && i < values->n_values_lists; i++)

@@ -7,9 +7,8 @@
 static ddl_sequence *sequence_named(ddl_reader *in, ddl_name name)
 {
     ddl_schema *schema = in->schema;
-    ddl_sequence *sequence =
-        ddl_find_named((const void *)schema->sequences.items, schema->sequences.count,
-                       offsetof(ddl_sequence, name), name, &schema->path);
+    ddl_sequence *sequence = ddl_find_named((const void *)schema->sequences.items,
+                                            schema->sequences.count, name, &schema->path);
 
     if (sequence) return sequence;
     sequence = ARENA_MAKE(schema->memory, ddl_sequence, ddl_declare_name(in, name), in->line,
@@ -68,15 +67,14 @@ static ddl_sequence *sequence_in(ddl_reader *in, const parse_node *argument)
     while (NODE_IS(argument, TYPE_CAST)) argument = argument->type_cast->arg;
     const char *written = ddl_constant_text(in->scratch, argument);
     diagnostics found = {.memory = in->scratch};
-    parse_tree tree;
 
     if (!written) return NULL;
     const char *query = arena_format(in->scratch, "table %s", written);
-    if (!parse_sql(in->scratch, &(sql_text){query, .size = strlen(query)}, PARSE_STATEMENT, &tree,
-                   &found) ||
-        tree.root->select_stmt->n_from_clause != 1)
-        return NULL;
-    return sequence_named(in, ddl_name_of_range(tree.root->select_stmt->from_clause[0]->range_var));
+    const parse_node *root =
+        parse_sql(in->scratch, &(sql_text){query, .size = strlen(query)}, PARSE_STATEMENT, &found)
+            .root;
+    if (!root || root->select_stmt->n_from_clause != 1) return NULL;
+    return sequence_named(in, ddl_name_of_range(root->select_stmt->from_clause[0]->range_var));
 }
 
 ddl_sequence *ddl_nextval(ddl_reader *in, const parse_node *node)

@@ -2,6 +2,7 @@
 #include "compiler/ddl/reader.h"
 
 #include "catalog/base/source.h"
+#include "compiler/parse/names.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -69,7 +70,7 @@ static const char *enum_condition(arena *memory, const ddl_user_type *type, cons
 
     buffer_printf(&out, "%s %s", column, type->labels.count ? "in (" : "is null");
     LIST_EACH (label, type->labels)
-        buffer_printf(&out, "%s%s", ddl_quote_string(memory, label),
+        buffer_printf(&out, "%s%s", sql_quote(memory, label, '\''),
                       label_at + 1 < type->labels.count ? ", " : ")");
     return buffer_string(&out);
 }

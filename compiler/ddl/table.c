@@ -122,7 +122,7 @@ static void copy_columns(arena *memory, ddl_relation *table, const ddl_relation 
 
 static void inherit(ddl_reader *in, ddl_relation *table, ddl_relation *parent)
 {
-    parent->has_heirs = true;
+    parent->has_children = true;
     ddl_remark(in->schema, in->line,
                "%s no longer inherits: it has the columns of %s, which does not show its rows",
                table->part.what, parent->part.what);

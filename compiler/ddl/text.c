@@ -91,11 +91,6 @@ const char *ddl_quote_name(arena *memory, const char *name)
     return source.tokens.items[0].needs_quotes ? sql_quote_name(memory, name) : name;
 }
 
-const char *ddl_quote_string(arena *memory, const char *text)
-{
-    return sql_quote(memory, text, '\'');
-}
-
 void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context)
 {
     if (!message) return;

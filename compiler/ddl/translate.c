@@ -5,6 +5,8 @@
  */
 #include "compiler/ddl/reader.h"
 
+#include "compiler/parse/names.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -78,14 +80,14 @@ static void rename_relation(void *context, const ProtobufCMessage *message)
     if (!written.schema && ddl_is_listed(&self->with_names, written.name)) return;
 
     const ddl_relation *relation = ddl_find_relation(self->schema, written, &self->sql->path);
-    if (!relation || relation->whole || (relation->has_heirs && range->inh) ||
+    if (!relation || relation->whole || (relation->has_children && range->inh) ||
         self->role != ROLE_VIEW) {
         self->cause = arena_format(self->memory, "it reads \"%s\", which %s",
                                    ddl_show_name(self->memory, written),
-                                   !relation             ? "is not carried over"
-                                   : relation->whole     ? "is a partition"
-                                   : relation->has_heirs ? "other tables inherit from"
-                                                         : "only a view may do");
+                                   !relation                ? "is not carried over"
+                                   : relation->whole        ? "is a partition"
+                                   : relation->has_children ? "other tables inherit from"
+                                                            : "only a view may do");
         return;
     }
     add_names(self->memory, &self->owner->unordered, &relation->unordered);
@@ -139,7 +141,7 @@ static bool is_needless(const translator *self, const PgQuery__TypeCast *cast, d
     if (self->role == ROLE_VALUE && NODE_IS(self->tree.root, TYPE_CAST) &&
         self->tree.root->type_cast == cast && type.is_foreign)
         return true;
-    return is_plain_text(type) && cast->arg->a_const->val_case == PG_QUERY__A__CONST__VAL_SVAL;
+    return is_plain_text(type) && CONSTANT_IS(cast->arg, SVAL);
 }
 
 static void translate_cast(translator *self, const PgQuery__TypeCast *cast)
@@ -282,15 +284,16 @@ const char *ddl_translate(const ddl_schema *schema, arena *memory, const ddl_sql
                        role,   owner,  .source = {memory, sql->text, .size = strlen(sql->text)}};
     diagnostics found = {.memory = memory};
 
-    if (!parse_sql(memory, &(sql_text){sql->text, .size = self.source.size},
-                   role == ROLE_VIEW ? PARSE_STATEMENT : PARSE_EXPRESSION, &self.tree, &found)) {
+    self.tree = parse_sql(memory, &(sql_text){sql->text, .size = self.source.size},
+                          role == ROLE_VIEW ? PARSE_STATEMENT : PARSE_EXPRESSION, &found);
+    if (!self.tree.root) {
         *cause = found.all.items[0]->message;
         return NULL;
     }
     const parse_node *root = self.tree.root;
     const char *array =
         role == ROLE_VALUE && !NODE_IS(root, A_CONST) ? ddl_constant_text(memory, root) : NULL;
-    if (array) return ddl_quote_string(memory, array);
+    if (array) return sql_quote(memory, array, '\'');
 
     ddl_walk(&root->base, note_with_name, &self);
     ddl_walk(&root->base, rename_relation, &self);

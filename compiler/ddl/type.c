@@ -23,17 +23,14 @@ static const struct {
 
 static ddl_user_type *find_type(const ddl_schema *schema, ddl_name name, const string_list *path)
 {
-    return ddl_find_named((const void *)schema->types.items, schema->types.count,
-                          offsetof(ddl_user_type, name), name, path);
+    return ddl_find_named((const void *)schema->types.items, schema->types.count, name, path);
 }
 
 static int modifier(const PgQuery__TypeName *named, size_t place, int otherwise)
 {
     const parse_node *node = place < named->n_typmods ? named->typmods[place] : NULL;
-    bool given =
-        node && NODE_IS(node, A_CONST) && node->a_const->val_case == PG_QUERY__A__CONST__VAL_IVAL;
 
-    return given ? node->a_const->ival->ival : otherwise;
+    return node && CONSTANT_IS(node, IVAL) ? node->a_const->ival->ival : otherwise;
 }
 
 static void apply_modifiers(const PgQuery__TypeName *named, ddl_type *type)

@@ -244,7 +244,7 @@ static const struct special_name {
     call_rule rule;
     size_t fewest, most;
     const char *same_as;
-    bool yields; /* to a C function of its name, as all that are added later must */
+    bool yields; /* a C function of the schema may take its name; true of every new entry */
 } special_names[] = {
     {"age", .rule = typing_age, 1, 2, .yields = true},
     {"ceil", .rule = rounding, 1, 1},
@@ -290,7 +290,7 @@ bool sql_is_built_in(const char *name)
     for (const struct special_name *special = special_names; special->name; special++)
         if (strcmp(special->name, name) == 0) return !special->yields;
     const sql_function *function = first_overload(name);
-    return function && function->emission != EMIT_CALL; /* those yield too */
+    return function && function->emission != EMIT_CALL; /* C may take those names too */
 }
 
 static void *refuse_name(const sql_typing *typing, sql_place at, const char *name)

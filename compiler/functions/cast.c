@@ -259,7 +259,7 @@ data_type sql_result_type(const sql_expr *expr)
     return type;
 }
 
-/* Of two kinds that convert to each other, a char, a plain timestamp and a decimal give way. */
+/* Whether, of two kinds that convert to each other, `other` is preferred as the common type. */
 static bool gives_way(data_type type, data_type other)
 {
     return (type.kind == TYPE_CHAR && type_is_text(other)) ||

@@ -84,8 +84,8 @@ static bool hide_variable(parser *in, size_t colon, size_t end)
 
 /*
  * What stands between two brackets, or between `case` and `end`. Commas, `and`, `or` and `when`
- * part it into items that lie side by side in the tree, so a long list is not deep. Within an item
- * any operator or keyword may add a level, and so does each join and set operation.
+ * divide it into items that lie side by side in the tree, so a long list is not deep. Within an
+ * item any operator or keyword may add a level, and so does each join and set operation.
  */
 typedef struct nesting {
     bool is_case, in_between, has_logic, has_query;
@@ -235,15 +235,6 @@ static const PgQuery__ScanResult *scan_text(const parser *in)
     return result;
 }
 
-static const PgQuery__ParseResult *parse_text(const parser *in)
-{
-    parse_mistake mistake;
-    const PgQuery__ParseResult *result = parse_library_parse(in->memory, in->text, &mistake);
-
-    if (!result) report_error(in, &mistake);
-    return result;
-}
-
 const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found)
 {
     return scan_text(&(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0});
@@ -272,12 +263,12 @@ static const parse_node *only_expression(parser *in, const PgQuery__SelectStmt *
     return NULL;
 }
 
-bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *tree,
-               diagnostics *found)
+parse_tree parse_sql(arena *memory, const sql_text *sql, parse_goal goal, diagnostics *found)
 {
     parser in = {.memory = memory, .sql = sql, .found = found};
+    parse_mistake mistake;
 
-    if (!check_text(sql, found)) return false;
+    if (!check_text(sql, found)) return (parse_tree){0};
     in.shift = goal == PARSE_EXPRESSION ? sizeof expression_prefix - 1 : 0;
     in.text = arena_alloc(memory, in.shift + sql->size + 1);
     memcpy(in.text, expression_prefix, in.shift);
@@ -286,13 +277,13 @@ bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *
     /* No token adds more levels than it has bytes, so a short text needs no measuring. */
     if (sql->size >= SQL_MAX_DEPTH || strchr(in.text, ':')) {
         const PgQuery__ScanResult *scan = scan_text(&in);
-        if (!scan || !prepare_tokens(&in, scan)) return false;
+        if (!scan || !prepare_tokens(&in, scan)) return (parse_tree){0};
     }
-    const PgQuery__ParseResult *result = parse_text(&in);
+    const PgQuery__ParseResult *result = parse_library_parse(memory, in.text, &mistake);
+    if (!result) report_error(&in, &mistake);
     const parse_node *root = result ? only_statement(&in, result) : NULL;
     if (root && goal == PARSE_EXPRESSION) root = only_expression(&in, root->select_stmt);
-    *tree = (parse_tree){.root = root, .shift = in.shift};
-    return root != NULL;
+    return (parse_tree){.root = root, .shift = in.shift};
 }
 
 /* ---- Numbers ---- */

@@ -1,4 +1,4 @@
-/* SQL text to PostgreSQL's parse tree, in an arena. Only this folder includes this. */
+/* SQL text to PostgreSQL's parse tree, in an arena. */
 #ifndef COMPILER_PARSE_PARSE_H
 #define COMPILER_PARSE_PARSE_H
 
@@ -12,6 +12,8 @@ enum { SQL_MAX_DEPTH = 1000 };
 typedef PgQuery__Node parse_node;
 
 #define NODE_IS(node, kind) ((node)->node_case == PG_QUERY__NODE__NODE_##kind)
+#define CONSTANT_IS(node, kind)                                                                    \
+    (NODE_IS(node, A_CONST) && (node)->a_const->val_case == PG_QUERY__A__CONST__VAL_##kind)
 
 typedef enum parse_goal { PARSE_STATEMENT, PARSE_EXPRESSION } parse_goal;
 
@@ -20,9 +22,8 @@ typedef struct parse_tree {
     size_t shift; /* a node's location, less this, is its offset in the text */
 } parse_tree;
 
-/* A `:name` becomes the parameter `$0`, and keeps its place. Reports a mistake and gives false. */
-bool parse_sql(arena *memory, const sql_text *sql, parse_goal goal, parse_tree *tree,
-               diagnostics *found);
+/* A `:name` becomes the parameter `$0`, and keeps its place. After a mistake, `root` is NULL. */
+parse_tree parse_sql(arena *memory, const sql_text *sql, parse_goal goal, diagnostics *found);
 
 #define TOKEN(name) PG_QUERY__TOKEN__##name
 

@@ -1,7 +1,7 @@
 #include "compiler/parse/parse_library.h"
 
 #include "catalog/base/headroom.h"
-#include "compiler/parse/names.h"
+#include "catalog/base/locale.h"
 
 #include <pg_query.h>
 #include <pthread.h>
@@ -34,18 +34,14 @@ int parse_pthread_key_create(pthread_key_t *key, void (*destructor)(void *value)
 /* About twice the most that the library has been seen to allocate. */
 enum { HEADROOM_BYTES = 1 << 20, HEADROOM_PER_BYTE = 16, HEADROOM_PER_TOKEN = 1536 };
 
-static bool is_in_word(char c)
-{
-    return c != '$' && sql_continues_word(c);
-}
-
 /* It never counts too few: a token can start wherever a word does not go on. */
 static size_t estimate_tokens(const char *text)
 {
     size_t count = 0;
 
     for (const char *at = text; *at; at++)
-        count += *at != ' ' && (at == text || !is_in_word(at[-1]) || !is_in_word(*at));
+        count +=
+            *at != ' ' && (at == text || !ascii_is_word_byte(at[-1]) || !ascii_is_word_byte(*at));
     return count;
 }
 
