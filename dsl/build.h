@@ -1,5 +1,7 @@
-/* Turns phrases (see term.h) into declarations. No Lua runs here, and everything needs the arena's
- * guard. */
+/*
+ * Turns phrases (see term.h) into declarations. No Lua runs here, and everything needs the arena's
+ * guard.
+ */
 #ifndef DSL_BUILD_H
 #define DSL_BUILD_H
 

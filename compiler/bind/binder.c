@@ -157,11 +157,10 @@ sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const s
     if (args->count == 0) return sql_boolean_literal(&bind->typing, at, kind == SQL_AND);
     LIST_EACH (arg, *args) {
         if (!arg) return NULL;
-        if (arg->kind != kind) {
+        if (arg->kind == kind)
+            tree_append(bind->memory, &flat, &arg->args);
+        else
             LIST_PUSH(bind->memory, flat, arg);
-            continue;
-        }
-        LIST_EACH (inner, arg->args) LIST_PUSH(bind->memory, flat, inner);
     }
     if (flat.count == 1 && flat.items[0]->type.kind == TYPE_BOOLEAN) return flat.items[0];
     return sql_logic(&bind->typing, at, kind, &flat);

@@ -1,8 +1,6 @@
 /* Joins, and the names that they put in scope. */
 #include "compiler/bind/binder.h"
 
-#include <string.h>
-
 /* A part of a from clause. */
 typedef struct from_item {
     sql_from *from;
@@ -14,13 +12,12 @@ static bool bind_item(binder *bind, scope *in, const parse_node *node, from_item
 
 static sql_from *join_of(binder *bind, sql_from *left, sql_from *right)
 {
-    if (!left) return right;
-    return ARENA_MAKE(bind->memory, sql_from, .join = JOIN_INNER, .left = left, .right = right);
+    return left ? tree_join(bind->memory, left, JOIN_INNER, right, NULL) : right;
 }
 
 sql_from *from_cross(binder *bind, sql_from *left, sql_source *right)
 {
-    return join_of(bind, left, ARENA_MAKE(bind->memory, sql_from, .source = right));
+    return join_of(bind, left, tree_from(bind->memory, right));
 }
 
 /* ---- using and natural ---- */
@@ -267,7 +264,7 @@ static bool bind_leaf(binder *bind, scope *in, const parse_node *node, from_item
     if (in->siblings.sources.count == SQL_MAX_DEPTH)
         return binder_error(bind, source->at, "54001", "FROM may have %d relations at most",
                             SQL_MAX_DEPTH);
-    *made = (from_item){from_cross(bind, NULL, source), scope_names_of(bind, source), source->at};
+    *made = (from_item){tree_from(bind->memory, source), scope_names_of(bind, source), source->at};
     /* From PostgreSQL 16's grammar on, a subquery needs no alias. Only its columns have names. */
     if (NODE_IS(node, RANGE_SUBSELECT) && !node->range_subselect->alias)
         made->names.relations.count = 0;

@@ -1,8 +1,6 @@
 /* Select lists and `returning`: their `*`s, their names, and references to them. */
 #include "compiler/bind/binder.h"
 
-#include <string.h>
-
 enum { MAX_OUTPUTS = 1664 };
 
 static const char unnamed[] = "?column?";

@@ -73,7 +73,7 @@ static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_pl
     if (query->columns.count == 1) return expr;
     sql_source *source = source_of_query(bind, query, "subquery");
     expr->query = query_create(bind, at);
-    expr->query->from = from_cross(bind, NULL, source);
+    expr->query->from = tree_from(bind->memory, source);
     tree_output(bind->memory, expr->query, shape.name, sql_column_of(bind->memory, source, column));
     return expr;
 }
@@ -376,14 +376,13 @@ static sql_expr *bind_quantified_subquery(binder *bind, scope *in, const PgQuery
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
     draw_rows_once(bind, in, random_calls, query, node);
-    sql_expr *any = typing_node(bind->memory, SQL_ANY, boolean, at, NULL, 0);
-    any->source = source_of_query(bind, query, "subquery");
+    sql_source *rows = source_of_query(bind, query, "subquery");
     for (size_t i = 0; i < query->columns.count; i++)
-        LIST_PUSH(bind->memory, right, sql_column_of(bind->memory, any->source, i));
+        LIST_PUSH(bind->memory, right, sql_column_of(bind->memory, rows, i));
     sql_expr *test = quantified_test(bind, at, &left, name, &right, all);
     if (!test) return NULL;
-    LIST_PUSH(bind->memory, any->args, test);
-    any->nullable = test->nullable;
+    sql_expr *any = typing_node(bind->memory, SQL_ANY, boolean, at, &test, 1);
+    any->source = rows;
     note_draws(bind, random_calls, any);
     return all ? binder_not(bind, at, any) : any;
 }
@@ -398,12 +397,10 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node)
         return binder_unsupported(bind, at, "ARRAY(subquery) outside CALL");
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
-    if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK) {
-        sql_expr *exists = typing_node(bind->memory, SQL_EXISTS, boolean, at, NULL, 0);
-
-        exists->query = query;
-        return note_draws(bind, random_calls, exists);
-    }
+    if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK)
+        return note_draws(bind, random_calls,
+                          ARENA_MAKE(bind->memory, sql_expr, .kind = SQL_EXISTS, .type = boolean,
+                                     .at = at, .query = query));
     if (query->columns.count != 1)
         return binder_error(bind, at, "42601", "subquery must return only one column");
     return note_draws(bind, random_calls, scalar_of(bind, query, 0, at));

@@ -107,11 +107,11 @@ static bool make_room(procedure_binder *self, const binding *assigned, sql_expr 
     sql_variable *variable = assigned->variable;
     revision *known = find_revision(self, assigned->made_at);
     revision wanted = known ? *known : (revision){assigned->made_at, variable->type, 0, bind->text};
-    sql_exprs pair = binder_list(
-        bind, typing_node(bind->memory, SQL_VARIABLE, wanted.type, value->at, NULL, 0), value);
+    sql_expr held = {
+        .kind = SQL_VARIABLE, .type = wanted.type, .at = value->at, .variable = variable};
+    sql_exprs pair = binder_list(bind, &held, value);
     data_type type;
 
-    pair.items[0]->variable = variable;
     if (!sql_common_type(&bind->typing, &pair,
                          arena_format(bind->memory, "for \":%s\",", variable->name), &type))
         return binder_hint(bind, "a variable's first value sets its kind, and a bare null is text: "

@@ -18,10 +18,8 @@ bool query_set_output(sql_query *query, size_t column, sql_expr *value)
 sql_expr *query_output(binder *bind, sql_query *query, size_t column)
 {
     if (query->kind == QUERY_SELECT) return query->outputs.items[column];
-    sql_expr *value = typing_node(bind->memory, SQL_SCALAR, query->columns.items[column].type,
-                                  query->at, NULL, 0);
-    value->query = query;
-    return value;
+    return ARENA_MAKE(bind->memory, sql_expr, .kind = SQL_SCALAR,
+                      .type = query->columns.items[column].type, .at = query->at, .query = query);
 }
 
 bool query_always_has_a_row(const sql_query *query)

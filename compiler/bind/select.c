@@ -1,8 +1,6 @@
 /* One select, clause by clause. */
 #include "compiler/bind/binder.h"
 
-#include <string.h>
-
 static int select_location(const PgQuery__SelectStmt *select)
 {
     while (select->larg) select = select->larg;
@@ -249,7 +247,7 @@ static void read_body(binder *bind, scope *in, sql_query *body, output_list *out
 {
     sql_source *source = source_of_query(bind, body, "subquery");
 
-    in->query->from = from_cross(bind, NULL, source);
+    in->query->from = tree_from(bind->memory, source);
     in->names = scope_names_of(bind, source);
     LIST_EACH (column, in->names.columns)
         LIST_PUSH(bind->memory, *outputs, (output){.name = column.name, .value = column.value});

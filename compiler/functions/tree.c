@@ -402,20 +402,18 @@ sql_exprs tree_guards_of(arena *memory, const sql_expr *expr, size_t arg)
 
 sql_from *tree_from(arena *memory, sql_source *source)
 {
-    return arena_copy(memory, &(sql_from){.source = source}, sizeof(sql_from));
+    return ARENA_MAKE(memory, sql_from, .source = source);
 }
 
 sql_from *tree_join(arena *memory, sql_from *left, sql_join_kind kind, sql_from *right,
                     sql_expr *on)
 {
-    return arena_copy(memory, &(sql_from){NULL, kind, left, right, on}, sizeof(sql_from));
+    return ARENA_MAKE(memory, sql_from, NULL, kind, left, right, on);
 }
 
 sql_source *tree_source(arena *memory, sql_source_kind kind, const char *alias, sql_columns columns)
 {
-    sql_source source = {.kind = kind, .alias = alias, .columns = columns};
-
-    return arena_copy(memory, &source, sizeof source);
+    return ARENA_MAKE(memory, sql_source, .kind = kind, .alias = alias, .columns = columns);
 }
 
 sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query)
@@ -429,7 +427,7 @@ sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query)
 
 sql_query *tree_select(arena *memory, sql_from *from, sql_expr *where)
 {
-    return arena_copy(memory, &(sql_query){.from = from, .where = where}, sizeof(sql_query));
+    return ARENA_MAKE(memory, sql_query, .from = from, .where = where);
 }
 
 sql_query *tree_select_all(arena *memory, sql_source *source)
