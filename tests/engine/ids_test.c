@@ -235,7 +235,7 @@ static tenon_jit *compile(bool shuffled, bool rotated)
     if (rotated) rotate_columns(model);
     jit->schema.planned = plan(model);
     jit_code_unload(&jit->descriptors);
-    OK(jit_make_program(jit, NULL));
+    OK(jit_run_job(NULL, jit_make_program, jit, NULL, NULL));
     return jit;
 }
 
