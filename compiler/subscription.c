@@ -2,7 +2,7 @@
 #include "compiler/bind/bind.h"
 #include "compiler/compiler.h"
 #include "compiler/emit/program/program.h"
-#include "compiler/rewrite/rewrite.h"
+#include "compiler/planner/planner.h"
 
 static bool is_deterministic(const tree_parts *parts, diagnostics *found)
 {
@@ -30,10 +30,10 @@ static bool projection_serves(const sql_query *query, const tree_parts *parts)
     return query->outputs.count > 0;
 }
 
-static const char *projection_unit(unit *owner, const sql_query *query,
+static const char *projection_unit(unit *owner, plan_projection plan,
                                    const sql_variables *parameters)
 {
-    const char *body = emit_projection(owner, "rows", query, parameters);
+    const char *body = emit_projection(owner, &plan, parameters);
 
     return native_unit(owner, describe_routine(owner, "projection", body, NULL, NULL, "0", false));
 }
@@ -45,6 +45,7 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
     const sql_statement *statement =
         sql_bind_statement(memory, schema->plan->bound, text, &parameters, found);
     bool *reads = ARENA_ARRAY(memory, bool, schema->plan->stores.count);
+    planner plans = planner_create(memory, schema, found);
     rewriter rewrite = {
         .memory = memory, .schema = schema->plan, .found = found, .keeps_lists = true};
 
@@ -63,6 +64,7 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
     LIST_EACH (store, schema->plan->stores)
         if (reads[store_at]) LIST_PUSH(memory, made->stores, store->id);
     if (projection_serves(query, &parts))
-        made->projection = projection_unit(unit_create(memory, schema, NULL), query, &parameters);
+        made->projection = projection_unit(unit_create(memory, schema, NULL),
+                                           planner_projection(&plans, "rows", query), &parameters);
     return made;
 }

@@ -54,11 +54,19 @@ typedef struct plan_comparison {
     plan_sides instead; /* for data on which those are an error; or all NULL */
 } plan_comparison;
 
+/* A select of one store, to apply to rows that the caller gives. */
+typedef struct plan_projection {
+    const char *name;
+    const sql_query *query;
+    const plan_node *rows; /* filters and projects the given row, which is bound to its source */
+} plan_projection;
+
 /* Each kind of service uses at most one of the other members. */
 typedef struct plan_service {
     compiler_service kind;
     const plan_pipeline *pipeline;
     LIST(plan_fill) fills;
+    LIST(plan_projection) projections; /* of the views that are not assertions */
     LIST(plan_comparison) comparisons;
 } plan_service;
 

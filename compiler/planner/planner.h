@@ -51,6 +51,8 @@ enum { USE_REPEATED = 1, USE_FIRST_ROW = 2 };
 
 const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use);
 
+plan_projection planner_projection(const planner *self, const char *name, const sql_query *query);
+
 /* The same expression, or a copy in which each subquery has its plan. NULL stays NULL. */
 sql_expr *planner_expr(const planner *self, sql_expr *expr);
 sql_exprs planner_exprs(const planner *self, sql_exprs exprs);

@@ -263,3 +263,10 @@ const plan_node *planner_query(const planner *self, const sql_query *query, unsi
     add_branches(self, all, query, use);
     return all;
 }
+
+plan_projection planner_projection(const planner *self, const char *name, const sql_query *query)
+{
+    const plan_node *rows = planner_filter(self, NULL, tree_conjuncts(self->memory, query->where));
+
+    return (plan_projection){name, query, add_projection(self, rows, query)};
+}

@@ -117,6 +117,10 @@ const plan_service *planner_service(const planner *self, compiler_service kind)
         service.pipeline = whole_transaction(self, PIPELINE_DEFERRED);
     if (kind == SERVICE_FILL_VIEWS) add_fills(self, &service);
     if (kind == SERVICE_VERIFY) add_comparisons(self, &service);
+    LIST_EACH (view, self->schema->bound->model->views)
+        if (kind == SERVICE_PROJECT_VIEW && !view->assertion)
+            LIST_PUSH(self->memory, service.projections,
+                      planner_projection(self, view->name.text, self->schema->readings[view_at]));
     return arena_copy(self->memory, &service, sizeof service);
 }
 

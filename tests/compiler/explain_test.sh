@@ -73,7 +73,9 @@ cat >views.lua <<'END'
 table "parent" { integer "id" :primary_key(), integer "kind" }
 table "child" { integer "id" :primary_key(), integer "owner" :references "parent", integer "kind" }
 view "matched" [[select id from parent p where exists (select from child c where c.kind = p.kind)]]
+view "large" [[select kind from child group by kind having exists (select from parent where id = 1)]]
 END
+given "a view that is read through a subquery" 0 compile views.lua -o .
 given "a change inside a view's exists" 0 explain views.lua -c "insert into child values (1, 1, 1)"
 says out "exists, among the row's peers, before and after"
 says out "exists, before and after"

@@ -89,9 +89,9 @@ void emit_verify(emitter *e, const plan_service *service);
 /* ---- projection.c ---- */
 
 /* Both return the body's name. The second is NULL for a schema without views. */
-const char *emit_projection(unit *owner, const char *stem, const sql_query *query,
+const char *emit_projection(unit *owner, const plan_projection *plan,
                             const sql_variables *parameters);
-const char *emit_view_projections(unit *owner);
+const char *emit_view_projections(unit *owner, const plan_service *service);
 
 /* The initialisers of the program's tenon_views, whose columns it declares. */
 string_list describe_views(unit *owner);

@@ -2,10 +2,8 @@
  */
 #include "compiler/emit/program/program.h"
 
-static void emit_boxed_row(emitter *e, const sql_query *query, const char *result)
+static void emit_boxed_row(emitter *e, const sql_query *query, c_value *values, const char *result)
 {
-    c_value *values = emit_values(e, &query->outputs);
-
     LIST_EACH (column, query->columns) {
         values[column_at].type = column.type;
         values[column_at] = emit_output(&e->eval, values[column_at]);
@@ -19,15 +17,14 @@ static void emit_boxed_row(emitter *e, const sql_query *query, const char *resul
         emit_box(&e->eval, text(e, "%s[%zu]", boxed, i), kept[i]);
 }
 
-const char *emit_projection(unit *owner, const char *stem, const sql_query *query,
+const char *emit_projection(unit *owner, const plan_projection *plan,
                             const sql_variables *parameters)
 {
-    const sql_source *source = query->from->source;
-    const char *name = fresh_name(owner->names, "project_%s", stem);
+    const sql_source *source = plan->query->from->source;
+    const char *name = fresh_name(owner->names, "project_%s", plan->name);
     emitter *e = function_begin(owner);
     const char *given = local(e, "given"), *result = local(e, "result"), *at = local(e, "at"),
                *row = local(e, "row");
-    sql_exprs conjuncts = tree_conjuncts(e->memory, query->where);
 
     line(&e->head, "const tenon_projection *%s = arguments;", given);
     line(&e->head, "tenon_list %s = {0};", result);
@@ -37,27 +34,23 @@ const char *emit_projection(unit *owner, const char *stem, const sql_query *quer
     line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];", row_type(e, source->store), row, given,
          at);
     provide_row(e, source, stored_values(e, source->store, row), NULL);
-    nest_filter(&rows, &conjuncts);
-    emit_boxed_row(e, query, result);
+    emit_boxed_row(e, plan->query, open_operator(&rows, plan->rows), result);
     nest_close(&rows);
     line(e->out, "conn->result = (tenon_rows){%s.rows, %s.count};", result, result);
     function_end_ok(e, NULL, name, "const void *arguments");
     return name;
 }
 
-const char *emit_view_projections(unit *owner)
+const char *emit_view_projections(unit *owner, const plan_service *service)
 {
+    if (!service->projections.count) return NULL;
     emitter *e = function_begin(owner);
-    size_t count = 0;
 
     open_block(e->out, "switch (((const tenon_projection *)arguments)->view)");
-    LIST_EACH (view, owner->plan->bound->model->views)
-        if (!view->assertion)
-            line(e->out, "case %zu: return %s(conn, arguments);", count++,
-                 emit_projection(owner, view->name.text, owner->plan->readings[view_at],
-                                 &(sql_variables){0}));
+    LIST_EACH (plan, service->projections)
+        line(e->out, "case %zu: return %s(conn, arguments);", plan_at,
+             emit_projection(owner, &plan, &(sql_variables){0}));
     close_block(e->out);
-    if (!count) return NULL;
 
     const char *name = fresh_name(owner->names, "project_view");
     function_end_ok(e, "Stored rows of a view, as its subscribers see them.", name,

@@ -37,7 +37,7 @@ const char *emit_service(unit *owner, const plan_service *service)
                                      "Compares the constraints and the views with the tables."}};
 
     if (!service) return NULL;
-    if (service->kind == SERVICE_PROJECT_VIEW) return emit_view_projections(owner);
+    if (service->kind == SERVICE_PROJECT_VIEW) return emit_view_projections(owner, service);
     emitter *e = function_begin(owner);
 
     kinds[service->kind].write(e, service);
