@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-enum { FIRST_BLOCK_BYTES = 32 * 1024, FIRST_INNER_BYTES = 512, LARGEST_STEP_BYTES = 8 << 20 };
+/* A first block fits a size class of the heap, so it is not zeroed. */
+enum { FIRST_BLOCK_BYTES = 16 * 1024, FIRST_INNER_BYTES = 512, LARGEST_STEP_BYTES = 8 << 20 };
 
 typedef struct inner_region {
     tenon_region region;
