@@ -76,14 +76,14 @@ static size_t find_position(const history *self, const recovered *found)
 
 static transaction *inherit(const history *self, const transaction *subject)
 {
-    transaction *heir = arena_copy(self->memory, subject, sizeof *subject);
+    transaction *successor = arena_copy(self->memory, subject, sizeof *subject);
 
-    heir->outcome = TENON_OK;
-    heir->stamp = 0;
-    heir->committed = heir->finishing = heir->finished = NEVER;
-    heir->in_doubt = true;
-    heir->may_vanish = false;
-    return heir;
+    successor->outcome = TENON_OK;
+    successor->stamp = 0;
+    successor->committed = successor->finishing = successor->finished = NEVER;
+    successor->in_doubt = true;
+    successor->may_vanish = false;
+    return successor;
 }
 
 history check_recovery(const history *self, const recovered *found)
