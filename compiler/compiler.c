@@ -34,7 +34,7 @@ uint64_t compiler_fingerprint(const compiler_schema *schema)
 /* For what follows from a prepared schema, whose mistakes have been reported. */
 static planner quiet_planner(arena *memory, const compiler_schema *schema)
 {
-    diagnostics *ignored = arena_copy(memory, &(diagnostics){.memory = memory}, sizeof *ignored);
+    diagnostics *ignored = ARENA_MAKE(memory, diagnostics, .memory = memory);
 
     return planner_create(memory, schema, ignored);
 }

@@ -11,7 +11,7 @@ static bool is_deterministic(const tree_parts *parts, diagnostics *found)
         diagnose_sql(
             found, expr->at.text, expr->at.offset, "0A000",
             "a subscription cannot use %s(): its value may change while the rows stay the same",
-            sql_function_name(expr->function));
+            expr->function->name);
         return false;
     }
     return true;

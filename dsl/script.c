@@ -14,14 +14,9 @@ bool script_is(const script_token *token, const char *text)
     return strncmp(token->text, text, token->size) == 0 && text[token->size] == '\0';
 }
 
-/* `words` has a space on both sides of each. */
 static bool is_among(const script_token *token, const char *words)
 {
-    for (const char *at = words; at[1]; at = strchr(at + 1, ' '))
-        if ((size_t)(strchr(at + 1, ' ') - at - 1) == token->size &&
-            strncmp(at + 1, token->text, token->size) == 0)
-            return true;
-    return false;
+    return has_word(words, token->text, token->size);
 }
 
 /* ---- Literals ---- */

@@ -168,10 +168,6 @@ static const char *spell_number(arena *memory, const dsl_term *term)
     if (isinf(number)) return number > 0 ? "'Infinity'" : "'-Infinity'";
     for (int digits = 15; digits <= 17 && (!text || strtod(text, NULL) != number); digits++)
         text = arena_format(memory, "%.*g", digits, number);
-
-    char *comma = strchr(text, ','); /* from the host's locale */
-
-    if (comma) *comma = '.';
     return text;
 }
 

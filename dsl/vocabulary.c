@@ -156,16 +156,8 @@ static const char *closest_global(lua_State *lua, const char *name)
     return diagnostic_closest(name, &known);
 }
 
-static bool is_withheld(const char *name)
-{
-    static const char *const withheld[] = {"io",     "os",        "require",
-                                           "dofile", "package",   "loadfile",
-                                           "debug",  "coroutine", "collectgarbage"};
-
-    for (size_t i = 0; i < COUNT_OF(withheld); i++)
-        if (strcmp(withheld[i], name) == 0) return true;
-    return false;
-}
+static const char withheld[] =
+    " io os require dofile package loadfile debug coroutine collectgarbage ";
 
 /* As in `size = size or 10`: the file asks whether the name is defined. */
 static bool is_tested(const script_token *token, const char *name)
@@ -189,8 +181,8 @@ static int find_global(lua_State *lua)
 
     if (is_tested(place.token, name)) return 0;
 
-    const char *meant = is_withheld(name) ? NULL : closest_global(lua, name);
-    const char *message = is_withheld(name)
+    const char *meant = has_word(withheld, name, strlen(name)) ? NULL : closest_global(lua, name);
+    const char *message = has_word(withheld, name, strlen(name))
                               ? lua_pushfstring(lua, "\"%s\" is not available in a schema", name)
                               : lua_pushfstring(lua, "unknown name \"%s\"", name);
 

@@ -207,3 +207,12 @@ const char *buffer_string(const buffer *text)
 {
     return text->data ? text->data : "";
 }
+
+bool has_word(const char *list, const char *word, size_t size)
+{
+    const char *end = list + strlen(list);
+
+    for (const char *at = list + 1; size && (at = memmem(at, (size_t)(end - at), word, size)); at++)
+        if (at[-1] == ' ' && at[size] == ' ') return true;
+    return false;
+}

@@ -92,4 +92,7 @@ void buffer_printf(buffer *text, const char *format, ...) PRINTF_LIKE(2, 3);
 void buffer_vprintf(buffer *text, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
 const char *buffer_string(const buffer *text); /* NUL-terminated; "" when empty */
 
+/* Whether `word` is in `list`, which has a space on both sides of each of its words. */
+bool has_word(const char *list, const char *word, size_t size);
+
 #endif

@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     MAX_SUGGESTED_BYTES = 128,
@@ -64,11 +65,6 @@ diagnostic *diagnose_sql(diagnostics *found, const sql_text *sql, size_t offset,
 
 /* ---- Suggestions ---- */
 
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
-
 /* Counts insertions, deletions, replacements and swaps of neighbours, ignoring case. */
 static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t b_size)
 {
@@ -81,11 +77,11 @@ static size_t edit_distance(const char *a, size_t a_size, const char *b, size_t 
 
         row[0] = i;
         for (size_t j = 1; j <= b_size; j++) {
-            row[j] = smaller(smaller(above[j], row[j - 1]) + 1,
-                             above[j - 1] + (ascii_lower(a[i - 1]) != ascii_lower(b[j - 1])));
+            row[j] = MIN(MIN(above[j], row[j - 1]) + 1,
+                         above[j - 1] + (ascii_lower(a[i - 1]) != ascii_lower(b[j - 1])));
             if (i > 1 && j > 1 && ascii_lower(a[i - 1]) == ascii_lower(b[j - 2]) &&
                 ascii_lower(a[i - 2]) == ascii_lower(b[j - 1]))
-                row[j] = smaller(row[j], two_above[j - 2] + 1);
+                row[j] = MIN(row[j], two_above[j - 2] + 1);
         }
     }
     return rows[a_size % 3][b_size];
@@ -100,7 +96,7 @@ const char *diagnostic_closest(const char *name, const string_list *known)
     LIST_EACH (candidate, *known) {
         size_t length = candidate ? strlen(candidate) : SIZE_MAX;
 
-        if (length > smaller(size + least, MAX_SUGGESTED_BYTES) || length + least < size) continue;
+        if (length > MIN(size + least, MAX_SUGGESTED_BYTES) || length + least < size) continue;
         if (strcmp(candidate, name) == 0) continue;
 
         size_t distance = edit_distance(name, size, candidate, length);
@@ -132,7 +128,7 @@ static bool continues_character(char byte)
 void position_locate(position at, size_t *line, size_t *column)
 {
     *line = *column = 1;
-    for (size_t i = 0; i < smaller(at.offset, at.file->size); i++) {
+    for (size_t i = 0; i < MIN(at.offset, at.file->size); i++) {
         if (at.file->text[i] == '\n') {
             ++*line;
             *column = 1;
@@ -154,7 +150,7 @@ static void append_printable(buffer *out, const char *text, size_t size)
 
 static void render_excerpt(const char *text, size_t size, size_t offset, buffer *out)
 {
-    size_t caret = smaller(offset, size), from = caret, to = caret;
+    size_t caret = MIN(offset, size), from = caret, to = caret;
 
     while (from > 0 && text[from - 1] != '\n' &&
            (caret - from < CONTEXT_BYTES || continues_character(text[from])))

@@ -163,8 +163,7 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
         group_suggest_aggregate(bind, name);
         if (!sql_is_built_in(name)) native_suggest(bind, name);
     }
-    bind->random_calls +=
-        call && call->kind == SQL_FUNCTION && sql_function_is_random(call->function);
+    bind->random_calls += call && call->kind == SQL_FUNCTION && call->function->is_random;
     return call;
 }
 
@@ -279,8 +278,7 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
     self->stopped = true;
     bool is_native = expr->function->native != NULL;
     binder_error(bind, expr->at, "0A000", "%s cannot use %s(): %s",
-                 bind->purpose == BIND_VIEW ? "a view" : "a check",
-                 sql_function_name(expr->function),
+                 bind->purpose == BIND_VIEW ? "a view" : "a check", expr->function->name,
                  is_native ? "it is not marked const or pure"
                            : "its value changes while the rows stay the same");
     if (!is_native) return NULL;

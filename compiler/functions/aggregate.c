@@ -9,7 +9,7 @@ static data_type sum_type(sql_aggregate_kind kind, data_type argument)
     if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
     if (kind == AGGREGATE_AVG)
         return typing_as_numeric(
-            typing_decimal(sql_whole_digits(argument), typing_max(argument.scale, QUOTIENT_SCALE)));
+            typing_decimal(sql_whole_digits(argument), MAX(argument.scale, QUOTIENT_SCALE)));
     if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER)
         return PLAIN_TYPE(TYPE_BIGINT);
     data_type total = typing_decimal(CATALOG_MAX_DIGITS, argument.scale);

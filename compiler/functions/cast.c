@@ -116,7 +116,7 @@ static bool is_unconstrained(data_type type)
 static data_type roomy_decimal(data_type other)
 {
     int room = CATALOG_MAX_DIGITS - sql_whole_digits(other);
-    int scale = typing_max(other.scale, room < UNCONSTRAINED_SCALE ? room : UNCONSTRAINED_SCALE);
+    int scale = MAX(other.scale, room < UNCONSTRAINED_SCALE ? room : UNCONSTRAINED_SCALE);
     return typing_decimal(CATALOG_MAX_DIGITS, scale);
 }
 
@@ -241,7 +241,7 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
 bool typing_may_outgrow(const sql_expr *numeric)
 {
     if (numeric->type.kind != TYPE_NUMERIC) return false;
-    if (numeric->kind == SQL_FUNCTION && strcmp(sql_function_name(numeric->function), "/") == 0 &&
+    if (numeric->kind == SQL_FUNCTION && strcmp(numeric->function->name, "/") == 0 &&
         !sql_exact_behind(numeric->args.items[1]))
         return true;
     LIST_EACH (arg, numeric->args)
@@ -295,8 +295,8 @@ static bool common_decimal(const sql_typing *typing, const sql_exprs *list, data
         if (!typed) return false;
         data_type digits = typing_digits_of(typed);
         if (member->untyped && member->constant.null) continue;
-        whole = typing_max(whole, sql_whole_digits(digits));
-        scale = typing_max(scale, digits.scale);
+        whole = MAX(whole, sql_whole_digits(digits));
+        scale = MAX(scale, digits.scale);
     }
     data_type common = typing_decimal(whole, scale);
     *type = type->kind == TYPE_NUMERIC ? typing_as_numeric(common) : common;

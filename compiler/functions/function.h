@@ -11,7 +11,7 @@
 #ifndef COMPILER_FUNCTIONS_FUNCTION_H
 #define COMPILER_FUNCTIONS_FUNCTION_H
 
-#include "compiler/tree/tree.h"
+#include "compiler/functions/table.h"
 
 typedef struct sql_typing {
     arena *memory;
@@ -120,10 +120,8 @@ sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name,
  */
 sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args);
 
-bool sql_is_built_in(const char *name);                      /* so that no C function may have it */
-const char *sql_function_name(const sql_function *function); /* "+", "like", "lower" */
+bool sql_is_built_in(const char *name); /* so that no C function may have it */
 bool sql_function_is_deterministic(const sql_function *function);
-bool sql_function_is_random(const sql_function *function); /* no two calls need agree */
 
 /* Bounds on a text. `high` is not UTF-8, and is only for an index to seek. */
 typedef struct sql_prefix {

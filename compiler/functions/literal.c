@@ -7,6 +7,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 static const char decimal_digits[] = "0123456789";
 
@@ -59,7 +60,6 @@ sql_expr *typing_decimal_of(arena *memory, sql_place at, typing_numeral number)
                                  number.negative ? -value : value);
 }
 
-/* strtod is shown no decimal point, so the locale has no say. */
 static double float_of(arena *memory, typing_numeral number, type_kind kind)
 {
     const char *text = arena_format(memory, "%s0%se%ld", number.negative ? "-" : "", number.digits,
@@ -185,28 +185,22 @@ static sql_expr *read_boolean(const sql_typing *typing, const sql_expr *literal,
     return malformed(typing, literal->at, literal->constant.bytes, PLAIN_TYPE(TYPE_BOOLEAN));
 }
 
-static sql_expr *read_special_float(arena *memory, sql_place at, const char *text, data_type type)
-{
-    const char *word = text + (*text == '-' || *text == '+');
-    bool infinite = strcmp(word, "inf") == 0 || strcmp(word, "infinity") == 0;
-    if (!type_is_float(type) || (!infinite && strcmp(word, "nan") != 0)) return NULL;
-    double value = !infinite ? NAN : *text == '-' ? -INFINITY : INFINITY;
-    return typing_constant(memory, type, at, (sql_constant){.real = value});
-}
-
 static sql_expr *read_number(const sql_typing *typing, const sql_expr *literal, const char *text,
                              data_type type)
 {
-    sql_expr *found = read_special_float(typing->memory, literal->at, text, type);
-    if (found) return found;
+    const char *word = text + (*text == '-' || *text == '+');
+    if (type_is_float(type) && has_word(" inf infinity nan ", word, strlen(word)))
+        return typing_constant(typing->memory, type, literal->at,
+                               (sql_constant){.real = *word == 'n' ? NAN : strtod(text, NULL)});
 
     typing_numeral number;
     const char *end = typing_read_numeral(typing->memory, text, &number);
     if (!end || *end || (type_is_integer(type) && (number.has_point || number.has_exponent)))
         return malformed(typing, literal->at, literal->constant.bytes, type);
 
-    found = type_is_float(type) ? float_constant(typing->memory, literal->at, number, type.kind)
-                                : typing_decimal_of(typing->memory, literal->at, number);
+    sql_expr *found = type_is_float(type)
+                          ? float_constant(typing->memory, literal->at, number, type.kind)
+                          : typing_decimal_of(typing->memory, literal->at, number);
     if (type_is_integer(type)) found = integer_constant(typing->memory, found, type.kind);
     if (!found && type.precision > 0) return left_as_text(typing, literal); /* it may round */
     return found ? found : out_of_range(typing, literal->at, text, type);
@@ -225,20 +219,6 @@ static bool read_fields(const char *text, const char *shape, int *fields)
     return *shape == '\0' || *shape == ' ';
 }
 
-static int days_in_month(int year, int month)
-{
-    if (month != 2) return 30 + (month + month / 8) % 2;
-    return 28 + (year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
-}
-
-static int64_t days_since_1970(int year, int month, int day)
-{
-    int past = year - 1;
-    int64_t days = past * 365 + past / 4 - past / 100 + past / 400 + day - 1;
-    while (--month > 0) days += days_in_month(year, month);
-    return days - 719162;
-}
-
 static sql_expr *read_time(const sql_typing *typing, const sql_expr *literal, const char *text,
                            data_type type)
 {
@@ -254,11 +234,13 @@ static sql_expr *read_time(const sql_typing *typing, const sql_expr *literal, co
         field[SECOND] > 59)
         return left_as_text(typing, literal);
 
-    if (field[YEAR] < 1 || field[MONTH] < 1 || field[MONTH] > 12 || field[DAY] < 1 ||
-        field[DAY] > days_in_month(field[YEAR], field[MONTH]))
+    /* timegm moves a day that does not exist into another month. */
+    struct tm day = {
+        .tm_year = field[YEAR] - 1900, .tm_mon = field[MONTH] - 1, .tm_mday = field[DAY]};
+    int64_t value = timegm(&day) / 86400;
+    if (field[YEAR] < 1 || day.tm_mon != field[MONTH] - 1 || day.tm_mday != field[DAY])
         return typing_error(typing, literal->at, "22008",
                             "date/time field value out of range: \"%s\"", text);
-    int64_t value = days_since_1970(field[YEAR], field[MONTH], field[DAY]);
     if (type.kind != TYPE_DATE)
         value = (((value * 24 + field[HOUR]) * 60 + field[MINUTE]) * 60 + field[SECOND]) * 1000000;
     return typing_exact_constant(typing->memory, type, literal->at, value);

@@ -24,7 +24,7 @@ static const char write_it_in_c[] = "a C function of the schema can take its pla
 
 bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name)
 {
-    bool is_missing = strstr(missing_functions, arena_format(typing->memory, " %s ", name));
+    bool is_missing = has_word(missing_functions, name, strlen(name));
 
     for (size_t i = 0; i < COUNT_OF(missing_families); i++)
         is_missing |= strncmp(name, missing_families[i], strlen(missing_families[i])) == 0;
@@ -60,11 +60,9 @@ static const struct missing_form {
 bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const char *name,
                                 sql_expr *const *args, size_t count)
 {
-    const char *word = arena_format(typing->memory, " %s ", name);
-
     for (size_t i = 0; i < COUNT_OF(missing_forms); i++) {
         const struct missing_form *form = &missing_forms[i];
-        bool matches = form->count == count && strstr(form->names, word);
+        bool matches = form->count == count && has_word(form->names, name, strlen(name));
 
         for (size_t arg = 0; arg < count; arg++)
             matches &= args[arg]->untyped || form->takes(args[arg]->type);

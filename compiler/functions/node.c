@@ -97,7 +97,7 @@ bool typing_is_value(const sql_expr *expr)
 
 data_type typing_decimal(int whole, int scale)
 {
-    int digits = typing_max(whole + scale, 1);
+    int digits = MAX(whole + scale, 1);
     return (data_type){TYPE_DECIMAL, digits < CATALOG_MAX_DIGITS ? digits : CATALOG_MAX_DIGITS,
                        scale};
 }

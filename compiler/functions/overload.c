@@ -92,12 +92,11 @@ static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
 static data_type decimal_result(sql_result_rule rule, data_type a, data_type b)
 {
     int a_whole = sql_whole_digits(a), b_whole = sql_whole_digits(b);
-    int scale = typing_max(a.scale, b.scale);
+    int scale = MAX(a.scale, b.scale);
     switch (rule) {
-    case RESULT_SUM: return typing_decimal(typing_max(a_whole, b_whole) + 1, scale);
+    case RESULT_SUM: return typing_decimal(MAX(a_whole, b_whole) + 1, scale);
     case RESULT_PRODUCT: return typing_decimal(a_whole + b_whole, a.scale + b.scale);
-    case RESULT_QUOTIENT:
-        return typing_decimal(a_whole + b.scale, typing_max(scale, QUOTIENT_SCALE));
+    case RESULT_QUOTIENT: return typing_decimal(a_whole + b.scale, MAX(scale, QUOTIENT_SCALE));
     default: return typing_decimal(a_whole < b_whole ? a_whole : b_whole, scale);
     }
 }

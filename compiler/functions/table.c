@@ -206,19 +206,9 @@ const sql_function sql_internal_functions[] = {
 };
 /* clang-format on */
 
-const char *sql_function_name(const sql_function *function)
-{
-    return function->name;
-}
-
 bool sql_function_is_deterministic(const sql_function *function)
 {
     return !function->reads_clock && !function->is_random;
-}
-
-bool sql_function_is_random(const sql_function *function)
-{
-    return function->is_random;
 }
 
 const sql_expr *sql_exact_behind(const sql_expr *numeric)

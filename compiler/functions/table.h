@@ -61,7 +61,7 @@ struct sql_function {
     int scale;
     bool reads_clock;
     const catalog_function *native; /* the schema's own; it has only a name and an emission */
-    bool is_random;
+    bool is_random;                 /* no two calls need agree */
     bool
         slices; /* it can fail, but its result lies within its first argument and takes no memory */
     const type_kind *kinds; /* with EMIT_CALL, in place of letters; a zero ends them */

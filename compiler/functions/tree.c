@@ -115,23 +115,19 @@ bool tree_is_random(const sql_expr *expr)
     LIST_EACH (arg, expr->args)
         if (tree_is_random(arg)) return true;
     return expr->drawn || expr->kind == SQL_LET ||
-           (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function));
+           (expr->kind == SQL_FUNCTION && expr->function->is_random);
 }
 
 bool tree_calls_random(const sql_expr *expr)
 {
-    if (expr->kind == SQL_FUNCTION && sql_function_is_random(expr->function)) return true;
     LIST_EACH (arg, expr->args)
         if (tree_calls_random(arg)) return true;
-    return false;
+    return expr->kind == SQL_FUNCTION && expr->function->is_random;
 }
 
 bool tree_may_fail(const sql_expr *expr)
 {
-    if (expr->kind == SQL_FUNCTION || expr->kind == SQL_CAST) return true;
-    LIST_EACH (arg, expr->args)
-        if (tree_may_fail(arg)) return true;
-    return false;
+    return expr->kind == SQL_FUNCTION || expr->kind == SQL_CAST || tree_any_may_fail(&expr->args);
 }
 
 bool tree_any_may_fail(const sql_exprs *exprs)
@@ -143,10 +139,9 @@ bool tree_any_may_fail(const sql_exprs *exprs)
 
 bool tree_has_subquery(const sql_expr *expr)
 {
-    if (expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR || expr->kind == SQL_ANY) return true;
     LIST_EACH (arg, expr->args)
         if (tree_has_subquery(arg)) return true;
-    return false;
+    return expr->kind == SQL_EXISTS || expr->kind == SQL_SCALAR || expr->kind == SQL_ANY;
 }
 
 bool tree_is_column(const sql_expr *expr, const sql_source *source)

@@ -6,16 +6,13 @@
 #include "compiler/functions/table.h"
 #include "compiler/parse/names.h"
 
+#include <sys/param.h>
+
 #define DAY_MICROSECONDS INT64_C(86400000000)
 
 enum { QUOTIENT_SCALE = 6, UNCONSTRAINED_SCALE = 10 };
 
 __extension__ typedef __int128 typing_exact;
-
-static inline int typing_max(int a, int b)
-{
-    return a > b ? a : b;
-}
 
 /* An integer, a decimal or a numeric. */
 static inline bool typing_is_rational(data_type type)

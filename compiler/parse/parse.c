@@ -12,6 +12,7 @@
 #include "compiler/parse/script.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 enum { MAX_TEXT_BYTES = 64 << 20 };
 
@@ -96,14 +97,9 @@ typedef struct nesting {
 
 typedef LIST(nesting) nestings;
 
-static size_t larger(size_t a, size_t b)
-{
-    return a > b ? a : b;
-}
-
 static void end_item(nesting *level)
 {
-    level->deepest = larger(level->deepest, level->operators + level->inner);
+    level->deepest = MAX(level->deepest, level->operators + level->inner);
     level->operators = level->inner = 0;
 }
 
@@ -111,7 +107,7 @@ static size_t depth_of(const nesting *level)
 {
     size_t own = 1U + (level->has_logic ? 2U : 0U) + (level->has_query ? 3U : 0U);
 
-    return own + level->chained + larger(level->deepest, level->operators + level->inner);
+    return own + level->chained + MAX(level->deepest, level->operators + level->inner);
 }
 
 static void close_level(nestings *open)
@@ -119,7 +115,7 @@ static void close_level(nestings *open)
     if (open->count == 1) return;
     size_t depth = depth_of(&open->items[--open->count]);
     nesting *outer = &open->items[open->count - 1];
-    outer->inner = larger(outer->inner, depth);
+    outer->inner = MAX(outer->inner, depth);
 }
 
 static void weigh_token(arena *memory, nestings *open, PgQuery__Token token)

@@ -3,9 +3,9 @@
 plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
                            plan_store_kind kind)
 {
-    plan_store *store = ARENA_NEW(memory, plan_store);
+    plan_store *store =
+        ARENA_MAKE(memory, plan_store, .name = name, .number = schema->stores.count, .kind = kind);
 
-    *store = (plan_store){.name = name, .number = schema->stores.count, .kind = kind};
     LIST_PUSH(memory, schema->stores, store);
     return store;
 }
@@ -13,9 +13,9 @@ plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
 plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, plan_key_parts parts,
                            bool unique)
 {
-    plan_index *index = ARENA_NEW(memory, plan_index);
+    plan_index *index = ARENA_MAKE(memory, plan_index, .name = name, .store = store, .parts = parts,
+                                   .unique = unique);
 
-    *index = (plan_index){.name = name, .store = store, .parts = parts, .unique = unique};
     LIST_PUSH(memory, store->indexes, index);
     return index;
 }
@@ -143,9 +143,8 @@ static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_fo
 
 plan_schema *plan_tables(arena *memory, const sql_schema *bound)
 {
-    plan_schema *schema = ARENA_NEW(memory, plan_schema);
+    plan_schema *schema = ARENA_MAKE(memory, plan_schema, .bound = bound);
 
-    schema->bound = bound;
     schema->readings = ARENA_ARRAY(memory, sql_query *, bound->views.count);
     LIST_EACH (table, bound->tables) add_table(memory, schema, table);
     LIST_EACH (table, bound->model->tables)

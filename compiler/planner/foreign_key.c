@@ -27,15 +27,13 @@ plan_key_scan *key_scan_create(const planner *self, const catalog_foreign_key *k
     arena *memory = self->memory;
     sql_source *child = plan_source_of(memory, plan_table(self->schema, key->child), "child");
     sql_source *parent = plan_source_of(memory, plan_table(self->schema, key->parent), "parent");
-    plan_key_scan *scan = ARENA_NEW(memory, plan_key_scan);
     bool from_child = role == KEY_FIND_PARENT;
+    plan_key_scan *scan =
+        ARENA_MAKE(memory, plan_key_scan, .key = key, .role = role,
+                   .row = from_child ? child : parent, .other = from_child ? parent : child,
+                   .row_parts = from_child ? &key->parts : &key->parent_parts,
+                   .other_parts = from_child ? &key->parent_parts : &key->parts);
 
-    *scan = (plan_key_scan){.key = key,
-                            .role = role,
-                            .row = from_child ? child : parent,
-                            .other = from_child ? parent : child,
-                            .row_parts = from_child ? &key->parts : &key->parent_parts,
-                            .other_parts = from_child ? &key->parent_parts : &key->parts};
     scan->match = rows_matching(memory, scan->other, scan->other_parts, scan);
     return scan;
 }

@@ -67,8 +67,7 @@ static sql_exprs computed_by(arena *memory, const sql_source *source)
     tree_append(memory, &computed, &source->values);
     if (source->kind == SOURCE_SUBQUERY)
         LIST_PUSH(memory, computed,
-                  arena_copy(memory, &(sql_expr){.kind = SQL_EXISTS, .query = source->query},
-                             sizeof(sql_expr)));
+                  ARENA_MAKE(memory, sql_expr, .kind = SQL_EXISTS, .query = source->query));
     return computed;
 }
 

@@ -106,11 +106,10 @@ static bool adds_unique_key(const plan_store *store, const plan_effect *effect)
 
 const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind)
 {
-    plan_pipeline *pipeline = ARENA_NEW(self->memory, plan_pipeline);
+    plan_pipeline *pipeline = ARENA_MAKE(self->memory, plan_pipeline, kind, .effects = effects);
     size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->stores.count), written = 0;
     bool is_statement = kind == PIPELINE_STATEMENT || kind == PIPELINE_TRUNCATE;
 
-    *pipeline = (plan_pipeline){kind, .effects = effects};
     LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) key_add_cascades(self, pipeline);
     LIST_EACH (store, self->schema->stores) {

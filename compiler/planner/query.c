@@ -30,7 +30,7 @@ rewriter planner_rewriter(const planner *self)
 
 plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input)
 {
-    return arena_copy(self->memory, &(plan_node){kind, .input = input}, sizeof(plan_node));
+    return ARENA_MAKE(self->memory, plan_node, kind, .input = input);
 }
 
 const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions)

@@ -96,7 +96,7 @@ static void run_step_job(void *context)
 static bool add_steps(const planner *self, const sql_steps *steps, plan_steps *planned)
 {
     LIST_EACH (step, *steps) {
-        plan_step *plan = arena_copy(self->memory, &(plan_step){.bound = step}, sizeof *plan);
+        plan_step *plan = ARENA_MAKE(self->memory, plan_step, .bound = step);
 
         LIST_PUSH(self->memory, *planned, plan);
         if (!budget_run(self->memory, step->text, self->found, run_step_job,

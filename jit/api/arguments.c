@@ -10,29 +10,11 @@
 #include <string.h>
 #include <tenon/value.h>
 
-static bool is_between(const tenon_value *value, int64_t least, int64_t most)
-{
-    return value->as.integer >= least && value->as.integer <= most;
-}
-
-static bool moment_fits(tenon_kind kind, const tenon_value *value)
-{
-    switch (kind) {
-    case TENON_DATE: return is_between(value, TENON_FIRST_DATE, TENON_LAST_DATE);
-    case TENON_TIME: return is_between(value, 0, TENON_DAY_MICROSECONDS);
-    case TENON_TIMESTAMP:
-    case TENON_TIMESTAMPTZ: return is_between(value, TENON_FIRST_TIMESTAMP, TENON_LAST_TIMESTAMP);
-    default: return true;
-    }
-}
-
 /* Rounds a real and makes a boolean 0 or 1. */
 static bool fit_number(tenon_type type, tenon_value *value)
 {
     switch (type_describe((type_kind)type.kind)->representation) {
     case TENON_AS_BOOL: value->as.integer = value->as.integer != 0; return true;
-    case TENON_AS_INT16: return is_between(value, INT16_MIN, INT16_MAX);
-    case TENON_AS_INT32: return is_between(value, INT32_MIN, INT32_MAX);
     case TENON_AS_INT128:
         return tenon_large_fits(value->as.decimal,
                                 type.precision > 0 ? type.precision : CATALOG_MAX_DIGITS);
@@ -42,7 +24,7 @@ static bool fit_number(tenon_type type, tenon_value *value)
         value->as.real = (float)given;
         return isfinite(value->as.real) || !isfinite(given);
     }
-    default: return true;
+    default: return tenon_in_range(value->as.integer, type.kind);
     }
 }
 
@@ -65,10 +47,10 @@ static tenon_status fit(const tenon_jit_column *column, tenon_value *value, teno
             snprintf(error->detail, sizeof error->detail, "in parameter \"%s\"", column->name);
         return status;
     }
-    tenon_status status = !moment_fits(kind, value)          ? TENON_DATETIME_FIELD_OVERFLOW
-                          : !fit_number(column->type, value) ? TENON_NUMERIC_VALUE_OUT_OF_RANGE
-                                                             : TENON_OK;
-    if (status == TENON_OK) return status;
+    if (fit_number(column->type, value)) return TENON_OK;
+    tenon_status status = type_is_moment(jit_data_type(column->type))
+                              ? TENON_DATETIME_FIELD_OVERFLOW
+                              : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
     return tenon_error_set(
         error, status, "the value of parameter \"%s\" is out of range for its type", column->name);
 }

@@ -60,7 +60,7 @@ static inline const char *operation_name(arena *memory, const sql_expr *expr)
                                         [SQL_SCALAR] = "scalar",     [SQL_ANY] = "any"};
 
     if (expr->kind == SQL_CAST) return type_name(memory, expr->type);
-    if (expr->kind == SQL_FUNCTION) return sql_function_name(expr->function);
+    if (expr->kind == SQL_FUNCTION) return expr->function->name;
     return expr->kind == SQL_COMPARE ? comparisons[expr->comparison] : kinds[expr->kind];
 }
 

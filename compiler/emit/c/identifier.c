@@ -3,6 +3,7 @@
 
 #include "catalog/base/map.h"
 
+#include <ctype.h>
 #include <string.h>
 
 enum { LONGEST_STEM = 48 };
@@ -43,15 +44,6 @@ static const struct {
 static const char generated_names[] =
     " alloca arguments conn defined literals main memcmp memcpy memmove memset va_list ";
 
-static bool is_listed(const char *list, const char *word, size_t size)
-{
-    const char *end = list + strlen(list);
-
-    for (const char *at = list + 1; size && (at = memmem(at, (size_t)(end - at), word, size)); at++)
-        if (at[-1] == ' ' && at[size] == ' ') return true;
-    return false;
-}
-
 static bool has_suffix(const char *name, const char *suffix)
 {
     size_t size = strlen(name), suffix_size = strlen(suffix);
@@ -67,36 +59,21 @@ static bool is_reserved(const char *name)
             has_suffix(name, macro_families[i].suffix))
             return true;
     if (has_suffix(name, "_MIN") || has_suffix(name, "_MAX") || has_suffix(name, "_WIDTH"))
-        return is_listed(limit_stems, name, (size_t)(strrchr(name, '_') - name));
-    return is_listed(keywords, name, size) || is_listed(standard_names, name, size);
-}
-
-static bool is_digit(char letter)
-{
-    return letter >= '0' && letter <= '9';
-}
-
-static bool is_upper(char letter)
-{
-    return letter >= 'A' && letter <= 'Z';
-}
-
-static bool is_alphanumeric(char letter)
-{
-    return is_digit(letter) || is_upper(letter) || (letter >= 'a' && letter <= 'z');
+        return has_word(limit_stems, name, (size_t)(strrchr(name, '_') - name));
+    return has_word(keywords, name, size) || has_word(standard_names, name, size);
 }
 
 const char *c_identifier(arena *memory, const char *name)
 {
     buffer result = {.memory = memory};
-    if (!*name || is_digit(*name)) buffer_append(&result, "_", 1);
+    if (!*name || isdigit((unsigned char)*name)) buffer_append(&result, "_", 1);
     for (const char *at = name; *at; at++) {
         bool continues_character = at > name && (*at & 0xC0) == 0x80;
-        if (!continues_character) buffer_append(&result, is_alphanumeric(*at) ? at : "_", 1);
+        if (!continues_character) buffer_append(&result, isalnum((unsigned char)*at) ? at : "_", 1);
     }
     const char *word = buffer_string(&result);
     /* No suffix would take these out of the names that belong to the compiler and its library. */
-    if (word[0] == '_' && (word[1] == '_' || is_upper(word[1])))
+    if (word[0] == '_' && (word[1] == '_' || isupper((unsigned char)word[1])))
         return arena_format(memory, "the%s", word);
     return is_reserved(word) ? arena_format(memory, "%s_", word) : word;
 }
@@ -111,9 +88,8 @@ struct name_scope {
 
 name_scope *name_scope_create(arena *memory, const name_scope *outer)
 {
-    name_scope *scope = ARENA_NEW(memory, name_scope);
-    *scope = (name_scope){.memory = memory, .outer = outer, .inner = ARENA_NEW(memory, string_map)};
-    return scope;
+    return ARENA_MAKE(memory, name_scope, .memory = memory, .outer = outer,
+                      .inner = ARENA_NEW(memory, string_map));
 }
 
 void name_scope_reserve(name_scope *scope, const char *name)
@@ -134,9 +110,9 @@ static const char *plain_words(arena *memory, const char *wanted)
 {
     buffer words = {.memory = memory};
     for (const char *at = wanted; *at && words.size < LONGEST_STEM; at++) {
-        if (!is_alphanumeric(*at)) continue;
-        if (words.size > 0 && !is_alphanumeric(at[-1])) buffer_append(&words, "_", 1);
-        char letter = (char)(is_upper(*at) ? *at - 'A' + 'a' : *at);
+        if (!isalnum((unsigned char)*at)) continue;
+        if (words.size > 0 && !isalnum((unsigned char)at[-1])) buffer_append(&words, "_", 1);
+        char letter = (char)tolower((unsigned char)*at);
         buffer_append(&words, &letter, 1);
     }
     return words.size > 0 ? buffer_string(&words) : "name";
@@ -145,10 +121,11 @@ static const char *plain_words(arena *memory, const char *wanted)
 static const char *safe_stem(arena *memory, const char *wanted)
 {
     const char *stem = plain_words(memory, wanted);
-    if (is_digit(*stem) || strcmp(stem, "tenon") == 0 || strncmp(stem, "tenon_", 6) == 0)
+    if (isdigit((unsigned char)*stem) || strcmp(stem, "tenon") == 0 ||
+        strncmp(stem, "tenon_", 6) == 0)
         stem = arena_format(memory, "the_%s", stem);
     if (is_reserved(stem) || has_suffix(stem, "_t") ||
-        is_listed(generated_names, stem, strlen(stem)))
+        has_word(generated_names, stem, strlen(stem)))
         stem = arena_format(memory, "%s_", stem);
     return stem;
 }

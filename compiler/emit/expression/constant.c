@@ -12,19 +12,6 @@ static const char *integer_code(evaluator *eval, int64_t value)
     return text(eval, value < 0 ? "(%" PRId64 ")" : "%" PRId64, value);
 }
 
-/* Without a decimal point, which this process and TinyCC would each spell by the locale. */
-static const char *finite_code(evaluator *eval, double value, int digit_count)
-{
-    const char *printed = text(eval, "%.*e", digit_count - 1, value);
-    const char *mark = strrchr(printed, 'e');
-    long exponent = strtol(mark + 1, NULL, 10) - (digit_count - 1);
-    int64_t digits = 0;
-    for (const char *at = printed; at < mark; at++)
-        if (*at >= '0' && *at <= '9') digits = digits * 10 + (*at - '0');
-    for (; exponent != 0 && digits % 10 == 0; exponent++) digits /= 10;
-    return text(eval, "%" PRId64 "e%ld", digits, exponent);
-}
-
 static int64_t bits_of(double value)
 {
     int64_t bits;
@@ -42,9 +29,9 @@ static const char *float_code(evaluator *eval, double value)
 {
     if (!is_ordinary(value))
         return text(eval, "tenon_float_from_bits(0x%" PRIX64 "U)", (uint64_t)bits_of(value));
-    const char *code = finite_code(eval, value, 15);
-    if (strtod(code, NULL) != (value < 0 ? -value : value)) code = finite_code(eval, value, 17);
-    return value < 0 ? text(eval, "(-%s)", code) : code;
+    const char *code = text(eval, "%.15g", value);
+    if (strtod(code, NULL) != value) code = text(eval, "%.17g", value);
+    return text(eval, value < 0 ? "(%s%s)" : "%s%s", code, strpbrk(code, ".e") ? "" : "e0");
 }
 
 static const char *decimal_members(evaluator *eval, const sql_expr *decimal)

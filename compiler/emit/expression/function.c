@@ -68,7 +68,7 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
     const char *code = expand(eval, call, args);
     if (*pattern == '(' && pattern[strlen(pattern) - 1] == ')')
         return in_place(eval, call, args, null, code);
-    if (!strstr(pattern, "(conn, ") && !sql_function_is_random(call->function))
+    if (!strstr(pattern, "(conn, ") && !call->function->is_random)
         return expression_local(eval, name, call->type, null, code);
     if (call->function->result < RESULT_TOTAL || call->type.kind == TYPE_NUMERIC ||
         type_is_wide(call->type))

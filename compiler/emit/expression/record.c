@@ -1,7 +1,5 @@
 #include "compiler/emit/expression/record.h"
 
-#include "compiler/emit/expression/parts.h"
-
 #include <string.h>
 
 enum { MOST_NAMED_MEMBERS = 256 };

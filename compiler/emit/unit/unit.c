@@ -12,12 +12,10 @@ static const char *const FIXED_NAMES[] = {
 
 unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery)
 {
-    unit *self = ARENA_NEW(memory, unit);
+    unit *self =
+        ARENA_MAKE(memory, unit, .schema = schema, .plan = schema->plan, .subquery = subquery);
 
     self->memory = self->types.text.memory = self->functions.text.memory = memory;
-    self->schema = schema;
-    self->subquery = subquery;
-    self->plan = schema->plan;
     self->names = name_scope_create(memory, NULL);
     self->stores = ARENA_ARRAY(memory, c_store *, self->plan->stores.count);
     self->procedures = ARENA_ARRAY(memory, c_procedure *, self->plan->bound->procedures.count);
@@ -145,10 +143,8 @@ static c_value emit_leaf(evaluator *eval, const sql_expr *expr)
 
 emitter *function_begin(unit *self)
 {
-    emitter *e = ARENA_NEW(self->memory, emitter);
+    emitter *e = ARENA_MAKE(self->memory, emitter, .memory = self->memory, .unit = self);
 
-    e->memory = self->memory;
-    e->unit = self;
     e->head = e->body = (writer){.text.memory = self->memory, .depth = 1};
     e->out = &e->body;
     e->eval = (evaluator){.memory = self->memory,

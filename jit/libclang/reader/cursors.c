@@ -57,9 +57,8 @@ c_file *reader_file(c_reader *reader, CXFile handle)
     const char *text = clang_getFileContents(reader->parsed, handle, &size);
     source_file source = {path + (strncmp(path, "./", 2) == 0 ? 2 : 0),
                           arena_string(reader->memory, text ? text : "", size), size};
-    c_file *file = ARENA_NEW(reader->memory, c_file);
+    c_file *file = ARENA_MAKE(reader->memory, c_file, .handle = handle);
 
-    file->handle = handle;
     file->source = arena_copy(reader->memory, &source, sizeof source);
     LIST_PUSH(reader->memory, reader->files, file);
     return file;

@@ -61,9 +61,9 @@ bool reader_parse(c_reader *reader, const c_request *request)
     if (!parse(reader, request)) return false;
     reader->tenon_header = clang_getFile(reader->parsed, TENON_HEADER);
     LIST_EACH (source, request->roots) {
-        c_file *root = ARENA_NEW(reader->memory, c_file);
+        c_file *root = ARENA_MAKE(reader->memory, c_file,
+                                  clang_getFile(reader->parsed, source->path), source, false);
 
-        *root = (c_file){clang_getFile(reader->parsed, source->path), source, false};
         LIST_PUSH(reader->memory, reader->roots, root);
         LIST_PUSH(reader->memory, reader->files, root);
     }

@@ -16,6 +16,7 @@
 #include "runtime/base/platform/thread.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 #ifdef PLATFORM_ADDRESS_SANITIZER
 #include <sanitizer/asan_interface.h>
@@ -84,11 +85,6 @@ struct heap {
     extent unbacked;
     alignas(CACHE_LINE) _Atomic(free_block *) pool[TENON_HEAP_CLASSES];
 };
-
-static size_t smaller(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
 
 /* Size classes */
 
@@ -183,7 +179,7 @@ static void prefault(heap *memory, region *chunk)
 static bool add_chunk(heap *memory)
 {
     size_t size = memory->chunk_bytes ? memory->chunk_bytes : SPAN_BYTES;
-    if (size >= HUGE_PAGE) size = smaller((size / 8 / HUGE_PAGE + 1) * HUGE_PAGE, MAX_CHUNK_BYTES);
+    if (size >= HUGE_PAGE) size = MIN((size / 8 / HUGE_PAGE + 1) * HUGE_PAGE, MAX_CHUNK_BYTES);
     char *start = region_create(memory, size);
     if (!start) return false;
     memory->chunk_bytes += size;
@@ -240,7 +236,7 @@ static bool renew_span(whole_cache *cache, size_t needed)
     platform_lock(&memory->mutex);
     bool found = may_use(cache, SPAN_BYTES) && (memory->chunk.size >= needed || add_chunk(memory));
     if (found) {
-        size_t size = smaller(memory->chunk.size, SPAN_BYTES);
+        size_t size = MIN(memory->chunk.size, SPAN_BYTES);
         cache->span = (extent){cut(&memory->chunk, size), size};
         count_use(memory, (int64_t)size);
     }
@@ -253,7 +249,7 @@ UNCHECKED static free_block *fresh_batch(whole_cache *cache, size_t size_class)
 {
     size_t bytes = class_bytes(size_class);
     if (cache->span.size < bytes && !renew_span(cache, bytes)) return NULL;
-    size_t length = smaller(batch_length(size_class), cache->span.size / bytes);
+    size_t length = MIN(batch_length(size_class), cache->span.size / bytes);
     char *start = cut(&cache->span, length * bytes), *last = start + (length - 1) * bytes;
     for (char *at = start; at < last; at += bytes)
         ((free_block *)at)->next = (free_block *)(at + bytes);

@@ -2,7 +2,7 @@
  * Decimal arithmetic beyond 64 bits. It works on magnitudes, which hold 3.4 times the largest
  * decimal; one that would overflow saturates, and so fails the check on the result.
  */
-#include "runtime/base/value/value.h"
+#include "runtime/base/value/numeric.h"
 
 #define SATURATED (~(value_magnitude)0)
 
@@ -105,10 +105,9 @@ tenon_decimal128 tenon_wide_nearest(tenon_decimal128 value, int shift, int digit
 
 int tenon_wide_order_shifted(tenon_decimal128 a, int shift, tenon_decimal128 b)
 {
-    if ((a.high < 0) != (b.high < 0)) return a.high < 0 ? -1 : 1;
-    value_magnitude left = shift_up(value_magnitude_of(a), shift), right = value_magnitude_of(b);
-    int order = (left > right) - (left < right);
-    return a.high < 0 ? -order : order;
+    numeric_limb left[NUMERIC_WIDE_LIMBS], right[NUMERIC_WIDE_LIMBS];
+
+    return numeric_order(numeric_of_wide(a, 0, left), numeric_of_wide(b, shift, right));
 }
 
 tenon_status tenon_large_add(tenon_connection *conn, tenon_decimal128 a, int shift,

@@ -5,22 +5,13 @@
 #include "runtime/base/value/numeric.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     QUOTIENT_DIGITS = 16,      /* the significant digits that PostgreSQL gives a quotient */
     MAX_QUOTIENT_SCALE = 1000, /* PostgreSQL's too */
     GUARD_DIGITS = 6,          /* what a quotient keeps beyond the digits that a result shows */
 };
-
-static int larger(int a, int b)
-{
-    return a > b ? a : b;
-}
-
-static int smaller(int a, int b)
-{
-    return a < b ? a : b;
-}
 
 /* ---- Making a result ---- */
 
@@ -33,7 +24,7 @@ typedef struct draft {
 static tenon_status start(tenon_connection *conn, int first_exponent, int last_exponent,
                           draft *made)
 {
-    int count = larger(first_exponent - last_exponent + 1, 0);
+    int count = MAX(first_exponent - last_exponent + 1, 0);
     size_t size = ((size_t)count + 1) * sizeof(numeric_limb);
     numeric_limb *words = tenon_scratch(conn, size);
 
@@ -140,9 +131,9 @@ static tenon_status round_to(tenon_connection *conn, numeric value, int places,
     int last = exponent_of_place(places);
     draft made;
 
-    value.scale = larger(places, 0);
+    value.scale = MAX(places, 0);
     if (last < numeric_last_exponent(value)) return numeric_copy(conn, value, result);
-    TENON_TRY(start_from(conn, value, larger(value.weight, last) + 1, last, &made));
+    TENON_TRY(start_from(conn, value, MAX(value.weight, last) + 1, last, &made));
 
     int at = made.count - 1;
     uint32_t unit = (uint32_t)tenon_power_of_ten(-places - last * NUMERIC_LIMB_DIGITS);
@@ -174,8 +165,8 @@ static tenon_status add(tenon_connection *conn, numeric a, numeric b, tenon_text
     int sign = a.negative == b.negative ? 1 : -1, carry = 0;
     draft made;
 
-    TENON_TRY(start(conn, a.weight + 1, smaller(numeric_last_exponent(a), numeric_last_exponent(b)),
-                    &made));
+    TENON_TRY(
+        start(conn, a.weight + 1, MIN(numeric_last_exponent(a), numeric_last_exponent(b)), &made));
     for (int at = made.count - 1; at >= 0; at--) {
         int exponent = made.weight - at;
         int sum =
@@ -184,7 +175,7 @@ static tenon_status add(tenon_connection *conn, numeric a, numeric b, tenon_text
         carry = sum < 0 ? -1 : sum >= NUMERIC_BASE;
         made.limbs[at] = (uint32_t)(sum - carry * NUMERIC_BASE);
     }
-    return finish(conn, made, larger(a.scale, b.scale), a.negative, result);
+    return finish(conn, made, MAX(a.scale, b.scale), a.negative, result);
 }
 
 tenon_status tenon_numeric_add(tenon_connection *conn, tenon_text a, tenon_text b, bool subtract,
@@ -295,9 +286,9 @@ static int quotient_scale(numeric a, numeric b, int shown_scale)
 {
     leading_group above = leading_group_of(a), below = leading_group_of(b);
     int groups = above.exponent - below.exponent - (above.digits <= below.digits);
-    int scale = larger(QUOTIENT_DIGITS - 4 * groups, larger(a.scale, b.scale));
+    int scale = MAX(QUOTIENT_DIGITS - 4 * groups, MAX(a.scale, b.scale));
 
-    return smaller(larger(scale, shown_scale + GUARD_DIGITS), MAX_QUOTIENT_SCALE);
+    return MIN(MAX(scale, shown_scale + GUARD_DIGITS), MAX_QUOTIENT_SCALE);
 }
 
 tenon_status numeric_divide(tenon_connection *conn, numeric a, numeric b, int shown_scale,

@@ -23,16 +23,21 @@
 
 /* ---- Integers ---- */
 
+TENON_HELPER bool tenon_in_range(int64_t value, tenon_kind kind)
+{
+    if (kind == TENON_SMALLINT) return value == (int16_t)value;
+    if (kind == TENON_INTEGER) return value == (int32_t)value;
+    if (kind == TENON_DATE) return value >= TENON_FIRST_DATE && value <= TENON_LAST_DATE;
+    if (kind == TENON_TIME) return value >= 0 && value <= TENON_DAY_MICROSECONDS;
+    return (kind != TENON_TIMESTAMP && kind != TENON_TIMESTAMPTZ) ||
+           (value >= TENON_FIRST_TIMESTAMP && value <= TENON_LAST_TIMESTAMP);
+}
+
 TENON_INLINE tenon_status tenon_check_range(tenon_connection *conn, int64_t value, tenon_kind kind)
 {
-    TENON_IN_RANGE_UNLESS((kind == TENON_SMALLINT && value != (int16_t)value) ||
-                              (kind == TENON_INTEGER && value != (int32_t)value),
-                          kind);
-    TENON_FAIL_IF((kind == TENON_DATE && (value < TENON_FIRST_DATE || value > TENON_LAST_DATE)) ||
-                      (kind == TENON_TIME && (value < 0 || value > TENON_DAY_MICROSECONDS)) ||
-                      ((kind == TENON_TIMESTAMP || kind == TENON_TIMESTAMPTZ) &&
-                       (value < TENON_FIRST_TIMESTAMP || value > TENON_LAST_TIMESTAMP)),
-                  tenon_raise_out_of_range(conn, kind), TENON_DATETIME_FIELD_OVERFLOW);
+    TENON_FAIL_IF(!tenon_in_range(value, kind), tenon_raise_out_of_range(conn, kind),
+                  kind <= TENON_BIGINT ? TENON_NUMERIC_VALUE_OUT_OF_RANGE
+                                       : TENON_DATETIME_FIELD_OVERFLOW);
     return TENON_OK;
 }
 
