@@ -58,6 +58,15 @@ END
 given "dropping one" 0 cursors --db primary --drop early
 given "dropping it again" 1 cursors --db primary --drop early
 
+cp -r "$fixtures"/format-1-inet inet
+given "the fixture with addresses" 0 sql inet/schema.lua --db inet/primary --jit tcc --format csv \
+    -c "select * from host order by address"
+prints <<'END'
+address,network
+192.0.2.1,192.0.2.0/24
+2001:db8::1,2001:db8::/32
+END
+
 cp -r "$fixtures"/format-1-corrected corrected
 given "rows that a corrected value has made invalid" 1 verify corrected/schema.lua \
     --db corrected/primary --jit tcc

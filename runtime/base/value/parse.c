@@ -154,7 +154,7 @@ tenon_status tenon_text_to_value(tenon_connection *conn, tenon_text text, tenon_
     if (kind == TENON_BLOB) TENON_TRY(value_new_text(conn, text.size, &storage, &room));
     TENON_TRY(tenon_value_parse((tenon_type){kind, digits, scale}, text, storage, result,
                                 tenon_error_of(conn)));
-    /* A coded value is kept as it prints, whichever way it was written. */
+    /* A cast gives a coded value its standard spelling. */
     if (value_types[kind].representation != TENON_AS_CODED) return TENON_OK;
     return tenon_value_to_text(conn, kind, scale, result, &result->as.text);
 }
