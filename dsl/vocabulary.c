@@ -181,8 +181,9 @@ static int find_global(lua_State *lua)
 
     if (is_tested(place.token, name)) return 0;
 
-    const char *meant = has_word(withheld, name, strlen(name)) ? NULL : closest_global(lua, name);
-    const char *message = has_word(withheld, name, strlen(name))
+    bool is_withheld = has_word(withheld, name, strlen(name));
+    const char *meant = is_withheld ? NULL : closest_global(lua, name);
+    const char *message = is_withheld
                               ? lua_pushfstring(lua, "\"%s\" is not available in a schema", name)
                               : lua_pushfstring(lua, "unknown name \"%s\"", name);
 

@@ -16,21 +16,9 @@ static tenon_db *db;
 static tenon_connection *conn;
 static char faults[8192];
 
-static int copy_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
-{
-    const char *copy = in_scratch("", path + strlen(FIXTURE));
-
-    (void)about;
-    if (kind == FTW_D) return walk->level ? mkdir(copy, 0700) : 0;
-    FILE *in = fopen(path, "r"), *out = fopen(copy, "w");
-    assert_true(in && out);
-    for (int byte; (byte = getc(in)) != EOF;) putc(byte, out);
-    return fclose(in) | fclose(out);
-}
-
 static int set_up(void **state)
 {
-    if (make_scratch(state) || nftw(FIXTURE, copy_entry, 4, 0)) return -1;
+    if (make_scratch(state) || copy_to_scratch(FIXTURE)) return -1;
     if (!jit)
         assert_ok(tenon_jit_open((const char *[]){FIXTURE "/schema.lua"}, 1,
                                  &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, NULL, NULL));

@@ -31,18 +31,6 @@ static tenon_text read_file(const char *path)
     return (tenon_text){bytes, size};
 }
 
-static int copy_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
-{
-    const char *copy = in_scratch("", path + strlen(FIXTURE));
-
-    (void)about;
-    if (kind == FTW_D) return walk->level ? mkdir(copy, 0700) : 0;
-    tenon_text content = read_file(path);
-    FILE *out = fopen(copy, "w");
-    if (out) fwrite(content.data, 1, content.size, out);
-    return out ? fclose(out) : -1;
-}
-
 static tenon_jit *compile(const char *const *files, size_t count)
 {
     tenon_jit_options options = {.mode = TENON_JIT_TCC, .allow_c = true};
@@ -54,7 +42,7 @@ static tenon_jit *compile(const char *const *files, size_t count)
 
 static int set_up(void **state)
 {
-    if (make_scratch(state) || nftw(FIXTURE, copy_entry, 4, 0)) return -1;
+    if (make_scratch(state) || copy_to_scratch(FIXTURE)) return -1;
     if (!jit) jit = compile((const char *[]){FIXTURE "/schema.lua"}, 1);
     return 0;
 }

@@ -12,6 +12,8 @@
 #include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
 
 static char scratch[64];
 
@@ -54,6 +56,28 @@ static inline const char *write_scratch(const char *name, const char *text)
     fputs(text, file);
     assert_int_equal(fclose(file), 0);
     return path;
+}
+
+static const char *copied_folder; /* nftw passes no context */
+
+static inline int copy_entry(const char *path, const struct stat *about, int kind, struct FTW *walk)
+{
+    const char *copy = in_scratch("", path + strlen(copied_folder));
+
+    (void)about;
+    if (kind == FTW_D) return walk->level ? mkdir(copy, 0700) : 0;
+    FILE *in = fopen(path, "r"), *out = fopen(copy, "w");
+    assert_true(in && out);
+    for (int byte; (byte = getc(in)) != EOF;) putc(byte, out);
+    assert_true(feof(in));
+    return fclose(in) | fclose(out);
+}
+
+/* Copies what `folder` holds into the scratch folder. */
+static inline int copy_to_scratch(const char *folder)
+{
+    copied_folder = folder;
+    return nftw(folder, copy_entry, 4, 0);
 }
 
 #define SCRATCH_TEST(test) cmocka_unit_test_setup_teardown(test, make_scratch, remove_scratch)

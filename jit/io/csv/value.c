@@ -67,11 +67,6 @@ static bool is_number(data_type type)
     return type_is_exact(type) || type_is_float(type);
 }
 
-static bool has_day(data_type type)
-{
-    return type.kind == TYPE_DATE || type_is_timestamp(type);
-}
-
 static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, const char *text,
                                  tenon_value *value, tenon_error *error)
 {
@@ -88,7 +83,7 @@ static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, con
         status = read_boolean(type, text, value, error);
     else if (is_short && is_number(column->declared))
         status = csv_number_read(spelling, column, text, value, error);
-    else if (is_short && has_day(column->declared))
+    else if (is_short && type_has_date(column->declared))
         status = csv_date_read(spelling, column, text, value, error);
     else
         status = csv_value_parse(type, text, value, error);
@@ -139,7 +134,7 @@ void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_fiel
     const char *text = without_padding(field.data);
     if (strlen(text) >= CSV_LONGEST_SPELLING) return;
     if (is_number(column->declared)) csv_number_survey(column, text);
-    if (has_day(column->declared)) csv_date_survey(column, text);
+    if (type_has_date(column->declared)) csv_date_survey(column, text);
 }
 
 tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_field field,
