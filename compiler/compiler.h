@@ -50,7 +50,7 @@ const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema 
 
 /* What a subscription to a query needs besides its statement, whose arguments it takes. */
 typedef struct compiler_watch {
-    size_list stores;       /* that it reads */
+    size_list relations;    /* that it reads */
     const char *projection; /* a unit that takes a tenon_projection; NULL if none can serve */
 } compiler_watch;
 

@@ -17,13 +17,13 @@ static bool is_deterministic(const tree_parts *parts, diagnostics *found)
     return true;
 }
 
-/* Whether a normal query only filters and projects the rows of one store. */
+/* Whether a normal query only filters and projects the rows of one relation. */
 static bool projection_serves(const sql_query *query, const tree_parts *parts)
 {
     if (query->kind != QUERY_SELECT || query->group || query->distinct_on || query->limit ||
         query->offset)
         return false;
-    if (!query->from || !query->from->source || query->from->source->kind != SOURCE_STORE)
+    if (!query->from || !query->from->source || query->from->source->kind != SOURCE_RELATION)
         return false;
     LIST_EACH (expr, parts->exprs)
         if (expr->query) return false;
@@ -44,7 +44,7 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
     sql_variables parameters = {0};
     const sql_statement *statement =
         sql_bind_statement(memory, schema->plan->bound, text, &parameters, found);
-    bool *reads = ARENA_ARRAY(memory, bool, schema->plan->stores.count);
+    bool *reads = ARENA_ARRAY(memory, bool, schema->plan->relations.count);
     planner plans = planner_create(memory, schema, found);
     rewriter rewrite = {
         .memory = memory, .schema = schema->plan, .found = found, .keeps_lists = true};
@@ -60,9 +60,9 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
 
     compiler_watch *made = ARENA_NEW(memory, compiler_watch);
     LIST_EACH (source, parts.sources)
-        if (source->store) reads[source->store->number] = true;
-    LIST_EACH (store, schema->plan->stores)
-        if (reads[store_at]) LIST_PUSH(memory, made->stores, store->id);
+        if (source->relation) reads[source->relation->number] = true;
+    LIST_EACH (relation, schema->plan->relations)
+        if (reads[relation_at]) LIST_PUSH(memory, made->relations, relation->id);
     if (projection_serves(query, &parts))
         made->projection = projection_unit(unit_create(memory, schema, NULL),
                                            planner_projection(&plans, "rows", query), &parameters);

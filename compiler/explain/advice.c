@@ -45,9 +45,9 @@ static void advise_on_steps(const sql_steps *steps, diagnostics *found)
 /* Reading all of a view is what a summary is for, unless the rows are then filtered. */
 static bool is_wasteful(const plan_access *scan)
 {
-    const plan_store *store = scan->source->store;
+    const plan_relation *relation = scan->source->relation;
 
-    return store->table || (store->view && !store->singleton && scan->is_filtered);
+    return relation->table || (relation->view && !relation->singleton && scan->is_filtered);
 }
 
 static bool is_repeat(const outline *lines, size_t at)
@@ -58,7 +58,7 @@ static bool is_repeat(const outline *lines, size_t at)
         const outline_line *earlier = lines->lines.items[i];
 
         if (earlier->step == entry->step && earlier->full_scan &&
-            earlier->full_scan->source->store == entry->full_scan->source->store)
+            earlier->full_scan->source->relation == entry->full_scan->source->relation)
             return true;
     }
     return false;
@@ -84,11 +84,12 @@ static void advise_on_procedure(arena *memory, const compiler_schema *schema,
         if (!scan || !is_wasteful(scan) || !has_step(&procedure->steps, entry->step) ||
             is_repeat(&lines, entry_at))
             continue;
-        const plan_store *store = scan->source->store;
+        const plan_relation *relation = scan->source->relation;
         warn(found,
-             diagnose_sql(
-                 found, entry->step->text, 0, "01000", "procedure \"%s\" scans the whole %s \"%s\"",
-                 procedure->declared->name.text, store->table ? "table" : "view", store->name),
+             diagnose_sql(found, entry->step->text, 0, "01000",
+                          "procedure \"%s\" scans the whole %s \"%s\"",
+                          procedure->declared->name.text, relation->table ? "table" : "view",
+                          relation->name),
              entry->role == OUTLINE_FLAGGED
                  ? "a foreign key or a view needs this scan, and has no index: see `tenon explain`"
              : scan->is_filtered ? "add an index that starts with a column that is compared here"
@@ -127,14 +128,14 @@ static size_t allowed_values(const sql_table *table, size_t column)
 static size_t value_count(const sql_expr *expr);
 
 /* A group's keys come first, and its aggregates can have any value. */
-static size_t column_values(const plan_store *store, size_t column)
+static size_t column_values(const plan_relation *relation, size_t column)
 {
     size_t count = 0;
 
-    if (store->table) return allowed_values(store->table, column);
-    if (store->kind != STORE_ROWS && column >= store->indexes.items[0]->parts.count)
+    if (relation->table) return allowed_values(relation->table, column);
+    if (relation->kind != RELATION_ROWS && column >= relation->indexes.items[0]->parts.count)
         return MANY_GROUPS;
-    LIST_EACH (branch, store->branches) {
+    LIST_EACH (branch, relation->branches) {
         size_t own = value_count(branch->values.items[column]);
 
         if (own > count) count = own;
@@ -149,34 +150,34 @@ static size_t value_count(const sql_expr *expr)
 
     if (!expr || (expr = without_casts(expr))->kind == SQL_CONSTANT) return 1;
     if (expr->type.kind == TYPE_BOOLEAN) return 2;
-    if (expr->kind == SQL_COLUMN && expr->source->store)
-        return column_values(expr->source->store, expr->column);
+    if (expr->kind == SQL_COLUMN && expr->source->relation)
+        return column_values(expr->source->relation, expr->column);
     if (expr->kind != SQL_CASE) return MANY_GROUPS;
     LIST_EACH (arm, expr->args)
         if (arm_at % 2 || arm_at + 1 == expr->args.count) count += value_count(arm);
     return capped(count);
 }
 
-static size_t group_count(const plan_store *store)
+static size_t group_count(const plan_relation *relation)
 {
     size_t count = 1;
 
-    if (store->singleton) return 1;
-    LIST_EACH (part, store->indexes.items[0]->parts)
-        count = capped(count * column_values(store, part.column));
+    if (relation->singleton) return 1;
+    LIST_EACH (part, relation->indexes.items[0]->parts)
+        count = capped(count * column_values(relation, part.column));
     return count;
 }
 
-static bool advise_on_store(const plan_store *store, diagnostics *found)
+static bool advise_on_relation(const plan_relation *relation, diagnostics *found)
 {
-    if (store->kind != STORE_GROUPS || group_count(store) > FEW_GROUPS) return false;
+    if (relation->kind != RELATION_GROUPS || group_count(relation) > FEW_GROUPS) return false;
     warn(found,
-         diagnose(found, store->view->name.at, "01000",
+         diagnose(found, relation->view->name.at, "01000",
                   "%s \"%s\" will be a point of contention: its writers all change %s, and "
                   "conflict there",
-                  store->view->assertion ? "assertion" : "view", store->view->name.text,
-                  store->singleton ? "one row" : "a few rows"),
-         store->extremes.count
+                  relation->view->assertion ? "assertion" : "view", relation->view->name.text,
+                  relation->singleton ? "one row" : "a few rows"),
+         relation->extremes.count
              ? "min and max do not commute: group by a finer key, or read them from an index"
              : "groups commute only while no view, assertion or unique index reads them: group by "
                "a finer key");
@@ -192,7 +193,7 @@ void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *
         advise_on_steps(&procedure->steps, found);
         advise_on_procedure(memory, schema, procedure, found);
     }
-    LIST_EACH (store, schema->plan->stores)
-        if (store->view && !warned[store->view->ordinal])
-            warned[store->view->ordinal] = advise_on_store(store, found);
+    LIST_EACH (relation, schema->plan->relations)
+        if (relation->view && !warned[relation->view->ordinal])
+            warned[relation->view->ordinal] = advise_on_relation(relation, found);
 }

@@ -42,15 +42,15 @@ static void describe_indexes(describer *self, const catalog_indexes *indexes)
              part_names(self, &index->parts));
 }
 
-static void describe_added_indexes(describer *self, const plan_store *store)
+static void describe_added_indexes(describer *self, const plan_relation *relation)
 {
-    LIST_EACH (index, store->indexes) {
+    LIST_EACH (index, relation->indexes) {
         buffer names = {.memory = self->lines.memory};
 
         if (!index->added_for) continue;
         LIST_EACH (part, index->parts)
             buffer_printf(&names, "%s%s", part_at ? ", " : "",
-                          store->columns.items[part.column].name);
+                          relation->columns.items[part.column].name);
         note(self, "index %s (%s), added for %s", index->name, buffer_string(&names),
              index->added_for);
     }

@@ -65,7 +65,7 @@ static const char *index_use(explainer *self, const plan_access *access)
     buffer_printf(&text, " by %s", index->name);
     for (size_t i = 0; i < used; i++)
         buffer_printf(&text, "%s%s%s", i ? ", " : " (",
-                      index->store->columns.items[index->parts.items[i].column].name,
+                      index->relation->columns.items[index->parts.items[i].column].name,
                       i == access->equal.count ? " in a range" : "");
     buffer_printf(&text, "%s%s", used ? ")" : "", access->backward ? ", backward" : "");
     if (index->added_for) buffer_printf(&text, ", an index added for %s", index->added_for);
@@ -88,7 +88,7 @@ static void explain_leaf(explainer *self, const plan_node *leaf, const char *joi
                                  leaf->kind == PLAN_PROBE ? "probe"
                                  : bounded                ? "scan"
                                                           : "full scan",
-                                 source->store->name, index_use(self, access));
+                                 source->relation->name, index_use(self, access));
 
         if (access->is_flagged) scan->role = OUTLINE_FLAGGED;
         if (access->is_exhaustive) scan->full_scan = access;
@@ -126,7 +126,7 @@ static void explain_lock(explainer *self, const plan_lock *lock)
         [LOCK_WAIT] = "", [LOCK_NOWAIT] = " nowait", [LOCK_SKIP] = " skip locked"};
 
     LIST_EACH (source, lock->sources)
-        say(self, "lock the row of %s for %s%s", source->store->name,
+        say(self, "lock the row of %s for %s%s", source->relation->name,
             lock->strength == ROW_LOCK_SHARE ? "share" : "update", policies[lock->wait]);
 }
 
@@ -219,7 +219,7 @@ static void explain_key_scan(explainer *self, const plan_key_scan *scan)
 
     say_as(self, OUTLINE_BRANCH, "foreign key %s, for each %s %s %s", key->name.text,
            events[scan->role], scan->role == KEY_FIND_ORPHANS ? "from" : "of",
-           scan->row->store->name);
+           scan->row->relation->name);
     self->depth++;
     explain_subqueries(self, scan->no_successor, ", in case another row has taken the key");
     explain_node(self, scan->action ? scan->action->input->input : scan->match->plan->root);
@@ -233,17 +233,19 @@ static void explain_key_scan(explainer *self, const plan_key_scan *scan)
 
 static void explain_delta(explainer *self, const plan_delta *delta)
 {
-    static const char *const sinks[] = {[STORE_ROWS] = "write the view's row",
-                                        [STORE_GROUPS] = "write the group",
-                                        [STORE_COMMUTING] =
+    static const char *const sinks[] = {[RELATION_ROWS] = "write the view's row",
+                                        [RELATION_GROUPS] = "write the group",
+                                        [RELATION_COMMUTING] =
                                             "add to the group's private delta, which commutes"};
-    const plan_store *view = delta->view;
-    bool is_helper = self->schema->plan->readings[view->view->ordinal]->from->source->store != view;
+    const plan_relation *view = delta->view;
+    bool is_helper =
+        self->schema->plan->readings[view->view->ordinal]->from->source->relation != view;
 
     say_as(self, OUTLINE_BRANCH, "%s%s %s, for each changed row of %s%s",
            is_helper ? "a helper of " : "", view->view->assertion ? "assertion" : "view",
            view->name,
-           delta->changed->store->view == view->view ? "its helper" : delta->changed->store->name,
+           delta->changed->relation->view == view->view ? "its helper"
+                                                        : delta->changed->relation->name,
            !delta->exists                      ? ""
            : delta->exists->kind == SQL_SCALAR ? " that a scalar subquery reads"
            : delta->shortcut                   ? " that is the first or last match of an exists"
@@ -262,19 +264,20 @@ static void explain_delta(explainer *self, const plan_delta *delta)
     self->depth--;
 }
 
-static void explain_target(explainer *self, const plan_store *store, const plan_effect *effect)
+static void explain_target(explainer *self, const plan_relation *relation,
+                           const plan_effect *effect)
 {
-    if (effect->inserts) say_as(self, OUTLINE_WRITE, "insert into %s", store->name);
-    if (effect->deletes) say_as(self, OUTLINE_WRITE, "delete from %s", store->name);
+    if (effect->inserts) say_as(self, OUTLINE_WRITE, "insert into %s", relation->name);
+    if (effect->deletes) say_as(self, OUTLINE_WRITE, "delete from %s", relation->name);
     if (effect->sets)
-        say_as(self, OUTLINE_WRITE, "update %s (%s)", store->name,
-               marked_columns(self, &store->columns, effect->sets));
+        say_as(self, OUTLINE_WRITE, "update %s (%s)", relation->name,
+               marked_columns(self, &relation->columns, effect->sets));
     self->depth++;
-    LIST_EACH (check, store->table->checks)
-        if (effect->inserts || plan_sets_check(self->memory, store, check, effect->sets))
+    LIST_EACH (check, relation->table->checks)
+        if (effect->inserts || plan_sets_check(self->memory, relation, check, effect->sets))
             say_as(self, OUTLINE_NOTE, "check %s",
-                   store->table->declared->checks.items[check_at]->name.text);
-    LIST_EACH (index, store->indexes)
+                   relation->table->declared->checks.items[check_at]->name.text);
+    LIST_EACH (index, relation->indexes)
         if (effect->inserts || plan_sets_index(index, effect->sets))
             say_as(self, OUTLINE_NOTE, "add to %sindex %s%s%s", index->unique ? "unique " : "",
                    index->name, index->added_for ? ", added for " : "",
@@ -284,12 +287,13 @@ static void explain_target(explainer *self, const plan_store *store, const plan_
 
 /* `target` is NULL for a truncate. */
 static void explain_pipeline(explainer *self, const plan_pipeline *pipeline,
-                             const plan_store *target)
+                             const plan_relation *target)
 {
     LIST_EACH (scan, pipeline->cascades.keys) explain_key_scan(self, scan);
-    LIST_EACH (store, self->schema->plan->stores)
-        if (store->table && store != target && plan_effect_any(&pipeline->effects[store_at]))
-            explain_target(self, store, &pipeline->effects[store_at]);
+    LIST_EACH (relation, self->schema->plan->relations)
+        if (relation->table && relation != target &&
+            plan_effect_any(&pipeline->effects[relation_at]))
+            explain_target(self, relation, &pipeline->effects[relation_at]);
     LIST_EACH (stage, pipeline->stages) {
         LIST_EACH (scan, stage.keys) explain_key_scan(self, scan);
         LIST_EACH (delta, stage.deltas) explain_delta(self, delta);
@@ -306,7 +310,7 @@ static void explain_one(explainer *self, const plan_statement *statement, bool r
 
     explain_node(self, root);
     if (!pipeline) return;
-    const plan_store *target = root->kind == PLAN_TRUNCATE ? NULL : root->write.target->store;
+    const plan_relation *target = root->kind == PLAN_TRUNCATE ? NULL : root->write.target->relation;
 
     if (target) explain_target(self, target, &pipeline->effects[target->number]);
     if (target && returns) explain_exprs(self, &root->write.returning, false);

@@ -30,7 +30,7 @@ typedef struct outline_line {
     const char *name; /* a declaration's */
     LIST(outline_link) links;
     const sql_step *step;         /* the innermost that a scan belongs to, or NULL */
-    const plan_access *full_scan; /* if it reads a whole store */
+    const plan_access *full_scan; /* if it reads a whole relation */
 } outline_line;
 
 typedef struct outline {

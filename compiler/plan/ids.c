@@ -25,9 +25,9 @@ static size_t index_id(id_giver *self, const plan_index *index)
     buffer purpose = {.memory = self->memory};
 
     if (index->declared) return index->declared->id.number;
-    buffer_printf(&purpose, "index of %zu on", index->store->id);
+    buffer_printf(&purpose, "index of %zu on", index->relation->id);
     LIST_EACH (part, index->parts)
-        buffer_printf(&purpose, " %zu", plan_column_id(index->store, part.column));
+        buffer_printf(&purpose, " %zu", plan_column_id(index->relation, part.column));
     return derive_id(self, &self->ids->next_index, buffer_string(&purpose));
 }
 
@@ -38,21 +38,21 @@ void plan_give_ids(arena *memory, plan_schema *schema)
     size_t *counts = ARENA_ARRAY(memory, size_t, schema->bound->views.count);
 
     ids->derived = (string_map){0};
-    LIST_EACH (store, schema->stores) {
-        if (store->table)
-            store->id = store->table->declared->id.number;
-        else if (store == schema->unit) /* which views share */
-            store->id = derive_id(&self, &ids->next_table, "unit");
+    LIST_EACH (relation, schema->relations) {
+        if (relation->table)
+            relation->id = relation->table->declared->id.number;
+        else if (relation == schema->unit) /* which views share */
+            relation->id = derive_id(&self, &ids->next_table, "unit");
         else
-            store->id =
-                derive_id(&self, &ids->next_table,
-                          arena_format(memory, "store %zu of view %zu",
-                                       counts[store->view->ordinal]++, store->view->id.number));
-        LIST_EACH (index, store->indexes) index->id = index_id(&self, index);
+            relation->id = derive_id(&self, &ids->next_table,
+                                     arena_format(memory, "relation %zu of view %zu",
+                                                  counts[relation->view->ordinal]++,
+                                                  relation->view->id.number));
+        LIST_EACH (index, relation->indexes) index->id = index_id(&self, index);
     }
     LIST_EACH (sequence, schema->sequences)
         schema->sequences.items[sequence_at].id =
             derive_id(&self, &ids->next_sequence,
-                      arena_format(memory, "sequence of %zu for %zu", sequence.store->id,
-                                   plan_column_id(sequence.store, sequence.column)));
+                      arena_format(memory, "sequence of %zu for %zu", sequence.relation->id,
+                                   plan_column_id(sequence.relation, sequence.column)));
 }

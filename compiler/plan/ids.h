@@ -3,7 +3,7 @@
 
 #include "compiler/plan/schema.h"
 
-/* Gives every store, index and sequence of a finished plan its id, and notes new ones in the
+/* Gives every relation, index and sequence of a finished plan its id, and notes new ones in the
  * catalog. */
 void plan_give_ids(arena *memory, plan_schema *schema);
 

@@ -70,7 +70,7 @@ typedef struct plan_access {
     bool skips_nulls;     /* of that column */
     bool backward;
     bool wants_few;             /* a limit will stop it after a few rows */
-    bool is_exhaustive;         /* it may read every row of its store */
+    bool is_exhaustive;         /* it may read every row of its relation */
     bool is_filtered;           /* a condition tests its rows */
     bool is_flagged;            /* it yields every image of a row, with its bits */
     bool once;                  /* `build` runs once for the statement, and its rows are kept */

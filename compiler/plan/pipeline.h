@@ -10,7 +10,7 @@
 
 #include "compiler/plan/operator.h"
 
-/* What a statement may do to a store. */
+/* What a statement may do to a relation. */
 typedef struct plan_effect {
     bool inserts, deletes;
     bool *sets; /* for each column, if it updates */
@@ -45,7 +45,7 @@ typedef LIST(plan_key_scan *) plan_key_scans;
 
 /* What one changed row adds to a view or takes from it. planner/maintenance.c has the rule. */
 typedef struct plan_delta {
-    const plan_store *view;
+    const plan_relation *view;
     const plan_branch *branch;
     size_t number; /* in its branch, where one subquery may appear at several depths */
     sql_source *changed;
@@ -69,7 +69,7 @@ typedef struct plan_delta {
 
 typedef LIST(plan_delta *) plan_deltas;
 
-/* The probes that each row written to one store leads to. */
+/* The probes that each row written to one relation leads to. */
 typedef struct plan_row_prefetch {
     const sql_source *row;
     plan_prefetches probes;
@@ -79,10 +79,10 @@ typedef struct plan_row_prefetch {
 typedef struct plan_stage {
     plan_key_scans keys;
     plan_deltas deltas;
-    plan_stores changed; /* whose rows those act on */
-    bool needs_fence;    /* it scans, and no fence has followed the latest writes */
+    plan_relations changed; /* whose rows those act on */
+    bool needs_fence;       /* it scans, and no fence has followed the latest writes */
     LIST(plan_row_prefetch) prefetches;
-    LIST(const plan_store *) views; /* which are written after the loop */
+    LIST(const plan_relation *) views; /* which are written after the loop */
 } plan_stage;
 
 typedef enum pipeline_kind {
@@ -94,8 +94,8 @@ typedef enum pipeline_kind {
 
 typedef struct plan_pipeline {
     pipeline_kind kind;
-    plan_effect *effects; /* for each store */
-    bool writes_several;  /* its loops may meet the rows of more than one store */
+    plan_effect *effects; /* for each relation */
+    bool writes_several;  /* its loops may meet the rows of more than one relation */
     plan_stage cascades;
     bool checks_unique;
     LIST(plan_stage) stages; /* at least one; only the first has keys */

@@ -34,9 +34,9 @@ struct compiler_schema {
     const plan_procedure *procedures; /* in the catalog's order */
 };
 
-/* How one store of a view is computed from nothing. */
+/* How one relation of a view is computed from nothing. */
 typedef struct plan_fill {
-    const plan_store *view;
+    const plan_relation *view;
     plan_deltas branches;
     plan_deltas trials; /* each `join` is a filter to try on every row of `changed` */
 } plan_fill;
@@ -54,7 +54,7 @@ typedef struct plan_comparison {
     plan_sides instead; /* for data on which those are an error; or all NULL */
 } plan_comparison;
 
-/* A select of one store, to apply to rows that the caller gives. */
+/* A select of one relation, to apply to rows that the caller gives. */
 typedef struct plan_projection {
     const char *name;
     const sql_query *query;

@@ -1,22 +1,22 @@
 #include "compiler/plan/schema.h"
 
-plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
-                           plan_store_kind kind)
+plan_relation *plan_add_relation(arena *memory, plan_schema *schema, const char *name,
+                                 plan_relation_kind kind)
 {
-    plan_store *store =
-        ARENA_MAKE(memory, plan_store, .name = name, .number = schema->stores.count, .kind = kind);
+    plan_relation *relation = ARENA_MAKE(memory, plan_relation, .name = name,
+                                         .number = schema->relations.count, .kind = kind);
 
-    LIST_PUSH(memory, schema->stores, store);
-    return store;
+    LIST_PUSH(memory, schema->relations, relation);
+    return relation;
 }
 
-plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, plan_key_parts parts,
-                           bool unique)
+plan_index *plan_add_index(arena *memory, plan_relation *relation, const char *name,
+                           plan_key_parts parts, bool unique)
 {
-    plan_index *index = ARENA_MAKE(memory, plan_index, .name = name, .store = store, .parts = parts,
-                                   .unique = unique);
+    plan_index *index = ARENA_MAKE(memory, plan_index, .name = name, .relation = relation,
+                                   .parts = parts, .unique = unique);
 
-    LIST_PUSH(memory, store->indexes, index);
+    LIST_PUSH(memory, relation->indexes, index);
     return index;
 }
 
@@ -30,10 +30,10 @@ static bool serves(const plan_index *index, const size_list *columns)
     return matched == columns->count || (index->unique && matched == index->parts.count);
 }
 
-bool plan_forbids_index(const plan_store *store, const size_list *columns)
+bool plan_forbids_index(const plan_relation *relation, const size_list *columns)
 {
-    if (!store->table) return false;
-    LIST_EACH (key, store->table->declared->foreign_keys) {
+    if (!relation->table) return false;
+    LIST_EACH (key, relation->table->declared->foreign_keys) {
         bool same = key->unindexed && key->parts.count == columns->count;
 
         LIST_EACH (part, key->parts) same = same && LIST_HAS(*columns, part.column);
@@ -42,43 +42,45 @@ bool plan_forbids_index(const plan_store *store, const size_list *columns)
     return false;
 }
 
-void plan_want_index(arena *memory, plan_store *store, const size_list *columns, const char *reason)
+void plan_want_index(arena *memory, plan_relation *relation, const size_list *columns,
+                     const char *reason)
 {
     buffer name = {.memory = memory};
     plan_key_parts parts = {0};
 
-    LIST_EACH (index, store->indexes)
+    LIST_EACH (index, relation->indexes)
         if (serves(index, columns)) return;
-    if (plan_forbids_index(store, columns) || store->indexes.count == PLAN_MAX_INDEXES) return;
+    if (plan_forbids_index(relation, columns) || relation->indexes.count == PLAN_MAX_INDEXES)
+        return;
 
-    buffer_printf(&name, "%s", store->name);
+    buffer_printf(&name, "%s", relation->name);
     LIST_EACH (column, *columns) {
-        buffer_printf(&name, "_%s", store->columns.items[column].name);
+        buffer_printf(&name, "_%s", relation->columns.items[column].name);
         LIST_PUSH(memory, parts, (plan_key_part){column, false});
     }
     buffer_printf(&name, "_idx");
-    plan_add_index(memory, store, buffer_string(&name), parts, false)->added_for = reason;
+    plan_add_index(memory, relation, buffer_string(&name), parts, false)->added_for = reason;
 }
 
-sql_source *plan_source_of(arena *memory, const plan_store *store, const char *alias)
+sql_source *plan_source_of(arena *memory, const plan_relation *relation, const char *alias)
 {
     sql_source *source =
-        tree_source(memory, SOURCE_STORE, alias ? alias : store->name, store->columns);
+        tree_source(memory, SOURCE_RELATION, alias ? alias : relation->name, relation->columns);
 
-    source->store = (plan_store *)store;
+    source->relation = (plan_relation *)relation;
     return source;
 }
 
-size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column)
+size_t plan_sequence_of(const plan_schema *schema, const plan_relation *relation, size_t column)
 {
     LIST_EACH (sequence, schema->sequences)
-        if (sequence.store == store && sequence.column == column) return sequence.id;
+        if (sequence.relation == relation && sequence.column == column) return sequence.id;
     return PLAN_NONE;
 }
 
-size_t plan_column_id(const plan_store *store, size_t column)
+size_t plan_column_id(const plan_relation *relation, size_t column)
 {
-    return store->table ? catalog_column_id(store->table->declared, column) : column;
+    return relation->table ? catalog_column_id(relation->table->declared, column) : column;
 }
 
 bool plan_sets_index(const plan_index *index, const bool *set)
@@ -88,45 +90,47 @@ bool plan_sets_index(const plan_index *index, const bool *set)
     return false;
 }
 
-bool plan_sets_check(arena *memory, const plan_store *store, sql_expr *check, const bool *set)
+bool plan_sets_check(arena *memory, const plan_relation *relation, sql_expr *check, const bool *set)
 {
-    return set && tree_reads_marked(memory, &(sql_exprs){&check, 1, 1}, store->table->row, set);
+    return set && tree_reads_marked(memory, &(sql_exprs){&check, 1, 1}, relation->table->row, set);
 }
 
 /* ---- Tables ---- */
 
-static void add_row_id(arena *memory, plan_schema *schema, plan_store *store)
+static void add_row_id(arena *memory, plan_schema *schema, plan_relation *relation)
 {
     plan_key_parts parts = {0};
 
-    LIST_PUSH(memory, parts, (plan_key_part){store->columns.count, false});
+    LIST_PUSH(memory, parts, (plan_key_part){relation->columns.count, false});
     LIST_PUSH(memory, schema->sequences,
-              (plan_sequence){store, store->columns.count, .hidden = true});
-    LIST_PUSH(memory, store->columns, (sql_column){"row_id", {.kind = TYPE_BIGINT}, false});
-    plan_add_index(memory, store, arena_format(memory, "%s_row_id", store->name), parts, true);
+              (plan_sequence){relation, relation->columns.count, .hidden = true});
+    LIST_PUSH(memory, relation->columns, (sql_column){"row_id", {.kind = TYPE_BIGINT}, false});
+    plan_add_index(memory, relation, arena_format(memory, "%s_row_id", relation->name), parts,
+                   true);
 }
 
 static void add_table(arena *memory, plan_schema *schema, const sql_table *table)
 {
     const catalog_table *declared = table->declared;
-    plan_store *store = plan_add_store(memory, schema, declared->name.text, STORE_TABLE);
+    plan_relation *relation =
+        plan_add_relation(memory, schema, declared->name.text, RELATION_TABLE);
 
-    store->table = table;
-    store->shown_count = declared->columns.count;
+    relation->table = table;
+    relation->shown_count = declared->columns.count;
     LIST_EACH (column, declared->columns) {
-        LIST_PUSH(memory, store->columns,
+        LIST_PUSH(memory, relation->columns,
                   (sql_column){column->name.text, column->type, !column->not_null});
         if (column->identity)
             LIST_PUSH(memory, schema->sequences,
-                      (plan_sequence){store, column_at, .hidden = false});
+                      (plan_sequence){relation, column_at, .hidden = false});
     }
-    if (!catalog_primary_key(declared)) add_row_id(memory, schema, store);
+    if (!catalog_primary_key(declared)) add_row_id(memory, schema, relation);
     LIST_EACH (index, declared->indexes) {
         plan_key_parts parts = {0};
 
         LIST_EACH (part, index->parts)
             LIST_PUSH(memory, parts, (plan_key_part){part.column, part.descending});
-        plan_add_index(memory, store, index->name.text, parts, index->kind != INDEX_PLAIN)
+        plan_add_index(memory, relation, index->name.text, parts, index->kind != INDEX_PLAIN)
             ->declared = index;
     }
 }

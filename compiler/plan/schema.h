@@ -1,4 +1,4 @@
-/* What is stored: every table, the stores behind the views, and all of their indexes. */
+/* What is stored: every table, the relations behind the views, and all of their indexes. */
 #ifndef COMPILER_PLAN_SCHEMA_H
 #define COMPILER_PLAN_SCHEMA_H
 
@@ -8,7 +8,7 @@
 
 enum { PLAN_MAX_INDEXES = 64, PLAN_MAX_SOURCES = 64, PLAN_MAX_SERIES_ROWS = 1000 };
 
-typedef struct plan_store plan_store;
+typedef struct plan_relation plan_relation;
 
 typedef struct plan_key_part {
     size_t column;
@@ -20,7 +20,7 @@ typedef LIST(plan_key_part) plan_key_parts;
 typedef struct plan_index {
     const char *name;
     size_t id;
-    const plan_store *store;
+    const plan_relation *relation;
     plan_key_parts parts;
     bool unique;
     const catalog_index *declared;
@@ -28,8 +28,8 @@ typedef struct plan_index {
 } plan_index;
 
 /*
- * An inner join of stores that feeds a view's store. A view is the sum of its branches, and every
- * shape of view reduces to these and to helper stores.
+ * An inner join of relations that feeds a view's relation. A view is the sum of its branches, and
+ * every shape of view reduces to these and to helper relations.
  */
 typedef struct plan_branch {
     sql_sources sources;
@@ -44,30 +44,30 @@ typedef LIST(plan_branch *) plan_branches;
 
 typedef struct plan_extreme {
     size_t column;
-    const plan_store *values;
+    const plan_relation *values;
     bool greatest;
 } plan_extreme;
 
 typedef struct plan_sequence {
-    const plan_store *store;
+    const plan_relation *relation;
     size_t column;
     bool hidden;
     size_t id;
 } plan_sequence;
 
-/* In the order of tenon_store_kind, which describes them. */
-typedef enum plan_store_kind {
-    STORE_TABLE,
-    STORE_ROWS,
-    STORE_GROUPS,
-    STORE_COMMUTING
-} plan_store_kind;
+/* In the order of tenon_relation_kind, which describes them. */
+typedef enum plan_relation_kind {
+    RELATION_TABLE,
+    RELATION_ROWS,
+    RELATION_GROUPS,
+    RELATION_COMMUTING
+} plan_relation_kind;
 
-struct plan_store {
+struct plan_relation {
     const char *name;
     size_t id;     /* by which generated code and the runtime know it */
-    size_t number; /* its place in this plan; a store reads only those before it */
-    plan_store_kind kind;
+    size_t number; /* its place in this plan; a relation reads only those before it */
+    plan_relation_kind kind;
     sql_columns columns;
     size_t shown_count;
     LIST(plan_index *) indexes; /* the first is its identity */
@@ -77,49 +77,52 @@ struct plan_store {
 
     const catalog_view *view; /* that it serves */
     plan_branches branches;
-    size_list inputs; /* the stores that those read, in subqueries too; one may repeat */
+    size_list inputs; /* the relations that those read, in subqueries too; one may repeat */
     LIST(plan_extreme) extremes;
     sql_query *totals; /* if it holds a query's groups: a select of their keys and aggregates */
     bool singleton, assertion;
     bool must_be_current; /* something reads it while a statement runs, so it cannot commute */
 };
 
-typedef LIST(plan_store *) plan_stores;
+typedef LIST(plan_relation *) plan_relations;
 
 typedef struct plan_schema {
     const sql_schema *bound;
-    plan_stores stores;   /* the tables first, as in the catalog */
-    sql_query **readings; /* for each view, a select from its store */
+    plan_relations relations; /* the tables first, as in the catalog */
+    sql_query **readings;     /* for each view, a select from its relation */
     LIST(plan_sequence) sequences;
-    plan_store *unit; /* one row, for views that read no table */
+    plan_relation *unit; /* one row, for views that read no table */
     bool views_start_filled, has_deferred_keys;
 } plan_schema;
 
 /* A schema with its tables and their indexes, but no views yet. */
 plan_schema *plan_tables(arena *memory, const sql_schema *bound);
 
-plan_store *plan_add_store(arena *memory, plan_schema *schema, const char *name,
-                           plan_store_kind kind);
-plan_index *plan_add_index(arena *memory, plan_store *store, const char *name, plan_key_parts parts,
-                           bool unique);
+plan_relation *plan_add_relation(arena *memory, plan_schema *schema, const char *name,
+                                 plan_relation_kind kind);
+plan_index *plan_add_index(arena *memory, plan_relation *relation, const char *name,
+                           plan_key_parts parts, bool unique);
 
-bool plan_forbids_index(const plan_store *store, const size_list *columns); /* by `index = false` */
+bool plan_forbids_index(const plan_relation *relation,
+                        const size_list *columns); /* by `index = false` */
 
 /* Adds an index on `columns`, unless one starts with them or a foreign key forbids it. */
-void plan_want_index(arena *memory, plan_store *store, const size_list *columns,
+void plan_want_index(arena *memory, plan_relation *relation, const size_list *columns,
                      const char *reason);
 
 /* Whether setting the columns that `set` marks, which may be NULL, affects an index or a check. */
 bool plan_sets_index(const plan_index *index, const bool *set);
-bool plan_sets_check(arena *memory, const plan_store *store, sql_expr *check, const bool *set);
+bool plan_sets_check(arena *memory, const plan_relation *relation, sql_expr *check,
+                     const bool *set);
 
-sql_source *plan_source_of(arena *memory, const plan_store *store, const char *alias);
-size_t plan_sequence_of(const plan_schema *schema, const plan_store *store, size_t column);
-size_t plan_column_id(const plan_store *store, size_t column); /* in a view's store, its place */
+sql_source *plan_source_of(arena *memory, const plan_relation *relation, const char *alias);
+size_t plan_sequence_of(const plan_schema *schema, const plan_relation *relation, size_t column);
+size_t plan_column_id(const plan_relation *relation,
+                      size_t column); /* in a view's relation, its place */
 
-static inline plan_store *plan_table(const plan_schema *schema, const catalog_table *table)
+static inline plan_relation *plan_table(const plan_schema *schema, const catalog_table *table)
 {
-    return schema->stores.items[table->ordinal];
+    return schema->relations.items[table->ordinal];
 }
 
 #endif

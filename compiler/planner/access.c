@@ -232,7 +232,7 @@ static bool gives_order(const access_request *request, const access_terms *terms
     const plan_index *index = level->index;
     size_t next = level->equal.count;
 
-    if (index->store->kind == STORE_COMMUTING) return false;
+    if (index->relation->kind == RELATION_COMMUTING) return false;
     for (size_t i = 0; i < request->join->order_count; i++) {
         const sql_order *order = &request->join->order[i];
 
@@ -242,7 +242,7 @@ static bool gives_order(const access_request *request, const access_terms *terms
             return false;
 
         bool backward = order->descending != index->parts.items[next].descending;
-        bool has_nulls = index->store->columns.items[order->key->column].nullable &&
+        bool has_nulls = index->relation->columns.items[order->key->column].nullable &&
                          !(next == level->equal.count && level->skips_nulls);
         if (has_nulls && order->nulls_first != order->descending) return false;
         if (next > level->equal.count && backward != level->backward) return false;
@@ -262,7 +262,7 @@ static void bound_next_column(const access_request *request, const access_terms 
 
     level->low = low ? low->value : NULL;
     level->high = high ? high->value : NULL;
-    level->skips_nulls = level->index->store->columns.items[column].nullable &&
+    level->skips_nulls = level->index->relation->columns.items[column].nullable &&
                          (low || high || excludes_nulls(request, column));
     if (low) choice->rows *= BOUND_KEEPS;
     if (high) choice->rows *= BOUND_KEEPS;
@@ -282,7 +282,7 @@ static access_choice use_index(arena *memory, const access_request *request,
 {
     access_choice choice = {{.source = request->sources.items[request->item], .index = index},
                             PLAN_SCAN,
-                            .rows = index->store->singleton ? 1 : TABLE_ROWS};
+                            .rows = index->relation->singleton ? 1 : TABLE_ROWS};
     plan_access *level = &choice.level;
 
     LIST_EACH (part, index->parts) {
@@ -298,11 +298,11 @@ static access_choice use_index(arena *memory, const access_request *request,
                                           : ROWS_PER_VALUE;
     }
     bool whole = level->equal.count == index->parts.count;
-    bool commutes = index->store->kind == STORE_COMMUTING;
+    bool commutes = index->relation->kind == RELATION_COMMUTING;
     bool is_key = whole && index->unique && !level->null_equals;
     if (is_key) choice.rows = 1;
     /* A corrected value may have left duplicates in a view's declared key, which a scan finds. */
-    if (is_key && (index->store->table || !index->declared || request->join->trusts_view_keys)) {
+    if (is_key && (index->relation->table || !index->declared || request->join->trusts_view_keys)) {
         choice.method = PLAN_PROBE;
         return choice;
     }
@@ -326,11 +326,11 @@ static double weight(const access_request *request, const access_choice *choice)
 static access_choice best_index(arena *memory, const access_request *request,
                                 const access_terms *terms)
 {
-    const plan_store *store = request->sources.items[request->item]->store;
-    access_choice best = use_index(memory, request, terms, store->indexes.items[0]);
+    const plan_relation *relation = request->sources.items[request->item]->relation;
+    access_choice best = use_index(memory, request, terms, relation->indexes.items[0]);
 
-    for (size_t i = 1; i < store->indexes.count; i++) {
-        access_choice choice = use_index(memory, request, terms, store->indexes.items[i]);
+    for (size_t i = 1; i < relation->indexes.count; i++) {
+        access_choice choice = use_index(memory, request, terms, relation->indexes.items[i]);
         if (weight(request, &choice) < weight(request, &best)) best = choice;
     }
     if (best.ordered && request->join->limited) best.rows = weight(request, &best);
@@ -366,7 +366,7 @@ static access_choice spool(arena *memory, const access_terms *terms, const acces
             !add_equal(memory, &choice.level, &term))
             continue;
         LIST_PUSH(memory, choice.level.keys, term.column);
-        if (choice.rows > ROWS_PER_HASH) choice.rows = source->store ? ROWS_PER_HASH : 1;
+        if (choice.rows > ROWS_PER_HASH) choice.rows = source->relation ? ROWS_PER_HASH : 1;
     }
     return choice;
 }
@@ -384,10 +384,10 @@ access_choice access_choose(arena *memory, const access_request *request)
     const join_request *join = request->join;
     sql_source *source = request->sources.items[request->item];
     access_terms terms = access_find_terms(memory, request);
-    access_choice direct = source->store ? best_index(memory, request, &terms) : stream(request);
+    access_choice direct = source->relation ? best_index(memory, request, &terms) : stream(request);
     bool runs_again = request->bound || join->repeated;
     /* An outer join steps through its right side, which a stream cannot be made to do. */
-    bool must_spool = !source->store && join->items.items[request->item].outer;
+    bool must_spool = !source->relation && join->items.items[request->item].outer;
 
     if (!must_spool && (!runs_again || join->flagged || source == join->target || source->locked ||
                         direct.method == PLAN_PROBE || !is_invariant(memory, &direct.level) ||

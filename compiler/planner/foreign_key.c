@@ -49,7 +49,7 @@ static bool is_cascade(catalog_action action)
 static sql_assignments action_assignments(arena *memory, const plan_key_scan *scan,
                                           catalog_action action, sql_source *new_key)
 {
-    const plan_store *child = scan->other->store;
+    const plan_relation *child = scan->other->relation;
     sql_assignments set = {0};
 
     LIST_EACH (part, scan->key->parts) {
@@ -69,7 +69,7 @@ static bool add_cascade(const planner *self, plan_pipeline *pipeline,
     LIST_EACH (scan, pipeline->cascades.keys)
         if (scan->key == key && scan->role == role) return false;
     plan_key_scan *scan = key_scan_create(self, key, role);
-    const plan_store *child = scan->other->store;
+    const plan_relation *child = scan->other->relation;
     catalog_action action = role == KEY_CASCADE_DELETE ? key->on_delete : key->on_update;
     sql_exprs computed = {&scan->match, 1, 1};
     planner flagged = planner_flagged(self, &computed);
@@ -96,10 +96,10 @@ void key_add_cascades(const planner *self, plan_pipeline *pipeline)
 {
     for (bool grew = true; grew;) {
         grew = false;
-        LIST_EACH (store, self->schema->stores) {
-            const plan_effect *effect = &pipeline->effects[store->number];
+        LIST_EACH (relation, self->schema->relations) {
+            const plan_effect *effect = &pipeline->effects[relation->number];
 
-            LIST_EACH (key, store->referenced_by) {
+            LIST_EACH (key, relation->referenced_by) {
                 if (effect->deletes && is_cascade(key->on_delete))
                     grew |= add_cascade(self, pipeline, key, KEY_CASCADE_DELETE);
                 if (sets_any(effect, &key->parent_parts) && is_cascade(key->on_update))
@@ -150,7 +150,7 @@ static plan_key_scan *add_check(const planner *self, plan_pipeline *pipeline,
 
 static sql_expr *lacks_successor(const planner *self, const plan_key_scan *scan)
 {
-    sql_source *successor = plan_source_of(self->memory, scan->row->store, "successor");
+    sql_source *successor = plan_source_of(self->memory, scan->row->relation, "successor");
     sql_expr *exists = rows_matching(self->memory, successor, scan->row_parts, scan);
 
     return planner_expr(self, tree_logic(self->memory, SQL_NOT, exists, NULL));

@@ -408,7 +408,7 @@ static size_list probed_columns(join_search *search, uint64_t bound, size_t item
             LIST_PUSH(search->memory, ranged, term.column->column);
     }
     *rank = equal.count ? RANK_EQUAL : ranged.count ? RANK_RANGE : constant.count > 0;
-    if (!search->access.join->limited || plan_forbids_index(source->store, &equal))
+    if (!search->access.join->limited || plan_forbids_index(source->relation, &equal))
         return equal.count ? equal : ranged.count ? ranged : constant;
     LIST_EACH (column, constant) add_once(search->memory, &equal, column);
     LIST_EACH (column, ranged) add_once(search->memory, &equal, column);
@@ -438,7 +438,7 @@ void join_want_indexes(arena *memory, const join_request *request, const char *r
             best_columns = by_key ? (size_list){0} : columns;
         }
         if (best_columns.count)
-            plan_want_index(memory, request->items.items[best].source->store, &best_columns,
+            plan_want_index(memory, request->items.items[best].source->relation, &best_columns,
                             reason);
         bound |= (uint64_t)1 << best % 64;
     }

@@ -1,7 +1,7 @@
 /*
- * View maintenance: how the changes of one statement reach a view's store.
+ * View maintenance: how the changes of one statement reach a view's relation.
  *
- * A store is the sum of its *branches*, each an inner join (views/view.h). A branch loses each
+ * A relation is the sum of its *branches*, each an inner join (views/view.h). A branch loses each
  * tuple of the state before the statement that has a changed row, and gains each such tuple of the
  * state after. So every source that may change gets a *delta*: a flagged join that starts from one
  * changed row, and runs on the old state for the old row and on the new state for the new one.
@@ -113,9 +113,9 @@ static bool equates(const sql_exprs *conjuncts, const sql_source *a, size_t a_co
 /* Whether the branch joins the two by a foreign key that holds after every statement. */
 static bool references(const plan_branch *branch, const sql_source *child, const sql_source *parent)
 {
-    if (!child->store->table || !parent->store->table || child == parent) return false;
-    LIST_EACH (key, child->store->table->declared->foreign_keys) {
-        bool joined = !key->deferred && key->parent == parent->store->table->declared;
+    if (!child->relation->table || !parent->relation->table || child == parent) return false;
+    LIST_EACH (key, child->relation->table->declared->foreign_keys) {
+        bool joined = !key->deferred && key->parent == parent->relation->table->declared;
 
         LIST_EACH (part, key->parts)
             joined = joined && equates(&branch->conjuncts, child, part.column, parent,
@@ -176,7 +176,7 @@ static join_request request_for(arena *memory, const driver *from)
 
 /* ---- Preparing ---- */
 
-void maintenance_prepare(arena *memory, plan_store *view)
+void maintenance_prepare(arena *memory, plan_relation *view)
 {
 
     LIST_EACH (branch, view->branches) {
@@ -186,8 +186,8 @@ void maintenance_prepare(arena *memory, plan_store *view)
         LIST_EACH (from, found) {
             join_request request = request_for(memory, &from);
 
-            from.source->store->must_be_current = true;
-            LIST_PUSH(memory, view->inputs, from.source->store->number);
+            from.source->relation->must_be_current = true;
+            LIST_PUSH(memory, view->inputs, from.source->relation->number);
             join_want_indexes(memory, &request, view->name);
         }
         LIST_EACH (expr, computed.exprs) {
@@ -205,7 +205,7 @@ void maintenance_prepare(arena *memory, plan_store *view)
 static bool may_change(arena *memory, const plan_effect *effects, const sql_exprs *computed,
                        const sql_source *source)
 {
-    const plan_effect *effect = &effects[source->store->number];
+    const plan_effect *effect = &effects[source->relation->number];
 
     if (effect->inserts || effect->deletes || !effect->sets) return plan_effect_any(effect);
     return tree_reads_marked(memory, computed, source, effect->sets);
@@ -244,7 +244,7 @@ static void add_shortcut(arena *memory, plan_delta *delta)
 {
     join_request query = join_request_for(memory, delta->exists->query);
     sql_source *changed = delta->changed,
-               *peer = plan_source_of(memory, changed->store, changed->alias);
+               *peer = plan_source_of(memory, changed->relation, changed->alias);
     sql_exprs conjuncts = {0}, keys = {0}, own = {0};
 
     if (query.items.count != 1 || query.items.items[0].source != changed) return;
@@ -333,20 +333,20 @@ static void add_deltas(const planner *self, plan_delta common, const plan_effect
         sql_sources later = {changed.items ? changed.items + earlier : NULL,
                              changed.count - earlier, 0};
         common.needs_old_child = needs_old_child(common.branch, &from, &later);
-        if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->store->number]))
+        if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->relation->number]))
             LIST_PUSH(memory, *deltas, make_delta(&flagged, &common, &from));
         common.unchanged.count += !from.exists;
     }
 }
 
-static bool reads_changed_store(const plan_branch *branch, const plan_effect *effects)
+static bool reads_changed_relation(const plan_branch *branch, const plan_effect *effects)
 {
     LIST_EACH (source, branch->sources)
-        if (plan_effect_any(&effects[source->store->number])) return true;
+        if (plan_effect_any(&effects[source->relation->number])) return true;
     return has_subquery(branch);
 }
 
-plan_deltas maintenance_deltas(const planner *self, const plan_store *view,
+plan_deltas maintenance_deltas(const planner *self, const plan_relation *view,
                                const plan_effect *effects)
 {
     plan_deltas deltas = {0};
@@ -354,7 +354,7 @@ plan_deltas maintenance_deltas(const planner *self, const plan_store *view,
 
     LIST_EACH (input, view->inputs) affected |= plan_effect_any(&effects[input]);
     LIST_EACH (branch, view->branches)
-        if (affected && reads_changed_store(branch, effects))
+        if (affected && reads_changed_relation(branch, effects))
             add_deltas(self, (plan_delta){view, .branch = branch}, effects, &deltas);
     return deltas;
 }
@@ -380,7 +380,8 @@ static void add_trials(const planner *self, plan_fill *fill, const plan_branch *
     }
 }
 
-plan_fill maintenance_fill(const planner *self, const plan_store *view, const plan_effect *effects)
+plan_fill maintenance_fill(const planner *self, const plan_relation *view,
+                           const plan_effect *effects)
 {
     plan_fill fill = {.view = view};
 

@@ -1,15 +1,15 @@
 /*
  * Plans the implicit actions of a write, in the order that plan/pipeline.h gives.
  *
- * The planner follows *effects*: what a statement may do to each store. It starts from the effect
- * on the target, adds the cascades until those cause nothing new, and then goes through the stores
- * in order. A table gets the checks of its foreign keys. A view gets a delta for each source that
- * may change, and is then itself a store that may change. Nothing is planned for a key or a view
- * that no effect can reach.
+ * The planner follows *effects*: what a statement may do to each relation. It starts from the
+ * effect on the target, adds the cascades until those cause nothing new, and then goes through the
+ * relations in order. A table gets the checks of its foreign keys. A view gets a delta for each
+ * source that may change, and is then itself a relation that may change. Nothing is planned for a
+ * key or a view that no effect can reach.
  *
  * Invariants:
  *
- * - A store reads only stores before it, so one pass finds every view that is affected.
+ * - A relation reads only relations before it, so one pass finds every view that is affected.
  * - A view is in a later stage than each changed view that it reads, so it sees that one complete.
  * - Nothing reads a commuting view while a statement runs, so writing one has no effect here.
  * - A fence lies between a write and any flagged scan that follows it. So, of two racing writers,
@@ -21,23 +21,24 @@
 
 plan_effect *pipeline_no_effects(const planner *self)
 {
-    return ARENA_ARRAY(self->memory, plan_effect, self->schema->stores.count);
+    return ARENA_ARRAY(self->memory, plan_effect, self->schema->relations.count);
 }
 
-void pipeline_sets(arena *memory, plan_effect *effects, const plan_store *store, size_t column)
+void pipeline_sets(arena *memory, plan_effect *effects, const plan_relation *relation,
+                   size_t column)
 {
-    plan_effect *effect = &effects[store->number];
+    plan_effect *effect = &effects[relation->number];
 
-    if (!effect->sets) effect->sets = ARENA_ARRAY(memory, bool, store->columns.count);
+    if (!effect->sets) effect->sets = ARENA_ARRAY(memory, bool, relation->columns.count);
     effect->sets[column] = true;
-    for (size_t i = 0; store->table && i < store->shown_count; i++)
-        effect->sets[i] |= store->table->declared->columns.items[i]->rowversion;
+    for (size_t i = 0; relation->table && i < relation->shown_count; i++)
+        effect->sets[i] |= relation->table->declared->columns.items[i]->rowversion;
 }
 
 /* ---- Views ---- */
 
-/* `ready` has, for each store, the first stage that can read it. */
-static void add_view(const planner *self, plan_pipeline *pipeline, const plan_store *view,
+/* `ready` has, for each relation, the first stage that can read it. */
+static void add_view(const planner *self, plan_pipeline *pipeline, const plan_relation *view,
                      size_t *ready)
 {
     plan_deltas deltas = maintenance_deltas(self, view, pipeline->effects);
@@ -45,7 +46,8 @@ static void add_view(const planner *self, plan_pipeline *pipeline, const plan_st
 
     if (!deltas.count) return;
     LIST_EACH (input, view->inputs) {
-        assert(self->schema->stores.items[input]->kind != STORE_COMMUTING && input < view->number);
+        assert(self->schema->relations.items[input]->kind != RELATION_COMMUTING &&
+               input < view->number);
         if (ready[input] > number) number = ready[input];
     }
     assert(number <= pipeline->stages.count);
@@ -55,7 +57,7 @@ static void add_view(const planner *self, plan_pipeline *pipeline, const plan_st
     LIST_EACH (delta, deltas) LIST_PUSH(self->memory, stage->deltas, delta);
     LIST_PUSH(self->memory, stage->views, view);
 
-    if (view->kind == STORE_COMMUTING) return;
+    if (view->kind == RELATION_COMMUTING) return;
     ready[view->number] = number + 1;
     pipeline->effects[view->number].inserts = true;
     pipeline->effects[view->number].deletes = true;
@@ -65,12 +67,12 @@ static void add_view(const planner *self, plan_pipeline *pipeline, const plan_st
 
 /* ---- The loops over the written rows ---- */
 
-static bool acts_on(const plan_stage *stage, const plan_store *store)
+static bool acts_on(const plan_stage *stage, const plan_relation *relation)
 {
     LIST_EACH (scan, stage->keys)
-        if (scan->row->store == store) return true;
+        if (scan->row->relation == relation) return true;
     LIST_EACH (delta, stage->deltas)
-        if (delta->changed->store == store) return true;
+        if (delta->changed->relation == relation) return true;
     return false;
 }
 
@@ -85,19 +87,19 @@ static void settle_stage(const planner *self, plan_stage *stage, const plan_effe
                          bool is_fenced)
 {
     stage->needs_fence = !is_fenced && scans(stage);
-    LIST_EACH (store, self->schema->stores) {
-        if (!acts_on(stage, store)) continue;
-        sql_source *row = plan_source_of(self->memory, store, NULL);
+    LIST_EACH (relation, self->schema->relations) {
+        if (!acts_on(stage, relation)) continue;
+        sql_source *row = plan_source_of(self->memory, relation, NULL);
         plan_row_prefetch prefetch = {row, prefetch_for_write(self->memory, stage, effects, row)};
 
-        LIST_PUSH(self->memory, stage->changed, store);
+        LIST_PUSH(self->memory, stage->changed, relation);
         if (prefetch.probes.count) LIST_PUSH(self->memory, stage->prefetches, prefetch);
     }
 }
 
-static bool adds_unique_key(const plan_store *store, const plan_effect *effect)
+static bool adds_unique_key(const plan_relation *relation, const plan_effect *effect)
 {
-    LIST_EACH (index, store->indexes)
+    LIST_EACH (index, relation->indexes)
         if (index->unique && index->declared &&
             (effect->inserts || plan_sets_index(index, effect->sets)))
             return true;
@@ -107,19 +109,21 @@ static bool adds_unique_key(const plan_store *store, const plan_effect *effect)
 const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind)
 {
     plan_pipeline *pipeline = ARENA_MAKE(self->memory, plan_pipeline, kind, .effects = effects);
-    size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->stores.count), written = 0;
+    size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->relations.count), written = 0;
     bool is_statement = kind == PIPELINE_STATEMENT || kind == PIPELINE_TRUNCATE;
 
     LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) key_add_cascades(self, pipeline);
-    LIST_EACH (store, self->schema->stores) {
-        const plan_effect *effect = &effects[store->number];
+    LIST_EACH (relation, self->schema->relations) {
+        const plan_effect *effect = &effects[relation->number];
 
-        if (store->table && kind != PIPELINE_REPLICA)
-            LIST_EACH (key, store->table->declared->foreign_keys)
+        if (relation->table && kind != PIPELINE_REPLICA)
+            LIST_EACH (key, relation->table->declared->foreign_keys)
                 key_add_checks(self, pipeline, key);
-        if (!store->table && kind != PIPELINE_DEFERRED) add_view(self, pipeline, store, ready);
-        pipeline->checks_unique |= is_statement && store->table && adds_unique_key(store, effect);
+        if (!relation->table && kind != PIPELINE_DEFERRED)
+            add_view(self, pipeline, relation, ready);
+        pipeline->checks_unique |=
+            is_statement && relation->table && adds_unique_key(relation, effect);
         written += !is_statement || plan_effect_any(effect);
     }
     pipeline->writes_several = written > 1;

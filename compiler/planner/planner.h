@@ -59,12 +59,12 @@ sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
 
 /* ---- write.c ---- */
 
-/* Notes in `effects`, which has one for each store, what the write does to its target. */
+/* Notes in `effects`, which has one for each relation, what the write does to its target. */
 const plan_node *planner_write(const planner *self, const sql_statement *statement,
                                plan_effect *effects);
 
 /* `set`, and the next value for each of the table's row versions. */
-sql_assignments write_with_row_versions(arena *memory, const plan_store *store,
+sql_assignments write_with_row_versions(arena *memory, const plan_relation *relation,
                                         sql_assignments set);
 
 /* ---- foreign_key.c ---- */
@@ -77,18 +77,20 @@ void key_add_checks(const planner *self, plan_pipeline *pipeline, const catalog_
 
 /* ---- maintenance.c ---- */
 
-/* Marks the stores that `view` reads, and adds the indexes that its scans need. */
-void maintenance_prepare(arena *memory, plan_store *view);
-plan_deltas maintenance_deltas(const planner *self, const plan_store *view,
+/* Marks the relations that `view` reads, and adds the indexes that its scans need. */
+void maintenance_prepare(arena *memory, plan_relation *view);
+plan_deltas maintenance_deltas(const planner *self, const plan_relation *view,
                                const plan_effect *effects);
 
-/* `effects` says that every store has new rows. */
-plan_fill maintenance_fill(const planner *self, const plan_store *view, const plan_effect *effects);
+/* `effects` says that every relation has new rows. */
+plan_fill maintenance_fill(const planner *self, const plan_relation *view,
+                           const plan_effect *effects);
 
 /* ---- pipeline.c ---- */
 
 plan_effect *pipeline_no_effects(const planner *self);
-void pipeline_sets(arena *memory, plan_effect *effects, const plan_store *store, size_t column);
+void pipeline_sets(arena *memory, plan_effect *effects, const plan_relation *relation,
+                   size_t column);
 
 /* `effects` are those of the target, and grow to all of the pipeline's. */
 const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind);
@@ -101,7 +103,7 @@ plan_prefetches prefetch_for_procedure(arena *memory, const sql_procedure *proce
 /* For `count` leaves of a join: the probes among the others that a row of the first determines. */
 plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_t count);
 
-/* The probes of a stage that `row`, a row that comes to a store or leaves it, determines. */
+/* The probes of a stage that `row`, a row that comes to a relation or leaves it, determines. */
 plan_prefetches prefetch_for_write(arena *memory, const plan_stage *stage,
                                    const plan_effect *effects, sql_source *row);
 

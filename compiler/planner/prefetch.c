@@ -57,11 +57,11 @@ static void know_row(prefetch_search *self, const sql_source *source, sql_source
         know_column(self, source, i, sql_column_of(self->memory, as, i));
 }
 
-static size_t text_bytes(const plan_store *store, const bool *read)
+static size_t text_bytes(const plan_relation *relation, const bool *read)
 {
     size_t bytes = OFFSET_BYTES, reached = 0, offsets = 0;
 
-    LIST_EACH (column, store->columns) {
+    LIST_EACH (column, relation->columns) {
         if (!type_is_bytes(column.type)) continue;
         offsets += OFFSET_BYTES;
         bytes += column.type.precision ? (size_t)column.type.precision : UNBOUNDED_TEXT_BYTES;
@@ -82,7 +82,7 @@ static bool same_probe(const plan_prefetch *a, const plan_prefetch *b)
 static void add_probe(prefetch_search *self, const plan_index *index, const sql_exprs *key,
                       const bool *read)
 {
-    plan_prefetch probe = {.index = index, .text_bytes = text_bytes(index->store, read)};
+    plan_prefetch probe = {.index = index, .text_bytes = text_bytes(index->relation, read)};
 
     for (size_t i = 0; i < index->parts.count; i++) {
         sql_expr *value = early_value(self, key->items[i]);
@@ -151,28 +151,28 @@ static void search_sink(prefetch_search *self, const plan_delta *delta)
 static bool sink_is_probed(const prefetch_search *self, const plan_delta *delta,
                            const plan_effect *effect)
 {
-    if (delta->view->kind == STORE_COMMUTING) return self->of_procedure;
-    return delta->view->kind != STORE_ROWS || delta->exists || effect->deletes || effect->sets;
+    if (delta->view->kind == RELATION_COMMUTING) return self->of_procedure;
+    return delta->view->kind != RELATION_ROWS || delta->exists || effect->deletes || effect->sets;
 }
 
 /* `values` has what is known of each column of a row that the stage acts on. */
 static void search_stage(prefetch_search *self, const plan_stage *stage, const plan_effect *effects,
-                         const plan_store *store, sql_expr *const *values)
+                         const plan_relation *relation, sql_expr *const *values)
 {
     LIST_EACH (scan, stage->keys) {
-        if (scan->role != KEY_FIND_PARENT || scan->row->store != store) continue;
-        for (size_t i = 0; i < store->columns.count; i++)
+        if (scan->role != KEY_FIND_PARENT || scan->row->relation != relation) continue;
+        for (size_t i = 0; i < relation->columns.count; i++)
             know_column(self, scan->row, i, values[i]);
         search_operators(self, scan->match->plan->root);
     }
     LIST_EACH (delta, stage->deltas) {
-        if (delta->changed->store != store) continue;
+        if (delta->changed->relation != relation) continue;
         size_t known = self->known.count;
 
-        for (size_t i = 0; i < store->columns.count; i++)
+        for (size_t i = 0; i < relation->columns.count; i++)
             know_column(self, delta->changed, i, values[i]);
         search_operators(self, delta->join);
-        if (sink_is_probed(self, delta, &effects[store->number])) search_sink(self, delta);
+        if (sink_is_probed(self, delta, &effects[relation->number])) search_sink(self, delta);
         self->known.count = known;
     }
 }
@@ -182,7 +182,8 @@ plan_prefetches prefetch_for_write(arena *memory, const plan_stage *stage,
 {
     prefetch_search search = {.memory = memory};
 
-    search_stage(&search, stage, effects, row->store, tree_select_all(memory, row)->outputs.items);
+    search_stage(&search, stage, effects, row->relation,
+                 tree_select_all(memory, row)->outputs.items);
     return search.found;
 }
 
@@ -215,7 +216,7 @@ static void search_statement(prefetch_search *self, const plan_statement *statem
         know_column(self, insert->row, output_at, early_value(self, output));
     LIST_EACH (assignment, insert->set)
         values[assignment.column] = early_value(self, assignment.value);
-    search_stage(self, pipeline->stages.items, pipeline->effects, insert->target->store, values);
+    search_stage(self, pipeline->stages.items, pipeline->effects, insert->target->relation, values);
 }
 
 /* What a `let` or `each` binds is known if its statement only passes on what is known. */

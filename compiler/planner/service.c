@@ -45,17 +45,17 @@ static plan_comparison compare_key(const planner *self, const catalog_foreign_ke
 
 /* What a view computes from its groups is computed on reading, so it may fail on sound data. */
 static plan_sides compare_totals(const planner *self, const sql_query *query,
-                                 const plan_store *store)
+                                 const plan_relation *relation)
 {
     bool may_fail =
         (query->having && tree_may_fail(query->having)) || tree_any_may_fail(&query->outputs);
 
-    if (!may_fail || !query->group || !store->totals) return (plan_sides){0};
+    if (!may_fail || !query->group || !relation->totals) return (plan_sides){0};
     sql_query *totals = tree_groups(self->memory, query);
     LIST_EACH (column, query->group->columns)
         tree_output(self->memory, totals, column.name,
                     sql_column_of(self->memory, query->group, column_at));
-    return sides_of(self, totals, store->totals);
+    return sides_of(self, totals, relation->totals);
 }
 
 static plan_comparison compare_view(const planner *self, const sql_view *view)
@@ -66,7 +66,7 @@ static plan_comparison compare_view(const planner *self, const sql_view *view)
     return (plan_comparison){
         name, arena_format(self->memory, "view \"%s\" does not have the rows of its query", name),
         sides_of(self, view->query, stored),
-        compare_totals(self, view->query, stored->from->source->store)};
+        compare_totals(self, view->query, stored->from->source->relation)};
 }
 
 static void add_comparisons(const planner *self, plan_service *service)
@@ -84,10 +84,10 @@ static void add_fills(const planner *self, plan_service *service)
 {
     plan_effect *effects = pipeline_no_effects(self);
 
-    LIST_EACH (store, self->schema->stores) effects[store->number].inserts = true;
-    LIST_EACH (store, self->schema->stores)
-        if (store->branches.count)
-            LIST_PUSH(self->memory, service->fills, maintenance_fill(self, store, effects));
+    LIST_EACH (relation, self->schema->relations) effects[relation->number].inserts = true;
+    LIST_EACH (relation, self->schema->relations)
+        if (relation->branches.count)
+            LIST_PUSH(self->memory, service->fills, maintenance_fill(self, relation, effects));
 }
 
 /* Over a transaction, a parent may go and come back as another row, so a table has every effect. */
@@ -95,13 +95,13 @@ static const plan_pipeline *whole_transaction(const planner *self, pipeline_kind
 {
     plan_effect *effects = pipeline_no_effects(self);
 
-    LIST_EACH (store, self->schema->stores) {
-        if (kind == PIPELINE_REPLICA && !store->table) continue;
-        effects[store->number].inserts =
-            store->table || (store->singleton && store->kind != STORE_COMMUTING);
-        effects[store->number].deletes = true;
-        for (size_t i = 0; i < store->columns.count; i++)
-            pipeline_sets(self->memory, effects, store, i);
+    LIST_EACH (relation, self->schema->relations) {
+        if (kind == PIPELINE_REPLICA && !relation->table) continue;
+        effects[relation->number].inserts =
+            relation->table || (relation->singleton && relation->kind != RELATION_COMMUTING);
+        effects[relation->number].deletes = true;
+        for (size_t i = 0; i < relation->columns.count; i++)
+            pipeline_sets(self->memory, effects, relation, i);
     }
     return pipeline_plan(self, effects, kind);
 }

@@ -21,7 +21,7 @@ static const plan_pipeline *pipeline_of(const planner *self, const plan_node *wr
                                         plan_effect *effects)
 {
     if (write->kind == PLAN_TRUNCATE) return pipeline_plan(self, effects, PIPELINE_TRUNCATE);
-    const plan_store *target = write->write.target->store;
+    const plan_relation *target = write->write.target->relation;
     const bool *sets = effects[target->number].sets;
     buffer effect = {.memory = self->memory};
 

@@ -1,9 +1,10 @@
 /* The operators that write a statement's target. pipeline.c plans what follows from them. */
 #include "compiler/planner/join.h"
 
-sql_assignments write_with_row_versions(arena *memory, const plan_store *store, sql_assignments set)
+sql_assignments write_with_row_versions(arena *memory, const plan_relation *relation,
+                                        sql_assignments set)
 {
-    const catalog_columns *declared = &store->table->declared->columns;
+    const catalog_columns *declared = &relation->table->declared->columns;
     sql_assignments all = {0};
 
     LIST_EACH (assignment, set)
@@ -24,7 +25,7 @@ static sql_exprs values_of(arena *memory, const sql_assignments *set)
 
 /* `set` with `normal` in place of its values, and its defaults spelt out. An identity's stays NULL.
  */
-static sql_assignments assign(const planner *self, const plan_store *store,
+static sql_assignments assign(const planner *self, const plan_relation *relation,
                               const sql_assignments *set, sql_exprs normal)
 {
     sql_assignments planned = {0};
@@ -32,32 +33,32 @@ static sql_assignments assign(const planner *self, const plan_store *store,
 
     LIST_EACH (assignment, *set) {
         assignment.value = assignment.value ? planner_expr(self, normal.items[next++])
-                                            : store->table->defaults.items[assignment.column];
+                                            : relation->table->defaults.items[assignment.column];
         LIST_PUSH(self->memory, planned, assignment);
     }
     return planned;
 }
 
-static sql_assignments assign_update(const planner *self, const plan_store *store,
+static sql_assignments assign_update(const planner *self, const plan_relation *relation,
                                      const sql_assignments *set, sql_exprs normal,
                                      plan_effect *effects)
 {
     if (!set->count) return *set;
-    LIST_EACH (assignment, *set) pipeline_sets(self->memory, effects, store, assignment.column);
-    return write_with_row_versions(self->memory, store, assign(self, store, set, normal));
+    LIST_EACH (assignment, *set) pipeline_sets(self->memory, effects, relation, assignment.column);
+    return write_with_row_versions(self->memory, relation, assign(self, relation, set, normal));
 }
 
 static void add_conflict(const planner *self, rewriter *rewrite, plan_write *write,
                          const sql_on_conflict *bound, plan_effect *effects)
 {
-    const plan_store *store = write->target->store;
+    const plan_relation *relation = write->target->relation;
     sql_on_conflict *conflict = arena_copy(self->memory, bound, sizeof *bound);
     sql_exprs values = rewrite_exprs(rewrite, values_of(self->memory, &bound->set));
 
-    conflict->set = assign_update(self, store, &bound->set, values, effects);
+    conflict->set = assign_update(self, relation, &bound->set, values, effects);
     conflict->where = planner_expr(self, rewrite_expr(rewrite, bound->where));
     write->on_conflict = conflict;
-    LIST_EACH (index, store->indexes)
+    LIST_EACH (index, relation->indexes)
         if (index->unique && index->declared && (!bound->key || bound->key == index->declared))
             LIST_PUSH(self->memory, write->conflict_keys, index);
 }
@@ -65,8 +66,8 @@ static void add_conflict(const planner *self, rewriter *rewrite, plan_write *wri
 static const plan_node *insert_rows(const planner *self, const sql_statement *statement,
                                     plan_effect *effects)
 {
-    const plan_store *store = plan_table(self->schema, statement->target->table);
-    sql_source *target = plan_source_of(self->memory, store, statement->target->alias);
+    const plan_relation *relation = plan_table(self->schema, statement->target->table);
+    sql_source *target = plan_source_of(self->memory, relation, statement->target->alias);
     rewriter rewrite = planner_rewriter(self);
 
     rewrite_bind(&rewrite, statement->target, tree_select_all(self->memory, target)->outputs.items);
@@ -74,10 +75,10 @@ static const plan_node *insert_rows(const planner *self, const sql_statement *st
         self, PLAN_INSERT, planner_query(self, rewrite_query(&rewrite, statement->query), 0));
     sql_exprs values = rewrite_exprs(&rewrite, values_of(self->memory, &statement->set));
 
-    insert->write = (plan_write){target, assign(self, store, &statement->set, values),
+    insert->write = (plan_write){target, assign(self, relation, &statement->set, values),
                                  planner_exprs(self, rewrite_exprs(&rewrite, statement->returning)),
                                  .row = statement->input};
-    effects[store->number].inserts = true;
+    effects[relation->number].inserts = true;
     if (statement->on_conflict)
         add_conflict(self, &rewrite, &insert->write, statement->on_conflict, effects);
     return insert;
@@ -88,7 +89,7 @@ static const plan_node *change_rows(const planner *self, const sql_statement *st
                                     plan_effect *effects)
 {
     arena *memory = self->memory;
-    const plan_store *store = plan_table(self->schema, statement->target->table);
+    const plan_relation *relation = plan_table(self->schema, statement->target->table);
     rewriter rewrite = planner_rewriter(self);
     sql_exprs values = values_of(memory, &statement->set);
     sql_from *from = tree_from(memory, statement->target);
@@ -108,11 +109,11 @@ static const plan_node *change_rows(const planner *self, const sql_statement *st
     plan_node *change = planner_node(self, deletes ? PLAN_DELETE : PLAN_UPDATE, join.root);
 
     change->write =
-        (plan_write){target, assign_update(self, store, &statement->set, rows->outputs, effects),
+        (plan_write){target, assign_update(self, relation, &statement->set, rows->outputs, effects),
                      .may_repeat = request.items.count > 1 && !join.single};
     for (size_t i = values.count; i < rows->outputs.count; i++)
         LIST_PUSH(memory, change->write.returning, planner_expr(self, rows->outputs.items[i]));
-    effects[store->number].deletes = deletes;
+    effects[relation->number].deletes = deletes;
     return change;
 }
 
@@ -123,12 +124,12 @@ static const plan_node *truncate_tables(const planner *self, const sql_statement
 
     LIST_EACH (table, statement->truncated)
         effects[plan_table(self->schema, table->table)->number].deletes = true;
-    LIST_EACH (store, self->schema->stores) {
-        if (!effects[store->number].deletes) continue;
+    LIST_EACH (relation, self->schema->relations) {
+        if (!effects[relation->number].deletes) continue;
         plan_node *scan = planner_node(self, PLAN_SCAN, NULL);
 
-        scan->access = (plan_access){plan_source_of(self->memory, store, NULL),
-                                     .index = store->indexes.items[0]};
+        scan->access = (plan_access){plan_source_of(self->memory, relation, NULL),
+                                     .index = relation->indexes.items[0]};
         LIST_PUSH(self->memory, truncate->all.branches, scan);
     }
     return truncate;

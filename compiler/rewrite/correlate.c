@@ -1,5 +1,5 @@
 /*
- * A store holds no enclosing row, so a view's grouped subquery that reads one is turned round:
+ * A relation holds no enclosing row, so a view's grouped subquery that reads one is turned round:
  *
  *     select sum(x) from t where t.k = outer.k
  *
@@ -103,7 +103,7 @@ static sql_query *look_up_groups(rewriter *rewrite, const sql_query *query)
     sql_query *all = groups_of_all_rows(&self);
     if (tree_is_correlated(memory, all)) return NULL;
 
-    sql_query *stored = rewrite->store(rewrite, all);
+    sql_query *stored = rewrite->relation(rewrite, all);
     sql_expr **columns = stored->outputs.items + self.outer.count;
     LIST_EACH (outer, self.outer)
         LIST_PUSH(memory, self.foreign,
@@ -143,8 +143,8 @@ static sql_source *source_to_copy(arena *memory, const sql_query *query)
         if (source && source != expr->source) return NULL;
         source = expr->source;
     }
-    if (!source || !source->store) return NULL;
-    LIST_EACH (part, source->store->indexes.items[0]->parts)
+    if (!source || !source->relation) return NULL;
+    LIST_EACH (part, source->relation->indexes.items[0]->parts)
         if (source->columns.items[part.column].nullable) return NULL;
     /* Padding has no copy, and so finds no groups: the query must have no rows for it either. */
     return !source->padded || tree_refuses_padding(&sorted.all, source) ? source : NULL;
@@ -164,7 +164,7 @@ static sql_exprs own_conditions(const rewriter *rewrite, sql_source *source)
 static sql_query *with_copy_of(rewriter *rewrite, const sql_query *query, sql_source *source)
 {
     arena *memory = rewrite->memory;
-    sql_source *copy = plan_source_of(memory, source->store, source->alias);
+    sql_source *copy = plan_source_of(memory, source->relation, source->alias);
     size_t bindings = rewrite->bindings.count;
     sql_exprs conditions = own_conditions(rewrite, source), conjuncts = {0};
 
@@ -175,7 +175,7 @@ static sql_query *with_copy_of(rewriter *rewrite, const sql_query *query, sql_so
     rewrite->bindings.count = bindings;
 
     tree_add_conjuncts(memory, &conjuncts, groups->where);
-    LIST_EACH (part, source->store->indexes.items[0]->parts) {
+    LIST_EACH (part, source->relation->indexes.items[0]->parts) {
         sql_expr *key = sql_column_of(memory, source, part.column);
 
         key->nullable = source->padded;

@@ -1,7 +1,7 @@
 #include "compiler/rewrite/rewrite.h"
 
-/* A view's branches double with each left join, so longer chains go through a helper store. */
-enum { OUTER_JOINS_PER_STORE = 2 };
+/* A view's branches double with each left join, so longer chains go through a helper relation. */
+enum { OUTER_JOINS_PER_RELATION = 2 };
 
 /* Merging copies an output into each of its uses, so nested subqueries could double it each time.
  */
@@ -65,7 +65,7 @@ static sql_query *rewrite_existence(rewriter *self, const sql_query *query)
 
 static sql_expr *rewrite_next_argument(rewriter *self, const sql_expr *normal, sql_expr *arg)
 {
-    if (!self->store || !normal->args.count || !tree_has_subquery(arg))
+    if (!self->relation || !normal->args.count || !tree_has_subquery(arg))
         return rewrite_expr(self, arg);
     sql_exprs guards = tree_guards_of(self->memory, normal, normal->args.count);
 
@@ -103,7 +103,8 @@ enum { MOST_PROBE_TRIES = 32 };
 /* Joins in the values that `conjunct` allows. Returns whether that leaves nothing to check. */
 static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 {
-    if (self->store || self->keeps_lists || join->items.count >= PLAN_MAX_SOURCES / 2) return false;
+    if (self->relation || self->keeps_lists || join->items.count >= PLAN_MAX_SOURCES / 2)
+        return false;
     seek_values values = seek_allowed_values(self->memory, self->query, conjunct);
 
     if (!values.rows) return false;
@@ -176,7 +177,7 @@ static bool can_merge(const rewriter *self, const sql_query *query)
     if (query->where && tree_calls_random(query->where)) return false;
     LIST_EACH (output, query->outputs)
         if (tree_size(output) > LARGEST_MERGED_OUTPUT || tree_is_random(output)) return false;
-    return self->store || !query->order.count;
+    return self->relation || !query->order.count;
 }
 
 static void add_item(rewriter *self, join_list *join, const sql_source *source, sql_source *copy)
@@ -198,8 +199,8 @@ static void merge(rewriter *self, join_list *join, const sql_source *source,
 static void add_unmerged(rewriter *self, join_list *join, const sql_source *source,
                          sql_query *normal)
 {
-    if (self->store)
-        merge(self, join, source, self->store(self, normal));
+    if (self->relation)
+        merge(self, join, source, self->relation(self, normal));
     else
         add_item(self, join, source, tree_subquery(self->memory, source->alias, normal));
 }
@@ -210,7 +211,7 @@ static bool adds_too_many_outer_joins(const rewriter *self, const join_list *joi
     plan_items items = rewrite_items(self->memory, normal->from);
     size_t present = rewrite_count_outer(&join->items), added = rewrite_count_outer(&items);
 
-    return self->store && present && added && present + added > OUTER_JOINS_PER_STORE &&
+    return self->relation && present && added && present + added > OUTER_JOINS_PER_RELATION &&
            !tree_is_correlated(self->memory, normal);
 }
 
@@ -223,8 +224,8 @@ static void add_subquery(rewriter *self, join_list *join, const sql_source *sour
 
     if (can_merge(self, normal) && !adds_too_many_outer_joins(self, join, normal)) {
         merge(self, join, source, normal);
-    } else if (self->store && !tree_is_correlated(self->memory, query)) {
-        const sql_query *reading = self->store(self, normal);
+    } else if (self->relation && !tree_is_correlated(self->memory, query)) {
+        const sql_query *reading = self->relation(self, normal);
 
         LIST_PUSH(self->memory, self->stored, (rewrite_stored){query, reading});
         merge(self, join, source, rewrite_query(self, reading));
@@ -235,7 +236,7 @@ static void add_subquery(rewriter *self, join_list *join, const sql_source *sour
 
 static void add_source(rewriter *self, join_list *join, const sql_source *source)
 {
-    const sql_query *listed = self->store ? expand_listed_rows(self->memory, source) : NULL;
+    const sql_query *listed = self->relation ? expand_listed_rows(self->memory, source) : NULL;
     sql_source *copy;
 
     if (listed) {
@@ -319,7 +320,7 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
 {
     const sql_source *source = from->source;
 
-    if (!source || (self->store && source->values.count)) return false;
+    if (!source || (self->relation && source->values.count)) return false;
     if (source->kind != SOURCE_VIEW && source->kind != SOURCE_SUBQUERY) return true;
     const sql_query *query = source->kind == SOURCE_VIEW
                                  ? self->schema->readings[source->view->declared->ordinal]
@@ -328,7 +329,7 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
     LIST_EACH (output, query->outputs)
         if (!tree_is_column(output, query->from->source)) return false;
     /* An `in` could bring a second source. */
-    return !query->where || source->kind == SOURCE_VIEW || self->store;
+    return !query->where || source->kind == SOURCE_VIEW || self->relation;
 }
 
 static void add_from(rewriter *self, join_list *join, const sql_from *from);
@@ -337,7 +338,7 @@ static void add_left_join(rewriter *self, join_list *join, const sql_from *from)
 {
     join_list right = {0};
 
-    if (self->store && count_outer_joins(from->left) >= OUTER_JOINS_PER_STORE &&
+    if (self->relation && count_outer_joins(from->left) >= OUTER_JOINS_PER_RELATION &&
         !tree_is_correlated(self->memory, tree_select(self->memory, from->left, NULL)))
         add_as_one(self, join, from->left);
     else
@@ -412,7 +413,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     LIST_PUSH(memory, self->filters, &join.conjuncts);
     add_from(self, &join, query->from);
     add_conjuncts(self, &join, query->where, true);
-    if (!self->store) narrow_items(memory, &join.items, &join.conjuncts);
+    if (!self->relation) narrow_items(memory, &join.items, &join.conjuncts);
     if (join.items.count > PLAN_MAX_SOURCES) {
         diagnose_sql(self->found, query->at.text, query->at.offset, "54001",
                      "a query can join at most %d sources", PLAN_MAX_SOURCES);
@@ -438,7 +439,7 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
     if (query->kind != QUERY_SELECT)
         return rewrite_query(self, expand_set_operation(self->memory, query));
 
-    const sql_query *lookups = self->store ? NULL : seek_extremes(self->memory, query);
+    const sql_query *lookups = self->relation ? NULL : seek_extremes(self->memory, query);
     const sql_query *enclosing = self->query;
     size_t bindings = self->bindings.count;
 

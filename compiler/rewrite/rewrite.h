@@ -1,7 +1,8 @@
 /*
  * Bound queries to their normal form, which is a copy with fewer kinds of thing in it:
  *
- * - Tables and views are stores, and subqueries in `from` are merged where that keeps the meaning.
+ * - Tables and views are relations, and subqueries in `from` are merged where that keeps the
+ * meaning.
  * - `from` leans left. Its joins are cross joins, or left joins with one source on the right.
  * - `union all` is the only set operation, and `exists` and scalars are the only subqueries.
  */
@@ -26,7 +27,7 @@ struct rewriter {
     const plan_schema *schema;
     diagnostics *found;
     /* For a view: stores a normal subquery that cannot be merged, and gives a select from that. */
-    sql_query *(*store)(rewriter *self, sql_query *query);
+    sql_query *(*relation)(rewriter *self, sql_query *query);
     LIST(rewrite_binding) bindings; /* the last for a source counts; one without any stays */
     const sql_query *query;         /* the select being rewritten */
     LIST(const sql_exprs *)

@@ -117,7 +117,7 @@ typedef enum sql_source_kind {
     SOURCE_ROWS,     /* `variable`: its fields, then `ordinal` */
     SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
     SOURCE_LET,      /* the values of the innermost SQL_LET */
-    SOURCE_STORE,    /* `store`; only the planner makes these */
+    SOURCE_RELATION, /* `relation`; only the planner makes these */
 } sql_source_kind;
 
 /* One appearance of a relation. Its address is its identity. */
@@ -131,7 +131,7 @@ struct sql_source {
     sql_query *query;
     sql_exprs values;
     sql_variable *variable;
-    struct plan_store *store;
+    struct plan_relation *relation;
     bool locked; /* a table whose rows its query's `lock` applies to */
     bool padded; /* in the planner's normal form, the right side of a left join */
 };

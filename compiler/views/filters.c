@@ -14,7 +14,7 @@ typedef struct filter_planner {
     view_planner *view;
     arena *memory;
     sql_query *query;
-    size_t first_helper; /* the number of its store */
+    size_t first_helper; /* the number of its relation */
 } filter_planner;
 
 /* Whether the filter gives a column one value. */
@@ -41,7 +41,7 @@ static bool wants_index(arena *memory, sql_source *source, const sql_exprs *conj
         if (term.comparison == SQL_EQUAL && term.column->kind == SQL_COLUMN &&
             !tree_reads_only(memory, source, term.value))
             LIST_PUSH(memory, equated, term.column->column);
-    return !source->store->singleton && !plan_forbids_index(source->store, &equated) &&
+    return !source->relation->singleton && !plan_forbids_index(source->relation, &equated) &&
            access_choose(memory, &request).method != PLAN_PROBE;
 }
 
@@ -50,7 +50,7 @@ static const bool *columns_to_copy(const filter_planner *self, const sql_source 
 {
     bool *read = tree_columns_read_by(self->memory, self->query, source);
 
-    LIST_EACH (part, source->store->indexes.items[0]->parts) read[part.column] = true;
+    LIST_EACH (part, source->relation->indexes.items[0]->parts) read[part.column] = true;
     LIST_EACH (column, source->columns)
         if (read[column_at] && column.type.kind == TYPE_ACCUMULATOR) return NULL;
     return read;
@@ -61,7 +61,8 @@ static void add_helper(const filter_planner *self, sql_source *source, const boo
 {
     arena *memory = self->memory;
     rewriter *rewrite = &self->view->rewrite;
-    sql_query *rows = tree_select_all(memory, plan_source_of(memory, source->store, source->alias));
+    sql_query *rows =
+        tree_select_all(memory, plan_source_of(memory, source->relation, source->alias));
     size_t bindings = rewrite->bindings.count;
 
     rewrite_bind(rewrite, source, rows->outputs.items);
@@ -72,8 +73,8 @@ static void add_helper(const filter_planner *self, sql_source *source, const boo
         rows->outputs.items[i] = sql_boolean(memory, false);
         rows->columns.items[i] = (sql_column){"unused", PLAIN_TYPE(TYPE_BOOLEAN), false};
     }
-    source->store = view_store_rows(self->view, rows)->from->source->store;
-    source->columns = source->store->columns;
+    source->relation = view_store_rows(self->view, rows)->from->source->relation;
+    source->columns = source->relation->columns;
 }
 
 /* Moves the filters on `source` from `*condition` to a helper, if it needs one. */
@@ -84,7 +85,7 @@ static void move_filters(const filter_planner *self, sql_source *source, sql_exp
     sql_exprs conjuncts = tree_conjuncts(memory, whole), filters = {0}, rest = {0};
     bool indexed = true;
 
-    if (source->store->number >= self->first_helper) return;
+    if (source->relation->number >= self->first_helper) return;
     LIST_EACH (conjunct, conjuncts) {
         bool is_filter = !tree_has_subquery(conjunct) &&
                          tree_reads_only(memory, source, conjunct) && tree_reads(conjunct, source);

@@ -1,27 +1,28 @@
-/* A grouped select, as a store of counts and sums, with helpers for the other aggregates. */
+/* A grouped select, as a relation of counts and sums, with helpers for the other aggregates. */
 #include "compiler/views/view.h"
 
-plan_store *view_add_groups(view_planner *self, const sql_columns *keys)
+plan_relation *view_add_groups(view_planner *self, const sql_columns *keys)
 {
-    plan_store *store = view_add_store(self, STORE_GROUPS);
+    plan_relation *relation = view_add_relation(self, RELATION_GROUPS);
     plan_key_parts parts = {0};
 
-    store->singleton = !keys->count;
-    store->shown_count = keys->count;
-    LIST_EACH (key, *keys) view_add_column(self, store, key.name, key.type, key.nullable);
-    if (store->singleton) view_add_column(self, store, "only", PLAIN_TYPE(TYPE_BOOLEAN), false);
-    for (size_t i = 0; i < store->columns.count; i++)
+    relation->singleton = !keys->count;
+    relation->shown_count = keys->count;
+    LIST_EACH (key, *keys) view_add_column(self, relation, key.name, key.type, key.nullable);
+    if (relation->singleton)
+        view_add_column(self, relation, "only", PLAIN_TYPE(TYPE_BOOLEAN), false);
+    for (size_t i = 0; i < relation->columns.count; i++)
         LIST_PUSH(self->memory, parts, (plan_key_part){i, false});
-    plan_add_index(self->memory, store, arena_format(self->memory, "%s_groups", store->name), parts,
-                   true);
-    view_add_column(self, store, "rows", PLAIN_TYPE(TYPE_BIGINT), false);
-    return store;
+    plan_add_index(self->memory, relation, arena_format(self->memory, "%s_groups", relation->name),
+                   parts, true);
+    view_add_column(self, relation, "rows", PLAIN_TYPE(TYPE_BIGINT), false);
+    return relation;
 }
 
 /* The helper that has a group for each distinct value of `argument` in each group. */
 typedef struct value_helper {
     sql_expr *argument;
-    plan_store *store;
+    plan_relation *relation;
     plan_branch *branch; /* by which it feeds the groups */
 } value_helper;
 
@@ -30,7 +31,7 @@ typedef struct group_planner {
     const sql_query *query;
     sql_columns keys;
     LIST(value_helper) helpers;
-    plan_store *store;
+    plan_relation *relation;
     sql_exprs values; /* what each row of the query adds to each column */
     sql_source *source;
 } group_planner;
@@ -78,8 +79,8 @@ static void add_helper(group_planner *self, sql_expr *argument)
 
     value_helper helper = {argument, view_add_groups(self->view, &keys),
                            ARENA_NEW(memory, plan_branch)};
-    helper.store->branches = branches;
-    sql_source *source = plan_source_of(memory, helper.store, "distinct");
+    helper.relation->branches = branches;
+    sql_source *source = plan_source_of(memory, helper.relation, "distinct");
     LIST_PUSH(memory, helper.branch->sources, source);
     for (size_t i = 0; i + 1 < keys.count; i++)
         LIST_PUSH(memory, helper.branch->values, sql_column_of(memory, source, i));
@@ -89,24 +90,24 @@ static void add_helper(group_planner *self, sql_expr *argument)
 /* The column to which `values` adds `argument`, as a count or as a sum. Aggregates share them. */
 static size_t total_of(group_planner *self, sql_exprs *values, sql_expr *argument, bool sum)
 {
-    plan_store *store = self->store;
-    size_t first = store->indexes.items[0]->parts.count;
+    plan_relation *relation = self->relation;
+    size_t first = relation->indexes.items[0]->parts.count;
 
     if (!sum && values == &self->values && (!argument || !argument->nullable)) return first;
     for (size_t i = first; i < values->count; i++)
         if (sql_expr_equal(values->items[i], argument) &&
-            sum == (store->columns.items[i].type.kind == TYPE_ACCUMULATOR))
+            sum == (relation->columns.items[i].type.kind == TYPE_ACCUMULATOR))
             return i;
-    while (values->count < store->columns.count) LIST_PUSH(self->view->memory, *values, NULL);
+    while (values->count < relation->columns.count) LIST_PUSH(self->view->memory, *values, NULL);
     LIST_PUSH(self->view->memory, *values, argument);
-    return view_add_column(self->view, store, sum ? "sum" : "count",
+    return view_add_column(self->view, relation, sum ? "sum" : "count",
                            sum ? sql_accumulator_type(argument->type) : PLAIN_TYPE(TYPE_BIGINT),
                            false);
 }
 
 static sql_expr *stored(group_planner *self, size_t column)
 {
-    self->source->columns = self->store->columns;
+    self->source->columns = self->relation->columns;
     return sql_column_of(self->view->memory, self->source, column);
 }
 
@@ -118,14 +119,15 @@ static sql_expr *add_aggregate(group_planner *self, const sql_aggregate *aggrega
         needs_helper(aggregate) ? find_helper(self, aggregate->argument) : NULL;
     sql_exprs *values = helper ? &helper->branch->values : &self->values;
     sql_expr *argument = helper ? sql_column_of(memory, helper->branch->sources.items[0],
-                                                self->store->indexes.items[0]->parts.count)
+                                                self->relation->indexes.items[0]->parts.count)
                                 : aggregate->argument;
 
     if (helper && (aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX)) {
         bool greatest = aggregate->kind == AGGREGATE_MAX;
-        size_t column = view_add_column(self->view, self->store, greatest ? "max" : "min",
+        size_t column = view_add_column(self->view, self->relation, greatest ? "max" : "min",
                                         argument->type, true);
-        LIST_PUSH(memory, self->store->extremes, (plan_extreme){column, helper->store, greatest});
+        LIST_PUSH(memory, self->relation->extremes,
+                  (plan_extreme){column, helper->relation, greatest});
         return stored(self, column);
     }
     sql_expr *count = stored(self, total_of(self, values, argument, false));
@@ -152,28 +154,28 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
     LIST_EACH (key, query->keys)
         LIST_PUSH(memory, self.keys,
                   (sql_column){key_name(query, key_at), key->type, key->nullable});
-    /* The unit store, if a branch needs it, must come before this one. */
+    /* The unit relation, if a branch needs it, must come before this one. */
     view_add_branches(view, &(plan_branches){0}, query, &(sql_exprs){0});
     LIST_EACH (aggregate, query->aggregates)
         if (needs_helper(&aggregate) && !find_helper(&self, aggregate.argument))
             add_helper(&self, aggregate.argument);
-    self.store = view_add_groups(view, &self.keys);
-    self.source = plan_source_of(memory, self.store, NULL);
+    self.relation = view_add_groups(view, &self.keys);
+    self.source = plan_source_of(memory, self.relation, NULL);
     self.values = key_values(&self);
     LIST_PUSH(memory, self.values, sql_boolean(memory, true));
 
     for (size_t i = 0; i < self.keys.count; i++) columns[i] = stored(&self, i);
     LIST_EACH (aggregate, query->aggregates)
         columns[self.keys.count + aggregate_at] = add_aggregate(&self, &aggregate);
-    view_add_branches(view, &self.store->branches, query, &self.values);
-    LIST_EACH (helper, self.helpers) LIST_PUSH(memory, self.store->branches, helper.branch);
-    LIST_EACH (branch, self.store->branches)
-        while (branch->values.count < self.store->columns.count)
+    view_add_branches(view, &self.relation->branches, query, &self.values);
+    LIST_EACH (helper, self.helpers) LIST_PUSH(memory, self.relation->branches, helper.branch);
+    LIST_EACH (branch, self.relation->branches)
+        while (branch->values.count < self.relation->columns.count)
             LIST_PUSH(memory, branch->values, NULL);
 
-    self.store->totals = tree_select(memory, tree_from(memory, self.source), NULL);
+    self.relation->totals = tree_select(memory, tree_from(memory, self.source), NULL);
     LIST_EACH (column, query->group->columns)
-        tree_output(memory, self.store->totals, column.name, columns[column_at]);
+        tree_output(memory, self.relation->totals, column.name, columns[column_at]);
     rewrite_bind(&view->rewrite, query->group, columns);
     sql_query *reading = tree_select(memory, tree_from(memory, self.source),
                                      rewrite_expr(&view->rewrite, query->having));

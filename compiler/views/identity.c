@@ -20,7 +20,7 @@ static bool determine_all(arena *memory, const plan_branch *branch, uint64_t kno
         unknown = 0;
         for (request.item = 0; request.item < branch->sources.count; request.item++) {
             if (request.bound >> request.item & 1) continue;
-            if (branch->sources.items[request.item]->store->singleton ||
+            if (branch->sources.items[request.item]->relation->singleton ||
                 access_choose(memory, &request).method == PLAN_PROBE)
                 request.bound |= (uint64_t)1 << request.item;
             else
@@ -36,7 +36,7 @@ bool identity_is_single(arena *memory, const sql_query *query)
     plan_branch branch = {.conjuncts = join.conjuncts};
 
     LIST_EACH (item, join.items) {
-        if (item.outer || !item.source->store) return false;
+        if (item.outer || !item.source->relation) return false;
         LIST_PUSH(memory, branch.sources, item.source);
     }
     return query->kind == QUERY_SELECT && determine_all(memory, &branch, 0, true);
@@ -64,60 +64,61 @@ static bool is_same_value(const sql_expr *a, const sql_expr *b)
 }
 
 /* The column that has `values`, one for each branch. It is added unless the view shows it. */
-static size_t column_with(arena *memory, plan_store *store, const char *name,
+static size_t column_with(arena *memory, plan_relation *relation, const char *name,
                           const sql_exprs *values)
 {
     sql_column column = {name, values->items[0]->type, false};
 
-    for (size_t i = 0; i < store->shown_count; i++) {
+    for (size_t i = 0; i < relation->shown_count; i++) {
         bool same = true;
 
-        LIST_EACH (branch, store->branches)
+        LIST_EACH (branch, relation->branches)
             same = same && is_same_value(branch->values.items[i], values->items[branch_at]);
         if (same) return i;
     }
-    LIST_EACH (branch, store->branches) {
+    LIST_EACH (branch, relation->branches) {
         LIST_PUSH(memory, branch->values, values->items[branch_at]);
         column.nullable |= values->items[branch_at]->nullable;
     }
-    LIST_PUSH(memory, store->columns, column);
-    return store->columns.count - 1;
+    LIST_PUSH(memory, relation->columns, column);
+    return relation->columns.count - 1;
 }
 
-static void add_key_of(arena *memory, plan_store *store, sql_source *source, plan_key_parts *parts)
+static void add_key_of(arena *memory, plan_relation *relation, sql_source *source,
+                       plan_key_parts *parts)
 {
-    LIST_EACH (part, source->store->indexes.items[0]->parts) {
+    LIST_EACH (part, source->relation->indexes.items[0]->parts) {
         sql_expr *value = sql_column_of(memory, source, part.column);
         const char *name =
             arena_format(memory, "%s_%s", source->alias, source->columns.items[part.column].name);
         sql_exprs values = {0};
 
-        LIST_EACH (branch, store->branches)
+        LIST_EACH (branch, relation->branches)
             LIST_PUSH(memory, values,
                       LIST_HAS(branch->sources, source) ? value : sql_null(memory, value->type));
         LIST_PUSH(memory, *parts,
-                  (plan_key_part){column_with(memory, store, name, &values), false});
+                  (plan_key_part){column_with(memory, relation, name, &values), false});
     }
 }
 
-void identity_add(arena *memory, plan_store *store)
+void identity_add(arena *memory, plan_relation *relation)
 {
     plan_key_parts parts = {0};
     sql_sources done = {0};
     sql_exprs numbers = {0};
 
-    LIST_EACH (branch, store->branches) {
+    LIST_EACH (branch, relation->branches) {
         sql_sources sources = identifying_sources(memory, branch);
 
         LIST_EACH (source, sources) {
-            if (LIST_HAS(done, source) || source->store->singleton) continue;
+            if (LIST_HAS(done, source) || source->relation->singleton) continue;
             LIST_PUSH(memory, done, source);
-            add_key_of(memory, store, source, &parts);
+            add_key_of(memory, relation, source, &parts);
         }
         LIST_PUSH(memory, numbers, sql_integer(memory, (int64_t)branch_at));
     }
     if (numbers.count > 1 || (numbers.count && !parts.count))
         LIST_PUSH(memory, parts,
-                  (plan_key_part){column_with(memory, store, "branch", &numbers), false});
-    plan_add_index(memory, store, arena_format(memory, "%s_rows", store->name), parts, true);
+                  (plan_key_part){column_with(memory, relation, "branch", &numbers), false});
+    plan_add_index(memory, relation, arena_format(memory, "%s_rows", relation->name), parts, true);
 }

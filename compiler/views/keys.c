@@ -1,7 +1,7 @@
 /*
  * An index holds only columns, so a view that joins on `lower(a.name) = b.name` could not find the
- * rows of `a` for a changed row of `b`. It reads a helper in the place of `a`: a store with those
- * of its columns that the view reads, in their places, and then the expression's value.
+ * rows of `a` for a changed row of `b`. It reads a helper in the place of `a`: a relation with
+ * those of its columns that the view reads, in their places, and then the expression's value.
  */
 #include "compiler/views/view.h"
 
@@ -9,7 +9,7 @@ typedef struct key_planner {
     view_planner *view;
     arena *memory;
     sql_query *query;
-    size_t first_helper;      /* the number of its store */
+    size_t first_helper;      /* the number of its relation */
     const sql_source *joined; /* the right side of the left join whose condition this is */
 } key_planner;
 
@@ -46,7 +46,8 @@ static sql_source *source_to_key(const key_planner *self, const sql_exprs *conju
     if (!source || !prober || prober == source || key->kind == SQL_COLUMN ||
         tree_has_subquery(key) || !tree_reads_only(self->memory, source, key))
         return NULL;
-    if (source->store->kind != STORE_TABLE && source->store->kind != STORE_ROWS) return NULL;
+    if (source->relation->kind != RELATION_TABLE && source->relation->kind != RELATION_ROWS)
+        return NULL;
     if (source->padded && source != self->joined) return NULL;
     return equates_column(conjuncts, source, prober) ? NULL : source;
 }
@@ -70,7 +71,8 @@ static sql_expr *add_helper(const key_planner *self, sql_source *source, sql_exp
 {
     arena *memory = self->memory;
     rewriter *rewrite = &self->view->rewrite;
-    sql_query *rows = tree_select_all(memory, plan_source_of(memory, source->store, source->alias));
+    sql_query *rows =
+        tree_select_all(memory, plan_source_of(memory, source->relation, source->alias));
     bool *read = tree_columns_read_by(memory, self->query, source);
     size_t column = source->columns.count, bindings = rewrite->bindings.count;
 
@@ -78,13 +80,13 @@ static sql_expr *add_helper(const key_planner *self, sql_source *source, sql_exp
     tree_output(memory, rows, "key", rewrite_expr(rewrite, key));
     rewrite->bindings.count = bindings;
 
-    LIST_EACH (part, source->store->indexes.items[0]->parts) read[part.column] = true;
+    LIST_EACH (part, source->relation->indexes.items[0]->parts) read[part.column] = true;
     /* The query does not show yet that it reads an earlier helper's key. */
-    for (size_t i = 0; i < column && source->store->number < self->first_helper; i++)
+    for (size_t i = 0; i < column && source->relation->number < self->first_helper; i++)
         if (!read[i]) rows->outputs.items[i] = sql_null(memory, rows->columns.items[i].type);
 
-    source->store = view_store_rows(self->view, rows)->from->source->store;
-    source->columns = source->store->columns;
+    source->relation = view_store_rows(self->view, rows)->from->source->relation;
+    source->columns = source->relation->columns;
     return sql_column_of(memory, source, column);
 }
 
@@ -135,7 +137,7 @@ static sql_expr *key_condition(const key_planner *self, sql_expr *condition,
 
 void view_key_expressions(view_planner *view, sql_query *query)
 {
-    key_planner self = {view, view->memory, query, view->schema->stores.count, NULL};
+    key_planner self = {view, view->memory, query, view->schema->relations.count, NULL};
 
     if (query->kind == QUERY_UNION_ALL) {
         view_key_expressions(view, query->left);

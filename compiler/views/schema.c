@@ -1,14 +1,15 @@
-/* A whole schema: its tables, then the stores of its views, then the indexes that those need. */
+/* A whole schema: its tables, then the relations of its views, then the indexes that those need. */
 #include "compiler/plan/ids.h"
 #include "compiler/planner/planner.h"
 #include "compiler/views/view.h"
 
-static void settle_stores(plan_schema *schema)
+static void settle_relations(plan_schema *schema)
 {
-    LIST_EACH (store, schema->stores) {
-        if (store->kind == STORE_GROUPS && !store->must_be_current && !store->extremes.count)
-            store->kind = STORE_COMMUTING;
-        schema->views_start_filled |= store->singleton && store->must_be_current;
+    LIST_EACH (relation, schema->relations) {
+        if (relation->kind == RELATION_GROUPS && !relation->must_be_current &&
+            !relation->extremes.count)
+            relation->kind = RELATION_COMMUTING;
+        schema->views_start_filled |= relation->singleton && relation->must_be_current;
     }
 }
 
@@ -37,8 +38,8 @@ plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnost
             return NULL;
     if (found->error_count > errors) return NULL;
 
-    LIST_EACH (store, schema->stores) maintenance_prepare(memory, store);
-    settle_stores(schema);
+    LIST_EACH (relation, schema->relations) maintenance_prepare(memory, relation);
+    settle_relations(schema);
     plan_give_ids(memory, schema);
     return schema;
 }

@@ -1,4 +1,4 @@
-/* A view as a whole: its stores of rows, its subqueries and its indexes. */
+/* A view as a whole: its relations of rows, its subqueries and its indexes. */
 #include "compiler/views/view.h"
 
 enum { MAX_OPERATIONS = 20000, MAX_STORED_COLUMNS = 4000 };
@@ -12,19 +12,20 @@ void view_refuse(view_planner *self, sql_place at, const char *reason)
                  self->view->assertion ? "assertion" : "view", self->view->name.text, reason);
 }
 
-plan_store *view_add_store(view_planner *self, plan_store_kind kind)
+plan_relation *view_add_relation(view_planner *self, plan_relation_kind kind)
 {
-    plan_store *store = plan_add_store(self->memory, self->schema, self->view->name.text, kind);
+    plan_relation *relation =
+        plan_add_relation(self->memory, self->schema, self->view->name.text, kind);
 
-    store->view = self->view;
-    return store;
+    relation->view = self->view;
+    return relation;
 }
 
-size_t view_add_column(view_planner *self, plan_store *store, const char *name, data_type type,
-                       bool nullable)
+size_t view_add_column(view_planner *self, plan_relation *relation, const char *name,
+                       data_type type, bool nullable)
 {
-    LIST_PUSH(self->memory, store->columns, (sql_column){name, type, nullable});
-    return store->columns.count - 1;
+    LIST_PUSH(self->memory, relation->columns, (sql_column){name, type, nullable});
+    return relation->columns.count - 1;
 }
 
 /* ---- Limits ---- */
@@ -73,22 +74,23 @@ sql_query *view_store_rows(view_planner *self, sql_query *query)
     plan_branches branches = {0};
 
     add_union(self, &branches, query);
-    plan_store *store = view_add_store(self, STORE_ROWS);
-    store->branches = branches;
+    plan_relation *relation = view_add_relation(self, RELATION_ROWS);
+    relation->branches = branches;
     LIST_EACH (column, query->columns) {
         LIST_EACH (branch, branches) column.nullable |= branch->values.items[column_at]->nullable;
-        view_add_column(self, store, column.name, column.type, column.nullable);
+        view_add_column(self, relation, column.name, column.type, column.nullable);
     }
-    store->shown_count = store->columns.count;
-    identity_add(self->memory, store);
-    if (store->columns.count > MAX_STORED_COLUMNS) {
+    relation->shown_count = relation->columns.count;
+    identity_add(self->memory, relation);
+    if (relation->columns.count > MAX_STORED_COLUMNS) {
         view_refuse(self, query->at,
                     "with the keys of all its source rows, it has over 4,000 columns");
-        store->indexes.items[0]->parts.count = 1; /* so that its readers grow no further */
+        relation->indexes.items[0]->parts.count = 1; /* so that its readers grow no further */
     }
 
-    sql_query *reading = tree_select_all(self->memory, plan_source_of(self->memory, store, NULL));
-    reading->outputs.count = reading->columns.count = store->shown_count;
+    sql_query *reading =
+        tree_select_all(self->memory, plan_source_of(self->memory, relation, NULL));
+    reading->outputs.count = reading->columns.count = relation->shown_count;
     return reading;
 }
 
@@ -112,7 +114,7 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
                   "of its enclosing query"
                 : "a set operation or an outer join's padded side reads its enclosing query");
     }
-    size_t first_helper = self->schema->stores.count;
+    size_t first_helper = self->schema->relations.count;
     if (!self->refused) view_key_expressions(self, query);
     if (!self->refused) view_store_filters(self, query, first_helper);
     return query->group ? view_store_groups(self, query) : view_store_rows(self, query);
@@ -141,7 +143,7 @@ static sql_expr *exists_in_branches(view_planner *self, const sql_query *query)
     return any ? any : sql_boolean(memory, false);
 }
 
-/* What remains is an inner join of stores, which for a scalar has at most one row. */
+/* What remains is an inner join of relations, which for a scalar has at most one row. */
 static sql_expr *simplify_subquery(rewriter *rewrite, sql_expr *expr)
 {
     view_planner *self = (view_planner *)rewrite;
@@ -160,18 +162,18 @@ static sql_expr *simplify_subquery(rewriter *rewrite, sql_expr *expr)
 
 /* ---- Indexes, and the whole view ---- */
 
-/* The index as one on the reading's store; or no parts, if that does not hold its columns. */
+/* The index as one on the reading's relation; or no parts, if that does not hold its columns. */
 static plan_key_parts stored_parts(arena *memory, const sql_query *reading,
                                    const catalog_index *index)
 {
-    const plan_store *store = reading->from->source->store;
+    const plan_relation *relation = reading->from->source->relation;
     plan_key_parts parts = {0};
 
     if (index->kind != INDEX_PLAIN && reading->where) return parts;
     LIST_EACH (part, index->parts) {
         const sql_expr *output = reading->outputs.items[part.column];
 
-        if (output->kind != SQL_COLUMN || output->column >= store->shown_count)
+        if (output->kind != SQL_COLUMN || output->column >= relation->shown_count)
             return (plan_key_parts){0};
         LIST_PUSH(memory, parts, (plan_key_part){output->column, part.descending});
     }
@@ -188,27 +190,28 @@ static void note_reader(tree_visitor *visitor, const sql_source *source)
 /* Whether the groups' reading must itself be stored, as rows. */
 static bool needs_rows(const view_planner *self, const sql_query *reading)
 {
-    const plan_store *store = reading->from->source->store;
+    const plan_relation *relation = reading->from->source->relation;
 
-    if (store->kind == STORE_ROWS) return false;
+    if (relation->kind == RELATION_ROWS) return false;
     LIST_EACH (index, self->view->indexes)
         if (!stored_parts(self->memory, reading, index).count &&
-            (index->kind != INDEX_PLAIN || store->extremes.count || self->is_read))
+            (index->kind != INDEX_PLAIN || relation->extremes.count || self->is_read))
             return true;
     return self->view->assertion;
 }
 
 static void add_indexes(view_planner *self, const sql_query *reading)
 {
-    plan_store *store = reading->from->source->store;
+    plan_relation *relation = reading->from->source->relation;
 
     LIST_EACH (index, self->view->indexes) {
         plan_key_parts parts = stored_parts(self->memory, reading, index);
 
         if (parts.count) {
-            plan_add_index(self->memory, store, index->name.text, parts, index->kind != INDEX_PLAIN)
+            plan_add_index(self->memory, relation, index->name.text, parts,
+                           index->kind != INDEX_PLAIN)
                 ->declared = index;
-            store->must_be_current |= index->kind != INDEX_PLAIN;
+            relation->must_be_current |= index->kind != INDEX_PLAIN;
             continue;
         }
         diagnostics *found = self->rewrite.found;
@@ -245,7 +248,7 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
 
     sql_query *reading = store_query(&self.rewrite, rewrite_query(&self.rewrite, view->query));
     if (needs_rows(&self, reading)) reading = view_store_rows(&self, reading);
-    reading->from->source->store->assertion = view->declared->assertion;
+    reading->from->source->relation->assertion = view->declared->assertion;
     reading->at = view->query->at;
     add_indexes(&self, reading);
     schema->readings[view->declared->ordinal] = reading;

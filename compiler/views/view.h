@@ -1,12 +1,12 @@
 /*
- * Views to stores. There are two kinds of store, rows and groups, each fed by branches, and every
- * shape of view is made of them:
+ * Views to relations. There are two kinds of relation, rows and groups, each fed by branches, and
+ * every shape of view is made of them:
  *
  * 1. `union all` has the branches of both sides.
  * 2. A left join has two: the inner join, and the left rows for which no match exists.
  * 3. What follows grouping (`having`, `avg`, expressions) is computed when the groups are read.
  * 4. `min`, `max` and distinct aggregates read a helper that has a group for each distinct value.
- * 5. A subquery that cannot be merged gets a helper store of its own.
+ * 5. A subquery that cannot be merged gets a helper relation of its own.
  * 6. A subquery in an expression is a flagged lookup: whether a row exists, or one row's value.
  * 7. A source that is joined on an expression is read through a helper that has its value.
  * 8. A source that is searched for a match is read through a helper of the rows that pass its
@@ -34,13 +34,13 @@ plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnost
 
 /* ---- view.c ---- */
 
-/* Gives the view, and first those that it reads, their stores and their reading. */
+/* Gives the view, and first those that it reads, their relations and their reading. */
 void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found);
 
 void view_refuse(view_planner *self, sql_place at, const char *reason); /* the first counts */
-plan_store *view_add_store(view_planner *self, plan_store_kind kind);
-size_t view_add_column(view_planner *self, plan_store *store, const char *name, data_type type,
-                       bool nullable);
+plan_relation *view_add_relation(view_planner *self, plan_relation_kind kind);
+size_t view_add_column(view_planner *self, plan_relation *relation, const char *name,
+                       data_type type, bool nullable);
 
 /* Stores a normal query's rows, and gives a select from that. */
 sql_query *view_store_rows(view_planner *self, sql_query *query);
@@ -54,7 +54,7 @@ void view_key_expressions(view_planner *view, sql_query *query);
 
 /*
  * Gives helpers to the filtered sources of a normal query's left joins and `exists`, except those
- * that read a store from number `first_helper` on.
+ * that read a relation from number `first_helper` on.
  */
 void view_store_filters(view_planner *view, sql_query *query, size_t first_helper);
 
@@ -67,16 +67,17 @@ void view_add_branches(view_planner *self, plan_branches *branches, const sql_qu
 /* ---- groups.c ---- */
 
 /* Keys the groups by `keys`, and gives them their row count. Without keys there is one group. */
-plan_store *view_add_groups(view_planner *self, const sql_columns *keys);
+plan_relation *view_add_groups(view_planner *self, const sql_columns *keys);
 
 /* Stores a normal grouped select, and gives a select from that. */
 sql_query *view_store_groups(view_planner *view, const sql_query *query);
 
 /* ---- identity.c ---- */
 
-/* Gives a store of rows its first index: the keys of its source rows, in hidden columns if need be.
+/* Gives a relation of rows its first index: the keys of its source rows, in hidden columns if need
+ * be.
  */
-void identity_add(arena *memory, plan_store *store);
+void identity_add(arena *memory, plan_relation *relation);
 
 /* Whether a normal query is an inner join that unique keys limit to one row. */
 bool identity_is_single(arena *memory, const sql_query *query);

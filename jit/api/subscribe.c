@@ -56,10 +56,11 @@ static void allocate(void *context)
 {
     watched_query *self = context;
     const tenon_jit_statement *statement = self->statement;
-    uint32_t *stores = ARENA_ARRAY(statement->memory, uint32_t, self->compiled->stores.count);
+    uint32_t *relations = ARENA_ARRAY(statement->memory, uint32_t, self->compiled->relations.count);
 
-    LIST_EACH (store, self->compiled->stores) stores[self->watched.store_count++] = (uint32_t)store;
-    self->watched.stores = stores;
+    LIST_EACH (relation, self->compiled->relations)
+        relations[self->watched.relation_count++] = (uint32_t)relation;
+    self->watched.relations = relations;
     self->arguments = ARENA_ARRAY(statement->memory, tenon_value,
                                   statement->parameter_count + statement->literal_count);
 }

@@ -17,7 +17,7 @@ uint32_t jit_sequence_of(const tenon_program *program, const catalog_table *tabl
 {
     uint32_t at = 0;
 
-    while (!program->sequences[at].exists || program->sequences[at].store != table->id.number ||
+    while (!program->sequences[at].exists || program->sequences[at].relation != table->id.number ||
            program->sequences[at].column != column)
         at++;
     return at;

@@ -20,15 +20,15 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
 {
     for (uint32_t id = 0; id < db->storage.index_count; id++)
         atomic_init(&db->storage.directories[id], directory_empty());
-    for (uint32_t number = 0; number < db->program->store_count; number++) {
-        const tenon_store *store = &db->program->stores[number];
+    for (uint32_t number = 0; number < db->program->relation_count; number++) {
+        const tenon_relation *relation = &db->program->relations[number];
 
-        for (uint32_t i = 0; i < store->index_count; i++) {
-            stored_index *index = &db->storage.indexes[store->indexes[i].id];
-            key_shape shape = row_key_shape(store, &store->indexes[i]);
+        for (uint32_t i = 0; i < relation->index_count; i++) {
+            stored_index *index = &db->storage.indexes[relation->indexes[i].id];
+            key_shape shape = row_key_shape(relation, &relation->indexes[i]);
 
-            *index = (stored_index){&store->indexes[i],
-                                    store,
+            *index = (stored_index){&relation->indexes[i],
+                                    relation,
                                     number,
                                     (uint64_t)1 << i,
                                     tree_create(memory, shape.width, shape.variable),
@@ -70,7 +70,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
     if (db->storage.indexes && db->storage.directories && db->storage.sequences && memory &&
         create_indexes(db, memory) && view_open(db) && prepared_open(db) && notify_open(db) &&
-        lock_table_create(&db->locks, program->store_count))
+        lock_table_create(&db->locks, program->relation_count))
         return db;
     tenon_close(db);
     return NULL;

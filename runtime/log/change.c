@@ -29,51 +29,53 @@ static void add_column(change_columns *columns, const tenon_field *field, bool f
     columns->texts[columns->text_count++] = field->offset;
 }
 
-bool change_is_fulltext(const tenon_store *store, uint32_t column)
+bool change_is_fulltext(const tenon_relation *relation, uint32_t column)
 {
-    for (const uint16_t *at = store->fulltext; at && *at != TENON_END; at++)
+    for (const uint16_t *at = relation->fulltext; at && *at != TENON_END; at++)
         if (*at == column) return true;
     return false;
 }
 
-bool change_is_in_key(const tenon_store *store, uint32_t column)
+bool change_is_in_key(const tenon_relation *relation, uint32_t column)
 {
-    for (size_t i = 0; i < store->indexes[0].part_count; i++)
-        if (store->indexes[0].parts[i].column == column) return true;
+    for (size_t i = 0; i < relation->indexes[0].part_count; i++)
+        if (relation->indexes[0].parts[i].column == column) return true;
     return false;
 }
 
-static bool plan_columns(change_columns *columns, const tenon_store *store, bool key)
+static bool plan_columns(change_columns *columns, const tenon_relation *relation, bool key)
 {
-    size_t count = store->row.count;
+    size_t count = relation->row.count;
 
     columns->cells = platform_alloc(MOST_CELLS_PER_COLUMN * count * sizeof *columns->cells);
     columns->texts = platform_alloc(count * sizeof *columns->texts);
     columns->fulltext = platform_alloc(count * sizeof *columns->fulltext);
     if (!columns->cells || !columns->texts || !columns->fulltext) return false;
-    for (const uint16_t *at = store->columns_by_id; at < store->columns_by_id + count; at++)
-        if (change_is_in_key(store, *at) == key)
-            add_column(columns, &store->row.fields[*at], change_is_fulltext(store, *at));
+    for (const uint16_t *at = relation->columns_by_id; at < relation->columns_by_id + count; at++)
+        if (change_is_in_key(relation, *at) == key)
+            add_column(columns, &relation->row.fields[*at], change_is_fulltext(relation, *at));
     return true;
 }
 
 bool change_plans_create(change_plans *plans, const tenon_program *program)
 {
-    *plans = (change_plans){.tables = platform_alloc(program->store_count * sizeof *plans->tables)};
+    *plans =
+        (change_plans){.tables = platform_alloc(program->relation_count * sizeof *plans->tables)};
     if (!plans->tables) return false;
-    plans->count = program->store_count;
+    plans->count = program->relation_count;
     for (uint32_t id = 0; id < plans->count; id++) {
-        const tenon_store *store = &program->stores[id];
+        const tenon_relation *relation = &program->relations[id];
         change_plan *plan = &plans->tables[id];
 
-        if (store->kind != TENON_STORE_TABLE) continue;
-        plan->store = store;
-        if (store->row.size > plans->largest_row) plans->largest_row = store->row.size;
-        if (store->row.count > plans->most_columns) plans->most_columns = store->row.count;
-        if (!plan_columns(&plan->key, store, true) || !plan_columns(&plan->rest, store, false))
+        if (relation->kind != TENON_RELATION_TABLE) continue;
+        plan->relation = relation;
+        if (relation->row.size > plans->largest_row) plans->largest_row = relation->row.size;
+        if (relation->row.count > plans->most_columns) plans->most_columns = relation->row.count;
+        if (!plan_columns(&plan->key, relation, true) ||
+            !plan_columns(&plan->rest, relation, false))
             return false;
         plan->most_bytes = (size_t)(plan->key.cell_count + plan->rest.cell_count) * (WORD + 1) +
-                           (size_t)(store->text_count + 1) * 2 * BYTES_LONGEST_VARINT;
+                           (size_t)(relation->text_count + 1) * 2 * BYTES_LONGEST_VARINT;
     }
     return true;
 }
@@ -147,7 +149,7 @@ static inline uint8_t *put_columns(uint8_t *at, change_columns columns, const vo
 static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, uint32_t table,
                                     change_kind kind, const void *row, bool with_texts)
 {
-    size_t texts = with_texts ? row_texts_size(plan->store, *row_texts(row)) : 0;
+    size_t texts = with_texts ? row_texts_size(plan->relation, *row_texts(row)) : 0;
 
     if (!bytes_reserve(out, plan->most_bytes + texts)) return NULL;
     uint8_t *at = bytes_put_varint(out->data + out->size, (uint64_t)table << KIND_BITS | kind);
@@ -158,7 +160,8 @@ bool change_encode_insert(const change_plans *plans, uint32_t table, const void 
                           byte_buffer *out)
 {
     const change_plan *plan = &plans->tables[table];
-    uint8_t *at = begin_change(out, plan, table, CHANGE_INSERT, row, plan->store->text_count != 0);
+    uint8_t *at =
+        begin_change(out, plan, table, CHANGE_INSERT, row, plan->relation->text_count != 0);
 
     if (at) out->size = (size_t)(put_columns(at, plan->rest, row) - out->data);
     return at != NULL;
@@ -207,10 +210,11 @@ static inline uint8_t *put_changed_cells(uint8_t *at, change_columns columns,
 static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_t table,
                               const tenon_change *change)
 {
-    bool new_texts = row_owns_texts(plan->store, change->after, change->before);
+    bool new_texts = row_owns_texts(plan->relation, change->after, change->before);
     /* If one full-text column changes, the feed needs them all. */
-    bool fulltext = TENON_UNLIKELY(plan->store->fulltext) &&
-                    !row_agree(plan->store, change->before, change->after, plan->store->fulltext);
+    bool fulltext =
+        TENON_UNLIKELY(plan->relation->fulltext) &&
+        !row_agree(plan->relation, change->before, change->after, plan->relation->fulltext);
 
     new_texts |= fulltext;
     uint8_t *at = begin_change(out, plan, table, CHANGE_UPDATE, change->after,
@@ -235,11 +239,11 @@ bool change_encode_transaction(const change_plans *plans, const tenon_connection
                                change_list *out)
 {
     for (size_t at = 0, count = conn->write_count; at < count; at++) {
-        uint32_t table = conn->writes[at].store;
+        uint32_t table = conn->writes[at].relation;
         const change_plan *plan = &plans->tables[table];
         tenon_change change;
 
-        if (!plan->store || !tenon_net_change(conn, at, 0, count, &change)) continue;
+        if (!plan->relation || !tenon_net_change(conn, at, 0, count, &change)) continue;
         if (change.before && change.after && change_same_key(plan, change.before, change.after)) {
             if (!put_update(&out->others, plan, table, &change)) return false;
             continue;
@@ -294,7 +298,7 @@ static inline tenon_text take_text(byte_reader *in)
 static inline void take_columns(byte_reader *in, change_columns columns, void *row,
                                 tenon_text *texts)
 {
-    byte_reader local = *in; /* which stores to the row cannot alias */
+    byte_reader local = *in; /* which relations to the row cannot alias */
 
     for (uint32_t i = 0; i < columns.cell_count; i++) take_cell(&local, columns.cells[i], row);
     for (uint32_t i = 0; i < columns.text_count; i++) texts[columns.texts[i]] = take_text(&local);

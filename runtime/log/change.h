@@ -34,28 +34,28 @@ typedef struct change_columns {
 } change_columns;
 
 typedef struct change_plan {
-    const tenon_store *store;
+    const tenon_relation *relation;
     change_columns key, rest;
     size_t most_bytes; /* of a change, without the bytes of its texts */
 } change_plan;
 
 typedef struct change_plans {
-    change_plan *tables; /* indexed by id; `store` is NULL where that is not a table's */
+    change_plan *tables; /* indexed by id; `relation` is NULL where that is not a table's */
     uint32_t count;
     uint32_t largest_row, most_columns; /* of any table */
 } change_plans;
 
 static inline bool change_is_table(const change_plans *plans, uint64_t id)
 {
-    return id < plans->count && plans->tables[id].store;
+    return id < plans->count && plans->tables[id].relation;
 }
 
 /* False without memory; change_plans_free follows either way. */
 bool change_plans_create(change_plans *plans, const tenon_program *program);
 void change_plans_free(change_plans *plans);
 
-bool change_is_in_key(const tenon_store *store, uint32_t column);
-bool change_is_fulltext(const tenon_store *store, uint32_t column);
+bool change_is_in_key(const tenon_relation *relation, uint32_t column);
+bool change_is_fulltext(const tenon_relation *relation, uint32_t column);
 
 static inline void change_list_free(change_list *changes)
 {

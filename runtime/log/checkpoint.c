@@ -93,8 +93,8 @@ static tenon_status write_table(snapshot *self, uint32_t table, tenon_error *err
     tenon_cursor cursor;
     tenon_image image;
 
-    tenon_seek(conn, &cursor, store_of(self->reader, table)->first_index, NULL, 0, NULL, 0, false,
-               0);
+    tenon_seek(conn, &cursor, relation_of(self->reader, table)->first_index, NULL, 0, NULL, 0,
+               false, 0);
     while (tenon_next_row(conn, &cursor, TENON_NOW, &image)) {
         if (!change_encode_insert(self->plans, table, image.row, &self->bytes))
             return folder_no_memory(error);
@@ -220,8 +220,8 @@ static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
     return TENON_OK;
 }
 
-static tenon_status store(redo_log *log, tenon_db *source, const change_plans *plans,
-                          tenon_error *error)
+static tenon_status relation(redo_log *log, tenon_db *source, const change_plans *plans,
+                             tenon_error *error)
 {
     snapshot self;
     tenon_status status = snapshot_open(&self, log, source, plans, error);
@@ -241,7 +241,7 @@ static tenon_status store(redo_log *log, tenon_db *source, const change_plans *p
 tenon_status checkpoint_take(redo_log *log, tenon_error *error)
 {
     platform_lock(&log->checkpoint_mutex);
-    tenon_status status = store(log, log->db, &log->plans, error);
+    tenon_status status = relation(log, log->db, &log->plans, error);
     platform_unlock(&log->checkpoint_mutex);
     return status;
 }
@@ -253,7 +253,7 @@ tenon_status checkpoint_replace(redo_log *log, tenon_db *replacement, tenon_erro
     platform_lock(&log->checkpoint_mutex);
     sequence_carry_over(log->db, replacement);
     tenon_status status = change_plans_create(&plans, replacement->program)
-                              ? store(log, replacement, &plans, error)
+                              ? relation(log, replacement, &plans, error)
                               : folder_no_memory(error);
     if (status == TENON_OK) {
         tenon_error retired;

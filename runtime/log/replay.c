@@ -33,14 +33,14 @@ tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t t
                                byte_reader *in)
 {
     tenon_connection *conn = &self->conn->hot;
-    const tenon_store *store = plan->store;
-    void *row = tenon_insert(conn, table, store->row.size);
+    const tenon_relation *relation = plan->relation;
+    void *row = tenon_insert(conn, table, relation->row.size);
 
     if (!row) return TENON_OUT_OF_MEMORY;
     change_read_key(plan, in, row, self->texts);
     change_read_rest(plan, CHANGE_INSERT, in, row, self->texts);
-    if (!store->text_count) return TENON_OK;
-    return tenon_set_texts(conn, row_texts(row), self->texts, store->text_count);
+    if (!relation->text_count) return TENON_OK;
+    return tenon_set_texts(conn, row_texts(row), self->texts, relation->text_count);
 }
 
 static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t table,
@@ -52,14 +52,14 @@ static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t t
 
 tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader *in, row_key *key)
 {
-    const tenon_store *store = plan->store;
+    const tenon_relation *relation = plan->relation;
 
-    if (plan->key.text_count) memset(self->texts, 0, store->text_count * sizeof *self->texts);
+    if (plan->key.text_count) memset(self->texts, 0, relation->text_count * sizeof *self->texts);
     change_read_key(plan, in, self->probe, self->texts);
     if (plan->key.text_count)
         TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(self->probe), self->texts,
-                                      store->text_count));
-    const stored_index *index = &self->conn->db->storage.indexes[store->first_index];
+                                      relation->text_count));
+    const stored_index *index = &self->conn->db->storage.indexes[relation->first_index];
     return row_pack(&self->conn->hot, index, self->probe, key) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 
@@ -67,15 +67,15 @@ tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t tab
                              tenon_image *found)
 {
     tenon_connection *conn = &self->conn->hot;
-    const tenon_store *store = plan->store;
+    const tenon_relation *relation = plan->relation;
     row_key key;
 
     TENON_TRY(replay_read_key(self, plan, in, &key));
     uint64_t hash = tenon_key_hash(&key.packed);
-    if (tenon_hashed_row(conn, table, store->first_index, hash, TENON_NOW, found) &&
+    if (tenon_hashed_row(conn, table, relation->first_index, hash, TENON_NOW, found) &&
         change_same_key(plan, found->row, self->probe))
         return TENON_OK;
-    if (tenon_find(conn, store->first_index, key.packed.words, key.packed.count, hash, TENON_NOW,
+    if (tenon_find(conn, relation->first_index, key.packed.words, key.packed.count, hash, TENON_NOW,
                    NULL, found))
         return TENON_OK;
     return conn->failure != TENON_OK ? conn->failure : TENON_DATA_CORRUPTED;
@@ -87,31 +87,31 @@ bool replay_read_update(replay *self, const change_plan *plan, byte_reader *in, 
     byte_reader again = *in;
 
     if (!change_read_rest(plan, CHANGE_UPDATE, in, row, self->texts)) return false;
-    for (uint32_t i = 0; i < plan->store->text_count; i++)
+    for (uint32_t i = 0; i < plan->relation->text_count; i++)
         self->texts[i] = tenon_text_at(*row_texts(row), i);
     return change_read_rest(plan, CHANGE_UPDATE, &again, row, self->texts);
 }
 
 static tenon_status update_row(replay *self, const change_plan *plan, byte_reader *in, void *row)
 {
-    const tenon_store *store = plan->store;
+    const tenon_relation *relation = plan->relation;
     tenon_texts texts;
 
     if (!replay_read_update(self, plan, in, row)) return TENON_OK;
-    TENON_TRY(tenon_set_texts(&self->conn->hot, &texts, self->texts, store->text_count));
-    row_free_texts(&self->conn->hot, store, row);
+    TENON_TRY(tenon_set_texts(&self->conn->hot, &texts, self->texts, relation->text_count));
+    row_free_texts(&self->conn->hot, relation, row);
     *row_texts(row) = texts;
     return TENON_OK;
 }
 
 static tenon_status delete_row(connection *conn, uint32_t table, const tenon_image *image)
 {
-    const tenon_store *store = store_of(conn, table);
+    const tenon_relation *relation = relation_of(conn, table);
 
-    if (!index_remove_row(conn, store, 1, image->record, image->row))
+    if (!index_remove_row(conn, relation, 1, image->record, image->row))
         return error_no_memory(&conn->hot);
-    if (store->text_count) row_free_texts(&conn->hot, store, image->row);
-    heap_free(conn->hot.heap, image->record, sizeof *image->record + store->row.size);
+    if (relation->text_count) row_free_texts(&conn->hot, relation, image->row);
+    heap_free(conn->hot.heap, image->record, sizeof *image->record + relation->row.size);
     conn->hot.recent[table] = (tenon_recent){0};
     return TENON_OK;
 }

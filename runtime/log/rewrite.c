@@ -17,14 +17,14 @@ static tenon_status insert_row(replay *rows, const change_plan *plan, uint32_t t
 }
 
 /* An old version must own the texts of the entries that it takes away when it is freed. */
-static bool moves_text_key(const connection *conn, const tenon_store *store, const void *old,
+static bool moves_text_key(const connection *conn, const tenon_relation *relation, const void *old,
                            const void *row)
 {
-    for (uint32_t i = 1; store->text_count && i < store->index_count; i++) {
-        const stored_index *index = &conn->db->storage.indexes[store->indexes[i].id];
+    for (uint32_t i = 1; relation->text_count && i < relation->index_count; i++) {
+        const stored_index *index = &conn->db->storage.indexes[relation->indexes[i].id];
 
         for (size_t part = 0; part < index->declared->part_count; part++)
-            if (row_field_is_text(&store->row.fields[index->declared->parts[part].column]) &&
+            if (row_field_is_text(&relation->row.fields[index->declared->parts[part].column]) &&
                 !index_agree(index, old, row))
                 return true;
     }
@@ -35,16 +35,16 @@ static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t t
                                byte_reader *in, const tenon_image *old)
 {
     tenon_connection *conn = &rows->conn->hot;
-    const tenon_store *store = plan->store;
-    void *row = tenon_draft(conn, table, old, store->row.size);
+    const tenon_relation *relation = plan->relation;
+    void *row = tenon_draft(conn, table, old, relation->row.size);
 
     if (!row) return TENON_OUT_OF_MEMORY;
     if (replay_read_update(rows, plan, in, row))
-        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, store->text_count));
-    else if (moves_text_key(rows->conn, store, old->row, row))
-        TENON_TRY(row_copy_texts(&rows->conn->hot, store, row));
+        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, relation->text_count));
+    else if (moves_text_key(rows->conn, relation, old->row, row))
+        TENON_TRY(row_copy_texts(&rows->conn->hot, relation, row));
     TENON_TRY(tenon_publish(conn));
-    return store->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
+    return relation->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
 }
 
 static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t table,
@@ -77,8 +77,8 @@ static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
             change_read_key(plan, &in, rows->probe, rows->texts);
             inserts++;
         } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
-            tenon_prefetch_add(&rows->conn->hot, &batch, plan->store->first_index,
-                               tenon_key_hash(&key.packed), plan->store->row.size, 0);
+            tenon_prefetch_add(&rows->conn->hot, &batch, plan->relation->first_index,
+                               tenon_key_hash(&key.packed), plan->relation->row.size, 0);
             inserts = 0;
         }
         if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);

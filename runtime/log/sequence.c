@@ -16,13 +16,13 @@ static uint64_t counter(const tenon_db *db, uint32_t sequence)
 
 static const tenon_field *column_of(const tenon_program *program, const tenon_sequence *sequence)
 {
-    return &program->stores[sequence->store].row.fields[sequence->column];
+    return &program->relations[sequence->relation].row.fields[sequence->column];
 }
 
 void sequence_encode(const tenon_sequence *sequence, uint64_t value,
                      uint8_t bytes[SEQUENCE_RECORD_SIZE])
 {
-    bytes_store32(bytes, sequence->store);
+    bytes_store32(bytes, sequence->relation);
     bytes_store32(bytes + 4, sequence->column_id);
     bytes_store64(bytes + 8, value);
 }
@@ -33,7 +33,7 @@ bool sequence_replay(tenon_db *db, const record *found)
          i++) {
         const tenon_sequence *sequence = &db->program->sequences[i];
 
-        if (!sequence->exists || sequence->store != bytes_load32(found->data) ||
+        if (!sequence->exists || sequence->relation != bytes_load32(found->data) ||
             sequence->column_id != bytes_load32(found->data + 4))
             continue;
         atomic_store_explicit(&db->storage.sequences[i].value, bytes_load64(found->data + 8),
@@ -121,7 +121,7 @@ static bool are_namesakes(const tenon_program *left, const tenon_sequence *a,
                           const tenon_program *right, const tenon_sequence *b)
 {
     return a->exists && b->exists && a->hidden == b->hidden &&
-           strcmp(left->stores[a->store].name, right->stores[b->store].name) == 0 &&
+           strcmp(left->relations[a->relation].name, right->relations[b->relation].name) == 0 &&
            strcmp(column_of(left, a)->name, column_of(right, b)->name) == 0;
 }
 

@@ -63,7 +63,7 @@ static inline uint64_t log_appended(const redo_log *log)
 
 static inline uint64_t log_durable(const redo_log *log)
 {
-    /* Pairs with the store that ends a flush. */
+    /* Pairs with the relation that ends a flush. */
     return atomic_load_explicit(&log->durable, memory_order_acquire);
 }
 

@@ -327,8 +327,8 @@ static void a_lock_on_a_row_of_a_view_is_not_recorded(void **state)
     bool locked;
 
     RUN(self, "begin", "insert into sign values (1, 'x')");
-    while (store_of(own, view)->kind == TENON_STORE_TABLE) view++;
-    index_seek_key(own, &cursor, store_of(own, view)->first_index, NULL, 0);
+    while (relation_of(own, view)->kind == TENON_RELATION_TABLE) view++;
+    index_seek_key(own, &cursor, relation_of(own, view)->first_index, NULL, 0);
     tenon_record *record = index_next_record(own, &cursor);
     assert_int_equal(
         tenon_lock_row(self->conn, view, record, tenon_head(record), TENON_LOCK_UPDATE, &locked),

@@ -21,7 +21,7 @@ static const char *path_of(char letter)
     return in_scratch("tenon/", name.text);
 }
 
-static void store(jit_disk *disk, char letter)
+static void relation(jit_disk *disk, char letter)
 {
     char bytes[OBJECT_BYTES];
     jit_key name = key(letter);
@@ -58,7 +58,7 @@ static void a_damaged_entry_is_a_miss_until_written_again(void **state)
 
     (void)state;
     jit_disk_open(&disk, LIMIT_BYTES);
-    for (char letter = 'a'; letter != 'd' + 1; letter++) store(&disk, letter);
+    for (char letter = 'a'; letter != 'd' + 1; letter++) relation(&disk, letter);
     assert_true(holds(&disk, 'a'));
 
     int file = open(path_of('a'), O_WRONLY);
@@ -70,7 +70,7 @@ static void a_damaged_entry_is_a_miss_until_written_again(void **state)
     assert_int_equal(rename(path_of('d'), moved), 0);
     for (char letter = 'a'; letter != 'e' + 1; letter++) {
         assert_false(holds(&disk, letter));
-        store(&disk, letter);
+        relation(&disk, letter);
         assert_true(holds(&disk, letter));
     }
     jit_disk_close(&disk);
@@ -82,13 +82,13 @@ static void a_folder_that_others_can_reach_is_not_used(void **state)
 
     (void)state;
     jit_disk_open(&disk, LIMIT_BYTES);
-    store(&disk, 'a');
+    relation(&disk, 'a');
     jit_disk_close(&disk);
     assert_int_equal(chmod(in_scratch("tenon", ""), 0770), 0);
 
     jit_disk_open(&disk, LIMIT_BYTES);
     assert_false(holds(&disk, 'a'));
-    store(&disk, 'b');
+    relation(&disk, 'b');
     assert_int_equal(access(path_of('b'), F_OK), -1);
     jit_disk_close(&disk);
 }
@@ -102,7 +102,7 @@ static void the_least_recently_used_entries_go(void **state)
     jit_disk_open(&disk, LIMIT_BYTES);
     write_scratch("tenon/notes", "not an entry");
     for (char letter = 'a'; letter != 'z' + 1; letter++) {
-        store(&disk, letter);
+        relation(&disk, letter);
         utimensat(AT_FDCWD, path_of(letter), (struct timespec[]){{letter, 0}, {letter, 0}}, 0);
         assert_true(holds(&disk, 'a'));
     }

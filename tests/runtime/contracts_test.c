@@ -521,16 +521,16 @@ static void reads_are_held_until_earlier_commits_have_looked(void **state)
 
 /* ---- The verifier ---- */
 
-/* Damages a number in the first row of a store, and expects the verifier to name `culprit`. */
-static void assert_damage_found(const char *store_name, const char *column, const char *culprit)
+/* Damages a number in the first row of a relation, and expects the verifier to name `culprit`. */
+static void assert_damage_found(const char *relation_name, const char *column, const char *culprit)
 {
-    const tenon_store *store = contracts_plans_program.stores;
+    const tenon_relation *relation = contracts_plans_program.relations;
     tenon_cursor cursor;
 
-    while (strcmp(store->name, store_name) != 0) store++;
-    const tenon_field *field = store->row.fields;
+    while (strcmp(relation->name, relation_name) != 0) relation++;
+    const tenon_field *field = relation->row.fields;
     while (strcmp(field->name, column) != 0) field++;
-    index_seek_key(connection_of(conn), &cursor, store->first_index, NULL, 0);
+    index_seek_key(connection_of(conn), &cursor, relation->first_index, NULL, 0);
     unsigned char *row =
         (unsigned char *)tenon_head(index_next_record(connection_of(conn), &cursor));
 
@@ -544,7 +544,7 @@ static void assert_damage_found(const char *store_name, const char *column, cons
 
 static tenon_status delete_without_cascade(tenon_connection *self, const void *arguments)
 {
-    const tenon_store *owner = &contracts_plans_program.stores[0];
+    const tenon_relation *owner = &contracts_plans_program.relations[0];
     tenon_cursor cursor;
     tenon_image row;
 

@@ -297,15 +297,15 @@ static void an_idle_reader_of_committed_rows_keeps_nothing(void **state)
 /* Expects the connection to remember no counter, and then has it remember one. */
 static tenon_status remember_a_counter(tenon_connection *conn, const void *arguments)
 {
-    const tenon_store *stores = hot_keys_plans_program.stores;
+    const tenon_relation *relations = hot_keys_plans_program.relations;
     uint32_t counter = 0;
     tenon_cursor cursor;
     tenon_image image = {0};
 
     (void)arguments;
-    while (strcmp(stores[counter].name, "counter") != 0) counter++;
+    while (strcmp(relations[counter].name, "counter") != 0) counter++;
     assert_false(tenon_recent_row(conn, counter, TENON_NOW, &image));
-    index_seek_key(connection_of(conn), &cursor, stores[counter].first_index, NULL, 0);
+    index_seek_key(connection_of(conn), &cursor, relations[counter].first_index, NULL, 0);
     assert_true(tenon_next_row(conn, &cursor, TENON_NOW, &image));
     tenon_remember(conn, counter, image.record);
     assert_true(tenon_recent_row(conn, counter, TENON_NOW, &image));

@@ -42,14 +42,14 @@ static inline int64_t journal_steps(tenon_connection *conn)
     return journal_plans_steps(conn, &result) == TENON_OK ? result.rows->steps : -1;
 }
 
-static inline uint32_t journal_hash_row(const tenon_store *store, const void *row)
+static inline uint32_t journal_hash_row(const tenon_relation *relation, const void *row)
 {
-    uint32_t hash = checksum(0, store->name, strlen(store->name));
+    uint32_t hash = checksum(0, relation->name, strlen(relation->name));
 
-    for (uint32_t i = strcmp(store->name, "ticket") == 0; i < store->shown_count; i++) {
-        tenon_value value = row_get(&store->row.fields[i], row);
+    for (uint32_t i = strcmp(relation->name, "ticket") == 0; i < relation->shown_count; i++) {
+        tenon_value value = row_get(&relation->row.fields[i], row);
         char text[1024];
-        size_t size = tenon_value_format(store->row.fields[i].type, &value, text, sizeof text);
+        size_t size = tenon_value_format(relation->row.fields[i].type, &value, text, sizeof text);
 
         hash = checksum(hash + value.null, text, size + 1);
     }
@@ -58,16 +58,16 @@ static inline uint32_t journal_hash_row(const tenon_store *store, const void *ro
 
 static inline tenon_status journal_hash_body(tenon_connection *conn, const void *sum)
 {
-    const tenon_store *store = journal_plans_program.stores;
+    const tenon_relation *relation = journal_plans_program.relations;
     uint64_t *hash = (uint64_t *)sum;
 
-    for (; store->kind == TENON_STORE_TABLE; store++) {
+    for (; relation->kind == TENON_RELATION_TABLE; relation++) {
         tenon_cursor cursor;
         tenon_image image;
 
-        tenon_seek(conn, &cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
+        tenon_seek(conn, &cursor, relation->first_index, NULL, 0, NULL, 0, false, 0);
         while (tenon_next_row(conn, &cursor, TENON_NOW, &image))
-            *hash += journal_hash_row(store, image.row);
+            *hash += journal_hash_row(relation, image.row);
     }
     return TENON_OK;
 }

@@ -26,11 +26,11 @@ static tenon_field random_field(uint32_t column)
 }
 
 /* What lies between the members, and under a null, is rubbish. */
-static void fill_row(unsigned char *row, size_t size, const tenon_store *store)
+static void fill_row(unsigned char *row, size_t size, const tenon_relation *relation)
 {
     for (size_t i = 0; i < size; i++) row[i] = (unsigned char)(roll(3) ? roll(256) : 0);
-    for (uint32_t i = 0; i < store->row.count; i++) {
-        const tenon_field *field = &store->row.fields[i];
+    for (uint32_t i = 0; i < relation->row.count; i++) {
+        const tenon_field *field = &relation->row.fields[i];
 
         row[field->flag_offset] = roll(3) == 0;
         if (field->type.kind == TENON_BOOLEAN) row[field->offset] = (unsigned char)roll(2);
@@ -45,7 +45,7 @@ static void compare_packing(const stored_index *by_cells)
     row_key found, expected;
 
     by_values.shape.cell_count = 0;
-    fill_row(row, sizeof row, by_cells->store);
+    fill_row(row, sizeof row, by_cells->relation);
     assert_true(row_pack(&conn, by_cells, row, &found));
     assert_true(row_pack(&conn, &by_values, row, &expected));
     assert_int_equal(found.packed.count, expected.packed.count);
@@ -67,9 +67,9 @@ static void cells_pack_as_values_do(void **unused)
             fields[column] = random_field(column);
             parts[column] = (tenon_key_part){(uint16_t)(count - 1 - column), roll(2)};
         }
-        tenon_store store = {.row = {.fields = fields, .count = count}};
+        tenon_relation relation = {.row = {.fields = fields, .count = count}};
         tenon_index index = {.parts = parts, .part_count = (uint16_t)count};
-        stored_index stored = {&index, &store, .shape = row_key_shape(&store, &index)};
+        stored_index stored = {&index, &relation, .shape = row_key_shape(&relation, &index)};
 
         with_cells += stored.shape.cell_count > 0;
         for (int row = 0; row < ROWS; row++) compare_packing(&stored);

@@ -209,7 +209,7 @@ static void assert_small(const fixture *self)
 /* The versions that another transaction passes on its way to the first counter's row. */
 static size_t uncommitted_versions(tenon_connection *conn)
 {
-    const tenon_store *counter = long_transaction_plans_program.stores;
+    const tenon_relation *counter = long_transaction_plans_program.relations;
     tenon_cursor cursor;
     size_t count = 0;
 

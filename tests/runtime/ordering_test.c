@@ -175,7 +175,7 @@ static void a_locker_marks_the_row_before_it_looks_for_a_writer(void **state)
 /* A leaf's latch does not order two writers of one key, whose entries may lie in two leaves. */
 static void a_writer_adds_its_key_before_it_looks_for_rivals(void **state)
 {
-    const tenon_store *owner = store_of(connection_of(holder), holder->writes[0].store);
+    const tenon_relation *owner = relation_of(connection_of(holder), holder->writes[0].relation);
     const tree_node *leaf = connection_of(holder)->storage.indexes[owner->first_index].finger.leaf;
 
     (void)state;

@@ -24,7 +24,7 @@ static size_t filled_slots(tenon_connection *conn, uint32_t index)
 
 static void no_hash_slot_outlasts_its_record(void **state)
 {
-    const tenon_store *owner = &contracts_plans_program.stores[0];
+    const tenon_relation *owner = &contracts_plans_program.relations[0];
     static int32_t ids[OWNERS];
     uint64_t seed = 1;
     tenon_connection *conn;
@@ -106,7 +106,7 @@ static void the_inner_version_passes_from_its_freer_to_a_writer(void **state)
     garbage_abandon(connection_of(freer));
 
     assert_ok(tenon_begin(writer, TENON_SNAPSHOT));
-    index_seek_key(connection_of(writer), &cursor, contracts_plans_program.stores[0].first_index,
+    index_seek_key(connection_of(writer), &cursor, contracts_plans_program.relations[0].first_index,
                    NULL, 0);
     const tenon_record *record = index_next_record(connection_of(writer), &cursor);
     assert_ptr_not_equal(tenon_head(record), record + 1);

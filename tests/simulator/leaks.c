@@ -18,7 +18,7 @@ WRAP(tree_tail *, tree_tail_create, (heap_cache * memory, tree_key words))
     return tail;
 }
 
-static size_t count_blocks(connection *self, const tenon_store *store)
+static size_t count_blocks(connection *self, const tenon_relation *store)
 {
     size_t count = 0;
     tenon_cursor cursor;
@@ -41,8 +41,8 @@ size_t leaks_count_other_blocks(tenon_connection *conn)
 
     tenon_begin(conn, TENON_READ_ONLY);
     garbage_sweep(self);
-    for (uint32_t i = 0; i < self->db->program->store_count; i++)
-        in_rows += count_blocks(self, store_of(self, i));
+    for (uint32_t i = 0; i < self->db->program->relation_count; i++)
+        in_rows += count_blocks(self, relation_of(self, i));
     tenon_rollback(conn);
     return memory_small_blocks() - in_rows;
 }

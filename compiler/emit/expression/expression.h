@@ -48,9 +48,9 @@ typedef LIST(sql_literal) sql_literals;
 
 /* How a view's code leaves a tuple for which an expression fails. See omit.h. */
 typedef struct tuple_omission {
-    const struct plan_store *view; /* NULL in other code */
-    const char *leave;             /* a C statement */
-    bool is_admitted;              /* the tuple has passed its conditions */
+    const struct plan_relation *view; /* NULL in other code */
+    const char *leave;                /* a C statement */
+    bool is_admitted;                 /* the tuple has passed its conditions */
 } tuple_omission;
 
 typedef struct evaluator evaluator;

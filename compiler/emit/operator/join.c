@@ -4,7 +4,7 @@
 static stepper step_through(const nest *loops, const plan_node *leaf)
 {
     return leaf->kind == PLAN_SPOOL ? step_through_spool(loops->e, &leaf->access)
-                                    : step_through_store(loops, leaf);
+                                    : step_through_relation(loops, leaf);
 }
 
 static void enter_row(emitter *e, const plan_access *access, const stepper *rows)

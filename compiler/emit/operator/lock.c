@@ -17,8 +17,8 @@ c_value *open_table_locks(nest *loops, const plan_node *node)
     emitter *e = loops->e;
 
     LIST_EACH (source, node->lock.sources)
-        line(e->out, "TENON_TRY(tenon_intend_locks(conn, %s, %s));", store_id(e, source->store),
-             lock_mode(e, &node->lock));
+        line(e->out, "TENON_TRY(tenon_intend_locks(conn, %s, %s));",
+             relation_id(e, source->relation), lock_mode(e, &node->lock));
     return open_operator(loops, node->input);
 }
 
@@ -53,8 +53,8 @@ c_value *open_row_locks(nest *loops, const plan_node *node)
         line(e->out,
              "TENON_TRY(tenon_lock_row(conn, %s, (tenon_record *)(uintptr_t)%s, "
              "(const void *)(uintptr_t)%s, %s, &%s));",
-             store_id(e, source->store), added[2 * source_at].value, added[2 * source_at + 1].value,
-             lock_mode(e, &node->lock), locked);
+             relation_id(e, source->relation), added[2 * source_at].value,
+             added[2 * source_at + 1].value, lock_mode(e, &node->lock), locked);
         if (node->lock.wait == LOCK_SKIP) nest_require(loops, locked);
     }
     return values;

@@ -27,7 +27,7 @@ typedef struct stepper {
     c_value *columns;
 } stepper;
 
-stepper step_through_store(const nest *loops, const plan_node *leaf);
+stepper step_through_relation(const nest *loops, const plan_node *leaf);
 stepper step_through_spool(emitter *e, const plan_access *access);
 
 /*

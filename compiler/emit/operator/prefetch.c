@@ -9,8 +9,8 @@ static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
     nest present = nest_open(e);
 
     LIST_EACH (part, index->parts) {
-        values[part_at] =
-            emit_nearest(&e->eval, values[part_at], index->store->columns.items[part.column].type);
+        values[part_at] = emit_nearest(&e->eval, values[part_at],
+                                       index->relation->columns.items[part.column].type);
         null = expression_either_null(&e->eval, null, values[part_at].null);
         values[part_at].null = NULL;
     }
@@ -19,7 +19,7 @@ static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
     const char *key = emit_key(e, "key", &parts);
 
     line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), sizeof(%s), %zu);", batch,
-         unit_index(e->unit, index), key, row_type(e, index->store), probe->text_bytes);
+         unit_index(e->unit, index), key, row_type(e, index->relation), probe->text_bytes);
     nest_close(&present);
 }
 
@@ -76,9 +76,9 @@ static void add_row(emitter *e, const char *batch, const plan_prefetches *probes
     const char *row = local(e, "coming");
     size_t sources = e->sources.count;
 
-    line(e->out, "const %s *%s = %s;", row_type(e, source->store), row, call);
+    line(e->out, "const %s *%s = %s;", row_type(e, source->relation), row, call);
     line(e->out, "if (!%s) continue;", row);
-    provide_row(e, source, stored_values(e, source->store, row), NULL);
+    provide_row(e, source, stored_values(e, source->relation, row), NULL);
     add_probes(e, batch, probes, source);
     e->sources.count = sources;
 }
@@ -103,7 +103,7 @@ void emit_stage_prefetch(emitter *e, const plan_pipeline *pipeline, size_t stage
 
     if (!plan->prefetches.count) return;
     LIST_EACH (written, plan->prefetches) {
-        const plan_effect *effect = &pipeline->effects[written.row->store->number];
+        const plan_effect *effect = &pipeline->effects[written.row->relation->number];
 
         replaces |= effect->deletes || effect->sets;
     }
@@ -114,8 +114,8 @@ void emit_stage_prefetch(emitter *e, const plan_pipeline *pipeline, size_t stage
     open_block(e->out, "for (size_t %s = 2 * at + %d; %s < tenon_prefetch_end(conn, at); %s += %d)",
                side, !replaces, side, side, replaces ? 1 : 2);
     LIST_EACH (written, plan->prefetches) {
-        open_block(e->out, "if (conn->writes[%s / 2].store == %s)", side,
-                   store_id(e, written.row->store));
+        open_block(e->out, "if (conn->writes[%s / 2].relation == %s)", side,
+                   relation_id(e, written.row->relation));
         add_row(e, batch, &written.probes, written.row,
                 text(e, "tenon_written_row(conn, %s)", side));
         close_block(e->out);

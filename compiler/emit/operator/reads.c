@@ -58,7 +58,7 @@ static c_value filter_leaf(evaluator *eval, const sql_expr *expr)
 static const char *define_filter(filter_writer *self, const sql_exprs *conditions)
 {
     emitter *statement = self->statement, *e = function_begin(statement->unit);
-    const plan_store *store = self->source->store;
+    const plan_relation *relation = self->source->relation;
     const char *name = fresh_name(e->unit->names, "%s_filter", self->source->alias);
     const char *version = local(e, "version"), *row = local(e, "%s", self->source->alias),
                *passes = local(e, "passes");
@@ -66,8 +66,8 @@ static const char *define_filter(filter_writer *self, const sql_exprs *condition
     self->eval = e->eval;
     self->eval.leaf = filter_leaf;
     self->eval.literals = statement->eval.literals ? &self->literals : NULL;
-    self->row = stored_values(e, store, row);
-    line(&e->head, "TENON_LOCAL const %s *%s = %s;", row_type(e, store), row, version);
+    self->row = stored_values(e, relation, row);
+    line(&e->head, "TENON_LOCAL const %s *%s = %s;", row_type(e, relation), row, version);
     LIST_EACH (condition, *conditions)
         line(e->out, "if (%s) return TENON_OK;",
              expression_not(&self->eval, emit_condition(&self->eval, condition)));
@@ -110,7 +110,8 @@ static const char *define_note(unit *owner, const plan_index *index, const char 
     buffer_printf(&parameters, "unsigned %s, tenon_record *%s", kind, record);
     const c_value *values = key_parameters(e, index, &parameters);
     open_block(e->out, "if (%s)", record);
-    line(e->out, "tenon_note_row(conn, %s, %s, %s);", kind, store_id(e, index->store), record);
+    line(e->out, "tenon_note_row(conn, %s, %s, %s);", kind, relation_id(e, index->relation),
+         record);
     line(e->out, "return NULL;");
     close_block(e->out);
     c_key_parts parts = key_prefix(e, index, values, index->parts.count);
@@ -145,7 +146,7 @@ const char *note_probe(emitter *e, const plan_access *access, const c_value *val
 {
     const char *outcome = local(e, "has_%s", access->source->alias);
     /* A group that is found may be the transaction's own delta, and have no record. */
-    bool has_record = access->source->store->kind != STORE_COMMUTING;
+    bool has_record = access->source->relation->kind != RELATION_COMMUTING;
 
     line(e->out, "bool %s = %s;", outcome, found);
     if (access->validated.count) {
@@ -167,7 +168,7 @@ const char *note_scan(const nest *loops, const plan_access *access, scan_range r
     emitter *e = loops->e;
 
     /* Groups come in no order, so where their scan stops says nothing. */
-    bool may_stop = loops->exits.count && access->source->store->kind != STORE_COMMUTING;
+    bool may_stop = loops->exits.count && access->source->relation->kind != RELATION_COMMUTING;
     const char *read = text(e, "tenon_note_range(conn, %s, %s, %s, %s, %s)", read_kind(e),
                             unit_index(e->unit, access->index), key_words(e, range.low),
                             key_words(e, range.high), access->backward ? "true" : "false");

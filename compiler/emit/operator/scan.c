@@ -16,13 +16,13 @@ c_value emit_key_value(emitter *e, const plan_access *access, const sql_expr *ex
 
 static const char *columns_compared(emitter *e, const plan_access *access)
 {
-    return access->is_flagged ? unit_columns(e->unit, access->source->store, access->compared)
+    return access->is_flagged ? unit_columns(e->unit, access->source->relation, access->compared)
                               : NULL;
 }
 
 static data_type part_type(const plan_index *index, size_t part)
 {
-    return index->store->columns.items[index->parts.items[part].column].type;
+    return index->relation->columns.items[index->parts.items[part].column].type;
 }
 
 /* One end of a range: the equal columns, and then `bound`, which may be NULL. */
@@ -68,7 +68,7 @@ static const char *emit_seek(emitter *e, const plan_access *access, c_value *val
 static const char *next_in_range(emitter *e, const plan_access *access, const char *cursor,
                                  const char *image)
 {
-    if (access->source->store->kind == STORE_COMMUTING) {
+    if (access->source->relation->kind == RELATION_COMMUTING) {
         const char *deltas = local(e, "deltas_read");
 
         line(e->out, "size_t %s = 0;", deltas);
@@ -82,14 +82,14 @@ static const char *next_in_range(emitter *e, const plan_access *access, const ch
                 columns_compared(e, access), image);
 }
 
-stepper step_through_store(const nest *loops, const plan_node *leaf)
+stepper step_through_relation(const nest *loops, const plan_node *leaf)
 {
     emitter *e = loops->e;
     const plan_access *access = &leaf->access;
     const sql_source *source = access->source;
     const char *row = local(e, "%s", source->alias), *null = NULL;
     stepper rows = {.image = local(e, "%s_image", row),
-                    .columns = stored_values(e, source->store, row)};
+                    .columns = stored_values(e, source->relation, row)};
     c_value *values = ARENA_ARRAY(e->memory, c_value, access->equal.count + 1);
 
     assert(access->is_flagged == (e->flagged.sink != NULL));
@@ -110,7 +110,7 @@ stepper step_through_store(const nest *loops, const plan_node *leaf)
         next = note_scan(loops, access, range, null, rows.image, next);
         rows.first = rows.next = expression_unless_null(&e->eval, null, next);
     }
-    rows.declaration =
-        text(e, "TENON_LOCAL const %s *%s = %s.row;", row_type(e, source->store), row, rows.image);
+    rows.declaration = text(e, "TENON_LOCAL const %s *%s = %s.row;", row_type(e, source->relation),
+                            row, rows.image);
     return rows;
 }

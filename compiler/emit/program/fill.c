@@ -8,10 +8,10 @@
 /* Hands the runtime the tuple's row, or what it adds to its group. */
 static void yield_tuple(emitter *e, const plan_delta *delta)
 {
-    const plan_store *view = delta->view;
-    const c_store *names = unit_store(e->unit, view);
+    const plan_relation *view = delta->view;
+    const c_relation *names = unit_relation(e->unit, view);
     const char *room = local(e, "room"), *row = local(e, "row");
-    bool is_group = view->kind != STORE_ROWS;
+    bool is_group = view->kind != RELATION_ROWS;
 
     e->eval.omission.is_admitted = true;
     const c_value *values = is_group ? emit_group_key(e, delta) : emit_values(e, &delta->values);
@@ -35,9 +35,9 @@ static void open_source(nest *rows, const plan_delta *delta)
     line(e->out, "tenon_cursor %s;", cursor);
     line(e->out, "tenon_image %s;", image);
     line(e->out, "tenon_seek(conn, &%s, %s, NULL, 0, NULL, 0, false, 0);", cursor,
-         unit_index(e->unit, source->store->indexes.items[0]));
+         unit_index(e->unit, source->relation->indexes.items[0]));
     nest_loop(rows, "while (tenon_next_row(conn, &%s, TENON_NOW, &%s))", cursor, image);
-    declare_row(e, source->store, row, image);
+    declare_row(e, source->relation, row, image);
     omit_provide_row(e, source, row);
 }
 
@@ -75,7 +75,7 @@ void emit_fill_views(emitter *e, const plan_service *service)
 {
     line(&e->head, "TENON_LOCAL const tenon_fill *fill = arguments;");
     LIST_EACH (fill, service->fills) {
-        open_block(e->out, "if (fill->store == %s)", store_id(e, fill.view));
+        open_block(e->out, "if (fill->relation == %s)", relation_id(e, fill.view));
         LIST_EACH (delta, fill.branches)
             line(e->out, "TENON_TRY(%s(conn, fill));", define_branch(e->unit, delta));
         LIST_EACH (delta, fill.trials)

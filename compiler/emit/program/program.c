@@ -38,23 +38,23 @@ static const char *describe_index(unit *owner, const plan_index *index)
                 unit_index(owner, index), name, index->parts.count, c_boolean(index->unique));
 }
 
-static const char *describe_fulltext(unit *owner, const plan_store *store)
+static const char *describe_fulltext(unit *owner, const plan_relation *relation)
 {
-    bool *chosen = ARENA_ARRAY(owner->memory, bool, store->columns.count), any = false;
+    bool *chosen = ARENA_ARRAY(owner->memory, bool, relation->columns.count), any = false;
 
-    if (store->table)
-        LIST_EACH (column, store->table->declared->columns)
+    if (relation->table)
+        LIST_EACH (column, relation->table->declared->columns)
             any |= chosen[column_at] = column->fulltext;
-    return any ? unit_columns(owner, store, chosen) : "NULL";
+    return any ? unit_columns(owner, relation, chosen) : "NULL";
 }
 
-static const char *describe_columns_by_id(unit *owner, const plan_store *store)
+static const char *describe_columns_by_id(unit *owner, const plan_relation *relation)
 {
     buffer places = {.memory = owner->memory};
 
-    if (!store->table) return "NULL";
-    LIST_EACH (place, store->table->declared->by_id) buffer_printf(&places, "%zu, ", place);
-    const char *name = fresh_name(owner->names, "%s_by_id", store->name);
+    if (!relation->table) return "NULL";
+    LIST_EACH (place, relation->table->declared->by_id) buffer_printf(&places, "%zu, ", place);
+    const char *name = fresh_name(owner->names, "%s_by_id", relation->name);
     line(&owner->functions, "static const uint16_t %s[] = {%sTENON_END};", name,
          buffer_string(&places));
     return name;
@@ -69,30 +69,32 @@ static string_list empty_items(arena *memory, size_t count)
     return items;
 }
 
-static const char *describe_store(unit *owner, const plan_store *store)
+static const char *describe_relation(unit *owner, const plan_relation *relation)
 {
     static const char *const kinds[] = {"TABLE", "ROWS", "GROUPS", "COMMUTING"};
     arena *memory = owner->memory;
-    const c_record *row = &unit_store(owner, store)->row;
+    const c_record *row = &unit_relation(owner, relation)->row;
     const char *shape = record_describe(&owner->functions, owner->names, row);
     string_list indexes = {0}, extremes = {0};
 
-    LIST_EACH (index, store->indexes) LIST_PUSH(memory, indexes, describe_index(owner, index));
-    LIST_EACH (extreme, store->extremes)
+    LIST_EACH (index, relation->indexes) LIST_PUSH(memory, indexes, describe_index(owner, index));
+    LIST_EACH (extreme, relation->extremes)
         LIST_PUSH(memory, extremes,
                   arena_format(memory, "{%zu, %zu, %s}", extreme.column, extreme.values->id,
                                c_boolean(extreme.greatest)));
     const char *index_array = emit_array(
-        owner, "tenon_index", arena_format(memory, "%s_indexes", store->name), &indexes, NULL);
-    const char *extreme_array = emit_array(
-        owner, "tenon_extreme", arena_format(memory, "%s_extremes", store->name), &extremes, NULL);
-    const char *fulltext = describe_fulltext(owner, store);
+        owner, "tenon_index", arena_format(memory, "%s_indexes", relation->name), &indexes, NULL);
+    const char *extreme_array =
+        emit_array(owner, "tenon_extreme", arena_format(memory, "%s_extremes", relation->name),
+                   &extremes, NULL);
+    const char *fulltext = describe_fulltext(owner, relation);
 
-    return arena_format(memory, "{%s, TENON_STORE_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s}",
-                        quoted(owner, store->name), kinds[store->kind], shape, store->shown_count,
-                        row->text_count, index_array, unit_index(owner, store->indexes.items[0]),
-                        extreme_array, c_boolean(store->singleton), c_boolean(store->assertion),
-                        fulltext, describe_columns_by_id(owner, store));
+    return arena_format(memory, "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s}",
+                        quoted(owner, relation->name), kinds[relation->kind], shape,
+                        relation->shown_count, row->text_count, index_array,
+                        unit_index(owner, relation->indexes.items[0]), extreme_array,
+                        c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
+                        describe_columns_by_id(owner, relation));
 }
 
 static const char *emit_printed(unit *owner, const char *stem,
@@ -136,7 +138,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     writer *out = &owner->functions;
     const plan_schema *plan = owner->plan;
     const catalog_ids *ids = plan->bound->model->ids;
-    string_list procedures = {0}, order = {0}, stores = empty_items(memory, ids->next_table);
+    string_list procedures = {0}, order = {0}, relations = empty_items(memory, ids->next_table);
     string_list sequences = empty_items(memory, ids->next_sequence);
 
     LIST_EACH (procedure, plan->bound->procedures)
@@ -147,19 +149,19 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     const char *verify = service_or_null(owner, SERVICE_VERIFY, services);
     const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, services);
     string_list views = describe_views(owner);
-    LIST_EACH (store, plan->stores) {
-        stores.items[store->id] = describe_store(owner, store);
-        LIST_PUSH(memory, order, unit_store(owner, store)->number);
+    LIST_EACH (relation, plan->relations) {
+        relations.items[relation->id] = describe_relation(owner, relation);
+        LIST_PUSH(memory, order, unit_relation(owner, relation)->number);
     }
     LIST_EACH (sequence, plan->sequences)
         sequences.items[sequence.id] = arena_format(
-            memory, "{%s, %zu, %zu, %s, true}", unit_store(owner, sequence.store)->number,
-            sequence.column, plan_column_id(sequence.store, sequence.column),
+            memory, "{%s, %zu, %zu, %s, true}", unit_relation(owner, sequence.relation)->number,
+            sequence.column, plan_column_id(sequence.relation, sequence.column),
             c_boolean(sequence.hidden));
 
     const char *source = emit_printed(owner, "declarations", catalog_print);
     const char *description = emit_printed(owner, "description", description_print);
-    const char *store_array = emit_array(owner, "tenon_store", "stores", &stores, NULL);
+    const char *relation_array = emit_array(owner, "tenon_relation", "relations", &relations, NULL);
     const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &sequences, NULL);
     const char *procedure_array =
         emit_array(owner, "tenon_routine", "procedures", &procedures, NULL);
@@ -170,7 +172,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     open_block(out, "const tenon_program %s =", name);
     line(out, "%d, %s, %s, %d, 0x%016" PRIx64 "U,", ABI_VERSION, quoted(owner, owner->schema->name),
          source, owner->schema->detect, owner->schema->fingerprint);
-    line(out, "%s, %s, %s,", store_array, sequence_array, procedure_array);
+    line(out, "%s, %s, %s,", relation_array, sequence_array, procedure_array);
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
@@ -182,13 +184,13 @@ uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
 {
     buffer layout = {.memory = memory};
 
-    LIST_EACH (store, plan->stores) {
-        buffer_printf(&layout, "\n%zu %s %d", store->id, store->name, store->kind);
-        LIST_EACH (column, store->columns)
-            buffer_printf(&layout, ",%zu %s %d %d %d %d", plan_column_id(store, column_at),
+    LIST_EACH (relation, plan->relations) {
+        buffer_printf(&layout, "\n%zu %s %d", relation->id, relation->name, relation->kind);
+        LIST_EACH (column, relation->columns)
+            buffer_printf(&layout, ",%zu %s %d %d %d %d", plan_column_id(relation, column_at),
                           column.name, column.type.kind, column.type.precision, column.type.scale,
                           column.nullable);
-        LIST_EACH (index, store->indexes) {
+        LIST_EACH (index, relation->indexes) {
             buffer_printf(&layout, ";%zu %d", index->id, index->unique);
             LIST_EACH (part, index->parts)
                 buffer_printf(&layout, " %zu %d", part.column, part.descending);

@@ -13,7 +13,7 @@
  */
 void emit_program(unit *owner, const char *name, const plan_service *const *services);
 
-/* A hash of all that the layout of the stores and their indexes depends on. */
+/* A hash of all that the layout of the relations and their indexes depends on. */
 uint64_t program_fingerprint(arena *memory, const plan_schema *plan);
 
 compiler_files program_files(unit *owner, const plan_service *const *services);

@@ -1,4 +1,5 @@
-/* Bodies that take a tenon_projection: a select of one store, applied to the rows that it is given.
+/* Bodies that take a tenon_projection: a select of one relation, applied to the rows that it is
+ * given.
  */
 #include "compiler/emit/program/program.h"
 
@@ -31,9 +32,9 @@ const char *emit_projection(unit *owner, const plan_projection *plan,
     provide_parameters(e, parameters, text(e, "%s->arguments", given));
     nest rows = nest_open(e);
     nest_loop(&rows, "for (size_t %s = 0; %s < %s->count; %s++)", at, at, given, at);
-    line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];", row_type(e, source->store), row, given,
-         at);
-    provide_row(e, source, stored_values(e, source->store, row), NULL);
+    line(e->out, "TENON_LOCAL const %s *%s = %s->rows[%s];", row_type(e, source->relation), row,
+         given, at);
+    provide_row(e, source, stored_values(e, source->relation, row), NULL);
     emit_boxed_row(e, plan->query, open_operator(&rows, plan->rows), result);
     nest_close(&rows);
     line(e->out, "conn->result = (tenon_rows){%s.rows, %s.count};", result, result);
@@ -70,7 +71,7 @@ static const char *describe_view(unit *owner, const char *name, const sql_query 
              c_kind(type_shown(column.type)), column.type.precision, column.type.scale);
     close_block_with(out, ";");
     return text(owner, "{%s, %s, %s, %zu}", quoted(owner, name),
-                unit_store(owner, reading->from->source->store)->number, columns,
+                unit_relation(owner, reading->from->source->relation)->number, columns,
                 reading->columns.count);
 }
 

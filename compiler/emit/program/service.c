@@ -28,7 +28,7 @@ const char *emit_service(unit *owner, const plan_service *service)
         void (*write)(emitter *e, const plan_service *service);
         const char *stem, *comment;
     } kinds[] = {[SERVICE_FILL_VIEWS] = {emit_fill_views, "fill_views",
-                                         "Computes one store of a view from those before it."},
+                                         "Computes one relation of a view from those before it."},
                  [SERVICE_KEEP_VIEWS] = {emit_whole_transaction, "keep_views",
                                          "Has a replica's views follow the primary's commits."},
                  [SERVICE_CHECK_DEFERRED] = {emit_whole_transaction, "check_deferred",
@@ -48,27 +48,27 @@ const char *emit_service(unit *owner, const plan_service *service)
 
 static const char *emit_load_row(unit *owner, const compiler_load_target *target)
 {
-    const plan_store *store = plan_table(owner->plan, target->table);
-    const char *name = fresh_name(owner->names, "load_%s", store->name);
+    const plan_relation *relation = plan_table(owner->plan, target->table);
+    const char *name = fresh_name(owner->names, "load_%s", relation->name);
     emitter *e = function_begin(owner);
     const char *given = local(e, "given");
-    c_value *values = ARENA_ARRAY(e->memory, c_value, store->columns.count);
+    c_value *values = ARENA_ARRAY(e->memory, c_value, relation->columns.count);
     sql_assignments defaults = {0};
 
     LIST_EACH (column, target->columns)
         values[column] = c_unbox(e->memory, text(e, "%s[%zu]", given, column_at),
-                                 store->columns.items[column].type, true);
-    for (size_t column = 0; column < store->shown_count; column++)
+                                 relation->columns.items[column].type, true);
+    for (size_t column = 0; column < relation->shown_count; column++)
         if (!values[column].value)
             LIST_PUSH(e->memory, defaults,
-                      (sql_assignment){column, store->table->defaults.items[column]});
-    emit_assignments(e, store, &defaults, values);
-    emit_row_checks(e, store, values, NULL);
+                      (sql_assignment){column, relation->table->defaults.items[column]});
+    emit_assignments(e, relation, &defaults, values);
+    emit_row_checks(e, relation, values, NULL);
     LIST_EACH (column, target->columns)
         if (target->table->columns.items[column]->identity)
             line(e->out, "tenon_skip_ids(conn, %zu, %s);",
-                 plan_sequence_of(owner->plan, store, column), values[column].value);
-    emit_insert(e, store, values);
+                 plan_sequence_of(owner->plan, relation, column), values[column].value);
+    emit_insert(e, relation, values);
     function_end_ok(e, NULL, name, text(e, "const tenon_value *%s", given));
     return name;
 }

@@ -4,23 +4,23 @@
 /* ---- Check constraints ---- */
 
 /* A function of its own, so that a failure in it does not end the scan. */
-static const char *define_check(unit *owner, const plan_store *store, const sql_expr *check,
+static const char *define_check(unit *owner, const plan_relation *relation, const sql_expr *check,
                                 const char *constraint)
 {
     const char *name = fresh_name(owner->names, "check_%s", constraint);
     emitter *e = function_begin(owner);
     const char *row = local(e, "row");
 
-    provide_row(e, store->table->row, stored_values(e, store, row), NULL);
+    provide_row(e, relation->table->row, stored_values(e, relation, row), NULL);
     line(e->out, "if (%s) return TENON_CHECK_VIOLATION;",
          emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, (sql_expr *)check, NULL)));
-    function_end_ok(e, NULL, name, text(e, "const %s *%s", row_type(e, store), row));
+    function_end_ok(e, NULL, name, text(e, "const %s *%s", row_type(e, relation), row));
     return name;
 }
 
-static const char *define_checks(unit *owner, const plan_store *store)
+static const char *define_checks(unit *owner, const plan_relation *relation)
 {
-    const char *name = fresh_name(owner->names, "verify_%s", store->name);
+    const char *name = fresh_name(owner->names, "verify_%s", relation->name);
     emitter *e = function_begin(owner);
     const char *cursor = local(e, "cursor"), *image = local(e, "image");
     nest rows = nest_open(e);
@@ -28,14 +28,14 @@ static const char *define_checks(unit *owner, const plan_store *store)
     line(e->out, "tenon_cursor %s;", cursor);
     line(e->out, "tenon_image %s;", image);
     line(e->out, "tenon_seek(conn, &%s, %s, NULL, 0, NULL, 0, false, 0);", cursor,
-         unit_index(owner, store->indexes.items[0]));
+         unit_index(owner, relation->indexes.items[0]));
     nest_loop(&rows, "while (tenon_next_row(conn, &%s, TENON_NOW, &%s))", cursor, image);
-    LIST_EACH (check, store->table->checks) {
-        const char *constraint = store->table->declared->checks.items[check_at]->name.text;
+    LIST_EACH (check, relation->table->checks) {
+        const char *constraint = relation->table->declared->checks.items[check_at]->name.text;
 
         line(e->out, "TENON_TRY(tenon_verify_check(conn, %s, %s.row, %s, %s(conn, %s.row)));",
-             store_id(e, store), image, quoted(e, constraint),
-             lifetime_call(e, define_check(owner, store, check, constraint)), image);
+             relation_id(e, relation), image, quoted(e, constraint),
+             lifetime_call(e, define_check(owner, relation, check, constraint)), image);
     }
     nest_close(&rows);
     function_end_ok(e, NULL, name, "");
@@ -106,8 +106,8 @@ static void compare(emitter *e, const plan_comparison *check)
 
 void emit_verify(emitter *e, const plan_service *service)
 {
-    LIST_EACH (store, e->unit->plan->stores)
-        if (store->table && store->table->checks.count)
-            line(e->out, "TENON_TRY(%s(conn));", define_checks(e->unit, store));
+    LIST_EACH (relation, e->unit->plan->relations)
+        if (relation->table && relation->table->checks.count)
+            line(e->out, "TENON_TRY(%s(conn));", define_checks(e->unit, relation));
     LIST_EACH (check, service->comparisons) compare(e, &check);
 }

@@ -50,7 +50,7 @@ c_key_parts key_prefix(emitter *e, const plan_index *index, const c_value *value
 
     for (size_t i = 0; i < count; i++) {
         plan_key_part part = index->parts.items[i];
-        sql_column column = index->store->columns.items[part.column];
+        sql_column column = index->relation->columns.items[part.column];
 
         LIST_PUSH(e->memory, parts,
                   (c_key_part){c_retyped(values[i], column.type), column.nullable, part.descending,
@@ -85,7 +85,7 @@ c_value *key_parameters(emitter *e, const plan_index *index, buffer *parameters)
     c_value *values = ARENA_ARRAY(e->memory, c_value, index->parts.count);
 
     LIST_EACH (part, index->parts) {
-        sql_column column = index->store->columns.items[part.column];
+        sql_column column = index->relation->columns.items[part.column];
 
         values[part_at] = c_variable(local(e, "%s", column.name), NULL, column.type);
         buffer_printf(parameters, ", %s %s", c_type_of(column.type)->local, values[part_at].value);
@@ -106,11 +106,11 @@ static void return_if_match(emitter *e, const plan_index *index, const c_value *
                             const char *image, const char *guess)
 {
     const char *name = local(e, "row");
-    const c_value *row = stored_values(e, index->store, name);
+    const c_value *row = stored_values(e, index->relation, name);
     buffer matches = {.memory = e->memory};
 
     open_block(e->out, "if (%s)", guess);
-    line(e->out, "const %s *%s = %s->row;", row_type(e, index->store), name, image);
+    line(e->out, "const %s *%s = %s->row;", row_type(e, index->relation), name, image);
     LIST_EACH (part, index->parts) {
         if (part_at) buffer_printf(&matches, " && ");
         if (row[part.column].null) buffer_printf(&matches, "!%s && ", row[part.column].null);
@@ -150,14 +150,15 @@ static void define_search(unit *owner, const plan_index *index, const char *name
                *number = unit_index(owner, index);
 
     line(e->out, "uint64_t %s = tenon_key_hash(&%s);", hash, key);
-    if (index->store->kind == STORE_COMMUTING) {
+    if (index->relation->kind == RELATION_COMMUTING) {
         e->eval.temporaries++; /* the group plus the transaction's deltas */
         line(e->out, "return tenon_find_group(conn, %s, %s, %s, %s);", number, key_words(e, key),
              hash, probe.image);
     } else {
         return_if_match(e, index, probe.values, probe.image,
                         text(e, "tenon_hashed_row(conn, %s, %s, %s, as_of, %s)",
-                             unit_store(owner, index->store)->number, number, hash, probe.image));
+                             unit_relation(owner, index->relation)->number, number, hash,
+                             probe.image));
         line(e->out, "return tenon_find(conn, %s, %s, %s, as_of, %s, %s);", number,
              key_words(e, key), hash, probe.reads, probe.image);
     }
@@ -169,7 +170,7 @@ static const char *define_find(unit *owner, const plan_index *index, const char 
 {
     const char *name = unit_define(owner, definition, text(owner, "find_by_%s", index->name));
 
-    if (index->store->kind == STORE_COMMUTING) {
+    if (index->relation->kind == RELATION_COMMUTING) {
         define_search(owner, index, name);
         return name;
     }
@@ -179,7 +180,7 @@ static const char *define_find(unit *owner, const plan_index *index, const char 
     probe_function probe = begin_probe(owner, index);
     return_if_match(probe.e, index, probe.values, probe.image,
                     text(probe.e, "tenon_recent_row(conn, %s, as_of, %s)",
-                         unit_store(owner, index->store)->number, probe.image));
+                         unit_relation(owner, index->relation)->number, probe.image));
     line(probe.e->out, "return %s(conn, %s, as_of, %s%s);", lifetime_call(probe.e, search),
          probe.image, probe.reads, key_arguments(probe.e, index, probe.values));
     function_end(probe.e, NULL, "TENON_ALWAYS_INLINE bool", name, buffer_string(&probe.parameters));

@@ -22,7 +22,7 @@ const char *key_words(emitter *e, const char *key);
 /* The first `count` parts of an index's key, with these values, which are in that order. */
 c_key_parts key_prefix(emitter *e, const plan_index *index, const c_value *values, size_t count);
 
-/* The key that a row, with a value for each column of its store, has in the index. */
+/* The key that a row, with a value for each column of its relation, has in the index. */
 const char *emit_row_key(emitter *e, const plan_index *index, const c_value *row);
 
 /* A key for grouping, in which nulls are equal. */

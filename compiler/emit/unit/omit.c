@@ -10,14 +10,14 @@
 
 #include <inttypes.h>
 
-void omit_begin(emitter *e, const plan_store *view)
+void omit_begin(emitter *e, const plan_relation *view)
 {
     e->eval.omission = (tuple_omission){.view = view, .leave = "return TENON_OK;"};
 }
 
 void omit_provide_row(emitter *e, const sql_source *source, const char *row)
 {
-    provide_row(e, source, stored_values(e, source->store, row), NULL);
+    provide_row(e, source, stored_values(e, source->relation, row), NULL);
     e->sources.items[e->sources.count - 1].row = row;
 }
 
@@ -34,7 +34,7 @@ static uint64_t inputs_of(emitter *e, const sql_sources *stored)
 
     if (!failing || tree_has_subquery(failing)) return 0;
     LIST_EACH (binding, e->sources)
-        if (!binding.source->store && tree_reads(failing, binding.source)) return 0;
+        if (!binding.source->relation && tree_reads(failing, binding.source)) return 0;
     return tree_sources_read(failing, stored);
 }
 
@@ -49,10 +49,10 @@ void omit_on_failure(evaluator *eval, const char *status)
 
         if (!row || stored.count == PLAN_MAX_SOURCES) continue;
         LIST_PUSH(e->memory, stored, (sql_source *)binding.source);
-        buffer_printf(&rows, ", %s, %s", store_id(e, binding.source->store), row);
+        buffer_printf(&rows, ", %s, %s", relation_id(e, binding.source->relation), row);
     }
     line(eval->out, "if (tenon_omit_tuple(conn, %s, %s, %s, 0x%" PRIx64 "U, %s, %zu%s)) %s", status,
-         store_id(e, eval->omission.view), e->as_of, inputs_of(e, &stored),
+         relation_id(e, eval->omission.view), e->as_of, inputs_of(e, &stored),
          c_boolean(eval->omission.is_admitted), stored.count, buffer_string(&rows),
          eval->omission.leave);
 }

@@ -17,7 +17,7 @@ unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer 
 
     self->memory = self->types.text.memory = self->functions.text.memory = memory;
     self->names = name_scope_create(memory, NULL);
-    self->stores = ARENA_ARRAY(memory, c_store *, self->plan->stores.count);
+    self->relations = ARENA_ARRAY(memory, c_relation *, self->plan->relations.count);
     self->procedures = ARENA_ARRAY(memory, c_procedure *, self->plan->bound->procedures.count);
     for (size_t i = 0; i < COUNT_OF(FIXED_NAMES); i++)
         fresh_name(self->names, "%s", FIXED_NAMES[i]);
@@ -40,21 +40,21 @@ static const char *constant_name(unit *self, const char *name, const char *suffi
     return fresh_name(self->names, "%s", upper);
 }
 
-const c_store *unit_store(unit *self, const plan_store *store)
+const c_relation *unit_relation(unit *self, const plan_relation *relation)
 {
-    if (self->stores[store->number]) return self->stores[store->number];
-    c_store *names = self->stores[store->number] = ARENA_NEW(self->memory, c_store);
+    if (self->relations[relation->number]) return self->relations[relation->number];
+    c_relation *names = self->relations[relation->number] = ARENA_NEW(self->memory, c_relation);
 
-    names->row = record_create(self->memory, fresh_name(self->names, "%s_row", store->name),
-                               &store->columns, RECORD_STORED);
-    names->number = constant_name(self, store->name, "store");
-    names->indexes = ARENA_ARRAY(self->memory, const char *, store->indexes.count);
+    names->row = record_create(self->memory, fresh_name(self->names, "%s_row", relation->name),
+                               &relation->columns, RECORD_STORED);
+    names->number = constant_name(self, relation->name, "relation");
+    names->indexes = ARENA_ARRAY(self->memory, const char *, relation->indexes.count);
     record_declare(&self->types, &names->row, NULL);
 
     blank_line(&self->types);
     open_block(&self->types, "enum");
-    line(&self->types, "%s = %zu,", names->number, store->id);
-    LIST_EACH (index, store->indexes) {
+    line(&self->types, "%s = %zu,", names->number, relation->id);
+    LIST_EACH (index, relation->indexes) {
         names->indexes[index_at] = constant_name(self, index->name, "index");
         line(&self->types, "%s = %zu,", names->indexes[index_at], index->id);
     }
@@ -66,8 +66,8 @@ const char *unit_index(unit *self, const plan_index *index)
 {
     size_t place = 0;
 
-    while (index->store->indexes.items[place] != index) place++;
-    return unit_store(self, index->store)->indexes[place];
+    while (index->relation->indexes.items[place] != index) place++;
+    return unit_relation(self, index->relation)->indexes[place];
 }
 
 const char *unit_find(const unit *self, const char *key)
@@ -87,18 +87,18 @@ const char *unit_define(unit *self, const char *key, const char *stem)
     return name;
 }
 
-const char *unit_columns(unit *self, const plan_store *store, const bool *chosen)
+const char *unit_columns(unit *self, const plan_relation *relation, const bool *chosen)
 {
     buffer numbers = {.memory = self->memory}, stem = {.memory = self->memory};
 
-    buffer_printf(&stem, "%s", store->name);
-    LIST_EACH (column, store->columns) {
+    buffer_printf(&stem, "%s", relation->name);
+    LIST_EACH (column, relation->columns) {
         if (chosen && !chosen[column_at]) continue;
         buffer_printf(&numbers, "%zu, ", column_at);
         if (chosen) buffer_printf(&stem, "_%s", column.name);
     }
     const char *key =
-        arena_format(self->memory, "columns %zu: %s", store->number, buffer_string(&numbers));
+        arena_format(self->memory, "columns %zu: %s", relation->number, buffer_string(&numbers));
     const char *name = unit_find(self, key);
     if (name) return name;
 
@@ -180,19 +180,19 @@ void function_end_ok(emitter *e, const char *comment, const char *name, const ch
     function_end(e, comment, "tenon_status", name, parameters);
 }
 
-const char *row_type(emitter *e, const plan_store *store)
+const char *row_type(emitter *e, const plan_relation *relation)
 {
-    return unit_store(e->unit, store)->row.type;
+    return unit_relation(e->unit, relation)->row.type;
 }
 
-const char *store_id(emitter *e, const plan_store *store)
+const char *relation_id(emitter *e, const plan_relation *relation)
 {
-    return unit_store(e->unit, store)->number;
+    return unit_relation(e->unit, relation)->number;
 }
 
-void declare_row(emitter *e, const plan_store *store, const char *row, const char *image)
+void declare_row(emitter *e, const plan_relation *relation, const char *row, const char *image)
 {
-    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", row_type(e, store), row, image);
+    line(e->out, "TENON_LOCAL const %s *%s = %s.row;", row_type(e, relation), row, image);
 }
 
 void emit_raise_if(emitter *e, const char *condition, const char *status, const char *message)
@@ -249,7 +249,7 @@ const variable_binding *variable_of(const emitter *e, const sql_variable *variab
     return binding;
 }
 
-c_value *stored_values(emitter *e, const plan_store *store, const char *row)
+c_value *stored_values(emitter *e, const plan_relation *relation, const char *row)
 {
-    return record_values(e->memory, &unit_store(e->unit, store)->row, text(e, "%s->", row));
+    return record_values(e->memory, &unit_relation(e->unit, relation)->row, text(e, "%s->", row));
 }

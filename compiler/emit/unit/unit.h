@@ -6,12 +6,12 @@
 #include "compiler/emit/expression/record.h"
 #include "compiler/plan/program.h"
 
-/* A store's C names. */
-typedef struct c_store {
+/* A relation's C names. */
+typedef struct c_relation {
     c_record row;
     const char *number;
     const char **indexes; /* the constants for their numbers */
-} c_store;
+} c_relation;
 
 typedef struct c_procedure c_procedure;
 typedef struct emitter emitter;
@@ -25,7 +25,7 @@ typedef struct unit {
     subquery_writer *subquery; /* expressions reach the operators above them through this */
     name_scope *names;
     writer types, functions;
-    c_store **stores;
+    c_relation **relations;
     c_procedure **procedures;
     string_list definitions;  /* their names */
     string_map defined;       /* from their keys to their places */
@@ -35,7 +35,7 @@ typedef struct unit {
 
 unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery);
 const char *unit_text(const unit *self);
-const c_store *unit_store(unit *self, const plan_store *store);
+const c_relation *unit_relation(unit *self, const plan_relation *relation);
 const char *unit_index(unit *self, const plan_index *index);
 
 /* The name of what was defined under `key`, or NULL; and a fresh one for it. */
@@ -43,7 +43,7 @@ const char *unit_find(const unit *self, const char *key);
 const char *unit_define(unit *self, const char *key, const char *stem);
 
 /* A tenon_columns of those that `chosen` marks, and a tenon_sink. */
-const char *unit_columns(unit *self, const plan_store *store, const bool *chosen);
+const char *unit_columns(unit *self, const plan_relation *relation, const bool *chosen);
 const char *unit_sink(unit *self, const char *kind, const char *sink);
 
 /* ---- Functions ---- */
@@ -122,11 +122,11 @@ void function_end_ok(emitter *e, const char *comment, const char *name, const ch
 
 #define local(e, ...) fresh_name((e)->eval.names, __VA_ARGS__) /* a name for a new local */
 
-const char *row_type(emitter *e, const plan_store *store); /* the struct of its rows */
-const char *store_id(emitter *e, const plan_store *store); /* the constant that names it */
+const char *row_type(emitter *e, const plan_relation *relation);    /* the struct of its rows */
+const char *relation_id(emitter *e, const plan_relation *relation); /* the constant that names it */
 
 /* Declares `row`, which points to the row of the tenon_image `image`. */
-void declare_row(emitter *e, const plan_store *store, const char *row, const char *image);
+void declare_row(emitter *e, const plan_relation *relation, const char *row, const char *image);
 void emit_raise_if(emitter *e, const char *condition, const char *status, const char *message);
 
 /* Declares `TYPE *name = call;` for a call that gives NULL without memory. */
@@ -141,12 +141,12 @@ const source_binding *binding_of(const emitter *e, const sql_source *source);
 const variable_binding *variable_of(const emitter *e, const sql_variable *variable);
 
 /* The columns of the stored row that the C expression `row` points to. */
-c_value *stored_values(emitter *e, const plan_store *store, const char *row);
+c_value *stored_values(emitter *e, const plan_relation *relation, const char *row);
 
 /* ---- omit.c ---- */
 
 /* Until the nest closes, expressions are computed for `view`. The function has one tuple so far. */
-void omit_begin(emitter *e, const plan_store *view);
+void omit_begin(emitter *e, const plan_relation *view);
 
 /* As provide_row, for the stored row that the C expression `row` points to. */
 void omit_provide_row(emitter *e, const sql_source *source, const char *row);

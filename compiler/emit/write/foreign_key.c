@@ -16,22 +16,22 @@ static size_list columns_of(emitter *e, const catalog_key_parts *parts)
 static void emit_violation(emitter *e, const plan_key_scan *scan, const char *row,
                            const char *condition)
 {
-    const plan_store *store = scan->row->store;
-    bool *columns = ARENA_ARRAY(e->memory, bool, store->columns.count);
+    const plan_relation *relation = scan->row->relation;
+    bool *columns = ARENA_ARRAY(e->memory, bool, relation->columns.count);
 
     LIST_EACH (part, *scan->row_parts) columns[part.column] = true;
     line(e->out, "if (%s) return tenon_key_violation(conn, %s, %s, %s, %s, %s, %s);", condition,
-         store_id(e, store), row, unit_columns(e->unit, store, columns),
-         quoted(e, scan->key->name.text), quoted(e, scan->other->store->name),
+         relation_id(e, relation), row, unit_columns(e->unit, relation, columns),
+         quoted(e, scan->key->name.text), quoted(e, scan->other->relation->name),
          scan->role == KEY_FIND_ORPHANS ? "true" : "false");
 }
 
 static void update_child(emitter *e, const plan_key_scan *scan, catalog_action action,
                          const char *image)
 {
-    const plan_store *child = scan->other->store;
+    const plan_relation *child = scan->other->relation;
     c_value *values = ARENA_ARRAY(e->memory, c_value, child->columns.count);
-    const c_value *parent = stored_values(e, scan->row->store, "after");
+    const c_value *parent = stored_values(e, scan->row->relation, "after");
     const char *row = local(e, "latest");
 
     declare_row(e, child, row, image);
@@ -61,7 +61,7 @@ static void emit_action(nest *children, const plan_key_scan *scan)
              REWRITES_PER_KEY * scan->key->child->foreign_keys.count,
              quoted(e, scan->key->name.text));
     if (scan->action->kind == PLAN_DELETE)
-        emit_delete(e, scan->other->store, image);
+        emit_delete(e, scan->other->relation, image);
     else
         update_child(e, scan, action, image);
 }
@@ -75,11 +75,11 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
                                            "finds that a key which is gone has no children"};
     const char *name = unit_define(owner, definition,
                                    text(owner, "%s_%s", stems[scan->role], scan->key->name.text));
-    const char *type = unit_store(owner, scan->row->store)->row.type;
+    const char *type = unit_relation(owner, scan->row->relation)->row.type;
     emitter *e = function_begin(owner);
     const char *row = local(e, "%s", scan->row->alias);
     const char *parameters = text(e, "const %s *%s", type, row);
-    const c_value *values = stored_values(e, scan->row->store, row);
+    const c_value *values = stored_values(e, scan->row->relation, row);
     nest scope = nest_open(e);
 
     provide_row(e, scan->row, values, NULL);
@@ -119,7 +119,7 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
 
     open_block(e->out, "if (%s)", condition);
     if (scan->no_successor && (action != ACTION_RESTRICT || scan->at_commit)) {
-        provide_row(e, scan->row, stored_values(e, scan->row->store, "before"), NULL);
+        provide_row(e, scan->row, stored_values(e, scan->row->relation, "before"), NULL);
         nest_require(&gone, emit_condition(&e->eval, scan->no_successor));
     }
     line(e->out, "TENON_TRY(%s(conn, before));", scan_function(e, scan));
@@ -130,8 +130,8 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
 static const char *key_differs(emitter *e, const plan_key_scan *scan)
 {
     size_list columns = columns_of(e, scan->row_parts);
-    const c_value *before = stored_values(e, scan->row->store, "before");
-    const c_value *after = stored_values(e, scan->row->store, "after");
+    const c_value *before = stored_values(e, scan->row->relation, "before");
+    const c_value *after = stored_values(e, scan->row->relation, "after");
     const char *differ = rows_differ(e, before, after, &columns);
 
     LIST_EACH (column, columns)

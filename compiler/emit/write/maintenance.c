@@ -7,7 +7,7 @@ static const data_type BIGINT = {.kind = TYPE_BIGINT};
 typedef struct delta_writer {
     emitter *e;
     const plan_delta *delta;
-    const plan_store *view;
+    const plan_relation *view;
     const char *changes, *visited;
     const char *row; /* points to the changed one */
 } delta_writer;
@@ -31,9 +31,9 @@ static const char *find_group(const delta_writer *self, const c_value *values)
 {
     emitter *e = self->e;
     const plan_index *index = self->view->indexes.items[0];
-    const c_store *names = unit_store(e->unit, self->view);
+    const c_relation *names = unit_relation(e->unit, self->view);
 
-    if (self->view->kind != STORE_COMMUTING) {
+    if (self->view->kind != RELATION_COMMUTING) {
         const char *added = local(e, "added"), *group = find_change(self, values, added);
 
         open_block(e->out, "if (%s)", added);
@@ -121,7 +121,7 @@ static void sink_row(const delta_writer *self)
     /* Only its values tell whether a tuple that goes was omitted. */
     bool may_fail = tree_any_may_fail(exprs);
     open_block(e->out, "if (adding%s)",
-               may_fail ? text(e, " || tenon_omits_tuples(conn, %s)", store_id(e, self->view))
+               may_fail ? text(e, " || tenon_omits_tuples(conn, %s)", relation_id(e, self->view))
                         : "");
     const c_value *values = emit_values(e, exprs);
     nest added = nest_open(e);
@@ -136,17 +136,17 @@ static void sink_in_place(const delta_writer *self, nest *tuples)
 {
     open_operator(tuples, self->delta->sink);
     self->e->eval.omission.is_admitted = true;
-    (self->view->kind == STORE_ROWS ? sink_row : sink_group)(self);
+    (self->view->kind == RELATION_ROWS ? sink_row : sink_group)(self);
 }
 
-static const char *sink_of(unit *owner, const plan_store *view)
+static const char *sink_of(unit *owner, const plan_relation *view)
 {
     return unit_sink(owner, view->view->assertion ? "assertion" : "view", view->name);
 }
 
 static const char *define_sink(unit *owner, const plan_delta *delta, const char *definition)
 {
-    const plan_store *view = delta->view;
+    const plan_relation *view = delta->view;
     const char *name = unit_define(owner, definition, text(owner, "%s_sink", view->name));
     emitter *e = function_begin(owner);
     delta_writer self = {e, delta, view, local(e, "changes"), NULL, NULL};
@@ -157,12 +157,14 @@ static const char *define_sink(unit *owner, const plan_delta *delta, const char 
     LIST_EACH (source, delta->branch->sources) {
         const char *row = local(e, "%s", source->alias);
 
-        buffer_printf(&parameters, "TENON_LOCAL const %s *%s, ", row_type(e, source->store), row);
+        buffer_printf(&parameters, "TENON_LOCAL const %s *%s, ", row_type(e, source->relation),
+                      row);
         omit_provide_row(e, source, row);
     }
     buffer_printf(&parameters, "unsigned %s, const tenon_image *%s, bool adding, size_t start%s",
                   bits, suspect,
-                  view->kind == STORE_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes));
+                  view->kind == RELATION_COMMUTING ? ""
+                                                   : text(e, ", tenon_spool *%s", self.changes));
     line(&e->head, "TENON_LOCAL const size_t as_of = adding ? TENON_NOW : start;");
     e->as_of = "as_of";
     omit_begin(e, view);
@@ -198,7 +200,7 @@ static void sink_by_call(const delta_writer *self)
     line(e->out, "TENON_TRY(%s(conn, %s%s, &%s, adding, start%s));",
          lifetime_call(e, name ? name : define_sink(e->unit, delta, definition)),
          buffer_string(&rows), bits ? bits : "TENON_STABLE", suspect,
-         self->view->kind == STORE_COMMUTING ? "" : text(e, ", %s", self->changes));
+         self->view->kind == RELATION_COMMUTING ? "" : text(e, ", %s", self->changes));
 }
 
 static void sink_tuple(const delta_writer *self, nest *tuples)
@@ -301,16 +303,17 @@ static void sink_flipped(const delta_writer *self, nest *tuples)
 static const char *has_changed(emitter *e, const plan_delta *delta, const sql_source *source,
                                const char *record)
 {
-    return text(e, "tenon_changed(conn, %s, %s, start, %s)", store_id(e, source->store), record,
-                unit_columns(e->unit, source->store,
+    return text(e, "tenon_changed(conn, %s, %s, start, %s)", relation_id(e, source->relation),
+                record,
+                unit_columns(e->unit, source->relation,
                              tree_columns_read(e->memory, &delta->computed, source)));
 }
 
 static const char *define_delta(unit *owner, const plan_delta *delta, const char *definition)
 {
-    const plan_store *view = delta->view, *store = delta->changed->store;
+    const plan_relation *view = delta->view, *relation = delta->changed->relation;
     const char *name =
-        unit_define(owner, definition, text(owner, "%s_from_%s", view->name, store->name));
+        unit_define(owner, definition, text(owner, "%s_from_%s", view->name, relation->name));
     emitter *e = function_begin(owner);
     delta_writer self = {e,
                          delta,
@@ -339,10 +342,11 @@ static const char *define_delta(unit *owner, const plan_delta *delta, const char
 
     function_end_ok(
         e,
-        text(e, "What a row of \"%s\" adds to \"%s\", or takes from it.", store->name, view->name),
+        text(e, "What a row of \"%s\" adds to \"%s\", or takes from it.", relation->name,
+             view->name),
         name,
-        text(e, "const %s *%s, bool %s, size_t start%s%s", row_type(e, store), row, is_new,
-             view->kind == STORE_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes),
+        text(e, "const %s *%s, bool %s, size_t start%s%s", row_type(e, relation), row, is_new,
+             view->kind == RELATION_COMMUTING ? "" : text(e, ", tenon_spool *%s", self.changes),
              delta->exists ? text(e, ", tenon_spool *%s", self.visited) : ""));
     return name;
 }

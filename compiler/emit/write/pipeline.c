@@ -4,14 +4,14 @@
 typedef struct pipeline_writer {
     emitter *e;
     const plan_pipeline *pipeline;
-    view_spools *spools; /* for each store */
+    view_spools *spools; /* for each relation */
 } pipeline_writer;
 
 void emit_write_intents(emitter *e, const plan_effect *effects)
 {
-    LIST_EACH (store, e->unit->plan->stores)
-        if (store->table && plan_effect_any(&effects[store->number]))
-            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", store_id(e, store));
+    LIST_EACH (relation, e->unit->plan->relations)
+        if (relation->table && plan_effect_any(&effects[relation->number]))
+            line(e->out, "TENON_TRY(tenon_intend(conn, %s));", relation_id(e, relation));
 }
 
 /* A new row with keys that no other row has had cannot be the parent of an old one. */
@@ -28,16 +28,16 @@ static void act_on_view(const pipeline_writer *self, const plan_delta *delta,
 }
 
 /* What counts is the net change of the writes from `start` to `end`. */
-static void act_on_store(const pipeline_writer *self, const plan_stage *stage,
-                         const plan_store *store, const char *start, const char *end)
+static void act_on_relation(const pipeline_writer *self, const plan_stage *stage,
+                            const plan_relation *relation, const char *start, const char *end)
 {
     emitter *e = self->e;
-    const c_store *names = unit_store(e->unit, store);
-    const plan_effect *effect = &self->pipeline->effects[store->number];
+    const c_relation *names = unit_relation(e->unit, relation);
+    const plan_effect *effect = &self->pipeline->effects[relation->number];
     nest rows = nest_open(e);
 
     if (self->pipeline->writes_several)
-        open_block(e->out, "if (conn->writes[at].store == %s)", names->number);
+        open_block(e->out, "if (conn->writes[at].relation == %s)", names->number);
     if (effect->deletes || effect->sets) {
         line(e->out, "tenon_change change;");
         line(e->out, "if (!tenon_net_change(conn, at, %s, %s, &change)) continue;", start, end);
@@ -48,9 +48,9 @@ static void act_on_store(const pipeline_writer *self, const plan_stage *stage,
              names->row.type);
     }
     LIST_EACH (scan, stage->keys)
-        if (scan->row->store == store) emit_key_scan(e, scan, effect);
+        if (scan->row->relation == relation) emit_key_scan(e, scan, effect);
     LIST_EACH (delta, stage->deltas)
-        if (delta->changed->store == store) act_on_view(self, delta, effect);
+        if (delta->changed->relation == relation) act_on_view(self, delta, effect);
     nest_close(&rows);
 }
 
@@ -66,7 +66,7 @@ static void emit_cascades(const pipeline_writer *self)
     line(out, "tenon_fence();");
     nest writes = nest_open(self->e);
     nest_loop(&writes, "for (size_t at = from; at < round; at++)");
-    LIST_EACH (store, stage->changed) act_on_store(self, stage, store, "from", "round");
+    LIST_EACH (relation, stage->changed) act_on_relation(self, stage, relation, "from", "round");
     nest_close(&writes);
     close_block(out);
 }
@@ -87,7 +87,7 @@ static void declare_spools(const pipeline_writer *self, const plan_stage *stage)
     LIST_EACH (delta, stage->deltas) {
         view_spools *spools = &self->spools[delta->view->number];
 
-        if (delta->view->kind != STORE_COMMUTING && !spools->changes)
+        if (delta->view->kind != RELATION_COMMUTING && !spools->changes)
             spools->changes = declare_spool(e, text(e, "%s_changes", delta->view->name)).name;
         if (delta->exists && !spools->visited)
             spools->visited = declare_spool(e, text(e, "%s_visited", delta->view->name)).name;
@@ -113,20 +113,21 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
     /* The rows that follow a write are likely to join with it, as they were on the primary. */
     if (!number && self->pipeline->kind == PIPELINE_REPLICA)
         line(e->out, "tenon_revisit(conn, at);");
-    LIST_EACH (store, stage->changed) act_on_store(self, stage, store, "start", "TENON_NOW");
+    LIST_EACH (relation, stage->changed)
+        act_on_relation(self, stage, relation, "start", "TENON_NOW");
     nest_close(&writes);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);
     LIST_EACH (view, stage->views)
-        if (view->kind != STORE_COMMUTING)
+        if (view->kind != RELATION_COMMUTING)
             line(e->out, "TENON_TRY(tenon_apply_%s(conn, %s, &%s));",
-                 view->kind == STORE_ROWS ? "rows" : "groups", store_id(e, view),
+                 view->kind == RELATION_ROWS ? "rows" : "groups", relation_id(e, view),
                  self->spools[view->number].changes);
 }
 
 void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *position)
 {
     pipeline_writer self = {e, pipeline,
-                            ARENA_ARRAY(e->memory, view_spools, e->unit->plan->stores.count)};
+                            ARENA_ARRAY(e->memory, view_spools, e->unit->plan->relations.count)};
 
     e->as_of = "TENON_NOW";
     if (pipeline->cascades.keys.count) emit_cascades(&self);

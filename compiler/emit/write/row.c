@@ -1,45 +1,45 @@
 /* Writing one row of a table: its checks, its version and its index entries. */
 #include "compiler/emit/write/write.h"
 
-static c_value emit_next_id(emitter *e, const plan_store *store, size_t column)
+static c_value emit_next_id(emitter *e, const plan_relation *relation, size_t column)
 {
-    data_type type = store->columns.items[column].type;
-    const char *id = local(e, "%s", store->columns.items[column].name);
+    data_type type = relation->columns.items[column].type;
+    const char *id = local(e, "%s", relation->columns.items[column].name);
     const char *largest = type.kind == TYPE_SMALLINT  ? "INT16_MAX"
                           : type.kind == TYPE_INTEGER ? "INT32_MAX"
                                                       : NULL;
 
     line(e->out, "int64_t %s = tenon_next_id(conn, %zu);", id,
-         plan_sequence_of(e->unit->plan, store, column));
+         plan_sequence_of(e->unit->plan, relation, column));
     line(e->out,
          "if (%s == 0%s) return tenon_raise(conn, TENON_SEQUENCE_GENERATOR_LIMIT_EXCEEDED, "
          "\"%%s\", %s);",
          id, largest ? text(e, " || %s > %s", id, largest) : "",
          quoted(e, text(e, "column \"%s\" of \"%s\" has no identity values left",
-                        store->columns.items[column].name, store->name)));
+                        relation->columns.items[column].name, relation->name)));
     return c_variable(id, NULL, type);
 }
 
-bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignments *set,
+bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assignments *set,
                        c_value *values)
 {
-    bool *columns = ARENA_ARRAY(e->memory, bool, store->columns.count);
+    bool *columns = ARENA_ARRAY(e->memory, bool, relation->columns.count);
 
     LIST_EACH (assignment, *set) {
         columns[assignment.column] = true;
         values[assignment.column] = assignment.value ? emit_value(&e->eval, assignment.value)
-                                                     : emit_next_id(e, store, assignment.column);
+                                                     : emit_next_id(e, relation, assignment.column);
     }
     return columns;
 }
 
 /* Returns the error `raised` if `condition` holds, with the row's primary key if it has one. */
-static void emit_refusal(emitter *e, const plan_store *store, const c_value *values,
+static void emit_refusal(emitter *e, const plan_relation *relation, const c_value *values,
                          const char *condition, const char *raised)
 {
-    const plan_index *identity = store->indexes.items[0];
+    const plan_index *identity = relation->indexes.items[0];
 
-    if (store->columns.count > store->shown_count) {
+    if (relation->columns.count > relation->shown_count) {
         line(e->out, "if (%s) return %s;", condition, raised);
         return;
     }
@@ -48,36 +48,37 @@ static void emit_refusal(emitter *e, const plan_store *store, const c_value *val
     line(e->out, "tenon_value %s[%zu];", key, identity->parts.count);
     LIST_EACH (part, identity->parts)
         emit_box(&e->eval, text(e, "%s[%zu]", key, part_at), values[part.column]);
-    line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", store_id(e, store), key, raised);
+    line(e->out, "return tenon_blame_key(conn, %s, %s, %s);", relation_id(e, relation), key,
+         raised);
     close_block(e->out);
 }
 
-void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const bool *set)
+void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set)
 {
-    const sql_table *table = store->table;
-    const char *name = quoted(e, store->name);
+    const sql_table *table = relation->table;
+    const char *name = quoted(e, relation->name);
 
-    for (size_t i = 0; i < store->shown_count; i++) {
-        if (store->columns.items[i].nullable || !values[i].null) continue;
-        emit_refusal(e, store, values, values[i].null,
+    for (size_t i = 0; i < relation->shown_count; i++) {
+        if (relation->columns.items[i].nullable || !values[i].null) continue;
+        emit_refusal(e, relation, values, values[i].null,
                      text(e, "tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s)", name,
-                          quoted(e, store->columns.items[i].name)));
+                          quoted(e, relation->columns.items[i].name)));
         values[i].null = NULL;
     }
     provide_row(e, table->row, values, NULL);
     LIST_EACH (check, table->checks) {
-        if (set && !plan_sets_check(e->memory, store, check, set)) continue;
+        if (set && !plan_sets_check(e->memory, relation, check, set)) continue;
         const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
-        emit_refusal(e, store, values, fails,
+        emit_refusal(e, relation, values, fails,
                      text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
                           quoted(e, table->declared->checks.items[check_at]->name.text)));
     }
 }
 
-void emit_fill(emitter *e, const plan_store *store, const char *row, const c_value *values,
+void emit_fill(emitter *e, const plan_relation *relation, const char *row, const c_value *values,
                const char *set_texts)
 {
-    const c_record *record = &unit_store(e->unit, store)->row;
+    const c_record *record = &unit_relation(e->unit, relation)->row;
 
     assign_item(e, record, row, values);
     if (!record->text_count || !set_texts) return;
@@ -104,19 +105,19 @@ static void add_entry(emitter *e, const plan_index *index, const c_value *row)
          key_words(e, key));
 }
 
-c_value *emit_insert(emitter *e, const plan_store *store, c_value *values)
+c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values)
 {
-    const c_store *names = unit_store(e->unit, store);
+    const c_relation *names = unit_relation(e->unit, relation);
 
-    if (store->columns.count > store->shown_count)
-        values[store->shown_count] = emit_next_id(e, store, store->shown_count);
+    if (relation->columns.count > relation->shown_count)
+        values[relation->shown_count] = emit_next_id(e, relation, relation->shown_count);
     const char *row = emit_allocation(
-        e, names->row.type, local(e, "new_%s", store->name),
+        e, names->row.type, local(e, "new_%s", relation->name),
         text(e, "tenon_insert(conn, %s, sizeof(%s))", names->number, names->row.type));
-    c_value *inserted = stored_values(e, store, row);
+    c_value *inserted = stored_values(e, relation, row);
 
-    emit_fill(e, store, row, values, "tenon_set_texts");
-    LIST_EACH (index, store->indexes) add_entry(e, index, inserted);
+    emit_fill(e, relation, row, values, "tenon_set_texts");
+    LIST_EACH (index, relation->indexes) add_entry(e, index, inserted);
     return inserted;
 }
 
@@ -140,42 +141,42 @@ static size_list columns_set(emitter *e, const plan_index *index, const bool *se
 }
 
 /* An old version must own the texts of the entries that it takes away when it is freed. */
-static bool needs_new_texts(const plan_store *store, const bool *set)
+static bool needs_new_texts(const plan_relation *relation, const bool *set)
 {
-    LIST_EACH (column, store->columns)
+    LIST_EACH (column, relation->columns)
         if (set[column_at] && type_is_bytes(column.type)) return true;
-    LIST_EACH (index, store->indexes)
+    LIST_EACH (index, relation->indexes)
         LIST_EACH (part, index->parts)
-            if (type_is_bytes(store->columns.items[part.column].type) &&
+            if (type_is_bytes(relation->columns.items[part.column].type) &&
                 plan_sets_index(index, set))
                 return true;
     return false;
 }
 
-c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,
-                     const sql_assignments *set)
+c_value *emit_update(emitter *e, const plan_relation *relation, const char *image,
+                     const c_value *old, const sql_assignments *set)
 {
-    const c_store *names = unit_store(e->unit, store);
-    c_value *values = arena_copy(e->memory, old, store->columns.count * sizeof *old);
+    const c_relation *names = unit_relation(e->unit, relation);
+    c_value *values = arena_copy(e->memory, old, relation->columns.count * sizeof *old);
 
     line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", names->number, image);
 
-    const bool *changed = emit_assignments(e, store, set, values);
-    emit_row_checks(e, store, values, changed);
+    const bool *changed = emit_assignments(e, relation, set, values);
+    emit_row_checks(e, relation, values, changed);
 
-    bool new_texts = needs_new_texts(store, changed);
-    c_value *assigned = ARENA_ARRAY(e->memory, c_value, store->columns.count);
-    LIST_EACH (column, store->columns)
+    bool new_texts = needs_new_texts(relation, changed);
+    c_value *assigned = ARENA_ARRAY(e->memory, c_value, relation->columns.count);
+    LIST_EACH (column, relation->columns)
         if (changed[column_at] || (new_texts && type_is_bytes(column.type)))
             assigned[column_at] = values[column_at];
     const char *row = emit_allocation(
-        e, names->row.type, local(e, "new_%s", store->name),
+        e, names->row.type, local(e, "new_%s", relation->name),
         text(e, "tenon_draft(conn, %s, &%s, sizeof(%s))", names->number, image, names->row.type));
-    emit_fill(e, store, row, assigned, new_texts ? "tenon_set_texts" : NULL);
+    emit_fill(e, relation, row, assigned, new_texts ? "tenon_set_texts" : NULL);
     line(e->out, "TENON_TRY(tenon_publish(conn));");
 
-    c_value *updated = stored_values(e, store, row);
-    LIST_EACH (index, store->indexes) {
+    c_value *updated = stored_values(e, relation, row);
+    LIST_EACH (index, relation->indexes) {
         size_list columns = columns_set(e, index, changed);
 
         if (!columns.count) continue;
@@ -186,7 +187,7 @@ c_value *emit_update(emitter *e, const plan_store *store, const char *image, con
     return updated;
 }
 
-void emit_delete(emitter *e, const plan_store *store, const char *image)
+void emit_delete(emitter *e, const plan_relation *relation, const char *image)
 {
-    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", store_id(e, store), image);
+    line(e->out, "TENON_TRY(tenon_delete(conn, %s, &%s));", relation_id(e, relation), image);
 }

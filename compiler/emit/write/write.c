@@ -4,7 +4,7 @@
 typedef struct statement_writer {
     emitter *e;
     const plan_write *write;
-    const plan_store *store;
+    const plan_relation *relation;
     row_sink *sink;
     const char *count;
 } statement_writer;
@@ -29,21 +29,22 @@ static void emit_conflict_update(const statement_writer *self, nest *existing, c
     emitter *e = self->e;
     const sql_on_conflict *conflict = self->write->on_conflict;
     const char *row = local(e, "existing");
-    const c_value *old = stored_values(e, self->store, row);
+    const c_value *old = stored_values(e, self->relation, row);
 
     line(e->out,
          "if (tenon_written_since(conn, %s.record, start)) return tenon_raise(conn, "
          "TENON_CARDINALITY_VIOLATION, "
          "\"ON CONFLICT DO UPDATE cannot change a row twice in one statement\");",
          image);
-    declare_row(e, self->store, row, image);
+    declare_row(e, self->relation, row, image);
     provide_row(e, self->write->target, old, image);
     if (conflict->where) {
         /* The condition must not rest on a version that has been replaced. */
-        line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", store_id(e, self->store), image);
+        line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", relation_id(e, self->relation),
+             image);
         nest_require(existing, emit_condition(&e->eval, conflict->where));
     }
-    report_row(self, emit_update(e, self->store, image, old, &conflict->set));
+    report_row(self, emit_update(e, self->relation, image, old, &conflict->set));
 }
 
 /* Opens a block that runs if no row has the new one's key in `index`, after handling one that has.
@@ -55,7 +56,7 @@ static void probe_conflict(const statement_writer *self, const plan_index *index
     const char *image = local(e, "rival"), *taken = local(e, "taken"), *null = NULL,
                *as_of = e->as_of;
     c_value *key = ARENA_ARRAY(e->memory, c_value, index->parts.count);
-    bool *reads = ARENA_ARRAY(e->memory, bool, self->store->columns.count);
+    bool *reads = ARENA_ARRAY(e->memory, bool, self->relation->columns.count);
 
     LIST_EACH (part, index->parts) {
         key[part_at] = values[part.column];
@@ -63,7 +64,7 @@ static void probe_conflict(const statement_writer *self, const plan_index *index
         null = expression_either_null(&e->eval, null, key[part_at].null);
     }
     e->as_of = "TENON_NOW";
-    const char *find = key_find(e, index, key, image, unit_columns(e->unit, self->store, reads));
+    const char *find = key_find(e, index, key, image, unit_columns(e->unit, self->relation, reads));
     e->as_of = as_of;
     line(e->out, "tenon_image %s;", image);
     line(e->out, "bool %s = %s;", taken, expression_unless_null(&e->eval, null, find));
@@ -83,15 +84,15 @@ static void emit_insert_rows(const statement_writer *self, const plan_node *inpu
     emitter *e = self->e;
     const plan_write *write = self->write;
     const sql_on_conflict *conflict = write->on_conflict;
-    c_value *values = ARENA_ARRAY(e->memory, c_value, self->store->columns.count);
+    c_value *values = ARENA_ARRAY(e->memory, c_value, self->relation->columns.count);
     nest rows = nest_open(e);
 
     provide_row(e, write->row, open_operator(&rows, input), NULL);
-    emit_assignments(e, self->store, &write->set, values);
-    emit_row_checks(e, self->store, values, NULL);
+    emit_assignments(e, self->relation, &write->set, values);
+    emit_row_checks(e, self->relation, values, NULL);
     if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
     LIST_EACH (index, write->conflict_keys) probe_conflict(self, index, values);
-    report_row(self, emit_insert(e, self->store, values));
+    report_row(self, emit_insert(e, self->relation, values));
     nest_close(&rows);
 }
 
@@ -107,11 +108,11 @@ static void emit_changed_rows(const statement_writer *self, const plan_node *nod
     if (self->write->may_repeat)
         nest_require(&rows, text(e, "!tenon_written_since(conn, %s.record, start)", target.image));
     if (node->kind == PLAN_DELETE) {
-        emit_delete(e, self->store, target.image);
+        emit_delete(e, self->relation, target.image);
         report_row(self, target.columns);
     } else {
         report_row(self,
-                   emit_update(e, self->store, target.image, target.columns, &self->write->set));
+                   emit_update(e, self->relation, target.image, target.columns, &self->write->set));
     }
     nest_close(&rows);
 }
@@ -122,7 +123,7 @@ static void emit_truncate(emitter *e, const plan_node *node)
         nest rows = nest_open(e);
 
         open_operator(&rows, scan);
-        emit_delete(e, scan->access.source->store, binding_of(e, scan->access.source)->image);
+        emit_delete(e, scan->access.source->relation, binding_of(e, scan->access.source)->image);
         nest_close(&rows);
     }
 }
@@ -137,7 +138,7 @@ void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, con
     if (root->kind == PLAN_TRUNCATE) {
         emit_truncate(e, root);
     } else {
-        statement_writer self = {e, &root->write, root->write.target->store, sink, count};
+        statement_writer self = {e, &root->write, root->write.target->relation, sink, count};
 
         if (root->kind == PLAN_INSERT)
             emit_insert_rows(&self, root->input);

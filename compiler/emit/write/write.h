@@ -4,23 +4,23 @@
 
 #include "compiler/emit/operator/operator.h"
 
-/* ---- row.c. `values` has one for each column of the store. ---- */
+/* ---- row.c. `values` has one for each column of the relation. ---- */
 
 /* Evaluates assignments into `values`, and returns which columns they set. */
-bool *emit_assignments(emitter *e, const plan_store *store, const sql_assignments *set,
+bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assignments *set,
                        c_value *values);
 
 /* Checks not null, and the checks that read a column in `set`; all of them if that is NULL. */
-void emit_row_checks(emitter *e, const plan_store *store, c_value *values, const bool *set);
+void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set);
 
 /* Both return the new row's columns. */
-c_value *emit_insert(emitter *e, const plan_store *store, c_value *values);
-c_value *emit_update(emitter *e, const plan_store *store, const char *image, const c_value *old,
-                     const sql_assignments *set);
-void emit_delete(emitter *e, const plan_store *store, const char *image);
+c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values);
+c_value *emit_update(emitter *e, const plan_relation *relation, const char *image,
+                     const c_value *old, const sql_assignments *set);
+void emit_delete(emitter *e, const plan_relation *relation, const char *image);
 
 /* Fills the members of `row` for which `values` has one, the texts by the function `set_texts`. */
-void emit_fill(emitter *e, const plan_store *store, const char *row, const c_value *values,
+void emit_fill(emitter *e, const plan_relation *relation, const char *row, const c_value *values,
                const char *set_texts);
 
 /* A condition that holds when two rows differ in one of these columns. */

@@ -23,12 +23,14 @@ typedef uint64_t __attribute__((may_alias)) row_word;
 
 enum { FIRST_WORD = sizeof(tenon_version) / sizeof(row_word) };
 
-group_layout view_group_layout(const tenon_store *store)
+group_layout view_group_layout(const tenon_relation *relation)
 {
-    const tenon_field *first = &store->row.fields[store->indexes[0].part_count];
-    group_layout layout = {store, first->offset / 8, first->offset / 8, store->row.size / 8, 0};
+    const tenon_field *first = &relation->row.fields[relation->indexes[0].part_count];
+    group_layout layout = {relation, first->offset / 8, first->offset / 8, relation->row.size / 8,
+                           0};
 
-    for (const tenon_field *field = first; field < store->row.fields + store->row.count; field++)
+    for (const tenon_field *field = first; field < relation->row.fields + relation->row.count;
+         field++)
         for (size_t i = 0; i < view_sum_words(field); i++, layout.past_sums++)
             if (i && layout.past_sums < 64) layout.carried_into |= (uint64_t)1 << layout.past_sums;
     return layout;
@@ -48,36 +50,36 @@ static inline bool is_zero(const group_layout *layout, const row_word *delta)
 static inline bool empties(const group_layout *layout, const row_word *group, const row_word *delta)
 {
     if (TENON_LIKELY(group[layout->sums] + delta[layout->sums] != 0)) return false;
-    return !layout->store->singleton && view_cancels(layout->store, group, delta);
+    return !layout->relation->singleton && view_cancels(layout->relation, group, delta);
 }
 
 /* Equal keys that differ in their bytes, as the two zeros of a float do, are left to the search. */
 static inline bool same_key_bytes(const group_layout *layout, const row_word *group,
                                   const row_word *delta)
 {
-    const tenon_store *store = layout->store;
+    const tenon_relation *relation = layout->relation;
     uint64_t difference = 0;
 
-    for (size_t i = FIRST_WORD + (store->text_count > 0); i < layout->sums; i++)
+    for (size_t i = FIRST_WORD + (relation->text_count > 0); i < layout->sums; i++)
         difference |= group[i] ^ delta[i];
     for (size_t i = layout->past_sums; i < layout->words; i++) difference |= group[i] ^ delta[i];
-    if (difference || !store->text_count) return !difference;
-    size_t size = row_texts_size(store, *row_texts(delta));
-    return size == row_texts_size(store, *row_texts(group)) &&
+    if (difference || !relation->text_count) return !difference;
+    size_t size = row_texts_size(relation, *row_texts(delta));
+    return size == row_texts_size(relation, *row_texts(group)) &&
            memcmp(*row_texts(group), *row_texts(delta), size) == 0;
 }
 
 static inline void write_sum(const group_layout *layout, row_word *sum, const row_word *group,
                              const row_word *delta)
 {
-    /* Copies, since a store to `sum` could otherwise change them. */
+    /* Copies, since a relation to `sum` could otherwise change them. */
     size_t i = FIRST_WORD, sums = layout->sums, past_sums = layout->past_sums,
            words = layout->words;
     uint64_t carry = 0;
 
     if (TENON_UNLIKELY(past_sums > 64)) {
         memcpy(sum + FIRST_WORD, group + FIRST_WORD, (words - FIRST_WORD) * sizeof *sum);
-        view_add_delta(layout->store, sum, delta);
+        view_add_delta(layout->relation, sum, delta);
         return;
     }
     for (; i < sums; i++) sum[i] = group[i];
@@ -122,21 +124,22 @@ static tenon_record *search_group(connection *self, uint32_t index, const row_ke
 /* Sets the delta's record, or makes the group from the delta and leaves that NULL. */
 static tenon_status find_or_create(connection *self, tenon_delta *delta)
 {
-    const tenon_store *store = store_of(self, delta->store);
+    const tenon_relation *relation = relation_of(self, delta->relation);
     _Atomic uint64_t *latch =
         &self->db->views->group_latches[(delta->hash >> 40) % VIEW_GROUP_LATCHES].value;
     row_key key;
 
-    if (!view_pack_key(self, store, delta->row, &key)) return TENON_OUT_OF_MEMORY;
-    delta->record = search_group(self, store->first_index, &key);
+    if (!view_pack_key(self, relation, delta->row, &key)) return TENON_OUT_OF_MEMORY;
+    delta->record = search_group(self, relation->first_index, &key);
     if (delta->record) return TENON_OK;
 
     /* These two pair with each other. */
     for (unsigned turns = 0; atomic_exchange_explicit(latch, 1, memory_order_acquire);)
         platform_spin(&turns);
-    delta->record = search_group(self, store->first_index, &key);
+    delta->record = search_group(self, relation->first_index, &key);
     tenon_status status = self->hot.failure;
-    if (!delta->record && status == TENON_OK) status = view_insert(self, delta->store, delta->row);
+    if (!delta->record && status == TENON_OK)
+        status = view_insert(self, delta->relation, delta->row);
     atomic_store_explicit(latch, 0, memory_order_release);
     return status;
 }
@@ -161,12 +164,12 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
 
     const row_word *group = row, *addend = delta->row;
     if (!empties(layout, group, addend)) {
-        void *sum = tenon_new_version(conn, delta->store, delta->record, row,
+        void *sum = tenon_new_version(conn, delta->relation, delta->record, row,
                                       layout->words * sizeof *group);
         if (!sum) return TENON_OUT_OF_MEMORY;
         write_sum(layout, sum, group, addend);
     } else {
-        TENON_TRY(transaction_draft_deletion(self, delta->store,
+        TENON_TRY(transaction_draft_deletion(self, delta->relation,
                                              &(tenon_image){.row = row, .record = delta->record}));
     }
     if (TENON_LIKELY(tenon_try_publish(conn))) return TENON_OK;
@@ -179,7 +182,7 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
 
 static inline tenon_status latch_group(connection *self, tenon_delta *delta, bool patient)
 {
-    const group_layout *layout = &self->views->layouts[delta->store];
+    const group_layout *layout = &self->views->layouts[delta->relation];
     tenon_status status;
     unsigned turns = 0;
 
@@ -195,10 +198,10 @@ static inline tenon_status latch_group(connection *self, tenon_delta *delta, boo
 /* Guesses the group's record from the hash table, and starts fetching it. */
 static inline void fetch_record(connection *self, tenon_delta *delta)
 {
-    const group_layout *layout = &self->views->layouts[delta->store];
+    const group_layout *layout = &self->views->layouts[delta->relation];
 
     delta->record = tenon_slots_record(
-        tenon_slots(&self->hot, layout->store->first_index, delta->hash), delta->hash);
+        tenon_slots(&self->hot, layout->relation->first_index, delta->hash), delta->hash);
     if (!delta->record) return;
     platform_prefetch_for_write(delta->record);
     /* The version inside the record is either the latest or the next. */
@@ -211,7 +214,7 @@ static inline void fetch_version(const connection *self, const tenon_delta *delt
     const row_word *head = (const row_word *)tenon_head(delta->record);
 
     __builtin_prefetch(head);
-    __builtin_prefetch(head + self->views->layouts[delta->store].words - 1);
+    __builtin_prefetch(head + self->views->layouts[delta->relation].words - 1);
 }
 
 /* A run of deltas fetches its records side by side, and then its versions. */
@@ -232,14 +235,14 @@ static tenon_status latch_as_logged(connection *self)
 static tenon_status latch_in_order(connection *self)
 {
     if (!view_fold_deltas(self)) return TENON_OUT_OF_MEMORY;
-    for (uint32_t store = 0; store < self->db->program->store_count; store++) {
-        tenon_spool *groups = &self->views->folded.groups[store];
+    for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++) {
+        tenon_spool *groups = &self->views->folded.groups[relation];
 
         if (groups->count) TENON_TRY(tenon_spool_sort(&self->hot, groups));
         for (size_t i = 0; i < groups->count; i++) {
             tenon_delta delta = {.row = groups->items[i],
                                  .hash = spool_entry_of(groups->items[i])->hash,
-                                 .store = store};
+                                 .relation = relation};
             TENON_TRY(latch_group(self, &delta, true));
         }
     }

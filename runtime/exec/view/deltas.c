@@ -3,7 +3,7 @@
  *
  * Deltas are a log, so undoing a step cuts it short. Generated code merges a step's deltas to one
  * group when a small cache finds the earlier one, but a group may still have several. Only a read
- * needs them by key, and folds the log into a spool for each store.
+ * needs them by key, and folds the log into a spool for each relation.
  */
 #include "runtime/exec/view/view.h"
 
@@ -36,7 +36,7 @@ bool tenon_grow_deltas(tenon_connection *conn)
     log->cache = (size_t *)(items + capacity);
     log->shift = 64 - (unsigned)__builtin_ctzll(capacity * CACHE_SLOTS_PER_DELTA);
     for (size_t i = 0; i < log->count; i++)
-        *tenon_delta_slot(log, items[i].store, items[i].hash) = i;
+        *tenon_delta_slot(log, items[i].relation, items[i].hash) = i;
     return true;
 }
 
@@ -51,7 +51,7 @@ void view_forget_folding(connection *self)
     delta_index *index = &self->views->folded;
 
     if (!index->count) return;
-    memset(index->groups, 0, self->db->program->store_count * sizeof *index->groups);
+    memset(index->groups, 0, self->db->program->relation_count * sizeof *index->groups);
     index->count = 0;
     region_reset(&index->memory, self->hot.heap);
 }
@@ -79,21 +79,21 @@ void view_clear_deltas(connection *self)
 
 static bool fold(connection *self, const tenon_delta *delta)
 {
-    const tenon_store *store = store_of(self, delta->store);
-    tenon_spool *groups = &self->views->folded.groups[delta->store];
+    const tenon_relation *relation = relation_of(self, delta->relation);
+    tenon_spool *groups = &self->views->folded.groups[delta->relation];
     row_key key;
 
-    if (!view_pack_key(self, store, delta->row, &key)) return false;
+    if (!view_pack_key(self, relation, delta->row, &key)) return false;
     spool_probe probe = {key.packed.words, key.packed.count, delta->hash};
     void *sum = spool_find(&self->hot, &self->views->folded.memory, groups, &probe);
 
     if (self->hot.failure == TENON_OUT_OF_MEMORY) return false;
     if (sum) {
-        view_add_delta(store, sum, delta->row);
+        view_add_delta(relation, sum, delta->row);
         return true;
     }
-    sum = spool_add(&self->hot, &self->views->folded.memory, groups, &probe, store->row.size);
-    return sum && memcpy(sum, delta->row, store->row.size);
+    sum = spool_add(&self->hot, &self->views->folded.memory, groups, &probe, relation->row.size);
+    return sum && memcpy(sum, delta->row, relation->row.size);
 }
 
 bool view_fold_deltas(connection *self)
@@ -111,33 +111,33 @@ bool view_fold_deltas(connection *self)
 
 /* ---- Reading ---- */
 
-bool view_has_deltas(connection *self, uint32_t store)
+bool view_has_deltas(connection *self, uint32_t relation)
 {
-    return store_of(self, store)->kind == TENON_STORE_COMMUTING &&
-           (!view_fold_deltas(self) || self->views->folded.groups[store].count);
+    return relation_of(self, relation)->kind == TENON_RELATION_COMMUTING &&
+           (!view_fold_deltas(self) || self->views->folded.groups[relation].count);
 }
 
-static const void *find_delta(connection *self, uint32_t store, const spool_probe *probe)
+static const void *find_delta(connection *self, uint32_t relation, const spool_probe *probe)
 {
-    return spool_find(&self->hot, &self->views->folded.memory, &self->views->folded.groups[store],
-                      probe);
+    return spool_find(&self->hot, &self->views->folded.memory,
+                      &self->views->folded.groups[relation], probe);
 }
 
 /* Points `image` to `stored` plus `delta`, if that group has rows. Either may be NULL. */
-static bool combine(connection *self, const tenon_store *store, const void *stored,
+static bool combine(connection *self, const tenon_relation *relation, const void *stored,
                     const void *delta, tenon_image *image)
 {
     image->row = stored ? stored : delta;
     if (stored && delta) {
-        void *sum = tenon_scratch(&self->hot, store->row.size);
+        void *sum = tenon_scratch(&self->hot, relation->row.size);
         if (!sum) return false;
         memcpy((tenon_version *)sum + 1, (const tenon_version *)stored + 1,
-               store->row.size - sizeof(tenon_version));
-        view_add_delta(store, sum, delta);
+               relation->row.size - sizeof(tenon_version));
+        view_add_delta(relation, sum, delta);
         image->row = sum;
     }
-    assert(!image->row || view_group_rows(store, image->row) >= 0);
-    return image->row && view_group_exists(store, image->row);
+    assert(!image->row || view_group_rows(relation, image->row) >= 0);
+    return image->row && view_group_exists(relation, image->row);
 }
 
 static const void *find_stored(connection *self, uint32_t index, const spool_probe *probe)
@@ -158,16 +158,17 @@ bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *ke
     spool_probe probe = {key, words, hash};
 
     image->next = NULL;
-    return view_fold_deltas(self) && combine(self, groups->store, find_stored(self, index, &probe),
-                                             find_delta(self, groups->store_number, &probe), image);
+    return view_fold_deltas(self) &&
+           combine(self, groups->relation, find_stored(self, index, &probe),
+                   find_delta(self, groups->relation_number, &probe), image);
 }
 
 bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *deltas_read,
                       tenon_image *image)
 {
     connection *self = connection_of(conn);
-    uint32_t number = self->db->storage.indexes[cursor->index].store_number;
-    const tenon_store *store = store_of(self, number);
+    uint32_t number = self->db->storage.indexes[cursor->index].relation_number;
+    const tenon_relation *relation = relation_of(self, number);
     const tenon_spool *deltas = &self->views->folded.groups[number];
 
     if (!view_fold_deltas(self)) return false;
@@ -175,18 +176,19 @@ bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *delt
         row_key key;
 
         if (!deltas->count) return true;
-        if (!view_pack_key(self, store, image->row, &key)) return false;
+        if (!view_pack_key(self, relation, image->row, &key)) return false;
         spool_probe probe = {key.packed.words, key.packed.count, tenon_key_hash(&key.packed)};
-        if (combine(self, store, image->row, find_delta(self, number, &probe), image)) return true;
+        if (combine(self, relation, image->row, find_delta(self, number, &probe), image))
+            return true;
     }
     /* Then the groups that only this transaction has. */
     while (*deltas_read < deltas->count) {
         const void *delta = deltas->items[(*deltas_read)++];
         spool_probe probe = spool_probe_of(delta);
 
-        if (view_group_rows(store, delta) <= 0) continue;
-        if (!find_stored(self, store->first_index, &probe))
-            return combine(self, store, NULL, delta, image);
+        if (view_group_rows(relation, delta) <= 0) continue;
+        if (!find_stored(self, relation->first_index, &probe))
+            return combine(self, relation, NULL, delta, image);
     }
     return false;
 }

@@ -1,18 +1,19 @@
 /*
  * Groups: adding deltas to them, and writing those that do not commute.
  *
- * An extreme cannot be kept by deltas. A helper store counts the rows of each value in each group,
- * in order, and the extreme is its first or last. Every writer of such a group writes its row, so
- * whoever holds that row has the latest values in its snapshot.
+ * An extreme cannot be kept by deltas. A helper relation counts the rows of each value in each
+ * group, in order, and the extreme is its first or last. Every writer of such a group writes its
+ * row, so whoever holds that row has the latest values in its snapshot.
  */
 #include "runtime/exec/view/view.h"
 
 #include "runtime/mvcc/version/index.h"
 
-void view_add_delta(const tenon_store *store, void *group, const void *delta)
+void view_add_delta(const tenon_relation *relation, void *group, const void *delta)
 {
-    for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
-        const tenon_field *field = &store->row.fields[column];
+    for (uint32_t column = relation->indexes[0].part_count; column < relation->row.count;
+         column++) {
+        const tenon_field *field = &relation->row.fields[column];
         uint64_t *sum = (uint64_t *)((char *)group + field->offset);
         const uint64_t *addend = (const uint64_t *)((const char *)delta + field->offset);
         uint64_t carry = 0;
@@ -24,10 +25,11 @@ void view_add_delta(const tenon_store *store, void *group, const void *delta)
     }
 }
 
-bool view_cancels(const tenon_store *store, const void *group, const void *delta)
+bool view_cancels(const tenon_relation *relation, const void *group, const void *delta)
 {
-    for (uint32_t column = store->indexes[0].part_count; column < store->row.count; column++) {
-        const tenon_field *field = &store->row.fields[column];
+    for (uint32_t column = relation->indexes[0].part_count; column < relation->row.count;
+         column++) {
+        const tenon_field *field = &relation->row.fields[column];
         const uint64_t *sum = (const uint64_t *)((const char *)group + field->offset);
         const uint64_t *addend = delta ? (const void *)((const char *)delta + field->offset) : NULL;
         uint64_t carry = 0;
@@ -46,46 +48,48 @@ typedef struct value_scan {
     row_key low, high;
 } value_scan;
 
-static bool seek_values(connection *self, const tenon_store *store, const void *group,
+static bool seek_values(connection *self, const tenon_relation *relation, const void *group,
                         const tenon_extreme *extreme, value_scan *scan)
 {
     const tenon_key *low = &scan->low.packed, *high = &scan->high.packed;
 
-    if (!view_pack_key(self, store, group, &scan->low) ||
-        !view_pack_key(self, store, group, &scan->high))
+    if (!view_pack_key(self, relation, group, &scan->low) ||
+        !view_pack_key(self, relation, group, &scan->high))
         return false;
     tenon_key_pad(&scan->high.packed);
-    tenon_seek(&self->hot, &scan->cursor, store_of(self, extreme->store)->first_index, low->words,
-               low->count, high->words, high->count, extreme->greatest, 1);
+    tenon_seek(&self->hot, &scan->cursor, relation_of(self, extreme->relation)->first_index,
+               low->words, low->count, high->words, high->count, extreme->greatest, 1);
     return true;
 }
 
-static tenon_status find_extreme(connection *self, const tenon_store *store, const void *group,
-                                 const tenon_extreme *extreme, tenon_value *value)
+static tenon_status find_extreme(connection *self, const tenon_relation *relation,
+                                 const void *group, const tenon_extreme *extreme,
+                                 tenon_value *value)
 {
-    const tenon_store *values = store_of(self, extreme->store);
-    size_t parts = store->indexes[0].part_count;
+    const tenon_relation *values = relation_of(self, extreme->relation);
+    size_t parts = relation->indexes[0].part_count;
     tenon_image image;
     value_scan scan;
 
-    if (!seek_values(self, store, group, extreme, &scan)) return TENON_OUT_OF_MEMORY;
+    if (!seek_values(self, relation, group, extreme, &scan)) return TENON_OUT_OF_MEMORY;
     *value = tenon_next_row(&self->hot, &scan.cursor, TENON_NOW, &image)
                  ? row_get(&values->row.fields[parts], image.row)
                  : (tenon_value){.null = true};
     return TENON_OK;
 }
 
-tenon_status view_set_extremes(connection *self, const tenon_store *store, void *group)
+tenon_status view_set_extremes(connection *self, const tenon_relation *relation, void *group)
 {
-    tenon_text *texts = tenon_scratch(&self->hot, store->text_count * sizeof *texts);
+    tenon_text *texts = tenon_scratch(&self->hot, relation->text_count * sizeof *texts);
 
     if (!texts) return TENON_OUT_OF_MEMORY;
-    for (uint32_t i = 0; i < store->text_count; i++) texts[i] = tenon_text_at(*row_texts(group), i);
-    for (uint32_t i = 0; i < store->extreme_count; i++) {
-        const tenon_field *field = &store->row.fields[store->extremes[i].column];
+    for (uint32_t i = 0; i < relation->text_count; i++)
+        texts[i] = tenon_text_at(*row_texts(group), i);
+    for (uint32_t i = 0; i < relation->extreme_count; i++) {
+        const tenon_field *field = &relation->row.fields[relation->extremes[i].column];
         tenon_value value;
 
-        TENON_TRY(find_extreme(self, store, group, &store->extremes[i], &value));
+        TENON_TRY(find_extreme(self, relation, group, &relation->extremes[i], &value));
         if (row_field_is_text(field)) {
             ((bool *)group)[field->flag_offset] = value.null;
             texts[field->offset] = value.null ? (tenon_text){0} : value.as.text;
@@ -93,20 +97,20 @@ tenon_status view_set_extremes(connection *self, const tenon_store *store, void 
             tenon_field_set(field, group, &value);
         }
     }
-    if (!store->text_count) return TENON_OK;
-    return tenon_scratch_texts(&self->hot, row_texts(group), texts, store->text_count);
+    if (!relation->text_count) return TENON_OK;
+    return tenon_scratch_texts(&self->hot, row_texts(group), texts, relation->text_count);
 }
 
 /*
  * Whether a delta of zero leaves the group alone. A restored transaction has each change of key as
  * a delete and an insert, and must not lock a group for that: another in doubt may hold it.
  */
-static bool spares_extremes(connection *self, const tenon_store *store, const void *group)
+static bool spares_extremes(connection *self, const tenon_relation *relation, const void *group)
 {
-    for (uint32_t i = 0; i < store->extreme_count; i++) {
+    for (uint32_t i = 0; i < relation->extreme_count; i++) {
         value_scan scan;
 
-        if (!self->prepared || !seek_values(self, store, group, &store->extremes[i], &scan))
+        if (!self->prepared || !seek_values(self, relation, group, &relation->extremes[i], &scan))
             return false;
         for (const tenon_record *value; (value = index_next_record(self, &scan.cursor));)
             if (tenon_written_since(&self->hot, value, 0)) return false;
@@ -118,26 +122,28 @@ static bool spares_extremes(connection *self, const tenon_store *store, const vo
 static tenon_status apply_group(connection *self, uint32_t number, void *delta)
 {
     tenon_connection *conn = &self->hot;
-    const tenon_store *store = store_of(self, number);
+    const tenon_relation *relation = relation_of(self, number);
     tenon_image old;
 
-    if (view_cancels(store, delta, NULL) && spares_extremes(self, store, delta)) return TENON_OK;
+    if (view_cancels(relation, delta, NULL) && spares_extremes(self, relation, delta))
+        return TENON_OK;
     bool existed = view_find(self, number, delta, &old);
 
-    if (existed) view_add_delta(store, delta, old.row);
-    assert(conn->failure != TENON_OK || view_group_rows(store, delta) >= 0);
-    if (!view_group_exists(store, delta))
+    if (existed) view_add_delta(relation, delta, old.row);
+    assert(conn->failure != TENON_OK || view_group_rows(relation, delta) >= 0);
+    if (!view_group_exists(relation, delta))
         return existed ? tenon_delete(conn, number, &old) : TENON_OK;
-    if (store->extreme_count) TENON_TRY(view_set_extremes(self, store, delta));
+    if (relation->extreme_count) TENON_TRY(view_set_extremes(self, relation, delta));
     return existed ? view_update(self, number, &old, delta) : view_insert(self, number, delta);
 }
 
-tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
+tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t relation,
+                                const tenon_spool *changes)
 {
     size_t start = conn->write_count;
 
     for (size_t i = 0; i < changes->count; i++)
         TENON_THEN_FREE (conn, mark)
-            TENON_TRY(apply_group(connection_of(conn), store, changes->items[i]));
+            TENON_TRY(apply_group(connection_of(conn), relation, changes->items[i]));
     return view_check_keys(connection_of(conn), start);
 }

@@ -14,17 +14,19 @@
 
 static bool same_group(const connection *self, const tenon_delta *a, const tenon_delta *b)
 {
-    const stored_index *key = &self->db->storage.indexes[store_of(self, a->store)->first_index];
+    const stored_index *key =
+        &self->db->storage.indexes[relation_of(self, a->relation)->first_index];
 
-    return b->row && a->hash == b->hash && a->store == b->store && index_agree(key, a->row, b->row);
+    return b->row && a->hash == b->hash && a->relation == b->relation &&
+           index_agree(key, a->row, b->row);
 }
 
-static void add_into(const tenon_store *store, tenon_delta *later, tenon_delta *earlier)
+static void add_into(const tenon_relation *relation, tenon_delta *later, tenon_delta *earlier)
 {
-    if (view_cancels(store, later->row, earlier->row))
+    if (view_cancels(relation, later->row, earlier->row))
         later->row = NULL;
     else
-        view_add_delta(store, later->row, earlier->row);
+        view_add_delta(relation, later->row, earlier->row);
     earlier->row = NULL;
 }
 
@@ -36,12 +38,12 @@ static void add_up(connection *self)
 
     for (size_t at = log->count, end = at; at-- > 0;) {
         tenon_delta *delta = &log->items[at];
-        size_t *later = tenon_delta_slot(log, delta->store, delta->hash);
+        size_t *later = tenon_delta_slot(log, delta->relation, delta->hash);
 
         for (; point && delta->step_serial < point->mark.step_serial; point = point->earlier)
             end = at + 1;
         if (*later > at && *later < end && same_group(self, delta, &log->items[*later]))
-            add_into(store_of(self, delta->store), &log->items[*later], delta);
+            add_into(relation_of(self, delta->relation), &log->items[*later], delta);
         else
             *later = at;
     }
@@ -54,16 +56,16 @@ static void close_up(tenon_deltas *log)
     for (const tenon_delta *delta = log->items; delta < log->items + log->count; delta++) {
         if (!delta->row) continue;
         assert(!kept || log->items[kept - 1].step_serial <= delta->step_serial);
-        *tenon_delta_slot(log, delta->store, delta->hash) = kept;
+        *tenon_delta_slot(log, delta->relation, delta->hash) = kept;
         log->items[kept++] = *delta;
     }
     log->count = kept;
 }
 
 /* In whole words, so that the next row is aligned. */
-static size_t texts_size(const tenon_store *store, const void *row)
+static size_t texts_size(const tenon_relation *relation, const void *row)
 {
-    return store->text_count ? (row_texts_size(store, *row_texts(row)) + 7) & ~(size_t)7 : 0;
+    return relation->text_count ? (row_texts_size(relation, *row_texts(row)) + 7) & ~(size_t)7 : 0;
 }
 
 /* Copies the rows to `room`, and returns their size. It only measures if `room` is NULL. */
@@ -73,15 +75,15 @@ static size_t move_rows(const connection *self, char *room)
     size_t used = 0;
 
     for (tenon_delta *delta = log->items; delta < log->items + log->count; delta++) {
-        const tenon_store *store = store_of(self, delta->store);
-        size_t at = used, texts = texts_size(store, delta->row);
+        const tenon_relation *relation = relation_of(self, delta->relation);
+        size_t at = used, texts = texts_size(relation, delta->row);
 
-        used += store->row.size + texts;
+        used += relation->row.size + texts;
         if (!room) continue;
-        delta->row = memcpy(room + at, delta->row, store->row.size);
+        delta->row = memcpy(room + at, delta->row, relation->row.size);
         if (!texts) continue;
         tenon_texts *block = row_texts(delta->row);
-        *block = memcpy(room + at + store->row.size, *block, row_texts_size(store, *block));
+        *block = memcpy(room + at + relation->row.size, *block, row_texts_size(relation, *block));
     }
     return used;
 }

@@ -41,8 +41,9 @@ static uint64_t identify(connection *self, const view_tuple *tuple)
     for (unsigned i = 0; i < tuple->count; i++) {
         row_key key;
 
-        hash = mix(hash + tuple->rows[i].store);
-        if (view_pack_key(self, store_of(self, tuple->rows[i].store), tuple->rows[i].row, &key))
+        hash = mix(hash + tuple->rows[i].relation);
+        if (view_pack_key(self, relation_of(self, tuple->rows[i].relation), tuple->rows[i].row,
+                          &key))
             tenon_digest(&hash, key.packed.words, key.packed.count);
     }
     return hash;
@@ -86,7 +87,7 @@ static bool reads_only_old_rows(const connection *self, const view_tuple *tuple,
 
 bool tenon_omits_tuples(const tenon_connection *conn, uint32_t view)
 {
-    /* Whoever sees the rows of such a tuple has seen the commit that followed the store. */
+    /* Whoever sees the rows of such a tuple has seen the commit that followed the relation. */
     return atomic_load_explicit(&connection_of(conn)->db->views->omits_tuples[view],
                                 memory_order_relaxed);
 }
@@ -109,7 +110,7 @@ bool tenon_omit_tuple(tenon_connection *conn, tenon_status status, uint32_t view
     if (!error_is_about_data(status) || conn->failure != TENON_OK) return false;
     va_start(rows, count);
     for (unsigned i = 0; i < count; i++) {
-        tuple.rows[i].store = (uint32_t)va_arg(rows, int);
+        tuple.rows[i].relation = (uint32_t)va_arg(rows, int);
         tuple.rows[i].row = va_arg(rows, const void *);
     }
     va_end(rows);

@@ -1,11 +1,11 @@
 /*
- * Opening must take hardly more memory than the open database, so nothing here gathers rows. Stores
- * are built one at a time, each from those before it:
+ * Opening must take hardly more memory than the open database, so nothing here gathers rows.
+ * Relations are built one at a time, each from those before it:
  *
  * 1. Generated code yields a view's rows one by one. Each is inserted at once, or added to its
  *    group in place. It has one version, and is in no list of writes.
  * 2. The groups get their minima and maxima.
- * 3. The store's other indexes are built, one at a time. No key is checked: a view may have
+ * 3. The relation's other indexes are built, one at a time. No key is checked: a view may have
  *    duplicates that an earlier release did not see.
  *
  * Rows arrive in another order than they were written in, which can leave an index half empty where
@@ -45,7 +45,7 @@ tenon_status rebuild_settle_insert(connection *self)
     atomic_store_explicit(&write->version->stamp, conn->snapshot & ~TENON_DELETED,
                           memory_order_relaxed);
     conn->write_count = 0;
-    return add_entry(self, store_of(self, write->store)->first_index, write->record);
+    return add_entry(self, relation_of(self, write->relation)->first_index, write->record);
 }
 
 void rebuild_free_garbage(connection *self)
@@ -92,33 +92,33 @@ static tenon_status pack_index(connection *self, uint32_t number, size_t rows)
     return TENON_OK;
 }
 
-static void seek_rows(connection *self, const tenon_store *store, tenon_cursor *cursor)
+static void seek_rows(connection *self, const tenon_relation *relation, tenon_cursor *cursor)
 {
-    tenon_seek(&self->hot, cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
+    tenon_seek(&self->hot, cursor, relation->first_index, NULL, 0, NULL, 0, false, 0);
 }
 
-static size_t count_rows(connection *self, const tenon_store *store)
+static size_t count_rows(connection *self, const tenon_relation *relation)
 {
     tenon_cursor cursor;
     size_t count = 0;
 
-    seek_rows(self, store, &cursor);
+    seek_rows(self, relation, &cursor);
     while (index_next_record(self, &cursor)) count++;
     return count;
 }
 
-static tenon_status build_indexes(connection *self, const tenon_store *store)
+static tenon_status build_indexes(connection *self, const tenon_relation *relation)
 {
-    size_t rows = self->db->storage.memory_limit ? count_rows(self, store) : 0;
+    size_t rows = self->db->storage.memory_limit ? count_rows(self, relation) : 0;
 
-    TENON_TRY(pack_index(self, store->first_index, rows));
-    for (uint32_t i = 1; i < store->index_count; i++) {
+    TENON_TRY(pack_index(self, relation->first_index, rows));
+    for (uint32_t i = 1; i < relation->index_count; i++) {
         tenon_cursor cursor;
 
-        seek_rows(self, store, &cursor);
+        seek_rows(self, relation, &cursor);
         for (tenon_record *record; (record = index_next_record(self, &cursor));)
-            TENON_TRY(add_entry(self, store->indexes[i].id, record));
-        TENON_TRY(pack_index(self, store->indexes[i].id, rows));
+            TENON_TRY(add_entry(self, relation->indexes[i].id, record));
+        TENON_TRY(pack_index(self, relation->indexes[i].id, rows));
     }
     return self->hot.failure;
 }
@@ -141,61 +141,63 @@ void *tenon_blank_row(void *row, size_t size)
 static tenon_status take_row(tenon_connection *conn, uint32_t number, void *row)
 {
     connection *self = connection_of(conn);
-    const tenon_store *store = store_of(self, number);
+    const tenon_relation *relation = relation_of(self, number);
 
-    TENON_TRY(view_fill_version(self, store, tenon_insert(conn, number, store->row.size), row));
+    TENON_TRY(
+        view_fill_version(self, relation, tenon_insert(conn, number, relation->row.size), row));
     return rebuild_settle_insert(self);
 }
 
 static tenon_status take_addition(tenon_connection *conn, uint32_t number, void *addition)
 {
     connection *self = connection_of(conn);
-    const tenon_store *store = store_of(self, number);
+    const tenon_relation *relation = relation_of(self, number);
     tenon_image group;
     row_key key;
 
-    if (!view_pack_key(self, store, addition, &key)) return TENON_OUT_OF_MEMORY;
+    if (!view_pack_key(self, relation, addition, &key)) return TENON_OUT_OF_MEMORY;
     if (!view_find_key(self, number, row_tree_key(&key), &group))
         return conn->failure == TENON_OK ? take_row(conn, number, addition) : conn->failure;
-    view_add_delta(store, (void *)group.row, addition);
+    view_add_delta(relation, (void *)group.row, addition);
     return TENON_OK;
 }
 
 /* A singleton's group without rows has sums of zero. Its extremes come later. */
 static tenon_status insert_empty_group(connection *self, uint32_t number)
 {
-    const tenon_store *store = store_of(self, number);
-    void *group = tenon_insert(&self->hot, number, store->row.size);
+    const tenon_relation *relation = relation_of(self, number);
+    void *group = tenon_insert(&self->hot, number, relation->row.size);
 
     if (!group) return TENON_OUT_OF_MEMORY;
-    if (store->text_count) {
-        size_t size = store->text_count * sizeof(tenon_text);
+    if (relation->text_count) {
+        size_t size = relation->text_count * sizeof(tenon_text);
         tenon_text *empty = tenon_scratch(&self->hot, size);
 
         if (!empty) return TENON_OUT_OF_MEMORY;
         TENON_TRY(tenon_set_texts(&self->hot, row_texts(group), memset(empty, 0, size),
-                                  store->text_count));
+                                  relation->text_count));
     }
     return rebuild_settle_insert(self);
 }
 
-static tenon_status set_extremes_in_place(connection *self, const tenon_store *store, void *group)
+static tenon_status set_extremes_in_place(connection *self, const tenon_relation *relation,
+                                          void *group)
 {
-    tenon_texts former = store->text_count ? *row_texts(group) : NULL;
+    tenon_texts former = relation->text_count ? *row_texts(group) : NULL;
 
-    TENON_TRY(view_set_extremes(self, store, group));
+    TENON_TRY(view_set_extremes(self, relation, group));
     if (!former) return TENON_OK;
-    heap_free(self->hot.heap, (void *)former, row_texts_size(store, former));
-    return row_copy_texts(&self->hot, store, group);
+    heap_free(self->hot.heap, (void *)former, row_texts_size(relation, former));
+    return row_copy_texts(&self->hot, relation, group);
 }
 
-static tenon_status set_all_extremes(connection *self, const tenon_store *store)
+static tenon_status set_all_extremes(connection *self, const tenon_relation *relation)
 {
     tenon_cursor cursor;
 
-    seek_rows(self, store, &cursor);
+    seek_rows(self, relation, &cursor);
     for (tenon_record *record; (record = index_next_record(self, &cursor));) {
-        TENON_TRY(set_extremes_in_place(self, store, tenon_head(record)));
+        TENON_TRY(set_extremes_in_place(self, relation, tenon_head(record)));
         scratch_reset(&self->hot);
     }
     return self->hot.failure;
@@ -204,15 +206,15 @@ static tenon_status set_all_extremes(connection *self, const tenon_store *store)
 static tenon_status fill_view(connection *self, uint32_t number)
 {
     const tenon_program *program = self->db->program;
-    const tenon_store *store = store_of(self, number);
-    tenon_fill fill = {number, store->kind == TENON_STORE_ROWS ? take_row : take_addition};
+    const tenon_relation *relation = relation_of(self, number);
+    tenon_fill fill = {number, relation->kind == TENON_RELATION_ROWS ? take_row : take_addition};
 
-    if (store->singleton) TENON_TRY(insert_empty_group(self, number));
+    if (relation->singleton) TENON_TRY(insert_empty_group(self, number));
     /* Under the JIT, this spares a new database the compiling. */
     if (program->views_start_filled || !atomic_load(&self->db->views->is_new))
         TENON_TRY(program->fill_views(&self->hot, &fill));
     scratch_reset(&self->hot);
-    return store->extreme_count ? set_all_extremes(self, store) : TENON_OK;
+    return relation->extreme_count ? set_all_extremes(self, relation) : TENON_OK;
 }
 
 /* ---- The whole ---- */
@@ -222,22 +224,22 @@ static bool tables_are_empty(connection *self)
     for (uint32_t i = 0; i < self->db->program->build_count; i++) {
         tenon_cursor cursor;
 
-        seek_rows(self, store_of(self, self->db->program->build_order[i]), &cursor);
+        seek_rows(self, relation_of(self, self->db->program->build_order[i]), &cursor);
         if (index_next_record(self, &cursor)) return false;
     }
     return true;
 }
 
-static tenon_status build_stores(connection *self)
+static tenon_status build_relations(connection *self)
 {
     atomic_store(&self->db->views->is_new, tables_are_empty(self));
     free_working_memory(self);
     for (uint32_t i = 0; i < self->db->program->build_count; i++) {
         uint32_t id = self->db->program->build_order[i];
 
-        if (store_of(self, id)->kind != TENON_STORE_TABLE) TENON_TRY(fill_view(self, id));
+        if (relation_of(self, id)->kind != TENON_RELATION_TABLE) TENON_TRY(fill_view(self, id));
         free_working_memory(self);
-        TENON_TRY(build_indexes(self, store_of(self, id)));
+        TENON_TRY(build_indexes(self, relation_of(self, id)));
     }
     return TENON_OK;
 }
@@ -245,7 +247,7 @@ static tenon_status build_stores(connection *self)
 tenon_status rebuild_database(connection *self)
 {
     self->transaction.repeats_writes = true;
-    tenon_status status = transaction_outcome(self, build_stores(self));
+    tenon_status status = transaction_outcome(self, build_relations(self));
 
     self->transaction.repeats_writes = false;
     return status == TENON_OK ? transaction_publish(self) : status;

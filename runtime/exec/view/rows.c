@@ -6,49 +6,51 @@
 
 #include <string.h>
 
-bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found)
+bool view_find_key(connection *self, uint32_t relation, tree_key key, tenon_image *found)
 {
-    uint32_t number = store_of(self, store)->first_index;
+    uint32_t number = relation_of(self, relation)->first_index;
     const stored_index *index = &self->db->storage.indexes[number];
     uint64_t hash = tenon_key_hash(&(tenon_key){
         .words = (uint64_t *)key.words, .count = key.count, .free_bits = index->shape.free_bits});
 
-    if (tenon_hashed_row(&self->hot, store, number, hash, TENON_NOW, found) &&
+    if (tenon_hashed_row(&self->hot, relation, number, hash, TENON_NOW, found) &&
         row_has_key(&self->hot, index, found->row, key))
         return true;
     return tenon_find(&self->hot, number, key.words, key.count, hash, TENON_NOW, NULL, found);
 }
 
-bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found)
+bool view_find(connection *self, uint32_t relation, const void *change, tenon_image *found)
 {
     spool_probe probe = spool_probe_of(change);
 
-    return view_find_key(self, store, (tree_key){probe.key, probe.words}, found);
+    return view_find_key(self, relation, (tree_key){probe.key, probe.words}, found);
 }
 
-tenon_status view_fill_version(connection *self, const tenon_store *store, void *version,
+tenon_status view_fill_version(connection *self, const tenon_relation *relation, void *version,
                                const void *row)
 {
     if (!version) return TENON_OUT_OF_MEMORY;
     memcpy((tenon_version *)version + 1, (const tenon_version *)row + 1,
-           store->row.size - sizeof(tenon_version));
-    return row_copy_texts(&self->hot, store, version);
+           relation->row.size - sizeof(tenon_version));
+    return row_copy_texts(&self->hot, relation, version);
 }
 
-tenon_status view_insert(connection *self, uint32_t store, const void *row)
+tenon_status view_insert(connection *self, uint32_t relation, const void *row)
 {
-    const tenon_store *view = store_of(self, store);
+    const tenon_relation *view = relation_of(self, relation);
 
-    TENON_TRY(view_fill_version(self, view, tenon_insert(&self->hot, store, view->row.size), row));
+    TENON_TRY(
+        view_fill_version(self, view, tenon_insert(&self->hot, relation, view->row.size), row));
     return index_add_row(self);
 }
 
-tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row)
+tenon_status view_update(connection *self, uint32_t relation, const tenon_image *old,
+                         const void *row)
 {
-    const tenon_store *view = store_of(self, store);
+    const tenon_relation *view = relation_of(self, relation);
 
     TENON_TRY(
-        view_fill_version(self, view, tenon_draft(&self->hot, store, old, view->row.size), row));
+        view_fill_version(self, view, tenon_draft(&self->hot, relation, old, view->row.size), row));
     TENON_TRY(tenon_publish(&self->hot));
     return index_add_row(self);
 }
@@ -60,28 +62,28 @@ tenon_status view_check_keys(connection *self, size_t start)
     return TENON_OK;
 }
 
-static tenon_status apply_row(connection *self, uint32_t store, const void *change)
+static tenon_status apply_row(connection *self, uint32_t relation, const void *change)
 {
     tenon_connection *conn = &self->hot;
-    const tenon_store *view = store_of(self, store);
+    const tenon_relation *view = relation_of(self, relation);
     uint64_t marks = tenon_stamp(change);
     tenon_image old;
 
     if (!marks) return TENON_OK; /* the view omits its tuple */
-    if (!(marks & TENON_ROW_WAS)) return view_insert(self, store, change);
-    if (!view_find(self, store, change, &old))
+    if (!(marks & TENON_ROW_WAS)) return view_insert(self, relation, change);
+    if (!view_find(self, relation, change, &old))
         return conn->failure != TENON_OK ? conn->failure
                                          : tenon_raise(conn, TENON_INTERNAL_ERROR,
                                                        "view \"%s\" has lost a row", view->name);
-    if (!(marks & TENON_ROW_IS)) return tenon_delete(conn, store, &old);
+    if (!(marks & TENON_ROW_IS)) return tenon_delete(conn, relation, &old);
     return row_agree(view, old.row, change, NULL) ? TENON_OK
-                                                  : view_update(self, store, &old, change);
+                                                  : view_update(self, relation, &old, change);
 }
 
 /* Any change but an update in place will want its leaf, now or when its entry is removed. */
-static void fetch_leaf(connection *self, uint32_t store, const void *change)
+static void fetch_leaf(connection *self, uint32_t relation, const void *change)
 {
-    uint32_t number = store_of(self, store)->first_index;
+    uint32_t number = relation_of(self, relation)->first_index;
     spool_probe probe = spool_probe_of(change);
 
     if (tenon_stamp(change) != (TENON_ROW_WAS | TENON_ROW_IS))
@@ -90,7 +92,7 @@ static void fetch_leaf(connection *self, uint32_t store, const void *change)
                       NULL);
 }
 
-tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const tenon_spool *changes)
+tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t relation, const tenon_spool *changes)
 {
     enum { LEAVES_PREFETCHED = 4 };
     connection *self = connection_of(conn);
@@ -98,22 +100,23 @@ tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store, const teno
 
     for (size_t i = 0; i < changes->count; i++) {
         for (; fetched < changes->count && fetched <= i + LEAVES_PREFETCHED; fetched++)
-            fetch_leaf(self, store, changes->items[fetched]);
-        TENON_THEN_FREE (conn, mark) TENON_TRY(apply_row(self, store, changes->items[i]));
+            fetch_leaf(self, relation, changes->items[fetched]);
+        TENON_THEN_FREE (conn, mark) TENON_TRY(apply_row(self, relation, changes->items[i]));
     }
     return view_check_keys(self, start);
 }
 
 /* ---- Assertions ---- */
 
-static tenon_status assertion_violation(connection *self, const tenon_store *store, const void *row)
+static tenon_status assertion_violation(connection *self, const tenon_relation *relation,
+                                        const void *row)
 {
     char shown[sizeof self->error.key];
 
-    row_describe(store, row, NULL, shown, sizeof shown);
+    row_describe(relation, row, NULL, shown, sizeof shown);
     tenon_raise(&self->hot, TENON_ASSERTION_VIOLATION, "assertion \"%s\" does not hold%s%s",
-                store->name, *shown ? ": it has the row " : "", shown);
-    ERROR_PRINT(self->error.constraint, "%s", store->name);
+                relation->name, *shown ? ": it has the row " : "", shown);
+    ERROR_PRINT(self->error.constraint, "%s", relation->name);
     ERROR_PRINT(self->error.key, "%s", shown);
     return TENON_ASSERTION_VIOLATION;
 }
@@ -123,15 +126,15 @@ static tenon_status check_initial_rows(connection *self)
 {
     const tenon_program *program = self->db->program;
 
-    for (const tenon_store *store = program->stores; store < program->stores + program->store_count;
-         store++) {
+    for (const tenon_relation *relation = program->relations;
+         relation < program->relations + program->relation_count; relation++) {
         tenon_cursor cursor;
         tenon_image image;
 
-        if (!store->assertion) continue;
-        index_seek_key(self, &cursor, store->first_index, NULL, 0);
+        if (!relation->assertion) continue;
+        index_seek_key(self, &cursor, relation->first_index, NULL, 0);
         if (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image))
-            return assertion_violation(self, store, image.row);
+            return assertion_violation(self, relation, image.row);
     }
     return TENON_OK;
 }
@@ -142,11 +145,11 @@ tenon_status view_check_assertions(connection *self)
     if (view_awaits_first_commit(self->db)) return check_initial_rows(self);
     for (size_t at = 0; at < self->hot.write_count; at++) {
         const tenon_write *write = &self->hot.writes[at];
-        const tenon_store *store = store_of(self, write->store);
-        bool adds = store->assertion && !tenon_row_of(write->version->older);
+        const tenon_relation *relation = relation_of(self, write->relation);
+        bool adds = relation->assertion && !tenon_row_of(write->version->older);
         const void *row = adds ? tenon_row_of(tenon_head(write->record)) : NULL;
 
-        if (row) return assertion_violation(self, store, row);
+        if (row) return assertion_violation(self, relation, row);
     }
     return TENON_OK;
 }

@@ -54,51 +54,51 @@ static tenon_status raise_faults(connection *self)
 }
 
 /* A table's row by its key; a view's by its columns, and the keys of the rows that it came from. */
-static void describe(const tenon_store *store, const void *row, char *text, size_t capacity)
+static void describe(const tenon_relation *relation, const void *row, char *text, size_t capacity)
 {
-    const tenon_index *identity = &store->indexes[0];
+    const tenon_index *identity = &relation->indexes[0];
 
-    if (store->kind != TENON_STORE_ROWS) {
-        row_describe_key(store, identity, row, text, capacity);
+    if (relation->kind != TENON_RELATION_ROWS) {
+        row_describe_key(relation, identity, row, text, capacity);
         return;
     }
-    row_describe(store, row, NULL, text, capacity);
+    row_describe(relation, row, NULL, text, capacity);
     for (size_t i = 0; i < identity->part_count; i++) {
         uint16_t column = identity->parts[i].column;
         size_t used = strlen(text);
 
-        if (column < store->shown_count || row_is_null(&store->row.fields[column], row) ||
+        if (column < relation->shown_count || row_is_null(&relation->row.fields[column], row) ||
             used + sizeof ", a = 1" >= capacity)
             continue;
         if (used) used += (size_t)snprintf(text + used, capacity - used, ", ");
-        row_describe(store, row, (const uint16_t[]){column, TENON_END}, text + used,
+        row_describe(relation, row, (const uint16_t[]){column, TENON_END}, text + used,
                      capacity - used);
     }
 }
 
 /* Adds the row and the rule to the error just raised, and reports that. */
-static void report_row(connection *self, const tenon_store *store, const void *row,
+static void report_row(connection *self, const tenon_relation *relation, const void *row,
                        const char *rule)
 {
-    ERROR_PRINT(self->error.table, "%s", store->name);
+    ERROR_PRINT(self->error.table, "%s", relation->name);
     ERROR_PRINT(self->error.constraint, "%s", rule);
-    describe(store, row, self->error.key, sizeof self->error.key);
+    describe(relation, row, self->error.key, sizeof self->error.key);
     ERROR_PRINT(self->error.hint, "update or delete the rows that break the rule");
     report(self);
 }
 
-static void report_violation(connection *self, const tenon_store *store, const void *row,
+static void report_violation(connection *self, const tenon_relation *relation, const void *row,
                              const char *fault, const char *rule, const char *cause)
 {
     char key[sizeof self->error.key];
 
-    describe(store, row, key, sizeof key);
-    tenon_raise(&self->hot, TENON_DATA_CORRUPTED, "a row of \"%s\" (%s) %s \"%s\"%s%s", store->name,
-                key, fault, rule, *cause ? ": " : "", cause);
-    report_row(self, store, row, rule);
+    describe(relation, row, key, sizeof key);
+    tenon_raise(&self->hot, TENON_DATA_CORRUPTED, "a row of \"%s\" (%s) %s \"%s\"%s%s",
+                relation->name, key, fault, rule, *cause ? ": " : "", cause);
+    report_row(self, relation, row, rule);
 }
 
-tenon_status tenon_verify_check(tenon_connection *conn, uint32_t store, const void *row,
+tenon_status tenon_verify_check(tenon_connection *conn, uint32_t relation, const void *row,
                                 const char *constraint, tenon_status outcome)
 {
     connection *self = connection_of(conn);
@@ -108,30 +108,30 @@ tenon_status tenon_verify_check(tenon_connection *conn, uint32_t store, const vo
         ERROR_PRINT(cause, "%s", self->error.message);
     else if (outcome != TENON_CHECK_VIOLATION)
         return outcome;
-    report_violation(self, store_of(self, store), row, "violates check constraint", constraint,
-                     cause);
+    report_violation(self, relation_of(self, relation), row, "violates check constraint",
+                     constraint, cause);
     return TENON_OK;
 }
 
 void verify_report_omission(connection *self, uint32_t view, const view_tuple *tuple)
 {
     char cause[sizeof self->error.message], rows[sizeof self->error.message] = "";
-    const tenon_store *failed = store_of(self, view);
+    const tenon_relation *failed = relation_of(self, view);
 
     ERROR_PRINT(cause, "%s", self->error.message);
     for (unsigned i = 0; i < tuple->count; i++) {
-        const tenon_store *store = store_of(self, tuple->rows[i].store);
+        const tenon_relation *relation = relation_of(self, tuple->rows[i].relation);
         char key[sizeof self->error.key];
         size_t used = strlen(rows);
 
-        describe(store, tuple->rows[i].row, key, sizeof key);
+        describe(relation, tuple->rows[i].row, key, sizeof key);
         if (used + sizeof "..." < sizeof rows)
             error_print(rows + used, sizeof rows - used, "%sa row of \"%s\" (%s)",
-                        i ? " with " : "", store->name, key);
+                        i ? " with " : "", relation->name, key);
     }
     tenon_raise(&self->hot, TENON_DATA_CORRUPTED, "%s \"%s\" cannot be computed for %s: %s",
                 failed->assertion ? "assertion" : "view", failed->name, rows, cause);
-    report_row(self, store_of(self, tuple->rows[0].store), tuple->rows[0].row, failed->name);
+    report_row(self, relation_of(self, tuple->rows[0].relation), tuple->rows[0].row, failed->name);
 }
 
 /* ---- Indexes ---- */
@@ -145,8 +145,8 @@ static tenon_status corrupted(connection *self, const stored_index *index, const
                               const char *fault)
 {
     tenon_raise(&self->hot, TENON_DATA_CORRUPTED, "index \"%s\" of \"%s\" %s",
-                index->declared->name, index->store->name, fault);
-    if (row) failure_blame_row(self, index->store_number, row);
+                index->declared->name, index->relation->name, fault);
+    if (row) failure_blame_row(self, index->relation_number, row);
     return TENON_DATA_CORRUPTED;
 }
 
@@ -158,7 +158,7 @@ static bool probe_finds(connection *self, uint32_t number, const row_key *key,
     tenon_cursor cursor;
     tenon_image found;
 
-    if (tenon_hashed_row(&self->hot, index->store_number, number, tenon_key_hash(&key->packed),
+    if (tenon_hashed_row(&self->hot, index->relation_number, number, tenon_key_hash(&key->packed),
                          TENON_NOW, &found) &&
         found.record != expected->record && index_agree(index, found.row, expected->row))
         return false;
@@ -170,14 +170,15 @@ static bool probe_finds(connection *self, uint32_t number, const row_key *key,
 /* Only a declared key of a view can have been broken by a corrected value. */
 static bool may_have_duplicates(const stored_index *index)
 {
-    return index->store->kind != TENON_STORE_TABLE && index->declared != index->store->indexes;
+    return index->relation->kind != TENON_RELATION_TABLE &&
+           index->declared != index->relation->indexes;
 }
 
 static tenon_status verify_entry(connection *self, uint32_t number, const tenon_cursor *cursor,
                                  const tenon_image *image)
 {
     const stored_index *index = &self->db->storage.indexes[number];
-    bool is_identity = number == index->store->first_index;
+    bool is_identity = number == index->relation->first_index;
     row_key key;
 
     if (!row_pack(&self->hot, index, image->row, &key)) return TENON_OUT_OF_MEMORY;
@@ -205,12 +206,12 @@ static tenon_status summarise(connection *self, uint32_t number, index_summary *
     return TENON_OK;
 }
 
-static tenon_status verify_indexes(connection *self, const tenon_store *store)
+static tenon_status verify_indexes(connection *self, const tenon_relation *relation)
 {
     index_summary identity, other;
 
-    for (uint32_t i = 0; i < store->index_count; i++) {
-        uint32_t id = store->indexes[i].id;
+    for (uint32_t i = 0; i < relation->index_count; i++) {
+        uint32_t id = relation->indexes[i].id;
 
         TENON_TRY(summarise(self, id, i ? &other : &identity));
         if (i && (other.rows != identity.rows || other.records != identity.records))
@@ -239,43 +240,44 @@ static void report_duplicates(connection *self, uint32_t number)
             is_reported = false;
             continue;
         }
-        if (!is_reported) report_violation(self, index->store, first, fault, name, "");
+        if (!is_reported) report_violation(self, index->relation, first, fault, name, "");
         is_reported = true;
-        report_violation(self, index->store, image.row, fault, name, "");
+        report_violation(self, index->relation, image.row, fault, name, "");
     }
 }
 
-static void report_assertion(connection *self, const tenon_store *store)
+static void report_assertion(connection *self, const tenon_relation *relation)
 {
     tenon_cursor cursor;
     tenon_image image;
 
-    tenon_seek(&self->hot, &cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
+    tenon_seek(&self->hot, &cursor, relation->first_index, NULL, 0, NULL, 0, false, 0);
     while (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)) {
         char shown[sizeof self->error.key];
 
-        describe(store, image.row, shown, sizeof shown);
+        describe(relation, image.row, shown, sizeof shown);
         tenon_raise(&self->hot, TENON_DATA_CORRUPTED, "assertion \"%s\" does not hold%s%s",
-                    store->name, *shown ? ": it has the row " : "", shown);
-        report_row(self, store, image.row, store->name);
+                    relation->name, *shown ? ": it has the row " : "", shown);
+        report_row(self, relation, image.row, relation->name);
     }
 }
 
-static tenon_status ignore_row(tenon_connection *conn, uint32_t store, void *row)
+static tenon_status ignore_row(tenon_connection *conn, uint32_t relation, void *row)
 {
-    (void)conn, (void)store, (void)row;
+    (void)conn, (void)relation, (void)row;
     return TENON_OK;
 }
 
 static tenon_status verify_rules(connection *self, uint32_t number)
 {
-    const tenon_store *store = store_of(self, number);
+    const tenon_relation *relation = relation_of(self, number);
 
-    for (uint32_t i = 0; i < store->index_count; i++)
-        if (store->indexes[i].unique &&
-            may_have_duplicates(&self->db->storage.indexes[store->indexes[i].id]))
-            report_duplicates(self, store->indexes[i].id);
-    if (store->assertion && !view_awaits_first_commit(self->db)) report_assertion(self, store);
+    for (uint32_t i = 0; i < relation->index_count; i++)
+        if (relation->indexes[i].unique &&
+            may_have_duplicates(&self->db->storage.indexes[relation->indexes[i].id]))
+            report_duplicates(self, relation->indexes[i].id);
+    if (relation->assertion && !view_awaits_first_commit(self->db))
+        report_assertion(self, relation);
     if (!tenon_omits_tuples(&self->hot, number)) return TENON_OK;
     /* Computing the view again meets each failure, and tenon_omit_tuple reports it. */
     return self->db->program->fill_views(&self->hot, &(tenon_fill){number, ignore_row});
@@ -292,9 +294,9 @@ static tenon_status find_faults(connection *self)
 {
     const tenon_program *program = self->db->program;
 
-    for (uint32_t i = 0; i < program->store_count; i++)
-        TENON_TRY(verify_indexes(self, &program->stores[i]));
-    for (uint32_t i = 0; i < program->store_count; i++) TENON_TRY(verify_rules(self, i));
+    for (uint32_t i = 0; i < program->relation_count; i++)
+        TENON_TRY(verify_indexes(self, &program->relations[i]));
+    for (uint32_t i = 0; i < program->relation_count; i++) TENON_TRY(verify_rules(self, i));
     return program->verify ? program->verify(&self->hot, NULL) : TENON_OK;
 }
 

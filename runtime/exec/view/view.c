@@ -27,16 +27,17 @@ bool view_open(tenon_db *db)
 {
     db->hooks.views = (view_hooks){view_undo_deltas, view_merge_deltas, view_clear_deltas,
                                    view_has_deltas,  view_latch_groups, NULL};
-    for (uint32_t i = 0; i < db->program->store_count; i++)
-        if (db->program->stores[i].assertion)
+    for (uint32_t i = 0; i < db->program->relation_count; i++)
+        if (db->program->relations[i].assertion)
             db->hooks.views.check_assertions = view_check_assertions;
-    db->views = platform_alloc(sizeof *db->views + db->program->store_count * sizeof(atomic_bool));
+    db->views =
+        platform_alloc(sizeof *db->views + db->program->relation_count * sizeof(atomic_bool));
     return db->views != NULL;
 }
 
 bool view_connect(connection *self)
 {
-    uint32_t count = self->db->program->store_count;
+    uint32_t count = self->db->program->relation_count;
 
     if (self->views) return true;
     /* The spools follow the layouts. */
@@ -45,8 +46,8 @@ bool view_connect(connection *self)
     if (!self->views) return false;
     self->views->folded.groups = (tenon_spool *)(self->views->layouts + count);
     for (uint32_t i = 0; i < count; i++)
-        if (store_of(self, i)->kind == TENON_STORE_COMMUTING)
-            self->views->layouts[i] = view_group_layout(store_of(self, i));
+        if (relation_of(self, i)->kind == TENON_RELATION_COMMUTING)
+            self->views->layouts[i] = view_group_layout(relation_of(self, i));
     return true;
 }
 

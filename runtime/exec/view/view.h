@@ -9,7 +9,7 @@ enum { VIEW_GROUP_LATCHES = 64 };
 /* The transaction's first `count` deltas, summed by key. */
 typedef struct delta_index {
     tenon_region memory;
-    tenon_spool *groups; /* for each store */
+    tenon_spool *groups; /* for each relation */
     size_t count;
 } delta_index;
 
@@ -19,9 +19,9 @@ typedef struct view_omissions {
     uint64_t step_serial;
 } view_omissions;
 
-/* A commuting store's row in words. Its counts and sums lie together, the row count first. */
+/* A commuting relation's row in words. Its counts and sums lie together, the row count first. */
 typedef struct group_layout {
-    const tenon_store *store;
+    const tenon_relation *relation;
     size_t sums, past_sums, words;
     uint64_t carried_into; /* which of the first 64 continue the word before */
 } group_layout;
@@ -31,14 +31,14 @@ typedef struct view_user {
     delta_index folded;
     view_omissions omissions;
     struct verifier *verifier; /* while tenon_verify runs */
-    group_layout layouts[];    /* for each store */
+    group_layout layouts[];    /* for each relation */
 } view_user;
 
 /* What a database keeps for them. */
 typedef struct view_state {
     atomic_bool is_new; /* it was opened empty, and every commit since has been checked */
     shared_word group_latches[VIEW_GROUP_LATCHES]; /* by hash, for creating a group */
-    atomic_bool omits_tuples[]; /* for each store, whether it has since opening; see omit.c */
+    atomic_bool omits_tuples[]; /* for each relation, whether it has since opening; see omit.c */
 } view_state;
 
 /* ---- view.c. Those that return bool give false without memory. ---- */
@@ -48,25 +48,26 @@ bool view_open(tenon_db *db);
 bool view_connect(connection *self);
 void view_disconnect(connection *self);
 
-static inline bool view_pack_key(connection *self, const tenon_store *store, const void *row,
+static inline bool view_pack_key(connection *self, const tenon_relation *relation, const void *row,
                                  row_key *key)
 {
-    return row_pack(&self->hot, &self->db->storage.indexes[store->first_index], row, key);
+    return row_pack(&self->hot, &self->db->storage.indexes[relation->first_index], row, key);
 }
 
 /* ---- rows.c ---- */
 
 /* The row that has the key of `change`, an item of a spool, as the transaction sees it. */
-bool view_find(connection *self, uint32_t store, const void *change, tenon_image *found);
-bool view_find_key(connection *self, uint32_t store, tree_key key, tenon_image *found);
+bool view_find(connection *self, uint32_t relation, const void *change, tenon_image *found);
+bool view_find_key(connection *self, uint32_t relation, tree_key key, tenon_image *found);
 
 /* Copies `row` and its texts into a new `version`, which is NULL if there was no memory for it. */
-tenon_status view_fill_version(connection *self, const tenon_store *store, void *version,
+tenon_status view_fill_version(connection *self, const tenon_relation *relation, void *version,
                                const void *row);
 
 /* Both write a copy of `row`, with its texts and its index entries. */
-tenon_status view_insert(connection *self, uint32_t store, const void *row);
-tenon_status view_update(connection *self, uint32_t store, const tenon_image *old, const void *row);
+tenon_status view_insert(connection *self, uint32_t relation, const void *row);
+tenon_status view_update(connection *self, uint32_t relation, const tenon_image *old,
+                         const void *row);
 
 /* Checks the unique keys of the writes from `start` on. */
 tenon_status view_check_keys(connection *self, size_t start);
@@ -88,23 +89,23 @@ enum { VIEW_TUPLE_ROWS = 64 };
 typedef struct view_tuple {
     unsigned count;
     struct {
-        uint32_t store;
+        uint32_t relation;
         const void *row;
     } rows[VIEW_TUPLE_ROWS];
 } view_tuple;
 
 /* ---- groups.c ---- */
 
-static inline int64_t view_group_rows(const tenon_store *store, const void *group)
+static inline int64_t view_group_rows(const tenon_relation *relation, const void *group)
 {
-    const tenon_field *count = &store->row.fields[store->indexes[0].part_count];
+    const tenon_field *count = &relation->row.fields[relation->indexes[0].part_count];
 
     return *(const int64_t *)((const char *)group + count->offset);
 }
 
-static inline bool view_group_exists(const tenon_store *store, const void *group)
+static inline bool view_group_exists(const tenon_relation *relation, const void *group)
 {
-    return store->singleton || view_group_rows(store, group) != 0;
+    return relation->singleton || view_group_rows(relation, group) != 0;
 }
 
 /* The words of a column that adds up, or 0. A count is a sum of one word. */
@@ -115,18 +116,18 @@ static inline size_t view_sum_words(const tenon_field *field)
 }
 
 /* Looks up the group's minima and maxima. Its texts are then in scratch memory. */
-tenon_status view_set_extremes(connection *self, const tenon_store *store, void *group);
+tenon_status view_set_extremes(connection *self, const tenon_relation *relation, void *group);
 
 /* Adds the counts and sums of `delta` to those of `group`. */
-void view_add_delta(const tenon_store *store, void *group, const void *delta);
+void view_add_delta(const tenon_relation *relation, void *group, const void *delta);
 /* Whether that would make them all zero, or without a `delta`, whether they are. */
-bool view_cancels(const tenon_store *store, const void *group, const void *delta);
+bool view_cancels(const tenon_relation *relation, const void *group, const void *delta);
 
 /* ---- deltas.c ---- */
 
 void view_undo_deltas(connection *self, uint64_t step_serial); /* of that step and the later ones */
 void view_clear_deltas(connection *self);
-bool view_has_deltas(connection *self, uint32_t store);
+bool view_has_deltas(connection *self, uint32_t relation);
 
 /* Brings the connection's `folded` up to date. False, having failed the step, without memory. */
 bool view_fold_deltas(connection *self);
@@ -139,7 +140,7 @@ void view_merge_deltas(connection *self);
 
 /* ---- commute.c ---- */
 
-group_layout view_group_layout(const tenon_store *store);
+group_layout view_group_layout(const tenon_relation *relation);
 
 /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
 tenon_status view_latch_groups(connection *self);
@@ -148,8 +149,8 @@ tenon_status view_latch_groups(connection *self);
  */
 
 /*
- * Gives the transaction's only write, an insert, its entry in the store's first index, and makes it
- * a row that has always been there.
+ * Gives the transaction's only write, an insert, its entry in the relation's first index, and makes
+ * it a row that has always been there.
  */
 tenon_status rebuild_settle_insert(connection *self);
 

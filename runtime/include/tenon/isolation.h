@@ -25,7 +25,7 @@ typedef struct tenon_range_read {
 typedef tenon_status (*tenon_filter)(tenon_connection *conn, const void *row,
                                      const tenon_value *literals, bool *passes);
 
-TENON_API void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t store,
+TENON_API void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t relation,
                               tenon_record *record);
 
 /* The bounds are those of tenon_seek. NULL without memory. */
@@ -53,18 +53,19 @@ TENON_API bool tenon_borrow_code(tenon_connection *conn, void (*release)(void *c
 enum { TENON_SKIP_LOCKED = 0x20 }; /* like TENON_NOWAIT, or-ed with a row's lock mode */
 
 /* Takes the table's row exclusive lock, before a step writes it. */
-TENON_INLINE tenon_status tenon_intend(tenon_connection *conn, uint32_t store);
+TENON_INLINE tenon_status tenon_intend(tenon_connection *conn, uint32_t relation);
 
 /* Takes the table's row share lock, before a step locks its rows in `mode`. */
-TENON_API tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t store, int mode);
+TENON_API tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t relation, int mode);
 
 /* `row` is the version that the step has read. `*locked` is false if it is to be skipped. */
-TENON_API tenon_status tenon_lock_row(tenon_connection *conn, uint32_t store, tenon_record *record,
-                                      const void *row, int mode, bool *locked);
+TENON_API tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation,
+                                      tenon_record *record, const void *row, int mode,
+                                      bool *locked);
 
 /* ---- The slow paths of the functions above ---- */
 
-TENON_API tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t store);
+TENON_API tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation);
 
 #ifndef TENON_OUT_OF_LINE
 #include "isolation_inline.h"

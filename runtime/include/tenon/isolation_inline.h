@@ -12,11 +12,11 @@ TENON_INLINE bool tenon_note_progress(tenon_range_read *read, bool more, const v
     return more;
 }
 
-TENON_INLINE tenon_status tenon_intend(tenon_connection *conn, uint32_t store)
+TENON_INLINE tenon_status tenon_intend(tenon_connection *conn, uint32_t relation)
 {
-    uint64_t held = atomic_load_explicit(&conn->intents[store / 64], memory_order_relaxed);
+    uint64_t held = atomic_load_explicit(&conn->intents[relation / 64], memory_order_relaxed);
 
-    return held >> store % 64 & 1 ? TENON_OK : tenon_declare_intent(conn, store);
+    return held >> relation % 64 & 1 ? TENON_OK : tenon_declare_intent(conn, relation);
 }
 
 #endif

@@ -39,7 +39,7 @@ TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *
 TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t side);
 TENON_INLINE size_t tenon_prefetch_end(const tenon_connection *conn, size_t at);
 
-/* Makes the record of write number `at` its store's most recent. */
+/* Makes the record of write number `at` its relation's most recent. */
 TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at);
 
 #ifndef TENON_OUT_OF_LINE

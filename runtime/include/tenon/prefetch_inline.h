@@ -37,7 +37,7 @@ TENON_INLINE size_t tenon_prefetch_end(const tenon_connection *conn, size_t at)
 
 TENON_INLINE void tenon_revisit(tenon_connection *conn, size_t at)
 {
-    tenon_remember(conn, conn->writes[at].store, conn->writes[at].record);
+    tenon_remember(conn, conn->writes[at].relation, conn->writes[at].record);
 }
 
 #endif

@@ -95,18 +95,18 @@ typedef struct tenon_index {
     bool unique;
 } tenon_index;
 
-typedef enum tenon_store_kind {
-    TENON_STORE_NONE, /* no store has this id */
-    TENON_STORE_TABLE,
-    TENON_STORE_ROWS,      /* a view's rows, identified by those of their sources */
-    TENON_STORE_GROUPS,    /* a view's groups, written by each statement */
-    TENON_STORE_COMMUTING, /* a view's groups, written at commit */
-} tenon_store_kind;
+typedef enum tenon_relation_kind {
+    TENON_RELATION_NONE, /* no relation has this id */
+    TENON_RELATION_TABLE,
+    TENON_RELATION_ROWS,      /* a view's rows, identified by those of their sources */
+    TENON_RELATION_GROUPS,    /* a view's groups, written by each statement */
+    TENON_RELATION_COMMUTING, /* a view's groups, written at commit */
+} tenon_relation_kind;
 
-/* A column of groups that holds the first or last value that another store has for the group. */
+/* A column of groups that holds the first or last value that another relation has for the group. */
 typedef struct tenon_extreme {
     uint16_t column;
-    uint32_t store; /* keyed by the group's key, then the value */
+    uint32_t relation; /* keyed by the group's key, then the value */
     bool greatest;
 } tenon_extreme;
 
@@ -114,12 +114,12 @@ typedef struct tenon_extreme {
  * A table, or the storage of a view. Index 0 is its identity: the primary key, a hidden row id in
  * the last column, or a view's key. Groups have their key, then their row count, then accumulators.
  *
- * Stores, indexes and sequences are always named by their ids, which may have gaps. A column is
+ * Relations, indexes and sequences are always named by their ids, which may have gaps. A column is
  * named by its place in `row`, which holds only within one program.
  */
-typedef struct tenon_store {
+typedef struct tenon_relation {
     const char *name;
-    tenon_store_kind kind;
+    tenon_relation_kind kind;
     tenon_shape row;
     uint32_t shown_count; /* the leading columns that users know */
     uint32_t text_count;
@@ -132,21 +132,22 @@ typedef struct tenon_store {
     bool assertion;                /* it must be empty at commit */
     const uint16_t *fulltext;      /* those columns, up to TENON_END; NULL if there are none */
     const uint16_t *columns_by_id; /* a table's columns, in the order in which they are logged */
-} tenon_store;
+} tenon_relation;
 
 /* A counter behind an identity column or a hidden row id. */
 typedef struct tenon_sequence {
-    uint32_t store;
+    uint32_t relation;
     uint16_t column;
     uint32_t column_id;
     bool hidden;
     bool exists; /* false if no sequence has this id */
 } tenon_sequence;
 
-/* A view as users see it: a filter and a projection of one store. Its columns have no offsets. */
+/* A view as users see it: a filter and a projection of one relation. Its columns have no offsets.
+ */
 typedef struct tenon_view {
     const char *name;
-    uint32_t store;
+    uint32_t relation;
     const tenon_field *columns;
     uint32_t column_count;
 } tenon_view;
@@ -168,10 +169,10 @@ struct tenon_program {
     const char *name;
     /* The declarations as one DSL file, in pieces up to a NULL, from which the JIT compiles SQL. */
     const char *const *source;
-    int detect;                /* the compiler_detect that it was compiled with */
-    uint64_t fingerprint;      /* of the layout of its stores */
-    const tenon_store *stores; /* indexed by id */
-    uint32_t store_count;
+    int detect;                      /* the compiler_detect that it was compiled with */
+    uint64_t fingerprint;            /* of the layout of its relations */
+    const tenon_relation *relations; /* indexed by id */
+    uint32_t relation_count;
     const tenon_sequence *sequences; /* indexed by id */
     uint32_t sequence_count;
     const tenon_routine *procedures; /* in order of name */
@@ -187,7 +188,7 @@ struct tenon_program {
     tenon_body project_view; /* takes a tenon_projection */
     /* Has the views follow all of the transaction's writes to tables; NULL if there are none. */
     tenon_body keep_views;
-    const uint32_t *build_order; /* the id of every store, each after those that it reads */
+    const uint32_t *build_order; /* the id of every relation, each after those that it reads */
     uint32_t build_count;
     uint32_t index_id_limit; /* every index's id is below this */
 };

@@ -14,7 +14,8 @@ enum {
     TENON_STABLE = TENON_S | TENON_F,
 };
 
-/* The columns that a sink reads of a store, up to TENON_END. Images that agree on them are one. */
+/* The columns that a sink reads of a relation, up to TENON_END. Images that agree on them are one.
+ */
 typedef const uint16_t *tenon_columns;
 enum { TENON_END = 0xffff };
 
@@ -24,7 +25,7 @@ typedef struct tenon_image {
     unsigned bits;
     const struct tenon_image *next; /* the flagged scan's next image, if that is already known */
     /* Only when not stable: */
-    uint32_t store;
+    uint32_t relation;
     const tenon_version *pending; /* with D: the write to wait for */
 } tenon_image;
 
@@ -34,9 +35,9 @@ typedef struct tenon_image {
  * tenon_recent_row and tenon_hashed_row guess. They yield only stable rows, which therefore serve a
  * flagged probe too, and the caller compares the key. If neither is right, tenon_find decides.
  */
-TENON_INLINE bool tenon_recent_row(tenon_connection *conn, uint32_t store, size_t as_of,
+TENON_INLINE bool tenon_recent_row(tenon_connection *conn, uint32_t relation, size_t as_of,
                                    tenon_image *image);
-TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t store, uint32_t index,
+TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t relation, uint32_t index,
                                    uint64_t hash, size_t as_of, tenon_image *image);
 
 /* A flagged probe if `reads` is not NULL; tenon_next_image then gives its other images. */

@@ -44,16 +44,16 @@ TENON_HELPER bool tenon_read_stable(const tenon_connection *conn, tenon_record *
            !(stamp & TENON_DELETED);
 }
 
-TENON_HELPER void tenon_remember(tenon_connection *conn, uint32_t store, tenon_record *record)
+TENON_HELPER void tenon_remember(tenon_connection *conn, uint32_t relation, tenon_record *record)
 {
-    conn->recent[store].record = record;
-    conn->recent[store].serial = conn->serial;
+    conn->recent[relation].record = record;
+    conn->recent[relation].serial = conn->serial;
 }
 
-TENON_INLINE bool tenon_recent_row(tenon_connection *conn, uint32_t store, size_t as_of,
+TENON_INLINE bool tenon_recent_row(tenon_connection *conn, uint32_t relation, size_t as_of,
                                    tenon_image *image)
 {
-    const tenon_recent *recent = &conn->recent[store];
+    const tenon_recent *recent = &conn->recent[relation];
 
     return recent->serial == conn->serial && tenon_read_stable(conn, recent->record, as_of, image);
 }
@@ -77,7 +77,7 @@ TENON_HELPER tenon_record *tenon_slots_record(_Atomic uint64_t *slots, uint64_t 
     return NULL;
 }
 
-TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t store, uint32_t index,
+TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t relation, uint32_t index,
                                    uint64_t hash, size_t as_of, tenon_image *image)
 {
     tenon_record *record = tenon_slots_record(tenon_slots(conn, index, hash), hash);
@@ -85,7 +85,7 @@ TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t store, uint3
     if (TENON_UNLIKELY(!record)) return false;
     /* The version inside the record may start on the next cache line. */
     __builtin_prefetch((const char *)(record + 1) + 2 * sizeof(tenon_version) - 1);
-    tenon_remember(conn, store, record);
+    tenon_remember(conn, relation, record);
     return tenon_read_stable(conn, record, as_of, image);
 }
 

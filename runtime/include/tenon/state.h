@@ -65,8 +65,8 @@ struct tenon_record {
 typedef struct tenon_write {
     tenon_record *record;
     tenon_version *version;
-    uint64_t keys; /* which of its store's indexes got an entry */
-    uint32_t store;
+    uint64_t keys; /* which of its relation's indexes got an entry */
+    uint32_t relation;
     bool published; /* the version is, or was, the record's head */
     bool contested; /* another row may have one of those keys */
 } tenon_write;
@@ -78,7 +78,7 @@ typedef struct tenon_segment {
     size_t holes;     /* among those */
 } tenon_segment;
 
-/* The record of a store that this connection last touched, if in transaction number `serial`. */
+/* The record of a relation that this connection last touched, if in transaction number `serial`. */
 typedef struct tenon_recent {
     tenon_record *record;
     uint64_t serial;
@@ -96,7 +96,7 @@ typedef struct tenon_delta {
     uint64_t hash; /* of its key */
     uint64_t step_serial;
     tenon_record *record; /* the group's, while the transaction commits */
-    uint32_t store;
+    uint32_t relation;
 } tenon_delta;
 
 typedef struct tenon_deltas {
@@ -121,7 +121,7 @@ struct tenon_connection {
     bool snapshot_per_step;
     TENON_ATOMIC(uint64_t) * intents; /* a bit for each table that it may write */
     tenon_heap_cache *heap;
-    tenon_recent *recent; /* for each store */
+    tenon_recent *recent; /* for each relation */
     /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */
     TENON_ATOMIC(uintptr_t) * directories;
     tenon_deltas deltas;

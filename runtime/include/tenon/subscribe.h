@@ -10,10 +10,10 @@ typedef struct tenon_watched {
     const tenon_program *program;
     const tenon_field *columns;
     size_t column_count;
-    const uint32_t *stores; /* all that it reads */
-    size_t store_count;
+    const uint32_t *relations; /* all that it reads */
+    size_t relation_count;
     tenon_body query;   /* gives the whole result */
-    tenon_body project; /* if each row of the result comes from one row of its only store */
+    tenon_body project; /* if each row of the result comes from one row of its only relation */
     uint32_t view;
     const tenon_value *arguments;
     void *context;

@@ -48,18 +48,19 @@ TENON_INLINE void tenon_fence(void);
  * tenon_index_add for each index. An update is tenon_draft, tenon_set_texts if a text or an index
  * with text changes, tenon_publish, and tenon_index_add for each index whose key changed.
  */
-TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t store, size_t size);
-TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t store, const tenon_image *old,
+TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size);
+TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t relation, const tenon_image *old,
                                size_t size);
 TENON_INLINE tenon_status tenon_publish(tenon_connection *conn);
-TENON_API tenon_status tenon_delete(tenon_connection *conn, uint32_t store, const tenon_image *old);
+TENON_API tenon_status tenon_delete(tenon_connection *conn, uint32_t relation,
+                                    const tenon_image *old);
 TENON_API tenon_status tenon_set_texts(tenon_connection *conn, tenon_texts *texts,
                                        const tenon_text *values, size_t count);
 TENON_API tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint64_t *key,
                                        size_t words);
 
 /* Waits until `image` is the latest version of its row, or raises write_conflict. */
-TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t store,
+TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t relation,
                                       const tenon_image *image);
 
 /* Whether the transaction has written the record at or after write number `start`. */
@@ -92,7 +93,7 @@ TENON_INLINE bool tenon_net_change(const tenon_connection *conn, size_t at, size
                                    size_t end, tenon_change *change);
 
 /* Whether the writes since `start` made the row appear or vanish, or changed one of `columns`. */
-TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t store,
+TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t relation,
                                 const tenon_record *record, size_t start, tenon_columns columns);
 
 /* Checks the unique keys that write number `at` added. */
@@ -102,11 +103,11 @@ TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at);
 TENON_API TENON_COLD tenon_status tenon_violation(tenon_connection *conn, tenon_status status,
                                                   const char *table, const char *constraint,
                                                   const char *column);
-/* Adds the values of the store's primary key to the error just `raised`, and returns that. */
-TENON_API TENON_COLD tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store,
+/* Adds the values of the relation's primary key to the error just `raised`, and returns that. */
+TENON_API TENON_COLD tenon_status tenon_blame_key(tenon_connection *conn, uint32_t relation,
                                                   const tenon_value *key, tenon_status raised);
 /* Raises that `columns` of `row` have no parent in `other`, or are still `referenced` from it. */
-TENON_API TENON_COLD tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store,
+TENON_API TENON_COLD tenon_status tenon_key_violation(tenon_connection *conn, uint32_t relation,
                                                       const void *row, tenon_columns columns,
                                                       const char *constraint, const char *other,
                                                       bool referenced);
@@ -125,9 +126,9 @@ TENON_API tenon_status tenon_held_texts(tenon_connection *conn, tenon_texts *tex
                                         const tenon_text *values, size_t count);
 TENON_API tenon_status tenon_scratch_texts(tenon_connection *conn, tenon_texts *texts,
                                            const tenon_text *values, size_t count);
-TENON_API tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t store,
+TENON_API tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t relation,
                                         const tenon_spool *changes);
-TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store,
+TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t relation,
                                           const tenon_spool *changes);
 
 /*
@@ -135,8 +136,8 @@ TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t store
  * key with this hash; the caller compares the key. The second makes a new one, all zero, and the
  * caller fills in its key columns, the texts by tenon_delta_texts.
  */
-TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t store, uint64_t hash);
-TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t store, uint32_t index,
+TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t relation, uint64_t hash);
+TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t relation, uint32_t index,
                                    uint64_t hash, size_t size);
 TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts,
                                          const tenon_text *values, size_t count);
@@ -152,10 +153,10 @@ TENON_API bool tenon_grow_writes(tenon_connection *conn);
 TENON_API bool tenon_grow_deltas(tenon_connection *conn);
 TENON_API void *tenon_grow_region(tenon_connection *conn, tenon_region *region, size_t size);
 TENON_API void *tenon_no_memory(tenon_connection *conn);
-TENON_API tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store,
+TENON_API tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
                                           const tenon_record *record, const void *row);
 TENON_API tenon_status tenon_publish_contended(tenon_connection *conn);
-TENON_API bool tenon_changed_columns(const tenon_connection *conn, uint32_t store,
+TENON_API bool tenon_changed_columns(const tenon_connection *conn, uint32_t relation,
                                      const tenon_record *record, size_t start,
                                      tenon_columns columns);
 TENON_API tenon_status tenon_check_contested(tenon_connection *conn, size_t at);

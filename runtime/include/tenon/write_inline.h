@@ -36,18 +36,18 @@ TENON_HELPER bool tenon_reserve_write(tenon_connection *conn)
 }
 
 /* Stamps `version` as the next write, which has been reserved, and logs it. */
-TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t store, tenon_record *record,
+TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t relation, tenon_record *record,
                                   tenon_version *version, const void *older, uint64_t deleted)
 {
     uint64_t stamp = conn->own + 2 * (uint64_t)conn->write_count + deleted;
 
     atomic_store_explicit(&version->stamp, stamp, memory_order_relaxed);
     version->older = (tenon_version *)older;
-    conn->writes[conn->write_count++] = (tenon_write){record, version, 0, store, !older, false};
-    tenon_remember(conn, store, record);
+    conn->writes[conn->write_count++] = (tenon_write){record, version, 0, relation, !older, false};
+    tenon_remember(conn, relation, record);
 }
 
-TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t store, size_t size)
+TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size)
 {
     if (!tenon_reserve_write(conn)) return NULL;
     tenon_record *record = (tenon_record *)tenon_heap_alloc(conn->heap, sizeof *record + size);
@@ -57,7 +57,7 @@ TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t store, size_t s
     __builtin_memset((void *)(version + 1), 0, size - sizeof *version);
     atomic_store_explicit(&record->head, version, memory_order_relaxed);
     atomic_store_explicit(&record->state, TENON_HOLD | TENON_INLINE_USED, memory_order_relaxed);
-    tenon_log_write(conn, store, record, version, NULL, 0);
+    tenon_log_write(conn, relation, record, version, NULL, 0);
     return version;
 }
 
@@ -72,7 +72,7 @@ TENON_HELPER bool tenon_claim_inline(tenon_record *record)
 }
 
 /* Logs a version to replace `old`, and leaves its columns to the caller. */
-TENON_HELPER tenon_version *tenon_new_version(tenon_connection *conn, uint32_t store,
+TENON_HELPER tenon_version *tenon_new_version(tenon_connection *conn, uint32_t relation,
                                               tenon_record *record, const void *old, size_t size)
 {
     if (!tenon_reserve_write(conn)) return NULL;
@@ -81,14 +81,14 @@ TENON_HELPER tenon_version *tenon_new_version(tenon_connection *conn, uint32_t s
                                  : (tenon_version *)tenon_heap_alloc(conn->heap, size);
     if (TENON_UNLIKELY(!version)) return tenon_no_memory(conn);
 
-    tenon_log_write(conn, store, record, version, old, 0);
+    tenon_log_write(conn, relation, record, version, old, 0);
     return version;
 }
 
-TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t store, const tenon_image *old,
+TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t relation, const tenon_image *old,
                                size_t size)
 {
-    tenon_version *version = tenon_new_version(conn, store, old->record, old->row, size);
+    tenon_version *version = tenon_new_version(conn, relation, old->record, old->row, size);
 
     if (version)
         __builtin_memcpy((void *)(version + 1), (const tenon_version *)old->row + 1,
@@ -124,11 +124,11 @@ TENON_INLINE tenon_status tenon_publish(tenon_connection *conn)
     return tenon_publish_contended(conn);
 }
 
-TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t store,
+TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t relation,
                                       const tenon_image *image)
 {
     if (TENON_LIKELY((const void *)tenon_head(image->record) == image->row)) return TENON_OK;
-    return tenon_await_latest(conn, store, image->record, image->row);
+    return tenon_await_latest(conn, relation, image->record, image->row);
 }
 
 TENON_HELPER bool tenon_is_own_since(const tenon_connection *conn, const tenon_version *version,
@@ -171,12 +171,12 @@ TENON_INLINE bool tenon_net_change(const tenon_connection *conn, size_t at, size
     return true;
 }
 
-TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t store,
+TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t relation,
                                 const tenon_record *record, size_t start, tenon_columns columns)
 {
     return tenon_written_since(conn, record, start) &&
            (!tenon_head(record)->older ||
-            tenon_changed_columns(conn, store, record, start, columns));
+            tenon_changed_columns(conn, relation, record, start, columns));
 }
 
 TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at)
@@ -194,24 +194,24 @@ TENON_HELPER void *tenon_region_alloc(tenon_connection *conn, tenon_region *regi
     return block;
 }
 
-TENON_HELPER size_t *tenon_delta_slot(const tenon_deltas *log, uint32_t store, uint64_t hash)
+TENON_HELPER size_t *tenon_delta_slot(const tenon_deltas *log, uint32_t relation, uint64_t hash)
 {
-    return &log->cache[(hash + store * 0xd6e8feb86659fd93U) >> log->shift];
+    return &log->cache[(hash + relation * 0xd6e8feb86659fd93U) >> log->shift];
 }
 
-TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t store, uint64_t hash)
+TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t relation, uint64_t hash)
 {
     const tenon_deltas *log = &conn->deltas;
 
     if (!log->count) return NULL;
-    size_t at = *tenon_delta_slot(log, store, hash);
+    size_t at = *tenon_delta_slot(log, relation, hash);
     const tenon_delta *delta = &log->items[at];
     bool current = (delta->step_serial == conn->step_serial) & (delta->hash == hash);
 
-    return current && at < log->count && delta->store == store ? delta->row : NULL;
+    return current && at < log->count && delta->relation == relation ? delta->row : NULL;
 }
 
-TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t store, uint32_t index,
+TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t relation, uint32_t index,
                                    uint64_t hash, size_t size)
 {
     tenon_deltas *log = &conn->deltas;
@@ -221,8 +221,8 @@ TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t store, uint3
     if (TENON_UNLIKELY(!row)) return NULL;
 
     __builtin_prefetch((const void *)tenon_slots(conn, index, hash));
-    *tenon_delta_slot(log, store, hash) = log->count;
-    log->items[log->count++] = (tenon_delta){row, hash, conn->step_serial, NULL, store};
+    *tenon_delta_slot(log, relation, hash) = log->count;
+    log->items[log->count++] = (tenon_delta){row, hash, conn->step_serial, NULL, relation};
     return __builtin_memset(row, 0, size);
 }
 

@@ -28,7 +28,7 @@ static wait_verdict contend(connection *self, lock_request *request)
     wait->grant = grant;
     wait->mode = request->mode;
     wait->upgrades =
-        grant->held || (!request->target.record && lock_has_intent(self, request->target.store));
+        grant->held || (!request->target.record && lock_has_intent(self, request->target.relation));
     if (!lock_is_blocked(self)) {
         grant->held |= lock_bit(request->mode);
         return WAIT_OVER;
@@ -67,7 +67,7 @@ static tenon_status not_available(connection *self, lock_target target)
     lock_describe_target(self->db, target, what, sizeof what);
     tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE,
                 "could not lock %s: another transaction holds or awaits a conflicting lock", what);
-    failure_blame_row(self, target.store, target.row);
+    failure_blame_row(self, target.relation, target.row);
     return TENON_LOCK_NOT_AVAILABLE;
 }
 
@@ -83,16 +83,17 @@ void lock_release_all(connection *self)
     platform_lock(&db->locks.wait_mutex);
     while (self->locks.grants) lock_remove_grant(&self->locks.grants);
     self->locks.settled = NULL;
-    self->locks.shared_store = 0;
+    self->locks.shared_relation = 0;
     wait_grant_locks(db);
     platform_unlock(&db->locks.wait_mutex);
 }
 
 /* ---- Tables ---- */
 
-static tenon_status lock_store(connection *self, uint32_t store, int mode, bool *waited)
+static tenon_status lock_relation(connection *self, uint32_t relation, int mode, bool *waited)
 {
-    lock_request request = {{.store = store}, mode & MODE_MASK, .waits = !(mode & TENON_NOWAIT)};
+    lock_request request = {
+        {.relation = relation}, mode & MODE_MASK, .waits = !(mode & TENON_NOWAIT)};
 
     TENON_TRY(acquire(self, &request));
     *waited = request.waited;
@@ -100,21 +101,21 @@ static tenon_status lock_store(connection *self, uint32_t store, int mode, bool 
 }
 
 /* A step that takes a snapshot of its own must see what it has waited for. */
-static tenon_status lock_store_for_step(connection *self, uint32_t store, int mode)
+static tenon_status lock_relation_for_step(connection *self, uint32_t relation, int mode)
 {
     bool waited = false;
 
-    TENON_TRY(lock_store(self, store, mode, &waited));
+    TENON_TRY(lock_relation(self, relation, mode, &waited));
     return waited && self->hot.snapshot_per_step ? TENON_RESTART : TENON_OK;
 }
 
-tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t store)
+tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation)
 {
     connection *self = connection_of(conn);
-    _Atomic uint32_t *guard = &self->db->locks.guards[store];
-    _Atomic uint64_t *word = &conn->intents[store / 64];
+    _Atomic uint32_t *guard = &self->db->locks.guards[relation];
+    _Atomic uint64_t *word = &conn->intents[relation / 64];
     uint64_t others = atomic_load_explicit(word, memory_order_relaxed);
-    uint64_t intents = others | (uint64_t)1 << store % 64;
+    uint64_t intents = others | (uint64_t)1 << relation % 64;
 
     self->locks.any = true;
     if (TENON_LIKELY(!atomic_load_explicit(guard, memory_order_relaxed))) {
@@ -124,19 +125,19 @@ tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t store)
         atomic_store(word, others);
         wait_writes_ended(self);
     }
-    TENON_TRY(lock_store_for_step(self, store, TENON_LOCK_ROW_EXCLUSIVE));
+    TENON_TRY(lock_relation_for_step(self, relation, TENON_LOCK_ROW_EXCLUSIVE));
     /* The grant already holds others off. */
     atomic_store_explicit(word, intents, memory_order_relaxed);
     return TENON_OK;
 }
 
-tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t store, int mode)
+tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t relation, int mode)
 {
     connection *self = connection_of(conn);
 
-    if (self->locks.shared_store == store + 1) return TENON_OK;
-    TENON_TRY(lock_store_for_step(self, store, TENON_LOCK_ROW_SHARE | (mode & TENON_NOWAIT)));
-    self->locks.shared_store = store + 1;
+    if (self->locks.shared_relation == relation + 1) return TENON_OK;
+    TENON_TRY(lock_relation_for_step(self, relation, TENON_LOCK_ROW_SHARE | (mode & TENON_NOWAIT)));
+    self->locks.shared_relation = relation + 1;
     return TENON_OK;
 }
 
@@ -144,11 +145,11 @@ static tenon_status find_table(connection *self, const char *name, uint32_t *num
 {
     const tenon_program *program = self->db->program;
 
-    for (*number = 0; name && *number < program->store_count; ++*number) {
-        const tenon_store *store = &program->stores[*number];
+    for (*number = 0; name && *number < program->relation_count; ++*number) {
+        const tenon_relation *relation = &program->relations[*number];
 
-        if (!store->name || strcmp(store->name, name) != 0) continue;
-        if (store->kind == TENON_STORE_TABLE) return TENON_OK;
+        if (!relation->name || strcmp(relation->name, name) != 0) continue;
+        if (relation->kind == TENON_RELATION_TABLE) return TENON_OK;
         return tenon_raise(&self->hot, TENON_WRONG_OBJECT_TYPE, "cannot lock view \"%s\"", name);
     }
     return tenon_raise(&self->hot, TENON_UNDEFINED_TABLE, "table \"%s\" does not exist",
@@ -159,13 +160,13 @@ tenon_status lock_named_table(connection *self, const char *table, int mode)
 {
     tenon_connection *conn = &self->hot;
     int strength = mode & ~TENON_NOWAIT;
-    uint32_t store;
+    uint32_t relation;
     bool waited;
 
     if (strength < TENON_LOCK_ROW_SHARE || strength > TENON_LOCK_EXCLUSIVE)
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE, "%d is not a table lock mode",
                            mode);
-    TENON_TRY(find_table(self, table, &store));
+    TENON_TRY(find_table(self, table, &relation));
     /* These two never wait for each other, so a deadlock always has a victim that may write. */
     if (self->transaction.read_only && strength != TENON_LOCK_ROW_SHARE &&
         strength != TENON_LOCK_SHARE)
@@ -175,15 +176,16 @@ tenon_status lock_named_table(connection *self, const char *table, int mode)
 
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     /* The transaction stays idle while it waits, since a table's lock points to no row. */
-    return lock_store(self, store, mode, &waited);
+    return lock_relation(self, relation, mode, &waited);
 }
 
 /* ---- Rows ---- */
 
 tenon_status lock_row_for_write(connection *self, const tenon_write *draft)
 {
-    lock_request request = {
-        {draft->store, draft->record, draft->version->older}, TENON_LOCK_EXCLUSIVE, .waits = true};
+    lock_request request = {{draft->relation, draft->record, draft->version->older},
+                            TENON_LOCK_EXCLUSIVE,
+                            .waits = true};
 
     return acquire(self, &request);
 }
@@ -202,8 +204,8 @@ tenon_status lock_and_restart(connection *self, lock_target target)
     return TENON_RESTART;
 }
 
-tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const tenon_record *record,
-                                const void *row)
+tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
+                                const tenon_record *record, const void *row)
 {
     connection *self = connection_of(conn);
 
@@ -215,11 +217,11 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t store, const te
             if (!(version_stamp(self, newer) & TENON_UNCOMMITTED))
                 return conn->snapshot_per_step
                            ? lock_and_restart(self,
-                                              (lock_target){store, (tenon_record *)record, row})
+                                              (lock_target){relation, (tenon_record *)record, row})
                            : failure_conflict(
-                                 self, TENON_WRITE_CONFLICT, store, row,
+                                 self, TENON_WRITE_CONFLICT, relation, row,
                                  "was written by another transaction after this one began");
-        TENON_TRY(wait_for_write(self, store, record, head));
+        TENON_TRY(wait_for_write(self, relation, record, head));
     }
 }
 
@@ -239,22 +241,22 @@ static tenon_status acquire_row(connection *self, lock_request *request)
 
     for (;;) {
         if (request->waits)
-            TENON_TRY(tenon_await_latest(&self->hot, target.store, target.record, target.row));
+            TENON_TRY(tenon_await_latest(&self->hot, target.relation, target.record, target.row));
         request->refused = !request->waits && is_being_written(self, target.record);
         if (!request->refused) TENON_TRY(acquire(self, request));
         if (request->refused) return TENON_OK;
         tenon_fence(); /* pairs with tenon_publish: it sees the mark, or this sees its version */
         if (!is_being_written(self, target.record))
-            return tenon_await_latest(&self->hot, target.store, target.record, target.row);
+            return tenon_await_latest(&self->hot, target.relation, target.record, target.row);
         give_back(self, request);
     }
 }
 
-tenon_status tenon_lock_row(tenon_connection *conn, uint32_t store, tenon_record *record,
+tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation, tenon_record *record,
                             const void *row, int mode, bool *locked)
 {
     connection *self = connection_of(conn);
-    lock_request request = {{store, record, row},
+    lock_request request = {{relation, record, row},
                             mode & MODE_MASK,
                             .waits = !(mode & (TENON_NOWAIT | TENON_SKIP_LOCKED))};
 

@@ -6,7 +6,7 @@
 
 static inline size_t lock_intent_words(const tenon_program *program)
 {
-    return program->store_count / 64 + 1;
+    return program->relation_count / 64 + 1;
 }
 
 /* As tenon_lock_table, in a transaction that is open. */

@@ -43,24 +43,25 @@ const char *tenon_lock_mode_name(int mode)
 
 void lock_describe_target(const tenon_db *db, lock_target target, char *text, size_t capacity)
 {
-    const tenon_store *store = &db->program->stores[target.store];
+    const tenon_relation *relation = &db->program->relations[target.relation];
     char key[sizeof((tenon_error *)0)->key];
 
     if (!target.row) {
-        error_print(text, capacity, "%s \"%s\"", target.record ? "a row of" : "table", store->name);
+        error_print(text, capacity, "%s \"%s\"", target.record ? "a row of" : "table",
+                    relation->name);
         return;
     }
-    row_describe_key(store, &store->indexes[0], target.row, key, sizeof key);
-    error_print(text, capacity, "a row of \"%s\" (%s)", store->name, key);
+    row_describe_key(relation, &relation->indexes[0], target.row, key, sizeof key);
+    error_print(text, capacity, "a row of \"%s\" (%s)", relation->name, key);
 }
 
 /* ---- Grants ---- */
 
-bool lock_table_create(lock_table *table, size_t store_count)
+bool lock_table_create(lock_table *table, size_t relation_count)
 {
     table->bucket_count = FIRST_BUCKET_COUNT;
     table->buckets = (lock_grant **)platform_alloc(table->bucket_count * sizeof(lock_grant *));
-    table->guards = platform_alloc((store_count + 1) * sizeof *table->guards);
+    table->guards = platform_alloc((relation_count + 1) * sizeof *table->guards);
     return table->buckets && table->guards;
 }
 
@@ -72,12 +73,12 @@ void lock_table_destroy(lock_table *table)
 
 static bool is_same(lock_target a, lock_target b)
 {
-    return a.record == b.record && a.store == b.store;
+    return a.record == b.record && a.relation == b.relation;
 }
 
 static lock_grant **bucket_of(const lock_table *table, lock_target target)
 {
-    uint64_t hash = ((uintptr_t)target.record + target.store) * 0x9e3779b97f4a7c15U;
+    uint64_t hash = ((uintptr_t)target.record + target.relation) * 0x9e3779b97f4a7c15U;
 
     return &table->buckets[hash >> 32 & (table->bucket_count - 1)];
 }
@@ -147,7 +148,7 @@ void lock_guard(lock_grant *grant, int mode)
     if (grant->guards || !excludes_writers(grant->target, mode)) return;
     grant->guards = true;
     /* Pairs with the load in tenon_declare_intent. */
-    atomic_fetch_add(&grant->owner->db->locks.guards[grant->target.store], 1);
+    atomic_fetch_add(&grant->owner->db->locks.guards[grant->target.relation], 1);
 }
 
 void lock_remove_grant(lock_grant **of_owner)
@@ -162,17 +163,17 @@ void lock_remove_grant(lock_grant **of_owner)
     *link = grant->next_in_bucket;
     table->grant_count--;
     /* These pair with the loads that let a writer pass. */
-    if (grant->guards) atomic_fetch_sub(&table->guards[target.store], 1);
+    if (grant->guards) atomic_fetch_sub(&table->guards[target.relation], 1);
     if (target.record && !find_grant(table, target, NULL))
         atomic_fetch_and(&target.record->state, ~TENON_LOCKED);
 }
 
 /* ---- Who blocks whom ---- */
 
-bool lock_has_intent(const connection *holder, uint32_t store)
+bool lock_has_intent(const connection *holder, uint32_t relation)
 {
-    /* Pairs with the stores that declare and drop intents. */
-    return atomic_load(&holder->hot.intents[store / 64]) >> store % 64 & 1;
+    /* Pairs with the relations that declare and drop intents. */
+    return atomic_load(&holder->hot.intents[relation / 64]) >> relation % 64 & 1;
 }
 
 static bool visit_holders(const connection *waiter, lock_visitor visit, void *context)
@@ -190,17 +191,17 @@ static bool visit_holders(const connection *waiter, lock_visitor visit, void *co
 static bool visit_writers(const connection *waiter, lock_visitor visit, void *context)
 {
     const tenon_db *db = waiter->db;
-    uint32_t store = waiter->wait.target.store;
-    /* Pairs with the store that adds a connection. */
+    uint32_t relation = waiter->wait.target.relation;
+    /* Pairs with the relation that adds a connection. */
     size_t count = atomic_load(&db->connections.count);
 
     for (size_t i = 0; i < count; i++) {
         connection *writer = db->connections.items[i];
 
-        if (writer == waiter || !lock_has_intent(writer, store)) continue;
+        if (writer == waiter || !lock_has_intent(writer, relation)) continue;
         atomic_store_explicit(&writer->wait.has_waiters, true, memory_order_relaxed);
         tenon_fence(); /* pairs with wait_writes_ended */
-        if (lock_has_intent(writer, store) && visit(writer, context)) return true;
+        if (lock_has_intent(writer, relation) && visit(writer, context)) return true;
     }
     return false;
 }

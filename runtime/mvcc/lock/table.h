@@ -4,7 +4,7 @@
 
 #include "runtime/mvcc/state/database.h"
 
-bool lock_table_create(lock_table *table, size_t store_count);
+bool lock_table_create(lock_table *table, size_t relation_count);
 void lock_table_destroy(lock_table *table);
 
 static inline unsigned lock_bit(int mode)
@@ -20,8 +20,8 @@ void lock_guard(lock_grant *grant, int mode);
 
 void lock_remove_grant(lock_grant **of_owner); /* takes the link to it in its owner's list */
 
-/* Whether `holder` has the row exclusive lock of `store` as an intent. */
-bool lock_has_intent(const connection *holder, uint32_t store);
+/* Whether `holder` has the row exclusive lock of `relation` as an intent. */
+bool lock_has_intent(const connection *holder, uint32_t relation);
 
 /* Returns true to end the visit. */
 typedef bool (*lock_visitor)(connection *blocker, void *context);

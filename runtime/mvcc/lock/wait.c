@@ -180,7 +180,7 @@ tenon_status wait_outcome(connection *self, wait_verdict verdict)
     if (verdict != WAIT_DEADLOCK && verdict != WAIT_TIMED_OUT) return tenon_poll(&self->hot);
     tenon_status status = verdict == WAIT_TIMED_OUT ? timed_out(self) : TENON_DEADLOCK_DETECTED;
 
-    failure_blame_row(self, self->wait.target.store, self->wait.target.row);
+    failure_blame_row(self, self->wait.target.relation, self->wait.target.row);
     return status;
 }
 
@@ -238,10 +238,10 @@ static wait_verdict give_way(connection *self)
     return verdict;
 }
 
-tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record *record,
+tenon_status wait_for_write(connection *self, uint32_t relation, const tenon_record *record,
                             const tenon_version *pending)
 {
-    lock_target target = {store, (tenon_record *)record, NULL};
+    lock_target target = {relation, (tenon_record *)record, NULL};
     wait_verdict verdict = await_end(self, target, pending);
     tenon_status outcome = verdict == WAIT_YIELD ? TENON_RESTART : TENON_OK;
 

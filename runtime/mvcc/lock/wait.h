@@ -8,7 +8,7 @@
  * Returns TENON_OK once `pending`, a version of `record`, is committed or undone; TENON_RESTART if
  * the step had to be undone to let its writer pass; or an error.
  */
-tenon_status wait_for_write(connection *self, uint32_t store, const tenon_record *record,
+tenon_status wait_for_write(connection *self, uint32_t relation, const tenon_record *record,
                             const tenon_version *pending);
 
 /* Sleeps as the connection's wait_state describes. Call both with the wait_mutex. */

@@ -203,13 +203,13 @@ static inline connection *connection_of(const tenon_connection *conn)
 
 static inline bool database_is_replica(const tenon_db *db)
 {
-    /* Pairs with the store that ends a promotion. */
+    /* Pairs with the relation that ends a promotion. */
     return atomic_load_explicit(&db->is_replica, memory_order_acquire);
 }
 
-static inline const tenon_store *store_of(const connection *self, uint32_t store)
+static inline const tenon_relation *relation_of(const connection *self, uint32_t relation)
 {
-    return &self->db->program->stores[store];
+    return &self->db->program->relations[relation];
 }
 
 /* The connection that an uncommitted stamp names. */
@@ -231,11 +231,11 @@ static inline bool database_has_subscribers(tenon_db *db)
 tenon_status failure_raise(tenon_connection *conn);
 tenon_status failure_over_quota(connection *self); /* raises out_of_memory, and names the limit */
 
-/* Names the store in the connection's error, and the row's identity unless that is NULL. */
-void failure_blame_row(connection *self, uint32_t store, const void *row);
+/* Names the relation in the connection's error, and the row's identity unless that is NULL. */
+void failure_blame_row(connection *self, uint32_t relation, const void *row);
 
 /* Raises a retryable `status`, which says that the row `what`. */
-tenon_status failure_conflict(connection *self, tenon_status status, uint32_t store,
+tenon_status failure_conflict(connection *self, tenon_status status, uint32_t relation,
                               const void *row, const char *what);
 
 #endif

@@ -47,31 +47,31 @@ void *tenon_no_memory(tenon_connection *conn)
     return NULL;
 }
 
-void failure_blame_row(connection *self, uint32_t store, const void *row)
+void failure_blame_row(connection *self, uint32_t relation, const void *row)
 {
-    const tenon_store *blamed = store_of(self, store);
+    const tenon_relation *blamed = relation_of(self, relation);
 
     ERROR_PRINT(self->error.table, "%s", blamed->name);
     if (!row) return;
     row_describe_key(blamed, &blamed->indexes[0], row, self->error.key, sizeof self->error.key);
 }
 
-tenon_status failure_conflict(connection *self, tenon_status status, uint32_t store,
+tenon_status failure_conflict(connection *self, tenon_status status, uint32_t relation,
                               const void *row, const char *what)
 {
     char key[sizeof self->error.key];
-    const tenon_store *blamed = store_of(self, store);
+    const tenon_relation *blamed = relation_of(self, relation);
 
     row_describe_key(blamed, &blamed->indexes[0], row, key, sizeof key);
     tenon_raise(&self->hot, status, "a row of \"%s\" (%s) %s", blamed->name, key, what);
-    failure_blame_row(self, store, row);
+    failure_blame_row(self, relation, row);
     return error_hint(&self->error, "run the transaction again");
 }
 
-tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store, const tenon_value *key,
+tenon_status tenon_blame_key(tenon_connection *conn, uint32_t relation, const tenon_value *key,
                              tenon_status raised)
 {
-    const tenon_store *table = store_of(connection_of(conn), store);
+    const tenon_relation *table = relation_of(connection_of(conn), relation);
     const tenon_index *primary = &table->indexes[0];
     tenon_error *error = tenon_error_of(conn);
 
@@ -82,12 +82,12 @@ tenon_status tenon_blame_key(tenon_connection *conn, uint32_t store, const tenon
     return raised;
 }
 
-tenon_status tenon_key_violation(tenon_connection *conn, uint32_t store, const void *row,
+tenon_status tenon_key_violation(tenon_connection *conn, uint32_t relation, const void *row,
                                  tenon_columns columns, const char *constraint, const char *other,
                                  bool referenced)
 {
     tenon_error *error = tenon_error_of(conn);
-    const tenon_store *table = store_of(connection_of(conn), store);
+    const tenon_relation *table = relation_of(connection_of(conn), relation);
     char key[sizeof error->key];
 
     row_describe(table, row, columns, key, sizeof key);

@@ -15,8 +15,8 @@ typedef struct view_hooks {
     void (*undo_deltas)(connection *self, uint64_t step_serial); /* of that step and later ones */
     void (*merge_deltas)(connection *self); /* between steps, to keep them few */
     void (*clear_deltas)(connection *self); /* as the transaction ends */
-    /* Whether the transaction reads the store's groups as other than they are stored. */
-    bool (*has_deltas)(connection *self, uint32_t store);
+    /* Whether the transaction reads the relation's groups as other than they are stored. */
+    bool (*has_deltas)(connection *self, uint32_t relation);
     /* Adds the deltas to the latest groups, as writes that the commit stamps with the others. */
     tenon_status (*latch_groups)(connection *self);
     tenon_status (*check_assertions)(connection *self); /* NULL if the schema has none */

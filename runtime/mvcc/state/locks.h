@@ -7,7 +7,7 @@
 
 /* A table, or one of its rows. */
 typedef struct lock_target {
-    uint32_t store;
+    uint32_t relation;
     tenon_record *record; /* NULL for the table */
     const void *row;      /* a version that names the row to people, or NULL */
 } lock_target;
@@ -27,7 +27,7 @@ typedef struct lock_table {
     connection *waiters;       /* in order of arrival */
     lock_grant **buckets;
     size_t bucket_count, grant_count;
-    /* For each store, the transactions that hold or want a mode that excludes writers. */
+    /* For each relation, the transactions that hold or want a mode that excludes writers. */
     _Atomic uint32_t *guards;
     uint64_t search_serial; /* counts the searches for a deadlock */
 } lock_table;
@@ -35,8 +35,9 @@ typedef struct lock_table {
 typedef struct lock_holdings {
     bool any; /* it has a grant or an intent */
     lock_grant *grants;
-    lock_grant *settled;     /* from here on, see lock_settle */
-    uint32_t shared_store;   /* one more than the last store whose row share lock it took, or 0 */
+    lock_grant *settled; /* from here on, see lock_settle */
+    uint32_t
+        shared_relation; /* one more than the last relation whose row share lock it took, or 0 */
     uint64_t restarted_step; /* the latest step that a conflict made start again… */
     unsigned restarts;       /* …and how often in a row that has happened */
     int64_t timeout_ms;      /* 0 for none */

@@ -89,14 +89,14 @@ static void *add(report *self, byte_buffer *list, size_t size)
 static void describe_lock(tenon_lock_info *lock, const connection *owner, lock_target target,
                           int mode)
 {
-    const tenon_store *store = store_of(owner, target.store);
+    const tenon_relation *relation = relation_of(owner, target.relation);
 
     lock->connection = &owner->hot;
     memcpy(lock->name, owner->wait.name, sizeof lock->name);
-    lock->table = store->name;
+    lock->table = relation->name;
     lock->mode = mode;
     if (target.row)
-        row_describe_key(store, &store->indexes[0], target.row, lock->key, sizeof lock->key);
+        row_describe_key(relation, &relation->indexes[0], target.row, lock->key, sizeof lock->key);
 }
 
 static void add_lock(report *self, const connection *owner, lock_target target, int mode)
@@ -110,13 +110,13 @@ static void add_locks(report *self, const connection *owner)
 {
     size_t first = COUNT_OF(self->locks, tenon_lock_info);
 
-    for (uint32_t store = 0; store < owner->db->program->store_count; store++)
-        if (lock_has_intent(owner, store))
-            add_lock(self, owner, (lock_target){.store = store}, TENON_LOCK_ROW_EXCLUSIVE);
+    for (uint32_t relation = 0; relation < owner->db->program->relation_count; relation++)
+        if (lock_has_intent(owner, relation))
+            add_lock(self, owner, (lock_target){.relation = relation}, TENON_LOCK_ROW_EXCLUSIVE);
     for (const lock_grant *grant = owner->locks.grants; grant; grant = grant->next_of_owner)
         for (int mode = TENON_LOCK_UPDATE; mode >= TENON_LOCK_ROW_SHARE; mode--)
-            if ((grant->held & lock_bit(mode)) &&
-                !(mode == TENON_LOCK_ROW_EXCLUSIVE && lock_has_intent(owner, grant->target.store)))
+            if ((grant->held & lock_bit(mode)) && !(mode == TENON_LOCK_ROW_EXCLUSIVE &&
+                                                    lock_has_intent(owner, grant->target.relation)))
                 add_lock(self, owner, grant->target, mode);
 
     /* The grants come latest first. */
@@ -181,7 +181,7 @@ static tenon_abort_info *total_for(report *self, const abort_tally *tally)
 
 static void add_aborts(report *self, const connection *owner)
 {
-    /* Pairs with the store in activity_count_abort. */
+    /* Pairs with the relation in activity_count_abort. */
     const abort_tally *tally = atomic_load_explicit(&owner->shared.tallies, memory_order_acquire);
 
     for (; tally; tally = tally->earlier) {
@@ -205,7 +205,7 @@ static void gather(report *self, tenon_db *db)
     tenon_activity *shown = &self->shown;
 
     platform_lock(&db->locks.wait_mutex);
-    /* Pairs with the store that adds a connection. */
+    /* Pairs with the relation that adds a connection. */
     size_t count = atomic_load(&db->connections.count);
     shown->oldest_snapshot = UINT64_MAX;
     for (size_t i = 0; i < count; i++) {

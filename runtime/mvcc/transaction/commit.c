@@ -34,28 +34,28 @@
 
 static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
 {
-    const tenon_store *store = store_of(self, write->store);
+    const tenon_relation *relation = relation_of(self, write->relation);
     tenon_version *replaced = write->version->older;
 
     assert(version_stamp_by(self, replaced, tenon_stamp(write->version)) <=
            tenon_stamp(write->version));
-    garbage_add(self,
-                (garbage){
-                    .kind = GARBAGE_VERSION,
-                    .pointer = replaced,
-                    .record = write->record,
-                    .keys = deleted ? index_all(store) : write->keys,
-                    .store = write->store,
-                    .owns_texts = row_owns_texts(store, replaced, deleted ? NULL : write->version),
-                    .holds_record = deleted || write->keys,
-                });
+    garbage_add(
+        self, (garbage){
+                  .kind = GARBAGE_VERSION,
+                  .pointer = replaced,
+                  .record = write->record,
+                  .keys = deleted ? index_all(relation) : write->keys,
+                  .relation = write->relation,
+                  .owns_texts = row_owns_texts(relation, replaced, deleted ? NULL : write->version),
+                  .holds_record = deleted || write->keys,
+              });
 }
 
 /* A prepared transaction holds its reads against every earlier commit, however slow that is. */
 static void end_holds(connection *self, uint64_t commit)
 {
     const tenon_db *db = self->db;
-    /* Pairs with the store that adds a connection. */
+    /* Pairs with the relation that adds a connection. */
     size_t count = atomic_load(&db->connections.count);
 
     /* Pairs with the load in version_stamp_by, so that those commits do not wait for this one. */
@@ -63,7 +63,7 @@ static void end_holds(connection *self, uint64_t commit)
                           memory_order_release);
     for (size_t i = 0; i < count; i++) {
         for (unsigned turns = 0;; platform_spin(&turns)) {
-            /* Pairs with the store that ends `decide`. */
+            /* Pairs with the relation that ends `decide`. */
             uint64_t other = atomic_load_explicit(&db->connections.items[i]->shared.commit_stamp,
                                                   memory_order_acquire);
 

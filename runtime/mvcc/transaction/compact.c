@@ -56,7 +56,7 @@ static uint64_t stamp_as(const tenon_connection *conn, const tenon_version *vers
 static tenon_write sum_up(const tenon_connection *conn, const tenon_write *last, size_t start,
                           tenon_write **first)
 {
-    tenon_write sum = {.record = last->record, .store = last->store, .published = true};
+    tenon_write sum = {.record = last->record, .relation = last->relation, .published = true};
 
     for (*first = write_of(conn, last->version);;
          *first = write_of(conn, (*first)->version->older)) {
@@ -73,8 +73,8 @@ static tenon_version *copy_version(connection *self, const tenon_write *last,
                                    const tenon_write *first)
 {
     const tenon_connection *conn = &self->hot;
-    size_t size =
-        tenon_row_of(last->version) ? store_of(self, last->store)->row.size : sizeof(tenon_version);
+    size_t size = tenon_row_of(last->version) ? relation_of(self, last->relation)->row.size
+                                              : sizeof(tenon_version);
     tenon_version *copy = heap_alloc(conn->heap, size);
 
     if (!copy) return NULL;
@@ -91,7 +91,7 @@ static tenon_version *copy_version(connection *self, const tenon_write *last,
 static size_t discard_writes(connection *self, tenon_write *last, const tenon_write *first,
                              const tenon_write *sum)
 {
-    const tenon_store *store = store_of(self, sum->store);
+    const tenon_relation *relation = relation_of(self, sum->relation);
     uint64_t unmet = sum->keys;
     size_t count = 0;
 
@@ -103,7 +103,7 @@ static size_t discard_writes(connection *self, tenon_write *last, const tenon_wr
         tenon_write gone = *write;
         gone.keys &= ~kept;
         if (self->hot.tracked) reads_note_keys(self, &gone);
-        bool unlinked = index_remove_row(self, store, gone.keys, gone.record, gone.version);
+        bool unlinked = index_remove_row(self, relation, gone.keys, gone.record, gone.version);
         transaction_discard(self, write, unlinked, tenon_row_of(sum->version));
         *write = (tenon_write){0};
     }

@@ -29,7 +29,7 @@ void connection_destroy(connection *self)
 static connection *create(tenon_db *db, size_t number)
 {
     connection *self = platform_alloc(sizeof *self);
-    size_t stores = db->program->store_count + 1;
+    size_t relations = db->program->relation_count + 1;
 
     if (!self) return NULL;
     platform_condition_init(&self->wait.wake);
@@ -38,7 +38,7 @@ static connection *create(tenon_db *db, size_t number)
     self->hot.own = TENON_UNCOMMITTED | (uint64_t)number << 48;
     self->hot.directories = db->storage.directories;
     self->hot.heap = heap_cache_create(db->storage.memory);
-    self->hot.recent = platform_alloc(stores * sizeof *self->hot.recent);
+    self->hot.recent = platform_alloc(relations * sizeof *self->hot.recent);
     self->hot.intents = platform_alloc(lock_intent_words(db->program) * sizeof(uint64_t));
     self->storage.tree_user = (tree_user){self->hot.heap, retire_for_tree};
     self->storage.indexes =

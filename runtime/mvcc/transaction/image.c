@@ -26,7 +26,7 @@
 
 typedef struct image_set {
     connection *self;
-    uint32_t store;
+    uint32_t relation;
     tenon_record *record;
     tenon_columns reads;
     tenon_image *first; /* the caller's; any others follow it in scratch memory */
@@ -40,16 +40,16 @@ enum { IMAGES_COMPARED = 8 };
 
 static tenon_image *image_for(image_set *set, const void *row)
 {
-    const tenon_store *store = store_of(set->self, set->store);
+    const tenon_relation *relation = relation_of(set->self, set->relation);
     tenon_image *image = set->first;
 
     for (size_t i = 0; i < set->count && i < IMAGES_COMPARED; i++) {
-        if (image->row == row || row_agree(store, image->row, row, set->reads)) return image;
+        if (image->row == row || row_agree(relation, image->row, row, set->reads)) return image;
         image = (tenon_image *)image->next;
     }
     image = set->count ? tenon_scratch(&set->self->hot, sizeof *image) : set->first;
     if (!image) return NULL;
-    *image = (tenon_image){.row = row, .record = set->record, .store = set->store};
+    *image = (tenon_image){.row = row, .record = set->record, .relation = set->relation};
     if (set->count++) {
         image->next = set->first->next;
         set->first->next = image;
@@ -134,7 +134,7 @@ static bool read_entry(connection *self, const tenon_cursor *cursor, size_t as_o
         *image = (tenon_image){.row = visible, .record = record, .bits = TENON_STABLE};
         return visible && is_entry_of(self, cursor, record, visible);
     }
-    image_set set = {self, self->db->storage.indexes[cursor->index].store_number, record, reads,
+    image_set set = {self, self->db->storage.indexes[cursor->index].relation_number, record, reads,
                      .first = image};
     while (!find_images(&set, head, visible)) head = tenon_head(record);
     if (!set.count) return false;
@@ -160,7 +160,7 @@ bool tenon_read_entry(tenon_connection *conn, tenon_cursor *cursor, size_t as_of
 static bool recall_overwritten(connection *self, const stored_index *index, tree_key key,
                                size_t as_of, tenon_image *image)
 {
-    const tenon_recent *recent = &self->hot.recent[index->store_number];
+    const tenon_recent *recent = &self->hot.recent[index->relation_number];
 
     if (as_of == TENON_NOW || recent->serial != self->hot.serial) return false;
     const tenon_version *head = tenon_head(recent->record);
@@ -187,7 +187,7 @@ bool tenon_find(tenon_connection *conn, uint32_t index, const uint64_t *key, siz
         /* A stable row with the key settles the probe: any rival must wait for it, or fail. */
         if (image->bits == TENON_STABLE) {
             image->next = NULL;
-            tenon_remember(conn, stored->store_number, image->record);
+            tenon_remember(conn, stored->relation_number, image->record);
             directory_fill(self, index, (tree_key){key, words}, hash, image->record);
             return true;
         }
@@ -221,12 +221,13 @@ tenon_status tenon_judge(tenon_connection *conn, const tenon_sink *sink, const t
     connection *self = connection_of(conn);
 
     if (suspect->pending) {
-        TENON_TRY(wait_for_write(self, suspect->store, suspect->record, suspect->pending));
+        TENON_TRY(wait_for_write(self, suspect->relation, suspect->record, suspect->pending));
         return TENON_RESTART;
     }
     if (conn->snapshot_per_step)
-        return lock_and_restart(self, (lock_target){suspect->store, suspect->record, suspect->row});
-    failure_conflict(self, TENON_SNAPSHOT_CONFLICT, suspect->store, suspect->row,
+        return lock_and_restart(self,
+                                (lock_target){suspect->relation, suspect->record, suspect->row});
+    failure_conflict(self, TENON_SNAPSHOT_CONFLICT, suspect->relation, suspect->row,
                      "changed after this transaction began");
     ERROR_PRINT(self->error.constraint, "%s", sink->name);
     ERROR_PRINT(self->error.detail, "%s \"%s\" needs that row to take this statement's changes",

@@ -26,7 +26,7 @@ static unsigned noted_kind(const connection *self, unsigned kind)
     return self->reads.checks_auxiliary ? TENON_READ_PLAIN : kind;
 }
 
-void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t store, tenon_record *record)
+void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t relation, tenon_record *record)
 {
     connection *self = connection_of(conn);
     noted_read *latest = self->reads.latest;
@@ -36,7 +36,7 @@ void tenon_note_row(tenon_connection *conn, unsigned kind, uint32_t store, tenon
         return;
     noted_read *read = allocate(self, sizeof *read);
     if (!read) return;
-    *read = (noted_read){latest, record, store, noted_kind(self, kind)};
+    *read = (noted_read){latest, record, relation, noted_kind(self, kind)};
     self->reads.latest = read;
 }
 
@@ -51,7 +51,7 @@ tenon_range_read *tenon_note_range(tenon_connection *conn, unsigned kind, uint32
     noted_range *range = allocate(self, sizeof *range + (low_words + high_words) * sizeof *low);
     if (!range) return NULL;
     *range = (noted_range){
-        .read = {self->reads.latest, NULL, self->db->storage.indexes[index].store_number,
+        .read = {self->reads.latest, NULL, self->db->storage.indexes[index].relation_number,
                  noted_kind(self, kind)},
         .index = index,
         .backward = backward,
@@ -71,7 +71,7 @@ void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_fil
 
     if (!read) return;
     noted_range *range = (noted_range *)((char *)read - offsetof(noted_range, progress));
-    if (self->db->hooks.views.has_deltas(self, range->read.store)) return;
+    if (self->db->hooks.views.has_deltas(self, range->read.relation)) return;
     tenon_value *kept = allocate(self, count * sizeof *kept);
     if (!kept) return;
     for (size_t i = 0; i < count; i++) {
@@ -111,16 +111,16 @@ bool tenon_borrow_code(tenon_connection *conn, void (*release)(void *code), void
 
 void reads_note_keys(connection *self, const tenon_write *write)
 {
-    const tenon_store *store = store_of(self, write->store);
+    const tenon_relation *relation = relation_of(self, write->relation);
 
     self->keeps_error = true;
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
-        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
+        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->storage.indexes[number];
         row_key key;
 
         if (!index->declared->unique ||
-            (number != store->first_index && index_has_null(index, write->version)) ||
+            (number != relation->first_index && index_has_null(index, write->version)) ||
             !row_pack(&self->hot, index, write->version, &key))
             continue;
         tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,

@@ -7,7 +7,7 @@
 typedef struct noted_read {
     struct noted_read *earlier;
     tenon_record *record; /* NULL in a noted_range */
-    uint32_t store;
+    uint32_t relation;
     unsigned kind;
 } noted_read;
 

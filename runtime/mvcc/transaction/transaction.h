@@ -22,7 +22,8 @@ tenon_status transaction_require_open(connection *self, const char *what);
 void transaction_drop_savepoints(connection *self, const struct savepoint *kept);
 
 /* As tenon_draft, for a deletion. */
-tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old);
+tenon_status transaction_draft_deletion(connection *self, uint32_t relation,
+                                        const tenon_image *old);
 
 /* Undoes statements whose outcome the application has seen, and wakes their waiters. */
 void transaction_go_back(connection *self, transaction_mark mark);

@@ -47,12 +47,13 @@ static inline bool find_change(const connection *self, tenon_record *record, uin
 
 static tenon_status failure(connection *self, uint32_t number, const void *row, bool was_read)
 {
-    const tenon_store *store = store_of(self, number);
+    const tenon_relation *relation = relation_of(self, number);
 
     failure_conflict(self, TENON_SERIALIZATION_FAILURE, number, row,
                      was_read ? "changed after this transaction read it"
                               : "now matches a search that this transaction made");
-    if (store->kind != TENON_STORE_TABLE) ERROR_PRINT(self->error.constraint, "%s", store->name);
+    if (relation->kind != TENON_RELATION_TABLE)
+        ERROR_PRINT(self->error.constraint, "%s", relation->name);
     return TENON_SERIALIZATION_FAILURE;
 }
 
@@ -61,7 +62,7 @@ static tenon_status check_row(connection *self, const noted_read *read, uint64_t
     tenon_change change;
 
     if (!find_change(self, read->record, horizon, &change) || !change.before) return TENON_OK;
-    return failure(self, read->store, change.before, true);
+    return failure(self, read->relation, change.before, true);
 }
 
 static bool passes_filter(connection *self, const noted_range *range, const void *row)
@@ -90,7 +91,7 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
     tree_key low = range->low, high = range->high;
     bool minds_phantoms = (self->transaction.mode & TRANSACTION_LEVEL) == TENON_SERIALIZABLE;
     /* Nobody else has changed a row that the transaction has written, unless it commutes. */
-    size_t unchanged_writes = index->store->kind == TENON_STORE_COMMUTING ? 0 : TENON_NOW;
+    size_t unchanged_writes = index->relation->kind == TENON_RELATION_COMMUTING ? 0 : TENON_NOW;
     tenon_cursor cursor;
     tenon_record *record;
     tenon_change change;
@@ -109,9 +110,9 @@ static tenon_status check_range(connection *self, const noted_range *range, uint
                 continue;
             }
             if (yields(self, range, &cursor, change.before))
-                return failure(self, range->read.store, change.before, true);
+                return failure(self, range->read.relation, change.before, true);
             if (minds_phantoms && yields(self, range, &cursor, change.after))
-                return failure(self, range->read.store, change.after, false);
+                return failure(self, range->read.relation, change.after, false);
         }
     return self->hot.failure;
 }

@@ -30,7 +30,7 @@ tenon_status tenon_publish_contended(tenon_connection *conn)
     bool exclusive = tenon_is_own_since(conn, write->version->older, 0);
 
     while (!write->published) {
-        TENON_TRY(tenon_await_latest(conn, write->store, write->record, write->version->older));
+        TENON_TRY(tenon_await_latest(conn, write->relation, write->record, write->version->older));
         if (exclusive || !tenon_is_locked(write->record)) {
             tenon_try_publish(conn);
         } else {
@@ -42,7 +42,7 @@ tenon_status tenon_publish_contended(tenon_connection *conn)
     return exclusive || !tenon_is_locked(write->record) ? TENON_OK : TENON_RESTART;
 }
 
-tenon_status transaction_draft_deletion(connection *self, uint32_t store, const tenon_image *old)
+tenon_status transaction_draft_deletion(connection *self, uint32_t relation, const tenon_image *old)
 {
     tenon_connection *conn = &self->hot;
 
@@ -50,25 +50,25 @@ tenon_status transaction_draft_deletion(connection *self, uint32_t store, const 
     if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
     tenon_version *deletion = heap_alloc(conn->heap, sizeof *deletion);
     if (!deletion) return error_no_memory(conn);
-    tenon_log_write(conn, store, old->record, deletion, old->row, TENON_DELETED);
+    tenon_log_write(conn, relation, old->record, deletion, old->row, TENON_DELETED);
     return TENON_OK;
 }
 
-tenon_status tenon_delete(tenon_connection *conn, uint32_t store, const tenon_image *old)
+tenon_status tenon_delete(tenon_connection *conn, uint32_t relation, const tenon_image *old)
 {
-    TENON_TRY(transaction_draft_deletion(connection_of(conn), store, old));
+    TENON_TRY(transaction_draft_deletion(connection_of(conn), relation, old));
     return tenon_publish(conn);
 }
 
-bool tenon_changed_columns(const tenon_connection *conn, uint32_t store, const tenon_record *record,
-                           size_t start, tenon_columns columns)
+bool tenon_changed_columns(const tenon_connection *conn, uint32_t relation,
+                           const tenon_record *record, size_t start, tenon_columns columns)
 {
     const tenon_version *before = tenon_head(record);
     const void *after = tenon_row_of(before);
 
     while (before && tenon_is_own_since(conn, before, start)) before = before->older;
     return !before || !after ||
-           !row_agree(store_of(connection_of(conn), store), before, after, columns);
+           !row_agree(relation_of(connection_of(conn), relation), before, after, columns);
 }
 
 /* ---- Unique keys ---- */
@@ -77,11 +77,11 @@ static tenon_status unique_violation(connection *self, const stored_index *index
 {
     char key[sizeof self->error.key];
 
-    row_describe_key(index->store, index->declared, row, key, sizeof key);
+    row_describe_key(index->relation, index->declared, row, key, sizeof key);
     tenon_raise(&self->hot, TENON_UNIQUE_VIOLATION,
                 "\"%s\" already has a row with %s, and unique key \"%s\" allows only one",
-                index->store->name, key, index->declared->name);
-    ERROR_PRINT(self->error.table, "%s", index->store->name);
+                index->relation->name, key, index->declared->name);
+    ERROR_PRINT(self->error.table, "%s", index->relation->name);
     ERROR_PRINT(self->error.constraint, "%s", index->declared->name);
     ERROR_PRINT(self->error.key, "%s", key);
     return TENON_UNIQUE_VIOLATION;
@@ -117,18 +117,18 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
 {
     connection *self = connection_of(conn);
     const tenon_write *write = &conn->writes[at];
-    const tenon_store *store = store_of(self, write->store);
+    const tenon_relation *relation = relation_of(self, write->relation);
     const void *row = tenon_row_of(tenon_head(write->record));
 
     if (!row) return TENON_OK;
     tenon_fence();
     for (uint64_t keys = write->keys; keys; keys &= keys - 1) {
-        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
+        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->storage.indexes[number];
         /* Null is a group like any other, but in a declared key it equals nothing. */
-        bool exempt = number != store->first_index &&
-                      (index_has_null(index, row) ||
-                       (store->kind != TENON_STORE_TABLE && self->transaction.repeats_writes));
+        bool exempt = number != relation->first_index &&
+                      (index_has_null(index, row) || (relation->kind != TENON_RELATION_TABLE &&
+                                                      self->transaction.repeats_writes));
 
         if (index->declared->unique && !exempt)
             TENON_TRY(check_key(self, number, write->record, row));

@@ -82,14 +82,14 @@ void dead_pass(connection *self, tenon_cursor *cursor, size_t as_of)
 
 void dead_revive(connection *self, const tenon_write *write)
 {
-    const tenon_store *store = store_of(self, write->store);
+    const tenon_relation *relation = relation_of(self, write->relation);
     const tenon_version *row = write->version->older;
-    uint64_t keys = tenon_row_of(write->version) ? write->keys : index_all(store);
+    uint64_t keys = tenon_row_of(write->version) ? write->keys : index_all(relation);
     tenon_status failure = self->hot.failure;
 
     self->keeps_error = true;
     for (; row && keys; keys &= keys - 1) {
-        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
+        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->storage.indexes[number];
         row_key key;
 

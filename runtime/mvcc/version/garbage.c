@@ -95,22 +95,24 @@ static void release_record(connection *self, const garbage *item, uint64_t share
     assert(state >= share && (state & share & TENON_INLINE_USED) == (share & TENON_INLINE_USED));
     if (((state - share) & (TENON_INLINE_USED | ~(TENON_HOLD - 1))) == 0)
         garbage_add(
-            self, (garbage){.kind = GARBAGE_RECORD, .record = item->record, .store = item->store});
+            self,
+            (garbage){.kind = GARBAGE_RECORD, .record = item->record, .relation = item->relation});
 }
 
 static void free_version(connection *self, const garbage *item)
 {
-    const tenon_store *store = store_of(self, item->store);
+    const tenon_relation *relation = relation_of(self, item->relation);
     tenon_version *version = item->pointer;
     uint64_t share = 0;
 
-    bool unlinked = !item->keys || index_remove_row(self, store, item->keys, item->record, version);
+    bool unlinked =
+        !item->keys || index_remove_row(self, relation, item->keys, item->record, version);
     if (item->holds_record && unlinked) share += TENON_HOLD;
-    if (item->owns_texts) row_free_texts(&self->hot, store, version);
+    if (item->owns_texts) row_free_texts(&self->hot, relation, version);
     if (version == (tenon_version *)(item->record + 1))
         share += TENON_INLINE_USED;
     else
-        heap_free(self->hot.heap, version, store->row.size);
+        heap_free(self->hot.heap, version, relation->row.size);
     if (share) release_record(self, item, share);
 }
 
@@ -121,13 +123,13 @@ static void free_record(connection *self, const garbage *item)
     assert(!tenon_row_of(deletion) && !tenon_is_locked(item->record));
     if (deletion != &row_never_was) heap_free(self->hot.heap, deletion, sizeof *deletion);
     heap_free(self->hot.heap, item->record,
-              sizeof *item->record + store_of(self, item->store)->row.size);
+              sizeof *item->record + relation_of(self, item->relation)->row.size);
 }
 
 static inline void prefetch_entries(connection *self, const garbage *item)
 {
     if (item->keys && item->kind == GARBAGE_VERSION)
-        index_prefetch_row(self, store_of(self, item->store), item->keys, item->record,
+        index_prefetch_row(self, relation_of(self, item->relation), item->keys, item->record,
                            item->pointer);
 }
 

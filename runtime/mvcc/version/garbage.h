@@ -14,7 +14,7 @@ typedef struct garbage {
     void *pointer;
     tenon_record *record;
     uint64_t keys;
-    uint32_t store;
+    uint32_t relation;
     uint8_t kind;
     bool owns_texts;
     bool holds_record; /* it accounts for one of the record's holds */

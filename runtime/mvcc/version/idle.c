@@ -27,7 +27,7 @@
 
 static bool change_state(connection *conn, idle_state from, idle_state to)
 {
-    /* Pairs with the stores of IDLE_UNCLAIMED. */
+    /* Pairs with the relations of IDLE_UNCLAIMED. */
     return atomic_compare_exchange_strong_explicit(&conn->shared.idle_state, &from, to,
                                                    memory_order_acquire, memory_order_relaxed);
 }
@@ -98,7 +98,7 @@ void idle_release(const idle_claims *claims)
 /* A walk up one chain. */
 typedef struct ascent {
     connection *self;
-    const tenon_store *store;
+    const tenon_relation *relation;
     const connection *reader; /* the oldest whose version is still to come */
     tenon_version *kept;      /* the latest version that stays */
     uint64_t keys;            /* the indexes in which the last reader's key lasts so far */
@@ -134,7 +134,7 @@ static bool ends_keys(ascent *walk, const void *row, const void *newer)
 
     for (uint64_t keys = walk->keys; keys; keys &= keys - 1) {
         const stored_index *index =
-            &self->db->storage.indexes[walk->store->indexes[__builtin_ctzll(keys)].id];
+            &self->db->storage.indexes[walk->relation->indexes[__builtin_ctzll(keys)].id];
 
         if (newer && keeps_key(self, index, row, newer)) continue;
         if (self->hot.failure == TENON_OK) walk->keys &= ~index->bit;
@@ -149,10 +149,10 @@ static bool stays(ascent *walk, const tenon_version *version, const tenon_versio
     const void *next_row = tenon_row_of(newer);
     bool seen = is_seen(walk, version, newer), follows_key = walk->follows_key;
 
-    if (seen) walk->keys = index_all(walk->store);
+    if (seen) walk->keys = index_all(walk->relation);
     walk->follows_key = ends_keys(walk, version, next_row);
     return seen || follows_key || walk->follows_key ||
-           (walk->kept && row_owns_texts(walk->store, version, next_row) &&
+           (walk->kept && row_owns_texts(walk->relation, version, next_row) &&
             *row_texts(version) == *row_texts(walk->kept));
 }
 
@@ -170,7 +170,7 @@ static tenon_version *reverse(tenon_version *top, uint64_t oldest)
 
 static void cut_chain(connection *self, const idle_claims *claims, const garbage *item)
 {
-    ascent walk = {self, store_of(self, item->store), claims->first, .kept = NULL};
+    ascent walk = {self, relation_of(self, item->relation), claims->first, .kept = NULL};
     tenon_version *top = tenon_head(item->record);
 
     while (top && tenon_stamp(top) > claims->horizon) top = top->older;

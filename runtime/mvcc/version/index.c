@@ -6,7 +6,7 @@ bool index_agree(const stored_index *index, const void *a, const void *b)
 {
     for (size_t i = 0; i < index->declared->part_count; i++) {
         const uint16_t column[] = {index->declared->parts[i].column, TENON_END};
-        if (!row_agree(index->store, a, b, column)) return false;
+        if (!row_agree(index->relation, a, b, column)) return false;
     }
     return true;
 }
@@ -14,7 +14,7 @@ bool index_agree(const stored_index *index, const void *a, const void *b)
 bool index_has_null(const stored_index *index, const void *row)
 {
     for (size_t i = 0; i < index->declared->part_count; i++)
-        if (row_is_null(&index->store->row.fields[index->declared->parts[i].column], row))
+        if (row_is_null(&index->relation->row.fields[index->declared->parts[i].column], row))
             return true;
     return false;
 }
@@ -33,7 +33,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
     if (moves)
         atomic_fetch_or_explicit(&write->record->state, TENON_REKEYED(index), memory_order_relaxed);
 
-    assert(stored->store_number == write->store && !(write->keys & stored->bit));
+    assert(stored->relation_number == write->relation && !(write->keys & stored->bit));
     tree_outcome outcome =
         tree_insert(stored->entries, &self->storage.tree_user, &self->storage.indexes[index].finger,
                     (tree_key){key, words}, write->record);
@@ -48,11 +48,11 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
 tenon_status index_add_row(connection *self)
 {
     const tenon_write *write = &self->hot.writes[self->hot.write_count - 1];
-    const tenon_store *store = store_of(self, write->store);
+    const tenon_relation *relation = relation_of(self, write->relation);
     const tenon_version *row = write->version;
 
-    for (uint32_t i = 0; i < store->index_count; i++) {
-        const stored_index *index = &self->db->storage.indexes[store->indexes[i].id];
+    for (uint32_t i = 0; i < relation->index_count; i++) {
+        const stored_index *index = &self->db->storage.indexes[relation->indexes[i].id];
         row_key key;
 
         if (row->older && index_agree(index, row->older, row)) continue;
@@ -63,7 +63,7 @@ tenon_status index_add_row(connection *self)
     return TENON_OK;
 }
 
-bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
+bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t keys,
                       tenon_record *record, const void *row)
 {
     tenon_status failure = self->hot.failure;
@@ -72,7 +72,7 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     self->keeps_error = true;
     for (; keys; keys &= keys - 1)
         TENON_THEN_FREE (&self->hot, mark) {
-            uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
+            uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
             const stored_index *index = &self->db->storage.indexes[number];
             row_key key;
 
@@ -91,11 +91,11 @@ bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
     return removed;
 }
 
-void index_prefetch_row(connection *self, const tenon_store *store, uint64_t keys,
+void index_prefetch_row(connection *self, const tenon_relation *relation, uint64_t keys,
                         const tenon_record *record, const void *row)
 {
     for (; keys; keys &= keys - 1) {
-        uint32_t number = store->indexes[__builtin_ctzll(keys)].id;
+        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
         const stored_index *index = &self->db->storage.indexes[number];
         row_key key;
 

@@ -1,5 +1,5 @@
 /*
- * A store's indexes. An entry is added when a version brings a key, and removed when the last
+ * A relation's indexes. An entry is added when a version brings a key, and removed when the last
  * version of that spell is freed or undone, so every snapshot finds its rows.
  */
 #ifndef RUNTIME_MVCC_VERSION_INDEX_H
@@ -7,9 +7,9 @@
 
 #include "runtime/mvcc/state/database.h"
 
-static inline uint64_t index_all(const tenon_store *store)
+static inline uint64_t index_all(const tenon_relation *relation)
 {
-    return ~(uint64_t)0 >> (64 - store->index_count);
+    return ~(uint64_t)0 >> (64 - relation->index_count);
 }
 
 /* Whether two rows have the same key. */
@@ -20,11 +20,11 @@ bool index_has_null(const stored_index *index, const void *row);
 tenon_status index_add_row(connection *self);
 
 /* Removes the entries of `row` from the indexes in `keys`. False if, without memory, one stays. */
-bool index_remove_row(connection *self, const tenon_store *store, uint64_t keys,
+bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t keys,
                       tenon_record *record, const void *row);
 
 /* Starts fetching the leaves of those entries, where their keys are quick to pack. */
-void index_prefetch_row(connection *self, const tenon_store *store, uint64_t keys,
+void index_prefetch_row(connection *self, const tenon_relation *relation, uint64_t keys,
                         const tenon_record *record, const void *row);
 
 /* Starts on the entries whose key starts with the words of `key`. */

@@ -31,7 +31,7 @@ static bool only_makes_room(const connection *self)
     for (size_t i = 0; i < self->hot.write_count; i++) {
         const tenon_write *write = &self->hot.writes[i];
 
-        if (store_of(self, write->store)->kind != TENON_STORE_TABLE) continue;
+        if (relation_of(self, write->relation)->kind != TENON_RELATION_TABLE) continue;
         if (!write->version->older) return false;
         deletes |= !tenon_row_of(write->version);
     }

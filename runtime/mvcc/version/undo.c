@@ -8,7 +8,7 @@
 void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
                          const void *successor)
 {
-    const tenon_store *store = store_of(self, write->store);
+    const tenon_relation *relation = relation_of(self, write->relation);
     tenon_version *version = write->version, *older = version->older;
     bool deleted = !tenon_row_of(version);
 
@@ -23,9 +23,9 @@ void transaction_discard(connection *self, const tenon_write *write, bool unlink
                           .kind = GARBAGE_VERSION,
                           .pointer = version,
                           .record = write->record,
-                          .store = write->store,
-                          .owns_texts = row_owns_texts(store, version, older) &&
-                                        row_owns_texts(store, version, successor),
+                          .relation = write->relation,
+                          .owns_texts = row_owns_texts(relation, version, older) &&
+                                        row_owns_texts(relation, version, successor),
                           .holds_record = unlinked && (!older || write->keys),
                       });
 }
@@ -33,8 +33,8 @@ void transaction_discard(connection *self, const tenon_write *write, bool unlink
 static void undo_write(connection *self, const tenon_write *write)
 {
     tenon_version *older = write->version->older;
-    bool unlinked = index_remove_row(self, store_of(self, write->store), write->keys, write->record,
-                                     write->version);
+    bool unlinked = index_remove_row(self, relation_of(self, write->relation), write->keys,
+                                     write->record, write->version);
 
     assert(!write->published || tenon_head(write->record) == write->version);
     /* Pairs with tenon_head. */

@@ -30,7 +30,7 @@ uint64_t version_stamp_by(const connection *self, const tenon_version *version, 
 
         if (!(stamp & TENON_UNCOMMITTED) || stamp == STAMP_UNDONE) return stamp;
         if (tenon_is_own(&self->hot, stamp, TENON_NOW)) return stamp;
-        /* Pairs with the stores in transaction/commit.c. */
+        /* Pairs with the relations in transaction/commit.c. */
         uint64_t commit = atomic_load_explicit(&owner_of(self->db, stamp)->shared.commit_stamp,
                                                memory_order_acquire);
         if ((commit & STAMP_COMMITTING) && commit > horizon) commit = 0;

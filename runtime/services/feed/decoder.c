@@ -26,12 +26,12 @@ static bool is_updated(const feed_decoder *self, const tenon_field *field)
                                     : self->present[field->offset];
 }
 
-static tenon_feed_value value_of(const feed_decoder *self, const tenon_store *store,
+static tenon_feed_value value_of(const feed_decoder *self, const tenon_relation *relation,
                                  uint32_t column)
 {
-    const tenon_field *field = &store->row.fields[column];
+    const tenon_field *field = &relation->row.fields[column];
     tenon_feed_value found = {field->name, field->type,
-                              .fulltext = change_is_fulltext(store, column)};
+                              .fulltext = change_is_fulltext(relation, column)};
 
     if (!row_field_is_text(field)) {
         found.value = tenon_field_get(field, self->row);
@@ -44,25 +44,25 @@ static tenon_feed_value value_of(const feed_decoder *self, const tenon_store *st
     return found;
 }
 
-static void list_values(feed_decoder *self, const tenon_store *store, change_kind kind)
+static void list_values(feed_decoder *self, const tenon_relation *relation, change_kind kind)
 {
     static const tenon_feed_operation operations[] = {[CHANGE_INSERT] = TENON_FEED_INSERT,
                                                       [CHANGE_UPDATE] = TENON_FEED_UPDATE,
                                                       [CHANGE_DELETE] = TENON_FEED_DELETE};
-    const tenon_index *key = &store->indexes[0];
+    const tenon_index *key = &relation->indexes[0];
     tenon_feed_value *values = self->values + key->part_count;
-    bool fulltext = store->fulltext && kind != CHANGE_UPDATE;
+    bool fulltext = relation->fulltext && kind != CHANGE_UPDATE;
     size_t count = 0;
 
     for (size_t i = 0; i < key->part_count; i++)
-        self->values[i] = value_of(self, store, key->parts[i].column);
-    for (uint32_t i = 0; kind != CHANGE_DELETE && i < store->row.count; i++) {
-        if (change_is_in_key(store, i)) continue;
-        if (kind == CHANGE_UPDATE && !is_updated(self, &store->row.fields[i])) continue;
-        values[count] = value_of(self, store, i);
+        self->values[i] = value_of(self, relation, key->parts[i].column);
+    for (uint32_t i = 0; kind != CHANGE_DELETE && i < relation->row.count; i++) {
+        if (change_is_in_key(relation, i)) continue;
+        if (kind == CHANGE_UPDATE && !is_updated(self, &relation->row.fields[i])) continue;
+        values[count] = value_of(self, relation, i);
         fulltext |= values[count++].fulltext;
     }
-    self->change = (tenon_feed_change){store->name,     operations[kind], fulltext, self->values,
+    self->change = (tenon_feed_change){relation->name,  operations[kind], fulltext, self->values,
                                        key->part_count, values,           count};
 }
 
@@ -74,12 +74,12 @@ const tenon_feed_change *decoder_next(feed_decoder *self)
     const change_plan *plan = change_read_head(&self->plans, &self->in, &kind);
     if (!plan) return NULL;
 
-    memset(self->row, 0, plan->store->row.size);
-    memset(self->texts, 0, plan->store->text_count * sizeof *self->texts);
+    memset(self->row, 0, plan->relation->row.size);
+    memset(self->texts, 0, plan->relation->text_count * sizeof *self->texts);
     change_read_key(plan, &self->in, self->row, self->texts);
     if (kind == CHANGE_UPDATE) change_mark_cells(plan, self->in, self->present);
     if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &self->in, self->row, self->texts);
     if (self->in.overrun) return NULL;
-    list_values(self, plan->store, kind);
+    list_values(self, plan->relation, kind);
     return &self->change;
 }

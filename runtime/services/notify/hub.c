@@ -1,6 +1,6 @@
 /*
  * A commit only lists the versions that it replaced and made, and queues that note for those who
- * read a store that it wrote. Subscribers work out their rows on their own threads.
+ * read a relation that it wrote. Subscribers work out their rows on their own threads.
  *
  * 1. Notes arrive out of order. A connection's commit_stamp is set from before it takes its stamp
  *    until it has posted, so a subscriber takes a note once no connection shows an earlier one.
@@ -93,10 +93,10 @@ static void keep_versions(tenon_db *db)
 
 /* ---- Commits ---- */
 
-static bool has_readers(notify_hub *hub, uint32_t store)
+static bool has_readers(notify_hub *hub, uint32_t relation)
 {
     /* Pairs with hub_join, as database_has_subscribers does. */
-    return atomic_load(&hub->readers[store]) != 0;
+    return atomic_load(&hub->readers[relation]) != 0;
 }
 
 /* Stands for a note for which there was no memory. */
@@ -109,13 +109,13 @@ static void list_changes(const tenon_connection *conn, notify_hub *hub, commit_n
         const tenon_write *write = &conn->writes[at];
         const tenon_version *older = write->version->older;
 
-        if (!has_readers(hub, write->store)) continue;
+        if (!has_readers(hub, write->relation)) continue;
         if (older && tenon_is_own(conn, tenon_stamp(older), TENON_NOW)) {
             note->changes[(tenon_stamp(older) - conn->own) / 2].after = NULL;
             older = NULL;
         }
-        note->changes[at] = (noted_change){older, tenon_row_of(write->version), write->store};
-        note->wrote[write->store] = true;
+        note->changes[at] = (noted_change){older, tenon_row_of(write->version), write->relation};
+        note->wrote[write->relation] = true;
     }
     for (size_t at = 0; at < conn->write_count; at++)
         if (note->changes[at].before || note->changes[at].after)
@@ -128,10 +128,10 @@ static commit_note *note_commit(connection *self, uint64_t commit)
     notify_hub *hub = self->db->hub;
     size_t unread = 0;
 
-    while (unread < conn->write_count && !has_readers(hub, conn->writes[unread].store)) unread++;
+    while (unread < conn->write_count && !has_readers(hub, conn->writes[unread].relation)) unread++;
     if (unread == conn->write_count) return NULL;
     commit_note *note = platform_alloc(sizeof *note + conn->write_count * sizeof *note->changes +
-                                       self->db->program->store_count);
+                                       self->db->program->relation_count);
     if (!note) return &lost_note;
 
     note->stamp = commit;
@@ -143,8 +143,8 @@ static commit_note *note_commit(connection *self, uint64_t commit)
 
 static bool concerns(const hub_member *self, const commit_note *note)
 {
-    for (size_t i = 0; note && i < self->store_count; i++)
-        if (note == &lost_note || note->wrote[self->stores[i]]) return true;
+    for (size_t i = 0; note && i < self->relation_count; i++)
+        if (note == &lost_note || note->wrote[self->relations[i]]) return true;
     return false;
 }
 
@@ -195,8 +195,8 @@ bool hub_join(tenon_db *db, hub_member *self)
     self->next = hub->members;
     hub->members = self;
     /* These pair with the loads of a commit, which follow its increment of the clock. */
-    for (size_t i = 0; i < self->store_count; i++)
-        atomic_fetch_add(&hub->readers[self->stores[i]], 1);
+    for (size_t i = 0; i < self->relation_count; i++)
+        atomic_fetch_add(&hub->readers[self->relations[i]], 1);
     atomic_fetch_add(&db->hooks.subscribers.count, 1);
     platform_unlock(&hub->mutex);
     return true;
@@ -207,8 +207,9 @@ bool hub_leave(tenon_db *db, hub_member *self)
     platform_lock(&db->hub->mutex);
     bool leaves = !self->left;
     if (leaves) {
-        for (size_t i = 0; i < self->store_count; i++)
-            atomic_fetch_sub_explicit(&db->hub->readers[self->stores[i]], 1, memory_order_relaxed);
+        for (size_t i = 0; i < self->relation_count; i++)
+            atomic_fetch_sub_explicit(&db->hub->readers[self->relations[i]], 1,
+                                      memory_order_relaxed);
         atomic_fetch_sub_explicit(&db->hooks.subscribers.count, 1, memory_order_relaxed);
         fall_behind(self);
         keep_versions(db);
@@ -257,7 +258,7 @@ static uint64_t settle(tenon_db *db, uint64_t stamp)
     for (size_t i = 0; i < count; i++) {
         const _Atomic uint64_t *shown = &db->connections.items[i]->shared.commit_stamp;
 
-        /* Pairs with the store that clears it. */
+        /* Pairs with the relation that clears it. */
         for (unsigned turns = 0;
              (running = atomic_load_explicit(shown, memory_order_acquire)) && running < stamp;)
             platform_spin(&turns);
@@ -327,7 +328,8 @@ bool notify_open(tenon_db *db)
     atomic_init(&db->garbage.oldest_note.value, UINT64_MAX);
     db->hooks.subscribers.note = note_commit;
     db->hooks.subscribers.post = post;
-    db->hub = platform_alloc(sizeof *db->hub + db->program->store_count * sizeof *db->hub->readers);
+    db->hub =
+        platform_alloc(sizeof *db->hub + db->program->relation_count * sizeof *db->hub->readers);
     if (db->hub) platform_mutex_init(&db->hub->mutex);
     return db->hub != NULL;
 }

@@ -6,23 +6,23 @@
 
 typedef struct noted_change {
     const void *before, *after; /* versions, or NULL */
-    uint32_t store;
+    uint32_t relation;
 } noted_change;
 
-/* A commit's net changes to the stores that anyone reads. Its readers share it. */
+/* A commit's net changes to the relations that anyone reads. Its readers share it. */
 typedef struct commit_note {
     uint64_t stamp, position;
     uint64_t written; /* the hub's count, with this commit */
     size_t readers;
-    bool *wrote; /* for each store */
+    bool *wrote; /* for each relation */
     size_t count;
     noted_change changes[];
 } commit_note;
 
 /* Its owner sets the first three, and the hub's mutex guards the rest. */
 typedef struct hub_member {
-    const uint32_t *stores;
-    size_t store_count;
+    const uint32_t *relations;
+    size_t relation_count;
     uint64_t backlog_rows;
 
     struct hub_member *next;
@@ -42,7 +42,7 @@ typedef struct notify_hub {
     platform_mutex mutex;
     hub_member *members;
     uint64_t written;           /* rows, by the transactions that ended while it had members */
-    _Atomic uint32_t readers[]; /* for each store */
+    _Atomic uint32_t readers[]; /* for each relation */
 } notify_hub;
 
 /* From here on it gets every commit that a snapshot taken now lacks. False without a descriptor. */

@@ -21,16 +21,16 @@ typedef struct row_batch {
 tenon_status result_project_table(tenon_connection *conn, const void *arguments)
 {
     const tenon_projection *given = arguments;
-    const tenon_store *store = store_of(connection_of(conn), given->view);
-    tenon_value *value = tenon_scratch(conn, given->count * store->shown_count * sizeof *value);
+    const tenon_relation *relation = relation_of(connection_of(conn), given->view);
+    tenon_value *value = tenon_scratch(conn, given->count * relation->shown_count * sizeof *value);
 
     if (!value) return TENON_OUT_OF_MEMORY;
     conn->result = (tenon_rows){value, given->count};
     for (size_t row = 0; row < given->count; row++) {
-        for (uint32_t i = 0; i < store->shown_count; i++, value++) {
-            tenon_type type = store->row.fields[i].type;
+        for (uint32_t i = 0; i < relation->shown_count; i++, value++) {
+            tenon_type type = relation->row.fields[i].type;
 
-            *value = row_get(&store->row.fields[i], given->rows[row]);
+            *value = row_get(&relation->row.fields[i], given->rows[row]);
             if (type.kind == TENON_CHAR && type.precision && !value->null)
                 TENON_TRY(
                     tenon_text_pad_char(conn, value->as.text, type.precision, &value->as.text));
@@ -76,14 +76,15 @@ static tenon_status project(watched_result *self, row_batch *batch, const void *
     return batch->count < PROJECTED_TOGETHER ? TENON_OK : flush(self, batch);
 }
 
-static tenon_status project_store(watched_result *self)
+static tenon_status project_relation(watched_result *self)
 {
-    const tenon_store *store = store_of(connection_of(self->conn), self->source.stores[0]);
+    const tenon_relation *relation =
+        relation_of(connection_of(self->conn), self->source.relations[0]);
     row_batch batch = {.times = 1};
     tenon_cursor cursor;
     tenon_image image;
 
-    tenon_seek(self->conn, &cursor, store->first_index, NULL, 0, NULL, 0, false, 0);
+    tenon_seek(self->conn, &cursor, relation->first_index, NULL, 0, NULL, 0, false, 0);
     while (tenon_next_row(self->conn, &cursor, TENON_NOW, &image))
         TENON_TRY(project(self, &batch, image.row));
     TENON_TRY(transaction_outcome(connection_of(self->conn), TENON_OK));
@@ -97,7 +98,7 @@ static tenon_status project_changes(watched_result *self, const commit_note *not
     batch.count = 0;
     batch.times = times;
     for (const noted_change *change = note->changes; change < note->changes + note->count; change++)
-        if (change->store == self->source.stores[0])
+        if (change->relation == self->source.relations[0])
             TENON_TRY(project(self, &batch, times < 0 ? change->before : change->after));
     return flush(self, &batch);
 }
@@ -151,7 +152,7 @@ tenon_status result_start(watched_result *self)
     self->stamp = self->conn->snapshot & ~TENON_DELETED;
     tenon_status status = !self->source.project ? query_again(self)
                           : self->source.query  ? run(self, NULL, &self->difference, 1)
-                                                : project_store(self);
+                                                : project_relation(self);
     tenon_rollback(self->conn);
     return status;
 }

@@ -182,8 +182,8 @@ static tenon_subscription *create(tenon_db *db, const tenon_watched *watched,
     self->db = db;
     if (options) self->options = *options;
     self->result = (watched_result){.source = *watched, .difference = empty, .rows = empty};
-    self->member.stores = watched->stores;
-    self->member.store_count = watched->store_count;
+    self->member.relations = watched->relations;
+    self->member.relation_count = watched->relation_count;
     self->member.backlog_rows =
         self->options.backlog_rows ? self->options.backlog_rows : DEFAULT_BACKLOG_ROWS;
     for (size_t i = 0; i < watched->column_count; i++)
@@ -252,20 +252,20 @@ static bool find_relation(const tenon_db *db, const char *name, tenon_watched *w
         *watched = (tenon_watched){program,
                                    view->columns,
                                    view->column_count,
-                                   &view->store,
+                                   &view->relation,
                                    1,
                                    .project = program->project_view,
                                    .view = i};
         return true;
     }
-    for (uint32_t i = 0; i < program->store_count; i++) {
-        const tenon_store *store = &program->stores[i];
+    for (uint32_t i = 0; i < program->relation_count; i++) {
+        const tenon_relation *relation = &program->relations[i];
 
-        if (store->kind != TENON_STORE_TABLE || strcmp(store->name, name) != 0) continue;
+        if (relation->kind != TENON_RELATION_TABLE || strcmp(relation->name, name) != 0) continue;
         *watched = (tenon_watched){program,
-                                   store->row.fields,
-                                   store->shown_count,
-                                   &db->storage.indexes[store->first_index].store_number,
+                                   relation->row.fields,
+                                   relation->shown_count,
+                                   &db->storage.indexes[relation->first_index].relation_number,
                                    1,
                                    .project = result_project_table,
                                    .view = i};

@@ -108,7 +108,7 @@ static tenon_status check_sound(const tenon_coordinator *self, tenon_error *erro
                            self->failure.message);
 }
 
-static tenon_status store(tenon_coordinator *self, tenon_error *error)
+static tenon_status relation(tenon_coordinator *self, tenon_error *error)
 {
     byte_buffer state = {0};
     tenon_status status = check_sound(self, error);
@@ -184,7 +184,7 @@ void tenon_coordinator_close(tenon_coordinator *coordinator)
     tenon_error ignored; /* a finished decision that stays is dropped by the next recovery */
 
     if (!coordinator) return;
-    store(coordinator, &ignored);
+    relation(coordinator, &ignored);
     destroy(coordinator);
 }
 
@@ -283,7 +283,7 @@ static tenon_status decide(attempt *self, tenon_error *error)
     if (!count_in_doubt(self->vote)) return TENON_OK;
     platform_lock(&self->coordinator->mutex);
     self->vote->decided = true;
-    tenon_status status = store(self->coordinator, error);
+    tenon_status status = relation(self->coordinator, error);
     self->vote->decided = status == TENON_OK;
     platform_unlock(&self->coordinator->mutex);
     return status;

@@ -45,7 +45,7 @@ static bool pack_key(connection *self, uint32_t number, const void *row, row_key
 
 static bool take_row(prepared *entry, connection *reader, const noted_read *read)
 {
-    uint32_t index = store_of(reader, read->store)->first_index;
+    uint32_t index = relation_of(reader, read->relation)->first_index;
     const void *row = version_visible(reader, read->record, 0);
     row_key key;
 
@@ -189,25 +189,25 @@ static bool hits_index(const probe *at, uint32_t index, bool knows_key)
 
 static bool hits(probe *at, uint32_t number, tenon_record *record, const void *row)
 {
-    const tenon_store *store = store_of(at->self, number);
+    const tenon_relation *relation = relation_of(at->self, number);
 
     at->target = (lock_target){number, record, row};
     at->is_delta = !record;
-    for (uint32_t i = 0; row && i < store->index_count; i++)
-        if (hits_index(at, store->indexes[i].id, !at->is_delta || i == 0)) return true;
+    for (uint32_t i = 0; row && i < relation->index_count; i++)
+        if (hits_index(at, relation->indexes[i].id, !at->is_delta || i == 0)) return true;
     return false;
 }
 
 static bool writes_hit(probe *at, const tenon_connection *writer)
 {
     for (size_t i = 0; holds_count(at->entry) && i < writer->write_count; i++) {
-        uint32_t store = writer->writes[i].store;
+        uint32_t relation = writer->writes[i].relation;
         tenon_change change;
 
         if (tenon_net_change(writer, i, 0, writer->write_count, &change) &&
-            (hits(at, store, change.record, change.before) ||
+            (hits(at, relation, change.record, change.before) ||
              (at->entry->level == TENON_SERIALIZABLE &&
-              hits(at, store, change.record, change.after))))
+              hits(at, relation, change.record, change.after))))
             return true;
     }
     return false;
@@ -217,7 +217,8 @@ static bool writes_hit(probe *at, const tenon_connection *writer)
 static bool changes_hit(probe *at, const tenon_connection *writer)
 {
     for (size_t i = 0; holds_count(at->entry) && i < writer->deltas.count; i++)
-        if (hits(at, writer->deltas.items[i].store, NULL, writer->deltas.items[i].row)) return true;
+        if (hits(at, writer->deltas.items[i].relation, NULL, writer->deltas.items[i].row))
+            return true;
     return writes_hit(at, writer);
 }
 
@@ -231,7 +232,7 @@ static tenon_status refuse(const probe *at, const char *relation, const prepared
     lock_describe_target(self->db, at->target, what, sizeof what);
     tenon_raise(&self->hot, TENON_SERIALIZATION_FAILURE, "%s %s prepared transaction '%s'", what,
                 relation, other->id);
-    failure_blame_row(self, at->target.store, at->target.row);
+    failure_blame_row(self, at->target.relation, at->target.row);
     return error_hint(&self->error, "run the transaction again once that one is finished");
 }
 

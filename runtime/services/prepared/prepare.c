@@ -81,15 +81,16 @@ static bool has_only_read(const connection *self)
 
 static tenon_status copy_locks(connection *self, connection *holder)
 {
-    for (uint32_t store = 0; store < self->db->program->store_count; store++)
-        if (lock_has_intent(self, store))
-            TENON_TRY(prepared_grant(holder, (lock_target){.store = store},
+    for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++)
+        if (lock_has_intent(self, relation))
+            TENON_TRY(prepared_grant(holder, (lock_target){.relation = relation},
                                      lock_bit(TENON_LOCK_ROW_EXCLUSIVE)));
     for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner) {
         lock_target target = grant->target;
 
         /* A view's row is locked only so that a statement may finish, and has no key in the log. */
-        if (!grant->held || store_of(self, target.store)->kind != TENON_STORE_TABLE) continue;
+        if (!grant->held || relation_of(self, target.relation)->kind != TENON_RELATION_TABLE)
+            continue;
         /* The row may have changed, or gone, between being read and being locked. */
         if (target.record) target.row = version_latest_committed(self, target.record);
         if (target.row || !target.record) TENON_TRY(prepared_grant(holder, target, grant->held));

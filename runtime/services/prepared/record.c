@@ -21,8 +21,8 @@ static bool put_lock(byte_buffer *out, const change_plans *plans, const lock_gra
 
     return bytes_append_varint(out, target.record ? ITEM_ROW_LOCK : ITEM_TABLE_LOCK) &&
            bytes_append_varint(out, grant->held) &&
-           (target.record ? change_encode_delete(plans, target.store, target.row, out)
-                          : bytes_append_varint(out, target.store));
+           (target.record ? change_encode_delete(plans, target.relation, target.row, out)
+                          : bytes_append_varint(out, target.relation));
 }
 
 /* A write that leaves its row as it was is no change, but it is a lock and a conflict. */
@@ -31,12 +31,13 @@ static bool put_touched_rows(byte_buffer *out, const change_plans *plans, const 
     const tenon_connection *conn = &writer->hot;
 
     for (size_t at = 0; at < conn->write_count; at++) {
-        uint32_t table = conn->writes[at].store;
+        uint32_t table = conn->writes[at].relation;
         tenon_change change;
 
         if (change_is_table(plans, table) &&
             tenon_net_change(conn, at, 0, conn->write_count, &change) && change.before &&
-            change.after && row_agree(store_of(writer, table), change.before, change.after, NULL) &&
+            change.after &&
+            row_agree(relation_of(writer, table), change.before, change.after, NULL) &&
             !(bytes_append_varint(out, ITEM_TOUCHED_ROW) &&
               change_encode_delete(plans, table, change.before, out)))
             return false;
@@ -48,8 +49,9 @@ static bool put_read(byte_buffer *out, const tenon_db *db, const hold *range)
 {
     const stored_index *index = &db->storage.indexes[range->index];
 
-    return bytes_append_varint(out, ITEM_READ) && bytes_append_varint(out, index->store_number) &&
-           bytes_append_varint(out, (uint64_t)(index->declared - index->store->indexes)) &&
+    return bytes_append_varint(out, ITEM_READ) &&
+           bytes_append_varint(out, index->relation_number) &&
+           bytes_append_varint(out, (uint64_t)(index->declared - index->relation->indexes)) &&
            bytes_append_text(out, range->low.words, range->low.count * sizeof(uint64_t)) &&
            bytes_append_text(out, range->high.words, range->high.count * sizeof(uint64_t));
 }

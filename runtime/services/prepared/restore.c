@@ -30,7 +30,7 @@ static tenon_status take_row(restorer *self, tenon_image *image)
     if (!plan) return TENON_DATA_CORRUPTED;
     uint32_t table = (uint32_t)(plan - self->rows.plans->tables);
     TENON_TRY(replay_find_row(&self->rows, plan, table, &self->parts.items, image));
-    image->store = table;
+    image->relation = table;
     return TENON_OK;
 }
 
@@ -42,9 +42,9 @@ static tenon_status restore_lock(restorer *self, bool of_row)
     if (of_row)
         TENON_TRY(take_row(self, &image));
     else
-        image.store = (uint32_t)bytes_take_varint(&self->parts.items);
-    if (!change_is_table(self->rows.plans, image.store)) return TENON_DATA_CORRUPTED;
-    return prepared_grant(self->rows.conn, (lock_target){image.store, image.record, image.row},
+        image.relation = (uint32_t)bytes_take_varint(&self->parts.items);
+    if (!change_is_table(self->rows.plans, image.relation)) return TENON_DATA_CORRUPTED;
+    return prepared_grant(self->rows.conn, (lock_target){image.relation, image.record, image.row},
                           modes);
 }
 
@@ -54,16 +54,17 @@ static tenon_status touch_row(restorer *self)
     tenon_image image;
 
     TENON_TRY(take_row(self, &image));
-    if (!tenon_draft(&holder->hot, image.store, &image, store_of(holder, image.store)->row.size))
+    if (!tenon_draft(&holder->hot, image.relation, &image,
+                     relation_of(holder, image.relation)->row.size))
         return TENON_OUT_OF_MEMORY;
     return tenon_publish(&holder->hot);
 }
 
-static tenon_status hold_stores(restorer *self, const uint32_t *ids, size_t count)
+static tenon_status hold_relations(restorer *self, const uint32_t *ids, size_t count)
 {
     for (size_t i = 0; i < count; i++)
         if (!holds_add(self->entry,
-                       (hold){.index = store_of(self->rows.conn, ids[i])->first_index}))
+                       (hold){.index = relation_of(self->rows.conn, ids[i])->first_index}))
             return TENON_OUT_OF_MEMORY;
     return TENON_OK;
 }
@@ -80,18 +81,18 @@ static tenon_status restore_read(restorer *self)
 {
     const tenon_program *program = self->rows.conn->db->program;
     byte_reader *in = &self->parts.items;
-    uint64_t store = bytes_take_varint(in), index = bytes_take_varint(in);
+    uint64_t relation = bytes_take_varint(in), index = bytes_take_varint(in);
     tree_key low = take_bound(in), high = take_bound(in);
 
     /* To another program, only the tables' ids mean the same. */
     if (self->parts.fingerprint != program->fingerprint ||
         self->parts.abi_version != program->abi_version)
-        return change_is_table(self->rows.plans, store)
-                   ? hold_stores(self, &(uint32_t){(uint32_t)store}, 1)
-                   : hold_stores(self, program->build_order, program->build_count);
-    if (store >= program->store_count || index >= program->stores[store].index_count)
+        return change_is_table(self->rows.plans, relation)
+                   ? hold_relations(self, &(uint32_t){(uint32_t)relation}, 1)
+                   : hold_relations(self, program->build_order, program->build_count);
+    if (relation >= program->relation_count || index >= program->relations[relation].index_count)
         return TENON_DATA_CORRUPTED;
-    hold range = {program->stores[store].indexes[index].id, low, high, NULL, NULL};
+    hold range = {program->relations[relation].indexes[index].id, low, high, NULL, NULL};
     return holds_add(self->entry, range) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 

@@ -26,25 +26,25 @@ static void append_column(const tenon_field *field, const void *row, char *text,
     row_describe_value(field, row_get(field, row), text, capacity);
 }
 
-void row_describe(const tenon_store *store, const void *row, tenon_columns columns, char *text,
-                  size_t capacity)
+void row_describe(const tenon_relation *relation, const void *row, tenon_columns columns,
+                  char *text, size_t capacity)
 {
     *text = '\0';
-    for (size_t i = 0; columns ? columns[i] != TENON_END : i < store->shown_count; i++)
-        append_column(&store->row.fields[columns ? columns[i] : i], row, text, capacity);
+    for (size_t i = 0; columns ? columns[i] != TENON_END : i < relation->shown_count; i++)
+        append_column(&relation->row.fields[columns ? columns[i] : i], row, text, capacity);
 }
 
-void row_describe_key(const tenon_store *store, const tenon_index *index, const void *row,
+void row_describe_key(const tenon_relation *relation, const tenon_index *index, const void *row,
                       char *text, size_t capacity)
 {
     *text = '\0';
     for (size_t i = 0; i < index->part_count; i++) {
         /* A hidden key means nothing to users, so they get the row. */
-        if (index->parts[i].column >= store->shown_count) {
-            row_describe(store, row, NULL, text, capacity);
+        if (index->parts[i].column >= relation->shown_count) {
+            row_describe(relation, row, NULL, text, capacity);
             return;
         }
-        append_column(&store->row.fields[index->parts[i].column], row, text, capacity);
+        append_column(&relation->row.fields[index->parts[i].column], row, text, capacity);
     }
 }
 

@@ -79,9 +79,9 @@ static bool field_agrees(const tenon_field *field, const void *a, const void *b)
                             tenon_text_at(*row_texts(b), field->offset));
 }
 
-bool row_agree(const tenon_store *store, const void *a, const void *b, tenon_columns columns)
+bool row_agree(const tenon_relation *relation, const void *a, const void *b, tenon_columns columns)
 {
-    for (size_t i = 0; columns ? columns[i] != TENON_END : i < store->row.count; i++)
-        if (!field_agrees(&store->row.fields[columns ? columns[i] : i], a, b)) return false;
+    for (size_t i = 0; columns ? columns[i] != TENON_END : i < relation->row.count; i++)
+        if (!field_agrees(&relation->row.fields[columns ? columns[i] : i], a, b)) return false;
     return true;
 }

@@ -50,7 +50,7 @@ __attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const s
     if (key->count + key->reserve > key->capacity && !value_key_reserve(conn, key, 0)) return false;
     for (size_t i = 0; i < index->declared->part_count; i++) {
         tenon_key_part part = index->declared->parts[i];
-        const tenon_field *field = &index->store->row.fields[part.column];
+        const tenon_field *field = &index->relation->row.fields[part.column];
         tenon_value value = row_get(field, row);
 
         pack_value(conn, key, field, &value, part.descending);
@@ -99,7 +99,7 @@ static key_cell cell_at(size_t offset, size_t size, bool is_flag)
                       .lift = is_flag ? 7 : 0};
 }
 
-static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_index *index)
+static bool find_cells(key_shape *shape, const tenon_relation *relation, const tenon_index *index)
 {
     uint64_t words[KEY_MOST_CELLS] = {0};
     tenon_key key;
@@ -107,7 +107,7 @@ static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_i
     tenon_key_start(&key, words, KEY_MOST_CELLS, 0);
     for (const tenon_key_part *part = index->parts; part < index->parts + index->part_count;
          part++) {
-        const tenon_field *field = &store->row.fields[part->column];
+        const tenon_field *field = &relation->row.fields[part->column];
         tenon_representation as = row_representation(field);
         size_t size = row_field_size(field);
         unsigned bits = as == TENON_AS_BOOL ? 1 : (unsigned)size * 8;
@@ -124,7 +124,7 @@ static bool find_cells(key_shape *shape, const tenon_store *store, const tenon_i
     return true;
 }
 
-key_shape row_key_shape(const tenon_store *store, const tenon_index *index)
+key_shape row_key_shape(const tenon_relation *relation, const tenon_index *index)
 {
     uint64_t words[1 + TENON_KEY_WORDS_PER_PART] = {0};
     key_shape shape = {0};
@@ -134,7 +134,7 @@ key_shape row_key_shape(const tenon_store *store, const tenon_index *index)
     /* Packs a zero for each part, keeping only the last word. */
     tenon_key_start(&key, words, sizeof words / sizeof *words, 0);
     for (size_t i = 0; i < index->part_count; i++) {
-        const tenon_field *field = &store->row.fields[index->parts[i].column];
+        const tenon_field *field = &relation->row.fields[index->parts[i].column];
 
         key.count = 1;
         pack_value(NULL, &key, field, &(tenon_value){0}, false);
@@ -145,6 +145,6 @@ key_shape row_key_shape(const tenon_store *store, const tenon_index *index)
     shape.variable = texts || shape.width > WIDEST_VARIABLE_KEY;
     shape.width += texts;
     if (shape.width > WIDEST_VARIABLE_KEY) shape.width = WIDEST_VARIABLE_KEY;
-    if (!find_cells(&shape, store, index)) shape.cell_count = 0;
+    if (!find_cells(&shape, relation, index)) shape.cell_count = 0;
     return shape;
 }

@@ -17,15 +17,17 @@ static inline tenon_texts *row_texts(const void *row)
     return (tenon_texts *)((const tenon_version *)row + 1);
 }
 
-static inline size_t row_texts_size(const tenon_store *store, tenon_texts texts)
+static inline size_t row_texts_size(const tenon_relation *relation, tenon_texts texts)
 {
-    return texts[store->text_count];
+    return texts[relation->text_count];
 }
 
 /* Whether `row` has a block of texts that `other`, which may be NULL, does not share. */
-static inline bool row_owns_texts(const tenon_store *store, const void *row, const void *other)
+static inline bool row_owns_texts(const tenon_relation *relation, const void *row,
+                                  const void *other)
 {
-    return store->text_count && *row_texts(row) && (!other || *row_texts(row) != *row_texts(other));
+    return relation->text_count && *row_texts(row) &&
+           (!other || *row_texts(row) != *row_texts(other));
 }
 
 static inline bool row_is_null(const tenon_field *field, const void *row)
@@ -50,13 +52,13 @@ size_t row_field_size(const tenon_field *field); /* but for text in a stored row
 tenon_value row_get(const tenon_field *field, const void *row);
 
 /* Whether two rows hold the same in `columns`, or in every column if that is NULL. */
-bool row_agree(const tenon_store *store, const void *a, const void *b, tenon_columns columns);
+bool row_agree(const tenon_relation *relation, const void *a, const void *b, tenon_columns columns);
 
 /* ---- Texts ---- */
 
 /* Gives a new version a block of its own with the texts that it points to. */
-tenon_status row_copy_texts(tenon_connection *conn, const tenon_store *store, void *row);
-void row_free_texts(tenon_connection *conn, const tenon_store *store, const void *row);
+tenon_status row_copy_texts(tenon_connection *conn, const tenon_relation *relation, void *row);
+void row_free_texts(tenon_connection *conn, const tenon_relation *relation, const void *row);
 tenon_status row_build_texts(tenon_connection *conn, tenon_region *region, tenon_texts *texts,
                              const tenon_text *values, size_t count); /* on the heap if no region */
 
@@ -83,9 +85,9 @@ typedef struct key_shape {
 
 typedef struct stored_index {
     const tenon_index *declared;
-    const tenon_store *store;
-    uint32_t store_number;
-    uint64_t bit; /* its own, in a set of its store's indexes */
+    const tenon_relation *relation;
+    uint32_t relation_number;
+    uint64_t bit; /* its own, in a set of its relation's indexes */
     tree *entries;
     key_shape shape;
 } stored_index;
@@ -115,14 +117,14 @@ static inline tree_key row_tree_key(const row_key *key)
     return (tree_key){key->packed.words, key->packed.count};
 }
 
-key_shape row_key_shape(const tenon_store *store, const tenon_index *index);
+key_shape row_key_shape(const tenon_relation *relation, const tenon_index *index);
 
 /* ---- For people ---- */
 
 /* Both write `a = 1, b = 'x'`, cut to fit. */
-void row_describe(const tenon_store *store, const void *row, tenon_columns columns, char *text,
-                  size_t capacity);
-void row_describe_key(const tenon_store *store, const tenon_index *index, const void *row,
+void row_describe(const tenon_relation *relation, const void *row, tenon_columns columns,
+                  char *text, size_t capacity);
+void row_describe_key(const tenon_relation *relation, const tenon_index *index, const void *row,
                       char *text, size_t capacity);
 
 /* Appends `a = 1` to such a list. */

@@ -60,20 +60,20 @@ tenon_status tenon_held_texts(tenon_connection *conn, tenon_texts *texts, const 
     return row_build_texts(conn, &conn->held, texts, values, count);
 }
 
-tenon_status row_copy_texts(tenon_connection *conn, const tenon_store *store, void *row)
+tenon_status row_copy_texts(tenon_connection *conn, const tenon_relation *relation, void *row)
 {
-    if (!store->text_count) return TENON_OK;
+    if (!relation->text_count) return TENON_OK;
     tenon_texts borrowed = *row_texts(row);
-    size_t size = row_texts_size(store, borrowed);
+    size_t size = row_texts_size(relation, borrowed);
     void *copy = heap_alloc(conn->heap, size);
 
     *row_texts(row) = copy ? memcpy(copy, borrowed, size) : tenon_no_memory(conn);
     return copy ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 
-void row_free_texts(tenon_connection *conn, const tenon_store *store, const void *row)
+void row_free_texts(tenon_connection *conn, const tenon_relation *relation, const void *row)
 {
     tenon_texts texts = *row_texts(row);
 
-    heap_free(conn->heap, (void *)texts, row_texts_size(store, texts));
+    heap_free(conn->heap, (void *)texts, row_texts_size(relation, texts));
 }

@@ -6,7 +6,7 @@ typedef struct line_row {
 } line_row;
 
 enum {
-    line_store = 1,
+    line_relation = 1,
     line_pkey_index = 2,
 };
 
@@ -19,7 +19,7 @@ typedef struct orders_row {
 } orders_row;
 
 enum {
-    orders_store = 2,
+    orders_relation = 2,
     orders_pkey_index = 3,
     orders_customer_id_idx_index = 7,
 };
@@ -41,7 +41,7 @@ typedef struct customer_row {
 } customer_row;
 
 enum {
-    customer_store = 0,
+    customer_relation = 0,
     customer_pkey_index = 0,
     customer_email_key_index = 1,
 };
@@ -56,7 +56,7 @@ typedef struct revenue_row {
 } revenue_row;
 
 enum {
-    revenue_store = 7,
+    revenue_relation = 7,
     revenue_groups_index = 12,
 };
 
@@ -66,7 +66,7 @@ static bool search_orders_pkey(tenon_connection *conn, tenon_image *image, size_
     TENON_KEY(key, 1, 0);
     tenon_key_integer(&key, id, 32, false);
     uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, orders_store, orders_pkey_index, hash, as_of, image)) {
+    if (tenon_hashed_row(conn, orders_relation, orders_pkey_index, hash, as_of, image)) {
         const orders_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -76,7 +76,7 @@ static bool search_orders_pkey(tenon_connection *conn, tenon_image *image, size_
 static TENON_ALWAYS_INLINE bool find_by_orders_pkey(tenon_connection *conn, tenon_image *image,
         size_t as_of, tenon_columns reads, int64_t id)
 {
-    if (tenon_recent_row(conn, orders_store, as_of, image)) {
+    if (tenon_recent_row(conn, orders_relation, as_of, image)) {
         const orders_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -87,7 +87,7 @@ static __attribute__((noinline)) tenon_range_read *note_orders_pkey(tenon_connec
         unsigned kind, tenon_record *record, int64_t id)
 {
     if (record) {
-        tenon_note_row(conn, kind, orders_store, record);
+        tenon_note_row(conn, kind, orders_relation, record);
         return NULL;
     }
     TENON_KEY(key, 1, 0);
@@ -119,7 +119,7 @@ static tenon_status on_delete_line_order_id_fkey(tenon_connection *conn, const o
         if (!((int64_t)child->order_id == (int64_t)parent->id)) continue;
         TENON_CHECK_BITS(conn, &line_order_id_fkey_sink, child_image.bits, &child_image);
         if (!tenon_catch_up(conn, &child_image)) continue;
-        TENON_TRY(tenon_delete(conn, line_store, &child_image));
+        TENON_TRY(tenon_delete(conn, line_relation, &child_image));
     }
     return TENON_OK;
 }
@@ -130,7 +130,7 @@ static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, siz
     TENON_KEY(key, 1, 0);
     tenon_key_integer(&key, id, 32, false);
     uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
+    if (tenon_hashed_row(conn, customer_relation, customer_pkey_index, hash, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -140,7 +140,7 @@ static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, siz
 static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image,
         size_t as_of, tenon_columns reads, int64_t id)
 {
-    if (tenon_recent_row(conn, customer_store, as_of, image)) {
+    if (tenon_recent_row(conn, customer_relation, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -151,7 +151,7 @@ static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_conn
         unsigned kind, tenon_record *record, int64_t id)
 {
     if (record) {
-        tenon_note_row(conn, kind, customer_store, record);
+        tenon_note_row(conn, kind, customer_relation, record);
         return NULL;
     }
     TENON_KEY(key, 1, 0);
@@ -192,10 +192,10 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
             TENON_KEY(key, 1, 1);
             tenon_key_text(conn, &key, tenon_text_at(c->texts, 1), false);
             uint64_t hash = tenon_key_hash(&key);
-            revenue_row *delta = tenon_recent_delta(conn, revenue_store, hash);
+            revenue_row *delta = tenon_recent_delta(conn, revenue_relation, hash);
             if (!delta || !(tenon_text_equal(tenon_text_at(delta->texts, 0),
                     tenon_text_at(c->texts, 1)))) {
-                delta = tenon_add_delta(conn, revenue_store, revenue_groups_index, hash,
+                delta = tenon_add_delta(conn, revenue_relation, revenue_groups_index, hash,
                         sizeof(revenue_row));
                 if (!delta) return TENON_OUT_OF_MEMORY;
                 tenon_text texts[1];
@@ -219,15 +219,15 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
-    TENON_TRY(tenon_intend(conn, line_store));
-    TENON_TRY(tenon_intend(conn, orders_store));
+    TENON_TRY(tenon_intend(conn, line_relation));
+    TENON_TRY(tenon_intend(conn, orders_relation));
     tenon_image orders_image;
     bool has_orders = find_by_orders_pkey(conn, &orders_image, start, NULL, 1);
     if (TENON_UNLIKELY(conn->tracked & TENON_READ_PLAIN))
             note_orders_pkey(conn, TENON_READ_PLAIN, has_orders ? orders_image.record : NULL, 1);
     if (has_orders) {
         TENON_LOCAL const orders_row *orders = orders_image.row;
-        TENON_TRY(tenon_delete(conn, orders_store, &orders_image));
+        TENON_TRY(tenon_delete(conn, orders_relation, &orders_image));
         row_count++;
     }
 
@@ -236,7 +236,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
         round = conn->write_count;
         tenon_fence();
         for (size_t at = from; at < round; at++) {
-            if (conn->writes[at].store == orders_store) {
+            if (conn->writes[at].relation == orders_relation) {
                 tenon_change change;
                 if (!tenon_net_change(conn, at, from, round, &change)) continue;
                 TENON_LOCAL const orders_row *before = change.before, *after = change.after;
@@ -253,7 +253,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
             tenon_prefetch prefetch;
             prefetch.count = 0;
             for (size_t side = 2 * at + 0; side < tenon_prefetch_end(conn, at); side += 1) {
-                if (conn->writes[side / 2].store == line_store) {
+                if (conn->writes[side / 2].relation == line_relation) {
                     const line_row *coming = tenon_written_row(conn, side);
                     if (!coming) continue;
                     TENON_KEY(key, 1, 0);
@@ -264,7 +264,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
             }
             tenon_prefetch_run(&prefetch);
         }
-        if (conn->writes[at].store == line_store) {
+        if (conn->writes[at].relation == line_relation) {
             tenon_change change;
             if (!tenon_net_change(conn, at, start, TENON_NOW, &change)) continue;
             TENON_LOCAL const line_row *before = change.before, *after = change.after;

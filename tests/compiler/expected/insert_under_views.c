@@ -6,7 +6,7 @@ typedef struct line_row {
 } line_row;
 
 enum {
-    line_store = 1,
+    line_relation = 1,
     line_pkey_index = 2,
 };
 
@@ -19,7 +19,7 @@ typedef struct orders_row {
 } orders_row;
 
 enum {
-    orders_store = 2,
+    orders_relation = 2,
     orders_pkey_index = 3,
     orders_customer_id_idx_index = 7,
 };
@@ -43,7 +43,7 @@ typedef struct customer_row {
 } customer_row;
 
 enum {
-    customer_store = 0,
+    customer_relation = 0,
     customer_pkey_index = 0,
     customer_email_key_index = 1,
 };
@@ -58,7 +58,7 @@ typedef struct revenue_row {
 } revenue_row;
 
 enum {
-    revenue_store = 7,
+    revenue_relation = 7,
     revenue_groups_index = 12,
 };
 
@@ -68,7 +68,7 @@ static bool search_orders_pkey(tenon_connection *conn, tenon_image *image, size_
     TENON_KEY(key, 1, 0);
     tenon_key_integer(&key, id, 32, false);
     uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, orders_store, orders_pkey_index, hash, as_of, image)) {
+    if (tenon_hashed_row(conn, orders_relation, orders_pkey_index, hash, as_of, image)) {
         const orders_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -78,7 +78,7 @@ static bool search_orders_pkey(tenon_connection *conn, tenon_image *image, size_
 static TENON_ALWAYS_INLINE bool find_by_orders_pkey(tenon_connection *conn, tenon_image *image,
         size_t as_of, tenon_columns reads, int64_t id)
 {
-    if (tenon_recent_row(conn, orders_store, as_of, image)) {
+    if (tenon_recent_row(conn, orders_relation, as_of, image)) {
         const orders_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -89,7 +89,7 @@ static __attribute__((noinline)) tenon_range_read *note_orders_pkey(tenon_connec
         unsigned kind, tenon_record *record, int64_t id)
 {
     if (record) {
-        tenon_note_row(conn, kind, orders_store, record);
+        tenon_note_row(conn, kind, orders_relation, record);
         return NULL;
     }
     TENON_KEY(key, 1, 0);
@@ -122,7 +122,7 @@ static tenon_status find_parent_line_order_id_fkey(tenon_connection *conn, const
     }
     if (suspect.row) return tenon_judge(conn, &line_order_id_fkey_sink, &suspect);
     settled:;
-    if (!found) return tenon_key_violation(conn, line_store, child, line_order_id_columns,
+    if (!found) return tenon_key_violation(conn, line_relation, child, line_order_id_columns,
             "line_order_id_fkey", "orders", false);
     return TENON_OK;
 }
@@ -133,7 +133,7 @@ static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, siz
     TENON_KEY(key, 1, 0);
     tenon_key_integer(&key, id, 32, false);
     uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
+    if (tenon_hashed_row(conn, customer_relation, customer_pkey_index, hash, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -143,7 +143,7 @@ static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, siz
 static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image,
         size_t as_of, tenon_columns reads, int64_t id)
 {
-    if (tenon_recent_row(conn, customer_store, as_of, image)) {
+    if (tenon_recent_row(conn, customer_relation, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -154,7 +154,7 @@ static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_conn
         unsigned kind, tenon_record *record, int64_t id)
 {
     if (record) {
-        tenon_note_row(conn, kind, customer_store, record);
+        tenon_note_row(conn, kind, customer_relation, record);
         return NULL;
     }
     TENON_KEY(key, 1, 0);
@@ -195,10 +195,10 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
             TENON_KEY(key, 1, 1);
             tenon_key_text(conn, &key, tenon_text_at(c->texts, 1), false);
             uint64_t hash = tenon_key_hash(&key);
-            revenue_row *delta = tenon_recent_delta(conn, revenue_store, hash);
+            revenue_row *delta = tenon_recent_delta(conn, revenue_relation, hash);
             if (!delta || !(tenon_text_equal(tenon_text_at(delta->texts, 0),
                     tenon_text_at(c->texts, 1)))) {
-                delta = tenon_add_delta(conn, revenue_store, revenue_groups_index, hash,
+                delta = tenon_add_delta(conn, revenue_relation, revenue_groups_index, hash,
                         sizeof(revenue_row));
                 if (!delta) return TENON_OUT_OF_MEMORY;
                 tenon_text texts[1];
@@ -222,17 +222,17 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
-    TENON_TRY(tenon_intend(conn, line_store));
+    TENON_TRY(tenon_intend(conn, line_relation));
     if (!(990 >= 0)) {
         tenon_value refused[2];
         refused[0].null = false;
         refused[0].as.integer = 1;
         refused[1].null = false;
         refused[1].as.integer = 1;
-        return tenon_blame_key(conn, line_store, refused,
+        return tenon_blame_key(conn, line_relation, refused,
                 tenon_violation(conn, TENON_CHECK_VIOLATION, "line", "line_amount_check", NULL));
     }
-    line_row *new_line = tenon_insert(conn, line_store, sizeof(line_row));
+    line_row *new_line = tenon_insert(conn, line_relation, sizeof(line_row));
     if (!new_line) return TENON_OUT_OF_MEMORY;
     new_line->order_id = (int32_t)1;
     new_line->position = (int32_t)1;
@@ -255,7 +255,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
             tenon_prefetch prefetch;
             prefetch.count = 0;
             for (size_t side = 2 * at + 1; side < tenon_prefetch_end(conn, at); side += 2) {
-                if (conn->writes[side / 2].store == line_store) {
+                if (conn->writes[side / 2].relation == line_relation) {
                     const line_row *coming = tenon_written_row(conn, side);
                     if (!coming) continue;
                     TENON_KEY(key_2, 1, 0);

@@ -7,7 +7,7 @@ typedef struct customer_row {
 } customer_row;
 
 enum {
-    customer_store = 0,
+    customer_relation = 0,
     customer_pkey_index = 0,
     customer_email_key_index = 1,
 };
@@ -18,7 +18,7 @@ static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, siz
     TENON_KEY(key, 1, 0);
     tenon_key_integer(&key, id, 32, false);
     uint64_t hash = tenon_key_hash(&key);
-    if (tenon_hashed_row(conn, customer_store, customer_pkey_index, hash, as_of, image)) {
+    if (tenon_hashed_row(conn, customer_relation, customer_pkey_index, hash, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -28,7 +28,7 @@ static bool search_customer_pkey(tenon_connection *conn, tenon_image *image, siz
 static TENON_ALWAYS_INLINE bool find_by_customer_pkey(tenon_connection *conn, tenon_image *image,
         size_t as_of, tenon_columns reads, int64_t id)
 {
-    if (tenon_recent_row(conn, customer_store, as_of, image)) {
+    if (tenon_recent_row(conn, customer_relation, as_of, image)) {
         const customer_row *row = image->row;
         if ((int64_t)row->id == id) return true;
     }
@@ -39,7 +39,7 @@ static __attribute__((noinline)) tenon_range_read *note_customer_pkey(tenon_conn
         unsigned kind, tenon_record *record, int64_t id)
 {
     if (record) {
-        tenon_note_row(conn, kind, customer_store, record);
+        tenon_note_row(conn, kind, customer_relation, record);
         return NULL;
     }
     TENON_KEY(key, 1, 0);
@@ -54,7 +54,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
     TENON_LOCAL int64_t row_count = 0;
     TENON_LOCAL const size_t start = conn->step_start;
 
-    TENON_TRY(tenon_intend(conn, customer_store));
+    TENON_TRY(tenon_intend(conn, customer_relation));
     tenon_image customer_image;
     bool has_customer = find_by_customer_pkey(conn, &customer_image, start, NULL, 1);
     if (TENON_UNLIKELY(conn->tracked & TENON_READ_PLAIN))
@@ -62,8 +62,8 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
             1);
     if (has_customer) {
         TENON_LOCAL const customer_row *customer = customer_image.row;
-        TENON_TRY(tenon_await(conn, customer_store, &customer_image));
-        customer_row *new_customer = tenon_draft(conn, customer_store, &customer_image,
+        TENON_TRY(tenon_await(conn, customer_relation, &customer_image));
+        customer_row *new_customer = tenon_draft(conn, customer_relation, &customer_image,
                 sizeof(customer_row));
         if (!new_customer) return TENON_OUT_OF_MEMORY;
         new_customer->email_null = customer->email_null;
