@@ -1,8 +1,10 @@
 #include "compiler/emit/c/type.h"
 
+const char C_TRUE[] = "true", C_FALSE[] = "false";
+
 /* clang-format off */
 static const c_type c_types[] = {
-    [TENON_AS_BOOL] = {"bool", "false", "bool", 1, "integer", NULL, "flag"},
+    [TENON_AS_BOOL] = {"bool", C_FALSE, "bool", 1, "integer", NULL, "flag"},
     [TENON_AS_INT16] = {"int64_t", "0", "int16_t", 2, "integer", NULL, "integer"},
     [TENON_AS_INT32] = {"int64_t", "0", "int32_t", 4, "integer", NULL, "integer"},
     [TENON_AS_INT64] = {"int64_t", "0", "int64_t", 8, "integer", NULL, "integer"},

@@ -15,6 +15,14 @@ typedef struct c_type {
     const char *key;    /* the X of its tenon_key_X */
 } c_type;
 
+/* The only spellings of the two constants, so that a constant condition is known by its address. */
+extern const char C_TRUE[], C_FALSE[];
+
+static inline const char *c_boolean(bool value)
+{
+    return value ? C_TRUE : C_FALSE;
+}
+
 const c_type *c_type_of(data_type type);
 const char *c_kind(data_type type); /* its tenon_kind */
 

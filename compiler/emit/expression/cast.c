@@ -38,9 +38,8 @@ static c_value exact_to_integer(evaluator *eval, c_value value, data_type type)
 {
     const char *kind = c_kind(type);
     if (type_is_wide(value.type))
-        return expression_checked(
-            eval, "whole", type, value.null,
-            text(eval, "tenon_wide_to_integer(conn, %s, %s)", value.value, kind));
+        return expression_checked(eval, "whole", type, value.null, "tenon_wide_to_integer",
+                                  "conn, %s, %s", value.value, kind);
     bool fits = type_is_integer(value.type) ? value.type.kind <= type.kind
                                             : sql_whole_digits(value.type) < sql_whole_digits(type);
     if (!fits)
@@ -68,8 +67,8 @@ static c_value to_float(evaluator *eval, c_value value, data_type type)
 {
     if (value.type.kind == TYPE_REAL) return c_retyped(value, type);
     if (value.type.kind == TYPE_DOUBLE)
-        return expression_checked(eval, "single", type, value.null,
-                                  text(eval, "tenon_float_to_real(conn, %s)", value.value));
+        return expression_checked(eval, "single", type, value.null, "tenon_float_to_real",
+                                  "conn, %s", value.value);
     if (type_is_integer(value.type) && type.kind == TYPE_DOUBLE)
         return expression_derived(value, text(eval, "((double)%s)", value.value), type);
     return expression_local(eval, "inexact", type, value.null,
@@ -80,14 +79,12 @@ static c_value to_float(evaluator *eval, c_value value, data_type type)
 static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
 {
     if (type_is_integer(type))
-        return expression_checked(
-            eval, "whole", type, value.null,
-            text(eval, "tenon_float_to_integer(conn, %s, %s)", value.value, c_kind(type)));
-    const char *call = text(eval, "tenon_float_to_wide(conn, %s, %s, %d, %d)", value.value,
-                            c_kind(value.type), type.precision, type.scale);
-    return widen(
-        eval, expression_checked(eval, "exact", expression_wide_type(type.scale), value.null, call),
-        type);
+        return expression_checked(eval, "whole", type, value.null, "tenon_float_to_integer",
+                                  "conn, %s, %s", value.value, c_kind(type));
+    value = expression_checked(eval, "exact", expression_wide_type(type.scale), value.null,
+                               "tenon_float_to_wide", "conn, %s, %s, %d, %d", value.value,
+                               c_kind(value.type), type.precision, type.scale);
+    return widen(eval, value, type);
 }
 
 static c_value from_numeric(evaluator *eval, c_value value, data_type type)
@@ -95,21 +92,19 @@ static c_value from_numeric(evaluator *eval, c_value value, data_type type)
     if (type.kind == TYPE_NUMERIC) return c_retyped(value, type);
     eval->temporaries++; /* converting works in scratch memory */
     if (type_is_float(type))
-        return expression_checked(
-            eval, "inexact", type, value.null,
-            text(eval, "tenon_numeric_to_float(conn, %s, %s)", value.value, c_kind(type)));
-    const char *call =
-        text(eval, "tenon_numeric_to_wide(conn, %s, %d, %d)", value.value,
-             type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
-    value = expression_checked(eval, "rounded", expression_wide_type(type.scale), value.null, call);
+        return expression_checked(eval, "inexact", type, value.null, "tenon_numeric_to_float",
+                                  "conn, %s, %s", value.value, c_kind(type));
+    value =
+        expression_checked(eval, "rounded", expression_wide_type(type.scale), value.null,
+                           "tenon_numeric_to_wide", "conn, %s, %d, %d", value.value,
+                           type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
     return type_is_integer(type) ? exact_to_integer(eval, value, type) : widen(eval, value, type);
 }
 
 static c_value to_numeric(evaluator *eval, c_value value, data_type type)
 {
-    return expression_checked(eval, "exact", type, value.null,
-                              text(eval, "tenon_wide_to_numeric(conn, %s, %d)",
-                                   expression_wide(eval, value, 0), value.type.scale));
+    return expression_checked(eval, "exact", type, value.null, "tenon_wide_to_numeric",
+                              "conn, %s, %d", expression_wide(eval, value, 0), value.type.scale);
 }
 
 static c_value print(evaluator *eval, c_value value)
@@ -119,8 +114,8 @@ static c_value print(evaluator *eval, c_value value)
     line(eval->out, "tenon_value %s;", boxed);
     emit_box(eval, boxed, value);
     return expression_checked(eval, "printed", PLAIN_TYPE(TYPE_TEXT), value.null,
-                              text(eval, "tenon_value_to_text(conn, %s, %d, &%s)",
-                                   c_kind(value.type), value.type.scale, boxed));
+                              "tenon_value_to_text", "conn, %s, %d, &%s", c_kind(value.type),
+                              value.type.scale, boxed);
 }
 
 static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool cuts_text)
@@ -135,9 +130,8 @@ static c_value text_to_text(evaluator *eval, c_value value, data_type type, bool
             expression_local(eval, "cut", type, value.null,
                              text(eval, "tenon_text_left(%s, %d)", value.value, type.precision));
     else if (may_be_long)
-        value = expression_checked(eval, "fitted", type, value.null,
-                                   text(eval, "tenon_text_fit(conn, %s, %s, %d)", value.value,
-                                        c_kind(type), type.precision));
+        value = expression_checked(eval, "fitted", type, value.null, "tenon_text_fit",
+                                   "conn, %s, %s, %d", value.value, c_kind(type), type.precision);
     eval->temporaries = temporaries; /* each of these gives a slice of its argument */
     if (type.kind == TYPE_CHAR && may_be_padded)
         value = expression_local(eval, "unpadded", type, value.null,
@@ -180,8 +174,8 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
                                 text(eval, "tenon_time_add(0, %s)", value.value));
     if (type_is_timestamp(from)) return c_retyped(value, type);
     if (type_is_timestamp(type))
-        return expression_checked(eval, "midnight", type, value.null,
-                                  text(eval, "tenon_date_to_timestamp(conn, %s)", value.value));
+        return expression_checked(eval, "midnight", type, value.null, "tenon_date_to_timestamp",
+                                  "conn, %s", value.value);
     const char *code = type.kind == TYPE_BOOLEAN
                            ? c_compare(eval, value, SQL_NOT_EQUAL, (c_value){"0", .type = from})
                            : text(eval, "((int64_t)%s)", value.value);
@@ -199,13 +193,12 @@ c_value expression_cast(evaluator *eval, const sql_expr *cast)
 
     if (!divisor) return convert(eval, emit_value(eval, operand), cast->type, cast->explicit_cast);
     c_value a = emit_value(eval, dividend), b = emit_value(eval, divisor);
-    const char *call =
-        text(eval, "tenon_wide_divide(conn, %s, %d, %s, %d, %d)", expression_wide(eval, a, 0),
-             a.type.scale, expression_wide(eval, b, 0), b.type.scale, cast->type.scale);
-    return emit_cast(eval,
-                     expression_checked(eval, "quotient", expression_wide_type(cast->type.scale),
-                                        expression_either_null(eval, a.null, b.null), call),
-                     cast->type);
+    c_value quotient =
+        expression_checked(eval, "quotient", expression_wide_type(cast->type.scale),
+                           expression_either_null(eval, a.null, b.null), "tenon_wide_divide",
+                           "conn, %s, %d, %s, %d, %d", expression_wide(eval, a, 0), a.type.scale,
+                           expression_wide(eval, b, 0), b.type.scale, cast->type.scale);
+    return emit_cast(eval, quotient, cast->type);
 }
 
 c_value emit_cast(evaluator *eval, c_value value, data_type type)
@@ -268,9 +261,8 @@ c_value emit_output(evaluator *eval, c_value value)
 {
     if (value.type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type_shown(value.type));
     if (value.type.kind != TYPE_CHAR || value.type.precision == 0) return value;
-    return expression_checked(
-        eval, "padded", value.type, value.null,
-        text(eval, "tenon_text_pad_char(conn, %s, %d)", value.value, value.type.precision));
+    return expression_checked(eval, "padded", value.type, value.null, "tenon_text_pad_char",
+                              "conn, %s, %d", value.value, value.type.precision);
 }
 
 static void check_argument(evaluator *eval, c_value value)
@@ -310,7 +302,7 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
 
 void emit_accumulate(evaluator *eval, const char *words, c_value value, bool subtract)
 {
-    const char *flag = subtract ? "true" : "false";
+    const char *flag = c_boolean(subtract);
     eval->temporaries += value.type.kind == TYPE_NUMERIC;
     if (value.type.kind == TYPE_NUMERIC)
         expression_try(

@@ -31,7 +31,7 @@ static bool are_plain(c_value a, c_value b)
 static const char *plain_operand(evaluator *eval, c_value value, c_value other)
 {
     const char *code = expression_narrow(eval, value, shift_for(value, other));
-    return *code == '!' ? text(eval, "(%s)", code) : code;
+    return expression_negated(eval, code) ? text(eval, "(%s)", code) : code;
 }
 
 /* An int: below, at or above zero. */
@@ -82,9 +82,10 @@ const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_v
                                                                 : code;
     }
     if (type_representation(a.type) == TENON_AS_BYTES &&
-        (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL))
-        return text(eval, "%stenon_text_equal(%s, %s)", comparison == SQL_EQUAL ? "" : "!", a.value,
-                    b.value);
+        (comparison == SQL_EQUAL || comparison == SQL_NOT_EQUAL)) {
+        const char *equal = text(eval, "tenon_text_equal(%s, %s)", a.value, b.value);
+        return comparison == SQL_EQUAL ? equal : expression_not(eval, equal);
+    }
     return text(eval, "(%s %s 0)", c_order(eval, a, b), operators[comparison]);
 }
 
@@ -103,7 +104,7 @@ static const char *search_constants(evaluator *eval, c_value operand, const sql_
                at);
     line(eval->out, "%s = %s;", found, expression_equal(eval, operand, item));
     close_block(eval->out);
-    return values.count < items->count ? "true" : NULL;
+    return values.count < items->count ? C_TRUE : NULL;
 }
 
 static const char *search_each(evaluator *eval, c_value operand, const sql_exprs *items,

@@ -52,7 +52,7 @@ static const char *byte_members(evaluator *eval, const sql_constant *constant)
 static const char *inline_code(evaluator *eval, const sql_expr *expr)
 {
     const sql_constant *constant = &expr->constant;
-    if (expr->type.kind == TYPE_BOOLEAN) return constant->integer ? "true" : "false";
+    if (expr->type.kind == TYPE_BOOLEAN) return c_boolean(constant->integer);
     if (type_is_float(expr->type)) return float_code(eval, constant->real);
     if (type_representation(expr->type) == TENON_AS_16_BYTES)
         return text(eval, "((%s)%s)", c_type_of(expr->type)->local, byte_members(eval, constant));
@@ -71,12 +71,13 @@ static size_t collect(evaluator *eval, const sql_expr *constant)
 c_value expression_constant(evaluator *eval, const sql_expr *constant)
 {
     data_type type = constant->type;
-    if (constant->constant.null) return (c_value){c_type_of(type)->zero, "true", .type = type};
+    if (constant->constant.null) return (c_value){c_type_of(type)->zero, C_TRUE, .type = type};
     bool is_digits = type_is_exact(type) && !type_is_wide(type) && constant->constant.integer >= 0;
+    c_form digits = constant->constant.integer ? FORM_DIGITS : FORM_ZERO;
     if (!eval->literals || type.kind == TYPE_BOOLEAN)
         return expression_keep(eval, "constant",
                                (c_value){inline_code(eval, constant), NULL, type,
-                                         .form = is_digits ? FORM_DIGITS : FORM_FOLDABLE});
+                                         .form = is_digits ? digits : FORM_FOLDABLE});
     return c_unbox(eval->memory, text(eval, "literals[%zu]", collect(eval, constant)), type, false);
 }
 
@@ -91,7 +92,7 @@ void emit_box(evaluator *eval, const char *boxed, c_value value)
 
     if (value.type.kind == TYPE_DECIMAL && !type_is_wide(value.type))
         code = text(eval, "tenon_decimal_from_int64(%s)", code);
-    line(eval->out, "%s.null = %s;", boxed, value.null ? value.null : "false");
+    line(eval->out, "%s.null = %s;", boxed, value.null ? value.null : C_FALSE);
     line(eval->out, "%s.as.%s = %s;", boxed, boxed_member(value.type), code);
 }
 

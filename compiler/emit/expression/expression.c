@@ -44,7 +44,7 @@ static const char *joined(evaluator *eval, const string_list *terms, bool all)
 /* Whether `all` of `args`, or else any, are `wanted`; it stops at the first that settles that. */
 static const char *test_several(evaluator *eval, const sql_exprs *args, bool wanted, bool all)
 {
-    if (args->count == 0) return all ? "true" : "false";
+    if (args->count == 0) return c_boolean(all);
     string_list terms = {0};
     LIST_PUSH(eval->memory, terms, emit_test(eval, args->items[0], wanted));
 
@@ -132,7 +132,7 @@ static c_value emit_choice(evaluator *eval, const sql_expr *expr)
         } else {
             c_value value = emit_value(eval, args[at]);
             open_block(eval->out, "if (%s)",
-                       value.null ? expression_not(eval, value.null) : "true");
+                       value.null ? expression_not(eval, value.null) : C_TRUE);
             emit_assign(eval, chosen, (c_value){.value = value.value});
         }
         if (at + step == last) break;
@@ -168,7 +168,7 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
         return expression_truth(eval, expression_not(eval, operand.value), operand.null);
     case SQL_IS_NULL:
         operand = emit_value(eval, expr->args.items[0]);
-        return expression_truth(eval, operand.null ? operand.null : "false", NULL);
+        return expression_truth(eval, operand.null ? operand.null : C_FALSE, NULL);
     case SQL_COMPARE: return emit_comparison(eval, expr);
     case SQL_IN_LIST: return expression_in_list(eval, expr);
     case SQL_CASE:

@@ -13,7 +13,8 @@
 /* What is known of the C expression of a value, so that nothing has to read its text. */
 typedef enum c_form {
     FORM_FOLDABLE, /* a C compiler may reduce it to a constant */
-    FORM_DIGITS,   /* it is a number without a sign */
+    FORM_ZERO,     /* it is the number 0 */
+    FORM_DIGITS,   /* it is a number above zero, without a sign */
     FORM_COMPUTED, /* C computes it in place; this and the rest are never constant */
     FORM_VARIABLE,
     FORM_STORED_TEXT, /* it lies in a stored row, which outlives the statement */
@@ -70,6 +71,8 @@ struct evaluator {
     void (*omit)(evaluator *self, const char *status);
     const sql_expr *computing; /* the innermost expression whose code is being written */
     hash_map foldable;         /* the addresses of the conditions that C may reduce to a constant */
+    hash_map negations;        /* from the address of each `!x` to the place of `x` in `negated` */
+    string_list negated;
     string_map *natives; /* collects the names of the schema's own C functions that it calls */
     size_t temporaries;  /* counts the places so far that may take scratch memory */
 };

@@ -36,10 +36,11 @@ static const char *placeholder(evaluator *eval, const sql_expr *call, const c_va
     return text(eval, "%d", *mark == '@' ? type.scale : type.precision);
 }
 
-static const char *expand(evaluator *eval, const sql_expr *call, const c_value *args)
+static const char *expand(evaluator *eval, const sql_expr *call, const c_value *args,
+                          const char *pattern)
 {
     buffer code = {.memory = eval->memory};
-    for (const char *at = call->function->code;; at += 2) {
+    for (const char *at = pattern;; at += 2) {
         size_t plain = strcspn(at, "$#@%");
         buffer_append(&code, at, plain);
         at += plain;
@@ -65,18 +66,20 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
                          const char *null)
 {
     const char *pattern = call->function->code, *name = result_name(call);
-    const char *code = expand(eval, call, args);
-    if (*pattern == '(' && pattern[strlen(pattern) - 1] == ')')
-        return in_place(eval, call, args, null, code);
-    if (!strstr(pattern, "(conn, ") && !call->function->is_random)
-        return expression_local(eval, name, call->type, null, code);
-    if (call->function->result < RESULT_TOTAL || call->type.kind == TYPE_NUMERIC ||
-        type_is_wide(call->type))
-        return expression_checked(eval, name, call->type, null, code);
+    size_t open = strcspn(pattern, "("), close = strlen(pattern) - 1;
 
-    c_value wide =
-        expression_checked(eval, name, expression_wide_type(call->type.scale), null, code);
-    return c_variable(expression_narrow(eval, wide, 0), null, call->type);
+    if (open == 0 && pattern[close] == ')')
+        return in_place(eval, call, args, null, expand(eval, call, args, pattern));
+    if (!strstr(pattern, "(conn, ") && !call->function->is_random)
+        return expression_local(eval, name, call->type, null, expand(eval, call, args, pattern));
+
+    bool narrows = call->function->result >= RESULT_TOTAL && call->type.kind != TYPE_NUMERIC &&
+                   !type_is_wide(call->type);
+    c_value result = expression_checked(
+        eval, name, narrows ? expression_wide_type(call->type.scale) : call->type, null,
+        arena_string(eval->memory, pattern, open), "%s",
+        expand(eval, call, args, arena_string(eval->memory, pattern + open + 1, close - open - 1)));
+    return narrows ? c_variable(expression_narrow(eval, result, 0), null, call->type) : result;
 }
 
 static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value *args,
@@ -102,15 +105,14 @@ static c_value call_native(evaluator *eval, const sql_expr *call, const c_value 
     buffer code = {.memory = eval->memory};
 
     map_add(eval->memory, eval->natives, function->name.text);
-    buffer_printf(&code, NATIVE_ADAPTER "(conn", function->name.text);
     for (size_t i = 0; i < call->args.count; i++) buffer_printf(&code, ", %s", args[i].value);
-    buffer_printf(&code, ")");
     LIST_EACH (parameter, function->parameters) eval->temporaries += parameter.is_string;
-    c_value result =
-        expression_checked(eval, function->name.text, call->type, null, buffer_string(&code));
+    c_value result = expression_checked(eval, function->name.text, call->type, null,
+                                        text(eval, NATIVE_ADAPTER, function->name.text), "conn%s",
+                                        buffer_string(&code));
     if (!function->result.is_string) return result;
 
-    const char *absent = text(eval, "!%s.data", result.value);
+    const char *absent = expression_not(eval, text(eval, "%s.data", result.value));
     result.null = expression_local(eval, "is_null", PLAIN_TYPE(TYPE_BOOLEAN), NULL,
                                    expression_either_null(eval, null, absent))
                       .value;
@@ -139,10 +141,9 @@ static c_value add_decimals(evaluator *eval, const sql_expr *call, const c_value
     if (!checked)
         return expression_local(eval, result_name(call), type, null,
                                 text(eval, "tenon_wide_sum(%s, %s)", left, right));
-    return expression_checked(eval, result_name(call), type, null,
-                              text(eval, "tenon_wide_add(conn, %s, %d, %s, %d)",
-                                   b_shift ? right : left, a_shift + b_shift,
-                                   b_shift ? left : right, type.scale));
+    return expression_checked(eval, result_name(call), type, null, "tenon_wide_add",
+                              "conn, %s, %d, %s, %d", b_shift ? right : left, a_shift + b_shift,
+                              b_shift ? left : right, type.scale);
 }
 
 static c_value multiply_decimals(evaluator *eval, const sql_expr *call, const c_value *args,
@@ -156,10 +157,9 @@ static c_value multiply_decimals(evaluator *eval, const sql_expr *call, const c_
     if (!type_is_wide(a.type) && !type_is_wide(b.type))
         return expression_local(eval, "product", type, null,
                                 text(eval, "tenon_wide_product(%s, %s)", a.value, b.value));
-    return expression_checked(eval, "product", type, null,
-                              text(eval, "tenon_wide_multiply(conn, %s, %s, %d)",
-                                   expression_wide(eval, a, 0), expression_wide(eval, b, 0),
-                                   type.scale));
+    return expression_checked(eval, "product", type, null, "tenon_wide_multiply",
+                              "conn, %s, %s, %d", expression_wide(eval, a, 0),
+                              expression_wide(eval, b, 0), type.scale);
 }
 
 static c_value extreme(evaluator *eval, const sql_expr *call, const c_value *args)

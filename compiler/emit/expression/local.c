@@ -25,62 +25,9 @@ c_value expression_derived(c_value from, const char *code, data_type type)
 const char *c_or_zero(arena *memory, c_value value)
 {
     if (!value.null) return value.value;
-    if (strcmp(value.null, "true") == 0) return c_type_of(value.type)->zero;
+    if (value.null == C_TRUE) return c_type_of(value.type)->zero;
     return arena_format(memory, "(%s ? %s : %s)", value.null, c_type_of(value.type)->zero,
                         value.value);
-}
-
-const char *expression_foldable(evaluator *eval, const char *condition)
-{
-    map_add_by(eval->memory, &eval->foldable, &MAP_ADDRESSES, condition);
-    return condition;
-}
-
-static bool may_fold(const evaluator *eval, const char *condition)
-{
-    return strcmp(condition, "true") == 0 || strcmp(condition, "false") == 0 ||
-           map_find_by(&eval->foldable, &MAP_ADDRESSES, condition);
-}
-
-const char *expression_operand(evaluator *eval, const char *condition)
-{
-    return may_fold(eval, condition) ? text(eval, "(bool){%s}", condition) : condition;
-}
-
-c_value expression_truth(evaluator *eval, const char *condition, const char *null)
-{
-    c_form form = may_fold(eval, condition) ? FORM_FOLDABLE : FORM_COMPUTED;
-
-    return (c_value){condition, null, PLAIN_TYPE(TYPE_BOOLEAN), form, NULL};
-}
-
-const char *expression_not(evaluator *eval, const char *condition)
-{
-    if (strcmp(condition, "true") == 0) return "false";
-    if (strcmp(condition, "false") == 0) return "true";
-    const char *negated = *condition == '!' ? condition + 1 : text(eval, "!%s", condition);
-
-    return may_fold(eval, condition) ? expression_foldable(eval, negated) : negated;
-}
-
-const char *expression_logic(evaluator *eval, const char *left, const char *and_or,
-                             const char *right)
-{
-    return text(eval, "(%s %s %s)", expression_operand(eval, left), and_or,
-                expression_operand(eval, right));
-}
-
-const char *expression_either_null(evaluator *eval, const char *null, const char *other)
-{
-    if (!null || !other || strcmp(null, other) == 0) return null ? null : other;
-    const char *either = expression_logic(eval, null, "||", other);
-    return expression_keep(eval, "any_null", expression_truth(eval, either, NULL)).value;
-}
-
-const char *expression_unless_null(evaluator *eval, const char *null, const char *condition)
-{
-    if (!null) return condition;
-    return expression_logic(eval, expression_not(eval, null), "&&", condition);
 }
 
 static const char *declare(evaluator *eval, const char *name, data_type type, const char *initial)
@@ -95,14 +42,14 @@ c_value emit_declare(evaluator *eval, const char *name, data_type type, bool nul
     c_value local = c_variable(declare(eval, name, type, c_type_of(type)->zero), NULL, type);
     if (nullable)
         local.null =
-            declare(eval, text(eval, "%s_null", local.value), PLAIN_TYPE(TYPE_BOOLEAN), "true");
+            declare(eval, text(eval, "%s_null", local.value), PLAIN_TYPE(TYPE_BOOLEAN), C_TRUE);
     return local;
 }
 
 /* A value may be computed from the target's flag, but a flag never from the target's value. */
 void emit_assign(evaluator *eval, c_value target, c_value value)
 {
-    const char *null = value.null ? value.null : "false";
+    const char *null = value.null ? value.null : C_FALSE;
     if (strcmp(target.value, value.value) != 0)
         line(eval->out, "%s = %s;", target.value, value.value);
     if (target.null && strcmp(target.null, null) != 0)
@@ -128,21 +75,24 @@ void expression_try(evaluator *eval, const char *null, const char *call)
     line(eval->out, "tenon_status %s = %s%s;", status,
          null ? text(eval, "%s ? TENON_OK : ", expression_operand(eval, null)) : "", call);
     open_block(eval->out, "if (TENON_UNLIKELY(%s != TENON_OK))", status);
-    const char *first = eval->before_failure;
-    if (first && *first)
-        line(eval->out, "%s%s", first, strchr(";}", first[strlen(first) - 1]) ? "" : ";");
+    if (eval->before_failure) line(eval->out, "%s", eval->before_failure);
     if (eval->omission.view) eval->omit(eval, status);
     line(eval->out, "return %s;", status);
     close_block(eval->out);
 }
 
 c_value expression_checked(evaluator *eval, const char *name, data_type type, const char *null,
-                           const char *call)
+                           const char *callee, const char *format, ...)
 {
     const char *local = fresh_name(eval->names, "%s", name);
+    va_list values;
+
+    va_start(values, format);
+    const char *arguments = arena_vformat(eval->memory, format, values);
+    va_end(values);
     line(eval->out, "%s %s = %s;", c_type_of(type)->local, local, c_type_of(type)->zero);
     eval->temporaries += type_is_bytes(type);
-    expression_try(eval, null, text(eval, "%.*s, &%s)", (int)strlen(call) - 1, call, local));
+    expression_try(eval, null, text(eval, "%s(%s, &%s)", callee, arguments, local));
     return c_variable(local, null, type);
 }
 
@@ -161,7 +111,7 @@ const char *expression_narrow(evaluator *eval, c_value value, int shift)
 {
     const char *code = value.value, *zeros = "000000000000000000";
     if (type_is_wide(value.type)) code = text(eval, "((int64_t)%s.low)", code);
-    if (shift == 0 || strcmp(code, "0") == 0) return code;
+    if (shift == 0 || value.form == FORM_ZERO) return code;
     if (value.form == FORM_DIGITS) return text(eval, "%s%.*s", code, shift, zeros);
     return text(eval, "((int64_t)%s * 1%.*s)", code, shift, zeros);
 }

@@ -25,6 +25,7 @@ const char *expression_logic(evaluator *eval, const char *left, const char *and_
                              const char *right);
 
 const char *expression_not(evaluator *eval, const char *condition);
+const char *expression_negated(const evaluator *eval, const char *condition); /* x, if it is !x */
 const char *expression_either_null(evaluator *eval, const char *null, const char *other);
 const char *expression_unless_null(evaluator *eval, const char *null, const char *condition);
 
@@ -36,9 +37,9 @@ c_value expression_derived(c_value from, const char *code, data_type type);
 c_value expression_local(evaluator *eval, const char *name, data_type type, const char *null,
                          const char *code);
 
-/* `call` returns a status, and is given the local's address as one more argument. */
+/* Calls a function that returns a status, with these arguments and then the local's address. */
 c_value expression_checked(evaluator *eval, const char *name, data_type type, const char *null,
-                           const char *call);
+                           const char *callee, const char *format, ...) PRINTF_LIKE(6, 7);
 void expression_try(evaluator *eval, const char *null, const char *call);
 
 /* `value`, put in a local if it has grown too long to repeat. */

@@ -4,11 +4,6 @@
 
 enum { MOST_NAMED_MEMBERS = 256 };
 
-const char *c_boolean(bool value)
-{
-    return value ? "true" : "false";
-}
-
 static bool is_narrower_than_local(data_type type)
 {
     return strcmp(c_type_of(type)->member, c_type_of(type)->local) != 0;
@@ -180,7 +175,7 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
         line(out, "%s%s = %s;", prefix, member->name, code);
     }
     if (member->null)
-        line(out, "%s%s = %s;", prefix, member->null, value.null ? value.null : "false");
+        line(out, "%s%s = %s;", prefix, member->null, value.null ? value.null : C_FALSE);
 }
 
 static const char *offset_of(arena *memory, const c_record *record, const char *member)
@@ -209,7 +204,7 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
 
         line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s},", c_quoted(memory, column.name),
              member.rows ? "TENON_ROWS" : c_kind(column.type), column.type.precision,
-             column.type.scale, member.null && !member.rows ? "true" : "false",
+             column.type.scale, c_boolean(member.null && !member.rows),
              member.name ? offset_of(memory, record, member.name)
                          : arena_format(memory, "%zu", member.text_number),
              offset_of(memory, record, member.null), member.rows ? "&" : "",

@@ -50,6 +50,4 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
 /* Declares the record's array of tenon_field, and returns its tenon_shape's initialiser. */
 const char *record_describe(writer *out, name_scope *names, const c_record *record);
 
-const char *c_boolean(bool value);
-
 #endif

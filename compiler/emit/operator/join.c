@@ -57,7 +57,7 @@ c_value *open_left_join(nest *loops, const plan_node *node)
         loops,
         "for (bool %s = %s, %s = false, %s = false; %s || !(%s || %s); %s = !%s, %s = %s && %s)",
         more, rows.first, matched, padded, more, matched, padded, padded, more, more, more,
-        rows.next ? rows.next : "false");
+        rows.next ? rows.next : C_FALSE);
     loops->loops = looped || rows.next;
     LIST_EACH (column, access->source->columns) {
         if (!access->read[column_at]) continue;

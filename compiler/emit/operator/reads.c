@@ -171,7 +171,7 @@ const char *note_scan(const nest *loops, const plan_access *access, scan_range r
     bool may_stop = loops->exits.count && access->source->relation->kind != RELATION_COMMUTING;
     const char *read = text(e, "tenon_note_range(conn, %s, %s, %s, %s, %s)", read_kind(e),
                             unit_index(e->unit, access->index), key_words(e, range.low),
-                            key_words(e, range.high), access->backward ? "true" : "false");
+                            key_words(e, range.high), c_boolean(access->backward));
     const char *progress = may_stop ? local(e, "%s_read", access->source->alias) : NULL;
 
     if (progress) line(e->out, "tenon_range_read *%s = NULL;", progress);

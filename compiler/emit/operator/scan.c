@@ -60,8 +60,7 @@ static const char *emit_seek(emitter *e, const plan_access *access, c_value *val
     *range = (scan_range){from, to};
     line(e->out, "tenon_cursor %s;", cursor);
     line(e->out, "tenon_seek(conn, &%s, %s, %s, %s, %s, %d);", cursor, unit_index(e->unit, index),
-         key_words(e, from), key_words(e, to), access->backward ? "true" : "false",
-         access->wants_few);
+         key_words(e, from), key_words(e, to), c_boolean(access->backward), access->wants_few);
     return cursor;
 }
 

@@ -18,7 +18,7 @@ static void yield_tuple(emitter *e, const plan_delta *delta)
     line(e->out, "%s %s, *%s = tenon_blank_row(&%s, sizeof %s);", names->row.type, room, row, room,
          room);
     emit_fill(e, view, row, values, "tenon_scratch_texts");
-    if (is_group) emit_group_totals(e, delta, row, "true");
+    if (is_group) emit_group_totals(e, delta, row, C_TRUE);
     line(e->out, "TENON_TRY(fill->take(conn, %s, %s));", names->number, row);
     e->eval.temporaries++; /* the row's texts, and long keys */
 }

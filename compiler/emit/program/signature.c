@@ -120,7 +120,7 @@ const char *describe_routine(unit *owner, const char *name, const char *body, co
     const char *parameters = declare_shape(owner, args), *result = declare_shape(owner, row);
 
     return text(owner, "{%s, %s, %s, %s, %s, %s}", quoted(owner, name), body, parameters, result,
-                mode, writes ? "true" : "false");
+                mode, c_boolean(writes));
 }
 
 /* ---- Names that clash ---- */

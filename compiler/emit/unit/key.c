@@ -10,7 +10,7 @@ static void emit_part(emitter *e, const char *key, c_key_part part)
     if (!part.nullable) part.value.null = NULL;
     if (part.nullable)
         line(e->out, "tenon_key_flag(&%s, %s, %s);", key,
-             part.value.null ? part.value.null : "false", c_boolean(part.nulls_first));
+             part.value.null ? part.value.null : C_FALSE, c_boolean(part.nulls_first));
     if (part.flag_only) return;
 
     const char *value = c_or_zero(e->memory, part.value);

@@ -3,8 +3,6 @@
 
 #include "compiler/emit/expression/parts.h"
 
-#include <string.h>
-
 nest nest_open(emitter *e)
 {
     return (nest){.e = e,
@@ -50,7 +48,7 @@ void nest_require(nest *loops, const char *condition)
 {
     emitter *e = loops->e;
 
-    if (!condition || strcmp(condition, "true") == 0) return;
+    if (!condition || condition == C_TRUE) return;
     if (loops->can_continue)
         line(e->out, "if (%s) continue;", expression_not(&e->eval, condition));
     else

@@ -23,7 +23,7 @@ static void emit_violation(emitter *e, const plan_key_scan *scan, const char *ro
     line(e->out, "if (%s) return tenon_key_violation(conn, %s, %s, %s, %s, %s, %s);", condition,
          relation_id(e, relation), row, unit_columns(e->unit, relation, columns),
          quoted(e, scan->key->name.text), quoted(e, scan->other->relation->name),
-         scan->role == KEY_FIND_ORPHANS ? "true" : "false");
+         c_boolean(scan->role == KEY_FIND_ORPHANS));
 }
 
 static void update_child(emitter *e, const plan_key_scan *scan, catalog_action action,

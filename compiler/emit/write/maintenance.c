@@ -333,10 +333,10 @@ static const char *define_delta(unit *owner, const plan_delta *delta, const char
     if (delta->shortcut) take_shortcut(&self, &tuples);
     open_operator(&tuples, delta->join);
     LIST_EACH (source, delta->unchanged)
-        nest_require(&tuples,
-                     text(e, "!%s",
-                          has_changed(e, delta, source,
-                                      text(e, "%s.record", binding_of(e, source)->image))));
+        nest_require(&tuples, expression_not(
+                                  &e->eval,
+                                  has_changed(e, delta, source,
+                                              text(e, "%s.record", binding_of(e, source)->image))));
     (delta->exists ? sink_flipped : sink_tuple)(&self, &tuples);
     nest_close(&tuples);
 

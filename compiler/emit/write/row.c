@@ -128,7 +128,7 @@ const char *rows_differ(emitter *e, const c_value *a, const c_value *b, const si
     LIST_EACH (column, *columns)
         buffer_printf(&same, "%s%s", column_at ? " && " : "",
                       c_compare(&e->eval, a[column], SQL_NOT_DISTINCT, b[column]));
-    return text(e, "!(%s)", buffer_string(&same));
+    return expression_not(&e->eval, text(e, "(%s)", buffer_string(&same)));
 }
 
 static size_list columns_set(emitter *e, const plan_index *index, const bool *set)

@@ -1,132 +1,5 @@
-/* The operators that write a statement's target: insert, update, delete and truncate. */
-#include "compiler/emit/write/write.h"
-
-typedef struct statement_writer {
-    emitter *e;
-    const plan_write *write;
-    const plan_relation *relation;
-    row_sink *sink;
-    const char *count;
-} statement_writer;
-
-static void report_row(const statement_writer *self, const c_value *row)
-{
-    emitter *e = self->e;
-
-    line(e->out, "%s++;", self->count);
-    if (!self->sink) return;
-    size_t sources = e->sources.count;
-
-    provide_row(e, self->write->target, row, NULL);
-    self->sink->take(self->sink, e, emit_values(e, &self->write->returning));
-    e->sources.count = sources;
-}
-
-/* ---- Insert ---- */
-
-static void emit_conflict_update(const statement_writer *self, nest *existing, const char *image)
-{
-    emitter *e = self->e;
-    const sql_on_conflict *conflict = self->write->on_conflict;
-    const char *row = local(e, "existing");
-    const c_value *old = stored_values(e, self->relation, row);
-
-    line(e->out,
-         "if (tenon_written_since(conn, %s.record, start)) return tenon_raise(conn, "
-         "TENON_CARDINALITY_VIOLATION, "
-         "\"ON CONFLICT DO UPDATE cannot change a row twice in one statement\");",
-         image);
-    declare_row(e, self->relation, row, image);
-    provide_row(e, self->write->target, old, image);
-    if (conflict->where) {
-        /* The condition must not rest on a version that has been replaced. */
-        line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", relation_id(e, self->relation),
-             image);
-        nest_require(existing, emit_condition(&e->eval, conflict->where));
-    }
-    report_row(self, emit_update(e, self->relation, image, old, &conflict->set));
-}
-
-/* Opens a block that runs if no row has the new one's key in `index`, after handling one that has.
- */
-static void probe_conflict(const statement_writer *self, const plan_index *index,
-                           const c_value *values)
-{
-    emitter *e = self->e;
-    const char *image = local(e, "rival"), *taken = local(e, "taken"), *null = NULL,
-               *as_of = e->as_of;
-    c_value *key = ARENA_ARRAY(e->memory, c_value, index->parts.count);
-    bool *reads = ARENA_ARRAY(e->memory, bool, self->relation->columns.count);
-
-    LIST_EACH (part, index->parts) {
-        key[part_at] = values[part.column];
-        reads[part.column] = true;
-        null = expression_either_null(&e->eval, null, key[part_at].null);
-    }
-    e->as_of = "TENON_NOW";
-    const char *find = key_find(e, index, key, image, unit_columns(e->unit, self->relation, reads));
-    e->as_of = as_of;
-    line(e->out, "tenon_image %s;", image);
-    line(e->out, "bool %s = %s;", taken, expression_unless_null(&e->eval, null, find));
-    note_key(e, index, key, null, text(e, "%s ? %s.record : NULL", taken, image));
-
-    nest existing = nest_open(e);
-    open_block(e->out, "if (%s)", taken);
-    line(e->out, "TENON_CHECK_BITS(conn, &%s, %s.bits, &%s);",
-         unit_sink(e->unit, "unique key", index->name), image, image);
-    if (self->write->on_conflict->set.count) emit_conflict_update(self, &existing, image);
-    nest_close(&existing);
-    open_block(e->out, "if (!%s)", taken);
-}
-
-static void emit_insert_rows(const statement_writer *self, const plan_node *input)
-{
-    emitter *e = self->e;
-    const plan_write *write = self->write;
-    const sql_on_conflict *conflict = write->on_conflict;
-    c_value *values = ARENA_ARRAY(e->memory, c_value, self->relation->columns.count);
-    nest rows = nest_open(e);
-
-    provide_row(e, write->row, open_operator(&rows, input), NULL);
-    emit_assignments(e, self->relation, &write->set, values);
-    emit_row_checks(e, self->relation, values, NULL);
-    if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
-    LIST_EACH (index, write->conflict_keys) probe_conflict(self, index, values);
-    report_row(self, emit_insert(e, self->relation, values));
-    nest_close(&rows);
-}
-
-/* ---- Update, delete and truncate ---- */
-
-static void emit_changed_rows(const statement_writer *self, const plan_node *node)
-{
-    emitter *e = self->e;
-    nest rows = nest_open(e);
-
-    open_operator(&rows, node->input);
-    source_binding target = *binding_of(e, self->write->target);
-    if (self->write->may_repeat)
-        nest_require(&rows, text(e, "!tenon_written_since(conn, %s.record, start)", target.image));
-    if (node->kind == PLAN_DELETE) {
-        emit_delete(e, self->relation, target.image);
-        report_row(self, target.columns);
-    } else {
-        report_row(self,
-                   emit_update(e, self->relation, target.image, target.columns, &self->write->set));
-    }
-    nest_close(&rows);
-}
-
-static void emit_truncate(emitter *e, const plan_node *node)
-{
-    LIST_EACH (scan, node->all.branches) {
-        nest rows = nest_open(e);
-
-        open_operator(&rows, scan);
-        emit_delete(e, scan->access.source->relation, binding_of(e, scan->access.source)->image);
-        nest_close(&rows);
-    }
-}
+/* A write: the operator at the root of its plan, and then the pipeline. */
+#include "compiler/emit/write/target.h"
 
 void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, const char *count)
 {
@@ -136,14 +9,14 @@ void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, con
     e->as_of = "start";
     emit_write_intents(e, statement->pipeline->effects);
     if (root->kind == PLAN_TRUNCATE) {
-        emit_truncate(e, root);
+        write_truncates(e, root);
     } else {
-        statement_writer self = {e, &root->write, root->write.target->relation, sink, count};
+        target_writer self = {e, &root->write, root->write.target->relation, sink, count};
 
         if (root->kind == PLAN_INSERT)
-            emit_insert_rows(&self, root->input);
+            write_inserts(&self, root);
         else
-            emit_changed_rows(&self, root);
+            (root->kind == PLAN_UPDATE ? write_updates : write_deletes)(&self, root);
     }
     emit_pipeline(e, statement->pipeline, NULL);
 }

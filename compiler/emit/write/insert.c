@@ -1,0 +1,74 @@
+/* An insert writes a row for each that its input yields, unless `on conflict` finds a rival. */
+#include "compiler/emit/write/target.h"
+
+static void emit_conflict_update(const target_writer *self, nest *existing, const char *image)
+{
+    emitter *e = self->e;
+    const sql_on_conflict *conflict = self->write->on_conflict;
+    const char *row = local(e, "existing");
+    const c_value *old = stored_values(e, self->relation, row);
+
+    line(e->out,
+         "if (tenon_written_since(conn, %s.record, start)) return tenon_raise(conn, "
+         "TENON_CARDINALITY_VIOLATION, "
+         "\"ON CONFLICT DO UPDATE cannot change a row twice in one statement\");",
+         image);
+    declare_row(e, self->relation, row, image);
+    provide_row(e, self->write->target, old, image);
+    if (conflict->where) {
+        /* The condition must not rest on a version that has been replaced. */
+        line(e->out, "TENON_TRY(tenon_await(conn, %s, &%s));", relation_id(e, self->relation),
+             image);
+        nest_require(existing, emit_condition(&e->eval, conflict->where));
+    }
+    report_row(self, emit_update(e, self->relation, image, old, &conflict->set));
+}
+
+/* Opens a block that runs if no row has the new one's key in `index`, after handling one that has.
+ */
+static void probe_conflict(const target_writer *self, const plan_index *index,
+                           const c_value *values)
+{
+    emitter *e = self->e;
+    const char *image = local(e, "rival"), *taken = local(e, "taken"), *null = NULL,
+               *as_of = e->as_of;
+    c_value *key = ARENA_ARRAY(e->memory, c_value, index->parts.count);
+    bool *reads = ARENA_ARRAY(e->memory, bool, self->relation->columns.count);
+
+    LIST_EACH (part, index->parts) {
+        key[part_at] = values[part.column];
+        reads[part.column] = true;
+        null = expression_either_null(&e->eval, null, key[part_at].null);
+    }
+    e->as_of = "TENON_NOW";
+    const char *find = key_find(e, index, key, image, unit_columns(e->unit, self->relation, reads));
+    e->as_of = as_of;
+    line(e->out, "tenon_image %s;", image);
+    line(e->out, "bool %s = %s;", taken, expression_unless_null(&e->eval, null, find));
+    note_key(e, index, key, null, text(e, "%s ? %s.record : NULL", taken, image));
+
+    nest existing = nest_open(e);
+    open_block(e->out, "if (%s)", taken);
+    line(e->out, "TENON_CHECK_BITS(conn, &%s, %s.bits, &%s);",
+         unit_sink(e->unit, "unique key", index->name), image, image);
+    if (self->write->on_conflict->set.count) emit_conflict_update(self, &existing, image);
+    nest_close(&existing);
+    open_block(e->out, "if (!%s)", taken);
+}
+
+void write_inserts(const target_writer *self, const plan_node *node)
+{
+    emitter *e = self->e;
+    const plan_write *write = self->write;
+    const sql_on_conflict *conflict = write->on_conflict;
+    c_value *values = ARENA_ARRAY(e->memory, c_value, self->relation->columns.count);
+    nest rows = nest_open(e);
+
+    provide_row(e, write->row, open_operator(&rows, node->input), NULL);
+    emit_assignments(e, self->relation, &write->set, values);
+    emit_row_checks(e, self->relation, values, NULL);
+    if (conflict && conflict->excluded) provide_row(e, conflict->excluded, values, NULL);
+    LIST_EACH (index, write->conflict_keys) probe_conflict(self, index, values);
+    report_row(self, emit_insert(e, self->relation, values));
+    nest_close(&rows);
+}
