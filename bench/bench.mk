@@ -55,6 +55,9 @@ $(call bench_objects,replica): $(BENCH)/generated/tpcc.h $(BENCH)/generated/reta
 $(BENCH)/replica: $(call bench_objects,replica) $(BENCH)/objects/durability/engines.o $(BENCH)/tpcc.a \
     $(BENCH)/orders.a $(BUILD)/tests/support/nats_server.o $(BUILD)/libtenon-nats.a | $(BUILD)/tenon-nats-client
 
+BENCH_PROGRAMS += $(BENCH)/analytics
+$(BENCH)/analytics: $(call bench_objects,analytics)
+
 include bench/views/views.mk
 
 $(BENCH_PROGRAMS) $(BENCH)/instructions: $(BENCH)/harness.a $(BUILD)/libtenon-jit.a $(BUILD)/libtenon.a
