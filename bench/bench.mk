@@ -19,6 +19,7 @@ $(BENCH)/objects/%.o: bench/%.c
 vpath tpcc.lua bench/tpcc
 vpath retail.lua bench/orders
 vpath accounts.lua bench/memory
+vpath narrow.lua bench/memory
 vpath prices.lua bench/notify
 
 $(BENCH)/generated/%.c $(BENCH)/generated/%.h: %.lua $(BUILD)/tenon
@@ -30,7 +31,7 @@ $(BENCH)/objects/tpcc/tenon.o $(BENCH)/objects/tpcc/tenon_load.o: $(BENCH)/gener
 $(BENCH)/objects/orders/tenon.o $(call bench_objects,startup): $(BENCH)/generated/retail.h
 $(call bench_objects,instructions): $(BENCH)/generated/retail.h
 $(call bench_objects,notify): $(BENCH)/generated/prices.h
-$(call bench_objects,memory): $(BENCH)/generated/accounts.h
+$(call bench_objects,memory): $(BENCH)/generated/accounts.h $(BENCH)/generated/narrow.h
 $(call bench_objects,durability): $(BENCH)/generated/tpcc.h
 
 # Archives, so that each program takes only the engines that it uses.
@@ -42,7 +43,8 @@ $(BENCH)/harness.a $(BENCH)/tpcc.a $(BENCH)/orders.a:
 
 $(BENCH)/tpcc: $(BENCH)/objects/tpcc/main.o $(BENCH)/tpcc.a
 $(BENCH)/orders: $(BENCH)/objects/orders/main.o $(BENCH)/orders.a $(BUILD)/tests/support/cluster.o
-$(BENCH)/memory: $(call bench_objects,memory) $(BENCH)/generated/accounts.o $(BENCH)/tpcc.a
+$(BENCH)/memory: $(call bench_objects,memory) $(BENCH)/generated/accounts.o \
+    $(BENCH)/generated/narrow.o $(BENCH)/tpcc.a
 $(BENCH)/startup: $(call bench_objects,startup) $(BENCH)/orders.a
 $(BENCH)/loading: $(call bench_objects,loading)
 $(BENCH)/notify: $(call bench_objects,notify) $(BENCH)/generated/prices.o
@@ -84,4 +86,4 @@ instructions instruction-budgets:
 	@bench/instructions/check $(if $(filter instructions,$@),check,rewrite) $(BENCH)/instructions \
 	    bench/instructions/budgets "$$TOOLCHAIN"
 
-LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h retail.h accounts.h prices.h)
+LINT_TARGETS += $(addprefix $(BENCH)/generated/,tpcc.h retail.h accounts.h narrow.h prices.h)

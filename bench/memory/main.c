@@ -1,38 +1,14 @@
-/* Resident memory: after loading, over a minute of updates, and after long readers. */
+/* Resident memory: for given rows, over a minute of updates, and after long readers. */
 #include "bench/harness/host.h"
+#include "bench/memory/child.h"
+#include "bench/memory/narrow_rows.h"
 #include "bench/tpcc/workload.h"
 
 #include "accounts.h"
 
 #include <stdlib.h>
-#include <sys/mman.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 enum { WRITERS = 2, READER = WRITERS, PERIODS = 12, LATER_READERS = 5, MAX_NOTE = 100 };
-
-typedef struct finding {
-    double mib;
-    uint64_t contents;
-} finding;
-
-/* Measures in a process of its own, whose allocators hold nothing from an earlier measurement. */
-static finding in_child(finding (*measure)(const void *argument), const void *argument)
-{
-    finding *shared =
-        mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    pid_t child = shared == MAP_FAILED ? -1 : fork();
-    int status;
-    if (child == 0) {
-        *shared = measure(argument);
-        exit(EXIT_SUCCESS);
-    }
-    if (child < 0 || waitpid(child, &status, 0) != child || status != 0)
-        bench_fail("a measurement failed");
-    finding found = *shared;
-    munmap(shared, sizeof *shared);
-    return found;
-}
 
 static finding load(const void *argument)
 {
@@ -55,7 +31,7 @@ static void measure_loading(void)
     }
     bench_record(tenon_mib, rounds, "MiB", BENCH_NO_TARGET, "TPC-C-like, loaded: tenon");
     bench_record(sqlite_mib, rounds, "MiB", BENCH_NO_TARGET, "TPC-C-like, loaded: sqlite");
-    bench_record_ratio(tenon_mib, sqlite_mib, rounds, BENCH_AT_MOST(2),
+    bench_record_ratio(tenon_mib, sqlite_mib, rounds, BENCH_AT_MOST(1.2),
                        "Memory: TPC-C-like, loaded, tenon over sqlite");
 }
 
@@ -153,10 +129,19 @@ static finding measure_readers(const void *unused)
     return (finding){0};
 }
 
-int main(void)
+static bool is_chosen(const char *part, int argc, char **argv)
 {
-    measure_loading();
-    in_child(measure_updates, NULL);
-    in_child(measure_readers, NULL);
+    for (int i = 1; i < argc; i++)
+        if (strcmp(argv[i], part) == 0) return true;
+    return argc == 1;
+}
+
+/* Arguments choose among the parts. */
+int main(int argc, char **argv)
+{
+    if (is_chosen("narrow", argc, argv)) measure_narrow_rows();
+    if (is_chosen("tpcc", argc, argv)) measure_loading();
+    if (is_chosen("updates", argc, argv)) in_child(measure_updates, NULL);
+    if (is_chosen("readers", argc, argv)) in_child(measure_readers, NULL);
     return EXIT_SUCCESS;
 }
