@@ -106,10 +106,7 @@ void term_allow_options(builder *out, const dsl_term *list, const char *const *k
 
     while (known && known[names.count]) names.count++;
     LIST_EACH (option, list->options) {
-        bool allowed = false;
-
-        LIST_EACH (name, names) allowed |= strcmp(name, option.name.text) == 0;
-        if (allowed) continue;
+        if (has_string(&names, option.name.text)) continue;
         out->option_errors++;
         hint_choices(out,
                      diagnose(out->found, option.name.at, "42601", "unknown option \"%s\"",

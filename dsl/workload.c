@@ -2,7 +2,6 @@
 #include "dsl/build.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 static void build_setup(builder *out, const dsl_phrase *phrase, dsl_workload *workload)
@@ -93,21 +92,11 @@ static void resolve_entry(builder *out, dsl_mix_entry *entry, bool has_arguments
     }
 }
 
-static int compare_workloads(const void *left, const void *right)
-{
-    catalog_name a = (*(built_workload *const *)left)->declared.name;
-    catalog_name b = (*(built_workload *const *)right)->declared.name;
-    int order = strcmp(a.text, b.text);
-
-    return order ? order : (a.at.offset > b.at.offset) - (a.at.offset < b.at.offset);
-}
-
 void build_resolve_workloads(builder *out)
 {
     built_workload **sorted = out->workloads.items;
 
-    if (out->workloads.count)
-        qsort(sorted, out->workloads.count, sizeof(void *), compare_workloads);
+    catalog_sort((void *)sorted, out->workloads.count);
     LIST_EACH (workload, out->workloads) {
         catalog_name name = workload->declared.name;
 

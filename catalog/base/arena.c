@@ -169,6 +169,18 @@ void *arena_grow(arena *memory, void *items, size_t count, size_t *capacity, siz
     return copy_into_larger(memory, items, count * item_size, *capacity * item_size);
 }
 
+bool has_string(const string_list *list, const char *string)
+{
+    LIST_EACH (listed, *list)
+        if (strcmp(listed, string) == 0) return true;
+    return false;
+}
+
+int compare_strings(const void *a, const void *b)
+{
+    return strcmp(*(const char *const *)a, *(const char *const *)b);
+}
+
 /* Lengthens `text` by `size` bytes, and returns where they go. */
 static char *buffer_extend(buffer *text, size_t size)
 {

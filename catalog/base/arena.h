@@ -80,6 +80,9 @@ void *arena_grow(arena *memory, void *items, size_t count, size_t *capacity, siz
 typedef LIST(size_t) size_list;
 typedef LIST(const char *) string_list;
 
+bool has_string(const string_list *list, const char *string);
+int compare_strings(const void *a, const void *b); /* for qsort and bsearch over such a list */
+
 /* A growing string. Start from `(buffer){.memory = memory}`. */
 typedef struct buffer {
     arena *memory;

@@ -230,6 +230,9 @@ typedef struct catalog {
  */
 bool catalog_validate(catalog *model, diagnostics *found);
 
+/* Sorts pointers to structs that start with a catalog_name, by that name and then by its place. */
+void catalog_sort(void *pointers, size_t count);
+
 /* These need a validated catalog, and return NULL for an unknown name. */
 const catalog_table *catalog_find_table(const catalog *model, const char *name);
 const catalog_view *catalog_find_view(const catalog *model, const char *name);

@@ -46,6 +46,12 @@ bool type_is_float(data_type type)
     return types[type.kind].family == TENON_FAMILY_FLOAT;
 }
 
+bool type_is_number(data_type type)
+{
+    return type_is_integer(type) || type_is_float(type) ||
+           types[type.kind].family == TENON_FAMILY_DECIMAL;
+}
+
 bool type_is_text(data_type type)
 {
     return types[type.kind].family == TENON_FAMILY_TEXT;

@@ -39,6 +39,7 @@ bool type_equal(data_type a, data_type b);
 bool type_is_integer(data_type type);
 bool type_is_exact(data_type type); /* an integer or a decimal */
 bool type_is_float(data_type type);
+bool type_is_number(data_type type);    /* an integer, a decimal, a numeric or a float */
 bool type_is_text(data_type type);      /* text, varchar or char */
 bool type_is_bytes(data_type type);     /* held as a tenon_text, so it points to memory */
 bool type_is_wide(data_type type);      /* a decimal that needs 128 bits */

@@ -484,7 +484,7 @@ static int compare_declarations(const void *left, const void *right)
     return order ? order : (a->at.offset > b->at.offset) - (a->at.offset < b->at.offset);
 }
 
-static void sort_declarations(void *pointers, size_t count)
+void catalog_sort(void *pointers, size_t count)
 {
     if (count) qsort(pointers, count, sizeof(void *), compare_declarations);
 }
@@ -496,9 +496,9 @@ bool catalog_validate(catalog *model, diagnostics *found)
     name_scope relations = {0}, procedures = {0};
 
     if (!model->ids) model->ids = ARENA_NEW(model->memory, catalog_ids);
-    sort_declarations(model->tables.items, model->tables.count);
-    sort_declarations(model->views.items, model->views.count);
-    sort_declarations(model->procedures.items, model->procedures.count);
+    catalog_sort(model->tables.items, model->tables.count);
+    catalog_sort(model->views.items, model->views.count);
+    catalog_sort(model->procedures.items, model->procedures.count);
     LIST_EACH (table, model->tables) {
         table->ordinal = table_at;
         give_id(&table->id, &model->ids->next_table);

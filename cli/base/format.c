@@ -92,7 +92,7 @@ static void put_aligned(FILE *out, const tenon_jit_result *result, size_t column
                         tenon_text text)
 {
     data_type type = jit_data_type(tenon_jit_result_column(result, column)->type);
-    bool right = type_is_exact(type) || type_is_float(type);
+    bool right = type_is_number(type);
     bool last = column + 1 == tenon_jit_result_column_count(result);
     size_t padding = width - format_visible(NULL, text);
 

@@ -33,11 +33,6 @@ struct prompt {
 
 /* ---- Completion ---- */
 
-static int compare_words(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 /* A name that would need quotes is left out. */
 static void offer(arena *memory, string_list *words, const char *name)
 {
@@ -61,7 +56,7 @@ static string_list gather_words(arena *memory, const catalog *model)
     LIST_EACH (view, model->views) offer(memory, &words, view->name.text);
     LIST_EACH (procedure, model->procedures) offer(memory, &words, procedure->name.text);
     LIST_EACH (function, model->c.functions) offer(memory, &words, function->name.text);
-    qsort((void *)words.items, words.count, sizeof *words.items, compare_words);
+    qsort((void *)words.items, words.count, sizeof *words.items, compare_strings);
     return words;
 }
 

@@ -1,12 +1,13 @@
 #include "cli/timeline/expectation.h"
 
+#include "catalog/base/locale.h"
 #include "cli/base/format.h"
 #include "cli/base/system.h"
 
 #include <ctype.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 #include <tenon/value.h>
 
 static const char digits[] = "0123456789";
@@ -18,11 +19,6 @@ typedef struct reader {
     arena *memory;
     const char *wanted; /* after a failure, what should have come at `at` */
 } reader;
-
-static bool is_word_byte(char byte)
-{
-    return isalnum((unsigned char)byte) || byte == '_';
-}
 
 static void skip_blanks(reader *in)
 {
@@ -36,7 +32,7 @@ static bool take(reader *in, const char *token)
 
     skip_blanks(in);
     if (strncasecmp(in->at, token, size) != 0) return false;
-    if (is_word_byte(*token) && is_word_byte(in->at[size])) return false;
+    if (ascii_is_word_byte(*token) && ascii_is_word_byte(in->at[size])) return false;
     in->at += size;
     return true;
 }
@@ -114,7 +110,7 @@ static bool read_error(reader *in, expectation *expected)
     size_t size = 0;
 
     skip_blanks(in);
-    while (is_word_byte(in->at[size])) size++;
+    while (ascii_is_word_byte(in->at[size])) size++;
     expected->kind = EXPECT_ERROR;
     expected->error = arena_string(in->memory, in->at, size);
     in->at += size;
@@ -166,55 +162,32 @@ bool expectation_parse(expectation *expected, position at, diagnostics *found)
 
 /* ---- Comparing ---- */
 
-/* The digits that matter in a number. They are compared as text, so that nothing is rounded. */
-typedef struct numeral {
-    bool negative;
-    tenon_text whole, fraction;
-} numeral;
-
-static bool read_numeral(const char *text, numeral *number)
+/* The codec would take an exponent, and would round digits that `got` has no room for. */
+static bool same_number(tenon_text expected, const cell *got)
 {
-    bool has_digit = strpbrk(text, digits);
+    tenon_type type = {TENON_DECIMAL, CATALOG_MAX_DIGITS, got->type.scale};
+    const char *fraction = expected.data + strspn(expected.data, "+-0123456789");
+    tenon_value a, b;
 
-    number->negative = *text == '-';
-    text += *text == '-' || *text == '+';
-    text += strspn(text, "0");
-    number->whole = (tenon_text){text, strspn(text, digits)};
-    text += number->whole.size;
-    text += *text == '.';
-
-    size_t size = strspn(text, digits);
-    if (text[size] || !has_digit) return false;
-    while (size > 0 && text[size - 1] == '0') size--;
-    number->fraction = (tenon_text){text, size};
-    if (size == 0 && number->whole.size == 0) number->negative = false;
-    return true;
-}
-
-static bool same_number(const char *expected, const char *got)
-{
-    numeral a, b;
-
-    return read_numeral(expected, &a) && read_numeral(got, &b) && a.negative == b.negative &&
-           tenon_text_equal(a.whole, b.whole) && tenon_text_equal(a.fraction, b.fraction);
+    if (*fraction == '.') fraction += 1 + MIN(strspn(fraction + 1, digits), (size_t)type.scale);
+    return !fraction[strspn(fraction, "0")] &&
+           tenon_value_parse(type, expected, NULL, &a, NULL) == TENON_OK &&
+           tenon_value_parse(type, got->text, NULL, &b, NULL) == TENON_OK &&
+           tenon_wide_order(a.as.decimal, b.as.decimal) == 0;
 }
 
 static bool same_parsed(tenon_text expected, const cell *got)
 {
-    char *storage = cli_allocate(expected.size, 1), printed[TENON_FORMAT_SIZE];
-    tenon_value value;
-    bool same = tenon_value_parse(jit_type(got->type), expected, storage, &value, NULL) == TENON_OK;
+    char *storage = cli_allocate(expected.size, 1);
+    cell parsed = {0};
+    bool same =
+        tenon_value_parse(jit_type(got->type), expected, storage, &parsed.value, NULL) == TENON_OK;
 
-    if (same && type_is_float(got->type))
-        same = value.as.real == got->value.as.real ||
-               (isnan(value.as.real) && isnan(got->value.as.real));
-    else if (same && got->type.kind == TYPE_BLOB)
-        same = tenon_text_equal(value.as.text, got->value.as.text);
-    else if (same)
-        same =
-            tenon_text_equal((tenon_text){printed, tenon_value_format(jit_type(got->type), &value,
-                                                                      printed, sizeof printed)},
-                             got->text);
+    if (same) cell_set(&parsed, jit_type(got->type), parsed.value);
+    same = same && (type_is_float(got->type)
+                        ? tenon_float_order(parsed.value.as.real, got->value.as.real) == 0
+                        : tenon_text_equal(parsed.text, got->text));
+    free(parsed.storage.data);
     free(storage);
     return same;
 }
@@ -225,7 +198,7 @@ static bool same_value(expected_value expected, const cell *got)
     bool null = !expected.quoted && strcmp(expected.text, "null") == 0;
 
     if (null || got->value.null) return null == got->value.null;
-    if (type_is_exact(got->type)) return same_number(expected.text, got->text.data);
+    if (type_is_exact(got->type)) return same_number(text, got);
     if (!expected.quoted) {
         if (got->type.kind == TYPE_BOOLEAN)
             return strcmp(expected.text, got->value.as.integer ? "true" : "false") == 0;

@@ -11,7 +11,7 @@ enum { MAX_BINDER_DEPTH = SQL_MAX_DEPTH + 100 };
 
 void binder_begin(binder *bind, const sql_text *text)
 {
-    bind->typing = (sql_typing){.memory = bind->memory, .found = bind->found};
+    bind->typing.last = &bind->last;
     bind->text = text;
     bind->last = (sql_place){text, 0};
     bind->work_left = BASE_WORK + WORK_PER_BYTE * text->size;
@@ -38,18 +38,6 @@ sql_place binder_place(binder *bind, int location)
 sql_place binder_place_of(binder *bind, const parse_node *node)
 {
     return binder_place(bind, parse_location(node));
-}
-
-void *binder_error(binder *bind, sql_place at, const char *sqlstate, const char *format, ...)
-{
-    va_list arguments;
-
-    if (!at.text) at = bind->last;
-    va_start(arguments, format);
-    const char *message = arena_vformat(bind->memory, format, arguments);
-    va_end(arguments);
-    diagnose_sql(bind->found, at.text, at.offset, sqlstate, "%s", message);
-    return NULL;
 }
 
 void *binder_unsupported(binder *bind, sql_place at, const char *construct)

@@ -26,6 +26,7 @@ typedef struct schema_binder schema_binder;
 typedef struct binder {
     arena *memory;
     diagnostics *found;
+    sql_typing typing; /* with the same two */
     const sql_schema *schema;
     schema_binder *pending; /* while the schema is being bound; else NULL */
     binder_purpose purpose;
@@ -38,7 +39,6 @@ typedef struct binder {
     bool variables_unknown;         /* an earlier step failed, so a missing name is not reported */
 
     /* Set by binder_parse. */
-    sql_typing typing;
     const sql_text *text;
     size_t shift;
     sql_place last; /* stands in for a node that has no place */
@@ -58,8 +58,7 @@ sql_place binder_place(binder *bind, int location);
 sql_place binder_place_of(binder *bind, const parse_node *node);
 
 /* These return NULL, for the caller to return in turn. */
-void *binder_error(binder *bind, sql_place at, const char *sqlstate, const char *format, ...)
-    PRINTF_LIKE(4, 5);
+#define binder_error(bind, ...) typing_error(&(bind)->typing, __VA_ARGS__)
 void *binder_unsupported(binder *bind, sql_place at, const char *construct);
 void *binder_unsupported_node(binder *bind, const parse_node *node);
 /* These add to the latest error. */
@@ -169,6 +168,7 @@ sql_variable *bind_variable(binder *bind, const PgQuery__ParamRef *reference);
 sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node); /* maybe untyped */
 bool bind_expressions(binder *bind, scope *in, parse_node *const *nodes, size_t count,
                       sql_exprs *list);
+const char *value_function_name(binder *bind, const PgQuery__SQLValueFunction *node);
 /* In a clause, such as "WHERE", that allows no aggregates. */
 sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const char *clause);
 sql_expr *bind_condition(binder *bind, scope *in, const parse_node *node, const char *clause);

@@ -159,10 +159,8 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
     size_t errors = bind->found->error_count;
     sql_expr *call =
         native ? native_call(bind, at, native, &args) : sql_call(&bind->typing, at, name, &args);
-    if (bind->found->error_count > errors && !native) {
-        group_suggest_aggregate(bind, name);
-        if (!sql_is_built_in(name)) native_suggest(bind, name);
-    }
+    if (bind->found->error_count > errors && !native && !sql_is_built_in(name))
+        native_suggest(bind, name);
     bind->random_calls += call && call->kind == SQL_FUNCTION && call->function->is_random;
     return call;
 }
@@ -213,27 +211,22 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
     return value;
 }
 
+const char *value_function_name(binder *bind, const PgQuery__SQLValueFunction *node)
+{
+    size_t start = binder_place(bind, node->location).offset, end = start;
+
+    while (end < bind->text->size && sql_continues_word(bind->text->text[end])) end++;
+    return sql_fold(bind->memory, bind->text->text + start, end - start);
+}
+
 static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQLValueFunction *node)
 {
-    sql_place at = binder_place(bind, node->location);
-    const char *word = bind->text->text + at.offset;
-    size_t size = 0;
+    const char *name = value_function_name(bind, node);
 
-    while (at.offset + size < bind->text->size && sql_continues_word(word[size])) size++;
-    const char *name = sql_fold(bind->memory, word, size);
-    switch (node->op) {
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_DATE:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP:
-        return call_named(bind, in, node->location, name, NULL, 0);
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_TIMESTAMP_N:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP_N:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME_N:
-        return sql_round_time(&bind->typing, call_named(bind, in, node->location, name, NULL, 0),
-                              node->typmod);
-    default: return binder_unsupported(bind, at, name);
-    }
+    if (!has_word(" current_date current_timestamp localtime localtimestamp ", name, strlen(name)))
+        return binder_unsupported(bind, binder_place(bind, node->location), name);
+    sql_expr *now = call_named(bind, in, node->location, name, NULL, 0);
+    return node->typmod < 0 ? now : sql_round_time(&bind->typing, now, node->typmod);
 }
 
 /* ---- Any expression ---- */

@@ -7,46 +7,28 @@
 
 #include <string.h>
 
-static const struct {
-    const char *name;
-    sql_aggregate_kind kind;
-    bool of_booleans;
-} aggregates[] = {
-    {"count", AGGREGATE_COUNT, false},       {"sum", AGGREGATE_SUM, false},
-    {"avg", AGGREGATE_AVG, false},           {"min", AGGREGATE_MIN, false},
-    {"max", AGGREGATE_MAX, false},           {"bool_and", AGGREGATE_MIN, true},
-    {"every", AGGREGATE_MIN, true},          {"bool_or", AGGREGATE_MAX, true},
-    {"string_agg", AGGREGATE_STRING, false},
-};
+static const char unsupported_aggregates[] =
+    " array_agg bit_and bit_or bit_xor corr covar_pop covar_samp json_agg jsonb_agg json_object_agg"
+    " jsonb_object_agg regr_intercept regr_slope stddev stddev_pop stddev_samp var_pop var_samp"
+    " variance ";
 
-static const char *const unsupported_aggregates[] = {
-    "array_agg",        "bit_and",        "bit_or",     "bit_xor",   "corr",
-    "covar_pop",        "covar_samp",     "json_agg",   "jsonb_agg", "json_object_agg",
-    "jsonb_object_agg", "regr_intercept", "regr_slope", "stddev",    "stddev_pop",
-    "stddev_samp",      "var_pop",        "var_samp",   "variance",
-};
-
-static size_t find_aggregate(const char *name)
+static const sql_aggregate_function *find_aggregate(const char *name)
 {
-    size_t i = 0;
-
-    while (i < COUNT_OF(aggregates) && strcmp(aggregates[i].name, name) != 0) i++;
-    return i;
+    for (const sql_aggregate_function *function = sql_aggregate_functions; function->name;
+         function++)
+        if (strcmp(function->name, name) == 0) return function;
+    return NULL;
 }
 
 bool group_is_aggregate(const char *name)
 {
-    for (size_t i = 0; i < COUNT_OF(unsupported_aggregates); i++)
-        if (strcmp(unsupported_aggregates[i], name) == 0) return true;
-    return find_aggregate(name) < COUNT_OF(aggregates);
+    return find_aggregate(name) || has_word(unsupported_aggregates, name, strlen(name));
 }
 
 void group_suggest_aggregate(binder *bind, const char *name)
 {
-    string_list known = {0};
+    string_list known = sql_aggregate_names(bind->memory);
 
-    for (size_t i = 0; i < COUNT_OF(aggregates); i++)
-        LIST_PUSH(bind->memory, known, aggregates[i].name);
     binder_suggest(bind, name, &known);
 }
 
@@ -98,10 +80,10 @@ static sql_expr *bind_row_witness(binder *bind, scope *in, const parse_node *sta
 }
 
 static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__FuncCall *call,
-                                    size_t which, sql_aggregate *made)
+                                    const sql_aggregate_function *function, sql_aggregate *made)
 {
     sql_place at = binder_place(bind, call->location);
-    const char *name = aggregates[which].name;
+    const char *name = function->name;
 
     if (made->kind == AGGREGATE_STRING) return bind_string_arguments(bind, in, call, made);
     made->type = PLAIN_TYPE(TYPE_BIGINT);
@@ -114,7 +96,7 @@ static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__Func
         made->kind == AGGREGATE_COUNT && !made->distinct && output_is_star(call->args[0]);
     sql_expr *argument =
         (counts_rows ? bind_row_witness : bind_expression)(bind, in, call->args[0]);
-    if (argument && aggregates[which].of_booleans) {
+    if (argument && function->of_booleans) {
         data_type boolean = PLAIN_TYPE(TYPE_BOOLEAN);
 
         if (!sql_can_cast(argument, boolean, CAST_IMPLICIT))
@@ -190,14 +172,15 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
 sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
 {
     sql_place at = binder_place(bind, call->location);
-    size_t which = find_aggregate(name), random_calls = bind->random_calls;
+    const sql_aggregate_function *function = find_aggregate(name);
+    size_t random_calls = bind->random_calls;
 
-    if (which == COUNT_OF(aggregates))
+    if (!function)
         return binder_unsupported(bind, at, arena_format(bind->memory, "the aggregate %s", name));
-    if (call->n_agg_order && aggregates[which].kind != AGGREGATE_STRING)
+    if (call->n_agg_order && function->kind != AGGREGATE_STRING)
         return binder_unsupported(bind, at, arena_format(bind->memory, "ORDER BY in %s", name));
-    sql_aggregate made = {.kind = aggregates[which].kind, .distinct = call->agg_distinct};
-    if (!bind_aggregate_argument(bind, in, call, which, &made)) return NULL;
+    sql_aggregate made = {.kind = function->kind, .distinct = call->agg_distinct};
+    if (!bind_aggregate_argument(bind, in, call, function, &made)) return NULL;
     if (call->agg_filter && !fold_filter(bind, in, call->agg_filter, &made)) return NULL;
     if (made.kind == AGGREGATE_MIN || made.kind == AGGREGATE_MAX) made.distinct = false;
 

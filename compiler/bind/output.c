@@ -35,18 +35,6 @@ static const char *subquery_name(binder *bind, const PgQuery__SubLink *node)
     return *first->name ? first->name : output_name(bind, NULL, first->val);
 }
 
-static const char *value_function_name(const PgQuery__SQLValueFunction *node)
-{
-    switch (node->op) {
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_CURRENT_DATE: return "current_date";
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME_N:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIME: return "localtime";
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP_N:
-    case PG_QUERY__SQLVALUE_FUNCTION_OP__SVFOP_LOCALTIMESTAMP: return "localtimestamp";
-    default: return "current_timestamp";
-    }
-}
-
 static const char *own_name(binder *bind, scope *in, const parse_node *node)
 {
     switch (node->node_case) {
@@ -65,7 +53,7 @@ static const char *own_name(binder *bind, scope *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
         return node->min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_GREATEST ? "greatest" : "least";
     case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION:
-        return value_function_name(node->sqlvalue_function);
+        return value_function_name(bind, node->sqlvalue_function);
     default: return NULL;
     }
 }

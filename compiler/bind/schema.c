@@ -20,6 +20,7 @@ static binder binder_within(const binder *from, binder_purpose purpose)
 {
     return (binder){.memory = from->memory,
                     .found = from->found,
+                    .typing = {from->memory, from->found, NULL},
                     .schema = from->schema,
                     .pending = from->pending,
                     .purpose = purpose,

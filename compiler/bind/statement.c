@@ -125,6 +125,7 @@ sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const
 {
     binder bind = {.memory = memory,
                    .found = found,
+                   .typing = {memory, found, NULL},
                    .schema = schema,
                    .purpose = BIND_STATEMENT,
                    .parameters = parameters};

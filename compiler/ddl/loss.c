@@ -66,7 +66,7 @@ static bool lacks_added_column(const ddl_reader *in, const PgQuery__AlterTableSt
         const PgQuery__AlterTableCmd *change = statement->cmds[i]->alter_table_cmd;
 
         if (change->subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn &&
-            (!table || !ddl_is_listed(&table->written, change->def->column_def->colname)))
+            (!table || !has_string(&table->written, change->def->column_def->colname)))
             return true;
     }
     return false;

@@ -76,10 +76,3 @@ size_t ddl_find_column(const ddl_relation *table, const char *name)
         if (strcmp(column->name, name) == 0) return column_at;
     return table->columns.count;
 }
-
-bool ddl_is_listed(const string_list *names, const char *name)
-{
-    LIST_EACH (listed, *names)
-        if (strcmp(listed, name) == 0) return true;
-    return false;
-}

@@ -82,7 +82,6 @@ ddl_relation *ddl_find_relation(const ddl_schema *schema, ddl_name name, const s
 ddl_relation *ddl_relation_of(const ddl_reader *in, const PgQuery__RangeVar *range);
 ddl_relation *ddl_add_relation(ddl_schema *schema, ddl_name name, const char *kind, size_t line);
 size_t ddl_find_column(const ddl_relation *table, const char *name); /* or their count */
-bool ddl_is_listed(const string_list *names, const char *name);
 
 /* ---- type.c ---- */
 

@@ -68,7 +68,7 @@ static bool find_target(ddl_reader *in, const PgQuery__RangeVar *range, string_l
     LIST_EACH (name, names) {
         size_t place = ddl_find_column(table, name);
 
-        if (place == table->columns.count && !ddl_is_listed(&table->written, name)) {
+        if (place == table->columns.count && !has_string(&table->written, name)) {
             ddl_leave_statement(in, arena_format(in->scratch, "there is no column \"%s\"", name));
             return false;
         }

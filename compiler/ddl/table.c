@@ -88,7 +88,7 @@ static void define_column(ddl_reader *in, ddl_relation *table, const PgQuery__Co
            place = ddl_find_column(table, name);
 
     if (is_generated(definition)) {
-        if (!ddl_is_listed(&table->written, name)) LIST_PUSH(memory, table->written, name);
+        if (!has_string(&table->written, name)) LIST_PUSH(memory, table->written, name);
         ddl_remark(in->schema, line,
                    "generated column \"%s\" of %s is left out: a view can compute it", name,
                    table->part.what);
@@ -112,7 +112,7 @@ static void copy_columns(arena *memory, ddl_relation *table, const ddl_relation 
     LIST_EACH (name, from->written) {
         size_t place = ddl_find_column(from, name);
 
-        if (ddl_is_listed(&table->written, name)) continue;
+        if (has_string(&table->written, name)) continue;
         if (place < from->columns.count)
             append_column(memory, table, *from->columns.items[place])->survey = (ddl_survey){0};
         else
@@ -251,7 +251,7 @@ static bool alter(ddl_reader *in, ddl_relation *table, const PgQuery__AlterTable
     case ALTER(ValidateConstraint): return true;
     case ALTER(AttachPartition): return attach_partition(in, table, change->def->partition_cmd);
     case ALTER(AddColumn):
-        if (ddl_is_listed(&table->written, change->def->column_def->colname))
+        if (has_string(&table->written, change->def->column_def->colname))
             return change->missing_ok;
         if (table->rows || table->query.text) return false;
         define_column(in, table, change->def->column_def);

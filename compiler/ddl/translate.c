@@ -67,7 +67,7 @@ static void note_with_name(void *context, const ProtobufCMessage *message)
 static void add_names(arena *memory, string_list *names, const string_list *more)
 {
     LIST_EACH (name, *more)
-        if (!ddl_is_listed(names, name)) LIST_PUSH(memory, *names, name);
+        if (!has_string(names, name)) LIST_PUSH(memory, *names, name);
 }
 
 static void rename_relation(void *context, const ProtobufCMessage *message)
@@ -77,7 +77,7 @@ static void rename_relation(void *context, const ProtobufCMessage *message)
     if (!IS(message, range_var)) return;
     const PgQuery__RangeVar *range = (const PgQuery__RangeVar *)message;
     ddl_name written = ddl_name_of_range(range);
-    if (!written.schema && ddl_is_listed(&self->with_names, written.name)) return;
+    if (!written.schema && has_string(&self->with_names, written.name)) return;
 
     const ddl_relation *relation = ddl_find_relation(self->schema, written, &self->sql->path);
     if (!relation || relation->whole || (relation->has_children && range->inh) ||
@@ -97,7 +97,7 @@ static void rename_relation(void *context, const ProtobufCMessage *message)
     size_t first = token_of(self, range->location);
     replace(self, first, name_end(self, first),
             arena_format(self->memory, "%s%s%s%s",
-                         ddl_is_listed(&self->with_names, relation->name) ? "public." : "",
+                         has_string(&self->with_names, relation->name) ? "public." : "",
                          ddl_quote_name(self->memory, relation->name), needs_alias ? " " : "",
                          needs_alias ? ddl_quote_name(self->memory, written.name) : ""));
 }
@@ -197,10 +197,10 @@ static void check_operands(translator *self, parse_node *const *operands, size_t
     for (size_t i = 0; i < count; i++) {
         const char *name = column_name(operands[i]);
 
-        if (name && ddl_is_listed(&self->owner->foreign, name))
+        if (name && has_string(&self->owner->foreign, name))
             self->cause =
                 arena_format(self->memory, "it computes with \"%s\", which is now text", name);
-        if (name && orders && ddl_is_listed(&self->owner->unordered, name))
+        if (name && orders && has_string(&self->owner->unordered, name))
             self->cause = arena_format(
                 self->memory, "it needs the order of the enum \"%s\", which is now text", name);
     }
@@ -235,9 +235,9 @@ static void follow_alias(void *context, const ProtobufCMessage *message)
     const PgQuery__ResTarget *output = (const PgQuery__ResTarget *)message;
     const char *name = column_name(output->val);
     if (!name || !*output->name) return;
-    if (ddl_is_listed(&self->owner->foreign, name))
+    if (has_string(&self->owner->foreign, name))
         LIST_PUSH(self->memory, self->owner->foreign, output->name);
-    if (ddl_is_listed(&self->owner->unordered, name))
+    if (has_string(&self->owner->unordered, name))
         LIST_PUSH(self->memory, self->owner->unordered, output->name);
 }
 

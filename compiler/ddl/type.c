@@ -96,7 +96,7 @@ static void add_label(const ddl_reader *in, ddl_user_type *type, const char *lab
 {
     arena *memory = in->schema->memory;
 
-    if (!ddl_is_listed(&type->labels, label))
+    if (!has_string(&type->labels, label))
         LIST_PUSH(memory, type->labels, arena_format(memory, "%s", label));
 }
 

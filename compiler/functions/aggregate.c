@@ -4,14 +4,19 @@
 /* The runtime has the same names, with TENON_ before them. */
 enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8 };
 
+/* A bigint holds any sum of these. */
+static bool is_short_integer(data_type type)
+{
+    return type_is_integer(type) && type_integer_max(type) <= INT32_MAX;
+}
+
 static data_type sum_type(sql_aggregate_kind kind, data_type argument)
 {
     if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
     if (kind == AGGREGATE_AVG)
         return typing_as_numeric(
             typing_decimal(sql_whole_digits(argument), MAX(argument.scale, QUOTIENT_SCALE)));
-    if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER)
-        return PLAIN_TYPE(TYPE_BIGINT);
+    if (is_short_integer(argument)) return PLAIN_TYPE(TYPE_BIGINT);
     data_type total = typing_decimal(CATALOG_MAX_DIGITS, argument.scale);
     return argument.kind == TYPE_NUMERIC ? typing_as_numeric(total) : total;
 }
@@ -23,7 +28,7 @@ bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_ki
         *type = kind == AGGREGATE_COUNT ? PLAIN_TYPE(TYPE_BIGINT) : argument;
         return true;
     }
-    if (!typing_is_number(argument))
+    if (!type_is_number(argument))
         return typing_error(typing, at, "42883", "function %s(%s) does not exist",
                             kind == AGGREGATE_SUM ? "sum" : "avg",
                             type_name(typing->memory, argument));
@@ -34,10 +39,10 @@ bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_ki
 data_type sql_accumulator_type(data_type argument)
 {
     int words = type_is_wide(argument) ? 3 : 2;
-    if (argument.kind == TYPE_SMALLINT || argument.kind == TYPE_INTEGER) words = 1;
+    if (is_short_integer(argument)) words = 1;
     if (argument.kind == TYPE_NUMERIC) words = NUMERIC_SUM_WORDS;
     if (type_is_float(argument))
-        words = argument.kind == TYPE_REAL ? REAL_SUM_WORDS : DOUBLE_SUM_WORDS;
+        words = type_representation(argument) == TENON_AS_FLOAT ? REAL_SUM_WORDS : DOUBLE_SUM_WORDS;
     return (data_type){.kind = TYPE_ACCUMULATOR, .precision = words};
 }
 

@@ -15,8 +15,8 @@ static sql_expr *binary(const sql_typing *typing, sql_place at, const char *name
 static sql_expr *arithmetic(const sql_typing *typing, sql_place at, const char *name,
                             sql_expr *left, sql_expr *right)
 {
-    if (typing_is_number(right->type)) left = typing_adopt(typing, left, right->type);
-    if (left && typing_is_number(left->type)) right = typing_adopt(typing, right, left->type);
+    if (type_is_number(right->type)) left = typing_adopt(typing, left, right->type);
+    if (left && type_is_number(left->type)) right = typing_adopt(typing, right, left->type);
     return binary(typing, at, name, left, right);
 }
 
@@ -295,11 +295,7 @@ bool sql_is_built_in(const char *name)
 
 static void *refuse_name(const sql_typing *typing, sql_place at, const char *name)
 {
-    static const char *const aggregates[] = {"avg", "bool_and", "bool_or", "count",
-                                             "max", "min",      "sum"};
-    string_list known = {0};
-    for (size_t entry = 0; entry < COUNT_OF(aggregates); entry++)
-        LIST_PUSH(typing->memory, known, aggregates[entry]);
+    string_list known = sql_aggregate_names(typing->memory);
     for (const struct special_name *special = special_names; special->name; special++)
         LIST_PUSH(typing->memory, known, special->name);
     for (const sql_function *function = sql_functions; function->name; function++)

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+enum { TIMESTAMP_DAYS = 106751982 }; /* from 1970 to the last timestamp; dates go further */
+
 /* SQL knows a type by PostgreSQL's name and by Tenon's, but PostgreSQL's "char" is another type. */
 #define NAMES(id, number, name, catalog_name, ...)                                                 \
     {catalog_name, TYPE_##id}, {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
@@ -12,10 +14,8 @@ static const struct {
     type_kind kind;
 } type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
-static const char *const unsupported_types[] = {
-    "bit",      "cidr",       "interval", "json",    "jsonb",    "money",  "name", "oid",
-    "regclass", "rowversion", "timetz",   "tsquery", "tsvector", "varbit", "xml",
-};
+static const char unsupported_types[] = " bit cidr interval json jsonb money name oid regclass"
+                                        " rowversion timetz tsquery tsvector varbit xml ";
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
                             size_t count, data_type *type)
@@ -50,9 +50,8 @@ bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, co
             return apply_modifiers(typing, at, modifiers, modifier_count, type);
         LIST_PUSH(typing->memory, known, type_names[entry].name);
     }
-    for (size_t entry = 0; entry < COUNT_OF(unsupported_types); entry++)
-        if (strcmp(unsupported_types[entry], name) == 0)
-            return typing_error(typing, at, "0A000", "type %s is not supported", name);
+    if (has_word(unsupported_types, name, strlen(name)))
+        return typing_error(typing, at, "0A000", "type %s is not supported", name);
     typing_error(typing, at, "42704", "type \"%s\" does not exist", name);
     return typing_suggest(typing, name, &known);
 }
@@ -78,11 +77,10 @@ bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs 
     return true;
 }
 
-/* Each number casts implicitly to those of a higher rank. */
-static int rank_of(data_type number)
+/* Each number casts implicitly to those of a higher rank. Representations are listed by width. */
+static tenon_representation rank_of(data_type number)
 {
-    if (type_is_integer(number)) return (int)(number.kind - TYPE_SMALLINT);
-    return typing_is_rational(number) ? 3 : number.kind == TYPE_REAL ? 4 : 5;
+    return type_describe(type_shown(number).kind)->representation;
 }
 
 static bool converts(data_type from, data_type to, sql_cast_context context)
@@ -90,7 +88,7 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
     if (type_shown(from).kind == type_shown(to).kind) return true;
     if (type_is_text(from) && type_is_text(to)) return true;
     if (type_has_date(from) && type_is_timestamp(to)) return true;
-    if (typing_is_number(from) && typing_is_number(to))
+    if (type_is_number(from) && type_is_number(to))
         return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
     if (type_is_text(to) ||
         (type_is_timestamp(from) && (to.kind == TYPE_DATE || to.kind == TYPE_TIME)))
@@ -120,47 +118,18 @@ static data_type roomy_decimal(data_type other)
     return typing_decimal(CATALOG_MAX_DIGITS, scale);
 }
 
-static sql_expr *fold_exact(arena *memory, const sql_expr *constant, data_type type)
-{
-    typing_exact value = typing_exact_of(constant);
-    int shift = type.scale - constant->type.scale;
-    if (shift < 0) {
-        typing_exact divisor = typing_power_of_ten(-shift);
-        value = (value + (value < 0 ? -divisor : divisor) / 2) / divisor;
-        shift = 0;
-    }
-
-    typing_exact limit = type_is_integer(type) ? (typing_exact)type_integer_max(type) + 1
-                                               : typing_power_of_ten(type.precision - shift);
-    if (value >= limit || value < -limit + !type_is_integer(type)) return NULL;
-    return typing_exact_constant(memory, type, constant->at, value * typing_power_of_ten(shift));
-}
-
-static sql_expr *fold_text(arena *memory, const sql_expr *constant, data_type type)
-{
-    sql_constant text = constant->constant;
-    while (type.kind == TYPE_CHAR && text.size > 0 && text.bytes[text.size - 1] == ' ') text.size--;
-
-    size_t length = 0;
-    for (size_t at = 0; at < text.size; at++) length += (text.bytes[at] & 0xC0) != 0x80;
-    if (type.precision > 0 && length > (size_t)type.precision) return NULL;
-    text.bytes = arena_string(memory, text.bytes, text.size);
-    return typing_constant(memory, type, constant->at, text);
-}
-
 /* NULL leaves the cast, and its failure if any, to run time. */
 static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 {
     data_type from = constant->type;
     sql_constant folded = constant->constant;
     if (folded.null) return typing_constant(memory, type, constant->at, folded);
-    if (type_is_exact(from) && type_is_exact(type)) return fold_exact(memory, constant, type);
-    if (type_is_text(from) && type_is_text(type)) return fold_text(memory, constant, type);
+    bool is_numeral = type_is_exact(from) && (type_is_exact(type) || type_is_float(type));
+    if (is_numeral || (type_is_text(from) && type_is_text(type)))
+        return typing_convert_constant(memory, constant, type);
 
-    if (type_is_exact(from) && type_is_float(type))
-        folded = (sql_constant){.real = typing_float_of(memory, constant, type.kind)};
-    else if (from.kind == TYPE_DATE && type_is_timestamp(type))
-        folded.integer *= DAY_MICROSECONDS; /* a constant's year has four digits */
+    if (from.kind == TYPE_DATE && type_is_timestamp(type) && folded.integer < TIMESTAMP_DAYS)
+        folded.integer *= DAY_MICROSECONDS;
     else if (!type_is_timestamp(from) || !type_is_timestamp(type))
         return NULL;
     return typing_constant(memory, type, constant->at, folded);

@@ -2,7 +2,6 @@
 
 #include "compiler/functions/function.h"
 
-#include <math.h>
 #include <string.h>
 
 /* Stands for NULL, which a map cannot hold. */
@@ -11,15 +10,11 @@ static const sql_expr NO_EXPRESSION = {.kind = SQL_LET};
 static uint64_t hash_constant(uint64_t hash, const sql_expr *expr)
 {
     const sql_constant *constant = &expr->constant;
-    uint64_t bits = 0;
+    uint64_t bits;
 
     if (constant->null) return hash;
-    if (type_is_float(expr->type)) {
-        if (!isnan(constant->real)) memcpy(&bits, &constant->real, sizeof bits);
-        return map_mix(hash, bits);
-    }
-    if (type_representation(expr->type) <= TENON_AS_INT128)
-        return map_mix(hash, (uint64_t)constant->integer);
+    memcpy(&bits, &constant->real, sizeof bits);
+    hash = map_mix(hash, bits ^ (uint64_t)constant->integer);
     for (size_t i = 0; i < constant->size; i++)
         hash = map_mix(hash, (unsigned char)constant->bytes[i]);
     return hash;

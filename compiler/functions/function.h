@@ -16,6 +16,7 @@
 typedef struct sql_typing {
     arena *memory;
     diagnostics *found;
+    const sql_place *last; /* where to report a mistake that has no place of its own; or NULL */
 } sql_typing;
 
 /* ---- Constructors that cannot fail ---- */

@@ -27,11 +27,11 @@ static const struct time_unit {
 
 static const char letters[] = "abcdefghijklmnopqrstuvwxyz";
 
-static const struct time_unit *find_unit(arena *memory, const char *word)
+static const struct time_unit *find_unit(const char *word)
 {
-    const char *spaced = arena_format(memory, " %s ", word);
     for (size_t at = 0; at < COUNT_OF(time_units); at++)
-        if (!strcmp(time_units[at].name, word) || strstr(time_units[at].other_spellings, spaced))
+        if (!strcmp(time_units[at].name, word) ||
+            has_word(time_units[at].other_spellings, word, strlen(word)))
             return &time_units[at];
     return NULL;
 }
@@ -39,7 +39,7 @@ static const struct time_unit *find_unit(arena *memory, const char *word)
 const char *typing_time_unit(arena *memory, const char *word)
 {
     const char *lower = sql_fold(memory, word, strlen(word));
-    const struct time_unit *unit = strchr(lower, ' ') ? NULL : find_unit(memory, lower);
+    const struct time_unit *unit = strchr(lower, ' ') ? NULL : find_unit(lower);
     return unit ? unit->name : lower;
 }
 
@@ -52,7 +52,7 @@ typedef struct interval_reader {
 /* A part of a month has no one length, and is refused. */
 static bool add_quantity(interval_reader *in, typing_numeral number, const char *unit_name)
 {
-    const struct time_unit *unit = find_unit(in->memory, unit_name);
+    const struct time_unit *unit = find_unit(unit_name);
     const sql_expr *quantity = typing_decimal_of(in->memory, (sql_place){0}, number);
     if (!unit || !quantity || quantity->type.precision > 19) return false;
 
@@ -163,8 +163,7 @@ static bool may_be_points_in_time(const sql_expr *left, const sql_expr *right)
 bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right)
 {
     if (typing_is_interval(left) || typing_is_interval(right)) return true;
-    if (!left || !is_additive(name) || typing_is_number(left->type) ||
-        typing_is_number(right->type))
+    if (!left || !is_additive(name) || type_is_number(left->type) || type_is_number(right->type))
         return false;
     if (*name == '+' && (left->type.kind == TYPE_DATE || right->type.kind == TYPE_DATE))
         return false;

@@ -1,15 +1,29 @@
 /*
- * Literals. The usual forms become constants here, so that a mistake in one gets its place; the
- * rarer forms stay text under a cast, which the runtime reads.
+ * Literals. The runtime's codecs read them, so a literal means what the same text means in a cast
+ * or a CSV file. This file only chooses a number's type, and gives each mistake its place.
  */
 #include "compiler/functions/typing.h"
 
-#include <math.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 static const char decimal_digits[] = "0123456789";
+
+/* Returns NULL, or the SQLSTATE of the mistake. The arena's zeros end a text with a NUL. */
+static const char *decode(arena *memory, data_type type, sql_constant *text)
+{
+    return tenon_constant_read(text, (int)type.kind, type.precision, type.scale,
+                               arena_alloc(memory, text->size + 16));
+}
+
+/* NULL if `text` is no value of `type`. */
+static sql_expr *constant_of(arena *memory, sql_place at, data_type type, const char *text)
+{
+    sql_constant value = {.bytes = text, .size = strlen(text)};
+
+    return decode(memory, type, &value) ? NULL : typing_constant(memory, type, at, value);
+}
 
 const char *typing_read_numeral(arena *memory, const char *text, typing_numeral *number)
 {
@@ -51,47 +65,27 @@ sql_expr *typing_decimal_of(arena *memory, sql_place at, typing_numeral number)
     long scale = number.exponent < 0 ? -number.exponent : 0;
     long whole = number.count + number.exponent > 0 ? number.count + number.exponent : 0;
     if (whole + scale > CATALOG_MAX_DIGITS) return NULL;
-
-    typing_exact value = 0;
-    for (long digit = 0; digit < number.count; digit++)
-        value = value * 10 + (number.digits[digit] - '0');
-    value *= typing_power_of_ten((int)number.exponent);
-    return typing_exact_constant(memory, typing_decimal((int)whole, (int)scale), at,
-                                 number.negative ? -value : value);
+    return constant_of(memory, at, typing_decimal((int)whole, (int)scale),
+                       arena_format(memory, "%s0%.*se%ld", number.negative ? "-" : "",
+                                    (int)number.count, number.digits, number.exponent));
 }
 
-static double float_of(arena *memory, typing_numeral number, type_kind kind)
+sql_expr *typing_convert_constant(arena *memory, const sql_expr *constant, data_type type)
 {
-    const char *text = arena_format(memory, "%s0%se%ld", number.negative ? "-" : "", number.digits,
-                                    number.exponent);
-    return kind == TYPE_REAL ? strtof(text, NULL) : strtod(text, NULL);
-}
+    if (type_is_text(constant->type))
+        return constant_of(memory, constant->at, type, constant->constant.bytes);
+    /* An integer's text has no fraction, so that is rounded off first. */
+    if (type_is_integer(type) && constant->type.scale)
+        constant = typing_convert_constant(memory, constant, typing_decimal(CATALOG_MAX_DIGITS, 0));
 
-double typing_float_of(arena *memory, const sql_expr *exact_constant, type_kind kind)
-{
-    char digits[CATALOG_MAX_DIGITS + 1] = "", *first = digits + CATALOG_MAX_DIGITS;
-    typing_exact value = typing_exact_of(exact_constant);
-    for (typing_exact rest = value < 0 ? -value : value; rest > 0; rest /= 10)
-        *--first = (char)('0' + (int)(rest % 10));
-    typing_numeral number = {
-        .negative = value < 0, .digits = first, .exponent = -exact_constant->type.scale};
-    return float_of(memory, number, kind);
-}
-
-static sql_expr *float_constant(arena *memory, sql_place at, typing_numeral number, type_kind kind)
-{
-    double value = float_of(memory, number, kind);
-    if (isinf(value) || (value == 0 && number.count > 0)) return NULL;
-    return typing_constant(memory, PLAIN_TYPE(kind), at, (sql_constant){.real = value});
-}
-
-static sql_expr *integer_constant(arena *memory, const sql_expr *decimal, type_kind kind)
-{
-    typing_exact value = decimal ? typing_exact_of(decimal) : 0;
-    int64_t most = type_integer_max(PLAIN_TYPE(kind));
-
-    if (!decimal || value < -most - 1 || value > most) return NULL;
-    return typing_exact_constant(memory, PLAIN_TYPE(kind), decimal->at, value);
+    char digits[CATALOG_MAX_DIGITS + sizeof "-"] = "", *first = digits + sizeof digits - 1;
+    typing_exact value = typing_exact_of(constant), rest = value < 0 ? -value : value;
+    do *--first = (char)('0' + (int)(rest % 10));
+    while (rest /= 10);
+    if (value < 0) *--first = '-';
+    int scale = constant->type.scale;
+    return constant_of(memory, constant->at, type,
+                       scale ? arena_format(memory, "%se-%d", first, scale) : first);
 }
 
 static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *text, data_type type)
@@ -121,14 +115,11 @@ sql_expr *sql_number_literal(const sql_typing *typing, sql_place at, const char 
     const char *end = typing_read_numeral(typing->memory, text, &number);
     if (!end || *end) return malformed(typing, at, text, PLAIN_TYPE(TYPE_DECIMAL));
 
-    sql_expr *decimal = typing_decimal_of(typing->memory, at, number), *found = NULL;
-    if (!number.has_point && !number.has_exponent) {
-        found = integer_constant(typing->memory, decimal, TYPE_INTEGER);
-        if (!found) found = integer_constant(typing->memory, decimal, TYPE_BIGINT);
-    }
-    if (!found) found = decimal;
+    sql_expr *found = constant_of(typing->memory, at, PLAIN_TYPE(TYPE_INTEGER), text);
+    if (!found) found = constant_of(typing->memory, at, PLAIN_TYPE(TYPE_BIGINT), text);
+    if (!found) found = typing_decimal_of(typing->memory, at, number);
     if (!found && number.has_exponent)
-        found = float_constant(typing->memory, at, number, TYPE_DOUBLE);
+        found = constant_of(typing->memory, at, PLAIN_TYPE(TYPE_DOUBLE), text);
     if (found) return found;
     return out_of_range(typing, at, text,
                         PLAIN_TYPE(number.has_exponent ? TYPE_DOUBLE : TYPE_DECIMAL));
@@ -172,123 +163,51 @@ static const char *plain_text(arena *memory, const sql_expr *literal)
     return text + strspn(text, spaces);
 }
 
-static sql_expr *read_boolean(const sql_typing *typing, const sql_expr *literal, const char *text)
+/* A decimal keeps the digits that it is written with. */
+static sql_expr *read_decimal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
-    static const char *const words[] = {"false", "true", "no", "yes", "off", "on", "0", "1"};
-    size_t matches = 0, match = 0;
-    for (size_t at = 0; at < COUNT_OF(words); at++) {
-        if (strncmp(words[at], text, strlen(text)) != 0) continue;
-        matches++;
-        match = at;
-    }
-    if (matches == 1) return sql_boolean_literal(typing, literal->at, match % 2 == 1);
-    return malformed(typing, literal->at, literal->constant.bytes, PLAIN_TYPE(TYPE_BOOLEAN));
-}
-
-static sql_expr *read_number(const sql_typing *typing, const sql_expr *literal, const char *text,
-                             data_type type)
-{
-    const char *word = text + (*text == '-' || *text == '+');
-    if (type_is_float(type) && has_word(" inf infinity nan ", word, strlen(word)))
-        return typing_constant(typing->memory, type, literal->at,
-                               (sql_constant){.real = *word == 'n' ? NAN : strtod(text, NULL)});
-
+    const char *text = plain_text(typing->memory, literal);
     typing_numeral number;
     const char *end = typing_read_numeral(typing->memory, text, &number);
-    if (!end || *end || (type_is_integer(type) && (number.has_point || number.has_exponent)))
-        return malformed(typing, literal->at, literal->constant.bytes, type);
+    if (!end || *end) return malformed(typing, literal->at, literal->constant.bytes, type);
 
-    sql_expr *found = type_is_float(type)
-                          ? float_constant(typing->memory, literal->at, number, type.kind)
-                          : typing_decimal_of(typing->memory, literal->at, number);
-    if (type_is_integer(type)) found = integer_constant(typing->memory, found, type.kind);
+    sql_expr *found = typing_decimal_of(typing->memory, literal->at, number);
     if (!found && type.precision > 0) return left_as_text(typing, literal); /* it may round */
     return found ? found : out_of_range(typing, literal->at, text, type);
 }
 
-/* Reads the fields of `text` if it is `shape` cut off after one, with 9 for each digit. */
-static bool read_fields(const char *text, const char *shape, int *fields)
+/*
+ * Whether a bad literal fails only when it is evaluated. The first release accepted these in a
+ * schema, and a stored schema must still load: any blob, and any moment that starts like one,
+ * except a day that does not exist, written in the usual form.
+ */
+static bool fails_late(const char *text, data_type type)
 {
-    for (; *text; text++, shape++) {
-        if (*shape == '9' ? !strchr(decimal_digits, *text) : *text != *shape) return false;
-        if (*shape == '9')
-            *fields = *fields * 10 + (*text - '0');
-        else
-            fields++;
-    }
-    return *shape == '\0' || *shape == ' ';
-}
+    static const char usual[] = "[0-9][0-9][0-9][0-9]-[0-9][0-9]-[0-9][0-9]"
+                                "?( @([01][0-9]|2[0-3]):[0-5][0-9]:[0-5][0-9]?(+00))";
 
-static sql_expr *read_time(const sql_typing *typing, const sql_expr *literal, const char *text,
-                           data_type type)
-{
-    static const char shape[] = "9999-99-99 99:99:99";
-    enum { YEAR, MONTH, DAY, HOUR, MINUTE, SECOND, FIELDS };
-    int field[FIELDS] = {0};
-    if (!strspn(text, decimal_digits) && strcmp(text, "epoch") != 0)
-        return malformed(typing, literal->at, literal->constant.bytes, type);
-    if (type.kind == TYPE_TIME) text = arena_format(typing->memory, "1970-01-01 %s", text);
-    if (strlen(text) == sizeof shape + 2 && strcmp(text + sizeof shape - 1, "+00") == 0)
-        text = arena_string(typing->memory, text, sizeof shape - 1);
-    if (!read_fields(text, shape, field) || field[HOUR] > 23 || field[MINUTE] > 59 ||
-        field[SECOND] > 59)
-        return left_as_text(typing, literal);
-
-    /* timegm moves a day that does not exist into another month. */
-    struct tm day = {
-        .tm_year = field[YEAR] - 1900, .tm_mon = field[MONTH] - 1, .tm_mday = field[DAY]};
-    int64_t value = timegm(&day) / 86400;
-    if (field[YEAR] < 1 || day.tm_mon != field[MONTH] - 1 || day.tm_mday != field[DAY])
-        return typing_error(typing, literal->at, "22008",
-                            "date/time field value out of range: \"%s\"", text);
-    if (type.kind != TYPE_DATE)
-        value = (((value * 24 + field[HOUR]) * 60 + field[MINUTE]) * 60 + field[SECOND]) * 1000000;
-    return typing_exact_constant(typing->memory, type, literal->at, value);
-}
-
-static sql_expr *read_blob(const sql_typing *typing, const sql_expr *literal)
-{
-    sql_constant blob = literal->constant;
-    if (strchr(blob.bytes, '\\')) {
-        if (strncmp(blob.bytes, "\\x", 2) != 0 || blob.size % 2 != 0 ||
-            strspn(blob.bytes + 2, "0123456789abcdefABCDEF") != blob.size - 2)
-            return left_as_text(typing, literal);
-        char *bytes = arena_alloc(typing->memory, blob.size / 2);
-        for (size_t at = 2; at < blob.size; at += 2)
-            bytes[at / 2 - 1] =
-                (char)strtol((char[]){blob.bytes[at], blob.bytes[at + 1], 0}, NULL, 16);
-        blob = (sql_constant){.bytes = bytes, .size = blob.size / 2 - 1};
-    }
-    return typing_constant(typing->memory, PLAIN_TYPE(TYPE_BLOB), literal->at, blob);
-}
-
-static sql_expr *read_uuid(const sql_typing *typing, const sql_expr *literal, const char *text)
-{
-    enum { UUID_BYTES = 16 };
-    char *bytes = arena_alloc(typing->memory, UUID_BYTES);
-    bool braced = *text == '{';
-    size_t size = 0;
-
-    for (text += braced; size < UUID_BYTES; text += 2) {
-        text += size > 0 && size % 2 == 0 && *text == '-';
-        if (strspn(text, "0123456789abcdef") < 2) break;
-        bytes[size++] = (char)strtol((char[]){text[0], text[1], 0}, NULL, 16);
-    }
-    if (size < UUID_BYTES || strcmp(text, braced ? "}" : "") != 0)
-        return malformed(typing, literal->at, literal->constant.bytes, PLAIN_TYPE(TYPE_UUID));
-    return typing_constant(typing->memory, PLAIN_TYPE(TYPE_UUID), literal->at,
-                           (sql_constant){.bytes = bytes, .size = size});
+    if (!type_is_moment(type)) return type.kind == TYPE_BLOB;
+    if (type_has_date(type) && fnmatch(usual, text, FNM_EXTMATCH) == 0) return false;
+    return strspn(text, decimal_digits) || strcmp(text, "epoch") == 0;
 }
 
 sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
     if (type_is_text(type)) return left_as_text(typing, literal);
-    if (type.kind == TYPE_BLOB) return read_blob(typing, literal);
+    if (type.kind == TYPE_DECIMAL) return read_decimal(typing, literal, type);
+
+    sql_constant value = literal->constant;
+    const char *sqlstate = decode(typing->memory, type, &value);
+    /* A coded value needs the cast, which gives it its standard spelling. */
+    if (!sqlstate && type_representation(type) == TENON_AS_CODED)
+        return left_as_text(typing, literal);
+    if (!sqlstate) return typing_constant(typing->memory, type, literal->at, value);
 
     const char *text = plain_text(typing->memory, literal);
-    if (type.kind == TYPE_BOOLEAN) return read_boolean(typing, literal, text);
-    if (type.kind == TYPE_UUID) return read_uuid(typing, literal, text);
-    if (typing_is_number(type)) return read_number(typing, literal, text, type);
-    return type_is_moment(type) ? read_time(typing, literal, text, type)
-                                : left_as_text(typing, literal);
+    if (fails_late(text, type)) return left_as_text(typing, literal);
+    if (strcmp(sqlstate, "22003") == 0) return out_of_range(typing, literal->at, text, type);
+    if (strcmp(sqlstate, "22008") != 0)
+        return malformed(typing, literal->at, literal->constant.bytes, type);
+    return typing_error(typing, literal->at, sqlstate, "date/time field value out of range: \"%s\"",
+                        text);
 }

@@ -48,9 +48,9 @@ static const struct missing_form {
 } missing_forms[] = {
     {" ~ ~* !~ !~* ", 2, type_is_text,
      "like, ilike or a C function of the schema can match a pattern"},
-    {" ^ ", 2, typing_is_number, "multiply, or call a C function of the schema"},
-    {" |/ ||/ ", 1, typing_is_number, write_it_in_c},
-    {" @ ", 1, typing_is_number, "use abs"},
+    {" ^ ", 2, type_is_number, "multiply, or call a C function of the schema"},
+    {" |/ ||/ ", 1, type_is_number, write_it_in_c},
+    {" @ ", 1, type_is_number, "use abs"},
     {" << >> ", 2, type_is_integer, "multiply or divide by a power of two"},
     {" ^@ ", 2, type_is_text, "use starts_with"},
     {" @@ ", 2, type_is_text, "a fulltext column can feed a search index"},

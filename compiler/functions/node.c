@@ -1,7 +1,6 @@
 /* Making and comparing expression nodes. */
 #include "compiler/functions/typing.h"
 
-#include <math.h>
 #include <string.h>
 
 void *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate, const char *format,
@@ -11,10 +10,9 @@ void *typing_error(const sql_typing *typing, sql_place at, const char *sqlstate,
     va_start(arguments, format);
     const char *message = arena_vformat(typing->memory, format, arguments);
     va_end(arguments);
-    if (at.text)
-        diagnose_sql(typing->found, at.text, at.offset, sqlstate, "%s", message);
-    else
-        diagnose(typing->found, (position){0}, sqlstate, "%s", message);
+    if (!at.text && typing->last) at = *typing->last;
+    diagnose_sql(typing->found, at.text ? at.text : &(sql_text){0}, at.offset, sqlstate, "%s",
+                 message);
     return NULL;
 }
 
@@ -169,19 +167,14 @@ sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *
     return node;
 }
 
-static bool floats_equal(double a, double b)
-{
-    return (isnan(a) && isnan(b)) || (a == b && !signbit(a) == !signbit(b));
-}
-
+/* The members that a type does not use are zero, and the codec gives only one NaN. */
 static bool constants_equal(const sql_expr *a, const sql_expr *b)
 {
     const sql_constant *left = &a->constant, *right = &b->constant;
     if (left->null || right->null) return left->null == right->null;
-    if (type_is_float(a->type)) return floats_equal(left->real, right->real);
-    if (type_representation(a->type) <= TENON_AS_INT128)
-        return typing_exact_of(a) == typing_exact_of(b);
-    return left->size == right->size &&
+    return typing_exact_of(a) == typing_exact_of(b) &&
+           memcmp((const char *)&left->real, (const char *)&right->real, sizeof left->real) == 0 &&
+           left->size == right->size &&
            (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);
 }
 

@@ -21,7 +21,7 @@ static bool accepts(char letter, const sql_expr *arg)
     case 'q': return type.kind == TYPE_NUMERIC;
     case 'v': return typing_is_rational(type);
     case 'r': return type.kind == TYPE_REAL;
-    case 'f': return typing_is_number(type);
+    case 'f': return type_is_number(type);
     case 'd': return type.kind == TYPE_DATE;
     case 's': return type_has_date(type);
     case 'z': return type.kind == TYPE_DATE || type.kind == TYPE_TIMESTAMPTZ;
@@ -107,7 +107,8 @@ static data_type result_type(const sql_function *function, sql_expr *const *args
     switch (function->result) {
     case RESULT_SECOND: return args[1]->type;
     case RESULT_FIRST: return args[0]->type;
-    case RESULT_WIDER: return args[args[0]->type.kind < args[1]->type.kind]->type;
+    case RESULT_WIDER:
+        return args[type_representation(args[0]->type) < type_representation(args[1]->type)]->type;
     case RESULT_SIGN: return typing_decimal(1, 0);
     case RESULT_FIELD: return typing_decimal(15 - function->scale, function->scale);
     case RESULT_EPOCH: return typing_decimal(13, 6);

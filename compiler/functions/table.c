@@ -206,6 +206,24 @@ const sql_function sql_internal_functions[] = {
 };
 /* clang-format on */
 
+const sql_aggregate_function sql_aggregate_functions[] = {
+    {"count", AGGREGATE_COUNT, false},       {"sum", AGGREGATE_SUM, false},
+    {"avg", AGGREGATE_AVG, false},           {"min", AGGREGATE_MIN, false},
+    {"max", AGGREGATE_MAX, false},           {"bool_and", AGGREGATE_MIN, true},
+    {"every", AGGREGATE_MIN, true},          {"bool_or", AGGREGATE_MAX, true},
+    {"string_agg", AGGREGATE_STRING, false}, {.name = NULL},
+};
+
+string_list sql_aggregate_names(arena *memory)
+{
+    string_list names = {0};
+
+    for (const sql_aggregate_function *function = sql_aggregate_functions; function->name;
+         function++)
+        LIST_PUSH(memory, names, function->name);
+    return names;
+}
+
 bool sql_function_is_deterministic(const sql_function *function)
 {
     return !function->reads_clock && !function->is_random;

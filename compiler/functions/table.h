@@ -97,6 +97,15 @@ typedef enum sql_internal_function {
 
 extern const sql_function sql_internal_functions[];
 
+typedef struct sql_aggregate_function {
+    const char *name;
+    sql_aggregate_kind kind;
+    bool of_booleans;
+} sql_aggregate_function;
+
+extern const sql_aggregate_function sql_aggregate_functions[]; /* up to one without a name */
+string_list sql_aggregate_names(arena *memory);
+
 /* The integer or decimal that `numeric` is a cast of, or NULL. */
 const sql_expr *sql_exact_behind(const sql_expr *numeric);
 

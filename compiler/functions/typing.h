@@ -20,11 +20,6 @@ static inline bool typing_is_rational(data_type type)
     return type_is_exact(type) || type.kind == TYPE_NUMERIC;
 }
 
-static inline bool typing_is_number(data_type type)
-{
-    return typing_is_rational(type) || type_is_float(type);
-}
-
 /* The numeric that results show as that decimal. */
 static inline data_type typing_as_numeric(data_type decimal)
 {
@@ -98,11 +93,13 @@ const char *typing_read_numeral(arena *memory, const char *text, typing_numeral 
 
 /* The number as a decimal constant, or NULL if it needs more than 38 digits. */
 sql_expr *typing_decimal_of(arena *memory, sql_place at, typing_numeral number);
-double typing_float_of(arena *memory, const sql_expr *exact_constant, type_kind kind);
+
+/* A text as another text, or an integer or decimal as any number. NULL if it does not fit. */
+sql_expr *typing_convert_constant(arena *memory, const sql_expr *constant, data_type type);
 
 /*
- * The string `literal` as a constant of `type`, or of its own digits for a decimal. A form that
- * only the runtime reads comes back as text.
+ * The string `literal` as a constant of `type`, or of its own digits for a decimal. What must
+ * be cast at run time comes back as text.
  */
 sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type);
 

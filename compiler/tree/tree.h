@@ -44,15 +44,7 @@ struct sql_variable {
     sql_columns fields; /* of a `rows` parameter, without `ordinal` */
 };
 
-/* Dates count days, and timestamps microseconds, from 1970-01-01. */
-typedef struct sql_constant {
-    bool null;
-    int64_t integer; /* a boolean, integer, date or timestamp; a scaled decimal's low half */
-    int64_t high;    /* a scaled decimal's high half, whatever its precision */
-    double real;
-    const char *bytes; /* of text, a blob or a uuid */
-    size_t size;
-} sql_constant;
+typedef tenon_constant sql_constant;
 
 typedef enum sql_expr_kind {
     SQL_CONSTANT,

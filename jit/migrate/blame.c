@@ -22,8 +22,7 @@ static void print_value(buffer *out, const tenon_jit_result *rows, size_t row, s
     const tenon_jit_column *about = tenon_jit_result_column(rows, column);
     tenon_value value = tenon_jit_result_value(rows, row, column);
     data_type type = jit_data_type(about->type);
-    bool is_bare =
-        value.null || type.kind == TYPE_BOOLEAN || type_is_exact(type) || type_is_float(type);
+    bool is_bare = value.null || type.kind == TYPE_BOOLEAN || type_is_number(type);
     const char *quote = is_bare ? "" : "'";
     char shown[LONGEST_SHOWN_VALUE] = "null";
     size_t size = value.null ? 0 : tenon_value_format(about->type, &value, shown, sizeof shown);

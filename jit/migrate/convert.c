@@ -1,26 +1,27 @@
 /* A value changes its type by way of its text, so it is refused wherever an assignment would be. */
 #include "jit/migrate/migration.h"
 
+#include "compiler/functions/table.h"
+
 #include <string.h>
 #include <tenon/value.h>
 
 /* The digits before the point that some value of the type has. */
 static int digits_needed(data_type type)
 {
-    switch (type.kind) {
-    case TYPE_BOOLEAN: return 1;
-    case TYPE_SMALLINT: return 5;
-    case TYPE_INTEGER: return 10;
-    case TYPE_BIGINT: return 19;
-    default: return type.precision - type.scale;
-    }
+    return type.kind == TYPE_BOOLEAN ? 1 : sql_whole_digits(type);
 }
 
 /* Every whole number of this many digits is exact in the type. */
 static int digits_held(data_type type)
 {
-    if (type_is_float(type)) return type.kind == TYPE_REAL ? 7 : 15;
+    if (type_is_float(type)) return type_representation(type) == TENON_AS_FLOAT ? 7 : 15;
     return digits_needed(type) - type_is_integer(type);
+}
+
+static bool is_wider_float(data_type from, data_type to)
+{
+    return type_is_float(from) && type_is_float(to) && digits_held(from) < digits_held(to);
 }
 
 bool migration_widens(data_type from, data_type to)
@@ -32,10 +33,10 @@ bool migration_widens(data_type from, data_type to)
                (to.kind != TYPE_CHAR || from.kind == TYPE_CHAR);
     }
     if (type_is_exact(from) || from.kind == TYPE_BOOLEAN)
-        return (type_is_exact(to) || type_is_float(to)) && from.scale <= to.scale &&
+        return type_is_number(to) && from.scale <= to.scale &&
                digits_needed(from) <= digits_held(to);
-    if (type_is_timestamp(to)) return type_is_timestamp(from) || from.kind == TYPE_DATE;
-    return from.kind == TYPE_REAL && to.kind == TYPE_DOUBLE;
+    if (type_is_timestamp(to)) return type_has_date(from);
+    return is_wider_float(from, to);
 }
 
 /* The text is in `room`, where parsing may overwrite it. Its data is NULL without memory. */
@@ -60,7 +61,7 @@ tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
     if (value->null) return TENON_OK;
     /* The query that read a char has padded it with spaces. */
     if (from.kind == TYPE_CHAR) value->as.text = tenon_text_unpad(value->as.text);
-    if (type_equal(from, to) || (from.kind == TYPE_REAL && to.kind == TYPE_DOUBLE)) return TENON_OK;
+    if (type_equal(from, to) || is_wider_float(from, to)) return TENON_OK;
     if (type_is_timestamp(from) && to.kind == TYPE_TIME) {
         value->as.integer = tenon_time_add(0, value->as.integer);
         return TENON_OK;

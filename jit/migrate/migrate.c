@@ -59,12 +59,8 @@ static tenon_status carry_identity(migration *self, const migration_table *table
     int64_t last =
         tenon_last_id(self->stored.conn, jit_sequence_of(self->stored.jit->program, table->stored,
                                                          table->sources[column]));
-    tenon_representation held = type_representation(declared->type);
-    int64_t most = held == TENON_AS_INT16   ? INT16_MAX
-                   : held == TENON_AS_INT32 ? INT32_MAX
-                                            : INT64_MAX;
 
-    if (last > most &&
+    if (last > type_integer_max(declared->type) &&
         declared->type.kind != table->stored->columns.items[table->sources[column]]->type.kind)
         return tenon_error_set(self->error, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
                                "identity \"%s\" of \"%s\" has reached %" PRId64

@@ -212,11 +212,6 @@ static bool starts_with(const char *line, const char *start)
     return strncmp(line, start, strlen(start)) == 0;
 }
 
-static int compare_lines(const void *a, const void *b)
-{
-    return strcmp(*(const char *const *)a, *(const char *const *)b);
-}
-
 /* Sorted, and without the lines that plan_tables has dealt with. */
 static string_list described(const migration *self, const catalog *model)
 {
@@ -227,7 +222,7 @@ static string_list described(const migration *self, const catalog *model)
     for (char *rest = text.data, *line; (line = strsep(&rest, "\n"));)
         if (*line && !starts_with(line, "table ") && !starts_with(line, "column "))
             LIST_PUSH(self->memory, lines, line);
-    if (lines.count) qsort(lines.items, lines.count, sizeof *lines.items, compare_lines);
+    if (lines.count) qsort(lines.items, lines.count, sizeof *lines.items, compare_strings);
     return lines;
 }
 
@@ -245,7 +240,7 @@ static const char *subject_of(const migration *self, const char *line)
 static bool has_line(const string_list *sorted, const char *line)
 {
     return sorted->count &&
-           bsearch(&line, sorted->items, sorted->count, sizeof line, compare_lines);
+           bsearch(&line, sorted->items, sorted->count, sizeof line, compare_strings);
 }
 
 static string_list missing_subjects(const migration *self, const string_list *lines,
@@ -255,7 +250,7 @@ static string_list missing_subjects(const migration *self, const string_list *li
 
     LIST_EACH (line, *lines)
         if (!has_line(others, line)) LIST_PUSH(self->memory, missing, subject_of(self, line));
-    if (missing.count) qsort(missing.items, missing.count, sizeof *missing.items, compare_lines);
+    if (missing.count) qsort(missing.items, missing.count, sizeof *missing.items, compare_strings);
     return missing;
 }
 

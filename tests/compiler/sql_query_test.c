@@ -1,5 +1,9 @@
 #include "tests/compiler/sql_fixture.h"
 
+#include "compiler/functions/typing.h"
+
+#include <string.h>
+
 static void outputs_are_named_as_in_postgresql(void **state)
 {
     (void)state;
@@ -197,6 +201,41 @@ static void series_stand_in_from_or_in_the_select_list(void **state)
     expect_error("select from t right join generate_series(1, `a) g on true", "42P10", "LATERAL");
 }
 
+static void literals_are_read_by_the_codecs(void **state)
+{
+    (void)state;
+    expect_error("select `'1.2.3.256'::inet", "22P02", "type inet: \"1.2.3.256\"");
+    expect_error("select `'32768'::smallint", "22003", "out of range for type smallint");
+    expect_error("select `'2023-02-29 10:00:00+00'::timestamptz", "22008", "2023-02-29");
+    expect_tree("select from t where d = '1/3/1970'", "(select from t where =(t.d, 2))");
+}
+
+static bool same_parameters(const sql_function *a, const sql_function *b)
+{
+    size_t at = 0;
+
+    if (!a->kinds || !b->kinds)
+        return a->parameters && b->parameters && strcmp(a->parameters, b->parameters) == 0 &&
+               strcmp(a->unit ? a->unit : "", b->unit ? b->unit : "") == 0;
+    while (a->kinds[at] && a->kinds[at] == b->kinds[at]) at++;
+    return a->kinds[at] == b->kinds[at];
+}
+
+static void no_function_is_described_twice(void **state)
+{
+    (void)state;
+    const sql_typing typing = {fixture.memory, &(diagnostics){.memory = fixture.memory}, NULL};
+    string_list aggregates = sql_aggregate_names(fixture.memory);
+
+    for (const sql_function *function = sql_functions; function->name; function++) {
+        assert_false(has_string(&aggregates, function->name));
+        assert_false(typing_refuse_missing_function(&typing, (sql_place){0}, function->name));
+        for (const sql_function *earlier = sql_functions; earlier < function; earlier++)
+            if (strcmp(earlier->name, function->name) == 0 && same_parameters(earlier, function))
+                fail_msg("%s has two rows for the same parameters", function->name);
+    }
+}
+
 static void literals_and_parameters_take_their_context(void **state)
 {
     (void)state;
@@ -268,6 +307,8 @@ int main(void)
         FIXTURE_TEST(predicates_reduce_to_comparisons),
         FIXTURE_TEST(subqueries_become_any_exists_and_scalars),
         FIXTURE_TEST(series_stand_in_from_or_in_the_select_list),
+        FIXTURE_TEST(literals_are_read_by_the_codecs),
+        FIXTURE_TEST(no_function_is_described_twice),
         FIXTURE_TEST(literals_and_parameters_take_their_context),
         FIXTURE_TEST(row_locks_apply_to_plain_tables),
         FIXTURE_TEST(unsupported_constructs_are_named),

@@ -31,6 +31,15 @@ static void every_declaration_reports_its_own_mistake(void **state)
     assert_int_equal(fixture.found.error_count, 6);
 }
 
+/* A stored schema may hold these. They fail when they are evaluated. */
+static void bad_literals_that_the_first_release_took_still_load(void **state)
+{
+    (void)state;
+    assert_non_null(try_schema("table 'x' { timestamp 'a' :default [['2024-01-31 25:00']],"
+                               "date 'b' :default [['2023-2-30']], blob 'c' :default [['\\xf']],"
+                               "time 'd' :default [['2023-02-30']] }"));
+}
+
 static void views_must_be_maintainable(void **state)
 {
     (void)state;
@@ -197,6 +206,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         FIXTURE_TEST(every_declaration_reports_its_own_mistake),
+        FIXTURE_TEST(bad_literals_that_the_first_release_took_still_load),
         FIXTURE_TEST(views_must_be_maintainable),
         FIXTURE_TEST(a_view_drops_its_order_and_resolves_its_indexes),
         FIXTURE_TEST(checks_and_defaults_read_one_row_at_most),

@@ -62,11 +62,6 @@ static tenon_status read_boolean(tenon_type type, const char *text, tenon_value 
     return csv_value_parse(type, text, value, error);
 }
 
-static bool is_number(data_type type)
-{
-    return type_is_exact(type) || type_is_float(type);
-}
-
 static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, const char *text,
                                  tenon_value *value, tenon_error *error)
 {
@@ -81,7 +76,7 @@ static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, con
     bool is_short = strlen(text) < CSV_LONGEST_SPELLING;
     if (is_short && type.kind == TENON_BOOLEAN)
         status = read_boolean(type, text, value, error);
-    else if (is_short && is_number(column->declared))
+    else if (is_short && type_is_number(column->declared))
         status = csv_number_read(spelling, column, text, value, error);
     else if (is_short && type_has_date(column->declared))
         status = csv_date_read(spelling, column, text, value, error);
@@ -93,26 +88,19 @@ static tenon_status read_respelt(csv_spelling *spelling, csv_column *column, con
 }
 
 /* Whether the field, if the runtime reads it at all, can mean only what the runtime makes of it. */
-static bool is_plain(const csv_spelling *spelling, tenon_type type, csv_field field)
+static bool is_plain(const csv_spelling *spelling, data_type type, csv_field field)
 {
-    switch (type.kind) {
-    case TENON_REAL:
-    case TENON_DOUBLE:
-    case TENON_DECIMAL:
-        if (spelling->options->decimal_mark == TENON_JIT_MARK_COMMA ||
-            spelling->had_decimal_comma ||
-            (spelling->delimiter != ',' && !spelling->had_decimal_point))
-            return false;
-        return field.size < 5 || field.data[field.size - 4] != '.' ||
-               (spelling->had_doubtful_point && spelling->delimiter == ',');
-    case TENON_DATE:
-    case TENON_TIMESTAMP:
-    case TENON_TIMESTAMPTZ:
+    if (type_has_date(type)) {
         if (field.size < DATE_SIZE || field.data[4] != '-' || field.data[7] != '-') return false;
-        return field.size == DATE_SIZE || type.kind == TENON_TIMESTAMPTZ ||
-               (type.kind == TENON_TIMESTAMP && !strpbrk(field.data + DATE_SIZE, "+-"));
-    default: return true;
+        return field.size == DATE_SIZE || type.kind == TYPE_TIMESTAMPTZ ||
+               (type_has_clock(type) && !strpbrk(field.data + DATE_SIZE, "+-"));
     }
+    if (type_is_integer(type) || !type_is_number(type)) return true;
+    if (spelling->options->decimal_mark == TENON_JIT_MARK_COMMA || spelling->had_decimal_comma ||
+        (spelling->delimiter != ',' && !spelling->had_decimal_point))
+        return false;
+    return field.size < 5 || field.data[field.size - 4] != '.' ||
+           (spelling->had_doubtful_point && spelling->delimiter == ',');
 }
 
 /* Quotes keep text from being the word for null. Where that word is empty, only `""` can mean it.
@@ -133,22 +121,20 @@ void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_fiel
     if (is_null(spelling, column, field)) return;
     const char *text = without_padding(field.data);
     if (strlen(text) >= CSV_LONGEST_SPELLING) return;
-    if (is_number(column->declared)) csv_number_survey(column, text);
+    if (type_is_number(column->declared)) csv_number_survey(column, text);
     if (type_has_date(column->declared)) csv_date_survey(column, text);
 }
 
 tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_field field,
                             tenon_value *value, tenon_error *error)
 {
-    tenon_type type = column->type;
-
     if (is_null(spelling, column, field)) {
         *value = (tenon_value){.null = true};
         return TENON_OK;
     }
-    if (is_plain(spelling, type, field) || strlen(field.data) < field.size) {
-        tenon_status status =
-            tenon_value_parse(type, (tenon_text){field.data, field.size}, field.data, value, error);
+    if (is_plain(spelling, column->declared, field) || strlen(field.data) < field.size) {
+        tenon_status status = tenon_value_parse(column->type, (tenon_text){field.data, field.size},
+                                                field.data, value, error);
 
         if (status == TENON_CHARACTER_NOT_IN_REPERTOIRE)
             return csv_value_hint(error,

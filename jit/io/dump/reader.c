@@ -2,6 +2,7 @@
 #include "jit/io/dump/importer.h"
 
 #include "catalog/base/source.h"
+#include "compiler/parse/names.h"
 #include "compiler/parse/script.h"
 
 #include <ctype.h>
@@ -229,30 +230,20 @@ static void read_whole_statements(dump_reader *self)
     }
 }
 
-static bool is_command_among(const char *line, const char *const *commands)
-{
-    size_t size = strcspn(line, " \t");
-
-    for (; *commands; commands++)
-        if (strlen(*commands) == size && strncasecmp(*commands, line, size) == 0) return true;
-    return false;
-}
-
 static void read_backslash_line(dump_reader *self, const char *line)
 {
-    static const char *const harmless[] = {"\\restrict", "\\unrestrict", "\\echo", "\\timing",
-                                           NULL};
+    static const char harmless[] = " restrict unrestrict echo timing ";
     /* These read another file, whose tables and rows are then missing. */
-    static const char *const readers[] = {
-        "\\copy", "\\i", "\\ir", "\\include", "\\include_relative", NULL};
+    static const char readers[] = " copy i ir include include_relative ";
     size_t size = strcspn(line, " \t");
+    const char *command = sql_fold(self->import->memory, line + 1, size - 1);
 
-    if (is_command_among(line, harmless)) return;
+    if (has_word(harmless, command, size - 1)) return;
     bool connects = size > 1 && strncmp(line, "\\connect", size) == 0;
     if (connects && self->import->schema.relations.count)
         fail(self, self->line_number, "the dump goes on to another database: dump each by itself");
     else
-        (is_command_among(line, readers) ? ddl_remark_loss : ddl_remark)(
+        (has_word(readers, command, size - 1) ? ddl_remark_loss : ddl_remark)(
             &self->import->schema, self->line_number, "left out: %s", line);
 }
 

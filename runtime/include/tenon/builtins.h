@@ -2,10 +2,14 @@
  * The one definition of each type, and of each SQL function that is a plain call of the runtime.
  *
  * The compiler and the runtime both build their tables from these lists, so they cannot disagree.
- * This is the only header that they share, and it includes nothing.
+ * This is the only header that they share, and it includes no other of Tenon's.
  */
 #ifndef TENON_BUILTINS_H
 #define TENON_BUILTINS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 /* Types of one family compare with each other and share operators, except in the last family. */
 typedef enum tenon_family {
@@ -17,7 +21,10 @@ typedef enum tenon_family {
     TENON_FAMILY_OTHER,
 } tenon_family;
 
-/* How a value is held. This alone decides its size, its C type, its order and its key. */
+/*
+ * How a value is held. This alone decides its size, its C type, its order and its key. A number
+ * casts implicitly to a type whose representation comes later in this list.
+ */
 typedef enum tenon_representation {
     TENON_AS_BOOL = 1,
     TENON_AS_INT16,
@@ -31,6 +38,24 @@ typedef enum tenon_representation {
     TENON_AS_BYTES, /* a tenon_text that sorts by its bytes */
     TENON_AS_CODED, /* a tenon_text that only the type's codec can order, or pack into a key */
 } tenon_representation;
+
+/* A value as the compiler holds it. Dates count days, and timestamps microseconds, from 1970. */
+typedef struct tenon_constant {
+    bool null;
+    int64_t integer; /* a boolean, integer, date or timestamp; a scaled decimal's low half */
+    int64_t high;    /* a scaled decimal's high half, whatever its precision */
+    double real;
+    const char *bytes; /* of text, a blob or a uuid */
+    size_t size;
+} tenon_constant;
+
+/*
+ * This is how the compiler reaches the codecs. On entry, `constant` holds text. It becomes the
+ * value of that text in the given type, with its bytes, if any, in `storage`, which needs 16 bytes
+ * more than the text. Returns NULL, or the SQLSTATE of the mistake.
+ */
+const char *tenon_constant_read(tenon_constant *constant, int kind, int precision, int scale,
+                                char *storage);
 
 /* clang-format off */
 

@@ -1,0 +1,30 @@
+/* The compiler's way to the codecs, which tenon/builtins.h declares. */
+#include "runtime/base/value/type.h"
+
+#include <string.h>
+
+TENON_API const char *tenon_constant_read(tenon_constant *constant, int kind, int precision,
+                                          int scale, char *storage)
+{
+    tenon_text text = {constant->bytes, constant->size};
+    tenon_value value;
+    tenon_status status = tenon_value_parse((tenon_type){(tenon_kind)kind, precision, scale}, text,
+                                            storage, &value, NULL);
+
+    if (status != TENON_OK) return tenon_status_sqlstate(status);
+    tenon_representation held = value_types[kind].representation;
+    if (held == TENON_AS_16_BYTES)
+        *constant = (tenon_constant){.bytes = memcpy(storage, &value.as, 16), .size = 16};
+    else if (held >= TENON_AS_BYTES)
+        *constant =
+            (tenon_constant){.bytes = memmove(storage, value.as.text.data, value.as.text.size),
+                             .size = value.as.text.size};
+    else if (held == TENON_AS_INT128)
+        *constant = (tenon_constant){.integer = (int64_t)value.as.decimal.low,
+                                     .high = value.as.decimal.high};
+    else if (value_types[kind].family == TENON_FAMILY_FLOAT)
+        *constant = (tenon_constant){.real = value.as.real};
+    else
+        *constant = (tenon_constant){.integer = value.as.integer};
+    return NULL;
+}
