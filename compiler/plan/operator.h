@@ -128,6 +128,7 @@ typedef struct plan_argument {
 struct plan_node {
     plan_operator kind;
     const plan_node *input;
+    double rows; /* how many it is expected to yield each time that it runs */
     union {
         plan_access access;
         sql_exprs exprs;

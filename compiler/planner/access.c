@@ -1,11 +1,7 @@
-/* The best way to read one source, given the rows that are known before it. */
+/* The ways to read one source, given the rows that are known before it. path.c chooses one. */
 #include "compiler/planner/join.h"
 
 #include "compiler/functions/expression_map.h"
-
-static const double TABLE_ROWS = 100000, ROWS_PER_VALUE = 60, ROWS_PER_HASH = 10, FEW_ROWS = 10;
-static const double ROWS_WITH_NULL = 1000;
-static const double SUBQUERY_ROWS = 50, FURTHER_COLUMN_KEEPS = 0.25, BOUND_KEEPS = 0.2;
 
 /* More terms than this of one kind could not make a search better, so they only filter its rows. */
 enum { MOST_TERMS_ALIKE = 32 };
@@ -252,8 +248,8 @@ static bool gives_order(const access_request *request, const access_terms *terms
     return true;
 }
 
-static void bound_next_column(const access_request *request, const access_terms *terms,
-                              access_choice *choice)
+static void bound_next_column(arena *memory, const access_request *request,
+                              const access_terms *terms, access_choice *choice)
 {
     plan_access *level = &choice->level;
     size_t column = level->index->parts.items[level->equal.count].column;
@@ -264,43 +260,40 @@ static void bound_next_column(const access_request *request, const access_terms 
     level->high = high ? high->value : NULL;
     level->skips_nulls = level->index->relation->columns.items[column].nullable &&
                          (low || high || excludes_nulls(request, column));
-    if (low) choice->rows *= BOUND_KEEPS;
-    if (high) choice->rows *= BOUND_KEEPS;
-    if (low && high && !level->equal.count) choice->rows = ROWS_PER_VALUE;
+    if (low) LIST_PUSH(memory, choice->bounds, *low);
+    if (high) LIST_PUSH(memory, choice->bounds, *high);
 }
 
-static bool add_equal(arena *memory, plan_access *level, const access_term *term)
+static bool add_equal(arena *memory, access_choice *choice, const access_term *term)
 {
+    plan_access *level = &choice->level;
+
     if (term->null_equals && level->equal.count >= 64) return false;
     if (term->null_equals) level->null_equals |= (uint64_t)1 << level->equal.count;
     LIST_PUSH(memory, level->equal, term->value);
+    LIST_PUSH(memory, choice->bounds, *term);
     return true;
 }
 
-static access_choice use_index(arena *memory, const access_request *request,
-                               const access_terms *terms, const plan_index *index)
+access_choice access_by_index(arena *memory, const access_request *request,
+                              const access_terms *terms, const plan_index *index)
 {
     access_choice choice = {{.source = request->sources.items[request->item], .index = index},
-                            PLAN_SCAN,
-                            .rows = index->relation->singleton ? 1 : TABLE_ROWS};
+                            .method = PLAN_SCAN};
     plan_access *level = &choice.level;
 
     LIST_EACH (part, index->parts) {
         const access_term *term = find_term(terms, part.column, SQL_EQUAL, SQL_EQUAL);
 
         if (!term) break;
-        if (!add_equal(memory, level, term)) break;
+        if (!add_equal(memory, &choice, term)) break;
         if (!term->derived && !term->null_equals &&
             holds(indexed_side(term->column)->type, term->value->type))
             LIST_PUSH(memory, choice.used, term->conjunct);
-        choice.rows = part_at             ? choice.rows * FURTHER_COLUMN_KEEPS
-                      : term->null_equals ? ROWS_WITH_NULL
-                                          : ROWS_PER_VALUE;
     }
     bool whole = level->equal.count == index->parts.count;
     bool commutes = index->relation->kind == RELATION_COMMUTING;
     bool is_key = whole && index->unique && !level->null_equals;
-    if (is_key) choice.rows = 1;
     /* A corrected value may have left duplicates in a view's declared key, which a scan finds. */
     if (is_key && (index->relation->table || !index->declared || request->join->trusts_view_keys)) {
         choice.method = PLAN_PROBE;
@@ -308,45 +301,21 @@ static access_choice use_index(arena *memory, const access_request *request,
     }
     /* These scans may yield rows from outside their bounds. */
     if (request->join->flagged || commutes) choice.used.count = 0;
-    if (!whole) bound_next_column(request, terms, &choice);
-    choice.rows += 1;
+    if (!whole) bound_next_column(memory, request, terms, &choice);
     choice.ordered =
         !request->bound && request->join->order_count && gives_order(request, terms, level);
     if (!choice.ordered) level->backward = false;
     return choice;
 }
 
-/* An ordered scan spares a sort, and under a limit most of its rows. */
-static double weight(const access_request *request, const access_choice *choice)
-{
-    if (!choice->ordered) return choice->rows;
-    return choice->rows * (request->join->limited ? 0.01 : 0.7) + 1;
-}
-
-static access_choice best_index(arena *memory, const access_request *request,
-                                const access_terms *terms)
-{
-    const plan_relation *relation = request->sources.items[request->item]->relation;
-    access_choice best = use_index(memory, request, terms, relation->indexes.items[0]);
-
-    for (size_t i = 1; i < relation->indexes.count; i++) {
-        access_choice choice = use_index(memory, request, terms, relation->indexes.items[i]);
-        if (weight(request, &choice) < weight(request, &best)) best = choice;
-    }
-    if (best.ordered && request->join->limited) best.rows = weight(request, &best);
-    return best;
-}
-
 /* ---- Other sources, and spools ---- */
 
-static access_choice stream(const access_request *request)
+access_choice access_stream(const access_request *request)
 {
     sql_source *source = request->sources.items[request->item];
     const join_request *join = request->join;
-    access_choice choice = {{.source = source}, PLAN_STREAM, .rows = FEW_ROWS};
+    access_choice choice = {{.source = source}, .method = PLAN_STREAM};
 
-    if (source->kind == SOURCE_SUBQUERY || source->kind == SOURCE_SERIES)
-        choice.rows = SUBQUERY_ROWS;
     /* A `rows` parameter is in order of its last column, `ordinal`. */
     choice.ordered = source->kind == SOURCE_ROWS && join->order_count == 1 &&
                      !join->order->descending && tree_is_column(join->order->key, source) &&
@@ -354,46 +323,17 @@ static access_choice stream(const access_request *request)
     return choice;
 }
 
-static access_choice spool(arena *memory, const access_terms *terms, const access_choice *direct)
+access_choice access_spool(arena *memory, const access_request *request, const access_terms *terms)
 {
-    sql_source *source = direct->level.source;
-    access_choice choice = {
-        {.source = source}, PLAN_SPOOL, .rows = direct->rows, .setup = 2 * direct->rows};
+    sql_source *source = request->sources.items[request->item];
+    access_choice choice = {{.source = source}, .method = PLAN_SPOOL};
 
     LIST_EACH (term, *terms) {
         if (term.comparison != SQL_EQUAL || !tree_reads_only(memory, source, term.column) ||
             (tree_reads_only(memory, source, term.value) && !term.null_equals) ||
-            !add_equal(memory, &choice.level, &term))
+            !add_equal(memory, &choice, &term))
             continue;
         LIST_PUSH(memory, choice.level.keys, term.column);
-        if (choice.rows > ROWS_PER_HASH) choice.rows = source->relation ? ROWS_PER_HASH : 1;
     }
     return choice;
-}
-
-/* Whether the index's bounds are the same for every row before this level. */
-static bool is_invariant(arena *memory, const plan_access *level)
-{
-    LIST_EACH (value, level->equal)
-        if (!tree_reads_only(memory, level->source, value)) return false;
-    return true;
-}
-
-access_choice access_choose(arena *memory, const access_request *request)
-{
-    const join_request *join = request->join;
-    sql_source *source = request->sources.items[request->item];
-    access_terms terms = access_find_terms(memory, request);
-    access_choice direct = source->relation ? best_index(memory, request, &terms) : stream(request);
-    bool runs_again = request->bound || join->repeated;
-    /* An outer join steps through its right side, which a stream cannot be made to do. */
-    bool must_spool = !source->relation && join->items.items[request->item].outer;
-
-    if (!must_spool && (!runs_again || join->flagged || source == join->target || source->locked ||
-                        direct.method == PLAN_PROBE || !is_invariant(memory, &direct.level) ||
-                        !tree_reads_only(memory, source, NULL)))
-        return direct;
-    access_choice spooled = spool(memory, &terms, &direct);
-    return must_spool || spooled.level.keys.count || source->kind == SOURCE_SUBQUERY ? spooled
-                                                                                     : direct;
 }

@@ -238,6 +238,7 @@ static plan_node *make_leaf(const planner *self, const access_choice *choice,
     plan_access *access = &leaf->access;
     sql_source *source = choice->level.source;
 
+    leaf->rows = choice->rows;
     *access = choice->level;
     access->equal = planner_exprs(self, access->equal);
     access->low = planner_expr(self, access->low);
@@ -296,6 +297,7 @@ static plan_node *add_source(const planner *self, const plan_node **root, const 
     plan_node *join = planner_node(self, item->outer ? PLAN_LEFT_JOIN : PLAN_JOIN, *root);
     assert(!item->outer || (leaf->kind != PLAN_STREAM && !self->computed));
     join->join.right = right;
+    join->rows *= right->rows;
     if (item->outer) join->join.on = planner_exprs(self, placed.matches);
     *root = item->outer ? planner_filter(self, join, ready) : join;
     return leaf;

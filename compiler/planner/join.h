@@ -43,15 +43,6 @@ typedef struct access_request {
     uint64_t bound; /* the items before it */
 } access_request;
 
-typedef struct access_choice {
-    plan_access level;
-    plan_operator method;
-    double rows;    /* that it meets each time */
-    double setup;   /* the cost of building a spool */
-    bool ordered;   /* as the first level, it gives the order */
-    sql_exprs used; /* the conjuncts that need no checking again */
-} access_choice;
-
 /* A conjunct as `column comparison value`, where the value is known before the level. */
 typedef struct access_term {
     sql_expr *conjunct, *column, *value;
@@ -62,7 +53,25 @@ typedef struct access_term {
 
 typedef LIST(access_term) access_terms;
 
+typedef struct access_choice {
+    plan_access level;
+    plan_operator method;
+    bool ordered;        /* as the first level, it gives the order */
+    sql_exprs used;      /* the conjuncts that need no checking again */
+    access_terms bounds; /* the terms that narrow what it reads */
+    /* path.c estimates these. */
+    double rows;  /* that it meets each time */
+    double setup; /* the cost of building a spool */
+} access_choice;
+
 access_terms access_find_terms(arena *memory, const access_request *request);
+access_choice access_by_index(arena *memory, const access_request *request,
+                              const access_terms *terms, const plan_index *index);
+access_choice access_stream(const access_request *request); /* of a source that is not stored */
+access_choice access_spool(arena *memory, const access_request *request, const access_terms *terms);
+
+/* ---- path.c ---- */
+
 access_choice access_choose(arena *memory, const access_request *request);
 
 #endif

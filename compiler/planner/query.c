@@ -30,7 +30,8 @@ rewriter planner_rewriter(const planner *self)
 
 plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input)
 {
-    return ARENA_MAKE(self->memory, plan_node, kind, .input = input);
+    return ARENA_MAKE(self->memory, plan_node, kind, .input = input,
+                      .rows = input ? input->rows : 1);
 }
 
 const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions)
