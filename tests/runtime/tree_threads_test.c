@@ -1,4 +1,5 @@
 /* The tree under several threads. They count their faults, since cmocka asserts only on one. */
+#include "runtime/storage/tree/tree_path.h"
 #include "tests/runtime/tree_fixture.h"
 
 #include <pthread.h>
@@ -102,6 +103,47 @@ static void *race_for_each_key(void *argument)
     return NULL;
 }
 
+/* A thread's entry is alive if its key is a multiple of 100. */
+static uint64_t mark_of(tree_judge *judge, const tree_entry *entry)
+{
+    (void)judge;
+    return number_of_record(entry->record) / (THREADS + 1) % 100 != 0;
+}
+
+static size_t count_own_living(worker *w)
+{
+    tree_judge judge = {mark_of, .shared_last = 1};
+    tenon_cursor cursor;
+    size_t met = 0;
+
+    tree_seek(w->shared->index, &w->user.finger, &cursor, (tree_key){0}, (tree_key){NULL, 0},
+              seeded_below(&w->seed, 2), 0);
+    for (tenon_record *record; (record = cursor_next(&cursor));) {
+        met += number_of_record(record) % (THREADS + 1) == w->number &&
+               !mark_of(&judge, &(tree_entry){.record = record});
+        if (cursor.at == cursor.count) tree_pass_dead(&cursor, &judge);
+    }
+    return met;
+}
+
+/* Runs of dead entries come and go, and are marked, while live ones appear among them. */
+static void *revive_among_the_dead(void *argument)
+{
+    worker *w = argument;
+    for (uint64_t key = 0; key < KEYS; key++)
+        if (key % 100) put(w, key, w->number);
+    for (int round = 0; round < 500 * ROUNDS; round++) {
+        uint64_t living = 100 * seeded_below(&w->seed, KEYS / 100), run = living + 1;
+
+        put(w, living, w->number);
+        expect(w, count_own_living(w) == 1);
+        take(w, living);
+        for (uint64_t key = run; key < run + 40; key++) take(w, key);
+        for (uint64_t key = run; key < run + 40; key++) put(w, key, w->number);
+    }
+    return NULL;
+}
+
 /* The arena is the caller's to free. */
 static arena *run(key_family family, void *(*body)(void *))
 {
@@ -136,6 +178,16 @@ static void scans_are_exact_while_the_tree_grows_and_shrinks(void **state)
     }
 }
 
+static void no_jump_passes_an_entry_that_was_inserted_before_it(void **state)
+{
+    (void)state;
+    for (size_t i = 0; i < sizeof families / sizeof *families; i++) {
+        arena *shared = run(families[i], revive_among_the_dead);
+        assert_int_equal(shared->faults, 0);
+        test_free(shared);
+    }
+}
+
 static void only_the_first_of_racing_insertions_is_alone(void **state)
 {
     (void)state;
@@ -147,11 +199,57 @@ static void only_the_first_of_racing_insertions_is_alone(void **state)
     }
 }
 
+/* One thread plays three: one holds a latch, one waits for it, and one works elsewhere. */
+static struct {
+    worker bystander;
+    tree_node *held;
+    unsigned waits;
+} stall;
+
+static void work_elsewhere_then_unlatch(unsigned turns)
+{
+    (void)turns;
+    assert_int_equal(stall.waits++, 0);
+    for (uint64_t key = 0; key < KEYS / 8; key++) put(&stall.bystander, key, 1);
+    for (uint64_t key = 0; key < KEYS / 8; key++) take(&stall.bystander, key);
+    stall.bystander.number = 0;
+    for (uint64_t key = 0; key < KEYS / 8; key++) take(&stall.bystander, key);
+    node_unlatch(stall.held);
+}
+
+static void a_split_that_waits_holds_up_no_split_or_unlinking_elsewhere(void **state)
+{
+    (void)state;
+    heap *memory = heap_create(0);
+    arena shared = {.family = families[0]};
+    worker waiter = {.shared = &shared, .user = user_of(memory)};
+    tree_probe last = {.head = {UINT64_MAX}};
+    path route;
+
+    stall.bystander = (worker){.shared = &shared, .user = user_of(memory), .number = 1};
+    shared.index = tree_create(waiter.user.base.memory, 1, false);
+    for (uint64_t key = 0; key < KEYS; key++) put(&waiter, key, 0);
+    trace(shared.index->layout, shared.index, &last, &route);
+    assert_int_equal(route.depth, 2);
+    assert_true(view_latch(route.steps[1].view));
+    stall.held = route.steps[1].view.node;
+    size_t before = tree_estimate(shared.index);
+
+    platform_hooks.on_spin = work_elsewhere_then_unlatch;
+    for (uint64_t key = KEYS; key < KEYS + TREE_LEAF_SLOTS; key++) put(&waiter, key, 0);
+    platform_hooks.on_spin = NULL;
+    assert_int_equal(stall.waits, 1);
+    assert_true(tree_estimate(shared.index) < before - KEYS / 16);
+    heap_destroy(memory);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(scans_are_exact_while_the_tree_grows_and_shrinks),
+        cmocka_unit_test(no_jump_passes_an_entry_that_was_inserted_before_it),
         cmocka_unit_test(only_the_first_of_racing_insertions_is_alone),
+        cmocka_unit_test(a_split_that_waits_holds_up_no_split_or_unlinking_elsewhere),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -9,7 +9,7 @@
  *    (tree_scan.c).
  * 3. A writer finds its place in the same way, and latches the leaf by advancing that version. It
  *    then adds or removes its entry within that one leaf. This file does that.
- * 4. A full leaf is split, and an empty one is unlinked, under one lock for the whole tree
+ * 4. A full leaf is split, and an empty one is unlinked, under the latches of the nodes that change
  *    (tree_reshape.c). The writer lets go of its latch first, and an insert then tries again.
  *
  * The invariants are:

@@ -5,7 +5,8 @@
  *
  * 1. An inner node has a mark for each child, or 0. The mark holds for every entry below that
  *    child. A leaf gets the greatest of its entries' marks, and an inner node that of its children.
- * 2. Marks are read and written under the `reshaping` lock. Scans of live entries never take it.
+ * 2. A mark is set under the latches of its node and of the child, and an inner child only while
+ *    all of its own children have marks. A jump takes no latch, and writes nothing.
  * 3. Every leaf below a mark has `is_marked` set, and nothing is inserted into such a leaf: the
  *    inserter first clears the marks on the way to it. So a scan that would have met the new entry
  *    does not jump over it.
@@ -15,22 +16,14 @@
  */
 #include "runtime/storage/tree/tree_path.h"
 
-static uint64_t *mark_at(tree_layout layout, struct step at)
+static void set_mark(tree_layout layout, const struct step *at, uint64_t mark)
 {
-    return inner_marks(layout, at.node) + at.position;
+    word_store(inner_mark(layout, at->view.node, at->position), mark);
 }
 
 static bool trusts(const tree_judge *judge, uint64_t mark)
 {
     return mark - 1 < judge->shared_last || mark - judge->private_first < judge->private_count;
-}
-
-static tree_view settled_view(tree_node *node)
-{
-    for (unsigned turns = 0;; platform_spin(&turns)) {
-        tree_view view = node_view(node);
-        if (!view_is_latched(view)) return view;
-    }
 }
 
 /* ---- Marking ---- */
@@ -62,44 +55,31 @@ static bool mark_leaf(tenon_cursor *cursor, const tree_probe *start, tree_judge 
     path route;
 
     if (!mark) return false;
-    tree_lock_take(&index->reshaping);
     trace(index->layout, index, start, &route);
-    bool marks = route.depth > 0 && route.leaf == leaf.node && view_latch(leaf);
-    if (marks) {
-        leaf_set_marked(leaf.node, true);
-        node_unlatch(leaf.node);
-        *mark_at(index->layout, route.steps[route.depth - 1]) = mark;
-    }
-    tree_lock_drop(&index->reshaping);
-    return marks;
+    if (route.depth == 0 || path_leaf(&route) != leaf.node) return false;
+    route.steps[route.depth].view = leaf;
+    if (!path_latch(&route, route.depth - 1, route.depth + 1)) return false;
+    leaf_set_marked(leaf.node, true);
+    set_mark(index->layout, &route.steps[route.depth - 1], mark);
+    path_unlatch(&route, route.depth - 1, route.depth + 1);
+    return true;
 }
 
-/* The mark of all the node's children, or 0 unless the judge trusts each of theirs. */
-static uint64_t judge_inner(tree_layout layout, tree_node *inner, const tree_judge *judge)
+/* Marks the inner node of step `at`, if the judge trusts the marks of all its children. */
+static bool mark_inner(tree_layout layout, const path *route, size_t at, const tree_judge *judge)
 {
-    const uint64_t *marks = inner_marks(layout, inner);
+    const struct step *inner = &route->steps[at];
     uint64_t greatest = 0;
 
-    for (size_t i = node_count(inner); i-- > 0;) {
-        if (!trusts(judge, marks[i])) return 0;
-        if (marks[i] > greatest) greatest = marks[i];
+    for (size_t i = inner->count; i-- > 0;) {
+        uint64_t mark = word_load(inner_mark(layout, inner->view.node, i));
+        if (!trusts(judge, mark)) return false;
+        if (mark > greatest) greatest = mark;
     }
-    return greatest;
-}
-
-/* Marks the dead ancestors of the route's leaf, which is marked, and returns the highest mark. */
-static struct step mark_ancestors(tree_layout layout, const path *route, const tree_judge *judge)
-{
-    const struct step *at = &route->steps[route->depth - 1];
-
-    for (; at > route->steps; at--) {
-        uint64_t *above = mark_at(layout, at[-1]);
-        if (trusts(judge, *above)) continue;
-        uint64_t mark = judge_inner(layout, at->node, judge);
-        if (!mark) break;
-        *above = mark;
-    }
-    return *at;
+    if (!path_latch(route, at - 1, at + 1)) return false;
+    set_mark(layout, inner - 1, greatest);
+    path_unlatch(route, at - 1, at + 1);
+    return true;
 }
 
 void tree_revive(tree *index, tree_finger *finger, tree_key key, const tenon_record *record)
@@ -107,69 +87,73 @@ void tree_revive(tree *index, tree_finger *finger, tree_key key, const tenon_rec
     tree_layout layout = index->layout;
     tree_probe probe;
     path route;
+    size_t top;
 
     probe_set(layout, &probe, key, 0, (uintptr_t)record);
     tree_view leaf = tree_find_leaf(layout, index, finger, &probe);
     if (!leaf_is_marked(leaf.node) && view_holds(leaf)) return;
 
-    tree_lock_take(&index->reshaping);
-    trace(layout, index, &probe, &route);
-    for (size_t i = 0; i < route.depth; i++) *mark_at(layout, route.steps[i]) = 0;
-    latch(route.leaf);
-    leaf_set_marked(route.leaf, false);
-    node_unlatch(route.leaf);
-    tree_lock_drop(&index->reshaping);
+    /* No mark lies above a step without one, and none can be set there while that is latched. */
+    do {
+        trace(layout, index, &probe, &route);
+        for (top = route.depth; top > 0 && route.steps[top - 1].mark;) top--;
+    } while (!path_latch(&route, top, route.depth + 1));
+    for (size_t i = top; i < route.depth; i++) set_mark(layout, &route.steps[i], 0);
+    leaf_set_marked(path_leaf(&route), false);
+    path_unlatch(&route, top, route.depth + 1);
 }
 
 /* ---- Jumping ---- */
 
-/* The last child of the run of marked ones that starts at `at`. */
-static uint64_t end_of_run(tree_layout layout, struct step at, const tree_judge *judge,
-                           bool backward)
+/* The position of the last child in the run of marked ones that starts at `at`. */
+static size_t end_of_run(tree_layout layout, const struct step *at, const tree_judge *judge,
+                         bool backward)
 {
-    size_t last = backward ? 0 : node_count(at.node) - 1;
-    const uint64_t *marks = inner_marks(layout, at.node);
+    size_t position = at->position;
 
-    while (at.position != last) {
-        size_t next = backward ? at.position - 1 : at.position + 1;
-        if (!trusts(judge, marks[next])) break;
-        at.position = next;
+    while (backward ? position > 0 : position + 1 < at->count) {
+        size_t next = backward ? position - 1 : position + 1;
+        if (!trusts(judge, word_load(inner_mark(layout, at->view.node, next)))) break;
+        position = next;
     }
-    return word_load(inner_child(layout, at.node, at.position));
+    return position;
 }
 
-/* Moves the cursor to the leaf's far fence. */
-static void pass_leaf(tree_layout layout, tenon_cursor *cursor, tree_node *leaf)
+/* Moves the cursor to the far fence of that run. False if a writer got in the way. */
+static bool pass_run(tree_layout layout, tenon_cursor *cursor, const struct step *at,
+                     const tree_judge *judge)
 {
-    const tree_word *fence = cursor->backward ? leaf_low(leaf) : leaf_high(layout, leaf);
+    bool backward = cursor->backward;
+    tree_view leaf = at->view;
+    uint64_t passed[TREE_MAX_SLOT_WORDS];
     tree_probe end;
-    tree_view view;
 
-    probe_set_end(layout, &end, cursor, cursor->backward);
-    slot_read(layout, fence, cursor->passed);
-    do {
-        view = settled_view(leaf);
-        cursor->exhausted = slot_before(layout, view, fence, &end) == cursor->backward;
-    } while (!view_holds(view));
+    if (!view_edge(layout, &leaf, end_of_run(layout, at, judge, backward), !backward)) return false;
+    const tree_word *fence = backward ? leaf_low(leaf.node) : leaf_high(layout, leaf.node);
+    probe_set_end(layout, &end, cursor, backward);
+    slot_read(layout, fence, passed);
+    bool exhausted = slot_before(layout, leaf, fence, &end) == backward;
+    if (!view_holds(leaf) || !view_holds(at->view)) return false;
+
+    for (size_t i = 0; i < leaf_stride(layout); i++) cursor->passed[i] = passed[i];
+    cursor->exhausted = exhausted;
+    return true;
 }
 
 /* Moves the cursor past a run of marks, if its next batch starts below one. */
 static bool jump(tenon_cursor *cursor, const tree_probe *start, const tree_judge *judge)
 {
-    tree *index = cursor->tree;
+    const tree *index = cursor->tree;
     tree_layout layout = index->layout;
-    path route;
 
-    tree_lock_take(&index->reshaping);
-    trace(layout, index, start, &route);
-    bool jumps = route.depth > 0 && trusts(judge, *mark_at(layout, route.steps[route.depth - 1]));
-    if (jumps) {
-        struct step highest = mark_ancestors(layout, &route, judge);
-        uint64_t last = end_of_run(layout, highest, judge, cursor->backward);
-        pass_leaf(layout, cursor, edge_leaf(layout, last, !cursor->backward));
+    for (path route;;) {
+        TREE_SPECIALISE(index, trace, index, start, &route);
+        size_t top = route.depth;
+        while (top > 0 && trusts(judge, route.steps[top - 1].mark)) top--;
+        if (top == route.depth) return false;
+        if (top > 0 && mark_inner(layout, &route, top, judge)) continue;
+        if (pass_run(layout, cursor, &route.steps[top], judge)) return true;
     }
-    tree_lock_drop(&index->reshaping);
-    return jumps;
 }
 
 void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge)

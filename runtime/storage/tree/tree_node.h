@@ -24,8 +24,8 @@
  *    address that was once a node's is safe to read.
  * 3. A leaf's fences alone say whether a key belongs there. Fingers and inner nodes are just ways
  *    to find a likely leaf, and a descent that a writer misleads starts again.
- * 4. Splitting and unlinking take the tree's `reshaping` lock, under which inner nodes hold still.
- *    No one waits for that lock while holding a latch.
+ * 4. Splitting and unlinking latch just the nodes that they change (tree_path.h). The holder of a
+ *    latch waits for another only below it, so there is no deadlock.
  * 5. A tail is followed only once the version has shown that its address is current.
  */
 #ifndef RUNTIME_STORAGE_TREE_TREE_NODE_H
@@ -86,8 +86,8 @@ struct tree {
     tree_layout layout;
     uint32_t unrolled_width; /* the width, if the layout has code of its own; otherwise 0 */
 
-    alignas(CACHE_LINE) tree_lock reshaping;
-    tree_node *free_leaves, *free_inners;
+    alignas(CACHE_LINE) tree_lock shelving; /* held to push to these two lists, or pop from them */
+    _Atomic(tree_node *) free_leaves, free_inners;
     _Atomic size_t leaf_count;
     tree_lock counting; /* guards `surpluses` */
     struct tree_surplus *surpluses;
@@ -264,10 +264,9 @@ TREE_INLINE tree_word *inner_child(tree_layout layout, tree_node *inner, size_t 
     return inner_slot(layout, inner, position) + leaf_stride(layout);
 }
 
-/* Only the holder of the `reshaping` lock reads or writes these. */
-TREE_INLINE uint64_t *inner_marks(tree_layout layout, tree_node *inner)
+TREE_INLINE tree_word *inner_mark(tree_layout layout, tree_node *inner, size_t position)
 {
-    return (uint64_t *)inner_slot(layout, inner, TREE_INNER_SLOTS);
+    return inner_slot(layout, inner, TREE_INNER_SLOTS) + position;
 }
 
 TREE_INLINE tree_node *child_node(uint64_t child)

@@ -1,5 +1,13 @@
 /*
- * Changes to the tree's shape, made one at a time under its `reshaping` lock.
+ * Changes to the tree's shape. Each latches only what it writes (tree_path.h), so changes under
+ * different parents run side by side:
+ *
+ * 1. A split latches the full node and its parent.
+ * 2. Unlinking latches the empty leaf, its ancestors up to the first that has another child, and
+ *    the neighbour that takes over its range.
+ * 3. Raising or lowering the root latches the old root.
+ *
+ * A new node is obtained before any of those, so that nobody waits for the allocator.
  *
  * Each step leaves a whole tree, so memory may run out between any two: full ancestors are split
  * from the top down before their leaf is. A node leaves the tree when it is empty, not when it is
@@ -7,8 +15,6 @@
  * the memory limit, or one index that was once large would starve all others.
  */
 #include "runtime/storage/tree/tree_path.h"
-
-#include <string.h>
 
 /* The children of a full inner node, 4 or more. The simulator lowers it, for taller trees. */
 #ifndef TREE_FANOUT
@@ -35,16 +41,40 @@ static uint64_t leaf_as_child(const tree_node *leaf)
 
 static void count_leaves(tree *index, int change)
 {
-    size_t count = atomic_load_explicit(&index->leaf_count, memory_order_relaxed);
-    atomic_store_explicit(&index->leaf_count, count + (size_t)change, memory_order_relaxed);
+    atomic_fetch_add_explicit(&index->leaf_count, (size_t)change, memory_order_relaxed);
 }
 
 /* A free node links to the next in a word that no search follows: its first slot's first. */
-static void node_shelve(tree_node **list, tree_word *link, tree_node *node)
+static tree_word *shelf_link(const tree *index, _Atomic(tree_node *) *list, tree_node *node)
 {
-    word_store(link, (uintptr_t)*list);
-    *list = node;
+    return list == &index->free_leaves ? leaf_slot(index->layout, node, 0)
+                                       : inner_slot(index->layout, node, 0);
+}
+
+/* Takes a latched node. */
+static void node_shelve(tree *index, _Atomic(tree_node *) *list, tree_node *node)
+{
+    tree_lock_take(&index->shelving);
+    word_store(shelf_link(index, list, node),
+               (uintptr_t)atomic_load_explicit(list, memory_order_relaxed));
+    atomic_store_explicit(list, node, memory_order_relaxed);
     node_unlatch(node);
+    tree_lock_drop(&index->shelving);
+}
+
+/* A latched node, or NULL if the list is empty. */
+static tree_node *node_unshelve(tree *index, _Atomic(tree_node *) *list)
+{
+    if (!atomic_load_explicit(list, memory_order_relaxed)) return NULL;
+    tree_lock_take(&index->shelving);
+    tree_node *node = atomic_load_explicit(list, memory_order_relaxed);
+    if (node)
+        atomic_store_explicit(list, word_address(word_load(shelf_link(index, list, node))),
+                              memory_order_relaxed);
+    tree_lock_drop(&index->shelving);
+    /* No path leads to it, and no finger trusts it, so nobody else can latch it. */
+    if (node) view_latch(node_view(node));
+    return node;
 }
 
 static tree_node *node_create(heap_cache *memory, size_t size)
@@ -91,22 +121,18 @@ static void inner_clear_from(tree_layout layout, tree_node *inner, size_t count)
     for (size_t i = count; i < TREE_INNER_SLOTS; i++) {
         slot_set_top(layout, inner_slot(layout, inner, i));
         word_store(inner_child(layout, inner, i), 0);
-        inner_marks(layout, inner)[i] = 0;
+        word_store(inner_mark(layout, inner, i), 0);
     }
 }
 
 /* A latched leaf whose contents are the caller's to set; or NULL. */
 static tree_node *leaf_obtain(tree *index, heap_cache *memory)
 {
-    tree_node *leaf = index->free_leaves;
-    if (leaf) {
-        heap_recount(memory, (int64_t)leaf_bytes(index->layout));
-        latch(leaf);
-        index->free_leaves = word_address(word_load(leaf_slot(index->layout, leaf, 0)));
-    } else {
-        leaf = node_create(memory, leaf_bytes(index->layout));
-        if (!leaf) return NULL;
-    }
+    tree_node *leaf = node_unshelve(index, &index->free_leaves);
+    if (leaf) heap_recount(memory, (int64_t)leaf_bytes(index->layout));
+    if (!leaf) leaf = node_create(memory, leaf_bytes(index->layout));
+    if (!leaf) return NULL;
+    node_set_count(leaf, 0);
     leaf->run_position = leaf->run_length = 0;
     leaf_set_marked(leaf, false);
     count_leaves(index, 1);
@@ -114,37 +140,33 @@ static tree_node *leaf_obtain(tree *index, heap_cache *memory)
 }
 
 /* Takes a latched leaf. Its fences then cover nothing, which turns fingers away. */
-static void leaf_discard(tree *index, tree_node *leaf)
+static void leaf_discard(tree *index, heap_cache *memory, tree_node *leaf)
 {
     assert(node_count(leaf) == 0);
     slot_set_top(index->layout, leaf_low(leaf));
     slot_set_top(index->layout, leaf_high(index->layout, leaf));
     count_leaves(index, -1);
-    node_shelve(&index->free_leaves, leaf_slot(index->layout, leaf, 0), leaf);
+    heap_recount(memory, -(int64_t)leaf_bytes(index->layout));
+    node_shelve(index, &index->free_leaves, leaf);
 }
 
 /* A latched inner node without children; or NULL. */
 static tree_node *inner_obtain(tree *index, heap_cache *memory)
 {
-    tree_node *inner = index->free_inners;
-    if (inner) {
-        latch(inner);
-        index->free_inners = word_address(word_load(inner_slot(index->layout, inner, 0)));
-    } else {
-        inner = node_create(memory, inner_bytes(index->layout));
-        if (!inner) return NULL;
-        for (size_t i = 0; i < RULER_WORDS; i++) atomic_init(&inner->words[i], 0);
-    }
+    tree_node *inner = node_unshelve(index, &index->free_inners);
+    if (!inner) inner = node_create(memory, inner_bytes(index->layout));
+    if (!inner) return NULL;
+    for (size_t i = 0; i < RULER_WORDS; i++) word_store(inner->words + i, 0);
+    node_set_count(inner, 1);
     inner_clear_from(index->layout, inner, 0);
     return inner;
 }
 
-/* Takes an inner node with one child, and so with no tail. */
+/* Takes a latched inner node with at most one child, and so with no tail. */
 static void inner_discard(tree *index, tree_node *inner)
 {
-    latch(inner);
     word_store(inner_child(index->layout, inner, 0), 0);
-    node_shelve(&index->free_inners, inner_slot(index->layout, inner, 0), inner);
+    node_shelve(index, &index->free_inners, inner);
 }
 
 bool tree_plant(tree *index, heap_cache *memory)
@@ -162,55 +184,63 @@ bool tree_plant(tree *index, heap_cache *memory)
 
 /* Splitting */
 
-/* Puts a root with one child above the old one, which is about to be split. */
-static bool raise_root(tree *index, heap_cache *memory)
+/* Puts the latched node `root` above the old one, which is latched and about to be split. */
+static void raise_root(tree *index, tree_node *root, tree_node *old)
 {
-    tree_node *root = inner_obtain(index, memory);
-    if (!root) return false;
     child_store(inner_child(index->layout, root, 0), word_load(&index->root));
     inner_finish(index->layout, root, 1);
     child_store(&index->root, (uintptr_t)root);
-    return true;
+    node_unlatch(old);
 }
 
-/* The child at `parent` now ends at `fence`, and `right` has the rest of its range. */
-TREE_INLINE void adopt(tree_layout layout, struct step parent, const uint64_t *fence,
+/* Drops each root that has only one child. */
+static void lower_root(tree *index)
+{
+    for (unsigned turns = 0;; platform_spin(&turns)) {
+        tree_view old;
+        uint64_t root = view_root(index, &old);
+
+        if (root & TREE_LEAF_TAG || (root && node_count(old.node) > 1)) return;
+        if (!root || !view_latch(old)) continue;
+        child_store(&index->root, word_load(inner_child(index->layout, old.node, 0)));
+        inner_discard(index, old.node);
+    }
+}
+
+/* The child at `parent` now ends at `fence`, and `right` has the rest. Unlatches the parent. */
+TREE_INLINE void adopt(tree_layout layout, const struct step *parent, const uint64_t *fence,
                        uint64_t right)
 {
-    size_t count = node_count(parent.node);
-    tree_word *slot = inner_slot(layout, parent.node, parent.position);
-    uint64_t *mark = inner_marks(layout, parent.node) + parent.position;
-    assert(parent.position < count && count < TREE_FANOUT);
-    latch(parent.node);
-    slots_open(slot, count - parent.position, inner_stride(layout));
-    memmove(mark + 1, mark, (count - parent.position) * sizeof *mark);
-    child_store(inner_child(layout, parent.node, parent.position + 1), right);
+    tree_node *inner = parent->view.node;
+    size_t count = parent->count, position = parent->position;
+    tree_word *slot = inner_slot(layout, inner, position);
+    assert(position < count && count < TREE_FANOUT && count == node_count(inner));
+    slots_open(slot, count - position, inner_stride(layout));
+    slots_open(inner_mark(layout, inner, position), count - position, 1);
+    child_store(inner_child(layout, inner, position + 1), right);
     slot_write(layout, slot, fence);
-    inner_finish(layout, parent.node, count + 1);
+    inner_finish(layout, inner, count + 1);
 }
 
-static bool split_inner(tree *index, heap_cache *memory, struct step parent, struct step full)
+/* The full node, the step before it and `right` are latched, and it unlatches them. */
+static void split_inner(tree_layout layout, const struct step *full, tree_node *right)
 {
-    tree_layout layout = index->layout;
-    tree_node *left = full.node, *right = inner_obtain(index, memory);
-    if (!right) return false;
-    bool appending = full.position == TREE_FANOUT - 1;
+    tree_node *left = full->view.node;
+    bool appending = full->position == TREE_FANOUT - 1;
     size_t kept = appending ? TREE_FANOUT * 15 / 16 : TREE_FANOUT / 2;
     size_t moved = TREE_FANOUT - kept;
     slots_copy(inner_slot(layout, right, 0), inner_slot(layout, left, kept), moved,
                inner_stride(layout));
-    memcpy(inner_marks(layout, right), inner_marks(layout, left) + kept, moved * sizeof(uint64_t));
+    slots_copy(inner_mark(layout, right, 0), inner_mark(layout, left, kept), moved, 1);
     inner_finish(layout, right, moved);
 
     uint64_t fence[TREE_MAX_SLOT_WORDS];
     slot_read(layout, inner_slot(layout, left, kept - 1), fence);
-    adopt(layout, parent, fence, (uintptr_t)right);
+    adopt(layout, full - 1, fence, (uintptr_t)right);
 
-    latch(left);
     slot_set_top(layout, inner_slot(layout, left, kept - 1));
     inner_clear_from(layout, left, kept);
     inner_finish(layout, left, kept);
-    return true;
 }
 
 /*
@@ -231,12 +261,14 @@ TREE_INLINE void choose_fence(tree_layout layout, tree_view leaf, size_t kept,
     fence[key_words(layout)] = parts_a_key ? slot_record(layout, last) + 1 : 0;
 }
 
-/* An ascending run splits a leaf where it is inserting, and so leaves full leaves behind it. */
-TREE_INLINE bool split_leaf(tree_layout layout, tree *index, heap_cache *memory, const path *route,
+/*
+ * As split_inner. An ascending run splits a leaf where it is inserting, and so leaves full leaves
+ * behind it.
+ */
+TREE_INLINE void split_leaf(tree_layout layout, const struct step *full, tree_node *right,
                             const uint64_t *entry, const tree_probe *probe)
 {
-    tree_node *left = route->leaf, *right = leaf_obtain(index, memory);
-    if (!right) return false;
+    tree_node *left = full->view.node;
     tree_view view = node_view(left);
     size_t position = leaf_search(layout, view, probe);
     bool in_run = left->run_length >= MIN_RUN_LENGTH && position > 0 &&
@@ -258,18 +290,27 @@ TREE_INLINE bool split_leaf(tree_layout layout, tree *index, heap_cache *memory,
 
     for (int i = 0; i < FENCE_HOLDERS && layout.variable; i++)
         tree_tail_share(slot_tail(layout, leaf_low(right)));
-    adopt(layout, route->steps[route->depth - 1], fence, leaf_as_child(right));
+    adopt(layout, full - 1, fence, leaf_as_child(right));
     node_unlatch(right);
-    return true;
+    node_unlatch(left);
 }
 
-/* One step towards a parent with a free slot for the route's leaf, which lacks one. */
+/* Tries one step towards a parent with a free slot for the route's leaf. False without memory. */
 static bool widen_ancestors(tree *index, heap_cache *memory, const path *route)
 {
-    size_t top = route->depth;
-    while (top > 0 && node_count(route->steps[top - 1].node) == TREE_FANOUT) top--;
-    if (top > 0) return split_inner(index, memory, route->steps[top - 1], route->steps[top]);
-    return route->depth < TREE_MAX_HEIGHT && raise_root(index, memory);
+    size_t full = route->depth;
+    while (full > 0 && route->steps[full - 1].count == TREE_FANOUT) full--;
+    if (full == 0 && route->depth == TREE_MAX_HEIGHT) return false;
+    tree_node *fresh = inner_obtain(index, memory);
+    if (!fresh) return false;
+
+    if (!path_latch(route, full ? full - 1 : 0, full + 1))
+        inner_discard(index, fresh);
+    else if (full)
+        split_inner(index->layout, &route->steps[full], fresh);
+    else
+        raise_root(index, fresh, route->steps[0].view.node);
+    return true;
 }
 
 TREE_INLINE bool make_room(tree_layout layout, tree *index, heap_cache *memory,
@@ -277,110 +318,99 @@ TREE_INLINE bool make_room(tree_layout layout, tree *index, heap_cache *memory,
 {
     tree_probe probe;
     probe_set_at(layout, &probe, entry);
-    path route;
-    for (;;) {
+    for (path route;;) {
         trace(layout, index, &probe, &route);
-        if (route.depth > 0 && node_count(route.steps[route.depth - 1].node) < TREE_FANOUT) break;
-        if (!widen_ancestors(index, memory, &route)) return false;
-    }
-    latch(route.leaf);
-    bool made = node_count(route.leaf) < TREE_LEAF_SLOTS ||
-                split_leaf(layout, index, memory, &route, entry, &probe);
-    node_unlatch(route.leaf);
-    return made;
-}
-
-/* Drops each root that has only one child. */
-static void lower_root(tree *index)
-{
-    uint64_t root = word_load(&index->root);
-    while (!(root & TREE_LEAF_TAG) && node_count(child_node(root)) == 1) {
-        tree_node *old = child_node(root);
-        root = word_load(inner_child(index->layout, old, 0));
-        child_store(&index->root, root);
-        inner_discard(index, old);
+        const struct step *leaf = &route.steps[route.depth];
+        if (leaf->count < TREE_LEAF_SLOTS) return true;
+        if (route.depth == 0 || leaf[-1].count == TREE_FANOUT) {
+            if (!widen_ancestors(index, memory, &route)) return false;
+            continue;
+        }
+        tree_node *right = leaf_obtain(index, memory);
+        if (!right) return false;
+        if (path_latch(&route, route.depth - 1, route.depth + 1)) {
+            split_leaf(layout, leaf, right, entry, &probe);
+            return true;
+        }
+        leaf_discard(index, memory, right);
     }
 }
 
 bool tree_make_room(tree *index, heap_cache *memory, const uint64_t *entry)
 {
-    tree_lock_take(&index->reshaping);
     bool made = TREE_SPECIALISE(index, make_room, index, memory, entry);
     lower_root(index); /* it may have been raised for a split that did not happen */
-    tree_lock_drop(&index->reshaping);
     return made;
 }
 
 /* Unlinking */
 
-/* Takes out the fence at `position`; `successor` has the range on both sides of it. */
-static void drop_fence(tree_layout layout, tree_node *inner, size_t position, uint64_t successor)
+/* Takes out the child at `gone` and the fence at `position`, and unlatches the node. */
+static void drop_child(tree_layout layout, const struct step *gone, size_t position)
 {
-    size_t count = node_count(inner) - 1, stride = inner_stride(layout);
+    tree_node *inner = gone->view.node;
+    size_t count = gone->count - 1, stride = inner_stride(layout);
     tree_word *slot = inner_slot(layout, inner, position);
-    latch(inner);
+    tree_word *mark = inner_mark(layout, inner, gone->position);
+    uint64_t successor = word_load(inner_child(layout, inner, gone->position ? position : 1));
+
     slots_copy(slot, slot + stride, count - position, stride);
+    slots_copy(mark, mark + 1, count - gone->position, 1);
     child_store(inner_child(layout, inner, position), successor);
     word_store(inner_child(layout, inner, count), 0);
     inner_finish(layout, inner, count);
 }
 
-/* Closes the gap that the child at `gone` has left among the marks. */
-static void drop_mark(tree_layout layout, struct step gone)
+/* Latches the first or last leaf under a child of a latched node. */
+static tree_node *latch_edge(tree_layout layout, tree_node *inner, size_t position, bool last)
 {
-    uint64_t *mark = inner_marks(layout, gone.node) + gone.position;
-    memmove(mark, mark + 1, (node_count(gone.node) - gone.position) * sizeof *mark);
+    for (unsigned turns = 0;; platform_spin(&turns)) {
+        tree_view view = node_view(inner);
+        if (view_edge(layout, &view, position, last) && view_latch(view)) return view.node;
+    }
 }
 
 /*
- * Gives the range of an empty, latched leaf to a neighbour under their lowest common ancestor, and
- * returns the tail of the fence that lay between them.
+ * Gives the range of the route's empty leaf to a neighbour under step `top`, and returns the tail
+ * of the fence that lay between them. The route is latched from there down.
  */
-static tree_tail *unlink_leaf(tree *index, const path *route)
+static tree_tail *unlink_leaf(tree *index, heap_cache *memory, const path *route, size_t top)
 {
     tree_layout layout = index->layout;
-    size_t depth = route->depth - 1;
-    while (node_count(route->steps[depth].node) == 1) depth--;
-    struct step fork = route->steps[depth];
-    bool leftward = fork.position > 0;
-    size_t fence_position = leftward ? fork.position - 1 : 0;
-    tree_tail *tail = slot_tail(layout, inner_slot(layout, fork.node, fence_position));
+    const struct step *fork = &route->steps[top];
+    tree_node *leaf = path_leaf(route), *inner = fork->view.node;
+    bool leftward = fork->position > 0;
+    size_t fence_position = leftward ? fork->position - 1 : 0;
+    tree_tail *tail = slot_tail(layout, inner_slot(layout, inner, fence_position));
 
-    uint64_t successor = word_load(inner_child(layout, fork.node, leftward ? fence_position : 1));
-    tree_node *neighbour = edge_leaf(layout, successor, leftward);
-    latch(neighbour);
+    tree_node *neighbour = latch_edge(layout, inner, leftward ? fence_position : 1, leftward);
     if (leftward)
-        slots_copy(leaf_high(layout, neighbour), leaf_high(layout, route->leaf), 1,
-                   leaf_stride(layout));
+        slots_copy(leaf_high(layout, neighbour), leaf_high(layout, leaf), 1, leaf_stride(layout));
     else
-        slots_copy(leaf_low(neighbour), leaf_low(route->leaf), 1, leaf_stride(layout));
-    drop_fence(layout, fork.node, fence_position, successor);
-    drop_mark(layout, fork);
-    leaf_discard(index, route->leaf);
+        slots_copy(leaf_low(neighbour), leaf_low(leaf), 1, leaf_stride(layout));
+    drop_child(layout, fork, fence_position);
     node_unlatch(neighbour);
 
-    while (++depth < route->depth) inner_discard(index, route->steps[depth].node);
-    lower_root(index);
+    leaf_discard(index, memory, leaf);
+    while (++top < route->depth) inner_discard(index, route->steps[top].view.node);
     return tail;
 }
 
 void tree_prune(tree *index, tree_user *user, const uint64_t *entry)
 {
     tree_probe probe;
-    probe_set_at(index->layout, &probe, entry);
-    tree_tail *tail = NULL;
     path route;
+    size_t top;
 
-    tree_lock_take(&index->reshaping);
-    TREE_SPECIALISE(index, trace, index, &probe, &route);
-    latch(route.leaf);
-    if (route.depth > 0 && node_count(route.leaf) == 0) {
-        tail = unlink_leaf(index, &route);
-        heap_recount(user->memory, -(int64_t)leaf_bytes(index->layout));
-    } else {
-        node_unlatch(route.leaf);
-    }
-    tree_lock_drop(&index->reshaping);
+    probe_set_at(index->layout, &probe, entry);
+    do {
+        TREE_SPECIALISE(index, trace, index, &probe, &route);
+        top = route.depth;
+        while (top > 0 && route.steps[top - 1].count == 1) top--;
+        if (top == 0 || route.steps[route.depth].count > 0) return;
+    } while (!path_latch(&route, top - 1, route.depth + 1));
 
+    tree_tail *tail = unlink_leaf(index, user->memory, &route, top - 1);
+    lower_root(index);
     for (int i = 0; i < FENCE_HOLDERS; i++) tree_tail_release(tail, user);
 }
