@@ -5,7 +5,7 @@
  */
 #include "compiler/planner/planner.h"
 
-enum { UNBOUNDED_TEXT_BYTES = 32, OFFSET_BYTES = 4 };
+enum { UNBOUNDED_TEXT_BYTES = 32, OFFSET_BYTES = 2 };
 
 /* A variable or a source's column, and what it is known to be. */
 typedef struct known_value {

@@ -25,15 +25,15 @@ typedef struct report {
 #define AT(member) offsetof(report_row, member)
 #define TEXT(name, i)                                                                              \
     {                                                                                              \
-        name, {.kind = TENON_TEXT}, true, AT(texts[i]), AT(null[i]), NULL                          \
+        name, {.kind = TENON_TEXT}, true, AT(texts[i]), AT(null[i]), NULL, 0, 0                    \
     }
 #define NUMBER(name, i)                                                                            \
     {                                                                                              \
-        name, {.kind = TENON_BIGINT}, false, AT(numbers[i]), 0, NULL                               \
+        name, {.kind = TENON_BIGINT}, false, AT(numbers[i]), 0, NULL, 0, 0                         \
     }
 #define FLAG(name, i)                                                                              \
     {                                                                                              \
-        name, {.kind = TENON_BOOLEAN}, false, AT(flags[i]), 0, NULL                                \
+        name, {.kind = TENON_BOOLEAN}, false, AT(flags[i]), 0, NULL, 0, 0                          \
     }
 
 /* Makes `count` zeroed rows the result, or gives NULL. */
@@ -220,7 +220,7 @@ static const report reports[] = {
      .list = list_transactions},
     {.routine =
          ROUTINE("prepared", show_prepared, TEXT("id", 0),
-                 {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL},
+                 {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL, 0, 0},
                  TEXT("isolation", 1))},
     {ROUTINE("locks", show_activity, LOCK_FIELDS), .list = list_locks},
     {ROUTINE("waits", show_activity, LOCK_FIELDS, TEXT("waits_for", 4)), .list = list_waits},

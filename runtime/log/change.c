@@ -1,15 +1,25 @@
 #include "runtime/log/change.h"
 
-enum { WORD = 8, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
+enum { WORD = 8, WORD_BITS = 64, CELLS_PER_MASK = 8, KIND_BITS = 2, MOST_CELLS_PER_COLUMN = 3 };
 
 /* ---- Plans ---- */
 
-static void add_cell(change_columns *columns, size_t offset, size_t size)
+/* Members are aligned, so one that is smaller than a word lies within a word. */
+static void add_cell(change_columns *columns, size_t offset, size_t first_bit, size_t bits)
 {
-    /* A row starts with its version, so the word lies within it. */
-    columns->cells[columns->cell_count++] = (change_cell){.word = (uint32_t)(offset + size - WORD),
-                                                          .size = (uint8_t)size,
-                                                          .shift = (uint8_t)(8 * (WORD - size))};
+    size_t word = bits == WORD_BITS ? offset : offset / WORD * WORD;
+
+    columns->cells[columns->cell_count++] =
+        (change_cell){.word = (uint32_t)word,
+                      .lift = (uint8_t)(WORD_BITS - 8 * (offset - word) - first_bit - bits),
+                      .shift = (uint8_t)(WORD_BITS - bits),
+                      .size = (uint8_t)((bits + 7) / 8)};
+}
+
+/* In bits, from the start of the row. */
+static inline size_t place_of(change_cell cell)
+{
+    return 8 * (size_t)cell.word + cell.shift - cell.lift;
 }
 
 static void add_column(change_columns *columns, const tenon_field *field, bool fulltext)
@@ -17,16 +27,16 @@ static void add_column(change_columns *columns, const tenon_field *field, bool f
     uint32_t first = columns->cell_count;
     size_t size = row_field_is_text(field) ? 0 : row_field_size(field);
 
-    if (field->nullable) add_cell(columns, field->flag_offset, sizeof(bool));
+    if (field->nullable) add_cell(columns, field->flag_offset, field->flag_bit, 1);
     for (size_t at = 0; at < size; at += WORD)
-        add_cell(columns, field->offset + at, size < WORD ? size : WORD);
+        add_cell(columns, field->offset + at, 0, size < WORD ? 8 * size : WORD_BITS);
     if (columns->cell_count > first) {
         columns->cells[first].span = (uint8_t)(columns->cell_count - first);
         columns->cells[first].fulltext = fulltext;
     }
     if (!row_field_is_text(field)) return;
     columns->fulltext[columns->text_count] = fulltext;
-    columns->texts[columns->text_count++] = field->offset;
+    columns->texts[columns->text_count++] = field->text_number;
 }
 
 bool change_is_fulltext(const tenon_relation *relation, uint32_t column)
@@ -69,7 +79,9 @@ bool change_plans_create(change_plans *plans, const tenon_program *program)
 
         if (relation->kind != TENON_RELATION_TABLE) continue;
         plan->relation = relation;
-        if (relation->row.size > plans->largest_row) plans->largest_row = relation->row.size;
+        uint32_t largest = relation->row.size + TENON_MOST_EXTRA_WORDS * WORD;
+
+        if (largest > plans->largest_row) plans->largest_row = largest;
         if (relation->row.count > plans->most_columns) plans->most_columns = relation->row.count;
         if (!plan_columns(&plan->key, relation, true) ||
             !plan_columns(&plan->rest, relation, false))
@@ -101,13 +113,13 @@ void change_plans_free(change_plans *plans)
 
 static inline uint64_t cell_of(const void *row, change_cell cell)
 {
-    return bytes_load64((const char *)row + cell.word) >> cell.shift;
+    return bytes_load64((const char *)row + cell.word) << cell.lift >> cell.shift;
 }
 
-static inline bool same_text(const void *a, const void *b, uint32_t number)
+static inline bool same_text(const change_plan *plan, const void *a, const void *b, uint32_t number)
 {
-    tenon_text left = tenon_text_at(*row_texts(a), number);
-    tenon_text right = tenon_text_at(*row_texts(b), number);
+    tenon_text left = row_text(plan->relation, a, number);
+    tenon_text right = row_text(plan->relation, b, number);
 
     return left.size == right.size &&
            (left.data == right.data || memcmp(left.data, right.data, left.size) == 0);
@@ -120,20 +132,19 @@ bool change_same_key(const change_plan *plan, const void *a, const void *b)
     for (uint32_t i = 0; i < plan->key.cell_count; i++)
         differences |= cell_of(a, plan->key.cells[i]) ^ cell_of(b, plan->key.cells[i]);
     for (uint32_t i = 0; i < plan->key.text_count; i++)
-        differences |= !same_text(a, b, plan->key.texts[i]);
+        differences |= !same_text(plan, a, b, plan->key.texts[i]);
     return !differences;
 }
 
-static inline uint8_t *put_text(uint8_t *at, const void *row, uint32_t number)
+static inline uint8_t *put_text(uint8_t *at, tenon_text text)
 {
-    tenon_text text = tenon_text_at(*row_texts(row), number);
-
     at = bytes_put_varint(at, text.size);
     memcpy(at, text.data, text.size);
     return at + text.size;
 }
 
-static inline uint8_t *put_columns(uint8_t *at, change_columns columns, const void *row)
+static inline uint8_t *put_columns(uint8_t *at, const change_plan *plan, change_columns columns,
+                                   const void *row)
 {
     for (uint32_t i = 0; i < columns.cell_count; i++) {
         change_cell cell = columns.cells[i];
@@ -141,7 +152,8 @@ static inline uint8_t *put_columns(uint8_t *at, change_columns columns, const vo
         bytes_store64(at, cell_of(row, cell));
         at += cell.size;
     }
-    for (uint32_t i = 0; i < columns.text_count; i++) at = put_text(at, row, columns.texts[i]);
+    for (uint32_t i = 0; i < columns.text_count; i++)
+        at = put_text(at, row_text(plan->relation, row, columns.texts[i]));
     return at;
 }
 
@@ -149,11 +161,11 @@ static inline uint8_t *put_columns(uint8_t *at, change_columns columns, const vo
 static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, uint32_t table,
                                     change_kind kind, const void *row, bool with_texts)
 {
-    size_t texts = with_texts ? row_texts_size(plan->relation, *row_texts(row)) : 0;
+    size_t texts = with_texts ? row_texts_size(plan->relation, row) : 0;
 
     if (!bytes_reserve(out, plan->most_bytes + texts)) return NULL;
     uint8_t *at = bytes_put_varint(out->data + out->size, (uint64_t)table << KIND_BITS | kind);
-    return put_columns(at, plan->key, row);
+    return put_columns(at, plan, plan->key, row);
 }
 
 bool change_encode_insert(const change_plans *plans, uint32_t table, const void *row,
@@ -163,7 +175,7 @@ bool change_encode_insert(const change_plans *plans, uint32_t table, const void 
     uint8_t *at =
         begin_change(out, plan, table, CHANGE_INSERT, row, plan->relation->text_count != 0);
 
-    if (at) out->size = (size_t)(put_columns(at, plan->rest, row) - out->data);
+    if (at) out->size = (size_t)(put_columns(at, plan, plan->rest, row) - out->data);
     return at != NULL;
 }
 
@@ -210,7 +222,7 @@ static inline uint8_t *put_changed_cells(uint8_t *at, change_columns columns,
 static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_t table,
                               const tenon_change *change)
 {
-    bool new_texts = row_owns_texts(plan->relation, change->after, change->before);
+    bool new_texts = row_texts_may_differ(plan->relation, change->after, change->before);
     /* If one full-text column changes, the feed needs them all. */
     bool fulltext =
         TENON_UNLIKELY(plan->relation->fulltext) &&
@@ -225,9 +237,10 @@ static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_
     at = put_changed_cells(at, plan->rest, change, fulltext, &changed);
     for (uint32_t i = 0; new_texts && i < plan->rest.text_count; i++) {
         if (!(fulltext && plan->rest.fulltext[i]) &&
-            same_text(change->before, change->after, plan->rest.texts[i]))
+            same_text(plan, change->before, change->after, plan->rest.texts[i]))
             continue;
-        at = put_text(bytes_put_varint(at, i + 1), change->after, plan->rest.texts[i]);
+        at = put_text(bytes_put_varint(at, i + 1),
+                      row_text(plan->relation, change->after, plan->rest.texts[i]));
         changed = 1;
     }
     if (plan->rest.text_count) *at++ = 0;
@@ -276,14 +289,15 @@ const change_plan *change_read_head(const change_plans *plans, byte_reader *in, 
 static inline void take_cell(byte_reader *in, change_cell cell, void *row)
 {
     const uint8_t *from = bytes_take(in, cell.size);
-    char *to = (char *)row + cell.word + WORD - cell.size;
+    uint8_t *to = (uint8_t *)row + place_of(cell) / 8;
+    unsigned bit = place_of(cell) % 8, others = cell.shift == WORD_BITS - 1 ? ~(1U << bit) : 0;
 
     if (!from) return;
     switch (cell.size) {
     case 8: memcpy(to, from, 8); break;
     case 4: memcpy(to, from, 4); break;
     case 2: memcpy(to, from, 2); break;
-    default: *to = *from != 0; break;
+    default: *to = (uint8_t)((*to & others) | (unsigned)(*from != 0) << bit); break;
     }
 }
 
@@ -338,7 +352,7 @@ static bool take_changed_texts(byte_reader *in, change_columns columns, tenon_te
     return any;
 }
 
-void change_mark_cells(const change_plan *plan, byte_reader in, bool *present)
+void change_mark_cells(const change_plan *plan, byte_reader in, uint8_t *present)
 {
     unsigned mask = 0;
 
@@ -346,8 +360,9 @@ void change_mark_cells(const change_plan *plan, byte_reader in, bool *present)
         change_cell cell = plan->rest.cells[i];
 
         if (i % CELLS_PER_MASK == 0) mask = bytes_take_byte(&in);
-        present[cell.word + WORD - cell.size] = mask & 1;
-        if (mask & 1) bytes_take(&in, cell.size);
+        if (!(mask & 1)) continue;
+        present[place_of(cell) / 8] |= (uint8_t)(1U << place_of(cell) % 8);
+        bytes_take(&in, cell.size);
     }
 }
 

@@ -20,9 +20,10 @@ typedef enum change_kind { CHANGE_INSERT, CHANGE_UPDATE, CHANGE_DELETE } change_
 enum { CHANGE_LABEL = 3 };
 
 typedef struct change_cell {
-    uint32_t word; /* the offset of the eight bytes that end with it */
-    uint8_t size, shift;
-    uint8_t span; /* the cells of its column, if it is the first of them; otherwise 0 */
+    uint32_t word;       /* the offset of eight bytes that hold it */
+    uint8_t lift, shift; /* to the left and then to the right, which leaves it alone in those */
+    uint8_t size;        /* in a record, where a null flag takes a byte */
+    uint8_t span;        /* the cells of its column, if it is the first of them; otherwise 0 */
     bool fulltext;
 } change_cell;
 
@@ -42,7 +43,7 @@ typedef struct change_plan {
 typedef struct change_plans {
     change_plan *tables; /* indexed by id; `relation` is NULL where that is not a table's */
     uint32_t count;
-    uint32_t largest_row, most_columns; /* of any table */
+    uint32_t largest_row, most_columns; /* of any table; the first counts extra words */
 } change_plans;
 
 static inline bool change_is_table(const change_plans *plans, uint64_t id)
@@ -88,8 +89,9 @@ void change_read_key(const change_plan *plan, byte_reader *in, void *row, tenon_
 bool change_read_rest(const change_plan *plan, change_kind kind, byte_reader *in, void *row,
                       tenon_text *texts);
 
-/* Before the rest of an update is read: sets whether it has each cell, by that cell's offset. */
-void change_mark_cells(const change_plan *plan, byte_reader in, bool *present);
+/* Before the rest of an update is read: for each cell that it has, sets the lowest bit of that
+ * cell's place in `present`, which is laid out as a row. */
+void change_mark_cells(const change_plan *plan, byte_reader in, uint8_t *present);
 
 /* Bit for bit. */
 bool change_same_key(const change_plan *plan, const void *a, const void *b);

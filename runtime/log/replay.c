@@ -34,13 +34,17 @@ tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t t
 {
     tenon_connection *conn = &self->conn->hot;
     const tenon_relation *relation = plan->relation;
-    void *row = tenon_insert(conn, table, relation->row.size);
+
+    /* The size of the record depends on the texts, so the columns wait in the probe. */
+    memset(self->probe, 0, relation->row.size);
+    change_read_key(plan, in, self->probe, self->texts);
+    change_read_rest(plan, CHANGE_INSERT, in, self->probe, self->texts);
+    void *row = row_insert(conn, table, relation, self->texts);
 
     if (!row) return TENON_OUT_OF_MEMORY;
-    change_read_key(plan, in, row, self->texts);
-    change_read_rest(plan, CHANGE_INSERT, in, row, self->texts);
+    row_copy_fixed(relation, row, self->probe);
     if (!relation->text_count) return TENON_OK;
-    return tenon_set_texts(conn, row_texts(row), self->texts, relation->text_count);
+    return tenon_set_texts(conn, row_texts(relation, row), self->texts, relation->text_count);
 }
 
 static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t table,
@@ -57,8 +61,8 @@ tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader 
     if (plan->key.text_count) memset(self->texts, 0, relation->text_count * sizeof *self->texts);
     change_read_key(plan, in, self->probe, self->texts);
     if (plan->key.text_count)
-        TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(self->probe), self->texts,
-                                      relation->text_count));
+        TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(relation, self->probe),
+                                      self->texts, relation->text_count));
     const stored_index *index = &self->conn->db->storage.indexes[relation->first_index];
     return row_pack(&self->conn->hot, index, self->probe, key) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
@@ -87,20 +91,23 @@ bool replay_read_update(replay *self, const change_plan *plan, byte_reader *in, 
     byte_reader again = *in;
 
     if (!change_read_rest(plan, CHANGE_UPDATE, in, row, self->texts)) return false;
-    for (uint32_t i = 0; i < plan->relation->text_count; i++)
-        self->texts[i] = tenon_text_at(*row_texts(row), i);
+    /* The row is about to be overwritten, with any texts that lie in it. */
+    memcpy((tenon_version *)self->probe + 1, (tenon_version *)row + 1,
+           row_size(plan->relation, row) - sizeof(tenon_version));
+    row_list_texts(plan->relation, self->probe, self->texts);
     return change_read_rest(plan, CHANGE_UPDATE, &again, row, self->texts);
 }
 
 static tenon_status update_row(replay *self, const change_plan *plan, byte_reader *in, void *row)
 {
     const tenon_relation *relation = plan->relation;
-    tenon_texts texts;
 
     if (!replay_read_update(self, plan, in, row)) return TENON_OK;
-    TENON_TRY(tenon_set_texts(&self->conn->hot, &texts, self->texts, relation->text_count));
-    row_free_texts(&self->conn->hot, relation, row);
-    *row_texts(row) = texts;
+    const void *former = row_block(relation, row);
+
+    TENON_TRY(tenon_set_texts(&self->conn->hot, row_texts(relation, row), self->texts,
+                              relation->text_count));
+    row_free_block(&self->conn->hot, relation, former);
     return TENON_OK;
 }
 
@@ -110,8 +117,9 @@ static tenon_status delete_row(connection *conn, uint32_t table, const tenon_ima
 
     if (!index_remove_row(conn, relation, 1, image->record, image->row))
         return error_no_memory(&conn->hot);
-    if (relation->text_count) row_free_texts(&conn->hot, relation, image->row);
-    heap_free(conn->hot.heap, image->record, sizeof *image->record + relation->row.size);
+    row_free_block(&conn->hot, relation, row_block(relation, image->row));
+    heap_free(conn->hot.heap, image->record,
+              sizeof *image->record + row_size(relation, image->row));
     conn->hot.recent[table] = (tenon_recent){0};
     return TENON_OK;
 }

@@ -20,7 +20,7 @@ static tenon_status insert_row(replay *rows, const change_plan *plan, uint32_t t
 static bool moves_text_key(const connection *conn, const tenon_relation *relation, const void *old,
                            const void *row)
 {
-    for (uint32_t i = 1; relation->text_count && i < relation->index_count; i++) {
+    for (uint32_t i = 1; i < relation->index_count; i++) {
         const stored_index *index = &conn->db->storage.indexes[relation->indexes[i].id];
 
         for (size_t part = 0; part < index->declared->part_count; part++)
@@ -36,13 +36,14 @@ static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t t
 {
     tenon_connection *conn = &rows->conn->hot;
     const tenon_relation *relation = plan->relation;
-    void *row = tenon_draft(conn, table, old, relation->row.size);
+    void *row = row_draft(conn, table, relation, old);
 
     if (!row) return TENON_OUT_OF_MEMORY;
     if (replay_read_update(rows, plan, in, row))
-        TENON_TRY(tenon_set_texts(conn, row_texts(row), rows->texts, relation->text_count));
-    else if (moves_text_key(rows->conn, relation, old->row, row))
-        TENON_TRY(row_copy_texts(&rows->conn->hot, relation, row));
+        TENON_TRY(
+            tenon_set_texts(conn, row_texts(relation, row), rows->texts, relation->text_count));
+    else if (row_block(relation, row) && moves_text_key(rows->conn, relation, old->row, row))
+        TENON_TRY(row_copy_texts(&rows->conn->hot, relation, row, row));
     TENON_TRY(tenon_publish(conn));
     return relation->index_count > 1 ? index_add_row(rows->conn) : TENON_OK;
 }
@@ -78,7 +79,7 @@ static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
             inserts++;
         } else if (replay_read_key(rows, plan, &in, &key) == TENON_OK) {
             tenon_prefetch_add(&rows->conn->hot, &batch, plan->relation->first_index,
-                               tenon_key_hash(&key.packed), plan->relation->row.size, 0);
+                               tenon_key_hash(&key.packed), plan->relation->row.size, 0, 0);
             inserts = 0;
         }
         if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);

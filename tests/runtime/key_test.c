@@ -13,16 +13,21 @@ static uint64_t roll(uint64_t sides)
     return seeded_below(&seed, sides);
 }
 
-/* Each column has a word of its own, after a word of flags. */
+/* Each column lies anywhere in a word of its own, after a word of flags. */
 static tenon_field random_field(uint32_t column)
 {
     static const tenon_kind kinds[] = {TENON_BOOLEAN, TENON_SMALLINT,  TENON_INTEGER, TENON_BIGINT,
                                        TENON_DATE,    TENON_TIMESTAMP, TENON_DECIMAL};
 
-    return (tenon_field){.type = {kinds[roll(sizeof kinds / sizeof *kinds)], 12, 2},
+    tenon_field field = {.type = {kinds[roll(sizeof kinds / sizeof *kinds)], 12, 2},
                          .offset = FIRST_FLAG + 8 * (column + 1),
                          .flag_offset = FIRST_FLAG + column,
+                         .flag_bit = (uint8_t)roll(8),
                          .nullable = roll(2)};
+    size_t size = row_field_size(&field);
+
+    field.offset += (uint32_t)(size * roll(8 / size));
+    return field;
 }
 
 /* What lies between the members, and under a null, is rubbish. */
@@ -32,7 +37,7 @@ static void fill_row(unsigned char *row, size_t size, const tenon_relation *rela
     for (uint32_t i = 0; i < relation->row.count; i++) {
         const tenon_field *field = &relation->row.fields[i];
 
-        row[field->flag_offset] = roll(3) == 0;
+        row_set_null(field, row, roll(3) == 0);
         if (field->type.kind == TENON_BOOLEAN) row[field->offset] = (unsigned char)roll(2);
     }
 }

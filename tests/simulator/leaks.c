@@ -29,7 +29,7 @@ static size_t count_blocks(connection *self, const tenon_relation *store)
 
         count += memory_is_counted(record);
         if (version != (const void *)(record + 1)) count += memory_is_counted(version);
-        if (store->text_count) count += memory_is_counted(*row_texts(version));
+        if (row_block(store, version)) count += memory_is_counted(row_block(store, version));
     }
     return count;
 }

@@ -54,15 +54,19 @@ c_record record_create(arena *memory, const char *type, const sql_columns *colum
     /* The names of the members that no column makes. */
     fresh_name(names, "%s", kind == RECORD_STORED ? "version" : "args");
     fresh_name(names, "texts");
+    if (kind == RECORD_STORED) fresh_name(names, "nulls");
     LIST_EACH (column, *columns) {
         c_member member = {.column = column};
-        bool in_block = kind == RECORD_STORED && type_is_bytes(column.type);
+        bool is_stored_text = kind == RECORD_STORED && type_is_bytes(column.type);
 
-        if (in_block) member.text_number = record.text_count++;
-        if (column.name && !in_block)
+        if (is_stored_text) member.text_number = record.text_count++;
+        if (column.name && !is_stored_text)
             member.name = kind == RECORD_PUBLIC ? c_identifier(memory, column.name)
                                                 : fresh_name(names, "%s", column.name);
-        if (column.name && column.nullable) {
+        if (column.name && column.nullable && kind == RECORD_STORED) {
+            member.null = arena_format(memory, "nulls[%zu]", record.null_bit_count / 8);
+            member.null_bit = record.null_bit_count++ % 8;
+        } else if (column.name && column.nullable) {
             const char *flag = arena_format(memory, "%s_null", column.name);
             member.null =
                 kind == RECORD_PUBLIC ? c_identifier(memory, flag) : fresh_name(names, "%s", flag);
@@ -108,7 +112,12 @@ static void declare_packed(writer *out, const c_record *record)
         LIST_EACH (member, record->members)
             if (member.name && c_type_of(member.column.type)->alignment == wanted)
                 declare_member(out, &member);
-    LIST_EACH (member, record->members) declare_flag(out, &member);
+    if (record->kind != RECORD_STORED) {
+        LIST_EACH (member, record->members) declare_flag(out, &member);
+        return;
+    }
+    if (record->null_bit_count) line(out, "uint8_t nulls[%zu];", (record->null_bit_count + 7) / 8);
+    if (record->text_count) line(out, "tenon_texts texts;");
 }
 
 void record_declare(writer *out, const c_record *record, const string_list *extra)
@@ -118,7 +127,6 @@ void record_declare(writer *out, const c_record *record, const string_list *extr
     size_t empty = out->text.size;
 
     if (record->kind == RECORD_STORED) line(out, "tenon_version version;");
-    if (record->text_count) line(out, "tenon_texts texts;");
     for (size_t i = 0; extra && i < extra->count; i++) line(out, "%s;", extra->items[i]);
     LIST_EACH (array, record->arrays) declare_array(out, &array);
     if (record->kind < RECORD_ORDERED && !record->arrays.count) declare_packed(out, record);
@@ -130,6 +138,30 @@ void record_declare(writer *out, const c_record *record, const string_list *extr
     close_block_with(out, arena_format(out->text.memory, " %s;", record->type));
 }
 
+static const char *read_flag(arena *memory, const c_record *record, const char *prefix,
+                             const c_member *member)
+{
+    if (!member->null) return NULL;
+    return record->kind == RECORD_STORED ? arena_format(memory, "((%s%s & %u) != 0)", prefix,
+                                                        member->null, 1U << member->null_bit)
+                                         : arena_format(memory, "%s%s", prefix, member->null);
+}
+
+/* `null` is NULL for a value that never is. */
+static void assign_flag(writer *out, const c_record *record, const char *prefix,
+                        const c_member *member, const char *null)
+{
+    const char *flag = arena_format(out->text.memory, "%s%s", prefix, member->null);
+    unsigned bit = 1U << member->null_bit, others = UINT8_MAX - bit;
+
+    if (record->kind != RECORD_STORED)
+        line(out, "%s = %s;", flag, null ? null : C_FALSE);
+    else if (null)
+        line(out, "%s = (uint8_t)((%s & %u) | ((%s) ? %u : 0));", flag, flag, others, null, bit);
+    else
+        line(out, "%s &= %u;", flag, others);
+}
+
 c_value *record_values(arena *memory, const c_record *record, const char *prefix)
 {
     c_value *values = ARENA_ARRAY(memory, c_value, record->members.count);
@@ -138,7 +170,7 @@ c_value *record_values(arena *memory, const c_record *record, const char *prefix
         c_value *value = &values[member_at];
 
         if (!member.column.name || member.rows) continue;
-        const char *null = member.null ? arena_format(memory, "%s%s", prefix, member.null) : NULL;
+        const char *null = read_flag(memory, record, prefix, &member);
         *value = c_variable(member.name ? arena_format(memory, "%s%s", prefix, member.name) : NULL,
                             null, member.column.type);
         if (!member.name) {
@@ -174,13 +206,22 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
     } else if (member->name) {
         line(out, "%s%s = %s;", prefix, member->name, code);
     }
-    if (member->null)
-        line(out, "%s%s = %s;", prefix, member->null, value.null ? value.null : C_FALSE);
+    if (member->null) assign_flag(out, record, prefix, member, value.null);
 }
 
 static const char *offset_of(arena *memory, const c_record *record, const char *member)
 {
     return member ? arena_format(memory, "offsetof(%s, %s)", record->type, member) : "0";
+}
+
+const char *record_texts_at(arena *memory, const c_record *record)
+{
+    return offset_of(memory, record, record->text_count ? "texts" : NULL);
+}
+
+const char *record_extent(arena *memory, const c_record *record)
+{
+    return arena_format(memory, "sizeof(%s), %s", record->type, record_texts_at(memory, record));
 }
 
 const char *record_describe(writer *out, name_scope *names, const c_record *record)
@@ -202,13 +243,12 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
     LIST_EACH (member, record->members) {
         sql_column column = member.column;
 
-        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s},", c_quoted(memory, column.name),
+        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s, %u, %zu},", c_quoted(memory, column.name),
              member.rows ? "TENON_ROWS" : c_kind(column.type), column.type.precision,
              column.type.scale, c_boolean(member.null && !member.rows),
-             member.name ? offset_of(memory, record, member.name)
-                         : arena_format(memory, "%zu", member.text_number),
+             offset_of(memory, record, member.name ? member.name : "texts"),
              offset_of(memory, record, member.null), member.rows ? "&" : "",
-             member.rows ? nested[member_at] : "NULL");
+             member.rows ? nested[member_at] : "NULL", member.null_bit, member.text_number);
     }
     close_block_with(out, ";");
     return arena_format(memory, "{%s, %zu, sizeof(%s)}", fields, record->members.count,

@@ -6,15 +6,16 @@
 
 typedef enum record_kind {
     RECORD_PRIVATE,
-    RECORD_STORED,  /* starts with a tenon_version, and keeps its texts in a block */
+    RECORD_STORED,  /* starts with a tenon_version, ends with its texts, and has bits as flags */
     RECORD_ORDERED, /* its members are in order, each followed by its flag */
     RECORD_PUBLIC,  /* and have their public C names */
 } record_kind;
 
 typedef struct c_member {
     sql_column column;
-    const char *name; /* NULL for a stored text, and for a column that is left out */
-    const char *null; /* NULL unless the column is nullable */
+    const char *name;  /* NULL for a stored text, and for a column that is left out */
+    const char *null;  /* NULL unless the column is nullable */
+    unsigned null_bit; /* in a stored row, where `null` names a byte */
     size_t text_number;
     /* For a `rows` parameter, `name` points to structs of this, and `null` names their count. */
     const struct c_record *rows;
@@ -31,7 +32,7 @@ typedef struct c_record {
     const char *type;
     record_kind kind;
     LIST(c_member) members;
-    size_t text_count;
+    size_t text_count, null_bit_count;
     LIST(c_array) arrays; /* if there are any, every member is an element of one */
 } c_record;
 
@@ -49,5 +50,10 @@ void record_assign(writer *out, const c_record *record, const char *prefix, size
 
 /* Declares the record's array of tenon_field, and returns its tenon_shape's initialiser. */
 const char *record_describe(writer *out, name_scope *names, const c_record *record);
+
+/* Of a stored row: the offset of its texts, or 0; and its size and that offset, as two arguments.
+ */
+const char *record_texts_at(arena *memory, const c_record *record);
+const char *record_extent(arena *memory, const c_record *record);
 
 #endif

@@ -18,8 +18,10 @@ static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
     c_key_parts parts = key_prefix(e, index, values, index->parts.count);
     const char *key = emit_key(e, "key", &parts);
 
-    line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), sizeof(%s), %zu);", batch,
-         unit_index(e->unit, index), key, row_type(e, index->relation), probe->text_bytes);
+    line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), %s, %zu);", batch,
+         unit_index(e->unit, index), key,
+         record_extent(e->memory, &unit_relation(e->unit, index->relation)->row),
+         probe->text_bytes);
     nest_close(&present);
 }
 

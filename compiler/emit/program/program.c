@@ -89,10 +89,11 @@ static const char *describe_relation(unit *owner, const plan_relation *relation)
                    &extremes, NULL);
     const char *fulltext = describe_fulltext(owner, relation);
 
-    return arena_format(memory, "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s}",
+    return arena_format(memory,
+                        "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s}",
                         quoted(owner, relation->name), kinds[relation->kind], shape,
-                        relation->shown_count, row->text_count, index_array,
-                        unit_index(owner, relation->indexes.items[0]), extreme_array,
+                        relation->shown_count, row->text_count, record_texts_at(memory, row),
+                        index_array, unit_index(owner, relation->indexes.items[0]), extreme_array,
                         c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
                         describe_columns_by_id(owner, relation));
 }

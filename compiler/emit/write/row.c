@@ -75,13 +75,10 @@ void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values,
     }
 }
 
-void emit_fill(emitter *e, const plan_relation *relation, const char *row, const c_value *values,
-               const char *set_texts)
+/* Declares an array of the row's texts, and returns it with its length, as two arguments. */
+static const char *list_texts(emitter *e, const c_record *record, const c_value *values)
 {
-    const c_record *record = &unit_relation(e->unit, relation)->row;
-
-    assign_item(e, record, row, values);
-    if (!record->text_count || !set_texts) return;
+    if (!record->text_count) return "NULL, 0";
     const char *texts = local(e, "texts");
 
     line(e->out, "tenon_text %s[%zu];", texts, record->text_count);
@@ -93,8 +90,19 @@ void emit_fill(emitter *e, const plan_relation *relation, const char *row, const
         line(e->out, "%s[%zu] = %s;", texts, member.text_number,
              value.value ? c_or_zero(e->memory, value) : c_type_of(member.column.type)->zero);
     }
-    line(e->out, "TENON_TRY(%s(conn, &%s->texts, %s, %zu));", set_texts, row, texts,
-         record->text_count);
+    return text(e, "%s, %zu", texts, record->text_count);
+}
+
+void emit_fill(emitter *e, const plan_relation *relation, const char *row, const c_value *values,
+               const char *set_texts)
+{
+    const c_record *record = &unit_relation(e->unit, relation)->row;
+
+    assign_item(e, record, row, values);
+    if (!record->text_count || !set_texts) return;
+    const char *texts = list_texts(e, record, values);
+
+    line(e->out, "TENON_TRY(%s(conn, %s->texts, %s));", set_texts, row, texts);
 }
 
 static void add_entry(emitter *e, const plan_index *index, const c_value *row)
@@ -111,12 +119,15 @@ c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values)
 
     if (relation->columns.count > relation->shown_count)
         values[relation->shown_count] = emit_next_id(e, relation, relation->shown_count);
-    const char *row = emit_allocation(
-        e, names->row.type, local(e, "new_%s", relation->name),
-        text(e, "tenon_insert(conn, %s, sizeof(%s))", names->number, names->row.type));
+    const char *texts = list_texts(e, &names->row, values);
+    const char *row = emit_allocation(e, names->row.type, local(e, "new_%s", relation->name),
+                                      text(e, "tenon_insert(conn, %s, %s, %s)", names->number,
+                                           record_extent(e->memory, &names->row), texts));
     c_value *inserted = stored_values(e, relation, row);
 
-    emit_fill(e, relation, row, values, "tenon_set_texts");
+    assign_item(e, &names->row, row, values);
+    if (names->row.text_count)
+        line(e->out, "TENON_TRY(tenon_set_texts(conn, %s->texts, %s));", row, texts);
     LIST_EACH (index, relation->indexes) add_entry(e, index, inserted);
     return inserted;
 }
@@ -169,9 +180,9 @@ c_value *emit_update(emitter *e, const plan_relation *relation, const char *imag
     LIST_EACH (column, relation->columns)
         if (changed[column_at] || (new_texts && type_is_bytes(column.type)))
             assigned[column_at] = values[column_at];
-    const char *row = emit_allocation(
-        e, names->row.type, local(e, "new_%s", relation->name),
-        text(e, "tenon_draft(conn, %s, &%s, sizeof(%s))", names->number, image, names->row.type));
+    const char *row = emit_allocation(e, names->row.type, local(e, "new_%s", relation->name),
+                                      text(e, "tenon_draft(conn, %s, &%s, %s)", names->number,
+                                           image, record_extent(e->memory, &names->row)));
     emit_fill(e, relation, row, assigned, new_texts ? "tenon_set_texts" : NULL);
     line(e->out, "TENON_TRY(tenon_publish(conn));");
 

@@ -60,21 +60,21 @@ static inline bool same_key_bytes(const group_layout *layout, const row_word *gr
     const tenon_relation *relation = layout->relation;
     uint64_t difference = 0;
 
-    for (size_t i = FIRST_WORD + (relation->text_count > 0); i < layout->sums; i++)
-        difference |= group[i] ^ delta[i];
+    for (size_t i = FIRST_WORD; i < layout->sums; i++) difference |= group[i] ^ delta[i];
+    if (relation->text_count)
+        return !difference &&
+               memcmp(group + layout->past_sums, delta + layout->past_sums,
+                      relation->texts_at - layout->past_sums * sizeof *group) == 0 &&
+               row_texts_agree(relation, group, delta);
     for (size_t i = layout->past_sums; i < layout->words; i++) difference |= group[i] ^ delta[i];
-    if (difference || !relation->text_count) return !difference;
-    size_t size = row_texts_size(relation, *row_texts(delta));
-    return size == row_texts_size(relation, *row_texts(group)) &&
-           memcmp(*row_texts(group), *row_texts(delta), size) == 0;
+    return !difference;
 }
 
 static inline void write_sum(const group_layout *layout, row_word *sum, const row_word *group,
-                             const row_word *delta)
+                             const row_word *delta, size_t words)
 {
     /* Copies, since a relation to `sum` could otherwise change them. */
-    size_t i = FIRST_WORD, sums = layout->sums, past_sums = layout->past_sums,
-           words = layout->words;
+    size_t i = FIRST_WORD, sums = layout->sums, past_sums = layout->past_sums;
     uint64_t carry = 0;
 
     if (TENON_UNLIKELY(past_sums > 64)) {
@@ -164,10 +164,11 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
 
     const row_word *group = row, *addend = delta->row;
     if (!empties(layout, group, addend)) {
-        void *sum = tenon_new_version(conn, delta->relation, delta->record, row,
-                                      layout->words * sizeof *group);
+        size_t words = layout->words + tenon_extra_words(group, layout->relation->texts_at);
+        void *sum =
+            tenon_new_version(conn, delta->relation, delta->record, row, words * sizeof *group);
         if (!sum) return TENON_OUT_OF_MEMORY;
-        write_sum(layout, sum, group, addend);
+        write_sum(layout, sum, group, addend, words);
     } else {
         TENON_TRY(transaction_draft_deletion(self, delta->relation,
                                              &(tenon_image){.row = row, .record = delta->record}));

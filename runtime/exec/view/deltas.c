@@ -40,12 +40,6 @@ bool tenon_grow_deltas(tenon_connection *conn)
     return true;
 }
 
-tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts, const tenon_text *values,
-                               size_t count)
-{
-    return row_build_texts(conn, &conn->deltas.memory, texts, values, count);
-}
-
 void view_forget_folding(connection *self)
 {
     delta_index *index = &self->views->folded;
@@ -129,10 +123,11 @@ static bool combine(connection *self, const tenon_relation *relation, const void
 {
     image->row = stored ? stored : delta;
     if (stored && delta) {
-        void *sum = tenon_scratch(&self->hot, relation->row.size);
+        size_t size = row_size(relation, stored);
+        void *sum = tenon_scratch(&self->hot, size);
         if (!sum) return false;
         memcpy((tenon_version *)sum + 1, (const tenon_version *)stored + 1,
-               relation->row.size - sizeof(tenon_version));
+               size - sizeof(tenon_version));
         view_add_delta(relation, sum, delta);
         image->row = sum;
     }

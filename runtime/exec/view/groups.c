@@ -83,22 +83,21 @@ tenon_status view_set_extremes(connection *self, const tenon_relation *relation,
     tenon_text *texts = tenon_scratch(&self->hot, relation->text_count * sizeof *texts);
 
     if (!texts) return TENON_OUT_OF_MEMORY;
-    for (uint32_t i = 0; i < relation->text_count; i++)
-        texts[i] = tenon_text_at(*row_texts(group), i);
+    row_list_texts(relation, group, texts);
     for (uint32_t i = 0; i < relation->extreme_count; i++) {
         const tenon_field *field = &relation->row.fields[relation->extremes[i].column];
         tenon_value value;
 
         TENON_TRY(find_extreme(self, relation, group, &relation->extremes[i], &value));
         if (row_field_is_text(field)) {
-            ((bool *)group)[field->flag_offset] = value.null;
-            texts[field->offset] = value.null ? (tenon_text){0} : value.as.text;
+            row_set_null(field, group, value.null);
+            texts[field->text_number] = value.null ? (tenon_text){0} : value.as.text;
         } else {
-            tenon_field_set(field, group, &value);
+            row_set(field, group, &value);
         }
     }
     if (!relation->text_count) return TENON_OK;
-    return tenon_scratch_texts(&self->hot, row_texts(group), texts, relation->text_count);
+    return tenon_scratch_texts(&self->hot, row_texts(relation, group), texts, relation->text_count);
 }
 
 /*

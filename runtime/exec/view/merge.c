@@ -65,7 +65,7 @@ static void close_up(tenon_deltas *log)
 /* In whole words, so that the next row is aligned. */
 static size_t texts_size(const tenon_relation *relation, const void *row)
 {
-    return relation->text_count ? (row_texts_size(relation, *row_texts(row)) + 7) & ~(size_t)7 : 0;
+    return relation->text_count ? (row_texts_size(relation, row) + 7) & ~(size_t)7 : 0;
 }
 
 /* Copies the rows to `room`, and returns their size. It only measures if `room` is NULL. */
@@ -82,8 +82,10 @@ static size_t move_rows(const connection *self, char *room)
         if (!room) continue;
         delta->row = memcpy(room + at, delta->row, relation->row.size);
         if (!texts) continue;
-        tenon_texts *block = row_texts(delta->row);
-        *block = memcpy(room + at + relation->row.size, *block, row_texts_size(relation, *block));
+        const void *block = row_block(relation, delta->row);
+        row_point_to_block(
+            row_texts(relation, delta->row),
+            memcpy(room + at + relation->row.size, block, row_block_size(relation, block)));
     }
     return used;
 }

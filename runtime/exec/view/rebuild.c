@@ -143,8 +143,7 @@ static tenon_status take_row(tenon_connection *conn, uint32_t number, void *row)
     connection *self = connection_of(conn);
     const tenon_relation *relation = relation_of(self, number);
 
-    TENON_TRY(
-        view_fill_version(self, relation, tenon_insert(conn, number, relation->row.size), row));
+    TENON_TRY(view_fill_version(self, relation, row_insert_like(conn, number, relation, row), row));
     return rebuild_settle_insert(self);
 }
 
@@ -166,29 +165,25 @@ static tenon_status take_addition(tenon_connection *conn, uint32_t number, void 
 static tenon_status insert_empty_group(connection *self, uint32_t number)
 {
     const tenon_relation *relation = relation_of(self, number);
-    void *group = tenon_insert(&self->hot, number, relation->row.size);
+    size_t size = relation->text_count * sizeof(tenon_text);
+    tenon_text *empty = tenon_scratch(&self->hot, size);
+    void *group = empty ? row_insert(&self->hot, number, relation, memset(empty, 0, size)) : NULL;
 
     if (!group) return TENON_OUT_OF_MEMORY;
-    if (relation->text_count) {
-        size_t size = relation->text_count * sizeof(tenon_text);
-        tenon_text *empty = tenon_scratch(&self->hot, size);
-
-        if (!empty) return TENON_OUT_OF_MEMORY;
-        TENON_TRY(tenon_set_texts(&self->hot, row_texts(group), memset(empty, 0, size),
-                                  relation->text_count));
-    }
+    if (relation->text_count)
+        TENON_TRY(
+            tenon_set_texts(&self->hot, row_texts(relation, group), empty, relation->text_count));
     return rebuild_settle_insert(self);
 }
 
 static tenon_status set_extremes_in_place(connection *self, const tenon_relation *relation,
                                           void *group)
 {
-    tenon_texts former = relation->text_count ? *row_texts(group) : NULL;
+    const void *former = row_block(relation, group);
 
     TENON_TRY(view_set_extremes(self, relation, group));
-    if (!former) return TENON_OK;
-    heap_free(self->hot.heap, (void *)former, row_texts_size(relation, former));
-    return row_copy_texts(&self->hot, relation, group);
+    row_free_block(&self->hot, relation, former);
+    return row_copy_texts(&self->hot, relation, group, group);
 }
 
 static tenon_status set_all_extremes(connection *self, const tenon_relation *relation)

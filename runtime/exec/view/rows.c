@@ -30,17 +30,15 @@ tenon_status view_fill_version(connection *self, const tenon_relation *relation,
                                const void *row)
 {
     if (!version) return TENON_OUT_OF_MEMORY;
-    memcpy((tenon_version *)version + 1, (const tenon_version *)row + 1,
-           relation->row.size - sizeof(tenon_version));
-    return row_copy_texts(&self->hot, relation, version);
+    row_copy_fixed(relation, version, row);
+    return row_copy_texts(&self->hot, relation, version, row);
 }
 
 tenon_status view_insert(connection *self, uint32_t relation, const void *row)
 {
     const tenon_relation *view = relation_of(self, relation);
 
-    TENON_TRY(
-        view_fill_version(self, view, tenon_insert(&self->hot, relation, view->row.size), row));
+    TENON_TRY(view_fill_version(self, view, row_insert_like(&self->hot, relation, view, row), row));
     return index_add_row(self);
 }
 
@@ -49,8 +47,7 @@ tenon_status view_update(connection *self, uint32_t relation, const tenon_image 
 {
     const tenon_relation *view = relation_of(self, relation);
 
-    TENON_TRY(
-        view_fill_version(self, view, tenon_draft(&self->hot, relation, old, view->row.size), row));
+    TENON_TRY(view_fill_version(self, view, row_draft(&self->hot, relation, view, old), row));
     TENON_TRY(tenon_publish(&self->hot));
     return index_add_row(self);
 }

@@ -12,6 +12,7 @@
 #include "scratch.h"
 #include "spool.h"
 #include "state.h"
+#include "texts.h"
 #include "value.h"
 #include "write.h"
 

@@ -16,7 +16,7 @@ enum { TENON_PREFETCH_PROBES = 64, TENON_PREFETCH_ROWS = 16 };
 typedef struct tenon_prefetch_probe {
     const void *place; /* its hash slots, then its record, then its version */
     uint64_t hash;
-    uint32_t row_bytes, text_bytes;
+    uint32_t row_bytes, texts_at, text_bytes;
 } tenon_prefetch_probe;
 
 typedef struct tenon_prefetch {
@@ -26,7 +26,8 @@ typedef struct tenon_prefetch {
 
 /* A batch that is full takes no more. */
 TENON_INLINE void tenon_prefetch_add(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
-                                     uint64_t hash, size_t row_bytes, size_t text_bytes);
+                                     uint64_t hash, size_t row_bytes, size_t texts_at,
+                                     size_t text_bytes);
 TENON_API void tenon_prefetch_run(tenon_prefetch *batch);
 
 /* The record's row if it is stable, else NULL. */

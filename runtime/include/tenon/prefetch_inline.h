@@ -5,14 +5,15 @@
 #include "prefetch.h"
 
 TENON_INLINE void tenon_prefetch_add(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
-                                     uint64_t hash, size_t row_bytes, size_t text_bytes)
+                                     uint64_t hash, size_t row_bytes, size_t texts_at,
+                                     size_t text_bytes)
 {
     const void *slots = (const void *)tenon_slots(conn, index, hash);
 
     if (batch->count == TENON_PREFETCH_PROBES) return;
     __builtin_prefetch(slots);
-    batch->probes[batch->count++] =
-        (tenon_prefetch_probe){slots, hash, (uint32_t)row_bytes, (uint32_t)text_bytes};
+    batch->probes[batch->count++] = (tenon_prefetch_probe){
+        slots, hash, (uint32_t)row_bytes, (uint32_t)texts_at, (uint32_t)text_bytes};
 }
 
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record)

@@ -59,9 +59,11 @@ typedef struct tenon_field {
     const char *name;
     tenon_type type;
     bool nullable;
-    uint32_t offset;      /* for text in a stored row, its number among the row's texts */
-    uint32_t flag_offset; /* of the bool that says null; for `rows`, of the size_t count */
+    uint32_t offset;      /* for text in a stored row, of all the row's texts */
+    uint32_t flag_offset; /* of the byte that says null; for `rows`, of the size_t count */
     const tenon_shape *rows;
+    uint8_t flag_bit;     /* in that byte; 0 but in a stored row */
+    uint16_t text_number; /* among a stored row's texts */
 } tenon_field;
 
 struct tenon_shape {
@@ -123,6 +125,7 @@ typedef struct tenon_relation {
     tenon_shape row;
     uint32_t shown_count; /* the leading columns that users know */
     uint32_t text_count;
+    uint32_t texts_at; /* their offset in a row; 0 if there are none */
     const tenon_index *indexes;
     uint32_t index_count;
     uint32_t first_index; /* the id of indexes[0] */

@@ -69,8 +69,6 @@ TENON_API bool tenon_find_group(tenon_connection *conn, uint32_t index, const ui
 TENON_API bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *deltas_read,
                                 tenon_image *image);
 
-TENON_INLINE tenon_text tenon_text_at(tenon_texts texts, size_t number);
-
 /* ---- The difference bit ---- */
 
 /* The bits of a tuple that joins two. Neither S nor F means that it is dropped. */

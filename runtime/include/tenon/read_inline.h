@@ -123,11 +123,6 @@ TENON_INLINE bool tenon_next_flagged(tenon_connection *conn, tenon_cursor *curso
     return tenon_next_image(image) || tenon_next_entry(conn, cursor, as_of, reads, image);
 }
 
-TENON_INLINE tenon_text tenon_text_at(tenon_texts texts, size_t number)
-{
-    return (tenon_text){(const char *)texts + texts[number], texts[number + 1] - texts[number]};
-}
-
 TENON_INLINE unsigned tenon_join_bits(unsigned left, unsigned right)
 {
     return (left & right & TENON_STABLE) | ((left | right) & TENON_D);

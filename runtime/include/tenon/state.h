@@ -23,6 +23,7 @@
 
 #include "cursor.h"
 #include "heap.h"
+#include "texts.h"
 
 #define TENON_DELETED ((uint64_t)1)
 #define TENON_UNCOMMITTED ((uint64_t)1 << 63)
@@ -35,13 +36,6 @@ typedef struct tenon_version {
     TENON_ATOMIC(uint64_t) stamp;
     struct tenon_version *older; /* dangles once every snapshot sees this version */
 } tenon_version;
-
-/*
- * All of a row's texts lie in one block, which versions share until one of them changes: n + 1
- * offsets from the block's start, then the bytes. A row that has any points to it straight after
- * its tenon_version.
- */
-typedef const uint32_t *tenon_texts;
 
 struct tenon_record {
     TENON_ATOMIC(tenon_version *) head; /* never NULL */

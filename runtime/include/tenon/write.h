@@ -47,15 +47,17 @@ TENON_INLINE void tenon_fence(void);
  * Each is undone with its step, however far it got. An insert is tenon_insert, tenon_set_texts and
  * tenon_index_add for each index. An update is tenon_draft, tenon_set_texts if a text or an index
  * with text changes, tenon_publish, and tenon_index_add for each index whose key changed.
+ *
+ * `size` is that of the row's struct, and `texts_at` the offset of its texts, or 0 if it has none.
+ * An insert only makes room for the `values` of those.
  */
-TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size);
+TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size,
+                                size_t texts_at, const tenon_text *values, size_t count);
 TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t relation, const tenon_image *old,
-                               size_t size);
+                               size_t size, size_t texts_at);
 TENON_INLINE tenon_status tenon_publish(tenon_connection *conn);
 TENON_API tenon_status tenon_delete(tenon_connection *conn, uint32_t relation,
                                     const tenon_image *old);
-TENON_API tenon_status tenon_set_texts(tenon_connection *conn, tenon_texts *texts,
-                                       const tenon_text *values, size_t count);
 TENON_API tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint64_t *key,
                                        size_t words);
 
@@ -122,10 +124,6 @@ TENON_API TENON_COLD tenon_status tenon_key_violation(tenon_connection *conn, ui
 enum { TENON_ROW_WAS = 1, TENON_ROW_IS = 2 };
 
 TENON_INLINE void tenon_mark_row(void *row, unsigned mark);
-TENON_API tenon_status tenon_held_texts(tenon_connection *conn, tenon_texts *texts,
-                                        const tenon_text *values, size_t count);
-TENON_API tenon_status tenon_scratch_texts(tenon_connection *conn, tenon_texts *texts,
-                                           const tenon_text *values, size_t count);
 TENON_API tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t relation,
                                         const tenon_spool *changes);
 TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t relation,
@@ -139,8 +137,6 @@ TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t relat
 TENON_INLINE void *tenon_recent_delta(tenon_connection *conn, uint32_t relation, uint64_t hash);
 TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t relation, uint32_t index,
                                    uint64_t hash, size_t size);
-TENON_API tenon_status tenon_delta_texts(tenon_connection *conn, tenon_texts *texts,
-                                         const tenon_text *values, size_t count);
 
 /* ---- The slow paths of the functions above ---- */
 

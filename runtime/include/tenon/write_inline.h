@@ -47,14 +47,18 @@ TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t relation, ten
     tenon_remember(conn, relation, record);
 }
 
-TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size)
+TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size,
+                                size_t texts_at, const tenon_text *values, size_t count)
 {
     if (!tenon_reserve_write(conn)) return NULL;
-    tenon_record *record = (tenon_record *)tenon_heap_alloc(conn->heap, sizeof *record + size);
+    size_t extra = tenon_words_wanted(size, texts_at, values, count);
+    tenon_record *record =
+        (tenon_record *)tenon_heap_alloc(conn->heap, sizeof *record + size + 8 * extra);
     if (TENON_UNLIKELY(!record)) return tenon_no_memory(conn);
 
     tenon_version *version = (tenon_version *)(record + 1);
     __builtin_memset((void *)(version + 1), 0, size - sizeof *version);
+    if (texts_at) ((uint8_t *)version)[texts_at] = (uint8_t)extra;
     atomic_store_explicit(&record->head, version, memory_order_relaxed);
     atomic_store_explicit(&record->state, TENON_HOLD | TENON_INLINE_USED, memory_order_relaxed);
     tenon_log_write(conn, relation, record, version, NULL, 0);
@@ -86,13 +90,15 @@ TENON_HELPER tenon_version *tenon_new_version(tenon_connection *conn, uint32_t r
 }
 
 TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t relation, const tenon_image *old,
-                               size_t size)
+                               size_t size, size_t texts_at)
 {
-    tenon_version *version = tenon_new_version(conn, relation, old->record, old->row, size);
+    const char *row = (const char *)old->row;
+    size_t whole = size + 8 * tenon_extra_words(row, texts_at);
+    tenon_version *version = tenon_new_version(conn, relation, old->record, row, whole);
 
-    if (version)
-        __builtin_memcpy((void *)(version + 1), (const tenon_version *)old->row + 1,
-                         size - sizeof *version);
+    if (TENON_UNLIKELY(!version)) return NULL;
+    __builtin_memcpy((void *)(version + 1), row + sizeof *version, size - sizeof *version);
+    for (size_t at = size; at < whole; at += 8) __builtin_memcpy((char *)version + at, row + at, 8);
     return version;
 }
 

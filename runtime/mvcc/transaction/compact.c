@@ -73,8 +73,9 @@ static tenon_version *copy_version(connection *self, const tenon_write *last,
                                    const tenon_write *first)
 {
     const tenon_connection *conn = &self->hot;
-    size_t size = tenon_row_of(last->version) ? relation_of(self, last->relation)->row.size
-                                              : sizeof(tenon_version);
+    size_t size = tenon_row_of(last->version)
+                      ? row_size(relation_of(self, last->relation), last->version)
+                      : sizeof(tenon_version);
     tenon_version *copy = heap_alloc(conn->heap, size);
 
     if (!copy) return NULL;

@@ -108,11 +108,11 @@ static void free_version(connection *self, const garbage *item)
     bool unlinked =
         !item->keys || index_remove_row(self, relation, item->keys, item->record, version);
     if (item->holds_record && unlinked) share += TENON_HOLD;
-    if (item->owns_texts) row_free_texts(&self->hot, relation, version);
+    if (item->owns_texts) row_free_block(&self->hot, relation, row_block(relation, version));
     if (version == (tenon_version *)(item->record + 1))
         share += TENON_INLINE_USED;
     else
-        heap_free(self->hot.heap, version, relation->row.size);
+        heap_free(self->hot.heap, version, row_size(relation, version));
     if (share) release_record(self, item, share);
 }
 
@@ -123,7 +123,7 @@ static void free_record(connection *self, const garbage *item)
     assert(!tenon_row_of(deletion) && !tenon_is_locked(item->record));
     if (deletion != &row_never_was) heap_free(self->hot.heap, deletion, sizeof *deletion);
     heap_free(self->hot.heap, item->record,
-              sizeof *item->record + relation_of(self, item->relation)->row.size);
+              sizeof *item->record + row_size(relation_of(self, item->relation), item->record + 1));
 }
 
 static inline void prefetch_entries(connection *self, const garbage *item)

@@ -153,7 +153,7 @@ static bool stays(ascent *walk, const tenon_version *version, const tenon_versio
     walk->follows_key = ends_keys(walk, version, next_row);
     return seen || follows_key || walk->follows_key ||
            (walk->kept && row_owns_texts(walk->relation, version, next_row) &&
-            *row_texts(version) == *row_texts(walk->kept));
+            !row_owns_texts(walk->relation, version, walk->kept));
 }
 
 /* Turns the links below `top` upwards, from the version that `oldest` sees, and returns that. */

@@ -13,10 +13,18 @@ static inline void prefetch(const void *start, size_t bytes)
     __builtin_prefetch(last);
 }
 
-static inline void prefetch_texts(const tenon_version *version, size_t bytes)
+static inline void prefetch_texts(const tenon_prefetch_probe *probe)
 {
-    if (tenon_row_of(version))
-        prefetch(*row_texts(version), bytes < MOST_TEXT_BYTES ? bytes : MOST_TEXT_BYTES);
+    const uint8_t *row = tenon_row_of(probe->place);
+
+    if (!row) return;
+    const uint8_t *texts = row + probe->texts_at;
+
+    if (tenon_texts_in_row(texts))
+        prefetch(texts, sizeof(tenon_texts) + 8 * tenon_extra_words(row, probe->texts_at));
+    else
+        prefetch(tenon_texts_block(texts),
+                 probe->text_bytes < MOST_TEXT_BYTES ? probe->text_bytes : MOST_TEXT_BYTES);
 }
 
 void tenon_prefetch_run(tenon_prefetch *batch)
@@ -35,5 +43,5 @@ void tenon_prefetch_run(tenon_prefetch *batch)
         some_texts |= probe->text_bytes;
     }
     for (const tenon_prefetch_probe *probe = first; some_texts && probe < end; probe++)
-        if (probe->place && probe->text_bytes) prefetch_texts(probe->place, probe->text_bytes);
+        if (probe->place && probe->text_bytes) prefetch_texts(probe);
 }

@@ -21,8 +21,8 @@ void decoder_free(feed_decoder *self)
 
 static bool is_updated(const feed_decoder *self, const tenon_field *field)
 {
-    if (field->nullable && self->present[field->flag_offset]) return true;
-    return row_field_is_text(field) ? self->texts[field->offset].data != NULL
+    if (row_is_null(field, self->present)) return true;
+    return row_field_is_text(field) ? self->texts[field->text_number].data != NULL
                                     : self->present[field->offset];
 }
 
@@ -38,7 +38,7 @@ static tenon_feed_value value_of(const feed_decoder *self, const tenon_relation 
         return found;
     }
     /* A null text is stored empty: between those two, an update has only the flag. */
-    tenon_text text = self->texts[field->offset];
+    tenon_text text = self->texts[field->text_number];
     found.value.null = row_is_null(field, self->row);
     found.value.as.text = text.data ? text : (tenon_text){"", 0};
     return found;
@@ -75,6 +75,7 @@ const tenon_feed_change *decoder_next(feed_decoder *self)
     if (!plan) return NULL;
 
     memset(self->row, 0, plan->relation->row.size);
+    memset(self->present, 0, plan->relation->row.size);
     memset(self->texts, 0, plan->relation->text_count * sizeof *self->texts);
     change_read_key(plan, &self->in, self->row, self->texts);
     if (kind == CHANGE_UPDATE) change_mark_cells(plan, self->in, self->present);

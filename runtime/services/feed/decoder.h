@@ -11,7 +11,7 @@ typedef struct feed_decoder {
     change_plans plans;
     /* Each has room for a row of any table. */
     void *row;
-    bool *present; /* by offset in `row` */
+    uint8_t *present; /* by offset in `row` */
     tenon_text *texts;
     tenon_feed_value *values;
     tenon_feed_change change;

@@ -54,8 +54,7 @@ static tenon_status touch_row(restorer *self)
     tenon_image image;
 
     TENON_TRY(take_row(self, &image));
-    if (!tenon_draft(&holder->hot, image.relation, &image,
-                     relation_of(holder, image.relation)->row.size))
+    if (!row_draft(&holder->hot, image.relation, relation_of(holder, image.relation), &image))
         return TENON_OUT_OF_MEMORY;
     return tenon_publish(&holder->hot);
 }

@@ -40,11 +40,8 @@ tenon_value tenon_field_get(const tenon_field *field, const void *structure)
     return value;
 }
 
-void tenon_field_set(const tenon_field *field, void *structure, const tenon_value *value)
+static void set_member(const tenon_field *field, void *member, const tenon_value *value)
 {
-    void *member = (char *)structure + field->offset;
-
-    if (field->nullable) ((bool *)structure)[field->flag_offset] = value->null;
     if (value->null) {
         memset(member, 0, row_field_size(field));
         return;
@@ -59,11 +56,27 @@ void tenon_field_set(const tenon_field *field, void *structure, const tenon_valu
     }
 }
 
+void tenon_field_set(const tenon_field *field, void *structure, const tenon_value *value)
+{
+    if (field->nullable) ((bool *)structure)[field->flag_offset] = value->null;
+    set_member(field, (char *)structure + field->offset, value);
+}
+
+void row_set(const tenon_field *field, void *row, const tenon_value *value)
+{
+    if (field->nullable) row_set_null(field, row, value->null);
+    set_member(field, (char *)row + field->offset, value);
+}
+
+static tenon_text text_of(const tenon_field *field, const void *row)
+{
+    return tenon_text_at((const uint8_t *)row + field->offset, field->text_number);
+}
+
 tenon_value row_get(const tenon_field *field, const void *row)
 {
     if (!row_field_is_text(field)) return tenon_field_get(field, row);
-    return (tenon_value){.null = row_is_null(field, row),
-                         .as.text = tenon_text_at(*row_texts(row), field->offset)};
+    return (tenon_value){.null = row_is_null(field, row), .as.text = text_of(field, row)};
 }
 
 static bool field_agrees(const tenon_field *field, const void *a, const void *b)
@@ -73,10 +86,9 @@ static bool field_agrees(const tenon_field *field, const void *a, const void *b)
     if (!row_field_is_text(field))
         return memcmp((const char *)a + field->offset, (const char *)b + field->offset,
                       row_field_size(field)) == 0;
-    if (*row_texts(a) == *row_texts(b)) return true;
+    tenon_text left = text_of(field, a), right = text_of(field, b);
 
-    return tenon_text_equal(tenon_text_at(*row_texts(a), field->offset),
-                            tenon_text_at(*row_texts(b), field->offset));
+    return (left.data == right.data && left.size == right.size) || tenon_text_equal(left, right);
 }
 
 bool row_agree(const tenon_relation *relation, const void *a, const void *b, tenon_columns columns)

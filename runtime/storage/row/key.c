@@ -32,7 +32,7 @@ static inline void pack_cells(const key_shape *shape, const void *row, tenon_key
     uint64_t word = 0;
 
     for (const key_cell *cell = shape->cells; cell < shape->cells + shape->cell_count; cell++) {
-        bool is_null = cell->null_at && ((const bool *)row)[cell->null_at];
+        bool is_null = ((const uint8_t *)row)[cell->null_at] & cell->null_mask;
         uint64_t value = is_null ? 0 : bytes_load64((const char *)row + cell->at) << cell->lift;
 
         value = (value ^ cell->flip) & cell->mask;
@@ -91,12 +91,13 @@ static void add_cell(key_shape *shape, tenon_key *key, key_cell cell, unsigned b
     shape->cells[shape->cell_count++] = cell;
 }
 
-/* A row starts with its version, so the eight bytes that end with any member lie within it. */
-static key_cell cell_at(size_t offset, size_t size, bool is_flag)
+/* Members are aligned, so each lies within one word. `top_bit` counts from its offset. */
+static key_cell cell_at(uint32_t offset, unsigned top_bit, uint64_t flip)
 {
-    return (key_cell){.flip = is_flag ? 0 : (uint64_t)1 << 63,
-                      .at = (uint32_t)(offset + size - sizeof(uint64_t)),
-                      .lift = is_flag ? 7 : 0};
+    return (key_cell){.flip = flip,
+                      .at = offset & ~7U,
+                      .null_at = offset,
+                      .lift = (uint8_t)(63 - 8 * (offset % 8) - top_bit)};
 }
 
 static bool find_cells(key_shape *shape, const tenon_relation *relation, const tenon_index *index)
@@ -111,13 +112,16 @@ static bool find_cells(key_shape *shape, const tenon_relation *relation, const t
         tenon_representation as = row_representation(field);
         size_t size = row_field_size(field);
         unsigned bits = as == TENON_AS_BOOL ? 1 : (unsigned)size * 8;
-        key_cell value = cell_at(field->offset, size, as == TENON_AS_BOOL);
+        key_cell value =
+            cell_at(field->offset, bits - 1, as == TENON_AS_BOOL ? 0 : (uint64_t)1 << 63);
 
         if (as > TENON_AS_INT64 || shape->cell_count + field->nullable >= KEY_MOST_CELLS)
             return false;
         if (field->nullable) {
-            add_cell(shape, &key, cell_at(field->flag_offset, 1, true), 1, part->descending);
+            add_cell(shape, &key, cell_at(field->flag_offset, field->flag_bit, 0), 1,
+                     part->descending);
             value.null_at = field->flag_offset;
+            value.null_mask = (uint8_t)(1U << field->flag_bit);
         }
         add_cell(shape, &key, value, bits, part->descending);
     }

@@ -7,32 +7,36 @@
 #include "runtime/base/value/type.h"
 #include "runtime/storage/tree/tree.h"
 
+#include <string.h>
 #include <tenon/pipeline.h>
 
 /* The head of a record whose insert was undone: a deletion that every snapshot sees. */
 extern const tenon_version row_never_was;
 
-static inline tenon_texts *row_texts(const void *row)
+/* With its extra words. */
+static inline size_t row_size(const tenon_relation *relation, const void *row)
 {
-    return (tenon_texts *)((const tenon_version *)row + 1);
+    return relation->row.size + sizeof(uint64_t) * tenon_extra_words(row, relation->texts_at);
 }
 
-static inline size_t row_texts_size(const tenon_relation *relation, tenon_texts texts)
+/* Copies all columns but the texts. */
+static inline void row_copy_fixed(const tenon_relation *relation, void *to, const void *from)
 {
-    return texts[relation->text_count];
-}
+    size_t end = relation->text_count ? relation->texts_at : relation->row.size;
 
-/* Whether `row` has a block of texts that `other`, which may be NULL, does not share. */
-static inline bool row_owns_texts(const tenon_relation *relation, const void *row,
-                                  const void *other)
-{
-    return relation->text_count && *row_texts(row) &&
-           (!other || *row_texts(row) != *row_texts(other));
+    memcpy((tenon_version *)to + 1, (const tenon_version *)from + 1, end - sizeof(tenon_version));
 }
 
 static inline bool row_is_null(const tenon_field *field, const void *row)
 {
-    return field->nullable && ((const bool *)row)[field->flag_offset];
+    return field->nullable && (((const uint8_t *)row)[field->flag_offset] >> field->flag_bit & 1);
+}
+
+static inline void row_set_null(const tenon_field *field, void *row, bool is_null)
+{
+    uint8_t *flags = (uint8_t *)row + field->flag_offset;
+
+    *flags = (uint8_t)((*flags & ~(1U << field->flag_bit)) | (unsigned)is_null << field->flag_bit);
 }
 
 static inline tenon_representation row_representation(const tenon_field *field)
@@ -42,7 +46,7 @@ static inline tenon_representation row_representation(const tenon_field *field)
     return is_narrow ? TENON_AS_INT64 : value_types[field->type.kind].representation;
 }
 
-/* Whether it is held as a tenon_text, and so lies in a stored row's block of texts. */
+/* Whether it is held as a tenon_text, and so is one of a stored row's texts. */
 static inline bool row_field_is_text(const tenon_field *field)
 {
     return value_types[field->type.kind].representation >= TENON_AS_BYTES;
@@ -50,26 +54,103 @@ static inline bool row_field_is_text(const tenon_field *field)
 
 size_t row_field_size(const tenon_field *field); /* but for text in a stored row */
 tenon_value row_get(const tenon_field *field, const void *row);
+void row_set(const tenon_field *field, void *row, const tenon_value *value); /* not a text */
 
 /* Whether two rows hold the same in `columns`, or in every column if that is NULL. */
 bool row_agree(const tenon_relation *relation, const void *a, const void *b, tenon_columns columns);
 
 /* ---- Texts ---- */
 
-/* Gives a new version a block of its own with the texts that it points to. */
-tenon_status row_copy_texts(tenon_connection *conn, const tenon_relation *relation, void *row);
-void row_free_texts(tenon_connection *conn, const tenon_relation *relation, const void *row);
-tenon_status row_build_texts(tenon_connection *conn, tenon_region *region, tenon_texts *texts,
-                             const tenon_text *values, size_t count); /* on the heap if no region */
+static inline uint8_t *row_texts(const tenon_relation *relation, const void *row)
+{
+    return (uint8_t *)row + relation->texts_at;
+}
+
+static inline tenon_text row_text(const tenon_relation *relation, const void *row, size_t number)
+{
+    return tenon_text_at(row_texts(relation, row), number);
+}
+
+/* The block that holds the row's texts, or NULL. */
+static inline const void *row_block(const tenon_relation *relation, const void *row)
+{
+    const uint8_t *texts = row_texts(relation, row);
+
+    return relation->text_count && !tenon_texts_in_row(texts) ? tenon_texts_block(texts) : NULL;
+}
+
+static inline size_t row_block_size(const tenon_relation *relation, const void *block)
+{
+    const uint16_t *narrow = block;
+
+    return narrow[0] ? narrow[relation->text_count]
+                     : ((const uint32_t *)block)[relation->text_count + 1];
+}
+
+/* With their offsets. */
+static inline size_t row_texts_size(const tenon_relation *relation, const void *row)
+{
+    const void *block = row_block(relation, row);
+
+    return block ? row_block_size(relation, block) : row_texts(relation, row)[relation->text_count];
+}
+
+/* Whether `row` has a block that `other`, which may be NULL, does not share. */
+static inline bool row_owns_texts(const tenon_relation *relation, const void *row,
+                                  const void *other)
+{
+    const void *block = row_block(relation, row);
+
+    return block && (!other || block != row_block(relation, other));
+}
+
+/* Whether two rows can have different texts, without fetching a block. */
+static inline bool row_texts_may_differ(const tenon_relation *relation, const void *a,
+                                        const void *b)
+{
+    const void *block = row_block(relation, a);
+
+    return relation->text_count && (!block || block != row_block(relation, b));
+}
+
+void row_list_texts(const tenon_relation *relation, const void *row, tenon_text *values);
+bool row_texts_agree(const tenon_relation *relation, const void *a, const void *b);
+
+/* Gives `version` its own copy of the texts of `row`. Those may be one row, if it has a block. */
+tenon_status row_copy_texts(tenon_connection *conn, const tenon_relation *relation, void *version,
+                            const void *row);
+void row_point_to_block(uint8_t *texts, const void *block);
+/* `block` may be NULL. */
+void row_free_block(tenon_connection *conn, const tenon_relation *relation, const void *block);
+
+/* ---- Writing: as in tenon/write.h, where `number` is the relation's id ---- */
+
+static inline void *row_insert(tenon_connection *conn, uint32_t number,
+                               const tenon_relation *relation, const tenon_text *texts)
+{
+    return tenon_insert(conn, number, relation->row.size, relation->texts_at, texts,
+                        relation->text_count);
+}
+
+/* The same, with room for the texts of `row`. */
+void *row_insert_like(tenon_connection *conn, uint32_t number, const tenon_relation *relation,
+                      const void *row);
+
+static inline void *row_draft(tenon_connection *conn, uint32_t number,
+                              const tenon_relation *relation, const tenon_image *old)
+{
+    return tenon_draft(conn, number, old, relation->row.size, relation->texts_at);
+}
 
 /* ---- Keys ---- */
 
 /* Where an integer, a boolean or a null flag lies in a row, and where in a key. */
 typedef struct key_cell {
     uint64_t flip, mask;
-    uint32_t at;      /* the offset of the eight bytes that end with it */
-    uint32_t null_at; /* the offset of the flag that makes it zero, or 0 */
-    uint8_t lift;     /* which takes its highest bit to the top of those bytes */
+    uint32_t at;       /* the offset of the row's word that holds it */
+    uint32_t null_at;  /* the offset of the flag that makes it zero */
+    uint8_t null_mask; /* that flag's bit, or 0 if it has none */
+    uint8_t lift;      /* which takes its highest bit to the top of its word */
     uint8_t word, shift;
 } key_cell;
 

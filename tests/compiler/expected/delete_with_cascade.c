@@ -15,7 +15,7 @@ typedef struct orders_row {
     int32_t id;
     int32_t customer_id;
     bool open;
-    bool customer_id_null;
+    uint8_t nulls[1];
 } orders_row;
 
 enum {
@@ -34,10 +34,9 @@ static const uint16_t orders_id_customer_id_open_columns[] = {0, 1, 2, TENON_END
 
 typedef struct customer_row {
     tenon_version version;
-    tenon_texts texts;
     int32_t id;
-    bool email_null;
-    bool address_null;
+    uint8_t nulls[1];
+    tenon_texts texts;
 } customer_row;
 
 enum {
@@ -50,9 +49,9 @@ static const uint16_t customer_id_region_columns[] = {0, 2, TENON_END};
 
 typedef struct revenue_row {
     tenon_version version;
-    tenon_texts texts;
     int64_t rows;
     uint64_t sum[2];
+    tenon_texts texts;
 } revenue_row;
 
 enum {
@@ -177,10 +176,10 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
         TENON_LOCAL const orders_row *o = o_image.row;
         if (!o->open) continue;
         tenon_image c_image;
-        bool has_c = (!o->customer_id_null &&
+        bool has_c = (!((o->nulls[0] & 1) != 0) &&
                 find_by_customer_pkey(conn, &c_image, as_of, customer_id_region_columns,
                 (int64_t)o->customer_id));
-        if (!o->customer_id_null && TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
+        if (!((o->nulls[0] & 1) != 0) && TENON_UNLIKELY(conn->tracked & TENON_READ_AUXILIARY))
                 note_customer_pkey(conn, TENON_READ_AUXILIARY, has_c ? c_image.record : NULL,
                 (int64_t)o->customer_id);
         for (bool more_2 = has_c; more_2; more_2 = tenon_next_image(&c_image))
@@ -200,7 +199,7 @@ static tenon_status revenue_from_line(tenon_connection *conn, const line_row *l,
                 if (!delta) return TENON_OUT_OF_MEMORY;
                 tenon_text texts[1];
                 texts[0] = tenon_text_at(c->texts, 1);
-                TENON_TRY(tenon_delta_texts(conn, &delta->texts, texts, 1));
+                TENON_TRY(tenon_delta_texts(conn, delta->texts, texts, 1));
             }
             delta->rows += adding ? 1 : -1;
             if (adding) {
@@ -259,7 +258,7 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
                     TENON_KEY(key, 1, 0);
                     tenon_key_integer(&key, (int64_t)coming->order_id, 32, false);
                     tenon_prefetch_add(conn, &prefetch, orders_pkey_index, tenon_key_hash(&key),
-                            sizeof(orders_row), 0);
+                            sizeof(orders_row), 0, 0);
                 }
             }
             tenon_prefetch_run(&prefetch);

@@ -1,9 +1,8 @@
 typedef struct customer_row {
     tenon_version version;
-    tenon_texts texts;
     int32_t id;
-    bool email_null;
-    bool address_null;
+    uint8_t nulls[1];
+    tenon_texts texts;
 } customer_row;
 
 enum {
@@ -64,15 +63,17 @@ static tenon_status statement(tenon_connection *conn, const tenon_value *argumen
         TENON_LOCAL const customer_row *customer = customer_image.row;
         TENON_TRY(tenon_await(conn, customer_relation, &customer_image));
         customer_row *new_customer = tenon_draft(conn, customer_relation, &customer_image,
-                sizeof(customer_row));
+                sizeof(customer_row), offsetof(customer_row, texts));
         if (!new_customer) return TENON_OUT_OF_MEMORY;
-        new_customer->email_null = customer->email_null;
-        new_customer->address_null = false;
+        new_customer->nulls[0] = (uint8_t)((new_customer->nulls[0] & 254) |
+                ((((customer->nulls[0] & 1) != 0)) ? 1 : 0));
+        new_customer->nulls[0] &= 253;
         tenon_text texts[3];
-        texts[0] = (customer->email_null ? TENON_STRING("") : tenon_text_at(customer->texts, 0));
+        texts[0] = (((customer->nulls[0] & 1) != 0) ? TENON_STRING("") :
+                tenon_text_at(customer->texts, 0));
         texts[1] = tenon_text_at(customer->texts, 1);
         texts[2] = TENON_STRING("x");
-        TENON_TRY(tenon_set_texts(conn, &new_customer->texts, texts, 3));
+        TENON_TRY(tenon_set_texts(conn, new_customer->texts, texts, 3));
         TENON_TRY(tenon_publish(conn));
         row_count++;
     }

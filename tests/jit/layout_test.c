@@ -1,0 +1,160 @@
+/* What rows cost in memory, and that their values survive each form that they can take. */
+#include "tests/jit/scratch.h"
+
+#include "jit/include/tenon_jit.h"
+#include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/index.h"
+
+#define assert_ok(call) assert_int_equal(call, TENON_OK)
+
+static tenon_jit *jit;
+static tenon_db *db;
+static tenon_connection *conn;
+
+static void reopen(void)
+{
+    tenon_options options = {.path = in_scratch("", "db"), .durability = TENON_DURABILITY_OFF};
+    tenon_error error;
+
+    tenon_close(db);
+    if (tenon_open(tenon_jit_program(jit), &options, &db, &error)) fail_msg("%s", error.message);
+    assert_ok(tenon_connect(db, &conn));
+}
+
+static void create(const char *schema)
+{
+    assert_ok(tenon_jit_open((const char *[]){write_scratch("schema.lua", schema)}, 1,
+                             &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, NULL, NULL));
+    reopen();
+}
+
+static int tear_down(void **state)
+{
+    tenon_close(db);
+    tenon_jit_close(jit);
+    db = NULL;
+    jit = NULL;
+    return remove_scratch(state);
+}
+
+static void run_on(tenon_connection *on, const char *sql)
+{
+    if (tenon_jit_query(jit, on, sql, NULL, 0, NULL)) fail_msg("%s", tenon_error_of(on)->message);
+}
+
+static void run(const char *sql)
+{
+    run_on(conn, sql);
+}
+
+static int64_t scalar_on(tenon_connection *on, const char *sql)
+{
+    tenon_jit_result *result;
+
+    if (tenon_jit_query(jit, on, sql, NULL, 0, &result))
+        fail_msg("%s", tenon_error_of(on)->message);
+    int64_t value = tenon_jit_result_value(result, 0, 0).as.integer;
+    tenon_jit_result_free(result);
+    return value;
+}
+
+static int64_t scalar(const char *sql)
+{
+    return scalar_on(conn, sql);
+}
+
+/* The bytes of the first table's records, newest versions and texts, once its garbage is gone. */
+static size_t bytes_in_rows(void)
+{
+    connection *self = connection_of(conn);
+    const tenon_relation *table = relation_of(self, 0);
+    tenon_cursor cursor;
+    size_t bytes = 0;
+
+    assert_ok(tenon_begin(conn, TENON_READ_ONLY));
+    garbage_sweep(self);
+    index_seek_key(self, &cursor, table->first_index, NULL, 0);
+    for (const tenon_record *record; (record = index_next_record(self, &cursor));) {
+        const void *row = tenon_head(record);
+
+        bytes += sizeof *record + row_size(table, record + 1);
+        if (row != record + 1) bytes += row_size(table, row);
+        if (row_block(table, row)) bytes += row_texts_size(table, row);
+    }
+    assert_ok(tenon_rollback(conn));
+    return bytes;
+}
+
+enum { NARROW_ROWS = 1000, NARROW_BYTES = 64 };
+
+static void load_narrow_rows(void)
+{
+    create("table 't' { bigint 'id' :primary_key(), integer 'n', char(2) 'state', text 'name',"
+           "            index { 'n' } }");
+    run("insert into t select n, n, 'CA', 'fourteen bytes' from generate_series(1, 1000) as g(n)");
+}
+
+static void short_texts_lie_in_the_row(void **state)
+{
+    (void)state;
+    load_narrow_rows();
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+    reopen();
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+}
+
+static void expect_both(const char *sql, int64_t expected)
+{
+    assert_int_equal(scalar(sql), expected);
+    reopen();
+    assert_int_equal(scalar(sql), expected);
+}
+
+/* The sizes pass the room in a row, its extra words, and what two-byte offsets can reach. */
+static void texts_of_every_size_can_grow_and_shrink(void **state)
+{
+    (void)state;
+    create("table 't' { integer 'id' :primary_key(), text 'a', text 'b', integer 'n',"
+           "            index { 'n', 'a' } }"
+           "view 'by_a' 'select a, count(*) as rows from t group by a'"
+           "view 'by_n' 'select n, max(b) as b from t group by n'"
+           "view 'copy' 'select id, a, b from t'");
+    run("insert into t select n, 'a', repeat('b', n), n from (select n from generate_series(0, 149)"
+        " as g(n) union all select n from generate_series(65510, 65559) as g(n)) as sizes");
+    expect_both("select count(*) from t where a = 'a' and b = repeat('b', id)", 200);
+    run("update t set a = repeat('a', id % 11)");
+    run("update t set n = n + 1");
+    run("update t set a = b, b = a");
+    expect_both("select count(*) from t join copy using (id) join by_a on by_a.a = t.a "
+                "join by_n using (n) where t.a = repeat('b', id) and t.b = repeat('a', id % 11) "
+                "and copy.a = t.a and copy.b = t.b and by_n.b = t.b",
+                200);
+    run("update t set a = null");
+    expect_both("select count(*) from t where a is null and b = repeat('a', id % 11)", 200);
+}
+
+static void many_texts_and_null_flags_keep_their_places(void **state)
+{
+    (void)state;
+    create("local t = { integer 'id' :primary_key() }\n"
+           "for i = 1, 17 do t[#t + 1] = text('s' .. i); t[#t + 1] = boolean('b' .. i) end\n"
+           "table 't' (t) view 'copy' 'select * from t'");
+    run("insert into t (id, s1, b4, s5, s17, b17) values (1, 'x', true, '', 'z', false)");
+    run("update t set b4 = null, s9 = 'y', b5 = true");
+    expect_both("select count(*) from t join copy using (id) where t.s1 || t.s5 || t.s9 || "
+                "copy.s17 = 'xyz' and t.b4 is null and t.b5 and not t.b17 and t.s4 is null and "
+                "t.b9 is null and copy.s16 is null",
+                1);
+}
+
+int main(void)
+{
+#define TEST(name) cmocka_unit_test_setup_teardown(name, make_scratch, tear_down)
+    const struct CMUnitTest tests[] = {
+        TEST(short_texts_lie_in_the_row),
+        TEST(texts_of_every_size_can_grow_and_shrink),
+        TEST(many_texts_and_null_flags_keep_their_places),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
