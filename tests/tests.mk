@@ -33,9 +33,10 @@ coverage:
 
 # The tests that compare Tenon with PostgreSQL.
 POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
-$(BUILD)/tests/support/cluster.o $(BUILD)/tests/engine/oracle_test.o $(BUILD)/tests/support/peer.o \
-    $(BUILD)/tests/engine/quotient_test.o: CPPFLAGS += $(POSTGRESQL_FLAGS)
-$(BUILD)/tests/engine/oracle_test $(BUILD)/tests/engine/quotient_test: LDLIBS += -lpq
+ORACLE_TESTS := $(patsubst %,$(BUILD)/tests/engine/%_test,oracle paging quotient)
+$(BUILD)/tests/support/cluster.o $(BUILD)/tests/support/peer.o $(ORACLE_TESTS:%=%.o): \
+    CPPFLAGS += $(POSTGRESQL_FLAGS)
+$(ORACLE_TESTS): LDLIBS += -lpq
 
 # The tests of durability share the plans of one schema.
 JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,\

@@ -56,20 +56,37 @@ static void explain_exprs(explainer *self, const sql_exprs *exprs, bool nested)
 
 /* ---- Operators, in the order in which a row passes them ---- */
 
+/* How many of the index's columns its edges have values for. */
+static size_t columns_bounded(const plan_bound *bound, size_t least)
+{
+    for (; bound; bound = bound->next)
+        LIST_EACH (edge, bound->edges)
+            if (edge.equal_count + edge.values.count > least)
+                least = edge.equal_count + edge.values.count;
+    return least;
+}
+
 static const char *index_use(explainer *self, const plan_access *access)
 {
+    static const char *const nulls[] = {"", "", ", nulls first", ", nulls last"};
     const plan_index *index = access->index;
     buffer text = {.memory = self->memory};
-    size_t used = access->equal.count + (access->low || access->high);
+    size_t used = columns_bounded(access->low, columns_bounded(access->high, access->equal.count));
 
     buffer_printf(&text, " by %s", index->name);
     for (size_t i = 0; i < used; i++)
-        buffer_printf(&text, "%s%s%s", i ? ", " : " (",
-                      index->relation->columns.items[index->parts.items[i].column].name,
-                      i == access->equal.count ? " in a range" : "");
-    buffer_printf(&text, "%s%s", used ? ")" : "", access->backward ? ", backward" : "");
+        buffer_printf(&text, "%s%s", i ? ", " : " (",
+                      index->relation->columns.items[index->parts.items[i].column].name);
+    buffer_printf(&text, "%s%s%s%s", used > access->equal.count ? " in a range" : "",
+                  used ? ")" : "", access->backward ? ", backward" : "", nulls[access->nulls]);
     if (index->added_for) buffer_printf(&text, ", an index added for %s", index->added_for);
     return buffer_string(&text);
+}
+
+static void explain_bounds(explainer *self, const plan_bound *bound)
+{
+    for (; bound; bound = bound->next)
+        LIST_EACH (edge, bound->edges) explain_exprs(self, &edge.values, false);
 }
 
 static void explain_leaf(explainer *self, const plan_node *leaf, const char *join)
@@ -103,8 +120,8 @@ static void explain_leaf(explainer *self, const plan_node *leaf, const char *joi
     explain_exprs(self, &access->values, false);
     explain_exprs(self, &access->keys, false);
     explain_exprs(self, &access->equal, false);
-    explain_expr(self, access->low);
-    explain_expr(self, access->high);
+    explain_bounds(self, access->low);
+    explain_bounds(self, access->high);
     self->depth--;
 }
 
@@ -168,7 +185,8 @@ static void explain_node(explainer *self, const plan_node *node)
     case PLAN_PROJECT: explain_exprs(self, &node->exprs, false); break;
     case PLAN_SORT:
         LIST_EACH (key, node->sort.order) explain_expr(self, key.by.key);
-        say(self, "sort");
+        say(self, "sort%s",
+            node->sort.presorted ? ", and leave the scan once its rows come too late" : "");
         break;
     case PLAN_DISTINCT: say(self, "keep the first row of each key"); break;
     case PLAN_LIMIT:

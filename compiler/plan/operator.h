@@ -60,16 +60,41 @@ typedef struct plan_prefetch {
 
 typedef LIST(plan_prefetch) plan_prefetches;
 
+/* A place in an index: the first `equal_count` of a scan's equal values, and then `values`. */
+typedef struct plan_edge {
+    size_t equal_count;
+    sql_exprs values; /* NULL stands for the place of nulls */
+    bool is_strict;   /* the rows at that place are outside the range */
+    sql_exprs guards; /* it counts only if these hold, and none of its values is null */
+} plan_edge;
+
+typedef LIST(plan_edge) plan_edges;
+
+/* A scan need not go beyond the outermost of `edges`, nor beyond any of the `next` bounds. */
+typedef struct plan_bound {
+    plan_edges edges;
+    const struct plan_bound *next;
+} plan_bound;
+
+/* When a scan yields the rows that have a null in the column after its equal ones. */
+typedef enum plan_nulls {
+    PLAN_NULLS_IN_PLACE,
+    PLAN_NULLS_SKIPPED,
+    PLAN_NULLS_FIRST,
+    PLAN_NULLS_LAST,
+} plan_nulls;
+
 /* How a leaf reads its source. */
 typedef struct plan_access {
     sql_source *source;
     const plan_index *index;
     sql_exprs equal;      /* the values of the index's first columns, or of the spool's keys */
     uint64_t null_equals; /* bit i is set if a null in `equal[i]` matches nulls */
-    sql_expr *low, *high; /* bounds on the next column, which a filter checks again */
-    bool skips_nulls;     /* of that column */
+    const plan_bound *low, *high; /* in the index's order; a filter checks them again */
+    plan_nulls nulls;
     bool backward;
     bool wants_few;             /* a limit will stop it after a few rows */
+    bool is_left_by_sort;       /* the sort above ends it, once its later rows are of no use */
     bool is_exhaustive;         /* it may read every row of its relation */
     bool is_filtered;           /* a condition tests its rows */
     bool is_flagged;            /* it yields every image of a row, with its bits */
@@ -102,6 +127,7 @@ typedef struct plan_sort {
     sql_columns columns;
     sql_sources carried; /* their rows' addresses follow the columns, for the locks above */
     bool is_bounded;     /* it keeps only as many rows as the limit above it needs */
+    size_t presorted;    /* how many of the keys are in order within the scan that it may leave */
 } plan_sort;
 
 typedef struct plan_lock {

@@ -83,6 +83,14 @@ size_t plan_column_id(const plan_relation *relation, size_t column)
     return relation->table ? catalog_column_id(relation->table->declared, column) : column;
 }
 
+bool plan_key_holds(data_type column, data_type value)
+{
+    if (type_is_integer(column)) return type_is_integer(value) && value.kind <= column.kind;
+    if (type_is_text(column) || (type_is_timestamp(column) && type_is_timestamp(value)))
+        return true;
+    return type_equal(column, value);
+}
+
 bool plan_sets_index(const plan_index *index, const bool *set)
 {
     LIST_EACH (part, index->parts)

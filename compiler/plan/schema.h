@@ -120,6 +120,14 @@ size_t plan_sequence_of(const plan_schema *schema, const plan_relation *relation
 size_t plan_column_id(const plan_relation *relation,
                       size_t column); /* in a view's relation, its place */
 
+/* Whether every value of one type is a key of a column of the other, so that a probe is exact. */
+bool plan_key_holds(data_type column, data_type value);
+
+static inline data_type plan_part_type(const plan_index *index, size_t part)
+{
+    return index->relation->columns.items[index->parts.items[part].column].type;
+}
+
 static inline plan_relation *plan_table(const plan_schema *schema, const catalog_table *table)
 {
     return schema->relations.items[table->ordinal];

@@ -17,14 +17,14 @@ static sql_comparison mirrored(sql_comparison comparison)
     }
 }
 
-static const sql_exprs *conjuncts_of(const access_request *request)
+const sql_exprs *access_conjuncts(const access_request *request)
 {
     const plan_item *item = &request->join->items.items[request->item];
 
     return item->outer ? &item->on : &request->join->conjuncts;
 }
 
-static bool is_known(const access_request *request, const sql_expr *value)
+bool access_is_known(const access_request *request, const sql_expr *value)
 {
     return (tree_sources_read(value, &request->sources) & ~request->bound) == 0;
 }
@@ -38,13 +38,13 @@ typedef struct term_search {
 
 static sql_expr *find_value(const access_request *request, const sql_expr *other)
 {
-    LIST_EACH (conjunct, *conjuncts_of(request)) {
+    LIST_EACH (conjunct, *access_conjuncts(request)) {
         if (!tree_is_equality(conjunct)) continue;
         for (size_t side = 0; side < 2; side++) {
             sql_expr *column = conjunct->args.items[side], *value = conjunct->args.items[1 - side];
 
             if (tree_is_column(column, other->source) && column->column == other->column &&
-                is_known(request, value) && !tree_has_subquery(value))
+                access_is_known(request, value) && !tree_has_subquery(value))
                 return value;
         }
     }
@@ -80,7 +80,7 @@ static sql_expr *guarded_value(arena *memory, const access_request *request,
     if (!item->outer || !tree_may_fail(term->value)) return term->value;
     LIST_EACH (condition, item->on) {
         if (condition == term->conjunct) break;
-        if (is_known(request, condition) && !tree_is_random(condition) &&
+        if (access_is_known(request, condition) && !tree_is_random(condition) &&
             !tree_has_subquery(condition))
             LIST_PUSH(memory, guards, condition);
     }
@@ -113,7 +113,7 @@ static void add_term(arena *memory, const access_request *request, access_term t
             ? term.column->source != request->sources.items[request->item]
             : tree_sources_read(term.column, &request->sources) != (uint64_t)1 << request->item)
         return;
-    if (!is_known(request, term.value)) {
+    if (!access_is_known(request, term.value)) {
         if (term.comparison != SQL_EQUAL || term.null_equals || term.value->kind != SQL_COLUMN)
             return;
         term.value = value_of(memory, request, term.value, search);
@@ -160,108 +160,77 @@ static void add_prefix(arena *memory, const access_request *request, sql_expr *c
     }
 }
 
+static void add_null_test(arena *memory, const access_request *request, sql_expr *conjunct,
+                          sql_expr *column, term_search *search)
+{
+    add_term(memory, request,
+             (access_term){conjunct, column, sql_null(memory, column->type),
+                           conjunct->kind == SQL_IS_NULL ? SQL_EQUAL : SQL_LESS, true, false},
+             search);
+}
+
+static void add_strict_terms(arena *memory, const access_request *request, sql_expr *conjunct,
+                             term_search *search)
+{
+    if (tree_is_strict_comparison(conjunct) && conjunct->comparison != SQL_NOT_EQUAL)
+        add_comparison(memory, request, conjunct, search);
+}
+
+static void add_other_terms(arena *memory, const access_request *request, sql_expr *conjunct,
+                            term_search *search)
+{
+    if (conjunct->kind == SQL_COMPARE && conjunct->comparison == SQL_NOT_DISTINCT)
+        add_comparison(memory, request, conjunct, search);
+    add_prefix(memory, request, conjunct, search);
+    if (conjunct->kind == SQL_IS_NULL)
+        add_null_test(memory, request, conjunct, conjunct->args.items[0], search);
+}
+
 /* Those that match nulls come last, as they cannot probe a unique key. */
 access_terms access_find_terms(arena *memory, const access_request *request)
 {
     term_search search = {0};
 
-    LIST_EACH (conjunct, *conjuncts_of(request))
-        if (conjunct->kind == SQL_COMPARE && conjunct->comparison != SQL_NOT_EQUAL &&
-            conjunct->comparison != SQL_NOT_DISTINCT)
-            add_comparison(memory, request, conjunct, &search);
-    LIST_EACH (conjunct, *conjuncts_of(request)) {
-        if (conjunct->kind == SQL_COMPARE && conjunct->comparison == SQL_NOT_DISTINCT)
-            add_comparison(memory, request, conjunct, &search);
-        add_prefix(memory, request, conjunct, &search);
-        if (conjunct->kind != SQL_IS_NULL) continue;
-        sql_expr *column = conjunct->args.items[0];
-        add_term(
-            memory, request,
-            (access_term){conjunct, column, sql_null(memory, column->type), SQL_EQUAL, true, false},
-            &search);
-    }
+    LIST_EACH (conjunct, *access_conjuncts(request))
+        add_strict_terms(memory, request, conjunct, &search);
+    LIST_EACH (conjunct, *access_conjuncts(request))
+        add_other_terms(memory, request, conjunct, &search);
+    return search.terms;
+}
+
+sql_expr *access_tested_for_value(const sql_expr *condition)
+{
+    const sql_expr *test = condition->kind == SQL_NOT ? condition->args.items[0] : NULL;
+
+    return test && test->kind == SQL_IS_NULL ? test->args.items[0] : NULL;
+}
+
+access_terms access_terms_of(arena *memory, const access_request *request, sql_expr *condition)
+{
+    sql_expr *tested = access_tested_for_value(condition);
+    term_search search = {0};
+
+    add_strict_terms(memory, request, condition, &search);
+    add_other_terms(memory, request, condition, &search);
+    if (tested) add_null_test(memory, request, condition, tested, &search);
     return search.terms;
 }
 
 /* ---- Indexes ---- */
 
-static const access_term *find_term(const access_terms *terms, size_t column, sql_comparison one,
-                                    sql_comparison other)
+bool access_compares(const access_term *term, size_t column)
 {
-    for (size_t i = 0; i < terms->count; i++) {
-        const access_term *term = &terms->items[i];
-        const sql_expr *side = indexed_side(term->column);
+    const sql_expr *side = indexed_side(term->column);
 
-        if (side->kind == SQL_COLUMN && side->column == column &&
-            (term->comparison == one || term->comparison == other))
-            return term;
-    }
+    return side->kind == SQL_COLUMN && side->column == column;
+}
+
+static const access_term *find_equality(const access_terms *terms, size_t column)
+{
+    for (size_t i = 0; i < terms->count; i++)
+        if (terms->items[i].comparison == SQL_EQUAL && access_compares(&terms->items[i], column))
+            return &terms->items[i];
     return NULL;
-}
-
-/* Whether every value of `value`'s type is a key of `column`'s, so that a probe is exact. */
-static bool holds(data_type column, data_type value)
-{
-    if (type_is_integer(column)) return type_is_integer(value) && value.kind <= column.kind;
-    if (type_is_text(column) || (type_is_timestamp(column) && type_is_timestamp(value)))
-        return true;
-    return type_equal(column, value);
-}
-
-static bool excludes_nulls(const access_request *request, size_t column)
-{
-    LIST_EACH (conjunct, *conjuncts_of(request)) {
-        const sql_expr *test = conjunct->kind == SQL_NOT ? conjunct->args.items[0] : NULL;
-
-        if (test && test->kind == SQL_IS_NULL &&
-            tree_is_column(test->args.items[0], request->sources.items[request->item]) &&
-            test->args.items[0]->column == column)
-            return true;
-    }
-    return false;
-}
-
-/* Whether the scan, one way or the other, yields the order that the join is asked for. */
-static bool gives_order(const access_request *request, const access_terms *terms,
-                        plan_access *level)
-{
-    const plan_index *index = level->index;
-    size_t next = level->equal.count;
-
-    if (index->relation->kind == RELATION_COMMUTING) return false;
-    for (size_t i = 0; i < request->join->order_count; i++) {
-        const sql_order *order = &request->join->order[i];
-
-        if (!tree_is_column(order->key, level->source)) return false;
-        if (find_term(terms, order->key->column, SQL_EQUAL, SQL_EQUAL)) continue;
-        if (next == index->parts.count || index->parts.items[next].column != order->key->column)
-            return false;
-
-        bool backward = order->descending != index->parts.items[next].descending;
-        bool has_nulls = index->relation->columns.items[order->key->column].nullable &&
-                         !(next == level->equal.count && level->skips_nulls);
-        if (has_nulls && order->nulls_first != order->descending) return false;
-        if (next > level->equal.count && backward != level->backward) return false;
-        level->backward = backward;
-        next++;
-    }
-    return true;
-}
-
-static void bound_next_column(arena *memory, const access_request *request,
-                              const access_terms *terms, access_choice *choice)
-{
-    plan_access *level = &choice->level;
-    size_t column = level->index->parts.items[level->equal.count].column;
-    const access_term *low = find_term(terms, column, SQL_GREATER, SQL_GREATER_EQUAL);
-    const access_term *high = find_term(terms, column, SQL_LESS, SQL_LESS_EQUAL);
-
-    level->low = low ? low->value : NULL;
-    level->high = high ? high->value : NULL;
-    level->skips_nulls = level->index->relation->columns.items[column].nullable &&
-                         (low || high || excludes_nulls(request, column));
-    if (low) LIST_PUSH(memory, choice->bounds, *low);
-    if (high) LIST_PUSH(memory, choice->bounds, *high);
 }
 
 static bool add_equal(arena *memory, access_choice *choice, const access_term *term)
@@ -275,6 +244,24 @@ static bool add_equal(arena *memory, access_choice *choice, const access_term *t
     return true;
 }
 
+/* A part of the order is worth having only if the sort can then stop early. */
+static void take_order(const access_request *request, const access_terms *terms,
+                       access_choice *choice)
+{
+    plan_access level = choice->level;
+    size_t given = order_follow(request, terms, &level);
+    bool is_part = given < request->join->order_count;
+
+    if (!given || (is_part && !request->join->limited)) return;
+    /* A left join steps through one range, to its end. */
+    if (request->join->items.items[request->item].outer &&
+        (is_part || level.nulls != choice->level.nulls))
+        return;
+    choice->level = level;
+    choice->ordered = true;
+    choice->unsorted_keys = request->join->order_count - given;
+}
+
 access_choice access_by_index(arena *memory, const access_request *request,
                               const access_terms *terms, const plan_index *index)
 {
@@ -283,28 +270,25 @@ access_choice access_by_index(arena *memory, const access_request *request,
     plan_access *level = &choice.level;
 
     LIST_EACH (part, index->parts) {
-        const access_term *term = find_term(terms, part.column, SQL_EQUAL, SQL_EQUAL);
+        const access_term *term = find_equality(terms, part.column);
 
         if (!term) break;
         if (!add_equal(memory, &choice, term)) break;
         if (!term->derived && !term->null_equals &&
-            holds(indexed_side(term->column)->type, term->value->type))
+            plan_key_holds(indexed_side(term->column)->type, term->value->type))
             LIST_PUSH(memory, choice.used, term->conjunct);
     }
     bool whole = level->equal.count == index->parts.count;
-    bool commutes = index->relation->kind == RELATION_COMMUTING;
     bool is_key = whole && index->unique && !level->null_equals;
     /* A corrected value may have left duplicates in a view's declared key, which a scan finds. */
     if (is_key && (index->relation->table || !index->declared || request->join->trusts_view_keys)) {
         choice.method = PLAN_PROBE;
         return choice;
     }
-    /* These scans may yield rows from outside their bounds. */
-    if (request->join->flagged || commutes) choice.used.count = 0;
-    if (!whole) bound_next_column(memory, request, terms, &choice);
-    choice.ordered =
-        !request->bound && request->join->order_count && gives_order(request, terms, level);
-    if (!choice.ordered) level->backward = false;
+    /* A flagged scan may yield rows from outside its bounds. */
+    if (request->join->flagged) choice.used.count = 0;
+    if (!whole) range_narrow(memory, request, terms, &choice);
+    if (!request->bound) take_order(request, terms, &choice);
     return choice;
 }
 

@@ -42,6 +42,7 @@ join_request join_request_for(arena *memory, const sql_query *query)
     request.order = query->order.items;
     request.order_count = query->order.count;
     request.limited = query->limit && !query->distinct_on;
+    request.skips_rows = query->lock_wait == LOCK_SKIP;
     return request;
 }
 
@@ -241,8 +242,8 @@ static plan_node *make_leaf(const planner *self, const access_choice *choice,
     leaf->rows = choice->rows;
     *access = choice->level;
     access->equal = planner_exprs(self, access->equal);
-    access->low = planner_expr(self, access->low);
-    access->high = planner_expr(self, access->high);
+    access->low = range_with_plans(self, access->low);
+    access->high = range_with_plans(self, access->high);
     access->is_filtered = placed->matches.count > 0;
     access->is_flagged = self->computed != NULL;
     assert(!access->is_flagged || access->index);
@@ -364,9 +365,12 @@ planned_join join_plan(const planner *self, const join_request *request)
         join.single &= leaves[number_at]->kind == PLAN_PROBE;
         if (item->source->locked) LIST_PUSH(memory, join.locked, item->source);
     }
-    join.ordered = join.single || order.choices.items[0].ordered;
+    const access_choice *first = order.choices.items;
+    join.ordered = join.single || (first->ordered && !first->unsorted_keys);
+    if (!join.ordered && request->limited && (first->ordered || !request->skips_rows))
+        join.presorted = order_mark_scan(memory, search.access, &order.items, leaves);
 
-    bool limited = request->limited && (join.ordered || !request->order_count);
+    bool limited = request->limited && (join.single || first->ordered || !request->order_count);
     LIST_EACH (number, order.items) {
         if (leaves[number_at]->kind != PLAN_SCAN) continue;
         settle_scan(&leaves[number_at]->access, number_at == 0, limited, request->first_row);

@@ -10,9 +10,10 @@ typedef struct join_request {
     sql_exprs uses; /* what is computed from its rows */
     const sql_order *order;
     size_t order_count;
-    bool limited;   /* only the first few rows are wanted */
-    bool first_row; /* only its first row is wanted, which does not sway the search */
-    bool repeated;  /* it runs for each row of something else */
+    bool limited;    /* only the first few rows are wanted */
+    bool skips_rows; /* some of those will not count, so a sort cannot tell how many to keep */
+    bool first_row;  /* only its first row is wanted, which does not sway the search */
+    bool repeated;   /* it runs for each row of something else */
     bool flagged;
     bool trusts_view_keys;    /* though a stored database may have duplicates in them */
     const sql_source *target; /* a source whose records are needed, so that it is never spooled */
@@ -25,6 +26,7 @@ typedef struct planned_join {
     const plan_node *root;
     sql_sources locked; /* its sources whose rows are to be locked, in the order of the join */
     bool ordered;       /* it yields its rows in the order asked for */
+    size_t presorted;   /* otherwise, how many of its keys a scan gives that a sort may leave */
     bool single;        /* it yields at most one */
 } planned_join;
 
@@ -56,19 +58,48 @@ typedef LIST(access_term) access_terms;
 typedef struct access_choice {
     plan_access level;
     plan_operator method;
-    bool ordered;        /* as the first level, it gives the order */
-    sql_exprs used;      /* the conjuncts that need no checking again */
-    access_terms bounds; /* the terms that narrow what it reads */
+    bool ordered;         /* as the first level, it gives the order, but for: */
+    size_t unsorted_keys; /* the last so many keys, by which each run of its rows must be sorted */
+    sql_exprs used;       /* the conjuncts that need no checking again */
+    access_terms bounds;  /* the terms that narrow what it reads */
     /* path.c estimates these. */
     double rows;  /* that it meets each time */
     double setup; /* the cost of building a spool */
 } access_choice;
 
+const sql_exprs *access_conjuncts(const access_request *request); /* that the item must pass */
+bool access_is_known(const access_request *request, const sql_expr *value); /* before the item */
+bool access_compares(const access_term *term, size_t column);
+sql_expr *access_tested_for_value(const sql_expr *condition); /* by `is not null`; or NULL */
+
 access_terms access_find_terms(arena *memory, const access_request *request);
+
+/* The terms of any one condition. Among these, `is not null` counts as less than null. */
+access_terms access_terms_of(arena *memory, const access_request *request, sql_expr *condition);
+
 access_choice access_by_index(arena *memory, const access_request *request,
                               const access_terms *terms, const plan_index *index);
 access_choice access_stream(const access_request *request); /* of a source that is not stored */
 access_choice access_spool(arena *memory, const access_request *request, const access_terms *terms);
+
+/* ---- range.c ---- */
+
+/* Bounds a scan that has fewer equal values than its index has columns. */
+void range_narrow(arena *memory, const access_request *request, const access_terms *terms,
+                  access_choice *choice);
+const plan_bound *range_with_plans(const planner *self, const plan_bound *bound); /* or NULL */
+
+/* ---- order.c ---- */
+
+/* Turns a scan to follow the join's order, and returns how many of its first keys it then gives. */
+size_t order_follow(const access_request *request, const access_terms *terms, plan_access *level);
+
+/*
+ * For a limited join that needs a sort: marks the first of its leaves that gives some of the order
+ * each time that it runs, and returns how many keys that is. `items` has each leaf's item.
+ */
+size_t order_mark_scan(arena *memory, access_request request, const size_list *items,
+                       plan_node *const *leaves);
 
 /* ---- path.c ---- */
 

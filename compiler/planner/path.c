@@ -25,7 +25,7 @@ static double rows_in_range(const access_choice *choice)
 static double weight(const access_request *request, const access_choice *choice)
 {
     if (!choice->ordered) return choice->rows;
-    return choice->rows * (request->join->limited ? 0.01 : 0.7) + 1;
+    return choice->rows * (request->join->limited ? 0.01 : 0.7) + 1 + (choice->unsorted_keys > 0);
 }
 
 static access_choice best_index(arena *memory, const access_request *request,

@@ -170,13 +170,14 @@ static plan_orders order_of(const planner *self, const sql_query *query, size_t 
 }
 
 static const plan_node *add_sort(const planner *self, const plan_node *rows, const sql_query *query,
-                                 sql_sources locked)
+                                 const planned_join *join)
 {
     plan_node *sort = planner_node(self, PLAN_SORT, add_projection(self, rows, query));
 
     /* Rows that are skipped do not count towards the limit, so the sort must keep them all. */
-    sort->sort = (plan_sort){order_of(self, query, query->order.count), query->columns, locked,
-                             query->limit && query->lock_wait != LOCK_SKIP};
+    sort->sort =
+        (plan_sort){order_of(self, query, query->order.count), query->columns, join->locked,
+                    query->limit && query->lock_wait != LOCK_SKIP, join->presorted};
     return sort;
 }
 
@@ -247,7 +248,7 @@ static const plan_node *select_rows(const planner *self, const sql_query *query,
     bool sorts = query->order.count && (query->group ? query->keys.count > 0 : !join.ordered);
     const plan_node *rows = add_groups(self, join.root, query);
 
-    if (sorts) rows = add_sort(self, rows, query, join.locked);
+    if (sorts) rows = add_sort(self, rows, query, &join);
     rows = add_lock(self, PLAN_LOCK_ROWS, rows, query, join.locked);
     rows = add_lock(self, PLAN_LOCK_TABLES, add_limit(self, rows, query), query, join.locked);
     return sorts ? rows : add_projection(self, rows, query);

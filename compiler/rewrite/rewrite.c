@@ -105,7 +105,7 @@ static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 {
     if (self->relation || self->keeps_lists || join->items.count >= PLAN_MAX_SOURCES / 2)
         return false;
-    seek_values values = seek_allowed_values(self->memory, self->query, conjunct);
+    seek_values values = seek_allowed_values(self, self->query, conjunct);
 
     if (!values.rows) return false;
     add_source(self, join, values.rows);
@@ -439,7 +439,7 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
     if (query->kind != QUERY_SELECT)
         return rewrite_query(self, expand_set_operation(self->memory, query));
 
-    const sql_query *lookups = self->relation ? NULL : seek_extremes(self->memory, query);
+    const sql_query *lookups = self->relation ? NULL : seek_extremes(self, query);
     const sql_query *enclosing = self->query;
     size_t bindings = self->bindings.count;
 
@@ -447,6 +447,7 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
     sql_query *copy = rewrite_select(self, self->query);
     self->query = enclosing;
     self->bindings.count = bindings;
+    if (!self->relation) limit_subquery(self, copy);
     return copy;
 }
 

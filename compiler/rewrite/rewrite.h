@@ -86,7 +86,7 @@ sql_query *expand_groups(arena *memory, sql_source *source, size_t keys);
 /* ---- seek.c: neither side is in normal form ---- */
 
 /* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
-sql_query *seek_extremes(arena *memory, const sql_query *query);
+sql_query *seek_extremes(const rewriter *self, const sql_query *query);
 
 /* The given value that `condition`, which may be NULL, requires a column to equal; or NULL. */
 sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
@@ -101,7 +101,12 @@ typedef struct seek_values {
 bool seek_considers(const sql_expr *conjunct); /* whether its kind can give any */
 
 /* The values to probe an index with, for a conjunct of `query`. */
-seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr *conjunct);
+seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sql_expr *conjunct);
+
+/* ---- limit.c ---- */
+
+/* Lets the limit of a normal select act inside the subquery that it reads, which this changes. */
+void limit_subquery(rewriter *self, const sql_query *query);
 
 /* ---- narrow.c ---- */
 

@@ -12,26 +12,41 @@
 
 enum { MAX_SEARCHES = 8 };
 
-static bool is_table_column(const sql_expr *expr)
+/* The column of a table or of a view's relation that `expr` shows unchanged, or else NULL. */
+static const sql_expr *stored_column(const plan_schema *schema, const sql_expr *expr)
 {
-    return expr->kind == SQL_COLUMN && expr->source->kind == SOURCE_TABLE;
+    if (expr->kind != SQL_COLUMN) return NULL;
+    const sql_source *source = expr->source;
+
+    if (source->kind == SOURCE_TABLE || source->kind == SOURCE_RELATION) return expr;
+    const sql_query *query = source->kind == SOURCE_VIEW
+                                 ? schema->readings[source->view->declared->ordinal]
+                                 : source->query;
+
+    if (!query || query->kind != QUERY_SELECT || query->limit || query->offset || query->lock ||
+        query->distinct_on || query->sample || query->order.count || !query->from ||
+        !query->from->source || (query->where && tree_is_random(query->where)))
+        return NULL;
+    return stored_column(schema, query->outputs.items[expr->column]);
 }
 
 /* Whether `expr` is among the first `depth` columns of an index. */
-static bool is_indexed_within(const sql_expr *expr, size_t depth)
+static bool is_indexed_within(const rewriter *self, const sql_expr *expr, size_t depth)
 {
-    if (!is_table_column(expr)) return false;
-    LIST_EACH (index, expr->source->table->indexes)
+    if (!(expr = stored_column(self->schema, expr))) return false;
+    const plan_relation *relation = expr->source->kind == SOURCE_TABLE
+                                        ? plan_table(self->schema, expr->source->table)
+                                        : expr->source->relation;
+
+    LIST_EACH (index, relation->indexes)
         LIST_EACH (part, index->parts)
             if (part.column == expr->column && part_at < depth) return true;
-    LIST_EACH (key, expr->source->table->foreign_keys)
-        if (!key->unindexed && key->parts.items[0].column == expr->column) return true;
     return false;
 }
 
-static bool is_indexed(const sql_expr *expr)
+static bool is_indexed(const rewriter *self, const sql_expr *expr)
 {
-    return is_indexed_within(expr, SIZE_MAX);
+    return is_indexed_within(self, expr, SIZE_MAX);
 }
 
 /* ---- min and max ---- */
@@ -52,15 +67,17 @@ static sql_expr *first_value(arena *memory, const sql_query *query, const sql_ag
     return scalar;
 }
 
-sql_query *seek_extremes(arena *memory, const sql_query *query)
+sql_query *seek_extremes(const rewriter *self, const sql_query *query)
 {
+    arena *memory = self->memory;
+
     if (query->keys.count || !query->aggregates.count || !query->from || !query->from->source)
         return NULL;
     if (query->where && tree_is_random(query->where)) return NULL;
     LIST_EACH (aggregate, query->aggregates) {
         if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
         if (!tree_is_column(aggregate.argument, query->from->source) ||
-            !is_indexed(aggregate.argument))
+            !is_indexed(self, aggregate.argument))
             return NULL;
     }
     sql_source *row = tree_source(memory, SOURCE_VALUES, "extremes", query->group->columns);
@@ -100,6 +117,7 @@ sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_sour
 
 static bool has_known_key(arena *memory, sql_expr *condition, const sql_source *source)
 {
+    if (source->kind != SOURCE_TABLE) return false;
     LIST_EACH (index, source->table->indexes) {
         bool known = index->kind != INDEX_PLAIN;
 
@@ -112,18 +130,18 @@ static bool has_known_key(arena *memory, sql_expr *condition, const sql_source *
 
 /* A table in which `condition` bounds an index by a given value, or NULL. Its padding fails that.
  */
-static sql_source *searched_table(arena *memory, sql_expr *condition)
+static sql_source *searched_table(const rewriter *self, sql_expr *condition)
 {
-    sql_exprs conjuncts = tree_conjuncts(memory, condition);
+    sql_exprs conjuncts = tree_conjuncts(self->memory, condition);
 
     LIST_EACH (conjunct, conjuncts) {
         sql_expr *const *sides = conjunct->args.items;
 
-        if (conjunct->kind == SQL_IN_LIST && is_indexed_within(sides[0], 1))
+        if (conjunct->kind == SQL_IN_LIST && is_indexed_within(self, sides[0], 1))
             return sides[0]->source;
         if (!tree_is_strict_comparison(conjunct) || conjunct->comparison == SQL_NOT_EQUAL) continue;
         for (size_t i = 0; i < 2; i++)
-            if (is_indexed_within(sides[i], 1) && tree_is_given(memory, sides[1 - i]))
+            if (is_indexed_within(self, sides[i], 1) && tree_is_given(self->memory, sides[1 - i]))
                 return sides[i]->source;
     }
     return NULL;
@@ -145,65 +163,69 @@ static sql_source *listed(arena *memory, sql_exprs values, size_t width)
     return list;
 }
 
-static seek_values of_list(arena *memory, const sql_expr *in_list)
+static seek_values of_list(const rewriter *self, const sql_expr *in_list)
 {
     size_t count = in_list->args.count - 1;
 
-    if (!is_indexed(in_list->args.items[0])) return (seek_values){0};
-    return (seek_values){listed(memory, (sql_exprs){in_list->args.items + 1, count, count}, 1),
-                         {in_list->args.items, 1, 1},
-                         true};
+    if (!is_indexed(self, in_list->args.items[0])) return (seek_values){0};
+    return (seek_values){
+        listed(self->memory, (sql_exprs){in_list->args.items + 1, count, count}, 1),
+        {in_list->args.items, 1, 1},
+        true};
 }
 
-static seek_values of_subquery(arena *memory, const sql_expr *any)
+static seek_values of_subquery(const rewriter *self, const sql_expr *any)
 {
-    sql_exprs tests = tree_conjuncts(memory, any->args.items[0]), columns = {0};
+    sql_exprs tests = tree_conjuncts(self->memory, any->args.items[0]), columns = {0};
 
     if (tests.count != any->source->columns.count) return (seek_values){0};
     LIST_EACH (test, tests) {
-        if (!tree_is_equality(test) || !is_indexed(test->args.items[0]) ||
+        if (!tree_is_equality(test) || !is_indexed(self, test->args.items[0]) ||
             !tree_is_column(test->args.items[1], any->source) ||
             test->args.items[1]->column != test_at)
             return (seek_values){0};
-        LIST_PUSH(memory, columns, test->args.items[0]);
+        LIST_PUSH(self->memory, columns, test->args.items[0]);
     }
     return (seek_values){any->source, columns, true};
 }
 
 /* Whether `conjunct` equates an indexed column of an enclosing query with a column of `from`. */
-static bool add_tie(arena *memory, const sql_from *from, const sql_expr *conjunct, sql_exprs *outer,
-                    sql_query *inner)
+static bool add_tie(const rewriter *self, const sql_from *from, const sql_expr *conjunct,
+                    sql_exprs *outer, sql_query *inner)
 {
     if (!tree_is_equality(conjunct)) return false;
     LIST_EACH (side, conjunct->args) {
         sql_expr *other = conjunct->args.items[1 - side_at];
 
-        if (!is_indexed(side) || tree_has_source(from, side->source) || other->kind != SQL_COLUMN ||
-            !tree_has_source(from, other->source))
+        if (!is_indexed(self, side) || tree_has_source(from, side->source) ||
+            other->kind != SQL_COLUMN || !tree_has_source(from, other->source))
             continue;
-        LIST_PUSH(memory, *outer, side);
-        tree_output(memory, inner, "value", other);
+        LIST_PUSH(self->memory, *outer, side);
+        tree_output(self->memory, inner, "value", other);
         return true;
     }
     return false;
 }
 
 /* Only where an index finds the subquery's rows, and none those of the query. */
-static seek_values of_exists(arena *memory, const sql_query *query, const sql_query *subquery)
+static seek_values of_exists(const rewriter *self, const sql_query *query,
+                             const sql_query *subquery)
 {
+    arena *memory = self->memory;
+
     if (!subquery->from || subquery->group || subquery->limit || subquery->offset ||
-        subquery->lock || !query->from || searched_table(memory, query->where) ||
+        subquery->lock || !query->from || searched_table(self, query->where) ||
         tree_is_correlated(memory, query))
         return (seek_values){0};
 
     sql_exprs conjuncts = tree_conjuncts(memory, subquery->where), columns = {0}, rest = {0};
     sql_query *values = tree_select(memory, subquery->from, NULL);
     LIST_EACH (conjunct, conjuncts)
-        if (!add_tie(memory, subquery->from, conjunct, &columns, values))
+        if (!add_tie(self, subquery->from, conjunct, &columns, values))
             LIST_PUSH(memory, rest, conjunct);
     values->at = subquery->at;
     values->where = tree_all(memory, &rest);
-    if (!columns.count || !searched_table(memory, values->where)) return (seek_values){0};
+    if (!columns.count || !searched_table(self, values->where)) return (seek_values){0};
     return (seek_values){tree_subquery(memory, "matches", values), columns, true};
 }
 
@@ -214,8 +236,9 @@ static bool is_always_required(arena *memory, const sql_exprs *alternatives, con
     return true;
 }
 
-static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
+static seek_values of_equalities(const rewriter *self, const sql_exprs *alternatives)
 {
+    arena *memory = self->memory;
     sql_exprs first = tree_conjuncts(memory, alternatives->items[0]), columns = {0}, values = {0};
     expression_map tried = {0};
     bool exact = true;
@@ -225,7 +248,8 @@ static seek_values of_equalities(arena *memory, const sql_exprs *alternatives)
         LIST_EACH (side, conjunct->args) {
             size_t count = tried.map.count;
 
-            if (is_indexed(side) && expression_map_add(memory, &tried, side, count) == count &&
+            if (is_indexed(self, side) &&
+                expression_map_add(memory, &tried, side, count) == count &&
                 is_always_required(memory, alternatives, side))
                 LIST_PUSH(memory, columns, side);
         }
@@ -249,26 +273,79 @@ static bool keeps_its_key(const sql_from *from, const sql_source *table)
            ((from->join == JOIN_INNER || from->right->source) && keeps_its_key(from->right, table));
 }
 
-static bool can_search_apart(arena *memory, const sql_query *query, sql_expr *any_of,
+/* The value that `conjunct` bounds `column` by, or NULL. `*direction` is 1 if from below. */
+static const sql_expr *compared_with(const sql_expr *conjunct, const sql_expr *column,
+                                     int *direction)
+{
+    if (!tree_is_strict_comparison(conjunct) || conjunct->comparison == SQL_NOT_EQUAL) return NULL;
+    LIST_EACH (side, conjunct->args) {
+        if (!tree_is_column(side, column->source) || side->column != column->column) continue;
+        bool is_less = conjunct->comparison == SQL_LESS || conjunct->comparison == SQL_LESS_EQUAL;
+
+        *direction = conjunct->comparison == SQL_EQUAL ? 0 : is_less == (side_at == 0) ? -1 : 1;
+        return conjunct->args.items[1 - side_at];
+    }
+    return NULL;
+}
+
+/*
+ * Whether the alternatives make one range of `column`, as in `a > x or a = x and b > y`. Where x is
+ * not a constant, its uses may be different parameters.
+ */
+static bool is_one_range(arena *memory, const sql_expr *any_of, const sql_expr *column)
+{
+    const sql_expr *first = NULL;
+    int way = 0;
+
+    LIST_EACH (alternative, any_of->args) {
+        sql_exprs conjuncts = tree_conjuncts(memory, alternative);
+        const sql_expr *value = NULL;
+        int direction = 0;
+
+        LIST_EACH (conjunct, conjuncts)
+            if (!value) value = compared_with(conjunct, column, &direction);
+        if (!value || direction * way < 0 || (!direction && conjuncts.count == 1)) return false;
+        if (first && value->kind == SQL_CONSTANT && !sql_expr_equal(first, value)) return false;
+        first = value;
+        way += direction;
+    }
+    return way != 0;
+}
+
+static bool pages_through_index(const rewriter *self, const sql_expr *any_of)
+{
+    sql_exprs conjuncts = tree_conjuncts(self->memory, any_of->args.items[0]);
+
+    LIST_EACH (side, conjuncts.items[0]->args)
+        if (is_indexed_within(self, side, 1) && is_one_range(self->memory, any_of, side))
+            return true;
+    return false;
+}
+
+static bool can_search_apart(const rewriter *self, const sql_query *query, sql_expr *any_of,
                              sql_source *table)
 {
-    if (!table || table->locked || any_of->args.count > MAX_SEARCHES) return false;
-    if (!catalog_primary_key(table->table)) return false;
+    arena *memory = self->memory;
+
+    if (!table || table->kind != SOURCE_TABLE || table->locked || any_of->args.count > MAX_SEARCHES)
+        return false;
+    if (!catalog_primary_key(table->table) || pages_through_index(self, any_of)) return false;
     LIST_EACH (alternative, any_of->args)
-        if (searched_table(memory, alternative) != table) return false;
+        if (searched_table(self, alternative) != table) return false;
     /* Another condition, or an enclosing row, is likely to leave fewer rows than these find. */
     return tree_reads_only(memory, table, any_of) && !tree_has_subquery(any_of) &&
-           !tree_is_random(any_of) && !searched_table(memory, query->where) &&
+           !tree_is_random(any_of) && !searched_table(self, query->where) &&
            !tree_is_correlated(memory, query) && keeps_its_key(query->from, table);
 }
 
-static seek_values of_searches(arena *memory, const sql_query *query, sql_expr *any_of)
+static seek_values of_searches(const rewriter *self, const sql_query *query, sql_expr *any_of)
 {
-    sql_source *table = searched_table(memory, any_of->args.items[0]);
+    arena *memory = self->memory;
+    sql_source *table = searched_table(self, any_of->args.items[0]);
     sql_query *all = NULL;
     sql_exprs key = {0};
 
-    if (!can_search_apart(memory, query, any_of, table)) return (seek_values){0};
+    if (!can_search_apart(self, query, any_of, table)) return (seek_values){0};
     LIST_EACH (part, table->table->indexes.items[0]->parts)
         LIST_PUSH(memory, key, sql_column_of(memory, table, part.column));
     LIST_EACH (alternative, any_of->args) {
@@ -292,16 +369,17 @@ bool seek_considers(const sql_expr *conjunct)
            conjunct->kind == SQL_EXISTS || conjunct->kind == SQL_OR;
 }
 
-seek_values seek_allowed_values(arena *memory, const sql_query *query, sql_expr *conjunct)
+seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sql_expr *conjunct)
 {
+    arena *memory = self->memory;
     seek_values found = {0};
 
-    if (conjunct->kind == SQL_IN_LIST) found = of_list(memory, conjunct);
-    if (conjunct->kind == SQL_ANY) found = of_subquery(memory, conjunct);
-    if (conjunct->kind == SQL_EXISTS) found = of_exists(memory, query, conjunct->query);
+    if (conjunct->kind == SQL_IN_LIST) found = of_list(self, conjunct);
+    if (conjunct->kind == SQL_ANY) found = of_subquery(self, conjunct);
+    if (conjunct->kind == SQL_EXISTS) found = of_exists(self, query, conjunct->query);
     if (conjunct->kind == SQL_OR && conjunct->args.count) {
-        found = of_equalities(memory, &conjunct->args);
-        if (!found.rows) found = of_searches(memory, query, conjunct);
+        found = of_equalities(self, &conjunct->args);
+        if (!found.rows) found = of_searches(self, query, conjunct);
     }
     if (!found.rows || !tree_reads_only(memory, found.rows, NULL) ||
         has_known_key(memory, query->where, found.columns.items[0]->source))

@@ -17,8 +17,9 @@ c_value *open_leaf(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
     const plan_access *access = &node->access;
-    stepper rows = step_through(loops, node);
 
+    open_ranges(loops, access);
+    stepper rows = step_through(loops, node);
     if (!rows.next) {
         nest_require(loops, rows.first);
     } else if (rows.next == rows.first) {

@@ -37,6 +37,20 @@ stepper step_through_spool(emitter *e, const plan_access *access);
 c_value emit_key_value(emitter *e, const plan_access *access, const sql_expr *expr, size_t at,
                        data_type type, const char **null);
 
+/* ---- range.c ---- */
+
+/* The names of a scan's bounds, each NULL if there is none. */
+typedef struct scan_range {
+    const char *low, *high;
+} scan_range;
+
+/* Opens what surrounds a scan: a way out for a sort, and a loop if it reads its nulls apart. */
+void open_ranges(nest *loops, const plan_access *access);
+
+/* Adds to `*null` the condition under which the scan can match nothing. */
+scan_range emit_range(const nest *loops, const plan_access *access, const c_value *equal,
+                      const char **null);
+
 /* ---- stream.c ---- */
 
 void open_parameter(nest *loops, const sql_source *source); /* binds each row of a `rows` one */
@@ -75,11 +89,6 @@ c_value emit_lookup(emitter *e, const sql_expr *subquery, const char *unsettled)
 
 /* ---- reads.c: `null` is the condition under which nothing is looked up, or NULL ---- */
 
-/* The names of a scan's bounds, each NULL if there is none. */
-typedef struct scan_range {
-    const char *low, *high;
-} scan_range;
-
 /* A probe for `values`. `record` is an expression for the record that it found, or for NULL. */
 void note_key(emitter *e, const plan_index *index, const c_value *values, const char *null,
               const char *record);
@@ -88,9 +97,12 @@ void note_key(emitter *e, const plan_index *index, const c_value *values, const 
 const char *note_probe(emitter *e, const plan_access *access, const c_value *values,
                        const char *null, const char *image, const char *found);
 
-/* Returns the condition to use in place of `next`, which fetches the scan's next row. */
+/*
+ * Returns the condition to use in place of `next`, which fetches the scan's next row. After that,
+ * the lvalue `reached` points to the furthest stored row that the scan has read.
+ */
 const char *note_scan(const nest *loops, const plan_access *access, scan_range range,
-                      const char *null, const char *image, const char *next);
+                      const char *null, const char *reached, const char *next);
 
 /* ---- prefetch.c ---- */
 

@@ -163,12 +163,11 @@ const char *note_probe(emitter *e, const plan_access *access, const c_value *val
 /* ---- Scans ---- */
 
 const char *note_scan(const nest *loops, const plan_access *access, scan_range range,
-                      const char *null, const char *image, const char *next)
+                      const char *null, const char *reached, const char *next)
 {
     emitter *e = loops->e;
 
-    /* Groups come in no order, so where their scan stops says nothing. */
-    bool may_stop = loops->exits.count && access->source->relation->kind != RELATION_COMMUTING;
+    bool may_stop = loops->exits.count > 0;
     const char *read = text(e, "tenon_note_range(conn, %s, %s, %s, %s, %s)", read_kind(e),
                             unit_index(e->unit, access->index), key_words(e, range.low),
                             key_words(e, range.high), c_boolean(access->backward));
@@ -182,5 +181,5 @@ const char *note_scan(const nest *loops, const plan_access *access, scan_range r
     else if (!progress)
         line(e->out, "%s;", read);
     close_block(e->out);
-    return progress ? text(e, "tenon_note_progress(%s, %s, &%s.row)", progress, next, image) : next;
+    return progress ? text(e, "tenon_note_progress(%s, %s, &%s)", progress, next, reached) : next;
 }

@@ -106,10 +106,15 @@ void append_to_list(emitter *e, const char *list, const c_record *record, const 
 
 c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item)
 {
+    return nest_over_spool_from(loops, spool, item, "0");
+}
+
+c_value *nest_over_spool_from(nest *loops, c_spool spool, const c_record *item, const char *first)
+{
     emitter *e = loops->e;
     const char *at = local(e, "%s_at", spool.name), *row = local(e, "%s_row", spool.name);
 
-    nest_loop(loops, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, spool.name, at);
+    nest_loop(loops, "for (size_t %s = %s; %s < %s.count; %s++)", at, first, at, spool.name, at);
     line(e->out, "TENON_LOCAL const %s *%s = %s.items[%s];", item->type, row, spool.name, at);
     return record_values(e->memory, item, text(e, "%s->", row));
 }

@@ -24,6 +24,8 @@ typedef struct nest {
     bool can_continue;       /* `continue` would go on to the nest's next row */
     bool loops;              /* it may yield several rows */
     const char *rows_wanted; /* by the limit that is being opened, as a C expression */
+    const char *reads_nulls; /* by the scan that is being opened, in this of its two passes */
+    const char *scan_end;    /* the label after the scan that the nest's sort may leave */
     LIST(nest_exit) exits;
 } nest;
 
@@ -47,6 +49,7 @@ void append_to_list(emitter *e, const char *list, const c_record *record, const 
 
 /* Loops over the items of a spool, and returns their members. */
 c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item);
+c_value *nest_over_spool_from(nest *loops, c_spool spool, const c_record *item, const char *first);
 
 /* Declares a private record for these columns; those that `wanted` does not mark are left out. */
 c_record *declare_item(emitter *e, const char *name, const sql_columns *columns,

@@ -50,6 +50,13 @@ tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool)
     return TENON_OK;
 }
 
+bool tenon_spool_precedes(const tenon_spool *spool, size_t count, const tenon_key *prefix)
+{
+    /* The free bits of a prefix are zero, so no key that has it compares below it. */
+    return count && spool->count >= count &&
+           compare_words(prefix->words, prefix->count, spool_entry_of(spool->items[count - 1])) > 0;
+}
+
 /* ---- The first few ---- */
 
 /* The memory of items that have dropped out, which later ones use again. */
@@ -98,12 +105,17 @@ static size_t aligned(size_t size)
     return (size + 7) & ~(size_t)7;
 }
 
+/* The first cutoff comes as early as it can, since it may end a scan. */
+static bool has_surplus(const tenon_spool *spool)
+{
+    if (!spool->keep || spool->count < spool->keep) return false;
+    return !spool->cutoff || (spool->count / 2 >= spool->keep && spool->count >= LEAST_SURPLUS);
+}
+
 void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
                        size_t words, size_t size, tenon_text *values, size_t count)
 {
-    if (spool->keep && spool->count / 2 >= spool->keep && spool->count >= LEAST_SURPLUS &&
-        !drop_surplus(conn, spool, size))
-        return NULL;
+    if (has_surplus(spool) && !drop_surplus(conn, spool, size)) return NULL;
     if (spool->cutoff && compare_words(key, words, spool->cutoff) >= 0)
         return spool->leftovers->dropped;
 

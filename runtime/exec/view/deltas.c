@@ -47,6 +47,7 @@ void view_forget_folding(connection *self)
     if (!index->count) return;
     memset(index->groups, 0, self->db->program->relation_count * sizeof *index->groups);
     index->count = 0;
+    index->orders = NULL;
     region_reset(&index->memory, self->hot.heap);
 }
 
@@ -158,32 +159,23 @@ bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *ke
                    find_delta(self, groups->relation_number, &probe), image);
 }
 
-bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *deltas_read,
-                      tenon_image *image)
+bool view_read_stored_group(connection *self, uint32_t relation, const void *stored,
+                            tenon_image *image)
 {
-    connection *self = connection_of(conn);
-    uint32_t number = self->db->storage.indexes[cursor->index].relation_number;
-    const tenon_relation *relation = relation_of(self, number);
-    const tenon_spool *deltas = &self->views->folded.groups[number];
+    row_key key;
 
-    if (!view_fold_deltas(self)) return false;
-    while (!*deltas_read && tenon_next_row(conn, cursor, TENON_NOW, image)) {
-        row_key key;
+    if (!view_pack_key(self, relation_of(self, relation), stored, &key)) return false;
+    spool_probe probe = {key.packed.words, key.packed.count, tenon_key_hash(&key.packed)};
 
-        if (!deltas->count) return true;
-        if (!view_pack_key(self, relation, image->row, &key)) return false;
-        spool_probe probe = {key.packed.words, key.packed.count, tenon_key_hash(&key.packed)};
-        if (combine(self, relation, image->row, find_delta(self, number, &probe), image))
-            return true;
-    }
-    /* Then the groups that only this transaction has. */
-    while (*deltas_read < deltas->count) {
-        const void *delta = deltas->items[(*deltas_read)++];
-        spool_probe probe = spool_probe_of(delta);
+    return combine(self, relation_of(self, relation), stored, find_delta(self, relation, &probe),
+                   image);
+}
 
-        if (view_group_rows(relation, delta) <= 0) continue;
-        if (!find_stored(self, relation->first_index, &probe))
-            return combine(self, relation, NULL, delta, image);
-    }
-    return false;
+bool view_read_new_group(connection *self, uint32_t relation, const void *sum, tenon_image *image)
+{
+    const tenon_relation *groups = relation_of(self, relation);
+    spool_probe probe = spool_probe_of(sum);
+
+    return view_group_rows(groups, sum) > 0 && !find_stored(self, groups->first_index, &probe) &&
+           combine(self, groups, NULL, sum, image);
 }

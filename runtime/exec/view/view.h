@@ -11,6 +11,7 @@ typedef struct delta_index {
     tenon_region memory;
     tenon_spool *groups; /* for each relation */
     size_t count;
+    struct delta_order *orders; /* see scan.c */
 } delta_index;
 
 /* See omit.c. */
@@ -132,6 +133,12 @@ bool view_has_deltas(connection *self, uint32_t relation);
 /* Brings the connection's `folded` up to date. False, having failed the step, without memory. */
 bool view_fold_deltas(connection *self);
 void view_forget_folding(connection *self);
+
+/* Points `image` to a stored group plus its folded deltas. False if that leaves it no rows. */
+bool view_read_stored_group(connection *self, uint32_t relation, const void *stored,
+                            tenon_image *image);
+/* The same for the group of `sum`, a folded delta. False if the snapshot has that group too. */
+bool view_read_new_group(connection *self, uint32_t relation, const void *sum, tenon_image *image);
 
 /* ---- merge.c ---- */
 

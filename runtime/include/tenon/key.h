@@ -42,6 +42,15 @@ TENON_API void tenon_key_coded(tenon_connection *conn, tenon_kind kind, tenon_ke
 /* Makes a prefix into the upper bound of all keys that start with it. */
 TENON_INLINE void tenon_key_pad(tenon_key *key);
 
+/* Makes a prefix into one end of a range. If `is_strict`, the keys that start with it are outside.
+ */
+TENON_INLINE void tenon_key_end(tenon_key *key, bool is_high, bool is_strict);
+
+/* Both replace `end` by `other` if that lies further out, or in. An `end` of all zero is none yet.
+ */
+TENON_API void tenon_key_widen(tenon_key *end, const tenon_key *other, bool is_high);
+TENON_API void tenon_key_narrow(tenon_key *end, const tenon_key *other, bool is_high);
+
 /* Its top bits spread consecutive values of the last field evenly. */
 TENON_INLINE uint64_t tenon_key_hash(const tenon_key *key);
 

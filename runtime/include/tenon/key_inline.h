@@ -64,6 +64,19 @@ TENON_INLINE void tenon_key_pad(tenon_key *key)
     if (key->count) key->words[key->count - 1] |= ((uint64_t)1 << key->free_bits) - 1;
 }
 
+TENON_INLINE void tenon_key_end(tenon_key *key, bool is_high, bool is_strict)
+{
+    if (is_high != is_strict) tenon_key_pad(key);
+    if (!is_strict) return;
+    /* This adds or subtracts one. Where no key lies beyond, the end stays as it is. */
+    for (size_t count = key->count; count > 0; count--) {
+        if (key->words[count - 1] == (is_high ? 0 : ~(uint64_t)0)) continue;
+        key->words[count - 1] += is_high ? ~(uint64_t)0 : 1;
+        key->count = count;
+        return;
+    }
+}
+
 TENON_INLINE uint64_t tenon_key_hash(const tenon_key *key)
 {
     const uint64_t golden = 0x9e3779b97f4a7c15U;

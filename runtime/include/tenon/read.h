@@ -62,12 +62,25 @@ TENON_INLINE bool tenon_next_row(tenon_connection *conn, tenon_cursor *cursor, s
 TENON_INLINE bool tenon_next_flagged(tenon_connection *conn, tenon_cursor *cursor, size_t as_of,
                                      tenon_columns reads, tenon_image *image);
 
-/* Commuting groups read as the snapshot plus the transaction's deltas, in no order. */
+/* Commuting groups read as the snapshot plus the transaction's deltas. */
 TENON_API bool tenon_find_group(tenon_connection *conn, uint32_t index, const uint64_t *key,
                                 size_t words, uint64_t hash, tenon_image *image);
-/* `*deltas_read` starts as 0. A group may lie outside the bounds. */
-TENON_API bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor, size_t *deltas_read,
-                                tenon_image *image);
+
+/* A scan of them, beside its cursor. It starts with that cursor's range, and zero for the rest. */
+typedef struct tenon_group_scan {
+    const uint64_t *low;
+    size_t low_words;
+    const uint64_t *high;
+    size_t high_words;
+    bool backward;
+    bool has_started;
+    bool holds_stored;  /* `stored` is still to come */
+    const void *stored; /* the cursor's latest row, or NULL after its last */
+    const struct tenon_delta_node *deltas, *next_delta;
+} tenon_group_scan;
+
+TENON_API bool tenon_next_group(tenon_connection *conn, tenon_cursor *cursor,
+                                tenon_group_scan *scan, tenon_image *image);
 
 /* ---- The difference bit ---- */
 

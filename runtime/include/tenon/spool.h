@@ -6,7 +6,7 @@
 #ifndef TENON_SPOOL_H
 #define TENON_SPOOL_H
 
-#include "state.h"
+#include "key.h"
 
 /* It is empty if all but `memory` is zero. */
 typedef struct tenon_spool {
@@ -40,6 +40,11 @@ TENON_API void *tenon_spool_match(const void *item);
  */
 TENON_API void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
                                  size_t words, size_t size, tenon_text *values, size_t count);
+
+/* Whether it has `count` items, and the key of the last of those is below all that have `prefix`.
+ */
+TENON_API bool tenon_spool_precedes(const tenon_spool *spool, size_t count,
+                                    const tenon_key *prefix);
 
 /* Orders the items by key, equal ones as they came. */
 TENON_API tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool);
