@@ -49,7 +49,7 @@ $(patsubst %,$(BUILD)/tests/runtime/%_test,broker replica_kill slow_link): $(cal
     | $(BUILD)/tenon-nats-client
 
 # These borrow the plans of contracts_test.c.
-CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute ordering reclaim)
+CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute spool ordering reclaim)
 $(CONTRACT_TESTS): $(BUILD)/tests/runtime/contracts_plans.o
 $(CONTRACT_TESTS:%=%.o): $(BUILD)/tests/runtime/contracts_plans.h
 $(CONTRACT_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime

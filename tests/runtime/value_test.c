@@ -229,6 +229,62 @@ static void timestamps_follow_the_c_library(void **state)
     }
 }
 
+static bool matches_by_definition(const char *text, const char *pattern)
+{
+    const char *next = text + (*text == '\xc3' ? 2 : *text != '\0');
+
+    if (*pattern == '%')
+        return matches_by_definition(text, pattern + 1) ||
+               (*text && matches_by_definition(next, pattern));
+    if (!*pattern || !*text) return *pattern == *text;
+    if (*pattern == '_') return matches_by_definition(next, pattern + 1);
+    return *pattern == *text && matches_by_definition(text + 1, pattern + 1);
+}
+
+/* It is of the exact size, so that a sanitizer sees any read beyond it. */
+static tenon_text random_text(char *string, int most, int kinds)
+{
+    static const char *const characters[] = {"a", "b", "\xc3\xa9", "\xc3\xa8", "%", "%", "_"};
+    char *end = string;
+
+    *end = '\0';
+    for (int left = random_below(most + 1); left > 0; left--)
+        end = stpcpy(end, characters[random_below(kinds)]);
+    size_t size = (size_t)(end - string);
+    return (tenon_text){memcpy(malloc(size + !size), string, size), size};
+}
+
+static void like_follows_its_definition(void **state)
+{
+    (void)state;
+    for (int round = 0; round < ROUNDS; round++) {
+        char string[64], wanted[64];
+        tenon_text text = random_text(string, 30, 4), pattern = random_text(wanted, 8, 7);
+        bool matches;
+
+        assert_int_equal(tenon_like(&conn, text, pattern, false, &matches), TENON_OK);
+        if (matches != matches_by_definition(string, wanted))
+            fail_msg("%s like %s", string, wanted);
+        free((char *)text.data);
+        free((char *)pattern.data);
+    }
+}
+
+static void every_byte_counts_in_the_equality_of_texts(void **state)
+{
+    char one[40] = {0}, other[40] = {0};
+
+    (void)state;
+    for (size_t size = 0; size < sizeof one; size++) {
+        for (size_t at = 0; at <= size; at++) {
+            other[at] = 'x';
+            assert_int_equal(tenon_text_equal((tenon_text){one, size}, (tenon_text){other, size}),
+                             at == size);
+            other[at] = 0;
+        }
+    }
+}
+
 static void text_is_read_as_an_assignment_would(void **state)
 {
     static const struct {
@@ -294,6 +350,8 @@ int main(void)
         cmocka_unit_test(sums_of_reals_reach_both_ends_of_their_range),
         cmocka_unit_test(floats_read_back_from_their_text),
         cmocka_unit_test(timestamps_follow_the_c_library),
+        cmocka_unit_test(like_follows_its_definition),
+        cmocka_unit_test(every_byte_counts_in_the_equality_of_texts),
         cmocka_unit_test(text_is_read_as_an_assignment_would),
         cmocka_unit_test(formatting_keeps_to_its_buffer),
     };

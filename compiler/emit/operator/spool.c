@@ -52,7 +52,8 @@ stepper step_through_spool(emitter *e, const plan_access *access)
         rows.first = text(e, "((%s = tenon_spool_find(conn, &%s, %s)) != NULL)", row, spool,
                           key_words(e, key));
         rows.first = expression_unless_null(&e->eval, null, rows.first);
-        rows.next = text(e, "((%s = tenon_spool_match(%s)) != NULL)", row, row);
+        rows.next =
+            text(e, "((%s = tenon_spool_match(%s, %s)) != NULL)", row, row, key_words(e, key));
     } else {
         const char *at = local(e, "%s_at", row);
 

@@ -43,15 +43,22 @@ int64_t value_date_of(value_day day)
     return new_year(day.year) + days_before_month(day.year, day.month) + day.day - 1;
 }
 
+/* Years start in March here, so that a leap day ends its year, its century and its 400 years. */
 value_day value_day_of(int64_t date)
 {
-    /* By the mean length of a year, this is the year or the next. */
-    int64_t year = floor_divide((date + DAYS_FROM_YEAR_0_TO_1970 + 2) * 400, DAYS_IN_400_YEARS);
-    if (new_year(year) > date) year--;
+    enum { DAYS_IN_4_YEARS = 1461, DAYS_IN_5_MONTHS = 153, DAYS_BEFORE_MARCH = 60 };
+    const int64_t cycles = 1 << 24; /* of 400 years, so that the count of days is never negative */
+    uint64_t days = (uint64_t)(date + DAYS_FROM_YEAR_0_TO_1970 - DAYS_BEFORE_MARCH +
+                               cycles * DAYS_IN_400_YEARS);
+    uint64_t century = (4 * days + 3) / DAYS_IN_400_YEARS;
+    unsigned in_century = (unsigned)(days - century * DAYS_IN_400_YEARS / 4);
+    unsigned year = (4 * in_century + 3) / DAYS_IN_4_YEARS;
+    unsigned in_year = in_century - year * DAYS_IN_4_YEARS / 4;
+    unsigned month = (5 * in_year + 2) / DAYS_IN_5_MONTHS;
 
-    int days = (int)(date - new_year(year)), month = days / 32 + 1;
-    if (days >= days_before_month(year, month + 1)) month++;
-    return (value_day){year, month, days - days_before_month(year, month) + 1};
+    return (value_day){(int64_t)(100 * century + year + (month >= 10)) - 400 * cycles,
+                       (int)(month + 2) % 12 + 1,
+                       (int)(in_year - (DAYS_IN_5_MONTHS * month + 2) / 5) + 1};
 }
 
 static int64_t days_since_monday(int64_t date)
@@ -63,13 +70,6 @@ static tenon_status out_of_range(tenon_connection *conn, tenon_kind kind)
 {
     tenon_raise_out_of_range(conn, kind);
     return TENON_DATETIME_FIELD_OVERFLOW;
-}
-
-tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date, int64_t *result)
-{
-    if (__builtin_mul_overflow(date, TENON_DAY_MICROSECONDS, result))
-        return out_of_range(conn, TENON_TIMESTAMP);
-    return tenon_check_range(conn, *result, TENON_TIMESTAMP);
 }
 
 /* A negative year is BC. */

@@ -17,24 +17,22 @@ bool value_key_reserve(tenon_connection *conn, tenon_key *key, size_t words)
     return true;
 }
 
-/* Up to seven bytes, from the top of the word down. */
-static uint64_t leading_bytes(const char *bytes, size_t size)
+/* The first seven of at least eight bytes. */
+static uint64_t word_before_more(const char *bytes)
 {
-    uint64_t word = 0;
-
-    for (size_t i = 0; i < size; i++) word |= (uint64_t)(unsigned char)bytes[i] << (56 - 8 * i);
-    return word;
+    return (tenon_big_endian_64((const unsigned char *)bytes) & ~(uint64_t)0xff) | MORE_FOLLOW;
 }
 
-void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
+void tenon_key_long_text(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
 {
     uint64_t flip = descending ? ~(uint64_t)0 : 0;
 
     /* The step has failed then, and any well-formed key will do until it ends. */
-    if (value.size > BYTES_PER_WORD && !value_key_reserve(conn, key, value.size / BYTES_PER_WORD))
-        value.size = 0;
+    if (!value_key_reserve(conn, key, value.size / BYTES_PER_WORD)) value.size = 0;
+    uint64_t *word = key->words + key->count;
     for (; value.size > BYTES_PER_WORD; value.size -= BYTES_PER_WORD, value.data += BYTES_PER_WORD)
-        key->words[key->count++] = (leading_bytes(value.data, BYTES_PER_WORD) | MORE_FOLLOW) ^ flip;
-    key->words[key->count++] = (leading_bytes(value.data, value.size) | value.size) ^ flip;
+        *word++ = word_before_more(value.data) ^ flip;
+    *word++ = tenon_key_text_end(value.data, value.size) ^ flip;
+    key->count = (size_t)(word - key->words);
     key->free_bits = 0;
 }

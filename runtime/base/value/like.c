@@ -1,7 +1,10 @@
 /* SQL's `like`. */
 #include "runtime/base/value/value.h"
 
+#include <endian.h>
 #include <string.h>
+
+enum { FARTHEST_TESTED = 3 };
 
 static tenon_status ends_in_escape(tenon_connection *conn)
 {
@@ -9,17 +12,43 @@ static tenon_status ends_in_escape(tenon_connection *conn)
                        "LIKE pattern must not end with escape character");
 }
 
-static bool is_plain(char byte)
+static bool is_literal(char byte)
 {
-    return !(byte & 0x80) && byte != '_' && byte != '%' && byte != '\\';
+    return byte != '_' && byte != '%' && byte != '\\';
 }
 
-/* The first place from `at` on where a match that starts with `next` could. */
-static size_t next_candidate(tenon_text text, size_t at, char next, bool ignore_case)
+/* Bit 7 of each byte of the result is set where the eight bytes from `at` equal `byte`. */
+static uint64_t bytes_equal(const char *at, char byte)
 {
-    if (ignore_case || !is_plain(next)) return at;
-    const char *found = memchr(text.data + at, next, text.size - at);
-    return found ? (size_t)(found - text.data) : text.size;
+    const uint64_t ones = 0x0101010101010101U, low_bits = 0x7f * ones;
+    uint64_t word;
+
+    memcpy(&word, at, sizeof word);
+    word = le64toh(word) ^ (unsigned char)byte * ones;
+    return ~(((word & low_bits) + low_bits) | word | low_bits);
+}
+
+/*
+ * The first place from `at` on where a match of `rest` could start, or else the end. It tests eight
+ * places at a time for two of the literal bytes that `rest` starts with.
+ */
+static size_t next_candidate(tenon_text text, size_t at, tenon_text rest, bool ignore_case)
+{
+    size_t far = 0;
+
+    if (ignore_case || !is_literal(rest.data[0])) return at;
+    while (far < FARTHEST_TESTED && far + 1 < rest.size && is_literal(rest.data[far + 1])) far++;
+    char first = rest.data[0], other = rest.data[far];
+
+    for (; at + far + 8 <= text.size; at += 8) {
+        uint64_t found =
+            bytes_equal(text.data + at, first) & bytes_equal(text.data + at + far, other);
+
+        if (found) return at + (size_t)__builtin_ctzll(found) / 8;
+    }
+    for (; at + far < text.size; at++)
+        if ((text.data[at] == first) & (text.data[at + far] == other)) return at;
+    return text.size;
 }
 
 /* Steps past one character of each, and says whether they match. */
@@ -29,7 +58,7 @@ static bool match_one(tenon_text text, size_t *at, tenon_text pattern, size_t *p
     char next = pattern.data[*pattern_at];
 
     /* A byte that is neither special nor part of a longer character needs no decoding. */
-    if (!ignore_case && is_plain(next)) {
+    if (!ignore_case && is_literal(next) && !(next & 0x80)) {
         ++*pattern_at;
         return text.data[(*at)++] == next;
     }
@@ -45,6 +74,7 @@ tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon_text patt
                         bool ignore_case, bool *result)
 {
     size_t at = 0, pattern_at = 0, retry_at = 0, after_percent = 0;
+    tenon_text rest = pattern; /* from `after_percent` on */
 
     *result = false;
     while (at < text.size) {
@@ -53,12 +83,12 @@ tenon_status tenon_like(tenon_connection *conn, tenon_text text, tenon_text patt
         if (more && pattern.data[pattern_at] == '%') {
             if (last) break;
             after_percent = ++pattern_at;
-            at = retry_at = next_candidate(text, at, pattern.data[pattern_at], ignore_case);
+            rest = (tenon_text){pattern.data + pattern_at, pattern.size - pattern_at};
+            at = retry_at = next_candidate(text, at, rest, ignore_case);
         } else if (!more || !match_one(text, &at, pattern, &pattern_at, ignore_case)) {
             if (after_percent == 0) return TENON_OK;
             retry_at += value_character_size(text.data[retry_at]);
-            at = retry_at =
-                next_candidate(text, retry_at, pattern.data[after_percent], ignore_case);
+            at = retry_at = next_candidate(text, retry_at, rest, ignore_case);
             pattern_at = after_percent;
         }
     }
@@ -71,8 +101,7 @@ tenon_text tenon_like_start(tenon_text pattern)
 {
     size_t size = 0;
 
-    while (size < pattern.size && (is_plain(pattern.data[size]) || pattern.data[size] & 0x80))
-        size++;
+    while (size < pattern.size && is_literal(pattern.data[size])) size++;
     return (tenon_text){pattern.data, size};
 }
 

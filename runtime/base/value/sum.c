@@ -91,6 +91,9 @@ static uint64_t divide(long_number *number, uint64_t divisor)
 tenon_status tenon_sum_to_wide(tenon_connection *conn, const uint64_t *words, int word_count,
                                int scale, tenon_decimal128 *result)
 {
+    *result = (tenon_decimal128){words[0], (int64_t)words[1]};
+    if (tenon_wide_is_small(*result) && words[word_count - 1] == words[1]) return TENON_OK;
+
     long_number number = number_of(words, word_count, 0);
     value_magnitude magnitude = (value_magnitude)number.words[1] << 64 | number.words[0];
 

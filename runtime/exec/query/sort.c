@@ -6,21 +6,11 @@
 
 enum { LEAST_SURPLUS = 16 };
 
-static int compare_words(const uint64_t *key, size_t words, const spool_entry *other)
-{
-    const uint64_t *other_key = spool_key(other);
-
-    /* Neither is a prefix of the other, so they differ before the shorter ends, or not at all. */
-    for (size_t i = 0; i < words && i < other->words; i++)
-        if (key[i] != other_key[i]) return key[i] < other_key[i] ? -1 : 1;
-    return 0;
-}
-
 static bool precedes(const void *a, const void *b)
 {
     const spool_entry *entry = spool_entry_of(a);
 
-    return compare_words(spool_key(entry), entry->words, spool_entry_of(b)) < 0;
+    return spool_compare(spool_key(entry), entry->words, spool_entry_of(b)) < 0;
 }
 
 /* `spare` has room for half of the items. */
@@ -54,7 +44,7 @@ bool tenon_spool_precedes(const tenon_spool *spool, size_t count, const tenon_ke
 {
     /* The free bits of a prefix are zero, so no key that has it compares below it. */
     return count && spool->count >= count &&
-           compare_words(prefix->words, prefix->count, spool_entry_of(spool->items[count - 1])) > 0;
+           spool_compare(prefix->words, prefix->count, spool_entry_of(spool->items[count - 1])) > 0;
 }
 
 /* ---- The first few ---- */
@@ -116,7 +106,7 @@ void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_
                        size_t words, size_t size, tenon_text *values, size_t count)
 {
     if (has_surplus(spool) && !drop_surplus(conn, spool, size)) return NULL;
-    if (spool->cutoff && compare_words(key, words, spool->cutoff) >= 0)
+    if (spool->cutoff && spool_compare(key, words, spool->cutoff) >= 0)
         return spool->leftovers->dropped;
 
     size_t bytes = spool_item_bytes(words, aligned(size));

@@ -1,20 +1,29 @@
-/* Adding to spools and searching them. Items are hashed only when a search needs it. */
+/*
+ * Adding to spools and searching them. A search takes the cheapest of these ways that applies:
+ *
+ * 1. While tenon_spool_put has been given its keys in ascending order, only the last item can
+ * match. So grouping rows that come in the order of their keys builds no hash table.
+ * 2. A few items that are seldom searched are compared one by one.
+ * 3. If all keys are single words that lie close together, the table is dense: a key's bucket
+ *    follows from its value. No two keys collide, and keys in order meet their buckets in order.
+ * 4. Otherwise the bucket follows from the key's hash.
+ *
+ * Items enter the buckets only when a search needs it, so a join's table is sized once, after its
+ * last row. Each bucket has a small Bloom filter, so most searches that fail read no item.
+ */
 #include "runtime/exec/query/spool.h"
 
+#include <assert.h>
 #include <string.h>
 
-enum { FIRST_CAPACITY = 8, SEARCHED_IN_LINE = 8, FIRST_BUCKETS = 256 };
+enum { FIRST_CAPACITY = 8, FIRST_BUCKETS = 256 };
+enum { MOST_IN_LINE = 8, MOST_SEARCHES_IN_LINE = 64, MOST_DENSE_BUCKETS_PER_ITEM = 8 };
+
+/* ---- Adding ---- */
 
 static spool_probe probe_for(const uint64_t *key, size_t words)
 {
-    uint64_t hash = 0;
-
-    for (size_t i = 0; i < words; i++) {
-        hash ^= key[i];
-        hash = (hash ^ hash >> 32) * 0x9e3779b97f4a7c15U;
-        hash = (hash ^ hash >> 29) * 0xbf58476d1ce4e5b9U;
-    }
-    return (spool_probe){key, words, hash};
+    return (spool_probe){key, words, tenon_spool_hash(key, words)};
 }
 
 /* `items` with twice the room, or NULL. */
@@ -44,6 +53,7 @@ void *spool_place(tenon_connection *conn, tenon_region *region, tenon_spool *spo
 
     spool_entry *entry = (spool_entry *)(key + probe->words);
     *entry = (spool_entry){NULL, probe->hash, probe->words};
+    spool->is_hashed = false;
     return spool->items[spool->count++] = size ? memset(entry + 1, 0, size) : (void *)(entry + 1);
 }
 
@@ -54,95 +64,13 @@ void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool
                        tenon_region_alloc(conn, region, spool_item_bytes(probe->words, size)));
 }
 
-static bool matches(const spool_entry *entry, const spool_probe *probe)
-{
-    if (entry->hash != probe->hash || entry->words != probe->words) return false;
-    for (size_t i = 0; i < probe->words; i++)
-        if (spool_key(entry)[i] != probe->key[i]) return false;
-    return true;
-}
-
-static spool_entry **bucket_for(const tenon_spool *spool, uint64_t hash)
-{
-    return &spool->buckets[hash >> (64 - __builtin_ctzll(spool->bucket_count))];
-}
-
-/* Hashes the items added since the last search, last first, so that equal ones keep their order. */
-static bool hash_items(tenon_connection *conn, tenon_region *region, tenon_spool *spool)
-{
-    if (spool->count > spool->bucket_count / 2) {
-        size_t count = spool->bucket_count ? 4 * spool->bucket_count : FIRST_BUCKETS;
-        while (count / 2 < spool->count) count *= 2;
-        void *buckets = tenon_region_alloc(conn, region, count * sizeof(void *));
-        if (!buckets) return false;
-        spool->buckets = memset(buckets, 0, count * sizeof(void *));
-        spool->bucket_count = count;
-        spool->hashed_count = 0;
-    }
-    for (size_t i = spool->count; i > spool->hashed_count; i--) {
-        spool_entry *entry = spool_entry_of(spool->items[i - 1]);
-        spool_entry **bucket = bucket_for(spool, entry->hash);
-
-        entry->next = *bucket;
-        *bucket = entry;
-    }
-    spool->hashed_count = spool->count;
-    return true;
-}
-
-static void *first_match(spool_entry *entry, const spool_probe *probe)
-{
-    while (entry && !matches(entry, probe)) entry = entry->next;
-    return entry ? entry + 1 : NULL;
-}
-
-static void *find_hashed(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
-                         const spool_probe *probe)
-{
-    if (spool->hashed_count < spool->count && !hash_items(conn, region, spool)) return NULL;
-    return spool->count ? first_match(*bucket_for(spool, probe->hash), probe) : NULL;
-}
-
-void *spool_find(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
-                 const spool_probe *probe)
-{
-    if (spool->count > SEARCHED_IN_LINE) return find_hashed(conn, region, spool, probe);
-    for (size_t i = 0; i < spool->count; i++)
-        if (matches(spool_entry_of(spool->items[i]), probe)) return spool->items[i];
-    return NULL;
-}
-
 void *tenon_spool_add(tenon_connection *conn, tenon_spool *spool, const uint64_t *key, size_t words,
                       size_t size)
 {
     spool_probe probe = probe_for(key, words);
 
+    spool->is_unordered = true;
     return spool_add(conn, spool->memory, spool, &probe, size);
-}
-
-void *tenon_spool_put(tenon_connection *conn, tenon_spool *spool, const uint64_t *key, size_t words,
-                      size_t size, bool *added)
-{
-    spool_probe probe = probe_for(key, words);
-    void *item = spool_find(conn, spool->memory, spool, &probe);
-
-    *added = !item;
-    return item ? item : spool_add(conn, spool->memory, spool, &probe, size);
-}
-
-void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
-                       size_t words)
-{
-    spool_probe probe = probe_for(key, words);
-
-    return find_hashed(conn, spool->memory, spool, &probe);
-}
-
-void *tenon_spool_match(const void *item)
-{
-    spool_probe probe = spool_probe_of(item);
-
-    return first_match(spool_entry_of(item)->next, &probe);
 }
 
 bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size)
@@ -151,4 +79,127 @@ bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size)
 
     if (rows) list->rows = rows;
     return rows != NULL;
+}
+
+/* ---- Buckets ---- */
+
+/* Widens the spool's range of keys by the items that are in no bucket yet. */
+static void measure_keys(tenon_spool *spool)
+{
+    for (size_t i = spool->hashed_count; i < spool->count; i++) {
+        const spool_entry *entry = spool_entry_of(spool->items[i]);
+        uint64_t key = entry->words ? *spool_key(entry) : 0;
+
+        if (i == 0) spool->least = spool->most = key;
+        spool->differing |= key ^ spool->least;
+        if (key < spool->least) spool->least = key;
+        if (key > spool->most) spool->most = key;
+        if (entry->words == 1) continue;
+        spool->least = 0; /* no table is dense from now on */
+        spool->most = spool->differing = UINT64_MAX;
+        return;
+    }
+}
+
+/* How many low bits all keys have in common. */
+static unsigned dense_shift(const tenon_spool *spool)
+{
+    return spool->differing ? (unsigned)__builtin_ctzll(spool->differing) : 0;
+}
+
+static bool buckets_suffice(const tenon_spool *spool)
+{
+    if (!spool->is_dense) return spool->count <= spool->mask / 2;
+    return dense_shift(spool) >= spool->shift &&
+           (spool->most - spool->least) >> spool->shift <= spool->mask;
+}
+
+static bool replace_buckets(tenon_connection *conn, tenon_region *region, tenon_spool *spool)
+{
+    uint64_t span = (spool->most - spool->least) >> dense_shift(spool);
+    bool is_dense = span < FIRST_BUCKETS + MOST_DENSE_BUCKETS_PER_ITEM * spool->count;
+    /* A table that has had to grow will grow again, so it gets more room. */
+    size_t least = is_dense ? span : (spool->buckets ? 4 : 2) * spool->count, count = FIRST_BUCKETS;
+
+    while (count <= least + 1) count *= 2;
+    uint64_t *buckets = tenon_region_alloc(conn, region, count * sizeof *buckets);
+    if (!buckets) return false;
+    spool->buckets = memset(buckets, 0, count * sizeof *buckets);
+    spool->mask = count - 1;
+    spool->shift = is_dense ? dense_shift(spool) : (unsigned)__builtin_clzll(spool->mask);
+    spool->is_dense = is_dense;
+    spool->hashed_count = 0;
+    return true;
+}
+
+/* Hashes the items added since the last search, last first, so that equal ones keep their order. */
+static bool hash_items(tenon_connection *conn, tenon_region *region, tenon_spool *spool)
+{
+    assert(spool->count > spool->hashed_count);
+    measure_keys(spool);
+    if (!buckets_suffice(spool) && !replace_buckets(conn, region, spool)) return false;
+    for (size_t i = spool->count; i > spool->hashed_count; i--) {
+        spool_entry *entry = spool_entry_of(spool->items[i - 1]);
+        uint64_t *bucket = tenon_spool_bucket(spool, spool_key(entry), entry->words, entry->hash);
+
+        assert(TENON_BUCKET_ENTRY((uint64_t)(uintptr_t)entry) == entry);
+        entry->next = TENON_BUCKET_ENTRY(*bucket);
+        *bucket = *bucket >> 48 << 48 | TENON_BUCKET_TAG(entry->hash) | (uintptr_t)entry;
+    }
+    spool->hashed_count = spool->count;
+    spool->is_hashed = true;
+    return true;
+}
+
+bool tenon_spool_hash_items(tenon_connection *conn, tenon_spool *spool)
+{
+    return hash_items(conn, spool->memory, spool);
+}
+
+/* ---- Searching ---- */
+
+static void *find_in_line(const tenon_spool *spool, const spool_probe *probe)
+{
+    for (size_t i = 0; i < spool->count; i++) {
+        const spool_entry *entry = spool_entry_of(spool->items[i]);
+
+        if (entry->hash == probe->hash && tenon_spool_has_key(entry, probe->key, probe->words))
+            return spool->items[i];
+    }
+    return NULL;
+}
+
+void *spool_find(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
+                 const spool_probe *probe)
+{
+    if (!spool->is_hashed) {
+        if (!spool->count) return NULL;
+        if (spool->count <= MOST_IN_LINE && spool->searches < MOST_SEARCHES_IN_LINE) {
+            spool->searches++;
+            return find_in_line(spool, probe);
+        }
+        if (!hash_items(conn, region, spool)) return NULL;
+    }
+    return tenon_spool_search(spool, probe->key, probe->words, probe->hash);
+}
+
+static bool keeps_order(const tenon_spool *spool, const spool_probe *probe)
+{
+    if (spool->is_unordered) return false;
+    return !spool->count || spool_compare(probe->key, probe->words,
+                                          spool_entry_of(spool->items[spool->count - 1])) > 0;
+}
+
+void *tenon_spool_put_slow(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                           size_t words, size_t size)
+{
+    spool_probe probe = probe_for(key, words);
+    bool was_hashed = spool->is_hashed; /* and so the caller has searched */
+
+    spool->is_unordered = !keeps_order(spool, &probe);
+    void *item =
+        spool->is_unordered && !was_hashed ? spool_find(conn, spool->memory, spool, &probe) : NULL;
+    if (item) return item;
+    item = spool_add(conn, spool->memory, spool, &probe, size);
+    return item && (!spool->buckets || hash_items(conn, spool->memory, spool)) ? item : NULL;
 }

@@ -4,12 +4,7 @@
 
 #include <tenon/pipeline.h>
 
-/* The key's words lie just before it, and the item just after. */
-typedef struct tenon_spool_entry {
-    struct tenon_spool_entry *next; /* in its bucket */
-    uint64_t hash;                  /* for a ranked item, the size of its allocation */
-    size_t words;
-} spool_entry;
+typedef tenon_spool_entry spool_entry;
 
 static inline spool_entry *spool_entry_of(const void *item)
 {
@@ -19,6 +14,16 @@ static inline spool_entry *spool_entry_of(const void *item)
 static inline const uint64_t *spool_key(const spool_entry *entry)
 {
     return (const uint64_t *)entry - entry->words;
+}
+
+static inline int spool_compare(const uint64_t *key, size_t words, const spool_entry *other)
+{
+    const uint64_t *other_key = spool_key(other);
+
+    /* Neither is a prefix of the other, so they differ before the shorter ends, or not at all. */
+    for (size_t i = 0; i < words && i < other->words; i++)
+        if (key[i] != other_key[i]) return key[i] < other_key[i] ? -1 : 1;
+    return 0;
 }
 
 typedef struct spool_probe {

@@ -34,8 +34,10 @@ TENON_INLINE void tenon_key_integer(tenon_key *key, int64_t value, unsigned bits
 TENON_INLINE void tenon_key_real(tenon_key *key, double value, bool descending);
 TENON_INLINE void tenon_key_wide(tenon_key *key, tenon_decimal128 value, bool descending);
 TENON_INLINE void tenon_key_uuid(tenon_key *key, tenon_uuid value, bool descending);
-TENON_API void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value,
-                              bool descending);
+TENON_INLINE void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value,
+                                 bool descending);
+TENON_API void tenon_key_long_text(tenon_connection *conn, tenon_key *key, tenon_text value,
+                                   bool descending);
 TENON_API void tenon_key_coded(tenon_connection *conn, tenon_kind kind, tenon_key *key,
                                tenon_text value, bool descending);
 

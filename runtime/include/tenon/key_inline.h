@@ -59,6 +59,36 @@ TENON_INLINE void tenon_key_uuid(tenon_key *key, tenon_uuid value, bool descendi
     tenon_key_field(key, tenon_uuid_half(value, 1), 64, descending);
 }
 
+/* The last word of a text: its `size` bytes, which are at most seven, and then that count. */
+TENON_HELPER uint64_t tenon_key_text_end(const char *bytes, size_t size)
+{
+    const unsigned char *at = (const unsigned char *)bytes;
+
+    /* The reads overlap, so that none goes past the end and no loop is needed. */
+    if (size >= 4)
+        return (uint64_t)tenon_big_endian_32(at) << 32 |
+               (uint64_t)tenon_big_endian_32(at + size - 4) << (64 - 8 * size) | size;
+    if (size == 0) return 0;
+    return (uint64_t)at[0] << 56 | (uint64_t)at[size / 2] << (56 - size / 2 * 8) |
+           (uint64_t)at[size - 1] << (64 - 8 * size) | size;
+}
+
+TENON_INLINE void tenon_key_text(tenon_connection *conn, tenon_key *key, tenon_text value,
+                                 bool descending)
+{
+    if (value.size > 7) {
+        tenon_key copy = *key; /* so that `*key` can stay in registers */
+
+        tenon_key_long_text(conn, &copy, value, descending);
+        *key = copy;
+        return;
+    }
+    uint64_t word = tenon_key_text_end(value.data, value.size);
+
+    key->words[key->count++] = descending ? ~word : word;
+    key->free_bits = 0;
+}
+
 TENON_INLINE void tenon_key_pad(tenon_key *key)
 {
     if (key->count) key->words[key->count - 1] |= ((uint64_t)1 << key->free_bits) - 1;

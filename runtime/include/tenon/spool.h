@@ -8,16 +8,28 @@
 
 #include "key.h"
 
-/* It is empty if all but `memory` is zero. */
+/* The key's words lie just before it, and the item just after. */
+typedef struct tenon_spool_entry {
+    struct tenon_spool_entry *next; /* in its bucket */
+    uint64_t hash;                  /* for a ranked item, the size of its allocation */
+    size_t words;
+} tenon_spool_entry;
+
+/* It is empty if all but `memory` is zero. runtime/exec/query/spool.c tells how it is searched. */
 typedef struct tenon_spool {
     tenon_region *memory;
     void **items;
     size_t count, capacity;
-    struct tenon_spool_entry **buckets;
-    size_t bucket_count, hashed_count;
+    uint64_t *buckets;
+    size_t mask, hashed_count;
+    uint64_t least, most, differing; /* of the keys in the buckets; the last has the bits that do */
+    unsigned shift;                  /* from a hash or a dense key to its bucket */
+    uint8_t searches;                /* so far, without buckets */
+    bool is_hashed;                  /* it has buckets, and every item is in one */
+    bool is_dense, is_unordered;
     /* For the first `keep` in order only: the last item that can still be among them. */
     size_t keep;
-    const struct tenon_spool_entry *cutoff;
+    const tenon_spool_entry *cutoff;
     struct tenon_spool_leftovers *leftovers;
 } tenon_spool;
 
@@ -26,13 +38,18 @@ TENON_API void *tenon_spool_add(tenon_connection *conn, tenon_spool *spool, cons
                                 size_t words, size_t size);
 
 /* The item with this key, which is added if there is none. */
-TENON_API void *tenon_spool_put(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
-                                size_t words, size_t size, bool *added);
+TENON_INLINE void *tenon_spool_put(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                   size_t words, size_t size, bool *added);
 
 /* The first item with this key, or NULL; and the one after `item` with the same key. */
-TENON_API void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
-                                 size_t words);
-TENON_API void *tenon_spool_match(const void *item);
+TENON_INLINE void *tenon_spool_find(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                    size_t words);
+TENON_INLINE void *tenon_spool_match(const void *item, const uint64_t *key, size_t words);
+
+/* The slow paths of those. */
+TENON_API void *tenon_spool_put_slow(tenon_connection *conn, tenon_spool *spool,
+                                     const uint64_t *key, size_t words, size_t size);
+TENON_API bool tenon_spool_hash_items(tenon_connection *conn, tenon_spool *spool);
 
 /*
  * As tenon_spool_add, but forgets items that cannot be among the first `spool->keep`, if not 0. It
@@ -55,6 +72,18 @@ TENON_API tenon_status tenon_piece_add(tenon_connection *conn, tenon_spool *piec
                                        const uint64_t *key, size_t words, tenon_text *joined,
                                        tenon_text separator, tenon_text value);
 TENON_API tenon_status tenon_pieces_join(tenon_connection *conn, tenon_spool *pieces);
+
+/* The results of a correlated subquery. It is empty if all but `results.memory` is zero. */
+typedef struct tenon_cache {
+    tenon_spool results;
+    size_t earned_bytes, spent_bytes;
+} tenon_cache;
+
+TENON_API const void *tenon_cache_find(tenon_connection *conn, tenon_cache *cache,
+                                       const uint64_t *key, size_t words);
+
+/* Whether the caller should add a result of `size` bytes, with its text, to `cache->results`. */
+TENON_API bool tenon_cache_admits(tenon_cache *cache, size_t words, size_t size);
 
 /* Rows side by side, as results and `rows` parameters have them, in `conn->held`. All zero is
  * empty. */

@@ -283,8 +283,8 @@ typedef enum tenon_time_unit {
 
 TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp);
 TENON_API int64_t tenon_time_add(int64_t time, int64_t microseconds); /* round the clock */
-TENON_API tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
-                                               int64_t *result);
+TENON_INLINE tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
+                                                  int64_t *result);
 TENON_API tenon_status tenon_make_date(tenon_connection *conn, int64_t year, int64_t month,
                                        int64_t day, int64_t *result);
 TENON_API tenon_status tenon_date_at(tenon_connection *conn, int64_t date, int64_t time,

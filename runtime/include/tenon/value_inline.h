@@ -198,9 +198,13 @@ TENON_INLINE int64_t tenon_wide_clamp(tenon_decimal128 value, int64_t least, int
 TENON_INLINE tenon_status tenon_wide_add(tenon_connection *conn, tenon_decimal128 a, int shift,
                                          tenon_decimal128 b, int scale, tenon_decimal128 *result)
 {
-    if (TENON_UNLIKELY(shift > 18 || !tenon_wide_is_small(a) || !tenon_wide_is_small(b)))
-        return tenon_large_add(conn, a, shift, b, scale, result);
-    *result = tenon_wide_sum(tenon_wide_shift_up(a, shift), b);
+    if (TENON_LIKELY(shift <= 18 && tenon_wide_is_small(a) && tenon_wide_is_small(b))) {
+        *result = tenon_wide_sum(tenon_wide_shift_up(a, shift), b);
+        return TENON_OK;
+    }
+    tenon_decimal128 large; /* so that `*result` can stay in registers */
+    TENON_TRY(tenon_large_add(conn, a, shift, b, scale, &large));
+    *result = large;
     return TENON_OK;
 }
 
@@ -208,9 +212,13 @@ TENON_INLINE tenon_status tenon_wide_multiply(tenon_connection *conn, tenon_deci
                                               tenon_decimal128 b, int scale,
                                               tenon_decimal128 *result)
 {
-    if (TENON_UNLIKELY(!tenon_wide_is_small(a) || !tenon_wide_is_small(b)))
-        return tenon_large_multiply(conn, a, b, scale, result);
-    *result = tenon_wide_product((int64_t)a.low, (int64_t)b.low);
+    if (TENON_LIKELY(tenon_wide_is_small(a) && tenon_wide_is_small(b))) {
+        *result = tenon_wide_product((int64_t)a.low, (int64_t)b.low);
+        return TENON_OK;
+    }
+    tenon_decimal128 large;
+    TENON_TRY(tenon_large_multiply(conn, a, b, scale, &large));
+    *result = large;
     return TENON_OK;
 }
 
@@ -316,11 +324,39 @@ TENON_INLINE void tenon_sum_add_wide(uint64_t *words, tenon_decimal128 value, bo
 
 /* ---- Text ---- */
 
+/* A compiler makes each of these one load and a byte swap. */
+TENON_HELPER uint32_t tenon_big_endian_32(const unsigned char *at)
+{
+    return (uint32_t)at[0] << 24 | (uint32_t)at[1] << 16 | (uint32_t)at[2] << 8 | at[3];
+}
+
+TENON_HELPER uint64_t tenon_big_endian_64(const unsigned char *at)
+{
+    return (uint64_t)at[0] << 56 | (uint64_t)at[1] << 48 | (uint64_t)at[2] << 40 |
+           (uint64_t)at[3] << 32 | (uint64_t)at[4] << 24 | (uint64_t)at[5] << 16 |
+           (uint64_t)at[6] << 8 | at[7];
+}
+
+/* Whether two texts of one size have the same first and last `width` bytes. */
+TENON_HELPER bool tenon_ends_equal(tenon_text a, tenon_text b, size_t width)
+{
+    uint64_t ends[4] = {0, 0, 0, 0};
+
+    __builtin_memcpy(&ends[0], a.data, width);
+    __builtin_memcpy(&ends[1], b.data, width);
+    __builtin_memcpy(&ends[2], a.data + b.size - width, width);
+    __builtin_memcpy(&ends[3], b.data + b.size - width, width);
+    return !((ends[0] ^ ends[1]) | (ends[2] ^ ends[3]));
+}
+
 TENON_INLINE bool tenon_text_equal(tenon_text a, tenon_text b)
 {
     if (a.size != b.size) return false;
-    if (a.size == 0) return true;
-    return a.data[0] == b.data[0] && (a.size == 1 || tenon_text_order_bytes(a, b) == 0);
+    if (b.size >= 8)
+        return tenon_ends_equal(a, b, 8) && (b.size <= 16 || tenon_text_order_bytes(a, b) == 0);
+    if (b.size >= 4) return tenon_ends_equal(a, b, 4);
+    if (b.size >= 2) return tenon_ends_equal(a, b, 2);
+    return b.size == 0 || a.data[0] == b.data[0];
 }
 
 TENON_INLINE int tenon_text_order(tenon_text a, tenon_text b)
@@ -364,6 +400,15 @@ TENON_INLINE tenon_text tenon_text_unpad(tenon_text text)
 
 /* ---- Dates ---- */
 
+TENON_INLINE tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
+                                                  int64_t *result)
+{
+    TENON_FAIL_IF(date < TENON_FIRST_DATE || date > TENON_LAST_TIMESTAMP / TENON_DAY_MICROSECONDS,
+                  tenon_raise_out_of_range(conn, TENON_TIMESTAMP), TENON_DATETIME_FIELD_OVERFLOW);
+    *result = date * TENON_DAY_MICROSECONDS;
+    return TENON_OK;
+}
+
 TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp)
 {
     return timestamp / TENON_DAY_MICROSECONDS - (timestamp % TENON_DAY_MICROSECONDS < 0);
@@ -373,12 +418,7 @@ TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp)
 
 TENON_INLINE uint64_t tenon_uuid_half(tenon_uuid value, size_t half)
 {
-    const uint8_t *at = value.bytes + 8 * half;
-
-    /* A compiler makes this one load and a byte swap. */
-    return (uint64_t)at[0] << 56 | (uint64_t)at[1] << 48 | (uint64_t)at[2] << 40 |
-           (uint64_t)at[3] << 32 | (uint64_t)at[4] << 24 | (uint64_t)at[5] << 16 |
-           (uint64_t)at[6] << 8 | at[7];
+    return tenon_big_endian_64(value.bytes + 8 * half);
 }
 
 TENON_INLINE int tenon_uuid_order(tenon_uuid a, tenon_uuid b)
