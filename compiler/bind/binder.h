@@ -144,7 +144,7 @@ typedef struct scope {
     sql_source *series; /* generate_series in the select list */
 
     const PgQuery__CommonTableExpr *with;
-    bool with_used;
+    sql_query *with_used; /* its first use */
 } scope;
 
 scope *scope_open(binder *bind, scope *outer);

@@ -117,7 +117,9 @@ static sql_source *source_of_with(binder *bind, scope *level)
         !draw_may_repeat(bind, random_calls, binder_place(bind, named->location),
                          "in a correlated WITH query that is read twice"))
         return NULL;
-    level->with_used = true;
+    if (level->with_used && query->group && !tree_is_correlated(bind->memory, query))
+        query->shared = level->with_used->shared = named;
+    if (!level->with_used) level->with_used = query;
     return rename_columns(bind, source_of_query(bind, query, named->ctename), named->aliascolnames,
                           named->n_aliascolnames);
 }

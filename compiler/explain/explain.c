@@ -34,7 +34,9 @@ static void explain_subqueries(explainer *self, const sql_expr *expr, const char
     LIST_EACH (arg, expr->args) explain_subqueries(self, arg, when);
     if (!expr->plan) return;
     say(self, "%s%s", expr->kind == SQL_EXISTS ? "exists" : "scalar subquery",
-        expr->plan->kind == SUBQUERY_ONCE ? ", once" : when);
+        expr->plan->kind == SUBQUERY_ONCE ? ", once"
+        : expr->plan->keys.count          ? ", cached"
+                                          : when);
     self->depth++;
     explain_node(self, expr->plan->root);
     explain_subqueries(self, expr->plan->value, "");

@@ -3,6 +3,8 @@
 #include "catalog/base/map.h"
 #include "compiler/functions/typing.h"
 
+#include <string.h>
+
 static void visit_expr(tree_visitor *visitor, const sql_expr *expr);
 
 static void visit_list(tree_visitor *visitor, const sql_exprs *list)
@@ -135,6 +137,46 @@ bool tree_any_may_fail(const sql_exprs *exprs)
     LIST_EACH (expr, *exprs)
         if (tree_may_fail(expr)) return true;
     return false;
+}
+
+static bool reads_rows(const sql_expr *expr)
+{
+    LIST_EACH (arg, expr->args)
+        if (reads_rows(arg)) return true;
+    return expr->kind == SQL_COLUMN;
+}
+
+/* A date beyond the last timestamp is too rare to count. */
+static bool is_widening(data_type from, data_type to)
+{
+    if (type_is_text(from) && type_is_text(to)) return to.precision == 0;
+    if (type_is_integer(from) && type_is_integer(to)) return from.kind <= to.kind;
+    if (type_is_exact(from) && to.kind == TYPE_DECIMAL)
+        return sql_whole_digits(from) <= sql_whole_digits(to) && from.scale <= to.scale;
+    if (type_is_exact(from)) return to.kind == TYPE_DOUBLE || to.kind == TYPE_NUMERIC;
+    return from.kind == TYPE_DATE && type_is_timestamp(to);
+}
+
+/* `like` fails only for a fault of its pattern. */
+static bool never_fails_on_row(const sql_expr *call)
+{
+    const sql_function *function = call->function;
+
+    if (function->emission != EMIT_CODE) return function->emission > EMIT_NATIVE;
+    if (!strcmp(function->name, "like") || !strcmp(function->name, "ilike"))
+        return !reads_rows(call->args.items[1]);
+    return function == &sql_internal_functions[FUNCTION_PADDED] ||
+           !strstr(function->code, "(conn, ");
+}
+
+bool tree_needs_guard(const sql_expr *expr)
+{
+    if (expr->query || expr->kind == SQL_ANY) return true;
+    LIST_EACH (arg, expr->args)
+        if (tree_needs_guard(arg)) return true;
+    bool is_safe = expr->kind == SQL_CAST ? is_widening(expr->args.items[0]->type, expr->type)
+                                          : expr->kind != SQL_FUNCTION || never_fails_on_row(expr);
+    return !is_safe && reads_rows(expr);
 }
 
 bool tree_has_subquery(const sql_expr *expr)

@@ -191,6 +191,8 @@ typedef struct plan_subquery {
     plan_subquery_kind kind;
     const plan_node *root;
     const sql_expr *value; /* what a scalar lookup takes from that row */
+    sql_exprs
+        keys; /* if any, its results are cached by these: the enclosing columns that it reads */
 } plan_subquery;
 
 #endif

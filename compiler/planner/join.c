@@ -259,7 +259,7 @@ static plan_node *make_leaf(const planner *self, const access_choice *choice,
         bool correlated = tree_is_correlated(self->memory, source->query);
 
         access->build = planner_query(self, source->query, correlated ? USE_REPEATED : 0);
-        access->once = source->query->sample && !correlated;
+        access->once = (source->query->sample || source->query->shared) && !correlated;
     } else if (leaf->kind == PLAN_STREAM) {
         access->values = planner_exprs(self, source->values);
     } else if (!access->is_flagged) {

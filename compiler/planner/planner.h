@@ -57,6 +57,11 @@ plan_projection planner_projection(const planner *self, const char *name, const 
 sql_expr *planner_expr(const planner *self, sql_expr *expr);
 sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
 
+/* ---- cache.c ---- */
+
+/* The columns by which to cache the results of a correlated subquery, or none. */
+sql_exprs cache_keys_of(arena *memory, const sql_query *query);
+
 /* ---- write.c ---- */
 
 /* Notes in `effects`, which has one for each relation, what the write does to its target. */

@@ -53,16 +53,17 @@ static plan_subquery subquery_of(const planner *self, const sql_expr *expr)
         join_request request = join_request_for(self->memory, query);
 
         request.flagged = request.repeated = request.limited = true;
-        return (plan_subquery){SUBQUERY_LOOKUP, join_plan(self, &request).root,
-                               query->outputs.count ? planner_expr(self, query->outputs.items[0])
-                                                    : NULL};
+        return (plan_subquery){
+            SUBQUERY_LOOKUP, join_plan(self, &request).root,
+            .value = query->outputs.count ? planner_expr(self, query->outputs.items[0]) : NULL};
     }
     bool correlated = tree_is_correlated(self->memory, query);
     unsigned use =
         (correlated ? USE_REPEATED : 0U) | (expr->kind == SQL_EXISTS ? USE_FIRST_ROW : 0U);
 
-    return (plan_subquery){correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE,
-                           planner_query(self, query, use), NULL};
+    return (plan_subquery){
+        correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE, planner_query(self, query, use),
+        .keys = correlated ? cache_keys_of(self->memory, query) : (sql_exprs){0}};
 }
 
 sql_expr *planner_expr(const planner *self, sql_expr *expr)

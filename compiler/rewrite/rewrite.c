@@ -120,7 +120,7 @@ static bool add_probes(rewriter *self, join_list *join, sql_expr *conjunct)
 
 static void add_conjuncts(rewriter *self, join_list *join, sql_expr *condition, bool may_probe)
 {
-    sql_exprs conjuncts = tree_conjuncts(self->memory, condition);
+    sql_exprs conjuncts = disjunction_factor(self, condition);
 
     size_t tries_left = may_probe ? MOST_PROBE_TRIES : 0;
     LIST_EACH (conjunct, conjuncts) {
@@ -413,7 +413,10 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     LIST_PUSH(memory, self->filters, &join.conjuncts);
     add_from(self, &join, query->from);
     add_conjuncts(self, &join, query->where, true);
-    if (!self->relation) narrow_items(memory, &join.items, &join.conjuncts);
+    if (!self->relation) {
+        disjunction_add_filters(memory, &join.items, &join.conjuncts);
+        narrow_items(memory, &join.items, &join.conjuncts);
+    }
     if (join.items.count > PLAN_MAX_SOURCES) {
         diagnose_sql(self->found, query->at.text, query->at.offset, "54001",
                      "a query can join at most %d sources", PLAN_MAX_SOURCES);
@@ -456,5 +459,6 @@ sql_query *rewrite_query(rewriter *self, const sql_query *query)
     sql_query *normal = rewrite_rows(self, query);
 
     normal->sample = query->sample;
+    normal->shared = query->shared;
     return normal;
 }

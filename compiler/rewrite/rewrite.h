@@ -63,6 +63,14 @@ void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
  * if it reads several enclosing sources other than by equalities, or one that cannot be copied. */
 sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
 
+/* ---- disjunction.c ---- */
+
+/* The conjuncts of `condition`, with what all sides of an `or` require taken out of it. */
+sql_exprs disjunction_factor(const rewriter *rewrite, sql_expr *condition);
+
+/* Adds the filters of single sources that the `or`s among a normal select's conjuncts imply. */
+void disjunction_add_filters(arena *memory, const plan_items *items, sql_exprs *conjuncts);
+
 /* ---- expand.c: constructs spelt with simpler ones. Neither side is in normal form. ---- */
 
 /* `in` and `any` by `exists`. With `truth_only`, false may stand for null. */

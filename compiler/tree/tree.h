@@ -187,6 +187,7 @@ struct sql_query {
     sql_columns columns;
     sql_query *left, *right;
     const void *sample; /* if not NULL, all queries that have it read one set of random rows */
+    const void *shared; /* if not NULL, all that have it give the same rows, and may share them */
 
     sql_from *from; /* or NULL */
     sql_expr *where;

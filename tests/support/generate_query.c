@@ -84,6 +84,26 @@ static const char *join_tree(generator *self, random_scope *scope, size_t source
                 other, on);
 }
 
+/* An `or` whose sides have a condition in common, at either end. */
+static const char *repeating_condition(generator *self, const random_scope *scope, int depth)
+{
+    const char *common = random_chance(self, 50) ? random_match(self, scope, scope)
+                                                 : random_condition(self, scope, depth);
+    const char *any = NULL;
+
+    for (size_t count = 2 + random_below(self, 2); count > 0; count--) {
+        const char *all = random_condition(self, scope, 0);
+
+        if (random_chance(self, 60)) all = TEXT("%s and %s", all, random_condition(self, scope, 0));
+        if (random_chance(self, 90))
+            all = random_chance(self, 50) ? TEXT("%s and %s", common, all)
+                                          : TEXT("%s and %s", all, common);
+        if (random_chance(self, 5)) all = common;
+        any = any ? TEXT("%s or %s", any, all) : all;
+    }
+    return TEXT("(%s)", any);
+}
+
 static const char *from_and_where(generator *self, random_scope *scope, int depth)
 {
     size_t sources = random_chance(self, 55) ? 1 : 2;
@@ -92,6 +112,8 @@ static const char *from_and_where(generator *self, random_scope *scope, int dept
     const char *from = join_tree(self, scope, sources, depth);
     const char *where = random_chance(self, 45) ? random_condition(self, scope, depth) : NULL;
 
+    if (where && scope->columns.count && random_chance(self, 15))
+        where = repeating_condition(self, scope, depth);
     if (scope->outer && random_chance(self, 85)) {
         const char *match = random_match(self, scope, scope->outer);
         where = where ? TEXT("%s and %s", match, where) : match;

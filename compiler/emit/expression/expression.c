@@ -173,7 +173,9 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
     case SQL_IN_LIST: return expression_in_list(eval, expr);
     case SQL_CASE:
     case SQL_COALESCE: return emit_choice(eval, expr);
-    case SQL_FUNCTION: return expression_function(eval, expr);
+    case SQL_FUNCTION:
+        if (eval->hoist && eval->hoist(eval, expr, &operand)) return operand;
+        return expression_function(eval, expr);
     default: return eval->leaf(eval, expr);
     }
 }

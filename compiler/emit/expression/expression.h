@@ -62,6 +62,8 @@ struct evaluator {
     name_scope *names;
     /* Evaluates a column, a variable, an SQL_LET or a subquery. */
     c_value (*leaf)(evaluator *self, const sql_expr *expr);
+    /* If not NULL, it may evaluate a call in its own way, and says whether it did. */
+    bool (*hoist)(evaluator *self, const sql_expr *call, c_value *result);
     /* If not NULL, constants are collected here and read from `const tenon_value *literals`, so
      * that statements that differ only in literals have one text. */
     sql_literals *literals;

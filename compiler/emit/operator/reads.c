@@ -64,6 +64,7 @@ static const char *define_filter(filter_writer *self, const sql_exprs *condition
                *passes = local(e, "passes");
 
     self->eval = e->eval;
+    self->eval.hoist = NULL;
     self->eval.leaf = filter_leaf;
     self->eval.literals = statement->eval.literals ? &self->literals : NULL;
     self->row = stored_values(e, relation, row);

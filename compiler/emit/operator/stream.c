@@ -82,9 +82,11 @@ static c_value *open_values(nest *loops, const sql_source *source, const sql_exp
 
 static sample_memo memo_of(emitter *e, const sql_source *source)
 {
+    const void *sample = source->query->sample ? source->query->sample : source->query->shared;
+
     LIST_EACH (memo, e->samples)
-        if (memo.sample == source->query->sample) return memo;
-    sample_memo memo = {source->query->sample, declare_item(e, "sample", &source->columns, NULL),
+        if (memo.sample == sample) return memo;
+    sample_memo memo = {sample, declare_item(e, "sample", &source->columns, NULL),
                         declare_lasting_spool(e, "sample"), local(e, "sample_known")};
 
     line(&e->head, "bool %s = false;", memo.known);
@@ -92,7 +94,7 @@ static sample_memo memo_of(emitter *e, const sql_source *source)
     return memo;
 }
 
-/* Whichever of a sample's readers runs first draws it. */
+/* Whichever reader of a sample or a shared query runs first computes its rows. */
 static c_value *open_subquery(nest *loops, const plan_access *access)
 {
     emitter *e = loops->e;

@@ -80,6 +80,43 @@ static void emit_scalar(emitter *e, const plan_subquery *plan, c_value result)
     nest_close(&rows);
 }
 
+static void emit_run(emitter *e, const sql_expr *subquery, c_value result)
+{
+    (subquery->kind == SQL_EXISTS ? emit_exists : emit_scalar)(e, subquery->plan, result);
+}
+
+static const char *emit_cache_key(emitter *e, const sql_exprs *columns)
+{
+    const c_value *values = emit_values(e, columns);
+    c_key_parts parts = key_of_values(e, columns, values);
+
+    for (size_t i = 0; i < parts.count; i++) parts.items[i].nullable = values[i].null != NULL;
+    return emit_key(e, "key", &parts);
+}
+
+static void emit_cached_run(emitter *e, const sql_expr *subquery, c_value result)
+{
+    sql_column column = {"value", result.type, result.null != NULL};
+    const c_record *record = declare_item(e, "cached", &(sql_columns){&column, 1, 1}, NULL);
+    const char *cache = local(e, "cache"), *cached = local(e, "cached");
+    const char *key = emit_cache_key(e, &subquery->plan->keys);
+    c_spool results = {text(e, "%s.results", cache), holder_of_function(e)};
+
+    line(&e->head, "tenon_cache %s = {.results = {.memory = %s}};", cache,
+         holder_region(e, results.holder));
+    line(e->out, "const %s *%s = tenon_cache_find(conn, &%s, %s);", record->type, cached, cache,
+         key_words(e, key));
+    open_block(e->out, "if (%s)", cached);
+    emit_assign(&e->eval, result, *record_values(e->memory, record, text(e, "%s->", cached)));
+    else_block(e->out);
+    emit_run(e, subquery, result);
+    open_block(e->out, "if (tenon_cache_admits(&%s, %s.count, sizeof(%s)%s))", cache, key,
+               record->type, type_is_bytes(result.type) ? text(e, " + %s.size", result.value) : "");
+    append_item(e, results, key, record, &result);
+    close_block(e->out);
+    close_block(e->out);
+}
+
 /* A plan may use a subquery in several places, such as a bound and its check. They must agree. */
 static subquery_memo memo_of(emitter *e, const sql_expr *subquery)
 {
@@ -99,15 +136,18 @@ c_value emit_subquery(emitter *e, const sql_expr *subquery)
 {
     assert(subquery->plan);
     if (subquery->plan->kind == SUBQUERY_LOOKUP) return emit_lookup(e, subquery, NULL);
-    bool correlated = subquery->plan->kind == SUBQUERY_CORRELATED;
-    subquery_memo memo = correlated ? (subquery_memo){.result = declare_result(&e->eval, subquery)}
-                                    : memo_of(e, subquery);
+    if (subquery->plan->kind == SUBQUERY_CORRELATED) {
+        c_value result = declare_result(&e->eval, subquery);
+        bool is_cached = subquery->plan->keys.count && e->loops.count;
 
-    if (!correlated) {
-        open_block(e->out, "if (!%s)", memo.known);
-        line(e->out, "%s = true;", memo.known);
+        (is_cached ? emit_cached_run : emit_run)(e, subquery, result);
+        return result;
     }
-    (subquery->kind == SQL_EXISTS ? emit_exists : emit_scalar)(e, subquery->plan, memo.result);
-    if (!correlated) close_block(e->out);
+    subquery_memo memo = memo_of(e, subquery);
+
+    open_block(e->out, "if (!%s)", memo.known);
+    line(e->out, "%s = true;", memo.known);
+    emit_run(e, subquery, memo.result);
+    close_block(e->out);
     return memo.result;
 }

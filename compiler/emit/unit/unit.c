@@ -150,6 +150,7 @@ emitter *function_begin(unit *self)
     e->eval = (evaluator){.memory = self->memory,
                           .out = e->out,
                           .leaf = emit_leaf,
+                          .hoist = hoist_call,
                           .omit = omit_on_failure,
                           .natives = &self->natives,
                           .names = name_scope_create(self->memory, self->names)};

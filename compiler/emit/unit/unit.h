@@ -143,6 +143,10 @@ const variable_binding *variable_of(const emitter *e, const sql_variable *variab
 /* The columns of the stored row that the C expression `row` points to. */
 c_value *stored_values(emitter *e, const plan_relation *relation, const char *row);
 
+/* ---- hoist.c ---- */
+
+bool hoist_call(evaluator *eval, const sql_expr *call, c_value *result); /* for the evaluator */
+
 /* ---- omit.c ---- */
 
 /* Until the nest closes, expressions are computed for `view`. The function has one tuple so far. */
