@@ -18,9 +18,9 @@ int main(int argc, char **argv)
         .is_new_order = is_new_order,
         .engines = {&orders_on_tenon, &orders_on_sqlite_code, &orders_on_sqlite_triggers,
                     &orders_on_plain_c, &orders_on_postgresql},
-        .ratios = {{&orders_on_tenon, &orders_on_sqlite_code, BENCH_AT_LEAST(15)},
-                   {&orders_on_tenon, &orders_on_sqlite_triggers, BENCH_AT_LEAST(15)},
-                   {&orders_on_tenon, &orders_on_plain_c, BENCH_AT_LEAST(0.5)},
+        .ratios = {{&orders_on_tenon, &orders_on_sqlite_code, BENCH_AT_LEAST(18)},
+                   {&orders_on_tenon, &orders_on_sqlite_triggers, BENCH_AT_LEAST(18)},
+                   {&orders_on_tenon, &orders_on_plain_c, BENCH_AT_LEAST(0.33)},
                    {&orders_on_tenon, &orders_on_postgresql, BENCH_NO_TARGET}},
     };
     return bench_main(&workload, argc, argv);

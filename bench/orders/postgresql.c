@@ -30,7 +30,7 @@ static const char schema[] =
     "create unlogged table product_sales (product_id int primary key, lines bigint,"
     "  quantity bigint, amount bigint) with (fillfactor = 70);"
     "create unlogged table revenue (region_id int, category int, lines bigint, amount bigint,"
-    "  primary key (region_id, category)) with (fillfactor = 10);";
+    "  primary key (region_id, category)) with (fillfactor = 10);" SHOP_INDEXES_SQL;
 
 /* Adds `sign` times some lines to both summaries, in order of key so that writers do not deadlock.
  */

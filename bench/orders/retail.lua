@@ -1,11 +1,10 @@
--- The order workload. No customer, product or region is ever deleted or renumbered, so here, as in
--- the peers, the keys that refer to them have no index.
+-- The order workload. Every foreign key has its default index, and the peers have the same ones.
 
 table "region" { integer "id" :primary_key(), text "name" :not_null() }
 
 table "customer" {
   integer "id" :primary_key(),
-  integer "region_id" :not_null() :references("region", { index = false }),
+  integer "region_id" :not_null() :references "region",
   text "name" :not_null(),
 }
 
@@ -17,13 +16,13 @@ table "product" {
 
 table "orders" {
   bigint "id" :primary_key(),
-  integer "customer_id" :not_null() :references("customer", { index = false }),
+  integer "customer_id" :not_null() :references "customer",
 }
 
 table "line" {
   bigint "order_id" :not_null() :references("orders", { on_delete = "cascade" }),
   integer "position" :not_null(),
-  integer "product_id" :not_null() :references("product", { index = false }),
+  integer "product_id" :not_null() :references "product",
   integer "quantity" :not_null(),
   decimal(12, 2) "amount" :not_null(),
   primary_key { "order_id", "position" },

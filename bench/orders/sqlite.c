@@ -14,7 +14,7 @@ static const char schema[] =
     "create table product_sales (product_id integer primary key, lines int, quantity int,"
     "  amount int);"
     "create table revenue (region_id int, category int, lines int, amount int,"
-    "  primary key (region_id, category)) without rowid;";
+    "  primary key (region_id, category)) without rowid;" SHOP_INDEXES_SQL;
 
 #define ADD_TO_SALES                                                                               \
     " on conflict do update set lines = lines + 1, quantity = quantity + excluded.quantity,"       \

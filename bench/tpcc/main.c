@@ -18,7 +18,7 @@ int main(int argc, char **argv)
         .is_new_order = is_new_order,
         .engines = {&tpcc_on_tenon, &tpcc_serializable, &tpcc_on_llvm, &tpcc_on_tcc,
                     &tpcc_on_sqlite},
-        .ratios = {{&tpcc_on_tenon, &tpcc_on_sqlite, BENCH_AT_LEAST(10)},
+        .ratios = {{&tpcc_on_tenon, &tpcc_on_sqlite, BENCH_AT_LEAST(18)},
                    {&tpcc_serializable, &tpcc_on_tenon, BENCH_AT_LEAST(0.85)},
                    {&tpcc_on_llvm, &tpcc_on_tenon, BENCH_AT_LEAST(0.9)},
                    {&tpcc_on_llvm, &tpcc_on_sqlite, BENCH_NO_TARGET},
