@@ -34,10 +34,11 @@ static inline int32_t shop_categories(const bench_options *options)
     return options->hot ? 1 : CATEGORIES;
 }
 
-/* The indexes that Tenon gives the foreign keys by default. The lines' primary key is the fourth. */
-#define SHOP_INDEXES_SQL \
-    "create index customer_region on customer (region_id);" \
-    "create index orders_customer on orders (customer_id);" \
+/* The indexes that Tenon gives the foreign keys by default. The lines' primary key is the fourth.
+ */
+#define SHOP_INDEXES_SQL                                                                           \
+    "create index customer_region on customer (region_id);"                                        \
+    "create index orders_customer on orders (customer_id);"                                        \
     "create index line_product on line (product_id);"
 
 /* What every engine digests at the end, in this order. */

@@ -56,6 +56,7 @@ typedef struct plan_prefetch {
     sql_exprs key;     /* constants, variables and columns, so computing them cannot fail */
     sql_source *rows;  /* the source whose every row has such a probe, or NULL */
     size_t text_bytes; /* how far into the row's texts it may read */
+    bool adds_entry;   /* it is no probe, but an index entry whose leaf is fetched */
 } plan_prefetch;
 
 typedef LIST(plan_prefetch) plan_prefetches;

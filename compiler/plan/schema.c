@@ -49,7 +49,10 @@ void plan_want_index(arena *memory, plan_relation *relation, const size_list *co
     plan_key_parts parts = {0};
 
     LIST_EACH (index, relation->indexes)
-        if (serves(index, columns)) return;
+        if (serves(index, columns)) {
+            index->wide = !index->unique;
+            return;
+        }
     if (plan_forbids_index(relation, columns) || relation->indexes.count == PLAN_MAX_INDEXES)
         return;
 
@@ -59,7 +62,9 @@ void plan_want_index(arena *memory, plan_relation *relation, const size_list *co
         LIST_PUSH(memory, parts, (plan_key_part){column, false});
     }
     buffer_printf(&name, "_idx");
-    plan_add_index(memory, relation, buffer_string(&name), parts, false)->added_for = reason;
+    plan_index *added = plan_add_index(memory, relation, buffer_string(&name), parts, false);
+    added->added_for = reason;
+    added->wide = true;
 }
 
 sql_source *plan_source_of(arena *memory, const plan_relation *relation, const char *alias)

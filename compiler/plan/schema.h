@@ -23,6 +23,7 @@ typedef struct plan_index {
     const plan_relation *relation;
     plan_key_parts parts;
     bool unique;
+    bool wide; /* a flagged scan needs it, and so it is likely to be written more than read */
     const catalog_index *declared;
     const char *added_for; /* the key or view whose scan it serves, if the planner added it */
 } plan_index;

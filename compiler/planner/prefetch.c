@@ -22,6 +22,7 @@ typedef struct prefetch_search {
     bool of_procedure;
     sql_exprs outputs; /* of the latest projection */
     plan_prefetches found;
+    plan_prefetches inserted; /* keys of new rows, which are in the cache when they are probed */
 } prefetch_search;
 
 /* `expr` in terms of what is known, or NULL. A probe only guesses, so it can do without casts. */
@@ -79,21 +80,30 @@ static bool same_probe(const plan_prefetch *a, const plan_prefetch *b)
     return same;
 }
 
+/* Sets the probe's key, if that is known. */
+static bool find_key(const prefetch_search *self, plan_prefetch *probe, const sql_exprs *key)
+{
+    for (size_t i = 0; i < probe->index->parts.count; i++) {
+        sql_expr *value = early_value(self, key->items[i]);
+
+        if (!value) return false;
+        if (value->kind == SQL_COLUMN) {
+            if (probe->rows && probe->rows != value->source) return false;
+            probe->rows = value->source;
+        }
+        LIST_PUSH(self->memory, probe->key, value);
+    }
+    return true;
+}
+
 static void add_probe(prefetch_search *self, const plan_index *index, const sql_exprs *key,
                       const bool *read)
 {
     plan_prefetch probe = {.index = index, .text_bytes = text_bytes(index->relation, read)};
 
-    for (size_t i = 0; i < index->parts.count; i++) {
-        sql_expr *value = early_value(self, key->items[i]);
-
-        if (!value) return;
-        if (value->kind == SQL_COLUMN) {
-            if (probe.rows && probe.rows != value->source) return;
-            probe.rows = value->source;
-        }
-        LIST_PUSH(self->memory, probe.key, value);
-    }
+    if (!find_key(self, &probe, key)) return;
+    LIST_EACH (entry, self->inserted)
+        if (same_probe(&entry, &probe)) return;
     for (size_t i = 0; i < self->found.count; i++) {
         plan_prefetch *earlier = &self->found.items[i];
 
@@ -102,6 +112,16 @@ static void add_probe(prefetch_search *self, const plan_index *index, const sql_
         return;
     }
     LIST_PUSH(self->memory, self->found, probe);
+}
+
+/* The key of an index or a view, from the values of all columns. */
+static sql_exprs key_of(const prefetch_search *self, const plan_index *index,
+                        sql_expr *const *values)
+{
+    sql_exprs key = {0};
+
+    LIST_EACH (part, index->parts) LIST_PUSH(self->memory, key, values[part.column]);
+    return key;
 }
 
 /* Each `rows` parameter is known under one source, so that its probes share a loop. */
@@ -140,10 +160,8 @@ static void search_operators(prefetch_search *self, const plan_node *node)
 static void search_sink(prefetch_search *self, const plan_delta *delta)
 {
     const plan_index *index = delta->view->indexes.items[0];
-    sql_exprs key = {0};
+    sql_exprs key = key_of(self, index, delta->branch->values.items);
 
-    LIST_EACH (part, index->parts)
-        LIST_PUSH(self->memory, key, delta->branch->values.items[part.column]);
     add_probe(self, index, &key, NULL);
 }
 
@@ -202,6 +220,27 @@ plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_
 
 /* ---- Procedures ---- */
 
+/* A unique number is likely to ascend, and then its leaf is the one that was used last. */
+static bool is_scattered(const plan_index *index)
+{
+    size_t first = index->parts.items[0].column;
+
+    return !index->unique || !type_is_exact(index->relation->columns.items[first].type);
+}
+
+static void add_entries(prefetch_search *self, const plan_relation *relation,
+                        sql_expr *const *values)
+{
+    LIST_EACH (index, relation->indexes) {
+        plan_prefetch entry = {.index = index, .adds_entry = true};
+        sql_exprs key = key_of(self, index, values);
+
+        if (!find_key(self, &entry, &key)) continue;
+        LIST_PUSH(self->memory, self->inserted, entry);
+        if (is_scattered(index)) LIST_PUSH(self->memory, self->found, entry);
+    }
+}
+
 static void search_statement(prefetch_search *self, const plan_statement *statement)
 {
     const plan_pipeline *pipeline = statement->pipeline;
@@ -216,6 +255,7 @@ static void search_statement(prefetch_search *self, const plan_statement *statem
         know_column(self, insert->row, output_at, early_value(self, output));
     LIST_EACH (assignment, insert->set)
         values[assignment.column] = early_value(self, assignment.value);
+    add_entries(self, insert->target->relation, values);
     search_stage(self, pipeline->stages.items, pipeline->effects, insert->target->relation, values);
 }
 

@@ -31,7 +31,7 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
                                     relation,
                                     number,
                                     (uint64_t)1 << i,
-                                    tree_create(memory, shape.width, shape.variable),
+                                    row_create_tree(memory, &relation->indexes[i], shape),
                                     shape};
             if (!index->entries) return false;
         }

@@ -13,11 +13,14 @@ typedef struct key_family {
     size_t width;
     bool variable;
     size_t common; /* words that a variable key shares with its neighbours */
+    bool wide;     /* the tree's leaves */
 } key_family;
 
 static const key_family key_families[] = {
-    {1, false, 0},  {2, false, 0}, {3, false, 0}, {5, false, 0},
-    {12, false, 0}, {1, true, 0},  {2, true, 0},  {2, true, 17},
+    {1, false, 0, false}, {2, false, 0, false},  {1, false, 0, true}, {2, false, 0, true},
+    {3, false, 0, true},  {12, false, 0, true},  {1, true, 0, true},  {3, false, 0, false},
+    {5, false, 0, false}, {12, false, 0, false}, {1, true, 0, false}, {2, true, 0, false},
+    {2, true, 17, false},
 };
 
 enum { KEY_FAMILIES = sizeof key_families / sizeof *key_families };
@@ -31,6 +34,11 @@ static inline tree_key family_key(key_family family, uint64_t number, uint64_t *
     if (count > 1) words[family.common] = number / 8;
     words[count - 1] = count > 1 ? number % 8 * (UINT64_MAX / 7) : number;
     return (tree_key){words, count};
+}
+
+static inline tree *family_tree(key_family family, heap_cache *memory)
+{
+    return (family.wide ? tree_create_wide : tree_create)(memory, family.width, family.variable);
 }
 
 static inline tenon_record *record_numbered(uint64_t number)

@@ -26,7 +26,7 @@ static model *model_create(key_family family, uint64_t copies)
     m->seed = m->copies = copies;
     m->memory = heap_create(0);
     m->user = user_of(m->memory);
-    m->index = tree_create(m->user.base.memory, family.width, family.variable);
+    m->index = family_tree(family, m->user.base.memory);
     assert_non_null(m->index);
     return m;
 }
@@ -43,6 +43,13 @@ static tree_outcome put(model *m, uint64_t key, uint64_t record)
     uint64_t words[LONGEST_KEY];
     return tree_insert(m->index, &m->user.base, &m->user.finger, family_key(m->family, key, words),
                        record_numbered(record));
+}
+
+static tree_outcome put_new(model *m, uint64_t key, uint64_t record)
+{
+    uint64_t words[LONGEST_KEY];
+    return tree_insert_new(m->index, &m->user.base, &m->user.finger,
+                           family_key(m->family, key, words), record_numbered(record));
 }
 
 static void take(model *m, uint64_t key, uint64_t record)
@@ -64,12 +71,13 @@ static size_t count_all(model *m)
 static void model_insert(model *m, uint64_t entry)
 {
     uint64_t key = entry / m->copies;
-    tree_outcome outcome = put(m, key, entry);
+    tree_outcome outcome = (m->additions[entry] || entry % 5 == 0 ? put : put_new)(m, key, entry);
+    tree_outcome when_alone = m->family.wide ? TREE_SHARED : TREE_ALONE;
     assert_int_not_equal(outcome, TREE_NO_MEMORY);
-    if (!m->ever[key]) assert_int_equal(outcome, TREE_ALONE);
+    if (!m->ever[key]) assert_int_equal(outcome, when_alone);
     for (uint64_t other = key * m->copies; other < (key + 1) * m->copies; other++)
         if (other != entry && m->additions[other]) assert_int_equal(outcome, TREE_SHARED);
-    if (m->copies == 1) assert_int_equal(outcome, TREE_ALONE);
+    if (m->copies == 1) assert_int_equal(outcome, when_alone);
     m->additions[entry]++;
     m->ever[key] = true;
 }
@@ -142,10 +150,12 @@ static void churn(model *m, uint64_t percent)
         const uint64_t strides[] = {1, 1, ENTRIES - 1, 4999};
         uint64_t stride = strides[seeded_below(&m->seed, 4)];
         uint64_t entry = seeded_below(&m->seed, ENTRIES);
+        bool looks = !m->family.wide || round % 8 == 0; /* a lookup tidies a wide leaf */
         for (uint64_t left = seeded_below(&m->seed, inserting ? 60 : 200); left > 0; left--) {
             (inserting ? model_insert : model_remove)(m, entry);
-            if (left % 4 == 0) check_lookup(m, entry / m->copies);
-            if (left % 4 == 0) check_lookup(m, seeded_below(&m->seed, ENTRIES / m->copies));
+            if (looks && left % 4 == 0) check_lookup(m, entry / m->copies);
+            if (looks && left % 4 == 0)
+                check_lookup(m, seeded_below(&m->seed, ENTRIES / m->copies));
             entry = (entry + stride) % ENTRIES;
         }
         if (round % 16 == 0) check_random_scan(m);
@@ -176,7 +186,7 @@ static void the_greatest_key_is_a_key_like_any_other(void **state)
     (void)state;
     const uint64_t ones[] = {UINT64_MAX, UINT64_MAX, UINT64_MAX};
     for (size_t variable = 0; variable < 2; variable++) {
-        model *m = model_create((key_family){1, variable, 0}, 1);
+        model *m = model_create((key_family){1, variable, 0, false}, 1);
         tree_key key = {ones, variable ? 3 : 1};
         for (uint64_t i = 0; i < 3000; i++)
             assert_int_equal(
@@ -236,12 +246,67 @@ static void interleaved_ascending_runs_fill_their_leaves(void **state)
     model_destroy(m);
 }
 
+static const key_family narrow = {1, false, 0, false}, wide = {1, false, 0, true};
+
+static void runs_fill_wide_leaves_too(void **state)
+{
+    (void)state;
+    enum { RUNS = 10, TOTAL = 200000 };
+    model *m = model_create(wide, 1);
+    for (uint64_t i = 0; i < TOTAL; i++) put_new(m, i % RUNS, i);
+    assert_in_range(TOTAL / m->index->leaf_count, m->index->leaf_slots * 19 / 20,
+                    m->index->leaf_slots);
+    model_destroy(m);
+}
+
+/* The number of slots in the finger's leaf that differ from `before`, which is a copy of it. */
+static size_t count_changed_slots(const model *m, tree_node *before)
+{
+    tree_layout layout = m->index->layout;
+    size_t changed = 0;
+    for (size_t i = 0; i < node_count(before); i++)
+        changed += slot_record(layout, leaf_slot(layout, before, i)) !=
+                   slot_record(layout, leaf_slot(layout, m->user.finger.leaf, i));
+    return changed;
+}
+
+static void a_wide_leaf_moves_no_entry_until_it_is_read(void **state)
+{
+    (void)state;
+    model *m = model_create(wide, 1);
+    for (uint64_t i = 100; i < 200; i++) put_new(m, i, i);
+    tree_node *before = test_malloc(leaf_bytes(m->index->layout));
+    memcpy(before, m->user.finger.leaf, leaf_bytes(m->index->layout));
+
+    for (uint64_t i = 100; i-- > 0;) put_new(m, i, i);
+    assert_int_equal(count_changed_slots(m, before), 0);
+    take(m, 100, 100);
+    assert_int_equal(count_changed_slots(m, before), 1);
+    assert_int_equal(count_all(m), 199);
+    assert_int_equal(count_changed_slots(m, before), 100);
+    test_free(before);
+    model_destroy(m);
+}
+
+/* A slot takes 16 bytes, and random splits leave a leaf two thirds full. */
+static void wide_leaves_stay_dense_for_any_number_of_parents(void **state)
+{
+    (void)state;
+    enum { CHILDREN = 200000 };
+    for (uint64_t parents = 1; parents < 10000000; parents *= 16) {
+        model *m = model_create(wide, 1);
+        for (uint64_t i = 0; i < CHILDREN; i++) put_new(m, seeded_below(&m->seed, parents), i);
+        assert_in_range(heap_used(m->memory), 1, 25 * CHILDREN);
+        model_destroy(m);
+    }
+}
+
 static void queues_stay_flat_in_memory(void **state)
 {
     (void)state;
     enum { QUEUES = 3, LENGTH = 6000, SETTLED = 30000, TOTAL = 200000 };
-    const key_family families[] = {key_families[0], key_families[KEY_FAMILIES - 1]};
-    for (size_t family = 0; family < 2; family++) {
+    const key_family families[] = {narrow, wide, key_families[KEY_FAMILIES - 1]};
+    for (size_t family = 0; family < 3; family++) {
         model *m = model_create(families[family], 1);
         size_t settled_bytes = 0;
         for (uint64_t i = 0; i < TOTAL; i++) {
@@ -320,6 +385,9 @@ int main(void)
         cmocka_unit_test(a_lookup_ends_with_its_first_batch),
         cmocka_unit_test(an_entry_counts_more_additions_than_16_bits_hold),
         cmocka_unit_test(interleaved_ascending_runs_fill_their_leaves),
+        cmocka_unit_test(runs_fill_wide_leaves_too),
+        cmocka_unit_test(a_wide_leaf_moves_no_entry_until_it_is_read),
+        cmocka_unit_test(wide_leaves_stay_dense_for_any_number_of_parents),
         cmocka_unit_test(queues_stay_flat_in_memory),
         cmocka_unit_test(a_failed_split_leaves_the_tree_whole),
         cmocka_unit_test(a_long_key_or_a_new_tree_without_memory_is_refused),

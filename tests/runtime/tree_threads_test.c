@@ -153,7 +153,7 @@ static arena *run(key_family family, void *(*body)(void *))
     for (uint64_t i = 0; i < THREADS; i++)
         workers[i] = (worker){.shared = shared, .user = user_of(memory), .number = i, .seed = i};
     shared->family = family;
-    shared->index = tree_create(workers[0].user.base.memory, family.width, family.variable);
+    shared->index = family_tree(family, workers[0].user.base.memory);
     for (uint64_t key = 0; key < KEYS; key += PINNED_EVERY) put(&workers[0], key, PINNED);
 
     pthread_barrier_init(&shared->barrier, NULL, THREADS);
@@ -166,7 +166,11 @@ static arena *run(key_family family, void *(*body)(void *))
     return shared;
 }
 
-static const key_family families[] = {{1, false, 0}, {2, false, 0}, {1, true, 3}};
+static const key_family families[] = {{1, false, 0, false},
+                                      {2, false, 0, false},
+                                      {1, true, 3, false},
+                                      {1, false, 0, true},
+                                      {1, true, 3, true}};
 
 static void scans_are_exact_while_the_tree_grows_and_shrinks(void **state)
 {
@@ -192,6 +196,7 @@ static void only_the_first_of_racing_insertions_is_alone(void **state)
 {
     (void)state;
     for (size_t i = 0; i < sizeof families / sizeof *families; i++) {
+        if (families[i].wide) continue;
         arena *shared = run(families[i], race_for_each_key);
         for (size_t key = 0; key < KEYS; key++)
             assert_int_equal(shared->alone[key], key % PINNED_EVERY != 0);

@@ -10,6 +10,7 @@
 
 extern size_t world_tree_fanout;
 #define TREE_FANOUT world_tree_fanout
+#define TREE_WIDE_SLOTS (world_tree_fanout * 2 - 2)
 
 /* A short run would hardly reach the library's own thresholds. */
 extern unsigned world_threshold;

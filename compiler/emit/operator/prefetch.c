@@ -18,10 +18,14 @@ static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
     c_key_parts parts = key_prefix(e, index, values, index->parts.count);
     const char *key = emit_key(e, "key", &parts);
 
-    line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), %s, %zu);", batch,
-         unit_index(e->unit, index), key,
-         record_extent(e->memory, &unit_relation(e->unit, index->relation)->row),
-         probe->text_bytes);
+    if (probe->adds_entry)
+        line(e->out, "tenon_expect_entry(conn, &%s, %s, %s.words, %s.count);", batch,
+             unit_index(e->unit, index), key, key);
+    else
+        line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), %s, %zu);", batch,
+             unit_index(e->unit, index), key,
+             record_extent(e->memory, &unit_relation(e->unit, index->relation)->row),
+             probe->text_bytes);
     nest_close(&present);
 }
 
@@ -46,11 +50,9 @@ static void fetch_batch(emitter *e, const char *batch)
     line(e->out, "tenon_prefetch_run(&%s);", batch);
 }
 
-void emit_procedure_prefetch(emitter *e, const plan_prefetches *probes)
+/* Those that follow from a procedure's scalar parameters, then from each row of the others. */
+static void add_parameter_probes(emitter *e, const char *batch, const plan_prefetches *probes)
 {
-    if (!probes->count) return;
-    open_block(e->out, "if (TENON_PREFETCHES)");
-    const char *batch = open_batch(e);
     add_probes(e, batch, probes, NULL);
     LIST_EACH (probe, *probes) {
         bool is_first = probe.rows != NULL;
@@ -66,6 +68,27 @@ void emit_procedure_prefetch(emitter *e, const plan_prefetches *probes)
         add_probes(e, batch, probes, probe.rows);
         nest_close(&rows);
     }
+}
+
+/*
+ * A prefetch that misses the TLB holds up the instructions behind it. So the trees are descended
+ * first, and the prefetches then follow each other closely.
+ */
+void emit_procedure_prefetch(emitter *e, const plan_prefetches *all)
+{
+    plan_prefetches entries = {0}, probes = {0};
+
+    if (!all->count) return;
+    LIST_EACH (probe, *all) {
+        plan_prefetches *list = probe.adds_entry ? &entries : &probes;
+        LIST_PUSH(e->memory, *list, probe);
+    }
+    open_block(e->out, "if (TENON_PREFETCHES)");
+    const char *batch = open_batch(e);
+    add_parameter_probes(e, batch, &entries);
+    if (entries.count) line(e->out, "tenon_prefetch_leaves(conn, &%s);", batch);
+    add_parameter_probes(e, batch, &probes);
+    if (entries.count) line(e->out, "tenon_prefetch_leaf_ends(conn);");
     fetch_batch(e, batch);
     close_block(e->out);
     blank_line(e->out);

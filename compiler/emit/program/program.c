@@ -34,8 +34,9 @@ static const char *describe_index(unit *owner, const plan_index *index)
                       c_boolean(part.descending));
     line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
          buffer_string(&parts));
-    return text(owner, "{%s, %s, %s, %zu, %s}", quoted(owner, index->name),
-                unit_index(owner, index), name, index->parts.count, c_boolean(index->unique));
+    return text(owner, "{%s, %s, %s, %zu, %s, %s}", quoted(owner, index->name),
+                unit_index(owner, index), name, index->parts.count, c_boolean(index->unique),
+                c_boolean(index->wide));
 }
 
 static const char *describe_fulltext(unit *owner, const plan_relation *relation)

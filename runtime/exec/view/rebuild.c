@@ -29,9 +29,9 @@ static tenon_status add_entry(connection *self, uint32_t number, tenon_record *r
 
     TENON_THEN_FREE (&self->hot, mark) {
         added = row_pack(&self->hot, index, tenon_head(record), &key) &&
-                tree_insert(index->entries, &self->storage.tree_user,
-                            &self->storage.indexes[number].finger, row_tree_key(&key),
-                            record) != TREE_NO_MEMORY;
+                tree_insert_new(index->entries, &self->storage.tree_user,
+                                &self->storage.indexes[number].finger, row_tree_key(&key),
+                                record) != TREE_NO_MEMORY;
     }
     if (added) return TENON_OK;
     return error_no_memory(&self->hot);
@@ -85,7 +85,7 @@ static tenon_status pack_index(connection *self, uint32_t number, size_t rows)
     tree *sparse = index->entries;
 
     if (!self->db->storage.memory_limit || !tree_is_sparse(sparse, rows)) return TENON_OK;
-    index->entries = tree_create(self->hot.heap, index->shape.width, index->shape.variable);
+    index->entries = row_create_tree(self->hot.heap, index->declared, index->shape);
     self->storage.indexes[number].finger = (tree_finger){0};
     if (!index->entries) return error_no_memory(&self->hot);
     for (size_t moved = 1; moved;) TENON_TRY(move_entries(self, number, sparse, &moved));

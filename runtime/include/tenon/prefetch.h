@@ -30,6 +30,16 @@ TENON_INLINE void tenon_prefetch_add(tenon_connection *conn, tenon_prefetch *bat
                                      size_t text_bytes);
 TENON_API void tenon_prefetch_run(tenon_prefetch *batch);
 
+/*
+ * The same for the leaves of index entries that are about to be added, which are best given in that
+ * order. They come first in a batch, and count towards its size until tenon_prefetch_leaves starts
+ * on them. The batch then takes its probes, and runs after tenon_prefetch_leaf_ends.
+ */
+TENON_API void tenon_expect_entry(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
+                                  const uint64_t *key, size_t words);
+TENON_API void tenon_prefetch_leaves(tenon_connection *conn, tenon_prefetch *batch);
+TENON_API void tenon_prefetch_leaf_ends(tenon_connection *conn);
+
 /* The record's row if it is stable, else NULL. */
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record);
 

@@ -95,6 +95,7 @@ typedef struct tenon_index {
     const tenon_key_part *parts;
     uint16_t part_count;
     bool unique;
+    bool wide; /* it has wide leaves, and is not unique */
 } tenon_index;
 
 typedef enum tenon_relation_kind {

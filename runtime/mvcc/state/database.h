@@ -66,6 +66,16 @@ typedef struct id_range {
     int64_t next, end, taken;
 } id_range;
 
+/* The leaves of entries that a transaction expects to add; see version/prefetch.c. */
+typedef struct coming_leaves {
+    uint64_t serial;    /* of that transaction */
+    size_t next, count; /* those from `next` on have not been used */
+    struct coming_leaf {
+        const tree *tree;
+        void *leaf;
+    } items[TENON_PREFETCH_PROBES];
+} coming_leaves;
+
 /* What a connection keeps for its use of the storage. */
 typedef struct storage_user {
     tree_user tree_user;
@@ -74,6 +84,7 @@ typedef struct storage_user {
     uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
     size_t fills_since_leaf;
     id_range *ids; /* for each sequence */
+    coming_leaves coming;
 } storage_user;
 
 /* ---- The parts for mvcc/transaction ---- */

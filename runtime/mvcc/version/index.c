@@ -19,6 +19,20 @@ bool index_has_null(const stored_index *index, const void *row)
     return false;
 }
 
+/* The finger for a new entry, moved to the leaf that was prefetched for it, if one was. */
+static tree_finger *finger_for_entry(connection *self, uint32_t index)
+{
+    coming_leaves *coming = &self->storage.coming;
+    tree_finger *finger = &self->storage.indexes[index].finger;
+
+    if (coming->next == coming->count ||
+        coming->items[coming->next].tree != self->db->storage.indexes[index].entries)
+        return finger;
+    void *leaf = coming->items[coming->next++].leaf;
+    if (leaf && coming->serial == self->hot.serial) finger->leaf = leaf;
+    return finger;
+}
+
 tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint64_t *key,
                              size_t words)
 {
@@ -34,9 +48,9 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
         atomic_fetch_or_explicit(&write->record->state, TENON_REKEYED(index), memory_order_relaxed);
 
     assert(stored->relation_number == write->relation && !(write->keys & stored->bit));
-    tree_outcome outcome =
-        tree_insert(stored->entries, &self->storage.tree_user, &self->storage.indexes[index].finger,
-                    (tree_key){key, words}, write->record);
+    tree_outcome outcome = (moves ? tree_insert : tree_insert_new)(
+        stored->entries, &self->storage.tree_user, finger_for_entry(self, index),
+        (tree_key){key, words}, write->record);
     if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) return error_no_memory(conn);
     if (moves && !write->keys)
         atomic_fetch_add_explicit(&write->record->state, TENON_HOLD, memory_order_relaxed);

@@ -1,5 +1,5 @@
 /* Each pass starts one link of every probe's chain, so the misses of a pass overlap. */
-#include "runtime/storage/row/row.h"
+#include "runtime/mvcc/state/database.h"
 
 enum { MOST_TEXT_BYTES = 384 };
 
@@ -44,4 +44,37 @@ void tenon_prefetch_run(tenon_prefetch *batch)
     }
     for (const tenon_prefetch_probe *probe = first; some_texts && probe < end; probe++)
         if (probe->place && probe->text_bytes) prefetch_texts(probe);
+}
+
+/* The leaf is kept, to spare tenon_index_add a second descent. Like any finger, it is a guess. */
+void tenon_expect_entry(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
+                        const uint64_t *key, size_t words)
+{
+    connection *self = connection_of(conn);
+    const tree *entries = self->db->storage.indexes[index].entries;
+
+    if (batch->count == TENON_PREFETCH_PROBES) return;
+    self->storage.coming.items[batch->count++] =
+        (struct coming_leaf){entries, tree_guess_leaf(entries, &self->storage.indexes[index].finger,
+                                                      (tree_key){key, words})};
+}
+
+void tenon_prefetch_leaves(tenon_connection *conn, tenon_prefetch *batch)
+{
+    coming_leaves *coming = &connection_of(conn)->storage.coming;
+
+    coming->serial = conn->serial;
+    coming->next = 0;
+    coming->count = batch->count;
+    batch->count = 0;
+    for (const struct coming_leaf *at = coming->items; at < coming->items + coming->count; at++)
+        if (at->leaf) tree_prefetch_leaf(at->tree, at->leaf);
+}
+
+void tenon_prefetch_leaf_ends(tenon_connection *conn)
+{
+    const coming_leaves *coming = &connection_of(conn)->storage.coming;
+
+    for (const struct coming_leaf *at = coming->items; at < coming->items + coming->count; at++)
+        if (at->leaf) tree_prefetch_end(at->tree, at->leaf);
 }

@@ -173,6 +173,12 @@ typedef struct stored_index {
     key_shape shape;
 } stored_index;
 
+/* An empty tree for the index, or NULL. */
+static inline tree *row_create_tree(heap_cache *memory, const tenon_index *index, key_shape shape)
+{
+    return (index->wide ? tree_create_wide : tree_create)(memory, shape.width, shape.variable);
+}
+
 /* All that a database stores. Its arrays are indexed by id. */
 typedef struct storage {
     heap *memory;

@@ -15,25 +15,36 @@
  * The invariants are:
  *
  * - The leaves' ranges do not overlap, and together they cover every key.
- * - A leaf's entries are in order and between its fences, and change only under its latch.
+ * - A leaf's entries are between its fences, and change only under its latch. They are in order,
+ *   except that a wide leaf puts off sorting them until they are read (tree_wide.h).
  * - A node is never freed while the tree is shared, so a stale pointer to one is safe to read.
  *
  * tree_node.h has the layout of a node, and the rules for latches in detail.
  */
-#include "runtime/storage/tree/tree_search.h"
+#include "runtime/storage/tree/tree_wide.h"
 
-enum { TYPICAL_LEAF_ENTRIES = TREE_LEAF_SLOTS * 4 / 5 };
-
-tree *tree_create(heap_cache *memory, size_t width, bool variable)
+static tree *create(heap_cache *memory, size_t width, bool variable, bool wide)
 {
     tree *index = heap_alloc_zeroed(memory, sizeof *index);
     if (!index) return NULL;
-    index->layout = width > TREE_MAX_WIDTH ? (tree_layout){TREE_MAX_WIDTH, true}
-                                           : (tree_layout){(uint32_t)width, variable};
-    if (!variable && width <= TREE_MAX_UNROLLED_WIDTH) index->unrolled_width = (uint32_t)width;
+    index->layout = width > TREE_MAX_WIDTH ? (tree_layout){TREE_MAX_WIDTH, true, wide}
+                                           : (tree_layout){(uint32_t)width, variable, wide};
+    if (!variable && width <= (wide ? TREE_MAX_UNROLLED_WIDE : TREE_MAX_UNROLLED_WIDTH))
+        *(wide ? &index->unrolled_wide : &index->unrolled_width) = (uint32_t)width;
+    index->leaf_slots = wide ? (uint32_t)tree_wide_slots(index->layout) : TREE_LEAF_SLOTS;
     if (tree_plant(index, memory)) return index;
     heap_free(memory, index, sizeof *index);
     return NULL;
+}
+
+tree *tree_create(heap_cache *memory, size_t width, bool variable)
+{
+    return create(memory, width, variable, false);
+}
+
+tree *tree_create_wide(heap_cache *memory, size_t width, bool variable)
+{
+    return create(memory, width, variable, true);
 }
 
 size_t tree_estimate(const tree *index)
@@ -41,7 +52,8 @@ size_t tree_estimate(const tree *index)
     /* Pairs with the release in child_store. */
     uint64_t root = atomic_load_explicit(&index->root, memory_order_acquire);
     if (root & TREE_LEAF_TAG) return node_count(child_node(root));
-    return atomic_load_explicit(&index->leaf_count, memory_order_relaxed) * TYPICAL_LEAF_ENTRIES;
+    return atomic_load_explicit(&index->leaf_count, memory_order_relaxed) *
+           (index->leaf_slots * 4 / 5);
 }
 
 /* Where an entry is or would go, in a leaf that is latched. */
@@ -52,17 +64,36 @@ typedef struct place {
     bool found;
 } place;
 
-/* `appending` first tries the end of the leaf. */
-TREE_INLINE place latch_place(tree_layout layout, tree *index, tree_finger *finger,
-                              const tree_probe *probe, bool appending)
+typedef enum purpose { TO_REMOVE, TO_INSERT, TO_INSERT_NEW } purpose;
+
+TREE_INLINE place latch_wide_place(tree_layout layout, tree *index, tree_finger *finger,
+                                   const tree_probe *probe, purpose aim)
 {
+    place at;
+    do {
+        at.leaf = tree_find_leaf(layout, index, finger, probe);
+        at.position = at.count = node_count(at.leaf.node);
+        if (aim != TO_INSERT_NEW) at.position = wide_locate(layout, at.leaf, at.count, probe);
+    } while (TENON_UNLIKELY(!view_latch(at.leaf)));
+    at.leaf.version++;
+    assert(at.position == wide_locate(layout, at.leaf, at.count, probe));
+    at.slot = leaf_slot(layout, at.leaf.node, at.position);
+    at.found = at.position < at.count;
+    return at;
+}
+
+/* An insert first tries the end of the leaf. */
+TREE_INLINE place latch_place(tree_layout layout, tree *index, tree_finger *finger,
+                              const tree_probe *probe, purpose aim)
+{
+    if (layout.wide) return latch_wide_place(layout, index, finger, probe, aim);
     place at;
     do {
         at.leaf = tree_find_leaf(layout, index, finger, probe);
         at.position = at.count = node_count(at.leaf.node);
         /* In an empty leaf this is the high fence, which is not before the probe. */
         const tree_word *last = leaf_slot(layout, at.leaf.node, at.count) - leaf_stride(layout);
-        if (!appending || !slot_before(layout, at.leaf, last, probe))
+        if (aim == TO_REMOVE || !slot_before(layout, at.leaf, last, probe))
             at.position = leaf_search(layout, at.leaf, probe);
     } while (TENON_UNLIKELY(!view_latch(at.leaf)));
     at.leaf.version++;
@@ -72,8 +103,7 @@ TREE_INLINE place latch_place(tree_layout layout, tree *index, tree_finger *fing
     assert(!slot_before(layout, at.leaf, leaf_high(layout, at.leaf.node), probe));
     assert(!at.position || slot_before(layout, at.leaf, at.slot - leaf_stride(layout), probe));
     assert(at.position == at.count || !slot_before(layout, at.leaf, at.slot, probe));
-    at.found = at.position < at.count && slot_record(layout, at.slot) == probe->record &&
-               slot_has_key(layout, at.leaf, at.slot, probe);
+    at.found = at.position < at.count && slot_is(layout, at.leaf, at.slot, probe);
     return at;
 }
 
@@ -89,6 +119,7 @@ TREE_INLINE bool suggests_key(tree_layout layout, tree_view leaf, const tree_wor
 /* Entries of one key are adjacent, so the slots on either side settle it. */
 TREE_INLINE tree_outcome outcome_at(tree_layout layout, const place *at, const tree_probe *probe)
 {
+    if (layout.wide) return TREE_SHARED;
     tree_node *leaf = at->leaf.node;
     size_t next = at->position + at->found;
     const tree_word *left = at->position > 0 ? at->slot - leaf_stride(layout) : leaf_low(leaf);
@@ -143,7 +174,7 @@ static void count_removal(tree *index, heap_cache *memory, tree_word *slot, tree
 TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key key,
                              tenon_record *record)
 {
-    if (!layout_is_unrolled(layout) || !finger->leaf) return false;
+    if (!layout_is_unrolled(layout) || layout.wide || !finger->leaf) return false;
     place at = {node_view(finger->leaf), .position = finger->next,
                 .count = node_count(finger->leaf)};
     tree_probe probe;
@@ -167,7 +198,8 @@ TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key k
 }
 
 TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user,
-                                tree_finger *finger, tree_key key, tenon_record *record)
+                                tree_finger *finger, tree_key key, tenon_record *record,
+                                purpose aim)
 {
     tree_probe probe;
     probe_set(layout, &probe, key, 0, (uintptr_t)record);
@@ -184,21 +216,25 @@ TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user
 
     tree_outcome outcome;
     for (;;) {
-        place at = latch_place(layout, index, finger, &probe, true);
+        place at = latch_place(layout, index, finger, &probe, aim);
         if (TENON_UNLIKELY(leaf_is_marked(at.leaf.node))) {
             node_unlatch(at.leaf.node);
             tree_revive(index, finger, key, record);
             continue;
         }
         outcome = outcome_at(layout, &at, &probe);
-        if (TENON_LIKELY(!at.found && at.count < TREE_LEAF_SLOTS)) {
-            put_entry(layout, &at, entry);
+        if (TENON_LIKELY(!at.found && at.count < leaf_slots(layout, index))) {
+            if (layout.wide)
+                wide_append(layout, at.leaf, &probe, entry);
+            else
+                put_entry(layout, &at, entry);
             node_unlatch(at.leaf.node);
             finger->next = at.position + 1;
             return outcome;
         }
         if (at.found && !count_addition(index, user->memory, at.slot, key, record))
             outcome = TREE_NO_MEMORY;
+        if (!at.found && !leaf_is_tidy(at.leaf.node)) tree_tidy(index, at.leaf.node);
         node_unlatch(at.leaf.node);
         if (at.found) break;
         outcome = TREE_NO_MEMORY;
@@ -210,16 +246,23 @@ TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user
 
 __attribute__((noinline)) static tree_outcome insert_anywhere(tree *index, tree_user *user,
                                                               tree_finger *finger, tree_key key,
-                                                              tenon_record *record)
+                                                              tenon_record *record, purpose aim)
 {
-    return TREE_SPECIALISE(index, insert, index, user, finger, key, record);
+    return TREE_SPECIALISE(index, insert, index, user, finger, key, record, aim);
 }
 
 tree_outcome tree_insert(tree *index, tree_user *user, tree_finger *finger, tree_key key,
                          tenon_record *record)
 {
     if (TREE_SPECIALISE(index, insert_next, finger, key, record)) return TREE_ALONE;
-    return insert_anywhere(index, user, finger, key, record);
+    return insert_anywhere(index, user, finger, key, record, TO_INSERT);
+}
+
+tree_outcome tree_insert_new(tree *index, tree_user *user, tree_finger *finger, tree_key key,
+                             tenon_record *record)
+{
+    if (!index->layout.wide) return tree_insert(index, user, finger, key, record);
+    return insert_anywhere(index, user, finger, key, record, TO_INSERT_NEW);
 }
 
 TREE_INLINE void take_entry(tree_layout layout, const place *at)
@@ -237,7 +280,7 @@ TREE_INLINE void remove_entry(tree_layout layout, tree *index, tree_user *user, 
 {
     tree_probe probe;
     probe_set(layout, &probe, key, 0, (uintptr_t)record);
-    place at = latch_place(layout, index, finger, &probe, false);
+    place at = latch_place(layout, index, finger, &probe, TO_REMOVE);
     if (!at.found || word_load(at.slot + key_words(layout)) >= TREE_ONE_MORE) {
         if (at.found) count_removal(index, user->memory, at.slot, key, record);
         node_unlatch(at.leaf.node);
@@ -246,10 +289,13 @@ TREE_INLINE void remove_entry(tree_layout layout, tree *index, tree_user *user, 
     uint64_t entry[TREE_MAX_SLOT_WORDS];
     slot_read(layout, at.slot, entry);
     tree_tail *tail = slot_tail(layout, at.slot);
-    take_entry(layout, &at);
-    bool is_only_leaf = at.count == 1 && word_load(&index->root) & TREE_LEAF_TAG;
+    if (layout.wide)
+        wide_take(layout, index, at.leaf.node, at.slot);
+    else
+        take_entry(layout, &at);
+    bool prunes = node_count(at.leaf.node) == 0 && !(word_load(&index->root) & TREE_LEAF_TAG);
     node_unlatch(at.leaf.node);
-    if (at.count == 1 && !is_only_leaf) tree_prune(index, user, entry);
+    if (prunes) tree_prune(index, user, entry);
     if (tail) tree_tail_release(tail, user);
 }
 
@@ -257,22 +303,4 @@ void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key
                  tenon_record *record)
 {
     TREE_SPECIALISE(index, remove_entry, index, user, finger, key, record);
-}
-
-TREE_INLINE void fetch_leaf(tree_layout layout, const tree *index, const tree_finger *finger,
-                            tree_key key, const tenon_record *record)
-{
-    tree_probe probe;
-    size_t guess;
-
-    probe_set(layout, &probe, key, 0, (uintptr_t)record | 1);
-    if (finger->leaf && leaf_covers(layout, node_view(finger->leaf), &probe)) return;
-    const tree_node *leaf = tree_descend(layout, index, &probe, &guess);
-    if (leaf) leaf_prefetch(layout, leaf);
-}
-
-void tree_prefetch(const tree *index, const tree_finger *finger, tree_key key,
-                   const tenon_record *record)
-{
-    TREE_SPECIALISE(index, fetch_leaf, index, finger, key, record);
 }

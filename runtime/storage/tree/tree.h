@@ -45,6 +45,12 @@ typedef struct tree_finger {
  */
 tree *tree_create(heap_cache *memory, size_t width, bool variable);
 
+/*
+ * The same with wide leaves, which make scattered inserts several times cheaper and lookups a
+ * little dearer. It cannot tell whether a key is shared, and always says that it may be.
+ */
+tree *tree_create_wide(heap_cache *memory, size_t width, bool variable);
+
 typedef enum tree_outcome {
     TREE_ALONE,  /* when it went in, no other record had this key */
     TREE_SHARED, /* another may have had it; never said of a key that no entry has ever had */
@@ -54,12 +60,24 @@ typedef enum tree_outcome {
 /* An entry that is added n times stays until it is removed n times, and is met once by a scan. */
 tree_outcome tree_insert(tree *index, tree_user *user, tree_finger *finger, tree_key key,
                          tenon_record *record);
+/* tree_insert, for an entry that is not in the tree. A wide leaf takes it without a search. */
+tree_outcome tree_insert_new(tree *index, tree_user *user, tree_finger *finger, tree_key key,
+                             tenon_record *record);
 void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key,
                  tenon_record *record); /* cannot fail */
 
 /* Starts fetching the leaf where the entry belongs into the cache. `record` may be NULL. */
 void tree_prefetch(const tree *index, const tree_finger *finger, tree_key key,
                    const tenon_record *record);
+
+/*
+ * The same in steps, for an insert, so that those of several can be taken together. The first gives
+ * the likely leaf, which a finger may take; or NULL, as when this finger has it already. The last
+ * waits for the leaf's header, and fetches the slot that a wide leaf fills next.
+ */
+void *tree_guess_leaf(const tree *index, const tree_finger *finger, tree_key key);
+void tree_prefetch_leaf(const tree *index, const void *leaf);
+void tree_prefetch_end(const tree *index, void *leaf);
 
 /*
  * Starts on the entries from `low` to `high`, both included, and fetches the first batch. A bound
@@ -100,7 +118,7 @@ typedef struct tree_judge {
     uint64_t shared_last, private_first, private_count;
 } tree_judge;
 
-/* Moves a cursor that has used up its batch past the leaves ahead whose entries are all dead. */
+/* Moves a cursor that has used up its batch past the long runs of dead entries ahead. */
 void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge);
 
 /* Takes away the marks that speak of an entry. Inserting it does the same. */

@@ -11,10 +11,13 @@
  *    inserter first clears the marks on the way to it. So a scan that would have met the new entry
  *    does not jump over it.
  * 4. A leaf is marked only if it has not changed since before its entries were judged.
+ * 5. A wide leaf is too long to wade through. So it also keeps a mark for one run of its own
+ *    entries, which holds until the leaf is next latched.
  *
  * Marks are hints. Losing one costs only the time to judge its entries again.
  */
 #include "runtime/storage/tree/tree_path.h"
+#include "runtime/storage/tree/tree_wide.h"
 
 static void set_mark(tree_layout layout, const struct step *at, uint64_t mark)
 {
@@ -26,43 +29,155 @@ static bool trusts(const tree_judge *judge, uint64_t mark)
     return mark - 1 < judge->shared_last || mark - judge->private_first < judge->private_count;
 }
 
-/* ---- Marking ---- */
-
-/* The mark of the leaf's entries, or 0 if one is not dead or the leaf is changing. */
-static uint64_t judge_leaf(const tree *index, tree_view leaf, tree_judge *judge, bool backward)
+static const tree_word *far_fence(tree_layout layout, tree_node *leaf, bool backward)
 {
-    tree_layout layout = index->layout;
-    uint64_t greatest = 1, copy[TREE_MAX_SLOT_WORDS];
-
-    /* The far end is the likelier to be alive. */
-    for (size_t count = node_count(leaf.node), i = 0; i < count; i++) {
-        slot_read(layout, leaf_slot(layout, leaf.node, backward ? i : count - 1 - i), copy);
-        if (!view_holds(leaf)) return 0;
-        tree_entry entry = {index, copy, word_address(copy[key_words(layout)])};
-        uint64_t mark = judge->mark_of(judge, &entry);
-        if (!mark) return 0;
-        if (mark > greatest) greatest = mark;
-    }
-    return greatest;
+    return backward ? leaf_low(leaf) : leaf_high(layout, leaf);
 }
 
-/* Marks the leaf where the cursor's next batch starts, if all of its entries are dead. */
-static bool mark_leaf(tenon_cursor *cursor, const tree_probe *start, tree_judge *judge)
+/* Moves the cursor to an entry or a fence of `leaf`, if that view and `warrant` still hold. */
+static bool pass_slot(tree_layout layout, tenon_cursor *cursor, tree_view leaf,
+                      const tree_word *slot, tree_view warrant)
 {
-    tree *index = cursor->tree;
-    tree_view leaf = tree_find_leaf(index->layout, index, cursor->finger, start);
-    uint64_t mark = judge_leaf(index, leaf, judge, cursor->backward);
+    uint64_t passed[TREE_MAX_SLOT_WORDS];
+    tree_probe end;
+
+    probe_set_end(layout, &end, cursor, cursor->backward);
+    slot_read(layout, slot, passed);
+    bool exhausted = slot_before(layout, leaf, slot, &end) == cursor->backward;
+    if (!view_holds(leaf) || !view_holds(warrant)) return false;
+
+    for (size_t i = 0; i < leaf_stride(layout); i++) cursor->passed[i] = passed[i];
+    cursor->exhausted = exhausted;
+    return true;
+}
+
+/* ---- Marking ---- */
+
+/* The entries of a leaf from one position up to another, which are all dead. */
+typedef struct dead_run {
+    size_t from, to;
+    uint64_t mark;
+} dead_run;
+
+/* The judging of one leaf. */
+typedef struct trial {
+    const tree *index;
+    tree_judge *judge;
+    tree_view leaf;
+    size_t count;
+    dead_run known, found;
+} trial;
+
+static dead_run recorded_run(tree_view leaf, const tree_judge *judge)
+{
+    const tree_word *words = leaf_dead_run(leaf.node);
+    uint64_t mark = word_load(words + RUN_MARK);
+
+    if (word_load(words + RUN_VERSION) != leaf.version || !trusts(judge, mark))
+        return (dead_run){0};
+    return (dead_run){word_load(words + RUN_FROM), word_load(words + RUN_TO), mark};
+}
+
+static void record_run(tree_view leaf, dead_run run)
+{
+    tree_word *words = leaf_dead_run(leaf.node);
+
+    if (!view_latch(leaf)) return;
+    word_store(words + RUN_VERSION, leaf.version + 2);
+    word_store(words + RUN_MARK, run.mark);
+    word_store(words + RUN_FROM, run.from);
+    word_store(words + RUN_TO, run.to);
+    leaf_set_marked(leaf.node, true);
+    node_unlatch(leaf.node);
+}
+
+/* A dead run that has this position. Its mark is 0 if the entry lives, or the leaf is changing. */
+static dead_run judge_position(const trial *self, size_t position)
+{
+    tree_layout layout = self->index->layout;
+    uint64_t copy[TREE_MAX_SLOT_WORDS];
+
+    slot_read(layout, leaf_slot(layout, self->leaf.node, position), copy);
+    if (!view_holds(self->leaf)) return (dead_run){0};
+    if (self->known.from <= position && position < self->known.to) return self->known;
+    tree_entry entry = {self->index, copy, word_address(copy[key_words(layout)])};
+    return (dead_run){position, position + 1, self->judge->mark_of(self->judge, &entry)};
+}
+
+/* Extends the run that has been found. False if it stops before the leaf's end. */
+static bool extend_run(trial *self, bool backward)
+{
+    dead_run *run = &self->found;
+
+    while (backward ? run->from > 0 : run->to < self->count) {
+        dead_run next = judge_position(self, backward ? run->from - 1 : run->to);
+
+        if (!next.mark) return false;
+        if (next.from < run->from) run->from = next.from;
+        if (next.to > run->to) run->to = next.to;
+        if (next.mark > run->mark) run->mark = next.mark;
+    }
+    return true;
+}
+
+/* False if the leaf has no parent, or has changed. */
+static bool mark_in_parent(const trial *self, const tree_probe *start)
+{
+    tree_layout layout = self->index->layout;
     path route;
 
-    if (!mark) return false;
-    trace(index->layout, index, start, &route);
-    if (route.depth == 0 || path_leaf(&route) != leaf.node) return false;
-    route.steps[route.depth].view = leaf;
+    trace(layout, self->index, start, &route);
+    if (route.depth == 0 || path_leaf(&route) != self->leaf.node) return false;
+    route.steps[route.depth].view = self->leaf;
     if (!path_latch(&route, route.depth - 1, route.depth + 1)) return false;
-    leaf_set_marked(leaf.node, true);
-    set_mark(index->layout, &route.steps[route.depth - 1], mark);
+    leaf_set_marked(self->leaf.node, true);
+    set_mark(layout, &route.steps[route.depth - 1], self->found.mark);
     path_unlatch(&route, route.depth - 1, route.depth + 1);
     return true;
+}
+
+/*
+ * Moves the cursor past the run that has been found in a wide leaf, and records it there. True if
+ * that takes it to the next leaf.
+ */
+static bool pass_within_leaf(const trial *self, tenon_cursor *cursor)
+{
+    tree_layout layout = self->index->layout;
+    tree_node *leaf = self->leaf.node;
+    dead_run run = self->found;
+    bool backward = cursor->backward, leaves = backward ? run.from == 0 : run.to == self->count;
+
+    if (run.from == run.to) return false;
+    const tree_word *slot = leaves ? far_fence(layout, leaf, backward)
+                                   : leaf_slot(layout, leaf, backward ? run.from : run.to - 1);
+    if (!pass_slot(layout, cursor, self->leaf, slot, self->leaf)) return false;
+    if (run.from != self->known.from || run.to != self->known.to) record_run(self->leaf, run);
+    /* The next entry is alive, and may be the only one that is wanted. */
+    if (!leaves) cursor->limit = 1;
+    return leaves;
+}
+
+/*
+ * Marks the leaf where the cursor's next batch starts, if all of its entries are dead. If not, the
+ * cursor may still move on within it. False once there is no more to pass.
+ */
+static bool mark_leaf(tenon_cursor *cursor, const tree_probe *start, tree_judge *judge)
+{
+    tree_layout layout = cursor->tree->layout;
+    tree_view leaf = tree_find_tidy_leaf(layout, cursor->tree, cursor->finger, start);
+    trial self = {cursor->tree, judge, leaf, node_count(leaf.node), {0}, {0}};
+    /* The far end is the likelier to be alive, and so the quicker way to give up. */
+    size_t first = cursor->backward ? 0 : self.count;
+
+    if (layout.wide) {
+        first = wide_search(layout, leaf, self.count, start);
+        self.known = recorded_run(leaf, judge);
+    }
+    self.found = (dead_run){first, first, 1};
+    if (extend_run(&self, cursor->backward) && extend_run(&self, !cursor->backward) &&
+        mark_in_parent(&self, start))
+        return true;
+    return layout.wide && pass_within_leaf(&self, cursor);
 }
 
 /* Marks the inner node of step `at`, if the judge trusts the marks of all its children. */
@@ -125,19 +240,9 @@ static bool pass_run(tree_layout layout, tenon_cursor *cursor, const struct step
 {
     bool backward = cursor->backward;
     tree_view leaf = at->view;
-    uint64_t passed[TREE_MAX_SLOT_WORDS];
-    tree_probe end;
 
-    if (!view_edge(layout, &leaf, end_of_run(layout, at, judge, backward), !backward)) return false;
-    const tree_word *fence = backward ? leaf_low(leaf.node) : leaf_high(layout, leaf.node);
-    probe_set_end(layout, &end, cursor, backward);
-    slot_read(layout, fence, passed);
-    bool exhausted = slot_before(layout, leaf, fence, &end) == backward;
-    if (!view_holds(leaf) || !view_holds(at->view)) return false;
-
-    for (size_t i = 0; i < leaf_stride(layout); i++) cursor->passed[i] = passed[i];
-    cursor->exhausted = exhausted;
-    return true;
+    return view_edge(layout, &leaf, end_of_run(layout, at, judge, backward), !backward) &&
+           pass_slot(layout, cursor, leaf, far_fence(layout, leaf.node, backward), at->view);
 }
 
 /* Moves the cursor past a run of marks, if its next batch starts below one. */

@@ -11,7 +11,8 @@
  * A *fence* is a slot that lies between entries. Its record is 0, which is before every entry of
  * its key; or odd, when it parts two of them; or TREE_TOP, which is after everything. A leaf starts
  * with its low and high fence. An inner slot holds its child's high fence, but for the last, which
- * holds TREE_TOP, as do all unused slots: so a search needs no count.
+ * holds TREE_TOP, as do all unused slots: so a search needs no count. In a tree with *wide*
+ * leaves, those follow other rules, which tree_wide.h gives.
  *
  * An inner node starts with a *ruler*. Where its fences are evenly spaced, as consecutive numbers
  * leave them, the ruler turns a key into the position of its child by one multiplication, and the
@@ -43,8 +44,10 @@
 enum {
     TREE_MAX_WIDTH = 8,
     TREE_MAX_UNROLLED_WIDTH = 3,
+    TREE_MAX_UNROLLED_WIDE = 2,
     TREE_MAX_SLOT_WORDS = TREE_MAX_WIDTH + 2, /* without a child */
     TREE_LEAF_SLOTS = 32,
+    TREE_WIDE_LEAF_BYTES = 3840, /* not a power of two, or all headers would share cache sets */
     TREE_INNER_SLOTS = 64,
     TREE_MAX_HEIGHT = 24,
     TREE_LEAF_TAG = 1,
@@ -61,11 +64,13 @@ enum { RULER_AXIS, RULER_ORIGIN, RULER_SCALE, RULER_WORDS };
 typedef struct tree_layout {
     uint32_t width;
     bool variable;
+    bool wide; /* its leaves are */
 } tree_layout;
 
 typedef struct tree_node {
     tree_word version;
-    _Atomic uint32_t count;
+    _Atomic uint16_t count;
+    _Atomic uint8_t unsorted, holes; /* among those slots, in a wide leaf */
     /* Under a leaf's latch: where an ascending run would insert next, and how long it has been. */
     uint8_t run_position, run_length;
     atomic_bool is_marked; /* some mark may speak of this leaf */
@@ -85,6 +90,8 @@ struct tree {
     tree_word root; /* as a slot holds a child */
     tree_layout layout;
     uint32_t unrolled_width; /* the width, if the layout has code of its own; otherwise 0 */
+    uint32_t unrolled_wide;  /* the same, in place of that, if its leaves are wide */
+    uint32_t leaf_slots;
 
     alignas(CACHE_LINE) tree_lock shelving; /* held to push to these two lists, or pop from them */
     _Atomic(tree_node *) free_leaves, free_inners;
@@ -95,9 +102,11 @@ struct tree {
 
 /* Evaluates `function(layout, ...)` with the layout as a constant where it is a common one. */
 #define TREE_SPECIALISE(index, function, ...)                                                      \
-    ((index)->unrolled_width == 1   ? function((tree_layout){1, false}, __VA_ARGS__)               \
-     : (index)->unrolled_width == 2 ? function((tree_layout){2, false}, __VA_ARGS__)               \
-     : (index)->unrolled_width == 3 ? function((tree_layout){3, false}, __VA_ARGS__)               \
+    ((index)->unrolled_width == 1   ? function((tree_layout){1, false, false}, __VA_ARGS__)        \
+     : (index)->unrolled_width == 2 ? function((tree_layout){2, false, false}, __VA_ARGS__)        \
+     : (index)->unrolled_width == 3 ? function((tree_layout){3, false, false}, __VA_ARGS__)        \
+     : (index)->unrolled_wide == 1  ? function((tree_layout){1, false, true}, __VA_ARGS__)         \
+     : (index)->unrolled_wide == 2  ? function((tree_layout){2, false, true}, __VA_ARGS__)         \
                                     : function((index)->layout, __VA_ARGS__))
 
 /* Words and latches */
@@ -139,7 +148,29 @@ TREE_INLINE size_t node_count(const tree_node *node)
 
 TREE_INLINE void node_set_count(tree_node *node, size_t count)
 {
-    atomic_store_explicit(&node->count, (uint32_t)count, TREE_STORE_ORDER);
+    atomic_store_explicit(&node->count, (uint16_t)count, TREE_STORE_ORDER);
+}
+
+TREE_INLINE size_t leaf_unsorted(const tree_node *leaf)
+{
+    return atomic_load_explicit(&leaf->unsorted, TREE_LOAD_ORDER);
+}
+
+TREE_INLINE size_t leaf_holes(const tree_node *leaf)
+{
+    return atomic_load_explicit(&leaf->holes, TREE_LOAD_ORDER);
+}
+
+TREE_INLINE void leaf_set_untidy(tree_node *leaf, size_t unsorted, size_t holes)
+{
+    atomic_store_explicit(&leaf->unsorted, (uint8_t)unsorted, TREE_STORE_ORDER);
+    atomic_store_explicit(&leaf->holes, (uint8_t)holes, TREE_STORE_ORDER);
+}
+
+/* Whether its slots are all entries, in order. Only a wide leaf can be otherwise. */
+TREE_INLINE bool leaf_is_tidy(const tree_node *leaf)
+{
+    return !(leaf_unsorted(leaf) | leaf_holes(leaf));
 }
 
 TREE_INLINE bool leaf_is_marked(const tree_node *leaf)
@@ -228,8 +259,14 @@ TREE_INLINE size_t inner_stride(tree_layout layout)
     return key_words(layout) + 2;
 }
 
+TREE_INLINE size_t leaf_slots(tree_layout layout, const tree *index)
+{
+    return layout.wide ? index->leaf_slots : TREE_LEAF_SLOTS;
+}
+
 TREE_INLINE size_t leaf_bytes(tree_layout layout)
 {
+    if (layout.wide) return TREE_WIDE_LEAF_BYTES;
     return sizeof(tree_node) + (2 + TREE_LEAF_SLOTS) * leaf_stride(layout) * sizeof(tree_word);
 }
 
@@ -252,6 +289,14 @@ TREE_INLINE tree_word *leaf_high(tree_layout layout, tree_node *leaf)
 TREE_INLINE tree_word *leaf_slot(tree_layout layout, tree_node *leaf, size_t position)
 {
     return leaf->words + (2 + position) * leaf_stride(layout);
+}
+
+/* The last words of a wide leaf, which say what run of its entries is dead (tree_dead.c). */
+enum { RUN_VERSION, RUN_MARK, RUN_FROM, RUN_TO, RUN_WORDS };
+
+TREE_INLINE tree_word *leaf_dead_run(tree_node *leaf)
+{
+    return leaf->words + (TREE_WIDE_LEAF_BYTES - sizeof *leaf) / sizeof(tree_word) - RUN_WORDS;
 }
 
 TREE_INLINE tree_word *inner_slot(tree_layout layout, tree_node *inner, size_t position)
@@ -341,7 +386,7 @@ bool tree_surplus_take(tree *index, heap_cache *memory, tree_key key, const teno
 
 bool tree_plant(tree *index, heap_cache *memory); /* gives a new tree its first leaf */
 
-/* Splits the leaf where the entry belongs, if that is still full. False without memory. */
+/* Splits the leaf where the entry belongs, if that is full and tidy. False without memory. */
 bool tree_make_room(tree *index, heap_cache *memory, const uint64_t *entry);
 
 /* Unlinks the leaf where the entry belongs, if that is still empty and not the only one. */

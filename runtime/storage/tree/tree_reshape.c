@@ -86,7 +86,7 @@ static tree_node *node_create(heap_cache *memory, size_t size)
 
 TREE_INLINE void leaf_truncate(tree_layout layout, tree_node *leaf, size_t count)
 {
-    for (size_t i = count; i < TREE_LEAF_SLOTS; i++)
+    for (size_t i = count; i < TREE_LEAF_SLOTS && !layout.wide; i++)
         slot_set_top(layout, leaf_slot(layout, leaf, i));
     node_set_count(leaf, count);
 }
@@ -133,6 +133,8 @@ static tree_node *leaf_obtain(tree *index, heap_cache *memory)
     if (!leaf) leaf = node_create(memory, leaf_bytes(index->layout));
     if (!leaf) return NULL;
     node_set_count(leaf, 0);
+    leaf_set_untidy(leaf, 0, 0);
+    if (index->layout.wide) word_store(leaf_dead_run(leaf) + RUN_VERSION, 0);
     leaf->run_position = leaf->run_length = 0;
     leaf_set_marked(leaf, false);
     count_leaves(index, 1);
@@ -250,7 +252,7 @@ static void split_inner(tree_layout layout, const struct step *full, tree_node *
 TREE_INLINE void choose_fence(tree_layout layout, tree_view leaf, size_t kept,
                               const uint64_t *entry, uint64_t *fence)
 {
-    if (kept < TREE_LEAF_SLOTS)
+    if (kept < node_count(leaf.node))
         slot_read(layout, leaf_slot(layout, leaf.node, kept), fence);
     else
         for (size_t i = 0; i < leaf_stride(layout); i++) fence[i] = entry[i];
@@ -272,9 +274,9 @@ TREE_INLINE void split_leaf(tree_layout layout, const struct step *full, tree_no
     tree_view view = node_view(left);
     size_t position = leaf_search(layout, view, probe);
     bool in_run = left->run_length >= MIN_RUN_LENGTH && position > 0 &&
-                  (position == left->run_position || position == TREE_LEAF_SLOTS);
-    size_t kept = in_run ? position : TREE_LEAF_SLOTS / 2;
-    size_t moved = TREE_LEAF_SLOTS - kept, stride = leaf_stride(layout);
+                  (position == left->run_position || position == full->count);
+    size_t kept = in_run ? position : full->count / 2;
+    size_t moved = full->count - kept, stride = leaf_stride(layout);
 
     uint64_t fence[TREE_MAX_SLOT_WORDS];
     choose_fence(layout, view, kept, entry, fence);
@@ -321,7 +323,7 @@ TREE_INLINE bool make_room(tree_layout layout, tree *index, heap_cache *memory,
     for (path route;;) {
         trace(layout, index, &probe, &route);
         const struct step *leaf = &route.steps[route.depth];
-        if (leaf->count < TREE_LEAF_SLOTS) return true;
+        if (leaf->count < leaf_slots(layout, index) || !leaf_is_tidy(leaf->view.node)) return true;
         if (route.depth == 0 || leaf[-1].count == TREE_FANOUT) {
             if (!widen_ancestors(index, memory, &route)) return false;
             continue;

@@ -2,7 +2,7 @@
  * Scans. A batch is a copy of part of one leaf, as of one version. The cursor remembers the last
  * entry or fence that it passed, not a node, so the tree may change freely between batches.
  */
-#include "runtime/storage/tree/tree_search.h"
+#include "runtime/storage/tree/tree_wide.h"
 
 _Static_assert((int)TENON_CURSOR_SLOT_WORDS >= (int)TREE_MAX_SLOT_WORDS, "a cursor holds a slot");
 
@@ -61,7 +61,7 @@ TREE_INLINE void fetch(tree_layout layout, tenon_cursor *cursor, const tree_prob
     probe_set_end(layout, &end, cursor, backward);
     tree_view leaf;
     do {
-        leaf = tree_find_leaf(layout, cursor->tree, cursor->finger, start);
+        leaf = tree_find_tidy_leaf(layout, cursor->tree, cursor->finger, start);
         copy_batch(layout, cursor, leaf, start, &end, backward);
     } while (TENON_UNLIKELY(!view_holds(leaf)));
 }
@@ -104,7 +104,7 @@ TREE_INLINE void seek(tree_layout layout, tenon_cursor *cursor, tree_key from, b
 TREE_INLINE bool look_up(tree_layout layout, tree *index, tree_finger *finger, tenon_cursor *cursor,
                          tree_key key)
 {
-    if (!layout_is_unrolled(layout)) return false;
+    if (!layout_is_unrolled(layout) || layout.wide) return false;
     tree_probe probe;
     probe_set_low(layout, &probe, (tree_key){key.words, layout.width});
     size_t position = finger->position;

@@ -177,8 +177,36 @@ TREE_INLINE size_t inner_search(tree_layout layout, tree_view view, const tree_p
     return slots_bisect(layout, view, slots, stride, at, TREE_INNER_SLOTS - 1, probe);
 }
 
+/* Among the first `count` slots of a wide leaf. The high fence stands in for all that follow. */
+TREE_INLINE size_t wide_search(tree_layout layout, tree_view view, size_t count,
+                               const tree_probe *probe)
+{
+    enum { FIRST_STEP = 64, SECOND_STEP = FIRST_STEP / 4 };
+    const tree_word *slots = leaf_slot(layout, view.node, 0), *high = leaf_high(layout, view.node);
+    size_t stride = leaf_stride(layout), at = 0;
+
+    /* The first two steps wait for memory together. */
+    for (size_t i = SECOND_STEP - 1; i < count; i += SECOND_STEP)
+        __builtin_prefetch((const void *)(slots + i * stride));
+    if (!layout_is_unrolled(layout))
+        return slots_bisect(layout, view, slots, stride, 0, count, probe);
+    TREE_UNROLL
+    for (size_t step = FIRST_STEP; step > 0; step /= 4) {
+        size_t passed = 0;
+        TREE_UNROLL
+        for (size_t quarter = 1; quarter < 4; quarter++) {
+            size_t i = at + quarter * step - 1;
+            passed += slot_before(layout, view, i < count ? slots + i * stride : high, probe);
+        }
+        at += passed * step;
+    }
+    return at < count ? at : count;
+}
+
+/* In a leaf that is tidy. */
 TREE_INLINE size_t leaf_search(tree_layout layout, tree_view view, const tree_probe *probe)
 {
+    if (layout.wide) return wide_search(layout, view, node_count(view.node), probe);
     const tree_word *slots = leaf_slot(layout, view.node, 0);
     size_t stride = leaf_stride(layout), at = 0;
     if (layout_is_unrolled(layout)) {
@@ -231,10 +259,13 @@ TREE_INLINE bool leaf_covers(tree_layout layout, tree_view view, const tree_prob
     return above_low - above_high > (int)view_is_latched(view);
 }
 
+/* Of a wide leaf, only as far as its fences. */
 TREE_INLINE void leaf_prefetch(tree_layout layout, const tree_node *leaf)
 {
+    size_t bytes = layout.wide ? sizeof *leaf + 2 * leaf_stride(layout) * sizeof(tree_word)
+                               : leaf_bytes(layout);
 #pragma GCC unroll 18
-    for (size_t offset = 0; offset < leaf_bytes(layout); offset += CACHE_LINE)
+    for (size_t offset = 0; offset < bytes; offset += CACHE_LINE)
         __builtin_prefetch((const char *)leaf + offset);
 }
 

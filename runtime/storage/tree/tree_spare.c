@@ -5,7 +5,7 @@ bool tree_is_sparse(const tree *index, size_t entries)
 {
     size_t leaves = atomic_load_explicit(&index->leaf_count, memory_order_relaxed);
 
-    return index->free_leaves || (leaves - 1) * TREE_LEAF_SLOTS > entries + entries / 16;
+    return index->free_leaves || (leaves - 1) * index->leaf_slots > entries + entries / 16;
 }
 
 static void free_node(heap_cache *memory, tree_node *node, size_t size)
