@@ -18,7 +18,7 @@ const compiler_schema *compiler_prepare(const catalog *model, const char *name,
     if (!plan) return NULL;
     plan_procedure *procedures = ARENA_ARRAY(memory, plan_procedure, bound->procedures.count);
     compiler_schema schema = {arena_format(memory, "%s", name), detect, plan,
-                              program_fingerprint(memory, plan), procedures};
+                              program_fingerprint(memory, plan), .procedures = procedures};
     planner steps = planner_create(memory, &schema, found);
 
     LIST_EACH (procedure, bound->procedures)
@@ -37,6 +37,31 @@ static planner quiet_planner(arena *memory, const compiler_schema *schema)
     diagnostics *ignored = ARENA_MAKE(memory, diagnostics, .memory = memory);
 
     return planner_create(memory, schema, ignored);
+}
+
+const compiler_schema *compiler_with_statistics(arena *memory, const compiler_schema *schema,
+                                                plan_statistics *statistics)
+{
+    compiler_schema *informed = arena_copy(memory, schema, sizeof *schema);
+
+    informed->statistics = statistics;
+    return informed;
+}
+
+/* The schema in which `procedure`, or with NULL every procedure, has its best plan. */
+static const compiler_schema *schema_for(arena *memory, const compiler_schema *schema,
+                                         const catalog_procedure *procedure, plan_notes *notes)
+{
+    planner quiet = quiet_planner(memory, schema);
+
+    LIST_EACH (bound, schema->plan->bound->procedures)
+        if (!procedure || bound->declared == procedure) LIST_PUSH(memory, notes->callees, bound);
+    return planner_follow_calls(&quiet, schema, notes);
+}
+
+const compiler_schema *compiler_replan(arena *memory, const compiler_schema *schema)
+{
+    return schema_for(memory, schema, NULL, &(plan_notes){0});
 }
 
 const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
@@ -78,10 +103,13 @@ const char *compiler_functions(arena *memory, const compiler_schema *schema)
 const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *schema,
                                         const catalog_procedure *procedure)
 {
-    unit *owner = unit_create(memory, schema, emit_subquery);
-
-    return finish(
+    plan_notes notes = {0};
+    unit *owner = unit_create(memory, schema_for(memory, schema, procedure, &notes), emit_subquery);
+    compiler_unit *made = finish(
         owner, procedure_routine(owner, schema->plan->bound->procedures.items[procedure->ordinal]));
+
+    made->sized = notes.relations;
+    return made;
 }
 
 const compiler_unit *compiler_service_unit(arena *memory, const compiler_schema *schema,
@@ -137,6 +165,10 @@ static void run_statement_job(void *context)
         made->statement ? planner_statement(&job->planner, made->statement) : NULL;
 
     if (!plan || found->error_count > errors) return;
+    plan_notes notes = {0};
+
+    job->schema = planner_follow_calls(&job->planner, job->schema, &notes);
+    made->sized = notes.relations;
     if (job->format != EXPLAIN_C) {
         made->source = render(explain_statement(memory, job->schema, plan), job->format,
                               explain_on_one_line(memory, job->text));
@@ -174,6 +206,7 @@ const char *compiler_explain_procedure(arena *memory, const compiler_schema *sch
                                        const catalog_procedure *procedure, compiler_format format)
 {
     if (format == EXPLAIN_C) return compiler_procedure(memory, schema, procedure)->source;
+    schema = schema_for(memory, schema, procedure, &(plan_notes){0});
     return render(explain_procedure(memory, schema, procedure), format, procedure->name.text);
 }
 

@@ -9,12 +9,20 @@
 #include "compiler/emit/expression/expression.h"
 #include "compiler/explain/advice.h"
 #include "compiler/plan/options.h"
+#include "compiler/plan/statistics.h"
 
 /* Finds every mistake that compiling could, in the catalog's arena. `name` prefixes C names. */
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
                                         compiler_detect detect, diagnostics *found);
 
 uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
+
+/* The same schema, whose units and explanations are planned with `statistics`. For one thread. */
+const compiler_schema *compiler_with_statistics(arena *memory, const compiler_schema *schema,
+                                                plan_statistics *statistics);
+
+/* Plans all the procedures of such a schema again, for compiler_program and compiler_advise. */
+const compiler_schema *compiler_replan(arena *memory, const compiler_schema *schema);
 
 const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
                                        diagnostics *found);
@@ -31,6 +39,7 @@ typedef struct compiler_unit {
     sql_variables parameters;
     sql_literals literals;
     const sql_statement *statement;
+    size_list sized; /* the ids of the relations whose statistics might change its plan */
 } compiler_unit;
 
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema);

@@ -9,8 +9,46 @@ static tenon_status run_job(void *context, diagnostics *found, tenon_error *erro
     engine_job *job = context;
 
     (void)error;
+    if (job->statistics)
+        job->schema.planned = compiler_replan(
+            found->memory, jit_informed_schema(found->memory, &job->schema, job->statistics));
     job->done = job->work(job, found);
     return TENON_OK;
+}
+
+static tenon_status open_database(const cli_arguments *given, tenon_jit *jit, const char *path,
+                                  bool must_exist, tenon_db **db, tenon_error *error)
+{
+    tenon_options options = {.path = path,
+                             .durability = given->durability,
+                             .must_exist = must_exist,
+                             .memory_limit_bytes = given->memory_limit_mib << 20};
+
+    return tenon_open(tenon_jit_program(jit), &options, db, error);
+}
+
+/* The files' warnings have been printed already. */
+static tenon_status run_with_statistics(engine_job *job, tenon_error *error, char **report)
+{
+    const cli_arguments *given = job->given;
+    tenon_jit_options options = {TENON_JIT_TCC, given->detect,
+                                 .allow_c = given->values[OPTION_ALLOW_C] != NULL};
+    tenon_jit *jit;
+    tenon_db *db = NULL;
+    tenon_status status =
+        tenon_jit_open(given->files.items, given->files.count, &options, &jit, error, NULL);
+
+    *report = NULL;
+    if (status == TENON_OK)
+        status = open_database(given, jit, given->values[OPTION_DB], true, &db, error);
+    if (status == TENON_OK) job->statistics = jit_statistics_open(db);
+    if (status == TENON_OK)
+        status = job->statistics ? jit_run_job(NULL, run_job, job, error, report)
+                                 : jit_out_of_memory(error);
+    jit_statistics_close(job->statistics);
+    tenon_close(db);
+    tenon_jit_close(jit);
+    return status;
 }
 
 cli_exit engine_with_schema(const cli_arguments *given, const char *name,
@@ -23,7 +61,8 @@ cli_exit engine_with_schema(const cli_arguments *given, const char *name,
                                           given->detect, &error, &report);
 
     if (!cli_succeeded(status, &error, report)) return CLI_FAILED;
-    status = jit_run_job(NULL, run_job, &job, &error, &report);
+    status = given->values[OPTION_DB] ? run_with_statistics(&job, &error, &report)
+                                      : jit_run_job(NULL, run_job, &job, &error, &report);
     arena_destroy(job.schema.memory);
     return cli_succeeded(status, &error, report) && job.done ? CLI_DONE : CLI_FAILED;
 }
@@ -65,17 +104,6 @@ tenon_connection *engine_connect(tenon_db *db)
     cli_complain("could not connect: %s (%s)", tenon_status_name(status),
                  tenon_status_sqlstate(status));
     return NULL;
-}
-
-static tenon_status open_database(const cli_arguments *given, tenon_jit *jit, const char *path,
-                                  bool must_exist, tenon_db **db, tenon_error *error)
-{
-    tenon_options options = {.path = path,
-                             .durability = given->durability,
-                             .must_exist = must_exist,
-                             .memory_limit_bytes = given->memory_limit_mib << 20};
-
-    return tenon_open(tenon_jit_program(jit), &options, db, error);
 }
 
 cli_exit engine_with_database(const cli_arguments *given, const char *path, engine_use *use)

@@ -4,6 +4,7 @@
 
 #include "cli/base/arguments.h"
 #include "cli/base/system.h"
+#include "jit/api/statistics.h"
 
 #include <tenon/derived.h>
 
@@ -13,10 +14,11 @@ typedef struct engine_job {
     /* It gives false after a mistake that it has printed, or has recorded in `found`. */
     bool (*work)(const struct engine_job *job, diagnostics *found);
     jit_schema schema;
+    jit_statistics *statistics; /* of --db, or NULL */
     bool done;
 } engine_job;
 
-/* Runs `work` on the schema of the given files. */
+/* Runs `work` on the schema of the given files, planned with the statistics of --db if any. */
 cli_exit engine_with_schema(const cli_arguments *given, const char *name,
                             bool (*work)(const engine_job *job, diagnostics *found));
 

@@ -29,10 +29,10 @@ static cli_exit check(const cli_arguments *given)
 
 const cli_command cli_check = {
     .name = "check",
-    .synopsis = "FILES",
+    .synopsis = "FILES [--db DIR]",
     .summary = "Reports every mistake in the files, with its place, and warns of what will fail or "
                "be slow",
     .example = "tenon check shop.lua",
-    .options = SCHEMA_OPTIONS,
+    .options = OPTION_BIT(OPTION_DB) | SCHEMA_OPTIONS,
     .run = check,
 };

@@ -120,10 +120,10 @@ static cli_exit compile(const cli_arguments *given)
 
 const cli_command cli_compile = {
     .name = "compile",
-    .synopsis = "FILES -o DIR [--name N] [--depfile FILE]",
+    .synopsis = "FILES -o DIR [--name N] [--depfile FILE] [--db DIR]",
     .summary = "Writes N.c and N.h, to link with libtenon",
     .example = "tenon compile shop.lua -o generated",
     .options = OPTION_BIT(OPTION_OUTPUT) | OPTION_BIT(OPTION_NAME) | OPTION_BIT(OPTION_DEPFILE) |
-               SCHEMA_OPTIONS,
+               OPTION_BIT(OPTION_DB) | SCHEMA_OPTIONS,
     .run = compile,
 };

@@ -153,6 +153,7 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     watch_list watches = {jit, db, out.format == FORMAT_CSV ? stderr : stdout,
                           .as_json = out.format == FORMAT_JSON};
     backslash_state settings = {.schema = &jit->schema,
+                                .db = db,
                                 .connections = connections,
                                 .watches = &watches,
                                 .out = out.format == FORMAT_TABLE ? stdout : stderr};

@@ -1,6 +1,7 @@
 #include "cli/shell/backslash.h"
 
 #include "cli/base/system.h"
+#include "jit/api/statistics.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -31,9 +32,13 @@ static void describe(const request *given)
 
 static void explain(const request *given)
 {
-    const char *plan =
-        compiler_explain_statement(given->found->memory, given->state->schema->planned,
-                                   &given->argument, EXPLAIN_TEXT, given->found);
+    arena *memory = given->found->memory;
+    backslash_state *state = given->state;
+
+    state->statistics = jit_statistics_open(state->db);
+    const char *plan = compiler_explain_statement(
+        memory, jit_informed_schema(memory, state->schema, state->statistics), &given->argument,
+        EXPLAIN_TEXT, given->found);
 
     if (plan) fputs(plan, given->state->out);
 }
@@ -140,6 +145,8 @@ bool backslash_run(backslash_state *state, const sql_text *line)
     tenon_status status =
         jit_run_job(NULL, dispatch, &(request){.state = state, .line = line}, &error, &report);
 
+    jit_statistics_close(state->statistics);
+    state->statistics = NULL;
     fflush(state->out);
     return cli_succeeded(status, &error, report);
 }

@@ -7,6 +7,8 @@
 
 typedef struct backslash_state {
     const jit_schema *schema;
+    tenon_db *db;
+    struct jit_statistics *statistics; /* while a command uses them */
     FILE *out;
     shell *connections;
     watch_list *watches;

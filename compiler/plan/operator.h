@@ -152,10 +152,16 @@ typedef struct plan_argument {
     const plan_node *rows; /* for a `rows` parameter; NULL for no rows */
 } plan_argument;
 
+/* In rough nanoseconds: what is spent once in a statement, and what in each run. */
+typedef struct plan_cost {
+    double setup, each;
+} plan_cost;
+
 struct plan_node {
     plan_operator kind;
     const plan_node *input;
-    double rows; /* how many it is expected to yield each time that it runs */
+    double rows;    /* how many it is expected to yield each time that it runs */
+    plan_cost cost; /* only at the root of a query that was planned with statistics */
     union {
         plan_access access;
         sql_exprs exprs;

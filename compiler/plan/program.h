@@ -4,6 +4,14 @@
 
 #include "compiler/plan/options.h"
 #include "compiler/plan/pipeline.h"
+#include "compiler/plan/statistics.h"
+
+/* What a routine's plan depends on. */
+typedef struct plan_notes {
+    bool has_choice;     /* statistics might change it, */
+    size_list relations; /* and these are the ids of the relations whose sizes matter */
+    LIST(const sql_procedure *) callees;
+} plan_notes;
 
 typedef struct plan_statement {
     const sql_statement *bound;
@@ -24,6 +32,7 @@ typedef struct plan_step {
 typedef struct plan_procedure {
     plan_steps steps;
     plan_prefetches prefetches; /* the probes that its arguments alone determine */
+    plan_notes notes;
 } plan_procedure;
 
 struct compiler_schema {
@@ -32,6 +41,7 @@ struct compiler_schema {
     const plan_schema *plan;
     uint64_t fingerprint;
     const plan_procedure *procedures; /* in the catalog's order */
+    plan_statistics *statistics;      /* or NULL */
 };
 
 /* How one relation of a view is computed from nothing. */

@@ -1,11 +1,12 @@
 /*
  * Chooses the order of a join, and builds its operators: a left-deep tree of nested loops.
  *
- * The search is greedy. From a first source, it keeps adding the source that yields the fewest rows
- * for each row so far, read in the way that access.c chooses. It tries each source as the first,
- * and keeps the order of least cost. The cost counts the rows met, the probes made, the spools
- * built, and a sort unless the first source gives the order. For n sources that asks access.c
- * about n * n * n times, so in a long join only the cheapest first source is tried.
+ * This file finds an order by guesses, which search.c may then improve on with statistics.
+ * The search here is greedy. From a first source, it keeps adding the source that yields the fewest
+ * rows for each row so far, read in the way that access.c chooses. It tries each source as the
+ * first, and keeps the order of least cost. The cost counts the rows met, the probes made, the
+ * spools built, and a sort unless the first source gives the order. For n sources that asks
+ * access.c about n * n * n times, so in a long join only the cheapest first source is tried.
  *
  * Invariants:
  *
@@ -14,7 +15,7 @@
  *   made it true. After a left join, it is tested on the padded row.
  * - A set of sources is one 64-bit word. The rewriter refuses longer joins.
  */
-#include "compiler/planner/join.h"
+#include "compiler/planner/cost.h"
 
 #include <assert.h>
 
@@ -43,22 +44,9 @@ join_request join_request_for(arena *memory, const sql_query *query)
     request.order_count = query->order.count;
     request.limited = query->limit && !query->distinct_on;
     request.skips_rows = query->lock_wait == LOCK_SKIP;
+    request.wanted = cost_rows_wanted(query);
     return request;
 }
-
-typedef struct join_search {
-    arena *memory;
-    access_request access;
-    uint64_t *needs;          /* for each item, those that must come before it */
-    uint64_t *conjunct_reads; /* for each conjunct */
-} join_search;
-
-typedef struct join_order {
-    LIST(access_choice) choices;
-    size_list items;
-    uint64_t bound;
-    double rows, cost;
-} join_order;
 
 /* What a source that is not stored computes, perhaps from the rows before it. */
 static sql_exprs computed_by(arena *memory, const sql_source *source)
@@ -100,7 +88,7 @@ static join_search start_search(arena *memory, const join_request *request)
     return search;
 }
 
-static bool can_follow(const join_search *search, uint64_t bound, size_t item)
+bool join_can_follow(const join_search *search, uint64_t bound, size_t item)
 {
     return !(bound >> item & 1) && !(search->needs[item] & ~bound);
 }
@@ -132,7 +120,7 @@ static void extend_cheaply(join_search *search, join_order *order)
     size_t best_item = PLAN_NONE;
 
     for (size_t item = 0; item < search->access.sources.count; item++) {
-        if (!can_follow(search, order->bound, item)) continue;
+        if (!join_can_follow(search, order->bound, item)) continue;
         access_choice choice = choose(search, order->bound, item);
         if (best_item != PLAN_NONE && choice.rows >= best.rows) continue;
         best = choice;
@@ -146,7 +134,7 @@ static void extend_cheaply(join_search *search, join_order *order)
 static join_order order_from(join_search *search, size_t first)
 {
     const join_request *request = search->access.join;
-    join_order order = {.rows = request->repeated ? REPEATS : 1};
+    join_order order = {.rows = request->repeated ? REPEATS : 1, .share = 1};
 
     if (first != PLAN_NONE) {
         access_choice choice = choose(search, 0, first);
@@ -164,11 +152,63 @@ static join_order best_order(join_search *search)
     join_order best = order_from(search, PLAN_NONE);
 
     for (size_t first = 0; count > 1 && count <= EVERY_START_UP_TO && first < count; first++) {
-        if (!can_follow(search, 0, first)) continue;
+        if (!join_can_follow(search, 0, first)) continue;
         join_order order = order_from(search, first);
         if (order.cost < best.cost) best = order;
     }
     return best;
+}
+
+static bool reads_relation(arena *memory, const sql_query *query)
+{
+    tree_parts parts = tree_parts_of(memory, query);
+
+    LIST_EACH (source, parts.sources)
+        if (source->relation) return true;
+    return false;
+}
+
+/* Statistics cannot improve on probes of unique keys, or on the only way to read a lone source. */
+static bool has_choice(const join_search *search, const join_order *guessed)
+{
+    const join_request *request = search->access.join;
+    bool is_alone = request->items.count == 1 && !request->repeated;
+    access_request first = {request, search->access.sources, 0, 0};
+
+    LIST_EACH (choice, guessed->choices) {
+        const sql_source *source = choice.level.source;
+
+        if (choice.method == PLAN_PROBE) continue;
+        if (source->relation && (!is_alone || access_has_rivals(search->memory, &first)))
+            return true;
+        if (source->kind == SOURCE_SUBQUERY && !is_alone &&
+            reads_relation(search->memory, source->query))
+            return true;
+    }
+    return false;
+}
+
+static join_order chosen_order(const planner *self, join_search *search)
+{
+    const join_request *request = search->access.join;
+    join_order order = best_order(search);
+
+    if (request->flagged || self->computed) return order;
+    bool may_change = has_choice(search, &order);
+
+    self->notes->has_choice |= may_change;
+    LIST_EACH (item, request->items)
+        if (item.source->relation)
+            planner_note_relation(self->memory, &self->notes->relations, item.source->relation->id);
+    if (self->estimates) search_by_cost(self, search, &order, may_change);
+    return order;
+}
+
+join_order join_choose_order(const planner *self, const join_request *request)
+{
+    join_search search = start_search(self->memory, request);
+
+    return chosen_order(self, &search);
 }
 
 /* ---- Building the operators ---- */
@@ -199,6 +239,11 @@ static sql_exprs validated_by(arena *memory, const sql_source *source, const sql
     return conditions;
 }
 
+bool join_is_local(arena *memory, sql_source *source, sql_expr *condition)
+{
+    return tree_reads_only(memory, source, condition) && !tree_is_random(condition);
+}
+
 /* The conditions on one source's rows. The first `joining_count` join it to the rows before. */
 typedef struct placement {
     sql_exprs matches, in_build;
@@ -216,8 +261,7 @@ static placement place(arena *memory, const access_choice *choice, const sql_exp
 
     LIST_EACH (condition, *conditions) {
         if (LIST_HAS(choice->used, condition)) continue;
-        bool local =
-            tree_reads_only(memory, choice->level.source, condition) && !tree_is_random(condition);
+        bool local = join_is_local(memory, choice->level.source, condition);
         sql_exprs *list = local && choice->method == PLAN_SPOOL ? &placed.in_build
                           : tree_has_subquery(condition)        ? &costly
                           : local                               ? &plain
@@ -251,10 +295,12 @@ static plan_node *make_leaf(const planner *self, const access_choice *choice,
     if (leaf->kind == PLAN_SPOOL) {
         join_request build = {{&(plan_item){.source = source}, 1, 1},
                               .conjuncts = placed->in_build};
+        planner builder = *self;
 
-        access->build = join_plan(self, &build).root;
-        access->keys = planner_exprs(self, access->keys);
         access->once = tree_reads_only(self->memory, source, NULL);
+        if (access->once) builder.runs = 1;
+        access->build = join_plan(&builder, &build).root;
+        access->keys = planner_exprs(self, access->keys);
     } else if (source->kind == SOURCE_SUBQUERY) {
         bool correlated = tree_is_correlated(self->memory, source->query);
 
@@ -271,8 +317,11 @@ static plan_node *make_leaf(const planner *self, const access_choice *choice,
 }
 
 /* With DETECT_SCAN, the bits are checked as soon as a row has joined, before its own filters. */
-static const plan_node *filter_leaf(const planner *self, const plan_node *rows, placement placed)
+static const plan_node *filter_leaf(const planner *self, const plan_node *rows, placement placed,
+                                    const access_choice *choice)
 {
+    if (self->estimates)
+        return planner_filter_to(self, rows, placed.matches, choice->tested, choice->kept);
     if (self->computed && self->detect == DETECT_SCAN) {
         rows =
             planner_filter(self, rows, (sql_exprs){placed.matches.items, placed.joining_count, 0});
@@ -288,8 +337,9 @@ static plan_node *add_source(const planner *self, const plan_node **root, const 
                              const access_choice *choice, sql_exprs ready)
 {
     placement placed = place(self->memory, choice, item->outer ? &item->on : &ready);
-    plan_node *leaf = make_leaf(self, choice, &placed);
-    const plan_node *right = item->outer ? leaf : filter_leaf(self, leaf, placed);
+    planner inner = planner_for_each(self, *root ? (*root)->rows : 1);
+    plan_node *leaf = make_leaf(&inner, choice, &placed);
+    const plan_node *right = item->outer ? leaf : filter_leaf(&inner, leaf, placed, choice);
 
     if (!*root && !item->outer) {
         *root = right;
@@ -298,8 +348,9 @@ static plan_node *add_source(const planner *self, const plan_node **root, const 
     plan_node *join = planner_node(self, item->outer ? PLAN_LEFT_JOIN : PLAN_JOIN, *root);
     assert(!item->outer || (leaf->kind != PLAN_STREAM && !self->computed));
     join->join.right = right;
-    join->rows *= right->rows;
-    if (item->outer) join->join.on = planner_exprs(self, placed.matches);
+    join->rows *=
+        item->outer ? cost_most(1, self->estimates ? choice->kept : leaf->rows) : right->rows;
+    if (item->outer) join->join.on = planner_exprs(&inner, placed.matches);
     *root = item->outer ? planner_filter(self, join, ready) : join;
     return leaf;
 }
@@ -319,8 +370,7 @@ static sql_exprs everything_computed(arena *memory, const join_request *request)
     return all;
 }
 
-/* The conjuncts that can be tested with the items in `bound`, but not without the `latest`. */
-static sql_exprs ready_conjuncts(const join_search *search, uint64_t bound, uint64_t latest)
+sql_exprs join_ready_conjuncts(const join_search *search, uint64_t bound, uint64_t latest)
 {
     sql_exprs ready = {0};
 
@@ -342,14 +392,15 @@ static void settle_scan(plan_access *scan, bool is_first, bool limited, bool fir
     scan->is_exhaustive = !scan->equal.count && !scan->low && !scan->high && !stops_early;
 }
 
-planned_join join_plan(const planner *self, const join_request *request)
+static planned_join build_join(const planner *self, const join_request *request)
 {
     arena *memory = self->memory;
     join_search search = start_search(memory, request);
-    join_order order = best_order(&search);
+    join_order order = chosen_order(self, &search);
+    planner stopping = planner_for_each(self, order.share);
     sql_exprs computed = everything_computed(memory, request);
-    planned_join join = {planner_filter(self, NULL, ready_conjuncts(&search, 0, 0)),
-                         .single = true};
+    planned_join join = {planner_filter(self, NULL, join_ready_conjuncts(&search, 0, 0)),
+                         .single = true, .cost = order.estimate};
     plan_node *leaves[PLAN_MAX_SOURCES];
     uint64_t bound = 0;
 
@@ -359,8 +410,8 @@ planned_join join_plan(const planner *self, const join_request *request)
         uint64_t bit = (uint64_t)1 << number;
 
         bound |= bit;
-        leaves[number_at] = add_source(self, &join.root, item, &order.choices.items[number_at],
-                                       ready_conjuncts(&search, bound, bit));
+        leaves[number_at] = add_source(&stopping, &join.root, item, &order.choices.items[number_at],
+                                       join_ready_conjuncts(&search, bound, bit));
         leaves[number_at]->access.read = tree_columns_read(memory, &computed, item->source);
         join.single &= leaves[number_at]->kind == PLAN_PROBE;
         if (item->source->locked) LIST_PUSH(memory, join.locked, item->source);
@@ -379,6 +430,15 @@ planned_join join_plan(const planner *self, const join_request *request)
                 prefetch_for_scan(memory, leaves + number_at, order.items.count - number_at);
     }
     return join;
+}
+
+planned_join join_plan(const planner *self, const join_request *request)
+{
+    join_request fuller = *request;
+
+    if (!request->flagged && search_is_worthwhile(self, request))
+        search_add_implied(self->memory, &fuller);
+    return build_join(self, &fuller);
 }
 
 /* ---- Indexes for flagged joins ---- */
@@ -434,7 +494,7 @@ void join_want_indexes(arena *memory, const join_request *request, const char *r
         for (size_t item = 0; item < request->items.count; item++) {
             int rank;
 
-            if (!can_follow(&search, bound, item)) continue;
+            if (!join_can_follow(&search, bound, item)) continue;
             size_list columns = probed_columns(&search, bound, item, &rank);
             bool by_key = choose(&search, bound, item).method == PLAN_PROBE;
             if (by_key) rank = RANK_KEY;

@@ -1,4 +1,4 @@
-/* Join orders and access paths. There are no statistics: the estimates come from keys alone. */
+/* Join orders and access paths. cost.h has what statistics add to the guesses made here. */
 #ifndef COMPILER_PLANNER_JOIN_H
 #define COMPILER_PLANNER_JOIN_H
 
@@ -15,6 +15,7 @@ typedef struct join_request {
     bool first_row;  /* only its first row is wanted, which does not sway the search */
     bool repeated;   /* it runs for each row of something else */
     bool flagged;
+    double wanted;            /* with `limited`, about how many rows */
     bool trusts_view_keys;    /* though a stored database may have duplicates in them */
     const sql_source *target; /* a source whose records are needed, so that it is never spooled */
 } join_request;
@@ -28,6 +29,7 @@ typedef struct planned_join {
     bool ordered;       /* it yields its rows in the order asked for */
     size_t presorted;   /* otherwise, how many of its keys a scan gives that a sort may leave */
     bool single;        /* it yields at most one */
+    plan_cost cost;
 } planned_join;
 
 planned_join join_plan(const planner *self, const join_request *request);
@@ -63,8 +65,9 @@ typedef struct access_choice {
     sql_exprs used;       /* the conjuncts that need no checking again */
     access_terms bounds;  /* the terms that narrow what it reads */
     /* path.c estimates these. */
-    double rows;  /* that it meets each time */
-    double setup; /* the cost of building a spool */
+    double rows;         /* that it meets each time */
+    double setup;        /* the cost of building a spool */
+    double tested, kept; /* with statistics: how many reach its subqueries, and pass all */
 } access_choice;
 
 const sql_exprs *access_conjuncts(const access_request *request); /* that the item must pass */
@@ -103,6 +106,43 @@ size_t order_mark_scan(arena *memory, access_request request, const size_list *i
 
 /* ---- path.c ---- */
 
-access_choice access_choose(arena *memory, const access_request *request);
+access_choice access_choose(arena *memory, const access_request *request); /* by guesses */
+bool access_has_rivals(arena *memory,
+                       const access_request *request); /* more than one index serves */
+
+bool access_must_spool(const access_request *request);
+bool access_may_spool(arena *memory, const access_request *request);
+
+/* Whether the index's equal values are the same for every row before this level. */
+bool access_is_invariant(arena *memory, const plan_access *level);
+
+sql_exprs access_conditions(arena *memory, const access_terms *terms); /* that they stand for */
+
+/* ---- What join.c shares with search.c ---- */
+
+typedef struct join_search {
+    arena *memory;
+    access_request access;
+    uint64_t *needs;          /* for each item, those that must come before it */
+    uint64_t *conjunct_reads; /* for each conjunct */
+} join_search;
+
+typedef struct join_order {
+    LIST(access_choice) choices;
+    size_list items;
+    uint64_t bound;
+    double rows, cost; /* the cost only serves to compare orders */
+    double share;      /* of its rows that are read before a limit stops it */
+    plan_cost estimate;
+} join_order;
+
+join_order join_choose_order(const planner *self, const join_request *request);
+bool join_can_follow(const join_search *search, uint64_t bound, size_t item);
+
+/* The conjuncts that can be tested with the items in `bound`, but not without the `latest`. */
+sql_exprs join_ready_conjuncts(const join_search *search, uint64_t bound, uint64_t latest);
+
+/* Whether a condition can be tested on the source's rows alone, as they go into a spool. */
+bool join_is_local(arena *memory, sql_source *source, sql_expr *condition);
 
 #endif

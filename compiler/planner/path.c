@@ -64,29 +64,67 @@ static access_choice spool(arena *memory, const access_request *request, const a
     return choice;
 }
 
-/* Whether the index's bounds are the same for every row before this level. */
-static bool is_invariant(arena *memory, const plan_access *level)
+bool access_is_invariant(arena *memory, const plan_access *level)
 {
     LIST_EACH (value, level->equal)
         if (!tree_reads_only(memory, level->source, value)) return false;
     return true;
 }
 
-access_choice access_choose(arena *memory, const access_request *request)
+/* An outer join steps through its right side, which a stream cannot be made to do. */
+bool access_must_spool(const access_request *request)
+{
+    const plan_item *item = &request->join->items.items[request->item];
+
+    return item->outer && !item->source->relation;
+}
+
+bool access_may_spool(arena *memory, const access_request *request)
 {
     const join_request *join = request->join;
     sql_source *source = request->sources.items[request->item];
+
+    return (request->bound || join->repeated) && !join->flagged && source != join->target &&
+           !source->locked && tree_reads_only(memory, source, NULL);
+}
+
+access_choice access_choose(arena *memory, const access_request *request)
+{
+    sql_source *source = request->sources.items[request->item];
     access_terms terms = access_find_terms(memory, request);
     access_choice direct = source->relation ? best_index(memory, request, &terms) : stream(request);
-    bool runs_again = request->bound || join->repeated;
-    /* An outer join steps through its right side, which a stream cannot be made to do. */
-    bool must_spool = !source->relation && join->items.items[request->item].outer;
+    bool must_spool = access_must_spool(request);
 
-    if (!must_spool && (!runs_again || join->flagged || source == join->target || source->locked ||
-                        direct.method == PLAN_PROBE || !is_invariant(memory, &direct.level) ||
-                        !tree_reads_only(memory, source, NULL)))
+    if (!must_spool && (direct.method == PLAN_PROBE || !access_may_spool(memory, request) ||
+                        !access_is_invariant(memory, &direct.level)))
         return direct;
     access_choice spooled = spool(memory, request, &terms, &direct);
     return must_spool || spooled.level.keys.count || source->kind == SOURCE_SUBQUERY ? spooled
                                                                                      : direct;
+}
+
+bool access_has_rivals(arena *memory, const access_request *request)
+{
+    access_terms terms = access_find_terms(memory, request);
+
+    LIST_EACH (index, request->sources.items[request->item]->relation->indexes) {
+        if (!index_at) continue;
+        access_choice choice = access_by_index(memory, request, &terms, index);
+        if (choice.bounds.count || choice.ordered) return true;
+    }
+    return false;
+}
+
+sql_exprs access_conditions(arena *memory, const access_terms *terms)
+{
+    sql_exprs conditions = {0};
+
+    LIST_EACH (term, *terms) {
+        sql_expr *condition = term.derived && term.comparison == SQL_EQUAL
+                                  ? tree_compare(memory, term.column, SQL_EQUAL, term.value)
+                                  : term.conjunct;
+
+        if (!LIST_HAS(conditions, condition)) LIST_PUSH(memory, conditions, condition);
+    }
+    return conditions;
 }

@@ -15,6 +15,8 @@ typedef struct known_pipelines {
     LIST(const plan_pipeline *) all;
 } known_pipelines;
 
+typedef struct estimates estimates; /* see cost.h */
+
 /* It is copied to plan a part of a statement in another setting. */
 typedef struct planner {
     arena *memory;
@@ -24,6 +26,9 @@ typedef struct planner {
     known_pipelines *known;
     bool looks_up;             /* subqueries are lookups, as in views and foreign keys */
     const sql_exprs *computed; /* if not NULL, scans are flagged, and their sink reads these */
+    plan_notes *notes;
+    estimates *estimates; /* NULL without statistics */
+    double runs;          /* how often the part is expected to run in one statement */
 } planner;
 
 planner planner_create(arena *memory, const compiler_schema *schema, diagnostics *found);
@@ -46,6 +51,12 @@ const plan_pipeline *planner_load(const planner *self, const compiler_load_targe
 plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input);
 const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions);
 
+/* The same, where `tested` rows are expected to reach the subqueries, and `kept` to pass. */
+const plan_node *planner_filter_to(const planner *self, const plan_node *input,
+                                   sql_exprs conditions, double tested, double kept);
+
+planner planner_for_each(const planner *self, double rows); /* for what runs for each of them */
+
 /* How a query's rows are used: for each row of something else, or only to see if there is one. */
 enum { USE_REPEATED = 1, USE_FIRST_ROW = 2 };
 
@@ -61,6 +72,18 @@ sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
 
 /* The columns by which to cache the results of a correlated subquery, or none. */
 sql_exprs cache_keys_of(arena *memory, const sql_query *query);
+
+/* ---- informed.c ---- */
+
+void planner_note_relation(arena *memory, size_list *relations, size_t id);
+void planner_add_notes(arena *memory, plan_notes *whole, const plan_notes *part);
+
+/*
+ * Adds to `*all` the planner's notes, and those of every procedure that they lead to. Returns
+ * `schema`, or with statistics a copy in which those procedures are planned again.
+ */
+const compiler_schema *planner_follow_calls(const planner *self, const compiler_schema *schema,
+                                            plan_notes *all);
 
 /* ---- write.c ---- */
 

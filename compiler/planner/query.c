@@ -7,20 +7,39 @@
  * Rows are locked after the sort and below the limit, so only those that are returned are locked.
  */
 #include "compiler/functions/expression_map.h"
-#include "compiler/planner/join.h"
+#include "compiler/planner/cost.h"
 
 #include <assert.h>
 
 planner planner_create(arena *memory, const compiler_schema *schema, diagnostics *found)
 {
-    return (planner){memory, schema->plan, schema->detect, found,
-                     .known = ARENA_NEW(memory, known_pipelines)};
+    planner made = {memory,
+                    schema->plan,
+                    schema->detect,
+                    found,
+                    .known = ARENA_NEW(memory, known_pipelines),
+                    .notes = ARENA_NEW(memory, plan_notes),
+                    .runs = 1};
+
+    if (schema->statistics)
+        made.estimates = ARENA_MAKE(
+            memory, estimates, .samples = sampler_create(memory, schema->plan, schema->statistics));
+    return made;
 }
 
+/* Flagged joins have indexes that were added for the orders that guesses choose. */
 planner planner_flagged(const planner *self, const sql_exprs *computed)
 {
-    return (planner){self->memory, self->schema, self->detect, self->found,
-                     self->known,  true,         computed};
+    return (planner){self->memory, self->schema, self->detect,         self->found, self->known,
+                     true,         computed,     .notes = self->notes, .runs = 1};
+}
+
+planner planner_for_each(const planner *self, double rows)
+{
+    planner inner = *self;
+
+    inner.runs *= rows;
+    return inner;
 }
 
 rewriter planner_rewriter(const planner *self)
@@ -34,13 +53,25 @@ plan_node *planner_node(const planner *self, plan_operator kind, const plan_node
                       .rows = input ? input->rows : 1);
 }
 
-const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions)
+const plan_node *planner_filter_to(const planner *self, const plan_node *input,
+                                   sql_exprs conditions, double tested, double kept)
 {
     if (!conditions.count) return input;
     plan_node *filter = planner_node(self, PLAN_FILTER, input);
+    planner inner = planner_for_each(self, tested);
 
-    filter->exprs = planner_exprs(self, conditions);
+    filter->exprs = planner_exprs(&inner, conditions);
+    filter->rows = kept;
     return filter;
+}
+
+const plan_node *planner_filter(const planner *self, const plan_node *input, sql_exprs conditions)
+{
+    double tested = input ? input->rows : 1, kept = tested;
+
+    LIST_EACH (condition, conditions) kept *= estimate_guess(self, condition);
+    return planner_filter_to(self, input, conditions, tested,
+                             cost_most(kept, cost_least(tested, 1)));
 }
 
 /* ---- Subqueries in expressions ---- */
@@ -60,9 +91,11 @@ static plan_subquery subquery_of(const planner *self, const sql_expr *expr)
     bool correlated = tree_is_correlated(self->memory, query);
     unsigned use =
         (correlated ? USE_REPEATED : 0U) | (expr->kind == SQL_EXISTS ? USE_FIRST_ROW : 0U);
+    planner inner = *self;
 
+    if (!correlated) inner.runs = 1;
     return (plan_subquery){
-        correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE, planner_query(self, query, use),
+        correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE, planner_query(&inner, query, use),
         .keys = correlated ? cache_keys_of(self->memory, query) : (sql_exprs){0}};
 }
 
@@ -120,10 +153,12 @@ static const plan_node *add_groups(const planner *self, const plan_node *rows,
 {
     if (!query->group) return rows;
     plan_node *groups = planner_node(self, PLAN_AGGREGATE, rows);
+    planner inner = planner_for_each(self, groups->rows);
 
-    groups->aggregate = (plan_aggregate){query->group, .keys = planner_exprs(self, query->keys)};
+    groups->rows = estimate_groups(self, &query->keys, groups->rows);
+    groups->aggregate = (plan_aggregate){query->group, .keys = planner_exprs(&inner, query->keys)};
     LIST_EACH (aggregate, query->aggregates)
-        LIST_PUSH(self->memory, groups->aggregate.aggregates, aggregate_of(self, &aggregate));
+        LIST_PUSH(self->memory, groups->aggregate.aggregates, aggregate_of(&inner, &aggregate));
     return planner_filter(self, groups,
                           (sql_exprs){(sql_expr **)&query->having, query->having != NULL, 0});
 }
@@ -132,8 +167,9 @@ static const plan_node *add_projection(const planner *self, const plan_node *row
                                        const sql_query *query)
 {
     plan_node *project = planner_node(self, PLAN_PROJECT, rows);
+    planner inner = planner_for_each(self, project->rows);
 
-    project->exprs = planner_exprs(self, query->outputs);
+    project->exprs = planner_exprs(&inner, query->outputs);
     return project;
 }
 
@@ -198,6 +234,7 @@ static const plan_node *add_limit(const planner *self, const plan_node *rows,
     if (!query->limit && !query->offset) return rows;
     plan_node *limit = planner_node(self, PLAN_LIMIT, rows);
 
+    limit->rows = cost_least(limit->rows, cost_rows_wanted(query));
     limit->limit.count = planner_expr(self, query->limit);
     limit->limit.offset = planner_expr(self, query->offset);
     return limit;
@@ -211,7 +248,11 @@ static void add_branches(const planner *self, plan_node *all, const sql_query *q
         add_branches(self, all, query->left, use);
         add_branches(self, all, query->right, use);
     } else {
-        LIST_PUSH(self->memory, all->all.branches, planner_query(self, query, use & USE_REPEATED));
+        const plan_node *branch = planner_query(self, query, use & USE_REPEATED);
+
+        LIST_PUSH(self->memory, all->all.branches, branch);
+        all->rows += branch->rows;
+        cost_add(&all->cost, branch->cost, 1);
     }
 }
 
@@ -220,6 +261,7 @@ static const plan_node *distinct_rows(const planner *self, const sql_query *quer
 {
     expression_map outputs = expression_map_of(self->memory, &query->outputs);
     sql_query all = *query;
+    sql_exprs keys = {0};
 
     all.distinct_on = 0;
     all.limit = all.offset = NULL;
@@ -230,13 +272,16 @@ static const plan_node *distinct_rows(const planner *self, const sql_query *quer
     for (size_t i = 0; i < query->distinct_on; i++) {
         sql_expr *key = query->order.items[i].key;
 
+        LIST_PUSH(self->memory, keys, key);
         if (expression_map_add(self->memory, &outputs, key, all.outputs.count) == all.outputs.count)
             tree_output(self->memory, &all, "key", key);
     }
     plan_node *distinct = planner_node(self, PLAN_DISTINCT, planner_query(self, &all, use));
 
     distinct->order = order_of(self, &all, query->distinct_on);
-    return add_limit(self, distinct, query);
+    distinct->rows = estimate_groups(self, &keys, distinct->rows);
+    return cost_of_clauses(self, add_limit(self, distinct, query), distinct->input,
+                           distinct->input->cost);
 }
 
 static const plan_node *select_rows(const planner *self, const sql_query *query, unsigned use)
@@ -252,7 +297,8 @@ static const plan_node *select_rows(const planner *self, const sql_query *query,
     if (sorts) rows = add_sort(self, rows, query, &join);
     rows = add_lock(self, PLAN_LOCK_ROWS, rows, query, join.locked);
     rows = add_lock(self, PLAN_LOCK_TABLES, add_limit(self, rows, query), query, join.locked);
-    return sorts ? rows : add_projection(self, rows, query);
+    return cost_of_clauses(self, sorts ? rows : add_projection(self, rows, query), join.root,
+                           join.cost);
 }
 
 const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use)
@@ -262,6 +308,7 @@ const plan_node *planner_query(const planner *self, const sql_query *query, unsi
     plan_node *all = planner_node(self, PLAN_UNION, NULL);
 
     assert(query->kind == QUERY_UNION_ALL);
+    all->rows = 0;
     all->all.columns = query->columns;
     add_branches(self, all, query, use);
     return all;

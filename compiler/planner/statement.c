@@ -7,6 +7,7 @@ static const plan_node *call_procedure(const planner *self, const sql_statement 
     rewriter rewrite = planner_rewriter(self);
 
     call->call.procedure = statement->procedure;
+    LIST_PUSH(self->memory, self->notes->callees, statement->procedure);
     LIST_EACH (argument, statement->arguments) {
         plan_argument planned = {planner_expr(self, rewrite_expr(&rewrite, argument.value)), NULL};
 
@@ -97,11 +98,15 @@ static bool add_steps(const planner *self, const sql_steps *steps, plan_steps *p
 {
     LIST_EACH (step, *steps) {
         plan_step *plan = ARENA_MAKE(self->memory, plan_step, .bound = step);
+        planner own = *self;
 
+        own.notes = ARENA_NEW(self->memory, plan_notes);
         LIST_PUSH(self->memory, *planned, plan);
         if (!budget_run(self->memory, step->text, self->found, run_step_job,
-                        &(step_job){self, plan}) ||
-            !add_steps(self, &step->body, &plan->body) ||
+                        &(step_job){&own, plan}))
+            return false;
+        planner_add_notes(self->memory, self->notes, own.notes);
+        if (!add_steps(self, &step->body, &plan->body) ||
             !add_steps(self, &step->otherwise, &plan->otherwise))
             return false;
     }
@@ -110,7 +115,10 @@ static bool add_steps(const planner *self, const sql_steps *steps, plan_steps *p
 
 bool planner_procedure(const planner *self, const sql_procedure *procedure, plan_procedure *plan)
 {
-    if (!add_steps(self, &procedure->steps, &plan->steps)) return false;
+    planner own = *self;
+
+    own.notes = &plan->notes;
+    if (!add_steps(&own, &procedure->steps, &plan->steps)) return false;
     plan->prefetches = prefetch_for_procedure(self->memory, procedure, &plan->steps);
     return true;
 }

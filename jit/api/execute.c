@@ -1,5 +1,5 @@
 /* Running statements, and reading their results. */
-#include "jit/api/statement.h"
+#include "jit/api/variants.h"
 
 #include <stdalign.h>
 #include <stdlib.h>
@@ -63,6 +63,17 @@ static tenon_status run_routine(const tenon_jit_statement *statement, tenon_conn
     return status;
 }
 
+static tenon_status run_variant(const tenon_jit_statement *statement, tenon_connection *conn,
+                                const tenon_value *arguments, tenon_rows *rows)
+{
+    uint64_t began_ns;
+    tenon_status status =
+        run_routine(jit_variant_begin(statement, conn, &began_ns), conn, arguments, rows);
+
+    jit_variant_end(statement->variants, began_ns);
+    return status;
+}
+
 static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
                         const tenon_value *arguments, size_t count)
 {
@@ -75,7 +86,8 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
         if (statement->command.kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
         return TENON_OK;
     }
-    TENON_TRY(run_routine(statement, conn, arguments, &result->rows));
+    TENON_TRY((statement->variants ? run_variant : run_routine)(statement, conn, arguments,
+                                                                &result->rows));
     result->row_count = statement->routine->result ? result->rows.count : tenon_row_count(conn);
     return TENON_OK;
 }

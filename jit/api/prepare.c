@@ -2,10 +2,18 @@
 #include "jit/api/statement.h"
 
 #include "catalog/base/source.h"
+#include "jit/api/statistics.h"
+#include "jit/api/variants.h"
+#include "jit/base/clock.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+
+typedef struct variant_work {
+    jit_statistics *statistics;
+    uint64_t planned_at_ns;
+} variant_work;
 
 typedef struct preparation {
     tenon_jit_statement *statement;
@@ -13,6 +21,7 @@ typedef struct preparation {
     const char *name; /* of the procedure to call */
     const compiler_unit *unit;
     const sql_command *command;
+    struct variant_work *variant; /* NULL for the first compile */
 } preparation;
 
 tenon_type jit_type(data_type type)
@@ -88,6 +97,11 @@ static void describe(void *context)
                                                &statement->parameter_count);
     else if (work->unit)
         keep_variables(statement, work->unit);
+    if (!work->unit || !work->unit->sized.count || work->variant) return;
+    statement->source.size = work->name ? strlen(work->name) : work->sql.size;
+    statement->source.text = arena_string(
+        statement->memory, work->name ? work->name : work->sql.text, statement->source.size);
+    statement->variants = jit_variants_create(statement->memory, &work->unit->sized);
 }
 
 static const char *keep_string(arena *memory, const char *text)
@@ -108,10 +122,20 @@ static void keep_command(void *context)
     LIST_EACH (table, work->command->tables) LIST_PUSH(statement->memory, kept->tables, table);
 }
 
+static const compiler_schema *schema_of(const preparation *work, arena *memory)
+{
+    return jit_informed_schema(memory, &work->statement->jit->schema,
+                               work->variant ? work->variant->statistics : NULL);
+}
+
 static tenon_status finish_routine(preparation *work, tenon_error *error)
 {
     tenon_jit_statement *statement = work->statement;
 
+    if (work->variant) {
+        jit_statistics_close(work->variant->statistics);
+        *work->variant = (variant_work){.planned_at_ns = jit_now_ns()};
+    }
     if (work->unit)
         TENON_TRY(jit_plan_acquire(statement->jit->plans, work->unit->source, false,
                                    &statement->plan, error));
@@ -148,7 +172,8 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
         return arena_guard(work->statement->memory, keep_command, work) ? TENON_OK
                                                                         : jit_out_of_memory(error);
     }
-    work->unit = compiler_statement(found->memory, schema->planned, &work->sql, found);
+    work->unit =
+        compiler_statement(found->memory, schema_of(work, found->memory), &work->sql, found);
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
 }
 
@@ -164,7 +189,7 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
     statement->is_call = true;
     statement->routine = &statement->jit->program->procedures[procedure->ordinal];
     if (!statement->routine->body)
-        work->unit = compiler_procedure(found->memory, schema->planned, procedure);
+        work->unit = compiler_procedure(found->memory, schema_of(work, found->memory), procedure);
     return finish_routine(work, error);
 }
 
@@ -205,6 +230,24 @@ tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
     return prepare(jit, compile_call, (preparation){.name = name}, statement, error, NULL);
 }
 
+tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
+                                         uint64_t *planning_ns)
+{
+    uint64_t began_ns = jit_now_ns();
+    variant_work variant = {.statistics = jit_statistics_open(db)};
+    preparation work = {.sql = statement->source,
+                        .name = statement->is_call ? statement->source.text : NULL,
+                        .variant = &variant};
+    tenon_jit_statement *made = NULL;
+
+    if (variant.statistics)
+        prepare(statement->jit, statement->is_call ? compile_call : compile_sql, work, &made, NULL,
+                NULL);
+    jit_statistics_close(variant.statistics);
+    *planning_ns = (variant.planned_at_ns ? variant.planned_at_ns : jit_now_ns()) - began_ns;
+    return made;
+}
+
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
                              const tenon_jit_statement **statement, tenon_error *error)
 {
@@ -230,6 +273,7 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
 void tenon_jit_statement_free(tenon_jit_statement *statement)
 {
     if (!statement) return;
+    jit_variants_destroy(statement->variants);
     jit_plan_release(statement->plan);
     arena_destroy(statement->memory);
     free(statement);

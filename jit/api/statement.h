@@ -10,6 +10,8 @@ typedef struct jit_column {
     const struct jit_column *fields;
 } jit_column;
 
+typedef struct jit_variants jit_variants;
+
 /* It never changes, and what it points to lives in its own arena or in its plan. */
 struct tenon_jit_statement {
     arena *memory;
@@ -22,7 +24,16 @@ struct tenon_jit_statement {
     size_t parameter_count, column_count;
     const tenon_value *literals;
     size_t literal_count;
+    jit_variants *variants; /* NULL unless statistics might change its plan */
+    sql_text source;        /* with variants: its SQL, or the name of its procedure */
 };
+
+/*
+ * Compiles `statement` again with the statistics of `db`, or gives NULL. `*planning_ns` gets the
+ * time that it took to produce the C.
+ */
+tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
+                                         uint64_t *planning_ns);
 
 /* The statement that `jit` keeps for calls of this procedure. */
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,

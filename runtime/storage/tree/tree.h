@@ -127,6 +127,12 @@ void tree_revive(tree *index, tree_finger *finger, tree_key key, const tenon_rec
 /* Roughly how many entries there are. Keeping it up writes no shared line for each entry. */
 size_t tree_estimate(const tree *index);
 
+/*
+ * One attempt to draw an entry of a unique index by a random number. It gives NULL, or a record
+ * whose chance was one in `*odds`.
+ */
+tenon_record *tree_draw(const tree *index, uint64_t random, double *odds);
+
 /* ---- Only while one thread has the tree to itself ---- */
 
 /* Whether its `entries` would take clearly less memory if they were added anew, in order. */

@@ -1,0 +1,54 @@
+/*
+ * Procedures are planned when their schema loads, without statistics. Code that is compiled with
+ * statistics needs new plans for those that it calls, if they had choices to make.
+ */
+#include "compiler/planner/planner.h"
+
+void planner_note_relation(arena *memory, size_list *relations, size_t id)
+{
+    if (!LIST_HAS(*relations, id)) LIST_PUSH(memory, *relations, id);
+}
+
+void planner_add_notes(arena *memory, plan_notes *whole, const plan_notes *part)
+{
+    whole->has_choice |= part->has_choice;
+    LIST_EACH (id, part->relations)
+        if (part->has_choice) planner_note_relation(memory, &whole->relations, id);
+    LIST_EACH (callee, part->callees)
+        if (!LIST_HAS(whole->callees, callee)) LIST_PUSH(memory, whole->callees, callee);
+}
+
+/* A procedure that has become too complex, as it may by a hair, keeps the plan that it had. */
+static void plan_again(const planner *self, const sql_procedure *procedure, plan_procedure *plan)
+{
+    planner quiet = *self;
+    plan_procedure made = {0};
+
+    quiet.found = ARENA_MAKE(self->memory, diagnostics, .memory = self->memory);
+    if (planner_procedure(&quiet, procedure, &made)) *plan = made;
+}
+
+const compiler_schema *planner_follow_calls(const planner *self, const compiler_schema *schema,
+                                            plan_notes *all)
+{
+    compiler_schema *informed = NULL;
+    plan_procedure *plans = NULL;
+
+    planner_add_notes(self->memory, all, self->notes);
+    /* The list grows as it is walked. */
+    LIST_EACH (callee, all->callees) {
+        size_t ordinal = callee->declared->ordinal;
+        const plan_notes *notes = &schema->procedures[ordinal].notes;
+
+        planner_add_notes(self->memory, all, notes);
+        if (!self->estimates || !notes->has_choice) continue;
+        if (!informed) {
+            informed = arena_copy(self->memory, schema, sizeof *schema);
+            informed->procedures = plans =
+                arena_copy(self->memory, schema->procedures,
+                           schema->plan->bound->procedures.count * sizeof *plans);
+        }
+        plan_again(self, callee, &plans[ordinal]);
+    }
+    return informed ? informed : schema;
+}

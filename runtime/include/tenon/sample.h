@@ -1,0 +1,29 @@
+/*
+ * Sizes and random samples of relations, for the planner. Nothing is kept up to date for these, so
+ * they cost writers nothing, and are as right after recovery or on a replica as at any other time.
+ */
+#ifndef TENON_SAMPLE_H
+#define TENON_SAMPLE_H
+
+#include "program.h"
+
+/* Roughly how many rows a relation has, in a few loads. Deleted rows count until they are freed. */
+TENON_API size_t tenon_relation_size(const tenon_connection *conn, uint32_t relation);
+
+/*
+ * Makes a connection for drawing samples, or gives NULL. It sees uncommitted rows too, takes no
+ * lock, and is no part of any other transaction. Its rows last until tenon_disconnect.
+ */
+TENON_API tenon_connection *tenon_connect_sampler(tenon_db *db);
+
+/*
+ * Puts up to `wanted` different rows in `rows`, and returns how many. `*total` gets an estimate of
+ * how many the relation has. The same tree always gives the same sample.
+ */
+TENON_API size_t tenon_sample(tenon_connection *sampler, uint32_t relation, const void **rows,
+                              size_t wanted, double *total);
+
+TENON_API tenon_value tenon_sampled_value(const tenon_connection *sampler, uint32_t relation,
+                                          const void *row, size_t column);
+
+#endif

@@ -1,0 +1,126 @@
+/* A sample comes from a relation's identity index: all of a small one, or else random entries. */
+#include "runtime/mvcc/transaction/transaction.h"
+#include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/visibility.h"
+
+#include <stdlib.h>
+#include <tenon/sample.h>
+
+/* This bounds the work in a tree whose nodes are nearly empty. */
+enum { MOST_ATTEMPTS_PER_ROW = 64 };
+
+static tree *identity_of(const connection *self, uint32_t relation)
+{
+    return self->db->storage.indexes[relation_of(self, relation)->first_index].entries;
+}
+
+size_t tenon_relation_size(const tenon_connection *conn, uint32_t relation)
+{
+    return tree_estimate(identity_of(connection_of(conn), relation));
+}
+
+tenon_connection *tenon_connect_sampler(tenon_db *db)
+{
+    tenon_connection *conn;
+
+    if (tenon_connect(db, &conn) != TENON_OK) return NULL;
+    transaction_start_reading(connection_of(conn));
+    return conn;
+}
+
+/* SplitMix64. */
+static uint64_t random_word(uint64_t position)
+{
+    uint64_t word = position * UINT64_C(0x9e3779b97f4a7c15);
+
+    word = (word ^ word >> 30) * UINT64_C(0xbf58476d1ce4e5b9);
+    word = (word ^ word >> 27) * UINT64_C(0x94d049bb133111eb);
+    return word ^ word >> 31;
+}
+
+static size_t list_records(connection *self, uint32_t relation, const void **records, size_t most)
+{
+    tenon_cursor cursor;
+    size_t count = 0;
+
+    tenon_seek(&self->hot, &cursor, relation_of(self, relation)->first_index, NULL, 0, NULL, 0,
+               false, 0);
+    while (count < most && (records[count] = index_next_record(self, &cursor))) count++;
+    return count;
+}
+
+static size_t draw_records(const tree *entries, const void **records, size_t wanted, double *total)
+{
+    size_t count = 0, attempts = 0;
+    double sum = 0;
+
+    while (count < wanted && attempts < wanted * MOST_ATTEMPTS_PER_ROW) {
+        double odds;
+
+        records[count] = tree_draw(entries, random_word(++attempts), &odds);
+        if (!records[count]) continue;
+        __builtin_prefetch(records[count++]);
+        sum += odds;
+    }
+    *total = sum / (double)attempts;
+    return count;
+}
+
+static int compare_addresses(const void *left, const void *right)
+{
+    uintptr_t a = (uintptr_t) * (const void *const *)left,
+              b = (uintptr_t) * (const void *const *)right;
+
+    return (a > b) - (a < b);
+}
+
+static size_t drop_repeats(const void **records, size_t count)
+{
+    size_t kept = 0;
+
+    qsort(records, count, sizeof *records, compare_addresses);
+    for (size_t i = 0; i < count; i++)
+        if (!kept || records[i] != records[kept - 1]) records[kept++] = records[i];
+    return kept;
+}
+
+/* Replaces each record by its latest row, and drops those that have none. */
+static size_t read_rows(connection *self, const void **records, size_t count)
+{
+    uint64_t snapshot = self->hot.snapshot;
+    size_t kept = 0;
+
+    self->hot.snapshot = STAMP_DIRTY_SNAPSHOT;
+    for (size_t i = 0; i < count; i++) {
+        const void *row = version_visible(self, records[i], TENON_NOW);
+
+        if (row) records[kept++] = row;
+    }
+    self->hot.snapshot = snapshot;
+    return kept;
+}
+
+size_t tenon_sample(tenon_connection *sampler, uint32_t relation, const void **rows, size_t wanted,
+                    double *total)
+{
+    connection *self = connection_of(sampler);
+    const tree *entries = identity_of(self, relation);
+    size_t count =
+        tree_estimate(entries) < wanted ? list_records(self, relation, rows, wanted) : wanted;
+    bool has_all = count < wanted;
+
+    assert(self->transaction.read_only && wanted > 0);
+    if (!has_all) count = draw_records(entries, rows, wanted, total);
+    size_t records = drop_repeats(rows, count), live = read_rows(self, rows, records);
+
+    *total = has_all || !live ? (double)live : *total * (double)live / (double)records;
+    return live;
+}
+
+tenon_value tenon_sampled_value(const tenon_connection *sampler, uint32_t relation, const void *row,
+                                size_t column)
+{
+    const tenon_field *field = &relation_of(connection_of(sampler), relation)->row.fields[column];
+
+    return row_representation(field) == TENON_AS_WORDS ? (tenon_value){0} : row_get(field, row);
+}
