@@ -60,6 +60,9 @@ $(BENCH)/replica: $(call bench_objects,replica) $(BENCH)/objects/durability/engi
 BENCH_PROGRAMS += $(BENCH)/analytics
 $(BENCH)/analytics: $(call bench_objects,analytics)
 
+BENCH_PROGRAMS += $(BENCH)/joins
+$(BENCH)/joins: $(call bench_objects,joins) $(BUILD)/tests/support/cluster.o
+
 include bench/views/views.mk
 
 $(BENCH_PROGRAMS) $(BENCH)/instructions: $(BENCH)/harness.a $(BUILD)/libtenon-jit.a $(BUILD)/libtenon.a
