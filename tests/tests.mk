@@ -37,6 +37,10 @@ ORACLE_TESTS := $(patsubst %,$(BUILD)/tests/engine/%_test,oracle paging quotient
 $(BUILD)/tests/support/cluster.o $(BUILD)/tests/support/peer.o $(ORACLE_TESTS:%=%.o): \
     CPPFLAGS += $(POSTGRESQL_FLAGS)
 $(ORACLE_TESTS): LDLIBS += -lpq
+$(BUILD)/tests/engine/oracle_test: private LDLIBS += -Wl,--wrap=tenon_sample
+
+$(BUILD)/tests/engine/statistics_test: private LDLIBS += \
+    $(foreach name,seek next_row recent_row sample,-Wl,--wrap=tenon_$(name))
 
 # The tests of durability share the plans of one schema.
 JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,\

@@ -161,7 +161,7 @@ struct plan_node {
     plan_operator kind;
     const plan_node *input;
     double rows;    /* how many it is expected to yield each time that it runs */
-    plan_cost cost; /* only at the root of a query that was planned with statistics */
+    plan_cost cost; /* only at the root of a query or a write, and with statistics */
     union {
         plan_access access;
         sql_exprs exprs;

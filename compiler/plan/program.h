@@ -10,6 +10,7 @@
 typedef struct plan_notes {
     bool has_choice;     /* statistics might change it, */
     size_list relations; /* and these are the ids of the relations whose sizes matter */
+    bool has_semi_join;  /* the rewriter could have put a subquery another way */
     LIST(const sql_procedure *) callees;
 } plan_notes;
 

@@ -175,6 +175,7 @@ static bool has_choice(const join_search *search, const join_order *guessed)
     bool is_alone = request->items.count == 1 && !request->repeated;
     access_request first = {request, search->access.sources, 0, 0};
 
+    LIST_EACH (conjunct, request->conjuncts) is_alone = is_alone && !tree_has_subquery(conjunct);
     LIST_EACH (choice, guessed->choices) {
         const sql_source *source = choice.level.source;
 

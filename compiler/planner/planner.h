@@ -26,6 +26,7 @@ typedef struct planner {
     known_pipelines *known;
     bool looks_up;             /* subqueries are lookups, as in views and foreign keys */
     const sql_exprs *computed; /* if not NULL, scans are flagged, and their sink reads these */
+    rewrite_semi_joins semi_joins;
     plan_notes *notes;
     estimates *estimates; /* NULL without statistics */
     double runs;          /* how often the part is expected to run in one statement */

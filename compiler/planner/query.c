@@ -44,7 +44,11 @@ planner planner_for_each(const planner *self, double rows)
 
 rewriter planner_rewriter(const planner *self)
 {
-    return (rewriter){.memory = self->memory, .schema = self->schema, .found = self->found};
+    return (rewriter){.memory = self->memory,
+                      .schema = self->schema,
+                      .found = self->found,
+                      .semi_joins = self->semi_joins,
+                      .met_semi_join = &self->notes->has_semi_join};
 }
 
 plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input)

@@ -1,5 +1,8 @@
 /* Statements, and procedures step by step. */
-#include "compiler/planner/planner.h"
+#include "compiler/planner/cost.h"
+
+/* Another form of a statement must cost less than this share of the first, and save this much. */
+static const double CLEARLY_CHEAPER = 0.7, LEAST_SAVING = 5000;
 
 static const plan_node *call_procedure(const planner *self, const sql_statement *statement)
 {
@@ -38,7 +41,7 @@ static const plan_pipeline *pipeline_of(const planner *self, const plan_node *wr
     return pipeline;
 }
 
-const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
+static plan_statement plan_of(const planner *self, const sql_statement *statement)
 {
     plan_statement plan = {.bound = statement};
     rewriter rewrite = planner_rewriter(self);
@@ -52,6 +55,27 @@ const plan_statement *planner_statement(const planner *self, const sql_statement
 
         plan.root = planner_write(self, statement, effects);
         plan.pipeline = pipeline_of(self, plan.root, effects);
+    }
+    return plan;
+}
+
+/* A subquery may be asked about each row, or lead the join. With statistics, both are tried. */
+const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
+{
+    plan_statement plan = plan_of(self, statement);
+    double usual = cost_total(plan.root->cost, 1);
+    double to_beat = cost_least(CLEARLY_CHEAPER * usual, usual - LEAST_SAVING);
+    planner other = *self;
+
+    for (other.semi_joins = SEMI_JOINS_NEVER;
+         to_beat > 0 && self->notes->has_semi_join && other.semi_joins <= SEMI_JOINS_ALWAYS;
+         other.semi_joins++) {
+        other.found = ARENA_MAKE(self->memory, diagnostics, .memory = self->memory);
+        plan_statement rival = plan_of(&other, statement);
+
+        if (other.found->error_count || cost_total(rival.root->cost, 1) >= to_beat) continue;
+        plan = rival;
+        to_beat = cost_total(plan.root->cost, 1);
     }
     return arena_copy(self->memory, &plan, sizeof plan);
 }

@@ -78,6 +78,7 @@ static const plan_node *insert_rows(const planner *self, const sql_statement *st
     insert->write = (plan_write){target, assign(self, relation, &statement->set, values),
                                  planner_exprs(self, rewrite_exprs(&rewrite, statement->returning)),
                                  .row = statement->input};
+    insert->cost = insert->input->cost;
     effects[relation->number].inserts = true;
     if (statement->on_conflict)
         add_conflict(self, &rewrite, &insert->write, statement->on_conflict, effects);
@@ -108,6 +109,7 @@ static const plan_node *change_rows(const planner *self, const sql_statement *st
     planned_join join = join_plan(self, &request);
     plan_node *change = planner_node(self, deletes ? PLAN_DELETE : PLAN_UPDATE, join.root);
 
+    change->cost = join.cost;
     change->write =
         (plan_write){target, assign_update(self, relation, &statement->set, rows->outputs, effects),
                      .may_repeat = request.items.count > 1 && !join.single};

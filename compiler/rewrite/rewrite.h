@@ -22,6 +22,13 @@ typedef struct rewrite_stored {
     const sql_query *subquery, *reading;
 } rewrite_stored;
 
+/* When an `exists` or an `in` becomes a join with its subquery's values, which may then lead. */
+typedef enum rewrite_semi_joins {
+    SEMI_JOINS_BY_RULE,
+    SEMI_JOINS_NEVER,
+    SEMI_JOINS_ALWAYS
+} rewrite_semi_joins;
+
 struct rewriter {
     arena *memory;
     const plan_schema *schema;
@@ -37,6 +44,8 @@ struct rewriter {
     sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
     LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
     bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
+    rewrite_semi_joins semi_joins;
+    bool *met_semi_join; /* unless NULL, it is set if `semi_joins` may have mattered */
 };
 
 /* A source of a normal `from`. */

@@ -207,14 +207,15 @@ static bool add_tie(const rewriter *self, const sql_from *from, const sql_expr *
     return false;
 }
 
-/* Only where an index finds the subquery's rows, and none those of the query. */
+/* By rule, only where an index finds the subquery's rows, and none those of the query. */
 static seek_values of_exists(const rewriter *self, const sql_query *query,
                              const sql_query *subquery)
 {
     arena *memory = self->memory;
+    bool by_rule = self->semi_joins == SEMI_JOINS_BY_RULE;
 
     if (!subquery->from || subquery->group || subquery->limit || subquery->offset ||
-        subquery->lock || !query->from || searched_table(self, query->where) ||
+        subquery->lock || !query->from || (by_rule && searched_table(self, query->where)) ||
         tree_is_correlated(memory, query))
         return (seek_values){0};
 
@@ -225,7 +226,8 @@ static seek_values of_exists(const rewriter *self, const sql_query *query,
             LIST_PUSH(memory, rest, conjunct);
     values->at = subquery->at;
     values->where = tree_all(memory, &rest);
-    if (!columns.count || !searched_table(self, values->where)) return (seek_values){0};
+    if (!columns.count || (by_rule && !searched_table(self, values->where)))
+        return (seek_values){0};
     return (seek_values){tree_subquery(memory, "matches", values), columns, true};
 }
 
@@ -374,6 +376,10 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
     arena *memory = self->memory;
     seek_values found = {0};
 
+    if (conjunct->kind == SQL_ANY || conjunct->kind == SQL_EXISTS) {
+        if (self->met_semi_join) *self->met_semi_join = true;
+        if (self->semi_joins == SEMI_JOINS_NEVER) return found;
+    }
     if (conjunct->kind == SQL_IN_LIST) found = of_list(self, conjunct);
     if (conjunct->kind == SQL_ANY) found = of_subquery(self, conjunct);
     if (conjunct->kind == SQL_EXISTS) found = of_exists(self, query, conjunct->query);

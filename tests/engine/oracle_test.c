@@ -8,6 +8,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/sample.h>
 
 enum { FILLING_STEPS = 14, STEPS = 70 };
 
@@ -24,6 +25,20 @@ typedef struct pair {
     const char *remedy; /* drops the constraint that PostgreSQL last reported; or NULL */
     tally *totals;
 } pair;
+
+/* Unless this is 0, it seeds the false sizes that the planner is told. */
+static uint64_t lies;
+
+__typeof__(tenon_sample) __real_tenon_sample, __wrap_tenon_sample;
+
+size_t __wrap_tenon_sample(tenon_connection *sampler, uint32_t relation, const void **rows,
+                           size_t wanted, double *total)
+{
+    size_t count = __real_tenon_sample(sampler, relation, rows, wanted, total);
+
+    if (lies) *total = (double)(count << seeded_below(&lies, 20));
+    return count;
+}
 
 static bool failed(outcome done)
 {
@@ -271,10 +286,19 @@ static void results_errors_tables_and_views_equal_postgresql(void **state)
     assert_true(totals.writes > totals.excused);
 }
 
+/* The tables are tiny, and would otherwise always keep the plans that guesses choose. */
+static void no_statistics_change_a_result(void **state)
+{
+    lies = trial_first_seed() + 1;
+    results_errors_tables_and_views_equal_postgresql(state);
+    lies = 0;
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(results_errors_tables_and_views_equal_postgresql)};
+        cmocka_unit_test(results_errors_tables_and_views_equal_postgresql),
+        cmocka_unit_test(no_statistics_change_a_result)};
 
     return cmocka_run_group_tests(tests, peer_start, peer_stop);
 }
