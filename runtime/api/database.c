@@ -31,6 +31,7 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
                                     relation,
                                     number,
                                     (uint64_t)1 << i,
+                                    TENON_REKEYED(i),
                                     row_create_tree(memory, &relation->indexes[i], shape),
                                     shape};
             if (!index->entries) return false;

@@ -85,7 +85,7 @@ static size_t bytes_in_rows(void)
     return bytes;
 }
 
-enum { NARROW_ROWS = 1000, NARROW_BYTES = 64 };
+enum { NARROW_ROWS = 1000, NARROW_BYTES = 48 };
 
 static void load_narrow_rows(void)
 {
@@ -101,6 +101,100 @@ static void short_texts_lie_in_the_row(void **state)
     assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
     reopen();
     assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+}
+
+static void updated_rows_return_to_their_records(void **state)
+{
+    (void)state;
+    load_narrow_rows();
+    run("update t set n = n + 1, state = 'NY'");
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+    for (int i = 0; i < 3; i++) run("update t set name = 'shorter'");
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+    run("begin");
+    run("insert into t select id + 1000, n, state, 'fourteen bytes' from t");
+    for (int i = 0; i < 3; i++) run("update t set n = n + 1");
+    run("commit");
+    assert_int_equal(bytes_in_rows(), 2 * NARROW_ROWS * NARROW_BYTES);
+    assert_int_equal(scalar("select count(*) from t where n = (id - 1) % 1000 + 5"),
+                     2 * NARROW_ROWS);
+}
+
+static tenon_connection *begin_another(void)
+{
+    tenon_connection *other;
+
+    assert_ok(tenon_connect(db, &other));
+    assert_ok(tenon_begin(other, TENON_SNAPSHOT));
+    return other;
+}
+
+static void a_version_waits_to_move_until_every_snapshot_sees_it(void **state)
+{
+    (void)state;
+    load_narrow_rows();
+    tenon_connection *first = begin_another();
+    run("update t set state = 'NY' where id = 1");
+    assert_true(bytes_in_rows() > NARROW_ROWS * NARROW_BYTES);
+    tenon_connection *second = begin_another();
+    run("update t set state = 'TX' where id = 1");
+    tenon_disconnect(first);
+    assert_true(bytes_in_rows() > NARROW_ROWS * NARROW_BYTES);
+    assert_int_equal(scalar_on(second, "select count(*) from t where state = 'NY'"), 1);
+    tenon_disconnect(second);
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+}
+
+/* The collector runs between the writer's reading of the row and its writing. */
+static void a_writer_goes_on_from_a_version_that_has_moved(void **state)
+{
+    tenon_cursor cursor;
+    tenon_image image;
+
+    (void)state;
+    load_narrow_rows();
+    run("update t set state = 'NY' where id = 1");
+    garbage_abandon(connection_of(conn));
+    tenon_connection *writer = begin_another();
+    const tenon_relation *table = relation_of(connection_of(writer), 0);
+    index_seek_key(connection_of(writer), &cursor, table->first_index, NULL, 0);
+    assert_true(tenon_next_row(writer, &cursor, TENON_NOW, &image));
+
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+    assert_ptr_not_equal(image.row, tenon_head(image.record));
+    assert_ok(tenon_await(writer, 0, &image));
+    assert_non_null(row_draft(writer, 0, table, &image));
+    assert_ok(tenon_publish(writer));
+    assert_ptr_equal(tenon_older(tenon_head(image.record)), tenon_inner(image.record));
+}
+
+/* A prepared transaction keeps no snapshot, so only its lock protects what it points to. */
+static void a_locked_row_stays_where_it_is(void **state)
+{
+    (void)state;
+    load_narrow_rows();
+    run("update t set state = 'NY' where id = 1");
+    tenon_connection *locker = begin_another();
+    run_on(locker, "select id from t where id = 1 for update");
+    run_on(locker, "prepare transaction 'locks'");
+    assert_true(bytes_in_rows() > NARROW_ROWS * NARROW_BYTES);
+    run("commit prepared 'locks'");
+    assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
+}
+
+/* Each change of key holds the record, far more often than its word can count. */
+static void a_record_outlasts_any_number_of_old_keys(void **state)
+{
+    (void)state;
+    load_narrow_rows();
+    tenon_connection *reader = begin_another();
+    for (int i = 0; i < 1000; i++) run("update t set n = n + 1 where id = 1");
+    run("delete from t where id = 1");
+    assert_int_equal(scalar_on(reader, "select id from t where n = 1"), 1);
+    tenon_disconnect(reader);
+    assert_int_equal(bytes_in_rows(), (NARROW_ROWS - 1) * NARROW_BYTES);
+    for (size_t i = 0; i < GARBAGE_SPILL_BUCKETS; i++) assert_null(db->garbage.spills[i]);
+    assert_ok(tenon_verify(conn));
 }
 
 static void expect_both(const char *sql, int64_t expected)
@@ -152,6 +246,11 @@ int main(void)
 #define TEST(name) cmocka_unit_test_setup_teardown(name, make_scratch, tear_down)
     const struct CMUnitTest tests[] = {
         TEST(short_texts_lie_in_the_row),
+        TEST(updated_rows_return_to_their_records),
+        TEST(a_version_waits_to_move_until_every_snapshot_sees_it),
+        TEST(a_writer_goes_on_from_a_version_that_has_moved),
+        TEST(a_locked_row_stays_where_it_is),
+        TEST(a_record_outlasts_any_number_of_old_keys),
         TEST(texts_of_every_size_can_grow_and_shrink),
         TEST(many_texts_and_null_flags_keep_their_places),
     };

@@ -448,7 +448,7 @@ static void the_same_statement_yields_whoever_closes_the_cycle(void **state)
 
 static void one_that_gave_way_sleeps_on_while_its_rival_starts_again(void **state)
 {
-    static const tenon_version undone = {STAMP_UNDONE, NULL};
+    static const tenon_version undone = {STAMP_UNDONE};
     connection *holder = connection_of(conn), *waiter = connection_of(rival);
     tenon_connection *third;
 

@@ -216,7 +216,7 @@ static size_t uncommitted_versions(tenon_connection *conn)
     while (strcmp(counter->name, "counter") != 0) counter++;
     index_seek_key(connection_of(conn), &cursor, counter->first_index, NULL, 0);
     for (const tenon_version *version = tenon_head(cursor.records[0]);
-         tenon_stamp(version) & TENON_UNCOMMITTED; version = version->older)
+         tenon_stamp(version) & TENON_UNCOMMITTED; version = tenon_older(version))
         count++;
     return count;
 }

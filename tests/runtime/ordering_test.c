@@ -169,7 +169,7 @@ static void a_locker_marks_the_row_before_it_looks_for_a_writer(void **state)
     assert_ok(tenon_commit(holder));
     event_count = 0;
     assert_ok(contracts_plans_lock_owner(waiter, &(contracts_plans_lock_owner_args){.id = 1}));
-    assert_fence_before_next_load(first_event(STORE, &record->state), &record->head);
+    assert_fence_before_next_load(first_event(STORE, &record->word), &record->word);
 }
 
 /* A leaf's latch does not order two writers of one key, whose entries may lie in two leaves. */

@@ -87,8 +87,8 @@ static void *sweep(void *conn)
     return NULL;
 }
 
-/* Only the record's state orders the two threads here, which is for ThreadSanitizer to check. */
-static void the_inner_version_passes_from_its_freer_to_a_writer(void **state)
+/* Only the record's word orders the two threads here, which is for ThreadSanitizer to check. */
+static void a_moved_version_passes_from_the_collector_to_a_writer(void **state)
 {
     contracts_plans_rename_result renamed;
     tenon_connection *freer, *writer;
@@ -113,9 +113,10 @@ static void the_inner_version_passes_from_its_freer_to_a_writer(void **state)
 
     assert_int_equal(pthread_create(&thread, NULL, sweep, freer), 0);
     while (!atomic_load_explicit(&swept, memory_order_relaxed)) sched_yield();
+    assert_ptr_equal(tenon_head(record), record + 1);
     assert_ok(contracts_plans_visit(writer, &(contracts_plans_visit_args){1, 1}));
     pthread_join(thread, NULL);
-    assert_ptr_equal(tenon_head(record), record + 1);
+    assert_ptr_equal(tenon_older(tenon_head(record)), record + 1);
     tenon_close(db);
 }
 
@@ -124,7 +125,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_hash_slot_outlasts_its_record),
         cmocka_unit_test(an_undone_row_outlasts_the_snapshots_before_it),
-        cmocka_unit_test(the_inner_version_passes_from_its_freer_to_a_writer),
+        cmocka_unit_test(a_moved_version_passes_from_the_collector_to_a_writer),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -16,6 +16,7 @@ extern size_t world_tree_fanout;
 extern unsigned world_threshold;
 #define TENON_COMPACTED_TOGETHER ((size_t)world_threshold)
 #define LEAST_BATCHES_THINNED ((size_t)world_threshold)
+#define RECORD_MOST_HOLDS 5U
 #define DEAD_MISSES_WORTH_A_JUMP world_threshold
 
 #undef atomic_load

@@ -4,7 +4,7 @@
 tenon_status tenon_check_settles(tenon_connection *conn, const tenon_image *image, size_t most,
                                  const char *key)
 {
-    for (const tenon_version *version = image->row; version; version = version->older) {
+    for (const tenon_version *version = image->row; version; version = tenon_older(version)) {
         uint64_t stamp = tenon_stamp(version);
 
         if (!tenon_is_own(conn, stamp, TENON_NOW) || tenon_is_own(conn, stamp, conn->step_start))

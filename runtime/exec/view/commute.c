@@ -173,7 +173,7 @@ static inline tenon_status try_group(connection *self, const group_layout *layou
         TENON_TRY(transaction_draft_deletion(self, delta->relation,
                                              &(tenon_image){.row = row, .record = delta->record}));
     }
-    if (TENON_LIKELY(tenon_try_publish(conn))) return TENON_OK;
+    if (TENON_LIKELY(tenon_try_publish(conn, 0))) return TENON_OK;
 
     transaction_mark mark = transaction_mark_now(self);
     mark.write_count--;
@@ -205,7 +205,6 @@ static inline void fetch_record(connection *self, tenon_delta *delta)
         tenon_slots(&self->hot, layout->relation->first_index, delta->hash), delta->hash);
     if (!delta->record) return;
     platform_prefetch_for_write(delta->record);
-    /* The version inside the record is either the latest or the next. */
     platform_prefetch_for_write((const row_word *)(delta->record + 1) + layout->words - 1);
 }
 

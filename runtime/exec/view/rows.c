@@ -143,7 +143,7 @@ tenon_status view_check_assertions(connection *self)
     for (size_t at = 0; at < self->hot.write_count; at++) {
         const tenon_write *write = &self->hot.writes[at];
         const tenon_relation *relation = relation_of(self, write->relation);
-        bool adds = relation->assertion && !tenon_row_of(write->version->older);
+        bool adds = relation->assertion && !tenon_row_of(tenon_older(write->version));
         const void *row = adds ? tenon_row_of(tenon_head(write->record)) : NULL;
 
         if (row) return assertion_violation(self, relation, row);

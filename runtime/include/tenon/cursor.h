@@ -13,6 +13,7 @@ typedef struct tenon_cursor {
     uint32_t at, count; /* records[at .. count) are still to come; records[at - 1] is current */
     bool exhausted;     /* no batch follows this one */
     uint32_t index;     /* the index's number in the program; the tree leaves it alone */
+    uint64_t rekeyed;   /* and the bit by which a record says that it has had other keys there */
     tenon_record *records[TENON_CURSOR_BATCH];
     /* The rest is the tree's own. */
     struct tree *tree;

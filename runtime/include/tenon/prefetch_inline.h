@@ -27,7 +27,7 @@ TENON_INLINE const void *tenon_written_row(const tenon_connection *conn, size_t 
 {
     const tenon_version *written = conn->writes[side / 2].version;
 
-    return tenon_row_of(side % 2 ? written : written->older);
+    return tenon_row_of(side % 2 ? written : tenon_older(written));
 }
 
 TENON_INLINE size_t tenon_prefetch_end(const tenon_connection *conn, size_t at)

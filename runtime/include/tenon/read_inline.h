@@ -11,10 +11,34 @@ enum { TENON_SLOT_CHOICES = 4, TENON_SHIFT_MASK = 63 };
 #define TENON_SLOT_TAG(hash) (((hash) << 32 | (uint64_t)1 << 48) & (uint64_t)0xffff << 48)
 #define TENON_SLOT_RECORD(slot) ((tenon_record *)(uintptr_t)((slot) << 16 >> 16))
 
+TENON_HELPER tenon_version *tenon_address_in(uint64_t word)
+{
+    return (tenon_version *)(uintptr_t)(word & TENON_ADDRESS);
+}
+
 TENON_HELPER tenon_version *tenon_head(const tenon_record *record)
 {
     /* Pairs with the release that published the version. */
-    return atomic_load_explicit(&((tenon_record *)record)->head, memory_order_acquire);
+    return tenon_address_in(
+        atomic_load_explicit(&((tenon_record *)record)->word, memory_order_acquire));
+}
+
+TENON_HELPER tenon_version *tenon_inner(const tenon_record *record)
+{
+    return (tenon_version *)(record + 1);
+}
+
+/* Also the start of the version's block. For an inner version, this is the record's word. */
+TENON_HELPER tenon_link *tenon_link_of(const tenon_version *version)
+{
+    return (tenon_link *)version - 1;
+}
+
+TENON_HELPER tenon_version *tenon_older(const tenon_version *version)
+{
+    uint64_t link = atomic_load_explicit(tenon_link_of(version), memory_order_relaxed);
+
+    return link & TENON_IS_RECORD ? NULL : tenon_address_in(link);
 }
 
 TENON_HELPER uint64_t tenon_stamp(const tenon_version *version)
@@ -84,7 +108,7 @@ TENON_INLINE bool tenon_hashed_row(tenon_connection *conn, uint32_t relation, ui
 
     if (TENON_UNLIKELY(!record)) return false;
     /* The version inside the record may start on the next cache line. */
-    __builtin_prefetch((const char *)(record + 1) + 2 * sizeof(tenon_version) - 1);
+    __builtin_prefetch((const char *)tenon_inner(record) + 4 * sizeof(uint64_t) - 1);
     tenon_remember(conn, relation, record);
     return tenon_read_stable(conn, record, as_of, image);
 }
@@ -103,9 +127,9 @@ TENON_HELPER bool tenon_next_entry(tenon_connection *conn, tenon_cursor *cursor,
         tenon_record *record = cursor->records[cursor->at++];
         bool stable = tenon_read_stable(conn, record, as_of, image);
         /* A writer marks the record before it adds a second entry, and so before it commits. */
-        uint64_t state = atomic_load_explicit(&record->state, memory_order_relaxed);
+        uint64_t word = atomic_load_explicit(&record->word, memory_order_relaxed);
 
-        if (TENON_LIKELY(stable && !(state & TENON_REKEYED(cursor->index)))) return true;
+        if (TENON_LIKELY(stable && !(word & cursor->rekeyed))) return true;
         if (tenon_read_entry(conn, cursor, as_of, reads, image)) return true;
     }
     return false;

@@ -1,12 +1,15 @@
 /*
  * How rows are stored, and the part of a connection that inlined code touches.
  *
- *   index entry ──▶ record ──head──▶ version ──older──▶ version ──▶ …
+ *   index entry ──▶ record ──head──▶ version ──link──▶ older version ──▶ …
+ *
+ *   a record:          word │ stamp │ columns      the *inner* version, which has no older one
+ *   another version:   link │ stamp │ columns
  *
  * A record is a row's lasting identity. Its versions never change once others can see them, but for
- * their stamps, and links that nobody is following (version/idle.c). One version fits in the
- * record's own block, so a row that was written once, or an odd number of times, is one cache miss
- * from its index entry.
+ * their stamps, and links that nobody is following (version/idle.c). An insert writes the inner
+ * version, and a newer one moves there once every snapshot sees it (version/record.c). So a row at
+ * rest is one block, with two words besides its columns.
  *
  * A version's stamp is one of:
  *
@@ -31,29 +34,38 @@
 /* As of all of the transaction's writes. */
 #define TENON_NOW ((size_t)1 << 47)
 
-/* The first member of every row. A deletion is this alone. */
+/* The first member of every row. A deletion has no others. */
 typedef struct tenon_version {
     TENON_ATOMIC(uint64_t) stamp;
-    struct tenon_version *older; /* dangles once every snapshot sees this version */
 } tenon_version;
 
+/* What comes before a version outside its record. It dangles once every snapshot sees that. */
+typedef TENON_ATOMIC(uint64_t) tenon_link;
+
+/*
+ * The word has, from its lowest bit up:
+ *
+ *    1   always set, which tells it from a link
+ *    1   a hash table has pointed to the record
+ *    1   someone holds or wants an explicit lock on the row
+ *   45   the address of the head, which is never NULL; a link has the older version's, or 0
+ *    3   zero, as in a link: kept for the number of the layout of the version that follows
+ *    4   the row has had several keys in an index, so its entries there need checking
+ *    1   more holds are counted elsewhere
+ *    8   the holds, which keep the record from being freed (version/record.c)
+ */
 struct tenon_record {
-    TENON_ATOMIC(tenon_version *) head; /* never NULL */
-    /*
-     * Bit 0: the version in this block is in use.
-     * Bit 1: a hash table has pointed to it.
-     * Bits 2 to 30: the row has had several keys in an index, so its entries there need checking.
-     * Bit 31: someone holds or wants an explicit lock on the row.
-     * Above: one count while the row lives, and one for each change of keys not yet cleaned up.
-     */
-    TENON_ATOMIC(uint64_t) state;
+    TENON_ATOMIC(uint64_t) word;
 };
 
-#define TENON_INLINE_USED ((uint64_t)1)
+#define TENON_IS_RECORD ((uint64_t)1)
 #define TENON_WAS_HASHED ((uint64_t)2)
-#define TENON_REKEYED(index) ((uint64_t)4 << (index) % 29)
-#define TENON_LOCKED ((uint64_t)1 << 31)
-#define TENON_HOLD ((uint64_t)1 << 32)
+#define TENON_LOCKED ((uint64_t)4)
+#define TENON_ADDRESS (((uint64_t)1 << 48) - 8)
+/* By the index's place in its relation. The first has a bit to itself, and the others share. */
+#define TENON_REKEYED(place) ((uint64_t)1 << ((place) ? 52 + ((place)-1) % 3 : 51))
+#define TENON_SPILLED ((uint64_t)1 << 55)
+#define TENON_HOLD ((uint64_t)1 << 56)
 
 /* One write. The list of them is the undo log, the cascades' work list and the views' input. */
 typedef struct tenon_write {

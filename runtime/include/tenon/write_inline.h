@@ -42,7 +42,6 @@ TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t relation, ten
     uint64_t stamp = conn->own + 2 * (uint64_t)conn->write_count + deleted;
 
     atomic_store_explicit(&version->stamp, stamp, memory_order_relaxed);
-    version->older = (tenon_version *)older;
     conn->writes[conn->write_count++] = (tenon_write){record, version, 0, relation, !older, false};
     tenon_remember(conn, relation, record);
 }
@@ -56,23 +55,29 @@ TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_
         (tenon_record *)tenon_heap_alloc(conn->heap, sizeof *record + size + 8 * extra);
     if (TENON_UNLIKELY(!record)) return tenon_no_memory(conn);
 
-    tenon_version *version = (tenon_version *)(record + 1);
+    tenon_version *version = tenon_inner(record);
     __builtin_memset((void *)(version + 1), 0, size - sizeof *version);
     if (texts_at) ((uint8_t *)version)[texts_at] = (uint8_t)extra;
-    atomic_store_explicit(&record->head, version, memory_order_relaxed);
-    atomic_store_explicit(&record->state, TENON_HOLD | TENON_INLINE_USED, memory_order_relaxed);
+    atomic_store_explicit(&record->word, (uintptr_t)version + TENON_IS_RECORD + 2 * TENON_HOLD,
+                          memory_order_relaxed);
     tenon_log_write(conn, relation, record, version, NULL, 0);
     return version;
 }
 
-TENON_HELPER bool tenon_claim_inline(tenon_record *record)
+TENON_HELPER void tenon_set_older(tenon_version *version, const void *older)
 {
-    uint64_t state = atomic_load_explicit(&record->state, memory_order_relaxed);
+    atomic_store_explicit(tenon_link_of(version), (uintptr_t)older, memory_order_relaxed);
+}
 
-    /* Pairs with the release that gave the version up. */
-    return !(state & TENON_INLINE_USED) && atomic_compare_exchange_strong_explicit(
-                                               &record->state, &state, state | TENON_INLINE_USED,
-                                               memory_order_acquire, memory_order_relaxed);
+/* A version outside its record, with only its link set; NULL without memory. */
+TENON_HELPER tenon_version *tenon_alloc_version(tenon_connection *conn, const void *older,
+                                                size_t size)
+{
+    tenon_link *link = (tenon_link *)tenon_heap_alloc(conn->heap, sizeof *link + size);
+
+    if (TENON_UNLIKELY(!link)) return NULL;
+    atomic_init(link, (uintptr_t)older);
+    return (tenon_version *)(link + 1);
 }
 
 /* Logs a version to replace `old`, and leaves its columns to the caller. */
@@ -80,9 +85,7 @@ TENON_HELPER tenon_version *tenon_new_version(tenon_connection *conn, uint32_t r
                                               tenon_record *record, const void *old, size_t size)
 {
     if (!tenon_reserve_write(conn)) return NULL;
-    tenon_version *version = tenon_claim_inline(record)
-                                 ? (tenon_version *)(record + 1)
-                                 : (tenon_version *)tenon_heap_alloc(conn->heap, size);
+    tenon_version *version = tenon_alloc_version(conn, old, size);
     if (TENON_UNLIKELY(!version)) return tenon_no_memory(conn);
 
     tenon_log_write(conn, relation, record, version, old, 0);
@@ -102,32 +105,35 @@ TENON_INLINE void *tenon_draft(tenon_connection *conn, uint32_t relation, const 
     return version;
 }
 
-/* Makes the latest write its record's head, if the version that it replaces still is. */
-TENON_HELPER bool tenon_try_publish(tenon_connection *conn)
+/*
+ * Makes the latest write its record's head, if the version that it replaces still is, and if the
+ * record's word has none of the bits in `obstacles`.
+ */
+TENON_HELPER bool tenon_try_publish(tenon_connection *conn, uint64_t obstacles)
 {
     tenon_write *write = &conn->writes[conn->write_count - 1];
-    tenon_version *expected = write->version->older;
+    _Atomic uint64_t *word = &write->record->word;
+    uint64_t older = atomic_load_explicit(tenon_link_of(write->version), memory_order_relaxed);
+    uint64_t seen = atomic_load_explicit(word, memory_order_relaxed);
 
-    /* Pairs with tenon_head, and with the fence after a row is locked. */
-    write->published =
-        atomic_compare_exchange_strong(&write->record->head, &expected, write->version);
-    return write->published;
+    while (TENON_LIKELY((seen & (TENON_ADDRESS | obstacles)) == older))
+        /* Pairs with tenon_head, and with the fence after a row is locked. */
+        if (TENON_LIKELY(atomic_compare_exchange_weak(word, &seen,
+                                                      seen - older + (uintptr_t)write->version)))
+            return write->published = true;
+    return false;
 }
 
 TENON_HELPER bool tenon_is_locked(tenon_record *record)
 {
     /* Pairs with the lock table's changes to this bit. */
-    return (atomic_load(&record->state) & TENON_LOCKED) != 0;
+    return (atomic_load(&record->word) & TENON_LOCKED) != 0;
 }
 
 TENON_INLINE tenon_status tenon_publish(tenon_connection *conn)
 {
-    tenon_record *record = conn->writes[conn->write_count - 1].record;
-
-    if (TENON_LIKELY(!tenon_is_locked(record) && tenon_try_publish(conn) &&
-                     !tenon_is_locked(record)))
-        return TENON_OK;
-    return tenon_publish_contended(conn);
+    return TENON_LIKELY(tenon_try_publish(conn, TENON_LOCKED)) ? TENON_OK
+                                                               : tenon_publish_contended(conn);
 }
 
 TENON_INLINE tenon_status tenon_await(tenon_connection *conn, uint32_t relation,
@@ -165,12 +171,12 @@ TENON_INLINE bool tenon_net_change(const tenon_connection *conn, size_t at, size
                                    size_t end, tenon_change *change)
 {
     const tenon_write *write = &conn->writes[at];
-    const tenon_version *before = write->version->older;
+    const tenon_version *before = tenon_older(write->version);
     const tenon_version *after = tenon_head(write->record);
 
     if (before && TENON_UNLIKELY(tenon_is_own_since(conn, before, start))) return false;
     while (TENON_UNLIKELY(after != write->version) && tenon_is_own_since(conn, after, end))
-        after = after->older;
+        after = tenon_older(after);
     change->record = write->record;
     change->before = before;
     change->after = tenon_row_of(after);
@@ -181,7 +187,7 @@ TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t relation,
                                 const tenon_record *record, size_t start, tenon_columns columns)
 {
     return tenon_written_since(conn, record, start) &&
-           (!tenon_head(record)->older ||
+           (!tenon_older(tenon_head(record)) ||
             tenon_changed_columns(conn, relation, record, start, columns));
 }
 

@@ -2,6 +2,7 @@
 
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/version/record.h"
 #include "runtime/mvcc/version/visibility.h"
 
 #include <string.h>
@@ -183,7 +184,7 @@ tenon_status lock_named_table(connection *self, const char *table, int mode)
 
 tenon_status lock_row_for_write(connection *self, const tenon_write *draft)
 {
-    lock_request request = {{draft->relation, draft->record, draft->version->older},
+    lock_request request = {{draft->relation, draft->record, tenon_older(draft->version)},
                             TENON_LOCK_EXCLUSIVE,
                             .waits = true};
 
@@ -212,8 +213,10 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
     for (;;) {
         const tenon_version *head = tenon_head(record);
 
-        if ((const void *)head == row) return TENON_OK;
-        for (const tenon_version *newer = head; (const void *)newer != row; newer = newer->older)
+        if ((const void *)head == row || record_has_copy(record, head, row)) return TENON_OK;
+        for (const tenon_version *newer = head;
+             (const void *)newer != row && !record_has_copy(record, newer, row);
+             newer = tenon_older(newer))
             if (!(version_stamp(self, newer) & TENON_UNCOMMITTED))
                 return conn->snapshot_per_step
                            ? lock_and_restart(self,

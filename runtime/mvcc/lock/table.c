@@ -134,7 +134,7 @@ lock_grant *lock_grant_for(connection *self, lock_target target)
     if (++table->grant_count > table->bucket_count) grow(table);
     link_grant(table, grant);
     /* Pairs with tenon_is_locked. */
-    if (target.record) atomic_fetch_or(&target.record->state, TENON_LOCKED);
+    if (target.record) atomic_fetch_or(&target.record->word, TENON_LOCKED);
     return grant;
 }
 
@@ -165,7 +165,7 @@ void lock_remove_grant(lock_grant **of_owner)
     /* These pair with the loads that let a writer pass. */
     if (grant->guards) atomic_fetch_sub(&table->guards[target.relation], 1);
     if (target.record && !find_grant(table, target, NULL))
-        atomic_fetch_and(&target.record->state, ~TENON_LOCKED);
+        atomic_fetch_and(&target.record->word, ~TENON_LOCKED);
 }
 
 /* ---- Who blocks whom ---- */

@@ -212,7 +212,7 @@ static wait_verdict await_end(connection *self, lock_target target, const tenon_
         platform_spin(&turns);
         if (tenon_stamp(pending) != stamp) return WAIT_OVER;
     }
-    target.row = stamp & TENON_DELETED ? pending->older : pending;
+    target.row = stamp & TENON_DELETED ? tenon_older(pending) : pending;
     platform_lock(&self->db->locks.wait_mutex);
     wait_verdict verdict = sleep_for_write(self, target, pending, stamp);
     platform_unlock(&self->db->locks.wait_mutex);

@@ -20,6 +20,8 @@ typedef struct garbage_queue {
     size_t count;
 } garbage_queue;
 
+enum { GARBAGE_SPILL_BUCKETS = 1024 };
+
 /* What a database's connections share of their garbage. */
 typedef struct garbage_pool {
     shared_word oldest_orphan; /* the stamp of the first orphan, or 0 */
@@ -33,6 +35,7 @@ typedef struct garbage_pool {
         size_t kept;      /* the batches that it last left */
         uint64_t horizon; /* with which it was last tried */
     } thinning;
+    struct record_spill *spills[GARBAGE_SPILL_BUCKETS]; /* see version/record.c */
 } garbage_pool;
 
 typedef struct garbage_state {
@@ -41,9 +44,10 @@ typedef struct garbage_state {
     uint64_t horizon; /* no other snapshot is older */
     bool horizon_stale;
     unsigned idle_turns;
-    bool has_only_discards; /* see garbage.c */
-    bool may_idle, is_idle; /* see idle.h */
-    bool ran_out_of_memory; /* in this transaction */
+    size_t vacancies_put_off; /* since it last began a pass over all of its batches */
+    bool has_only_discards;   /* see garbage.c */
+    bool may_idle, is_idle;   /* see idle.h */
+    bool ran_out_of_memory;   /* in this transaction */
 } garbage_state;
 
 typedef enum idle_state { IDLE_NOT, IDLE_UNCLAIMED, IDLE_CLAIMED } idle_state;

@@ -35,7 +35,7 @@
 static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
 {
     const tenon_relation *relation = relation_of(self, write->relation);
-    tenon_version *replaced = write->version->older;
+    tenon_version *replaced = tenon_older(write->version);
 
     assert(version_stamp_by(self, replaced, tenon_stamp(write->version)) <=
            tenon_stamp(write->version));
@@ -116,7 +116,7 @@ static void stamp_writes(connection *self, uint64_t commit)
         assert(write->published && tenon_is_own(conn, tenon_stamp(write->version), TENON_NOW));
         /* Pairs with tenon_stamp. */
         atomic_store_explicit(stamp, commit | deleted, memory_order_release);
-        if (write->version->older) retire_replaced(self, write, deleted != 0);
+        if (tenon_older(write->version)) retire_replaced(self, write, deleted != 0);
     }
     if (notifies) self->db->hooks.subscribers.post(self->db, note, conn->write_count);
     atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);

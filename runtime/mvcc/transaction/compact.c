@@ -27,6 +27,7 @@
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/record.h"
 
 #include <string.h>
 
@@ -40,8 +41,8 @@ static tenon_write *write_of(const tenon_connection *conn, const tenon_version *
 /* Whether the write has replaced one of the transaction's own, from number `start` on. */
 static bool is_rewrite(const tenon_connection *conn, const tenon_write *write, size_t start)
 {
-    return write->version && write->version->older &&
-           tenon_is_own_since(conn, write->version->older, start);
+    return write->version && tenon_older(write->version) &&
+           tenon_is_own_since(conn, tenon_older(write->version), start);
 }
 
 static uint64_t stamp_as(const tenon_connection *conn, const tenon_version *version, size_t number)
@@ -59,7 +60,7 @@ static tenon_write sum_up(const tenon_connection *conn, const tenon_write *last,
     tenon_write sum = {.record = last->record, .relation = last->relation, .published = true};
 
     for (*first = write_of(conn, last->version);;
-         *first = write_of(conn, (*first)->version->older)) {
+         *first = write_of(conn, tenon_older((*first)->version))) {
         sum.keys |= (*first)->keys;
         sum.contested |= (*first)->contested;
         if (!is_rewrite(conn, *first, start)) break;
@@ -76,12 +77,11 @@ static tenon_version *copy_version(connection *self, const tenon_write *last,
     size_t size = tenon_row_of(last->version)
                       ? row_size(relation_of(self, last->relation), last->version)
                       : sizeof(tenon_version);
-    tenon_version *copy = heap_alloc(conn->heap, size);
+    tenon_version *copy = tenon_alloc_version(&self->hot, tenon_older(first->version), size);
 
     if (!copy) return NULL;
     memcpy((void *)(copy + 1), last->version + 1, size - sizeof *copy);
     atomic_init(&copy->stamp, stamp_as(conn, last->version, (size_t)(first - conn->writes)));
-    copy->older = first->version->older;
     return copy;
 }
 
@@ -99,7 +99,7 @@ static size_t discard_writes(connection *self, tenon_write *last, const tenon_wr
     for (tenon_write *write = last, *earlier; write; write = earlier, count++) {
         uint64_t kept = write->keys & unmet;
 
-        earlier = write == first ? NULL : write_of(&self->hot, write->version->older);
+        earlier = write == first ? NULL : write_of(&self->hot, tenon_older(write->version));
         unmet &= ~kept;
         tenon_write gone = *write;
         gone.keys &= ~kept;
@@ -118,16 +118,18 @@ static size_t discard_writes(connection *self, tenon_write *last, const tenon_wr
 static size_t compact_row(connection *self, tenon_write *last, size_t start)
 {
     tenon_write *first, sum = sum_up(&self->hot, last, start, &first);
-    bool inserts = !first->version->older, vanishes = inserts && !tenon_row_of(last->version);
+    bool inserts = !tenon_older(first->version), vanishes = inserts && !tenon_row_of(last->version);
 
     /* A transaction that has written must not come to look like one that has only read. */
     if (vanishes && first == self->hot.writes) return 0;
-    sum.version = vanishes ? (tenon_version *)&row_never_was : copy_version(self, last, first);
-    if (!sum.version) return 0;
     /* The discarded versions take their holds on the record along. */
-    if (sum.keys) atomic_fetch_add_explicit(&sum.record->state, TENON_HOLD, memory_order_relaxed);
-    /* Pairs with tenon_head. */
-    atomic_store_explicit(&sum.record->head, sum.version, memory_order_release);
+    if (sum.keys && !record_hold(self, sum.record, 0)) return 0;
+    sum.version = vanishes ? (tenon_version *)row_never_was : copy_version(self, last, first);
+    if (!sum.version) {
+        if (sum.keys) record_release(self, sum.record, 1);
+        return 0;
+    }
+    record_replace_head(sum.record, last->version, sum.version);
     size_t holes = discard_writes(self, last, first, &sum);
 
     if (vanishes) return holes;

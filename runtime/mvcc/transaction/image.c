@@ -20,6 +20,7 @@
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/record.h"
 #include "runtime/mvcc/version/visibility.h"
 
 /* ---- Flagged scans ---- */
@@ -79,7 +80,7 @@ static bool find_images(image_set *set, const tenon_version *head, const void *v
     set->unanimous = true;
     set->latest = set->first->next = NULL;
     if (visible) image_for(set, visible)->bits = TENON_S;
-    for (; version; version = version->older) {
+    for (; version; version = tenon_older(version)) {
         uint64_t stamp = version_stamp(set->self, version);
 
         if (stamp == STAMP_UNDONE) return false;
@@ -102,11 +103,10 @@ static bool is_entry_of(connection *self, const tenon_cursor *cursor, const teno
                         const void *row)
 {
     const stored_index *index = &self->db->storage.indexes[cursor->index];
-    uint64_t state = atomic_load_explicit(&((tenon_record *)record)->state, memory_order_relaxed);
     row_key key;
     bool same = false;
 
-    if (!(state & TENON_REKEYED(cursor->index))) return true;
+    if (!record_is_rekeyed(record, index)) return true;
     TENON_THEN_FREE (&self->hot, mark)
         same = row_pack(&self->hot, index, row, &key) &&
                tree_cursor_has_key(cursor, row_tree_key(&key));

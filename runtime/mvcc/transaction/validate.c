@@ -22,7 +22,8 @@
 static const tenon_version *committed_by(const connection *self, const tenon_version *version,
                                          uint64_t horizon)
 {
-    while (version && version_stamp_by(self, version, horizon) > horizon) version = version->older;
+    while (version && version_stamp_by(self, version, horizon) > horizon)
+        version = tenon_older(version);
     return version;
 }
 
@@ -36,7 +37,7 @@ static inline bool find_change(const connection *self, tenon_record *record, uin
     if (TENON_LIKELY(stamp <= self->hot.snapshot)) return false;
     /* Only a commuting group is written on top of a version that the snapshot does not have. */
     if (tenon_is_own(&self->hot, stamp, TENON_NOW) &&
-        (!head->older || tenon_stamp(head->older) <= self->hot.snapshot))
+        (!tenon_older(head) || tenon_stamp(tenon_older(head)) <= self->hot.snapshot))
         return false;
     const tenon_version *after = committed_by(self, head, horizon);
     const tenon_version *before = committed_by(self, after, self->hot.snapshot);

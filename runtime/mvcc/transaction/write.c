@@ -3,6 +3,7 @@
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
+#include "runtime/mvcc/version/record.h"
 
 #include <string.h>
 
@@ -27,19 +28,21 @@ bool tenon_grow_writes(tenon_connection *conn)
 tenon_status tenon_publish_contended(tenon_connection *conn)
 {
     const tenon_write *write = &conn->writes[conn->write_count - 1];
-    bool exclusive = tenon_is_own_since(conn, write->version->older, 0);
+    bool exclusive = tenon_is_own_since(conn, tenon_older(write->version), 0);
 
     while (!write->published) {
-        TENON_TRY(tenon_await_latest(conn, write->relation, write->record, write->version->older));
+        TENON_TRY(
+            tenon_await_latest(conn, write->relation, write->record, tenon_older(write->version)));
+        tenon_set_older(write->version,
+                        record_follow_move(write->record, tenon_older(write->version)));
         if (exclusive || !tenon_is_locked(write->record)) {
-            tenon_try_publish(conn);
+            tenon_try_publish(conn, exclusive ? 0 : TENON_LOCKED);
         } else {
             TENON_TRY(lock_row_for_write(connection_of(conn), write));
             exclusive = true;
         }
     }
-    /* Someone has locked the row at the same moment, and may have missed this version. */
-    return exclusive || !tenon_is_locked(write->record) ? TENON_OK : TENON_RESTART;
+    return TENON_OK;
 }
 
 tenon_status transaction_draft_deletion(connection *self, uint32_t relation, const tenon_image *old)
@@ -48,7 +51,7 @@ tenon_status transaction_draft_deletion(connection *self, uint32_t relation, con
 
     if (self->db->storage.memory_limit) quota_note_deletion(self);
     if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
-    tenon_version *deletion = heap_alloc(conn->heap, sizeof *deletion);
+    tenon_version *deletion = tenon_alloc_version(conn, old->row, sizeof *deletion);
     if (!deletion) return error_no_memory(conn);
     tenon_log_write(conn, relation, old->record, deletion, old->row, TENON_DELETED);
     return TENON_OK;
@@ -66,7 +69,7 @@ bool tenon_changed_columns(const tenon_connection *conn, uint32_t relation,
     const tenon_version *before = tenon_head(record);
     const void *after = tenon_row_of(before);
 
-    while (before && tenon_is_own_since(conn, before, start)) before = before->older;
+    while (before && tenon_is_own_since(conn, before, start)) before = tenon_older(before);
     return !before || !after ||
            !row_agree(relation_of(connection_of(conn), relation), before, after, columns);
 }

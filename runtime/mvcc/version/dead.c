@@ -15,6 +15,7 @@
 #include "runtime/mvcc/version/dead.h"
 
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/record.h"
 #include "runtime/mvcc/version/visibility.h"
 
 typedef struct scan_judge {
@@ -26,15 +27,15 @@ typedef struct scan_judge {
 
 static bool may_have_key(const scan_judge *scan, const tree_entry *entry, const void *row)
 {
-    /* A stale load only leaves the entry alive. */
-    uint64_t state = atomic_load_explicit(&entry->record->state, memory_order_relaxed);
     connection *self = scan->self;
+    const stored_index *index = &self->db->storage.indexes[scan->index];
     bool may = true;
     row_key key;
 
-    if (!(state & TENON_REKEYED(scan->index))) return true;
+    /* A stale load only leaves the entry alive. */
+    if (!record_is_rekeyed(entry->record, index)) return true;
     TENON_THEN_FREE (&self->hot, mark)
-        may = !row_pack(&self->hot, &self->db->storage.indexes[scan->index], row, &key) ||
+        may = !row_pack(&self->hot, index, row, &key) ||
               tree_entry_has_key(entry, row_tree_key(&key));
     return may;
 }
@@ -52,7 +53,7 @@ static uint64_t mark_of(tree_judge *judge, const tree_entry *entry)
     const scan_judge *scan = (scan_judge *)judge;
 
     for (const tenon_version *version = tenon_head(entry->record); version;
-         version = version->older) {
+         version = tenon_older(version)) {
         uint64_t stamp = tenon_stamp(version);
 
         /* The head has changed meanwhile. */
@@ -83,7 +84,7 @@ void dead_pass(connection *self, tenon_cursor *cursor, size_t as_of)
 void dead_revive(connection *self, const tenon_write *write)
 {
     const tenon_relation *relation = relation_of(self, write->relation);
-    const tenon_version *row = write->version->older;
+    const tenon_version *row = tenon_older(write->version);
     uint64_t keys = tenon_row_of(write->version) ? write->keys : index_all(relation);
     tenon_status failure = self->hot.failure;
 

@@ -83,8 +83,8 @@ void directory_drop(connection *self, uint32_t index)
 /* Rows that are probed only once would gain nothing from a larger table, and so do not count. */
 static bool was_hashed(tenon_record *record)
 {
-    if (atomic_load_explicit(&record->state, memory_order_relaxed) & TENON_WAS_HASHED) return true;
-    atomic_fetch_or_explicit(&record->state, TENON_WAS_HASHED, memory_order_relaxed);
+    if (atomic_load_explicit(&record->word, memory_order_relaxed) & TENON_WAS_HASHED) return true;
+    atomic_fetch_or_explicit(&record->word, TENON_WAS_HASHED, memory_order_relaxed);
     return false;
 }
 

@@ -15,11 +15,14 @@
  * 6. What a transaction undoes or supersedes while it runs is a *discard*. No snapshot needs that,
  *    only whoever was looking at the time. So a transaction that makes many gives up its other
  *    garbage, and frees its discards itself once every other has been between two steps.
+ * 7. The version inside a record leaves a *vacancy*, to which the row's newest version moves
+ *    (record.c). If that cannot move yet, the vacancy is put off to a later batch.
  */
 #include "runtime/mvcc/version/garbage.h"
 
 #include "runtime/mvcc/version/idle.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/record.h"
 
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
 enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
@@ -87,33 +90,52 @@ void garbage_retire(connection *self, void *block, size_t size)
 
 /* ---- Freeing ---- */
 
-static void release_record(connection *self, const garbage *item, uint64_t share)
+static void release_record(connection *self, const garbage *item, unsigned holds)
 {
-    /* Pairs with the claim of the inline version, and with the other releases of this record. */
-    uint64_t state = atomic_fetch_sub_explicit(&item->record->state, share, memory_order_acq_rel);
+    if (!record_release(self, item->record, holds)) return;
+    garbage_add(
+        self,
+        (garbage){.kind = GARBAGE_RECORD, .record = item->record, .relation = item->relation});
+}
 
-    assert(state >= share && (state & share & TENON_INLINE_USED) == (share & TENON_INLINE_USED));
-    if (((state - share) & (TENON_INLINE_USED | ~(TENON_HOLD - 1))) == 0)
-        garbage_add(
-            self,
-            (garbage){.kind = GARBAGE_RECORD, .record = item->record, .relation = item->relation});
+/* Returns how many holds that frees: the vacancy's own, if its row is gone. */
+static unsigned use_vacancy(connection *self, const garbage *item)
+{
+    const tenon_relation *relation = relation_of(self, item->relation);
+    tenon_version *moved = record_fill_vacancy(relation, item->record, self->garbage.horizon);
+
+    if (moved) {
+        garbage_retire_version(self, moved, row_size(relation, moved));
+        return 0;
+    }
+    if (record_is_dead(item->record)) return 1;
+    garbage_add(self, (garbage){.kind = GARBAGE_VACANCY,
+                                .pointer = item->record,
+                                .record = item->record,
+                                .relation = item->relation});
+    self->garbage.vacancies_put_off++;
+    return 0;
+}
+
+static void free_outer_version(connection *self, tenon_version *version, size_t size)
+{
+    heap_free(self->hot.heap, (void *)tenon_link_of(version), sizeof(tenon_link) + size);
 }
 
 static void free_version(connection *self, const garbage *item)
 {
     const tenon_relation *relation = relation_of(self, item->relation);
     tenon_version *version = item->pointer;
-    uint64_t share = 0;
-
     bool unlinked =
         !item->keys || index_remove_row(self, relation, item->keys, item->record, version);
-    if (item->holds_record && unlinked) share += TENON_HOLD;
+    unsigned holds = item->holds_record && unlinked;
+
     if (item->owns_texts) row_free_block(&self->hot, relation, row_block(relation, version));
-    if (version == (tenon_version *)(item->record + 1))
-        share += TENON_INLINE_USED;
+    if (version == tenon_inner(item->record))
+        holds += use_vacancy(self, item);
     else
-        heap_free(self->hot.heap, version, row_size(relation, version));
-    if (share) release_record(self, item, share);
+        free_outer_version(self, version, row_size(relation, version));
+    if (holds) release_record(self, item, holds);
 }
 
 static void free_record(connection *self, const garbage *item)
@@ -121,9 +143,10 @@ static void free_record(connection *self, const garbage *item)
     tenon_version *deletion = tenon_head(item->record);
 
     assert(!tenon_row_of(deletion) && !tenon_is_locked(item->record));
-    if (deletion != &row_never_was) heap_free(self->hot.heap, deletion, sizeof *deletion);
+    if (deletion != row_never_was) free_outer_version(self, deletion, sizeof *deletion);
     heap_free(self->hot.heap, item->record,
-              sizeof *item->record + row_size(relation_of(self, item->relation), item->record + 1));
+              sizeof *item->record +
+                  row_size(relation_of(self, item->relation), tenon_inner(item->record)));
 }
 
 static inline void prefetch_entries(connection *self, const garbage *item)
@@ -149,6 +172,9 @@ static size_t free_some(connection *self, size_t share)
         switch ((garbage_kind)item->kind) {
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;
+        case GARBAGE_VACANCY:
+            if (use_vacancy(self, item)) release_record(self, item, 1);
+            break;
         case GARBAGE_RECORD: free_record(self, item); break;
         }
     }
@@ -275,12 +301,12 @@ void garbage_sweep(connection *self)
 {
     const _Atomic uint64_t *orphan = &self->db->garbage.oldest_orphan.value;
 
-    for (bool freed = true; freed;) {
+    for (size_t handled = SIZE_MAX; handled > self->garbage.vacancies_put_off;) {
         seal(self);
         self->garbage.horizon = oldest_snapshot(self);
-        for (freed = false;
-             find_due_batch(self, atomic_load_explicit(orphan, memory_order_relaxed)); freed = true)
-            free_some(self, SIZE_MAX);
+        handled = self->garbage.vacancies_put_off = 0;
+        while (find_due_batch(self, atomic_load_explicit(orphan, memory_order_relaxed)))
+            handled += free_some(self, SIZE_MAX);
     }
     garbage_abandon(self);
     garbage_thin(self);
@@ -296,7 +322,9 @@ void garbage_abandon(connection *self)
 
 void garbage_expect_discards(connection *self)
 {
-    if (!self->garbage.has_only_discards) garbage_abandon(self);
+    if (self->garbage.has_only_discards) return;
+    garbage_abandon(self);
+    self->garbage.vacancies_put_off = 0;
     self->garbage.has_only_discards = true;
 }
 
@@ -306,6 +334,9 @@ void garbage_free_discards(connection *self)
 
     if (sealed->count > BATCHES_KEPT) garbage_expect_discards(self);
     if (!sealed->count || !self->garbage.has_only_discards) return;
+    /* The rows that it has inserted and rewritten leave vacancies, which every pass meets again. */
+    if (sealed->count * GARBAGE_BATCH_ITEMS < 2 * self->garbage.vacancies_put_off) return;
+    self->garbage.vacancies_put_off = 0;
     for (uint64_t horizon = oldest_other(self, true);
          sealed->count && sealed->first->stamp <= horizon;)
         free_some(self, SIZE_MAX);

@@ -7,8 +7,7 @@
  * 1. each version that a claimed snapshot sees;
  * 2. for each of its keys, the last version with that key, which takes the index entry along when
  *    it is freed; and the version after that, by which a later cut tells the same;
- * 3. for each version that stays, the last one that shares its texts, and so owns them;
- * 4. the one just below a top that is a row, since loads of its first column may overlap its link.
+ * 3. for each version that stays, the last one that shares its texts, and so owns them.
  *
  * A version that is cut out is stamped as undone, since its item may be anywhere, and by the time
  * that is met the record may be gone. While a version above the oldest snapshot stays, so does one
@@ -21,6 +20,7 @@
 #include "runtime/mvcc/version/idle.h"
 
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/record.h"
 #include "runtime/mvcc/version/visibility.h"
 
 /* ---- Claims ---- */
@@ -156,44 +156,50 @@ static bool stays(ascent *walk, const tenon_version *version, const tenon_versio
             !row_owns_texts(walk->relation, version, walk->kept));
 }
 
-/* Turns the links below `top` upwards, from the version that `oldest` sees, and returns that. */
-static tenon_version *reverse(tenon_version *top, uint64_t oldest)
+/*
+ * Turns the links below `top` upwards, as far as the version that `oldest` sees or the first. That
+ * may have no link, so it is returned, and the one above it is left in `*newer`.
+ */
+static tenon_version *reverse(tenon_version *top, uint64_t oldest, tenon_version **newer)
 {
-    tenon_version *newer = top;
+    tenon_version *version = tenon_older(top), *older;
 
-    for (tenon_version *version = top->older, *older; version; newer = version, version = older) {
-        older = tenon_stamp(version) > oldest ? version->older : NULL;
-        version->older = newer;
+    for (*newer = top; tenon_stamp(version) > oldest && (older = tenon_older(version));
+         version = older) {
+        tenon_set_older(version, *newer);
+        *newer = version;
     }
-    return newer;
+    return version;
 }
 
 static void cut_chain(connection *self, const idle_claims *claims, const garbage *item)
 {
     ascent walk = {self, relation_of(self, item->relation), claims->first, .kept = NULL};
-    tenon_version *top = tenon_head(item->record);
+    tenon_version *top = tenon_head(item->record), *newer;
 
-    while (top && tenon_stamp(top) > claims->horizon) top = top->older;
-    if (!top || tenon_stamp(top) <= claims->oldest) return;
+    while (top && tenon_stamp(top) > claims->horizon) top = tenon_older(top);
+    if (!top || tenon_stamp(top) <= claims->oldest || !tenon_older(top)) return;
+    tenon_version *bottom = reverse(top, claims->oldest, &newer);
     tenon_status failure = self->hot.failure;
+
     self->keeps_error = true;
-    for (tenon_version *version = reverse(top, claims->oldest), *newer; version != top;
-         version = newer) {
-        newer = version->older;
-        if (stays(&walk, version, newer) || (newer == top && tenon_row_of(top))) {
-            version->older = walk.kept;
+    for (tenon_version *version = bottom; version != top; version = newer) {
+        if (version != bottom) newer = tenon_older(version);
+        if (stays(&walk, version, newer)) {
+            if (version != bottom) tenon_set_older(version, walk.kept);
             walk.kept = version;
         } else {
             atomic_store_explicit(&version->stamp, STAMP_UNDONE, memory_order_relaxed);
         }
     }
-    if (!tenon_row_of(top)) top->older = walk.kept;
+    tenon_set_older(top, walk.kept);
     self->keeps_error = false;
     self->hot.failure = failure;
 }
 
 bool idle_needs(connection *self, const idle_claims *claims, const garbage *item)
 {
+    if (item->kind == GARBAGE_VACANCY) return !record_is_dead(item->record);
     if (item->kind != GARBAGE_VERSION || tenon_stamp(item->pointer) == STAMP_UNDONE) return false;
     if (tenon_stamp(item->pointer) > claims->oldest) cut_chain(self, claims, item);
     return tenon_stamp(item->pointer) != STAMP_UNDONE;

@@ -1,6 +1,7 @@
 #include "runtime/mvcc/version/index.h"
 
 #include "runtime/mvcc/version/directory.h"
+#include "runtime/mvcc/version/record.h"
 
 bool index_agree(const stored_index *index, const void *a, const void *b)
 {
@@ -33,27 +34,36 @@ static tree_finger *finger_for_entry(connection *self, uint32_t index)
     return finger;
 }
 
+/* A write that changes keys holds the record once. False without memory. */
+static bool mark_rekeyed(connection *self, const tenon_write *write, const stored_index *index)
+{
+    if (!write->keys) return record_hold(self, write->record, index->rekeyed);
+    if (!record_is_rekeyed(write->record, index))
+        atomic_fetch_or_explicit(&write->record->word, index->rekeyed, memory_order_relaxed);
+    return true;
+}
+
 tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint64_t *key,
                              size_t words)
 {
     connection *self = connection_of(conn);
     const stored_index *stored = &self->db->storage.indexes[index];
     tenon_write *write = &conn->writes[conn->write_count - 1];
-    bool moves = write->version->older != NULL;
+    bool moves = tenon_older(write->version) != NULL;
 
     /* The key may be cut short, and then its entry could never be found again. */
     if (TENON_UNLIKELY(conn->failure != TENON_OK)) return conn->failure;
     /* Whoever finds the new entry sees this mark, by way of the tree's own ordering. */
-    if (moves)
-        atomic_fetch_or_explicit(&write->record->state, TENON_REKEYED(index), memory_order_relaxed);
+    if (moves && !mark_rekeyed(self, write, stored)) return error_no_memory(conn);
 
     assert(stored->relation_number == write->relation && !(write->keys & stored->bit));
     tree_outcome outcome = (moves ? tree_insert : tree_insert_new)(
         stored->entries, &self->storage.tree_user, finger_for_entry(self, index),
         (tree_key){key, words}, write->record);
-    if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) return error_no_memory(conn);
-    if (moves && !write->keys)
-        atomic_fetch_add_explicit(&write->record->state, TENON_HOLD, memory_order_relaxed);
+    if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) {
+        if (moves && !write->keys) record_release(self, write->record, 1);
+        return error_no_memory(conn);
+    }
     write->keys |= stored->bit;
     write->contested |= outcome == TREE_SHARED && stored->declared->unique;
     return TENON_OK;
@@ -69,7 +79,7 @@ tenon_status index_add_row(connection *self)
         const stored_index *index = &self->db->storage.indexes[relation->indexes[i].id];
         row_key key;
 
-        if (row->older && index_agree(index, row->older, row)) continue;
+        if (tenon_older(row) && index_agree(index, tenon_older(row), row)) continue;
         if (!row_pack(&self->hot, index, row, &key)) return TENON_OUT_OF_MEMORY;
         TENON_TRY(
             tenon_index_add(&self->hot, index->declared->id, key.packed.words, key.packed.count));
@@ -131,6 +141,7 @@ void tenon_seek(tenon_connection *conn, tenon_cursor *cursor, uint32_t index, co
     connection *self = connection_of(conn);
 
     cursor->index = index;
+    cursor->rekeyed = self->db->storage.indexes[index].rekeyed;
     tree_seek(self->db->storage.indexes[index].entries, &self->storage.indexes[index].finger,
               cursor, (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
     prefetch_batch(cursor);

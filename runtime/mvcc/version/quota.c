@@ -32,7 +32,7 @@ static bool only_makes_room(const connection *self)
         const tenon_write *write = &self->hot.writes[i];
 
         if (relation_of(self, write->relation)->kind != TENON_RELATION_TABLE) continue;
-        if (!write->version->older) return false;
+        if (!tenon_older(write->version)) return false;
         deletes |= !tenon_row_of(write->version);
     }
     return deletes;

@@ -3,20 +3,21 @@
 #include "runtime/mvcc/version/dead.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/record.h"
 #include "runtime/mvcc/version/visibility.h"
 
 void transaction_discard(connection *self, const tenon_write *write, bool unlinked,
                          const void *successor)
 {
     const tenon_relation *relation = relation_of(self, write->relation);
-    tenon_version *version = write->version, *older = version->older;
+    tenon_version *version = write->version, *older = tenon_older(version);
     bool deleted = !tenon_row_of(version);
 
     /* Pairs with tenon_stamp. Whoever sees the stamp finds the head that has replaced it. */
     atomic_store_explicit(&version->stamp, STAMP_UNDONE, memory_order_release);
 
     if (deleted) {
-        garbage_retire(self, version, sizeof *version);
+        garbage_retire_version(self, version, sizeof *version);
         return;
     }
     garbage_add(self, (garbage){
@@ -32,15 +33,12 @@ void transaction_discard(connection *self, const tenon_write *write, bool unlink
 
 static void undo_write(connection *self, const tenon_write *write)
 {
-    tenon_version *older = write->version->older;
+    tenon_version *older = tenon_older(write->version);
     bool unlinked = index_remove_row(self, relation_of(self, write->relation), write->keys,
                                      write->record, write->version);
 
-    assert(!write->published || tenon_head(write->record) == write->version);
-    /* Pairs with tenon_head. */
     if (write->published)
-        atomic_store_explicit(&write->record->head, older ? older : (tenon_version *)&row_never_was,
-                              memory_order_release);
+        record_replace_head(write->record, write->version, older ? older : row_never_was);
     transaction_discard(self, write, unlinked, NULL);
 }
 

@@ -48,7 +48,7 @@ const void *version_visible_from(const connection *self, const tenon_record *rec
 
         if (stamp <= self->hot.snapshot || tenon_is_own(&self->hot, stamp, as_of))
             return stamp & TENON_DELETED ? NULL : version;
-        version = stamp == STAMP_UNDONE ? tenon_head(record) : version->older;
+        version = stamp == STAMP_UNDONE ? tenon_head(record) : tenon_older(version);
     }
     return NULL;
 }
@@ -62,6 +62,7 @@ const void *version_latest_committed(const connection *self, const tenon_record 
 {
     const tenon_version *version = tenon_head(record);
 
-    while (version && (version_stamp(self, version) & TENON_UNCOMMITTED)) version = version->older;
+    while (version && (version_stamp(self, version) & TENON_UNCOMMITTED))
+        version = tenon_older(version);
     return tenon_row_of(version);
 }

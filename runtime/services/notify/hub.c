@@ -107,7 +107,7 @@ static void list_changes(const tenon_connection *conn, notify_hub *hub, commit_n
 {
     for (size_t at = 0; at < conn->write_count; at++) {
         const tenon_write *write = &conn->writes[at];
-        const tenon_version *older = write->version->older;
+        const tenon_version *older = tenon_older(write->version);
 
         if (!has_readers(hub, write->relation)) continue;
         if (older && tenon_is_own(conn, tenon_stamp(older), TENON_NOW)) {

@@ -5,6 +5,7 @@
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/reads.h"
+#include "runtime/mvcc/version/record.h"
 
 bool prepared_open(tenon_db *db)
 {
@@ -148,6 +149,9 @@ tenon_status prepared_grant(connection *holder, lock_target target, unsigned mod
         lock_guard(grant, mode);
         grant->held |= lock_bit(mode);
     }
+    /* The row may have moved just before it was locked, and the holder will keep no snapshot. */
+    if (grant && target.record)
+        grant->target.row = record_follow_move(target.record, grant->target.row);
     platform_unlock(&holder->db->locks.wait_mutex);
     return grant ? TENON_OK : TENON_OUT_OF_MEMORY;
 }

@@ -80,7 +80,7 @@ static tenon_status check_what_stays(connection *conn)
     allowed += conn->hot.write_capacity * sizeof(tenon_write);
     /* A version that is replaced or deleted is freed after the commit. */
     for (size_t i = 0; i < conn->hot.write_count; i++)
-        if (conn->hot.writes[i].version->older) allowed += QUOTA_DELETION_BYTES;
+        if (tenon_older(conn->hot.writes[i].version)) allowed += QUOTA_DELETION_BYTES;
     return heap_used(conn->db->storage.memory) <= allowed ? TENON_OK : failure_over_quota(conn);
 }
 

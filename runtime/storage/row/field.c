@@ -3,7 +3,12 @@
 
 #include <string.h>
 
-const tenon_version row_never_was = {.stamp = TENON_DELETED};
+static const struct {
+    tenon_link link;
+    tenon_version version;
+} lone_deletion = {0, {TENON_DELETED}};
+
+const tenon_version *const row_never_was = &lone_deletion.version;
 
 size_t row_field_size(const tenon_field *field)
 {

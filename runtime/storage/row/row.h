@@ -11,7 +11,7 @@
 #include <tenon/pipeline.h>
 
 /* The head of a record whose insert was undone: a deletion that every snapshot sees. */
-extern const tenon_version row_never_was;
+extern const tenon_version *const row_never_was;
 
 /* With its extra words. */
 static inline size_t row_size(const tenon_relation *relation, const void *row)
@@ -168,7 +168,8 @@ typedef struct stored_index {
     const tenon_index *declared;
     const tenon_relation *relation;
     uint32_t relation_number;
-    uint64_t bit; /* its own, in a set of its relation's indexes */
+    uint64_t bit;     /* its own, in a set of its relation's indexes */
+    uint64_t rekeyed; /* its bit in a record's word */
     tree *entries;
     key_shape shape;
 } stored_index;

@@ -1,0 +1,54 @@
+/* A record's word: its holds, and the return of its newest version. */
+#ifndef RUNTIME_MVCC_VERSION_RECORD_H
+#define RUNTIME_MVCC_VERSION_RECORD_H
+
+#include "runtime/mvcc/state/database.h"
+
+/* Adds a hold, and sets the bits of `marks`. False, having done neither, without memory. */
+bool record_hold(connection *self, tenon_record *record, uint64_t marks);
+
+/* Gives up one or two holds, and returns whether those were the last. */
+bool record_release(connection *self, tenon_record *record, unsigned count);
+
+/* Whether the row may have had several keys in the index, so that its entries need checking. */
+static inline bool record_is_rekeyed(const tenon_record *record, const stored_index *index)
+{
+    return (atomic_load_explicit(&record->word, memory_order_relaxed) & index->rekeyed) != 0;
+}
+
+/* Whether the row will never have another version. */
+static inline bool record_is_dead(const tenon_record *record)
+{
+    return (tenon_stamp(tenon_head(record)) & (TENON_UNCOMMITTED | TENON_DELETED)) == TENON_DELETED;
+}
+
+/* For the transaction whose uncommitted version is the head, and which so has the row's lock. */
+void record_replace_head(tenon_record *record, const tenon_version *head,
+                         const tenon_version *replacement);
+
+/*
+ * For the owner of the record's vacancy, while pinned. If the head is a row that was committed by
+ * `horizon`, moves that into the record and returns the former head, which others may still read.
+ */
+tenon_version *record_fill_vacancy(const tenon_relation *relation, tenon_record *record,
+                                   uint64_t horizon);
+
+/* Whether `version` is the copy that such a move has made of `row`. */
+static inline bool record_has_copy(const tenon_record *record, const tenon_version *version,
+                                   const void *row)
+{
+    uint64_t stamp = tenon_stamp(version);
+
+    return version == tenon_inner(record) && !(stamp & TENON_UNCOMMITTED) &&
+           stamp == tenon_stamp(row);
+}
+
+/* The head, if it is such a copy of `row`; otherwise `row`. */
+static inline const void *record_follow_move(const tenon_record *record, const void *row)
+{
+    const tenon_version *head = tenon_head(record);
+
+    return record_has_copy(record, head, row) ? head : row;
+}
+
+#endif
