@@ -142,6 +142,7 @@ typedef struct statement_job {
     const sql_text *text;
     compiler_format format;
     bool lifts_literals;
+    const sql_shape *shape; /* for a template */
     compiler_unit made;
 } statement_job;
 
@@ -159,8 +160,11 @@ static void run_statement_job(void *context)
     diagnostics *found = job->planner.found;
     size_t errors = found->error_count;
 
-    made->statement =
-        sql_bind_statement(memory, job->schema->plan->bound, job->text, &made->parameters, found);
+    sql_trace *trace = job->shape ? trace_create(memory, job->shape) : NULL;
+
+    made->statement = sql_bind_traced(memory, job->schema->plan->bound, job->text, trace,
+                                      &made->parameters, found);
+    if (trace) made->recipe = trace_finish(trace);
     const plan_statement *plan =
         made->statement ? planner_statement(&job->planner, made->statement) : NULL;
 
@@ -183,8 +187,19 @@ static void run_statement_job(void *context)
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
                                         const sql_text *text, diagnostics *found)
 {
-    statement_job job = {planner_create(memory, schema, found), schema, text, EXPLAIN_C,
-                         .lifts_literals = true};
+    return compiler_template(memory, schema, text, NULL, found);
+}
+
+const compiler_unit *compiler_template(arena *memory, const compiler_schema *schema,
+                                       const sql_text *text, const sql_shape *shape,
+                                       diagnostics *found)
+{
+    statement_job job = {planner_create(memory, schema, found),
+                         schema,
+                         text,
+                         EXPLAIN_C,
+                         .lifts_literals = true,
+                         .shape = shape};
 
     budget_run(memory, text, found, run_statement_job, &job);
     return job.made.source ? arena_copy(memory, &job.made, sizeof job.made) : NULL;

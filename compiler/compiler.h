@@ -8,6 +8,7 @@
 #include "compiler/emit/c/output.h"
 #include "compiler/emit/expression/expression.h"
 #include "compiler/explain/advice.h"
+#include "compiler/functions/recipe.h"
 #include "compiler/plan/options.h"
 #include "compiler/plan/statistics.h"
 
@@ -39,7 +40,8 @@ typedef struct compiler_unit {
     sql_variables parameters;
     sql_literals literals;
     const sql_statement *statement;
-    size_list sized; /* the ids of the relations whose statistics might change its plan */
+    size_list sized;   /* the ids of the relations whose statistics might change its plan */
+    sql_recipe recipe; /* of a template */
 } compiler_unit;
 
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema);
@@ -47,6 +49,15 @@ const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *sc
                                         const catalog_procedure *procedure);
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
                                         const sql_text *text, diagnostics *found);
+
+/*
+ * A statement that serves every text of `shape`, which is that of `text`, that its recipe accepts.
+ * Each of its literals with a `variable` takes the value of that variable's step. Without a shape,
+ * this is compiler_statement.
+ */
+const compiler_unit *compiler_template(arena *memory, const compiler_schema *schema,
+                                       const sql_text *text, const sql_shape *shape,
+                                       diagnostics *found);
 
 /*
  * For a schema with C of its own: the library that its units call. `tenon_unit` is an array of

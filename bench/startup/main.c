@@ -1,7 +1,8 @@
-/* How long one waits: for `tenon check`, and for the first result of a statement never seen. */
+/* How long one waits for the compiler: in `tenon check`, and for statements sent as text. */
 #include "bench/harness/jit.h"
 #include "bench/harness/process.h"
 #include "bench/orders/workload.h"
+#include "bench/startup/text.h"
 
 #include "retail.h"
 
@@ -87,5 +88,6 @@ int main(int argc, char **argv)
     }
     measure_check(argv[1], bench_size(21, 3));
     measure_statements(bench_size(21, 3));
+    measure_texts();
     return EXIT_SUCCESS;
 }

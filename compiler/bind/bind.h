@@ -2,7 +2,7 @@
 #ifndef COMPILER_BIND_BIND_H
 #define COMPILER_BIND_BIND_H
 
-#include "compiler/tree/tree.h"
+#include "compiler/functions/trace.h"
 
 /* Binds every default, check, view and procedure, in the catalog's arena. */
 sql_schema *sql_bind_schema(const catalog *model, diagnostics *found);
@@ -13,5 +13,9 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found);
  */
 sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const sql_text *text,
                                   sql_variables *parameters, diagnostics *found);
+
+/* The same, while `trace`, if there is one, follows the text's literals. */
+sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sql_text *text,
+                               sql_trace *trace, sql_variables *parameters, diagnostics *found);
 
 #endif

@@ -26,7 +26,8 @@ typedef struct schema_binder schema_binder;
 typedef struct binder {
     arena *memory;
     diagnostics *found;
-    sql_typing typing; /* with the same two */
+    sql_typing typing;
+    sql_trace *trace; /* NULL except for a template */ /* with the same two */
     const sql_schema *schema;
     schema_binder *pending; /* while the schema is being bound; else NULL */
     binder_purpose purpose;
@@ -169,6 +170,8 @@ sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node); /* m
 bool bind_expressions(binder *bind, scope *in, parse_node *const *nodes, size_t count,
                       sql_exprs *list);
 const char *value_function_name(binder *bind, const PgQuery__SQLValueFunction *node);
+/* bind_expression, for a value whose one use is to be assigned to a column or a parameter. */
+sql_expr *bind_assigned(binder *bind, scope *in, const parse_node *node);
 /* In a clause, such as "WHERE", that allows no aggregates. */
 sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const char *clause);
 sql_expr *bind_condition(binder *bind, scope *in, const parse_node *node, const char *clause);

@@ -38,6 +38,15 @@ static bool check_width(binder *bind, const sql_variable *parameter, size_t widt
                         parameter->name, parameter->fields.count, width);
 }
 
+static bool bind_assigned_row(binder *bind, scope *in, const parse_node *node, sql_exprs *cells)
+{
+    if (!NODE_IS(node, ROW_EXPR)) return bind_row(bind, in, node, cells);
+    for (size_t i = 0; i < node->row_expr->n_args; i++)
+        if (!typing_append(&bind->typing, cells, bind_assigned(bind, in, node->row_expr->args[i])))
+            return false;
+    return true;
+}
+
 static bool bind_array_rows(binder *bind, scope *in, const sql_variable *parameter,
                             const PgQuery__AArrayExpr *array, sql_query **rows)
 {
@@ -47,7 +56,7 @@ static bool bind_array_rows(binder *bind, scope *in, const sql_variable *paramet
     for (size_t i = 0; i < array->n_elements; i++) {
         size_t before = cells.count;
 
-        if (!bind_row(bind, in, array->elements[i], &cells) ||
+        if (!bind_assigned_row(bind, in, array->elements[i], &cells) ||
             !check_width(bind, parameter, cells.count - before,
                          binder_place_of(bind, array->elements[i])))
             return false;
@@ -157,7 +166,7 @@ static bool bind_argument(binder *bind, scope *in, const sql_procedure *procedur
         return binder_error(bind, call_at, "42883", "procedure \"%s\" needs an argument for \"%s\"",
                             procedure->declared->name.text, parameter->name);
     if (node && parameter->is_rows) return bind_rows(bind, in, parameter, node, &made->rows);
-    made->value = node ? sql_cast(&bind->typing, bind_expression(bind, in, node), parameter->type,
+    made->value = node ? sql_cast(&bind->typing, bind_assigned(bind, in, node), parameter->type,
                                   CAST_ASSIGNMENT,
                                   arena_format(bind->memory, "parameter \"%s\"", parameter->name))
                        : bind_default(bind, declared);

@@ -234,7 +234,8 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
 static sql_expr *bind_node(binder *bind, scope *in, const parse_node *node)
 {
     switch (node->node_case) {
-    case PG_QUERY__NODE__NODE_A_CONST: return bind_constant(bind, node->a_const);
+    case PG_QUERY__NODE__NODE_A_CONST:
+        return trace_literal(bind->trace, bind_constant(bind, node->a_const));
     case PG_QUERY__NODE__NODE_COLUMN_REF: return bind_column(bind, in, node->column_ref);
     case PG_QUERY__NODE__NODE_PARAM_REF: return bind_variable_use(bind, node->param_ref);
     case PG_QUERY__NODE__NODE_TYPE_CAST: return bind_cast(bind, in, node->type_cast);
@@ -294,6 +295,14 @@ sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)
     rewriter check = {.bind = bind, .visit = refuse_changing_function};
     rewrite_expression(&check, expr);
     return check.stopped ? NULL : expr;
+}
+
+sql_expr *bind_assigned(binder *bind, scope *in, const parse_node *node)
+{
+    sql_expr *value = bind_expression(bind, in, node);
+
+    if (NODE_IS(node, A_CONST)) trace_assignment(value);
+    return value;
 }
 
 sql_expr *bind_clause(binder *bind, scope *in, const parse_node *node, const char *clause)

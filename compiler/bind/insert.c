@@ -87,8 +87,8 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
     for (size_t row = 0; row < select->n_values_lists; row++) {
         for (size_t i = 0; i < width; i++) {
             const parse_node *cell = select->values_lists[row]->list->items[i];
-            sql_expr *value = NODE_IS(cell, SET_TO_DEFAULT) ? defaults.items[i]
-                                                            : bind_expression(bind, &in, cell);
+            sql_expr *value =
+                NODE_IS(cell, SET_TO_DEFAULT) ? defaults.items[i] : bind_assigned(bind, &in, cell);
 
             if (!typing_append(&bind->typing, &cells, value)) return NULL;
         }

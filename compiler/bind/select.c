@@ -43,6 +43,8 @@ static sql_expr *bind_sort_key(binder *bind, scope *in, const parse_node *node, 
     in->sorts = outputs != NULL;
     sql_expr *key = named ? named->value : bind_expression(bind, in, node);
     in->sorts = false;
+    /* A random key that is spelt as an output is that output, so there every literal matters. */
+    if (bind->random_calls) trace_pin_all(bind->trace);
     return sql_settle(&bind->typing, key);
 }
 

@@ -123,9 +123,16 @@ static bool settle_parameters(binder *bind)
 sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const sql_text *text,
                                   sql_variables *parameters, diagnostics *found)
 {
+    return sql_bind_traced(memory, schema, text, NULL, parameters, found);
+}
+
+sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sql_text *text,
+                               sql_trace *trace, sql_variables *parameters, diagnostics *found)
+{
     binder bind = {.memory = memory,
                    .found = found,
                    .typing = {memory, found, NULL},
+                   .trace = trace,
                    .schema = schema,
                    .purpose = BIND_STATEMENT,
                    .parameters = parameters};

@@ -44,7 +44,7 @@ bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_
 static bool bind_new_value(binder *bind, scope *in, const parse_node *node, sql_exprs *values)
 {
     bool is_default = NODE_IS(node, SET_TO_DEFAULT);
-    sql_expr *value = is_default ? NULL : bind_expression(bind, in, node);
+    sql_expr *value = is_default ? NULL : bind_assigned(bind, in, node);
 
     LIST_PUSH(bind->memory, *values, value);
     return is_default || value;

@@ -221,6 +221,8 @@ sample_value sample_evaluate(sample_row *row, const sql_expr *expr)
     row->steps++;
     switch (expr->kind) {
     case SQL_CONSTANT: return from_constant(row, expr->type, expr->constant);
+    case SQL_VARIABLE:
+        return sql_is_literal(expr) ? sample_evaluate(row, expr->variable->example) : unknown(row);
     case SQL_COLUMN: return column(row, expr);
     case SQL_CAST: return cast(row, expr);
     case SQL_AND:

@@ -90,7 +90,8 @@ static size_t words_for(size_t bits)
 
 static bool reads_only(const sql_expr *expr, const sql_source *source, size_t *nodes_left)
 {
-    if (!*nodes_left || expr->query || expr->kind == SQL_VARIABLE) return false;
+    if (!*nodes_left || expr->query || (expr->kind == SQL_VARIABLE && !sql_is_literal(expr)))
+        return false;
     --*nodes_left;
     LIST_EACH (arg, expr->args)
         if (!reads_only(arg, source, nodes_left)) return false;

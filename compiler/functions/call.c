@@ -49,7 +49,7 @@ bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_pre
             return false;
         subject = subject->args.items[0];
     } else if (side == 0 && is_call_of(test, "like")) {
-        if (typing_is_value(low) && strchr("%_\\", *low->constant.bytes)) return false;
+        if (typing_is_value(low) && strchr("%_\\", *sql_value_of(low)->bytes)) return false;
         low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, &low, 1);
     } else if (side != 0 || !is_call_of(test, "starts_with")) {
         return false;
@@ -190,7 +190,7 @@ static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *na
     if (args.count == 2 && !typing_is_value(rounded->args.items[1])) return rounded;
 
     sql_expr *operand = rounded->args.items[0];
-    int64_t places = args.count == 2 ? rounded->args.items[1]->constant.integer : 0;
+    int64_t places = args.count == 2 ? sql_value_of(rounded->args.items[1])->integer : 0;
     int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
     data_type type = typing_decimal(sql_whole_digits(operand->type) + 1, scale);
 
@@ -318,7 +318,7 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
 {
     sql_exprs operands;
     if (measures_interval(name, args)) {
-        const char *unit = typing_time_unit(typing->memory, args->items[0]->constant.bytes);
+        const char *unit = typing_time_unit(typing->memory, sql_value_of(args->items[0])->bytes);
         sql_expr *field = typing_interval_field(typing, unit, args->items[1]);
 
         if (strcmp(name, "extract") == 0) return field;

@@ -3,8 +3,6 @@
 
 #include <string.h>
 
-enum { TIMESTAMP_DAYS = 106751982 }; /* from 1970 to the last timestamp; dates go further */
-
 /* SQL knows a type by PostgreSQL's name and by Tenon's, but PostgreSQL's "char" is another type. */
 #define NAMES(id, number, name, catalog_name, ...)                                                 \
     {catalog_name, TYPE_##id}, {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
@@ -121,18 +119,15 @@ static data_type roomy_decimal(data_type other)
 /* NULL leaves the cast, and its failure if any, to run time. */
 static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 {
-    data_type from = constant->type;
-    sql_constant folded = constant->constant;
-    if (folded.null) return typing_constant(memory, type, constant->at, folded);
-    bool is_numeral = type_is_exact(from) && (type_is_exact(type) || type_is_float(type));
-    if (is_numeral || (type_is_text(from) && type_is_text(type)))
-        return typing_convert_constant(memory, constant, type);
+    sql_value from = {constant->type, constant->constant}, value;
 
-    if (from.kind == TYPE_DATE && type_is_timestamp(type) && folded.integer < TIMESTAMP_DAYS)
-        folded.integer *= DAY_MICROSECONDS;
-    else if (!type_is_timestamp(from) || !type_is_timestamp(type))
-        return NULL;
-    return typing_constant(memory, type, constant->at, folded);
+    if (from.constant.null) return typing_constant(memory, type, constant->at, from.constant);
+    if (!constant_can_cast(from.type, type)) return NULL;
+    char *storage =
+        type_is_text(type) ? arena_alloc(memory, from.constant.size + CONSTANT_SPARE_BYTES) : NULL;
+    bool fits = constant_cast(&from, type, storage, &value);
+    return trace_step(constant, RECIPE_CAST, type,
+                      fits ? typing_constant(memory, type, constant->at, value.constant) : NULL);
 }
 
 static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
@@ -141,6 +136,9 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
     if (is_unconstrained(type))
         type = type_is_exact(expr->type) ? typing_digits_of(expr) : roomy_decimal(type);
+    /* This number happens to have its column's type, but the next one of its template may not. */
+    if (type_equal(expr->type, type) && type_is_exact(type) && trace_awaits_assignment(expr))
+        return fold(typing->memory, expr, type);
     if (type_equal(expr->type, type)) return expr;
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
     if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))

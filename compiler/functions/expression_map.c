@@ -1,6 +1,7 @@
 #include "compiler/functions/expression_map.h"
 
 #include "compiler/functions/function.h"
+#include "compiler/functions/trace.h"
 
 #include <string.h>
 
@@ -9,7 +10,7 @@ static const sql_expr NO_EXPRESSION = {.kind = SQL_LET};
 
 static uint64_t hash_constant(uint64_t hash, const sql_expr *expr)
 {
-    const sql_constant *constant = &expr->constant;
+    const sql_constant *constant = sql_value_of(expr);
     uint64_t bits;
 
     if (constant->null) return hash;

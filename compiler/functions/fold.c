@@ -29,7 +29,7 @@ static bool settles(const sql_expr *expr, const sql_expr *arg)
 {
     if (is_null(arg)) return expr->kind == SQL_AND || is_strict(expr);
     return is_logic(expr) && typing_is_value(arg) &&
-           arg->constant.integer == (expr->kind == SQL_OR);
+           sql_value_of(arg)->integer == (expr->kind == SQL_OR);
 }
 
 /* PostgreSQL evaluates such an operand while it plans, so a failure there is still reported. */

@@ -55,10 +55,10 @@ sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *nam
     (void)name;
     if (!type_has_date(time->type)) return refuse(typing, at);
     if (!typing_is_value(pattern) || !type_is_text(pattern->type) ||
-        pattern->constant.size > MAX_PATTERN_BYTES)
+        sql_value_of(pattern)->size > MAX_PATTERN_BYTES)
         return refuse(typing, pattern->at);
     bool has_field = false;
-    for (const char *next = pattern->constant.bytes; *next;) {
+    for (const char *next = sql_value_of(pattern)->bytes; *next;) {
         const struct pattern_field *field = field_at(next);
         size_t size = field ? strlen(field->spelling) : strspn(next, " -/:.,_");
 

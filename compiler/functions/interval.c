@@ -50,14 +50,14 @@ typedef struct interval_reader {
 } interval_reader;
 
 /* A part of a month has no one length, and is refused. */
-static bool add_quantity(interval_reader *in, typing_numeral number, const char *unit_name)
+static bool add_quantity(interval_reader *in, sql_numeral number, const char *unit_name)
 {
     const struct time_unit *unit = find_unit(unit_name);
-    const sql_expr *quantity = typing_decimal_of(in->memory, (sql_place){0}, number);
-    if (!unit || !quantity || quantity->type.precision > 19) return false;
+    sql_value quantity;
+    if (!unit || !constant_of_numeral(number, &quantity) || quantity.type.precision > 19)
+        return false;
 
-    typing_exact scaled = typing_exact_of(quantity),
-                 one = typing_power_of_ten(quantity->type.scale);
+    typing_exact scaled = constant_exact(&quantity), one = typing_power_of_ten(quantity.type.scale);
     in->months += scaled * unit->months / one;
     in->microseconds += (scaled * unit->microseconds + (scaled < 0 ? -one : one) / 2) / one;
     bool fits = in->months == (int32_t)in->months && in->microseconds == (int64_t)in->microseconds;
@@ -65,13 +65,13 @@ static bool add_quantity(interval_reader *in, typing_numeral number, const char 
 }
 
 /* What follows the hours in `H:M` or `H:M:S`. */
-static bool read_clock(interval_reader *in, typing_numeral hours)
+static bool read_clock(interval_reader *in, sql_numeral hours)
 {
     if (hours.has_point || !add_quantity(in, hours, "hour")) return false;
     for (int part = 0; part < 2 && *in->at == ':'; part++) {
-        typing_numeral number;
+        sql_numeral number;
         if (in->at[1] < '0' || in->at[1] > '5') return false;
-        in->at = typing_read_numeral(in->memory, in->at + 1, &number);
+        in->at = constant_read_numeral(in->at + 1, &number);
         number.negative = hours.negative;
         if (number.count + number.exponent > 2 || (part == 0 && number.has_point)) return false;
         if (!add_quantity(in, number, part == 0 ? "minute" : "second")) return false;
@@ -82,8 +82,8 @@ static bool read_clock(interval_reader *in, typing_numeral hours)
 /* `only_unit`, if any, is the unit of the one number that the text must then be. */
 static bool read_part(interval_reader *in, const char *only_unit)
 {
-    typing_numeral number;
-    if (!(in->at = typing_read_numeral(in->memory, in->at, &number))) return false;
+    sql_numeral number;
+    if (!(in->at = constant_read_numeral(in->at, &number))) return false;
     if (*in->at == ':') return !only_unit && read_clock(in, number);
 
     in->at += strspn(in->at, " ");
@@ -133,13 +133,13 @@ static bool may_have_months(const sql_expr *interval)
 {
     const sql_expr *months = interval->args.items[0];
 
-    return !typing_is_value(months) || months->constant.integer != 0;
+    return !typing_is_value(months) || sql_value_of(months)->integer != 0;
 }
 
 sql_expr *sql_interval_length(const sql_typing *typing, sql_expr *interval)
 {
     if (interval->untyped && typing_is_value(interval))
-        interval = sql_interval_literal(typing, interval->at, interval->constant.bytes, NULL);
+        interval = sql_interval_literal(typing, interval->at, sql_value_of(interval)->bytes, NULL);
     if (!interval) return NULL;
     if (typing_is_interval(interval) && !may_have_months(interval)) return interval->args.items[1];
     typing_error(typing, interval->at, "0A000", "this must be an interval without months or years");
@@ -244,7 +244,7 @@ static sql_expr *difference(const sql_typing *typing, sql_place at, sql_expr *le
 static sql_expr *comparable(const sql_typing *typing, sql_expr *interval)
 {
     if (interval->untyped && typing_is_value(interval))
-        interval = sql_interval_literal(typing, interval->at, interval->constant.bytes, NULL);
+        interval = sql_interval_literal(typing, interval->at, sql_value_of(interval)->bytes, NULL);
     if (!interval) return NULL;
     if (!typing_is_interval(interval))
         return typing_error(typing, interval->at, "42883",
@@ -337,7 +337,7 @@ sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, s
 static sql_expr *read_beside(const sql_typing *typing, sql_expr *expr, const sql_expr *other)
 {
     if (!expr->untyped || !typing_is_value(expr) || !type_has_clock(other->type)) return expr;
-    return sql_interval_literal(typing, expr->at, expr->constant.bytes, NULL);
+    return sql_interval_literal(typing, expr->at, sql_value_of(expr)->bytes, NULL);
 }
 
 sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const char *name,

@@ -1,92 +1,10 @@
-/*
- * Literals. The runtime's codecs read them, so a literal means what the same text means in a cast
- * or a CSV file. This file only chooses a number's type, and gives each mistake its place.
- */
+/* Literals as nodes. constant.c reads them, and this file gives each mistake its place. */
 #include "compiler/functions/typing.h"
 
 #include <fnmatch.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const char decimal_digits[] = "0123456789";
-
-/* Returns NULL, or the SQLSTATE of the mistake. The arena's zeros end a text with a NUL. */
-static const char *decode(arena *memory, data_type type, sql_constant *text)
-{
-    return tenon_constant_read(text, (int)type.kind, type.precision, type.scale,
-                               arena_alloc(memory, text->size + 16));
-}
-
-/* NULL if `text` is no value of `type`. */
-static sql_expr *constant_of(arena *memory, sql_place at, data_type type, const char *text)
-{
-    sql_constant value = {.bytes = text, .size = strlen(text)};
-
-    return decode(memory, type, &value) ? NULL : typing_constant(memory, type, at, value);
-}
-
-const char *typing_read_numeral(arena *memory, const char *text, typing_numeral *number)
-{
-    *number = (typing_numeral){.negative = *text == '-'};
-    text += *text == '-' || *text == '+';
-    const char *whole = text, *fraction = whole + strspn(whole, decimal_digits);
-    int whole_count = (int)(fraction - whole);
-    number->has_point = *fraction == '.';
-    fraction += number->has_point;
-    int fraction_count = (int)strspn(fraction, decimal_digits);
-    if (whole_count + fraction_count == 0) return NULL;
-
-    const char *digits =
-        arena_format(memory, "%.*s%.*s", whole_count, whole, fraction_count, fraction);
-    number->digits = digits + strspn(digits, "0");
-    number->count = (long)strlen(number->digits);
-    number->exponent = -fraction_count;
-
-    text = fraction + fraction_count;
-    if (*text != 'e' && *text != 'E') return text;
-    if (!strspn(text + 1 + (text[1] == '-' || text[1] == '+'), decimal_digits)) return text;
-    char *end;
-    long exponent = strtol(text + 1, &end, 10);
-    number->has_exponent = true;
-    number->exponent += exponent > INT32_MAX   ? INT32_MAX
-                        : exponent < INT32_MIN ? INT32_MIN
-                                               : exponent;
-    return end;
-}
-
-sql_expr *typing_decimal_of(arena *memory, sql_place at, typing_numeral number)
-{
-    /* Zeros at the end of a fraction go if there is no room for them. */
-    while (number.exponent < 0 && number.count > 0 && number.digits[number.count - 1] == '0' &&
-           (number.count > CATALOG_MAX_DIGITS || number.exponent < -CATALOG_MAX_DIGITS)) {
-        number.count--;
-        number.exponent++;
-    }
-    long scale = number.exponent < 0 ? -number.exponent : 0;
-    long whole = number.count + number.exponent > 0 ? number.count + number.exponent : 0;
-    if (whole + scale > CATALOG_MAX_DIGITS) return NULL;
-    return constant_of(memory, at, typing_decimal((int)whole, (int)scale),
-                       arena_format(memory, "%s0%.*se%ld", number.negative ? "-" : "",
-                                    (int)number.count, number.digits, number.exponent));
-}
-
-sql_expr *typing_convert_constant(arena *memory, const sql_expr *constant, data_type type)
-{
-    if (type_is_text(constant->type))
-        return constant_of(memory, constant->at, type, constant->constant.bytes);
-    /* An integer's text has no fraction, so that is rounded off first. */
-    if (type_is_integer(type) && constant->type.scale)
-        constant = typing_convert_constant(memory, constant, typing_decimal(CATALOG_MAX_DIGITS, 0));
-
-    char digits[CATALOG_MAX_DIGITS + sizeof "-"] = "", *first = digits + sizeof digits - 1;
-    typing_exact value = typing_exact_of(constant), rest = value < 0 ? -value : value;
-    do *--first = (char)('0' + (int)(rest % 10));
-    while (rest /= 10);
-    if (value < 0) *--first = '-';
-    int scale = constant->type.scale;
-    return constant_of(memory, constant->at, type,
-                       scale ? arena_format(memory, "%se-%d", first, scale) : first);
-}
 
 static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *text, data_type type)
 {
@@ -111,16 +29,13 @@ static sql_expr *out_of_range(const sql_typing *typing, sql_place at, const char
 
 sql_expr *sql_number_literal(const sql_typing *typing, sql_place at, const char *text)
 {
-    typing_numeral number;
-    const char *end = typing_read_numeral(typing->memory, text, &number);
-    if (!end || *end) return malformed(typing, at, text, PLAIN_TYPE(TYPE_DECIMAL));
+    sql_value value;
+    sql_numeral number;
 
-    sql_expr *found = constant_of(typing->memory, at, PLAIN_TYPE(TYPE_INTEGER), text);
-    if (!found) found = constant_of(typing->memory, at, PLAIN_TYPE(TYPE_BIGINT), text);
-    if (!found) found = typing_decimal_of(typing->memory, at, number);
-    if (!found && number.has_exponent)
-        found = constant_of(typing->memory, at, PLAIN_TYPE(TYPE_DOUBLE), text);
-    if (found) return found;
+    if (constant_of_number(text, &value))
+        return typing_constant(typing->memory, value.type, at, value.constant);
+    const char *end = constant_read_numeral(text, &number);
+    if (!end || *end) return malformed(typing, at, text, PLAIN_TYPE(TYPE_DECIMAL));
     return out_of_range(typing, at, text,
                         PLAIN_TYPE(number.has_exponent ? TYPE_DOUBLE : TYPE_DECIMAL));
 }
@@ -163,17 +78,15 @@ static const char *plain_text(arena *memory, const sql_expr *literal)
     return text + strspn(text, spaces);
 }
 
-/* A decimal keeps the digits that it is written with. */
-static sql_expr *read_decimal(const sql_typing *typing, const sql_expr *literal, data_type type)
+static sql_expr *read_bad_decimal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
     const char *text = plain_text(typing->memory, literal);
-    typing_numeral number;
-    const char *end = typing_read_numeral(typing->memory, text, &number);
-    if (!end || *end) return malformed(typing, literal->at, literal->constant.bytes, type);
+    sql_numeral number;
+    const char *end = constant_read_numeral(text, &number);
 
-    sql_expr *found = typing_decimal_of(typing->memory, literal->at, number);
-    if (!found && type.precision > 0) return left_as_text(typing, literal); /* it may round */
-    return found ? found : out_of_range(typing, literal->at, text, type);
+    if (!end || *end) return malformed(typing, literal->at, literal->constant.bytes, type);
+    if (type.precision > 0) return left_as_text(typing, literal); /* it may round */
+    return out_of_range(typing, literal->at, text, type);
 }
 
 /*
@@ -191,18 +104,13 @@ static bool fails_late(const char *text, data_type type)
     return strspn(text, decimal_digits) || strcmp(text, "epoch") == 0;
 }
 
-sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
+static sql_expr *read_bad_literal(const sql_typing *typing, const sql_expr *literal, data_type type,
+                                  char *storage)
 {
-    if (type_is_text(type)) return left_as_text(typing, literal);
-    if (type.kind == TYPE_DECIMAL) return read_decimal(typing, literal, type);
+    sql_constant value = *sql_value_of(literal);
 
-    sql_constant value = literal->constant;
-    const char *sqlstate = decode(typing->memory, type, &value);
-    /* A coded value needs the cast, which gives it its standard spelling. */
-    if (!sqlstate && type_representation(type) == TENON_AS_CODED)
-        return left_as_text(typing, literal);
-    if (!sqlstate) return typing_constant(typing->memory, type, literal->at, value);
-
+    if (type.kind == TYPE_DECIMAL) return read_bad_decimal(typing, literal, type);
+    const char *sqlstate = constant_decode(&value, type, storage);
     const char *text = plain_text(typing->memory, literal);
     if (fails_late(text, type)) return left_as_text(typing, literal);
     if (strcmp(sqlstate, "22003") == 0) return out_of_range(typing, literal->at, text, type);
@@ -210,4 +118,17 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
         return malformed(typing, literal->at, literal->constant.bytes, type);
     return typing_error(typing, literal->at, sqlstate, "date/time field value out of range: \"%s\"",
                         text);
+}
+
+sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
+{
+    char *storage = type_is_text(type) ? NULL
+                                       : arena_alloc(typing->memory,
+                                                     literal->constant.size + CONSTANT_SPARE_BYTES);
+    sql_value value;
+
+    if (!constant_of_string(&literal->constant, type, storage, &value))
+        return read_bad_literal(typing, literal, type, storage);
+    return trace_step(literal, RECIPE_READ, type,
+                      typing_constant(typing->memory, value.type, literal->at, value.constant));
 }

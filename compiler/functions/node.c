@@ -82,30 +82,14 @@ sql_expr *typing_exact_constant(arena *memory, data_type type, sql_place at, typ
                            (sql_constant){.integer = (int64_t)value, .high = high});
 }
 
-typing_exact typing_exact_of(const sql_expr *constant)
-{
-    if (!type_is_wide(constant->type)) return constant->constant.integer;
-    return constant->constant.high * ((typing_exact)1 << 64) + (uint64_t)constant->constant.integer;
-}
-
 bool typing_is_value(const sql_expr *expr)
 {
     return expr->kind == SQL_CONSTANT && !expr->constant.null;
 }
 
-data_type typing_decimal(int whole, int scale)
-{
-    int digits = MAX(whole + scale, 1);
-    return (data_type){TYPE_DECIMAL, digits < CATALOG_MAX_DIGITS ? digits : CATALOG_MAX_DIGITS,
-                       scale};
-}
-
 static data_type decimal_holding(int64_t value)
 {
-    int digits = 0;
-
-    for (; value != 0; value /= 10) digits++;
-    return typing_decimal(digits, 0);
+    return typing_decimal(constant_count_digits(value), 0);
 }
 
 data_type sql_as_decimal(data_type type)
@@ -120,9 +104,10 @@ int sql_whole_digits(data_type exact)
 
 data_type typing_digits_of(const sql_expr *expr)
 {
-    if (expr->kind == SQL_CONSTANT && type_is_integer(expr->type))
-        return decimal_holding(expr->constant.integer);
-    return sql_as_decimal(type_shown(expr->type));
+    if (expr->kind != SQL_CONSTANT || !type_is_integer(expr->type))
+        return sql_as_decimal(type_shown(expr->type));
+    trace_digits(expr);
+    return decimal_holding(expr->constant.integer);
 }
 
 typing_exact typing_power_of_ten(int digits)
@@ -170,9 +155,10 @@ sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *
 /* The members that a type does not use are zero, and the codec gives only one NaN. */
 static bool constants_equal(const sql_expr *a, const sql_expr *b)
 {
-    const sql_constant *left = &a->constant, *right = &b->constant;
+    const sql_constant *left = sql_value_of(a), *right = sql_value_of(b);
     if (left->null || right->null) return left->null == right->null;
-    return typing_exact_of(a) == typing_exact_of(b) &&
+    return constant_exact(&(sql_value){a->type, *left}) ==
+               constant_exact(&(sql_value){b->type, *right}) &&
            memcmp((const char *)&left->real, (const char *)&right->real, sizeof left->real) == 0 &&
            left->size == right->size &&
            (left->size == 0 || memcmp(left->bytes, right->bytes, left->size) == 0);

@@ -6,7 +6,7 @@
 static bool names_unit(const sql_typing *typing, const sql_expr *arg, const char *unit)
 {
     return typing_is_value(arg) && type_is_text(arg->type) &&
-           strcmp(typing_time_unit(typing->memory, arg->constant.bytes), unit) == 0;
+           strcmp(typing_time_unit(typing->memory, sql_value_of(arg)->bytes), unit) == 0;
 }
 
 static bool accepts(char letter, const sql_expr *arg)
@@ -195,8 +195,8 @@ static bool refuse_unit(const sql_typing *typing, const char *name, const sql_ex
         return true;
     }
     typing_error(typing, arg->at, "22023", "unit \"%s\" is not one that %s knows",
-                 arg->constant.bytes, name);
-    typing_suggest(typing, arg->constant.bytes, units);
+                 sql_value_of(arg)->bytes, name);
+    typing_suggest(typing, sql_value_of(arg)->bytes, units);
     return true;
 }
 

@@ -101,7 +101,7 @@ typedef struct node_count {
 
 static void count_node(tree_visitor *visitor, const sql_expr *expr)
 {
-    ((node_count *)visitor)->count += expr->kind != SQL_CONSTANT;
+    ((node_count *)visitor)->count += !sql_is_literal(expr);
 }
 
 size_t tree_size(const sql_expr *expr)

@@ -4,15 +4,12 @@
 
 #include "compiler/functions/function.h"
 #include "compiler/functions/table.h"
+#include "compiler/functions/trace.h"
 #include "compiler/parse/names.h"
 
 #include <sys/param.h>
 
-#define DAY_MICROSECONDS INT64_C(86400000000)
-
 enum { QUOTIENT_SCALE = 6, UNCONSTRAINED_SCALE = 10 };
-
-__extension__ typedef __int128 typing_exact;
 
 /* An integer, a decimal or a numeric. */
 static inline bool typing_is_rational(data_type type)
@@ -51,11 +48,7 @@ sql_expr *typing_internal(arena *memory, sql_internal_function function, data_ty
                           sql_place at, sql_expr *const *args, size_t count);
 sql_expr *typing_constant(arena *memory, data_type type, sql_place at, sql_constant constant);
 sql_expr *typing_exact_constant(arena *memory, data_type type, sql_place at, typing_exact value);
-typing_exact typing_exact_of(const sql_expr *constant);
 bool typing_is_value(const sql_expr *expr); /* a constant that is not null */
-
-/* A decimal with `whole` digits before the point, or as many as there is room for. */
-data_type typing_decimal(int whole, int scale);
 
 /* An exact operand's type as a decimal; an integer constant has only the digits that it needs. */
 data_type typing_digits_of(const sql_expr *expr);
@@ -80,22 +73,6 @@ sql_expr *typing_fold(arena *memory, sql_expr *expr);
 bool typing_may_outgrow(const sql_expr *numeric);
 
 /* ---- Literals ---- */
-
-/* A number as written: `digits`, without leading zeros, times ten to the `exponent`. */
-typedef struct typing_numeral {
-    bool negative, has_point, has_exponent;
-    const char *digits;
-    long count, exponent;
-} typing_numeral;
-
-/* Returns the end of the number that `text` starts with, or NULL. */
-const char *typing_read_numeral(arena *memory, const char *text, typing_numeral *number);
-
-/* The number as a decimal constant, or NULL if it needs more than 38 digits. */
-sql_expr *typing_decimal_of(arena *memory, sql_place at, typing_numeral number);
-
-/* A text as another text, or an integer or decimal as any number. NULL if it does not fit. */
-sql_expr *typing_convert_constant(arena *memory, const sql_expr *constant, data_type type);
 
 /*
  * The string `literal` as a constant of `type`, or of its own digits for a decimal. What must

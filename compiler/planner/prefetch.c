@@ -28,7 +28,7 @@ typedef struct prefetch_search {
 /* `expr` in terms of what is known, or NULL. A probe only guesses, so it can do without casts. */
 static sql_expr *early_value(const prefetch_search *self, sql_expr *expr)
 {
-    if (!expr || expr->kind == SQL_CONSTANT) return expr;
+    if (!expr || sql_is_literal(expr)) return expr;
     if (expr->kind == SQL_VARIABLE && self->variables_known) return expr;
     if (expr->kind == SQL_CAST) {
         data_type from = expr->args.items[0]->type;

@@ -15,6 +15,7 @@ typedef struct sql_source sql_source;
 typedef struct sql_variable sql_variable;
 typedef struct sql_procedure sql_procedure;
 typedef struct sql_view sql_view;
+typedef struct sql_origin sql_origin; /* see trace.h */
 typedef LIST(sql_expr *) sql_exprs;
 typedef LIST(sql_source *) sql_sources;
 typedef LIST(sql_variable *) sql_variables;
@@ -34,7 +35,10 @@ typedef struct sql_column {
 
 typedef LIST(sql_column) sql_columns;
 
-/* A procedure's parameter, a name bound by `let` or `each`, `:row_count`, or a statement's `$n`. */
+/*
+ * A procedure's parameter, a name bound by `let` or `each`, `:row_count`, a statement's `$n`, or a
+ * template's literal.
+ */
 struct sql_variable {
     const char *name;
     data_type type;
@@ -42,6 +46,10 @@ struct sql_variable {
     bool untyped; /* a `$n` that no use has given a type yet */
     bool is_rows;
     sql_columns fields; /* of a `rows` parameter, without `ordinal` */
+    /* Only a template's literal has these: one value that it had, which is good for estimates
+     * alone, and the step of the recipe that computes it. */
+    const sql_expr *example;
+    size_t step;
 };
 
 typedef tenon_constant sql_constant;
@@ -88,7 +96,8 @@ struct sql_expr {
     bool untyped;  /* only while binding: see function.h */
     sql_place at;
     sql_exprs args;
-    sql_constant constant;
+    sql_constant constant; /* while binding, read its value through sql_value_of */
+    sql_origin *origin;    /* only while binding a template */
     sql_source *source;
     size_t column;
     sql_variable *variable;
@@ -99,6 +108,12 @@ struct sql_expr {
     const sql_expr *drawn; /* for a subquery with random values: the node that it copies */
     const struct plan_subquery *plan; /* how `query` runs; only expressions in a plan have it */
 };
+
+/* Whether it is a constant, or stands for one in a template. */
+static inline bool sql_is_literal(const sql_expr *expr)
+{
+    return expr->kind == SQL_CONSTANT || (expr->kind == SQL_VARIABLE && expr->variable->example);
+}
 
 typedef enum sql_source_kind {
     SOURCE_TABLE,    /* `table` */

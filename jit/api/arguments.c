@@ -114,23 +114,45 @@ static tenon_status pack_struct(const tenon_shape *shape, const jit_column *colu
     return TENON_OK;
 }
 
+tenon_value jit_box(const sql_value *value)
+{
+    const sql_constant *constant = &value->constant;
+    tenon_value boxed = {.null = constant->null};
+
+    if (type_is_bytes(value->type))
+        boxed.as.text = (tenon_text){constant->bytes, constant->size};
+    else if (type_is_float(value->type))
+        boxed.as.real = constant->real;
+    else if (type_representation(value->type) == TENON_AS_16_BYTES && !constant->null)
+        memcpy(&boxed.as, constant->bytes, constant->size);
+    else if (value->type.kind == TYPE_DECIMAL)
+        boxed.as.decimal = (tenon_decimal128){(uint64_t)constant->integer, constant->high};
+    else
+        boxed.as.integer = constant->integer;
+    return boxed;
+}
+
 static tenon_status pack_array(const tenon_jit_statement *statement, const tenon_value *arguments,
-                               tenon_value *packed, tenon_error *error)
+                               const sql_value *steps, tenon_value *packed, tenon_error *error)
 {
     for (size_t i = 0; i < statement->parameter_count; i++, packed++) {
         *packed = arguments[i];
         TENON_TRY(fit(&statement->parameters[i].shown, packed, error));
     }
-    for (size_t i = 0; i < statement->literal_count; i++) packed[i] = statement->literals[i];
+    for (size_t i = 0; i < statement->literal_count; i++) {
+        const jit_literal *literal = &statement->literals[i];
+
+        packed[i] = literal->varies ? jit_box(&steps[literal->step]) : literal->value;
+    }
     return TENON_OK;
 }
 
 tenon_status jit_pack_arguments(const tenon_jit_statement *statement, const tenon_value *arguments,
-                                char *packed, tenon_error *error)
+                                const sql_value *steps, char *packed, tenon_error *error)
 {
     const tenon_shape *shape = statement->routine->parameters;
 
-    if (!statement->is_call) return pack_array(statement, arguments, (void *)packed, error);
+    if (!statement->is_call) return pack_array(statement, arguments, steps, (void *)packed, error);
     if (!shape) return TENON_OK;
     return pack_struct(shape, statement->parameters, arguments, packed,
                        packed + aligned(shape->size), error);

@@ -3,6 +3,7 @@
 
 #include <stdalign.h>
 #include <stdlib.h>
+#include <tenon/state.h>
 
 enum { STACK_ARGUMENT_BYTES = 2048 };
 
@@ -42,13 +43,14 @@ tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count,
 }
 
 static tenon_status run_routine(const tenon_jit_statement *statement, tenon_connection *conn,
-                                const tenon_value *arguments, tenon_rows *rows)
+                                const tenon_value *arguments, const sql_value *steps,
+                                tenon_rows *rows)
 {
     alignas(max_align_t) char on_stack[STACK_ARGUMENT_BYTES];
     size_t size = jit_packed_size(statement, arguments);
     char *packed = size <= sizeof on_stack ? on_stack : size < SIZE_MAX / 2 ? malloc(size) : NULL;
     tenon_error error;
-    tenon_status status = packed ? jit_pack_arguments(statement, arguments, packed, &error)
+    tenon_status status = packed ? jit_pack_arguments(statement, arguments, steps, packed, &error)
                                  : jit_out_of_memory(&error);
 
     /* Without a plan, it is a procedure compiled ahead of time, or else a report for `show`. */
@@ -63,12 +65,17 @@ static tenon_status run_routine(const tenon_jit_statement *statement, tenon_conn
     return status;
 }
 
-static tenon_status run_variant(const tenon_jit_statement *statement, tenon_connection *conn,
-                                const tenon_value *arguments, tenon_rows *rows)
+/* Runs the statement that serves best: its template's or its own, and then a variant of that. */
+static tenon_status run_best(const tenon_jit_statement *statement, tenon_connection *conn,
+                             const tenon_value *arguments, tenon_rows *rows)
 {
+    const sql_value *steps = NULL;
     uint64_t began_ns;
+
+    if (statement->instance) statement = jit_instance_begin(statement->instance, &steps);
+    if (!statement->variants) return run_routine(statement, conn, arguments, steps, rows);
     tenon_status status =
-        run_routine(jit_variant_begin(statement, conn, &began_ns), conn, arguments, rows);
+        run_routine(jit_variant_begin(statement, conn, &began_ns), conn, arguments, steps, rows);
 
     jit_variant_end(statement->variants, began_ns);
     return status;
@@ -86,8 +93,11 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
         if (statement->command.kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
         return TENON_OK;
     }
-    TENON_TRY((statement->variants ? run_variant : run_routine)(statement, conn, arguments,
-                                                                &result->rows));
+    uint64_t polls = conn->polls;
+    tenon_status status = run_best(statement, conn, arguments, &result->rows);
+
+    jit_note_work(statement, conn->polls - polls);
+    TENON_TRY(status);
     result->row_count = statement->routine->result ? result->rows.count : tenon_row_count(conn);
     return TENON_OK;
 }
@@ -158,7 +168,8 @@ static tenon_status compile_load(void *context, diagnostics *found, tenon_error 
     const compiler_unit *unit = compiler_load(found->memory, request->jit->schema.planned,
                                               request->targets, request->count);
 
-    return jit_plan_acquire(request->jit->plans, unit->source, request->heavy, &request->plan,
+    return jit_plan_acquire(request->jit->plans, unit->source,
+                            request->heavy ? JIT_FOR_LONG_RUN : JIT_FOR_RUNS, &request->plan,
                             error);
 }
 

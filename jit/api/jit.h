@@ -6,6 +6,7 @@
 #include "dsl/dsl.h"
 #include "jit/base/memory.h"
 #include "jit/cache/plans.h"
+#include "jit/cache/shapes.h"
 #include "jit/tcc/tcc.h"
 
 enum { JIT_SERVICE_COUNT = SERVICE_VERIFY + 1 };
@@ -27,6 +28,7 @@ struct tenon_jit {
     jit_schema schema;
     tenon_jit_options options;
     jit_plans *plans;
+    jit_shapes *templates;
     const tenon_program *program; /* `own_program`, or one compiled ahead of time */
     tenon_program own_program;
     jit_code descriptors;
@@ -57,13 +59,19 @@ void jit_copy_text(char *target, size_t capacity, const char *text);
 tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,
                          tenon_error *error, char **report);
 
+/* The same by the full path, which uses no template. With a `shape`, it makes one's statement. */
+tenon_status jit_compile(tenon_jit *jit, const sql_text *sql, const sql_shape *shape,
+                         tenon_jit_statement **statement, tenon_error *error, char **report);
+
+jit_shapes *jit_templates_create(void); /* NULL without memory */
+
 /*
  * Makes `error`, from a statement that could not be prepared, the connection's own. In a failed
  * transaction, that becomes in_failed_sql_transaction.
  */
 tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error);
 
-/* Inserts all that `load` yields, as one statement. `heavy` is as for jit_plan_acquire. */
+/* Inserts all that `load` yields, as one statement. With `heavy`, it waits for LLVM. */
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load);
 

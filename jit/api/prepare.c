@@ -2,6 +2,7 @@
 #include "jit/api/statement.h"
 
 #include "catalog/base/source.h"
+#include "compiler/functions/trace.h"
 #include "jit/api/statistics.h"
 #include "jit/api/variants.h"
 #include "jit/base/clock.h"
@@ -18,7 +19,8 @@ typedef struct variant_work {
 typedef struct preparation {
     tenon_jit_statement *statement;
     sql_text sql;
-    const char *name; /* of the procedure to call */
+    const sql_shape *shape; /* for a template */
+    const char *name;       /* of the procedure to call */
     const compiler_unit *unit;
     const sql_command *command;
     struct variant_work *variant; /* NULL for the first compile */
@@ -49,37 +51,35 @@ static const jit_column *describe_shape(arena *memory, const tenon_shape *shape,
     return columns;
 }
 
-static tenon_value box_literal(arena *memory, const sql_literal *literal)
+static jit_literal keep_literal(arena *memory, const sql_literal *literal)
 {
-    const sql_constant *constant = &literal->constant;
-    tenon_value value = {.null = constant->null};
+    sql_value value = {literal->type, literal->constant};
 
-    if (type_is_bytes(literal->type))
-        value.as.text =
-            (tenon_text){arena_string(memory, constant->bytes, constant->size), constant->size};
-    else if (type_is_float(literal->type))
-        value.as.real = constant->real;
-    else if (type_representation(literal->type) == TENON_AS_16_BYTES && !constant->null)
-        memcpy(&value.as, constant->bytes, constant->size);
-    else if (literal->type.kind == TYPE_DECIMAL)
-        value.as.decimal = (tenon_decimal128){(uint64_t)constant->integer, constant->high};
-    else
-        value.as.integer = constant->integer;
-    return value;
+    if (literal->variable) return (jit_literal){.varies = true, .step = literal->variable->step};
+    if (type_is_bytes(value.type))
+        value.constant.bytes = arena_string(memory, value.constant.bytes, value.constant.size);
+    return (jit_literal){.value = jit_box(&value)};
+}
+
+static void keep_recipe(tenon_jit_statement *statement, const sql_recipe *recipe)
+{
+    sql_recipe kept = recipe_copy(statement->memory, recipe);
+
+    statement->recipe = arena_copy(statement->memory, &kept, sizeof kept);
 }
 
 static void keep_variables(tenon_jit_statement *statement, const compiler_unit *unit)
 {
     arena *memory = statement->memory;
     jit_column *parameters = ARENA_ARRAY(memory, jit_column, unit->parameters.count);
-    tenon_value *literals = ARENA_ARRAY(memory, tenon_value, unit->literals.count);
+    jit_literal *literals = ARENA_ARRAY(memory, jit_literal, unit->literals.count);
 
     LIST_EACH (variable, unit->parameters)
         parameters[statement->parameter_count++].shown =
             (tenon_jit_column){arena_format(memory, "$%zu", variable_at + 1),
                                jit_type(variable->type), variable->nullable, 0};
     LIST_EACH (literal, unit->literals)
-        literals[statement->literal_count++] = box_literal(memory, &literal);
+        literals[statement->literal_count++] = keep_literal(memory, &literal);
     statement->parameters = parameters;
     statement->literals = literals;
 }
@@ -97,7 +97,9 @@ static void describe(void *context)
                                                &statement->parameter_count);
     else if (work->unit)
         keep_variables(statement, work->unit);
-    if (!work->unit || !work->unit->sized.count || work->variant) return;
+    if (!work->unit || work->variant) return;
+    if (work->shape) keep_recipe(statement, &work->unit->recipe);
+    if (!work->unit->sized.count) return;
     statement->source.size = work->name ? strlen(work->name) : work->sql.size;
     statement->source.text = arena_string(
         statement->memory, work->name ? work->name : work->sql.text, statement->source.size);
@@ -120,6 +122,11 @@ static void keep_command(void *context)
     kept->value = keep_string(statement->memory, kept->value);
     memset(&kept->tables, 0, sizeof kept->tables);
     LIST_EACH (table, work->command->tables) LIST_PUSH(statement->memory, kept->tables, table);
+    if (!work->shape) return;
+
+    /* Nothing has been traced, so this pins every token. */
+    sql_recipe recipe = trace_finish(trace_create(statement->memory, work->shape));
+    keep_recipe(statement, &recipe);
 }
 
 static const compiler_schema *schema_of(const preparation *work, arena *memory)
@@ -137,8 +144,9 @@ static tenon_status finish_routine(preparation *work, tenon_error *error)
         *work->variant = (variant_work){.planned_at_ns = jit_now_ns()};
     }
     if (work->unit)
-        TENON_TRY(jit_plan_acquire(statement->jit->plans, work->unit->source, false,
-                                   &statement->plan, error));
+        TENON_TRY(jit_plan_acquire(statement->jit->plans, work->unit->source,
+                                   work->shape ? JIT_FOR_TEMPLATE : JIT_FOR_RUNS, &statement->plan,
+                                   error));
     return arena_guard(statement->memory, describe, work) ? TENON_OK : jit_out_of_memory(error);
 }
 
@@ -169,11 +177,13 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
             return finish_routine(work, error);
         }
         work->command = &command;
+        work->statement->is_shareable = found->all.count == 0;
         return arena_guard(work->statement->memory, keep_command, work) ? TENON_OK
                                                                         : jit_out_of_memory(error);
     }
-    work->unit =
-        compiler_statement(found->memory, schema_of(work, found->memory), &work->sql, found);
+    work->unit = compiler_template(found->memory, schema_of(work, found->memory), &work->sql,
+                                   work->shape, found);
+    work->statement->is_shareable = found->all.count == 0;
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
 }
 
@@ -211,10 +221,11 @@ static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
     return status;
 }
 
-tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,
-                         tenon_error *error, char **report)
+tenon_status jit_compile(tenon_jit *jit, const sql_text *sql, const sql_shape *shape,
+                         tenon_jit_statement **statement, tenon_error *error, char **report)
 {
-    return prepare(jit, compile_sql, (preparation){.sql = *sql}, statement, error, report);
+    return prepare(jit, compile_sql, (preparation){.sql = *sql, .shape = shape}, statement, error,
+                   report);
 }
 
 tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql, tenon_jit_statement **statement,
@@ -236,6 +247,7 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
     uint64_t began_ns = jit_now_ns();
     variant_work variant = {.statistics = jit_statistics_open(db)};
     preparation work = {.sql = statement->source,
+                        .shape = statement->recipe ? &statement->recipe->example : NULL,
                         .name = statement->is_call ? statement->source.text : NULL,
                         .variant = &variant};
     tenon_jit_statement *made = NULL;
@@ -273,6 +285,10 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
 void tenon_jit_statement_free(tenon_jit_statement *statement)
 {
     if (!statement) return;
+    if (statement->instance) {
+        jit_instance_free(statement->instance);
+        return;
+    }
     jit_variants_destroy(statement->variants);
     jit_plan_release(statement->plan);
     arena_destroy(statement->memory);

@@ -121,8 +121,9 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     if (status == TENON_OK) {
         made->options = *options;
         made->calls = calloc(made->schema.model->procedures.count + 1, sizeof *made->calls);
-        status =
-            made->calls ? jit_plans_create(options, &made->plans, error) : jit_out_of_memory(error);
+        made->templates = jit_templates_create();
+        status = made->calls && made->templates ? jit_plans_create(options, &made->plans, error)
+                                                : jit_out_of_memory(error);
     }
     if (status == TENON_OK && made->schema.model->c.text)
         status = jit_run_job(NULL, link_functions, made, error, NULL);
@@ -174,6 +175,7 @@ void tenon_jit_close(tenon_jit *jit)
     for (size_t i = 0; jit->calls && i < jit->schema.model->procedures.count; i++)
         tenon_jit_statement_free(atomic_load_explicit(&jit->calls[i], memory_order_relaxed));
     free(jit->calls);
+    jit_shapes_destroy(jit->templates);
     jit_plans_destroy(jit->plans);
     jit_code_unload(&jit->descriptors);
     arena_destroy(jit->schema.memory);
@@ -192,5 +194,8 @@ void tenon_jit_wait(tenon_jit *jit)
 
 uint64_t tenon_jit_count(tenon_jit *jit, tenon_jit_counter counter)
 {
-    return jit_plans_count(jit->plans, counter);
+    uint64_t counted = jit_plans_count(jit->plans, counter);
+
+    if (counter != TENON_JIT_PLAN_HITS && counter != TENON_JIT_TEMPLATE_HITS) return counted;
+    return counted + jit_shapes_hits(jit->templates);
 }

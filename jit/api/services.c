@@ -19,7 +19,7 @@ static tenon_status compile_service(void *context, diagnostics *found, tenon_err
         compiler_service_unit(found->memory, request->jit->schema.planned, request->service);
 
     if (!unit) return TENON_OK;
-    return jit_plan_acquire(request->jit->plans, unit->source, false, &request->plan, error);
+    return jit_plan_acquire(request->jit->plans, unit->source, JIT_FOR_RUNS, &request->plan, error);
 }
 
 static tenon_status serve(tenon_connection *conn, compiler_service service, const void *arguments)

@@ -10,6 +10,14 @@ typedef struct jit_column {
     const struct jit_column *fields;
 } jit_column;
 
+/* What the routine finds in one of its literals. */
+typedef struct jit_literal {
+    tenon_value value;
+    bool varies; /* it is a template's, and has the value of `step` instead */
+    size_t step;
+} jit_literal;
+
+typedef struct jit_instance jit_instance;
 typedef struct jit_variants jit_variants;
 
 /* It never changes, and what it points to lives in its own arena or in its plan. */
@@ -22,10 +30,16 @@ struct tenon_jit_statement {
     bool is_call; /* its arguments are a struct of the routine's shape, and no array of values */
     const jit_column *parameters, *columns;
     size_t parameter_count, column_count;
-    const tenon_value *literals;
+    const jit_literal *literals;
     size_t literal_count;
     jit_variants *variants; /* NULL unless statistics might change its plan */
     sql_text source;        /* with variants: its SQL, or the name of its procedure */
+
+    /* See template.c for these. */
+    bool is_shareable;        /* a template of it would do just what it does */
+    const sql_recipe *recipe; /* of a template */
+    jit_instance *instance;   /* if it is one, whose template owns all that it points to */
+    _Atomic uint32_t *debt;   /* of its shape, or NULL if its runs cause none */
 };
 
 /*
@@ -34,6 +48,13 @@ struct tenon_jit_statement {
  */
 tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
                                          uint64_t *planning_ns);
+
+/* The statement to run for `instance` this time, and the values of its recipe's steps. */
+const tenon_jit_statement *jit_instance_begin(jit_instance *instance, const sql_value **values);
+void jit_instance_free(jit_instance *instance);
+
+/* Tells how much one of its runs has added to the connection's `polls`. */
+void jit_note_work(const tenon_jit_statement *statement, uint64_t polls);
 
 /* The statement that `jit` keeps for calls of this procedure. */
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
@@ -45,9 +66,14 @@ tenon_status jit_check_count(const tenon_jit_statement *statement, size_t count,
 /* The bytes that jit_pack_arguments needs, or SIZE_MAX if no memory could hold them. */
 size_t jit_packed_size(const tenon_jit_statement *statement, const tenon_value *arguments);
 
-/* Checks the arguments against their types, and lays them out as the routine takes them. */
+/*
+ * Checks the arguments against their types, and lays them out as the routine takes them. Only a
+ * template needs `steps`, the values that its recipe gave.
+ */
 tenon_status jit_pack_arguments(const tenon_jit_statement *statement, const tenon_value *arguments,
-                                char *packed, tenon_error *error);
+                                const sql_value *steps, char *packed, tenon_error *error);
+
+tenon_value jit_box(const sql_value *value); /* its text, if any, is not copied */
 
 tenon_status jit_run_command(const sql_command *command, tenon_connection *conn);
 

@@ -74,7 +74,7 @@ static tenon_status compile(void *context, diagnostics *found, tenon_error *erro
     if (!self->compiled) return TENON_FEATURE_NOT_SUPPORTED;
     if (!arena_guard(self->statement->memory, allocate, self)) return jit_out_of_memory(error);
     if (!self->compiled->projection) return TENON_OK;
-    return jit_plan_acquire(jit->plans, self->compiled->projection, false, &self->projection,
+    return jit_plan_acquire(jit->plans, self->compiled->projection, JIT_FOR_RUNS, &self->projection,
                             error);
 }
 
@@ -96,7 +96,7 @@ static tenon_status prepare(watched_query *self, tenon_jit *jit,
                             const jit_subscription_request *request, tenon_error *error,
                             char **report)
 {
-    TENON_TRY(jit_prepare(jit, self->sql, &self->statement, error, report));
+    TENON_TRY(jit_compile(jit, self->sql, NULL, &self->statement, error, report));
     const tenon_jit_statement *statement = self->statement;
 
     if (!statement->plan)
@@ -104,7 +104,8 @@ static tenon_status prepare(watched_query *self, tenon_jit *jit,
     if (report) free(*report);
     TENON_TRY(jit_run_job(NULL, compile, self, error, report));
     TENON_TRY(jit_check_count(statement, request->count, error));
-    TENON_TRY(jit_pack_arguments(statement, request->arguments, (char *)self->arguments, error));
+    TENON_TRY(
+        jit_pack_arguments(statement, request->arguments, NULL, (char *)self->arguments, error));
     if (!arena_guard(statement->memory, copy_texts, self)) return jit_out_of_memory(error);
 
     self->watched.columns = statement->routine->result->fields;

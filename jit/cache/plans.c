@@ -102,7 +102,6 @@ static jit_plan *hold_known(jit_plans *plans, const char *source, uint64_t hash)
         plan = LIST_NEXT(plan, in_bucket);
     if (!plan) return NULL;
     if (plan->holders++ == 0) leave_idle(plans, plan);
-    count(plans, TENON_JIT_PLAN_HITS);
     return plan;
 }
 
@@ -189,20 +188,22 @@ static tenon_status compile_first(jit_plan *plan, bool heavy, tenon_error *error
     return TENON_OK;
 }
 
-tenon_status jit_plan_acquire(jit_plans *plans, const char *source, bool heavy, jit_plan **plan,
-                              tenon_error *error)
+tenon_status jit_plan_acquire(jit_plans *plans, const char *source, jit_purpose purpose,
+                              jit_plan **plan, tenon_error *error)
 {
     size_t size = strlen(source);
     uint64_t hash = text_hash(source);
 
     pthread_mutex_lock(&plans->lock);
     jit_plan *held = hold_known(plans, source, hash);
+    if (held && purpose != JIT_FOR_TEMPLATE) count(plans, TENON_JIT_PLAN_HITS);
     if (!held) held = hold_new(plans, source, size, hash);
     pthread_mutex_unlock(&plans->lock);
     if (!held) return jit_out_of_memory(error);
 
     pthread_mutex_lock(&held->compile_lock);
-    tenon_status status = jit_plan_routine(held) ? TENON_OK : compile_first(held, heavy, error);
+    tenon_status status =
+        jit_plan_routine(held) ? TENON_OK : compile_first(held, purpose == JIT_FOR_LONG_RUN, error);
     pthread_mutex_unlock(&held->compile_lock);
     if (status == TENON_OK)
         *plan = held;
@@ -218,6 +219,11 @@ void jit_plan_release(jit_plan *plan)
     pthread_mutex_lock(&plans->lock);
     let_go(plans, plan);
     pthread_mutex_unlock(&plans->lock);
+}
+
+size_t jit_plan_bytes(const jit_plan *plan)
+{
+    return plan ? plan->size : 0;
 }
 
 /* ---- The background thread ---- */

@@ -26,13 +26,18 @@ tenon_status jit_plans_link(jit_plans *plans, const char *library, tenon_error *
 void jit_plans_wait(jit_plans *plans);
 uint64_t jit_plans_count(jit_plans *plans, tenon_jit_counter counter);
 
-/*
- * Finds or compiles the unit with this text, and holds it until it is released. With `heavy`, the
- * automatic mode waits for LLVM, since a run that has begun cannot change tiers.
- */
-tenon_status jit_plan_acquire(jit_plans *plans, const char *source, bool heavy, jit_plan **plan,
-                              tenon_error *error);
+typedef enum jit_purpose {
+    JIT_FOR_RUNS,
+    JIT_FOR_LONG_RUN, /* the automatic mode waits for LLVM, since a run cannot change tiers */
+    JIT_FOR_TEMPLATE, /* nobody has asked for this statement, so finding its code is no hit */
+} jit_purpose;
+
+/* Finds or compiles the unit with this text, and holds it until it is released. */
+tenon_status jit_plan_acquire(jit_plans *plans, const char *source, jit_purpose purpose,
+                              jit_plan **plan, tenon_error *error);
 void jit_plan_release(jit_plan *plan); /* NULL is ignored */
+
+size_t jit_plan_bytes(const jit_plan *plan); /* of its C; 0 for NULL */
 
 /* The best version so far. Every version lives as long as the plan. */
 const tenon_routine *jit_plan_routine(const jit_plan *plan);

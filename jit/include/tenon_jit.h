@@ -92,7 +92,8 @@ typedef enum tenon_jit_counter {
     TENON_JIT_PLANS = 1,        /* pieces of code in memory now */
     TENON_JIT_TCC_COMPILES = 2, /* pieces compiled by TinyCC */
     TENON_JIT_LLVM_COMPILES = 3,
-    TENON_JIT_DISK_HITS = 4, /* pieces of LLVM's code that came from the cache on disk */
+    TENON_JIT_DISK_HITS = 4,     /* pieces of LLVM's code that came from the cache on disk */
+    TENON_JIT_TEMPLATE_HITS = 5, /* statements that were neither parsed nor planned */
 } tenon_jit_counter;
 
 TENON_API uint64_t tenon_jit_count(tenon_jit *jit, tenon_jit_counter counter); /* 0 if unknown */

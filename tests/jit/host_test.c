@@ -155,7 +155,8 @@ static void note(void *notices, const char *message)
 static tenon_status acquire_heavy_plan(void *plans)
 {
     jit_plan *plan = NULL;
-    tenon_status status = jit_plan_acquire(plans, "const int tenon_unit = 7;", true, &plan, NULL);
+    tenon_status status =
+        jit_plan_acquire(plans, "const int tenon_unit = 7;", JIT_FOR_LONG_RUN, &plan, NULL);
 
     jit_plan_release(plan);
     return status;

@@ -57,7 +57,8 @@ static jit_plan *acquire(jit_plans *plans, int number, bool heavy)
     tenon_error error;
 
     snprintf(source, sizeof source, unit_format, number);
-    if (jit_plan_acquire(plans, source, heavy, &plan, &error)) fail_msg("%s", error.message);
+    if (jit_plan_acquire(plans, source, heavy ? JIT_FOR_LONG_RUN : JIT_FOR_RUNS, &plan, &error))
+        fail_msg("%s", error.message);
     return plan;
 }
 
@@ -221,7 +222,7 @@ static void a_bad_unit_is_an_error_in_both_back_ends(void **state)
         jit_plans *plans = open_plans((tenon_jit_mode)mode);
 
         for (size_t i = 0; i < 2; i++)
-            assert_int_equal(jit_plan_acquire(plans, units[i], false, &plan, &error),
+            assert_int_equal(jit_plan_acquire(plans, units[i], JIT_FOR_RUNS, &plan, &error),
                              TENON_INTERNAL_ERROR);
         assert_non_null(strstr(error.message, "absent"));
         assert_int_equal(run(acquire(plans, 4, false)).number, 4);

@@ -124,7 +124,7 @@ c_value expression_in_list(evaluator *eval, const sql_expr *expr)
     c_value operand = emit_value(eval, expr->args.items[0]);
     sql_exprs items = {.items = expr->args.items + 1, .count = expr->args.count - 1};
     bool loops = items.count > LONGEST_UNROLLED_LIST;
-    LIST_EACH (item, items) loops &= item->kind == SQL_CONSTANT;
+    LIST_EACH (item, items) loops &= sql_is_literal(item);
 
     c_value found = emit_declare(eval, "listed", expr->type, false);
     const char *item_null =

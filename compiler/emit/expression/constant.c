@@ -64,7 +64,8 @@ static const char *inline_code(evaluator *eval, const sql_expr *expr)
 
 static size_t collect(evaluator *eval, const sql_expr *constant)
 {
-    LIST_PUSH(eval->memory, *eval->literals, (sql_literal){constant->type, constant->constant});
+    LIST_PUSH(eval->memory, *eval->literals,
+              (sql_literal){constant->type, constant->constant, constant->variable});
     return eval->literals->count - 1;
 }
 

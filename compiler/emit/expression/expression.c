@@ -158,8 +158,8 @@ static c_value emit_comparison(evaluator *eval, const sql_expr *expr)
 static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
 {
     c_value operand;
+    if (sql_is_literal(expr)) return expression_constant(eval, expr);
     switch (expr->kind) {
-    case SQL_CONSTANT: return expression_constant(eval, expr);
     case SQL_CAST: return expression_cast(eval, expr);
     case SQL_AND:
     case SQL_OR: return emit_logic(eval, expr);

@@ -43,6 +43,7 @@ c_value c_retyped(c_value value, data_type type); /* the same C, as a value of a
 typedef struct sql_literal {
     data_type type;
     sql_constant constant;
+    sql_variable *variable; /* in place of `constant`, for a template's literal; or NULL */
 } sql_literal;
 
 typedef LIST(sql_literal) sql_literals;
@@ -108,7 +109,7 @@ c_value emit_output(evaluator *eval, c_value value);
 /* The value in the tenon_value that the C expression `boxed` names. */
 c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable);
 void emit_box(evaluator *eval, const char *boxed, c_value value); /* assigns to it */
-/* The name of a `const tenon_value *` to these values, which are all SQL_CONSTANT. */
+/* The name of a `const tenon_value *` to these values, which all pass sql_is_literal. */
 const char *emit_constants(evaluator *eval, const sql_exprs *constants);
 
 /*

@@ -34,8 +34,10 @@ static void catch_up_with_literals(filter_writer *self)
 {
     while (self->values.count < self->literals.count) {
         sql_literal literal = self->literals.items[self->values.count];
-        sql_expr constant = {
-            .kind = SQL_CONSTANT, .type = literal.type, .constant = literal.constant};
+        sql_expr constant = {.kind = literal.variable ? SQL_VARIABLE : SQL_CONSTANT,
+                             .type = literal.type,
+                             .constant = literal.constant,
+                             .variable = literal.variable};
 
         LIST_PUSH(self->eval.memory, self->values, emit_value(&self->statement->eval, &constant));
     }

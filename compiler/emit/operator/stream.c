@@ -65,7 +65,7 @@ static c_value *open_values(nest *loops, const sql_source *source, const sql_exp
     bool constant = true;
 
     if (source->values.count == width) return emit_values(e, values);
-    LIST_EACH (value, source->values) constant &= value->kind == SQL_CONSTANT;
+    LIST_EACH (value, source->values) constant &= sql_is_literal(value);
     if (constant) return open_constants(loops, source);
 
     const c_record *record = declare_item(e, source->alias, &source->columns, NULL);

@@ -134,6 +134,7 @@ struct tenon_connection {
     tenon_region scratch, held; /* see scratch.h */
     tenon_rows result;          /* what the latest routine returned */
     uint64_t row_count;         /* and how many rows it wrote or returned */
+    uint64_t polls; /* counts calls of tenon_poll, and so measures the rows that it has read */
 };
 
 #endif

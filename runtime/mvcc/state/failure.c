@@ -35,6 +35,7 @@ tenon_status failure_raise(tenon_connection *conn)
 
 tenon_status tenon_poll(tenon_connection *conn)
 {
+    conn->polls++;
     if (atomic_load_explicit(&connection_of(conn)->wait.cancelled, memory_order_relaxed))
         conn->failure = TENON_QUERY_CANCELED;
     return conn->failure == TENON_OK ? TENON_OK : failure_raise(conn);
