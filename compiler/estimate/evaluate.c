@@ -58,6 +58,17 @@ static sample_value column(sample_row *row, const sql_expr *expr)
                                                 row->number, expr->column));
 }
 
+static sample_value variable(sample_row *row, const sql_variable *wanted)
+{
+    sql_constant value;
+
+    row->is_hinted = true;
+    if (wanted->example) return sample_evaluate(row, wanted->example);
+    if (!row->source || !row->statistics->argument(row->statistics, wanted, &value))
+        return unknown(row);
+    return from_constant(row, wanted->type, value);
+}
+
 static sample_value cast(sample_row *row, const sql_expr *expr)
 {
     data_type from = expr->args.items[0]->type, to = expr->type;
@@ -74,7 +85,7 @@ static sample_value cast(sample_row *row, const sql_expr *expr)
 
 /* ---- Conditions ---- */
 
-static int order_of(sample_value a, sample_value b)
+int sample_order(sample_value a, sample_value b)
 {
     if (!a.bytes || !b.bytes) return (a.number > b.number) - (a.number < b.number);
     int order = memcmp(a.bytes, b.bytes, a.size < b.size ? a.size : b.size);
@@ -86,7 +97,7 @@ static sample_value compare(sample_value a, sql_comparison comparison, sample_va
 {
     if (a.null || b.null)
         return comparison == SQL_NOT_DISTINCT ? number(a.null == b.null) : NULL_VALUE;
-    int order = order_of(a, b);
+    int order = sample_order(a, b);
 
     switch (comparison) {
     case SQL_NOT_EQUAL: return number(order != 0);
@@ -221,8 +232,7 @@ sample_value sample_evaluate(sample_row *row, const sql_expr *expr)
     row->steps++;
     switch (expr->kind) {
     case SQL_CONSTANT: return from_constant(row, expr->type, expr->constant);
-    case SQL_VARIABLE:
-        return sql_is_literal(expr) ? sample_evaluate(row, expr->variable->example) : unknown(row);
+    case SQL_VARIABLE: return variable(row, expr->variable);
     case SQL_COLUMN: return column(row, expr);
     case SQL_CAST: return cast(row, expr);
     case SQL_AND:

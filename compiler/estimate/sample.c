@@ -90,8 +90,7 @@ static size_t words_for(size_t bits)
 
 static bool reads_only(const sql_expr *expr, const sql_source *source, size_t *nodes_left)
 {
-    if (!*nodes_left || expr->query || (expr->kind == SQL_VARIABLE && !sql_is_literal(expr)))
-        return false;
+    if (!*nodes_left || expr->query) return false;
     --*nodes_left;
     LIST_EACH (arg, expr->args)
         if (!reads_only(arg, source, nodes_left)) return false;
@@ -116,7 +115,8 @@ static const sample_set *test_rows(sampler *self, const sql_source *source,
     }
     self->steps = row.steps;
     if (row.is_unknown || !sample->size) return NULL;
-    return ARENA_MAKE(self->memory, sample_set, bits, count, sample->size, sample->is_exact);
+    return ARENA_MAKE(self->memory, sample_set, bits, count, sample->size, sample->is_exact,
+                      row.is_hinted);
 }
 
 const sample_set *sample_passing(sampler *self, const sql_source *source, const sql_expr *condition)
@@ -136,13 +136,43 @@ const sample_set *sample_passing(sampler *self, const sql_source *source, const 
 sample_set sample_intersect(sampler *self, const sample_set *a, const sample_set *b)
 {
     uint64_t *bits = ARENA_ARRAY(self->memory, uint64_t, words_for(a->size));
-    sample_set both = {bits, 0, a->size, a->is_exact};
+    sample_set both = {bits, 0, a->size, a->is_exact, a->is_hinted || b->is_hinted};
 
     for (size_t i = 0; i < words_for(a->size); i++) {
         bits[i] = a->bits[i] & b->bits[i];
         both.count += (size_t)__builtin_popcountll(bits[i]);
     }
     return both;
+}
+
+static bool has_row(const sample_set *set, size_t row)
+{
+    return !set || (set->bits[row / 64] >> row % 64 & 1);
+}
+
+static bool comes_before(sample_value a, sample_value b, bool descending)
+{
+    int order = a.null || b.null ? a.null - b.null : sample_order(a, b);
+
+    return descending ? order > 0 : order < 0;
+}
+
+size_t sample_count_before(sampler *self, const sample_set *set, const sample_set *among,
+                           const sql_expr *key, bool descending)
+{
+    sample_row row = {self->memory, self->statistics, .source = key->source};
+    sample_value first = {0};
+    size_t seen = 0, count = 0;
+
+    for (; row.number < set->size; row.number++) {
+        if (!has_row(set, row.number)) continue;
+        sample_value value = sample_evaluate(&row, key);
+        if (!seen++ || comes_before(value, first, descending)) first = value;
+    }
+    for (row.number = 0; row.number < set->size; row.number++)
+        count += has_row(among, row.number) &&
+                 (!seen || comes_before(sample_evaluate(&row, key), first, descending));
+    return count;
 }
 
 /* ---- Distinct values ---- */

@@ -23,6 +23,8 @@ struct plan_statistics {
     sql_constant (*value)(plan_statistics *self, size_t relation, size_t row, size_t column);
     bool (*like)(plan_statistics *self, const sql_constant *text, const sql_constant *pattern,
                  bool ignore_case);
+    /* The value that a variable has in the run that is about to start, if that is known. */
+    bool (*argument)(plan_statistics *self, const sql_variable *variable, sql_constant *value);
     int64_t now; /* as a timestamp */
 };
 

@@ -45,6 +45,13 @@ double estimate_rows(const planner *self, const sql_source *source);
 /* The share of a source's rows that pass `conditions`, for one row of whatever else they read. */
 double estimate_share(const planner *self, const sql_source *source, const sql_exprs *conditions);
 
+/*
+ * The share of its range that a scan reads before any row passes `conditions`, if the sample shows
+ * that they lie late in its order, or has none of them. Otherwise 0.
+ */
+double estimate_share_skipped(const planner *self, const access_choice *scan,
+                              const sql_exprs *conditions);
+
 /* The share of rows that pass a condition, going by its form and its subqueries. */
 double estimate_guess(const planner *self, const sql_expr *condition);
 

@@ -68,6 +68,7 @@ typedef struct access_choice {
     double rows;         /* that it meets each time */
     double setup;        /* the cost of building a spool */
     double tested, kept; /* with statistics: how many reach its subqueries, and pass all */
+    double extra_share;  /* of its rows that it reads in vain, before a limit can stop it */
 } access_choice;
 
 const sql_exprs *access_conjuncts(const access_request *request); /* that the item must pass */
@@ -118,7 +119,7 @@ bool access_is_invariant(arena *memory, const plan_access *level);
 
 sql_exprs access_conditions(arena *memory, const access_terms *terms); /* that they stand for */
 
-/* ---- What join.c shares with search.c ---- */
+/* ---- What join.c shares with guess.c and search.c ---- */
 
 typedef struct join_search {
     arena *memory;
@@ -144,5 +145,10 @@ sql_exprs join_ready_conjuncts(const join_search *search, uint64_t bound, uint64
 
 /* Whether a condition can be tested on the source's rows alone, as they go into a spool. */
 bool join_is_local(arena *memory, sql_source *source, sql_expr *condition);
+
+/* ---- guess.c ---- */
+
+join_order guess_order(join_search *search);
+access_choice guess_access(join_search *search, uint64_t bound, size_t item);
 
 #endif

@@ -23,7 +23,7 @@
 
 enum { MOST_STEPS = 4096, MOST_IMPLIED = 64 };
 
-static const double TINY_ROWS = 200, CLEARLY_CHEAPER = 0.85;
+static const double TINY_ROWS = 200, CLEARLY_CHEAPER = 0.85, WIDE_RANGE = 0.25;
 
 /* Rows that pass are seldom spread evenly, so a scan that stops early may have to go further. */
 static const double EARLY_STOP_MARGIN = 2;
@@ -70,8 +70,9 @@ typedef struct partial_order {
     uint64_t bound;
     double rows;
     plan_cost cost;
-    bool is_single; /* it cannot have more than one row */
-    bool is_small;  /* nor many, since it reads only tiny sources and single rows */
+    double extra_share; /* of its first choice */
+    bool is_single;     /* it cannot have more than one row */
+    bool is_small;      /* nor many, since it reads only tiny sources and single rows */
 } partial_order;
 
 typedef struct cost_search {
@@ -98,30 +99,58 @@ static access_request request_for(const cost_search *search, uint64_t bound, siz
     return (access_request){search->request, search->join->access.sources, item, bound};
 }
 
+/* What a first scan must read for a limit, besides its share of the rows that pass. */
+static double extra_share(const cost_search *search, const step_options *options,
+                          const access_choice *first)
+{
+    const join_request *request = search->request;
+    sql_exprs keys = {0};
+
+    if (!request->limited && !request->first_row) return 0;
+    double skipped = estimate_share_skipped(search->planner, first, &options->plain);
+
+    /* If it gives only some keys of the order, it must finish the run of rows that it has begun. */
+    if (!first->unsorted_keys) return skipped;
+    for (size_t i = 0; i + first->unsorted_keys < request->order_count; i++)
+        LIST_PUSH(search->planner->memory, keys, request->order[i].key);
+    return skipped + 1 / estimate_groups(search->planner, &keys, cost_most(first->rows, 1));
+}
+
+/* A range that holds most rows today may not tomorrow, or for other values of its variables. */
+static bool is_safe_to_pass_over(const cost_search *search, const access_choice *range)
+{
+    const planner *self = search->planner;
+    double all = estimate_rows(self, range->level.source);
+    tree_parts parts = tree_parts_in(self->memory, access_conditions(self->memory, &range->bounds));
+
+    LIST_EACH (part, parts.exprs)
+        if (part->kind == SQL_VARIABLE) return false;
+    return all >= TINY_ROWS && range->rows >= WIDE_RANGE * all;
+}
+
 static void add_paths(const cost_search *search, const access_request *request,
                       step_options *options)
 {
     const planner *self = search->planner;
     const plan_relation *relation = source_of(search, request->item)->relation;
-    bool has_range = false;
+    bool may_read_all = true;
 
     if (!relation) {
         LIST_PUSH(self->memory, options->paths, (costed_path){.choice = access_stream(request)});
         return;
     }
-    /* The identity comes last, as the way to read everything, which is no gain in a tiny table. */
+    /* The identity comes last, as the way to read everything. */
     for (size_t i = 1; i <= relation->indexes.count; i++) {
         const plan_index *index = relation->indexes.items[i % relation->indexes.count];
         costed_path path = {.choice =
                                 access_by_index(self->memory, request, &options->terms, index)};
         bool is_useful = path.choice.bounds.count || path.choice.ordered;
-        bool reads_all =
-            i == relation->indexes.count &&
-            !(has_range && sample_rows(self->estimates->samples, relation) < TINY_ROWS);
 
-        if (!is_useful && !reads_all) continue;
-        has_range |= path.choice.bounds.count > 0;
+        if (!is_useful && (i < relation->indexes.count || !may_read_all)) continue;
         path.cost = cost_of_path(self, &path.choice, 1);
+        if (path.choice.bounds.count) may_read_all &= is_safe_to_pass_over(search, &path.choice);
+        if (!request->bound && (path.choice.ordered || !request->join->order_count))
+            path.choice.extra_share = extra_share(search, options, &path.choice);
         if (path.choice.method == PLAN_PROBE) options->paths.count = 0;
         LIST_PUSH(self->memory, options->paths, path);
         if (path.choice.method == PLAN_PROBE) return;
@@ -226,16 +255,21 @@ static plan_cost cost_of_spooling(const cost_search *search, size_t item,
     return (plan_cost){.each = cost_total(cost, 1)};
 }
 
+static double share_for(const cost_search *search, const partial_order *order)
+{
+    return cost_least(1, search->share + order->extra_share);
+}
+
 /* How often the step after `before` runs in the whole statement. */
 static double runs_after(const cost_search *search, const partial_order *before)
 {
     return search->planner->runs *
-           cost_most(before->rows * search->share, cost_least(before->rows, 1));
+           cost_most(before->rows * share_for(search, before), cost_least(before->rows, 1));
 }
 
 static double total_cost(const cost_search *search, const partial_order *order)
 {
-    return cost_total(order->cost, search->planner->runs * search->share);
+    return cost_total(order->cost, search->planner->runs * share_for(search, order));
 }
 
 static partial_order extended(const cost_search *search, const partial_order *before, size_t item,
@@ -269,7 +303,9 @@ static partial_order extended(const cost_search *search, const partial_order *be
         before, item, *choice, before->bound | bit_of(item),
         /* To expect less than a row would make all that follows look free. */
         .rows = cost_most(before->rows * rows, search->request->repeated ? 0 : 1),
-        .cost = before->cost, .is_single = before->is_single && is_probe,
+        .cost = before->cost,
+        .extra_share = before->bound ? before->extra_share : choice->extra_share,
+        .is_single = before->is_single && is_probe,
         .is_small = before->is_small &&
                     (is_probe || estimate_rows(self, choice->level.source) < TINY_ROWS)};
 
@@ -289,18 +325,6 @@ static bool is_reckless(const cost_search *search, const partial_order *before,
            access_is_invariant(search->planner->memory, &choice->level);
 }
 
-/* A scan that gives only some keys of the order must finish the run of rows that it has begun. */
-static double share_of_run(const cost_search *search, const access_choice *first)
-{
-    const join_request *request = search->request;
-    sql_exprs keys = {0};
-
-    if (!first->unsorted_keys) return 0;
-    for (size_t i = 0; i + first->unsorted_keys < request->order_count; i++)
-        LIST_PUSH(search->planner->memory, keys, request->order[i].key);
-    return 1 / estimate_groups(search->planner, &keys, cost_most(first->rows, 1));
-}
-
 /* The cheapest way to add `item`. Its `before` is NULL if there is none. */
 static partial_order best_step(const cost_search *search, const partial_order *before, size_t item)
 {
@@ -315,7 +339,6 @@ static partial_order best_step(const cost_search *search, const partial_order *b
         partial_order order = extended(search, before, item, options, path);
         double cost = total_cost(search, &order);
 
-        if (needs_ordered) cost *= 1 + share_of_run(search, &order.choice) / search->share;
         if (best.before && cost >= least) continue;
         best = order;
         least = cost;
@@ -411,9 +434,14 @@ static const partial_order *estimated(const cost_search *search, const join_orde
     const partial_order *before = &EMPTY_ORDER;
 
     LIST_EACH (item, guessed->items) {
-        partial_order order =
-            extended(search, before, item, options_for(search, before->bound, item),
-                     (costed_path){.choice = guessed->choices.items[item_at]});
+        const step_options *options = options_for(search, before->bound, item);
+        costed_path path = {.choice = guessed->choices.items[item_at]};
+
+        LIST_EACH (known, options->paths)
+            if (path.choice.method != PLAN_SPOOL &&
+                known.choice.level.index == path.choice.level.index)
+                path = known;
+        partial_order order = extended(search, before, item, options, path);
 
         before = arena_copy(search->planner->memory, &order, sizeof order);
     }
@@ -450,8 +478,7 @@ static join_order finished(const cost_search *search, const partial_order *last,
         request->order_count && !last->is_single ? order.choices.items : NULL;
 
     if (!first || first->ordered)
-        order.share =
-            cost_least(1, share_read(request, rows) + (first ? share_of_run(search, first) : 0));
+        order.share = cost_least(1, share_read(request, rows) + last->extra_share);
     order.estimate.each *= order.share;
     order.cost = cost_total(order.estimate, runs);
     if (first && (!first->ordered || first->unsorted_keys))

@@ -7,10 +7,16 @@
  *    are taken together too, and one of their distinct combinations passes. If the values come from
  *    another source that has more distinct ones, most of those find nothing.
  * 3. Any other gets a guess from its form.
+ *
+ * A variable's present value is only a hint. A plan that expects too few rows is at worst a few
+ * times too slow, as it probes where it could have scanned, but one that expects too many can be
+ * slower by any factor. So a hint is believed if it lowers the estimate, and only half if not.
  */
 #include "compiler/planner/cost.h"
 
-static const double EQUAL_KEEPS = 0.005, BOUND_KEEPS = 1.0 / 3, SECOND_BOUND_KEEPS = 0.015;
+#include <math.h>
+
+static const double EQUAL_KEEPS = 0.005, BOUND_KEEPS = 1.0 / 3, UNKNOWN_BOUND_KEEPS = 0.07;
 static const double FUNCTION_KEEPS = 0.05, OTHER_KEEPS = 0.5, GROUPS_PER_ROW = 0.1;
 static const double FEW_ROWS = 10, SERIES_ROWS = 1000;
 
@@ -161,11 +167,12 @@ typedef struct comparison {
 typedef struct share_search {
     const planner *planner;
     const sql_source *source;
-    sample_set passing;       /* its size is 0 until a condition has been evaluated */
-    double if_independent;    /* the share that those conditions would keep */
-    double rarest;            /* a bound on the share of the equalities, from rare values */
-    double guessed;           /* the share that the remaining conditions keep */
-    size_list fixed, bounded; /* the columns that equal a common value, and that have a bound */
+    sample_set passing;    /* its size is 0 until a condition has been evaluated */
+    double if_independent; /* the share that those conditions would keep */
+    double rarest;         /* a bound on the share of the equalities, from rare values */
+    double guessed;        /* the share that the remaining conditions keep */
+    size_list fixed;       /* the columns that equal a common value */
+    bool takes_hints, met_hint;
     LIST(comparison) equalities;
 } share_search;
 
@@ -197,6 +204,8 @@ static void add_condition(share_search *search, const sql_expr *condition)
     bool equates = sides.own && is_equality(condition);
     const sample_set *set = sample_passing(samples, search->source, condition);
 
+    search->met_hint |= set && set->is_hinted;
+    if (set && set->is_hinted && !search->takes_hints) set = NULL;
     if (equates && (!set || (set->count < LEAST_COMMON_COUNT && !set->is_exact))) {
         if (set) search->rarest = cost_least(search->rarest, share_of(set));
         if (search->equalities.count < MOST_EQUALITIES)
@@ -208,11 +217,8 @@ static void add_condition(share_search *search, const sql_expr *condition)
         if (equates) LIST_PUSH(self->memory, search->fixed, sides.own->column);
     } else if (!sides.own || condition->comparison == SQL_NOT_EQUAL) {
         search->guessed *= estimate_guess(self, condition);
-    } else if (LIST_HAS(search->bounded, sides.own->column)) {
-        search->guessed *= SECOND_BOUND_KEEPS;
     } else {
-        search->guessed *= BOUND_KEEPS;
-        LIST_PUSH(self->memory, search->bounded, sides.own->column);
+        search->guessed *= UNKNOWN_BOUND_KEEPS;
     }
 }
 
@@ -257,16 +263,65 @@ static double share_of_equalities(const share_search *search)
     return cost_least(search->rarest, not_null / distinct);
 }
 
-double estimate_share(const planner *self, const sql_source *source, const sql_exprs *conditions)
+static double share_by(share_search *search, const sql_exprs *conditions)
 {
-    share_search search = {self, source, .if_independent = 1, .rarest = 1, .guessed = 1};
     double sampled = 1;
 
-    LIST_EACH (condition, *conditions) add_condition(&search, condition);
-    if (search.passing.size) sampled = share_of(&search.passing);
-    if (search.passing.size && !search.passing.count)
-        sampled = cost_least(sampled, search.if_independent);
+    LIST_EACH (condition, *conditions) add_condition(search, condition);
+    if (search->passing.size) sampled = share_of(&search->passing);
+    if (search->passing.size && !search->passing.count)
+        sampled = cost_least(sampled, search->if_independent);
     /* A row may pass at any time, even if none does now. */
-    sampled = cost_most(sampled, cost_least(1, 1 / estimate_rows(self, source)));
-    return sampled * search.guessed * share_of_equalities(&search);
+    sampled = cost_most(sampled, cost_least(1, 1 / estimate_rows(search->planner, search->source)));
+    return sampled * search->guessed * share_of_equalities(search);
+}
+
+double estimate_share(const planner *self, const sql_source *source, const sql_exprs *conditions)
+{
+    share_search blind = {self, source, .if_independent = 1, .rarest = 1, .guessed = 1};
+    share_search hinted = blind;
+
+    hinted.takes_hints = true;
+    double share = share_by(&hinted, conditions);
+    if (!hinted.met_hint) return share;
+    return cost_least(share, sqrt(share * share_by(&blind, conditions)));
+}
+
+/* ---- Where the rows that pass lie ---- */
+
+/* Of those conditions that a sample can evaluate. Its size is 0 if there are none. */
+static sample_set passing_all(sampler *samples, const sql_source *source,
+                              const sql_exprs *conditions)
+{
+    sample_set all = {0};
+
+    LIST_EACH (condition, *conditions) {
+        const sample_set *set = sample_passing(samples, source, condition);
+
+        if (set) all = all.size ? sample_intersect(samples, &all, set) : *set;
+    }
+    return all;
+}
+
+double estimate_share_skipped(const planner *self, const access_choice *scan,
+                              const sql_exprs *conditions)
+{
+    static const double BY_CHANCE = 0.01;
+    const plan_access *level = &scan->level;
+    sampler *samples = self->estimates->samples;
+    sql_exprs bounds = access_conditions(self->memory, &scan->bounds);
+
+    if (!level->index || level->equal.count == level->index->parts.count) return 0;
+    sample_set range = passing_all(samples, level->source, &bounds);
+    sample_set passing = passing_all(samples, level->source, conditions);
+    double met = (double)(range.size ? range.count : passing.size);
+    plan_key_part part = level->index->parts.items[level->equal.count];
+
+    if (met <= (double)passing.count) return 0;
+    double skipped =
+        (double)sample_count_before(samples, &passing, range.size ? &range : NULL,
+                                    sql_column_of(self->memory, level->source, part.column),
+                                    part.descending != level->backward) /
+        met;
+    return !passing.count || pow(1 - skipped, (double)passing.count) < BY_CHANCE ? skipped : 0;
 }

@@ -74,8 +74,8 @@ static tenon_status run_best(const tenon_jit_statement *statement, tenon_connect
 
     if (statement->instance) statement = jit_instance_begin(statement->instance, &steps);
     if (!statement->variants) return run_routine(statement, conn, arguments, steps, rows);
-    tenon_status status =
-        run_routine(jit_variant_begin(statement, conn, &began_ns), conn, arguments, steps, rows);
+    tenon_status status = run_routine(jit_variant_begin(statement, conn, arguments, &began_ns),
+                                      conn, arguments, steps, rows);
 
     jit_variant_end(statement->variants, began_ns);
     return status;

@@ -242,7 +242,7 @@ tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
 }
 
 tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
-                                         uint64_t *planning_ns)
+                                         const tenon_value *arguments, uint64_t *planning_ns)
 {
     uint64_t began_ns = jit_now_ns();
     variant_work variant = {.statistics = jit_statistics_open(db)};
@@ -252,9 +252,11 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
                         .variant = &variant};
     tenon_jit_statement *made = NULL;
 
-    if (variant.statistics)
+    if (variant.statistics) {
+        jit_statistics_hint(variant.statistics, statement, arguments);
         prepare(statement->jit, statement->is_call ? compile_call : compile_sql, work, &made, NULL,
                 NULL);
+    }
     jit_statistics_close(variant.statistics);
     *planning_ns = (variant.planned_at_ns ? variant.planned_at_ns : jit_now_ns()) - began_ns;
     return made;

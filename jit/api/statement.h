@@ -47,7 +47,7 @@ struct tenon_jit_statement {
  * time that it took to produce the C.
  */
 tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
-                                         uint64_t *planning_ns);
+                                         const tenon_value *arguments, uint64_t *planning_ns);
 
 /* The statement to run for `instance` this time, and the values of its recipe's steps. */
 const tenon_jit_statement *jit_instance_begin(jit_instance *instance, const sql_value **values);

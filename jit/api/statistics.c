@@ -1,6 +1,10 @@
 #include "jit/api/statistics.h"
 
+#include "catalog/base/source.h"
+#include "jit/api/statement.h"
+
 #include <stdlib.h>
+#include <string.h>
 #include <tenon/sample.h>
 #include <tenon/value.h>
 
@@ -8,6 +12,8 @@ struct jit_statistics {
     plan_statistics offered; /* first, so that a pointer to it is one to this */
     tenon_connection *sampler;
     const tenon_program *program;
+    const tenon_jit_statement *statement; /* whose `arguments` are known, or NULL */
+    const tenon_value *arguments;
     const void **samples[]; /* for each relation, its rows */
 };
 
@@ -24,21 +30,15 @@ static plan_sample draw(plan_statistics *offered, size_t relation, size_t wanted
     return drawn;
 }
 
-static sql_constant value_of(plan_statistics *offered, size_t relation, size_t row, size_t column)
+/* `held` is where the value lies for as long as the constant is needed. */
+static sql_constant constant_of(tenon_kind kind, tenon_value value, const void *held)
 {
-    const jit_statistics *self = (const jit_statistics *)offered;
-    const tenon_field *field = &self->program->relations[relation].row.fields[column];
-    const void *stored = self->samples[relation][row];
-    tenon_value value = tenon_sampled_value(self->sampler, (uint32_t)relation, stored, column);
-
     if (value.null) return (sql_constant){.null = true};
-    switch (type_describe((type_kind)field->type.kind)->representation) {
+    switch (type_describe((type_kind)kind)->representation) {
     case TENON_AS_BYTES:
     case TENON_AS_CODED:
         return (sql_constant){.bytes = value.as.text.data, .size = value.as.text.size};
-    case TENON_AS_16_BYTES:
-        return (sql_constant){.bytes = (const char *)stored + field->offset,
-                              .size = sizeof(tenon_uuid)};
+    case TENON_AS_16_BYTES: return (sql_constant){.bytes = held, .size = sizeof(tenon_uuid)};
     case TENON_AS_FLOAT:
     case TENON_AS_DOUBLE: return (sql_constant){.real = value.as.real};
     case TENON_AS_INT128:
@@ -46,6 +46,37 @@ static sql_constant value_of(plan_statistics *offered, size_t relation, size_t r
                               .high = value.as.decimal.high};
     default: return (sql_constant){.integer = value.as.integer};
     }
+}
+
+static sql_constant value_of(plan_statistics *offered, size_t relation, size_t row, size_t column)
+{
+    const jit_statistics *self = (const jit_statistics *)offered;
+    const tenon_field *field = &self->program->relations[relation].row.fields[column];
+    const char *stored = self->samples[relation][row];
+
+    return constant_of(field->type.kind,
+                       tenon_sampled_value(self->sampler, (uint32_t)relation, stored, column),
+                       field->type.kind == TENON_UUID ? stored + field->offset : NULL);
+}
+
+/* A procedure that the statement calls is likely to mean the same by the same name. */
+static bool argument(plan_statistics *offered, const sql_variable *variable, sql_constant *value)
+{
+    const jit_statistics *self = (const jit_statistics *)offered;
+
+    for (size_t i = 0; self->statement && i < self->statement->parameter_count; i++) {
+        const tenon_jit_column *parameter = &self->statement->parameters[i].shown;
+        const tenon_value *given = &self->arguments[i];
+
+        if (!type_equal(jit_data_type(parameter->type), variable->type) ||
+            strcmp(parameter->name, variable->name) != 0)
+            continue;
+        *value = constant_of(parameter->type.kind, *given, &given->as);
+        /* Nobody has checked the arguments yet. */
+        return !type_is_text(variable->type) || !value->size ||
+               source_valid_prefix(value->bytes, value->size) == value->size;
+    }
+    return false;
 }
 
 static bool like(plan_statistics *offered, const sql_constant *text, const sql_constant *pattern,
@@ -69,10 +100,18 @@ jit_statistics *jit_statistics_open(tenon_db *db)
         calloc(1, sizeof *made + program->relation_count * sizeof *made->samples);
 
     if (made)
-        *made = (jit_statistics){{draw, value_of, like, tenon_now(sampler)}, sampler, program};
+        *made = (jit_statistics){
+            {draw, value_of, like, argument, tenon_now(sampler)}, sampler, .program = program};
     else
         tenon_disconnect(sampler);
     return made;
+}
+
+void jit_statistics_hint(jit_statistics *statistics, const tenon_jit_statement *statement,
+                         const tenon_value *arguments)
+{
+    statistics->statement = statement;
+    statistics->arguments = arguments;
 }
 
 void jit_statistics_close(jit_statistics *statistics)

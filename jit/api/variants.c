@@ -4,8 +4,9 @@
  * whenever:
  *
  * 1. a relation that it reads has grown or shrunk fourfold; or
- * 2. its long runs have taken many times as long as planning it does. That catches changes in the
- *    data that leave the sizes alone.
+ * 2. its runs have taken a hundred times as long as planning it does. That catches changes in the
+ *    data or the arguments that leave the sizes alone. Each time that the plan comes out the same,
+ *    the wait doubles.
  *
  * Each result is a whole statement, a *variant*. Variants are freed only with their statement, so a
  * run that has begun needs no protection. One that has the code of an earlier one is dropped in its
@@ -21,7 +22,7 @@
 #include <tenon/sample.h>
 
 enum { MOST_VARIANTS = 32, SIZE_FACTOR = 4, LEAST_SIZE = 32 };
-enum { LONG_RUN_NS = 5000000, RUNNING_PER_PLANNING = 100, FREE_PLANNINGS = 64 };
+enum { RUNNING_PER_PLANNING = 100, MOST_DOUBLINGS = 6, FREE_PLANNINGS = 64 };
 
 typedef struct planned_size {
     uint32_t relation;
@@ -32,10 +33,11 @@ struct jit_variants {
     _Atomic(const tenon_jit_statement *) current; /* NULL until the first run */
     planned_size *sizes;
     size_t size_count;
-    _Atomic int64_t patience_ns; /* how much longer its long runs may take */
+    _Atomic int64_t patience_ns; /* how much longer it may run before it is planned again */
 
     pthread_mutex_t lock; /* is held while planning, and guards the rest */
     size_t plannings;
+    unsigned doublings;
     uint64_t rest_until_ns;
     size_t count;
     tenon_jit_statement *kept[MOST_VARIANTS];
@@ -92,7 +94,8 @@ static const tenon_jit_statement *keep(const tenon_jit_statement *first, tenon_j
 }
 
 /* Called with the lock. */
-static void plan_again(const tenon_jit_statement *statement, tenon_connection *conn)
+static void plan_again(const tenon_jit_statement *statement, tenon_connection *conn,
+                       const tenon_value *arguments)
 {
     jit_variants *variants = statement->variants;
     uint64_t began_ns = jit_now_ns(), planning_ns = 0;
@@ -101,20 +104,27 @@ static void plan_again(const tenon_jit_statement *statement, tenon_connection *c
     for (planned_size *size = variants->sizes; size < variants->sizes + variants->size_count;
          size++)
         atomic_store_explicit(&size->rows, size_now(conn, size), memory_order_relaxed);
-    tenon_jit_statement *made = jit_compile_variant(statement, tenon_db_of(conn), &planning_ns);
+    tenon_jit_statement *made =
+        jit_compile_variant(statement, tenon_db_of(conn), arguments, &planning_ns);
     const tenon_jit_statement *best = made ? keep(statement, made) : NULL;
+    const tenon_jit_statement *before =
+        atomic_load_explicit(&variants->current, memory_order_relaxed);
 
-    if (best || !atomic_load_explicit(&variants->current, memory_order_relaxed))
-        /* Pairs with the loads in jit_variant_begin. */
-        atomic_store_explicit(&variants->current, best ? best : statement, memory_order_release);
-    atomic_store_explicit(&variants->patience_ns, (int64_t)planning_ns * RUNNING_PER_PLANNING,
+    if (!best) best = before ? before : statement;
+    variants->doublings =
+        best != before ? 0 : variants->doublings + (variants->doublings < MOST_DOUBLINGS);
+    /* Pairs with the loads in jit_variant_begin. */
+    atomic_store_explicit(&variants->current, best, memory_order_release);
+    atomic_store_explicit(&variants->patience_ns,
+                          (int64_t)(planning_ns * RUNNING_PER_PLANNING << variants->doublings),
                           memory_order_relaxed);
     if (++variants->plannings > FREE_PLANNINGS)
         variants->rest_until_ns = began_ns + planning_ns * RUNNING_PER_PLANNING;
 }
 
 const tenon_jit_statement *jit_variant_begin(const tenon_jit_statement *statement,
-                                             tenon_connection *conn, uint64_t *began_ns)
+                                             tenon_connection *conn, const tenon_value *arguments,
+                                             uint64_t *began_ns)
 {
     jit_variants *variants = statement->variants;
     /* Both loads pair with the store in plan_again. */
@@ -123,7 +133,7 @@ const tenon_jit_statement *jit_variant_begin(const tenon_jit_statement *statemen
 
     if ((!current || is_stale(variants, conn)) &&
         (current ? pthread_mutex_trylock : pthread_mutex_lock)(&variants->lock) == 0) {
-        plan_again(statement, conn);
+        plan_again(statement, conn, arguments);
         current = atomic_load_explicit(&variants->current, memory_order_acquire);
         pthread_mutex_unlock(&variants->lock);
     }
@@ -135,6 +145,7 @@ void jit_variant_end(jit_variants *variants, uint64_t began_ns)
 {
     uint64_t took_ns = jit_coarse_now_ns() - began_ns;
 
-    if (took_ns >= LONG_RUN_NS)
+    /* Few runs see the coarse clock tick, but those that do stand for the rest. */
+    if (took_ns)
         atomic_fetch_sub_explicit(&variants->patience_ns, (int64_t)took_ns, memory_order_relaxed);
 }

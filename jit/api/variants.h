@@ -13,7 +13,8 @@ void jit_variants_destroy(jit_variants *variants); /* NULL is ignored */
  * `conn` has now. It lives as long as `statement`. Nothing fails: at worst the plan is an old one.
  */
 const tenon_jit_statement *jit_variant_begin(const tenon_jit_statement *statement,
-                                             tenon_connection *conn, uint64_t *began_ns);
+                                             tenon_connection *conn, const tenon_value *arguments,
+                                             uint64_t *began_ns);
 void jit_variant_end(jit_variants *variants, uint64_t began_ns); /* after the run */
 
 #endif

@@ -215,6 +215,33 @@ static void a_limit_stops_a_join_early_only_where_matches_are_common(void **stat
     assert_in_range(work, 1, LITTLE_WORK);
 }
 
+/* The first rows that pass lie at the far end of the order, or there are none. */
+static void a_limit_does_not_count_on_rows_that_come_late(void **state)
+{
+    (void)state;
+    fill();
+    assert_int_equal(run("select id from orders where u > 9900 order by id limit 1"), 9901);
+    assert_in_range(work, 1, LITTLE_WORK);
+    assert_int_equal(run("select id from orders where u > 9900 order by id desc limit 1"), ORDERS);
+    assert_in_range(work, 1, 5);
+}
+
+static void a_rare_argument_gets_a_plan_of_probes(void **state)
+{
+    tenon_value rare = {.as.integer = 2};
+
+    (void)state;
+    fill();
+    run("update orders set k = 2 where id = 7");
+    work = 0;
+    assert_int_equal(
+        tenon_jit_query(jit, conn,
+                        "select name from customer c, orders o where o.customer = c.id and k = $1",
+                        &rare, 1, NULL),
+        TENON_OK);
+    assert_in_range(work, 1, 10);
+}
+
 static void a_subquery_leads_or_follows_by_its_cost(void **state)
 {
     (void)state;
@@ -368,6 +395,8 @@ int main(void)
         TEST(the_more_selective_index_serves_a_table_or_a_view),
         TEST(correlated_filters_are_counted_together),
         TEST(a_limit_stops_a_join_early_only_where_matches_are_common),
+        TEST(a_limit_does_not_count_on_rows_that_come_late),
+        TEST(a_rare_argument_gets_a_plan_of_probes),
         TEST(a_subquery_leads_or_follows_by_its_cost),
         TEST(a_long_join_starts_from_its_filter),
         TEST(statements_and_procedures_are_planned_again_as_tables_grow),
