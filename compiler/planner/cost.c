@@ -6,8 +6,9 @@
 
 #include <math.h>
 
-static const double ROW_COST = 6, SEEK_COST = 50, PROBE_COST = 20, MISS_COST = 80;
+static const double ROW_COST = 5, SEEK_COST = 50, PROBE_COST = 20, MISS_COST = 120;
 static const double MISSES_PER_SEEK = 3, MISSES_PER_PROBE = 2, MISSES_PER_ENTRY = 0.5;
+static const double MISSES_PER_ROW = 0.08, SPARED_IN_SEQUENCE = 0.7;
 static const double GATHER_COST = 25, LOOKUP_COST = 10, MATCH_COST = 3;
 static const double NODE_COST = 1, TEXT_FUNCTION_COST = 20, COMPARE_COST = 6;
 
@@ -43,6 +44,7 @@ static const plan_node *trial_plan(const planner *self, const sql_query *query, 
     unsigned use = (tree_is_correlated(self->memory, query) ? USE_REPEATED : 0U) |
                    (first_row ? USE_FIRST_ROW : 0U);
 
+    trial.is_trial = true;
     trial.runs = often ? MANY_RUNS : 1;
     if (!*plan) *plan = planner_query(&trial, query, use);
     return *plan;
@@ -114,13 +116,21 @@ plan_cost cost_of_path(const planner *self, access_choice *choice, double runs)
     }
     /* Rows tend to lie in memory in the order of their identity, but not in that of other keys. */
     bool is_scattered = level->index != level->index->relation->indexes.items[0];
-    double row_cost = ROW_COST + (is_scattered ? NODE_COST + MISSES_PER_ENTRY * miss : 0);
+    double row_cost =
+        ROW_COST + (is_scattered ? NODE_COST + MISSES_PER_ENTRY * miss : MISSES_PER_ROW * miss);
     return (plan_cost){.each = SEEK_COST + MISSES_PER_SEEK * miss + choice->rows * row_cost};
+}
+
+double cost_spared_in_sequence(const planner *self, const access_choice *choice)
+{
+    double misses = choice->method == PLAN_PROBE ? MISSES_PER_PROBE : MISSES_PER_SEEK;
+
+    return SPARED_IN_SEQUENCE * misses * miss_cost(estimate_rows(self, choice->level.source));
 }
 
 plan_cost cost_of_spool(double gathered, double found)
 {
-    double miss = miss_cost(gathered / 2); /* its items are smaller than rows */
+    double miss = miss_cost(gathered / 4); /* its items are smaller than rows */
 
     return (plan_cost){SEEK_COST + gathered * (GATHER_COST + miss / 2),
                        LOOKUP_COST + miss + found * (MATCH_COST + miss / 2)};

@@ -69,6 +69,9 @@ plan_cost cost_of_exprs(const planner *self, const sql_exprs *exprs, double runs
 /* Sets `choice->rows`, and returns the cost of finding them once, of `runs` times. Not a spool. */
 plan_cost cost_of_path(const planner *self, access_choice *choice, double runs);
 
+/* How much of that a probe or a seek saves if its keys come in ascending order. */
+double cost_spared_in_sequence(const planner *self, const access_choice *choice);
+
 /* Of gathering `gathered` rows, and then of finding `found` of them once. */
 plan_cost cost_of_spool(double gathered, double found);
 

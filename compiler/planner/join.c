@@ -217,6 +217,7 @@ static plan_node *make_leaf(const planner *self, const access_choice *choice,
     access->is_flagged = self->computed != NULL;
     assert(!access->is_flagged || access->index);
     assert(leaf->kind != PLAN_PROBE || access->equal.count == access->index->parts.count);
+    if (self->is_trial) return leaf;
     if (leaf->kind == PLAN_SPOOL) {
         join_request build = {{&(plan_item){.source = source}, 1, 1},
                               .conjuncts = placed->in_build};

@@ -105,7 +105,7 @@ static plan_subquery subquery_of(const planner *self, const sql_expr *expr)
 
 sql_expr *planner_expr(const planner *self, sql_expr *expr)
 {
-    if (!expr) return NULL;
+    if (!expr || self->is_trial) return expr;
     sql_exprs args = planner_exprs(self, expr->args);
 
     assert(expr->kind != SQL_ANY && !expr->plan);

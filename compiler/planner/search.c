@@ -2,9 +2,9 @@
  * Chooses the order of a join, and how to read each source, by estimated cost.
  *
  * 1. The search is dynamic programming over left-deep orders. Each round extends the orders so far
- *    by one source, and keeps the cheapest for each set of sources. It also keeps only so many
- * sets, which is all of them for up to seven sources, and a single one for the longest joins. So
- * the search is exhaustive for small joins, greedy for large ones, and always makes few steps.
+ *    by one source, and keeps the cheapest for each set of sources and order of rows. It also keeps
+ *    only so many in all, which is every one in a small join, and two in the longest. So the search
+ *    is exhaustive for small joins, greedy for large ones, and always makes few steps.
  * 2. A step reads its source through the cheapest index, or from a spool, which is a hash table of
  *    the source's own filtered rows. Which side of a hash join builds follows from the order.
  * 3. A second search looks for a join that can stop early or needs no sort. Its first source must
@@ -21,9 +21,10 @@
 #include <math.h>
 #include <stdlib.h>
 
-enum { MOST_STEPS = 4096, MOST_IMPLIED = 64 };
+enum { MOST_STEPS = 8192, MOST_IMPLIED = 64 };
 
-static const double TINY_ROWS = 200, CLEARLY_CHEAPER = 0.85, WIDE_RANGE = 0.25;
+static const double TINY_ROWS = 200, CLEARLY_CHEAPER = 0.85, WIDE_RANGE = 0.25,
+                    LEADING_ROWS = 10000;
 
 /* Rows that pass are seldom spread evenly, so a scan that stops early may have to go further. */
 static const double EARLY_STOP_MARGIN = 2;
@@ -70,9 +71,10 @@ typedef struct partial_order {
     uint64_t bound;
     double rows;
     plan_cost cost;
-    double extra_share; /* of its first choice */
-    bool is_single;     /* it cannot have more than one row */
-    bool is_small;      /* nor many, since it reads only tiny sources and single rows */
+    double extra_share;          /* of its first choice */
+    bool is_single;              /* it cannot have more than one row */
+    bool is_small;               /* nor many, since it reads only tiny sources and single rows */
+    const access_choice *leader; /* its first step, if that reads a large table in key order */
 } partial_order;
 
 typedef struct cost_search {
@@ -272,6 +274,28 @@ static double total_cost(const cost_search *search, const partial_order *order)
     return cost_total(order->cost, search->planner->runs * share_for(search, order));
 }
 
+static bool reads_in_key_order(const access_choice *choice)
+{
+    const plan_index *index = choice->level.index;
+
+    return index && index == index->relation->indexes.items[0] && !choice->level.equal.count &&
+           choice->rows >= LEADING_ROWS;
+}
+
+/* Whether a step looks up the leader's key in its own, so that it too moves through memory in
+ * order. */
+static bool follows_leader(const partial_order *before, const access_choice *choice)
+{
+    const plan_access *level = &choice->level,
+                      *leader = before->leader ? &before->leader->level : NULL;
+
+    if (!leader || !level->index || !level->equal.count ||
+        level->index != level->index->relation->indexes.items[0])
+        return false;
+    return tree_is_column(level->equal.items[0], leader->source) &&
+           level->equal.items[0]->column == leader->index->parts.items[0].column;
+}
+
 static partial_order extended(const cost_search *search, const partial_order *before, size_t item,
                               const step_options *options, costed_path path)
 {
@@ -283,6 +307,7 @@ static partial_order extended(const cost_search *search, const partial_order *be
         path.cost = cost_of_spooling(search, item, options, choice);
     else if (choice->method == PLAN_STREAM || !path.cost.each)
         path.cost = cost_of_path(self, choice, runs);
+    if (follows_leader(before, choice)) path.cost.each -= cost_spared_in_sequence(self, choice);
     choice->tested = cost_least(options->plain_rows, choice->rows);
     choice->kept = cost_least(options->rows, choice->rows);
     cost_add(&path.cost, cost_of_exprs(self, &options->plain, 1), choice->rows);
@@ -309,6 +334,9 @@ static partial_order extended(const cost_search *search, const partial_order *be
         .is_small = before->is_small &&
                     (is_probe || estimate_rows(self, choice->level.source) < TINY_ROWS)};
 
+    order.leader = before->leader;
+    if (!before->bound && reads_in_key_order(choice))
+        order.leader = arena_copy(self->memory, choice, sizeof *choice);
     cost_add(&order.cost, path.cost, before->rows);
     return order;
 }
@@ -354,6 +382,7 @@ static partial_order best_step(const cost_search *search, const partial_order *b
 typedef struct ranked_order {
     partial_order *order;
     double rank;
+    size_t number; /* settles a tie in favour of the order of the text */
 } ranked_order;
 
 typedef LIST(ranked_order) ranked_orders;
@@ -365,26 +394,31 @@ static int compare_ranks(const void *left, const void *right)
     const ranked_order *a = left, *b = right;
 
     if (a->rank != b->rank) return a->rank < b->rank ? -1 : 1;
-    return (a->order->bound > b->order->bound) - (a->order->bound < b->order->bound);
+    return (a->number > b->number) - (a->number < b->number);
 }
 
 static void keep_if_best(const cost_search *search, ranked_orders *orders, partial_order order)
 {
     arena *memory = search->planner->memory;
-    double rank = total_cost(search, &order) + COST_TO_COME * runs_after(search, &order);
-    size_t at = 0;
+    ranked_order *rival = NULL;
 
-    while (at < orders->count && orders->items[at].order->bound != order.bound) at++;
-    if (at == orders->count) {
-        LIST_PUSH(memory, *orders, (ranked_order){arena_copy(memory, &order, sizeof order), rank});
-        return;
+    for (size_t at = 0; at < orders->count; at++) {
+        const partial_order *known = orders->items[at].order;
+
+        if (known->bound != order.bound) continue;
+        /* The same sources have the same rows in any order, whatever the estimates say. */
+        order.rows = known->rows;
+        if (known->leader == order.leader) rival = &orders->items[at];
     }
-    /* The same sources have the same rows in any order, whatever the estimates say. */
-    ranked_order *known = &orders->items[at];
-    order.rows = known->order->rows;
-    if (total_cost(search, &order) >= total_cost(search, known->order)) return;
-    *known->order = order;
-    known->rank = total_cost(search, &order) + COST_TO_COME * runs_after(search, &order);
+    double rank = total_cost(search, &order) + COST_TO_COME * runs_after(search, &order);
+
+    if (!rival) {
+        LIST_PUSH(memory, *orders,
+                  (ranked_order){arena_copy(memory, &order, sizeof order), rank, orders->count});
+    } else if (rank < rival->rank) {
+        *rival->order = order;
+        rival->rank = rank;
+    }
 }
 
 /* A cross product is tried only after what is surely a row or two, or if nothing else can follow.
@@ -405,7 +439,7 @@ static uint64_t items_to_try(const cost_search *search, const partial_order *bef
 static const partial_order *cheapest_order(const cost_search *search)
 {
     size_t count = search->request->items.count, most_kept = MOST_STEPS / (count * count);
-    ranked_orders orders = {&(ranked_order){(partial_order *)&EMPTY_ORDER, 0}, 1, 1};
+    ranked_orders orders = {&(ranked_order){(partial_order *)&EMPTY_ORDER, 0, 0}, 1, 1};
 
     for (size_t round = 0; round < count; round++) {
         ranked_orders longer = {0};
@@ -576,6 +610,20 @@ static bool can_wait(const join_search *join, const sql_expr *conjunct)
     return false;
 }
 
+/* A condition on one source guards whatever joins it to another, so it must come before that. */
+static bool may_need_guards(const join_search *join)
+{
+    const join_request *request = join->access.join;
+
+    LIST_EACH (conjunct, request->conjuncts)
+        if (__builtin_popcountll(join->conjunct_reads[conjunct_at]) > 1 && tree_may_fail(conjunct))
+            return true;
+    LIST_EACH (item, request->items)
+        if (tree_any_may_fail(&item.on) || (join->needs[item_at] && !item.source->relation))
+            return true;
+    return false;
+}
+
 /* Makes such conjuncts seem to read every item. Returns whether that changes any. */
 static bool postpone_subqueries(join_search *join)
 {
@@ -607,7 +655,7 @@ void search_by_cost(const planner *self, join_search *join, join_order *order, b
 
     *order = finished(&search, guessed, best.rows);
     if (best.cost < CLEARLY_CHEAPER * order->cost) *order = best;
-    if (!postpone_subqueries(&postponed)) return;
+    if (may_need_guards(join) || !postpone_subqueries(&postponed)) return;
     search.join = &postponed;
     for (size_t item = 0; item < search.request->items.count; item++)
         search.items[item] = (item_facts){.neighbours = search.items[item].neighbours};
