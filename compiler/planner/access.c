@@ -252,6 +252,12 @@ static void take_order(const access_request *request, const access_terms *terms,
     size_t given = order_follow(request, terms, &level);
     bool is_part = given < request->join->order_count;
 
+    if (request->bound) {
+        choice->is_cut_short = given && !is_part && request->join->limited &&
+                               !request->join->skips_rows &&
+                               !request->join->items.items[request->item].outer;
+        return;
+    }
     if (!given || (is_part && !request->join->limited)) return;
     /* A left join steps through one range, to its end. */
     if (request->join->items.items[request->item].outer &&
@@ -288,7 +294,7 @@ access_choice access_by_index(arena *memory, const access_request *request,
     /* A flagged scan may yield rows from outside its bounds. */
     if (request->join->flagged) choice.used.count = 0;
     if (!whole) range_narrow(memory, request, terms, &choice);
-    if (!request->bound) take_order(request, terms, &choice);
+    take_order(request, terms, &choice);
     return choice;
 }
 

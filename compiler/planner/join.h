@@ -62,6 +62,7 @@ typedef struct access_choice {
     plan_operator method;
     bool ordered;         /* as the first level, it gives the order, but for: */
     size_t unsorted_keys; /* the last so many keys, by which each run of its rows must be sorted */
+    bool is_cut_short;    /* as a later level, it gives the order, so a sort ends each run of it */
     sql_exprs used;       /* the conjuncts that need no checking again */
     access_terms bounds;  /* the terms that narrow what it reads */
     /* path.c estimates these. */

@@ -24,7 +24,7 @@ static double rows_in_range(const access_choice *choice)
 /* An ordered scan spares a sort, and under a limit most of its rows. */
 static double weight(const access_request *request, const access_choice *choice)
 {
-    if (!choice->ordered) return choice->rows;
+    if (!choice->ordered) return choice->is_cut_short ? 0.9 * choice->rows : choice->rows;
     return choice->rows * (request->join->limited ? 0.01 : 0.7) + 1 + (choice->unsorted_keys > 0);
 }
 

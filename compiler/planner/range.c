@@ -187,41 +187,59 @@ static void bound_by_term(arena *memory, access_choice *choice, const access_ter
 {
     plan_access *level = &choice->level;
     plan_edge *edge = ARENA_MAKE(memory, plan_edge, .equal_count = level->equal.count);
-    bool is_first = !*end_of(level, is_high);
 
     if (term->comparison == SQL_EQUAL || !bounds_part(term, next_part(level), is_high)) return;
     level->nulls = PLAN_NULLS_SKIPPED;
     if (is_null_test(term)) return;
     extend_edge(memory, edge, term);
-    if (add_bound(memory, end_of(level, is_high), (plan_edges){edge, 1, 1}) && is_first)
+    if (add_bound(memory, end_of(level, is_high), (plan_edges){edge, 1, 1}))
         LIST_PUSH(memory, choice->bounds, *term);
 }
 
-/* For estimates, the first comparison of the next column stands for the whole `or`. */
-static void note_typical_term(arena *memory, access_choice *choice, const alternatives *all,
-                              bool is_high)
+/* Roughly the condition that a row is inside `edge`. */
+static sql_expr *inside_edge(const range_search *search, const plan_edge *edge, bool is_high)
 {
-    LIST_EACH (one, *all) {
-        const access_term *found =
-            last_bound(&one.terms, next_part(&choice->level), is_high, false);
+    static const sql_comparison comparisons[2][2] = {{SQL_LESS_EQUAL, SQL_LESS},
+                                                     {SQL_GREATER_EQUAL, SQL_GREATER}};
+    arena *memory = search->memory;
+    sql_exprs tests = {0};
 
-        if (!found || found->null_equals) continue;
-        access_term term = *found;
-        bool from_below = is_high == next_part(&choice->level).descending;
+    tree_append(memory, &tests, &edge->guards);
+    LIST_EACH (value, edge->values) {
+        plan_key_part part = search->level->index->parts.items[edge->equal_count + value_at];
+        sql_expr *column = sql_column_of(memory, search->level->source, part.column);
+        bool from_below = is_high == part.descending;
+        bool is_strict = edge->is_strict && value_at + 1 == edge->values.count;
 
-        term.comparison = from_below ? SQL_GREATER_EQUAL : SQL_LESS_EQUAL;
-        term.derived = true;
-        LIST_PUSH(memory, choice->bounds, term);
-        return;
+        if (value && column->type.kind == TYPE_DATE)
+            column =
+                sql_cast(&(sql_typing){.memory = memory}, column, value->type, CAST_IMPLICIT, NULL);
+        LIST_PUSH(memory, tests,
+                  value ? tree_compare(memory, column, comparisons[from_below][is_strict], value)
+                  : from_below ? tree_logic(memory, SQL_IS_NULL, column, NULL)
+                               : sql_boolean(memory, true));
     }
+    return tree_all(memory, &tests);
+}
+
+/* For estimates, a term whose conjunct stands for the range. The `or` itself may pass far fewer. */
+static access_term term_of_edges(const range_search *search, const plan_edges *edges, bool is_high)
+{
+    sql_expr *inside = NULL;
+
+    LIST_EACH (edge, *edges) {
+        sql_expr *next = inside_edge(search, &edge, is_high);
+
+        inside = inside ? tree_logic(search->memory, SQL_OR, inside, next) : next;
+    }
+    return (access_term){.conjunct = inside, .comparison = SQL_NOT_EQUAL, .derived = true};
 }
 
 static void bound_by_alternatives(const range_search *search, access_choice *choice,
                                   const alternatives *all, bool is_high)
 {
-    const plan_bound **end = end_of(&choice->level, is_high);
     plan_edges edges = {0};
-    bool narrows = false, is_first = !*end;
+    bool narrows = false;
 
     LIST_EACH (one, *all) {
         plan_edge edge = edge_of(search, &one, is_high);
@@ -230,8 +248,8 @@ static void bound_by_alternatives(const range_search *search, access_choice *cho
         narrows |= edge.values.count > 0;
         LIST_PUSH(search->memory, edges, edge);
     }
-    if (narrows && add_bound(search->memory, end, edges) && is_first)
-        note_typical_term(search->memory, choice, all, is_high);
+    if (narrows && add_bound(search->memory, end_of(&choice->level, is_high), edges))
+        LIST_PUSH(search->memory, choice->bounds, term_of_edges(search, &edges, is_high));
 }
 
 static bool refuse_nulls(const alternatives *all, size_t column)

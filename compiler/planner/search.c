@@ -29,6 +29,9 @@ static const double TINY_ROWS = 200, CLEARLY_CHEAPER = 0.85, WIDE_RANGE = 0.25,
 /* Rows that pass are seldom spread evenly, so a scan that stops early may have to go further. */
 static const double EARLY_STOP_MARGIN = 2;
 
+/* Starting a scan costs about as much as reading this many of its rows. */
+static const double ROWS_PER_SEEK = 8;
+
 /* When unfinished orders are compared, each of their rows is likely to cost this much more. */
 static const double COST_TO_COME = 100;
 
@@ -317,6 +320,9 @@ static partial_order extended(const cost_search *search, const partial_order *be
             cost_add(&path.cost,
                      cost_of_exprs(self, &(sql_exprs){&condition, 1, 1}, runs * choice->tested),
                      choice->tested);
+    if (choice->is_cut_short && choice->kept > 0)
+        path.cost.each *= cost_least(
+            1, (EARLY_STOP_MARGIN * search->request->wanted + ROWS_PER_SEEK) / choice->kept);
 
     double rows = choice->kept;
     if (search->request->items.items[item].outer) rows = cost_most(rows, 1);

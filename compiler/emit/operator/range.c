@@ -8,6 +8,7 @@ typedef struct end_writer {
     emitter *e;
     const plan_access *access;
     const c_value *equal;
+    const char *wants_nulls; /* NULL, or a condition that picks the next column's nulls or values */
     bool is_high;
 } end_writer;
 
@@ -24,10 +25,10 @@ static c_value *copy_equal(const end_writer *self)
     return values;
 }
 
-/* `wants_nulls` is NULL, or a condition that chooses between the next column's nulls and values. */
-static const char *emit_prefix(const end_writer *self, const char *wants_nulls)
+static const char *emit_prefix(const end_writer *self)
 {
     emitter *e = self->e;
+    const char *wants_nulls = self->wants_nulls;
     size_t count = self->access->equal.count;
     c_value *values = copy_equal(self);
 
@@ -79,6 +80,17 @@ static const char *emit_edge(const end_writer *self, const plan_edge *edge, cons
     return key;
 }
 
+/* The condition that the edge's rows lie in the other pass of a scan that has two; or NULL. */
+static const char *in_other_pass(const end_writer *self, const plan_edge *edge)
+{
+    if (!self->wants_nulls || self->wants_nulls == C_FALSE || !edge->values.count ||
+        edge->equal_count != self->access->equal.count)
+        return NULL;
+    bool has_nulls = !edge->values.items[0] && !(edge->is_strict && edge->values.count == 1);
+
+    return has_nulls ? expression_not(&self->e->eval, self->wants_nulls) : self->wants_nulls;
+}
+
 /* Returns the key of its outermost edge. `*null` is as for an edge. */
 static const char *emit_bound(const end_writer *self, const plan_bound *bound, const char **null)
 {
@@ -90,7 +102,7 @@ static const char *emit_bound(const end_writer *self, const plan_bound *bound, c
 
     line(e->out, "tenon_key %s = {0};", outermost);
     LIST_EACH (edge, bound->edges) {
-        const char *empty = NULL, *key = emit_edge(self, &edge, &empty);
+        const char *empty = in_other_pass(self, &edge), *key = emit_edge(self, &edge, &empty);
 
         LIST_EACH (guard, edge.guards)
             empty = expression_either_null(
@@ -104,13 +116,13 @@ static const char *emit_bound(const end_writer *self, const plan_bound *bound, c
 }
 
 /* A lone comparison's key has all that the prefix would say. */
-static const char *emit_end(const end_writer *self, const char *wants_nulls, const char **null)
+static const char *emit_end(const end_writer *self, const char **null)
 {
     const plan_bound *bound = self->is_high ? self->access->high : self->access->low;
 
-    if (!bound && !self->access->equal.count && !wants_nulls) return NULL;
+    if (!bound && !self->access->equal.count && !self->wants_nulls) return NULL;
     if (bound && !bound->next && bound->edges.count == 1) return emit_bound(self, bound, null);
-    const char *key = emit_prefix(self, wants_nulls);
+    const char *key = emit_prefix(self);
 
     for (; bound; bound = bound->next) {
         const char *other = emit_bound(self, bound, null);
@@ -126,10 +138,11 @@ scan_range emit_range(const nest *loops, const plan_access *access, const c_valu
     const char *wants_nulls = access->nulls == PLAN_NULLS_IN_PLACE  ? NULL
                               : access->nulls == PLAN_NULLS_SKIPPED ? C_FALSE
                                                                     : loops->reads_nulls;
-    const char *low = emit_end(&(end_writer){loops->e, access, equal, false}, wants_nulls, null);
+    end_writer low = {loops->e, access, equal, wants_nulls, false};
+    end_writer high = {loops->e, access, equal, wants_nulls, true};
+    const char *from = emit_end(&low, null);
 
-    return (scan_range){low,
-                        emit_end(&(end_writer){loops->e, access, equal, true}, wants_nulls, null)};
+    return (scan_range){from, emit_end(&high, null)};
 }
 
 void open_ranges(nest *loops, const plan_access *access)
