@@ -4,6 +4,7 @@
 #include "compiler/bind/bind.h"
 #include "compiler/emit/program/program.h"
 #include "compiler/explain/explain.h"
+#include "compiler/explanation.h"
 #include "compiler/planner/planner.h"
 #include "compiler/views/view.h"
 
@@ -159,7 +160,13 @@ static void run_statement_job(void *context)
     arena *memory = job->planner.memory;
     diagnostics *found = job->planner.found;
     size_t errors = found->error_count;
+    explanation explained = {0};
 
+    if (sql_is_explain(job->text)) {
+        explained = explanation_begin(memory, job->text, found);
+        if (!explained.options) return;
+        job->text = &explained.options->statement;
+    }
     sql_trace *trace = job->shape ? trace_create(memory, job->shape) : NULL;
 
     made->statement = sql_bind_traced(memory, job->schema->plan->bound, job->text, trace,
@@ -169,13 +176,17 @@ static void run_statement_job(void *context)
         made->statement ? planner_statement(&job->planner, made->statement) : NULL;
 
     if (!plan || found->error_count > errors) return;
-    plan_notes notes = {0};
+    plan_notes notes = {.shows_estimates = explained.options != NULL};
 
     job->schema = planner_follow_calls(&job->planner, job->schema, &notes);
     made->sized = notes.relations;
     if (job->format != EXPLAIN_C) {
         made->source = render(explain_statement(memory, job->schema, plan), job->format,
                               explain_on_one_line(memory, job->text));
+        return;
+    }
+    if (explained.options) {
+        explanation_finish(memory, job->schema, explained, plan, made);
         return;
     }
     unit *owner = unit_create(memory, job->schema, emit_subquery);

@@ -33,7 +33,7 @@ coverage:
 
 # The tests that compare Tenon with PostgreSQL.
 POSTGRESQL_FLAGS = $(patsubst -I%,-isystem %,$(shell pkg-config --cflags libpq 2>/dev/null))
-ORACLE_TESTS := $(patsubst %,$(BUILD)/tests/engine/%_test,oracle paging quotient)
+ORACLE_TESTS := $(patsubst %,$(BUILD)/tests/engine/%_test,lists oracle paging quotient)
 $(BUILD)/tests/support/cluster.o $(BUILD)/tests/support/peer.o $(ORACLE_TESTS:%=%.o): \
     CPPFLAGS += $(POSTGRESQL_FLAGS)
 $(ORACLE_TESTS): LDLIBS += -lpq
@@ -41,6 +41,8 @@ $(BUILD)/tests/engine/oracle_test: private LDLIBS += -Wl,--wrap=tenon_sample
 
 $(BUILD)/tests/engine/statistics_test: private LDLIBS += \
     $(foreach name,seek next_row recent_row sample,-Wl,--wrap=tenon_$(name))
+$(BUILD)/tests/engine/lists_test: private LDLIBS += \
+    -Wl,--wrap=tenon_text_order,--wrap=tenon_text_equal
 
 # The tests of durability share the plans of one schema.
 JOURNAL_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,\
@@ -71,3 +73,5 @@ include tests/faults/faults.mk
 
 $(BUILD)/tests/compiler/long_lists_test: private LDLIBS += \
     $(foreach name,sql_expr_equal tree_is_equality tree_sources_read,-Wl,--wrap=$(name))
+
+$(BUILD)/tests/jit/explain_test: private LDLIBS += -Wl,--wrap=tenon_find

@@ -36,6 +36,9 @@ static bool refuse_statement(binder *bind, const parse_node *node)
         NODE_IS(node, VARIABLE_SET_STMT) || NODE_IS(node, VARIABLE_SHOW_STMT))
         return binder_error(bind, start, "0A000",
                             "%s cannot be compiled: it runs by itself on a connection", verb);
+    if (NODE_IS(node, EXPLAIN_STMT))
+        return binder_error(bind, start, "0A000",
+                            "EXPLAIN can only be run as a statement of its own");
     return binder_unsupported(bind, start, *verb ? verb : parse_kind_name(node));
 }
 

@@ -25,7 +25,7 @@ static const char *marked_columns(explainer *self, const sql_columns *columns, c
 
 /* ---- Subqueries ---- */
 
-static void explain_node(explainer *self, const plan_node *node);
+static outline_line *explain_node(explainer *self, const plan_node *node);
 
 /* `when` follows the name of each subquery that is not inside another. */
 static void explain_subqueries(explainer *self, const sql_expr *expr, const char *when)
@@ -57,6 +57,30 @@ static void explain_exprs(explainer *self, const sql_exprs *exprs, bool nested)
 }
 
 /* ---- Operators, in the order in which a row passes them ---- */
+
+static outline_line *stand_for(outline_line *line, const plan_node *node)
+{
+    line->node = line->output = node;
+    line->rows = node->rows;
+    line->runs = 1;
+    return line;
+}
+
+/* `node` has no line of its own, and changes the rows of `line`, which may be NULL. */
+static outline_line *pass_through(outline_line *line, const plan_node *node)
+{
+    if (!line) return NULL;
+    line->output = node;
+    line->rows = line->runs > 0 ? node->rows / line->runs : 0;
+    return line;
+}
+
+/* From here on, rows are those of all the runs of `line`, which is the right side of `join`. */
+static outline_line *join_to(outline_line *line, const plan_node *join)
+{
+    if (line) line->runs = join->input ? join->input->rows : 1;
+    return line;
+}
 
 /* How many of the index's columns its edges have values for. */
 static size_t columns_bounded(const plan_bound *bound, size_t least)
@@ -91,23 +115,24 @@ static void explain_bounds(explainer *self, const plan_bound *bound)
         LIST_EACH (edge, bound->edges) explain_exprs(self, &edge.values, false);
 }
 
-static void explain_leaf(explainer *self, const plan_node *leaf, const char *join)
+static outline_line *explain_leaf(explainer *self, const plan_node *leaf, const char *join)
 {
     const plan_access *access = &leaf->access;
     const sql_source *source = access->source;
+    outline_line *scan;
 
     if (leaf->kind == PLAN_SPOOL) {
-        say(self, "%s%s %s, built from", join,
-            access->keys.count ? "probe a hash table of" : "scan a list of", source->alias);
+        scan = say(self, "%s%s %s, built from", join,
+                   access->keys.count ? "probe a hash table of" : "scan a list of", source->alias);
     } else if (leaf->kind == PLAN_STREAM) {
-        say(self, "rows of %s", source->alias);
+        scan = say(self, "rows of %s", source->alias);
     } else {
         bool bounded = access->equal.count || access->low || access->high;
-        outline_line *scan = say(self, "%s%s%s %s%s", join, access->is_flagged ? "flagged " : "",
-                                 leaf->kind == PLAN_PROBE ? "probe"
-                                 : bounded                ? "scan"
-                                                          : "full scan",
-                                 source->relation->name, index_use(self, access));
+        scan = say(self, "%s%s%s %s%s", join, access->is_flagged ? "flagged " : "",
+                   leaf->kind == PLAN_PROBE ? "probe"
+                   : bounded                ? "scan"
+                                            : "full scan",
+                   source->relation->name, index_use(self, access));
 
         if (access->is_flagged) scan->role = OUTLINE_FLAGGED;
         if (access->is_exhaustive) scan->full_scan = access;
@@ -125,9 +150,10 @@ static void explain_leaf(explainer *self, const plan_node *leaf, const char *joi
     explain_bounds(self, access->low);
     explain_bounds(self, access->high);
     self->depth--;
+    return stand_for(scan, leaf);
 }
 
-static void explain_aggregate(explainer *self, const plan_aggregate *plan)
+static outline_line *explain_aggregate(explainer *self, const plan_aggregate *plan)
 {
     explain_exprs(self, &plan->keys, false);
     LIST_EACH (aggregate, plan->aggregates) {
@@ -136,17 +162,19 @@ static void explain_aggregate(explainer *self, const plan_aggregate *plan)
         LIST_EACH (order, aggregate.order)
             if (order.key != aggregate.argument) explain_expr(self, order.key);
     }
-    say(self, "%s", plan->keys.count ? "group by hashing" : "aggregate");
+    return say(self, "%s", plan->keys.count ? "group by hashing" : "aggregate");
 }
 
-static void explain_lock(explainer *self, const plan_lock *lock)
+static outline_line *explain_lock(explainer *self, const plan_lock *lock)
 {
     static const char *const policies[] = {
         [LOCK_WAIT] = "", [LOCK_NOWAIT] = " nowait", [LOCK_SKIP] = " skip locked"};
+    outline_line *last = NULL;
 
     LIST_EACH (source, lock->sources)
-        say(self, "lock the row of %s for %s%s", source->relation->name,
-            lock->strength == ROW_LOCK_SHARE ? "share" : "update", policies[lock->wait]);
+        last = say(self, "lock the row of %s for %s%s", source->relation->name,
+                   lock->strength == ROW_LOCK_SHARE ? "share" : "update", policies[lock->wait]);
+    return last;
 }
 
 /* The write itself is shown with the pipeline, which knows all that happens to its table. */
@@ -165,37 +193,51 @@ static void explain_write(explainer *self, const plan_write *write)
 
 static void explain_steps(explainer *self, const plan_steps *steps);
 
-static void explain_node(explainer *self, const plan_node *node)
+static void explain_call(explainer *self, const plan_node *node)
 {
-    if (!node) return;
-    explain_node(self, node->input);
+    LIST_EACH (argument, node->call.arguments) {
+        explain_expr(self, argument.value);
+        explain_node(self, argument.rows);
+    }
+    explain_steps(self, &self->schema->procedures[node->call.procedure->declared->ordinal].steps);
+}
+
+static outline_line *explain_sort(explainer *self, const plan_sort *sort)
+{
+    LIST_EACH (key, sort->order) explain_expr(self, key.by.key);
+    return say(self, "sort%s", sort->presorted ? ", ending the scan early" : "");
+}
+
+/* Returns the line whose rows it yields, or NULL. */
+static outline_line *explain_node(explainer *self, const plan_node *node)
+{
+    if (!node) return NULL;
+    outline_line *line = explain_node(self, node->input);
+
     switch (node->kind) {
     case PLAN_PROBE:
     case PLAN_SCAN:
     case PLAN_SPOOL:
-    case PLAN_STREAM: explain_leaf(self, node, ""); break;
-    case PLAN_FILTER: explain_exprs(self, &node->exprs, node->input != NULL); break;
-    case PLAN_JOIN: explain_node(self, node->join.right); break;
+    case PLAN_STREAM: return explain_leaf(self, node, "");
+    case PLAN_FILTER:
+        explain_exprs(self, &node->exprs, node->input != NULL);
+        return pass_through(line, node);
+    case PLAN_JOIN: return join_to(explain_node(self, node->join.right), node);
     case PLAN_LEFT_JOIN:
-        explain_leaf(self, node->join.right, "left join: ");
+        line = explain_leaf(self, node->join.right, "left join: ");
         explain_exprs(self, &node->join.on, true);
-        break;
+        return pass_through(join_to(line, node), node);
     case PLAN_CHECK_BITS:
         outline_add(&self->out, self->depth + 1, OUTLINE_BIT, "check the difference bit");
         break;
-    case PLAN_AGGREGATE: explain_aggregate(self, &node->aggregate); break;
+    case PLAN_AGGREGATE: return stand_for(explain_aggregate(self, &node->aggregate), node);
     case PLAN_PROJECT: explain_exprs(self, &node->exprs, false); break;
-    case PLAN_SORT:
-        LIST_EACH (key, node->sort.order) explain_expr(self, key.by.key);
-        say(self, "sort%s",
-            node->sort.presorted ? ", and leave the scan once its rows come too late" : "");
-        break;
-    case PLAN_DISTINCT: say(self, "keep the first row of each key"); break;
+    case PLAN_SORT: return stand_for(explain_sort(self, &node->sort), node);
+    case PLAN_DISTINCT: return stand_for(say(self, "keep the first row of each key"), node);
     case PLAN_LIMIT:
         explain_expr(self, node->limit.offset);
         explain_expr(self, node->limit.count);
-        if (node->limit.count) say(self, "stop at the limit");
-        break;
+        return node->limit.count ? stand_for(say(self, "stop at the limit"), node) : line;
     case PLAN_UNION:
     case PLAN_TRUNCATE:
         LIST_EACH (branch, node->all.branches) {
@@ -204,19 +246,13 @@ static void explain_node(explainer *self, const plan_node *node)
         }
         break;
     case PLAN_LOCK_TABLES: break;
-    case PLAN_LOCK_ROWS: explain_lock(self, &node->lock); break;
+    case PLAN_LOCK_ROWS: return stand_for(explain_lock(self, &node->lock), node);
     case PLAN_INSERT:
     case PLAN_UPDATE:
     case PLAN_DELETE: explain_write(self, &node->write); break;
-    case PLAN_CALL:
-        LIST_EACH (argument, node->call.arguments) {
-            explain_expr(self, argument.value);
-            explain_node(self, argument.rows);
-        }
-        explain_steps(self,
-                      &self->schema->procedures[node->call.procedure->declared->ordinal].steps);
-        break;
+    case PLAN_CALL: explain_call(self, node); break;
     }
+    return line;
 }
 
 /* ---- Pipelines ---- */
@@ -332,7 +368,12 @@ static void explain_one(explainer *self, const plan_statement *statement, bool r
     if (!pipeline) return;
     const plan_relation *target = root->kind == PLAN_TRUNCATE ? NULL : root->write.target->relation;
 
-    if (target) explain_target(self, target, &pipeline->effects[target->number]);
+    if (target) {
+        size_t first = self->out.lines.count;
+
+        explain_target(self, target, &pipeline->effects[target->number]);
+        stand_for(self->out.lines.items[first], root);
+    }
     if (target && returns) explain_exprs(self, &root->write.returning, false);
     explain_pipeline(self, pipeline, target);
 }

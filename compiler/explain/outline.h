@@ -31,6 +31,10 @@ typedef struct outline_line {
     LIST(outline_link) links;
     const sql_step *step;         /* the innermost that a scan belongs to, or NULL */
     const plan_access *full_scan; /* if it reads a whole relation */
+    const plan_node *node;        /* the operator that it stands for, or NULL */
+    const plan_node *output;      /* that, or the last one that filters or pads its rows */
+    double rows;                  /* that `output` is expected to yield for each run of `node` */
+    double runs;                  /* of `node`, for each run of the join that has it */
 } outline_line;
 
 typedef struct outline {

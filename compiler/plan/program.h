@@ -12,6 +12,7 @@ typedef struct plan_notes {
     size_list relations; /* and these are the ids of the relations whose sizes matter */
     bool has_semi_join;  /* the rewriter could have put a subquery another way */
     LIST(const sql_procedure *) callees;
+    bool shows_estimates; /* so statistics matter even where there is no choice */
 } plan_notes;
 
 typedef struct plan_statement {

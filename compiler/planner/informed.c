@@ -41,7 +41,7 @@ const compiler_schema *planner_follow_calls(const planner *self, const compiler_
         const plan_notes *notes = &schema->procedures[ordinal].notes;
 
         planner_add_notes(self->memory, all, notes);
-        if (!self->estimates || !notes->has_choice) continue;
+        if (!self->estimates || !(notes->has_choice || all->shows_estimates)) continue;
         if (!informed) {
             informed = arena_copy(self->memory, schema, sizeof *schema);
             informed->procedures = plans =

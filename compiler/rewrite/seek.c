@@ -12,6 +12,9 @@
 
 enum { MAX_SEARCHES = 8 };
 
+/* So many alternatives are worth a hash table, even where no index serves them. */
+enum { LONG_DISJUNCTION = 64 };
+
 /* The column of a table or of a view's relation that `expr` shows unchanged, or else NULL. */
 static const sql_expr *stored_column(const plan_schema *schema, const sql_expr *expr)
 {
@@ -249,9 +252,10 @@ static seek_values of_equalities(const rewriter *self, const sql_exprs *alternat
         if (!tree_is_equality(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             size_t count = tried.map.count;
+            bool is_wanted = is_indexed(self, side) ||
+                             (side->kind == SQL_COLUMN && alternatives->count >= LONG_DISJUNCTION);
 
-            if (is_indexed(self, side) &&
-                expression_map_add(memory, &tried, side, count) == count &&
+            if (is_wanted && expression_map_add(memory, &tried, side, count) == count &&
                 is_always_required(memory, alternatives, side))
                 LIST_PUSH(memory, columns, side);
         }
@@ -307,6 +311,8 @@ static bool is_one_range(arena *memory, const sql_expr *any_of, const sql_expr *
         LIST_EACH (conjunct, conjuncts)
             if (!value) value = compared_with(conjunct, column, &direction);
         if (!value || direction * way < 0 || (!direction && conjuncts.count == 1)) return false;
+        /* A template's literals may differ later, which would only make its plan slower. */
+        if (value->kind == SQL_VARIABLE && sql_is_literal(value)) value = value->variable->example;
         if (first && value->kind == SQL_CONSTANT && !sql_expr_equal(first, value)) return false;
         first = value;
         way += direction;

@@ -3,6 +3,7 @@
 
 #include "catalog/base/source.h"
 #include "compiler/functions/trace.h"
+#include "compiler/parse/explain.h"
 #include "jit/api/statistics.h"
 #include "jit/api/variants.h"
 #include "jit/base/clock.h"
@@ -183,7 +184,7 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     }
     work->unit = compiler_template(found->memory, schema_of(work, found->memory), &work->sql,
                                    work->shape, found);
-    work->statement->is_shareable = found->all.count == 0;
+    work->statement->is_shareable = found->all.count == 0 && !sql_is_explain(&work->sql);
     return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
 }
 

@@ -28,3 +28,26 @@ TENON_API const char *tenon_constant_read(tenon_constant *constant, int kind, in
         *constant = (tenon_constant){.integer = value.as.integer};
     return NULL;
 }
+
+static tenon_value value_of(const tenon_constant *constant, int kind)
+{
+    tenon_representation held = value_types[kind].representation;
+    tenon_value value = {.as.integer = constant->integer};
+
+    if (held == TENON_AS_16_BYTES)
+        memcpy(&value.as, constant->bytes, 16);
+    else if (held >= TENON_AS_BYTES)
+        value.as.text = (tenon_text){constant->bytes, constant->size};
+    else if (held == TENON_AS_INT128)
+        value.as.decimal = (tenon_decimal128){(uint64_t)constant->integer, constant->high};
+    else if (value_types[kind].family == TENON_FAMILY_FLOAT)
+        value.as.real = constant->real;
+    return value;
+}
+
+TENON_API int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int kind)
+{
+    tenon_value one = value_of(a, kind), other = value_of(b, kind);
+
+    return value_order((tenon_kind)kind, &one, &other);
+}

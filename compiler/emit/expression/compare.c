@@ -1,8 +1,6 @@
-/* Comparisons and in-lists. */
+/* Comparisons. */
 #include "compiler/emit/expression/parts.h"
 #include "compiler/functions/table.h"
-
-enum { LONGEST_UNROLLED_LIST = 8 };
 
 /* How far `value` must be shifted up to have the scale of `other`. */
 static int shift_for(c_value value, c_value other)
@@ -87,49 +85,4 @@ const char *c_compare(evaluator *eval, c_value a, sql_comparison comparison, c_v
         return comparison == SQL_EQUAL ? equal : expression_not(eval, equal);
     }
     return text(eval, "(%s %s 0)", c_order(eval, a, b), operators[comparison]);
-}
-
-/* Each of these sets `found` if an item equals `operand`, and returns when an item is null. */
-static const char *search_constants(evaluator *eval, c_value operand, const sql_exprs *items,
-                                    const char *found)
-{
-    sql_exprs values = {0};
-    LIST_EACH (item, *items)
-        if (!item->constant.null) LIST_PUSH(eval->memory, values, item);
-
-    const char *table = emit_constants(eval, &values), *at = fresh_name(eval->names, "at");
-    c_value item =
-        c_unbox(eval->memory, text(eval, "%s[%s]", table, at), items->items[0]->type, false);
-    open_block(eval->out, "for (size_t %s = 0; %s < %zu && !%s; %s++)", at, at, values.count, found,
-               at);
-    line(eval->out, "%s = %s;", found, expression_equal(eval, operand, item));
-    close_block(eval->out);
-    return values.count < items->count ? C_TRUE : NULL;
-}
-
-static const char *search_each(evaluator *eval, c_value operand, const sql_exprs *items,
-                               const char *found)
-{
-    const char *any_null = NULL;
-    LIST_EACH (expr, *items) {
-        c_value item = emit_value(eval, expr);
-        line(eval->out, "%s = %s || %s;", found, found, expression_equal(eval, operand, item));
-        any_null = expression_either_null(eval, any_null, item.null);
-    }
-    return any_null;
-}
-
-c_value expression_in_list(evaluator *eval, const sql_expr *expr)
-{
-    c_value operand = emit_value(eval, expr->args.items[0]);
-    sql_exprs items = {.items = expr->args.items + 1, .count = expr->args.count - 1};
-    bool loops = items.count > LONGEST_UNROLLED_LIST;
-    LIST_EACH (item, items) loops &= sql_is_literal(item);
-
-    c_value found = emit_declare(eval, "listed", expr->type, false);
-    const char *item_null =
-        (loops ? search_constants : search_each)(eval, operand, &items, found.value);
-    const char *unknown = item_null ? expression_unless_null(eval, found.value, item_null) : NULL;
-    found.null = expression_either_null(eval, operand.null, unknown);
-    return found;
 }

@@ -68,6 +68,9 @@ struct evaluator {
     /* If not NULL, constants are collected here and read from `const tenon_value *literals`, so
      * that statements that differ only in literals have one text. */
     sql_literals *literals;
+    /* If not NULL, variables keep their values, and this names a new tenon_set that lasts as long
+     * as the function. */
+    const char *(*declare_set)(evaluator *self);
     /* If not NULL, a failure first runs this C statement, which may return another status. */
     const char *before_failure;
     tuple_omission omission;

@@ -48,6 +48,7 @@ c_value *open_left_join(nest *loops, const plan_node *node)
     const plan_access *access = &node->join.right->access;
 
     open_operator(loops, node->input);
+    count_run(e, node->join.right);
     stepper rows = step_through(loops, node->join.right);
     const char *more = local(e, "more"), *matched = local(e, "matched"),
                *padded = local(e, "padded");
@@ -68,6 +69,7 @@ c_value *open_left_join(nest *loops, const plan_node *node)
     open_block(e->out, "if (%s)", more);
     match.can_continue = true;
     enter_row(e, access, &rows);
+    count_rows(e, node->join.right, "1");
     nest_filter(&match, &node->join.on);
     line(e->out, "%s = true;", matched);
     for (size_t i = 0; i < access->source->columns.count; i++)

@@ -24,5 +24,9 @@ c_value *open_operator(nest *loops, const plan_node *node)
 
     if (!node) return NULL;
     assert(node->kind < COUNT_OF(writers)); /* writes and calls are only ever the root */
-    return writers[node->kind](loops, node);
+    count_run(loops->e, node);
+    c_value *values = writers[node->kind](loops, node);
+
+    count_rows(loops->e, node, "1");
+    return values;
 }

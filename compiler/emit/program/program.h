@@ -70,6 +70,25 @@ const char *emit_statement(emitter *e, const plan_statement *statement, row_sink
 const char *statement_routine(unit *owner, const plan_statement *plan,
                               const sql_variables *parameters, sql_literals *literals);
 
+/* The parts of that routine. */
+typedef struct c_statement {
+    const char *name;    /* of its tenon_body */
+    const c_record *row; /* NULL without a result */
+} c_statement;
+
+c_statement statement_body(unit *owner, const plan_statement *plan, const sql_variables *parameters,
+                           sql_literals *literals);
+const char *statement_mode(arena *memory, const sql_statement *statement);
+
+/* ---- explain.c ---- */
+
+/*
+ * The routine first runs `body`, the code of `analyzed`, unless those are NULL. Its arguments are
+ * tenon_values, and the one at `planning_argument` has the nanoseconds that planning took.
+ */
+const char *explain_routine(unit *owner, const sql_statement *analyzed, const char *body,
+                            const report_pieces *pieces, size_t planning_argument);
+
 /* ---- call.c ---- */
 
 /* Makes the call, and opens a loop over its rows; NULL if it returns none. */

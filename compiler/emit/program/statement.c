@@ -6,6 +6,7 @@ const char *emit_statement(emitter *e, const plan_statement *statement, row_sink
     const char *count = local(e, "row_count");
     const plan_node *root = statement->root;
 
+    function_fix_variables(e);
     line(&e->head, "TENON_LOCAL int64_t %s = 0;", count);
     if (statement->pipeline) {
         emit_write(e, statement, statement->bound->returns_rows ? sink : NULL, count);
@@ -20,8 +21,8 @@ const char *emit_statement(emitter *e, const plan_statement *statement, row_sink
     return count;
 }
 
-const char *statement_routine(unit *owner, const plan_statement *plan,
-                              const sql_variables *parameters, sql_literals *literals)
+c_statement statement_body(unit *owner, const plan_statement *plan, const sql_variables *parameters,
+                           sql_literals *literals)
 {
     const sql_statement *statement = plan->bound;
     const char *step = fresh_name(owner->names, "statement"),
@@ -43,8 +44,20 @@ const char *statement_routine(unit *owner, const plan_statement *plan,
         step, "const tenon_value *arguments");
     emit_step_call(body, statement, text(body, "%s(conn, arguments)", step));
     function_end_ok(body, NULL, name, "const void *arguments");
-    return describe_routine(
-        owner, "statement", name, NULL, row,
-        statement->procedure ? procedure_mode(owner->memory, statement->procedure->declared) : "0",
-        statement_writes(statement));
+    return (c_statement){name, row};
+}
+
+const char *statement_mode(arena *memory, const sql_statement *statement)
+{
+    return statement->procedure ? procedure_mode(memory, statement->procedure->declared) : "0";
+}
+
+const char *statement_routine(unit *owner, const plan_statement *plan,
+                              const sql_variables *parameters, sql_literals *literals)
+{
+    c_statement body = statement_body(owner, plan, parameters, literals);
+
+    return describe_routine(owner, "statement", body.name, NULL, body.row,
+                            statement_mode(owner->memory, plan->bound),
+                            statement_writes(plan->bound));
 }

@@ -158,6 +158,21 @@ emitter *function_begin(unit *self)
     return e;
 }
 
+static const char *declare_set(evaluator *eval)
+{
+    emitter *e = (emitter *)eval;
+    const char *set = local(e, "list");
+
+    line(&e->head, "tenon_set %s = {0};", set);
+    e->holds = true;
+    return set;
+}
+
+void function_fix_variables(emitter *e)
+{
+    e->eval.declare_set = declare_set;
+}
+
 void function_end(emitter *e, const char *comment, const char *type, const char *name,
                   const char *parameters)
 {
@@ -252,5 +267,11 @@ const variable_binding *variable_of(const emitter *e, const sql_variable *variab
 
 c_value *stored_values(emitter *e, const plan_relation *relation, const char *row)
 {
-    return record_values(e->memory, &unit_relation(e->unit, relation)->row, text(e, "%s->", row));
+    c_value *values =
+        record_values(e->memory, &unit_relation(e->unit, relation)->row, text(e, "%s->", row));
+
+    /* A group plus the transaction's deltas is a temporary row, with its short texts inside. */
+    for (size_t i = 0; relation->kind == RELATION_COMMUTING && i < relation->columns.count; i++)
+        if (values[i].form == FORM_STORED_TEXT) values[i].form = FORM_VARIABLE;
+    return values;
 }

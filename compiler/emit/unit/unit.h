@@ -5,6 +5,7 @@
 #include "catalog/base/map.h"
 #include "compiler/emit/expression/record.h"
 #include "compiler/plan/program.h"
+#include "compiler/plan/report.h"
 
 /* A relation's C names. */
 typedef struct c_relation {
@@ -27,10 +28,11 @@ typedef struct unit {
     writer types, functions;
     c_relation **relations;
     c_procedure **procedures;
-    string_list definitions;  /* their names */
-    string_map defined;       /* from their keys to their places */
-    string_map natives;       /* the schema's own C functions that it calls */
-    string_map taking_memory; /* the functions that may return with more than they found */
+    string_list definitions;   /* their names */
+    string_map defined;        /* from their keys to their places */
+    string_map natives;        /* the schema's own C functions that it calls */
+    string_map taking_memory;  /* the functions that may return with more than they found */
+    report_counters *counters; /* NULL unless its operators count what they do */
 } unit;
 
 unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer *subquery);
@@ -114,6 +116,9 @@ struct emitter {
 
 emitter *function_begin(unit *self);
 
+/* Says that no variable changes while the function evaluates expressions. */
+void function_fix_variables(emitter *e);
+
 /* Adds `static TYPE NAME(tenon_connection *conn, PARAMETERS)`, after what it needed meanwhile. */
 void function_end(emitter *e, const char *comment, const char *type, const char *name,
                   const char *parameters);
@@ -146,6 +151,15 @@ c_value *stored_values(emitter *e, const plan_relation *relation, const char *ro
 /* ---- hoist.c ---- */
 
 bool hoist_call(evaluator *eval, const sql_expr *call, c_value *result); /* for the evaluator */
+
+/* ---- count.c ---- */
+
+/* Where the operator starts, and then where it yields as many rows as the C expression says. */
+void count_run(emitter *e, const plan_node *node);
+void count_rows(emitter *e, const plan_node *node, const char *rows);
+
+/* The place in `conn->counts` of a counted operator's runs, or of its rows. */
+const char *count_place(const unit *self, const plan_node *node, bool of_rows);
 
 /* ---- omit.c ---- */
 

@@ -8,6 +8,7 @@ void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, con
     line(&e->head, "TENON_LOCAL const size_t start = conn->step_start;");
     e->as_of = "start";
     emit_write_intents(e, statement->pipeline->effects);
+    count_run(e, root);
     if (root->kind == PLAN_TRUNCATE) {
         write_truncates(e, root);
     } else {
@@ -18,5 +19,6 @@ void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, con
         else
             (root->kind == PLAN_UPDATE ? write_updates : write_deletes)(&self, root);
     }
+    count_rows(e, root, count);
     emit_pipeline(e, statement->pipeline, NULL);
 }

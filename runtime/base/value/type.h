@@ -46,6 +46,9 @@ static inline const value_type *value_type_of(tenon_kind kind)
     return &value_types[(unsigned)kind <= TENON_NUMERIC ? kind : 0];
 }
 
+/* Below, at or above zero. Neither is null, and both have one type of this kind. */
+int value_order(tenon_kind kind, const tenon_value *a, const tenon_value *b);
+
 /* Makes room in `key` for so many more words. If memory runs out, the statement fails. */
 bool value_key_reserve(tenon_connection *conn, tenon_key *key, size_t words);
 

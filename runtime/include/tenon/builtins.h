@@ -57,6 +57,9 @@ typedef struct tenon_constant {
 const char *tenon_constant_read(tenon_constant *constant, int kind, int precision, int scale,
                                 char *storage);
 
+/* Below, at or above zero. Neither is null, and both have one type of this kind. */
+int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int kind);
+
 /* clang-format off */
 
 /*

@@ -3,6 +3,7 @@
 #define TENON_PIPELINE_H
 
 #include "derived.h"
+#include "explain.h"
 #include "isolation.h"
 #include "key.h"
 #include "numeric.h"
@@ -10,6 +11,7 @@
 #include "program.h"
 #include "read.h"
 #include "scratch.h"
+#include "set.h"
 #include "spool.h"
 #include "state.h"
 #include "texts.h"

@@ -134,7 +134,8 @@ struct tenon_connection {
     tenon_region scratch, held; /* see scratch.h */
     tenon_rows result;          /* what the latest routine returned */
     uint64_t row_count;         /* and how many rows it wrote or returned */
-    uint64_t polls; /* counts calls of tenon_poll, and so measures the rows that it has read */
+    uint64_t polls;   /* counts calls of tenon_poll, and so measures the rows that it has read */
+    uint64_t *counts; /* only while an `explain` runs; see explain.h */
 };
 
 #endif
