@@ -162,7 +162,8 @@ static bool never_fails_on_row(const sql_expr *call)
 {
     const sql_function *function = call->function;
 
-    if (function->emission != EMIT_CODE) return function->emission > EMIT_NATIVE;
+    if (function->emission >= EMIT_CALL) return function->emission > EMIT_NATIVE;
+    if (function->emission != EMIT_CODE) return call->type.precision < CATALOG_MAX_DIGITS;
     if (!strcmp(function->name, "like") || !strcmp(function->name, "ilike"))
         return !reads_rows(call->args.items[1]);
     return function == &sql_internal_functions[FUNCTION_PADDED] ||

@@ -121,6 +121,8 @@ typedef struct plan_aggregate {
     const sql_source *group; /* which it binds: the keys, and then the aggregates */
     sql_exprs keys;
     LIST(sql_aggregate) aggregates; /* an order key that equals the argument is the same node */
+    const bool *is_implied;         /* for each key, whether the others determine it */
+    const size_t *totals_from; /* for each aggregate, the first whose count and sum are its own */
 } plan_aggregate;
 
 typedef struct plan_sort {

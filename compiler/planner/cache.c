@@ -4,11 +4,11 @@
  * values. With an index or a spool on the correlation, all runs together then read each row about
  * once, as a join with the subquery's groups would.
  *
- * Unlike that join, the cache serves any correlation, computes only the groups that are asked for,
- * and so raises no error for another. An empty group needs no special care either.
+ * Unlike that join (rewrite/correlate.c), the cache serves any correlation. It computes only the
+ * groups that are asked for, and so raises no error for another.
  */
 #include "compiler/functions/expression_map.h"
-#include "compiler/planner/planner.h"
+#include "compiler/planner/cost.h"
 
 /* Equal floats or numerics may still print differently. */
 static bool is_told_by_key(data_type type)
@@ -44,4 +44,9 @@ sql_exprs cache_keys_of(arena *memory, const sql_query *query)
             LIST_PUSH(memory, keys, expr);
     }
     return keys;
+}
+
+double cache_runs(const planner *self, const sql_exprs *keys, double uses)
+{
+    return keys->count && self->estimates ? estimate_groups(self, keys, uses) : uses;
 }

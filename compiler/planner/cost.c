@@ -70,6 +70,21 @@ static plan_cost only_once(plan_cost cost)
     return (plan_cost){.setup = cost_total(cost, 1)};
 }
 
+/* Of one use, when there are `uses` of them. */
+static plan_cost cost_of_subquery(const planner *self, const sql_expr *expr, double uses)
+{
+    bool first_row = expr->kind == SQL_EXISTS;
+
+    if (!tree_is_correlated(self->memory, expr->query))
+        return only_once(cost_of_query(self, expr->query, first_row, uses));
+    sql_exprs keys = cache_keys_of(self->memory, expr->query);
+    double runs = cache_runs(self, &keys, uses);
+    plan_cost cost = cost_of_query(self, expr->query, first_row, runs);
+
+    if (runs < uses) cost.each = cost.each * runs / uses + LOOKUP_COST;
+    return cost;
+}
+
 plan_cost cost_of_exprs(const planner *self, const sql_exprs *exprs, double runs)
 {
     plan_cost sum = {0};
@@ -81,9 +96,7 @@ plan_cost cost_of_exprs(const planner *self, const sql_exprs *exprs, double runs
             sum.each += expr->kind == SQL_FUNCTION && type_is_text(expr->args.items[0]->type)
                             ? TEXT_FUNCTION_COST
                             : NODE_COST;
-        if (!expr->query) continue;
-        plan_cost query = cost_of_query(self, expr->query, expr->kind == SQL_EXISTS, runs);
-        cost_add(&sum, tree_is_correlated(self->memory, expr->query) ? query : only_once(query), 1);
+        if (expr->query) cost_add(&sum, cost_of_subquery(self, expr, runs), 1);
     }
     return sum;
 }

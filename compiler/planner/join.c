@@ -318,6 +318,24 @@ static void settle_scan(plan_access *scan, bool is_first, bool limited, bool fir
     scan->is_exhaustive = !scan->equal.count && !scan->low && !scan->high && !stops_early;
 }
 
+/*
+ * A scan prefetches for all of its rows, before any is tested. That pays only for a probe that many
+ * of them reach, into a relation too large for the cache. `reaching` has the rows before each leaf.
+ */
+static plan_prefetches prefetches_of(const planner *self, plan_node *const *leaves,
+                                     const double *reaching, size_t count)
+{
+    static const double LEAST_SHARE = 0.2, LEAST_ROWS = 10000;
+    plan_node *worthwhile[PLAN_MAX_SOURCES] = {leaves[0]};
+    size_t kept = 1;
+
+    for (size_t i = 1; i < count; i++)
+        if (!self->estimates || (reaching[i] >= LEAST_SHARE * reaching[0] * leaves[0]->rows &&
+                                 estimate_rows(self, leaves[i]->access.source) >= LEAST_ROWS))
+            worthwhile[kept++] = leaves[i];
+    return prefetch_for_scan(self->memory, worthwhile, kept);
+}
+
 static planned_join build_join(const planner *self, const join_request *request)
 {
     arena *memory = self->memory;
@@ -328,6 +346,7 @@ static planned_join build_join(const planner *self, const join_request *request)
     planned_join join = {planner_filter(self, NULL, join_ready_conjuncts(&search, 0, 0)),
                          .single = true, .cost = order.estimate};
     plan_node *leaves[PLAN_MAX_SOURCES];
+    double reaching[PLAN_MAX_SOURCES];
     uint64_t bound = 0;
 
     assert(order.items.count == request->items.count && order.items.count <= PLAN_MAX_SOURCES);
@@ -336,6 +355,7 @@ static planned_join build_join(const planner *self, const join_request *request)
         uint64_t bit = (uint64_t)1 << number;
 
         bound |= bit;
+        reaching[number_at] = join.root ? join.root->rows : 1;
         leaves[number_at] = add_source(&stopping, &join.root, item, &order.choices.items[number_at],
                                        join_ready_conjuncts(&search, bound, bit));
         leaves[number_at]->access.read = tree_columns_read(memory, &computed, item->source);
@@ -352,8 +372,8 @@ static planned_join build_join(const planner *self, const join_request *request)
         if (leaves[number_at]->kind != PLAN_SCAN) continue;
         settle_scan(&leaves[number_at]->access, number_at == 0, limited, request->first_row);
         if (!limited && !request->items.items[number].outer)
-            leaves[number_at]->access.prefetches =
-                prefetch_for_scan(memory, leaves + number_at, order.items.count - number_at);
+            leaves[number_at]->access.prefetches = prefetches_of(
+                self, leaves + number_at, reaching + number_at, order.items.count - number_at);
     }
     return join;
 }

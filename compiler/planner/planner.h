@@ -70,10 +70,18 @@ plan_projection planner_projection(const planner *self, const char *name, const 
 sql_expr *planner_expr(const planner *self, sql_expr *expr);
 sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
 
+/* ---- groups.c: the members of a plan_aggregate ---- */
+
+const bool *groups_implied_keys(arena *memory, const sql_query *query);
+const size_t *groups_shared_totals(arena *memory, const sql_query *query);
+
 /* ---- cache.c ---- */
 
 /* The columns by which to cache the results of a correlated subquery, or none. */
 sql_exprs cache_keys_of(arena *memory, const sql_query *query);
+
+/* How often a subquery with these keys runs, if its value is needed `uses` times. */
+double cache_runs(const planner *self, const sql_exprs *keys, double uses);
 
 /* ---- informed.c ---- */
 

@@ -95,12 +95,12 @@ static plan_subquery subquery_of(const planner *self, const sql_expr *expr)
     bool correlated = tree_is_correlated(self->memory, query);
     unsigned use =
         (correlated ? USE_REPEATED : 0U) | (expr->kind == SQL_EXISTS ? USE_FIRST_ROW : 0U);
+    sql_exprs keys = correlated ? cache_keys_of(self->memory, query) : (sql_exprs){0};
     planner inner = *self;
 
-    if (!correlated) inner.runs = 1;
-    return (plan_subquery){
-        correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE, planner_query(&inner, query, use),
-        .keys = correlated ? cache_keys_of(self->memory, query) : (sql_exprs){0}};
+    inner.runs = correlated ? cache_runs(self, &keys, self->runs) : 1;
+    return (plan_subquery){correlated ? SUBQUERY_CORRELATED : SUBQUERY_ONCE,
+                           planner_query(&inner, query, use), .keys = keys};
 }
 
 sql_expr *planner_expr(const planner *self, sql_expr *expr)
@@ -160,7 +160,9 @@ static const plan_node *add_groups(const planner *self, const plan_node *rows,
     planner inner = planner_for_each(self, groups->rows);
 
     groups->rows = estimate_groups(self, &query->keys, groups->rows);
-    groups->aggregate = (plan_aggregate){query->group, .keys = planner_exprs(&inner, query->keys)};
+    groups->aggregate = (plan_aggregate){query->group, .keys = planner_exprs(&inner, query->keys),
+                                         .is_implied = groups_implied_keys(self->memory, query),
+                                         .totals_from = groups_shared_totals(self->memory, query)};
     LIST_EACH (aggregate, query->aggregates)
         LIST_PUSH(self->memory, groups->aggregate.aggregates, aggregate_of(&inner, &aggregate));
     return planner_filter(self, groups,
@@ -305,10 +307,23 @@ static const plan_node *select_rows(const planner *self, const sql_query *query,
                            join.cost);
 }
 
+/* A correlated aggregate that runs often may do better to compute all of its groups at once. */
+static const plan_node *cheaper_rows(const planner *self, const sql_query *query, unsigned use)
+{
+    const plan_node *plan = select_rows(self, query, use);
+
+    if (!(use & USE_REPEATED) || !self->estimates) return plan;
+    rewriter rewrite = planner_rewriter(self);
+    const sql_query *as_join = correlate_as_join(&rewrite, query);
+    const plan_node *other = as_join ? select_rows(self, as_join, use) : plan;
+
+    return cost_total(other->cost, self->runs) < cost_total(plan->cost, self->runs) ? other : plan;
+}
+
 const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use)
 {
     if (query->kind == QUERY_SELECT)
-        return (query->distinct_on ? distinct_rows : select_rows)(self, query, use);
+        return (query->distinct_on ? distinct_rows : cheaper_rows)(self, query, use);
     plan_node *all = planner_node(self, PLAN_UNION, NULL);
 
     assert(query->kind == QUERY_UNION_ALL);

@@ -7,6 +7,9 @@
  * One that reads the outer row in other ways, such as `t.day <= outer.day`, is first given a copy
  * of that row to read instead, which an equality of their keys ties to it. Only rows that pass
  * their own conditions are copied, so those guard the subquery as they do in a query.
+ *
+ * A query may gain from the same turn, if it asks for most of the groups. There the groups are
+ * computed once and hashed, and the planner chooses by cost.
  */
 #include "compiler/rewrite/rewrite.h"
 
@@ -81,15 +84,13 @@ static sql_query *groups_of_all_rows(const correlation *self)
     return all;
 }
 
-/* The aggregate's `value` in the row of `group`, or its value over no rows. */
-static sql_expr *look_up(arena *memory, const sql_query *group, const sql_aggregate *aggregate,
-                         sql_expr *value)
+/* The aggregate's `value`, which is null where there is no group, or else its value over no rows.
+ */
+static sql_expr *or_empty(arena *memory, const sql_aggregate *aggregate, sql_expr *value)
 {
-    sql_expr *scalar = tree_scalar(memory, group->from, group->where, value);
-
-    if (aggregate->kind != AGGREGATE_COUNT) return scalar;
-    sql_expr count = {.kind = SQL_COALESCE, .type = value->type, .at = scalar->at};
-    LIST_PUSH(memory, count.args, scalar);
+    if (aggregate->kind != AGGREGATE_COUNT) return value;
+    sql_expr count = {.kind = SQL_COALESCE, .type = value->type, .at = value->at};
+    LIST_PUSH(memory, count.args, value);
     LIST_PUSH(memory, count.args, sql_integer(memory, 0));
     return arena_copy(memory, &count, sizeof count);
 }
@@ -113,7 +114,9 @@ static sql_query *look_up_groups(rewriter *rewrite, const sql_query *query)
     /* Without keys the query has its one row even where no group is stored. */
     if (!query->keys.count && found->where) {
         LIST_EACH (aggregate, query->aggregates)
-            columns[aggregate_at] = look_up(memory, found, &aggregate, columns[aggregate_at]);
+            columns[aggregate_at] =
+                or_empty(memory, &aggregate,
+                         tree_scalar(memory, found->from, found->where, columns[aggregate_at]));
         found = tree_select(memory, NULL, NULL);
         self.foreign.count = 0;
     }
@@ -199,4 +202,71 @@ sql_query *correlate_groups(rewriter *rewrite, const sql_query *query)
     sql_source *source = source_to_copy(rewrite->memory, query);
 
     return look_up_groups(rewrite, source ? with_copy_of(rewrite, query, source) : query);
+}
+
+/* ---- In queries ---- */
+
+/* It takes ten million of the largest values of this many digits to overflow a sum. */
+enum { MOST_SUMMED_DIGITS = 31 };
+
+static bool total_may_fail(const sql_aggregate *aggregate)
+{
+    if (aggregate->kind != AGGREGATE_SUM && aggregate->kind != AGGREGATE_AVG)
+        return aggregate->kind == AGGREGATE_STRING;
+    data_type type = aggregate->argument->type;
+    return !type_is_exact(type) || type.precision > MOST_SUMMED_DIGITS;
+}
+
+/* Whether computing the groups that nobody asks for can have no effect. */
+static bool is_harmless(arena *memory, const sql_query *groups)
+{
+    tree_parts parts = tree_parts_of(memory, groups);
+
+    LIST_EACH (source, parts.sources)
+        if (!source->relation && source != groups->group) return false;
+    LIST_EACH (expr, parts.exprs)
+        if (tree_needs_guard(expr) || tree_is_random(expr)) return false;
+    LIST_EACH (aggregate, groups->aggregates)
+        if (total_may_fail(&aggregate)) return false;
+    return true;
+}
+
+static bool is_plain_aggregate(arena *memory, const sql_query *query)
+{
+    if (!query->group || query->keys.count || query->limit || query->offset || query->distinct_on)
+        return false;
+    tree_parts parts = tree_parts_of(memory, query);
+
+    LIST_EACH (expr, parts.exprs)
+        if (expr->query || tree_is_random(expr)) return false;
+    return true;
+}
+
+sql_query *correlate_as_join(rewriter *rewrite, const sql_query *query)
+{
+    arena *memory = rewrite->memory;
+
+    if (!is_plain_aggregate(memory, query)) return NULL;
+    correlation self = sort_conjuncts(memory, query);
+    if (self.untied.count || !self.outer.count) return NULL;
+    sql_query *all = groups_of_all_rows(&self);
+    if (tree_is_correlated(memory, all) || !is_harmless(memory, all)) return NULL;
+
+    plan_item groups = {tree_subquery(memory, "groups", all), true, self.foreign};
+    sql_expr **columns = tree_select_all(memory, groups.source)->outputs.items;
+    groups.source->padded = true;
+    LIST_EACH (outer, self.outer)
+        LIST_PUSH(memory, groups.on, tree_compare(memory, *columns++, SQL_EQUAL, outer));
+    LIST_EACH (aggregate, query->aggregates) {
+        columns[aggregate_at]->nullable = true;
+        columns[aggregate_at] = or_empty(memory, &aggregate, columns[aggregate_at]);
+    }
+    rewrite_bind(rewrite, query->group, columns);
+
+    sql_query *found = tree_select(memory, rewrite_from_of(memory, &(plan_items){&groups, 1, 1}),
+                                   rewrite_expr(rewrite, query->having));
+    found->at = query->at;
+    found->columns = query->columns;
+    found->outputs = rewrite_exprs(rewrite, query->outputs);
+    return found;
 }

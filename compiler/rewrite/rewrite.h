@@ -72,6 +72,10 @@ void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
  * if it reads several enclosing sources other than by equalities, or one that cannot be copied. */
 sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
 
+/* For a query: a normal select of aggregates that reads an enclosing row, as a left join with all
+ * of its groups. NULL unless only equalities tie it to that row, and no group can fail. */
+sql_query *correlate_as_join(rewriter *rewrite, const sql_query *query);
+
 /* ---- disjunction.c ---- */
 
 /* The conjuncts of `condition`, with what all sides of an `or` require taken out of it. */

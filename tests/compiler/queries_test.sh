@@ -50,6 +50,14 @@ select count(distinct (select max(upper(name)) from item b where b.size = a.size
 select count(distinct (select max(random()) from item b where b.id = a.size)) > 100 from item a;  --> (true)
 select (select max(v::text || id) from item where id = 1) from (values ('0'::float8), ('-0')) as z(v);  --> ('01'), ('-01')
 
+-- timeline: a join with all of its groups gives the same answers
+select count(*), sum(n), count(total), sum(total) from (
+  select (select count(*) from sale where item = i.kind * i.size * 11) as n,
+         (select sum(amount) + count(*) from sale where item = i.kind * i.size * 11) as total from item i) as found;  --> (1000, 2688, 672, 18116)
+select count(*) from item i where (select count(*) from sale where item = i.id and i.size > 2) = 0;  --> (715)
+select count(*) from item i where exists (select from sale where item = i.id having max(amount) > 11);  --> (153)
+select count(*), count(most) from item i, lateral (select max(amount) as most from sale where item = i.id) as s;  --> (1000, 500)
+
 -- timeline: values that repeat only after many that do not are cached too
 insert into sale select 2000 + i, 0, least(i - 9000, 0) from generate_series(1, 10000) as g(i);
 select sum((select count(seen(id)) from item where size = amount)) from sale where item = 0;  --> (142142)
@@ -65,12 +73,29 @@ select calls();  --> (8)
 with totals as (select item, count(*) from sale group by item)
 select (select count(*) from totals where item < 3), (select count(*) from totals);  --> (2, 500)
 
+-- timeline: a sum and an average of one value compute it once
+select sum(seen(kind)), avg(seen(kind)), count(kind), count(*), sum(distinct kind) from item;  --> (3600, 4.000000, 900, 1000, 36)
+select calls();  --> (900)
+
+-- timeline: keys that a primary key determines are kept, and others still make groups
+select i.id, i.name, s.amount, count(*) from sale s left join item i on i.id = s.item + 999
+where s.id in (1, 14, 500, 1000) group by 1, 2, 3 order by 1, 3;  --> (1000, 'item 1000', 6, 1), (1000, 'item 1000', 12, 1), (null, null, 1, 2)
+
 -- timeline: a call on constants fails only where a row reaches it
 select count(*) from item where case when id > 1000 then size > 1 / (1 - 1) end;  --> (0)
 select count(*) from item where case when id > 999 then size > 1 / (1 - 1) end;  --> error 22012
 select count(*) from item where size > nullif(2 + 1, 3) or size = 2 + 1;  --> (143)
 END
 given "the work of queries" 0 test shop.lua cases.sql --allow-c --jit tcc
+
+grep -m 2 '^insert' cases.sql >rows.sql
+given "rows for statistics" 0 sql shop.lua --allow-c --db db -f rows.sql
+given "an aggregate for every row" 0 explain shop.lua --allow-c --db db -c \
+    "select (select sum(amount) from sale where item = i.id) from item i"
+says out "group by hashing"
+given "an aggregate that may fail" 0 explain shop.lua --allow-c --db db -c \
+    "select (select sum(100 / amount) from sale where item = i.id) from item i"
+holds "no groups but those asked for" test "$(grep -c 'group by' out)" = 0
 
 given "a call on constants" 0 explain shop.lua --allow-c --format c -c \
     "select count(*) from item where date '2024-01-01' + id < date '2024-01-01' + interval '1 month'"

@@ -8,27 +8,59 @@ static bool is_extreme(const sql_aggregate *aggregate)
     return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
 }
 
-/* The keys; then for each aggregate a count of its values, and its sum, extreme or text so far. */
+static sql_column total_of(const sql_aggregate *aggregate)
+{
+    if (is_extreme(aggregate)) return (sql_column){"extreme", aggregate->argument->type, false};
+    if (aggregate->kind == AGGREGATE_STRING) return (sql_column){"joined", aggregate->type, false};
+    if (aggregate->kind == AGGREGATE_COUNT) return (sql_column){0};
+    return (sql_column){"sum", sql_accumulator_type(aggregate->argument->type), false};
+}
+
+/* Such aggregates share one count. */
+static bool takes_every_row(const sql_aggregate *aggregate)
+{
+    return !aggregate->distinct && !(aggregate->argument && aggregate->argument->nullable);
+}
+
+/*
+ * The keys; then for each aggregate a count of its values, and its sum, extreme or text so far; and
+ * last the count of rows. What an aggregate shares has no member of its own.
+ */
 static const c_record *declare_group(emitter *e, const plan_aggregate *plan)
 {
     sql_columns columns = {0};
+    sql_column rows = {0};
 
     LIST_EACH (key, plan->keys)
         LIST_PUSH(e->memory, columns,
                   (sql_column){plan->group->columns.items[key_at].name, key->type, key->nullable});
     LIST_EACH (aggregate, plan->aggregates) {
-        sql_column total = {0};
+        bool is_own = plan->totals_from[aggregate_at] == aggregate_at;
 
-        if (is_extreme(&aggregate))
-            total = (sql_column){"extreme", aggregate.argument->type, false};
-        else if (aggregate.kind == AGGREGATE_STRING)
-            total = (sql_column){"joined", aggregate.type, false};
-        else if (aggregate.kind != AGGREGATE_COUNT)
-            total = (sql_column){"sum", sql_accumulator_type(aggregate.argument->type), false};
-        LIST_PUSH(e->memory, columns, (sql_column){"count", BIGINT, false});
-        LIST_PUSH(e->memory, columns, total);
+        if (takes_every_row(&aggregate)) rows = (sql_column){"rows", BIGINT, false};
+        LIST_PUSH(
+            e->memory, columns,
+            (sql_column){is_own && !takes_every_row(&aggregate) ? "count" : NULL, BIGINT, false});
+        LIST_PUSH(e->memory, columns, is_own ? total_of(&aggregate) : (sql_column){0});
     }
+    LIST_PUSH(e->memory, columns, rows);
     return declare_item(e, "group", &columns, NULL);
+}
+
+static c_value rows_of(const plan_aggregate *plan, const c_value *members)
+{
+    return members[plan->keys.count + 2 * plan->aggregates.count];
+}
+
+typedef struct group_totals {
+    c_value count, total;
+} group_totals;
+
+static group_totals totals_of(const plan_aggregate *plan, const c_value *members, size_t number)
+{
+    const c_value *own = members + plan->keys.count + 2 * plan->totals_from[number];
+
+    return (group_totals){own[0].value ? own[0] : rows_of(plan, members), own[1]};
 }
 
 typedef struct group_state {
@@ -104,7 +136,7 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
 {
     const sql_aggregate *aggregate = &state->plan->aggregates.items[number];
     size_t member = state->plan->keys.count + 2 * number;
-    const c_value *totals = state->members + member;
+    group_totals totals = totals_of(state->plan, state->members, number);
     nest once = nest_open(e);
 
     if (aggregate->argument) {
@@ -116,27 +148,39 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
         c_value separator = separator_of(e, aggregate);
         if (state->seen[number].name) require_new_value(&once, state, number, value, separator);
         if (is_extreme(aggregate)) {
-            open_block(e->out, "if (%s == 0 || %s)", totals[0].value,
+            open_block(e->out, "if (%s == 0 || %s)", totals.count.value,
                        c_compare(&e->eval, value,
                                  aggregate->kind == AGGREGATE_MIN ? SQL_LESS : SQL_GREATER,
-                                 totals[1]));
+                                 totals.total));
             set_extreme(e, state, member + 1, value);
             close_block(e->out);
         } else if (aggregate->kind == AGGREGATE_STRING) {
-            add_piece(e, state, number, totals[1], value, separator);
+            add_piece(e, state, number, totals.total, value, separator);
         } else if (aggregate->kind != AGGREGATE_COUNT) {
-            emit_accumulate(&e->eval, totals[1].value, value, false);
+            emit_accumulate(&e->eval, totals.total.value, value, false);
         }
     }
-    line(e->out, "%s++;", totals[0].value);
+    if (!takes_every_row(aggregate)) line(e->out, "%s++;", totals.count.value);
     nest_close(&once);
+}
+
+static void add_row(emitter *e, const group_state *state)
+{
+    c_value rows = rows_of(state->plan, state->members);
+
+    for (size_t i = 0; i < state->plan->aggregates.count; i++)
+        if (state->plan->totals_from[i] == i) accumulate(e, state, i);
+    if (rows.value) line(e->out, "%s++;", rows.value);
 }
 
 static void find_group(emitter *e, const group_state *state, c_spool spool)
 {
     const sql_exprs *keys = &state->plan->keys;
     const c_value *values = emit_values(e, keys);
-    c_key_parts parts = key_of_values(e, keys, values);
+    c_key_parts all = key_of_values(e, keys, values), parts = {0};
+
+    LIST_EACH (part, all)
+        if (!state->plan->is_implied[part_at]) LIST_PUSH(e->memory, parts, part);
     const char *key = emit_key(e, "key", &parts), *added = local(e, "added"),
                *type = state->record->type;
 
@@ -151,16 +195,19 @@ static void find_group(emitter *e, const group_state *state, c_spool spool)
     close_block(e->out);
 }
 
-static c_value finish(emitter *e, const sql_aggregate *aggregate, const c_value *totals)
+static c_value finish(emitter *e, const sql_aggregate *aggregate, group_totals totals)
 {
-    if (aggregate->kind == AGGREGATE_COUNT) return totals[0];
+    if (aggregate->kind == AGGREGATE_COUNT) return totals.count;
     if (is_extreme(aggregate) || aggregate->kind == AGGREGATE_STRING)
-        return c_variable(totals[1].value, text(e, "(%s == 0)", totals[0].value), aggregate->type);
+        return c_variable(totals.total.value, text(e, "(%s == 0)", totals.count.value),
+                          aggregate->type);
 
     sql_source *row = tree_source(e->memory, SOURCE_ROW, "totals", (sql_columns){0});
     LIST_PUSH(e->memory, row->columns, (sql_column){"count", BIGINT, false});
-    LIST_PUSH(e->memory, row->columns, (sql_column){"sum", totals[1].type, false});
-    provide_row(e, row, totals, NULL);
+    LIST_PUSH(e->memory, row->columns, (sql_column){"sum", totals.total.type, false});
+    provide_row(e, row,
+                arena_copy(e->memory, (c_value[]){totals.count, totals.total}, 2 * sizeof(c_value)),
+                NULL);
     return emit_value(&e->eval,
                       sql_finish_sum(e->memory, aggregate->kind, aggregate->argument->type,
                                      sql_column_of(e->memory, row, 1),
@@ -191,7 +238,7 @@ c_value *open_aggregate(nest *loops, const plan_node *node)
     nest rows = nest_open(e);
     open_operator(&rows, node->input);
     if (keys) find_group(e, &state, groups);
-    for (size_t i = 0; i < plan->aggregates.count; i++) accumulate(e, &state, i);
+    add_row(e, &state);
     nest_close(&rows);
     for (size_t i = 0; i < plan->aggregates.count; i++)
         if (state.pieces[i].name) join_pieces(e, state.pieces[i]);
@@ -202,7 +249,8 @@ c_value *open_aggregate(nest *loops, const plan_node *node)
     c_value *columns =
         arena_copy(e->memory, members, state.record->members.count * sizeof *members);
     LIST_EACH (aggregate, plan->aggregates)
-        columns[keys + aggregate_at] = finish(e, &aggregate, members + keys + 2 * aggregate_at);
+        columns[keys + aggregate_at] =
+            finish(e, &aggregate, totals_of(plan, members, aggregate_at));
     provide_row(e, plan->group, columns, NULL);
     return NULL;
 }
