@@ -44,6 +44,7 @@ typedef struct garbage_state {
     uint64_t horizon; /* no other snapshot is older */
     bool horizon_stale;
     unsigned idle_turns;
+    void *moved;              /* a list of versions that will be one item; see garbage.c */
     size_t vacancies_put_off; /* since it last began a pass over all of its batches */
     bool has_only_discards;   /* see garbage.c */
     bool may_idle, is_idle;   /* see idle.h */

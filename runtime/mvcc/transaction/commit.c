@@ -32,10 +32,10 @@
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/visibility.h"
 
-static void retire_replaced(connection *self, const tenon_write *write, bool deleted)
+static void retire_replaced(connection *self, const tenon_write *write, tenon_version *replaced,
+                            bool deleted)
 {
     const tenon_relation *relation = relation_of(self, write->relation);
-    tenon_version *replaced = tenon_older(write->version);
 
     assert(version_stamp_by(self, replaced, tenon_stamp(write->version)) <=
            tenon_stamp(write->version));
@@ -110,13 +110,14 @@ static void stamp_writes(connection *self, uint64_t commit)
 
     for (size_t i = 0; i < conn->write_count; i++) {
         const tenon_write *write = &conn->writes[i];
+        tenon_version *replaced = tenon_older(write->version);
         _Atomic uint64_t *stamp = &write->version->stamp;
         uint64_t deleted = atomic_load_explicit(stamp, memory_order_relaxed) & TENON_DELETED;
 
         assert(write->published && tenon_is_own(conn, tenon_stamp(write->version), TENON_NOW));
         /* Pairs with tenon_stamp. */
         atomic_store_explicit(stamp, commit | deleted, memory_order_release);
-        if (tenon_older(write->version)) retire_replaced(self, write, deleted != 0);
+        if (replaced) retire_replaced(self, write, replaced, deleted != 0);
     }
     if (notifies) self->db->hooks.subscribers.post(self->db, note, conn->write_count);
     atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);

@@ -27,6 +27,8 @@
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
 enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
 
+enum { WORDS_SHIFT = 48 }; /* above the address in a link */
+
 #ifndef LEAST_BATCHES_THINNED /* the simulator lowers it */
 #define LEAST_BATCHES_THINNED ((size_t)16)
 #endif
@@ -98,22 +100,49 @@ static void release_record(connection *self, const garbage *item, unsigned holds
         (garbage){.kind = GARBAGE_RECORD, .record = item->record, .relation = item->relation});
 }
 
-/* Returns how many holds that frees: the vacancy's own, if its row is gone. */
-static unsigned use_vacancy(connection *self, const garbage *item)
+/* Nobody follows a moved version's link, so that takes the next of a list, and its own words. */
+static inline void list_moved(connection *self, tenon_version *moved, size_t size)
 {
-    const tenon_relation *relation = relation_of(self, item->relation);
-    tenon_version *moved = record_fill_vacancy(relation, item->record, self->garbage.horizon);
+    uint64_t words = 1 + size / sizeof(uint64_t);
 
-    if (moved) {
-        garbage_retire_version(self, moved, row_size(relation, moved));
-        return 0;
+    atomic_store_explicit(tenon_link_of(moved),
+                          (uintptr_t)self->garbage.moved | words << WORDS_SHIFT,
+                          memory_order_relaxed);
+    self->garbage.moved = (void *)tenon_link_of(moved);
+}
+
+static void free_moved(connection *self, void *block)
+{
+    while (block) {
+        uint64_t link = atomic_load_explicit((tenon_link *)block, memory_order_relaxed);
+
+        heap_free(self->hot.heap, block, (link >> WORDS_SHIFT) * sizeof(uint64_t));
+        block = tenon_address_in(link);
     }
-    if (record_is_dead(item->record)) return 1;
+}
+
+static void put_off_vacancy(connection *self, const garbage *item)
+{
     garbage_add(self, (garbage){.kind = GARBAGE_VACANCY,
                                 .pointer = item->record,
                                 .record = item->record,
                                 .relation = item->relation});
     self->garbage.vacancies_put_off++;
+}
+
+/* Returns how many holds that frees: the vacancy's own, if its row is gone. */
+static TENON_ALWAYS_INLINE unsigned use_vacancy(connection *self, const garbage *item,
+                                                const tenon_relation *relation)
+{
+    size_t size = row_size(relation, tenon_inner(item->record));
+    tenon_version *moved = record_fill_vacancy(item->record, size, self->garbage.horizon);
+
+    if (TENON_LIKELY(moved))
+        list_moved(self, moved, size);
+    else if (record_is_dead(item->record))
+        return 1;
+    else
+        put_off_vacancy(self, item);
     return 0;
 }
 
@@ -132,7 +161,7 @@ static void free_version(connection *self, const garbage *item)
 
     if (item->owns_texts) row_free_block(&self->hot, relation, row_block(relation, version));
     if (version == tenon_inner(item->record))
-        holds += use_vacancy(self, item);
+        holds += use_vacancy(self, item, relation);
     else
         free_outer_version(self, version, row_size(relation, version));
     if (holds) release_record(self, item, holds);
@@ -161,23 +190,27 @@ static size_t free_some(connection *self, size_t share)
 {
     garbage_batch *batch = self->garbage.sealed.first;
     size_t count = batch->count - batch->done < share ? batch->count - batch->done : share;
+    const garbage *item = &batch->items[batch->done], *past = &batch->items[batch->count];
 
-    for (size_t end = batch->done + count; batch->done < end; batch->done++) {
-        const garbage *item = &batch->items[batch->done];
-
-        if (batch->done + PREFETCH_DISTANCE < batch->count)
+    batch->done += count;
+    for (const garbage *end = item + count; item < end; item++) {
+        if (past - item > PREFETCH_DISTANCE)
             platform_prefetch_for_write(item[PREFETCH_DISTANCE].pointer);
-        if (batch->done + LEAF_DISTANCE < batch->count)
-            prefetch_entries(self, item + LEAF_DISTANCE);
+        if (past - item > LEAF_DISTANCE) prefetch_entries(self, item + LEAF_DISTANCE);
         switch ((garbage_kind)item->kind) {
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;
+        case GARBAGE_MOVED: free_moved(self, item->pointer); break;
         case GARBAGE_VACANCY:
-            if (use_vacancy(self, item)) release_record(self, item, 1);
+            if (use_vacancy(self, item, relation_of(self, item->relation)))
+                release_record(self, item, 1);
             break;
         case GARBAGE_RECORD: free_record(self, item); break;
         }
     }
+    if (self->garbage.moved)
+        garbage_add(self, (garbage){.kind = GARBAGE_MOVED, .pointer = self->garbage.moved});
+    self->garbage.moved = NULL;
     if (batch->done == batch->count)
         heap_free(self->hot.heap, dequeue(&self->garbage.sealed), sizeof *batch);
     return count;

@@ -8,6 +8,7 @@ typedef enum garbage_kind {
     GARBAGE_BLOCK,   /* `pointer`, of `keys` bytes */
     GARBAGE_VERSION, /* `pointer`, a version of `record`; it takes its entries in `keys` along */
     GARBAGE_VACANCY, /* the place of the inner version of `record`, which is not in use */
+    GARBAGE_MOVED,   /* `pointer`, a list of the versions that have filled some vacancies */
     GARBAGE_RECORD,  /* `record`, to which no entry leads */
 } garbage_kind;
 
@@ -45,13 +46,6 @@ static inline void garbage_add(connection *self, garbage item)
 
 /* Frees `block` once every transaction that is running now has ended. */
 void garbage_retire(connection *self, void *block, size_t size);
-
-static inline void garbage_retire_version(connection *self, tenon_version *version, size_t size)
-{
-    garbage_add(self, (garbage){.kind = GARBAGE_BLOCK,
-                                .pointer = (void *)tenon_link_of(version),
-                                .keys = sizeof(tenon_link) + size});
-}
 
 /* Frees a fair share, at the end of a transaction that made `writes` and is still pinned. */
 void garbage_collect(connection *self, size_t writes);

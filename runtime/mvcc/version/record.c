@@ -150,25 +150,3 @@ void record_replace_head(tenon_record *record, const tenon_version *head,
     atomic_fetch_add_explicit(&record->word, (uintptr_t)replacement - (uintptr_t)head,
                               memory_order_release);
 }
-
-tenon_version *record_fill_vacancy(const tenon_relation *relation, tenon_record *record,
-                                   uint64_t horizon)
-{
-    tenon_version *head = tenon_head(record), *inner = tenon_inner(record);
-    uint64_t stamp = tenon_stamp(head);
-
-    assert(head != inner);
-    if (stamp > horizon || (stamp & TENON_DELETED)) return NULL;
-    memcpy(inner + 1, head + 1, row_size(relation, head) - sizeof *head);
-    atomic_store_explicit(&inner->stamp, stamp, memory_order_relaxed);
-    for (uint64_t word = word_of(record);
-         (word & (TENON_ADDRESS | TENON_LOCKED)) == (uintptr_t)head;) {
-        uint64_t moved = word - (uintptr_t)head + (uintptr_t)inner;
-
-        /* Pairs with tenon_head. */
-        if (atomic_compare_exchange_weak_explicit(&record->word, &word, moved, memory_order_release,
-                                                  memory_order_relaxed))
-            return head;
-    }
-    return NULL;
-}

@@ -30,8 +30,26 @@ void record_replace_head(tenon_record *record, const tenon_version *head,
  * For the owner of the record's vacancy, while pinned. If the head is a row that was committed by
  * `horizon`, moves that into the record and returns the former head, which others may still read.
  */
-tenon_version *record_fill_vacancy(const tenon_relation *relation, tenon_record *record,
-                                   uint64_t horizon);
+static inline tenon_version *record_fill_vacancy(tenon_record *record, size_t size,
+                                                 uint64_t horizon)
+{
+    tenon_version *head = tenon_head(record), *inner = tenon_inner(record);
+    uint64_t stamp = tenon_stamp(head);
+    uint64_t word = atomic_load_explicit(&record->word, memory_order_relaxed);
+
+    assert(head != inner);
+    if (stamp > horizon || (stamp & TENON_DELETED)) return NULL;
+    memcpy(inner + 1, head + 1, size - sizeof *head);
+    atomic_store_explicit(&inner->stamp, stamp, memory_order_relaxed);
+    if ((word & (TENON_ADDRESS | TENON_LOCKED)) != (uintptr_t)head) return NULL;
+    uint64_t moved = word - (uintptr_t)head + (uintptr_t)inner;
+
+    /* Pairs with tenon_head. */
+    if (!atomic_compare_exchange_strong_explicit(&record->word, &word, moved, memory_order_release,
+                                                 memory_order_relaxed))
+        return NULL;
+    return head;
+}
 
 /* Whether `version` is the copy that such a move has made of `row`. */
 static inline bool record_has_copy(const tenon_record *record, const tenon_version *version,

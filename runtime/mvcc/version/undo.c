@@ -17,7 +17,7 @@ void transaction_discard(connection *self, const tenon_write *write, bool unlink
     atomic_store_explicit(&version->stamp, STAMP_UNDONE, memory_order_release);
 
     if (deleted) {
-        garbage_retire_version(self, version, sizeof *version);
+        garbage_retire(self, (void *)tenon_link_of(version), sizeof(tenon_link) + sizeof *version);
         return;
     }
     garbage_add(self, (garbage){
