@@ -99,6 +99,7 @@ static const char *index_use(explainer *self, const plan_access *access)
     buffer text = {.memory = self->memory};
     size_t used = columns_bounded(access->low, columns_bounded(access->high, access->equal.count));
 
+    if (access->in_storage_order) return " in storage order";
     buffer_printf(&text, " by %s", index->name);
     for (size_t i = 0; i < used; i++)
         buffer_printf(&text, "%s%s", i ? ", " : " (",

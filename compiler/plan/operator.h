@@ -97,6 +97,7 @@ typedef struct plan_access {
     bool wants_few;             /* a limit will stop it after a few rows */
     bool is_left_by_sort;       /* the sort above ends it, once its later rows are of no use */
     bool is_exhaustive;         /* it may read every row of its relation */
+    bool in_storage_order;      /* it reads them from the relation's pages, not from `index` */
     bool is_filtered;           /* a condition tests its rows */
     bool is_flagged;            /* it yields every image of a row, with its bits */
     bool once;                  /* `build` runs once for the statement, and its rows are kept */

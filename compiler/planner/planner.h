@@ -95,6 +95,14 @@ void planner_add_notes(arena *memory, plan_notes *whole, const plan_notes *part)
 const compiler_schema *planner_follow_calls(const planner *self, const compiler_schema *schema,
                                             plan_notes *all);
 
+/* ---- unordered.c ---- */
+
+/* Whether the query is grouped, and the order in which its groups arise cannot show. */
+bool unordered_groups_suit(const sql_query *query);
+
+/* Says that nobody sees the order of `rows`, which lets scans below take storage order. */
+void unordered_allow(const plan_node *rows);
+
 /* ---- write.c ---- */
 
 /* Notes in `effects`, which has one for each relation, what the write does to its target. */

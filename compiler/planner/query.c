@@ -115,6 +115,8 @@ sql_expr *planner_expr(const planner *self, sql_expr *expr)
     copy->args = args;
     if (expr->query) {
         plan_subquery plan = subquery_of(self, expr);
+
+        if (expr->kind == SQL_EXISTS) unordered_allow(plan.root);
         copy->plan = arena_copy(self->memory, &plan, sizeof plan);
     }
     return copy;
@@ -300,6 +302,7 @@ static const plan_node *select_rows(const planner *self, const sql_query *query,
     bool sorts = query->order.count && (query->group ? query->keys.count > 0 : !join.ordered);
     const plan_node *rows = add_groups(self, join.root, query);
 
+    if (unordered_groups_suit(query)) unordered_allow(rows);
     if (sorts) rows = add_sort(self, rows, query, &join);
     rows = add_lock(self, PLAN_LOCK_ROWS, rows, query, join.locked);
     rows = add_lock(self, PLAN_LOCK_TABLES, add_limit(self, rows, query), query, join.locked);

@@ -40,6 +40,23 @@ static bool create_indexes(tenon_db *db, heap_cache *memory)
     return true;
 }
 
+static bool create_relations(tenon_db *db)
+{
+    size_t count = db->program->relation_count;
+
+    db->storage.relations = platform_alloc((count + 1) * sizeof *db->storage.relations);
+    if (!db->storage.relations) return false;
+    for (size_t i = 0; i < count; i++) records_init(&db->storage.relations[i].records);
+    return true;
+}
+
+static void destroy_relations(tenon_db *db)
+{
+    for (size_t i = 0; db->storage.relations && i < db->program->relation_count; i++)
+        records_destroy(&db->storage.relations[i].records);
+    platform_free(db->storage.relations);
+}
+
 static bool connect_layers(connection *self)
 {
     return view_connect(self) && log_connect(self);
@@ -70,8 +87,8 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     db->storage.memory = heap_create(db->storage.memory_limit);
     heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
     if (db->storage.indexes && db->storage.directories && db->storage.sequences && memory &&
-        create_indexes(db, memory) && view_open(db) && prepared_open(db) && notify_open(db) &&
-        lock_table_create(&db->locks, program->relation_count))
+        create_relations(db) && create_indexes(db, memory) && view_open(db) && prepared_open(db) &&
+        notify_open(db) && lock_table_create(&db->locks, program->relation_count))
         return db;
     tenon_close(db);
     return NULL;
@@ -153,6 +170,7 @@ void tenon_close(tenon_db *db)
     platform_mutex_destroy(&db->connections.mutex);
     prepared_close(db);
     lock_table_destroy(&db->locks);
+    destroy_relations(db);
     platform_free(db->storage.indexes);
     platform_free((void *)db->storage.directories);
     platform_free(db->storage.sequences);

@@ -118,8 +118,9 @@ static tenon_status delete_row(connection *conn, uint32_t table, const tenon_ima
     if (!index_remove_row(conn, relation, 1, image->record, image->row))
         return error_no_memory(&conn->hot);
     row_free_block(&conn->hot, relation, row_block(relation, image->row));
-    heap_free(conn->hot.heap, image->record,
-              sizeof *image->record + row_size(relation, image->row));
+    records_unlist(image->record);
+    records_free(&conn->db->storage.relations[table].records, conn->hot.heap, image->record,
+                 sizeof *image->record + row_size(relation, image->row));
     conn->hot.recent[table] = (tenon_recent){0};
     return TENON_OK;
 }

@@ -34,14 +34,31 @@ for procedure in take pass_on refuse decide; do
 done
 holds "no others" test "$(grep -c 'scans the whole' err)" = 4
 
-# Each scan of an index is one call of tenon_seek in the C.
+while read -r order statement; do
+    given "$statement" 0 explain jobs.lua -c "$statement"
+    says out "full scan slot $order "
+done <<'END'
+in select count(*), sum(n), avg(n::float8) from slot
+in select n, count(*) from slot group by n order by count(*), n limit 3
+in select count(*) from (select distinct n from slot) as kinds
+in select 1 where exists (select from slot where n = 1)
+by select * from slot order by n
+by select n, count(*) from slot group by n
+by select n, count(*) from slot group by n order by count(*)
+by select max(n::float8) from slot
+by select sum(n * random()) from slot
+by select string_agg(n::text, ',') from slot
+by select sum(n) from (select n from slot where n > 0 limit 3) as few
+END
+
+# Each scan is one call of tenon_seek or tenon_scan_start in the C.
 most='(select max(prio) from job)'
 while read -r statement; do
     given "$statement" 0 explain jobs.lua -c "$statement" --format c
-    seeks=$(grep -c 'tenon_seek(' out)
+    seeks=$(grep -c 'tenon_seek(\|tenon_scan_start(' out)
     given "$statement" 0 explain jobs.lua -c "$statement"
     says out "full scan job"
-    holds "$seeks scans" test "$(grep -c 'scan \(job\|slot\) by' out)" = "$seeks"
+    holds "$seeks scans" test "$(grep -c 'scan \(job\|slot\) \(by\|in storage order\)' out)" = "$seeks"
 done <<END
 select $most from slot where id = 1
 select from slot where id = $most

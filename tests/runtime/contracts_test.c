@@ -403,6 +403,7 @@ static void a_failed_statement_keeps_its_error_without_memory(void **state)
     assert_ok(CALL(conn, add_owner, .id = 2, .name = TEXT("bob")));
     allocations_left = 0;
     platform_hooks.refuse_memory = refuse_in_time;
+    while (heap_take_span(conn->heap, 1)) continue;
     while (status == TENON_UNIQUE_VIOLATION) {
         status = CALL(conn, add_owner, .id = 1, .name = TEXT("cy"));
         assert_int_equal(tenon_last_error(conn)->status, status);

@@ -22,6 +22,9 @@ WRAP(tenon_status, transaction_commit, (connection * self))
     if (caller && caller->conn == &self->hot) {
         caller->commit_snapshot = self->hot.snapshot;
         caller->commit_serial = self->hot.serial;
+        if (scheduler_chance(10))
+            scans_compare_orders(&self->hot,
+                                 scheduler_chance(50) ? TENON_NOW : self->hot.step_start);
     }
     return REAL(transaction_commit)(self);
 }
@@ -42,6 +45,7 @@ WRAP(void, garbage_collect, (connection * self, size_t writes))
     const actor *caller = *scheduler_local();
     bool hurries = caller && scheduler_chance(caller->world->plan->sweep_percent);
 
+    if (hurries && scheduler_chance(20)) self->garbage.shrink_is_due = true;
     if (hurries && scheduler_chance(70)) {
         garbage_sweep(self);
         return;

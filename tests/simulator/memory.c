@@ -2,6 +2,7 @@
 
 #include "runtime/base/memory/heap.h"
 #include "runtime/base/platform/platform.h"
+#include "runtime/storage/row/records.h"
 #include "tests/simulator/report.h"
 #include "tests/simulator/wrap.h"
 
@@ -124,16 +125,22 @@ void memory_leave_uncounted(const void *start)
     if (!self.real_heap) block_at(start)->is_counted = false;
 }
 
+static void *enter(char *start, size_t size, block_state state, int filler)
+{
+    REQUIRE(self.count < MOST_BLOCKS, "memory grows without end");
+    memcpy(start - sizeof self.count, &self.count, sizeof self.count);
+    blocks[self.count++] = (allocation){start, (uint32_t)size, state, size <= SMALL_BYTES};
+    return memset(start, filler, size);
+}
+
 static void *take(size_t size, size_t alignment, block_state state, int filler)
 {
     size_t offset = (self.used + sizeof self.count + alignment - 1) / alignment * alignment;
 
     if (memory_is_refused()) return NULL;
-    REQUIRE(size < SPACE_BYTES - offset && self.count < MOST_BLOCKS, "memory grows without end");
-    memcpy(space + offset - sizeof self.count, &self.count, sizeof self.count);
-    blocks[self.count++] = (allocation){space + offset, (uint32_t)size, state, size <= SMALL_BYTES};
+    REQUIRE(size < SPACE_BYTES - offset, "memory grows without end");
     self.used = offset + size;
-    return memset(space + offset, filler, size);
+    return enter(space + offset, size, state, filler);
 }
 
 static const allocation *give_back(void *start, block_state state)
@@ -167,7 +174,18 @@ void platform_back(void *pages, size_t size)
 
 void *platform_map(size_t size)
 {
-    return platform_alloc(size);
+    return take(size, size < HUGE_PAGE ? CACHE_LINE : HUGE_PAGE, BLOCK_OF_PLATFORM, 0);
+}
+
+void platform_return(void *pages, size_t size)
+{
+    ASAN_UNPOISON_MEMORY_REGION(pages, size);
+    memset(pages, FREED_BYTE, size);
+}
+
+void platform_want_huge(void *pages, size_t size, bool wanted)
+{
+    (void)pages, (void)size, (void)wanted;
 }
 
 void platform_unmap(void *pages, size_t size)
@@ -194,16 +212,41 @@ WRAP(void *, heap_alloc_zeroed, (heap_cache * cache, size_t size))
     return self.real_heap ? REAL(heap_alloc_zeroed)(cache, size) : take_for_heap(size, 0);
 }
 
-WRAP(void, tenon_heap_free_slow, (heap_cache * cache, void *start, size_t size))
+static void free_for_heap(void *start, size_t size)
 {
-    if (self.real_heap) {
-        REAL(tenon_heap_free_slow)(cache, start, size);
-        return;
-    }
     const allocation *freed = give_back(start, BLOCK_OF_HEAP);
 
     REQUIRE(freed->size == size, "a block of %u bytes is freed as one of %zu", freed->size, size);
     report->counts[COUNT_FREED]++;
+}
+
+WRAP(void, tenon_heap_free_slow, (heap_cache * cache, void *start, size_t size))
+{
+    if (self.real_heap)
+        REAL(tenon_heap_free_slow)(cache, start, size);
+    else
+        free_for_heap(start, size);
+}
+
+/* Records must lie in their relation's pages, so there each one follows its number. */
+WRAP(tenon_record *, records_alloc,
+     (record_pages * pages, heap_cache *cache, tenon_room *room, size_t size))
+{
+    if (memory_is_refused()) return NULL;
+    if (self.real_heap) return REAL(records_alloc)(pages, cache, room, size);
+    char *start = (char *)REAL(records_alloc)(pages, cache, room, sizeof self.count + size);
+
+    room->end = room->free;
+    return start ? enter(start + sizeof self.count, size, BLOCK_OF_HEAP, FRESH_BYTE) : NULL;
+}
+
+WRAP(void, records_free,
+     (record_pages * pages, heap_cache *cache, tenon_record *record, size_t size))
+{
+    if (self.real_heap)
+        REAL(records_free)(pages, cache, record, size);
+    else
+        free_for_heap(record, size);
 }
 
 /* A database with a limit asks whether it is full, and that is refused like a request. */

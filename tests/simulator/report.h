@@ -25,6 +25,7 @@
     X(RESTARTS, "restarts of subscribers")                                                         \
     X(SPLITS, "inserts into full leaves")                                                          \
     X(DEEP_SPLITS, "of those, under split inner nodes")                                            \
+    X(STORAGE_SCANS, "scans in storage order")                                                     \
     X(JUMPS, "jumps over dead entries")                                                            \
     X(COMPACTIONS, "compactions of a transaction's writes")                                        \
     X(THINNED, "old versions looked at for idle transactions")                                     \

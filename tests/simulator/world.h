@@ -81,6 +81,11 @@ void replica_feed(actor *self, const step *next);
 void replica_read(actor *self, const step *next);
 void replica_close(actor *host); /* having caught up and been promoted, it is a copy */
 
+/* ---- scans.c ---- */
+
+/* Checks that the running transaction finds the same rows in each relation's pages as by key. */
+void scans_compare_orders(tenon_connection *conn, size_t as_of);
+
 /* ---- leaks.c ---- */
 
 /* The heap's small blocks that belong to no row, once all garbage is freed. */

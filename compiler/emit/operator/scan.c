@@ -1,4 +1,4 @@
-/* Probes and scans of an index, plain or flagged. */
+/* Probes and scans of an index, plain or flagged, and scans in storage order. */
 #include "compiler/emit/operator/operator.h"
 
 #include <assert.h>
@@ -74,6 +74,21 @@ static const char *start_scan(const nest *loops, const plan_access *access, cons
                                   note_scan(loops, access, range, null, reached, next));
 }
 
+/* One that may stop early notes how far it has read, which only key order can tell. */
+static const char *start_in_storage_order(const nest *loops, const plan_access *access,
+                                          stepper *rows)
+{
+    emitter *e = loops->e;
+
+    rows->cursor = local(e, "%s_scan", access->source->alias);
+    line(e->out, "tenon_scan %s;", rows->cursor);
+    line(e->out, "tenon_scan_start(conn, &%s, %s, %s);", rows->cursor,
+         relation_id(e, access->source->relation), loops->exits.count ? "conn->tracked" : "false");
+    const char *next =
+        text(e, "tenon_scan_next(conn, &%s, %s, &%s)", rows->cursor, e->as_of, rows->image);
+    return note_scan(loops, access, (scan_range){0}, NULL, text(e, "%s.row", rows->image), next);
+}
+
 stepper step_through_relation(const nest *loops, const plan_node *leaf)
 {
     emitter *e = loops->e;
@@ -94,6 +109,8 @@ stepper step_through_relation(const nest *loops, const plan_node *leaf)
         rows.first = expression_unless_null(&e->eval, null, rows.first);
         rows.first = note_probe(e, access, values, null, rows.image, rows.first);
         if (access->is_flagged) rows.next = text(e, "tenon_next_image(&%s)", rows.image);
+    } else if (access->in_storage_order) {
+        rows.first = rows.next = start_in_storage_order(loops, access, &rows);
     } else {
         rows.first = rows.next = start_scan(loops, access, values, null, &rows);
     }

@@ -1,42 +1,31 @@
 /*
- * The heap takes *regions* from the system. A large block is a region of its own. The others are
- * chunks, from which each cache takes *spans*, and cuts those into *batches* of one size class.
+ * A large block is mapped by itself. The others are rounded up to a size class, and cut from a
+ * *span* of pages (pages.c) that holds only that class.
  *
- * A batch is a list of free blocks, and moves whole, so that no list is ever walked. A cache that
- * needs one tries, in order: its own spares, the pool that all caches share, fresh memory. A list
- * that fills up becomes a spare or, when there are enough of those, goes to the pool.
+ * Each thread has a cache, with a list of free blocks for each class. Blocks enter and leave it in
+ * *batches*. A cache that needs one tries, in order: its own spares, the free blocks of the class's
+ * spans, a new span. A list that fills up becomes a spare or, when there are enough of those, its
+ * blocks go back to their spans. A span that has all of its blocks back is free for any use.
  *
- * Memory that a class has been given stays with that class until the heap is destroyed. So the
- * limit counts what the caches have taken and not given to the pool: were it to count the pool, one
- * class could starve all others for good.
+ * The limit counts the blocks that are outside their spans. Were it to count whole spans, a few
+ * scattered blocks of one class could starve all others for good.
  */
 #include "runtime/base/memory/heap.h"
 
-#include "runtime/base/platform/platform.h"
-#include "runtime/base/platform/thread.h"
+#include "runtime/base/memory/poison.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/param.h>
-
-#ifdef PLATFORM_ADDRESS_SANITIZER
-#include <sanitizer/asan_interface.h>
-#define UNCHECKED __attribute__((no_sanitize_address))
-#else
-#define ASAN_POISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
-#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)(start), (void)(size))
-#define UNCHECKED
-#endif
 
 enum {
     SMALL_CLASSES = TENON_HEAP_SMALL / 8,
     CLASSES_PER_DOUBLING = 8,
-    DOUBLINGS = 5,
+    DOUBLINGS = 8,
     LARGEST_CLASS_BYTES = TENON_HEAP_SMALL << DOUBLINGS,
     BATCH_BYTES = 8 << 10,
-    MAX_SPARES = 8,
-    SPAN_BYTES = 128 << 10,
-    MIN_MAPPED_BYTES = 128 << 10,
-    MAX_CHUNK_BYTES = 8 * HUGE_PAGE,
+    SPARE_BYTES = 64 << 10, /* of one class in one cache */
+    BYTES_PER_WASTED = 32,  /* at the end of a span */
 };
 
 _Static_assert(TENON_HEAP_CLASSES == 1 + SMALL_CLASSES + DOUBLINGS * CLASSES_PER_DOUBLING,
@@ -47,16 +36,19 @@ typedef struct __attribute__((may_alias)) free_block {
     struct free_block *next_batch; /* in a batch's first block */
 } free_block;
 
-typedef struct region {
-    alignas(CACHE_LINE) struct region *next;
-    struct region **link; /* what points here */
-    size_t size;          /* with this header */
-} region;
+typedef struct __attribute__((may_alias)) class_span {
+    span pages;
+    uint16_t capacity, cut, free_count; /* the first `cut` blocks have been handed out */
+    free_block *free, *last_free;
+    TAILQ_ENTRY(class_span) link; /* while it has a block to give */
+} class_span;
 
-typedef struct extent {
-    char *start;
-    size_t size;
-} extent;
+_Static_assert(sizeof(class_span) <= SPAN_HEADER_BYTES, "it is a span's header");
+
+typedef struct large_block {
+    alignas(CACHE_LINE) LIST_ENTRY(large_block) link;
+    size_t size; /* with this header */
+} large_block;
 
 typedef struct whole_cache {
     heap_cache front;
@@ -65,25 +57,21 @@ typedef struct whole_cache {
 #endif
     heap *owner;
     struct whole_cache *next;
-    extent span;
-    size_t allowance; /* how far it may take the heap past its limit */
+    size_t allowance;  /* how far it may take the heap past its limit */
+    int64_t uncounted; /* a change to the bytes in use that it has yet to make */
     free_block *spares[TENON_HEAP_CLASSES];
     uint8_t spare_count[TENON_HEAP_CLASSES];
 } whole_cache;
 
 struct heap {
-    platform_mutex mutex; /* guards every change */
+    platform_mutex mutex; /* guards all but `used` */
     size_t limit_bytes;
-    _Atomic size_t footprint;
-    _Atomic int64_t used; /* a batch counts as full, so this may dip below 0 */
-    size_t chunk_bytes;   /* of all chunks together */
-    region *regions;
+    _Atomic int64_t used; /* caches report late, so this may dip below 0 */
+    size_t large_bytes;
+    LIST_HEAD(, large_block) large_blocks;
     whole_cache *caches;
-    extent chunk;
-    bool prefaults;
-    platform_thread backer; /* which alone reads `unbacked` while it runs */
-    extent unbacked;
-    alignas(CACHE_LINE) _Atomic(free_block *) pool[TENON_HEAP_CLASSES];
+    page_pool pages;
+    TAILQ_HEAD(span_queue, class_span) giving[TENON_HEAP_CLASSES];
 };
 
 /* Size classes */
@@ -111,82 +99,47 @@ static uint32_t batch_length(size_t size_class)
     return (uint32_t)((BATCH_BYTES + bytes - 1) / bytes);
 }
 
-static size_t batch_bytes(size_t size_class)
+static size_t span_pages(size_t bytes)
 {
-    return batch_length(size_class) * class_bytes(size_class);
+    size_t pages = howmany(bytes, PAGE_BYTES);
+
+    while (pages < SPAN_MOST_PAGES &&
+           pages * PAGE_BYTES % bytes > pages * PAGE_BYTES / BYTES_PER_WASTED)
+        pages++;
+    return pages;
 }
 
-/* The limit; the caller holds the mutex */
-
-static bool may_use(const whole_cache *cache, size_t size)
-{
-    size_t most, after;
-
-    return __builtin_add_overflow(cache->owner->limit_bytes, cache->allowance, &most) ||
-           (!__builtin_add_overflow(heap_used(cache->owner), size, &after) && after <= most);
-}
+/* The limit */
 
 static void count_use(heap *memory, int64_t change)
 {
-    int64_t used = atomic_load_explicit(&memory->used, memory_order_relaxed);
-
-    atomic_store_explicit(&memory->used, used + change, memory_order_relaxed);
+    atomic_fetch_add_explicit(&memory->used, change, memory_order_relaxed);
 }
 
-/* Regions; the caller holds the mutex */
-
-static void *region_create(heap *memory, size_t size)
+bool heap_charge(heap_cache *front, size_t size)
 {
-    region *made = size >= MIN_MAPPED_BYTES ? platform_map(size) : platform_alloc(size);
-    if (!made) return NULL;
-    *made = (region){.next = memory->regions, .link = &memory->regions, .size = size};
-    if (made->next) made->next->link = &made->next;
-    memory->regions = made;
-    atomic_fetch_add_explicit(&memory->footprint, size, memory_order_relaxed);
-    return made + 1;
-}
+    const whole_cache *cache = (whole_cache *)front;
+    size_t most, after;
 
-static void region_destroy(heap *memory, region *old)
-{
-    size_t size = old->size;
-    *old->link = old->next;
-    if (old->next) old->next->link = old->link;
-    atomic_fetch_sub_explicit(&memory->footprint, size, memory_order_relaxed);
-    ASAN_UNPOISON_MEMORY_REGION(old, size);
-    if (size >= MIN_MAPPED_BYTES)
-        platform_unmap(old, size);
-    else
-        platform_free(old);
-}
-
-static void *back_pages(void *context)
-{
-    const extent *pages = context;
-
-    platform_back(pages->start, pages->size);
-    return NULL;
-}
-
-/* All but the first page, which is wanted at once. */
-static void prefault(heap *memory, region *chunk)
-{
-    platform_thread_join(&memory->backer);
-    memory->unbacked = (extent){(char *)chunk + HUGE_PAGE, chunk->size - HUGE_PAGE};
-    platform_thread_start(&memory->backer, back_pages, &memory->unbacked);
-}
-
-/* Chunks grow with the heap, so a small database touches no huge page. */
-static bool add_chunk(heap *memory)
-{
-    size_t size = memory->chunk_bytes ? memory->chunk_bytes : SPAN_BYTES;
-    if (size >= HUGE_PAGE) size = MIN((size / 8 / HUGE_PAGE + 1) * HUGE_PAGE, MAX_CHUNK_BYTES);
-    char *start = region_create(memory, size);
-    if (!start) return false;
-    memory->chunk_bytes += size;
-    memory->chunk = (extent){start, size - sizeof(region)};
-    ASAN_POISON_MEMORY_REGION(start, memory->chunk.size);
-    if (memory->prefaults && size > HUGE_PAGE) prefault(memory, (region *)start - 1);
+    if (!__builtin_add_overflow(cache->owner->limit_bytes, cache->allowance, &most) &&
+        (__builtin_add_overflow(heap_used(cache->owner), size, &after) || after > most))
+        return false;
+    count_use(cache->owner, (int64_t)size);
     return true;
+}
+
+static void report_use(whole_cache *cache)
+{
+    count_use(cache->owner, cache->uncounted);
+    cache->uncounted = 0;
+}
+
+void heap_recount(heap_cache *front, int64_t change)
+{
+    whole_cache *cache = (whole_cache *)front;
+
+    cache->uncounted += change;
+    if (cache->uncounted > BATCH_BYTES || cache->uncounted < -BATCH_BYTES) report_use(cache);
 }
 
 /* Large blocks */
@@ -194,20 +147,107 @@ static bool add_chunk(heap *memory)
 static void *large_alloc(whole_cache *cache, size_t size)
 {
     heap *memory = cache->owner;
-    if (size > SIZE_MAX / 2) return NULL;
+    if (size > SIZE_MAX / 2 || !heap_charge(&cache->front, size)) return NULL;
+    large_block *block = platform_map(sizeof *block + size);
+    if (!block) {
+        count_use(memory, -(int64_t)size);
+        return NULL;
+    }
+    block->size = sizeof *block + size;
     platform_lock(&memory->mutex);
-    void *block = may_use(cache, size) ? region_create(memory, sizeof(region) + size) : NULL;
-    if (block) count_use(memory, (int64_t)size);
+    LIST_INSERT_HEAD(&memory->large_blocks, block, link);
+    memory->large_bytes += block->size;
     platform_unlock(&memory->mutex);
-    return block;
+    return block + 1;
 }
 
-static void large_free(heap *memory, void *block, size_t size)
+static void large_free(heap *memory, large_block *block)
 {
     platform_lock(&memory->mutex);
-    count_use(memory, -(int64_t)size);
-    region_destroy(memory, (region *)block - 1);
+    LIST_REMOVE(block, link);
+    memory->large_bytes -= block->size;
     platform_unlock(&memory->mutex);
+    count_use(memory, -(int64_t)(block->size - sizeof *block));
+    platform_unmap(block, block->size);
+}
+
+/* Spans; the caller holds the mutex */
+
+static void release_span(whole_cache *cache, span *pages)
+{
+    pages_give(&cache->owner->pages, pages);
+    cache->front.saw_surplus = pages_have_surplus(&cache->owner->pages);
+}
+
+static bool has_blocks(const class_span *from)
+{
+    return from->free || from->cut < from->capacity;
+}
+
+static class_span *add_span(heap *memory, size_t size_class)
+{
+    size_t bytes = class_bytes(size_class);
+    class_span *added = (class_span *)pages_take(&memory->pages, span_pages(bytes));
+
+    if (!added) return NULL;
+    *added = (class_span){added->pages, .capacity = (uint16_t)(span_bytes(&added->pages) / bytes)};
+    TAILQ_INSERT_HEAD(&memory->giving[size_class], added, link);
+    return added;
+}
+
+/* Joins the free lists of the first few spans. NULL if the first has none, or at the limit. */
+UNCHECKED static free_block *gather_freed(whole_cache *cache, size_t size_class)
+{
+    struct span_queue *giving = &cache->owner->giving[size_class];
+    size_t bytes = class_bytes(size_class), gathered = 0;
+    free_block *batch = NULL;
+
+    for (class_span *from; gathered < BATCH_BYTES && (from = TAILQ_FIRST(giving)) && from->free &&
+                           heap_charge(&cache->front, from->free_count * bytes);) {
+        gathered += from->free_count * bytes;
+        from->last_free->next = batch;
+        batch = from->free;
+        from->free = NULL;
+        from->free_count = 0;
+        if (!has_blocks(from)) TAILQ_REMOVE(giving, from, link);
+    }
+    return batch;
+}
+
+/* Sets aside `*length` blocks in a row that have never been used, or returns NULL. */
+static char *cut_fresh(whole_cache *cache, size_t size_class, size_t *length)
+{
+    heap *memory = cache->owner;
+    class_span *from = TAILQ_FIRST(&memory->giving[size_class]);
+    size_t bytes = class_bytes(size_class);
+
+    *length = batch_length(size_class);
+    if (from) *length = MIN(*length, (size_t)(from->capacity - from->cut));
+    if (!*length || !heap_charge(&cache->front, *length * bytes)) return NULL;
+    if (!from) from = add_span(memory, size_class);
+    if (!from) {
+        count_use(memory, -(int64_t)(*length * bytes));
+        return NULL;
+    }
+    char *start = span_start(&from->pages) + from->cut * bytes;
+    from->cut = (uint16_t)(from->cut + *length);
+    assert(from->cut <= from->capacity);
+    if (!has_blocks(from)) TAILQ_REMOVE(&memory->giving[size_class], from, link);
+    return start;
+}
+
+UNCHECKED static void put_back(whole_cache *cache, struct span_queue *giving, free_block *block)
+{
+    class_span *home = (class_span *)span_of(block);
+
+    assert(home->free_count < home->cut);
+    if (!has_blocks(home)) TAILQ_INSERT_TAIL(giving, home, link);
+    if (!home->free) home->last_free = block;
+    block->next = home->free;
+    home->free = block;
+    if (++home->free_count < home->cut) return;
+    TAILQ_REMOVE(giving, home, link);
+    release_span(cache, &home->pages);
 }
 
 /* Batches */
@@ -221,40 +261,36 @@ static heap_cache *lists_of(whole_cache *cache)
 #endif
 }
 
-/* Extents are whole cache lines, so two threads' fresh blocks never share one. */
-static char *cut(extent *from, size_t size)
+/* Fresh blocks are in order of address, so that consecutive allocations lie together. */
+UNCHECKED static free_block *take_batch(whole_cache *cache, size_t size_class)
 {
-    char *start = from->start;
-    size = (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE;
-    *from = (extent){start + size, from->size - size};
-    return start;
-}
+    size_t bytes = class_bytes(size_class), length = 0;
 
-static bool renew_span(whole_cache *cache, size_t needed)
-{
-    heap *memory = cache->owner;
-    platform_lock(&memory->mutex);
-    bool found = may_use(cache, SPAN_BYTES) && (memory->chunk.size >= needed || add_chunk(memory));
-    if (found) {
-        size_t size = MIN(memory->chunk.size, SPAN_BYTES);
-        cache->span = (extent){cut(&memory->chunk, size), size};
-        count_use(memory, (int64_t)size);
-    }
-    platform_unlock(&memory->mutex);
-    return found;
-}
+    platform_lock(&cache->owner->mutex);
+    free_block *freed = gather_freed(cache, size_class);
+    char *start = freed ? NULL : cut_fresh(cache, size_class, &length);
+    platform_unlock(&cache->owner->mutex);
+    if (!start) return freed;
 
-/* Its blocks are in order of address, so that consecutive allocations lie together. */
-UNCHECKED static free_block *fresh_batch(whole_cache *cache, size_t size_class)
-{
-    size_t bytes = class_bytes(size_class);
-    if (cache->span.size < bytes && !renew_span(cache, bytes)) return NULL;
-    size_t length = MIN(batch_length(size_class), cache->span.size / bytes);
-    char *start = cut(&cache->span, length * bytes), *last = start + (length - 1) * bytes;
+    char *last = start + (length - 1) * bytes;
     for (char *at = start; at < last; at += bytes)
         ((free_block *)at)->next = (free_block *)(at + bytes);
     ((free_block *)last)->next = NULL;
     return (free_block *)start;
+}
+
+UNCHECKED static void give_batch(whole_cache *cache, size_t size_class, free_block *batch)
+{
+    heap *memory = cache->owner;
+    size_t count = 0;
+
+    platform_lock(&memory->mutex);
+    for (free_block *next; batch; batch = next, count++) {
+        next = batch->next;
+        put_back(cache, &memory->giving[size_class], batch);
+    }
+    platform_unlock(&memory->mutex);
+    count_use(memory, -(int64_t)(count * class_bytes(size_class)));
 }
 
 UNCHECKED static free_block *spare_take(whole_cache *cache, size_t size_class)
@@ -266,37 +302,10 @@ UNCHECKED static free_block *spare_take(whole_cache *cache, size_t size_class)
     return batch;
 }
 
-UNCHECKED static free_block *pool_take(whole_cache *cache, size_t size_class)
-{
-    heap *memory = cache->owner;
-    _Atomic(free_block *) *top = &memory->pool[size_class];
-    if (!atomic_load_explicit(top, memory_order_relaxed)) return NULL;
-    platform_lock(&memory->mutex);
-    size_t bytes = batch_bytes(size_class);
-    free_block *batch =
-        may_use(cache, bytes) ? atomic_load_explicit(top, memory_order_relaxed) : NULL;
-    if (batch) {
-        atomic_store_explicit(top, batch->next_batch, memory_order_relaxed);
-        count_use(memory, (int64_t)bytes);
-    }
-    platform_unlock(&memory->mutex);
-    return batch;
-}
-
-UNCHECKED static void pool_give(heap *memory, size_t size_class, free_block *batch)
-{
-    _Atomic(free_block *) *top = &memory->pool[size_class];
-    platform_lock(&memory->mutex);
-    batch->next_batch = atomic_load_explicit(top, memory_order_relaxed);
-    atomic_store_explicit(top, batch, memory_order_relaxed);
-    count_use(memory, -(int64_t)batch_bytes(size_class));
-    platform_unlock(&memory->mutex);
-}
-
 UNCHECKED static void set_aside(whole_cache *cache, size_t size_class, free_block *batch)
 {
-    if (cache->spare_count[size_class] == MAX_SPARES) {
-        pool_give(cache->owner, size_class, batch);
+    if (cache->spare_count[size_class] >= SPARE_BYTES / MAX(class_bytes(size_class), BATCH_BYTES)) {
+        give_batch(cache, size_class, batch);
         return;
     }
     batch->next_batch = cache->spares[size_class];
@@ -316,8 +325,7 @@ UNCHECKED void *tenon_heap_alloc_slow(heap_cache *front, size_t size)
     free_block *block = lists->free[size_class];
     if (!block) {
         block = spare_take(cache, size_class);
-        if (!block) block = pool_take(cache, size_class);
-        if (!block) block = fresh_batch(cache, size_class);
+        if (!block) block = take_batch(cache, size_class);
         if (!block) return NULL;
         lists->room[size_class] = 0;
     }
@@ -331,7 +339,7 @@ UNCHECKED void tenon_heap_free_slow(heap_cache *front, void *block, size_t size)
 {
     whole_cache *cache = (whole_cache *)front;
     if (size > LARGEST_CLASS_BYTES) {
-        large_free(cache->owner, block, size);
+        large_free(cache->owner, (large_block *)block - 1);
         return;
     }
     heap_cache *lists = lists_of(cache);
@@ -354,6 +362,41 @@ void *heap_alloc_zeroed(heap_cache *cache, size_t size)
     return block;
 }
 
+/* Whole spans */
+
+span *heap_take_span(heap_cache *cache, size_t pages)
+{
+    heap *memory = ((whole_cache *)cache)->owner;
+
+    platform_lock(&memory->mutex);
+    span *taken = pages_take(&memory->pages, pages);
+    platform_unlock(&memory->mutex);
+    return taken;
+}
+
+void heap_give_span(heap_cache *front, span *pages)
+{
+    whole_cache *cache = (whole_cache *)front;
+
+    platform_lock(&cache->owner->mutex);
+    release_span(cache, pages);
+    platform_unlock(&cache->owner->mutex);
+}
+
+void heap_trim(heap_cache *cache)
+{
+    heap *memory = ((whole_cache *)cache)->owner;
+
+    cache->saw_surplus = false;
+    platform_lock(&memory->mutex);
+    for (bool goes_on = pages_have_surplus(&memory->pages); goes_on;) {
+        goes_on = pages_return_some(&memory->pages);
+        platform_unlock(&memory->mutex); /* others may be waiting to allocate */
+        platform_lock(&memory->mutex);
+    }
+    platform_unlock(&memory->mutex);
+}
+
 /* Heaps and caches */
 
 heap *heap_create(size_t limit_bytes)
@@ -362,21 +405,23 @@ heap *heap_create(size_t limit_bytes)
     if (!memory) return NULL;
     platform_mutex_init(&memory->mutex);
     memory->limit_bytes = limit_bytes ? limit_bytes : SIZE_MAX;
+    for (size_t i = 0; i < TENON_HEAP_CLASSES; i++) TAILQ_INIT(&memory->giving[i]);
     return memory;
 }
 
 void heap_prefault(heap *memory, bool wanted)
 {
     platform_lock(&memory->mutex);
-    memory->prefaults = wanted;
+    memory->pages.prefaults = wanted;
     platform_unlock(&memory->mutex);
 }
 
 void heap_destroy(heap *memory)
 {
     if (!memory) return;
-    platform_thread_join(&memory->backer);
-    while (memory->regions) region_destroy(memory, memory->regions);
+    pages_destroy(&memory->pages);
+    while (!LIST_EMPTY(&memory->large_blocks))
+        large_free(memory, LIST_FIRST(&memory->large_blocks));
     while (memory->caches) {
         whole_cache *cache = memory->caches;
         memory->caches = cache->next;
@@ -386,9 +431,15 @@ void heap_destroy(heap *memory)
     platform_free(memory);
 }
 
-size_t heap_footprint(const heap *memory)
+size_t heap_footprint(heap *memory)
 {
-    return atomic_load_explicit(&memory->footprint, memory_order_relaxed);
+    const page_pool *pool = &memory->pages;
+
+    platform_lock(&memory->mutex);
+    size_t bytes =
+        (pool->taken + pool->idle + pool->active_chunks) * PAGE_BYTES + memory->large_bytes;
+    platform_unlock(&memory->mutex);
+    return bytes;
 }
 
 size_t heap_used(const heap *memory)
@@ -396,15 +447,6 @@ size_t heap_used(const heap *memory)
     int64_t used = atomic_load_explicit(&memory->used, memory_order_relaxed);
 
     return used > 0 ? (size_t)used : 0;
-}
-
-void heap_recount(heap_cache *cache, int64_t change)
-{
-    heap *memory = ((whole_cache *)cache)->owner;
-
-    platform_lock(&memory->mutex);
-    count_use(memory, change);
-    platform_unlock(&memory->mutex);
 }
 
 size_t heap_allow(heap_cache *cache, size_t bytes)
@@ -433,9 +475,10 @@ void heap_cache_flush(heap_cache *cache)
     whole_cache *whole = (whole_cache *)cache;
     heap_cache *lists = lists_of(whole);
     for (size_t size_class = 0; size_class < TENON_HEAP_CLASSES; size_class++) {
-        if (lists->free[size_class]) pool_give(whole->owner, size_class, lists->free[size_class]);
+        if (lists->free[size_class]) give_batch(whole, size_class, lists->free[size_class]);
         lists->free[size_class] = NULL;
         while (whole->spares[size_class])
-            pool_give(whole->owner, size_class, spare_take(whole, size_class));
+            give_batch(whole, size_class, spare_take(whole, size_class));
     }
+    report_use(whole);
 }

@@ -2,24 +2,35 @@
 #ifndef RUNTIME_BASE_MEMORY_HEAP_H
 #define RUNTIME_BASE_MEMORY_HEAP_H
 
+#include "runtime/base/memory/pages.h"
+
 #include <tenon/heap.h>
 
 typedef struct heap heap;
 typedef tenon_heap_cache heap_cache;
 
-heap *heap_create(size_t limit_bytes);     /* 0 for no limit; NULL without memory */
-void heap_destroy(heap *memory);           /* frees every block and cache */
-size_t heap_footprint(const heap *memory); /* the bytes taken from the system */
-size_t heap_used(const heap *memory);      /* those that count towards the limit */
+heap *heap_create(size_t limit_bytes); /* 0 for no limit; NULL without memory */
+void heap_destroy(heap *memory);       /* frees every block and cache */
+size_t heap_footprint(heap *memory);   /* the bytes that it has used and not returned */
+size_t heap_used(const heap *memory);  /* those that count towards the limit */
 
-/* Whether a thread has the system back each new chunk with pages, before they are used. */
+/* Whether a thread has the system back new address space with pages, before they are used. */
 void heap_prefault(heap *memory, bool wanted);
 
 heap_cache *heap_cache_create(heap *memory);
 void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other threads */
 
-/* Changes the bytes in use, for a block that its owner sets aside without freeing, or takes back.
- */
+/* Returns the free pages to the system if they are many, which `cache->saw_surplus` suggests. */
+void heap_trim(heap_cache *cache);
+
+/* Pages that the caller divides itself. It says how much of them is in use, by the next two. */
+span *heap_take_span(heap_cache *cache, size_t pages); /* NULL without memory */
+void heap_give_span(heap_cache *cache, span *pages);
+
+/* Adds to the bytes in use, unless that would pass the limit. */
+bool heap_charge(heap_cache *cache, size_t size);
+
+/* Changes the bytes in use, whatever the limit. Small changes take effect together. */
 void heap_recount(heap_cache *cache, int64_t change);
 
 /* Lets `cache` take the heap that far past its limit, and returns how far it could before. */

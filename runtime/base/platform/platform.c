@@ -59,10 +59,26 @@ void *platform_map(size_t size)
     char *pages = mapped + before;
     if (before) munmap(mapped, before);
     munmap(pages + size, HUGE_PAGE - before);
-#ifdef MADV_HUGEPAGE
-    madvise(pages, size, MADV_HUGEPAGE); /* small pages serve if this fails */
-#endif
+    platform_want_huge(pages, size, true);
     return pages;
+}
+
+void platform_want_huge(void *pages, size_t size, bool wanted)
+{
+#ifdef MADV_HUGEPAGE
+    madvise(pages, size, wanted ? MADV_HUGEPAGE : MADV_NOHUGEPAGE); /* either kind serves */
+#else
+    (void)pages, (void)size, (void)wanted;
+#endif
+}
+
+void platform_return(void *pages, size_t size)
+{
+    size_t unit = (size_t)sysconf(_SC_PAGESIZE);
+    size_t skipped = round_up((uintptr_t)pages, unit) - (uintptr_t)pages;
+
+    if (size >= skipped + unit)
+        madvise((char *)pages + skipped, (size - skipped) / unit * unit, MADV_DONTNEED);
 }
 
 void platform_back(void *pages, size_t size)

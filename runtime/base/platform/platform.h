@@ -40,9 +40,12 @@ extern platform_overrides platform_hooks;
 
 void *platform_alloc(size_t size); /* zeroed, aligned to a cache line; NULL without memory */
 void platform_free(void *block);
-void *platform_map(size_t size); /* zeroed pages, huge where the size allows; or NULL */
+/* Zeroed pages, or NULL. From the size of a huge page on, they are huge and aligned to that. */
+void *platform_map(size_t size);
 void platform_unmap(void *pages, size_t size);
-void platform_back(void *pages, size_t size); /* takes their faults now, where the system can */
+void platform_back(void *pages, size_t size);   /* takes their faults now, where the system can */
+void platform_return(void *pages, size_t size); /* they stay mapped, and lose their contents */
+void platform_want_huge(void *pages, size_t size, bool wanted);
 
 /* Starts taking a cache line from the other processors. Compilers ask only for a shared copy. */
 static inline void platform_prefetch_for_write(const void *address)

@@ -45,6 +45,7 @@ tenon_status rebuild_settle_insert(connection *self)
     atomic_store_explicit(&write->version->stamp, conn->snapshot & ~TENON_DELETED,
                           memory_order_relaxed);
     conn->write_count = 0;
+    records_list(write->record);
     return add_entry(self, relation_of(self, write->relation)->first_index, write->record);
 }
 

@@ -5,12 +5,13 @@
 #include "program.h"
 
 /* Sizes up to TENON_HEAP_SMALL have a class for every 8 bytes; the classes above are coarser. */
-enum { TENON_HEAP_SMALL = 512, TENON_HEAP_CLASSES = 105 };
+enum { TENON_HEAP_SMALL = 512, TENON_HEAP_CLASSES = 129 };
 
 /* The front of a cache; the library keeps the rest behind it. */
 typedef struct tenon_heap_cache {
     void *free[TENON_HEAP_CLASSES];    /* lists, linked through each block's first word */
     uint32_t room[TENON_HEAP_CLASSES]; /* how many more blocks each list takes */
+    bool saw_surplus;                  /* of free pages, when it last added to them */
 } tenon_heap_cache;
 
 /* Not zeroed; NULL without memory. */

@@ -10,6 +10,7 @@
 #include "prefetch.h"
 #include "program.h"
 #include "read.h"
+#include "scan.h"
 #include "scratch.h"
 #include "set.h"
 #include "spool.h"

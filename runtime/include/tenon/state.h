@@ -90,6 +90,15 @@ typedef struct tenon_recent {
     uint64_t serial;
 } tenon_recent;
 
+/* Where a connection puts its next records of one relation; see storage/row/records.c. */
+typedef struct tenon_room {
+    char *free, *end;
+    char *hole_end; /* `end`, unless a checking build wants to see every allocation */
+    struct record_span *span;
+    uint16_t next_hole;
+    bool has_served;
+} tenon_room;
+
 /* Memory that is handed out in order and freed from the end. */
 typedef struct tenon_region {
     char *free, *end;
@@ -128,6 +137,7 @@ struct tenon_connection {
     TENON_ATOMIC(uint64_t) * intents; /* a bit for each table that it may write */
     tenon_heap_cache *heap;
     tenon_recent *recent; /* for each relation */
+    tenon_room *rooms;    /* likewise */
     /* For each index, the address of its hash table, or-ed with the shift that gives a slot. */
     TENON_ATOMIC(uintptr_t) * directories;
     tenon_deltas deltas;

@@ -145,6 +145,8 @@ TENON_INLINE void *tenon_add_delta(tenon_connection *conn, uint32_t relation, ui
 #endif
 
 TENON_API void tenon_renew_snapshot(tenon_connection *conn);
+TENON_API tenon_record *tenon_record_alloc_slow(tenon_connection *conn, uint32_t relation,
+                                                size_t size);
 TENON_API bool tenon_grow_writes(tenon_connection *conn);
 TENON_API bool tenon_grow_deltas(tenon_connection *conn);
 TENON_API void *tenon_grow_region(tenon_connection *conn, tenon_region *region, size_t size);

@@ -46,13 +46,25 @@ TENON_HELPER void tenon_log_write(tenon_connection *conn, uint32_t relation, ten
     tenon_remember(conn, relation, record);
 }
 
+/* `size` is a multiple of 8. NULL without memory. */
+TENON_HELPER tenon_record *tenon_record_alloc(tenon_connection *conn, uint32_t relation,
+                                              size_t size)
+{
+    tenon_room *room = &conn->rooms[relation];
+    char *start = room->free;
+
+    if (TENON_UNLIKELY(size > (size_t)((uintptr_t)room->end - (uintptr_t)start)))
+        return tenon_record_alloc_slow(conn, relation, size);
+    room->free = start + size;
+    return (tenon_record *)start;
+}
+
 TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_t size,
                                 size_t texts_at, const tenon_text *values, size_t count)
 {
     if (!tenon_reserve_write(conn)) return NULL;
     size_t extra = tenon_words_wanted(size, texts_at, values, count);
-    tenon_record *record =
-        (tenon_record *)tenon_heap_alloc(conn->heap, sizeof *record + size + 8 * extra);
+    tenon_record *record = tenon_record_alloc(conn, relation, sizeof *record + size + 8 * extra);
     if (TENON_UNLIKELY(!record)) return tenon_no_memory(conn);
 
     tenon_version *version = tenon_inner(record);

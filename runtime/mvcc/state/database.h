@@ -49,6 +49,7 @@ typedef struct garbage_state {
     bool has_only_discards;   /* see garbage.c */
     bool may_idle, is_idle;   /* see idle.h */
     bool ran_out_of_memory;   /* in this transaction */
+    bool shrink_is_due;       /* see shrink.c */
 } garbage_state;
 
 typedef enum idle_state { IDLE_NOT, IDLE_UNCLAIMED, IDLE_CLAIMED } idle_state;
@@ -56,8 +57,9 @@ typedef enum idle_state { IDLE_NOT, IDLE_UNCLAIMED, IDLE_CLAIMED } idle_state;
 /* What a connection keeps for each index. */
 typedef struct index_user {
     tree_finger finger;
-    size_t evictions;   /* from the hash table, since it last thought of growing it */
-    size_t fills_alone; /* before it next fills the table with a key's neighbours */
+    size_t evictions;    /* from the hash table, since it last thought of growing it */
+    size_t fills_alone;  /* before it next fills the table with a key's neighbours */
+    size_t scans_by_key; /* of a first index; see version/scan.c */
 } index_user;
 
 /* The write numbers that a transaction has left in indexes as marks; see version/dead.c. */

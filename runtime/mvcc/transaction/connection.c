@@ -5,6 +5,7 @@
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/version/garbage.h"
+#include "runtime/mvcc/version/shrink.h"
 
 #include <string.h>
 
@@ -21,6 +22,7 @@ void connection_destroy(connection *self)
     platform_condition_destroy(&self->wait.wake);
     platform_free((void *)self->hot.intents);
     platform_free(self->hot.recent);
+    platform_free(self->hot.rooms);
     platform_free(self->storage.indexes);
     platform_free(self->storage.ids);
     platform_free(self);
@@ -39,14 +41,15 @@ static connection *create(tenon_db *db, size_t number)
     self->hot.directories = db->storage.directories;
     self->hot.heap = heap_cache_create(db->storage.memory);
     self->hot.recent = platform_alloc(relations * sizeof *self->hot.recent);
+    self->hot.rooms = platform_alloc(relations * sizeof *self->hot.rooms);
     self->hot.intents = platform_alloc(lock_intent_words(db->program) * sizeof(uint64_t));
     self->storage.tree_user = (tree_user){self->hot.heap, retire_for_tree};
     self->storage.indexes =
         platform_alloc((db->storage.index_count + 1) * sizeof *self->storage.indexes);
     self->storage.ids =
         platform_alloc((db->program->sequence_count + 1) * sizeof *self->storage.ids);
-    if (self->hot.heap && self->hot.recent && self->storage.indexes && self->storage.ids &&
-        self->hot.intents)
+    if (self->hot.heap && self->hot.recent && self->hot.rooms && self->storage.indexes &&
+        self->storage.ids && self->hot.intents)
         return self;
     connection_destroy(self);
     return NULL;
@@ -108,7 +111,8 @@ void tenon_disconnect(tenon_connection *conn)
     region_release(&conn->deltas.memory, conn->heap);
     self->db->hooks.disconnect(self);
     region_release(&self->transaction.memory, conn->heap);
-    heap_cache_flush(conn->heap);
+    shrink_connection(self);
+    heap_trim(conn->heap);
 
     platform_lock(&self->db->connections.mutex);
     self->in_use = false;

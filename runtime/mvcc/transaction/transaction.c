@@ -10,6 +10,7 @@
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/idle.h"
 #include "runtime/mvcc/version/quota.h"
+#include "runtime/mvcc/version/shrink.h"
 
 enum { WRITES_KEPT = 16384 };
 
@@ -66,6 +67,7 @@ void transaction_end(connection *self, size_t writes)
         quota_end_transaction(self, writes);
     else
         garbage_collect(self, writes);
+    shrink_if_due(self, writes);
     /* Pairs with the search for the oldest snapshot, which then frees what this one has read. */
     atomic_store_explicit(&self->shared.pinned, UINT64_MAX, memory_order_release);
     self->transaction.state = TRANSACTION_NONE;

@@ -4,6 +4,7 @@
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/record.h"
+#include "runtime/mvcc/version/shrink.h"
 
 #include <string.h>
 
@@ -50,6 +51,7 @@ tenon_status transaction_draft_deletion(connection *self, uint32_t relation, con
     tenon_connection *conn = &self->hot;
 
     if (self->db->storage.memory_limit) quota_note_deletion(self);
+    shrink_note_deletion(self, relation);
     if (!tenon_reserve_write(conn)) return TENON_OUT_OF_MEMORY;
     tenon_version *deletion = tenon_alloc_version(conn, old->row, sizeof *deletion);
     if (!deletion) return error_no_memory(conn);

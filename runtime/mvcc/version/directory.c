@@ -20,9 +20,10 @@ enum {
     WORTH_A_LEAF = 4,        /* new slots; after fewer, the next few keys are filled alone */
     FILLS_ALONE = 8,
     FILLS_PER_LEAF = 64,
-    SPARE_SLOTS = 8,         /* for the last keys' choices, and to keep whole cache lines */
-    SLOTS_PER_EVICTION = 64, /* a table is too full once it has evicted this rarely */
-    SLOTS_PER_ENTRY = 3,     /* and as large as is useful with this many */
+    SPARE_SLOTS = 8,           /* for the last keys' choices, and to keep whole cache lines */
+    SLOTS_PER_EVICTION = 64,   /* a table is too full once it has evicted this rarely */
+    SLOTS_PER_ENTRY = 3,       /* and as large as is useful with this many */
+    MOST_SLOTS_PER_ENTRY = 32, /* with more, it starts afresh when its connection shrinks */
 };
 
 static const alignas(CACHE_LINE) uint64_t no_slots[SPARE_SLOTS];
@@ -53,21 +54,41 @@ static uintptr_t next_shift(uintptr_t current, size_t entries)
     return slot_count(shift) < SLOTS_PER_ENTRY * entries ? shift - 1 : shift;
 }
 
+/* Puts an empty table with this shift in the place of `current`, and says if it did. */
+static bool replace(connection *self, uint32_t index, uintptr_t current, uintptr_t shift)
+{
+    void *slots = heap_alloc_zeroed(self->hot.heap, byte_count(shift));
+    if (!slots) return false;
+
+    /* Pairs with tenon_slots. */
+    if (!atomic_compare_exchange_strong(&self->db->storage.directories[index], &current,
+                                        (uintptr_t)slots | shift)) {
+        heap_free(self->hot.heap, slots, byte_count(shift));
+        return false;
+    }
+    if (current != directory_empty())
+        garbage_retire(self, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK), byte_count(current));
+    return true;
+}
+
 static void grow(connection *self, uint32_t index, uintptr_t current)
 {
     uintptr_t shift = next_shift(current, tree_estimate(self->db->storage.indexes[index].entries));
 
     if (shift == (current & TENON_SHIFT_MASK)) return;
     if (self->db->storage.memory_limit && !quota_has_room(self->db, byte_count(shift))) return;
-    void *slots = heap_alloc_zeroed(self->hot.heap, byte_count(shift));
-    if (!slots) return;
+    replace(self, index, current, shift);
+}
 
-    /* Pairs with tenon_slots. */
-    if (!atomic_compare_exchange_strong(&self->db->storage.directories[index], &current,
-                                        (uintptr_t)slots | shift))
-        heap_free(self->hot.heap, slots, byte_count(shift));
-    else if (current != directory_empty())
-        garbage_retire(self, (void *)(current & ~(uintptr_t)TENON_SHIFT_MASK), byte_count(current));
+bool directory_shrink(connection *self, uint32_t index)
+{
+    uintptr_t current =
+        atomic_load_explicit(&self->db->storage.directories[index], memory_order_relaxed);
+
+    return slot_count(current) >= FILLED_BY_LEAF &&
+           slot_count(current) / MOST_SLOTS_PER_ENTRY >
+               tree_estimate(self->db->storage.indexes[index].entries) &&
+           replace(self, index, current, FIRST_SHIFT);
 }
 
 void directory_drop(connection *self, uint32_t index)

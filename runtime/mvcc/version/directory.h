@@ -16,4 +16,7 @@ void directory_evict(connection *self, uint32_t index, uint64_t hash, const teno
 /* Frees the hash table, in a database that nobody else uses yet. */
 void directory_drop(connection *self, uint32_t index);
 
+/* Replaces a table that is far too large for what its index has left, and says if it did. */
+bool directory_shrink(connection *self, uint32_t index);
+
 #endif

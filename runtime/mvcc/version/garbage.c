@@ -23,6 +23,7 @@
 #include "runtime/mvcc/version/idle.h"
 #include "runtime/mvcc/version/index.h"
 #include "runtime/mvcc/version/record.h"
+#include "runtime/mvcc/version/shrink.h"
 
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
 enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
@@ -95,6 +96,7 @@ void garbage_retire(connection *self, void *block, size_t size)
 static void release_record(connection *self, const garbage *item, unsigned holds)
 {
     if (!record_release(self, item->record, holds)) return;
+    records_unlist(item->record);
     garbage_add(
         self,
         (garbage){.kind = GARBAGE_RECORD, .record = item->record, .relation = item->relation});
@@ -173,9 +175,9 @@ static void free_record(connection *self, const garbage *item)
 
     assert(!tenon_row_of(deletion) && !tenon_is_locked(item->record));
     if (deletion != row_never_was) free_outer_version(self, deletion, sizeof *deletion);
-    heap_free(self->hot.heap, item->record,
-              sizeof *item->record +
-                  row_size(relation_of(self, item->relation), tenon_inner(item->record)));
+    records_free(&self->db->storage.relations[item->relation].records, self->hot.heap, item->record,
+                 sizeof *item->record +
+                     row_size(relation_of(self, item->relation), tenon_inner(item->record)));
 }
 
 static inline void prefetch_entries(connection *self, const garbage *item)
@@ -319,7 +321,9 @@ void garbage_collect(connection *self, size_t writes)
         state->horizon = oldest_snapshot(self);
         state->horizon_stale = false;
     }
-    while (share && find_due_batch(self, orphan)) share -= free_some(self, share);
+    size_t freed = 0;
+    while (freed < share && find_due_batch(self, orphan)) freed += free_some(self, share - freed);
+    if (freed >= SHRINK_AFTER_ITEMS) state->shrink_is_due = true;
     /* Behind an idle reader only thinning frees anything, and scans wade through what is left. */
     bool stuck =
         orphan && atomic_load_explicit(&self->db->garbage.thinning.is_needed, memory_order_relaxed);

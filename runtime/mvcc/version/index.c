@@ -64,6 +64,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
         if (moves && !write->keys) record_release(self, write->record, 1);
         return error_no_memory(conn);
     }
+    if (!moves && stored->bit == 1) records_list(write->record);
     write->keys |= stored->bit;
     write->contested |= outcome == TREE_SHARED && stored->declared->unique;
     return TENON_OK;

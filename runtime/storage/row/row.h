@@ -5,6 +5,7 @@
 #include "runtime/base/bytes/bytes.h"
 #include "runtime/base/platform/platform.h"
 #include "runtime/base/value/type.h"
+#include "runtime/storage/row/records.h"
 #include "runtime/storage/tree/tree.h"
 
 #include <string.h>
@@ -180,10 +181,16 @@ static inline tree *row_create_tree(heap_cache *memory, const tenon_index *index
     return (index->wide ? tree_create_wide : tree_create)(memory, shape.width, shape.variable);
 }
 
+typedef struct stored_relation {
+    record_pages records;
+    alignas(CACHE_LINE) _Atomic size_t rows_when_grown; /* see version/shrink.c */
+} stored_relation;
+
 /* All that a database stores. Its arrays are indexed by id. */
 typedef struct storage {
     heap *memory;
     size_t memory_limit; /* 0 for none */
+    stored_relation *relations;
     stored_index *indexes;
     uint32_t index_count;
     _Atomic uintptr_t *directories; /* the indexes' hash tables */

@@ -1,0 +1,20 @@
+/* The bodies of scan.h. */
+#ifndef TENON_SCAN_INLINE_H
+#define TENON_SCAN_INLINE_H
+
+#include "scan.h"
+
+TENON_INLINE bool tenon_scan_next(tenon_connection *conn, tenon_scan *scan, size_t as_of,
+                                  tenon_image *image)
+{
+    while (TENON_LIKELY(scan->at < scan->count) || tenon_scan_refill(conn, scan, as_of)) {
+        tenon_record *record = scan->records[scan->at++];
+
+        if (TENON_LIKELY(tenon_read_stable(conn, record, as_of, image))) return true;
+        image->row = tenon_scan_older(conn, scan, as_of);
+        if (image->row) return true;
+    }
+    return false;
+}
+
+#endif
