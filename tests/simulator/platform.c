@@ -12,6 +12,7 @@
 #include "tests/simulator/wrap.h"
 #include "tests/support/disk.h"
 
+#include <pthread.h>
 #include <string.h>
 
 enum { NS_PER_US = 1000, NS_PER_MS = 1000000, MOST_BELLS = 16 };
@@ -90,6 +91,15 @@ void platform_lock(platform_mutex *mutex)
     pass_barrier(__LINE__);
     while (*owner_of(mutex)) scheduler_block(mutex, 0, "a mutex");
     *owner_of(mutex) = scheduler_current();
+}
+
+/* The JIT's own locks. Tasks share one real thread, so a real wait would never end. */
+WRAP(int, pthread_mutex_lock, (pthread_mutex_t * mutex))
+{
+    enum { PAUSE_NS = 100000 };
+
+    while (pthread_mutex_trylock(mutex) != 0) scheduler_sleep(PAUSE_NS);
+    return 0;
 }
 
 static void release(platform_mutex *mutex)
