@@ -332,7 +332,8 @@ bool shell_run(shell *self, const script_statement *statement)
     one->at = statement->sql.start;
     one->waited = one->began_waiting = false;
     one->timed = tenon_lock_timeout(one->conn) > 0;
-    if (jit_prepare(self->jit, &statement->sql, &one->statement, &error, &one->mistakes)) {
+    if (jit_prepare(self->jit, self->db, &statement->sql, &one->statement, &error,
+                    &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {
         pthread_mutex_lock(&self->lock);

@@ -11,20 +11,20 @@
 #include <tenon/value.h>
 
 /* Rounds a real and makes a boolean 0 or 1. */
-static bool fit_number(tenon_type type, tenon_value *value)
+static bool fit_number(const tenon_type *type, tenon_representation held, tenon_value *value)
 {
-    switch (type_describe((type_kind)type.kind)->representation) {
+    switch (held) {
     case TENON_AS_BOOL: value->as.integer = value->as.integer != 0; return true;
     case TENON_AS_INT128:
         return tenon_large_fits(value->as.decimal,
-                                type.precision > 0 ? type.precision : CATALOG_MAX_DIGITS);
+                                type->precision > 0 ? type->precision : CATALOG_MAX_DIGITS);
     case TENON_AS_FLOAT: {
         double given = value->as.real;
 
         value->as.real = (float)given;
         return isfinite(value->as.real) || !isfinite(given);
     }
-    default: return tenon_in_range(value->as.integer, type.kind);
+    default: return tenon_in_range(value->as.integer, type->kind);
     }
 }
 
@@ -38,7 +38,8 @@ static tenon_status fit(const tenon_jit_column *column, tenon_value *value, teno
         return tenon_error_set(error, TENON_NULL_VALUE_NOT_ALLOWED,
                                "parameter \"%s\" must not be null", column->name);
     }
-    bool is_bytes = type_is_bytes(jit_data_type(column->type));
+    tenon_representation held = type_describe((type_kind)kind)->representation;
+    bool is_bytes = held >= TENON_AS_BYTES;
     if (is_bytes && !value->as.text.size) value->as.text.data = "";
     if (is_bytes && kind != TENON_BLOB) {
         tenon_status status = tenon_value_parse(column->type, value->as.text, NULL, value, error);
@@ -47,7 +48,7 @@ static tenon_status fit(const tenon_jit_column *column, tenon_value *value, teno
             snprintf(error->detail, sizeof error->detail, "in parameter \"%s\"", column->name);
         return status;
     }
-    if (fit_number(column->type, value)) return TENON_OK;
+    if (fit_number(&column->type, held, value)) return TENON_OK;
     tenon_status status = type_is_moment(jit_data_type(column->type))
                               ? TENON_DATETIME_FIELD_OVERFLOW
                               : TENON_NUMERIC_VALUE_OUT_OF_RANGE;

@@ -3,6 +3,8 @@
 
 #include <stdalign.h>
 #include <stdlib.h>
+#include <string.h>
+#include <tenon/sample.h>
 #include <tenon/state.h>
 
 enum { STACK_ARGUMENT_BYTES = 2048 };
@@ -126,11 +128,13 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
 tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
                              const tenon_value *arguments, size_t count, tenon_jit_result **result)
 {
+    tenon_db *db = tenon_program_of(conn) == jit->program ? tenon_db_of(conn) : NULL;
     tenon_jit_statement *statement;
     tenon_error error;
 
     if (result) *result = NULL;
-    if (tenon_jit_prepare(jit, sql, &statement, &error, NULL) != TENON_OK)
+    if (jit_prepare(jit, db, &(sql_text){.text = sql, .size = strlen(sql)}, &statement, &error,
+                    NULL))
         return jit_refuse(conn, &error);
 
     tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);

@@ -55,9 +55,12 @@ tenon_status jit_make_program(void *context, diagnostics *found, tenon_error *er
 #define JIT_SET_TEXT(member, text) jit_copy_text(member, sizeof(member), text)
 void jit_copy_text(char *target, size_t capacity, const char *text);
 
-/* tenon_jit_prepare, for SQL that has a place in a file. */
-tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,
-                         tenon_error *error, char **report);
+/*
+ * tenon_jit_prepare, for SQL that has a place in a file. `db` is NULL, or the database of this
+ * program on which the statement is about to run once.
+ */
+tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
+                         tenon_jit_statement **statement, tenon_error *error, char **report);
 
 /* The same by the full path, which uses no template. With a `shape`, it makes one's statement. */
 tenon_status jit_compile(tenon_jit *jit, const sql_text *sql, const sql_shape *shape,

@@ -24,6 +24,7 @@ typedef struct preparation {
     const char *name;       /* of the procedure to call */
     const compiler_unit *unit;
     const sql_command *command;
+    bool skips_guesses;           /* a plan that statistics might change gets no code */
     struct variant_work *variant; /* NULL for the first compile */
 } preparation;
 
@@ -185,7 +186,11 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
     work->unit = compiler_template(found->memory, schema_of(work, found->memory), &work->sql,
                                    work->shape, found);
     work->statement->is_shareable = found->all.count == 0 && !sql_is_explain(&work->sql);
-    return work->unit ? finish_routine(work, error) : TENON_SYNTAX_ERROR;
+    if (!work->unit) return TENON_SYNTAX_ERROR;
+    /* A plan with parameters is better made when their values are known. */
+    if (work->skips_guesses && work->unit->sized.count && !work->unit->parameters.count)
+        return TENON_OK;
+    return finish_routine(work, error);
 }
 
 static tenon_status compile_call(void *context, diagnostics *found, tenon_error *error)
@@ -232,7 +237,7 @@ tenon_status jit_compile(tenon_jit *jit, const sql_text *sql, const sql_shape *s
 tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql, tenon_jit_statement **statement,
                                tenon_error *error, char **report)
 {
-    return jit_prepare(jit, &(sql_text){.text = sql, .size = strlen(sql)}, statement, error,
+    return jit_prepare(jit, NULL, &(sql_text){.text = sql, .size = strlen(sql)}, statement, error,
                        report);
 }
 
@@ -261,6 +266,21 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
     jit_statistics_close(variant.statistics);
     *planning_ns = (variant.planned_at_ns ? variant.planned_at_ns : jit_now_ns()) - began_ns;
     return made;
+}
+
+tenon_status jit_compile_for(tenon_jit *jit, tenon_db *db, const sql_text *sql,
+                             tenon_jit_statement **statement, tenon_error *error, char **report)
+{
+    TENON_TRY(prepare(jit, compile_sql, (preparation){.sql = *sql, .skips_guesses = db != NULL},
+                      statement, error, report));
+    tenon_jit_statement *guessed = *statement;
+    uint64_t planning_ns;
+
+    if (guessed->routine || guessed->command.kind != COMMAND_NONE) return TENON_OK;
+    guessed->source = *sql;
+    *statement = jit_compile_variant(guessed, db, NULL, &planning_ns);
+    tenon_jit_statement_free(guessed);
+    return *statement ? TENON_OK : jit_compile(jit, sql, NULL, statement, error, NULL);
 }
 
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,

@@ -49,6 +49,10 @@ struct tenon_jit_statement {
 tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, tenon_db *db,
                                          const tenon_value *arguments, uint64_t *planning_ns);
 
+/* jit_prepare by the full path. With a database, it plans for that at once, and has no variants. */
+tenon_status jit_compile_for(tenon_jit *jit, tenon_db *db, const sql_text *sql,
+                             tenon_jit_statement **statement, tenon_error *error, char **report);
+
 /* The statement to run for `instance` this time, and the values of its recipe's steps. */
 const tenon_jit_statement *jit_instance_begin(jit_instance *instance, const sql_value **values);
 void jit_instance_free(jit_instance *instance);

@@ -187,9 +187,9 @@ static bool deserves_template(uint32_t misses, bool is_heavy)
            (misses > 1 && misses <= EAGER_MISSES && !is_heavy);
 }
 
-static tenon_status prepare_shape(tenon_jit *jit, const sql_text *sql, const sql_shape *shape,
-                                  tenon_jit_statement **statement, tenon_error *error,
-                                  char **report)
+static tenon_status prepare_shape(tenon_jit *jit, tenon_db *db, const sql_text *sql,
+                                  const sql_shape *shape, tenon_jit_statement **statement,
+                                  tenon_error *error, char **report)
 {
     search self = {shape, jit_shapes_counter(jit->templates, shape->hash), NULL, false};
 
@@ -198,7 +198,7 @@ static tenon_status prepare_shape(tenon_jit *jit, const sql_text *sql, const sql
         if (report) *report = NULL;
         return TENON_OK;
     }
-    TENON_TRY(jit_compile(jit, sql, NULL, statement, error, report));
+    TENON_TRY(jit_compile_for(jit, db, sql, statement, error, report));
     (*statement)->debt = self.debt;
 
     bool is_heavy = pay_debt(self.debt);
@@ -208,13 +208,14 @@ static tenon_status prepare_shape(tenon_jit *jit, const sql_text *sql, const sql
     return TENON_OK;
 }
 
-tenon_status jit_prepare(tenon_jit *jit, const sql_text *sql, tenon_jit_statement **statement,
-                         tenon_error *error, char **report)
+tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
+                         tenon_jit_statement **statement, tenon_error *error, char **report)
 {
     sql_scanner scanner;
-    tenon_status status = shape_scan(&scanner, sql->text, sql->size)
-                              ? prepare_shape(jit, sql, &scanner.shape, statement, error, report)
-                              : jit_compile(jit, sql, NULL, statement, error, report);
+    tenon_status status =
+        shape_scan(&scanner, sql->text, sql->size)
+            ? prepare_shape(jit, db, sql, &scanner.shape, statement, error, report)
+            : jit_compile_for(jit, db, sql, statement, error, report);
 
     shape_end(&scanner);
     return status;

@@ -2,6 +2,11 @@
  * A plan is held by its statements, and by the background thread while it is queued. One that
  * nobody holds is idle: it can be found again, and only such a plan is evicted, so no code is
  * unmapped while it runs. For the same reason TinyCC's code stays after LLVM's is swapped in.
+ *
+ * A run on TinyCC's code has an overseer, which the runtime calls as it reads rows. If the run
+ * lasts, the overseer has the plan optimised meanwhile. When LLVM's code is ready, a run that only
+ * reads starts again on that, and loses at most what it has done during the compile. A write does
+ * not, since it would leave gaps in sequences, nor does a schema's own C, which may have effects.
  */
 #include "jit/cache/plans.h"
 
@@ -20,8 +25,10 @@
 #include <string.h>
 #include <sys/queue.h>
 #include <tenon/isolation.h>
+#include <tenon/scratch.h>
+#include <tenon/write.h>
 
-enum { BUCKET_COUNT = 1024, COUNTER_COUNT = TENON_JIT_DISK_HITS + 1 };
+enum { BUCKET_COUNT = 1024, COUNTER_COUNT = TENON_JIT_RESTARTS + 1 };
 
 /* TinyCC gives each local a place of its own, so a plan's frames grow with its source. */
 enum { HUGE_SOURCE_BYTES = 128 << 10, STACK_PER_SOURCE_BYTE = 4 };
@@ -274,6 +281,7 @@ static void queue_hot(jit_plan *plan)
 {
     jit_plans *plans = plan->owner;
 
+    if (!atomic_exchange_explicit(&plan->warming, false, memory_order_relaxed)) return;
     pthread_mutex_lock(&plans->lock);
     bool working = plans->has_worker || start_worker(plans);
     if (working) {
@@ -308,9 +316,8 @@ static void end_run(jit_plan *plan, uint64_t began_ns)
     uint64_t runs = atomic_fetch_add_explicit(&plan->runs, 1, memory_order_relaxed) + 1;
     uint64_t before_ns = atomic_fetch_add_explicit(&plan->spent_ns, took_ns, memory_order_relaxed);
 
-    /* One long run is no sign of a second. */
-    if (runs < JIT_HOT_RUNS && (runs == 1 || before_ns + took_ns < JIT_HOT_NS)) return;
-    if (atomic_exchange_explicit(&plan->warming, false, memory_order_relaxed)) queue_hot(plan);
+    /* One run is no sign of a second. */
+    if (runs >= JIT_HOT_RUNS || (runs > 1 && before_ns + took_ns >= JIT_HOT_NS)) queue_hot(plan);
 }
 
 static void free_plans(jit_plans *plans);
@@ -338,19 +345,55 @@ static void lend(jit_plan *plan, tenon_connection *conn)
 }
 
 typedef struct plan_call {
+    tenon_overseer overseer; /* first, so that a pointer to it is one to this */
+    jit_plan *plan;
     const tenon_routine *routine;
     tenon_connection *conn;
     const void *arguments;
     tenon_rows *rows;
+    uint64_t began_ns;
     tenon_status status;
 } plan_call;
+
+static bool oversee(tenon_overseer *overseer)
+{
+    const plan_call *call = (const plan_call *)overseer;
+    jit_plan *plan = call->plan;
+
+    if (jit_plan_routine(plan) != call->routine)
+        return !call->routine->writes && !plan->owner->functions.unit;
+    if (call->began_ns && jit_now_ns() - call->began_ns >= JIT_LONG_RUN_NS) queue_hot(plan);
+    return false;
+}
+
+/* A tenon_body. The runtime undoes it and calls it again if it returns TENON_RESTART. */
+static tenon_status run_overseen(tenon_connection *conn, const void *context)
+{
+    plan_call *call = (plan_call *)context;
+    tenon_marks marks = {conn->scratch.free, conn->held.free};
+
+    call->routine = jit_plan_routine(call->plan);
+    conn->overseer = &call->overseer;
+    tenon_status status = call->routine->body(conn, call->arguments);
+    conn->overseer = NULL;
+    if (conn->failure != TENON_RESTART) return status;
+
+    conn->failure = TENON_OK;
+    conn->result = (tenon_rows){0};
+    count(call->plan->owner, TENON_JIT_RESTARTS);
+    TENON_TRY(tenon_free_except(conn, &marks, NULL, 0));
+    return TENON_RESTART;
+}
 
 static void call_as_statement(void *context)
 {
     plan_call *call = context;
+    const tenon_routine *routine = call->routine;
 
-    call->status =
-        tenon_run(call->conn, call->routine, call->routine->body, call->arguments, call->rows);
+    if (routine == call->plan->quick.unit && call->plan->owner->optimizer)
+        call->status = tenon_run(call->conn, routine, run_overseen, call, call->rows);
+    else
+        call->status = tenon_run(call->conn, routine, routine->body, call->arguments, call->rows);
 }
 
 static void call_body(void *context)
@@ -363,14 +406,14 @@ static void call_body(void *context)
 static inline tenon_status run(jit_plan *plan, void (*make)(void *call), tenon_connection *conn,
                                const void *arguments, tenon_rows *rows)
 {
-    plan_call call = {jit_plan_routine(plan), conn, arguments, rows, TENON_OK};
-    uint64_t began_ns = begin_run(plan);
+    plan_call call = {{oversee}, plan, jit_plan_routine(plan), conn,
+                      arguments, rows, begin_run(plan),        TENON_OK};
 
     if (plan->size < HUGE_SOURCE_BYTES)
         make(&call);
     else if (!jit_with_stack(plan->size * STACK_PER_SOURCE_BYTE, make, &call))
         call.status = jit_out_of_memory(tenon_error_of(conn));
-    end_run(plan, began_ns);
+    end_run(plan, call.began_ns);
     return call.status;
 }
 

@@ -7,10 +7,11 @@
 #include <tenon/program.h>
 
 enum {
-    JIT_IDLE_PLANS = 512,      /* those that nobody holds are kept up to this number, */
-    JIT_IDLE_BYTES = 32 << 20, /* and up to this much C text */
-    JIT_HOT_RUNS = 500,        /* a plan is hot after this many runs, */
-    JIT_HOT_NS = 20000000,     /* or once they have taken this long */
+    JIT_IDLE_PLANS = 512,       /* those that nobody holds are kept up to this number, */
+    JIT_IDLE_BYTES = 32 << 20,  /* and up to this much C text */
+    JIT_HOT_RUNS = 500,         /* a plan is hot after this many runs, */
+    JIT_HOT_NS = 20000000,      /* or once they have taken this long, */
+    JIT_LONG_RUN_NS = 50000000, /* or as soon as one has lasted this long */
 };
 
 typedef struct jit_plans jit_plans;
@@ -28,7 +29,7 @@ uint64_t jit_plans_count(jit_plans *plans, tenon_jit_counter counter);
 
 typedef enum jit_purpose {
     JIT_FOR_RUNS,
-    JIT_FOR_LONG_RUN, /* the automatic mode waits for LLVM, since a run cannot change tiers */
+    JIT_FOR_LONG_RUN, /* the automatic mode waits for LLVM, since a write cannot change tiers */
     JIT_FOR_TEMPLATE, /* nobody has asked for this statement, so finding its code is no hit */
 } jit_purpose;
 

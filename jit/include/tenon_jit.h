@@ -94,6 +94,7 @@ typedef enum tenon_jit_counter {
     TENON_JIT_LLVM_COMPILES = 3,
     TENON_JIT_DISK_HITS = 4,     /* pieces of LLVM's code that came from the cache on disk */
     TENON_JIT_TEMPLATE_HITS = 5, /* statements that were neither parsed nor planned */
+    TENON_JIT_RESTARTS = 6,      /* long reads that started again on LLVM's code */
 } tenon_jit_counter;
 
 TENON_API uint64_t tenon_jit_count(tenon_jit *jit, tenon_jit_counter counter); /* 0 if unknown */

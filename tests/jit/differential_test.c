@@ -52,6 +52,16 @@ static const char *const patterns[] = {
     "select id from t where id in (#i, #i,#i) or n in (#n, #n) or c in (#s, #s)",
     "select id from t where id in (#i, #i, #i, #i, #i, #i, #i, #i, 9, 10, 11, 12, 13, 14, 15, 16, "
     "17)",
+    "select id from t where id in (#i, 90, 80, 70, 60, 50, 40, 30, 20, #i, 91, 81, 71, 61, 51, 41, "
+    "31,"
+    " 21, #i, 92, 82, 72, 62, 52, 42, 32, 22, #i, 93, 83, 73, 63, 53, 43, 33, 23, #i) order by id",
+    "select h from t where h not in (#i, 90, 80, 70, 60, 50, 40, 30, 20, #i, 91, 81, 71, 61, 51, "
+    "41, 31,"
+    " 21, #i, 92, 82, 72, 62, 52, 42, 32, 22, #i, 93, 83, 73, 63, 53, 43, 33, 23, #i) order by h",
+    "select id from t where s > #s or (s = #s and id > #i) order by s, id limit 3",
+    "select id from t where (id > #i or id = #i and h > #i) and (s, id) >= (#s, #i) order by id",
+    "select id from t where (id = #i and s = #s) or (id = #i and s like #s) order by id",
+    "select id, (select sum(n + #n) from t u where u.h = t.id - #i) from t order by id",
     "select id from t where id = any('{#i, #i}') or id = any(array[#i, #i])",
     "select id from t where n between #n and #n",
     "select #i, #n, #s",

@@ -121,6 +121,17 @@ static void a_generic_instance_that_is_kept_gets_its_own_plan(void **state)
     tenon_jit_statement_free(statement);
 }
 
+static void a_query_that_runs_once_gets_no_code_for_a_guessed_plan(void **state)
+{
+    (void)state;
+    is_shared("insert into t (id, s) select k, 'a' || k %% 2 from generate_series(1, 5000) g(k)");
+    uint64_t compiles = tenon_jit_count(jit, TENON_JIT_TCC_COMPILES);
+    is_shared("select count(*) from t a join t b on b.id = a.id where a.s = 'a1' and b.n = 1");
+    is_shared("select count(*) from t a join t b on b.id = a.id where a.n is null and b.d = "
+              "'2024-01-01'");
+    assert_int_equal(tenon_jit_count(jit, TENON_JIT_TCC_COMPILES), compiles + 2);
+}
+
 /* ---- The table. An item is its own hash. ---- */
 
 static _Atomic size_t live_items;
@@ -228,6 +239,7 @@ int main(void)
         DATABASE_TEST(a_random_order_pins_every_literal),
         DATABASE_TEST(a_heavy_run_sends_its_shape_down_the_full_path_for_a_while),
         DATABASE_TEST(a_generic_instance_that_is_kept_gets_its_own_plan),
+        DATABASE_TEST(a_query_that_runs_once_gets_no_code_for_a_guessed_plan),
         cmocka_unit_test(the_table_is_bounded_and_spares_what_is_held),
         cmocka_unit_test(threads_find_while_others_evict),
     };

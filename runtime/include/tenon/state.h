@@ -122,6 +122,12 @@ typedef struct tenon_deltas {
     tenon_region memory;
 } tenon_deltas;
 
+/* Is asked now and then, while a routine reads rows, whether that should start again. */
+typedef struct tenon_overseer {
+    /* After true, `failure` is TENON_RESTART until the overseer's owner clears it. */
+    bool (*interrupts)(struct tenon_overseer *self);
+} tenon_overseer;
+
 struct tenon_connection {
     uint64_t snapshot; /* the greatest committed stamp that it sees */
     uint64_t own;      /* the stamp of its write number 0 */
@@ -146,6 +152,7 @@ struct tenon_connection {
     uint64_t row_count;         /* and how many rows it wrote or returned */
     uint64_t polls;   /* counts calls of tenon_poll, and so measures the rows that it has read */
     uint64_t *counts; /* only while an `explain` runs; see explain.h */
+    tenon_overseer *overseer; /* or NULL */
 };
 
 #endif

@@ -23,6 +23,7 @@ tenon_status failure_over_quota(connection *self)
 
 tenon_status failure_raise(tenon_connection *conn)
 {
+    if (conn->failure == TENON_RESTART) return TENON_RESTART;
     if (conn->failure == TENON_IO_ERROR)
         return connection_of(conn)->db->hooks.log->refuse(connection_of(conn)->db,
                                                           tenon_error_of(conn));
@@ -35,7 +36,11 @@ tenon_status failure_raise(tenon_connection *conn)
 
 tenon_status tenon_poll(tenon_connection *conn)
 {
-    conn->polls++;
+    enum { POLLS_PER_LOOK = 64 };
+
+    if (++conn->polls % POLLS_PER_LOOK == 0 && conn->overseer && conn->failure == TENON_OK &&
+        conn->overseer->interrupts(conn->overseer))
+        conn->failure = TENON_RESTART;
     if (atomic_load_explicit(&connection_of(conn)->wait.cancelled, memory_order_relaxed))
         conn->failure = TENON_QUERY_CANCELED;
     return conn->failure == TENON_OK ? TENON_OK : failure_raise(conn);

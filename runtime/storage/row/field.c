@@ -24,24 +24,33 @@ size_t row_field_size(const tenon_field *field)
     }
 }
 
+static tenon_value boxed_integer(int64_t integer)
+{
+    return (tenon_value){.as.integer = integer};
+}
+
+/* The usual cases write the result in place: copying one that was just built stalls the processor.
+ */
 tenon_value tenon_field_get(const tenon_field *field, const void *structure)
 {
     const void *member = (const char *)structure + field->offset;
-    tenon_value value = {.null = row_is_null(field, structure)};
 
-    if (value.null) return value;
+    if (row_is_null(field, structure)) return (tenon_value){.null = true};
     switch (value_types[field->type.kind].representation) {
-    case TENON_AS_BOOL: value.as.integer = *(const bool *)member; break;
-    case TENON_AS_INT16: value.as.integer = *(const int16_t *)member; break;
-    case TENON_AS_INT32: value.as.integer = *(const int32_t *)member; break;
-    case TENON_AS_FLOAT: value.as.real = *(const float *)member; break;
+    case TENON_AS_BOOL: return boxed_integer(*(const bool *)member);
+    case TENON_AS_INT16: return boxed_integer(*(const int16_t *)member);
+    case TENON_AS_INT32: return boxed_integer(*(const int32_t *)member);
+    case TENON_AS_INT64: return boxed_integer(*(const int64_t *)member);
+    case TENON_AS_FLOAT: return (tenon_value){.as.real = *(const float *)member};
+    case TENON_AS_BYTES: return (tenon_value){.as.text = *(const tenon_text *)member};
     case TENON_AS_INT128:
-        value.as.decimal = row_representation(field) == TENON_AS_INT128
-                               ? *(const tenon_decimal128 *)member
-                               : tenon_decimal_from_int64(*(const int64_t *)member);
-        break;
-    default: memcpy(&value.as, member, row_field_size(field)); break;
+        if (row_representation(field) == TENON_AS_INT128) break;
+        return (tenon_value){.as.decimal = tenon_decimal_from_int64(*(const int64_t *)member)};
+    default: break;
     }
+    tenon_value value = {.null = false};
+
+    memcpy(&value.as, member, row_field_size(field));
     return value;
 }
 
