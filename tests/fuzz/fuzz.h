@@ -60,6 +60,9 @@ tenon_jit_statement *fuzz_prepare(tenon_jit *jit, const char *sql); /* NULL if i
 /* Runs `statement`, and formats each value of its result. */
 bool fuzz_execute(const fuzz_database *self, const tenon_jit_statement *statement);
 
+/* Varies the literals of an input that has been prepared once, so that templates serve it. */
+void fuzz_templates(tenon_jit *jit, const fuzz_input *input);
+
 void fuzz_verify_and_close(const fuzz_database *self);
 
 #endif

@@ -96,6 +96,7 @@ bool fuzz_sql(const fuzz_input *input)
     tenon_jit_statement *statement = fuzz_prepare(jit, input->text);
     bool accepted = statement && (!may_run(input) || run_on_first_rows(jit, statement));
 
+    if (statement) fuzz_templates(jit, input);
     if (accepted && may_run(input) && strcasestr(input->text, "from")) keep_as_view(input);
     tenon_jit_statement_free(statement);
     return accepted;
