@@ -63,6 +63,12 @@ $(BENCH)/analytics: $(call bench_objects,analytics)
 BENCH_PROGRAMS += $(BENCH)/joins
 $(BENCH)/joins: $(call bench_objects,joins) $(BUILD)/tests/support/cluster.o
 
+BENCH_PROGRAMS += $(BENCH)/queue
+LINT_TARGETS += $(BENCH)/generated/jobs.h
+vpath jobs.lua bench/queue
+$(call bench_objects,queue): $(BENCH)/generated/jobs.h
+$(BENCH)/queue: $(call bench_objects,queue) $(BENCH)/generated/jobs.o
+
 include bench/views/views.mk
 
 $(BENCH_PROGRAMS) $(BENCH)/instructions: $(BENCH)/harness.a $(BUILD)/libtenon-jit.a $(BUILD)/libtenon.a

@@ -55,15 +55,15 @@ $(patsubst %,$(BUILD)/tests/runtime/%_test,broker replica_kill slow_link): $(cal
     | $(BUILD)/tenon-nats-client
 
 # These borrow the plans of contracts_test.c.
-CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute spool ordering reclaim)
+CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute spool ordering pace reclaim)
 $(CONTRACT_TESTS): $(BUILD)/tests/runtime/contracts_plans.o
 $(CONTRACT_TESTS:%=%.o): $(BUILD)/tests/runtime/contracts_plans.h
 $(CONTRACT_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
 
 # The simulator's objects of these files take the place of the library's.
 $(BUILD)/tests/runtime/ordering_test: $(patsubst %,$(BUILD)/simulated/runtime/%.o,\
-    storage/tree/tree storage/tree/tree_scan mvcc/lock/lock mvcc/lock/table mvcc/lock/wait \
-    mvcc/transaction/commit mvcc/transaction/transaction mvcc/transaction/write)
+    storage/tree/tree storage/tree/tree_scan mvcc/lock/grant mvcc/lock/lock mvcc/lock/table \
+    mvcc/lock/wait mvcc/transaction/commit mvcc/transaction/transaction mvcc/transaction/write)
 
 include tests/fuzz/fuzz.mk
 include tests/simulator/simulator.mk

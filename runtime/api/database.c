@@ -4,6 +4,7 @@
 #include "runtime/exec/view/view.h"
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
+#include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/quota.h"
@@ -74,6 +75,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     atomic_init(&db->clock.value, 2);
     platform_mutex_init(&db->garbage.mutex);
     platform_mutex_init(&db->locks.wait_mutex);
+    turns_create(&db->turns);
     platform_mutex_init(&db->connections.mutex);
     db->storage.index_count = program->index_id_limit;
 
@@ -171,6 +173,7 @@ void tenon_close(tenon_db *db)
     prepared_close(db);
     lock_table_destroy(&db->locks);
     destroy_relations(db);
+    turns_destroy(&db->turns);
     platform_free(db->storage.indexes);
     platform_free((void *)db->storage.directories);
     platform_free(db->storage.sequences);

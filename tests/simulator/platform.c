@@ -51,6 +51,11 @@ void platform_sleep_ns(int64_t duration_ns)
     scheduler_sleep(duration_ns);
 }
 
+int platform_processor(void)
+{
+    return 0;
+}
+
 void platform_spin(unsigned *turns)
 {
     scheduler_spin(++*turns);

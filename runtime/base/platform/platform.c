@@ -144,6 +144,11 @@ void platform_sleep_ns(int64_t duration_ns)
     while (nanosleep(&left, &left) != 0 && errno == EINTR) continue;
 }
 
+int platform_processor(void)
+{
+    return platform_hooks.processor ? platform_hooks.processor() : sched_getcpu();
+}
+
 void platform_spin(unsigned *turns)
 {
     if (platform_hooks.on_spin) platform_hooks.on_spin(*turns);
@@ -166,7 +171,15 @@ void platform_spin(unsigned *turns)
 
 void platform_mutex_init(platform_mutex *mutex)
 {
-    pthread_mutex_init(mutex, NULL);
+    pthread_mutexattr_t attributes;
+
+    pthread_mutexattr_init(&attributes);
+#ifdef __GLIBC__
+    /* Most are held for less time than a sleep takes, so a thread spins briefly first. */
+    pthread_mutexattr_settype(&attributes, PTHREAD_MUTEX_ADAPTIVE_NP);
+#endif
+    pthread_mutex_init(mutex, &attributes);
+    pthread_mutexattr_destroy(&attributes);
 }
 
 void platform_mutex_destroy(platform_mutex *mutex)

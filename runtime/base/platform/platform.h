@@ -34,6 +34,7 @@ typedef struct platform_overrides {
     int64_t (*monotonic_ns)(void);
     void (*sleep_ns)(int64_t duration_ns);
     void (*on_spin)(unsigned turns);
+    int (*processor)(void);
 } platform_overrides;
 
 extern platform_overrides platform_hooks;
@@ -63,6 +64,8 @@ int64_t platform_wall_us(void);                   /* from 1970 */
 void platform_sleep_ns(int64_t duration_ns);
 
 bool platform_random(void *bytes, size_t size); /* unpredictable; at most 256 */
+
+int platform_processor(void); /* the one that runs this thread just now; negative if unknown */
 
 /* One turn of a spin loop: a pause at first, then the processor is given up. Start `turns` at 0. */
 void platform_spin(unsigned *turns);

@@ -29,9 +29,9 @@ static wait_verdict contend(connection *self, lock_request *request)
     wait->grant = grant;
     wait->mode = request->mode;
     wait->upgrades =
-        grant->held || (!request->target.record && lock_has_intent(self, request->target.relation));
+        grant->held || (!request->target.record && lock_intents(self, request->target.relation));
     if (!lock_is_blocked(self)) {
-        grant->held |= lock_bit(request->mode);
+        grant_set_modes(grant, grant->held | lock_bit(request->mode));
         return WAIT_OVER;
     }
     request->refused = !request->waits;
@@ -39,13 +39,26 @@ static wait_verdict contend(connection *self, lock_request *request)
     return request->waits ? wait_sleep(self, WAIT_FOR_LOCK) : WAIT_OVER;
 }
 
+/* Settles a request for a row, unless that takes a look at who waits for it. */
+static bool settle_at_once(connection *self, lock_request *request)
+{
+    unsigned refusing = request->waits ? 0 : lock_conflicts(request->mode);
+    grant_outcome outcome =
+        grant_try_row(self, request->target, lock_bit(request->mode), refusing, &request->grant);
+
+    request->added = outcome == GRANT_ADDED;
+    request->refused = outcome == GRANT_REFUSED;
+    return outcome != GRANT_CONTESTED;
+}
+
 /* A request that does not wait may be `refused`, which is no error yet. */
 static tenon_status acquire(connection *self, lock_request *request)
 {
     wait_verdict verdict = WAIT_OVER;
 
+    if (request->target.record && settle_at_once(self, request)) return tenon_poll(&self->hot);
     platform_lock(&self->db->locks.wait_mutex);
-    request->grant = lock_grant_for(self, request->target);
+    request->grant = grant_for(self, request->target);
     request->added = request->grant && !(request->grant->held & lock_bit(request->mode));
     if (request->added) verdict = contend(self, request);
     platform_unlock(&self->db->locks.wait_mutex);
@@ -56,7 +69,7 @@ static void give_back(connection *self, const lock_request *request)
 {
     if (!request->added) return;
     platform_lock(&self->db->locks.wait_mutex);
-    request->grant->held &= ~lock_bit(request->mode);
+    grant_set_modes(request->grant, request->grant->held & ~lock_bit(request->mode));
     wait_grant_locks(self->db);
     platform_unlock(&self->db->locks.wait_mutex);
 }
@@ -77,14 +90,15 @@ void lock_release_all(connection *self)
     tenon_db *db = self->db;
 
     self->locks.any = false;
-    /* Pairs with lock_has_intent. */
+    /* Pairs with lock_intents. */
     for (size_t i = 0, words = lock_intent_words(db->program); i < words; i++)
         atomic_store_explicit(&self->hot.intents[i], 0, memory_order_release);
     if (TENON_LIKELY(!self->locks.grants)) return;
-    platform_lock(&db->locks.wait_mutex);
-    while (self->locks.grants) lock_remove_grant(&self->locks.grants);
     self->locks.settled = NULL;
-    self->locks.shared_relation = 0;
+    while (grant_remove_if_sole(&self->locks.grants))
+        if (!self->locks.grants) return;
+    platform_lock(&db->locks.wait_mutex);
+    while (self->locks.grants) grant_remove(&self->locks.grants);
     wait_grant_locks(db);
     platform_unlock(&db->locks.wait_mutex);
 }
@@ -110,36 +124,38 @@ static tenon_status lock_relation_for_step(connection *self, uint32_t relation, 
     return waited && self->hot.snapshot_per_step ? TENON_RESTART : TENON_OK;
 }
 
-tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation)
+static inline tenon_status declare_intent(connection *self, uint32_t relation, int mode)
 {
-    connection *self = connection_of(conn);
     _Atomic uint32_t *guard = &self->db->locks.guards[relation];
-    _Atomic uint64_t *word = &conn->intents[relation / 64];
+    _Atomic uint64_t *word = lock_intent_word(self, relation, mode & MODE_MASK);
     uint64_t others = atomic_load_explicit(word, memory_order_relaxed);
     uint64_t intents = others | (uint64_t)1 << relation % 64;
 
+    if (intents == others) return TENON_OK;
     self->locks.any = true;
     if (TENON_LIKELY(!atomic_load_explicit(guard, memory_order_relaxed))) {
-        /* These pair with lock_guard and lock_has_intent. */
+        /* These pair with lock_guard and lock_intents. */
         atomic_store(word, intents);
         if (TENON_LIKELY(!atomic_load(guard))) return TENON_OK;
         atomic_store(word, others);
         wait_writes_ended(self);
     }
-    TENON_TRY(lock_relation_for_step(self, relation, TENON_LOCK_ROW_EXCLUSIVE));
+    TENON_TRY(lock_relation_for_step(self, relation, mode));
     /* The grant already holds others off. */
     atomic_store_explicit(word, intents, memory_order_relaxed);
     return TENON_OK;
 }
 
+tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation)
+{
+    return declare_intent(connection_of(conn), relation, TENON_LOCK_ROW_EXCLUSIVE);
+}
+
 tenon_status tenon_intend_locks(tenon_connection *conn, uint32_t relation, int mode)
 {
-    connection *self = connection_of(conn);
-
-    if (self->locks.shared_relation == relation + 1) return TENON_OK;
-    TENON_TRY(lock_relation_for_step(self, relation, TENON_LOCK_ROW_SHARE | (mode & TENON_NOWAIT)));
-    self->locks.shared_relation = relation + 1;
-    return TENON_OK;
+    return declare_intent(connection_of(conn), relation,
+                          mode & TENON_NOWAIT ? TENON_LOCK_ROW_SHARE | TENON_NOWAIT
+                                              : TENON_LOCK_ROW_SHARE);
 }
 
 static tenon_status find_table(connection *self, const char *name, uint32_t *number)
@@ -214,6 +230,7 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
         const tenon_version *head = tenon_head(record);
 
         if ((const void *)head == row || record_has_copy(record, head, row)) return TENON_OK;
+        pace_note_collision(&self->transaction.pace);
         for (const tenon_version *newer = head;
              (const void *)newer != row && !record_has_copy(record, newer, row);
              newer = tenon_older(newer))
@@ -264,6 +281,7 @@ tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation, tenon_rec
                             .waits = !(mode & (TENON_NOWAIT | TENON_SKIP_LOCKED))};
 
     if (!tenon_written_since(conn, record, 0)) TENON_TRY(acquire_row(self, &request));
+    if (request.refused || request.waited) pace_note_collision(&self->transaction.pace);
     *locked = !request.refused;
     return request.refused && (mode & TENON_NOWAIT) ? not_available(self, request.target)
                                                     : TENON_OK;
@@ -281,7 +299,7 @@ static lock_grant **settle_grant(connection *self, lock_grant **link)
         return NULL;
     grant->target.row = grant->held ? version_latest_committed(self, record) : NULL;
     if (grant->target.row) return &grant->next_of_owner;
-    lock_remove_grant(link);
+    grant_remove(link);
     return link;
 }
 

@@ -4,11 +4,6 @@
 
 #include "runtime/mvcc/state/database.h"
 
-static inline size_t lock_intent_words(const tenon_program *program)
-{
-    return program->relation_count / 64 + 1;
-}
-
 /* As tenon_lock_table, in a transaction that is open. */
 tenon_status lock_named_table(connection *self, const char *table, int mode);
 

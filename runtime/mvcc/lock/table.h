@@ -1,8 +1,8 @@
-/* The lock table, and who blocks whom. Call all but the first three with the wait_mutex. */
+/* The lock table, and who blocks whom. From lock_guard on, call these with the wait_mutex. */
 #ifndef RUNTIME_MVCC_LOCK_TABLE_H
 #define RUNTIME_MVCC_LOCK_TABLE_H
 
-#include "runtime/mvcc/state/database.h"
+#include "runtime/mvcc/lock/grant.h"
 
 bool lock_table_create(lock_table *table, size_t relation_count);
 void lock_table_destroy(lock_table *table);
@@ -12,19 +12,27 @@ static inline unsigned lock_bit(int mode)
     return 1U << mode;
 }
 
-/* The connection's grant for `target`, made without any mode if need be. NULL without memory. */
-lock_grant *lock_grant_for(connection *self, lock_target target);
+unsigned lock_conflicts(int mode); /* the modes that others may not hold beside it */
 
-/* Makes writers of the grant's table come to the lock table, if `mode` excludes them. */
+/* A connection has a set of tables that it may write, and then one of those whose rows it locks. */
+static inline size_t lock_intent_words(const tenon_program *program)
+{
+    return 2 * ((size_t)program->relation_count / 64 + 1);
+}
+
+static inline _Atomic uint64_t *lock_intent_word(const connection *holder, uint32_t relation,
+                                                 int mode)
+{
+    size_t set = mode == TENON_LOCK_ROW_SHARE ? lock_intent_words(holder->db->program) / 2 : 0;
+
+    return &holder->hot.intents[set + relation / 64];
+}
+
+/* The modes of `relation` that `holder` has as intents. */
+unsigned lock_intents(const connection *holder, uint32_t relation);
+
+/* Makes those with intents on the grant's table come to the lock table, if `mode` excludes any. */
 void lock_guard(lock_grant *grant, int mode);
-
-void lock_remove_grant(lock_grant **of_owner); /* takes the link to it in its owner's list */
-
-/* Whether `holder` has the row exclusive lock of `relation` as an intent. */
-bool lock_has_intent(const connection *holder, uint32_t relation);
-
-/* Returns true to end the visit. */
-typedef bool (*lock_visitor)(connection *blocker, void *context);
 
 /* Visits, perhaps twice, each that a wait of `kind` waits for. True if the visitor ended it. */
 bool lock_visit_blockers(const connection *waiter, wait_kind kind, lock_visitor visit,

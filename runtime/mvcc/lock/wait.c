@@ -28,6 +28,7 @@ static void release(connection *waiter, wait_verdict verdict)
     *link = waiter->wait.next;
     waiter->wait.kind = WAIT_NONE;
     waiter->wait.verdict = verdict;
+    atomic_store_explicit(&waiter->seat.is_blocked, false, memory_order_relaxed);
     platform_broadcast(&waiter->wait.wake);
 }
 
@@ -36,7 +37,7 @@ void wait_grant_locks(tenon_db *db)
     for (connection *waiter = db->locks.waiters, *next; waiter; waiter = next) {
         next = waiter->wait.next;
         if (waiter->wait.kind != WAIT_FOR_LOCK || lock_is_blocked(waiter)) continue;
-        waiter->wait.grant->held |= lock_bit(waiter->wait.mode);
+        grant_set_modes(waiter->wait.grant, waiter->wait.grant->held | lock_bit(waiter->wait.mode));
         release(waiter, WAIT_OVER);
     }
 }
@@ -130,6 +131,7 @@ static void enter(connection *self, wait_kind kind)
     self->wait.next = NULL;
     self->wait.kind = kind;
     self->wait.verdict = WAIT_ON;
+    atomic_store_explicit(&self->seat.is_blocked, true, memory_order_relaxed);
     verdict = deadlock_search(self);
     if (kind == WAIT_GIVING_WAY) {
         if (verdict != WAIT_ON) release(self, WAIT_OVER);

@@ -5,6 +5,7 @@
 #include "runtime/base/error/error.h"
 #include "runtime/base/platform/platform.h"
 #include "runtime/mvcc/state/locks.h"
+#include "runtime/mvcc/state/pace.h"
 #include "runtime/storage/row/row.h"
 
 #include <assert.h>
@@ -155,6 +156,7 @@ typedef struct transaction_part {
     tenon_region memory;          /* for its reads and its grants */
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     losing_streak streak;
+    pace_state pace;
     uint64_t aborts[TENON_DEADLOCK_DETECTED + 1];
 } transaction_part;
 
@@ -187,6 +189,7 @@ struct tenon_db {
     shared_word clock; /* the latest commit's stamp */
     garbage_pool garbage;
     lock_table locks;
+    turn_table turns;
     /* A connection's memory lasts as long as the database, so a stamp can always name its owner. */
     struct {
         alignas(CACHE_LINE) platform_mutex mutex;
@@ -210,6 +213,7 @@ struct connection {
     bool keeps_error;          /* it tidies up after a statement, and can do without memory */
     bool in_use;               /* guarded by the mutex of the database's connections */
     shared_part shared;
+    processor_seat seat;
     wait_state wait;
     tenon_error error;
 };
@@ -217,6 +221,12 @@ struct connection {
 static inline connection *connection_of(const tenon_connection *conn)
 {
     return (connection *)conn;
+}
+
+/* 32 bits that differ between connections and between transactions, to put rivals out of step. */
+static inline uint64_t connection_random(const connection *self)
+{
+    return (self->hot.serial ^ self->hot.own >> 40) * 0x9e3779b97f4a7c15U >> 32;
 }
 
 static inline bool database_is_replica(const tenon_db *db)

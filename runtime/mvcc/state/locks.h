@@ -2,7 +2,7 @@
 #ifndef RUNTIME_MVCC_STATE_LOCKS_H
 #define RUNTIME_MVCC_STATE_LOCKS_H
 
-#include "runtime/base/platform/platform.h"
+#include "runtime/base/platform/latch.h"
 #include "runtime/mvcc/state/hooks.h"
 
 /* A table, or one of its rows. */
@@ -21,23 +21,30 @@ typedef struct lock_grant {
     bool guards;   /* it counts in its table's guard */
 } lock_grant;
 
-typedef struct lock_table {
-    shared_word sleepers;      /* the connections that wait for another, or back off */
-    platform_mutex wait_mutex; /* guards the rest, but for `guards` */
-    connection *waiters;       /* in order of arrival */
+enum { LOCK_PARTITIONS = 256, LOCK_FIRST_BUCKETS = 4 };
+
+/* See lock/grant.c. */
+typedef struct lock_partition {
+    alignas(CACHE_LINE) spin_latch latch;
     lock_grant **buckets;
     size_t bucket_count, grant_count;
+    lock_grant *first_buckets[LOCK_FIRST_BUCKETS];
+} lock_partition;
+
+typedef struct lock_table {
     /* For each relation, the transactions that hold or want a mode that excludes writers. */
     _Atomic uint32_t *guards;
-    uint64_t search_serial; /* counts the searches for a deadlock */
+    shared_word sleepers;      /* the connections that wait for another, or back off */
+    platform_mutex wait_mutex; /* guards the next two */
+    connection *waiters;       /* in order of arrival */
+    uint64_t search_serial;    /* counts the searches for a deadlock */
+    lock_partition partitions[LOCK_PARTITIONS];
 } lock_table;
 
 typedef struct lock_holdings {
     bool any; /* it has a grant or an intent */
     lock_grant *grants;
-    lock_grant *settled; /* from here on, see lock_settle */
-    uint32_t
-        shared_relation; /* one more than the last relation whose row share lock it took, or 0 */
+    lock_grant *settled;     /* from here on, see lock_settle */
     uint64_t restarted_step; /* the latest step that a conflict made start again… */
     unsigned restarts;       /* …and how often in a row that has happened */
     int64_t timeout_ms;      /* 0 for none */

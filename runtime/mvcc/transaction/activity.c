@@ -106,18 +106,25 @@ static void add_lock(report *self, const connection *owner, lock_target target, 
     if (lock) describe_lock(lock, owner, target, mode);
 }
 
+static void add_intents(report *self, const connection *owner, int mode)
+{
+    for (uint32_t relation = 0; relation < owner->db->program->relation_count; relation++)
+        if (lock_intents(owner, relation) & lock_bit(mode))
+            add_lock(self, owner, (lock_target){.relation = relation}, mode);
+}
+
 static void add_locks(report *self, const connection *owner)
 {
     size_t first = COUNT_OF(self->locks, tenon_lock_info);
 
-    for (uint32_t relation = 0; relation < owner->db->program->relation_count; relation++)
-        if (lock_has_intent(owner, relation))
-            add_lock(self, owner, (lock_target){.relation = relation}, TENON_LOCK_ROW_EXCLUSIVE);
-    for (const lock_grant *grant = owner->locks.grants; grant; grant = grant->next_of_owner)
+    add_intents(self, owner, TENON_LOCK_ROW_EXCLUSIVE);
+    for (const lock_grant *grant = owner->locks.grants; grant; grant = grant->next_of_owner) {
+        unsigned listed = grant->target.record ? 0 : lock_intents(owner, grant->target.relation);
+
         for (int mode = TENON_LOCK_UPDATE; mode >= TENON_LOCK_ROW_SHARE; mode--)
-            if ((grant->held & lock_bit(mode)) && !(mode == TENON_LOCK_ROW_EXCLUSIVE &&
-                                                    lock_has_intent(owner, grant->target.relation)))
-                add_lock(self, owner, grant->target, mode);
+            if (grant->held & ~listed & lock_bit(mode)) add_lock(self, owner, grant->target, mode);
+    }
+    add_intents(self, owner, TENON_LOCK_ROW_SHARE);
 
     /* The grants come latest first. */
     tenon_lock_info *locks = (void *)self->locks.data;
@@ -208,10 +215,12 @@ static void gather(report *self, tenon_db *db)
     /* Pairs with the relation that adds a connection. */
     size_t count = atomic_load(&db->connections.count);
     shown->oldest_snapshot = UINT64_MAX;
+    grant_freeze_all(&db->locks);
     for (size_t i = 0; i < count; i++) {
         add_transaction(self, db->connections.items[i]);
         add_locks(self, db->connections.items[i]);
     }
+    grant_thaw_all(&db->locks);
     for (self->waiter = db->locks.waiters; self->waiter; self->waiter = self->waiter->wait.next) {
         self->first_wait = COUNT_OF(self->waits, tenon_wait_info);
         lock_visit_blockers(self->waiter, self->waiter->wait.kind, add_wait, self);

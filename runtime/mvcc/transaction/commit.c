@@ -138,6 +138,7 @@ static inline tenon_status try_to_publish(connection *self)
         if (log) log->leave(self);
         TENON_TRY(status);
         stamp_writes(self, commit);
+        self->transaction.pace.has_written = true;
     }
     retry_note_end(self, TENON_OK);
     transaction_end(self, self->hot.write_count);

@@ -2,7 +2,7 @@
 #include "runtime/mvcc/transaction/transaction.h"
 
 #include "runtime/base/memory/region.h"
-#include "runtime/mvcc/lock/lock.h"
+#include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/shrink.h"
@@ -36,6 +36,7 @@ static connection *create(tenon_db *db, size_t number)
     if (!self) return NULL;
     platform_condition_init(&self->wait.wake);
     atomic_init(&self->shared.pinned, UINT64_MAX);
+    atomic_init(&self->seat.processor, -1);
     self->db = db;
     self->hot.own = TENON_UNCOMMITTED | (uint64_t)number << 48;
     self->hot.directories = db->storage.directories;
@@ -89,6 +90,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     self->transaction.default_mode = 0;
     self->transaction.repeats_writes = false;
     self->transaction.streak = (losing_streak){0};
+    self->transaction.pace = (pace_state){0};
     self->locks.timeout_ms = 0;
     tenon_set_name(*conn, NULL);
     memset(self->transaction.aborts, 0, sizeof self->transaction.aborts);

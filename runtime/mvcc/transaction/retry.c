@@ -31,7 +31,7 @@ static void sleep_off(connection *self, uint64_t random, uint64_t crowd)
 
 void retry_back_off(connection *self, bool has_turn)
 {
-    uint64_t random = (self->hot.serial ^ self->hot.own >> 40) * 0x9e3779b97f4a7c15U >> 32;
+    uint64_t random = connection_random(self);
     uint64_t crowd = atomic_load_explicit(&self->db->locks.sleepers.value, memory_order_relaxed);
     unsigned losses = self->transaction.streak.losses, turns = 0;
     bool sleeps =

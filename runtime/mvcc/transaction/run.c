@@ -2,6 +2,7 @@
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/wait.h"
 #include "runtime/mvcc/transaction/compact.h"
+#include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/pause.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/visibility.h"
@@ -96,6 +97,7 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
 static tenon_status run_in_own_transaction(connection *self, const tenon_routine *routine,
                                            tenon_body body, const void *arguments)
 {
+    pace_before_transaction(self);
     for (int64_t retries = 0;; retries++) {
         TENON_TRY(transaction_start(self, routine->mode, TRANSACTION_IMPLICIT));
         if (!routine->writes) self->hot.tracked = 0;

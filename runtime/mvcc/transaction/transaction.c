@@ -4,6 +4,7 @@
 #include "runtime/base/memory/region.h"
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/lock/wait.h"
+#include "runtime/mvcc/transaction/pace.h"
 #include "runtime/mvcc/transaction/pause.h"
 #include "runtime/mvcc/transaction/reads.h"
 #include "runtime/mvcc/version/dead.h"
@@ -142,6 +143,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
     if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
     if (self->transaction.streak.losses) retry_back_off(self, false);
+    pace_before_transaction(self);
     TENON_TRY(transaction_start(self, mode, TRANSACTION_OPEN));
     idle_begin(self);
     return TENON_OK;

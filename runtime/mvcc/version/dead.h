@@ -10,11 +10,16 @@
 
 void dead_pass(connection *self, tenon_cursor *cursor, size_t as_of);
 
-/* The cursor's entry was of no use. After many such, the cursor passes over the dead ones ahead. */
+/*
+ * The cursor's entry was of no use. After many such, or where an earlier scan has left marks, the
+ * cursor passes over the dead ones ahead.
+ */
 static inline void dead_note_miss(connection *self, tenon_cursor *cursor, size_t as_of)
 {
-    if (!cursor->exhausted && ++cursor->misses >= DEAD_MISSES_WORTH_A_JUMP &&
-        cursor->at == cursor->count)
+    if (cursor->exhausted) return;
+    cursor->misses++;
+    if (cursor->at == cursor->count &&
+        (cursor->misses >= DEAD_MISSES_WORTH_A_JUMP || tree_cursor_is_among_marks(cursor)))
         dead_pass(self, cursor, as_of);
 }
 

@@ -142,16 +142,14 @@ void prepared_discard(tenon_db *db, prepared *entry)
 tenon_status prepared_grant(connection *holder, lock_target target, unsigned modes)
 {
     platform_lock(&holder->db->locks.wait_mutex);
-    lock_grant *grant = lock_grant_for(holder, target);
+    lock_grant *grant = grant_for(holder, target);
 
-    for (int mode = TENON_LOCK_ROW_SHARE; grant && mode <= TENON_LOCK_UPDATE; mode++) {
-        if (!(modes & lock_bit(mode))) continue;
-        lock_guard(grant, mode);
-        grant->held |= lock_bit(mode);
-    }
+    for (int mode = TENON_LOCK_ROW_SHARE; grant && mode <= TENON_LOCK_UPDATE; mode++)
+        if (modes & lock_bit(mode)) lock_guard(grant, mode);
+    if (grant) grant_set_modes(grant, grant->held | modes);
     /* The row may have moved just before it was locked, and the holder will keep no snapshot. */
     if (grant && target.record)
-        grant->target.row = record_follow_move(target.record, grant->target.row);
+        grant_set_row(grant, record_follow_move(target.record, grant->target.row));
     platform_unlock(&holder->db->locks.wait_mutex);
     return grant ? TENON_OK : TENON_OUT_OF_MEMORY;
 }

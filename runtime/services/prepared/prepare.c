@@ -76,15 +76,17 @@ static bool has_only_read(const connection *self)
 {
     for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner)
         if (grant->held) return false;
+    for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++)
+        if (lock_intents(self, relation) & lock_bit(TENON_LOCK_ROW_SHARE)) return false;
     return !self->hot.write_count;
 }
 
 static tenon_status copy_locks(connection *self, connection *holder)
 {
     for (uint32_t relation = 0; relation < self->db->program->relation_count; relation++)
-        if (lock_has_intent(self, relation))
+        if (lock_intents(self, relation))
             TENON_TRY(prepared_grant(holder, (lock_target){.relation = relation},
-                                     lock_bit(TENON_LOCK_ROW_EXCLUSIVE)));
+                                     lock_intents(self, relation)));
     for (const lock_grant *grant = self->locks.grants; grant; grant = grant->next_of_owner) {
         lock_target target = grant->target;
 

@@ -118,6 +118,9 @@ typedef struct tree_judge {
     uint64_t shared_last, private_first, private_count;
 } tree_judge;
 
+/* Whether the leaf of the cursor's batch seems to have been marked. */
+bool tree_cursor_is_among_marks(const tenon_cursor *cursor);
+
 /* Moves a cursor that has used up its batch past the long runs of dead entries ahead. */
 void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge);
 

@@ -261,6 +261,13 @@ static bool jump(tenon_cursor *cursor, const tree_probe *start, const tree_judge
     }
 }
 
+bool tree_cursor_is_among_marks(const tenon_cursor *cursor)
+{
+    const tree_finger *finger = cursor->finger;
+
+    return leaf_is_marked(finger->leaf);
+}
+
 void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge)
 {
     const tree *index = cursor->tree;

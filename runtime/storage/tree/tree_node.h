@@ -32,7 +32,7 @@
 #ifndef RUNTIME_STORAGE_TREE_TREE_NODE_H
 #define RUNTIME_STORAGE_TREE_TREE_NODE_H
 
-#include "runtime/base/platform/platform.h"
+#include "runtime/base/platform/latch.h"
 #include "runtime/storage/tree/tree.h"
 
 #include <assert.h>
@@ -84,8 +84,6 @@ typedef struct tree_tail {
     uint64_t words[];
 } tree_tail;
 
-typedef _Atomic bool tree_lock;
-
 struct tree {
     tree_word root; /* as a slot holds a child */
     tree_layout layout;
@@ -93,10 +91,10 @@ struct tree {
     uint32_t unrolled_wide;  /* the same, in place of that, if its leaves are wide */
     uint32_t leaf_slots;
 
-    alignas(CACHE_LINE) tree_lock shelving; /* held to push to these two lists, or pop from them */
+    alignas(CACHE_LINE) spin_latch shelving; /* held to push to these two lists, or pop from them */
     _Atomic(tree_node *) free_leaves, free_inners;
     _Atomic size_t leaf_count;
-    tree_lock counting; /* guards `surpluses` */
+    spin_latch counting; /* guards `surpluses` */
     struct tree_surplus *surpluses;
 };
 
@@ -224,21 +222,6 @@ TREE_INLINE void node_unlatch(tree_node *node)
     assert(version & 1);
     /* Pairs with the acquires in node_view and view_latch. */
     atomic_store_explicit(&node->version, version + 1, memory_order_release);
-}
-
-TREE_INLINE void tree_lock_take(tree_lock *lock)
-{
-    unsigned turns = 0;
-    /* Pairs with the release in tree_lock_drop. */
-    while (atomic_exchange_explicit(lock, true, memory_order_acquire))
-        while (atomic_load_explicit(lock, memory_order_relaxed)) platform_spin(&turns);
-}
-
-TREE_INLINE void tree_lock_drop(tree_lock *lock)
-{
-    assert(atomic_load_explicit(lock, memory_order_relaxed));
-    /* Pairs with the acquire in tree_lock_take. */
-    atomic_store_explicit(lock, false, memory_order_release);
 }
 
 /* Slots */

@@ -54,24 +54,24 @@ static tree_word *shelf_link(const tree *index, _Atomic(tree_node *) *list, tree
 /* Takes a latched node. */
 static void node_shelve(tree *index, _Atomic(tree_node *) *list, tree_node *node)
 {
-    tree_lock_take(&index->shelving);
+    latch_take(&index->shelving);
     word_store(shelf_link(index, list, node),
                (uintptr_t)atomic_load_explicit(list, memory_order_relaxed));
     atomic_store_explicit(list, node, memory_order_relaxed);
     node_unlatch(node);
-    tree_lock_drop(&index->shelving);
+    latch_drop(&index->shelving);
 }
 
 /* A latched node, or NULL if the list is empty. */
 static tree_node *node_unshelve(tree *index, _Atomic(tree_node *) *list)
 {
     if (!atomic_load_explicit(list, memory_order_relaxed)) return NULL;
-    tree_lock_take(&index->shelving);
+    latch_take(&index->shelving);
     tree_node *node = atomic_load_explicit(list, memory_order_relaxed);
     if (node)
         atomic_store_explicit(list, word_address(word_load(shelf_link(index, list, node))),
                               memory_order_relaxed);
-    tree_lock_drop(&index->shelving);
+    latch_drop(&index->shelving);
     /* No path leads to it, and no finger trusts it, so nobody else can latch it. */
     if (node) view_latch(node_view(node));
     return node;

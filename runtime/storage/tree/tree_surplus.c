@@ -41,24 +41,24 @@ static tree_surplus *create(heap_cache *memory, tree_key key, const tenon_record
 
 bool tree_surplus_add(tree *index, heap_cache *memory, tree_key key, const tenon_record *record)
 {
-    tree_lock_take(&index->counting);
+    latch_take(&index->counting);
     tree_surplus **link = find(index, key, record);
     if (!*link) *link = create(memory, key, record);
     bool added = *link != NULL;
     if (added) (*link)->additions++;
-    tree_lock_drop(&index->counting);
+    latch_drop(&index->counting);
     return added;
 }
 
 bool tree_surplus_take(tree *index, heap_cache *memory, tree_key key, const tenon_record *record)
 {
-    tree_lock_take(&index->counting);
+    latch_take(&index->counting);
     tree_surplus **link = find(index, key, record), *surplus = *link;
     bool taken = surplus != NULL;
     if (taken && --surplus->additions == 0) {
         *link = surplus->next;
         heap_free(memory, surplus, surplus_bytes(key));
     }
-    tree_lock_drop(&index->counting);
+    latch_drop(&index->counting);
     return taken;
 }

@@ -1,0 +1,25 @@
+/* When a writer lets others go first, so that more threads do not mean less work done. */
+#ifndef RUNTIME_MVCC_TRANSACTION_PACE_H
+#define RUNTIME_MVCC_TRANSACTION_PACE_H
+
+#include "runtime/mvcc/state/database.h"
+
+enum { PACE_TURN_NS = 1000000 };
+
+void pace_look_around(connection *self);
+
+/* Call it before a transaction that the application starts. It may sleep. */
+static inline void pace_before_transaction(connection *self)
+{
+    if (TENON_UNLIKELY(self->transaction.pace.until_look-- == 0)) pace_look_around(self);
+}
+
+/* ---- turns.c ---- */
+
+void turns_create(turn_table *table);
+void turns_destroy(turn_table *table);
+
+/* At a look, `transactions` after the last. True if turns decide for now when it may run. */
+bool turns_take(connection *self, size_t transactions);
+
+#endif
