@@ -2,8 +2,8 @@
  * A checkpoint is a snapshot of the tables, written beside running transactions.
  *
  * 1. The log starts a new segment, so that all the older ones can go.
- * 2. The snapshot is taken under the log's mutex. Commits take their stamps under it too, so the
- *    snapshot holds exactly the commits up to one position. Those in doubt there are copied.
+ * 2. The snapshot is taken while the log's window is closed, so it holds exactly the commits up to
+ *    one position (intake.c). Those in doubt there are copied.
  * 3. The file is written under another name, and synced. So is the log, up to that position.
  * 4. A rename makes it the checkpoint. Only once that is synced is the old log dropped.
  *
@@ -209,13 +209,14 @@ static tenon_status cut(redo_log *log, snapshot *self, tenon_error *error)
 {
     bool migrates = self->reader->db != log->db;
 
-    if (migrates && log->refusal == TENON_OK && !log_append(log, RECORD_MIGRATION, 0))
+    if (migrates && log->refusal == TENON_OK && !log_append(log, RECORD_MIGRATION, 0).data)
         return folder_no_memory(error);
     log_next_segment(log);
     if (log->refusal != TENON_OK) return log_refuse(log->db, error);
     if (!log->hooks.at_checkpoint(log->db, &self->in_doubt)) return folder_no_memory(error);
     log->grown = 0;
-    snapshot_begin(self, log_appended(log), migrates ? NULL : log->reserves);
+    snapshot_begin(self, log_close_window(log), migrates ? NULL : log->reserves);
+    log_open_window(log);
     if (migrates) self->header.schema_position = self->header.position;
     return TENON_OK;
 }

@@ -1,9 +1,12 @@
 /*
- * A commit's way into the log. It encodes its changes on its own, copies them in under the mutex,
- * and lets go of its rows before they are synced. Whoever then reads or overwrites those rows ends
- * at a later position, and waits for that; so nothing that a crash could take back is reported.
+ * A commit's way into the log. It encodes its changes on its own, copies them to the place
+ * that it has reserved, and lets go of its rows before they are synced. Whoever then reads or
+ * overwrites those rows ends at a later position, and waits for that; so nothing that a crash could
+ * take back is reported.
  */
 #include "runtime/log/state.h"
+
+#include "runtime/mvcc/transaction/transaction.h"
 
 enum { KEPT_CHANGE_BYTES = 1 << 20, PREFETCH_DISTANCE = 2048, MOST_PREFETCHED = 2048 };
 
@@ -33,55 +36,60 @@ static tenon_status encode_commit(connection *self)
     return folder_no_memory(&self->error);
 }
 
-/* The writer's core read the buffer last. Prefetching it keeps that wait out of the mutex. */
-static void prefetch_room(const byte_buffer *pending, size_t used)
+static tenon_status reserve_commit(connection *self, uint64_t *stamp)
 {
-    size_t size = used < MOST_PREFETCHED ? used : MOST_PREFETCHED;
-    size_t end = pending->size + PREFETCH_DISTANCE;
+    log_reservation *place = &self->log->place;
 
-    if (end > pending->capacity) return;
-    for (size_t at = end - size; at < end; at += CACHE_LINE)
-        __builtin_prefetch(pending->data + at, 1);
-}
-
-static tenon_status enter_commit(connection *self)
-{
-    redo_log *log = self->db->log;
-
-    if (!encoded_size(self)) return TENON_OK;
-    tenon_status status = log_enter(log, &self->error);
-    if (status != TENON_OK) platform_unlock(&log->mutex);
-    return status;
-}
-
-static tenon_status append_commit(connection *self)
-{
-    const byte_buffer *deletions = &self->log->changes.deletions,
-                      *others = &self->log->changes.others;
-    redo_log *log = self->db->log;
-
-    if (!encoded_size(self)) return TENON_OK;
-    uint8_t *room = log_append(log, RECORD_CHANGES, encoded_size(self));
-    if (!room) return folder_no_memory(&self->error);
-
-    if (deletions->size) memcpy(room, deletions->data, deletions->size);
-    if (others->size) memcpy(room + deletions->size, others->data, others->size);
-    self->log->logged_position = log_appended(log);
-    if (self->log->defers_durability && log->mode == TENON_DURABILITY_SYNC) log_hurry(log);
+    if (encoded_size(self))
+        TENON_TRY(log_reserve(self, encoded_size(self), place));
+    else
+        place->stamp = transaction_take_stamp(self);
+    *stamp = place->stamp;
     return TENON_OK;
 }
 
-static void leave_commit(connection *self)
+/* The writer's core read the buffer last. Later commits should not have to wait for those lines. */
+static void prefetch_room(const log_reservation *place, size_t size)
 {
-    redo_log *log = self->db->log;
+    size_t used = RECORD_HEADER_SIZE + size;
+    size_t ahead = used < MOST_PREFETCHED ? used : MOST_PREFETCHED;
+
+    if (place->room_after < PREFETCH_DISTANCE) return;
+    for (size_t at = PREFETCH_DISTANCE - ahead; at < PREFETCH_DISTANCE; at += CACHE_LINE)
+        __builtin_prefetch(place->data + size + at, 1);
+}
+
+static void fill_commit(connection *self, bool commits)
+{
+    const byte_buffer *deletions = &self->log->changes.deletions,
+                      *others = &self->log->changes.others;
+    const log_reservation *place = &self->log->place;
     size_t size = encoded_size(self);
 
     if (!size) return;
-    byte_buffer pending = log->pending;
-    platform_unlock(&log->mutex);
-    prefetch_room(&pending, RECORD_HEADER_SIZE + size);
+    if (!commits) {
+        record_start(place->data - RECORD_HEADER_SIZE, RECORD_VOID, place->position, size);
+        return;
+    }
+    if (deletions->size) memcpy(place->data, deletions->data, deletions->size);
+    if (others->size) memcpy(place->data + deletions->size, others->data, others->size);
+    self->log->logged_position = place->position;
+    prefetch_room(place, size);
     bytes_clear(&self->log->changes.deletions, KEPT_CHANGE_BYTES);
     bytes_clear(&self->log->changes.others, KEPT_CHANGE_BYTES);
+}
+
+/* A flush takes all that is pending, so only one transaction of each group needs the mutex. */
+static void ask_for_flush(redo_log *log, uint64_t position)
+{
+    /* Pairs with log_hurry. A flush that missed `position` had set `taken` before it was given. */
+    uint64_t wanted = atomic_load_explicit(&log->window.wanted, memory_order_acquire);
+    uint64_t taken = atomic_load_explicit(&log->window.taken, memory_order_relaxed);
+
+    if (position <= taken || wanted > taken) return;
+    platform_lock(&log->mutex);
+    log_hurry(log);
+    platform_unlock(&log->mutex);
 }
 
 static tenon_status await_commit(connection *self)
@@ -92,13 +100,15 @@ static tenon_status await_commit(connection *self)
     self->log->commit_position =
         self->log->logged_position ? self->log->logged_position : log_appended(log);
     self->log->logged_position = 0;
-    if (log->mode != TENON_DURABILITY_SYNC || self->log->defers_durability) return TENON_OK;
-    return log_sync(log, self->log->commit_position, &self->error);
+    if (log->mode != TENON_DURABILITY_SYNC) return TENON_OK;
+    if (!self->log->defers_durability)
+        return log_sync(log, self->log->commit_position, &self->error);
+    ask_for_flush(log, self->log->commit_position);
+    return TENON_OK;
 }
 
-const durability_hooks log_commit_hooks = {encode_commit, enter_commit, append_commit,
-                                           leave_commit,  await_commit, sequence_reserve,
-                                           log_refuse};
+const durability_hooks log_commit_hooks = {encode_commit, reserve_commit,   fill_commit,
+                                           await_commit,  sequence_reserve, log_refuse};
 
 bool log_connect(connection *self)
 {

@@ -1,15 +1,17 @@
 /*
- * Group commit. Records gather in one buffer. A flush takes all of them, and writes and syncs them
- * without the mutex, while the next group gathers.
+ * Group commit. Records gather in one buffer (intake.c). A flush takes all of them, and writes and
+ * syncs them without the mutex, while the next group gathers.
  *
  * 1. A thread that must wait for its position flushes for everyone, unless a flush is running. So a
  *    lone committer wakes no other thread, and many share each sync.
  * 2. The writer thread flushes for those who do not wait: at once if `wanted` or a notice asks,
- *    otherwise when the window ends.
+ *    otherwise when the async window ends.
  * 3. After a failed write or sync, nobody knows what the disk holds. Nothing is tried again, and
  *    what was not durable by then never is.
  */
 #include "runtime/log/state.h"
+
+#include "runtime/mvcc/transaction/transaction.h"
 
 enum {
     EAGER_BYTES = 2 << 20,         /* pending, at which the window ends early */
@@ -20,32 +22,38 @@ enum {
 
 typedef enum flush_depth { FLUSH_WRITE, FLUSH_SYNC, FLUSH_NEXT_SEGMENT } flush_depth;
 
-uint8_t *log_append(redo_log *log, record_type type, size_t size)
+size_t log_next_threshold(const redo_log *log)
 {
-    size_t before = log->pending.size;
-    uint64_t position = log_appended(log) + 1;
-    uint8_t *room = record_append(&log->pending, type, position, size);
+    if (log->mode == TENON_DURABILITY_SYNC || log->pending.size >= EAGER_BYTES)
+        return MOST_PENDING_BYTES;
+    return log->pending.size ? EAGER_BYTES - 1 : 0;
+}
 
-    assert(log->refusal == TENON_OK);
-    if (!room) return NULL;
-    atomic_store_explicit(&log->appended, position, memory_order_relaxed);
+void log_note_growth(redo_log *log, size_t known)
+{
     if (log->mode != TENON_DURABILITY_SYNC &&
-        (!before || (before < EAGER_BYTES && log->pending.size >= EAGER_BYTES)))
+        (!known || (known < EAGER_BYTES && log->pending.size >= EAGER_BYTES)))
         platform_broadcast(&log->work);
-    return room;
+}
+
+static uint64_t wanted(const redo_log *log)
+{
+    return atomic_load_explicit(&log->window.wanted, memory_order_relaxed);
 }
 
 void log_hurry(redo_log *log)
 {
-    bool knows = log->flushing || log->wanted > log_durable(log);
+    bool knows = log->flushing || wanted(log) > log_durable(log);
 
-    log->wanted = log_appended(log);
+    /* Pairs with the load in ask_for_flush. */
+    atomic_store_explicit(&log->window.wanted, log_appended(log), memory_order_release);
     if (!knows) platform_broadcast(&log->work);
 }
 
 void log_stop(redo_log *log, const tenon_error *cause)
 {
     if (log->refusal != TENON_OK) return;
+    log_close_window(log);
     log->refusal = cause->status;
     log->failure = *cause;
 }
@@ -61,17 +69,21 @@ static tenon_status write_group(redo_log *log, uint64_t last, flush_depth depth,
 /* Flushes, or waits for the flush that is running. Returns whether it was the former. */
 static bool flush(redo_log *log, flush_depth depth)
 {
-    uint64_t last = log_appended(log);
     tenon_error error;
 
     if (log->flushing) {
         platform_wait(&log->flushed, &log->mutex, 0);
         return false;
     }
+    uint64_t last = log_close_window(log);
+
     log->flushing = true;
     log->grown += log->pending.size;
     bytes_swap(&log->pending, &log->group);
+    atomic_store_explicit(&log->window.taken, last, memory_order_relaxed);
+    log_open_window(log);
     platform_unlock(&log->mutex);
+    transaction_await_decisions(log->db);
     tenon_status status = write_group(log, last, depth, &error);
     bytes_clear(&log->group, KEPT_BUFFER_BYTES);
     platform_lock(&log->mutex);
@@ -82,7 +94,7 @@ static bool flush(redo_log *log, flush_depth depth)
     atomic_store_explicit(&log->durable, log->tail.synced, memory_order_release);
     log->flushing = false;
     platform_broadcast(&log->flushed);
-    if (log->wanted > log->tail.synced) platform_broadcast(&log->work);
+    if (wanted(log) > log->tail.synced) platform_broadcast(&log->work);
     if (log->grown >= log->due_at) platform_broadcast(&log->checkpoint);
     return true;
 }
@@ -178,7 +190,7 @@ void *log_write_in_background(void *context)
 
         if (log->notices.size) {
             deliver_notices(log, &taken);
-        } else if (healthy && log->wanted > log_durable(log)) {
+        } else if (healthy && wanted(log) > log_durable(log)) {
             flush(log, FLUSH_SYNC);
         } else if (healthy && log->pending.size && log->mode != TENON_DURABILITY_SYNC) {
             serve_window(log, &deadline_ns);

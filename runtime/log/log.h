@@ -25,9 +25,17 @@ typedef struct log_hooks {
                            tenon_error *error);
 } log_hooks;
 
+/* A record's place among those that are pending, and the stamp that goes with it. */
+typedef struct log_reservation {
+    uint8_t *data; /* NULL without memory */
+    uint64_t position, stamp;
+    size_t room_after; /* the free bytes that are known to follow it */
+} log_reservation;
+
 /* What a connection keeps for the log. It has one in a database in memory too. */
 typedef struct log_user {
     change_list changes;
+    log_reservation place;    /* of the commit that is being decided */
     uint64_t logged_position; /* of the commit that is ending, or 0 if it logged nothing */
     uint64_t commit_position;
     bool defers_durability;

@@ -64,14 +64,22 @@ static uint32_t record_checksum(const uint8_t *header, size_t size, uint32_t see
 
 void record_seal_all(byte_buffer *records, uint32_t seed, uint64_t synced)
 {
-    for (size_t at = 0, size; at < records->size; at += RECORD_HEADER_SIZE + size) {
-        uint8_t *header = records->data + at;
-        uint64_t lag = bytes_load64(header + 16) - synced;
+    size_t sealed = 0;
 
-        size = bytes_load64(header + 8) >> 8;
+    for (size_t at = 0; at < records->size;) {
+        const uint8_t *from = records->data + at;
+        uint8_t *header = records->data + sealed;
+        uint64_t lag = bytes_load64(from + 16) - synced;
+        size_t room = bytes_load64(from + 8) >> 8, size = from[8] == RECORD_VOID ? 0 : room;
+
+        if (header != from) memmove(header, from, RECORD_HEADER_SIZE + size);
+        if (size != room) bytes_store64(header + 8, RECORD_VOID);
         bytes_store32(header + 4, lag < LAG_UNKNOWN ? (uint32_t)lag : LAG_UNKNOWN);
         bytes_store32(header, record_checksum(header, size, seed));
+        at += RECORD_HEADER_SIZE + room;
+        sealed += RECORD_HEADER_SIZE + size;
     }
+    records->size = sealed;
 }
 
 /* ---- Writing a new file ---- */

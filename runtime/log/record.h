@@ -55,6 +55,7 @@ typedef enum record_type {
     RECORD_PREPARED_END = 8, /* it has ended, and changed nothing */
     RECORD_DECISIONS = 9,    /* of a coordinator */
     RECORD_OPTIONAL = 128,   /* from here up, a reader skips the types that it does not know */
+    RECORD_VOID = 128,       /* a commit took this position, and then failed */
 } record_type;
 
 typedef struct record {
@@ -70,20 +71,27 @@ static inline byte_reader record_bytes(const record *self)
     return (byte_reader){self->data, self->data + self->size, false};
 }
 
-/* Appends the header of a record of `size` bytes, and returns the room for those; or NULL. */
+/* Writes the header of a record of `size` bytes, and returns the room for those. */
+static inline uint8_t *record_start(uint8_t *header, record_type type, uint64_t position,
+                                    size_t size)
+{
+    bytes_store64(header + 8, (uint64_t)size << 8 | type);
+    bytes_store64(header + 16, position);
+    return header + RECORD_HEADER_SIZE;
+}
+
+/* The same at the end of a buffer. NULL without memory. */
 static inline uint8_t *record_append(byte_buffer *out, record_type type, uint64_t position,
                                      size_t size)
 {
     if (!bytes_reserve(out, RECORD_HEADER_SIZE + size)) return NULL;
     uint8_t *header = out->data + out->size;
 
-    bytes_store64(header + 8, (uint64_t)size << 8 | type);
-    bytes_store64(header + 16, position);
     out->size += RECORD_HEADER_SIZE + size;
-    return header + RECORD_HEADER_SIZE;
+    return record_start(header, type, position, size);
 }
 
-/* Completes the appended records for the file with this seed. */
+/* Completes the appended records for the file with this seed. Void ones lose their room. */
 void record_seal_all(byte_buffer *records, uint32_t seed, uint64_t synced);
 
 /* ---- Writing a new file ---- */

@@ -149,8 +149,7 @@ static tenon_status recover(recovery *self)
         TENON_TRY(log->hooks.after_recovery(log->db, &log->plans, self->error));
 
     TENON_TRY(tail_resume(&log->tail, &self->records.segment, noted, doubtful, self->error));
-    atomic_init(&log->appended, log->tail.written);
-    atomic_init(&log->durable, log->tail.written);
+    log_start_at(log, log->tail.written);
     checkpoint_drop_log(log, self->checkpoint.header.position);
     folder_discard(&log->home, FOLDER_NEW_CHECKPOINT);
     folder_discard(&log->home, FOLDER_NEW_SEGMENT);

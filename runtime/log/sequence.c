@@ -55,12 +55,12 @@ void sequence_start_reserves(redo_log *log)
 
 static bool request(redo_log *log, uint32_t sequence, uint64_t limit)
 {
-    uint8_t *room = log_append(log, RECORD_SEQUENCE, SEQUENCE_RECORD_SIZE);
+    log_reservation place = log_append(log, RECORD_SEQUENCE, SEQUENCE_RECORD_SIZE);
 
-    if (!room) return false;
-    sequence_encode(&log->db->program->sequences[sequence], limit, room);
+    if (!place.data) return false;
+    sequence_encode(&log->db->program->sequences[sequence], limit, place.data);
     log->reserves[sequence].requested = limit;
-    log->reserves[sequence].position = log_appended(log);
+    log->reserves[sequence].position = place.position;
     return true;
 }
 

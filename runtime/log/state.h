@@ -26,11 +26,18 @@ typedef struct redo_log {
     platform_thread writer, checkpointer;
     log_hooks hooks;
 
+    /* Written under the mutex, and read by each commit. See intake.c. */
+    struct {
+        alignas(CACHE_LINE) _Atomic(uint8_t *) end;
+        size_t size;               /* as it was opened; 0 while it is closed */
+        _Atomic uint64_t position; /* the last before it */
+        _Atomic uint64_t taken;    /* the last position that a flush has taken */
+        _Atomic uint64_t wanted;   /* the writer syncs up to here without delay */
+    } window;
+
     /* Guards all from here to `tail`. The atomics are written under it. */
     alignas(CACHE_LINE) platform_mutex mutex;
-    byte_buffer pending; /* the records that no flush has taken yet */
-    _Atomic uint64_t appended;
-    uint64_t wanted; /* the writer syncs up to here without waiting for the window */
+    byte_buffer pending; /* the records that no flush has taken, up to the window */
     bool flushing, closing;
     tenon_status refusal; /* why it takes no more records, told by `failure` */
     _Atomic uint64_t durable;
@@ -55,12 +62,6 @@ typedef struct log_notice {
     void *context;
 } log_notice;
 
-static inline uint64_t log_appended(const redo_log *log)
-{
-    /* Whoever sees a commit's stamp sees its position, which was stored first. */
-    return atomic_load_explicit(&log->appended, memory_order_relaxed);
-}
-
 static inline uint64_t log_durable(const redo_log *log)
 {
     /* Pairs with the relation that ends a flush. */
@@ -74,10 +75,29 @@ extern const durability_hooks log_commit_hooks;
 /* Says why the database takes no more writes. */
 tenon_status log_refuse(const tenon_db *db, tenon_error *error);
 
+/* ---- intake.c. Those from log_close_window on need the mutex. ---- */
+
+void log_start_at(redo_log *log, uint64_t position); /* which is durable */
+uint64_t log_appended(const redo_log *log);          /* the last position that has been given */
+
+/* Takes a commit's stamp, and a place for `size` bytes. Once it succeeds, the commit is undecided.
+ */
+tenon_status log_reserve(connection *self, size_t size, log_reservation *place);
+
+/* A snapshot taken between these two has exactly the commits up to the position returned. */
+uint64_t log_close_window(redo_log *log);
+void log_open_window(redo_log *log);
+
+/* Gives the next position to a record, whose data the caller writes before it unlocks. */
+log_reservation log_append(redo_log *log, record_type type, size_t size);
+
+bool log_make_room(redo_log *log, size_t bytes); /* false without memory */
+
 /* ---- flush.c. Those before log_enter need the mutex, and give it up while they wait. ---- */
 
-/* Gives the next position to a record, and returns the room for its data; NULL without memory. */
-uint8_t *log_append(redo_log *log, record_type type, size_t size);
+/* How far `pending` may grow before log_note_growth must hear of it; and that, from `known`. */
+size_t log_next_threshold(const redo_log *log);
+void log_note_growth(redo_log *log, size_t known);
 
 /* Has the writer sync all that is appended, and does not wait. */
 void log_hurry(redo_log *log);

@@ -119,12 +119,12 @@ static tenon_status write_ahead(log_tail *self, uint64_t from, tenon_error *erro
 
 tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, tenon_error *error)
 {
+    if (!records->size) return TENON_OK;
+    record_seal_all(records, self->seed, self->synced);
     uint64_t end = self->end + records->size;
 
-    if (!records->size) return TENON_OK;
     if (end > self->size && records->size < LARGE_GROUP_BYTES)
         TENON_TRY(write_ahead(self, end, error));
-    record_seal_all(records, self->seed, self->synced);
     TENON_TRY(file_write(&self->segment, records->data, records->size, self->end, error));
     assert(last > self->written && self->synced <= self->written);
     self->end = end;

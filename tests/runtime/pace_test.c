@@ -113,6 +113,49 @@ static void transactions_that_wait_for_their_application_cause_ever_fewer_naps(v
     assert_in_range(naps, 1, 6);
 }
 
+/* ---- Turns. The clock is made up, and a call takes as long as the test says. ---- */
+
+#define CALL_NS INT64_C(2000)
+#define MS INT64_C(1000000)
+
+static int64_t now_ns;
+
+static int64_t made_up_time(void)
+{
+    return now_ns;
+}
+
+/* Returns the share of the calls for which turns were in force. */
+static double contend_for(int64_t duration_ns, int64_t free_ns, int64_t in_turn_ns, bool collides)
+{
+    int calls = 0, calls_in_turn = 0;
+
+    platform_hooks.monotonic_ns = made_up_time;
+    for (int64_t end_ns = now_ns + duration_ns; now_ns < end_ns; calls++) {
+        write_times(1);
+        if (collides && !db->turns.in_force)
+            pace_note_collision(&connection_of(writer)->transaction.pace);
+        now_ns += db->turns.in_force ? in_turn_ns : free_ns;
+        calls_in_turn += db->turns.in_force;
+    }
+    return (double)calls_in_turn / calls;
+}
+
+static void rivals_take_turns_for_as_long_as_that_gets_more_done(void **state)
+{
+    (void)state;
+    assert_true(contend_for(200 * MS, 4 * CALL_NS, 2 * CALL_NS, true) > 0.85);
+    contend_for(300 * MS, 2 * CALL_NS, 3 * CALL_NS, true);
+    assert_true(contend_for(400 * MS, 2 * CALL_NS, 3 * CALL_NS, true) < 0.03);
+}
+
+static void writers_that_do_not_collide_or_are_not_busy_never_take_turns(void **state)
+{
+    (void)state;
+    assert_true(contend_for(100 * MS, 4 * CALL_NS, CALL_NS, false) == 0);
+    assert_true(contend_for(500 * MS, 20 * CALL_NS, CALL_NS, true) == 0);
+}
+
 #define CASE(test) cmocka_unit_test_setup_teardown(test, open_database, close_database)
 
 int main(void)
@@ -121,6 +164,8 @@ int main(void)
         CASE(a_writer_soon_naps_for_each_straggler_on_its_processor),
         CASE(nobody_naps_for_a_transaction_on_another_processor),
         CASE(a_reader_never_naps),
+        CASE(rivals_take_turns_for_as_long_as_that_gets_more_done),
+        CASE(writers_that_do_not_collide_or_are_not_busy_never_take_turns),
         CASE(a_long_statement_causes_one_nap),
         CASE(transactions_that_wait_for_their_application_cause_ever_fewer_naps),
     };

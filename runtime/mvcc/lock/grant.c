@@ -152,6 +152,14 @@ void grant_set_modes(lock_grant *grant, unsigned modes)
     latch_drop(&part->latch);
 }
 
+void grant_set_row(lock_grant *grant, const void *row)
+{
+    lock_partition *part = latch_partition(grant->owner, grant->target);
+
+    grant->target.row = row;
+    latch_drop(&part->latch);
+}
+
 static bool take_out(lock_grant **of_owner, bool only_if_sole)
 {
     lock_grant *grant = *of_owner;

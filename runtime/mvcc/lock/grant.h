@@ -25,6 +25,7 @@ grant_outcome grant_try_row(connection *self, lock_target row, unsigned modes, u
                             lock_grant **grant);
 
 void grant_set_modes(lock_grant *grant, unsigned modes);
+void grant_set_row(lock_grant *grant, const void *row); /* needs no wait_mutex */
 
 /* Both take the link to it in its owner's list. The second needs no wait_mutex. */
 void grant_remove(lock_grant **of_owner);

@@ -85,6 +85,16 @@ static tenon_status not_available(connection *self, lock_target target)
     return TENON_LOCK_NOT_AVAILABLE;
 }
 
+/* Takes the link to the grant in the connection's list. */
+static void release(connection *self, lock_grant **link)
+{
+    if (grant_remove_if_sole(link)) return;
+    platform_lock(&self->db->locks.wait_mutex);
+    grant_remove(link);
+    wait_grant_locks(self->db);
+    platform_unlock(&self->db->locks.wait_mutex);
+}
+
 void lock_release_all(connection *self)
 {
     tenon_db *db = self->db;
@@ -287,7 +297,7 @@ tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation, tenon_rec
                                                     : TENON_OK;
 }
 
-/* With the wait_mutex. Gives the link to the next grant, or NULL if this one is not settled. */
+/* Gives the link to the next grant, or NULL if this one is not settled. */
 static lock_grant **settle_grant(connection *self, lock_grant **link)
 {
     lock_grant *grant = *link;
@@ -297,10 +307,13 @@ static lock_grant **settle_grant(connection *self, lock_grant **link)
     if (grant->held && is_being_written(self, record) &&
         !tenon_written_since(&self->hot, record, 0))
         return NULL;
-    grant->target.row = grant->held ? version_latest_committed(self, record) : NULL;
-    if (grant->target.row) return &grant->next_of_owner;
-    grant_remove(link);
-    return link;
+    const void *row = grant->held ? version_latest_committed(self, record) : NULL;
+    if (!row) {
+        release(self, link);
+        return link;
+    }
+    if (row != grant->target.row) grant_set_row(grant, row);
+    return &grant->next_of_owner;
 }
 
 bool lock_settle(connection *self)
@@ -310,10 +323,7 @@ bool lock_settle(connection *self)
 
     if (TENON_LIKELY(*link == locks->settled)) return true;
     tenon_fence(); /* pairs with tenon_publish, as when a row is locked */
-    platform_lock(&self->db->locks.wait_mutex);
     while (link && *link != locks->settled) link = settle_grant(self, link);
-    wait_grant_locks(self->db);
-    platform_unlock(&self->db->locks.wait_mutex);
     if (link) locks->settled = locks->grants;
     return link != NULL;
 }

@@ -186,7 +186,10 @@ struct tenon_db {
     struct prepared_list *prepared;
     struct replica *replica; /* NULL unless it is one, or was since it was opened */
 
-    shared_word clock; /* the latest commit's stamp */
+    struct {
+        alignas(CACHE_LINE) _Atomic uint64_t value; /* the latest commit's stamp */
+        _Atomic uint64_t log_window; /* which a commit changes next: see log/intake.c */
+    } clock;
     garbage_pool garbage;
     lock_table locks;
     turn_table turns;

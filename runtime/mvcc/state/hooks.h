@@ -24,14 +24,13 @@ typedef struct view_hooks {
 
 typedef struct durability_hooks {
     /*
-     * A commit calls these in turn, the last three only if it has writes. It takes its stamp
-     * between entering and appending, so that stamps and log positions have one order. Having
-     * entered it must leave, but need not append. Once it has appended, it cannot fail.
+     * A commit calls these in turn, the last two only if it has writes. The second takes the
+     * stamp together with a place in the log, so that stamps and positions have one order. If that
+     * succeeds, the third follows while the commit is still undecided, and fills the place.
      */
     tenon_status (*encode)(connection *self);
-    tenon_status (*enter)(connection *self);
-    tenon_status (*append)(connection *self);
-    void (*leave)(connection *self);
+    tenon_status (*reserve)(connection *self, uint64_t *stamp);
+    void (*fill)(connection *self, bool commits);
     /* After any transaction has committed and let go of everything: waits as the mode demands. */
     tenon_status (*await)(connection *self);
     /* Makes sure that no crash brings back values up to `last`, or fails the step. */

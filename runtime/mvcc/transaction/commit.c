@@ -4,10 +4,10 @@
  *
  * 1. checks deferred keys and assertions, and has the log encode its changes;
  * 2. adds its view deltas to the latest groups, which latches those (exec/view/commute.c);
- * 3. enters the log, sets its `commit_stamp` to STAMP_COMMITTING, and takes its stamp;
+ * 3. sets its `commit_stamp` to STAMP_COMMITTING, and takes its stamp and its place in the log;
  * 4. validates its reads (validate.c), and checks its writes against the reads that prepared
  *    transactions hold. If one is in its way, it waits for that and starts again;
- * 5. appends its record to the log, and shows its stamp in `commit_stamp`. It can no longer fail;
+ * 5. copies its record to that place, and shows its stamp in `commit_stamp`. It can no longer fail;
  * 6. stamps its versions, tells subscribers, clears `commit_stamp`, and releases its locks.
  *
  * Its caller then waits for the log. Views, the log, prepared transactions and subscribers take
@@ -19,7 +19,7 @@
  *   `commit_stamp`, where 0 means that the commit, if it comes, will be later than the snapshot.
  * - A commit is undecided from step 3 to step 5. Only those with a later snapshot or stamp wait for
  *   it, so no two wait for each other. Nobody waits for step 6.
- * - Stamps and log positions have the same order, since both are taken under the log's mutex.
+ * - Stamps and log positions have the same order (log/intake.c).
  * - A commit's stamp is later than its snapshot, and than the stamp of each version that it
  * replaces for another transaction.
  */
@@ -51,52 +51,53 @@ static void retire_replaced(connection *self, const tenon_write *write, tenon_ve
               });
 }
 
-/* A prepared transaction holds its reads against every earlier commit, however slow that is. */
-static void end_holds(connection *self, uint64_t commit)
+static void await_decisions_before(const tenon_db *db, uint64_t stamp)
 {
-    const tenon_db *db = self->db;
-    /* Pairs with the relation that adds a connection. */
+    /* Pairs with the store that adds a connection. */
     size_t count = atomic_load(&db->connections.count);
 
-    /* Pairs with the load in version_stamp_by, so that those commits do not wait for this one. */
-    atomic_store_explicit(&self->shared.commit_stamp, commit | STAMP_COMMITTING,
-                          memory_order_release);
     for (size_t i = 0; i < count; i++) {
         for (unsigned turns = 0;; platform_spin(&turns)) {
-            /* Pairs with the relation that ends `decide`. */
+            /* Pairs with the store that ends `decide`. */
             uint64_t other = atomic_load_explicit(&db->connections.items[i]->shared.commit_stamp,
                                                   memory_order_acquire);
 
-            if (!(other & STAMP_COMMITTING) || other > commit) break;
+            if (!(other & STAMP_COMMITTING) || other > stamp) break;
         }
     }
+}
+
+void transaction_await_decisions(const tenon_db *db)
+{
+    /* Pairs with each commit's increment. */
+    await_decisions_before(db, atomic_load(&db->clock.value) + 2);
+}
+
+/* A prepared transaction holds its reads against every earlier commit, however slow that is. */
+static void end_holds(connection *self, uint64_t commit)
+{
+    await_decisions_before(self->db, commit);
     self->db->hooks.prepared.let_go(self);
 }
 
-/* Takes the stamp, and does all that could still fail. */
-static tenon_status decide(connection *self, uint64_t *commit)
+/* With its stamp, does all that could still fail. */
+static tenon_status decide(connection *self, uint64_t commit)
 {
     const database_hooks *hooks = &self->db->hooks;
     tenon_status status = TENON_OK;
 
-    assert(atomic_load_explicit(&self->shared.commit_stamp, memory_order_relaxed) == 0);
-    /* The increment releases this to every snapshot that includes the commit. */
-    atomic_store_explicit(&self->shared.commit_stamp, STAMP_COMMITTING, memory_order_relaxed);
-    *commit = atomic_fetch_add(&self->db->clock.value, 2) + 2;
-    assert(*commit > self->hot.snapshot && !(*commit & TENON_DELETED));
-    if (self->hot.tracked) {
-        /* This and the later stores pair with the load in version_stamp_by. */
-        atomic_store_explicit(&self->shared.commit_stamp, *commit | STAMP_COMMITTING,
-                              memory_order_release);
-        status = transaction_outcome(self, reads_validate(self, *commit));
-    }
+    assert(commit > self->hot.snapshot && !(commit & TENON_DELETED));
+    /* This and the later stores pair with the load in version_stamp_by. */
+    atomic_store_explicit(&self->shared.commit_stamp, commit | STAMP_COMMITTING,
+                          memory_order_release);
+    if (self->hot.tracked) status = transaction_outcome(self, reads_validate(self, commit));
     /* The clock orders this load: see prepared/prepare.c. */
     if (TENON_UNLIKELY(atomic_load_explicit(&hooks->prepared.holding, memory_order_relaxed)) &&
         status == TENON_OK)
         status = hooks->prepared.check_writes(self);
-    if (hooks->log && status == TENON_OK) status = hooks->log->append(self);
-    if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) end_holds(self, *commit);
-    atomic_store_explicit(&self->shared.commit_stamp, status == TENON_OK ? *commit : 0,
+    if (hooks->log) hooks->log->fill(self, status == TENON_OK);
+    if (TENON_UNLIKELY(self->prepared) && status == TENON_OK) end_holds(self, commit);
+    atomic_store_explicit(&self->shared.commit_stamp, status == TENON_OK ? commit : 0,
                           memory_order_release);
     return status;
 }
@@ -133,10 +134,12 @@ static inline tenon_status try_to_publish(connection *self)
     if (self->hot.write_count) {
         uint64_t commit;
 
-        if (log) TENON_TRY(log->enter(self));
-        tenon_status status = decide(self, &commit);
-        if (log) log->leave(self);
-        TENON_TRY(status);
+        assert(atomic_load_explicit(&self->shared.commit_stamp, memory_order_relaxed) == 0);
+        if (log)
+            TENON_TRY(log->reserve(self, &commit));
+        else
+            commit = transaction_take_stamp(self);
+        TENON_TRY(decide(self, commit));
         stamp_writes(self, commit);
         self->transaction.pace.has_written = true;
     }

@@ -3,6 +3,7 @@
 #define RUNTIME_MVCC_TRANSACTION_TRANSACTION_H
 
 #include "runtime/mvcc/version/undo.h"
+#include "runtime/mvcc/version/visibility.h"
 
 /* Takes the snapshot. `mode` is as for tenon_begin. */
 tenon_status transaction_start(connection *self, int mode, transaction_state state);
@@ -33,6 +34,23 @@ void transaction_go_back(connection *self, transaction_mark mark);
  * waits for the prepared transaction that was in the way.
  */
 tenon_status transaction_give_way(connection *self, size_t kept);
+
+/* Shows the commit as undecided, and takes its stamp. It may take a later one, or drop it. */
+static inline uint64_t transaction_take_stamp(connection *self)
+{
+    /* The increment releases this to every snapshot that includes the commit. */
+    atomic_store_explicit(&self->shared.commit_stamp, STAMP_COMMITTING, memory_order_relaxed);
+    return atomic_fetch_add(&self->db->clock.value, 2) + 2;
+}
+
+static inline void transaction_drop_stamp(connection *self)
+{
+    /* Pairs with the load in version_stamp_by. */
+    atomic_store_explicit(&self->shared.commit_stamp, 0, memory_order_release);
+}
+
+/* Waits until each commit that has a stamp by now is decided. The caller has no undecided one. */
+void transaction_await_decisions(const tenon_db *db);
 
 /* Checks the deferred keys and the assertions. */
 tenon_status transaction_check(connection *self);

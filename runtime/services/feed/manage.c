@@ -29,15 +29,15 @@ tenon_status tenon_feed_drop(const char *path, const char *name, tenon_error *er
     return error_hand_over(status, &own, error);
 }
 
-/* Commits take their stamps under the log's mutex, so a snapshot taken there ends at a position. */
 static tenon_status begin_at_cursor(connection *self, feed_cursor *cursor, tenon_error *error)
 {
     redo_log *log = self->db->log;
 
     platform_lock(&log->mutex);
+    uint64_t position = log_close_window(log);
     transaction_start_reading(self);
     idle_begin(self);
-    uint64_t position = log_appended(log);
+    log_open_window(log);
     platform_unlock(&log->mutex);
 
     tenon_status status = log_sync(log, position, error);

@@ -56,9 +56,10 @@ static tenon_status start(tenon_subscription *self, tenon_notification_kind kind
     TENON_TRY(result_start(&self->result));
     if (!self->db->log) return compose(self, kind, 0);
 
-    /* A commit that the snapshot has may still be on its way into the log, under the mutex. */
+    /* A commit that the snapshot has may still be on its way to a position. */
     platform_lock(&self->db->log->mutex);
-    uint64_t position = log_appended(self->db->log);
+    uint64_t position = log_close_window(self->db->log);
+    log_open_window(self->db->log);
     platform_unlock(&self->db->log->mutex);
     return compose(self, kind, position);
 }

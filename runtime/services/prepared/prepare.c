@@ -52,11 +52,13 @@ static tenon_status append(connection *self, record_type type, const void *data,
 
     if (!log) return TENON_OK;
     tenon_status status = log_enter(log, &self->error);
-    uint8_t *room = status == TENON_OK ? log_append(log, type, size) : NULL;
+    uint8_t *room = status == TENON_OK ? log_append(log, type, size).data : NULL;
 
     if (!room && status == TENON_OK) status = folder_no_memory(&self->error);
     if (room) memcpy(room, data, size);
     platform_unlock(&log->mutex);
+    /* A commit that lies before this end of doubt in the log must still meet the holds. */
+    if (type == RECORD_PREPARED_END) transaction_await_decisions(self->db);
     return status;
 }
 

@@ -35,13 +35,13 @@ static tenon_status enter_log(redo_log *log, size_t count, size_t bytes, tenon_e
 {
     platform_lock(&log->db->prepared->turn);
     TENON_TRY(log_enter(log, error));
-    if (bytes_reserve(&log->pending, count * RECORD_HEADER_SIZE + bytes)) return TENON_OK;
+    if (log_make_room(log, count * RECORD_HEADER_SIZE + bytes)) return TENON_OK;
     return folder_no_memory(error);
 }
 
 static void append(redo_log *log, const record *next)
 {
-    uint8_t *room = log_append(log, next->type, next->size);
+    uint8_t *room = log_append(log, next->type, next->size).data;
 
     if (next->size) memcpy(room, next->data, next->size);
 }
