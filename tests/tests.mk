@@ -55,7 +55,7 @@ $(patsubst %,$(BUILD)/tests/runtime/%_test,broker replica_kill slow_link): $(cal
     | $(BUILD)/tenon-nats-client
 
 # These borrow the plans of contracts_test.c.
-CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute spool ordering pace reclaim)
+CONTRACT_TESTS := $(patsubst %,$(BUILD)/tests/runtime/%_test,commute spool intake ordering pace reclaim)
 $(CONTRACT_TESTS): $(BUILD)/tests/runtime/contracts_plans.o
 $(CONTRACT_TESTS:%=%.o): $(BUILD)/tests/runtime/contracts_plans.h
 $(CONTRACT_TESTS:%=%.o): private FLAGS += -I$(BUILD)/tests/runtime
@@ -67,6 +67,7 @@ $(BUILD)/tests/runtime/ordering_test: $(patsubst %,$(BUILD)/simulated/runtime/%.
 
 include tests/fuzz/fuzz.mk
 include tests/simulator/simulator.mk
+include tests/sharing/sharing.mk
 include tests/load/load.mk
 include tests/arm64/arm64.mk
 include tests/faults/faults.mk
