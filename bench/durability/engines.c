@@ -121,6 +121,16 @@ static void *open_sqlite(const bench_options *options)
     return lite_move_to_file(tpcc_on_sqlite.open(options), sqlite_path);
 }
 
+static void *open_sqlite_batches(const bench_options *options)
+{
+    lite *db = open_sqlite(options);
+
+    lite_batch(db, COMMITS_IN_FLIGHT);
+    /* Its default would copy the log into the database after almost every batch. */
+    lite_script(db, "pragma wal_autocheckpoint = 16384");
+    return db;
+}
+
 static uint64_t run_on_sqlite(void *database, unsigned thread, const void *input)
 {
     return tpcc_on_sqlite.run(database, thread, input);
@@ -128,6 +138,7 @@ static uint64_t run_on_sqlite(void *database, unsigned thread, const void *input
 
 static uint64_t finish_on_sqlite(void *database)
 {
+    lite_batch(database, 0);
     return tpcc_on_sqlite.finish(database);
 }
 
@@ -137,4 +148,6 @@ const bench_engine durable_sync = {"tenon-sync", false, open_sync, run_on_tenon,
                    durable_async = {"tenon-async", false, open_async, run_on_tenon,
                                     finish_on_tenon},
                    durable_sqlite = {"sqlite-wal-full", false, open_sqlite, run_on_sqlite,
-                                     finish_on_sqlite};
+                                     finish_on_sqlite},
+                   durable_sqlite_batches = {"sqlite-batches", false, open_sqlite_batches,
+                                             run_on_sqlite, finish_on_sqlite};

@@ -6,7 +6,8 @@
 
 enum { COMMITS_IN_FLIGHT = 1024 };
 
-extern const bench_engine durable_sync, durable_in_flight, durable_async, durable_sqlite;
+extern const bench_engine durable_sync, durable_in_flight, durable_async, durable_sqlite,
+    durable_sqlite_batches;
 
 /* Makes a folder in `parent` for the databases, which is removed when the program ends. */
 void durable_use_folder(const char *parent);

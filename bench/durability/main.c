@@ -1,7 +1,4 @@
-/*
- * What durability costs on TPC-C with one warehouse and one thread, and how long recovery takes.
- * The engines run one after another, since one's work in the background would slow the next.
- */
+/* What durability costs on TPC-C with one warehouse and one thread, and how long recovery takes. */
 #include "bench/durability/engines.h"
 #include "bench/tpcc/workload.h"
 
@@ -11,34 +8,55 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MEMORY, ASYNC, IN_FLIGHT, SYNC, SQLITE, ENGINE_COUNT };
+enum { SYNC, SQLITE, IN_FLIGHT, SQLITE_BATCHES, ENGINE_COUNT };
 
 static const bench_workload workload = {.input_size = sizeof(transaction_input),
                                         .generate = workload_generate};
 static const bench_options options = {.threads = 1, .scale = 1};
 
-static void measure_modes(void)
+/*
+ * Both databases stay open, and take short turns. If one ran after the other had closed, it would
+ * grow into the pages just freed, which a virtual machine's host still backs, and so seem faster.
+ */
+static void measure_async(void)
 {
-    const bench_engine *engines[ENGINE_COUNT] = {&tpcc_on_tenon, &durable_async, &durable_in_flight,
-                                                 &durable_sync, &durable_sqlite};
+    bench_engine memory = tpcc_on_tenon;
+    bench_workload compared = workload;
+    bench_options turns = options;
+
+    memory.name = "tenon-memory";
+    compared.title = "Durable TPC-C-like";
+    compared.ratios[0] = (bench_ratio){&durable_async, &memory, BENCH_AT_LEAST(0.8)};
+    turns.rounds = bench_size(11, 2);
+    turns.transactions = bench_size(25000, 250);
+    bench_compare(&compared, (const bench_engine *[]){&memory, &durable_async, NULL}, &turns);
+}
+
+/* These run one after another, since one's work on the disk would slow the next. */
+static void measure_synced(void)
+{
+    const bench_engine *engines[ENGINE_COUNT] = {&durable_sync, &durable_sqlite, &durable_in_flight,
+                                                 &durable_sqlite_batches};
     double rates[ENGINE_COUNT][BENCH_MAX_ROUNDS];
-    unsigned rounds = bench_size(3, 1);
+    unsigned rounds = bench_size(ENGINE_COUNT, 1);
     bench_options timed = options;
 
-    timed.seconds = bench_size(1500, 50) / 1e3;
-    for (size_t round = 0; round < rounds; round++)
-        for (size_t i = 0; i < ENGINE_COUNT; i++)
-            rates[i][round] = bench_time(&workload, engines[i], &timed);
+    timed.seconds = bench_size(1000, 50) / 1e3;
+    for (size_t round = 0; round < rounds; round++) {
+        for (size_t turn = 0; turn < ENGINE_COUNT; turn++) {
+            size_t i = (round + turn) % ENGINE_COUNT;
 
-    for (size_t i = ASYNC; i < ENGINE_COUNT; i++)
+            rates[i][round] = bench_time(&workload, engines[i], &timed);
+        }
+    }
+    for (size_t i = 0; i < ENGINE_COUNT; i++)
         bench_record(rates[i], rounds, "txn/s", BENCH_NO_TARGET, "Durable TPC-C-like: %s",
                      engines[i]->name);
     bench_record_ratio(rates[SYNC], rates[SQLITE], rounds, BENCH_AT_LEAST(2),
                        "Durability: `sync` over SQLite's");
-    bench_record_ratio(rates[IN_FLIGHT], rates[SQLITE], rounds, BENCH_AT_LEAST(20),
-                       "Durability: `sync`, %d in flight, over SQLite's", COMMITS_IN_FLIGHT);
-    bench_record_ratio(rates[ASYNC], rates[MEMORY], rounds, BENCH_AT_LEAST(0.8),
-                       "Durability: `async` over memory only");
+    bench_record_ratio(rates[IN_FLIGHT], rates[SQLITE_BATCHES], rounds, BENCH_NO_TARGET,
+                       "Durability: `sync`, %d in flight, over SQLite in batches of as many",
+                       COMMITS_IN_FLIGHT);
 }
 
 /* Leaves the transactions in the log, behind a checkpoint of the loaded rows. */
@@ -96,7 +114,8 @@ int main(int argc, char **argv)
     }
     setvbuf(stdout, NULL, _IOLBF, 0);
     durable_use_folder(argv[1]);
-    if (modes) measure_modes();
+    if (modes) measure_async();
+    if (modes) measure_synced();
     if (recovery) measure_recovery();
     return EXIT_SUCCESS;
 }

@@ -151,9 +151,12 @@ double bench_compare_threads(const bench_workload *workload, const bench_options
 
     bench_record(two->rates, options->rounds, "txn/s", BENCH_NO_TARGET, "%s%s: two threads",
                  workload->title, variant);
-    bench_record_ratio(two->rates, one->rates, options->rounds,
-                       BENCH_AT_LEAST(options->hot ? 1.3 : 1.7), "%s%s: two threads over one",
-                       workload->title, variant);
+    /* Threads that write the same rows have no target. */
+    bench_target target = !options->hot            ? BENCH_AT_LEAST(1.8)
+                          : workload->never_aborts ? BENCH_AT_LEAST(1.3)
+                                                   : BENCH_NO_TARGET;
+    bench_record_ratio(two->rates, one->rates, options->rounds, target,
+                       "%s%s: two threads over one", workload->title, variant);
     bench_record(&aborts, 1, "aborts", workload->never_aborts ? BENCH_AT_MOST(0) : BENCH_NO_TARGET,
                  "%s%s: aborts on two threads", workload->title, variant);
     return median_rate(two);

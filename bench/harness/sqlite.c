@@ -11,6 +11,8 @@ struct lite {
         sqlite3_stmt *statement;
     } statements[STATEMENT_SLOTS];
     size_t statement_count;
+    unsigned batch_size, batched;
+    bool has_savepoint;
 };
 
 static _Noreturn void fail(sqlite3 *handle, const char *sql)
@@ -112,6 +114,31 @@ void lite_run(sqlite3_stmt *statement)
 void lite_do(lite *db, const char *sql)
 {
     lite_run(prepare(db, sql));
+}
+
+void lite_batch(lite *db, unsigned size)
+{
+    if (db->batched) lite_do(db, "commit");
+    db->batched = 0;
+    db->batch_size = size;
+}
+
+void lite_begin(lite *db, bool may_roll_back)
+{
+    if (!db->batched) lite_do(db, "begin");
+    db->has_savepoint = db->batch_size && may_roll_back;
+    if (db->has_savepoint) lite_do(db, "savepoint one");
+}
+
+void lite_end(lite *db, bool commits)
+{
+    if (!db->batch_size) {
+        lite_do(db, commits ? "commit" : "rollback");
+        return;
+    }
+    if (!commits) lite_do(db, "rollback to one");
+    if (db->has_savepoint) lite_do(db, "release one");
+    if (++db->batched == db->batch_size) lite_batch(db, db->batch_size);
 }
 
 int64_t lite_scalar(sqlite3_stmt *statement)

@@ -14,6 +14,13 @@ lite *lite_move_to_file(lite *db, const char *path);
 void lite_close(lite *db); /* fails if a foreign key does not hold */
 void lite_script(lite *db, const char *sql);
 
+/* From now on, `size` transactions share each commit. With 0, it commits those that are waiting. */
+void lite_batch(lite *db, unsigned size);
+
+/* One of the workload's transactions. In a batch, only one that may roll back needs a savepoint. */
+void lite_begin(lite *db, bool may_roll_back);
+void lite_end(lite *db, bool commits);
+
 /* The statement for `sql`, which is known by its address, with its first parameters bound. */
 sqlite3_stmt *lite_bind(lite *db, const char *sql, const int64_t *numbers, size_t count);
 

@@ -279,7 +279,7 @@ static uint64_t run(void *database, unsigned thread, const void *input)
     const transaction_input *in = input;
     uint64_t answer = 0;
     bool commits = true;
-    lite_do(db, "begin");
+    lite_begin(db, in->kind == NEW_ORDER);
     switch (in->kind) {
     case NEW_ORDER: commits = new_order(db, in, &answer); break;
     case PAYMENT: answer = payment(db, in); break;
@@ -287,7 +287,7 @@ static uint64_t run(void *database, unsigned thread, const void *input)
     case DELIVERY: answer = delivery(db, in); break;
     case STOCK_LEVEL: answer = stock_level(db, in); break;
     }
-    lite_do(db, commits ? "commit" : "rollback");
+    lite_end(db, commits);
     return answer;
 }
 
