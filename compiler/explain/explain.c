@@ -238,6 +238,9 @@ static outline_line *explain_node(explainer *self, const plan_node *node)
     case PLAN_LIMIT:
         explain_expr(self, node->limit.offset);
         explain_expr(self, node->limit.count);
+        LIST_EACH (key, node->limit.runs) explain_expr(self, key.by.key);
+        if (node->limit.runs.count)
+            return stand_for(say(self, "stop at the first group beyond the limit"), node);
         return node->limit.count ? stand_for(say(self, "stop at the limit"), node) : line;
     case PLAN_UNION:
     case PLAN_TRUNCATE:

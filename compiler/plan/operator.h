@@ -177,6 +177,9 @@ struct plan_node {
         plan_orders order;
         struct {
             const sql_expr *count, *offset; /* either may be NULL */
+            /* If there are any, it passes the rows of the first `count` + `offset` runs of rows
+             * that are equal on these, in whose order they come. */
+            plan_orders runs;
         } limit;
         struct {
             plan_nodes branches;

@@ -364,7 +364,10 @@ static planned_join build_join(const planner *self, const join_request *request)
     }
     const access_choice *first = order.choices.items;
     join.ordered = join.single || (first->ordered && !first->unsorted_keys);
-    if (!join.ordered && request->limited && (first->ordered || !request->skips_rows))
+    if (request->run_keys)
+        join.run_keys =
+            !join.single && first->ordered ? request->order_count - first->unsorted_keys : 0;
+    else if (!join.ordered && request->limited && (first->ordered || !request->skips_rows))
         join.presorted = order_mark_scan(memory, search.access, &order.items, leaves);
 
     bool limited = request->limited && (join.single || first->ordered || !request->order_count);

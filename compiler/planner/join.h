@@ -12,6 +12,7 @@ typedef struct join_request {
     size_t order_count;
     bool limited;    /* only the first few rows are wanted */
     bool skips_rows; /* some of those will not count, so a sort cannot tell how many to keep */
+    size_t run_keys; /* if not 0, the limit counts runs of rows, by so many keys of the order */
     bool first_row;  /* only its first row is wanted, which does not sway the search */
     bool repeated;   /* it runs for each row of something else */
     bool flagged;
@@ -28,6 +29,7 @@ typedef struct planned_join {
     sql_sources locked; /* its sources whose rows are to be locked, in the order of the join */
     bool ordered;       /* it yields its rows in the order asked for */
     size_t presorted;   /* otherwise, how many of its keys a scan gives that a sort may leave */
+    size_t run_keys;    /* for a request that has any, how many keys of the order it gives */
     bool single;        /* it yields at most one */
     plan_cost cost;
 } planned_join;
@@ -105,6 +107,16 @@ size_t order_follow(const access_request *request, const access_terms *terms, pl
  */
 size_t order_mark_scan(arena *memory, access_request request, const size_list *items,
                        plan_node *const *leaves);
+
+/* ---- runs.c: `limited` is the query that has the limit, and perhaps a `distinct on` ---- */
+
+/* Asks the join of `query` for an order in which a limit on groups would let it stop early. */
+void runs_request(const planner *self, const sql_query *query, const sql_query *limited,
+                  join_request *request);
+
+/* The join's root, with an operator above it that stops it early if it has such an order. */
+const plan_node *runs_limit(const planner *self, const sql_query *limited,
+                            const join_request *request, const planned_join *join);
 
 /* ---- path.c ---- */
 

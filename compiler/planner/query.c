@@ -264,7 +264,10 @@ static void add_branches(const planner *self, plan_node *all, const sql_query *q
     }
 }
 
-/* Reads all the rows in order, with the keys among the outputs, and passes each key's first. */
+static const plan_node *select_rows(const planner *self, const sql_query *query,
+                                    const sql_query *limited, unsigned use);
+
+/* Reads the rows in order, with the keys among the outputs, and passes each key's first. */
 static const plan_node *distinct_rows(const planner *self, const sql_query *query, unsigned use)
 {
     expression_map outputs = expression_map_of(self->memory, &query->outputs);
@@ -284,7 +287,7 @@ static const plan_node *distinct_rows(const planner *self, const sql_query *quer
         if (expression_map_add(self->memory, &outputs, key, all.outputs.count) == all.outputs.count)
             tree_output(self->memory, &all, "key", key);
     }
-    plan_node *distinct = planner_node(self, PLAN_DISTINCT, planner_query(self, &all, use));
+    plan_node *distinct = planner_node(self, PLAN_DISTINCT, select_rows(self, &all, query, use));
 
     distinct->order = order_of(self, &all, query->distinct_on);
     distinct->rows = estimate_groups(self, &keys, distinct->rows);
@@ -292,15 +295,18 @@ static const plan_node *distinct_rows(const planner *self, const sql_query *quer
                            distinct->input->cost);
 }
 
-static const plan_node *select_rows(const planner *self, const sql_query *query, unsigned use)
+/* `limited` is `query`, or the query whose `distinct on` and limit follow it. */
+static const plan_node *select_rows(const planner *self, const sql_query *query,
+                                    const sql_query *limited, unsigned use)
 {
     join_request request = join_request_for(self->memory, query);
 
     request.repeated = use & USE_REPEATED;
     request.first_row = (use & USE_FIRST_ROW) && !query->group;
+    runs_request(self, query, limited, &request);
     planned_join join = join_plan(self, &request);
     bool sorts = query->order.count && (query->group ? query->keys.count > 0 : !join.ordered);
-    const plan_node *rows = add_groups(self, join.root, query);
+    const plan_node *rows = add_groups(self, runs_limit(self, limited, &request, &join), query);
 
     if (unordered_groups_suit(query)) unordered_allow(rows);
     if (sorts) rows = add_sort(self, rows, query, &join);
@@ -313,12 +319,12 @@ static const plan_node *select_rows(const planner *self, const sql_query *query,
 /* A correlated aggregate that runs often may do better to compute all of its groups at once. */
 static const plan_node *cheaper_rows(const planner *self, const sql_query *query, unsigned use)
 {
-    const plan_node *plan = select_rows(self, query, use);
+    const plan_node *plan = select_rows(self, query, query, use);
 
     if (!(use & USE_REPEATED) || !self->estimates) return plan;
     rewriter rewrite = planner_rewriter(self);
     const sql_query *as_join = correlate_as_join(&rewrite, query);
-    const plan_node *other = as_join ? select_rows(self, as_join, use) : plan;
+    const plan_node *other = as_join ? select_rows(self, as_join, as_join, use) : plan;
 
     return cost_total(other->cost, self->runs) < cost_total(plan->cost, self->runs) ? other : plan;
 }
@@ -326,7 +332,8 @@ static const plan_node *cheaper_rows(const planner *self, const sql_query *query
 const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use)
 {
     if (query->kind == QUERY_SELECT)
-        return (query->distinct_on ? distinct_rows : cheaper_rows)(self, query, use);
+        return query->distinct_on ? distinct_rows(self, query, use)
+                                  : cheaper_rows(self, query, use);
     plan_node *all = planner_node(self, PLAN_UNION, NULL);
 
     assert(query->kind == QUERY_UNION_ALL);

@@ -52,6 +52,11 @@ select * from t where s like 'name1%' order by s desc limit 10
 select * from (select * from t order by ts desc) o limit 10
 select id, ts from t where k = 0 union all select id, ts from t where k = 1 order by ts desc limit 10 offset 5
 with c as (select * from t where k = 1) select max(ts) from c
+select ts, count(*) from t group by ts order by ts desc limit 10 offset 3
+select distinct ts from t where k = 1 and ts > 500 order by ts limit 10
+select distinct ts from t limit 10
+select distinct on (ts) ts, s from t order by ts, s desc limit 10
+select t.id, sum(n) from t join line on line.t = t.id group by t.id order by t.id limit 10
 select * from totals order by ts limit 3
 select * from totals where ts < 5002 order by ts desc limit 10
 select * from totals where ts in (7, 7000)

@@ -246,7 +246,7 @@ static const char *table_query(pair *both)
     const char *order = order_along(self, by, random_chance(self, 80) ? fixed : 0);
     const char *name = by->columns[fixed]->name, *names = names_in(self, by, 0, by->count);
 
-    switch (random_below(self, 10)) {
+    switch (random_below(self, 11)) {
     case 0: return TEXT("select min(%s), max(%s) from t where %s", name, name, where);
     case 1:
         return TEXT("select id from (select * from t where id %% 2 = 0 union all select * from t "
@@ -267,6 +267,10 @@ static const char *table_query(pair *both)
     case 6:
         return TEXT("select %s from t where %s order by %s %s", name, where,
                     order_along(self, &(key){{by->columns[fixed]}, .count = 1}, 0), limit);
+    case 7:
+        return TEXT("select distinct on (%s) id from t where %s order by %s, %s, id %s", name,
+                    where, order_along(self, &(key){{by->columns[fixed]}, .count = 1}, 0), order,
+                    limit);
     default: return TEXT("select id from t where %s order by %s, id %s", where, order, limit);
     }
 }
@@ -301,7 +305,8 @@ static void play(pair *both)
 {
     generator *self = both->tenon.random;
 
-    insert_rows(both, ROWS);
+    /* The planner uses statistics only for the larger tables. */
+    insert_rows(both, both->tenon.seed % 2 ? ROWS : 4 * ROWS);
     on_both(both, ONE_OF("begin", "begin isolation level serializable"));
     for (int round = 0; round < ROUNDS; round++) {
         on_both(both, "savepoint round");

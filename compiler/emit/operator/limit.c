@@ -15,6 +15,25 @@ static const char *emit_row_count(emitter *e, const sql_expr *expr, const char *
     return count;
 }
 
+/* A spool keeps the key of each run so far. */
+static void stop_after_runs(nest *loops, const plan_node *node, const char *end)
+{
+    emitter *e = loops->e;
+    const char *wanted = loops->rows_wanted;
+    c_spool runs = declare_spool(e, "runs");
+
+    open_operator(loops, node->input);
+    c_key_parts parts = order_parts(e, &node->limit.runs, NULL);
+    const char *key = emit_key(e, "run", &parts);
+
+    open_block(e->out, "if (!%s.count || tenon_spool_precedes(&%s, %s.count, &%s))", runs.name,
+               runs.name, runs.name, key);
+    line(e->out, "if (%s.count == %s) goto %s;", runs.name, wanted, end);
+    line(e->out, "if (!tenon_spool_add(conn, &%s, %s, 0)) return TENON_OUT_OF_MEMORY;", runs.name,
+         key_words(e, key));
+    close_block(e->out);
+}
+
 c_value *open_limit(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
@@ -28,6 +47,10 @@ c_value *open_limit(nest *loops, const plan_node *node)
         nest_on_exit(loops, text(e, "%s:;", end));
         open_block(e->out, "if (%s > 0)", limit);
         loops->rows_wanted = text(e, "(size_t)%s + (size_t)%s", limit, offset ? offset : "0");
+    }
+    if (node->limit.runs.count) {
+        stop_after_runs(loops, node, end);
+        return NULL;
     }
     c_value *values = open_operator(loops, node->input);
 
