@@ -56,6 +56,12 @@ bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_pre
     }
     *prefix = (sql_prefix){subject, low,
                            typing_internal(memory, FUNCTION_PREFIX_END, text, test->at, &low, 1)};
+    /* A char(n) is stored without the spaces that a pattern sees, and that the prefix may end in.
+     */
+    if (subject->function == &sql_internal_functions[FUNCTION_PADDED]) {
+        prefix->text = subject->args.items[0];
+        prefix->low = typing_node(memory, SQL_CAST, PLAIN_TYPE(TYPE_CHAR), test->at, &low, 1);
+    }
     return true;
 }
 

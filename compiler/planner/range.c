@@ -296,8 +296,10 @@ void range_narrow(arena *memory, const access_request *request, const access_ter
     LIST_EACH (conjunct, *conjuncts) {
         const sql_expr *tested = access_tested_for_value(conjunct);
 
-        if (tested && tree_is_column(tested, level->source) && tested->column == column)
+        if (tested && tree_is_column(tested, level->source) && tested->column == column) {
             level->nulls = PLAN_NULLS_SKIPPED;
+            if (!request->join->flagged) LIST_PUSH(memory, choice->used, conjunct);
+        }
         if (conjunct->kind != SQL_OR || !tries_left || !tree_reads(conjunct, level->source))
             continue;
         tries_left--;

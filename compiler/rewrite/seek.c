@@ -33,13 +33,17 @@ static const sql_expr *stored_column(const plan_schema *schema, const sql_expr *
     return stored_column(schema, query->outputs.items[expr->column]);
 }
 
+static const plan_relation *relation_of(const rewriter *self, const sql_expr *stored)
+{
+    return stored->source->kind == SOURCE_TABLE ? plan_table(self->schema, stored->source->table)
+                                                : stored->source->relation;
+}
+
 /* Whether `expr` is among the first `depth` columns of an index. */
 static bool is_indexed_within(const rewriter *self, const sql_expr *expr, size_t depth)
 {
     if (!(expr = stored_column(self->schema, expr))) return false;
-    const plan_relation *relation = expr->source->kind == SOURCE_TABLE
-                                        ? plan_table(self->schema, expr->source->table)
-                                        : expr->source->relation;
+    const plan_relation *relation = relation_of(self, expr);
 
     LIST_EACH (index, relation->indexes)
         LIST_EACH (part, index->parts)
@@ -70,19 +74,42 @@ static sql_expr *first_value(arena *memory, const sql_query *query, const sql_ag
     return scalar;
 }
 
+/* Whether an index may give the order of `expr` in its source, or in each side of its union. */
+static bool may_be_ordered(const rewriter *self, const sql_expr *expr)
+{
+    const sql_query *query = expr->kind == SQL_COLUMN ? expr->source->query : NULL;
+
+    for (; query && query->kind == QUERY_UNION_ALL && !query->sample; query = query->left)
+        if (query->right->kind != QUERY_SELECT ||
+            !is_indexed(self, query->right->outputs.items[expr->column]))
+            return false;
+    if (!query || query == expr->source->query) return is_indexed(self, expr);
+    return query->kind == QUERY_SELECT && is_indexed(self, query->outputs.items[expr->column]);
+}
+
+static bool draws_values(arena *memory, const sql_query *query)
+{
+    tree_parts parts = tree_parts_of(memory, query);
+
+    LIST_EACH (part, parts.exprs)
+        if (tree_is_random(part)) return true;
+    return false;
+}
+
 sql_query *seek_extremes(const rewriter *self, const sql_query *query)
 {
     arena *memory = self->memory;
 
-    if (query->keys.count || !query->aggregates.count || !query->from || !query->from->source)
-        return NULL;
-    if (query->where && tree_is_random(query->where)) return NULL;
+    if (query->keys.count || !query->aggregates.count || !query->from) return NULL;
+    /* Each lookup has the whole `from` to itself. */
+    if (!query->from->source && query->aggregates.count > 1) return NULL;
     LIST_EACH (aggregate, query->aggregates) {
         if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
-        if (!tree_is_column(aggregate.argument, query->from->source) ||
-            !is_indexed(self, aggregate.argument))
+        if (!may_be_ordered(self, aggregate.argument) ||
+            !tree_has_source(query->from, aggregate.argument->source))
             return NULL;
     }
+    if (draws_values(memory, query)) return NULL;
     sql_source *row = tree_source(memory, SOURCE_VALUES, "extremes", query->group->columns);
     LIST_EACH (aggregate, query->aggregates)
         LIST_PUSH(memory, row->values, first_value(memory, query, &aggregate));
@@ -118,15 +145,59 @@ sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_sour
     return NULL;
 }
 
-static bool has_known_key(arena *memory, sql_expr *condition, const sql_source *source)
+/* Whether `condition` gives a value to the stored `column`, as `source` shows it. */
+static bool is_required(const rewriter *self, sql_expr *condition, sql_source *source,
+                        size_t column)
 {
-    if (source->kind != SOURCE_TABLE) return false;
-    LIST_EACH (index, source->table->indexes) {
-        bool known = index->kind != INDEX_PLAIN;
+    if (source->kind == SOURCE_TABLE)
+        return seek_required_value(self->memory, condition, source, column) != NULL;
+    for (size_t i = 0; i < source->columns.count; i++) {
+        const sql_expr *stored =
+            stored_column(self->schema, sql_column_of(self->memory, source, i));
 
-        LIST_EACH (part, index->parts)
-            known = known && seek_required_value(memory, condition, source, part.column);
-        if (known) return true;
+        if (stored && stored->column == column &&
+            seek_required_value(self->memory, condition, source, i))
+            return true;
+    }
+    return false;
+}
+
+/* How many of the first columns of `index` have a value from `condition`. */
+static size_t parts_required(const rewriter *self, sql_expr *condition, sql_source *source,
+                             const plan_index *index)
+{
+    size_t count = 0;
+
+    while (count < index->parts.count &&
+           is_required(self, condition, source, index->parts.items[count].column))
+        count++;
+    return count;
+}
+
+/* Whether `condition` gives a whole unique key of the source of `column`. */
+static bool has_known_key(const rewriter *self, sql_expr *condition, const sql_expr *column)
+{
+    const sql_expr *stored = stored_column(self->schema, column);
+
+    if (!stored) return false;
+    LIST_EACH (index, relation_of(self, stored)->indexes)
+        if (index->unique &&
+            parts_required(self, condition, column->source, index) == index->parts.count)
+            return true;
+    return false;
+}
+
+/* Whether `column` is the next of an index, after those to which `condition` gives values. */
+static bool can_be_probed(const rewriter *self, sql_expr *condition, const sql_expr *column)
+{
+    const sql_expr *stored = stored_column(self->schema, column);
+
+    if (!stored) return false;
+    LIST_EACH (index, relation_of(self, stored)->indexes) {
+        size_t next = parts_required(self, condition, column->source, index);
+
+        if (next < index->parts.count && index->parts.items[next].column == stored->column)
+            return true;
     }
     return false;
 }
@@ -166,11 +237,15 @@ static sql_source *listed(arena *memory, sql_exprs values, size_t width)
     return list;
 }
 
-static seek_values of_list(const rewriter *self, const sql_expr *in_list)
+/* In a table, a join may give values to the columns of the index that come before. */
+static seek_values of_list(const rewriter *self, const sql_query *query, const sql_expr *in_list)
 {
+    const sql_expr *column = in_list->args.items[0];
     size_t count = in_list->args.count - 1;
 
-    if (!is_indexed(self, in_list->args.items[0])) return (seek_values){0};
+    if (!is_indexed(self, column) ||
+        (column->source->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
+        return (seek_values){0};
     return (seek_values){
         listed(self->memory, (sql_exprs){in_list->args.items + 1, count, count}, 1),
         {in_list->args.items, 1, 1},
@@ -386,7 +461,7 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
         if (self->met_semi_join) *self->met_semi_join = true;
         if (self->semi_joins == SEMI_JOINS_NEVER) return found;
     }
-    if (conjunct->kind == SQL_IN_LIST) found = of_list(self, conjunct);
+    if (conjunct->kind == SQL_IN_LIST) found = of_list(self, query, conjunct);
     if (conjunct->kind == SQL_ANY) found = of_subquery(self, conjunct);
     if (conjunct->kind == SQL_EXISTS) found = of_exists(self, query, conjunct->query);
     if (conjunct->kind == SQL_OR && conjunct->args.count) {
@@ -394,7 +469,7 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
         if (!found.rows) found = of_searches(self, query, conjunct);
     }
     if (!found.rows || !tree_reads_only(memory, found.rows, NULL) ||
-        has_known_key(memory, query->where, found.columns.items[0]->source))
+        has_known_key(self, query->where, found.columns.items[0]))
         return (seek_values){0};
 
     sql_query *distinct = expand_groups(memory, found.rows, found.columns.count);

@@ -26,6 +26,7 @@ if [[ -z ${SANITIZE:-} ]]; then
     is_clean tests/runtime/contracts.lua -fsyntax-only
     is_clean tests/timelines/bank.lua -O2
     is_clean tests/timelines/names.lua -O2
+    is_clean tests/timelines/pages.lua -O2
 fi
 
 given "hostile names, ahead of time" 0 compile "$top/tests/timelines/names.lua" -o .
@@ -61,6 +62,27 @@ prints <<'END'
 */ "100%s" \ ??/ %n
 */ "\ ??/ %n 1
 END
+
+given "long lists, ahead of time" 0 compile "$top/tests/timelines/pages.lua" -o .
+cat >main.c <<'END'
+#include "pages.h"
+#include <stdio.h>
+
+int main(void)
+{
+    tenon_db *db;
+    tenon_connection *conn;
+    pages_listed_result out;
+
+    if (tenon_open(&pages_program, NULL, &db, NULL) || tenon_connect(db, &conn)) return 1;
+    if (pages_listed(conn, &(pages_listed_args){.first = 0}, &out)) return 1;
+    printf("%d %d\n", (int)out.rows[0].even, (int)out.rows[0].other);
+    tenon_close(db);
+}
+END
+holds "it to link" succeeds "${CC:-cc}" -std=c11 main.c pages.c "${flags[@]}" -o pages
+holds "it to run" succeeds ./pages
+prints <<<"40 67"
 
 gcc -D_GNU_SOURCE "-I$top/runtime/include" -dM -E names.c |
     awk '$2 !~ /^NAMES|\(/ { list[NR % 8] = list[NR % 8] "integer \"" $2 "\", " }

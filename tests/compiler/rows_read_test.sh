@@ -8,6 +8,7 @@ table "t" {
   integer "id" :primary_key(), integer "k", bigint "ts", integer "u", text "s", integer "maybe",
   index { "k", "ts" }, index { "ts" }, index { "k", "u desc", "s" }, index { "s" }, index { "maybe" },
 }
+table "code" { char(8) "c" :primary_key() }
 table "line" { integer "t", integer "n", primary_key { "t", "n" } }
 view "totals" { "select ts, count(*) as n from t group by ts" }
 view "pairs" { "select k, u, count(*) as n from t group by k, u", index { "u desc" } }
@@ -18,6 +19,7 @@ END
 cat >pages.sql <<'END'
 insert into t select i, i % 2, i / 2, i / 4, 'name' || i, nullif(i, i / 2 * 2) from generate_series(1, 10000) g(i);
 insert into line select i / 3, i % 3 from generate_series(1, 30000) g(i);
+insert into code select 'c' || i from generate_series(1, 10000) g(i);
 begin;
 insert into t select i, i % 2, i / 2, i / 4, 'name' || i, nullif(i, i / 2 * 2) from generate_series(10001, 20000) g(i);
 END
@@ -57,6 +59,11 @@ select distinct ts from t where k = 1 and ts > 500 order by ts limit 10
 select distinct ts from t limit 10
 select distinct on (ts) ts, s from t order by ts, s desc limit 10
 select t.id, sum(n) from t join line on line.t = t.id group by t.id order by t.id limit 10
+select max(ts) from (select ts from t where k = 0 union all select ts from t where k = 1) u
+select min(t.ts) from t join line on line.t = t.id
+select * from code where c like 'c1234%'
+select * from code where c like 'c12 %'
+select * from pairs where k = 1 and u in (7, 4000)
 select * from totals order by ts limit 3
 select * from totals where ts < 5002 order by ts desc limit 10
 select * from totals where ts in (7, 7000)

@@ -246,7 +246,7 @@ static const char *table_query(pair *both)
     const char *order = order_along(self, by, random_chance(self, 80) ? fixed : 0);
     const char *name = by->columns[fixed]->name, *names = names_in(self, by, 0, by->count);
 
-    switch (random_below(self, 11)) {
+    switch (random_below(self, 12)) {
     case 0: return TEXT("select min(%s), max(%s) from t where %s", name, name, where);
     case 1:
         return TEXT("select id from (select * from t where id %% 2 = 0 union all select * from t "
@@ -271,6 +271,12 @@ static const char *table_query(pair *both)
         return TEXT("select distinct on (%s) id from t where %s order by %s, %s, id %s", name,
                     where, order_along(self, &(key){{by->columns[fixed]}, .count = 1}, 0), order,
                     limit);
+    case 8:
+        return TEXT(
+            "select %s(%s) from %s where %s", ONE_OF("min", "max"), name,
+            ONE_OF("(select * from t where id < 40 union all select * from t where id > 60) u",
+                   "generate_series(1, 50) g left join t on t.id = 3 * g"),
+            where);
     default: return TEXT("select id from t where %s order by %s, id %s", where, order, limit);
     }
 }
