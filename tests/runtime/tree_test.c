@@ -301,6 +301,35 @@ static void wide_leaves_stay_dense_for_any_number_of_parents(void **state)
     }
 }
 
+static void guesses_made_together_find_the_leaves_of_their_entries(void **state)
+{
+    (void)state;
+    enum { GUESSES = 50, COPIES = 500 }; /* so that each key has several leaves */
+    for (size_t family = 0; family + 1 < KEY_FAMILIES; family++) {
+        model *pair[] = {model_create(key_families[family], 1),
+                         model_create(key_families[family + 1], 1)};
+        uint64_t words[LONGEST_KEY], entries[GUESSES];
+        tree_guess guesses[GUESSES];
+
+        for (uint64_t i = 0; i < 2 * ENTRIES; i++) put(pair[i % 2], i / 2 / COPIES, i / 2);
+        for (size_t i = 0; i < GUESSES; i++) {
+            model *m = pair[i % 2];
+            entries[i] = seeded_below(&m->seed, ENTRIES);
+            tree_start_guess(&guesses[i], m->index, &(tree_finger){0},
+                             family_key(m->family, entries[i] / COPIES, words),
+                             record_numbered(entries[i]));
+        }
+        tree_prefetch_leaves(guesses, GUESSES);
+        tree_prefetch_ends(guesses, GUESSES);
+        for (size_t i = 0; i < GUESSES; i++) {
+            put(pair[i % 2], entries[i] / COPIES, entries[i]);
+            assert_ptr_equal(guesses[i].leaf, pair[i % 2]->user.finger.leaf);
+        }
+        model_destroy(pair[0]);
+        model_destroy(pair[1]);
+    }
+}
+
 static void queues_stay_flat_in_memory(void **state)
 {
     (void)state;
@@ -388,6 +417,7 @@ int main(void)
         cmocka_unit_test(runs_fill_wide_leaves_too),
         cmocka_unit_test(a_wide_leaf_moves_no_entry_until_it_is_read),
         cmocka_unit_test(wide_leaves_stay_dense_for_any_number_of_parents),
+        cmocka_unit_test(guesses_made_together_find_the_leaves_of_their_entries),
         cmocka_unit_test(queues_stay_flat_in_memory),
         cmocka_unit_test(a_failed_split_leaves_the_tree_whole),
         cmocka_unit_test(a_long_key_or_a_new_tree_without_memory_is_refused),

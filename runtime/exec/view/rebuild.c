@@ -18,6 +18,7 @@
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/prefetch.h"
 
 /* ---- Indexes ---- */
 
@@ -28,10 +29,10 @@ static tenon_status add_entry(connection *self, uint32_t number, tenon_record *r
     row_key key;
 
     TENON_THEN_FREE (&self->hot, mark) {
-        added = row_pack(&self->hot, index, tenon_head(record), &key) &&
-                tree_insert_new(index->entries, &self->storage.tree_user,
-                                &self->storage.indexes[number].finger, row_tree_key(&key),
-                                record) != TREE_NO_MEMORY;
+        added =
+            row_pack(&self->hot, index, tenon_head(record), &key) &&
+            tree_insert_new(index->entries, &self->storage.tree_user, prefetch_finger(self, number),
+                            row_tree_key(&key), record) != TREE_NO_MEMORY;
     }
     if (added) return TENON_OK;
     return error_no_memory(&self->hot);
@@ -108,17 +109,33 @@ static size_t count_rows(connection *self, const tenon_relation *relation)
     return count;
 }
 
+/* Adds the entries of all the relation's rows to one of its indexes. */
+static tenon_status fill_index(connection *self, const stored_index *index)
+{
+    tenon_cursor cursor;
+
+    seek_rows(self, index->relation, &cursor);
+    for (tenon_record *record; (record = index_next_record(self, &cursor));) {
+        if (cursor.at == 1) {
+            size_t count = 0;
+
+            for (size_t i = 0; i < cursor.count; i++)
+                count = prefetch_expect_row(self, count, index->relation, index->bit,
+                                            cursor.records[i], tenon_head(cursor.records[i]));
+            prefetch_expected(self, count);
+        }
+        TENON_TRY(add_entry(self, index->declared->id, record));
+    }
+    return TENON_OK;
+}
+
 static tenon_status build_indexes(connection *self, const tenon_relation *relation)
 {
     size_t rows = self->db->storage.memory_limit ? count_rows(self, relation) : 0;
 
     TENON_TRY(pack_index(self, relation->first_index, rows));
     for (uint32_t i = 1; i < relation->index_count; i++) {
-        tenon_cursor cursor;
-
-        seek_rows(self, relation, &cursor);
-        for (tenon_record *record; (record = index_next_record(self, &cursor));)
-            TENON_TRY(add_entry(self, relation->indexes[i].id, record));
+        TENON_TRY(fill_index(self, &self->db->storage.indexes[relation->indexes[i].id]));
         TENON_TRY(pack_index(self, relation->indexes[i].id, rows));
     }
     return self->hot.failure;

@@ -3,6 +3,7 @@
 
 #include "runtime/exec/query/spool.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/prefetch.h"
 
 #include <string.h>
 
@@ -77,27 +78,40 @@ static tenon_status apply_row(connection *self, uint32_t relation, const void *c
                                                   : view_update(self, relation, &old, change);
 }
 
-/* Any change but an update in place will want its leaf, now or when its entry is removed. */
-static void fetch_leaf(connection *self, uint32_t relation, const void *change)
+/*
+ * Any change but an update in place will want the leaf of its identity, now or when its entry is
+ * removed. A new row wants those of the other indexes too.
+ */
+static void fetch_leaves(connection *self, const tenon_relation *view, void *const *changes,
+                         size_t count)
 {
-    uint32_t number = relation_of(self, relation)->first_index;
-    spool_probe probe = spool_probe_of(change);
+    size_t entries = 0;
 
-    if (tenon_stamp(change) != (TENON_ROW_WAS | TENON_ROW_IS))
-        tree_prefetch(self->db->storage.indexes[number].entries,
-                      &self->storage.indexes[number].finger, (tree_key){probe.key, probe.words},
-                      NULL);
+    for (void *const *change = changes; change < changes + count; change++) {
+        spool_probe probe = spool_probe_of(*change);
+        uint64_t marks = tenon_stamp(*change);
+
+        if (!marks || marks == (TENON_ROW_WAS | TENON_ROW_IS)) continue;
+        entries = prefetch_expect_entry(self, entries, view->first_index,
+                                        (tree_key){probe.key, probe.words}, NULL);
+        if (marks == TENON_ROW_IS)
+            entries = prefetch_expect_row(self, entries, view, index_all(view) - 1, NULL, *change);
+    }
+    prefetch_expected(self, entries);
 }
 
 tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t relation, const tenon_spool *changes)
 {
-    enum { LEAVES_PREFETCHED = 4 };
+    enum { FETCHED_TOGETHER = 8 };
     connection *self = connection_of(conn);
-    size_t start = conn->write_count, fetched = 1;
+    size_t start = conn->write_count;
 
     for (size_t i = 0; i < changes->count; i++) {
-        for (; fetched < changes->count && fetched <= i + LEAVES_PREFETCHED; fetched++)
-            fetch_leaf(self, relation, changes->items[fetched]);
+        size_t left = changes->count - i;
+
+        if (i % FETCHED_TOGETHER == 0 && left > 1)
+            fetch_leaves(self, relation_of(self, relation), changes->items + i,
+                         left < FETCHED_TOGETHER ? left : FETCHED_TOGETHER);
         TENON_THEN_FREE (conn, mark) TENON_TRY(apply_row(self, relation, changes->items[i]));
     }
     return view_check_keys(self, start);

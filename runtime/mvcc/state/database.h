@@ -74,14 +74,11 @@ typedef struct id_range {
     int64_t next, end, taken;
 } id_range;
 
-/* The leaves of entries that a transaction expects to add; see version/prefetch.c. */
+/* The leaves of entries that are about to be added or removed; see version/prefetch.h. */
 typedef struct coming_leaves {
-    uint64_t serial;    /* of that transaction */
+    uint64_t serial;    /* of the transaction that found them */
     size_t next, count; /* those from `next` on have not been used */
-    struct coming_leaf {
-        const tree *tree;
-        void *leaf;
-    } items[TENON_PREFETCH_PROBES];
+    tree_guess items[TENON_PREFETCH_PROBES];
 } coming_leaves;
 
 /* What a connection keeps for its use of the storage. */

@@ -22,11 +22,12 @@
 
 #include "runtime/mvcc/version/idle.h"
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/prefetch.h"
 #include "runtime/mvcc/version/record.h"
 #include "runtime/mvcc/version/shrink.h"
 
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
-enum { PREFETCH_DISTANCE = 8, LEAF_DISTANCE = 3 }; /* in items, for a version and for its entries */
+enum { PREFETCH_DISTANCE = 8, ITEMS_PREFETCHED = 12 }; /* for a version, and for entries */
 
 enum { WORDS_SHIFT = 48 }; /* above the address in a link */
 
@@ -180,11 +181,23 @@ static void free_record(connection *self, const garbage *item)
                      row_size(relation_of(self, item->relation), tenon_inner(item->record)));
 }
 
-static inline void prefetch_entries(connection *self, const garbage *item)
+static inline bool has_entries(const garbage *item)
 {
-    if (item->keys && item->kind == GARBAGE_VERSION)
-        index_prefetch_row(self, relation_of(self, item->relation), item->keys, item->record,
-                           item->pointer);
+    return item->keys && item->kind == GARBAGE_VERSION;
+}
+
+/* Fetches the leaves of a few items before `end`, and returns the item after those. */
+static const garbage *prefetch_entries(connection *self, const garbage *item, const garbage *end)
+{
+    size_t count = 0;
+
+    if (end - item > ITEMS_PREFETCHED) end = item + ITEMS_PREFETCHED;
+    for (; item < end; item++)
+        if (has_entries(item))
+            count = prefetch_expect_row(self, count, relation_of(self, item->relation), item->keys,
+                                        item->record, item->pointer);
+    prefetch_expected(self, count);
+    return end;
 }
 
 /* Frees up to `share` items of the first sealed batch, and returns how many. */
@@ -195,10 +208,10 @@ static size_t free_some(connection *self, size_t share)
     const garbage *item = &batch->items[batch->done], *past = &batch->items[batch->count];
 
     batch->done += count;
-    for (const garbage *end = item + count; item < end; item++) {
+    for (const garbage *end = item + count, *prefetched = item; item < end; item++) {
         if (past - item > PREFETCH_DISTANCE)
             platform_prefetch_for_write(item[PREFETCH_DISTANCE].pointer);
-        if (past - item > LEAF_DISTANCE) prefetch_entries(self, item + LEAF_DISTANCE);
+        if (has_entries(item) && item >= prefetched) prefetched = prefetch_entries(self, item, end);
         switch ((garbage_kind)item->kind) {
         case GARBAGE_BLOCK: heap_free(self->hot.heap, item->pointer, item->keys); break;
         case GARBAGE_VERSION: free_version(self, item); break;

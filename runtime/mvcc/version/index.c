@@ -1,6 +1,7 @@
 #include "runtime/mvcc/version/index.h"
 
 #include "runtime/mvcc/version/directory.h"
+#include "runtime/mvcc/version/prefetch.h"
 #include "runtime/mvcc/version/record.h"
 
 bool index_agree(const stored_index *index, const void *a, const void *b)
@@ -18,20 +19,6 @@ bool index_has_null(const stored_index *index, const void *row)
         if (row_is_null(&index->relation->row.fields[index->declared->parts[i].column], row))
             return true;
     return false;
-}
-
-/* The finger for a new entry, moved to the leaf that was prefetched for it, if one was. */
-static tree_finger *finger_for_entry(connection *self, uint32_t index)
-{
-    coming_leaves *coming = &self->storage.coming;
-    tree_finger *finger = &self->storage.indexes[index].finger;
-
-    if (coming->next == coming->count ||
-        coming->items[coming->next].tree != self->db->storage.indexes[index].entries)
-        return finger;
-    void *leaf = coming->items[coming->next++].leaf;
-    if (leaf && coming->serial == self->hot.serial) finger->leaf = leaf;
-    return finger;
 }
 
 /* A write that changes keys holds the record once. False without memory. */
@@ -58,7 +45,7 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
 
     assert(stored->relation_number == write->relation && !(write->keys & stored->bit));
     tree_outcome outcome = (moves ? tree_insert : tree_insert_new)(
-        stored->entries, &self->storage.tree_user, finger_for_entry(self, index),
+        stored->entries, &self->storage.tree_user, prefetch_finger(self, index),
         (tree_key){key, words}, write->record);
     if (TENON_UNLIKELY(outcome == TREE_NO_MEMORY)) {
         if (moves && !write->keys) record_release(self, write->record, 1);
@@ -108,31 +95,27 @@ bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t
             }
             if (index->declared->unique)
                 directory_evict(self, number, tenon_key_hash(&key.packed), record);
-            tree_remove(index->entries, &self->storage.tree_user,
-                        &self->storage.indexes[number].finger, row_tree_key(&key), record);
+            tree_remove(index->entries, &self->storage.tree_user, prefetch_finger(self, number),
+                        row_tree_key(&key), record);
         }
     self->keeps_error = false;
     self->hot.failure = failure;
     return removed;
 }
 
-void index_prefetch_row(connection *self, const tenon_relation *relation, uint64_t keys,
-                        const tenon_record *record, const void *row)
+/* A scan is likely to read some columns of each row, but perhaps not all of a long one. */
+static void prefetch_batch(const connection *self, tenon_cursor *cursor)
 {
-    for (; keys; keys &= keys - 1) {
-        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
-        const stored_index *index = &self->db->storage.indexes[number];
-        row_key key;
+    if (cursor->count < 2) return;
+    size_t size = self->db->storage.indexes[cursor->index].relation->row.size;
+    size_t reach =
+        sizeof(tenon_record) + (size < CACHE_LINE ? size : CACHE_LINE - sizeof(uint64_t)) - 1;
 
-        if (!index->shape.variable && row_pack(&self->hot, index, row, &key))
-            tree_prefetch(index->entries, &self->storage.indexes[number].finger, row_tree_key(&key),
-                          record);
+    for (uint32_t i = 0; i < cursor->count; i++) {
+        __builtin_prefetch(cursor->records[i]);
+        __builtin_prefetch((const char *)cursor->records[i] + reach);
     }
-}
-
-static void prefetch_batch(const tenon_cursor *cursor)
-{
-    for (uint32_t i = 1; i < cursor->count; i++) __builtin_prefetch(cursor->records[i]);
+    tree_prefetch_next(cursor);
 }
 
 void tenon_seek(tenon_connection *conn, tenon_cursor *cursor, uint32_t index, const uint64_t *low,
@@ -145,12 +128,12 @@ void tenon_seek(tenon_connection *conn, tenon_cursor *cursor, uint32_t index, co
     cursor->rekeyed = self->db->storage.indexes[index].rekeyed;
     tree_seek(self->db->storage.indexes[index].entries, &self->storage.indexes[index].finger,
               cursor, (tree_key){low, low_words}, (tree_key){high, high_words}, backward, wanted);
-    prefetch_batch(cursor);
+    prefetch_batch(self, cursor);
 }
 
 bool tenon_refill(tenon_connection *conn, tenon_cursor *cursor)
 {
     if (tenon_poll(conn) != TENON_OK || !tree_refill(cursor)) return false;
-    prefetch_batch(cursor);
+    prefetch_batch(connection_of(conn), cursor);
     return true;
 }

@@ -23,10 +23,6 @@ tenon_status index_add_row(connection *self);
 bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t keys,
                       tenon_record *record, const void *row);
 
-/* Starts fetching the leaves of those entries, where their keys are quick to pack. */
-void index_prefetch_row(connection *self, const tenon_relation *relation, uint64_t keys,
-                        const tenon_record *record, const void *row);
-
 /* Starts on the entries whose key starts with the words of `key`. */
 static inline void index_seek_key(connection *self, tenon_cursor *cursor, uint32_t index,
                                   const uint64_t *key, size_t words)

@@ -1,5 +1,5 @@
 /* Each pass starts one link of every probe's chain, so the misses of a pass overlap. */
-#include "runtime/mvcc/state/database.h"
+#include "runtime/mvcc/version/prefetch.h"
 
 enum { MOST_TEXT_BYTES = 384 };
 
@@ -46,35 +46,63 @@ void tenon_prefetch_run(tenon_prefetch *batch)
         if (probe->place && probe->text_bytes) prefetch_texts(probe);
 }
 
-/* The leaf is kept, to spare tenon_index_add a second descent. Like any finger, it is a guess. */
+/* ---- Leaves ---- */
+
+size_t prefetch_expect_entry(connection *self, size_t count, uint32_t index, tree_key key,
+                             const tenon_record *record)
+{
+    if (count == TENON_PREFETCH_PROBES) return count;
+    tree_start_guess(&self->storage.coming.items[count], self->db->storage.indexes[index].entries,
+                     &self->storage.indexes[index].finger, key, record);
+    return count + 1;
+}
+
+static void fetch_leaves(connection *self, size_t count)
+{
+    coming_leaves *coming = &self->storage.coming;
+
+    coming->serial = self->hot.serial;
+    coming->next = 0;
+    coming->count = count;
+    tree_prefetch_leaves(coming->items, count);
+}
+
 void tenon_expect_entry(tenon_connection *conn, tenon_prefetch *batch, uint32_t index,
                         const uint64_t *key, size_t words)
 {
-    connection *self = connection_of(conn);
-    const tree *entries = self->db->storage.indexes[index].entries;
-
-    if (batch->count == TENON_PREFETCH_PROBES) return;
-    self->storage.coming.items[batch->count++] =
-        (struct coming_leaf){entries, tree_guess_leaf(entries, &self->storage.indexes[index].finger,
-                                                      (tree_key){key, words})};
+    batch->count = prefetch_expect_entry(connection_of(conn), batch->count, index,
+                                         (tree_key){key, words}, NULL);
 }
 
 void tenon_prefetch_leaves(tenon_connection *conn, tenon_prefetch *batch)
 {
-    coming_leaves *coming = &connection_of(conn)->storage.coming;
-
-    coming->serial = conn->serial;
-    coming->next = 0;
-    coming->count = batch->count;
+    fetch_leaves(connection_of(conn), batch->count);
     batch->count = 0;
-    for (const struct coming_leaf *at = coming->items; at < coming->items + coming->count; at++)
-        if (at->leaf) tree_prefetch_leaf(at->tree, at->leaf);
 }
 
 void tenon_prefetch_leaf_ends(tenon_connection *conn)
 {
     const coming_leaves *coming = &connection_of(conn)->storage.coming;
 
-    for (const struct coming_leaf *at = coming->items; at < coming->items + coming->count; at++)
-        if (at->leaf) tree_prefetch_end(at->tree, at->leaf);
+    tree_prefetch_ends(coming->items, coming->count);
+}
+
+size_t prefetch_expect_row(connection *self, size_t count, const tenon_relation *relation,
+                           uint64_t keys, const tenon_record *record, const void *row)
+{
+    for (; keys; keys &= keys - 1) {
+        uint32_t number = relation->indexes[__builtin_ctzll(keys)].id;
+        const stored_index *index = &self->db->storage.indexes[number];
+        row_key key;
+
+        if (!index->shape.variable && row_pack(&self->hot, index, row, &key))
+            count = prefetch_expect_entry(self, count, number, row_tree_key(&key), record);
+    }
+    return count;
+}
+
+void prefetch_expected(connection *self, size_t count)
+{
+    fetch_leaves(self, count);
+    tenon_prefetch_leaf_ends(&self->hot);
 }

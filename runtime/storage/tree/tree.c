@@ -197,6 +197,25 @@ TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key k
     return true;
 }
 
+/* The same for a new entry and a wide leaf, in which any place will do. */
+TREE_INLINE bool append_next(tree_layout layout, const tree *index, const tree_finger *finger,
+                             tree_key key, tenon_record *record)
+{
+    if (!layout.wide || !layout_is_unrolled(layout) || !finger->leaf) return false;
+    tree_view leaf = node_view(finger->leaf);
+    tree_probe probe;
+
+    probe_set(layout, &probe, (tree_key){key.words, layout.width}, 0, (uintptr_t)record);
+    if (!leaf_covers(layout, leaf, &probe) || node_count(leaf.node) == index->leaf_slots ||
+        leaf_is_marked(leaf.node) || !view_latch(leaf))
+        return false;
+
+    probe.head[layout.width] = probe.record;
+    wide_append(layout, leaf, &probe, probe.head);
+    node_unlatch(leaf.node);
+    return true;
+}
+
 TREE_INLINE tree_outcome insert(tree_layout layout, tree *index, tree_user *user,
                                 tree_finger *finger, tree_key key, tenon_record *record,
                                 purpose aim)
@@ -262,6 +281,7 @@ tree_outcome tree_insert_new(tree *index, tree_user *user, tree_finger *finger, 
                              tenon_record *record)
 {
     if (!index->layout.wide) return tree_insert(index, user, finger, key, record);
+    if (TREE_SPECIALISE(index, append_next, index, finger, key, record)) return TREE_SHARED;
     return insert_anywhere(index, user, finger, key, record, TO_INSERT_NEW);
 }
 

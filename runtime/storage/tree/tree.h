@@ -66,19 +66,6 @@ tree_outcome tree_insert_new(tree *index, tree_user *user, tree_finger *finger, 
 void tree_remove(tree *index, tree_user *user, tree_finger *finger, tree_key key,
                  tenon_record *record); /* cannot fail */
 
-/* Starts fetching the leaf where the entry belongs into the cache. `record` may be NULL. */
-void tree_prefetch(const tree *index, const tree_finger *finger, tree_key key,
-                   const tenon_record *record);
-
-/*
- * The same in steps, for an insert, so that those of several can be taken together. The first gives
- * the likely leaf, which a finger may take; or NULL, as when this finger has it already. The last
- * waits for the leaf's header, and fetches the slot that a wide leaf fills next.
- */
-void *tree_guess_leaf(const tree *index, const tree_finger *finger, tree_key key);
-void tree_prefetch_leaf(const tree *index, const void *leaf);
-void tree_prefetch_end(const tree *index, void *leaf);
-
 /*
  * Starts on the entries from `low` to `high`, both included, and fetches the first batch. A bound
  * speaks only of as many words as it has: with none, it bounds nothing. The words of both must
@@ -96,6 +83,31 @@ bool tree_refill(tenon_cursor *cursor);
 
 /* Whether the entry of records[at - 1] has this key. */
 bool tree_cursor_has_key(const tenon_cursor *cursor, tree_key key);
+
+/* ---- Prefetching ---- */
+
+enum { TREE_GUESS_WORDS = 3 };
+
+/* The search for the leaf of an entry that is about to be added or removed. */
+typedef struct tree_guess {
+    const tree *tree;
+    void *leaf; /* the likely one, which a finger may take; NULL if the finger has it already */
+    bool is_pending;
+    uint64_t head[TREE_GUESS_WORDS], record;
+} tree_guess;
+
+/* `record` is NULL for one that has yet to be made. */
+void tree_start_guess(tree_guess *guess, const tree *index, const tree_finger *finger, tree_key key,
+                      const tenon_record *record);
+
+/* Finds the leaves of guesses in any trees, side by side, and starts fetching them. */
+void tree_prefetch_leaves(tree_guess *guesses, size_t count);
+
+/* Waits for those leaves that are wide, and starts fetching their last slots. */
+void tree_prefetch_ends(const tree_guess *guesses, size_t count);
+
+/* Starts fetching the leaf of the cursor's next batch, if the scan looks like a long one. */
+void tree_prefetch_next(tenon_cursor *cursor);
 
 /* ---- Dead entries ---- */
 

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-enum { LEAF_WORDS = TREE_WIDE_LEAF_BYTES / sizeof(uint64_t) };
+enum { LEAF_WORDS = TREE_WIDE_LEAF_BYTES / sizeof(uint64_t), FEW_CHANGES = 8 };
 
 /* ---- Private copies of slots, which keep their counts of additions ---- */
 
@@ -120,6 +120,10 @@ TREE_INLINE void tidy(tree_layout layout, tree_node *leaf)
     size_t count = node_count(leaf), sorted = count - leaf_unsorted(leaf), copied = 0;
 
     if (!layout.wide) return;
+    /* Many changes mean that the leaf has not been read for long, and that most of it will move. */
+    if (count - sorted > FEW_CHANGES)
+        for (size_t at = 0; at < TREE_WIDE_LEAF_BYTES; at += CACHE_LINE)
+            __builtin_prefetch((const char *)leaf + TREE_WIDE_LEAF_BYTES - 1 - at);
     for (size_t at = sorted; at < count; at++) {
         const tree_word *slot = leaf_slot(layout, leaf, at);
 
