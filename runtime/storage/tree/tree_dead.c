@@ -11,8 +11,8 @@
  *    inserter first clears the marks on the way to it. So a scan that would have met the new entry
  *    does not jump over it.
  * 4. A leaf is marked only if it has not changed since before its entries were judged.
- * 5. A wide leaf is too long to wade through. So it also keeps a mark for one run of its own
- *    entries, which holds until the leaf is next latched.
+ * 5. A wide leaf is too long to wade through. So it also keeps a *note*: a bit for each entry that
+ *    was found dead, and one mark for them all. A note holds until the leaf is next latched.
  *
  * Marks are hints. Losing one costs only the time to judge its entries again.
  */
@@ -53,71 +53,65 @@ static bool pass_slot(tree_layout layout, tenon_cursor *cursor, tree_view leaf,
 
 /* ---- Marking ---- */
 
-/* The entries of a leaf from one position up to another, which are all dead. */
-typedef struct dead_run {
-    size_t from, to;
-    uint64_t mark;
-} dead_run;
-
 /* The judging of one leaf. */
 typedef struct trial {
     const tree *index;
     tree_judge *judge;
     tree_view leaf;
     size_t count;
-    dead_run known, found;
+    size_t from, to;               /* the run of dead entries that has been found */
+    uint64_t dead[NOTE_BIT_WORDS]; /* those, and any others that the leaf's note has */
+    uint64_t mark;                 /* of them all */
+    bool has_news;
 } trial;
 
-static dead_run recorded_run(tree_view leaf, const tree_judge *judge)
+static void read_note(trial *self)
 {
-    const tree_word *words = leaf_dead_run(leaf.node);
-    uint64_t mark = word_load(words + RUN_MARK);
+    const tree_word *note = leaf_note(self->leaf.node);
+    uint64_t mark = word_load(note + NOTE_MARK);
 
-    if (word_load(words + RUN_VERSION) != leaf.version || !trusts(judge, mark))
-        return (dead_run){0};
-    return (dead_run){word_load(words + RUN_FROM), word_load(words + RUN_TO), mark};
+    if (word_load(note + NOTE_VERSION) != self->leaf.version || !trusts(self->judge, mark)) return;
+    self->mark = mark;
+    for (size_t i = 0; i < NOTE_BIT_WORDS; i++) self->dead[i] = word_load(note + NOTE_BITS + i);
 }
 
-static void record_run(tree_view leaf, dead_run run)
+static void write_note(const trial *self)
 {
-    tree_word *words = leaf_dead_run(leaf.node);
+    tree_word *note = leaf_note(self->leaf.node);
 
-    if (!view_latch(leaf)) return;
-    word_store(words + RUN_VERSION, leaf.version + 2);
-    word_store(words + RUN_MARK, run.mark);
-    word_store(words + RUN_FROM, run.from);
-    word_store(words + RUN_TO, run.to);
-    leaf_set_marked(leaf.node, true);
-    node_unlatch(leaf.node);
+    if (!view_latch(self->leaf)) return;
+    word_store(note + NOTE_VERSION, self->leaf.version + 2);
+    word_store(note + NOTE_MARK, self->mark);
+    for (size_t i = 0; i < NOTE_BIT_WORDS; i++) word_store(note + NOTE_BITS + i, self->dead[i]);
+    leaf_set_marked(self->leaf.node, true);
+    node_unlatch(self->leaf.node);
 }
 
-/* A dead run that has this position. Its mark is 0 if the entry lives, or the leaf is changing. */
-static dead_run judge_position(const trial *self, size_t position)
+/* False if the entry lives, or the leaf is changing. */
+static bool find_dead(trial *self, size_t position)
 {
     tree_layout layout = self->index->layout;
-    uint64_t copy[TREE_MAX_SLOT_WORDS];
+    uint64_t copy[TREE_MAX_SLOT_WORDS], bit = (uint64_t)1 << position % 64;
 
+    if (self->dead[position / 64] & bit) return true;
     slot_read(layout, leaf_slot(layout, self->leaf.node, position), copy);
-    if (!view_holds(self->leaf)) return (dead_run){0};
-    if (self->known.from <= position && position < self->known.to) return self->known;
+    if (!view_holds(self->leaf)) return false;
     tree_entry entry = {self->index, copy, word_address(copy[key_words(layout)])};
-    return (dead_run){position, position + 1, self->judge->mark_of(self->judge, &entry)};
+    uint64_t mark = self->judge->mark_of(self->judge, &entry);
+
+    if (!mark) return false;
+    if (mark > self->mark) self->mark = mark;
+    self->dead[position / 64] |= bit;
+    self->has_news = true;
+    return true;
 }
 
-/* Extends the run that has been found. False if it stops before the leaf's end. */
+/* False if the run stops before the leaf's end. */
 static bool extend_run(trial *self, bool backward)
 {
-    dead_run *run = &self->found;
-
-    while (backward ? run->from > 0 : run->to < self->count) {
-        dead_run next = judge_position(self, backward ? run->from - 1 : run->to);
-
-        if (!next.mark) return false;
-        if (next.from < run->from) run->from = next.from;
-        if (next.to > run->to) run->to = next.to;
-        if (next.mark > run->mark) run->mark = next.mark;
-    }
-    return true;
+    while (backward && self->from > 0 && find_dead(self, self->from - 1)) self->from--;
+    while (!backward && self->to < self->count && find_dead(self, self->to)) self->to++;
+    return backward ? self->from == 0 : self->to == self->count;
 }
 
 /* False if the leaf has no parent, or has changed. */
@@ -131,27 +125,26 @@ static bool mark_in_parent(const trial *self, const tree_probe *start)
     route.steps[route.depth].view = self->leaf;
     if (!path_latch(&route, route.depth - 1, route.depth + 1)) return false;
     leaf_set_marked(self->leaf.node, true);
-    set_mark(layout, &route.steps[route.depth - 1], self->found.mark);
+    set_mark(layout, &route.steps[route.depth - 1], self->mark);
     path_unlatch(&route, route.depth - 1, route.depth + 1);
     return true;
 }
 
 /*
- * Moves the cursor past the run that has been found in a wide leaf, and records it there. True if
+ * Moves the cursor past the run that has been found in a wide leaf, and notes it there. True if
  * that takes it to the next leaf.
  */
 static bool pass_within_leaf(const trial *self, tenon_cursor *cursor)
 {
     tree_layout layout = self->index->layout;
     tree_node *leaf = self->leaf.node;
-    dead_run run = self->found;
-    bool backward = cursor->backward, leaves = backward ? run.from == 0 : run.to == self->count;
+    bool backward = cursor->backward, leaves = backward ? self->from == 0 : self->to == self->count;
 
-    if (run.from == run.to) return false;
+    if (self->from == self->to) return false;
     const tree_word *slot = leaves ? far_fence(layout, leaf, backward)
-                                   : leaf_slot(layout, leaf, backward ? run.from : run.to - 1);
+                                   : leaf_slot(layout, leaf, backward ? self->from : self->to - 1);
     if (!pass_slot(layout, cursor, self->leaf, slot, self->leaf)) return false;
-    if (run.from != self->known.from || run.to != self->known.to) record_run(self->leaf, run);
+    if (self->has_news) write_note(self);
     /* The next entry is alive, and may be the only one that is wanted. */
     if (!leaves) cursor->limit = 1;
     return leaves;
@@ -165,15 +158,15 @@ static bool mark_leaf(tenon_cursor *cursor, const tree_probe *start, tree_judge 
 {
     tree_layout layout = cursor->tree->layout;
     tree_view leaf = tree_find_tidy_leaf(layout, cursor->tree, cursor->finger, start);
-    trial self = {cursor->tree, judge, leaf, node_count(leaf.node), {0}, {0}};
+    trial self = {cursor->tree, judge, leaf, .count = node_count(leaf.node), .mark = 1};
     /* The far end is the likelier to be alive, and so the quicker way to give up. */
     size_t first = cursor->backward ? 0 : self.count;
 
     if (layout.wide) {
         first = wide_search(layout, leaf, self.count, start);
-        self.known = recorded_run(leaf, judge);
+        read_note(&self);
     }
-    self.found = (dead_run){first, first, 1};
+    self.from = self.to = first;
     if (extend_run(&self, cursor->backward) && extend_run(&self, !cursor->backward) &&
         mark_in_parent(&self, start))
         return true;

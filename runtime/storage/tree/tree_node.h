@@ -274,12 +274,18 @@ TREE_INLINE tree_word *leaf_slot(tree_layout layout, tree_node *leaf, size_t pos
     return leaf->words + (2 + position) * leaf_stride(layout);
 }
 
-/* The last words of a wide leaf, which say what run of its entries is dead (tree_dead.c). */
-enum { RUN_VERSION, RUN_MARK, RUN_FROM, RUN_TO, RUN_WORDS };
+/* The last words of a wide leaf, which say which of its entries are dead (tree_dead.c). */
+enum {
+    NOTE_VERSION,
+    NOTE_MARK,
+    NOTE_BITS,
+    NOTE_BIT_WORDS = 4,
+    NOTE_WORDS = NOTE_BITS + NOTE_BIT_WORDS
+};
 
-TREE_INLINE tree_word *leaf_dead_run(tree_node *leaf)
+TREE_INLINE tree_word *leaf_note(tree_node *leaf)
 {
-    return leaf->words + (TREE_WIDE_LEAF_BYTES - sizeof *leaf) / sizeof(tree_word) - RUN_WORDS;
+    return leaf->words + (TREE_WIDE_LEAF_BYTES - sizeof *leaf) / sizeof(tree_word) - NOTE_WORDS;
 }
 
 TREE_INLINE tree_word *inner_slot(tree_layout layout, tree_node *inner, size_t position)

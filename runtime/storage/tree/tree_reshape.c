@@ -134,7 +134,7 @@ static tree_node *leaf_obtain(tree *index, heap_cache *memory)
     if (!leaf) return NULL;
     node_set_count(leaf, 0);
     leaf_set_untidy(leaf, 0, 0);
-    if (index->layout.wide) word_store(leaf_dead_run(leaf) + RUN_VERSION, 0);
+    if (index->layout.wide) word_store(leaf_note(leaf) + NOTE_VERSION, 0);
     leaf->run_position = leaf->run_length = 0;
     leaf_set_marked(leaf, false);
     count_leaves(index, 1);

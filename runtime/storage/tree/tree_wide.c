@@ -155,7 +155,7 @@ void tree_tidy(const tree *index, tree_node *leaf)
 size_t tree_wide_slots(tree_layout layout)
 {
     size_t fit =
-        (LEAF_WORDS - sizeof(tree_node) / sizeof(uint64_t) - RUN_WORDS) / leaf_stride(layout) - 2;
+        (LEAF_WORDS - sizeof(tree_node) / sizeof(uint64_t) - NOTE_WORDS) / leaf_stride(layout) - 2;
 
     return fit < TREE_WIDE_SLOTS ? fit : TREE_WIDE_SLOTS;
 }
