@@ -61,8 +61,9 @@ void unordered_allow(const plan_node *rows)
         return;
     case PLAN_SPOOL:
     case PLAN_STREAM:
-        /* A sample's rows are shared with readers that may show their order. */
-        if (!rows->access.source->query || !rows->access.source->query->sample)
+        /* Rows that are computed once may be shared with readers that show their order. */
+        if (!rows->access.source->query ||
+            !(rows->access.source->query->sample || rows->access.source->query->shared))
             unordered_allow(rows->access.build);
         return;
     case PLAN_UNION:
