@@ -94,16 +94,18 @@ typedef struct plan_access {
     const plan_bound *low, *high; /* in the index's order; a filter checks them again */
     plan_nulls nulls;
     bool backward;
-    bool wants_few;             /* a limit will stop it after a few rows */
-    bool is_left_by_sort;       /* the sort above ends it, once its later rows are of no use */
-    bool is_exhaustive;         /* it may read every row of its relation */
-    bool in_storage_order;      /* it reads them from the relation's pages, not from `index` */
-    bool is_filtered;           /* a condition tests its rows */
-    bool is_flagged;            /* it yields every image of a row, with its bits */
-    bool once;                  /* `build` runs once for the statement, and its rows are kept */
-    const bool *read;           /* for each column, whether anything reads it */
-    const bool *compared;       /* the columns in which flagged images may differ; NULL for all */
-    sql_exprs validated;        /* the conditions that a commit tests on rows that others changed */
+    bool wants_few;        /* a limit will stop it after a few rows */
+    bool is_left_by_sort;  /* the sort above ends it, once its later rows are of no use */
+    bool is_exhaustive;    /* it may read every row of its relation */
+    bool in_storage_order; /* it reads them from the relation's pages, not from `index` */
+    bool is_filtered;      /* a condition tests its rows */
+    bool is_flagged;       /* it yields every image of a row, with its bits */
+    bool once;             /* `build` runs once for the statement, and its rows are kept */
+    const bool *read;      /* for each column, whether anything reads it */
+    const bool *compared;  /* the columns in which flagged images may differ; NULL for all */
+    sql_exprs validated;   /* the conditions that a commit tests on rows that others changed */
+    bool prefetches_rows;  /* each batch's rows, with this much of their texts: */
+    size_t text_bytes;
     plan_prefetches prefetches; /* the later probes that each of its rows determines */
     const plan_node *build;     /* the rows of a spool, or of a stream's subquery */
     sql_exprs keys;             /* of a spool's rows */

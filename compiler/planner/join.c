@@ -318,6 +318,13 @@ static void settle_scan(plan_access *scan, bool is_first, bool limited, bool fir
     scan->is_exhaustive = !scan->equal.count && !scan->low && !scan->high && !stops_early;
 }
 
+static bool exceeds_cache(const planner *self, const plan_node *leaf)
+{
+    static const double CACHED_ROWS = 10000;
+
+    return self->estimates && estimate_rows(self, leaf->access.source) >= CACHED_ROWS;
+}
+
 /*
  * A scan prefetches for all of its rows, before any is tested. That pays only for a probe that many
  * of them reach, into a relation too large for the cache. `reaching` has the rows before each leaf.
@@ -325,13 +332,13 @@ static void settle_scan(plan_access *scan, bool is_first, bool limited, bool fir
 static plan_prefetches prefetches_of(const planner *self, plan_node *const *leaves,
                                      const double *reaching, size_t count)
 {
-    static const double LEAST_SHARE = 0.2, LEAST_ROWS = 10000;
+    static const double LEAST_SHARE = 0.2;
     plan_node *worthwhile[PLAN_MAX_SOURCES] = {leaves[0]};
     size_t kept = 1;
 
     for (size_t i = 1; i < count; i++)
         if (!self->estimates || (reaching[i] >= LEAST_SHARE * reaching[0] * leaves[0]->rows &&
-                                 estimate_rows(self, leaves[i]->access.source) >= LEAST_ROWS))
+                                 exceeds_cache(self, leaves[i])))
             worthwhile[kept++] = leaves[i];
     return prefetch_for_scan(self->memory, worthwhile, kept);
 }
@@ -374,6 +381,8 @@ static planned_join build_join(const planner *self, const join_request *request)
     LIST_EACH (number, order.items) {
         if (leaves[number_at]->kind != PLAN_SCAN) continue;
         settle_scan(&leaves[number_at]->access, number_at == 0, limited, request->first_row);
+        if (!limited && !request->first_row && exceeds_cache(self, leaves[number_at]))
+            prefetch_own_rows(&leaves[number_at]->access);
         if (!limited && !request->items.items[number].outer)
             leaves[number_at]->access.prefetches = prefetches_of(
                 self, leaves + number_at, reaching + number_at, order.items.count - number_at);

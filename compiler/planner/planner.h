@@ -146,6 +146,9 @@ const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pi
 plan_prefetches prefetch_for_procedure(arena *memory, const sql_procedure *procedure,
                                        const plan_steps *steps);
 
+/* Makes a scan that meets many rows fetch those of each batch side by side. */
+void prefetch_own_rows(plan_access *scan);
+
 /* For `count` leaves of a join: the probes among the others that a row of the first determines. */
 plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_t count);
 

@@ -205,6 +205,12 @@ plan_prefetches prefetch_for_write(arena *memory, const plan_stage *stage,
     return search.found;
 }
 
+void prefetch_own_rows(plan_access *scan)
+{
+    scan->prefetches_rows = true;
+    scan->text_bytes = text_bytes(scan->source->relation, scan->read);
+}
+
 plan_prefetches prefetch_for_scan(arena *memory, plan_node *const *leaves, size_t count)
 {
     prefetch_search search = {.memory = memory, .variables_known = true};

@@ -9,6 +9,8 @@ static stepper step_through(const nest *loops, const plan_node *leaf)
 
 static void enter_row(emitter *e, const plan_access *access, const stepper *rows)
 {
+    if (access->prefetches_rows && !access->in_storage_order)
+        emit_rows_prefetch(e, access, rows->cursor);
     if (rows->declaration) line(e->out, "%s", rows->declaration);
     provide_row(e, access->source, rows->columns, rows->image);
 }

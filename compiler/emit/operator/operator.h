@@ -110,6 +110,7 @@ const char *note_scan(const nest *loops, const plan_access *access, scan_range r
 void emit_procedure_prefetch(emitter *e, const plan_prefetches *probes);
 
 /* In the loop of a scan that reads `cursor`: once for each of its batches. */
+void emit_rows_prefetch(emitter *e, const plan_access *scan, const char *cursor);
 void emit_scan_prefetch(emitter *e, const plan_access *scan, const char *cursor);
 
 /* At the top of a stage's loop over the writes: once for every few of them. */

@@ -108,6 +108,12 @@ static void add_row(emitter *e, const char *batch, const plan_prefetches *probes
     e->sources.count = sources;
 }
 
+void emit_rows_prefetch(emitter *e, const plan_access *scan, const char *cursor)
+{
+    line(e->out, "if (%s.at == 1) tenon_prefetch_rows(&%s, sizeof(%s) + %zu);", cursor, cursor,
+         row_type(e, scan->source->relation), scan->text_bytes);
+}
+
 void emit_scan_prefetch(emitter *e, const plan_access *scan, const char *cursor)
 {
     const char *at = local(e, "coming_at");

@@ -40,6 +40,9 @@ TENON_API void tenon_expect_entry(tenon_connection *conn, tenon_prefetch *batch,
 TENON_API void tenon_prefetch_leaves(tenon_connection *conn, tenon_prefetch *batch);
 TENON_API void tenon_prefetch_leaf_ends(tenon_connection *conn);
 
+/* The first `bytes` of each row in the cursor's batch. A seek itself fetches only their starts. */
+TENON_API void tenon_prefetch_rows(const tenon_cursor *cursor, size_t bytes);
+
 /* The record's row if it is stable, else NULL. */
 TENON_INLINE const void *tenon_peek(const tenon_connection *conn, tenon_record *record);
 

@@ -27,6 +27,15 @@ static inline void prefetch_texts(const tenon_prefetch_probe *probe)
                  probe->text_bytes < MOST_TEXT_BYTES ? probe->text_bytes : MOST_TEXT_BYTES);
 }
 
+void tenon_prefetch_rows(const tenon_cursor *cursor, size_t bytes)
+{
+    enum { MOST_ROW_BYTES = 3 * CACHE_LINE - sizeof(tenon_record) };
+
+    for (uint32_t i = 0; i < cursor->count; i++)
+        prefetch(cursor->records[i],
+                 sizeof(tenon_record) + (bytes < MOST_ROW_BYTES ? bytes : MOST_ROW_BYTES));
+}
+
 void tenon_prefetch_run(tenon_prefetch *batch)
 {
     tenon_prefetch_probe *first = batch->probes, *end = first + batch->count;

@@ -17,6 +17,7 @@
 #define LEAST_ROWS_IN_STORAGE_ORDER ((size_t)256)
 #endif
 
+enum { PREFETCH_BYTES = 4096 };
 enum { MISSES_PER_ROW = 8, SCANS_BY_KEY = 64 }; /* for case 2 */
 
 static size_t *scans_by_key(connection *self, uint32_t relation)
@@ -90,6 +91,12 @@ static uint32_t fill_by_address(tenon_connection *conn, tenon_scan *scan)
     if (tenon_poll(conn) != TENON_OK) return 0;
     while (!(count = take_records(&scan->stretch, scan->records)))
         if (!records_advance(pages, &scan->stretch)) return 0;
+    /* The records to come are likely to lie just beyond these. */
+    for (uint32_t i = 0; i < count; i++) {
+        __builtin_prefetch((const void *)((uintptr_t)scan->records[i] + PREFETCH_BYTES));
+        __builtin_prefetch(
+            (const void *)((uintptr_t)scan->records[i] + PREFETCH_BYTES + CACHE_LINE));
+    }
     return count;
 }
 
