@@ -35,9 +35,9 @@ END
 done
 
 given "the command's plan" 0 explain shop.lua -c "delete from kind where id = 1"
-mv out command
+mv out expected
 plan "the statement's plan" "explain (costs off) delete from kind where id = 1"
-prints <command
+prints <expected
 
 plan "estimates" "explain select * from item where id = 1"
 prints <<<'probe item by item_pkey (id)  (estimated rows=1)'
