@@ -8,9 +8,9 @@
 
 /* What a routine's plan depends on. */
 typedef struct plan_notes {
-    bool has_choice;     /* statistics might change it, */
-    size_list relations; /* and these are the ids of the relations whose sizes matter */
-    bool has_semi_join;  /* the rewriter could have put a subquery another way */
+    bool has_choice;      /* statistics might change it, */
+    size_list relations;  /* and these are the ids of the relations whose sizes matter */
+    unsigned options_met; /* by the rewriter */
     LIST(const sql_procedure *) callees;
     bool shows_estimates; /* so statistics matter even where there is no choice */
 } plan_notes;

@@ -26,7 +26,7 @@ typedef struct planner {
     known_pipelines *known;
     bool looks_up;             /* subqueries are lookups, as in views and foreign keys */
     const sql_exprs *computed; /* if not NULL, scans are flagged, and their sink reads these */
-    rewrite_semi_joins semi_joins;
+    unsigned rewrite_options;
     bool is_trial; /* only the estimates are wanted, so inner queries need no plans */
     plan_notes *notes;
     estimates *estimates; /* NULL without statistics */

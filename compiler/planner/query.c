@@ -47,8 +47,8 @@ rewriter planner_rewriter(const planner *self)
     return (rewriter){.memory = self->memory,
                       .schema = self->schema,
                       .found = self->found,
-                      .semi_joins = self->semi_joins,
-                      .met_semi_join = &self->notes->has_semi_join};
+                      .options = self->rewrite_options,
+                      .options_met = &self->notes->options_met};
 }
 
 plan_node *planner_node(const planner *self, plan_operator kind, const plan_node *input)

@@ -196,6 +196,14 @@ static double share_of(const sample_set *set)
     return cost_most((double)set->count, 0.5) / (double)set->size;
 }
 
+/* A subquery that reads the column it is joined on has most likely found only the rows that match.
+ */
+static bool is_applied_within(arena *memory, const sql_source *source, const sql_expr *value)
+{
+    return source->kind == SOURCE_SUBQUERY && value->kind == SQL_COLUMN &&
+           tree_columns_read_by(memory, source->query, value->source)[value->column];
+}
+
 static void add_condition(share_search *search, const sql_expr *condition)
 {
     const planner *self = search->planner;
@@ -204,6 +212,7 @@ static void add_condition(share_search *search, const sql_expr *condition)
     bool equates = sides.own && is_equality(condition);
     const sample_set *set = sample_passing(samples, search->source, condition);
 
+    if (equates && is_applied_within(self->memory, search->source, sides.value)) return;
     search->met_hint |= set && set->is_hinted;
     if (set && set->is_hinted && !search->takes_hints) set = NULL;
     if (equates && (!set || (set->count < LEAST_COMMON_COUNT && !set->is_exact))) {

@@ -1,7 +1,7 @@
 /* Statements, and procedures step by step. */
 #include "compiler/planner/cost.h"
 
-/* Another form of a statement must cost less than this share of the first, and save this much. */
+/* Another form of a statement must cost less than this share of the best, and save this much. */
 static const double CLEARLY_CHEAPER = 0.7, LEAST_SAVING = 5000;
 
 static const plan_node *call_procedure(const planner *self, const sql_statement *statement)
@@ -59,23 +59,26 @@ static plan_statement plan_of(const planner *self, const sql_statement *statemen
     return plan;
 }
 
-/* A subquery may be asked about each row, or lead the join. With statistics, both are tried. */
+/* With statistics, each of the rewriter's options is tried in turn, and kept if it helps. */
 const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
 {
     plan_statement plan = plan_of(self, statement);
-    double usual = cost_total(plan.root->cost, 1);
-    double to_beat = cost_least(CLEARLY_CHEAPER * usual, usual - LEAST_SAVING);
-    planner other = *self;
+    unsigned kept = 0;
 
-    for (other.semi_joins = SEMI_JOINS_NEVER;
-         to_beat > 0 && self->notes->has_semi_join && other.semi_joins <= SEMI_JOINS_ALWAYS;
-         other.semi_joins++) {
+    self->notes->has_choice |= (self->notes->options_met & REWRITE_DEFERS_OUTPUTS) != 0;
+    for (unsigned option = 1; option <= REWRITE_DEFERS_OUTPUTS; option *= 2) {
+        double cost = cost_total(plan.root->cost, 1);
+        double to_beat = cost_least(CLEARLY_CHEAPER * cost, cost - LEAST_SAVING);
+        planner other = *self;
+
+        if (to_beat <= 0 || !(self->notes->options_met & option)) continue;
         other.found = ARENA_MAKE(self->memory, diagnostics, .memory = self->memory);
+        other.rewrite_options = option == REWRITE_JOINS_SUBQUERIES ? option : kept | option;
         plan_statement rival = plan_of(&other, statement);
 
         if (other.found->error_count || cost_total(rival.root->cost, 1) >= to_beat) continue;
         plan = rival;
-        to_beat = cost_total(plan.root->cost, 1);
+        kept = other.rewrite_options;
     }
     return arena_copy(self->memory, &plan, sizeof plan);
 }

@@ -2,6 +2,8 @@
  * A comparison of a column can act before the join that has it. It refuses nulls, so a left join to
  * that column's source is an inner join, which may go in any order. If its other side is given, it
  * also holds of the rows from which a subquery makes that column, where an index may serve it.
+ * So does an equality with a table's column, but the subquery must then run for each of that
+ * table's rows, which is only an option.
  */
 #include "compiler/rewrite/rewrite.h"
 
@@ -53,8 +55,19 @@ static sql_expr *given_value(arena *memory, const sql_exprs *where, sql_expr *ex
     return seek_required_value(memory, tree_all(memory, where), expr->source, expr->column);
 }
 
-static void push_comparisons(arena *memory, const sql_exprs *where, const plan_item *item)
+/* Whether `value` is a column of a table that can come before `item`, whatever else does. */
+static bool can_lead(const plan_items *items, const plan_item *item, const sql_expr *value)
 {
+    LIST_EACH (other, *items)
+        if (tree_is_column(value, other.source))
+            return other.source->relation && (item->outer || !other.outer);
+    return false;
+}
+
+static void push_comparisons(const rewriter *self, const plan_items *items, const sql_exprs *where,
+                             const plan_item *item)
+{
+    arena *memory = self->memory;
     size_t tried = 0;
 
     LIST_EACH (conjunct, *(item->outer ? &item->on : where)) {
@@ -64,7 +77,12 @@ static void push_comparisons(arena *memory, const sql_exprs *where, const plan_i
 
             if (!tree_is_column(side, item->source)) continue;
             if (tried++ == MOST_PUSHED) return;
-            sides[1 - side_at] = given_value(memory, where, conjunct->args.items[1 - side_at]);
+            sql_expr *other = conjunct->args.items[1 - side_at];
+
+            sides[1 - side_at] = given_value(memory, where, other);
+            if (!sides[1 - side_at] && tree_is_equality(conjunct) && can_lead(items, item, other) &&
+                rewrite_takes(self, REWRITE_PUSHES_JOINS))
+                sides[1 - side_at] = other;
             if (!sides[1 - side_at]) continue;
             push_into(memory, item->source->query, side->column,
                       tree_compare(memory, sides[0], conjunct->comparison, sides[1]), side_at);
@@ -72,16 +90,16 @@ static void push_comparisons(arena *memory, const sql_exprs *where, const plan_i
     }
 }
 
-void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts)
+void narrow_items(const rewriter *self, plan_items *items, sql_exprs *conjuncts)
 {
     /* Last first, since a join's condition can refuse the padding of an earlier one. */
     for (size_t i = items->count; i-- > 0;) {
         plan_item *item = &items->items[i];
 
         if (item->outer && tree_refuses_padding(conjuncts, item->source)) {
-            tree_append(memory, conjuncts, &item->on);
+            tree_append(self->memory, conjuncts, &item->on);
             *item = (plan_item){.source = item->source};
         }
-        if (item->source->kind == SOURCE_SUBQUERY) push_comparisons(memory, conjuncts, item);
+        if (item->source->kind == SOURCE_SUBQUERY) push_comparisons(self, items, conjuncts, item);
     }
 }

@@ -415,7 +415,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     add_conjuncts(self, &join, query->where, true);
     if (!self->relation) {
         disjunction_add_filters(memory, &join.items, &join.conjuncts);
-        narrow_items(memory, &join.items, &join.conjuncts);
+        narrow_items(self, &join.items, &join.conjuncts);
     }
     if (join.items.count > PLAN_MAX_SOURCES) {
         diagnose_sql(self->found, query->at.text, query->at.offset, "54001",
@@ -447,7 +447,8 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
     size_t bindings = self->bindings.count;
 
     self->query = lookups ? lookups : query;
-    sql_query *copy = rewrite_select(self, self->query);
+    sql_query *copy = self->relation ? NULL : defer_outputs(self, self->query);
+    if (!copy) copy = rewrite_select(self, self->query);
     self->query = enclosing;
     self->bindings.count = bindings;
     if (!self->relation) limit_subquery(self, copy);

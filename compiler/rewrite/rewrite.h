@@ -22,12 +22,13 @@ typedef struct rewrite_stored {
     const sql_query *subquery, *reading;
 } rewrite_stored;
 
-/* When an `exists` or an `in` becomes a join with its subquery's values, which may then lead. */
-typedef enum rewrite_semi_joins {
-    SEMI_JOINS_BY_RULE,
-    SEMI_JOINS_NEVER,
-    SEMI_JOINS_ALWAYS
-} rewrite_semi_joins;
+/* Forms that are better only for some data. With statistics, the planner tries each. */
+typedef enum rewrite_option {
+    REWRITE_KEEPS_SUBQUERIES = 1, /* an `exists` or an `in` is always asked about each row */
+    REWRITE_JOINS_SUBQUERIES = 2, /* it always becomes a join with its values, which may lead */
+    REWRITE_PUSHES_JOINS = 4,     /* a subquery in `from` finds the rows for one of a table's */
+    REWRITE_DEFERS_OUTPUTS = 8,   /* outputs are computed after a limit; the last */
+} rewrite_option;
 
 struct rewriter {
     arena *memory;
@@ -44,9 +45,15 @@ struct rewriter {
     sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
     LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
     bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
-    rewrite_semi_joins semi_joins;
-    bool *met_semi_join; /* unless NULL, it is set if `semi_joins` may have mattered */
+    unsigned options;
+    unsigned *options_met; /* unless NULL, it gets those that could have made a difference */
 };
+
+static inline bool rewrite_takes(const rewriter *self, rewrite_option option)
+{
+    if (self->options_met) *self->options_met |= option;
+    return self->options & option;
+}
 
 /* A source of a normal `from`. */
 typedef struct plan_item {
@@ -75,6 +82,11 @@ sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
 /* For a query: a normal select of aggregates that reads an enclosing row, as a left join with all
  * of its groups. NULL unless only equalities tie it to that row, and no group can fail. */
 sql_query *correlate_as_join(rewriter *rewrite, const sql_query *query);
+
+/* ---- defer.c ---- */
+
+/* The normal form of a select, with REWRITE_DEFERS_OUTPUTS if that applies to it; or else NULL. */
+sql_query *defer_outputs(rewriter *self, const sql_query *query);
 
 /* ---- disjunction.c ---- */
 
@@ -132,6 +144,6 @@ void limit_subquery(rewriter *self, const sql_query *query);
 /* ---- narrow.c ---- */
 
 /* Lets the conjuncts of a normal select act sooner. It changes the items and their subqueries. */
-void narrow_items(arena *memory, plan_items *items, sql_exprs *conjuncts);
+void narrow_items(const rewriter *self, plan_items *items, sql_exprs *conjuncts);
 
 #endif

@@ -290,7 +290,7 @@ static seek_values of_exists(const rewriter *self, const sql_query *query,
                              const sql_query *subquery)
 {
     arena *memory = self->memory;
-    bool by_rule = self->semi_joins == SEMI_JOINS_BY_RULE;
+    bool by_rule = !rewrite_takes(self, REWRITE_JOINS_SUBQUERIES);
 
     if (!subquery->from || subquery->group || subquery->limit || subquery->offset ||
         subquery->lock || !query->from || (by_rule && searched_table(self, query->where)) ||
@@ -457,10 +457,6 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
     arena *memory = self->memory;
     seek_values found = {0};
 
-    if (conjunct->kind == SQL_ANY || conjunct->kind == SQL_EXISTS) {
-        if (self->met_semi_join) *self->met_semi_join = true;
-        if (self->semi_joins == SEMI_JOINS_NEVER) return found;
-    }
     if (conjunct->kind == SQL_IN_LIST) found = of_list(self, query, conjunct);
     if (conjunct->kind == SQL_ANY) found = of_subquery(self, conjunct);
     if (conjunct->kind == SQL_EXISTS) found = of_exists(self, query, conjunct->query);
@@ -470,6 +466,9 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
     }
     if (!found.rows || !tree_reads_only(memory, found.rows, NULL) ||
         has_known_key(self, query->where, found.columns.items[0]))
+        return (seek_values){0};
+    if ((conjunct->kind == SQL_ANY || conjunct->kind == SQL_EXISTS) &&
+        rewrite_takes(self, REWRITE_KEEPS_SUBQUERIES))
         return (seek_values){0};
 
     sql_query *distinct = expand_groups(memory, found.rows, found.columns.count);

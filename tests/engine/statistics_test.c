@@ -256,6 +256,47 @@ static void a_subquery_leads_or_follows_by_its_cost(void **state)
     assert_in_range(work, 1, LITTLE_WORK);
 }
 
+static void a_subquery_in_from_finds_only_the_rows_that_join(void **state)
+{
+    (void)state;
+    fill();
+    assert_int_equal(run("select count(l.id) from customer c left join (orders o join line l on "
+                         "l.order_id = o.id)"
+                         " on o.customer = c.id where c.name = 'c7'"),
+                     10);
+    assert_in_range(work, 1, LITTLE_WORK);
+    assert_int_equal(run("select n from (select customer, count(*) n from orders group by 1) t,"
+                         " customer c where t.customer = c.id and c.name = 'c7'"),
+                     5);
+    assert_in_range(work, 1, LITTLE_WORK);
+}
+
+static void a_limit_stops_groups_that_come_in_order(void **state)
+{
+    (void)state;
+    fill();
+    assert_int_equal(run("select count(*), name from line l, orders o, customer c where " JOINED
+                         " group by c.id, name order by c.id desc limit 1 offset 2"),
+                     10);
+    assert_in_range(work, 1, LITTLE_WORK);
+    assert_int_equal(run("select distinct customer from orders order by 1 limit 2 offset 3"), 4);
+    assert_in_range(work, 1, LITTLE_WORK);
+    assert_int_equal(run("select distinct id from orders where u + 0 > 0 order by 1 desc limit 2"),
+                     ORDERS);
+    assert_int_equal(run("select 100 / (count(*) - 1) from orders group by customer limit 3"), 25);
+    assert_in_range(work, 1, LITTLE_WORK);
+}
+
+static void outputs_are_computed_for_the_rows_that_a_limit_keeps(void **state)
+{
+    (void)state;
+    fill();
+    assert_int_equal(run("select (select max(id) from orders o where o.customer = c.id)"
+                         " from customer c order by email limit 3"),
+                     ORDERS);
+    assert_in_range(work, 1, CUSTOMERS + LITTLE_WORK);
+}
+
 static void a_long_join_starts_from_its_filter(void **state)
 {
     char from[512] = "", where[1024] = "";
@@ -398,6 +439,9 @@ int main(void)
         TEST(a_limit_does_not_count_on_rows_that_come_late),
         TEST(a_rare_argument_gets_a_plan_of_probes),
         TEST(a_subquery_leads_or_follows_by_its_cost),
+        TEST(a_subquery_in_from_finds_only_the_rows_that_join),
+        TEST(a_limit_stops_groups_that_come_in_order),
+        TEST(outputs_are_computed_for_the_rows_that_a_limit_keeps),
         TEST(a_long_join_starts_from_its_filter),
         TEST(statements_and_procedures_are_planned_again_as_tables_grow),
         TEST(no_sample_is_drawn_without_a_choice_or_a_change),
