@@ -2,6 +2,9 @@
  * The script's thread compiles and reports; a connection's thread only executes, so that it is
  * free to wait. Between calls the shell is settled: every connection is idle or waiting.
  * Only a lock timeout or an interrupt moves one by itself, and the next call catches up with that.
+ *
+ * Changing threads costs far more than a small statement does. So the script's thread executes a
+ * statement itself if there is no other transaction that it could wait for.
  */
 #include "cli/shell/shell.h"
 
@@ -12,6 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/eventfd.h>
+#include <tenon/program.h>
 #include <unistd.h>
 
 typedef struct session {
@@ -21,9 +25,9 @@ typedef struct session {
     tenon_connection *conn;
     pthread_t thread;
     pthread_cond_t started;
-    /* Set under the owner's lock. While it is true, only the thread uses `conn` and the outcome. */
+    /* Set under the owner's lock. While it is true, only `execute` uses `conn` and the outcome. */
     atomic_bool busy;
-    bool closing;
+    bool is_handed_over, closing;    /* for the thread; under the owner's lock */
     bool began_waiting, interrupted; /* in this statement; under the owner's lock */
 
     size_t step; /* of the statement that has had no last report, or 0 */
@@ -79,6 +83,20 @@ static void set_busy(session *one, bool busy)
     atomic_store_explicit(&one->busy, busy, memory_order_release); /* pairs with is_busy */
 }
 
+/* Called with the owner's lock, which it gives up meanwhile. */
+static void execute(session *one)
+{
+    shell *self = one->owner;
+
+    pthread_mutex_unlock(&self->lock);
+    one->status = tenon_jit_execute(one->statement, one->conn, NULL, 0, &one->result);
+    pthread_mutex_lock(&self->lock);
+    set_busy(one, false);
+    one->interrupted = false;
+    if (one->began_waiting) eventfd_write(self->news, 1);
+    announce(self);
+}
+
 static void *serve(void *context)
 {
     session *one = context;
@@ -86,17 +104,12 @@ static void *serve(void *context)
 
     pthread_mutex_lock(&self->lock);
     while (!one->closing) {
-        if (!is_busy(one)) {
+        if (one->is_handed_over) {
+            one->is_handed_over = false;
+            execute(one);
+        } else {
             pthread_cond_wait(&one->started, &self->lock);
-            continue;
         }
-        pthread_mutex_unlock(&self->lock);
-        one->status = tenon_jit_execute(one->statement, one->conn, NULL, 0, &one->result);
-        pthread_mutex_lock(&self->lock);
-        set_busy(one, false);
-        one->interrupted = false;
-        if (one->began_waiting) eventfd_write(self->news, 1);
-        announce(self);
     }
     pthread_mutex_unlock(&self->lock);
     return NULL;
@@ -321,6 +334,21 @@ static bool counts_as_waiting(shell *self, const session *one)
     return waiting;
 }
 
+static void start(shell *self, session *one)
+{
+    /* This asks for transactions in doubt without waiting for the log, as listing them would. */
+    bool hands_over = self->sessions->next || tenon_check_replaceable(self->db, NULL) != TENON_OK;
+
+    pthread_mutex_lock(&self->lock);
+    set_busy(one, true);
+    one->is_handed_over = hands_over;
+    if (hands_over)
+        pthread_cond_signal(&one->started);
+    else
+        execute(one);
+    pthread_mutex_unlock(&self->lock);
+}
+
 bool shell_run(shell *self, const script_statement *statement)
 {
     session *one = find_session(self, statement);
@@ -336,10 +364,7 @@ bool shell_run(shell *self, const script_statement *statement)
                     &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {
-        pthread_mutex_lock(&self->lock);
-        set_busy(one, true);
-        pthread_cond_signal(&one->started);
-        pthread_mutex_unlock(&self->lock);
+        start(self, one);
     }
     settle(self);
     report(self, one, counts_as_waiting(self, one));
