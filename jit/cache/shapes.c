@@ -17,7 +17,6 @@
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
 enum { WINDOW = 32, MISS_SETS = 512, MISS_WAYS = 8, COUNTERS = 4096, CACHE_LINE_BYTES = 64 };
@@ -47,20 +46,15 @@ struct jit_shapes {
     processor_row rows[];
 };
 
-static size_t size_with(size_t row_count)
-{
-    return sizeof(jit_shapes) + row_count * sizeof(processor_row);
-}
-
-/* Mapped memory is aligned and zero, and the rows of idle processors never take up any. */
 jit_shapes *jit_shapes_create(void (*free_item)(void *item))
 {
     long processors = sysconf(_SC_NPROCESSORS_CONF);
     size_t row_count = processors > 0 ? (size_t)processors : 1;
-    jit_shapes *shapes = mmap(NULL, size_with(row_count), PROT_READ | PROT_WRITE,
-                              MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    size_t size = sizeof(jit_shapes) + row_count * sizeof(processor_row);
+    jit_shapes *shapes = aligned_alloc(alignof(jit_shapes), size);
 
-    if (shapes == MAP_FAILED) return NULL;
+    if (!shapes) return NULL;
+    memset(shapes, 0, size);
     shapes->free_item = free_item;
     shapes->row_count = row_count;
     pthread_mutex_init(&shapes->lock, NULL);
@@ -76,7 +70,7 @@ void jit_shapes_destroy(jit_shapes *shapes)
         if (item) shapes->free_item(item);
     }
     pthread_mutex_destroy(&shapes->lock);
-    munmap(shapes, size_with(shapes->row_count));
+    free(shapes);
 }
 
 static uint32_t tag_of(uint64_t hash)
