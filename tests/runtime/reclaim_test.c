@@ -90,7 +90,6 @@ static void *sweep(void *conn)
 /* Only the record's word orders the two threads here, which is for ThreadSanitizer to check. */
 static void a_moved_version_passes_from_the_collector_to_a_writer(void **state)
 {
-    contracts_plans_rename_result renamed;
     tenon_connection *freer, *writer;
     tenon_cursor cursor;
     pthread_t thread;
@@ -102,7 +101,8 @@ static void a_moved_version_passes_from_the_collector_to_a_writer(void **state)
     assert_ok(tenon_connect(db, &writer));
     assert_ok(contracts_plans_add_owner(
         freer, &(contracts_plans_add_owner_args){.id = 1, .name = {"a", 1}}));
-    assert_ok(contracts_plans_rename(freer, &(contracts_plans_rename_args){1, {"b", 1}}, &renamed));
+    /* It changes no key, since the release of a hold would order the two as well. */
+    assert_ok(contracts_plans_visit(freer, &(contracts_plans_visit_args){1, 1}));
     garbage_abandon(connection_of(freer));
 
     assert_ok(tenon_begin(writer, TENON_SNAPSHOT));
@@ -114,6 +114,9 @@ static void a_moved_version_passes_from_the_collector_to_a_writer(void **state)
     assert_int_equal(pthread_create(&thread, NULL, sweep, freer), 0);
     while (!atomic_load_explicit(&swept, memory_order_relaxed)) sched_yield();
     assert_ptr_equal(tenon_head(record), record + 1);
+    /* So would a lock of the heap, which the writer is about to take. */
+    const tenon_field *id = &contracts_plans_program.relations[0].row.fields[0];
+    assert_int_equal(row_get(id, tenon_head(record)).as.integer, 1);
     assert_ok(contracts_plans_visit(writer, &(contracts_plans_visit_args){1, 1}));
     pthread_join(thread, NULL);
     assert_ptr_equal(tenon_older(tenon_head(record)), record + 1);
