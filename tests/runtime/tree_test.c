@@ -330,6 +330,43 @@ static void guesses_made_together_find_the_leaves_of_their_entries(void **state)
     }
 }
 
+static void scattered_inserts_fill_three_quarters_of_their_leaves(void **state)
+{
+    (void)state;
+    enum { TOTAL = 60000 };
+    model *m = model_create(key_families[0], 1);
+    uint64_t seed = 1;
+    for (uint64_t i = 0; i < TOTAL; i++) put(m, seeded_below(&seed, UINT32_MAX), i);
+    assert_int_equal(count_all(m), TOTAL);
+    assert_in_range(m->index->leaf_count * TREE_LEAF_SLOTS, TOTAL, TOTAL * 4 / 3);
+    model_destroy(m);
+}
+
+static void a_finger_forgets_a_leaf_that_has_been_freed(void **state)
+{
+    (void)state;
+    enum { TOTAL = 4000 };
+    model *m = model_create(key_families[0], 1);
+    tree_finger idle = {0};
+    tenon_cursor cursor;
+    tree_key key = {&(uint64_t){TOTAL / 2}, 1};
+    for (uint64_t i = 0; i < TOTAL; i++) put(m, i, i);
+    tree_find(m->index, &idle, &cursor, key);
+    void *leaf = idle.leaf;
+    uint64_t former[128];
+    memcpy(former, leaf, leaf_bytes(m->index->layout));
+    for (uint64_t i = 0; i < TOTAL; i++) take(m, i, i);
+
+    /* Whoever gets the block next may write anything there. */
+    const retired_block *held = m->user.retired;
+    while (held && held->block != leaf) held = held->next;
+    assert_non_null(held);
+    memcpy(leaf, former, leaf_bytes(m->index->layout));
+    tree_find(m->index, &idle, &cursor, key);
+    assert_int_equal(cursor.count, 0);
+    model_destroy(m);
+}
+
 static void queues_stay_flat_in_memory(void **state)
 {
     (void)state;
@@ -418,6 +455,8 @@ int main(void)
         cmocka_unit_test(a_wide_leaf_moves_no_entry_until_it_is_read),
         cmocka_unit_test(wide_leaves_stay_dense_for_any_number_of_parents),
         cmocka_unit_test(guesses_made_together_find_the_leaves_of_their_entries),
+        cmocka_unit_test(scattered_inserts_fill_three_quarters_of_their_leaves),
+        cmocka_unit_test(a_finger_forgets_a_leaf_that_has_been_freed),
         cmocka_unit_test(queues_stay_flat_in_memory),
         cmocka_unit_test(a_failed_split_leaves_the_tree_whole),
         cmocka_unit_test(a_long_key_or_a_new_tree_without_memory_is_refused),

@@ -18,6 +18,7 @@ extern unsigned world_threshold;
 #define LEAST_BATCHES_THINNED ((size_t)world_threshold)
 #define RECORD_MOST_HOLDS 5U
 #define LEAST_ROWS_IN_STORAGE_ORDER ((size_t)world_threshold)
+#define LEAST_SPARES_RETIRED ((size_t)world_threshold)
 #define DEAD_MISSES_WORTH_A_JUMP world_threshold
 #define PACE_TRANSACTIONS_PER_LOOK world_threshold
 

@@ -75,7 +75,7 @@ static tenon_status move_entries(connection *self, uint32_t number, tree *sparse
             tree_remove(sparse, &self->storage.tree_user, &finger, row_tree_key(&key), record);
         }
     }
-    tree_free_spare_nodes(sparse, self->hot.heap);
+    tree_retire_spares(sparse, &self->storage.tree_user);
     rebuild_free_garbage(self);
     return TENON_OK;
 }

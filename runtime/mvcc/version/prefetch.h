@@ -29,9 +29,12 @@ static inline tree_finger *prefetch_finger(connection *self, uint32_t index)
     if (coming->next == coming->count ||
         coming->items[coming->next].tree != self->db->storage.indexes[index].entries)
         return finger;
-    void *leaf = coming->items[coming->next++].leaf;
-    /* The leaves of an earlier transaction may have been freed. */
-    if (leaf && coming->serial == self->hot.serial) finger->leaf = leaf;
+    const tree_guess *guess = &coming->items[coming->next++];
+
+    if (guess->leaf && coming->serial == self->hot.serial) {
+        finger->leaf = guess->leaf;
+        finger->generation = guess->generation;
+    }
     return finger;
 }
 

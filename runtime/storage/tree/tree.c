@@ -17,7 +17,7 @@
  * - The leaves' ranges do not overlap, and together they cover every key.
  * - A leaf's entries are between its fences, and change only under its latch. They are in order,
  *   except that a wide leaf puts off sorting them until they are read (tree_wide.h).
- * - A node is never freed while the tree is shared, so a stale pointer to one is safe to read.
+ * - A node outlasts the transactions that could reach it, so a stale pointer is safe to read.
  *
  * tree_node.h has the layout of a node, and the rules for latches in detail.
  */
@@ -171,10 +171,10 @@ static void count_removal(tree *index, heap_cache *memory, tree_word *slot, tree
 }
 
 /* The commonest insert: a new key, just after the thread's last one, in a leaf that has room. */
-TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key key,
-                             tenon_record *record)
+TREE_INLINE bool insert_next(tree_layout layout, const tree *index, tree_finger *finger,
+                             tree_key key, tenon_record *record)
 {
-    if (!layout_is_unrolled(layout) || layout.wide || !finger->leaf) return false;
+    if (!layout_is_unrolled(layout) || layout.wide || !finger_leaf(index, finger)) return false;
     place at = {node_view(finger->leaf), .position = finger->next,
                 .count = node_count(finger->leaf)};
     tree_probe probe;
@@ -198,10 +198,10 @@ TREE_INLINE bool insert_next(tree_layout layout, tree_finger *finger, tree_key k
 }
 
 /* The same for a new entry and a wide leaf, in which any place will do. */
-TREE_INLINE bool append_next(tree_layout layout, const tree *index, const tree_finger *finger,
+TREE_INLINE bool append_next(tree_layout layout, const tree *index, tree_finger *finger,
                              tree_key key, tenon_record *record)
 {
-    if (!layout.wide || !layout_is_unrolled(layout) || !finger->leaf) return false;
+    if (!layout.wide || !layout_is_unrolled(layout) || !finger_leaf(index, finger)) return false;
     tree_view leaf = node_view(finger->leaf);
     tree_probe probe;
 
@@ -273,7 +273,7 @@ __attribute__((noinline)) static tree_outcome insert_anywhere(tree *index, tree_
 tree_outcome tree_insert(tree *index, tree_user *user, tree_finger *finger, tree_key key,
                          tenon_record *record)
 {
-    if (TREE_SPECIALISE(index, insert_next, finger, key, record)) return TREE_ALONE;
+    if (TREE_SPECIALISE(index, insert_next, index, finger, key, record)) return TREE_ALONE;
     return insert_anywhere(index, user, finger, key, record, TO_INSERT);
 }
 

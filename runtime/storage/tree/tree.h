@@ -4,9 +4,8 @@
  * A key is a string of 64-bit words, compared word by word as unsigned numbers. No key of a tree is
  * a proper prefix of another. The tree never reads a record, whose address is even and below 2^48.
  *
- * Keys that are variable, or wider than 8 words, may lie partly in blocks that go to `retire`. On
- * such a tree, make each call and use each cursor inside a transaction that holds those blocks
- * back.
+ * Nodes that the tree has no more use for go to `retire`, as do the blocks that hold the ends of
+ * long keys. So make each call and use each cursor inside a transaction that holds those back.
  */
 #ifndef RUNTIME_STORAGE_TREE_TREE_H
 #define RUNTIME_STORAGE_TREE_TREE_H
@@ -35,8 +34,9 @@ typedef struct tree_user {
  */
 typedef struct tree_finger {
     void *leaf;
-    size_t position; /* of the last key that was looked up */
-    size_t next;     /* just after the last key that was inserted */
+    size_t generation; /* the tree's, when it found that leaf */
+    size_t position;   /* of the last key that was looked up */
+    size_t next;       /* just after the last key that was inserted */
 } tree_finger;
 
 /*
@@ -92,12 +92,13 @@ enum { TREE_GUESS_WORDS = 3 };
 typedef struct tree_guess {
     const tree *tree;
     void *leaf; /* the likely one, which a finger may take; NULL if the finger has it already */
+    size_t generation; /* which the finger must take with it */
     bool is_pending;
     uint64_t head[TREE_GUESS_WORDS], record;
 } tree_guess;
 
 /* `record` is NULL for one that has yet to be made. */
-void tree_start_guess(tree_guess *guess, const tree *index, const tree_finger *finger, tree_key key,
+void tree_start_guess(tree_guess *guess, const tree *index, tree_finger *finger, tree_key key,
                       const tenon_record *record);
 
 /* Finds the leaves of guesses in any trees, side by side, and starts fetching them. */
@@ -148,12 +149,12 @@ size_t tree_estimate(const tree *index);
  */
 tenon_record *tree_draw(const tree *index, uint64_t random, double *odds);
 
-/* ---- Only while one thread has the tree to itself ---- */
+/* ---- Packing ---- */
 
 /* Whether its `entries` would take clearly less memory if they were added anew, in order. */
 bool tree_is_sparse(const tree *index, size_t entries);
 
-/* Frees the nodes that wait to be used again. No finger or cursor may be used afterwards. */
-void tree_free_spare_nodes(tree *index, heap_cache *memory);
+/* Retires the nodes that wait to be used again, however few they are. */
+void tree_retire_spares(tree *index, tree_user *user);
 
 #endif

@@ -256,9 +256,9 @@ static bool jump(tenon_cursor *cursor, const tree_probe *start, const tree_judge
 
 bool tree_cursor_is_among_marks(const tenon_cursor *cursor)
 {
-    const tree_finger *finger = cursor->finger;
+    const tree_node *leaf = finger_leaf(cursor->tree, cursor->finger);
 
-    return leaf_is_marked(finger->leaf);
+    return leaf && leaf_is_marked(leaf);
 }
 
 void tree_pass_dead(tenon_cursor *cursor, tree_judge *judge)

@@ -21,8 +21,8 @@
  *
  * 1. A node's version is odd while it is latched. Readers write nothing: they note the version,
  *    read, and check that it still stands. A writer does the same, and latches by swapping it.
- * 2. A node stays in its tree and keeps its kind for good, and its version only grows. So any
- *    address that was once a node's is safe to read.
+ * 2. A node keeps its kind, and its version only grows, until it is freed a grace period after it
+ *    has left the tree (tree_spare.c). So any node that a call comes upon is safe to read.
  * 3. A leaf's fences alone say whether a key belongs there. Fingers and inner nodes are just ways
  *    to find a likely leaf, and a descent that a writer misleads starts again.
  * 4. Splitting and unlinking latch just the nodes that they change (tree_path.h). The holder of a
@@ -84,16 +84,19 @@ typedef struct tree_tail {
     uint64_t words[];
 } tree_tail;
 
+typedef enum node_kind { NODE_LEAF, NODE_INNER, NODE_KINDS } node_kind;
+
 struct tree {
     tree_word root; /* as a slot holds a child */
     tree_layout layout;
     uint32_t unrolled_width; /* the width, if the layout has code of its own; otherwise 0 */
     uint32_t unrolled_wide;  /* the same, in place of that, if its leaves are wide */
     uint32_t leaf_slots;
+    _Atomic size_t generation;
 
     alignas(CACHE_LINE) spin_latch shelving; /* held to push to these two lists, or pop from them */
-    _Atomic(tree_node *) free_leaves, free_inners;
-    _Atomic size_t leaf_count;
+    _Atomic(tree_node *) shelves[NODE_KINDS];
+    _Atomic size_t leaf_count, spare_count;
     spin_latch counting; /* guards `surpluses` */
     struct tree_surplus *surpluses;
 };
@@ -222,6 +225,17 @@ TREE_INLINE void node_unlatch(tree_node *node)
     assert(version & 1);
     /* Pairs with the acquires in node_view and view_latch. */
     atomic_store_explicit(&node->version, version + 1, memory_order_release);
+}
+
+/* The leaf that the finger last used, unless that may have been freed. Read it before the root. */
+TREE_INLINE tree_node *finger_leaf(const tree *index, tree_finger *finger)
+{
+    /* Pairs with tree_retire_spares. */
+    size_t generation = atomic_load_explicit(&index->generation, memory_order_acquire);
+
+    if (TENON_UNLIKELY(finger->generation != generation))
+        *finger = (tree_finger){.generation = generation};
+    return finger->leaf;
 }
 
 /* Slots */
@@ -371,11 +385,18 @@ int tree_tail_compare(const tree_tail *tail, tree_key words, uint64_t padding);
 bool tree_surplus_add(tree *index, heap_cache *memory, tree_key key, const tenon_record *record);
 bool tree_surplus_take(tree *index, heap_cache *memory, tree_key key, const tenon_record *record);
 
+/* tree_spare.c; nodes come and go latched. */
+
+tree_node *tree_obtain(tree *index, heap_cache *memory, node_kind kind); /* NULL without memory */
+void tree_shelve(tree *index, heap_cache *memory, node_kind kind, tree_node *node);
+bool tree_has_many_spares(const tree *index);
+
 /* tree_reshape.c; an `entry` is a private copy of a slot. */
 
 bool tree_plant(tree *index, heap_cache *memory); /* gives a new tree its first leaf */
 
-/* Splits the leaf where the entry belongs, if that is full and tidy. False without memory. */
+/* Makes room in the leaf where the entry belongs, if that is full and tidy. False without memory.
+ */
 bool tree_make_room(tree *index, heap_cache *memory, const uint64_t *entry);
 
 /* Unlinks the leaf where the entry belongs, if that is still empty and not the only one. */

@@ -11,20 +11,21 @@ _Static_assert((int)TREE_GUESS_WORDS == (int)TREE_MAX_UNROLLED_WIDTH, "a guess h
 
 enum { DESCENTS_TOGETHER = 8, LEAST_BATCH_OF_LONG_SCAN = 16 };
 
-TREE_INLINE bool finger_covers(tree_layout layout, const tree_finger *finger,
+TREE_INLINE bool finger_covers(tree_layout layout, const tree *index, tree_finger *finger,
                                const tree_probe *probe)
 {
-    return finger->leaf && leaf_covers(layout, node_view(finger->leaf), probe);
+    return finger_leaf(index, finger) && leaf_covers(layout, node_view(finger->leaf), probe);
 }
 
-TREE_INLINE void start_guess(tree_layout layout, tree_guess *guess, const tree_finger *finger,
+TREE_INLINE void start_guess(tree_layout layout, tree_guess *guess, tree_finger *finger,
                              tree_key key)
 {
     tree_probe probe;
     size_t position;
 
     probe_set(layout, &probe, key, 0, guess->record);
-    if (finger_covers(layout, finger, &probe)) return;
+    if (finger_covers(layout, guess->tree, finger, &probe)) return;
+    guess->generation = finger->generation;
     if (!layout_is_unrolled(layout)) {
         guess->leaf = tree_descend(layout, guess->tree, &probe, &position);
         return;
@@ -33,7 +34,7 @@ TREE_INLINE void start_guess(tree_layout layout, tree_guess *guess, const tree_f
     guess->is_pending = true;
 }
 
-void tree_start_guess(tree_guess *guess, const tree *index, const tree_finger *finger, tree_key key,
+void tree_start_guess(tree_guess *guess, const tree *index, tree_finger *finger, tree_key key,
                       const tenon_record *record)
 {
     guess->tree = index;
@@ -129,7 +130,7 @@ TREE_INLINE void prefetch_next(tree_layout layout, tenon_cursor *cursor)
     size_t position;
 
     probe_set_next(layout, &probe, cursor);
-    if (finger_covers(layout, cursor->finger, &probe)) return;
+    if (finger_covers(layout, cursor->tree, cursor->finger, &probe)) return;
     tree_node *leaf = tree_descend(layout, cursor->tree, &probe, &position);
     if (!leaf) return;
     leaf_prefetch(layout, leaf);

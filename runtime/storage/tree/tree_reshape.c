@@ -6,13 +6,13 @@
  * 2. Unlinking latches the empty leaf, its ancestors up to the first that has another child, and
  *    the neighbour that takes over its range.
  * 3. Raising or lowering the root latches the old root.
+ * 4. Sharing latches a full leaf, its parent, and the sibling that takes some of its entries.
  *
  * A new node is obtained before any of those, so that nobody waits for the allocator.
  *
  * Each step leaves a whole tree, so memory may run out between any two: full ancestors are split
  * from the top down before their leaf is. A node leaves the tree when it is empty, not when it is
- * sparse, and waits on the tree's own list to be used again. A waiting leaf does not count towards
- * the memory limit, or one index that was once large would starve all others.
+ * sparse, and then becomes a spare (tree_spare.c).
  */
 #include "runtime/storage/tree/tree_path.h"
 
@@ -22,8 +22,9 @@
 #endif
 
 enum {
-    MIN_RUN_LENGTH = 12, /* insertions in a row that suggest more to come */
-    FENCE_HOLDERS = 3,   /* the leaves on both sides, and one inner node */
+    MIN_RUN_LENGTH = 12,   /* insertions in a row that suggest more to come */
+    LEAST_ROOM_SHARED = 6, /* free slots in a sibling, which then takes half as many entries */
+    FENCE_HOLDERS = 3,     /* the leaves on both sides, and one inner node */
 };
 
 /* Nodes */
@@ -42,46 +43,6 @@ static uint64_t leaf_as_child(const tree_node *leaf)
 static void count_leaves(tree *index, int change)
 {
     atomic_fetch_add_explicit(&index->leaf_count, (size_t)change, memory_order_relaxed);
-}
-
-/* A free node links to the next in a word that no search follows: its first slot's first. */
-static tree_word *shelf_link(const tree *index, _Atomic(tree_node *) *list, tree_node *node)
-{
-    return list == &index->free_leaves ? leaf_slot(index->layout, node, 0)
-                                       : inner_slot(index->layout, node, 0);
-}
-
-/* Takes a latched node. */
-static void node_shelve(tree *index, _Atomic(tree_node *) *list, tree_node *node)
-{
-    latch_take(&index->shelving);
-    word_store(shelf_link(index, list, node),
-               (uintptr_t)atomic_load_explicit(list, memory_order_relaxed));
-    atomic_store_explicit(list, node, memory_order_relaxed);
-    node_unlatch(node);
-    latch_drop(&index->shelving);
-}
-
-/* A latched node, or NULL if the list is empty. */
-static tree_node *node_unshelve(tree *index, _Atomic(tree_node *) *list)
-{
-    if (!atomic_load_explicit(list, memory_order_relaxed)) return NULL;
-    latch_take(&index->shelving);
-    tree_node *node = atomic_load_explicit(list, memory_order_relaxed);
-    if (node)
-        atomic_store_explicit(list, word_address(word_load(shelf_link(index, list, node))),
-                              memory_order_relaxed);
-    latch_drop(&index->shelving);
-    /* No path leads to it, and no finger trusts it, so nobody else can latch it. */
-    if (node) view_latch(node_view(node));
-    return node;
-}
-
-static tree_node *node_create(heap_cache *memory, size_t size)
-{
-    tree_node *node = heap_alloc(memory, (size + CACHE_LINE - 1) / CACHE_LINE * CACHE_LINE);
-    if (node) atomic_init(&node->version, 1);
-    return node;
 }
 
 TREE_INLINE void leaf_truncate(tree_layout layout, tree_node *leaf, size_t count)
@@ -128,9 +89,7 @@ static void inner_clear_from(tree_layout layout, tree_node *inner, size_t count)
 /* A latched leaf whose contents are the caller's to set; or NULL. */
 static tree_node *leaf_obtain(tree *index, heap_cache *memory)
 {
-    tree_node *leaf = node_unshelve(index, &index->free_leaves);
-    if (leaf) heap_recount(memory, (int64_t)leaf_bytes(index->layout));
-    if (!leaf) leaf = node_create(memory, leaf_bytes(index->layout));
+    tree_node *leaf = tree_obtain(index, memory, NODE_LEAF);
     if (!leaf) return NULL;
     node_set_count(leaf, 0);
     leaf_set_untidy(leaf, 0, 0);
@@ -148,15 +107,13 @@ static void leaf_discard(tree *index, heap_cache *memory, tree_node *leaf)
     slot_set_top(index->layout, leaf_low(leaf));
     slot_set_top(index->layout, leaf_high(index->layout, leaf));
     count_leaves(index, -1);
-    heap_recount(memory, -(int64_t)leaf_bytes(index->layout));
-    node_shelve(index, &index->free_leaves, leaf);
+    tree_shelve(index, memory, NODE_LEAF, leaf);
 }
 
 /* A latched inner node without children; or NULL. */
 static tree_node *inner_obtain(tree *index, heap_cache *memory)
 {
-    tree_node *inner = node_unshelve(index, &index->free_inners);
-    if (!inner) inner = node_create(memory, inner_bytes(index->layout));
+    tree_node *inner = tree_obtain(index, memory, NODE_INNER);
     if (!inner) return NULL;
     for (size_t i = 0; i < RULER_WORDS; i++) word_store(inner->words + i, 0);
     node_set_count(inner, 1);
@@ -165,10 +122,10 @@ static tree_node *inner_obtain(tree *index, heap_cache *memory)
 }
 
 /* Takes a latched inner node with at most one child, and so with no tail. */
-static void inner_discard(tree *index, tree_node *inner)
+static void inner_discard(tree *index, heap_cache *memory, tree_node *inner)
 {
     word_store(inner_child(index->layout, inner, 0), 0);
-    node_shelve(index, &index->free_inners, inner);
+    tree_shelve(index, memory, NODE_INNER, inner);
 }
 
 bool tree_plant(tree *index, heap_cache *memory)
@@ -196,7 +153,7 @@ static void raise_root(tree *index, tree_node *root, tree_node *old)
 }
 
 /* Drops each root that has only one child. */
-static void lower_root(tree *index)
+static void lower_root(tree *index, heap_cache *memory)
 {
     for (unsigned turns = 0;; platform_spin(&turns)) {
         tree_view old;
@@ -205,7 +162,7 @@ static void lower_root(tree *index)
         if (root & TREE_LEAF_TAG || (root && node_count(old.node) > 1)) return;
         if (!root || !view_latch(old)) continue;
         child_store(&index->root, word_load(inner_child(index->layout, old.node, 0)));
-        inner_discard(index, old.node);
+        inner_discard(index, memory, old.node);
     }
 }
 
@@ -263,6 +220,15 @@ TREE_INLINE void choose_fence(tree_layout layout, tree_view leaf, size_t kept,
     fence[key_words(layout)] = parts_a_key ? slot_record(layout, last) + 1 : 0;
 }
 
+/* The leaf is latched. */
+static bool continues_run(const struct step *full, size_t position)
+{
+    const tree_node *leaf = full->view.node;
+
+    return leaf->run_length >= MIN_RUN_LENGTH && position > 0 &&
+           (position == leaf->run_position || position == full->count);
+}
+
 /*
  * As split_inner. An ascending run splits a leaf where it is inserting, and so leaves full leaves
  * behind it.
@@ -273,9 +239,7 @@ TREE_INLINE void split_leaf(tree_layout layout, const struct step *full, tree_no
     tree_node *left = full->view.node;
     tree_view view = node_view(left);
     size_t position = leaf_search(layout, view, probe);
-    bool in_run = left->run_length >= MIN_RUN_LENGTH && position > 0 &&
-                  (position == left->run_position || position == full->count);
-    size_t kept = in_run ? position : full->count / 2;
+    size_t kept = continues_run(full, position) ? position : full->count / 2;
     size_t moved = full->count - kept, stride = leaf_stride(layout);
 
     uint64_t fence[TREE_MAX_SLOT_WORDS];
@@ -297,6 +261,79 @@ TREE_INLINE void split_leaf(tree_layout layout, const struct step *full, tree_no
     node_unlatch(left);
 }
 
+/* Moves the fence between two latched siblings, so that each has half of their entries. */
+TREE_INLINE void even_out(tree_layout layout, tree_node *left, tree_node *right, uint64_t *fence)
+{
+    size_t on_left = node_count(left), on_right = node_count(right), stride = leaf_stride(layout);
+    size_t kept = (on_left + on_right) / 2;
+
+    if (kept < on_left) {
+        choose_fence(layout, node_view(left), kept, fence, fence);
+        for (size_t i = on_right; i-- > 0;)
+            slots_copy(leaf_slot(layout, right, i + on_left - kept), leaf_slot(layout, right, i), 1,
+                       stride);
+        slots_copy(leaf_slot(layout, right, 0), leaf_slot(layout, left, kept), on_left - kept,
+                   stride);
+    } else {
+        size_t moved = kept - on_left;
+
+        choose_fence(layout, node_view(right), moved, fence, fence);
+        slots_copy(leaf_slot(layout, left, on_left), leaf_slot(layout, right, 0), moved, stride);
+        slots_copy(leaf_slot(layout, right, 0), leaf_slot(layout, right, moved), on_right - moved,
+                   stride);
+    }
+    leaf_truncate(layout, left, kept);
+    leaf_truncate(layout, right, on_left + on_right - kept);
+    slot_write(layout, leaf_high(layout, left), fence);
+    slot_write(layout, leaf_low(right), fence);
+}
+
+/* Latches the child of a latched parent, if it is not busy or marked and has room to share. */
+TREE_INLINE tree_node *latch_roomy(tree_layout layout, const struct step *parent, size_t position)
+{
+    if (position >= parent->count) return NULL;
+    tree_view view =
+        node_view(child_node(word_load(inner_child(layout, parent->view.node, position))));
+
+    return !view_is_latched(view) && node_count(view.node) + LEAST_ROOM_SHARED <= TREE_LEAF_SLOTS &&
+                   !leaf_is_marked(view.node) && view_latch(view)
+               ? view.node
+               : NULL;
+}
+
+/*
+ * Scattered inserts leave leaves two thirds full if each is split when it fills, and four fifths if
+ * it first shares with a sibling. The full leaf and its parent are latched, and stay so if this
+ * returns false.
+ */
+TREE_INLINE bool share_leaf(tree_layout layout, const struct step *full, const tree_probe *probe)
+{
+    const struct step *parent = full - 1;
+    tree_node *leaf = full->view.node, *inner = parent->view.node;
+    uint64_t fence[TREE_MAX_SLOT_WORDS] = {0};
+
+    if (layout.wide || layout.variable || leaf_is_marked(leaf) ||
+        continues_run(full, leaf_search(layout, node_view(leaf), probe)))
+        return false;
+    tree_node *left = latch_roomy(layout, parent, parent->position - 1);
+    tree_node *right = left ? leaf : latch_roomy(layout, parent, parent->position + 1);
+    if (!right) return false;
+    tree_word *slot = inner_slot(layout, inner, parent->position - (left != NULL));
+    if (!left) left = leaf;
+
+    size_t run_end = leaf->run_position + (leaf == right ? node_count(left) : 0);
+    even_out(layout, left, right, fence);
+    /* What may be the start of a run goes on in one of the two. */
+    left->run_length = right->run_length = leaf->run_length;
+    left->run_position = (uint8_t)run_end;
+    right->run_position = (uint8_t)(run_end - node_count(left));
+    slot_write(layout, slot, fence);
+    inner_finish(layout, inner, parent->count);
+    node_unlatch(right);
+    node_unlatch(left);
+    return true;
+}
+
 /* Tries one step towards a parent with a free slot for the route's leaf. False without memory. */
 static bool widen_ancestors(tree *index, heap_cache *memory, const path *route)
 {
@@ -307,7 +344,7 @@ static bool widen_ancestors(tree *index, heap_cache *memory, const path *route)
     if (!fresh) return false;
 
     if (!path_latch(route, full ? full - 1 : 0, full + 1))
-        inner_discard(index, fresh);
+        inner_discard(index, memory, fresh);
     else if (full)
         split_inner(index->layout, &route->steps[full], fresh);
     else
@@ -331,7 +368,10 @@ TREE_INLINE bool make_room(tree_layout layout, tree *index, heap_cache *memory,
         tree_node *right = leaf_obtain(index, memory);
         if (!right) return false;
         if (path_latch(&route, route.depth - 1, route.depth + 1)) {
-            split_leaf(layout, leaf, right, entry, &probe);
+            if (share_leaf(layout, leaf, &probe))
+                leaf_discard(index, memory, right);
+            else
+                split_leaf(layout, leaf, right, entry, &probe);
             return true;
         }
         leaf_discard(index, memory, right);
@@ -341,7 +381,7 @@ TREE_INLINE bool make_room(tree_layout layout, tree *index, heap_cache *memory,
 bool tree_make_room(tree *index, heap_cache *memory, const uint64_t *entry)
 {
     bool made = TREE_SPECIALISE(index, make_room, index, memory, entry);
-    lower_root(index); /* it may have been raised for a split that did not happen */
+    lower_root(index, memory); /* it may have been raised for a split that did not happen */
     return made;
 }
 
@@ -394,7 +434,7 @@ static tree_tail *unlink_leaf(tree *index, heap_cache *memory, const path *route
     node_unlatch(neighbour);
 
     leaf_discard(index, memory, leaf);
-    while (++top < route->depth) inner_discard(index, route->steps[top].view.node);
+    while (++top < route->depth) inner_discard(index, memory, route->steps[top].view.node);
     return tail;
 }
 
@@ -413,6 +453,7 @@ void tree_prune(tree *index, tree_user *user, const uint64_t *entry)
     } while (!path_latch(&route, top - 1, route.depth + 1));
 
     tree_tail *tail = unlink_leaf(index, user->memory, &route, top - 1);
-    lower_root(index);
+    lower_root(index, user->memory);
     for (int i = 0; i < FENCE_HOLDERS; i++) tree_tail_release(tail, user);
+    if (tree_has_many_spares(index)) tree_retire_spares(index, user);
 }

@@ -107,8 +107,8 @@ TREE_INLINE bool look_up(tree_layout layout, tree *index, tree_finger *finger, t
     if (!layout_is_unrolled(layout) || layout.wide) return false;
     tree_probe probe;
     probe_set_low(layout, &probe, (tree_key){key.words, layout.width});
+    tree_view leaf = {finger_leaf(index, finger), 0};
     size_t position = finger->position;
-    tree_view leaf = {finger->leaf, 0};
     if (leaf.node) leaf = node_view(leaf.node);
     if (!leaf.node || !leaf_covers(layout, leaf, &probe)) {
         tree_node *node = tree_descend(layout, index, &probe, &position);

@@ -291,7 +291,7 @@ TREE_INLINE tree_node *tree_descend(tree_layout layout, const tree *index, const
 TREE_INLINE tree_view tree_find_leaf(tree_layout layout, const tree *index, tree_finger *finger,
                                      const tree_probe *probe)
 {
-    if (finger->leaf) {
+    if (finger_leaf(index, finger)) {
         tree_view view = node_view(finger->leaf);
         if (leaf_covers(layout, view, probe)) return view;
     }
