@@ -132,6 +132,40 @@ static void a_query_that_runs_once_gets_no_code_for_a_guessed_plan(void **state)
     assert_int_equal(tenon_jit_count(jit, TENON_JIT_TCC_COMPILES), compiles + 2);
 }
 
+/* Returns NULL if a statement gave another one's value. */
+static void *ask_for_own_values(void *context)
+{
+    tenon_connection *own;
+    bool agrees = tenon_connect(db, &own) == TENON_OK;
+
+    for (int i = 0; agrees && i < 2000; i++) {
+        int64_t number = *(const int *)context + i;
+        tenon_jit_result *result;
+        char sql[64];
+
+        snprintf(sql, sizeof sql, "select %d as c%d", (int)number, i % 5);
+        agrees = tenon_jit_query(jit, own, sql, NULL, 0, &result) == TENON_OK &&
+                 tenon_jit_result_value(result, 0, 0).as.integer == number;
+        tenon_jit_result_free(result);
+    }
+    return agrees ? context : NULL;
+}
+
+static void threads_share_templates_but_not_values(void **state)
+{
+    int firsts[] = {0, 10000, 20000};
+    pthread_t threads[3];
+    void *outcome;
+
+    (void)state;
+    for (int i = 0; i < 3; i++) pthread_create(&threads[i], NULL, ask_for_own_values, &firsts[i]);
+    for (int i = 0; i < 3; i++) {
+        pthread_join(threads[i], &outcome);
+        assert_non_null(outcome);
+    }
+    assert_true(tenon_jit_count(jit, TENON_JIT_TEMPLATE_HITS) > 5900);
+}
+
 /* ---- The table. An item is its own hash. ---- */
 
 static _Atomic size_t live_items;
@@ -240,6 +274,7 @@ int main(void)
         DATABASE_TEST(a_heavy_run_sends_its_shape_down_the_full_path_for_a_while),
         DATABASE_TEST(a_generic_instance_that_is_kept_gets_its_own_plan),
         DATABASE_TEST(a_query_that_runs_once_gets_no_code_for_a_guessed_plan),
+        DATABASE_TEST(threads_share_templates_but_not_values),
         cmocka_unit_test(the_table_is_bounded_and_spares_what_is_held),
         cmocka_unit_test(threads_find_while_others_evict),
     };
