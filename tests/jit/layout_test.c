@@ -158,7 +158,8 @@ static void a_writer_goes_on_from_a_version_that_has_moved(void **state)
     tenon_connection *writer = begin_another();
     const tenon_relation *table = relation_of(connection_of(writer), 0);
     index_seek_key(connection_of(writer), &cursor, table->first_index, NULL, 0);
-    assert_true(tenon_next_row(writer, &cursor, TENON_NOW, &image));
+    assert_true(tenon_read_stable(writer, index_next_record(connection_of(writer), &cursor),
+                                  TENON_NOW, &image));
 
     assert_int_equal(bytes_in_rows(), NARROW_ROWS * NARROW_BYTES);
     assert_ptr_not_equal(image.row, tenon_head(image.record));
