@@ -12,7 +12,7 @@
 enum { ROUNDS = 5 };
 
 /* Tenon's JIT optimises what has run for 20 ms. */
-static const double WARM_UP_S = 0.025, ROUND_S = 0.002;
+static const double WARM_UP_S = 0.025, ROUND_S = 0.002, SLOW_S = 0.1;
 
 static const joins_engine *const engines[] = {&joins_tenon, &joins_sqlite, &joins_postgresql};
 
@@ -69,8 +69,10 @@ static double time_query(const joins_engine *engine, const char *sql, uint64_t *
         run_for(engine, WARM_UP_S * share);
         engine->settle();
     }
-    for (size_t round = 0; round < ROUNDS; round++)
+    for (size_t round = 0; round < ROUNDS; round++) {
         times_s[round] = run_for(engine, ROUND_S * share);
+        if (!round && times_s[0] > SLOW_S) return times_s[0];
+    }
     return bench_spread_of(times_s, ROUNDS).median;
 }
 

@@ -7,6 +7,7 @@
 #include "tests/support/disk.h"
 
 #include <inttypes.h>
+#include <tenon/sample.h>
 #include <tenon/state.h>
 
 enum { LEVEL_BITS = 0xf, NS_PER_US = 1000 };
@@ -307,6 +308,25 @@ static void verify(actor *self, const step *next)
     end_call(self, call, tenon_verify(self->conn));
 }
 
+/* Draws samples as the planner does, and reads all of them, which must touch no freed memory. */
+static void draw_samples(tenon_db *db)
+{
+    enum { SAMPLE_SIZE = 6 };
+    tenon_connection *sampler = tenon_connect_sampler(db);
+    const tenon_program *program = sampler ? tenon_program_of(sampler) : NULL;
+
+    for (uint32_t id = 0; program && id < program->relation_count; id++) {
+        const void *rows[SAMPLE_SIZE];
+        double total;
+
+        if (program->relations[id].kind == TENON_RELATION_NONE) continue;
+        for (size_t row = tenon_sample(sampler, id, rows, SAMPLE_SIZE, &total); row-- > 0;)
+            for (size_t column = 0; column < program->relations[id].row.count; column++)
+                tenon_sampled_value(sampler, id, rows[row], column);
+    }
+    tenon_disconnect(sampler);
+}
+
 static void get_activity(actor *self, const step *next)
 {
     event *call = call_begin(self, next);
@@ -314,6 +334,7 @@ static void get_activity(actor *self, const step *next)
 
     call_end(self, call, tenon_get_activity(self->world->db, &activity), NULL);
     tenon_activity_free(activity);
+    draw_samples(self->world->db);
 }
 
 static void arm_disk(world *all, const step *next)
