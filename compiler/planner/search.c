@@ -89,7 +89,7 @@ static uint64_t items_to_try(const cost_search *search, const partial_order *bef
 /* NULL if no first source gives the order that is needed. */
 static const partial_order *cheapest_order(const cost_search *search)
 {
-    size_t count = search->request->items.count, most_kept = MOST_STEPS / (count * count);
+    size_t count = search->request->items.count;
     ranked_orders orders = {&(ranked_order){(partial_order *)&EMPTY_ORDER, 0, 0}, 1, 1};
 
     for (size_t round = 0; round < count; round++) {
@@ -106,6 +106,7 @@ static const partial_order *cheapest_order(const cost_search *search)
         }
         if (!longer.count) return NULL;
         qsort(longer.items, longer.count, sizeof *longer.items, compare_ranks);
+        size_t most_kept = MOST_STEPS / count / count;
         if (longer.count > most_kept) longer.count = most_kept;
         orders = longer;
     }
