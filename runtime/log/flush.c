@@ -16,7 +16,7 @@
 enum {
     EAGER_BYTES = 2 << 20,         /* pending, at which the window ends early */
     MOST_PENDING_BYTES = 16 << 20, /* at which commits wait */
-    KEPT_BUFFER_BYTES = 64 << 20,
+    KEPT_BUFFER_BYTES = 8 << 20,
     SEGMENT_BYTES = 64 << 20,
 };
 

@@ -3,6 +3,7 @@
 #include "tests/runtime/seeded.h"
 
 #include <errno.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
 static int64_t fake_now_ns;
@@ -105,9 +106,24 @@ static void a_long_spin_sleeps(void **state)
     assert_true(fake_now_ns > 0);
 }
 
+/* Once glibc has unmapped one large block, it takes smaller ones from memory that it keeps. */
+static void a_large_block_leaves_no_pages_behind(void **state)
+{
+    enum { BYTES = 8 << 20 };
+    unsigned char is_resident = 1;
+
+    (void)state;
+    platform_free(platform_alloc(2 * (size_t)BYTES));
+    char *block = platform_alloc(BYTES);
+    void *middle = block + BYTES / 2 - (uintptr_t)block % HUGE_PAGE;
+    platform_free(block);
+    assert_true(mincore(middle, 1, &is_resident) != 0 || !(is_resident & 1));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_large_block_leaves_no_pages_behind),
         cmocka_unit_test(large_mappings_start_on_a_huge_page),
         cmocka_unit_test_teardown(a_wait_ends_by_the_replaced_clock, restore_hooks),
         cmocka_unit_test_teardown(a_test_sees_each_spin, restore_hooks),

@@ -116,15 +116,15 @@ static void count_use(heap *memory, int64_t change)
     atomic_fetch_add_explicit(&memory->used, change, memory_order_relaxed);
 }
 
-bool heap_charge(heap_cache *front, size_t size)
+bool heap_charge(heap_cache *cache, size_t size)
 {
-    const whole_cache *cache = (whole_cache *)front;
+    const whole_cache *whole = (whole_cache *)cache;
     size_t most, after;
 
-    if (!__builtin_add_overflow(cache->owner->limit_bytes, cache->allowance, &most) &&
-        (__builtin_add_overflow(heap_used(cache->owner), size, &after) || after > most))
+    if (!__builtin_add_overflow(whole->owner->limit_bytes, whole->allowance, &most) &&
+        (__builtin_add_overflow(heap_used(whole->owner), size, &after) || after > most))
         return false;
-    count_use(cache->owner, (int64_t)size);
+    count_use(whole->owner, (int64_t)size);
     return true;
 }
 
@@ -134,12 +134,12 @@ static void report_use(whole_cache *cache)
     cache->uncounted = 0;
 }
 
-void heap_recount(heap_cache *front, int64_t change)
+void heap_recount(heap_cache *cache, int64_t change)
 {
-    whole_cache *cache = (whole_cache *)front;
+    whole_cache *whole = (whole_cache *)cache;
 
-    cache->uncounted += change;
-    if (cache->uncounted > BATCH_BYTES || cache->uncounted < -BATCH_BYTES) report_use(cache);
+    whole->uncounted += change;
+    if (whole->uncounted > BATCH_BYTES || whole->uncounted < -BATCH_BYTES) report_use(whole);
 }
 
 /* Large blocks */
@@ -374,13 +374,13 @@ span *heap_take_span(heap_cache *cache, size_t pages)
     return taken;
 }
 
-void heap_give_span(heap_cache *front, span *pages)
+void heap_give_span(heap_cache *cache, span *pages)
 {
-    whole_cache *cache = (whole_cache *)front;
+    whole_cache *whole = (whole_cache *)cache;
 
-    platform_lock(&cache->owner->mutex);
-    release_span(cache, pages);
-    platform_unlock(&cache->owner->mutex);
+    platform_lock(&whole->owner->mutex);
+    release_span(whole, pages);
+    platform_unlock(&whole->owner->mutex);
 }
 
 void heap_trim(heap_cache *cache)

@@ -56,7 +56,8 @@ _Static_assert(sizeof(chunk) <= PAGE_BYTES && CHUNK_PAGES == 128, "a page descri
 
 static page_set set_of(size_t first, size_t count)
 {
-    return (((page_set)1 << count) - 1) << first;
+    assert(first < CHUNK_PAGES && count < CHUNK_PAGES);
+    return (((page_set)1 << count % CHUNK_PAGES) - 1) << first % CHUNK_PAGES;
 }
 
 static size_t set_count(page_set set)

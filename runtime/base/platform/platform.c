@@ -1,6 +1,7 @@
 #include "runtime/base/platform/platform.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <poll.h>
 #include <sched.h>
 #include <stdlib.h>
@@ -13,6 +14,7 @@
 
 enum { NS_PER_SECOND = 1000000000, NS_PER_US = 1000 };
 enum { TURNS_BEFORE_YIELDING = 128, TURNS_BEFORE_SLEEPING = 256, SPIN_SLEEP_NS = 50000 };
+enum { LEAST_RETURNED_BYTES = 4 << 20 };
 
 platform_overrides platform_hooks;
 
@@ -35,8 +37,12 @@ void *platform_alloc(size_t size)
     return block ? memset(block, 0, size) : NULL;
 }
 
+/* The C library may keep the pages of tens of megabytes for itself. */
 void platform_free(void *block)
 {
+    size_t size = malloc_usable_size(block);
+
+    if (size >= LEAST_RETURNED_BYTES) platform_return(block, size);
     free(block);
 }
 
