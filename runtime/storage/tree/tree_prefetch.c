@@ -50,7 +50,7 @@ TREE_INLINE const tree_word *pick_quarter(tree_layout layout, const tree_word *f
                                           const tree_guess *guess)
 {
     size_t stride = inner_stride(layout), passed = 0;
-    tree_probe probe;
+    tree_probe probe = {0};
 
     probe_set(layout, &probe, (tree_key){guess->head, layout.width}, 0, guess->record);
     TREE_UNROLL
