@@ -49,8 +49,8 @@ int main(void)
     const bench_workload workload = {.input_size = 1, .generate = generate_nothing};
     const bench_engine engine = {"tenon", true, open_queue, take, finish};
     double rates[COUNT_OF(thread_counts)][BENCH_MAX_ROUNDS];
-    unsigned rounds = bench_size(5, 1);
-    bench_options options = {.seconds = bench_size(500, 20) / 1e3};
+    unsigned rounds = bench_size(3, 1);
+    bench_options options = {.seconds = bench_size(2000, 20) / 1e3};
 
     setvbuf(stdout, NULL, _IOLBF, 0);
     for (size_t round = 0; round < rounds; round++) {

@@ -134,7 +134,7 @@ static double contend_for(int64_t duration_ns, int64_t free_ns, int64_t in_turn_
     for (int64_t end_ns = now_ns + duration_ns; now_ns < end_ns; calls++) {
         write_times(1);
         if (collides && !db->turns.in_force)
-            pace_note_collision(&connection_of(writer)->transaction.pace);
+            pace_note_collision(&connection_of(writer)->transaction.pace, writer->serial);
         now_ns += db->turns.in_force ? in_turn_ns : free_ns;
         calls_in_turn += db->turns.in_force;
     }

@@ -240,7 +240,7 @@ tenon_status tenon_await_latest(tenon_connection *conn, uint32_t relation,
         const tenon_version *head = tenon_head(record);
 
         if ((const void *)head == row || record_has_copy(record, head, row)) return TENON_OK;
-        pace_note_collision(&self->transaction.pace);
+        pace_note_collision(&self->transaction.pace, conn->serial);
         for (const tenon_version *newer = head;
              (const void *)newer != row && !record_has_copy(record, newer, row);
              newer = tenon_older(newer))
@@ -291,7 +291,8 @@ tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation, tenon_rec
                             .waits = !(mode & (TENON_NOWAIT | TENON_SKIP_LOCKED))};
 
     if (!tenon_written_since(conn, record, 0)) TENON_TRY(acquire_row(self, &request));
-    if (request.refused || request.waited) pace_note_collision(&self->transaction.pace);
+    if (request.refused || request.waited)
+        pace_note_collision(&self->transaction.pace, conn->serial);
     *locked = !request.refused;
     return request.refused && (mode & TENON_NOWAIT) ? not_available(self, request.target)
                                                     : TENON_OK;

@@ -12,9 +12,11 @@ typedef struct pace_state {
     unsigned looks_past_idle; /* …which this many more looks pass over */
     bool has_written;         /* since the last look */
 
-    unsigned collisions;  /* the transactions since the last look that met another's row… */
-    size_t last_collided; /* …and `until_look` during the latest of them */
-    int64_t collided_ns;  /* 0 unless it is a rival */
+    unsigned collisions;    /* the transactions since the last look that met another's row… */
+    uint64_t last_collided; /* …and the serial number of the latest */
+    int64_t calm_ns;        /* how long it has run since they were frequent */
+    bool is_rival;
+    bool is_busy; /* it ran its transactions back to back before the last look */
     int64_t looked_ns, turn_end_ns;
 } pace_state;
 
@@ -38,10 +40,12 @@ typedef struct turn_table {
 } turn_table;
 
 /* The running transaction wants a row that another has locked or has just changed. */
-static inline void pace_note_collision(pace_state *pace)
+static inline void pace_note_collision(pace_state *pace, uint64_t serial)
 {
-    pace->collisions += pace->last_collided != pace->until_look;
-    pace->last_collided = pace->until_look;
+    pace->collisions += pace->last_collided != serial;
+    /* One collision is usual. More mean that it is stepping over the rows of stragglers. */
+    if (pace->last_collided == serial) pace->until_look -= pace->until_look / 8;
+    pace->last_collided = serial;
 }
 
 #endif

@@ -4,7 +4,8 @@
  * dead rows pile up, and the threads that run spend their time stepping over them. The cure is to
  * take turns *between* transactions, where a thread holds nothing:
  *
- * 1. Every few transactions, a connection notes which processor it is on.
+ * 1. Every few transactions, a connection notes which processor it is on. It does so sooner if it
+ *    meets many rows that others hold, since those transactions may be slow.
  * 2. A writer then looks for a *straggler*: a connection on the same processor, which has been in
  *    one transaction since the last look and waits for no lock. It cannot be running, since this
  *    thread is.
@@ -31,7 +32,7 @@ enum { SHORTEST_NAP_NS = 100000, MOST_TURNS = 32 };
 typedef struct neighbours {
     const connection *straggler; /* the latest to begin, or NULL */
     uint64_t pinned;             /* the straggler's */
-    uint64_t napping;
+    uint64_t crowd;              /* the others who nap or straggle */
 } neighbours;
 
 /* Every load here is a hint, and orders nothing. */
@@ -57,8 +58,10 @@ static neighbours survey(const connection *self, size_t connections, int process
         if (atomic_load_explicit(&other->seat.processor, memory_order_relaxed) != processor)
             continue;
         uint64_t pinned = atomic_load_explicit(&other->shared.pinned, memory_order_relaxed);
-        found.napping += atomic_load_explicit(&other->seat.is_napping, memory_order_relaxed);
-        if (pinned < found.pinned || !straggles(&self->transaction.pace, other, pinned)) continue;
+        found.crowd += atomic_load_explicit(&other->seat.is_napping, memory_order_relaxed);
+        if (!straggles(&self->transaction.pace, other, pinned)) continue;
+        found.crowd += found.straggler != NULL;
+        if (pinned < found.pinned) continue;
         found.straggler = other;
         found.pinned = pinned;
     }
@@ -69,7 +72,7 @@ static void nap(connection *self, const neighbours *around)
 {
     pace_state *pace = &self->transaction.pace;
     const connection *straggler = around->straggler;
-    uint64_t turns = around->napping < MOST_TURNS ? around->napping : MOST_TURNS;
+    uint64_t turns = around->crowd < MOST_TURNS ? around->crowd : MOST_TURNS;
     uint64_t mean_ns = SHORTEST_NAP_NS + turns * PACE_TURN_NS;
     bool was_idle = is_idle(straggler);
 
@@ -86,25 +89,34 @@ static void nap(connection *self, const neighbours *around)
     pace->looks_past_idle = (unsigned)FIRST_LOOKS_PAST_IDLE << pace->naps_in_vain;
 }
 
+static int take_seat(connection *self)
+{
+    int processor = platform_processor();
+
+    if (atomic_load_explicit(&self->seat.processor, memory_order_relaxed) != processor)
+        atomic_store_explicit(&self->seat.processor, processor, memory_order_relaxed);
+    return processor;
+}
+
 void pace_look_around(connection *self)
 {
     pace_state *pace = &self->transaction.pace;
     /* Pairs with the store that adds a connection. */
     size_t connections = atomic_load(&self->db->connections.count);
-    int processor = platform_processor();
+    int processor = take_seat(self);
 
     /* The more there are to look at, the less often. */
     pace->until_look = PACE_TRANSACTIONS_PER_LOOK + connections / 4;
-    if (atomic_load_explicit(&self->seat.processor, memory_order_relaxed) != processor)
-        atomic_store_explicit(&self->seat.processor, processor, memory_order_relaxed);
     if (!pace->has_written || connections == 1) return;
 
-    if (!turns_take(self, pace->until_look) && processor >= 0) {
-        neighbours around = survey(self, connections, processor);
+    neighbours around = processor >= 0 ? survey(self, connections, processor) : (neighbours){0};
 
-        if (pace->looks_past_idle) pace->looks_past_idle--;
-        if (around.straggler) nap(self, &around);
-    }
+    turns_weigh(self, pace->until_look);
+    if (pace->looks_past_idle) pace->looks_past_idle--;
+    if (around.straggler) nap(self, &around);
+    turns_follow(self);
+    /* It may have slept, and woken elsewhere. */
+    take_seat(self);
     pace->looked_at = atomic_load_explicit(&self->db->clock.value, memory_order_relaxed);
     pace->has_written = false;
 }

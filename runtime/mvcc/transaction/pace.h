@@ -19,7 +19,9 @@ static inline void pace_before_transaction(connection *self)
 void turns_create(turn_table *table);
 void turns_destroy(turn_table *table);
 
-/* At a look, `transactions` after the last. True if turns decide for now when it may run. */
-bool turns_take(connection *self, size_t transactions);
+/* A look, `transactions` after the last, starts with the first. The second ends it, and may sleep.
+ */
+void turns_weigh(connection *self, size_t transactions);
+void turns_follow(connection *self);
 
 #endif

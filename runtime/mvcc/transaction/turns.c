@@ -20,7 +20,7 @@
 
 enum { LEAST_COLLISIONS = 3, LONGEST_TRANSACTION_NS = 15000 };
 enum { TRIAL_NS = 4000000, SHORTEST_PHASE_NS = 16000000, LONGEST_PHASE_NS = 256000000 };
-enum { PHASE_GROWTH = 4, WAKING_NS = 60000 };
+enum { PHASE_GROWTH = 4 };
 
 #define TURNS_MUST_GAIN 1.1
 
@@ -81,9 +81,8 @@ static void await_turn(connection *self, int64_t now_ns)
     int64_t start_ns = table->booked_until_ns > now_ns ? table->booked_until_ns : now_ns;
 
     self->transaction.pace.turn_end_ns = table->booked_until_ns = start_ns + PACE_TURN_NS;
-    if (start_ns - WAKING_NS <= now_ns) return;
-    while (are_in_force(table) &&
-           platform_wait(&table->lifted, &table->mutex, start_ns - WAKING_NS))
+    while (start_ns > now_ns && are_in_force(table) &&
+           platform_wait(&table->lifted, &table->mutex, start_ns))
         continue;
     if (!are_in_force(table)) self->transaction.pace.turn_end_ns = 0;
 }
@@ -93,29 +92,35 @@ static bool needs_a_turn(const connection *self, int64_t now_ns)
     return are_in_force(&self->db->turns) && now_ns >= self->transaction.pace.turn_end_ns;
 }
 
-bool turns_take(connection *self, size_t transactions)
+void turns_weigh(connection *self, size_t transactions)
 {
     pace_state *pace = &self->transaction.pace;
-    turn_table *table = &self->db->turns;
     bool collides = pace->collisions >= LEAST_COLLISIONS;
 
     pace->collisions = 0;
-    if (!collides && !pace->collided_ns) return false;
-    int64_t now_ns = platform_monotonic_ns();
-    bool is_busy = now_ns - pace->looked_ns < (int64_t)transactions * LONGEST_TRANSACTION_NS;
+    if (!collides && !pace->is_rival) return;
+    int64_t took_ns = platform_monotonic_ns() - pace->looked_ns;
 
-    pace->looked_ns = now_ns;
+    pace->is_busy = took_ns < (int64_t)transactions * LONGEST_TRANSACTION_NS;
     /* Turns keep rivals from colliding, which does not make them any less rivals. */
-    if (collides || (is_busy && are_in_force(table))) pace->collided_ns = now_ns;
-    if (now_ns - pace->collided_ns > TRIAL_NS) pace->collided_ns = 0;
-    if (!is_busy || !pace->collided_ns) return false;
-    if (now_ns < phase_end_ns(table) && !needs_a_turn(self, now_ns)) return are_in_force(table);
+    bool is_calm = !collides && !(pace->is_busy && are_in_force(&self->db->turns));
+    pace->calm_ns = is_calm ? pace->calm_ns + took_ns : 0;
+    pace->is_rival = pace->calm_ns < TRIAL_NS;
+}
 
+void turns_follow(connection *self)
+{
+    pace_state *pace = &self->transaction.pace;
+    turn_table *table = &self->db->turns;
+
+    if (!pace->is_rival) return;
+    int64_t now_ns = pace->looked_ns = platform_monotonic_ns();
+
+    if (!pace->is_busy || (now_ns < phase_end_ns(table) && !needs_a_turn(self, now_ns))) return;
     garbage_abandon(self); /* as before a nap */
     platform_lock(&table->mutex);
     if (now_ns >= phase_end_ns(table)) start_next_phase(self->db, now_ns);
     if (needs_a_turn(self, now_ns)) await_turn(self, now_ns);
     platform_unlock(&table->mutex);
-    pace->looked_ns = pace->collided_ns = platform_monotonic_ns();
-    return true;
+    pace->looked_ns = platform_monotonic_ns();
 }
