@@ -7,6 +7,7 @@ page=$PWD/docs/performance.md
 if [[ -n ${SANITIZE:-} ]]; then skip; fi
 
 # Usage: is_documented NAME WRITTEN READ HOT
+# shellcheck disable=SC2317 # `holds` calls it
 is_documented() {
     awk -F '|' -v name=" \`$1\` " -v written="$2" -v read="$3" -v hot="$4" '
         $2 == name && $3 ~ /^ [0-9.]+ $/ { fits = written <= $3 + 0.2 && read <= $4 + 0.2 && hot == $5 + 0 }

@@ -155,5 +155,9 @@ static bool stop_at_first(connection *blocker, void *context)
 
 bool lock_is_blocked(const connection *waiter)
 {
+    /* In a long queue for a row, this settles it for most without the partition's latch. */
+    if (waiter->wait.target.record && !waiter->wait.upgrades &&
+        visit_requests_ahead(waiter, stop_at_first, NULL))
+        return true;
     return lock_visit_blockers(waiter, WAIT_FOR_LOCK, stop_at_first, NULL);
 }
