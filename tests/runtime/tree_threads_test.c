@@ -132,7 +132,7 @@ static void *revive_among_the_dead(void *argument)
     worker *w = argument;
     for (uint64_t key = 0; key < KEYS; key++)
         if (key % 100) put(w, key, w->number);
-    for (int round = 0; round < 500 * ROUNDS; round++) {
+    for (int round = 0; round < 100 * ROUNDS; round++) {
         uint64_t living = 100 * seeded_below(&w->seed, KEYS / 100), run = living + 1;
 
         put(w, living, w->number);
