@@ -1,5 +1,6 @@
 #include "tests/simulator/platform.h"
 
+#include "jit/api/variants.h"
 #include "jit/base/stack.h"
 #include "runtime/base/platform/file.h"
 #include "runtime/base/platform/platform.h"
@@ -12,7 +13,6 @@
 #include "tests/simulator/wrap.h"
 #include "tests/support/disk.h"
 
-#include <pthread.h>
 #include <string.h>
 
 enum { NS_PER_US = 1000, NS_PER_MS = 1000000, MOST_BELLS = 16 };
@@ -98,13 +98,17 @@ void platform_lock(platform_mutex *mutex)
     *owner_of(mutex) = scheduler_current();
 }
 
-/* The JIT's own locks. Tasks share one real thread, so a real wait would never end. */
-WRAP(int, pthread_mutex_lock, (pthread_mutex_t * mutex))
+/*
+ * When a statement is planned again depends on the real clock and on earlier seeds. So that a seed
+ * replays exactly, each keeps its first plan. The actors draw samples themselves.
+ */
+WRAP(const tenon_jit_statement *, jit_variant_begin,
+     (const tenon_jit_statement *statement, tenon_connection *conn, const tenon_value *arguments,
+      uint64_t *began_ns))
 {
-    enum { PAUSE_NS = 100000 };
-
-    while (pthread_mutex_trylock(mutex) != 0) scheduler_sleep(PAUSE_NS);
-    return 0;
+    (void)conn, (void)arguments;
+    *began_ns = 0;
+    return statement;
 }
 
 static void release(platform_mutex *mutex)
