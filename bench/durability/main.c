@@ -38,7 +38,7 @@ static void measure_synced(void)
     const bench_engine *engines[ENGINE_COUNT] = {&durable_sync, &durable_sqlite, &durable_in_flight,
                                                  &durable_sqlite_batches};
     double rates[ENGINE_COUNT][BENCH_MAX_ROUNDS];
-    unsigned rounds = bench_size(ENGINE_COUNT, 1);
+    unsigned rounds = bench_size(3, 1);
     bench_options timed = options;
 
     timed.seconds = bench_size(1000, 50) / 1e3;
