@@ -108,7 +108,7 @@ echo 'table "note" { text "body" }' >notes.lua
 given "a primary of notes" 0 sql notes.lua --jit tcc --db notes -c "select 1"
 given "its backup" 0 backup --db notes -o cramped
 given "many notes" 0 sql notes.lua --jit tcc --db notes \
-    -c "insert into note select 'n' from generate_series(1, 100000)"
+    -c "insert into note select 'n' from generate_series(1, 200000)"
 publish "publishing them" 0 notes
 given "too little memory" 1 follow notes.lua --jit tcc --db cramped "${link[@]}" --until end --memory-limit 8
 says err "the database's limit is 8 MiB"

@@ -29,14 +29,19 @@ static uint64_t bytes_equal(const char *at, char byte)
 }
 
 /*
- * The first place from `at` on where a match of `rest` could start, or else the end. It tests eight
- * places at a time for two of the literal bytes that `rest` starts with.
+ * The first place from `at` on where a match of `rest` could start, or else the end. memchr is
+ * quickest if the first byte is rare. Once that has been seen, it tests eight places at a time for
+ * two of the literal bytes that `rest` starts with.
  */
 static size_t next_candidate(tenon_text text, size_t at, tenon_text rest, bool ignore_case)
 {
     size_t far = 0;
 
     if (ignore_case || !is_literal(rest.data[0])) return at;
+    const char *start = memchr(text.data + at, rest.data[0], text.size - at);
+
+    if (!start) return text.size;
+    at = (size_t)(start - text.data);
     while (far < FARTHEST_TESTED && far + 1 < rest.size && is_literal(rest.data[far + 1])) far++;
     char first = rest.data[0], other = rest.data[far];
 
