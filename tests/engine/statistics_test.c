@@ -4,6 +4,8 @@
  */
 #include "jit/api/statistics.h"
 
+#include "runtime/mvcc/state/database.h"
+#include "runtime/storage/tree/tree_node.h"
 #include "tests/jit/scratch.h"
 
 #include <pthread.h>
@@ -426,6 +428,20 @@ static void a_reopened_database_has_its_statistics(void **state)
     assert_in_range(work, 1, 5);
 }
 
+/* Between statements, nothing keeps other connections from freeing a root that was just read. */
+static void the_check_of_sizes_before_a_run_reads_no_node(void **state)
+{
+    tree *customers = db->storage.indexes[0].entries;
+    uint64_t root = atomic_exchange(&customers->root, TREE_LEAF_TAG); /* a leaf at address 0 */
+
+    (void)state;
+    assert_int_equal(tenon_jit_program(jit)->relations[0].first_index, 0);
+    assert_in_range(tenon_relation_size(conn, 0), 0, TREE_LEAF_SLOTS);
+    atomic_store(&customers->root, root);
+    fill();
+    assert_in_range(tenon_relation_size(conn, 0), CUSTOMERS / 2, CUSTOMERS * 2);
+}
+
 #define TEST(name) cmocka_unit_test_setup_teardown(name, open_empty, close_all)
 
 int main(void)
@@ -448,6 +464,7 @@ int main(void)
         TEST(plans_change_beside_running_calls),
         TEST(sampling_is_no_read_of_a_serializable_transaction),
         TEST(a_reopened_database_has_its_statistics),
+        TEST(the_check_of_sizes_before_a_run_reads_no_node),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

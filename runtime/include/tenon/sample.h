@@ -7,7 +7,10 @@
 
 #include "program.h"
 
-/* Roughly how many rows a relation has, in a few loads. Deleted rows count until they are freed. */
+/*
+ * Roughly how many rows a relation has, counted by its index's leaves. Deleted rows count
+ * until they are freed. It takes a few loads, and needs no transaction.
+ */
 TENON_API size_t tenon_relation_size(const tenon_connection *conn, uint32_t relation);
 
 /*

@@ -16,7 +16,7 @@ static tree *identity_of(const connection *self, uint32_t relation)
 
 size_t tenon_relation_size(const tenon_connection *conn, uint32_t relation)
 {
-    return tree_estimate(identity_of(connection_of(conn), relation));
+    return tree_estimate_by_leaves(identity_of(connection_of(conn), relation));
 }
 
 tenon_connection *tenon_connect_sampler(tenon_db *db)

@@ -47,13 +47,18 @@ tree *tree_create_wide(heap_cache *memory, size_t width, bool variable)
     return create(memory, width, variable, true);
 }
 
+size_t tree_estimate_by_leaves(const tree *index)
+{
+    return atomic_load_explicit(&index->leaf_count, memory_order_relaxed) *
+           (index->leaf_slots * 4 / 5);
+}
+
 size_t tree_estimate(const tree *index)
 {
     /* Pairs with the release in child_store. */
     uint64_t root = atomic_load_explicit(&index->root, memory_order_acquire);
     if (root & TREE_LEAF_TAG) return node_count(child_node(root));
-    return atomic_load_explicit(&index->leaf_count, memory_order_relaxed) *
-           (index->leaf_slots * 4 / 5);
+    return tree_estimate_by_leaves(index);
 }
 
 /* Where an entry is or would go, in a leaf that is latched. */

@@ -143,6 +143,9 @@ void tree_revive(tree *index, tree_finger *finger, tree_key key, const tenon_rec
 /* Roughly how many entries there are. Keeping it up writes no shared line for each entry. */
 size_t tree_estimate(const tree *index);
 
+/* The same, but no finer than a leaf. It reads no node, and so needs no transaction. */
+size_t tree_estimate_by_leaves(const tree *index);
+
 /*
  * One attempt to draw an entry of a unique index by a random number. It gives NULL, or a record
  * whose chance was one in `*odds`.
