@@ -3,7 +3,7 @@
  * off, and reads one dump for each pipeline, which is labelled with its name and its number of
  * calls.
  */
-#include "bench/harness/host.h"
+#include "bench/harness/jit.h"
 #include "bench/orders/workload.h"
 #include "bench/tpcc/workload.h"
 
@@ -60,6 +60,53 @@ static uint64_t find_customer(void *database, unsigned thread, const void *input
     return 0;
 }
 
+static void dump(const char *name, int calls)
+{
+    char label[64];
+
+    snprintf(label, sizeof label, "%s %d", name, calls);
+    CALLGRIND_DUMP_STATS_AT(label);
+}
+
+static void count_report(tenon_connection *conn)
+{
+    retail_best_regions_result result;
+
+    CALLGRIND_TOGGLE_COLLECT;
+    host_check(conn, retail_best_regions(conn, &result));
+    CALLGRIND_TOGGLE_COLLECT;
+    if (result.count != 3) bench_fail("a region is missing");
+    dump("grouped_join", 1);
+}
+
+/* A point query with a new literal each time. On TinyCC, so that no count depends on timing. */
+static void count_texts(void)
+{
+    enum { UNCOUNTED = 10 };
+    tenon_jit *jit =
+        host_compile("bench/orders/retail.lua", (tenon_jit_options){.mode = TENON_JIT_TCC});
+    host *shop = host_open(tenon_jit_program(jit), 1);
+    tenon_connection *conn = shop->connections[0];
+    tenon_jit_result *result;
+
+    host_check(conn, tenon_jit_query(jit, conn, "call populate(2000, 10, 10)", NULL, 0, &result));
+    tenon_jit_result_free(result);
+    for (int call = 1; call <= UNCOUNTED + CALLS; call++) {
+        char sql[64];
+
+        snprintf(sql, sizeof sql, "select region_id, name from customer where id = %d", call);
+        if (call > UNCOUNTED) CALLGRIND_TOGGLE_COLLECT;
+        host_check(conn, tenon_jit_query(jit, conn, sql, NULL, 0, &result));
+        if (tenon_jit_result_row_count(result) != 1) bench_fail("a customer is missing");
+        tenon_jit_result_free(result);
+        if (call > UNCOUNTED) CALLGRIND_TOGGLE_COLLECT;
+    }
+    dump("text_query", CALLS);
+    tenon_close(shop->db);
+    free(shop);
+    tenon_jit_close(jit);
+}
+
 static subject open_subject(const bench_engine *engine, void (*generate)(bench_stream *, void *))
 {
     subject self = {generate, engine->run, engine->open(&options), bench_stream_of(&options, 0)};
@@ -82,9 +129,7 @@ static void count(subject *self, const char *name, bool (*chosen)(const any_inpu
         if (counted) CALLGRIND_TOGGLE_COLLECT;
         calls += counted;
     }
-    char label[64];
-    snprintf(label, sizeof label, "%s %d", name, CALLS);
-    CALLGRIND_DUMP_STATS_AT(label);
+    dump(name, CALLS);
 }
 
 int main(void)
@@ -96,6 +141,8 @@ int main(void)
     count(&shop, "cancel_order", cancels);
     shop.run = find_customer;
     count(&shop, "point_read", places);
+    count_report(((host *)shop.database)->connections[0]);
+    count_texts();
     count(&tpcc, "tpcc_new_order", enters_order);
     count(&tpcc, "tpcc_payment", pays);
     CALLGRIND_STOP_INSTRUMENTATION;

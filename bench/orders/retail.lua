@@ -64,6 +64,14 @@ procedure "find_customer" {
   result "select region_id, name from customer where id = :id",
 }
 
+procedure "best_regions" {
+  read_only = true,
+  result [[select c.region_id, sum(l.amount) as amount
+           from line l join orders o on o.id = l.order_id join customer c on c.id = o.customer_id
+           where l.product_id % 100 in (1, 4, 9, 16, 25, 36, 49, 64, 81, 90, 95, 99)
+           group by c.region_id order by 2 desc, 1 limit 3]],
+}
+
 procedure "populate" {
   params { integer "size", integer "regions", integer "categories" },
   "insert into region select n, 'region ' || n from generate_series(0, :regions - 1) as g(n)",
