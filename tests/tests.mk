@@ -18,6 +18,8 @@ $(BUILD)/tests/jit/notify_test: private LDLIBS += -Wl,--wrap=tenon_subscribe_to
 $(BUILD)/tests/runtime/long_transaction_test: private LDLIBS += \
     -Wl,--wrap=tree_refill,--wrap=tree_pass_dead
 
+$(BUILD)/tests/runtime/reclaim_test: private LDLIBS += -Wl,--wrap=index_remove_row
+
 # make expected   rewrites tests/compiler/expected after a change to the emitter
 .PHONY: expected
 expected: $(BUILD)/tenon

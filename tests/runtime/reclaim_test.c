@@ -1,5 +1,6 @@
 /* What must hold before freed memory serves again. */
 #include "contracts_plans.h"
+#include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
 #include "tests/runtime/planned.h"
@@ -11,6 +12,7 @@
 
 /* Scattered keys, and so many that each of a key's choices of slot is used. */
 enum { OWNERS = 3000, PROBES_OF_EACH = 3 };
+enum { MOST_RENAMES = 100 };
 
 static size_t filled_slots(tenon_connection *conn, uint32_t index)
 {
@@ -78,6 +80,54 @@ static void an_undone_row_outlasts_the_snapshots_before_it(void **state)
     tenon_close(db);
 }
 
+/* While `sweeper` removes an entry, `rival` leaves more garbage, as another processor might. */
+static connection *sweeper;
+static tenon_connection *rival;
+static int renames;
+
+static void leave_garbage(void)
+{
+    char name[16];
+    tenon_text text = {name, (size_t)snprintf(name, sizeof name, "%d", renames++)};
+    contracts_plans_rename_result renamed;
+
+    assert_ok(contracts_plans_rename(rival, &(contracts_plans_rename_args){1, text}, &renamed));
+    garbage_abandon(connection_of(rival));
+}
+
+/* NOLINTBEGIN(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp) */
+__typeof__(index_remove_row) __real_index_remove_row, __wrap_index_remove_row;
+
+bool __wrap_index_remove_row(connection *self, const tenon_relation *relation, uint64_t keys,
+                             tenon_record *record, const void *row)
+{
+    if (self == sweeper && renames < MOST_RENAMES) leave_garbage();
+    return __real_index_remove_row(self, relation, keys, record, row);
+}
+/* NOLINTEND(bugprone-reserved-identifier, cert-dcl37-c, cert-dcl51-cpp) */
+
+static void a_sweep_ends_although_others_keep_leaving_garbage(void **state)
+{
+    tenon_connection *conn;
+    tenon_db *db;
+
+    (void)state;
+    assert_ok(tenon_open(&contracts_plans_program, NULL, &db, NULL));
+    assert_ok(tenon_connect(db, &conn));
+    assert_ok(tenon_connect(db, &rival));
+    assert_ok(contracts_plans_add_owner(
+        rival, &(contracts_plans_add_owner_args){.id = 1, .name = {"a", 1}}));
+    transaction_start_reading(connection_of(conn));
+    leave_garbage();
+    leave_garbage();
+
+    sweeper = connection_of(conn);
+    garbage_sweep(sweeper);
+    sweeper = NULL;
+    assert_int_equal(renames, 4);
+    tenon_close(db);
+}
+
 static atomic_bool swept; /* relaxed, so that it orders nothing */
 
 static void *sweep(void *conn)
@@ -128,6 +178,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(no_hash_slot_outlasts_its_record),
         cmocka_unit_test(an_undone_row_outlasts_the_snapshots_before_it),
+        cmocka_unit_test(a_sweep_ends_although_others_keep_leaving_garbage),
         cmocka_unit_test(a_moved_version_passes_from_the_collector_to_a_writer),
     };
 

@@ -347,15 +347,24 @@ void garbage_collect(connection *self, size_t writes)
     garbage_thin(self);
 }
 
+/* The stamp of the first orphan; 0 if there is none, or if it was sealed after `time`. */
+static uint64_t orphan_by(const tenon_db *db, uint64_t time)
+{
+    uint64_t orphan = atomic_load_explicit(&db->garbage.oldest_orphan.value, memory_order_relaxed);
+
+    return orphan <= time ? orphan : 0;
+}
+
+/* Its pin makes the others give up their new garbage, perhaps faster than one thread frees it. */
 void garbage_sweep(connection *self)
 {
-    const _Atomic uint64_t *orphan = &self->db->garbage.oldest_orphan.value;
+    uint64_t began = atomic_load_explicit(&self->db->clock.value, memory_order_relaxed);
 
     for (size_t handled = SIZE_MAX; handled > self->garbage.vacancies_put_off;) {
         seal(self);
         self->garbage.horizon = oldest_snapshot(self);
         handled = self->garbage.vacancies_put_off = 0;
-        while (find_due_batch(self, atomic_load_explicit(orphan, memory_order_relaxed)))
+        while (find_due_batch(self, orphan_by(self->db, began)))
             handled += free_some(self, SIZE_MAX);
     }
     garbage_abandon(self);

@@ -50,7 +50,7 @@ void garbage_retire(connection *self, void *block, size_t size);
 /* Frees a fair share, at the end of a transaction that made `writes` and is still pinned. */
 void garbage_collect(connection *self, size_t writes);
 
-/* The same, but frees all that it can, and leaves the rest to the others. */
+/* The same, but frees all that it can of what is there now, and leaves the rest to the others. */
 void garbage_sweep(connection *self);
 
 /* If much has piled up behind idle transactions, frees what they do not need. Call it pinned. */
