@@ -131,12 +131,35 @@ static void records_of_any_size_lie_back_to_back(void **state)
                      (uintptr_t)first * 3 + (uintptr_t)19 * 8 + (uintptr_t)wide);
 }
 
+/* As if each of many connections had written to each of many relations. */
+static void the_free_space_of_open_spans_leaves_the_limit_to_records(void **state)
+{
+    enum { LIMIT = 2 << 20, ROOMS = 512, SIZE = 64 };
+    static tenon_room rooms[ROOMS];
+    fixture *self = *state;
+    size_t count = 0;
+
+    heap_destroy(self->memory);
+    self->memory = heap_create(LIMIT);
+    heap_cache *cache = heap_cache_create(self->memory);
+    for (; count < ROOMS; count++)
+        assert_non_null(records_alloc(&self->pages, cache, &rooms[count], SIZE));
+    while (count < 2 * LIMIT / SIZE && records_alloc(&self->pages, cache, &rooms[0], SIZE)) count++;
+    assert_in_range(count * SIZE, LIMIT / 2, LIMIT);
+
+    for (size_t i = 0; i < ROOMS; i++) records_leave_room(&self->pages, cache, &rooms[i]);
+    heap_cache_flush(cache);
+    assert_int_equal(heap_used(self->memory), count * SIZE);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_setup_teardown(threads_reuse_each_others_holes_and_give_back_every_span,
                                         set_up, tear_down),
         cmocka_unit_test_setup_teardown(records_of_any_size_lie_back_to_back, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(the_free_space_of_open_spans_leaves_the_limit_to_records,
+                                        set_up, tear_down),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

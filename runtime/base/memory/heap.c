@@ -57,6 +57,7 @@ typedef struct whole_cache {
 #endif
     heap *owner;
     struct whole_cache *next;
+    bool has_limit;    /* the owner's, which lies on a cache line that all threads write */
     size_t allowance;  /* how far it may take the heap past its limit */
     int64_t uncounted; /* a change to the bytes in use that it has yet to make */
     free_block *spares[TENON_HEAP_CLASSES];
@@ -116,15 +117,26 @@ static void count_use(heap *memory, int64_t change)
     atomic_fetch_add_explicit(&memory->used, change, memory_order_relaxed);
 }
 
-bool heap_charge(heap_cache *cache, size_t size)
+bool heap_has_limit(const heap_cache *cache)
 {
-    const whole_cache *whole = (whole_cache *)cache;
+    return ((const whole_cache *)cache)->has_limit;
+}
+
+bool heap_allows(const heap_cache *cache, size_t size)
+{
+    const whole_cache *whole = (const whole_cache *)cache;
     size_t most, after;
 
-    if (!__builtin_add_overflow(whole->owner->limit_bytes, whole->allowance, &most) &&
-        (__builtin_add_overflow(heap_used(whole->owner), size, &after) || after > most))
-        return false;
-    count_use(whole->owner, (int64_t)size);
+    if (!whole->has_limit) return true;
+    return __builtin_add_overflow(whole->owner->limit_bytes, whole->allowance, &most) ||
+           (!__builtin_add_overflow(heap_used(whole->owner), size, &after) && after <= most);
+}
+
+/* Adds to the bytes in use, unless that would pass the limit. */
+static bool charge(whole_cache *cache, size_t size)
+{
+    if (!heap_allows(&cache->front, size)) return false;
+    count_use(cache->owner, (int64_t)size);
     return true;
 }
 
@@ -147,7 +159,7 @@ void heap_recount(heap_cache *cache, int64_t change)
 static void *large_alloc(whole_cache *cache, size_t size)
 {
     heap *memory = cache->owner;
-    if (size > SIZE_MAX / 2 || !heap_charge(&cache->front, size)) return NULL;
+    if (size > SIZE_MAX / 2 || !charge(cache, size)) return NULL;
     large_block *block = platform_map(sizeof *block + size);
     if (!block) {
         count_use(memory, -(int64_t)size);
@@ -203,7 +215,7 @@ UNCHECKED static free_block *gather_freed(whole_cache *cache, size_t size_class)
     free_block *batch = NULL;
 
     for (class_span *from; gathered < BATCH_BYTES && (from = TAILQ_FIRST(giving)) && from->free &&
-                           heap_charge(&cache->front, from->free_count * bytes);) {
+                           charge(cache, from->free_count * bytes);) {
         gathered += from->free_count * bytes;
         from->last_free->next = batch;
         batch = from->free;
@@ -223,7 +235,7 @@ static char *cut_fresh(whole_cache *cache, size_t size_class, size_t *length)
 
     *length = batch_length(size_class);
     if (from) *length = MIN(*length, (size_t)(from->capacity - from->cut));
-    if (!*length || !heap_charge(&cache->front, *length * bytes)) return NULL;
+    if (!*length || !charge(cache, *length * bytes)) return NULL;
     if (!from) from = add_span(memory, size_class);
     if (!from) {
         count_use(memory, -(int64_t)(*length * bytes));
@@ -463,6 +475,7 @@ heap_cache *heap_cache_create(heap *memory)
     whole_cache *cache = platform_alloc(sizeof *cache);
     if (!cache) return NULL;
     cache->owner = memory;
+    cache->has_limit = memory->limit_bytes != SIZE_MAX;
     platform_lock(&memory->mutex);
     cache->next = memory->caches;
     memory->caches = cache;

@@ -23,12 +23,12 @@ void heap_cache_flush(heap_cache *cache); /* hands its free blocks to the other 
 /* Returns the free pages to the system if they are many, which `cache->saw_surplus` suggests. */
 void heap_trim(heap_cache *cache);
 
-/* Pages that the caller divides itself. It says how much of them is in use, by the next two. */
+/* Pages that the caller divides itself. It says how much of them is in use, by heap_recount. */
 span *heap_take_span(heap_cache *cache, size_t pages); /* NULL without memory */
 void heap_give_span(heap_cache *cache, span *pages);
 
-/* Adds to the bytes in use, unless that would pass the limit. */
-bool heap_charge(heap_cache *cache, size_t size);
+bool heap_has_limit(const heap_cache *cache);
+bool heap_allows(const heap_cache *cache, size_t size); /* that many more bytes in use */
 
 /* Changes the bytes in use, whatever the limit. Small changes take effect together. */
 void heap_recount(heap_cache *cache, int64_t change);

@@ -93,7 +93,7 @@ typedef struct tenon_recent {
 /* Where a connection puts its next records of one relation; see storage/row/records.c. */
 typedef struct tenon_room {
     char *free, *end;
-    char *hole_end; /* `end`, unless a checking build wants to see every allocation */
+    char *hole_end; /* `end`, unless a memory limit or a checking build wants smaller steps */
     struct record_span *span;
     uint16_t next_hole;
     bool has_served;

@@ -14,7 +14,8 @@
  * records that those bits listed, since each is freed only after the scan has ended.
  *
  * Taking holes in turn suits records whose sizes differ little, as those of one relation do.
- * The memory limit counts records and the holes that connections have taken.
+ * The memory limit counts records, and a little of the hole that each connection is filling. Whole
+ * spans would add up to too much, since each connection may have one open for each relation.
  */
 #include "runtime/storage/row/records.h"
 
@@ -34,6 +35,7 @@ enum {
     SPANS_PER_PAGE = 64,        /* a relation's spans grow by a page for this many of them… */
     USUAL_SPAN_PAGES = 4,       /* …up to this size */
     FIRST_PLACES = 8,
+    COUNTED_AHEAD_BYTES = 1024, /* of a hole, under a memory limit */
 };
 
 /* Positions and lengths count words from the span's start, where no hole can be. */
@@ -149,7 +151,6 @@ UNCHECKED static void push_hole(record_pages *pages, heap_cache *memory, void *s
     bool is_locked = false;
 
     ASAN_POISON_MEMORY_REGION(start, size);
-    heap_recount(memory, -(int64_t)size);
     after.first = (uint16_t)((size_t)((char *)start - span_start(&home->pages)) / WORD_BYTES);
     do {
         assert(before.words + words <= capacity);
@@ -169,6 +170,7 @@ UNCHECKED static void push_hole(record_pages *pages, heap_cache *memory, void *s
 void records_free(record_pages *pages, heap_cache *memory, tenon_record *record, size_t size)
 {
     assert(size && size % WORD_BYTES == 0);
+    heap_recount(memory, -(int64_t)size);
     push_hole(pages, memory, record, size);
 }
 
@@ -203,23 +205,20 @@ UNCHECKED static uint16_t sort_holes(const record_span *home, size_t position)
     return front.next;
 }
 
-/* False if there is no reusable span, or the limit allows no more. */
-static bool open_reusable(record_pages *pages, heap_cache *memory, tenon_room *room)
+static bool open_reusable(record_pages *pages, tenon_room *room)
 {
     platform_lock(&pages->mutex);
     record_span *home = TAILQ_FIRST(&pages->reusable);
-    free_space seen = home ? free_space_of(home) : (free_space){0}, taken = seen;
-    bool opens = home && heap_charge(memory, (size_t)seen.words * WORD_BYTES);
+    free_space taken = {0};
 
-    if (opens) {
+    if (home) {
         TAILQ_REMOVE(&pages->reusable, home, link);
         home->is_reusable = false;
         home->is_open = true;
         while (!swap_free_space(home, &taken, (free_space){0})) continue;
     }
     platform_unlock(&pages->mutex);
-    if (!opens) return false;
-    heap_recount(memory, (int64_t)(taken.words - seen.words) * WORD_BYTES);
+    if (!home) return false;
     *room = (tenon_room){.span = home, .next_hole = sort_holes(home, taken.first)};
     return true;
 }
@@ -255,15 +254,12 @@ UNCHECKED static record_span *create_span(record_pages *pages, heap_cache *memor
 
 static bool open_new(record_pages *pages, heap_cache *memory, tenon_room *room, size_t size)
 {
-    size_t count = new_span_pages(pages, size), bytes = capacity_words(count) * WORD_BYTES;
+    size_t count = new_span_pages(pages, size);
 
-    if (size > bytes || !heap_charge(memory, bytes)) return false;
+    if (size > capacity_words(count) * WORD_BYTES || !heap_allows(memory, size)) return false;
     record_span *fresh = create_span(pages, memory, count);
 
-    if (fresh)
-        *room = (tenon_room){.span = fresh, .next_hole = (uint16_t)bit_words(count)};
-    else
-        heap_recount(memory, -(int64_t)bytes);
+    if (fresh) *room = (tenon_room){.span = fresh, .next_hole = (uint16_t)bit_words(count)};
     return fresh != NULL;
 }
 
@@ -293,12 +289,19 @@ static size_t bytes_left(const tenon_room *room)
     return (size_t)((uintptr_t)room->hole_end - (uintptr_t)room->free);
 }
 
+/* Those of them that count towards the limit already. */
+static size_t bytes_counted(const tenon_room *room)
+{
+    return (size_t)((uintptr_t)room->end - (uintptr_t)room->free);
+}
+
 /* Gives up holes until one has `size` bytes. If none has, it closes the span. */
 UNCHECKED static bool find_hole(record_pages *pages, heap_cache *memory, tenon_room *room,
                                 size_t size)
 {
     if (!room->span) return false;
     while (bytes_left(room) < size) {
+        heap_recount(memory, -(int64_t)bytes_counted(room));
         if (bytes_left(room)) push_hole(pages, memory, room->free, bytes_left(room));
         if (!room->next_hole) {
             close_span(pages, memory, room);
@@ -306,10 +309,26 @@ UNCHECKED static bool find_hole(record_pages *pages, heap_cache *memory, tenon_r
         }
         hole *next = hole_at(room->span, room->next_hole);
 
-        room->free = (char *)next;
+        room->free = room->end = (char *)next;
         room->hole_end = room->free + (size_t)next->words * WORD_BYTES;
         room->next_hole = next->next;
     }
+    return true;
+}
+
+/* Counts the hole's next `size` bytes, and some more for generated code to fill. */
+static bool extend_room(heap_cache *memory, tenon_room *room, size_t size)
+{
+#ifdef PLATFORM_ADDRESS_SANITIZER
+    size_t wanted = size;
+#else
+    size_t ahead = heap_has_limit(memory) ? COUNTED_AHEAD_BYTES : SIZE_MAX;
+    size_t wanted = MIN(bytes_left(room), MAX(size, ahead));
+#endif
+
+    if (!heap_allows(memory, wanted - bytes_counted(room))) return false;
+    heap_recount(memory, (int64_t)(wanted - bytes_counted(room)));
+    room->end = room->free + wanted;
     return true;
 }
 
@@ -317,18 +336,14 @@ tenon_record *records_alloc(record_pages *pages, heap_cache *memory, tenon_room 
 {
     assert(size && size % WORD_BYTES == 0);
     for (size_t tried = 0; !find_hole(pages, memory, room, size); tried++)
-        if (!(tried < MOST_SPANS_TRIED && open_reusable(pages, memory, room)) &&
+        if (!(tried < MOST_SPANS_TRIED && open_reusable(pages, room)) &&
             !open_new(pages, memory, room, size))
             return NULL;
+    room->has_served = true;
+    if (bytes_counted(room) < size && !extend_room(memory, room, size)) return NULL;
     char *start = room->free;
 
-    room->has_served = true;
     room->free += size;
-#ifdef PLATFORM_ADDRESS_SANITIZER
-    room->end = room->free;
-#else
-    room->end = room->hole_end;
-#endif
     ASAN_UNPOISON_MEMORY_REGION(start, size);
     return (tenon_record *)start;
 }
