@@ -59,6 +59,11 @@ void memory_start(bool real_heap)
     self = (struct memory){.real_heap = real_heap};
 }
 
+bool memory_is_reused(void)
+{
+    return self.real_heap;
+}
+
 static size_t poisoned_size(const allocation *freed)
 {
     return freed->size < POISONED_BYTES ? freed->size : POISONED_BYTES;

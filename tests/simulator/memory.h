@@ -14,7 +14,8 @@
  * its blocks comes from here, can be refused, and is never used again.
  */
 void memory_start(bool real_heap);
-void memory_finish(void); /* fails the run for a leak, or for a write to freed memory */
+bool memory_is_reused(void); /* gives `real_heap` */
+void memory_finish(void);    /* fails the run for a leak, or for a write to freed memory */
 
 /* After `granted` more requests, refuses `count` of them. */
 void memory_refuse(int granted, int count);

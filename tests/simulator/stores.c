@@ -29,8 +29,13 @@ static uint64_t read_word(const void *address, size_t size)
     if (size == sizeof(uint8_t)) return *(const uint8_t *)address;
     if (size == sizeof(uint16_t)) return *(const uint16_t *)address;
     if (size == sizeof(uint32_t)) return *(const uint32_t *)address;
-    REQUIRE(*(const uint64_t *)address != MEMORY_FREED_WORD, "freed memory is used");
     return *(const uint64_t *)address;
+}
+
+static uint64_t in_use(uint64_t word)
+{
+    REQUIRE(word != MEMORY_FREED_WORD, "freed memory is used");
+    return word;
 }
 
 static void write_word(void *address, size_t size, uint64_t value)
@@ -85,7 +90,7 @@ uint64_t stores_load(const void *address, size_t size, unsigned site)
     if (++self.loads == LONGEST_DELAY_LOADS) stores_drain_all();
     const buffered_store *foreign = find_foreign(address);
 
-    if (!foreign) return read_word(address, size);
+    if (!foreign) return in_use(read_word(address, size));
     report->counts[COUNT_STALE_LOADS]++;
     return foreign->old_value;
 }
@@ -94,6 +99,8 @@ void stores_store(void *address, size_t size, uint64_t value, bool fenced, unsig
 {
     uint64_t old_value = take_for_writing(address, size, fenced, site);
 
+    /* The real heap hands out pages that it once returned, so a first store may find their fill. */
+    if (!memory_is_reused()) in_use(old_value);
     write_word(address, size, value);
     if (fenced || !self.enabled) return;
     if (self.count == MOST_BUFFERED)
@@ -104,7 +111,7 @@ void stores_store(void *address, size_t size, uint64_t value, bool fenced, unsig
 uint64_t stores_update(void *address, size_t size, stores_change how, uint64_t operand,
                        unsigned site)
 {
-    uint64_t old = take_for_writing(address, size, true, site);
+    uint64_t old = in_use(take_for_writing(address, size, true, site));
     const uint64_t results[] = {[STORES_SET] = operand,
                                 [STORES_ADD] = old + operand,
                                 [STORES_OR] = old | operand,
@@ -117,7 +124,7 @@ uint64_t stores_update(void *address, size_t size, stores_change how, uint64_t o
 
 bool stores_swap_if(void *address, size_t size, void *expected, uint64_t desired, unsigned site)
 {
-    uint64_t old = take_for_writing(address, size, true, site);
+    uint64_t old = in_use(take_for_writing(address, size, true, site));
     bool matches = old == read_word(expected, size);
 
     write_word(matches ? address : expected, size, matches ? desired : old);
