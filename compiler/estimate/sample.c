@@ -56,13 +56,13 @@ static void draw(sampler *self, const plan_relation *relation, size_t wanted)
 
     sample->size = drawn.size;
     sample->is_exact = drawn.rows == (double)drawn.size;
-    if (!sample->rows) sample->rows = drawn.rows >= 1 ? drawn.rows : ROWS_OF_EMPTY;
+    if (sample->rows == 0) sample->rows = drawn.rows >= 1 ? drawn.rows : ROWS_OF_EMPTY;
 }
 
 double sample_rows(sampler *self, const plan_relation *relation)
 {
     if (relation->singleton) return 1;
-    if (!self->relations[relation->number].rows) draw(self, relation, COUNTING_SIZE);
+    if (self->relations[relation->number].rows == 0) draw(self, relation, COUNTING_SIZE);
     return self->relations[relation->number].rows;
 }
 
@@ -285,7 +285,7 @@ static double most_distinct(sampler *self, const plan_relation *relation, const 
         double parents = self->relations[key->parent->ordinal].rows;
 
         LIST_EACH (part, key->parts) same = same && LIST_HAS(*columns, part.column);
-        if (same && parents && parents < most) most = parents;
+        if (same && parents > 0 && parents < most) most = parents;
     }
     return most;
 }

@@ -180,6 +180,29 @@ bool tree_needs_guard(const sql_expr *expr)
     return !is_safe && reads_rows(expr);
 }
 
+static bool is_call_of(const sql_expr *expr, const char *name)
+{
+    return expr->kind == SQL_FUNCTION && strcmp(expr->function->name, name) == 0;
+}
+
+static bool may_be_zero(const sql_expr *divisor)
+{
+    while (divisor->kind == SQL_CAST) divisor = divisor->args.items[0];
+    return reads_rows(divisor) && !is_call_of(divisor, "nullif");
+}
+
+bool tree_rejects_values(const sql_expr *expr)
+{
+    sql_expr *const *args = expr->args.items;
+
+    if (expr->kind == SQL_CASE) return false;
+    LIST_EACH (arg, expr->args)
+        if (tree_rejects_values(arg)) return true;
+    if (expr->kind == SQL_CAST)
+        return type_is_text(args[0]->type) && !type_is_text(expr->type) && reads_rows(args[0]);
+    return (is_call_of(expr, "/") || is_call_of(expr, "%")) && may_be_zero(args[1]);
+}
+
 bool tree_has_subquery(const sql_expr *expr)
 {
     LIST_EACH (arg, expr->args)

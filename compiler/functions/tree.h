@@ -27,7 +27,9 @@ size_t tree_size(const sql_expr *expr); /* its nodes but constants, as often as 
 bool tree_has_subquery(const sql_expr *expr);
 bool tree_may_fail(const sql_expr *expr); /* it calls a function or casts */
 bool tree_any_may_fail(const sql_exprs *exprs);
-bool tree_needs_guard(const sql_expr *expr);  /* it may fail for some rows and not for others */
+bool tree_needs_guard(const sql_expr *expr); /* it may fail for some rows and not for others */
+/* It divides by a row's value or parses a row's text, outside any `case` or subquery. */
+bool tree_rejects_values(const sql_expr *expr);
 bool tree_is_random(const sql_expr *expr);    /* a copy of it may have another value */
 bool tree_calls_random(const sql_expr *expr); /* the same, leaving its subqueries aside */
 bool tree_is_column(const sql_expr *expr, const sql_source *source);

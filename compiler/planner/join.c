@@ -113,13 +113,27 @@ static bool has_choice(const join_search *search, const join_order *guessed)
     return false;
 }
 
+/*
+ * Programs rely on other tables to keep zeros and stray text from such a condition. Another plan
+ * would test it on other rows, so a statement could start to fail as its tables grow.
+ */
+static bool rejects_values(const join_request *request)
+{
+    LIST_EACH (conjunct, request->conjuncts)
+        if (tree_rejects_values(conjunct)) return true;
+    LIST_EACH (item, request->items)
+        LIST_EACH (condition, item.on)
+            if (tree_rejects_values(condition)) return true;
+    return false;
+}
+
 static join_order chosen_order(const planner *self, join_search *search)
 {
     const join_request *request = search->access.join;
     join_order order = guess_order(search);
 
     if (request->flagged || self->computed) return order;
-    bool may_change = has_choice(search, &order);
+    bool may_change = has_choice(search, &order) && !rejects_values(request);
 
     self->notes->has_choice |= may_change;
     LIST_EACH (item, request->items)
@@ -394,7 +408,7 @@ planned_join join_plan(const planner *self, const join_request *request)
 {
     join_request fuller = *request;
 
-    if (!request->flagged && search_is_worthwhile(self, request))
+    if (!request->flagged && !rejects_values(request) && search_is_worthwhile(self, request))
         search_add_implied(self->memory, &fuller);
     return build_join(self, &fuller);
 }

@@ -123,11 +123,13 @@ static bool bounds_part(const access_term *term, plan_key_part part, bool is_hig
     return term->comparison == SQL_EQUAL || from_below == (is_high == part.descending);
 }
 
+/* An edge is computed before any row is tested, so a term on another column cannot guard it. */
 static const access_term *last_bound(const access_terms *terms, plan_key_part part, bool is_high,
                                      bool must_not_fail)
 {
     for (size_t i = terms->count; i-- > 0;)
         if (bounds_part(&terms->items[i], part, is_high) &&
+            !tree_rejects_values(terms->items[i].value) &&
             !(must_not_fail && may_fail(terms->items[i].value)))
             return &terms->items[i];
     return NULL;

@@ -230,7 +230,7 @@ static join_order best_order(cost_search search, double rows)
     const partial_order *cheapest = cheapest_order(&search);
 
     assert(cheapest); /* the order of the text is always possible */
-    join_order best = finished(&search, cheapest, rows ? rows : cheapest->rows);
+    join_order best = finished(&search, cheapest, rows > 0 ? rows : cheapest->rows);
 
     search.share = share_read(search.request, best.rows);
     search.needs_ordered = search.request->order_count > 0;

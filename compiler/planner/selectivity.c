@@ -29,7 +29,7 @@ static double series_rows(const sql_exprs *values)
            step = sample_constant(values->items[2], 1);
     double stop = sample_constant(values->items[1], start + SERIES_ROWS * step);
 
-    return step ? cost_most(1, (stop - start) / step + 1) : 1;
+    return step != 0 ? cost_most(1, (stop - start) / step + 1) : 1;
 }
 
 double estimate_rows(const planner *self, const sql_source *source)
@@ -127,7 +127,7 @@ static double guess_equal(const planner *self, sql_expr *left, sql_expr *right)
         if (side && side->kind == SQL_COLUMN && side->source->relation)
             distinct = cost_most(distinct, distinct_values(self, &(sql_exprs){&side, 1, 1}));
     }
-    return distinct ? 1 / distinct : EQUAL_KEEPS;
+    return distinct > 0 ? 1 / distinct : EQUAL_KEEPS;
 }
 
 double estimate_guess(const planner *self, const sql_expr *condition)

@@ -169,7 +169,7 @@ static const item_facts *with_build(const cost_search *search, size_t item,
     plan_item alone = {.source = source_of(search, item)};
     join_request request = {.items = {&alone, 1, 1}};
 
-    if (facts->gathered) return facts;
+    if (facts->gathered > 0) return facts;
     LIST_EACH (condition, options->matches)
         if (join_is_local(builder.memory, alone.source, condition))
             LIST_PUSH(builder.memory, request.conjuncts, condition);
@@ -243,7 +243,7 @@ static partial_order extended(const cost_search *search, const partial_order *be
 
     if (choice->method == PLAN_SPOOL)
         path.cost = cost_of_spooling(search, item, options, choice);
-    else if (choice->method == PLAN_STREAM || !path.cost.each)
+    else if (choice->method == PLAN_STREAM || path.cost.each == 0)
         path.cost = cost_of_path(self, choice, runs);
     if (follows_leader(before, choice)) path.cost.each -= cost_spared_in_sequence(self, choice);
     choice->tested = cost_least(options->plain_rows, choice->rows);

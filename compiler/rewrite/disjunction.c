@@ -8,7 +8,7 @@
  *
  * Both hold in three-valued logic. Both test a condition without the ones that stood before it, so
  * they leave alone what might fail without such a guard. The exception is an equality of two
- * computed values, without which a join would be a cross product. PostgreSQL factors that out too.
+ * computed values, without which a join would be a cross product, unless it divides or parses text.
  * It goes after the rest of the `or`, so that the guards which step 2 finds there still come first.
  */
 #include "compiler/rewrite/rewrite.h"
@@ -37,7 +37,7 @@ static sql_expr *any_of(arena *memory, const sql_exprs *alternatives)
 static bool may_join(arena *memory, sql_expr *conjunct)
 {
     return tree_is_equality(conjunct) && !tree_has_subquery(conjunct) &&
-           !tree_is_given(memory, conjunct->args.items[0]) &&
+           !tree_rejects_values(conjunct) && !tree_is_given(memory, conjunct->args.items[0]) &&
            !tree_is_given(memory, conjunct->args.items[1]);
 }
 

@@ -290,7 +290,8 @@ static seek_values of_exists(const rewriter *self, const sql_query *query,
                              const sql_query *subquery)
 {
     arena *memory = self->memory;
-    bool by_rule = !rewrite_takes(self, REWRITE_JOINS_SUBQUERIES);
+    bool by_rule = (subquery->where && tree_rejects_values(subquery->where)) ||
+                   !rewrite_takes(self, REWRITE_JOINS_SUBQUERIES);
 
     if (!subquery->from || subquery->group || subquery->limit || subquery->offset ||
         subquery->lock || !query->from || (by_rule && searched_table(self, query->where)) ||

@@ -12,6 +12,7 @@
 #include <stdatomic.h>
 #include <tenon/read.h>
 #include <tenon/sample.h>
+#include <tenon_replica.h>
 
 enum { CUSTOMERS = 2000, ORDERS = 10000, LINES = 20000, LITTLE_WORK = 200, SAMPLE_SIZE = 1024 };
 
@@ -299,6 +300,34 @@ static void outputs_are_computed_for_the_rows_that_a_limit_keeps(void **state)
     assert_in_range(work, 1, CUSTOMERS + LITTLE_WORK);
 }
 
+/* The join never reaches customer 1, whose values would fail the conditions. */
+static void statistics_bring_no_new_rows_to_a_division_or_a_cast(void **state)
+{
+    static const char *const tests[] = {"c.email::integer = 2", "10 / (c.id - 1) = 10"};
+
+    (void)state;
+    fill();
+    run("update customer set email = id::text where id > 1");
+    for (size_t i = 0; i < COUNT_OF(tests); i++) {
+        assert_int_equal(run("select count(*) from orders o join customer c on c.id = o.customer"
+                             " where o.u %% 2 = 1 and %s",
+                             tests[i]),
+                         5);
+        assert_int_equal(run("select count(c.id) from orders o left join customer c"
+                             " on c.id = o.customer and %s where o.u %% 2 = 1",
+                             tests[i]),
+                         5);
+        assert_int_equal(run("select count(*) from orders o where o.u %% 2 = 1 and exists"
+                             " (select from customer c where c.id = o.customer and %s)",
+                             tests[i]),
+                         5);
+    }
+    assert_int_equal(run("select count(*) from orders o, customer c where o.id < 4 and"
+                         " (c.id > o.u and c.email::integer = o.customer"
+                         " or c.id > o.k and c.email::integer = o.customer)"),
+                     3);
+}
+
 static void a_long_join_starts_from_its_filter(void **state)
 {
     char from[512] = "", where[1024] = "";
@@ -428,6 +457,53 @@ static void a_reopened_database_has_its_statistics(void **state)
     assert_in_range(work, 1, 5);
 }
 
+static void expect_probes_only(void)
+{
+    assert_int_equal(run("select count(*) from orders where k = 1 and u = 7"), 1);
+    assert_in_range(work, 1, 5);
+}
+
+static void loaded_rows_have_statistics(void **state)
+{
+    const char *path = in_scratch("", "orders.csv");
+    FILE *file = fopen(path, "w");
+
+    (void)state;
+    assert_non_null(file);
+    fputs("id,k,u\n", file);
+    for (int i = 1; i <= ORDERS; i++) fprintf(file, "%d,1,%d\n", i, i);
+    assert_int_equal(fclose(file), 0);
+    assert_int_equal(tenon_jit_load_csv(jit, conn, &path, 1, NULL, NULL), TENON_OK);
+    expect_probes_only();
+}
+
+static void a_replica_has_statistics_of_the_rows_that_it_receives(void **state)
+{
+    tenon_db *replica;
+    tenon_shipper *shipper;
+    tenon_text message;
+
+    (void)state;
+    tenon_close(db);
+    assert_int_equal(open_in(in_scratch("", "db")), 0);
+    tenon_options options = {.path = in_scratch("", "replica")};
+    assert_int_equal(tenon_backup(db, options.path, NULL), TENON_OK);
+    assert_int_equal(tenon_replica_open(tenon_jit_program(jit), &options, &replica, NULL),
+                     TENON_OK);
+    assert_int_equal(tenon_shipper_open(in_scratch("", "db"), "ship", 0, &shipper, NULL), TENON_OK);
+    assert_int_equal(tenon_shipper_resume(shipper, (tenon_text){0}, NULL), TENON_OK);
+    fill();
+    assert_int_equal(tenon_wait_durable(db, TENON_ALL_COMMITS, NULL), TENON_OK);
+    while (tenon_shipper_next(shipper, 1 << 20, UINT64_MAX, 0, &message, NULL) == TENON_OK &&
+           message.size)
+        assert_int_equal(tenon_replica_receive(replica, message, UINT64_MAX, NULL), TENON_OK);
+    tenon_shipper_close(shipper);
+    tenon_close(db);
+    db = replica;
+    assert_int_equal(tenon_connect(db, &conn), TENON_OK);
+    expect_probes_only();
+}
+
 /* Between statements, nothing keeps other connections from freeing a root that was just read. */
 static void the_check_of_sizes_before_a_run_reads_no_node(void **state)
 {
@@ -458,12 +534,15 @@ int main(void)
         TEST(a_subquery_in_from_finds_only_the_rows_that_join),
         TEST(a_limit_stops_groups_that_come_in_order),
         TEST(outputs_are_computed_for_the_rows_that_a_limit_keeps),
+        TEST(statistics_bring_no_new_rows_to_a_division_or_a_cast),
         TEST(a_long_join_starts_from_its_filter),
         TEST(statements_and_procedures_are_planned_again_as_tables_grow),
         TEST(no_sample_is_drawn_without_a_choice_or_a_change),
         TEST(plans_change_beside_running_calls),
         TEST(sampling_is_no_read_of_a_serializable_transaction),
         TEST(a_reopened_database_has_its_statistics),
+        TEST(loaded_rows_have_statistics),
+        TEST(a_replica_has_statistics_of_the_rows_that_it_receives),
         TEST(the_check_of_sizes_before_a_run_reads_no_node),
     };
 

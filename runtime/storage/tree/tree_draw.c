@@ -5,6 +5,8 @@
  */
 #include "runtime/storage/tree/tree_search.h"
 
+#include <assert.h>
+
 /* Takes one of `count` positions from the top of a random fraction, and leaves the rest of it. */
 static size_t take_position(uint64_t *fraction, size_t count, double *odds)
 {
@@ -20,6 +22,7 @@ tenon_record *tree_draw(const tree *index, uint64_t random, double *odds)
     /* Both loads pair with the release in child_store. */
     uint64_t child = atomic_load_explicit(&index->root, memory_order_acquire);
 
+    assert(!index->layout.wide); /* its leaves have TREE_LEAF_SLOTS, and no holes */
     *odds = 1;
     for (size_t depth = 0; !(child & TREE_LEAF_TAG); depth++) {
         if (!child || depth == TREE_MAX_HEIGHT) return NULL;
