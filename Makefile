@@ -63,7 +63,7 @@ include jit/jit.mk runtime/package/helpers.mk
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
 LIBS = $(SYSTEM_LIBS) -lcsv -ledit
 
-ARCHIVES := $(call archives,cli jit compiler dsl catalog nats runtime)
+ARCHIVES := $(call archives,cli jit compiler dsl catalog nats extra runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a libtenon-nats.a \
     tenon.pc tenon-jit.pc tenon-nats.pc)
 COMMAND := $(BUILD)/tenon
@@ -97,7 +97,8 @@ $(BUILD)/compiler/pg_query.o: Makefile
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
 $(call archives,compiler): $(call objects,compiler) $(BUILD)/compiler/pg_query.o
-$(call archives,runtime): $(filter-out $(call objects,runtime/nats runtime/package),$(call objects,runtime))
+$(call archives,runtime): $(filter-out $(call objects,runtime/extra runtime/nats runtime/package),$(call objects,runtime))
+$(call archives,extra): $(call objects,runtime/extra)
 $(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call objects,runtime/nats)) \
     $(call objects,runtime/package)
 $(call archives,jit): $(sort $(JIT_OBJECTS))

@@ -36,6 +36,7 @@ void build_resolve_workloads(builder *out); /* against the validated catalog */
 const char *build_documentation(builder *out, const dsl_phrase *phrase, const dsl_term *body);
 
 /* A column's name and type, without its methods. NULL if it has no name. */
+void build_array_type(builder *out, const dsl_clause *method, catalog_column *column);
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase);
 
 /* ---- Reading terms. Each reports what does not fit. ---- */

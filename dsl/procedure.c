@@ -15,6 +15,9 @@ static void build_parameter(builder *out, const dsl_phrase *phrase, catalog_colu
         if (strcmp(method.name, "nullable") == 0 || strcmp(method.name, "not_null") == 0) {
             parameter->not_null = strcmp(method.name, "not_null") == 0;
             clause_takes(out, &method, 0, 0, arena_format(out->memory, ":%s()", method.name));
+        } else if (strcmp(method.name, "array") == 0) {
+            build_array_type(out, &method, parameter);
+            clause_takes(out, &method, 0, 0, ":array()");
         } else {
             clause_misplaced(out, &method, "a parameter");
         }

@@ -107,7 +107,7 @@ static void decode_escapes(arena *memory, sql_text *literal)
         }
     }
     offsets[size] = (size_t)(end - file);
-    *literal = (sql_text){text, size, {literal->start.file, offsets[0]}, false, offsets};
+    *literal = (sql_text){text, size, {literal->start.file, offsets[0]}, .offsets = offsets};
 }
 
 /* Its text has no NUL at the end. */

@@ -133,6 +133,15 @@ static int read_size(builder *out, const dsl_term *term, int least, int otherwis
     return otherwise;
 }
 
+void build_array_type(builder *out, const dsl_clause *method, catalog_column *column)
+{
+    if (type_is_array(column->type))
+        diagnose(out->found, method->at, "0A000",
+                 "arrays of more than one dimension are not supported");
+    else
+        column->type = type_array_of(column->type);
+}
+
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
 {
     const dsl_word *word = phrase->word;
@@ -184,7 +193,7 @@ static void read_default(builder *out, const dsl_clause *method, catalog_column 
     case TERM_NUMBER: text = spell_number(out->memory, value); break;
     default: term_text(out, value, "SQL, a number or a boolean", &column->default_value); return;
     }
-    column->default_value = (sql_text){text, strlen(text), value->at, true, NULL};
+    column->default_value = (sql_text){text, strlen(text), value->at, .computed = true};
 }
 
 static void build_references(builder *out, const dsl_clause *method, const catalog_column *column,
@@ -232,6 +241,8 @@ static void apply_bare_method(builder *out, const dsl_clause *method, catalog_co
 
     if (strcmp(name, "not_null") == 0) {
         column->not_null = true;
+    } else if (strcmp(name, "array") == 0) {
+        build_array_type(out, method, column);
     } else if (strcmp(name, "identity") == 0) {
         column->identity = true;
     } else if (strcmp(name, "primary_key") == 0) {

@@ -19,7 +19,8 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 	    echo '#include "jit/prelude/prelude.h"' && \
 	    awk -v name=jit_tcc_prelude -f jit/prelude/embed.awk $(@D)/tcc.txt && \
 	    awk -v name=jit_clang_prelude -f jit/prelude/embed.awk $(@D)/clang.txt && \
-	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt; } > $@
+	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt \
+	        runtime/include/tenon/functions/*.h; } > $@
 
 # ---- TinyCC as one object that shows only its API; jit/tcc/tcc.c tells why some names change ----
 

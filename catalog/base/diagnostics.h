@@ -25,6 +25,7 @@ typedef struct sql_text {
     position start;        /* of its first byte or, if `computed`, of its declaration */
     bool computed;         /* no literal spells it: an error shows the SQL with its own caret */
     const size_t *offsets; /* each byte's offset in the file, where escapes shift them; or NULL */
+    bool postgresql_rules; /* it was declared or sent under that setting */
 } sql_text;
 
 typedef struct diagnostic {

@@ -161,10 +161,19 @@ static void print_check(buffer *out, const catalog_table *table, const catalog_c
     buffer_printf(out, "%s,\n", named ? " }" : "");
 }
 
+static void print_typed_name(buffer *out, const catalog_column *column)
+{
+    const char *word = column->is_rows      ? "rows"
+                       : column->rowversion ? "rowversion"
+                                            : type_name(out->memory, type_element(column->type));
+
+    print_head(out, word, column->name.text);
+    if (type_is_array(column->type)) buffer_printf(out, " :array()");
+}
+
 static void print_column(buffer *out, const catalog_column *column, bool is_primary_key)
 {
-    print_head(out, column->rowversion ? "rowversion" : type_name(out->memory, column->type),
-               column->name.text);
+    print_typed_name(out, column);
     if (column->identity && !column->rowversion) buffer_printf(out, " :identity()");
     if (column->not_null && !column->identity && !is_primary_key)
         buffer_printf(out, " :not_null()");
@@ -221,8 +230,7 @@ static void print_parameters(buffer *out, const catalog_columns *parameters)
     buffer_printf(out, " { ");
     LIST_EACH (parameter, *parameters) {
         if (parameter_at) buffer_printf(out, ", ");
-        print_head(out, parameter->is_rows ? "rows" : type_name(out->memory, parameter->type),
-                   parameter->name.text);
+        print_typed_name(out, parameter);
         if (parameter->is_rows)
             print_parameters(out, &parameter->fields);
         else if (!parameter->not_null)

@@ -1,9 +1,12 @@
 #include "catalog/model/type.h"
 
 #include <assert.h>
+#include <string.h>
 
 #define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec)         \
-    [number] = {name, "TENON_" #id, TENON_FAMILY_##family, TENON_AS_##representation},
+    [number] = {name, "TENON_" #id, TENON_FAMILY_##family, TENON_AS_##representation},             \
+    [TYPE_ARRAY | (number)] = {name "[]", "TENON_ARRAY | TENON_" #id, TENON_FAMILY_OTHER,          \
+                               TENON_AS_ENCODED},
 
 static const type_descriptor types[] = {TENON_COLUMN_TYPES(DESCRIBE) TENON_HIDDEN_TYPES(DESCRIBE)};
 
@@ -26,9 +29,22 @@ int64_t type_integer_max(data_type integer)
     return held == TENON_AS_INT16 ? INT16_MAX : held == TENON_AS_INT32 ? INT32_MAX : INT64_MAX;
 }
 
+static bool fields_equal(const type_fields *a, const type_fields *b)
+{
+    if (!a || !b || a->list.count != b->list.count) return false;
+    LIST_EACH (field, a->list) {
+        type_field other = b->list.items[field_at];
+
+        if (strcmp(field.name, other.name) != 0 || !type_equal(field.type, other.type))
+            return false;
+    }
+    return true;
+}
+
 bool type_equal(data_type a, data_type b)
 {
-    return a.kind == b.kind && a.precision == b.precision && a.scale == b.scale;
+    return a.kind == b.kind && a.precision == b.precision && a.scale == b.scale &&
+           (a.fields == b.fields || fields_equal(a.fields, b.fields));
 }
 
 bool type_is_integer(data_type type)
@@ -93,10 +109,40 @@ data_type type_shown(data_type type)
     return type;
 }
 
+bool type_is_encoded(data_type type)
+{
+    return types[type.kind].representation == TENON_AS_ENCODED;
+}
+
+bool type_is_coded(data_type type)
+{
+    return types[type.kind].representation >= TENON_AS_CODED;
+}
+
+bool type_is_array(data_type type)
+{
+    return type.kind & TYPE_ARRAY;
+}
+
+data_type type_array_of(data_type element)
+{
+    assert(!type_is_array(element));
+    element.kind |= TYPE_ARRAY;
+    return element;
+}
+
+data_type type_element(data_type type)
+{
+    type.kind &= ~(unsigned)TYPE_ARRAY;
+    return type;
+}
+
 const char *type_name(arena *memory, data_type type)
 {
     const char *name = type_describe(type.kind)->name;
 
+    if (type_is_array(type))
+        return arena_format(memory, "%s[]", type_name(memory, type_element(type)));
     if (types[type.kind].family == TENON_FAMILY_DECIMAL)
         return arena_format(memory, "%s(%d, %d)", name, type.precision, type.scale);
     return type.precision ? arena_format(memory, "%s(%d)", name, type.precision) : name;

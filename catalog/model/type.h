@@ -11,18 +11,46 @@ enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
 
 /* Each has the number of its tenon_kind. */
 #define TYPE_KIND(id, number, ...) TYPE_##id = (number),
-typedef enum type_kind { TENON_COLUMN_TYPES(TYPE_KIND) TENON_HIDDEN_TYPES(TYPE_KIND) } type_kind;
+typedef enum type_kind {
+    /* clang-format off */
+    TENON_COLUMN_TYPES(TYPE_KIND)
+    TENON_HIDDEN_TYPES(TYPE_KIND)
+    /* These stand only in the rows of tenon/functions/all.h. */
+    TYPE_ANY = 120, TYPE_ANY_ARRAY, TYPE_ANY_ELEMENT, TYPE_REST,
+    TYPE_ARRAY = 128,
+    /* clang-format on */
+} type_kind;
+
+#define ARRAY_OF(kind) ((type_kind)(TYPE_ARRAY | (kind)))
 
 /* How many numbers may follow a type's name: a precision and a scale, a length, or none. */
 #define TYPE_MODIFIERS(kind)                                                                       \
     ((kind) == TYPE_DECIMAL ? 2U : (kind) == TYPE_VARCHAR || (kind) == TYPE_CHAR)
 
-/* A char is held without its trailing spaces, and is padded on the way out. */
+typedef struct type_fields type_fields;
+
+/*
+ * A char is held without its trailing spaces, and is padded on the way out. An array has all that
+ * its elements' type has.
+ */
 typedef struct data_type {
     type_kind kind;
     int precision; /* a decimal's digits; the characters of a varchar or char, 0 for any number */
     int scale;
+    const type_fields *fields; /* of a record, if they are known */
 } data_type;
+
+#define SIZED_TYPE(of, size, places)                                                               \
+    ((data_type){.kind = (of), .precision = (size), .scale = (places)})
+
+typedef struct type_field {
+    const char *name;
+    data_type type;
+} type_field;
+
+struct type_fields {
+    LIST(type_field) list;
+};
 
 typedef struct type_descriptor {
     const char *name;
@@ -48,6 +76,11 @@ bool type_is_timestamp(data_type type); /* with or without a zone */
 bool type_has_date(data_type type);     /* a date or a timestamp */
 bool type_has_clock(data_type type);    /* a time or a timestamp */
 data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
+bool type_is_encoded(data_type type);   /* outside the engine, it is its text */
+bool type_is_coded(data_type type);     /* only its codec can order it */
+bool type_is_array(data_type type);
+data_type type_array_of(data_type element);
+data_type type_element(data_type type); /* or `type` itself, if that is no array */
 const char *type_name(arena *memory, data_type type);
 
 #endif

@@ -99,7 +99,7 @@ static bool within_limit(validator *state, const catalog_name *owner, size_t cou
 
 static void check_type(validator *state, const catalog_column *column)
 {
-    data_type type = column->type;
+    data_type type = type_element(column->type);
     position at = column->name.at;
 
     if (type.kind == TYPE_DECIMAL && (type.precision < 1 || type.precision > CATALOG_MAX_DIGITS))

@@ -76,7 +76,6 @@ static sql_expr *bind_interval(binder *bind, const parse_node *operand, const in
 static bool bind_type_modifiers(binder *bind, const PgQuery__TypeName *type, sql_place at,
                                 int modifiers[MAX_TYPE_MODIFIERS])
 {
-    if (type->n_array_bounds) return binder_unsupported(bind, at, "an array type");
     if (type->setof) return binder_unsupported(bind, at, "SETOF");
     if (type->n_typmods > MAX_TYPE_MODIFIERS)
         return binder_error(bind, at, "22023", "invalid type modifier");
@@ -102,6 +101,7 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     bool rounds = named->n_typmods == 1 && strncmp(name, "time", strlen("time")) == 0;
     if (!sql_named_type(&bind->typing, at, name, modifiers, rounds ? 0 : named->n_typmods, &type))
         return NULL;
+    if (named->n_array_bounds) type = type_array_of(type);
     sql_expr *cast =
         sql_cast(&bind->typing, bind_expression(bind, in, node->arg), type, CAST_EXPLICIT, NULL);
     return rounds ? sql_round_time(&bind->typing, cast, modifiers[0]) : cast;

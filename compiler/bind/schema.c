@@ -20,7 +20,7 @@ static binder binder_within(const binder *from, binder_purpose purpose)
 {
     return (binder){.memory = from->memory,
                     .found = from->found,
-                    .typing = {from->memory, from->found, NULL},
+                    .typing = {.memory = from->memory, .found = from->found},
                     .schema = from->schema,
                     .pending = from->pending,
                     .purpose = purpose,

@@ -134,7 +134,7 @@ sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sq
 {
     binder bind = {.memory = memory,
                    .found = found,
-                   .typing = {memory, found, NULL},
+                   .typing = {.memory = memory, .found = found},
                    .trace = trace,
                    .schema = schema,
                    .purpose = BIND_STATEMENT,

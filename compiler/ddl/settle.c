@@ -57,8 +57,8 @@ static void size_decimal(ddl_schema *schema, const ddl_relation *table, ddl_colu
     bool narrow = seen->has_value && room + scale <= CATALOG_NARROW_DIGITS;
 
     column->type.held =
-        (data_type){TYPE_DECIMAL, narrow ? CATALOG_NARROW_DIGITS : CATALOG_MAX_DIGITS,
-                    seen->has_value ? scale : SCALE_WITHOUT_DATA};
+        SIZED_TYPE(TYPE_DECIMAL, narrow ? CATALOG_NARROW_DIGITS : CATALOG_MAX_DIGITS,
+                   seen->has_value ? scale : SCALE_WITHOUT_DATA);
     ddl_remark(schema, column->line, "numeric column \"%s\" of %s becomes %s, %s", column->name,
                table->part.what, type_name(schema->memory, column->type.held),
                seen->has_value ? "which holds all its values" : "a guess, as it has no values");

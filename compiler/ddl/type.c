@@ -18,7 +18,7 @@ static const struct {
     {"serial8", {.kind = TYPE_BIGINT}, true},
     {"oid", {.kind = TYPE_BIGINT}, false},
     {"name", {.kind = TYPE_TEXT}, false},
-    {"char", {TYPE_CHAR, 1, 0}, false},
+    {"char", {.kind = TYPE_CHAR, .precision = 1}, false},
 };
 
 static ddl_user_type *find_type(const ddl_schema *schema, ddl_name name, const string_list *path)
@@ -40,7 +40,7 @@ static void apply_modifiers(const PgQuery__TypeName *named, ddl_type *type)
 
     if (held->kind == TYPE_DECIMAL && precision <= CATALOG_MAX_DIGITS && scale >= 0 &&
         scale <= precision)
-        *held = (data_type){TYPE_DECIMAL, precision, scale};
+        *held = SIZED_TYPE(TYPE_DECIMAL, precision, scale);
     if (TYPE_MODIFIERS(held->kind) == 1) held->precision = precision;
     if (held->kind == TYPE_CHAR && precision == 0)
         *type = (ddl_type){{.kind = TYPE_TEXT}, type->spelling, .is_foreign = true};

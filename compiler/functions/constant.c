@@ -14,7 +14,7 @@ static const char spaces[] = " \t\n\v\f\r";
 
 data_type typing_decimal(int whole, int scale)
 {
-    return (data_type){TYPE_DECIMAL, MIN(MAX(whole + scale, 1), CATALOG_MAX_DIGITS), scale};
+    return SIZED_TYPE(TYPE_DECIMAL, MIN(MAX(whole + scale, 1), CATALOG_MAX_DIGITS), scale);
 }
 
 typing_exact constant_exact(const sql_value *value)

@@ -17,6 +17,7 @@ typedef struct sql_typing {
     arena *memory;
     diagnostics *found;
     const sql_place *last; /* where to report a mistake that has no place of its own; or NULL */
+    bool postgresql_rules;
 } sql_typing;
 
 /* ---- Constructors that cannot fail ---- */
@@ -83,6 +84,16 @@ data_type sql_result_type(const sql_expr *expr);
 /* The type that all of `list` casts to implicitly. `construct` is "CASE", "UNION", "VALUES", …. */
 bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char *construct,
                      data_type *type);
+
+/* ---- Arrays and records ---- */
+
+/* Each of `elements` is cast implicitly to `element`. */
+sql_expr *sql_make_array(const sql_typing *typing, sql_place at, data_type element,
+                         const sql_exprs *elements);
+
+/* Without `names`, the fields are f1, f2, …. */
+sql_expr *sql_make_record(const sql_typing *typing, sql_place at, const sql_exprs *values,
+                          const char *const *names);
 
 /* ---- Conditions and choices ---- */
 

@@ -120,8 +120,26 @@ static sql_expr *read_bad_literal(const sql_typing *typing, const sql_expr *lite
                         text);
 }
 
+static void *take_from_arena(void *memory, size_t size)
+{
+    return arena_alloc(memory, size);
+}
+
+static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
+{
+    tenon_encoder encoder = {.take = take_from_arena, .owner = typing->memory};
+    sql_constant value = *sql_value_of(literal);
+    const char *sqlstate =
+        tenon_constant_encode(&value, (int)type.kind, type.precision, type.scale, &encoder);
+
+    if (!sqlstate) return typing_constant(typing->memory, type, literal->at, value);
+    typing_error(typing, literal->at, sqlstate, "%s", encoder.message);
+    return *encoder.detail ? typing_hint(typing, encoder.detail) : NULL;
+}
+
 sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
+    if (type_is_encoded(type)) return encode_literal(typing, literal, type);
     char *storage = type_is_text(type) ? NULL
                                        : arena_alloc(typing->memory,
                                                      literal->constant.size + CONSTANT_SPARE_BYTES);

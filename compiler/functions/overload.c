@@ -32,18 +32,10 @@ static bool accepts(char letter, const sql_expr *arg)
     }
 }
 
-static bool has_kinds(const type_kind *kinds, sql_expr *const *args, size_t count)
-{
-    for (size_t at = 0; at < count; at++)
-        if (!kinds[at] || !sql_can_cast(args[at], PLAIN_TYPE(kinds[at]), CAST_IMPLICIT))
-            return false;
-    return !kinds[count];
-}
-
 static bool takes(const sql_typing *typing, const sql_function *function, sql_expr *const *args,
                   size_t count)
 {
-    if (function->kinds) return has_kinds(function->kinds, args, count);
+    if (function->kinds) return typing_signature_takes(typing, function->kinds, args, count);
     if (strlen(function->parameters) != count) return false;
     if (function->unit && !names_unit(typing, args[0], function->unit)) return false;
     for (size_t at = 0; at < count; at++)
@@ -123,12 +115,10 @@ static data_type result_type(const sql_function *function, sql_expr *const *args
 static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function *function,
                       sql_expr *const *args, size_t count)
 {
+    if (function->kinds) return typing_signature_call(typing, at, function, args, count);
     sql_expr **passed = ARENA_ARRAY(typing->memory, sql_expr *, count + 1);
     for (size_t arg = 0; arg < count; arg++) {
-        passed[arg] =
-            function->kinds
-                ? sql_cast(typing, args[arg], PLAIN_TYPE(function->kinds[arg]), CAST_IMPLICIT, NULL)
-                : pass(typing, function->parameters[arg], args[arg]);
+        passed[arg] = pass(typing, function->parameters[arg], args[arg]);
         if (!passed[arg]) return NULL;
         /* The emitter goes by types alone, so a constant's few digits go into its type. */
         if (!function->code && passed[arg]->kind == SQL_CONSTANT)

@@ -2,13 +2,18 @@
 
 #include "compiler/functions/function.h"
 
+#include <tenon/functions/all.h>
+
+enum { GIVES_NULL = 1 << 8, TAKES_NULLS = 1 << 9 };
+
 /* clang-format off */
 #define CODE(called, letters, rule, text) \
     {.name = called, .parameters = letters, .result = RESULT_##rule, .code = text}
 #define SLICE(called, letters, rule, text) \
     {.name = called, .parameters = letters, .result = RESULT_##rule, .code = text, .slices = true}
 #define CALL(called, function, gives, ...) \
-    {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)gives, \
+    {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)((gives) & 0xff), \
+     .gives_null = ((gives) & GIVES_NULL) != 0, .takes_nulls = ((gives) & TAKES_NULLS) != 0, \
      .code = #function, .emission = EMIT_CALL},
 #define DECIMAL(called, rule, how) \
     {.name = called, .parameters = "xx", .result = RESULT_##rule, .emission = EMIT_DECIMAL_##how}
@@ -177,6 +182,8 @@ const sql_function sql_functions[] = {
 
 const sql_function sql_internal_functions[] = {
     [FUNCTION_GREATEST] = {.name = "greatest", .emission = EMIT_GREATEST},
+    [FUNCTION_ARRAY] = {.name = "array", .emission = EMIT_ARRAY},
+    [FUNCTION_RECORD] = {.name = "row", .emission = EMIT_RECORD},
     [FUNCTION_LEAST] = {.name = "least", .emission = EMIT_LEAST},
     [FUNCTION_NULLIF] = {.name = "nullif", .emission = EMIT_NULLIF},
     [FUNCTION_PADDED] = CODE("padded", NULL, TEXT, "tenon_text_pad_char(conn, $0, %0)"),

@@ -10,9 +10,9 @@ typedef enum sql_result_rule {
     /* clang-format off */
     TENON_COLUMN_TYPES(RESULT_OF_TYPE)
     /* clang-format on */
-    RESULT_SECOND = TYPE_NUMERIC + 1, /* the second argument's type */
-    RESULT_FIRST,                     /* the first argument's type */
-    RESULT_WIDER,                     /* the wider of two integers */
+    RESULT_SECOND = 2 * TYPE_ARRAY, /* the second argument's type */
+    RESULT_FIRST,                   /* the first argument's type */
+    RESULT_WIDER,                   /* the wider of two integers */
     RESULT_SIGN,
     RESULT_FIELD, /* a narrow decimal of the function's `scale` */
     RESULT_EPOCH,
@@ -35,6 +35,8 @@ typedef enum sql_emission {
     EMIT_GREATEST,
     EMIT_LEAST,
     EMIT_NULLIF,
+    EMIT_ARRAY,
+    EMIT_RECORD,
 } sql_emission;
 
 /*
@@ -64,7 +66,8 @@ struct sql_function {
     bool is_random;                 /* no two calls need agree */
     bool
         slices; /* it can fail, but its result lies within its first argument and takes no memory */
-    const type_kind *kinds; /* with EMIT_CALL, in place of letters; a zero ends them */
+    const type_kind *kinds;       /* with EMIT_CALL, in place of letters; a zero ends them */
+    bool gives_null, takes_nulls; /* see tenon/functions/all.h */
 };
 
 /* Overloads are in order of preference, up to one without a name. */
@@ -75,6 +78,8 @@ typedef enum sql_internal_function {
     FUNCTION_GREATEST,
     FUNCTION_LEAST,
     FUNCTION_NULLIF,
+    FUNCTION_ARRAY,
+    FUNCTION_RECORD,
     FUNCTION_PADDED,
     FUNCTION_LIKE_START, /* of a pattern; these two bound the texts that it matches */
     FUNCTION_PREFIX_END,

@@ -20,7 +20,7 @@ static inline bool typing_is_rational(data_type type)
 /* The numeric that results show as that decimal. */
 static inline data_type typing_as_numeric(data_type decimal)
 {
-    return (data_type){TYPE_NUMERIC, decimal.precision, decimal.scale};
+    return SIZED_TYPE(TYPE_NUMERIC, decimal.precision, decimal.scale);
 }
 
 static inline data_type typing_as_timestamp(data_type type)
@@ -104,6 +104,12 @@ sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *na
                           sql_expr *const *args, size_t count);
 void *typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
                          sql_expr *const *args, size_t count);
+
+/* The same steps for a function that has `kinds`. */
+bool typing_signature_takes(const sql_typing *typing, const type_kind *kinds, sql_expr *const *args,
+                            size_t count);
+sql_expr *typing_signature_call(const sql_typing *typing, sql_place at,
+                                const sql_function *function, sql_expr *const *args, size_t count);
 
 /* Each reports what only PostgreSQL has as unsupported, and returns whether it did. */
 bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, const char *name);

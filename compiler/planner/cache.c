@@ -13,8 +13,7 @@
 /* Equal floats or numerics may still print differently. */
 static bool is_told_by_key(data_type type)
 {
-    return !type_is_float(type) && type_representation(type) != TENON_AS_CODED &&
-           type.kind != TYPE_ACCUMULATOR;
+    return !type_is_float(type) && !type_is_coded(type) && type.kind != TYPE_ACCUMULATOR;
 }
 
 static bool gathers_rows(const sql_query *query, const sql_sources *sources)

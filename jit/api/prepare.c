@@ -35,7 +35,8 @@ tenon_type jit_type(data_type type)
 
 data_type jit_data_type(tenon_type type)
 {
-    return (data_type){(type_kind)type.kind, type.precision, type.scale};
+    return (data_type){
+        .kind = (type_kind)type.kind, .precision = type.precision, .scale = type.scale};
 }
 
 static const jit_column *describe_shape(arena *memory, const tenon_shape *shape, size_t *count)

@@ -37,6 +37,7 @@ static sql_constant constant_of(tenon_kind kind, tenon_value value, const void *
     switch (type_describe((type_kind)kind)->representation) {
     case TENON_AS_BYTES:
     case TENON_AS_CODED:
+    case TENON_AS_ENCODED:
         return (sql_constant){.bytes = value.as.text.data, .size = value.as.text.size};
     case TENON_AS_16_BYTES: return (sql_constant){.bytes = held, .size = sizeof(tenon_uuid)};
     case TENON_AS_FLOAT:

@@ -56,7 +56,7 @@ static tenon_text spell(data_type from, data_type to, tenon_value value, jit_tex
 tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
                                jit_text_buffer *room, tenon_error *error)
 {
-    static const data_type whole = {TYPE_DECIMAL, CATALOG_MAX_DIGITS, 0};
+    static const data_type whole = {.kind = TYPE_DECIMAL, .precision = CATALOG_MAX_DIGITS};
 
     if (value->null) return TENON_OK;
     /* The query that read a char has padded it with spaces. */

@@ -29,6 +29,24 @@ TENON_API const char *tenon_constant_read(tenon_constant *constant, int kind, in
     return NULL;
 }
 
+TENON_API const char *tenon_constant_encode(tenon_constant *constant, int kind, int precision,
+                                            int scale, tenon_encoder *encoder)
+{
+    tenon_error error = {0};
+    value_context context = {.take = encoder->take, .owner = encoder->owner, .error = &error};
+    tenon_value value;
+    tenon_status status = value_read(&context, (tenon_type){(tenon_kind)kind, precision, scale},
+                                     (tenon_text){constant->bytes, constant->size}, &value);
+
+    if (status == TENON_OK) {
+        *constant = (tenon_constant){.bytes = value.as.text.data, .size = value.as.text.size};
+        return NULL;
+    }
+    memcpy(encoder->message, error.message, sizeof encoder->message);
+    memcpy(encoder->detail, error.detail, sizeof encoder->detail);
+    return tenon_status_sqlstate(status);
+}
+
 static tenon_value value_of(const tenon_constant *constant, int kind)
 {
     tenon_representation held = value_types[kind].representation;

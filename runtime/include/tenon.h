@@ -104,6 +104,23 @@ typedef enum tenon_status {
     TENON_INVALID_SCHEMA_NAME,
     TENON_RESERVED_NAME,
     TENON_TOO_MANY_COLUMNS,
+    TENON_DATA_EXCEPTION,
+    TENON_ARRAY_SUBSCRIPT_ERROR,
+    TENON_INVALID_REGULAR_EXPRESSION,
+    TENON_INVALID_ARGUMENT_FOR_LOGARITHM,
+    TENON_INVALID_ARGUMENT_FOR_POWER_FUNCTION,
+    TENON_INVALID_ARGUMENT_FOR_WIDTH_BUCKET_FUNCTION,
+    TENON_INVALID_ARGUMENT_FOR_NTILE_FUNCTION,
+    TENON_INVALID_ARGUMENT_FOR_NTH_VALUE_FUNCTION,
+    TENON_INVALID_PRECEDING_OR_FOLLOWING_SIZE,
+    TENON_INVALID_TIME_ZONE_DISPLACEMENT_VALUE,
+    TENON_INTERVAL_FIELD_OVERFLOW,
+    TENON_INVALID_USE_OF_ESCAPE_CHARACTER,
+    TENON_UNTRANSLATABLE_CHARACTER,
+    TENON_WINDOWING_ERROR,
+    TENON_INVALID_RECURSION,
+    TENON_DUPLICATE_TABLE,
+    TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */
@@ -164,6 +181,14 @@ typedef enum tenon_kind {
     TENON_TIMESTAMPTZ, /* microseconds from 1970-01-01 00:00:00 UTC */
     TENON_UUID,
     TENON_INET, /* an IP address, held as its text: "192.0.2.1" or "2001:db8::/32" */
+    /* Each of these is held as its text too, in PostgreSQL's form. */
+    TENON_INTERVAL = 20,
+    TENON_JSON,
+    TENON_JSONB,
+    TENON_CITEXT,
+    TENON_ENUM,
+    TENON_RECORD,     /* a row as a value, which only a result can have */
+    TENON_ARRAY = 128 /* or-ed with the elements' kind; their precision and scale apply */
 } tenon_kind;
 
 typedef struct tenon_type {
@@ -179,7 +204,7 @@ typedef struct tenon_value {
         int64_t integer;          /* a boolean, an integer, a date, a time or a timestamp */
         double real;              /* both floats */
         tenon_decimal128 decimal; /* scaled, whatever its precision */
-        tenon_text text;          /* text of any kind, a blob or an inet */
+        tenon_text text;          /* text of any kind, a blob, or a value held as its text */
         tenon_uuid uuid;
         struct {
             const struct tenon_value *values; /* row after row */
@@ -188,7 +213,7 @@ typedef struct tenon_value {
     } as;
 } tenon_value;
 
-/* Room for the text of any value but text and blobs, with its NUL. */
+/* Room for the text of any value that is not in `as.text`, with its NUL. */
 #define TENON_FORMAT_SIZE 48
 
 /*
@@ -201,7 +226,8 @@ TENON_API size_t tenon_value_format(tenon_type type, const tenon_value *value, c
 /*
  * Reads `text` as an assignment to a column of `type` does. Text in `value` points into `text`. A
  * blob is decoded into `storage`, which needs `text.size` bytes and may be `text.data`; for other
- * types it may be NULL, as may `error`.
+ * types it may be NULL, as may `error`. For the kinds after TENON_INET it checks only the encoding,
+ * and the statement that takes the value reads the rest.
  */
 TENON_API tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage,
                                          tenon_value *value, tenon_error *error);

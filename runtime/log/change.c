@@ -36,6 +36,7 @@ static void add_column(change_columns *columns, const tenon_field *field, bool f
     }
     if (!row_field_is_text(field)) return;
     columns->fulltext[columns->text_count] = fulltext;
+    columns->encoded[columns->text_count] = value_is_encoded(field->type.kind) ? field : NULL;
     columns->texts[columns->text_count++] = field->text_number;
 }
 
@@ -60,7 +61,8 @@ static bool plan_columns(change_columns *columns, const tenon_relation *relation
     columns->cells = platform_alloc(MOST_CELLS_PER_COLUMN * count * sizeof *columns->cells);
     columns->texts = platform_alloc(count * sizeof *columns->texts);
     columns->fulltext = platform_alloc(count * sizeof *columns->fulltext);
-    if (!columns->cells || !columns->texts || !columns->fulltext) return false;
+    columns->encoded = platform_alloc(count * sizeof(const tenon_field *));
+    if (!columns->cells || !columns->texts || !columns->fulltext || !columns->encoded) return false;
     for (const uint16_t *at = relation->columns_by_id; at < relation->columns_by_id + count; at++)
         if (change_is_in_key(relation, *at) == key)
             add_column(columns, &relation->row.fields[*at], change_is_fulltext(relation, *at));
@@ -86,6 +88,8 @@ bool change_plans_create(change_plans *plans, const tenon_program *program)
         if (!plan_columns(&plan->key, relation, true) ||
             !plan_columns(&plan->rest, relation, false))
             return false;
+        for (size_t i = 0; i < relation->row.count; i++)
+            plan->has_encoded |= value_is_encoded(relation->row.fields[i].type.kind);
         plan->most_bytes = (size_t)(plan->key.cell_count + plan->rest.cell_count) * (WORD + 1) +
                            (size_t)(relation->text_count + 1) * 2 * BYTES_LONGEST_VARINT;
     }
@@ -97,6 +101,7 @@ static void free_columns(change_columns *columns)
     platform_free(columns->cells);
     platform_free(columns->texts);
     platform_free(columns->fulltext);
+    platform_free(columns->encoded);
 }
 
 void change_plans_free(change_plans *plans)
@@ -136,8 +141,43 @@ bool change_same_key(const change_plan *plan, const void *a, const void *b)
     return !differences;
 }
 
-static inline uint8_t *put_text(uint8_t *at, tenon_text text)
+/* Prints as much of the value as fits, and returns its whole size. A null is empty. */
+static size_t print_encoded(const tenon_field *field, const void *row, char *text, size_t capacity)
 {
+    value_output out = {.buffer = text, .capacity = capacity};
+    tenon_value value = row_get(field, row);
+
+    if (!value.null) value_format(&out, field->type, &value);
+    return out.size;
+}
+
+static size_t printed_size(const change_columns *columns, const void *row)
+{
+    size_t size = 0;
+
+    for (uint32_t i = 0; i < columns->text_count; i++)
+        if (columns->encoded[i]) size += print_encoded(columns->encoded[i], row, NULL, 0);
+    return size;
+}
+
+/* The text is printed past the longest size that can precede it, and then moved down. */
+static TENON_COLD uint8_t *put_encoded(uint8_t *at, const tenon_field *field, const void *row)
+{
+    char *text = (char *)at + BYTES_LONGEST_VARINT;
+    size_t size = print_encoded(field, row, text, SIZE_MAX);
+
+    at = bytes_put_varint(at, size);
+    memmove(at, text, size);
+    return at + size;
+}
+
+static inline uint8_t *put_text(uint8_t *at, const change_plan *plan, const change_columns *columns,
+                                uint32_t place, const void *row)
+{
+    if (TENON_UNLIKELY(columns->encoded[place]))
+        return put_encoded(at, columns->encoded[place], row);
+    tenon_text text = row_text(plan->relation, row, columns->texts[place]);
+
     at = bytes_put_varint(at, text.size);
     memcpy(at, text.data, text.size);
     return at + text.size;
@@ -152,8 +192,7 @@ static inline uint8_t *put_columns(uint8_t *at, const change_plan *plan, change_
         bytes_store64(at, cell_of(row, cell));
         at += cell.size;
     }
-    for (uint32_t i = 0; i < columns.text_count; i++)
-        at = put_text(at, row_text(plan->relation, row, columns.texts[i]));
+    for (uint32_t i = 0; i < columns.text_count; i++) at = put_text(at, plan, &columns, i, row);
     return at;
 }
 
@@ -163,6 +202,9 @@ static inline uint8_t *begin_change(byte_buffer *out, const change_plan *plan, u
 {
     size_t texts = with_texts ? row_texts_size(plan->relation, row) : 0;
 
+    if (TENON_UNLIKELY(plan->has_encoded) && with_texts)
+        texts += printed_size(&plan->key, row) +
+                 (kind == CHANGE_DELETE ? 0 : printed_size(&plan->rest, row));
     if (!bytes_reserve(out, plan->most_bytes + texts)) return NULL;
     uint8_t *at = bytes_put_varint(out->data + out->size, (uint64_t)table << KIND_BITS | kind);
     return put_columns(at, plan, plan->key, row);
@@ -236,11 +278,15 @@ static inline bool put_update(byte_buffer *out, const change_plan *plan, uint32_
     if (!at) return false;
     at = put_changed_cells(at, plan->rest, change, fulltext, &changed);
     for (uint32_t i = 0; new_texts && i < plan->rest.text_count; i++) {
+        const tenon_field *encoded = plan->rest.encoded[i];
+
+        /* A value that is encoded in no bytes, as a null is, still has a text. */
         if (!(fulltext && plan->rest.fulltext[i]) &&
+            !(encoded &&
+              row_is_null(encoded, change->before) != row_is_null(encoded, change->after)) &&
             same_text(plan, change->before, change->after, plan->rest.texts[i]))
             continue;
-        at = put_text(bytes_put_varint(at, i + 1),
-                      row_text(plan->relation, change->after, plan->rest.texts[i]));
+        at = put_text(bytes_put_varint(at, i + 1), plan, &plan->rest, i, change->after);
         changed = 1;
     }
     if (plan->rest.text_count) *at++ = 0;

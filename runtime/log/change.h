@@ -3,6 +3,7 @@
  *
  * A row is cells and texts. A cell is a null flag or up to eight bytes of a value. A plan says
  * where each lies in this program's struct, so that encoding is one tight loop whatever the types.
+ * A value of an ENCODED type is written as its text, so no codec's layout is part of the format.
  */
 #ifndef RUNTIME_LOG_CHANGE_H
 #define RUNTIME_LOG_CHANGE_H
@@ -29,8 +30,9 @@ typedef struct change_cell {
 
 typedef struct change_columns {
     change_cell *cells;
-    uint32_t *texts; /* their numbers among the row's */
-    bool *fulltext;  /* for each text */
+    uint32_t *texts;             /* their numbers among the row's */
+    bool *fulltext;              /* for each text */
+    const tenon_field **encoded; /* for each text, its column if the record holds it printed */
     uint32_t cell_count, text_count;
 } change_columns;
 
@@ -38,6 +40,7 @@ typedef struct change_plan {
     const tenon_relation *relation;
     change_columns key, rest;
     size_t most_bytes; /* of a change, without the bytes of its texts */
+    bool has_encoded;
 } change_plan;
 
 typedef struct change_plans {

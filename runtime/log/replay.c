@@ -29,16 +29,44 @@ void replay_close(replay *self)
     platform_free(self->texts);
 }
 
+/* Encodes the texts that were just read from between `start` and `end`, if their types need it. */
+static tenon_status encode_texts(replay *self, const change_columns *columns, const void *row,
+                                 const uint8_t *start, const uint8_t *end)
+{
+    value_context context = value_context_of(&self->conn->hot);
+
+    for (uint32_t i = 0; i < columns->text_count; i++) {
+        const tenon_field *field = columns->encoded[i];
+        tenon_text *text = &self->texts[columns->texts[i]];
+        tenon_value value;
+
+        if (!field || row_is_null(field, row) ||
+            (uintptr_t)text->data - (uintptr_t)start > (size_t)(end - start))
+            continue;
+        tenon_status status = tenon_check_encoding(&self->conn->hot, *text);
+        if (status == TENON_OK) status = value_read(&context, field->type, *text, &value);
+        if (status != TENON_OK)
+            return status == TENON_OUT_OF_MEMORY ? status : TENON_DATA_CORRUPTED;
+        *text = value.as.text;
+    }
+    return TENON_OK;
+}
+
 tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t table,
                                byte_reader *in)
 {
     tenon_connection *conn = &self->conn->hot;
     const tenon_relation *relation = plan->relation;
+    const uint8_t *start = in->at;
 
     /* The size of the record depends on the texts, so the columns wait in the probe. */
     memset(self->probe, 0, relation->row.size);
     change_read_key(plan, in, self->probe, self->texts);
     change_read_rest(plan, CHANGE_INSERT, in, self->probe, self->texts);
+    if (plan->has_encoded) {
+        TENON_TRY(encode_texts(self, &plan->key, self->probe, start, in->at));
+        TENON_TRY(encode_texts(self, &plan->rest, self->probe, start, in->at));
+    }
     void *row = row_insert(conn, table, relation, self->texts);
 
     if (!row) return TENON_OUT_OF_MEMORY;
@@ -57,9 +85,11 @@ static tenon_status insert_row(replay *self, const change_plan *plan, uint32_t t
 tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader *in, row_key *key)
 {
     const tenon_relation *relation = plan->relation;
+    const uint8_t *start = in->at;
 
     if (plan->key.text_count) memset(self->texts, 0, relation->text_count * sizeof *self->texts);
     change_read_key(plan, in, self->probe, self->texts);
+    if (plan->has_encoded) TENON_TRY(encode_texts(self, &plan->key, self->probe, start, in->at));
     if (plan->key.text_count)
         TENON_TRY(tenon_scratch_texts(&self->conn->hot, row_texts(relation, self->probe),
                                       self->texts, relation->text_count));
@@ -85,24 +115,30 @@ tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t tab
     return conn->failure != TENON_OK ? conn->failure : TENON_DATA_CORRUPTED;
 }
 
-bool replay_read_update(replay *self, const change_plan *plan, byte_reader *in, void *row)
+tenon_status replay_read_update(replay *self, const change_plan *plan, byte_reader *in, void *row,
+                                bool *has_texts)
 {
     /* Most updates change no text, and then the row's own are not even fetched. */
     byte_reader again = *in;
+    const uint8_t *start = in->at;
 
-    if (!change_read_rest(plan, CHANGE_UPDATE, in, row, self->texts)) return false;
+    *has_texts = change_read_rest(plan, CHANGE_UPDATE, in, row, self->texts);
+    if (!*has_texts) return TENON_OK;
     /* The row is about to be overwritten, with any texts that lie in it. */
     memcpy((tenon_version *)self->probe + 1, (tenon_version *)row + 1,
            row_size(plan->relation, row) - sizeof(tenon_version));
     row_list_texts(plan->relation, self->probe, self->texts);
-    return change_read_rest(plan, CHANGE_UPDATE, &again, row, self->texts);
+    change_read_rest(plan, CHANGE_UPDATE, &again, row, self->texts);
+    return plan->has_encoded ? encode_texts(self, &plan->rest, row, start, in->at) : TENON_OK;
 }
 
 static tenon_status update_row(replay *self, const change_plan *plan, byte_reader *in, void *row)
 {
     const tenon_relation *relation = plan->relation;
+    bool has_texts;
 
-    if (!replay_read_update(self, plan, in, row)) return TENON_OK;
+    TENON_TRY(replay_read_update(self, plan, in, row, &has_texts));
+    if (!has_texts) return TENON_OK;
     const void *former = row_block(relation, row);
 
     TENON_TRY(tenon_set_texts(&self->conn->hot, row_texts(relation, row), self->texts,

@@ -29,7 +29,8 @@ tenon_status replay_insert_row(replay *self, const change_plan *plan, uint32_t t
 tenon_status replay_read_key(replay *self, const change_plan *plan, byte_reader *in, row_key *key);
 tenon_status replay_find_row(replay *self, const change_plan *plan, uint32_t table, byte_reader *in,
                              tenon_image *found);
-/* Sets the cells of `row`. If a text changes too, it returns true with all texts in `texts`. */
-bool replay_read_update(replay *self, const change_plan *plan, byte_reader *in, void *row);
+/* Sets the cells of `row`. If a text changes too, it says so, with all texts in `texts`. */
+tenon_status replay_read_update(replay *self, const change_plan *plan, byte_reader *in, void *row,
+                                bool *has_texts);
 
 #endif

@@ -37,9 +37,11 @@ static tenon_status update_row(replay *rows, const change_plan *plan, uint32_t t
     tenon_connection *conn = &rows->conn->hot;
     const tenon_relation *relation = plan->relation;
     void *row = row_draft(conn, table, relation, old);
+    bool has_texts;
 
     if (!row) return TENON_OUT_OF_MEMORY;
-    if (replay_read_update(rows, plan, in, row))
+    TENON_TRY(replay_read_update(rows, plan, in, row, &has_texts));
+    if (has_texts)
         TENON_TRY(
             tenon_set_texts(conn, row_texts(relation, row), rows->texts, relation->text_count));
     else if (row_block(relation, row) && moves_text_key(rows->conn, relation, old->row, row))

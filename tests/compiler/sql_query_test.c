@@ -224,7 +224,8 @@ static bool same_parameters(const sql_function *a, const sql_function *b)
 static void no_function_is_described_twice(void **state)
 {
     (void)state;
-    const sql_typing typing = {fixture.memory, &(diagnostics){.memory = fixture.memory}, NULL};
+    const sql_typing typing = {.memory = fixture.memory,
+                               .found = &(diagnostics){.memory = fixture.memory}};
     string_list aggregates = sql_aggregate_names(fixture.memory);
 
     for (const sql_function *function = sql_functions; function->name; function++) {

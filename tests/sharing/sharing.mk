@@ -4,7 +4,7 @@ SHARING := $(BUILD)/tests/sharing/sharing
 
 # A copy of the runtime in which the compiler reports each load and store, as it would to
 # ThreadSanitizer. trace.c takes that library's place.
-TRACED_OBJECTS := $(patsubst %.c,$(BUILD)/traced/%.o,$(filter-out runtime/nats/% runtime/package/%,\
+TRACED_OBJECTS := $(patsubst %.c,$(BUILD)/traced/%.o,$(filter-out runtime/extra/% runtime/nats/% runtime/package/%,\
     $(call find,runtime,*.c))) $(BUILD)/traced/ledger_plans.o
 TRACED_CALLS := memcpy memmove memset
 COMPILE_TRACED = $(COMPILE) -O1 -g0 -w -DNDEBUG -fsanitize=thread $(TRACED_CALLS:%=-fno-builtin-%) \

@@ -5,7 +5,7 @@ SIMULATOR_SOURCES := $(wildcard tests/simulator/*.c)
 
 # A second copy of the runtime, whose atomics are switch points. The simulator is its platform.
 # Its assertions are on in every build.
-SIMULATED_OBJECTS := $(patsubst %.c,$(BUILD)/simulated/%.o,$(filter-out runtime/nats/% runtime/package/% \
+SIMULATED_OBJECTS := $(patsubst %.c,$(BUILD)/simulated/%.o,$(filter-out runtime/extra/% runtime/nats/% runtime/package/% \
     runtime/base/platform/platform.c runtime/base/platform/thread.c,$(call find,runtime,*.c)))
 
 $(BUILD)/simulated/%.o: %.c

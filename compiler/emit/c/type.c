@@ -16,6 +16,7 @@ static const c_type c_types[] = {
     [TENON_AS_WORDS] = {"const uint64_t *", "((const uint64_t *)0)", "const uint64_t *", 8, NULL, NULL, NULL},
     [TENON_AS_BYTES] = {"tenon_text", "TENON_STRING(\"\")", "tenon_text", 8, "text", "text", "text"},
     [TENON_AS_CODED] = {"tenon_text", "TENON_STRING(\"\")", "tenon_text", 8, "text", "coded", "coded"},
+    [TENON_AS_ENCODED] = {"tenon_text", "TENON_STRING(\"\")", "tenon_text", 8, "text", "coded", "coded"},
 };
 /* clang-format on */
 

@@ -8,7 +8,7 @@ static c_value round_down_to(evaluator *eval, c_value value, int scale)
     bool wide = type_is_wide(value.type);
     const char *code = text(eval, "tenon_%s_shift_down(%s, %d)", wide ? "wide" : "narrow",
                             value.value, value.type.scale - scale);
-    data_type type = {TYPE_DECIMAL, sql_whole_digits(value.type) + 1 + scale, scale};
+    data_type type = SIZED_TYPE(TYPE_DECIMAL, sql_whole_digits(value.type) + 1 + scale, scale);
     if (wide && !type_is_wide(type)) code = text(eval, "(int64_t)%s.low", code);
     return c_variable(expression_local(eval, "rounded", type, NULL, code).value, value.null, type);
 }
@@ -165,6 +165,7 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
     if (type_is_text(type))
         return text_to_text(eval, type_is_text(from) ? value : print(eval, value), type, cuts_text);
     if (type_is_text(from)) return parse(eval, value, type);
+    if (type_is_encoded(type)) return parse(eval, print(eval, value), type);
     if (type_is_float(type)) return to_float(eval, value, type);
     if (type_is_float(from)) return float_to_exact(eval, value, type);
     if (type_is_exact(from) && type_is_exact(type)) return exact_to_exact(eval, value, type);
@@ -257,8 +258,19 @@ c_value emit_nearest(evaluator *eval, c_value value, data_type type)
     return c_retyped(value, type);
 }
 
+c_value emit_encode(evaluator *eval, c_value value)
+{
+    return type_is_encoded(value.type) ? parse(eval, value, value.type) : value;
+}
+
+c_value emit_decode(evaluator *eval, c_value value)
+{
+    return type_is_encoded(value.type) ? c_retyped(print(eval, value), value.type) : value;
+}
+
 c_value emit_output(evaluator *eval, c_value value)
 {
+    if (type_is_encoded(value.type)) return emit_decode(eval, value);
     if (value.type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type_shown(value.type));
     if (value.type.kind != TYPE_CHAR || value.type.precision == 0) return value;
     return expression_checked(eval, "padded", value.type, value.null, "tenon_text_pad_char",
@@ -291,8 +303,7 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
     check_argument(eval, value);
     /* What an application leaves beside a null flag may be anything, so it is not passed on. */
     if (value.null) value = expression_local(eval, parameter_name, type, value.null, value.value);
-    if (type_is_text(type) || type_representation(type) == TENON_AS_CODED)
-        value.type = PLAIN_TYPE(TYPE_TEXT);
+    if (type_is_text(type) || type_is_coded(type)) value.type = PLAIN_TYPE(TYPE_TEXT);
     if (type.kind == TYPE_REAL) value.type = PLAIN_TYPE(TYPE_DOUBLE);
     value = emit_cast(eval, value, type);
 

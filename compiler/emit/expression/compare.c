@@ -40,7 +40,7 @@ static const char *c_order(evaluator *eval, c_value a, c_value b)
     if (a.type.kind == TYPE_NUMERIC && type_is_exact(b.type))
         return text(eval, "tenon_numeric_order_wide(%s, %s, %d)", a.value,
                     expression_wide(eval, b, 0), b.type.scale);
-    if (type_representation(a.type) == TENON_AS_CODED)
+    if (type_is_coded(a.type))
         return text(eval, "tenon_coded_order(%s, %s, %s)", c_kind(a.type), a.value, b.value);
     if (c_type_of(a.type)->order)
         return text(eval, "tenon_%s_order(%s, %s)", c_type_of(a.type)->order, a.value, b.value);

@@ -109,6 +109,10 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name);
 /* `value` as a user receives it: char(n) gets its padding, and a numeric is rounded. */
 c_value emit_output(evaluator *eval, c_value value);
 
+/* From and to the text that stands for an ENCODED value outside. Other values stay as they are. */
+c_value emit_encode(evaluator *eval, c_value value);
+c_value emit_decode(evaluator *eval, c_value value);
+
 /* The value in the tenon_value that the C expression `boxed` names. */
 c_value c_unbox(arena *memory, const char *boxed, data_type type, bool nullable);
 void emit_box(evaluator *eval, const char *boxed, c_value value); /* assigns to it */

@@ -82,21 +82,6 @@ static c_value from_code(evaluator *eval, const sql_expr *call, const c_value *a
     return narrows ? c_variable(expression_narrow(eval, result, 0), null, call->type) : result;
 }
 
-static c_value call_runtime(evaluator *eval, const sql_expr *call, const c_value *args,
-                            const char *null)
-{
-    const char *boxed = fresh_name(eval->names, "arguments"),
-               *result = fresh_name(eval->names, "called");
-
-    line(eval->out, "tenon_value %s[%zu], %s = {.null = false};", boxed, call->args.count, result);
-    for (size_t at = 0; at < call->args.count; at++)
-        emit_box(eval, text(eval, "%s[%zu]", boxed, at), args[at]);
-    eval->temporaries++;
-    expression_try(eval, null,
-                   text(eval, "%s(conn, %s, &%s)", call->function->code, boxed, result));
-    return c_variable(c_unbox(eval->memory, result, call->type, false).value, null, call->type);
-}
-
 /* A call of the schema's own C, through its adapter. */
 static c_value call_native(evaluator *eval, const sql_expr *call, const c_value *args,
                            const char *null)
@@ -196,12 +181,14 @@ c_value expression_function(evaluator *eval, const sql_expr *call)
         args[at] = emit_value(eval, call->args.items[at]);
     if (emission == EMIT_GREATEST || emission == EMIT_LEAST) return extreme(eval, call, args);
     if (emission == EMIT_NULLIF) return null_if(eval, args[0], args[1]);
+    if (emission == EMIT_ARRAY) return expression_array(eval, call, args);
+    if (emission == EMIT_RECORD) return expression_record(eval, call, args);
 
     const char *null = NULL;
-    for (size_t at = 0; at < call->args.count; at++)
+    for (size_t at = 0; at < call->args.count && !call->function->takes_nulls; at++)
         null = expression_either_null(eval, null, args[at].null);
     if (emission == EMIT_NATIVE) return call_native(eval, call, args, null);
-    if (emission == EMIT_CALL) return call_runtime(eval, call, args, null);
+    if (emission == EMIT_CALL) return expression_call(eval, call, args, null);
     if (emission == EMIT_CODE) {
         size_t temporaries = eval->temporaries;
         c_value result = from_code(eval, call, args, null);

@@ -104,7 +104,7 @@ c_value expression_keep(evaluator *eval, const char *name, c_value value)
 
 data_type expression_wide_type(int scale)
 {
-    return (data_type){TYPE_DECIMAL, CATALOG_MAX_DIGITS, scale};
+    return SIZED_TYPE(TYPE_DECIMAL, CATALOG_MAX_DIGITS, scale);
 }
 
 const char *expression_narrow(evaluator *eval, c_value value, int shift)

@@ -63,4 +63,11 @@ c_value expression_in_list(evaluator *eval, const sql_expr *expr);
 /* A condition that holds when neither is null and they are equal. */
 const char *expression_equal(evaluator *eval, c_value a, c_value b);
 
+/* ---- call.c: `args` are evaluated, and `null` holds if the call is not to be made ---- */
+
+c_value expression_call(evaluator *eval, const sql_expr *call, const c_value *args,
+                        const char *null);
+c_value expression_array(evaluator *eval, const sql_expr *call, const c_value *args);
+c_value expression_record(evaluator *eval, const sql_expr *call, const c_value *args);
+
 #endif

@@ -38,7 +38,7 @@ void open_parameter(nest *loops, const sql_source *source)
                 type_is_text(column.type)
                     ? emit_cast(&e->eval, c_retyped(fields[column_at], PLAIN_TYPE(TYPE_TEXT)),
                                 column.type)
-                    : fields[column_at];
+                    : emit_encode(&e->eval, fields[column_at]);
     }
     provide_row(e, source, columns, NULL);
 }

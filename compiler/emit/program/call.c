@@ -8,8 +8,10 @@ static void pass_rows(emitter *e, const c_member *parameter, const char *args,
 
     line(e->out, "tenon_list %s = {0};", list);
     nest rows = nest_open(e);
-    const c_value *values = open_operator(&rows, query);
+    size_t count = parameter->rows->members.count;
+    c_value *values = arena_copy(e->memory, open_operator(&rows, query), count * sizeof *values);
 
+    for (size_t i = 0; i < count; i++) values[i] = emit_decode(&e->eval, values[i]);
     LIST_EACH (field, parameter->rows->members)
         if (!field.null && values[field_at].null)
             emit_raise_if(e, values[field_at].null, "TENON_NULL_VALUE_NOT_ALLOWED",
@@ -33,7 +35,7 @@ static const char *emit_arguments(emitter *e, const plan_node *node, const c_rec
             if (argument.rows) pass_rows(e, parameter, args, argument.rows);
             continue;
         }
-        c_value value = emit_value(&e->eval, argument.value);
+        c_value value = emit_decode(&e->eval, emit_value(&e->eval, argument.value));
         if (!parameter->null && value.null)
             emit_raise_if(e, value.null, "TENON_NULL_VALUE_NOT_ALLOWED",
                           text(e, "parameter \"%s\" cannot be null", parameter->column.name));
@@ -59,7 +61,7 @@ c_value *open_call(nest *loops, const plan_node *node)
     line(e->out, "TENON_LOCAL const %s *%s = (const %s *)%s.rows + %s;", callee->row->type, row,
          callee->row->type, returned, at);
     LIST_EACH (member, callee->row->members)
-        if (member.column.type.kind == TYPE_CHAR)
+        if (member.column.type.kind == TYPE_CHAR || type_is_encoded(member.column.type))
             values[member_at] = emit_admit(&e->eval, values[member_at], member.column.name);
     return values;
 }

@@ -56,8 +56,9 @@ static const char *emit_load_row(unit *owner, const compiler_load_target *target
     sql_assignments defaults = {0};
 
     LIST_EACH (column, target->columns)
-        values[column] = c_unbox(e->memory, text(e, "%s[%zu]", given, column_at),
-                                 relation->columns.items[column].type, true);
+        values[column] =
+            emit_encode(&e->eval, c_unbox(e->memory, text(e, "%s[%zu]", given, column_at),
+                                          relation->columns.items[column].type, true));
     for (size_t column = 0; column < relation->shown_count; column++)
         if (!values[column].value)
             LIST_PUSH(e->memory, defaults,

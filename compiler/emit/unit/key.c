@@ -17,7 +17,7 @@ static void emit_part(emitter *e, const char *key, c_key_part part)
     const c_type *held = c_type_of(type);
     tenon_representation as = type_representation(type);
 
-    if (as == TENON_AS_CODED)
+    if (type_is_coded(type))
         line(e->out, "tenon_key_coded(conn, %s, &%s, %s, %s);", c_kind(type), key, value, order);
     else if (as >= TENON_AS_INT16 && as <= TENON_AS_INT64)
         line(e->out, "tenon_key_integer(&%s, %s, %d, %s);", key, value, 8 * held->alignment, order);

@@ -242,7 +242,7 @@ void provide_parameters(emitter *e, const sql_variables *parameters, const char 
 {
     LIST_EACH (parameter, *parameters) {
         const char *boxed = text(e, "%s[%zu]", boxes, parameter_at);
-        c_value value = c_unbox(e->memory, boxed, parameter->type, true);
+        c_value value = emit_encode(&e->eval, c_unbox(e->memory, boxed, parameter->type, true));
 
         LIST_PUSH(e->memory, e->variables,
                   (variable_binding){.variable = parameter, .value = value});

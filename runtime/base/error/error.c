@@ -81,6 +81,27 @@ static const struct {
     [TENON_INVALID_SCHEMA_NAME] = {"invalid_schema_name", "3F000"},
     [TENON_RESERVED_NAME] = {"reserved_name", "42939"},
     [TENON_TOO_MANY_COLUMNS] = {"too_many_columns", "54011"},
+    [TENON_DATA_EXCEPTION] = {"data_exception", "22000"},
+    [TENON_ARRAY_SUBSCRIPT_ERROR] = {"array_subscript_error", "2202E"},
+    [TENON_INVALID_REGULAR_EXPRESSION] = {"invalid_regular_expression", "2201B"},
+    [TENON_INVALID_ARGUMENT_FOR_LOGARITHM] = {"invalid_argument_for_logarithm", "2201E"},
+    [TENON_INVALID_ARGUMENT_FOR_POWER_FUNCTION] = {"invalid_argument_for_power_function", "2201F"},
+    [TENON_INVALID_ARGUMENT_FOR_WIDTH_BUCKET_FUNCTION] =
+        {"invalid_argument_for_width_bucket_function", "2201G"},
+    [TENON_INVALID_ARGUMENT_FOR_NTILE_FUNCTION] = {"invalid_argument_for_ntile_function", "22014"},
+    [TENON_INVALID_ARGUMENT_FOR_NTH_VALUE_FUNCTION] = {"invalid_argument_for_nth_value_function",
+                                                       "22016"},
+    [TENON_INVALID_PRECEDING_OR_FOLLOWING_SIZE] = {"invalid_preceding_or_following_size", "22013"},
+    [TENON_INVALID_TIME_ZONE_DISPLACEMENT_VALUE] = {"invalid_time_zone_displacement_value",
+                                                    "22009"},
+    [TENON_INTERVAL_FIELD_OVERFLOW] = {"interval_field_overflow", "22015"},
+    [TENON_INVALID_USE_OF_ESCAPE_CHARACTER] = {"invalid_use_of_escape_character", "2200C"},
+    [TENON_UNTRANSLATABLE_CHARACTER] = {"untranslatable_character", "22P05"},
+    [TENON_WINDOWING_ERROR] = {"windowing_error", "42P20"},
+    [TENON_INVALID_RECURSION] = {"invalid_recursion", "42P19"},
+    [TENON_DUPLICATE_TABLE] = {"duplicate_table", "42P07"},
+    [TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION] = {"external_routine_invocation_exception",
+                                                     "39000"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };

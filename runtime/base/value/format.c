@@ -1,14 +1,19 @@
 /* Values in PostgreSQL's text form. */
 #include "runtime/base/value/value.h"
 
-#include <assert.h>
 #include <math.h>
 #include <string.h>
+#include <tenon/functions/boolean.h>
+
+TENON_BOOLEAN_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
 void value_put(value_output *out, const char *bytes, size_t size)
 {
     size_t room = out->size + 1 < out->capacity ? out->capacity - 1 - out->size : 0;
-    if (room > 0 && size > 0) memcpy(out->buffer + out->size, bytes, size < room ? size : room);
+    if (out->divert)
+        out->divert(out, bytes, size);
+    else if (room > 0 && size > 0)
+        memcpy(out->buffer + out->size, bytes, size < room ? size : room);
     out->size += size;
 }
 
@@ -54,7 +59,7 @@ static void put_decimal(value_output *out, tenon_decimal128 decimal, int scale)
 static double float_of(value_magnitude digits, int exponent, tenon_kind kind)
 {
     char text[TENON_FORMAT_SIZE];
-    value_output out = {text, sizeof text, 0};
+    value_output out = {.buffer = text, .capacity = sizeof text};
     put_digits(&out, digits, 1, 0);
     return value_float_of_digits(text, out.size, exponent, kind);
 }
@@ -191,10 +196,16 @@ const value_codec value_moment_codec = {.parse = value_parse_moment, .format = f
 const value_codec value_text_codec = {.format = format_text};
 const value_codec value_blob_codec = {.format = format_blob};
 
+void value_format(value_output *out, tenon_type type, const tenon_value *value)
+{
+    value_types[type.kind].codec->format(out, type, value);
+}
+
 size_t tenon_value_format(tenon_type type, const tenon_value *value, char *buffer, size_t capacity)
 {
-    const value_codec *codec = value_type_of(type.kind)->codec;
-    value_output out = {buffer, capacity, 0};
+    const value_codec *codec =
+        value_is_encoded(type.kind) ? &value_text_codec : value_type_of(type.kind)->codec;
+    value_output out = {.buffer = buffer, .capacity = capacity};
 
     if (!value->null && codec && codec->format) codec->format(&out, type, value);
     return finish(&out);
@@ -202,7 +213,7 @@ size_t tenon_value_format(tenon_type type, const tenon_value *value, char *buffe
 
 size_t tenon_decimal_format(tenon_decimal128 decimal, int scale, char *buffer, size_t capacity)
 {
-    value_output out = {buffer, capacity, 0};
+    value_output out = {.buffer = buffer, .capacity = capacity};
     put_decimal(&out, decimal, scale);
     return finish(&out);
 }
@@ -210,15 +221,9 @@ size_t tenon_decimal_format(tenon_decimal128 decimal, int scale, char *buffer, s
 tenon_status tenon_value_to_text(tenon_connection *conn, tenon_kind kind, int scale,
                                  const tenon_value *value, tenon_text *result)
 {
-    size_t capacity = kind == TENON_BLOB ? value->as.text.size * 2 + 3 : TENON_FORMAT_SIZE;
-    tenon_text room;
-    char *buffer;
+    value_context context = value_context_of(conn);
 
-    TENON_TRY(value_new_text(conn, capacity, &buffer, &room));
-    size_t size = tenon_value_format((tenon_type){kind, 0, scale}, value, buffer, capacity);
-    assert(size < capacity);
-    *result = (tenon_text){buffer, size};
-    return TENON_OK;
+    return value_print(&context, (tenon_type){kind, 0, scale}, value, result);
 }
 
 tenon_status tenon_boolean_to_text(tenon_connection *conn, const tenon_value *arguments,

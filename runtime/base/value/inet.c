@@ -7,6 +7,9 @@
 #include <arpa/inet.h>
 #include <stdio.h>
 #include <string.h>
+#include <tenon/functions/inet.h>
+
+TENON_INET_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
 typedef struct address {
     uint8_t bytes[16];
@@ -136,7 +139,8 @@ static void pack(tenon_connection *conn, tenon_key *key, tenon_text value, bool 
     tenon_key_text(conn, key, sort_key(value, bytes), descending);
 }
 
-const value_codec value_inet_codec = {parse, format, order, pack};
+const value_codec value_inet_codec = {
+    .parse = parse, .format = format, .order = order, .pack = pack};
 
 /* ---- Functions ---- */
 

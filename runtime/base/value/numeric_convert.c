@@ -128,4 +128,5 @@ static void format(value_output *out, tenon_type type, const tenon_value *value)
     value_decimal_codec.format(out, type, &shown);
 }
 
-const value_codec value_numeric_codec = {NULL, format, tenon_numeric_order, pack};
+const value_codec value_numeric_codec = {
+    .format = format, .order = tenon_numeric_order, .pack = pack};

@@ -122,6 +122,7 @@ static tenon_status explain(tenon_status status, tenon_type type, tenon_text tex
 
 static bool is_valid(tenon_type type)
 {
+    type.kind &= ~(unsigned)TENON_ARRAY;
     if (type.kind != TENON_DECIMAL)
         return value_type_of(type.kind)->name && type.kind < TENON_ACCUMULATOR;
     return type.precision >= 1 && type.precision <= VALUE_MAX_DIGITS && type.scale >= 0 &&
@@ -140,21 +141,38 @@ tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage, 
     TENON_TRY(value_check_encoding(text, error));
     if (text.size == 0) text = TENON_STRING("");
 
+    if (known->representation == TENON_AS_ENCODED) {
+        value->as.text = text;
+        return TENON_OK;
+    }
     if (type.kind == TENON_BLOB) return parse_blob(text, storage, &value->as.text, error);
     if (known->family == TENON_FAMILY_TEXT) return parse_text(type, text, &value->as.text, error);
     tenon_status status = known->codec->parse(type, without_spaces(text), value);
     return status == TENON_OK ? TENON_OK : explain(status, type, text, error);
 }
 
+tenon_status value_read(const value_context *context, tenon_type type, tenon_text text,
+                        tenon_value *value)
+{
+    const value_type *known = &value_types[type.kind];
+    char *storage = NULL;
+
+    if (known->representation == TENON_AS_ENCODED) {
+        *value = (tenon_value){.null = false};
+        return known->codec->read(context, type, text.size ? text : TENON_STRING(""),
+                                  &value->as.text);
+    }
+    if (type.kind == TENON_BLOB) TENON_TRY(value_take(context, text.size, &storage));
+    TENON_TRY(tenon_value_parse(type, text, storage, value, context->error));
+    /* A cast gives a coded value its standard spelling. */
+    if (known->representation != TENON_AS_CODED) return TENON_OK;
+    return value_print(context, type, value, &value->as.text);
+}
+
 tenon_status tenon_text_to_value(tenon_connection *conn, tenon_text text, tenon_kind kind,
                                  int digits, int scale, tenon_value *result)
 {
-    char *storage = NULL;
-    tenon_text room;
-    if (kind == TENON_BLOB) TENON_TRY(value_new_text(conn, text.size, &storage, &room));
-    TENON_TRY(tenon_value_parse((tenon_type){kind, digits, scale}, text, storage, result,
-                                tenon_error_of(conn)));
-    /* A cast gives a coded value its standard spelling. */
-    if (value_types[kind].representation != TENON_AS_CODED) return TENON_OK;
-    return tenon_value_to_text(conn, kind, scale, result, &result->as.text);
+    value_context context = value_context_of(conn);
+
+    return value_read(&context, (tenon_type){kind, digits, scale}, text, result);
 }

@@ -6,7 +6,9 @@ TENON_HIDDEN_TYPES(CHECK_NUMBER)
 
 #define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec)         \
     [number] = {long_name, &value_##codec##_codec, TENON_FAMILY_##family,                          \
-                TENON_AS_##representation},
+                TENON_AS_##representation},                                                        \
+    [TENON_ARRAY | (number)] = {long_name "[]", &value_array_codec, TENON_FAMILY_OTHER,            \
+                                TENON_AS_ENCODED},
 
 const value_type value_types[] = {TENON_COLUMN_TYPES(DESCRIBE) TENON_HIDDEN_TYPES(DESCRIBE)};
 const value_codec value_no_codec = {0};

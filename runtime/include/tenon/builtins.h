@@ -1,8 +1,8 @@
 /*
- * The one definition of each type, and of each SQL function that is a plain call of the runtime.
+ * The one definition of each type. functions/all.h does the same for functions.
  *
  * The compiler and the runtime both build their tables from these lists, so they cannot disagree.
- * This is the only header that they share, and it includes no other of Tenon's.
+ * These are the only headers that they share, and they include no other of Tenon's.
  */
 #ifndef TENON_BUILTINS_H
 #define TENON_BUILTINS_H
@@ -37,6 +37,8 @@ typedef enum tenon_representation {
     TENON_AS_WORDS, /* as many 64-bit words as the type's precision says */
     TENON_AS_BYTES, /* a tenon_text that sorts by its bytes */
     TENON_AS_CODED, /* a tenon_text that only the type's codec can order, or pack into a key */
+    /* As CODED, in a layout of the codec's own. Applications and files get the value's text. */
+    TENON_AS_ENCODED,
 } tenon_representation;
 
 /* A value as the compiler holds it. Dates count days, and timestamps microseconds, from 1970. */
@@ -57,6 +59,17 @@ typedef struct tenon_constant {
 const char *tenon_constant_read(tenon_constant *constant, int kind, int precision, int scale,
                                 char *storage);
 
+/* Where an ENCODED constant gets its memory, and what was wrong with its text. */
+typedef struct tenon_encoder {
+    void *(*take)(void *owner, size_t size); /* aligned for any type */
+    void *owner;
+    char message[512], detail[1024];
+} tenon_encoder;
+
+/* As tenon_constant_read, for an ENCODED type. */
+const char *tenon_constant_encode(tenon_constant *constant, int kind, int precision, int scale,
+                                  tenon_encoder *encoder);
+
 /* Below, at or above zero. Neither is null, and both have one type of this kind. */
 int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int kind);
 
@@ -66,7 +79,7 @@ int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int k
  * X(id, number, name, PostgreSQL's name in its catalog and in messages, family, representation, codec)
  *
  * The number is that of TENON_<id> in tenon.h. The codec is the runtime's `value_<codec>_codec`,
- * which reads and prints values.
+ * which reads and prints values. Each type has an array type, whose number has TENON_ARRAY added.
  */
 #define TENON_COLUMN_TYPES(X) \
     X(BOOLEAN,      1, "boolean",     "bool",        "boolean",                  OTHER,   BOOL,     boolean) \
@@ -93,20 +106,9 @@ int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int k
  * see in its place.
  */
 #define TENON_HIDDEN_TYPES(X) \
+    X(RECORD,      25, "record",      "record",      "record",                   OTHER,   ENCODED,  record) \
     X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no) \
     X(NUMERIC,     65, "decimal",     "",            "numeric",                  DECIMAL, CODED,    numeric)
-
-/*
- * X(name in SQL, C function, the result's type, the parameters' types...)
- *
- * Each C function is a tenon_function, and the same arguments always give the same result. A null
- * argument gives null without a call. A function named "::text" is its argument's cast to text.
- */
-#define TENON_FUNCTIONS(X) \
-    X("::text", tenon_boolean_to_text, TYPE_TEXT, TYPE_BOOLEAN) \
-    X("::text", tenon_inet_to_text, TYPE_TEXT, TYPE_INET) \
-    X("host", tenon_inet_host, TYPE_TEXT, TYPE_INET) \
-    X("<<=", tenon_inet_within, TYPE_BOOLEAN, TYPE_INET, TYPE_INET)
 
 /* clang-format on */
 

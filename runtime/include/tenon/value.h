@@ -38,16 +38,29 @@ typedef enum tenon_rounding {
     TENON_UPWARD,
 } tenon_rounding;
 
-/* ---- What builtins.h lists ---- */
+/* ---- What builtins.h and functions/all.h list ---- */
 
-/* No argument is null, and neither is the result. */
+/* Unless its row says so, no argument is null, and neither is the result. */
 typedef tenon_status tenon_function(tenon_connection *conn, const tenon_value *arguments,
                                     tenon_value *result);
 
 #define TENON_DECLARE_FUNCTION(name, function, ...) TENON_API tenon_function function;
-TENON_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
 TENON_API int tenon_coded_order(tenon_kind kind, tenon_text a, tenon_text b);
+
+/* ---- Arrays and records ---- */
+
+typedef struct tenon_member {
+    tenon_text name;
+    tenon_type type;
+} tenon_member;
+
+TENON_API tenon_status tenon_make_array(tenon_connection *conn, tenon_kind kind, int precision,
+                                        int scale, const tenon_value *elements, size_t count,
+                                        tenon_text *result);
+TENON_API tenon_status tenon_make_record(tenon_connection *conn, const tenon_member *members,
+                                         const tenon_value *values, size_t count,
+                                         tenon_text *result);
 
 /* ---- Failures ---- */
 

@@ -10,8 +10,11 @@ void row_describe_value(const tenon_field *field, tenon_value value, char *text,
     tenon_type type = field->type;
     bool quoted = !value.null && type.kind != TENON_BOOLEAN &&
                   value_types[type.kind].family >= TENON_FAMILY_TEXT;
+    value_output out = {.buffer = shown, .capacity = sizeof shown};
 
-    if (!value.null && tenon_value_format(type, &value, shown, sizeof shown) >= sizeof shown) {
+    if (!value.null && value_types[type.kind].codec->format) value_format(&out, type, &value);
+    if (!value.null && out.size < sizeof shown) shown[out.size] = '\0';
+    if (out.size >= sizeof shown) {
         size_t end = sizeof shown - sizeof "...";
         while ((shown[end] & 0xc0) == 0x80) end--;
         memcpy(shown + end, "...", sizeof "...");

@@ -15,6 +15,7 @@ static inline void pack_value(tenon_connection *conn, tenon_key *key, const teno
     switch (row_representation(field)) {
     case TENON_AS_BYTES: tenon_key_text(conn, key, value->as.text, descending); break;
     case TENON_AS_CODED:
+    case TENON_AS_ENCODED:
         tenon_key_coded(conn, field->type.kind, key, value->as.text, descending);
         break;
     case TENON_AS_BOOL: tenon_key_flag(key, value->as.integer != 0, descending); break;

@@ -1,0 +1,44 @@
+/* Expressions that build arrays and records. */
+#include "compiler/functions/typing.h"
+
+static sql_expr *construct(const sql_typing *typing, sql_internal_function function, data_type type,
+                           sql_place at, const sql_exprs *args)
+{
+    sql_expr *node = typing_internal(typing->memory, function, type, at, args->items, args->count);
+
+    node->nullable = false;
+    return node;
+}
+
+sql_expr *sql_make_array(const sql_typing *typing, sql_place at, data_type element,
+                         const sql_exprs *elements)
+{
+    sql_exprs args = {0};
+
+    if (type_is_array(element))
+        return typing_error(typing, at, "0A000",
+                            "arrays of more than one dimension are not supported");
+    LIST_EACH (given, *elements)
+        if (!typing_append(typing, &args, sql_cast(typing, given, element, CAST_IMPLICIT, NULL)))
+            return NULL;
+    return construct(typing, FUNCTION_ARRAY, type_array_of(element), at, &args);
+}
+
+sql_expr *sql_make_record(const sql_typing *typing, sql_place at, const sql_exprs *values,
+                          const char *const *names)
+{
+    arena *memory = typing->memory;
+    type_fields *fields = ARENA_NEW(memory, type_fields);
+    sql_exprs args = {0};
+
+    LIST_EACH (given, *values) {
+        sql_expr *value = sql_settle(typing, given);
+
+        if (value) value = sql_cast(typing, value, sql_result_type(value), CAST_ASSIGNMENT, NULL);
+        if (!typing_append(typing, &args, value)) return NULL;
+        const char *name = names ? names[given_at] : arena_format(memory, "f%zu", given_at + 1);
+        LIST_PUSH(memory, fields->list, (type_field){name, value->type});
+    }
+    return construct(typing, FUNCTION_RECORD, (data_type){.kind = TYPE_RECORD, .fields = fields},
+                     at, &args);
+}

@@ -1,0 +1,172 @@
+/* The text form of arrays: `{1,NULL,"a b"}`, after `[0:2]=` if the first subscript is not 1. */
+#include "runtime/base/value/composite.h"
+#include "runtime/base/value/value.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { QUOTED_CHARACTERS = 80 };
+
+typedef struct array_reader {
+    const value_context *context;
+    tenon_text whole;
+    const char *at, *end;
+} array_reader;
+
+static tenon_status malformed(const array_reader *in, const char *detail)
+{
+    tenon_text shown = tenon_text_left(in->whole, QUOTED_CHARACTERS);
+    tenon_error *error = in->context->error;
+
+    tenon_error_set(error, TENON_INVALID_TEXT_REPRESENTATION, "malformed array literal: \"%.*s%s\"",
+                    (int)shown.size, shown.data, shown.size < in->whole.size ? "..." : "");
+    if (error)
+        snprintf(error->detail, sizeof error->detail, "%s, at byte %td", detail,
+                 in->at - in->whole.data + 1);
+    return TENON_INVALID_TEXT_REPRESENTATION;
+}
+
+static tenon_status several_dimensions(const array_reader *in)
+{
+    return tenon_error_set(in->context->error, TENON_FEATURE_NOT_SUPPORTED,
+                           "arrays of more than one dimension are not supported");
+}
+
+/* The next character that is not white space, or a NUL at the end. */
+static char peek(array_reader *in)
+{
+    while (in->at < in->end && value_is_space(*in->at)) in->at++;
+    return (char)(in->at < in->end ? *in->at : '\0');
+}
+
+static bool take(array_reader *in, char wanted)
+{
+    if (peek(in) != wanted) return false;
+    in->at++;
+    return true;
+}
+
+static bool read_bound(array_reader *in, int64_t *bound)
+{
+    bool negative = take(in, '-');
+
+    if (!negative) take(in, '+');
+    const char *start = in->at;
+    for (*bound = 0; in->at < in->end && value_is_digit(*in->at) && *bound <= INT32_MAX; in->at++)
+        *bound = *bound * 10 + (*in->at - '0');
+    if (negative) *bound = -*bound;
+    return in->at > start && *bound >= INT32_MIN && *bound <= INT32_MAX;
+}
+
+/* Leaves `*count` alone if the text gives no bounds. */
+static tenon_status read_bounds(array_reader *in, int32_t *lower, int64_t *count)
+{
+    int64_t first = 1, last;
+
+    if (!take(in, '[')) return TENON_OK;
+    if (!read_bound(in, &last)) return malformed(in, "expected a subscript");
+    if (take(in, ':')) {
+        first = last;
+        if (!read_bound(in, &last)) return malformed(in, "expected a subscript");
+    }
+    if (!take(in, ']')) return malformed(in, "expected \"]\"");
+    if (last < first)
+        return tenon_error_set(in->context->error, TENON_ARRAY_SUBSCRIPT_ERROR,
+                               "upper bound cannot be less than lower bound");
+    if (peek(in) == '[') return several_dimensions(in);
+    if (!take(in, '=')) return malformed(in, "expected \"=\"");
+    *lower = (int32_t)first;
+    *count = last - first + 1;
+    return TENON_OK;
+}
+
+/* Copies an element to `*room` without its quotes and escapes, and moves `*room` past it. */
+static tenon_status read_element(array_reader *in, char **room, tenon_value *element)
+{
+    if (peek(in) == '{') return malformed(in, "unexpected \"{\"");
+    bool quoted = take(in, '"');
+    const char *start = in->at, *ends = quoted ? "\"" : "\",{}";
+    char *text = *room;
+    size_t size = 0, kept = 0;
+
+    for (; in->at < in->end && !strchr(ends, *in->at); in->at++) {
+        bool escaped = *in->at == '\\';
+
+        if (escaped && ++in->at == in->end) break;
+        text[size++] = *in->at;
+        if (quoted || escaped || !value_is_space(*in->at)) kept = size;
+    }
+    if (in->at == in->end) return malformed(in, "unexpected end of input");
+    if (!quoted && !kept) return malformed(in, "expected an element");
+    in->at += quoted;
+    *room += kept;
+    *element = (tenon_value){.null = !quoted && value_spells((tenon_text){start, kept}, "null"),
+                             .as.text = {text, kept}};
+    return TENON_OK;
+}
+
+static tenon_status read_elements(array_reader *in, value_builder *elements)
+{
+    char *room = NULL;
+
+    if (!take(in, '{')) return malformed(in, "an array must start with \"{\"");
+    if (peek(in) == '{') return several_dimensions(in);
+    if (take(in, '}')) return TENON_OK;
+    TENON_TRY(value_take(in->context, in->whole.size, &room));
+    do {
+        tenon_value element;
+
+        TENON_TRY(read_element(in, &room, &element));
+        value_append(elements, &element, sizeof element);
+    } while (take(in, ','));
+    return take(in, '}') ? elements->status : malformed(in, "expected \",\" or \"}\"");
+}
+
+tenon_status value_read_array(const value_context *context, tenon_type type, tenon_text text,
+                              tenon_text *result)
+{
+    array_reader in = {context, text, text.data, text.data + text.size};
+    value_array shape = {.element = type, .lower = 1};
+    value_builder list = {.context = context};
+    int64_t declared = -1;
+
+    shape.element.kind &= ~(unsigned)TENON_ARRAY;
+    TENON_TRY(read_bounds(&in, &shape.lower, &declared));
+    TENON_TRY(read_elements(&in, &list));
+    if (peek(&in)) return malformed(&in, "unexpected text after \"}\"");
+    shape.count = list.size / sizeof(tenon_value);
+    if (declared >= 0 && (size_t)declared != shape.count)
+        return malformed(&in, "the bounds do not match the elements");
+
+    tenon_value *elements = (tenon_value *)list.bytes;
+    for (size_t i = 0; i < shape.count; i++)
+        if (!elements[i].null)
+            TENON_TRY(value_read(context, shape.element, elements[i].as.text, &elements[i]));
+    return value_new_array(context, &shape, elements, result);
+}
+
+void value_format_array(value_output *out, tenon_type type, const tenon_value *value)
+{
+    static const value_quoting quoting = {.special = "{},", .quotes_null = true};
+    value_array array = value_array_open(value->as.text);
+
+    (void)type;
+    if (array.lower != 1) {
+        char bounds[sizeof "[-2147483648:-2147483648]="];
+        int size = snprintf(bounds, sizeof bounds, "[%d:%d]=", array.lower,
+                            array.lower + (int)(array.count - 1));
+
+        value_put(out, bounds, (size_t)size);
+    }
+    value_put(out, "{", 1);
+    for (size_t i = 0; i < array.count; i++) {
+        tenon_value element = value_array_at(&array, i);
+
+        if (i) value_put(out, ",", 1);
+        if (element.null)
+            value_put(out, "NULL", strlen("NULL"));
+        else
+            value_format_member(out, array.element, &element, &quoting);
+    }
+    value_put(out, "}", 1);
+}
