@@ -54,6 +54,10 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
         diagnose_sql(found, text, 0, "0A000", "a subscription needs a select that locks no rows");
         return NULL;
     }
+    if (sql_is_write(statement)) {
+        diagnose_sql(found, text, 0, "0A000", "a subscription cannot have a write in WITH");
+        return NULL;
+    }
     const sql_query *query = rewrite_query(&rewrite, statement->query);
     tree_parts parts = tree_parts_of(memory, query);
     if (!is_deterministic(&parts, found)) return NULL;

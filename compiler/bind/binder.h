@@ -48,6 +48,11 @@ typedef struct binder {
     bool locks_rows;
     size_t random_calls; /* bound so far, except those in samples (see draw.c) */
     sql_exprs draws;     /* the random operands of the expressions being bound */
+
+    /* Set by bind_open_statement. */
+    const PgQuery__WithClause *outermost_with; /* which alone may have writes */
+    sql_statements writes;                     /* those, as they are written */
+    sql_statement *statement;                  /* the one of them being bound, or the whole */
 } binder;
 
 /* ---- binder.c ---- */
@@ -146,6 +151,7 @@ typedef struct scope {
 
     const PgQuery__CommonTableExpr *with;
     sql_query *with_used; /* its first use */
+    sql_statement *with_write;
 } scope;
 
 scope *scope_open(binder *bind, scope *outer);
@@ -242,6 +248,13 @@ sql_from *from_cross(binder *bind, sql_from *left, sql_source *right); /* `left`
 scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with);
 bool with_close(binder *bind, scope *inner, const scope *outer);
 
+/* ---- with_write.c ---- */
+
+bool with_is_write(const PgQuery__CommonTableExpr *named);
+bool with_bind_writes(binder *bind, const PgQuery__WithClause *with, scope *inner);
+sql_source *source_of_write(binder *bind, scope *level, sql_place at);
+void with_order_writes(binder *bind, sql_statement *whole); /* sets its `parts` */
+
 /* ---- query.c, select.c ---- */
 
 /* The outputs of an open query may be untyped, until query_settle or query_cast types them. */
@@ -269,11 +282,12 @@ sql_place select_place(binder *bind, const PgQuery__SelectStmt *select);
 bool select_has_distinct_on(const PgQuery__SelectStmt *select);
 bool select_has_tail(const PgQuery__SelectStmt *select); /* order, limit, offset or a lock */
 
-/* ---- insert.c, write.c, call.c, statement.c ---- */
+/* ---- insert.c, write.c, merge.c, call.c, statement.c ---- */
 
 bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_statement *made);
 bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_statement *made);
 bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_statement *made);
+bool bind_merge(binder *bind, scope *outer, const PgQuery__MergeStmt *node, sql_statement *made);
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made);
 bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made);
 bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate's syntax */
@@ -291,6 +305,7 @@ bool bind_returning(binder *bind, scope *in, parse_node *const *nodes, size_t co
                     sql_statement *made);
 
 /* A select's query stays open until statement_settle. */
+bool bind_statement_node(binder *bind, scope *outer, const parse_node *node, sql_statement *made);
 sql_statement *bind_open_statement(binder *bind, const sql_text *text);
 bool statement_settle(binder *bind, sql_statement *statement);
 

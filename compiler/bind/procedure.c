@@ -255,13 +255,14 @@ static bool bind_step_statement(procedure_binder *self, sql_step *step)
     sql_place at = {step->text, 0};
 
     if (!statement) return false;
-    bool writes = statement->kind == STATEMENT_CALL ? statement->procedure->writes
-                                                    : statement->kind != STATEMENT_SELECT;
+    bool writes =
+        statement->kind == STATEMENT_CALL ? statement->procedure->writes : sql_is_write(statement);
     if (!note_access(self, step, writes)) return false;
     if (step->kind == STEP_RUN) return statement_settle(bind, statement);
     if (statement->returns_rows) return true;
     binder_error(bind, at, "42601", "%s needs a statement that returns rows", verbs[step->kind]);
-    return statement->target && binder_hint(bind, "add a RETURNING clause");
+    return statement->target && statement->kind != STATEMENT_MERGE &&
+           binder_hint(bind, "add a RETURNING clause");
 }
 
 static bool bind_each(procedure_binder *self, const catalog_step *declared, sql_step *step)

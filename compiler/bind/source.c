@@ -90,8 +90,6 @@ scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
         const PgQuery__CommonTableExpr *named = with->ctes[i]->common_table_expr;
         sql_place at = binder_place(bind, named->location);
 
-        if (!NODE_IS(named->ctequery, SELECT_STMT))
-            return binder_unsupported(bind, at, "a data-modifying statement in WITH");
         if (named->search_clause || named->cycle_clause)
             return binder_unsupported(bind, at, "SEARCH or CYCLE");
         for (const scope *earlier = inner->outer; earlier != outer; earlier = earlier->outer)
@@ -102,7 +100,7 @@ scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
         inner->with = named;
         inner = scope_open(bind, inner);
     }
-    return inner;
+    return with_bind_writes(bind, with, inner) ? inner : NULL;
 }
 
 static sql_source *source_of_with(binder *bind, scope *level)
@@ -127,7 +125,8 @@ static sql_source *source_of_with(binder *bind, scope *level)
 bool with_close(binder *bind, scope *inner, const scope *outer)
 {
     for (; inner != outer; inner = inner->outer)
-        if (inner->with && !inner->with_used && !source_of_with(bind, inner)) return false;
+        if (inner->with && !inner->with_used && !inner->with_write && !source_of_with(bind, inner))
+            return false;
     return true;
 }
 
@@ -177,7 +176,8 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
 
         for (scope *level = in; level; level = level->outer)
             if (level->with && strcmp(level->with->ctename, name->relname) == 0)
-                return source_of_with(bind, level);
+                return with_is_write(level->with) ? source_of_write(bind, level, at)
+                                                  : source_of_with(bind, level);
         if (rows) return source_of_rows(bind, rows, at);
     }
     sql_relation named = sql_lookup_relation(bind->schema->model, name->relname);

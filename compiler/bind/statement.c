@@ -25,7 +25,7 @@ static bool refuse_statement(binder *bind, const parse_node *node)
 {
     size_t at = sql_skip_blanks(bind->text->text, bind->text->size, 0);
     sql_place start = {bind->text, at};
-    const char *verb = NODE_IS(node, MERGE_STMT) ? "MERGE" : next_keyword(bind, &at);
+    const char *verb = next_keyword(bind, &at);
 
     if (strcmp(verb, "CREATE") == 0 || strcmp(verb, "ALTER") == 0 || strcmp(verb, "DROP") == 0) {
         binder_unsupported(bind, start,
@@ -46,6 +46,7 @@ static const PgQuery__WithClause *with_of_write(const parse_node *node)
 {
     if (NODE_IS(node, INSERT_STMT)) return node->insert_stmt->with_clause;
     if (NODE_IS(node, UPDATE_STMT)) return node->update_stmt->with_clause;
+    if (NODE_IS(node, MERGE_STMT)) return node->merge_stmt->with_clause;
     return NODE_IS(node, DELETE_STMT) ? node->delete_stmt->with_clause : NULL;
 }
 
@@ -61,6 +62,7 @@ static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_st
     case PG_QUERY__NODE__NODE_INSERT_STMT: return bind_insert(bind, in, node->insert_stmt, made);
     case PG_QUERY__NODE__NODE_UPDATE_STMT: return bind_update(bind, in, node->update_stmt, made);
     case PG_QUERY__NODE__NODE_DELETE_STMT: return bind_delete(bind, in, node->delete_stmt, made);
+    case PG_QUERY__NODE__NODE_MERGE_STMT: return bind_merge(bind, in, node->merge_stmt, made);
     case PG_QUERY__NODE__NODE_TRUNCATE_STMT: return bind_truncate(bind, node->truncate_stmt, made);
     case PG_QUERY__NODE__NODE_CALL_STMT:
         return bind_call(bind, in, node->call_stmt->funccall, made);
@@ -68,13 +70,25 @@ static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_st
     }
 }
 
+bool bind_statement_node(binder *bind, scope *outer, const parse_node *node, sql_statement *made)
+{
+    scope *in = with_open(bind, outer, with_of_write(node));
+
+    return in && bind_by_kind(bind, in, node, made) && with_close(bind, in, outer);
+}
+
 sql_statement *bind_open_statement(binder *bind, const sql_text *text)
 {
     const parse_node *node = binder_parse(bind, text, PARSE_STATEMENT);
-    scope *in = node ? with_open(bind, NULL, with_of_write(node)) : NULL;
     sql_statement *made = ARENA_MAKE(bind->memory, sql_statement, .text = text);
 
-    if (!in || !bind_by_kind(bind, in, node, made) || !with_close(bind, in, NULL)) return NULL;
+    if (!node) return NULL;
+    bind->outermost_with =
+        NODE_IS(node, SELECT_STMT) ? node->select_stmt->with_clause : with_of_write(node);
+    bind->writes = (sql_statements){0};
+    bind->statement = made;
+    if (!bind_statement_node(bind, NULL, node, made)) return NULL;
+    with_order_writes(bind, made);
     made->locks_rows = bind->locks_rows;
     return bind->work_left ? made : NULL;
 }

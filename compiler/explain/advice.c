@@ -14,7 +14,11 @@ static void warn(diagnostics *found, diagnostic *advice, const char *hint)
 
 void compiler_advise_statement(const sql_statement *statement, diagnostics *found)
 {
-    if (!statement || statement->kind != STATEMENT_INSERT) return;
+    if (!statement) return;
+    LIST_EACH (part, statement->parts)
+        if (part != statement) compiler_advise_statement(part, found);
+    LIST_EACH (clause, statement->clauses) compiler_advise_statement(clause.action, found);
+    if (statement->kind != STATEMENT_INSERT) return;
     const catalog_table *table = statement->target->table;
 
     LIST_EACH (assignment, statement->set) {

@@ -192,6 +192,7 @@ static void explain_write(explainer *self, const plan_write *write)
     self->depth--;
 }
 
+static void explain_merge(explainer *self, const plan_node *node);
 static void explain_steps(explainer *self, const plan_steps *steps);
 
 static void explain_call(explainer *self, const plan_node *node)
@@ -254,6 +255,7 @@ static outline_line *explain_node(explainer *self, const plan_node *node)
     case PLAN_INSERT:
     case PLAN_UPDATE:
     case PLAN_DELETE: explain_write(self, &node->write); break;
+    case PLAN_MERGE: explain_merge(self, node); break;
     case PLAN_CALL: explain_call(self, node); break;
     }
     return line;
@@ -345,13 +347,21 @@ static void explain_target(explainer *self, const plan_relation *relation,
     self->depth--;
 }
 
-/* `target` is NULL for a truncate. */
-static void explain_pipeline(explainer *self, const plan_pipeline *pipeline,
-                             const plan_relation *target)
+static bool is_target(const plan_statement *statement, const plan_relation *relation)
 {
+    LIST_EACH (part, statement->parts)
+        if (part.bound->target && part.bound->target->table == relation->table->declared)
+            return true;
+    return false;
+}
+
+static void explain_pipeline(explainer *self, const plan_statement *statement)
+{
+    const plan_pipeline *pipeline = statement->pipeline;
+
     LIST_EACH (scan, pipeline->cascades.keys) explain_key_scan(self, scan);
     LIST_EACH (relation, self->schema->plan->relations)
-        if (relation->table && relation != target &&
+        if (relation->table && !is_target(statement, relation) &&
             plan_effect_any(&pipeline->effects[relation_at]))
             explain_target(self, relation, &pipeline->effects[relation_at]);
     LIST_EACH (stage, pipeline->stages) {
@@ -362,24 +372,67 @@ static void explain_pipeline(explainer *self, const plan_pipeline *pipeline,
 
 /* ---- Statements and procedures ---- */
 
-/* `returning` is computed only if something takes the rows. */
+/* What one write does to its target, leaving aside the rest of its statement. */
+static plan_effect effect_of(explainer *self, const plan_node *node)
+{
+    const plan_write *write = &node->write;
+    const sql_assignments *set = write->on_conflict ? &write->on_conflict->set : &write->set;
+    plan_effect effect = {node->kind == PLAN_INSERT, node->kind == PLAN_DELETE, NULL};
+
+    if (!set->count || (effect.inserts && !write->on_conflict)) return effect;
+    effect.sets = ARENA_ARRAY(self->memory, bool, write->target->columns.count);
+    LIST_EACH (assignment, *set) effect.sets[assignment.column] = true;
+    return effect;
+}
+
+/*
+ * `returning` is computed only if something takes the rows. A write that is `alone` in a pipeline
+ * is shown with what its cascades do to the same table.
+ */
+static void explain_part(explainer *self, const plan_node *root, const plan_pipeline *alone,
+                         bool returns)
+{
+    explain_node(self, root);
+    if (root->kind != PLAN_INSERT && root->kind != PLAN_UPDATE && root->kind != PLAN_DELETE) return;
+    const plan_relation *target = root->write.target->relation;
+    plan_effect effect = alone ? alone->effects[target->number] : effect_of(self, root);
+    size_t first = self->out.lines.count;
+
+    explain_target(self, target, &effect);
+    stand_for(self->out.lines.items[first], root);
+    if (returns) explain_exprs(self, &root->write.returning, false);
+}
+
+static void explain_merge(explainer *self, const plan_node *node)
+{
+    stand_for(say(self, "merge into %s", node->merge.target->name), node);
+    self->depth++;
+    LIST_EACH (clause, node->merge.clauses) {
+        say_as(self, OUTLINE_BRANCH, "when %smatched%s%s", clause.matched ? "" : "not ",
+               clause.condition ? " and its condition holds" : "",
+               clause.action ? "" : ", do nothing");
+        self->depth++;
+        explain_expr(self, clause.condition);
+        if (clause.action) explain_part(self, clause.action, NULL, false);
+        self->depth--;
+    }
+    self->depth--;
+}
+
 static void explain_one(explainer *self, const plan_statement *statement, bool returns)
 {
-    const plan_node *root = statement->root;
-    const plan_pipeline *pipeline = statement->pipeline;
-
-    explain_node(self, root);
-    if (!pipeline) return;
-    const plan_relation *target = root->kind == PLAN_TRUNCATE ? NULL : root->write.target->relation;
-
-    if (target) {
-        size_t first = self->out.lines.count;
-
-        explain_target(self, target, &pipeline->effects[target->number]);
-        stand_for(self->out.lines.items[first], root);
+    LIST_EACH (part, statement->parts) {
+        if (part.root == statement->root) {
+            explain_part(self, part.root, statement->parts.count == 1 ? statement->pipeline : NULL,
+                         returns);
+            continue;
+        }
+        say(self, "with %s", part.bound->name);
+        self->depth++;
+        explain_part(self, part.root, NULL, part.bound->is_read);
+        self->depth--;
     }
-    if (target && returns) explain_exprs(self, &root->write.returning, false);
-    explain_pipeline(self, pipeline, target);
+    if (statement->pipeline) explain_pipeline(self, statement);
 }
 
 const char *explain_on_one_line(arena *memory, const sql_text *sql)
@@ -435,6 +488,8 @@ outline explain_procedure(arena *memory, const compiler_schema *schema,
 {
     plan_node call = {PLAN_CALL,
                       .call.procedure = schema->plan->bound->procedures.items[procedure->ordinal]};
+    plan_part whole = {.root = &call};
 
-    return explain_statement(memory, schema, &(plan_statement){.root = &call});
+    return explain_statement(memory, schema,
+                             &(plan_statement){.root = &call, .parts = {&whole, 1, 1}});
 }

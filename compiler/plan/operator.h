@@ -42,10 +42,11 @@ typedef enum plan_operator {
     PLAN_LOCK_TABLES, /* takes intent locks, before any row is read */
     PLAN_LOCK_ROWS,
 
-    /* These are only ever the root. */
+    /* These are only ever the root, or the action of a merge. */
     PLAN_INSERT,
     PLAN_UPDATE,
     PLAN_DELETE,
+    PLAN_MERGE,
     PLAN_TRUNCATE, /* deletes the rows of each of `all.branches` */
     PLAN_CALL,
 } plan_operator;
@@ -147,10 +148,23 @@ typedef struct plan_write {
     sql_assignments set; /* a NULL value stands for the next one of the column's sequence */
     sql_exprs returning;
     bool may_repeat; /* the input may yield a target row several times, but it is written once */
-    sql_source *row; /* which `set` reads: an insert's input, or the new key in a cascade */
+    bool refuses_repeat; /* a row that the statement has written already is an error */
+    sql_source *row;     /* which `set` reads: an insert's input, or the new key in a cascade */
     const sql_on_conflict *on_conflict;
     LIST(const plan_index *) conflict_keys; /* to probe before inserting */
 } plan_write;
+
+typedef struct plan_merge_clause {
+    bool matched;
+    const sql_expr *condition; /* or NULL */
+    const plan_node *action;   /* a write of one row, or NULL */
+} plan_merge_clause;
+
+typedef struct plan_merge {
+    const plan_relation *target;
+    const sql_expr *is_matched; /* whether the input's row has one of the target */
+    LIST(plan_merge_clause) clauses;
+} plan_merge;
 
 typedef struct plan_argument {
     const sql_expr *value;
@@ -189,6 +203,7 @@ struct plan_node {
         } all;
         plan_lock lock;
         plan_write write;
+        plan_merge merge;
         struct {
             const sql_procedure *procedure;
             LIST(plan_argument) arguments;

@@ -15,10 +15,19 @@ typedef struct plan_notes {
     bool shows_estimates; /* so statistics matter even where there is no choice */
 } plan_notes;
 
+/* A write inside a statement's `with`, or the rest of that statement. */
+typedef struct plan_part {
+    const sql_statement *bound;
+    const plan_node *root;
+} plan_part;
+
+typedef LIST(plan_part) plan_parts;
+
 typedef struct plan_statement {
     const sql_statement *bound;
     const plan_node *root;
-    const plan_pipeline *pipeline; /* NULL unless the root writes */
+    plan_parts parts;              /* in the order in which they run; one of them has `root` */
+    const plan_pipeline *pipeline; /* for all of the parts; NULL unless one writes */
 } plan_statement;
 
 typedef LIST(const struct plan_step *) plan_steps;

@@ -29,8 +29,9 @@ typedef struct planner {
     unsigned rewrite_options;
     bool is_trial; /* only the estimates are wanted, so inner queries need no plans */
     plan_notes *notes;
-    estimates *estimates; /* NULL without statistics */
-    double runs;          /* how often the part is expected to run in one statement */
+    estimates *estimates;      /* NULL without statistics */
+    const plan_parts *earlier; /* the parts of the statement that run before this one */
+    double runs;               /* how often the part is expected to run in one statement */
 } planner;
 
 planner planner_create(arena *memory, const compiler_schema *schema, diagnostics *found);
@@ -109,9 +110,23 @@ void unordered_allow(const plan_node *rows);
 const plan_node *planner_write(const planner *self, const sql_statement *statement,
                                plan_effect *effects);
 
+typedef struct write_setting {
+    bool follows_change;       /* an earlier part of the statement may have changed its rows */
+    const sql_exprs *identity; /* for the action of a merge: that of the row which matched */
+} write_setting;
+
+/* The same for an insert, update or delete, which may read what `rewrite` has bound. */
+const plan_node *write_plan(const planner *self, rewriter *rewrite, const sql_statement *statement,
+                            write_setting setting, plan_effect *effects);
+
 /* `set`, and the next value for each of the table's row versions. */
 sql_assignments write_with_row_versions(arena *memory, const plan_relation *relation,
                                         sql_assignments set);
+
+/* ---- merge.c ---- */
+
+const plan_node *planner_merge(const planner *self, const sql_statement *merge,
+                               plan_effect *effects);
 
 /* ---- foreign_key.c ---- */
 

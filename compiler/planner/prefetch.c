@@ -247,14 +247,13 @@ static void add_entries(prefetch_search *self, const plan_relation *relation,
     }
 }
 
-static void search_statement(prefetch_search *self, const plan_statement *statement)
+static void search_part(prefetch_search *self, const plan_node *root, const plan_pipeline *pipeline)
 {
-    const plan_pipeline *pipeline = statement->pipeline;
-    const plan_write *insert = &statement->root->write;
+    const plan_write *insert = &root->write;
 
     self->outputs.count = 0;
-    search_operators(self, statement->root);
-    if (statement->root->kind != PLAN_INSERT) return;
+    search_operators(self, root);
+    if (root->kind != PLAN_INSERT) return;
 
     sql_expr **values = ARENA_ARRAY(self->memory, sql_expr *, insert->target->columns.count);
     LIST_EACH (output, self->outputs)
@@ -286,7 +285,8 @@ static void search_steps(prefetch_search *self, const plan_steps *steps)
 {
     LIST_EACH (step, *steps) {
         if (!step->statement) continue;
-        search_statement(self, step->statement);
+        LIST_EACH (part, step->statement->parts)
+            search_part(self, part.root, step->statement->pipeline);
         if (step->bound->variables.count) know_variables(self, step->bound);
         search_steps(self, &step->body);
     }

@@ -32,6 +32,14 @@ static double series_rows(const sql_exprs *values)
     return step != 0 ? cost_most(1, (stop - start) / step + 1) : 1;
 }
 
+/* It is never taken for one row, since a join would then read it again for each row before it. */
+static double returned_rows(const planner *self, const sql_statement *write)
+{
+    LIST_EACH (part, *self->earlier)
+        if (part.bound == write) return cost_most(part.root->rows, FEW_ROWS);
+    return FEW_ROWS;
+}
+
 double estimate_rows(const planner *self, const sql_source *source)
 {
     if (source->relation) return sample_rows(self->estimates->samples, source->relation);
@@ -42,6 +50,7 @@ double estimate_rows(const planner *self, const sql_source *source)
         return cost_most(1, (double)source->values.count /
                                 cost_most(1, (double)source->columns.count));
     case SOURCE_ROWS: return FEW_ROWS;
+    case SOURCE_RETURNED: return returned_rows(self, source->write);
     default: return 1;
     }
 }

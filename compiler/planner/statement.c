@@ -21,66 +21,88 @@ static const plan_node *call_procedure(const planner *self, const sql_statement 
     return call;
 }
 
-static const plan_pipeline *pipeline_of(const planner *self, const plan_node *write,
+static const char *describe_effects(const planner *self, const plan_effect *effects)
+{
+    buffer text = {.memory = self->memory};
+
+    LIST_EACH (relation, self->schema->relations) {
+        const plan_effect *effect = &effects[relation->number];
+
+        if (!plan_effect_any(effect)) continue;
+        buffer_printf(&text, "; %zu %d %d", relation->number, effect->inserts, effect->deletes);
+        for (size_t i = 0; effect->sets && i < relation->columns.count; i++)
+            if (effect->sets[i]) buffer_printf(&text, " %zu", i);
+    }
+    return buffer_string(&text);
+}
+
+static const plan_pipeline *pipeline_of(const planner *self, const sql_statement *statement,
                                         plan_effect *effects)
 {
-    if (write->kind == PLAN_TRUNCATE) return pipeline_plan(self, effects, PIPELINE_TRUNCATE);
-    const plan_relation *target = write->write.target->relation;
-    const bool *sets = effects[target->number].sets;
-    buffer effect = {.memory = self->memory};
-
-    buffer_printf(&effect, "%d %zu", write->kind, target->number);
-    for (size_t i = 0; sets && i < target->columns.count; i++)
-        if (sets[i]) buffer_printf(&effect, " %zu", i);
-    const size_t *place = map_find(&self->known->places, buffer_string(&effect));
+    if (statement->kind == STATEMENT_TRUNCATE)
+        return pipeline_plan(self, effects, PIPELINE_TRUNCATE);
+    const char *description = describe_effects(self, effects);
+    const size_t *place = map_find(&self->known->places, description);
     if (place) return self->known->all.items[*place];
 
     const plan_pipeline *pipeline = pipeline_plan(self, effects, PIPELINE_STATEMENT);
-    *map_add(self->memory, &self->known->places, buffer_string(&effect)) = self->known->all.count;
+    *map_add(self->memory, &self->known->places, description) = self->known->all.count;
     LIST_PUSH(self->memory, self->known->all, pipeline);
     return pipeline;
 }
 
-static plan_statement plan_of(const planner *self, const sql_statement *statement)
+static const plan_node *root_of(const planner *self, const sql_statement *part,
+                                plan_effect *effects)
 {
-    plan_statement plan = {.bound = statement};
     rewriter rewrite = planner_rewriter(self);
 
-    if (statement->kind == STATEMENT_SELECT) {
-        plan.root = planner_query(self, rewrite_query(&rewrite, statement->query), 0);
-    } else if (statement->kind == STATEMENT_CALL) {
-        plan.root = call_procedure(self, statement);
-    } else {
-        plan_effect *effects = pipeline_no_effects(self);
-
-        plan.root = planner_write(self, statement, effects);
-        plan.pipeline = pipeline_of(self, plan.root, effects);
-    }
-    return plan;
+    if (part->kind == STATEMENT_SELECT)
+        return planner_query(self, rewrite_query(&rewrite, part->query), 0);
+    return part->kind == STATEMENT_CALL ? call_procedure(self, part)
+                                        : planner_write(self, part, effects);
 }
 
 /* With statistics, each of the rewriter's options is tried in turn, and kept if it helps. */
-const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
+static const plan_node *cheapest_root(const planner *self, const sql_statement *part,
+                                      plan_effect *effects)
 {
-    plan_statement plan = plan_of(self, statement);
+    const plan_node *root = root_of(self, part, effects);
     unsigned kept = 0;
 
     self->notes->has_choice |= (self->notes->options_met & REWRITE_DEFERS_OUTPUTS) != 0;
     for (unsigned option = 1; option <= REWRITE_DEFERS_OUTPUTS; option *= 2) {
-        double cost = cost_total(plan.root->cost, 1);
+        double cost = cost_total(root->cost, 1);
         double to_beat = cost_least(CLEARLY_CHEAPER * cost, cost - LEAST_SAVING);
         planner other = *self;
 
         if (to_beat <= 0 || !(self->notes->options_met & option)) continue;
         other.found = ARENA_MAKE(self->memory, diagnostics, .memory = self->memory);
         other.rewrite_options = option == REWRITE_JOINS_SUBQUERIES ? option : kept | option;
-        plan_statement rival = plan_of(&other, statement);
+        const plan_node *rival = root_of(&other, part, effects);
 
-        if (other.found->error_count || cost_total(rival.root->cost, 1) >= to_beat) continue;
-        plan = rival;
+        if (other.found->error_count || cost_total(rival->cost, 1) >= to_beat) continue;
+        root = rival;
         kept = other.rewrite_options;
     }
-    return arena_copy(self->memory, &plan, sizeof plan);
+    return root;
+}
+
+const plan_statement *planner_statement(const planner *self, const sql_statement *statement)
+{
+    plan_statement *plan = ARENA_MAKE(self->memory, plan_statement, .bound = statement);
+    plan_effect *effects = sql_is_write(statement) ? pipeline_no_effects(self) : NULL;
+    sql_statements alone = {(sql_statement **)&statement, 1, 1};
+    planner each = *self;
+
+    each.earlier = &plan->parts;
+    LIST_EACH (bound, *(statement->parts.count ? &statement->parts : &alone)) {
+        plan_part part = {bound, cheapest_root(&each, bound, effects)};
+
+        if (bound == statement) plan->root = part.root;
+        LIST_PUSH(self->memory, plan->parts, part);
+    }
+    if (effects) plan->pipeline = pipeline_of(self, statement, effects);
+    return plan;
 }
 
 /* ---- Procedures ---- */
@@ -90,6 +112,7 @@ static bool walks_parameter(const sql_step *step)
 {
     const sql_query *query = step->statement->query;
 
+    if (sql_is_write(step->statement)) return false;
     if (step->statement->kind != STATEMENT_SELECT || query->kind != QUERY_SELECT || !query->from ||
         !query->from->source || query->from->source->kind != SOURCE_ROWS || query->where ||
         query->group || query->distinct_on || query->limit || query->offset)

@@ -63,35 +63,43 @@ static void add_conflict(const planner *self, rewriter *rewrite, plan_write *wri
             LIST_PUSH(self->memory, write->conflict_keys, index);
 }
 
-static const plan_node *insert_rows(const planner *self, const sql_statement *statement,
-                                    plan_effect *effects)
+static const plan_node *insert_rows(const planner *self, rewriter *rewrite,
+                                    const sql_statement *statement, plan_effect *effects)
 {
     const plan_relation *relation = plan_table(self->schema, statement->target->table);
     sql_source *target = plan_source_of(self->memory, relation, statement->target->alias);
-    rewriter rewrite = planner_rewriter(self);
 
-    rewrite_bind(&rewrite, statement->target, tree_select_all(self->memory, target)->outputs.items);
+    rewrite_bind(rewrite, statement->target, tree_select_all(self->memory, target)->outputs.items);
     plan_node *insert = planner_node(
-        self, PLAN_INSERT, planner_query(self, rewrite_query(&rewrite, statement->query), 0));
-    sql_exprs values = rewrite_exprs(&rewrite, values_of(self->memory, &statement->set));
+        self, PLAN_INSERT, planner_query(self, rewrite_query(rewrite, statement->query), 0));
+    sql_exprs values = rewrite_exprs(rewrite, values_of(self->memory, &statement->set));
 
     insert->write = (plan_write){target, assign(self, relation, &statement->set, values),
-                                 planner_exprs(self, rewrite_exprs(&rewrite, statement->returning)),
+                                 planner_exprs(self, rewrite_exprs(rewrite, statement->returning)),
                                  .row = statement->input};
     insert->cost = insert->input->cost;
     effects[relation->number].inserts = true;
     if (statement->on_conflict)
-        add_conflict(self, &rewrite, &insert->write, statement->on_conflict, effects);
+        add_conflict(self, rewrite, &insert->write, statement->on_conflict, effects);
     return insert;
 }
 
+static void require_identity(arena *memory, join_request *request, sql_source *target,
+                             const sql_exprs *identity)
+{
+    LIST_EACH (part, target->relation->indexes.items[0]->parts)
+        LIST_PUSH(memory, request->conjuncts,
+                  tree_compare(memory, sql_column_of(memory, target, part.column), SQL_EQUAL,
+                               identity->items[part_at]));
+}
+
 /* An update or delete is rewritten as one select, of its new values and then what it returns. */
-static const plan_node *change_rows(const planner *self, const sql_statement *statement,
+static const plan_node *change_rows(const planner *self, rewriter *rewrite,
+                                    const sql_statement *statement, write_setting setting,
                                     plan_effect *effects)
 {
     arena *memory = self->memory;
     const plan_relation *relation = plan_table(self->schema, statement->target->table);
-    rewriter rewrite = planner_rewriter(self);
     sql_exprs values = values_of(memory, &statement->set);
     sql_from *from = tree_from(memory, statement->target);
     bool deletes = statement->kind == STATEMENT_DELETE;
@@ -101,21 +109,23 @@ static const plan_node *change_rows(const planner *self, const sql_statement *st
     rows->at = statement->target->at;
     LIST_EACH (value, values) tree_output(memory, rows, "set", value);
     LIST_EACH (value, statement->returning) tree_output(memory, rows, "returning", value);
-    rows = rewrite_query(&rewrite, rows);
+    rows = rewrite_query(rewrite, rows);
 
     join_request request = join_request_for(memory, rows);
     sql_source *target = request.items.items[0].source;
     request.target = target;
+    if (setting.identity) require_identity(memory, &request, target, setting.identity);
     planned_join join = join_plan(self, &request);
     plan_node *change = planner_node(self, deletes ? PLAN_DELETE : PLAN_UPDATE, join.root);
 
     change->cost = join.cost;
-    change->write =
-        (plan_write){target, assign_update(self, relation, &statement->set, rows->outputs, effects),
-                     .may_repeat = request.items.count > 1 && !join.single};
+    change->write = (plan_write){
+        target, assign_update(self, relation, &statement->set, rows->outputs, effects),
+        .may_repeat = setting.follows_change || (request.items.count > 1 && !join.single),
+        .refuses_repeat = setting.identity != NULL};
     for (size_t i = values.count; i < rows->outputs.count; i++)
         LIST_PUSH(memory, change->write.returning, planner_expr(self, rows->outputs.items[i]));
-    effects[relation->number].deletes = deletes;
+    effects[relation->number].deletes |= deletes;
     return change;
 }
 
@@ -137,10 +147,29 @@ static const plan_node *truncate_tables(const planner *self, const sql_statement
     return truncate;
 }
 
+const plan_node *write_plan(const planner *self, rewriter *rewrite, const sql_statement *statement,
+                            write_setting setting, plan_effect *effects)
+{
+    return statement->kind == STATEMENT_INSERT
+               ? insert_rows(self, rewrite, statement, effects)
+               : change_rows(self, rewrite, statement, setting, effects);
+}
+
+static bool follows_change(const planner *self, const catalog_table *table)
+{
+    LIST_EACH (part, *self->earlier)
+        if (part.bound->target && part.bound->target->table == table) return true;
+    return false;
+}
+
 const plan_node *planner_write(const planner *self, const sql_statement *statement,
                                plan_effect *effects)
 {
+    rewriter rewrite = planner_rewriter(self);
+
     if (statement->kind == STATEMENT_TRUNCATE) return truncate_tables(self, statement, effects);
-    return (statement->kind == STATEMENT_INSERT ? insert_rows : change_rows)(self, statement,
-                                                                             effects);
+    if (statement->kind == STATEMENT_MERGE) return planner_merge(self, statement, effects);
+    return write_plan(self, &rewrite, statement,
+                      (write_setting){follows_change(self, statement->target->table), NULL},
+                      effects);
 }

@@ -15,6 +15,7 @@ typedef struct sql_source sql_source;
 typedef struct sql_variable sql_variable;
 typedef struct sql_procedure sql_procedure;
 typedef struct sql_view sql_view;
+typedef struct sql_statement sql_statement;
 typedef struct sql_origin sql_origin; /* see trace.h */
 typedef LIST(sql_expr *) sql_exprs;
 typedef LIST(sql_source *) sql_sources;
@@ -122,6 +123,7 @@ typedef enum sql_source_kind {
     SOURCE_VALUES,   /* `values`, row after row, each cast to its column's type */
     SOURCE_SERIES,   /* generate_series over integers; `values` are start, stop and step */
     SOURCE_ROWS,     /* `variable`: its fields, then `ordinal` */
+    SOURCE_RETURNED, /* `write`: the rows that a write inside `with` has returned */
     SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
     SOURCE_LET,      /* the values of the innermost SQL_LET */
     SOURCE_RELATION, /* `relation`; only the planner makes these */
@@ -138,6 +140,7 @@ struct sql_source {
     sql_query *query;
     sql_exprs values;
     sql_variable *variable;
+    const sql_statement *write;
     struct plan_relation *relation;
     bool locked; /* a table whose rows its query's `lock` applies to */
     bool padded; /* in the planner's normal form, the right side of a left join */
@@ -247,11 +250,21 @@ typedef enum sql_statement_kind {
     STATEMENT_INSERT,
     STATEMENT_UPDATE,
     STATEMENT_DELETE,
+    STATEMENT_MERGE,
     STATEMENT_TRUNCATE,
     STATEMENT_CALL,
 } sql_statement_kind;
 
-typedef struct sql_statement {
+typedef LIST(sql_statement *) sql_statements;
+
+/* A `when` of a merge. Both parts read the merge's `from` and, if `matched`, its target. */
+typedef struct sql_merge_clause {
+    bool matched;
+    sql_expr *condition;   /* or NULL */
+    sql_statement *action; /* a write of one row, or NULL for `do nothing` */
+} sql_merge_clause;
+
+struct sql_statement {
     sql_statement_kind kind;
     const sql_text *text;
     bool locks_rows; /* one of its queries does */
@@ -269,9 +282,25 @@ typedef struct sql_statement {
     sql_exprs returning;   /* reads the target's new row (for a delete, the old) and `from` */
     sql_sources truncated; /* with the tables that `cascade` adds */
 
+    /* A merge joins `from` with its target on `where`. */
+    LIST(sql_merge_clause) clauses;
+
+    /* If it has writes inside `with`: those and itself, in the order in which they run. */
+    sql_statements parts;
+    sql_statements reads; /* the writes whose rows it reads */
+    const char *name;     /* of a write inside `with` */
+    bool is_read;         /* by another part */
+
     const sql_procedure *procedure;
     LIST(sql_argument) arguments;
-} sql_statement;
+};
+
+/* Whether it writes rows itself, and not only through a procedure. */
+static inline bool sql_is_write(const sql_statement *statement)
+{
+    return statement->parts.count ||
+           (statement->kind != STATEMENT_SELECT && statement->kind != STATEMENT_CALL);
+}
 
 typedef struct sql_step sql_step;
 typedef LIST(sql_step *) sql_steps;

@@ -274,7 +274,7 @@ static void unsupported_constructs_are_named(void **state)
     expect_error("select from t window w as `()", "0A000", "WINDOW");
     expect_error("select s `collate \"C\" from t", "0A000", "COLLATE");
     expect_error("`with recursive r as (select) select", "0A000", "RECURSIVE");
-    expect_error("with `w as (delete from t) select", "0A000", "data-modifying");
+    expect_error("select (with `w as (delete from t) select 1)", "0A000", "top level");
     expect_error("select from t order by a fetch first `2 rows with ties", "0A000", "WITH TIES");
     expect_error("select 1 into `x", "0A000", "INTO");
     expect_error("select from t group by `rollup (a)", "0A000", "ROLLUP");
@@ -289,7 +289,6 @@ static void unsupported_constructs_are_named(void **state)
     expect_error("select from t order by a using `<", "0A000", "USING");
     expect_error("/* c */ `create table x ()", "0A000", "CREATE TABLE");
     expect_error("`vacuum", "0A000", "VACUUM");
-    expect_error("`merge into t using u on true when matched then delete", "0A000", "MERGE");
 }
 
 int main(void)

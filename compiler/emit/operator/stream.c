@@ -110,6 +110,14 @@ static c_value *open_subquery(nest *loops, const plan_access *access)
     return nest_over_spool(loops, memo.spool, memo.record);
 }
 
+static c_value *open_returned(nest *loops, const sql_statement *write)
+{
+    const sample_memo *memo = loops->e->samples.items;
+
+    while (memo->sample != write) memo++;
+    return nest_over_spool(loops, memo->spool, memo->record);
+}
+
 c_value *open_stream(nest *loops, const plan_node *node)
 {
     const plan_access *access = &node->access;
@@ -117,6 +125,8 @@ c_value *open_stream(nest *loops, const plan_node *node)
 
     if (source->kind == SOURCE_ROWS)
         open_parameter(loops, source);
+    else if (source->kind == SOURCE_RETURNED)
+        provide_row(loops->e, source, open_returned(loops, source->write), NULL);
     else if (source->kind == SOURCE_SUBQUERY)
         provide_row(loops->e, source, open_subquery(loops, access), NULL);
     else

@@ -19,7 +19,7 @@ bool statement_writes(const sql_statement *statement)
 {
     if (statement->locks_rows) return true;
     if (statement->kind == STATEMENT_CALL) return statement->procedure->writes;
-    return statement->kind != STATEMENT_SELECT;
+    return sql_is_write(statement);
 }
 
 /* ---- Variables ---- */

@@ -8,16 +8,10 @@ const char *emit_statement(emitter *e, const plan_statement *statement, row_sink
 
     function_fix_variables(e);
     line(&e->head, "TENON_LOCAL int64_t %s = 0;", count);
-    if (statement->pipeline) {
+    if (statement->pipeline)
         emit_write(e, statement, statement->bound->returns_rows ? sink : NULL, count);
-        return count;
-    }
-    nest rows = nest_open(e);
-    const c_value *values = (root->kind == PLAN_CALL ? open_call : open_operator)(&rows, root);
-
-    if (values) line(e->out, "%s++;", count);
-    if (values && sink) sink->take(sink, e, values);
-    nest_close(&rows);
+    else
+        emit_rows(e, root->kind == PLAN_CALL ? open_call : open_operator, root, sink, count);
     return count;
 }
 

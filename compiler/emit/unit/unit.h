@@ -83,7 +83,7 @@ typedef struct c_spool {
     struct c_holder *holder;
 } c_spool;
 
-/* The spool that keeps a sample's rows. */
+/* The spool that keeps the rows of a sample, or those that a write inside `with` returns. */
 typedef struct sample_memo {
     const void *sample;
     const c_record *record;

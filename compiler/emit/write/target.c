@@ -20,9 +20,12 @@ source_binding open_targets(const target_writer *self, nest *rows, const plan_no
 
     open_operator(rows, input);
     source_binding target = *binding_of(e, self->write->target);
-    if (self->write->may_repeat) {
-        const char *written = text(e, "tenon_written_since(conn, %s.record, start)", target.image);
+    const char *written = text(e, "tenon_written_since(conn, %s.record, start)", target.image);
+
+    if (self->write->refuses_repeat)
+        emit_raise_if(e, written, "TENON_CARDINALITY_VIOLATION",
+                      "MERGE cannot change a row twice in one statement");
+    else if (self->write->may_repeat)
         nest_require(rows, expression_not(&e->eval, written));
-    }
     return target;
 }

@@ -20,6 +20,10 @@ source_binding open_targets(const target_writer *self, nest *rows, const plan_no
 void write_inserts(const target_writer *self, const plan_node *node);
 void write_updates(const target_writer *self, const plan_node *node);
 void write_deletes(const target_writer *self, const plan_node *node);
+void write_merges(emitter *e, const plan_node *node, const char *count);
 void write_truncates(emitter *e, const plan_node *node);
+
+/* Any of those. `count` must start as zero. */
+void write_rows(emitter *e, const plan_node *node, row_sink *sink, const char *count);
 
 #endif

@@ -58,7 +58,11 @@ typedef struct row_sink {
     void (*take)(struct row_sink *self, emitter *e, const c_value *values);
 } row_sink;
 
-/* Writes the target's rows, counts them in `count`, and runs the pipeline. `sink` may be NULL. */
+/* Gives `sink`, which may be NULL, the rows of a query or a call, and counts them in `count`. */
+void emit_rows(emitter *e, operator_writer *open, const plan_node *root, row_sink *sink,
+               const char *count);
+
+/* The same for a statement that writes. Unless it is a select, it counts the rows of its target. */
 void emit_write(emitter *e, const plan_statement *statement, row_sink *sink, const char *count);
 
 #endif
