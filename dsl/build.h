@@ -18,8 +18,9 @@ typedef struct builder {
     diagnostics *found;
     catalog *model;
     LIST(built_workload *) workloads;
-    size_t option_errors; /* among the mistakes; these leave their declaration whole */
-    bool has_all_names;   /* whatever its mistakes, the model has all that SQL can name */
+    size_t option_errors;  /* among the mistakes; these leave their declaration whole */
+    bool has_all_names;    /* whatever its mistakes, the model has all that SQL can name */
+    bool postgresql_rules; /* of the declaration that is being built */
 } builder;
 
 /* Builds and validates what `state` has collected. The result holds only if no error was added. */
@@ -36,8 +37,11 @@ void build_resolve_workloads(builder *out); /* against the validated catalog */
 const char *build_documentation(builder *out, const dsl_phrase *phrase, const dsl_term *body);
 
 /* A column's name and type, without its methods. NULL if it has no name. */
-void build_array_type(builder *out, const dsl_clause *method, catalog_column *column);
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase);
+void build_array_type(builder *out, const dsl_clause *method, catalog_column *column);
+
+/* Reads the option `postgresql_rules`, which the declaration's SQL then carries. */
+bool build_rules(builder *out, const dsl_term *body);
 
 /* ---- Reading terms. Each reports what does not fit. ---- */
 

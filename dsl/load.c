@@ -13,6 +13,7 @@ builder build_declarations(const interpreter *state)
     LIST_EACH (phrase, state->declarations) {
         /* A file that ended early may have been in the middle of this one. */
         if (phrase->continued || (state->incomplete && phrase->head.arguments.count < 2)) continue;
+        out.postgresql_rules = false;
         switch (phrase->word->role) {
         case WORD_TABLE: build_table(&out, phrase); break;
         case WORD_PROCEDURE: build_procedure(&out, phrase); break;

@@ -125,7 +125,8 @@ static void build_step(builder *out, const dsl_term *item, catalog_steps *steps,
 
 void build_procedure(builder *out, const dsl_phrase *phrase)
 {
-    static const char *const options[] = {"isolation", "read_only", "doc", NULL};
+    static const char *const options[] = {"isolation", "read_only", "doc", "postgresql_rules",
+                                          NULL};
     catalog_procedure *procedure = ARENA_NEW(out->memory, catalog_procedure);
     const dsl_term *body = phrase_named_list(out, phrase, &procedure->name, options);
     string_list levels = {0};
@@ -135,6 +136,7 @@ void build_procedure(builder *out, const dsl_phrase *phrase)
     for (catalog_isolation level = 0; level <= ISOLATION_SERIALIZABLE; level++)
         LIST_PUSH(out->memory, levels, catalog_isolation_name(level));
     procedure->isolation = (catalog_isolation)term_choice(out, body, "isolation", &levels);
+    procedure->postgresql_rules = build_rules(out, body);
     procedure->read_only = term_flag(out, body, "read_only", false);
     procedure->read_write = procedure->isolation == ISOLATION_READ_UNCOMMITTED &&
                             !term_flag(out, body, "read_only", true);

@@ -302,11 +302,12 @@ static void build_table_item(builder *out, const dsl_term *item, catalog_table *
 
 void build_table(builder *out, const dsl_phrase *phrase)
 {
-    static const char *const options[] = {"renamed_from", NULL};
+    static const char *const options[] = {"renamed_from", "postgresql_rules", NULL};
     catalog_table *table = ARENA_NEW(out->memory, catalog_table);
     const dsl_term *body = phrase_named_list(out, phrase, &table->name, options);
 
     if (!body) return;
+    table->postgresql_rules = build_rules(out, body);
     read_earlier_name(out, term_option(body, "renamed_from"), &table->renamed_from);
 
     dsl_terms items = term_items(out, body);
@@ -317,15 +318,17 @@ void build_table(builder *out, const dsl_phrase *phrase)
 
 static void read_view_body(builder *out, const dsl_term *body, catalog_view *view)
 {
+    static const char *const options[] = {"postgresql_rules", NULL};
     dsl_terms items = term_items(out, body);
     bool has_query = false;
 
-    term_allow_options(out, body, NULL);
+    term_allow_options(out, body, options);
+    build_rules(out, body);
     LIST_EACH (item, items) {
-        if (term_has_role(item, WORD_INDEX)) {
+        if (term_has_role(item, WORD_INDEX) && !view->assertion) {
             build_index(out, item->phrase, &view->indexes);
         } else if (has_query) {
-            term_unexpected(out, item, "index or unique");
+            term_unexpected(out, item, view->assertion ? "only the query" : "index or unique");
         } else {
             term_text(out, item, "the view's query", &view->query);
             has_query = true;
@@ -344,7 +347,7 @@ void build_view(builder *out, const dsl_phrase *phrase)
     if (!phrase_takes(out, phrase, 2) ||
         !term_name(out, arguments->items[0], "a name", &view->name))
         return;
-    if (arguments->items[1]->kind == TERM_LIST && !view->assertion)
+    if (arguments->items[1]->kind == TERM_LIST)
         read_view_body(out, arguments->items[1], view);
     else
         term_text(out, arguments->items[1], "a query", &view->query);

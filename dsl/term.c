@@ -55,6 +55,7 @@ bool term_text(builder *out, const dsl_term *term, const char *what, sql_text *t
         return false;
     }
     *text = shown;
+    text->postgresql_rules = out->postgresql_rules;
     return true;
 }
 
@@ -197,4 +198,10 @@ const dsl_term *phrase_named_list(builder *out, const dsl_phrase *phrase, catalo
 
     if (arguments->count && !term_name(out, arguments->items[0], "a name", name)) return NULL;
     return phrase_takes(out, phrase, 2) ? as_list(out, arguments->items[1], options) : NULL;
+}
+
+bool build_rules(builder *out, const dsl_term *body)
+{
+    out->postgresql_rules = term_flag(out, body, "postgresql_rules", false);
+    return out->postgresql_rules;
 }

@@ -115,6 +115,7 @@ struct catalog_table {
     LIST(catalog_check *) checks;
     LIST(catalog_foreign_key *) foreign_keys;
     catalog_name renamed_from; /* as in a column */
+    bool postgresql_rules;     /* as each of its sql_text says */
 };
 
 typedef struct catalog_view {
@@ -168,7 +169,8 @@ typedef struct catalog_procedure {
     catalog_steps steps;
     catalog_isolation isolation;
     bool read_only;
-    bool read_write; /* said outright, as one at read uncommitted needs to write */
+    bool read_write;       /* said outright, as one at read uncommitted needs to write */
+    bool postgresql_rules; /* as each of its sql_text says */
 } catalog_procedure;
 
 /* ---- The schema's own C ---- */

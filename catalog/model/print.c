@@ -185,6 +185,11 @@ static void print_column(buffer *out, const catalog_column *column, bool is_prim
     if (column->renamed_from.text) print_head(out, " :renamed_from", column->renamed_from.text);
 }
 
+static void print_rules(buffer *out, bool postgresql_rules)
+{
+    if (postgresql_rules) buffer_printf(out, "  postgresql_rules = true,\n");
+}
+
 static void print_table(buffer *out, const catalog_table *table)
 {
     catalog_index *const *indexes = table->indexes.items;
@@ -194,6 +199,7 @@ static void print_table(buffer *out, const catalog_table *table)
 
     print_head(out, "table", table->name.text);
     buffer_printf(out, " {\n");
+    print_rules(out, table->postgresql_rules);
     if (table->renamed_from.text) {
         print_head(out, "  renamed_from =", table->renamed_from.text);
         buffer_printf(out, ",\n");
@@ -215,12 +221,15 @@ static void print_table(buffer *out, const catalog_table *table)
 
 static void print_view(buffer *out, const catalog_view *view)
 {
+    bool has_list = view->indexes.count || view->query.postgresql_rules;
+
     print_head(out, view->assertion ? "assertion" : "view", view->name.text);
-    buffer_printf(out, "%s", view->indexes.count ? " {\n  " : " ");
+    buffer_printf(out, "%s", has_list ? " {\n  " : " ");
     print_sql(out, &view->query);
-    if (view->indexes.count) buffer_printf(out, ",\n");
+    if (has_list) buffer_printf(out, ",\n");
+    print_rules(out, view->query.postgresql_rules);
     LIST_EACH (index, view->indexes) print_index(out, view->name.text, index);
-    buffer_printf(out, "%s\n", view->indexes.count ? "}" : "");
+    buffer_printf(out, "%s\n", has_list ? "}" : "");
 }
 
 /* ---- Procedures ---- */
@@ -294,6 +303,7 @@ static void print_procedure(buffer *out, const catalog_procedure *procedure)
     }
     if (procedure->isolation)
         buffer_printf(out, "  isolation = \"%s\",\n", catalog_isolation_name(procedure->isolation));
+    print_rules(out, procedure->postgresql_rules);
     if (procedure->read_write) buffer_printf(out, "  read_only = false,\n");
     if (procedure->read_only) buffer_printf(out, "  read_only = true,\n");
     print_steps(out, &procedure->steps, 1);

@@ -26,6 +26,8 @@ static void print_json(const shell_report *report)
     printf(",\"step\":%zu,\"status\":\"%s\"", report->step, states[report->state]);
     if (report->result)
         printf(",\"row_count\":%" PRIu64, tenon_jit_result_row_count(report->result));
+    if (report->result && tenon_jit_result_rolled_back(report->result))
+        fputs(",\"command\":\"ROLLBACK\"", stdout);
     if (report->result && tenon_jit_result_has_rows(report->result)) {
         putchar(',');
         format_json(stdout, report->result);
@@ -76,7 +78,7 @@ static void print_success(const printer *self, const shell_report *report)
     if (has_rows)
         format_table(stdout, report->result);
     else if (report->is_command)
-        puts("ok");
+        puts(tenon_jit_result_rolled_back(report->result) ? "ROLLBACK" : "ok");
     else
         printf("ok, %" PRIu64 " row%s\n", count, cli_plural(count));
 }

@@ -352,6 +352,7 @@ static void start(shell *self, session *one)
 bool shell_run(shell *self, const script_statement *statement)
 {
     session *one = find_session(self, statement);
+    sql_text sql = statement->sql;
     tenon_error error;
 
     if (!one) one = open_session(self, statement);
@@ -360,8 +361,8 @@ bool shell_run(shell *self, const script_statement *statement)
     one->at = statement->sql.start;
     one->waited = one->began_waiting = false;
     one->timed = tenon_lock_timeout(one->conn) > 0;
-    if (jit_prepare(self->jit, self->db, &statement->sql, &one->statement, &error,
-                    &one->mistakes)) {
+    sql.postgresql_rules = tenon_postgresql_rules(one->conn);
+    if (jit_prepare(self->jit, self->db, &sql, &one->statement, &error, &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {
         start(self, one);

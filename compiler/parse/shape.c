@@ -215,7 +215,8 @@ static bool gaps_equal(const sql_shape *a, size_t a_end, const sql_shape *b, siz
 
 bool shape_equal(const sql_shape *a, const sql_shape *b)
 {
-    if (a->token_count != b->token_count) return false;
+    if (a->token_count != b->token_count || a->postgresql_rules != b->postgresql_rules)
+        return false;
     for (size_t i = 0; i < a->token_count; i++)
         if (shape_is_string(a, i) != shape_is_string(b, i) ||
             !gaps_equal(a, a->tokens[i].start, b, b->tokens[i].start, i))

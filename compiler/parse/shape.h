@@ -19,6 +19,7 @@ typedef struct sql_shape {
     uint64_t hash; /* of all but the tokens */
     sql_token *tokens;
     size_t token_count;
+    bool postgresql_rules; /* as in its sql_text; the scanner does not set it */
 } sql_shape;
 
 /* A shape with room for its tokens. It must not be moved. */

@@ -214,20 +214,25 @@ function foreign_key(key) end
 ---@class tenon.TableBody
 ---@field [integer] tenon.TableItem
 ---@field renamed_from? string its earlier name, so that `tenon migrate` keeps its rows
+---@field postgresql_rules? boolean
 
 ---Declares a table: `table "name" { ... }`. It is still Lua's library too.
 ---@class tablelib
 ---@overload fun(name: string): fun(items: tenon.TableBody)
 table = {}
 
+---@class tenon.ViewBody
+---@field [integer] tenon.SQL|tenon.Constraint
+---@field postgresql_rules? boolean
+
 ---Declares a view, which is stored and kept up to date: `view "name" "SQL"`.
 ---@param name string
----@return fun(query: tenon.SQL|(tenon.SQL|tenon.Constraint)[])
+---@return fun(query: tenon.SQL|tenon.ViewBody)
 function view(name) end
 
 ---Declares a query that must be empty whenever a transaction commits.
 ---@param name string
----@return fun(query: tenon.SQL)
+---@return fun(query: tenon.SQL|tenon.ViewBody)
 function assertion(name) end
 
 -- Procedures
@@ -243,6 +248,7 @@ function assertion(name) end
 ---@field doc? string For the generated header; by default the comments above the declaration.
 ---@field isolation? tenon.Isolation
 ---@field read_only? boolean
+---@field postgresql_rules? boolean
 
 ---@class tenon.Branch: tenon.Command
 local Branch = {}

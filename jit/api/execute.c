@@ -4,6 +4,7 @@
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/isolation.h>
 #include <tenon/sample.h>
 #include <tenon/state.h>
 
@@ -14,13 +15,14 @@ struct tenon_jit_result {
     tenon_jit_statement *owned; /* the same, if it was prepared for this result alone */
     tenon_rows rows;
     uint64_t row_count;
+    bool rolled_back;
 };
 
 tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error)
 {
     TENON_TRY(jit_check_transaction(conn));
     *tenon_error_of(conn) = *error;
-    return error->status;
+    return tenon_note_error(conn, error->status);
 }
 
 /* Code for another program would misread every row. */
@@ -83,6 +85,18 @@ static tenon_status run_best(const tenon_jit_statement *statement, tenon_connect
     return status;
 }
 
+static tenon_status run_command(tenon_jit_result *result, tenon_connection *conn)
+{
+    const sql_command *command = &result->statement->command;
+    tenon_status status = jit_run_command(command, conn);
+
+    result->rolled_back = status == TENON_IN_FAILED_SQL_TRANSACTION &&
+                          !tenon_in_transaction(conn) && tenon_postgresql_rules(conn);
+    if (result->rolled_back) return TENON_OK;
+    if (command->kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
+    return tenon_note_error(conn, status);
+}
+
 static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
                         const tenon_value *arguments, size_t count)
 {
@@ -90,11 +104,7 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
     tenon_error error;
 
     if (check_use(statement, conn, count, &error) != TENON_OK) return jit_refuse(conn, &error);
-    if (!statement->routine) {
-        TENON_TRY(jit_run_command(&statement->command, conn));
-        if (statement->command.kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
-        return TENON_OK;
-    }
+    if (!statement->routine) return run_command(result, conn);
     uint64_t polls = conn->polls;
     tenon_status status = run_best(statement, conn, arguments, &result->rows);
 
@@ -125,17 +135,30 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
     return status;
 }
 
+static tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, tenon_db *db,
+                                const char *sql, tenon_jit_statement **statement, char **report)
+{
+    sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn)};
+    tenon_error error;
+
+    return jit_prepare(jit, db, &text, statement, &error, report) ? jit_refuse(conn, &error)
+                                                                  : TENON_OK;
+}
+
+tenon_status tenon_jit_prepare_for(tenon_jit *jit, tenon_connection *conn, const char *sql,
+                                   tenon_jit_statement **statement, char **report)
+{
+    return prepare_for(jit, conn, NULL, sql, statement, report);
+}
+
 tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
                              const tenon_value *arguments, size_t count, tenon_jit_result **result)
 {
     tenon_db *db = tenon_program_of(conn) == jit->program ? tenon_db_of(conn) : NULL;
     tenon_jit_statement *statement;
-    tenon_error error;
 
     if (result) *result = NULL;
-    if (jit_prepare(jit, db, &(sql_text){.text = sql, .size = strlen(sql)}, &statement, &error,
-                    NULL))
-        return jit_refuse(conn, &error);
+    TENON_TRY(prepare_for(jit, conn, db, sql, &statement, NULL));
 
     tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
     if (result && *result)
@@ -198,6 +221,11 @@ bool tenon_jit_result_has_rows(const tenon_jit_result *result)
 uint64_t tenon_jit_result_row_count(const tenon_jit_result *result)
 {
     return result->row_count;
+}
+
+bool tenon_jit_result_rolled_back(const tenon_jit_result *result)
+{
+    return result->rolled_back;
 }
 
 size_t tenon_jit_result_column_count(const tenon_jit_result *result)

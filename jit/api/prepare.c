@@ -103,6 +103,7 @@ static void describe(void *context)
     if (!work->unit || work->variant) return;
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
     if (!work->unit->sized.count) return;
+    statement->source.postgresql_rules = work->sql.postgresql_rules;
     statement->source.size = work->name ? strlen(work->name) : work->sql.size;
     statement->source.text = arena_string(
         statement->memory, work->name ? work->name : work->sql.text, statement->source.size);

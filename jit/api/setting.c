@@ -27,14 +27,21 @@ static bool parse_level(const char *text, int64_t *level)
     return false;
 }
 
-static bool parse_read_only(const char *text, int64_t *access)
+static bool parse_switch(const char *text, int64_t *on)
 {
     tenon_value value;
 
     if (tenon_value_parse((tenon_type){.kind = TENON_BOOLEAN}, (tenon_text){text, strlen(text)},
                           NULL, &value, NULL) != TENON_OK)
         return false;
-    *access = value.as.integer ? TENON_READ_ONLY : TENON_READ_WRITE;
+    *on = value.as.integer;
+    return true;
+}
+
+static bool parse_read_only(const char *text, int64_t *access)
+{
+    if (!parse_switch(text, access)) return false;
+    *access = *access ? TENON_READ_ONLY : TENON_READ_WRITE;
     return true;
 }
 
@@ -70,6 +77,12 @@ static tenon_status set_lock_timeout(tenon_connection *conn, int64_t timeout_ms)
     return TENON_OK;
 }
 
+static tenon_status set_postgresql_rules(tenon_connection *conn, int64_t on)
+{
+    tenon_set_postgresql_rules(conn, on);
+    return TENON_OK;
+}
+
 static tenon_status set_default_level(tenon_connection *conn, int64_t level)
 {
     return tenon_set_default_mode(conn, (int)level | (tenon_default_mode(conn) & JIT_ACCESS));
@@ -100,6 +113,7 @@ static const setting settings[] = {
     {"default_transaction_read_only", parse_read_only, "on or off", set_default_access},
     {"transaction_isolation", parse_level, LEVELS, set_level},
     {"transaction_read_only", parse_read_only, "on or off", set_access},
+    {"postgresql_rules", parse_switch, "on or off", set_postgresql_rules},
 };
 
 static const setting *find_setting(const char *name)
@@ -154,6 +168,7 @@ tenon_status jit_set(const sql_command *command, tenon_connection *conn)
     TENON_TRY(jit_check_transaction(conn));
     if (!named) {
         tenon_set_lock_timeout(conn, 0);
+        tenon_set_postgresql_rules(conn, false);
         return tenon_set_default_mode(conn, 0);
     }
     if (command->value) named->parse(command->value, &value);

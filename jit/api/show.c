@@ -90,6 +90,21 @@ static tenon_status show_level(tenon_connection *conn, const void *arguments)
     return show_text(conn, jit_level_name(self->mode_of(conn)));
 }
 
+static tenon_status show_default_level(tenon_connection *conn, const void *arguments)
+{
+    int level = tenon_default_mode(conn) & JIT_LEVEL;
+
+    (void)arguments;
+    if (!level && tenon_postgresql_rules(conn)) level = TENON_READ_COMMITTED;
+    return show_text(conn, jit_level_name(level));
+}
+
+static tenon_status show_postgresql_rules(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_text(conn, tenon_postgresql_rules(conn) ? "on" : "off");
+}
+
 static tenon_status show_read_only(tenon_connection *conn, const void *arguments)
 {
     const report *self = arguments;
@@ -212,7 +227,8 @@ static const report reports[] = {
     {.routine = SETTING("lock_timeout", show_lock_timeout)},
     {SETTING("transaction_isolation", show_level), .mode_of = tenon_transaction_mode},
     {SETTING("transaction_read_only", show_read_only), .mode_of = tenon_transaction_mode},
-    {SETTING("default_transaction_isolation", show_level), .mode_of = tenon_default_mode},
+    {.routine = SETTING("default_transaction_isolation", show_default_level)},
+    {.routine = SETTING("postgresql_rules", show_postgresql_rules)},
     {SETTING("default_transaction_read_only", show_read_only), .mode_of = tenon_default_mode},
     {ROUTINE("transactions", show_activity, TEXT("connection", 0), TEXT("isolation", 1),
              TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0),

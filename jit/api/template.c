@@ -120,7 +120,9 @@ static bool instantiate(void *context, jit_shape_hold hold)
     made->statement.instance = made;
     made->statement.debt = template->is_generic ? self->debt : NULL;
     made->template = hold;
-    made->text = (sql_text){.text = memcpy(text, shape->text, text_size), .size = text_size};
+    made->text = (sql_text){.text = memcpy(text, shape->text, text_size),
+                            .size = text_size,
+                            .postgresql_rules = shape->postgresql_rules};
     atomic_init(&made->has_run, false);
     atomic_init(&made->own, NULL);
     self->found = made;
@@ -212,10 +214,12 @@ tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
                          tenon_jit_statement **statement, tenon_error *error, char **report)
 {
     sql_scanner scanner;
+    bool has_shape = shape_scan(&scanner, sql->text, sql->size);
+
+    scanner.shape.postgresql_rules = sql->postgresql_rules;
     tenon_status status =
-        shape_scan(&scanner, sql->text, sql->size)
-            ? prepare_shape(jit, db, sql, &scanner.shape, statement, error, report)
-            : jit_compile_for(jit, db, sql, statement, error, report);
+        has_shape ? prepare_shape(jit, db, sql, &scanner.shape, statement, error, report)
+                  : jit_compile_for(jit, db, sql, statement, error, report);
 
     shape_end(&scanner);
     return status;

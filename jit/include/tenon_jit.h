@@ -127,6 +127,14 @@ TENON_API tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql,
                                          tenon_jit_statement **statement, tenon_error *error,
                                          char **report);
 
+/*
+ * The same, under the connection's present `postgresql_rules`, which the statement keeps. Any
+ * connection may run it. A mistake counts as the error of a statement of `conn`.
+ */
+TENON_API tenon_status tenon_jit_prepare_for(tenon_jit *jit, tenon_connection *conn,
+                                             const char *sql, tenon_jit_statement **statement,
+                                             char **report);
+
 /* A statement that calls the procedure `name`, and has its parameters in their declared order. */
 TENON_API tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
                                               tenon_jit_statement **statement, tenon_error *error);
@@ -234,6 +242,9 @@ TENON_API bool tenon_jit_result_has_rows(const tenon_jit_result *result);
 
 /* The rows returned if it has rows, else those written. */
 TENON_API uint64_t tenon_jit_result_row_count(const tenon_jit_result *result);
+
+/* Under `postgresql_rules`, a `commit` of a transaction that had failed succeeds, and says so. */
+TENON_API bool tenon_jit_result_rolled_back(const tenon_jit_result *result);
 
 TENON_API size_t tenon_jit_result_column_count(const tenon_jit_result *result);
 TENON_API const tenon_jit_column *tenon_jit_result_column(const tenon_jit_result *result,

@@ -331,6 +331,13 @@ TENON_API tenon_status tenon_set_default_mode(tenon_connection *conn, int mode);
 TENON_API int tenon_default_mode(const tenon_connection *conn);
 
 /*
+ * Makes the connection behave as PostgreSQL's do, where Tenon's differ: see docs/isolation.md. It
+ * starts off. tenon_commit still reports a transaction that had failed.
+ */
+TENON_API void tenon_set_postgresql_rules(tenon_connection *conn, bool on);
+TENON_API bool tenon_postgresql_rules(const tenon_connection *conn);
+
+/*
  * A name means the latest savepoint that has it. Releasing forgets that one and those after it.
  * Rolling back undoes the writes since it, and keeps it.
  */

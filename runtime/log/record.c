@@ -42,6 +42,15 @@ uint32_t file_header_encode(const file_header *header, uint8_t bytes[FILE_HEADER
     return sum;
 }
 
+uint32_t file_header_version(const uint8_t bytes[FILE_HEADER_SIZE], file_kind kind)
+{
+    bool is_intact =
+        memcmp(bytes, magic, KIND_AT) == 0 && bytes[KIND_AT] == kind &&
+        checksum(0, bytes, HEADER_CHECKSUM_AT) == bytes_load32(bytes + HEADER_CHECKSUM_AT);
+
+    return is_intact ? bytes_load32(bytes + VERSION_AT) : 0;
+}
+
 file_header file_header_decode(const uint8_t bytes[FILE_HEADER_SIZE])
 {
     file_header header = {.kind = (file_kind)bytes[KIND_AT],
@@ -160,14 +169,13 @@ static tenon_status look(record_reader *self, uint64_t offset, uint64_t size, co
 static tenon_status decode_header(record_reader *self, const uint8_t *bytes, file_kind kind,
                                   tenon_error *error)
 {
-    if (!bytes || memcmp(bytes, magic, KIND_AT) != 0 || bytes[KIND_AT] != kind ||
-        checksum(0, bytes, HEADER_CHECKSUM_AT) != bytes_load32(bytes + HEADER_CHECKSUM_AT))
-        return file_damaged(&self->file, 0, "its header is wrong", error);
-    if (bytes_load32(bytes + VERSION_AT) != FORMAT_VERSION)
+    self->version = bytes ? file_header_version(bytes, kind) : 0;
+    if (!self->version) return file_damaged(&self->file, 0, "its header is wrong", error);
+    if (!format_is_known(self->version))
         return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
                                "\"%s/%s\" has format version %u, and Tenon %s reads up to %d",
-                               self->file.home->path, self->file.name.text,
-                               bytes_load32(bytes + VERSION_AT), TENON_VERSION, FORMAT_VERSION);
+                               self->file.home->path, self->file.name.text, self->version,
+                               TENON_VERSION, FORMAT_VERSION);
 
     self->header = file_header_decode(bytes);
     self->seed = bytes_load32(bytes + HEADER_CHECKSUM_AT);

@@ -7,7 +7,13 @@
 
 #include "runtime/log/folder.h"
 
-enum { FORMAT_VERSION = 1, FILE_HEADER_SIZE = 48, RECORD_HEADER_SIZE = 24 };
+enum { FORMAT_VERSION = 2, FILE_HEADER_SIZE = 48, RECORD_HEADER_SIZE = 24 };
+
+/* Each version so far only adds to the one before, so one reader serves them all. */
+static inline bool format_is_known(uint32_t version)
+{
+    return version >= 1 && version <= FORMAT_VERSION;
+}
 
 typedef struct database_id {
     uint8_t bytes[16];
@@ -42,6 +48,9 @@ typedef struct file_header {
 /* Returns the seed of the checksums of the file's records. */
 uint32_t file_header_encode(const file_header *header, uint8_t bytes[FILE_HEADER_SIZE]);
 file_header file_header_decode(const uint8_t bytes[FILE_HEADER_SIZE]); /* it checks nothing */
+
+/* The format's version, or 0 unless the bytes are an intact header of that kind. */
+uint32_t file_header_version(const uint8_t bytes[FILE_HEADER_SIZE], file_kind kind);
 
 typedef enum record_type {
     RECORD_NONE = 0,      /* never stored: a reader has come to the end */
@@ -116,7 +125,7 @@ void record_writer_close(record_writer *self);
 typedef struct record_reader {
     folder_file file;
     file_header header;
-    uint32_t seed;
+    uint32_t version, seed;
     uint64_t size;
     uint64_t offset, next; /* of the next record, and its number */
     uint64_t latest;       /* the offset of the one before */

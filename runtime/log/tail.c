@@ -4,6 +4,7 @@
  * 2. After each sync, and before anyone is told of it, the note gets the synced position. It is
  *    synced only now and then, so it may lag after a power cut, but it is never ahead.
  * 3. A segment is synced before the next one exists, and appears by a rename, header and all.
+ * 4. A segment of an earlier format gets no more records: the first write starts a new one.
  */
 #include "runtime/log/tail.h"
 
@@ -44,6 +45,7 @@ static tenon_status open_segment(log_tail *self, uint64_t first, tenon_error *er
     uint8_t header[FILE_HEADER_SIZE];
 
     self->first = first;
+    self->has_earlier_format = false;
     self->seed = file_header_encode(&(file_header){KIND_SEGMENT, self->id, first, 0}, header);
     self->end = self->size = FILE_HEADER_SIZE;
     file_close(&self->segment);
@@ -93,6 +95,7 @@ tenon_status tail_resume(log_tail *self, const record_reader *last, uint64_t not
     TENON_TRY(open_note(self, error));
     TENON_TRY(open_segment(self, last->header.position, error));
     self->end = self->size = last->offset;
+    self->has_earlier_format = last->version < FORMAT_VERSION;
 
     /* The last owner may have died between a rename and its sync. */
     TENON_TRY(folder_sync(self->home, error));
@@ -117,21 +120,6 @@ static tenon_status write_ahead(log_tail *self, uint64_t from, tenon_error *erro
     return TENON_OK;
 }
 
-tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, tenon_error *error)
-{
-    if (!records->size) return TENON_OK;
-    record_seal_all(records, self->seed, self->synced);
-    uint64_t end = self->end + records->size;
-
-    if (end > self->size && records->size < LARGE_GROUP_BYTES)
-        TENON_TRY(write_ahead(self, end, error));
-    TENON_TRY(file_write(&self->segment, records->data, records->size, self->end, error));
-    assert(last > self->written && self->synced <= self->written);
-    self->end = end;
-    self->written = last;
-    return TENON_OK;
-}
-
 tenon_status tail_sync(log_tail *self, tenon_error *error)
 {
     return self->synced == self->written ? TENON_OK : sync_and_note(self, error);
@@ -145,12 +133,33 @@ static tenon_status sync_all(log_tail *self, tenon_error *error)
     return TENON_OK;
 }
 
-tenon_status tail_next_segment(log_tail *self, tenon_error *error)
+/* If the present one is empty, the new one takes its name and its place. */
+static tenon_status start_segment(log_tail *self, tenon_error *error)
 {
     TENON_TRY(sync_all(self, error));
-    if (self->written < self->first) return TENON_OK;
     TENON_TRY(tail_create_segment(self->home, self->id, self->written + 1, error));
     return open_segment(self, self->written + 1, error);
+}
+
+tenon_status tail_write(log_tail *self, byte_buffer *records, uint64_t last, tenon_error *error)
+{
+    if (!records->size) return TENON_OK;
+    if (self->has_earlier_format) TENON_TRY(start_segment(self, error));
+    record_seal_all(records, self->seed, self->synced);
+    uint64_t end = self->end + records->size;
+
+    if (end > self->size && records->size < LARGE_GROUP_BYTES)
+        TENON_TRY(write_ahead(self, end, error));
+    TENON_TRY(file_write(&self->segment, records->data, records->size, self->end, error));
+    assert(last > self->written && self->synced <= self->written);
+    self->end = end;
+    self->written = last;
+    return TENON_OK;
+}
+
+tenon_status tail_next_segment(log_tail *self, tenon_error *error)
+{
+    return (self->written < self->first ? sync_all : start_segment)(self, error);
 }
 
 tenon_status tail_finish(log_tail *self, tenon_error *error)

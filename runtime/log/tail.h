@@ -12,6 +12,7 @@ typedef struct log_tail {
     uint64_t first, written, synced; /* positions */
     uint64_t end, size;              /* offsets: between them are zeros, written ahead */
     bool note_changed;
+    bool has_earlier_format;
 } log_tail;
 
 /* Writes and syncs the file FOLDER_SYNCED of a new directory. */

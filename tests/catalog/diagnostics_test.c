@@ -24,7 +24,7 @@ TEST(mistakes_come_in_order_of_place_and_once)
 
 TEST(computed_sql_gets_a_caret_of_its_own)
 {
-    sql_text sql = {"select x", 8, {DECODE("view(q)"), 5}, true, NULL};
+    sql_text sql = {"select x", 8, {DECODE("view(q)"), 5}, .computed = true};
 
     diagnose_sql(&found, &sql, 7, "42703", "no x");
     assert_string_equal(

@@ -28,6 +28,16 @@ Anne,1
 Cy,2
 END
 
+versions() { for file in "$1"/log-*; do od -An -tu4 -j8 -N4 "$file"; done | xargs; }
+holds "reading to leave the log as it was" test "$(versions format-1)" = 1
+
+cp -r format-1 upgraded
+given "a commit to it" 0 sql format-1.lua --db upgraded -c "delete from pet where name = 'Tom'"
+holds "that commit to be in a segment of format 2" test "$(versions upgraded)" = "1 2"
+given "opening both formats together" 0 sql format-1.lua --db upgraded --format csv \
+    -c "select count(*) from pet"
+says out 4
+
 given "its identities go on" 0 sql format-1.lua "${open[@]}" \
     "checkpoint; insert into owner (name) values ('Di') returning id"
 says out 5

@@ -63,6 +63,9 @@ TENON_API tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation,
                                       tenon_record *record, const void *row, int mode,
                                       bool *locked);
 
+/* Has an error from outside tenon_run fail the transaction, where one inside would. Returns it. */
+TENON_API tenon_status tenon_note_error(tenon_connection *conn, tenon_status status);
+
 /* ---- The slow paths of the functions above ---- */
 
 TENON_API tenon_status tenon_declare_intent(tenon_connection *conn, uint32_t relation);

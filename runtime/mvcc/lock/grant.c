@@ -104,7 +104,10 @@ static lock_grant *create(lock_partition *part, connection *self, lock_target ta
     lock_grant *grant = tenon_region_alloc(&self->hot, &self->transaction.memory, sizeof *grant);
 
     if (!grant) return NULL;
-    *grant = (lock_grant){.target = target, .owner = self, .next_of_owner = self->locks.grants};
+    *grant = (lock_grant){.target = target,
+                          .owner = self,
+                          .next_of_owner = self->locks.grants,
+                          .number = self->locks.grants_made++};
     self->locks.grants = grant;
     self->locks.any = true;
     if (++part->grant_count > part->bucket_count) grow(part);

@@ -113,6 +113,16 @@ void lock_release_all(connection *self)
     platform_unlock(&db->locks.wait_mutex);
 }
 
+void lock_release_since(connection *self, uint64_t grants_made)
+{
+    lock_holdings *locks = &self->locks;
+
+    while (locks->grants && locks->grants->number >= grants_made) {
+        if (locks->settled == locks->grants) locks->settled = locks->grants->next_of_owner;
+        release(self, &locks->grants);
+    }
+}
+
 /* ---- Tables ---- */
 
 static tenon_status lock_relation(connection *self, uint32_t relation, int mode, bool *waited)
@@ -290,6 +300,8 @@ tenon_status tenon_lock_row(tenon_connection *conn, uint32_t relation, tenon_rec
                             mode & MODE_MASK,
                             .waits = !(mode & (TENON_NOWAIT | TENON_SKIP_LOCKED))};
 
+    if (request.mode == TENON_LOCK_UPDATE && self->settings.postgresql_rules)
+        request.mode = TENON_LOCK_EXCLUSIVE;
     if (!tenon_written_since(conn, record, 0)) TENON_TRY(acquire_row(self, &request));
     if (request.refused || request.waited)
         pace_note_collision(&self->transaction.pace, conn->serial);
@@ -331,12 +343,12 @@ bool lock_settle(connection *self)
 
 void tenon_set_lock_timeout(tenon_connection *conn, int64_t timeout_ms)
 {
-    connection_of(conn)->locks.timeout_ms = timeout_ms < 0           ? 0
-                                            : timeout_ms > INT32_MAX ? INT32_MAX
-                                                                     : timeout_ms;
+    connection_of(conn)->settings.lock_timeout_ms = timeout_ms < 0           ? 0
+                                                    : timeout_ms > INT32_MAX ? INT32_MAX
+                                                                             : timeout_ms;
 }
 
 int64_t tenon_lock_timeout(const tenon_connection *conn)
 {
-    return connection_of(conn)->locks.timeout_ms;
+    return connection_of(conn)->settings.lock_timeout_ms;
 }

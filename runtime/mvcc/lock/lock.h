@@ -22,6 +22,9 @@ tenon_status lock_and_restart(connection *self, lock_target target);
  */
 bool lock_settle(connection *self);
 
+/* Gives up the grants that were made since `locks.grants_made` had this value. */
+void lock_release_since(connection *self, uint64_t grants_made);
+
 /* At the end of a transaction that has any. The caller then calls wait_writes_ended. */
 void lock_release_all(connection *self);
 

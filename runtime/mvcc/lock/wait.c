@@ -147,7 +147,7 @@ wait_verdict wait_sleep(connection *self, wait_kind kind)
 {
     wait_state *wait = &self->wait;
     platform_mutex *mutex = &self->db->locks.wait_mutex;
-    int64_t timeout_ns = self->locks.timeout_ms * 1000000;
+    int64_t timeout_ns = self->settings.lock_timeout_ms * 1000000;
     int64_t deadline_ns = timeout_ns ? platform_monotonic_ns() + timeout_ns : 0;
 
     if (atomic_load_explicit(&self->wait.cancelled, memory_order_relaxed)) return WAIT_CANCELLED;
@@ -172,7 +172,7 @@ static tenon_status timed_out(connection *self)
 
     lock_describe_target(self->db, self->wait.target, what, sizeof what);
     tenon_raise(&self->hot, TENON_LOCK_NOT_AVAILABLE, "gave up waiting for %s after %lld ms", what,
-                (long long)self->locks.timeout_ms);
+                (long long)self->settings.lock_timeout_ms);
     return error_hint(&self->error, "lock_timeout sets how long a statement waits");
 }
 

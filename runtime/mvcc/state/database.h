@@ -141,10 +141,18 @@ typedef struct losing_streak {
     bool queued; /* it has had to sleep */
 } losing_streak;
 
+/* What `set` changes. Under PostgreSQL's rules a rollback restores it, by plain copying. */
+typedef struct session_settings {
+    bool postgresql_rules;
+    int default_mode;        /* as it was asked for: a part may be 0 */
+    int64_t lock_timeout_ms; /* 0 for none */
+} session_settings;
+
 /* The running transaction, and what it leaves to the next. */
 typedef struct transaction_part {
     transaction_state state;
-    int mode, default_mode; /* as they were asked for: a part may be 0 */
+    int mode;              /* as it was asked for: a part may be 0 */
+    bool awaits_savepoint; /* it is open, but has failed since its latest savepoint */
     bool read_only;
     bool repeats_writes;          /* which were accepted before, perhaps by another release */
     uint64_t first_step_serial;   /* step_serial when it began */
@@ -202,6 +210,7 @@ struct connection {
     tenon_connection hot; /* first: generated code and applications point to it */
     tenon_db *db;
     transaction_part transaction;
+    session_settings settings, settings_at_begin;
     compaction_state compaction;
     read_set reads;
     lock_holdings locks;

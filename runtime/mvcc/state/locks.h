@@ -17,8 +17,9 @@ typedef struct lock_grant {
     lock_target target;
     connection *owner;
     struct lock_grant *next_in_bucket, *next_of_owner;
-    unsigned held; /* a bit for each mode; none while it only waits */
-    bool guards;   /* it counts in its table's guard */
+    uint64_t number; /* its owner had made so many before */
+    unsigned held;   /* a bit for each mode; none while it only waits */
+    bool guards;     /* it counts in its table's guard */
 } lock_grant;
 
 enum { LOCK_PARTITIONS = 256, LOCK_FIRST_BUCKETS = 4 };
@@ -47,7 +48,7 @@ typedef struct lock_holdings {
     lock_grant *settled;     /* from here on, see lock_settle */
     uint64_t restarted_step; /* the latest step that a conflict made start again… */
     unsigned restarts;       /* …and how often in a row that has happened */
-    int64_t timeout_ms;      /* 0 for none */
+    uint64_t grants_made;
 } lock_holdings;
 
 typedef enum wait_kind {

@@ -87,11 +87,10 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     if (status != TENON_OK) return status;
     self->hot.row_count = 0;
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
-    self->transaction.default_mode = 0;
+    self->settings = (session_settings){0};
     self->transaction.repeats_writes = false;
     self->transaction.streak = (losing_streak){0};
     self->transaction.pace = (pace_state){0};
-    self->locks.timeout_ms = 0;
     tenon_set_name(*conn, NULL);
     memset(self->transaction.aborts, 0, sizeof self->transaction.aborts);
     tenon_error_set(&self->error, TENON_OK, "no error");

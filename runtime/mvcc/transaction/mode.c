@@ -27,8 +27,18 @@ static int complete(int mode)
     return overlay(mode, TENON_SNAPSHOT | (dirty ? TENON_READ_ONLY : TENON_READ_WRITE));
 }
 
+/* A procedure that declares repeatable read keeps Tenon's meaning of it. */
+static bool checks_reads(const connection *self, int level, int asked)
+{
+    if (level != TENON_REPEATABLE_READ) return level == TENON_SERIALIZABLE;
+    return !self->settings.postgresql_rules ||
+           (self->transaction.state == TRANSACTION_IMPLICIT && (asked & TRANSACTION_LEVEL));
+}
+
 void transaction_use_mode(connection *self, int mode, int defaults)
 {
+    int asked = mode;
+
     self->transaction.mode = overlay(mode, defaults);
     mode = complete(self->transaction.mode);
     if (TENON_UNLIKELY(database_is_replica(self->db)))
@@ -41,7 +51,7 @@ void transaction_use_mode(connection *self, int mode, int defaults)
     /* One that has written, or that a savepoint can make writable again, is still checked. */
     bool may_write =
         !self->transaction.read_only || self->hot.write_count || self->transaction.savepoints;
-    bool checked = may_write && (level == TENON_REPEATABLE_READ || level == TENON_SERIALIZABLE);
+    bool checked = may_write && checks_reads(self, level, asked);
     /* A transaction of one statement is never undone in part. */
     self->hot.tracked = !checked ? 0
                         : self->transaction.state == TRANSACTION_OPEN
@@ -73,18 +83,28 @@ int tenon_transaction_mode(const tenon_connection *conn)
 {
     const connection *self = connection_of(conn);
 
-    return complete(self->transaction.state == TRANSACTION_NONE ? self->transaction.default_mode
+    return complete(self->transaction.state == TRANSACTION_NONE ? transaction_default_mode(self)
                                                                 : self->transaction.mode);
 }
 
 tenon_status tenon_set_default_mode(tenon_connection *conn, int mode)
 {
     TENON_TRY(transaction_check_mode(connection_of(conn), mode));
-    connection_of(conn)->transaction.default_mode = mode;
+    connection_of(conn)->settings.default_mode = mode;
     return TENON_OK;
 }
 
 int tenon_default_mode(const tenon_connection *conn)
 {
-    return connection_of(conn)->transaction.default_mode;
+    return connection_of(conn)->settings.default_mode;
+}
+
+void tenon_set_postgresql_rules(tenon_connection *conn, bool on)
+{
+    connection_of(conn)->settings.postgresql_rules = on;
+}
+
+bool tenon_postgresql_rules(const tenon_connection *conn)
+{
+    return connection_of(conn)->settings.postgresql_rules;
 }

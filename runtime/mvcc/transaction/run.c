@@ -83,13 +83,17 @@ static tenon_status run_in_open_transaction(connection *self, const tenon_routin
     undo_point start;
 
     transaction_resume(self);
+    if (TENON_UNLIKELY(self->settings.postgresql_rules) &&
+        self->hot.step_serial == self->transaction.first_step_serial)
+        tenon_renew_snapshot(&self->hot);
     compact_add_point(self, &start);
     tenon_status status = execute(self, routine, body, arguments);
     compact_drop_point(self);
-    if (status != TENON_OK && tenon_retryable(status))
-        transaction_fail(self, status);
-    else if (status != TENON_OK)
+    if (status != TENON_OK) {
+        transaction_note_error(self, status);
+        if (transaction_has_failed(self)) return status;
         transaction_go_back(self, start.mark);
+    }
     transaction_pause(self);
     return status;
 }
@@ -136,7 +140,7 @@ tenon_status tenon_run(tenon_connection *conn, const tenon_routine *routine, ten
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     if (self->transaction.state == TRANSACTION_NONE)
         status = run_in_own_transaction(self, routine, body, arguments);
-    else if (self->transaction.state == TRANSACTION_OPEN)
+    else if (self->transaction.state == TRANSACTION_OPEN && !self->transaction.awaits_savepoint)
         status = run_in_open_transaction(self, routine, body, arguments);
     else
         status = transaction_require_open(self, "a statement");

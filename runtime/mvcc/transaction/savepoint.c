@@ -1,6 +1,7 @@
-/* Named points to which a transaction can go back. Its locks and what it has read stay. */
+/* Named points to which a transaction can go back. What it has read stays. */
 #include "runtime/mvcc/transaction/transaction.h"
 
+#include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/compact.h"
 #include "runtime/mvcc/transaction/pause.h"
 
@@ -10,6 +11,8 @@ typedef struct savepoint {
     struct savepoint *earlier;
     undo_point place;
     int mode;
+    session_settings settings;
+    uint64_t grants_made;
     size_t size;
     char name[];
 } savepoint;
@@ -30,8 +33,11 @@ tenon_status tenon_savepoint(tenon_connection *conn, const char *name)
     size_t size = sizeof(savepoint) + strlen(name) + 1;
     savepoint *point = heap_alloc(conn->heap, size);
     if (!point) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
-    *point = (savepoint){
-        .earlier = self->transaction.savepoints, .mode = self->transaction.mode, .size = size};
+    *point = (savepoint){.earlier = self->transaction.savepoints,
+                         .mode = self->transaction.mode,
+                         .settings = self->settings,
+                         .grants_made = self->locks.grants_made,
+                         .size = size};
     compact_add_point(self, &point->place);
     memcpy(point->name, name, size - sizeof *point);
     self->transaction.savepoints = point;
@@ -72,17 +78,37 @@ tenon_status tenon_release_savepoint(tenon_connection *conn, const char *name)
     return TENON_OK;
 }
 
-tenon_status tenon_rollback_to(tenon_connection *conn, const char *name)
+static void go_back(connection *self, const savepoint *point)
 {
-    connection *self = connection_of(conn);
-    const savepoint *point;
-
-    TENON_TRY(find(self, name, &point));
     transaction_resume(self);
     transaction_drop_savepoints(self, point);
     transaction_go_back(self, point->place.mark);
-    *compact_last_segment(self) = (tenon_segment){.start = conn->write_count};
+    *compact_last_segment(self) = (tenon_segment){.start = self->hot.write_count};
+    if (point->settings.postgresql_rules) {
+        self->settings = point->settings;
+        lock_release_since(self, point->grants_made);
+    }
     transaction_use_mode(self, point->mode, 0);
     transaction_pause(self);
-    return TENON_OK;
+}
+
+void transaction_await_savepoint(connection *self)
+{
+    go_back(self, self->transaction.savepoints);
+    self->transaction.awaits_savepoint = true;
+}
+
+tenon_status tenon_rollback_to(tenon_connection *conn, const char *name)
+{
+    connection *self = connection_of(conn);
+    bool had_failed = self->transaction.awaits_savepoint;
+    const savepoint *point;
+
+    self->transaction.awaits_savepoint = false;
+    tenon_status status = find(self, name, &point);
+    if (status == TENON_OK)
+        go_back(self, point);
+    else
+        self->transaction.awaits_savepoint = had_failed;
+    return status;
 }

@@ -28,7 +28,8 @@ tenon_status transaction_start(connection *self, int mode, transaction_state sta
     if (mode & ~TENON_READ_ONLY) TENON_TRY(transaction_check_mode(self, mode));
     assert(atomic_load_explicit(&self->shared.pinned, memory_order_relaxed) == UINT64_MAX);
     self->transaction.state = state;
-    transaction_use_mode(self, mode, self->transaction.default_mode);
+    if (state == TRANSACTION_OPEN) self->settings_at_begin = self->settings;
+    transaction_use_mode(self, mode, transaction_default_mode(self));
     /* Pairs with the search for the oldest snapshot: that sees the pin, or read the clock earlier.
      */
     atomic_store(&self->shared.pinned, atomic_load_explicit(clock, memory_order_relaxed));
@@ -86,6 +87,9 @@ void transaction_rollback(connection *self, tenon_status cause)
     size_t writes = self->hot.write_count;
 
     transaction_resume(self);
+    if (self->transaction.state == TRANSACTION_OPEN && self->settings_at_begin.postgresql_rules)
+        self->settings = self->settings_at_begin;
+    self->transaction.awaits_savepoint = false;
     if (cause != TENON_OK) activity_count_abort(self, cause);
     retry_note_end(self, cause);
     transaction_undo(self, (transaction_mark){0});
@@ -101,6 +105,27 @@ void transaction_fail(connection *self, tenon_status cause)
     self->transaction.state = TRANSACTION_FAILED;
 }
 
+void transaction_note_error(connection *self, tenon_status cause)
+{
+    if (self->transaction.state != TRANSACTION_OPEN || self->transaction.awaits_savepoint) return;
+    if (self->settings.postgresql_rules && self->transaction.savepoints)
+        transaction_await_savepoint(self);
+    else if (self->settings.postgresql_rules || tenon_retryable(cause))
+        transaction_fail(self, cause);
+}
+
+tenon_status tenon_note_error(tenon_connection *conn, tenon_status status)
+{
+    if (status != TENON_OK) transaction_note_error(connection_of(conn), status);
+    return status;
+}
+
+bool transaction_settle_failure(connection *self)
+{
+    if (self->transaction.awaits_savepoint) transaction_fail(self, TENON_OK);
+    return self->transaction.state == TRANSACTION_FAILED;
+}
+
 void transaction_go_back(connection *self, transaction_mark mark)
 {
     if (self->hot.tracked) reads_expose(self, mark);
@@ -110,8 +135,9 @@ void transaction_go_back(connection *self, transaction_mark mark)
 
 tenon_status transaction_require_open(connection *self, const char *what)
 {
-    if (self->transaction.state == TRANSACTION_OPEN) return TENON_OK;
-    if (self->transaction.state == TRANSACTION_FAILED)
+    if (self->transaction.state == TRANSACTION_OPEN && !self->transaction.awaits_savepoint)
+        return TENON_OK;
+    if (transaction_has_failed(self))
         return tenon_raise(&self->hot, TENON_IN_FAILED_SQL_TRANSACTION,
                            "the transaction has failed: roll it back first");
     return tenon_raise(&self->hot, TENON_NO_ACTIVE_SQL_TRANSACTION, "%s needs an open transaction",
@@ -138,7 +164,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
 {
     connection *self = connection_of(conn);
 
-    if (self->transaction.state == TRANSACTION_FAILED)
+    if (transaction_has_failed(self))
         return transaction_require_open(self, "begin");
     if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
@@ -154,7 +180,7 @@ tenon_status tenon_commit(tenon_connection *conn)
     connection *self = connection_of(conn);
     tenon_status status = TENON_OK;
 
-    if (self->transaction.state == TRANSACTION_FAILED) {
+    if (transaction_settle_failure(self)) {
         self->transaction.state = TRANSACTION_NONE;
         status = tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
                              "the transaction had failed, and was rolled back");
@@ -190,7 +216,5 @@ tenon_status tenon_lock_table(tenon_connection *conn, const char *table, int mod
     connection *self = connection_of(conn);
 
     TENON_TRY(transaction_require_open(self, "a table lock"));
-    tenon_status status = transaction_outcome(self, lock_named_table(self, table, mode));
-    if (tenon_retryable(status)) transaction_fail(self, status);
-    return status;
+    return tenon_note_error(conn, transaction_outcome(self, lock_named_table(self, table, mode)));
 }

@@ -62,6 +62,27 @@ void transaction_rollback(connection *self, tenon_status cause);
 /* Rolls back an open transaction, which the application has yet to end. */
 void transaction_fail(connection *self, tenon_status cause);
 
+/* Fails an open transaction, if a statement's error does more than undo that statement. */
+void transaction_note_error(connection *self, tenon_status cause);
+/* Undoes what came after the latest savepoint, and accepts only a rollback from then on. */
+void transaction_await_savepoint(connection *self);
+/* An open transaction that has failed since a savepoint fails whole. Returns whether it is failed.
+ */
+bool transaction_settle_failure(connection *self);
+
+static inline bool transaction_has_failed(const connection *self)
+{
+    return self->transaction.state == TRANSACTION_FAILED || self->transaction.awaits_savepoint;
+}
+
+static inline int transaction_default_mode(const connection *self)
+{
+    int mode = self->settings.default_mode;
+
+    if (TENON_LIKELY(!self->settings.postgresql_rules) || (mode & TRANSACTION_LEVEL)) return mode;
+    return mode | TENON_READ_COMMITTED;
+}
+
 /* Gives up the locks and the snapshot of a transaction that has no uncommitted writes left. */
 void transaction_end(connection *self, size_t writes);
 

@@ -94,10 +94,8 @@ static tenon_status read_slots(feed_cursor *self, tenon_error *error)
     TENON_TRY(file_read(&self->file, slots, &size, 0, error));
     for (size_t i = 0; i < SLOTS; i++) {
         file_header header = file_header_decode(slots[i]);
-        uint8_t right[FILE_HEADER_SIZE];
 
-        file_header_encode(&header, right);
-        if (header.kind != KIND_CURSOR || memcmp(right, slots[i], sizeof right) != 0) continue;
+        if (!format_is_known(file_header_version(slots[i], KIND_CURSOR))) continue;
         if (found && header.position <= self->position) continue;
         found = true;
         self->id = header.id;

@@ -224,7 +224,7 @@ tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id, b
 
     if (read_only) *read_only = false;
     conn->row_count = 0;
-    if (self->transaction.state == TRANSACTION_FAILED) return tenon_commit(conn);
+    if (transaction_settle_failure(self)) return tenon_commit(conn);
     TENON_TRY(transaction_require_open(self, "prepare transaction"));
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     transaction_resume(self);
@@ -299,7 +299,7 @@ static tenon_status end_in_turn(connection *self, const char *id, bool commits)
 static tenon_status finish(connection *self, const char *id, bool commits)
 {
     self->hot.row_count = 0;
-    if (self->transaction.state == TRANSACTION_FAILED)
+    if (transaction_has_failed(self))
         return transaction_require_open(self, "a statement");
     if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(&self->hot, TENON_ACTIVE_SQL_TRANSACTION,

@@ -93,7 +93,7 @@ tenon_status message_open(message_reader *self, tenon_text message, database_id 
     if (message.size < MESSAGE_HEADER_SIZE || bytes_load64(bytes) != bytes_load64(MAGIC))
         return tenon_error_set(error, TENON_DATA_CORRUPTED,
                                "the stream has a message that is not part of a Tenon log");
-    if (bytes_load32(bytes + VERSION_AT) != FORMAT_VERSION)
+    if (!format_is_known(bytes_load32(bytes + VERSION_AT)))
         return tenon_error_set(error, TENON_FEATURE_NOT_SUPPORTED,
                                "the stream has a message of version %u, which Tenon %s cannot read",
                                bytes_load32(bytes + VERSION_AT), TENON_VERSION);
