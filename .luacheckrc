@@ -6,6 +6,7 @@ read_globals = {
   "include", "functions", "view", "assertion", "procedure", "workload",
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
+  "json", "jsonb",
   "rowversion",
   "primary_key", "unique", "index", "check", "foreign_key",
   "params", "rows", "let", "each", "when", "fail", "result",

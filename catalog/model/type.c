@@ -119,6 +119,18 @@ bool type_is_coded(data_type type)
     return types[type.kind].representation >= TENON_AS_CODED;
 }
 
+bool type_is_json(data_type type)
+{
+    return type.kind == TYPE_JSON || type.kind == TYPE_JSONB;
+}
+
+bool type_is_ordered(data_type type)
+{
+    for (size_t at = 0; type.fields && at < type.fields->list.count; at++)
+        if (!type_is_ordered(type.fields->list.items[at].type)) return false;
+    return type_element(type).kind != TYPE_JSON;
+}
+
 bool type_is_array(data_type type)
 {
     return type.kind & TYPE_ARRAY;

@@ -78,6 +78,8 @@ bool type_has_clock(data_type type);    /* a time or a timestamp */
 data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
 bool type_is_encoded(data_type type);   /* outside the engine, it is its text */
 bool type_is_coded(data_type type);     /* only its codec can order it */
+bool type_is_json(data_type type);      /* json or jsonb */
+bool type_is_ordered(data_type type);   /* SQL can compare it: it neither is nor holds a json */
 bool type_is_array(data_type type);
 data_type type_array_of(data_type element);
 data_type type_element(data_type type); /* or `type` itself, if that is no array */

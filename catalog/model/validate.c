@@ -178,6 +178,11 @@ static bool resolve_part(validator *state, const catalog_table *table, catalog_k
             continue;
         *part = (catalog_key_part){
             {column->name.text, part->name.at}, part->descending, column_at, column->id};
+        if (!type_is_ordered(column->type))
+            diagnose(state->found, part->name.at, "42704",
+                     "column \"%s\" cannot be in a key, because json has no order",
+                     column->name.text)
+                ->hint = "declare it as jsonb";
         return true;
     }
     part->column = table->columns.count;

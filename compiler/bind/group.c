@@ -238,7 +238,7 @@ static bool bind_key(binder *bind, scope *in, const parse_node *item, output_lis
         return false;
     sql_expr *key = sql_settle(&bind->typing, named ? output_value(bind, in, named)
                                                     : bind_expression(bind, in, item));
-    if (!key) return false;
+    if (!sql_ordered(&bind->typing, key)) return false;
     if (named) named->value = key;
     add_key(bind, in, key);
     return true;
@@ -343,6 +343,7 @@ sql_query *group_distinct(binder *bind, sql_query *query)
     sql_query *distinct = tree_select_all(bind->memory, source_of_query(bind, query, "distinct"));
     distinct->group = source_of_columns(bind, &query->columns, "group", query->at);
     for (size_t i = 0; i < distinct->outputs.count; i++) {
+        if (!sql_ordered(&bind->typing, query_output(bind, query, i))) return NULL;
         LIST_PUSH(bind->memory, distinct->keys, distinct->outputs.items[i]);
         distinct->outputs.items[i] = binder_column(bind, distinct->group, i, query->at);
     }

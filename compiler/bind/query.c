@@ -171,6 +171,8 @@ static sql_query *bind_set_operation(binder *bind, scope *in, const PgQuery__Sel
     if (!query->right ||
         !unify_sides(bind, query, is_union ? "UNION" : (is_except ? "EXCEPT" : "INTERSECT")))
         return NULL;
+    for (size_t i = 0; i < query->columns.count && !is_union; i++)
+        if (!sql_ordered(&bind->typing, query_output(bind, query->left, i))) return NULL;
     for (size_t i = 0; i < query->columns.count; i++)
         query->columns.items[i].nullable = query->left->columns.items[i].nullable ||
                                            (is_union && query->right->columns.items[i].nullable);

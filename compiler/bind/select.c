@@ -45,7 +45,7 @@ static sql_expr *bind_sort_key(binder *bind, scope *in, const parse_node *node, 
     in->sorts = false;
     /* A random key that is spelt as an output is that output, so there every literal matters. */
     if (bind->random_calls) trace_pin_all(bind->trace);
-    return sql_settle(&bind->typing, key);
+    return sql_ordered(&bind->typing, sql_settle(&bind->typing, key));
 }
 
 bool bind_order(binder *bind, scope *in, parse_node *const *items, size_t count,

@@ -1,4 +1,5 @@
 /* Operators and functions by name: other spellings, and those that a rule rewrites. */
+#include "compiler/functions/json.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -80,6 +81,8 @@ static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const ch
 
     if (sql_find_comparison(name, &comparison))
         return sql_compare(typing, at, left, comparison, right);
+    if (strcmp(name, "||") == 0 && json_is_concatenation(left, right))
+        return binary(typing, at, "jsonb_concat", left, right);
     const char *positive = name + (*name == '!');
     if (strcmp(positive, "~~") == 0 || strcmp(positive, "~~*") == 0)
         return pattern_match(typing, at, name, left, right);
@@ -103,6 +106,7 @@ static sql_expr *choice(const sql_typing *typing, sql_place at, const char *name
 {
     if (!typing_unify(typing, &args, name)) return NULL;
 
+    if (strcmp(name, "coalesce") != 0 && !sql_ordered(typing, args.items[0])) return NULL;
     data_type type = args.items[0]->type;
     sql_internal_function extreme = strcmp(name, "least") == 0 ? FUNCTION_LEAST : FUNCTION_GREATEST;
     sql_expr *node =
@@ -263,6 +267,13 @@ static const struct special_name {
     {"div", .rule = divide_wholly, 2, 2, .yields = true},
     {"floor", .rule = rounding, 1, 1},
     {"greatest", .rule = choice, 1, SIZE_MAX},
+    {"json_extract_path", .rule = json_extract_path, 2, SIZE_MAX, .yields = true},
+    {"json_extract_path_text", .rule = json_extract_path, 2, SIZE_MAX, .yields = true},
+    {"jsonb_extract_path", .rule = json_extract_path, 2, SIZE_MAX, .yields = true},
+    {"jsonb_extract_path_text", .rule = json_extract_path, 2, SIZE_MAX, .yields = true},
+    {"jsonb_insert", .rule = json_with_defaults, 3, 4, .yields = true},
+    {"jsonb_set", .rule = json_with_defaults, 3, 4, .yields = true},
+    {"jsonb_set_lax", .rule = json_with_defaults, 3, 5, .yields = true},
     {"least", .rule = choice, 1, SIZE_MAX},
     {"mod", .rule = modulo, 2, 2},
     {"nullif", .rule = null_if, 2, 2},
@@ -276,6 +287,13 @@ static const struct special_name {
     {.name = "char_length", .same_as = "length"},
     {.name = "character_length", .same_as = "length"},
     {.name = "current_timestamp", .same_as = "now"},
+    {.name = "jsonb_contained", .same_as = "<@", .yields = true},
+    {.name = "jsonb_contains", .same_as = "@>", .yields = true},
+    {.name = "jsonb_delete", .same_as = "-", .yields = true},
+    {.name = "jsonb_delete_path", .same_as = "#-", .yields = true},
+    {.name = "jsonb_exists", .same_as = "?", .yields = true},
+    {.name = "jsonb_exists_all", .same_as = "?&", .yields = true},
+    {.name = "jsonb_exists_any", .same_as = "?|", .yields = true},
     {.name = "strpos", .same_as = "position"},
     {.name = "substr", .same_as = "substring"},
     {.name = "transaction_timestamp", .same_as = "now"},

@@ -1,4 +1,5 @@
 /* Type names, casts, and the common type of a list. */
+#include "compiler/functions/json.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -12,7 +13,7 @@ static const struct {
     type_kind kind;
 } type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
-static const char unsupported_types[] = " bit cidr interval json jsonb money name oid regclass"
+static const char unsupported_types[] = " bit cidr interval jsonpath money name oid regclass"
                                         " rowversion timetz tsquery tsvector varbit xml ";
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
@@ -85,6 +86,7 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
 {
     if (type_shown(from).kind == type_shown(to).kind) return true;
     if (type_is_text(from) && type_is_text(to)) return true;
+    if (json_converts(from, to, context)) return true;
     if (type_has_date(from) && type_is_timestamp(to)) return true;
     if (type_is_number(from) && type_is_number(to))
         return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
@@ -133,6 +135,7 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
 {
     if (!expr) return NULL;
+    if (json_is_unwrapped(expr->type, type)) return json_unwrap(typing, expr, type);
     if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
     if (is_unconstrained(type))
         type = type_is_exact(expr->type) ? typing_digits_of(expr) : roomy_decimal(type);

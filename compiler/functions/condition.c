@@ -50,8 +50,16 @@ sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand)
     return node;
 }
 
+sql_expr *sql_ordered(const sql_typing *typing, sql_expr *expr)
+{
+    if (!expr || type_is_ordered(expr->type)) return expr;
+    typing_error(typing, expr->at, "42883", "values of type json cannot be compared or sorted");
+    return typing_hint(typing, "cast them to jsonb");
+}
+
 static bool are_comparable(data_type a, data_type b)
 {
+    if (!type_is_ordered(a)) return false;
     return a.kind == b.kind || (typing_is_rational(a) && typing_is_rational(b)) ||
            (type_is_float(a) && type_is_float(b)) || (type_is_text(a) && type_is_text(b)) ||
            (type_is_timestamp(a) && type_is_timestamp(b));

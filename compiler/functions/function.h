@@ -102,6 +102,9 @@ sql_expr *sql_logic(const sql_typing *typing, sql_place at, sql_expr_kind kind,
                     const sql_exprs *args);
 sql_expr *sql_is_null(const sql_typing *typing, sql_place at, sql_expr *operand);
 
+/* `expr`, which is to be sorted or grouped, unless its type has no order. */
+sql_expr *sql_ordered(const sql_typing *typing, sql_expr *expr);
+
 /* Finds the comparison that an operator such as "<=" spells. */
 bool sql_find_comparison(const char *name, sql_comparison *comparison);
 

@@ -10,15 +10,15 @@ static const char missing_functions[] =
     " factorial format gcd gen_random_bytes generate_subscripts get_bit get_byte initcap"
     " is_normalized isfinite lastval lcm ln log log10 lower_inc lower_inf make_interval make_time"
     " make_timestamp make_timestamptz md5 min_scale nextval normalize overlay parse_ident pi pow"
-    " power quote_ident quote_literal quote_nullable radians row_to_json scale set_bit set_byte"
+    " power quote_ident quote_literal quote_nullable radians scale set_bit set_byte"
     " set_config setseed setval sha224 sha256 sha384 sha512 sin sind sinh sqrt statement_timestamp"
-    " string_to_array string_to_table tan tand tanh timeofday to_ascii to_date to_hex to_json"
-    " to_jsonb to_number to_timestamp to_tsquery to_tsvector trim_scale unistr unnest upper_inc"
+    " string_to_array string_to_table tan tand tanh timeofday to_ascii to_date to_hex"
+    " to_number to_timestamp to_tsquery to_tsvector trim_scale unistr unnest upper_inc"
     " bool bpchar bytea float4 float8 int2 int4 int8 text timestamptz uuid"
     " upper_inf version width_bucket daterange int4range int8range numrange tsrange tstzrange ";
 
-static const char *const missing_families[] = {"array_",  "json_", "jsonb_", "justify_", "pg_",
-                                               "regexp_", "ts_",   "txid_",  "xml"};
+static const char *const missing_families[] = {"array_",  "jsonb_path_", "justify_", "pg_",
+                                               "regexp_", "ts_",         "txid_",    "xml"};
 
 static const char write_it_in_c[] = "a C function of the schema can take its place";
 
@@ -54,6 +54,7 @@ static const struct missing_form {
     {" << >> ", 2, type_is_integer, "multiply or divide by a power of two"},
     {" ^@ ", 2, type_is_text, "use starts_with"},
     {" @@ ", 2, type_is_text, "a fulltext column can feed a search index"},
+    {" @? @@ ", 2, type_is_json, "jsonpath is not supported: use ->, #> or @>"},
     {" like position btrim ltrim rtrim ", 2, is_blob, write_it_in_c},
 };
 

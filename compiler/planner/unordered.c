@@ -10,7 +10,8 @@
 /* Of two zeros with different signs, or of 1.0 and 1.00, the first to come is the one shown. */
 static bool equals_look_alike(const sql_expr *value)
 {
-    return !type_is_float(value->type) && value->type.kind != TYPE_NUMERIC;
+    return !type_is_float(value->type) && value->type.kind != TYPE_NUMERIC &&
+           value->type.kind != TYPE_JSONB;
 }
 
 static bool is_random(const sql_expr *expr)

@@ -148,6 +148,16 @@ function uuid(name) end
 ---@return tenon.Column
 function inet(name) end
 
+---JSON, kept as it was written. It cannot be compared.
+---@param name string
+---@return tenon.Column
+function json(name) end
+
+---JSON in a parsed form, which can be searched, compared and indexed.
+---@param name string
+---@return tenon.Column
+function jsonb(name) end
+
 ---A number that grows whenever its row is written.
 ---@param name string
 ---@return tenon.Column

@@ -9,7 +9,7 @@ TEST(misspelt_names_get_suggestions)
     assert_mistake("table 't' { @numeric(9, 2) 'a' }", "mean \"decimal\"");
     assert_mistake("@tabel 't' { text 'a' }", "mean \"table\"");
     assert_mistake("table 't' { text 'a' :unique() :@notnull() }", "mean \"not_null\"");
-    assert_mistake("table 't' { @jsonb 'a' :frob(), index { 'a' } }", "unknown name \"jsonb\"");
+    assert_mistake("table 't' { @hstore 'a' :frob(), index { 'a' } }", "unknown name \"hstore\"");
     assert_mistake("procedure 'p' { @readonly = true }", "mean \"read_only\"");
     assert_mistake("procedure 'p' { isolation = '@serialisable' }", "mean \"serializable\"");
     assert_mistake("table 't' { text 'a' :unique() :primary_key()"

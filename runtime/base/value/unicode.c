@@ -120,7 +120,7 @@ static size_t encoded_size(uint32_t character)
     return character < 0x80 ? 1 : character < 0x800 ? 2 : character < 0x10000 ? 3 : 4;
 }
 
-static char *encode(char *out, uint32_t character)
+char *value_encode(char *out, uint32_t character)
 {
     size_t size = encoded_size(character);
     for (size_t at = size - 1; at > 0; at--, character >>= 6)
@@ -136,7 +136,7 @@ tenon_status tenon_text_change_case(tenon_connection *conn, tenon_text text, boo
     /* At worst, a character of two bytes becomes one of three. */
     TENON_TRY(value_new_text(conn, text.size + text.size / 2, &out, result));
     for (size_t at = 0; at < text.size;)
-        out = encode(out, value_change_case(value_decode(text, &at), upper));
+        out = value_encode(out, value_change_case(value_decode(text, &at), upper));
     result->size = (size_t)(out - result->data);
     return TENON_OK;
 }
@@ -155,7 +155,7 @@ tenon_status tenon_text_of_code_point(tenon_connection *conn, int64_t code, teno
                            code < 0 ? TENON_INVALID_PARAMETER_VALUE : TENON_PROGRAM_LIMIT_EXCEEDED,
                            "text has no character numbered %lld", (long long)code);
     TENON_TRY(value_new_text(conn, encoded_size((uint32_t)code), &out, result));
-    encode(out, (uint32_t)code);
+    value_encode(out, (uint32_t)code);
     return TENON_OK;
 }
 

@@ -85,6 +85,7 @@ static inline size_t value_character_size(char first)
 
 /* Reads the character at `*at`, and steps past it. */
 uint32_t value_decode(tenon_text text, size_t *at);
+char *value_encode(char *out, uint32_t character); /* returns the end */
 uint32_t value_change_case(uint32_t character, bool upper);
 
 #endif

@@ -98,7 +98,9 @@ int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int k
     X(TIME,        15, "time",        "time",        "time",                     MOMENT,  INT64,    moment) \
     X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment) \
     X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid) \
-    X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet)
+    X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet) \
+    X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json) \
+    X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb)
 
 /*
  * The types that only the compiler gives to values. An accumulator holds a sum. A numeric is an exact

@@ -25,11 +25,13 @@
 
 #include "boolean.h"
 #include "inet.h"
+#include "json.h"
 
 /* clang-format off */
 #define TENON_FUNCTIONS(X) \
     TENON_BOOLEAN_FUNCTIONS(X) \
     TENON_INET_FUNCTIONS(X) \
+    TENON_JSON_FUNCTIONS(X) \
     /* the end of the list */
 /* clang-format on */
 
