@@ -49,8 +49,6 @@ void *binder_unsupported(binder *bind, sql_place at, const char *construct)
 static const char *construct_name(const parse_node *node)
 {
     switch (node->node_case) {
-    case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return "an array outside CALL, ANY and ALL";
-    case PG_QUERY__NODE__NODE_A_INDIRECTION: return "a subscript or field selection";
     case PG_QUERY__NODE__NODE_COLLATE_CLAUSE: return "COLLATE";
     case PG_QUERY__NODE__NODE_CURRENT_OF_EXPR: return "WHERE CURRENT OF";
     case PG_QUERY__NODE__NODE_GROUPING_FUNC: return "GROUPING";
@@ -58,7 +56,6 @@ static const char *construct_name(const parse_node *node)
     case PG_QUERY__NODE__NODE_NAMED_ARG_EXPR: return "a named argument outside CALL";
     case PG_QUERY__NODE__NODE_RANGE_TABLE_FUNC: return "XMLTABLE";
     case PG_QUERY__NODE__NODE_RANGE_TABLE_SAMPLE: return "TABLESAMPLE";
-    case PG_QUERY__NODE__NODE_ROW_EXPR: return "a row value outside a comparison";
     case PG_QUERY__NODE__NODE_XML_EXPR:
     case PG_QUERY__NODE__NODE_XML_SERIALIZE: return "XML";
     default: return parse_kind_name(node);

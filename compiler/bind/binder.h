@@ -115,6 +115,8 @@ typedef LIST(named_value) named_values;
 typedef struct named_relation {
     const char *alias;
     named_values columns;
+    sql_source *source; /* NULL for a join */
+    bool is_padded;     /* by an outer join */
 } named_relation;
 
 /* What a from clause, or a part of one, puts in scope. */
@@ -146,8 +148,10 @@ typedef struct scope {
     /* The positions of the query's keys, and of its aggregates by kind, `distinct` and argument. */
     expression_map key_positions, aggregate_positions[AGGREGATE_STRING + 1][2];
     bool sorts; /* a sort key is being bound, which may repeat an output */
-    bool allows_series;
-    sql_source *series; /* generate_series in the select list */
+    /* The set-returning functions in the select list: see composite/output.c. */
+    bool allows_sets;
+    sql_sources sets;
+    size_t sets_joined, set_calls;
 
     const PgQuery__CommonTableExpr *with;
     sql_query *with_used; /* its first use */
@@ -189,13 +193,6 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node);
 /* The fields of `(a, b)` or `(select a, b …)`; anything else is a row of one. */
 bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
 
-/* ---- array.c ---- */
-
-typedef LIST(parse_node *) parse_nodes;
-
-/* Those of `array[…]` or '{…}', each with the array's cast if it has one. */
-bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements);
-
 /* ---- draw.c; `random_calls` is the binder's count before the construct was bound ---- */
 
 /* Takes the binder's draws from `first` on, which are `expr`'s operands, and leaves the result. */
@@ -222,6 +219,7 @@ sql_query *group_distinct(binder *bind, sql_query *query);
 
 /* ---- output.c ---- */
 
+const char *output_name(binder *bind, scope *in, const parse_node *node); /* `in` may be NULL */
 bool output_is_star(const parse_node *node);
 bool outputs_expand(binder *bind, scope *in, parse_node *const *targets, size_t count,
                     output_list *list);
@@ -236,7 +234,6 @@ sql_expr *output_value(binder *bind, scope *in, output *item);
 bool bind_from(binder *bind, scope *in, parse_node *const *items, size_t count, sql_from **from);
 sql_source *bind_source(binder *bind, scope *in, const parse_node *node);
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name);
-sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call);
 sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at);
 sql_source *source_of_query(binder *bind, sql_query *query, const char *alias);
 sql_source *source_of_rows(binder *bind, sql_variable *rows, sql_place at);

@@ -1,5 +1,5 @@
 /* Scalar parse nodes, as calls of the constructors in function.h. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 #include <string.h>
 
@@ -165,22 +165,9 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
     return call;
 }
 
-/* In a select list, a series multiplies the query's rows, as one more item of `from` would. */
-static sql_expr *bind_series_output(binder *bind, scope *in, const PgQuery__FuncCall *call,
-                                    sql_place at)
-{
-    if (!in->allows_series)
-        return binder_unsupported(bind, at, "generate_series outside FROM and the select list");
-    sql_source *series = bind_series(bind, scope_beside(bind, in->outer, &in->names), call);
-    if (!series) return NULL;
-    if (in->series)
-        return binder_unsupported(bind, at, "a second generate_series in one select list");
-    in->series = series;
-    return binder_column(bind, series, 0, at);
-}
-
 static const char *aggregate_syntax(const PgQuery__FuncCall *call)
 {
+    if (call->agg_within_group) return "WITHIN GROUP";
     if (call->agg_star) return "*";
     if (call->agg_distinct) return "DISTINCT";
     if (call->n_agg_order) return "ORDER BY";
@@ -194,9 +181,9 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
 
     if (!name) return NULL;
     if (call->over) return binder_unsupported(bind, at, "a window function");
-    if (call->agg_within_group) return binder_unsupported(bind, at, "WITHIN GROUP");
     if (call->func_variadic) return binder_unsupported(bind, at, "VARIADIC");
-    if (group_is_aggregate(name)) return bind_aggregate(bind, in, call, name);
+    if (group_is_aggregate(name) && !native_find(bind, name))
+        return bind_aggregate(bind, in, call, name);
     if (aggregate_syntax(call)) {
         binder_error(bind, at, call->agg_star ? "42883" : "42809",
                      "%s specified, but %s is not an aggregate function", aggregate_syntax(call),
@@ -204,7 +191,7 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
         group_suggest_aggregate(bind, name);
         return NULL;
     }
-    if (strcmp(name, "generate_series") == 0) return bind_series_output(bind, in, call, at);
+    if (binder_returns_set(bind, name)) return bind_set_output(bind, in, call, name);
     size_t errors = bind->found->error_count;
     sql_expr *value = call_named(bind, in, call->location, name, call->args, call->n_args);
     if (bind->found->error_count > errors) call_suggest(bind, name);
@@ -238,7 +225,12 @@ static sql_expr *bind_node(binder *bind, scope *in, const parse_node *node)
         return trace_literal(bind->trace, bind_constant(bind, node->a_const));
     case PG_QUERY__NODE__NODE_COLUMN_REF: return bind_column(bind, in, node->column_ref);
     case PG_QUERY__NODE__NODE_PARAM_REF: return bind_variable_use(bind, node->param_ref);
-    case PG_QUERY__NODE__NODE_TYPE_CAST: return bind_cast(bind, in, node->type_cast);
+    case PG_QUERY__NODE__NODE_TYPE_CAST:
+        return array_is_constructor(node) ? bind_array(bind, in, node)
+                                          : bind_cast(bind, in, node->type_cast);
+    case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return bind_array(bind, in, node);
+    case PG_QUERY__NODE__NODE_ROW_EXPR: return bind_row_value(bind, in, node->row_expr);
+    case PG_QUERY__NODE__NODE_A_INDIRECTION: return bind_indirection(bind, in, node->a_indirection);
     case PG_QUERY__NODE__NODE_A_EXPR: return bind_operator(bind, in, node->a_expr);
     case PG_QUERY__NODE__NODE_BOOL_EXPR: return bind_logic(bind, in, node->bool_expr);
     case PG_QUERY__NODE__NODE_NULL_TEST: return bind_null_test(bind, in, node->null_test);
@@ -282,12 +274,13 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
 
 sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)
 {
-    size_t random_calls = bind->random_calls, draws = bind->draws.count;
+    size_t random_calls = bind->random_calls, draws = bind->draws.count, set_calls = in->set_calls;
 
     if (!binder_descend(bind)) return NULL;
     bind->expression_depth++;
     sql_expr *expr = bind_node(bind, in, node);
     bind->depth--;
+    if (expr && in->set_calls > set_calls && !sets_may_be_within(bind, node)) expr = NULL;
     if (expr && bind->random_calls > random_calls) expr = draw_operands_once(bind, expr, draws);
     if (--bind->expression_depth > 0) return expr;
 

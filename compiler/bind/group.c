@@ -3,12 +3,12 @@
  * as a column of a stand-in source. group_finish then rewrites them, subqueries included, to read
  * the group's row. The stand-in is needed because that rewriting can still add keys.
  */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 #include <string.h>
 
 static const char unsupported_aggregates[] =
-    " array_agg bit_and bit_or bit_xor corr covar_pop covar_samp json_agg jsonb_agg json_object_agg"
+    " bit_and bit_or bit_xor corr covar_pop covar_samp json_agg jsonb_agg json_object_agg"
     " jsonb_object_agg regr_intercept regr_slope stddev stddev_pop stddev_samp var_pop var_samp"
     " variance ";
 
@@ -22,7 +22,8 @@ static const sql_aggregate_function *find_aggregate(const char *name)
 
 bool group_is_aggregate(const char *name)
 {
-    return find_aggregate(name) || has_word(unsupported_aggregates, name, strlen(name));
+    return find_aggregate(name) || sql_find_collector(name) ||
+           has_word(unsupported_aggregates, name, strlen(name));
 }
 
 void group_suggest_aggregate(binder *bind, const char *name)
@@ -60,25 +61,6 @@ static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCa
     return true;
 }
 
-/* For count(t.*): a column that is null only where an outer join pads `t`. */
-static sql_expr *bind_row_witness(binder *bind, scope *in, const parse_node *star)
-{
-    output_list columns = {0};
-
-    if (!scope_expand_star(bind, in, star->column_ref, &columns)) return NULL;
-    LIST_EACH (column, columns) {
-        const sql_expr *value = column.value;
-
-        /* A join's alias spans several sources, which are padded apart. */
-        if (value->kind != SQL_COLUMN ||
-            value->source != columns.items[columns.count - 1].value->source)
-            break;
-        if (!value->source->columns.items[value->column].nullable) return column.value;
-    }
-    return binder_unsupported(bind, binder_place_of(bind, star),
-                              "counting whole rows whose every column may be null");
-}
-
 static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                     const sql_aggregate_function *function, sql_aggregate *made)
 {
@@ -92,10 +74,10 @@ static bool bind_aggregate_argument(binder *bind, scope *in, const PgQuery__Func
         return binder_error(bind, at, "42809", "count needs an argument, or *");
     if (call->n_args != 1)
         return binder_error(bind, at, "42883", "function %s takes one argument", name);
-    bool counts_rows =
-        made->kind == AGGREGATE_COUNT && !made->distinct && output_is_star(call->args[0]);
-    sql_expr *argument =
-        (counts_rows ? bind_row_witness : bind_expression)(bind, in, call->args[0]);
+    sql_expr *argument = bind_expression(bind, in, call->args[0]);
+
+    if (argument && made->kind == AGGREGATE_COUNT && !made->distinct)
+        argument = row_presence(bind, argument);
     if (argument && function->of_booleans) {
         data_type boolean = PLAIN_TYPE(TYPE_BOOLEAN);
 
@@ -151,16 +133,20 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
                                const char *name, sql_place at)
 {
     sql_query *query = owner->query;
-    size_t i =
-        expression_map_add(bind->memory, &owner->aggregate_positions[made.kind][made.distinct],
-                           made.argument, query->aggregates.count);
+    size_t i = made.separator || made.order.count
+                   ? query->aggregates.count
+                   : expression_map_add(bind->memory,
+                                        &owner->aggregate_positions[made.kind][made.distinct],
+                                        made.argument, query->aggregates.count);
 
     if (!owner->aggregates) owner->aggregates = binder_source(bind, SOURCE_ROW, "aggregates", at);
-    if (made.separator || (is_random && !owner->sorts)) i = query->aggregates.count;
+    if (is_random && !owner->sorts) i = query->aggregates.count;
     if (i == query->aggregates.count) {
         /* Only a group without keys can be empty. */
-        bool nullable = made.argument && made.kind != AGGREGATE_COUNT &&
-                        (!query->keys.count || made.argument->nullable);
+        bool nullable =
+            made.argument && made.kind != AGGREGATE_COUNT &&
+            (!query->keys.count ||
+             (made.kind == AGGREGATE_ARRAY ? made.filter != NULL : made.argument->nullable));
 
         LIST_PUSH(bind->memory, query->aggregates, made);
         LIST_PUSH(bind->memory, owner->aggregates->columns,
@@ -169,21 +155,31 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
     return binder_column(bind, owner->aggregates, i, at);
 }
 
-sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
+static bool bind_plain_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                 const char *name, sql_aggregate *made)
 {
     sql_place at = binder_place(bind, call->location);
     const sql_aggregate_function *function = find_aggregate(name);
-    size_t random_calls = bind->random_calls;
 
     if (!function)
         return binder_unsupported(bind, at, arena_format(bind->memory, "the aggregate %s", name));
+    if (call->agg_within_group)
+        return binder_error(bind, at, "42809",
+                            "%s is not an ordered-set aggregate, so it cannot have WITHIN GROUP",
+                            name);
     if (call->n_agg_order && function->kind != AGGREGATE_STRING)
         return binder_unsupported(bind, at, arena_format(bind->memory, "ORDER BY in %s", name));
-    sql_aggregate made = {.kind = function->kind, .distinct = call->agg_distinct};
-    if (!bind_aggregate_argument(bind, in, call, function, &made)) return NULL;
-    if (call->agg_filter && !fold_filter(bind, in, call->agg_filter, &made)) return NULL;
-    if (made.kind == AGGREGATE_MIN || made.kind == AGGREGATE_MAX) made.distinct = false;
+    *made = (sql_aggregate){.kind = function->kind, .distinct = call->agg_distinct};
+    if (!bind_aggregate_argument(bind, in, call, function, made)) return false;
+    if (made->kind == AGGREGATE_MIN || made->kind == AGGREGATE_MAX) made->distinct = false;
+    return !call->agg_filter || fold_filter(bind, in, call->agg_filter, made);
+}
 
+/* Gives `made` to its query. `random_calls` is the binder's count before the call. */
+static sql_expr *place_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                 const char *name, sql_aggregate made, size_t random_calls)
+{
+    sql_place at = binder_place(bind, call->location);
     sql_expr *inputs = inputs_of(bind, &made, at);
     /* An aggregate belongs to the innermost query whose rows it reads. */
     scope *owner = group_innermost_read(bind, in, inputs);
@@ -195,6 +191,21 @@ sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
     if (inner)
         return binder_error(bind, inner->at, "42803", "aggregate function calls cannot be nested");
     return add_aggregate(bind, owner, made, bind->random_calls > random_calls, name, at);
+}
+
+sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name)
+{
+    const sql_collector *collector = sql_find_collector(name);
+    size_t random_calls = bind->random_calls;
+    sql_exprs direct = {0};
+    sql_aggregate made;
+
+    if (collector ? !bind_collected(bind, in, call, collector, &made, &direct)
+                  : !bind_plain_aggregate(bind, in, call, name, &made))
+        return NULL;
+    sql_expr *value = place_aggregate(bind, in, call, name, made, random_calls);
+
+    return collector ? collector_result(bind, collector, value, &direct) : value;
 }
 
 /* ---- Keys ---- */

@@ -1,5 +1,5 @@
 /* Insert: its rows, which columns they fill, and `on conflict`. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 typedef struct insertion {
     const PgQuery__InsertStmt *node;
@@ -17,6 +17,8 @@ static bool bind_column_list(binder *bind, insertion *insert)
         size_t column;
 
         if (!bind_target_column(bind, target, named, &column)) return false;
+        if (named->n_indirection)
+            return binder_unsupported(bind, bind->last, "inserting into a part of a column");
         if (LIST_HAS(insert->columns, column))
             return binder_error(bind, bind->last, "42701", "column \"%s\" specified more than once",
                                 named->name);
@@ -74,7 +76,7 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
     const PgQuery__List *first = select->values_lists[0]->list;
     size_t width = first->n_items;
     size_t surplus = width > insert->columns.count ? insert->columns.count : 0;
-    scope in = {.outer = outer, .clause = "VALUES"};
+    scope in = {.outer = outer, .clause = "VALUES", .allows_sets = select->n_values_lists == 1};
     sql_exprs cells = {0}, defaults = {0};
     sql_columns columns = {0};
 
@@ -93,7 +95,11 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
             if (!typing_append(&bind->typing, &cells, value)) return NULL;
         }
     }
-    return query_of_values(bind, select_place(bind, select), &columns, &cells);
+    in.query = query_of_values(bind, select_place(bind, select), &columns, &cells);
+    if (!in.query) return NULL;
+    sets_expose(bind, &in);
+    sets_finish(bind, &in);
+    return in.query;
 }
 
 static sql_query *bind_inserted_rows(binder *bind, scope *in, insertion *insert)

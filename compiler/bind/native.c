@@ -1,11 +1,12 @@
 /* Calls of the schema's own C functions. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 #include <string.h>
 
 static bool is_built_in(const char *name)
 {
-    return sql_is_built_in(name) || group_is_aggregate(name) || !strcmp(name, "generate_series");
+    return sql_is_built_in(name) || (group_is_aggregate(name) && !sql_find_collector(name)) ||
+           !strcmp(name, "generate_series");
 }
 
 /* A static function may be a mere helper, so it yields its name without complaint. */

@@ -1,5 +1,5 @@
 /* Select lists and `returning`: their `*`s, their names, and references to them. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 enum { MAX_OUTPUTS = 1664 };
 
@@ -13,12 +13,13 @@ static const char *last_name(parse_node *const *parts, size_t count)
 static const char *own_name(binder *bind, scope *in, const parse_node *node);
 
 /* A cast or a `case` passes on the name of what it holds, and has only a fallback of its own. */
-static const char *output_name(binder *bind, scope *in, const parse_node *node)
+const char *output_name(binder *bind, scope *in, const parse_node *node)
 {
     const char *name = own_name(bind, in, node);
 
     if (name) return name;
     if (NODE_IS(node, CASE_EXPR)) return "case";
+    if (NODE_IS(node, A_INDIRECTION)) return output_name(bind, in, node->a_indirection->arg);
     if (!NODE_IS(node, TYPE_CAST)) return unnamed;
     return last_name(node->type_cast->type_name->names, node->type_cast->type_name->n_names);
 }
@@ -28,11 +29,19 @@ static const char *subquery_name(binder *bind, const PgQuery__SubLink *node)
     const PgQuery__SelectStmt *select = node->subselect->select_stmt;
 
     if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK) return "exists";
+    if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK) return "array";
     if (node->sub_link_type != PG_QUERY__SUB_LINK_TYPE__EXPR_SUBLINK) return NULL;
     while (select->larg) select = select->larg;
     if (!select->n_target_list) return "column1";
     const PgQuery__ResTarget *first = select->target_list[0]->res_target;
     return *first->name ? first->name : output_name(bind, NULL, first->val);
+}
+
+static const char *part_name(binder *bind, scope *in, const PgQuery__AIndirection *node)
+{
+    for (size_t i = node->n_indirection; i-- > 0;)
+        if (NODE_IS(node->indirection[i], STRING)) return node->indirection[i]->string->sval;
+    return own_name(bind, in, node->arg);
 }
 
 static const char *own_name(binder *bind, scope *in, const parse_node *node)
@@ -49,6 +58,9 @@ static const char *own_name(binder *bind, scope *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_CASE_EXPR:
         return node->case_expr->defresult ? own_name(bind, in, node->case_expr->defresult) : NULL;
     case PG_QUERY__NODE__NODE_SUB_LINK: return subquery_name(bind, node->sub_link);
+    case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return "array";
+    case PG_QUERY__NODE__NODE_ROW_EXPR: return "row";
+    case PG_QUERY__NODE__NODE_A_INDIRECTION: return part_name(bind, in, node->a_indirection);
     case PG_QUERY__NODE__NODE_COALESCE_EXPR: return "coalesce";
     case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
         return node->min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_GREATEST ? "greatest" : "least";
@@ -70,7 +82,9 @@ bool outputs_expand(binder *bind, scope *in, parse_node *const *targets, size_t 
     for (size_t i = 0; i < count; i++) {
         const PgQuery__ResTarget *target = targets[i]->res_target;
 
-        if (!output_is_star(target->val)) {
+        if (indirection_is_star(target->val)) {
+            if (!indirection_expand(bind, in, target->val->a_indirection, list)) return false;
+        } else if (!output_is_star(target->val)) {
             const char *name = *target->name ? target->name : output_name(bind, in, target->val);
 
             LIST_PUSH(bind->memory, *list, (output){.name = name, .node = target->val});

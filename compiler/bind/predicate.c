@@ -1,5 +1,5 @@
 /* Operators, the predicates that reduce to comparisons, and subqueries in expressions. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 #include <string.h>
 
@@ -120,8 +120,7 @@ static bool bind_row_subquery(binder *bind, scope *in, const PgQuery__SubLink *n
 
 bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields)
 {
-    if (NODE_IS(node, ROW_EXPR))
-        return bind_expressions(bind, in, node->row_expr->args, node->row_expr->n_args, fields);
+    if (NODE_IS(node, ROW_EXPR)) return bind_row_fields(bind, in, node->row_expr, fields);
     if (is_scalar_subquery(node)) return bind_row_subquery(bind, in, node->sub_link, fields);
     return typing_append(&bind->typing, fields, bind_expression(bind, in, node));
 }
@@ -154,6 +153,7 @@ static sql_expr *compare_rows(binder *bind, sql_place at, const sql_exprs *left,
 {
     sql_exprs tests = {0};
 
+    if (rows_meet_a_record(left, right)) return compare_records(bind, at, left, comparison, right);
     if (left->count != right->count)
         return binder_error(bind, at, "42601", "unequal number of entries in row expressions");
     if (left->count == 0) return binder_unsupported(bind, at, "comparing rows of no fields");
@@ -174,7 +174,7 @@ static sql_expr *apply(binder *bind, sql_place at, const sql_exprs *left, const 
 {
     sql_comparison comparison;
 
-    if (left->count == 1 && right->count == 1)
+    if (left->count == 1 && right->count == 1 && !rows_meet_a_record(left, right))
         return sql_operator(&bind->typing, at, name, false, left->items[0], right->items[0]);
     if (sql_find_comparison(name, &comparison))
         return compare_rows(bind, at, left, comparison, right);
@@ -203,7 +203,8 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AE
     sql_exprs left = {0}, tests = {0};
 
     if (!bind_row(bind, in, node->lexpr, &left)) return NULL;
-    if (left.count == 1 && count > 1 && strcmp(name, all ? "<>" : "=") == 0) {
+    if (left.count == 1 && count > 1 && !sql_is_composite(left.items[0]->type) &&
+        strcmp(name, all ? "<>" : "=") == 0) {
         if (!bind_expressions(bind, in, items, count, &tests)) return NULL;
         if (is_in && !sql_type_listed_values(&bind->typing, left.items[0], &tests)) return NULL;
         sql_expr *member = sql_in_list(&bind->typing, at, left.items[0], &tests);
@@ -224,8 +225,13 @@ static sql_expr *bind_quantified_array(binder *bind, scope *in, const PgQuery__A
 {
     parse_nodes elements = {0};
 
-    if (!array_elements(bind, node->rexpr, &elements)) return NULL;
-    return bind_quantified_list(bind, in, node, name, elements.items, elements.count);
+    if (array_elements(bind, node->rexpr, &elements))
+        return bind_quantified_list(bind, in, node, name, elements.items, elements.count);
+    sql_expr *operand = bind_expression(bind, in, node->lexpr);
+    sql_expr *array = operand ? bind_expression(bind, in, node->rexpr) : NULL;
+
+    return sql_any_element(&bind->typing, binder_place(bind, node->location), operand, name, array,
+                           node->kind == KIND(OP_ALL));
 }
 
 static sql_expr *within(binder *bind, sql_place at, const sql_exprs *value, const sql_exprs *low,
@@ -259,6 +265,12 @@ static sql_expr *bind_binary(binder *bind, scope *in, sql_place at, const PgQuer
 {
     sql_exprs left = {0}, right = {0};
 
+    if (!sql_find_comparison(name, &(sql_comparison){0})) {
+        sql_expr *first = bind_expression(bind, in, node->lexpr);
+
+        return sql_operator(&bind->typing, at, name, false, first,
+                            first ? bind_expression(bind, in, node->rexpr) : NULL);
+    }
     if (!bind_operands(bind, in, node, &left, &right)) return NULL;
     if (node->kind != KIND(DISTINCT) && node->kind != KIND(NOT_DISTINCT))
         return apply(bind, at, &left, name, &right);
@@ -310,6 +322,8 @@ sql_expr *bind_null_test(binder *bind, scope *in, const PgQuery__NullTest *node)
     if (NODE_IS(node->arg, ROW_EXPR) ? !bind_row(bind, in, node->arg, &fields)
                                      : !bind_expressions(bind, in, &node->arg, 1, &fields))
         return NULL;
+    if (!NODE_IS(node->arg, ROW_EXPR) && fields.items[0]->type.kind == TYPE_RECORD)
+        return sql_record_null_test(&bind->typing, at, fields.items[0], negated);
     LIST_EACH (field, fields) {
         sql_expr *test = sql_is_null(&bind->typing, at, field);
 
@@ -393,8 +407,6 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node)
     size_t random_calls = bind->random_calls;
 
     if (node->testexpr) return bind_quantified_subquery(bind, in, node);
-    if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK)
-        return binder_unsupported(bind, at, "ARRAY(subquery) outside CALL");
     sql_query *query = bind_subquery(bind, in, node);
     if (!query) return NULL;
     if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__EXISTS_SUBLINK)
@@ -403,5 +415,8 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node)
                                      .at = at, .query = query));
     if (query->columns.count != 1)
         return binder_error(bind, at, "42601", "subquery must return only one column");
-    return note_draws(bind, random_calls, scalar_of(bind, query, 0, at));
+    sql_expr *value = node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK
+                          ? array_of_query(bind, query, at)
+                          : scalar_of(bind, query, 0, at);
+    return value ? note_draws(bind, random_calls, value) : NULL;
 }

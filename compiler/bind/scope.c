@@ -1,5 +1,5 @@
 /* What names mean: columns, relations, `*` and variables. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 #include <string.h>
 #include <strings.h>
@@ -19,7 +19,7 @@ scope *scope_beside(binder *bind, scope *outer, const name_space *names)
 name_space scope_names_of(binder *bind, sql_source *source)
 {
     name_space names = {0};
-    named_relation relation = {.alias = source->alias};
+    named_relation relation = {.alias = source->alias, .source = source};
 
     for (size_t i = 0; i < source->columns.count; i++) {
         named_value column = {source->columns.items[i].name,
@@ -67,7 +67,10 @@ static void pad_columns(arena *memory, const named_values *columns)
 void scope_pad(binder *bind, name_space *names)
 {
     pad_columns(bind->memory, &names->columns);
-    LIST_EACH (relation, names->relations) pad_columns(bind->memory, &relation.columns);
+    LIST_EACH (relation, names->relations) {
+        pad_columns(bind->memory, &relation.columns);
+        names->relations.items[relation_at].is_padded = true;
+    }
 }
 
 /* ---- Columns ---- */
@@ -168,7 +171,6 @@ static void *missing_column(binder *bind, const scope *in, const char *alias, co
         binder_error(bind, at, "42703", "column %s.%s does not exist", alias, name);
         return binder_suggest(bind, name, &known);
     }
-    if (find_relation(in, name)) return binder_unsupported(bind, at, "a whole-row reference");
     if (bind->purpose == BIND_DEFAULT) {
         binder_error(bind, at, "0A000", "cannot use column reference in DEFAULT expression");
         return binder_hint(bind, "text needs single quotes");
@@ -194,9 +196,14 @@ sql_expr *bind_column(binder *bind, scope *in, const PgQuery__ColumnRef *referen
     const char *name = part(reference, 0), *alias = part(reference, 1);
     const named_value *match = NULL;
 
-    if (!name) return binder_unsupported(bind, at, "a whole-row reference");
     if (!check_qualifier(bind, reference, at)) return NULL;
-    size_t count = find_column(in, alias, name, &match);
+    if (!name && !alias) return binder_error(bind, at, "42601", "\"*\" is not allowed here");
+    size_t count = name ? find_column(in, alias, name, &match) : 0;
+    const named_relation *whole =
+        count || (name && alias) ? NULL : find_relation(in, name ? name : alias);
+
+    if (whole) return bind_whole_row(bind, whole, at);
+    if (!name) return missing_relation(bind, in, alias, at);
     if (count == 0) return missing_column(bind, in, alias, name, at);
     if (count > 1)
         return binder_error(bind, at, "42702", "column reference \"%s\" is ambiguous", name);
@@ -209,7 +216,7 @@ const char *scope_column_name(scope *in, const PgQuery__ColumnRef *reference)
     const named_value *match = NULL;
 
     if (name) find_column(in, part(reference, 1), name, &match);
-    return match ? match->name : name;
+    return match ? match->name : name ? name : part(reference, 1);
 }
 
 bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, output_list *list)

@@ -1,5 +1,5 @@
 /* One select, clause by clause. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 static int select_location(const PgQuery__SelectStmt *select)
 {
@@ -164,8 +164,8 @@ static bool is_padded(const sql_from *from, const sql_source *source, bool padde
 static bool lock_source(binder *bind, const scope *in, sql_source *source, const char *clause)
 {
     const char *obstacle =
-        source->kind == SOURCE_VIEW       ? "a view"
-        : source->kind == SOURCE_SUBQUERY ? "a subquery in FROM"
+        source->kind == SOURCE_VIEW                                      ? "a view"
+        : source->kind == SOURCE_SUBQUERY && !source_is_function(source) ? "a subquery in FROM"
         : source->kind == SOURCE_TABLE && is_padded(in->query->from, source, false)
             ? "the nullable side of an outer join"
             : NULL;
@@ -242,6 +242,7 @@ static bool bind_input(binder *bind, scope *in, const PgQuery__SelectStmt *selec
         query->where = bind_condition(bind, in, select->where_clause, "WHERE");
         if (!query->where) return false;
     }
+    in->allows_sets = true;
     return outputs_expand(bind, in, select->target_list, select->n_target_list, outputs);
 }
 
@@ -257,15 +258,12 @@ static void read_body(binder *bind, scope *in, sql_query *body, output_list *out
 
 static bool bind_outputs(binder *bind, scope *in, output_list *outputs)
 {
-    in->allows_series = true;
     for (size_t i = 0; i < outputs->count; i++) {
         sql_expr *value = output_value(bind, in, &outputs->items[i]);
 
         if (!value) return false;
         tree_output(bind->memory, in->query, outputs->items[i].name, value);
     }
-    in->allows_series = false;
-    if (in->series) in->query->from = from_cross(bind, in->query->from, in->series);
     return true;
 }
 
@@ -274,21 +272,22 @@ static bool bind_projection(binder *bind, scope *in, const PgQuery__SelectStmt *
 {
     sql_query *query = in->query;
 
-    if (!bind_group_keys(bind, in, select, outputs) || !bind_outputs(bind, in, outputs))
-        return false;
+    if (!bind_group_keys(bind, in, select, outputs)) return false;
+    sets_join_keys(bind, in);
+    if (!bind_outputs(bind, in, outputs)) return false;
     if (select->having_clause) {
+        in->allows_sets = false;
         query->having = sql_cast(&bind->typing, bind_expression(bind, in, select->having_clause),
                                  PLAIN_TYPE(TYPE_BOOLEAN), CAST_IMPLICIT, "argument of HAVING");
         if (!query->having) return false;
+        in->allows_sets = true;
     }
     if (!bind_order(bind, in, select->sort_clause, select->n_sort_clause, outputs, &query->order))
         return false;
     if (select_has_distinct_on(select) && !bind_distinct_on(bind, in, select, outputs))
         return false;
+    sets_expose(bind, in);
     if (!select->n_group_clause && !query->having && !query->aggregates.count) return true;
-    if (in->series)
-        return binder_unsupported(bind, in->series->at,
-                                  "generate_series in the select list of a grouped query");
     return group_finish(bind, in);
 }
 
@@ -306,6 +305,7 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
         return NULL;
     if (!bind_projection(bind, in, select, &outputs)) return NULL;
     if (select->n_locking_clause && !bind_lock(bind, in, select)) return NULL;
+    sets_finish(bind, in);
 
     sql_query *query = select->n_distinct_clause && !select_has_distinct_on(select)
                            ? make_distinct(bind, in->query)

@@ -1,5 +1,5 @@
-/* The leaves of a from clause: tables, views, `with` names, `rows` parameters and series. */
-#include "compiler/bind/binder.h"
+/* The leaves of a from clause: tables, views, `with` names, `rows` parameters and functions. */
+#include "compiler/bind/composite.h"
 
 #include <string.h>
 
@@ -202,84 +202,7 @@ sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
     return missing_table(bind, NULL, name->relname, at);
 }
 
-/* ---- Series ---- */
-
-static bool series_type(binder *bind, const sql_exprs *args, data_type *type)
-{
-    *type = PLAIN_TYPE(TYPE_INTEGER);
-    LIST_EACH (arg, *args) {
-        if (arg->untyped) continue;
-        if (!type_is_integer(arg->type))
-            return binder_unsupported(
-                bind, arg->at,
-                "generate_series over anything but integers, or times by an interval");
-        if (arg->type.kind == TYPE_BIGINT) type->kind = TYPE_BIGINT;
-    }
-    return true;
-}
-
-/* Dates count as instants, as in PostgreSQL. */
-static data_type time_series_type(const sql_exprs *args)
-{
-    type_kind start = args->items[0]->type.kind, stop = args->items[1]->type.kind;
-    bool has_zone = start == TYPE_TIMESTAMPTZ || stop == TYPE_TIMESTAMPTZ ||
-                    (start != TYPE_TIMESTAMP && stop != TYPE_TIMESTAMP);
-
-    return (data_type){.kind = has_zone ? TYPE_TIMESTAMPTZ : TYPE_TIMESTAMP};
-}
-
-sql_source *bind_series(binder *bind, scope *in, const PgQuery__FuncCall *call)
-{
-    sql_place at = binder_place(bind, call->location);
-    sql_source *source = binder_source(bind, SOURCE_SERIES, "generate_series", at);
-    scope arguments = {.outer = in, .clause = "functions in FROM"};
-    sql_exprs args = {0};
-    data_type type;
-
-    if (!bind_expressions(bind, &arguments, call->args, call->n_args, &args)) return NULL;
-    if (args.count != 2 && args.count != 3)
-        return binder_error(bind, at, "42883", "generate_series takes two or three arguments");
-    bool of_times = args.count == 3 &&
-                    (type_has_date(args.items[0]->type) || type_has_date(args.items[1]->type));
-    if (of_times)
-        type = time_series_type(&args);
-    else if (!series_type(bind, &args, &type))
-        return NULL;
-    if (args.count == 2) LIST_PUSH(bind->memory, args, sql_number_literal(&bind->typing, at, "1"));
-    LIST_EACH (arg, args) {
-        sql_expr *value = of_times && arg_at == 2
-                              ? sql_interval_length(&bind->typing, arg)
-                              : sql_cast(&bind->typing, arg, type, CAST_IMPLICIT, NULL);
-        if (!typing_append(&bind->typing, &source->values, value)) return NULL;
-    }
-    LIST_PUSH(bind->memory, source->columns, (sql_column){"generate_series", type, false});
-    return source;
-}
-
-static sql_source *bind_range_function(binder *bind, scope *in, const PgQuery__RangeFunction *node)
-{
-    const parse_node *function = node->functions[0]->list->items[0];
-    sql_place at = binder_place_of(bind, function);
-
-    if (node->ordinality) return binder_unsupported(bind, at, "WITH ORDINALITY");
-    if (node->is_rowsfrom) return binder_unsupported(bind, at, "ROWS FROM");
-    if (node->n_coldeflist) return binder_unsupported(bind, at, "a column definition list");
-    if (!NODE_IS(function, FUNC_CALL)) return binder_unsupported(bind, at, "a value in FROM");
-
-    const PgQuery__FuncCall *call = function->func_call;
-    const char *name = binder_plain_name(bind, at, call->funcname, call->n_funcname);
-    if (!name) return NULL;
-    if (strcmp(name, "generate_series") != 0) {
-        binder_unsupported(bind, at, arena_format(bind->memory, "function %s in FROM", name));
-        binder_hint(bind, "only generate_series can stand there");
-        call_suggest(bind, name);
-        return NULL;
-    }
-    if (!call_is_plain(bind, call)) return NULL;
-    sql_source *source = bind_series(bind, in->lateral, call);
-    if (source && node->alias) source->columns.items[0].name = node->alias->aliasname;
-    return apply_alias(bind, source, node->alias);
-}
+/* ---- Any leaf ---- */
 
 static sql_source *bind_derived_table(binder *bind, scope *in, const PgQuery__RangeSubselect *node)
 {
@@ -299,7 +222,8 @@ sql_source *bind_source(binder *bind, scope *in, const parse_node *node)
     else if (NODE_IS(node, RANGE_SUBSELECT))
         source = bind_derived_table(bind, in, node->range_subselect);
     else if (NODE_IS(node, RANGE_FUNCTION))
-        source = bind_range_function(bind, in, node->range_function);
+        source = apply_alias(bind, bind_function_source(bind, in, node->range_function),
+                             node->range_function->alias);
     else
         return binder_unsupported_node(bind, node);
     return source && binder_spend(bind, COLUMN_WORK * source->columns.count) ? source : NULL;

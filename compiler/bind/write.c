@@ -1,5 +1,5 @@
 /* Update, delete and truncate, and the clauses that they share with insert. */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/composite.h"
 
 bool bind_column_index(binder *bind, const sql_source *target, const char *name, sql_place at,
                        size_t *column)
@@ -23,9 +23,9 @@ bool bind_target_column(binder *bind, const sql_source *target, const PgQuery__R
 {
     sql_place at = binder_place(bind, node->location);
 
-    if (!bind_column_index(bind, target, node->name, at, column))
-        return node->n_indirection && binder_hint(bind, "write the column without its table");
-    return !node->n_indirection || binder_unsupported(bind, at, "assigning to a part of a column");
+    if (bind_column_index(bind, target, node->name, at, column)) return true;
+    return node->n_indirection && NODE_IS(node->indirection[0], STRING) &&
+           binder_hint(bind, "write the column without its table");
 }
 
 bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_place at)
@@ -71,32 +71,54 @@ static bool bind_new_row(binder *bind, scope *in, const PgQuery__MultiAssignRef 
            binder_error(bind, at, "42601", "number of columns does not match number of values");
 }
 
+/* Several parts of one column may be set, each in the value that the one before has made. */
+static bool add_assignment(binder *bind, scope *in, const sql_source *target,
+                           const PgQuery__ResTarget *node, sql_expr *value, size_list *in_parts,
+                           sql_assignments *set)
+{
+    size_t column, place = 0;
+
+    if (!bind_target_column(bind, target, node, &column)) return false;
+    while (place < set->count && set->items[place].column != column) place++;
+    if (place < set->count && !(node->n_indirection && LIST_HAS(*in_parts, column)))
+        return binder_error(bind, bind->last, "42601", "multiple assignments to same column \"%s\"",
+                            node->name);
+    if (node->n_indirection) {
+        sql_expr *whole = place < set->count
+                              ? set->items[place].value
+                              : binder_column(bind, (sql_source *)target, column, bind->last);
+
+        if (in_parts->count == SQL_MAX_DEPTH)
+            return binder_error(bind, bind->last, "54001", "at most %d subscripts can be assigned",
+                                SQL_MAX_DEPTH);
+        if (!(value = bind_part_assignment(bind, in, node, whole, value))) return false;
+        LIST_PUSH(bind->memory, *in_parts, column);
+    }
+    if (value && !bind_assignable(bind, target, column, value->at)) return false;
+    if (place == set->count) LIST_PUSH(bind->memory, *set, (sql_assignment){.column = column});
+    set->items[place].value = binder_assign(bind, value, &target->columns.items[column]);
+    return !value || set->items[place].value;
+}
+
 bool bind_assignments(binder *bind, scope *in, const sql_source *target, parse_node *const *nodes,
                       size_t count, sql_assignments *set)
 {
     sql_exprs values = {0};
+    size_list in_parts = {0};
 
     in->clause = "UPDATE";
     for (size_t i = 0; i < count; i++) {
         const PgQuery__ResTarget *node = nodes[i]->res_target;
-        sql_assignment assignment = {0};
 
-        if (!bind_target_column(bind, target, node, &assignment.column)) return false;
-        LIST_EACH (earlier, *set)
-            if (earlier.column == assignment.column)
-                return binder_error(bind, bind->last, "42601",
-                                    "multiple assignments to same column \"%s\"", node->name);
         /* The first column of `(a, b) = …` binds the values of them all. */
         if (i == values.count &&
             !(NODE_IS(node->val, MULTI_ASSIGN_REF)
                   ? bind_new_row(bind, in, node->val->multi_assign_ref, &values)
                   : bind_new_value(bind, in, node->val, &values)))
             return false;
-        sql_expr *value = i < values.count ? values.items[i] : NULL;
-        if (value && !bind_assignable(bind, target, assignment.column, value->at)) return false;
-        assignment.value = binder_assign(bind, value, &target->columns.items[assignment.column]);
-        if (value && !assignment.value) return false;
-        LIST_PUSH(bind->memory, *set, assignment);
+        if (!add_assignment(bind, in, target, node, i < values.count ? values.items[i] : NULL,
+                            &in_parts, set))
+            return false;
     }
     return true;
 }

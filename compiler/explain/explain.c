@@ -126,7 +126,8 @@ static outline_line *explain_leaf(explainer *self, const plan_node *leaf, const 
         scan = say(self, "%s%s %s, built from", join,
                    access->keys.count ? "probe a hash table of" : "scan a list of", source->alias);
     } else if (leaf->kind == PLAN_STREAM) {
-        scan = say(self, "rows of %s", source->alias);
+        scan = say(self, "%s %s", source->kind == SOURCE_UNNEST ? "unnest as" : "rows of",
+                   source->alias);
     } else {
         bool bounded = access->equal.count || access->low || access->high;
         scan = say(self, "%s%s%s %s%s", join, access->is_flagged ? "flagged " : "",

@@ -1,4 +1,5 @@
 /* Operators and functions by name: other spellings, and those that a rule rewrites. */
+#include "compiler/functions/composite.h"
 #include "compiler/functions/json.h"
 #include "compiler/functions/typing.h"
 
@@ -81,6 +82,8 @@ static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const ch
 
     if (sql_find_comparison(name, &comparison))
         return sql_compare(typing, at, left, comparison, right);
+    if (typing_is_array_operator(name, left, right))
+        return typing_array_operator(typing, at, name, left, right);
     if (strcmp(name, "||") == 0 && json_is_concatenation(left, right))
         return binary(typing, at, "jsonb_concat", left, right);
     const char *positive = name + (*name == '!');
@@ -257,6 +260,14 @@ static const struct special_name {
     bool yields; /* a C function of the schema may take its name; true of every new entry */
 } special_names[] = {
     {"age", .rule = typing_age, 1, 2, .yields = true},
+    {"array_append", .rule = typing_array_function, 2, 2, .yields = true},
+    {"array_cat", .rule = typing_array_function, 2, 2, .yields = true},
+    {"array_fill", .rule = typing_array_function, 2, 3, .yields = true},
+    {"array_position", .rule = typing_array_function, 2, 3, .yields = true},
+    {"array_positions", .rule = typing_array_function, 2, 2, .yields = true},
+    {"array_prepend", .rule = typing_array_function, 2, 2, .yields = true},
+    {"array_remove", .rule = typing_array_function, 2, 2, .yields = true},
+    {"array_replace", .rule = typing_array_function, 3, 3, .yields = true},
     {"ceil", .rule = rounding, 1, 1},
     {"ceiling", .rule = rounding, 1, 1},
     {"coalesce", .rule = choice, 1, SIZE_MAX},
@@ -323,7 +334,7 @@ static void *refuse_name(const sql_typing *typing, sql_place at, const char *nam
     for (const struct special_name *special = special_names; special->name; special++)
         LIST_PUSH(typing->memory, known, special->name);
     for (const sql_function *function = sql_functions; function->name; function++)
-        if (*function->name >= 'a' && *function->name <= 'z')
+        if (*function->name >= 'a' && *function->name <= 'z' && !strchr(function->name, ' '))
             LIST_PUSH(typing->memory, known, function->name);
 
     typing_error(typing, at, "42883", "function \"%s\" does not exist", name);
@@ -354,7 +365,7 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
     while (special->name && strcmp(special->name, name) != 0) special++;
     if (special->rule && operands.count >= special->fewest && operands.count <= special->most)
         return special->rule(typing, at, name, operands);
-    if (special->name || first_overload(name))
+    if (special->name || (first_overload(name) && !strchr(name, ' ')))
         return typing_overload(typing, at, special->same_as ? special->same_as : name,
                                operands.items, operands.count);
     return typing_refuse_missing_function(typing, at, name) ? NULL : refuse_name(typing, at, name);

@@ -1,4 +1,5 @@
 /* Type names, casts, and the common type of a list. */
+#include "compiler/functions/composite.h"
 #include "compiler/functions/json.h"
 #include "compiler/functions/typing.h"
 
@@ -85,6 +86,8 @@ static tenon_representation rank_of(data_type number)
 static bool converts(data_type from, data_type to, sql_cast_context context)
 {
     if (type_shown(from).kind == type_shown(to).kind) return true;
+    if (type_is_array(from) && type_is_array(to))
+        return converts(type_element(from), type_element(to), context);
     if (type_is_text(from) && type_is_text(to)) return true;
     if (json_converts(from, to, context)) return true;
     if (type_has_date(from) && type_is_timestamp(to)) return true;
@@ -143,6 +146,8 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (type_equal(expr->type, type) && type_is_exact(type) && trace_awaits_assignment(expr))
         return fold(typing->memory, expr, type);
     if (type_equal(expr->type, type)) return expr;
+    if (type_is_array(expr->type) && type_is_array(type))
+        return typing_cast_elements(typing, expr, type, explicit);
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
     if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))
         expr = convert(typing, expr, sql_result_type(expr), false);
@@ -162,6 +167,9 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
 static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type type)
 {
     type = type_shown(type);
+    /* The cast decides about long text. */
+    if (type_is_array(type) && !expr->constant.null && type_is_text(type_element(type)))
+        type.precision = 0;
     if (expr->kind == SQL_VARIABLE) {
         if (type_is_text(type)) type.precision = 0; /* the cast decides about long text */
         expr->variable->type = is_unconstrained(type) ? roomy_decimal(type) : type;
@@ -201,6 +209,11 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
 {
     expr = typing_operand(typing, expr);
     if (!expr || !expr->untyped) return expr;
+    if (sql_is_composite(other))
+        return sql_cast(typing, expr,
+                        type_is_array(other) ? type_array_of(typing_unbounded(type_element(other)))
+                                             : other,
+                        CAST_IMPLICIT, NULL);
     other = type_shown(other);
     bool open_scale = expr->kind == SQL_VARIABLE && other.kind == TYPE_DECIMAL;
     return sql_cast(typing, expr, open_scale ? roomy_decimal(other) : PLAIN_TYPE(other.kind),
@@ -292,6 +305,7 @@ bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char
     sql_exprs members;
     if (!typing_operands(typing, list, &members) || !common_kind(typing, &members, construct, type))
         return false;
+    if (sql_is_composite(*type)) return typing_common_composite(typing, &members, construct, type);
     if (type_shown(*type).kind == TYPE_DECIMAL) return common_decimal(typing, &members, type);
     if (type_is_text(*type)) type->precision = common_length(&members, type->kind);
     return true;

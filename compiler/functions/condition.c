@@ -1,4 +1,5 @@
 /* Logic, comparisons and `case`. */
+#include "compiler/functions/composite.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -80,6 +81,8 @@ static bool make_comparable(const sql_typing *typing, sql_place at, const char *
 {
     if (!(pair[0] = typing_operand(typing, pair[0]))) return false;
     if (!(pair[1] = typing_operand(typing, pair[1]))) return false;
+    if (sql_is_composite(pair[0]->type) || sql_is_composite(pair[1]->type))
+        return typing_match_composites(typing, at, name, pair);
     if (!(pair[0] = typing_adopt(typing, pair[0], pair[1]->type))) return false;
     if (!(pair[1] = typing_adopt(typing, pair[1], pair[0]->type))) return false;
 

@@ -5,20 +5,20 @@
 
 static const char missing_functions[] =
     " acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh bit_count bit_length"
-    " cardinality cbrt clock_timestamp convert convert_from convert_to cos cosd cosh cot"
+    " cbrt clock_timestamp convert convert_from convert_to cos cosd cosh cot"
     " cotd crypt current_database current_setting currval date_bin decode degrees digest encode exp"
-    " factorial format gcd gen_random_bytes generate_subscripts get_bit get_byte initcap"
+    " factorial format gcd gen_random_bytes get_bit get_byte initcap"
     " is_normalized isfinite lastval lcm ln log log10 lower_inc lower_inf make_interval make_time"
     " make_timestamp make_timestamptz md5 min_scale nextval normalize overlay parse_ident pi pow"
     " power quote_ident quote_literal quote_nullable radians scale set_bit set_byte"
     " set_config setseed setval sha224 sha256 sha384 sha512 sin sind sinh sqrt statement_timestamp"
-    " string_to_array string_to_table tan tand tanh timeofday to_ascii to_date to_hex"
-    " to_number to_timestamp to_tsquery to_tsvector trim_scale unistr unnest upper_inc"
+    " tan tand tanh timeofday to_ascii to_date to_hex"
+    " to_number to_timestamp to_tsquery to_tsvector trim_scale unistr upper_inc"
     " bool bpchar bytea float4 float8 int2 int4 int8 text timestamptz uuid"
     " upper_inf version width_bucket daterange int4range int8range numrange tsrange tstzrange ";
 
-static const char *const missing_families[] = {"array_",  "jsonb_path_", "justify_", "pg_",
-                                               "regexp_", "ts_",         "txid_",    "xml"};
+static const char *const missing_families[] = {"jsonb_path_", "justify_", "pg_", "regexp_",
+                                               "ts_",         "txid_",    "xml"};
 
 static const char write_it_in_c[] = "a C function of the schema can take its place";
 

@@ -180,6 +180,9 @@ bool sql_expr_equal(const sql_expr *a, const sql_expr *b)
         a->explicit_cast != b->explicit_cast || a->function != b->function ||
         a->query != b->query || a->args.count != b->args.count)
         return false;
+    if (a->source && a->kind != SQL_COLUMN && a->source->values.count &&
+        !sql_expr_equal(a->source->values.items[0], b->source->values.items[0]))
+        return false; /* the bodies of two loops over elements */
     for (size_t at = 0; at < a->args.count; at++)
         if (!sql_expr_equal(a->args.items[at], b->args.items[at])) return false;
     return true;

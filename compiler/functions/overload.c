@@ -155,6 +155,7 @@ sql_expr *typing_own_text(const sql_typing *typing, sql_expr *expr)
 void *typing_no_overload(const sql_typing *typing, sql_place at, const char *name,
                          sql_expr *const *args, size_t count)
 {
+    if (strchr(name, ' ')) name = strchr(name, ' ') + 1; /* see sets.h */
     if (typing_refuse_missing_form(typing, at, name, args, count)) return NULL;
     bool is_operator =
         strchr("+-*/<>=~!@#%^&|`?", *name) || strcmp(name + (*name == 'i'), "like") == 0;

@@ -127,9 +127,16 @@ bool tree_calls_random(const sql_expr *expr)
     return expr->kind == SQL_FUNCTION && expr->function->is_random;
 }
 
+static bool loop_may_fail(const sql_expr *expr)
+{
+    return (expr->kind == SQL_ANY_ELEMENT || expr->kind == SQL_EACH_ELEMENT) &&
+           tree_any_may_fail(&expr->source->values);
+}
+
 bool tree_may_fail(const sql_expr *expr)
 {
-    return expr->kind == SQL_FUNCTION || expr->kind == SQL_CAST || tree_any_may_fail(&expr->args);
+    return expr->kind == SQL_FUNCTION || expr->kind == SQL_CAST || loop_may_fail(expr) ||
+           tree_any_may_fail(&expr->args);
 }
 
 bool tree_any_may_fail(const sql_exprs *exprs)
@@ -177,7 +184,7 @@ bool tree_needs_guard(const sql_expr *expr)
         if (tree_needs_guard(arg)) return true;
     bool is_safe = expr->kind == SQL_CAST ? is_widening(expr->args.items[0]->type, expr->type)
                                           : expr->kind != SQL_FUNCTION || never_fails_on_row(expr);
-    return !is_safe && reads_rows(expr);
+    return (!is_safe || loop_may_fail(expr)) && reads_rows(expr);
 }
 
 static bool is_call_of(const sql_expr *expr, const char *name)

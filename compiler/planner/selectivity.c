@@ -49,6 +49,7 @@ double estimate_rows(const planner *self, const sql_source *source)
     case SOURCE_VALUES:
         return cost_most(1, (double)source->values.count /
                                 cost_most(1, (double)source->columns.count));
+    case SOURCE_UNNEST:
     case SOURCE_ROWS: return FEW_ROWS;
     case SOURCE_RETURNED: return returned_rows(self, source->write);
     default: return 1;

@@ -32,7 +32,8 @@ static bool aggregate_ignores_order(const sql_aggregate *aggregate)
     bool picks_one = aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX ||
                      (aggregate->distinct && aggregate->kind != AGGREGATE_COUNT);
 
-    return aggregate->kind != AGGREGATE_STRING && !is_random(aggregate->argument) &&
+    return aggregate->kind != AGGREGATE_STRING && aggregate->kind != AGGREGATE_ARRAY &&
+           !is_random(aggregate->argument) &&
            (!picks_one || equals_look_alike(aggregate->argument));
 }
 

@@ -79,6 +79,7 @@ sql_expr *rewrite_expr(rewriter *self, sql_expr *expr)
 {
     if (!expr || expr->kind == SQL_CONSTANT || expr->kind == SQL_VARIABLE) return expr;
     if (expr->kind == SQL_COLUMN) return rewrite_column(self, expr);
+    expr = element_hashed(self, expr);
     if (expr->kind == SQL_ANY) return rewrite_expr(self, expand_any(self->memory, expr, false));
     if (expr->kind == SQL_EXISTS && expr->query->kind == QUERY_UNION_ALL)
         return rewrite_expr(self, expand_exists_in_union(self->memory, expr));
@@ -128,6 +129,7 @@ static void add_conjuncts(rewriter *self, join_list *join, sql_expr *condition, 
             tries_left--;
             if (add_probes(self, join, conjunct)) continue;
         }
+        conjunct = element_hashed(self, conjunct);
         if (conjunct->kind == SQL_ANY) conjunct = expand_any(self->memory, conjunct, true);
         tree_add_conjuncts(self->memory, &join->conjuncts, rewrite_expr(self, conjunct));
     }
@@ -361,7 +363,7 @@ static void add_from(rewriter *self, join_list *join, const sql_from *from)
     } else if (from->join == JOIN_FULL) {
         add_as_one(self, join, from);
     } else if (from->join == JOIN_LEFT) {
-        add_left_join(self, join, from);
+        add_left_join(self, join, self->relation ? from : seek_within_left_join(self, from));
     } else {
         add_from(self, join, from->left);
         add_from(self, join, from->right);

@@ -96,6 +96,14 @@ sql_exprs disjunction_factor(const rewriter *rewrite, sql_expr *condition);
 /* Adds the filters of single sources that the `or`s among a normal select's conjuncts imply. */
 void disjunction_add_filters(arena *memory, const plan_items *items, sql_exprs *conjuncts);
 
+/* ---- element.c: neither side is in normal form ---- */
+
+/* An SQL_ANY_ELEMENT that tests for equality as an SQL_ANY; or NULL. */
+sql_expr *element_as_subquery(arena *memory, const sql_expr *any);
+
+/* That form of `expr`, if it looks up many rows' values in one array; or else `expr`. */
+sql_expr *element_hashed(const rewriter *self, sql_expr *expr);
+
 /* ---- expand.c: constructs spelt with simpler ones. Neither side is in normal form. ---- */
 
 /* `in` and `any` by `exists`. With `truth_only`, false may stand for null. */
@@ -130,6 +138,12 @@ typedef struct seek_values {
     sql_exprs columns; /* which must equal those of one of the rows */
     bool exact;        /* that is all that the conjunct says */
 } seek_values;
+
+/*
+ * A left join whose condition looks an indexed column up in an array of its left side, with that
+ * test moved into its right side, where it can probe the index. Any other join comes back as it is.
+ */
+const sql_from *seek_within_left_join(const rewriter *self, const sql_from *join);
 
 bool seek_considers(const sql_expr *conjunct); /* whether its kind can give any */
 

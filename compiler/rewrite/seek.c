@@ -2,7 +2,8 @@
  * Queries put so that indexes can serve them. A condition that allows a few values of some columns
  * gets a join with those values, which the join order may then start from:
  *
- * 1. `a in (1, 2)`, `(a, b) in (select …)` and `exists (select … where x = a)` name them.
+ * 1. `a in (1, 2)`, `a = any(array)`, `(a, b) in (select …)` and `exists (select … where x = a)`
+ * name them.
  * 2. `a = 1 and b = 2 or a = 3 and b = 4` has them in each of its alternatives.
  * 3. `a = 1 or b > 2` allows the primary keys that a search for each alternative finds.
  */
@@ -267,6 +268,41 @@ static seek_values of_subquery(const rewriter *self, const sql_expr *any)
     return (seek_values){any->source, columns, true};
 }
 
+/* Unlike the other sources of values, the array may come from the row of another source. */
+static seek_values of_elements(const rewriter *self, const sql_query *query, const sql_expr *any)
+{
+    const sql_expr *column = any->args.items[1];
+
+    if (!is_indexed(self, column) || !query->from ||
+        !tree_has_source(query->from, column->source) ||
+        tree_reads(any->args.items[0], column->source) ||
+        (column->source->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
+        return (seek_values){0};
+    const sql_expr *in = element_as_subquery(self->memory, any);
+
+    return in ? of_subquery(self, in) : (seek_values){0};
+}
+
+const sql_from *seek_within_left_join(const rewriter *self, const sql_from *join)
+{
+    arena *memory = self->memory;
+    sql_exprs conjuncts = tree_conjuncts(memory, join->on);
+    sql_query right = {.from = join->right, .where = join->on};
+
+    LIST_EACH (conjunct, conjuncts) {
+        if (conjunct->kind != SQL_ANY_ELEMENT || tree_is_given(memory, conjunct->args.items[0]) ||
+            !of_elements(self, &right, conjunct).rows)
+            continue;
+        sql_source *one_row = tree_subquery(memory, "one", tree_select(memory, NULL, NULL));
+        sql_from *probed =
+            tree_join(memory, join->right, JOIN_INNER, tree_from(memory, one_row), conjunct);
+
+        conjuncts.items[conjunct_at] = sql_boolean(memory, true);
+        return tree_join(memory, join->left, JOIN_LEFT, probed, tree_all(memory, &conjuncts));
+    }
+    return join;
+}
+
 /* Whether `conjunct` equates an indexed column of an enclosing query with a column of `from`. */
 static bool add_tie(const rewriter *self, const sql_from *from, const sql_expr *conjunct,
                     sql_exprs *outer, sql_query *inner)
@@ -450,7 +486,8 @@ static seek_values of_searches(const rewriter *self, const sql_query *query, sql
 bool seek_considers(const sql_expr *conjunct)
 {
     return conjunct->kind == SQL_IN_LIST || conjunct->kind == SQL_ANY ||
-           conjunct->kind == SQL_EXISTS || conjunct->kind == SQL_OR;
+           conjunct->kind == SQL_ANY_ELEMENT || conjunct->kind == SQL_EXISTS ||
+           conjunct->kind == SQL_OR;
 }
 
 seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sql_expr *conjunct)
@@ -460,12 +497,14 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
 
     if (conjunct->kind == SQL_IN_LIST) found = of_list(self, query, conjunct);
     if (conjunct->kind == SQL_ANY) found = of_subquery(self, conjunct);
+    if (conjunct->kind == SQL_ANY_ELEMENT) found = of_elements(self, query, conjunct);
     if (conjunct->kind == SQL_EXISTS) found = of_exists(self, query, conjunct->query);
     if (conjunct->kind == SQL_OR && conjunct->args.count) {
         found = of_equalities(self, &conjunct->args);
         if (!found.rows) found = of_searches(self, query, conjunct);
     }
-    if (!found.rows || !tree_reads_only(memory, found.rows, NULL) ||
+    if (!found.rows ||
+        (conjunct->kind != SQL_ANY_ELEMENT && !tree_reads_only(memory, found.rows, NULL)) ||
         has_known_key(self, query->where, found.columns.items[0]))
         return (seek_values){0};
     if ((conjunct->kind == SQL_ANY || conjunct->kind == SQL_EXISTS) &&

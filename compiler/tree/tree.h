@@ -75,6 +75,10 @@ typedef enum sql_expr_kind {
     SQL_ANY,      /* args[0], a condition on `source`, holds for some row of it, by SQL's three-
                      valued OR; `source` is a subquery. `in`, `any` and `all` become this. */
     SQL_LET,      /* the last of args, which reads the others as the columns of `source` */
+    /* These two loop over the array args[0]. The body is the one of `source`'s values. It reads
+     * only that source, whose columns are an element and then the other args. */
+    SQL_ANY_ELEMENT,  /* the body holds for some element, by SQL's three-valued OR */
+    SQL_EACH_ELEMENT, /* the array of the body's values */
 } sql_expr_kind;
 
 typedef enum sql_comparison {
@@ -122,6 +126,7 @@ typedef enum sql_source_kind {
     SOURCE_SUBQUERY, /* `query`; each use of a `with` name is a subquery of its own */
     SOURCE_VALUES,   /* `values`, row after row, each cast to its column's type */
     SOURCE_SERIES,   /* generate_series over integers; `values` are start, stop and step */
+    SOURCE_UNNEST,   /* an element of each of the arrays in `values`, then perhaps their position */
     SOURCE_ROWS,     /* `variable`: its fields, then `ordinal` */
     SOURCE_RETURNED, /* `write`: the rows that a write inside `with` has returned */
     SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
@@ -142,8 +147,10 @@ struct sql_source {
     sql_variable *variable;
     const sql_statement *write;
     struct plan_relation *relation;
-    bool locked; /* a table whose rows its query's `lock` applies to */
-    bool padded; /* in the planner's normal form, the right side of a left join */
+    bool is_value;   /* its whole row is its one column, as for a function that returns no record */
+    bool comes_last; /* it is computed for each row of all the sources before it */
+    bool locked;     /* a table whose rows its query's `lock` applies to */
+    bool padded;     /* in the planner's normal form, the right side of a left join */
 };
 
 typedef enum sql_join_kind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } sql_join_kind;
@@ -167,18 +174,23 @@ typedef enum sql_aggregate_kind {
     AGGREGATE_COUNT,
     AGGREGATE_SUM,
     AGGREGATE_AVG,
-    AGGREGATE_MIN, /* bool_and too */
-    AGGREGATE_MAX, /* bool_or too */
+    AGGREGATE_MIN,   /* bool_and too */
+    AGGREGATE_MAX,   /* bool_or too */
+    AGGREGATE_ARRAY, /* it takes nulls too */
     AGGREGATE_STRING,
 } sql_aggregate_kind;
 
-/* `filter (where c)` is folded into the argument, as `case when c then … end`. */
+/* Except in array_agg, `filter (where c)` is folded into the argument, as `case when c then … end`.
+ */
 typedef struct sql_aggregate {
     sql_aggregate_kind kind;
     sql_expr *argument; /* NULL for count(*) */
     bool distinct;
     data_type type;
-    sql_expr *separator; /* only string_agg has these two */
+    union { /* a second value from each row, so a walk need visit only `separator` */
+        sql_expr *separator; /* of string_agg */
+        sql_expr *filter;    /* of array_agg; or NULL */
+    };
     sql_orders order;
 } sql_aggregate;
 

@@ -43,6 +43,8 @@ static void check_source(tree_visitor *visitor, const sql_source *source)
         view_refuse(self, source->at,
                     "INTERSECT ALL, EXCEPT ALL and a generate_series that is not at most 1,000 "
                     "constants have rows without keys");
+    if (source->kind == SOURCE_UNNEST)
+        view_refuse(self, source->at, "a set-returning function has rows without keys");
     if (++self->source_count > PLAN_MAX_SOURCES)
         view_refuse(self, source->at, "it reads over 64 sources");
 }

@@ -160,6 +160,8 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
 {
     data_type from = value.type;
     if (type_equal(from, type)) return value;
+    if (from.kind == type.kind && type_element(type).kind == TYPE_RECORD)
+        return c_retyped(value, type); /* each record knows its own fields */
     if (from.kind == TYPE_NUMERIC) return from_numeric(eval, value, type);
     if (type.kind == TYPE_NUMERIC) return to_numeric(eval, value, type);
     if (type_is_text(type))

@@ -176,6 +176,10 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
     case SQL_FUNCTION:
         if (eval->hoist && eval->hoist(eval, expr, &operand)) return operand;
         return expression_function(eval, expr);
+    case SQL_ANY_ELEMENT: return expression_any_element(eval, expr);
+    case SQL_EACH_ELEMENT: return expression_each_element(eval, expr);
+    case SQL_COLUMN:
+        return eval->loop_columns ? eval->loop_columns[expr->column] : eval->leaf(eval, expr);
     default: return eval->leaf(eval, expr);
     }
 }

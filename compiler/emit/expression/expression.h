@@ -75,9 +75,10 @@ struct evaluator {
     const char *before_failure;
     tuple_omission omission;
     void (*omit)(evaluator *self, const char *status);
-    const sql_expr *computing; /* the innermost expression whose code is being written */
-    hash_map foldable;         /* the addresses of the conditions that C may reduce to a constant */
-    hash_map negations;        /* from the address of each `!x` to the place of `x` in `negated` */
+    const sql_expr *computing;   /* the innermost expression whose code is being written */
+    const c_value *loop_columns; /* in the body of a loop over elements, which reads only these */
+    hash_map foldable;  /* the addresses of the conditions that C may reduce to a constant */
+    hash_map negations; /* from the address of each `!x` to the place of `x` in `negated` */
     string_list negated;
     string_map *natives; /* collects the names of the schema's own C functions that it calls */
     size_t temporaries;  /* counts the places so far that may take scratch memory */

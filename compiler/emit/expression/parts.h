@@ -63,6 +63,13 @@ c_value expression_in_list(evaluator *eval, const sql_expr *expr);
 /* A condition that holds when neither is null and they are equal. */
 const char *expression_equal(evaluator *eval, c_value a, c_value b);
 
+/* ---- element.c ---- */
+
+const char *emit_open_array(evaluator *eval, c_value array); /* a tenon_array; null is empty */
+c_value emit_element(evaluator *eval, const char *opened, const char *at, data_type type);
+c_value expression_any_element(evaluator *eval, const sql_expr *any);
+c_value expression_each_element(evaluator *eval, const sql_expr *each);
+
 /* ---- call.c: `args` are evaluated, and `null` holds if the call is not to be made ---- */
 
 c_value expression_call(evaluator *eval, const sql_expr *call, const c_value *args,

@@ -8,10 +8,16 @@ static bool is_extreme(const sql_aggregate *aggregate)
     return aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
 }
 
+/* Its values wait in a spool until the last row has come. */
+static bool has_pieces(const sql_aggregate *aggregate)
+{
+    return aggregate->kind == AGGREGATE_STRING || aggregate->kind == AGGREGATE_ARRAY;
+}
+
 static sql_column total_of(const sql_aggregate *aggregate)
 {
     if (is_extreme(aggregate)) return (sql_column){"extreme", aggregate->argument->type, false};
-    if (aggregate->kind == AGGREGATE_STRING) return (sql_column){"joined", aggregate->type, false};
+    if (has_pieces(aggregate)) return (sql_column){"joined", aggregate->type, false};
     if (aggregate->kind == AGGREGATE_COUNT) return (sql_column){0};
     return (sql_column){"sum", sql_accumulator_type(aggregate->argument->type), false};
 }
@@ -19,6 +25,7 @@ static sql_column total_of(const sql_aggregate *aggregate)
 /* Such aggregates share one count. */
 static bool takes_every_row(const sql_aggregate *aggregate)
 {
+    if (aggregate->kind == AGGREGATE_ARRAY) return !aggregate->distinct && !aggregate->filter;
     return !aggregate->distinct && !(aggregate->argument && aggregate->argument->nullable);
 }
 
@@ -69,7 +76,7 @@ typedef struct group_state {
     const char *group;      /* points to the current one */
     c_holder *holder;       /* of the groups */
     c_spool *seen;          /* for each distinct aggregate, a spool of (group, value) */
-    c_spool *pieces;        /* for each string_agg, a spool of its texts */
+    c_spool *pieces;        /* for each aggregate that has_pieces, a spool of those */
     const c_value *members; /* of the current one */
 } group_state;
 
@@ -92,15 +99,14 @@ static void require_new_value(nest *once, const group_state *state, size_t numbe
         LIST_PUSH(e->memory, parts,
                   (c_key_part){.value = c_variable(text(e, "(int64_t)(uintptr_t)%s", state->group),
                                                    NULL, BIGINT)});
-    LIST_PUSH(e->memory, parts, (c_key_part){.value = value});
+    LIST_PUSH(e->memory, parts, (c_key_part){.value = value, .nullable = value.null != NULL});
     if (separator.value) LIST_PUSH(e->memory, parts, (c_key_part){.value = separator});
     require_unseen(once, state->seen[number], &parts);
 }
 
-static void add_piece(emitter *e, const group_state *state, size_t number, c_value joined,
-                      c_value value, c_value separator)
+/* The key that places `value` among the pieces, or NULL. */
+static const char *emit_piece_key(emitter *e, const sql_aggregate *aggregate, c_value value)
 {
-    const sql_aggregate *aggregate = &state->plan->aggregates.items[number];
     c_key_parts parts = {0};
 
     LIST_EACH (order, aggregate->order) {
@@ -109,7 +115,13 @@ static void add_piece(emitter *e, const group_state *state, size_t number, c_val
         LIST_PUSH(e->memory, parts,
                   order_part(&order, is_value ? value : emit_value(&e->eval, order.key)));
     }
-    const char *key = parts.count ? emit_key(e, "order", &parts) : NULL;
+    return parts.count ? emit_key(e, "order", &parts) : NULL;
+}
+
+static void add_piece(emitter *e, const group_state *state, size_t number, c_value joined,
+                      c_value value, c_value separator)
+{
+    const char *key = emit_piece_key(e, &state->plan->aggregates.items[number], value);
     c_spool pieces = state->pieces[number];
     const c_value *kept = holder_keep(e, pieces.holder, (c_value[]){separator, value}, 2);
 
@@ -117,9 +129,34 @@ static void add_piece(emitter *e, const group_state *state, size_t number, c_val
          key_words(e, key), joined.value, kept[0].value, kept[1].value);
 }
 
-static void join_pieces(emitter *e, c_spool pieces)
+static void add_element(nest *once, const group_state *state, size_t number, c_value array)
 {
-    line(e->out, "TENON_TRY(tenon_pieces_join(conn, &%s));", pieces.name);
+    emitter *e = once->e;
+    const sql_aggregate *aggregate = &state->plan->aggregates.items[number];
+    c_spool elements = state->pieces[number];
+
+    if (aggregate->filter) nest_require(once, emit_condition(&e->eval, aggregate->filter));
+    c_value value = c_retyped(emit_value(&e->eval, aggregate->argument), aggregate->argument->type);
+
+    if (aggregate->distinct) require_new_value(once, state, number, value, (c_value){0});
+    const char *key = emit_piece_key(e, aggregate, value), *boxed = local(e, "element");
+
+    value = *holder_keep(e, elements.holder, &value, 1);
+    line(e->out, "tenon_value %s;", boxed);
+    emit_box(&e->eval, boxed, value);
+    line(e->out, "TENON_TRY(tenon_element_add(conn, &%s, %s, &%s, &%s));", elements.name,
+         key_words(e, key), array.value, boxed);
+}
+
+static void join_pieces(emitter *e, const sql_aggregate *aggregate, c_spool pieces)
+{
+    data_type element = aggregate->argument->type;
+
+    if (aggregate->kind == AGGREGATE_ARRAY)
+        line(e->out, "TENON_TRY(tenon_elements_join(conn, &%s, %s, %d, %d));", pieces.name,
+             c_kind(element), element.precision, element.scale);
+    else
+        line(e->out, "TENON_TRY(tenon_pieces_join(conn, &%s));", pieces.name);
     e->eval.temporaries++;
 }
 
@@ -139,7 +176,9 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
     group_totals totals = totals_of(state->plan, state->members, number);
     nest once = nest_open(e);
 
-    if (aggregate->argument) {
+    if (aggregate->kind == AGGREGATE_ARRAY) {
+        add_element(&once, state, number, totals.total);
+    } else if (aggregate->argument) {
         c_value value = emit_value(&e->eval, aggregate->argument);
 
         if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
@@ -198,7 +237,7 @@ static void find_group(emitter *e, const group_state *state, c_spool spool)
 static c_value finish(emitter *e, const sql_aggregate *aggregate, group_totals totals)
 {
     if (aggregate->kind == AGGREGATE_COUNT) return totals.count;
-    if (is_extreme(aggregate) || aggregate->kind == AGGREGATE_STRING)
+    if (is_extreme(aggregate) || has_pieces(aggregate))
         return c_variable(totals.total.value, text(e, "(%s == 0)", totals.count.value),
                           aggregate->type);
 
@@ -233,7 +272,7 @@ c_value *open_aggregate(nest *loops, const plan_node *node)
              state.group, groups.name);
     LIST_EACH (aggregate, plan->aggregates) {
         if (aggregate.distinct) state.seen[aggregate_at] = declare_spool(e, "seen");
-        if (aggregate.separator) state.pieces[aggregate_at] = declare_spool(e, "pieces");
+        if (has_pieces(&aggregate)) state.pieces[aggregate_at] = declare_spool(e, "pieces");
     }
     nest rows = nest_open(e);
     open_operator(&rows, node->input);
@@ -241,7 +280,7 @@ c_value *open_aggregate(nest *loops, const plan_node *node)
     add_row(e, &state);
     nest_close(&rows);
     for (size_t i = 0; i < plan->aggregates.count; i++)
-        if (state.pieces[i].name) join_pieces(e, state.pieces[i]);
+        if (state.pieces[i].name) join_pieces(e, &plan->aggregates.items[i], state.pieces[i]);
 
     const c_value *members =
         keys ? nest_over_spool(loops, groups, state.record)

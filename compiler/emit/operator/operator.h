@@ -55,6 +55,10 @@ scan_range emit_range(const nest *loops, const plan_access *access, const c_valu
 
 void open_parameter(nest *loops, const sql_source *source); /* binds each row of a `rows` one */
 
+/* ---- unnest.c ---- */
+
+c_value *open_unnest(nest *loops, const sql_source *source, const sql_exprs *arrays);
+
 /* ---- bits.c ---- */
 
 void nest_flag(nest *loops, const char *sink); /* until the nest closes, scans feed `sink` */

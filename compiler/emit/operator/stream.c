@@ -127,6 +127,8 @@ c_value *open_stream(nest *loops, const plan_node *node)
         open_parameter(loops, source);
     else if (source->kind == SOURCE_RETURNED)
         provide_row(loops->e, source, open_returned(loops, source->write), NULL);
+    else if (source->kind == SOURCE_UNNEST)
+        provide_row(loops->e, source, open_unnest(loops, source, &access->values), NULL);
     else if (source->kind == SOURCE_SUBQUERY)
         provide_row(loops->e, source, open_subquery(loops, access), NULL);
     else

@@ -137,6 +137,27 @@ tenon_status tenon_make_array(tenon_connection *conn, tenon_kind kind, int preci
     return value_new_array(&context, &shape, elements, result);
 }
 
+void tenon_array_open(tenon_array *array, tenon_text bytes)
+{
+    *array = value_array_open(bytes);
+}
+
+void tenon_array_get(const tenon_array *array, size_t index, tenon_value *element)
+{
+    *element = index < array->count ? value_array_at(array, index) : (tenon_value){.null = true};
+}
+
+tenon_status tenon_array_remake(tenon_connection *conn, const tenon_array *like, tenon_kind kind,
+                                int precision, int scale, const tenon_value *elements,
+                                tenon_text *result)
+{
+    value_context context = value_context_of(conn);
+    value_array shape = *like;
+
+    shape.element = (tenon_type){kind, precision, scale};
+    return value_new_array(&context, &shape, elements, result);
+}
+
 /* ---- Order: by elements, with nulls last; then by length; then by the first subscript ---- */
 
 static int order(tenon_text a, tenon_text b)

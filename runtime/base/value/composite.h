@@ -7,14 +7,11 @@
 
 #include "runtime/base/value/type.h"
 
+#include <tenon/array.h>
+
 /* ---- Arrays of one dimension ---- */
 
-typedef struct value_array {
-    tenon_type element;
-    int32_t lower; /* the first subscript */
-    size_t count;
-    const char *nulls, *slots, *bytes; /* for value_array_at */
-} value_array;
+typedef tenon_array value_array;
 
 value_array value_array_open(tenon_text array);
 tenon_value value_array_at(const value_array *array, size_t index); /* from 0; points into it */
@@ -42,7 +39,7 @@ tenon_status value_new_record(const value_context *context, const value_field *f
 
 size_t value_fixed_size(tenon_kind kind); /* in a tenon_value; 0 if it is a tenon_text */
 
-/* Either may be null, which sorts last. The types differ at most in size, precision and scale. */
+/* Either may be null, which sorts last. Types that cannot be compared sort by kind. */
 int value_order_members(tenon_type a_type, const tenon_value *a, tenon_type b_type,
                         const tenon_value *b);
 

@@ -4,10 +4,21 @@
 
 #include <string.h>
 
+static bool are_held_alike(tenon_kind a, tenon_kind b)
+{
+    const value_type *one = &value_types[a], *other = &value_types[b];
+
+    return one->family == other->family &&
+           (one->family == TENON_FAMILY_INTEGER || one->codec == &value_text_codec) &&
+           one->codec == other->codec;
+}
+
 int value_order_members(tenon_type a_type, const tenon_value *a, tenon_type b_type,
                         const tenon_value *b)
 {
     if (a->null || b->null) return a->null - b->null;
+    if (a_type.kind != b_type.kind && !are_held_alike(a_type.kind, b_type.kind))
+        return a_type.kind < b_type.kind ? -1 : 1;
     if (a_type.kind != TENON_DECIMAL || a_type.scale == b_type.scale)
         return value_order(a_type.kind, a, b);
     if (a_type.scale > b_type.scale) return -value_order_members(b_type, b, a_type, a);

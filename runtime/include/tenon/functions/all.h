@@ -23,12 +23,14 @@
 #ifndef TENON_FUNCTIONS_ALL_H
 #define TENON_FUNCTIONS_ALL_H
 
+#include "array.h"
 #include "boolean.h"
 #include "inet.h"
 #include "json.h"
 
 /* clang-format off */
 #define TENON_FUNCTIONS(X) \
+    TENON_ARRAY_FUNCTIONS(X) \
     TENON_BOOLEAN_FUNCTIONS(X) \
     TENON_INET_FUNCTIONS(X) \
     TENON_JSON_FUNCTIONS(X) \

@@ -1,0 +1,195 @@
+/* Casts between types of arrays, and the one type that several arrays or records can have. */
+#include "compiler/functions/composite.h"
+#include "compiler/functions/composite/element.h"
+#include "compiler/functions/typing.h"
+
+sql_expr *typing_element_loop(const sql_typing *typing, sql_expr_kind kind, sql_expr *array)
+{
+    sql_expr *loop = typing_node(typing->memory, kind, array->type, array->at, &array, 1);
+
+    loop->source = ARENA_MAKE(typing->memory, sql_source, .kind = SOURCE_LET, .alias = "element",
+                              .at = array->at);
+    LIST_PUSH(typing->memory, loop->source->columns,
+              (sql_column){"element", type_element(array->type), true});
+    return loop;
+}
+
+sql_expr *typing_some_element(const sql_typing *typing, const sql_expr *array)
+{
+    return typing_node(typing->memory, SQL_COLUMN, type_element(array->type), array->at, NULL, 0);
+}
+
+data_type typing_unbounded(data_type element)
+{
+    if (element.kind == TYPE_DECIMAL || element.kind == TYPE_NUMERIC)
+        return PLAIN_TYPE(TYPE_NUMERIC);
+    return type_is_text(element) || type_is_moment(element) ? PLAIN_TYPE(element.kind) : element;
+}
+
+static sql_expr *cast_listed(const sql_typing *typing, const sql_expr *array, data_type type,
+                             sql_cast_context context)
+{
+    sql_exprs elements = {0};
+
+    LIST_EACH (element, array->args)
+        if (!typing_append(typing, &elements,
+                           sql_cast(typing, element, type_element(type), context, NULL)))
+            return NULL;
+    return sql_make_array(typing, array->at, type_element(type), &elements);
+}
+
+sql_expr *typing_cast_elements(const sql_typing *typing, sql_expr *array, data_type type,
+                               bool explicit)
+{
+    sql_cast_context context = explicit ? CAST_EXPLICIT : CAST_ASSIGNMENT;
+
+    if (array->kind == SQL_CONSTANT && array->constant.null)
+        return typing_constant(typing->memory, type, array->at, array->constant);
+    if (array->function == &sql_internal_functions[FUNCTION_ARRAY])
+        return cast_listed(typing, array, type, context);
+    sql_expr *loop = typing_element_loop(typing, SQL_EACH_ELEMENT, array);
+    sql_expr *cast = sql_cast(typing, sql_column_of(typing->memory, loop->source, 0),
+                              type_element(type), context, NULL);
+
+    loop->type = type;
+    return typing_append(typing, &loop->source->values, cast) ? loop : NULL;
+}
+
+static bool is_null(const sql_expr *expr)
+{
+    return expr->kind == SQL_CONSTANT && expr->constant.null;
+}
+
+/* A decimal has one scale, but each element must keep its own. */
+bool typing_common_element(const sql_typing *typing, const sql_exprs *elements,
+                           const char *construct, data_type *type)
+{
+    if (!sql_common_type(typing, elements, construct, type)) return false;
+    if (type->kind != TYPE_DECIMAL) return true;
+    LIST_EACH (element, *elements)
+        if (!is_null(element) && (element->untyped || element->type.scale != type->scale))
+            *type = PLAIN_TYPE(TYPE_NUMERIC);
+    return true;
+}
+
+static bool common_array(const sql_typing *typing, const sql_exprs *members, const char *construct,
+                         data_type *type)
+{
+    sql_exprs elements = {0};
+    bool has_unknown = false;
+
+    LIST_EACH (member, *members) {
+        has_unknown |= member->untyped && !is_null(member);
+        if (!member->untyped)
+            LIST_PUSH(typing->memory, elements, typing_some_element(typing, member));
+    }
+    if (!typing_common_element(typing, &elements, construct, type)) return false;
+    *type = type_array_of(has_unknown ? typing_unbounded(*type) : *type);
+    return true;
+}
+
+static bool have_same_types(const type_fields *a, const type_fields *b)
+{
+    if (!a || !b || a->list.count != b->list.count) return false;
+    LIST_EACH (field, a->list)
+        if (!type_equal(field.type, b->list.items[field_at].type)) return false;
+    return true;
+}
+
+bool typing_common_composite(const sql_typing *typing, const sql_exprs *members,
+                             const char *construct, data_type *type)
+{
+    if (type_is_array(*type)) return common_array(typing, members, construct, type);
+    LIST_EACH (member, *members)
+        if (!member->untyped && !type_equal(member->type, *type) &&
+            !have_same_types(member->type.fields, type->fields))
+            *type = PLAIN_TYPE(TYPE_RECORD);
+    return true;
+}
+
+/* ---- Comparisons ---- */
+
+static bool match_arrays(const sql_typing *typing, sql_place at, const char *name,
+                         sql_expr *pair[2])
+{
+    sql_exprs both = {pair, 2, 2};
+
+    if (!pair[0]->untyped && !pair[1]->untyped &&
+        !sql_can_cast(pair[0], pair[1]->type, CAST_IMPLICIT) &&
+        !sql_can_cast(pair[1], pair[0]->type, CAST_IMPLICIT))
+        return typing_no_overload(typing, at, name, pair, 2);
+    return typing_unify(typing, &both, name) && typing_check_equality(typing, at, pair[0]);
+}
+
+bool typing_check_equality(const sql_typing *typing, sql_place at, const sql_expr *array)
+{
+    sql_expr *element = typing_some_element(typing, array);
+
+    return sql_compare(typing, at, element, SQL_EQUAL, element) != NULL;
+}
+
+/* `record` with fields of these types. Its names do not matter, since it is only compared. */
+static sql_expr *with_fields(const sql_typing *typing, sql_expr *record, const type_fields *wanted)
+{
+    const type_fields *fields = record->type.fields;
+    sql_exprs values = {0};
+
+    if (have_same_types(fields, wanted)) return record;
+    LIST_EACH (field, fields->list)
+        LIST_PUSH(typing->memory, values,
+                  sql_cast(typing, sql_field(typing, record->at, record, field_at, field.type),
+                           wanted->list.items[field_at].type, CAST_IMPLICIT, NULL));
+    sql_expr *rebuilt = sql_make_record(typing, record->at, &values, NULL);
+
+    if (!rebuilt || !record->nullable) return rebuilt;
+    sql_expr *arms[] = {sql_is_null(typing, record->at, record),
+                        sql_null(typing->memory, rebuilt->type), rebuilt};
+    return sql_case(typing, record->at, &(sql_exprs){arms, 3, 3});
+}
+
+static bool common_field(const sql_typing *typing, sql_place at, sql_expr *fields[2],
+                         size_t position, data_type *type)
+{
+    if (!sql_can_cast(fields[0], fields[1]->type, CAST_IMPLICIT) &&
+        !sql_can_cast(fields[1], fields[0]->type, CAST_IMPLICIT))
+        return typing_error(typing, at, "42804",
+                            "cannot compare dissimilar column types %s and %s at record column %zu",
+                            typing_type_name(typing, fields[0]),
+                            typing_type_name(typing, fields[1]), position + 1);
+    return sql_compare(typing, at, fields[0], SQL_EQUAL, fields[1]) &&
+           sql_common_type(typing, &(sql_exprs){fields, 2, 2}, "row", type);
+}
+
+static bool match_records(const sql_typing *typing, sql_place at, sql_expr *pair[2])
+{
+    const type_fields *left = pair[0]->type.fields, *right = pair[1]->type.fields;
+    type_fields common = {0};
+
+    if (!left || !right) return true;
+    if (left->list.count != right->list.count)
+        return typing_error(typing, at, "42804",
+                            "cannot compare record types with different numbers of columns");
+    LIST_EACH (field, left->list) {
+        sql_expr *fields[] = {
+            sql_field(typing, at, pair[0], field_at, field.type),
+            sql_field(typing, at, pair[1], field_at, right->list.items[field_at].type)};
+
+        if (!common_field(typing, at, fields, field_at, &field.type)) return false;
+        LIST_PUSH(typing->memory, common.list, field);
+    }
+    pair[0] = with_fields(typing, pair[0], &common);
+    pair[1] = with_fields(typing, pair[1], &common);
+    return pair[0] && pair[1];
+}
+
+bool typing_match_composites(const sql_typing *typing, sql_place at, const char *name,
+                             sql_expr *pair[2])
+{
+    if (type_is_array(pair[0]->type) || type_is_array(pair[1]->type))
+        return match_arrays(typing, at, name, pair);
+    for (size_t i = 0; i < 2; i++)
+        if (!(pair[i] = typing_adopt(typing, pair[i], PLAIN_TYPE(TYPE_RECORD)))) return false;
+    if (pair[0]->type.kind != pair[1]->type.kind)
+        return typing_no_overload(typing, at, name, pair, 2);
+    return match_records(typing, at, pair);
+}

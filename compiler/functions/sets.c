@@ -1,0 +1,147 @@
+#include "compiler/functions/sets.h"
+
+#include "compiler/functions/composite.h"
+#include "compiler/functions/typing.h"
+
+#include <string.h>
+
+/* clang-format off */
+static const sql_row_function sql_row_functions[] = {
+    {.name = NULL},
+};
+
+static const sql_collector sql_collectors[] = {
+    {.name = "array_agg", .count = 1}, /* the array is its result */
+    {.name = NULL},
+};
+/* clang-format on */
+
+static const char set_prefix[] = "setof ", series_name[] = "setof series of steps";
+
+const sql_row_function *sql_find_row_function(const char *name)
+{
+    for (const sql_row_function *function = sql_row_functions; function->name; function++)
+        if (strcmp(function->name, name) == 0) return function;
+    return NULL;
+}
+
+const sql_collector *sql_find_collector(const char *name)
+{
+    for (const sql_collector *collector = sql_collectors; collector->name; collector++)
+        if (strcmp(collector->name, name) == 0) return collector;
+    return NULL;
+}
+
+/* ---- Set-returning functions ---- */
+
+bool sql_returns_set(const char *name)
+{
+    size_t skipped = strlen(set_prefix);
+
+    if (strcmp(name, "unnest") == 0 || strcmp(name, "generate_series") == 0) return true;
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (*function->name == *set_prefix && strncmp(function->name, set_prefix, skipped) == 0 &&
+            strcmp(function->name + skipped, name) == 0)
+            return true;
+    return false;
+}
+
+static data_type declared_rows(const sql_typing *typing, const sql_row_function *function)
+{
+    type_fields *fields = ARENA_NEW(typing->memory, type_fields);
+
+    for (size_t i = 0; i < SQL_MOST_DECLARED_COLUMNS && function->columns[i].name; i++)
+        LIST_PUSH(typing->memory, fields->list,
+                  (type_field){function->columns[i].name,
+                               PLAIN_TYPE((type_kind)function->columns[i].kind)});
+    return (data_type){.kind = ARRAY_OF(TYPE_RECORD), .fields = fields};
+}
+
+static sql_expr *unnested(const sql_typing *typing, sql_place at, const sql_exprs *args)
+{
+    if (args->count == 1 && args->items[0]->untyped) {
+        typing_error(typing, at, "42725", "function unnest(unknown) is not unique");
+        return typing_hint(typing, "cast the argument to a type of array");
+    }
+    if (args->count == 1 && type_is_array(args->items[0]->type)) return args->items[0];
+    return typing_no_overload(typing, at, "unnest", args->items, args->count);
+}
+
+sql_expr *sql_set_call(const sql_typing *typing, sql_place at, const char *name,
+                       const sql_exprs *args)
+{
+    const sql_row_function *declared = sql_find_row_function(name);
+    sql_exprs operands;
+
+    if (!typing_operands(typing, args, &operands)) return NULL;
+    if (strcmp(name, "unnest") == 0) return unnested(typing, at, &operands);
+    sql_expr *rows =
+        typing_overload(typing, at, arena_format(typing->memory, "%s%s", set_prefix, name),
+                        operands.items, operands.count);
+
+    if (rows && declared && declared->columns[0].kind) rows->type = declared_rows(typing, declared);
+    return rows;
+}
+
+sql_expr *sql_series(const sql_typing *typing, sql_place at, data_type type, const sql_exprs *args)
+{
+    sql_expr *passed[] = {args->items[0], args->items[1], args->items[2],
+                          sql_integer(typing->memory, type.kind)};
+
+    return typing_exact_call(typing, at, series_name, type_array_of(type), passed,
+                             COUNT_OF(passed));
+}
+
+bool sql_is_series(const sql_expr *array)
+{
+    return array->kind == SQL_FUNCTION && !array->function->native &&
+           strcmp(array->function->name, series_name) == 0;
+}
+
+/* ---- Collectors ---- */
+
+static bool is_array_agg(const sql_collector *collector)
+{
+    return collector == sql_collectors;
+}
+
+static bool takes_arguments(const sql_collector *collector, const sql_exprs *args)
+{
+    if (args->count != collector->count) return false;
+    LIST_EACH (arg, *args)
+        if (collector->kinds[arg_at] &&
+            !sql_can_cast(arg, PLAIN_TYPE((type_kind)collector->kinds[arg_at]), CAST_IMPLICIT))
+            return false;
+    return true;
+}
+
+sql_expr *sql_collected_value(const sql_typing *typing, sql_place at,
+                              const sql_collector *collector, sql_exprs *args)
+{
+    static const char *const unnamed[SQL_MOST_COLLECTED] = {"", ""};
+
+    if (!takes_arguments(collector, args))
+        return typing_no_overload(typing, at, collector->name, args->items, args->count);
+    LIST_EACH (arg, *args) {
+        type_kind kind = (type_kind)collector->kinds[arg_at];
+
+        args->items[arg_at] = kind ? sql_cast(typing, arg, PLAIN_TYPE(kind), CAST_IMPLICIT, NULL)
+                                   : sql_as_member(typing, arg);
+        if (!args->items[arg_at]) return NULL;
+    }
+    if (args->count == 1 && !type_is_array(args->items[0]->type)) return args->items[0];
+    if (is_array_agg(collector)) return sql_refuse_dimensions(typing, at);
+    return sql_make_record(typing, at, args, unnamed);
+}
+
+sql_expr *sql_collector_call(const sql_typing *typing, sql_place at, const sql_collector *collector,
+                             const sql_exprs *args)
+{
+    sql_exprs operands;
+
+    if (is_array_agg(collector)) return args->items[0];
+    if (!typing_operands(typing, args, &operands)) return NULL;
+    return typing_overload(typing, at,
+                           arena_format(typing->memory, "aggregate %s", collector->name),
+                           operands.items, operands.count);
+}
