@@ -306,6 +306,10 @@ bool bind_statement_node(binder *bind, scope *outer, const parse_node *node, sql
 sql_statement *bind_open_statement(binder *bind, const sql_text *text);
 bool statement_settle(binder *bind, sql_statement *statement);
 
+/* ---- ties.c ---- */
+
+bool ties_break(binder *bind, sql_query *query); /* of a stored view */
+
 /* ---- schema.c, procedure.c ---- */
 
 /* These bind a declaration on its first use. If it has mistakes, they are reported only once. */

@@ -42,10 +42,6 @@ static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCa
     sql_exprs args = {0};
 
     made->type = PLAIN_TYPE(TYPE_TEXT);
-    if (bind->purpose == BIND_VIEW)
-        return binder_error(
-            bind, at, "0A000",
-            "a view cannot use string_agg: each change would build the whole text again");
     if (!bind_expressions(bind, in, call->args, call->n_args, &args)) return false;
     if (args.count != 2 || !sql_can_cast(args.items[0], made->type, CAST_IMPLICIT) ||
         !sql_can_cast(args.items[1], made->type, CAST_IMPLICIT))

@@ -123,7 +123,7 @@ static bool bind_view(binder *bind, sql_view *view)
         return binder_error(bind, bind->last, "42601", "%s must be a query",
                             declared->assertion ? "an assertion" : "a view");
     view->query = bind_query(bind, NULL, node);
-    if (!view->query) return false;
+    if (!view->query || !ties_break(bind, view->query)) return false;
     if (!declared->assertion && !check_column_names(bind, view->query)) return false;
     LIST_EACH (index, declared->indexes)
         for (size_t i = 0; i < index->parts.count; i++)

@@ -81,10 +81,6 @@ static bool bind_distinct_on(binder *bind, scope *in, const PgQuery__SelectStmt 
     bool *named = ARENA_ARRAY(bind->memory, bool, query->order.count + select->n_distinct_clause);
     expression_map places = {0};
 
-    if (bind->purpose == BIND_VIEW)
-        return binder_error(bind, at, "0A000",
-                            "a view cannot use DISTINCT ON: a change to one row "
-                            "would move others in and out of it");
     LIST_EACH (order, query->order) expression_map_add(bind->memory, &places, order.key, order_at);
     for (size_t i = 0; i < select->n_distinct_clause; i++) {
         sql_expr *key = bind_sort_key(bind, in, select->distinct_clause[i], "DISTINCT ON", outputs);
@@ -129,11 +125,6 @@ static bool bind_row_count(binder *bind, scope *in, const parse_node *node, cons
                            sql_expr **count)
 {
     if (!node || (NODE_IS(node, A_CONST) && node->a_const->isnull)) return true;
-    if (bind->purpose == BIND_VIEW)
-        return binder_error(bind, binder_place_of(bind, node), "0A000",
-                            "a view cannot use %s: a change to one row would move others in and "
-                            "out of it",
-                            clause);
     *count = sql_cast(&bind->typing, bind_clause(bind, in, node, clause), PLAIN_TYPE(TYPE_BIGINT),
                       CAST_ASSIGNMENT, arena_format(bind->memory, "argument of %s", clause));
     if (!*count) return false;
@@ -313,6 +304,6 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
     if (!query || !bind_row_count(bind, in, select->limit_count, "LIMIT", &query->limit) ||
         !bind_row_count(bind, in, select->limit_offset, "OFFSET", &query->offset))
         return NULL;
-    if (bind->purpose == BIND_VIEW) query->order.count = 0;
+    if (bind->purpose == BIND_VIEW && !sql_takes_first_rows(query)) query->order.count = 0;
     return query;
 }

@@ -327,6 +327,21 @@ static void explain_delta(explainer *self, const plan_delta *delta)
     self->depth--;
 }
 
+static void explain_ranks(explainer *self, const plan_relation *view)
+{
+    const plan_ranking *ranking = view->ranking;
+
+    say_as(self, OUTLINE_BRANCH, "%s %s, for each changed partition of its helper",
+           view->view->assertion ? "assertion" : "view", view->name);
+    self->depth++;
+    say_as(self, OUTLINE_FLAGGED, "flagged scan of the first %llu row%s by %s",
+           (unsigned long long)ranking->count, ranking->count == 1 ? "" : "s",
+           ranking->order->name);
+    say_as(self, OUTLINE_BIT,
+           "if the change is among them, check the difference bit, then write the view's rows");
+    self->depth--;
+}
+
 static void explain_target(explainer *self, const plan_relation *relation,
                            const plan_effect *effect)
 {
@@ -368,6 +383,8 @@ static void explain_pipeline(explainer *self, const plan_statement *statement)
     LIST_EACH (stage, pipeline->stages) {
         LIST_EACH (scan, stage.keys) explain_key_scan(self, scan);
         LIST_EACH (delta, stage.deltas) explain_delta(self, delta);
+        LIST_EACH (view, stage.views)
+            if (view->ranking) explain_ranks(self, view);
     }
 }
 

@@ -27,7 +27,8 @@ static size_t index_id(id_giver *self, const plan_index *index)
     if (index->declared) return index->declared->id.number;
     buffer_printf(&purpose, "index of %zu on", index->relation->id);
     LIST_EACH (part, index->parts)
-        buffer_printf(&purpose, " %zu", plan_column_id(index->relation, part.column));
+        buffer_printf(&purpose, " %zu%s", plan_column_id(index->relation, part.column),
+                      part.descending ? " desc" : "");
     return derive_id(self, &self->ids->next_index, buffer_string(&purpose));
 }
 

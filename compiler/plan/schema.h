@@ -39,15 +39,30 @@ typedef struct plan_branch {
     /* One for each column. For a count or a sum, what is added up if not null; NULL adds nothing.
      */
     sql_exprs values;
+    sql_exprs watched; /* a change to one of these reaches the view too, though it adds nothing */
 } plan_branch;
 
 typedef LIST(plan_branch *) plan_branches;
+
+/* These three are as in tenon/program.h, with PLAN_NONE for a column that is absent. */
+typedef struct plan_collection {
+    const plan_index *order;
+    size_t value_column, separator_column, distinct_parts;
+} plan_collection;
 
 typedef struct plan_extreme {
     size_t column;
     const plan_relation *values;
     bool greatest;
+    const plan_collection *collection;
 } plan_extreme;
+
+typedef struct plan_ranking {
+    const plan_index *order;
+    size_t partition_parts;
+    uint64_t count;
+    size_t rank_column;
+} plan_ranking;
 
 typedef struct plan_sequence {
     const plan_relation *relation;
@@ -80,6 +95,7 @@ struct plan_relation {
     plan_branches branches;
     size_list inputs; /* the relations that those read, in subqueries too; one may repeat */
     LIST(plan_extreme) extremes;
+    const plan_ranking *ranking; /* if not NULL, it has no branches */
     sql_query *totals; /* if it holds a query's groups: a select of their keys and aggregates */
     bool singleton, assertion;
     bool must_be_current; /* something reads it while a statement runs, so it cannot commute */
@@ -127,6 +143,13 @@ bool plan_key_holds(data_type column, data_type value);
 static inline data_type plan_part_type(const plan_index *index, size_t part)
 {
     return index->relation->columns.items[index->parts.items[part].column].type;
+}
+
+static inline bool plan_has_one_row_at_most(const plan_relation *relation)
+{
+    const plan_ranking *ranking = relation->ranking;
+
+    return relation->singleton || (ranking && !ranking->partition_parts && ranking->count <= 1);
 }
 
 static inline plan_relation *plan_table(const plan_schema *schema, const catalog_table *table)

@@ -39,6 +39,7 @@ static sql_exprs computed_by(arena *memory, const plan_branch *branch)
     tree_append(memory, &all, &branch->conjuncts);
     tree_append(memory, &all, &branch->guards);
     tree_append(memory, &all, &branch->values);
+    tree_append(memory, &all, &branch->watched);
     return all;
 }
 

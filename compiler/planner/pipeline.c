@@ -38,6 +38,27 @@ void pipeline_sets(arena *memory, plan_effect *effects, const plan_relation *rel
 /* ---- Views ---- */
 
 /* `ready` has, for each relation, the first stage that can read it. */
+static void write_in_stage(const planner *self, plan_pipeline *pipeline, const plan_relation *view,
+                           size_t number, size_t *ready)
+{
+    LIST_PUSH(self->memory, pipeline->stages.items[number].views, view);
+    if (view->kind == RELATION_COMMUTING) return;
+    ready[view->number] = number + 1;
+    pipeline->effects[view->number].inserts = true;
+    pipeline->effects[view->number].deletes = true;
+    for (size_t i = 0; i < view->columns.count; i++)
+        pipeline_sets(self->memory, pipeline->effects, view, i);
+}
+
+/* The first rows of each partition are written right after their candidates. */
+static void add_ranks(const planner *self, plan_pipeline *pipeline, const plan_relation *view,
+                      size_t *ready)
+{
+    size_t candidates_ready = ready[view->ranking->order->relation->number];
+
+    if (candidates_ready) write_in_stage(self, pipeline, view, candidates_ready - 1, ready);
+}
+
 static void add_view(const planner *self, plan_pipeline *pipeline, const plan_relation *view,
                      size_t *ready)
 {
@@ -55,14 +76,7 @@ static void add_view(const planner *self, plan_pipeline *pipeline, const plan_re
         LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
     plan_stage *stage = &pipeline->stages.items[number];
     LIST_EACH (delta, deltas) LIST_PUSH(self->memory, stage->deltas, delta);
-    LIST_PUSH(self->memory, stage->views, view);
-
-    if (view->kind == RELATION_COMMUTING) return;
-    ready[view->number] = number + 1;
-    pipeline->effects[view->number].inserts = true;
-    pipeline->effects[view->number].deletes = true;
-    for (size_t i = 0; i < view->columns.count; i++)
-        pipeline_sets(self->memory, pipeline->effects, view, i);
+    write_in_stage(self, pipeline, view, number, ready);
 }
 
 /* ---- The loops over the written rows ---- */
@@ -121,7 +135,7 @@ const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pi
             LIST_EACH (key, relation->table->declared->foreign_keys)
                 key_add_checks(self, pipeline, key);
         if (!relation->table && kind != PIPELINE_DEFERRED)
-            add_view(self, pipeline, relation, ready);
+            (relation->ranking ? add_ranks : add_view)(self, pipeline, relation, ready);
         pipeline->checks_unique |=
             is_statement && relation->table && adds_unique_key(relation, effect);
         written += !is_statement || plan_effect_any(effect);

@@ -130,6 +130,20 @@ static sql_query *look_up_groups(rewriter *rewrite, const sql_query *query)
     return found;
 }
 
+sql_query *correlate_untie(arena *memory, const sql_query *query, correlate_ties *ties)
+{
+    correlation self = sort_conjuncts(memory, query);
+    sql_query *all = tree_select(memory, query->from, tree_all(memory, &self.local));
+
+    all->at = query->at;
+    LIST_EACH (output, query->outputs)
+        tree_output(memory, all, query->columns.items[output_at].name, output);
+    LIST_EACH (tie, self.inner) tree_output(memory, all, "tie", tie);
+    if (self.untied.count || tree_is_correlated(memory, all)) return NULL;
+    *ties = (correlate_ties){self.outer, self.foreign};
+    return all;
+}
+
 /* ---- Copying the enclosing row ---- */
 
 /* The one stored source whose row `query` reads other than by ties, if it has a key; or NULL. */

@@ -217,6 +217,11 @@ static bool adds_too_many_outer_joins(const rewriter *self, const join_list *joi
            !tree_is_correlated(self->memory, normal);
 }
 
+static bool stores_first_rows(const rewriter *self, const sql_query *query)
+{
+    return self->first_rows && sql_takes_first_rows(query);
+}
+
 static void add_subquery(rewriter *self, join_list *join, const sql_source *source,
                          const sql_query *query)
 {
@@ -224,7 +229,10 @@ static void add_subquery(rewriter *self, join_list *join, const sql_source *sour
         if (known.subquery == query) query = known.reading;
     sql_query *normal = rewrite_query(self, query);
 
-    if (can_merge(self, normal) && !adds_too_many_outer_joins(self, join, normal)) {
+    if (stores_first_rows(self, query) && !tree_is_correlated(self->memory, query)) {
+        LIST_PUSH(self->memory, self->stored, (rewrite_stored){query, normal});
+        merge(self, join, source, rewrite_query(self, normal));
+    } else if (can_merge(self, normal) && !adds_too_many_outer_joins(self, join, normal)) {
         merge(self, join, source, normal);
     } else if (self->relation && !tree_is_correlated(self->memory, query)) {
         const sql_query *reading = self->relation(self, normal);
@@ -327,6 +335,7 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
     const sql_query *query = source->kind == SOURCE_VIEW
                                  ? self->schema->readings[source->view->declared->ordinal]
                                  : source->query;
+    if (stores_first_rows(self, query)) return true;
     if (!can_merge(self, query) || !query->from || !can_be_padded(self, query->from)) return false;
     LIST_EACH (output, query->outputs)
         if (!tree_is_column(output, query->from->source)) return false;
@@ -443,6 +452,7 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
     }
     if (query->kind != QUERY_SELECT)
         return rewrite_query(self, expand_set_operation(self->memory, query));
+    if (stores_first_rows(self, query)) return self->first_rows(self, query);
 
     const sql_query *lookups = self->relation ? NULL : seek_extremes(self, query);
     const sql_query *enclosing = self->query;

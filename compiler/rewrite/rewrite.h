@@ -43,6 +43,9 @@ struct rewriter {
     /* For a view: an `exists` or a scalar, whose query is normal, in a form that it can maintain.
      */
     sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
+    /* For a view: stores a select that takes its first rows, and gives a normal select from that.
+     */
+    sql_query *(*first_rows)(rewriter *self, const sql_query *query);
     LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
     bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
     unsigned options;
@@ -78,6 +81,15 @@ void rewrite_bind(rewriter *self, const sql_source *source, sql_expr **columns);
 /* For a view: a normal grouped select that reads an enclosing row, as one that can be merged. NULL
  * if it reads several enclosing sources other than by equalities, or one that cannot be copied. */
 sql_query *correlate_groups(rewriter *rewrite, const sql_query *query);
+
+typedef struct correlate_ties {
+    sql_exprs outer;   /* what the last outputs must equal */
+    sql_exprs foreign; /* the conjuncts that read only enclosing rows */
+} correlate_ties;
+
+/* The rows that a normal select without groups has for any enclosing row, with the inner sides of
+ * its `ties` as further outputs. NULL unless only equalities tie it to that row. */
+sql_query *correlate_untie(arena *memory, const sql_query *query, correlate_ties *ties);
 
 /* For a query: a normal select of aggregates that reads an enclosing row, as a left join with all
  * of its groups. NULL unless only equalities tie it to that row, and no group can fail. */

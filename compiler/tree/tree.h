@@ -236,6 +236,12 @@ struct sql_query {
     sql_lock_wait lock_wait;
 };
 
+/* Whether the order of a select decides which rows it has. */
+static inline bool sql_takes_first_rows(const sql_query *query)
+{
+    return query->limit || query->offset || query->distinct_on;
+}
+
 /* `value` has the column's type. NULL stands for the column's default or next identity value. */
 typedef struct sql_assignment {
     size_t column;
@@ -348,7 +354,8 @@ struct sql_procedure {
 
 struct sql_view {
     const catalog_view *declared;
-    sql_query *query; /* deterministic, without variables, limit or locks; its order is dropped */
+    sql_query
+        *query; /* deterministic, without variables or locks; see bind/ties.c for its orders */
 };
 
 typedef struct sql_table {

@@ -31,14 +31,20 @@ typedef struct group_planner {
     const sql_query *query;
     sql_columns keys;
     LIST(value_helper) helpers;
+    const plan_collection **collections; /* for each aggregate that is ordered */
     plan_relation *relation;
     sql_exprs values; /* what each row of the query adds to each column */
     sql_source *source;
 } group_planner;
 
+static bool is_ordered(const sql_aggregate *aggregate)
+{
+    return aggregate->kind == AGGREGATE_STRING;
+}
+
 static bool needs_helper(const sql_aggregate *aggregate)
 {
-    return aggregate->distinct || aggregate->kind == AGGREGATE_MIN ||
+    return (aggregate->distinct && !is_ordered(aggregate)) || aggregate->kind == AGGREGATE_MIN ||
            aggregate->kind == AGGREGATE_MAX;
 }
 
@@ -87,6 +93,48 @@ static void add_helper(group_planner *self, sql_expr *argument)
     LIST_PUSH(memory, self->helpers, helper);
 }
 
+/* The helper that has a row for each value of an ordered aggregate. */
+static const plan_collection *add_collection(group_planner *self, const sql_aggregate *aggregate)
+{
+    arena *memory = self->view->memory;
+    sql_exprs keys = key_values(self), conjuncts = tree_conjuncts(memory, self->query->where);
+    plan_collection *made = ARENA_MAKE(memory, plan_collection, .separator_column = PLAN_NONE);
+
+    if (aggregate->argument->nullable)
+        LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, aggregate->argument));
+    ordered_rows values = {
+        .rows = tree_select(memory, self->query->from, tree_all(memory, &conjuncts))};
+
+    values.rows->at = self->query->at;
+    LIST_EACH (key, keys) {
+        tree_output(memory, values.rows, self->keys.count ? self->keys.items[key_at].name : "only",
+                    key);
+        LIST_PUSH(memory, values.parts, (plan_key_part){key_at, false});
+    }
+    LIST_EACH (key, aggregate->order) order_add_key(memory, &values, key);
+    made->value_column = order_add_output(memory, &values, aggregate->argument);
+    made->separator_column = order_add_output(memory, &values, aggregate->separator);
+    made->distinct_parts = aggregate->distinct ? values.parts.count : 0;
+    made->order =
+        order_add_index(memory, view_store_rows(self->view, values.rows)->from->source->relation,
+                        &values.parts, aggregate->distinct ? values.parts.count : keys.count);
+    return made;
+}
+
+/* The branch by which every change to such a helper has its group written again. */
+static plan_branch *watch_collection(const group_planner *self, const plan_collection *collection)
+{
+    arena *memory = self->view->memory;
+    sql_source *source = plan_source_of(memory, collection->order->relation, "collected");
+    plan_branch *branch =
+        ARENA_MAKE(memory, plan_branch, .watched = tree_select_all(memory, source)->outputs);
+
+    LIST_PUSH(memory, branch->sources, source);
+    for (size_t i = 0; i < self->relation->indexes.items[0]->parts.count; i++)
+        LIST_PUSH(memory, branch->values, branch->watched.items[i]);
+    return branch;
+}
+
 /* The column to which `values` adds `argument`, as a count or as a sum. Aggregates share them. */
 static size_t total_of(group_planner *self, sql_exprs *values, sql_expr *argument, bool sum)
 {
@@ -127,13 +175,23 @@ static sql_expr *add_aggregate(group_planner *self, const sql_aggregate *aggrega
         size_t column = view_add_column(self->view, self->relation, greatest ? "max" : "min",
                                         argument->type, true);
         LIST_PUSH(memory, self->relation->extremes,
-                  (plan_extreme){column, helper->relation, greatest});
+                  (plan_extreme){column, helper->relation, greatest, NULL});
         return stored(self, column);
     }
     sql_expr *count = stored(self, total_of(self, values, argument, false));
     if (aggregate->kind == AGGREGATE_COUNT) return count;
     return sql_finish_sum(memory, aggregate->kind, argument->type,
                           stored(self, total_of(self, values, argument, true)), count);
+}
+
+static sql_expr *add_ordered(group_planner *self, const sql_aggregate *aggregate,
+                             const plan_collection *collection)
+{
+    size_t column = view_add_column(self->view, self->relation, "values", aggregate->type, true);
+
+    LIST_PUSH(self->view->memory, self->relation->extremes,
+              (plan_extreme){column, collection->order->relation, false, collection});
+    return stored(self, column);
 }
 
 /* The name that the view gives a key, which its errors then use. */
@@ -156,9 +214,13 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
                   (sql_column){key_name(query, key_at), key->type, key->nullable});
     /* The unit relation, if a branch needs it, must come before this one. */
     view_add_branches(view, &(plan_branches){0}, query, &(sql_exprs){0});
-    LIST_EACH (aggregate, query->aggregates)
-        if (needs_helper(&aggregate) && !find_helper(&self, aggregate.argument))
+    self.collections = ARENA_ARRAY(memory, const plan_collection *, query->aggregates.count);
+    LIST_EACH (aggregate, query->aggregates) {
+        if (is_ordered(&aggregate))
+            self.collections[aggregate_at] = add_collection(&self, &aggregate);
+        else if (needs_helper(&aggregate) && !find_helper(&self, aggregate.argument))
             add_helper(&self, aggregate.argument);
+    }
     self.relation = view_add_groups(view, &self.keys);
     self.source = plan_source_of(memory, self.relation, NULL);
     self.values = key_values(&self);
@@ -166,9 +228,14 @@ sql_query *view_store_groups(view_planner *view, const sql_query *query)
 
     for (size_t i = 0; i < self.keys.count; i++) columns[i] = stored(&self, i);
     LIST_EACH (aggregate, query->aggregates)
-        columns[self.keys.count + aggregate_at] = add_aggregate(&self, &aggregate);
+        columns[self.keys.count + aggregate_at] =
+            is_ordered(&aggregate) ? add_ordered(&self, &aggregate, self.collections[aggregate_at])
+                                   : add_aggregate(&self, &aggregate);
     view_add_branches(view, &self.relation->branches, query, &self.values);
     LIST_EACH (helper, self.helpers) LIST_PUSH(memory, self.relation->branches, helper.branch);
+    LIST_EACH (extreme, self.relation->extremes)
+        if (extreme.collection)
+            LIST_PUSH(memory, self.relation->branches, watch_collection(&self, extreme.collection));
     LIST_EACH (branch, self.relation->branches)
         while (branch->values.count < self.relation->columns.count)
             LIST_PUSH(memory, branch->values, NULL);

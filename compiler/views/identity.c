@@ -20,7 +20,7 @@ static bool determine_all(arena *memory, const plan_branch *branch, uint64_t kno
         unknown = 0;
         for (request.item = 0; request.item < branch->sources.count; request.item++) {
             if (request.bound >> request.item & 1) continue;
-            if (branch->sources.items[request.item]->relation->singleton ||
+            if (plan_has_one_row_at_most(branch->sources.items[request.item]->relation) ||
                 access_choose(memory, &request).method == PLAN_PROBE)
                 request.bound |= (uint64_t)1 << request.item;
             else

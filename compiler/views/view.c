@@ -234,9 +234,23 @@ static void plan_if_view(tree_visitor *visitor, const sql_source *source)
         plan_view(self->memory, self->schema, source->view, self->rewrite.found);
 }
 
+/* Whether a normal query only shows columns of the first rows that this view has stored. */
+static bool shows_first_rows(const view_planner *self, const sql_query *query)
+{
+    const sql_source *source = query->from ? query->from->source : NULL;
+
+    if (!source || !source->relation || !source->relation->ranking ||
+        source->relation->view != self->view || query->where || query->group)
+        return false;
+    LIST_EACH (output, query->outputs)
+        if (!tree_is_column(output, source)) return false;
+    return true;
+}
+
 void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found)
 {
-    view_planner self = {{memory, schema, found, store_query, .subquery = simplify_subquery},
+    view_planner self = {{memory, schema, found, store_query, .subquery = simplify_subquery,
+                          .first_rows = view_store_first_rows},
                          .memory = memory,
                          .schema = schema,
                          .view = view->declared};
@@ -248,7 +262,8 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
     if (view->declared->indexes.count)
         LIST_EACH (other, schema->bound->views) tree_visit_query(&search.visitor, other->query);
 
-    sql_query *reading = store_query(&self.rewrite, rewrite_query(&self.rewrite, view->query));
+    sql_query *reading = rewrite_query(&self.rewrite, view->query);
+    if (!shows_first_rows(&self, reading)) reading = store_query(&self.rewrite, reading);
     if (needs_rows(&self, reading)) reading = view_store_rows(&self, reading);
     reading->from->source->relation->assertion = view->declared->assertion;
     reading->at = view->query->at;

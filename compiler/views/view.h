@@ -10,11 +10,14 @@
  * 6. A subquery in an expression is a flagged lookup: whether a row exists, or one row's value.
  * 7. A source that is joined on an expression is read through a helper that has its value.
  * 8. A source that is searched for a match is read through a helper of the rows that pass its
- * filters.
+ *    filters.
+ * 9. `distinct on` and `limit` keep the first rows of a helper that has them all, in order.
+ * 10. An ordered aggregate is put together from a helper that has its values, in order.
  */
 #ifndef COMPILER_VIEWS_VIEW_H
 #define COMPILER_VIEWS_VIEW_H
 
+#include "compiler/functions/expression_map.h"
 #include "compiler/rewrite/rewrite.h"
 
 typedef struct view_planner {
@@ -71,6 +74,27 @@ plan_relation *view_add_groups(view_planner *self, const sql_columns *keys);
 
 /* Stores a normal grouped select, and gives a select from that. */
 sql_query *view_store_groups(view_planner *view, const sql_query *query);
+
+/* ---- order.c ---- */
+
+/* A select that is to be stored, and the order to keep its rows in. The rest starts as zero. */
+typedef struct ordered_rows {
+    sql_query *rows;
+    plan_key_parts parts;
+    expression_map known; /* the places of its first outputs */
+    size_t known_count;
+} ordered_rows;
+
+size_t order_add_output(arena *memory, ordered_rows *self, sql_expr *value); /* unless it has it */
+void order_add_key(arena *memory, ordered_rows *self, sql_order key);
+
+/* An index without ties, in the `wanted` order. It has at least the first `kept` of those parts. */
+const plan_index *order_add_index(arena *memory, plan_relation *relation,
+                                  const plan_key_parts *wanted, size_t kept);
+
+/* ---- ranks.c ---- */
+
+sql_query *view_store_first_rows(rewriter *rewrite, const sql_query *query); /* see `first_rows` */
 
 /* ---- identity.c ---- */
 

@@ -218,6 +218,8 @@ random_column random_aggregate(generator *self, const random_scope *scope, famil
         result.name = random_chance(self, 50)
                           ? TEXT("count(*)%s", filter)
                           : TEXT("count(%s%s)%s", distinct, ANY_OF(own.columns).name, filter);
+    } else if (wanted == FAMILY_TEXT && random_chance(self, 50)) {
+        result.name = random_ordered_text(self, &own, filter);
     } else if (wanted == FAMILY_DECIMAL && random_chance(self, 30)) {
         result.name = TEXT("round(avg(%s%s)%s, 6)", distinct, argument, filter);
     } else {

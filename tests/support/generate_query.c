@@ -51,6 +51,7 @@ const char *random_source(generator *self, random_scope *scope, int depth)
 static const char *lateral_source(generator *self, const random_scope *left, random_scope *scope,
                                   int depth)
 {
+    if (self->in_view) return random_first_matches(self, left, scope);
     const char *alias = TEXT("s%u", ++self->aliases);
     random_columns columns = random_outputs(self);
     const char *query = random_query(self, left, &columns, depth - 1);
@@ -65,7 +66,7 @@ static const char *join_tree(generator *self, random_scope *scope, size_t source
     random_scope right = {.outer = scope->outer};
     size_t on_right = random_chance(self, 20) ? 1 + random_below(self, sources - 1) : 1;
     const char *one = join_tree(self, scope, sources - on_right, depth);
-    bool lateral = on_right == 1 && depth > 0 && !self->in_view && random_chance(self, 15);
+    bool lateral = on_right == 1 && depth > 0 && random_chance(self, 15);
     const char *other = lateral ? lateral_source(self, scope, &right, depth)
                                 : join_tree(self, &right, on_right, depth);
     const char *on = random_match(self, &right, scope);
@@ -171,6 +172,8 @@ const char *random_query(generator *self, const random_scope *outer, const rando
                          int depth)
 {
     if (depth > 0 && random_chance(self, 4)) return with_query(self, outputs, depth);
+    if (depth > 0 && random_chance(self, self->in_view ? 25 : 4))
+        return random_first_rows(self, outputs, depth);
     if (depth == 0 || random_chance(self, 85)) return random_select(self, outer, outputs, depth);
 
     const char *operation = ONE_OF("union", "union all", "union all", "except", "intersect");
@@ -205,6 +208,7 @@ const char *random_scalar(generator *self, const random_scope *outer, family wan
     random_scope scope = {.outer = random_chance(self, 75) ? outer : NULL};
 
     if (table->keys.count && random_chance(self, 30)) return lookup(self, outer, table, wanted);
+    if (self->in_view && random_chance(self, 25)) return random_first_value(self, outer, wanted);
     const char *from = from_and_where(self, &scope, depth);
     if (self->in_view || random_chance(self, 70))
         return TEXT("(select %s %s)", random_aggregate(self, &scope, wanted).name, from);

@@ -1,6 +1,8 @@
 /* Random writes of several rows. */
 #include "tests/support/generator.h"
 
+#include <string.h>
+
 static const random_relation *any_table(generator *self)
 {
     return self->relations.items[random_below(self, self->table_count)];
@@ -130,8 +132,75 @@ static const char *update_or_delete(generator *self, bool deletes)
                 returning(self, &scope));
 }
 
+/* ---- Merge ---- */
+
+static const char *merge_insert(generator *self, const random_relation *table,
+                                const random_scope *source)
+{
+    string_list row = {0};
+
+    LIST_EACH (column, table->columns)
+        LIST_PUSH(self->memory, row,
+                  random_chance(self, 10) ? "default"
+                                          : random_value(self, source, column.family, 0));
+    return TEXT("insert values (%s)", joined(self, &row));
+}
+
+static const char *merge(generator *self)
+{
+    const random_relation *table = any_table(self);
+    random_scope row = {0}, source = {0}, both = {0};
+    const char *from = random_source(self, &source, 1);
+    buffer clauses = {.memory = self->memory};
+
+    scope_add(self, &row, "t", &table->columns);
+    scope_add(self, &both, "t", &table->columns);
+    LIST_EACH (column, source.columns) LIST_PUSH(self->memory, both.columns, column);
+    for (size_t left = 1 + random_below(self, 3); left > 0; left--) {
+        bool matched = random_chance(self, 60);
+        const char *action = "do nothing";
+
+        if (random_chance(self, 90))
+            action = !matched ? merge_insert(self, table, &source)
+                     : random_chance(self, 30)
+                         ? "delete"
+                         : TEXT("update set %s", assignments(self, table, &both, 0));
+        buffer_printf(&clauses, " when %smatched", matched ? "" : "not ");
+        if (left > 1 || random_chance(self, 30))
+            buffer_printf(
+                &clauses, " and %s",
+                random_condition(self, matched ? &both : &source, random_chance(self, 20)));
+        buffer_printf(&clauses, " then %s", action);
+    }
+    return TEXT("merge into %s t using %s on %s%s", table->name, from,
+                random_match(self, &source, &row), buffer_string(&clauses));
+}
+
+/* ---- Writes inside `with` ---- */
+
+static const char *any_part(generator *self)
+{
+    if (random_chance(self, 40)) return generate_insert(self).sql;
+    return update_or_delete(self, random_chance(self, 30));
+}
+
+/* The main statement reads the whole of `w0` before it does anything, or else reads no write. */
+static const char *several_writes(generator *self)
+{
+    const char *first = any_part(self);
+    const char *second = random_chance(self, 50) ? TEXT(", w1 as (%s)", any_part(self)) : "";
+    const char *rest = strstr(first, " returning ") ? "select * from w0"
+                       : random_chance(self, 25)
+                           ? TEXT("select * from (%s) q", generate_read(self).sql)
+                           : any_part(self);
+
+    return TEXT("with w0 as (%s)%s %s", first, second, rest);
+}
+
 random_statement generate_write(generator *self)
 {
+    if (random_chance(self, 10)) return (random_statement){RANDOM_CHANGE, merge(self)};
+    if (random_chance(self, 15)) return (random_statement){RANDOM_CHANGE, several_writes(self)};
     size_t choice = random_below(self, 100);
 
     if (choice < 35) return generate_insert(self);

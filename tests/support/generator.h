@@ -108,4 +108,11 @@ const char *random_source(generator *self, random_scope *scope, int depth);
 const char *random_query(generator *self, const random_scope *outer, const random_columns *outputs,
                          int depth);
 
+/* ---- generate_first.c ---- */
+
+const char *random_first_rows(generator *self, const random_columns *outputs, int depth);
+const char *random_first_value(generator *self, const random_scope *outer, family wanted);
+const char *random_first_matches(generator *self, const random_scope *left, random_scope *scope);
+const char *random_ordered_text(generator *self, const random_scope *rows, const char *filter);
+
 #endif

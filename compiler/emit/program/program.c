@@ -61,6 +61,35 @@ static const char *describe_columns_by_id(unit *owner, const plan_relation *rela
     return name;
 }
 
+static const char *column_or_end(unit *owner, size_t column)
+{
+    return column == PLAN_NONE ? "TENON_END" : text(owner, "%zu", column);
+}
+
+static const char *describe_collection(unit *owner, const plan_collection *collection)
+{
+    if (!collection) return "NULL";
+    const char *name = fresh_name(owner->names, "%s_collection", collection->order->relation->name);
+
+    line(&owner->functions, "static const tenon_collection %s = {%s, %zu, %s, %zu};", name,
+         unit_index(owner, collection->order), collection->value_column,
+         column_or_end(owner, collection->separator_column), collection->distinct_parts);
+    return text(owner, "&%s", name);
+}
+
+static const char *describe_ranking(unit *owner, const plan_relation *relation)
+{
+    const plan_ranking *ranking = relation->ranking;
+
+    if (!ranking) return "NULL";
+    const char *name = fresh_name(owner->names, "%s_ranking", relation->name);
+
+    line(&owner->functions, "static const tenon_ranking %s = {%s, %zu, %s, %lluULL};", name,
+         unit_index(owner, ranking->order), ranking->partition_parts,
+         column_or_end(owner, ranking->rank_column), (unsigned long long)ranking->count);
+    return text(owner, "&%s", name);
+}
+
 /* The items of an array that is indexed by id, as they are for the ids that nothing has. */
 static string_list empty_items(arena *memory, size_t count)
 {
@@ -81,8 +110,9 @@ static const char *describe_relation(unit *owner, const plan_relation *relation)
     LIST_EACH (index, relation->indexes) LIST_PUSH(memory, indexes, describe_index(owner, index));
     LIST_EACH (extreme, relation->extremes)
         LIST_PUSH(memory, extremes,
-                  arena_format(memory, "{%zu, %zu, %s}", extreme.column, extreme.values->id,
-                               c_boolean(extreme.greatest)));
+                  arena_format(memory, "{%zu, %zu, %s, %s}", extreme.column, extreme.values->id,
+                               c_boolean(extreme.greatest),
+                               describe_collection(owner, extreme.collection)));
     const char *index_array = emit_array(
         owner, "tenon_index", arena_format(memory, "%s_indexes", relation->name), &indexes, NULL);
     const char *extreme_array =
@@ -91,12 +121,12 @@ static const char *describe_relation(unit *owner, const plan_relation *relation)
     const char *fulltext = describe_fulltext(owner, relation);
 
     return arena_format(memory,
-                        "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s}",
+                        "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s, %s}",
                         quoted(owner, relation->name), kinds[relation->kind], shape,
                         relation->shown_count, row->text_count, record_texts_at(memory, row),
                         index_array, unit_index(owner, relation->indexes.items[0]), extreme_array,
                         c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
-                        describe_columns_by_id(owner, relation));
+                        describe_columns_by_id(owner, relation), describe_ranking(owner, relation));
 }
 
 static const char *emit_printed(unit *owner, const char *stem,

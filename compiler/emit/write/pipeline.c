@@ -118,7 +118,9 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
     nest_close(&writes);
     if (position && !number) line(e->out, "%s = SIZE_MAX;", position);
     LIST_EACH (view, stage->views)
-        if (view->kind != RELATION_COMMUTING)
+        if (view->ranking)
+            line(e->out, "TENON_TRY(tenon_apply_ranks(conn, %s, start));", relation_id(e, view));
+        else if (view->kind != RELATION_COMMUTING)
             line(e->out, "TENON_TRY(tenon_apply_%s(conn, %s, &%s));",
                  view->kind == RELATION_ROWS ? "rows" : "groups", relation_id(e, view),
                  self->spools[view->number].changes);

@@ -57,8 +57,10 @@ static bool seek_values(connection *self, const tenon_relation *relation, const 
         !view_pack_key(self, relation, group, &scan->high))
         return false;
     tenon_key_pad(&scan->high.packed);
-    tenon_seek(&self->hot, &scan->cursor, relation_of(self, extreme->relation)->first_index,
-               low->words, low->count, high->words, high->count, extreme->greatest, 1);
+    uint32_t index = extreme->collection ? extreme->collection->index
+                                         : relation_of(self, extreme->relation)->first_index;
+    tenon_seek(&self->hot, &scan->cursor, index, low->words, low->count, high->words, high->count,
+               extreme->greatest, extreme->collection ? 0 : 1);
     return true;
 }
 
@@ -72,6 +74,7 @@ static tenon_status find_extreme(connection *self, const tenon_relation *relatio
     value_scan scan;
 
     if (!seek_values(self, relation, group, extreme, &scan)) return TENON_OUT_OF_MEMORY;
+    if (extreme->collection) return view_collect(self, extreme->collection, &scan.cursor, value);
     *value = tenon_next_row(&self->hot, &scan.cursor, TENON_NOW, &image)
                  ? row_get(&values->row.fields[parts], image.row)
                  : (tenon_value){.null = true};

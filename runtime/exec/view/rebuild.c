@@ -222,6 +222,7 @@ static tenon_status fill_view(connection *self, uint32_t number)
     const tenon_relation *relation = relation_of(self, number);
     tenon_fill fill = {number, relation->kind == TENON_RELATION_ROWS ? take_row : take_addition};
 
+    if (relation->ranking) return view_fill_ranks(self, &fill);
     if (relation->singleton) TENON_TRY(insert_empty_group(self, number));
     /* Under the JIT, this spares a new database the compiling. */
     if (program->views_start_filled || !atomic_load(&self->db->views->is_new))

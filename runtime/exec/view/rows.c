@@ -7,6 +7,21 @@
 
 #include <string.h>
 
+bool view_share_prefix(tenon_connection *conn, const stored_index *index, size_t parts,
+                       const void *a, const void *b)
+{
+    row_key first, second;
+    bool same = false;
+
+    TENON_THEN_FREE (conn, mark)
+        same = row_pack_prefix(conn, index, a, parts, &first) &&
+               row_pack_prefix(conn, index, b, parts, &second) &&
+               first.packed.count == second.packed.count &&
+               memcmp(first.packed.words, second.packed.words,
+                      first.packed.count * sizeof(uint64_t)) == 0;
+    return same;
+}
+
 bool view_find_key(connection *self, uint32_t relation, tree_key key, tenon_image *found)
 {
     uint32_t number = relation_of(self, relation)->first_index;

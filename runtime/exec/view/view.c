@@ -3,7 +3,8 @@
  * changes its tables. Generated code joins each changed row with the other tables by flagged scans,
  * and hands the result to this folder in one of three ways:
  *
- * 1. Changes to plain rows are gathered by key, and written as versioned rows (rows.c).
+ * 1. Changes to plain rows are gathered by key, and written as versioned rows (rows.c). A view of
+ *    the first rows of each partition then follows those (ranks.c).
  * 2. Changes to groups are summed by key, and added to the stored groups (groups.c).
  * 3. Changes to *commuting* groups stay in the transaction as deltas (deltas.c). It reads such a
  *    view as its snapshot plus its deltas, and adds them to the latest groups only as it commits

@@ -57,6 +57,10 @@ static inline bool view_pack_key(connection *self, const tenon_relation *relatio
 
 /* ---- rows.c ---- */
 
+/* Whether two rows are equal on the first `parts` of an index. */
+bool view_share_prefix(tenon_connection *conn, const stored_index *index, size_t parts,
+                       const void *a, const void *b);
+
 /* The row that has the key of `change`, an item of a spool, as the transaction sees it. */
 bool view_find(connection *self, uint32_t relation, const void *change, tenon_image *found);
 bool view_find_key(connection *self, uint32_t relation, tree_key key, tenon_image *found);
@@ -81,6 +85,17 @@ static inline bool view_awaits_first_commit(const tenon_db *db)
 }
 
 tenon_status view_check_assertions(connection *self);
+
+/* ---- ranks.c ---- */
+
+/* Yields every row of a relation that has a `ranking`. */
+tenon_status view_fill_ranks(connection *self, const tenon_fill *fill);
+
+/* ---- collect.c ---- */
+
+/* Puts together, in scratch memory, the values of the rows that a cursor on its index yields. */
+tenon_status view_collect(connection *self, const tenon_collection *collection,
+                          tenon_cursor *values, tenon_value *result);
 
 /* ---- omit.c ---- */
 
@@ -116,7 +131,7 @@ static inline size_t view_sum_words(const tenon_field *field)
     return field->type.kind == TENON_BIGINT && !field->nullable;
 }
 
-/* Looks up the group's minima and maxima. Its texts are then in scratch memory. */
+/* Looks up the group's minima, maxima and collections. Its texts are then in scratch memory. */
 tenon_status view_set_extremes(connection *self, const tenon_relation *relation, void *group);
 
 /* Adds the counts and sums of `delta` to those of `group`. */

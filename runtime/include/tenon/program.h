@@ -106,12 +106,29 @@ typedef enum tenon_relation_kind {
     TENON_RELATION_COMMUTING, /* a view's groups, written at commit */
 } tenon_relation_kind;
 
+/* The values that another relation has for a group, as one text or array. */
+typedef struct tenon_collection {
+    uint32_t index; /* of that relation: by the group's key, and then in order */
+    uint16_t value_column;
+    uint16_t separator_column; /* TENON_END for an array */
+    uint16_t distinct_parts;   /* if not 0, rows that agree on so many parts count once */
+} tenon_collection;
+
 /* A column of groups that holds the first or last value that another relation has for the group. */
 typedef struct tenon_extreme {
     uint16_t column;
     uint32_t relation; /* keyed by the group's key, then the value */
     bool greatest;
+    const tenon_collection *collection; /* if not NULL, the column holds all of its values */
 } tenon_extreme;
+
+/* Says that a relation has the first rows of each partition of another, with the same columns. */
+typedef struct tenon_ranking {
+    uint32_t index; /* of the other: by partition, and then in order, without ties */
+    uint16_t partition_parts;
+    uint16_t rank_column; /* which numbers each partition's rows from 1; or TENON_END */
+    uint64_t count;
+} tenon_ranking;
 
 /*
  * A table, or the storage of a view. Index 0 is its identity: the primary key, a hidden row id in
@@ -136,6 +153,7 @@ typedef struct tenon_relation {
     bool assertion;                /* it must be empty at commit */
     const uint16_t *fulltext;      /* those columns, up to TENON_END; NULL if there are none */
     const uint16_t *columns_by_id; /* a table's columns, in the order in which they are logged */
+    const tenon_ranking *ranking;  /* or NULL */
 } tenon_relation;
 
 /* A counter behind an identity column or a hidden row id. */

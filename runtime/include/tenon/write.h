@@ -129,6 +129,9 @@ TENON_API tenon_status tenon_apply_rows(tenon_connection *conn, uint32_t relatio
 TENON_API tenon_status tenon_apply_groups(tenon_connection *conn, uint32_t relation,
                                           const tenon_spool *changes);
 
+/* For a relation with a `ranking`: follows the writes to its candidates from number `start` on. */
+TENON_API tenon_status tenon_apply_ranks(tenon_connection *conn, uint32_t relation, size_t start);
+
 /*
  * Private deltas to commuting groups. The first guesses at one that the running step has made for a
  * key with this hash; the caller compares the key. The second makes a new one, all zero, and the

@@ -46,10 +46,10 @@ static inline void pack_cells(const key_shape *shape, const void *row, tenon_key
 }
 
 __attribute__((noinline)) static bool pack_parts(tenon_connection *conn, const stored_index *index,
-                                                 const void *row, tenon_key *key)
+                                                 const void *row, size_t parts, tenon_key *key)
 {
     if (key->count + key->reserve > key->capacity && !value_key_reserve(conn, key, 0)) return false;
-    for (size_t i = 0; i < index->declared->part_count; i++) {
+    for (size_t i = 0; i < parts; i++) {
         tenon_key_part part = index->declared->parts[i];
         const tenon_field *field = &index->relation->row.fields[part.column];
         tenon_value value = row_get(field, row);
@@ -63,9 +63,18 @@ bool row_pack(tenon_connection *conn, const stored_index *index, const void *row
 {
     tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room,
                     (size_t)index->declared->part_count * TENON_KEY_WORDS_PER_PART);
-    if (!index->shape.cell_count) return pack_parts(conn, index, row, &key->packed);
+    if (!index->shape.cell_count)
+        return pack_parts(conn, index, row, index->declared->part_count, &key->packed);
     pack_cells(&index->shape, row, &key->packed);
     return true;
+}
+
+bool row_pack_prefix(tenon_connection *conn, const stored_index *index, const void *row,
+                     size_t parts, row_key *key)
+{
+    tenon_key_start(&key->packed, key->room, sizeof key->room / sizeof *key->room,
+                    parts * TENON_KEY_WORDS_PER_PART);
+    return pack_parts(conn, index, row, parts, &key->packed);
 }
 
 bool row_has_key(tenon_connection *conn, const stored_index *index, const void *row, tree_key key)

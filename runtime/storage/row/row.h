@@ -204,6 +204,8 @@ typedef struct row_key {
 
 /* False, having failed the step, without memory. */
 bool row_pack(tenon_connection *conn, const stored_index *index, const void *row, row_key *key);
+bool row_pack_prefix(tenon_connection *conn, const stored_index *index, const void *row,
+                     size_t parts, row_key *key);
 
 bool row_has_key(tenon_connection *conn, const stored_index *index, const void *row, tree_key key);
 

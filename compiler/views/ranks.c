@@ -1,0 +1,154 @@
+/*
+ * `distinct on` and `limit` keep the first rows of each partition of a query. All of its rows are
+ * stored as *candidates*, with an index in order of partition and rank. A second relation, with the
+ * same columns, has the first ones; runtime/exec/view/ranks.c keeps it so.
+ *
+ * A subquery that equalities tie to an enclosing row is partitioned by their inner sides too, and
+ * becomes a lookup of that row's partition.
+ */
+#include "compiler/views/view.h"
+
+typedef struct rank_planner {
+    view_planner *view;
+    arena *memory;
+    ordered_rows candidates; /* the query's own outputs come first */
+    size_t partition_parts;
+    uint64_t count;
+    bool shows_rank;
+} rank_planner;
+
+/* With one row for each partition, that is what identifies it, so a new first row is an update. */
+static plan_relation *add_first_rows(const rank_planner *self, const plan_index *order,
+                                     size_t rank_column)
+{
+    plan_relation *first = view_add_relation(self->view, RELATION_ROWS);
+    plan_key_parts parts = order->parts;
+
+    first->columns = order->relation->columns;
+    first->shown_count = order->relation->shown_count;
+    first->ranking = ARENA_MAKE(self->memory, plan_ranking, order, self->partition_parts,
+                                self->count, rank_column);
+    if (self->count == 1 && self->partition_parts) parts.count = self->partition_parts;
+    plan_add_index(self->memory, first, arena_format(self->memory, "%s_first", first->name), parts,
+                   true);
+    return first;
+}
+
+/* Puts the last `count` outputs before the other keys of the partition. */
+static void partition_by_ties(rank_planner *self, const sql_query *rows, size_t count)
+{
+    plan_key_parts parts = {0};
+
+    for (size_t i = rows->outputs.count - count; i < rows->outputs.count; i++)
+        LIST_PUSH(self->memory, parts, (plan_key_part){i, false});
+    LIST_EACH (part, self->candidates.parts) LIST_PUSH(self->memory, parts, part);
+    self->candidates.parts = parts;
+    self->partition_parts += count;
+}
+
+static sql_query *normal_candidates(rank_planner *self, correlate_ties *ties)
+{
+    rewriter *rewrite = &self->view->rewrite;
+    sql_query *rows = rewrite_query(rewrite, self->candidates.rows);
+
+    if (!tree_is_correlated(self->memory, rows)) return rows;
+    if (rows->group) rows = rewrite->relation(rewrite, rows);
+    sql_query *all = correlate_untie(self->memory, rows, ties);
+
+    if (all) partition_by_ties(self, all, ties->outer.count);
+    if (!all)
+        view_refuse(self->view, rows->at,
+                    "a subquery that keeps its first rows may read its enclosing query only by "
+                    "equalities in WHERE");
+    return all ? all : rows;
+}
+
+/* Gives a select of the first `width` outputs, and sets `*rank` if that is shown. */
+static sql_query *store_ranks(rank_planner *self, size_t width, sql_expr **rank)
+{
+    arena *memory = self->memory;
+    correlate_ties ties = {0};
+    sql_query *rows = normal_candidates(self, &ties);
+    size_t first_tie = rows->outputs.count - ties.outer.count;
+    size_t rank_column = self->shows_rank ? rows->outputs.count : PLAN_NONE;
+
+    if (self->shows_rank) tree_output(memory, rows, "rank", sql_integer(memory, 0));
+    sql_query *stored = self->view->rewrite.relation(&self->view->rewrite, rows);
+    if (rows->group) stored = view_store_rows(self->view, stored);
+
+    const plan_index *order = order_add_index(memory, stored->from->source->relation,
+                                              &self->candidates.parts, self->partition_parts);
+    sql_source *first = plan_source_of(memory, add_first_rows(self, order, rank_column), NULL);
+    sql_query *reading = tree_select_all(memory, first);
+
+    LIST_EACH (outer, ties.outer)
+        LIST_PUSH(
+            memory, ties.foreign,
+            tree_compare(memory, reading->outputs.items[first_tie + outer_at], SQL_EQUAL, outer));
+    if (self->shows_rank) *rank = reading->outputs.items[rank_column];
+    reading->where = tree_all(memory, &ties.foreign);
+    reading->at = rows->at;
+    reading->outputs.count = reading->columns.count = width;
+    return reading;
+}
+
+/* `rows` is a copy of the select, whose order has the keys of the partition first. */
+static rank_planner start(view_planner *view, sql_query *rows, size_t partition_keys)
+{
+    rank_planner self = {view, view->memory, .candidates.rows = rows};
+    sql_orders order = rows->order;
+
+    rows->outputs.capacity = rows->outputs.count;
+    rows->columns.capacity = rows->columns.count;
+    if (!rows->distinct_on) rows->order = (sql_orders){0};
+    LIST_EACH (key, order) {
+        order_add_key(self.memory, &self.candidates,
+                      key_at < partition_keys ? (sql_order){.key = key.key} : key);
+        if (key_at < partition_keys) self.partition_parts = self.candidates.parts.count;
+    }
+    return self;
+}
+
+static uint64_t row_count(view_planner *view, const sql_expr *count)
+{
+    if (!count) return 0;
+    if (count->kind == SQL_CONSTANT && !count->constant.null && count->constant.integer >= 0)
+        return (uint64_t)count->constant.integer;
+    view_refuse(view, count->at, "its LIMIT and OFFSET must be constants, and not negative");
+    return 0;
+}
+
+/* The rows that an offset skips are stored too, and are told by their ranks. */
+static sql_query *store_limit(view_planner *view, const sql_query *query)
+{
+    arena *memory = view->memory;
+    sql_query *rows = arena_copy(memory, query, sizeof *query);
+    uint64_t skipped = row_count(view, query->offset);
+    sql_expr *rank = NULL;
+
+    if (!query->limit) view_refuse(view, query->offset->at, "its OFFSET needs a LIMIT");
+    rows->limit = rows->offset = NULL;
+    rank_planner self = start(view, rows, 0);
+    self.count = row_count(view, query->limit) + skipped;
+    self.shows_rank = skipped > 0;
+
+    sql_query *reading = store_ranks(&self, query->outputs.count, &rank);
+    if (!rank) return reading;
+    sql_exprs conjuncts = tree_conjuncts(memory, reading->where);
+    LIST_PUSH(memory, conjuncts, tree_compare(memory, rank, SQL_GREATER, query->offset));
+    reading->where = tree_all(memory, &conjuncts);
+    return reading;
+}
+
+sql_query *view_store_first_rows(rewriter *rewrite, const sql_query *query)
+{
+    view_planner *view = (view_planner *)rewrite;
+
+    if (query->limit || query->offset) return store_limit(view, query);
+    sql_query *rows = arena_copy(view->memory, query, sizeof *query);
+
+    rows->distinct_on = 0;
+    rank_planner self = start(view, rows, query->distinct_on);
+    self.count = 1;
+    return store_ranks(&self, query->outputs.count, NULL);
+}

@@ -1,0 +1,85 @@
+/* Random queries whose rows or values depend on an order, in the forms that a view can store. */
+#include "tests/support/generator.h"
+
+static const char *direction(generator *self)
+{
+    return ONE_OF("", "", " desc", " desc", " nulls first", " desc nulls last");
+}
+
+/* By every column, so that rows which tie are equal. */
+static const char *total_order(generator *self, size_t width, size_t first)
+{
+    string_list keys = {0};
+
+    for (size_t i = 0; i < width; i++)
+        LIST_PUSH(self->memory, keys, TEXT("%zu%s", 1 + (first + i) % width, direction(self)));
+    return joined(self, &keys);
+}
+
+static const char *some_rows(generator *self)
+{
+    return TEXT(" limit %s%s", ONE_OF("1", "1", "2", "3", "3", "0"),
+                ONE_OF("", "", "", " offset 1"));
+}
+
+const char *random_first_rows(generator *self, const random_columns *outputs, int depth)
+{
+    const char *rows = random_query(self, NULL, outputs, depth - 1);
+    size_t width = outputs->count, first = random_below(self, width);
+    const char *order = total_order(self, width, first);
+
+    if (random_chance(self, 50))
+        return TEXT("select * from ((%s) order by %s%s) q", rows, order, some_rows(self));
+    const char *keys = width > 1 && random_chance(self, 25)
+                           ? TEXT("%zu, %zu", 1 + first, 1 + (first + 1) % width)
+                           : TEXT("%zu", 1 + first);
+    return TEXT("select * from (select distinct on (%s) * from (%s) q order by %s%s) q", keys, rows,
+                order, random_chance(self, 20) ? some_rows(self) : "");
+}
+
+/* From one source, tied to the enclosing row by an equality. */
+static const char *tied_select(generator *self, const random_scope *outer,
+                               const random_columns *outputs)
+{
+    random_scope own = {0}, enclosing = {0};
+    const char *from = random_source(self, &own, 0);
+    string_list values = {0};
+
+    LIST_EACH (column, outer->columns)
+        if (!column.computed) LIST_PUSH(self->memory, enclosing.columns, column);
+    LIST_EACH (output, *outputs)
+        LIST_PUSH(self->memory, values,
+                  TEXT("%s as %s", random_value(self, &own, output.family, 0), output.name));
+    return TEXT("select %s from %s where %s and %s order by %s", joined(self, &values), from,
+                random_match(self, &own, &enclosing),
+                random_chance(self, 30) ? random_condition(self, &own, 0) : "true",
+                total_order(self, outputs->count, random_below(self, outputs->count)));
+}
+
+const char *random_first_value(generator *self, const random_scope *outer, family wanted)
+{
+    random_column value = {.name = "c0", .family = wanted};
+
+    return TEXT("(%s limit 1)", tied_select(self, outer, &(random_columns){&value, 1, 1}));
+}
+
+const char *random_first_matches(generator *self, const random_scope *left, random_scope *scope)
+{
+    const char *alias = TEXT("s%u", ++self->aliases);
+    random_columns columns = random_outputs(self);
+
+    scope_add(self, scope, alias, &columns);
+    return TEXT("lateral (%s%s) %s", tied_select(self, left, &columns), some_rows(self), alias);
+}
+
+const char *random_ordered_text(generator *self, const random_scope *rows, const char *filter)
+{
+    const char *value = TEXT("(%s)::text", random_value(self, rows, FAMILY_TEXT, 0));
+    const char *key = TEXT("%s%s", ANY_OF(rows->columns).name, direction(self));
+
+    if (random_chance(self, 25))
+        return TEXT("string_agg(distinct %s, '-' order by %s%s)%s", value, value, direction(self),
+                    filter);
+    return TEXT("string_agg(%s, %s order by %s, %s%s)%s", value, ONE_OF("','", "''", "null"), key,
+                value, direction(self), filter);
+}
