@@ -21,6 +21,9 @@ typedef enum binder_purpose {
 } binder_purpose;
 
 typedef struct schema_binder schema_binder;
+typedef struct select_windows select_windows;
+typedef struct select_sets select_sets;
+typedef struct with_recursion with_recursion;
 
 /* The binding of one text. */
 typedef struct binder {
@@ -46,6 +49,8 @@ typedef struct binder {
     size_t expression_depth;
     size_t work_left; /* stops `with` and shared operands from growing a short text without end */
     bool locks_rows;
+    bool has_grouping_sets;
+    size_t with_depth;   /* how many queries of `with` names are being bound */
     size_t random_calls; /* bound so far, except those in samples (see draw.c) */
     sql_exprs draws;     /* the random operands of the expressions being bound */
 
@@ -147,14 +152,17 @@ typedef struct scope {
     sql_source *aggregates; /* stands for their values until the group's keys are all known */
     /* The positions of the query's keys, and of its aggregates by kind, `distinct` and argument. */
     expression_map key_positions, aggregate_positions[AGGREGATE_STRING + 1][2];
-    bool sorts; /* a sort key is being bound, which may repeat an output */
+    select_windows *windows; /* NULL until the query has one */
+    select_sets *grouping;   /* NULL unless it has several grouping sets */
+    bool sorts;              /* a sort key is being bound, which may repeat an output */
     /* The set-returning functions in the select list: see composite/output.c. */
     bool allows_sets;
     sql_sources sets;
     size_t sets_joined, set_calls;
 
     const PgQuery__CommonTableExpr *with;
-    sql_query *with_used; /* its first use */
+    sql_query *with_used;      /* its first use */
+    with_recursion *recursion; /* under `with recursive` */
     sql_statement *with_write;
 } scope;
 
@@ -213,9 +221,46 @@ scope *group_innermost_read(binder *bind, scope *in, sql_expr *expr);
 sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call, const char *name);
 bool bind_group_keys(binder *bind, scope *in, const PgQuery__SelectStmt *select,
                      output_list *outputs);
+/* Adds the keys of one item of `group by`, and their positions to `positions` if not NULL. */
+bool group_bind_key(binder *bind, scope *in, const parse_node *item, output_list *outputs,
+                    size_list *positions);
+size_t group_add_key(binder *bind, scope *in, sql_expr *key); /* returns its position */
 /* Makes the query's outputs, `having` and order read its group. */
 bool group_finish(binder *bind, scope *in);
 sql_query *group_distinct(binder *bind, sql_query *query);
+
+/* ---- grouping_sets.c ---- */
+
+bool grouping_sets_are_written(const PgQuery__SelectStmt *select);
+bool bind_grouping_sets(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                        output_list *outputs);
+sql_expr *bind_grouping(binder *bind, scope *in, const PgQuery__GroupingFunc *call);
+bool grouping_sets_all_have(const scope *in, size_t key);
+/* `expr`, made nullable if it is a key that some grouping set lacks. */
+sql_expr *grouping_sets_pad(binder *bind, const scope *in, sql_expr *expr);
+bool grouping_sets_finish(binder *bind, scope *in); /* after group_finish */
+
+/* ---- window/ ---- */
+
+bool bind_window_clause(binder *bind, scope *in, const PgQuery__SelectStmt *select);
+bool window_takes_call(const binder *bind, const PgQuery__FuncCall *call, const char *name);
+sql_expr *bind_window_call(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                           const char *name);
+sql_expr *window_add_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                               sql_aggregate aggregate, const char *name);
+bool windows_are_used(const scope *in);
+/* Adds the windows' expressions to the query's outputs, so that group_finish rewrites them too. */
+bool windows_lend(binder *bind, scope *in);
+/* Takes those back, and moves all that comes before the windows into a subquery. */
+bool windows_finish(binder *bind, scope *in);
+
+/* ---- recursion.c: `level` has a name of a `with` ---- */
+
+void recursion_declare(binder *bind, scope *names, const scope *outer); /* the levels between */
+scope *recursion_names(const scope *level); /* those that its query sees, under any `with` */
+sql_query *recursion_bind(binder *bind, const scope *level);
+bool recursion_is_open(const scope *level); /* its query is being bound, so a use reads itself */
+sql_source *recursion_read(binder *bind, const scope *level, sql_place at);
 
 /* ---- output.c ---- */
 

@@ -180,7 +180,7 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
     const char *name = binder_plain_name(bind, at, call->funcname, call->n_funcname);
 
     if (!name) return NULL;
-    if (call->over) return binder_unsupported(bind, at, "a window function");
+    if (window_takes_call(bind, call, name)) return bind_window_call(bind, in, call, name);
     if (call->func_variadic) return binder_unsupported(bind, at, "VARIADIC");
     if (group_is_aggregate(name) && !native_find(bind, name))
         return bind_aggregate(bind, in, call, name);
@@ -238,6 +238,7 @@ static sql_expr *bind_node(binder *bind, scope *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_SUB_LINK: return bind_sublink(bind, in, node->sub_link);
     case PG_QUERY__NODE__NODE_CASE_EXPR: return bind_case(bind, in, node->case_expr);
     case PG_QUERY__NODE__NODE_FUNC_CALL: return bind_function(bind, in, node->func_call);
+    case PG_QUERY__NODE__NODE_GROUPING_FUNC: return bind_grouping(bind, in, node->grouping_func);
     case PG_QUERY__NODE__NODE_SQLVALUE_FUNCTION:
         return bind_value_function(bind, in, node->sqlvalue_function);
     case PG_QUERY__NODE__NODE_COALESCE_EXPR:
@@ -281,6 +282,7 @@ sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)
     sql_expr *expr = bind_node(bind, in, node);
     bind->depth--;
     if (expr && in->set_calls > set_calls && !sets_may_be_within(bind, node)) expr = NULL;
+    if (expr && bind->has_grouping_sets) expr = grouping_sets_pad(bind, in, expr);
     if (expr && bind->random_calls > random_calls) expr = draw_operands_once(bind, expr, draws);
     if (--bind->expression_depth > 0) return expr;
 

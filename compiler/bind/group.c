@@ -141,7 +141,7 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
         /* Only a group without keys can be empty. */
         bool nullable =
             made.argument && made.kind != AGGREGATE_COUNT &&
-            (!query->keys.count ||
+            (!query->keys.count || owner->grouping ||
              (made.kind == AGGREGATE_ARRAY ? made.filter != NULL : made.argument->nullable));
 
         LIST_PUSH(bind->memory, query->aggregates, made);
@@ -175,6 +175,7 @@ static bool bind_plain_aggregate(binder *bind, scope *in, const PgQuery__FuncCal
 static sql_expr *place_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                  const char *name, sql_aggregate made, size_t random_calls)
 {
+    if (call->over) return window_add_aggregate(bind, in, call, made, name);
     sql_place at = binder_place(bind, call->location);
     sql_expr *inputs = inputs_of(bind, &made, at);
     /* An aggregate belongs to the innermost query whose rows it reads. */
@@ -212,12 +213,13 @@ static size_t find_key(const scope *in, const sql_expr *expr)
     return expression_map_find(&in->key_positions, expr, in->query->keys.count);
 }
 
-static void add_key(binder *bind, scope *in, sql_expr *key)
+size_t group_add_key(binder *bind, scope *in, sql_expr *key)
 {
     size_t count = in->query->keys.count;
+    size_t position = expression_map_add(bind->memory, &in->key_positions, key, count);
 
-    if (expression_map_add(bind->memory, &in->key_positions, key, count) == count)
-        LIST_PUSH(bind->memory, in->query->keys, key);
+    if (position == count) LIST_PUSH(bind->memory, in->query->keys, key);
+    return position;
 }
 
 /* Unlike `order by`, `group by` prefers an input column to an output of the same name. */
@@ -230,32 +232,32 @@ static bool names_input_column(const scope *in, const parse_node *item)
 }
 
 static bool bind_keys(binder *bind, scope *in, parse_node *const *items, size_t count,
-                      output_list *outputs);
+                      output_list *outputs, size_list *positions);
 
-static bool bind_key(binder *bind, scope *in, const parse_node *item, output_list *outputs)
+bool group_bind_key(binder *bind, scope *in, const parse_node *item, output_list *outputs,
+                    size_list *positions)
 {
     output *named = NULL;
 
-    if (NODE_IS(item, GROUPING_SET) &&
-        item->grouping_set->kind == PG_QUERY__GROUPING_SET_KIND__GROUPING_SET_EMPTY)
-        return true;
     if (NODE_IS(item, ROW_EXPR))
-        return bind_keys(bind, in, item->row_expr->args, item->row_expr->n_args, outputs);
+        return bind_keys(bind, in, item->row_expr->args, item->row_expr->n_args, outputs,
+                         positions);
     if (!names_input_column(in, item) && !outputs_find(bind, in, outputs, item, "GROUP BY", &named))
         return false;
     sql_expr *key = sql_settle(&bind->typing, named ? output_value(bind, in, named)
                                                     : bind_expression(bind, in, item));
     if (!sql_ordered(&bind->typing, key)) return false;
     if (named) named->value = key;
-    add_key(bind, in, key);
+    size_t position = group_add_key(bind, in, key);
+    if (positions) LIST_PUSH(bind->memory, *positions, position);
     return true;
 }
 
 static bool bind_keys(binder *bind, scope *in, parse_node *const *items, size_t count,
-                      output_list *outputs)
+                      output_list *outputs, size_list *positions)
 {
     for (size_t i = 0; i < count; i++)
-        if (!bind_key(bind, in, items[i], outputs)) return false;
+        if (!group_bind_key(bind, in, items[i], outputs, positions)) return false;
     return true;
 }
 
@@ -263,7 +265,10 @@ bool bind_group_keys(binder *bind, scope *in, const PgQuery__SelectStmt *select,
                      output_list *outputs)
 {
     in->clause = "GROUP BY";
-    bool bound = bind_keys(bind, in, select->group_clause, select->n_group_clause, outputs);
+    bool bound =
+        grouping_sets_are_written(select)
+            ? bind_grouping_sets(bind, in, select, outputs)
+            : bind_keys(bind, in, select->group_clause, select->n_group_clause, outputs, NULL);
     in->clause = NULL;
     return bound;
 }
@@ -281,9 +286,11 @@ static void add_key_column(binder *bind, sql_source *group, const sql_expr *key)
 static bool grouped_by_primary_key(binder *bind, const scope *in, sql_source *source)
 {
     if (source->kind != SOURCE_TABLE || !catalog_primary_key(source->table)) return false;
-    LIST_EACH (part, catalog_primary_key(source->table)->parts)
-        if (find_key(in, sql_column_of(bind->memory, source, part.column)) == in->query->keys.count)
-            return false;
+    LIST_EACH (part, catalog_primary_key(source->table)->parts) {
+        size_t key = find_key(in, sql_column_of(bind->memory, source, part.column));
+
+        if (key == in->query->keys.count || !grouping_sets_all_have(in, key)) return false;
+    }
     return true;
 }
 
@@ -298,7 +305,7 @@ static sql_expr *replace_key(rewriter *self, sql_expr *expr)
     if (key < query->keys.count) return binder_column(bind, query->group, key, expr->at);
     if (expr->kind != SQL_COLUMN || !LIST_HAS(in->names.sources, expr->source)) return NULL;
     if (grouped_by_primary_key(bind, in, expr->source)) {
-        add_key(bind, in, expr);
+        group_add_key(bind, in, expr);
         add_key_column(bind, query->group, expr);
         return binder_column(bind, query->group, key, expr->at);
     }

@@ -61,6 +61,7 @@ static const char *own_name(binder *bind, scope *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return "array";
     case PG_QUERY__NODE__NODE_ROW_EXPR: return "row";
     case PG_QUERY__NODE__NODE_A_INDIRECTION: return part_name(bind, in, node->a_indirection);
+    case PG_QUERY__NODE__NODE_GROUPING_FUNC: return "grouping";
     case PG_QUERY__NODE__NODE_COALESCE_EXPR: return "coalesce";
     case PG_QUERY__NODE__NODE_MIN_MAX_EXPR:
         return node->min_max_expr->op == PG_QUERY__MIN_MAX_OP__IS_GREATEST ? "greatest" : "least";

@@ -1,5 +1,6 @@
 /* A walk over an expression and its subqueries, for use while the binder still owns them. */
 #include "compiler/bind/binder.h"
+#include "compiler/tree/window.h"
 
 static void rewrite_query(rewriter *self, sql_query *query);
 
@@ -30,11 +31,23 @@ static void rewrite_from(rewriter *self, sql_from *from)
     }
 }
 
+static void rewrite_window(rewriter *self, sql_window *window)
+{
+    for (size_t i = 0; i < window->frames.count; i++) {
+        sql_frame *frame = &window->frames.items[i];
+
+        frame->start.offset = rewrite_expression(self, frame->start.offset);
+        frame->end.offset = rewrite_expression(self, frame->end.offset);
+    }
+    LIST_EACH (call, window->calls) rewrite_list(self, &call.args);
+}
+
 static void rewrite_query(rewriter *self, sql_query *query)
 {
     if (!query || self->stopped) return;
     rewrite_query(self, query->left);
     rewrite_query(self, query->right);
+    if (query->window) rewrite_window(self, query->window);
     rewrite_from(self, query->from);
     query->where = rewrite_expression(self, query->where);
     rewrite_list(self, &query->keys);

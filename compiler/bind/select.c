@@ -25,10 +25,6 @@ static bool check_supported(binder *bind, const PgQuery__SelectStmt *select)
     if (select->into_clause)
         return binder_unsupported(bind, binder_place(bind, select->into_clause->rel->location),
                                   "SELECT INTO");
-    if (select->n_window_clause)
-        return binder_unsupported(bind, binder_place_of(bind, select->window_clause[0]), "WINDOW");
-    if (select->limit_option == PG_QUERY__LIMIT_OPTION__LIMIT_OPTION_WITH_TIES)
-        return binder_unsupported(bind, binder_place_of(bind, select->limit_count), "WITH TIES");
     return true;
 }
 
@@ -133,6 +129,15 @@ static bool bind_row_count(binder *bind, scope *in, const parse_node *node, cons
                                    "argument of %s must not contain variables", clause);
 }
 
+/* The parser has required an order, and has refused `skip locked`. */
+static bool bind_ties(binder *bind, const PgQuery__SelectStmt *select, sql_query *query)
+{
+    query->with_ties = select->limit_option == PG_QUERY__LIMIT_OPTION__LIMIT_OPTION_WITH_TIES;
+    return !query->with_ties || query->limit ||
+           binder_error(bind, binder_place_of(bind, select->limit_count), "2201W",
+                        "row count cannot be null in FETCH FIRST ... WITH TIES clause");
+}
+
 /* ---- Row locks ---- */
 
 static const char *lock_obstacle(const scope *in, const PgQuery__SelectStmt *select)
@@ -140,6 +145,7 @@ static const char *lock_obstacle(const scope *in, const PgQuery__SelectStmt *sel
     if (select->larg) return "UNION, INTERSECT or EXCEPT";
     if (select->n_values_lists) return "VALUES";
     if (select->n_distinct_clause) return "DISTINCT";
+    if (windows_are_used(in)) return "a window function";
     if (in->query->group) return "GROUP BY, HAVING or an aggregate";
     return NULL;
 }
@@ -265,7 +271,7 @@ static bool bind_projection(binder *bind, scope *in, const PgQuery__SelectStmt *
 
     if (!bind_group_keys(bind, in, select, outputs)) return false;
     sets_join_keys(bind, in);
-    if (!bind_outputs(bind, in, outputs)) return false;
+    if (!bind_window_clause(bind, in, select) || !bind_outputs(bind, in, outputs)) return false;
     if (select->having_clause) {
         in->allows_sets = false;
         query->having = sql_cast(&bind->typing, bind_expression(bind, in, select->having_clause),
@@ -277,9 +283,12 @@ static bool bind_projection(binder *bind, scope *in, const PgQuery__SelectStmt *
         return false;
     if (select_has_distinct_on(select) && !bind_distinct_on(bind, in, select, outputs))
         return false;
+    bool is_grouped = select->n_group_clause || query->having || query->aggregates.count;
+
     sets_expose(bind, in);
-    if (!select->n_group_clause && !query->having && !query->aggregates.count) return true;
-    return group_finish(bind, in);
+    return (!in->windows || windows_lend(bind, in)) && (!is_grouped || group_finish(bind, in)) &&
+           (!in->grouping || grouping_sets_finish(bind, in)) &&
+           (!in->windows || windows_finish(bind, in));
 }
 
 sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *select,
@@ -302,7 +311,8 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
                            ? make_distinct(bind, in->query)
                            : in->query;
     if (!query || !bind_row_count(bind, in, select->limit_count, "LIMIT", &query->limit) ||
-        !bind_row_count(bind, in, select->limit_offset, "OFFSET", &query->offset))
+        !bind_row_count(bind, in, select->limit_offset, "OFFSET", &query->offset) ||
+        !bind_ties(bind, select, query))
         return NULL;
     if (bind->purpose == BIND_VIEW && !sql_takes_first_rows(query)) query->order.count = 0;
     return query;

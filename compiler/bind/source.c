@@ -81,8 +81,6 @@ scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
     scope *inner = scope_open(bind, outer);
 
     if (!with) return inner;
-    if (with->recursive)
-        return binder_unsupported(bind, binder_place(bind, with->location), "WITH RECURSIVE");
     if (with->n_ctes > SQL_MAX_DEPTH)
         return binder_error(bind, binder_place(bind, with->location), "54001",
                             "WITH may have %d queries at most", SQL_MAX_DEPTH);
@@ -100,26 +98,65 @@ scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
         inner->with = named;
         inner = scope_open(bind, inner);
     }
+    if (with->recursive) recursion_declare(bind, inner, outer);
     return with_bind_writes(bind, with, inner) ? inner : NULL;
+}
+
+static bool is_recursive(const sql_query *query)
+{
+    return query->kind == QUERY_RECURSIVE || query->kind == QUERY_RECURSIVE_ALL;
+}
+
+/* The part of a name's query that is costly enough for its uses to share, or NULL. */
+static sql_query *part_to_share(sql_query *query)
+{
+    if (query->group || is_recursive(query)) return query;
+    const sql_source *source = query->from ? query->from->source : NULL;
+
+    return source && source->query && source->query->window ? source->query : NULL;
+}
+
+/* Decides whether the uses of a name compute its rows once. A limit cannot stop what does. */
+static bool share_rows(binder *bind, scope *level, sql_query *query, size_t random_calls)
+{
+    const PgQuery__CommonTableExpr *named = level->with;
+    sql_query *first = level->with_used;
+    bool is_materialized = named->ctematerialized == PG_QUERY__CTEMATERIALIZE__CTEMaterializeAlways;
+
+    if (!first) level->with_used = query;
+    if (!first && is_recursive(query)) return true;
+    draw_rows_once(bind, level->outer, random_calls, query, named);
+    if (is_materialized && bind->purpose != BIND_VIEW && !tree_is_correlated(bind->memory, query))
+        query->sample = named;
+    if (!first) return true;
+    first->sample = query->sample;
+    if (named->ctematerialized != PG_QUERY__CTEMATERIALIZE__CTEMaterializeNever &&
+        part_to_share(query) && !tree_is_correlated(bind->memory, query) && !query->sample)
+        part_to_share(query)->shared = part_to_share(first)->shared = named;
+    return draw_may_repeat(bind, random_calls, binder_place(bind, named->location),
+                           "in a correlated WITH query that is read twice");
+}
+
+static sql_source *bind_with_query(binder *bind, scope *level)
+{
+    const PgQuery__CommonTableExpr *named = level->with;
+    size_t random_calls = bind->random_calls;
+
+    bind->with_depth++;
+    sql_query *query = level->recursion ? recursion_bind(bind, level)
+                                        : bind_query(bind, level->outer, named->ctequery);
+    bind->with_depth--;
+    if (!query || !share_rows(bind, level, query, random_calls)) return NULL;
+    return source_of_query(bind, query, named->ctename);
 }
 
 static sql_source *source_of_with(binder *bind, scope *level)
 {
-    const PgQuery__CommonTableExpr *named = level->with;
-    size_t random_calls = bind->random_calls;
-    sql_query *query = bind_query(bind, level->outer, named->ctequery);
+    sql_source *source = recursion_is_open(level) ? recursion_read(bind, level, bind->last)
+                                                  : bind_with_query(bind, level);
 
-    if (!query) return NULL;
-    draw_rows_once(bind, level->outer, random_calls, query, named);
-    if (level->with_used &&
-        !draw_may_repeat(bind, random_calls, binder_place(bind, named->location),
-                         "in a correlated WITH query that is read twice"))
-        return NULL;
-    if (level->with_used && query->group && !tree_is_correlated(bind->memory, query))
-        query->shared = level->with_used->shared = named;
-    if (!level->with_used) level->with_used = query;
-    return rename_columns(bind, source_of_query(bind, query, named->ctename), named->aliascolnames,
-                          named->n_aliascolnames);
+    if (!source) return NULL;
+    return rename_columns(bind, source, level->with->aliascolnames, level->with->n_aliascolnames);
 }
 
 bool with_close(binder *bind, scope *inner, const scope *outer)

@@ -35,7 +35,7 @@ static bool bind_write(binder *bind, scope *level)
     if (!binder_descend(bind)) return false;
     sql_statement *write = level->with_write = bind->statement =
         ARENA_MAKE(bind->memory, sql_statement, .text = bind->text);
-    bool is_bound = bind_statement_node(bind, level->outer, named->ctequery, write) &&
+    bool is_bound = bind_statement_node(bind, recursion_names(level), named->ctequery, write) &&
                     name_columns(bind, named, write);
 
     write->name = named->ctename;

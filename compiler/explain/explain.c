@@ -1,6 +1,9 @@
 /* A plan as an outline: each operator, each implicit action, and where the bits are checked. */
 #include "compiler/explain/explain.h"
 
+#include "compiler/tree/grouping_sets.h"
+#include "compiler/tree/window.h"
+
 #include <string.h>
 
 typedef struct explainer {
@@ -211,6 +214,32 @@ static outline_line *explain_sort(explainer *self, const plan_sort *sort)
     return say(self, "sort%s", sort->presorted ? ", ending the scan early" : "");
 }
 
+static outline_line *explain_window(explainer *self, const plan_window *plan)
+{
+    buffer names = {.memory = self->memory};
+
+    for (size_t i = plan->input.count; i < plan->columns.count; i++)
+        buffer_printf(&names, "%s%s", names.size ? ", " : "", plan->columns.items[i].name);
+    outline_line *line = say(self, "window: %s", buffer_string(&names));
+
+    LIST_EACH (frame, plan->window->frames)
+        explain_exprs(
+            self, &(sql_exprs){(sql_expr *[]){frame.start.offset, frame.end.offset}, 2, 2}, true);
+    LIST_EACH (call, plan->window->calls) explain_exprs(self, &call.args, true);
+    return line;
+}
+
+static outline_line *explain_recursion(explainer *self, const plan_recursion *plan)
+{
+    outline_line *line =
+        say(self, "recurse, %sby steps of", plan->is_distinct ? "without duplicates, " : "");
+
+    self->depth++;
+    explain_node(self, plan->step);
+    self->depth--;
+    return line;
+}
+
 /* Returns the line whose rows it yields, or NULL. */
 static outline_line *explain_node(explainer *self, const plan_node *node)
 {
@@ -236,11 +265,20 @@ static outline_line *explain_node(explainer *self, const plan_node *node)
     case PLAN_AGGREGATE: return stand_for(explain_aggregate(self, &node->aggregate), node);
     case PLAN_PROJECT: explain_exprs(self, &node->exprs, false); break;
     case PLAN_SORT: return stand_for(explain_sort(self, &node->sort), node);
+    case PLAN_WINDOW: return stand_for(explain_window(self, &node->window), node);
+    case PLAN_RECURSION: return stand_for(explain_recursion(self, &node->recursion), node);
+    case PLAN_GROUPING_SETS:
+        return stand_for(say(self, "repeat for %zu grouping sets", node->grouping.sets->all.count),
+                         node);
     case PLAN_DISTINCT: return stand_for(say(self, "keep the first row of each key"), node);
     case PLAN_LIMIT:
         explain_expr(self, node->limit.offset);
         explain_expr(self, node->limit.count);
         LIST_EACH (key, node->limit.runs) explain_expr(self, key.by.key);
+        LIST_EACH (key, node->limit.ties)
+            if (key.position == PLAN_NONE) explain_expr(self, key.by.key);
+        if (node->limit.ties.count)
+            return stand_for(say(self, "stop after the limit's ties"), node);
         if (node->limit.runs.count)
             return stand_for(say(self, "stop at the first group beyond the limit"), node);
         return node->limit.count ? stand_for(say(self, "stop at the limit"), node) : line;

@@ -2,6 +2,7 @@
 
 #include "catalog/base/map.h"
 #include "compiler/functions/typing.h"
+#include "compiler/tree/window.h"
 
 #include <string.h>
 
@@ -38,11 +39,24 @@ static void visit_from(tree_visitor *visitor, const sql_from *from)
     visit_expr(visitor, from->on);
 }
 
+static void visit_window(tree_visitor *visitor, const sql_window *window)
+{
+    visit_source(visitor, window->row);
+    visit_source(visitor, window->frame_table);
+    LIST_EACH (frame, window->frames) {
+        visit_expr(visitor, frame.start.offset);
+        visit_expr(visitor, frame.end.offset);
+    }
+    LIST_EACH (call, window->calls) visit_list(visitor, &call.args);
+}
+
 void tree_visit_query(tree_visitor *visitor, const sql_query *query)
 {
     if (query->kind != QUERY_SELECT) {
         tree_visit_query(visitor, query->left);
-        tree_visit_query(visitor, query->right);
+        if (query->working) visit_source(visitor, query->working);
+        if (query->right) tree_visit_query(visitor, query->right);
+        if (query->window) visit_window(visitor, query->window);
         return;
     }
     visit_from(visitor, query->from);
@@ -246,6 +260,29 @@ bool tree_has_source(const sql_from *from, const sql_source *source)
 {
     if (from->source) return from->source == source;
     return tree_has_source(from->left, source) || tree_has_source(from->right, source);
+}
+
+bool tree_has_grouping_sets(const sql_query *query)
+{
+    const sql_source *source = query->from ? query->from->source : NULL;
+
+    return source && source->query && source->query->kind == QUERY_GROUPING_SETS;
+}
+
+bool tree_window_gives_order(const sql_source *source, const sql_order *order, size_t count)
+{
+    const sql_query *query = source->query;
+
+    if (!query || query->kind != QUERY_WINDOW || count > query->window->keys.count) return false;
+    for (size_t i = 0; i < count; i++) {
+        const sql_order *given = &query->left->order.items[i];
+
+        if (!tree_is_column(order[i].key, source) ||
+            order[i].key->column != query->window->keys.items[i] ||
+            order[i].descending != given->descending || order[i].nulls_first != given->nulls_first)
+            return false;
+    }
+    return true;
 }
 
 typedef struct read_search {
@@ -491,6 +528,25 @@ sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query)
     source->query = query;
     source->at = query->at;
     return source;
+}
+
+sql_source *tree_working_table(arena *memory, const char *alias, sql_place at)
+{
+    sql_source *table = tree_source(memory, SOURCE_WORKING, alias, (sql_columns){0});
+
+    table->at = at;
+    LIST_PUSH(memory, table->columns, (sql_column){"rows", PLAIN_TYPE(TYPE_BIGINT), false});
+    return table;
+}
+
+sql_source *tree_working_rows(arena *memory, sql_source *table, sql_columns columns)
+{
+    sql_source *rows = tree_source(memory, SOURCE_WORKING, table->alias, (sql_columns){0});
+
+    rows->at = table->at;
+    LIST_EACH (column, columns) LIST_PUSH(memory, rows->columns, column);
+    LIST_PUSH(memory, rows->values, sql_column_of(memory, table, 0));
+    return rows;
 }
 
 sql_query *tree_select(arena *memory, sql_from *from, sql_expr *where)

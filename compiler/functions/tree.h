@@ -39,6 +39,11 @@ bool tree_refuses_padding(const sql_exprs *conjuncts, const sql_source *source);
 bool tree_has_source(const sql_from *from, const sql_source *source);
 bool tree_is_given(arena *memory, sql_expr *expr); /* it has one value, without any row */
 
+bool tree_has_grouping_sets(const sql_query *query); /* its source is a QUERY_GROUPING_SETS */
+
+/* Whether `source` is a QUERY_WINDOW whose rows come in `order`, which reads its columns. */
+bool tree_window_gives_order(const sql_source *source, const sql_order *order, size_t count);
+
 /* Bit i is set if `expr` reads sources[i]. There are at most 64. */
 uint64_t tree_sources_read(const sql_expr *expr, const sql_sources *sources);
 
@@ -82,6 +87,8 @@ sql_from *tree_join(arena *memory, sql_from *left, sql_join_kind kind, sql_from 
 sql_source *tree_source(arena *memory, sql_source_kind kind, const char *alias,
                         sql_columns columns);
 sql_source *tree_subquery(arena *memory, const char *alias, sql_query *query);
+sql_source *tree_working_table(arena *memory, const char *alias, sql_place at);
+sql_source *tree_working_rows(arena *memory, sql_source *table, sql_columns columns); /* a reader */
 sql_query *tree_select(arena *memory, sql_from *from, sql_expr *where);
 sql_query *tree_select_all(arena *memory, sql_source *source); /* its every column */
 sql_query *tree_groups(arena *memory, const sql_query *query); /* up to its aggregates */

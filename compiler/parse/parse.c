@@ -214,6 +214,7 @@ static void report_error(const parser *in, const parse_mistake *mistake)
         message = arena_format(in->memory, "syntax error at or near \"%.*s\"", (int)(end - offset),
                                in->sql->text + offset);
     if (strstr(message, "invalid byte sequence") == message) sqlstate = "22021";
+    if (strstr(message, "frame ") == message) sqlstate = "42P20";
     /* An unterminated string's message quotes all the rest of the text. */
     size_t size = strcspn(message, "\r\n");
     diagnostic *reported = diagnose_sql(in->found, in->sql, offset, sqlstate, "%.*s%s", (int)size,

@@ -39,7 +39,10 @@ typedef enum plan_operator {
     PLAN_DISTINCT, /* the first of the rows that are equal on `order` */
     PLAN_LIMIT,
     PLAN_UNION,
-    PLAN_LOCK_TABLES, /* takes intent locks, before any row is read */
+    PLAN_RECURSION,     /* its input's rows, and then those of each step */
+    PLAN_WINDOW,        /* adds the values of window functions to rows that come in their order */
+    PLAN_GROUPING_SETS, /* each row once for each set */
+    PLAN_LOCK_TABLES,   /* takes intent locks, before any row is read */
     PLAN_LOCK_ROWS,
 
     /* These are only ever the root, or the action of a merge. */
@@ -127,6 +130,7 @@ typedef struct plan_aggregate {
     LIST(sql_aggregate) aggregates; /* an order key that equals the argument is the same node */
     const bool *is_implied;         /* for each key, whether the others determine it */
     const size_t *totals_from; /* for each aggregate, the first whose count and sum are its own */
+    const plan_node *seeds;    /* rows that make a group, but count in no aggregate; or NULL */
 } plan_aggregate;
 
 typedef struct plan_sort {
@@ -135,7 +139,25 @@ typedef struct plan_sort {
     sql_sources carried; /* their rows' addresses follow the columns, for the locks above */
     bool is_bounded;     /* it keeps only as many rows as the limit above it needs */
     size_t presorted;    /* how many of the keys are in order within the scan that it may leave */
+    bool keeps_ties;     /* of the last row that the limit needs */
 } plan_sort;
+
+typedef struct plan_window {
+    const sql_window *window; /* with a plan for each of its subqueries */
+    sql_columns input, columns;
+} plan_window;
+
+typedef struct plan_recursion {
+    const plan_node *step;
+    const sql_source *working; /* the table through which a step reads the rows of the one before */
+    sql_columns columns;
+    bool is_distinct;
+} plan_recursion;
+
+typedef struct plan_grouping {
+    const sql_grouping_sets *sets;
+    sql_columns columns;
+} plan_grouping;
 
 typedef struct plan_lock {
     sql_sources sources;
@@ -190,12 +212,16 @@ struct plan_node {
         } join;
         plan_aggregate aggregate;
         plan_sort sort;
+        plan_window window;
+        plan_recursion recursion;
+        plan_grouping grouping;
         plan_orders order;
         struct {
             const sql_expr *count, *offset; /* either may be NULL */
             /* If there are any, it passes the rows of the first `count` + `offset` runs of rows
              * that are equal on these, in whose order they come. */
             plan_orders runs;
+            plan_orders ties; /* rows that equal the last on these pass too */
         } limit;
         struct {
             plan_nodes branches;

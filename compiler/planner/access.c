@@ -310,6 +310,8 @@ access_choice access_stream(const access_request *request)
     choice.ordered = source->kind == SOURCE_ROWS && join->order_count == 1 &&
                      !join->order->descending && tree_is_column(join->order->key, source) &&
                      join->order->key->column == source->columns.count - 1;
+    choice.ordered |=
+        join->order_count && tree_window_gives_order(source, join->order, join->order_count);
     return choice;
 }
 

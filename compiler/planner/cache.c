@@ -38,7 +38,8 @@ sql_exprs cache_keys_of(arena *memory, const sql_query *query)
     LIST_EACH (expr, parts.exprs) {
         if (expr->kind == SQL_FUNCTION && expr->function->is_random) return (sql_exprs){0};
         if (expr->kind != SQL_COLUMN || map_find_by(&own, &MAP_ADDRESSES, expr->source)) continue;
-        if (!is_told_by_key(expr->type)) return (sql_exprs){0};
+        if (!is_told_by_key(expr->type) || expr->source->kind == SOURCE_WORKING)
+            return (sql_exprs){0};
         if (expression_map_add(memory, &places, expr, keys.count) == keys.count)
             LIST_PUSH(memory, keys, expr);
     }

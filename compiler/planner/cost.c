@@ -111,7 +111,7 @@ static plan_cost cost_of_stream(const planner *self, const access_choice *choice
         return (plan_cost){.each = NODE_COST * choice->rows};
     plan_cost cost = cost_of_query(self, query, false, runs);
     /* No limit above it can spare the work of grouping or sorting. */
-    bool blocks = query->group || query->order.count;
+    bool blocks = query->group || query->order.count || query->window;
     return blocks && !tree_is_correlated(self->memory, query) ? only_once(cost) : cost;
 }
 

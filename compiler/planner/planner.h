@@ -76,6 +76,18 @@ sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
 const bool *groups_implied_keys(arena *memory, const sql_query *query);
 const size_t *groups_shared_totals(arena *memory, const sql_query *query);
 
+/* ---- window.c, recursion.c, grouping_sets.c: planner_query for each of those kinds ---- */
+
+const plan_node *window_plan(const planner *self, const sql_query *query, unsigned use);
+const plan_node *recursion_plan(const planner *self, const sql_query *query, unsigned use);
+const plan_node *grouping_sets_plan(const planner *self, const sql_query *query, unsigned use);
+
+/* Whether the source's rows come from the working table of an enclosing recursion. */
+bool recursion_feeds(arena *memory, const sql_source *source);
+
+/* Gives the aggregate of a select that has grouping sets its estimate and its seeds. */
+void grouping_sets_complete(const planner *self, const sql_query *query, plan_node *groups);
+
 /* ---- cache.c ---- */
 
 /* The columns by which to cache the results of a correlated subquery, or none. */

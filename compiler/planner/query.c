@@ -167,6 +167,7 @@ static const plan_node *add_groups(const planner *self, const plan_node *rows,
                                          .totals_from = groups_shared_totals(self->memory, query)};
     LIST_EACH (aggregate, query->aggregates)
         LIST_PUSH(self->memory, groups->aggregate.aggregates, aggregate_of(&inner, &aggregate));
+    if (tree_has_grouping_sets(query)) grouping_sets_complete(self, query, groups);
     return planner_filter(self, groups,
                           (sql_exprs){(sql_expr **)&query->having, query->having != NULL, 0});
 }
@@ -220,9 +221,9 @@ static const plan_node *add_sort(const planner *self, const plan_node *rows, con
     plan_node *sort = planner_node(self, PLAN_SORT, add_projection(self, rows, query));
 
     /* Rows that are skipped do not count towards the limit, so the sort must keep them all. */
-    sort->sort =
-        (plan_sort){order_of(self, query, query->order.count), query->columns, join->locked,
-                    query->limit && query->lock_wait != LOCK_SKIP, join->presorted};
+    sort->sort = (plan_sort){
+        order_of(self, query, query->order.count),     query->columns,  join->locked,
+        query->limit && query->lock_wait != LOCK_SKIP, join->presorted, query->with_ties};
     return sort;
 }
 
@@ -236,8 +237,16 @@ static const plan_node *add_lock(const planner *self, plan_operator kind, const 
     return lock;
 }
 
+/* Above a projection, the keys of a query with ties are among its outputs. */
+static plan_orders ties_of(const planner *self, const sql_query *query, bool is_projected)
+{
+    sql_query keys = {.order = query->order};
+
+    return order_of(self, is_projected ? query : &keys, query->order.count);
+}
+
 static const plan_node *add_limit(const planner *self, const plan_node *rows,
-                                  const sql_query *query)
+                                  const sql_query *query, bool is_projected)
 {
     if (!query->limit && !query->offset) return rows;
     plan_node *limit = planner_node(self, PLAN_LIMIT, rows);
@@ -245,6 +254,7 @@ static const plan_node *add_limit(const planner *self, const plan_node *rows,
     limit->rows = cost_least(limit->rows, cost_rows_wanted(query));
     limit->limit.count = planner_expr(self, query->limit);
     limit->limit.offset = planner_expr(self, query->offset);
+    if (query->with_ties) limit->limit.ties = ties_of(self, query, is_projected);
     return limit;
 }
 
@@ -267,31 +277,40 @@ static void add_branches(const planner *self, plan_node *all, const sql_query *q
 static const plan_node *select_rows(const planner *self, const sql_query *query,
                                     const sql_query *limited, unsigned use);
 
-/* Reads the rows in order, with the keys among the outputs, and passes each key's first. */
-static const plan_node *distinct_rows(const planner *self, const sql_query *query, unsigned use)
+/* The same query, with the first `count` keys of its order among its outputs. */
+static sql_query with_keys_as_outputs(const planner *self, const sql_query *query, size_t count)
 {
     expression_map outputs = expression_map_of(self->memory, &query->outputs);
     sql_query all = *query;
-    sql_exprs keys = {0};
 
-    all.distinct_on = 0;
-    all.limit = all.offset = NULL;
     all.outputs = (sql_exprs){0};
     all.columns = (sql_columns){0};
     LIST_EACH (output, query->outputs)
         tree_output(self->memory, &all, query->columns.items[output_at].name, output);
-    for (size_t i = 0; i < query->distinct_on; i++) {
+    for (size_t i = 0; i < count; i++) {
         sql_expr *key = query->order.items[i].key;
 
-        LIST_PUSH(self->memory, keys, key);
         if (expression_map_add(self->memory, &outputs, key, all.outputs.count) == all.outputs.count)
             tree_output(self->memory, &all, "key", key);
     }
+    return all;
+}
+
+/* Reads the rows in order, and passes each key's first. */
+static const plan_node *distinct_rows(const planner *self, const sql_query *query, unsigned use)
+{
+    sql_query all = with_keys_as_outputs(self, query, query->distinct_on);
+    sql_exprs keys = {0};
+
+    all.distinct_on = 0;
+    all.limit = all.offset = NULL;
+    for (size_t i = 0; i < query->distinct_on; i++)
+        LIST_PUSH(self->memory, keys, query->order.items[i].key);
     plan_node *distinct = planner_node(self, PLAN_DISTINCT, select_rows(self, &all, query, use));
 
     distinct->order = order_of(self, &all, query->distinct_on);
     distinct->rows = estimate_groups(self, &keys, distinct->rows);
-    return cost_of_clauses(self, add_limit(self, distinct, query), distinct->input,
+    return cost_of_clauses(self, add_limit(self, distinct, query, true), distinct->input,
                            distinct->input->cost);
 }
 
@@ -311,7 +330,8 @@ static const plan_node *select_rows(const planner *self, const sql_query *query,
     if (unordered_groups_suit(query)) unordered_allow(rows);
     if (sorts) rows = add_sort(self, rows, query, &join);
     rows = add_lock(self, PLAN_LOCK_ROWS, rows, query, join.locked);
-    rows = add_lock(self, PLAN_LOCK_TABLES, add_limit(self, rows, query), query, join.locked);
+    rows =
+        add_lock(self, PLAN_LOCK_TABLES, add_limit(self, rows, query, sorts), query, join.locked);
     return cost_of_clauses(self, sorts ? rows : add_projection(self, rows, query), join.root,
                            join.cost);
 }
@@ -331,6 +351,14 @@ static const plan_node *cheaper_rows(const planner *self, const sql_query *query
 
 const plan_node *planner_query(const planner *self, const sql_query *query, unsigned use)
 {
+    if (query->working) return recursion_plan(self, query, use);
+    if (query->window) return window_plan(self, query, use);
+    if (query->sets) return grouping_sets_plan(self, query, use);
+    if (query->with_ties) {
+        sql_query keyed = with_keys_as_outputs(self, query, query->order.count);
+
+        query = arena_copy(self->memory, &keyed, sizeof keyed);
+    }
     if (query->kind == QUERY_SELECT)
         return query->distinct_on ? distinct_rows(self, query, use)
                                   : cheaper_rows(self, query, use);

@@ -50,6 +50,7 @@ double estimate_rows(const planner *self, const sql_source *source)
         return cost_most(1, (double)source->values.count /
                                 cost_most(1, (double)source->columns.count));
     case SOURCE_UNNEST:
+    case SOURCE_WORKING:
     case SOURCE_ROWS: return FEW_ROWS;
     case SOURCE_RETURNED: return returned_rows(self, source->write);
     default: return 1;

@@ -65,11 +65,12 @@ void limit_subquery(rewriter *self, const sql_query *query)
 {
     const sql_source *source = query->from ? query->from->source : NULL;
 
-    if (!query->limit || !is_plain_select(query) || !source || source->kind != SOURCE_SUBQUERY ||
-        !can_be_repeated(query->limit) || !can_be_repeated(query->offset) ||
-        !can_be_repeated(query->where))
+    if (!query->limit || query->with_ties || !is_plain_select(query) || !source ||
+        source->kind != SOURCE_SUBQUERY || !can_be_repeated(query->limit) ||
+        !can_be_repeated(query->offset) || !can_be_repeated(query->where))
         return;
     LIST_EACH (key, query->order)
         if (key.key->kind != SQL_COLUMN) return;
+    if (source->query->kind == QUERY_WINDOW) window_limit(self, query, rows_needed(self, query));
     limit_branch(self, query, source->query);
 }

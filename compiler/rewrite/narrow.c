@@ -17,6 +17,16 @@ static bool is_widened_integer(const sql_expr *expr)
            expr->args.items[0]->type.kind < expr->type.kind;
 }
 
+/*
+ * Whether the rows of a query's `left` that fail a comparison of `column` only make rows that fail.
+ * A grouping set that lacks that key has a null there.
+ */
+static bool passes_to_left(const sql_query *query, size_t column)
+{
+    if (query->kind == QUERY_WINDOW) return window_partitions_by(query, column);
+    return query->kind == QUERY_GROUPING_SETS && column < query->left->columns.count;
+}
+
 /* Makes `test` filter the rows behind the column that is its operand `side`. */
 static void push_into(arena *memory, sql_query *query, size_t column, const sql_expr *test,
                       size_t side)
@@ -25,6 +35,12 @@ static void push_into(arena *memory, sql_query *query, size_t column, const sql_
     if (query->kind == QUERY_UNION_ALL) {
         push_into(memory, query->left, column, test, side);
         push_into(memory, query->right, column, test, side);
+        return;
+    }
+    if (query->kind != QUERY_SELECT) {
+        if (!passes_to_left(query, column)) return;
+        query->shared = NULL;
+        push_into(memory, query->left, column, test, side);
         return;
     }
     sql_expr *value = query->outputs.items[column], *sides[2];
@@ -100,6 +116,9 @@ void narrow_items(const rewriter *self, plan_items *items, sql_exprs *conjuncts)
             tree_append(self->memory, conjuncts, &item->on);
             *item = (plan_item){.source = item->source};
         }
-        if (item->source->kind == SOURCE_SUBQUERY) push_comparisons(self, items, conjuncts, item);
+        if (item->source->kind != SOURCE_SUBQUERY) continue;
+        push_comparisons(self, items, conjuncts, item);
+        if (item->source->query->kind == QUERY_WINDOW)
+            window_narrow(self, item->source, item->outer ? &item->on : conjuncts);
     }
 }

@@ -417,6 +417,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
 
     copy->at = query->at;
     copy->distinct_on = query->distinct_on;
+    copy->with_ties = query->with_ties && query->order.count;
     copy->lock = query->lock;
     copy->lock_wait = query->lock_wait;
     copy->limit = rewrite_expr(self, query->limit);
@@ -444,12 +445,24 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     return copy;
 }
 
+/* A recursion, a window or grouping sets: an operator of its own, over queries in normal form. */
+static sql_query *rewrite_operator(rewriter *self, const sql_query *query)
+{
+    sql_query *copy = arena_copy(self->memory, query, sizeof *query);
+
+    copy->left = rewrite_query(self, query->left);
+    if (query->right) copy->right = rewrite_query(self, query->right);
+    if (query->window) copy->window = window_rewrite(self, query->window);
+    return copy;
+}
+
 static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
 {
     if (query->kind == QUERY_UNION_ALL) {
         sql_query *left = rewrite_query(self, query->left);
         return tree_combine(self->memory, left, QUERY_UNION_ALL, rewrite_query(self, query->right));
     }
+    if (query->kind >= QUERY_RECURSIVE) return rewrite_operator(self, query);
     if (query->kind != QUERY_SELECT)
         return rewrite_query(self, expand_set_operation(self->memory, query));
     if (stores_first_rows(self, query)) return self->first_rows(self, query);

@@ -4,7 +4,7 @@
  * - Tables and views are relations, and subqueries in `from` are merged where that keeps the
  * meaning.
  * - `from` leans left. Its joins are cross joins, or left joins with one source on the right.
- * - `union all` is the only set operation, and `exists` and scalars are the only subqueries.
+ * - `union all` is the only plain set operation, and `exists` and scalars are the only subqueries.
  */
 #ifndef COMPILER_REWRITE_REWRITE_H
 #define COMPILER_REWRITE_REWRITE_H
@@ -171,5 +171,16 @@ void limit_subquery(rewriter *self, const sql_query *query);
 
 /* Lets the conjuncts of a normal select act sooner. It changes the items and their subqueries. */
 void narrow_items(const rewriter *self, plan_items *items, sql_exprs *conjuncts);
+
+/* ---- window.c: `source` is a QUERY_WINDOW, which the last two change ---- */
+
+sql_window *window_rewrite(rewriter *self, const sql_window *window);
+bool window_partitions_by(const sql_query *query, size_t column); /* in every frame */
+
+/* Lets the conditions on the source's rows act inside it, and removes those that then need not. */
+void window_narrow(const rewriter *self, sql_source *source, sql_exprs *conjuncts);
+
+/* For a select of that one source, which takes no more than `count` rows. */
+void window_limit(rewriter *self, const sql_query *limited, sql_expr *count);
 
 #endif

@@ -15,6 +15,8 @@ typedef struct sql_source sql_source;
 typedef struct sql_variable sql_variable;
 typedef struct sql_procedure sql_procedure;
 typedef struct sql_view sql_view;
+typedef struct sql_window sql_window;               /* see window.h */
+typedef struct sql_grouping_sets sql_grouping_sets; /* see grouping_sets.h */
 typedef struct sql_statement sql_statement;
 typedef struct sql_origin sql_origin; /* see trace.h */
 typedef LIST(sql_expr *) sql_exprs;
@@ -131,6 +133,10 @@ typedef enum sql_source_kind {
     SOURCE_RETURNED, /* `write`: the rows that a write inside `with` has returned */
     SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
     SOURCE_LET,      /* the values of the innermost SQL_LET */
+    /* Rows that an enclosing operator provides: a recursion's last step, or a window's frame. That
+     * operator has one of these as its table. A reader is another, whose one value is the table's
+     * one column, so whatever has a reader counts as correlated and is never computed just once. */
+    SOURCE_WORKING,
     SOURCE_RELATION, /* `relation`; only the planner makes these */
 } sql_source_kind;
 
@@ -201,6 +207,10 @@ typedef enum sql_query_kind {
     QUERY_EXCEPT_ALL,
     QUERY_INTERSECT,
     QUERY_EXCEPT,
+    QUERY_RECURSIVE, /* `left`, and then `right` again and again, which reads the table `working` */
+    QUERY_RECURSIVE_ALL,
+    QUERY_WINDOW, /* these two have only a `left`, whose columns come first among their own */
+    QUERY_GROUPING_SETS,
 } sql_query_kind;
 
 typedef enum sql_row_lock { ROW_LOCK_NONE, ROW_LOCK_SHARE, ROW_LOCK_UPDATE } sql_row_lock;
@@ -216,6 +226,9 @@ struct sql_query {
     sql_place at;
     sql_columns columns;
     sql_query *left, *right;
+    sql_source *working;
+    sql_window *window;
+    const sql_grouping_sets *sets;
     const void *sample; /* if not NULL, all queries that have it read one set of random rows */
     const void *shared; /* if not NULL, all that have it give the same rows, and may share them */
 
@@ -232,6 +245,7 @@ struct sql_query {
     size_t
         distinct_on; /* if not 0, only the first row stays of those equal on so many of `order` */
     sql_expr *limit, *offset; /* bigint, or NULL */
+    bool with_ties;           /* rows that equal the last on all of `order` pass the limit too */
     sql_row_lock lock;
     sql_lock_wait lock_wait;
 };

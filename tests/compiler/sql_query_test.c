@@ -270,14 +270,9 @@ static void row_locks_apply_to_plain_tables(void **state)
 static void unsupported_constructs_are_named(void **state)
 {
     (void)state;
-    expect_error("select `sum(a) over () from t", "0A000", "window function");
-    expect_error("select from t window w as `()", "0A000", "WINDOW");
     expect_error("select s `collate \"C\" from t", "0A000", "COLLATE");
-    expect_error("`with recursive r as (select) select", "0A000", "RECURSIVE");
     expect_error("select (with `w as (delete from t) select 1)", "0A000", "top level");
-    expect_error("select from t order by a fetch first `2 rows with ties", "0A000", "WITH TIES");
     expect_error("select 1 into `x", "0A000", "INTO");
-    expect_error("select from t group by `rollup (a)", "0A000", "ROLLUP");
     expect_error("select from t tablesample `system (1)", "0A000", "TABLESAMPLE");
     expect_error("select `array_agg(s) from t", "0A000", "array_agg");
     expect_error("select `sum(a order by b) from t", "0A000", "ORDER BY");

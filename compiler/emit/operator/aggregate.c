@@ -253,6 +253,25 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, group_totals t
                                      sql_column_of(e->memory, row, 0)));
 }
 
+sql_column aggregate_total_of(const sql_aggregate *aggregate)
+{
+    return total_of(aggregate);
+}
+
+c_value aggregate_finish(emitter *e, const sql_aggregate *aggregate, c_value count, c_value total)
+{
+    return finish(e, aggregate, (group_totals){count, total});
+}
+
+static void add_seeds(emitter *e, const group_state *state, c_spool groups)
+{
+    nest seeds = nest_open(e);
+
+    open_operator(&seeds, state->plan->seeds);
+    find_group(e, state, groups);
+    nest_close(&seeds);
+}
+
 c_value *open_aggregate(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
@@ -279,6 +298,7 @@ c_value *open_aggregate(nest *loops, const plan_node *node)
     if (keys) find_group(e, &state, groups);
     add_row(e, &state);
     nest_close(&rows);
+    if (plan->seeds) add_seeds(e, &state, groups);
     for (size_t i = 0; i < plan->aggregates.count; i++)
         if (state.pieces[i].name) join_pieces(e, &plan->aggregates.items[i], state.pieces[i]);
 

@@ -34,6 +34,20 @@ static void stop_after_runs(nest *loops, const plan_node *node, const char *end)
     close_block(e->out);
 }
 
+/* A spool keeps the key of the last row within the limit. The first row beyond that key ends it. */
+static void stop_after_ties(emitter *e, const plan_node *node, const c_value *values, c_spool last,
+                            const char *limit, const char *end)
+{
+    open_block(e->out, "if (%s == 0 || --%s == 0)", limit, limit);
+    c_key_parts parts = order_parts(e, &node->limit.ties, values);
+    const char *key = emit_key(e, "tie", &parts);
+
+    line(e->out, "if (tenon_spool_precedes(&%s, 1, &%s)) goto %s;", last.name, key, end);
+    line(e->out, "if (!%s.count && !tenon_spool_add(conn, &%s, %s, 0)) return TENON_OUT_OF_MEMORY;",
+         last.name, last.name, key_words(e, key));
+    close_block(e->out);
+}
+
 c_value *open_limit(nest *loops, const plan_node *node)
 {
     emitter *e = loops->e;
@@ -52,9 +66,13 @@ c_value *open_limit(nest *loops, const plan_node *node)
         stop_after_runs(loops, node, end);
         return NULL;
     }
+    c_spool last = node->limit.ties.count ? declare_spool(e, "last") : (c_spool){0};
     c_value *values = open_operator(loops, node->input);
 
     if (offset) nest_require(loops, text(e, "(%s-- <= 0)", offset));
-    if (limit) nest_on_exit(loops, text(e, "if (--%s == 0) goto %s;", limit, end));
+    if (last.name)
+        stop_after_ties(e, node, values, last, limit, end);
+    else if (limit)
+        nest_on_exit(loops, text(e, "if (--%s == 0) goto %s;", limit, end));
     return values;
 }

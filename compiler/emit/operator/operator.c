@@ -19,6 +19,9 @@ c_value *open_operator(nest *loops, const plan_node *node)
                                                [PLAN_DISTINCT] = open_distinct,
                                                [PLAN_LIMIT] = open_limit,
                                                [PLAN_UNION] = open_union,
+                                               [PLAN_RECURSION] = open_recursion,
+                                               [PLAN_WINDOW] = open_window,
+                                               [PLAN_GROUPING_SETS] = open_grouping_sets,
                                                [PLAN_LOCK_TABLES] = open_table_locks,
                                                [PLAN_LOCK_ROWS] = open_row_locks};
 

@@ -13,8 +13,8 @@ typedef c_value *operator_writer(nest *loops, const plan_node *node);
 
 operator_writer open_operator; /* any of the others */
 operator_writer open_leaf, open_stream, open_filter, open_join, open_left_join, open_bit_check,
-    open_aggregate, open_project, open_sort, open_distinct, open_limit, open_union,
-    open_table_locks, open_row_locks;
+    open_aggregate, open_project, open_sort, open_distinct, open_limit, open_union, open_recursion,
+    open_window, open_grouping_sets, open_table_locks, open_row_locks;
 
 /* ---- scan.c and spool.c ---- */
 
@@ -72,8 +72,23 @@ void nest_join_bits(nest *loops, const char *image); /* adds those of one more i
 c_key_part order_part(const sql_order *order, c_value value);
 c_key_parts order_parts(emitter *e, const plan_orders *order, const c_value *values);
 
+/* For an operator that takes all rows of a sort without a limit at once, in place of opening it. */
+c_spool emit_sorted_spool(emitter *e, const plan_node *sort, const c_record **record);
+
 /* Passes the rows whose key is not yet in `spool`, and puts it there. */
 void require_unseen(nest *loops, c_spool spool, const c_key_parts *parts);
+
+/* ---- aggregate.c ---- */
+
+sql_column aggregate_total_of(const sql_aggregate *aggregate); /* what it keeps besides a count */
+c_value aggregate_finish(emitter *e, const sql_aggregate *aggregate, c_value count, c_value total);
+
+/* ---- recursion.c ---- */
+
+/* Until the nest closes, the readers of the SOURCE_WORKING `table` get these rows. */
+void provide_working_table(emitter *e, const sql_source *table, c_spool rows,
+                           const c_record *record);
+c_value *open_working_rows(nest *loops, const sql_source *source);
 
 /* ---- lock.c ---- */
 

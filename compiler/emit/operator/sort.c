@@ -87,7 +87,8 @@ static void add_item(emitter *e, const sorter *self, const c_key_parts *parts,
     const c_record *record = self->record;
     const char *key = emit_key(e, "order", parts);
     const char *copied = holder_gather(e, self->spool.holder, &values, record->members.count);
-    const char *add = text(e, "tenon_spool_rank(conn, &%s, %s, sizeof(%s), %s)", self->spool.name,
+    const char *add = text(e, "tenon_spool_rank%s(conn, &%s, %s, sizeof(%s), %s)",
+                           self->sort->keeps_ties ? "_with_ties" : "", self->spool.name,
                            key_words(e, key), record->type, copied ? copied : "NULL, 0");
 
     assign_item(e, record, emit_allocation(e, record->type, local(e, "item"), add), values);
@@ -109,6 +110,19 @@ static void gather(emitter *e, const sorter *self, const plan_node *input)
     if (prefix && sort->is_bounded)
         line(e->out, "if (%s) goto %s;", follows(e, self, self->wanted, prefix), rows.scan_end);
     nest_close(&rows);
+}
+
+c_spool emit_sorted_spool(emitter *e, const plan_node *sort, const c_record **record)
+{
+    sorter self = {&sort->sort, .record = declare_sorted(e, &sort->sort)};
+
+    count_run(e, sort);
+    self.spool = declare_spool(e, "sorted");
+    gather(e, &self, sort->input);
+    line(e->out, "TENON_TRY(tenon_spool_sort(conn, &%s));", self.spool.name);
+    count_rows(e, sort, text(e, "%s.count", self.spool.name));
+    *record = self.record;
+    return self.spool;
 }
 
 c_value *open_sort(nest *loops, const plan_node *node)

@@ -125,6 +125,8 @@ c_value *open_stream(nest *loops, const plan_node *node)
 
     if (source->kind == SOURCE_ROWS)
         open_parameter(loops, source);
+    else if (source->kind == SOURCE_WORKING)
+        provide_row(loops->e, source, open_working_rows(loops, source), NULL);
     else if (source->kind == SOURCE_RETURNED)
         provide_row(loops->e, source, open_returned(loops, source->write), NULL);
     else if (source->kind == SOURCE_UNNEST)

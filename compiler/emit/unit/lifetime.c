@@ -51,9 +51,14 @@ c_holder *holder_declare(emitter *e)
     return holder;
 }
 
+c_holder *holder_in_region(emitter *e, const char *region)
+{
+    return ARENA_MAKE(e->memory, c_holder, e->loops.count, .region = region);
+}
+
 const char *holder_region(emitter *e, c_holder *holder)
 {
-    if (!holder->loop_count) {
+    if (!holder->loop_count && !holder->region) {
         e->holds = true;
         return "&conn->held";
     }

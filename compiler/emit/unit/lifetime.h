@@ -26,7 +26,8 @@ typedef struct c_holder c_holder;
 
 c_holder *holder_declare(emitter *e);     /* it lasts as long as a local declared here */
 c_holder *holder_of_function(emitter *e); /* it lasts until the function returns, at least */
-const char *holder_region(emitter *e, c_holder *holder); /* a `tenon_region *` */
+c_holder *holder_in_region(emitter *e, const char *region); /* one that its owner has made here */
+const char *holder_region(emitter *e, c_holder *holder);    /* a `tenon_region *` */
 
 /* Whether `value` may be freed before `holder` is. */
 bool holder_must_copy(const emitter *e, const c_holder *holder, c_value value);

@@ -235,7 +235,7 @@ c_value *emit_values(emitter *e, const sql_exprs *exprs)
 
 void provide_row(emitter *e, const sql_source *source, const c_value *columns, const char *image)
 {
-    LIST_PUSH(e->memory, e->sources, (source_binding){source, columns, image, NULL});
+    LIST_PUSH(e->memory, e->sources, (source_binding){source, columns, .image = image});
 }
 
 void provide_parameters(emitter *e, const sql_variables *parameters, const char *boxes)

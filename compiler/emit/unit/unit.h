@@ -55,6 +55,8 @@ typedef struct source_binding {
     const c_value *columns;
     const char *image; /* the tenon_image of a stored row that was scanned */
     const char *row;   /* points to a stored row that was given */
+    const char *rows;  /* the spool of a working table, whose items are these: */
+    const c_record *record;
 } source_binding;
 
 typedef struct variable_binding {

@@ -52,10 +52,11 @@ bool tenon_spool_precedes(const tenon_spool *spool, size_t count, const tenon_ke
 /* The memory of items that have dropped out, which later ones use again. */
 typedef struct tenon_spool_leftovers {
     void *places[64];   /* list n links, by their first words, places of at least 2^n bytes */
+    size_t kept;        /* how many items were left after the last were dropped */
     uint64_t dropped[]; /* the caller fills this in for an item that is not added */
 } leftovers;
 
-static bool drop_surplus(tenon_connection *conn, tenon_spool *spool, size_t size)
+static bool drop_surplus(tenon_connection *conn, tenon_spool *spool, size_t size, bool keeps_ties)
 {
     if (!spool->leftovers) {
         leftovers *made = tenon_region_alloc(conn, spool->memory, sizeof *made + size);
@@ -65,12 +66,14 @@ static bool drop_surplus(tenon_connection *conn, tenon_spool *spool, size_t size
     }
     if (tenon_spool_sort(conn, spool) != TENON_OK) return false;
     spool->cutoff = spool_entry_of(spool->items[spool->keep - 1]);
-    while (spool->count > spool->keep) {
+    while (spool->count > spool->keep &&
+           (!keeps_ties || precedes(spool->cutoff + 1, spool->items[spool->count - 1]))) {
         const spool_entry *entry = spool_entry_of(spool->items[--spool->count]);
         void **list = &spool->leftovers->places[63 - __builtin_clzll(entry->hash)];
 
         *list = memcpy((void *)spool_key(entry), list, sizeof *list);
     }
+    spool->leftovers->kept = spool->count;
     return true;
 }
 
@@ -99,14 +102,17 @@ static size_t aligned(size_t size)
 static bool has_surplus(const tenon_spool *spool)
 {
     if (!spool->keep || spool->count < spool->keep) return false;
-    return !spool->cutoff || (spool->count / 2 >= spool->keep && spool->count >= LEAST_SURPLUS);
+    return !spool->cutoff ||
+           (spool->count / 2 >= spool->leftovers->kept && spool->count >= LEAST_SURPLUS);
 }
 
-void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
-                       size_t words, size_t size, tenon_text *values, size_t count)
+__attribute__((always_inline)) static inline void *rank(tenon_connection *conn, tenon_spool *spool,
+                                                        const uint64_t *key, size_t words,
+                                                        size_t size, tenon_text *values,
+                                                        size_t count, bool keeps_ties)
 {
-    if (has_surplus(spool) && !drop_surplus(conn, spool, size)) return NULL;
-    if (spool->cutoff && spool_compare(key, words, spool->cutoff) >= 0)
+    if (has_surplus(spool) && !drop_surplus(conn, spool, size, keeps_ties)) return NULL;
+    if (spool->cutoff && spool_compare(key, words, spool->cutoff) >= (keeps_ties ? 1 : 0))
         return spool->leftovers->dropped;
 
     size_t bytes = spool_item_bytes(words, aligned(size));
@@ -120,4 +126,16 @@ void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_
     for (size_t i = 0; i < count; copy += aligned(values[i++].size))
         values[i].data = values[i].size ? memcpy(copy, values[i].data, values[i].size) : "";
     return item;
+}
+
+void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                       size_t words, size_t size, tenon_text *values, size_t count)
+{
+    return rank(conn, spool, key, words, size, values, count, false);
+}
+
+void *tenon_spool_rank_with_ties(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
+                                 size_t words, size_t size, tenon_text *values, size_t count)
+{
+    return rank(conn, spool, key, words, size, values, count, true);
 }

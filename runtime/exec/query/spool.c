@@ -13,6 +13,8 @@
  */
 #include "runtime/exec/query/spool.h"
 
+#include "runtime/base/memory/region.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -71,6 +73,16 @@ void *tenon_spool_add(tenon_connection *conn, tenon_spool *spool, const uint64_t
 
     spool->is_unordered = true;
     return spool_add(conn, spool->memory, spool, &probe, size);
+}
+
+tenon_status tenon_spool_turn(tenon_connection *conn, tenon_spool *working, tenon_spool *found)
+{
+    tenon_region *spent = working->memory;
+
+    region_reset(spent, conn->heap);
+    *working = *found;
+    *found = (tenon_spool){.memory = spent};
+    return tenon_poll(conn);
 }
 
 bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size)

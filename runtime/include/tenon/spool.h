@@ -58,6 +58,18 @@ TENON_API bool tenon_spool_hash_items(tenon_connection *conn, tenon_spool *spool
 TENON_API void *tenon_spool_rank(tenon_connection *conn, tenon_spool *spool, const uint64_t *key,
                                  size_t words, size_t size, tenon_text *values, size_t count);
 
+/* The same, but it keeps the items whose key is that of the last of those. */
+TENON_API void *tenon_spool_rank_with_ties(tenon_connection *conn, tenon_spool *spool,
+                                           const uint64_t *key, size_t words, size_t size,
+                                           tenon_text *values, size_t count);
+
+/*
+ * Between the steps of a recursion: `working` takes the items of `found`, which takes the emptied
+ * region of `working`. It fails if the statement is cancelled.
+ */
+TENON_API tenon_status tenon_spool_turn(tenon_connection *conn, tenon_spool *working,
+                                        tenon_spool *found);
+
 /* Whether it has `count` items, and the key of the last of those is below all that have `prefix`.
  */
 TENON_API bool tenon_spool_precedes(const tenon_spool *spool, size_t count,
