@@ -60,12 +60,13 @@ JIT_LIBS :=
 EXTRA_TARGETS :=
 include jit/jit.mk runtime/package/helpers.mk
 
+EXTRA_LIBS := -lpcre2-8 -lmd -lm
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-LIBS = $(SYSTEM_LIBS) -lcsv -ledit
+LIBS = $(SYSTEM_LIBS) $(EXTRA_LIBS) -lcsv -ledit
 
 ARCHIVES := $(call archives,cli jit compiler dsl catalog nats extra runtime)
-LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-jit.a libtenon-nats.a \
-    tenon.pc tenon-jit.pc tenon-nats.pc)
+LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-extra.a libtenon-jit.a libtenon-nats.a \
+    tenon.pc tenon-extra.pc tenon-jit.pc tenon-nats.pc)
 COMMAND := $(BUILD)/tenon
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
 
@@ -113,15 +114,19 @@ $(ARCHIVES) $(call archives,support):
 
 $(BUILD)/libtenon.a: $(call archives,runtime)
 $(BUILD)/libtenon-nats.a: $(call archives,nats)
-$(BUILD)/libtenon.a $(BUILD)/libtenon-nats.a:
+$(BUILD)/libtenon-extra.a: $(call archives,extra)
+$(BUILD)/libtenon.a $(BUILD)/libtenon-extra.a $(BUILD)/libtenon-nats.a:
 	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,--whole-archive $^
 	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
-# libcsv is copied in, so that applications need not name it when they link.
-$(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog)
-	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ -l:libcsv.a
-	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' $(@:.a=.o)
+# libcsv, libtenon-extra and PCRE2 are copied in, so that applications need not name them when they
+# link. The copies are private, since an application may link them too.
+$(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog extra)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,-d,--whole-archive $^ -l:libcsv.a \
+	    -Wl,--no-whole-archive -l:libpcre2-8.a
+	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' \
+	    --localize-symbol='tenon_extra_*' $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
 $(BUILD)/tenon.pc: Makefile runtime/include/tenon.h
@@ -136,6 +141,13 @@ $(BUILD)/tenon-jit.pc: Makefile runtime/include/tenon.h $(wildcard jit/jit.mk)
 	    'Version: $(VERSION)' 'Requires: tenon = $(VERSION)' \
 	    'Cflags: -I$(CURDIR)/$(patsubst %/,%,$(dir $(or $(call find,jit,tenon_jit.h),jit/)))' \
 	    'Libs: -L$(abspath $(BUILD)) -ltenon-jit $(SYSTEM_LIBS)' > $@
+
+$(BUILD)/tenon-extra.pc: Makefile runtime/include/tenon.h
+	@mkdir -p $(@D)
+	@printf '%s\n' 'Name: tenon-extra' \
+	    "Description: Tenon's regular expressions, digests and mathematical functions" \
+	    'Version: $(VERSION)' 'Requires: tenon = $(VERSION)' \
+	    'Libs: -L$(abspath $(BUILD)) -ltenon-extra $(EXTRA_LIBS)' > $@
 
 $(BUILD)/tenon-nats.pc: Makefile runtime/include/tenon.h
 	@mkdir -p $(@D)

@@ -19,7 +19,7 @@ prints <<<"a stage/opt/tenon/lib/other.so"
 
 prefix=$scratch/prefix tenon=$scratch/prefix/bin/tenon
 abi=$(sed -n 's/^#define TENON_ABI_VERSION //p' "$prefix/include/tenon/program.h")
-for name in libtenon libtenon-jit libtenon-nats; do
+for name in libtenon libtenon-extra libtenon-jit libtenon-nats; do
     title=$name.so
     readelf -d "$prefix/lib/$name.so" >out
     says out "soname: [$name.so.$abi]"
@@ -151,7 +151,8 @@ holds "building" succeeds cmake --build app
 holds "running" succeeds env LD_DEBUG=files app/app
 says err "$prefix/lib/tenon/tenon-llvm.so"
 for program in read-c nats-client; do holds "$program" test -x "$prefix/lib/tenon/tenon-$program"; done
-echo 'procedure "added" { "delete from note" }' >>'more parts.lua'
+echo "procedure 'added' { [[delete from note where id::text ~ '1$']] }" >>'more parts.lua'
+sed -i 's/notes.lua)/notes.lua EXTRA)/' CMakeLists.txt
 holds "building again" succeeds cmake --build app
 says app/tenon/app/notes.h notes_added
 finish

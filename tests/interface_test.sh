@@ -38,7 +38,7 @@ prints < <(listed '^(constant|status|size|type|function)$')
 
 # Names that start with two underscores are the sanitizers'.
 title="the libraries' symbols, but for those of generated code"
-nm --extern-only --defined-only "$build"/libtenon{,-jit,-nats}.a | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' |
+nm --extern-only --defined-only "$build"/libtenon{,-extra,-jit,-nats}.a | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' |
     sort -u | comm -23 - <(comm -23 <(names_in "$top"/runtime/include/tenon/{,functions/}*.h) <(listed .)) >out
 prints < <(listed '^function$')
 

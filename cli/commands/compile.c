@@ -93,6 +93,9 @@ static bool write_program(const engine_job *job, diagnostics *found)
                      draft_code(&output, stem, ".c", program->source) &&
                      (!depfile || draft_rules(&output, depfile, stem, &job->schema.model->inputs)));
 
+    if (written && program->needs_extra)
+        fprintf(stderr, "note: link %s.c with libtenon-extra too: pkg-config --libs tenon-extra\n",
+                stem);
     return cli_task_succeeded(&task) && written;
 }
 

@@ -6,8 +6,12 @@ PACKAGE := $(BUILD)/package
 
 # ---- Shared libraries; apart, so that -ltenon in the build folder needs no path at run time ----
 
-SHARED_LIBRARIES := $(patsubst %,$(PACKAGE)/%.so.$(VERSION),libtenon libtenon-jit libtenon-nats)
+LIBRARY_NAMES := libtenon libtenon-extra libtenon-jit libtenon-nats
+SHARED_LIBRARIES := $(patsubst %,$(PACKAGE)/%.so.$(VERSION),$(LIBRARY_NAMES))
 
+$(PACKAGE)/libtenon-extra.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
+# A connection may outlive its use, and then calls it to free the patterns that it compiled.
+$(PACKAGE)/libtenon-extra.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -z nodelete $(EXTRA_LIBS)
 $(PACKAGE)/libtenon-jit.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
 # The JIT never frees its state for the process, so each unloading would leak that.
 $(PACKAGE)/libtenon-jit.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -z nodelete $(SYSTEM_LIBS)
@@ -52,11 +56,12 @@ PLAIN_FILES := \
     $(PACKAGE)/tenon.zsh:share/zsh/site-functions/_tenon
 TEMPLATES := \
     runtime/package/tenon.pc.in:lib/pkgconfig/tenon.pc \
+    runtime/extra/tenon-extra.pc.in:lib/pkgconfig/tenon-extra.pc \
     jit/tenon-jit.pc.in:lib/pkgconfig/tenon-jit.pc \
     runtime/nats/tenon-nats.pc.in:lib/pkgconfig/tenon-nats.pc \
     runtime/package/tenon-config.cmake.in:lib/cmake/tenon/tenon-config.cmake \
     runtime/package/tenon-config-version.cmake.in:lib/cmake/tenon/tenon-config-version.cmake
-LINKS := $(foreach name,libtenon libtenon-jit libtenon-nats, \
+LINKS := $(foreach name,$(LIBRARY_NAMES), \
     $(name).so.$(VERSION):lib/$(name).so.$(SOVERSION) $(name).so.$(SOVERSION):lib/$(name).so)
 OWN_FOLDERS := include/tenon lib/tenon lib/cmake/tenon share/tenon share/doc/tenon
 
@@ -64,7 +69,7 @@ OWN_FOLDERS := include/tenon lib/tenon lib/cmake/tenon share/tenon share/doc/ten
 RUN_PATH := -Wl,-rpath,$${libdir}
 FILL_IN = sed -e 's|@VERSION@|$(VERSION)|g; s|@SOVERSION@|$(SOVERSION)|g' \
     -e 's|@RUN_PATH@|$(if $(filter /usr /usr/,$(PREFIX)),,$(RUN_PATH))|' \
-    -e 's|@SYSTEM_LIBS@|$(strip $(SYSTEM_LIBS))|'
+    -e 's|@SYSTEM_LIBS@|$(strip $(SYSTEM_LIBS))|; s|@EXTRA_LIBS@|$(EXTRA_LIBS)|'
 
 # The shell gets the destination as a variable, whatever characters it holds. A leading ~ is left
 # to make by shells other than bash.

@@ -1,5 +1,6 @@
 /* Scalar parse nodes, as calls of the constructors in function.h. */
 #include "compiler/bind/composite.h"
+#include "compiler/functions/text.h"
 
 #include <string.h>
 
@@ -107,6 +108,15 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     return rounds ? sql_round_time(&bind->typing, cast, modifiers[0]) : cast;
 }
 
+static sql_expr *bind_collate(binder *bind, scope *in, const PgQuery__CollateClause *node)
+{
+    sql_place at = binder_place(bind, node->location);
+    const char *name = binder_plain_name(bind, at, node->collname, node->n_collname);
+
+    return name ? text_collate(&bind->typing, at, bind_expression(bind, in, node->arg), name)
+                : NULL;
+}
+
 /* ---- Logic and choices ---- */
 
 static sql_expr *bind_logic(binder *bind, scope *in, const PgQuery__BoolExpr *node)
@@ -210,6 +220,8 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
 {
     const char *name = value_function_name(bind, node);
 
+    if (has_word(" current_catalog current_schema ", name, strlen(name)))
+        return call_named(bind, in, node->location, name, NULL, 0);
     if (!has_word(" current_date current_timestamp localtime localtimestamp ", name, strlen(name)))
         return binder_unsupported(bind, binder_place(bind, node->location), name);
     sql_expr *now = call_named(bind, in, node->location, name, NULL, 0);
@@ -231,6 +243,7 @@ static sql_expr *bind_node(binder *bind, scope *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_A_ARRAY_EXPR: return bind_array(bind, in, node);
     case PG_QUERY__NODE__NODE_ROW_EXPR: return bind_row_value(bind, in, node->row_expr);
     case PG_QUERY__NODE__NODE_A_INDIRECTION: return bind_indirection(bind, in, node->a_indirection);
+    case PG_QUERY__NODE__NODE_COLLATE_CLAUSE: return bind_collate(bind, in, node->collate_clause);
     case PG_QUERY__NODE__NODE_A_EXPR: return bind_operator(bind, in, node->a_expr);
     case PG_QUERY__NODE__NODE_BOOL_EXPR: return bind_logic(bind, in, node->bool_expr);
     case PG_QUERY__NODE__NODE_NULL_TEST: return bind_null_test(bind, in, node->null_test);

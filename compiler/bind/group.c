@@ -43,9 +43,11 @@ static bool bind_string_arguments(binder *bind, scope *in, const PgQuery__FuncCa
 
     made->type = PLAIN_TYPE(TYPE_TEXT);
     if (!bind_expressions(bind, in, call->args, call->n_args, &args)) return false;
+    LIST_EACH (arg, args)
+        if (arg->type.kind == TYPE_BLOB) made->type = arg->type;
     if (args.count != 2 || !sql_can_cast(args.items[0], made->type, CAST_IMPLICIT) ||
         !sql_can_cast(args.items[1], made->type, CAST_IMPLICIT))
-        return binder_error(bind, at, "42883", "function string_agg takes two texts");
+        return binder_error(bind, at, "42883", "function string_agg takes two texts or two blobs");
     made->argument = sql_cast(&bind->typing, args.items[0], made->type, CAST_IMPLICIT, NULL);
     made->separator = sql_cast(&bind->typing, args.items[1], made->type, CAST_IMPLICIT, NULL);
     if (!made->argument || !made->separator ||

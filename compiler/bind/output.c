@@ -55,6 +55,7 @@ static const char *own_name(binder *bind, scope *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_A_EXPR:
         return node->a_expr->kind == PG_QUERY__A__EXPR__KIND__AEXPR_NULLIF ? "nullif" : NULL;
     case PG_QUERY__NODE__NODE_TYPE_CAST: return own_name(bind, in, node->type_cast->arg);
+    case PG_QUERY__NODE__NODE_COLLATE_CLAUSE: return own_name(bind, in, node->collate_clause->arg);
     case PG_QUERY__NODE__NODE_CASE_EXPR:
         return node->case_expr->defresult ? own_name(bind, in, node->case_expr->defresult) : NULL;
     case PG_QUERY__NODE__NODE_SUB_LINK: return subquery_name(bind, node->sub_link);

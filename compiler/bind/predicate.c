@@ -304,7 +304,6 @@ sql_expr *bind_operator(binder *bind, scope *in, const PgQuery__AExpr *node)
     case KIND(BETWEEN_SYM):
     case KIND(NOT_BETWEEN_SYM): return bind_between(bind, in, at, node);
     case KIND(NULLIF): return bind_nullif(bind, in, at, node);
-    case KIND(SIMILAR): return binder_unsupported(bind, at, "SIMILAR TO");
     default:
         if (node->lexpr) return bind_binary(bind, in, at, node, name);
         return sql_operator(&bind->typing, at, name, true, NULL,

@@ -1,6 +1,7 @@
 /* Operators and functions by name: other spellings, and those that a rule rewrites. */
 #include "compiler/functions/composite.h"
 #include "compiler/functions/json.h"
+#include "compiler/functions/text.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -20,16 +21,6 @@ static sql_expr *arithmetic(const sql_typing *typing, sql_place at, const char *
     if (type_is_number(right->type)) left = typing_adopt(typing, left, right->type);
     if (left && type_is_number(left->type)) right = typing_adopt(typing, right, left->type);
     return binary(typing, at, name, left, right);
-}
-
-/* `~~` is like, `~~*` is ilike, and `!` negates either. */
-static sql_expr *pattern_match(const sql_typing *typing, sql_place at, const char *name,
-                               sql_expr *text, sql_expr *pattern)
-{
-    sql_expr *match = binary(typing, at, strchr(name, '*') ? "ilike" : "like", text, pattern);
-    if (!match || *name != '!') return match;
-    match = typing_fold(typing->memory, match);
-    return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
 }
 
 static bool is_call_of(const sql_expr *expr, const char *name)
@@ -86,9 +77,7 @@ static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const ch
         return typing_array_operator(typing, at, name, left, right);
     if (strcmp(name, "||") == 0 && json_is_concatenation(left, right))
         return binary(typing, at, "jsonb_concat", left, right);
-    const char *positive = name + (*name == '!');
-    if (strcmp(positive, "~~") == 0 || strcmp(positive, "~~*") == 0)
-        return pattern_match(typing, at, name, left, right);
+    if (text_is_match_operator(name)) return text_match(typing, at, name, left, right);
     return (strcmp(name, "||") == 0 ? binary : arithmetic)(typing, at, name, left, right);
 }
 
@@ -240,17 +229,6 @@ static sql_expr *count_nulls(const sql_typing *typing, sql_place at, const char 
     return binary(typing, at, "-", sql_integer(typing->memory, (int64_t)args.count), nulls);
 }
 
-/* PostgreSQL takes a string after the text for a regular expression. */
-static sql_expr *substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
-{
-    const sql_expr *second = args.items[1];
-
-    if (!type_is_text(second->type) || (second->untyped && !typing_is_value(second)) ||
-        !type_is_text(args.items[args.count - 1]->type))
-        return typing_overload(typing, at, name, args.items, args.count);
-    return typing_error(typing, at, "0A000", "substring by a regular expression is not supported");
-}
-
 /* A name with either a rule, for some numbers of arguments, or another name in the table. */
 static const struct special_name {
     const char *name;
@@ -273,6 +251,9 @@ static const struct special_name {
     {"coalesce", .rule = choice, 1, SIZE_MAX},
     {"concat", .rule = concat, 1, SIZE_MAX},
     {"concat_ws", .rule = concat, 2, SIZE_MAX},
+    {"current_catalog", .rule = text_fixed_name, 0, 0, .yields = true},
+    {"current_database", .rule = text_fixed_name, 0, 0, .yields = true},
+    {"current_schema", .rule = text_fixed_name, 0, 0, .yields = true},
     {"date", .rule = to_date, 1, 1},
     {"date_part", .rule = date_part, 2, 2},
     {"div", .rule = divide_wholly, 2, 2, .yields = true},
@@ -291,8 +272,13 @@ static const struct special_name {
     {"num_nonnulls", .rule = count_nulls, 1, 100, .yields = true},
     {"num_nulls", .rule = count_nulls, 1, 100, .yields = true},
     {"overlaps", .rule = typing_overlaps, 4, 4, .yields = true},
+    {"overlay", .rule = text_overlay, 3, 3, .yields = true},
+    {"pg_client_encoding", .rule = text_fixed_name, 0, 0, .yields = true},
+    {"pg_typeof", .rule = text_type_of, 1, 1, .yields = true},
+    {"quote_literal", .rule = text_quote, 1, 1, .yields = true},
+    {"quote_nullable", .rule = text_quote, 1, 1, .yields = true},
     {"round", .rule = rounding, 1, 2},
-    {"substring", .rule = substring, 2, 3},
+    {"substring", .rule = text_substring, 2, 3},
     {"to_char", .rule = typing_to_char, 2, 2},
     {"trunc", .rule = rounding, 1, 2},
     {.name = "char_length", .same_as = "length"},
@@ -360,6 +346,7 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
         return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
     }
     if (!typing_operands(typing, args, &operands)) return NULL;
+    operands = text_with_defaults(typing, at, name, operands);
 
     const struct special_name *special = special_names;
     while (special->name && strcmp(special->name, name) != 0) special++;

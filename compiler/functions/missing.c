@@ -4,20 +4,20 @@
 #include <string.h>
 
 static const char missing_functions[] =
-    " acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh bit_count bit_length"
-    " cbrt clock_timestamp convert convert_from convert_to cos cosd cosh cot"
-    " cotd crypt current_database current_setting currval date_bin decode degrees digest encode exp"
-    " factorial format gcd gen_random_bytes get_bit get_byte initcap"
+    " acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh"
+    " cbrt clock_timestamp cos cosd cosh cot"
+    " cotd crypt current_setting currval date_bin degrees exp"
+    " factorial gcd"
     " is_normalized isfinite lastval lcm ln log log10 lower_inc lower_inf make_interval make_time"
-    " make_timestamp make_timestamptz md5 min_scale nextval normalize overlay parse_ident pi pow"
-    " power quote_ident quote_literal quote_nullable radians scale set_bit set_byte"
-    " set_config setseed setval sha224 sha256 sha384 sha512 sin sind sinh sqrt statement_timestamp"
-    " tan tand tanh timeofday to_ascii to_date to_hex"
-    " to_number to_timestamp to_tsquery to_tsvector trim_scale unistr upper_inc"
+    " make_timestamp make_timestamptz min_scale nextval normalize pi pow"
+    " power radians scale"
+    " set_config setseed setval sin sind sinh sqrt statement_timestamp"
+    " tan tand tanh timeofday to_ascii to_date"
+    " to_number to_timestamp to_tsquery to_tsvector trim_scale upper_inc"
     " bool bpchar bytea float4 float8 int2 int4 int8 text timestamptz uuid"
-    " upper_inf version width_bucket daterange int4range int8range numrange tsrange tstzrange ";
+    " upper_inf width_bucket daterange int4range int8range numrange tsrange tstzrange ";
 
-static const char *const missing_families[] = {"jsonb_path_", "justify_", "pg_", "regexp_",
+static const char *const missing_families[] = {"jsonb_path_", "justify_", "pg_",
                                                "ts_",         "txid_",    "xml"};
 
 static const char write_it_in_c[] = "a C function of the schema can take its place";
@@ -34,11 +34,6 @@ bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, cons
     return true;
 }
 
-static bool is_blob(data_type type)
-{
-    return type.kind == TYPE_BLOB;
-}
-
 /* Operators, and other forms of the functions that Tenon has. */
 static const struct missing_form {
     const char *names;
@@ -46,16 +41,12 @@ static const struct missing_form {
     bool (*takes)(data_type type);
     const char *hint;
 } missing_forms[] = {
-    {" ~ ~* !~ !~* ", 2, type_is_text,
-     "like, ilike or a C function of the schema can match a pattern"},
     {" ^ ", 2, type_is_number, "multiply, or call a C function of the schema"},
     {" |/ ||/ ", 1, type_is_number, write_it_in_c},
     {" @ ", 1, type_is_number, "use abs"},
     {" << >> ", 2, type_is_integer, "multiply or divide by a power of two"},
-    {" ^@ ", 2, type_is_text, "use starts_with"},
     {" @@ ", 2, type_is_text, "a fulltext column can feed a search index"},
     {" @? @@ ", 2, type_is_json, "jsonpath is not supported: use ->, #> or @>"},
-    {" like position btrim ltrim rtrim ", 2, is_blob, write_it_in_c},
 };
 
 bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const char *name,
@@ -68,8 +59,7 @@ bool typing_refuse_missing_form(const sql_typing *typing, sql_place at, const ch
         for (size_t arg = 0; arg < count; arg++)
             matches &= args[arg]->untyped || form->takes(args[arg]->type);
         if (!matches) continue;
-        typing_error(typing, at, "0A000", "%s%s is not supported",
-                     form->takes == is_blob ? "on blobs, " : "operator ", name);
+        typing_error(typing, at, "0A000", "operator %s is not supported", name);
         typing_hint(typing, form->hint);
         return true;
     }

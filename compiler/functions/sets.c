@@ -1,12 +1,13 @@
 #include "compiler/functions/sets.h"
 
 #include "compiler/functions/composite.h"
-#include "compiler/functions/typing.h"
+#include "compiler/functions/text.h"
 
 #include <string.h>
 
 /* clang-format off */
 static const sql_row_function sql_row_functions[] = {
+    {"regexp_matches", .columns = {{"regexp_matches", ARRAY_OF(TYPE_TEXT)}}},
     {.name = NULL},
 };
 
@@ -75,6 +76,7 @@ sql_expr *sql_set_call(const sql_typing *typing, sql_place at, const char *name,
 
     if (!typing_operands(typing, args, &operands)) return NULL;
     if (strcmp(name, "unnest") == 0) return unnested(typing, at, &operands);
+    operands = text_with_defaults(typing, at, name, operands);
     sql_expr *rows =
         typing_overload(typing, at, arena_format(typing->memory, "%s%s", set_prefix, name),
                         operands.items, operands.count);

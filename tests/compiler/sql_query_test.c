@@ -270,13 +270,11 @@ static void row_locks_apply_to_plain_tables(void **state)
 static void unsupported_constructs_are_named(void **state)
 {
     (void)state;
-    expect_error("select s `collate \"C\" from t", "0A000", "COLLATE");
     expect_error("select (with `w as (delete from t) select 1)", "0A000", "top level");
     expect_error("select 1 into `x", "0A000", "INTO");
     expect_error("select from t tablesample `system (1)", "0A000", "TABLESAMPLE");
     expect_error("select `array_agg(s) from t", "0A000", "array_agg");
     expect_error("select `sum(a order by b) from t", "0A000", "ORDER BY");
-    expect_error("select s `similar to 'x' from t", "0A000", "SIMILAR TO");
     expect_error("select `array[1]", "0A000", "array");
     expect_error("select `t from t", "0A000", "whole-row");
     expect_error("select from `generate_series(1, 2) with ordinality", "0A000", "ORDINALITY");

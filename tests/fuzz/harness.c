@@ -14,7 +14,8 @@ const fuzz_target fuzz_targets[] = {
     {"sql", fuzz_sql},           {"dsl", fuzz_dsl},
     {"csv", fuzz_csv},           {"dump", fuzz_dump},
     {"timeline", fuzz_timeline}, {"storage", fuzz_storage},
-    {"message", fuzz_message},   {NULL, NULL},
+    {"message", fuzz_message},   {"regex", fuzz_regex},
+    {"format", fuzz_format},     {NULL, NULL},
 };
 
 static char scratch[PATH_MAX]; /* empty until the input needs it */

@@ -94,6 +94,7 @@ static const char *operation(generator *self, family wanted, const char *a, cons
     case FAMILY_DECIMAL:
     case FAMILY_FLOAT: return TEXT("(%s %s %s)", a, ONE_OF("+", "-"), b);
     case FAMILY_TEXT:
+        if (random_chance(self, 30)) return random_text_call(self, a, b);
         return random_chance(self, 50) ? TEXT("left(%s || %s, 30)", a, b)
                                        : TEXT("substring(%s, 1, 1)", a);
     case FAMILY_DATE: return TEXT("(%s + 1)", a);
@@ -182,6 +183,8 @@ static const char *predicate(generator *self, const random_scope *scope, int dep
         return TEXT("%s %s %s", name, comparison(self),
                     random_value(self, scope, column.family, depth));
     case 6:
+        if (column.family == FAMILY_TEXT && random_chance(self, 40))
+            return random_text_test(self, name);
         if (column.family == FAMILY_TEXT)
             return TEXT("%s like '%s'", name, ONE_OF("a%", "%b", "_"));
         if (column.family == FAMILY_INTEGER)

@@ -115,4 +115,10 @@ const char *random_first_value(generator *self, const random_scope *outer, famil
 const char *random_first_matches(generator *self, const random_scope *left, random_scope *scope);
 const char *random_ordered_text(generator *self, const random_scope *rows, const char *filter);
 
+/* ---- generate_text.c; the arguments are expressions of text ---- */
+
+const char *random_pattern(generator *self, int depth);
+const char *random_text_call(generator *self, const char *a, const char *b);
+const char *random_text_test(generator *self, const char *text);
+
 #endif

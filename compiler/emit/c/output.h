@@ -2,12 +2,15 @@
 #ifndef COMPILER_EMIT_C_OUTPUT_H
 #define COMPILER_EMIT_C_OUTPUT_H
 
+#include <stdbool.h>
+
 /* It starts both files of every release, and so tells them from the user's own. */
 #define COMPILER_SIGNATURE "Written by `tenon compile`"
 
 /* Ahead of time: NAME.c and NAME.h. */
 typedef struct compiler_files {
     const char *source, *header;
+    bool needs_extra; /* it calls libtenon-extra */
 } compiler_files;
 
 /*

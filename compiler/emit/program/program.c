@@ -283,10 +283,16 @@ static void define_procedure(unit *owner, const c_procedure *types, const char *
     close_block(out);
 }
 
+static const char *notice_of(arena *memory, bool needs_extra)
+{
+    return arena_format(
+        memory, "/* " COMPILER_SIGNATURE ". Change the declarations, not this file. */\n%s",
+        needs_extra ? "/* Link it with libtenon-extra too: pkg-config --libs tenon-extra. */\n"
+                    : "");
+}
+
 compiler_files program_files(unit *owner, const plan_service *const *services)
 {
-    static const char notice[] =
-        "/* " COMPILER_SIGNATURE ". Change the declarations, not this file. */\n";
     arena *memory = owner->memory;
     const char *program =
         c_identifier(memory, arena_format(memory, "%s_program", owner->schema->name));
@@ -307,6 +313,9 @@ compiler_files program_files(unit *owner, const plan_service *const *services)
                             "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored "
                             "\"-Wunused-parameter\"\n\n%s\n#pragma GCC diagnostic pop\n",
                             unit_text(owner));
+    bool needs_extra = strstr(code, "tenon_function tenon_extra_") != NULL;
+    const char *notice = notice_of(memory, needs_extra);
+
     return (compiler_files){
         arena_format(memory,
                      "%s%s#include <tenon/pipeline.h>\n\n#if TENON_ABI_VERSION != %d\n"
@@ -319,5 +328,6 @@ compiler_files program_files(unit *owner, const plan_service *const *services)
             "%s#ifndef TENON_GENERATED_%s_H\n#define TENON_GENERATED_%s_H\n\n#include <tenon.h>\n\n"
             "#ifdef __cplusplus\nextern \"C\" {\n#endif\n\n%s\n#ifdef "
             "__cplusplus\n}\n#endif\n\n#endif\n",
-            notice, program, program, shared)};
+            notice, program, program, shared),
+        needs_extra};
 }

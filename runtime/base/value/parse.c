@@ -55,21 +55,21 @@ int value_digits_at(tenon_text text, size_t at, size_t count, int base)
     return number;
 }
 
-static tenon_status parse_hex(tenon_text text, char *storage, size_t *size, tenon_error *error)
+tenon_status value_parse_hex(tenon_text text, char *storage, size_t *size, tenon_error *error)
 {
-    for (size_t at = 2; at < text.size; at++) {
+    for (size_t at = 0; at < text.size; at++) {
         if (value_is_space(text.data[at])) continue;
         int byte = value_digits_at(text, at++, 2, 16);
         if (byte < 0)
             return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
-                                   "invalid hexadecimal data: expected pairs of digits after \\x");
+                                   "invalid hexadecimal data: expected pairs of digits");
         storage[(*size)++] = (char)byte;
     }
     return TENON_OK;
 }
 
 /* PostgreSQL's older form: bytes stand for themselves, but for `\\` and `\ooo`. */
-static tenon_status parse_escaped(tenon_text text, char *storage, size_t *size, tenon_error *error)
+tenon_status value_parse_escaped(tenon_text text, char *storage, size_t *size, tenon_error *error)
 {
     for (size_t at = 0; at < text.size;) {
         int byte = (unsigned char)text.data[at++];
@@ -93,7 +93,8 @@ static tenon_status parse_blob(tenon_text text, char *storage, tenon_text *blob,
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "a blob needs storage");
     *blob = (tenon_text){storage, 0};
     bool is_hex = text.size >= 2 && text.data[0] == '\\' && text.data[1] == 'x';
-    return (is_hex ? parse_hex : parse_escaped)(text, storage, &blob->size, error);
+    if (!is_hex) return value_parse_escaped(text, storage, &blob->size, error);
+    return value_parse_hex((tenon_text){text.data + 2, text.size - 2}, storage, &blob->size, error);
 }
 
 static tenon_status parse_text(tenon_type type, tenon_text text, tenon_text *result,

@@ -48,6 +48,10 @@ tenon_status value_parse_decimal(tenon_type type, tenon_text text, tenon_value *
 tenon_status value_parse_float(tenon_type type, tenon_text text, tenon_value *value);
 tenon_status value_parse_moment(tenon_type type, tenon_text text, tenon_value *value);
 
+/* These add the bytes that `text` spells to `storage`, which needs room for the text. */
+tenon_status value_parse_hex(tenon_text text, char *storage, size_t *size, tenon_error *error);
+tenon_status value_parse_escaped(tenon_text text, char *storage, size_t *size, tenon_error *error);
+
 /* The usual integer or decimal, which needs no rounding. False says nothing of the text. */
 bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *value);
 

@@ -218,6 +218,7 @@ struct connection {
     garbage_state garbage;
     struct view_user *views;
     struct log_user *log;
+    struct tenon_attachment *attachments;
     struct prepared *prepared; /* the transaction in doubt that it holds, or NULL */
     bool keeps_error;          /* it tidies up after a statement, and can do without memory */
     bool in_use;               /* guarded by the mutex of the database's connections */

@@ -8,6 +8,7 @@
 #include "runtime/mvcc/version/shrink.h"
 
 #include <string.h>
+#include <tenon/extra.h>
 
 static void retire_for_tree(tree_user *user, void *block, size_t size)
 {
@@ -97,6 +98,21 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     return TENON_OK;
 }
 
+tenon_attachment **tenon_attachments(tenon_connection *conn)
+{
+    return &connection_of(conn)->attachments;
+}
+
+static void release_attachments(connection *self)
+{
+    while (self->attachments) {
+        tenon_attachment *first = self->attachments;
+
+        self->attachments = first->next;
+        first->release(first);
+    }
+}
+
 void tenon_disconnect(tenon_connection *conn)
 {
     if (!conn) return;
@@ -104,6 +120,7 @@ void tenon_disconnect(tenon_connection *conn)
 
     tenon_rollback(conn);
     tenon_on_wait(conn, NULL, NULL);
+    release_attachments(self);
     garbage_abandon(self);
     region_release(&conn->scratch, conn->heap);
     region_release(&conn->held, conn->heap);

@@ -17,6 +17,9 @@
  *
  * The result's type may be joined by `|` to GIVES_NULL, if the function may set its result's null
  * flag, and to TAKES_NULLS, if it is called with null arguments too.
+ * IS_RANDOM marks one whose calls need not agree.
+ *
+ * The C functions whose names start with `tenon_extra_` are in libtenon-extra.
  *
  * Generated code declares only the functions that it calls, so these lists cost it nothing.
  */
@@ -27,6 +30,7 @@
 #include "boolean.h"
 #include "inet.h"
 #include "json.h"
+#include "text.h"
 
 /* clang-format off */
 #define TENON_FUNCTIONS(X) \
@@ -34,6 +38,9 @@
     TENON_BOOLEAN_FUNCTIONS(X) \
     TENON_INET_FUNCTIONS(X) \
     TENON_JSON_FUNCTIONS(X) \
+    TENON_TEXT_FUNCTIONS(X) \
+    TENON_DIGEST_FUNCTIONS(X) \
+    TENON_REGEX_FUNCTIONS(X) \
     /* the end of the list */
 /* clang-format on */
 
