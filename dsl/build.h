@@ -28,6 +28,8 @@ builder build_declarations(const interpreter *state);
 
 void build_table(builder *out, const dsl_phrase *phrase);
 void build_view(builder *out, const dsl_phrase *phrase);
+void build_sequence(builder *out, const dsl_phrase *phrase);
+void build_identity(builder *out, const dsl_clause *method, catalog_column *column);
 void build_procedure(builder *out, const dsl_phrase *phrase);
 void build_functions(builder *out, const dsl_phrase *phrase);
 void build_workload(builder *out, const dsl_phrase *phrase);
@@ -71,6 +73,10 @@ size_t term_choice(builder *out, const dsl_term *list, const char *name,
 bool clause_takes(builder *out, const dsl_clause *clause, size_t least, size_t most,
                   const char *form);
 void clause_misplaced(builder *out, const dsl_clause *method, const char *owner);
+
+/* The list in `:method { options }`, which may have the `known` ones; NULL without a list. */
+const dsl_term *clause_options(builder *out, const dsl_clause *clause, size_t at,
+                               const char *const *known);
 
 /* clause_takes for a phrase that has no methods. */
 bool phrase_takes(builder *out, const dsl_phrase *phrase, size_t count);

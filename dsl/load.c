@@ -16,6 +16,7 @@ builder build_declarations(const interpreter *state)
         out.postgresql_rules = false;
         switch (phrase->word->role) {
         case WORD_TABLE: build_table(&out, phrase); break;
+        case WORD_SEQUENCE: build_sequence(&out, phrase); break;
         case WORD_PROCEDURE: build_procedure(&out, phrase); break;
         case WORD_FUNCTIONS: build_functions(&out, phrase); break;
         case WORD_WORKLOAD: build_workload(&out, phrase); break;

@@ -8,9 +8,13 @@
 #include <string.h>
 #include <strings.h>
 
-#define KEY_OPTIONS "name", "columns", "on_delete", "on_update", "deferred", "index"
+#define KEY_OPTIONS                                                                                \
+    "name", "columns", "on_delete", "on_delete_columns", "on_update", "match", "deferred",         \
+        "deferrable", "index"
 
 static const char *const name_option[] = {"name", NULL};
+static const char *const index_options[] = {"name",     "where",      "nulls_distinct",
+                                            "deferred", "deferrable", NULL};
 
 /* ---- Keys ---- */
 
@@ -31,6 +35,15 @@ static void split_direction(builder *out, catalog_key_part *part)
         part->name.text = arena_string(out->memory, text, (size_t)(space - text));
 }
 
+/* Only validation knows whether a column has this name. */
+static void propose_expression(catalog_key_part *part, const dsl_term *item)
+{
+    if (!catalog_reads_as_expression(part->name.text)) return;
+    part->expression = item->string;
+    part->expression.text = part->name.text;
+    part->expression.size = strlen(part->name.text);
+}
+
 static bool read_parts(builder *out, const dsl_term *list, bool ordered, catalog_key_parts *parts)
 {
     dsl_terms items = term_items(out, list);
@@ -40,19 +53,40 @@ static bool read_parts(builder *out, const dsl_term *list, bool ordered, catalog
 
         if (!term_name(out, item, "a column's name", &part.name)) continue;
         if (ordered) split_direction(out, &part);
+        if (ordered) propose_expression(&part, item);
         LIST_PUSH(out->memory, *parts, part);
     }
     return parts->count == items.count;
 }
 
+static catalog_timing read_timing(builder *out, const dsl_term *list)
+{
+    bool deferred = term_flag(out, list, "deferred", false);
+    bool deferrable = term_flag(out, list, "deferrable", deferred);
+
+    if (deferred && !deferrable)
+        diagnose(out->found, list->at, "42601", "a deferred key must be deferrable");
+    return (catalog_timing){.deferrable = deferrable, .deferred = deferred};
+}
+
+static void read_index_options(builder *out, const dsl_term *list, catalog_index *index)
+{
+    const dsl_term *where = term_option(list, "where");
+
+    read_name_option(out, list, &index->name);
+    if (where) term_text(out, where, "an SQL condition", &index->where);
+    index->nulls_not_distinct = !term_flag(out, list, "nulls_distinct", true);
+    index->timing = read_timing(out, list);
+}
+
 static void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *indexes)
 {
-    const dsl_term *list = phrase_list(out, phrase, name_option);
+    const dsl_term *list = phrase_list(out, phrase, index_options);
     catalog_index *index = ARENA_MAKE(out->memory, catalog_index, .name.at = phrase->head.at,
                                       .kind = (catalog_index_kind)phrase->word->variant);
 
     if (!list) return;
-    read_name_option(out, list, &index->name);
+    read_index_options(out, list, index);
     if (read_parts(out, list, true, &index->parts)) LIST_PUSH(out->memory, *indexes, index);
 }
 
@@ -65,22 +99,32 @@ static catalog_action read_action(builder *out, const dsl_term *list, const char
     return (catalog_action)term_choice(out, list, option, &actions);
 }
 
+static bool read_column_list(builder *out, const dsl_term *columns, const char *what,
+                             catalog_key_parts *parts)
+{
+    if (!columns) return true;
+    if (!term_expect(out, columns, TERM_LIST, what)) return false;
+    term_allow_options(out, columns, NULL);
+    if (!read_parts(out, columns, false, parts)) return false;
+    if (!parts->count)
+        diagnose(out->found, columns->at, "42830", "a key needs at least one column");
+    return true;
+}
+
 static bool read_key_options(builder *out, const dsl_term *list, catalog_foreign_key *key)
 {
-    const dsl_term *columns = term_option(list, "columns");
+    const char *matches[] = {"simple", "full"};
 
     read_name_option(out, list, &key->name);
     key->on_delete = read_action(out, list, "on_delete");
     key->on_update = read_action(out, list, "on_update");
-    key->deferred = term_flag(out, list, "deferred", false);
+    key->match_full = term_choice(out, list, "match", &(string_list){matches, 2, 2}) == 1;
+    key->timing = read_timing(out, list);
     key->unindexed = !term_flag(out, list, "index", true);
-    if (!columns) return true;
-    if (!term_expect(out, columns, TERM_LIST, "a list of the parent's columns")) return false;
-    term_allow_options(out, columns, NULL);
-    if (!read_parts(out, columns, false, &key->parent_parts)) return false;
-    if (!key->parent_parts.count)
-        diagnose(out->found, columns->at, "42830", "a key needs at least one column");
-    return true;
+    return read_column_list(out, term_option(list, "columns"), "a list of the parent's columns",
+                            &key->parent_parts) &&
+           read_column_list(out, term_option(list, "on_delete_columns"),
+                            "a list of the key's columns", &key->on_delete_parts);
 }
 
 static void build_foreign_key(builder *out, const dsl_phrase *phrase, catalog_table *table)
@@ -229,13 +273,24 @@ static void build_column_key(builder *out, const dsl_clause *method, catalog_ind
 {
     catalog_index *index =
         ARENA_MAKE(out->memory, catalog_index, .name.at = method->at, .kind = kind);
+    const dsl_term *options = clause_options(out, method, 0, index_options);
 
+    clause_takes(out, method, 0, 1, arena_format(out->memory, ":%s()", method->name));
+    if (options) read_index_options(out, options, index);
     LIST_PUSH(out->memory, index->parts, (catalog_key_part){.name = column->name});
     LIST_PUSH(out->memory, table->indexes, index);
 }
 
-static void apply_bare_method(builder *out, const dsl_clause *method, catalog_column *column,
-                              catalog_table *table)
+static void read_generated(builder *out, const dsl_clause *method, catalog_column *column)
+{
+    if (column->generated.text)
+        diagnose(out->found, method->at, "42601", "column \"%s\" is generated more than once",
+                 column->name.text);
+    if (clause_takes(out, method, 1, 1, ":generated \"SQL\""))
+        term_text(out, method->arguments.items[0], "an SQL expression", &column->generated);
+}
+
+static void apply_bare_method(builder *out, const dsl_clause *method, catalog_column *column)
 {
     const char *name = method->name;
 
@@ -243,12 +298,6 @@ static void apply_bare_method(builder *out, const dsl_clause *method, catalog_co
         column->not_null = true;
     } else if (strcmp(name, "array") == 0) {
         build_array_type(out, method, column);
-    } else if (strcmp(name, "identity") == 0) {
-        column->identity = true;
-    } else if (strcmp(name, "primary_key") == 0) {
-        build_column_key(out, method, INDEX_PRIMARY, column, table);
-    } else if (strcmp(name, "unique") == 0) {
-        build_column_key(out, method, INDEX_UNIQUE, column, table);
     } else if (strcmp(name, "fulltext") == 0) {
         column->fulltext = true;
     } else {
@@ -278,8 +327,16 @@ static void build_column(builder *out, const dsl_phrase *phrase, catalog_table *
         } else if (strcmp(method.name, "renamed_from") == 0) {
             if (clause_takes(out, &method, 1, 1, ":renamed_from \"name\""))
                 read_earlier_name(out, method.arguments.items[0], &column->renamed_from);
+        } else if (strcmp(method.name, "generated") == 0) {
+            read_generated(out, &method, column);
+        } else if (strcmp(method.name, "identity") == 0) {
+            build_identity(out, &method, column);
+        } else if (strcmp(method.name, "primary_key") == 0) {
+            build_column_key(out, &method, INDEX_PRIMARY, column, table);
+        } else if (strcmp(method.name, "unique") == 0) {
+            build_column_key(out, &method, INDEX_UNIQUE, column, table);
         } else {
-            apply_bare_method(out, &method, column, table);
+            apply_bare_method(out, &method, column);
         }
     }
 }

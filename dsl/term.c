@@ -171,6 +171,17 @@ void clause_misplaced(builder *out, const dsl_clause *method, const char *owner)
     diagnose(out->found, method->at, "42601", ":%s does not apply to %s", method->name, owner);
 }
 
+const dsl_term *clause_options(builder *out, const dsl_clause *clause, size_t at,
+                               const char *const *known)
+{
+    const dsl_term *list = at < clause->arguments.count ? clause->arguments.items[at] : NULL;
+
+    if (!list || !term_expect(out, list, TERM_LIST, "options in braces")) return NULL;
+    term_allow_options(out, list, known);
+    LIST_EACH (item, list->items) term_unexpected(out, item, "an option, as in name = value");
+    return list;
+}
+
 bool phrase_takes(builder *out, const dsl_phrase *phrase, size_t count)
 {
     LIST_EACH (method, phrase->methods)

@@ -15,6 +15,7 @@ typedef enum word_role {
     WORD_TABLE,
     WORD_VIEW,
     WORD_ASSERTION,
+    WORD_SEQUENCE,
     WORD_PROCEDURE,
     WORD_FUNCTIONS,
     WORD_WORKLOAD,

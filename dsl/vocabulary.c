@@ -10,9 +10,9 @@
 
 enum { MAX_GLOBALS_SUGGESTED = 1000, NAME_SEARCH_TOKENS = 3 };
 
-static const char *methods[] = {"primary_key", "not_null",  "unique",       "identity",
-                                "default",     "check",     "references",   "fulltext",
-                                "nullable",    "otherwise", "renamed_from", "array"};
+static const char *methods[] = {"primary_key",  "not_null",   "unique",   "identity", "default",
+                                "check",        "references", "fulltext", "nullable", "otherwise",
+                                "renamed_from", "array",      "generated"};
 
 static void push_phrase(lua_State *lua, dsl_phrase *phrase)
 {
@@ -171,6 +171,13 @@ static bool is_tested(const script_token *token, const char *name)
            (script_is(before, "(") && script_is(before - 1, "type") && script_is(after, ")"));
 }
 
+/*
+ * Words that files from before them may use for names of their own. They are not globals, but are
+ * found where a global is missing, so that `sequence = sequence or 1` means what it did.
+ */
+static const char late_words[] =
+    " citext domain enum enum_of interval json jsonb numeric sequence sql ";
+
 /* Its upvalue is the unknown word. */
 static int find_global(lua_State *lua)
 {
@@ -180,6 +187,8 @@ static int find_global(lua_State *lua)
     script_place place = place_of_name(lua, name);
 
     if (is_tested(place.token, name)) return 0;
+    lua_rawgetp(lua, LUA_REGISTRYINDEX, late_words);
+    if (lua_getfield(lua, -1, name) != LUA_TNIL) return 1;
 
     bool is_withheld = has_word(withheld, name, strlen(name));
     const char *meant = is_withheld ? NULL : closest_global(lua, name);
@@ -235,13 +244,17 @@ void vocabulary_install(lua_State *lua)
     luaL_setfuncs(lua, events, 0);
     interpreter_of(lua)->phrase_metatable = lua_topointer(lua, -1);
     lua_pop(lua, 1);
+    lua_newtable(lua);
     for (; word->form; word++) {
         push_word(lua, word);
         if (word->role == WORD_TABLE)
             set_metamethod(lua, word->name, "__call", call_table);
+        else if (has_word(late_words, word->name, strlen(word->name)))
+            lua_setfield(lua, -2, word->name);
         else
             lua_setglobal(lua, word->name);
     }
+    lua_rawsetp(lua, LUA_REGISTRYINDEX, late_words);
     push_word(lua, word);
     set_metamethod(lua, LUA_GNAME, "__index", find_global);
 }

@@ -10,6 +10,7 @@ const dsl_word dsl_words[] = {
     {"table", WORD_TABLE, 0, "table \"name\" { ... }"},
     {"view", WORD_VIEW, 0, "view \"name\" \"SQL\""},
     {"assertion", WORD_ASSERTION, 0, "assertion \"name\" \"SQL\""},
+    {"sequence", WORD_SEQUENCE, 0, "sequence \"name\" { start = 1, ... }"},
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
     {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
     {"workload", WORD_WORKLOAD, 0, "workload \"name\" { ... }"},

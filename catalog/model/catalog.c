@@ -1,5 +1,7 @@
 #include "catalog/model/catalog.h"
 
+#include "catalog/base/locale.h"
+
 #include <string.h>
 
 const char *catalog_action_name(catalog_action action)
@@ -63,6 +65,11 @@ const catalog_procedure *catalog_find_procedure(const catalog *model, const char
     return find_declaration(model->procedures.items, model->procedures.count, name);
 }
 
+const catalog_sequence *catalog_find_sequence(const catalog *model, const char *name)
+{
+    return find_declaration(model->sequences.items, model->sequences.count, name);
+}
+
 const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_name name,
                                                 diagnostics *found)
 {
@@ -84,11 +91,24 @@ bool catalog_has_part(const catalog_key_parts *parts, const char *column)
     return false;
 }
 
+bool catalog_has_expression(const catalog_key_parts *parts)
+{
+    LIST_EACH (part, *parts)
+        if (part.expression.text) return true;
+    return false;
+}
+
+bool catalog_reads_as_expression(const char *text)
+{
+    while (*text == ' ' || ascii_is_word_byte(*text)) text++;
+    return *text != '\0';
+}
+
 const catalog_index *catalog_primary_key(const catalog_table *table)
 {
     bool keyed = table->indexes.count && table->indexes.items[0]->kind == INDEX_PRIMARY;
 
-    return keyed ? table->indexes.items[0] : NULL;
+    return keyed && !table->indexes.items[0]->timing.deferrable ? table->indexes.items[0] : NULL;
 }
 
 size_t catalog_column_id(const catalog_table *table, size_t place)

@@ -29,6 +29,21 @@ typedef struct catalog_id {
     bool is_given;
 } catalog_id;
 
+typedef struct catalog_number {
+    int64_t value; /* validation fills in PostgreSQL's default, unless it is given */
+    bool is_given;
+} catalog_number;
+
+/* A sequence that is declared by itself, or that of an identity column. All zero counts from 1. */
+typedef struct catalog_sequence {
+    catalog_name name; /* an identity's text may be NULL: see catalog_identity_name */
+    catalog_id id;
+    type_kind kind; /* an integer; validation gives an identity its column's, and else bigint */
+    catalog_number start, increment, min, max;
+    bool cycle;
+    catalog_name renamed_from; /* as in a column */
+} catalog_sequence;
+
 typedef struct catalog_column catalog_column;
 typedef LIST(catalog_column *) catalog_columns;
 
@@ -39,6 +54,9 @@ struct catalog_column {
     data_type type;
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
+    bool always;               /* the identity takes a user's value only if told to */
+    catalog_sequence sequence; /* of an identity */
+    sql_text generated;        /* the expression that each write computes it by, if any */
     bool fulltext;
     bool rowversion; /* an identity that takes a new value at each update, and never a user's */
     sql_text default_value;
@@ -47,15 +65,30 @@ struct catalog_column {
     catalog_columns fields;
 };
 
-/* In a table's key, the name finds the column once. From then on the id does, and sets the name. */
+/*
+ * In a table's key, the name finds the column once. From then on the id does, and sets the name.
+ *
+ * A part of a table's index may be an expression, whose text is then its name too. Validation drops
+ * the expression if a column has that name. The binder sets its `type`, and sets `column` to the
+ * place of the hidden column that holds its values.
+ */
 typedef struct catalog_key_part {
     catalog_name name;
     bool descending;
     size_t column; /* its present place: set by validation; for a view's index, by the binder */
     catalog_id column_id;
+    sql_text expression;
+    data_type type;
 } catalog_key_part;
 
 typedef LIST(catalog_key_part) catalog_key_parts;
+
+/* When a unique or foreign key is checked. */
+typedef struct catalog_timing {
+    bool deferrable; /* validation sets it for a deferred one too */
+    bool deferred;   /* at commit, unless `set constraints` says otherwise */
+    size_t number;   /* among the catalog's deferrable keys: set by validation */
+} catalog_timing;
 
 typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
 
@@ -64,6 +97,11 @@ typedef struct catalog_index {
     catalog_id id;     /* unique in the catalog */
     catalog_index_kind kind;
     catalog_key_parts parts;
+    /* Only a table's index has the rest. */
+    sql_text where;      /* it has only the rows for which this holds */
+    size_t where_column; /* the place of the hidden column that says so: set by the binder */
+    bool nulls_not_distinct;
+    catalog_timing timing;
 } catalog_index;
 
 typedef LIST(catalog_index *) catalog_indexes;
@@ -98,7 +136,9 @@ typedef struct catalog_foreign_key {
     catalog_key_parts parent_parts;
     const catalog_table *child, *parent;
     catalog_action on_delete, on_update;
-    bool deferred;
+    catalog_key_parts on_delete_parts; /* all that `set null` or `set default` sets, if any */
+    bool match_full;
+    catalog_timing timing;
     bool unindexed; /* index = false */
 } catalog_foreign_key;
 
@@ -220,6 +260,8 @@ typedef struct catalog {
     LIST(catalog_table *) tables;
     LIST(catalog_view *) views;
     LIST(catalog_procedure *) procedures;
+    LIST(catalog_sequence *) sequences; /* without those of identities */
+    size_t deferrable_count;            /* of keys */
     catalog_c c;
     catalog_ids *ids;        /* NULL until it is first validated */
     string_list inputs;      /* the path of each file that it was read from, in that order */
@@ -239,14 +281,19 @@ void catalog_sort(void *pointers, size_t count);
 const catalog_table *catalog_find_table(const catalog *model, const char *name);
 const catalog_view *catalog_find_view(const catalog *model, const char *name);
 const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
+const catalog_sequence *catalog_find_sequence(const catalog *model, const char *name);
 
 /* As catalog_find_procedure, but reports an unknown name, with a suggestion. */
 const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_name name,
                                                 diagnostics *found);
 
 bool catalog_has_part(const catalog_key_parts *parts, const char *column);
-const catalog_index *catalog_primary_key(const catalog_table *table); /* or NULL */
-size_t catalog_column_id(const catalog_table *table, size_t place);   /* as in `by_id` */
+bool catalog_has_expression(const catalog_key_parts *parts);
+bool catalog_reads_as_expression(const char *text); /* in the DSL, unless it is a column's name */
+
+/* The key that identifies the table's rows, or NULL. A deferrable primary key does not. */
+const catalog_index *catalog_primary_key(const catalog_table *table);
+size_t catalog_column_id(const catalog_table *table, size_t place); /* as in `by_id` */
 
 /* The column's place in `columns`, or columns->count if there is none of that name. */
 size_t catalog_find_column(const catalog_columns *columns, const char *name);

@@ -5,11 +5,23 @@
 
 #include <string.h>
 
+/* An expression is named after the function that it starts with. */
+static const char *part_name(arena *memory, const catalog_key_part *part)
+{
+    const char *at = part->expression.text;
+    buffer word = {.memory = memory};
+
+    if (!at) return part->name.text;
+    for (; ascii_is_word_byte(*at); at++) buffer_append(&word, &(char){ascii_lower(*at)}, 1);
+    return word.size && *at == '(' ? buffer_string(&word) : "expr";
+}
+
 static const char *join_parts(arena *memory, const catalog_key_parts *parts)
 {
     buffer joined = {.memory = memory};
 
-    LIST_EACH (part, *parts) buffer_printf(&joined, "%s%s", part_at ? "_" : "", part.name.text);
+    LIST_EACH (part, *parts)
+        buffer_printf(&joined, "%s%s", part_at ? "_" : "", part_name(memory, &part));
     return buffer_string(&joined);
 }
 

@@ -4,8 +4,10 @@
  */
 #include "catalog/model/catalog.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/sequence.h"
 
 #include <string.h>
+#include <strings.h>
 
 static void print_quoted(buffer *out, const char *text)
 {
@@ -65,16 +67,32 @@ static void print_name_option(buffer *out, catalog_name name, naming_recipe reci
 
 /* ---- Keys ---- */
 
+/* An expression is in parentheses if it could be mistaken for a name, or for having a direction. */
+static const char *part_text(arena *memory, const catalog_key_part *part)
+{
+    const char *text = part->name.text, *last = strrchr(text, ' ');
+    bool is_clear = catalog_reads_as_expression(text) &&
+                    !(last && (!strcasecmp(last, " asc") || !strcasecmp(last, " desc")));
+
+    return !part->expression.text || is_clear ? text : arena_format(memory, "(%s)", text);
+}
+
 static void print_parts(buffer *out, const catalog_key_parts *parts, bool ordered)
 {
     LIST_EACH (part, *parts) {
         /* Only a name with a space could be mistaken for a name and a direction. */
-        bool spaced = ordered && strpbrk(part.name.text, " \t\n");
+        bool spaced = ordered && !part.expression.text && strpbrk(part.name.text, " \t\n");
         const char *direction = part.descending ? " desc" : spaced ? " asc" : "";
 
         if (part_at) buffer_printf(out, ", ");
-        print_quoted(out, arena_format(out->memory, "%s%s", part.name.text, direction));
+        print_quoted(out,
+                     arena_format(out->memory, "%s%s", part_text(out->memory, &part), direction));
     }
+}
+
+static const char *timing_option(catalog_timing timing)
+{
+    return timing.deferred ? ", deferred = true" : timing.deferrable ? ", deferrable = true" : "";
 }
 
 static const char *index_word(const catalog_index *index)
@@ -88,6 +106,12 @@ static void print_index(buffer *out, const char *owner, const catalog_index *ind
 {
     buffer_printf(out, "  %s { ", index_word(index));
     print_parts(out, &index->parts, true);
+    if (index->where.text) {
+        buffer_printf(out, ", where = ");
+        print_sql(out, &index->where);
+    }
+    if (index->nulls_not_distinct) buffer_printf(out, ", nulls_distinct = false");
+    buffer_printf(out, "%s", timing_option(index->timing));
     print_name_option(out, index->name, naming_index(out->memory, owner, index));
     buffer_printf(out, " },\n");
 }
@@ -113,8 +137,14 @@ static const char *key_options(arena *memory, const catalog_foreign_key *key)
         buffer_printf(&out, " }");
     }
     if (key->on_delete) print_head(&out, ", on_delete =", catalog_action_name(key->on_delete));
+    if (key->on_delete_parts.count) {
+        buffer_printf(&out, ", on_delete_columns = { ");
+        print_parts(&out, &key->on_delete_parts, false);
+        buffer_printf(&out, " }");
+    }
     if (key->on_update) print_head(&out, ", on_update =", catalog_action_name(key->on_update));
-    if (key->deferred) buffer_printf(&out, ", deferred = true");
+    if (key->match_full) buffer_printf(&out, ", match = \"full\"");
+    buffer_printf(&out, "%s", timing_option(key->timing));
     if (key->unindexed) buffer_printf(&out, ", index = false");
     print_name_option(&out, key->name, naming_foreign_key(memory, key->child->name.text, key));
     return buffer_string(&out);
@@ -147,7 +177,8 @@ static bool is_just(const catalog_key_parts *parts, size_t column)
 static bool fits_on_column(buffer *out, const catalog_table *table, const catalog_index *index,
                            size_t column)
 {
-    return index->kind != INDEX_PLAIN && is_just(&index->parts, column) &&
+    return index->kind != INDEX_PLAIN && is_just(&index->parts, column) && !index->where.text &&
+           !index->nulls_not_distinct && !index->timing.deferrable &&
            has_default_name(out, index->name, naming_index(out->memory, table->name.text, index));
 }
 
@@ -171,16 +202,33 @@ static void print_typed_name(buffer *out, const catalog_column *column)
     if (type_is_array(column->type)) buffer_printf(out, " :array()");
 }
 
+static void print_identity(buffer *out, const catalog_column *column)
+{
+    buffer options = {.memory = out->memory};
+
+    buffer_printf(&options, "%s%s", column->always ? ", always = true" : "",
+                  catalog_sequence_options(out->memory, &column->sequence));
+    if (column->sequence.name.text) print_head(&options, ", name =", column->sequence.name.text);
+    if (options.size)
+        buffer_printf(out, " :identity {%s }", options.data + 1);
+    else
+        buffer_printf(out, " :identity()");
+}
+
 static void print_column(buffer *out, const catalog_column *column, bool is_primary_key)
 {
     print_typed_name(out, column);
-    if (column->identity && !column->rowversion) buffer_printf(out, " :identity()");
+    if (column->identity && !column->rowversion) print_identity(out, column);
     if (column->not_null && !column->identity && !is_primary_key)
         buffer_printf(out, " :not_null()");
     if (column->fulltext) buffer_printf(out, " :fulltext()");
     if (column->default_value.text) {
         buffer_printf(out, " :default ");
         print_sql(out, &column->default_value);
+    }
+    if (column->generated.text) {
+        buffer_printf(out, " :generated ");
+        print_sql(out, &column->generated);
     }
     if (column->renamed_from.text) print_head(out, " :renamed_from", column->renamed_from.text);
 }
@@ -230,6 +278,20 @@ static void print_view(buffer *out, const catalog_view *view)
     print_rules(out, view->query.postgresql_rules);
     LIST_EACH (index, view->indexes) print_index(out, view->name.text, index);
     buffer_printf(out, "%s\n", has_list ? "}" : "");
+}
+
+static void print_sequence(buffer *out, const catalog_sequence *sequence)
+{
+    buffer options = {.memory = out->memory};
+
+    if (sequence->kind != TYPE_BIGINT)
+        print_head(&options, ", type =", type_describe(sequence->kind)->name);
+    buffer_printf(&options, "%s", catalog_sequence_options(out->memory, sequence));
+    if (sequence->renamed_from.text)
+        print_head(&options, ", renamed_from =", sequence->renamed_from.text);
+    print_head(out, "sequence", sequence->name.text);
+    if (options.size) buffer_printf(out, " {%s }", options.data + 1);
+    buffer_printf(out, "\n");
 }
 
 /* ---- Procedures ---- */
@@ -322,6 +384,7 @@ void catalog_print(const catalog *model, buffer *out)
     size_t start = out->size;
 
     if (model->c.text) print_c(out, model->c.text);
+    LIST_EACH (sequence, model->sequences) print_sequence(out, sequence);
     LIST_EACH (table, model->tables) {
         if (out->size > start) buffer_printf(out, "\n");
         print_table(out, table);

@@ -3,11 +3,14 @@
  *
  * On the way it gives ids to whatever has none. In a new catalog, tables are therefore numbered
  * from 0 in order of name, and each table's columns from 0 as declared, with a hidden row id last.
- * Stored databases depend on that order (docs/format.md).
+ * Declared sequences are numbered from 0 in order of name too. Stored databases depend on that
+ * order (docs/format.md).
  */
 #include "catalog/base/source.h"
 #include "catalog/model/catalog.h"
+#include "catalog/model/keys.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/sequence.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -124,6 +127,16 @@ static void check_identity(validator *state, catalog_column *column)
     if (column->default_value.text)
         diagnose(state->found, column->name.at, "42601", "column \"%s\" has both a default and %s",
                  column->name.text, column->rowversion ? "a row version" : "an identity");
+    column->sequence.kind = type_is_integer(column->type) ? column->type.kind : TYPE_BIGINT;
+    give_id(&column->sequence.id, &state->model->ids->next_sequence);
+    catalog_settle_sequence(&column->sequence, column->name.at, state->found);
+}
+
+static void check_generated(validator *state, const catalog_column *column)
+{
+    if (column->default_value.text || column->identity)
+        diagnose(state->found, column->name.at, "42601", "generated column \"%s\" cannot have %s",
+                 column->name.text, column->identity ? "an identity" : "a default");
 }
 
 static void check_columns(validator *state, const catalog_columns *columns, const char *what)
@@ -134,6 +147,8 @@ static void check_columns(validator *state, const catalog_columns *columns, cons
         declare(state, &scope, &column->name, what);
         if (!column->is_rows) check_type(state, column);
         if (column->identity) check_identity(state, column);
+        if (!column->identity) column->sequence.id = (catalog_id){0};
+        if (column->generated.text) check_generated(state, column);
     }
 }
 
@@ -176,8 +191,10 @@ static bool resolve_part(validator *state, const catalog_table *table, catalog_k
         if (part->column_id.is_given ? part->column_id.number != column->id.number
                                      : strcmp(part->name.text, column->name.text) != 0)
             continue;
-        *part = (catalog_key_part){
-            {column->name.text, part->name.at}, part->descending, column_at, column->id};
+        *part = (catalog_key_part){{column->name.text, part->name.at},
+                                   part->descending,
+                                   column_at,
+                                   .column_id = column->id};
         if (!type_is_ordered(column->type))
             diagnose(state->found, part->name.at, "42704",
                      "column \"%s\" cannot be in a key, because json has no order",
@@ -186,6 +203,7 @@ static bool resolve_part(validator *state, const catalog_table *table, catalog_k
         return true;
     }
     part->column = table->columns.count;
+    if (part->expression.text) return true;
     report_unknown_column(state, table, part->name);
     return false;
 }
@@ -267,6 +285,7 @@ static void check_indexes(validator *state, catalog_table *table)
 
     LIST_EACH (index, table->indexes) {
         resolve_parts(state, table, &index->parts, index->name.at);
+        keys_check_index(state->model, index, state->found);
         if (index->kind == INDEX_PRIMARY) adopt_primary_key(state, table, index_at);
     }
     state->key_errors += state->found->error_count - before;
@@ -317,12 +336,33 @@ static void check_view(validator *state, const catalog_view *view)
 
     LIST_EACH (index, view->indexes) {
         check_parts(state, &index->parts, index->name.at);
+        keys_check_view_index(index, state->found);
+        for (size_t i = 0; i < index->parts.count; i++)
+            index->parts.items[i].expression = (sql_text){0};
         if (index->kind == INDEX_PRIMARY)
             diagnose(state->found, index->name.at, "42P17", "a view cannot have a primary key")
                 ->hint = "use unique { ... }";
     }
     if (within_limit(state, &view->name, view->indexes.count, CATALOG_MAX_INDEXES, "indexes"))
         name_indexes(state, &scope, view->name.text, &view->indexes);
+}
+
+static void check_sequence(validator *state, catalog_sequence *sequence)
+{
+    if (!sequence->kind) sequence->kind = TYPE_BIGINT;
+    give_id(&sequence->id, &state->model->ids->next_sequence);
+    catalog_settle_sequence(sequence, sequence->name.at, state->found);
+}
+
+/* They come last, so that a mistake is reported at them and not at a table. */
+static void declare_sequences(validator *state, name_scope *relations)
+{
+    LIST_EACH (sequence, state->model->sequences)
+        declare(state, relations, &sequence->name, "sequence");
+    LIST_EACH (table, state->model->tables)
+        LIST_EACH (column, table->columns)
+            if (column->identity && column->sequence.name.text)
+                declare(state, relations, &column->sequence.name, "sequence");
 }
 
 static void check_reserved(validator *state, const catalog_columns *columns, const char *name,
@@ -386,7 +426,7 @@ static bool take_primary_key(validator *state, catalog_foreign_key *key)
 {
     const catalog_table *parent = key->parent;
 
-    if (!catalog_primary_key(parent)) {
+    if (!parent->indexes.count || parent->indexes.items[0]->kind != INDEX_PRIMARY) {
         diagnose(state->found, key->parent_name.at, "42830",
                  "referenced table \"%s\" has no primary key", parent->name.text)
             ->hint = "give it one, or name one of its unique keys with columns = { ... }";
@@ -395,34 +435,21 @@ static bool take_primary_key(validator *state, catalog_foreign_key *key)
     LIST_EACH (part, parent->indexes.items[0]->parts) {
         if (part.column == parent->columns.count) return false;
         LIST_PUSH(state->memory, key->parent_parts,
-                  (catalog_key_part){
-                      {part.name.text, key->parent_name.at}, false, part.column, part.column_id});
+                  (catalog_key_part){{part.name.text, key->parent_name.at},
+                                     false,
+                                     part.column,
+                                     .column_id = part.column_id});
     }
     return key->parent_parts.count > 0;
 }
 
-static bool is_unique_key(const catalog_table *table, const catalog_key_parts *parts)
-{
-    LIST_EACH (index, table->indexes) {
-        size_t shared = 0;
-
-        if (index->kind == INDEX_PLAIN || index->parts.count != parts->count) continue;
-        LIST_EACH (part, *parts)
-            LIST_EACH (indexed, index->parts) shared += part.column == indexed.column;
-        if (shared == parts->count) return true;
-    }
-    return false;
-}
-
 static bool resolve_parent_parts(validator *state, catalog_foreign_key *key)
 {
-    if (key->parent_parts.count == 0) return take_primary_key(state, key);
-    if (!resolve_parts(state, key->parent, &key->parent_parts, key->name.at)) return false;
-    if (is_unique_key(key->parent, &key->parent_parts)) return true;
-    diagnose(state->found, key->parent_parts.items[0].name.at, "42830",
-             "table \"%s\" has no primary key or unique key on exactly these columns",
-             key->parent->name.text);
-    return false;
+    bool resolved = key->parent_parts.count
+                        ? resolve_parts(state, key->parent, &key->parent_parts, key->name.at)
+                        : take_primary_key(state, key);
+
+    return resolved && keys_check_referenced(key, state->found);
 }
 
 static bool can_reference(data_type child, data_type parent)
@@ -464,6 +491,10 @@ static void resolve_foreign_key(validator *state, const catalog_table *child,
     bool child_resolved = resolve_parts(state, child, &key->parts, key->name.at);
 
     key->child = child;
+    if (key->on_delete_parts.count)
+        child_resolved &= resolve_parts(state, child, &key->on_delete_parts, key->name.at);
+    keys_settle_timing(state->model, &key->timing);
+    if (child_resolved) keys_check_actions(key, state->found);
     key->parent = find_parent(state, key->parent_name, key->parent_id);
     if (key->parent) {
         key->parent_id = key->parent->id;
@@ -504,6 +535,9 @@ bool catalog_validate(catalog *model, diagnostics *found)
     catalog_sort(model->tables.items, model->tables.count);
     catalog_sort(model->views.items, model->views.count);
     catalog_sort(model->procedures.items, model->procedures.count);
+    catalog_sort(model->sequences.items, model->sequences.count);
+    model->deferrable_count = 0;
+    LIST_EACH (sequence, model->sequences) check_sequence(&state, sequence);
     LIST_EACH (table, model->tables) {
         table->ordinal = table_at;
         give_id(&table->id, &model->ids->next_table);
@@ -518,6 +552,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
         declare(&state, &relations, &view->name, view->assertion ? "assertion" : "view");
         check_view(&state, view);
     }
+    declare_sequences(&state, &relations);
     LIST_EACH (procedure, model->procedures) {
         procedure->ordinal = procedure_at;
         declare(&state, &procedures, &procedure->name, "procedure");

@@ -67,6 +67,7 @@ static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db
                                    tenon_last_error(self.conn), NULL);
 
     LIST_EACH (table, model->tables) drafted = drafted && dump_table(&self, table);
+    if (drafted) identities_describe_sequences(&self.identities, self.conn, model);
     drafted = drafts_finish(
         &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities));
     if (!cli_task_succeeded(&task) || !drafted) return false;

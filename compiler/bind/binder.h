@@ -34,6 +34,7 @@ typedef struct binder {
     const sql_schema *schema;
     schema_binder *pending; /* while the schema is being bound; else NULL */
     binder_purpose purpose;
+    const char *computes; /* with BIND_CHECK, what the text is for if it is not a check */
     size_t depth;
 
     sql_variables *parameters;      /* a statement's `$n` */
@@ -367,6 +368,31 @@ sql_expr *bind_default(const binder *from, const catalog_column *column);
 sql_expr *bind_failure(binder *bind, const catalog_step *declared);
 
 bool bind_procedure(binder *bind, sql_procedure *procedure);
+
+binder binder_within(const binder *from, binder_purpose purpose); /* for another text */
+
+/* ---- computed.c, conflict.c ---- */
+
+/* Binds the table's generated columns, and adds the hidden columns of its indexes. */
+void bind_computed_columns(const binder *from, sql_schema *schema, sql_table *table);
+const sql_computed *computed_find(const sql_table *table, size_t column); /* or NULL */
+
+/* In a template, pins the literals of `expr` whose values decide whether an index serves it. */
+void computed_pin_literals(binder *bind, sql_expr *expr);
+
+/* Finds the keys that `on conflict` names. `infer` is NULL if it names none. */
+bool bind_conflict_keys(binder *bind, sql_source *target, const PgQuery__InferClause *infer,
+                        sql_on_conflict *conflict);
+
+/* ---- sequence.c, timing.c ---- */
+
+bool sequence_is_function(const binder *bind, const char *name);
+sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                 const char *name);
+sql_expr *sequence_next_identity(binder *bind, const catalog_column *column, sql_place at);
+
+bool bind_set_constraints(binder *bind, const PgQuery__ConstraintsSetStmt *node,
+                          sql_statement *made);
 
 /* ---- native.c ---- */
 

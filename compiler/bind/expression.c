@@ -201,6 +201,7 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
         group_suggest_aggregate(bind, name);
         return NULL;
     }
+    if (sequence_is_function(bind, name)) return bind_sequence_function(bind, in, call, name);
     if (binder_returns_set(bind, name)) return bind_set_output(bind, in, call, name);
     size_t errors = bind->found->error_count;
     sql_expr *value = call_named(bind, in, call->location, name, call->args, call->n_args);
@@ -277,8 +278,11 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
     if (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)) return NULL;
     self->stopped = true;
     bool is_native = expr->function->native != NULL;
-    binder_error(bind, expr->at, "0A000", "%s cannot use %s(): %s",
-                 bind->purpose == BIND_VIEW ? "a view" : "a check", expr->function->name,
+    binder_error(bind, expr->at, bind->computes ? "42P17" : "0A000", "%s cannot use %s(): %s",
+                 bind->purpose == BIND_VIEW ? "a view"
+                 : bind->computes           ? bind->computes
+                                            : "a check",
+                 expr->function->name,
                  is_native ? "it is not marked const or pure"
                            : "its value changes while the rows stay the same");
     if (!is_native) return NULL;
@@ -302,6 +306,7 @@ sql_expr *bind_expression(binder *bind, scope *in, const parse_node *node)
     /* The walk also pays for each use of a shared operand, as every later pass will. */
     rewriter check = {.bind = bind, .visit = refuse_changing_function};
     rewrite_expression(&check, expr);
+    if (bind->trace && !check.stopped) computed_pin_literals(bind, expr);
     return check.stopped ? NULL : expr;
 }
 

@@ -65,9 +65,7 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert,
     if (!first || insert->defaulted[column]) return sql_null(bind->memory, declared->type);
     if (!declared->identity)
         return bind->schema->tables.items[table->ordinal]->defaults.items[column];
-    binder_unsupported(bind, binder_place_of(bind, first),
-                       "DEFAULT for an identity column in only some rows");
-    return binder_hint(bind, "insert those rows by a statement of their own");
+    return sequence_next_identity(bind, declared, binder_place_of(bind, first));
 }
 
 static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *insert,
@@ -126,83 +124,25 @@ static bool assign_input(binder *bind, const insertion *insert)
 {
     sql_statement *made = insert->made;
     bool overrides = insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE;
+    bool insists = insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_SYSTEM_VALUE;
 
     made->input = source_of_columns(bind, &made->query->columns, "input", made->query->at);
     for (size_t i = 0; i < made->target->columns.count; i++)
         LIST_PUSH(bind->memory, made->set, (sql_assignment){.column = i});
     for (size_t i = 0; i < insert->columns.count; i++) {
         size_t column = insert->columns.items[i];
+        const catalog_column *declared = made->target->table->columns.items[column];
 
-        if (insert->defaulted[column]) continue;
-        if (overrides && made->target->table->columns.items[column]->identity) continue;
-        if (!bind_assignable(bind, made->target, column, made->query->at)) return false;
+        if (insert->defaulted[column] || (overrides && declared->identity)) continue;
+        if (!(insists && declared->always) &&
+            !bind_assignable(bind, made->target, column, made->query->at))
+            return false;
         made->set.items[column].value = sql_column_of(bind->memory, made->input, i);
     }
     return true;
 }
 
 /* ---- on conflict ---- */
-
-static const catalog_index *key_by_name(binder *bind, const catalog_table *table, const char *name,
-                                        sql_place at)
-{
-    name_search search = {.wanted = name};
-    const catalog_index *match = NULL;
-    string_list known = {0};
-
-    LIST_EACH (index, table->indexes) {
-        if (index->kind == INDEX_PLAIN) continue;
-        if (name_search_offer(&search, index->name.text)) match = index;
-        LIST_PUSH(bind->memory, known, index->name.text);
-    }
-    if (search.count == 1) return match;
-    binder_error(bind, at, "42704", "unique constraint \"%s\" for table \"%s\" does not exist",
-                 name, table->name.text);
-    return binder_suggest(bind, name, &known);
-}
-
-static bool is_key_of(const catalog_index *index, const size_list *columns)
-{
-    if (index->kind == INDEX_PLAIN || index->parts.count != columns->count) return false;
-    LIST_EACH (part, index->parts)
-        if (!LIST_HAS(*columns, part.column)) return false;
-    return true;
-}
-
-static bool check_key_element(binder *bind, const PgQuery__IndexElem *element, sql_place at)
-{
-    if (element->expr) return binder_unsupported(bind, at, "an expression in ON CONFLICT");
-    if (element->n_collation) return binder_unsupported(bind, at, "COLLATE");
-    if (element->n_opclass) return binder_unsupported(bind, at, "an operator class");
-    if (element->ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DEFAULT &&
-        element->nulls_ordering == PG_QUERY__SORT_BY_NULLS__SORTBY_NULLS_DEFAULT)
-        return true;
-    return binder_error(bind, at, "42P10", "a sort order is not allowed in ON CONFLICT clause");
-}
-
-static const catalog_index *bind_conflict_key(binder *bind, const sql_source *target,
-                                              const PgQuery__InferClause *infer)
-{
-    sql_place at = binder_place(bind, infer->location);
-    size_list columns = {0};
-
-    if (*infer->conname) return key_by_name(bind, target->table, infer->conname, at);
-    if (infer->where_clause)
-        return binder_unsupported(bind, at, "an index predicate in ON CONFLICT");
-    for (size_t i = 0; i < infer->n_index_elems; i++) {
-        const PgQuery__IndexElem *element = infer->index_elems[i]->index_elem;
-        size_t column;
-
-        if (!check_key_element(bind, element, at) ||
-            !bind_column_index(bind, target, element->name, at, &column))
-            return NULL;
-        if (!LIST_HAS(columns, column)) LIST_PUSH(bind->memory, columns, column);
-    }
-    LIST_EACH (index, target->table->indexes)
-        if (is_key_of(index, &columns)) return index;
-    return binder_error(bind, at, "42P10",
-                        "there is no unique constraint matching the ON CONFLICT specification");
-}
 
 static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__OnConflictClause *node,
                              sql_statement *made)
@@ -213,12 +153,9 @@ static bool bind_on_conflict(binder *bind, scope *outer, const PgQuery__OnConfli
     conflict->excluded = source_of_columns(bind, &made->target->columns, "excluded", at);
     for (size_t i = 0; i < conflict->excluded->columns.count; i++)
         conflict->excluded->columns.items[i].nullable = true;
-    if (node->infer) {
-        conflict->key = bind_conflict_key(bind, made->target, node->infer);
-        if (!conflict->key) return false;
-    }
+    if (!bind_conflict_keys(bind, made->target, node->infer, conflict)) return false;
     if (node->action != PG_QUERY__ON_CONFLICT_ACTION__ONCONFLICT_UPDATE) return true;
-    if (!conflict->key)
+    if (!node->infer)
         return binder_error(bind, at, "42601",
                             "ON CONFLICT DO UPDATE requires a column list or a constraint name");
 

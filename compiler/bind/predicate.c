@@ -52,6 +52,8 @@ static sql_query *bind_subquery(binder *bind, scope *in, const PgQuery__SubLink 
 {
     sql_place at = binder_place(bind, node->location);
 
+    if (bind->computes)
+        return binder_error(bind, at, "0A000", "cannot use subquery in %s", bind->computes);
     if (bind->purpose == BIND_CHECK) {
         binder_error(bind, at, "0A000", "cannot use subquery in check constraint");
         return binder_hint(bind, "an assertion can span rows and tables");

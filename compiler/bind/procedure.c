@@ -243,7 +243,7 @@ static bool note_access(procedure_binder *self, const sql_step *step, bool write
     return !declared->read_only ||
            binder_error(self->bind, (sql_place){step->text, 0}, "25006",
                         "procedure \"%s\" is read_only, but this step %s", declared->name.text,
-                        writes ? "writes" : "locks rows");
+                        writes ? "writes" : "locks rows or changes a sequence");
 }
 
 static bool bind_step_statement(procedure_binder *self, sql_step *step)

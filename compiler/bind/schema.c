@@ -16,7 +16,7 @@ struct schema_binder {
     string_list path; /* the declarations being bound, outermost first */
 };
 
-static binder binder_within(const binder *from, binder_purpose purpose)
+binder binder_within(const binder *from, binder_purpose purpose)
 {
     return (binder){.memory = from->memory,
                     .found = from->found,
@@ -59,7 +59,7 @@ static sql_expr *bind_check(const binder *from, const sql_table *table, const ca
     return node ? bind_condition(&bind, &in, node, "CHECK") : NULL;
 }
 
-static sql_table *bind_table(binder *bind, const catalog_table *declared)
+static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_table *declared)
 {
     sql_table *table = ARENA_MAKE(bind->memory, sql_table, .declared = declared);
 
@@ -72,6 +72,7 @@ static sql_table *bind_table(binder *bind, const catalog_table *declared)
     }
     LIST_EACH (check, declared->checks)
         LIST_PUSH(bind->memory, table->checks, bind_check(bind, table, check));
+    bind_computed_columns(bind, schema, table);
     return table;
 }
 
@@ -108,6 +109,12 @@ static void bind_index_part(binder *bind, const sql_view *view, catalog_key_part
         LIST_PUSH(bind->memory, known, candidate);
     }
     if ((exact.count ? exact.count : folded.count) == 1) return;
+    if (catalog_reads_as_expression(name)) {
+        diagnose(bind->found, part->name.at, "0A000",
+                 "an expression is not supported in a view's index");
+        binder_hint(bind, "make the expression a column of the view");
+        return;
+    }
     diagnose(bind->found, part->name.at, "42703", "column \"%s\" of view \"%s\" does not exist",
              name, view->declared->name.text);
     binder_suggest(bind, name, &known);
@@ -190,7 +197,8 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
         LIST_PUSH(memory, schema->procedures,
                   ARENA_MAKE(memory, sql_procedure, .declared = procedure));
     native_declare(&bind, schema);
-    LIST_EACH (table, model->tables) LIST_PUSH(memory, schema->tables, bind_table(&bind, table));
+    LIST_EACH (table, model->tables)
+        LIST_PUSH(memory, schema->tables, bind_table(&bind, schema, table));
     LIST_EACH (view, model->views) schema_view(&bind, view, (sql_place){0});
     LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});
     return found->error_count == errors ? schema : NULL;

@@ -66,6 +66,8 @@ static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_st
     case PG_QUERY__NODE__NODE_TRUNCATE_STMT: return bind_truncate(bind, node->truncate_stmt, made);
     case PG_QUERY__NODE__NODE_CALL_STMT:
         return bind_call(bind, in, node->call_stmt->funccall, made);
+    case PG_QUERY__NODE__NODE_CONSTRAINTS_SET_STMT:
+        return bind_set_constraints(bind, node->constraints_set_stmt, made);
     default: return refuse_statement(bind, node);
     }
 }

@@ -32,10 +32,17 @@ bool bind_assignable(binder *bind, const sql_source *target, size_t column, sql_
 {
     const catalog_column *declared = target->table->columns.items[column];
 
-    if (!declared->rowversion) return true;
-    binder_error(bind, at, "428C9", "cannot assign to rowversion column \"%s\"",
-                 declared->name.text);
-    return binder_hint(bind, "leave it out or say DEFAULT: every write gives it a new value");
+    const char *kind = declared->rowversion       ? "rowversion"
+                       : declared->generated.text ? "generated"
+                       : declared->always         ? "identity"
+                                                  : NULL;
+
+    if (!kind) return true;
+    binder_error(bind, at, "428C9", "cannot assign to %s column \"%s\"", kind, declared->name.text);
+    return binder_hint(
+        bind, declared->rowversion ? "leave it out or say DEFAULT: every write gives it a new value"
+              : declared->always   ? "say DEFAULT, or in an insert, OVERRIDING SYSTEM VALUE"
+                                   : "leave it out or say DEFAULT: it is computed from its row");
 }
 
 /* ---- set ---- */
@@ -198,19 +205,6 @@ static bool truncate_children(binder *bind, const sql_source *parent, bool casca
     return true;
 }
 
-static bool check_no_identity(binder *bind, const sql_statement *made)
-{
-    LIST_EACH (source, made->truncated)
-        LIST_EACH (column, source->table->columns)
-            if (column->identity) {
-                binder_unsupported(
-                    bind, source->at,
-                    arena_format(bind->memory, "RESTART IDENTITY of \"%s\"", source->alias));
-                return binder_hint(bind, "identity values never repeat");
-            }
-    return true;
-}
-
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made)
 {
     bool cascade = node->behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE;
@@ -224,5 +218,6 @@ bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statemen
     }
     for (size_t i = 0; i < made->truncated.count; i++)
         if (!truncate_children(bind, made->truncated.items[i], cascade, made)) return false;
-    return !node->restart_seqs || check_no_identity(bind, made);
+    made->restarts_identities = node->restart_seqs;
+    return true;
 }

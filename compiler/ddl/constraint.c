@@ -90,7 +90,7 @@ static void add_foreign_key(ddl_reader *in, ddl_relation *table, ddl_item item, 
         .parent_parts = parts_of(in, NULL, key->pk_attrs, key->n_pk_attrs),
         .on_delete = key->n_fk_del_set_cols ? ACTION_NO_ACTION : action_of(key->fk_del_action),
         .on_update = action_of(key->fk_upd_action),
-        .deferred = key->initdeferred,
+        .timing.deferred = key->initdeferred,
     };
 
     const ddl_item *added = ddl_add_item(in->schema, table, item);

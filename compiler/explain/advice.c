@@ -24,7 +24,8 @@ void compiler_advise_statement(const sql_statement *statement, diagnostics *foun
     LIST_EACH (assignment, statement->set) {
         const catalog_column *column = table->columns.items[assignment.column];
 
-        if (assignment.value || !column->not_null || column->identity || column->default_value.text)
+        if (assignment.value || !column->not_null || column->identity ||
+            column->default_value.text || column->generated.text)
             continue;
         warn(found,
              diagnose_sql(found, statement->text, 0, "01000",

@@ -32,14 +32,22 @@ static const char *part_names(describer *self, const catalog_key_parts *parts)
     return buffer_string(&names);
 }
 
+static const char *timing_words(catalog_timing timing)
+{
+    return timing.deferred ? " deferred" : timing.deferrable ? " deferrable" : "";
+}
+
 static void describe_indexes(describer *self, const catalog_indexes *indexes)
 {
     static const char *const kinds[] = {
         [INDEX_PLAIN] = "index", [INDEX_UNIQUE] = "unique", [INDEX_PRIMARY] = "primary key"};
 
     LIST_EACH (index, *indexes)
-        note(self, "%s %s (%s)", kinds[index->kind], index->name.text,
-             part_names(self, &index->parts));
+        note(self, "%s %s (%s)%s%s%s%s", kinds[index->kind], index->name.text,
+             part_names(self, &index->parts),
+             index->nulls_not_distinct ? " nulls not distinct" : "", timing_words(index->timing),
+             index->where.text ? " where " : "",
+             index->where.text ? words_of(self, &index->where) : "");
 }
 
 static void describe_added_indexes(describer *self, const plan_relation *relation)
@@ -60,9 +68,12 @@ static void describe_foreign_key(describer *self, const catalog_foreign_key *key
 {
     buffer rules = {.memory = self->lines.memory};
 
+    if (key->match_full) buffer_printf(&rules, " match full");
     if (key->on_delete) buffer_printf(&rules, " on delete %s", catalog_action_name(key->on_delete));
+    if (key->on_delete_parts.count)
+        buffer_printf(&rules, " (%s)", part_names(self, &key->on_delete_parts));
     if (key->on_update) buffer_printf(&rules, " on update %s", catalog_action_name(key->on_update));
-    if (key->deferred) buffer_printf(&rules, " deferred");
+    buffer_printf(&rules, "%s", timing_words(key->timing));
     note(self, "foreign key %s (%s) references %s (%s)%s", key->name.text,
          part_names(self, &key->parts), key->parent->name.text,
          part_names(self, &key->parent_parts), buffer_string(&rules));
@@ -76,7 +87,8 @@ static void describe_columns(describer *self, const catalog_columns *columns, co
 
     LIST_EACH (column, *columns) {
         const char *name = arena_format(memory, "%s%s", prefix, column->name.text);
-        bool has_default = column->default_value.text;
+        const sql_text *value =
+            column->generated.text ? &column->generated : &column->default_value;
 
         if (column->is_rows)
             describe_columns(self, &column->fields, arena_format(memory, "%s[].", name));
@@ -84,10 +96,13 @@ static void describe_columns(describer *self, const catalog_columns *columns, co
             note(self, "%s %s%s%s%s%s%s", name, type_name(memory, column->type),
                  column->not_null ? " not null" : "", column->fulltext ? " fulltext" : "",
                  column->rowversion ? " rowversion"
+                 : column->always   ? " identity always"
                  : column->identity ? " identity"
                                     : "",
-                 has_default ? " default " : "",
-                 has_default ? words_of(self, &column->default_value) : "");
+                 column->generated.text ? " generated "
+                 : value->text          ? " default "
+                                        : "",
+                 value->text ? words_of(self, value) : "");
     }
 }
 

@@ -395,8 +395,9 @@ static void explain_target(explainer *self, const plan_relation *relation,
                    relation->table->declared->checks.items[check_at]->name.text);
     LIST_EACH (index, relation->indexes)
         if (effect->inserts || plan_sets_index(index, effect->sets))
-            say_as(self, OUTLINE_NOTE, "add to %sindex %s%s%s", index->unique ? "unique " : "",
-                   index->name, index->added_for ? ", added for " : "",
+            say_as(self, OUTLINE_NOTE, "add to %sindex %s%s%s",
+                   index->unique || plan_is_key(index) ? "unique " : "", index->name,
+                   index->added_for ? ", added for " : "",
                    index->added_for ? index->added_for : "");
     self->depth--;
 }
@@ -418,6 +419,8 @@ static void explain_pipeline(explainer *self, const plan_statement *statement)
         if (relation->table && !is_target(statement, relation) &&
             plan_effect_any(&pipeline->effects[relation_at]))
             explain_target(self, relation, &pipeline->effects[relation_at]);
+    LIST_EACH (scan, pipeline->deferrable.keys)
+        if (!scan->key->timing.deferred) explain_key_scan(self, scan);
     LIST_EACH (stage, pipeline->stages) {
         LIST_EACH (scan, stage.keys) explain_key_scan(self, scan);
         LIST_EACH (delta, stage.deltas) explain_delta(self, delta);

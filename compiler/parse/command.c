@@ -261,8 +261,7 @@ static bool parse_set(reader *in)
 
     if (accept(in, "session characteristics as transaction"))
         return parse_modes(in, COMMAND_SET_SESSION);
-    if (refuses(in, "local") || refuses(in, "constraints") || refuses(in, "time zone"))
-        return false;
+    if (refuses(in, "local") || refuses(in, "time zone")) return false;
     accept(in, "session");
     if (accept(in, "transaction")) return parse_modes(in, COMMAND_SET_TRANSACTION);
     if (!parse_named(in, COMMAND_SET)) return false;
@@ -300,6 +299,7 @@ static bool parse_any(reader *in)
     if (accept(in, "savepoint")) return parse_named(in, COMMAND_SAVEPOINT);
     if (accept(in, "release")) return parse_savepoint_use(in, COMMAND_RELEASE);
     if (accept(in, "lock")) return parse_lock(in);
+    if (accept(in, "set constraints")) return true; /* which is compiled */
     if (accept(in, "set")) return parse_set(in);
     if (accept(in, "reset")) return parse_named(in, COMMAND_SET);
     if (accept(in, "show")) return parse_show(in);

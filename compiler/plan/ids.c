@@ -1,5 +1,6 @@
 /*
- * Ids for what the planner adds: the hidden tables of views, undeclared indexes, and sequences.
+ * Ids for what the planner adds: the hidden tables of views, undeclared indexes, and the
+ * sequences of row ids.
  *
  * These are made anew by each plan, so the catalog remembers each id under a description of what
  * the object is for, written in terms of other ids. An object keeps its id for as long as every
@@ -53,7 +54,9 @@ void plan_give_ids(arena *memory, plan_schema *schema)
     }
     LIST_EACH (sequence, schema->sequences)
         schema->sequences.items[sequence_at].id =
-            derive_id(&self, &ids->next_sequence,
-                      arena_format(memory, "sequence of %zu for %zu", sequence.relation->id,
-                                   plan_column_id(sequence.relation, sequence.column)));
+            sequence.declared
+                ? sequence.declared->id.number
+                : derive_id(&self, &ids->next_sequence,
+                            arena_format(memory, "sequence of %zu for %zu", sequence.relation->id,
+                                         plan_column_id(sequence.relation, sequence.column)));
 }

@@ -226,6 +226,7 @@ struct plan_node {
         struct {
             plan_nodes branches;
             sql_columns columns;
+            bool restarts_identities; /* of a truncate's tables */
         } all;
         plan_lock lock;
         plan_write write;

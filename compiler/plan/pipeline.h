@@ -39,6 +39,7 @@ typedef struct plan_key_scan {
     sql_expr *no_successor;  /* for orphans: that no other parent has the key now, if one can */
     bool after_delete, after_update; /* for orphans: when to look */
     bool at_commit;                  /* and then a successor will do, whatever the action */
+    bool unless_deferred; /* `set constraints` decides whether it runs, as for `at_commit` */
 } plan_key_scan;
 
 typedef LIST(plan_key_scan *) plan_key_scans;
@@ -98,6 +99,7 @@ typedef struct plan_pipeline {
     bool writes_several;  /* its loops may meet the rows of more than one relation */
     plan_stage cascades;
     bool checks_unique;
+    plan_stage deferrable;   /* the foreign keys that a statement checks unless they are deferred */
     LIST(plan_stage) stages; /* at least one; only the first has keys */
 } plan_pipeline;
 

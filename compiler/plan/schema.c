@@ -50,7 +50,7 @@ void plan_want_index(arena *memory, plan_relation *relation, const size_list *co
 
     LIST_EACH (index, relation->indexes)
         if (serves(index, columns)) {
-            index->wide = !index->unique;
+            index->wide = !index->unique && !plan_is_key(index);
             return;
         }
     if (plan_forbids_index(relation, columns) || relation->indexes.count == PLAN_MAX_INDEXES)
@@ -85,7 +85,12 @@ size_t plan_sequence_of(const plan_schema *schema, const plan_relation *relation
 
 size_t plan_column_id(const plan_relation *relation, size_t column)
 {
-    return relation->table ? catalog_column_id(relation->table->declared, column) : column;
+    if (!relation->table) return column;
+    const catalog_table *declared = relation->table->declared;
+
+    /* The hidden columns of indexes have no ids of their own. */
+    if (column >= declared->by_id.count) return declared->next_column_id + column;
+    return catalog_column_id(declared, column);
 }
 
 bool plan_key_holds(data_type column, data_type value)
@@ -94,6 +99,13 @@ bool plan_key_holds(data_type column, data_type value)
     if (type_is_text(column) || (type_is_timestamp(column) && type_is_timestamp(value)))
         return true;
     return type_equal(column, value);
+}
+
+void plan_set_computed(const plan_relation *relation, bool *set)
+{
+    if (!relation->table) return;
+    LIST_EACH (computed, relation->table->computed)
+        LIST_EACH (input, computed.inputs) set[computed.column] |= set[input];
 }
 
 bool plan_sets_index(const plan_index *index, const bool *set)
@@ -114,12 +126,28 @@ static void add_row_id(arena *memory, plan_schema *schema, plan_relation *relati
 {
     plan_key_parts parts = {0};
 
-    LIST_PUSH(memory, parts, (plan_key_part){relation->columns.count, false});
+    LIST_PUSH(memory, parts, (plan_key_part){relation->shown_count, false});
     LIST_PUSH(memory, schema->sequences,
-              (plan_sequence){relation, relation->columns.count, .hidden = true});
-    LIST_PUSH(memory, relation->columns, (sql_column){"row_id", {.kind = TYPE_BIGINT}, false});
+              (plan_sequence){relation, .column = relation->shown_count});
     plan_add_index(memory, relation, arena_format(memory, "%s_row_id", relation->name), parts,
                    true);
+}
+
+static void add_declared_index(arena *memory, plan_relation *relation,
+                               const catalog_index *declared)
+{
+    plan_key_parts parts = {0};
+
+    if (declared->where.text)
+        LIST_PUSH(memory, parts, (plan_key_part){declared->where_column, false});
+    LIST_EACH (part, declared->parts)
+        LIST_PUSH(memory, parts, (plan_key_part){part.column, part.descending});
+    plan_index *index =
+        plan_add_index(memory, relation, declared->name.text, parts,
+                       declared->kind != INDEX_PLAIN && !declared->timing.deferrable);
+
+    index->declared = declared;
+    index->partial = declared->where.text != NULL;
 }
 
 static void add_table(arena *memory, plan_schema *schema, const sql_table *table)
@@ -130,22 +158,15 @@ static void add_table(arena *memory, plan_schema *schema, const sql_table *table
 
     relation->table = table;
     relation->shown_count = declared->columns.count;
+    LIST_EACH (column, table->row->columns) LIST_PUSH(memory, relation->columns, column);
     LIST_EACH (column, declared->columns) {
-        LIST_PUSH(memory, relation->columns,
-                  (sql_column){column->name.text, column->type, !column->not_null});
+        relation->columns.items[column_at].nullable = !column->not_null;
         if (column->identity)
             LIST_PUSH(memory, schema->sequences,
-                      (plan_sequence){relation, column_at, .hidden = false});
+                      (plan_sequence){relation, column_at, .declared = &column->sequence});
     }
-    if (!catalog_primary_key(declared)) add_row_id(memory, schema, relation);
-    LIST_EACH (index, declared->indexes) {
-        plan_key_parts parts = {0};
-
-        LIST_EACH (part, index->parts)
-            LIST_PUSH(memory, parts, (plan_key_part){part.column, part.descending});
-        plan_add_index(memory, relation, index->name.text, parts, index->kind != INDEX_PLAIN)
-            ->declared = index;
-    }
+    if (plan_has_row_id(relation)) add_row_id(memory, schema, relation);
+    LIST_EACH (index, declared->indexes) add_declared_index(memory, relation, index);
 }
 
 static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_foreign_key *key)
@@ -153,7 +174,6 @@ static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_fo
     size_list columns = {0};
 
     LIST_PUSH(memory, plan_table(schema, key->parent)->referenced_by, key);
-    schema->has_deferred_keys |= key->deferred;
     LIST_EACH (part, key->parts) LIST_PUSH(memory, columns, part.column);
     plan_want_index(memory, plan_table(schema, key->child), &columns, key->name.text);
 }
@@ -163,6 +183,8 @@ plan_schema *plan_tables(arena *memory, const sql_schema *bound)
     plan_schema *schema = ARENA_MAKE(memory, plan_schema, .bound = bound);
 
     schema->readings = ARENA_ARRAY(memory, sql_query *, bound->views.count);
+    LIST_EACH (sequence, bound->model->sequences)
+        LIST_PUSH(memory, schema->sequences, (plan_sequence){.declared = sequence});
     LIST_EACH (table, bound->tables) add_table(memory, schema, table);
     LIST_EACH (table, bound->model->tables)
         LIST_EACH (key, table->foreign_keys) add_foreign_key(memory, schema, key);

@@ -22,8 +22,9 @@ typedef struct plan_index {
     size_t id;
     const plan_relation *relation;
     plan_key_parts parts;
-    bool unique;
-    bool wide; /* a flagged scan needs it, and so it is likely to be written more than read */
+    bool unique;  /* at all times: a deferrable key is not */
+    bool partial; /* its first part is its condition, and it has no entries where that is false */
+    bool wide;    /* a flagged scan needs it, and so it is likely to be written more than read */
     const catalog_index *declared;
     const char *added_for; /* the key or view whose scan it serves, if the planner added it */
 } plan_index;
@@ -65,9 +66,9 @@ typedef struct plan_ranking {
 } plan_ranking;
 
 typedef struct plan_sequence {
-    const plan_relation *relation;
+    const plan_relation *relation; /* NULL for one that is declared by itself */
     size_t column;
-    bool hidden;
+    const catalog_sequence *declared; /* NULL for that of a hidden row id */
     size_t id;
 } plan_sequence;
 
@@ -109,7 +110,7 @@ typedef struct plan_schema {
     sql_query **readings;     /* for each view, a select from its relation */
     LIST(plan_sequence) sequences;
     plan_relation *unit; /* one row, for views that read no table */
-    bool views_start_filled, has_deferred_keys;
+    bool views_start_filled;
 } plan_schema;
 
 /* A schema with its tables and their indexes, but no views yet. */
@@ -126,6 +127,9 @@ bool plan_forbids_index(const plan_relation *relation,
 /* Adds an index on `columns`, unless one starts with them or a foreign key forbids it. */
 void plan_want_index(arena *memory, plan_relation *relation, const size_list *columns,
                      const char *reason);
+
+/* Marks in `set` the computed columns that read a marked one. */
+void plan_set_computed(const plan_relation *relation, bool *set);
 
 /* Whether setting the columns that `set` marks, which may be NULL, affects an index or a check. */
 bool plan_sets_index(const plan_index *index, const bool *set);
@@ -150,6 +154,17 @@ static inline bool plan_has_one_row_at_most(const plan_relation *relation)
     const plan_ranking *ranking = relation->ranking;
 
     return relation->singleton || (ranking && !ranking->partition_parts && ranking->count <= 1);
+}
+
+static inline bool plan_has_row_id(const plan_relation *table)
+{
+    return table->table->declared->row_id.is_given;
+}
+
+/* Whether it has a declared unique key, which may be deferrable. */
+static inline bool plan_is_key(const plan_index *index)
+{
+    return index->declared && index->declared->kind != INDEX_PLAIN;
 }
 
 static inline plan_relation *plan_table(const plan_schema *schema, const catalog_table *table)

@@ -45,6 +45,14 @@ static bool is_cascade(catalog_action action)
 
 /* ---- Cascades ---- */
 
+static const catalog_key_parts *parts_set(const plan_key_scan *scan)
+{
+    const catalog_foreign_key *key = scan->key;
+
+    return scan->role == KEY_CASCADE_DELETE && key->on_delete_parts.count ? &key->on_delete_parts
+                                                                          : &key->parts;
+}
+
 /* What an action sets in each child. `new_key` has the parent's key in the child's columns. */
 static sql_assignments action_assignments(arena *memory, const plan_key_scan *scan,
                                           catalog_action action, sql_source *new_key)
@@ -52,7 +60,7 @@ static sql_assignments action_assignments(arena *memory, const plan_key_scan *sc
     const plan_relation *child = scan->other->relation;
     sql_assignments set = {0};
 
-    LIST_EACH (part, scan->key->parts) {
+    LIST_EACH (part, *parts_set(scan)) {
         sql_expr *value = action == ACTION_SET_DEFAULT ? child->table->defaults.items[part.column]
                           : action == ACTION_SET_NULL
                               ? sql_null(memory, child->columns.items[part.column].type)
@@ -88,7 +96,8 @@ static bool add_cascade(const planner *self, plan_pipeline *pipeline,
     }
     write->write.row = tree_source(self->memory, SOURCE_ROW, "key", child->columns);
     write->write.set = action_assignments(self->memory, scan, action, write->write.row);
-    LIST_EACH (part, key->parts) pipeline_sets(self->memory, pipeline->effects, child, part.column);
+    LIST_EACH (part, *parts_set(scan))
+        pipeline_sets(self->memory, pipeline->effects, child, part.column);
     return true;
 }
 
@@ -125,26 +134,35 @@ static bool may_trim_key(const catalog_foreign_key *key)
     return false;
 }
 
-/* Whether children may be left behind by `action`, and this pipeline is the one to look. */
-static bool checks_orphans(const plan_pipeline *pipeline, const catalog_foreign_key *key,
-                           catalog_action action)
+/* The checks of one key that go into one stage of a pipeline. */
+typedef struct check_pass {
+    plan_pipeline *pipeline;
+    plan_stage *stage;
+    const catalog_foreign_key *key;
+    bool is_deferred; /* it is planned for the case that the key is */
+} check_pass;
+
+/* Whether children may be left behind by `action`, and this pass is the one to look. */
+static bool checks_orphans(const check_pass *pass, catalog_action action)
 {
-    if (pipeline->kind == PIPELINE_TRUNCATE) return true;
+    if (pass->pipeline->kind == PIPELINE_TRUNCATE) return true;
     /* A transaction's net change does not tell which action ran, nor that no child came back. */
-    if (pipeline->kind == PIPELINE_DEFERRED) return key->deferred;
-    if (action == ACTION_SET_NULL || (action == ACTION_CASCADE && !may_trim_key(key))) return false;
-    return !key->deferred || action == ACTION_RESTRICT;
+    if (pass->pipeline->kind == PIPELINE_DEFERRED) return pass->is_deferred;
+    if (action == ACTION_SET_NULL || (action == ACTION_CASCADE && !may_trim_key(pass->key)))
+        return false;
+    return !pass->is_deferred || action == ACTION_RESTRICT;
 }
 
-static plan_key_scan *add_check(const planner *self, plan_pipeline *pipeline,
-                                const catalog_foreign_key *key, plan_key_role role)
+static plan_key_scan *add_check(const planner *self, const check_pass *pass, plan_key_role role)
 {
-    plan_key_scan *scan = key_scan_create(self, key, role);
+    plan_key_scan *scan = key_scan_create(self, pass->key, role);
     sql_exprs computed = {&scan->match, 1, 1};
     planner flagged = planner_flagged(self, &computed);
 
     scan->match = planner_expr(&flagged, scan->match);
-    LIST_PUSH(self->memory, pipeline->stages.items[0].keys, scan);
+    scan->at_commit = pass->pipeline->kind == PIPELINE_DEFERRED;
+    scan->unless_deferred = pass->stage == &pass->pipeline->deferrable;
+    LIST_PUSH(self->memory, pass->stage->keys, scan);
     return scan;
 }
 
@@ -156,23 +174,24 @@ static sql_expr *lacks_successor(const planner *self, const plan_key_scan *scan)
     return planner_expr(self, tree_logic(self->memory, SQL_NOT, exists, NULL));
 }
 
-void key_add_checks(const planner *self, plan_pipeline *pipeline, const catalog_foreign_key *key)
+static void add_checks(const planner *self, const check_pass *pass)
 {
+    const plan_pipeline *pipeline = pass->pipeline;
+    const catalog_foreign_key *key = pass->key;
     const plan_effect *child = &pipeline->effects[plan_table(self->schema, key->child)->number];
     const plan_effect *parent = &pipeline->effects[plan_table(self->schema, key->parent)->number];
 
     bool after_update =
-        sets_any(parent, &key->parent_parts) && checks_orphans(pipeline, key, key->on_update);
+        sets_any(parent, &key->parent_parts) && checks_orphans(pass, key->on_update);
     /* One cascade may change a row's key before another deletes it. */
-    bool after_delete = parent->deletes && (checks_orphans(pipeline, key, key->on_delete) ||
-                                            (after_update && !key->deferred));
+    bool after_delete = parent->deletes && (checks_orphans(pass, key->on_delete) ||
+                                            (after_update && !pass->is_deferred));
 
     if (after_delete || after_update) {
-        plan_key_scan *scan = add_check(self, pipeline, key, KEY_FIND_ORPHANS);
+        plan_key_scan *scan = add_check(self, pass, KEY_FIND_ORPHANS);
 
         scan->after_delete = after_delete;
         scan->after_update = after_update;
-        scan->at_commit = pipeline->kind == PIPELINE_DEFERRED;
         /* Unless the key says `restrict`, children may stay if another row has taken the key. */
         bool may_stay = scan->at_commit || (after_delete && key->on_delete != ACTION_RESTRICT) ||
                         (after_update && key->on_update != ACTION_RESTRICT);
@@ -180,6 +199,14 @@ void key_add_checks(const planner *self, plan_pipeline *pipeline, const catalog_
             scan->no_successor = lacks_successor(self, scan);
     }
     if ((child->inserts || sets_any(child, &key->parts)) &&
-        key->deferred == (pipeline->kind == PIPELINE_DEFERRED))
-        add_check(self, pipeline, key, KEY_FIND_PARENT);
+        pass->is_deferred == (pipeline->kind == PIPELINE_DEFERRED))
+        add_check(self, pass, KEY_FIND_PARENT);
+}
+
+/* A statement cannot know whether a deferrable key will be deferred, so it is ready for both. */
+void key_add_checks(const planner *self, plan_pipeline *pipeline, const catalog_foreign_key *key)
+{
+    add_checks(self, &(check_pass){pipeline, pipeline->stages.items, key, key->timing.deferrable});
+    if (key->timing.deferrable && pipeline->kind == PIPELINE_STATEMENT)
+        add_checks(self, &(check_pass){pipeline, &pipeline->deferrable, key, false});
 }

@@ -162,7 +162,10 @@ static join_order chosen_order(const planner *self, join_search *search)
 
 join_order join_choose_order(const planner *self, const join_request *request)
 {
-    join_search search = start_search(self->memory, request);
+    join_request matched = *request;
+
+    if (!request->flagged && !self->computed) hidden_match(self->memory, &matched);
+    join_search search = start_search(self->memory, &matched);
 
     return chosen_order(self, &search);
 }
@@ -425,7 +428,8 @@ planned_join join_plan(const planner *self, const join_request *request)
 {
     join_request fuller = *request;
 
-    if (!request->flagged && !rejects_values(request) && search_is_worthwhile(self, request))
+    if (!request->flagged && !self->computed) hidden_match(self->memory, &fuller);
+    if (!request->flagged && !rejects_values(&fuller) && search_is_worthwhile(self, &fuller))
         search_add_implied(self->memory, &fuller);
     return build_join(self, &fuller);
 }

@@ -89,6 +89,11 @@ access_choice access_by_index(arena *memory, const access_request *request,
 access_choice access_stream(const access_request *request); /* of a source that is not stored */
 access_choice access_spool(arena *memory, const access_request *request, const access_terms *terms);
 
+/* ---- hidden.c ---- */
+
+/* Lets partial and expression indexes serve a join that is not flagged. */
+void hidden_match(arena *memory, join_request *request);
+
 /* ---- range.c ---- */
 
 /* Bounds a scan that has fewer equal values than its index has columns. */

@@ -22,6 +22,8 @@
  */
 #include "compiler/planner/join.h"
 
+#include "compiler/functions/implication.h"
+
 /* A source whose changes matter to a branch, and the join that leads from it to the tuples. */
 typedef struct driver {
     sql_source *source;
@@ -116,7 +118,7 @@ static bool references(const plan_branch *branch, const sql_source *child, const
 {
     if (!child->relation->table || !parent->relation->table || child == parent) return false;
     LIST_EACH (key, child->relation->table->declared->foreign_keys) {
-        bool joined = !key->deferred && key->parent == parent->relation->table->declared;
+        bool joined = !key->timing.deferrable && key->parent == parent->relation->table->declared;
 
         LIST_EACH (part, key->parts)
             joined = joined && equates(&branch->conjuncts, child, part.column, parent,
@@ -226,17 +228,6 @@ static bool only_comes_or_goes(const plan_effect *effect)
     return !effect->sets && !(effect->inserts && effect->deletes);
 }
 
-/* `expr` on the row of `to` in place of `from`'s. It has no subquery. */
-static sql_expr *moved(arena *memory, sql_expr *expr, const sql_source *from, sql_source *to)
-{
-    sql_expr *copy = arena_copy(memory, expr, sizeof *expr);
-
-    if (tree_is_column(expr, from)) copy->source = to;
-    copy->args = (sql_exprs){0};
-    LIST_EACH (arg, expr->args) LIST_PUSH(memory, copy->args, moved(memory, arg, from, to));
-    return copy;
-}
-
 /*
  * An `exists` on one source, tied to the outer row by equalities alone, flips only when the changed
  * row is the first or the last with its values. Testing that spares a visit to every outer row.
@@ -253,7 +244,7 @@ static void add_shortcut(arena *memory, plan_delta *delta)
         if (tree_has_subquery(conjunct)) return;
         if (tree_reads_only(memory, changed, conjunct)) {
             LIST_PUSH(memory, own, conjunct);
-            LIST_PUSH(memory, conjuncts, moved(memory, conjunct, changed, peer));
+            LIST_PUSH(memory, conjuncts, tree_moved(memory, conjunct, changed, peer));
             continue;
         }
         if (!tree_is_equality(conjunct)) return;
@@ -263,7 +254,7 @@ static void add_shortcut(arena *memory, plan_delta *delta)
             return;
         LIST_PUSH(memory, keys, key);
         LIST_PUSH(memory, conjuncts,
-                  tree_compare(memory, moved(memory, key, changed, peer), SQL_EQUAL, key));
+                  tree_compare(memory, tree_moved(memory, key, changed, peer), SQL_EQUAL, key));
     }
     delta->shortcut = tree_exists(memory, tree_from(memory, peer), tree_all(memory, &conjuncts));
     delta->shortcut_keys = keys;

@@ -2,7 +2,7 @@
 #include "compiler/planner/join.h"
 
 static const double TABLE_ROWS = 100000, ROWS_PER_VALUE = 60, ROWS_PER_HASH = 10, FEW_ROWS = 10;
-static const double ROWS_WITH_NULL = 1000;
+static const double ROWS_WITH_NULL = 1000, CONDITION_KEEPS = 0.1;
 static const double SUBQUERY_ROWS = 50, FURTHER_COLUMN_KEEPS = 0.25, BOUND_KEEPS = 0.2;
 
 static double rows_in_range(const access_choice *choice)
@@ -12,12 +12,17 @@ static double rows_in_range(const access_choice *choice)
     double rows = index->relation->singleton ? 1 : TABLE_ROWS;
 
     if (choice->method == PLAN_PROBE) return 1;
-    if (level->equal.count) rows = level->null_equals & 1 ? ROWS_WITH_NULL : ROWS_PER_VALUE;
-    for (size_t i = 1; i < level->equal.count; i++) rows *= FURTHER_COLUMN_KEEPS;
+    /* A partial index's condition counts as an equal value, but says much less than one. */
+    bool has_condition = index->partial && level->equal.count;
+    size_t given = level->equal.count - has_condition;
+
+    if (given) rows = level->null_equals >> has_condition & 1 ? ROWS_WITH_NULL : ROWS_PER_VALUE;
+    for (size_t i = 1; i < given; i++) rows *= FURTHER_COLUMN_KEEPS;
     if (index->unique && level->equal.count == index->parts.count && !level->null_equals) rows = 1;
     if (level->low) rows *= BOUND_KEEPS;
     if (level->high) rows *= BOUND_KEEPS;
-    if (level->low && level->high && !level->equal.count) rows = ROWS_PER_VALUE;
+    if (level->low && level->high && !given) rows = ROWS_PER_VALUE;
+    if (has_condition) rows *= CONDITION_KEEPS;
     return rows + 1;
 }
 

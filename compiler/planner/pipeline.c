@@ -33,6 +33,7 @@ void pipeline_sets(arena *memory, plan_effect *effects, const plan_relation *rel
     effect->sets[column] = true;
     for (size_t i = 0; relation->table && i < relation->shown_count; i++)
         effect->sets[i] |= relation->table->declared->columns.items[i]->rowversion;
+    plan_set_computed(relation, effect->sets);
 }
 
 /* ---- Views ---- */
@@ -111,10 +112,12 @@ static void settle_stage(const planner *self, plan_stage *stage, const plan_effe
     }
 }
 
-static bool adds_unique_key(const plan_relation *relation, const plan_effect *effect)
+static bool checks_unique_key(const plan_relation *relation, const plan_effect *effect,
+                              pipeline_kind kind)
 {
+    if (!relation->table || kind == PIPELINE_REPLICA) return false;
     LIST_EACH (index, relation->indexes)
-        if (index->unique && index->declared &&
+        if (plan_is_key(index) && (kind != PIPELINE_DEFERRED || !index->unique) &&
             (effect->inserts || plan_sets_index(index, effect->sets)))
             return true;
     return false;
@@ -136,12 +139,12 @@ const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pi
                 key_add_checks(self, pipeline, key);
         if (!relation->table && kind != PIPELINE_DEFERRED)
             (relation->ranking ? add_ranks : add_view)(self, pipeline, relation, ready);
-        pipeline->checks_unique |=
-            is_statement && relation->table && adds_unique_key(relation, effect);
+        pipeline->checks_unique |= checks_unique_key(relation, effect, kind);
         written += !is_statement || plan_effect_any(effect);
     }
     pipeline->writes_several = written > 1;
     settle_stage(self, &pipeline->cascades, effects, false);
+    settle_stage(self, &pipeline->deferrable, effects, false);
     /* The last round of cascades has a fence, and writes nothing. */
     for (size_t i = 0; i < pipeline->stages.count; i++)
         settle_stage(self, &pipeline->stages.items[i], effects,

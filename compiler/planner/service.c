@@ -33,9 +33,15 @@ static plan_comparison compare_key(const planner *self, const catalog_foreign_ke
                                               key->child->name.text, key->name.text)};
     sql_exprs orphan = {0};
 
-    LIST_EACH (part, key->parts)
-        LIST_PUSH(memory, orphan,
-                  tree_is_not_null(memory, sql_column_of(memory, scan->row, part.column)));
+    LIST_EACH (part, key->parts) {
+        sql_expr *has_value =
+            tree_is_not_null(memory, sql_column_of(memory, scan->row, part.column));
+
+        if (key->match_full && part_at)
+            orphan.items[0] = tree_logic(memory, SQL_OR, orphan.items[0], has_value);
+        else
+            LIST_PUSH(memory, orphan, has_value);
+    }
     LIST_PUSH(memory, orphan, tree_logic(memory, SQL_NOT, scan->match, NULL));
     sql_query *orphans =
         tree_select(memory, tree_from(memory, scan->row), tree_all(memory, &orphan));
@@ -111,7 +117,8 @@ const plan_service *planner_service(const planner *self, compiler_service kind)
     plan_service service = {.kind = kind};
 
     if (kind == SERVICE_KEEP_VIEWS && !self->schema->bound->views.count) return NULL;
-    if (kind == SERVICE_CHECK_DEFERRED && !self->schema->has_deferred_keys) return NULL;
+    if (kind == SERVICE_CHECK_DEFERRED && !self->schema->bound->model->deferrable_count)
+        return NULL;
     if (kind == SERVICE_KEEP_VIEWS) service.pipeline = whole_transaction(self, PIPELINE_REPLICA);
     if (kind == SERVICE_CHECK_DEFERRED)
         service.pipeline = whole_transaction(self, PIPELINE_DEFERRED);

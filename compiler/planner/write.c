@@ -59,7 +59,7 @@ static void add_conflict(const planner *self, rewriter *rewrite, plan_write *wri
     conflict->where = planner_expr(self, rewrite_expr(rewrite, bound->where));
     write->on_conflict = conflict;
     LIST_EACH (index, relation->indexes)
-        if (index->unique && index->declared && (!bound->key || bound->key == index->declared))
+        if (LIST_HAS(bound->keys, index->declared))
             LIST_PUSH(self->memory, write->conflict_keys, index);
 }
 
@@ -134,6 +134,7 @@ static const plan_node *truncate_tables(const planner *self, const sql_statement
 {
     plan_node *truncate = planner_node(self, PLAN_TRUNCATE, NULL);
 
+    truncate->all.restarts_identities = statement->restarts_identities;
     LIST_EACH (table, statement->truncated)
         effects[plan_table(self->schema, table->table)->number].deletes = true;
     LIST_EACH (relation, self->schema->relations) {

@@ -1,11 +1,32 @@
 /*
  * A sort under a limit computes its outputs for every row, and then drops nearly all of them. If an
  * output has a subquery, it is better to sort the columns that the outputs read, and to compute the
- * outputs of only the rows that remain.
+ * outputs of only the rows that remain. An output with `nextval` must be computed that way, with or
+ * without a limit, so that the rows are numbered in their order.
  */
 #include "compiler/rewrite/rewrite.h"
 
 #include "compiler/functions/expression_map.h"
+
+#include <string.h>
+
+static bool numbers_rows(const sql_expr *expr)
+{
+    LIST_EACH (arg, expr->args)
+        if (numbers_rows(arg)) return true;
+    return expr->kind == SQL_FUNCTION && expr->function->is_random &&
+           strcmp(expr->function->name, "nextval") == 0;
+}
+
+static bool must_defer(const sql_query *query)
+{
+    bool numbers = false;
+
+    if (!query->order.count || !query->from || query->distinct_on) return false;
+    LIST_EACH (output, query->outputs) numbers |= numbers_rows(output);
+    LIST_EACH (order, query->order) numbers = numbers && !tree_is_random(order.key);
+    return numbers;
+}
 
 static bool can_defer(const sql_query *query)
 {
@@ -68,8 +89,10 @@ static void bind_columns(rewriter *self, const sql_query *rows, size_t first, sq
 sql_query *defer_outputs(rewriter *self, const sql_query *query)
 {
     arena *memory = self->memory;
+    bool numbers = must_defer(query);
 
-    if (!can_defer(query) || !rewrite_takes(self, REWRITE_DEFERS_OUTPUTS)) return NULL;
+    if (!numbers && (!can_defer(query) || !rewrite_takes(self, REWRITE_DEFERS_OUTPUTS)))
+        return NULL;
     const sql_query *rows = plain_rows(memory, query);
     sql_source *first = tree_subquery(memory, "first", rewrite_query(self, rows));
     sql_query *result = tree_select(memory, tree_from(memory, first), NULL);
@@ -81,7 +104,7 @@ sql_query *defer_outputs(rewriter *self, const sql_query *query)
                     rewrite_expr(self, output));
     LIST_EACH (order, query->order) {
         order.key = sql_column_of(memory, first, order_at);
-        LIST_PUSH(memory, result->order, order);
+        if (!numbers) LIST_PUSH(memory, result->order, order);
     }
     return result;
 }

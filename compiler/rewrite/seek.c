@@ -10,6 +10,7 @@
 #include "compiler/rewrite/rewrite.h"
 
 #include "compiler/functions/expression_map.h"
+#include "compiler/functions/implication.h"
 
 enum { MAX_SEARCHES = 8 };
 
@@ -40,15 +41,41 @@ static const plan_relation *relation_of(const rewriter *self, const sql_expr *st
                                                 : stored->source->relation;
 }
 
+/* The source of the first column that `expr` reads, or NULL. */
+static sql_source *first_source(const sql_expr *expr)
+{
+    sql_source *source =
+        expr->kind == SQL_COLUMN && expr->source->kind != SOURCE_LET ? expr->source : NULL;
+
+    for (size_t i = 0; !source && i < expr->args.count; i++)
+        source = first_source(expr->args.items[i]);
+    return source;
+}
+
+static bool is_indexed_expression(const rewriter *self, const sql_expr *expr)
+{
+    sql_source *source = first_source(expr);
+
+    if (!source || source->kind != SOURCE_TABLE) return false;
+    const sql_table *table = plan_table(self->schema, source->table)->table;
+
+    LIST_EACH (hidden, table->computed)
+        if (hidden.written && hidden.condition != hidden.column &&
+            sql_expr_equal(expr, tree_moved(self->memory, hidden.written, table->row, source)))
+            return true;
+    return false;
+}
+
 /* Whether `expr` is among the first `depth` columns of an index. */
 static bool is_indexed_within(const rewriter *self, const sql_expr *expr, size_t depth)
 {
+    if (expr->kind != SQL_COLUMN) return is_indexed_expression(self, expr);
     if (!(expr = stored_column(self->schema, expr))) return false;
     const plan_relation *relation = relation_of(self, expr);
 
     LIST_EACH (index, relation->indexes)
         LIST_EACH (part, index->parts)
-            if (part.column == expr->column && part_at < depth) return true;
+            if (part.column == expr->column && part_at - index->partial < depth) return true;
     return false;
 }
 
@@ -107,7 +134,7 @@ sql_query *seek_extremes(const rewriter *self, const sql_query *query)
     LIST_EACH (aggregate, query->aggregates) {
         if (aggregate.kind != AGGREGATE_MIN && aggregate.kind != AGGREGATE_MAX) return NULL;
         if (!may_be_ordered(self, aggregate.argument) ||
-            !tree_has_source(query->from, aggregate.argument->source))
+            !tree_has_source(query->from, first_source(aggregate.argument)))
             return NULL;
     }
     if (draws_values(memory, query)) return NULL;
@@ -213,11 +240,11 @@ static sql_source *searched_table(const rewriter *self, sql_expr *condition)
         sql_expr *const *sides = conjunct->args.items;
 
         if (conjunct->kind == SQL_IN_LIST && is_indexed_within(self, sides[0], 1))
-            return sides[0]->source;
+            return first_source(sides[0]);
         if (!tree_is_strict_comparison(conjunct) || conjunct->comparison == SQL_NOT_EQUAL) continue;
         for (size_t i = 0; i < 2; i++)
             if (is_indexed_within(self, sides[i], 1) && tree_is_given(self->memory, sides[1 - i]))
-                return sides[i]->source;
+                return first_source(sides[i]);
     }
     return NULL;
 }
@@ -245,7 +272,7 @@ static seek_values of_list(const rewriter *self, const sql_query *query, const s
     size_t count = in_list->args.count - 1;
 
     if (!is_indexed(self, column) ||
-        (column->source->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
+        (first_source(column)->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
         return (seek_values){0};
     return (seek_values){
         listed(self->memory, (sql_exprs){in_list->args.items + 1, count, count}, 1),
@@ -311,7 +338,7 @@ static bool add_tie(const rewriter *self, const sql_from *from, const sql_expr *
     LIST_EACH (side, conjunct->args) {
         sql_expr *other = conjunct->args.items[1 - side_at];
 
-        if (!is_indexed(self, side) || tree_has_source(from, side->source) ||
+        if (!is_indexed(self, side) || tree_has_source(from, first_source(side)) ||
             other->kind != SQL_COLUMN || !tree_has_source(from, other->source))
             continue;
         LIST_PUSH(self->memory, *outer, side);
@@ -364,8 +391,8 @@ static seek_values of_equalities(const rewriter *self, const sql_exprs *alternat
         if (!tree_is_equality(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             size_t count = tried.map.count;
-            bool is_wanted = is_indexed(self, side) ||
-                             (side->kind == SQL_COLUMN && alternatives->count >= LONG_DISJUNCTION);
+            bool is_wanted = side->kind == SQL_COLUMN &&
+                             (is_indexed(self, side) || alternatives->count >= LONG_DISJUNCTION);
 
             if (is_wanted && expression_map_add(memory, &tried, side, count) == count &&
                 is_always_required(memory, alternatives, side))

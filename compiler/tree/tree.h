@@ -265,7 +265,7 @@ typedef struct sql_assignment {
 typedef LIST(sql_assignment) sql_assignments;
 
 typedef struct sql_on_conflict {
-    const catalog_index *key; /* NULL for any unique key, with `do nothing` only */
+    LIST(const catalog_index *) keys; /* whose conflicts it takes */
     sql_source *excluded;
     sql_assignments set; /* empty for `do nothing`; reads the target's row and `excluded` */
     sql_expr *where;
@@ -299,7 +299,7 @@ typedef struct sql_merge_clause {
 struct sql_statement {
     sql_statement_kind kind;
     const sql_text *text;
-    bool locks_rows; /* one of its queries does */
+    bool locks_rows; /* one of its queries does, or changes a sequence */
     bool returns_rows;
     sql_columns columns; /* of those rows */
 
@@ -313,6 +313,7 @@ struct sql_statement {
     sql_expr *where;
     sql_exprs returning;   /* reads the target's new row (for a delete, the old) and `from` */
     sql_sources truncated; /* with the tables that `cascade` adds */
+    bool restarts_identities;
 
     /* A merge joins `from` with its target on `where`. */
     LIST(sql_merge_clause) clauses;
@@ -372,11 +373,24 @@ struct sql_view {
         *query; /* deterministic, without variables or locks; see bind/ties.c for its orders */
 };
 
+/* A column that writes compute: a generated one, or a hidden one for an index (bind/computed.c). */
+typedef struct sql_computed {
+    size_t column;
+    sql_expr *value;
+    size_list inputs;   /* the columns that `value` reads */
+    sql_expr *is_right; /* whether a stored row has that value */
+    /* Only for a hidden one: */
+    sql_expr *written; /* the index's expression or condition */
+    size_t condition;  /* the column of the index's condition, perhaps this one; or SIZE_MAX */
+} sql_computed;
+
 typedef struct sql_table {
     const catalog_table *declared;
-    sql_source *row;    /* a SOURCE_ROW, which the checks read; every column may be null */
-    sql_exprs checks;   /* one for each declared check */
-    sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
+    sql_source
+        *row; /* a SOURCE_ROW of all stored columns, which the checks read; any may be null */
+    LIST(sql_computed) computed; /* each after those that it reads, so the hidden ones are last */
+    sql_exprs checks;            /* one for each declared check */
+    sql_exprs defaults;          /* one for each column, in its type; NULL for an identity */
 } sql_table;
 
 /* The lists follow the catalog's. No view reads itself and no procedure calls itself. */
@@ -386,6 +400,8 @@ typedef struct sql_schema {
     LIST(sql_view *) views;
     LIST(sql_procedure *) procedures;
     LIST(const sql_function *) functions; /* its own C functions that SQL can name */
+    /* The parts of indexes that a query matches only if its literals have the right values: */
+    sql_exprs indexed_with_constants, compared_with_constants;
 } sql_schema;
 
 #endif

@@ -23,17 +23,39 @@
 ---@field name? string
 ---@field columns? string[] The parent's columns; by default its primary key.
 ---@field on_delete? tenon.Action
+---@field on_delete_columns? string[] The only columns that `set null` or `set default` sets.
 ---@field on_update? tenon.Action
+---@field match? "simple"|"full" With `full`, the key's columns must be all null or none.
 ---@field deferred? boolean Check at commit, and not after each statement.
+---@field deferrable? boolean Let `set constraints` choose when it is checked.
 ---@field index? boolean With `false` the child gets no index, and changing a parent's key scans it.
+
+---@class tenon.IndexOptions
+---@field name? string
+---@field where? tenon.SQL Index only the rows for which this holds.
+---@field nulls_distinct? boolean With `false`, a unique key takes a null only once.
+---@field deferred? boolean Check a unique key at commit, and not after each statement.
+---@field deferrable? boolean Let `set constraints` choose when it is checked.
+
+---@class tenon.Counting
+---@field start? integer The first value; by default `min`, or `max` when counting down.
+---@field increment? integer By default 1. It may be negative.
+---@field min? integer
+---@field max? integer
+---@field cycle? boolean Start again at the other end when the values run out.
+
+---@class tenon.IdentityOptions: tenon.Counting
+---@field always? boolean Refuse a given value, unless the insert says `overriding system value`.
+---@field name? string Of its sequence; by default `TABLE_COLUMN_seq`.
 
 ---A table's column, or a procedure's parameter. Each method returns a new one.
 ---@class tenon.Column
 local Column = {}
 
 ---Makes this one column the primary key, and not null.
+---@param options? tenon.IndexOptions
 ---@return tenon.Column
-function Column:primary_key() end
+function Column:primary_key(options) end
 
 ---Refuses null.
 ---@return tenon.Column
@@ -44,12 +66,19 @@ function Column:not_null() end
 function Column:nullable() end
 
 ---Refuses a value that another row has.
+---@param options? tenon.IndexOptions
 ---@return tenon.Column
-function Column:unique() end
+function Column:unique(options) end
 
 ---Numbers new rows.
+---@param options? tenon.IdentityOptions
 ---@return tenon.Column
-function Column:identity() end
+function Column:identity(options) end
+
+---Computes the column from the others of its row, whenever those are written.
+---@param expression tenon.SQL
+---@return tenon.Column
+function Column:generated(expression) end
 
 ---The value of a column that an insert leaves out. Text needs SQL's quotes: `"'north'"`.
 ---@param value tenon.SQL|number|boolean
@@ -185,10 +214,9 @@ function char(length) end
 
 ---@class tenon.Constraint
 
----Column names, each perhaps followed by ` desc`.
----@class tenon.Key
+---Column names or SQL expressions, each perhaps followed by ` desc`.
+---@class tenon.Key: tenon.IndexOptions
 ---@field [integer] string
----@field name? string
 
 ---@class tenon.ForeignKey: tenon.KeyOptions
 ---@field [integer] string The child's columns.
@@ -244,6 +272,15 @@ function view(name) end
 ---@param name string
 ---@return fun(query: tenon.SQL|tenon.ViewBody)
 function assertion(name) end
+
+---@class tenon.SequenceOptions: tenon.Counting
+---@field type? "smallint"|"integer"|"bigint" It sets the default bounds.
+---@field renamed_from? string Its earlier name, so that `tenon migrate` keeps its place.
+
+---Declares a counter for `nextval`: `sequence "name"` or `sequence "name" { start = 1000 }`.
+---@param name string
+---@return fun(options: tenon.SequenceOptions)
+function sequence(name) end
 
 -- Procedures
 

@@ -64,14 +64,6 @@ static tenon_status verify(tenon_connection *conn, const void *arguments)
     return serve(conn, SERVICE_VERIFY, arguments);
 }
 
-static bool has_deferred_key(const catalog *model)
-{
-    LIST_EACH (table, model->tables)
-        LIST_EACH (key, table->foreign_keys)
-            if (key->deferred) return true;
-    return false;
-}
-
 tenon_status jit_make_program(void *context, diagnostics *found, tenon_error *error)
 {
     tenon_jit *jit = context;
@@ -81,7 +73,7 @@ tenon_status jit_make_program(void *context, diagnostics *found, tenon_error *er
     jit->own_program = *(const tenon_program *)jit->descriptors.unit;
     jit->own_program.fill_views = fill_views;
     if (jit->schema.model->views.count) jit->own_program.keep_views = keep_views;
-    jit->own_program.check_deferred = has_deferred_key(jit->schema.model) ? check_deferred : NULL;
+    jit->own_program.check_deferred = jit->schema.model->deferrable_count ? check_deferred : NULL;
     jit->own_program.verify = verify;
     jit->own_program.project_view = project_view;
     jit->program = &jit->own_program;

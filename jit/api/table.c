@@ -12,13 +12,3 @@ const char *jit_table_query(arena *memory, const catalog_table *table)
                           part.descending ? " desc" : "");
     return buffer_string(&sql);
 }
-
-uint32_t jit_sequence_of(const tenon_program *program, const catalog_table *table, size_t column)
-{
-    uint32_t at = 0;
-
-    while (!program->sequences[at].exists || program->sequences[at].relation != table->id.number ||
-           program->sequences[at].column != column)
-        at++;
-    return at;
-}

@@ -9,7 +9,4 @@
 /* Every column of every row, in the order of the primary key if there is one. */
 const char *jit_table_query(arena *memory, const catalog_table *table);
 
-/* The id of an identity column's sequence. */
-uint32_t jit_sequence_of(const tenon_program *program, const catalog_table *table, size_t column);
-
 #endif

@@ -144,15 +144,20 @@ static const char *orphans_query(arena *memory, const catalog_foreign_key *key)
 {
     buffer sql = {.memory = memory}, matches = {.memory = memory};
 
-    buffer_printf(&sql, "select * from %s c where", sql_quote_name(memory, key->child->name.text));
+    buffer_printf(&sql, "select * from %s c where (",
+                  sql_quote_name(memory, key->child->name.text));
     LIST_EACH (part, key->parts) {
         const char *own = sql_quote_name(memory, part.name.text);
 
-        buffer_printf(&sql, " c.%s is not null and", own);
+        buffer_printf(&sql, "%sc.%s is not null",
+                      !part_at          ? ""
+                      : key->match_full ? " or "
+                                        : " and ",
+                      own);
         buffer_printf(&matches, "%s p.%s = c.%s", part_at ? " and" : "",
                       sql_quote_name(memory, key->parent_parts.items[part_at].name.text), own);
     }
-    buffer_printf(&sql, " not exists (select 1 from %s p where%s)",
+    buffer_printf(&sql, ") and not exists (select 1 from %s p where%s)",
                   sql_quote_name(memory, key->parent->name.text), matches.data);
     return sql.data;
 }

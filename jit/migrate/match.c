@@ -1,5 +1,5 @@
 /*
- * Tables, and the columns of each, are paired by one rule. A hint on X that names Y
+ * Sequences, tables, and the columns of each table are paired by one rule. A hint on X that names Y
  *
  * 1. means nothing if no Y is stored;
  * 2. renames Y if no X is stored, or if the stored X is itself renamed, as in a chain;
@@ -115,6 +115,21 @@ static tenon_status keep_table(migration *self, const catalog_table *stored,
     return TENON_OK;
 }
 
+static tenon_status match_sequences(migration *self)
+{
+    pairing sequences = {"sequence", .owner = ""};
+
+    LIST_EACH (sequence, self->stored.model->sequences)
+        LIST_PUSH(self->memory, sequences.stored,
+                  (named){sequence->name.text, sequence->renamed_from.text});
+    LIST_EACH (sequence, self->declared.model->sequences)
+        LIST_PUSH(self->memory, sequences.declared,
+                  (named){sequence->name.text, sequence->renamed_from.text});
+    TENON_TRY(pair(self, &sequences));
+    self->sequence_sources = sequences.sources;
+    return TENON_OK;
+}
+
 tenon_status migration_match(migration *self)
 {
     const catalog *stored = self->stored.model, *declared = self->declared.model;
@@ -130,5 +145,5 @@ tenon_status migration_match(migration *self)
     LIST_EACH (table, declared->tables)
         if (tables.sources[table_at] != MIGRATION_NEW)
             TENON_TRY(keep_table(self, stored->tables.items[tables.sources[table_at]], table));
-    return TENON_OK;
+    return match_sequences(self);
 }

@@ -1,12 +1,8 @@
 #include "jit/migrate/migration.h"
 
-#include "jit/api/table.h"
-
-#include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <tenon/write.h>
 
 typedef struct request {
     migration work;
@@ -53,38 +49,6 @@ static tenon_status open_stored(request *self)
     return jit_out_of_memory(self->work.error);
 }
 
-static tenon_status carry_identity(migration *self, const migration_table *table, size_t column)
-{
-    const catalog_column *declared = table->declared->columns.items[column];
-    int64_t last =
-        tenon_last_id(self->stored.conn, jit_sequence_of(self->stored.jit->program, table->stored,
-                                                         table->sources[column]));
-
-    if (last > type_integer_max(declared->type) &&
-        declared->type.kind != table->stored->columns.items[table->sources[column]]->type.kind)
-        return tenon_error_set(self->error, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
-                               "identity \"%s\" of \"%s\" has reached %" PRId64
-                               ", which is out of range for %s",
-                               declared->name.text, table->declared->name.text, last,
-                               type_name(self->memory, declared->type));
-    tenon_skip_ids(self->declared.conn,
-                   jit_sequence_of(self->declared.jit->program, table->declared, column), last);
-    return TENON_OK;
-}
-
-static tenon_status carry_identities(migration *self)
-{
-    LIST_EACH (table, self->kept)
-        LIST_EACH (column, table->declared->columns) {
-            size_t source = table->sources[column_at];
-
-            if (column->identity && source != MIGRATION_NEW &&
-                table->stored->columns.items[source]->identity)
-                TENON_TRY(carry_identity(self, table, column_at));
-        }
-    return TENON_OK;
-}
-
 static tenon_status migrate(void *context, diagnostics *found, tenon_error *error)
 {
     request *self = context;
@@ -104,7 +68,6 @@ static tenon_status migrate(void *context, diagnostics *found, tenon_error *erro
     TENON_TRY(open_stored(self));
     if (migration_transfer(work, &fault) != TENON_OK) return migration_blame_load(work, fault);
     if (tenon_commit(work->declared.conn) != TENON_OK) return migration_blame_commit(work);
-    TENON_TRY(carry_identities(work));
     return is_dry ? TENON_OK : tenon_replace(work->stored.db, work->declared.db, error);
 }
 

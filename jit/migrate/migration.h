@@ -26,6 +26,13 @@ typedef struct migration_table {
     bool has_offender;
 } migration_table;
 
+/* Whether the declared column gets the values of a stored one. */
+static inline bool migration_copies(const migration_table *table, size_t column)
+{
+    return table->sources[column] != MIGRATION_NEW &&
+           !table->declared->columns.items[column]->generated.text;
+}
+
 /* A schema, and a database of it. */
 typedef struct migration_side {
     tenon_jit *jit;
@@ -38,7 +45,8 @@ typedef struct migration {
     arena *memory;
     tenon_error *error; /* never NULL */
     migration_side stored, declared;
-    size_t *sources; /* for each declared table, its stored one */
+    size_t *sources;          /* for each declared table, its stored one */
+    size_t *sequence_sources; /* likewise */
     LIST(migration_table *) kept;
     buffer plan;
     string_list losses;  /* the steps that lose data */
@@ -51,6 +59,9 @@ typedef struct migration {
 
 tenon_status migration_match(migration *self);
 void migration_plan(migration *self);
+
+/* It precedes the load, in which the default of a new column may take values. */
+tenon_status migration_carry_sequences(migration *self);
 
 /* ---- Values. Neither needs the guard. ---- */
 

@@ -4,6 +4,7 @@
  */
 #include "jit/migrate/migration.h"
 
+#include "catalog/model/sequence.h"
 #include "compiler/emit/program/description.h"
 #include "compiler/parse/names.h"
 
@@ -80,10 +81,12 @@ static void plan_column(migration *self, const migration_table *table, const cat
     if (strcmp(from->name.text, to->name.text) != 0)
         add_step(self, HARMLESS, "rename column %s to %s", column_path(self, table, from),
                  sql_quote_name(self->memory, to->name.text));
+    if (to->generated.text && !from->generated.text)
+        add_step(self, LOSSY, "replace the values of column %s by generated ones", path);
     if (!type_equal(from->type, to->type))
-        add_step(self, widens ? HARMLESS : LOSSY, "%s column %s from %s to %s",
-                 widens ? "widen" : "convert", path, type_name(self->memory, from->type),
-                 type_name(self->memory, to->type));
+        add_step(self, widens || to->generated.text ? HARMLESS : LOSSY,
+                 "%s column %s from %s to %s", widens ? "widen" : "convert", path,
+                 type_name(self->memory, from->type), type_name(self->memory, to->type));
     if (from->not_null != to->not_null)
         add_step(self, HARMLESS, "%s not null %s", to->not_null ? "add" : "drop", path);
     if (from->identity != to->identity)
@@ -136,6 +139,44 @@ static void plan_tables(migration *self)
                      unused_hint(self, table->renamed_from));
 }
 
+/* ---- Sequences ---- */
+
+static const char *sequence_form(const migration *self, const catalog_sequence *sequence)
+{
+    return arena_format(self->memory, "%s%s", type_describe(sequence->kind)->name,
+                        catalog_sequence_options(self->memory, sequence));
+}
+
+static void plan_sequences(migration *self)
+{
+    const catalog *stored = self->stored.model;
+    bool *is_kept = ARENA_ARRAY(self->memory, bool, stored->sequences.count);
+
+    LIST_EACH (to, self->declared.model->sequences) {
+        const char *name = sql_quote_name(self->memory, to->name.text),
+                   *form = sequence_form(self, to);
+        size_t source = self->sequence_sources[to_at];
+
+        if (source == MIGRATION_NEW) {
+            add_step(self, HARMLESS, "add sequence %s %s%s", name, form,
+                     unused_hint(self, to->renamed_from));
+            continue;
+        }
+        const catalog_sequence *from = stored->sequences.items[source];
+
+        is_kept[source] = true;
+        if (strcmp(from->name.text, to->name.text) != 0)
+            add_step(self, HARMLESS, "rename sequence %s to %s",
+                     sql_quote_name(self->memory, from->name.text), name);
+        if (strcmp(sequence_form(self, from), form) != 0)
+            add_step(self, HARMLESS, "change sequence %s to %s", name, form);
+    }
+    LIST_EACH (sequence, stored->sequences)
+        if (!is_kept[sequence_at])
+            add_step(self, LOSSY, "drop sequence %s",
+                     sql_quote_name(self->memory, sequence->name.text));
+}
+
 /* ---- The stored schema under its new names ---- */
 
 #define COPY(self, item) arena_copy((self)->memory, item, sizeof *(item))
@@ -156,7 +197,7 @@ static catalog_key_parts renamed_parts(const migration *self, const migration_ta
 
     if (!table) return parts;
     LIST_EACH (part, parts) {
-        part.name = new_name(table, part.column);
+        if (!part.expression.text) part.name = new_name(table, part.column);
         LIST_PUSH(self->memory, renamed, part);
     }
     return renamed;
@@ -188,6 +229,7 @@ static catalog_table *renamed_table(const migration *self, const migration_table
 
         copy->child = table->declared;
         copy->parts = renamed_parts(self, table, key->parts);
+        copy->on_delete_parts = renamed_parts(self, table, key->on_delete_parts);
         if (parent) copy->parent = parent->declared;
         copy->parent_parts = renamed_parts(self, parent, key->parent_parts);
         LIST_PUSH(self->memory, renamed->foreign_keys, copy);
@@ -212,7 +254,7 @@ static bool starts_with(const char *line, const char *start)
     return strncmp(line, start, strlen(start)) == 0;
 }
 
-/* Sorted, and without the lines that plan_tables has dealt with. */
+/* Sorted, and without the lines that plan_tables and plan_sequences deal with. */
 static string_list described(const migration *self, const catalog *model)
 {
     buffer text = {.memory = self->memory};
@@ -220,7 +262,8 @@ static string_list described(const migration *self, const catalog *model)
 
     description_print(model, &text);
     for (char *rest = text.data, *line; (line = strsep(&rest, "\n"));)
-        if (*line && !starts_with(line, "table ") && !starts_with(line, "column "))
+        if (*line && !starts_with(line, "table ") && !starts_with(line, "column ") &&
+            !starts_with(line, "sequence "))
             LIST_PUSH(self->memory, lines, line);
     if (lines.count) qsort(lines.items, lines.count, sizeof *lines.items, compare_strings);
     return lines;
@@ -261,6 +304,7 @@ void migration_plan(migration *self)
     string_list dropped = missing_subjects(self, &before, &after);
     string_list added = missing_subjects(self, &after, &before);
 
+    plan_sequences(self);
     plan_tables(self);
     LIST_EACH (subject, dropped)
         if (!has_line(&added, subject)) add_step(self, HARMLESS, "drop %s", subject);

@@ -52,7 +52,7 @@ static tenon_status convert_row(cursor *self, const migration_table *table, size
     LIST_EACH (column, table->declared->columns) {
         size_t source = table->sources[column_at];
 
-        if (source == MIGRATION_NEW) continue;
+        if (!migration_copies(table, column_at)) continue;
         *value = tenon_jit_result_value(whole->rows, row, source);
         self->column = column->name.text;
         TENON_TRY(migration_convert(table->stored->columns.items[source]->type, column->type,
@@ -116,8 +116,7 @@ static const compiler_load_target *make_targets(migration *self)
         table->query = jit_table_query(self->memory, table->stored);
         targets[table_at].table = table->declared;
         for (size_t i = 0; i < table->declared->columns.count; i++)
-            if (table->sources[i] != MIGRATION_NEW)
-                LIST_PUSH(self->memory, targets[table_at].columns, i);
+            if (migration_copies(table, i)) LIST_PUSH(self->memory, targets[table_at].columns, i);
     }
     return targets;
 }
@@ -136,6 +135,7 @@ tenon_status migration_transfer(migration *self, migration_fault *fault)
     side->conn = NULL;
     TENON_TRY(tenon_open(side->jit->program, NULL, &side->db, self->error));
     if (tenon_connect(side->db, &side->conn) != TENON_OK) return jit_out_of_memory(self->error);
+    TENON_TRY(migration_carry_sequences(self));
 
     tenon_status status = tenon_begin(side->conn, TENON_SNAPSHOT);
     if (status == TENON_OK)

@@ -5,6 +5,7 @@
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
 #include "runtime/mvcc/transaction/pace.h"
+#include "runtime/mvcc/transaction/sequence.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/directory.h"
 #include "runtime/mvcc/version/quota.h"
@@ -87,6 +88,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
         platform_alloc((program->sequence_count + 1) * sizeof *db->storage.sequences);
     db->storage.memory_limit = (size_t)options->memory_limit_bytes;
     db->storage.memory = heap_create(db->storage.memory_limit);
+    if (db->storage.sequences) sequence_start_all(db);
     heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
     if (db->storage.indexes && db->storage.directories && db->storage.sequences && memory &&
         create_relations(db) && create_indexes(db, memory) && view_open(db) && prepared_open(db) &&

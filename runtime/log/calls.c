@@ -131,11 +131,3 @@ tenon_status tenon_recorded_source(const char *path, char **source, tenon_error 
     folder_close(&home);
     return error_hand_over(status, &own, error);
 }
-
-int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence)
-{
-    uint64_t last = atomic_load_explicit(
-        &connection_of(conn)->db->storage.sequences[sequence].value, memory_order_relaxed);
-
-    return last < INT64_MAX ? (int64_t)last : INT64_MAX;
-}

@@ -55,7 +55,7 @@ static void snapshot_begin(snapshot *self, uint64_t position, const id_reserve *
     self->header.position = position;
     transaction_start_reading(self->reader);
     for (uint32_t i = 0; i < program->sequence_count; i++) {
-        uint64_t value = reserves ? reserves[i].requested : (uint64_t)tenon_last_id(conn, i);
+        uint64_t value = reserves ? reserves[i].requested : sequence_count(self->reader->db, i);
 
         if (!program->sequences[i].exists) continue;
         sequence_encode(&program->sequences[i], value, self->sequences.data + self->sequences.size);

@@ -108,7 +108,8 @@ static tenon_status await_commit(connection *self)
 }
 
 const durability_hooks log_commit_hooks = {encode_commit, reserve_commit,   fill_commit,
-                                           await_commit,  sequence_reserve, log_refuse};
+                                           await_commit,  sequence_reserve, sequence_rewind,
+                                           log_refuse};
 
 bool log_connect(connection *self)
 {

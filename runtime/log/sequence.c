@@ -7,16 +7,15 @@
  */
 #include "runtime/log/state.h"
 
-enum { FIRST_STEP = 32, LARGEST_INTEGER_STEP = 1 << 16, LARGEST_BIGINT_STEP = 1 << 20 };
+#include "runtime/mvcc/transaction/sequence.h"
 
-static uint64_t counter(const tenon_db *db, uint32_t sequence)
-{
-    return atomic_load_explicit(&db->storage.sequences[sequence].value, memory_order_relaxed);
-}
+/* In values. A step is also at most a small share of all that the sequence has. */
+enum { FIRST_STEP = 32, LARGEST_STEP = 1 << 20, STEPS_IN_RANGE = 1 << 15 };
 
-static const tenon_field *column_of(const tenon_program *program, const tenon_sequence *sequence)
+uint64_t sequence_count(const tenon_db *db, uint32_t sequence)
 {
-    return &program->relations[sequence->relation].row.fields[sequence->column];
+    /* Pairs with each change of it, as sequence_rewind explains. */
+    return atomic_load(&db->storage.sequences[sequence].value);
 }
 
 void sequence_encode(const tenon_sequence *sequence, uint64_t value,
@@ -48,7 +47,7 @@ void sequence_start_reserves(redo_log *log)
     for (uint32_t i = 0; i < log->db->program->sequence_count; i++) {
         id_reserve *reserve = &log->reserves[i];
 
-        reserve->granted = reserve->requested = counter(log->db, i);
+        reserve->granted = reserve->requested = sequence_count(log->db, i);
         atomic_init(&reserve->unchecked, reserve->granted);
     }
 }
@@ -67,34 +66,37 @@ static bool request(redo_log *log, uint32_t sequence, uint64_t limit)
 void sequence_return_reserves(redo_log *log)
 {
     for (uint32_t i = 0; i < log->db->program->sequence_count; i++)
-        if (counter(log->db, i) < log->reserves[i].requested) request(log, i, counter(log->db, i));
+        if (sequence_count(log->db, i) != log->reserves[i].requested)
+            request(log, i, sequence_count(log->db, i));
 }
 
-static uint64_t next_step(const tenon_program *program, uint32_t sequence, uint64_t step)
+static uint64_t next_step(const tenon_sequence *sequence, uint64_t step)
 {
-    tenon_kind kind = column_of(program, &program->sequences[sequence])->type.kind;
-    uint64_t largest = kind == TENON_BIGINT    ? LARGEST_BIGINT_STEP
-                       : kind == TENON_INTEGER ? LARGEST_INTEGER_STEP
-                                               : FIRST_STEP;
+    uint64_t stride = sequence_stride(sequence), values = 2 * (step / stride);
+    uint64_t most = sequence_span(sequence) / stride / STEPS_IN_RANGE + 1;
 
-    return !step ? FIRST_STEP : step < largest ? 2 * step : largest;
+    if (values > most) values = most;
+    values = values < FIRST_STEP ? FIRST_STEP : values < LARGEST_STEP ? values : LARGEST_STEP;
+    return __builtin_mul_overflow(values, stride, &step) ? UINT64_MAX : step;
 }
 
 static tenon_status extend(redo_log *log, uint32_t sequence, uint64_t last)
 {
     id_reserve *reserve = &log->reserves[sequence];
 
-    if (log_durable(log) >= reserve->position) reserve->granted = reserve->requested;
-    if (log->refusal == TENON_OK && last + reserve->step / 2 > reserve->requested) {
-        reserve->step = next_step(log->db->program, sequence, reserve->step);
-        if (!request(log, sequence, last + reserve->step)) return TENON_OUT_OF_MEMORY;
-        if (last <= reserve->granted) log_hurry(log);
-    }
-    if (last > reserve->granted) {
-        uint64_t requested = reserve->requested;
-
-        if (last > requested || !log_sync_locked(log, reserve->position)) return TENON_IO_ERROR;
-        if (reserve->granted < requested) reserve->granted = requested;
+    /* A sync lets go of the mutex, and the sequence may be rewound meanwhile. */
+    for (;;) {
+        if (log_durable(log) >= reserve->position) reserve->granted = reserve->requested;
+        if (log->refusal == TENON_OK &&
+            sequence_add(last, reserve->step / 2) > reserve->requested) {
+            reserve->step = next_step(&log->db->program->sequences[sequence], reserve->step);
+            if (!request(log, sequence, sequence_add(last, reserve->step)))
+                return TENON_OUT_OF_MEMORY;
+            if (last <= reserve->granted) log_hurry(log);
+        }
+        if (last <= reserve->granted) break;
+        if (last > reserve->requested || !log_sync_locked(log, reserve->position))
+            return TENON_IO_ERROR;
     }
     assert(last <= reserve->granted && reserve->granted <= reserve->requested);
     uint64_t halfway = reserve->requested - reserve->step / 2;
@@ -108,8 +110,8 @@ bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last)
 {
     redo_log *log = self->db->log;
 
-    if (last <= atomic_load_explicit(&log->reserves[sequence].unchecked, memory_order_relaxed))
-        return true;
+    /* Pairs with the store in sequence_rewind. */
+    if (last <= atomic_load(&log->reserves[sequence].unchecked)) return true;
     platform_lock(&log->mutex);
     tenon_status status = extend(log, sequence, last);
     platform_unlock(&log->mutex);
@@ -117,12 +119,35 @@ bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last)
     return status == TENON_OK;
 }
 
+bool sequence_rewind(connection *self, uint32_t sequence)
+{
+    redo_log *log = self->db->log;
+    id_reserve *reserve = &log->reserves[sequence];
+    tenon_status status = TENON_IO_ERROR;
+
+    platform_lock(&log->mutex);
+    /* Whoever takes a value sees this and waits for the mutex, or else is in the count below. */
+    atomic_store(&reserve->unchecked, 0);
+    reserve->granted = reserve->step = 0;
+    if (log->refusal == TENON_OK && !request(log, sequence, sequence_count(log->db, sequence)))
+        status = TENON_OUT_OF_MEMORY;
+    else if (log->refusal == TENON_OK && log_sync_locked(log, reserve->position))
+        status = TENON_OK;
+    platform_unlock(&log->mutex);
+    if (status != TENON_OK) self->hot.failure = status;
+    return status == TENON_OK;
+}
+
+/* Whether they belong to columns of the same name, and their counters mean the same. */
 static bool are_namesakes(const tenon_program *left, const tenon_sequence *a,
                           const tenon_program *right, const tenon_sequence *b)
 {
-    return a->exists && b->exists && a->hidden == b->hidden &&
+    return a->exists && b->exists && a->relation != TENON_NO_RELATION &&
+           b->relation != TENON_NO_RELATION && a->hidden == b->hidden && !a->cycle && !b->cycle &&
+           a->start == b->start && a->increment == b->increment &&
+           (a->increment > 0 ? a->min == b->min : a->max == b->max) &&
            strcmp(left->relations[a->relation].name, right->relations[b->relation].name) == 0 &&
-           strcmp(column_of(left, a)->name, column_of(right, b)->name) == 0;
+           strcmp(a->name, b->name) == 0;
 }
 
 void sequence_carry_over(const tenon_db *from, tenon_db *to)
@@ -132,7 +157,7 @@ void sequence_carry_over(const tenon_db *from, tenon_db *to)
     for (uint32_t i = 0; i < new->sequence_count; i++)
         for (uint32_t j = 0; j < old->sequence_count; j++)
             if (are_namesakes(new, &new->sequences[i], old, &old->sequences[j]) &&
-                counter(to, i) < counter(from, j))
-                atomic_store_explicit(&to->storage.sequences[i].value, counter(from, j),
+                sequence_count(to, i) < sequence_count(from, j))
+                atomic_store_explicit(&to->storage.sequences[i].value, sequence_count(from, j),
                                       memory_order_relaxed);
 }

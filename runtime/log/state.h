@@ -130,6 +130,8 @@ void sequence_encode(const tenon_sequence *sequence, uint64_t value,
                      uint8_t bytes[SEQUENCE_RECORD_SIZE]);
 bool sequence_replay(tenon_db *db, const record *found); /* false if it is malformed */
 bool sequence_reserve(connection *self, uint32_t sequence, uint64_t last);
+bool sequence_rewind(connection *self, uint32_t sequence);
+uint64_t sequence_count(const tenon_db *db, uint32_t sequence); /* its counter */
 void sequence_start_reserves(redo_log *log);
 void sequence_return_reserves(redo_log *log); /* on closing, with the mutex */
 void sequence_carry_over(const tenon_db *from, tenon_db *to);

@@ -1,8 +1,9 @@
 #include "compiler/emit/program/description.h"
 
-#include "catalog/base/locale.h"
+#include "catalog/model/sequence.h"
 #include "compiler/emit/c/writer.h"
 #include "compiler/parse/names.h"
+#include "compiler/parse/normal.h"
 #include "compiler/parse/script.h"
 
 #include <inttypes.h>
@@ -28,40 +29,18 @@ static void print_name(buffer *out, const char *before, const char *name)
     print_escaped(out, quoted, strlen(quoted));
 }
 
-/* ---- SQL, without its comments, its spacing and the case of its words ---- */
-
-/* A dollar sign, or a backslash in quotes, may start any kind of string: all the rest is taken. */
-static size_t token_size(const char *at)
+static void print_normal_form(buffer *out, const char *sql)
 {
-    size_t size = strspn(at, "<>=!|:");
+    const char *normal = sql_normal_form(out->memory, sql);
 
-    if (size) return size;
-    while (ascii_is_word_byte(at[size])) size++;
-    if (size) return size;
-    if (*at != '\'' && *at != '"') return *at == '$' ? strlen(at) : 1;
-    do {
-        size += 1 + strcspn(at + size + 1, *at == '"' ? "\"" : "'\\");
-        if (at[size] != *at) return strlen(at);
-    } while (at[++size] == *at);
-    return size;
+    print_escaped(out, normal, strlen(normal));
 }
 
+/* Ends the line. SQL that starts with a point, as `.5 < a` does, follows without a space. */
 static void print_sql(buffer *out, const char *sql)
 {
-    size_t length = strlen(sql);
-    char previous = ' ';
-
-    for (const char *at = sql + sql_skip_blanks(sql, length, 0); *at;) {
-        size_t size = token_size(at);
-
-        if (!strchr("(.", previous) && !strchr(").,", *at)) buffer_printf(out, " ");
-        if (ascii_is_word_byte(*at))
-            buffer_append(out, sql_fold(out->memory, at, size), size);
-        else
-            print_escaped(out, at, size);
-        previous = *at;
-        at = sql + sql_skip_blanks(sql, length, (size_t)(at - sql) + size);
-    }
+    if (sql[sql_skip_blanks(sql, strlen(sql), 0)] != '.') buffer_printf(out, " ");
+    print_normal_form(out, sql);
     buffer_printf(out, "\n");
 }
 
@@ -70,10 +49,21 @@ static void print_sql(buffer *out, const char *sql)
 static void print_parts(buffer *out, const catalog_key_parts *parts)
 {
     LIST_EACH (part, *parts) {
-        print_name(out, part_at ? ", " : " (", part.name.text);
+        buffer_printf(out, "%s", part_at ? ", " : " (");
+        if (part.expression.text) {
+            print_normal_form(out, part.expression.text);
+            buffer_printf(out, " as %s", type_name(out->memory, part.type));
+        } else {
+            print_name(out, "", part.name.text);
+        }
         if (part.descending) buffer_printf(out, " desc");
     }
     buffer_printf(out, ")");
+}
+
+static const char *timing_words(catalog_timing timing)
+{
+    return timing.deferred ? " deferred" : timing.deferrable ? " deferrable" : "";
 }
 
 static void print_indexes(buffer *out, const char *owner, const catalog_indexes *indexes)
@@ -84,7 +74,9 @@ static void print_indexes(buffer *out, const char *owner, const catalog_indexes 
     LIST_EACH (index, *indexes) {
         print_name(out, words[index->kind], owner);
         print_parts(out, &index->parts);
-        buffer_printf(out, "\n");
+        buffer_printf(out, "%s%s%s", index->nulls_not_distinct ? " nulls not distinct" : "",
+                      timing_words(index->timing), index->where.text ? " where" : "\n");
+        if (index->where.text) print_sql(out, index->where.text);
     }
 }
 
@@ -94,9 +86,11 @@ static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
     print_parts(out, &key->parts);
     print_name(out, " references ", key->parent->name.text);
     print_parts(out, &key->parent_parts);
+    if (key->match_full) buffer_printf(out, " match full");
     if (key->on_delete) buffer_printf(out, " on delete %s", catalog_action_name(key->on_delete));
+    if (key->on_delete_parts.count) print_parts(out, &key->on_delete_parts);
     if (key->on_update) buffer_printf(out, " on update %s", catalog_action_name(key->on_update));
-    buffer_printf(out, "%s\n", key->deferred ? " deferred" : "");
+    buffer_printf(out, "%s\n", timing_words(key->timing));
 }
 
 /* The columns in order of id, and then the ids, unless that order and the tables' imply them. */
@@ -120,23 +114,53 @@ static void print_layout(buffer *out, const catalog_table *table)
     buffer_printf(out, "\n");
 }
 
+/* Starts a line about one column. */
+static void print_path(buffer *out, const char *word, const char *table,
+                       const catalog_column *column)
+{
+    print_name(out, word, table);
+    print_name(out, ".", column->name.text);
+}
+
+static void print_column_rules(buffer *out, const char *table, const catalog_column *column)
+{
+    const char *counting =
+        column->identity ? catalog_sequence_options(out->memory, &column->sequence) : "";
+
+    if (column->fulltext) {
+        print_path(out, "fulltext ", table, column);
+        buffer_printf(out, "\n");
+    }
+    if (*counting) {
+        print_path(out, "identity ", table, column);
+        buffer_printf(out, "%s\n", counting + 1);
+    }
+    if (column->generated.text) {
+        print_path(out, "generated ", table, column);
+        print_sql(out, column->generated.text);
+    }
+}
+
+static void print_sequence(buffer *out, const catalog_sequence *sequence, size_t place)
+{
+    print_name(out, "sequence ", sequence->name.text);
+    buffer_printf(out, " %s%s", type_describe(sequence->kind)->name,
+                  catalog_sequence_options(out->memory, sequence));
+    if (sequence->id.number != place) buffer_printf(out, " id %zu", sequence->id.number);
+    buffer_printf(out, "\n");
+}
+
 static void print_table(buffer *out, const catalog_table *table)
 {
     const char *name = table->name.text;
 
     print_layout(out, table);
     LIST_EACH (column, table->columns) {
-        print_name(out, "column ", name);
-        print_name(out, ".", column->name.text);
+        print_path(out, "column ", name, column);
         buffer_printf(out, " %s%s%s\n", type_name(out->memory, column->type),
                       column->not_null ? " not null" : "", column->identity ? " identity" : "");
     }
-    LIST_EACH (column, table->columns) {
-        if (!column->fulltext) continue;
-        print_name(out, "fulltext ", name);
-        print_name(out, ".", column->name.text);
-        buffer_printf(out, "\n");
-    }
+    LIST_EACH (column, table->columns) print_column_rules(out, name, column);
     print_indexes(out, name, &table->indexes);
     LIST_EACH (key, table->foreign_keys) print_foreign_key(out, key);
     LIST_EACH (check, table->checks) {
@@ -145,18 +169,33 @@ static void print_table(buffer *out, const catalog_table *table)
     }
 }
 
-/* The schema's own C is part of the meaning of the checks and views that may call it. */
+static bool mentions(const sql_text *sql, const char *name)
+{
+    return sql->text && strcasestr(sql->text, name);
+}
+
+static bool table_mentions(const catalog_table *table, const char *name)
+{
+    bool found = false;
+
+    LIST_EACH (check, table->checks) found |= mentions(&check->condition, name);
+    LIST_EACH (column, table->columns) found |= mentions(&column->generated, name);
+    LIST_EACH (index, table->indexes) {
+        found |= mentions(&index->where, name);
+        LIST_EACH (part, index->parts) found |= mentions(&part.expression, name);
+    }
+    return found;
+}
+
+/* The schema's own C is part of the meaning of the tables and views that may call it. */
 static void print_functions(buffer *out, const catalog *model)
 {
     bool called = false;
 
     LIST_EACH (function, model->c.functions) {
         if (!function->is_pure) continue;
-        LIST_EACH (view, model->views)
-            called |= strcasestr(view->query.text, function->name.text) != NULL;
-        LIST_EACH (table, model->tables)
-            LIST_EACH (check, table->checks)
-                called |= strcasestr(check->condition.text, function->name.text) != NULL;
+        LIST_EACH (view, model->views) called |= mentions(&view->query, function->name.text);
+        LIST_EACH (table, model->tables) called |= table_mentions(table, function->name.text);
     }
     if (called)
         buffer_printf(out, "functions in C whose text has the hash %016" PRIx64 "\n",
@@ -166,6 +205,7 @@ static void print_functions(buffer *out, const catalog *model)
 void description_print(const catalog *model, buffer *out)
 {
     print_functions(out, model);
+    LIST_EACH (sequence, model->sequences) print_sequence(out, sequence, sequence_at);
     LIST_EACH (table, model->tables) print_table(out, table);
     LIST_EACH (view, model->views) {
         print_name(out, view->assertion ? "assertion " : "view ", view->name.text);

@@ -34,9 +34,37 @@ static const char *describe_index(unit *owner, const plan_index *index)
                       c_boolean(part.descending));
     line(&owner->functions, "static const tenon_key_part %s[] = {%s};", name,
          buffer_string(&parts));
-    return text(owner, "{%s, %s, %s, %zu, %s, %s}", quoted(owner, index->name),
-                unit_index(owner, index), name, index->parts.count, c_boolean(index->unique),
-                c_boolean(index->wide));
+    catalog_index declared = index->declared ? *index->declared : (catalog_index){0};
+
+    return text(owner, "{%s, %s, %s, %zu, %s, %s, %s, %s, %s, %s, %zu}", quoted(owner, index->name),
+                unit_index(owner, index), name, index->parts.count,
+                c_boolean(index->unique || declared.timing.deferrable), c_boolean(index->wide),
+                c_boolean(index->partial), c_boolean(declared.nulls_not_distinct),
+                c_boolean(declared.timing.deferrable), c_boolean(declared.timing.deferred),
+                declared.timing.number);
+}
+
+/* In C, the least integer is the negation of one that is too large. */
+static const char *c_int64(unit *owner, catalog_number number)
+{
+    return number.value == INT64_MIN ? "(-INT64_MAX - 1)" : text(owner, "%" PRId64, number.value);
+}
+
+static const char *describe_sequence(unit *owner, const plan_sequence *sequence)
+{
+    static const catalog_sequence row_ids = {
+        .start.value = 1, .increment.value = 1, .min.value = 1, .max.value = INT64_MAX};
+    const catalog_sequence *declared = sequence->declared ? sequence->declared : &row_ids;
+    const plan_relation *table = sequence->relation;
+
+    return text(
+        owner, "{%s, %zu, %zu, %s, true, %s, %s, %s, %s, %s, %s}",
+        table ? unit_relation(owner, table)->number : "TENON_NO_RELATION", sequence->column,
+        table ? plan_column_id(table, sequence->column) : sequence->id,
+        c_boolean(!sequence->declared), c_boolean(declared->cycle),
+        quoted(owner, table ? table->columns.items[sequence->column].name : declared->name.text),
+        c_int64(owner, declared->start), c_int64(owner, declared->increment),
+        c_int64(owner, declared->min), c_int64(owner, declared->max));
 }
 
 static const char *describe_fulltext(unit *owner, const plan_relation *relation)
@@ -55,6 +83,9 @@ static const char *describe_columns_by_id(unit *owner, const plan_relation *rela
 
     if (!relation->table) return "NULL";
     LIST_EACH (place, relation->table->declared->by_id) buffer_printf(&places, "%zu, ", place);
+    for (size_t place = relation->table->declared->by_id.count; place < relation->columns.count;
+         place++)
+        buffer_printf(&places, "%zu, ", place);
     const char *name = fresh_name(owner->names, "%s_by_id", relation->name);
     line(&owner->functions, "static const uint16_t %s[] = {%sTENON_END};", name,
          buffer_string(&places));
@@ -186,10 +217,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
         LIST_PUSH(memory, order, unit_relation(owner, relation)->number);
     }
     LIST_EACH (sequence, plan->sequences)
-        sequences.items[sequence.id] = arena_format(
-            memory, "{%s, %zu, %zu, %s, true}", unit_relation(owner, sequence.relation)->number,
-            sequence.column, plan_column_id(sequence.relation, sequence.column),
-            c_boolean(sequence.hidden));
+        sequences.items[sequence.id] = describe_sequence(owner, &sequence);
 
     const char *source = emit_printed(owner, "declarations", catalog_print);
     const char *description = emit_printed(owner, "description", description_print);

@@ -1,7 +1,7 @@
 /* The verifier's code, which evaluates the constraints and the views' queries anew. */
 #include "compiler/emit/program/program.h"
 
-/* ---- Check constraints ---- */
+/* ---- Check constraints and computed columns ---- */
 
 /* A function of its own, so that a failure in it does not end the scan. */
 static const char *define_check(unit *owner, const plan_relation *relation, const sql_expr *check,
@@ -36,6 +36,13 @@ static const char *define_checks(unit *owner, const plan_relation *relation)
         line(e->out, "TENON_TRY(tenon_verify_check(conn, %s, %s.row, %s, %s(conn, %s.row)));",
              relation_id(e, relation), image, quoted(e, constraint),
              lifetime_call(e, define_check(owner, relation, check, constraint)), image);
+    }
+    LIST_EACH (computed, relation->table->computed) {
+        const char *check = define_check(owner, relation, computed.is_right,
+                                         relation->columns.items[computed.column].name);
+
+        line(e->out, "TENON_TRY(tenon_verify_computed(conn, %s, %s.row, %zu, %s(conn, %s.row)));",
+             relation_id(e, relation), image, computed.column, lifetime_call(e, check), image);
     }
     nest_close(&rows);
     function_end_ok(e, NULL, name, "");
@@ -107,7 +114,7 @@ static void compare(emitter *e, const plan_comparison *check)
 void emit_verify(emitter *e, const plan_service *service)
 {
     LIST_EACH (relation, e->unit->plan->relations)
-        if (relation->table && relation->table->checks.count)
+        if (relation->table && (relation->table->checks.count || relation->table->computed.count))
             line(e->out, "TENON_TRY(%s(conn));", define_checks(e->unit, relation));
     LIST_EACH (check, service->comparisons) compare(e, &check);
 }

@@ -66,6 +66,25 @@ static void emit_action(nest *children, const plan_key_scan *scan)
         update_child(e, scan, action, image);
 }
 
+/* A key with a null matches nothing. Under `match full`, a child's must then be all null. */
+static void emit_null_key(emitter *e, const plan_key_scan *scan, const char *row,
+                          const c_value *values)
+{
+    const char *any_null = NULL;
+    buffer has_value = {.memory = e->memory};
+
+    LIST_EACH (part, *scan->row_parts) {
+        const char *null = values[part.column].null;
+
+        any_null = expression_either_null(&e->eval, any_null, null);
+        buffer_printf(&has_value, "%s%s", part_at ? " || " : "",
+                      null ? expression_not(&e->eval, null) : C_TRUE);
+    }
+    if (any_null && scan->key->match_full && scan->role == KEY_FIND_PARENT)
+        emit_violation(e, scan, row, text(e, "%s && (%s)", any_null, has_value.data));
+    if (any_null) line(e->out, "if (%s) return TENON_OK;", any_null);
+}
+
 static const char *define_scan(unit *owner, const plan_key_scan *scan, const char *definition)
 {
     static const char *const stems[] = {"on_delete", "on_update", "find_parent", "find_orphans"};
@@ -83,9 +102,7 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
     nest scope = nest_open(e);
 
     provide_row(e, scan->row, values, NULL);
-    LIST_EACH (part, *scan->row_parts)
-        if (values[part.column].null)
-            line(e->out, "if (%s) return TENON_OK;", values[part.column].null);
+    emit_null_key(e, scan, row, values);
     nest_flag(&scope, unit_sink(owner, "foreign key", scan->key->name.text));
     if (scan->action) {
         parameters = text(e, "%s, const %s *after, size_t round", parameters, type);
@@ -146,7 +163,11 @@ void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *eff
 {
     const char *differ = key_differs(e, scan);
     const char *deleted = "before && !after", *rekeyed = text(e, "before && after && %s", differ);
+    nest due = nest_open(e);
 
+    if (scan->at_commit || scan->unless_deferred)
+        open_block(e->out, "if (%stenon_is_deferred(conn, %zu, %s))", scan->at_commit ? "" : "!",
+                   scan->key->timing.number, c_boolean(scan->key->timing.deferred));
     switch (scan->role) {
     case KEY_CASCADE_DELETE:
     case KEY_CASCADE_UPDATE:
@@ -162,4 +183,5 @@ void emit_key_scan(emitter *e, const plan_key_scan *scan, const plan_effect *eff
         if (scan->after_update) emit_orphan_check(e, scan, rekeyed, scan->key->on_update);
         break;
     }
+    nest_close(&due);
 }

@@ -24,6 +24,21 @@ static void emit_conflict_update(const target_writer *self, nest *existing, cons
     report_row(self, emit_update(e, self->relation, image, old, &conflict->set));
 }
 
+/* Looks for the key of `values`, in which a null matches a null. */
+static const char *find_with_nulls(emitter *e, const plan_index *index, const c_value *values,
+                                   const char *image, const char *reads)
+{
+    const char *key = emit_row_key(e, index, values), *words = key_words(e, key);
+    const char *id = unit_index(e->unit, index);
+
+    line(e->out,
+         "if (TENON_UNLIKELY(conn->tracked & TENON_READ_PLAIN)) "
+         "tenon_note_range(conn, TENON_READ_PLAIN, %s, %s, %s, false);",
+         id, words, words);
+    return text(e, "tenon_find(conn, %s, %s, tenon_key_hash(&%s), TENON_NOW, %s, &%s)", id, words,
+                key, reads, image);
+}
+
 /* Opens a block that runs if no row has the new one's key in `index`, after handling one that has.
  */
 static void probe_conflict(const target_writer *self, const plan_index *index,
@@ -34,18 +49,23 @@ static void probe_conflict(const target_writer *self, const plan_index *index,
                *as_of = e->as_of;
     c_value *key = ARENA_ARRAY(e->memory, c_value, index->parts.count);
     bool *reads = ARENA_ARRAY(e->memory, bool, self->relation->columns.count);
+    bool takes_nulls = index->declared->nulls_not_distinct;
 
     LIST_EACH (part, index->parts) {
         key[part_at] = values[part.column];
         reads[part.column] = true;
-        null = expression_either_null(&e->eval, null, key[part_at].null);
+        if (!takes_nulls) null = expression_either_null(&e->eval, null, key[part_at].null);
     }
+    if (index->partial)
+        null = expression_either_null(&e->eval, null, expression_not(&e->eval, key[0].value));
     e->as_of = "TENON_NOW";
-    const char *find = key_find(e, index, key, image, unit_columns(e->unit, self->relation, reads));
+    const char *compared = unit_columns(e->unit, self->relation, reads);
+    const char *find = takes_nulls ? find_with_nulls(e, index, values, image, compared)
+                                   : key_find(e, index, key, image, compared);
     e->as_of = as_of;
     line(e->out, "tenon_image %s;", image);
     line(e->out, "bool %s = %s;", taken, expression_unless_null(&e->eval, null, find));
-    note_key(e, index, key, null, text(e, "%s ? %s.record : NULL", taken, image));
+    if (!takes_nulls) note_key(e, index, key, null, text(e, "%s ? %s.record : NULL", taken, image));
 
     nest existing = nest_open(e);
     open_block(e->out, "if (%s)", taken);

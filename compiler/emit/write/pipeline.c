@@ -110,6 +110,9 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
     declare_spools(self, stage);
     nest writes = open_writes(e, number ? NULL : position);
     emit_stage_prefetch(e, self->pipeline, number);
+    /* `set constraints` comes before the commit, which closes the holes in the list. */
+    if (self->pipeline->kind == PIPELINE_DEFERRED)
+        line(e->out, "if (!conn->writes[at].version) continue;");
     /* The rows that follow a write are likely to join with it, as they were on the primary. */
     if (!number && self->pipeline->kind == PIPELINE_REPLICA)
         line(e->out, "tenon_revisit(conn, at);");
@@ -126,6 +129,25 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
                  self->spools[view->number].changes);
 }
 
+static void emit_deferrable_keys(const pipeline_writer *self, const char *position)
+{
+    emitter *e = self->e;
+    const plan_stage *stage = &self->pipeline->deferrable;
+    bool all_deferred = true;
+
+    LIST_EACH (scan, stage->keys) all_deferred &= scan->key->timing.deferred;
+    blank_line(e->out);
+    c_comment(e->out, "Deferrable foreign keys.");
+    nest needed = nest_open(e);
+    if (all_deferred) open_block(e->out, "if (TENON_UNLIKELY(conn->timings))");
+    line(e->out, "tenon_fence();");
+    nest writes = open_writes(e, position);
+    LIST_EACH (relation, stage->changed)
+        act_on_relation(self, stage, relation, "start", "TENON_NOW");
+    nest_close(&writes);
+    nest_close(&needed);
+}
+
 void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *position)
 {
     pipeline_writer self = {e, pipeline,
@@ -136,9 +158,11 @@ void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *positi
     if (pipeline->checks_unique) {
         blank_line(e->out);
         nest writes = open_writes(e, position);
-        line(e->out, "TENON_TRY(tenon_check_unique(conn, at));");
+        line(e->out, "TENON_TRY(tenon_check_%s(conn, at));",
+             pipeline->kind == PIPELINE_DEFERRED ? "deferred_unique" : "unique");
         nest_close(&writes);
     }
+    if (pipeline->deferrable.keys.count) emit_deferrable_keys(&self, position);
     for (size_t stage = 0; stage < pipeline->stages.count; stage++)
         emit_stage(&self, stage, position);
 }

@@ -5,18 +5,13 @@ static c_value emit_next_id(emitter *e, const plan_relation *relation, size_t co
 {
     data_type type = relation->columns.items[column].type;
     const char *id = local(e, "%s", relation->columns.items[column].name);
-    const char *largest = type.kind == TYPE_SMALLINT  ? "INT16_MAX"
-                          : type.kind == TYPE_INTEGER ? "INT32_MAX"
-                                                      : NULL;
+    size_t sequence = plan_sequence_of(e->unit->plan, relation, column);
+    bool is_identity = column < relation->shown_count &&
+                       !relation->table->declared->columns.items[column]->rowversion;
 
-    line(e->out, "int64_t %s = tenon_next_id(conn, %zu);", id,
-         plan_sequence_of(e->unit->plan, relation, column));
-    line(e->out,
-         "if (%s == 0%s) return tenon_raise(conn, TENON_SEQUENCE_GENERATOR_LIMIT_EXCEEDED, "
-         "\"%%s\", %s);",
-         id, largest ? text(e, " || %s > %s", id, largest) : "",
-         quoted(e, text(e, "column \"%s\" of \"%s\" has no identity values left",
-                        relation->columns.items[column].name, relation->name)));
+    line(e->out, "int64_t %s;", id);
+    line(e->out, "TENON_TRY(tenon_next_%s(conn, %zu, &%s));", is_identity ? "value" : "id",
+         sequence, id);
     return c_variable(id, NULL, type);
 }
 
@@ -30,6 +25,7 @@ bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assi
         values[assignment.column] = assignment.value ? emit_value(&e->eval, assignment.value)
                                                      : emit_next_id(e, relation, assignment.column);
     }
+    plan_set_computed(relation, columns);
     return columns;
 }
 
@@ -39,7 +35,7 @@ static void emit_refusal(emitter *e, const plan_relation *relation, const c_valu
 {
     const plan_index *identity = relation->indexes.items[0];
 
-    if (relation->columns.count > relation->shown_count) {
+    if (plan_has_row_id(relation)) {
         line(e->out, "if (%s) return %s;", condition, raised);
         return;
     }
@@ -53,11 +49,22 @@ static void emit_refusal(emitter *e, const plan_relation *relation, const c_valu
     close_block(e->out);
 }
 
+static void emit_computed(emitter *e, const plan_relation *relation, c_value *values,
+                          const bool *set, bool is_hidden)
+{
+    LIST_EACH (computed, relation->table->computed) {
+        if ((computed.written != NULL) != is_hidden || (set && !set[computed.column])) continue;
+        provide_row(e, relation->table->row, values, NULL);
+        values[computed.column] = emit_value(&e->eval, computed.value);
+    }
+}
+
 void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set)
 {
     const sql_table *table = relation->table;
     const char *name = quoted(e, relation->name);
 
+    emit_computed(e, relation, values, set, false);
     for (size_t i = 0; i < relation->shown_count; i++) {
         if (relation->columns.items[i].nullable || !values[i].null) continue;
         emit_refusal(e, relation, values, values[i].null,
@@ -73,6 +80,7 @@ void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values,
                      text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
                           quoted(e, table->declared->checks.items[check_at]->name.text)));
     }
+    emit_computed(e, relation, values, set, true);
 }
 
 /* Declares an array of the row's texts, and returns it with its length, as two arguments. */
@@ -117,7 +125,7 @@ c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values)
 {
     const c_relation *names = unit_relation(e->unit, relation);
 
-    if (relation->columns.count > relation->shown_count)
+    if (plan_has_row_id(relation))
         values[relation->shown_count] = emit_next_id(e, relation, relation->shown_count);
     const char *texts = list_texts(e, &names->row, values);
     const char *row = emit_allocation(e, names->row.type, local(e, "new_%s", relation->name),

@@ -6,11 +6,15 @@
 
 /* ---- row.c. `values` has one for each column of the relation. ---- */
 
-/* Evaluates assignments into `values`, and returns which columns they set. */
+/* Evaluates assignments into `values`, and returns which columns they set, or have computed anew.
+ */
 bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assignments *set,
                        c_value *values);
 
-/* Checks not null, and the checks that read a column in `set`; all of them if that is NULL. */
+/*
+ * Computes the generated columns, checks not null and the checks, and then computes the hidden
+ * columns of indexes. Of all these it does those that `set` affects, or every one if that is NULL.
+ */
 void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set);
 
 /* Both return the new row's columns. */

@@ -1,14 +1,12 @@
 #include "jit/io/csv/identities.h"
 
 #include "catalog/base/map.h"
-#include "jit/api/table.h"
 #include "jit/io/base/paths.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <tenon/write.h>
 #include <unistd.h>
 
 #define IDENTITIES_FILE "identities.txt"
@@ -17,6 +15,7 @@ enum { LONGEST_LINE = 512 };
 
 static const char *identity_name(arena *memory, const char *table, const char *column)
 {
+    if (!column) return path_stem(memory, table);
     return arena_format(memory, "%s/%s", path_stem(memory, table), path_stem(memory, column));
 }
 
@@ -29,15 +28,26 @@ void identities_describe(buffer *lines, tenon_connection *conn, const catalog_ta
                          const tenon_jit_result *rows)
 {
     LIST_EACH (column, table->columns) {
-        if (!column->identity) continue;
-        int64_t last =
-            tenon_last_id(conn, jit_sequence_of(tenon_program_of(conn), table, column_at));
-        bool is_ahead = last > 0;
+        int64_t last = 0;
+        bool is_ahead =
+            column->identity && tenon_last_id(conn, (uint32_t)column->sequence.id.number, &last);
 
-        for (size_t row = 0; is_ahead && row < tenon_jit_result_row_count(rows); row++)
-            is_ahead = tenon_jit_result_value(rows, row, column_at).as.integer < last;
+        for (size_t row = 0; is_ahead && row < tenon_jit_result_row_count(rows); row++) {
+            int64_t value = tenon_jit_result_value(rows, row, column_at).as.integer;
+
+            is_ahead = column->sequence.increment.value > 0 ? value < last : value > last;
+        }
         if (is_ahead) identities_add(lines, table->name.text, column->name.text, last);
     }
+}
+
+void identities_describe_sequences(buffer *lines, tenon_connection *conn, const catalog *model)
+{
+    int64_t last;
+
+    LIST_EACH (sequence, model->sequences)
+        if (tenon_last_id(conn, (uint32_t)sequence->id.number, &last))
+            identities_add(lines, sequence->name.text, NULL, last);
 }
 
 bool identities_draft(drafts *output, const char *folder, const buffer *lines)
@@ -56,10 +66,11 @@ static bool restore_line(tenon_connection *conn, const string_map *sequences, ch
     line[strcspn(line, "\r\n")] = '\0';
     errno = 0;
     int64_t last = strtoll(line, &name, 10);
-    if (errno || last <= 0 || *name++ != ' ') return !*line;
+    if (errno || name == line || *name++ != ' ') return !*line;
 
     const size_t *sequence = map_find(sequences, name);
-    if (sequence) tenon_skip_ids(conn, (uint32_t)*sequence, last);
+    /* A log that has failed refuses the load's commit too. */
+    if (sequence) tenon_resume_ids(conn, (uint32_t)*sequence, last);
     return true;
 }
 
@@ -78,7 +89,10 @@ bool identities_restore(io_task *task, const catalog *model, tenon_connection *c
             if (column->identity)
                 *map_add(task->memory, &sequences,
                          identity_name(task->memory, table->name.text, column->name.text)) =
-                    jit_sequence_of(tenon_program_of(conn), table, column_at);
+                    column->sequence.id.number;
+    LIST_EACH (sequence, model->sequences)
+        *map_add(task->memory, &sequences, identity_name(task->memory, sequence->name.text, NULL)) =
+            sequence->id.number;
 
     FILE *in = fopen(path, "re");
     for (size_t number = 1; in && restored && fgets(line, sizeof line, in); number++)

@@ -172,10 +172,17 @@ static bool mentions(const char *sql, const char *name)
     return false;
 }
 
+static bool indexes(const catalog_index *index, const char *column)
+{
+    LIST_EACH (part, index->parts)
+        if (part.expression.text && mentions(part.expression.text, column)) return true;
+    return catalog_has_part(&index->parts, column);
+}
+
 static bool constrains(const catalog_table *table, const char *constraint, const char *column)
 {
     LIST_EACH (index, table->indexes)
-        if (!strcmp(index->name.text, constraint)) return catalog_has_part(&index->parts, column);
+        if (!strcmp(index->name.text, constraint)) return indexes(index, column);
     LIST_EACH (key, table->foreign_keys)
         if (!strcmp(key->name.text, constraint)) return catalog_has_part(&key->parts, column);
     LIST_EACH (check, table->checks)

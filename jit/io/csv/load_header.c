@@ -160,7 +160,8 @@ static bool add_field(const header_search *self, csv_field field, size_t place_i
     bool is_unnamed = column == self->names.count && csv_field_is_blank(field);
 
     if (!is_unnamed) file->least_width = place_in_record + 1;
-    if (is_among(&self->skipped, field)) {
+    if (is_among(&self->skipped, field) ||
+        (column < self->names.count && file->target.table->columns.items[column]->generated.text)) {
         LIST_PUSH(self->task->memory, file->skipped, place_in_record);
         return true;
     }

@@ -28,6 +28,7 @@ static tenon_status add_entry(connection *self, uint32_t number, tenon_record *r
     bool added = false;
     row_key key;
 
+    if (index_omits(index, tenon_head(record))) return TENON_OK;
     TENON_THEN_FREE (&self->hot, mark) {
         added =
             row_pack(&self->hot, index, tenon_head(record), &key) &&

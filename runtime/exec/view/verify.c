@@ -98,19 +98,32 @@ static void report_violation(connection *self, const tenon_relation *relation, c
     report_row(self, relation, row, rule);
 }
 
-tenon_status tenon_verify_check(tenon_connection *conn, uint32_t relation, const void *row,
-                                const char *constraint, tenon_status outcome)
+static tenon_status judge_test(connection *self, uint32_t relation, const void *row,
+                               const char *fault, const char *rule, tenon_status outcome)
 {
-    connection *self = connection_of(conn);
     char cause[sizeof self->error.message] = "";
 
     if (error_is_about_data(outcome))
         ERROR_PRINT(cause, "%s", self->error.message);
     else if (outcome != TENON_CHECK_VIOLATION)
         return outcome;
-    report_violation(self, relation_of(self, relation), row, "violates check constraint",
-                     constraint, cause);
+    report_violation(self, relation_of(self, relation), row, fault, rule, cause);
     return TENON_OK;
+}
+
+tenon_status tenon_verify_check(tenon_connection *conn, uint32_t relation, const void *row,
+                                const char *constraint, tenon_status outcome)
+{
+    return judge_test(connection_of(conn), relation, row, "violates check constraint", constraint,
+                      outcome);
+}
+
+tenon_status tenon_verify_computed(tenon_connection *conn, uint32_t relation, const void *row,
+                                   uint32_t column, tenon_status outcome)
+{
+    const char *name = relation_of(connection_of(conn), relation)->row.fields[column].name;
+
+    return judge_test(connection_of(conn), relation, row, "has a wrong value for", name, outcome);
 }
 
 void verify_report_omission(connection *self, uint32_t view, const view_tuple *tuple)
@@ -185,13 +198,16 @@ static tenon_status verify_entry(connection *self, uint32_t number, const tenon_
     if (!tree_cursor_has_key(cursor, row_tree_key(&key)))
         return corrupted(self, index, image->row, "has a row under another key");
     if (index->declared->unique && !may_have_duplicates(index) &&
-        (is_identity || !index_has_null(index, image->row)) &&
+        !(self->hot.write_count && index_is_deferred(self, index)) &&
+        (is_identity || !index_exempts(index, image->row)) &&
         !probe_finds(self, number, &key, image))
         return corrupted(self, index, image->row, "has a key twice, or out of order");
     return TENON_OK;
 }
 
-static tenon_status summarise(connection *self, uint32_t number, index_summary *summary)
+/* Verifies the entries of an index, and sums up those of their rows that `holder` should have. */
+static tenon_status summarise(connection *self, uint32_t number, const stored_index *holder,
+                              index_summary *summary)
 {
     tenon_cursor cursor;
     tenon_image image;
@@ -200,6 +216,7 @@ static tenon_status summarise(connection *self, uint32_t number, index_summary *
     tenon_seek(&self->hot, &cursor, number, NULL, 0, NULL, 0, false, 0);
     while (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)) {
         TENON_THEN_FREE (&self->hot, mark) TENON_TRY(verify_entry(self, number, &cursor, &image));
+        if (index_omits(holder, image.row)) continue;
         summary->rows++;
         tenon_digest(&summary->records, &(uint64_t){(uintptr_t)image.record}, 1);
     }
@@ -208,15 +225,19 @@ static tenon_status summarise(connection *self, uint32_t number, index_summary *
 
 static tenon_status verify_indexes(connection *self, const tenon_relation *relation)
 {
-    index_summary identity, other;
+    index_summary all = {0};
 
     for (uint32_t i = 0; i < relation->index_count; i++) {
         uint32_t id = relation->indexes[i].id;
+        const stored_index *index = &self->db->storage.indexes[id];
+        index_summary found, expected = all;
 
-        TENON_TRY(summarise(self, id, i ? &other : &identity));
-        if (i && (other.rows != identity.rows || other.records != identity.records))
-            return corrupted(self, &self->db->storage.indexes[id], NULL,
-                             "does not have the same rows");
+        TENON_TRY(summarise(self, id, &self->db->storage.indexes[relation->first_index], &found));
+        if (!i) all = found;
+        if (index->declared->partial)
+            TENON_TRY(summarise(self, relation->first_index, index, &expected));
+        if (i && (found.rows != expected.rows || found.records != expected.records))
+            return corrupted(self, index, NULL, "does not have the same rows");
     }
     return TENON_OK;
 }
@@ -234,7 +255,7 @@ static void report_duplicates(connection *self, uint32_t number)
 
     tenon_seek(&self->hot, &cursor, number, NULL, 0, NULL, 0, false, 0);
     while (tenon_next_row(&self->hot, &cursor, TENON_NOW, &image)) {
-        if (index_has_null(index, image.row)) continue;
+        if (index_exempts(index, image.row)) continue;
         if (!first || !index_agree(index, first, image.row)) {
             first = image.row;
             is_reported = false;

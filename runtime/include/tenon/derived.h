@@ -45,6 +45,10 @@ TENON_API void tenon_digest(uint64_t *sum, const uint64_t *key, size_t words);
 TENON_API tenon_status tenon_verify_check(tenon_connection *conn, uint32_t relation,
                                           const void *row, const char *constraint,
                                           tenon_status outcome);
+/* The same for the test that a generated or hidden column has its value. */
+TENON_API tenon_status tenon_verify_computed(tenon_connection *conn, uint32_t relation,
+                                             const void *row, uint32_t column,
+                                             tenon_status outcome);
 
 /* Frees the memory that a comparison has taken. */
 TENON_API void tenon_verify_next(tenon_connection *conn);

@@ -95,7 +95,11 @@ typedef struct tenon_index {
     const tenon_key_part *parts;
     uint16_t part_count;
     bool unique;
-    bool wide; /* it has wide leaves, and is not unique */
+    bool wide;    /* it has wide leaves, and is not unique */
+    bool partial; /* its first part is a boolean, and rows in which that is false have no entry */
+    bool nulls_not_distinct;
+    bool deferrable, deferred; /* it may have duplicates until the commit; and does so by default */
+    uint32_t timing_number;    /* see tenon_is_deferred */
 } tenon_index;
 
 typedef enum tenon_relation_kind {
@@ -131,8 +135,9 @@ typedef struct tenon_ranking {
 } tenon_ranking;
 
 /*
- * A table, or the storage of a view. Index 0 is its identity: the primary key, a hidden row id in
- * the last column, or a view's key. Groups have their key, then their row count, then accumulators.
+ * A table, or the storage of a view. Index 0 is its identity: the primary key, a hidden row id, or
+ * a view's key. A table has its declared columns, then any row id, then the values of its indexes'
+ * expressions and conditions. Groups have their key, then their row count, then accumulators.
  *
  * Relations, indexes and sequences are always named by their ids, which may have gaps. A column is
  * named by its place in `row`, which holds only within one program.
@@ -156,13 +161,18 @@ typedef struct tenon_relation {
     const tenon_ranking *ranking;  /* or NULL */
 } tenon_relation;
 
-/* A counter behind an identity column or a hidden row id. */
+#define TENON_NO_RELATION (~(uint32_t)0)
+
+/* A declared sequence, or the counter behind an identity column or a hidden row id. */
 typedef struct tenon_sequence {
-    uint32_t relation;
+    uint32_t relation; /* TENON_NO_RELATION for a declared one, whose `column_id` is its own id */
     uint16_t column;
     uint32_t column_id;
     bool hidden;
     bool exists; /* false if no sequence has this id */
+    bool cycle;
+    const char *name; /* or its column's */
+    int64_t start, increment, min, max;
 } tenon_sequence;
 
 /* A view as users see it: a filter and a projection of one relation. Its columns have no offsets.
@@ -286,8 +296,11 @@ TENON_API tenon_status tenon_recorded_source(const char *path, char **source, te
 /* The statement `checkpoint`. Without a directory, it has nothing to do. */
 TENON_API tenon_status tenon_run_checkpoint(tenon_connection *conn);
 
-/* The greatest value that a sequence has given or skipped. */
-TENON_API int64_t tenon_last_id(const tenon_connection *conn, uint32_t sequence);
+/* The value after which a sequence continues. False if it is still at its start. */
+TENON_API bool tenon_last_id(const tenon_connection *conn, uint32_t sequence, int64_t *last);
+
+/* Has a sequence continue after `last`. One that is no longer at its start only moves forward. */
+TENON_API tenon_status tenon_resume_ids(tenon_connection *conn, uint32_t sequence, int64_t last);
 
 /* Fails while a transaction is in doubt, as tenon_replace does. */
 TENON_API tenon_status tenon_check_replaceable(tenon_db *db, tenon_error *error);
@@ -295,8 +308,8 @@ TENON_API tenon_status tenon_check_replaceable(tenon_db *db, tenon_error *error)
 /*
  * Atomically makes the directory of `db` hold the schema and the rows of `replacement`, which is in
  * memory only. Neither may have a transaction running. The database keeps its id and its positions.
- * A sequence continues from the greater of its own value and that of the sequence in `db` with the
- * same table and column names; after a rename, carry it over by tenon_last_id and tenon_skip_ids.
+ * An identity continues from the greater of its own value and that of the one in `db` with the same
+ * names and options. Carry any other sequence over by tenon_last_id and tenon_resume_ids.
  *
  * On success `db` takes no more writes, and owns the directory until it is closed.
  */

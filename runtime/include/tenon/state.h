@@ -153,6 +153,7 @@ struct tenon_connection {
     uint64_t polls;   /* counts calls of tenon_poll, and so measures the rows that it has read */
     uint64_t *counts; /* only while an `explain` runs; see explain.h */
     tenon_overseer *overseer; /* or NULL */
+    const uint8_t *timings;   /* of each deferrable key; NULL until `set constraints` */
 };
 
 #endif

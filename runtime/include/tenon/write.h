@@ -76,9 +76,32 @@ TENON_INLINE bool tenon_catch_up(const tenon_connection *conn, tenon_image *imag
 TENON_API tenon_status tenon_check_settles(tenon_connection *conn, const tenon_image *image,
                                            size_t most, const char *key);
 
-/* 0 when there are none left. */
-TENON_API int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence);
+/* ---- Sequences ---- */
+
+/* For a hidden row id or a row version, which `currval` and `lastval` do not see. */
+TENON_API tenon_status tenon_next_id(tenon_connection *conn, uint32_t sequence, int64_t *id);
+/* Makes sure that it continues beyond `used`. */
 TENON_API void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used);
+/* Locks the identity's table, and starts it again until the step is undone. */
+TENON_API tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t sequence);
+
+/* SQL's nextval, currval, lastval and setval. */
+TENON_API tenon_status tenon_next_value(tenon_connection *conn, uint32_t sequence, int64_t *value);
+TENON_API tenon_status tenon_current_value(tenon_connection *conn, uint32_t sequence,
+                                           int64_t *value);
+TENON_API tenon_status tenon_last_value(tenon_connection *conn, int64_t *value);
+TENON_API tenon_status tenon_set_value(tenon_connection *conn, uint32_t sequence, int64_t wanted,
+                                       bool is_used, int64_t *value);
+
+/* ---- Deferrable keys, which are numbered from 0 over the whole program ---- */
+
+enum { TENON_AS_DECLARED, TENON_IMMEDIATE, TENON_DEFERRED }; /* in `conn->timings` */
+
+TENON_INLINE bool tenon_is_deferred(const tenon_connection *conn, uint32_t number, bool by_default);
+
+/* `chosen` has a '1' or a '0' for each key. Those that stop being deferred are checked at once. */
+TENON_API tenon_status tenon_set_constraints(tenon_connection *conn, tenon_text chosen, bool defers,
+                                             bool *has_row);
 
 /* ---- What a range of writes did ---- */
 
@@ -98,8 +121,10 @@ TENON_INLINE bool tenon_net_change(const tenon_connection *conn, size_t at, size
 TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t relation,
                                 const tenon_record *record, size_t start, tenon_columns columns);
 
-/* Checks the unique keys that write number `at` added. */
+/* Check the unique keys that write number `at` added: those that are not deferred, or the others.
+ */
 TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at);
+TENON_API tenon_status tenon_check_deferred_unique(tenon_connection *conn, size_t at);
 
 /* Raises a violation of a check, or of a `column`'s not null. */
 TENON_API TENON_COLD tenon_status tenon_violation(tenon_connection *conn, tenon_status status,

@@ -203,6 +203,13 @@ TENON_INLINE bool tenon_changed(const tenon_connection *conn, uint32_t relation,
             tenon_changed_columns(conn, relation, record, start, columns));
 }
 
+TENON_INLINE bool tenon_is_deferred(const tenon_connection *conn, uint32_t number, bool by_default)
+{
+    if (TENON_LIKELY(!conn->timings) || conn->timings[number] == TENON_AS_DECLARED)
+        return by_default;
+    return conn->timings[number] == TENON_DEFERRED;
+}
+
 TENON_INLINE tenon_status tenon_check_unique(tenon_connection *conn, size_t at)
 {
     return TENON_UNLIKELY(conn->writes[at].contested) ? tenon_check_contested(conn, at) : TENON_OK;

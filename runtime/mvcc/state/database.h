@@ -69,9 +69,11 @@ typedef struct own_marks {
     uint64_t span; /* all of them are below this */
 } own_marks;
 
-/* Hidden row ids that a connection has taken for itself. */
+/* What a connection has of one sequence. */
 typedef struct id_range {
-    int64_t next, end, taken;
+    int64_t next, end, taken; /* the hidden row ids that it has taken for itself */
+    int64_t current;          /* for currval */
+    bool has_current;
 } id_range;
 
 /* The leaves of entries that are about to be added or removed; see version/prefetch.h. */
@@ -88,7 +90,8 @@ typedef struct storage_user {
     own_marks marks;
     uint64_t leaf_filled_in; /* the transaction that last filled a hash table by the leaf */
     size_t fills_since_leaf;
-    id_range *ids; /* for each sequence */
+    id_range *ids;              /* for each sequence */
+    const id_range *latest_ids; /* for lastval, or NULL */
     coming_leaves coming;
 } storage_user;
 
@@ -148,6 +151,15 @@ typedef struct session_settings {
     int64_t lock_timeout_ms; /* 0 for none */
 } session_settings;
 
+/* What a step has changed besides rows, and undoing it takes back. */
+typedef struct side_effect {
+    struct side_effect *earlier;
+    uint64_t step_serial;
+    const uint8_t *timings;    /* the connection's, before it */
+    _Atomic uint64_t *counter; /* of a sequence that it started again, or NULL… */
+    uint64_t count;            /* …and what that had reached */
+} side_effect;
+
 /* The running transaction, and what it leaves to the next. */
 typedef struct transaction_part {
     transaction_state state;
@@ -158,7 +170,8 @@ typedef struct transaction_part {
     uint64_t first_step_serial;   /* step_serial when it began */
     int64_t now;                  /* 0 until asked for */
     struct savepoint *savepoints; /* the latest first */
-    tenon_region memory;          /* for its reads and its grants */
+    side_effect *side_effects;    /* likewise */
+    tenon_region memory;          /* for its reads, its grants and its side effects */
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     losing_streak streak;
     pace_state pace;

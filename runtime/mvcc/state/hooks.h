@@ -35,6 +35,8 @@ typedef struct durability_hooks {
     tenon_status (*await)(connection *self);
     /* Makes sure that no crash brings back values up to `last`, or fails the step. */
     bool (*reserve_ids)(connection *self, uint32_t sequence, uint64_t last);
+    /* Makes a sequence's counter durable as it now is, after it may have gone back. */
+    bool (*rewind_ids)(connection *self, uint32_t sequence);
     /* Says why the database takes no more writes. */
     tenon_status (*refuse)(const tenon_db *db, tenon_error *error);
 } durability_hooks;

@@ -1,4 +1,5 @@
 /* Making, reusing and asking about connections. */
+#include "runtime/mvcc/transaction/sequence.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
 #include "runtime/base/memory/region.h"
@@ -122,6 +123,7 @@ void tenon_disconnect(tenon_connection *conn)
     tenon_on_wait(conn, NULL, NULL);
     release_attachments(self);
     garbage_abandon(self);
+    sequence_forget_values(self);
     region_release(&conn->scratch, conn->heap);
     region_release(&conn->held, conn->heap);
     region_release(&self->transaction.result_scratch, conn->heap);

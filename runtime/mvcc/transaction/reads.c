@@ -120,7 +120,7 @@ void reads_note_keys(connection *self, const tenon_write *write)
         row_key key;
 
         if (!index->declared->unique ||
-            (number != relation->first_index && index_has_null(index, write->version)) ||
+            (number != relation->first_index && index_exempts(index, write->version)) ||
             !row_pack(&self->hot, index, write->version, &key))
             continue;
         tenon_note_range(&self->hot, TENON_READ_PLAIN, number, key.packed.words, key.packed.count,

@@ -62,6 +62,8 @@ void transaction_end(connection *self, size_t writes)
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);
     if (self->transaction.savepoints) transaction_drop_savepoints(self, NULL);
+    self->transaction.side_effects = NULL;
+    conn->timings = NULL;
     region_reset(&self->transaction.memory, conn->heap);
     atomic_store_explicit(&self->shared.rows_written, 0, memory_order_relaxed);
     if (conn->deltas.count) self->db->hooks.views.clear_deltas(self);
@@ -164,8 +166,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
 {
     connection *self = connection_of(conn);
 
-    if (transaction_has_failed(self))
-        return transaction_require_open(self, "begin");
+    if (transaction_has_failed(self)) return transaction_require_open(self, "begin");
     if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
     if (self->transaction.streak.losses) retry_back_off(self, false);

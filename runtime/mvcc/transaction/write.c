@@ -1,4 +1,4 @@
-/* The slow paths of writing: contended rows, deletes, unique keys and ids. */
+/* The slow paths of writing: contended rows, deletes and unique keys. */
 #include "runtime/mvcc/lock/lock.h"
 #include "runtime/mvcc/transaction/transaction.h"
 #include "runtime/mvcc/version/index.h"
@@ -8,7 +8,7 @@
 
 #include <string.h>
 
-enum { FIRST_WRITE_CAPACITY = 256, IDS_TAKEN_SINGLY = 64, LARGEST_ID_RANGE = 16384 };
+enum { FIRST_WRITE_CAPACITY = 256 };
 
 bool tenon_grow_writes(tenon_connection *conn)
 {
@@ -89,6 +89,8 @@ static tenon_status unique_violation(connection *self, const stored_index *index
     ERROR_PRINT(self->error.table, "%s", index->relation->name);
     ERROR_PRINT(self->error.constraint, "%s", index->declared->name);
     ERROR_PRINT(self->error.key, "%s", key);
+    row_describe_duplicate(index->relation, index->declared, row, self->error.detail,
+                           sizeof self->error.detail);
     return TENON_UNIQUE_VIOLATION;
 }
 
@@ -118,7 +120,7 @@ static tenon_status check_key(connection *self, uint32_t number, const tenon_rec
     return tenon_judge(conn, &(tenon_sink){"unique key", index->declared->name}, &suspect);
 }
 
-tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
+static tenon_status check_keys(tenon_connection *conn, size_t at, bool deferred)
 {
     connection *self = connection_of(conn);
     const tenon_write *write = &conn->writes[at];
@@ -132,53 +134,21 @@ tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
         const stored_index *index = &self->db->storage.indexes[number];
         /* Null is a group like any other, but in a declared key it equals nothing. */
         bool exempt = number != relation->first_index &&
-                      (index_has_null(index, row) || (relation->kind != TENON_RELATION_TABLE &&
-                                                      self->transaction.repeats_writes));
+                      (index_exempts(index, row) || (relation->kind != TENON_RELATION_TABLE &&
+                                                     self->transaction.repeats_writes));
 
-        if (index->declared->unique && !exempt)
+        if (index->declared->unique && !exempt && index_is_deferred(self, index) == deferred)
             TENON_TRY(check_key(self, number, write->record, row));
     }
     return TENON_OK;
 }
 
-/* ---- Ids ---- */
-
-int64_t tenon_next_id(tenon_connection *conn, uint32_t sequence)
+tenon_status tenon_check_contested(tenon_connection *conn, size_t at)
 {
-    connection *self = connection_of(conn);
-    id_range *range = &self->storage.ids[sequence];
-
-    if (range->next == range->end) {
-        /* Hidden ids come in ever larger ranges, so that busy writers share no leaf and no counter.
-         */
-        bool ranged =
-            self->db->program->sequences[sequence].hidden && range->taken >= IDS_TAKEN_SINGLY;
-        int64_t count = !ranged                           ? 1
-                        : range->taken < LARGEST_ID_RANGE ? range->taken
-                                                          : LARGEST_ID_RANGE;
-        uint64_t last = atomic_fetch_add_explicit(&self->db->storage.sequences[sequence].value,
-                                                  (uint64_t)count, memory_order_relaxed);
-
-        if (last >= (uint64_t)(INT64_MAX - count)) return 0;
-        if (self->db->hooks.log &&
-            !self->db->hooks.log->reserve_ids(self, sequence, last + (uint64_t)count))
-            return 0;
-        *range = (id_range){(int64_t)last + 1, (int64_t)last + 1 + count, range->taken + count};
-    }
-    return range->next++;
+    return check_keys(conn, at, false);
 }
 
-void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)
+tenon_status tenon_check_deferred_unique(tenon_connection *conn, size_t at)
 {
-    _Atomic uint64_t *last = &connection_of(conn)->db->storage.sequences[sequence].value;
-    uint64_t seen = atomic_load_explicit(last, memory_order_relaxed);
-
-    if (database_is_replica(connection_of(conn)->db)) return;
-    while (used > 0 && seen < (uint64_t)used &&
-           !atomic_compare_exchange_weak_explicit(last, &seen, (uint64_t)used, memory_order_relaxed,
-                                                  memory_order_relaxed))
-        continue;
-    if (connection_of(conn)->db->hooks.log && used > 0)
-        connection_of(conn)->db->hooks.log->reserve_ids(connection_of(conn), sequence,
-                                                        (uint64_t)used);
+    return conn->writes[at].contested ? check_keys(conn, at, true) : TENON_OK;
 }

@@ -95,6 +95,7 @@ void dead_revive(connection *self, const tenon_write *write)
         row_key key;
 
         self->hot.failure = TENON_OK;
+        if (index_omits(index, row)) continue;
         if (row_pack(&self->hot, index, row, &key))
             tree_revive(index->entries, &self->storage.indexes[number].finger, row_tree_key(&key),
                         write->record);

@@ -13,8 +13,10 @@ bool index_agree(const stored_index *index, const void *a, const void *b)
     return true;
 }
 
-bool index_has_null(const stored_index *index, const void *row)
+bool index_exempts(const stored_index *index, const void *row)
 {
+    if (index_omits(index, row)) return true;
+    if (index->declared->nulls_not_distinct) return false;
     for (size_t i = 0; i < index->declared->part_count; i++)
         if (row_is_null(&index->relation->row.fields[index->declared->parts[i].column], row))
             return true;
@@ -44,6 +46,10 @@ tenon_status tenon_index_add(tenon_connection *conn, uint32_t index, const uint6
     if (moves && !mark_rekeyed(self, write, stored)) return error_no_memory(conn);
 
     assert(stored->relation_number == write->relation && !(write->keys & stored->bit));
+    if (index_omits(stored, write->version)) {
+        write->keys |= stored->bit;
+        return TENON_OK;
+    }
     tree_outcome outcome = (moves ? tree_insert : tree_insert_new)(
         stored->entries, &self->storage.tree_user, prefetch_finger(self, index),
         (tree_key){key, words}, write->record);
@@ -89,6 +95,7 @@ bool index_remove_row(connection *self, const tenon_relation *relation, uint64_t
             row_key key;
 
             self->hot.failure = TENON_OK;
+            if (index_omits(index, row)) continue;
             if (!row_pack(&self->hot, index, row, &key)) {
                 removed = false;
                 continue;

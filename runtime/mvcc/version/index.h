@@ -1,6 +1,9 @@
 /*
  * A relation's indexes. An entry is added when a version brings a key, and removed when the last
  * version of that spell is freed or undone, so every snapshot finds its rows.
+ *
+ * The key of a partial index starts with its condition, and no scan reads the keys in which that is
+ * false. So those are left out of the tree, and all else treats them as if they were there.
  */
 #ifndef RUNTIME_MVCC_VERSION_INDEX_H
 #define RUNTIME_MVCC_VERSION_INDEX_H
@@ -14,7 +17,25 @@ static inline uint64_t index_all(const tenon_relation *relation)
 
 /* Whether two rows have the same key. */
 bool index_agree(const stored_index *index, const void *a, const void *b);
-bool index_has_null(const stored_index *index, const void *row);
+
+/* Whether a declared unique key lets others have the row's key too. */
+bool index_exempts(const stored_index *index, const void *row);
+
+static inline bool index_omits(const stored_index *index, const void *row)
+{
+    const tenon_index *declared = index->declared;
+
+    return TENON_UNLIKELY(declared->partial) &&
+           !((const bool *)row)[index->relation->row.fields[declared->parts[0].column].offset];
+}
+
+static inline bool index_is_deferred(const connection *self, const stored_index *index)
+{
+    const tenon_index *declared = index->declared;
+
+    return declared->deferrable &&
+           tenon_is_deferred(&self->hot, declared->timing_number, declared->deferred);
+}
 
 /* Adds the entries that the latest write needs: all for an insert, else those that changed. */
 tenon_status index_add_row(connection *self);

@@ -42,6 +42,34 @@ static void undo_write(connection *self, const tenon_write *write)
     transaction_discard(self, write, unlinked, NULL);
 }
 
+side_effect *transaction_add_side_effect(connection *self)
+{
+    side_effect *effect = tenon_region_alloc(&self->hot, &self->transaction.memory, sizeof *effect);
+
+    if (!effect) return NULL;
+    *effect = (side_effect){self->transaction.side_effects, self->hot.step_serial,
+                            .timings = self->hot.timings};
+    return self->transaction.side_effects = effect;
+}
+
+void counter_raise(_Atomic uint64_t *counter, uint64_t least)
+{
+    uint64_t seen = atomic_load_explicit(counter, memory_order_relaxed);
+
+    /* Pairs with the load in the log's sequence_rewind. */
+    while (seen < least && !atomic_compare_exchange_weak(counter, &seen, least)) continue;
+}
+
+static void undo_side_effects(connection *self, uint64_t step_serial)
+{
+    side_effect **latest = &self->transaction.side_effects;
+
+    for (; *latest && (*latest)->step_serial >= step_serial; *latest = (*latest)->earlier) {
+        self->hot.timings = (*latest)->timings;
+        if ((*latest)->counter) counter_raise((*latest)->counter, (*latest)->count);
+    }
+}
+
 void transaction_undo(connection *self, transaction_mark mark)
 {
     tenon_connection *conn = &self->hot;
@@ -58,6 +86,7 @@ void transaction_undo(connection *self, transaction_mark mark)
     heap_allow(conn->heap, allowance);
     if (self->compaction.fixed > conn->write_count) self->compaction.fixed = conn->write_count;
     self->db->hooks.views.undo_deltas(self, mark.step_serial);
+    undo_side_effects(self, mark.step_serial);
 }
 
 void transaction_undo_step(connection *self)

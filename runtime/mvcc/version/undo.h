@@ -9,6 +9,13 @@ static inline transaction_mark transaction_mark_now(const connection *self)
     return (transaction_mark){self->hot.write_count, self->hot.step_serial + 1, self->reads.latest};
 }
 
+/* A new one for the running step, which restores the timings. NULL, having failed it, without
+ * memory. */
+side_effect *transaction_add_side_effect(connection *self);
+
+void counter_raise(_Atomic uint64_t *counter,
+                   uint64_t least); /* a sequence's, unless it is higher */
+
 /*
  * Retires the version of a write that is no longer in its chain. `unlinked` is false if one of its
  * index entries has had to stay. The row `successor`, which may be NULL, keeps any texts they

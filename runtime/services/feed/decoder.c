@@ -56,7 +56,7 @@ static void list_values(feed_decoder *self, const tenon_relation *relation, chan
 
     for (size_t i = 0; i < key->part_count; i++)
         self->values[i] = value_of(self, relation, key->parts[i].column);
-    for (uint32_t i = 0; kind != CHANGE_DELETE && i < relation->row.count; i++) {
+    for (uint32_t i = 0; kind != CHANGE_DELETE && i < relation->shown_count; i++) {
         if (change_is_in_key(relation, i)) continue;
         if (kind == CHANGE_UPDATE && !is_updated(self, &relation->row.fields[i])) continue;
         values[count] = value_of(self, relation, i);

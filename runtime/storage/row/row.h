@@ -224,6 +224,10 @@ void row_describe(const tenon_relation *relation, const void *row, tenon_columns
 void row_describe_key(const tenon_relation *relation, const tenon_index *index, const void *row,
                       char *text, size_t capacity);
 
+/* Writes `Key (a, b)=(1, x) already exists.`, which programs for PostgreSQL take apart. */
+void row_describe_duplicate(const tenon_relation *relation, const tenon_index *index,
+                            const void *row, char *text, size_t capacity);
+
 /* Appends `a = 1` to such a list. */
 void row_describe_value(const tenon_field *field, tenon_value value, char *text, size_t capacity);
 

@@ -1,0 +1,231 @@
+/* The functions of sequences. A sequence is named by a constant, and found as it is compiled. */
+#include "compiler/bind/binder.h"
+
+#include "catalog/base/locale.h"
+#include "catalog/model/sequence.h"
+
+#include <string.h>
+
+#define SEQUENCE_FUNCTION(sql_name, c_code)                                                        \
+    {                                                                                              \
+        .name = (sql_name), .parameters = "", .result = RESULT_BIGINT, .code = (c_code),           \
+        .is_random = true                                                                          \
+    }
+
+/* The first argument is the sequence's id. */
+static const sql_function next_value =
+    SEQUENCE_FUNCTION("nextval", "tenon_next_value(conn, (uint32_t)$0)");
+static const sql_function current_value =
+    SEQUENCE_FUNCTION("currval", "tenon_current_value(conn, (uint32_t)$0)");
+static const sql_function set_value =
+    SEQUENCE_FUNCTION("setval", "tenon_set_value(conn, (uint32_t)$0, $1, $2)");
+static const sql_function last_value = SEQUENCE_FUNCTION("lastval", "tenon_last_value(conn)");
+
+bool sequence_is_function(const binder *bind, const char *name)
+{
+    return has_word(" currval lastval nextval pg_get_serial_sequence setval ", name,
+                    strlen(name)) &&
+           !native_find(bind, name);
+}
+
+static sql_expr *call_of(binder *bind, const sql_function *function, sql_place at, sql_exprs args)
+{
+    sql_expr *call = typing_node(bind->memory, SQL_FUNCTION, PLAIN_TYPE(TYPE_BIGINT), at,
+                                 args.items, args.count);
+
+    call->function = function;
+    bind->random_calls++;
+    bind->locks_rows |= function == &next_value || function == &set_value;
+    return call;
+}
+
+static sql_expr *id_of(binder *bind, const catalog_sequence *sequence)
+{
+    return sql_integer(bind->memory, (int64_t)sequence->id.number);
+}
+
+sql_expr *sequence_next_identity(binder *bind, const catalog_column *column, sql_place at)
+{
+    sql_expr *id = id_of(bind, &column->sequence);
+
+    return sql_cast(&bind->typing, call_of(bind, &next_value, at, (sql_exprs){&id, 1, 1}),
+                    column->type, CAST_ASSIGNMENT, NULL);
+}
+
+/* ---- Names in strings ---- */
+
+/* Reads one part of a name as SQL would, and moves past it. */
+static const char *read_part(arena *memory, const char **text)
+{
+    buffer name = {.memory = memory};
+    const char *at = *text + strspn(*text, " ");
+
+    if (*at == '"')
+        for (at++; *at && (*at != '"' || *++at == '"'); at++) buffer_append(&name, at, 1);
+    else
+        for (; *at && *at != '.' && *at != ' '; at++)
+            buffer_append(&name, &(char){ascii_lower(*at)}, 1);
+    *text = at + strspn(at, " ");
+    return buffer_string(&name);
+}
+
+static const char *read_name(binder *bind, sql_place at, const char *text)
+{
+    const char *rest = text, *name = read_part(bind->memory, &rest);
+
+    if (*rest == '.' && strcmp(name, "public") != 0)
+        return binder_error(bind, at, "3F000", "schema \"%s\" does not exist", name);
+    if (*rest == '.') {
+        rest++;
+        name = read_part(bind->memory, &rest);
+    }
+    return *name && !*rest ? name : binder_error(bind, at, "42602", "\"%s\" is not a name", text);
+}
+
+/* PostgreSQL prints the name as 'name'::regclass, and sometimes casts that again. */
+static const parse_node *without_casts(const parse_node *node)
+{
+    while (NODE_IS(node, TYPE_CAST)) {
+        const PgQuery__TypeName *type = node->type_cast->type_name;
+        const char *name = type->names[type->n_names - 1]->string->sval;
+
+        if (type->n_typmods || !has_word(" regclass text varchar ", name, strlen(name))) break;
+        node = node->type_cast->arg;
+    }
+    return node;
+}
+
+/* Leaves `*text` NULL for a null. */
+static bool bind_constant_text(binder *bind, scope *in, const parse_node *node, const char **text)
+{
+    sql_expr *value = sql_settle(&bind->typing, bind_expression(bind, in, without_casts(node)));
+
+    if (!value) return false;
+    if (value->kind != SQL_CONSTANT || !type_is_text(value->type))
+        return binder_unsupported(bind, value->at, "a sequence's name that is not a literal");
+    const sql_constant *constant = sql_value_of(value);
+
+    *text = constant->null ? NULL : arena_string(bind->memory, constant->bytes, constant->size);
+    return true;
+}
+
+static const catalog_sequence *find_sequence(binder *bind, sql_place at, const char *name)
+{
+    const catalog *model = bind->schema->model;
+    const catalog_sequence *found = catalog_find_sequence(model, name);
+    name_search search = {.wanted = name};
+    string_list known = {0};
+
+    if (found) return found;
+    LIST_EACH (sequence, model->sequences) {
+        LIST_PUSH(bind->memory, known, sequence->name.text);
+        if (name_search_offer(&search, sequence->name.text)) found = sequence;
+    }
+    LIST_EACH (table, model->tables)
+        LIST_EACH (column, table->columns) {
+            if (!column->identity || column->rowversion) continue;
+            LIST_PUSH(bind->memory, known, catalog_identity_name(bind->memory, table, column));
+            if (name_search_offer(&search, known.items[known.count - 1])) found = &column->sequence;
+        }
+    if (search.count == 1) return found;
+
+    sql_relation other = sql_lookup_relation(model, name);
+    if (other.table || other.view)
+        return binder_error(bind, at, "42809", "\"%s\" is not a sequence", name);
+    binder_error(bind, at, "42P01", "sequence \"%s\" %s", name,
+                 search.count ? "is ambiguous" : "does not exist");
+    return binder_suggest(bind, name, &known);
+}
+
+/* ---- pg_get_serial_sequence ---- */
+
+static const char *quoted_if_needed(arena *memory, const char *name)
+{
+    bool is_plain =
+        sql_starts_word(*name) && !name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")];
+
+    return is_plain ? name : sql_quote_name(memory, name);
+}
+
+static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                      sql_place at)
+{
+    const char *table_name = NULL, *column_name = NULL;
+    size_t place;
+
+    if (!bind_constant_text(bind, in, call->args[0], &table_name) ||
+        !bind_constant_text(bind, in, call->args[1], &column_name))
+        return NULL;
+    if (!table_name || !column_name) return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
+    if (!(table_name = read_name(bind, at, table_name))) return NULL;
+
+    const catalog_table *table = sql_lookup_relation(bind->schema->model, table_name).table;
+    if (!table) return binder_error(bind, at, "42P01", "table \"%s\" does not exist", table_name);
+    if (!bind_column_index(bind, source_of_table(bind, table, at), column_name, at, &place))
+        return NULL;
+
+    const catalog_column *column = table->columns.items[place];
+    if (!column->identity || column->rowversion)
+        return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
+    const char *name =
+        quoted_if_needed(bind->memory, catalog_identity_name(bind->memory, table, column));
+    return sql_settle(
+        &bind->typing,
+        sql_string_literal(&bind->typing, at, arena_format(bind->memory, "public.%s", name)));
+}
+
+/* ---- Calls ---- */
+
+/* Adds the value and the flag of a `setval`. */
+static bool bind_setting(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_exprs *args)
+{
+    for (size_t i = 1; i < 3; i++) {
+        data_type type = PLAIN_TYPE(i == 1 ? TYPE_BIGINT : TYPE_BOOLEAN);
+        sql_expr *value = i < call->n_args ? bind_expression(bind, in, call->args[i])
+                                           : sql_boolean(bind->memory, true);
+
+        if (value && !sql_can_cast(value, type, CAST_IMPLICIT))
+            return binder_error(
+                bind, value->at, "42883", "setval takes a %s here, not a value of type %s",
+                type_name(bind->memory, type), typing_type_name(&bind->typing, value));
+        if (!typing_append(&bind->typing, args,
+                           sql_cast(&bind->typing, value, type, CAST_IMPLICIT, NULL)))
+            return false;
+    }
+    return true;
+}
+
+sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                 const char *name)
+{
+    static const struct {
+        const sql_function *function;
+        size_t least, most;
+    } forms[] = {{&next_value, 1, 1},
+                 {&current_value, 1, 1},
+                 {&set_value, 2, 3},
+                 {&last_value, 0, 0},
+                 {NULL, 2, 2}};
+    sql_place at = binder_place(bind, call->location);
+    const char *text = NULL;
+    sql_exprs args = {0};
+    size_t form = 0;
+
+    while (forms[form].function && strcmp(forms[form].function->name, name) != 0) form++;
+    const sql_function *function = forms[form].function;
+
+    if (call->n_args < forms[form].least || call->n_args > forms[form].most)
+        return binder_error(bind, at, "42883", "function %s does not take %zu argument%s", name,
+                            call->n_args, call->n_args == 1 ? "" : "s");
+    if (!function) return bind_serial_sequence(bind, in, call, at);
+    if (!call->n_args) return call_of(bind, function, at, args);
+    if (!bind_constant_text(bind, in, call->args[0], &text)) return NULL;
+    if (!text) return sql_null(bind->memory, PLAIN_TYPE(TYPE_BIGINT));
+
+    const char *wanted = read_name(bind, at, text);
+    const catalog_sequence *sequence = wanted ? find_sequence(bind, at, wanted) : NULL;
+    if (!sequence) return NULL;
+    LIST_PUSH(bind->memory, args, id_of(bind, sequence));
+    if (function == &set_value && !bind_setting(bind, in, call, &args)) return NULL;
+    return call_of(bind, function, at, args);
+}
