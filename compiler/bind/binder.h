@@ -202,6 +202,15 @@ sql_expr *bind_sublink(binder *bind, scope *in, const PgQuery__SubLink *node);
 /* The fields of `(a, b)` or `(select a, b …)`; anything else is a row of one. */
 bool bind_row(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
 
+/* ---- arguments.c ---- */
+
+/* In the order of the function's parameters, with any defaults. */
+bool bind_arguments(binder *bind, scope *in, sql_place at, const char *name,
+                    parse_node *const *nodes, size_t count, sql_exprs *args);
+/* `name(…, variadic array)` calls the row of the table that is named "variadic NAME". */
+sql_expr *bind_variadic_call(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                             const char *name);
+
 /* ---- draw.c; `random_calls` is the binder's count before the construct was bound ---- */
 
 /* Takes the binder's draws from `first` on, which are `expr`'s operands, and leaves the result. */

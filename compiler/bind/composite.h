@@ -37,6 +37,10 @@ sql_expr *bind_whole_row(binder *bind, const named_relation *relation, sql_place
 /* Something cheaper that is null just where `value` is, if that is a whole row; else `value`. */
 sql_expr *row_presence(binder *bind, sql_expr *value);
 
+/* The table that a cast's type names, if it is no other type; and a row or null as that table's. */
+const catalog_table *row_type_table(binder *bind, const PgQuery__TypeName *type, const char *name);
+sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table);
+
 /* A `row` is what bind_row lists. Untyped fields take the types of `like`, unless that is NULL. */
 sql_expr *row_as_record(binder *bind, sql_place at, const sql_exprs *row, const type_fields *like);
 /* Whether only one is written as a row, so that they compare as values and not field by field. */

@@ -99,6 +99,8 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
     if (strcmp(name, "interval") == 0)
         return bind_interval(bind, node->arg, modifiers, named->n_typmods, at);
+    const catalog_table *table = row_type_table(bind, named, name);
+    if (table) return row_cast(bind, at, bind_expression(bind, in, node->arg), table);
     bool rounds = named->n_typmods == 1 && strncmp(name, "time", strlen("time")) == 0;
     if (!sql_named_type(&bind->typing, at, name, modifiers, rounds ? 0 : named->n_typmods, &type))
         return NULL;
@@ -164,7 +166,7 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
     sql_place at = binder_place(bind, location);
     sql_exprs args = {0};
 
-    if (!bind_expressions(bind, in, nodes, count, &args)) return NULL;
+    if (!bind_arguments(bind, in, at, name, nodes, count, &args)) return NULL;
     const sql_function *native = native_find(bind, name);
     size_t errors = bind->found->error_count;
     sql_expr *call =
@@ -191,6 +193,8 @@ static sql_expr *bind_function(binder *bind, scope *in, const PgQuery__FuncCall 
 
     if (!name) return NULL;
     if (window_takes_call(bind, call, name)) return bind_window_call(bind, in, call, name);
+    if (call->func_variadic && !aggregate_syntax(call))
+        return bind_variadic_call(bind, in, call, name);
     if (call->func_variadic) return binder_unsupported(bind, at, "VARIADIC");
     if (group_is_aggregate(name) && !native_find(bind, name))
         return bind_aggregate(bind, in, call, name);

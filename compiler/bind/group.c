@@ -8,8 +8,8 @@
 #include <string.h>
 
 static const char unsupported_aggregates[] =
-    " bit_and bit_or bit_xor corr covar_pop covar_samp json_agg jsonb_agg json_object_agg"
-    " jsonb_object_agg regr_intercept regr_slope stddev stddev_pop stddev_samp var_pop var_samp"
+    " bit_and bit_or bit_xor corr covar_pop covar_samp"
+    " regr_intercept regr_slope stddev stddev_pop stddev_samp var_pop var_samp"
     " variance ";
 
 static const sql_aggregate_function *find_aggregate(const char *name)
@@ -169,7 +169,10 @@ static bool bind_plain_aggregate(binder *bind, scope *in, const PgQuery__FuncCal
         return binder_unsupported(bind, at, arena_format(bind->memory, "ORDER BY in %s", name));
     *made = (sql_aggregate){.kind = function->kind, .distinct = call->agg_distinct};
     if (!bind_aggregate_argument(bind, in, call, function, made)) return false;
-    if (made->kind == AGGREGATE_MIN || made->kind == AGGREGATE_MAX) made->distinct = false;
+    bool is_extreme = made->kind == AGGREGATE_MIN || made->kind == AGGREGATE_MAX;
+
+    if ((made->distinct || is_extreme) && !sql_ordered(&bind->typing, made->argument)) return false;
+    if (is_extreme) made->distinct = false;
     return !call->agg_filter || fold_filter(bind, in, call->agg_filter, made);
 }
 

@@ -15,7 +15,7 @@ static const struct {
 } type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
 static const char unsupported_types[] = " bit cidr interval jsonpath money name oid regclass"
-                                        " rowversion timetz tsquery tsvector varbit xml ";
+                                        " record rowversion timetz tsquery tsvector varbit xml ";
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
                             size_t count, data_type *type)

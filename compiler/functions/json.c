@@ -57,15 +57,23 @@ sql_expr *json_extract_path(const sql_typing *typing, sql_place at, const char *
     return typing_overload(typing, at, strstr(name, "_text") ? "#>>" : "#>", operands, 2);
 }
 
-sql_expr *json_with_defaults(const sql_typing *typing, sql_place at, const char *name,
-                             sql_exprs args)
+sql_expr *json_populate(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
-    bool creates = strcmp(name, "jsonb_insert") != 0;
+    if (args.count != 2 || args.items[0]->type.kind != TYPE_RECORD || !args.items[0]->type.fields)
+        return typing_no_overload(typing, at, name, args.items, args.count);
+    data_type row = args.items[0]->type;
+    const char **names = ARENA_ARRAY(typing->memory, const char *, row.fields->list.count + 1);
+    sql_exprs nulls = {0};
 
-    if (args.count == 3) LIST_PUSH(typing->memory, args, sql_boolean_literal(typing, at, creates));
-    if (strcmp(name, "jsonb_set_lax") == 0 && args.count == 4)
-        LIST_PUSH(typing->memory, args, sql_string_literal(typing, at, "use_json_null"));
-    return typing_overload(typing, at, name, args.items, args.count);
+    LIST_EACH (field, row.fields->list) {
+        names[field_at] = field.name;
+        LIST_PUSH(typing->memory, nulls, sql_null(typing->memory, field.type));
+    }
+    sql_expr *passed[] = {args.items[0], args.items[1], sql_make_record(typing, at, &nulls, names)};
+    sql_expr *call = typing_overload(typing, at, name, passed, COUNT_OF(passed));
+
+    if (call) call->type.fields = row.fields;
+    return call;
 }
 
 /* ---- Subscripts ---- */

@@ -128,11 +128,15 @@ static void *take_from_arena(void *memory, size_t size)
 static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
     tenon_encoder encoder = {.take = take_from_arena, .owner = typing->memory};
-    sql_constant value = *sql_value_of(literal);
+    sql_constant value = literal->constant;
     const char *sqlstate =
         tenon_constant_encode(&value, (int)type.kind, type.precision, type.scale, &encoder);
 
-    if (!sqlstate) return typing_constant(typing->memory, type, literal->at, value);
+    /* Applications write many statements that differ only in a document, so that may vary. */
+    if (sqlstate || !type_is_json(type)) sql_value_of(literal);
+    if (!sqlstate)
+        return trace_step(literal, RECIPE_READ, type,
+                          typing_constant(typing->memory, type, literal->at, value));
     typing_error(typing, literal->at, sqlstate, "%s", encoder.message);
     return *encoder.detail ? typing_hint(typing, encoder.detail) : NULL;
 }

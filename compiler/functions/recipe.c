@@ -6,6 +6,9 @@
 
 enum { LONGEST_NUMBER = 80 };
 
+/* This is room enough to encode nearly any text. One that needs more is compiled on its own. */
+enum { ENCODING_BYTES_PER_BYTE = 24, ENCODING_SPARE_BYTES = 256 };
+
 sql_recipe recipe_copy(arena *memory, const sql_recipe *recipe)
 {
     const sql_shape *example = &recipe->example;
@@ -35,8 +38,15 @@ bool recipe_matches(const sql_recipe *recipe, const sql_shape *shape)
     return true;
 }
 
+static bool encodes(const recipe_step *step)
+{
+    return step->action == RECIPE_READ && type_is_encoded(step->wanted);
+}
+
 static size_t storage_of(const recipe_step *step, const sql_shape *shape)
 {
+    if (encodes(step))
+        return ENCODING_SPARE_BYTES + ENCODING_BYTES_PER_BYTE * shape->tokens[step->token].size;
     if (!shape_is_string(shape, step->token)) return 0;
     return shape->tokens[step->token].size + CONSTANT_SPARE_BYTES;
 }
@@ -68,11 +78,37 @@ bool recipe_read_token(const recipe_step *step, const sql_shape *shape, char *st
     return constant_of_number(number, made);
 }
 
+typedef struct room {
+    char *free, *end;
+} room;
+
+static void *take_room(void *owner, size_t size)
+{
+    room *left = owner;
+    size_t padding = -(uintptr_t)left->free % _Alignof(max_align_t);
+
+    if (padding + size > (size_t)(left->end - left->free)) return NULL;
+    left->free += padding + size;
+    return left->free - size;
+}
+
+static bool encode(const sql_value *text, data_type type, room storage, sql_value *made)
+{
+    tenon_encoder encoder = {.take = take_room, .owner = &storage};
+
+    *made = (sql_value){type, text->constant};
+    return !tenon_constant_encode(&made->constant, (int)type.kind, type.precision, type.scale,
+                                  &encoder);
+}
+
 static bool take_step(const recipe_step *step, const sql_shape *shape, const sql_value *values,
                       char *storage, sql_value *made)
 {
     const sql_value *input = &values[step->input];
 
+    if (encodes(step))
+        return encode(input, step->wanted, (room){storage, storage + storage_of(step, shape)},
+                      made);
     switch (step->action) {
     case RECIPE_READ: return constant_of_string(&input->constant, step->wanted, storage, made);
     case RECIPE_CAST: return constant_cast(input, step->wanted, storage, made);

@@ -1,18 +1,35 @@
 #include "compiler/functions/sets.h"
 
 #include "compiler/functions/composite.h"
+#include "compiler/functions/json.h"
 #include "compiler/functions/text.h"
 
 #include <string.h>
 
 /* clang-format off */
 static const sql_row_function sql_row_functions[] = {
+    {"json_array_elements", .columns = {{.name = "value"}}},
+    {"json_array_elements_text", .columns = {{.name = "value"}}},
+    {"json_each", .columns = {{"key", TYPE_TEXT}, {"value", TYPE_JSON}}},
+    {"json_each_text", .columns = {{"key", TYPE_TEXT}, {"value", TYPE_TEXT}}},
+    {"json_to_record", .takes_definition = true},
+    {"json_to_recordset", .takes_definition = true},
+    {"jsonb_array_elements", .columns = {{.name = "value"}}},
+    {"jsonb_array_elements_text", .columns = {{.name = "value"}}},
+    {"jsonb_each", .columns = {{"key", TYPE_TEXT}, {"value", TYPE_JSONB}}},
+    {"jsonb_each_text", .columns = {{"key", TYPE_TEXT}, {"value", TYPE_TEXT}}},
+    {"jsonb_to_record", .takes_definition = true},
+    {"jsonb_to_recordset", .takes_definition = true},
     {"regexp_matches", .columns = {{"regexp_matches", ARRAY_OF(TYPE_TEXT)}}},
     {.name = NULL},
 };
 
 static const sql_collector sql_collectors[] = {
     {.name = "array_agg", .count = 1}, /* the array is its result */
+    {.name = "json_agg", .count = 1},
+    {.name = "json_object_agg", .count = 2},
+    {.name = "jsonb_agg", .count = 1},
+    {.name = "jsonb_object_agg", .count = 2},
     {.name = NULL},
 };
 /* clang-format on */
@@ -77,9 +94,9 @@ sql_expr *sql_set_call(const sql_typing *typing, sql_place at, const char *name,
     if (!typing_operands(typing, args, &operands)) return NULL;
     if (strcmp(name, "unnest") == 0) return unnested(typing, at, &operands);
     operands = text_with_defaults(typing, at, name, operands);
-    sql_expr *rows =
-        typing_overload(typing, at, arena_format(typing->memory, "%s%s", set_prefix, name),
-                        operands.items, operands.count);
+    const char *row_name = arena_format(typing->memory, "%s%s", set_prefix, name);
+    if (strstr(name, "_populate_recordset")) return json_populate(typing, at, row_name, operands);
+    sql_expr *rows = typing_overload(typing, at, row_name, operands.items, operands.count);
 
     if (rows && declared && declared->columns[0].kind) rows->type = declared_rows(typing, declared);
     return rows;

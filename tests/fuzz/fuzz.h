@@ -25,7 +25,7 @@ bool fuzz_run(const fuzz_target *target, const void *data, size_t size);
 bool fuzz_sql(const fuzz_input *input), fuzz_dsl(const fuzz_input *input);
 bool fuzz_csv(const fuzz_input *input), fuzz_dump(const fuzz_input *input);
 bool fuzz_timeline(const fuzz_input *input), fuzz_storage(const fuzz_input *input);
-bool fuzz_message(const fuzz_input *input);
+bool fuzz_message(const fuzz_input *input), fuzz_json(const fuzz_input *input);
 bool fuzz_regex(const fuzz_input *input), fuzz_format(const fuzz_input *input);
 
 /* ---- For the targets ---- */

@@ -15,7 +15,8 @@ const fuzz_target fuzz_targets[] = {
     {"csv", fuzz_csv},           {"dump", fuzz_dump},
     {"timeline", fuzz_timeline}, {"storage", fuzz_storage},
     {"message", fuzz_message},   {"regex", fuzz_regex},
-    {"format", fuzz_format},     {NULL, NULL},
+    {"format", fuzz_format},     {"json", fuzz_json},
+    {NULL, NULL},
 };
 
 static char scratch[PATH_MAX]; /* empty until the input needs it */

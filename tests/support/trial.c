@@ -6,8 +6,6 @@
 #include <string.h>
 #include <unistd.h>
 
-enum { MAX_FIELD_SIZE = 256 };
-
 static uint64_t setting(const char *name, uint64_t usual)
 {
     const char *text = getenv(name);
@@ -107,9 +105,10 @@ static const char *row_text(arena *memory, const tenon_jit_result *result, size_
     for (size_t i = 0; i < tenon_jit_result_column_count(result); i++) {
         tenon_type type = tenon_jit_result_column(result, i)->type;
         tenon_value value = tenon_jit_result_value(result, at, i);
-        char text[MAX_FIELD_SIZE];
+        size_t size = tenon_value_format(type, &value, NULL, 0) + 1;
+        char *text = arena_alloc(memory, size);
 
-        tenon_value_format(type, &value, text, sizeof text);
+        tenon_value_format(type, &value, text, size);
         outcome_add_field(&row, value.null ? NULL : text, type.kind == TENON_DECIMAL);
     }
     return buffer_string(&row);

@@ -135,3 +135,42 @@ sql_expr *row_presence(binder *bind, sql_expr *value)
     return tree_case(bind->memory, value->args.items[0], sql_null(bind->memory, present->type),
                      present);
 }
+
+/* ---- A table's name as a type ---- */
+
+const catalog_table *row_type_table(binder *bind, const PgQuery__TypeName *type, const char *name)
+{
+    sql_typing quiet = bind->typing;
+    const catalog_table *table = sql_lookup_relation(bind->schema->model, name).table;
+
+    if (!table || type->n_typmods || type->n_array_bounds) return NULL;
+    quiet.found = &(diagnostics){.memory = bind->memory};
+    return sql_named_type(&quiet, bind->last, name, NULL, 0, &(data_type){0}) ? NULL : table;
+}
+
+sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table)
+{
+    const sql_columns *columns = &source_of_table(bind, table, at)->columns;
+    const char **names = ARENA_ARRAY(bind->memory, const char *, columns->count + 1);
+    sql_exprs fields = {0};
+
+    if (!value) return NULL;
+    bool is_null = value->kind == SQL_CONSTANT && value->constant.null;
+    if (!is_null && value->function != &sql_internal_functions[FUNCTION_RECORD])
+        return binder_unsupported(bind, at,
+                                  "a cast to a table's type of anything but a row or null");
+    if (!is_null && value->args.count != columns->count)
+        return binder_error(bind, at, "42846", "a row of \"%s\" has %zu columns, but this has %zu",
+                            table->name.text, columns->count, value->args.count);
+    LIST_EACH (column, *columns) {
+        sql_expr *field =
+            is_null ? sql_null(bind->memory, column.type) : value->args.items[column_at];
+
+        names[column_at] = column.name;
+        if (!typing_append(&bind->typing, &fields,
+                           sql_cast(&bind->typing, field, column.type, CAST_EXPLICIT, NULL)))
+            return NULL;
+    }
+    sql_expr *row = sql_make_record(&bind->typing, at, &fields, names);
+    return row && is_null ? typing_constant(bind->memory, row->type, at, value->constant) : row;
+}

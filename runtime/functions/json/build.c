@@ -72,6 +72,18 @@ static tenon_status build_array(tenon_connection *conn, tenon_text elements, boo
 
 JSON_FUNCTION_PAIR(build_array, build_array(conn, arguments->as.text, is_jsonb, result))
 
+static tenon_status spread_array(tenon_connection *conn, tenon_text elements, bool is_jsonb,
+                                 tenon_value *result)
+{
+    json_writer out;
+
+    json_writer_start(&out, conn, is_jsonb);
+    json_write_array(&out, elements, &roomy);
+    return json_writer_finish(&out, result);
+}
+
+JSON_FUNCTION_PAIR(spread_array, spread_array(conn, arguments->as.text, is_jsonb, result))
+
 /* An aggregate's argument that is an array comes in a record, as a field without a name. */
 static value_field collected_at(const value_array *values, size_t at)
 {
@@ -163,29 +175,41 @@ static tenon_status aggregate_object(tenon_connection *conn, tenon_text collecte
 
 JSON_FUNCTION_PAIR(object_agg, aggregate_object(conn, arguments->as.text, is_jsonb, result))
 
-/* Keys and values alternate in one array, or else are in two. */
-static tenon_status object_of_texts(tenon_connection *conn, const tenon_value *arguments,
-                                    bool alternate, bool is_jsonb, tenon_value *result)
+/* Where an object's keys and values are, and how PostgreSQL's function refuses bad ones. */
+typedef struct array_form {
+    bool alternate; /* in one array, and not in two */
+    tenon_status if_unpaired, if_null;
+} array_form;
+
+static const array_form one_array = {true, TENON_ARRAY_SUBSCRIPT_ERROR,
+                                     TENON_NULL_VALUE_NOT_ALLOWED},
+                        two_arrays = {false, TENON_ARRAY_SUBSCRIPT_ERROR,
+                                      TENON_NULL_VALUE_NOT_ALLOWED},
+                        variadic = {true, TENON_INVALID_PARAMETER_VALUE,
+                                    TENON_INVALID_PARAMETER_VALUE};
+
+static tenon_status object_of_arrays(tenon_connection *conn, const tenon_value *arguments,
+                                     const array_form *form, bool is_jsonb, tenon_value *result)
 {
     value_array keys = value_array_open(arguments->as.text);
-    value_array values = alternate ? keys : value_array_open(arguments[1].as.text);
+    value_array values = form->alternate ? keys : value_array_open(arguments[1].as.text);
     json_writer out;
 
-    if (alternate ? keys.count % 2 : keys.count != values.count)
-        return tenon_raise(conn, TENON_ARRAY_SUBSCRIPT_ERROR,
-                           "there must be as many values as keys");
+    if (form->alternate ? keys.count % 2 : keys.count != values.count)
+        return tenon_raise(conn, form->if_unpaired, "there must be as many values as keys");
     json_writer_start(&out, conn, is_jsonb);
     json_write_mark(&out, JSON_OBJECT);
-    for (size_t at = 0; at < keys.count; at += 1 + (size_t)alternate) {
+    for (size_t at = 0; at < keys.count; at += 1 + (size_t)form->alternate) {
         value_field key = {.type = keys.element, .value = value_array_at(&keys, at)};
-        value_field value = {.type = keys.element,
-                             .value = value_array_at(&values, at + alternate)};
+        value_field value = {.type = values.element,
+                             .value = value_array_at(&values, at + form->alternate)};
 
-        write_member(&out, at, &key, &value, TENON_NULL_VALUE_NOT_ALLOWED);
+        write_member(&out, at, &key, &value, form->if_null);
     }
     json_write_mark(&out, JSON_END_OBJECT);
     return json_writer_finish(&out, result);
 }
 
-JSON_FUNCTION_PAIR(object, object_of_texts(conn, arguments, true, is_jsonb, result))
-JSON_FUNCTION_PAIR(object_of_two, object_of_texts(conn, arguments, false, is_jsonb, result))
+JSON_FUNCTION_PAIR(object, object_of_arrays(conn, arguments, &one_array, is_jsonb, result))
+JSON_FUNCTION_PAIR(object_of_two, object_of_arrays(conn, arguments, &two_arrays, is_jsonb, result))
+JSON_FUNCTION_PAIR(spread_object, object_of_arrays(conn, arguments, &variadic, is_jsonb, result))

@@ -182,7 +182,15 @@ static tenon_status at_path(tenon_connection *conn, const tenon_value *arguments
         value.bytes = jsonb_follow(value.bytes, &path);
     else
         TENON_TRY(json_follow(conn, &value, &path));
-    return give(conn, value, as_text, result);
+    TENON_TRY(give(conn, value, as_text, result));
+
+    /* For an empty path, PostgreSQL gives a json's scalar with the white space before it. */
+    if (!is_jsonb && !path.count && result->as.text.data == value.bytes.data &&
+        !json_is_container(json_kind_of(value))) {
+        result->as.text.data = arguments->as.text.data;
+        result->as.text.size += (size_t)(value.bytes.data - arguments->as.text.data);
+    }
+    return TENON_OK;
 }
 
 JSON_FUNCTION_PAIR(path, at_path(conn, arguments, is_jsonb, false, result))

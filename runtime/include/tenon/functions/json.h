@@ -21,6 +21,12 @@
     X("to_jsonb", tenon_jsonb_of, TYPE_JSONB | GIVES_NULL, TYPE_ANY) \
     X("jsonb_build_array", tenon_jsonb_build_array, TYPE_JSONB, TYPE_REST) \
     X("jsonb_build_object", tenon_jsonb_build_object, TYPE_JSONB, TYPE_REST) \
+    X("variadic jsonb_build_array", tenon_jsonb_spread_array, TYPE_JSONB, TYPE_ANY_ARRAY) \
+    X("variadic jsonb_build_object", tenon_jsonb_spread_object, TYPE_JSONB, TYPE_ANY_ARRAY) \
+    X("variadic jsonb_extract_path", tenon_jsonb_path, \
+      TYPE_JSONB | GIVES_NULL, TYPE_JSONB, ARRAY_OF(TYPE_TEXT)) \
+    X("variadic jsonb_extract_path_text", tenon_jsonb_path_text, \
+      TYPE_TEXT | GIVES_NULL, TYPE_JSONB, ARRAY_OF(TYPE_TEXT)) \
     X("jsonb_object", tenon_jsonb_object, TYPE_JSONB, ARRAY_OF(TYPE_TEXT)) \
     X("jsonb_object", tenon_jsonb_object_of_two, \
       TYPE_JSONB, ARRAY_OF(TYPE_TEXT), ARRAY_OF(TYPE_TEXT)) \
@@ -51,6 +57,12 @@
     X("to_json", tenon_json_of, TYPE_JSON | GIVES_NULL, TYPE_ANY) \
     X("json_build_array", tenon_json_build_array, TYPE_JSON, TYPE_REST) \
     X("json_build_object", tenon_json_build_object, TYPE_JSON, TYPE_REST) \
+    X("variadic json_build_array", tenon_json_spread_array, TYPE_JSON, TYPE_ANY_ARRAY) \
+    X("variadic json_build_object", tenon_json_spread_object, TYPE_JSON, TYPE_ANY_ARRAY) \
+    X("variadic json_extract_path", tenon_json_path, \
+      TYPE_JSON | GIVES_NULL, TYPE_JSON, ARRAY_OF(TYPE_TEXT)) \
+    X("variadic json_extract_path_text", tenon_json_path_text, \
+      TYPE_TEXT | GIVES_NULL, TYPE_JSON, ARRAY_OF(TYPE_TEXT)) \
     X("json_object", tenon_json_object, TYPE_JSON, ARRAY_OF(TYPE_TEXT)) \
     X("json_object", tenon_json_object_of_two, \
       TYPE_JSON, ARRAY_OF(TYPE_TEXT), ARRAY_OF(TYPE_TEXT)) \
