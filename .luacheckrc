@@ -3,7 +3,7 @@ max_line_length = 120
 
 -- The DSL's words.
 read_globals = {
-  "include", "functions", "view", "assertion", "procedure", "workload", "sequence",
+  "include", "sql", "functions", "view", "assertion", "procedure", "workload", "sequence",
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
   "json", "jsonb",

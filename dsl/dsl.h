@@ -23,6 +23,9 @@ typedef struct dsl_workload {
 
 typedef LIST(dsl_workload *) dsl_workloads;
 
+/* Adds what the statements of `sql "…"` declare to a catalog that is not yet validated. */
+typedef void dsl_sql_reader(catalog *model, const sql_text *script, diagnostics *found);
+
 /*
  * Both return a validated catalog in `memory`, or report every mistake that they can and return
  * NULL. The mistakes live in `memory` too. They need no guard: NULL without a new error in `found`
@@ -32,8 +35,8 @@ typedef LIST(dsl_workload *) dsl_workloads;
  * asked for, is a catalog that is fit only for finding the mistakes in its SQL. `include` in a text
  * is relative to the folder in `name`.
  */
-catalog *dsl_load(arena *memory, const char *const *paths, size_t count, dsl_workloads *workloads,
-                  catalog **draft, diagnostics *found);
+catalog *dsl_load(arena *memory, const char *const *paths, size_t count, dsl_sql_reader *read_sql,
+                  dsl_workloads *workloads, catalog **draft, diagnostics *found);
 catalog *dsl_load_text(arena *memory, const char *name, const char *text, size_t size,
                        diagnostics *found);
 

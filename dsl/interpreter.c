@@ -220,13 +220,41 @@ static const source_file *read_source(opening *wanted, const char *path)
     return source;
 }
 
+static const char *identity_of(arena *memory, const char *path)
+{
+    char real[PATH_MAX];
+
+    return realpath(path, real) ? arena_format(memory, "%s", real) : path;
+}
+
+/* Declares the file's text as `sql` would, unless it has been included before. */
+static void open_sql_file(void *context)
+{
+    opening *wanted = context;
+    interpreter *state = wanted->state;
+    arena *memory = state->memory;
+    const char *path = source_path_from(memory, wanted->from, wanted->path);
+    const char *identity = identity_of(memory, path);
+    const source_file *source = read_source(wanted, path);
+
+    wanted->opened = source != NULL;
+    if (!source || has_string(&state->sql_files, identity)) return;
+    dsl_phrase *phrase = ARENA_MAKE(memory, dsl_phrase, .word = dsl_find_word("sql"),
+                                    .head = {.name = "sql", .at = wanted->from});
+
+    LIST_PUSH(memory, phrase->head.arguments,
+              ARENA_MAKE(memory, dsl_term, TERM_STRING, wanted->from,
+                         .string = {source->text, source->size, .start = {source, 0}}));
+    LIST_PUSH(memory, state->declarations, phrase);
+    LIST_PUSH(memory, state->sql_files, identity);
+}
+
 static void open_file(void *context)
 {
     opening *wanted = context;
     interpreter *state = wanted->state;
-    char real[PATH_MAX];
     const char *path = source_path_from(state->memory, wanted->from, wanted->path);
-    const char *identity = realpath(path, real) ? real : path;
+    const char *identity = identity_of(state->memory, path);
 
     LIST_EACH (file, state->files) {
         if (strcmp(file->identity, identity) != 0) continue;
@@ -247,8 +275,7 @@ static void open_file(void *context)
         return;
     }
 
-    interpreter_file file = {script_scan(state->memory, source),
-                             arena_format(state->memory, "%s", identity), false};
+    interpreter_file file = {script_scan(state->memory, source), identity, false};
 
     wanted->number = state->files.count;
     LIST_PUSH(state->memory, state->files, arena_copy(state->memory, &file, sizeof file));
@@ -328,6 +355,22 @@ static const interpreter_file *run_file(interpreter *state, const char *path, po
     return finished ? file : NULL;
 }
 
+static bool names_sql_file(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+
+    return extension && strcasecmp(extension, ".sql") == 0;
+}
+
+static int include_sql(lua_State *lua, const char *path, position from)
+{
+    opening wanted = {.state = interpreter_of(lua), .path = path, .from = from};
+
+    if (guarded(wanted.state, open_sql_file, &wanted) && wanted.opened) return 0;
+    wanted.state->incomplete = true;
+    return abandon(lua);
+}
+
 static int include(lua_State *lua)
 {
     interpreter *state = interpreter_of(lua);
@@ -337,8 +380,10 @@ static int include(lua_State *lua)
     luaL_argcheck(lua, strlen(path) == size && size < PATH_MAX, 1, "not a path");
     if (!sandbox_reserve(&state->box, MISTAKE_BYTES + 2 * size)) sandbox_stop(lua, SANDBOX_MEMORY);
 
-    const interpreter_file *file =
-        run_file(state, path, script_position(interpreter_place(state, 0)));
+    position from = script_position(interpreter_place(state, 0));
+
+    if (names_sql_file(path)) return include_sql(lua, path, from);
+    const interpreter_file *file = run_file(state, path, from);
 
     if (!file) return abandon(lua);
     lua_rawgetp(lua, LUA_REGISTRYINDEX, file);

@@ -21,6 +21,7 @@ typedef LIST(const source_file *) dsl_sources;
 struct dsl_program {
     string_list paths;
     dsl_sources sources; /* the files that have been read, included ones too */
+    dsl_sql_reader *read_sql;
 };
 
 typedef struct interpreter_file {
@@ -35,6 +36,7 @@ typedef struct interpreter {
     diagnostics *found;
     dsl_program program;
     LIST(interpreter_file *) files;
+    string_list sql_files;           /* the identities of those that were included */
     LIST(dsl_phrase *) declarations; /* those that are `continued` are only beginnings */
     lua_State *functions;            /* its stack keeps the functions that terms name */
     const void *phrase_metatable;

@@ -2,6 +2,21 @@
 
 #include "catalog/base/source.h"
 
+/* DDL comes after the words, so it can add to a table wherever that is declared. */
+static void build_sql(builder *out, const interpreter *state, const dsl_phrase *phrase)
+{
+    sql_text script;
+
+    out->postgresql_rules = true;
+    if (!phrase_takes(out, phrase, 1) ||
+        !term_text(out, phrase->head.arguments.items[0], "SQL", &script))
+        return;
+    if (state->program.read_sql)
+        state->program.read_sql(out->model, &script, out->found);
+    else
+        diagnose(out->found, phrase->head.at, "0A000", "DDL cannot be used here");
+}
+
 builder build_declarations(const interpreter *state)
 {
     builder out = {.memory = state->memory, .found = state->found};
@@ -20,11 +35,14 @@ builder build_declarations(const interpreter *state)
         case WORD_PROCEDURE: build_procedure(&out, phrase); break;
         case WORD_FUNCTIONS: build_functions(&out, phrase); break;
         case WORD_WORKLOAD: build_workload(&out, phrase); break;
+        case WORD_SQL: break;
         default: build_view(&out, phrase); break;
         }
     }
     /* Names that it did not get to declare would all look like mistakes. */
     if (state->incomplete) return out;
+    LIST_EACH (phrase, state->declarations)
+        if (phrase->word->role == WORD_SQL && !phrase->continued) build_sql(&out, state, phrase);
     bool whole = out.found->error_count == before + out.option_errors;
     catalog_validate(out.model, out.found);
     out.has_all_names = whole && out.model->sound_but_for_keys;
@@ -38,6 +56,7 @@ typedef struct loading {
     size_t count;
     const char *text; /* of the one path, if it is not to be read */
     size_t size;
+    dsl_sql_reader *read_sql;
     catalog *model, *draft;
     dsl_workloads workloads;
 } loading;
@@ -89,7 +108,7 @@ static catalog *load(loading *job, arena *memory, diagnostics *found)
 {
     diagnostics own = {.memory = memory};
 
-    job->state = (interpreter){.memory = memory, .found = &own};
+    job->state = (interpreter){.memory = memory, .found = &own, .program.read_sql = job->read_sql};
     if (!arena_guard(memory, list_files, job)) return NULL;
     interpreter_run(&job->state);
 
@@ -102,10 +121,10 @@ static catalog *load(loading *job, arena *memory, diagnostics *found)
     return own.error_count || job->state.incomplete ? NULL : job->model;
 }
 
-catalog *dsl_load(arena *memory, const char *const *paths, size_t count, dsl_workloads *workloads,
-                  catalog **draft, diagnostics *found)
+catalog *dsl_load(arena *memory, const char *const *paths, size_t count, dsl_sql_reader *read_sql,
+                  dsl_workloads *workloads, catalog **draft, diagnostics *found)
 {
-    loading job = {.paths = paths, .count = count};
+    loading job = {.paths = paths, .count = count, .read_sql = read_sql};
     catalog *model = load(&job, memory, found);
 
     if (draft) *draft = model ? NULL : job.draft;

@@ -373,13 +373,14 @@ void build_table(builder *out, const dsl_phrase *phrase)
     LIST_PUSH(out->memory, out->model->tables, table);
 }
 
-static void read_view_body(builder *out, const dsl_term *body, catalog_view *view)
+/* Returns whether the view is stored. */
+static bool read_view_body(builder *out, const dsl_term *body, catalog_view *view)
 {
-    static const char *const options[] = {"postgresql_rules", NULL};
+    static const char *const options[] = {"stored", "postgresql_rules", NULL};
     dsl_terms items = term_items(out, body);
     bool has_query = false;
 
-    term_allow_options(out, body, options);
+    term_allow_options(out, body, options + view->assertion);
     build_rules(out, body);
     LIST_EACH (item, items) {
         if (term_has_role(item, WORD_INDEX) && !view->assertion) {
@@ -393,20 +394,25 @@ static void read_view_body(builder *out, const dsl_term *body, catalog_view *vie
     }
     if (!has_query)
         diagnose(out->found, body->at, "42601", "view \"%s\" has no query", view->name.text);
+    return view->assertion || term_flag(out, body, "stored", true);
 }
 
 void build_view(builder *out, const dsl_phrase *phrase)
 {
     catalog_view *view = ARENA_NEW(out->memory, catalog_view);
     const dsl_terms *arguments = &phrase->head.arguments;
+    bool is_stored = true;
 
     view->assertion = phrase->word->role == WORD_ASSERTION;
     if (!phrase_takes(out, phrase, 2) ||
         !term_name(out, arguments->items[0], "a name", &view->name))
         return;
     if (arguments->items[1]->kind == TERM_LIST)
-        read_view_body(out, arguments->items[1], view);
+        is_stored = read_view_body(out, arguments->items[1], view);
     else
         term_text(out, arguments->items[1], "a query", &view->query);
-    LIST_PUSH(out->memory, out->model->views, view);
+    if (is_stored)
+        LIST_PUSH(out->memory, out->model->views, view);
+    else
+        LIST_PUSH(out->memory, out->model->plain_views, view);
 }

@@ -18,6 +18,7 @@ typedef enum word_role {
     WORD_SEQUENCE,
     WORD_PROCEDURE,
     WORD_FUNCTIONS,
+    WORD_SQL,
     WORD_WORKLOAD,
     WORD_TYPE,
     WORD_ROWVERSION,
@@ -40,6 +41,9 @@ typedef struct dsl_word {
 } dsl_word;
 
 extern const dsl_word dsl_words[]; /* ends with the unknown word, which has no form */
+
+const dsl_word *dsl_find_word(const char *name); /* or NULL */
+bool dsl_word_is_recent(const dsl_word *word);   /* the first release did not have it */
 
 static inline bool dsl_word_declares(const dsl_word *word)
 {

@@ -92,6 +92,22 @@ static int call_table(lua_State *lua)
     return call_phrase(lua);
 }
 
+static void allocate_word(void *context)
+{
+    call *made = context;
+
+    made->phrase = ARENA_NEW(made->state->memory, dsl_phrase);
+}
+
+static void push_word(lua_State *lua, const dsl_word *word)
+{
+    call made = {.state = interpreter_of(lua)};
+
+    interpreter_work(lua, allocate_word, &made);
+    *made.phrase = (dsl_phrase){.word = word, .head = {.name = word->name}};
+    push_phrase(lua, made.phrase);
+}
+
 /* ---- Names that are not defined ---- */
 
 /* Lua places a lookup at the last token that it had read, which is the name or soon after it. */
@@ -150,6 +166,8 @@ static const char *closest_global(lua_State *lua, const char *name)
 
     for (size_t i = 0; i < COUNT_OF(synonyms); i++)
         if (strcmp(synonyms[i][0], name) == 0) return synonyms[i][1];
+    for (const dsl_word *word = dsl_words; word->form; word++)
+        if (dsl_word_is_recent(word)) names[known.count++] = word->name;
     for (lua_pushnil(lua); lua_next(lua, 1); lua_pop(lua, 1))
         if (lua_type(lua, -2) == LUA_TSTRING && known.count < MAX_GLOBALS_SUGGESTED)
             names[known.count++] = lua_tostring(lua, -2);
@@ -171,12 +189,15 @@ static bool is_tested(const script_token *token, const char *name)
            (script_is(before, "(") && script_is(before - 1, "type") && script_is(after, ")"));
 }
 
-/*
- * Words that files from before them may use for names of their own. They are not globals, but are
- * found where a global is missing, so that `sequence = sequence or 1` means what it did.
- */
-static const char late_words[] =
-    " citext domain enum enum_of interval json jsonb numeric sequence sql ";
+/* A recent word is no global, so that a file which tests for that name still finds it undefined. */
+static bool push_recent_word(lua_State *lua, const char *name)
+{
+    const dsl_word *word = name ? dsl_find_word(name) : NULL;
+
+    if (!word || !dsl_word_is_recent(word)) return false;
+    push_word(lua, word);
+    return true;
+}
 
 /* Its upvalue is the unknown word. */
 static int find_global(lua_State *lua)
@@ -187,8 +208,7 @@ static int find_global(lua_State *lua)
     script_place place = place_of_name(lua, name);
 
     if (is_tested(place.token, name)) return 0;
-    lua_rawgetp(lua, LUA_REGISTRYINDEX, late_words);
-    if (lua_getfield(lua, -1, name) != LUA_TNIL) return 1;
+    if (push_recent_word(lua, name)) return 1;
 
     bool is_withheld = has_word(withheld, name, strlen(name));
     const char *meant = is_withheld ? NULL : closest_global(lua, name);
@@ -197,6 +217,7 @@ static int find_global(lua_State *lua)
                               : lua_pushfstring(lua, "unknown name \"%s\"", name);
 
     interpreter_report(lua, script_position(place), message, push_suggestion(lua, meant));
+    if (push_recent_word(lua, meant)) return 1;
     lua_pushstring(lua, meant);
     if (!meant || (lua_rawget(lua, 1) != LUA_TUSERDATA && strcmp(meant, "table") != 0))
         lua_pushvalue(lua, lua_upvalueindex(1));
@@ -204,22 +225,6 @@ static int find_global(lua_State *lua)
 }
 
 /* ---- Installing ---- */
-
-static void allocate_word(void *context)
-{
-    call *made = context;
-
-    made->phrase = ARENA_NEW(made->state->memory, dsl_phrase);
-}
-
-static void push_word(lua_State *lua, const dsl_word *word)
-{
-    call made = {.state = interpreter_of(lua)};
-
-    interpreter_work(lua, allocate_word, &made);
-    *made.phrase = (dsl_phrase){.word = word, .head = {.name = word->name}};
-    push_phrase(lua, made.phrase);
-}
 
 /* Gives the global table `name` a metatable with one function, whose upvalue is on the stack. */
 static void set_metamethod(lua_State *lua, const char *name, const char *event,
@@ -244,17 +249,14 @@ void vocabulary_install(lua_State *lua)
     luaL_setfuncs(lua, events, 0);
     interpreter_of(lua)->phrase_metatable = lua_topointer(lua, -1);
     lua_pop(lua, 1);
-    lua_newtable(lua);
     for (; word->form; word++) {
+        if (dsl_word_is_recent(word)) continue;
         push_word(lua, word);
         if (word->role == WORD_TABLE)
             set_metamethod(lua, word->name, "__call", call_table);
-        else if (has_word(late_words, word->name, strlen(word->name)))
-            lua_setfield(lua, -2, word->name);
         else
             lua_setglobal(lua, word->name);
     }
-    lua_rawsetp(lua, LUA_REGISTRYINDEX, late_words);
     push_word(lua, word);
     set_metamethod(lua, LUA_GNAME, "__index", find_global);
 }

@@ -1,5 +1,7 @@
 #include "dsl/term.h"
 
+#include <string.h>
+
 #define TYPE_WORD(id, number, name, ...)                                                           \
     {name, WORD_TYPE, TYPE_##id,                                                                   \
      TYPE_MODIFIERS(TYPE_##id) == 2   ? name "(precision, scale) \"name\""                         \
@@ -13,6 +15,7 @@ const dsl_word dsl_words[] = {
     {"sequence", WORD_SEQUENCE, 0, "sequence \"name\" { start = 1, ... }"},
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
     {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
+    {"sql", WORD_SQL, 0, "sql \"DDL\""},
     {"workload", WORD_WORKLOAD, 0, "workload \"name\" { ... }"},
     /* clang-format off */
     TENON_COLUMN_TYPES(TYPE_WORD)
@@ -34,3 +37,20 @@ const dsl_word dsl_words[] = {
     {"mix", WORD_MIX, 0, "mix { { call = \"procedure\", weight = 1, args = function }, ... }"},
     {"unknown name", WORD_UNKNOWN, 0, NULL},
 };
+
+static const char first_words[] =
+    " table view assertion procedure functions workload boolean smallint integer bigint real double"
+    " decimal text varchar char blob date timestamp time timestamptz uuid rowversion primary_key"
+    " unique index check foreign_key params rows let each when fail result setup mix ";
+
+const dsl_word *dsl_find_word(const char *name)
+{
+    for (const dsl_word *word = dsl_words; word->form; word++)
+        if (strcmp(word->name, name) == 0) return word;
+    return NULL;
+}
+
+bool dsl_word_is_recent(const dsl_word *word)
+{
+    return !has_word(first_words, word->name, strlen(word->name));
+}

@@ -39,6 +39,29 @@ void diagnostic_make_warning(diagnostics *found, diagnostic *mistake)
     found->error_count--;
 }
 
+position sql_text_place(const sql_text *sql, size_t offset)
+{
+    position at = sql->start;
+
+    if (sql->computed || !at.file) return at;
+    if (!sql->offsets)
+        at.offset += offset;
+    else if (sql->size)
+        at.offset = offset < sql->size ? sql->offsets[offset] : sql->offsets[sql->size - 1] + 1;
+    return at;
+}
+
+sql_text sql_text_slice(arena *memory, const sql_text *sql, size_t offset, size_t size)
+{
+    sql_text slice = *sql;
+
+    slice.text = arena_string(memory, sql->text + offset, size);
+    slice.size = size;
+    slice.start = sql_text_place(sql, offset);
+    if (slice.offsets) slice.offsets += offset;
+    return slice;
+}
+
 diagnostic *diagnose_sql(diagnostics *found, const sql_text *sql, size_t offset,
                          const char *sqlstate, const char *format, ...)
 {
@@ -48,17 +71,12 @@ diagnostic *diagnose_sql(diagnostics *found, const sql_text *sql, size_t offset,
     const char *message = arena_vformat(found->memory, format, arguments);
     va_end(arguments);
 
-    diagnostic *mistake = record(found, sql->start, sqlstate, message);
-
     if (offset > sql->size) offset = sql->size;
+    diagnostic *mistake = record(found, sql_text_place(sql, offset), sqlstate, message);
+
     if (sql->computed || !sql->start.file) {
         mistake->sql = *sql;
         mistake->sql_offset = offset;
-    } else if (!sql->offsets) {
-        mistake->at.offset += offset;
-    } else if (sql->size) {
-        mistake->at.offset =
-            offset < sql->size ? sql->offsets[offset] : sql->offsets[offset - 1] + 1;
     }
     return mistake;
 }

@@ -28,6 +28,10 @@ typedef struct sql_text {
     bool postgresql_rules; /* it was declared or sent under that setting */
 } sql_text;
 
+/* The place of the byte at `offset`, and `size` bytes from there as a text of their own. */
+position sql_text_place(const sql_text *sql, size_t offset);
+sql_text sql_text_slice(arena *memory, const sql_text *sql, size_t offset, size_t size);
+
 typedef struct diagnostic {
     bool warning;
     const char *sqlstate; /* PostgreSQL's code for the mistake */

@@ -161,7 +161,7 @@ struct catalog_table {
 typedef struct catalog_view {
     catalog_name name;
     catalog_id id;
-    size_t ordinal; /* its present place in catalog.views */
+    size_t ordinal; /* its present place in its list */
     sql_text query;
     catalog_indexes indexes;
     bool assertion; /* it must be empty at commit, and no SQL can name it */
@@ -258,7 +258,8 @@ typedef struct catalog_ids {
 typedef struct catalog {
     arena *memory;
     LIST(catalog_table *) tables;
-    LIST(catalog_view *) views;
+    LIST(catalog_view *) views;       /* the stored ones, and assertions */
+    LIST(catalog_view *) plain_views; /* which are computed by each query that reads them */
     LIST(catalog_procedure *) procedures;
     LIST(catalog_sequence *) sequences; /* without those of identities */
     size_t deferrable_count;            /* of keys */

@@ -267,14 +267,15 @@ static void print_table(buffer *out, const catalog_table *table)
     buffer_printf(out, "}\n");
 }
 
-static void print_view(buffer *out, const catalog_view *view)
+static void print_view(buffer *out, const catalog_view *view, bool is_stored)
 {
-    bool has_list = view->indexes.count || view->query.postgresql_rules;
+    bool has_list = !is_stored || view->indexes.count || view->query.postgresql_rules;
 
     print_head(out, view->assertion ? "assertion" : "view", view->name.text);
     buffer_printf(out, "%s", has_list ? " {\n  " : " ");
     print_sql(out, &view->query);
     if (has_list) buffer_printf(out, ",\n");
+    if (!is_stored) buffer_printf(out, "  stored = false,\n");
     print_rules(out, view->query.postgresql_rules);
     LIST_EACH (index, view->indexes) print_index(out, view->name.text, index);
     buffer_printf(out, "%s\n", has_list ? "}" : "");
@@ -391,7 +392,11 @@ void catalog_print(const catalog *model, buffer *out)
     }
     LIST_EACH (view, model->views) {
         if (out->size > start) buffer_printf(out, "\n");
-        print_view(out, view);
+        print_view(out, view, true);
+    }
+    LIST_EACH (view, model->plain_views) {
+        if (out->size > start) buffer_printf(out, "\n");
+        print_view(out, view, false);
     }
     LIST_EACH (procedure, model->procedures) {
         if (out->size > start) buffer_printf(out, "\n");

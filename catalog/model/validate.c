@@ -534,6 +534,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
     if (!model->ids) model->ids = ARENA_NEW(model->memory, catalog_ids);
     catalog_sort(model->tables.items, model->tables.count);
     catalog_sort(model->views.items, model->views.count);
+    catalog_sort(model->plain_views.items, model->plain_views.count);
     catalog_sort(model->procedures.items, model->procedures.count);
     catalog_sort(model->sequences.items, model->sequences.count);
     model->deferrable_count = 0;
@@ -551,6 +552,12 @@ bool catalog_validate(catalog *model, diagnostics *found)
         give_id(&view->id, &model->ids->next_view);
         declare(&state, &relations, &view->name, view->assertion ? "assertion" : "view");
         check_view(&state, view);
+    }
+    LIST_EACH (view, model->plain_views) {
+        view->ordinal = view_at;
+        declare(&state, &relations, &view->name, "view");
+        LIST_EACH (index, view->indexes)
+            diagnose(found, index->name.at, "42809", "a view that is not stored has no indexes");
     }
     declare_sequences(&state, &relations);
     LIST_EACH (procedure, model->procedures) {

@@ -54,6 +54,7 @@ static string_list gather_words(arena *memory, const catalog *model)
         LIST_EACH (column, table->columns) offer(memory, &words, column->name.text);
     }
     LIST_EACH (view, model->views) offer(memory, &words, view->name.text);
+    LIST_EACH (view, model->plain_views) offer(memory, &words, view->name.text);
     LIST_EACH (procedure, model->procedures) offer(memory, &words, procedure->name.text);
     LIST_EACH (function, model->c.functions) offer(memory, &words, function->name.text);
     qsort((void *)words.items, words.count, sizeof *words.items, compare_strings);

@@ -25,6 +25,9 @@ typedef struct select_windows select_windows;
 typedef struct select_sets select_sets;
 typedef struct with_recursion with_recursion;
 
+/* What one view on a view, or one call, counts towards the binder's depth. */
+enum { DECLARATION_DEPTH = 2 };
+
 /* The binding of one text. */
 typedef struct binder {
     arena *memory;
@@ -291,6 +294,7 @@ sql_source *bind_source(binder *bind, scope *in, const parse_node *node);
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name);
 sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at);
 sql_source *source_of_query(binder *bind, sql_query *query, const char *alias);
+sql_source *source_of_plain_view(binder *bind, const catalog_view *declared, sql_place at);
 sql_source *source_of_rows(binder *bind, sql_variable *rows, sql_place at);
 sql_source *source_of_columns(binder *bind, const sql_columns *columns, const char *alias,
                               sql_place at);                           /* a SOURCE_ROW */
@@ -369,6 +373,11 @@ bool ties_break(binder *bind, sql_query *query); /* of a stored view */
 
 /* These bind a declaration on its first use. If it has mistakes, they are reported only once. */
 const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_place at);
+bool schema_check_column_names(binder *bind, sql_query *query); /* of a view */
+
+/* Round each binding of a plain view. The first is false for a cycle, or a view that has failed. */
+bool schema_enter_plain_view(binder *bind, const catalog_view *declared, sql_place at);
+void schema_leave_plain_view(binder *bind, const catalog_view *declared, bool succeeded);
 const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared,
                                       sql_place at);
 sql_expr *bind_default(const binder *from, const catalog_column *column);

@@ -6,13 +6,10 @@
 
 #include <string.h>
 
-/* What one view on a view, or one call, counts towards the binder's depth. */
-enum { DECLARATION_DEPTH = 2 };
-
 typedef enum progress { UNBOUND, BINDING, BOUND, FAILED } progress;
 
 struct schema_binder {
-    progress *views, *procedures;
+    progress *views, *plain_views, *procedures;
     string_list path; /* the declarations being bound, outermost first */
 };
 
@@ -78,7 +75,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
 
 /* ---- Views ---- */
 
-static bool check_column_names(binder *bind, sql_query *query)
+bool schema_check_column_names(binder *bind, sql_query *query)
 {
     for (size_t i = 0; i < query->columns.count; i++) {
         const char *name = query->columns.items[i].name;
@@ -131,7 +128,7 @@ static bool bind_view(binder *bind, sql_view *view)
                             declared->assertion ? "an assertion" : "a view");
     view->query = bind_query(bind, NULL, node);
     if (!view->query || !ties_break(bind, view->query)) return false;
-    if (!declared->assertion && !check_column_names(bind, view->query)) return false;
+    if (!declared->assertion && !schema_check_column_names(bind, view->query)) return false;
     LIST_EACH (index, declared->indexes)
         for (size_t i = 0; i < index->parts.count; i++)
             bind_index_part(bind, view, &index->parts.items[i]);
@@ -155,6 +152,38 @@ const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_plac
         pending->path.count--;
     }
     return *state == BOUND ? view : NULL;
+}
+
+bool schema_enter_plain_view(binder *bind, const catalog_view *declared, sql_place at)
+{
+    schema_binder *pending = bind->pending;
+
+    if (!pending) return true;
+    progress *state = &pending->plain_views[declared->ordinal];
+    if (*state == BINDING) return report_cycle(bind, at, "a view reads", declared->name.text);
+    if (*state == FAILED) return false;
+    *state = BINDING;
+    LIST_PUSH(bind->memory, pending->path, declared->name.text);
+    return true;
+}
+
+/* What a stored view refuses in its text is no fault of the plain view. */
+void schema_leave_plain_view(binder *bind, const catalog_view *declared, bool succeeded)
+{
+    if (!bind->pending) return;
+    bind->pending->plain_views[declared->ordinal] =
+        succeeded || bind->purpose == BIND_VIEW ? BOUND : FAILED;
+    bind->pending->path.count--;
+}
+
+static const sql_view *check_plain_view(const binder *from, const catalog_view *declared)
+{
+    binder bind = binder_within(from, BIND_STATEMENT);
+
+    binder_begin(&bind, &declared->query);
+    const sql_source *source = source_of_plain_view(&bind, declared, bind.last);
+
+    return source ? ARENA_MAKE(bind.memory, sql_view, declared, source->query) : NULL;
 }
 
 /* ---- Procedures ---- */
@@ -188,6 +217,7 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
     size_t errors = found->error_count;
     sql_schema *schema = ARENA_MAKE(memory, sql_schema, .model = model);
     schema_binder pending = {.views = ARENA_ARRAY(memory, progress, model->views.count),
+                             .plain_views = ARENA_ARRAY(memory, progress, model->plain_views.count),
                              .procedures = ARENA_ARRAY(memory, progress, model->procedures.count)};
     binder bind = {.memory = memory, .found = found, .schema = schema, .pending = &pending};
 
@@ -199,6 +229,8 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
     native_declare(&bind, schema);
     LIST_EACH (table, model->tables)
         LIST_PUSH(memory, schema->tables, bind_table(&bind, schema, table));
+    LIST_EACH (view, model->plain_views)
+        LIST_PUSH(memory, schema->plain_views, check_plain_view(&bind, view));
     LIST_EACH (view, model->views) schema_view(&bind, view, (sql_place){0});
     LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});
     return found->error_count == errors ? schema : NULL;

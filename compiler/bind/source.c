@@ -219,6 +219,7 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
     }
     sql_relation named = sql_lookup_relation(bind->schema->model, name->relname);
     if (named.table) return source_of_table(bind, named.table, at);
+    if (named.is_plain) return source_of_plain_view(bind, named.view, at);
     if (named.view) return source_of_view(bind, named.view, at);
     return missing_table(bind, in, name->relname, at);
 }

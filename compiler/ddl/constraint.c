@@ -21,14 +21,14 @@ ddl_item *ddl_add_item(ddl_schema *schema, ddl_relation *owner, ddl_item item)
 
 ddl_sql ddl_check_sql(ddl_reader *in, const PgQuery__Constraint *check)
 {
-    ddl_text *source = &in->source;
+    scanned_text *source = &in->source;
     size_t opener =
-        ddl_find_token(source, ddl_token_at(source, (size_t)check->location), TOKEN(ASCII_40));
-    size_t closer = ddl_closer(source, opener);
+        tokens_find(source, tokens_at(source, (size_t)check->location), TOKEN(ASCII_40));
+    size_t closer = tokens_closer(source, opener);
 
     /* pg_dump doubles the brackets. */
     while (source->tokens.items[opener + 1].kind == TOKEN(ASCII_40) &&
-           ddl_closer(source, opener + 1) == closer - 1) {
+           tokens_closer(source, opener + 1) == closer - 1) {
         opener++;
         closer--;
     }
@@ -37,11 +37,11 @@ ddl_sql ddl_check_sql(ddl_reader *in, const PgQuery__Constraint *check)
 
 ddl_sql ddl_default_sql(ddl_reader *in, const parse_node *value, size_t stop)
 {
-    ddl_text *source = &in->source;
-    size_t first = ddl_token_at(source, ddl_start_of(value));
+    scanned_text *source = &in->source;
+    size_t first = tokens_at(source, parse_start_of(value));
 
     while (first > 0 && source->tokens.items[first - 1].kind != TOKEN(DEFAULT)) first--;
-    size_t end = ddl_item_end(source, first), latest = ddl_token_at(source, stop);
+    size_t end = tokens_item_end(source, first), latest = tokens_at(source, stop);
     return ddl_sql_between(in, first, end < latest ? end : latest);
 }
 
@@ -148,7 +148,7 @@ static void keep_unique_by_view(ddl_reader *in, const ddl_relation *table,
                                 const PgQuery__IndexStmt *statement)
 {
     arena *memory = in->schema->memory;
-    ddl_text *source = &in->source;
+    scanned_text *source = &in->source;
     ddl_name name = {table->original.schema,
                      *statement->idxname
                          ? ddl_keep(in, statement->idxname)
@@ -156,9 +156,9 @@ static void keep_unique_by_view(ddl_reader *in, const ddl_relation *table,
     ddl_relation *view = ddl_add_relation(in->schema, name, "unique index", in->line);
     ddl_item key = {.part.line = in->line, .key_kind = INDEX_UNIQUE};
     buffer query = {.memory = memory};
-    size_t at = ddl_find_token(source, ddl_token_at(source, 0), TOKEN(ASCII_40)) + 1;
+    size_t at = tokens_find(source, tokens_at(source, 0), TOKEN(ASCII_40)) + 1;
 
-    for (size_t i = 0; i < statement->n_index_params; i++, at = ddl_item_end(source, at) + 1) {
+    for (size_t i = 0; i < statement->n_index_params; i++, at = tokens_item_end(source, at) + 1) {
         const PgQuery__IndexElem *element = statement->index_params[i]->index_elem;
         const char *column = element->expr ? arena_format(memory, "key_%zu", i + 1) : element->name;
 
@@ -166,18 +166,18 @@ static void keep_unique_by_view(ddl_reader *in, const ddl_relation *table,
         if (element->expr)
             buffer_printf(
                 &query, "%s as ",
-                ddl_slice(in->scratch, source, at,
-                          ddl_closer(source, ddl_find_token(source, at, TOKEN(ASCII_40))) + 1));
-        buffer_printf(&query, "%s", ddl_quote_name(in->scratch, column));
+                tokens_slice(in->scratch, source, at,
+                             tokens_closer(source, tokens_find(source, at, TOKEN(ASCII_40))) + 1));
+        buffer_printf(&query, "%s", sql_quote_if_needed(in->scratch, column));
         add_part(in, &key.parts, column, false);
     }
     buffer_printf(&query, " from %s%s.%s", table->has_children ? "only " : "",
-                  ddl_quote_name(in->scratch, table->original.schema),
-                  ddl_quote_name(in->scratch, table->original.name));
+                  sql_quote_if_needed(in->scratch, table->original.schema),
+                  sql_quote_if_needed(in->scratch, table->original.name));
     if (statement->where_clause)
         buffer_printf(&query, " %s",
-                      ddl_slice(in->scratch, source, ddl_find_token(source, 0, TOKEN(WHERE)),
-                                ddl_find_token(source, 0, TOKEN(ASCII_59))));
+                      tokens_slice(in->scratch, source, tokens_find(source, 0, TOKEN(WHERE)),
+                                   tokens_find(source, 0, TOKEN(ASCII_59))));
     view->query = (ddl_sql){buffer_string(&query), in->line, in->schema->path};
     view->comment = "This view is here for its unique key.";
     remark_on(in, ddl_add_item(in->schema, view, key), statement->nulls_not_distinct,

@@ -78,7 +78,7 @@ const char *ddl_keep(const ddl_reader *in, const char *text)
 
 ddl_sql ddl_sql_between(ddl_reader *in, size_t first_token, size_t end_token)
 {
-    return (ddl_sql){ddl_slice(in->schema->memory, &in->source, first_token, end_token),
+    return (ddl_sql){tokens_slice(in->schema->memory, &in->source, first_token, end_token),
                      ddl_line_at(in, in->source.tokens.items[first_token].start), in->schema->path};
 }
 
@@ -94,10 +94,10 @@ static void forget(ddl_schema *schema, const ddl_relation *relation)
 }
 
 /* The query ends before `with [no] data` or `with [local] check option`. */
-static size_t query_end(const ddl_text *source, size_t first)
+static size_t query_end(const scanned_text *source, size_t first)
 {
-    const ddl_token *tokens = source->tokens.items;
-    size_t end = ddl_find_token(source, first, TOKEN(ASCII_59));
+    const scanned_token *tokens = source->tokens.items;
+    size_t end = tokens_find(source, first, TOKEN(ASCII_59));
 
     if (tokens[end - 1].kind != TOKEN(DATA_P) && tokens[end - 1].kind != TOKEN(OPTION)) return end;
     for (size_t at = end - 1; at > first && end - at <= 4; at--)
@@ -121,14 +121,14 @@ static void create_view(ddl_reader *in, const PgQuery__RangeVar *range, const pa
     if (NODE_IS(query, SELECT_STMT) && query->select_stmt->n_sort_clause)
         ddl_remark(in->schema, in->line, "the ORDER BY of %s has no effect", view->part.what);
 
-    size_t first = ddl_find_token(&in->source, ddl_token_at(&in->source, 0), TOKEN(AS)) + 1;
+    size_t first = tokens_find(&in->source, tokens_at(&in->source, 0), TOKEN(AS)) + 1;
     view->query = ddl_sql_between(in, first, query_end(&in->source, first));
     if (count == 0) return;
 
     buffer named = {.memory = memory};
     buffer_printf(&named, "select * from (%s) named (", view->query.text);
     for (size_t i = 0; i < count; i++)
-        buffer_printf(&named, "%s%s", ddl_quote_name(in->scratch, aliases[i]->string->sval),
+        buffer_printf(&named, "%s%s", sql_quote_if_needed(in->scratch, aliases[i]->string->sval),
                       i + 1 < count ? ", " : ")");
     view->query.text = buffer_string(&named);
 }

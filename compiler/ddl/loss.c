@@ -14,10 +14,10 @@ static bool starts_constraint(PgQuery__Token kind)
            kind == TOKEN(NOT) || kind == TOKEN(GENERATED);
 }
 
-static bool has_words_for_data(ddl_text *source)
+static bool has_words_for_data(scanned_text *source)
 {
-    size_t first = ddl_token_at(source, 0);
-    const ddl_token *tokens = source->tokens.items;
+    size_t first = tokens_at(source, 0);
+    const scanned_token *tokens = source->tokens.items;
     bool alters_table = false;
 
     if (source->tokens.count == 1) return true; /* it could not even be split into words */

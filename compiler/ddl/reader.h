@@ -3,7 +3,7 @@
 #define COMPILER_DDL_READER_H
 
 #include "compiler/ddl/ddl.h"
-#include "compiler/parse/parse.h"
+#include "compiler/parse/tokens.h"
 
 #define CONSTRAINT(name) PG_QUERY__CONSTR_TYPE__CONSTR_##name
 #define OBJECT(name) PG_QUERY__OBJECT_TYPE__OBJECT_##name
@@ -18,41 +18,12 @@ struct ddl_user_type {
     LIST(ddl_sql) checks;
 };
 
-/* ---- text.c: parse trees have only the starts of things, so tokens give their ends ---- */
-
-typedef struct ddl_token {
-    PgQuery__Token kind;
-    size_t start, end;
-    size_t depth;      /* the brackets that are open round it */
-    bool needs_quotes; /* to be a name */
-} ddl_token;
-
-typedef struct ddl_text {
-    arena *memory;
-    const char *text;
-    size_t size;
-    LIST(ddl_token) tokens; /* without comments, and with a `;` at the end; empty until needed */
-} ddl_text;
-
-size_t ddl_token_at(ddl_text *source, size_t offset); /* the first that starts there or later */
-size_t ddl_find_token(const ddl_text *source, size_t from, PgQuery__Token kind); /* at its depth */
-size_t ddl_closer(const ddl_text *source, size_t opener);
-size_t ddl_item_end(const ddl_text *source, size_t from); /* the `,`, `)` or `;` after it */
-const char *ddl_slice(arena *memory, const ddl_text *source, size_t first, size_t end);
-
-const char *ddl_quote_name(arena *memory, const char *name); /* only if it needs it */
-
-/* Calls `visit` on each message in the tree, a parent before its children. */
-typedef void (*ddl_visitor)(void *context, const ProtobufCMessage *message);
-void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context);
-size_t ddl_start_of(const parse_node *node);
-
 /* ---- ddl.c ---- */
 
 typedef struct ddl_reader {
     ddl_schema *schema;
     arena *scratch;
-    ddl_text source;
+    scanned_text source;
     const parse_node *root; /* NULL if the statement does not parse */
     size_t line;
     size_t counted, counted_lines; /* the newlines before an offset that was last asked for */

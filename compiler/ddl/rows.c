@@ -128,14 +128,14 @@ ddl_cell ddl_default_cell(ddl_schema *schema, arena *scratch, const ddl_column *
 /* A row's values are the items at depth 1. */
 static const char *written_value(ddl_reader *in, const parse_node *value)
 {
-    ddl_text *source = &in->source;
-    size_t first = ddl_token_at(source, ddl_start_of(value));
-    const ddl_token *tokens = source->tokens.items;
+    scanned_text *source = &in->source;
+    size_t first = tokens_at(source, parse_start_of(value));
+    const scanned_token *tokens = source->tokens.items;
 
     while (first > 0 && tokens[first - 1].depth > 0 &&
            (tokens[first - 1].depth > 1 || tokens[first - 1].kind != TOKEN(ASCII_44)))
         first--;
-    return ddl_slice(in->scratch, source, first, ddl_item_end(source, first));
+    return tokens_slice(in->scratch, source, first, tokens_item_end(source, first));
 }
 
 static ddl_cell cell_of(ddl_reader *in, const parse_node *value, const ddl_column *column)
@@ -154,7 +154,7 @@ static ddl_cell cell_of(ddl_reader *in, const parse_node *value, const ddl_colum
 
 static void add_row(ddl_reader *in, const PgQuery__List *row, ddl_rows *rows)
 {
-    size_t line = ddl_line_at(in, ddl_start_of(row->items[0]));
+    size_t line = ddl_line_at(in, parse_start_of(row->items[0]));
 
     if (row->n_items != rows->columns.count) {
         ddl_remark_loss(in->schema, line, "this row is left out: it has %zu values for %zu columns",

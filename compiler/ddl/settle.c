@@ -77,9 +77,9 @@ static const char *enum_condition(arena *memory, const ddl_user_type *type, cons
 
 static const char *domain_condition(arena *memory, const char *text, const char *column)
 {
-    ddl_text source = {memory, text, .size = strlen(text)};
+    scanned_text source = {memory, text, .size = strlen(text)};
     buffer out = {.memory = memory};
-    size_t at = ddl_token_at(&source, 0);
+    size_t at = tokens_at(&source, 0);
 
     LIST_EACH (token, source.tokens) {
         if (token.kind != TOKEN(VALUE_P)) continue;
@@ -96,7 +96,7 @@ static void add_type_checks(ddl_schema *schema, ddl_relation *table, const ddl_c
     ddl_item check = {.part.line = column->line, .kind = DDL_CHECK};
 
     for (const ddl_user_type *type = column->type.user; type; type = type->base.user) {
-        const char *name = ddl_quote_name(memory, column->name);
+        const char *name = sql_quote_if_needed(memory, column->name);
 
         if (type->is_enum) {
             check.sql = (ddl_sql){.text = enum_condition(memory, type, name)};

@@ -23,7 +23,7 @@ typedef struct translator {
     const ddl_sql *sql;
     ddl_sql_role role;
     ddl_relation *owner;
-    ddl_text source;
+    scanned_text source;
     parse_tree tree;
     string_list with_names;
     LIST(edit) edits;
@@ -32,7 +32,7 @@ typedef struct translator {
 
 static size_t token_of(translator *self, int location)
 {
-    return ddl_token_at(&self->source, (size_t)location - self->tree.shift);
+    return tokens_at(&self->source, (size_t)location - self->tree.shift);
 }
 
 static PgQuery__Token kind_at(const translator *self, size_t token)
@@ -42,7 +42,7 @@ static PgQuery__Token kind_at(const translator *self, size_t token)
 
 static void replace(translator *self, size_t first, size_t end, const char *text)
 {
-    const ddl_token *tokens = self->source.tokens.items;
+    const scanned_token *tokens = self->source.tokens.items;
 
     LIST_PUSH(self->memory, self->edits, (edit){tokens[first].start, tokens[end - 1].end, text});
 }
@@ -98,8 +98,8 @@ static void rename_relation(void *context, const ProtobufCMessage *message)
     replace(self, first, name_end(self, first),
             arena_format(self->memory, "%s%s%s%s",
                          has_string(&self->with_names, relation->name) ? "public." : "",
-                         ddl_quote_name(self->memory, relation->name), needs_alias ? " " : "",
-                         needs_alias ? ddl_quote_name(self->memory, written.name) : ""));
+                         sql_quote_if_needed(self->memory, relation->name), needs_alias ? " " : "",
+                         needs_alias ? sql_quote_if_needed(self->memory, written.name) : ""));
 }
 
 /* ---- Casts and calls ---- */
@@ -110,7 +110,7 @@ static size_t type_end(const translator *self, size_t first)
         PgQuery__Token kind = kind_at(self, at);
 
         if (kind == TOKEN(ASCII_40) || kind == TOKEN(ASCII_91))
-            at = ddl_closer(&self->source, at) + 1;
+            at = tokens_closer(&self->source, at) + 1;
         else if (kind == TOKEN(VARYING) || kind == TOKEN(PRECISION))
             at++;
         else if ((kind == TOKEN(WITH) || kind == TOKEN(WITHOUT)) &&
@@ -179,7 +179,7 @@ static void translate_clock(translator *self, const PgQuery__SQLValueFunction *c
     size_t opener = token_of(self, clock->location) + 1;
 
     if (kind_at(self, opener) == TOKEN(ASCII_40))
-        replace(self, opener, ddl_closer(&self->source, opener) + 1, "");
+        replace(self, opener, tokens_closer(&self->source, opener) + 1, "");
 }
 
 /* ---- Columns that text stands in for ---- */
@@ -295,10 +295,10 @@ const char *ddl_translate(const ddl_schema *schema, arena *memory, const ddl_sql
         role == ROLE_VALUE && !NODE_IS(root, A_CONST) ? ddl_constant_text(memory, root) : NULL;
     if (array) return sql_quote(memory, array, '\'');
 
-    ddl_walk(&root->base, note_with_name, &self);
-    ddl_walk(&root->base, rename_relation, &self);
-    if (role == ROLE_VIEW) ddl_walk(&root->base, follow_alias, &self);
-    ddl_walk(&root->base, translate_node, &self);
+    parse_walk(&root->base, note_with_name, &self);
+    parse_walk(&root->base, rename_relation, &self);
+    if (role == ROLE_VIEW) parse_walk(&root->base, follow_alias, &self);
+    parse_walk(&root->base, translate_node, &self);
     *cause = self.cause;
     return self.cause ? NULL : apply_edits(&self);
 }

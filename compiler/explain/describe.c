@@ -161,6 +161,10 @@ outline describe_schema(arena *memory, const plan_schema *plan, bool with_proced
 
     LIST_EACH (table, plan->bound->model->tables) describe_table(&self, table);
     LIST_EACH (view, plan->bound->views) describe_view(&self, view);
+    LIST_EACH (view, plan->bound->plain_views) {
+        describe_view(&self, view);
+        note(&self, "not stored");
+    }
     LIST_EACH (procedure, plan->bound->procedures)
         if (with_procedures) describe_procedure(&self, procedure);
     return self.lines;

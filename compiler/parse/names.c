@@ -76,6 +76,9 @@ sql_relation sql_lookup_relation(const catalog *model, const char *name)
     LIST_EACH (view, model->views)
         if (!view->assertion && name_search_offer(&search, view->name.text))
             best = (sql_relation){.view = view};
+    LIST_EACH (view, model->plain_views)
+        if (name_search_offer(&search, view->name.text))
+            best = (sql_relation){.view = view, .is_plain = true};
     return search.count == 1 ? best : (sql_relation){0};
 }
 
@@ -94,4 +97,5 @@ void sql_relation_names(arena *memory, const catalog *model, string_list *names)
     LIST_EACH (table, model->tables) LIST_PUSH(memory, *names, table->name.text);
     LIST_EACH (view, model->views)
         if (!view->assertion) LIST_PUSH(memory, *names, view->name.text);
+    LIST_EACH (view, model->plain_views) LIST_PUSH(memory, *names, view->name.text);
 }

@@ -30,6 +30,7 @@ bool name_search_offer(name_search *search, const char *candidate);
 typedef struct sql_relation {
     const catalog_table *table;
     const catalog_view *view;
+    bool is_plain; /* the view is not stored */
 } sql_relation;
 
 /* Each gives NULL for an unknown or ambiguous name. No name finds an assertion. */

@@ -398,6 +398,7 @@ typedef struct sql_schema {
     const catalog *model;
     LIST(sql_table *) tables;
     LIST(sql_view *) views;
+    LIST(const sql_view *) plain_views; /* only to describe them: each use is bound afresh */
     LIST(sql_procedure *) procedures;
     LIST(const sql_function *) functions; /* its own C functions that SQL can name */
     /* The parts of indexes that a query matches only if its literals have the right values: */

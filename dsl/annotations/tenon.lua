@@ -261,6 +261,7 @@ table = {}
 
 ---@class tenon.ViewBody
 ---@field [integer] tenon.SQL|tenon.Constraint
+---@field stored? boolean If false, each query that reads the view computes it.
 ---@field postgresql_rules? boolean
 
 ---Declares a view, which is stored and kept up to date: `view "name" "SQL"`.
@@ -281,6 +282,10 @@ function assertion(name) end
 ---@param name string
 ---@return fun(options: tenon.SequenceOptions)
 function sequence(name) end
+
+---Declares what these statements of DDL do: `sql "create sequence ticket"`.
+---@param statements tenon.SQL
+function sql(statements) end
 
 -- Procedures
 

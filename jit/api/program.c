@@ -2,6 +2,7 @@
 #include "jit/api/jit.h"
 
 #include "compiler/bind/bind.h"
+#include "compiler/define/define.h"
 #include "jit/libclang/functions.h"
 
 #include <stdatomic.h>
@@ -24,8 +25,8 @@ static catalog *load_model(const schema_request *request, catalog **draft, diagn
     buffer text = {.memory = found->memory};
 
     if (request->paths)
-        return dsl_load(found->memory, request->paths, request->count, &request->schema->workloads,
-                        draft, found);
+        return dsl_load(found->memory, request->paths, request->count, define_script,
+                        &request->schema->workloads, draft, found);
     for (const char *const *piece = request->pieces; piece && *piece; piece++)
         buffer_append(&text, *piece, strlen(*piece));
     return dsl_load_text(found->memory, request->name, buffer_string(&text), text.size, found);

@@ -273,7 +273,9 @@ static string_list described(const migration *self, const catalog *model)
 static const char *subject_of(const migration *self, const char *line)
 {
     if (starts_with(line, "functions ")) return "functions in C that checks or views call";
-    if (!starts_with(line, "view ") && !starts_with(line, "assertion ")) return line;
+    if (!starts_with(line, "view ") && !starts_with(line, "plain view ") &&
+        !starts_with(line, "assertion "))
+        return line;
 
     const char *end = strchr(line, '"');
     while (*end == '"') end = strchr(end + 1, '"') + 1;

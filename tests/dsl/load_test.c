@@ -164,8 +164,8 @@ TEST(files_are_included_once_and_relative_to_their_includer)
         write_file(folder, "loop.lua", "include 'loop.lua'"),
     };
     dsl_workloads workloads;
-    const catalog *model = dsl_load(memory, paths, 3, &workloads, NULL, &found);
-    const catalog *looped = dsl_load(memory, paths + 3, 1, &workloads, NULL, &found);
+    const catalog *model = dsl_load(memory, paths, 3, NULL, &workloads, NULL, &found);
+    const catalog *looped = dsl_load(memory, paths + 3, 1, NULL, &workloads, NULL, &found);
 
     for (size_t i = 0; i < 4; i++) unlink(paths[i]);
     rmdir(inner);

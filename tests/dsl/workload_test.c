@@ -15,7 +15,7 @@ static const dsl_workload *load_mix(const char *entries)
 
     dprintf(file, PROCEDURES "workload 'w' { setup { 'a', 'b' }, mix { %s } }", entries);
     close(file);
-    dsl_load(memory, &(const char *){path}, 1, &workloads, NULL, &found);
+    dsl_load(memory, &(const char *){path}, 1, NULL, &workloads, NULL, &found);
     unlink(path);
     assert_string_equal(rendered(), "");
     return workloads.items[0];

@@ -196,6 +196,7 @@ static void print_functions(buffer *out, const catalog *model)
         if (!function->is_pure) continue;
         LIST_EACH (view, model->views) called |= mentions(&view->query, function->name.text);
         LIST_EACH (table, model->tables) called |= table_mentions(table, function->name.text);
+        LIST_EACH (view, model->plain_views) called |= mentions(&view->query, function->name.text);
     }
     if (called)
         buffer_printf(out, "functions in C whose text has the hash %016" PRIx64 "\n",
@@ -211,5 +212,9 @@ void description_print(const catalog *model, buffer *out)
         print_name(out, view->assertion ? "assertion " : "view ", view->name.text);
         print_sql(out, view->query.text);
         print_indexes(out, view->name.text, &view->indexes);
+    }
+    LIST_EACH (view, model->plain_views) {
+        print_name(out, "plain view ", view->name.text);
+        print_sql(out, view->query.text);
     }
 }

@@ -1,11 +1,10 @@
-/* Tokens, slices and walks, with which SQL is carried over in its author's layout. */
-#include "compiler/ddl/reader.h"
+#include "compiler/parse/tokens.h"
 
 #include "compiler/parse/names.h"
 
 #include <string.h>
 
-static void scan(ddl_text *source)
+static void scan(scanned_text *source)
 {
     diagnostics found = {.memory = source->memory};
     const PgQuery__ScanResult *result =
@@ -18,16 +17,17 @@ static void scan(ddl_text *source)
 
         if (kind == TOKEN(SQL_COMMENT) || kind == TOKEN(C_COMMENT)) continue;
         depth -= depth && (kind == TOKEN(ASCII_41) || kind == TOKEN(ASCII_93));
-        LIST_PUSH(source->memory, source->tokens,
-                  (ddl_token){kind, (size_t)token->start, (size_t)token->end, depth,
-                              token->keyword_kind > PG_QUERY__KEYWORD_KIND__UNRESERVED_KEYWORD});
+        LIST_PUSH(
+            source->memory, source->tokens,
+            (scanned_token){kind, (size_t)token->start, (size_t)token->end, depth,
+                            token->keyword_kind > PG_QUERY__KEYWORD_KIND__UNRESERVED_KEYWORD});
         depth += kind == TOKEN(ASCII_40) || kind == TOKEN(ASCII_91);
     }
     LIST_PUSH(source->memory, source->tokens,
-              (ddl_token){TOKEN(ASCII_59), source->size, .end = source->size});
+              (scanned_token){TOKEN(ASCII_59), source->size, .end = source->size});
 }
 
-size_t ddl_token_at(ddl_text *source, size_t offset)
+size_t tokens_at(scanned_text *source, size_t offset)
 {
     if (!source->tokens.count) scan(source);
     size_t low = 0, high = source->tokens.count - 1;
@@ -43,9 +43,9 @@ size_t ddl_token_at(ddl_text *source, size_t offset)
     return low;
 }
 
-size_t ddl_find_token(const ddl_text *source, size_t from, PgQuery__Token kind)
+size_t tokens_find(const scanned_text *source, size_t from, PgQuery__Token kind)
 {
-    const ddl_token *tokens = source->tokens.items;
+    const scanned_token *tokens = source->tokens.items;
     size_t at = from;
 
     while (at + 1 < source->tokens.count &&
@@ -54,16 +54,16 @@ size_t ddl_find_token(const ddl_text *source, size_t from, PgQuery__Token kind)
     return at;
 }
 
-size_t ddl_closer(const ddl_text *source, size_t opener)
+size_t tokens_closer(const scanned_text *source, size_t opener)
 {
     bool square = source->tokens.items[opener].kind == TOKEN(ASCII_91);
 
-    return ddl_find_token(source, opener, square ? TOKEN(ASCII_93) : TOKEN(ASCII_41));
+    return tokens_find(source, opener, square ? TOKEN(ASCII_93) : TOKEN(ASCII_41));
 }
 
-size_t ddl_item_end(const ddl_text *source, size_t from)
+size_t tokens_item_end(const scanned_text *source, size_t from)
 {
-    const ddl_token *tokens = source->tokens.items;
+    const scanned_token *tokens = source->tokens.items;
     size_t at = from, depth = tokens[from].depth;
 
     while (tokens[at].kind != TOKEN(ASCII_59) && tokens[at].depth >= depth &&
@@ -72,7 +72,7 @@ size_t ddl_item_end(const ddl_text *source, size_t from)
     return at;
 }
 
-const char *ddl_slice(arena *memory, const ddl_text *source, size_t first, size_t end)
+const char *tokens_slice(arena *memory, const scanned_text *source, size_t first, size_t end)
 {
     if (end <= first) return "";
     size_t start = source->tokens.items[first].start;
@@ -80,9 +80,9 @@ const char *ddl_slice(arena *memory, const ddl_text *source, size_t first, size_
     return arena_string(memory, source->text + start, source->tokens.items[end - 1].end - start);
 }
 
-const char *ddl_quote_name(arena *memory, const char *name)
+const char *sql_quote_if_needed(arena *memory, const char *name)
 {
-    ddl_text source = {memory, name, .size = strlen(name)};
+    scanned_text source = {memory, name, .size = strlen(name)};
 
     if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] ||
         (*name >= '0' && *name <= '9'))
@@ -91,7 +91,7 @@ const char *ddl_quote_name(arena *memory, const char *name)
     return source.tokens.items[0].needs_quotes ? sql_quote_name(memory, name) : name;
 }
 
-void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context)
+void parse_walk(const ProtobufCMessage *message, parse_visitor visit, void *context)
 {
     if (!message) return;
     visit(context, message);
@@ -108,7 +108,7 @@ void ddl_walk(const ProtobufCMessage *message, ddl_visitor visit, void *context)
         ProtobufCMessage *const *children =
             repeated ? *(ProtobufCMessage * *const *)member : (ProtobufCMessage *const *)member;
         for (size_t at = 0; at < (repeated ? *(const size_t *)quantifier : 1); at++)
-            ddl_walk(children[at], visit, context);
+            parse_walk(children[at], visit, context);
     }
 }
 
@@ -121,10 +121,10 @@ static void note_start(void *context, const ProtobufCMessage *message)
     if (location > 0 && (size_t)location < *start) *start = (size_t)location;
 }
 
-size_t ddl_start_of(const parse_node *node)
+size_t parse_start_of(const parse_node *node)
 {
     size_t start = SIZE_MAX;
 
-    ddl_walk(&node->base, note_start, &start);
+    parse_walk(&node->base, note_start, &start);
     return start;
 }

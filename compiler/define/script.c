@@ -1,0 +1,116 @@
+/* A script's statements, each of which goes to its reader. */
+#include "compiler/define/define.h"
+
+#include "compiler/define/definer.h"
+#include "compiler/parse/script.h"
+
+#include <string.h>
+
+enum { WORDS_IN_REFUSAL = 2 };
+
+static bool define_extension(definer *in, const PgQuery__CreateExtensionStmt *statement)
+{
+    const char *name = statement->extname;
+
+    if (has_word(" citext plpgsql ", name, strlen(name))) return true;
+    define_ignore(in, -1, arena_format(in->memory, "extension \"%s\"", name));
+    return true;
+}
+
+/* pg_dump starts with a call of set_config. */
+static bool is_setting(const PgQuery__SelectStmt *select)
+{
+    if (select->n_target_list != 1 || select->n_from_clause) return false;
+    const parse_node *value = select->target_list[0]->res_target->val;
+
+    return NODE_IS(value, FUNC_CALL) &&
+           !strcmp(value->func_call->funcname[value->func_call->n_funcname - 1]->string->sval,
+                   "set_config");
+}
+
+/* Whether it only concerns the session that would run the script, or is a remark. */
+static bool declares_nothing(const parse_node *node)
+{
+    switch (node->node_case) {
+    case PG_QUERY__NODE__NODE_COMMENT_STMT:
+    case PG_QUERY__NODE__NODE_ALTER_OWNER_STMT:
+    case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT:
+    case PG_QUERY__NODE__NODE_VARIABLE_SET_STMT: return true;
+    case PG_QUERY__NODE__NODE_SELECT_STMT: return is_setting(node->select_stmt);
+    case PG_QUERY__NODE__NODE_TRANSACTION_STMT:
+        return node->transaction_stmt->kind <= PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_COMMIT;
+    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
+        return strcmp(node->create_schema_stmt->schemaname, "public") == 0 &&
+               !node->create_schema_stmt->n_schema_elts;
+    default: return false;
+    }
+}
+
+static bool refuse_statement(definer *in)
+{
+    const scanned_token *tokens = in->source.tokens.items;
+    size_t words = tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(OR)
+                       ? WORDS_IN_REFUSAL + 2
+                       : WORDS_IN_REFUSAL;
+
+    if (words >= in->source.tokens.count) words = in->source.tokens.count - 1;
+    return define_error(in, -1, "0A000", "\"%s\" is not supported in a schema's SQL",
+                        define_text(in, 0, words).text);
+}
+
+static bool define_statement(definer *in, const parse_node *node)
+{
+    switch (node->node_case) {
+    case PG_QUERY__NODE__NODE_CREATE_STMT: return define_table(in, node->create_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
+        return define_alter_table(in, node->alter_table_stmt);
+    case PG_QUERY__NODE__NODE_INDEX_STMT: return define_index(in, node->index_stmt);
+    case PG_QUERY__NODE__NODE_VIEW_STMT: return define_view(in, node->view_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT:
+        return define_stored_view(in, node->create_table_as_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_SEQ_STMT: return define_sequence(in, node->create_seq_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
+        return define_alter_sequence(in, node->alter_seq_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_EXTENSION_STMT:
+        return define_extension(in, node->create_extension_stmt);
+    case PG_QUERY__NODE__NODE_GRANT_STMT: define_ignore(in, -1, "a privilege"); return true;
+    default: return declares_nothing(node) || refuse_statement(in);
+    }
+}
+
+static void read_statement(catalog *model, sql_text sql, diagnostics *found)
+{
+    definer in = {model->memory, model, found, sql, {model->memory, sql.text, .size = sql.size}};
+
+    define_token(&in, 0);
+    const scanned_token *tokens = in.source.tokens.items;
+    if (in.source.tokens.count > 1 && tokens[0].kind == TOKEN(ASCII_59)) return;
+    if (tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(ASSERTION)) {
+        define_assertion(&in);
+        return;
+    }
+    const parse_node *root = parse_sql(in.memory, &in.sql, PARSE_STATEMENT, found).root;
+    if (root) define_statement(&in, root);
+}
+
+/* pg_dump writes `\restrict` and the like, each on a line of its own, for psql. */
+static size_t skip_to_statement(const sql_text *script, size_t at)
+{
+    while ((at = sql_skip_blanks(script->text, script->size, at)) < script->size &&
+           (strncmp(script->text + at, "\\restrict ", strlen("\\restrict ")) == 0 ||
+            strncmp(script->text + at, "\\unrestrict ", strlen("\\unrestrict ")) == 0))
+        at += strcspn(script->text + at, "\n");
+    return at;
+}
+
+void define_script(catalog *model, const sql_text *script, diagnostics *found)
+{
+    for (size_t at = 0; (at = skip_to_statement(script, at)) < script->size;) {
+        sql_splitter splitter = {0};
+        size_t rest = script->size - at;
+        size_t size = sql_split(&splitter, script->text + at, rest) ? splitter.at : rest;
+
+        read_statement(model, sql_text_slice(model->memory, script, at, size), found);
+        at += size;
+    }
+}

@@ -1,0 +1,91 @@
+/* `create sequence`, `alter sequence`, and the options of an identity. */
+#include "compiler/define/definer.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* An option without a value, as in `no maxvalue`, goes back to the default. */
+static bool read_number(definer *in, const PgQuery__DefElem *option, catalog_number *number)
+{
+    const parse_node *value = option->arg;
+    char *end;
+
+    *number = (catalog_number){.is_given = value != NULL};
+    if (!value) return true;
+    if (NODE_IS(value, INTEGER)) {
+        number->value = value->integer->ival;
+        return true;
+    }
+    const char *digits = parse_numeral(in->memory, value->float_);
+
+    errno = 0;
+    number->value = strtoll(digits, &end, 10);
+    return (!errno && !*end) || define_error(in, option->location, *end ? "22P02" : "22003",
+                                             "%s is not a value of type bigint", digits);
+}
+
+static bool read_kind(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
+{
+    catalog_column typed = {0};
+
+    if (!define_column_type(in, option->arg->type_name, &typed)) return false;
+    sequence->kind = typed.type.kind;
+    return type_is_integer(typed.type) ||
+           define_error(in, option->location, "22023",
+                        "sequence type must be smallint, integer, or bigint");
+}
+
+static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
+{
+    const char *name = option->defname;
+
+    if (!strcmp(name, "start")) return read_number(in, option, &sequence->start);
+    if (!strcmp(name, "increment")) return read_number(in, option, &sequence->increment);
+    if (!strcmp(name, "minvalue")) return read_number(in, option, &sequence->min);
+    if (!strcmp(name, "maxvalue")) return read_number(in, option, &sequence->max);
+    if (!strcmp(name, "as")) return read_kind(in, option, sequence);
+    if (!strcmp(name, "sequence_name"))
+        return define_object_name(in, option->arg->list->items, option->arg->list->n_items,
+                                  &sequence->name);
+    if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
+    return has_word(" cycle cache owned_by ", name, strlen(name)) ||
+           define_refuse(in, option->location, "this option in a schema's SQL");
+}
+
+bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
+                             catalog_sequence *sequence)
+{
+    for (size_t i = 0; i < count; i++) {
+        const PgQuery__DefElem *option = options[i]->def_elem;
+
+        for (size_t earlier = 0; earlier < i; earlier++)
+            if (!strcmp(options[earlier]->def_elem->defname, option->defname))
+                return define_error(in, option->location, "42601",
+                                    "conflicting or redundant options");
+        if (!read_option(in, option, sequence)) return false;
+    }
+    return true;
+}
+
+bool define_sequence(definer *in, const PgQuery__CreateSeqStmt *statement)
+{
+    catalog_sequence *sequence = ARENA_NEW(in->memory, catalog_sequence);
+
+    if (!define_relation_name(in, statement->sequence, &sequence->name)) return false;
+    if (statement->if_not_exists && define_has_relation(in, sequence->name.text)) return true;
+    LIST_PUSH(in->memory, in->model->sequences, sequence);
+    return define_sequence_options(in, statement->options, statement->n_options, sequence);
+}
+
+bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement)
+{
+    catalog_name name;
+
+    if (!define_relation_name(in, statement->sequence, &name)) return false;
+    catalog_sequence *sequence = DEFINE_FIND(in->model->sequences, name.text);
+    if (sequence)
+        return define_sequence_options(in, statement->options, statement->n_options, sequence);
+    return statement->missing_ok || define_error(in, statement->sequence->location, "42P01",
+                                                 "relation \"%s\" does not exist", name.text);
+}
