@@ -21,7 +21,8 @@ void binder_begin(binder *bind, const sql_text *text)
 
 const parse_node *binder_parse(binder *bind, const sql_text *text, parse_goal goal)
 {
-    parse_tree tree = parse_sql(bind->memory, text, goal, bind->found);
+    parse_tree tree =
+        parse_sql(bind->memory, text, bind->procedure ? goal | PARSE_VARIABLES : goal, bind->found);
 
     if (!tree.root) return NULL;
     binder_begin(bind, text);

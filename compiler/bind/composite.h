@@ -69,7 +69,7 @@ bool sets_may_be_within(binder *bind, const parse_node *node);
 void sets_join_keys(binder *bind, scope *in);
 /* Until sets_finish, the calls follow the query's outputs, and are rewritten as those are. */
 void sets_expose(binder *bind, scope *in);
-void sets_finish(binder *bind, scope *in);
+void sets_finish(binder *bind, scope *in, bool is_ordered); /* by an `order by` */
 
 /* ---- composite/collect.c ---- */
 

@@ -96,7 +96,7 @@ static sql_query *bind_inserted_values(binder *bind, scope *outer, insertion *in
     in.query = query_of_values(bind, select_place(bind, select), &columns, &cells);
     if (!in.query) return NULL;
     sets_expose(bind, &in);
-    sets_finish(bind, &in);
+    sets_finish(bind, &in, false);
     return in.query;
 }
 

@@ -218,6 +218,8 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AE
         if (!bind_row(bind, in, items[i], &right)) return NULL;
         if (!typing_append(&bind->typing, &tests, apply(bind, at, &left, name, &right)))
             return NULL;
+        if (tests.items[i]->type.kind != TYPE_BOOLEAN)
+            return sql_refuse_quantifier(&bind->typing, at);
     }
     return binder_connect(bind, at, all ? SQL_AND : SQL_OR, &tests);
 }

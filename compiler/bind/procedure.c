@@ -374,6 +374,8 @@ static bool unify_results(procedure_binder *self)
         column.type = values.count == 1 && column.type.kind == TYPE_NUMERIC
                           ? sql_result_type(values.items[0])
                           : type_shown(column.type);
+        /* A caller gets the text, from which it could not make a record again. */
+        if (type_element(column.type).kind == TYPE_RECORD) column.type = PLAIN_TYPE(TYPE_TEXT);
         LIST_PUSH(bind->memory, *result, column);
     }
     LIST_EACH (step, self->results) {

@@ -305,7 +305,7 @@ sql_query *bind_select(binder *bind, scope *outer, const PgQuery__SelectStmt *se
         return NULL;
     if (!bind_projection(bind, in, select, &outputs)) return NULL;
     if (select->n_locking_clause && !bind_lock(bind, in, select)) return NULL;
-    sets_finish(bind, in);
+    sets_finish(bind, in, select->n_sort_clause > 0);
 
     sql_query *query = select->n_distinct_clause && !select_has_distinct_on(select)
                            ? make_distinct(bind, in->query)

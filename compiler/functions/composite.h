@@ -21,6 +21,7 @@ void *sql_refuse_dimensions(const sql_typing *typing, sql_place at);
 /* `operand name any (array)`, or `all`. */
 sql_expr *sql_any_element(const sql_typing *typing, sql_place at, sql_expr *operand,
                           const char *name, sql_expr *array, bool all);
+void *sql_refuse_quantifier(const sql_typing *typing, sql_place at); /* whose operator is no test */
 
 /* What follows an array in brackets. */
 typedef struct sql_subscript {

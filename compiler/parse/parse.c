@@ -2,6 +2,7 @@
  * Before PostgreSQL's parser sees a text, one pass over its tokens does two things.
  *
  * 1. It overwrites each `:name`, which the grammar lacks, with `$0` and blanks, so offsets hold.
+ *    The colon of a slice, as in `a[1:n]`, stays.
  * 2. It bounds the depth of the tree, since libpg_query recurses over that without a check.
  */
 #include "compiler/parse/parse.h"
@@ -24,6 +25,7 @@ typedef struct parser {
     diagnostics *found;
     char *text; /* what libpg_query reads: `shift` bytes of prefix, then the SQL */
     size_t shift;
+    bool has_variables;
 } parser;
 
 /* ---- Encoding ---- */
@@ -90,6 +92,7 @@ static bool hide_variable(parser *in, size_t colon, size_t end)
  */
 typedef struct nesting {
     bool is_case, in_between, has_logic, has_query;
+    bool may_be_slice;       /* it is a subscript that has had no colon yet */
     size_t chained;          /* joins and set operations */
     size_t operators, inner; /* of the current item: its own levels, and its deepest bracket */
     size_t deepest;          /* of the finished items */
@@ -169,10 +172,42 @@ static bool check_depth(parser *in, const nestings *open, size_t offset)
     return false;
 }
 
+static bool ends_operand(const PgQuery__ScanToken *token)
+{
+    switch (token->token) {
+    case TOKEN(IDENT):
+    case TOKEN(ICONST):
+    case TOKEN(FCONST):
+    case TOKEN(SCONST):
+    case TOKEN(PARAM):
+    case TOKEN(NULL_P):
+    case TOKEN(END_P):
+    case TOKEN(ASCII_41):
+    case TOKEN(ASCII_93): return true;
+    case TOKEN(BETWEEN): return false;
+    default:
+        return token->keyword_kind == PG_QUERY__KEYWORD_KIND__UNRESERVED_KEYWORD ||
+               token->keyword_kind == PG_QUERY__KEYWORD_KIND__COL_NAME_KEYWORD;
+    }
+}
+
+/* Whether a colon parts the bounds of a slice. In `a[:n]`, a variable comes first. */
+static bool takes_slice_colon(const parser *in, nesting *level, size_t colon, bool after_operand,
+                              bool after_bracket)
+{
+    if (!level->may_be_slice) return false;
+    if (variable_end(in->sql, colon) > colon && !after_operand &&
+        (!after_bracket || in->has_variables))
+        return false;
+    level->may_be_slice = false;
+    return true;
+}
+
 static bool prepare_tokens(parser *in, const PgQuery__ScanResult *scan)
 {
     nestings open = {0};
     bool name_follows = false; /* after `.` or `:`, a keyword is a plain name */
+    bool after_operand = false, after_bracket = false;
 
     LIST_PUSH(in->memory, open, (nesting){0});
     for (size_t i = 0; i < scan->n_tokens; i++) {
@@ -182,10 +217,16 @@ static bool prepare_tokens(parser *in, const PgQuery__ScanResult *scan)
         if ((size_t)token->start < in->shift) continue;
         if (token->token == TOKEN(SQL_COMMENT) || token->token == TOKEN(C_COMMENT)) continue;
         size_t start = (size_t)token->start - in->shift;
-        size_t end = token->token == TOKEN(ASCII_58) ? variable_end(in->sql, start) : start;
+        bool may_be_variable = token->token == TOKEN(ASCII_58) &&
+                               !takes_slice_colon(in, &open.items[open.count - 1], start,
+                                                  after_operand, after_bracket);
+        size_t end = may_be_variable ? variable_end(in->sql, start) : start;
         if (end > start && !hide_variable(in, start, end)) return false;
         name_follows = end > start || token->token == TOKEN(ASCII_46);
         if (end == start && !is_name) weigh_token(in->memory, &open, token->token);
+        after_bracket = token->token == TOKEN(ASCII_91);
+        if (after_bracket) open.items[open.count - 1].may_be_slice = after_operand;
+        after_operand = is_name || ends_operand(token);
         if (!check_depth(in, &open, start)) return false;
     }
     return true;
@@ -234,7 +275,8 @@ static const PgQuery__ScanResult *scan_text(const parser *in)
 
 const PgQuery__ScanResult *parse_scan(arena *memory, const sql_text *sql, diagnostics *found)
 {
-    return scan_text(&(parser){memory, sql, found, arena_string(memory, sql->text, sql->size), 0});
+    return scan_text(
+        &(parser){memory, sql, found, .text = arena_string(memory, sql->text, sql->size)});
 }
 
 static const parse_node *only_statement(parser *in, const PgQuery__ParseResult *result)
@@ -262,11 +304,12 @@ static const parse_node *only_expression(parser *in, const PgQuery__SelectStmt *
 
 parse_tree parse_sql(arena *memory, const sql_text *sql, parse_goal goal, diagnostics *found)
 {
-    parser in = {.memory = memory, .sql = sql, .found = found};
+    parser in = {
+        .memory = memory, .sql = sql, .found = found, .has_variables = goal & PARSE_VARIABLES};
     parse_mistake mistake;
 
     if (!check_text(sql, found)) return (parse_tree){0};
-    in.shift = goal == PARSE_EXPRESSION ? sizeof expression_prefix - 1 : 0;
+    in.shift = goal & PARSE_EXPRESSION ? sizeof expression_prefix - 1 : 0;
     in.text = arena_alloc(memory, in.shift + sql->size + 1);
     memcpy(in.text, expression_prefix, in.shift);
     if (sql->size) memcpy(in.text + in.shift, sql->text, sql->size);
@@ -279,7 +322,7 @@ parse_tree parse_sql(arena *memory, const sql_text *sql, parse_goal goal, diagno
     const PgQuery__ParseResult *result = parse_library_parse(memory, in.text, &mistake);
     if (!result) report_error(&in, &mistake);
     const parse_node *root = result ? only_statement(&in, result) : NULL;
-    if (root && goal == PARSE_EXPRESSION) root = only_expression(&in, root->select_stmt);
+    if (root && in.shift) root = only_expression(&in, root->select_stmt);
     return (parse_tree){.root = root, .shift = in.shift};
 }
 

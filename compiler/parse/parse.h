@@ -15,7 +15,11 @@ typedef PgQuery__Node parse_node;
 #define CONSTANT_IS(node, kind)                                                                    \
     (NODE_IS(node, A_CONST) && (node)->a_const->val_case == PG_QUERY__A__CONST__VAL_##kind)
 
-typedef enum parse_goal { PARSE_STATEMENT, PARSE_EXPRESSION } parse_goal;
+typedef enum parse_goal {
+    PARSE_STATEMENT = 0,
+    PARSE_EXPRESSION = 1,
+    PARSE_VARIABLES = 2, /* added for the text of a procedure, where `a[:n]` is not a slice */
+} parse_goal;
 
 typedef struct parse_tree {
     const parse_node *root;

@@ -61,6 +61,10 @@ function Column:primary_key(options) end
 ---@return tenon.Column
 function Column:not_null() end
 
+---Makes it an array of its type, in one dimension.
+---@return tenon.Column
+function Column:array() end
+
 ---Lets a parameter be null.
 ---@return tenon.Column
 function Column:nullable() end

@@ -174,7 +174,8 @@ static inline void print_call(buffer *out, const sql_statement *statement)
 
 static inline void print_statement(buffer *out, const sql_statement *statement)
 {
-    static const char *const verbs[] = {"", "insert ", "update ", "delete ", "truncate", "call "};
+    static const char *const verbs[] = {"",       "insert ",  "update ", "delete ",
+                                        "merge ", "truncate", "call "};
     const sql_on_conflict *conflict = statement->on_conflict;
 
     buffer_printf(out, "%s", verbs[statement->kind]);

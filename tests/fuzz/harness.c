@@ -16,7 +16,7 @@ const fuzz_target fuzz_targets[] = {
     {"timeline", fuzz_timeline}, {"storage", fuzz_storage},
     {"message", fuzz_message},   {"regex", fuzz_regex},
     {"format", fuzz_format},     {"json", fuzz_json},
-    {NULL, NULL},
+    {"array", fuzz_array},       {NULL, NULL},
 };
 
 static char scratch[PATH_MAX]; /* empty until the input needs it */

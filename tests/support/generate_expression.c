@@ -60,6 +60,8 @@ const char *random_literal(generator *self, family wanted)
     case FAMILY_TIMESTAMP:
         return TEXT("timestamp '%s'",
                     ONE_OF("1960-01-01 12:00", "2024-02-29 00:00", "2024-02-29 23:59:59.5"));
+    case FAMILY_INTEGERS:
+    case FAMILY_TEXTS: return array_literal(self, wanted);
     case FAMILY_BLOB: return TEXT("'\\x%s'::bytea", ONE_OF("", "00", "0000", "ff", "00ff"));
     default: return ONE_OF("0", "1", "1", "2", "2", "3", "3", "4", "5", "(-1)");
     }
@@ -97,6 +99,8 @@ static const char *operation(generator *self, family wanted, const char *a, cons
         if (random_chance(self, 30)) return random_text_call(self, a, b);
         return random_chance(self, 50) ? TEXT("left(%s || %s, 30)", a, b)
                                        : TEXT("substring(%s, 1, 1)", a);
+    case FAMILY_INTEGERS:
+    case FAMILY_TEXTS: return array_operation(self, wanted, a, b);
     case FAMILY_DATE: return TEXT("(%s + 1)", a);
     case FAMILY_TIMESTAMP: return TEXT("date_trunc('day', %s)", a);
     default: return TEXT("coalesce(%s, %s)", a, b);
@@ -113,6 +117,8 @@ const char *random_value(generator *self, const random_scope *scope, family want
     if (wanted == FAMILY_BOOLEAN && random_chance(self, 70))
         return random_condition(self, scope, depth);
     if (depth > 0 && random_chance(self, 30)) return random_scalar(self, scope, wanted, depth - 1);
+    if (has_array_family(wanted) && random_chance(self, 8))
+        return array_scalar(self, scope, wanted);
     switch (random_below(self, 6)) {
     case 0: return TEXT("%s(%s, %s)", ONE_OF("coalesce", "nullif", "greatest", "least"), a, b);
     case 1: return TEXT("case when %s then %s end", random_condition(self, scope, depth), a);
@@ -168,6 +174,9 @@ static const char *predicate(generator *self, const random_scope *scope, int dep
 
     if (depth > 0 && random_chance(self, 40))
         return subquery_condition(self, scope, column, depth - 1);
+    if (random_chance(self,
+                      is_array_family(column.family) ? 50 : has_array_family(column.family) * 8U))
+        return array_predicate(self, scope, column);
     switch (random_below(self, 9)) {
     case 0: return TEXT("%s is %snull", name, ONE_OF("", "not ", "not "));
     case 1:
@@ -217,6 +226,8 @@ random_column random_aggregate(generator *self, const random_scope *scope, famil
 
     if (wanted == FAMILY_BLOB) {
         result.name = TEXT("case when count(*) > 1 then %s end", random_literal(self, wanted));
+    } else if (is_array_family(wanted) && !self->in_view && random_chance(self, 70)) {
+        result.name = TEXT("(%s%s)", array_aggregate(self, &own, wanted), filter);
     } else if (wanted == FAMILY_INTEGER && random_chance(self, 45)) {
         result.name = random_chance(self, 50)
                           ? TEXT("count(*)%s", filter)

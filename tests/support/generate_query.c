@@ -53,6 +53,8 @@ static const char *lateral_source(generator *self, const random_scope *left, ran
 {
     if (self->in_view) return random_first_matches(self, left, scope);
     const char *alias = TEXT("s%u", ++self->aliases);
+
+    if (random_chance(self, 40)) return array_source(self, left, scope, alias);
     random_columns columns = random_outputs(self);
     const char *query = random_query(self, left, &columns, depth - 1);
 

@@ -20,6 +20,8 @@ static const char *lua_type(generator *self, family of)
     case FAMILY_DATE: return "date";
     case FAMILY_TIMESTAMP: return "timestamp";
     case FAMILY_BLOB: return "blob";
+    case FAMILY_INTEGERS: return "integer";
+    case FAMILY_TEXTS: return "text";
     default: return ONE_OF("smallint", "integer", "integer", "bigint");
     }
 }
@@ -35,10 +37,11 @@ static random_column add_column(generator *self, table_text *owner, family of, b
     const char *type = lua_type(self, of), *preset = random_literal(self, of);
     bool has_default = random_chance(self, 40);
 
-    buffer_printf(&owner->lua, "  %s \"%s\"%s%s,\n", type, column.name,
-                  not_null ? " :not_null()" : "",
-                  has_default ? TEXT(" :default [[%s]]", preset) : "");
+    buffer_printf(&owner->lua, "  %s \"%s\"%s%s%s,\n", type, column.name,
+                  is_array_family(of) ? " :array()" : "", not_null ? " :not_null()" : "",
+                  has_default ? TEXT(" :default [=[%s]=]", preset) : "");
     if (strcmp(type, "double") == 0) type = "float8";
+    if (is_array_family(of)) type = TEXT("%s[]", type);
     alter(self, owner,
           TEXT("add %s %s%s default %s", column.name, of == FAMILY_BLOB ? "bytea" : type,
                not_null ? " not null" : "", has_default ? preset : "null"));
@@ -161,7 +164,7 @@ static void finish_table(generator *self, table_text *owner)
         const char *check = TEXT("%s or %s or %s", random_condition(self, &row, 0),
                                  random_condition(self, &row, 0), random_condition(self, &row, 0));
 
-        buffer_printf(&owner->lua, "  check [[%s]],\n", check);
+        buffer_printf(&owner->lua, "  check [=[%s]=],\n", check);
         alter(self, owner, TEXT("add check (%s)", check));
     }
     buffer_printf(&self->lua, "table \"%s\" {\n%s}\n", owner->table->name,
@@ -188,9 +191,9 @@ static void add_view(generator *self, bool assertion)
     view->query = random_query(self, NULL, &view->columns, 1 + random_chance(self, 25));
     if (assertion) {
         view->query = TEXT("select * from (%s) q where c0 = %s", view->query, ONE_OF("4", "5"));
-        buffer_printf(&self->lua, "assertion \"%s\" [[%s]]\n", view->name, view->query);
+        buffer_printf(&self->lua, "assertion \"%s\" [=[%s]=]\n", view->name, view->query);
     } else {
-        buffer_printf(&self->lua, "view \"%s\" { [[%s]]%s }\n", view->name, view->query,
+        buffer_printf(&self->lua, "view \"%s\" { [=[%s]=]%s }\n", view->name, view->query,
                       view_indexes(self, view));
     }
     buffer_printf(&self->ddl, "create view %s as %s;\n", view->name, view->query);

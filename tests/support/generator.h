@@ -21,6 +21,8 @@ typedef enum family {
     FAMILY_DATE,
     FAMILY_TIMESTAMP,
     FAMILY_BLOB,
+    FAMILY_INTEGERS, /* arrays */
+    FAMILY_TEXTS,
     FAMILY_COUNT
 } family;
 
@@ -120,5 +122,17 @@ const char *random_ordered_text(generator *self, const random_scope *rows, const
 const char *random_pattern(generator *self, int depth);
 const char *random_text_call(generator *self, const char *a, const char *b);
 const char *random_text_test(generator *self, const char *text);
+
+/* ---- generate_array.c; a source may read the row of `left` ---- */
+
+bool is_array_family(family of);
+bool has_array_family(family element);
+const char *array_literal(generator *self, family wanted);
+const char *array_operation(generator *self, family wanted, const char *a, const char *b);
+const char *array_scalar(generator *self, const random_scope *scope, family wanted);
+const char *array_predicate(generator *self, const random_scope *scope, random_column column);
+const char *array_aggregate(generator *self, const random_scope *scope, family wanted);
+const char *array_source(generator *self, const random_scope *left, random_scope *scope,
+                         const char *alias);
 
 #endif

@@ -91,38 +91,66 @@ void sets_expose(binder *bind, scope *in)
 }
 
 typedef struct lifting {
-    const sql_query *below;
+    sql_query *below;
     sql_source *rows;
+    expression_map places;
 } lifting;
 
-static sql_expr *lift_column(rewriter *self, sql_expr *expr)
+static void lift(binder *bind, lifting *self, const char *name, sql_expr *value)
 {
-    const lifting *lift = self->context;
+    size_t count = self->below->outputs.count;
 
-    if (!tree_is_column(expr, lift->below->group)) return NULL;
-    return binder_column(self->bind, lift->rows, expr->column, expr->at);
+    if (expression_map_add(bind->memory, &self->places, value, count) < count) return;
+    tree_output(bind->memory, self->below, name, value);
+    LIST_PUSH(bind->memory, self->rows->columns, self->below->columns.items[count]);
 }
 
-/* Moves the grouping into a subquery, which the outputs and the order then read. */
-static void lift_above_groups(binder *bind, sql_query *query)
+static sql_expr *read_lifted(rewriter *pass, sql_expr *expr)
 {
-    sql_query *below = tree_groups(bind->memory, query);
+    lifting *self = pass->context;
+    const sql_query *below = self->below;
 
-    below->having = query->having;
-    LIST_EACH (column, below->group->columns)
-        tree_output(bind->memory, below, column.name,
-                    binder_column(bind, below->group, column_at, query->at));
-    lifting lift = {below, source_of_query(bind, below, "groups")};
-    rewriter pass = {.bind = bind, .visit = lift_column, .context = &lift};
+    if (expr->kind == SQL_COLUMN && (expr->source == below->group ||
+                                     (below->from && tree_has_source(below->from, expr->source))))
+        lift(pass->bind, self, expr->source->columns.items[expr->column].name, expr);
+    size_t place = expression_map_find(&self->places, expr, SIZE_MAX);
 
+    return place == SIZE_MAX ? NULL : binder_column(pass->bind, self->rows, place, expr->at);
+}
+
+/* Moves all but the outputs and the order into a subquery, which those then read. */
+static void lift_outputs(binder *bind, sql_query *query, bool distinct_below)
+{
+    sql_query *below = arena_copy(bind->memory, query, sizeof *query);
+
+    below->columns = (sql_columns){0};
+    below->outputs = (sql_exprs){0};
+    below->order = (sql_orders){0};
+    below->distinct_on = distinct_below ? query->distinct_on : 0;
+    lifting self = {.below = below, .rows = source_of_query(bind, below, "rows")};
+    rewriter pass = {.bind = bind, .visit = read_lifted, .context = &self};
+
+    for (size_t i = 0; distinct_below && i < query->order.count; i++) {
+        LIST_PUSH(bind->memory, below->order, query->order.items[i]);
+        lift(bind, &self, "key", query->order.items[i].key);
+    }
     *query = (sql_query){.at = query->at,
                          .columns = query->columns,
-                         .from = tree_from(bind->memory, lift.rows),
+                         .from = tree_from(bind->memory, self.rows),
                          .outputs = query->outputs,
                          .order = query->order,
-                         .distinct_on = query->distinct_on};
+                         .distinct_on = distinct_below ? 0 : query->distinct_on};
     rewrite_list(&pass, &query->outputs);
     rewrite_order(&pass, &query->order);
+}
+
+/* As in PostgreSQL, the calls follow a `distinct on` whose `order by` does not need them. */
+static bool follows_distinct(const scope *in, bool is_ordered)
+{
+    bool follows = is_ordered && in->query->distinct_on;
+
+    LIST_EACH (order, in->query->order) follows &= !tree_sources_read(order.key, &in->sets);
+    return follows;
 }
 
 /* A call's column may be null until it is known that no longer call runs beside it. */
@@ -145,12 +173,13 @@ static sql_expr *tightened(arena *memory, const sql_sources *sets, sql_expr *exp
     return copy;
 }
 
-void sets_finish(binder *bind, scope *in)
+void sets_finish(binder *bind, scope *in, bool is_ordered)
 {
     sql_query *query = in->query;
     size_t next = query->columns.count;
 
-    if (query->group && in->sets_joined < in->sets.count) lift_above_groups(bind, query);
+    if (in->sets_joined < in->sets.count && (query->group || follows_distinct(in, is_ordered)))
+        lift_outputs(bind, query, follows_distinct(in, is_ordered));
     for (size_t level = in->sets_joined; level < in->sets.count; level++) {
         sql_exprs *arrays = &in->sets.items[level]->values;
 

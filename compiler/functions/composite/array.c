@@ -55,6 +55,12 @@ static sql_expr *array_after_any(const sql_typing *typing, sql_place at, sql_exp
                     NULL);
 }
 
+void *sql_refuse_quantifier(const sql_typing *typing, sql_place at)
+{
+    return typing_error(typing, at, "42809",
+                        "op ANY/ALL (array) requires operator to yield boolean");
+}
+
 static sql_expr *negation(const sql_typing *typing, sql_expr *test)
 {
     return sql_logic(typing, test->at, SQL_NOT, &(sql_exprs){&test, 1, 1});
@@ -69,9 +75,7 @@ static sql_expr *element_test(const sql_typing *typing, sql_place at, sql_source
                                   sql_column_of(typing->memory, pair, 1),
                                   sql_column_of(typing->memory, pair, 0));
 
-    if (test && test->type.kind != TYPE_BOOLEAN)
-        return typing_error(typing, at, "42809",
-                            "op ANY/ALL (array) requires operator to yield boolean");
+    if (test && test->type.kind != TYPE_BOOLEAN) return sql_refuse_quantifier(typing, at);
     return test && all && !is_exclusion ? negation(typing, test) : test;
 }
 
