@@ -132,8 +132,10 @@ static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *litera
     const char *sqlstate =
         tenon_constant_encode(&value, (int)type.kind, type.precision, type.scale, &encoder);
 
-    /* Applications write many statements that differ only in a document, so that may vary. */
-    if (sqlstate || !type_is_json(type)) sql_value_of(literal);
+    /* Applications write many statements that differ only in a document or an array, so those may
+     * vary. */
+    if (sqlstate || !(type_is_json(type) || !type_is_encoded(type_element(type))))
+        sql_value_of(literal);
     if (!sqlstate)
         return trace_step(literal, RECIPE_READ, type,
                           typing_constant(typing->memory, type, literal->at, value));

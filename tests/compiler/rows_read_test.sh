@@ -64,6 +64,9 @@ select min(t.ts) from t join line on line.t = t.id
 select * from code where c like 'c1234%'
 select * from code where c like 'c12 %'
 select * from pairs where k = 1 and u in (7, 4000)
+select * from t where id = any(string_to_array('7,7000', ',')::int[])
+select * from line l left join t on t.id = any(array_fill(l.t, array[2])) where l.t = 7
+select (select count(*) from t where ts = any(array[l.n] || 9)) from line l where l.t = 7
 select * from totals order by ts limit 3
 select * from totals where ts < 5002 order by ts desc limit 10
 select * from totals where ts in (7, 7000)
