@@ -30,6 +30,8 @@ sql_expr *bind_part_assignment(binder *bind, scope *in, const PgQuery__ResTarget
 
 /* ---- composite/row.c ---- */
 
+bool row_is_expansion(const parse_node *node); /* `t.*` or `(x).*` */
+bool bind_row_expansion(binder *bind, scope *in, const parse_node *node, sql_exprs *fields);
 /* The values between the parentheses, with each `*` expanded. */
 bool bind_row_fields(binder *bind, scope *in, const PgQuery__RowExpr *node, sql_exprs *fields);
 sql_expr *bind_row_value(binder *bind, scope *in, const PgQuery__RowExpr *node);

@@ -65,8 +65,13 @@ static bool bind_new_row(binder *bind, scope *in, const PgQuery__MultiAssignRef 
     size_t before = values->count;
 
     if (NODE_IS(row, ROW_EXPR)) {
-        for (size_t i = 0; i < row->row_expr->n_args; i++)
-            if (!bind_new_value(bind, in, row->row_expr->args[i], values)) return false;
+        for (size_t i = 0; i < row->row_expr->n_args; i++) {
+            const parse_node *arg = row->row_expr->args[i];
+
+            if (!(row_is_expansion(arg) ? bind_row_expansion : bind_new_value)(bind, in, arg,
+                                                                               values))
+                return false;
+        }
     } else if (!NODE_IS(row, SUB_LINK)) {
         return binder_error(bind, at, "0A000",
                             "source for a multiple-column UPDATE item must be a sub-SELECT or "

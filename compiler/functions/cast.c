@@ -148,6 +148,8 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (type_equal(expr->type, type)) return expr;
     if (type_is_array(expr->type) && type_is_array(type))
         return typing_cast_elements(typing, expr, type, explicit);
+    if (expr->type.kind == TYPE_RECORD && type.kind == TYPE_RECORD)
+        return typing_cast_fields(typing, expr, type);
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
     if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))
         expr = convert(typing, expr, sql_result_type(expr), false);

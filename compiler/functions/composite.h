@@ -54,6 +54,9 @@ data_type typing_unbounded(data_type element);
 sql_expr *typing_cast_elements(const sql_typing *typing, sql_expr *array, data_type type,
                                bool explicit);
 
+/* A record cast to another type of record: field by field, if the fields of both are known. */
+sql_expr *typing_cast_fields(const sql_typing *typing, sql_expr *record, data_type type);
+
 /* Completes `*type`, which is that of an array or a record among `members`. */
 bool typing_common_composite(const sql_typing *typing, const sql_exprs *members,
                              const char *construct, data_type *type);

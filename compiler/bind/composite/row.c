@@ -1,26 +1,32 @@
 /* Rows as values: `row(…)`, and the whole row of a relation. */
 #include "compiler/bind/composite.h"
 
-enum { MAX_FIELDS = 1664 };
+/* Each field that a `*` or a whole row stands for is a node, as if it were written out. */
+enum { FIELD_WORK = 16 };
+
+bool row_is_expansion(const parse_node *node)
+{
+    return output_is_star(node) || indirection_is_star(node);
+}
+
+bool bind_row_expansion(binder *bind, scope *in, const parse_node *node, sql_exprs *fields)
+{
+    output_list expanded = {0};
+
+    if (!(output_is_star(node) ? scope_expand_star(bind, in, node->column_ref, &expanded)
+                               : indirection_expand(bind, in, node->a_indirection, &expanded)))
+        return false;
+    LIST_EACH (item, expanded) LIST_PUSH(bind->memory, *fields, item.value);
+    return binder_spend(bind, FIELD_WORK * expanded.count);
+}
 
 bool bind_row_fields(binder *bind, scope *in, const PgQuery__RowExpr *node, sql_exprs *fields)
 {
-    size_t before = fields->count;
-
-    for (size_t i = 0; i < node->n_args; i++) {
-        const parse_node *arg = node->args[i];
-        output_list expanded = {0};
-
-        if (!(output_is_star(arg) ? scope_expand_star(bind, in, arg->column_ref, &expanded)
-              : indirection_is_star(arg)
-                  ? indirection_expand(bind, in, arg->a_indirection, &expanded)
+    for (size_t i = 0; i < node->n_args; i++)
+        if (!(row_is_expansion(node->args[i])
+                  ? bind_row_expansion(bind, in, node->args[i], fields)
                   : bind_expressions(bind, in, node->args + i, 1, fields)))
             return false;
-        LIST_EACH (item, expanded) LIST_PUSH(bind->memory, *fields, item.value);
-        if (expanded.count && fields->count - before > MAX_FIELDS)
-            return binder_error(bind, binder_place(bind, node->location), "54011",
-                                "ROW expressions can have at most %d entries", MAX_FIELDS);
-    }
     return true;
 }
 
@@ -62,7 +68,7 @@ sql_expr *bind_whole_row(binder *bind, const named_relation *relation, sql_place
     const char **names = ARENA_ARRAY(bind->memory, const char *, relation->columns.count + 1);
     sql_exprs values = {0};
 
-    if (!binder_spend(bind, relation->columns.count)) return NULL;
+    if (!binder_spend(bind, FIELD_WORK * relation->columns.count)) return NULL;
     LIST_EACH (column, relation->columns) {
         sql_expr *value = arena_copy(bind->memory, column.value, sizeof *value);
 

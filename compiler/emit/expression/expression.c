@@ -155,10 +155,17 @@ static c_value emit_comparison(evaluator *eval, const sql_expr *expr)
     return expression_keep(eval, "holds", value);
 }
 
+static bool is_call(const sql_expr *expr)
+{
+    return expr->kind == SQL_FUNCTION || expr->kind == SQL_EACH_ELEMENT ||
+           (expr->kind == SQL_CAST && type_is_array(expr->type));
+}
+
 static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
 {
     c_value operand;
     if (sql_is_literal(expr)) return expression_constant(eval, expr);
+    if (is_call(expr) && eval->hoist && eval->hoist(eval, expr, &operand)) return operand;
     switch (expr->kind) {
     case SQL_CAST: return expression_cast(eval, expr);
     case SQL_AND:
@@ -173,9 +180,7 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
     case SQL_IN_LIST: return expression_in_list(eval, expr);
     case SQL_CASE:
     case SQL_COALESCE: return emit_choice(eval, expr);
-    case SQL_FUNCTION:
-        if (eval->hoist && eval->hoist(eval, expr, &operand)) return operand;
-        return expression_function(eval, expr);
+    case SQL_FUNCTION: return expression_function(eval, expr);
     case SQL_ANY_ELEMENT: return expression_any_element(eval, expr);
     case SQL_EACH_ELEMENT: return expression_each_element(eval, expr);
     case SQL_COLUMN:

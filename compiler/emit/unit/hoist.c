@@ -3,7 +3,7 @@
  * computed once. That happens where the loop first needs it, and not before the loop, so that it
  * fails only if it would have failed in place.
  */
-#include "compiler/emit/unit/unit.h"
+#include "compiler/emit/unit/lifetime.h"
 
 #include "compiler/functions/table.h"
 
@@ -36,13 +36,22 @@ static c_value declare_before(emitter *e, const open_loop *loop, const char *ste
     return c_variable(name, NULL, type);
 }
 
-/* Text is left in place, since it would be freed with the iteration. */
+/*
+ * Bytes would be freed with the iteration. An array is worth a copy, since a loop may read just one
+ * of many elements. That copy lasts as long as the statement, so only a statement's own code, which
+ * runs once, may make it.
+ */
+static bool can_outlive_loop(const evaluator *eval, data_type type)
+{
+    return !type_is_bytes(type) || (type_is_array(type) && eval->declare_set);
+}
+
 bool hoist_call(evaluator *eval, const sql_expr *call, c_value *result)
 {
     emitter *e = (emitter *)eval;
     const open_loop *loop = outermost_loop(e);
 
-    if (!loop || type_is_bytes(call->type) || !is_invariant(call)) return false;
+    if (!loop || !can_outlive_loop(eval, call->type) || !is_invariant(call)) return false;
     const char *known = declare_before(e, loop, "known", PLAIN_TYPE(TYPE_BOOLEAN)).value;
 
     *result = declare_before(e, loop, "invariant", call->type);
@@ -50,6 +59,7 @@ bool hoist_call(evaluator *eval, const sql_expr *call, c_value *result)
     eval->hoist = NULL;
     c_value value = emit_value(eval, call);
     eval->hoist = hoist_call;
+    value = *holder_keep(e, holder_of_function(e), &value, 1);
     if (value.null)
         result->null = declare_before(e, loop, "is_null", PLAIN_TYPE(TYPE_BOOLEAN)).value;
     emit_assign(eval, *result, value);

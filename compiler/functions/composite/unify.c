@@ -1,6 +1,7 @@
 /* Casts between types of arrays, and the one type that several arrays or records can have. */
 #include "compiler/functions/composite.h"
 #include "compiler/functions/composite/element.h"
+#include "compiler/functions/tree.h"
 #include "compiler/functions/typing.h"
 
 sql_expr *typing_element_loop(const sql_typing *typing, sql_expr_kind kind, sql_expr *array)
@@ -96,15 +97,76 @@ static bool have_same_types(const type_fields *a, const type_fields *b)
     return true;
 }
 
+/* Types whose equal values must be given one form, for keys to match. */
+static bool are_alike(data_type a, data_type b)
+{
+    return a.kind == b.kind || (typing_is_rational(a) && typing_is_rational(b)) ||
+           (type_is_text(a) && type_is_text(b));
+}
+
+/* The common type of one field, which is false if the records differ too much to have one. */
+static bool common_field_type(const sql_typing *typing, const sql_exprs *records, size_t position,
+                              data_type *type)
+{
+    sql_exprs fields = {0};
+
+    LIST_EACH (record, *records) {
+        data_type own = record->type.fields->list.items[position].type;
+
+        if (!are_alike(own, *type) || (type_is_array(own) && own.kind != type->kind)) return false;
+        LIST_PUSH(typing->memory, fields,
+                  typing_node(typing->memory, SQL_COLUMN, own, record->at, NULL, 0));
+    }
+    return typing_common_element(typing, &fields, "row", type);
+}
+
+/* Without common fields, each record is left with its own, and none can be selected. */
+static const type_fields *common_fields(const sql_typing *typing, const sql_exprs *members,
+                                        const type_fields *first)
+{
+    type_fields *common = ARENA_NEW(typing->memory, type_fields);
+    sql_exprs records = {0};
+
+    LIST_EACH (member, *members) {
+        if (member->untyped) continue;
+        if (!first || !member->type.fields || member->type.fields->list.count != first->list.count)
+            return NULL;
+        LIST_PUSH(typing->memory, records, member);
+    }
+    LIST_EACH (field, first->list) {
+        if (!common_field_type(typing, &records, field_at, &field.type)) return NULL;
+        LIST_PUSH(typing->memory, common->list, field);
+    }
+    return common;
+}
+
 bool typing_common_composite(const sql_typing *typing, const sql_exprs *members,
                              const char *construct, data_type *type)
 {
     if (type_is_array(*type)) return common_array(typing, members, construct, type);
-    LIST_EACH (member, *members)
-        if (!member->untyped && !type_equal(member->type, *type) &&
-            !have_same_types(member->type.fields, type->fields))
-            *type = PLAIN_TYPE(TYPE_RECORD);
+    type->fields = common_fields(typing, members, type->fields);
     return true;
+}
+
+sql_expr *typing_cast_fields(const sql_typing *typing, sql_expr *record, data_type type)
+{
+    const type_fields *own = record->type.fields, *wanted = type.fields;
+    sql_exprs values = {0};
+
+    if (!own || !wanted || own->list.count != wanted->list.count || have_same_types(own, wanted))
+        return typing_node(typing->memory, SQL_CAST, type, record->at, &record, 1);
+    LIST_EACH (field, own->list)
+        if (!typing_append(typing, &values,
+                           sql_cast(typing,
+                                    sql_field(typing, record->at, record, field_at, field.type),
+                                    wanted->list.items[field_at].type, CAST_ASSIGNMENT, NULL)))
+            return NULL;
+    sql_expr *rebuilt = sql_make_record(typing, record->at, &values, NULL);
+
+    rebuilt->type = type;
+    if (!record->nullable) return rebuilt;
+    return tree_case(typing->memory, sql_is_null(typing, record->at, record),
+                     sql_null(typing->memory, type), rebuilt);
 }
 
 /* ---- Comparisons ---- */
@@ -128,25 +190,6 @@ bool typing_check_equality(const sql_typing *typing, sql_place at, const sql_exp
     return sql_compare(typing, at, element, SQL_EQUAL, element) != NULL;
 }
 
-/* `record` with fields of these types. Its names do not matter, since it is only compared. */
-static sql_expr *with_fields(const sql_typing *typing, sql_expr *record, const type_fields *wanted)
-{
-    const type_fields *fields = record->type.fields;
-    sql_exprs values = {0};
-
-    if (have_same_types(fields, wanted)) return record;
-    LIST_EACH (field, fields->list)
-        LIST_PUSH(typing->memory, values,
-                  sql_cast(typing, sql_field(typing, record->at, record, field_at, field.type),
-                           wanted->list.items[field_at].type, CAST_IMPLICIT, NULL));
-    sql_expr *rebuilt = sql_make_record(typing, record->at, &values, NULL);
-
-    if (!rebuilt || !record->nullable) return rebuilt;
-    sql_expr *arms[] = {sql_is_null(typing, record->at, record),
-                        sql_null(typing->memory, rebuilt->type), rebuilt};
-    return sql_case(typing, record->at, &(sql_exprs){arms, 3, 3});
-}
-
 static bool common_field(const sql_typing *typing, sql_place at, sql_expr *fields[2],
                          size_t position, data_type *type)
 {
@@ -157,13 +200,13 @@ static bool common_field(const sql_typing *typing, sql_place at, sql_expr *field
                             typing_type_name(typing, fields[0]),
                             typing_type_name(typing, fields[1]), position + 1);
     return sql_compare(typing, at, fields[0], SQL_EQUAL, fields[1]) &&
-           sql_common_type(typing, &(sql_exprs){fields, 2, 2}, "row", type);
+           typing_common_element(typing, &(sql_exprs){fields, 2, 2}, "row", type);
 }
 
 static bool match_records(const sql_typing *typing, sql_place at, sql_expr *pair[2])
 {
     const type_fields *left = pair[0]->type.fields, *right = pair[1]->type.fields;
-    type_fields common = {0};
+    type_fields *common = ARENA_NEW(typing->memory, type_fields);
 
     if (!left || !right) return true;
     if (left->list.count != right->list.count)
@@ -175,10 +218,12 @@ static bool match_records(const sql_typing *typing, sql_place at, sql_expr *pair
             sql_field(typing, at, pair[1], field_at, right->list.items[field_at].type)};
 
         if (!common_field(typing, at, fields, field_at, &field.type)) return false;
-        LIST_PUSH(typing->memory, common.list, field);
+        LIST_PUSH(typing->memory, common->list, field);
     }
-    pair[0] = with_fields(typing, pair[0], &common);
-    pair[1] = with_fields(typing, pair[1], &common);
+    for (size_t i = 0; i < 2; i++)
+        if (!have_same_types(pair[i]->type.fields, common))
+            pair[i] = typing_cast_fields(typing, pair[i],
+                                         (data_type){.kind = TYPE_RECORD, .fields = common});
     return pair[0] && pair[1];
 }
 
