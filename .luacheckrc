@@ -6,7 +6,7 @@ read_globals = {
   "include", "sql", "functions", "view", "assertion", "procedure", "workload", "sequence",
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
-  "json", "jsonb",
+  "json", "jsonb", "numeric",
   "rowversion",
   "primary_key", "unique", "index", "check", "foreign_key",
   "params", "rows", "let", "each", "when", "fail", "result",

@@ -203,10 +203,12 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
     if (kind == TYPE_DECIMAL && sizes == 0) clause_takes(out, &phrase->head, 2, 3, word->form);
 
     int precision = kind == TYPE_DECIMAL ? CATALOG_MAX_DIGITS : kind == TYPE_CHAR;
+    int least_scale = kind == TYPE_NUMERIC ? INT_MIN : 0;
 
     column->type.kind = kind;
     column->type.precision = sizes ? read_size(out, arguments->items[0], 1, precision) : precision;
-    column->type.scale = sizes > 1 ? read_size(out, arguments->items[1], 0, 0) : 0;
+    column->type.scale = sizes > 1 ? read_size(out, arguments->items[1], least_scale, 0) : 0;
+    if (type_is_quotient(column->type)) column->type.kind = TYPE_DECIMAL;
     return column;
 }
 

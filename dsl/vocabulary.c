@@ -157,9 +157,9 @@ static int find_method(lua_State *lua)
 static const char *closest_global(lua_State *lua, const char *name)
 {
     static const char *const synonyms[][2] = {
-        {"int", "integer"},        {"serial", "integer"}, {"bigserial", "bigint"},
-        {"bool", "boolean"},       {"float", "double"},   {"numeric", "decimal"},
-        {"datetime", "timestamp"}, {"bytea", "blob"},     {"parameters", "params"},
+        {"int", "integer"},  {"serial", "integer"},    {"bigserial", "bigint"},
+        {"bool", "boolean"}, {"float", "double"},      {"datetime", "timestamp"},
+        {"bytea", "blob"},   {"parameters", "params"},
     };
     const char *names[MAX_GLOBALS_SUGGESTED];
     string_list known = {.items = names};

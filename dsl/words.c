@@ -4,7 +4,7 @@
 
 #define TYPE_WORD(id, number, name, ...)                                                           \
     {name, WORD_TYPE, TYPE_##id,                                                                   \
-     TYPE_MODIFIERS(TYPE_##id) == 2   ? name "(precision, scale) \"name\""                         \
+     TYPE_##id == TYPE_DECIMAL        ? name "(precision, scale) \"name\""                         \
      : TYPE_MODIFIERS(TYPE_##id) == 1 ? name "(length) \"name\""                                   \
                                       : name " \"name\""},
 

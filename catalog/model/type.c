@@ -57,6 +57,27 @@ bool type_is_exact(data_type type)
     return type_is_integer(type) || type.kind == TYPE_DECIMAL;
 }
 
+bool type_is_numeric(data_type type)
+{
+    return type.kind == TYPE_NUMERIC && !type_is_quotient(type);
+}
+
+bool type_is_quotient(data_type type)
+{
+    return type.kind == TYPE_NUMERIC && TENON_IS_DECIMAL_SIZE(type.precision, type.scale);
+}
+
+bool type_has_scale(data_type type)
+{
+    return types[type.kind].family == TENON_FAMILY_DECIMAL;
+}
+
+bool type_is_numeric_size(int precision, int scale)
+{
+    return precision >= 1 && precision <= CATALOG_NUMERIC_DIGITS &&
+           scale >= -CATALOG_NUMERIC_DIGITS && scale <= CATALOG_NUMERIC_DIGITS;
+}
+
 bool type_is_float(data_type type)
 {
     return types[type.kind].family == TENON_FAMILY_FLOAT;
@@ -64,8 +85,7 @@ bool type_is_float(data_type type)
 
 bool type_is_number(data_type type)
 {
-    return type_is_integer(type) || type_is_float(type) ||
-           types[type.kind].family == TENON_FAMILY_DECIMAL;
+    return type_is_integer(type) || type_is_float(type) || type_has_scale(type);
 }
 
 bool type_is_text(data_type type)
@@ -105,7 +125,7 @@ bool type_has_clock(data_type type)
 
 data_type type_shown(data_type type)
 {
-    if (type.kind == TYPE_NUMERIC) type.kind = TYPE_DECIMAL;
+    if (type_is_quotient(type)) type.kind = TYPE_DECIMAL;
     return type;
 }
 
@@ -151,11 +171,11 @@ data_type type_element(data_type type)
 
 const char *type_name(arena *memory, data_type type)
 {
-    const char *name = type_describe(type.kind)->name;
+    const char *name = type_describe(type_shown(type).kind)->name;
 
     if (type_is_array(type))
         return arena_format(memory, "%s[]", type_name(memory, type_element(type)));
-    if (types[type.kind].family == TENON_FAMILY_DECIMAL)
+    if (type.kind == TYPE_DECIMAL || (type.kind == TYPE_NUMERIC && type.precision))
         return arena_format(memory, "%s(%d, %d)", name, type.precision, type.scale);
     return type.precision ? arena_format(memory, "%s(%d)", name, type.precision) : name;
 }

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <tenon/builtins.h>
 
-enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18 };
+enum { CATALOG_MAX_DIGITS = 38, CATALOG_NARROW_DIGITS = 18, CATALOG_NUMERIC_DIGITS = 1000 };
 
 /* Each has the number of its tenon_kind. */
 #define TYPE_KIND(id, number, ...) TYPE_##id = (number),
@@ -25,7 +25,9 @@ typedef enum type_kind {
 
 /* How many numbers may follow a type's name: a precision and a scale, a length, or none. */
 #define TYPE_MODIFIERS(kind)                                                                       \
-    ((kind) == TYPE_DECIMAL ? 2U : (kind) == TYPE_VARCHAR || (kind) == TYPE_CHAR)
+    ((kind) == TYPE_DECIMAL || (kind) == TYPE_NUMERIC                                              \
+         ? 2U                                                                                      \
+         : (kind) == TYPE_VARCHAR || (kind) == TYPE_CHAR)
 
 typedef struct type_fields type_fields;
 
@@ -65,7 +67,11 @@ int64_t type_integer_max(data_type integer);
 
 bool type_equal(data_type a, data_type b);
 bool type_is_integer(data_type type);
-bool type_is_exact(data_type type); /* an integer or a decimal */
+bool type_is_exact(data_type type);    /* an integer or a decimal */
+bool type_is_numeric(data_type type);  /* a numeric proper, which is shown with its own scale */
+bool type_is_quotient(data_type type); /* a numeric that is shown as a decimal */
+bool type_has_scale(data_type type);   /* either of those, or a decimal */
+bool type_is_numeric_size(int precision, int scale); /* as PostgreSQL allows */
 bool type_is_float(data_type type);
 bool type_is_number(data_type type);    /* an integer, a decimal, a numeric or a float */
 bool type_is_text(data_type type);      /* text, varchar or char */
@@ -75,7 +81,7 @@ bool type_is_moment(data_type type);    /* a date, a time or a timestamp */
 bool type_is_timestamp(data_type type); /* with or without a zone */
 bool type_has_date(data_type type);     /* a date or a timestamp */
 bool type_has_clock(data_type type);    /* a time or a timestamp */
-data_type type_shown(data_type type);   /* as users receive it: a numeric is a decimal */
+data_type type_shown(data_type type);   /* as users receive it: a quotient is a decimal */
 bool type_is_encoded(data_type type);   /* outside the engine, it is its text */
 bool type_is_coded(data_type type);     /* only its codec can order it */
 bool type_is_json(data_type type);      /* json or jsonb */

@@ -112,6 +112,11 @@ static void check_type(validator *state, const catalog_column *column)
         diagnose(state->found, at, "22023",
                  "a decimal's scale must be from 0 to its precision (%d), not %d", type.precision,
                  type.scale);
+    else if (type.kind == TYPE_NUMERIC && type.precision &&
+             !type_is_numeric_size(type.precision, type.scale))
+        diagnose(state->found, at, "22023",
+                 "a numeric's precision must be from 1 to %d, and its scale from -%d to %d",
+                 CATALOG_NUMERIC_DIGITS, CATALOG_NUMERIC_DIGITS, CATALOG_NUMERIC_DIGITS);
     else if (type.precision < (type.kind == TYPE_CHAR) || type.precision > CATALOG_MAX_CHARACTERS)
         diagnose(state->found, at, "22023", "a length must be from 1 to %d, not %d",
                  CATALOG_MAX_CHARACTERS, type.precision);
@@ -456,6 +461,8 @@ static bool can_reference(data_type child, data_type parent)
 {
     return (type_is_integer(child) && type_is_integer(parent)) ||
            (type_is_text(child) && type_is_text(parent)) ||
+           (parent.kind == TYPE_NUMERIC && (type_is_exact(child) || child.kind == TYPE_NUMERIC)) ||
+           (child.kind == TYPE_NUMERIC && parent.kind == TYPE_DECIMAL) ||
            (child.kind == parent.kind && child.scale == parent.scale);
 }
 

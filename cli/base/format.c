@@ -253,7 +253,7 @@ void format_literal(FILE *out, const cell *value)
 {
     text_stream quoted;
 
-    if (is_bare(value) || value->type.kind == TYPE_DECIMAL) {
+    if (is_bare(value) || type_has_scale(value->type)) {
         fputs(spelt_out(value).data, out);
         return;
     }

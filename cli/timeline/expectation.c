@@ -176,6 +176,14 @@ static bool same_number(tenon_text expected, const cell *got)
            tenon_wide_order(a.as.decimal, b.as.decimal) == 0;
 }
 
+static tenon_text without_final_zeros(tenon_text number)
+{
+    if (!memchr(number.data, '.', number.size)) return number;
+    while (number.data[number.size - 1] == '0') number.size--;
+    number.size -= number.data[number.size - 1] == '.';
+    return number;
+}
+
 static bool same_parsed(tenon_text expected, const cell *got)
 {
     char *storage = cli_allocate(expected.size, 1);
@@ -199,6 +207,10 @@ static bool same_value(expected_value expected, const cell *got)
 
     if (null || got->value.null) return null == got->value.null;
     if (type_is_exact(got->type)) return same_number(text, got);
+    if (type_is_numeric(got->type))
+        return expected.quoted
+                   ? tenon_text_equal(text, got->text)
+                   : tenon_text_equal(without_final_zeros(text), without_final_zeros(got->text));
     if (!expected.quoted) {
         if (got->type.kind == TYPE_BOOLEAN)
             return strcmp(expected.text, got->value.as.integer ? "true" : "false") == 0;

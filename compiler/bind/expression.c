@@ -105,8 +105,7 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     if (!sql_named_type(&bind->typing, at, name, modifiers, rounds ? 0 : named->n_typmods, &type))
         return NULL;
     if (named->n_array_bounds) type = type_array_of(type);
-    sql_expr *cast =
-        sql_cast(&bind->typing, bind_expression(bind, in, node->arg), type, CAST_EXPLICIT, NULL);
+    sql_expr *cast = sql_written_cast(&bind->typing, bind_expression(bind, in, node->arg), type);
     return rounds ? sql_round_time(&bind->typing, cast, modifiers[0]) : cast;
 }
 

@@ -371,7 +371,7 @@ static bool unify_results(procedure_binder *self)
         LIST_EACH (step, self->results)
             LIST_PUSH(bind->memory, values, column_value(bind, step->statement, i));
         if (!sql_common_type(&bind->typing, &values, "result", &column.type)) return false;
-        column.type = values.count == 1 && column.type.kind == TYPE_NUMERIC
+        column.type = values.count == 1 && type_is_quotient(column.type)
                           ? sql_result_type(values.items[0])
                           : type_shown(column.type);
         /* A caller gets the text, from which it could not make a record again. */

@@ -49,8 +49,7 @@ typedef struct ddl_sequence {
 
 /* What the rows have shown of a column. The reader of the rows fills it in. */
 typedef struct ddl_survey {
-    bool has_value, has_null;
-    int whole_digits, scale, needed_scale; /* the last does not count zeros at the end */
+    bool has_null;
     int64_t largest;
 } ddl_survey;
 

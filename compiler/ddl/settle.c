@@ -7,7 +7,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { SPARE_DIGITS = 4, SCALE_WITHOUT_DATA = 10, SUFFIX_BYTES = 8 };
+enum { SUFFIX_BYTES = 8 };
 
 /* ---- Names ---- */
 
@@ -48,21 +48,6 @@ static void rename_relation(ddl_schema *schema, ddl_relation *relation)
 }
 
 /* ---- Columns ---- */
-
-static void size_decimal(ddl_schema *schema, const ddl_relation *table, ddl_column *column)
-{
-    const ddl_survey *seen = &column->survey;
-    int room = seen->whole_digits + SPARE_DIGITS;
-    int scale = room + seen->scale <= CATALOG_MAX_DIGITS ? seen->scale : seen->needed_scale;
-    bool narrow = seen->has_value && room + scale <= CATALOG_NARROW_DIGITS;
-
-    column->type.held =
-        SIZED_TYPE(TYPE_DECIMAL, narrow ? CATALOG_NARROW_DIGITS : CATALOG_MAX_DIGITS,
-                   seen->has_value ? scale : SCALE_WITHOUT_DATA);
-    ddl_remark(schema, column->line, "numeric column \"%s\" of %s becomes %s, %s", column->name,
-               table->part.what, type_name(schema->memory, column->type.held),
-               seen->has_value ? "which holds all its values" : "a guess, as it has no values");
-}
 
 static const char *enum_condition(arena *memory, const ddl_user_type *type, const char *column)
 {
@@ -162,8 +147,6 @@ static void settle_column(ddl_schema *schema, ddl_relation *table, ddl_column *c
     arena *memory = schema->memory;
     ddl_type type = column->type;
 
-    if (type.held.kind == TYPE_DECIMAL && type.held.precision == 0)
-        size_decimal(schema, table, column);
     if (type.is_foreign) LIST_PUSH(memory, table->foreign, column->name);
     if (ddl_is_enum(type)) LIST_PUSH(memory, table->unordered, column->name);
     if (type.is_foreign && type.spelling)

@@ -149,13 +149,11 @@ static void translate_cast(translator *self, const PgQuery__TypeCast *cast)
     if (cast->type_name->location < (int)self->tree.shift) return;
     ddl_type type = ddl_resolve_type(self->schema, self->memory, cast->type_name, &self->sql->path);
     size_t first = token_of(self, cast->type_name->location);
-    bool is_open = type.held.kind == TYPE_DECIMAL && type.held.precision == 0;
 
     if (first > 0 && kind_at(self, first - 1) == TOKEN(TYPECAST) && is_needless(self, cast, type))
         replace(self, first - 1, type_end(self, first), "");
     else if (type.user && !type.is_foreign)
-        replace(self, first, type_end(self, first),
-                is_open ? "numeric" : type_name(self->memory, type.held));
+        replace(self, first, type_end(self, first), type_name(self->memory, type.held));
 }
 
 static void translate_call(translator *self, const PgQuery__FuncCall *call)

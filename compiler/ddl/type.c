@@ -38,9 +38,8 @@ static void apply_modifiers(const PgQuery__TypeName *named, ddl_type *type)
     data_type *held = &type->held;
     int precision = modifier(named, 0, 0), scale = modifier(named, 1, 0);
 
-    if (held->kind == TYPE_DECIMAL && precision <= CATALOG_MAX_DIGITS && scale >= 0 &&
-        scale <= precision)
-        *held = SIZED_TYPE(TYPE_DECIMAL, precision, scale);
+    if (held->kind == TYPE_NUMERIC && !sql_size_numeric(precision, scale, held))
+        *held = PLAIN_TYPE(TYPE_NUMERIC);
     if (TYPE_MODIFIERS(held->kind) == 1) held->precision = precision;
     if (held->kind == TYPE_CHAR && precision == 0)
         *type = (ddl_type){{.kind = TYPE_TEXT}, type->spelling, .is_foreign = true};

@@ -39,7 +39,8 @@ static sample_value from_constant(sample_row *row, data_type type, sql_constant 
     long double value = (long double)constant.integer, unit = 1;
 
     if (constant.null) return NULL_VALUE;
-    if (type.kind == TYPE_NUMERIC || type.kind == TYPE_ACCUMULATOR) return unknown(row);
+    if (type.kind == TYPE_ACCUMULATOR) return unknown(row);
+    if (type.kind == TYPE_NUMERIC) return number(tenon_constant_roughly(&constant));
     if (has_bytes(type))
         return (sample_value){.bytes = constant.size ? constant.bytes : "", .size = constant.size};
     if (type_is_float(type)) return number(constant.real);
@@ -66,7 +67,10 @@ static sample_value variable(sample_row *row, const sql_variable *wanted)
     if (wanted->example) return sample_evaluate(row, wanted->example);
     if (!row->source || !row->statistics->argument(row->statistics, wanted, &value))
         return unknown(row);
-    return from_constant(row, wanted->type, value);
+    if (wanted->type.kind != TYPE_NUMERIC || value.null)
+        return from_constant(row, wanted->type, value);
+    /* An argument is still text. */
+    return tenon_constant_read(&value, TYPE_DOUBLE, 0, 0, NULL) ? unknown(row) : number(value.real);
 }
 
 static sample_value cast(sample_row *row, const sql_expr *expr)

@@ -2,7 +2,7 @@
 #include "compiler/functions/typing.h"
 
 /* The runtime has the same names, with TENON_ before them. */
-enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8 };
+enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8, SCALED_SUM_WORDS = 46 };
 
 /* A bigint holds any sum of these. */
 static bool is_short_integer(data_type type)
@@ -10,9 +10,11 @@ static bool is_short_integer(data_type type)
     return type_is_integer(type) && type_integer_max(type) <= INT32_MAX;
 }
 
-static data_type sum_type(sql_aggregate_kind kind, data_type argument)
+static data_type sum_type(const sql_typing *typing, sql_aggregate_kind kind, data_type argument)
 {
     if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
+    if (type_is_numeric(argument) || (kind == AGGREGATE_AVG && typing->postgresql_rules))
+        return PLAIN_TYPE(TYPE_NUMERIC);
     if (kind == AGGREGATE_AVG)
         return typing_as_numeric(
             typing_decimal(sql_whole_digits(argument), MAX(argument.scale, QUOTIENT_SCALE)));
@@ -32,7 +34,7 @@ bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_ki
         return typing_error(typing, at, "42883", "function %s(%s) does not exist",
                             kind == AGGREGATE_SUM ? "sum" : "avg",
                             type_name(typing->memory, argument));
-    *type = sum_type(kind, argument);
+    *type = sum_type(typing, kind, argument);
     return true;
 }
 
@@ -40,16 +42,18 @@ data_type sql_accumulator_type(data_type argument)
 {
     int words = type_is_wide(argument) ? 3 : 2;
     if (is_short_integer(argument)) words = 1;
-    if (argument.kind == TYPE_NUMERIC) words = NUMERIC_SUM_WORDS;
+    if (argument.kind == TYPE_NUMERIC)
+        words = type_is_quotient(argument) ? NUMERIC_SUM_WORDS : SCALED_SUM_WORDS;
     if (type_is_float(argument))
         words = type_representation(argument) == TENON_AS_FLOAT ? REAL_SUM_WORDS : DOUBLE_SUM_WORDS;
     return (data_type){.kind = TYPE_ACCUMULATOR, .precision = words};
 }
 
-sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argument,
-                         sql_expr *accumulator, sql_expr *count)
+sql_expr *sql_finish_sum(arena *memory, const sql_aggregate *aggregate, sql_expr *accumulator,
+                         sql_expr *count)
 {
-    data_type type = sum_type(kind, argument);
+    sql_aggregate_kind kind = aggregate->kind;
+    data_type type = aggregate->type, argument = aggregate->argument->type;
     sql_internal_function function =
         type.kind == TYPE_BIGINT ? FUNCTION_INTEGER_SUM : FUNCTION_DECIMAL_SUM;
     if (kind == AGGREGATE_AVG) function = FUNCTION_DECIMAL_AVERAGE;
@@ -62,7 +66,11 @@ sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argum
     sql_expr *divisor = typing_internal(memory, FUNCTION_NULLIF, count->type, at,
                                         (sql_expr *[]){count, sql_integer(memory, 0)}, 2);
     divisor->nullable = true;
-    sql_expr *zero = typing_constant(memory, type_shown(argument), at, (sql_constant){0});
-    return typing_internal(memory, function, type, at, (sql_expr *[]){accumulator, divisor, zero},
+    sql_expr *last = typing_constant(memory, type_shown(argument), at, (sql_constant){0});
+    if (type_is_numeric(argument)) {
+        function = accumulator->type.kind == TYPE_BLOB ? FUNCTION_GROWING_SUM : FUNCTION_SCALED_SUM;
+        last = sql_boolean(memory, kind == AGGREGATE_AVG);
+    }
+    return typing_internal(memory, function, type, at, (sql_expr *[]){accumulator, divisor, last},
                            3);
 }

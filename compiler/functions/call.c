@@ -68,6 +68,8 @@ static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const ch
     if (typing_involves_interval(name, left, right))
         return typing_interval_operator(typing, at, name, left, right);
     if (!(right = typing_operand(typing, right))) return NULL;
+    if (prefix && strcmp(name, "@") == 0 && (right->untyped || type_is_number(right->type)))
+        name = "abs";
     if (prefix) return typing_overload(typing, at, name, &right, 1);
     if (!(left = typing_operand(typing, left))) return NULL;
 
@@ -116,8 +118,7 @@ static data_type type_compared(const sql_expr *written, const sql_expr *equal)
     data_type right = equal->args.items[1]->type;
 
     if (written->type.kind == TYPE_DATE) return written->type;
-    if (type_is_integer(left->type) && type_shown(right).kind == TYPE_DECIMAL)
-        return typing_digits_of(left);
+    if (type_is_integer(left->type) && type_has_scale(right)) return typing_digits_of(left);
     return left->type.kind == TYPE_CHAR && right.kind == TYPE_TEXT ? right : left->type;
 }
 
@@ -183,16 +184,25 @@ static sql_expr *to_date(const sql_typing *typing, sql_place at, const char *nam
     return sql_cast(typing, args.items[0], PLAIN_TYPE(TYPE_DATE), CAST_EXPLICIT, NULL);
 }
 
+static sql_expr *as_numeric(const sql_typing *typing, sql_expr *number)
+{
+    return sql_cast(typing, number, PLAIN_TYPE(TYPE_NUMERIC), CAST_IMPLICIT, NULL);
+}
+
 /* The table's functions keep a decimal's scale; where the places are known, they become it. */
 static sql_expr *rounding(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
     sql_expr *rounded = typing_overload(typing, at, strcmp(name, "ceiling") ? name : "ceil",
                                         args.items, args.count);
-    if (!rounded || type_is_float(rounded->type)) return rounded;
-    if (args.count == 2 && !typing_is_value(rounded->args.items[1])) return rounded;
-
+    if (!rounded || type_is_float(rounded->type) || type_is_numeric(rounded->type)) return rounded;
     sql_expr *operand = rounded->args.items[0];
-    int64_t places = args.count == 2 ? sql_value_of(rounded->args.items[1])->integer : 0;
+    bool is_known = args.count == 1 || typing_is_value(rounded->args.items[1]);
+    int64_t places =
+        args.count == 2 && is_known ? sql_value_of(rounded->args.items[1])->integer : 0;
+
+    if (typing->postgresql_rules && (!is_known || places > CATALOG_NARROW_DIGITS))
+        return binary(typing, at, name, as_numeric(typing, operand), rounded->args.items[1]);
+    if (!is_known) return rounded;
     int scale = places < 0 ? 0 : places > CATALOG_MAX_DIGITS ? CATALOG_MAX_DIGITS : (int)places;
     data_type type = typing_decimal(sql_whole_digits(operand->type) + 1, scale);
 
@@ -209,6 +219,8 @@ static sql_expr *divide_wholly(const sql_typing *typing, sql_place at, const cha
     sql_expr *rest = modulo(typing, at, name, args);
 
     if (!rest) return NULL;
+    if (typing->postgresql_rules || type_is_numeric(rest->type))
+        return typing_overload(typing, at, name, rest->args.items, 2);
     sql_expr *multiple = sql_cast(typing, arithmetic(typing, at, "-", rest->args.items[0], rest),
                                   PLAIN_TYPE(TYPE_DECIMAL), CAST_IMPLICIT, NULL);
     sql_expr *quotient =
@@ -333,6 +345,15 @@ static bool measures_interval(const char *name, const sql_exprs *args)
            type_is_text(args->items[0]->type) && typing_is_interval(args->items[1]);
 }
 
+/* A call of a type's name, as in int4(x), is a cast. */
+static bool names_type(const sql_typing *typing, const char *name, data_type *type)
+{
+    sql_typing quiet = *typing;
+
+    quiet.found = &(diagnostics){.memory = typing->memory};
+    return sql_named_type(&quiet, (sql_place){0}, name, NULL, 0, type);
+}
+
 static sql_expr *apply_function(const sql_typing *typing, sql_place at, const char *name,
                                 const sql_exprs *args)
 {
@@ -354,6 +375,11 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
     if (special->name || (first_overload(name) && !strchr(name, ' ')))
         return typing_overload(typing, at, special->same_as ? special->same_as : name,
                                operands.items, operands.count);
+    data_type type;
+    if (operands.count == 1 && names_type(typing, name, &type))
+        return sql_can_cast(operands.items[0], type, CAST_EXPLICIT)
+                   ? sql_written_cast(typing, operands.items[0], type)
+                   : typing_no_overload(typing, at, name, operands.items, 1);
     return typing_refuse_missing_function(typing, at, name) ? NULL : refuse_name(typing, at, name);
 }
 

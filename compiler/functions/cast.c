@@ -7,7 +7,8 @@
 
 /* SQL knows a type by PostgreSQL's name and by Tenon's, but PostgreSQL's "char" is another type. */
 #define NAMES(id, number, name, catalog_name, ...)                                                 \
-    {catalog_name, TYPE_##id}, {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
+    {catalog_name, TYPE_##id == TYPE_DECIMAL ? TYPE_NUMERIC : TYPE_##id},                          \
+        {TYPE_##id == TYPE_CHAR ? catalog_name : name, TYPE_##id},
 
 static const struct {
     const char *name;
@@ -26,18 +27,15 @@ static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *m
     if (count > TYPE_MODIFIERS(type->kind))
         return typing_error(typing, at, has_fraction ? "0A000" : "42601",
                             "this modifier is not supported for type %s",
-                            type->kind == TYPE_DECIMAL ? "numeric"
-                                                       : type_name(typing->memory, *type));
+                            type_name(typing->memory, *type));
 
+    int most = has_length ? CATALOG_MAX_CHARACTERS : CATALOG_NUMERIC_DIGITS;
     type->precision = modifiers[0];
-    type->scale = count > 1 ? modifiers[1] : 0;
-    int most = has_length ? CATALOG_MAX_CHARACTERS : CATALOG_MAX_DIGITS;
     if (type->precision < 1 || type->precision > most)
         return typing_error(typing, at, "22023", "the %s must be from 1 to %d",
                             has_length ? "length" : "precision", most);
-    if (type->scale < 0 || type->scale > type->precision)
-        return typing_error(typing, at, "22023", "the scale must be from 0 to the precision");
-    return true;
+    return has_length || sql_size_numeric(modifiers[0], count > 1 ? modifiers[1] : 0, type) ||
+           typing_error(typing, at, "22023", "the scale must be from -%d to %d", most, most);
 }
 
 bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
@@ -80,12 +78,12 @@ bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs 
 /* Each number casts implicitly to those of a higher rank. Representations are listed by width. */
 static tenon_representation rank_of(data_type number)
 {
-    return type_describe(type_shown(number).kind)->representation;
+    return type_describe(type_has_scale(number) ? TYPE_DECIMAL : number.kind)->representation;
 }
 
 static bool converts(data_type from, data_type to, sql_cast_context context)
 {
-    if (type_shown(from).kind == type_shown(to).kind) return true;
+    if (from.kind == to.kind || (type_has_scale(from) && type_has_scale(to))) return true;
     if (type_is_array(from) && type_is_array(to))
         return converts(type_element(from), type_element(to), context);
     if (type_is_text(from) && type_is_text(to)) return true;
@@ -128,8 +126,9 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 
     if (from.constant.null) return typing_constant(memory, type, constant->at, from.constant);
     if (!constant_can_cast(from.type, type)) return NULL;
-    char *storage =
-        type_is_text(type) ? arena_alloc(memory, from.constant.size + CONSTANT_SPARE_BYTES) : NULL;
+    size_t size =
+        type_is_text(type) ? from.constant.size + CONSTANT_SPARE_BYTES : CONSTANT_NUMERIC_BYTES;
+    char *storage = type_is_bytes(type) ? arena_alloc(memory, size) : NULL;
     bool fits = constant_cast(&from, type, storage, &value);
     return trace_step(constant, RECIPE_CAST, type,
                       fits ? typing_constant(memory, type, constant->at, value.constant) : NULL);
@@ -140,6 +139,8 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (!expr) return NULL;
     if (json_is_unwrapped(expr->type, type)) return json_unwrap(typing, expr, type);
     if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
+    bool has_no_size = is_unconstrained(type) && !type_is_exact(expr->type);
+    if (type_is_numeric(type)) expr = typing_unrounded(typing, expr);
     if (is_unconstrained(type))
         type = type_is_exact(expr->type) ? typing_digits_of(expr) : roomy_decimal(type);
     /* This number happens to have its column's type, but the next one of its template may not. */
@@ -151,17 +152,17 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (expr->type.kind == TYPE_RECORD && type.kind == TYPE_RECORD)
         return typing_cast_fields(typing, expr, type);
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
-    if (expr->type.kind == TYPE_NUMERIC && type_is_text(type))
+    if (type_is_quotient(expr->type) && type_is_text(type))
         expr = convert(typing, expr, sql_result_type(expr), false);
     if (type_is_text(type)) expr = typing_own_text(typing, expr);
     if (type_equal(expr->type, type)) return expr;
-    if (type.kind == TYPE_NUMERIC && !typing_is_rational(expr->type))
+    if (type_is_quotient(type) && !typing_is_rational(expr->type))
         expr = convert(typing, expr, type_shown(type), false);
 
     sql_expr *cast = expr->kind == SQL_CONSTANT ? fold(typing->memory, expr, type) : NULL;
     if (cast) return cast;
     cast = typing_node(typing->memory, SQL_CAST, type, expr->at, &expr, 1);
-    cast->explicit_cast = explicit && type_is_text(type);
+    cast->explicit_cast = explicit && (type_is_text(type) || has_no_size);
     return cast;
 }
 
@@ -172,6 +173,8 @@ static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type t
     /* The cast decides about long text. */
     if (type_is_array(type) && !expr->constant.null && type_is_text(type_element(type)))
         type.precision = 0;
+    if (is_unconstrained(type) && typing_needs_numeric(typing, expr))
+        type = PLAIN_TYPE(TYPE_NUMERIC);
     if (expr->kind == SQL_VARIABLE) {
         if (type_is_text(type)) type.precision = 0; /* the cast decides about long text */
         expr->variable->type = is_unconstrained(type) ? roomy_decimal(type) : type;
@@ -217,31 +220,10 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
                                              : other,
                         CAST_IMPLICIT, NULL);
     other = type_shown(other);
-    bool open_scale = expr->kind == SQL_VARIABLE && other.kind == TYPE_DECIMAL;
+    bool open_scale =
+        expr->kind == SQL_VARIABLE && other.kind == TYPE_DECIMAL && !typing->postgresql_rules;
     return sql_cast(typing, expr, open_scale ? roomy_decimal(other) : PLAIN_TYPE(other.kind),
                     CAST_IMPLICIT, NULL);
-}
-
-/* A decimal divisor has a least value, which bounds the quotient. A numeric one does not. */
-bool typing_may_outgrow(const sql_expr *numeric)
-{
-    if (numeric->type.kind != TYPE_NUMERIC) return false;
-    if (numeric->kind == SQL_FUNCTION && strcmp(numeric->function->name, "/") == 0 &&
-        !sql_exact_behind(numeric->args.items[1]))
-        return true;
-    LIST_EACH (arg, numeric->args)
-        if (typing_may_outgrow(arg)) return true;
-    return false;
-}
-
-data_type sql_result_type(const sql_expr *expr)
-{
-    data_type type = type_shown(expr->type);
-
-    /* It gets all the digits that its C type can hold. */
-    if (typing_may_outgrow(expr))
-        type.precision = type_is_wide(type) ? CATALOG_MAX_DIGITS : CATALOG_NARROW_DIGITS;
-    return type;
 }
 
 /* Whether, of two kinds that convert to each other, `other` is preferred as the common type. */
@@ -274,17 +256,24 @@ static bool common_kind(const sql_typing *typing, const sql_exprs *list, const c
 
 static bool common_decimal(const sql_typing *typing, const sql_exprs *list, data_type *type)
 {
-    int whole = 0, scale = 0;
+    int whole = 0, scale = 0, least_scale = CATALOG_MAX_DIGITS;
+    bool has_numeric = false, all_alike = true;
     LIST_EACH (member, *list) {
         const sql_expr *typed = typing_adopt(typing, member, *type);
         if (!typed) return false;
         data_type digits = typing_digits_of(typed);
         if (member->untyped && member->constant.null) continue;
+        has_numeric |= type_is_numeric(typed->type);
+        all_alike &= type_equal(typed->type, *type);
         whole = MAX(whole, sql_whole_digits(digits));
         scale = MAX(scale, digits.scale);
+        least_scale = MIN(least_scale, digits.scale);
     }
     data_type common = typing_decimal(whole, scale);
-    *type = type->kind == TYPE_NUMERIC ? typing_as_numeric(common) : common;
+    if (!has_numeric && !(typing->postgresql_rules && least_scale < scale))
+        *type = type->kind == TYPE_NUMERIC ? typing_as_numeric(common) : common;
+    else if (!all_alike)
+        *type = PLAIN_TYPE(TYPE_NUMERIC);
     return true;
 }
 
@@ -308,7 +297,7 @@ bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char
     if (!typing_operands(typing, list, &members) || !common_kind(typing, &members, construct, type))
         return false;
     if (sql_is_composite(*type)) return typing_common_composite(typing, &members, construct, type);
-    if (type_shown(*type).kind == TYPE_DECIMAL) return common_decimal(typing, &members, type);
+    if (type_has_scale(*type)) return common_decimal(typing, &members, type);
     if (type_is_text(*type)) type->precision = common_length(&members, type->kind);
     return true;
 }

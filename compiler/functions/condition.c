@@ -159,7 +159,9 @@ sql_expr *sql_in_list(const sql_typing *typing, sql_place at, sql_expr *operand,
         if (!make_comparable(typing, at, "=", pair)) return NULL;
         items.items[item] = pair[1];
     }
-    if (!typing_unify(typing, &items, "IN")) return NULL;
+    sql_typing by_value = *typing; /* the items' scales do not show, so decimals will do */
+    by_value.postgresql_rules = false;
+    if (!typing_unify(&by_value, &items, "IN")) return NULL;
 
     operand = meet(typing, operand, items.items[0]->type);
     sql_expr *node = boolean_node(typing, SQL_IN_LIST, at, &operand, 1);

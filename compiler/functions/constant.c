@@ -4,6 +4,7 @@
  */
 #include "compiler/functions/constant.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -81,8 +82,25 @@ const char *constant_read_numeral(const char *text, sql_numeral *number)
     return end;
 }
 
+static void *take_storage(void *storage, size_t size)
+{
+    assert(size <= CONSTANT_NUMERIC_BYTES);
+    return storage;
+}
+
+static bool read_numeric(const char *text, size_t size, data_type type, char *storage,
+                         sql_value *made)
+{
+    tenon_encoder encoder = {.take = take_storage, .owner = storage};
+
+    *made = (sql_value){type, {.bytes = text, .size = size}};
+    return !tenon_constant_encode(&made->constant, (int)type.kind, type.precision, type.scale,
+                                  &encoder);
+}
+
 /* The number, whose exponent has two digits at most, in a type that is a number too. */
-static bool read_numeral_as(const sql_numeral *number, data_type type, sql_value *made)
+static bool read_numeral_as(const sql_numeral *number, data_type type, char *storage,
+                            sql_value *made)
 {
     char text[CATALOG_MAX_DIGITS + sizeof "-0e-38"], *at = text;
 
@@ -95,7 +113,7 @@ static bool read_numeral_as(const sql_numeral *number, data_type type, sql_value
         *at++ = (char)('0' + labs(number->exponent) / 10);
         *at++ = (char)('0' + labs(number->exponent) % 10);
     }
-    return read_as(text, (size_t)(at - text), type, NULL, made);
+    return (storage ? read_numeric : read_as)(text, (size_t)(at - text), type, storage, made);
 }
 
 bool constant_of_numeral(sql_numeral number, sql_value *made)
@@ -109,7 +127,7 @@ bool constant_of_numeral(sql_numeral number, sql_value *made)
     }
     long scale = MAX(-number.exponent, 0), whole = MAX(number.count + number.exponent, 0);
     return whole + scale <= CATALOG_MAX_DIGITS &&
-           read_numeral_as(&number, typing_decimal((int)whole, (int)scale), made);
+           read_numeral_as(&number, typing_decimal((int)whole, (int)scale), NULL, made);
 }
 
 bool constant_of_number(const char *text, sql_value *made)
@@ -159,21 +177,22 @@ static sql_numeral numeral_of(const sql_value *exact)
     return number;
 }
 
-static bool cast_number(const sql_value *from, data_type type, sql_value *made)
+static bool cast_number(const sql_value *from, data_type type, char *storage, sql_value *made)
 {
     sql_numeral number = numeral_of(from);
 
     /* An integer's text has no fraction, so that is rounded off first. */
     if (type_is_integer(type) && from->type.scale) {
-        if (!read_numeral_as(&number, typing_decimal(CATALOG_MAX_DIGITS, 0), made)) return false;
+        if (!read_numeral_as(&number, typing_decimal(CATALOG_MAX_DIGITS, 0), NULL, made))
+            return false;
         number = numeral_of(made);
     }
-    return read_numeral_as(&number, type, made);
+    return read_numeral_as(&number, type, type_is_numeric(type) ? storage : NULL, made);
 }
 
 bool constant_can_cast(data_type from, data_type to)
 {
-    if (type_is_exact(from)) return type_is_exact(to) || type_is_float(to);
+    if (type_is_exact(from)) return type_is_number(to) && !type_is_quotient(to);
     if (type_is_text(from)) return type_is_text(to);
     return type_has_date(from) && type_is_timestamp(to);
 }
@@ -184,7 +203,7 @@ bool constant_cast(const sql_value *from, data_type type, char *storage, sql_val
 
     if (!constant_can_cast(from->type, type)) return false;
     if (type_is_text(type)) return read_as(constant->bytes, constant->size, type, storage, made);
-    if (type_is_exact(from->type)) return cast_number(from, type, made);
+    if (type_is_exact(from->type)) return cast_number(from, type, storage, made);
     *made = (sql_value){type, *constant};
     if (from->type.kind != TYPE_DATE) return true;
     if (constant->integer >= TIMESTAMP_DAYS) return false;

@@ -3,7 +3,8 @@
  * template's recipe (recipe.h) share these functions, and cannot disagree about a literal.
  *
  * Each returns false if there is no such constant. A `storage` needs CONSTANT_SPARE_BYTES more than
- * the text that is read. Every text ends with a NUL.
+ * the text that is read, or CONSTANT_NUMERIC_BYTES for a cast to numeric. Every text ends with a
+ * NUL.
  */
 #ifndef COMPILER_FUNCTIONS_CONSTANT_H
 #define COMPILER_FUNCTIONS_CONSTANT_H
@@ -12,7 +13,7 @@
 
 #define DAY_MICROSECONDS INT64_C(86400000000)
 
-enum { CONSTANT_SPARE_BYTES = 17 };
+enum { CONSTANT_SPARE_BYTES = 17, CONSTANT_NUMERIC_BYTES = 40 };
 
 __extension__ typedef __int128 typing_exact;
 

@@ -52,7 +52,8 @@ sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *nam
     sql_expr *time = args.items[0], *joined = NULL;
     const sql_expr *pattern = args.items[1];
 
-    (void)name;
+    if (type_is_number(time->type))
+        return typing_overload(typing, at, name, args.items, args.count);
     if (!type_has_date(time->type)) return refuse(typing, at);
     if (!typing_is_value(pattern) || !type_is_text(pattern->type) ||
         sql_value_of(pattern)->size > MAX_PATTERN_BYTES)

@@ -60,12 +60,13 @@ sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr);
 /* ---- Types and casts ---- */
 
 /*
- * The type that the parser calls `name` ("int4", "bpchar", "numeric"; no schema). `numeric` without
- * modifiers gives a decimal of precision 0, which only sql_cast takes: it keeps the scale of an
- * exact operand or a literal, and makes anything else a decimal(38, 10).
+ * The type that the parser calls `name` ("int4", "bpchar", "numeric"; no schema).
  */
 bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
                     size_t modifier_count, data_type *type);
+
+/* numeric(precision, scale), which is a decimal if it can be. False if there is no such type. */
+bool sql_size_numeric(int precision, int scale, data_type *type);
 
 typedef enum sql_cast_context { CAST_IMPLICIT, CAST_ASSIGNMENT, CAST_EXPLICIT } sql_cast_context;
 
@@ -78,7 +79,13 @@ bool sql_can_cast(const sql_expr *expr, data_type type, sql_cast_context context
 sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
                    sql_cast_context context, const char *what);
 
-/* The type in which `expr` leaves as a result: a numeric is rounded to a decimal. */
+/*
+ * A cast that the user wrote. Without PostgreSQL's rules, `::numeric` keeps the scale of an exact
+ * operand or a literal, and makes most others a decimal(38, 10).
+ */
+sql_expr *sql_written_cast(const sql_typing *typing, sql_expr *expr, data_type type);
+
+/* The type in which `expr` leaves as a result: a quotient is rounded to a decimal. */
 data_type sql_result_type(const sql_expr *expr);
 
 /* The type that all of `list` casts to implicitly. `construct` is "CASE", "UNION", "VALUES", …. */
@@ -163,9 +170,9 @@ data_type sql_accumulator_type(data_type argument);
 
 /*
  * The sum or average of `count` values, a bigint, that `accumulator` holds: null if there are none.
- * The accumulator's C value decays to `const uint64_t *`.
+ * The accumulator's C value decays to `const uint64_t *`; or it is a blob, for tenon_total_add.
  */
-sql_expr *sql_finish_sum(arena *memory, sql_aggregate_kind kind, data_type argument,
-                         sql_expr *accumulator, sql_expr *count);
+sql_expr *sql_finish_sum(arena *memory, const sql_aggregate *aggregate, sql_expr *accumulator,
+                         sql_expr *count);
 
 #endif

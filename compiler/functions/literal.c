@@ -20,24 +20,28 @@ static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *t
 static sql_expr *out_of_range(const sql_typing *typing, sql_place at, const char *text,
                               data_type type)
 {
-    if (type.kind == TYPE_DECIMAL)
-        return typing_error(typing, at, "22003", "a decimal has at most 38 digits, but %s has more",
-                            text);
     return typing_error(typing, at, "22003", "value \"%s\" is out of range for type %s", text,
                         type_name(typing->memory, type));
+}
+
+/* Whether `value`, which the number was read as, has all its digits. */
+static bool is_as_written(const char *text, const sql_value *value)
+{
+    sql_numeral number;
+
+    constant_read_numeral(text, &number);
+    return type_is_exact(value->type) && value->type.scale >= -number.exponent;
 }
 
 sql_expr *sql_number_literal(const sql_typing *typing, sql_place at, const char *text)
 {
     sql_value value;
-    sql_numeral number;
 
-    if (constant_of_number(text, &value))
+    if (constant_of_number(text, &value) &&
+        (!typing->postgresql_rules || is_as_written(text, &value)))
         return typing_constant(typing->memory, value.type, at, value.constant);
-    const char *end = constant_read_numeral(text, &number);
-    if (!end || *end) return malformed(typing, at, text, PLAIN_TYPE(TYPE_DECIMAL));
-    return out_of_range(typing, at, text,
-                        PLAIN_TYPE(number.has_exponent ? TYPE_DOUBLE : TYPE_DECIMAL));
+    return typing_read_literal(typing, sql_string_literal(typing, at, text),
+                               PLAIN_TYPE(TYPE_NUMERIC));
 }
 
 static sql_expr *untyped(const sql_typing *typing, sql_place at, sql_constant constant)
@@ -85,8 +89,7 @@ static sql_expr *read_bad_decimal(const sql_typing *typing, const sql_expr *lite
     const char *end = constant_read_numeral(text, &number);
 
     if (!end || *end) return malformed(typing, literal->at, literal->constant.bytes, type);
-    if (type.precision > 0) return left_as_text(typing, literal); /* it may round */
-    return out_of_range(typing, literal->at, text, type);
+    return left_as_text(typing, literal); /* it may round */
 }
 
 /*

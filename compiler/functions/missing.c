@@ -4,18 +4,14 @@
 #include <string.h>
 
 static const char missing_functions[] =
-    " acos acosd acosh asin asind asinh atan atan2 atan2d atand atanh"
-    " cbrt clock_timestamp cos cosd cosh cot"
-    " cotd crypt current_setting date_bin degrees exp"
-    " factorial gcd"
-    " is_normalized isfinite lcm ln log log10 lower_inc lower_inf make_interval make_time"
-    " make_timestamp make_timestamptz min_scale normalize pi pow"
-    " power radians scale"
-    " set_config setseed sin sind sinh sqrt statement_timestamp"
-    " tan tand tanh timeofday to_ascii to_date"
-    " to_number to_timestamp to_tsquery to_tsvector trim_scale upper_inc"
-    " bool bpchar bytea float4 float8 int2 int4 int8 text timestamptz uuid"
-    " upper_inf width_bucket daterange int4range int8range numrange tsrange tstzrange ";
+    " clock_timestamp"
+    " crypt current_setting date_bin"
+    " is_normalized isfinite lower_inc lower_inf make_interval make_time"
+    " make_timestamp make_timestamptz normalize"
+    " set_config setseed statement_timestamp"
+    " timeofday to_ascii to_date"
+    " to_timestamp to_tsquery to_tsvector upper_inc"
+    " upper_inf daterange int4range int8range numrange tsrange tstzrange ";
 
 static const char *const missing_families[] = {"jsonb_path_", "justify_", "pg_",
                                                "ts_",         "txid_",    "xml"};
@@ -41,10 +37,6 @@ static const struct missing_form {
     bool (*takes)(data_type type);
     const char *hint;
 } missing_forms[] = {
-    {" ^ ", 2, type_is_number, "multiply, or call a C function of the schema"},
-    {" |/ ||/ ", 1, type_is_number, write_it_in_c},
-    {" @ ", 1, type_is_number, "use abs"},
-    {" << >> ", 2, type_is_integer, "multiply or divide by a power of two"},
     {" @@ ", 2, type_is_text, "a fulltext column can feed a search index"},
     {" @? @@ ", 2, type_is_json, "jsonpath is not supported: use ->, #> or @>"},
 };

@@ -9,16 +9,19 @@ static bool names_unit(const sql_typing *typing, const sql_expr *arg, const char
            strcmp(typing_time_unit(typing->memory, sql_value_of(arg)->bytes), unit) == 0;
 }
 
-static bool accepts(char letter, const sql_expr *arg)
+static bool accepts(const sql_typing *typing, char letter, const sql_expr *arg)
 {
     data_type type = arg->type;
-    if (arg->untyped) return letter != 'n' && letter != 'q';
+    if (arg->untyped && strchr("xeq", letter))
+        return typing_needs_numeric(typing, arg) == (letter == 'q');
+    if (arg->untyped) return letter != 'n' && letter != 'Q';
     switch (letter) {
     case 'i': return type_is_integer(type);
     case 'x': return type_is_exact(type);
     case 'e': return type.kind == TYPE_DECIMAL;
     case 'n': return type.kind == TYPE_DECIMAL && !type_is_wide(type);
     case 'q': return type.kind == TYPE_NUMERIC;
+    case 'Q': return type_is_numeric(type);
     case 'v': return typing_is_rational(type);
     case 'r': return type.kind == TYPE_REAL;
     case 'f': return type_is_number(type);
@@ -39,7 +42,7 @@ static bool takes(const sql_typing *typing, const sql_function *function, sql_ex
     if (strlen(function->parameters) != count) return false;
     if (function->unit && !names_unit(typing, args[0], function->unit)) return false;
     for (size_t at = 0; at < count; at++)
-        if (!accepts(function->parameters[at], args[at])) return false;
+        if (!accepts(typing, function->parameters[at], args[at])) return false;
     return true;
 }
 
@@ -53,6 +56,7 @@ sql_expr *typing_padded(const sql_typing *typing, sql_expr *text)
 static sql_expr *as_numeric(const sql_typing *typing, sql_expr *arg)
 {
     if (!(arg = typing_adopt(typing, arg, PLAIN_TYPE(TYPE_DECIMAL)))) return NULL;
+    if (type_is_numeric(arg->type)) return arg;
     return sql_cast(typing, arg, typing_as_numeric(typing_digits_of(arg)), CAST_IMPLICIT, NULL);
 }
 
@@ -65,6 +69,7 @@ static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
     case 'e':
     case 'n': return typing_adopt(typing, arg, PLAIN_TYPE(TYPE_DECIMAL));
     case 'q':
+    case 'Q':
     case 'v': return as_numeric(typing, arg);
     case 'p': return typing_padded(typing, sql_settle(typing, arg));
     case 't': return sql_settle(typing, arg);
@@ -112,6 +117,21 @@ static data_type result_type(const sql_function *function, sql_expr *const *args
     }
 }
 
+/* Makes all the numeric operands proper ones, if one is or the rules say so, and returns whether.
+ */
+static bool pass_numerics(const sql_typing *typing, sql_expr **passed, size_t count)
+{
+    bool is_proper = typing->postgresql_rules;
+
+    if (!count || passed[0]->type.kind != TYPE_NUMERIC) return false;
+    for (size_t arg = 0; arg < count; arg++) is_proper |= type_is_numeric(passed[arg]->type);
+    for (size_t arg = 0; is_proper && arg < count; arg++)
+        if (type_is_quotient(passed[arg]->type))
+            passed[arg] =
+                sql_cast(typing, passed[arg], PLAIN_TYPE(TYPE_NUMERIC), CAST_IMPLICIT, NULL);
+    return is_proper;
+}
+
 static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function *function,
                       sql_expr *const *args, size_t count)
 {
@@ -127,16 +147,14 @@ static sql_expr *call(const sql_typing *typing, sql_place at, const sql_function
     }
 
     data_type type = result_type(function, passed);
-    if (count && passed[0]->type.kind == TYPE_NUMERIC && function->result != RESULT_SIGN) {
+    if (function->result != RESULT_SIGN && pass_numerics(typing, passed, count)) {
+        type = PLAIN_TYPE(TYPE_NUMERIC);
+    } else if (count && passed[0]->type.kind == TYPE_NUMERIC && function->result != RESULT_SIGN) {
         type = typing_as_numeric(type);
         if (type.scale > CATALOG_MAX_DIGITS) type.scale = UNCONSTRAINED_SCALE;
-    }
-    if (type.scale > CATALOG_MAX_DIGITS) {
-        typing_error(
-            typing, at, "22003",
-            "this product would have %d digits after the point, but a decimal has at most 38",
-            type.scale);
-        return typing_hint(typing, "round an operand first");
+    } else if (!function->code && typing_outgrows_decimal(typing, type, passed)) {
+        passed[0] = sql_cast(typing, passed[0], PLAIN_TYPE(TYPE_NUMERIC), CAST_IMPLICIT, NULL);
+        return typing_overload(typing, at, function->name, passed, count);
     }
     sql_expr *node = typing_node(typing->memory, SQL_FUNCTION, type, at, passed, count);
     node->function = function;
@@ -191,6 +209,20 @@ static bool refuse_unit(const sql_typing *typing, const char *name, const sql_ex
     return true;
 }
 
+/* As in PostgreSQL, sqrt(2) is a double, and sqrt(2.0) a numeric. Returns the row to call. */
+static const sql_function *prefer_double(const sql_typing *typing, const sql_function *function,
+                                         sql_expr *const *args, size_t count)
+{
+    if (!function->kinds || *function->kinds != TYPE_NUMERIC) return function;
+    for (size_t arg = 0; arg < count; arg++)
+        if (type_has_scale(args[arg]->type)) return function;
+    for (const sql_function *later = function; later->name; later++)
+        if (later->kinds && *later->kinds == TYPE_DOUBLE && !strcmp(later->name, function->name) &&
+            takes(typing, later, args, count))
+            return later;
+    return function;
+}
+
 sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *name,
                           sql_expr *const *args, size_t count)
 {
@@ -199,7 +231,8 @@ sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *na
         if (!args[arg]) return NULL;
     for (const sql_function *function = sql_functions; function->name; function++) {
         if (strcmp(function->name, name) != 0) continue;
-        if (takes(typing, function, args, count)) return call(typing, at, function, args, count);
+        if (takes(typing, function, args, count))
+            return call(typing, at, prefer_double(typing, function, args, count), args, count);
         if (function->unit) LIST_PUSH(typing->memory, units, function->unit);
     }
     if (units.count && count == 2 && refuse_unit(typing, name, args[0], &units)) return NULL;

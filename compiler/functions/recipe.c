@@ -47,6 +47,7 @@ static size_t storage_of(const recipe_step *step, const sql_shape *shape)
 {
     if (encodes(step))
         return ENCODING_SPARE_BYTES + ENCODING_BYTES_PER_BYTE * shape->tokens[step->token].size;
+    if (step->wanted.kind == TYPE_NUMERIC) return CONSTANT_NUMERIC_BYTES;
     if (!shape_is_string(shape, step->token)) return 0;
     return shape->tokens[step->token].size + CONSTANT_SPARE_BYTES;
 }

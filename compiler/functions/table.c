@@ -90,6 +90,7 @@ const sql_function sql_functions[] = {
     CODE("abs", "r", FIRST, "tenon_float_abs($0)"),
     CODE("abs", "f", DOUBLE, "tenon_float_abs($0)"),
     CODE("sign", "e", SIGN, "tenon_wide_order(#0, tenon_wide_of(0))"),
+    CODE("sign", "Q", FIRST, "tenon_numeric_sign(conn, $0)"),
     CODE("sign", "q", SIGN, "tenon_numeric_order($0, TENON_STRING(\"\"))"),
     CODE("sign", "f", DOUBLE, "tenon_float_sign($0)"),
     ROUNDING("round", HALF_AWAY, HALF_EVEN),
@@ -208,6 +209,8 @@ const sql_function sql_internal_functions[] = {
         CODE("sum", NULL, TOTAL, "tenon_sum_to_numeric(conn, $0, %0, TENON_NUMERIC_SUM_SCALE, 1, $s)"),
     [FUNCTION_NUMERIC_AVERAGE] =
         CODE("avg", NULL, QUOTIENT, "tenon_sum_to_numeric(conn, $0, %0, TENON_NUMERIC_SUM_SCALE, $1, $s)"),
+    [FUNCTION_SCALED_SUM] = CODE("sum", NULL, NUMERIC, "tenon_sum_read_scaled(conn, $0, $1, $2)"),
+    [FUNCTION_GROWING_SUM] = CODE("sum", NULL, NUMERIC, "tenon_total_read(conn, $0, $1, $2)"),
     [FUNCTION_FLOAT_SUM] = CODE("sum", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, 1, $k)"),
     [FUNCTION_FLOAT_AVERAGE] = CODE("avg", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, $1, $k)"),
 };

@@ -47,6 +47,7 @@ typedef enum sql_emission {
  *     t text        p text with char's padding          y blob   a anything, as text
  *     c time        z date or timestamptz, as the latter
  *     u a literal that names `unit`        q numeric    v integer, decimal or numeric, as the last
+ *     Q numeric that is not a quotient
  *
  * In `code`, `$N` is argument N, `#N` the same as a tenon_decimal128, `@N` its scale and `%N` its
  * precision; `$k` and `$s` are the result's kind and scale. A call with `conn, ` as its first
@@ -98,6 +99,8 @@ typedef enum sql_internal_function {
     FUNCTION_NUMERIC_AVERAGE,
     FUNCTION_FLOAT_SUM,
     FUNCTION_FLOAT_AVERAGE,
+    FUNCTION_SCALED_SUM, /* these take whether to average, in place of the zero */
+    FUNCTION_GROWING_SUM,
 } sql_internal_function;
 
 extern const sql_function sql_internal_functions[];

@@ -174,7 +174,9 @@ static bool is_widening(data_type from, data_type to)
     if (type_is_integer(from) && type_is_integer(to)) return from.kind <= to.kind;
     if (type_is_exact(from) && to.kind == TYPE_DECIMAL)
         return sql_whole_digits(from) <= sql_whole_digits(to) && from.scale <= to.scale;
-    if (type_is_exact(from)) return to.kind == TYPE_DOUBLE || to.kind == TYPE_NUMERIC;
+    if (type_is_exact(from))
+        return to.kind == TYPE_DOUBLE || type_is_quotient(to) ||
+               (to.kind == TYPE_NUMERIC && !to.precision);
     return from.kind == TYPE_DATE && type_is_timestamp(to);
 }
 

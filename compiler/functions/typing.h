@@ -69,8 +69,19 @@ bool typing_unify(const sql_typing *typing, sql_exprs *list, const char *constru
 /* `expr`, in a form that spares its other operands if a constant one settles its value. */
 sql_expr *typing_fold(arena *memory, sql_expr *expr);
 
-/* Whether a numeric may have more digits before its point than its type shows. */
-bool typing_may_outgrow(const sql_expr *numeric);
+/* ---- Numerics ---- */
+
+/* Whether it is a quotient that may have more digits before its point than its type shows. */
+bool typing_may_outgrow(const sql_expr *quotient);
+
+/* Whether an untyped operand that meets a decimal becomes a numeric. */
+bool typing_needs_numeric(const sql_typing *typing, const sql_expr *untyped);
+
+/* `expr` as a numeric, if it is a quotient or a `::numeric` that has a fixed scale; else `expr`. */
+sql_expr *typing_unrounded(const sql_typing *typing, sql_expr *expr);
+
+/* Whether arithmetic on two decimals, which would have that `result`, is done in numerics. */
+bool typing_outgrows_decimal(const sql_typing *typing, data_type result, sql_expr *const *operands);
 
 /* ---- Literals ---- */
 

@@ -61,7 +61,8 @@ typedef enum sql_expr_kind {
     SQL_CONSTANT,
     SQL_COLUMN,   /* `source`, `column`; the source may be an enclosing query's */
     SQL_VARIABLE, /* `variable` */
-    SQL_CAST,     /* args[0] to `type`; `explicit_cast` cuts long text where assignment fails */
+    SQL_CAST,     /* args[0] to `type`; `explicit_cast` cuts long text where assignment fails, or
+                     marks a decimal that was written `::numeric` */
     SQL_AND,      /* any number of args */
     SQL_OR,
     SQL_NOT,

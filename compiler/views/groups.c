@@ -180,8 +180,8 @@ static sql_expr *add_aggregate(group_planner *self, const sql_aggregate *aggrega
     }
     sql_expr *count = stored(self, total_of(self, values, argument, false));
     if (aggregate->kind == AGGREGATE_COUNT) return count;
-    return sql_finish_sum(memory, aggregate->kind, argument->type,
-                          stored(self, total_of(self, values, argument, true)), count);
+    return sql_finish_sum(memory, aggregate, stored(self, total_of(self, values, argument, true)),
+                          count);
 }
 
 static sql_expr *add_ordered(group_planner *self, const sql_aggregate *aggregate,

@@ -151,6 +151,12 @@ function text(name) end
 ---@return tenon.Column
 function blob(name) end
 
+---An exact number of any size and scale, or of the given ones.
+---@param name string
+---@return tenon.Column
+---@overload fun(precision: integer, scale?: integer): fun(name: string): tenon.Column
+function numeric(name) end
+
 ---A day.
 ---@param name string
 ---@return tenon.Column

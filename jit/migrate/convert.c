@@ -32,6 +32,8 @@ bool migration_widens(data_type from, data_type to)
         return type_is_text(from) && from.precision && from.precision <= to.precision &&
                (to.kind != TYPE_CHAR || from.kind == TYPE_CHAR);
     }
+    if (type_equal(to, PLAIN_TYPE(TYPE_NUMERIC)))
+        return type_is_exact(from) || from.kind == to.kind;
     if (type_is_exact(from) || from.kind == TYPE_BOOLEAN)
         return type_is_number(to) && from.scale <= to.scale &&
                digits_needed(from) <= digits_held(to);
@@ -67,7 +69,7 @@ tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
         return TENON_OK;
     }
     /* An integer's text has no fraction, so that is rounded off first. */
-    if (type_is_integer(to) && (from.scale || type_is_float(from))) {
+    if (type_is_integer(to) && (from.scale || type_is_float(from) || type_is_numeric(from))) {
         TENON_TRY(migration_convert(from, whole, value, room, error));
         from = whole;
     }

@@ -1,5 +1,5 @@
 /* The compiler's way to the codecs, which tenon/builtins.h declares. */
-#include "runtime/base/value/type.h"
+#include "runtime/base/value/numeric.h"
 
 #include <string.h>
 
@@ -68,4 +68,9 @@ TENON_API int tenon_constant_order(const tenon_constant *a, const tenon_constant
     tenon_value one = value_of(a, kind), other = value_of(b, kind);
 
     return value_order((tenon_kind)kind, &one, &other);
+}
+
+TENON_API double tenon_constant_roughly(const tenon_constant *constant)
+{
+    return numeric_roughly(numeric_of((tenon_text){constant->bytes, constant->size}));
 }

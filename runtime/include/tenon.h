@@ -182,7 +182,8 @@ typedef enum tenon_kind {
     TENON_UUID,
     TENON_INET, /* an IP address, held as its text: "192.0.2.1" or "2001:db8::/32" */
     /* Each of these is held as its text too, in PostgreSQL's form. */
-    TENON_INTERVAL = 20,
+    TENON_NUMERIC, /* with a precision of 0 if it has no size */
+    TENON_INTERVAL,
     TENON_JSON,
     TENON_JSONB,
     TENON_CITEXT,

@@ -48,7 +48,6 @@ for dump in app.sql app_dump.sql; do
     listed "create trigger" "left out: create trigger touch"
     listed "create procedure" "left out: create procedure"
     listed "tags text[]" "array type"
-    listed "total numeric" "becomes decimal(18, 3)"
     listed "always as (" "generated column"
     listed "using gin" "no gin indexes"
     listed "constraint early" "order of the enum"

@@ -127,7 +127,7 @@ static void check_program(const char *flags)
                      "${CC:-cc} -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Wall -Wextra "
                      "-Wconversion -Werror ${SANITIZE_FLAGS:-${SANITIZE:+-fsanitize=$SANITIZE}} "
                      "%s %s/cases.c "
-                     "${BUILD:-build}/runtime/base/value/*.o "
+                     "$(find ${BUILD:-build}/runtime/base/value -name '*.o') "
                      "${BUILD:-build}/runtime/base/platform/platform.o -o %s/cases && %s/cases",
                      flags, made.folder, made.folder, made.folder),
         "r");
@@ -246,8 +246,11 @@ static void add_sum_case(sql_aggregate_kind kind, const char *value, const char 
     emit_accumulate(eval, "words", first, true);
 
     sql_expr accumulator = {.kind = SQL_COLUMN, .type = type};
-    const sql_expr *total = sql_finish_sum(made.memory, kind, first.type, &accumulator,
-                                           sql_integer(made.memory, count));
+    sql_aggregate aggregate = {.kind = kind, .argument = &(sql_expr){.type = first.type}};
+    sql_aggregate_type(&(sql_typing){.memory = made.memory}, (sql_place){0}, kind, first.type,
+                       &aggregate.type);
+    const sql_expr *total =
+        sql_finish_sum(made.memory, &aggregate, &accumulator, sql_integer(made.memory, count));
     close_case(emit_output(eval, emit_value(eval, total)));
 }
 

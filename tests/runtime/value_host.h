@@ -6,6 +6,9 @@
 #include <stdio.h>
 #include <tenon/numeric.h>
 
+void error_print(char *field, size_t capacity, const char *format, ...);
+tenon_status tenon_poll(tenon_connection *conn);
+
 struct tenon_connection {
     tenon_error error;
     char scratch[1 << 16];
@@ -41,6 +44,20 @@ tenon_status tenon_raise(tenon_connection *conn, tenon_status status, const char
 tenon_error *tenon_error_of(tenon_connection *conn)
 {
     return &conn->error;
+}
+
+void error_print(char *field, size_t capacity, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(field, capacity, format, arguments);
+    va_end(arguments);
+}
+
+tenon_status tenon_poll(tenon_connection *conn)
+{
+    (void)conn;
+    return TENON_OK;
 }
 
 void *tenon_scratch(tenon_connection *conn, size_t size)

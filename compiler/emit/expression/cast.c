@@ -89,22 +89,30 @@ static c_value float_to_exact(evaluator *eval, c_value value, data_type type)
 
 static c_value from_numeric(evaluator *eval, c_value value, data_type type)
 {
-    if (type.kind == TYPE_NUMERIC) return c_retyped(value, type);
     eval->temporaries++; /* converting works in scratch memory */
-    if (type_is_float(type))
-        return expression_checked(eval, "inexact", type, value.null, "tenon_numeric_to_float",
+    if (type.kind != TYPE_DECIMAL)
+        return expression_checked(eval, type_is_float(type) ? "inexact" : "whole", type, value.null,
+                                  type_is_float(type) ? "tenon_numeric_to_float"
+                                                      : "tenon_numeric_to_integer",
                                   "conn, %s, %s", value.value, c_kind(type));
-    value =
-        expression_checked(eval, "rounded", expression_wide_type(type.scale), value.null,
-                           "tenon_numeric_to_wide", "conn, %s, %d, %d", value.value,
-                           type_is_integer(type) ? CATALOG_MAX_DIGITS : type.precision, type.scale);
-    return type_is_integer(type) ? exact_to_integer(eval, value, type) : widen(eval, value, type);
+    value = expression_checked(eval, "rounded", expression_wide_type(type.scale), value.null,
+                               "tenon_numeric_to_wide", "conn, %s, %d, %d", value.value,
+                               type.precision, type.scale);
+    return widen(eval, value, type);
 }
 
 static c_value to_numeric(evaluator *eval, c_value value, data_type type)
 {
-    return expression_checked(eval, "exact", type, value.null, "tenon_wide_to_numeric",
-                              "conn, %s, %d", expression_wide(eval, value, 0), value.type.scale);
+    if (type_is_float(value.type))
+        value = expression_checked(eval, "exact", type, value.null, "tenon_float_to_numeric",
+                                   "conn, %s, %s", value.value, c_kind(value.type));
+    else if (type_is_exact(value.type))
+        value =
+            expression_checked(eval, "exact", type, value.null, "tenon_wide_to_numeric",
+                               "conn, %s, %d", expression_wide(eval, value, 0), value.type.scale);
+    if (!type.precision || type_is_quotient(type)) return c_retyped(value, type);
+    return expression_checked(eval, "rounded", type, value.null, "tenon_numeric_fit",
+                              "conn, %s, %d, %d", value.value, type.precision, type.scale);
 }
 
 static c_value print(evaluator *eval, c_value value)
@@ -162,8 +170,8 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
     if (type_equal(from, type)) return value;
     if (from.kind == type.kind && type_element(type).kind == TYPE_RECORD)
         return c_retyped(value, type); /* each record knows its own fields */
-    if (from.kind == TYPE_NUMERIC) return from_numeric(eval, value, type);
-    if (type.kind == TYPE_NUMERIC) return to_numeric(eval, value, type);
+    if (type.kind == TYPE_NUMERIC && type_is_number(from)) return to_numeric(eval, value, type);
+    if (from.kind == TYPE_NUMERIC && type_is_number(type)) return from_numeric(eval, value, type);
     if (type_is_text(type))
         return text_to_text(eval, type_is_text(from) ? value : print(eval, value), type, cuts_text);
     if (type_is_text(from)) return parse(eval, value, type);
@@ -189,7 +197,7 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
 c_value expression_cast(evaluator *eval, const sql_expr *cast)
 {
     const sql_expr *operand = cast->args.items[0];
-    bool rounds_quotient = operand->type.kind == TYPE_NUMERIC && type_is_exact(cast->type) &&
+    bool rounds_quotient = type_is_quotient(operand->type) && type_is_exact(cast->type) &&
                            operand->kind == SQL_FUNCTION && *operand->function->name == '/';
     const sql_expr *dividend = rounds_quotient ? sql_exact_behind(operand->args.items[0]) : NULL;
     const sql_expr *divisor = dividend ? sql_exact_behind(operand->args.items[1]) : NULL;
@@ -242,7 +250,8 @@ static c_value nearest_exact(evaluator *eval, c_value value, data_type type)
 c_value emit_nearest(evaluator *eval, c_value value, data_type type)
 {
     type_kind from = value.type.kind;
-    if (type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type);
+    if (type.kind == TYPE_NUMERIC)
+        return c_retyped(emit_cast(eval, value, PLAIN_TYPE(TYPE_NUMERIC)), type);
     if (from == TYPE_NUMERIC)
         value =
             expression_local(eval, "rounded", expression_wide_type(type.scale), value.null,
@@ -272,8 +281,8 @@ c_value emit_decode(evaluator *eval, c_value value)
 
 c_value emit_output(evaluator *eval, c_value value)
 {
+    if (type_is_quotient(value.type)) return emit_cast(eval, value, type_shown(value.type));
     if (type_is_encoded(value.type)) return emit_decode(eval, value);
-    if (value.type.kind == TYPE_NUMERIC) return emit_cast(eval, value, type_shown(value.type));
     if (value.type.kind != TYPE_CHAR || value.type.precision == 0) return value;
     return expression_checked(eval, "padded", value.type, value.null, "tenon_text_pad_char",
                               "conn, %s, %d", value.value, value.type.precision);
@@ -318,9 +327,10 @@ void emit_accumulate(evaluator *eval, const char *words, c_value value, bool sub
     const char *flag = c_boolean(subtract);
     eval->temporaries += value.type.kind == TYPE_NUMERIC;
     if (value.type.kind == TYPE_NUMERIC)
-        expression_try(
-            eval, NULL,
-            text(eval, "tenon_sum_add_numeric(conn, %s, %s, %s)", words, value.value, flag));
+        expression_try(eval, NULL,
+                       text(eval, "tenon_sum_add_%s(conn, %s, %s, %s)",
+                            type_is_quotient(value.type) ? "numeric" : "scaled", words, value.value,
+                            flag));
     else if (type_is_float(value.type))
         line(eval->out, "tenon_sum_add_float(%s, %s, %s, %s);", words, value.value,
              c_kind(value.type), flag);

@@ -27,6 +27,7 @@ static const char *placeholder(evaluator *eval, const sql_expr *call, const c_va
                                const char *mark)
 {
     if (mark[1] == 'k') return c_kind(call->type);
+    if (mark[1] == 's' && type_is_numeric(call->type)) return "TENON_OWN_SCALE";
     if (mark[1] == 's') return text(eval, "%d", call->type.scale);
 
     int at = mark[1] - '0';

@@ -19,6 +19,8 @@ static sql_column total_of(const sql_aggregate *aggregate)
     if (is_extreme(aggregate)) return (sql_column){"extreme", aggregate->argument->type, false};
     if (has_pieces(aggregate)) return (sql_column){"joined", aggregate->type, false};
     if (aggregate->kind == AGGREGATE_COUNT) return (sql_column){0};
+    if (type_is_numeric(aggregate->argument->type))
+        return (sql_column){"total", PLAIN_TYPE(TYPE_BLOB), false};
     return (sql_column){"sum", sql_accumulator_type(aggregate->argument->type), false};
 }
 
@@ -195,6 +197,9 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
             close_block(e->out);
         } else if (aggregate->kind == AGGREGATE_STRING) {
             add_piece(e, state, number, totals.total, value, separator);
+        } else if (totals.total.type.kind == TYPE_BLOB) {
+            line(e->out, "TENON_TRY(tenon_total_add(conn, %s, &%s, %s));",
+                 holder_region(e, state->holder), totals.total.value, value.value);
         } else if (aggregate->kind != AGGREGATE_COUNT) {
             emit_accumulate(&e->eval, totals.total.value, value, false);
         }
@@ -248,14 +253,18 @@ static c_value finish(emitter *e, const sql_aggregate *aggregate, group_totals t
                 arena_copy(e->memory, (c_value[]){totals.count, totals.total}, 2 * sizeof(c_value)),
                 NULL);
     return emit_value(&e->eval,
-                      sql_finish_sum(e->memory, aggregate->kind, aggregate->argument->type,
-                                     sql_column_of(e->memory, row, 1),
+                      sql_finish_sum(e->memory, aggregate, sql_column_of(e->memory, row, 1),
                                      sql_column_of(e->memory, row, 0)));
 }
 
 sql_column aggregate_total_of(const sql_aggregate *aggregate)
 {
-    return total_of(aggregate);
+    sql_column total = total_of(aggregate);
+
+    /* A frame takes terms away, which a total that grows cannot do. */
+    if (!is_extreme(aggregate) && total.type.kind == TYPE_BLOB)
+        total.type = sql_accumulator_type(aggregate->argument->type);
+    return total;
 }
 
 c_value aggregate_finish(emitter *e, const sql_aggregate *aggregate, c_value count, c_value total)

@@ -143,7 +143,8 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
     nest_close(&gone);
 }
 
-/* As in PostgreSQL, a referenced key changes when a zero in it changes its sign. */
+/* As in PostgreSQL, a referenced key changes when a zero changes its sign or a numeric its scale.
+ */
 static const char *key_differs(emitter *e, const plan_key_scan *scan)
 {
     size_list columns = columns_of(e, scan->row_parts);
@@ -151,11 +152,15 @@ static const char *key_differs(emitter *e, const plan_key_scan *scan)
     const c_value *after = stored_values(e, scan->row->relation, "after");
     const char *differ = rows_differ(e, before, after, &columns);
 
-    LIST_EACH (column, columns)
-        if (scan->role != KEY_FIND_PARENT && type_is_float(before[column].type))
+    LIST_EACH (column, columns) {
+        data_type type = before[column].type;
+
+        if (scan->role != KEY_FIND_PARENT && (type_is_float(type) || type_is_numeric(type)))
             differ =
-                text(e, "(%s || tenon_float_opposite_zeros(%s, %s))", differ,
+                text(e, "(%s || %s(%s, %s))", differ,
+                     type_is_float(type) ? "tenon_float_opposite_zeros" : "!tenon_text_equal",
                      c_or_zero(e->memory, before[column]), c_or_zero(e->memory, after[column]));
+    }
     return differ;
 }
 

@@ -32,7 +32,7 @@ tenon_status load_rows_open(load_rows *self, const load_file *file)
 
         self->columns[place_at] = (csv_column){type, .type = jit_type(type)};
         self->can_shift |= place + 1 < file->width &&
-                           (type_is_text(type) || type_is_float(type) || type.kind == TYPE_DECIMAL);
+                           (type_is_text(type) || type_is_float(type) || type_has_scale(type));
     }
     LIST_EACH (place, file->skipped) self->can_shift |= place + 1 < file->width;
     self->reader = open_at_rows(file, &self->error);

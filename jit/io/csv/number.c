@@ -15,6 +15,7 @@
  */
 #include "jit/io/csv/value.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -151,8 +152,7 @@ static tenon_status resolve_doubt(csv_spelling *spelling, const csv_column *colu
     tenon_type type = column->type;
     bool has_comma = strchr(number->body, ',');
     bool is_as_in_sql = !has_comma && !number->currency && !spelling->had_decimal_comma &&
-                        !column->shows_comma &&
-                        (type.kind == TENON_DECIMAL || type_is_float(column->declared)) &&
+                        !column->shows_comma && !type_is_integer(column->declared) &&
                         (spelling->had_decimal_point || !hints_at_comma(spelling->delimiter, type));
 
     *mark = settled_mark(column);
@@ -188,7 +188,7 @@ static tenon_status choose_mark(csv_spelling *spelling, const csv_column *column
 }
 
 /* Writes the number as SQL does. A fraction of zeros goes, so that an integer may be 5.0. */
-static bool respell(const numeral *number, char mark, char *out)
+static bool respell(const numeral *number, char mark, bool keeps_scale, char *out)
 {
     const char *body = number->body;
     size_t whole = strcspn(body, (char[]){mark, '\0'});
@@ -197,10 +197,10 @@ static bool respell(const numeral *number, char mark, char *out)
     if (fraction[strspn(fraction, digits)]) return false;
     if (strspn(body, digits) < whole && !is_grouped(body, whole)) return false;
     out = stpcpy(out, number->negative ? "-" : "");
-    if (whole == 0) *out++ = '0';
+    if (whole == 0 && !keeps_scale) *out++ = '0';
     for (size_t at = 0; at < whole; at++)
         if (strchr(digits, body[at])) *out++ = body[at];
-    if (fraction[strspn(fraction, "0")]) out = stpcpy(stpcpy(out, "."), fraction);
+    if (fraction[keeps_scale ? 0 : strspn(fraction, "0")]) out = stpcpy(stpcpy(out, "."), fraction);
     stpcpy(out, number->exponent);
     return true;
 }
@@ -212,7 +212,7 @@ void csv_number_survey(csv_column *column, const char *text)
 
     if (!split(text, &number) || !strpbrk(number.body, ".,")) return;
     char mark = shown_mark(&number);
-    if (mark && respell(&number, mark, plain))
+    if (mark && respell(&number, mark, false, plain))
         *(mark == '.' ? &column->shows_point : &column->shows_comma) = true;
 }
 
@@ -253,18 +253,27 @@ static tenon_status check_currency(csv_column *column, const numeral *number, co
     return csv_value_hint(error, "put the currency in a column of its own");
 }
 
+/* A numeric stays text, which takes the place of its field. */
+static tenon_text keep_in(const char *field, const char *plain)
+{
+    size_t size = strlen(plain);
+
+    assert(size <= strlen(field));
+    return (tenon_text){memcpy((char *)field, plain, size), size};
+}
+
 tenon_status csv_number_read(csv_spelling *spelling, csv_column *column, const char *text,
                              tenon_value *value, tenon_error *error)
 {
     tenon_type type = column->type;
-    bool is_whole = type.kind != TENON_DECIMAL && !type_is_float(column->declared);
+    bool is_whole = type_is_integer(column->declared);
     char plain[PLAIN_SIZE], mark;
     numeral number = {0};
 
     if (!split(text, &number)) return csv_value_parse(type, text, value, error);
     TENON_TRY(check_currency(column, &number, text, error));
     TENON_TRY(choose_mark(spelling, column, text, &number, &mark, error));
-    if (!respell(&number, mark, plain))
+    if (!respell(&number, mark, type.kind == TENON_NUMERIC, plain))
         return tenon_error_set(error, TENON_INVALID_TEXT_REPRESENTATION,
                                "\"%s\" is not a number with a decimal %s", text,
                                mark == ',' ? "comma" : "point");
@@ -275,6 +284,7 @@ tenon_status csv_number_read(csv_spelling *spelling, csv_column *column, const c
     }
 
     tenon_status status = csv_value_parse(type, plain, value, error);
+    if (status == TENON_OK && type.kind == TENON_NUMERIC) value->as.text = keep_in(text, plain);
     if (status != TENON_INVALID_TEXT_REPRESENTATION) return status;
     return tenon_error_set(error, status, "\"%s\" is not a %s", text,
                            is_whole ? "whole number" : "number");

@@ -112,7 +112,8 @@ static bool is_null(const csv_spelling *spelling, const csv_column *column, csv_
     if (!field.data) return true;
     if (!word || strlen(word) != field.size || memcmp(field.data, word, field.size) != 0)
         return false;
-    return !field.quoted || !*word || !type_is_bytes(column->declared);
+    return !field.quoted || !*word || !type_is_bytes(column->declared) ||
+           type_is_number(column->declared);
 }
 
 void csv_value_survey(const csv_spelling *spelling, csv_column *column, csv_field field)
@@ -139,7 +140,9 @@ tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_fiel
         if (status == TENON_CHARACTER_NOT_IN_REPERTOIRE)
             return csv_value_hint(error,
                                   "if the file is not UTF-8, name its encoding with --encoding");
-        if (status == TENON_OK || type_is_bytes(column->declared)) return status;
+        if (status == TENON_OK ||
+            (type_is_bytes(column->declared) && !type_is_number(column->declared)))
+            return status;
     }
     return read_respelt(spelling, column, without_padding(field.data), value, error);
 }

@@ -10,8 +10,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { LARGEST_EXPONENT = 1000 };
-
 /* ---- Files ---- */
 
 /* A table has no name until the dump has been read, so its file goes by a number. */
@@ -129,51 +127,20 @@ static const char *resolve(importer *self, arena *scratch, const ddl_column *col
 
 /* ---- Trying values ---- */
 
-static void raise_to(int *most, long value)
-{
-    if (value > *most) *most = (int)(value < LARGEST_EXPONENT ? value : LARGEST_EXPONENT);
-}
-
-/* Whether one decimal type holds this number and all that `survey` has seen. */
-static bool measure(const char *text, ddl_survey *survey)
-{
-    static const char digits[] = "0123456789";
-
-    text += strspn(text, " +-");
-    text += strspn(text, "0");
-    long whole = (long)strspn(text, digits), exponent = 0;
-    const char *fraction = text + whole + (text[whole] == '.');
-    long scale = (long)strspn(fraction, digits), needed = scale;
-
-    if ((fraction[scale] | 0x20) == 'e') exponent = strtol(fraction + scale + 1, NULL, 10);
-    if (exponent < -LARGEST_EXPONENT || exponent > LARGEST_EXPONENT) return false;
-    while (needed > 0 && fraction[needed - 1] == '0') needed--;
-    raise_to(&survey->whole_digits, whole + exponent);
-    raise_to(&survey->scale, scale - exponent);
-    raise_to(&survey->needed_scale, needed - exponent);
-    return survey->whole_digits + survey->needed_scale <= CATALOG_MAX_DIGITS;
-}
-
 /* Gives the text to write: dates and times in their one plain form, and the rest as it came. */
 static const char *admit(importer *self, arena *scratch, const ddl_relation *table,
                          ddl_column *column, const char *text, size_t line)
 {
     data_type held = column->type.held;
-    bool is_open = held.kind == TYPE_DECIMAL && held.precision == 0;
-    tenon_type type = is_open ? (tenon_type){TENON_DECIMAL, CATALOG_MAX_DIGITS, 0} : jit_type(held);
+    tenon_type type = jit_type(held);
     size_t size = strlen(text);
     tenon_value value;
     tenon_error error;
 
-    column->survey.has_value = true;
     if (held.kind == TYPE_TEXT) return text;
     char *storage = held.kind == TYPE_BLOB ? arena_alloc(scratch, size + 1) : NULL;
-    bool parsed =
-        tenon_value_parse(type, (tenon_text){text, size}, storage, &value, &error) == TENON_OK;
-    if (!parsed || (is_open && !measure(text, &column->survey))) {
-        ddl_fall_back_to_text(&self->schema, table, column, line,
-                              parsed ? "no decimal of 38 digits holds all its values"
-                                     : error.message);
+    if (tenon_value_parse(type, (tenon_text){text, size}, storage, &value, &error) != TENON_OK) {
+        ddl_fall_back_to_text(&self->schema, table, column, line, error.message);
         return text;
     }
     if (type_is_integer(held) && value.as.integer > column->survey.largest)

@@ -1,17 +1,14 @@
-/*
- * The arithmetic of numerics, by the schoolbook methods. Sums, products and remainders are exact.
- * A quotient is rounded to the scale that PostgreSQL picks, so that both give the same digits.
- */
+/* The arithmetic of finite numerics, by the schoolbook methods. */
 #include "runtime/base/value/numeric.h"
 
+#include <assert.h>
 #include <string.h>
 #include <sys/param.h>
+#include <tenon/spool.h>
 
-enum {
-    QUOTIENT_DIGITS = 16,      /* the significant digits that PostgreSQL gives a quotient */
-    MAX_QUOTIENT_SCALE = 1000, /* PostgreSQL's too */
-    GUARD_DIGITS = 6,          /* what a quotient keeps beyond the digits that a result shows */
-};
+enum { LONG_LIMBS = 256 }; /* a pass over so many is worth a look for a cancellation */
+
+static const numeric ZERO = {0};
 
 /* ---- Making a result ---- */
 
@@ -21,66 +18,106 @@ typedef struct draft {
     int count, weight;
 } draft;
 
-static tenon_status start(tenon_connection *conn, int first_exponent, int last_exponent,
-                          draft *made)
+static bool start(numeric_work *work, int first_exponent, int last_exponent, draft *made)
 {
     int count = MAX(first_exponent - last_exponent + 1, 0);
     size_t size = ((size_t)count + 1) * sizeof(numeric_limb);
-    numeric_limb *words = tenon_scratch(conn, size);
 
-    if (!words) return TENON_OUT_OF_MEMORY;
+    if (work->status != TENON_OK) return false;
+    numeric_limb *words = tenon_scratch(work->conn, size);
+    if (!words) {
+        work->status = TENON_OUT_OF_MEMORY;
+        return false;
+    }
     memset(words, 0, size);
     *made = (draft){words + 1, count, first_exponent};
-    return TENON_OK;
+    return true;
 }
 
 /* Starts with the limbs of `value` that lie between the two exponents. */
-static tenon_status start_from(tenon_connection *conn, numeric value, int first_exponent,
-                               int last_exponent, draft *made)
+static bool start_from(numeric_work *work, numeric value, int first_exponent, int last_exponent,
+                       draft *made)
 {
-    TENON_TRY(start(conn, first_exponent, last_exponent, made));
+    if (!start(work, first_exponent, last_exponent, made)) return false;
     for (int at = 0; at < made->count; at++)
         made->limbs[at] = numeric_limb_at(value, first_exponent - at);
-    return TENON_OK;
+    return true;
+}
+
+static bool is_cancelled(numeric_work *work, int limbs)
+{
+    return limbs >= LONG_LIMBS && (work->status = tenon_poll(work->conn)) != TENON_OK;
 }
 
 numeric numeric_trimmed(numeric value)
 {
     for (; value.count && !value.limbs[0]; value.count--, value.weight--) value.limbs++;
     while (value.count && !value.limbs[value.count - 1]) value.count--;
-    if (!value.count) return (numeric){.limbs = value.limbs, .scale = value.scale};
-    return value;
+    if (value.count) return value;
+    return (numeric){.limbs = value.limbs, .scale = value.scale, .is_new = value.is_new};
 }
 
 static numeric drafted(draft made, int scale, bool negative)
 {
-    return numeric_trimmed((numeric){made.limbs, made.count, made.weight, scale, negative});
+    return numeric_trimmed(
+        (numeric){made.limbs, made.count, made.weight, scale, negative, .is_new = true});
 }
 
-static tenon_status finish(tenon_connection *conn, draft made, int scale, bool negative,
-                           tenon_text *result)
+numeric numeric_copy(numeric_work *work, numeric value)
 {
-    numeric value = drafted(made, scale, negative);
-    numeric_limb *header = made.limbs + (value.limbs - made.limbs) - 1;
+    draft made;
 
-    if (value.weight >= NUMERIC_MAX_WHOLE_DIGITS / NUMERIC_LIMB_DIGITS) {
-        tenon_raise_decimal_overflow(conn, NUMERIC_MAX_WHOLE_DIGITS);
-        return TENON_NUMERIC_VALUE_OUT_OF_RANGE;
-    }
-    *header = (uint32_t)value.weight << 16 | (uint32_t)scale << 1 | value.negative;
+    if (!start_from(work, value, value.weight, numeric_last_exponent(value), &made)) return ZERO;
+    value.limbs = made.limbs;
+    value.is_new = true;
+    return value;
+}
+
+tenon_status numeric_overflow(tenon_error *error)
+{
+    return tenon_error_set(error, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
+                           "value overflows numeric format");
+}
+
+tenon_status numeric_seal(numeric value, tenon_text *result, tenon_error *error)
+{
+    assert(value.is_new && value.scale <= NUMERIC_MAX_SCALE);
+    if (value.weight >= NUMERIC_MAX_WHOLE_DIGITS / NUMERIC_LIMB_DIGITS)
+        return numeric_overflow(error);
+
+    numeric_limb *header = (numeric_limb *)value.limbs - 1;
+    *header = numeric_header(value);
     *result = (tenon_text){(const char *)header, ((size_t)value.count + 1) * sizeof *header};
     return TENON_OK;
 }
 
-tenon_status numeric_copy(tenon_connection *conn, numeric value, tenon_text *result)
+tenon_status numeric_finish(numeric_work *work, numeric value, tenon_text *result)
 {
-    draft made;
-
-    TENON_TRY(start_from(conn, value, value.weight, numeric_last_exponent(value), &made));
-    return finish(conn, made, value.scale, value.negative, result);
+    if (value.scale > NUMERIC_MAX_SCALE)
+        value = numeric_round(work, value, NUMERIC_MAX_SCALE, TENON_HALF_AWAY);
+    if (!value.is_new) value = numeric_copy(work, value);
+    TENON_TRY(work->status);
+    return numeric_seal(value, result, tenon_error_of(work->conn));
 }
 
-/* ---- Order and signs ---- */
+numeric numeric_integer(numeric_work *work, int64_t value)
+{
+    numeric_limb room[NUMERIC_WIDE_LIMBS];
+
+    return numeric_copy(work, numeric_of_wide(tenon_wide_of(value), 0, room));
+}
+
+numeric numeric_power_of_ten(numeric_work *work, int exponent)
+{
+    int weight = numeric_exponent_of_place(-exponent);
+    draft made;
+
+    if (!start(work, weight, weight, &made)) return ZERO;
+    made.limbs[0] = (uint32_t)tenon_power_of_ten(exponent - weight * NUMERIC_LIMB_DIGITS);
+    return drafted(made, MAX(-exponent, 0), false);
+}
+
+/* ---- Order and size ---- */
 
 static int magnitude_order(numeric a, numeric b)
 {
@@ -94,46 +131,55 @@ static int magnitude_order(numeric a, numeric b)
 int numeric_order(numeric a, numeric b)
 {
     if (a.negative != b.negative) return a.negative ? -1 : 1;
-    return a.negative ? magnitude_order(b, a) : magnitude_order(a, b);
+    int order = a.form || b.form ? tenon_integer_order(a.form, b.form) : magnitude_order(a, b);
+
+    return a.negative ? -order : order;
 }
 
-int tenon_numeric_order(tenon_text a, tenon_text b)
+int numeric_least_scale(numeric value)
 {
-    return numeric_order(numeric_of(a), numeric_of(b));
+    int scale = -numeric_last_exponent(value) * NUMERIC_LIMB_DIGITS;
+
+    if (scale <= 0) return 0;
+    for (uint32_t last = value.limbs[value.count - 1]; last % 10 == 0; last /= 10) scale--;
+    return scale;
 }
 
-tenon_status tenon_numeric_negate(tenon_connection *conn, tenon_text value, tenon_text *result)
+int numeric_whole_digits(numeric value)
 {
-    numeric negated = numeric_of(value);
+    int digits = value.weight * NUMERIC_LIMB_DIGITS;
 
-    negated.negative = !negated.negative;
-    return numeric_copy(conn, negated, result);
+    for (uint32_t first = numeric_limb_at(value, value.weight); first; first /= 10) digits++;
+    return digits;
 }
 
-tenon_status tenon_numeric_abs(tenon_connection *conn, tenon_text value, tenon_text *result)
+numeric_group numeric_leading_group(numeric value)
 {
-    *result = value;
-    return numeric_of(value).negative ? tenon_numeric_negate(conn, value, result) : TENON_OK;
+    uint32_t limb = numeric_limb_at(value, value.weight);
+
+    if (limb < 10000) return (numeric_group){2 * value.weight, limb};
+    return (numeric_group){2 * value.weight + 1, limb / 10000};
+}
+
+int numeric_quotient_scale(numeric a, numeric b)
+{
+    numeric_group above = numeric_leading_group(a), below = numeric_leading_group(b);
+    int groups = above.exponent - below.exponent - (above.digits <= below.digits);
+    int scale = MAX(NUMERIC_RESULT_DIGITS - 4 * groups, MAX(a.scale, b.scale));
+
+    return MIN(scale, NUMERIC_MAX_RESULT_SCALE);
 }
 
 /* ---- Rounding ---- */
 
-/* The exponent of the limb that holds the digit `places` after the point. */
-static int exponent_of_place(int places)
+numeric numeric_round(numeric_work *work, numeric value, int places, tenon_rounding rounding)
 {
-    if (places <= 0) return -places / NUMERIC_LIMB_DIGITS;
-    return -((places + NUMERIC_LIMB_DIGITS - 1) / NUMERIC_LIMB_DIGITS);
-}
-
-static tenon_status round_to(tenon_connection *conn, numeric value, int places,
-                             tenon_rounding rounding, tenon_text *result)
-{
-    int last = exponent_of_place(places);
+    int last = numeric_exponent_of_place(places);
     draft made;
 
     value.scale = MAX(places, 0);
-    if (last < numeric_last_exponent(value)) return numeric_copy(conn, value, result);
-    TENON_TRY(start_from(conn, value, MAX(value.weight, last) + 1, last, &made));
+    if (last < numeric_last_exponent(value)) return value;
+    if (!start_from(work, value, MAX(value.weight, last) + 1, last, &made)) return ZERO;
 
     int at = made.count - 1;
     uint32_t unit = (uint32_t)tenon_power_of_ten(-places - last * NUMERIC_LIMB_DIGITS);
@@ -147,26 +193,19 @@ static tenon_status round_to(tenon_connection *conn, numeric value, int places,
 
     made.limbs[at] += (away ? unit : 0) - cut;
     for (; made.limbs[at] == NUMERIC_BASE; made.limbs[--at]++) made.limbs[at] = 0;
-    return finish(conn, made, value.scale, value.negative, result);
-}
-
-tenon_status tenon_numeric_round(tenon_connection *conn, tenon_text value, int64_t places,
-                                 tenon_rounding rounding, tenon_text *result)
-{
-    places = tenon_integer_clamp(places, -NUMERIC_MAX_WHOLE_DIGITS - 1, NUMERIC_MAX_SCALE);
-    return round_to(conn, numeric_of(value), (int)places, rounding, result);
+    return drafted(made, value.scale, value.negative);
 }
 
 /* ---- Sums and products ---- */
 
-static tenon_status add(tenon_connection *conn, numeric a, numeric b, tenon_text *result)
+numeric numeric_add(numeric_work *work, numeric a, numeric b)
 {
-    if (magnitude_order(a, b) < 0) return add(conn, b, a, result);
+    if (magnitude_order(a, b) < 0) return numeric_add(work, b, a);
     int sign = a.negative == b.negative ? 1 : -1, carry = 0;
     draft made;
 
-    TENON_TRY(
-        start(conn, a.weight + 1, MIN(numeric_last_exponent(a), numeric_last_exponent(b)), &made));
+    if (!start(work, a.weight + 1, MIN(numeric_last_exponent(a), numeric_last_exponent(b)), &made))
+        return ZERO;
     for (int at = made.count - 1; at >= 0; at--) {
         int exponent = made.weight - at;
         int sum =
@@ -175,29 +214,25 @@ static tenon_status add(tenon_connection *conn, numeric a, numeric b, tenon_text
         carry = sum < 0 ? -1 : sum >= NUMERIC_BASE;
         made.limbs[at] = (uint32_t)(sum - carry * NUMERIC_BASE);
     }
-    return finish(conn, made, MAX(a.scale, b.scale), a.negative, result);
+    return drafted(made, MAX(a.scale, b.scale), a.negative);
 }
 
-tenon_status tenon_numeric_add(tenon_connection *conn, tenon_text a, tenon_text b, bool subtract,
-                               tenon_text *result)
+numeric numeric_subtract(numeric_work *work, numeric a, numeric b)
 {
-    numeric term = numeric_of(b);
-
-    term.negative ^= subtract;
-    return add(conn, numeric_of(a), term, result);
+    return numeric_add(work, a, numeric_with_sign(b, !b.negative));
 }
 
-static tenon_status multiply(tenon_connection *conn, numeric a, numeric b, tenon_text *result)
+numeric numeric_multiply(numeric_work *work, numeric a, numeric b)
 {
-    int scale = a.scale + b.scale;
-    bool negative = a.negative != b.negative;
     draft made;
 
-    TENON_TRY(start(conn, a.weight + b.weight + 1,
-                    numeric_last_exponent(a) + numeric_last_exponent(b), &made));
+    if (!start(work, a.weight + b.weight + 1, numeric_last_exponent(a) + numeric_last_exponent(b),
+               &made))
+        return ZERO;
     for (int i = a.count - 1; i >= 0; i--) {
         uint64_t carry = 0;
 
+        if (is_cancelled(work, b.count)) return ZERO;
         for (int j = b.count - 1; j >= 0; j--) {
             carry += (uint64_t)a.limbs[i] * b.limbs[j] + made.limbs[i + j + 1];
             made.limbs[i + j + 1] = (uint32_t)(carry % NUMERIC_BASE);
@@ -205,15 +240,7 @@ static tenon_status multiply(tenon_connection *conn, numeric a, numeric b, tenon
         }
         made.limbs[i] = (uint32_t)carry;
     }
-    if (scale <= NUMERIC_MAX_SCALE) return finish(conn, made, scale, negative, result);
-    return round_to(conn, drafted(made, scale, negative), NUMERIC_MAX_SCALE, TENON_HALF_AWAY,
-                    result);
-}
-
-tenon_status tenon_numeric_multiply(tenon_connection *conn, tenon_text a, tenon_text b,
-                                    tenon_text *result)
-{
-    return multiply(conn, numeric_of(a), numeric_of(b), result);
+    return drafted(made, a.scale + b.scale, a.negative != b.negative);
 }
 
 /* ---- Division ---- */
@@ -251,69 +278,33 @@ static uint32_t next_quotient_limb(numeric_limb *rest, numeric divisor)
     return (uint32_t)guess - 1;
 }
 
-/* The limbs of the quotient down to `last_exponent`, without rounding. */
-static tenon_status divide(tenon_connection *conn, numeric a, numeric b, int last_exponent,
-                           numeric *quotient)
+numeric numeric_cut_quotient(numeric_work *work, numeric a, numeric b, int last_exponent)
 {
     draft rest, made;
 
-    if (!b.count) {
-        tenon_raise_division_by_zero(conn);
-        return TENON_DIVISION_BY_ZERO;
+    if (!b.count && work->status == TENON_OK) {
+        tenon_raise_division_by_zero(work->conn);
+        work->status = TENON_DIVISION_BY_ZERO;
     }
-    TENON_TRY(start(conn, a.weight - b.weight, last_exponent, &made));
-    TENON_TRY(start_from(conn, a, a.weight + 1, numeric_last_exponent(b) + last_exponent, &rest));
-    for (int at = 0; at < made.count; at++) made.limbs[at] = next_quotient_limb(rest.limbs + at, b);
-    *quotient = drafted(made, 0, a.negative != b.negative);
-    return TENON_OK;
+    if (!start(work, a.weight - b.weight, last_exponent, &made) ||
+        !start_from(work, a, a.weight + 1, numeric_last_exponent(b) + last_exponent, &rest))
+        return ZERO;
+    for (int at = 0; at < made.count; at++) {
+        if (is_cancelled(work, b.count)) return ZERO;
+        made.limbs[at] = next_quotient_limb(rest.limbs + at, b);
+    }
+    return drafted(made, 0, a.negative != b.negative);
 }
 
-/* PostgreSQL judges the size of a quotient by each operand's first group of four digits. */
-typedef struct leading_group {
-    int exponent;
-    uint32_t digits;
-} leading_group;
-
-static leading_group leading_group_of(numeric value)
+numeric numeric_divide(numeric_work *work, numeric a, numeric b, int scale)
 {
-    uint32_t limb = numeric_limb_at(value, value.weight);
+    numeric quotient = numeric_cut_quotient(work, a, b, numeric_exponent_of_place(scale + 1));
 
-    if (limb < 10000) return (leading_group){2 * value.weight, limb};
-    return (leading_group){2 * value.weight + 1, limb / 10000};
+    return numeric_round(work, quotient, scale, TENON_HALF_AWAY);
 }
 
-static int quotient_scale(numeric a, numeric b, int shown_scale)
+numeric numeric_remainder(numeric_work *work, numeric a, numeric b)
 {
-    leading_group above = leading_group_of(a), below = leading_group_of(b);
-    int groups = above.exponent - below.exponent - (above.digits <= below.digits);
-    int scale = MAX(QUOTIENT_DIGITS - 4 * groups, MAX(a.scale, b.scale));
-
-    return MIN(MAX(scale, shown_scale + GUARD_DIGITS), MAX_QUOTIENT_SCALE);
-}
-
-tenon_status numeric_divide(tenon_connection *conn, numeric a, numeric b, int shown_scale,
-                            tenon_text *result)
-{
-    int scale = quotient_scale(a, b, shown_scale);
-    numeric quotient;
-
-    TENON_TRY(divide(conn, a, b, exponent_of_place(scale + 1), &quotient));
-    return round_to(conn, quotient, scale, TENON_HALF_AWAY, result);
-}
-
-tenon_status tenon_numeric_divide(tenon_connection *conn, tenon_text a, tenon_text b,
-                                  int shown_scale, tenon_text *result)
-{
-    return numeric_divide(conn, numeric_of(a), numeric_of(b), shown_scale, result);
-}
-
-tenon_status tenon_numeric_modulo(tenon_connection *conn, tenon_text a, tenon_text b,
-                                  tenon_text *result)
-{
-    numeric whole;
-    tenon_text multiple;
-
-    TENON_TRY(divide(conn, numeric_of(a), numeric_of(b), 0, &whole));
-    TENON_TRY(multiply(conn, whole, numeric_of(b), &multiple));
-    return tenon_numeric_add(conn, a, multiple, true, result);
+    return numeric_subtract(work, a,
+                            numeric_multiply(work, numeric_cut_quotient(work, a, b, 0), b));
 }

@@ -1,5 +1,10 @@
-/* Conversions between numerics and the other numbers, text and keys. */
+/* Conversions between numerics and the other numbers. */
 #include "runtime/base/value/numeric.h"
+
+#include <math.h>
+#include <sys/param.h>
+
+enum { DOUBLE_LIMBS = 50 }; /* no double is so many limbs away from the point */
 
 /* Removes the low digits of `*magnitude` that lie below `unit`, and returns them. */
 static uint32_t take_low_digits(value_magnitude *magnitude, uint32_t unit)
@@ -22,7 +27,7 @@ numeric numeric_of_wide(tenon_decimal128 value, int scale, numeric_limb room[NUM
 
     int count = NUMERIC_WIDE_LIMBS - at, last_exponent = -scale / NUMERIC_LIMB_DIGITS - 1;
     return numeric_trimmed(
-        (numeric){room + at, count, last_exponent + count - 1, scale, value.high < 0});
+        (numeric){room + at, count, last_exponent + count - 1, scale, .negative = value.high < 0});
 }
 
 tenon_status tenon_wide_to_numeric(tenon_connection *conn, tenon_decimal128 value, int scale,
@@ -30,7 +35,7 @@ tenon_status tenon_wide_to_numeric(tenon_connection *conn, tenon_decimal128 valu
 {
     numeric_limb room[NUMERIC_WIDE_LIMBS];
 
-    return numeric_copy(conn, numeric_of_wide(value, scale, room), result);
+    return numeric_finish(NUMERIC_WORK(conn), numeric_of_wide(value, scale, room), result);
 }
 
 int tenon_numeric_order_wide(tenon_text a, tenon_decimal128 b, int b_scale)
@@ -56,6 +61,7 @@ static bool scale_magnitude(numeric value, int scale, int digits, value_magnitud
     uint32_t last = numeric_limb_at(value, last_whole - 1);
 
     *magnitude = 0;
+    if (value.form) return false;
     for (int exponent = value.weight; exponent >= last_whole; exponent--)
         if (!append_digits(magnitude, NUMERIC_BASE, numeric_limb_at(value, exponent))) return false;
     return append_digits(magnitude, kept, (last + cut / 2) / cut) &&
@@ -68,10 +74,23 @@ tenon_status tenon_numeric_to_wide(tenon_connection *conn, tenon_text value, int
     numeric number = numeric_of(value);
     value_magnitude magnitude;
 
+    if (number.form == NUMERIC_NAN)
+        return tenon_raise(conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE, "a decimal cannot hold NaN");
     if (!scale_magnitude(number, scale, digits, &magnitude))
         return value_decimal_overflow(tenon_error_of(conn), digits - scale);
     *result = value_signed(magnitude, number.negative);
     return TENON_OK;
+}
+
+tenon_status tenon_numeric_to_integer(tenon_connection *conn, tenon_text value, tenon_kind kind,
+                                      int64_t *result)
+{
+    numeric number = numeric_of(value);
+
+    if (number.form)
+        return tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED, "cannot convert %s to %s",
+                           number.form == NUMERIC_NAN ? "NaN" : "infinity", value_types[kind].name);
+    return tenon_wide_to_integer(conn, tenon_numeric_nearest(value, 0), kind, result);
 }
 
 tenon_decimal128 tenon_numeric_nearest(tenon_text value, int scale)
@@ -91,6 +110,10 @@ tenon_status tenon_numeric_to_float(tenon_connection *conn, tenon_text value, te
     tenon_text printed;
     char *digits;
 
+    if (number.form) {
+        *result = numeric_roughly(number);
+        return TENON_OK;
+    }
     TENON_TRY(value_new_text(conn, (size_t)number.count * NUMERIC_LIMB_DIGITS, &digits, &printed));
     for (int at = 0; at < number.count; at++) {
         uint32_t limb = number.limbs[at];
@@ -104,29 +127,46 @@ tenon_status tenon_numeric_to_float(tenon_connection *conn, tenon_text value, te
                            number.count == 0, result);
 }
 
-/* Each word has the weight, one limb and whether more follow. A negative number inverts them. */
-static void pack(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
+/* As in PostgreSQL, a real counts for 6 digits and a double for 15. */
+tenon_status tenon_float_to_numeric(tenon_connection *conn, double value, tenon_kind kind,
+                                    tenon_text *result)
 {
-    const uint64_t zero = (uint64_t)1 << 63;
-    numeric number = numeric_of(value);
-    uint64_t flip = descending != number.negative ? ~(uint64_t)0 : 0;
-    uint64_t weight = (uint64_t)(number.weight - INT16_MIN) << 32;
+    numeric_work *work = NUMERIC_WORK(conn);
+    int exponent;
 
-    if (!number.count || !value_key_reserve(conn, key, (size_t)number.count))
-        key->words[key->count++] = zero ^ flip;
-    else
-        for (int at = 0; at < number.count; at++)
-            key->words[key->count++] =
-                (zero | weight | number.limbs[at] << 1 | (at + 1 < number.count)) ^ flip;
-    key->free_bits = 0;
+    if (isnan(value)) return numeric_finish(work, NUMERIC_NOT_A_NUMBER, result);
+    if (isinf(value)) return numeric_finish(work, numeric_infinity(value < 0), result);
+    int64_t digits = (int64_t)value_float_digits(value, kind == TENON_REAL ? 6 : 15, &exponent);
+    numeric number = numeric_multiply(work, numeric_integer(work, value < 0 ? -digits : digits),
+                                      numeric_power_of_ten(work, exponent));
+
+    return numeric_finish(work, numeric_with_scale(number, numeric_least_scale(number)), result);
 }
 
-static void format(value_output *out, tenon_type type, const tenon_value *value)
+double numeric_roughly(numeric value)
 {
-    tenon_value shown = {.as.decimal = tenon_numeric_nearest(value->as.text, type.scale)};
+    double magnitude = value.form == NUMERIC_NAN ? NAN : value.form ? INFINITY : 0;
 
-    value_decimal_codec.format(out, type, &shown);
+    for (int at = MIN(value.count, 3); at-- > 0;)
+        magnitude = magnitude / NUMERIC_BASE + value.limbs[at];
+    for (int up = MIN(value.weight, DOUBLE_LIMBS); up > 0; up--) magnitude *= NUMERIC_BASE;
+    for (int down = MIN(-value.weight, DOUBLE_LIMBS); down > 0; down--) magnitude /= NUMERIC_BASE;
+    return value.negative ? -magnitude : magnitude;
 }
 
-const value_codec value_numeric_codec = {
-    .format = format, .order = tenon_numeric_order, .pack = pack};
+tenon_status numeric_check_size(numeric value, tenon_type type, tenon_error *error)
+{
+    int room = type.precision - type.scale;
+
+    if (value.form == NUMERIC_INFINITE || (value.count && numeric_whole_digits(value) > room))
+        return value_decimal_overflow(error, room);
+    return TENON_OK;
+}
+
+tenon_status tenon_numeric_fit(tenon_connection *conn, tenon_text value, int digits, int scale,
+                               tenon_text *result)
+{
+    TENON_TRY(tenon_numeric_round(conn, value, scale, TENON_HALF_AWAY, result));
+    return numeric_check_size(numeric_of(*result), (tenon_type){TENON_NUMERIC, digits, scale},
+                              tenon_error_of(conn));
+}

@@ -21,7 +21,7 @@ bool value_spells(tenon_text text, const char *word)
     return text.size == strlen(word) && value_abbreviates(text, word);
 }
 
-static tenon_text without_spaces(tenon_text text)
+tenon_text value_without_spaces(tenon_text text)
 {
     while (text.size > 0 && value_is_space(text.data[text.size - 1])) text.size--;
     for (; text.size > 0 && value_is_space(*text.data); text.size--) text.data++;
@@ -106,8 +106,8 @@ static tenon_status parse_text(tenon_type type, tenon_text text, tenon_text *res
     return value_shorten(*result, type.kind, type.precision, result, error);
 }
 
-static tenon_status explain(tenon_status status, tenon_type type, tenon_text text,
-                            tenon_error *error)
+tenon_status value_explain(tenon_status status, tenon_type type, tenon_text text,
+                           tenon_error *error)
 {
     tenon_text shown = tenon_text_left(text, QUOTED_CHARACTERS);
     const char *more = shown.size < text.size ? "..." : "", *name = value_types[type.kind].name;
@@ -137,19 +137,19 @@ tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage, 
     if (!is_valid(type))
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "not the type of a value");
     const value_type *known = &value_types[type.kind];
-    bool exact = known->family == TENON_FAMILY_INTEGER || known->family == TENON_FAMILY_DECIMAL;
+    bool exact = known->family == TENON_FAMILY_INTEGER || type.kind == TENON_DECIMAL;
     if (exact && value_parse_short_number(text, type, value)) return TENON_OK;
     TENON_TRY(value_check_encoding(text, error));
     if (text.size == 0) text = TENON_STRING("");
 
-    if (known->representation == TENON_AS_ENCODED) {
+    if (known->representation == TENON_AS_ENCODED && !known->codec->parse) {
         value->as.text = text;
         return TENON_OK;
     }
     if (type.kind == TENON_BLOB) return parse_blob(text, storage, &value->as.text, error);
     if (known->family == TENON_FAMILY_TEXT) return parse_text(type, text, &value->as.text, error);
-    tenon_status status = known->codec->parse(type, without_spaces(text), value);
-    return status == TENON_OK ? TENON_OK : explain(status, type, text, error);
+    tenon_status status = known->codec->parse(type, value_without_spaces(text), value);
+    return status == TENON_OK ? TENON_OK : value_explain(status, type, text, error);
 }
 
 tenon_status value_read(const value_context *context, tenon_type type, tenon_text text,

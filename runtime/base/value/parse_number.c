@@ -8,14 +8,6 @@
 
 enum { SHORT_DIGITS = 18 };
 
-/* A number as written: its digits, with perhaps a point among them, times a power of ten. */
-typedef struct numeral {
-    bool negative;
-    tenon_text digits;
-    long count, exponent;
-    bool plain; /* without a point or an exponent */
-} numeral;
-
 /* Removes a sign, and says whether it was a minus. */
 static bool take_sign(tenon_text *text)
 {
@@ -36,9 +28,9 @@ static bool read_exponent(tenon_text text, long *exponent)
     return text.size > 0;
 }
 
-static bool read_numeral(tenon_text text, numeral *number)
+bool value_read_numeral(tenon_text text, value_numeral *number)
 {
-    *number = (numeral){.negative = take_sign(&text)};
+    *number = (value_numeral){.negative = take_sign(&text)};
     bool after_point = false;
     size_t at = 0;
     for (; at < text.size; at++) {
@@ -59,7 +51,8 @@ static bool read_numeral(tenon_text text, numeral *number)
 }
 
 /* Rounds half away from zero. Returns false if the result has more than `digits` digits. */
-static bool scale_numeral(const numeral *number, int digits, int scale, tenon_decimal128 *result)
+static bool scale_numeral(const value_numeral *number, int digits, int scale,
+                          tenon_decimal128 *result)
 {
     value_magnitude magnitude = 0, last_room = value_power_of_ten(VALUE_MAX_DIGITS - 1);
     long wanted = number->count + number->exponent + scale;
@@ -110,8 +103,8 @@ bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *val
 
 tenon_status value_parse_decimal(tenon_type type, tenon_text text, tenon_value *value)
 {
-    numeral number;
-    if (!read_numeral(text, &number)) return TENON_INVALID_TEXT_REPRESENTATION;
+    value_numeral number;
+    if (!value_read_numeral(text, &number)) return TENON_INVALID_TEXT_REPRESENTATION;
     return scale_numeral(&number, type.precision, type.scale, &value->as.decimal)
                ? TENON_OK
                : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
@@ -120,9 +113,10 @@ tenon_status value_parse_decimal(tenon_type type, tenon_text text, tenon_value *
 tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *value)
 {
     int64_t *result = &value->as.integer;
-    numeral number;
+    value_numeral number;
     tenon_decimal128 wide;
-    if (!read_numeral(text, &number) || !number.plain) return TENON_INVALID_TEXT_REPRESENTATION;
+    if (!value_read_numeral(text, &number) || !number.plain)
+        return TENON_INVALID_TEXT_REPRESENTATION;
 
     bool fits = scale_numeral(&number, 19, 0, &wide) && tenon_decimal_to_int64(wide, result) &&
                 (type.kind != TENON_SMALLINT || *result == (int16_t)*result) &&
@@ -130,7 +124,7 @@ tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *
     return fits ? TENON_OK : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
 }
 
-static bool is_zero(const numeral *number)
+static bool is_zero(const value_numeral *number)
 {
     for (size_t at = 0; at < number->digits.size; at++)
         if (number->digits.data[at] > '0') return false;
@@ -142,14 +136,14 @@ tenon_status value_parse_float(tenon_type type, tenon_text text, tenon_value *va
     double *result = &value->as.real;
     tenon_text word = text;
     bool negative = take_sign(&word);
-    numeral number;
+    value_numeral number;
 
     if (value_spells(word, "nan")) {
         *result = NAN;
     } else if (value_spells(word, "inf") || value_spells(word, "infinity")) {
         *result = negative ? -INFINITY : INFINITY;
     } else {
-        if (!read_numeral(text, &number)) return TENON_INVALID_TEXT_REPRESENTATION;
+        if (!value_read_numeral(text, &number)) return TENON_INVALID_TEXT_REPRESENTATION;
         double magnitude = value_float_of_digits(number.digits.data, number.digits.size,
                                                  number.exponent, type.kind);
         if (isinf(magnitude) || (magnitude == 0 && !is_zero(&number)))

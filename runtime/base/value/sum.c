@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum { PLUS_INFINITIES, MINUS_INFINITIES, NANS, COUNT_WORDS };
 
@@ -138,18 +139,8 @@ static numeric numeric_of_sum(long_number number, int scale, numeric_limb room[S
             number.count--;
     }
     int count = SUM_LIMBS - at;
-    return numeric_trimmed(
-        (numeric){room + at, count, count - 1 - fraction_limbs, scale, number.negative});
-}
-
-/* A sum of numerics does not know the scales of its terms, so it takes one from its own digits. */
-static int scale_of_digits(numeric sum)
-{
-    int scale = -numeric_last_exponent(sum) * NUMERIC_LIMB_DIGITS;
-
-    if (!sum.count) return USUAL_SCALE;
-    for (uint32_t last = sum.limbs[sum.count - 1]; last % 10 == 0; last /= 10) scale--;
-    return scale > USUAL_SCALE ? scale : USUAL_SCALE;
+    return numeric_trimmed((numeric){room + at, count, count - 1 - fraction_limbs, scale,
+                                     .negative = number.negative});
 }
 
 tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words, int word_count,
@@ -159,9 +150,57 @@ tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words,
     numeric_limb sum_room[SUM_LIMBS], divisor_room[NUMERIC_WIDE_LIMBS];
     numeric sum = numeric_of_sum(number_of(words, word_count, 0), sum_scale, sum_room);
 
-    if (sum_scale == TENON_NUMERIC_SUM_SCALE) sum.scale = scale_of_digits(sum);
-    return numeric_divide(conn, sum, numeric_of_wide(tenon_wide_of(divisor), 0, divisor_room),
-                          shown_scale, result);
+    /* A sum of quotients does not know the scales of its terms, so it goes by its own digits. */
+    if (sum_scale == TENON_NUMERIC_SUM_SCALE)
+        sum.scale = MAX(numeric_least_scale(sum), USUAL_SCALE);
+    return numeric_quotient(conn, sum, numeric_of_wide(tenon_wide_of(divisor), 0, divisor_room),
+                            shown_scale, result);
+}
+
+/*
+ * A scaled sum starts with a count of 32 bits for the terms of each scale, and of each form that is
+ * not finite. So it knows its scale, whichever terms have been taken away. Its value comes last.
+ * A view adds two sums as one long number, so a borrow from the counts goes on into the value.
+ */
+enum { FORM_COUNTS = TENON_NUMERIC_SUM_SCALE + 1 };
+enum { SCALE_WORDS = TENON_SCALED_SUM_WORDS - TENON_NUMERIC_SUM_WORDS };
+_Static_assert(FORM_COUNTS + COUNT_WORDS <= 2 * SCALE_WORDS, "each count has half a word");
+
+tenon_status tenon_sum_add_scaled(tenon_connection *conn, uint64_t *words, tenon_text value,
+                                  bool subtract)
+{
+    numeric term = numeric_of(value);
+    int form = term.form == NUMERIC_NAN ? NANS : term.negative ? MINUS_INFINITIES : PLUS_INFINITIES;
+    int count = term.form ? FORM_COUNTS + form : term.scale;
+
+    if (term.scale > TENON_NUMERIC_SUM_SCALE || term.weight >= TERM_WHOLE_LIMBS)
+        return tenon_raise(conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
+                           "a term of this sum can have at most %d digits before its point and %d "
+                           "after it",
+                           TERM_WHOLE_LIMBS * NUMERIC_LIMB_DIGITS, TENON_NUMERIC_SUM_SCALE);
+    add_at(words, TENON_SCALED_SUM_WORDS, count / 2, (uint64_t)1 << 32 * (count % 2), subtract);
+    return tenon_sum_add_numeric(conn, words + SCALE_WORDS, value, subtract);
+}
+
+static bool has_terms(const uint64_t *words, int count)
+{
+    return (uint32_t)(words[count / 2] >> 32 * (count % 2));
+}
+
+tenon_status tenon_sum_read_scaled(tenon_connection *conn, const uint64_t *words, int64_t count,
+                                   bool averages, tenon_text *result)
+{
+    numeric_limb room[SUM_LIMBS];
+    numeric sum = numeric_sum_form(has_terms(words, FORM_COUNTS + NANS),
+                                   has_terms(words, FORM_COUNTS + PLUS_INFINITIES),
+                                   has_terms(words, FORM_COUNTS + MINUS_INFINITIES));
+
+    if (!sum.form) {
+        sum = numeric_of_sum(number_of(words + SCALE_WORDS, TENON_NUMERIC_SUM_WORDS, 0),
+                             TENON_NUMERIC_SUM_SCALE, room);
+        while (sum.scale && !has_terms(words, sum.scale)) sum.scale--;
+    }
+    return numeric_sum_result(conn, sum, count, averages, result);
 }
 
 /* ---- Floats ---- */

@@ -52,7 +52,8 @@ void value_format(value_output *out, tenon_type type, const tenon_value *value);
 
 typedef struct value_codec {
     /* Reads text that has no white space around it. The caller words the error. It is NULL for
-     * texts and blobs, which keep their white space, and for the hidden and ENCODED types. */
+     * texts and blobs, which keep their white space, and for the hidden types. An ENCODED type
+     * may have one, which checks the text and leaves it as it is. */
     tenon_status (*parse)(tenon_type type, tenon_text text, tenon_value *value);
     void (*format)(value_output *out, tenon_type type, const tenon_value *value);
 

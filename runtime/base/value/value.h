@@ -41,6 +41,21 @@ int value_days_in_month(int64_t year, int month);
 
 /* ---- Parsing ---- */
 
+/* A number as written: its digits, with perhaps a point among them, times a power of ten. */
+typedef struct value_numeral {
+    bool negative;
+    tenon_text digits;
+    long count, exponent;
+    bool plain; /* without a point or an exponent */
+} value_numeral;
+
+bool value_read_numeral(tenon_text text, value_numeral *number);
+tenon_text value_without_spaces(tenon_text text);
+
+/* Words the error of a `parse`. */
+tenon_status value_explain(tenon_status status, tenon_type type, tenon_text text,
+                           tenon_error *error);
+
 /* These are the `parse` of their codecs. */
 tenon_status value_parse_boolean(tenon_type type, tenon_text text, tenon_value *value);
 tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *value);

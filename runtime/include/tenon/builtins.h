@@ -73,6 +73,15 @@ const char *tenon_constant_encode(tenon_constant *constant, int kind, int precis
 /* Below, at or above zero. Neither is null, and both have one type of this kind. */
 int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int kind);
 
+double tenon_constant_roughly(const tenon_constant *constant); /* a numeric, for estimates */
+
+/*
+ * Whether numeric(precision, scale) is a decimal. The compiler gives a NUMERIC such a size only for
+ * a quotient, which keeps all its digits, and which users see as that decimal.
+ */
+#define TENON_IS_DECIMAL_SIZE(precision, scale)                                                    \
+    ((precision) >= 1 && (precision) <= 38 && (scale) >= 0 && (scale) <= (precision))
+
 /* clang-format off */
 
 /*
@@ -99,18 +108,14 @@ int tenon_constant_order(const tenon_constant *a, const tenon_constant *b, int k
     X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment) \
     X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid) \
     X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet) \
+    X(NUMERIC,     19, "numeric",     "numeric",     "numeric",                  DECIMAL, ENCODED,  numeric) \
     X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json) \
     X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb)
 
-/*
- * The types that only the compiler gives to values. An accumulator holds a sum. A numeric is an exact
- * number of any size, such as a quotient; its precision and scale are those of the decimal that users
- * see in its place.
- */
+/* The types that only the compiler gives to values. An accumulator holds a sum. */
 #define TENON_HIDDEN_TYPES(X) \
     X(RECORD,      25, "record",      "record",      "record",                   OTHER,   ENCODED,  record) \
-    X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no) \
-    X(NUMERIC,     65, "decimal",     "",            "numeric",                  DECIMAL, CODED,    numeric)
+    X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no)
 
 /* clang-format on */
 

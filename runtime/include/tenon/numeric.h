@@ -1,6 +1,6 @@
 /*
- * Numerics: exact numbers that carry their own scale, with PostgreSQL's arithmetic. A quotient is
- * one until it is rounded or stored. Generated code holds a numeric as opaque bytes, and moves it
+ * Numerics: exact numbers that carry their own scale, with PostgreSQL's arithmetic, and NaN and
+ * the infinities. Generated code holds a numeric as opaque bytes, and moves it
  * as it does text. No bytes at all mean zero.
  */
 #ifndef TENON_NUMERIC_H
@@ -21,6 +21,10 @@ TENON_API tenon_status tenon_numeric_negate(tenon_connection *conn, tenon_text v
                                             tenon_text *result);
 TENON_API tenon_status tenon_numeric_abs(tenon_connection *conn, tenon_text value,
                                          tenon_text *result);
+TENON_API tenon_status tenon_numeric_sign(tenon_connection *conn, tenon_text value,
+                                          tenon_text *result);
+
+enum { TENON_OWN_SCALE = -1 }; /* the `shown_scale` of what is not shown as a decimal */
 
 /* The quotient has PostgreSQL's scale, or six digits more than `shown_scale` if that is larger. */
 TENON_API tenon_status tenon_numeric_divide(tenon_connection *conn, tenon_text a, tenon_text b,
@@ -38,13 +42,21 @@ TENON_API tenon_status tenon_numeric_to_wide(tenon_connection *conn, tenon_text 
                                              int scale, tenon_decimal128 *result);
 TENON_API tenon_status tenon_numeric_to_float(tenon_connection *conn, tenon_text value,
                                               tenon_kind kind, double *result);
+TENON_API tenon_status tenon_numeric_to_integer(tenon_connection *conn, tenon_text value,
+                                                tenon_kind kind, int64_t *result);
+TENON_API tenon_status tenon_float_to_numeric(tenon_connection *conn, double value, tenon_kind kind,
+                                              tenon_text *result);
+
+/* Rounds `value` to numeric(digits, scale), which it must fit. */
+TENON_API tenon_status tenon_numeric_fit(tenon_connection *conn, tenon_text value, int digits,
+                                         int scale, tenon_text *result);
 
 /* The nearest decimal of 38 digits with that `scale`. */
 TENON_API tenon_decimal128 tenon_numeric_nearest(tenon_text value, int scale);
 
 /* ---- Sums ---- */
 
-/* A sum of numerics has a fixed scale, to which each term is cut. A term must be below 10^56. */
+/* A sum of quotients has a fixed scale, to which each term is cut. A term must be below 10^56. */
 enum { TENON_NUMERIC_SUM_WORDS = 8, TENON_NUMERIC_SUM_SCALE = 72 };
 
 TENON_API tenon_status tenon_sum_add_numeric(tenon_connection *conn, uint64_t *words,
@@ -54,5 +66,20 @@ TENON_API tenon_status tenon_sum_add_numeric(tenon_connection *conn, uint64_t *w
 TENON_API tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words,
                                             int word_count, int sum_scale, int64_t divisor,
                                             int shown_scale, tenon_text *result);
+
+/* A scaled sum also knows the largest scale of its terms, and refuses one that it would cut. */
+enum { TENON_SCALED_SUM_WORDS = 46 };
+
+TENON_API tenon_status tenon_sum_add_scaled(tenon_connection *conn, uint64_t *words,
+                                            tenon_text value, bool subtract);
+TENON_API tenon_status tenon_sum_read_scaled(tenon_connection *conn, const uint64_t *words,
+                                             int64_t count, bool averages, tenon_text *result);
+
+/* A total has no limit, but no term can be taken away. It starts empty, and grows in `region`. */
+struct tenon_region;
+TENON_API tenon_status tenon_total_add(tenon_connection *conn, struct tenon_region *region,
+                                       tenon_text *total, tenon_text value);
+TENON_API tenon_status tenon_total_read(tenon_connection *conn, tenon_text total, int64_t count,
+                                        bool averages, tenon_text *result);
 
 #endif

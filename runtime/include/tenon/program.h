@@ -44,9 +44,8 @@
         if (TENON_UNLIKELY(tenon_tried != TENON_OK)) return tenon_tried;                           \
     } while (0)
 
-/* The kinds of the hidden types in builtins.h. */
+/* The kind of a hidden type in builtins.h. */
 #define TENON_ACCUMULATOR ((tenon_kind)64)
-#define TENON_NUMERIC ((tenon_kind)65)
 
 typedef struct tenon_shape tenon_shape;
 

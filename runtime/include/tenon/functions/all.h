@@ -30,6 +30,8 @@
 #include "boolean.h"
 #include "inet.h"
 #include "json.h"
+#include "math.h"
+#include "number.h"
 #include "text.h"
 
 /* clang-format off */
@@ -41,6 +43,8 @@
     TENON_TEXT_FUNCTIONS(X) \
     TENON_DIGEST_FUNCTIONS(X) \
     TENON_REGEX_FUNCTIONS(X) \
+    TENON_NUMBER_FUNCTIONS(X) \
+    TENON_MATH_FUNCTIONS(X) \
     /* the end of the list */
 /* clang-format on */
 

@@ -1,0 +1,106 @@
+/*
+ * The sum of numerics in a query, which grows to any size.
+ *
+ * It has a 64-bit column for each limb, and carries only when it is read. So a term costs one
+ * addition for each of its limbs, and a column holds 90 billion of them.
+ */
+#include "runtime/base/value/numeric.h"
+
+#include "runtime/base/memory/region.h"
+
+#include <string.h>
+#include <sys/param.h>
+
+typedef struct running_total {
+    int weight, count; /* of the columns, as for the limbs of a numeric */
+    int scale;
+    bool has_nan, has_infinity[2]; /* by sign */
+    int64_t columns[];
+} running_total;
+
+static bool has_room(const running_total *total, numeric term)
+{
+    return total && (!term.count || (term.weight <= total->weight &&
+                                     numeric_last_exponent(term) > total->weight - total->count));
+}
+
+/* A side that grows at least doubles the total, so the old copies take less room than the new. */
+static tenon_status grow(tenon_connection *conn, tenon_region *region, tenon_text *held,
+                         numeric term)
+{
+    const running_total *old = held->size ? (const void *)held->data : NULL;
+    int first = term.weight, last = MIN(numeric_last_exponent(term), first);
+
+    if (old) {
+        int old_last = old->weight - old->count + 1;
+
+        first = first > old->weight ? first + old->count - 1 : old->weight;
+        last = last < old_last ? last - old->count + 1 : old_last;
+    }
+    size_t size = sizeof(running_total) + (size_t)(first - last + 1) * sizeof(int64_t);
+    running_total *total = tenon_region_alloc(conn, region, size);
+
+    if (!total) return TENON_OUT_OF_MEMORY;
+    memset(total, 0, size);
+    if (old) {
+        *total = *old;
+        memcpy(total->columns + first - old->weight, old->columns,
+               (size_t)old->count * sizeof(int64_t));
+    }
+    total->weight = first;
+    total->count = first - last + 1;
+    *held = (tenon_text){(const char *)total, size};
+    return TENON_OK;
+}
+
+tenon_status tenon_total_add(tenon_connection *conn, tenon_region *region, tenon_text *held,
+                             tenon_text value)
+{
+    numeric term = numeric_of(value);
+
+    if (!held->size || !has_room((const void *)held->data, term))
+        TENON_TRY(grow(conn, region, held, term));
+    running_total *total = (void *)held->data;
+    int64_t sign = term.negative ? -1 : 1;
+
+    for (int at = 0; at < term.count; at++)
+        total->columns[total->weight - term.weight + at] += sign * term.limbs[at];
+    total->scale = MAX(total->scale, term.scale);
+    total->has_nan |= term.form == NUMERIC_NAN;
+    total->has_infinity[term.negative] |= term.form == NUMERIC_INFINITE;
+    return TENON_OK;
+}
+
+enum { CARRY_LIMBS = 2 };
+
+/* Writes the limbs of the total times `sign`. Returns false if that is negative. */
+static bool carry_through(const running_total *total, int64_t sign, numeric_limb *limbs)
+{
+    int64_t carry = 0;
+
+    for (int at = total->count - 1; at >= -CARRY_LIMBS; at--) {
+        int64_t sum = carry + (at >= 0 ? sign * total->columns[at] : 0), limb = sum % NUMERIC_BASE;
+
+        carry = sum / NUMERIC_BASE - (limb < 0);
+        limbs[at + CARRY_LIMBS] = (uint32_t)(limb < 0 ? limb + NUMERIC_BASE : limb);
+    }
+    return carry == 0;
+}
+
+tenon_status tenon_total_read(tenon_connection *conn, tenon_text held, int64_t count, bool averages,
+                              tenon_text *result)
+{
+    const running_total *total = (const void *)held.data;
+    numeric sum = numeric_sum_form(total->has_nan, total->has_infinity[0], total->has_infinity[1]);
+
+    if (!sum.form) {
+        int limb_count = total->count + CARRY_LIMBS;
+        numeric_limb *limbs = tenon_scratch(conn, (size_t)limb_count * sizeof *limbs);
+
+        if (!limbs) return TENON_OUT_OF_MEMORY;
+        bool negative = !carry_through(total, 1, limbs) && carry_through(total, -1, limbs);
+        sum = numeric_trimmed((numeric){limbs, limb_count, total->weight + CARRY_LIMBS,
+                                        total->scale, .negative = negative});
+    }
+    return numeric_sum_result(conn, sum, count, averages, result);
+}
