@@ -58,7 +58,8 @@ static bool grow(jsonb_builder *builder)
     jsonb_piece *larger = allocate(builder, 2 * builder->capacity * sizeof *larger);
 
     if (!larger) return false;
-    builder->pieces = memcpy(larger, builder->pieces, builder->count * sizeof *larger);
+    memcpy(larger, builder->pieces, builder->count * sizeof *larger);
+    builder->pieces = larger;
     builder->capacity *= 2;
     return true;
 }
