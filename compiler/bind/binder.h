@@ -58,6 +58,8 @@ typedef struct binder {
     size_t random_calls; /* bound so far, except those in samples (see draw.c) */
     sql_exprs draws;     /* the random operands of the expressions being bound */
 
+    parse_node *const *array_order; /* of the `array(select …)` being bound, which a view keeps */
+
     /* Set by bind_open_statement. */
     const PgQuery__WithClause *outermost_with; /* which alone may have writes */
     sql_statements writes;                     /* those, as they are written */

@@ -62,7 +62,13 @@ static sql_query *bind_subquery(binder *bind, scope *in, const PgQuery__SubLink 
         return binder_error(bind, at, "0A000", "cannot use subquery in DEFAULT expression");
 
     PgQuery__SelectStmt select = without_needless_clauses(node);
-    return query_settle(bind, bind_open_query(bind, in, &select));
+    parse_node *const *outer_order = bind->array_order;
+
+    if (node->sub_link_type == PG_QUERY__SUB_LINK_TYPE__ARRAY_SUBLINK)
+        bind->array_order = select.sort_clause;
+    sql_query *query = query_settle(bind, bind_open_query(bind, in, &select));
+    bind->array_order = outer_order;
+    return query;
 }
 
 static sql_expr *scalar_of(binder *bind, sql_query *query, size_t column, sql_place at)

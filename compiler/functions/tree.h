@@ -63,6 +63,15 @@ bool tree_is_correlated(arena *memory, const sql_query *query);
 /* Whether `source`, and `expr` if not NULL, can be computed without the row of any other source. */
 bool tree_reads_only(arena *memory, sql_source *source, sql_expr *expr);
 
+/* What a condition says of a column that counts from 1, if it compares that with a constant. */
+typedef struct sql_rank_bound {
+    const sql_expr *column; /* NULL if it gives no greatest value */
+    uint64_t most;
+    bool is_exact; /* every value up to that passes */
+} sql_rank_bound;
+
+sql_rank_bound sql_rank_bound_of(const sql_expr *condition); /* rank.c */
+
 /* ---- Building ---- */
 
 void tree_append(arena *memory, sql_exprs *list, const sql_exprs *more);

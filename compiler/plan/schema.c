@@ -67,6 +67,16 @@ void plan_want_index(arena *memory, plan_relation *relation, const size_list *co
     added->wide = true;
 }
 
+void plan_note_ranks(const sql_exprs *exprs)
+{
+    LIST_EACH (expr, *exprs) {
+        const plan_relation *relation = expr->kind == SQL_COLUMN ? expr->source->relation : NULL;
+
+        if (relation && relation->ranking && relation->ranking->rank_column == expr->column)
+            relation->ranking->is_numbered = true;
+    }
+}
+
 sql_source *plan_source_of(arena *memory, const plan_relation *relation, const char *alias)
 {
     sql_source *source =

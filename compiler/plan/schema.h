@@ -40,6 +40,8 @@ typedef struct plan_branch {
     /* One for each column. For a count or a sum, what is added up if not null; NULL adds nothing.
      */
     sql_exprs values;
+    sql_source
+        *elements;     /* if not NULL, an unnest or a series: a tuple counts for each of its rows */
     sql_exprs watched; /* a change to one of these reaches the view too, though it adds nothing */
 } plan_branch;
 
@@ -63,6 +65,7 @@ typedef struct plan_ranking {
     size_t partition_parts;
     uint64_t count;
     size_t rank_column;
+    bool is_numbered; /* something reads that column; otherwise it is not maintained */
 } plan_ranking;
 
 typedef struct plan_sequence {
@@ -96,8 +99,8 @@ struct plan_relation {
     plan_branches branches;
     size_list inputs; /* the relations that those read, in subqueries too; one may repeat */
     LIST(plan_extreme) extremes;
-    const plan_ranking *ranking; /* if not NULL, it has no branches */
-    sql_query *totals; /* if it holds a query's groups: a select of their keys and aggregates */
+    plan_ranking *ranking; /* if not NULL, it has no branches */
+    sql_query *totals;     /* if it holds a query's groups: a select of their keys and aggregates */
     bool singleton, assertion;
     bool must_be_current; /* something reads it while a statement runs, so it cannot commute */
 };
@@ -135,6 +138,9 @@ void plan_set_computed(const plan_relation *relation, bool *set);
 bool plan_sets_index(const plan_index *index, const bool *set);
 bool plan_sets_check(arena *memory, const plan_relation *relation, sql_expr *check,
                      const bool *set);
+
+/* Marks as numbered each relation whose rank is one of `exprs`. */
+void plan_note_ranks(const sql_exprs *exprs);
 
 sql_source *plan_source_of(arena *memory, const plan_relation *relation, const char *alias);
 size_t plan_sequence_of(const plan_schema *schema, const plan_relation *relation, size_t column);

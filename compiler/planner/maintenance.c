@@ -42,6 +42,7 @@ static sql_exprs computed_by(arena *memory, const plan_branch *branch)
     tree_append(memory, &all, &branch->guards);
     tree_append(memory, &all, &branch->values);
     tree_append(memory, &all, &branch->watched);
+    if (branch->elements) tree_append(memory, &all, &branch->elements->values);
     return all;
 }
 
@@ -186,6 +187,7 @@ void maintenance_prepare(arena *memory, plan_relation *view)
         drivers found = find_drivers(memory, branch);
         tree_parts computed = tree_parts_in(memory, computed_by(memory, branch));
 
+        plan_note_ranks(&computed.exprs);
         LIST_EACH (from, found) {
             join_request request = request_for(memory, &from);
 
@@ -290,6 +292,15 @@ static bool has_subquery(const plan_branch *branch)
     return branch->guards.count > 0;
 }
 
+static const plan_node *elements_of(const planner *self, const plan_branch *branch)
+{
+    if (!branch->elements) return NULL;
+    plan_node *stream = planner_node(self, PLAN_STREAM, NULL);
+
+    stream->access = (plan_access){branch->elements, .values = branch->elements->values};
+    return stream;
+}
+
 /* Fills in what all the deltas of a branch share, and returns the planner for their scans. */
 static planner start_branch(const planner *self, plan_delta *common, bool is_flagged)
 {
@@ -297,7 +308,7 @@ static planner start_branch(const planner *self, plan_delta *common, bool is_fla
     planner inner = planner_flagged(self, is_flagged ? &common->computed : NULL);
 
     common->computed = computed_by(self->memory, branch);
-    common->sink = planner_filter(&inner, NULL, branch->guards);
+    common->sink = planner_filter(&inner, elements_of(self, branch), branch->guards);
     if (is_flagged) common->sink = planner_node(self, PLAN_CHECK_BITS, common->sink);
     common->values = planner_exprs(&inner, branch->values);
     common->shares_sink = has_subquery(branch);

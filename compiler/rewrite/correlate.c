@@ -144,6 +144,15 @@ sql_query *correlate_untie(arena *memory, const sql_query *query, correlate_ties
     return all;
 }
 
+void correlate_tie(arena *memory, sql_query *all, size_t width, correlate_ties *ties)
+{
+    LIST_EACH (outer, ties->outer)
+        LIST_PUSH(memory, ties->foreign,
+                  tree_compare(memory, all->outputs.items[width + outer_at], SQL_EQUAL, outer));
+    all->where = tree_all(memory, &ties->foreign);
+    all->outputs.count = all->columns.count = width;
+}
+
 /* ---- Copying the enclosing row ---- */
 
 /* The one stored source whose row `query` reads other than by ties, if it has a key; or NULL. */

@@ -219,7 +219,12 @@ static bool adds_too_many_outer_joins(const rewriter *self, const join_list *joi
 
 static bool stores_first_rows(const rewriter *self, const sql_query *query)
 {
-    return self->first_rows && sql_takes_first_rows(query);
+    return self->first_rows && (query->kind == QUERY_WINDOW || sql_takes_first_rows(query));
+}
+
+static bool stores_elements(const rewriter *self, const sql_source *source)
+{
+    return self->elements && (source->kind == SOURCE_UNNEST || source->kind == SOURCE_SERIES);
 }
 
 static void add_subquery(rewriter *self, join_list *join, const sql_source *source,
@@ -266,7 +271,9 @@ static void add_source(rewriter *self, join_list *join, const sql_source *source
     default:
         copy = arena_copy(self->memory, source, sizeof *source);
         copy->values = rewrite_exprs(self, source->values);
-        break;
+        if (!stores_elements(self, source)) break;
+        merge(self, join, source, self->elements(self, copy));
+        return;
     }
     add_item(self, join, source, copy);
 }
@@ -330,6 +337,7 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
 {
     const sql_source *source = from->source;
 
+    if (source && stores_elements(self, source)) return !expand_listed_rows(self->memory, source);
     if (!source || (self->relation && source->values.count)) return false;
     if (source->kind != SOURCE_VIEW && source->kind != SOURCE_SUBQUERY) return true;
     const sql_query *query = source->kind == SOURCE_VIEW
@@ -414,7 +422,9 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     arena *memory = self->memory;
     sql_query *copy = tree_select(memory, NULL, NULL);
     join_list join = {0};
+    rewrite_level level = {query, &join.items, self->level};
 
+    self->level = &level;
     copy->at = query->at;
     copy->distinct_on = query->distinct_on;
     copy->with_ties = query->with_ties && query->order.count;
@@ -442,6 +452,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
         tree_output(memory, copy, query->columns.items[output_at].name, rewrite_expr(self, output));
     copy->order = rewrite_order(self, &query->order);
     self->filters.count--;
+    self->level = level.outer;
     return copy;
 }
 
@@ -462,10 +473,10 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
         sql_query *left = rewrite_query(self, query->left);
         return tree_combine(self->memory, left, QUERY_UNION_ALL, rewrite_query(self, query->right));
     }
+    if (stores_first_rows(self, query)) return self->first_rows(self, query);
     if (query->kind >= QUERY_RECURSIVE) return rewrite_operator(self, query);
     if (query->kind != QUERY_SELECT)
         return rewrite_query(self, expand_set_operation(self->memory, query));
-    if (stores_first_rows(self, query)) return self->first_rows(self, query);
 
     const sql_query *lookups = self->relation ? NULL : seek_extremes(self, query);
     const sql_query *enclosing = self->query;

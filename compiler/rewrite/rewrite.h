@@ -43,9 +43,12 @@ struct rewriter {
     /* For a view: an `exists` or a scalar, whose query is normal, in a form that it can maintain.
      */
     sql_expr *(*subquery)(rewriter *self, sql_expr *expr);
-    /* For a view: stores a select that takes its first rows, and gives a normal select from that.
+    /* For a view: stores a query that takes its first rows, and gives a normal select from that.
      */
     sql_query *(*first_rows)(rewriter *self, const sql_query *query);
+    /* For a view: stores the rows of a normal unnest or series, and gives a select from that. */
+    sql_query *(*elements)(rewriter *self, sql_source *source);
+    const struct rewrite_level *level; /* the innermost */
     LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
     bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
     unsigned options;
@@ -66,6 +69,13 @@ typedef struct plan_item {
 } plan_item;
 
 typedef LIST(plan_item) plan_items;
+
+/* A bound select that is being rewritten, and the normal sources that it has so far. */
+typedef struct rewrite_level {
+    const sql_query *select;
+    const plan_items *items;
+    const struct rewrite_level *outer;
+} rewrite_level;
 
 plan_items rewrite_items(arena *memory, const sql_from *from);
 sql_from *rewrite_from_of(arena *memory, const plan_items *items);
@@ -90,6 +100,10 @@ typedef struct correlate_ties {
 /* The rows that a normal select without groups has for any enclosing row, with the inner sides of
  * its `ties` as further outputs. NULL unless only equalities tie it to that row. */
 sql_query *correlate_untie(arena *memory, const sql_query *query, correlate_ties *ties);
+
+/* Narrows a select of all such rows to those of the enclosing row, and to its first `width`
+ * outputs, which the ties follow. */
+void correlate_tie(arena *memory, sql_query *all, size_t width, correlate_ties *ties);
 
 /* For a query: a normal select of aggregates that reads an enclosing row, as a left join with all
  * of its groups. NULL unless only equalities tie it to that row, and no group can fail. */

@@ -80,6 +80,9 @@ struct sql_window {
     size_list keys;          /* the column for each key of the order */
     LIST(sql_frame) frames;
     LIST(sql_window_call) calls;
+    /* In a stored view: nothing reads the rows of a partition beyond so many. */
+    bool is_bounded;
+    uint64_t rows_kept;
 };
 
 #endif

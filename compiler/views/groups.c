@@ -39,7 +39,7 @@ typedef struct group_planner {
 
 static bool is_ordered(const sql_aggregate *aggregate)
 {
-    return aggregate->kind == AGGREGATE_STRING;
+    return aggregate->kind == AGGREGATE_STRING || aggregate->kind == AGGREGATE_ARRAY;
 }
 
 static bool needs_helper(const sql_aggregate *aggregate)
@@ -100,7 +100,9 @@ static const plan_collection *add_collection(group_planner *self, const sql_aggr
     sql_exprs keys = key_values(self), conjuncts = tree_conjuncts(memory, self->query->where);
     plan_collection *made = ARENA_MAKE(memory, plan_collection, .separator_column = PLAN_NONE);
 
-    if (aggregate->argument->nullable)
+    if (aggregate->kind == AGGREGATE_ARRAY)
+        tree_add_conjuncts(memory, &conjuncts, aggregate->filter);
+    else if (aggregate->argument->nullable)
         LIST_PUSH(memory, conjuncts, tree_is_not_null(memory, aggregate->argument));
     ordered_rows values = {
         .rows = tree_select(memory, self->query->from, tree_all(memory, &conjuncts))};
@@ -113,7 +115,8 @@ static const plan_collection *add_collection(group_planner *self, const sql_aggr
     }
     LIST_EACH (key, aggregate->order) order_add_key(memory, &values, key);
     made->value_column = order_add_output(memory, &values, aggregate->argument);
-    made->separator_column = order_add_output(memory, &values, aggregate->separator);
+    if (aggregate->kind == AGGREGATE_STRING)
+        made->separator_column = order_add_output(memory, &values, aggregate->separator);
     made->distinct_parts = aggregate->distinct ? values.parts.count : 0;
     made->order =
         order_add_index(memory, view_store_rows(self->view, values.rows)->from->source->relation,

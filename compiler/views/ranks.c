@@ -1,12 +1,15 @@
 /*
- * `distinct on` and `limit` keep the first rows of each partition of a query. All of its rows are
- * stored as *candidates*, with an index in order of partition and rank. A second relation, with the
- * same columns, has the first ones; runtime/exec/view/ranks.c keeps it so.
+ * `distinct on`, `limit` and `row_number() <= n` keep the first rows of each partition of a query.
+ * All of its rows are stored as *candidates*, with an index in order of partition and rank. A
+ * second relation, with the same columns, has the first ones; runtime/exec/view/ranks.c keeps it
+ * so.
  *
  * A subquery that equalities tie to an enclosing row is partitioned by their inner sides too, and
  * becomes a lookup of that row's partition.
  */
 #include "compiler/views/view.h"
+
+#include "compiler/tree/window.h"
 
 typedef struct rank_planner {
     view_planner *view;
@@ -14,7 +17,7 @@ typedef struct rank_planner {
     ordered_rows candidates; /* the query's own outputs come first */
     size_t partition_parts;
     uint64_t count;
-    bool shows_rank;
+    bool has_rank;
 } rank_planner;
 
 /* With one row for each partition, that is what identifies it, so a new first row is an update. */
@@ -27,7 +30,7 @@ static plan_relation *add_first_rows(const rank_planner *self, const plan_index 
     first->columns = order->relation->columns;
     first->shown_count = order->relation->shown_count;
     first->ranking = ARENA_MAKE(self->memory, plan_ranking, order, self->partition_parts,
-                                self->count, rank_column);
+                                self->count, rank_column, false);
     if (self->count == 1 && self->partition_parts) parts.count = self->partition_parts;
     plan_add_index(self->memory, first, arena_format(self->memory, "%s_first", first->name), parts,
                    true);
@@ -63,16 +66,17 @@ static sql_query *normal_candidates(rank_planner *self, correlate_ties *ties)
     return all ? all : rows;
 }
 
-/* Gives a select of the first `width` outputs, and sets `*rank` if that is shown. */
+/* Gives a select of the first `width` outputs, and sets `*rank` if it has one. */
 static sql_query *store_ranks(rank_planner *self, size_t width, sql_expr **rank)
 {
     arena *memory = self->memory;
     correlate_ties ties = {0};
     sql_query *rows = normal_candidates(self, &ties);
     size_t first_tie = rows->outputs.count - ties.outer.count;
-    size_t rank_column = self->shows_rank ? rows->outputs.count : PLAN_NONE;
+    size_t rank_column = self->has_rank ? rows->outputs.count : PLAN_NONE;
 
-    if (self->shows_rank) tree_output(memory, rows, "rank", sql_integer(memory, 0));
+    /* No branch has this number, so the candidates' identity cannot come to use the column. */
+    if (self->has_rank) tree_output(memory, rows, "rank", sql_integer(memory, -1));
     sql_query *stored = self->view->rewrite.relation(&self->view->rewrite, rows);
     if (rows->group) stored = view_store_rows(self->view, stored);
 
@@ -81,12 +85,8 @@ static sql_query *store_ranks(rank_planner *self, size_t width, sql_expr **rank)
     sql_source *first = plan_source_of(memory, add_first_rows(self, order, rank_column), NULL);
     sql_query *reading = tree_select_all(memory, first);
 
-    LIST_EACH (outer, ties.outer)
-        LIST_PUSH(
-            memory, ties.foreign,
-            tree_compare(memory, reading->outputs.items[first_tie + outer_at], SQL_EQUAL, outer));
-    if (self->shows_rank) *rank = reading->outputs.items[rank_column];
-    reading->where = tree_all(memory, &ties.foreign);
+    if (self->has_rank) *rank = reading->outputs.items[rank_column];
+    correlate_tie(memory, reading, first_tie, &ties);
     reading->at = rows->at;
     reading->outputs.count = reading->columns.count = width;
     return reading;
@@ -130,7 +130,7 @@ static sql_query *store_limit(view_planner *view, const sql_query *query)
     rows->limit = rows->offset = NULL;
     rank_planner self = start(view, rows, 0);
     self.count = row_count(view, query->limit) + skipped;
-    self.shows_rank = skipped > 0;
+    self.has_rank = skipped > 0;
 
     sql_query *reading = store_ranks(&self, query->outputs.count, &rank);
     if (!rank) return reading;
@@ -140,10 +140,26 @@ static sql_query *store_limit(view_planner *view, const sql_query *query)
     return reading;
 }
 
+/* The binder has seen to it that the one call is a row_number with a bound. */
+static sql_query *store_numbered(view_planner *view, const sql_query *query)
+{
+    const sql_window *window = query->window;
+    sql_query *rows = arena_copy(view->memory, query->left, sizeof *query);
+    rank_planner self = start(view, rows, window->frames.items[0].partition_keys);
+    sql_expr *rank = NULL;
+
+    self.count = window->rows_kept;
+    self.has_rank = true;
+    sql_query *reading = store_ranks(&self, query->left->outputs.count, &rank);
+    tree_output(view->memory, reading, "row_number", rank);
+    return reading;
+}
+
 sql_query *view_store_first_rows(rewriter *rewrite, const sql_query *query)
 {
     view_planner *view = (view_planner *)rewrite;
 
+    if (query->kind == QUERY_WINDOW) return store_numbered(view, query);
     if (query->limit || query->offset) return store_limit(view, query);
     sql_query *rows = arena_copy(view->memory, query, sizeof *query);
 
@@ -151,4 +167,35 @@ sql_query *view_store_first_rows(rewriter *rewrite, const sql_query *query)
     rank_planner self = start(view, rows, query->distinct_on);
     self.count = 1;
     return store_ranks(&self, query->outputs.count, NULL);
+}
+
+/* ---- Conditions on ranks ---- */
+
+/* Without these, a rank is often unread, and then a change need not number the rows behind it. */
+static sql_expr *without_bounds(arena *memory, sql_expr *condition, const sql_source *joined)
+{
+    sql_exprs conjuncts = tree_conjuncts(memory, condition), kept = {0};
+
+    LIST_EACH (conjunct, conjuncts) {
+        sql_rank_bound bound = sql_rank_bound_of(conjunct);
+        const sql_source *source = bound.column ? bound.column->source : NULL;
+        const plan_ranking *ranking = source && source->relation ? source->relation->ranking : NULL;
+
+        if (!ranking || ranking->rank_column != bound.column->column || !bound.is_exact ||
+            bound.most < ranking->count || (source->padded && source != joined))
+            LIST_PUSH(memory, kept, conjunct);
+    }
+    return tree_all(memory, &kept);
+}
+
+void view_drop_rank_bounds(arena *memory, sql_query *query)
+{
+    if (query->kind == QUERY_UNION_ALL) {
+        view_drop_rank_bounds(memory, query->left);
+        view_drop_rank_bounds(memory, query->right);
+        return;
+    }
+    query->where = without_bounds(memory, query->where, NULL);
+    for (sql_from *join = query->from; join && join->right; join = join->left)
+        join->on = without_bounds(memory, join->on, join->right->source);
 }

@@ -39,12 +39,6 @@ static void check_source(tree_visitor *visitor, const sql_source *source)
 {
     view_planner *self = ((view_visitor *)visitor)->planner;
 
-    if (source->kind == SOURCE_SERIES)
-        view_refuse(self, source->at,
-                    "INTERSECT ALL, EXCEPT ALL and a generate_series that is not at most 1,000 "
-                    "constants have rows without keys");
-    if (source->kind == SOURCE_UNNEST)
-        view_refuse(self, source->at, "a set-returning function has rows without keys");
     if (++self->source_count > PLAN_MAX_SOURCES)
         view_refuse(self, source->at, "it reads over 64 sources");
 }
@@ -98,6 +92,21 @@ sql_query *view_store_rows(view_planner *self, sql_query *query)
 
 /* ---- Subqueries ---- */
 
+static sql_query *store_query(rewriter *rewrite, sql_query *query);
+
+/* Stores the rows for every enclosing row at once, and gives a select of those for one; or NULL. */
+static sql_query *store_untied(view_planner *self, const sql_query *query)
+{
+    correlate_ties ties;
+    sql_query *all =
+        query->kind == QUERY_SELECT ? correlate_untie(self->memory, query, &ties) : NULL;
+
+    if (!all) return NULL;
+    sql_query *reading = store_query(&self->rewrite, all);
+    correlate_tie(self->memory, reading, query->outputs.count, &ties);
+    return reading;
+}
+
 static sql_query *store_query(rewriter *rewrite, sql_query *query)
 {
     view_planner *self = (view_planner *)rewrite;
@@ -106,7 +115,8 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
     self->source_count = self->operation_count = 0;
     tree_visit_query(&check.visitor, query);
     if (tree_is_correlated(self->memory, query)) {
-        sql_query *lookup = query->group ? correlate_groups(rewrite, query) : NULL;
+        sql_query *lookup =
+            query->group ? correlate_groups(rewrite, query) : store_untied(self, query);
 
         if (lookup) return lookup;
         view_refuse(
@@ -114,9 +124,12 @@ static sql_query *store_query(rewriter *rewrite, sql_query *query)
             query->group
                 ? "other than by equalities in WHERE, a grouped subquery may read only one table "
                   "of its enclosing query"
-                : "a set operation or an outer join's padded side reads its enclosing query");
+                : "a set operation reads its enclosing query, or an outer join's padded side does "
+                  "so "
+                  "other than by equalities");
     }
     size_t first_helper = self->schema->relations.count;
+    view_drop_rank_bounds(self->memory, query);
     if (!self->refused) view_key_expressions(self, query);
     if (!self->refused) view_store_filters(self, query, first_helper);
     return query->group ? view_store_groups(self, query) : view_store_rows(self, query);
@@ -250,7 +263,7 @@ static bool shows_first_rows(const view_planner *self, const sql_query *query)
 void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnostics *found)
 {
     view_planner self = {{memory, schema, found, store_query, .subquery = simplify_subquery,
-                          .first_rows = view_store_first_rows},
+                          .first_rows = view_store_first_rows, .elements = view_store_elements},
                          .memory = memory,
                          .schema = schema,
                          .view = view->declared};
@@ -263,7 +276,9 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
         LIST_EACH (other, schema->bound->views) tree_visit_query(&search.visitor, other->query);
 
     sql_query *reading = rewrite_query(&self.rewrite, view->query);
+    view_drop_rank_bounds(memory, reading);
     if (!shows_first_rows(&self, reading)) reading = store_query(&self.rewrite, reading);
+    plan_note_ranks(&reading->outputs);
     if (needs_rows(&self, reading)) reading = view_store_rows(&self, reading);
     reading->from->source->relation->assertion = view->declared->assertion;
     reading->at = view->query->at;

@@ -11,8 +11,10 @@
  * 7. A source that is joined on an expression is read through a helper that has its value.
  * 8. A source that is searched for a match is read through a helper of the rows that pass its
  *    filters.
- * 9. `distinct on` and `limit` keep the first rows of a helper that has them all, in order.
+ * 9. `distinct on`, `limit` and `row_number` keep the first rows of a helper that has them all, in
+ * order.
  * 10. An ordered aggregate is put together from a helper that has its values, in order.
+ * 11. A function that returns a set is read through a helper that has its rows.
  */
 #ifndef COMPILER_VIEWS_VIEW_H
 #define COMPILER_VIEWS_VIEW_H
@@ -95,6 +97,13 @@ const plan_index *order_add_index(arena *memory, plan_relation *relation,
 /* ---- ranks.c ---- */
 
 sql_query *view_store_first_rows(rewriter *rewrite, const sql_query *query); /* see `first_rows` */
+
+/* Drops a normal query's conditions on a rank that every stored row meets. */
+void view_drop_rank_bounds(arena *memory, sql_query *query);
+
+/* ---- elements.c ---- */
+
+sql_query *view_store_elements(rewriter *rewrite, sql_source *elements); /* see `elements` */
 
 /* ---- identity.c ---- */
 

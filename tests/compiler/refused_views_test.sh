@@ -16,7 +16,13 @@ refused "select (select count(*) from t where x between a.x and b.x) as n from t
 refused "select (select count(*) from t where x < b.x or b.x is null) as n from t a left join t b on b.id = a.x" \
     "only one table"
 refused "select id from t where x in (select 1 union select u.x from t u where u.id = t.x)" "a set operation"
-refused "select x from t except all select id from t" "EXCEPT ALL"
-refused "select n from generate_series(1, 1001) as g(n)" "at most 1,000"
+refused "select n from t a, t b, generate_series(a.x, b.x) as g(n)" "several tables"
+refused "select n from t a left join t b on b.id = a.x, unnest(array[b.x]) n" "null padding"
 refused "select rank() over () from t" "window function"
+refused "select * from (select row_number() over (order by x) as n from t) r where n > 1" "with a bound"
+refused "select x from t order by x fetch first 2 rows with ties" "WITH TIES"
+refused "select x from t order by x limit (select count(*) from t)" "must be constants"
+refused "select x from t order by x offset 1" "needs a LIMIT"
+refused "select array_agg(x) from t" "needs an order"
+refused "select (select x from t where id < a.id order by id desc limit 1) from t a" "only by equalities"
 finish

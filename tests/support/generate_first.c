@@ -22,12 +22,34 @@ static const char *some_rows(generator *self)
                 ONE_OF("", "", "", " offset 1"));
 }
 
+/* Half of them show the number, in place of their first column. */
+static const char *numbered(generator *self, const char *rows, const random_columns *outputs)
+{
+    size_t width = outputs->count, first = random_below(self, width);
+    string_list keys = {0}, shown = {0};
+
+    LIST_EACH (output, *outputs) {
+        bool is_number = output.family == FAMILY_INTEGER && !output_at && random_chance(self, 50);
+
+        LIST_PUSH(self->memory, keys,
+                  TEXT("%s%s", outputs->items[(first + output_at) % width].name, direction(self)));
+        LIST_PUSH(self->memory, shown, is_number ? TEXT("n as %s", output.name) : output.name);
+    }
+    return TEXT("select %s from (select *, row_number() over (%s order by %s) as n from (%s) q) q "
+                "where %s",
+                joined(self, &shown),
+                random_chance(self, 75) ? TEXT("partition by %s", ANY_OF(*outputs).name) : "",
+                joined(self, &keys), rows,
+                ONE_OF("n = 1", "n <= 2", "3 > n", "n = 2", "n between 2 and 3", "n <= 3"));
+}
+
 const char *random_first_rows(generator *self, const random_columns *outputs, int depth)
 {
     const char *rows = random_query(self, NULL, outputs, depth - 1);
     size_t width = outputs->count, first = random_below(self, width);
     const char *order = total_order(self, width, first);
 
+    if (random_chance(self, 35)) return numbered(self, rows, outputs);
     if (random_chance(self, 50))
         return TEXT("select * from ((%s) order by %s%s) q", rows, order, some_rows(self));
     const char *keys = width > 1 && random_chance(self, 25)
@@ -63,8 +85,28 @@ const char *random_first_value(generator *self, const random_scope *outer, famil
     return TEXT("(%s limit 1)", tied_select(self, outer, &(random_columns){&value, 1, 1}));
 }
 
-const char *random_first_matches(generator *self, const random_scope *left, random_scope *scope)
+/* A function that returns a set, of a column on its left. */
+static const char *elements(generator *self, const random_scope *left, random_scope *scope)
 {
+    const char *alias = TEXT("s%u", ++self->aliases);
+    random_column owner = ANY_OF(left->columns);
+    random_column shape[] = {{.name = "c0", .family = owner.family},
+                             {.name = "c1", .family = FAMILY_INTEGER}};
+    const char *array =
+        TEXT("array[%s, %s, %s]", owner.name, random_literal(self, owner.family), owner.name);
+
+    scope_add(self, scope, alias, &(random_columns){shape, 2, 2});
+    if (owner.family == FAMILY_INTEGER && random_chance(self, 50))
+        return TEXT("generate_series(2, (%s %% 5)::int) with ordinality %s(c0, c1)", owner.name,
+                    alias);
+    if (owner.family == FAMILY_TEXT && random_chance(self, 50))
+        array = TEXT("string_to_array(%s, 'b')", owner.name);
+    return TEXT("unnest(%s) with ordinality %s(c0, c1)", array, alias);
+}
+
+const char *random_dependent_rows(generator *self, const random_scope *left, random_scope *scope)
+{
+    if (left->columns.count && random_chance(self, 50)) return elements(self, left, scope);
     const char *alias = TEXT("s%u", ++self->aliases);
     random_columns columns = random_outputs(self);
 
@@ -77,6 +119,13 @@ const char *random_ordered_text(generator *self, const random_scope *rows, const
     const char *value = TEXT("(%s)::text", random_value(self, rows, FAMILY_TEXT, 0));
     const char *key = TEXT("%s%s", ANY_OF(rows->columns).name, direction(self));
 
+    if (random_chance(self, 35)) {
+        const char *element = ANY_OF(rows->columns).name;
+        bool is_distinct = random_chance(self, 25);
+
+        return TEXT("(array_agg(%s%s order by %s, %s%s)%s)::text", is_distinct ? "distinct " : "",
+                    element, is_distinct ? element : key, element, direction(self), filter);
+    }
     if (random_chance(self, 25))
         return TEXT("string_agg(distinct %s, '-' order by %s%s)%s", value, value, direction(self),
                     filter);

@@ -51,7 +51,7 @@ const char *random_source(generator *self, random_scope *scope, int depth)
 static const char *lateral_source(generator *self, const random_scope *left, random_scope *scope,
                                   int depth)
 {
-    if (self->in_view) return random_first_matches(self, left, scope);
+    if (self->in_view) return random_dependent_rows(self, left, scope);
     const char *alias = TEXT("s%u", ++self->aliases);
 
     if (random_chance(self, 40)) return array_source(self, left, scope, alias);
@@ -179,8 +179,7 @@ const char *random_query(generator *self, const random_scope *outer, const rando
     if (depth == 0 || random_chance(self, 85)) return random_select(self, outer, outputs, depth);
 
     const char *operation = ONE_OF("union", "union all", "union all", "except", "intersect");
-    if (!self->in_view && random_chance(self, 25))
-        operation = ONE_OF("except all", "intersect all");
+    if (random_chance(self, 25)) operation = ONE_OF("except all", "intersect all");
     if (self->in_view) outer = NULL;
     const char *left = random_query(self, outer, outputs, depth - 1);
     return TEXT("(%s) %s (%s)", left, operation, random_query(self, outer, outputs, depth - 1));

@@ -114,7 +114,7 @@ const char *random_query(generator *self, const random_scope *outer, const rando
 
 const char *random_first_rows(generator *self, const random_columns *outputs, int depth);
 const char *random_first_value(generator *self, const random_scope *outer, family wanted);
-const char *random_first_matches(generator *self, const random_scope *left, random_scope *scope);
+const char *random_dependent_rows(generator *self, const random_scope *left, random_scope *scope);
 const char *random_ordered_text(generator *self, const random_scope *rows, const char *filter);
 
 /* ---- generate_text.c; the arguments are expressions of text ---- */

@@ -70,7 +70,8 @@ bool trial_open_schema(trial *self, uint64_t seed, generator *random,
         return true;
     /* A view may break its own unique key while the tables are empty. */
     if (error.status != TENON_UNIQUE_VIOLATION && !strstr(error.message, "its enclosing query") &&
-        !strstr(error.message, "over 64 sources"))
+        !strstr(error.message, "over 64 sources") && !strstr(error.message, "null padding") &&
+        !strstr(error.message, "reads several tables"))
         trial_fail(self, "%s", error.message);
     return false;
 }

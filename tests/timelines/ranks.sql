@@ -105,3 +105,14 @@ a: update tag set word = 'd' where place = -2;
 b: insert into tag values (2, 'x', 1);                  --> 1 row
 b: insert into tag values (1, 'x', 1);                  --> waits, then error write_conflict
 a: commit;
+
+-- timeline: row numbers shift, and arrays and subqueries follow
+insert into runner values (1, 'a', 12), (2, 'a', 11), (3, 'a', null), (4, 'b', 20);
+insert into runner values (5, 'a', 10);
+select * from medals order by 1, 3;                     --> ('a', 5, 1), ('a', 2, 2), ('b', 4, 1)
+select times::text, fast::text from fields order by race;
+                                              --> ('{NULL,12,11,10}', '[{"id": 5}]'), ('{20}', null)
+update runner set race = 'b' where id = 5;
+select * from medals order by 1, 3;        --> ('a', 2, 1), ('a', 1, 2), ('b', 5, 1), ('b', 4, 2)
+select slowest::text, winner from rivals where id in (1, 4) order by id; --> ('{3,1,2}', 2), ('{4,5}', 5)
+select * from pace;                                     --> (53, 1)

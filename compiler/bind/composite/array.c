@@ -145,6 +145,22 @@ sql_expr *bind_array(binder *bind, scope *in, const parse_node *constructor)
     return binder_hint(bind, "cast it, as in array[]::integer[]");
 }
 
+/* Stored rows have no order, so in a view the subquery yields its keys for the aggregate to use. */
+static sql_orders lift_order(binder *bind, sql_source *rows)
+{
+    sql_query *query = rows->query;
+    sql_orders lifted = {0};
+
+    LIST_EACH (order, query->order) {
+        tree_output(bind->memory, query, "key", order.key);
+        LIST_PUSH(bind->memory, rows->columns, query->columns.items[query->columns.count - 1]);
+        order.key = binder_column(bind, rows, rows->columns.count - 1, order.key->at);
+        LIST_PUSH(bind->memory, lifted, order);
+    }
+    if (!sql_takes_first_rows(query)) query->order.count = 0;
+    return lifted;
+}
+
 /* An aggregate meets the rows of a subquery in their order. */
 sql_expr *array_of_query(binder *bind, sql_query *query, sql_place at)
 {
@@ -152,8 +168,6 @@ sql_expr *array_of_query(binder *bind, sql_query *query, sql_place at)
     sql_expr *element = sql_as_member(&bind->typing, binder_column(bind, rows, 0, at));
 
     if (type_is_array(element->type)) return sql_refuse_dimensions(&bind->typing, at);
-    if (bind->purpose == BIND_VIEW)
-        return binder_unsupported(bind, at, "ARRAY(subquery) in a view");
     sql_column column = {"array", type_array_of(element->type), true};
     sql_source *group = source_of_columns(bind, &(sql_columns){&column, 1, 1}, "group", at);
     sql_exprs either =
@@ -167,5 +181,7 @@ sql_expr *array_of_query(binder *bind, sql_query *query, sql_place at)
     array->query->group = group;
     LIST_PUSH(bind->memory, array->query->aggregates,
               (sql_aggregate){AGGREGATE_ARRAY, element, .type = column.type});
+    if (bind->purpose == BIND_VIEW)
+        array->query->aggregates.items[0].order = lift_order(bind, rows);
     return array;
 }

@@ -51,10 +51,6 @@ bool bind_collected(binder *bind, scope *in, const PgQuery__FuncCall *call,
     sql_exprs written = {0}, args = {0};
 
     *made = (sql_aggregate){.kind = AGGREGATE_ARRAY, .distinct = call->agg_distinct};
-    if (bind->purpose == BIND_VIEW)
-        return binder_error(bind, at, "0A000",
-                            "a view cannot use %s: each change would build the whole value again",
-                            collector->name);
     if (!check_syntax(bind, call, collector) ||
         !bind_expressions(bind, in, call->args, call->n_args,
                           collector->within_group ? direct : &written) ||

@@ -172,10 +172,6 @@ static bool check_place(binder *bind, const scope *in, const PgQuery__FuncCall *
     if (in->clause || !in->query)
         return binder_error(bind, at, "42P20", "window functions are not allowed in %s",
                             in->clause ? in->clause : "this clause");
-    if (bind->purpose == BIND_VIEW)
-        return binder_error(bind, at, "0A000",
-                            "a view cannot use a window function: a change to one row would change "
-                            "its value in others");
     if (call->agg_within_group) return binder_unsupported(bind, at, "WITHIN GROUP with OVER");
     if (call->agg_distinct) return binder_unsupported(bind, at, "DISTINCT in a window function");
     if (call->n_agg_order)

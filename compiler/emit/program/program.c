@@ -117,7 +117,8 @@ static const char *describe_ranking(unit *owner, const plan_relation *relation)
 
     line(&owner->functions, "static const tenon_ranking %s = {%s, %zu, %s, %lluULL};", name,
          unit_index(owner, ranking->order), ranking->partition_parts,
-         column_or_end(owner, ranking->rank_column), (unsigned long long)ranking->count);
+         column_or_end(owner, ranking->is_numbered ? ranking->rank_column : PLAN_NONE),
+         (unsigned long long)ranking->count);
     return text(owner, "&%s", name);
 }
 
