@@ -269,7 +269,7 @@ bool windows_lend(binder *bind, scope *in);
 /* Takes those back, and moves all that comes before the windows into a subquery. */
 bool windows_finish(binder *bind, scope *in);
 
-/* ---- recursion.c: `level` has a name of a `with` ---- */
+/* ---- recursion/: `level` has a name of a `with` ---- */
 
 void recursion_declare(binder *bind, scope *names, const scope *outer); /* the levels between */
 scope *recursion_names(const scope *level); /* those that its query sees, under any `with` */

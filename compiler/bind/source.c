@@ -88,8 +88,6 @@ scope *with_open(binder *bind, scope *outer, const PgQuery__WithClause *with)
         const PgQuery__CommonTableExpr *named = with->ctes[i]->common_table_expr;
         sql_place at = binder_place(bind, named->location);
 
-        if (named->search_clause || named->cycle_clause)
-            return binder_unsupported(bind, at, "SEARCH or CYCLE");
         for (const scope *earlier = inner->outer; earlier != outer; earlier = earlier->outer)
             if (strcmp(earlier->with->ctename, named->ctename) == 0)
                 return binder_error(bind, at, "42712",
@@ -146,6 +144,9 @@ static sql_source *bind_with_query(binder *bind, scope *level)
     sql_query *query = level->recursion ? recursion_bind(bind, level)
                                         : bind_query(bind, level->outer, named->ctequery);
     bind->with_depth--;
+    if (query && !is_recursive(query) && (named->search_clause || named->cycle_clause))
+        return binder_error(bind, binder_place(bind, named->location), "42601",
+                            "a WITH query with SEARCH or CYCLE must be recursive");
     if (!query || !share_rows(bind, level, query, random_calls)) return NULL;
     return source_of_query(bind, query, named->ctename);
 }

@@ -1,10 +1,10 @@
-/* Sorting spools by their keys: a stable merge sort, which needs no comparison but the words'. */
+/* Sorting spools by the words of their keys: a few items by merging, and many as radix.c says. */
 #include "runtime/exec/query/spool.h"
 
 #include <string.h>
 #include <tenon/scratch.h>
 
-enum { LEAST_SURPLUS = 16 };
+enum { LEAST_SURPLUS = 16, MOST_MERGED_RUNS = 4 };
 
 static bool precedes(const void *a, const void *b)
 {
@@ -13,14 +13,13 @@ static bool precedes(const void *a, const void *b)
     return spool_compare(spool_key(entry), entry->words, spool_entry_of(b)) < 0;
 }
 
-/* `spare` has room for half of the items. */
-static void merge_sort(void **items, size_t count, void **spare)
+void spool_merge_sort(void **items, size_t count, void **spare)
 {
     size_t half = count / 2;
 
     if (count < 2) return;
-    merge_sort(items, half, spare);
-    merge_sort(items + half, count - half, spare);
+    spool_merge_sort(items, half, spare);
+    spool_merge_sort(items + half, count - half, spare);
     if (!precedes(items[half], items[half - 1])) return;
 
     memcpy(spare, items, half * sizeof *items);
@@ -29,13 +28,29 @@ static void merge_sort(void **items, size_t count, void **spare)
             right < count && precedes(items[right], spare[left]) ? items[right++] : spare[left++];
 }
 
+/* Merging is quick if the items come in a few long runs that are in order already. */
+static bool suits_radix(const tenon_spool *spool)
+{
+    size_t breaks = 0;
+
+    if (spool->count < SPOOL_LEAST_FOR_RADIX || spool->count > UINT32_MAX) return false;
+    for (size_t i = 1; i < spool->count && breaks < MOST_MERGED_RUNS; i++)
+        breaks += precedes(spool->items[i], spool->items[i - 1]);
+    return breaks == MOST_MERGED_RUNS;
+}
+
 tenon_status tenon_spool_sort(tenon_connection *conn, tenon_spool *spool)
 {
     const char *mark = conn->scratch.free;
-    void **spare = tenon_scratch(conn, spool->count / 2 * sizeof *spare);
+    size_t count = spool->count;
+    bool by_radix = suits_radix(spool);
+    void *spare = tenon_scratch(conn, (by_radix ? 2 * count : count / 2) * sizeof(uint64_t));
 
     if (!spare) return TENON_OUT_OF_MEMORY;
-    merge_sort(spool->items, spool->count, spare);
+    if (by_radix)
+        spool_radix_sort(spool->items, count, spare, (uint64_t *)spare + count);
+    else
+        spool_merge_sort(spool->items, count, spare);
     tenon_free_scratch(conn, mark);
     return TENON_OK;
 }

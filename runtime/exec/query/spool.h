@@ -52,4 +52,13 @@ void *spool_add(tenon_connection *conn, tenon_region *region, tenon_spool *spool
 void *spool_find(tenon_connection *conn, tenon_region *region, tenon_spool *spool,
                  const spool_probe *probe);
 
+/* ---- Stable sorts ---- */
+
+enum { SPOOL_LEAST_FOR_RADIX = 512 };
+
+void spool_merge_sort(void **items, size_t count, void **spare); /* room for half of the items */
+
+/* `words` and `spare` each have room for `count`, which is less than 2^32. */
+void spool_radix_sort(void **items, size_t count, uint64_t *words, uint64_t *spare);
+
 #endif

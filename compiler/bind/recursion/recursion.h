@@ -1,6 +1,6 @@
 /* What the files that bind `with recursive` share. */
-#ifndef COMPILER_BIND_RECURSION_H
-#define COMPILER_BIND_RECURSION_H
+#ifndef COMPILER_BIND_RECURSION_RECURSION_H
+#define COMPILER_BIND_RECURSION_RECURSION_H
 
 #include "compiler/bind/binder.h"
 
@@ -33,12 +33,17 @@ struct with_recursion {
     sql_source *reader; /* NULL if it is read through an inner `with` */
 };
 
-/* ---- recursion_rules.c ---- */
+/* ---- rules.c ---- */
 
 /* Checks that `step` reads the recursion in a place where PostgreSQL allows it. */
 bool recursion_check_step(binder *bind, const with_recursion *self, const sql_query *step);
 bool recursion_check_clauses(binder *bind, const PgQuery__SelectStmt *select);
 void *recursion_misplaced(binder *bind, const with_recursion *self, sql_place at,
                           const char *where);
+
+/* ---- search.c ---- */
+
+/* Adds the columns of the `search` and `cycle` clauses, if there are any. */
+bool recursion_add_search(binder *bind, const with_recursion *recursion, sql_query *query);
 
 #endif

@@ -1,5 +1,5 @@
 /* Where a recursive query may read itself. */
-#include "compiler/bind/recursion.h"
+#include "compiler/bind/recursion/recursion.h"
 
 void *recursion_misplaced(binder *bind, const with_recursion *self, sql_place at, const char *where)
 {

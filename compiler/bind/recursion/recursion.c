@@ -6,7 +6,7 @@
  * The anchor gives the columns their types. A decimal that the step makes wider becomes a numeric,
  * as it is in PostgreSQL from the start, and the step is then bound again with that type.
  */
-#include "compiler/bind/recursion.h"
+#include "compiler/bind/recursion/recursion.h"
 
 void recursion_declare(binder *bind, scope *names, const scope *outer)
 {
@@ -140,7 +140,7 @@ static sql_query *bind_union(binder *bind, with_recursion *self, scope *in,
     query->working = self->table;
     query->columns = self->columns;
     query->left = query_cast(bind, query->left, &self->columns);
-    return query->left ? query : NULL;
+    return query->left && recursion_add_search(bind, self, query) ? query : NULL;
 }
 
 /* What this returns is of no use if it finds that the query is plain. */
