@@ -219,6 +219,12 @@ const char *scope_column_name(scope *in, const PgQuery__ColumnRef *reference)
     return match ? match->name : name ? name : part(reference, 1);
 }
 
+static bool is_listed(const sql_expr *value)
+{
+    return value->kind != SQL_COLUMN ||
+           value->column + value->source->unlisted_count < value->source->columns.count;
+}
+
 bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, output_list *list)
 {
     sql_place at = binder_place(bind, star->location);
@@ -235,8 +241,9 @@ bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, 
         return binder_error(bind, at, "42601", "SELECT * with no tables specified is not valid");
     }
     LIST_EACH (column, *columns)
-        LIST_PUSH(bind->memory, *list,
-                  (output){.name = column.name, .value = placed(bind, column.value, at)});
+        if (is_listed(column.value))
+            LIST_PUSH(bind->memory, *list,
+                      (output){.name = column.name, .value = placed(bind, column.value, at)});
     return true;
 }
 

@@ -153,6 +153,7 @@ struct sql_source {
     sql_exprs values;
     sql_variable *variable;
     const sql_statement *write;
+    size_t unlisted_count; /* `*` leaves out so many of its last columns */
     struct plan_relation *relation;
     bool is_value;   /* its whole row is its one column, as for a function that returns no record */
     bool comes_last; /* it is computed for each row of all the sources before it */

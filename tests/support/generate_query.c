@@ -140,6 +140,8 @@ static const char *grouping(generator *self, random_scope *scope, const random_c
         LIST_PUSH(self->memory, scope->columns, key);
     }
     const char *keys = scope->columns.count ? names_of(self, &scope->columns) : "()";
+    if (scope->columns.count && !self->in_view && random_chance(self, 25))
+        keys = random_grouping_sets(self, scope);
     LIST_EACH (output, *outputs)
         LIST_PUSH(self->memory, scope->columns, random_aggregate(self, &rows, output.family));
     if (random_chance(self, 70)) return TEXT(" group by %s", keys);
@@ -154,6 +156,7 @@ static const char *random_select(generator *self, const random_scope *outer,
     const char *groups = random_chance(self, 35) ? grouping(self, &scope, outputs, depth) : "";
     string_list values = {0};
 
+    if (!self->in_view && random_chance(self, 10)) random_add_windows(self, &scope, outputs);
     LIST_EACH (output, *outputs)
         LIST_PUSH(self->memory, values,
                   TEXT("%s as %s", random_value(self, &scope, output.family, depth), output.name));
@@ -176,6 +179,8 @@ const char *random_query(generator *self, const random_scope *outer, const rando
     if (depth > 0 && random_chance(self, 4)) return with_query(self, outputs, depth);
     if (depth > 0 && random_chance(self, self->in_view ? 25 : 4))
         return random_first_rows(self, outputs, depth);
+    if (depth > 0 && !self->in_view && random_chance(self, 20))
+        return random_analytic_query(self, outer, outputs, depth);
     if (depth == 0 || random_chance(self, 85)) return random_select(self, outer, outputs, depth);
 
     const char *operation = ONE_OF("union", "union all", "union all", "except", "intersect");
@@ -285,6 +290,8 @@ random_statement generate_read(generator *self)
 
     if (!relation->assertion && random_chance(self, 40)) return range_query(self, relation);
     random_columns outputs = random_outputs(self);
+    if (random_chance(self, 4))
+        return (random_statement){RANDOM_QUERY, random_many_rows(self, &outputs)};
     const char *query = random_query(self, NULL, &outputs, 1 + random_chance(self, 40));
     if (random_chance(self, 30)) return ordered(self, query, outputs.count);
     return (random_statement){RANDOM_QUERY, query};

@@ -52,6 +52,7 @@ typedef struct generator {
     buffer lua, ddl;  /* the schema for Tenon, and for PostgreSQL with assertions as plain views */
     unsigned aliases;
     bool in_view;
+    bool has_many_rows; /* so that no value may grow with their number */
 } generator;
 
 typedef enum random_kind {
@@ -109,6 +110,15 @@ const char *random_scalar(generator *self, const random_scope *outer, family wan
 const char *random_source(generator *self, random_scope *scope, int depth);
 const char *random_query(generator *self, const random_scope *outer, const random_columns *outputs,
                          int depth);
+
+/* ---- generate_analytic.c: nothing here is for a view ---- */
+
+const char *random_analytic_query(generator *self, const random_scope *outer,
+                                  const random_columns *outputs, int depth);
+const char *random_many_rows(generator *self, const random_columns *outputs);
+void random_add_windows(generator *self, random_scope *scope, const random_columns *outputs);
+/* What follows `group by`, for the scope's columns as keys. It adds grouping() to them. */
+const char *random_grouping_sets(generator *self, random_scope *scope);
 
 /* ---- generate_first.c ---- */
 

@@ -52,7 +52,7 @@ sql_source *recursion_read(binder *bind, const scope *level, sql_place at)
     rows->at = self->read_at = at;
     self->is_read = true;
     if (bind->with_depth == self->with_depth) self->reader = rows;
-    return rows;
+    return !self->search || recursion_extend_reader(self->search, rows) ? rows : NULL;
 }
 
 /* ---- The columns' types ---- */
@@ -130,6 +130,7 @@ static sql_query *bind_union(binder *bind, with_recursion *self, scope *in,
     self->columns = (sql_columns){0};
     LIST_EACH (column, query->left->columns)
         LIST_PUSH(bind->memory, self->columns, (sql_column){column.name, column.type, true});
+    if (!recursion_prepare_search(bind, self)) return NULL;
     if (!(query->right = bind_step(bind, self, in, select->rarg))) return NULL;
     self->is_plain = !self->is_read;
     if (self->is_plain) return query;

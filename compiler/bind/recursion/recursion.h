@@ -4,6 +4,8 @@
 
 #include "compiler/bind/binder.h"
 
+typedef struct search_builder search_builder;
+
 typedef enum recursion_stage {
     STAGE_CLOSED,
     STAGE_PLAIN, /* in these three, the name's query is being bound */
@@ -28,6 +30,7 @@ struct with_recursion {
     size_t with_depth; /* the binder's */
     sql_source *table;
     sql_columns columns;
+    search_builder *search; /* NULL without `search` and `cycle` */
     bool is_read;
     sql_place read_at;
     sql_source *reader; /* NULL if it is read through an inner `with` */
@@ -43,7 +46,9 @@ void *recursion_misplaced(binder *bind, const with_recursion *self, sql_place at
 
 /* ---- search.c ---- */
 
-/* Adds the columns of the `search` and `cycle` clauses, if there are any. */
+/* These add the clauses' columns, in this order: before the step is bound, in it, and after it. */
+bool recursion_prepare_search(binder *bind, with_recursion *recursion);
+bool recursion_extend_reader(const search_builder *self, sql_source *reader);
 bool recursion_add_search(binder *bind, const with_recursion *recursion, sql_query *query);
 
 #endif

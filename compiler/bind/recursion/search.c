@@ -12,7 +12,7 @@
 
 #include <string.h>
 
-typedef struct search_builder {
+struct search_builder {
     binder *bind;
     const sql_typing *typing;
     const PgQuery__CTESearchClause *search;
@@ -22,7 +22,7 @@ typedef struct search_builder {
     size_t width;      /* without those */
     size_list searched, cycled;
     sql_exprs marks; /* for a cycle, and for none */
-} search_builder;
+};
 
 /* ---- Names ---- */
 
@@ -167,11 +167,8 @@ static bool pass_columns(const search_builder *self, sql_query *query, sql_sourc
     sql_query *step = query->right;
 
     for (size_t i = self->width; i < self->names.count; i++) {
-        sql_column column = {self->names.items[i], query->left->columns.items[i].type, true};
-
-        LIST_PUSH(memory, query->columns, column);
-        LIST_PUSH(memory, reader->columns, column);
-        tree_output(memory, step, column.name, sql_column_of(memory, reader, i));
+        LIST_PUSH(memory, query->columns, reader->columns.items[i]);
+        tree_output(memory, step, self->names.items[i], sql_column_of(memory, reader, i));
     }
     if (!self->cycle) return true;
     sql_expr *is_unmarked =
@@ -190,7 +187,7 @@ static bool check_form(binder *bind, const with_recursion *recursion, const sql_
 
     if (select->larg->larg || select->rarg->larg)
         return binder_error(
-            bind, query->at, "42601",
+            bind, query->at, select->larg->larg ? "0A000" : "42601",
             "with a SEARCH or CYCLE clause, each side of the UNION must be a SELECT");
     return (recursion->reader && step->from && !step->group &&
             tree_has_source(step->from, recursion->reader)) ||
@@ -200,20 +197,42 @@ static bool check_form(binder *bind, const with_recursion *recursion, const sql_
                         recursion->named->ctename);
 }
 
-bool recursion_add_search(binder *bind, const with_recursion *recursion, sql_query *query)
+bool recursion_prepare_search(binder *bind, with_recursion *recursion)
 {
     const PgQuery__CommonTableExpr *named = recursion->named;
-    search_builder self = {bind, &bind->typing, named->search_clause, named->cycle_clause,
-                           .width = query->columns.count};
 
-    if (!self.search && !self.cycle) return true;
-    LIST_EACH (column, query->columns)
-        LIST_PUSH(bind->memory, self.names,
+    if (!named->search_clause && !named->cycle_clause) return true;
+    search_builder *self = recursion->search =
+        ARENA_MAKE(bind->memory, search_builder, bind, &bind->typing, named->search_clause,
+                   named->cycle_clause, .width = recursion->columns.count);
+
+    LIST_EACH (column, recursion->columns)
+        LIST_PUSH(bind->memory, self->names,
                   column_at < named->n_aliascolnames ? named->aliascolnames[column_at]->string->sval
                                                      : column.name);
-    return check_form(bind, recursion, query) && (!self.search || read_search(&self)) &&
-           (!self.cycle || read_cycle(&self)) && (query->left = extended(&self, query->left)) &&
-           pass_columns(&self, query, recursion->reader) &&
-           (query->right = extended(&self, query->right)) &&
-           query_cast(bind, query->right, &query->columns);
+    return (!self->search || read_search(self)) && (!self->cycle || read_cycle(self));
+}
+
+bool recursion_extend_reader(const search_builder *self, sql_source *reader)
+{
+    arena *memory = self->bind->memory;
+    const sql_query *anchor = extended(self, tree_select_all(memory, reader));
+
+    for (size_t i = self->width; anchor && i < self->names.count; i++)
+        LIST_PUSH(memory, reader->columns,
+                  (sql_column){self->names.items[i], anchor->columns.items[i].type, true});
+    reader->unlisted_count = self->names.count - self->width;
+    return anchor != NULL;
+}
+
+bool recursion_add_search(binder *bind, const with_recursion *recursion, sql_query *query)
+{
+    const search_builder *self = recursion->search;
+
+    if (!self) return true;
+    if (!check_form(bind, recursion, query) || !pass_columns(self, query, recursion->reader))
+        return false;
+    query->left = extended(self, query->left);
+    query->right = extended(self, query->right);
+    return query->left && query->right && query_cast(bind, query->right, &query->columns);
 }
