@@ -4,13 +4,9 @@
  * the group's row. The stand-in is needed because that rewriting can still add keys.
  */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/statistics.h"
 
 #include <string.h>
-
-static const char unsupported_aggregates[] =
-    " bit_and bit_or bit_xor corr covar_pop covar_samp"
-    " regr_intercept regr_slope stddev stddev_pop stddev_samp var_pop var_samp"
-    " variance ";
 
 static const sql_aggregate_function *find_aggregate(const char *name)
 {
@@ -22,8 +18,7 @@ static const sql_aggregate_function *find_aggregate(const char *name)
 
 bool group_is_aggregate(const char *name)
 {
-    return find_aggregate(name) || sql_find_collector(name) ||
-           has_word(unsupported_aggregates, name, strlen(name));
+    return find_aggregate(name) || sql_find_collector(name) || statistic_has_name(name);
 }
 
 void group_suggest_aggregate(binder *bind, const char *name)
@@ -153,20 +148,30 @@ static sql_expr *add_aggregate(binder *bind, scope *owner, sql_aggregate made, b
     return binder_column(bind, owner->aggregates, i, at);
 }
 
+bool group_check_within(binder *bind, const PgQuery__FuncCall *call, const char *name,
+                        bool is_ordered_set)
+{
+    if (is_ordered_set == !!call->agg_within_group) return true;
+    return binder_error(bind, binder_place(bind, call->location), "42809",
+                        is_ordered_set
+                            ? "WITHIN GROUP is required for ordered-set aggregate %s"
+                            : "%s is not an ordered-set aggregate, so it cannot have WITHIN GROUP",
+                        name);
+}
+
+bool group_ignore_order(binder *bind, scope *in, const PgQuery__FuncCall *call)
+{
+    return bind_order(bind, in, call->agg_order, call->n_agg_order, NULL, &(sql_orders){0});
+}
+
 static bool bind_plain_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                  const char *name, sql_aggregate *made)
 {
-    sql_place at = binder_place(bind, call->location);
     const sql_aggregate_function *function = find_aggregate(name);
 
-    if (!function)
-        return binder_unsupported(bind, at, arena_format(bind->memory, "the aggregate %s", name));
-    if (call->agg_within_group)
-        return binder_error(bind, at, "42809",
-                            "%s is not an ordered-set aggregate, so it cannot have WITHIN GROUP",
-                            name);
-    if (call->n_agg_order && function->kind != AGGREGATE_STRING)
-        return binder_unsupported(bind, at, arena_format(bind->memory, "ORDER BY in %s", name));
+    if (!group_check_within(bind, call, name, false) ||
+        (function->kind != AGGREGATE_STRING && !group_ignore_order(bind, in, call)))
+        return false;
     *made = (sql_aggregate){.kind = function->kind, .distinct = call->agg_distinct};
     if (!bind_aggregate_argument(bind, in, call, function, made)) return false;
     bool is_extreme = made->kind == AGGREGATE_MIN || made->kind == AGGREGATE_MAX;
@@ -176,12 +181,15 @@ static bool bind_plain_aggregate(binder *bind, scope *in, const PgQuery__FuncCal
     return !call->agg_filter || fold_filter(bind, in, call->agg_filter, made);
 }
 
-/* Gives `made` to its query. `random_calls` is the binder's count before the call. */
-static sql_expr *place_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
-                                 const char *name, sql_aggregate made, size_t random_calls)
+sql_expr *group_place_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
+                                const char *name, sql_aggregate made, size_t random_calls)
 {
     if (call->over) return window_add_aggregate(bind, in, call, made, name);
     sql_place at = binder_place(bind, call->location);
+    if (bind->purpose == BIND_VIEW && sql_aggregate_folds(made.kind))
+        return binder_error(bind, at, "0A000",
+                            "a view cannot use %s%s: a row cannot be taken out of it again", name,
+                            made.kind == AGGREGATE_MOMENTS ? " of floats" : "");
     sql_expr *inputs = inputs_of(bind, &made, at);
     /* An aggregate belongs to the innermost query whose rows it reads. */
     scope *owner = group_innermost_read(bind, in, inputs);
@@ -202,10 +210,11 @@ sql_expr *bind_aggregate(binder *bind, scope *in, const PgQuery__FuncCall *call,
     sql_exprs direct = {0};
     sql_aggregate made;
 
+    if (statistic_has_name(name)) return bind_statistic(bind, in, call, name);
     if (collector ? !bind_collected(bind, in, call, collector, &made, &direct)
                   : !bind_plain_aggregate(bind, in, call, name, &made))
         return NULL;
-    sql_expr *value = place_aggregate(bind, in, call, name, made, random_calls);
+    sql_expr *value = group_place_aggregate(bind, in, call, name, made, random_calls);
 
     return collector ? collector_result(bind, collector, value, &direct) : value;
 }

@@ -2,7 +2,7 @@
 #include "compiler/functions/typing.h"
 
 /* The runtime has the same names, with TENON_ before them. */
-enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8, SCALED_SUM_WORDS = 46 };
+enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8, SCALED_SUM_WORDS = 54 };
 
 /* A bigint holds any sum of these. */
 static bool is_short_integer(data_type type)
@@ -26,6 +26,10 @@ static data_type sum_type(const sql_typing *typing, sql_aggregate_kind kind, dat
 bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_kind kind,
                         data_type argument, data_type *type)
 {
+    if (sql_aggregate_folds(kind) && !type_is_integer(argument))
+        return typing_error(typing, at, "42883",
+                            "bit_and, bit_or and bit_xor take integers, not %s",
+                            type_name(typing->memory, argument));
     if (kind != AGGREGATE_SUM && kind != AGGREGATE_AVG) {
         *type = kind == AGGREGATE_COUNT ? PLAIN_TYPE(TYPE_BIGINT) : argument;
         return true;

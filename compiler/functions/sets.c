@@ -26,6 +26,9 @@ static const sql_row_function sql_row_functions[] = {
 
 static const sql_collector sql_collectors[] = {
     {.name = "array_agg", .count = 1}, /* the array is its result */
+    {"mode", 1, .within_group = true, .skips_nulls = true},
+    {"percentile_disc", 1, .within_group = true, .skips_nulls = true},
+    {"percentile_cont", 1, {TYPE_DOUBLE}, .within_group = true, .skips_nulls = true},
     {.name = "json_agg", .count = 1},
     {.name = "json_object_agg", .count = 2},
     {.name = "jsonb_agg", .count = 1},
@@ -149,7 +152,8 @@ sql_expr *sql_collected_value(const sql_typing *typing, sql_place at,
         if (!args->items[arg_at]) return NULL;
     }
     if (args->count == 1 && !type_is_array(args->items[0]->type)) return args->items[0];
-    if (is_array_agg(collector)) return sql_refuse_dimensions(typing, at);
+    if (is_array_agg(collector) || collector->within_group)
+        return sql_refuse_dimensions(typing, at);
     return sql_make_record(typing, at, args, unnamed);
 }
 

@@ -217,11 +217,19 @@ const sql_function sql_internal_functions[] = {
 /* clang-format on */
 
 const sql_aggregate_function sql_aggregate_functions[] = {
-    {"count", AGGREGATE_COUNT, false},       {"sum", AGGREGATE_SUM, false},
-    {"avg", AGGREGATE_AVG, false},           {"min", AGGREGATE_MIN, false},
-    {"max", AGGREGATE_MAX, false},           {"bool_and", AGGREGATE_MIN, true},
-    {"every", AGGREGATE_MIN, true},          {"bool_or", AGGREGATE_MAX, true},
-    {"string_agg", AGGREGATE_STRING, false}, {.name = NULL},
+    {"count", AGGREGATE_COUNT, false},
+    {"sum", AGGREGATE_SUM, false},
+    {"avg", AGGREGATE_AVG, false},
+    {"min", AGGREGATE_MIN, false},
+    {"max", AGGREGATE_MAX, false},
+    {"bool_and", AGGREGATE_MIN, true},
+    {"every", AGGREGATE_MIN, true},
+    {"bool_or", AGGREGATE_MAX, true},
+    {"bit_and", AGGREGATE_BIT_AND, false},
+    {"bit_or", AGGREGATE_BIT_OR, false},
+    {"bit_xor", AGGREGATE_BIT_XOR, false},
+    {"string_agg", AGGREGATE_STRING, false},
+    {.name = NULL},
 };
 
 string_list sql_aggregate_names(arena *memory)

@@ -32,6 +32,7 @@ static bool aggregate_ignores_order(const sql_aggregate *aggregate)
     bool picks_one = aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX ||
                      (aggregate->distinct && aggregate->kind != AGGREGATE_COUNT);
 
+    if (aggregate->kind == AGGREGATE_MOMENTS) return false; /* each step rounds */
     return aggregate->kind != AGGREGATE_STRING && aggregate->kind != AGGREGATE_ARRAY &&
            !is_random(aggregate->argument) &&
            (!picks_one || equals_look_alike(aggregate->argument));

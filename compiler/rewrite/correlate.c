@@ -235,7 +235,8 @@ enum { MOST_SUMMED_DIGITS = 31 };
 static bool total_may_fail(const sql_aggregate *aggregate)
 {
     if (aggregate->kind != AGGREGATE_SUM && aggregate->kind != AGGREGATE_AVG)
-        return aggregate->kind == AGGREGATE_STRING || aggregate->kind == AGGREGATE_ARRAY;
+        return aggregate->kind == AGGREGATE_MOMENTS || aggregate->kind == AGGREGATE_STRING ||
+               aggregate->kind == AGGREGATE_ARRAY;
     data_type type = aggregate->argument->type;
     return !type_is_exact(type) || type.precision > MOST_SUMMED_DIGITS;
 }

@@ -182,11 +182,21 @@ typedef enum sql_aggregate_kind {
     AGGREGATE_COUNT,
     AGGREGATE_SUM,
     AGGREGATE_AVG,
-    AGGREGATE_MIN,   /* bool_and too */
-    AGGREGATE_MAX,   /* bool_or too */
-    AGGREGATE_ARRAY, /* it takes nulls too */
+    AGGREGATE_MIN, /* bool_and too */
+    AGGREGATE_MAX, /* bool_or too */
+    AGGREGATE_BIT_AND,
+    AGGREGATE_BIT_OR,
+    AGGREGATE_BIT_XOR,
+    AGGREGATE_MOMENTS, /* of one double or two, as a blob that statistics are read from */
+    AGGREGATE_ARRAY,   /* it takes nulls too */
     AGGREGATE_STRING,
 } sql_aggregate_kind;
+
+/* Whether its values go into a small state, from which none can be taken out again. */
+static inline bool sql_aggregate_folds(sql_aggregate_kind kind)
+{
+    return kind >= AGGREGATE_BIT_AND && kind <= AGGREGATE_MOMENTS;
+}
 
 /* Except in array_agg, `filter (where c)` is folded into the argument, as `case when c then … end`.
  */
@@ -196,7 +206,7 @@ typedef struct sql_aggregate {
     bool distinct;
     data_type type;
     union { /* a second value from each row, so a walk need visit only `separator` */
-        sql_expr *separator; /* of string_agg */
+        sql_expr *separator; /* of string_agg; or the second argument of moments, or NULL */
         sql_expr *filter;    /* of array_agg; or NULL */
     };
     sql_orders order;

@@ -44,6 +44,18 @@ tenon_status tenon_extra_power(tenon_connection *conn, const tenon_value *argume
                            &result->as.real);
 }
 
+/* Of the sums that regr_sxy, regr_sxx and regr_syy give. */
+tenon_status tenon_extra_correlation(tenon_connection *conn, const tenon_value *arguments,
+                                     tenon_value *result)
+{
+    double sxx = arguments[1].as.real, syy = arguments[2].as.real;
+
+    (void)conn;
+    result->null = sxx == 0 || syy == 0;
+    if (!result->null) result->as.real = arguments[0].as.real / sqrt(sxx * syy);
+    return TENON_OK;
+}
+
 static tenon_status logarithm(tenon_connection *conn, double x, double (*function)(double),
                               tenon_value *result)
 {

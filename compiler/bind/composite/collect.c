@@ -1,18 +1,6 @@
 /* array_agg, and the aggregates that are functions of its result. */
 #include "compiler/bind/composite.h"
-
-static bool check_syntax(binder *bind, const PgQuery__FuncCall *call,
-                         const sql_collector *collector)
-{
-    sql_place at = binder_place(bind, call->location);
-
-    if (collector->within_group == !!call->agg_within_group) return true;
-    return binder_error(bind, at, "42809",
-                        collector->within_group
-                            ? "WITHIN GROUP is required for ordered-set aggregate %s"
-                            : "%s is not an ordered-set aggregate, so it cannot have WITHIN GROUP",
-                        collector->name);
-}
+#include "compiler/bind/statistics.h"
 
 /* PostgreSQL removes duplicates by sorting, and users count on that order. */
 static bool order_distinct(binder *bind, const sql_exprs *args, sql_aggregate *made)
@@ -51,7 +39,7 @@ bool bind_collected(binder *bind, scope *in, const PgQuery__FuncCall *call,
     sql_exprs written = {0}, args = {0};
 
     *made = (sql_aggregate){.kind = AGGREGATE_ARRAY, .distinct = call->agg_distinct};
-    if (!check_syntax(bind, call, collector) ||
+    if (!group_check_within(bind, call, collector->name, collector->within_group) ||
         !bind_expressions(bind, in, call->args, call->n_args,
                           collector->within_group ? direct : &written) ||
         !bind_order(bind, in, call->agg_order, call->n_agg_order, NULL, &made->order))

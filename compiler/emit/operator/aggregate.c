@@ -19,6 +19,7 @@ static sql_column total_of(const sql_aggregate *aggregate)
     if (is_extreme(aggregate)) return (sql_column){"extreme", aggregate->argument->type, false};
     if (has_pieces(aggregate)) return (sql_column){"joined", aggregate->type, false};
     if (aggregate->kind == AGGREGATE_COUNT) return (sql_column){0};
+    if (sql_aggregate_folds(aggregate->kind)) return fold_state_of(aggregate);
     if (type_is_numeric(aggregate->argument->type))
         return (sql_column){"total", PLAIN_TYPE(TYPE_BLOB), false};
     return (sql_column){"sum", sql_accumulator_type(aggregate->argument->type), false};
@@ -28,6 +29,7 @@ static sql_column total_of(const sql_aggregate *aggregate)
 static bool takes_every_row(const sql_aggregate *aggregate)
 {
     if (aggregate->kind == AGGREGATE_ARRAY) return !aggregate->distinct && !aggregate->filter;
+    if (aggregate->kind == AGGREGATE_MOMENTS && aggregate->separator) return false;
     return !aggregate->distinct && !(aggregate->argument && aggregate->argument->nullable);
 }
 
@@ -162,6 +164,15 @@ static void join_pieces(emitter *e, const sql_aggregate *aggregate, c_spool piec
     e->eval.temporaries++;
 }
 
+/* As in PostgreSQL, the last of equal numerics gives the scale. */
+static sql_comparison replaces_extreme(const sql_aggregate *aggregate)
+{
+    bool is_least = aggregate->kind == AGGREGATE_MIN;
+
+    if (type_is_numeric(aggregate->type)) return is_least ? SQL_LESS_EQUAL : SQL_GREATER_EQUAL;
+    return is_least ? SQL_LESS : SQL_GREATER;
+}
+
 static void set_extreme(emitter *e, const group_state *state, size_t member, c_value value)
 {
     if (holder_must_copy(e, state->holder, value))
@@ -186,17 +197,19 @@ static void accumulate(emitter *e, const group_state *state, size_t number)
         if (value.null) nest_require(&once, expression_not(&e->eval, value.null));
         value.null = NULL;
         value.type = aggregate->argument->type;
-        c_value separator = separator_of(e, aggregate);
+        bool folds = sql_aggregate_folds(aggregate->kind);
+        c_value separator =
+            folds ? fold_require_second(&once, aggregate) : separator_of(e, aggregate);
         if (state->seen[number].name) require_new_value(&once, state, number, value, separator);
         if (is_extreme(aggregate)) {
             open_block(e->out, "if (%s == 0 || %s)", totals.count.value,
-                       c_compare(&e->eval, value,
-                                 aggregate->kind == AGGREGATE_MIN ? SQL_LESS : SQL_GREATER,
-                                 totals.total));
+                       c_compare(&e->eval, value, replaces_extreme(aggregate), totals.total));
             set_extreme(e, state, member + 1, value);
             close_block(e->out);
         } else if (aggregate->kind == AGGREGATE_STRING) {
             add_piece(e, state, number, totals.total, value, separator);
+        } else if (folds) {
+            fold_value(e, aggregate, (c_value[]){totals.count, totals.total}, value, separator);
         } else if (totals.total.type.kind == TYPE_BLOB) {
             line(e->out, "TENON_TRY(tenon_total_add(conn, %s, &%s, %s));",
                  holder_region(e, state->holder), totals.total.value, value.value);
@@ -242,6 +255,8 @@ static void find_group(emitter *e, const group_state *state, c_spool spool)
 static c_value finish(emitter *e, const sql_aggregate *aggregate, group_totals totals)
 {
     if (aggregate->kind == AGGREGATE_COUNT) return totals.count;
+    if (sql_aggregate_folds(aggregate->kind))
+        return fold_result(e, aggregate, totals.count, totals.total);
     if (is_extreme(aggregate) || has_pieces(aggregate))
         return c_variable(totals.total.value, text(e, "(%s == 0)", totals.count.value),
                           aggregate->type);

@@ -83,6 +83,18 @@ void require_unseen(nest *loops, c_spool spool, const c_key_parts *parts);
 sql_column aggregate_total_of(const sql_aggregate *aggregate); /* what it keeps besides a count */
 c_value aggregate_finish(emitter *e, const sql_aggregate *aggregate, c_value count, c_value total);
 
+/* ---- fold.c ---- */
+
+sql_column fold_state_of(const sql_aggregate *aggregate);
+c_value fold_result(emitter *e, const sql_aggregate *aggregate, c_value count, c_value state);
+
+/* Goes on only if the second argument, if there is one, is not null. */
+c_value fold_require_second(nest *once, const sql_aggregate *aggregate);
+
+/* `totals` are the count of the values before this one, and the state. */
+void fold_value(emitter *e, const sql_aggregate *aggregate, const c_value totals[2], c_value value,
+                c_value second);
+
 /* ---- recursion.c ---- */
 
 /* Until the nest closes, the readers of the SOURCE_WORKING `table` get these rows. */

@@ -1,13 +1,14 @@
 /*
  * Aggregates over a frame. Each part of a frame only moves forward, so an aggregate remembers the
- * rows that it covers, and catches up in one of three ways:
+ * rows that it covers, and catches up in one of four ways:
  *
  * 1. A count or a sum adds the rows that have entered, and takes away those that have left. Sums
  *    are exact, so that leaves no trace.
  * 2. An extreme cannot take a row away. It splits its rows at a *middle*. For each row before that
  *    it has the extreme from there to the middle, and it has one for all rows after. When the start
  *    passes the middle, the middle jumps to the end. So each row is combined twice at most.
- * 3. Any other has a result as large as its frame, and a subquery gathers that.
+ * 3. A fold adds the rows that have entered, but starts again once any has left.
+ * 4. Any other has a result as large as its frame, and a subquery gathers that.
  *
  * None of this happens for a row that has the frame of the row before.
  */
@@ -71,8 +72,11 @@ static void accumulate_rows(const slider *self, const c_value *totals, const cha
 
     nest_loop(&rows, "for (; %s; %s++)", condition, cursor);
     c_value value = open_argument(self, &rows, cursor);
+    if (sql_aggregate_folds(self->aggregate->kind))
+        fold_value(e, self->aggregate, totals, value, fold_require_second(&rows, self->aggregate));
+    else if (totals[1].value)
+        emit_accumulate(&e->eval, totals[1].value, value, subtract);
     line(e->out, "%s%s;", totals[0].value, subtract ? "--" : "++");
-    if (totals[1].value) emit_accumulate(&e->eval, totals[1].value, value, subtract);
     nest_close(&rows);
 }
 
@@ -94,6 +98,29 @@ static void slide_totals(const slider *self, const c_value *totals, size_t numbe
     accumulate_rows(self, totals, covered.end, text(e, "%s < %s", covered.end, part.end), false);
 }
 
+static void fold_frame(const slider *self, const c_value *totals, const char *reset)
+{
+    emitter *e = self->e;
+    const frame_parts *frame = self->frame;
+    stretch covered = declare_covered(self);
+
+    if (frame->count == 1 && frame->is_running)
+        open_block(e->out, "if (%s)", frame->is_first);
+    else if (frame->count == 1)
+        open_block(e->out, "if (%s || %s != %s)", frame->is_first, covered.start,
+                   frame->parts[0].start);
+    line(e->out, "%s", reset);
+    for (size_t i = 0; i < frame->count; i++) {
+        stretch part = frame->parts[i];
+
+        line(e->out, "%s = %s = %s;", covered.start, covered.end, part.start);
+        if (frame->count == 1) close_block(e->out);
+        line(e->out, "TENON_TRY(tenon_poll(conn));");
+        accumulate_rows(self, totals, covered.end, text(e, "%s < %s", covered.end, part.end),
+                        false);
+    }
+}
+
 static c_value emit_total(const slider *self)
 {
     emitter *e = self->e;
@@ -107,8 +134,14 @@ static c_value emit_total(const slider *self)
     const char *name = declare_totals(self, record);
     const c_value *totals = record_values(e->memory, record, text(e, "%s.", name));
 
-    line(e->out, "if (%s) %s = (%s){0};", self->frame->is_first, name, record->type);
-    for (size_t i = 0; i < self->frame->count; i++) slide_totals(self, totals, i);
+    const char *reset = text(e, "%s = (%s){0};", name, record->type);
+
+    if (sql_aggregate_folds(aggregate->kind)) {
+        fold_frame(self, totals, reset);
+    } else {
+        line(e->out, "if (%s) %s", self->frame->is_first, reset);
+        for (size_t i = 0; i < self->frame->count; i++) slide_totals(self, totals, i);
+    }
     return aggregate_finish(e, aggregate, totals[0], totals[1]);
 }
 

@@ -172,11 +172,18 @@ numeric numeric_round(numeric_work *work, numeric value, int places, tenon_round
 
 /* ---- Sums ---- */
 
-/* The sum of terms among which are these, or zero if that is finite. */
-numeric numeric_sum_form(bool has_nan, bool has_plus_infinity, bool has_minus_infinity);
+enum { NUMERIC_TERM_LIMBS = 7 }; /* before the point, where a sum has a fixed size */
+
+/* For each exponent, the sum of the terms' limbs, which has not been carried yet. */
+typedef struct numeric_columns {
+    const int64_t *columns;
+    int count, weight; /* as for limbs */
+    int scale;
+    bool has_nan, has_infinity[2]; /* by sign */
+} numeric_columns;
 
 /* The sum of `count` terms, or their average. */
-tenon_status numeric_sum_result(tenon_connection *conn, numeric sum, int64_t count, bool averages,
-                                tenon_text *result);
+tenon_status numeric_read_columns(tenon_connection *conn, numeric_columns sum, int64_t count,
+                                  bool averages, tenon_text *result);
 
 #endif

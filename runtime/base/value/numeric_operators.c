@@ -122,20 +122,3 @@ tenon_status tenon_numeric_modulo(tenon_connection *conn, tenon_text a, tenon_te
     if (numeric_is_zero(right)) return division_by_zero(conn);
     return give(conn, left.form ? NUMERIC_NOT_A_NUMBER : left, result);
 }
-
-numeric numeric_sum_form(bool has_nan, bool has_plus_infinity, bool has_minus_infinity)
-{
-    if (has_nan || (has_plus_infinity && has_minus_infinity)) return NUMERIC_NOT_A_NUMBER;
-    return has_plus_infinity || has_minus_infinity ? numeric_infinity(has_minus_infinity)
-                                                   : (numeric){0};
-}
-
-tenon_status numeric_sum_result(tenon_connection *conn, numeric sum, int64_t count, bool averages,
-                                tenon_text *result)
-{
-    numeric_limb room[NUMERIC_WIDE_LIMBS];
-
-    if (!averages) return numeric_finish(NUMERIC_WORK(conn), sum, result);
-    return numeric_quotient(conn, sum, numeric_of_wide(tenon_wide_of(count), 0, room),
-                            TENON_OWN_SCALE, result);
-}

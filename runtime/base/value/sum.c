@@ -105,7 +105,6 @@ tenon_status tenon_sum_to_wide(tenon_connection *conn, const uint64_t *words, in
 /* ---- Numerics ---- */
 
 enum {
-    TERM_WHOLE_LIMBS = 7,
     SUM_LIMBS = 21,   /* enough for TENON_NUMERIC_SUM_WORDS at any scale */
     USUAL_SCALE = 20, /* of a quotient near 1 */
 };
@@ -116,8 +115,9 @@ tenon_status tenon_sum_add_numeric(tenon_connection *conn, uint64_t *words, teno
     numeric term = numeric_of(value);
     long_number number = {.count = TENON_NUMERIC_SUM_WORDS};
 
-    if (term.weight >= TERM_WHOLE_LIMBS)
-        return value_decimal_overflow(tenon_error_of(conn), TERM_WHOLE_LIMBS * NUMERIC_LIMB_DIGITS);
+    if (term.weight >= NUMERIC_TERM_LIMBS)
+        return value_decimal_overflow(tenon_error_of(conn),
+                                      NUMERIC_TERM_LIMBS * NUMERIC_LIMB_DIGITS);
     for (int at = term.weight; at >= -TENON_NUMERIC_SUM_SCALE / NUMERIC_LIMB_DIGITS; at--) {
         multiply(&number, NUMERIC_BASE);
         add_at(number.words, number.count, 0, numeric_limb_at(term, at), false);
@@ -155,52 +155,6 @@ tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words,
         sum.scale = MAX(numeric_least_scale(sum), USUAL_SCALE);
     return numeric_quotient(conn, sum, numeric_of_wide(tenon_wide_of(divisor), 0, divisor_room),
                             shown_scale, result);
-}
-
-/*
- * A scaled sum starts with a count of 32 bits for the terms of each scale, and of each form that is
- * not finite. So it knows its scale, whichever terms have been taken away. Its value comes last.
- * A view adds two sums as one long number, so a borrow from the counts goes on into the value.
- */
-enum { FORM_COUNTS = TENON_NUMERIC_SUM_SCALE + 1 };
-enum { SCALE_WORDS = TENON_SCALED_SUM_WORDS - TENON_NUMERIC_SUM_WORDS };
-_Static_assert(FORM_COUNTS + COUNT_WORDS <= 2 * SCALE_WORDS, "each count has half a word");
-
-tenon_status tenon_sum_add_scaled(tenon_connection *conn, uint64_t *words, tenon_text value,
-                                  bool subtract)
-{
-    numeric term = numeric_of(value);
-    int form = term.form == NUMERIC_NAN ? NANS : term.negative ? MINUS_INFINITIES : PLUS_INFINITIES;
-    int count = term.form ? FORM_COUNTS + form : term.scale;
-
-    if (term.scale > TENON_NUMERIC_SUM_SCALE || term.weight >= TERM_WHOLE_LIMBS)
-        return tenon_raise(conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
-                           "a term of this sum can have at most %d digits before its point and %d "
-                           "after it",
-                           TERM_WHOLE_LIMBS * NUMERIC_LIMB_DIGITS, TENON_NUMERIC_SUM_SCALE);
-    add_at(words, TENON_SCALED_SUM_WORDS, count / 2, (uint64_t)1 << 32 * (count % 2), subtract);
-    return tenon_sum_add_numeric(conn, words + SCALE_WORDS, value, subtract);
-}
-
-static bool has_terms(const uint64_t *words, int count)
-{
-    return (uint32_t)(words[count / 2] >> 32 * (count % 2));
-}
-
-tenon_status tenon_sum_read_scaled(tenon_connection *conn, const uint64_t *words, int64_t count,
-                                   bool averages, tenon_text *result)
-{
-    numeric_limb room[SUM_LIMBS];
-    numeric sum = numeric_sum_form(has_terms(words, FORM_COUNTS + NANS),
-                                   has_terms(words, FORM_COUNTS + PLUS_INFINITIES),
-                                   has_terms(words, FORM_COUNTS + MINUS_INFINITIES));
-
-    if (!sum.form) {
-        sum = numeric_of_sum(number_of(words + SCALE_WORDS, TENON_NUMERIC_SUM_WORDS, 0),
-                             TENON_NUMERIC_SUM_SCALE, room);
-        while (sum.scale && !has_terms(words, sum.scale)) sum.scale--;
-    }
-    return numeric_sum_result(conn, sum, count, averages, result);
 }
 
 /* ---- Floats ---- */

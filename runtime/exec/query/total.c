@@ -71,36 +71,13 @@ tenon_status tenon_total_add(tenon_connection *conn, tenon_region *region, tenon
     return TENON_OK;
 }
 
-enum { CARRY_LIMBS = 2 };
-
-/* Writes the limbs of the total times `sign`. Returns false if that is negative. */
-static bool carry_through(const running_total *total, int64_t sign, numeric_limb *limbs)
-{
-    int64_t carry = 0;
-
-    for (int at = total->count - 1; at >= -CARRY_LIMBS; at--) {
-        int64_t sum = carry + (at >= 0 ? sign * total->columns[at] : 0), limb = sum % NUMERIC_BASE;
-
-        carry = sum / NUMERIC_BASE - (limb < 0);
-        limbs[at + CARRY_LIMBS] = (uint32_t)(limb < 0 ? limb + NUMERIC_BASE : limb);
-    }
-    return carry == 0;
-}
-
 tenon_status tenon_total_read(tenon_connection *conn, tenon_text held, int64_t count, bool averages,
                               tenon_text *result)
 {
     const running_total *total = (const void *)held.data;
-    numeric sum = numeric_sum_form(total->has_nan, total->has_infinity[0], total->has_infinity[1]);
+    numeric_columns sum = {total->columns, total->count,
+                           total->weight,  total->scale,
+                           total->has_nan, {total->has_infinity[0], total->has_infinity[1]}};
 
-    if (!sum.form) {
-        int limb_count = total->count + CARRY_LIMBS;
-        numeric_limb *limbs = tenon_scratch(conn, (size_t)limb_count * sizeof *limbs);
-
-        if (!limbs) return TENON_OUT_OF_MEMORY;
-        bool negative = !carry_through(total, 1, limbs) && carry_through(total, -1, limbs);
-        sum = numeric_trimmed((numeric){limbs, limb_count, total->weight + CARRY_LIMBS,
-                                        total->scale, .negative = negative});
-    }
-    return numeric_sum_result(conn, sum, count, averages, result);
+    return numeric_read_columns(conn, sum, count, averages, result);
 }

@@ -21,7 +21,7 @@ static inline tenon_status number_give(tenon_connection *conn, numeric value, te
 
 #define NUMBER_ONE ((numeric){(const uint32_t[]){1}, .count = 1})
 
-/* ---- series.c: each takes finite values, for which its function is defined ---- */
+/* ---- approximate.c: each takes finite values, for which its function is defined ---- */
 
 double number_rough_ln(numeric value);
 

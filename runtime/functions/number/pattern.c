@@ -115,7 +115,6 @@ tenon_status number_read_pattern(tenon_connection *conn, tenon_text text, number
             return tenon_raise(conn, TENON_SYNTAX_ERROR, "in the pattern of a number, %s",
                                conflict);
         if (symbol == SYMBOL_NINE || symbol == SYMBOL_ZERO) count_digit(pattern, symbol);
-        if (symbol == SYMBOL_NEAR_SIGN) pattern->sign_before_point = !has[SYMBOL_POINT];
         if (symbol == SYMBOL_SIGN) has[SYMBOL_MINUS] = has[SYMBOL_PLUS] = true;
         if (symbol != SYMBOL_BLANK || pattern->whole + pattern->places == 0) has[symbol] = true;
     }

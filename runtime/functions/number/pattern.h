@@ -48,7 +48,6 @@ typedef struct number_pattern {
     int first_zero;         /* the place of the first 0 before the point, or INT_MAX */
     int past_zeros;         /* the digits up to the last 0 */
     bool sign_leads;        /* S comes before a digit of the whole part */
-    bool sign_before_point;
 } number_pattern;
 
 tenon_status number_read_pattern(tenon_connection *conn, tenon_text text, number_pattern *pattern);

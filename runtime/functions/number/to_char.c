@@ -239,6 +239,7 @@ static tenon_status write_plain(number_writer *self, tenon_text spelt)
     number_pattern *pattern = &self->pattern;
 
     pattern->whole += pattern->shift;
+    pattern->sign_leads |= pattern->shift > 0;
     self->negative = *spelt.data == '-';
     self->digits = (tenon_text){spelt.data + self->negative, spelt.size - self->negative};
     const char *point = memchr(self->digits.data, '.', self->digits.size);

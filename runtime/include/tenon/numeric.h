@@ -68,7 +68,7 @@ TENON_API tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64
                                             int shown_scale, tenon_text *result);
 
 /* A scaled sum also knows the largest scale of its terms, and refuses one that it would cut. */
-enum { TENON_SCALED_SUM_WORDS = 46 };
+enum { TENON_SCALED_SUM_WORDS = 54 };
 
 TENON_API tenon_status tenon_sum_add_scaled(tenon_connection *conn, uint64_t *words,
                                             tenon_text value, bool subtract);
@@ -81,5 +81,11 @@ TENON_API tenon_status tenon_total_add(tenon_connection *conn, struct tenon_regi
                                        tenon_text *total, tenon_text value);
 TENON_API tenon_status tenon_total_read(tenon_connection *conn, tenon_text total, int64_t count,
                                         bool averages, tenon_text *result);
+
+/* ---- The moments of floats: three words for each argument, which start as zero ---- */
+
+TENON_API tenon_status tenon_moments_add(tenon_connection *conn, uint64_t *words, double y);
+TENON_API tenon_status tenon_moments_add_pair(tenon_connection *conn, uint64_t *words, double y,
+                                              double x);
 
 #endif

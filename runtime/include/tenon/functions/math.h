@@ -31,6 +31,7 @@
     X("atand", tenon_extra_atand, TYPE_DOUBLE, TYPE_DOUBLE) \
     X("atan2", tenon_extra_atan2, TYPE_DOUBLE, TYPE_DOUBLE, TYPE_DOUBLE) \
     X("atan2d", tenon_extra_atan2d, TYPE_DOUBLE, TYPE_DOUBLE, TYPE_DOUBLE) \
+    X("aggregate corr", tenon_extra_correlation, TYPE_DOUBLE | GIVES_NULL, TYPE_DOUBLE, TYPE_DOUBLE, TYPE_DOUBLE) \
     X("sinh", tenon_extra_sinh, TYPE_DOUBLE, TYPE_DOUBLE) \
     X("cosh", tenon_extra_cosh, TYPE_DOUBLE, TYPE_DOUBLE) \
     X("tanh", tenon_extra_tanh, TYPE_DOUBLE, TYPE_DOUBLE) \
