@@ -28,6 +28,9 @@ if [[ -z ${SANITIZE:-} ]]; then
     is_clean tests/timelines/names.lua -O2
     is_clean tests/timelines/pages.lua -O2
     is_clean tests/timelines/text.lua -fsyntax-only
+    is_clean tests/timelines/generated.lua -fsyntax-only
+    is_clean tests/timelines/sequences.lua -fsyntax-only
+    is_clean tests/timelines/deferrable.lua -fsyntax-only
 fi
 
 given "hostile names, ahead of time" 0 compile "$top/tests/timelines/names.lua" -o .

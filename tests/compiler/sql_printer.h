@@ -186,7 +186,8 @@ static inline void print_statement(buffer *out, const sql_statement *statement)
     print_assignments(out, &statement->set);
     print_rows_chosen(out, statement->from, statement->where);
     if (conflict) {
-        buffer_printf(out, " conflict %s", conflict->key ? conflict->key->name.text : "any");
+        buffer_printf(out, " conflict");
+        LIST_EACH (key, conflict->keys) buffer_printf(out, " %s", key->name.text);
         print_assignments(out, &conflict->set);
         print_clause(out, " where ", conflict->where);
     }

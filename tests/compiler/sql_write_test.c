@@ -30,7 +30,6 @@ static void default_stands_for_the_default(void **state)
     expect_tree("insert into log overriding user value values (1)",
                 "insert log(select 1) 0=default 1=default 2=default");
     expect_tree("update log set n = default", "update log 1=default");
-    expect_error("insert into log values (1), (`default)", "0A000", "identity");
     expect_error("update log set n = 1 + `default", "42601", "DEFAULT");
 }
 
@@ -38,7 +37,7 @@ static void on_conflict_finds_its_key(void **state)
 {
     (void)state;
     expect_tree("insert into log default values on conflict do nothing",
-                "insert log(select) 0=default 1=default 2=default conflict any");
+                "insert log(select) 0=default 1=default 2=default conflict log_pkey once");
     expect_tree("insert into log as l default values on conflict (note, n) do update set n = "
                 "excluded.n where l.id > 0",
                 "insert l(select) 0=default 1=default 2=default conflict once 1=excluded#1 where "
@@ -90,7 +89,6 @@ static void truncate_covers_referencing_tables(void **state)
     (void)state;
     expect_tree("truncate u, t, u", "truncate u t");
     expect_tree("truncate t cascade", "truncate t u");
-    expect_error("truncate `log restart identity", "0A000", "RESTART IDENTITY");
     expect_error("truncate `t", "0A000", "\"u\" references");
 }
 

@@ -159,8 +159,9 @@ static void copy_tables_to_peer(pair *self)
     tell_peer(self, "set session_replication_role = replica");
     LIST_EACH (table, self->tenon.random->relations) {
         if (table->query) break;
-        outcome contents =
-            trial_read(&self->tenon, self->conn, TEXT("select * from %s", table->name));
+        outcome contents = trial_read(
+            &self->tenon, self->conn,
+            TEXT("select %s from %s", names_of(self->tenon.random, &table->columns), table->name));
 
         tell_peer(self, TEXT("delete from %s", table->name));
         LIST_EACH (row, contents.rows)
@@ -229,6 +230,18 @@ static void step(pair *self, random_statement statement)
     self->totals->excused += excused;
 }
 
+static random_statement next_statement(const pair *self)
+{
+    generator *random = self->tenon.random;
+
+    if (self->in_transaction && random_chance(random, 15))
+        return (random_statement){RANDOM_CHANGE, random_chance(random, 60)
+                                                     ? "set constraints all deferred"
+                                                     : "set constraints all immediate"};
+    if (random_chance(random, 10)) return generate_indexed_read(random);
+    return random_chance(random, 30) ? generate_read(random) : generate_write(random);
+}
+
 static void play(pair *self)
 {
     generator *random = self->tenon.random;
@@ -250,9 +263,7 @@ static void play(pair *self)
             tell_peer(self, "begin");
             self->in_transaction = true;
         }
-        step(self, i < FILLING_STEPS           ? generate_insert(random)
-                   : random_chance(random, 30) ? generate_read(random)
-                                               : generate_write(random));
+        step(self, i < FILLING_STEPS ? generate_insert(random) : next_statement(self));
         if (self->in_transaction && random_chance(random, 25))
             end_transaction(self, random_chance(random, 80));
         if (!self->in_transaction) trial_verify(&self->tenon, self->conn);

@@ -7,6 +7,7 @@
 static const char schema[] =
     "table 't' { integer 'id' :primary_key(), decimal(4, 2) 'n', varchar(20) 's', date 'd',"
     "  uuid 'u', index { 's' } }\n"
+    "table 'job' { integer 'id', text 'state', index { 'id % 1000', where = [[state = 'new']] } }\n"
     "procedure 'p' { params { bigint 'a', decimal(9, 2) 'm' }, result 'select :a as a, :m as m' }";
 
 enum { TRIES = 40 };
@@ -78,6 +79,23 @@ static void each_type_and_each_pinned_value_has_a_template(void **state)
 
         assert_int_equal(shared, i > 4);
     }
+}
+
+/* A scan of the table would make the shape heavy, and so unshared. */
+static void only_the_literals_that_an_index_needs_are_pinned(void **state)
+{
+    (void)state;
+    is_shared("insert into job select k, case when k < 900 then 'new' else 'old' end "
+              "from generate_series(1, 50000) g(k)");
+    for (int i = 1; i <= TRIES; i++) {
+        assert_true(is_shared("select from job where id %% 1000 = %d and state = 'new'", i) ||
+                    i <= 2);
+        assert_int_equal(tenon_row_count(conn), 1);
+    }
+    is_shared("select from job where id %% 1000 = 1 and state = 'old'");
+    assert_int_equal(tenon_row_count(conn), 49);
+    is_shared("select from job where id %% 0100 = 1 and state = 'new'");
+    assert_int_equal(tenon_row_count(conn), 9);
 }
 
 static void a_random_order_pins_every_literal(void **state)
@@ -270,6 +288,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         DATABASE_TEST(a_shape_is_compiled_only_twice),
         DATABASE_TEST(each_type_and_each_pinned_value_has_a_template),
+        DATABASE_TEST(only_the_literals_that_an_index_needs_are_pinned),
         DATABASE_TEST(a_random_order_pins_every_literal),
         DATABASE_TEST(a_heavy_run_sends_its_shape_down_the_full_path_for_a_while),
         DATABASE_TEST(a_generic_instance_that_is_kept_gets_its_own_plan),

@@ -45,6 +45,7 @@ const char *random_source(generator *self, random_scope *scope, int depth)
     if (relation->assertion || random_chance(self, 40))
         relation = self->relations.items[random_below(self, self->table_count)];
     scope_add(self, scope, alias, &relation->columns);
+    scope_add(self, scope, alias, &relation->generated);
     return TEXT("%s %s", relation->name, alias);
 }
 

@@ -69,18 +69,32 @@ static random_columns some_columns(generator *self, const random_relation *relat
     return chosen;
 }
 
+typedef struct timing {
+    const char *lua, *ddl;
+} timing;
+
+static timing random_timing(generator *self, unsigned deferrable_percent)
+{
+    if (!random_chance(self, deferrable_percent)) return (timing){"", ""};
+    if (random_chance(self, 35)) return (timing){", deferrable = true", " deferrable"};
+    return (timing){", deferred = true", " initially deferred"};
+}
+
 /* On columns of its own, so that no two keys are alike. */
 static void add_key(generator *self, table_text *owner, bool primary)
 {
     random_columns key = {0};
+    timing when = random_timing(self, 12);
 
     for (size_t count = 1 + random_chance(self, 30); count > 0; count--)
         LIST_PUSH(self->memory, key, add_column(self, owner, random_family(self), primary));
-    buffer_printf(&owner->lua, "  %s { %s },\n", primary ? "primary_key" : "unique",
-                  lua_list(self, &key, 15));
-    alter(self, owner,
-          TEXT("add %s (%s)", primary ? "primary key" : "unique", names_of(self, &key)));
-    LIST_PUSH(self->memory, owner->table->keys, key);
+    buffer_printf(&owner->lua, "  %s { %s%s },\n", primary ? "primary_key" : "unique",
+                  lua_list(self, &key, 15), when.lua);
+    alter(
+        self, owner,
+        TEXT("add %s (%s)%s", primary ? "primary key" : "unique", names_of(self, &key), when.ddl));
+    owner->table->has_deferrable_key |= *when.lua != '\0';
+    if (!*when.lua) LIST_PUSH(self->memory, owner->table->keys, key);
 }
 
 static void start_table(generator *self, table_text *owner)
@@ -134,18 +148,23 @@ static void add_foreign_key(generator *self, table_text *child, size_t *next_unu
         if (part.family == FAMILY_FLOAT) return;
     random_columns columns = child_columns(self, child, &key, next_unused);
     const char *on_delete = random_action(self), *on_update = random_action(self);
-    bool deferred = random_chance(self, 25);
+    timing when = random_timing(self, 35);
+    bool is_full = random_chance(self, 20);
+    const char *only =
+        strncmp(on_delete, "set", 3) == 0 && random_chance(self, 50) ? ANY_OF(columns).name : NULL;
 
     buffer_printf(&child->lua,
                   "  foreign_key { %s, references = \"%s\", columns = { %s }, on_delete = \"%s\", "
-                  "on_update = \"%s\"%s%s },\n",
+                  "on_update = \"%s\"%s%s%s%s },\n",
                   lua_list(self, &columns, 0), parent->name, lua_list(self, &key, 0), on_delete,
-                  on_update, deferred ? ", deferred = true" : "",
+                  on_update, when.lua, is_full ? ", match = \"full\"" : "",
+                  only ? TEXT(", on_delete_columns = { \"%s\" }", only) : "",
                   random_chance(self, 15) ? ", index = false" : "");
     alter(self, child,
-          TEXT("add foreign key (%s) references %s (%s) on delete %s on update %s%s",
-               names_of(self, &columns), parent->name, names_of(self, &key), on_delete, on_update,
-               deferred ? " initially deferred" : ""));
+          TEXT("add foreign key (%s) references %s (%s)%s on delete %s%s on update %s%s",
+               names_of(self, &columns), parent->name, names_of(self, &key),
+               is_full ? " match full" : "", on_delete, only ? TEXT(" (%s)", only) : "", on_update,
+               when.ddl));
 }
 
 static void finish_table(generator *self, table_text *owner)
@@ -167,6 +186,7 @@ static void finish_table(generator *self, table_text *owner)
         buffer_printf(&owner->lua, "  check [=[%s]=],\n", check);
         alter(self, owner, TEXT("add check (%s)", check));
     }
+    random_add_computed(self, owner->table, &owner->lua);
     buffer_printf(&self->lua, "table \"%s\" {\n%s}\n", owner->table->name,
                   buffer_string(&owner->lua));
 }

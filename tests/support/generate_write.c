@@ -83,6 +83,7 @@ static random_statement insert(generator *self,
                         random_chance(self, 30) ? random_condition(self, &both, 0) : "true");
         kind = RANDOM_CHANGE;
     }
+    if (table->has_deferrable_key && kind == RANDOM_INSERT) conflict = "";
     return (random_statement){kind, TEXT("insert into %s as t %s%s%s", table->name,
                                          rows(self, table), conflict, returning(self, &row))};
 }

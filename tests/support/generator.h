@@ -35,12 +35,21 @@ typedef struct random_column {
 
 typedef LIST(random_column) random_columns;
 
+/* A partial or expression index. */
+typedef struct random_index {
+    random_column key, tested;
+    const char *condition; /* on `tested`; or NULL */
+} random_index;
+
 typedef struct random_relation {
     const char *name;
     random_columns columns;
     LIST(random_columns) keys; /* unique ones, the primary key first */
     const char *query;         /* NULL for a table */
     bool assertion;
+    random_columns generated; /* they follow the other columns, so writes leave them out */
+    LIST(random_index) indexes;
+    bool has_deferrable_key; /* which `on conflict` refuses */
 } random_relation;
 
 typedef struct generator {
@@ -74,6 +83,7 @@ void generator_destroy(generator *self);
 random_statement generate_insert(generator *self);
 random_statement generate_write(generator *self);
 random_statement generate_read(generator *self);
+random_statement generate_indexed_read(generator *self);
 
 size_t random_below(generator *self, size_t bound);
 bool random_chance(generator *self, unsigned percent);
@@ -96,6 +106,9 @@ const char *joined(generator *self, const string_list *items);        /* with co
 const char *names_of(generator *self, const random_columns *columns); /* likewise */
 void scope_add(generator *self, random_scope *scope, const char *alias,
                const random_columns *columns);
+
+/* Adds generated columns and computed indexes to a table that has all its other columns. */
+void random_add_computed(generator *self, random_relation *table, buffer *lua);
 
 family random_family(generator *self);
 random_columns random_outputs(generator *self); /* named c0, c1, … */
