@@ -221,7 +221,7 @@ int main(void)
     if (tenon_feed_open(db, "reader", &feed, NULL) || tenon_feed_read(feed, 9000, &position, NULL) ||
         tenon_feed_next(feed, &change, NULL))
         return 1;
-    for (size_t i = 0; i < change->value_count; i++) puts(change->values[i].name);
+    for (size_t i = 0; i < change->value_count; i++) puts(change->values[i].column);
     while (!tenon_shipper_next(shipper, 4096, UINT64_MAX, 0, &message, NULL) && message.size)
         if (tenon_replica_receive(replica, message, UINT64_MAX, NULL)) return 1;
     if (tenon_replica_promote(replica, NULL)) return 1;
