@@ -65,8 +65,10 @@ static const char *random_window(generator *self, const random_scope *scope, con
 static const char *call_for_peers(generator *self, const random_scope *scope, family wanted)
 {
     const char *value = random_value(self, scope, wanted, 0);
-    const char *filter =
-        random_chance(self, 20) ? TEXT(" filter (where %s)", random_condition(self, scope, 0)) : "";
+    bool has_aggregates = false; /* which a filter cannot read */
+
+    LIST_EACH (column, scope->columns) has_aggregates |= column.computed;
+    const char *filter = !has_aggregates && random_chance(self, 20) ? TEXT(" filter (where %s)", random_condition(self, scope, 0)) : "";
     bool adds = wanted == FAMILY_INTEGER || wanted == FAMILY_DECIMAL || wanted == FAMILY_FLOAT;
 
     if (wanted == FAMILY_INTEGER && random_chance(self, 25))
@@ -168,12 +170,17 @@ static const char *windows_over(generator *self, const random_scope *outer, cons
 
 /* ---- Recursion ---- */
 
-static const char *type_of(family of)
+/* A cast that gives the anchor and the step one type, or "" if the step must keep the value. */
+static const char *cast_for(family of)
 {
-    static const char *const types[] = {"bigint",  "text", "numeric(30, 2)", "float8", "boolean",
-                                        "char(3)", "date", "timestamp",      "bytea"};
-
-    return types[of];
+    switch (of) {
+    case FAMILY_INTEGER: return "::bigint";
+    case FAMILY_TEXT: return "::text";
+    case FAMILY_DECIMAL: return "::numeric(30, 2)";
+    case FAMILY_FLOAT: return "::float8";
+    case FAMILY_BOOLEAN: return "::boolean";
+    default: return "";
+    }
 }
 
 static const char *recursive_query(generator *self, const random_scope *outer,
@@ -188,10 +195,12 @@ static const char *recursive_query(generator *self, const random_scope *outer,
     const char *source = random_source(self, &both, 0), *on = random_match(self, &both, &last);
     scope_add(self, &both, name, outputs);
     LIST_EACH (output, *outputs) {
-        LIST_PUSH(self->memory, first, TEXT("%s::%s", output.name, type_of(output.family)));
+        const char *cast = cast_for(output.family);
+
+        LIST_PUSH(self->memory, first, TEXT("%s%s", output.name, cast));
         LIST_PUSH(self->memory, next,
-                  TEXT("(%s)::%s", random_value(self, &both, output.family, depth - 1),
-                       type_of(output.family)));
+                  *cast ? TEXT("(%s)%s", random_value(self, &both, output.family, depth - 1), cast)
+                        : last.columns.items[output_at].name);
     }
     const char *from = random_chance(self, 30)
                            ? TEXT("%s join %s", source, name)
