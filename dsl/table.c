@@ -177,6 +177,19 @@ static int read_size(builder *out, const dsl_term *term, int least, int otherwis
     return otherwise;
 }
 
+static int read_fields(builder *out, const dsl_term *term)
+{
+    catalog_name name;
+
+    if (!term_name(out, term, "the last field of an interval", &name)) return 0;
+    for (int fields = 1; type_interval_fields[fields]; fields++)
+        if (strcmp(type_interval_fields[fields], name.text) == 0) return fields;
+    diagnose(out->found, term->at, "22023",
+             "an interval's fields end with \"year\", \"month\", \"day\", \"hour\", \"minute\" or "
+             "\"minute to second\"");
+    return 0;
+}
+
 void build_array_type(builder *out, const dsl_clause *method, catalog_column *column)
 {
     if (type_is_array(column->type))
@@ -194,7 +207,10 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
     size_t sizes = 0;
     catalog_column *column = ARENA_NEW(out->memory, catalog_column);
 
-    while (sizes < TYPE_MODIFIERS(kind) && sizes < arguments->count &&
+    bool has_fraction = type_has_fraction((data_type){.kind = kind});
+
+    while (sizes < TYPE_MODIFIERS(kind) + has_fraction + (kind == TYPE_INTERVAL) &&
+           sizes < arguments->count &&
            (arguments->items[sizes]->kind != TERM_STRING || sizes + 1 < arguments->count))
         sizes++;
     if (!clause_takes(out, &phrase->head, sizes + 1, sizes + 1, word->form) ||
@@ -206,8 +222,11 @@ catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
     int least_scale = kind == TYPE_NUMERIC ? INT_MIN : 0;
 
     column->type.kind = kind;
-    column->type.precision = sizes ? read_size(out, arguments->items[0], 1, precision) : precision;
-    column->type.scale = sizes > 1 ? read_size(out, arguments->items[1], least_scale, 0) : 0;
+    if (sizes) precision = read_size(out, arguments->items[0], !has_fraction, precision);
+    column->type.precision = sizes && has_fraction ? type_fraction_precision(precision) : precision;
+    if (sizes > 1)
+        column->type.scale = has_fraction ? read_fields(out, arguments->items[1])
+                                          : read_size(out, arguments->items[1], least_scale, 0);
     if (type_is_quotient(column->type)) column->type.kind = TYPE_DECIMAL;
     return column;
 }

@@ -129,6 +129,24 @@ data_type type_shown(data_type type)
     return type;
 }
 
+const char *const type_interval_fields[] = {
+    "", "year", "month", "day", "hour", "minute", "minute to second", NULL};
+
+bool type_has_fraction(data_type type)
+{
+    return type_has_clock(type) || type.kind == TYPE_INTERVAL;
+}
+
+int type_fraction_precision(int digits)
+{
+    return digits < 6 ? digits + 1 : 0;
+}
+
+data_type type_unrounded(data_type type)
+{
+    return type_has_fraction(type) ? (data_type){.kind = type.kind} : type;
+}
+
 bool type_is_encoded(data_type type)
 {
     return types[type.kind].representation == TENON_AS_ENCODED;
@@ -177,5 +195,9 @@ const char *type_name(arena *memory, data_type type)
         return arena_format(memory, "%s[]", type_name(memory, type_element(type)));
     if (type.kind == TYPE_DECIMAL || (type.kind == TYPE_NUMERIC && type.precision))
         return arena_format(memory, "%s(%d, %d)", name, type.precision, type.scale);
-    return type.precision ? arena_format(memory, "%s(%d)", name, type.precision) : name;
+    if (type.kind == TYPE_INTERVAL && type.scale)
+        return arena_format(memory, "%s(%d, \"%s\")", name, type.precision ? type.precision - 1 : 6,
+                            type_interval_fields[type.scale]);
+    if (!type.precision) return name;
+    return arena_format(memory, "%s(%d)", name, type.precision - type_has_fraction(type));
 }

@@ -37,7 +37,7 @@ typedef struct type_fields type_fields;
  */
 typedef struct data_type {
     type_kind kind;
-    int precision; /* a decimal's digits; the characters of a varchar or char, 0 for any number */
+    int precision; /* as in tenon_type */
     int scale;
     const type_fields *fields; /* of a record, if they are known */
 } data_type;
@@ -90,5 +90,14 @@ bool type_is_array(data_type type);
 data_type type_array_of(data_type element);
 data_type type_element(data_type type); /* or `type` itself, if that is no array */
 const char *type_name(arena *memory, data_type type);
+
+bool type_has_fraction(data_type type);  /* of a second: a time, a timestamp or an interval */
+int type_fraction_precision(int digits); /* the `precision` that keeps so many digits of it */
+
+/* No expression has a precision of seconds or an interval's fields; only what it is cast to has. */
+data_type type_unrounded(data_type type);
+
+/* By their tenon_interval_fields, up to a NULL. The first is empty. */
+extern const char *const type_interval_fields[];
 
 #endif

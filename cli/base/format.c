@@ -20,6 +20,7 @@ void cell_set(cell *target, tenon_type type, tenon_value value)
 
 void cell_read(cell *target, const tenon_jit_result *result, size_t row, size_t column)
 {
+    target->storage.conn = jit_result_connection(result);
     cell_set(target, tenon_jit_result_column(result, column)->type,
              tenon_jit_result_value(result, row, column));
 }

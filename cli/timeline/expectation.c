@@ -187,7 +187,7 @@ static tenon_text without_final_zeros(tenon_text number)
 static bool same_parsed(tenon_text expected, const cell *got)
 {
     char *storage = cli_allocate(expected.size, 1);
-    cell parsed = {0};
+    cell parsed = {.storage.conn = got->storage.conn};
     bool same =
         tenon_value_parse(jit_type(got->type), expected, storage, &parsed.value, NULL) == TENON_OK;
 

@@ -15,6 +15,7 @@ static const struct named_function {
     {"jsonb_set_lax",
      {"jsonb_in", "path", "replacement", "create_if_missing=true",
       "null_value_treatment=use_json_null"}},
+    {"make_interval", {"years=0", "months=0", "weeks=0", "days=0", "hours=0", "mins=0", "secs=0"}},
 };
 
 /* Gives the number of parameters if none has the name. */

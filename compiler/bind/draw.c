@@ -63,8 +63,6 @@ static sql_expr *let_repeated(binder *bind, sql_expr *expr, size_t first)
 
 sql_expr *draw_operands_once(binder *bind, sql_expr *expr, size_t first)
 {
-    /* An interval is taken apart by what uses it, so its operands count as that one's. */
-    if (typing_is_interval(expr)) return expr;
     expr = let_repeated(bind, expr, first);
     bind->draws.count = first;
     LIST_PUSH(bind->memory, bind->draws, expr);

@@ -1,5 +1,6 @@
 /* Scalar parse nodes, as calls of the constructors in function.h. */
 #include "compiler/bind/composite.h"
+#include "compiler/functions/moment.h"
 #include "compiler/functions/text.h"
 
 #include <string.h>
@@ -51,29 +52,6 @@ static sql_expr *bind_variable_use(binder *bind, const PgQuery__ParamRef *node)
 
 /* ---- Casts ---- */
 
-/* The parser gives an interval's fields as a mask with one bit for each. */
-static const char *interval_unit(int mask)
-{
-    static const char *const units[] = {
-        [1] = "month", [2] = "year", [3] = "day", [10] = "hour", [11] = "minute", [12] = "second"};
-
-    for (size_t bit = 0; bit < COUNT_OF(units); bit++)
-        if (mask == 1 << bit) return units[bit];
-    return NULL;
-}
-
-static sql_expr *bind_interval(binder *bind, const parse_node *operand, const int *modifiers,
-                               size_t count, sql_place at)
-{
-    const char *unit = count == 1 ? interval_unit(modifiers[0]) : NULL;
-
-    if (!CONSTANT_IS(operand, SVAL))
-        return binder_unsupported(bind, at, "an interval that is not a literal");
-    if (count && !unit)
-        return binder_unsupported(bind, at, "an interval with a precision or a range of fields");
-    return sql_interval_literal(&bind->typing, at, operand->a_const->sval->sval, unit);
-}
-
 static bool bind_type_modifiers(binder *bind, const PgQuery__TypeName *type, sql_place at,
                                 int modifiers[MAX_TYPE_MODIFIERS])
 {
@@ -97,16 +75,11 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     data_type type;
 
     if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
-    if (strcmp(name, "interval") == 0)
-        return bind_interval(bind, node->arg, modifiers, named->n_typmods, at);
     const catalog_table *table = row_type_table(bind, named, name);
     if (table) return row_cast(bind, at, bind_expression(bind, in, node->arg), table);
-    bool rounds = named->n_typmods == 1 && strncmp(name, "time", strlen("time")) == 0;
-    if (!sql_named_type(&bind->typing, at, name, modifiers, rounds ? 0 : named->n_typmods, &type))
-        return NULL;
+    if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;
     if (named->n_array_bounds) type = type_array_of(type);
-    sql_expr *cast = sql_written_cast(&bind->typing, bind_expression(bind, in, node->arg), type);
-    return rounds ? sql_round_time(&bind->typing, cast, modifiers[0]) : cast;
+    return sql_written_cast(&bind->typing, bind_expression(bind, in, node->arg), type);
 }
 
 static sql_expr *bind_collate(binder *bind, scope *in, const PgQuery__CollateClause *node)
@@ -172,7 +145,8 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
         native ? native_call(bind, at, native, &args) : sql_call(&bind->typing, at, name, &args);
     if (bind->found->error_count > errors && !native && !sql_is_built_in(name))
         native_suggest(bind, name);
-    bind->random_calls += call && call->kind == SQL_FUNCTION && call->function->is_random;
+    bind->random_calls += call && call->kind == SQL_FUNCTION &&
+                          (call->function->is_random || strcmp(name, "timeofday") == 0);
     return call;
 }
 
@@ -229,7 +203,7 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
     if (!has_word(" current_date current_timestamp localtime localtimestamp ", name, strlen(name)))
         return binder_unsupported(bind, binder_place(bind, node->location), name);
     sql_expr *now = call_named(bind, in, node->location, name, NULL, 0);
-    return node->typmod < 0 ? now : sql_round_time(&bind->typing, now, node->typmod);
+    return node->typmod < 0 ? now : moment_round(&bind->typing, now, node->typmod);
 }
 
 /* ---- Any expression ---- */

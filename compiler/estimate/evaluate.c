@@ -4,6 +4,7 @@
  * cut and folded as if it were ASCII. Nothing here fails, and no function of the user's is called.
  */
 #include "compiler/estimate/sample.h"
+#include "compiler/functions/moment.h"
 
 #include <ctype.h>
 #include <string.h>
@@ -29,8 +30,10 @@ static long double truncated(long double value)
     return value > -0x1p63L && value < 0x1p63L ? (long double)(int64_t)value : value;
 }
 
+/* An interval counts as its microseconds. */
 static bool has_bytes(data_type type)
 {
+    if (type.kind == TYPE_INTERVAL) return false;
     return type_is_bytes(type) || type_representation(type) == TENON_AS_16_BYTES;
 }
 
@@ -44,6 +47,12 @@ static sample_value from_constant(sample_row *row, data_type type, sql_constant 
     if (has_bytes(type))
         return (sample_value){.bytes = constant.size ? constant.bytes : "", .size = constant.size};
     if (type_is_float(type)) return number(constant.real);
+    if (type.kind == TYPE_INTERVAL) {
+        tenon_interval parts = moment_interval_value(&constant);
+
+        return number((truncated(parts.months * DAYS_PER_MONTH + 0.5L) + parts.days) * DAY_US +
+                      parts.microseconds);
+    }
     if (type.kind != TYPE_DECIMAL) return number(value);
     if (type_is_wide(type) && constant.high != (constant.integer < 0 ? -1 : 0))
         value = (long double)constant.high * TWO_TO_THE_64 + (uint64_t)constant.integer;
@@ -65,7 +74,8 @@ static sample_value variable(sample_row *row, const sql_variable *wanted)
 
     row->is_hinted = true;
     if (wanted->example) return sample_evaluate(row, wanted->example);
-    if (!row->source || !row->statistics->argument(row->statistics, wanted, &value))
+    if (!row->source || wanted->type.kind == TYPE_INTERVAL /* which is still text */ ||
+        !row->statistics->argument(row->statistics, wanted, &value))
         return unknown(row);
     if (wanted->type.kind != TYPE_NUMERIC || value.null)
         return from_constant(row, wanted->type, value);
@@ -157,10 +167,14 @@ static sample_value arithmetic(sample_row *row, const sql_expr *call, const samp
 {
     long double a = args[0].number, b = args[1].number;
 
-    if (call->function == &sql_internal_functions[FUNCTION_ADD_INTERVAL])
-        return number(a + truncated(b * DAYS_PER_MONTH + 0.5L) * DAY_US + args[2].number);
+    if (call->function == &moment_interval_of || call->function == &moment_finite ||
+        is_called(call, "local") || is_called(call, "instant") || is_called(call, "rounded"))
+        return number(a);
     if (call->args.count == 1 && is_called(call, "-")) return number(-a);
-    if (call->args.count != 2 || type_has_clock(call->type)) return unknown(row);
+    if (call->args.count != 2 ||
+        (type_has_clock(call->type) &&
+         (call->type.kind == TYPE_TIME || call->args.items[1]->type.kind != TYPE_INTERVAL)))
+        return unknown(row);
     if (is_called(call, "+")) return number(a + b);
     if (is_called(call, "-")) return number(a - b);
     if (is_called(call, "*")) return number(a * b);

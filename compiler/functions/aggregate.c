@@ -3,6 +3,7 @@
 
 /* The runtime has the same names, with TENON_ before them. */
 enum { REAL_SUM_WORDS = 9, DOUBLE_SUM_WORDS = 37, NUMERIC_SUM_WORDS = 8, SCALED_SUM_WORDS = 54 };
+enum { INTERVAL_SUM_WORDS = 4 };
 
 /* A bigint holds any sum of these. */
 static bool is_short_integer(data_type type)
@@ -12,6 +13,7 @@ static bool is_short_integer(data_type type)
 
 static data_type sum_type(const sql_typing *typing, sql_aggregate_kind kind, data_type argument)
 {
+    if (argument.kind == TYPE_INTERVAL) return argument;
     if (type_is_float(argument)) return kind == AGGREGATE_SUM ? argument : PLAIN_TYPE(TYPE_DOUBLE);
     if (type_is_numeric(argument) || (kind == AGGREGATE_AVG && typing->postgresql_rules))
         return PLAIN_TYPE(TYPE_NUMERIC);
@@ -34,7 +36,7 @@ bool sql_aggregate_type(const sql_typing *typing, sql_place at, sql_aggregate_ki
         *type = kind == AGGREGATE_COUNT ? PLAIN_TYPE(TYPE_BIGINT) : argument;
         return true;
     }
-    if (!type_is_number(argument))
+    if (!type_is_number(argument) && argument.kind != TYPE_INTERVAL)
         return typing_error(typing, at, "42883", "function %s(%s) does not exist",
                             kind == AGGREGATE_SUM ? "sum" : "avg",
                             type_name(typing->memory, argument));
@@ -46,6 +48,7 @@ data_type sql_accumulator_type(data_type argument)
 {
     int words = type_is_wide(argument) ? 3 : 2;
     if (is_short_integer(argument)) words = 1;
+    if (argument.kind == TYPE_INTERVAL) words = INTERVAL_SUM_WORDS;
     if (argument.kind == TYPE_NUMERIC)
         words = type_is_quotient(argument) ? NUMERIC_SUM_WORDS : SCALED_SUM_WORDS;
     if (type_is_float(argument))
@@ -63,6 +66,8 @@ sql_expr *sql_finish_sum(arena *memory, const sql_aggregate *aggregate, sql_expr
     if (kind == AGGREGATE_AVG) function = FUNCTION_DECIMAL_AVERAGE;
     if (argument.kind == TYPE_NUMERIC)
         function = kind == AGGREGATE_AVG ? FUNCTION_NUMERIC_AVERAGE : FUNCTION_NUMERIC_SUM;
+    if (type.kind == TYPE_INTERVAL)
+        function = kind == AGGREGATE_AVG ? FUNCTION_INTERVAL_AVERAGE : FUNCTION_INTERVAL_SUM;
     if (type_is_float(type))
         function = kind == AGGREGATE_AVG ? FUNCTION_FLOAT_AVERAGE : FUNCTION_FLOAT_SUM;
 

@@ -1,6 +1,7 @@
 /* Operators and functions by name: other spellings, and those that a rule rewrites. */
 #include "compiler/functions/composite.h"
 #include "compiler/functions/json.h"
+#include "compiler/functions/moment.h"
 #include "compiler/functions/text.h"
 #include "compiler/functions/typing.h"
 
@@ -65,13 +66,13 @@ static sql_expr *apply_operator(const sql_typing *typing, sql_place at, const ch
 
     if (!right || (!prefix && !left)) return NULL;
     if (prefix) left = NULL;
-    if (typing_involves_interval(name, left, right))
-        return typing_interval_operator(typing, at, name, left, right);
     if (!(right = typing_operand(typing, right))) return NULL;
     if (prefix && strcmp(name, "@") == 0 && (right->untyped || type_is_number(right->type)))
         name = "abs";
+    if (!prefix && !(left = typing_operand(typing, left))) return NULL;
+    if (moment_has_operator(name, left, right))
+        return moment_operator(typing, at, name, left, right);
     if (prefix) return typing_overload(typing, at, name, &right, 1);
-    if (!(left = typing_operand(typing, left))) return NULL;
 
     if (sql_find_comparison(name, &comparison))
         return sql_compare(typing, at, left, comparison, right);
@@ -125,6 +126,8 @@ static data_type type_compared(const sql_expr *written, const sql_expr *equal)
 static sql_expr *null_if(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
     (void)name;
+    if (args.items[0]->type.kind == TYPE_TIMESTAMPTZ && type_has_date(args.items[1]->type))
+        args.items[1] = sql_cast(typing, args.items[1], args.items[0]->type, CAST_IMPLICIT, NULL);
     const sql_expr *equal = sql_compare(typing, at, args.items[0], SQL_EQUAL, args.items[1]);
     if (!equal) return NULL;
     sql_expr *node = typing_internal(typing->memory, FUNCTION_NULLIF, equal->args.items[0]->type,
@@ -139,7 +142,7 @@ static sql_expr *printed(const sql_typing *typing, sql_expr *arg)
     data_type text = PLAIN_TYPE(TYPE_TEXT);
 
     if (typing_own_text(typing, arg) != arg)
-        return typing_node(typing->memory, SQL_CAST, text, arg->at, &arg, 1);
+        return moment_mark(typing, typing_node(typing->memory, SQL_CAST, text, arg->at, &arg, 1));
     return sql_cast(typing, typing_padded(typing, arg), text, CAST_ASSIGNMENT, NULL);
 }
 
@@ -169,13 +172,6 @@ static sql_expr *concat(const sql_typing *typing, sql_place at, const char *name
     return binary(typing, at, "substring",
                   join(typing, at, separator, args.items + 1, args.count - 1),
                   binary(typing, at, "+", length, sql_integer(typing->memory, 1)));
-}
-
-static sql_expr *date_part(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
-{
-    (void)name;
-    sql_expr *field = binary(typing, at, "extract", args.items[0], args.items[1]);
-    return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
 }
 
 static sql_expr *to_date(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
@@ -249,7 +245,7 @@ static const struct special_name {
     const char *same_as;
     bool yields; /* a C function of the schema may take its name; true of every new entry */
 } special_names[] = {
-    {"age", .rule = typing_age, 1, 2, .yields = true},
+    {"age", .rule = moment_age, 1, 2, .yields = true},
     {"array_append", .rule = typing_array_function, 2, 2, .yields = true},
     {"array_cat", .rule = typing_array_function, 2, 2, .yields = true},
     {"array_fill", .rule = typing_array_function, 2, 3, .yields = true},
@@ -267,8 +263,10 @@ static const struct special_name {
     {"current_database", .rule = text_fixed_name, 0, 0, .yields = true},
     {"current_schema", .rule = text_fixed_name, 0, 0, .yields = true},
     {"date", .rule = to_date, 1, 1},
-    {"date_part", .rule = date_part, 2, 2},
+    {"date_part", .rule = moment_extract, 2, 2},
+    {"date_trunc", .rule = moment_date_trunc, 2, 3},
     {"div", .rule = divide_wholly, 2, 2, .yields = true},
+    {"extract", .rule = moment_extract, 2, 2},
     {"floor", .rule = rounding, 1, 1},
     {"greatest", .rule = choice, 1, SIZE_MAX},
     {"json_extract_path", .rule = json_extract_path, 2, SIZE_MAX, .yields = true},
@@ -290,10 +288,11 @@ static const struct special_name {
     {"quote_nullable", .rule = text_quote, 1, 1, .yields = true},
     {"round", .rule = rounding, 1, 2},
     {"substring", .rule = text_substring, 2, 3},
-    {"to_char", .rule = typing_to_char, 2, 2},
+    {"timeofday", .rule = moment_timeofday, 0, 0, .yields = true},
     {"trunc", .rule = rounding, 1, 2},
     {.name = "char_length", .same_as = "length"},
     {.name = "character_length", .same_as = "length"},
+    {.name = "clock_timestamp", .yields = true},
     {.name = "current_timestamp", .same_as = "now"},
     {.name = "jsonb_contained", .same_as = "<@", .yields = true},
     {.name = "jsonb_contains", .same_as = "@>", .yields = true},
@@ -302,6 +301,7 @@ static const struct special_name {
     {.name = "jsonb_exists", .same_as = "?", .yields = true},
     {.name = "jsonb_exists_all", .same_as = "?&", .yields = true},
     {.name = "jsonb_exists_any", .same_as = "?|", .yields = true},
+    {.name = "statement_timestamp", .yields = true},
     {.name = "strpos", .same_as = "position"},
     {.name = "substr", .same_as = "substring"},
     {.name = "transaction_timestamp", .same_as = "now"},
@@ -338,13 +338,6 @@ static void *refuse_name(const sql_typing *typing, sql_place at, const char *nam
     return typing_suggest(typing, name, &known);
 }
 
-static bool measures_interval(const char *name, const sql_exprs *args)
-{
-    return (strcmp(name, "extract") == 0 || strcmp(name, "date_part") == 0) && args->count == 2 &&
-           args->items[0] && typing_is_value(args->items[0]) &&
-           type_is_text(args->items[0]->type) && typing_is_interval(args->items[1]);
-}
-
 /* A call of a type's name, as in int4(x), is a cast. */
 static bool names_type(const sql_typing *typing, const char *name, data_type *type)
 {
@@ -358,13 +351,6 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
                                 const sql_exprs *args)
 {
     sql_exprs operands;
-    if (measures_interval(name, args)) {
-        const char *unit = typing_time_unit(typing->memory, sql_value_of(args->items[0])->bytes);
-        sql_expr *field = typing_interval_field(typing, unit, args->items[1]);
-
-        if (strcmp(name, "extract") == 0) return field;
-        return sql_cast(typing, field, PLAIN_TYPE(TYPE_DOUBLE), CAST_IMPLICIT, NULL);
-    }
     if (!typing_operands(typing, args, &operands)) return NULL;
     operands = text_with_defaults(typing, at, name, operands);
 

@@ -1,6 +1,7 @@
 /* Type names, casts, and the common type of a list. */
 #include "compiler/functions/composite.h"
 #include "compiler/functions/json.h"
+#include "compiler/functions/moment.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -15,18 +16,17 @@ static const struct {
     type_kind kind;
 } type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
-static const char unsupported_types[] = " bit cidr interval jsonpath money name oid regclass"
+static const char unsupported_types[] = " bit cidr jsonpath money name oid regclass"
                                         " record rowversion timetz tsquery tsvector varbit xml ";
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
                             size_t count, data_type *type)
 {
-    bool has_fraction = type_has_clock(*type);
-    if (count == 0 || (has_fraction && count == 1 && modifiers[0] == 6)) return true;
+    if (count == 0) return true;
+    if (type_has_fraction(*type)) return moment_modify(typing, at, modifiers, count, type);
     bool has_length = TYPE_MODIFIERS(type->kind) == 1;
     if (count > TYPE_MODIFIERS(type->kind))
-        return typing_error(typing, at, has_fraction ? "0A000" : "42601",
-                            "this modifier is not supported for type %s",
+        return typing_error(typing, at, "42601", "this modifier is not supported for type %s",
                             type_name(typing->memory, *type));
 
     int most = has_length ? CATALOG_MAX_CHARACTERS : CATALOG_NUMERIC_DIGITS;
@@ -57,12 +57,6 @@ bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, co
 sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)
 {
     if (!expr) return NULL;
-    if (typing_is_interval(expr)) {
-        typing_error(typing, expr->at, "0A000", "interval values are not supported");
-        return typing_hint(
-            typing,
-            "an interval can be added to a time, compared, or given to extract(epoch from ...)");
-    }
     if (!expr->untyped || expr->kind != SQL_VARIABLE || expr->variable->untyped) return expr;
     return sql_variable_of(typing, expr->at, expr->variable);
 }
@@ -89,6 +83,8 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
     if (type_is_text(from) && type_is_text(to)) return true;
     if (json_converts(from, to, context)) return true;
     if (type_has_date(from) && type_is_timestamp(to)) return true;
+    if (from.kind == TYPE_TIME && to.kind == TYPE_INTERVAL) return true;
+    if (from.kind == TYPE_INTERVAL && to.kind == TYPE_TIME) return context != CAST_IMPLICIT;
     if (type_is_number(from) && type_is_number(to))
         return context != CAST_IMPLICIT || rank_of(from) < rank_of(to);
     if (type_is_text(to) ||
@@ -101,7 +97,7 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
 
 bool sql_can_cast(const sql_expr *expr, data_type type, sql_cast_context context)
 {
-    if (!expr->untyped) return !typing_is_interval(expr) && converts(expr->type, type, context);
+    if (!expr->untyped) return converts(expr->type, type, context);
     return expr->kind != SQL_VARIABLE || expr->variable->untyped ||
            converts(expr->variable->type, type, context);
 }
@@ -137,6 +133,7 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
 {
     if (!expr) return NULL;
+    if (moment_has_conversion(typing, expr->type, type)) return moment_convert(typing, expr, type);
     if (json_is_unwrapped(expr->type, type)) return json_unwrap(typing, expr, type);
     if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
     bool has_no_size = is_unconstrained(type) && !type_is_exact(expr->type);
@@ -163,7 +160,7 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (cast) return cast;
     cast = typing_node(typing->memory, SQL_CAST, type, expr->at, &expr, 1);
     cast->explicit_cast = explicit && (type_is_text(type) || has_no_size);
-    return cast;
+    return moment_mark(typing, cast);
 }
 
 /* An untyped expression as one that converts to `type`. */
@@ -177,7 +174,7 @@ static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type t
         type = PLAIN_TYPE(TYPE_NUMERIC);
     if (expr->kind == SQL_VARIABLE) {
         if (type_is_text(type)) type.precision = 0; /* the cast decides about long text */
-        expr->variable->type = is_unconstrained(type) ? roomy_decimal(type) : type;
+        expr->variable->type = is_unconstrained(type) ? roomy_decimal(type) : type_unrounded(type);
         expr->variable->untyped = false;
         return sql_variable_of(typing, expr->at, expr->variable);
     }
@@ -191,9 +188,15 @@ sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
 {
     expr = typing_operand(typing, expr);
     if (!expr) return NULL;
-    if (sql_can_cast(expr, type, context))
-        return convert(typing, expr->untyped ? give_type(typing, expr, type) : expr, type,
+    if (sql_can_cast(expr, type, context)) {
+        sql_expr *typed = expr->untyped ? give_type(typing, expr, type) : expr;
+        /* The seconds of a literal were rounded as it was read. */
+        bool was_read =
+            typed && typed != expr && typing_is_value(typed) && !type_is_text(typed->type);
+
+        return convert(typing, typed, was_read ? type_unrounded(type) : type,
                        context == CAST_EXPLICIT);
+    }
 
     const char *from = typing_type_name(typing, expr);
     const char *to = is_unconstrained(type) ? "numeric" : type_name(typing->memory, type);
@@ -250,7 +253,7 @@ static bool common_kind(const sql_typing *typing, const sql_exprs *list, const c
                                 typing_type_name(typing, expr));
         widest = expr;
     }
-    *type = widest ? widest->type : PLAIN_TYPE(TYPE_TEXT);
+    *type = widest ? type_unrounded(widest->type) : PLAIN_TYPE(TYPE_TEXT);
     return true;
 }
 

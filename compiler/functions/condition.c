@@ -1,5 +1,6 @@
 /* Logic, comparisons and `case`. */
 #include "compiler/functions/composite.h"
+#include "compiler/functions/moment.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -72,6 +73,9 @@ static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
     data_type type = expr->type;
     if (typing_is_rational(type) && type_is_float(other)) type = PLAIN_TYPE(TYPE_DOUBLE);
     if (type.kind == TYPE_DATE && type_is_timestamp(other)) type = other;
+    if (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ && typing->has_session_zone)
+        type = other;
+    if (type.kind == TYPE_TIME && other.kind == TYPE_INTERVAL) type = other;
     if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR) type = PLAIN_TYPE(TYPE_CHAR);
     return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);
 }
@@ -95,7 +99,9 @@ static bool make_comparable(const sql_typing *typing, sql_place at, const char *
 sql_expr *sql_compare(const sql_typing *typing, sql_place at, sql_expr *left,
                       sql_comparison comparison, sql_expr *right)
 {
-    sql_expr *pair[] = {left, right};
+    sql_expr *pair[] = {typing_operand(typing, left), typing_operand(typing, right)};
+    if (!pair[0] || !pair[1]) return NULL;
+    moment_bound_local(typing, pair, comparison);
     if (!make_comparable(typing, at, comparison_names[comparison], pair)) return NULL;
 
     sql_expr *node = boolean_node(typing, SQL_COMPARE, at, pair, 2);
@@ -220,6 +226,10 @@ static sql_expr *starts_within(const sql_typing *typing, sql_place at, period la
 
 sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
+    for (size_t end = 1; end < args.count; end += 2)
+        if (args.items[end]->type.kind == TYPE_INTERVAL)
+            args.items[end] =
+                sql_operator(typing, at, "+", false, args.items[end - 1], args.items[end]);
     if (!typing_unify(typing, &args, "OVERLAPS")) return NULL;
 
     if (!type_is_moment(args.items[0]->type))

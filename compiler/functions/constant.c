@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
+#include <tenon/functions/datetime.h>
 
 enum { TIMESTAMP_DAYS = 106751982 }; /* from 1970 to the last timestamp; dates go further */
 
@@ -155,7 +156,14 @@ bool constant_of_string(const sql_constant *text, data_type type, char *storage,
 
         return end && !end[strspn(end, spaces)] && constant_of_numeral(number, made);
     }
+    tenon_moment_needs needs = type_is_moment(type)
+                                   ? tenon_constant_needs(text->bytes, text->size, (int)type.kind)
+                                   : TENON_NEEDS_NOTHING;
+
+    if (needs == TENON_NEEDS_OWN_ZONE) type.kind = TYPE_TIMESTAMP;
+    if (needs > TENON_NEEDS_OWN_ZONE) type = PLAIN_TYPE(TYPE_TEXT);
     if (!type_is_text(type) && !read_as(text->bytes, text->size, type, storage, made)) return false;
+    made->type = type_unrounded(type);
     /* A coded value needs the cast, which gives it its standard spelling. */
     if (type_is_text(type) || type_representation(type) == TENON_AS_CODED)
         *made = (sql_value){PLAIN_TYPE(TYPE_TEXT), *text};
@@ -206,7 +214,7 @@ bool constant_cast(const sql_value *from, data_type type, char *storage, sql_val
     if (type_is_exact(from->type)) return cast_number(from, type, storage, made);
     *made = (sql_value){type, *constant};
     if (from->type.kind != TYPE_DATE) return true;
-    if (constant->integer >= TIMESTAMP_DAYS) return false;
+    if (llabs(constant->integer) >= TIMESTAMP_DAYS) return false;
     made->constant.integer *= DAY_MICROSECONDS;
     return true;
 }

@@ -40,7 +40,8 @@ bool constant_of_number(const char *text, sql_value *made);
 
 /*
  * A string literal as a constant of `type`, or of its own digits for a decimal. One for a text, or
- * for a type that only a cast can make, stays text.
+ * for a type that only a cast can make, stays text. So does a time that needs tzdata or the clock,
+ * and an instant without a zone is a timestamp.
  */
 bool constant_of_string(const sql_constant *text, data_type type, char *storage, sql_value *made);
 

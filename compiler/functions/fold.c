@@ -9,8 +9,7 @@ static bool is_strict(const sql_expr *expr)
 {
     if (expr->kind == SQL_COMPARE) return expr->comparison != SQL_NOT_DISTINCT;
     if (expr->kind == SQL_FUNCTION)
-        return expr->function->emission <= EMIT_NATIVE && !expr->function->takes_nulls &&
-               !typing_is_interval(expr);
+        return expr->function->emission <= EMIT_NATIVE && !expr->function->takes_nulls;
     return expr->kind == SQL_NOT || expr->kind == SQL_CAST;
 }
 

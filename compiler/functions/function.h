@@ -18,6 +18,7 @@ typedef struct sql_typing {
     diagnostics *found;
     const sql_place *last; /* where to report a mistake that has no place of its own; or NULL */
     bool postgresql_rules;
+    bool has_session_zone; /* or else UTC, as for whatever is stored */
 } sql_typing;
 
 /* ---- Constructors that cannot fail ---- */
@@ -40,19 +41,6 @@ sql_expr *sql_null_literal(const sql_typing *typing, sql_place at);
 
 /* A use of `variable`. If that is `untyped`, the first use that implies a type gives it one. */
 sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *variable);
-
-/*
- * `interval 'text'`, or with a `unit` such as "day", `interval 'text' day`. Only sql_operator takes
- * the result; everything else refuses it by name.
- */
-sql_expr *sql_interval_literal(const sql_typing *typing, sql_place at, const char *text,
-                               const char *unit);
-
-/* A time or timestamp, rounded to `digits` after the point of its seconds. */
-sql_expr *sql_round_time(const sql_typing *typing, sql_expr *time, int digits);
-
-/* The microseconds in an interval, or a string that spells one. Months have no one length. */
-sql_expr *sql_interval_length(const sql_typing *typing, sql_expr *interval);
 
 /* `expr` where no context gives a type: what is untyped becomes text. */
 sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr);

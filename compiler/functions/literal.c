@@ -1,4 +1,5 @@
 /* Literals as nodes. constant.c reads them, and this file gives each mistake its place. */
+#include "compiler/functions/moment.h"
 #include "compiler/functions/typing.h"
 
 #include <fnmatch.h>
@@ -137,7 +138,8 @@ static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *litera
 
     /* Applications write many statements that differ only in a document or an array, so those may
      * vary. */
-    if (sqlstate || !(type_is_json(type) || !type_is_encoded(type_element(type))))
+    if (sqlstate ||
+        !(type_is_json(type) || type.kind == TYPE_INTERVAL || !type_is_encoded(type_element(type))))
         sql_value_of(literal);
     if (!sqlstate)
         return trace_step(literal, RECIPE_READ, type,
@@ -148,6 +150,17 @@ static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *litera
 
 sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
+    if (type_is_array(type) && type_element(type).kind == TYPE_TIMESTAMPTZ) {
+        sql_value_of(literal);
+        return left_as_text(typing, literal); /* it may depend on a zone */
+    }
+    if (type_is_moment(type) && !typing->has_session_zone &&
+        tenon_constant_needs(literal->constant.bytes, literal->constant.size, (int)type.kind) ==
+            TENON_NEEDS_CLOCK)
+        return typing_error(
+            typing, literal->at, "0A000",
+            "'%s' cannot be used here: its value changes while the rows stay the same",
+            literal->constant.bytes);
     if (type_is_encoded(type)) return encode_literal(typing, literal, type);
     char *storage = type_is_text(type) ? NULL
                                        : arena_alloc(typing->memory,

@@ -4,17 +4,11 @@
 #include <string.h>
 
 static const char missing_functions[] =
-    " clock_timestamp"
-    " crypt current_setting date_bin"
-    " is_normalized isfinite lower_inc lower_inf make_interval make_time"
-    " make_timestamp make_timestamptz normalize"
-    " set_config setseed statement_timestamp"
-    " timeofday to_ascii to_date"
-    " to_timestamp to_tsquery to_tsvector upper_inc"
+    " crypt current_setting is_normalized lower_inc lower_inf normalize set_config setseed"
+    " to_ascii to_tsquery to_tsvector upper_inc"
     " upper_inf daterange int4range int8range numrange tsrange tstzrange ";
 
-static const char *const missing_families[] = {"jsonb_path_", "justify_", "pg_",
-                                               "ts_",         "txid_",    "xml"};
+static const char *const missing_families[] = {"jsonb_path_", "pg_", "ts_", "txid_", "xml"};
 
 static const char write_it_in_c[] = "a C function of the schema can take its place";
 

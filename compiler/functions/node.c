@@ -43,7 +43,6 @@ bool typing_append(const sql_typing *typing, sql_exprs *list, sql_expr *expr)
 
 const char *typing_type_name(const sql_typing *typing, const sql_expr *expr)
 {
-    if (typing_is_interval(expr)) return "interval";
     return expr->untyped ? "unknown" : type_name(typing->memory, expr->type);
 }
 
@@ -69,7 +68,7 @@ sql_expr *typing_internal(arena *memory, sql_internal_function function, data_ty
 
 sql_expr *typing_constant(arena *memory, data_type type, sql_place at, sql_constant constant)
 {
-    sql_expr *node = typing_node(memory, SQL_CONSTANT, type, at, NULL, 0);
+    sql_expr *node = typing_node(memory, SQL_CONSTANT, type_unrounded(type), at, NULL, 0);
     node->constant = constant;
     node->nullable = constant.null;
     return node;
@@ -135,7 +134,8 @@ sql_expr *sql_integer(arena *memory, int64_t value)
 sql_expr *sql_column_of(arena *memory, sql_source *source, size_t column)
 {
     const sql_column *described = &source->columns.items[column];
-    sql_expr *node = typing_node(memory, SQL_COLUMN, described->type, source->at, NULL, 0);
+    sql_expr *node =
+        typing_node(memory, SQL_COLUMN, type_unrounded(described->type), source->at, NULL, 0);
     node->nullable = described->nullable;
     node->source = source;
     node->column = column;
@@ -145,7 +145,8 @@ sql_expr *sql_column_of(arena *memory, sql_source *source, size_t column)
 sql_expr *sql_variable_of(const sql_typing *typing, sql_place at, sql_variable *variable)
 {
     if (variable->untyped) variable->type = PLAIN_TYPE(TYPE_TEXT);
-    sql_expr *node = typing_node(typing->memory, SQL_VARIABLE, variable->type, at, NULL, 0);
+    sql_expr *node =
+        typing_node(typing->memory, SQL_VARIABLE, type_unrounded(variable->type), at, NULL, 0);
     node->nullable = variable->nullable;
     node->untyped = variable->untyped;
     node->variable = variable;
@@ -177,8 +178,8 @@ bool sql_expr_equal(const sql_expr *a, const sql_expr *b)
     if (a->drawn && a->drawn == b->drawn) return true;
     if (!sources_equal(a->source, b->source) || a->column != b->column ||
         a->variable != b->variable || a->comparison != b->comparison ||
-        a->explicit_cast != b->explicit_cast || a->function != b->function ||
-        a->query != b->query || a->args.count != b->args.count)
+        a->explicit_cast != b->explicit_cast || a->in_session_zone != b->in_session_zone ||
+        a->function != b->function || a->query != b->query || a->args.count != b->args.count)
         return false;
     if (a->source && a->kind != SQL_COLUMN && a->source->values.count &&
         !sql_expr_equal(a->source->values.items[0], b->source->values.items[0]))

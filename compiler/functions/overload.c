@@ -1,4 +1,5 @@
 /* Choosing an overload from the table, converting its arguments and typing its result. */
+#include "compiler/functions/moment.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -6,7 +7,7 @@
 static bool names_unit(const sql_typing *typing, const sql_expr *arg, const char *unit)
 {
     return typing_is_value(arg) && type_is_text(arg->type) &&
-           strcmp(typing_time_unit(typing->memory, sql_value_of(arg)->bytes), unit) == 0;
+           strcmp(moment_unit(typing->memory, sql_value_of(arg)->bytes), unit) == 0;
 }
 
 static bool accepts(const sql_typing *typing, char letter, const sql_expr *arg)
@@ -38,7 +39,9 @@ static bool accepts(const sql_typing *typing, char letter, const sql_expr *arg)
 static bool takes(const sql_typing *typing, const sql_function *function, sql_expr *const *args,
                   size_t count)
 {
-    if (function->kinds) return typing_signature_takes(typing, function->kinds, args, count);
+    if (function->kinds)
+        return typing_signature_takes(typing, function->kinds, args, count) &&
+               moment_suits(function->kinds, args, count);
     if (strlen(function->parameters) != count) return false;
     if (function->unit && !names_unit(typing, args[0], function->unit)) return false;
     for (size_t at = 0; at < count; at++)
@@ -188,27 +191,6 @@ void *typing_no_overload(const sql_typing *typing, sql_place at, const char *nam
                         buffer_string(&types));
 }
 
-/* Reports a first argument that is none of the `units` of `name`, if that is the mistake. */
-static bool refuse_unit(const sql_typing *typing, const char *name, const sql_expr *arg,
-                        const string_list *units)
-{
-    if (!type_is_text(arg->type)) return false;
-    if (!typing_is_value(arg)) {
-        typing_error(typing, arg->at, "0A000", "the unit of %s must be a literal", name);
-        return true;
-    }
-    LIST_EACH (unit, *units)
-        if (names_unit(typing, arg, unit)) return false;
-    if (strcmp(name, "timezone") == 0) {
-        typing_error(typing, arg->at, "0A000", "time zones other than UTC are not supported");
-        return true;
-    }
-    typing_error(typing, arg->at, "22023", "unit \"%s\" is not one that %s knows",
-                 sql_value_of(arg)->bytes, name);
-    typing_suggest(typing, sql_value_of(arg)->bytes, units);
-    return true;
-}
-
 /* As in PostgreSQL, sqrt(2) is a double, and sqrt(2.0) a numeric. Returns the row to call. */
 static const sql_function *prefer_double(const sql_typing *typing, const sql_function *function,
                                          sql_expr *const *args, size_t count)
@@ -226,15 +208,14 @@ static const sql_function *prefer_double(const sql_typing *typing, const sql_fun
 sql_expr *typing_overload(const sql_typing *typing, sql_place at, const char *name,
                           sql_expr *const *args, size_t count)
 {
-    string_list units = {0};
     for (size_t arg = 0; arg < count; arg++)
         if (!args[arg]) return NULL;
     for (const sql_function *function = sql_functions; function->name; function++) {
         if (strcmp(function->name, name) != 0) continue;
         if (takes(typing, function, args, count))
-            return call(typing, at, prefer_double(typing, function, args, count), args, count);
-        if (function->unit) LIST_PUSH(typing->memory, units, function->unit);
+            return moment_mark(
+                typing,
+                call(typing, at, prefer_double(typing, function, args, count), args, count));
     }
-    if (units.count && count == 2 && refuse_unit(typing, name, args[0], &units)) return NULL;
     return typing_no_overload(typing, at, name, args, count);
 }

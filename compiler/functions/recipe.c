@@ -97,7 +97,7 @@ static bool encode(const sql_value *text, data_type type, room storage, sql_valu
 {
     tenon_encoder encoder = {.take = take_room, .owner = &storage};
 
-    *made = (sql_value){type, text->constant};
+    *made = (sql_value){type_unrounded(type), text->constant};
     return !tenon_constant_encode(&made->constant, (int)type.kind, type.precision, type.scale,
                                   &encoder);
 }

@@ -38,6 +38,7 @@ static const sql_collector sql_collectors[] = {
 /* clang-format on */
 
 static const char set_prefix[] = "setof ", series_name[] = "setof series of steps";
+static const char time_series_name[] = "setof series of times";
 
 const sql_row_function *sql_find_row_function(const char *name)
 {
@@ -110,14 +111,16 @@ sql_expr *sql_series(const sql_typing *typing, sql_place at, data_type type, con
     sql_expr *passed[] = {args->items[0], args->items[1], args->items[2],
                           sql_integer(typing->memory, type.kind)};
 
-    return typing_exact_call(typing, at, series_name, type_array_of(type), passed,
-                             COUNT_OF(passed));
+    return typing_exact_call(typing, at,
+                             passed[2]->type.kind == TYPE_INTERVAL ? time_series_name : series_name,
+                             type_array_of(type), passed, COUNT_OF(passed));
 }
 
 bool sql_is_series(const sql_expr *array)
 {
     return array->kind == SQL_FUNCTION && !array->function->native &&
-           strcmp(array->function->name, series_name) == 0;
+           (strcmp(array->function->name, series_name) == 0 ||
+            strcmp(array->function->name, time_series_name) == 0);
 }
 
 /* ---- Collectors ---- */

@@ -32,11 +32,12 @@ enum { GIVES_NULL = 1 << 8, TAKES_NULLS = 1 << 9, IS_RANDOM = 1 << 15 };
 #define CLOCK_FIELD(word, digits, text) \
     {.name = "extract", .parameters = "uc", .result = RESULT_FIELD, .unit = word, .scale = digits, \
      .code = text}
-#define TRUNCATE(word, constant, letters) \
+#define TRUNCATE(word, constant, letters, of) \
     {.name = "date_trunc", .parameters = letters, .result = RESULT_SECOND, .unit = word, \
-     .code = "tenon_timestamp_truncate(conn, $1, TENON_UNIT_" #constant ")"}
+     .code = "tenon_" #of "_truncate(conn, $1, TENON_UNIT_" #constant ")"}
 #define TIME_UNIT(word, constant, digits) \
-    EXTRACT(word, constant, digits), TRUNCATE(word, constant, "uz"), TRUNCATE(word, constant, "us")
+    EXTRACT(word, constant, digits), TRUNCATE(word, constant, "uz", instant), \
+    TRUNCATE(word, constant, "us", timestamp)
 
 const sql_function sql_functions[] = {
     CODE("+", "ii", WIDER, "tenon_integer_add(conn, $0, $1, $k)"),
@@ -57,7 +58,7 @@ const sql_function sql_functions[] = {
     CODE("-", "vv", SUM, "tenon_numeric_add(conn, $0, $1, true)"),
     CODE("-", "rr", FIRST, "tenon_float_add(conn, $0, -$1, $k)"),
     CODE("-", "ff", DOUBLE, "tenon_float_add(conn, $0, -$1, $k)"),
-    CODE("-", "dd", INTEGER, "tenon_integer_subtract(conn, $0, $1, $k)"),
+    CODE("-", "dd", INTEGER, "tenon_date_subtract(conn, $0, $1)"),
     CODE("-", "di", DATE, "tenon_date_add(conn, $0, $1, true)"),
     CODE("-", "i", FIRST, "tenon_integer_subtract(conn, 0, $0, $k)"),
     CODE("-", "n", FIRST, "(-$0)"),
@@ -145,11 +146,14 @@ const sql_function sql_functions[] = {
 
     CODE("make_date", "iii", DATE, "tenon_make_date(conn, $0, $1, $2)"),
     CLOCK("now", TIMESTAMPTZ, "tenon_now(conn)"),
-    CLOCK("localtimestamp", TIMESTAMP, "tenon_now(conn)"),
-    CLOCK("localtime", TIME, "tenon_time_add(0, tenon_now(conn))"),
+    CLOCK("statement_timestamp", TIMESTAMPTZ, "tenon_statement_time(conn)"),
+    {.name = "clock_timestamp", .parameters = "", .result = RESULT_TIMESTAMPTZ, .is_random = true,
+     .code = "tenon_clock_time(conn)"},
+    CLOCK("localtimestamp", TIMESTAMP, "tenon_local_now(conn)"),
+    CLOCK("localtime", TIME, "tenon_time_add(0, tenon_local_now(conn))"),
     {.name = "timezone", .parameters = "uz", .result = RESULT_TIMESTAMP, .unit = "utc", .code = "($1)"},
     {.name = "timezone", .parameters = "us", .result = RESULT_TIMESTAMPTZ, .unit = "utc", .code = "($1)"},
-    CLOCK("current_date", DATE, "tenon_timestamp_to_date(tenon_now(conn))"),
+    CLOCK("current_date", DATE, "tenon_timestamp_to_date(tenon_local_now(conn))"),
     {.name = "extract", .parameters = "ud", .result = RESULT_FIELD, .unit = "epoch",
      .code = "((int64_t)$1 * 86400)"},
     {.name = "extract", .parameters = "us", .result = RESULT_EPOCH, .unit = "epoch", .code = "#1"},
@@ -191,16 +195,6 @@ const sql_function sql_internal_functions[] = {
     [FUNCTION_LIKE_START] = CODE("prefix", NULL, TEXT, "tenon_like_start($0)"),
     [FUNCTION_PREFIX_END] =
         CODE("prefix_end", NULL, TEXT, "tenon_text_concat(conn, $0, TENON_STRING(\"\\377\"))"),
-    [FUNCTION_INTERVAL] = {.name = "interval"},
-    [FUNCTION_ADD_INTERVAL] =
-        CODE("add_interval", NULL, TIMESTAMP, "tenon_timestamp_add(conn, $0, $1, $2)"),
-    [FUNCTION_ADD_TO_TIME] = CODE("add_interval", NULL, TIME, "tenon_time_add($0, $1)"),
-    [FUNCTION_ROUND_TIME] = CODE("rounded", NULL, TIME, "tenon_narrow_shift_down($0, (int)$1) * $2"),
-    [FUNCTION_ROUND_TIMESTAMP] = CODE("rounded", NULL, TIMESTAMP,
-        "tenon_timestamp_add(conn, $0, 0, tenon_narrow_shift_down($0 - $3, (int)$1) * $2 - ($0 - $3))"),
-    [FUNCTION_TIME_BETWEEN] = CODE("between", NULL, INTEGER, "tenon_integer_subtract(conn, $0, $1, $k)"),
-    [FUNCTION_AGE_MONTHS] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, true)"),
-    [FUNCTION_AGE_REST] = CODE("age", NULL, INTEGER, "tenon_timestamp_age($0, $1, false)"),
     [FUNCTION_INTEGER_SUM] = CODE("sum", NULL, INTEGER, "(int64_t)$0[0]"),
     [FUNCTION_DECIMAL_SUM] = CODE("sum", NULL, TOTAL, "tenon_sum_to_wide(conn, $0, %0, $s)"),
     [FUNCTION_DECIMAL_AVERAGE] =
@@ -211,6 +205,8 @@ const sql_function sql_internal_functions[] = {
         CODE("avg", NULL, QUOTIENT, "tenon_sum_to_numeric(conn, $0, %0, TENON_NUMERIC_SUM_SCALE, $1, $s)"),
     [FUNCTION_SCALED_SUM] = CODE("sum", NULL, NUMERIC, "tenon_sum_read_scaled(conn, $0, $1, $2)"),
     [FUNCTION_GROWING_SUM] = CODE("sum", NULL, NUMERIC, "tenon_total_read(conn, $0, $1, $2)"),
+    [FUNCTION_INTERVAL_SUM] = CODE("sum", NULL, INTERVAL, "tenon_sum_to_interval(conn, $0, 1)"),
+    [FUNCTION_INTERVAL_AVERAGE] = CODE("avg", NULL, INTERVAL, "tenon_sum_to_interval(conn, $0, $1)"),
     [FUNCTION_FLOAT_SUM] = CODE("sum", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, 1, $k)"),
     [FUNCTION_FLOAT_AVERAGE] = CODE("avg", NULL, DOUBLE, "tenon_sum_to_float(conn, $0, %0, $1, $k)"),
 };

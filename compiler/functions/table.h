@@ -84,14 +84,6 @@ typedef enum sql_internal_function {
     FUNCTION_PADDED,
     FUNCTION_LIKE_START, /* of a pattern; these two bound the texts that it matches */
     FUNCTION_PREFIX_END,
-    FUNCTION_INTERVAL, /* of months and microseconds; it never leaves the binder */
-    FUNCTION_ADD_INTERVAL,
-    FUNCTION_ADD_TO_TIME,
-    FUNCTION_ROUND_TIME, /* these take the digits to drop, and 10 to that power */
-    FUNCTION_ROUND_TIMESTAMP,
-    FUNCTION_TIME_BETWEEN, /* in microseconds */
-    FUNCTION_AGE_MONTHS,
-    FUNCTION_AGE_REST,    /* in microseconds */
     FUNCTION_INTEGER_SUM, /* these take an accumulator, a count and a zero of the summed type */
     FUNCTION_DECIMAL_SUM,
     FUNCTION_DECIMAL_AVERAGE,
@@ -101,6 +93,8 @@ typedef enum sql_internal_function {
     FUNCTION_FLOAT_AVERAGE,
     FUNCTION_SCALED_SUM, /* these take whether to average, in place of the zero */
     FUNCTION_GROWING_SUM,
+    FUNCTION_INTERVAL_SUM,
+    FUNCTION_INTERVAL_AVERAGE,
 } sql_internal_function;
 
 extern const sql_function sql_internal_functions[];

@@ -56,7 +56,7 @@ typing_exact typing_power_of_ten(int digits);
 
 /* ---- Operands ---- */
 
-/* Refuses an interval, and gives a use of `$n` the type that another has found since. */
+/* Gives a use of `$n` the type that another has found since. */
 sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr);
 bool typing_operands(const sql_typing *typing, const sql_exprs *list, sql_exprs *operands);
 
@@ -93,20 +93,7 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
 
 /* ---- Time ---- */
 
-const char *typing_time_unit(arena *memory, const char *word); /* "Mins" gives "minute" */
-bool typing_is_interval(const sql_expr *expr);
-
-sql_expr *typing_interval_field(const sql_typing *typing, const char *unit, sql_expr *interval);
-sql_expr *typing_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
 sql_expr *typing_overlaps(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
-
-/* to_char, whose pattern must be a literal. */
-sql_expr *typing_to_char(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
-
-/* Whether an operator is one for typing_interval_operator; `left` is NULL for a prefix. */
-bool typing_involves_interval(const char *name, const sql_expr *left, const sql_expr *right);
-sql_expr *typing_interval_operator(const sql_typing *typing, sql_place at, const char *name,
-                                   sql_expr *left, sql_expr *right);
 
 /* ---- Calls ---- */
 

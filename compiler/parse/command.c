@@ -109,7 +109,7 @@ static const char *read_name(reader *in)
 
 static const char *read_number(reader *in)
 {
-    size_t start = in->at, end = start + (peek(in, start) == '-');
+    size_t start = in->at, end = start + (peek(in, start) == '-' || peek(in, start) == '+');
 
     if (peek(in, end) < '0' || peek(in, end) > '9') return NULL;
     while (peek(in, end) == '.' || (peek(in, end) >= '0' && peek(in, end) <= '9')) end++;
@@ -255,17 +255,10 @@ static bool parse_lock(reader *in)
     return true;
 }
 
-static bool parse_set(reader *in)
+static bool parse_value(reader *in)
 {
     sql_command *command = in->command;
 
-    if (accept(in, "session characteristics as transaction"))
-        return parse_modes(in, COMMAND_SET_SESSION);
-    if (refuses(in, "local") || refuses(in, "time zone")) return false;
-    accept(in, "session");
-    if (accept(in, "transaction")) return parse_modes(in, COMMAND_SET_TRANSACTION);
-    if (!parse_named(in, COMMAND_SET)) return false;
-    if (!accept(in, "=") && !accept(in, "to")) return expected(in, "= or to");
     command->value_offset = in->at;
     if (accept(in, "default")) return true;
     command->value = read_quoted(in, '\'');
@@ -274,10 +267,45 @@ static bool parse_set(reader *in)
     return command->value || expected(in, "a value");
 }
 
+static bool names_time_zone(reader *in, sql_command_kind kind)
+{
+    size_t start = in->at;
+
+    if (!accept(in, "time zone")) return false;
+    *in->command = (sql_command){.kind = kind, .name = "timezone", .name_offset = start};
+    return true;
+}
+
+static bool parse_time_zone(reader *in)
+{
+    if (accept(in, "local")) return true;
+    if (!accept(in, "interval")) return parse_value(in);
+    const char *length = read_quoted(in, '\'');
+
+    if (!length) return expected(in, "an interval in single quotes");
+    bool counts_hours = !accept(in, "hour to minute") && accept(in, "hour") && !strchr(length, ':');
+    in->command->value =
+        arena_format(in->memory, "interval '%s%s'", length, counts_hours ? " hours" : "");
+    return true;
+}
+
+static bool parse_set(reader *in)
+{
+    if (accept(in, "session characteristics as transaction"))
+        return parse_modes(in, COMMAND_SET_SESSION);
+    if (refuses(in, "local")) return false;
+    accept(in, "session");
+    if (accept(in, "transaction")) return parse_modes(in, COMMAND_SET_TRANSACTION);
+    if (names_time_zone(in, COMMAND_SET)) return parse_time_zone(in);
+    if (!parse_named(in, COMMAND_SET)) return false;
+    return (accept(in, "=") || accept(in, "to") || expected(in, "= or to")) && parse_value(in);
+}
+
 static bool parse_show(reader *in)
 {
     size_t start = in->at;
 
+    if (names_time_zone(in, COMMAND_SHOW)) return true;
     if (!accept(in, "transaction isolation level")) return parse_named(in, COMMAND_SHOW);
     *in->command =
         (sql_command){.kind = COMMAND_SHOW, .name = "transaction_isolation", .name_offset = start};
@@ -301,7 +329,8 @@ static bool parse_any(reader *in)
     if (accept(in, "lock")) return parse_lock(in);
     if (accept(in, "set constraints")) return true; /* which is compiled */
     if (accept(in, "set")) return parse_set(in);
-    if (accept(in, "reset")) return parse_named(in, COMMAND_SET);
+    if (accept(in, "reset"))
+        return names_time_zone(in, COMMAND_SET) || parse_named(in, COMMAND_SET);
     if (accept(in, "show")) return parse_show(in);
     if (accept(in, "checkpoint"))
         in->command->kind = COMMAND_CHECKPOINT;

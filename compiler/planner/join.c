@@ -12,6 +12,8 @@
  */
 #include "compiler/planner/cost.h"
 
+#include <string.h>
+
 #include <assert.h>
 
 join_request join_request_for(arena *memory, const sql_query *query)
@@ -189,6 +191,8 @@ static sql_exprs validated_by(arena *memory, const sql_source *source, const sql
         LIST_EACH (part, parts.exprs) {
             count += part->kind == SQL_CONSTANT || part->kind == SQL_VARIABLE ||
                      part->kind == SQL_COLUMN;
+            fits &= part->kind != SQL_FUNCTION ||
+                    strcmp(part->function->name, "statement_timestamp") != 0;
             fits &= part->type.kind != TYPE_ACCUMULATOR || tree_is_column(part, source);
         }
         if (!fits || count > FILTER_MAX_VALUES) continue;

@@ -111,6 +111,7 @@ struct sql_expr {
     sql_variable *variable;
     sql_comparison comparison;
     bool explicit_cast;
+    bool in_session_zone; /* of a call or a cast; see functions/moment.h */
     const sql_function *function;
     sql_query *query;
     const sql_expr *drawn; /* for a subquery with random values: the node that it copies */

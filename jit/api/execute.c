@@ -13,6 +13,7 @@ enum { STACK_ARGUMENT_BYTES = 2048 };
 struct tenon_jit_result {
     const tenon_jit_statement *statement;
     tenon_jit_statement *owned; /* the same, if it was prepared for this result alone */
+    const tenon_connection *conn;
     tenon_rows rows;
     uint64_t row_count;
     bool rolled_back;
@@ -118,7 +119,7 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
                                const tenon_value *arguments, size_t count,
                                tenon_jit_result **result)
 {
-    tenon_jit_result made = {.statement = statement};
+    tenon_jit_result made = {.statement = statement, .conn = conn};
 
     if (!result) return run(&made, conn, arguments, count);
 
@@ -212,6 +213,11 @@ tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_loa
 }
 
 /* ---- Results ---- */
+
+const tenon_connection *jit_result_connection(const tenon_jit_result *result)
+{
+    return result->conn;
+}
 
 bool tenon_jit_result_has_rows(const tenon_jit_result *result)
 {

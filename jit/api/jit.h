@@ -74,6 +74,8 @@ jit_shapes *jit_templates_create(void); /* NULL without memory */
  */
 tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error);
 
+const tenon_connection *jit_result_connection(const tenon_jit_result *result);
+
 /* Inserts all that `load` yields, as one statement. With `heavy`, it waits for LLVM. */
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load);

@@ -113,6 +113,7 @@ static const setting settings[] = {
     {"default_transaction_read_only", parse_read_only, "on or off", set_default_access},
     {"transaction_isolation", parse_level, LEVELS, set_level},
     {"transaction_read_only", parse_read_only, "on or off", set_access},
+    {.name = "timezone"}, /* only a database can tell whether it has the zone */
     {"postgresql_rules", parse_switch, "on or off", set_postgresql_rules},
 };
 
@@ -153,7 +154,7 @@ bool jit_check_setting(const sql_command *command, const sql_text *sql, diagnost
     if (command->kind != COMMAND_SET || resets_all(command)) return true;
     const setting *named = find_setting(command->name);
     if (!named) return report_unknown(command, sql, found);
-    if (!command->value || named->parse(command->value, &value)) return true;
+    if (!command->value || !named->parse || named->parse(command->value, &value)) return true;
     diagnose_sql(found, sql, command->value_offset, "22023",
                  "invalid value for parameter \"%s\": \"%s\"", named->name, command->value)
         ->hint = arena_format(found->memory, "expected %s", named->expected);
@@ -168,9 +169,11 @@ tenon_status jit_set(const sql_command *command, tenon_connection *conn)
     TENON_TRY(jit_check_transaction(conn));
     if (!named) {
         tenon_set_lock_timeout(conn, 0);
+        tenon_set_time_zone(conn, NULL);
         tenon_set_postgresql_rules(conn, false);
         return tenon_set_default_mode(conn, 0);
     }
+    if (!named->parse) return tenon_set_time_zone(conn, command->value);
     if (command->value) named->parse(command->value, &value);
     return named->apply(conn, value);
 }

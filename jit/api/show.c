@@ -99,6 +99,12 @@ static tenon_status show_default_level(tenon_connection *conn, const void *argum
     return show_text(conn, jit_level_name(level));
 }
 
+static tenon_status show_time_zone(tenon_connection *conn, const void *arguments)
+{
+    (void)arguments;
+    return show_text(conn, tenon_time_zone(conn));
+}
+
 static tenon_status show_postgresql_rules(tenon_connection *conn, const void *arguments)
 {
     (void)arguments;
@@ -228,6 +234,7 @@ static const report reports[] = {
     {SETTING("transaction_isolation", show_level), .mode_of = tenon_transaction_mode},
     {SETTING("transaction_read_only", show_read_only), .mode_of = tenon_transaction_mode},
     {.routine = SETTING("default_transaction_isolation", show_default_level)},
+    {.routine = SETTING("TimeZone", show_time_zone)},
     {.routine = SETTING("postgresql_rules", show_postgresql_rules)},
     {SETTING("default_transaction_read_only", show_read_only), .mode_of = tenon_default_mode},
     {ROUTINE("transactions", show_activity, TEXT("connection", 0), TEXT("isolation", 1),

@@ -22,7 +22,7 @@ tenon_text jit_format_value(jit_text_buffer *room, tenon_type type, const tenon_
 
     do {
         if (!JIT_RESERVE(room->data, room->capacity, size + 1)) return (tenon_text){0};
-        size = tenon_value_format(type, value, room->data, room->capacity);
+        size = tenon_value_format_for(room->conn, type, value, room->data, room->capacity);
     } while (size >= room->capacity);
     return (tenon_text){room->data, size};
 }

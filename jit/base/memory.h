@@ -22,6 +22,7 @@ bool jit_grow(void *address_of_items, size_t *capacity, size_t count, size_t ite
 typedef struct jit_text_buffer {
     char *data;
     size_t capacity;
+    const tenon_connection *conn; /* in whose zone instants are shown; NULL for UTC */
 } jit_text_buffer;
 
 /* Formats `value` in `room`, with a NUL after it. Without memory, the text's data is NULL. */

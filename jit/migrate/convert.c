@@ -37,7 +37,10 @@ bool migration_widens(data_type from, data_type to)
     if (type_is_exact(from) || from.kind == TYPE_BOOLEAN)
         return type_is_number(to) && from.scale <= to.scale &&
                digits_needed(from) <= digits_held(to);
+    if (type_has_fraction(to) && to.precision && (!from.precision || from.precision > to.precision))
+        return false;
     if (type_is_timestamp(to)) return type_has_date(from);
+    if (type_has_fraction(to)) return from.kind == to.kind && !to.scale;
     return is_wider_float(from, to);
 }
 
@@ -64,9 +67,10 @@ tenon_status migration_convert(data_type from, data_type to, tenon_value *value,
     /* The query that read a char has padded it with spaces. */
     if (from.kind == TYPE_CHAR) value->as.text = tenon_text_unpad(value->as.text);
     if (type_equal(from, to) || is_wider_float(from, to)) return TENON_OK;
-    if (type_is_timestamp(from) && to.kind == TYPE_TIME) {
+    if (type_is_timestamp(from) && to.kind == TYPE_TIME &&
+        tenon_timestamp_is_finite(value->as.integer)) {
         value->as.integer = tenon_time_add(0, value->as.integer);
-        return TENON_OK;
+        from = (data_type){.kind = TYPE_TIME};
     }
     /* An integer's text has no fraction, so that is rounded off first. */
     if (type_is_integer(to) && (from.scale || type_is_float(from) || type_is_numeric(from))) {

@@ -1,6 +1,7 @@
 /* Opening, replacing and closing a database. This is where the layers are joined. */
 #include "runtime/mvcc/state/database.h"
 
+#include "runtime/base/value/time/zone.h"
 #include "runtime/exec/view/view.h"
 #include "runtime/log/log.h"
 #include "runtime/mvcc/lock/table.h"
@@ -86,13 +87,15 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
         platform_alloc((db->storage.index_count + 1) * sizeof *db->storage.directories);
     db->storage.sequences =
         platform_alloc((program->sequence_count + 1) * sizeof *db->storage.sequences);
+    db->zone_folder = zone_folder_create();
     db->storage.memory_limit = (size_t)options->memory_limit_bytes;
     db->storage.memory = heap_create(db->storage.memory_limit);
     if (db->storage.sequences) sequence_start_all(db);
     heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
-    if (db->storage.indexes && db->storage.directories && db->storage.sequences && memory &&
-        create_relations(db) && create_indexes(db, memory) && view_open(db) && prepared_open(db) &&
-        notify_open(db) && lock_table_create(&db->locks, program->relation_count))
+    if (db->zone_folder && db->storage.indexes && db->storage.directories &&
+        db->storage.sequences && memory && create_relations(db) && create_indexes(db, memory) &&
+        view_open(db) && prepared_open(db) && notify_open(db) &&
+        lock_table_create(&db->locks, program->relation_count))
         return db;
     tenon_close(db);
     return NULL;
@@ -176,6 +179,7 @@ void tenon_close(tenon_db *db)
     lock_table_destroy(&db->locks);
     destroy_relations(db);
     turns_destroy(&db->turns);
+    zone_folder_destroy(db->zone_folder);
     platform_free(db->storage.indexes);
     platform_free((void *)db->storage.directories);
     platform_free(db->storage.sequences);

@@ -174,8 +174,8 @@ typedef enum tenon_kind {
     TENON_VARCHAR,
     TENON_CHAR,
     TENON_BLOB,
-    TENON_DATE,        /* days from 1970-01-01 */
-    TENON_TIMESTAMP,   /* microseconds from 1970-01-01 00:00:00 */
+    TENON_DATE,        /* days from 1970-01-01; INT32_MIN and INT32_MAX are infinite */
+    TENON_TIMESTAMP,   /* microseconds from 1970-01-01 00:00:00; INT64_MIN and INT64_MAX too */
     TENON_ROWS,        /* a `rows` parameter */
     TENON_TIME,        /* microseconds from midnight, up to 24:00:00 */
     TENON_TIMESTAMPTZ, /* microseconds from 1970-01-01 00:00:00 UTC */
@@ -194,7 +194,9 @@ typedef enum tenon_kind {
 
 typedef struct tenon_type {
     tenon_kind kind;
-    int32_t precision; /* a decimal's digits; the characters of a varchar or char, 0 for any */
+    /* A decimal's digits; the characters of a varchar or char, 0 for any. For a time, a timestamp
+     * or an interval, 0, or else one more than the digits that it keeps after its seconds. */
+    int32_t precision;
     int32_t scale;
 } tenon_type;
 
@@ -290,6 +292,18 @@ TENON_API const tenon_error *tenon_last_error(const tenon_connection *conn);
 
 /* The rows that the latest statement wrote or returned; for a procedure, those it returned. */
 TENON_API uint64_t tenon_row_count(const tenon_connection *conn);
+
+/*
+ * Sets the zone of the connection's statements and procedures: a name from tzdata such as
+ * "Europe/Paris", hours east of UTC such as "-3.5", or a POSIX rule. It starts as UTC, and NULL
+ * restores that. The name that the second gives lasts as long as the database.
+ */
+TENON_API tenon_status tenon_set_time_zone(tenon_connection *conn, const char *name);
+TENON_API const char *tenon_time_zone(const tenon_connection *conn);
+
+/* tenon_value_format, with a timestamptz shown in the zone of `conn` in place of UTC. */
+TENON_API size_t tenon_value_format_for(const tenon_connection *conn, tenon_type type,
+                                        const tenon_value *value, char *buffer, size_t capacity);
 
 /* ---- Transactions ---- */
 

@@ -4,6 +4,7 @@
  * those apart.
  */
 #include "compiler/bind/composite.h"
+#include "compiler/functions/moment.h"
 
 #include <string.h>
 
@@ -34,7 +35,7 @@ static data_type time_series_type(const sql_exprs *args)
     return (data_type){.kind = has_zone ? TYPE_TIMESTAMPTZ : TYPE_TIMESTAMP};
 }
 
-/* Integers, and times by a fixed step, are counted by generated code. The rest are in the table. */
+/* Integers and times are counted by generated code. The rest are in the table. */
 static sql_expr *series_of(binder *bind, sql_place at, sql_exprs args)
 {
     sql_exprs values = {0};
@@ -51,7 +52,7 @@ static sql_expr *series_of(binder *bind, sql_place at, sql_exprs args)
     if (args.count == 2) LIST_PUSH(bind->memory, args, sql_number_literal(&bind->typing, at, "1"));
     LIST_EACH (arg, args) {
         sql_expr *value = of_times && arg_at == 2
-                              ? sql_interval_length(&bind->typing, arg)
+                              ? moment_series_step(&bind->typing, arg, type)
                               : sql_cast(&bind->typing, arg, type, CAST_IMPLICIT, NULL);
         if (!typing_append(&bind->typing, &values, value)) return NULL;
     }

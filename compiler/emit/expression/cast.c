@@ -1,5 +1,6 @@
 /* Conversions: casts, probe keys, and values on their way in and out. */
 #include "compiler/emit/expression/parts.h"
+#include "compiler/functions/moment.h"
 #include "compiler/functions/table.h"
 
 /* Rounds to the smaller `scale`, which may carry into one more digit. */
@@ -164,12 +165,22 @@ static c_value date_of(evaluator *eval, c_value timestamp, data_type type)
                             text(eval, "tenon_timestamp_to_date(%s)", timestamp.value));
 }
 
+/* The binder makes its own calls for this, so only a key's cascade gets here with a precision. */
+static c_value to_precision(evaluator *eval, c_value value, data_type type)
+{
+    if (!type.precision && !type.scale) return c_retyped(value, type);
+    if (type.kind == TYPE_INTERVAL) return parse(eval, print(eval, value), type);
+    return expression_checked(eval, "rounded", type, value.null, "tenon_moment_round",
+                              "conn, %s, %s, %d", value.value, c_kind(type), type.precision);
+}
+
 static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts_text)
 {
     data_type from = value.type;
     if (type_equal(from, type)) return value;
     if (from.kind == type.kind && type_element(type).kind == TYPE_RECORD)
         return c_retyped(value, type); /* each record knows its own fields */
+    if (from.kind == type.kind && type_has_fraction(type)) return to_precision(eval, value, type);
     if (type.kind == TYPE_NUMERIC && type_is_number(from)) return to_numeric(eval, value, type);
     if (from.kind == TYPE_NUMERIC && type_is_number(type)) return from_numeric(eval, value, type);
     if (type_is_text(type))
@@ -269,14 +280,27 @@ c_value emit_nearest(evaluator *eval, c_value value, data_type type)
     return c_retyped(value, type);
 }
 
+/* The instants in an array or a record come and go in the connection's zone. */
+static c_value cross_border(evaluator *eval, c_value value, bool inward)
+{
+    static const sql_expr in_zone = {.kind = SQL_CAST, .in_session_zone = true};
+    const sql_expr *computing = eval->computing;
+
+    if (!type_is_encoded(value.type)) return value;
+    if (moment_holds_instant(value.type)) eval->computing = &in_zone;
+    value = inward ? parse(eval, value, value.type) : c_retyped(print(eval, value), value.type);
+    eval->computing = computing;
+    return value;
+}
+
 c_value emit_encode(evaluator *eval, c_value value)
 {
-    return type_is_encoded(value.type) ? parse(eval, value, value.type) : value;
+    return cross_border(eval, value, true);
 }
 
 c_value emit_decode(evaluator *eval, c_value value)
 {
-    return type_is_encoded(value.type) ? c_retyped(print(eval, value), value.type) : value;
+    return cross_border(eval, value, false);
 }
 
 c_value emit_output(evaluator *eval, c_value value)
@@ -314,7 +338,10 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name)
     check_argument(eval, value);
     /* What an application leaves beside a null flag may be anything, so it is not passed on. */
     if (value.null) value = expression_local(eval, parameter_name, type, value.null, value.value);
-    if (type_is_text(type) || type_is_coded(type)) value.type = PLAIN_TYPE(TYPE_TEXT);
+    if (type_is_encoded(type))
+        value = emit_encode(eval, value);
+    else if (type_is_text(type) || type_is_coded(type))
+        value.type = PLAIN_TYPE(TYPE_TEXT);
     if (type.kind == TYPE_REAL) value.type = PLAIN_TYPE(TYPE_DOUBLE);
     value = emit_cast(eval, value, type);
 
@@ -331,6 +358,8 @@ void emit_accumulate(evaluator *eval, const char *words, c_value value, bool sub
                        text(eval, "tenon_sum_add_%s(conn, %s, %s, %s)",
                             type_is_quotient(value.type) ? "numeric" : "scaled", words, value.value,
                             flag));
+    else if (value.type.kind == TYPE_INTERVAL)
+        line(eval->out, "tenon_sum_add_interval(%s, %s, %s);", words, value.value, flag);
     else if (type_is_float(value.type))
         line(eval->out, "tenon_sum_add_float(%s, %s, %s, %s);", words, value.value,
              c_kind(value.type), flag);

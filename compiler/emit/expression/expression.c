@@ -69,7 +69,7 @@ static const char *test_several(evaluator *eval, const sql_exprs *args, bool wan
 /* The comparison, which must not be evaluated while its `null` holds. */
 static c_value unguarded_comparison(evaluator *eval, const sql_expr *expr)
 {
-    c_value a = emit_value(eval, expr->args.items[0]), b = emit_value(eval, expr->args.items[1]);
+    c_value a = expression_comparand(eval, expr, 0), b = expression_comparand(eval, expr, 1);
     const char *null =
         expr->comparison == SQL_NOT_DISTINCT ? NULL : expression_either_null(eval, a.null, b.null);
     return expression_truth(eval, c_compare(eval, a, expr->comparison, b), null);
@@ -165,7 +165,9 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
 {
     c_value operand;
     if (sql_is_literal(expr)) return expression_constant(eval, expr);
-    if (is_call(expr) && eval->hoist && eval->hoist(eval, expr, &operand)) return operand;
+    if ((is_call(expr) || expr->in_session_zone) && eval->hoist &&
+        eval->hoist(eval, expr, &operand))
+        return operand;
     switch (expr->kind) {
     case SQL_CAST: return expression_cast(eval, expr);
     case SQL_AND:
@@ -180,7 +182,9 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
     case SQL_IN_LIST: return expression_in_list(eval, expr);
     case SQL_CASE:
     case SQL_COALESCE: return emit_choice(eval, expr);
-    case SQL_FUNCTION: return expression_function(eval, expr);
+    case SQL_FUNCTION:
+        if (expression_epoch_of_span(eval, expr, &operand)) return operand;
+        return expression_function(eval, expr);
     case SQL_ANY_ELEMENT: return expression_any_element(eval, expr);
     case SQL_EACH_ELEMENT: return expression_each_element(eval, expr);
     case SQL_COLUMN:

@@ -110,6 +110,9 @@ c_value emit_admit(evaluator *eval, c_value value, const char *parameter_name);
 /* `value` as a user receives it: char(n) gets its padding, and a numeric is rounded. */
 c_value emit_output(evaluator *eval, c_value value);
 
+/* The instant of a timestamp in the connection's zone. */
+c_value emit_instant(evaluator *eval, c_value local);
+
 /* From and to the text that stands for an ENCODED value outside. Other values stay as they are. */
 c_value emit_encode(evaluator *eval, c_value value);
 c_value emit_decode(evaluator *eval, c_value value);

@@ -67,6 +67,8 @@ c_value expression_local(evaluator *eval, const char *name, data_type type, cons
 void expression_try(evaluator *eval, const char *null, const char *call)
 {
     const char *guard = null ? text(eval, "if (%s) ", expression_not(eval, null)) : "";
+    if (eval->computing && eval->computing->in_session_zone)
+        call = text(eval, "TENON_IN_ZONE(conn, %s)", call);
     if (!eval->before_failure && !eval->omission.view) {
         line(eval->out, "%sTENON_TRY(%s);", guard, call);
         return;

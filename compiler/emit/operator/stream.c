@@ -1,20 +1,25 @@
 /* Sources that are computed where they are read. */
 #include "compiler/emit/operator/operator.h"
+#include "compiler/functions/moment.h"
 
 static c_value *open_series(nest *loops, const sql_source *source, const sql_exprs *arguments)
 {
     emitter *e = loops->e;
     const c_value *values = emit_values(e, arguments);
     const char *series = local(e, "%s", source->alias), *null = NULL;
+    const sql_expr *step = arguments->items[2];
+    bool of_times = step->type.kind == TYPE_INTERVAL;
+    const char *type = of_times ? "tenon_time_series" : "tenon_series";
     c_value *column = ARENA_NEW(e->memory, c_value);
 
     for (size_t i = 0; i < source->values.count; i++)
         null = expression_either_null(&e->eval, null, values[i].null);
     if (null) nest_require(loops, expression_not(&e->eval, null));
-    line(e->out, "tenon_series %s;", series);
-    line(e->out, "TENON_TRY(tenon_series_start(conn, &%s, %s, %s, %s));", series, values[0].value,
-         values[1].value, values[2].value);
-    nest_loop(loops, "while (tenon_series_next(conn, &%s))", series);
+    line(e->out, "%s %s;", type, series);
+    line(e->out, "TENON_TRY(%s_start(conn, &%s, %s, %s, %s%s));", type, series, values[0].value,
+         values[1].value, values[2].value,
+         of_times ? text(e, ", %s", c_boolean(step->in_session_zone)) : "");
+    nest_loop(loops, "while (%s_next(conn, &%s))", type, series);
     *column = c_variable(text(e, "%s.value", series), NULL, source->columns.items[0].type);
     return column;
 }
@@ -43,18 +48,46 @@ void open_parameter(nest *loops, const sql_source *source)
     provide_row(e, source, columns, NULL);
 }
 
-static c_value *open_constants(nest *loops, const sql_source *source)
+/* The literals of a list of rows. Each column of instants has only local times, or none. */
+typedef struct literal_rows {
+    sql_exprs cells;
+    bool *is_local; /* for each column */
+} literal_rows;
+
+static bool find_literals(emitter *e, const sql_source *source, literal_rows *rows)
+{
+    size_t width = source->columns.count;
+    bool *is_plain = ARENA_ARRAY(e->memory, bool, width);
+
+    *rows = (literal_rows){.is_local = ARENA_ARRAY(e->memory, bool, width)};
+    LIST_EACH (value, source->values) {
+        size_t column = value_at % width;
+        bool is_local = value->function == &moment_from_local;
+        sql_expr *cell = is_local ? value->args.items[0] : value;
+
+        rows->is_local[column] |= is_local;
+        is_plain[column] |= !is_local && !cell->constant.null;
+        if (!sql_is_literal(cell) || (is_plain[column] && rows->is_local[column])) return false;
+        LIST_PUSH(e->memory, rows->cells, cell);
+    }
+    return true;
+}
+
+static c_value *open_constants(nest *loops, const sql_source *source, const literal_rows *rows)
 {
     emitter *e = loops->e;
-    const char *constants = emit_constants(&e->eval, &source->values),
+    const char *constants = emit_constants(&e->eval, &rows->cells),
                *at = local(e, "%s_at", source->alias);
     c_value *columns = ARENA_ARRAY(e->memory, c_value, source->columns.count);
 
     nest_loop(loops, "for (size_t %s = 0; %s < %zu; %s += %zu)", at, at, source->values.count, at,
               source->columns.count);
-    LIST_EACH (column, source->columns)
-        columns[column_at] = c_unbox(e->memory, text(e, "%s[%s + %zu]", constants, at, column_at),
-                                     column.type, column.nullable);
+    LIST_EACH (column, source->columns) {
+        c_value value = c_unbox(e->memory, text(e, "%s[%s + %zu]", constants, at, column_at),
+                                column.type, column.nullable);
+
+        columns[column_at] = rows->is_local[column_at] ? emit_instant(&e->eval, value) : value;
+    }
     return columns;
 }
 
@@ -62,11 +95,10 @@ static c_value *open_values(nest *loops, const sql_source *source, const sql_exp
 {
     emitter *e = loops->e;
     size_t width = source->columns.count;
-    bool constant = true;
+    literal_rows literals;
 
     if (source->values.count == width) return emit_values(e, values);
-    LIST_EACH (value, source->values) constant &= sql_is_literal(value);
-    if (constant) return open_constants(loops, source);
+    if (find_literals(e, source, &literals)) return open_constants(loops, source, &literals);
 
     const c_record *record = declare_item(e, source->alias, &source->columns, NULL);
     c_spool spool = declare_spool(e, text(e, "%s_rows", source->alias));

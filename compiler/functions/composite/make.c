@@ -1,5 +1,6 @@
 /* Expressions that build arrays and records. */
 #include "compiler/functions/composite.h"
+#include "compiler/functions/moment.h"
 #include "compiler/functions/typing.h"
 
 #include <assert.h>
@@ -53,5 +54,5 @@ sql_expr *typing_exact_call(const sql_typing *typing, sql_place at, const char *
     for (; strcmp(function->name, name) != 0; function++) assert(function[1].name);
     call->function = function;
     call->nullable = function->gives_null || (call->nullable && !function->takes_nulls);
-    return call;
+    return moment_mark(typing, call);
 }

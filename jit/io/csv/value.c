@@ -93,7 +93,8 @@ static bool is_plain(const csv_spelling *spelling, data_type type, csv_field fie
     if (type_has_date(type)) {
         if (field.size < DATE_SIZE || field.data[4] != '-' || field.data[7] != '-') return false;
         return field.size == DATE_SIZE || type.kind == TYPE_TIMESTAMPTZ ||
-               (type_has_clock(type) && !strpbrk(field.data + DATE_SIZE, "+-"));
+               (type_has_clock(type) &&
+                DATE_SIZE + strspn(field.data + DATE_SIZE, "0123456789:. T") == field.size);
     }
     if (type_is_integer(type) || !type_is_number(type)) return true;
     if (spelling->options->decimal_mark == TENON_JIT_MARK_COMMA || spelling->had_decimal_comma ||

@@ -12,7 +12,8 @@ static void *take_scratch(void *conn, size_t size)
 
 value_context value_context_of(tenon_connection *conn)
 {
-    return (value_context){.take = take_scratch, .owner = conn, .error = tenon_error_of(conn)};
+    return (value_context){
+        .take = take_scratch, .owner = conn, .error = tenon_error_of(conn), .conn = conn};
 }
 
 tenon_status value_take(const value_context *context, size_t size, void *memory)
@@ -71,6 +72,7 @@ tenon_status value_print(const value_context *context, tenon_type type, const te
 
     for (;; out = (value_output){.capacity = out.size + 1}) {
         TENON_TRY(value_take(context, out.capacity, &out.buffer));
+        out.zone = value_zone_of(context);
         value_format(&out, type, value);
         if (out.size < out.capacity) break;
     }

@@ -116,46 +116,10 @@ static void format_float(value_output *out, tenon_type type, const tenon_value *
         put_string(out, isnan(value) ? "NaN" : value == 0 ? "0" : "Infinity");
 }
 
-static void put_time_of_day(value_output *out, int64_t microseconds)
-{
-    int64_t seconds = microseconds / 1000000, fraction = microseconds % 1000000;
-    put_field(out, "", seconds / 3600, 2);
-    put_field(out, ":", seconds / 60 % 60, 2);
-    put_field(out, ":", seconds % 60, 2);
-    if (fraction == 0) return;
-
-    int width = 6;
-    for (; fraction % 10 == 0; fraction /= 10) width--;
-    put_field(out, ".", fraction, width);
-}
-
-static void put_date_and_time(value_output *out, int64_t value, tenon_kind kind)
-{
-    value_day day =
-        value_day_of(kind == TENON_DATE ? (int32_t)value : tenon_timestamp_to_date(value));
-    put_field(out, "", day.year > 0 ? day.year : 1 - day.year, 4);
-    put_field(out, "-", day.month, 2);
-    put_field(out, "-", day.day, 2);
-    if (kind != TENON_DATE) {
-        put_string(out, " ");
-        put_time_of_day(out, tenon_time_add(0, value));
-    }
-    if (kind == TENON_TIMESTAMPTZ) put_string(out, "+00");
-    if (day.year <= 0) put_string(out, " BC");
-}
-
 void value_put_hex(value_output *out, unsigned char byte)
 {
     static const char hex[] = "0123456789abcdef";
     value_put(out, (char[]){hex[byte >> 4], hex[byte & 15]}, 2);
-}
-
-static void format_moment(value_output *out, tenon_type type, const tenon_value *value)
-{
-    if (type.kind == TENON_TIME)
-        put_time_of_day(out, value->as.integer);
-    else
-        put_date_and_time(out, value->as.integer, type.kind);
 }
 
 static void format_boolean(value_output *out, tenon_type type, const tenon_value *value)
@@ -192,7 +156,6 @@ const value_codec value_boolean_codec = {.parse = value_parse_boolean, .format =
 const value_codec value_integer_codec = {.parse = value_parse_integer, .format = format_exact};
 const value_codec value_decimal_codec = {.parse = value_parse_decimal, .format = format_exact};
 const value_codec value_float_codec = {.parse = value_parse_float, .format = format_float};
-const value_codec value_moment_codec = {.parse = value_parse_moment, .format = format_moment};
 const value_codec value_text_codec = {.format = format_text};
 const value_codec value_blob_codec = {.format = format_blob};
 
@@ -201,14 +164,20 @@ void value_format(value_output *out, tenon_type type, const tenon_value *value)
     value_types[type.kind].codec->format(out, type, value);
 }
 
-size_t tenon_value_format(tenon_type type, const tenon_value *value, char *buffer, size_t capacity)
+size_t tenon_value_format_for(const tenon_connection *conn, tenon_type type,
+                              const tenon_value *value, char *buffer, size_t capacity)
 {
     const value_codec *codec =
         value_is_encoded(type.kind) ? &value_text_codec : value_type_of(type.kind)->codec;
-    value_output out = {.buffer = buffer, .capacity = capacity};
+    value_output out = {.buffer = buffer, .capacity = capacity, .zone = conn ? conn->zone : NULL};
 
     if (!value->null && codec && codec->format) codec->format(&out, type, value);
     return finish(&out);
+}
+
+size_t tenon_value_format(tenon_type type, const tenon_value *value, char *buffer, size_t capacity)
+{
+    return tenon_value_format_for(NULL, type, value, buffer, capacity);
 }
 
 size_t tenon_decimal_format(tenon_decimal128 decimal, int scale, char *buffer, size_t capacity)

@@ -112,7 +112,7 @@ tenon_status value_explain(tenon_status status, tenon_type type, tenon_text text
     tenon_text shown = tenon_text_left(text, QUOTED_CHARACTERS);
     const char *more = shown.size < text.size ? "..." : "", *name = value_types[type.kind].name;
 
-    if (status == TENON_INVALID_TEXT_REPRESENTATION || status == TENON_INVALID_DATETIME_FORMAT)
+    if (status == TENON_INVALID_TEXT_REPRESENTATION)
         return tenon_error_set(error, status, "invalid input syntax for type %s: \"%.*s%s\"", name,
                                (int)shown.size, shown.data, more);
     if (type.kind == TENON_DECIMAL)
@@ -146,6 +146,8 @@ tenon_status tenon_value_parse(tenon_type type, tenon_text text, char *storage, 
         value->as.text = text;
         return TENON_OK;
     }
+    if (known->family == TENON_FAMILY_MOMENT)
+        return value_read_moment(NULL, type, text, value, error);
     if (type.kind == TENON_BLOB) return parse_blob(text, storage, &value->as.text, error);
     if (known->family == TENON_FAMILY_TEXT) return parse_text(type, text, &value->as.text, error);
     tenon_status status = known->codec->parse(type, value_without_spaces(text), value);
@@ -163,6 +165,9 @@ tenon_status value_read(const value_context *context, tenon_type type, tenon_tex
         return known->codec->read(context, type, text.size ? text : TENON_STRING(""),
                                   &value->as.text);
     }
+    if (known->family == TENON_FAMILY_MOMENT)
+        return value_read_moment(context->conn, type, text.size ? text : TENON_STRING(""), value,
+                                 context->error);
     if (type.kind == TENON_BLOB) TENON_TRY(value_take(context, text.size, &storage));
     TENON_TRY(tenon_value_parse(type, text, storage, value, context->error));
     /* A cast gives a coded value its standard spelling. */

@@ -11,6 +11,7 @@ typedef struct value_output {
     size_t capacity, size;
     /* If not NULL, this takes the bytes in place of the buffer, to quote them for example. */
     void (*divert)(struct value_output *out, const char *bytes, size_t size);
+    const struct time_zone *zone; /* in which a timestamptz is shown; NULL for UTC */
 } value_output;
 
 void value_put(value_output *out, const char *bytes, size_t size);
@@ -22,9 +23,16 @@ typedef struct value_context {
     void *(*take)(void *owner, size_t size); /* gives NULL, having set the error, without memory */
     void *owner;
     tenon_error *error;
+    tenon_connection *conn; /* or NULL */
 } value_context;
 
 value_context value_context_of(tenon_connection *conn); /* its scratch memory, and its error */
+
+/* The zone for a value_output: the connection's inside TENON_IN_ZONE, and otherwise none. */
+static inline const struct time_zone *value_zone_of(const value_context *context)
+{
+    return context->conn && context->conn->heeds_zone ? context->conn->zone : NULL;
+}
 
 /* Sets the pointer that `memory` points to. Fails for 1 GiB or more. */
 tenon_status value_take(const value_context *context, size_t size, void *memory);
@@ -52,8 +60,8 @@ void value_format(value_output *out, tenon_type type, const tenon_value *value);
 
 typedef struct value_codec {
     /* Reads text that has no white space around it. The caller words the error. It is NULL for
-     * texts and blobs, which keep their white space, and for the hidden types. An ENCODED type
-     * may have one, which checks the text and leaves it as it is. */
+     * texts and blobs, which keep their white space, for moments and for the hidden types. An
+     * ENCODED type may have one, which checks the text and leaves it as it is. */
     tenon_status (*parse)(tenon_type type, tenon_text text, tenon_value *value);
     void (*format)(value_output *out, tenon_type type, const tenon_value *value);
 

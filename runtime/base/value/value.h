@@ -61,7 +61,10 @@ tenon_status value_parse_boolean(tenon_type type, tenon_text text, tenon_value *
 tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *value);
 tenon_status value_parse_decimal(tenon_type type, tenon_text text, tenon_value *value);
 tenon_status value_parse_float(tenon_type type, tenon_text text, tenon_value *value);
-tenon_status value_parse_moment(tenon_type type, tenon_text text, tenon_value *value);
+
+/* Dates and times may need a zone or the clock, and word their own errors. `conn` may be NULL. */
+tenon_status value_read_moment(tenon_connection *conn, tenon_type type, tenon_text text,
+                               tenon_value *value, tenon_error *error);
 
 /* These add the bytes that `text` spells to `storage`, which needs room for the text. */
 tenon_status value_parse_hex(tenon_text text, char *storage, size_t *size, tenon_error *error);

@@ -107,6 +107,7 @@ double tenon_constant_roughly(const tenon_constant *constant); /* a numeric, for
     X(TIME,        15, "time",        "time",        "time",                     MOMENT,  INT64,    moment) \
     X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment) \
     X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid) \
+    X(INTERVAL,    20, "interval",    "interval",    "interval",                 OTHER,   ENCODED,  interval) \
     X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet) \
     X(NUMERIC,     19, "numeric",     "numeric",     "numeric",                  DECIMAL, ENCODED,  numeric) \
     X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json) \

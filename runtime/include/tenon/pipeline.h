@@ -7,6 +7,7 @@
 #include "explain.h"
 #include "isolation.h"
 #include "key.h"
+#include "moment.h"
 #include "numeric.h"
 #include "prefetch.h"
 #include "program.h"

@@ -23,7 +23,10 @@
 
 #define TENON_STRING(literal) ((tenon_text){literal, sizeof(literal) - 1})
 
-/* From 4714-11-24 BC to the end of the year 5874897, and for timestamps of 294246. */
+/*
+ * From 4714-11-24 BC to the end of the year 5874897, and for timestamps of 294246. The infinities
+ * are the least and greatest int32_t for dates, and int64_t for timestamps.
+ */
 #define TENON_DAY_MICROSECONDS ((int64_t)86400000000)
 #define TENON_FIRST_DATE ((int64_t)-2440588)
 #define TENON_LAST_DATE ((int64_t)2145042905)
@@ -288,12 +291,20 @@ typedef enum tenon_time_unit {
     TENON_UNIT_DECADE,
     TENON_UNIT_CENTURY,
     TENON_UNIT_MILLENNIUM,
-    TENON_UNIT_DOW, /* these last are for tenon_timestamp_extract alone */
+    TENON_UNIT_DOW, /* these four are for tenon_timestamp_extract alone */
     TENON_UNIT_ISODOW,
     TENON_UNIT_DOY,
     TENON_UNIT_ISOYEAR,
+    TENON_UNIT_EPOCH, /* and the rest are not for it either */
+    TENON_UNIT_JULIAN,
+    TENON_UNIT_TIMEZONE,
+    TENON_UNIT_TIMEZONE_HOUR,
+    TENON_UNIT_TIMEZONE_MINUTE,
+    TENON_UNIT_NONE,
 } tenon_time_unit;
 
+TENON_INLINE bool tenon_date_is_finite(int64_t date);
+TENON_INLINE bool tenon_timestamp_is_finite(int64_t timestamp);
 TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp);
 TENON_API int64_t tenon_time_add(int64_t time, int64_t microseconds); /* round the clock */
 TENON_INLINE tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
@@ -304,15 +315,13 @@ TENON_API tenon_status tenon_date_at(tenon_connection *conn, int64_t date, int64
                                      int64_t *result);
 TENON_API tenon_status tenon_date_add(tenon_connection *conn, int64_t date, int64_t days,
                                       bool subtract, int64_t *result);
-TENON_API tenon_status tenon_timestamp_add(tenon_connection *conn, int64_t timestamp,
-                                           int64_t months, int64_t microseconds, int64_t *result);
 TENON_API tenon_status tenon_timestamp_truncate(tenon_connection *conn, int64_t timestamp,
                                                 tenon_time_unit unit, int64_t *result);
 
-/* The whole months from `start` to `end`, or else the microseconds that are left. */
-TENON_API int64_t tenon_timestamp_age(int64_t end, int64_t start, bool in_months);
-
-/* For a second or less, this gives the microseconds of the minute. */
+/*
+ * For a second or less, this gives the microseconds of the minute. An infinity gives INT32_MIN,
+ * except that the years of the future give INT32_MAX.
+ */
 TENON_API int64_t tenon_timestamp_extract(int64_t timestamp, tenon_time_unit unit);
 
 #ifndef TENON_OUT_OF_LINE

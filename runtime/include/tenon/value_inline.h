@@ -27,10 +27,13 @@ TENON_HELPER bool tenon_in_range(int64_t value, tenon_kind kind)
 {
     if (kind == TENON_SMALLINT) return value == (int16_t)value;
     if (kind == TENON_INTEGER) return value == (int32_t)value;
-    if (kind == TENON_DATE) return value >= TENON_FIRST_DATE && value <= TENON_LAST_DATE;
+    if (kind == TENON_DATE)
+        return (value >= TENON_FIRST_DATE && value <= TENON_LAST_DATE) ||
+               !tenon_date_is_finite(value);
     if (kind == TENON_TIME) return value >= 0 && value <= TENON_DAY_MICROSECONDS;
     return (kind != TENON_TIMESTAMP && kind != TENON_TIMESTAMPTZ) ||
-           (value >= TENON_FIRST_TIMESTAMP && value <= TENON_LAST_TIMESTAMP);
+           (value >= TENON_FIRST_TIMESTAMP && value <= TENON_LAST_TIMESTAMP) ||
+           !tenon_timestamp_is_finite(value);
 }
 
 TENON_INLINE tenon_status tenon_check_range(tenon_connection *conn, int64_t value, tenon_kind kind)
@@ -403,14 +406,30 @@ TENON_INLINE tenon_text tenon_text_unpad(tenon_text text)
 TENON_INLINE tenon_status tenon_date_to_timestamp(tenon_connection *conn, int64_t date,
                                                   int64_t *result)
 {
-    TENON_FAIL_IF(date < TENON_FIRST_DATE || date > TENON_LAST_TIMESTAMP / TENON_DAY_MICROSECONDS,
-                  tenon_raise_out_of_range(conn, TENON_TIMESTAMP), TENON_DATETIME_FIELD_OVERFLOW);
-    *result = date * TENON_DAY_MICROSECONDS;
+    if (TENON_LIKELY(date >= TENON_FIRST_DATE &&
+                     date <= TENON_LAST_TIMESTAMP / TENON_DAY_MICROSECONDS)) {
+        *result = date * TENON_DAY_MICROSECONDS;
+        return TENON_OK;
+    }
+    TENON_FAIL_IF(tenon_date_is_finite(date), tenon_raise_out_of_range(conn, TENON_TIMESTAMP),
+                  TENON_DATETIME_FIELD_OVERFLOW);
+    *result = date < 0 ? -INT64_MAX - 1 : INT64_MAX;
     return TENON_OK;
+}
+
+TENON_INLINE bool tenon_date_is_finite(int64_t date)
+{
+    return date != 2147483647 && date != -2147483647 - 1;
+}
+
+TENON_INLINE bool tenon_timestamp_is_finite(int64_t timestamp)
+{
+    return timestamp != INT64_MAX && timestamp != -INT64_MAX - 1;
 }
 
 TENON_INLINE int64_t tenon_timestamp_to_date(int64_t timestamp)
 {
+    if (TENON_UNLIKELY(!tenon_timestamp_is_finite(timestamp))) return timestamp >> 32;
     return timestamp / TENON_DAY_MICROSECONDS - (timestamp % TENON_DAY_MICROSECONDS < 0);
 }
 

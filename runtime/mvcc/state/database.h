@@ -147,8 +147,9 @@ typedef struct losing_streak {
 /* What `set` changes. Under PostgreSQL's rules a rollback restores it, by plain copying. */
 typedef struct session_settings {
     bool postgresql_rules;
-    int default_mode;        /* as it was asked for: a part may be 0 */
-    int64_t lock_timeout_ms; /* 0 for none */
+    int default_mode;             /* as it was asked for: a part may be 0 */
+    int64_t lock_timeout_ms;      /* 0 for none */
+    const struct time_zone *zone; /* generated code reads a copy; see connection_use_settings */
 } session_settings;
 
 /* What a step has changed besides rows, and undoing it takes back. */
@@ -169,6 +170,8 @@ typedef struct transaction_part {
     bool repeats_writes;          /* which were accepted before, perhaps by another release */
     uint64_t first_step_serial;   /* step_serial when it began */
     int64_t now;                  /* 0 until asked for */
+    uint64_t timed_step;          /* the latest step that asked when it began… */
+    int64_t step_time;            /* …and what it was told */
     struct savepoint *savepoints; /* the latest first */
     side_effect *side_effects;    /* likewise */
     tenon_region memory;          /* for its reads, its grants and its side effects */
@@ -201,6 +204,7 @@ struct tenon_db {
     struct view_state *views;
     struct redo_log *log; /* NULL while hooks.log is */
     struct notify_hub *hub;
+    struct zone_folder *zone_folder;
     struct prepared_list *prepared;
     struct replica *replica; /* NULL unless it is one, or was since it was opened */
 
@@ -244,6 +248,12 @@ struct connection {
 static inline connection *connection_of(const tenon_connection *conn)
 {
     return (connection *)conn;
+}
+
+static inline void connection_use_settings(connection *self, session_settings settings)
+{
+    self->settings = settings;
+    self->hot.zone = settings.zone;
 }
 
 /* 32 bits that differ between connections and between transactions, to put rivals out of step. */

@@ -41,6 +41,7 @@ static connection *create(tenon_db *db, size_t number)
     atomic_init(&self->seat.processor, -1);
     self->db = db;
     self->hot.own = TENON_UNCOMMITTED | (uint64_t)number << 48;
+    self->hot.zone_folder = db->zone_folder;
     self->hot.directories = db->storage.directories;
     self->hot.heap = heap_cache_create(db->storage.memory);
     self->hot.recent = platform_alloc(relations * sizeof *self->hot.recent);
@@ -89,7 +90,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     if (status != TENON_OK) return status;
     self->hot.row_count = 0;
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
-    self->settings = (session_settings){0};
+    connection_use_settings(self, (session_settings){0});
     self->transaction.repeats_writes = false;
     self->transaction.streak = (losing_streak){0};
     self->transaction.pace = (pace_state){0};

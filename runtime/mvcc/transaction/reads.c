@@ -82,6 +82,7 @@ void tenon_note_filter(tenon_connection *conn, tenon_range_read *read, tenon_fil
     }
     range->filter = filter;
     range->values = kept;
+    range->zone = conn->zone;
     self->reads.has_new_filter = true;
 }
 

@@ -18,9 +18,22 @@ typedef struct noted_range {
     bool backward;
     tenon_filter filter; /* or NULL */
     const tenon_value *values;
+    const struct time_zone *zone; /* in which the filter ran */
     tree_key low, high;
     uint64_t words[]; /* of those */
 } noted_range;
+
+/* Runs a filter again, in the zone that its statement had. */
+static inline tenon_status reads_run_filter(connection *self, tenon_filter filter,
+                                            const struct time_zone *zone, const void *row,
+                                            const tenon_value *values, bool *passes)
+{
+    self->hot.zone = zone;
+    tenon_status status = filter(&self->hot, row, values, passes);
+
+    self->hot.zone = self->settings.zone;
+    return status;
+}
 
 /* Makes what the writes after `mark` looked at count as read, before they are undone. */
 void reads_expose(connection *self, transaction_mark mark);

@@ -85,7 +85,7 @@ static void go_back(connection *self, const savepoint *point)
     transaction_go_back(self, point->place.mark);
     *compact_last_segment(self) = (tenon_segment){.start = self->hot.write_count};
     if (point->settings.postgresql_rules) {
-        self->settings = point->settings;
+        connection_use_settings(self, point->settings);
         lock_release_since(self, point->grants_made);
     }
     transaction_use_mode(self, point->mode, 0);

@@ -90,7 +90,7 @@ void transaction_rollback(connection *self, tenon_status cause)
 
     transaction_resume(self);
     if (self->transaction.state == TRANSACTION_OPEN && self->settings_at_begin.postgresql_rules)
-        self->settings = self->settings_at_begin;
+        connection_use_settings(self, self->settings_at_begin);
     self->transaction.awaits_savepoint = false;
     if (cause != TENON_OK) activity_count_abort(self, cause);
     retry_note_end(self, cause);

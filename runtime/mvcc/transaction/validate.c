@@ -72,7 +72,9 @@ static bool passes_filter(connection *self, const noted_range *range, const void
 
     if (!range->filter) return true;
     /* A row that would have failed the statement would not have left it as it was. */
-    return range->filter(&self->hot, row, range->values, &passes) != TENON_OK || passes;
+    return reads_run_filter(self, range->filter, range->zone, row, range->values, &passes) !=
+               TENON_OK ||
+           passes;
 }
 
 /* Whether the scan would yield `row`, which may be NULL, at the cursor's entry. */

@@ -13,6 +13,7 @@ typedef struct hold {
     tree_key low, high;
     tenon_filter filter; /* or NULL */
     const tenon_value *values;
+    const struct time_zone *zone;
 } hold;
 
 typedef struct prepared {

@@ -49,14 +49,14 @@ static bool take_row(prepared *entry, connection *reader, const noted_read *read
     const void *row = version_visible(reader, read->record, 0);
     row_key key;
 
-    return !row ||
-           (pack_key(reader, index, row, &key) &&
-            holds_add(entry, (hold){index, row_tree_key(&key), row_tree_key(&key), NULL, NULL}));
+    return !row || (pack_key(reader, index, row, &key) &&
+                    holds_add(entry, (hold){index, row_tree_key(&key), row_tree_key(&key),
+                                            .filter = NULL}));
 }
 
 static bool take_range(prepared *entry, connection *reader, const noted_range *read)
 {
-    hold range = {read->index, read->low, read->high, read->filter, read->values};
+    hold range = {read->index, read->low, read->high, read->filter, read->values, read->zone};
     row_key last;
 
     if (read->progress.last) {
@@ -156,7 +156,8 @@ static bool passes_filter(const probe *at, const hold *range)
     bool passes = false;
 
     if (!range->filter || at->is_delta) return true;
-    tenon_status status = range->filter(conn, at->target.row, range->values, &passes);
+    tenon_status status = reads_run_filter(at->self, range->filter, range->zone, at->target.row,
+                                           range->values, &passes);
     bool failed = status != TENON_OK || conn->failure != failure;
 
     conn->failure = failure;

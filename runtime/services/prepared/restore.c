@@ -91,7 +91,7 @@ static tenon_status restore_read(restorer *self)
                    : hold_relations(self, program->build_order, program->build_count);
     if (relation >= program->relation_count || index >= program->relations[relation].index_count)
         return TENON_DATA_CORRUPTED;
-    hold range = {program->relations[relation].indexes[index].id, low, high, NULL, NULL};
+    hold range = {program->relations[relation].indexes[index].id, low, high, .filter = NULL};
     return holds_add(self->entry, range) ? TENON_OK : TENON_OUT_OF_MEMORY;
 }
 

@@ -28,6 +28,7 @@
 
 #include "array.h"
 #include "boolean.h"
+#include "datetime.h"
 #include "inet.h"
 #include "json.h"
 #include "math.h"
@@ -38,6 +39,7 @@
 #define TENON_FUNCTIONS(X) \
     TENON_ARRAY_FUNCTIONS(X) \
     TENON_BOOLEAN_FUNCTIONS(X) \
+    TENON_DATETIME_FUNCTIONS(X) \
     TENON_INET_FUNCTIONS(X) \
     TENON_JSON_FUNCTIONS(X) \
     TENON_TEXT_FUNCTIONS(X) \

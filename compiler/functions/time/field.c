@@ -1,0 +1,189 @@
+/* extract, date_trunc and the other functions of times that need more than a row of the table. */
+#include "compiler/functions/time/call.h"
+
+#include <string.h>
+
+const sql_function moment_finite = TIME_CODE("finite", "tenon_need_finite(conn, $0, $k)");
+const sql_function moment_interval_epoch = TIME_CODE("epoch", "tenon_interval_epoch($0)");
+
+/* ---- Units ---- */
+
+static const char clock_units[] = " microsecond millisecond second minute hour ";
+static const char growing_units[] = " year decade century millennium isoyear epoch ";
+static const char zone_units[] = " timezone timezone_hour timezone_minute ";
+
+static bool is_among(const char *unit, const char *units)
+{
+    return has_word(units, unit, strlen(unit));
+}
+
+const char *moment_unit(arena *memory, const char *word)
+{
+    const char *spellings = tenon_constant_unit(word, strlen(word));
+
+    if (!spellings) return sql_fold(memory, word, strlen(word));
+    return arena_string(memory, spellings, strcspn(spellings, " "));
+}
+
+/* Sets `*unit` to the name of the unit if `arg` is a literal, and otherwise to NULL. */
+static bool read_unit(const sql_typing *typing, const char *name, const sql_expr *arg,
+                      const char **unit)
+{
+    string_list known = {0};
+
+    *unit = NULL;
+    if (!typing_is_value(arg) || !type_is_text(arg->type)) return true;
+    const char *word = sql_value_of(arg)->bytes;
+
+    *unit = moment_unit(typing->memory, word);
+    if (tenon_constant_unit(word, strlen(word))) return true;
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (function->unit && strcmp(function->name, name) == 0)
+            LIST_PUSH(typing->memory, known, function->unit);
+    typing_error(typing, arg->at, "22023", "unit \"%s\" is not one that %s knows", word, name);
+    return typing_suggest(typing, word, &known);
+}
+
+bool moment_suits(const type_kind *kinds, sql_expr *const *args, size_t count)
+{
+    bool wants_timestamp = false, has_timestamp = false;
+
+    for (size_t at = 0; at < count && kinds[at]; at++) {
+        if (kinds[at] != TYPE_TIMESTAMP) continue;
+        if (args[at]->type.kind == TYPE_TIMESTAMPTZ) return false;
+        wants_timestamp = true;
+        has_timestamp |= args[at]->type.kind == TYPE_TIMESTAMP;
+    }
+    return has_timestamp || !wants_timestamp;
+}
+
+sql_expr *moment_date_trunc(const sql_typing *typing, sql_place at, const char *name,
+                            sql_exprs args)
+{
+    const char *unit;
+
+    if (!read_unit(typing, name, args.items[0], &unit)) return NULL;
+    return typing_overload(typing, at, name, args.items, args.count);
+}
+
+/* ---- Fields. Each of these gives NULL, without an error, if it has no code for the unit. ---- */
+
+#define INTERVAL_FIELD(word, constant, digits)                                                     \
+    {                                                                                              \
+        .name = "extract", .unit = (word), .scale = (digits),                                      \
+        .code = "tenon_interval_extract($0, TENON_UNIT_" #constant ")"                             \
+    }
+#define GROWING_PART(word, constant)                                                               \
+    {                                                                                              \
+        .name = "date_part", .unit = (word),                                                       \
+        .code = "tenon_timestamp_part($0, TENON_UNIT_" #constant ")"                               \
+    }
+
+static const sql_function *find_unit(const sql_function *functions, const char *unit)
+{
+    while (functions->name && strcmp(functions->unit, unit) != 0) functions++;
+    return functions->name ? functions : NULL;
+}
+
+static sql_expr *field_of_interval(const sql_typing *typing, sql_place at, const char *unit,
+                                   sql_expr *interval)
+{
+    static const sql_function fields[] = {INTERVAL_FIELD("microsecond", SECOND, 0),
+                                          INTERVAL_FIELD("millisecond", SECOND, 3),
+                                          INTERVAL_FIELD("second", SECOND, 6),
+                                          INTERVAL_FIELD("minute", MINUTE, 0),
+                                          INTERVAL_FIELD("hour", HOUR, 0),
+                                          INTERVAL_FIELD("day", DAY, 0),
+                                          INTERVAL_FIELD("month", MONTH, 0),
+                                          INTERVAL_FIELD("quarter", QUARTER, 0),
+                                          INTERVAL_FIELD("year", YEAR, 0),
+                                          INTERVAL_FIELD("decade", DECADE, 0),
+                                          INTERVAL_FIELD("century", CENTURY, 0),
+                                          INTERVAL_FIELD("millennium", MILLENNIUM, 0),
+                                          {.name = NULL}};
+    const sql_function *field = find_unit(fields, unit);
+    data_type seconds = typing_decimal(19, 6);
+
+    if (strcmp(unit, "epoch") == 0) return TIME_CALL(moment_interval_epoch, seconds, at, interval);
+    if (!field) return NULL;
+    sql_expr *value = TIME_CALL(*field, typing_decimal(10, field->scale), at, interval);
+    return field->scale == 6 ? sql_cast(typing, value, seconds, CAST_IMPLICIT, NULL) : value;
+}
+
+/* Of an infinity, a field that grows is infinite, which no decimal is, and any other is null. */
+static sql_expr *field_of_day(const sql_typing *typing, sql_place at, const char *unit,
+                              sql_expr *word, sql_expr *time, bool as_double)
+{
+    static const sql_function parts[] = {GROWING_PART("year", YEAR),
+                                         GROWING_PART("decade", DECADE),
+                                         GROWING_PART("century", CENTURY),
+                                         GROWING_PART("millennium", MILLENNIUM),
+                                         GROWING_PART("isoyear", ISOYEAR),
+                                         GROWING_PART("epoch", EPOCH),
+                                         {.name = NULL}};
+    bool grows = is_among(unit, growing_units), is_epoch = strcmp(unit, "epoch") == 0;
+    bool is_strict = typing->postgresql_rules && !as_double && time->type.kind == TYPE_DATE;
+
+    if (is_among(unit, zone_units) || strcmp(unit, "julian") == 0) return NULL;
+    if (is_strict && is_among(unit, clock_units)) return NULL;
+    if (!is_epoch || (as_double && time->type.kind == TYPE_DATE))
+        time = time_cast(typing, time, TYPE_TIMESTAMP);
+    if (grows && as_double)
+        return TIME_CALL(*find_unit(parts, unit), PLAIN_TYPE(TYPE_DOUBLE), at, time);
+    if (grows) time = TIME_CALL(moment_finite, time->type, at, time);
+    sql_expr *field = typing_overload(typing, at, "extract", (sql_expr *[]){word, time}, 2);
+    return grows ? field : time_null_if(typing, field, INT32_MIN);
+}
+
+static sql_expr *known_field(const sql_typing *typing, sql_place at, const char *unit,
+                             sql_expr *word, sql_expr *time, bool as_double)
+{
+    if (time->type.kind == TYPE_INTERVAL) return field_of_interval(typing, at, unit, time);
+    if (time->type.kind != TYPE_TIME) return field_of_day(typing, at, unit, word, time, as_double);
+    if (!is_among(unit, clock_units) && strcmp(unit, "epoch") != 0) return NULL;
+    return typing_overload(typing, at, "extract", (sql_expr *[]){word, time}, 2);
+}
+
+sql_expr *moment_extract(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    bool as_double = strcmp(name, "date_part") == 0;
+    sql_expr *word = args.items[0];
+    sql_expr *time = typing_adopt(typing, args.items[1], PLAIN_TYPE(TYPE_TIMESTAMP));
+    const char *unit;
+
+    if (!time || !read_unit(typing, "extract", word, &unit)) return NULL;
+    if (!type_is_text(word->type) ||
+        (!type_is_moment(time->type) && time->type.kind != TYPE_INTERVAL))
+        return typing_no_overload(typing, at, name, args.items, args.count);
+    sql_expr *field = unit ? known_field(typing, at, unit, word, time, as_double) : NULL;
+    if (field) return as_double ? time_cast(typing, field, TYPE_DOUBLE) : field;
+
+    if (as_double && time->type.kind == TYPE_DATE) time = time_cast(typing, time, TYPE_TIMESTAMP);
+    field = typing_overload(typing, at, "field of", (sql_expr *[]){word, time}, 2);
+    return time_cast(typing, field, as_double ? TYPE_DOUBLE : TYPE_NUMERIC);
+}
+
+/* ---- The rest ---- */
+
+sql_expr *moment_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    sql_expr *ends[] = {args.count == 2 ? args.items[0]
+                                        : sql_call(typing, at, "current_date", &(sql_exprs){0}),
+                        args.items[args.count - 1]};
+
+    for (size_t i = 0; i < 2; i++) {
+        if (!ends[i]->untyped && !type_has_date(ends[i]->type))
+            return typing_no_overload(typing, at, name, args.items, args.count);
+        ends[i] = time_cast(typing, ends[i], TYPE_TIMESTAMP);
+    }
+    return typing_overload(typing, at, "age between", ends, 2);
+}
+
+sql_expr *moment_timeofday(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
+{
+    sql_expr *shown[] = {sql_call(typing, at, "clock_timestamp", &args),
+                         sql_string_literal(typing, at, "Dy Mon DD HH24:MI:SS.US YYYY TZ")};
+
+    (void)name;
+    return typing_overload(typing, at, "to_char", shown, COUNT_OF(shown));
+}
