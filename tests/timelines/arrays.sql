@@ -4,12 +4,13 @@ insert into tag values (1, 'x'), (2, 'y'), (3, 'z');
 insert into loose values (1, 'p'), (null, null), (2, null);
 
 -- timeline: arrays are built and cast element by element
-select array[1, 2], array['a', null], array[]::int[], array[true, 2]::text[],
-    '{long}'::varchar(2)[], array['a'::char(2)], array(select name from tag order by id desc), array(select 1 where false); --> ('{1,2}', '{a,NULL}', '{}', '{true,2}', '{lo}', '{"a "}', '{z,y,x}', '{}')
+select array[1, 2], array['a', null], array[]::int[], array[1, 2.50], array[true, 2]::text[],
+    '{long}'::varchar(2)[], array['a'::char(2)], array(select name from tag order by id desc), array(select 1 where false); --> ('{1,2}', '{a,NULL}', '{}', '{1,2.50}', '{true,2}', '{lo}', '{"a "}', '{z,y,x}', '{}')
 select tags::varchar(1)[], refs::decimal(4, 1)[], refs::text::bigint[], prices::int[] from post order by id; --> ('{x,y}', '{1.0,2.0,2.0}', '{1,2,2}', '{2}'), ('{}', '{3.0,NULL}', '{3,NULL}', null), (null, null, null, '{2,3}'), ('{y,z,NULL}', '[0:1]={2.0,9.0}', '[0:1]={2,9}', null)
 update post set codes = array['abc  '], prices = array[1 / 3.0, 2] where id = 1 returning codes, prices; --> ('{abc}', '{0.33,2.00}')
 update post set codes = '{long}'; --> error string_data_right_truncation
 select array[]; --> error indeterminate_datatype
+select '{{1}'::int[]; --> error invalid_text_representation
 select array[1, 'a'::text]; --> error datatype_mismatch
 select array[array[1]]; --> error feature_not_supported
 select array_agg(tags) from post; --> error feature_not_supported
@@ -37,6 +38,7 @@ select array_append(refs, 5), array_remove(refs, 2), array_replace(refs, null, 0
 select array_fill(7, array[2], array[0]), trim_array(array[1, 2, 3], 1), array_to_string(array[1, null, 3], ','),
     array_to_string(array[1, null], ',', '*'), string_to_array('a,b,,', ','), string_to_array('aé', null), string_to_array('', ','); --> ('[0:1]={7,7}', '{1,2}', '1,3', '1,*', '{a,b,"",""}', '{a,é}', '{}')
 select a @> b, b @> a, a && b, b <@ a[:98] from (select array(select generate_series(100, 1, -1)) as a, array(select generate_series(1, 99, 2)) as b) s; --> (true, false, true, false)
+select prices || 1, prices @> '{2}', 1.5 = any(prices), codes || '{long}', codes && '{long,ab}' from post order by id; --> ('{1.50,1}', false, true, '{ab,long}', true), ('{1}', null, null, '{long}', null), ('{2.00,3.46,1}', true, false, '{long}', false), ('{1}', null, null, '{long}', null)
 select trim_array(array[1], 2); --> error array_subscript_error
 select array_fill(1, array[200000000]); --> error program_limit_exceeded
 
@@ -68,6 +70,7 @@ select row(1, 'a b', null)::text, t::text, (t).name, row(t.*, 0)::text, t = row(
 select l::text as shown, l is null, l is not null, count(*) from loose l group by l order by l; --> ('(1,p)', false, true, 1), ('(2,)', false, false, 1), ('(,)', true, false, 1)
 select t.id, l::text as shown, count(l) from tag t left join loose l on l.a is null and t.id = 1 group by t.id, l order by 1; --> (1, '(,)', 1), (2, null, 0), (3, null, 0)
 select array_agg(t order by t desc)::text, (unnest(array_agg(t order by id))).* from tag t where id > 1; --> ('{"(3,z)","(2,y)"}', 2, 'y'), ('{"(3,z)","(2,y)"}', 3, 'z')
+select count(*) from (select row(1.5) union select row(1.50)) u; --> (1)
 select (t).missing from tag t; --> error undefined_column
 select t = l from tag t, (select 1) l; --> error datatype_mismatch
 

@@ -61,15 +61,22 @@ static bool is_null(const sql_expr *expr)
     return expr->kind == SQL_CONSTANT && expr->constant.null;
 }
 
-/* A decimal has one scale, but each element must keep its own. */
+/* What has no type yet may be of any size. A decimal has one scale, but each element keeps its own.
+ */
 bool typing_common_element(const sql_typing *typing, const sql_exprs *elements,
                            const char *construct, data_type *type)
 {
-    if (!sql_common_type(typing, elements, construct, type)) return false;
-    if (type->kind != TYPE_DECIMAL) return true;
-    LIST_EACH (element, *elements)
-        if (!is_null(element) && (element->untyped || element->type.scale != type->scale))
-            *type = PLAIN_TYPE(TYPE_NUMERIC);
+    sql_exprs typed = {0};
+    bool is_unbounded = false;
+
+    LIST_EACH (element, *elements) {
+        if (!element->untyped) LIST_PUSH(typing->memory, typed, element);
+        is_unbounded |= element->untyped && !is_null(element);
+    }
+    if (!sql_common_type(typing, &typed, construct, type)) return false;
+    LIST_EACH (element, typed)
+        is_unbounded |= type->kind == TYPE_DECIMAL && element->type.scale != type->scale;
+    if (is_unbounded) *type = typing_unbounded(*type);
     return true;
 }
 
@@ -77,15 +84,12 @@ static bool common_array(const sql_typing *typing, const sql_exprs *members, con
                          data_type *type)
 {
     sql_exprs elements = {0};
-    bool has_unknown = false;
 
-    LIST_EACH (member, *members) {
-        has_unknown |= member->untyped && !is_null(member);
-        if (!member->untyped)
-            LIST_PUSH(typing->memory, elements, typing_some_element(typing, member));
-    }
+    LIST_EACH (member, *members)
+        LIST_PUSH(typing->memory, elements,
+                  member->untyped ? member : typing_some_element(typing, member));
     if (!typing_common_element(typing, &elements, construct, type)) return false;
-    *type = type_array_of(has_unknown ? typing_unbounded(*type) : *type);
+    *type = type_array_of(*type);
     return true;
 }
 

@@ -26,8 +26,28 @@ static tenon_status malformed(const array_reader *in, const char *detail)
     return TENON_INVALID_TEXT_REPRESENTATION;
 }
 
-static tenon_status several_dimensions(const array_reader *in)
+/* Whether the braces that are left, outside quotes, close at the end and not before. */
+static bool braces_match(const array_reader *in, size_t depth)
 {
+    bool quoted = false, closed = false;
+
+    for (const char *at = in->at; at < in->end; at++) {
+        if (closed && !value_is_space(*at)) return false;
+        if (*at == '\\' && at + 1 < in->end) {
+            at++;
+            continue;
+        }
+        quoted ^= *at == '"';
+        if (!quoted && *at == '{') depth++;
+        if (!quoted && *at == '}') closed = !depth || --depth == 0;
+    }
+    return closed;
+}
+
+/* `depth` braces are open. */
+static tenon_status several_dimensions(const array_reader *in, size_t depth)
+{
+    if (!braces_match(in, depth)) return malformed(in, "the braces do not match");
     return tenon_error_set(in->context->error, TENON_FEATURE_NOT_SUPPORTED,
                            "arrays of more than one dimension are not supported");
 }
@@ -73,7 +93,7 @@ static tenon_status read_bounds(array_reader *in, int32_t *lower, int64_t *count
     if (last < first)
         return tenon_error_set(in->context->error, TENON_ARRAY_SUBSCRIPT_ERROR,
                                "upper bound cannot be less than lower bound");
-    if (peek(in) == '[') return several_dimensions(in);
+    if (peek(in) == '[') return several_dimensions(in, 0);
     if (!take(in, '=')) return malformed(in, "expected \"=\"");
     *lower = (int32_t)first;
     *count = last - first + 1;
@@ -110,7 +130,7 @@ static tenon_status read_elements(array_reader *in, value_builder *elements)
     char *room = NULL;
 
     if (!take(in, '{')) return malformed(in, "an array must start with \"{\"");
-    if (peek(in) == '{') return several_dimensions(in);
+    if (peek(in) == '{') return several_dimensions(in, 1);
     if (take(in, '}')) return TENON_OK;
     TENON_TRY(value_take(in->context, in->whole.size, &room));
     do {
