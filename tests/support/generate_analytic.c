@@ -15,6 +15,8 @@ static const char *range_offset(generator *self, family key)
     case FAMILY_INTEGER: return ONE_OF("0", "1", "2", "40");
     case FAMILY_DECIMAL: return ONE_OF("0", "0.5", "1.75", "2");
     case FAMILY_FLOAT: return ONE_OF("0", "0.5", "2", "'Infinity'::float8");
+    case FAMILY_DATE:
+    case FAMILY_TIMESTAMP: return ONE_OF("'0'", "'1 day'", "'12 hours'", "interval '1 month'");
     default: return NULL;
     }
 }
@@ -68,7 +70,9 @@ static const char *call_for_peers(generator *self, const random_scope *scope, fa
     bool has_aggregates = false; /* which a filter cannot read */
 
     LIST_EACH (column, scope->columns) has_aggregates |= column.computed;
-    const char *filter = !has_aggregates && random_chance(self, 20) ? TEXT(" filter (where %s)", random_condition(self, scope, 0)) : "";
+    const char *filter = !has_aggregates && random_chance(self, 20)
+                             ? TEXT(" filter (where %s)", random_condition(self, scope, 0))
+                             : "";
     bool adds = wanted == FAMILY_INTEGER || wanted == FAMILY_DECIMAL || wanted == FAMILY_FLOAT;
 
     if (wanted == FAMILY_INTEGER && random_chance(self, 25))

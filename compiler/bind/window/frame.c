@@ -1,8 +1,6 @@
 /* A window's frame clause. */
 #include "compiler/bind/window/window.h"
 
-#include <math.h>
-
 /* The parser's bits. For the end of a frame, each bit of a bound is one place higher. */
 enum {
     OPTION_WRITTEN = 1 << 0,
@@ -35,9 +33,26 @@ typedef struct range_builder {
     bool is_highest; /* the frame has the keys up to the limit, and not those from it on */
 } range_builder;
 
+static sql_expr *call_with_unit(const range_builder *self, const char *name, const char *unit,
+                                sql_expr *value)
+{
+    sql_exprs args =
+        binder_list(self->bind, sql_string_literal(self->typing, self->at, unit), value);
+
+    return sql_call(self->typing, self->at, name, &args);
+}
+
+/* Times count in seconds, so that they do not wrap at midnight. Their offsets lose their days. */
 static sql_expr *range_column(const range_builder *self, size_t column)
 {
-    return binder_column(self->bind, self->row, column, self->at);
+    sql_expr *value = binder_column(self->bind, self->row, column, self->at);
+
+    if (self->row->columns.items[RANGE_CURRENT].type.kind != TYPE_TIME || column == RANGE_LIMIT)
+        return value;
+    if (column == RANGE_OFFSET)
+        value = sql_operator(self->typing, self->at, "-", false, value,
+                             call_with_unit(self, "date_trunc", "day", value));
+    return call_with_unit(self, "extract", "epoch", value);
 }
 
 static sql_expr *as_type(const range_builder *self, sql_expr *value, data_type type)
@@ -45,24 +60,41 @@ static sql_expr *as_type(const range_builder *self, sql_expr *value, data_type t
     return sql_cast(self->typing, value, type, CAST_EXPLICIT, NULL);
 }
 
-static sql_expr *double_constant(const range_builder *self, double value)
+static sql_expr *number(const range_builder *self, const char *text, data_type like)
 {
-    return typing_constant(self->bind->memory, DOUBLE, self->at, (sql_constant){.real = value});
+    return typing_adopt(self->typing, sql_string_literal(self->typing, self->at, text), like);
 }
 
-/* It may overflow to an infinity. An infinity moved back by an infinity admits every number. */
-static sql_expr *moved_float(const range_builder *self)
+static bool has_infinity(data_type type)
 {
-    static const sql_function moves[] = {
-        {.name = "moved", .code = "($0 == $2 && $1 == $3 ? $4 : $0 + $1)"},
-        {.name = "moved", .code = "($0 == $2 && $1 == $3 ? $4 : $0 - $1)"}};
-    sql_expr *args[] = {as_type(self, range_column(self, RANGE_CURRENT), DOUBLE),
-                        range_column(self, RANGE_OFFSET),
-                        double_constant(self, self->subtracts ? INFINITY : -INFINITY),
-                        double_constant(self, INFINITY),
-                        double_constant(self, self->is_highest ? INFINITY : -INFINITY)};
-    sql_expr *moved =
-        typing_node(self->bind->memory, SQL_FUNCTION, DOUBLE, self->at, args, COUNT_OF(args));
+    return type_is_float(type) || type_is_numeric(type);
+}
+
+/* An infinity that is moved back by an infinity admits every number. */
+static sql_expr *unless_infinite(const range_builder *self, sql_expr *key, sql_expr *offset,
+                                 sql_expr *moved)
+{
+    const sql_typing *typing = self->typing;
+    sql_exprs tests = binder_list(
+        self->bind,
+        sql_compare(typing, self->at, key, SQL_EQUAL,
+                    number(self, self->subtracts ? "Infinity" : "-Infinity", key->type)),
+        sql_compare(typing, self->at, offset, SQL_EQUAL, number(self, "Infinity", key->type)));
+    sql_exprs arms =
+        binder_list(self->bind, binder_connect(self->bind, self->at, SQL_AND, &tests),
+                    number(self, self->is_highest ? "Infinity" : "-Infinity", key->type));
+
+    LIST_PUSH(self->bind->memory, arms, moved);
+    return sql_case(typing, self->at, &arms);
+}
+
+/* Unlike SQL's operators, it may overflow to an infinity. */
+static sql_expr *moved_float(const range_builder *self, sql_expr *key, sql_expr *offset)
+{
+    static const sql_function moves[] = {{.name = "moved", .code = "($0 + $1)"},
+                                         {.name = "moved", .code = "($0 - $1)"}};
+    sql_expr *moved = typing_node(self->bind->memory, SQL_FUNCTION, DOUBLE, self->at,
+                                  (sql_expr *[]){key, offset}, 2);
 
     moved->function = &moves[self->subtracts];
     return moved;
@@ -72,13 +104,22 @@ static sql_expr *moved_key(const range_builder *self)
 {
     sql_expr *key = range_column(self, RANGE_CURRENT), *offset = range_column(self, RANGE_OFFSET);
 
-    if (type_is_float(key->type)) return moved_float(self);
+    if (!key || !offset) return NULL;
+    if (type_is_float(key->type)) {
+        key = as_type(self, key, DOUBLE);
+        return unless_infinite(self, key, offset, moved_float(self, key, offset));
+    }
     if (type_is_integer(key->type)) {
         bool is_long = key->type.kind == TYPE_BIGINT || offset->type.kind == TYPE_BIGINT;
 
         key = as_type(self, key, is_long ? sql_as_decimal(BIGINT) : BIGINT);
     }
-    return sql_operator(self->typing, self->at, self->subtracts ? "-" : "+", false, key, offset);
+    sql_expr *moved =
+        sql_operator(self->typing, self->at, self->subtracts ? "-" : "+", false, key, offset);
+
+    return has_infinity(key->type) && has_infinity(offset->type)
+               ? unless_infinite(self, key, offset, moved)
+               : moved;
 }
 
 static sql_expr *is_invalid_offset(const range_builder *self)
@@ -87,28 +128,41 @@ static sql_expr *is_invalid_offset(const range_builder *self)
     sql_expr *zero = sql_string_literal(self->typing, self->at, "0");
     sql_expr *is_negative = sql_compare(self->typing, self->at, offset, SQL_LESS, zero);
 
-    if (!type_is_float(offset->type)) return is_negative;
+    if (!offset || !has_infinity(offset->type)) return is_negative;
     sql_exprs faults = binder_list(
         self->bind, is_negative,
-        sql_compare(self->typing, self->at, offset, SQL_EQUAL, double_constant(self, NAN)));
+        sql_compare(self->typing, self->at, offset, SQL_EQUAL, number(self, "NaN", offset->type)));
     return binder_connect(self->bind, self->at, SQL_OR, &faults);
+}
+
+static bool is_temporal(data_type type)
+{
+    return type_has_date(type) || type.kind == TYPE_TIME || type.kind == TYPE_INTERVAL;
+}
+
+static bool can_move(data_type key, data_type offset)
+{
+    if (is_temporal(key)) return offset.kind == TYPE_INTERVAL;
+    if (type_is_integer(key)) return type_is_integer(offset);
+    return type_is_float(key) ? type_is_number(offset) : typing_is_rational(offset);
 }
 
 /* `offset`, in the type that moves a key of the type `key`. */
 static sql_expr *typed_offset(binder *bind, data_type key, sql_expr *offset)
 {
     const char *key_name = type_name(bind->memory, key);
+    data_type usual = is_temporal(key)     ? PLAIN_TYPE(TYPE_INTERVAL)
+                      : type_is_float(key) ? DOUBLE
+                                           : key;
 
-    if (!type_is_number(key))
+    if (!type_is_number(key) && !is_temporal(key))
         return binder_error(
             bind, offset->at, "0A000",
             "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s", key_name);
-    offset = typing_adopt(&bind->typing, offset, type_is_float(key) ? DOUBLE : key);
-    if (!offset) return NULL;
-    if (type_is_float(key) && type_is_number(offset->type))
-        return sql_cast(&bind->typing, offset, DOUBLE, CAST_IMPLICIT, NULL);
-    if (type_is_integer(key) ? type_is_integer(offset->type) : typing_is_rational(offset->type))
-        return offset;
+    if (!(offset = typing_adopt(&bind->typing, offset, usual))) return NULL;
+    if (can_move(key, offset->type))
+        return type_is_float(key) ? sql_cast(&bind->typing, offset, DOUBLE, CAST_IMPLICIT, NULL)
+                                  : offset;
     binder_error(bind, offset->at, "0A000",
                  "RANGE with offset PRECEDING/FOLLOWING is not supported for column type %s and "
                  "offset type %s",

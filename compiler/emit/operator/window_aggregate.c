@@ -1,14 +1,14 @@
 /*
  * Aggregates over a frame. Each part of a frame only moves forward, so an aggregate remembers the
- * rows that it covers, and catches up in one of four ways:
+ * rows that it covers, and catches up in one of three ways:
  *
  * 1. A count or a sum adds the rows that have entered, and takes away those that have left. Sums
  *    are exact, so that leaves no trace.
- * 2. An extreme cannot take a row away. It splits its rows at a *middle*. For each row before that
- *    it has the extreme from there to the middle, and it has one for all rows after. When the start
- *    passes the middle, the middle jumps to the end. So each row is combined twice at most.
- * 3. A fold adds the rows that have entered, but starts again once any has left.
- * 4. Any other has a result as large as its frame, and a subquery gathers that.
+ * 2. An extreme or a fold cannot take a row away, but can merge two states. It splits its rows at a
+ *    *middle*. For each row before that it has the state from there to the middle, and it has one
+ *    for all rows after. When the start passes the middle, the middle jumps to the end. So each
+ *    row is added twice at most.
+ * 3. Any other has a result as large as its frame, and a subquery gathers that.
  *
  * None of this happens for a row that has the frame of the row before.
  */
@@ -21,6 +21,7 @@ typedef struct slider {
     emitter *e;
     const sql_aggregate *aggregate;
     const frame_parts *frame;
+    const c_record *record; /* of a state: the count of its values, and what else it keeps */
 } slider;
 
 /* The positions from which and up to which an aggregate covers one part. */
@@ -31,10 +32,9 @@ static stretch declare_covered(const slider *self)
     return (stretch){start, window_state(self->window, "size_t", "covered_end", "0")};
 }
 
-/* Declares a record of these columns, which lasts from row to row, and returns its name. */
-static const char *declare_totals(const slider *self, const c_record *record)
+static const c_value *members_of(const slider *self, const char *state)
 {
-    return window_state(self->window, record->type, "totals", "{0}");
+    return record_values(self->e->memory, self->record, text(self->e, "%s.", state));
 }
 
 /* Opens a block for the argument of the row at `position`, unless that is null. */
@@ -72,8 +72,10 @@ static void accumulate_rows(const slider *self, const c_value *totals, const cha
 
     nest_loop(&rows, "for (; %s; %s++)", condition, cursor);
     c_value value = open_argument(self, &rows, cursor);
-    if (sql_aggregate_folds(self->aggregate->kind))
-        fold_value(e, self->aggregate, totals, value, fold_require_second(&rows, self->aggregate));
+    if (totals[1].type.kind == TYPE_BLOB)
+        line(e->out, "TENON_TRY(tenon_total_slide(conn, %s, &%s, %s, %s));",
+             holder_region(e, self->window->spool.holder), totals[1].value, value.value,
+             c_boolean(subtract));
     else if (totals[1].value)
         emit_accumulate(&e->eval, totals[1].value, value, subtract);
     line(e->out, "%s%s;", totals[0].value, subtract ? "--" : "++");
@@ -98,154 +100,125 @@ static void slide_totals(const slider *self, const c_value *totals, size_t numbe
     accumulate_rows(self, totals, covered.end, text(e, "%s < %s", covered.end, part.end), false);
 }
 
-static void fold_frame(const slider *self, const c_value *totals, const char *reset)
-{
-    emitter *e = self->e;
-    const frame_parts *frame = self->frame;
-    stretch covered = declare_covered(self);
-
-    if (frame->count == 1 && frame->is_running)
-        open_block(e->out, "if (%s)", frame->is_first);
-    else if (frame->count == 1)
-        open_block(e->out, "if (%s || %s != %s)", frame->is_first, covered.start,
-                   frame->parts[0].start);
-    line(e->out, "%s", reset);
-    for (size_t i = 0; i < frame->count; i++) {
-        stretch part = frame->parts[i];
-
-        line(e->out, "%s = %s = %s;", covered.start, covered.end, part.start);
-        if (frame->count == 1) close_block(e->out);
-        line(e->out, "TENON_TRY(tenon_poll(conn));");
-        accumulate_rows(self, totals, covered.end, text(e, "%s < %s", covered.end, part.end),
-                        false);
-    }
-}
-
 static c_value emit_total(const slider *self)
 {
     emitter *e = self->e;
-    const sql_aggregate *aggregate = self->aggregate;
-    sql_column columns[] = {{"count", BIGINT, false}, aggregate_total_of(aggregate)};
+    const char *state = window_state(self->window, self->record->type, "totals", "{0}");
+    const c_value *totals = members_of(self, state);
 
-    if (aggregate->kind == AGGREGATE_COUNT &&
-        !(aggregate->argument && aggregate->argument->nullable))
-        return count_of_rows(self);
-    const c_record *record = declare_item(e, "totals", &(sql_columns){columns, 2, 2}, NULL);
-    const char *name = declare_totals(self, record);
-    const c_value *totals = record_values(e->memory, record, text(e, "%s.", name));
-
-    const char *reset = text(e, "%s = (%s){0};", name, record->type);
-
-    if (sql_aggregate_folds(aggregate->kind)) {
-        fold_frame(self, totals, reset);
-    } else {
-        line(e->out, "if (%s) %s", self->frame->is_first, reset);
-        for (size_t i = 0; i < self->frame->count; i++) slide_totals(self, totals, i);
-    }
-    return aggregate_finish(e, aggregate, totals[0], totals[1]);
+    line(e->out, "if (%s) %s = (%s){0};", self->frame->is_first, state, self->record->type);
+    for (size_t i = 0; i < self->frame->count; i++) slide_totals(self, totals, i);
+    return aggregate_finish(e, self->aggregate, totals[0], totals[1]);
 }
 
-/* ---- Extremes: each is a record of one value, and of whether there is one ---- */
+/* ---- Extremes and folds ---- */
 
-static void combine(const slider *self, const c_record *record, const char *into, c_value value)
+/* Changes all of the state but its count. Of equal numerics, the last gives the scale. */
+static void add_value(const slider *self, const char *state, c_value value, c_value second,
+                      bool comes_later)
 {
     emitter *e = self->e;
-    const char *prefix = text(e, "%s.", into);
-    const c_value *best = record_values(e->memory, record, prefix);
-    sql_comparison beats = self->aggregate->kind == AGGREGATE_MIN ? SQL_LESS : SQL_GREATER;
+    const c_value *members = members_of(self, state);
+    bool wins_ties = comes_later == type_is_numeric(value.type);
+    sql_comparison less = wins_ties ? SQL_LESS_EQUAL : SQL_LESS;
 
-    open_block(e->out, "if (!%s || %s)", best[0].value, c_compare(&e->eval, value, beats, best[1]));
-    line(e->out, "%s = true;", best[0].value);
-    record_assign(e->out, record, prefix, 1, value);
+    if (sql_aggregate_folds(self->aggregate->kind)) {
+        fold_value(e, self->aggregate, members, value, second);
+        return;
+    }
+    open_block(e->out, "if (%s == 0 || %s)", members[0].value,
+               self->aggregate->kind == AGGREGATE_MIN
+                   ? c_compare(&e->eval, value, less, members[1])
+                   : c_compare(&e->eval, members[1], less, value));
+    record_assign(e->out, self->record, text(e, "%s.", state), 1, value);
     close_block(e->out);
 }
 
-static void combine_row(const slider *self, const c_record *record, const char *into,
-                        const char *position)
+static void add_row(const slider *self, const char *state, const char *position, bool comes_later)
 {
     nest scope = nest_open(self->e);
+    c_value value = open_argument(self, &scope, position);
 
-    combine(self, record, into, open_argument(self, &scope, position));
+    add_value(self, state, value, fold_require_second(&scope, self->aggregate), comes_later);
+    line(self->e->out, "%s++;", members_of(self, state)[0].value);
     nest_close(&scope);
 }
 
-static void combine_extreme(const slider *self, const c_record *record, const char *into,
-                            const char *other)
+static void merge_state(const slider *self, const char *state, const char *later)
 {
     emitter *e = self->e;
-    const c_value *members = record_values(e->memory, record, text(e, "%s.", other));
+    const c_value *own = members_of(self, state), *more = members_of(self, later);
 
-    open_block(e->out, "if (%s)", members[0].value);
-    combine(self, record, into, members[1]);
+    open_block(e->out, "if (%s > 0)", more[0].value);
+    if (self->aggregate->kind == AGGREGATE_MOMENTS)
+        line(e->out, "TENON_TRY(tenon_moments_merge(conn, %s, %s, %s));", own[1].value,
+             more[1].value, c_boolean(self->aggregate->separator != NULL));
+    else
+        add_value(self, state, more[1], (c_value){0}, true);
+    line(e->out, "%s += %s;", own[0].value, more[0].value);
     close_block(e->out);
 }
 
-/* Room for an extreme at each position. */
-static const char *declare_fronts(const slider *self, const c_record *record)
+/* Room for a state at each position. */
+static const char *declare_fronts(const slider *self)
 {
     emitter *e = self->e;
-    const char *fronts = window_state(self->window, text(e, "%s *", record->type), "fronts",
+    const char *type = self->record->type;
+    const char *fronts = window_state(self->window, text(e, "%s *", type), "fronts",
                                       text(e, "tenon_scratch(conn, (%s.count + 1) * sizeof(%s))",
-                                           self->window->spool.name, record->type));
+                                           self->window->spool.name, type));
 
     fill_gap(e->out, self->window->gap, text(e, "if (!%s) return TENON_OUT_OF_MEMORY;", fronts));
     e->eval.temporaries++;
     return fronts;
 }
 
-/* Makes the part's end the middle, and finds the extreme from each of its rows to there. */
-static void move_middle(const slider *self, const c_record *record, stretch part,
-                        const char *fronts)
+/* Finds the state from each of the part's rows to its end, which becomes the middle. */
+static void fill_fronts(const slider *self, stretch part, const char *fronts)
 {
     emitter *e = self->e;
     const char *front = local(e, "front"), *at = local(e, "front_at");
 
-    line(e->out, "%s %s = {0};", record->type, front);
+    line(e->out, "%s %s = {0};", self->record->type, front);
     open_block(e->out, "for (size_t %s = %s; %s-- > %s;)", at, part.end, at, part.start);
-    combine_row(self, record, front, at);
+    add_row(self, front, at, false);
     line(e->out, "%s[%s] = %s;", fronts, at, front);
     close_block(e->out);
 }
 
-/* `back` is the extreme of the rows that it covers, which start at the middle. */
-static void slide_extreme(const slider *self, const c_record *record, const char *best,
-                          size_t number)
+/* Merges one part into `whole`. `back` has the rows that it covers, which start at the middle. */
+static void merge_part(const slider *self, const char *whole, size_t number)
 {
     emitter *e = self->e;
     stretch part = self->frame->parts[number], covered = declare_covered(self);
-    const char *back = declare_totals(self, record);
+    const char *back = window_state(self->window, self->record->type, "back", "{0}");
     bool is_running = number == 0 && self->frame->is_running;
+    const char *fronts = is_running ? NULL : declare_fronts(self);
 
     open_block(e->out, "if (%s < %s)", covered.start, part.start);
-    line(e->out, "%s = (%s){0};", back, record->type);
+    line(e->out, "%s = (%s){0};", back, self->record->type);
     line(e->out, "%s = %s = %s;", covered.start, covered.end, is_running ? part.start : part.end);
-    const char *fronts = is_running ? NULL : declare_fronts(self, record);
-    if (fronts) move_middle(self, record, part, fronts);
+    if (fronts) fill_fronts(self, part, fronts);
     close_block(e->out);
     open_block(e->out, "for (; %s < %s; %s++)", covered.end, part.end, covered.end);
-    combine_row(self, record, back, covered.end);
+    add_row(self, back, covered.end, true);
     close_block(e->out);
     if (fronts) {
         open_block(e->out, "if (%s < %s)", part.start, covered.start);
-        combine_extreme(self, record, best, text(e, "%s[%s]", fronts, part.start));
+        merge_state(self, whole, text(e, "%s[%s]", fronts, part.start));
         close_block(e->out);
     }
-    combine_extreme(self, record, best, back);
+    merge_state(self, whole, back);
 }
 
-static c_value emit_extreme(const slider *self)
+static c_value emit_merged(const slider *self)
 {
-    emitter *e = self->e;
-    sql_column columns[] = {{"is_found", PLAIN_TYPE(TYPE_BOOLEAN), false},
-                            aggregate_total_of(self->aggregate)};
-    const c_record *record = declare_item(e, "extreme", &(sql_columns){columns, 2, 2}, NULL);
-    const char *best = local(e, "best");
-    const c_value *members = record_values(e->memory, record, text(e, "%s.", best));
+    const char *whole = local(self->e, "whole");
+    const c_value *members = members_of(self, whole);
 
-    line(e->out, "%s %s = {0};", record->type, best);
-    for (size_t i = 0; i < self->frame->count; i++) slide_extreme(self, record, best, i);
-    return c_variable(members[1].value, expression_not(&e->eval, members[0].value),
-                      self->aggregate->type);
+    line(self->e->out, "%s %s = {0};", self->record->type, whole);
+    for (size_t i = 0; i < self->frame->count; i++) merge_part(self, whole, i);
+    return aggregate_finish(self->e, self->aggregate, members[0], members[1]);
 }
 
 /* ---- Gathering ---- */
@@ -286,13 +259,19 @@ static c_value emit_gathered(const slider *self, const sql_expr *subquery)
 
 /* ---- Any aggregate ---- */
 
-static c_value emit_over_frame(const slider *self, const sql_window_call *call)
+static c_value emit_over_frame(slider *self, const sql_window_call *call)
 {
-    if (call->function == WINDOW_GATHERED) return emit_gathered(self, call->args.items[0]);
-    bool is_extreme =
-        call->aggregate.kind == AGGREGATE_MIN || call->aggregate.kind == AGGREGATE_MAX;
+    const sql_expr *argument = call->aggregate.argument;
+    sql_aggregate_kind kind = call->aggregate.kind;
 
-    return is_extreme ? emit_extreme(self) : emit_total(self);
+    if (call->function == WINDOW_GATHERED) return emit_gathered(self, call->args.items[0]);
+    if (kind == AGGREGATE_COUNT && !(argument && argument->nullable)) return count_of_rows(self);
+    sql_column columns[] = {{"count", BIGINT, false}, aggregate_total_of(self->aggregate)};
+
+    self->record = declare_item(self->e, "state", &(sql_columns){columns, 2, 2}, NULL);
+    return kind == AGGREGATE_COUNT || kind == AGGREGATE_SUM || kind == AGGREGATE_AVG
+               ? emit_total(self)
+               : emit_merged(self);
 }
 
 /* Keeps `value` for the rows that follow. */
@@ -319,7 +298,7 @@ static c_value keep_result(window_writer *self, c_value value, sql_column result
 c_value window_aggregate(window_writer *self, const sql_window_call *call, sql_column result)
 {
     emitter *e = self->e;
-    slider slide = {self, e, &call->aggregate, window_frame(self, call->frame)};
+    slider slide = {self, e, &call->aggregate, .frame = window_frame(self, call->frame)};
 
     if (!slide.frame->has_moved) return emit_over_frame(&slide, call);
     nest scope = nest_open(e);

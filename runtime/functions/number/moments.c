@@ -64,6 +64,34 @@ tenon_status tenon_moments_add_pair(tenon_connection *conn, uint64_t *words, dou
     return check_distances(conn, &self->sxy, isinf(self->sxy), x_has_infinity || y_has_infinity);
 }
 
+/* The distances of two groups from their common mean exceed their own by a term for the means. */
+tenon_status tenon_moments_merge(tenon_connection *conn, uint64_t *words, const uint64_t *more,
+                                 bool of_pairs)
+{
+    moments a = {0}, b = {0};
+    size_t size = of_pairs ? sizeof a : offsetof(moments, sx);
+
+    memcpy(&a, words, size);
+    memcpy(&b, more, size);
+    if (a.count == 0) {
+        memcpy(words, more, size);
+        return TENON_OK;
+    }
+    double dx = a.sx / a.count - b.sx / b.count, dy = a.sy / a.count - b.sy / b.count;
+    double weight = a.count * b.count / (a.count + b.count);
+    moments both = {a.count + b.count,
+                    a.sy + b.sy,
+                    a.syy + b.syy + dy * dy * weight,
+                    a.sx + b.sx,
+                    a.sxx + b.sxx + dx * dx * weight,
+                    a.sxy + b.sxy + dx * dy * weight};
+
+    memcpy(words, &both, size);
+    /* A group that has an infinity has no distances, so these are infinite only by overflow. */
+    return check_distances(conn, &both.syy, isinf(both.syy) || isinf(both.sxx) || isinf(both.sxy),
+                           false);
+}
+
 static bool is_defined(const moments *self, tenon_statistic wanted)
 {
     switch (wanted) {

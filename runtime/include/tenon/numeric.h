@@ -75,10 +75,13 @@ TENON_API tenon_status tenon_sum_add_scaled(tenon_connection *conn, uint64_t *wo
 TENON_API tenon_status tenon_sum_read_scaled(tenon_connection *conn, const uint64_t *words,
                                              int64_t count, bool averages, tenon_text *result);
 
-/* A total has no limit, but no term can be taken away. It starts empty, and grows in `region`. */
+/* A total has no limit. It starts empty, and grows in `region`. */
 struct tenon_region;
 TENON_API tenon_status tenon_total_add(tenon_connection *conn, struct tenon_region *region,
                                        tenon_text *total, tenon_text value);
+/* For a total that gets all its terms from this function, which can also take one away again. */
+TENON_API tenon_status tenon_total_slide(tenon_connection *conn, struct tenon_region *region,
+                                         tenon_text *total, tenon_text value, bool subtract);
 TENON_API tenon_status tenon_total_read(tenon_connection *conn, tenon_text total, int64_t count,
                                         bool averages, tenon_text *result);
 
@@ -87,5 +90,8 @@ TENON_API tenon_status tenon_total_read(tenon_connection *conn, tenon_text total
 TENON_API tenon_status tenon_moments_add(tenon_connection *conn, uint64_t *words, double y);
 TENON_API tenon_status tenon_moments_add_pair(tenon_connection *conn, uint64_t *words, double y,
                                               double x);
+/* `more` has at least one value. */
+TENON_API tenon_status tenon_moments_merge(tenon_connection *conn, uint64_t *words,
+                                           const uint64_t *more, bool of_pairs);
 
 #endif
