@@ -7,6 +7,7 @@ read_globals = {
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
   "json", "jsonb", "numeric",
+  "citext", "enum", "enum_of", "domain", "domain_of",
   "rowversion",
   "primary_key", "unique", "index", "check", "foreign_key",
   "params", "rows", "let", "each", "when", "fail", "result",

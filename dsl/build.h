@@ -27,6 +27,9 @@ typedef struct builder {
 builder build_declarations(const interpreter *state);
 
 void build_table(builder *out, const dsl_phrase *phrase);
+void build_table_items(builder *out, const dsl_term *body, catalog_table *table);
+void build_enum(builder *out, const dsl_phrase *phrase);
+void build_domain(builder *out, const dsl_phrase *phrase);
 void build_view(builder *out, const dsl_phrase *phrase);
 void build_sequence(builder *out, const dsl_phrase *phrase);
 void build_identity(builder *out, const dsl_clause *method, catalog_column *column);

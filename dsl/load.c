@@ -32,6 +32,8 @@ builder build_declarations(const interpreter *state)
         switch (phrase->word->role) {
         case WORD_TABLE: build_table(&out, phrase); break;
         case WORD_SEQUENCE: build_sequence(&out, phrase); break;
+        case WORD_ENUM: build_enum(&out, phrase); break;
+        case WORD_DOMAIN: build_domain(&out, phrase); break;
         case WORD_PROCEDURE: build_procedure(&out, phrase); break;
         case WORD_FUNCTIONS: build_functions(&out, phrase); break;
         case WORD_WORKLOAD: build_workload(&out, phrase); break;

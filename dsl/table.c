@@ -199,11 +199,24 @@ void build_array_type(builder *out, const dsl_clause *method, catalog_column *co
         column->type = type_array_of(column->type);
 }
 
+/* Validation finds the enum or the domain. */
+static catalog_column *build_declared_name(builder *out, const dsl_phrase *phrase)
+{
+    const dsl_terms *arguments = &phrase->head.arguments;
+    catalog_column *column = ARENA_MAKE(out->memory, catalog_column, .type.kind = TYPE_ENUM);
+    bool is_whole = clause_takes(out, &phrase->head, 2, 2, phrase->word->form) &&
+                    term_name(out, arguments->items[0], "a type's name", &column->type_name) &&
+                    term_name(out, arguments->items[1], "a name", &column->name);
+
+    return is_whole ? column : NULL;
+}
+
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase)
 {
     const dsl_word *word = phrase->word;
     const dsl_terms *arguments = &phrase->head.arguments;
     type_kind kind = word->role == WORD_UNKNOWN ? TYPE_TEXT : (type_kind)word->variant;
+    if (kind == TYPE_ENUM) return build_declared_name(out, phrase);
     size_t sizes = 0;
     catalog_column *column = ARENA_NEW(out->memory, catalog_column);
 
@@ -378,6 +391,13 @@ static void build_table_item(builder *out, const dsl_term *item, catalog_table *
         build_check(out, &item->phrase->head, table);
 }
 
+void build_table_items(builder *out, const dsl_term *body, catalog_table *table)
+{
+    dsl_terms items = term_items(out, body);
+
+    LIST_EACH (item, items) build_table_item(out, item, table);
+}
+
 void build_table(builder *out, const dsl_phrase *phrase)
 {
     static const char *const options[] = {"renamed_from", "postgresql_rules", NULL};
@@ -387,10 +407,7 @@ void build_table(builder *out, const dsl_phrase *phrase)
     if (!body) return;
     table->postgresql_rules = build_rules(out, body);
     read_earlier_name(out, term_option(body, "renamed_from"), &table->renamed_from);
-
-    dsl_terms items = term_items(out, body);
-
-    LIST_EACH (item, items) build_table_item(out, item, table);
+    build_table_items(out, body, table);
     LIST_PUSH(out->memory, out->model->tables, table);
 }
 

@@ -16,6 +16,8 @@ typedef enum word_role {
     WORD_VIEW,
     WORD_ASSERTION,
     WORD_SEQUENCE,
+    WORD_ENUM,
+    WORD_DOMAIN,
     WORD_PROCEDURE,
     WORD_FUNCTIONS,
     WORD_SQL,

@@ -13,6 +13,8 @@ const dsl_word dsl_words[] = {
     {"view", WORD_VIEW, 0, "view \"name\" \"SQL\""},
     {"assertion", WORD_ASSERTION, 0, "assertion \"name\" \"SQL\""},
     {"sequence", WORD_SEQUENCE, 0, "sequence \"name\" { start = 1, ... }"},
+    {"enum", WORD_ENUM, 0, "enum \"name\" { \"label\", ... }"},
+    {"domain", WORD_DOMAIN, 0, "domain \"name\" { text \"value\" :check \"SQL\" }"},
     {"procedure", WORD_PROCEDURE, 0, "procedure \"name\" { ... }"},
     {"functions", WORD_FUNCTIONS, 0, "functions \"file.c\""},
     {"sql", WORD_SQL, 0, "sql \"DDL\""},
@@ -21,6 +23,8 @@ const dsl_word dsl_words[] = {
     TENON_COLUMN_TYPES(TYPE_WORD)
     {"rowversion", WORD_ROWVERSION, TYPE_BIGINT, "rowversion \"name\""},
     /* clang-format on */
+    {"enum_of", WORD_TYPE, TYPE_ENUM, "enum_of \"enum\" \"name\""},
+    {"domain_of", WORD_TYPE, TYPE_ENUM, "domain_of \"domain\" \"name\""},
     {"primary_key", WORD_INDEX, INDEX_PRIMARY, "primary_key { \"column\", ... }"},
     {"unique", WORD_INDEX, INDEX_UNIQUE, "unique { \"column\", ... }"},
     {"index", WORD_INDEX, INDEX_PLAIN, "index { \"column\", ... }"},

@@ -55,6 +55,16 @@ const catalog_table *catalog_find_table(const catalog *model, const char *name)
     return find_declaration(model->tables.items, model->tables.count, name);
 }
 
+const catalog_enum *catalog_find_enum(const catalog *model, const char *name)
+{
+    return find_declaration(model->enums.items, model->enums.count, name);
+}
+
+const catalog_domain *catalog_find_domain(const catalog *model, const char *name)
+{
+    return find_declaration(model->domains.items, model->domains.count, name);
+}
+
 const catalog_view *catalog_find_view(const catalog *model, const char *name)
 {
     return find_declaration(model->views.items, model->views.count, name);

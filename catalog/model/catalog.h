@@ -10,6 +10,8 @@ enum {
     CATALOG_MAX_CHARACTERS = 10485760, /* that a varchar or char may declare */
     CATALOG_MAX_NAME_BYTES = 63,
     CATALOG_MAX_COLUMNS = 1000, /* of a table or a `rows` parameter; a procedure's parameters */
+    CATALOG_MAX_LABELS = 65535,
+    CATALOG_MAX_DOMAIN_DEPTH = 16, /* of one on another */
     CATALOG_MAX_KEY_COLUMNS = 32,
     CATALOG_MAX_INDEXES = 48,       /* declared on one table or view */
     CATALOG_MAX_CONSTRAINTS = 2000, /* checks and foreign keys of one table */
@@ -44,6 +46,7 @@ typedef struct catalog_sequence {
     catalog_name renamed_from; /* as in a column */
 } catalog_sequence;
 
+typedef struct catalog_domain catalog_domain;
 typedef struct catalog_column catalog_column;
 typedef LIST(catalog_column *) catalog_columns;
 
@@ -52,6 +55,10 @@ struct catalog_column {
     catalog_name name;
     catalog_id id; /* only in a table, and unique there */
     data_type type;
+    /* The enum or domain that it has, if any. Validation then sets `type` and `domain`; until then,
+     * `type` only says whether it is an array. */
+    catalog_name type_name;
+    const catalog_domain *domain;
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
     bool always;               /* the identity takes a user's value only if told to */
@@ -110,6 +117,23 @@ typedef struct catalog_check {
     catalog_name name;
     sql_text condition;
 } catalog_check;
+
+typedef struct catalog_enum {
+    catalog_name name;
+    size_t ordinal; /* its present place in catalog.enums */
+    LIST(catalog_name) labels;
+    tenon_enum labelled; /* set by validation */
+} catalog_enum;
+
+data_type catalog_enum_type(const catalog_enum *declared);
+
+/* Validation copies its default and its `not_null` to each column of a table that has it. */
+struct catalog_domain {
+    catalog_name name;
+    catalog_column *value; /* named so; it has the base type, the default and `not_null` */
+    LIST(catalog_check *) checks;
+    bool postgresql_rules;
+};
 
 typedef enum catalog_action {
     ACTION_NO_ACTION,
@@ -257,6 +281,8 @@ typedef struct catalog_ids {
 /* Validation sorts each list by name, so the order of declaration changes nothing. */
 typedef struct catalog {
     arena *memory;
+    LIST(catalog_enum *) enums;
+    LIST(catalog_domain *) domains;
     LIST(catalog_table *) tables;
     LIST(catalog_view *) views;       /* the stored ones, and assertions */
     LIST(catalog_view *) plain_views; /* which are computed by each query that reads them */
@@ -275,11 +301,18 @@ typedef struct catalog {
  */
 bool catalog_validate(catalog *model, diagnostics *found);
 
+/* Adds a domain that has been read as a table of one column, unless that has what only tables may.
+ */
+bool catalog_add_domain(catalog *model, catalog_domain *domain, const catalog_table *parts,
+                        diagnostics *found);
+
 /* Sorts pointers to structs that start with a catalog_name, by that name and then by its place. */
 void catalog_sort(void *pointers, size_t count);
 
 /* These need a validated catalog, and return NULL for an unknown name. */
 const catalog_table *catalog_find_table(const catalog *model, const char *name);
+const catalog_enum *catalog_find_enum(const catalog *model, const char *name);
+const catalog_domain *catalog_find_domain(const catalog *model, const char *name);
 const catalog_view *catalog_find_view(const catalog *model, const char *name);
 const catalog_procedure *catalog_find_procedure(const catalog *model, const char *name);
 const catalog_sequence *catalog_find_sequence(const catalog *model, const char *name);

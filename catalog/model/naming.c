@@ -59,6 +59,11 @@ static const char *read_piece(const char *at, buffer *word)
     return at;
 }
 
+naming_recipe naming_domain_check(const catalog_domain *domain)
+{
+    return (naming_recipe){domain->name.text, "", "check"};
+}
+
 /* A check is named after a column if it mentions exactly one. */
 naming_recipe naming_check(arena *memory, const catalog_table *table, const catalog_check *check)
 {

@@ -11,6 +11,7 @@ typedef struct naming_recipe {
 
 naming_recipe naming_index(arena *memory, const char *owner, const catalog_index *index);
 naming_recipe naming_foreign_key(arena *memory, const char *owner, const catalog_foreign_key *key);
+naming_recipe naming_domain_check(const catalog_domain *domain);
 naming_recipe naming_check(arena *memory, const catalog_table *table, const catalog_check *check);
 
 const char *naming_spell(arena *memory, naming_recipe recipe, unsigned number); /* 0 for none */

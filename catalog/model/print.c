@@ -182,9 +182,9 @@ static bool fits_on_column(buffer *out, const catalog_table *table, const catalo
            has_default_name(out, index->name, naming_index(out->memory, table->name.text, index));
 }
 
-static void print_check(buffer *out, const catalog_table *table, const catalog_check *check)
+static void print_check(buffer *out, const catalog_check *check, naming_recipe recipe)
 {
-    bool named = !has_default_name(out, check->name, naming_check(out->memory, table, check));
+    bool named = !has_default_name(out, check->name, recipe);
 
     buffer_printf(out, "  check %s", named ? "{ " : "");
     print_sql(out, &check->condition);
@@ -198,8 +198,12 @@ static void print_typed_name(buffer *out, const catalog_column *column)
                        : column->rowversion ? "rowversion"
                                             : type_name(out->memory, type_element(column->type));
 
+    if (column->type_name.text) {
+        print_head(out, column->domain ? "domain_of" : "enum_of", column->type_name.text);
+        word = "";
+    }
     print_head(out, word, column->name.text);
-    if (type_is_array(column->type)) buffer_printf(out, " :array()");
+    if (type_is_array(column->type) && !column->domain) buffer_printf(out, " :array()");
 }
 
 static void print_identity(buffer *out, const catalog_column *column)
@@ -263,7 +267,8 @@ static void print_table(buffer *out, const catalog_table *table)
     }
     while (index < table->indexes.count) print_index(out, table->name.text, indexes[index++]);
     while (key < table->foreign_keys.count) print_foreign_key(out, keys[key++]);
-    LIST_EACH (check, table->checks) print_check(out, table, check);
+    LIST_EACH (check, table->checks)
+        print_check(out, check, naming_check(out->memory, table, check));
     buffer_printf(out, "}\n");
 }
 
@@ -293,6 +298,26 @@ static void print_sequence(buffer *out, const catalog_sequence *sequence)
     print_head(out, "sequence", sequence->name.text);
     if (options.size) buffer_printf(out, " {%s }", options.data + 1);
     buffer_printf(out, "\n");
+}
+
+/* ---- Enums and domains ---- */
+
+static void print_enum(buffer *out, const catalog_enum *declared)
+{
+    print_head(out, "enum", declared->name.text);
+    buffer_printf(out, " {");
+    LIST_EACH (label, declared->labels) print_head(out, label_at ? "," : "", label.text);
+    buffer_printf(out, " }\n");
+}
+
+static void print_domain(buffer *out, const catalog_domain *domain)
+{
+    print_head(out, "domain", domain->name.text);
+    buffer_printf(out, " {\n%s  ", domain->postgresql_rules ? "  postgresql_rules = true,\n" : "");
+    print_column(out, domain->value, false);
+    buffer_printf(out, ",\n");
+    LIST_EACH (check, domain->checks) print_check(out, check, naming_domain_check(domain));
+    buffer_printf(out, "}\n");
 }
 
 /* ---- Procedures ---- */
@@ -385,6 +410,8 @@ void catalog_print(const catalog *model, buffer *out)
     size_t start = out->size;
 
     if (model->c.text) print_c(out, model->c.text);
+    LIST_EACH (declared, model->enums) print_enum(out, declared);
+    LIST_EACH (domain, model->domains) print_domain(out, domain);
     LIST_EACH (sequence, model->sequences) print_sequence(out, sequence);
     LIST_EACH (table, model->tables) {
         if (out->size > start) buffer_printf(out, "\n");

@@ -41,8 +41,15 @@ static bool fields_equal(const type_fields *a, const type_fields *b)
     return true;
 }
 
+bool type_same_enum(data_type a, data_type b)
+{
+    if (!a.labelled || !b.labelled) return a.precision == b.precision;
+    return strcmp(a.labelled->name, b.labelled->name) == 0;
+}
+
 bool type_equal(data_type a, data_type b)
 {
+    if (a.kind == b.kind && type_element(a).kind == TYPE_ENUM) return type_same_enum(a, b);
     return a.kind == b.kind && a.precision == b.precision && a.scale == b.scale &&
            (a.fields == b.fields || fields_equal(a.fields, b.fields));
 }
@@ -193,6 +200,7 @@ const char *type_name(arena *memory, data_type type)
 
     if (type_is_array(type))
         return arena_format(memory, "%s[]", type_name(memory, type_element(type)));
+    if (type.kind == TYPE_ENUM) return type.labelled ? type.labelled->name : name;
     if (type.kind == TYPE_DECIMAL || (type.kind == TYPE_NUMERIC && type.precision))
         return arena_format(memory, "%s(%d, %d)", name, type.precision, type.scale);
     if (type.kind == TYPE_INTERVAL && type.scale)

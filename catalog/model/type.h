@@ -39,7 +39,8 @@ typedef struct data_type {
     type_kind kind;
     int precision; /* as in tenon_type */
     int scale;
-    const type_fields *fields; /* of a record, if they are known */
+    const type_fields *fields;  /* of a record, if they are known */
+    const tenon_enum *labelled; /* of an enum */
 } data_type;
 
 #define SIZED_TYPE(of, size, places)                                                               \
@@ -66,6 +67,7 @@ tenon_representation type_representation(data_type type); /* a narrow decimal's 
 int64_t type_integer_max(data_type integer);
 
 bool type_equal(data_type a, data_type b);
+bool type_same_enum(data_type a, data_type b); /* by name, so also between two catalogs */
 bool type_is_integer(data_type type);
 bool type_is_exact(data_type type);    /* an integer or a decimal */
 bool type_is_numeric(data_type type);  /* a numeric proper, which is shown with its own scale */

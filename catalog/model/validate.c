@@ -8,6 +8,7 @@
  */
 #include "catalog/base/source.h"
 #include "catalog/model/catalog.h"
+#include "catalog/model/declared_type.h"
 #include "catalog/model/keys.h"
 #include "catalog/model/naming.h"
 #include "catalog/model/sequence.h"
@@ -150,10 +151,44 @@ static void check_columns(validator *state, const catalog_columns *columns, cons
 
     LIST_EACH (column, *columns) {
         declare(state, &scope, &column->name, what);
-        if (!column->is_rows) check_type(state, column);
+        declared_resolve(state->model, column, state->found);
+        if (!column->is_rows && !column->type_name.text) check_type(state, column);
         if (column->identity) check_identity(state, column);
         if (!column->identity) column->sequence.id = (catalog_id){0};
         if (column->generated.text) check_generated(state, column);
+    }
+}
+
+/* ---- Enums and domains ---- */
+
+static void check_domain(validator *state, const catalog_domain *domain)
+{
+    name_scope scope = {0};
+
+    check_columns(state, &(catalog_columns){(catalog_column *[]){domain->value}, 1, 1}, "column");
+    within_limit(state, &domain->name, domain->checks.count, CATALOG_MAX_CONSTRAINTS, "checks");
+    LIST_EACH (check, domain->checks)
+        if (check->name.text) declare(state, &scope, &check->name, "constraint");
+    LIST_EACH (check, domain->checks)
+        if (!check->name.text)
+            make_up_name(state, &scope, &check->name, naming_domain_check(domain));
+}
+
+static void check_types(validator *state)
+{
+    catalog *model = state->model;
+    name_scope scope = {0};
+
+    catalog_sort(model->enums.items, model->enums.count);
+    catalog_sort(model->domains.items, model->domains.count);
+    LIST_EACH (declared, model->enums) {
+        declared->ordinal = declared_at;
+        declare(state, &scope, &declared->name, "type");
+        declared_check_enum(state->memory, declared, state->found);
+    }
+    LIST_EACH (domain, model->domains) {
+        declare(state, &scope, &domain->name, "type");
+        check_domain(state, domain);
     }
 }
 
@@ -324,6 +359,7 @@ static void check_table(validator *state, catalog_table *table)
         diagnose(state->found, name->at, "42P16", "table \"%s\" has no columns", name->text);
     within_limit(state, name, table->columns.count, CATALOG_MAX_COLUMNS, "columns");
     check_columns(state, &table->columns, "column");
+    LIST_EACH (column, table->columns) declared_inherit(column);
     LIST_EACH (column, table->columns) give_id(&column->id, &table->next_column_id);
     check_indexes(state, table);
     order_by_id(state, table);
@@ -459,6 +495,7 @@ static bool resolve_parent_parts(validator *state, catalog_foreign_key *key)
 
 static bool can_reference(data_type child, data_type parent)
 {
+    if (type_element(child).kind == TYPE_ENUM) return type_equal(child, parent);
     return (type_is_integer(child) && type_is_integer(parent)) ||
            (type_is_text(child) && type_is_text(parent)) ||
            (parent.kind == TYPE_NUMERIC && (type_is_exact(child) || child.kind == TYPE_NUMERIC)) ||
@@ -545,6 +582,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
     catalog_sort(model->procedures.items, model->procedures.count);
     catalog_sort(model->sequences.items, model->sequences.count);
     model->deferrable_count = 0;
+    check_types(&state);
     LIST_EACH (sequence, model->sequences) check_sequence(&state, sequence);
     LIST_EACH (table, model->tables) {
         table->ordinal = table_at;

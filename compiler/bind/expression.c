@@ -1,5 +1,6 @@
 /* Scalar parse nodes, as calls of the constructors in function.h. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/declared.h"
 #include "compiler/functions/moment.h"
 #include "compiler/functions/text.h"
 
@@ -75,6 +76,8 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     data_type type;
 
     if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
+    if (declared_has_type(bind, name))
+        return declared_cast(bind, bind_expression(bind, in, node->arg), name, named);
     const catalog_table *table = row_type_table(bind, named, name);
     if (table) return row_cast(bind, at, bind_expression(bind, in, node->arg), table);
     if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;

@@ -211,6 +211,11 @@ static sql_expr *bind_quantified_list(binder *bind, scope *in, const PgQuery__AE
     sql_exprs left = {0}, tests = {0};
 
     if (!bind_row(bind, in, node->lexpr, &left)) return NULL;
+    /* The strings in `array[…]` are text, which makes a difference only beside a citext. */
+    if (left.count == 1 && left.items[0]->type.kind == TYPE_CITEXT &&
+        NODE_IS(node->rexpr, A_ARRAY_EXPR))
+        return sql_any_element(&bind->typing, at, left.items[0], name,
+                               bind_expression(bind, in, node->rexpr), all);
     if (left.count == 1 && count > 1 && !sql_is_composite(left.items[0]->type) &&
         strcmp(name, all ? "<>" : "=") == 0) {
         if (!bind_expressions(bind, in, items, count, &tests)) return NULL;

@@ -8,7 +8,7 @@
  *    it by its old type. A revised parameter is copied to a local, so its signature stands.
  * 3. In a loop, the variables that a `when` makes are cleared before it, since it may not run.
  */
-#include "compiler/bind/binder.h"
+#include "compiler/bind/declared.h"
 
 #include <string.h>
 
@@ -414,6 +414,24 @@ static void declare_parameter(procedure_binder *self, const catalog_column *decl
                    &procedure->steps);
 }
 
+/* Adds a query that the user did not write, which enforces the parameter's domains. */
+static void test_parameter(procedure_binder *self, const catalog_column *declared)
+{
+    arena *memory = self->bind->memory;
+    sql_text text = declared_parameter_test(self->bind, declared);
+
+    if (!text.text) return;
+    sql_step *step = ARENA_MAKE(memory, sql_step, .kind = STEP_LET, .implicit = true,
+                                .text = arena_copy(memory, &text, sizeof text));
+    sql_variable *count =
+        new_variable(memory, (sql_column){"checked", PLAIN_TYPE(TYPE_BIGINT), true});
+
+    LIST_PUSH(memory, self->procedure->locals, count);
+    LIST_PUSH(memory, step->variables, count);
+    self->failed |= !bind_step_statement(self, step) || !receive_variables(self->bind, step);
+    LIST_PUSH(memory, self->procedure->steps, step);
+}
+
 static void bind_pass(procedure_binder *self)
 {
     binder *bind = self->bind;
@@ -426,6 +444,7 @@ static void bind_pass(procedure_binder *self)
     bind->variables = (sql_variables){0};
     LIST_PUSH(bind->memory, bind->variables, procedure->row_count);
     LIST_EACH (parameter, procedure->declared->parameters) declare_parameter(self, parameter);
+    LIST_EACH (parameter, procedure->declared->parameters) test_parameter(self, parameter);
     bind_block(self, &procedure->declared->steps, &procedure->steps);
 }
 

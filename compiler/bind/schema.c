@@ -2,7 +2,7 @@
  */
 #include "compiler/bind/bind.h"
 
-#include "compiler/bind/binder.h"
+#include "compiler/bind/declared.h"
 
 #include <string.h>
 
@@ -67,8 +67,11 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
         LIST_PUSH(bind->memory, table->defaults,
                   column->identity ? NULL : bind_default(bind, column));
     }
-    LIST_EACH (check, declared->checks)
+    declared_add_checks(bind, table);
+    LIST_EACH (check, declared->checks) {
         LIST_PUSH(bind->memory, table->checks, bind_check(bind, table, check));
+        LIST_PUSH(bind->memory, table->check_names, check->name.text);
+    }
     bind_computed_columns(bind, schema, table);
     return table;
 }
@@ -227,6 +230,9 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
         LIST_PUSH(memory, schema->procedures,
                   ARENA_MAKE(memory, sql_procedure, .declared = procedure));
     native_declare(&bind, schema);
+    size_t before_domains = found->error_count;
+    LIST_EACH (domain, model->domains) declared_check_domain(&bind, domain);
+    if (found->error_count > before_domains) return NULL; /* each use would repeat the mistake */
     LIST_EACH (table, model->tables)
         LIST_PUSH(memory, schema->tables, bind_table(&bind, schema, table));
     LIST_EACH (view, model->plain_views)

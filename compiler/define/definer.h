@@ -43,6 +43,10 @@ bool define_collation(definer *in, parse_node *const *parts, size_t count, int l
 /* Gives the column its type, and for a `serial` its identity. */
 bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_column *column);
 
+bool define_enum(definer *in, const PgQuery__CreateEnumStmt *statement);
+bool define_alter_enum(definer *in, const PgQuery__AlterEnumStmt *statement);
+bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement);
+
 /* ---- sequence.c ---- */
 
 bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
@@ -52,6 +56,7 @@ bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement);
 
 /* ---- table.c ---- */
 
+bool define_column(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition);
 bool define_table(definer *in, const PgQuery__CreateStmt *statement);
 bool define_alter_table(definer *in, const PgQuery__AlterTableStmt *statement);
 

@@ -71,6 +71,10 @@ static bool define_statement(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_CREATE_SEQ_STMT: return define_sequence(in, node->create_seq_stmt);
     case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
         return define_alter_sequence(in, node->alter_seq_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_ENUM_STMT: return define_enum(in, node->create_enum_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT: return define_alter_enum(in, node->alter_enum_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT:
+        return define_domain(in, node->create_domain_stmt);
     case PG_QUERY__NODE__NODE_CREATE_EXTENSION_STMT:
         return define_extension(in, node->create_extension_stmt);
     case PG_QUERY__NODE__NODE_GRANT_STMT: define_ignore(in, -1, "a privilege"); return true;

@@ -80,7 +80,7 @@ static bool constrain_column(definer *in, catalog_table *table, catalog_column *
     }
 }
 
-static bool add_column(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition)
+bool define_column(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition)
 {
     const PgQuery__CollateClause *collation = definition->coll_clause;
     catalog_column *column =
@@ -105,7 +105,7 @@ static bool add_column(definer *in, catalog_table *table, const PgQuery__ColumnD
 
 static bool add_element(definer *in, catalog_table *table, const parse_node *element)
 {
-    if (NODE_IS(element, COLUMN_DEF)) return add_column(in, table, element->column_def);
+    if (NODE_IS(element, COLUMN_DEF)) return define_column(in, table, element->column_def);
     if (NODE_IS(element, CONSTRAINT))
         return define_constraint(in, table, NULL, element->constraint);
     return define_refuse(in, element->table_like_clause->relation->location, "LIKE");
@@ -162,7 +162,7 @@ static bool alter(definer *in, catalog_table *table, const PgQuery__AlterTableCm
     case ALTER(AddColumn):
         return (change->missing_ok &&
                 DEFINE_FIND(table->columns, change->def->column_def->colname)) ||
-               add_column(in, table, change->def->column_def);
+               define_column(in, table, change->def->column_def);
     case ALTER(AddIdentity):
     case ALTER(ColumnDefault):
     case ALTER(SetNotNull):

@@ -391,8 +391,7 @@ static void explain_target(explainer *self, const plan_relation *relation,
     self->depth++;
     LIST_EACH (check, relation->table->checks)
         if (effect->inserts || plan_sets_check(self->memory, relation, check, effect->sets))
-            say_as(self, OUTLINE_NOTE, "check %s",
-                   relation->table->declared->checks.items[check_at]->name.text);
+            say_as(self, OUTLINE_NOTE, "check %s", relation->table->check_names.items[check_at]);
     LIST_EACH (index, relation->indexes)
         if (effect->inserts || plan_sets_index(index, effect->sets))
             say_as(self, OUTLINE_NOTE, "add to %sindex %s%s%s",

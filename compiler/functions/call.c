@@ -266,6 +266,9 @@ static const struct special_name {
     {"date_part", .rule = moment_extract, 2, 2},
     {"date_trunc", .rule = moment_date_trunc, 2, 3},
     {"div", .rule = divide_wholly, 2, 2, .yields = true},
+    {"enum_first", .rule = enum_function, 1, 1, .yields = true},
+    {"enum_last", .rule = enum_function, 1, 1, .yields = true},
+    {"enum_range", .rule = enum_function, 1, 2, .yields = true},
     {"extract", .rule = moment_extract, 2, 2},
     {"floor", .rule = rounding, 1, 1},
     {"greatest", .rule = choice, 1, SIZE_MAX},
@@ -352,6 +355,7 @@ static sql_expr *apply_function(const sql_typing *typing, sql_place at, const ch
 {
     sql_exprs operands;
     if (!typing_operands(typing, args, &operands)) return NULL;
+    if (text_ignores_case(name, &operands)) return text_caseless_call(typing, at, name, operands);
     operands = text_with_defaults(typing, at, name, operands);
 
     const struct special_name *special = special_names;

@@ -77,6 +77,10 @@ static tenon_representation rank_of(data_type number)
 
 static bool converts(data_type from, data_type to, sql_cast_context context)
 {
+    if (type_element(from).kind == TYPE_ENUM && from.kind == to.kind)
+        return type_same_enum(from, to);
+    if (from.kind == TYPE_CITEXT && type_is_text(to) && to.kind != TYPE_CHAR) return true;
+    if (to.kind == TYPE_CITEXT && from.kind != TYPE_CITEXT) return context != CAST_IMPLICIT;
     if (from.kind == to.kind || (type_has_scale(from) && type_has_scale(to))) return true;
     if (type_is_array(from) && type_is_array(to))
         return converts(type_element(from), type_element(to), context);
@@ -92,7 +96,8 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
         return context != CAST_IMPLICIT;
     bool with_boolean = (from.kind == TYPE_BOOLEAN && to.kind == TYPE_INTEGER) ||
                         (from.kind == TYPE_INTEGER && to.kind == TYPE_BOOLEAN);
-    return context == CAST_EXPLICIT && (type_is_text(from) || with_boolean);
+    return context == CAST_EXPLICIT &&
+           (type_is_text(from) || from.kind == TYPE_CITEXT || with_boolean);
 }
 
 bool sql_can_cast(const sql_expr *expr, data_type type, sql_cast_context context)
@@ -151,6 +156,9 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
     if (type.kind == TYPE_BLOB) expr = typing_padded(typing, expr);
     if (type_is_quotient(expr->type) && type_is_text(type))
         expr = convert(typing, expr, sql_result_type(expr), false);
+    if (expr->type.kind != TYPE_TEXT && type.kind != TYPE_TEXT &&
+        (expr->type.kind == TYPE_CITEXT || type.kind == TYPE_CITEXT))
+        expr = convert(typing, expr, PLAIN_TYPE(TYPE_TEXT), false);
     if (type_is_text(type)) expr = typing_own_text(typing, expr);
     if (type_equal(expr->type, type)) return expr;
     if (type_is_quotient(type) && !typing_is_rational(expr->type))
@@ -217,7 +225,7 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
 {
     expr = typing_operand(typing, expr);
     if (!expr || !expr->untyped) return expr;
-    if (sql_is_composite(other))
+    if (sql_is_composite(other) || other.kind == TYPE_ENUM)
         return sql_cast(typing, expr,
                         type_is_array(other) ? type_array_of(typing_unbounded(type_element(other)))
                                              : other,
@@ -248,9 +256,10 @@ static bool common_kind(const sql_typing *typing, const sql_exprs *list, const c
             !gives_way(widest->type, expr->type))
             continue;
         if (widest && !converts(widest->type, expr->type, CAST_IMPLICIT))
-            return typing_error(typing, expr->at, "42804", "%s types %s and %s cannot be matched",
-                                construct, typing_type_name(typing, widest),
-                                typing_type_name(typing, expr));
+            return typing_error(typing, expr->at,
+                                widest->type.kind == expr->type.kind ? "42846" : "42804",
+                                "%s types %s and %s cannot be matched", construct,
+                                typing_type_name(typing, widest), typing_type_name(typing, expr));
         widest = expr;
     }
     *type = widest ? type_unrounded(widest->type) : PLAIN_TYPE(TYPE_TEXT);

@@ -61,6 +61,7 @@ sql_expr *sql_ordered(const sql_typing *typing, sql_expr *expr)
 
 static bool are_comparable(data_type a, data_type b)
 {
+    if (a.kind == TYPE_ENUM) return type_equal(a, b);
     if (!type_is_ordered(a)) return false;
     return a.kind == b.kind || (typing_is_rational(a) && typing_is_rational(b)) ||
            (type_is_float(a) && type_is_float(b)) || (type_is_text(a) && type_is_text(b)) ||
@@ -76,6 +77,7 @@ static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
     if (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ && typing->has_session_zone)
         type = other;
     if (type.kind == TYPE_TIME && other.kind == TYPE_INTERVAL) type = other;
+    if (type.kind == TYPE_CITEXT && type_is_text(other)) type = PLAIN_TYPE(TYPE_TEXT);
     if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR) type = PLAIN_TYPE(TYPE_CHAR);
     return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);
 }

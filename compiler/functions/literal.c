@@ -131,16 +131,18 @@ static void *take_from_arena(void *memory, size_t size)
 
 static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *literal, data_type type)
 {
-    tenon_encoder encoder = {.take = take_from_arena, .owner = typing->memory};
+    tenon_encoder encoder = {
+        .take = take_from_arena, .owner = typing->memory, .labelled = type.labelled};
     sql_constant value = literal->constant;
     const char *sqlstate =
         tenon_constant_encode(&value, (int)type.kind, type.precision, type.scale, &encoder);
 
-    /* Applications write many statements that differ only in a document or an array, so those may
-     * vary. */
-    if (sqlstate ||
-        !(type_is_json(type) || type.kind == TYPE_INTERVAL || !type_is_encoded(type_element(type))))
-        sql_value_of(literal);
+    /* Applications write many statements that differ only in a document, an array, a name or a
+     * label, so those may vary. */
+    bool may_vary = type_is_json(type) || type.kind == TYPE_INTERVAL || type.kind == TYPE_CITEXT ||
+                    type.kind == TYPE_ENUM || !type_is_encoded(type_element(type));
+
+    if (sqlstate || !may_vary) sql_value_of(literal);
     if (!sqlstate)
         return trace_step(literal, RECIPE_READ, type,
                           typing_constant(typing->memory, type, literal->at, value));

@@ -32,7 +32,7 @@ static bool accepts(const sql_typing *typing, char letter, const sql_expr *arg)
     case 'c': return type.kind == TYPE_TIME;
     case 'y': return type.kind == TYPE_BLOB;
     case 'a': return true;
-    default: return type_is_text(type);
+    default: return type_is_text(type) || type.kind == TYPE_CITEXT;
     }
 }
 
@@ -66,6 +66,8 @@ static sql_expr *as_numeric(const sql_typing *typing, sql_expr *arg)
 static sql_expr *pass(const sql_typing *typing, char letter, sql_expr *arg)
 {
     type_kind kind = TYPE_TEXT;
+    if (arg->type.kind == TYPE_CITEXT)
+        return sql_cast(typing, arg, PLAIN_TYPE(kind), CAST_IMPLICIT, NULL);
     switch (letter) {
     case 'i': return typing_adopt(typing, arg, PLAIN_TYPE(TYPE_INTEGER));
     case 'x':

@@ -95,7 +95,7 @@ static void *take_room(void *owner, size_t size)
 
 static bool encode(const sql_value *text, data_type type, room storage, sql_value *made)
 {
-    tenon_encoder encoder = {.take = take_room, .owner = &storage};
+    tenon_encoder encoder = {.take = take_room, .owner = &storage, .labelled = type.labelled};
 
     *made = (sql_value){type_unrounded(type), text->constant};
     return !tenon_constant_encode(&made->constant, (int)type.kind, type.precision, type.scale,

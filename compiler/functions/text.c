@@ -1,5 +1,7 @@
 #include "compiler/functions/text.h"
 
+#include "compiler/functions/composite.h"
+
 #include <string.h>
 
 static sql_expr *binary(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
@@ -24,7 +26,7 @@ bool text_is_match_operator(const char *name)
 sql_expr *text_match(const sql_typing *typing, sql_place at, const char *name, sql_expr *text,
                      sql_expr *pattern)
 {
-    bool ignores_case = strchr(name, '*') != NULL;
+    bool ignores_case = strchr(name, '*') || text->type.kind == TYPE_CITEXT;
     const char *function = ignores_case ? "~*" : "~";
 
     if (strcmp(name, "^@") == 0) return binary(typing, at, "starts_with", text, pattern);
@@ -59,6 +61,59 @@ sql_expr *text_substring(const sql_typing *typing, sql_place at, const char *nam
     return binary(typing, at, "matching substring", args.items[0], pattern);
 }
 
+/* ---- citext ---- */
+
+/* Text beside a citext chooses the function of text, as it does the comparison. */
+static bool are_citexts(const sql_exprs *args, size_t count)
+{
+    bool has_one = false;
+
+    for (size_t i = 0; i < count; i++) {
+        if (i == args->count ||
+            !sql_can_cast(args->items[i], PLAIN_TYPE(TYPE_CITEXT), CAST_IMPLICIT))
+            return false;
+        has_one |= !args->items[i]->untyped;
+    }
+    return has_one;
+}
+
+bool text_ignores_case(const char *name, const sql_exprs *args)
+{
+    if (args->count == 2) return strcmp(name, "strpos") == 0 && are_citexts(args, 2);
+    if (args->count != 3) return false;
+    if (strcmp(name, "replace") == 0) return are_citexts(args, 3);
+    return has_word(" split_part translate ", name, strlen(name)) && are_citexts(args, 2);
+}
+
+static sql_expr *in_case(const sql_typing *typing, const char *change, sql_expr *text)
+{
+    return typing_overload(typing, text->at, change, &text, 1);
+}
+
+sql_expr *text_caseless_call(const sql_typing *typing, sql_place at, const char *name,
+                             sql_exprs args)
+{
+    sql_expr *text = args.items[0], *sought = args.items[1], *last = args.items[args.count - 1];
+
+    if (strcmp(name, "strpos") == 0)
+        return binary(typing, at, "position", in_case(typing, "lower", text),
+                      in_case(typing, "lower", sought));
+    if (strcmp(name, "replace") == 0)
+        return typing_overload(typing, at, "regexp_replace",
+                               (sql_expr *[]){text, sought, last, text_constant(typing, at, "giq")},
+                               4);
+    if (strcmp(name, "translate") == 0) {
+        text = typing_overload(typing, at, name,
+                               (sql_expr *[]){text, in_case(typing, "lower", sought), last}, 3);
+        return typing_overload(typing, at, name,
+                               (sql_expr *[]){text, in_case(typing, "upper", sought), last}, 3);
+    }
+    sql_expr *pieces =
+        typing_overload(typing, at, "regexp_split_to_array",
+                        (sql_expr *[]){text, sought, text_constant(typing, at, "iq")}, 3);
+    return pieces ? sql_array_part(typing, at, pieces, (sql_subscript){.upper = last}) : NULL;
+}
+
 /* ---- Defaults ---- */
 
 /* Each parameter after those that are needed is a digit, `t` for true, no flags or a backslash. */
@@ -82,8 +137,8 @@ static sql_expr *default_of(const sql_typing *typing, sql_place at, char code)
     return sql_number_literal(typing, at, code == '1' ? "1" : "0");
 }
 
-sql_exprs text_with_defaults(const sql_typing *typing, sql_place at, const char *name,
-                             sql_exprs args)
+static sql_exprs with_defaults(const sql_typing *typing, sql_place at, const char *name,
+                               sql_exprs args)
 {
     /* Its fourth argument is either the flags or the start. */
     if (strcmp(name, "regexp_replace") == 0 && args.count == 4 &&
@@ -100,6 +155,22 @@ sql_exprs text_with_defaults(const sql_typing *typing, sql_place at, const char 
             LIST_PUSH(typing->memory, args, value);
         }
     }
+    return args;
+}
+
+sql_exprs text_with_defaults(const sql_typing *typing, sql_place at, const char *name,
+                             sql_exprs args)
+{
+    static const char caseless[] =
+        " regexp_match regexp_matches regexp_replace regexp_split_to_array regexp_split_to_table ";
+    bool has_start = args.count > 3 && type_is_integer(args.items[3]->type);
+    bool ignores_case =
+        has_word(caseless, name, strlen(name)) && are_citexts(&args, 2) && !has_start;
+
+    args = with_defaults(typing, at, name, args);
+    sql_expr **flags = ignores_case ? &args.items[args.count - 1] : NULL;
+
+    if (flags) *flags = binary(typing, at, "||", text_constant(typing, at, "i"), *flags);
     return args;
 }
 
@@ -122,12 +193,15 @@ sql_expr *text_quote(const sql_typing *typing, sql_place at, const char *name, s
 
 /* ---- Names ---- */
 
-static const char *postgresql_name(type_kind kind)
+static const char *postgresql_name(data_type type)
 {
+    type_kind kind = type.kind;
+
 #define LONG_NAME(id, number, name, catalog_name, long_name, ...) [number] = (long_name),
     static const char *const names[] = {TENON_COLUMN_TYPES(LONG_NAME)
                                             TENON_HIDDEN_TYPES(LONG_NAME)};
 
+    if (kind == TYPE_ENUM) return type.labelled->name;
     if (kind == TYPE_TIMESTAMP) return "timestamp without time zone";
     return kind == TYPE_TIME ? "time without time zone" : names[kind];
 }
@@ -139,8 +213,7 @@ sql_expr *text_type_of(const sql_typing *typing, sql_place at, const char *name,
     (void)name;
     if (args.items[0]->untyped) return text_constant(typing, at, "unknown");
     return text_constant(typing, at,
-                         arena_format(typing->memory, "%s%s",
-                                      postgresql_name(type_element(type).kind),
+                         arena_format(typing->memory, "%s%s", postgresql_name(type_element(type)),
                                       type_is_array(type) ? "[]" : ""));
 }
 
@@ -158,7 +231,7 @@ sql_expr *text_collate(const sql_typing *typing, sql_place at, sql_expr *expr, c
     if (!(expr = typing_operand(typing, expr))) return NULL;
     data_type element = type_element(expr->type);
 
-    if (!type_is_text(element))
+    if (!type_is_text(element) && element.kind != TYPE_CITEXT)
         return typing_error(typing, at, "42804", "collations are not supported by type %s",
                             typing_type_name(typing, expr));
     if (has_word(" C POSIX default ucs_basic C.utf8 C.UTF-8 ", name, strlen(name))) return expr;

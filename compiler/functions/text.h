@@ -13,7 +13,13 @@ sql_expr *text_match(const sql_typing *typing, sql_place at, const char *name, s
 sql_exprs text_with_defaults(const sql_typing *typing, sql_place at, const char *name,
                              sql_exprs args);
 
-/* These are rules for call.c. */
+/* Whether it is a call of one of the plain functions that ignore the case of a citext. */
+bool text_ignores_case(const char *name, const sql_exprs *args);
+sql_expr *text_caseless_call(const sql_typing *typing, sql_place at, const char *name,
+                             sql_exprs args);
+
+/* These are rules for call.c. The first is in enum.c. */
+sql_expr *enum_function(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
 sql_expr *text_substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
 sql_expr *text_overlay(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
 sql_expr *text_quote(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);

@@ -11,7 +11,7 @@
 static bool equals_look_alike(const sql_expr *value)
 {
     return !type_is_float(value->type) && value->type.kind != TYPE_NUMERIC &&
-           value->type.kind != TYPE_JSONB;
+           value->type.kind != TYPE_JSONB && value->type.kind != TYPE_CITEXT;
 }
 
 static bool is_random(const sql_expr *expr)

@@ -402,8 +402,9 @@ typedef struct sql_table {
     sql_source
         *row; /* a SOURCE_ROW of all stored columns, which the checks read; any may be null */
     LIST(sql_computed) computed; /* each after those that it reads, so the hidden ones are last */
-    sql_exprs checks;            /* one for each declared check */
-    sql_exprs defaults;          /* one for each column, in its type; NULL for an identity */
+    sql_exprs checks;            /* those of its columns' domains, and then its own */
+    string_list check_names;
+    sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
 } sql_table;
 
 /* The lists follow the catalog's. No view reads itself and no procedure calls itself. */

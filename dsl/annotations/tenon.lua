@@ -197,6 +197,31 @@ function json(name) end
 ---@return tenon.Column
 function jsonb(name) end
 
+---Text that keeps its case, but compares without regard to it.
+---@param name string
+---@return tenon.Column
+function citext(name) end
+
+---One of the labels of an enum: `enum_of "state" "column"`.
+---@param type string
+---@return tenon.Type
+function enum_of(type) end
+
+---A value of a domain: `domain_of "email" "column"`.
+---@param type string
+---@return tenon.Type
+function domain_of(type) end
+
+---Declares a type whose values are labels, which sort as listed: `enum "state" { "new", "paid" }`.
+---@param name string
+---@return fun(labels: string[])
+function enum(name) end
+
+---Declares a type with constraints: `domain "price" { integer "value" :check "value > 0" }`.
+---@param name string
+---@return fun(body: table)
+function domain(name) end
+
 ---A number that grows whenever its row is written.
 ---@param name string
 ---@return tenon.Column

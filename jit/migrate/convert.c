@@ -26,7 +26,7 @@ static bool is_wider_float(data_type from, data_type to)
 
 bool migration_widens(data_type from, data_type to)
 {
-    if (type_equal(from, to)) return true;
+    if (type_equal(from, to) || to.kind == TYPE_CITEXT) return true;
     if (type_is_text(to)) {
         if (to.precision == 0) return true;
         return type_is_text(from) && from.precision && from.precision <= to.precision &&

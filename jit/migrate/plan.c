@@ -269,13 +269,14 @@ static string_list described(const migration *self, const catalog *model)
     return lines;
 }
 
-/* What names a view, an assertion, a generated column or the C functions, without the definition;
- * else all of it. */
+/* What names a view, an assertion, a generated column, a type or the C functions, without the
+ * definition; else all of it. */
 static const char *subject_of(const migration *self, const char *line)
 {
     if (starts_with(line, "functions ")) return "functions in C that checks or views call";
     if (!starts_with(line, "view ") && !starts_with(line, "plain view ") &&
-        !starts_with(line, "assertion ") && !starts_with(line, "generated "))
+        !starts_with(line, "assertion ") && !starts_with(line, "generated ") &&
+        !starts_with(line, "enum ") && !starts_with(line, "domain \""))
         return line;
 
     const char *end = strchr(line, '"');

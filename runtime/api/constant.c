@@ -33,7 +33,10 @@ TENON_API const char *tenon_constant_encode(tenon_constant *constant, int kind, 
                                             int scale, tenon_encoder *encoder)
 {
     tenon_error error = {0};
-    value_context context = {.take = encoder->take, .owner = encoder->owner, .error = &error};
+    value_context context = {.take = encoder->take,
+                             .owner = encoder->owner,
+                             .error = &error,
+                             .labelled = encoder->labelled};
     tenon_value value;
     tenon_status status = value_read(&context, (tenon_type){(tenon_kind)kind, precision, scale},
                                      (tenon_text){constant->bytes, constant->size}, &value);

@@ -187,7 +187,7 @@ typedef enum tenon_kind {
     TENON_JSON,
     TENON_JSONB,
     TENON_CITEXT,
-    TENON_ENUM,
+    TENON_ENUM,       /* its label; the type's precision tells one enum of a schema from another */
     TENON_RECORD,     /* a row as a value, which only a result can have */
     TENON_ARRAY = 128 /* or-ed with the elements' kind; their precision and scale apply */
 } tenon_kind;

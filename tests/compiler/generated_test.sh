@@ -27,6 +27,7 @@ if [[ -z ${SANITIZE:-} ]]; then
     is_clean tests/timelines/bank.lua -O2
     is_clean tests/timelines/names.lua -O2
     is_clean tests/timelines/pages.lua -O2
+    is_clean tests/timelines/declared.lua -fsyntax-only
     is_clean tests/timelines/text.lua -fsyntax-only
     is_clean tests/timelines/generated.lua -fsyntax-only
     is_clean tests/timelines/sequences.lua -fsyntax-only

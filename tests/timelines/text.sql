@@ -5,6 +5,7 @@ select format('%s|%5s|%-5s|%I|%L|%L|%%', true, 'é', 1.50, 'My name', 'it''s \',
     format('%2$s %s %1$*3$s|', 'a', 'b', -3), format(null, 1), format('%s|', 'a'::char(3)),
     quote_ident('user'), quote_ident('name_1'), quote_literal(4.2), quote_nullable(null),
     parse_ident('"A""b". Cc'), parse_ident('a.b()', false), unistr('\0061\+01F600\uD83D\uDE00\\'); --> ('t|    é|1.50 |"My name"|E''it''''s \\''|NULL|%', 'b -3 a  |', null, 'a  |', '"user"', 'name_1', '''4.2''', 'NULL', '{"A\"b",cc}', '{a,b}', 'a😀😀\')
+select format('%2$s %s', variadic array[1, 2, 3]), concat_ws('-', variadic array['a', null, 'b']); --> ('2 3', 'a-b')
 select format('%s %s', 1); --> error 22023
 select format('%I', null); --> error 22004
 select parse_ident('a.'); --> error 22023

@@ -178,6 +178,9 @@ static c_value convert(evaluator *eval, c_value value, data_type type, bool cuts
 {
     data_type from = value.type;
     if (type_equal(from, type)) return value;
+    if ((from.kind == TYPE_CITEXT && type.kind == TYPE_TEXT) ||
+        (from.kind == TYPE_TEXT && type.kind == TYPE_CITEXT))
+        return c_retyped(value, type);
     if (from.kind == type.kind && type_element(type).kind == TYPE_RECORD)
         return c_retyped(value, type); /* each record knows its own fields */
     if (from.kind == type.kind && type_has_fraction(type)) return to_precision(eval, value, type);

@@ -86,7 +86,7 @@ static void declare_member(writer *out, const c_member *member)
         line(out, "uint64_t %s[%d];", member->name, type.precision);
     else if (type.kind == TYPE_DECIMAL || type_is_moment(type) || type_is_coded(type))
         line(out, "%s %s; /* %s */", c_type_of(type)->member, member->name,
-             type_name(out->text.memory, type));
+             type.labelled ? type_describe(type.kind)->name : type_name(out->text.memory, type));
     else
         line(out, "%s %s;", c_type_of(type)->member, member->name);
 }

@@ -29,6 +29,14 @@ static void print_name(buffer *out, const char *before, const char *name)
     print_escaped(out, quoted, strlen(quoted));
 }
 
+static void print_type(buffer *out, const char *before, data_type type)
+{
+    const char *name = type_name(out->memory, type);
+
+    buffer_printf(out, "%s", before);
+    print_escaped(out, name, strlen(name));
+}
+
 static void print_normal_form(buffer *out, const char *sql)
 {
     const char *normal = sql_normal_form(out->memory, sql);
@@ -52,7 +60,7 @@ static void print_parts(buffer *out, const catalog_key_parts *parts)
         buffer_printf(out, "%s", part_at ? ", " : " (");
         if (part.expression.text) {
             print_normal_form(out, part.expression.text);
-            buffer_printf(out, " as %s", type_name(out->memory, part.type));
+            print_type(out, " as ", part.type);
         } else {
             print_name(out, "", part.name.text);
         }
@@ -157,10 +165,17 @@ static void print_table(buffer *out, const catalog_table *table)
     print_layout(out, table);
     LIST_EACH (column, table->columns) {
         print_path(out, "column ", name, column);
-        buffer_printf(out, " %s%s%s\n", type_name(out->memory, column->type),
-                      column->not_null ? " not null" : "", column->identity ? " identity" : "");
+        print_type(out, " ", column->type);
+        buffer_printf(out, "%s%s\n", column->not_null ? " not null" : "",
+                      column->identity ? " identity" : "");
     }
     LIST_EACH (column, table->columns) print_column_rules(out, name, column);
+    LIST_EACH (column, table->columns) {
+        if (!column->domain) continue;
+        print_path(out, "domain of ", name, column);
+        print_name(out, ": ", column->domain->name.text);
+        buffer_printf(out, "\n");
+    }
     print_indexes(out, name, &table->indexes);
     LIST_EACH (key, table->foreign_keys) print_foreign_key(out, key);
     LIST_EACH (check, table->checks) {
@@ -187,6 +202,27 @@ static bool table_mentions(const catalog_table *table, const char *name)
     return found;
 }
 
+static void print_enum(buffer *out, const catalog_enum *declared)
+{
+    print_name(out, "enum ", declared->name.text);
+    LIST_EACH (label, declared->labels) print_name(out, label_at ? ", " : " is ", label.text);
+    buffer_printf(out, "\n");
+}
+
+static void print_domain(buffer *out, const catalog_domain *domain)
+{
+    const catalog_column *value = domain->value;
+
+    print_name(out, "domain ", domain->name.text);
+    print_name(out, " is ",
+               value->domain ? value->type_name.text : type_name(out->memory, value->type));
+    buffer_printf(out, "%s\n", value->not_null ? " not null" : "");
+    LIST_EACH (check, domain->checks) {
+        print_name(out, "check of domain ", domain->name.text);
+        print_sql(out, check->condition.text);
+    }
+}
+
 /* The schema's own C is part of the meaning of the tables and views that may call it. */
 static void print_functions(buffer *out, const catalog *model)
 {
@@ -196,6 +232,9 @@ static void print_functions(buffer *out, const catalog *model)
         if (!function->is_pure) continue;
         LIST_EACH (view, model->views) called |= mentions(&view->query, function->name.text);
         LIST_EACH (table, model->tables) called |= table_mentions(table, function->name.text);
+        LIST_EACH (domain, model->domains)
+            LIST_EACH (check, domain->checks)
+                called |= mentions(&check->condition, function->name.text);
         LIST_EACH (view, model->plain_views) called |= mentions(&view->query, function->name.text);
     }
     if (called)
@@ -206,6 +245,8 @@ static void print_functions(buffer *out, const catalog *model)
 void description_print(const catalog *model, buffer *out)
 {
     print_functions(out, model);
+    LIST_EACH (declared, model->enums) print_enum(out, declared);
+    LIST_EACH (domain, model->domains) print_domain(out, domain);
     LIST_EACH (sequence, model->sequences) print_sequence(out, sequence, sequence_at);
     LIST_EACH (table, model->tables) print_table(out, table);
     LIST_EACH (view, model->views) {

@@ -161,6 +161,26 @@ static const char *describe_relation(unit *owner, const plan_relation *relation)
                         describe_columns_by_id(owner, relation), describe_ranking(owner, relation));
 }
 
+static const char *emit_enums(unit *owner)
+{
+    string_list enums = {0};
+
+    LIST_EACH (declared, owner->plan->bound->model->enums) {
+        const tenon_enum *known = &declared->labelled;
+        string_list labels = {0};
+
+        for (const tenon_label *label = known->labels; label < known->labels + known->count;
+             label++)
+            LIST_PUSH(owner->memory, labels,
+                      text(owner, "{%s, %d, %d}", quoted(owner, label->text), label->size,
+                           label->number));
+        const char *array =
+            emit_array(owner, "tenon_label", text(owner, "%s_labels", known->name), &labels, NULL);
+        LIST_PUSH(owner->memory, enums, text(owner, "{%s, %s}", quoted(owner, known->name), array));
+    }
+    return emit_array(owner, "tenon_enum", "enums", &enums, NULL);
+}
+
 static const char *emit_printed(unit *owner, const char *stem,
                                 void (*print)(const catalog *model, buffer *out))
 {
@@ -228,6 +248,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
         emit_array(owner, "tenon_routine", "procedures", &procedures, NULL);
     const char *view_array = emit_array(owner, "tenon_view", "views", &views, NULL);
     const char *order_array = emit_array(owner, "uint32_t", "build_order", &order, NULL);
+    const char *enum_array = emit_enums(owner);
 
     blank_line(out);
     open_block(out, "const tenon_program %s =", name);
@@ -237,7 +258,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
-    line(out, "%s, %zu,", order_array, ids->next_index);
+    line(out, "%s, %zu, %s,", order_array, ids->next_index, enum_array);
     close_block_with(out, ";");
 }
 

@@ -31,7 +31,7 @@ static const char *define_checks(unit *owner, const plan_relation *relation)
          unit_index(owner, relation->indexes.items[0]));
     nest_loop(&rows, "while (tenon_next_row(conn, &%s, TENON_NOW, &%s))", cursor, image);
     LIST_EACH (check, relation->table->checks) {
-        const char *constraint = relation->table->declared->checks.items[check_at]->name.text;
+        const char *constraint = relation->table->check_names.items[check_at];
 
         line(e->out, "TENON_TRY(tenon_verify_check(conn, %s, %s.row, %s, %s(conn, %s.row)));",
              relation_id(e, relation), image, quoted(e, constraint),

@@ -143,8 +143,8 @@ static void emit_orphan_check(emitter *e, const plan_key_scan *scan, const char 
     nest_close(&gone);
 }
 
-/* As in PostgreSQL, a referenced key changes when a zero changes its sign or a numeric its scale.
- */
+/* As in PostgreSQL, a referenced key changes when a zero changes its sign, a numeric its scale
+ * or a citext its case. */
 static const char *key_differs(emitter *e, const plan_key_scan *scan)
 {
     size_list columns = columns_of(e, scan->row_parts);
@@ -155,7 +155,8 @@ static const char *key_differs(emitter *e, const plan_key_scan *scan)
     LIST_EACH (column, columns) {
         data_type type = before[column].type;
 
-        if (scan->role != KEY_FIND_PARENT && (type_is_float(type) || type_is_numeric(type)))
+        if (scan->role != KEY_FIND_PARENT &&
+            (type_is_float(type) || type_is_numeric(type) || type.kind == TYPE_CITEXT))
             differ =
                 text(e, "(%s || %s(%s, %s))", differ,
                      type_is_float(type) ? "tenon_float_opposite_zeros" : "!tenon_text_equal",

@@ -78,7 +78,7 @@ void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values,
         const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
         emit_refusal(e, relation, values, fails,
                      text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
-                          quoted(e, table->declared->checks.items[check_at]->name.text)));
+                          quoted(e, table->check_names.items[check_at])));
     }
     emit_computed(e, relation, values, set, true);
 }

@@ -23,7 +23,8 @@ typedef struct value_context {
     void *(*take)(void *owner, size_t size); /* gives NULL, having set the error, without memory */
     void *owner;
     tenon_error *error;
-    tenon_connection *conn; /* or NULL */
+    tenon_connection *conn;     /* or NULL */
+    const tenon_enum *labelled; /* without a connection, the enum that is being read */
 } value_context;
 
 value_context value_context_of(tenon_connection *conn); /* its scratch memory, and its error */

@@ -143,30 +143,88 @@ static tenon_status put_specified(formatter *self, value_builder *out)
     return out->status;
 }
 
+static tenon_status run(formatter *self, tenon_value pattern, tenon_value *result)
+{
+    value_builder out = {.context = self->context};
+
+    *result = (tenon_value){.null = pattern.null, .as.text = TENON_STRING("")};
+    if (pattern.null || !pattern.as.text.size) return TENON_OK;
+    self->at = pattern.as.text.data;
+    self->end = self->at + pattern.as.text.size;
+    while (self->at < self->end) {
+        const char *sign = memchr(self->at, '%', (size_t)(self->end - self->at));
+
+        value_append(&out, self->at, (size_t)((sign ? sign : self->end) - self->at));
+        if (!sign) break;
+        self->at = sign + 1;
+        if (takes(self, '%'))
+            text_print(&out, "%");
+        else
+            TENON_TRY(put_specified(self, &out));
+    }
+    return value_built(&out, &result->as.text);
+}
+
 tenon_status tenon_text_format(tenon_connection *conn, const tenon_value *arguments,
                                tenon_value *result)
 {
-    *result = (tenon_value){.null = arguments[0].null, .as.text = TENON_STRING("")};
-    if (result->null || !arguments[0].as.text.size) return TENON_OK;
-
-    tenon_text pattern = arguments[0].as.text, rest = arguments[1].as.text;
     value_context context = value_context_of(conn);
-    value_builder out = {.context = &context};
-    formatter self = {conn, &context, pattern.data, pattern.data + pattern.size,
-                      .count = value_record_count(rest)};
+    tenon_text rest = arguments[1].as.text;
+    formatter self = {.conn = conn, .context = &context, .count = value_record_count(rest)};
 
     TENON_TRY(value_take(&context, self.count * sizeof *self.arguments, &self.arguments));
     for (size_t i = 0; i < self.count; i++) value_record_next(&rest, &self.arguments[i]);
-    while (self.at < self.end) {
-        const char *sign = memchr(self.at, '%', (size_t)(self.end - self.at));
+    return run(&self, arguments[0], result);
+}
 
-        value_append(&out, self.at, (size_t)((sign ? sign : self.end) - self.at));
-        if (!sign) break;
-        self.at = sign + 1;
-        if (takes(&self, '%'))
-            text_print(&out, "%");
-        else
-            TENON_TRY(put_specified(&self, &out));
+/* ---- With `variadic`, the arguments are an array's elements ---- */
+
+static tenon_status spread(formatter *self, tenon_value given)
+{
+    value_array array = value_array_open(given.null ? TENON_STRING("") : given.as.text);
+
+    self->count = array.count;
+    TENON_TRY(value_take(self->context, self->count * sizeof *self->arguments, &self->arguments));
+    for (size_t i = 0; i < self->count; i++)
+        self->arguments[i] =
+            (value_field){.type = array.element, .value = value_array_at(&array, i)};
+    return TENON_OK;
+}
+
+tenon_status tenon_text_format_array(tenon_connection *conn, const tenon_value *arguments,
+                                     tenon_value *result)
+{
+    value_context context = value_context_of(conn);
+    formatter self = {.conn = conn, .context = &context};
+
+    TENON_TRY(spread(&self, arguments[1]));
+    return run(&self, arguments[0], result);
+}
+
+tenon_status tenon_text_join_array(tenon_connection *conn, const tenon_value *arguments,
+                                   tenon_value *result)
+{
+    value_context context = value_context_of(conn);
+    value_builder out = {.context = &context};
+    formatter self = {.conn = conn, .context = &context};
+    tenon_text separator = TENON_STRING("");
+
+    TENON_TRY(spread(&self, arguments[1]));
+    while (self.next < self.count) {
+        tenon_value piece;
+
+        TENON_TRY(take_argument(&self, 0, &piece));
+        if (piece.null) continue;
+        value_append(&out, separator.data, separator.size);
+        value_append(&out, piece.as.text.data, piece.as.text.size);
+        separator = arguments[0].as.text;
     }
     return value_built(&out, &result->as.text);
+}
+
+tenon_status tenon_text_concat_array(tenon_connection *conn, const tenon_value *arguments,
+                                     tenon_value *result)
+{
+    return tenon_text_join_array(conn, (tenon_value[]){{.as.text = TENON_STRING("")}, *arguments},
+                                 result);
 }

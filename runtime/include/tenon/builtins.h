@@ -59,10 +59,24 @@ typedef struct tenon_constant {
 const char *tenon_constant_read(tenon_constant *constant, int kind, int precision, int scale,
                                 char *storage);
 
+typedef struct tenon_label {
+    const char *text;
+    uint16_t size;
+    uint16_t number; /* in the order of declaration, from 1 */
+} tenon_label;
+
+/* The precision of an enum's type is its place among the schema's enums, from 1. */
+typedef struct tenon_enum {
+    const char *name;
+    const tenon_label *labels; /* sorted by their bytes */
+    size_t count;
+} tenon_enum;
+
 /* Where an ENCODED constant gets its memory, and what was wrong with its text. */
 typedef struct tenon_encoder {
     void *(*take)(void *owner, size_t size); /* aligned for any type */
     void *owner;
+    const tenon_enum *labelled; /* for an enum, or an array of one */
     char message[512], detail[1024];
 } tenon_encoder;
 
@@ -111,10 +125,12 @@ double tenon_constant_roughly(const tenon_constant *constant); /* a numeric, for
     X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet) \
     X(NUMERIC,     19, "numeric",     "numeric",     "numeric",                  DECIMAL, ENCODED,  numeric) \
     X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json) \
-    X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb)
+    X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb) \
+    X(CITEXT,      23, "citext",      "citext",      "citext",                   OTHER,   ENCODED,  citext)
 
 /* The types that only the compiler gives to values. An accumulator holds a sum. */
 #define TENON_HIDDEN_TYPES(X) \
+    X(ENUM,        24, "enum",        "",            "enum",                     OTHER,   ENCODED,  enum) \
     X(RECORD,      25, "record",      "record",      "record",                   OTHER,   ENCODED,  record) \
     X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no)
 

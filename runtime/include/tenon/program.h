@@ -221,7 +221,9 @@ struct tenon_program {
     tenon_body keep_views;
     const uint32_t *build_order; /* the id of every relation, each after those that it reads */
     uint32_t build_count;
-    uint32_t index_id_limit; /* every index's id is below this */
+    uint32_t index_id_limit;        /* every index's id is below this */
+    const struct tenon_enum *enums; /* see builtins.h */
+    uint32_t enum_count;
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */

@@ -29,6 +29,7 @@
 #include "array.h"
 #include "boolean.h"
 #include "datetime.h"
+#include "declared.h"
 #include "inet.h"
 #include "json.h"
 #include "math.h"
@@ -42,6 +43,7 @@
     TENON_DATETIME_FUNCTIONS(X) \
     TENON_INET_FUNCTIONS(X) \
     TENON_JSON_FUNCTIONS(X) \
+    TENON_DECLARED_FUNCTIONS(X) \
     TENON_TEXT_FUNCTIONS(X) \
     TENON_DIGEST_FUNCTIONS(X) \
     TENON_REGEX_FUNCTIONS(X) \

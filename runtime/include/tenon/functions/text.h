@@ -5,6 +5,9 @@
 /* clang-format off */
 #define TENON_TEXT_FUNCTIONS(X) \
     X("format", tenon_text_format, TYPE_TEXT | TAKES_NULLS | GIVES_NULL, TYPE_TEXT, TYPE_REST) \
+    X("variadic format", tenon_text_format_array, TYPE_TEXT | TAKES_NULLS | GIVES_NULL, TYPE_TEXT, TYPE_ANY_ARRAY) \
+    X("variadic concat", tenon_text_concat_array, TYPE_TEXT, TYPE_ANY_ARRAY) \
+    X("variadic concat_ws", tenon_text_join_array, TYPE_TEXT, TYPE_TEXT, TYPE_ANY_ARRAY) \
     X("quote_ident", tenon_text_quote_name, TYPE_TEXT, TYPE_TEXT) \
     X("quote_literal", tenon_text_quote_literal, TYPE_TEXT, TYPE_TEXT) \
     X("quote_nullable", tenon_text_quote_nullable, TYPE_TEXT | TAKES_NULLS, TYPE_TEXT) \
