@@ -63,6 +63,9 @@ $(BENCH)/analytics: $(call bench_objects,analytics)
 BENCH_PROGRAMS += $(BENCH)/joins
 $(BENCH)/joins: $(call bench_objects,joins) $(BUILD)/tests/support/cluster.o
 
+BENCH_PROGRAMS += $(BENCH)/reports
+$(BENCH)/reports: $(call bench_objects,reports) $(BUILD)/tests/support/cluster.o
+
 BENCH_PROGRAMS += $(BENCH)/queue
 LINT_TARGETS += $(BENCH)/generated/jobs.h
 vpath jobs.lua bench/queue

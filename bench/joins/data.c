@@ -3,7 +3,7 @@
 
 #include <stdio.h>
 
-const char joins_peer_tables[] =
+static const char peer_tables[] =
     "create table country (id integer primary key, name text not null);"
     "create table customer (id integer primary key, name text not null, email text not null,"
     "  country_id integer not null);"
@@ -15,7 +15,7 @@ const char joins_peer_tables[] =
     "create table event (id integer primary key, k integer, ts integer, u integer);";
 
 /* These include the indexes that Tenon's foreign keys bring. Its view is a table here. */
-const char joins_peer_indexes[] =
+static const char peer_indexes[] =
     "create index customer_name on customer (name);"
     "create index customer_country on customer (country_id);"
     "create index orders_customer on orders (customer_id);"
@@ -29,7 +29,7 @@ const char joins_peer_indexes[] =
     "create table per_moment as select ts, count(*) as n from event group by ts;"
     "create index per_moment_ts on per_moment (ts);";
 
-void joins_fill(unsigned rows, const char *const series[2], void (*execute)(const char *sql))
+static void fill(unsigned rows, const char *const series[2], void (*execute)(const char *sql))
 {
     enum { COUNTRIES = 50 };
     unsigned customers = rows / 10, products = rows / 100, orders = rows / 4;
@@ -49,7 +49,7 @@ void joins_fill(unsigned rows, const char *const series[2], void (*execute)(cons
     };
 
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
-        char sql[JOINS_SQL_SIZE];
+        char sql[QUERY_SQL_SIZE];
 
         snprintf(sql, sizeof sql,
                  "insert into %s select i, %s from (select i,"
@@ -59,3 +59,5 @@ void joins_fill(unsigned rows, const char *const series[2], void (*execute)(cons
         execute(sql);
     }
 }
+
+const query_data joins_data = {"bench/joins/schema.lua", peer_tables, peer_indexes, fill};

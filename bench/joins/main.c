@@ -9,12 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ROUNDS = 5 };
-
-/* Tenon's JIT optimises what has run for 20 ms. */
-static const double WARM_UP_S = 0.025, ROUND_S = 0.002, SLOW_S = 0.1;
-
-static const joins_engine *const engines[] = {&joins_tenon, &joins_sqlite, &joins_postgresql};
+static const query_engine *const engines[] = {&query_tenon, &query_sqlite, &query_postgresql};
 
 static size_t source_count(const joins_query *query)
 {
@@ -35,7 +30,7 @@ static size_t order_count(const joins_query *query)
 static void write_query(const joins_query *query, size_t order, char *sql)
 {
     size_t count = source_count(query);
-    FILE *out = fmemopen(sql, JOINS_SQL_SIZE, "w");
+    FILE *out = fmemopen(sql, QUERY_SQL_SIZE, "w");
 
     if (!out) bench_fail("out of memory");
     fprintf(out, "select %s from ", query->outputs);
@@ -46,36 +41,6 @@ static void write_query(const joins_query *query, size_t order, char *sql)
     fclose(out);
 }
 
-/* The mean time of the runs that fit in `seconds`, which are at least one. */
-static double run_for(const joins_engine *engine, double seconds)
-{
-    double began_s = bench_now_s(), took_s;
-    unsigned runs = 0;
-
-    do {
-        for (unsigned batch = runs / 8 + 1; batch > 0; batch--, runs++) engine->run();
-        took_s = bench_now_s() - began_s;
-    } while (took_s < seconds);
-    return took_s / runs;
-}
-
-static double time_query(const joins_engine *engine, const char *sql, uint64_t *answer)
-{
-    double times_s[ROUNDS], share = bench_size(100, 1) / 100.0;
-
-    engine->prepare(sql);
-    *answer = engine->run();
-    if (engine->settle) {
-        run_for(engine, WARM_UP_S * share);
-        engine->settle();
-    }
-    for (size_t round = 0; round < ROUNDS; round++) {
-        times_s[round] = run_for(engine, ROUND_S * share);
-        if (!round && times_s[0] > SLOW_S) return times_s[0];
-    }
-    return bench_spread_of(times_s, ROUNDS).median;
-}
-
 /* Returns Tenon's time over the quicker peer's. */
 static double compare(const joins_query *query)
 {
@@ -83,11 +48,11 @@ static double compare(const joins_query *query)
     uint64_t expected = 0, answer;
 
     for (size_t order = 0; order < order_count(query); order++) {
-        char sql[JOINS_SQL_SIZE];
+        char sql[QUERY_SQL_SIZE];
 
         write_query(query, order, sql);
         for (size_t i = 0; i < COUNT_OF(engines); i++) {
-            double time_s = time_query(engines[i], sql, &answer);
+            double time_s = query_time(engines[i], sql, &answer);
 
             if (!order && !i) expected = answer;
             if (answer != expected)
@@ -113,7 +78,8 @@ int main(int argc, char **argv)
                 argv[0]);
         return 2;
     }
-    for (size_t i = 0; i < COUNT_OF(engines); i++) engines[i]->load(bench_size(1000000, 20000));
+    for (size_t i = 0; i < COUNT_OF(engines); i++)
+        engines[i]->load(&joins_data, bench_size(1000000, 20000));
     printf("%-54s %10s %10s %10s %7s\n", "microseconds", engines[0]->name, engines[1]->name,
            engines[2]->name, "ratio");
     for (const joins_query *query = joins_queries; query->title; query++) {

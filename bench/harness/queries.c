@@ -1,7 +1,8 @@
 /* Each engine prepares a query once. The peers are analysed, and hold their data in memory. */
+#include "bench/harness/queries.h"
+
 #include "bench/harness/jit.h"
 #include "bench/harness/sqlite.h"
-#include "bench/joins/joins.h"
 #include "tests/support/cluster.h"
 
 #include <stdlib.h>
@@ -22,13 +23,13 @@ static void execute_ours(const char *sql)
     host_check(ours.conn, tenon_jit_query(ours.jit, ours.conn, sql, NULL, 0, NULL));
 }
 
-static void load_ours(unsigned rows)
+static void load_ours(const query_data *data, unsigned rows)
 {
-    ours.jit = host_compile("bench/joins/schema.lua", (tenon_jit_options){0});
+    ours.jit = host_compile(data->schema, (tenon_jit_options){0});
     if (tenon_open(tenon_jit_program(ours.jit), NULL, &ours.db, NULL) != TENON_OK ||
         tenon_connect(ours.db, &ours.conn) != TENON_OK)
         bench_fail("Tenon cannot open a database");
-    joins_fill(rows, SERIES, execute_ours);
+    data->fill(rows, SERIES, execute_ours);
 }
 
 static void prepare_ours(const char *sql)
@@ -72,7 +73,7 @@ static void close_ours(void)
     tenon_jit_close(ours.jit);
 }
 
-const joins_engine joins_tenon = {"Tenon",  load_ours,   prepare_ours,
+const query_engine query_tenon = {"Tenon",  load_ours,   prepare_ours,
                                   run_ours, settle_ours, close_ours};
 
 /* ---- SQLite ---- */
@@ -88,16 +89,16 @@ static void execute_small(const char *sql)
     lite_script(small.db, sql);
 }
 
-static void load_small(unsigned rows)
+static void load_small(const query_data *data, unsigned rows)
 {
     static const char *const series[] = {
         "(with recursive n(i) as (select 1 union all select i + 1 from n where i < ",
         ") select i from n) g"};
 
-    small.db = lite_open(joins_peer_tables);
+    small.db = lite_open(data->peer_tables);
     small.handle = sqlite3_db_handle(lite_bind(small.db, "select 1", NULL, 0));
-    joins_fill(rows, series, execute_small);
-    execute_small(joins_peer_indexes);
+    data->fill(rows, series, execute_small);
+    execute_small(data->peer_indexes);
     execute_small("analyze");
 }
 
@@ -125,7 +126,7 @@ static void close_small(void)
     lite_close(small.db);
 }
 
-const joins_engine joins_sqlite = {"SQLite",  load_small, prepare_small,
+const query_engine query_sqlite = {"SQLite",  load_small, prepare_small,
                                    run_small, NULL,       close_small};
 
 /* ---- PostgreSQL ---- */
@@ -146,16 +147,16 @@ static void execute_server(const char *sql)
     PQclear(checked(PQexec(server, sql)));
 }
 
-static void load_server(unsigned rows)
+static void load_server(const query_data *data, unsigned rows)
 {
     cluster_start((const char *const[]){"--shared_buffers=1GB", "--work_mem=256MB",
                                         "--maintenance_work_mem=256MB", "--random_page_cost=1.1",
                                         "--wal_level=minimal", "--max_wal_senders=0", NULL});
     server = cluster_connect();
     execute_server("begin");
-    execute_server(joins_peer_tables);
-    joins_fill(rows, SERIES, execute_server);
-    execute_server(joins_peer_indexes);
+    execute_server(data->peer_tables);
+    data->fill(rows, SERIES, execute_server);
+    execute_server(data->peer_indexes);
     execute_server("commit");
     execute_server("vacuum analyze");
 }
@@ -184,5 +185,42 @@ static void close_server(void)
     cluster_stop();
 }
 
-const joins_engine joins_postgresql = {"PostgreSQL", load_server, prepare_server,
+const query_engine query_postgresql = {"PostgreSQL", load_server, prepare_server,
                                        run_server,   NULL,        close_server};
+
+/* ---- Timing ---- */
+
+enum { ROUNDS = 5 };
+
+/* Tenon's JIT optimises what has run for 20 ms. */
+static const double WARM_UP_S = 0.025, ROUND_S = 0.002, SLOW_S = 0.1;
+
+/* The mean time of the runs that fit in `seconds`, which are at least one. */
+static double run_for(const query_engine *engine, double seconds)
+{
+    double began_s = bench_now_s(), took_s;
+    unsigned runs = 0;
+
+    do {
+        for (unsigned batch = runs / 8 + 1; batch > 0; batch--, runs++) engine->run();
+        took_s = bench_now_s() - began_s;
+    } while (took_s < seconds);
+    return took_s / runs;
+}
+
+double query_time(const query_engine *engine, const char *sql, uint64_t *answer)
+{
+    double times_s[ROUNDS], share = bench_size(100, 1) / 100.0;
+
+    engine->prepare(sql);
+    *answer = engine->run();
+    if (engine->settle) {
+        run_for(engine, WARM_UP_S * share);
+        engine->settle();
+    }
+    for (size_t round = 0; round < ROUNDS; round++) {
+        times_s[round] = run_for(engine, ROUND_S * share);
+        if (!round && times_s[0] > SLOW_S) return times_s[0];
+    }
+    return bench_spread_of(times_s, ROUNDS).median;
+}
