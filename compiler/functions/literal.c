@@ -137,10 +137,11 @@ static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *litera
     const char *sqlstate =
         tenon_constant_encode(&value, (int)type.kind, type.precision, type.scale, &encoder);
 
-    /* Applications write many statements that differ only in a document, an array, a name or a
-     * label, so those may vary. */
+    /* Applications write many statements that differ only in a document, an array, a number, a name
+     * or a label, so those may vary. */
     bool may_vary = type_is_json(type) || type.kind == TYPE_INTERVAL || type.kind == TYPE_CITEXT ||
-                    type.kind == TYPE_ENUM || !type_is_encoded(type_element(type));
+                    type.kind == TYPE_ENUM || type_is_numeric(type) ||
+                    !type_is_encoded(type_element(type));
 
     if (sqlstate || !may_vary) sql_value_of(literal);
     if (!sqlstate)

@@ -7,8 +7,9 @@
  * 1. A quotient of decimals is held as a numeric, but is shown as a decimal.
  * 2. `x::numeric` is a decimal, which for a float or a text has ten digits after its point.
  *
- * Either of these that meets a numeric proper is computed as PostgreSQL would.
+ * Either of these keeps all its digits if it meets a numeric proper.
  */
+#include "compiler/functions/json.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -47,19 +48,33 @@ bool typing_needs_numeric(const sql_typing *typing, const sql_expr *untyped)
     sql_value value;
 
     if (untyped->kind == SQL_VARIABLE) return typing->postgresql_rules;
-    return !untyped->constant.null &&
-           !constant_of_string(&untyped->constant, PLAIN_TYPE(TYPE_DECIMAL), NULL, &value);
+    if (untyped->constant.null ||
+        constant_of_string(&untyped->constant, PLAIN_TYPE(TYPE_DECIMAL), NULL, &value))
+        return false;
+    sql_value_of(untyped); /* another literal in its place might be a decimal */
+    return true;
 }
 
 /* ---- Casts to numeric ---- */
 
-static bool is_from_json(const sql_expr *expr)
+static bool has_prefix(const char *text, const char *prefix)
 {
-    const char *name = type_describe(type_element(expr->type).kind)->name;
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
 
-    if (strncmp(name, "json", strlen("json")) == 0) return true;
-    return (expr->kind == SQL_FUNCTION || expr->kind == SQL_CAST || expr->kind == SQL_COALESCE) &&
-           expr->args.count && is_from_json(expr->args.items[0]);
+/* Whether it has a part that the first release lacked, so that no program relies on its scale. */
+static bool is_free_of_scale(const sql_expr *expr)
+{
+    const sql_function *function = expr->kind == SQL_FUNCTION ? expr->function : NULL;
+
+    if (type_is_numeric(expr->type) || type_is_json(expr->type)) return true;
+    if (function && function->emission == EMIT_CALL &&
+        (has_prefix(function->code, "tenon_extra_") || has_prefix(function->name, "aggregate ") ||
+         has_word(" pi degrees radians ", function->name, strlen(function->name))))
+        return true;
+    LIST_EACH (arg, expr->args)
+        if (is_free_of_scale(arg)) return true;
+    return false;
 }
 
 static bool is_huge_float(const sql_expr *expr)
@@ -73,30 +88,20 @@ static bool is_huge_float(const sql_expr *expr)
 sql_expr *sql_written_cast(const sql_typing *typing, sql_expr *expr, data_type type)
 {
     if (!expr) return NULL;
-    if (type_equal(type, PLAIN_TYPE(TYPE_NUMERIC)) && !typing->postgresql_rules &&
-        !type_is_numeric(expr->type) && !is_from_json(expr) && !is_huge_float(expr))
-        type = PLAIN_TYPE(TYPE_DECIMAL);
-    return sql_cast(typing, expr, type, CAST_EXPLICIT, NULL);
+    if (!type_equal(type, PLAIN_TYPE(TYPE_NUMERIC)) || typing->postgresql_rules ||
+        is_free_of_scale(expr) || is_huge_float(expr))
+        return sql_cast(typing, expr, type, CAST_EXPLICIT, NULL);
+
+    sql_expr *cast = sql_cast(typing, expr, PLAIN_TYPE(TYPE_DECIMAL), CAST_EXPLICIT, NULL);
+    if (cast && cast->kind == SQL_CONSTANT) cast->explicit_cast = true;
+    return cast;
 }
 
 sql_expr *typing_unrounded(const sql_typing *typing, sql_expr *expr)
 {
-    data_type numeric = PLAIN_TYPE(TYPE_NUMERIC);
-    bool is_quotient = type_is_quotient(expr->type);
-
-    if (expr->kind == SQL_CAST && type_has_scale(expr->type) &&
-        (is_quotient || expr->explicit_cast))
-        return sql_cast(typing, expr->args.items[0], numeric, CAST_EXPLICIT, NULL);
-    if (!is_quotient || expr->kind != SQL_FUNCTION || !expr->function->parameters) return expr;
-
-    sql_expr *copy = typing_node(typing->memory, SQL_FUNCTION, numeric, expr->at, NULL, 0);
-    copy->function = expr->function;
-    copy->nullable = expr->nullable;
-    LIST_EACH (arg, expr->args)
-        LIST_PUSH(typing->memory, copy->args,
-                  type_is_quotient(arg->type) ? sql_cast(typing, arg, numeric, CAST_IMPLICIT, NULL)
-                                              : arg);
-    return copy;
+    if (expr->kind != SQL_CAST || expr->type.kind != TYPE_DECIMAL || !expr->explicit_cast)
+        return expr;
+    return sql_cast(typing, expr->args.items[0], PLAIN_TYPE(TYPE_NUMERIC), CAST_EXPLICIT, NULL);
 }
 
 /* ---- Arithmetic ---- */
@@ -106,14 +111,28 @@ static bool is_wide_constant(const sql_expr *expr)
     return expr->kind == SQL_CONSTANT && type_is_wide(expr->type);
 }
 
+/* Whether it reads only constants. Notes if one of them was written `::numeric`. */
+static bool is_constant(const sql_expr *expr, bool *has_unsized)
+{
+    LIST_EACH (arg, expr->args)
+        if (!is_constant(arg, has_unsized)) return false;
+    *has_unsized |= expr->kind == SQL_CONSTANT && expr->explicit_cast;
+    return expr->kind == SQL_CONSTANT || expr->args.count;
+}
+
 /*
  * Most results that could have over 38 digits never do, and are left to the decimals. These are the
- * ones that have little room before their point, or that come from a long literal.
+ * ones that have little room before their point, or that come from long literals.
  */
 bool typing_outgrows_decimal(const sql_typing *typing, data_type result, sql_expr *const *operands)
 {
+    bool has_unsized = false;
+
     if (result.scale > CATALOG_MAX_DIGITS) return true;
-    return typing->postgresql_rules && result.precision == CATALOG_MAX_DIGITS &&
-           (result.scale > CATALOG_NARROW_DIGITS || is_wide_constant(operands[0]) ||
-            is_wide_constant(operands[1]));
+    if (result.precision < CATALOG_MAX_DIGITS) return false;
+    if (!typing->postgresql_rules)
+        return is_constant(operands[0], &has_unsized) && is_constant(operands[1], &has_unsized) &&
+               has_unsized;
+    return result.scale > CATALOG_NARROW_DIGITS || is_wide_constant(operands[0]) ||
+           is_wide_constant(operands[1]);
 }

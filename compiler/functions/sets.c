@@ -28,7 +28,7 @@ static const sql_collector sql_collectors[] = {
     {.name = "array_agg", .count = 1}, /* the array is its result */
     {"mode", 1, .within_group = true, .skips_nulls = true},
     {"percentile_disc", 1, .within_group = true, .skips_nulls = true},
-    {"percentile_cont", 1, {TYPE_DOUBLE}, .within_group = true, .skips_nulls = true},
+    {"percentile_cont", 1, .within_group = true, .skips_nulls = true, .takes_doubles = true},
     {.name = "json_agg", .count = 1},
     {.name = "json_object_agg", .count = 2},
     {.name = "jsonb_agg", .count = 1},
@@ -150,6 +150,8 @@ sql_expr *sql_collected_value(const sql_typing *typing, sql_place at,
     LIST_EACH (arg, *args) {
         type_kind kind = (type_kind)collector->kinds[arg_at];
 
+        if (collector->takes_doubles && (arg->untyped || type_is_number(arg->type)))
+            kind = TYPE_DOUBLE;
         args->items[arg_at] = kind ? sql_cast(typing, arg, PLAIN_TYPE(kind), CAST_IMPLICIT, NULL)
                                    : sql_as_member(typing, arg);
         if (!args->items[arg_at]) return NULL;

@@ -33,6 +33,7 @@ typedef struct sql_collector {
     int kinds[SQL_MOST_COLLECTED]; /* to which they are cast; 0 for any */
     bool within_group;             /* they are the keys of `within group (order by …)` */
     bool skips_nulls;              /* a row with a null among them is left out */
+    bool takes_doubles;            /* in place of other numbers */
 } sql_collector;
 
 const sql_row_function *sql_find_row_function(const char *name); /* or NULL */

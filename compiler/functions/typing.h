@@ -77,7 +77,7 @@ bool typing_may_outgrow(const sql_expr *quotient);
 /* Whether an untyped operand that meets a decimal becomes a numeric. */
 bool typing_needs_numeric(const sql_typing *typing, const sql_expr *untyped);
 
-/* `expr` as a numeric, if it is a quotient or a `::numeric` that has a fixed scale; else `expr`. */
+/* `expr` as a numeric, if it is a `::numeric` that has a fixed scale; else `expr`. */
 sql_expr *typing_unrounded(const sql_typing *typing, sql_expr *expr);
 
 /* Whether arithmetic on two decimals, which would have that `result`, is done in numerics. */

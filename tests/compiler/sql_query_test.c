@@ -274,7 +274,6 @@ static void unsupported_constructs_are_named(void **state)
     expect_error("select 1 into `x", "0A000", "INTO");
     expect_error("select from t tablesample `system (1)", "0A000", "TABLESAMPLE");
     expect_error("select `array_agg(array[s]) from t", "0A000", "dimension");
-    expect_error("select `sum(a order by b) from t", "0A000", "ORDER BY");
     expect_error("select `array[[1]]", "0A000", "dimension");
     expect_error("select `current_user", "0A000", "current_user");
     expect_error("select from t order by a using `<", "0A000", "USING");

@@ -11,10 +11,20 @@
 enum { MEMORY_LIMIT_BYTES = 32 << 20 };
 
 const fuzz_target fuzz_targets[] = {
-    {"sql", fuzz_sql},         {"dsl", fuzz_dsl},           {"csv", fuzz_csv},
-    {"dump", fuzz_dump},       {"timeline", fuzz_timeline}, {"storage", fuzz_storage},
-    {"message", fuzz_message}, {"regex", fuzz_regex},       {"format", fuzz_format},
-    {"json", fuzz_json},       {"array", fuzz_array},       {NULL, NULL},
+    {"sql", fuzz_sql},
+    {"dsl", fuzz_dsl},
+    {"csv", fuzz_csv},
+    {"dump", fuzz_dump},
+    {"timeline", fuzz_timeline},
+    {"storage", fuzz_storage},
+    {"message", fuzz_message},
+    {"regex", fuzz_regex},
+    {"format", fuzz_format},
+    {"json", fuzz_json},
+    {"array", fuzz_array},
+    {"numeric", fuzz_numeric},
+    {"number_pattern", fuzz_number_pattern},
+    {NULL, NULL},
 };
 
 static char scratch[PATH_MAX]; /* empty until the input needs it */

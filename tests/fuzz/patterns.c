@@ -1,4 +1,4 @@
-/* Regular expressions and the strings of format(). An input is a pattern, a newline and a text. */
+/* Regular expressions, formats and numbers. An input is two texts, with a newline between them. */
 #include "tests/fuzz/fuzz.h"
 
 #include <string.h>
@@ -49,6 +49,34 @@ bool fuzz_format(const fuzz_input *input)
         "select parse_ident($1, false)::text || $2 <> ''",
         "select length(unistr($1)) <= length($1 || $2)",
         "select decode(encode(decode($2, $1), $1), $1) = decode($2, $1)",
+    };
+
+    return holds_for(input, statements, COUNT_OF(statements));
+}
+
+/* Long numbers are only read, since arithmetic on them takes seconds. */
+bool fuzz_numeric(const fuzz_input *input)
+{
+#define OF_BOTH " from (select $1::text::numeric(1000, 400) as a, $2::text::numeric(90, 40) as b) s"
+    static const char *const statements[] = {
+        "select v[1]::text = (v::text::numeric[])[1]::text"
+        " from (select array[$1::text]::numeric[] as v, $2::text) s",
+        "select div(a, b) * b + a % b = a or b = 'NaN'" OF_BOTH,
+        "select (a + b - b = a and a * b = b * a and lcm(a, b) >= 0) or b = 'NaN'" OF_BOTH,
+        "select sqrt(a * a) = abs(a) or b is null" OF_BOTH,
+        "select abs(a) ^ b >= 0 and exp(b) >= 0 and log(abs(a), abs(b)) is not null" OF_BOTH,
+    };
+
+    return holds_for(input, statements, COUNT_OF(statements));
+}
+
+bool fuzz_number_pattern(const fuzz_input *input)
+{
+    static const char *const statements[] = {
+        "select to_char($2::text::numeric(1000, 500), $1) is not null",
+        "select to_char($2::text::float8, $1) || to_char($2::text::real, $1) is not null",
+        "select to_char($2::text::integer, $1) is not null",
+        "select (to_number($2, $1) is null) = ($1 = '')",
     };
 
     return holds_for(input, statements, COUNT_OF(statements));

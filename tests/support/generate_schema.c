@@ -13,7 +13,7 @@ static const char *lua_type(generator *self, family of)
 {
     switch (of) {
     case FAMILY_TEXT: return ONE_OF("text", "varchar(40)");
-    case FAMILY_DECIMAL: return ONE_OF("decimal(8, 2)", "decimal(30, 2)");
+    case FAMILY_DECIMAL: return ONE_OF("decimal(8, 2)", "decimal(30, 2)", "numeric");
     case FAMILY_FLOAT: return ONE_OF("real", "double");
     case FAMILY_BOOLEAN: return "boolean";
     case FAMILY_CHAR: return "char(3)";

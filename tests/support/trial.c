@@ -110,7 +110,8 @@ static const char *row_text(arena *memory, const tenon_jit_result *result, size_
         char *text = arena_alloc(memory, size);
 
         tenon_value_format(type, &value, text, size);
-        outcome_add_field(&row, value.null ? NULL : text, type.kind == TENON_DECIMAL);
+        outcome_add_field(&row, value.null ? NULL : text,
+                          type.kind == TENON_DECIMAL || type.kind == TENON_NUMERIC);
     }
     return buffer_string(&row);
 }

@@ -1,5 +1,5 @@
 /*
- * Sums of numerics that terms can be taken from, as in a view or a sliding frame.
+ * Sums of numerics that have a fixed size, for stored views.
  *
  * Such a scaled sum is one long integer of two's complement, low word first, so that a view can add
  * two of them without knowing their parts:
@@ -38,7 +38,7 @@ tenon_status tenon_sum_add_scaled(tenon_connection *conn, uint64_t *words, tenon
 
     if (term.scale > TENON_NUMERIC_SUM_SCALE || term.weight >= NUMERIC_TERM_LIMBS)
         return tenon_raise(conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE,
-                           "a term of a sum in a view or a window can have at most %d digits "
+                           "a term of a sum in a stored view can have at most %d digits "
                            "before its point and %d after it",
                            NUMERIC_TERM_LIMBS * NUMERIC_LIMB_DIGITS, TENON_NUMERIC_SUM_SCALE);
     add_at(words, counter / 2, (uint64_t)1 << 32 * (counter % 2), subtract);

@@ -3,6 +3,8 @@
 
 #include "runtime/base/value/composite.h"
 
+#include <tenon/moment.h>
+
 enum { VALUES, FRACTION };
 
 /* The value at `fraction` of the way through `values`, of which there is at least one. */
@@ -19,6 +21,16 @@ static tenon_status discrete(tenon_connection *conn, const value_array *values, 
     return TENON_OK;
 }
 
+static tenon_status move_towards(tenon_connection *conn, tenon_text *interval, tenon_text other,
+                                 double share)
+{
+    tenon_text gap;
+
+    TENON_TRY(tenon_interval_add(conn, other, *interval, true, &gap));
+    TENON_TRY(tenon_interval_scale(conn, gap, share, false, &gap));
+    return tenon_interval_add(conn, gap, *interval, false, interval);
+}
+
 static tenon_status continuous(tenon_connection *conn, const value_array *values, double fraction,
                                tenon_value *result)
 {
@@ -26,10 +38,12 @@ static tenon_status continuous(tenon_connection *conn, const value_array *values
     size_t before = (size_t)place;
     double share = place - (double)before;
 
-    (void)conn;
     *result = value_array_at(values, before);
-    if (share > 0)
-        result->as.real += share * (value_array_at(values, before + 1).as.real - result->as.real);
+    if (share == 0) return TENON_OK;
+    tenon_value after = value_array_at(values, before + 1);
+    if (values->element.kind == TENON_INTERVAL)
+        return move_towards(conn, &result->as.text, after.as.text, share);
+    result->as.real += share * (after.as.real - result->as.real);
     return TENON_OK;
 }
 

@@ -60,6 +60,8 @@ typedef enum tenon_statistic {
     X("aggregate percentile_disc", tenon_percentiles_discrete, TYPE_ANY_ARRAY, TYPE_ANY_ARRAY, ARRAY_OF(TYPE_DOUBLE)) \
     X("aggregate percentile_cont", tenon_percentile_continuous, TYPE_DOUBLE | GIVES_NULL | TAKES_NULLS, ARRAY_OF(TYPE_DOUBLE), TYPE_DOUBLE) \
     X("aggregate percentile_cont", tenon_percentiles_continuous, ARRAY_OF(TYPE_DOUBLE), ARRAY_OF(TYPE_DOUBLE), ARRAY_OF(TYPE_DOUBLE)) \
+    X("aggregate percentile_cont", tenon_percentile_continuous, TYPE_INTERVAL | GIVES_NULL | TAKES_NULLS, ARRAY_OF(TYPE_INTERVAL), TYPE_DOUBLE) \
+    X("aggregate percentile_cont", tenon_percentiles_continuous, ARRAY_OF(TYPE_INTERVAL), ARRAY_OF(TYPE_INTERVAL), ARRAY_OF(TYPE_DOUBLE)) \
     X("aggregate mode", tenon_mode, TYPE_ANY_ELEMENT, TYPE_ANY_ARRAY) \
     X("pi", tenon_pi, TYPE_DOUBLE, 0) \
     X("degrees", tenon_degrees, TYPE_DOUBLE, TYPE_DOUBLE) \
