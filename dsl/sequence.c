@@ -37,9 +37,20 @@ static type_kind read_kind(builder *out, const dsl_term *list)
     return kinds[term_choice(out, list, "type", &names)];
 }
 
+static void read_owner(builder *out, const dsl_term *owner, catalog_sequence *sequence)
+{
+    static const char form[] = "owned_by = { \"table\", \"column\" }";
+
+    if (!owner || !term_expect(out, owner, TERM_LIST, form)) return;
+    term_allow_options(out, owner, NULL);
+    if (clause_takes(out, &(dsl_clause){"owned_by", owner->at, owner->items}, 2, 2, form) &&
+        term_name(out, owner->items.items[1], "a column's name", &sequence->owner_column))
+        term_name(out, owner->items.items[0], "a table's name", &sequence->owner_table);
+}
+
 void build_sequence(builder *out, const dsl_phrase *phrase)
 {
-    static const char *const known[] = {COUNTING_OPTIONS, "type", "renamed_from", NULL};
+    static const char *const known[] = {COUNTING_OPTIONS, "type", "owned_by", "renamed_from", NULL};
     catalog_sequence *sequence = ARENA_NEW(out->memory, catalog_sequence);
     const dsl_terms *arguments = &phrase->head.arguments;
 
@@ -53,6 +64,7 @@ void build_sequence(builder *out, const dsl_phrase *phrase)
     const dsl_term *earlier = term_option(list, "renamed_from");
     read_counting(out, list, sequence);
     sequence->kind = read_kind(out, list);
+    read_owner(out, term_option(list, "owned_by"), sequence);
     if (earlier) term_name(out, earlier, "an earlier name", &sequence->renamed_from);
 }
 

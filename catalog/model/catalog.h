@@ -43,6 +43,8 @@ typedef struct catalog_sequence {
     type_kind kind; /* an integer; validation gives an identity its column's, and else bigint */
     catalog_number start, increment, min, max;
     bool cycle;
+    /* Only a declared one has these. The column that owns it, if any, counts it as its identity. */
+    catalog_name owner_table, owner_column;
     catalog_name renamed_from; /* as in a column */
 } catalog_sequence;
 

@@ -293,6 +293,11 @@ static void print_sequence(buffer *out, const catalog_sequence *sequence)
     if (sequence->kind != TYPE_BIGINT)
         print_head(&options, ", type =", type_describe(sequence->kind)->name);
     buffer_printf(&options, "%s", catalog_sequence_options(out->memory, sequence));
+    if (sequence->owner_table.text) {
+        print_head(&options, ", owned_by = {", sequence->owner_table.text);
+        print_head(&options, ",", sequence->owner_column.text);
+        buffer_printf(&options, " }");
+    }
     if (sequence->renamed_from.text)
         print_head(&options, ", renamed_from =", sequence->renamed_from.text);
     print_head(out, "sequence", sequence->name.text);

@@ -3,6 +3,7 @@
 #include "catalog/model/naming.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static int64_t largest(const catalog_sequence *sequence)
 {
@@ -79,4 +80,15 @@ const char *catalog_identity_name(arena *memory, const catalog_table *table,
 {
     if (column->sequence.name.text) return column->sequence.name.text;
     return naming_spell(memory, (naming_recipe){table->name.text, column->name.text, "seq"}, 0);
+}
+
+const catalog_sequence *catalog_sequence_of(const catalog *model, const catalog_table *table,
+                                            const catalog_column *column)
+{
+    if (column->identity) return column->rowversion ? NULL : &column->sequence;
+    LIST_EACH (sequence, model->sequences)
+        if (sequence->owner_table.text && !strcmp(sequence->owner_table.text, table->name.text) &&
+            !strcmp(sequence->owner_column.text, column->name.text))
+            return sequence;
+    return NULL;
 }

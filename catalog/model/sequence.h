@@ -14,4 +14,8 @@ const char *catalog_sequence_options(arena *memory, const catalog_sequence *sequ
 const char *catalog_identity_name(arena *memory, const catalog_table *table,
                                   const catalog_column *column);
 
+/* The column's identity or a sequence that it owns, or NULL. A row version is neither. */
+const catalog_sequence *catalog_sequence_of(const catalog *model, const catalog_table *table,
+                                            const catalog_column *column);
+
 #endif

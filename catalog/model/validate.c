@@ -395,11 +395,25 @@ static void check_sequence(validator *state, catalog_sequence *sequence)
     catalog_settle_sequence(sequence, sequence->name.at, state->found);
 }
 
+static void check_owner(validator *state, const catalog_sequence *sequence)
+{
+    const catalog_table *table = catalog_find_table(state->model, sequence->owner_table.text);
+
+    if (!table)
+        diagnose(state->found, sequence->owner_table.at, "42P01", "table \"%s\" does not exist",
+                 sequence->owner_table.text);
+    else if (catalog_find_column(&table->columns, sequence->owner_column.text) ==
+             table->columns.count)
+        report_unknown_column(state, table, sequence->owner_column);
+}
+
 /* They come last, so that a mistake is reported at them and not at a table. */
 static void declare_sequences(validator *state, name_scope *relations)
 {
-    LIST_EACH (sequence, state->model->sequences)
+    LIST_EACH (sequence, state->model->sequences) {
         declare(state, relations, &sequence->name, "sequence");
+        if (sequence->owner_table.text) check_owner(state, sequence);
+    }
     LIST_EACH (table, state->model->tables)
         LIST_EACH (column, table->columns)
             if (column->identity && column->sequence.name.text)

@@ -11,6 +11,7 @@
  */
 #include "compiler/bind/binder.h"
 
+#include "compiler/functions/implication.h"
 #include "compiler/parse/normal.h"
 
 #include <stdlib.h>
@@ -120,7 +121,7 @@ static void note_condition(const table_binder *self, sql_expr *test)
         LIST_EACH (arg, test->args) note_condition(self, arg);
     } else if (test->kind == SQL_COMPARE || test->kind == SQL_IN_LIST) {
         LIST_EACH (arg, test->args)
-            if (arg->kind != SQL_CONSTANT)
+            if (tree_uncast(arg)->kind != SQL_CONSTANT)
                 LIST_PUSH(self->from->memory, self->schema->compared_with_constants, arg);
     } else {
         note_expression(self, test);
@@ -142,6 +143,8 @@ static bool may_be_column(const sql_expr *column, const sql_expr *indexed)
 /* Whether they may be equal for some values of the constants, none of which this reads. */
 static bool resembles(const sql_expr *expr, const sql_expr *indexed)
 {
+    expr = tree_uncast(expr);
+    indexed = tree_uncast(indexed);
     if (expr->kind != indexed->kind || expr->function != indexed->function ||
         expr->args.count != indexed->args.count)
         return false;

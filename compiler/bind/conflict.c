@@ -78,7 +78,7 @@ static bool are_all_among(const sql_exprs *some, const sql_exprs *all)
     LIST_EACH (expr, *some) {
         bool is_there = false;
 
-        LIST_EACH (other, *all) is_there |= sql_expr_equal(expr, other);
+        LIST_EACH (other, *all) is_there |= expr && other && tree_same(expr, other);
         if (!is_there) return false;
     }
     return true;

@@ -45,6 +45,11 @@ static bool input_columns(binder *bind, insertion *insert, size_t width, sql_pla
     return true;
 }
 
+static bool ignores_user_value(const insertion *insert)
+{
+    return insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE;
+}
+
 /* What `default` stands for in one column of `values`. */
 static sql_expr *bind_default_cell(binder *bind, insertion *insert,
                                    const PgQuery__SelectStmt *select, size_t position)
@@ -62,7 +67,8 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert,
         defaults++;
     }
     insert->defaulted[column] = defaults == select->n_values_lists;
-    if (!first || insert->defaulted[column]) return sql_null(bind->memory, declared->type);
+    if (!first || insert->defaulted[column] || (declared->identity && ignores_user_value(insert)))
+        return sql_null(bind->memory, declared->type);
     if (!declared->identity)
         return bind->schema->tables.items[table->ordinal]->defaults.items[column];
     return sequence_next_identity(bind, declared, binder_place_of(bind, first));
@@ -123,7 +129,6 @@ static sql_query *bind_inserted_rows(binder *bind, scope *in, insertion *insert)
 static bool assign_input(binder *bind, const insertion *insert)
 {
     sql_statement *made = insert->made;
-    bool overrides = insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_USER_VALUE;
     bool insists = insert->node->override == PG_QUERY__OVERRIDING_KIND__OVERRIDING_SYSTEM_VALUE;
 
     made->input = source_of_columns(bind, &made->query->columns, "input", made->query->at);
@@ -133,7 +138,8 @@ static bool assign_input(binder *bind, const insertion *insert)
         size_t column = insert->columns.items[i];
         const catalog_column *declared = made->target->table->columns.items[column];
 
-        if (insert->defaulted[column] || (overrides && declared->identity)) continue;
+        if (insert->defaulted[column] || (ignores_user_value(insert) && declared->identity))
+            continue;
         if (!(insists && declared->always) &&
             !bind_assignable(bind, made->target, column, made->query->at))
             return false;

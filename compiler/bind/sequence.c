@@ -165,10 +165,11 @@ static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__Fu
         return NULL;
 
     const catalog_column *column = table->columns.items[place];
-    if (!column->identity || column->rowversion)
-        return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
-    const char *name =
-        quoted_if_needed(bind->memory, catalog_identity_name(bind->memory, table, column));
+    const catalog_sequence *sequence = catalog_sequence_of(bind->schema->model, table, column);
+    if (!sequence) return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
+    const char *name = quoted_if_needed(
+        bind->memory, column->identity ? catalog_identity_name(bind->memory, table, column)
+                                       : sequence->name.text);
     return sql_settle(
         &bind->typing,
         sql_string_literal(&bind->typing, at, arena_format(bind->memory, "public.%s", name)));

@@ -186,6 +186,10 @@ static void *missing_table(binder *bind, const scope *in, const char *name, sql_
     const catalog_view *assertion = catalog_find_view(bind->schema->model, name);
     string_list known = {0};
 
+    if (catalog_find_sequence(bind->schema->model, name)) {
+        binder_unsupported(bind, at, "using a sequence as a table");
+        return binder_hint(bind, "call nextval, currval or setval");
+    }
     binder_error(bind, at, "42P01", "relation \"%s\" does not exist", name);
     if (assertion) return binder_hint(bind, "that is an assertion, which SQL cannot read");
     sql_relation_names(bind->memory, bind->schema->model, &known);

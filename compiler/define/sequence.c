@@ -36,6 +36,20 @@ static bool read_kind(definer *in, const PgQuery__DefElem *option, catalog_seque
                         "sequence type must be smallint, integer, or bigint");
 }
 
+/* `owned by none`, or a table and a column, perhaps after their schema. */
+static bool read_owner(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
+{
+    const PgQuery__List *path = option->arg->list;
+    const char *last = path->items[path->n_items - 1]->string->sval;
+
+    sequence->owner_table = (catalog_name){0};
+    sequence->owner_column = define_name(in, last, option->location);
+    if (path->n_items > 1)
+        return define_object_name(in, path->items, path->n_items - 1, &sequence->owner_table);
+    return !strcmp(last, "none") || define_error(in, option->location, "42601",
+                                                 "OWNED BY needs a table and a column, or NONE");
+}
+
 static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
 {
     const char *name = option->defname;
@@ -45,11 +59,12 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
     if (!strcmp(name, "minvalue")) return read_number(in, option, &sequence->min);
     if (!strcmp(name, "maxvalue")) return read_number(in, option, &sequence->max);
     if (!strcmp(name, "as")) return read_kind(in, option, sequence);
+    if (!strcmp(name, "owned_by")) return read_owner(in, option, sequence);
     if (!strcmp(name, "sequence_name"))
         return define_object_name(in, option->arg->list->items, option->arg->list->n_items,
                                   &sequence->name);
     if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
-    return has_word(" cycle cache owned_by ", name, strlen(name)) ||
+    return has_word(" cycle cache ", name, strlen(name)) ||
            define_refuse(in, option->location, "this option in a schema's SQL");
 }
 

@@ -11,6 +11,8 @@
 #include "compiler/functions/constant.h"
 #include "compiler/functions/typing.h"
 
+#include <string.h>
+
 enum { MOST_STEPS = 20000 };
 
 /* The ways in which one value may compare with another. */
@@ -46,11 +48,37 @@ static bool rescale(const sql_expr *constant, int scale, typing_exact *value)
         typing_power_of_ten(scale - constant->type.scale), value);
 }
 
-static bool differ_by_bytes(data_type type)
+static bool is_plain_text(data_type type)
 {
-    return type.kind == TYPE_TEXT || type.kind == TYPE_VARCHAR || type.kind == TYPE_UUID;
+    return type.kind == TYPE_TEXT || type.kind == TYPE_VARCHAR;
 }
 
+static bool have_same_bytes(const sql_constant *a, const sql_constant *b)
+{
+    return a->size == b->size && (!a->size || memcmp(a->bytes, b->bytes, a->size) == 0);
+}
+
+/* Makes an integer or a decimal a numeric if `other` is one. Its bytes then lie in `storage`. */
+static sql_value value_beside(const sql_expr *constant, const sql_expr *other, char *storage)
+{
+    sql_value value = {constant->type, *sql_value_of(constant)}, made;
+    bool widens = type_is_numeric(other->type) && type_is_exact(constant->type);
+
+    return widens && constant_cast(&value, other->type, storage, &made) ? made : value;
+}
+
+static unsigned order_by_codec(const sql_expr *a, const sql_expr *b)
+{
+    char storage[CONSTANT_NUMERIC_BYTES];
+    sql_value left = value_beside(a, b, storage), right = value_beside(b, a, storage);
+
+    if (!type_equal(left.type, right.type) || !type_is_encoded(left.type)) return ANY_ORDER;
+    int order = tenon_constant_order(&left.constant, &right.constant, (int)left.type.kind);
+
+    return order < 0 ? BELOW : order > 0 ? ABOVE : SAME;
+}
+
+/* Of two constants that are not null. */
 static unsigned order_of(const sql_expr *a, const sql_expr *b)
 {
     bool is_same_type = type_equal(a->type, b->type);
@@ -62,7 +90,59 @@ static unsigned order_of(const sql_expr *a, const sql_expr *b)
     if ((is_counted || (type_is_exact(a->type) && type_is_exact(b->type))) &&
         rescale(a, scale, &left) && rescale(b, scale, &right))
         return left < right ? BELOW : left > right ? ABOVE : SAME;
-    return is_same_type && differ_by_bytes(a->type) ? BELOW | ABOVE : ANY_ORDER;
+    if (is_plain_text(a->type) && is_plain_text(b->type))
+        return have_same_bytes(sql_value_of(a), sql_value_of(b)) ? SAME : BELOW | ABOVE;
+    return type_is_ordered(a->type) ? order_by_codec(a, b) : ANY_ORDER;
+}
+
+/* ---- Expressions ---- */
+
+static bool changes_no_value(data_type from, data_type to)
+{
+    if (is_plain_text(from)) return is_plain_text(to) && !to.precision;
+    if (type_is_integer(from) && type_is_integer(to))
+        return type_integer_max(from) <= type_integer_max(to);
+    return type_is_exact(from) && type_is_numeric(to);
+}
+
+const sql_expr *tree_uncast(const sql_expr *expr)
+{
+    while (expr->kind == SQL_CAST && changes_no_value(expr->args.items[0]->type, expr->type))
+        expr = expr->args.items[0];
+    return expr;
+}
+
+/* A query's call is marked if it has an instant, even where it names its zone. */
+static bool heeds_session_zone(const sql_expr *expr)
+{
+    const char *name = expr->kind == SQL_FUNCTION ? expr->function->name : "";
+    bool names_zone =
+        !strcmp(name, "timezone") || (!strcmp(name, "date_trunc") && expr->args.count == 3);
+
+    return expr->in_session_zone && !names_zone;
+}
+
+bool tree_same(const sql_expr *a, const sql_expr *b)
+{
+    a = tree_uncast(a);
+    b = tree_uncast(b);
+    /* Values such as 1.0 and 1.00 are equal, but do not give the same results. */
+    if (typing_is_value(a) && typing_is_value(b) && !type_is_encoded(a->type) &&
+        !type_is_encoded(b->type))
+        return a->type.scale == b->type.scale && order_of(a, b) == SAME;
+    if (a->kind != b->kind || a->args.count != b->args.count ||
+        heeds_session_zone(a) != heeds_session_zone(b))
+        return false;
+    sql_expr left = *a, right = *b;
+
+    left.args.count = right.args.count = 0;
+    left.in_session_zone = right.in_session_zone = false;
+    if (is_plain_text(a->type) && is_plain_text(b->type) && a->kind != SQL_CAST)
+        right.type = left.type;
+    if (!sql_expr_equal(&left, &right)) return false;
+    LIST_EACH (arg, a->args)
+        if (!tree_same(arg, b->args.items[arg_at])) return false;
+    return true;
 }
 
 /* ---- Single tests ---- */
@@ -83,16 +163,16 @@ static bound_test as_bound(arena *memory, const sql_expr *test)
     sql_expr *const *args = test->args.items;
 
     if (test->kind == SQL_NOT) return (bound_test){args[0], sql_boolean(memory, false), SAME};
-    if (test->kind == SQL_COMPARE && typing_is_value(args[1]))
-        return (bound_test){args[0], args[1], ways[test->comparison]};
-    if (test->kind == SQL_COMPARE && typing_is_value(args[0]))
-        return (bound_test){args[1], args[0], mirrored(ways[test->comparison])};
+    if (test->kind == SQL_COMPARE && typing_is_value(tree_uncast(args[1])))
+        return (bound_test){args[0], tree_uncast(args[1]), ways[test->comparison]};
+    if (test->kind == SQL_COMPARE && typing_is_value(tree_uncast(args[0])))
+        return (bound_test){args[1], tree_uncast(args[0]), mirrored(ways[test->comparison])};
     return (bound_test){test, sql_boolean(memory, true), SAME};
 }
 
 static bool narrows(bound_test fact, bound_test goal)
 {
-    if (!sql_expr_equal(fact.operand, goal.operand)) return false;
+    if (!tree_same(fact.operand, goal.operand)) return false;
     unsigned order = order_of(fact.constant, goal.constant);
     unsigned possible = order == SAME ? fact.ways : order;
 
@@ -110,7 +190,7 @@ static bool passes_null(const sql_expr *expr, const sql_expr *operand)
                      (expr->kind == SQL_FUNCTION && expr->function->emission <= EMIT_NATIVE &&
                       !expr->function->takes_nulls);
 
-    if (sql_expr_equal(expr, operand)) return true;
+    if (tree_same(expr, operand)) return true;
     if (expr->kind == SQL_IN_LIST) return passes_null(expr->args.items[0], operand);
     LIST_EACH (arg, expr->args)
         if (is_strict && passes_null(arg, operand)) return true;
@@ -149,7 +229,7 @@ static const sql_expr *spelt_out(prover *self, const sql_expr *test)
 
 static bool implies(prover *self, const sql_expr *fact, const sql_expr *goal)
 {
-    if (sql_expr_equal(fact, goal)) return true;
+    if (tree_same(fact, goal)) return true;
     if (++self->steps > MOST_STEPS) return false;
     if (test_implies(self, fact, goal)) return true;
     fact = spelt_out(self, fact);

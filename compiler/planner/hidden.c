@@ -25,7 +25,8 @@ static sql_expr *replace(arena *memory, sql_expr *expr, const replacements *know
     sql_expr *copy = NULL;
 
     LIST_EACH (each, *known)
-        if (sql_expr_equal(expr, each.expression)) return each.column;
+        if (type_equal(expr->type, each.expression->type) && tree_same(expr, each.expression))
+            return each.column;
     LIST_EACH (arg, expr->args) {
         sql_expr *replaced = replace(memory, arg, known);
 

@@ -61,7 +61,7 @@ static bool is_indexed_expression(const rewriter *self, const sql_expr *expr)
 
     LIST_EACH (hidden, table->computed)
         if (hidden.written && hidden.condition != hidden.column &&
-            sql_expr_equal(expr, tree_moved(self->memory, hidden.written, table->row, source)))
+            tree_same(expr, tree_moved(self->memory, hidden.written, table->row, source)))
             return true;
     return false;
 }

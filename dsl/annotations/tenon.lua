@@ -311,6 +311,7 @@ function assertion(name) end
 
 ---@class tenon.SequenceOptions: tenon.Counting
 ---@field type? "smallint"|"integer"|"bigint" It sets the default bounds.
+---@field owned_by? [string, string] A table and a column, which counts it as its identity.
 ---@field renamed_from? string Its earlier name, so that `tenon migrate` keeps its place.
 
 ---Declares a counter for `nextval`: `sequence "name"` or `sequence "name" { start = 1000 }`.

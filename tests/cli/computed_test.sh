@@ -18,6 +18,14 @@ table "job" {
   index { "size", where = "size > 19990 and state is not null" },
   index { "(data ->> 'n')::int", where = "state in ('paid', 'sent')" },
 }
+-- As pg_dump prints them.
+sql [[
+create table public.bill (who character varying(20), state character varying, amount numeric(9,2), at timestamp with time zone);
+create unique index on public.bill using btree (lower((who)::text))
+  where ((state)::text = any ((array['open'::character varying, 'late'::character varying])::text[]));
+create index on public.bill using btree (who) where ((amount > (0)::numeric) and ((state)::text <> 'void'::text));
+create index on public.bill using btree ((((at at time zone 'UTC'::text))::date));
+]]
 END
 cat >queries <<'END'
 select * from job where lower(email) = 'a7'
@@ -34,13 +42,19 @@ select min(due) from job where state = 'new'
 select * from job where state = 'new' and due in (1, 5)
 select * from job where size >= 19995 and state <> ''
 select * from job where state = 'sent' and (data ->> 'n')::int = 3
+select * from bill where lower(who) = 'a7' and state = 'open'
+select * from bill where lower(who) = 'a7' and state in ('late', 'open')
+select * from bill where who = 'A7' and amount > 2.5 and state = 'open'
+select * from bill where (at at time zone 'UTC')::date = '2020-01-05'
+insert into bill select who, state from bill where lower(who) = 'a7' and state = 'open' on conflict (lower(who)) where state in ('open', 'late') do nothing
 update job set size = 0 where lower(email) = 'a7'
 END
 fill="insert into job select i, 'A' || i, (array['old', 'new', 'paid', 'sent'])[i % 4 + 1], i, i,
-  jsonb_build_object('n', case when i % 4 > 1 then i::text else 'x' end) from generate_series(1, 20000) g(i);"
+  jsonb_build_object('n', case when i % 4 > 1 then i::text else 'x' end) from generate_series(1, 20000) g(i);
+  insert into bill select email, 'open', id, timestamptz '2020-01-01' + id * interval '1 day' from job;"
 { echo "$fill" && sed 's/.*/explain (analyze, costs off) &;/' queries; } >plans.sql
 given "plans" 0 sql jobs.lua --jit tcc -f plans.sql --format csv
-awk '/(scan|probe) job / {
+awk '/(scan|probe) (job|bill) / {
          match($0, /loops=[0-9]+/); loops = substr($0, RSTART + 6, RLENGTH - 6)
          if (!match($0, /read=[0-9.]+/)) match($0, /rows=[0-9.]+/)
          read += loops * substr($0, RSTART + 5, RLENGTH - 5) }
@@ -54,6 +68,43 @@ given "a duplicate" 1 sql jobs.lua --jit tcc -c "insert into job values (1, 'a')
 says err "Key (lower(email))=(a) already exists."
 given "an update of other columns" 0 explain jobs.lua -c "update job set due = 1" --format c
 holds "no expression to be computed" test "$(grep -c 'change_case' out)" = 0
+
+# ---- Writers race into and out of the keys ----
+
+cat >race.lua <<'END'
+table "seat" {
+  integer "id" :primary_key(), text "who", boolean "held", integer "place" :unique { deferred = true },
+  integer "size" :generated "length(who)",
+  unique { "lower(who)", where = "held" }, index { "size + id", where = "not held" },
+}
+view "sizes" "select size, count(*) as n from seat where held group by size"
+procedure "take" {
+  params { integer "id", text "who" },
+  "update seat set held = false where lower(who) = lower(:who) and held",
+  [[insert into seat values (:id, :who, true) on conflict (id) do update set who = :who, held = true]],
+}
+procedure "flicker" {
+  params { integer "id" },
+  each "select g from generate_series(1, 300) g" {
+    "update seat set held = not held, who = 'own' || :id || repeat('x', :g % 2 * 200) where id = :id",
+  },
+}
+procedure "place" {
+  params { integer "id" },
+  "update seat set place = 1 where id = :id",
+  "update seat set place = null where place = 1 and id <> :id",
+}
+local function seat(run) return { id = run.random(1, 12) } end
+workload "race" { mix {
+  { call = "take", weight = 100, args = function(run)
+      return { id = run.random(1, 12), who = ("aAbB"):sub(run.random(1, 4)) }
+    end },
+  { call = "flicker", args = seat },
+  { call = "place", weight = 30, args = seat },
+} }
+END
+given "a race" 0 run race.lua --db raced --durability off --jit tcc --threads 4 --seconds 1
+given "its outcome" 0 verify race.lua --db raced --jit tcc
 
 # ---- Mistakes ----
 

@@ -1,5 +1,5 @@
 sequence "plain"
-sequence "ticket" { start = 1000, increment = 10 }
+sequence "ticket" { start = 1000, increment = 10, owned_by = { "entry", "ticket" } }
 sequence "wheel" { min = 1, max = 8, increment = 3, cycle = true }
 sequence "Down" { type = "smallint", increment = -20000 }
 sequence "whole" { min = math.mininteger, start = math.maxinteger - 4, increment = 3, cycle = true }

@@ -8,6 +8,7 @@ select setval('plain', null), nextval(null);            --> (null, null)
 call skip(41);                                          --> (42, 42, 42)
 select nextval('nothing');                              --> error 42P01
 select nextval('entry');                                --> error 42809
+select last_value from plain;                           --> error 0A000
 select nextval(note) from entry;                        --> error 0A000
 
 -- timeline: each connection has its own latest values, and no rollback returns one
@@ -30,9 +31,11 @@ insert into entry (note) values ('a'), ('b') returning id, ticket; --> (5, 1000)
 insert into entry values (1);                           --> error 428C9
 update entry set id = 1;                                --> error 428C9
 insert into entry overriding system value values (1), (default) returning id; --> (1), (15)
-insert into entry overriding user value values (2) returning id; --> (20)
-update entry set id = default where id = 1 returning id; --> (25)
-select currval('entry_id_seq'), lastval(), pg_get_serial_sequence('entry', 'id'), pg_get_serial_sequence('entry', 'note'); --> (25, 25, 'public.entry_id_seq', null)
+insert into entry overriding user value values (default), (2) returning id; --> (20), (25)
+update entry set id = default where id = 1 returning id; --> (30)
+select currval('entry_id_seq'), lastval(), pg_get_serial_sequence('entry', 'id'), pg_get_serial_sequence('entry', 'note'); --> (30, 30, 'public.entry_id_seq', null)
+truncate entry restart identity;
+select nextval(pg_get_serial_sequence('entry', 'ticket')), nextval('entry_id_seq'); --> (1000, 5)
 
 -- timeline: an identity is set through its sequence
 insert into loose values (7), (default);

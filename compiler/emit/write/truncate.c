@@ -1,12 +1,20 @@
 /* A truncate scans each of its tables, and deletes every row without counting it. */
 #include "compiler/emit/write/target.h"
 
+#include "catalog/model/sequence.h"
+
 static void restart_identities(emitter *e, const plan_relation *relation)
 {
-    LIST_EACH (column, relation->table->declared->columns)
-        if (column->identity && !column->rowversion)
-            line(e->out, "TENON_TRY(tenon_restart_identity(conn, %zu));",
-                 column->sequence.id.number);
+    const catalog_table *table = relation->table->declared;
+
+    LIST_EACH (column, table->columns) {
+        const catalog_sequence *sequence =
+            catalog_sequence_of(e->unit->plan->bound->model, table, column);
+
+        if (sequence)
+            line(e->out, "TENON_TRY(tenon_restart_identity(conn, %s, %zu));",
+                 relation_id(e, relation), sequence->id.number);
+    }
 }
 
 void write_truncates(emitter *e, const plan_node *node)

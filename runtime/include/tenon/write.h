@@ -82,8 +82,9 @@ TENON_API tenon_status tenon_check_settles(tenon_connection *conn, const tenon_i
 TENON_API tenon_status tenon_next_id(tenon_connection *conn, uint32_t sequence, int64_t *id);
 /* Makes sure that it continues beyond `used`. */
 TENON_API void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used);
-/* Locks the identity's table, and starts it again until the step is undone. */
-TENON_API tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t sequence);
+/* Locks the table, and starts the sequence again until the step is undone. */
+TENON_API tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t table,
+                                              uint32_t sequence);
 
 /* SQL's nextval, currval, lastval and setval. */
 TENON_API tenon_status tenon_next_value(tenon_connection *conn, uint32_t sequence, int64_t *value);

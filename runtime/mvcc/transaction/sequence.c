@@ -245,13 +245,12 @@ tenon_status tenon_set_value(tenon_connection *conn, uint32_t sequence, int64_t 
 }
 
 /* The log keeps its limit, since a crash may bring back the rows that have the old values. */
-tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t sequence)
+tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t table, uint32_t sequence)
 {
     connection *self = connection_of(conn);
     const tenon_sequence *options = sequence_of(conn, sequence);
 
-    TENON_TRY(
-        lock_named_table(self, relation_of(self, options->relation)->name, TENON_LOCK_EXCLUSIVE));
+    TENON_TRY(lock_named_table(self, relation_of(self, table)->name, TENON_LOCK_EXCLUSIVE));
     side_effect *effect = transaction_add_side_effect(self);
     if (!effect) return TENON_OUT_OF_MEMORY;
     effect->counter = counter_of(conn, sequence);
