@@ -1,6 +1,8 @@
 /* Sequences and identities continue after their last value, whatever has changed about them. */
 #include "jit/migrate/migration.h"
 
+#include "catalog/model/sequence.h"
+
 #include <inttypes.h>
 #include <tenon/write.h>
 
@@ -24,14 +26,23 @@ static tenon_status carry(migration *self, const catalog_sequence *stored,
     return TENON_OK;
 }
 
+static const catalog_sequence *counter_of(const catalog *model, const catalog_table *table,
+                                          const catalog_column *column)
+{
+    return column->identity ? &column->sequence : catalog_sequence_of(model, table, column);
+}
+
+/* An identity may become a sequence that its column owns, or the reverse. */
 static tenon_status carry_identities(migration *self, const migration_table *table)
 {
     LIST_EACH (column, table->declared->columns) {
-        if (!column->identity || table->sources[column_at] == MIGRATION_NEW) continue;
+        if (table->sources[column_at] == MIGRATION_NEW) continue;
         const catalog_column *source = table->stored->columns.items[table->sources[column_at]];
+        const catalog_sequence *from = counter_of(self->stored.model, table->stored, source);
+        const catalog_sequence *to = counter_of(self->declared.model, table->declared, column);
 
-        if (source->identity)
-            TENON_TRY(carry(self, &source->sequence, &column->sequence,
+        if (from && to && (source->identity || column->identity))
+            TENON_TRY(carry(self, from, to,
                             arena_format(self->memory, "identity \"%s\" of \"%s\"",
                                          column->name.text, table->declared->name.text)));
     }

@@ -216,6 +216,13 @@ migrated "first"
 END
 query "the migrated rows" next.lua first "insert into line (qty) values (5); select id, twice, stub from line order by id desc"
 prints <<<$'id,twice,stub\n100,3,1035\n98,9,1040\n96,0,1045\n92,15,1050'
+cat >owned.lua <<'END'
+sequence "ids" { start = 100, increment = -2, max = 100, min = -100, owned_by = { "line", "id" } }
+table "line" { integer "id" :default "nextval('ids')" }
+END
+given "an identity that becomes a sequence" 0 migrate owned.lua --db first --allow-data-loss
+query "its next value" owned.lua first "select nextval('ids')"
+prints <<<$'nextval\n90'
 
 # ---- Ahead of time, with the feed and a promoted replica ----
 

@@ -10,7 +10,7 @@ static random_column random_expression(generator *self, random_column of)
     if (of.family == FAMILY_INTEGER && random_chance(self, 70))
         of.name = TEXT("(%s %s)", name, ONE_OF("+ 1", "% 2", "* -1"));
     else if (of.family == FAMILY_TEXT && random_chance(self, 70))
-        of.name = TEXT("%s(%s)", ONE_OF("lower", "upper", "reverse"), name);
+        of.name = TEXT(random_chance(self, 50) ? "reverse(%s)" : "left(%s, 1)", name);
     else if (of.family == FAMILY_CHAR || of.family == FAMILY_FLOAT || random_chance(self, 30))
         of = (random_column){.name = TEXT("(%s is null)", name), .family = FAMILY_BOOLEAN};
     else
