@@ -482,7 +482,7 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
     const sql_query *enclosing = self->query;
     size_t bindings = self->bindings.count;
 
-    self->query = lookups ? lookups : query;
+    self->query = lookups ? lookups : invert_searches(self, query, enclosing);
     sql_query *copy = self->relation ? NULL : defer_outputs(self, self->query);
     if (!copy) copy = rewrite_select(self, self->query);
     self->query = enclosing;

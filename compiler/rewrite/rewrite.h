@@ -155,6 +155,11 @@ sql_query *expand_groups(arena *memory, sql_source *source, size_t keys);
 /* A select of only `min` and `max` as a row of ordered lookups, if indexes may serve; or NULL. */
 sql_query *seek_extremes(const rewriter *self, const sql_query *query);
 
+bool seek_is_indexed(const rewriter *self, const sql_expr *expr);
+
+/* Whether `condition` gives a whole unique key of the source of `column`. */
+bool seek_has_known_key(const rewriter *self, sql_expr *condition, const sql_expr *column);
+
 /* The given value that `condition`, which may be NULL, requires a column to equal; or NULL. */
 sql_expr *seek_required_value(arena *memory, sql_expr *condition, const sql_source *source,
                               size_t column);
@@ -175,6 +180,12 @@ bool seek_considers(const sql_expr *conjunct); /* whether its kind can give any 
 
 /* The values to probe an index with, for a conjunct of `query`. */
 seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sql_expr *conjunct);
+
+/* ---- invert.c: neither side is in normal form ---- */
+
+/* A select in which arrays that are searched many times are hashed. `enclosing` may be NULL. */
+const sql_query *invert_searches(const rewriter *self, const sql_query *query,
+                                 const sql_query *enclosing);
 
 /* ---- limit.c ---- */
 

@@ -79,7 +79,7 @@ static bool is_indexed_within(const rewriter *self, const sql_expr *expr, size_t
     return false;
 }
 
-static bool is_indexed(const rewriter *self, const sql_expr *expr)
+bool seek_is_indexed(const rewriter *self, const sql_expr *expr)
 {
     return is_indexed_within(self, expr, SIZE_MAX);
 }
@@ -109,10 +109,10 @@ static bool may_be_ordered(const rewriter *self, const sql_expr *expr)
 
     for (; query && query->kind == QUERY_UNION_ALL && !query->sample; query = query->left)
         if (query->right->kind != QUERY_SELECT ||
-            !is_indexed(self, query->right->outputs.items[expr->column]))
+            !seek_is_indexed(self, query->right->outputs.items[expr->column]))
             return false;
-    if (!query || query == expr->source->query) return is_indexed(self, expr);
-    return query->kind == QUERY_SELECT && is_indexed(self, query->outputs.items[expr->column]);
+    if (!query || query == expr->source->query) return seek_is_indexed(self, expr);
+    return query->kind == QUERY_SELECT && seek_is_indexed(self, query->outputs.items[expr->column]);
 }
 
 static bool draws_values(arena *memory, const sql_query *query)
@@ -202,8 +202,7 @@ static size_t parts_required(const rewriter *self, sql_expr *condition, sql_sour
     return count;
 }
 
-/* Whether `condition` gives a whole unique key of the source of `column`. */
-static bool has_known_key(const rewriter *self, sql_expr *condition, const sql_expr *column)
+bool seek_has_known_key(const rewriter *self, sql_expr *condition, const sql_expr *column)
 {
     const sql_expr *stored = stored_column(self->schema, column);
 
@@ -271,7 +270,7 @@ static seek_values of_list(const rewriter *self, const sql_query *query, const s
     const sql_expr *column = in_list->args.items[0];
     size_t count = in_list->args.count - 1;
 
-    if (!is_indexed(self, column) ||
+    if (!seek_is_indexed(self, column) ||
         (first_source(column)->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
         return (seek_values){0};
     return (seek_values){
@@ -286,7 +285,7 @@ static seek_values of_subquery(const rewriter *self, const sql_expr *any)
 
     if (tests.count != any->source->columns.count) return (seek_values){0};
     LIST_EACH (test, tests) {
-        if (!tree_is_equality(test) || !is_indexed(self, test->args.items[0]) ||
+        if (!tree_is_equality(test) || !seek_is_indexed(self, test->args.items[0]) ||
             !tree_is_column(test->args.items[1], any->source) ||
             test->args.items[1]->column != test_at)
             return (seek_values){0};
@@ -300,7 +299,7 @@ static seek_values of_elements(const rewriter *self, const sql_query *query, con
 {
     const sql_expr *column = any->args.items[1];
 
-    if (!is_indexed(self, column) || !query->from ||
+    if (!seek_is_indexed(self, column) || !query->from ||
         !tree_has_source(query->from, column->source) ||
         tree_reads(any->args.items[0], column->source) ||
         (column->source->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
@@ -338,7 +337,7 @@ static bool add_tie(const rewriter *self, const sql_from *from, const sql_expr *
     LIST_EACH (side, conjunct->args) {
         sql_expr *other = conjunct->args.items[1 - side_at];
 
-        if (!is_indexed(self, side) || tree_has_source(from, first_source(side)) ||
+        if (!seek_is_indexed(self, side) || tree_has_source(from, first_source(side)) ||
             other->kind != SQL_COLUMN || !tree_has_source(from, other->source))
             continue;
         LIST_PUSH(self->memory, *outer, side);
@@ -391,8 +390,8 @@ static seek_values of_equalities(const rewriter *self, const sql_exprs *alternat
         if (!tree_is_equality(conjunct)) continue;
         LIST_EACH (side, conjunct->args) {
             size_t count = tried.map.count;
-            bool is_wanted = side->kind == SQL_COLUMN &&
-                             (is_indexed(self, side) || alternatives->count >= LONG_DISJUNCTION);
+            bool is_wanted = side->kind == SQL_COLUMN && (seek_is_indexed(self, side) ||
+                                                          alternatives->count >= LONG_DISJUNCTION);
 
             if (is_wanted && expression_map_add(memory, &tried, side, count) == count &&
                 is_always_required(memory, alternatives, side))
@@ -532,7 +531,7 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
     }
     if (!found.rows ||
         (conjunct->kind != SQL_ANY_ELEMENT && !tree_reads_only(memory, found.rows, NULL)) ||
-        has_known_key(self, query->where, found.columns.items[0]))
+        seek_has_known_key(self, query->where, found.columns.items[0]))
         return (seek_values){0};
     if ((conjunct->kind == SQL_ANY || conjunct->kind == SQL_EXISTS) &&
         rewrite_takes(self, REWRITE_KEEPS_SUBQUERIES))

@@ -94,6 +94,10 @@ static void an_index_serves_any_of_a_parameter(void **state)
     assert_non_null(
         strstr(ask("explain select * from item where id = any($1)", "{1}"), "probe item"));
     assert_non_null(strstr(ask("explain select * from item where price = any($1)", "{1}"), "hash"));
+    assert_non_null(strstr(
+        ask("explain select from item i where exists (select from item where i.code = any(tags))",
+            NULL),
+        "hash table"));
     assert_non_null(strstr(ask("explain select * from item where tags = $1", "{a}"), "(tags)"));
     close_database();
 }

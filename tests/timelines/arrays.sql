@@ -29,6 +29,7 @@ select id = any(string_to_array('1,,3', ',', '')::int[]), id <> all(array(select
 select id from tag where id = any(array(select unnest(refs) from post)); --> (1), (2), (3)
 select p.id, t.name from post p left join tag t on t.id = any(p.refs) and t.name < 'z' order by 1, 2; --> (1, 'x'), (1, 'y'), (2, null), (3, null), (4, 'y')
 select p.id, t.name from post p, tag t where t.id = any(p.refs) order by 1, 2; --> (1, 'x'), (1, 'y'), (2, 'z'), (4, 'y')
+select t.id, p.id, (select count(*) from post where t.id = any(refs)) from tag t left join post p on t.id = any(p.refs) and cardinality(p.tags) > 0 order by 1, 2; --> (1, 1, 1), (2, 1, 2), (2, 4, 2), (3, null, 1)
 select 1 + any(refs) from post; --> error wrong_object_type
 
 -- timeline: operators and functions
