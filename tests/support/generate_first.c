@@ -120,7 +120,9 @@ const char *random_ordered_text(generator *self, const random_scope *rows, const
     const char *key = TEXT("%s%s", ANY_OF(rows->columns).name, direction(self));
 
     if (random_chance(self, 35)) {
-        const char *element = ANY_OF(rows->columns).name;
+        random_column column = ANY_OF(rows->columns);
+        const char *element =
+            TEXT("(%s)%s", column.name, is_array_family(column.family) ? "[1]" : "");
         bool is_distinct = random_chance(self, 25);
 
         return TEXT("(array_agg(%s%s order by %s, %s%s)%s)::text", is_distinct ? "distinct " : "",

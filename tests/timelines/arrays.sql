@@ -72,6 +72,7 @@ select l::text as shown, l is null, l is not null, count(*) from loose l group b
 select t.id, l::text as shown, count(l) from tag t left join loose l on l.a is null and t.id = 1 group by t.id, l order by 1; --> (1, '(,)', 1), (2, null, 0), (3, null, 0)
 select array_agg(t order by t desc)::text, (unnest(array_agg(t order by id))).* from tag t where id > 1; --> ('{"(3,z)","(2,y)"}', 2, 'y'), ('{"(3,z)","(2,y)"}', 3, 'z')
 select count(*) from (select row(1.5) union select row(1.50)) u; --> (1)
+select row(row(row(row(row(row(row(row(row(row(row(row(row(1))))))))))))); --> error program_limit_exceeded
 select (t).missing from tag t; --> error undefined_column
 select t = l from tag t, (select 1) l; --> error datatype_mismatch
 

@@ -3,8 +3,12 @@
 
 #include <string.h>
 
+/* Records print and compare by recursion, and each level doubles the quotes of those inside it. */
+enum { MAX_DEPTH = 12 };
+
 typedef struct header {
-    uint8_t kind, null;
+    uint8_t kind;
+    uint8_t null : 1, depth : 7; /* of the records in its value */
     int16_t scale;
     int32_t precision;
     uint32_t name_size, size;
@@ -46,6 +50,36 @@ static tenon_text bytes_of(const value_field *field)
     return size ? (tenon_text){(const char *)&field->value.as, size} : field->value.as.text;
 }
 
+static unsigned depth_of_record(tenon_text record)
+{
+    unsigned deepest = 0;
+
+    for (size_t at = 0; at < record.size;) {
+        header head;
+
+        memcpy(&head, record.data + at, sizeof head);
+        if (head.depth > deepest) deepest = head.depth;
+        at += sizeof head + head.name_size + head.size;
+    }
+    return deepest + 1;
+}
+
+static unsigned depth_of(const value_field *field)
+{
+    unsigned deepest = 0;
+
+    if (field->value.null || (field->type.kind & ~(unsigned)TENON_ARRAY) != TENON_RECORD) return 0;
+    if (field->type.kind == TENON_RECORD) return depth_of_record(field->value.as.text);
+    value_array array = value_array_open(field->value.as.text);
+
+    for (size_t i = 0; i < array.count; i++) {
+        unsigned depth = depth_of_record(value_array_at(&array, i).as.text);
+
+        if (depth > deepest) deepest = depth;
+    }
+    return deepest + 1;
+}
+
 tenon_status value_new_record(const value_context *context, const value_field *fields, size_t count,
                               tenon_text *result)
 {
@@ -57,10 +91,18 @@ tenon_status value_new_record(const value_context *context, const value_field *f
     *result = (tenon_text){at, size};
     for (const value_field *field = fields; field < fields + count; field++) {
         tenon_text bytes = bytes_of(field);
-        header head = {(uint8_t)field->type.kind,  field->value.null,
-                       (int16_t)field->type.scale, field->type.precision,
-                       (uint32_t)field->name.size, (uint32_t)bytes.size};
+        unsigned depth = depth_of(field);
+        header head = {.kind = (uint8_t)field->type.kind,
+                       .null = field->value.null,
+                       .depth = depth & 0x7f,
+                       .scale = (int16_t)field->type.scale,
+                       .precision = field->type.precision,
+                       .name_size = (uint32_t)field->name.size,
+                       .size = (uint32_t)bytes.size};
 
+        if (depth >= MAX_DEPTH)
+            return tenon_error_set(context->error, TENON_PROGRAM_LIMIT_EXCEEDED,
+                                   "rows are nested more than %d levels deep", MAX_DEPTH);
         at = mempcpy(at, &head, sizeof head);
         if (head.name_size) at = mempcpy(at, field->name.data, head.name_size);
         if (head.size) at = mempcpy(at, bytes.data, head.size);
