@@ -85,6 +85,26 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
     return sql_written_cast(&bind->typing, bind_expression(bind, in, node->arg), type);
 }
 
+sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *named)
+{
+    sql_place at = binder_place(bind, named->location);
+    const char *name = binder_plain_name(bind, at, named->names, named->n_names);
+    int modifiers[MAX_TYPE_MODIFIERS] = {0};
+    data_type type;
+
+    if (!name || !bind_type_modifiers(bind, named, at, modifiers)) return NULL;
+    if (declared_has_type(bind, name))
+        return declared_cast(bind, sql_null_literal(&bind->typing, at), name, named);
+    if (row_type_table(bind, named, name))
+        return binder_unsupported(bind, at, "a column whose type is a table's row");
+    if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;
+    sql_expr *null = sql_null_literal(&bind->typing, at);
+
+    null->untyped = false;
+    null->type = named->n_array_bounds ? type_array_of(type) : type; /* with a time's precision */
+    return null;
+}
+
 static sql_expr *bind_collate(binder *bind, scope *in, const PgQuery__CollateClause *node)
 {
     sql_place at = binder_place(bind, node->location);

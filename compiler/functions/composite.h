@@ -37,6 +37,9 @@ sql_expr *sql_array_with(const sql_typing *typing, sql_place at, sql_expr *array
 
 /* ---- Records ---- */
 
+/* This tells a function what rows to make. Its fields have exactly these types. */
+sql_expr *sql_record_of_nulls(const sql_typing *typing, sql_place at, const type_fields *fields);
+
 /* The field at `position`, from 0. If it turns out to be of another type, that is an error. */
 sql_expr *sql_field(const sql_typing *typing, sql_place at, sql_expr *record, size_t position,
                     data_type type);

@@ -1,6 +1,8 @@
 /* The rules for json and jsonb that a row of tenon/functions/json.h cannot state. */
 #include "compiler/functions/json.h"
 
+#include "compiler/functions/composite.h"
+
 #include <string.h>
 
 static bool is_jsonb(const sql_expr *expr)
@@ -61,18 +63,11 @@ sql_expr *json_populate(const sql_typing *typing, sql_place at, const char *name
 {
     if (args.count != 2 || args.items[0]->type.kind != TYPE_RECORD || !args.items[0]->type.fields)
         return typing_no_overload(typing, at, name, args.items, args.count);
-    data_type row = args.items[0]->type;
-    const char **names = ARENA_ARRAY(typing->memory, const char *, row.fields->list.count + 1);
-    sql_exprs nulls = {0};
-
-    LIST_EACH (field, row.fields->list) {
-        names[field_at] = field.name;
-        LIST_PUSH(typing->memory, nulls, sql_null(typing->memory, field.type));
-    }
-    sql_expr *passed[] = {args.items[0], args.items[1], sql_make_record(typing, at, &nulls, names)};
+    const type_fields *fields = args.items[0]->type.fields;
+    sql_expr *passed[] = {args.items[0], args.items[1], sql_record_of_nulls(typing, at, fields)};
     sql_expr *call = typing_overload(typing, at, name, passed, COUNT_OF(passed));
 
-    if (call) call->type.fields = row.fields;
+    if (call) call->type.fields = fields;
     return call;
 }
 

@@ -10,8 +10,8 @@
 /* Of two zeros with different signs, or of 1.0 and 1.00, the first to come is the one shown. */
 static bool equals_look_alike(const sql_expr *value)
 {
-    return !type_is_float(value->type) && value->type.kind != TYPE_NUMERIC &&
-           value->type.kind != TYPE_JSONB && value->type.kind != TYPE_CITEXT;
+    return !type_is_float(value->type) &&
+           (!type_is_encoded(value->type) || value->type.kind == TYPE_ENUM);
 }
 
 static bool is_random(const sql_expr *expr)

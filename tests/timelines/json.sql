@@ -32,6 +32,9 @@ select topic from event where id = 1;                   --> ('[3]')
 select body ? 'tags', body ?& '{user,none}', (body -> 'amount')::bigint, body - 'user' #- '{tags,0}', body['tags'][-1],
     jsonb_set(body -> 'user', '{zip}', '7'), jsonb_insert(body -> 'tags', '{0}', '1', true), body -> 'tags' || '1'
     from event where id = 1; --> (true, false, 5, '{"tags": ["x"], "amount": 5}', '"x"', '{"zip": 7, "country": "fr"}', '["y", 1, "x"]', '["y", "x", 1]')
+select jsonb_set_lax('{"a": 1}', '{a}', null, null_value_treatment => 'delete_key'), json_build_object(variadic array[1, 2]),
+    jsonb_extract_path_text('[[7]]', '0', '-1'), '1.50'::jsonb::numeric, row_to_json(row('[1]')::topic);
+    --> ('{}', '{"1" : 2}', '7', '1.50', '{"name":[1]}')
 select (body -> 'user')::integer from event where id = 1; --> error 22023
 
 -- timeline: builders space their text as PostgreSQL does
@@ -46,6 +49,7 @@ select to_jsonb(e) - 'body' from event e where id = 2;  --> ('{"id": 2, "raw": n
 select key, tag from event, jsonb_each(body - '{user,amount}'::text[]) m, jsonb_array_elements_text(m.value) tag
     order by 2; --> ('tags', 'x'), ('tags', 'y')
 select * from json_to_recordset('[{"a": 1, "b": [2, null]}, {"c": {"d" : 1}}]') t (a integer, b integer[], c jsonb); --> (1, '{2,NULL}', null), (null, null, '{"d": 1}')
+select a::text, b, c from json_to_record('{"a": 1.250, "b": "10:00:00.678", "c": "\u00e9"}') t (a numeric, b time(1), c json); --> ('1.250', '10:00:00.7', '"é"')
 insert into event select * from jsonb_populate_record(null::event, '{"id": 9, "body": {"amount": 1}}') returning *; --> (9, '{"amount": 1}', null, null)
 
 -- timeline: checks and views follow changes to a part

@@ -102,17 +102,6 @@ bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements)
     return true;
 }
 
-sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *type)
-{
-    PgQuery__TypeCast cast = {.arg = string_node(bind->memory, NULL, type->location),
-                              .type_name = (PgQuery__TypeName *)type,
-                              .location = type->location};
-
-    return bind_expression(
-        bind, &(scope){0},
-        &(parse_node){.node_case = PG_QUERY__NODE__NODE_TYPE_CAST, .type_cast = &cast});
-}
-
 /* A cast applies to each element, so they need have no type in common. */
 static sql_expr *cast_array(binder *bind, sql_place at, const PgQuery__TypeName *type,
                             sql_exprs *elements)

@@ -108,20 +108,21 @@ typedef struct function_item {
 /* A column definition list, as a record of nulls. */
 static sql_expr *bind_definition(binder *bind, sql_place at, parse_node *const *nodes, size_t count)
 {
-    const char **names = ARENA_ARRAY(bind->memory, const char *, count);
-    sql_exprs nulls = {0};
+    type_fields *fields = ARENA_NEW(bind->memory, type_fields);
     string_map seen = {0};
 
     for (size_t i = 0; i < count; i++) {
-        names[i] = nodes[i]->column_def->colname;
-        if ((*map_add(bind->memory, &seen, names[i]))++)
+        const char *name = nodes[i]->column_def->colname;
+
+        if ((*map_add(bind->memory, &seen, name))++)
             return binder_error(bind, at, "42701", "column name \"%s\" specified more than once",
-                                names[i]);
-        if (!typing_append(&bind->typing, &nulls,
-                           bind_null_of_type(bind, nodes[i]->column_def->type_name)))
-            return NULL;
+                                name);
+        const sql_expr *null = bind_null_of_type(bind, nodes[i]->column_def->type_name);
+
+        if (!null) return NULL;
+        LIST_PUSH(bind->memory, fields->list, (type_field){name, null->type});
     }
-    return sql_make_record(&bind->typing, at, &nulls, names);
+    return sql_record_of_nulls(&bind->typing, at, fields);
 }
 
 /* The record's fields, with the names and types of `defined` unless that is NULL. */

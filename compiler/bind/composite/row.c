@@ -154,6 +154,16 @@ const catalog_table *row_type_table(binder *bind, const PgQuery__TypeName *type,
     return sql_named_type(&quiet, bind->last, name, NULL, 0, &(data_type){0}) ? NULL : table;
 }
 
+static sql_expr *null_row(binder *bind, sql_place at, const sql_columns *columns)
+{
+    type_fields *fields = ARENA_NEW(bind->memory, type_fields);
+
+    LIST_EACH (column, *columns)
+        LIST_PUSH(bind->memory, fields->list, (type_field){column.name, column.type});
+    return typing_constant(bind->memory, (data_type){.kind = TYPE_RECORD, .fields = fields}, at,
+                           (sql_constant){.null = true});
+}
+
 sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_table *table)
 {
     const sql_columns *columns = &source_of_table(bind, table, at)->columns;
@@ -161,22 +171,19 @@ sql_expr *row_cast(binder *bind, sql_place at, sql_expr *value, const catalog_ta
     sql_exprs fields = {0};
 
     if (!value) return NULL;
-    bool is_null = value->kind == SQL_CONSTANT && value->constant.null;
-    if (!is_null && value->function != &sql_internal_functions[FUNCTION_RECORD])
+    if (value->kind == SQL_CONSTANT && value->constant.null) return null_row(bind, at, columns);
+    if (value->function != &sql_internal_functions[FUNCTION_RECORD])
         return binder_unsupported(bind, at,
                                   "a cast to a table's type of anything but a row or null");
-    if (!is_null && value->args.count != columns->count)
+    if (value->args.count != columns->count)
         return binder_error(bind, at, "42846", "a row of \"%s\" has %zu columns, but this has %zu",
                             table->name.text, columns->count, value->args.count);
     LIST_EACH (column, *columns) {
         sql_expr *field =
-            is_null ? sql_null(bind->memory, column.type) : value->args.items[column_at];
+            sql_cast(&bind->typing, value->args.items[column_at], column.type, CAST_EXPLICIT, NULL);
 
         names[column_at] = column.name;
-        if (!typing_append(&bind->typing, &fields,
-                           sql_cast(&bind->typing, field, column.type, CAST_EXPLICIT, NULL)))
-            return NULL;
+        if (!typing_append(&bind->typing, &fields, field)) return NULL;
     }
-    sql_expr *row = sql_make_record(&bind->typing, at, &fields, names);
-    return row && is_null ? typing_constant(bind->memory, row->type, at, value->constant) : row;
+    return sql_make_record(&bind->typing, at, &fields, names);
 }

@@ -45,6 +45,16 @@ sql_expr *sql_make_record(const sql_typing *typing, sql_place at, const sql_expr
                      at, &args);
 }
 
+sql_expr *sql_record_of_nulls(const sql_typing *typing, sql_place at, const type_fields *fields)
+{
+    sql_exprs nulls = {0};
+
+    LIST_EACH (field, fields->list)
+        LIST_PUSH(typing->memory, nulls, sql_null(typing->memory, field.type));
+    return construct(typing, FUNCTION_RECORD, (data_type){.kind = TYPE_RECORD, .fields = fields},
+                     at, &nulls);
+}
+
 sql_expr *typing_exact_call(const sql_typing *typing, sql_place at, const char *name,
                             data_type type, sql_expr *const *args, size_t count)
 {

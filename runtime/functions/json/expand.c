@@ -1,5 +1,5 @@
 /* Turning JSON into rows. A set of them is returned as an array. */
-#include "runtime/functions/json/document.h"
+#include "runtime/functions/json/writer.h"
 
 /* The conversion of each item of a container to one element of the result. */
 typedef struct expansion {
@@ -98,6 +98,17 @@ JSON_FUNCTION_PAIR(each_text, members(conn, json_document_of(arguments, is_jsonb
 
 /* ---- Values of SQL's types ---- */
 
+/* As in PostgreSQL, a json's string that becomes a field gets the usual escapes. */
+static tenon_status escape_again(tenon_connection *conn, json_document string, tenon_value *value)
+{
+    json_writer out;
+
+    TENON_TRY(json_as_text(conn, string, value));
+    json_writer_start(&out, conn, false);
+    json_write(&out, JSON_STRING, value->as.text);
+    return json_writer_finish(&out, value);
+}
+
 /* A string is read without its quotes, unless the type is one of JSON's own. */
 static tenon_status to_scalar(const expansion *self, json_document item, tenon_type type,
                               tenon_value *value)
@@ -106,6 +117,8 @@ static tenon_status to_scalar(const expansion *self, json_document item, tenon_t
 
     *value = text;
     if ((value->null = json_kind_of(item) == JSON_NULL)) return TENON_OK;
+    if (type.kind == TENON_JSON && !item.is_jsonb && json_kind_of(item) == JSON_STRING)
+        return escape_again(self->conn, item, value);
     if (type.kind == kind_of_item(item.is_jsonb, false)) return TENON_OK;
     if (type.kind == TENON_JSON)
         return value_print(&self->context, (tenon_type){.kind = TENON_JSONB}, &text,

@@ -148,6 +148,7 @@ static size_t measure(jsonb_draft *draft)
 static void close_container(jsonb_builder *builder, bool is_object)
 {
     if (builder->status != TENON_OK) return;
+    assert(builder->opened_at < builder->count);
     jsonb_piece *opening = builder->pieces + builder->opened_at, *first = opening + 1;
     size_t parts = builder->count - builder->opened_at - 1;
 
