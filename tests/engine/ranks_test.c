@@ -244,13 +244,58 @@ static void views_stay_right_under_threads(void **state)
     for (uint64_t i = 0; i < trial_seed_count(1); i++) race(trial_first_seed() + i, run_threads);
 }
 
+/* Its views have every shape, and its statements may write several tables. */
+static void interleave_on_generated_schema(trial *self)
+{
+    enum { FILLING_STEPS = 14, STEPS = 100 };
+    tenon_connection *conns[WRITERS];
+    generator *random = self->random;
+
+    for (size_t i = 0; i < WRITERS; i++) {
+        assert_int_equal(tenon_connect(self->db, &conns[i]), TENON_OK);
+        tenon_set_lock_timeout(conns[i], 1);
+    }
+    for (int step = 0; step < STEPS && !self->failed; step++) {
+        size_t who = random_below(random, WRITERS);
+        const char *sql = step < FILLING_STEPS                ? generate_insert(random).sql
+                          : !tenon_in_transaction(conns[who]) ? "begin"
+                          : random_chance(random, 25)         ? "commit"
+                                                              : generate_write(random).sql;
+        outcome done = trial_run(self, self->memory, conns[who], sql);
+
+        buffer_printf(&self->script, "c%zu: %s; -- %s\n", who, sql, done.sqlstate);
+        if (strncmp(done.sqlstate, "XX", 2) == 0) trial_fail(self, "%s", done.message);
+        if (strncmp(done.sqlstate, "40", 2) == 0) tenon_rollback(conns[who]);
+        trial_check_views(self, conns[who]);
+    }
+    for (size_t i = 0; i < WRITERS; i++) tenon_rollback(conns[i]);
+    trial_verify(self, conns[0]);
+}
+
+static void generated_views_stay_right_in_any_interleaving(void **state)
+{
+    uint64_t failures = 0;
+
+    (void)state;
+    for (uint64_t i = 0; i < trial_seed_count(2); i++) {
+        trial self;
+
+        if (trial_open(&self, trial_first_seed() + i, &(tenon_jit_options){.mode = TENON_JIT_TCC}))
+            interleave_on_generated_schema(&self);
+        failures += self.failed;
+        trial_close(&self);
+    }
+    assert_int_equal(failures, 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_change_reads_no_more_rows_in_a_larger_table),
         SCRATCH_TEST(a_reopened_database_breaks_ties_in_the_same_way),
         cmocka_unit_test(views_stay_right_in_any_interleaving),
-        cmocka_unit_test(views_stay_right_under_threads)};
+        cmocka_unit_test(views_stay_right_under_threads),
+        cmocka_unit_test(generated_views_stay_right_in_any_interleaving)};
 
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
