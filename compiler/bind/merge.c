@@ -25,7 +25,9 @@ static bool bind_insert_action(binder *bind, scope *in, const PgQuery__MergeStmt
     insert.n_cols = clause->n_target_list;
     insert.select_stmt = clause->n_values ? &query : NULL;
     insert.override = clause->override;
-    return bind_insert(bind, scope_open(bind, in), &insert, action);
+    if (!bind_insert(bind, scope_open(bind, in), &insert, action)) return false;
+    return !action->query->from ||
+           binder_unsupported(bind, action->query->at, "a set-returning function in MERGE");
 }
 
 static bool bind_action(binder *bind, scope *in, const PgQuery__MergeStmt *merge,

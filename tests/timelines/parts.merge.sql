@@ -57,6 +57,8 @@ merge into stock using line on true when not matched and qty > 0 then do nothing
 merge into stock using (select stock.id) s on true when matched then delete; --> error 42P01
 merge into stock using line on true when matched and count(*) > 1 then delete; --> error 42803
 merge into stock using line on true when not matched then insert values (max(amount)); --> error 42803
+merge into stock using line on true
+  when not matched then insert values (generate_series(1, amount)); --> error 0A000
 merge into stocked using line on true when matched then delete; --> error 0A000
 with m as (merge into stock using line on true when matched then delete) select; --> error 0A000
 
