@@ -10,7 +10,8 @@ static const char decimal_digits[] = "0123456789";
 static sql_expr *malformed(const sql_typing *typing, sql_place at, const char *text, data_type type)
 {
     bool is_time = type_is_moment(type);
-    const char *name = type.kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, type);
+    const char *name =
+        type.kind == TYPE_DECIMAL ? "numeric" : type_name(typing->memory, type_unrounded(type));
     typing_error(typing, at, is_time ? "22007" : "22P02",
                  "invalid input syntax for type %s: \"%s\"", name, text);
     if (type.kind == TYPE_TIME) return typing_hint(typing, "write it as '23:59:00'");
@@ -118,6 +119,9 @@ static sql_expr *read_bad_literal(const sql_typing *typing, const sql_expr *lite
     const char *text = plain_text(typing->memory, literal);
     if (fails_late(text, type)) return left_as_text(typing, literal);
     if (strcmp(sqlstate, "22003") == 0) return out_of_range(typing, literal->at, text, type);
+    if (strcmp(sqlstate, "22009") == 0)
+        return typing_error(typing, literal->at, sqlstate,
+                            "time zone displacement out of range: \"%s\"", text);
     if (strcmp(sqlstate, "22008") != 0)
         return malformed(typing, literal->at, literal->constant.bytes, type);
     return typing_error(typing, literal->at, sqlstate, "date/time field value out of range: \"%s\"",

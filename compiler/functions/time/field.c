@@ -73,10 +73,21 @@ sql_expr *moment_date_trunc(const sql_typing *typing, sql_place at, const char *
         .name = "extract", .unit = (word), .scale = (digits),                                      \
         .code = "tenon_interval_extract($0, TENON_UNIT_" #constant ")"                             \
     }
-#define GROWING_PART(word, constant)                                                               \
+#define GROWING_UNITS(X)                                                                           \
+    X("year", YEAR), X("decade", DECADE), X("century", CENTURY), X("millennium", MILLENNIUM),      \
+        X("isoyear", ISOYEAR), X("epoch", EPOCH),                                                  \
+    {                                                                                              \
+        .name = NULL                                                                               \
+    }
+#define AS_DOUBLE(word, constant)                                                                  \
     {                                                                                              \
         .name = "date_part", .unit = (word),                                                       \
         .code = "tenon_timestamp_part($0, TENON_UNIT_" #constant ")"                               \
+    }
+#define AS_NUMERIC(word, constant)                                                                 \
+    {                                                                                              \
+        .name = "extract", .unit = (word),                                                         \
+        .code = "tenon_growing_field(conn, $0, $1, TENON_UNIT_" #constant ")"                      \
     }
 
 static const sql_function *find_unit(const sql_function *functions, const char *unit)
@@ -110,29 +121,38 @@ static sql_expr *field_of_interval(const sql_typing *typing, sql_place at, const
     return field->scale == 6 ? sql_cast(typing, value, seconds, CAST_IMPLICIT, NULL) : value;
 }
 
-/* Of an infinity, a field that grows is infinite, which no decimal is, and any other is null. */
+/* Such a field of an infinity is infinite, which a double or a numeric can be, but no decimal. */
+static sql_expr *growing_field(const sql_typing *typing, sql_place at, const char *unit,
+                               sql_expr *word, sql_expr *time, bool as_double)
+{
+    static const sql_function doubles[] = {GROWING_UNITS(AS_DOUBLE)};
+    static const sql_function numerics[] = {GROWING_UNITS(AS_NUMERIC)};
+    bool is_date = time->type.kind == TYPE_DATE;
+
+    if (is_date ? as_double : strcmp(unit, "epoch") != 0)
+        time = time_cast(typing, time, TYPE_TIMESTAMP);
+    if (as_double) return TIME_CALL(*find_unit(doubles, unit), PLAIN_TYPE(TYPE_DOUBLE), at, time);
+    if (typing->postgresql_rules)
+        return TIME_CALL(*find_unit(numerics, unit), PLAIN_TYPE(TYPE_NUMERIC), at, time,
+                         sql_boolean(typing->memory, is_date));
+    if (strcmp(unit, "epoch") != 0) time = time_cast(typing, time, TYPE_TIMESTAMP);
+    return typing_overload(typing, at, "extract",
+                           (sql_expr *[]){word, TIME_CALL(moment_finite, time->type, at, time)}, 2);
+}
+
+/* Any other field of an infinity is null. */
 static sql_expr *field_of_day(const sql_typing *typing, sql_place at, const char *unit,
                               sql_expr *word, sql_expr *time, bool as_double)
 {
-    static const sql_function parts[] = {GROWING_PART("year", YEAR),
-                                         GROWING_PART("decade", DECADE),
-                                         GROWING_PART("century", CENTURY),
-                                         GROWING_PART("millennium", MILLENNIUM),
-                                         GROWING_PART("isoyear", ISOYEAR),
-                                         GROWING_PART("epoch", EPOCH),
-                                         {.name = NULL}};
-    bool grows = is_among(unit, growing_units), is_epoch = strcmp(unit, "epoch") == 0;
     bool is_strict = typing->postgresql_rules && !as_double && time->type.kind == TYPE_DATE;
 
+    if (is_among(unit, growing_units))
+        return growing_field(typing, at, unit, word, time, as_double);
     if (is_among(unit, zone_units) || strcmp(unit, "julian") == 0) return NULL;
     if (is_strict && is_among(unit, clock_units)) return NULL;
-    if (!is_epoch || (as_double && time->type.kind == TYPE_DATE))
-        time = time_cast(typing, time, TYPE_TIMESTAMP);
-    if (grows && as_double)
-        return TIME_CALL(*find_unit(parts, unit), PLAIN_TYPE(TYPE_DOUBLE), at, time);
-    if (grows) time = TIME_CALL(moment_finite, time->type, at, time);
-    sql_expr *field = typing_overload(typing, at, "extract", (sql_expr *[]){word, time}, 2);
-    return grows ? field : time_null_if(typing, field, INT32_MIN);
+    sql_expr *args[] = {word, time_cast(typing, time, TYPE_TIMESTAMP)};
+
+    return time_null_if(typing, typing_overload(typing, at, "extract", args, 2), INT32_MIN);
 }
 
 static sql_expr *known_field(const sql_typing *typing, sql_place at, const char *unit,

@@ -5,6 +5,7 @@
 #include "runtime/functions/time/zones.h"
 
 #include <math.h>
+#include <tenon/numeric.h>
 
 TENON_DATETIME_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
@@ -190,6 +191,25 @@ double tenon_timestamp_part(int64_t timestamp, tenon_time_unit unit)
     if (!tenon_timestamp_is_finite(timestamp)) return timestamp < 0 ? -INFINITY : INFINITY;
     if (unit == TENON_UNIT_EPOCH) return (double)timestamp / 1e6;
     return (double)tenon_timestamp_extract(timestamp, unit);
+}
+
+tenon_status tenon_growing_field(tenon_connection *conn, int64_t value, bool is_date,
+                                 tenon_time_unit unit, tenon_text *result)
+{
+    tenon_value infinite;
+
+    if (is_date ? tenon_date_is_finite(value) : tenon_timestamp_is_finite(value)) {
+        if (unit != TENON_UNIT_EPOCH)
+            value = time_extract_from_date(is_date ? value : tenon_timestamp_to_date(value), unit);
+        else if (is_date)
+            value *= TIME_DAY_SECONDS;
+        return tenon_wide_to_numeric(conn, tenon_wide_of(value),
+                                     unit == TENON_UNIT_EPOCH && !is_date ? 6 : 0, result);
+    }
+    give_infinite(value, unit, &infinite);
+    TENON_TRY(tenon_text_to_value(conn, infinite.as.text, TENON_NUMERIC, 0, 0, &infinite));
+    *result = infinite.as.text;
+    return TENON_OK;
 }
 
 void tenon_raise_infinite_field(tenon_connection *conn)

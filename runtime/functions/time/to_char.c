@@ -92,8 +92,7 @@ static int64_t year_of(const shown *value, const pattern_piece *piece)
 {
     int64_t year = value->is_interval || value->year > 0 ? value->year : 1 - value->year;
 
-    if (piece->is_iso) year = time_extract_from_date(value->date, TENON_UNIT_ISOYEAR);
-    if (piece->is_iso && year < 0) year = value->is_interval ? year + 1 : -year;
+    if (piece->is_iso) year = llabs(time_extract_from_date(value->date, TENON_UNIT_ISOYEAR));
     return piece->width < 4 ? year % tenon_power_of_ten(piece->width) : year;
 }
 
@@ -134,7 +133,7 @@ static int digits_of(const shown *value, const pattern_piece *piece, int64_t num
     if (field == PATTERN_DAY || field == PATTERN_DAY_OF_YEAR || field == PATTERN_WEEK)
         return piece->width - (number < 0);
     bool expects_sign = field == PATTERN_YEAR
-                            ? value->year < 0
+                            ? value->is_interval && value->year < 0
                             : field == PATTERN_HOUR_12 && value->clock <= -TIME_HOUR;
     return piece->width + (expects_sign && number >= 0);
 }
@@ -159,9 +158,12 @@ static void put_number(value_output *out, const pattern_piece *piece, const show
 
 /* ---- The whole pattern ---- */
 
-static bool needs_calendar(pattern_field field)
+static bool needs_calendar(const pattern_piece *piece)
 {
-    return field == PATTERN_ERA || field == PATTERN_MONTH_NAME || field == PATTERN_WEEKDAY ||
+    pattern_field field = piece->field;
+
+    return piece->is_iso || field == PATTERN_JULIAN || field == PATTERN_ERA ||
+           field == PATTERN_MONTH_NAME || field == PATTERN_WEEKDAY ||
            (field >= PATTERN_DAY_NAME && field <= PATTERN_ZONE_MINUTE);
 }
 
@@ -171,7 +173,7 @@ static bool put_all(value_output *out, tenon_text pattern, const shown *value)
     pattern_piece piece;
 
     while (pattern_next(&in, &piece)) {
-        if (value->is_interval && needs_calendar(piece.field)) return false;
+        if (value->is_interval && needs_calendar(&piece)) return false;
         if (piece.field > PATTERN_ZONE_MINUTE)
             put_number(out, &piece, value);
         else if (piece.field >= PATTERN_ERA)
@@ -227,20 +229,17 @@ tenon_status tenon_instant_to_char(tenon_connection *conn, const tenon_value *ar
                           *zone_state_at(time_zone_or_utc(conn), arguments->as.integer), result);
 }
 
-/* For J and the ISO fields, PostgreSQL takes the parts of an interval as a date. */
 tenon_status tenon_interval_to_char(tenon_connection *conn, const tenon_value *arguments,
                                     tenon_value *result)
 {
     tenon_interval interval = interval_of(arguments->as.text);
-    int64_t months = (int64_t)interval.months - 1;
-    value_day first = {time_floor_divide(months, 12), (int)time_floor_modulo(months, 12) + 1, 1};
 
     return show(conn,
                 &(shown){true,
                          interval.months / 12,
                          interval.months % 12,
                          interval.days,
-                         value_date_of(first) + interval.days - 1,
+                         0,
                          interval.microseconds,
                          {0}},
                 arguments[1].as.text, result);

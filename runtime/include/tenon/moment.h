@@ -46,6 +46,10 @@ TENON_API TENON_COLD void tenon_raise_infinite_field(tenon_connection *conn);
 /* The epoch, the year or a longer unit. Those of an infinite timestamp are infinite. */
 TENON_API double tenon_timestamp_part(int64_t timestamp, tenon_time_unit unit);
 
+/* The same of a date or a timestamp, as a numeric. */
+TENON_API tenon_status tenon_growing_field(tenon_connection *conn, int64_t value, bool is_date,
+                                           tenon_time_unit unit, tenon_text *result);
+
 /* `precision` is that of a tenon_type. */
 TENON_API tenon_status tenon_moment_round(tenon_connection *conn, int64_t value, tenon_kind kind,
                                           int64_t precision, int64_t *result);

@@ -202,6 +202,7 @@ static void keep_states_named(variant *made, const time_zone *whole)
         zone->states_after[count] = whole->states_after[i];
         zone->rule = (zone_rule){.standard = *state};
         zone->change_count = ++count;
+        zone->is_abbreviation = true;
     }
 }
 

@@ -272,7 +272,7 @@ static tenon_status read_labelled(reader *in, const char *text, int label)
     if (!tokens_fraction(text, &fraction)) return MALFORMED;
     if (*text && label != TENON_UNIT_JULIAN && label != TENON_UNIT_SECOND) return MALFORMED;
     if (label == TENON_UNIT_MONTH && has(in, MONTH | HOUR)) label = TENON_UNIT_MINUTE;
-    if (in->wants_time && label >= TENON_UNIT_DAY) return MALFORMED;
+    if (in->wants_time && label >= TENON_UNIT_DAY && label != TENON_UNIT_JULIAN) return MALFORMED;
     switch (label) {
     case TENON_UNIT_YEAR: return set(in, YEAR, &in->year, number);
     case TENON_UNIT_MONTH: return set(in, MONTH, &in->month, number);
@@ -449,7 +449,7 @@ tenon_status moment_read_fields(tenon_text text, bool wants_time, written_moment
     moment->has_date = has(&in, DATE);
     if (has(&in, FIXED)) {
         *moment = (written_moment){.infinity = moment->infinity, .has_offset = true};
-        return TENON_OK;
+        return in.filled == FIXED ? TENON_OK : MALFORMED;
     }
     if (has(&in, DAYLIGHT) && !moment->has_offset) return MALFORMED;
     return has(&in, wants_time ? CLOCK : DATE) ? TENON_OK : MALFORMED;

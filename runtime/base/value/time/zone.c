@@ -41,6 +41,7 @@ int32_t zone_offset_of_local(const time_zone *zone, int64_t seconds)
 
     if (change > seconds + TIME_DAY_SECONDS) return before;
     int32_t after = state_at(zone, change, &(int64_t){0})->offset;
+    if (zone->is_abbreviation && seconds - before >= change) return after;
     return seconds - after >= change ? after : before;
 }
 

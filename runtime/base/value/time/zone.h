@@ -31,6 +31,7 @@ typedef struct zone_rule {
 typedef struct time_zone {
     char name[ZONE_NAME_SIZE];
     zone_rule rule;
+    bool is_abbreviation; /* so a skipped time has the later offset too */
     size_t change_count;
     int64_t *changes; /* in seconds, ascending */
     uint8_t *states_after;
