@@ -6,6 +6,7 @@ read_globals = {
   "include", "sql", "functions", "view", "assertion", "procedure", "workload", "sequence",
   "boolean", "smallint", "integer", "bigint", "real", "double", "decimal",
   "text", "varchar", "char", "blob", "date", "time", "timestamp", "timestamptz", "uuid", "inet",
+  "interval",
   "json", "jsonb", "numeric",
   "citext", "enum", "enum_of", "domain", "domain_of",
   "rowversion",

@@ -36,7 +36,7 @@ typedef struct ddl_type {
     data_type held; /* a decimal has no precision until the data gives it one */
     const char *spelling;
     bool is_foreign; /* Tenon has no such type, and holds its text */
-    bool is_serial, rounds_time;
+    bool is_serial;
     const ddl_user_type *user; /* an enum or a domain */
 } ddl_type;
 

@@ -154,9 +154,6 @@ static void settle_column(ddl_schema *schema, ddl_relation *table, ddl_column *c
                    "column \"%s\" of %s has the %stype %s, and is kept and compared as text",
                    column->name, table->part.what, strchr(type.spelling, '[') ? "array " : "",
                    type.spelling);
-    if (type.rounds_time)
-        ddl_remark(schema, column->line, "column \"%s\" of %s no longer rounds its seconds",
-                   column->name, table->part.what);
     if (column->survey.has_null) admit_nulls(schema, table, column);
     if (column->sequence) settle_identity(schema, table, column);
     add_type_checks(schema, table, column);

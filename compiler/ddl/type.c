@@ -4,6 +4,7 @@
 #include "compiler/functions/function.h"
 
 #include <string.h>
+#include <sys/param.h>
 
 static const struct {
     const char *name;
@@ -43,7 +44,9 @@ static void apply_modifiers(const PgQuery__TypeName *named, ddl_type *type)
     if (TYPE_MODIFIERS(held->kind) == 1) held->precision = precision;
     if (held->kind == TYPE_CHAR && precision == 0)
         *type = (ddl_type){{.kind = TYPE_TEXT}, type->spelling, .is_foreign = true};
-    type->rounds_time = type_has_clock(*held) && modifier(named, 0, 6) < 6;
+    if (type_has_fraction(*held))
+        held->precision =
+            type_fraction_precision(MAX(modifier(named, held->kind == TYPE_INTERVAL, 6), 0));
 }
 
 ddl_type ddl_resolve_type(const ddl_schema *schema, arena *memory, const PgQuery__TypeName *named,

@@ -165,17 +165,26 @@ function date(name) end
 ---A time of day, in microseconds.
 ---@param name string
 ---@return tenon.Column
+---@overload fun(digits: integer): fun(name: string): tenon.Column
 function time(name) end
 
 ---A day and a time, in microseconds, without a zone.
 ---@param name string
 ---@return tenon.Column
+---@overload fun(digits: integer): fun(name: string): tenon.Column
 function timestamp(name) end
 
 ---An instant, in microseconds, stored as UTC.
 ---@param name string
 ---@return tenon.Column
+---@overload fun(digits: integer): fun(name: string): tenon.Column
 function timestamptz(name) end
+
+---Months, days and microseconds.
+---@param name string
+---@return tenon.Column
+---@overload fun(digits: integer, last_field?: string): fun(name: string): tenon.Column
+function interval(name) end
 
 ---A UUID.
 ---@param name string

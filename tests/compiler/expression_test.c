@@ -127,8 +127,8 @@ static void check_program(const char *flags)
                      "${CC:-cc} -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Wall -Wextra "
                      "-Wconversion -Werror ${SANITIZE_FLAGS:-${SANITIZE:+-fsanitize=$SANITIZE}} "
                      "%s %s/cases.c "
-                     "$(find ${BUILD:-build}/runtime/base/value -name '*.o') "
-                     "${BUILD:-build}/runtime/base/platform/platform.o -o %s/cases && %s/cases",
+                     "${BUILD:-build}/internal/extra.a ${BUILD:-build}/internal/runtime.a "
+                     "-lmd -lpcre2-8 -lm -pthread -o %s/cases && %s/cases",
                      flags, made.folder, made.folder, made.folder),
         "r");
     size_t count = 0, wrong = 0;
@@ -180,7 +180,7 @@ static void expressions_give_their_results_out_of_line(void **state)
 {
     (void)state;
     add_cases_from_file();
-    check_program("-DTENON_OUT_OF_LINE -x c runtime/include/tenon/value_inline.h -x none");
+    check_program("-DTENON_OUT_OF_LINE");
 }
 
 static void probe_keys_are_exact_or_next_to_the_value(void **state)

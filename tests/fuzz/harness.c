@@ -24,6 +24,8 @@ const fuzz_target fuzz_targets[] = {
     {"array", fuzz_array},
     {"numeric", fuzz_numeric},
     {"number_pattern", fuzz_number_pattern},
+    {"time", fuzz_time},
+    {"tzif", fuzz_tzif},
     {NULL, NULL},
 };
 

@@ -8,7 +8,6 @@
 
 enum { ROUNDS = 20000, PLACES = 160 };
 
-static tenon_connection conn;
 static uint64_t seed = 1;
 
 static int random_below(int limit)
@@ -109,9 +108,9 @@ static void decimals_add_multiply_and_compare_as_on_paper(void **state)
         tenon_decimal128 a = random_decimal(), b = random_decimal(), result;
         int shift = random_below(2) * random_below(39);
         number left = scaled(number_of(a), 1, shift), right = number_of(b);
-        assert_result(tenon_wide_add(&conn, a, shift, b, 0, &result), &result,
+        assert_result(tenon_wide_add(host_connection(), a, shift, b, 0, &result), &result,
                       add_multiple(left, right, 1, 0));
-        assert_result(tenon_wide_multiply(&conn, a, b, 0, &result), &result,
+        assert_result(tenon_wide_multiply(host_connection(), a, b, 0, &result), &result,
                       product(number_of(a), right));
         assert_int_equal(tenon_wide_order_shifted(a, shift, b),
                          sign(add_multiple(left, right, -1, 0)));
@@ -125,7 +124,8 @@ static void quotients_round_half_away_from_zero(void **state)
         tenon_decimal128 a = random_decimal(), b = random_decimal(), result;
         int scale = random_below(39), b_scale = random_below(2) * random_below(scale + 1);
         number dividend = scaled(number_of(a), 1, scale + b_scale), divisor = number_of(b);
-        tenon_status status = tenon_wide_divide(&conn, a, 0, b, b_scale, scale, &result);
+        tenon_status status =
+            tenon_wide_divide(host_connection(), a, 0, b, b_scale, scale, &result);
 
         if (sign(divisor) == 0) {
             assert_int_equal(status, TENON_DIVISION_BY_ZERO);
@@ -152,9 +152,9 @@ static double random_double(void)
 static double finish_sum(const uint64_t *words, int64_t count)
 {
     double sum = 0;
-    assert_int_equal(
-        tenon_sum_to_float(&conn, words, TENON_DOUBLE_SUM_WORDS, count, TENON_DOUBLE, &sum),
-        TENON_OK);
+    assert_int_equal(tenon_sum_to_float(host_connection(), words, TENON_DOUBLE_SUM_WORDS, count,
+                                        TENON_DOUBLE, &sum),
+                     TENON_OK);
     return sum;
 }
 
@@ -186,8 +186,8 @@ static void sums_of_reals_reach_both_ends_of_their_range(void **state)
     tenon_sum_add_float(words, 0x1p127, TENON_REAL, false);
     tenon_sum_add_float(words, -0x3p-149, TENON_REAL, false);
     tenon_sum_add_float(words, -0x1p127, TENON_REAL, false);
-    assert_int_equal(tenon_sum_to_float(&conn, words, TENON_REAL_SUM_WORDS, INT64_C(7) << 60,
-                                        TENON_DOUBLE, &result),
+    assert_int_equal(tenon_sum_to_float(host_connection(), words, TENON_REAL_SUM_WORDS,
+                                        INT64_C(7) << 60, TENON_DOUBLE, &result),
                      TENON_OK);
     assert_true(result == -0x3p-149 / 0x7p60);
 }
@@ -262,7 +262,7 @@ static void like_follows_its_definition(void **state)
         tenon_text text = random_text(string, 30, 4), pattern = random_text(wanted, 8, 7);
         bool matches;
 
-        assert_int_equal(tenon_like(&conn, text, pattern, false, &matches), TENON_OK);
+        assert_int_equal(tenon_like(host_connection(), text, pattern, false, &matches), TENON_OK);
         if (matches != matches_by_definition(string, wanted))
             fail_msg("%s like %s", string, wanted);
         free((char *)text.data);
@@ -322,7 +322,7 @@ static void text_is_read_as_an_assignment_would(void **state)
         char storage[16], printed[TENON_FORMAT_SIZE];
         tenon_value value;
         assert_int_equal(tenon_value_parse(cases[at].type, text_of(cases[at].text), storage, &value,
-                                           &conn.error),
+                                           tenon_error_of(host_connection())),
                          cases[at].status);
         if (cases[at].status != TENON_OK) continue;
         tenon_value_format(cases[at].type, &value, printed, sizeof printed);

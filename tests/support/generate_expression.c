@@ -102,7 +102,12 @@ static const char *operation(generator *self, family wanted, const char *a, cons
     case FAMILY_INTEGERS:
     case FAMILY_TEXTS: return array_operation(self, wanted, a, b);
     case FAMILY_DATE: return TEXT("(%s + 1)", a);
-    case FAMILY_TIMESTAMP: return TEXT("date_trunc('day', %s)", a);
+    case FAMILY_TIMESTAMP:
+        return TEXT(random_chance(self, 40) ? "date_trunc('day', %s)"
+                    : random_chance(self, 50)
+                        ? "(%s + interval '1 mon -1 day')"
+                        : "(%s at time zone 'Asia/Tokyo' at time zone 'UTC+3')",
+                    a);
     default: return TEXT("coalesce(%s, %s)", a, b);
     }
 }

@@ -257,10 +257,10 @@ static tenon_status read_iso(tenon_text text, total *sum)
 tenon_status interval_read(tenon_text text, tenon_interval_fields fields, tenon_interval *result)
 {
     total sum = {0};
+    tenon_status status =
+        text.size >= 2 && *text.data == 'P' ? read_iso(text, &sum) : read_words(text, fields, &sum);
 
-    TENON_TRY(text.size >= 2 && *text.data == 'P' ? read_iso(text, &sum)
-                                                  : read_words(text, fields, &sum));
-    if (sum.overflows) return OVERFLOWS;
+    if (sum.overflows || status != TENON_OK) return sum.overflows ? OVERFLOWS : status;
     int64_t months = sum.years * (int64_t)12 + sum.months;
 
     *result = (tenon_interval){sum.microseconds, sum.days, (int32_t)months};
