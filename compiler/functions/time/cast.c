@@ -1,6 +1,8 @@
 /* The casts of times that are calls, and the marks of what depends on the session's zone. */
 #include "compiler/functions/time/call.h"
 
+#include <string.h>
+
 const sql_function moment_to_local = TIME_CODE("local", "tenon_to_local(conn, $0)");
 const sql_function moment_from_local = TIME_CODE("instant", "tenon_from_local(conn, $0)");
 
@@ -16,9 +18,20 @@ bool moment_holds_instant(data_type type)
     return false;
 }
 
+/* Such a call is the same in a statement as in an index, which can therefore serve it. */
+static bool needs_no_zone(const sql_expr *node)
+{
+    if (node->kind != SQL_FUNCTION) return false;
+    const char *name = node->function->name;
+
+    return has_word(" timezone date_bin isfinite extract ", name, strlen(name)) ||
+           (strcmp(name, "date_trunc") == 0 && node->args.count == 3) ||
+           (strcmp(name, "to_timestamp") == 0 && node->args.count == 1);
+}
+
 sql_expr *moment_mark(const sql_typing *typing, sql_expr *node)
 {
-    if (!node || !typing->has_session_zone) return node;
+    if (!node || !typing->has_session_zone || needs_no_zone(node)) return node;
     /* Any time that is read from text may be `today`. */
     if (node->kind == SQL_CAST && type_is_moment(type_element(node->type))) {
         node->in_session_zone = type_is_text(node->args.items[0]->type);

@@ -148,10 +148,13 @@ static tenon_status check_nothing_is_lost(tenon_type type, const char *plain, co
                                           const tenon_value *value, tenon_error *error)
 {
     bool is_date = type.kind == TENON_DATE;
-    tenon_type fuller = {.kind = is_date ? TENON_TIMESTAMP : TENON_TIMESTAMPTZ};
+    tenon_type fuller = {.kind = is_date ? TENON_TIMESTAMP : TENON_TIMESTAMPTZ,
+                         .precision = type.precision};
     tenon_value full;
 
-    if (csv_value_parse(fuller, plain, &full, NULL) != TENON_OK) return TENON_OK;
+    if (csv_value_parse(fuller, plain, &full, NULL) != TENON_OK ||
+        !tenon_timestamp_is_finite(full.as.integer))
+        return TENON_OK;
     if (is_date ? full.as.integer % TENON_DAY_MICROSECONDS == 0
                 : full.as.integer == value->as.integer)
         return TENON_OK;
@@ -185,6 +188,9 @@ tenon_status csv_date_read(csv_spelling *spelling, const csv_column *column, con
             *out++ = csv_space_size(at) ? (char)' ' : *at;
         *out = '\0';
         plain = respelt;
+    } else if (strspn(text, "0123456789") == strlen("YYMMDD")) {
+        return tenon_error_set(error, TENON_INVALID_DATETIME_FORMAT,
+                               "\"%s\" is ambiguous: it has no year of four digits", text);
     }
     TENON_TRY(csv_value_parse(type, plain, value, error));
     return check_nothing_is_lost(type, plain, text, value, error);
