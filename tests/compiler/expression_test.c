@@ -219,8 +219,10 @@ static void arguments_are_checked_and_normalised(void **state)
         {"99999", "decimal(5, 2)", "[999.99]"},
         {"100000", "decimal(5, 2)", "error 22003"},
         {"((tenon_decimal128){0, INT64_MIN})", "decimal(38, 0)", "error 22003"},
-        {"INT32_MAX", "date", "error 22008"},
-        {"INT64_MIN", "timestamp", "error 22008"},
+        {"(INT32_MAX - 1)", "date", "error 22008"},
+        {"INT32_MAX", "date", "[infinity]"},
+        {"(INT64_MIN + 1)", "timestamp", "error 22008"},
+        {"INT64_MIN", "timestamp", "[-infinity]"},
     };
     (void)state;
     for (size_t at = 0; at < sizeof cases / sizeof *cases; at++) {

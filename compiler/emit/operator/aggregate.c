@@ -169,7 +169,8 @@ static sql_comparison replaces_extreme(const sql_aggregate *aggregate)
 {
     bool is_least = aggregate->kind == AGGREGATE_MIN;
 
-    if (type_is_numeric(aggregate->type)) return is_least ? SQL_LESS_EQUAL : SQL_GREATER_EQUAL;
+    if (type_is_numeric(aggregate->type) || aggregate->type.kind == TYPE_INTERVAL)
+        return is_least ? SQL_LESS_EQUAL : SQL_GREATER_EQUAL;
     return is_least ? SQL_LESS : SQL_GREATER;
 }
 

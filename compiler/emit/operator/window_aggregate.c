@@ -119,7 +119,8 @@ static void add_value(const slider *self, const char *state, c_value value, c_va
 {
     emitter *e = self->e;
     const c_value *members = members_of(self, state);
-    bool wins_ties = comes_later == type_is_numeric(value.type);
+    bool wins_ties =
+        comes_later == (type_is_numeric(value.type) || value.type.kind == TYPE_INTERVAL);
     sql_comparison less = wins_ties ? SQL_LESS_EQUAL : SQL_LESS;
 
     if (sql_aggregate_folds(self->aggregate->kind)) {

@@ -156,7 +156,8 @@ static const char *key_differs(emitter *e, const plan_key_scan *scan)
         data_type type = before[column].type;
 
         if (scan->role != KEY_FIND_PARENT &&
-            (type_is_float(type) || type_is_numeric(type) || type.kind == TYPE_CITEXT))
+            (type_is_float(type) || type_is_numeric(type) || type.kind == TYPE_CITEXT ||
+             type.kind == TYPE_INTERVAL))
             differ =
                 text(e, "(%s || %s(%s, %s))", differ,
                      type_is_float(type) ? "tenon_float_opposite_zeros" : "!tenon_text_equal",

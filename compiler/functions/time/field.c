@@ -190,10 +190,13 @@ sql_expr *moment_age(const sql_typing *typing, sql_place at, const char *name, s
     sql_expr *ends[] = {args.count == 2 ? args.items[0]
                                         : sql_call(typing, at, "current_date", &(sql_exprs){0}),
                         args.items[args.count - 1]};
+    bool has_instant =
+        ends[0]->type.kind == TYPE_TIMESTAMPTZ || ends[1]->type.kind == TYPE_TIMESTAMPTZ;
 
     for (size_t i = 0; i < 2; i++) {
         if (!ends[i]->untyped && !type_has_date(ends[i]->type))
             return typing_no_overload(typing, at, name, args.items, args.count);
+        if (has_instant) ends[i] = time_cast(typing, ends[i], TYPE_TIMESTAMPTZ);
         ends[i] = time_cast(typing, ends[i], TYPE_TIMESTAMP);
     }
     return typing_overload(typing, at, "age between", ends, 2);

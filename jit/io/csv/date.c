@@ -10,7 +10,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <tenon/value.h>
+#include <tenon/moment.h>
 
 enum {
     EVERY_ORDER = 1 << TENON_JIT_DATES_DMY | 1 << TENON_JIT_DATES_MDY | 1 << TENON_JIT_DATES_YMD
@@ -192,6 +192,8 @@ tenon_status csv_date_read(csv_spelling *spelling, const csv_column *column, con
         return tenon_error_set(error, TENON_INVALID_DATETIME_FORMAT,
                                "\"%s\" is ambiguous: it has no year of four digits", text);
     }
-    TENON_TRY(csv_value_parse(type, plain, value, error));
+    TENON_TRY(tenon_moment_parse(spelling->zones, type, (tenon_text){plain, strlen(plain)}, value,
+                                 error));
+    if (type.kind == TENON_TIMESTAMPTZ) return TENON_OK;
     return check_nothing_is_lost(type, plain, text, value, error);
 }

@@ -16,6 +16,7 @@
 #include <stdalign.h>
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/state.h>
 
 enum {
     HEAVY_BYTES = 16 << 20,   /* from here on, waiting for LLVM costs less than it saves */
@@ -247,7 +248,8 @@ static void run_statement(loader *self)
     self->threaded = self->total_bytes >= THREADED_BYTES;
     self->values = ARENA_ARRAY(memory, tenon_value, widest);
     self->current =
-        (load_rows){self->finder.options, .columns = ARENA_ARRAY(memory, csv_column, widest)};
+        (load_rows){self->finder.options, .columns = ARENA_ARRAY(memory, csv_column, widest),
+                    .spelling.zones = self->conn->zone_folder};
 
     tenon_status status = jit_load(self->jit, self->conn, targets, count,
                                    self->total_bytes >= HEAVY_BYTES, &self->load);

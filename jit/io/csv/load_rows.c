@@ -25,8 +25,9 @@ static csv_reader *open_at_rows(const load_file *file, tenon_error *error)
 
 tenon_status load_rows_open(load_rows *self, const load_file *file)
 {
-    *self = (load_rows){self->options, self->columns, file,
-                        .spelling = {self->options, .delimiter = file->dialect.delimiter}};
+    *self = (load_rows){
+        self->options, self->columns, file,
+        .spelling = {self->options, self->spelling.zones, .delimiter = file->dialect.delimiter}};
     LIST_EACH (place, file->fields) {
         data_type type = load_column(file, place_at)->type;
 

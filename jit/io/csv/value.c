@@ -3,6 +3,7 @@
 
 #include <stdio.h>
 #include <string.h>
+#include <tenon/moment.h>
 
 enum { DATE_SIZE = sizeof "2024-01-31" - 1 };
 
@@ -135,8 +136,11 @@ tenon_status csv_value_read(csv_spelling *spelling, csv_column *column, csv_fiel
         return TENON_OK;
     }
     if (is_plain(spelling, column->declared, field) || strlen(field.data) < field.size) {
-        tenon_status status = tenon_value_parse(column->type, (tenon_text){field.data, field.size},
-                                                field.data, value, error);
+        tenon_text text = {field.data, field.size};
+        tenon_status status =
+            type_has_date(column->declared)
+                ? tenon_moment_parse(spelling->zones, column->type, text, value, error)
+                : tenon_value_parse(column->type, text, field.data, value, error);
 
         if (status == TENON_CHARACTER_NOT_IN_REPERTOIRE)
             return csv_value_hint(error,

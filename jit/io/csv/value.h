@@ -8,6 +8,7 @@
 /* How one file spells its values. The flags start as false. */
 typedef struct csv_spelling {
     const tenon_jit_csv_options *options;
+    struct zone_folder *zones; /* the database's, or NULL */
     char delimiter;
     bool had_decimal_comma;  /* as in 12,50 */
     bool had_decimal_point;  /* as in 12.50 */

@@ -33,6 +33,10 @@ TENON_API int64_t tenon_local_bound(int64_t instant, int side, bool of_date,
 TENON_API tenon_status tenon_instant_truncate(tenon_connection *conn, int64_t instant,
                                               tenon_time_unit unit, int64_t *result);
 
+/* tenon_value_parse of a date or a time, with the zones that a database has read. Any thread. */
+TENON_API tenon_status tenon_moment_parse(struct zone_folder *folder, tenon_type type,
+                                          tenon_text text, tenon_value *value, tenon_error *error);
+
 /* ---- Clocks, fields and precision ---- */
 
 TENON_API tenon_status tenon_clock_time(tenon_connection *conn, int64_t *result);

@@ -77,12 +77,11 @@ static void use_zone(written_moment *moment, const time_zone *zone)
     moment->offset = zone_offset_of_local(zone, seconds);
 }
 
-/* Without a connection, the folder is read afresh. A malformed text gets no message here. */
-static tenon_status use_named_zone(tenon_connection *conn, written_moment *moment,
-                                   tenon_error *error)
+/* Without a folder, one is read afresh. A malformed text gets no message here. */
+static tenon_status use_named_zone(zone_folder *folder, written_moment *moment, tenon_error *error)
 {
     tenon_text name = {moment->zone, strlen(moment->zone)};
-    zone_search search = {conn ? conn->zone_folder : zone_folder_create(), true, .found = NULL};
+    zone_search search = {folder ? folder : zone_folder_create(), true, .found = NULL};
 
     if (!search.folder) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");
     tenon_status status = zone_search_for(&search, name, error);
@@ -91,7 +90,7 @@ static tenon_status use_named_zone(tenon_connection *conn, written_moment *momen
     if (status == TENON_OK && !moment->has_date && !zone_is_fixed(search.found))
         status = TENON_INVALID_DATETIME_FORMAT;
     if (status == TENON_OK) use_zone(moment, search.found);
-    if (!conn) zone_folder_destroy(search.folder);
+    if (!folder) zone_folder_destroy(search.folder);
     return status;
 }
 
@@ -127,20 +126,33 @@ static tenon_status explain(tenon_status status, tenon_kind kind, tenon_text tex
                            (int)shown.size, shown.data, more, value_types[kind].name);
 }
 
-tenon_status value_read_moment(tenon_connection *conn, tenon_type type, tenon_text text,
-                               tenon_value *value, tenon_error *error)
+static tenon_status read_moment(tenon_connection *conn, zone_folder *folder, tenon_type type,
+                                tenon_text text, tenon_value *value, tenon_error *error)
 {
     written_moment moment;
     tenon_status status = read_written(conn, text, type.kind == TENON_TIME, &moment);
 
     *value = (tenon_value){.null = false};
     if (status == TENON_OK && *moment.zone)
-        status = use_named_zone(conn, &moment, error);
+        status = use_named_zone(folder, &moment, error);
     else if (status == TENON_OK && !moment.has_offset && time_zone_in_force(conn))
         use_zone(&moment, conn->zone);
     if (status == TENON_OK && !value_of(&moment, type, &value->as.integer))
         status = TENON_DATETIME_FIELD_OVERFLOW;
     return status == TENON_OK ? TENON_OK : explain(status, type.kind, text, error);
+}
+
+tenon_status value_read_moment(tenon_connection *conn, tenon_type type, tenon_text text,
+                               tenon_value *value, tenon_error *error)
+{
+    return read_moment(conn, conn ? conn->zone_folder : NULL, type, text, value, error);
+}
+
+tenon_status tenon_moment_parse(zone_folder *folder, tenon_type type, tenon_text text,
+                                tenon_value *value, tenon_error *error)
+{
+    TENON_TRY(value_check_encoding(text, error));
+    return read_moment(NULL, folder, type, text, value, error);
 }
 
 TENON_API tenon_moment_needs tenon_constant_needs(const char *text, size_t size, int kind)
