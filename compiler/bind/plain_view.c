@@ -27,7 +27,7 @@ static sql_query *bind_text(binder *user, const catalog_view *declared, sql_plac
 
     user->work_left = inner.work_left;
     user->random_calls += inner.random_calls;
-    if (query && inner.locks_rows) return binder_unsupported(user, at, "a view that locks rows");
+    if (query && inner.locks_rows) return binder_unsupported(user, at, "a view that locks rows or changes a sequence");
     return query && schema_check_column_names(&inner, query) ? query : NULL;
 }
 

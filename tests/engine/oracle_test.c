@@ -175,7 +175,8 @@ static void end_transaction(pair *self, bool commits)
     outcome found = tell_tenon(self, commits ? "commit" : "rollback");
     outcome expected = commits ? peer_commit_checks(self) : found;
 
-    if (!is(found, "23000") || !is(expected, "23503"))
+    /* Assertions, unique keys and foreign keys may all fail at one commit. */
+    if (!is(found, "23") || !is(expected, "23"))
         trial_expect(&self->tenon, "commit", found, expected, false);
     tell_peer(self, commits && !failed(expected) ? "commit" : "rollback");
     self->in_transaction = false;
