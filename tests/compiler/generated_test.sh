@@ -26,6 +26,7 @@ if [[ -z ${SANITIZE:-} ]]; then
     is_clean tests/runtime/contracts.lua -fsyntax-only
     is_clean tests/timelines/bank.lua -O2
     is_clean tests/timelines/names.lua -O2
+    is_clean tests/timelines/arrays.lua -fsyntax-only
     is_clean tests/timelines/pages.lua -O2
     is_clean tests/timelines/declared.lua -fsyntax-only
     is_clean tests/timelines/text.lua -fsyntax-only

@@ -18,5 +18,5 @@ procedure "names_of" {
   let "select array_agg(name order by id) as names from tag where id = any(:ids)",
   each "select unnest(:ids) as id" { let "select :names || :id::text as names" },
   when "'x' = any(:names)" { let "select :names[2: :n + 2] as names" },
-  result "select :names, :names[:n], row(:n, :ids)",
+  result "select :names, :names[:n] as chosen, row(:n, :ids)",
 }
