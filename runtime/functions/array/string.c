@@ -50,18 +50,6 @@ tenon_status tenon_array_join_with_nulls(tenon_connection *conn, const tenon_val
     return join(conn, args, &args[2], result);
 }
 
-tenon_status tenon_array_run_together(tenon_connection *conn, const tenon_value *args,
-                                      tenon_value *result)
-{
-    return join(conn, (tenon_value[]){args[0], {.as.text = TENON_STRING("")}}, &no_text, result);
-}
-
-tenon_status tenon_array_join_by(tenon_connection *conn, const tenon_value *args,
-                                 tenon_value *result)
-{
-    return join(conn, (tenon_value[]){args[1], args[0]}, &no_text, result);
-}
-
 /* Takes a piece off `*rest`, and says whether one follows. A null delimiter parts characters. */
 static bool take_piece(tenon_text *rest, const tenon_value *delimiter, tenon_text *piece)
 {

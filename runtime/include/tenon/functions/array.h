@@ -33,8 +33,6 @@
     X("array overlaps", tenon_array_overlaps, TYPE_BOOLEAN, TYPE_REST) \
     X("array_to_string", tenon_array_join, TYPE_TEXT, TYPE_ANY_ARRAY, TYPE_TEXT) \
     X("array_to_string", tenon_array_join_with_nulls, TYPE_TEXT | TAKES_NULLS | GIVES_NULL, TYPE_ANY_ARRAY, TYPE_TEXT, TYPE_TEXT) \
-    X("variadic concat", tenon_array_run_together, TYPE_TEXT, TYPE_ANY_ARRAY) \
-    X("variadic concat_ws", tenon_array_join_by, TYPE_TEXT, TYPE_TEXT, TYPE_ANY_ARRAY) \
     X("string_to_array", tenon_array_split, ARRAY_OF(TYPE_TEXT) | TAKES_NULLS | GIVES_NULL, TYPE_TEXT, TYPE_TEXT) \
     X("string_to_array", tenon_array_split_with_nulls, ARRAY_OF(TYPE_TEXT) | TAKES_NULLS | GIVES_NULL, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT) \
     X("setof string_to_table", tenon_array_split, ARRAY_OF(TYPE_TEXT) | TAKES_NULLS | GIVES_NULL, TYPE_TEXT, TYPE_TEXT) \
