@@ -238,7 +238,7 @@ sql_expr *bind_grouping(binder *bind, scope *in, const PgQuery__GroupingFunc *ca
     size_list keys = {0};
 
     if (call->n_args > MOST_GROUPING_ARGUMENTS)
-        return binder_error(bind, at, "54023", "GROUPING may have %d arguments at most",
+        return binder_error(bind, at, "54000", "GROUPING may have %d arguments at most",
                             MOST_GROUPING_ARGUMENTS);
     if (!bind_expressions(bind, in, call->args, call->n_args, &all->args)) return NULL;
     /* Like an aggregate, it belongs to the innermost query whose rows it reads. */

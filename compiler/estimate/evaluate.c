@@ -224,10 +224,26 @@ static sample_value text_function(sample_row *row, const sql_expr *call, const s
     return slice(text, other.number - 1, call->args.count == 3 ? args[2].number : text.size);
 }
 
+/* Of integers, as in the limits that the rewriter makes. */
+static sample_value extreme(sample_row *row, const sql_expr *call)
+{
+    sample_value best = NULL_VALUE;
+
+    LIST_EACH (arg, call->args) {
+        sample_value value = sample_evaluate(row, arg);
+
+        if (!value.null && (best.null || (value.number < best.number) == is_called(call, "least")))
+            best = value;
+    }
+    return best;
+}
+
 static sample_value function(sample_row *row, const sql_expr *call)
 {
     sample_value args[MOST_ARGUMENTS] = {0};
 
+    if (type_is_integer(call->type) && (is_called(call, "least") || is_called(call, "greatest")))
+        return extreme(row, call);
     if (call->function->reads_clock && row->source && type_has_date(call->type)) {
         long double now = (long double)row->statistics->now;
 

@@ -52,16 +52,14 @@ static sql_exprs computed_by(arena *memory, const sql_source *source)
     return computed;
 }
 
-/*
- * A recursion's working table has no index and changes with each step. So it leads, and the other
- * sources are probed, or hashed once for all steps.
- */
-static void lead_by_working_table(join_search *search, const plan_items *items)
+/* Such a source must be the first, whatever the estimates say: see recursion_must_lead. */
+static void lead_by_recursion(join_search *search, const join_request *request)
 {
-    LIST_EACH (item, *items) {
-        if (item.outer || search->needs[item_at] || !recursion_feeds(search->memory, item.source))
+    LIST_EACH (item, request->items) {
+        if (item.outer || search->needs[item_at] ||
+            !recursion_must_lead(search->memory, request, item.source))
             continue;
-        for (size_t other = 0; other < items->count; other++)
+        for (size_t other = 0; other < request->items.count; other++)
             if (other != item_at) search->needs[other] |= (uint64_t)1 << item_at;
         return;
     }
@@ -88,7 +86,7 @@ static join_search start_search(arena *memory, const join_request *request)
         if (item.source->comes_last) search.needs[item_at] |= ((uint64_t)1 << item_at) - 1;
         search.needs[item_at] &= ~((uint64_t)1 << item_at);
     }
-    if (request->repeated && sources->count > 1) lead_by_working_table(&search, &request->items);
+    if (sources->count > 1) lead_by_recursion(&search, request);
     /* A random condition is drawn for each row of the whole join. */
     LIST_EACH (conjunct, request->conjuncts)
         search.conjunct_reads[conjunct_at] = tree_calls_random(conjunct) && sources->count

@@ -123,6 +123,14 @@ void runs_request(const planner *self, const sql_query *query, const sql_query *
 const plan_node *runs_limit(const planner *self, const sql_query *limited,
                             const join_request *request, const planned_join *join);
 
+/* ---- recursion.c ---- */
+
+/*
+ * A working table has no index and changes with each step, so the other sources are probed from it,
+ * or hashed once for all steps. A recursion under a limit may be endless, so it is never gathered.
+ */
+bool recursion_must_lead(arena *memory, const join_request *request, const sql_source *source);
+
 /* ---- path.c ---- */
 
 access_choice access_choose(arena *memory, const access_request *request); /* by guesses */

@@ -82,9 +82,6 @@ const plan_node *window_plan(const planner *self, const sql_query *query, unsign
 const plan_node *recursion_plan(const planner *self, const sql_query *query, unsigned use);
 const plan_node *grouping_sets_plan(const planner *self, const sql_query *query, unsigned use);
 
-/* Whether the source's rows come from the working table of an enclosing recursion. */
-bool recursion_feeds(arena *memory, const sql_source *source);
-
 /* Gives the aggregate of a select that has grouping sets its estimate and its seeds. */
 void grouping_sets_complete(const planner *self, const sql_query *query, plan_node *groups);
 

@@ -22,7 +22,8 @@ const plan_node *recursion_plan(const planner *self, const sql_query *query, uns
     return node;
 }
 
-bool recursion_feeds(arena *memory, const sql_source *source)
+/* Whether the source's rows come from the working table of an enclosing recursion. */
+static bool reads_working_table(arena *memory, const sql_source *source)
 {
     if (source->kind != SOURCE_SUBQUERY) return source->kind == SOURCE_WORKING;
     tree_parts parts = tree_parts_of(memory, source->query);
@@ -32,4 +33,11 @@ bool recursion_feeds(arena *memory, const sql_source *source)
             !LIST_HAS(parts.sources, inner->values.items[0]->source))
             return true;
     return false;
+}
+
+bool recursion_must_lead(arena *memory, const join_request *request, const sql_source *source)
+{
+    if (source->query && source->query->working && request->limited && !request->order_count)
+        return true;
+    return request->repeated && reads_working_table(memory, source);
 }

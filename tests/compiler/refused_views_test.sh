@@ -19,6 +19,8 @@ refused "select id from t where x in (select 1 union select u.x from t u where u
 refused "select n from t a, t b, generate_series(a.x, b.x) as g(n)" "several tables"
 refused "select n from t a left join t b on b.id = a.x, unnest(array[b.x]) n" "null padding"
 refused "select rank() over () from t" "window function"
+refused "with recursive r(n) as (select 1 union select x from t, r where id = n) select * from r" "recursive query"
+refused "select x, count(*) from t group by rollup (x)" "ROLLUP"
 refused "select * from (select row_number() over (order by x) as n from t) r where n > 1" "with a bound"
 refused "select x from t order by x fetch first 2 rows with ties" "WITH TIES"
 refused "select x from t order by x limit (select count(*) from t)" "must be constants"

@@ -1,4 +1,5 @@
 /* Calls with `over`. Each is bound as a column of a stand-in source, until windows_finish. */
+#include "compiler/bind/composite.h"
 #include "compiler/bind/window/window.h"
 
 #include <string.h>
@@ -183,7 +184,7 @@ static void *no_window_function(binder *bind, const char *name, sql_place at)
 {
     string_list known = sql_aggregate_names(bind->memory);
 
-    if (sql_is_built_in(name) || native_find(bind, name))
+    if (sql_is_built_in(name) || binder_returns_set(bind, name) || native_find(bind, name))
         return binder_error(
             bind, at, "42809",
             "OVER specified, but %s is not a window function nor an aggregate function", name);

@@ -143,12 +143,21 @@ static numeric numeric_of_sum(long_number number, int scale, numeric_limb room[S
                                      .negative = number.negative});
 }
 
+static bool fits_one_word(const uint64_t *words, int count)
+{
+    for (int at = 1; at < count; at++)
+        if (words[at] != (words[0] >> 63 ? UINT64_MAX : 0)) return false;
+    return true;
+}
+
 tenon_status tenon_sum_to_numeric(tenon_connection *conn, const uint64_t *words, int word_count,
                                   int sum_scale, int64_t divisor, int shown_scale,
                                   tenon_text *result)
 {
     numeric_limb sum_room[SUM_LIMBS], divisor_room[NUMERIC_WIDE_LIMBS];
-    numeric sum = numeric_of_sum(number_of(words, word_count, 0), sum_scale, sum_room);
+    numeric sum = sum_scale != TENON_NUMERIC_SUM_SCALE && fits_one_word(words, word_count)
+                      ? numeric_of_wide(tenon_wide_of((int64_t)words[0]), sum_scale, sum_room)
+                      : numeric_of_sum(number_of(words, word_count, 0), sum_scale, sum_room);
 
     /* A sum of quotients does not know the scales of its terms, so it goes by its own digits. */
     if (sum_scale == TENON_NUMERIC_SUM_SCALE)
@@ -187,13 +196,39 @@ static double round_to_float(const long_number *number, int exponent, bool inexa
     int lowest = top - (kind == TENON_REAL ? 23 : 52);
     if (lowest < least_exponent(kind) - exponent) lowest = least_exponent(kind) - exponent;
 
-    int64_t mantissa = 0;
-    for (int place = top; place >= lowest; place--) mantissa = mantissa * 2 + bit_at(number, place);
+    value_magnitude both =
+        (value_magnitude)number->words[lowest / 64 + 1] << 64 | number->words[lowest / 64];
+    int64_t mantissa = (int64_t)(both >> lowest % 64); /* the bits above `top` are zero */
+
     if (bit_at(number, lowest - 1))
         mantissa += mantissa % 2 == 1 || inexact || any_bit_below(number, lowest - 1);
 
     exponent += lowest;
     return (double)mantissa * power_of_two(exponent / 2) * power_of_two(exponent - exponent / 2);
+}
+
+/*
+ * Reads only the three leading words of a sum, whose quotient still has more bits than a float.
+ * `*exponent` starts as that of the sum's unit, and `*inexact` says whether any other word counts.
+ */
+static long_number leading_words(const uint64_t *words, int count, int *exponent, bool *inexact)
+{
+    uint64_t sign = words[count - 1] >> 63 ? UINT64_MAX : 0;
+    int top = count - 1, first = 0;
+
+    while (top > 0 && words[top] == sign && words[top - 1] >> 63 == sign >> 63) top--;
+    while (first < top && !words[first]) first++;
+    long_number number = number_of(words + first, top - first + 1, FRACTION_WORDS);
+    int last = number.count - 1;
+
+    while (last > 0 && !number.words[last]) last--;
+    int dropped = last > 2 ? last - 2 : 0;
+    for (int at = 0; at < dropped; at++) *inexact |= number.words[at] != 0;
+    memmove(number.words, number.words + dropped, 3 * sizeof *number.words);
+    number.words[3] = 0;
+    number.count = 3;
+    *exponent += 64 * (first - FRACTION_WORDS + dropped);
+    return number;
 }
 
 tenon_status tenon_sum_to_float(tenon_connection *conn, const uint64_t *words, int word_count,
@@ -206,10 +241,13 @@ tenon_status tenon_sum_to_float(tenon_connection *conn, const uint64_t *words, i
     }
 
     tenon_kind summed = word_count == TENON_REAL_SUM_WORDS ? TENON_REAL : TENON_DOUBLE;
-    long_number number = number_of(words + COUNT_WORDS, word_count - COUNT_WORDS, FRACTION_WORDS);
-    bool inexact = divide(&number, (uint64_t)divisor) != 0;
-    double magnitude =
-        round_to_float(&number, least_exponent(summed) - 64 * FRACTION_WORDS, inexact, kind);
+    int exponent = least_exponent(summed);
+    bool inexact = false;
+    long_number number =
+        leading_words(words + COUNT_WORDS, word_count - COUNT_WORDS, &exponent, &inexact);
+
+    inexact |= divide(&number, (uint64_t)divisor) != 0;
+    double magnitude = round_to_float(&number, exponent, inexact, kind);
     return tenon_float_fit(conn, number.negative ? -magnitude : magnitude, kind, false, true,
                            result);
 }
