@@ -118,7 +118,8 @@ static data_type type_compared(const sql_expr *written, const sql_expr *equal)
     const sql_expr *left = equal->args.items[0];
     data_type right = equal->args.items[1]->type;
 
-    if (written->type.kind == TYPE_DATE) return written->type;
+    if (written->type.kind == TYPE_DATE || written->type.kind == TYPE_TIMESTAMP)
+        return written->type;
     if (type_is_integer(left->type) && type_has_scale(right)) return typing_digits_of(left);
     return left->type.kind == TYPE_CHAR && right.kind == TYPE_TEXT ? right : left->type;
 }
@@ -262,6 +263,7 @@ static const struct special_name {
     {"current_catalog", .rule = text_fixed_name, 0, 0, .yields = true},
     {"current_database", .rule = text_fixed_name, 0, 0, .yields = true},
     {"current_schema", .rule = text_fixed_name, 0, 0, .yields = true},
+    {"current_setting", .rule = moment_current_setting, 1, 2, .yields = true},
     {"date", .rule = to_date, 1, 1},
     {"date_part", .rule = moment_extract, 2, 2},
     {"date_trunc", .rule = moment_date_trunc, 2, 3},

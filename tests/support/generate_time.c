@@ -121,7 +121,7 @@ const char *random_time_expression(generator *self)
     case 1: return TEXT("%s - %s", ONE_OF("z", "t"), ONE_OF("t", "d", "'2024-03-10 03:00'"));
     case 2: return TEXT("%s %s %s", span, ONE_OF("*", "/"), ONE_OF("3", "0.3", "-1.7", "(id + 1)"));
     case 3: return TEXT("justify_%s(%s)", ONE_OF("days", "hours", "interval"), span);
-    case 4: return TEXT("age(%s, d)", ONE_OF("z", "t"));
+    case 4: return TEXT("case when isfinite(d) then age(%s, d) end", ONE_OF("z", "t"));
     case 5: return TEXT("extract(%s from %s)", random_field(self), any);
     case 6:
         return TEXT("date_part('%s'%s, %s)::numeric", random_unit(self), ONE_OF("", " || ''"), any);

@@ -21,6 +21,7 @@ call due('2024-03-09 17:00+00', '1 day');                 --> ('2024-03-10 17:00
 select timestamptz '2024-07-01 12:00'::text;              --> ('2024-07-01 12:00:00+00')
 set time zone 'america/new_york';
 show timezone;                                            --> ('America/New_York')
+select current_setting('TIMEZONE');                       --> ('America/New_York')
 call due('2024-03-09 17:00+00', '1 day');                 --> ('2024-03-10 12:00:00-04', '2 days', '2024-03-09')
 select timestamptz '2024-07-01 12:00'::text;              --> ('2024-07-01 12:00:00-04')
 select timestamptz '2024-03-10 02:30'::text;              --> ('2024-03-10 03:30:00-04')
