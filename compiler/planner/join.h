@@ -123,7 +123,7 @@ void runs_request(const planner *self, const sql_query *query, const sql_query *
 const plan_node *runs_limit(const planner *self, const sql_query *limited,
                             const join_request *request, const planned_join *join);
 
-/* ---- recursion.c ---- */
+/* ---- analytic/recursion.c ---- */
 
 /*
  * A working table has no index and changes with each step, so the other sources are probed from it,

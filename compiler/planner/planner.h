@@ -76,7 +76,7 @@ sql_exprs planner_exprs(const planner *self, sql_exprs exprs);
 const bool *groups_implied_keys(arena *memory, const sql_query *query);
 const size_t *groups_shared_totals(arena *memory, const sql_query *query);
 
-/* ---- window.c, recursion.c, grouping_sets.c: planner_query for each of those kinds ---- */
+/* ---- analytic/: planner_query for windows, recursion and grouping sets ---- */
 
 const plan_node *window_plan(const planner *self, const sql_query *query, unsigned use);
 const plan_node *recursion_plan(const planner *self, const sql_query *query, unsigned use);

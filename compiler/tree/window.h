@@ -63,8 +63,10 @@ typedef enum sql_window_function {
     WINDOW_FIRST_VALUE, /* only this and the rest depend on the frame's bounds */
     WINDOW_LAST_VALUE,
     WINDOW_NTH_VALUE,
-    WINDOW_SLIDING,  /* `aggregate`, which follows the frame as it moves */
-    WINDOW_GATHERED, /* args[0], a subquery that aggregates the rows of `frame_table` */
+    WINDOW_SLIDING, /* `aggregate`, which follows the frame as it moves */
+    /* args[0], a subquery that aggregates the rows of `frame_table`. If there is an args[1], the
+     * rows that fail it do not count, and may be left out. */
+    WINDOW_GATHERED,
 } sql_window_function;
 
 typedef struct sql_window_call {

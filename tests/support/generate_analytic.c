@@ -93,7 +93,10 @@ static const char *call_by_position(generator *self, const random_scope *scope, 
     if (wanted == FAMILY_INTEGER && random_chance(self, 35))
         return ONE_OF("row_number()", "row_number()", "ntile(2)", "ntile(7)");
     if (wanted == FAMILY_TEXT && random_chance(self, 20) && !self->has_many_rows)
-        return TEXT("string_agg((%s)::text, ',')", value);
+        return TEXT("string_agg((%s)::text, ',')%s", value,
+                    random_chance(self, 50)
+                        ? TEXT(" filter (where %s)", random_condition(self, scope, 0))
+                        : "");
     switch (random_below(self, 5)) {
     case 0: return TEXT("%s(%s)", ONE_OF("lag", "lead"), value);
     case 1:

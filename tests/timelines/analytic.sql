@@ -40,8 +40,9 @@ select day, sum(id) over (order by day), lead(day, 2) over (order by day) from e
 select id, r from (select id, rank() over (order by day) as r from entry) e where r <= 3 order by id; --> (1, 1), (2, 1), (6, 3), (7, 3)
 
 -- timeline: a sliding frame costs the same however wide it is
-select sum(least), sum(total), sum(bits), count(spread) from (
-    select min(g * 7 % 1009 + g) over w as least, sum(g) over w as total, bit_xor(g) over w as bits, stddev(g::float8) over w as spread
+select sum(least), sum(total), sum(bits), count(spread), count(rare) from (
+    select min(g * 7 % 1009 + g) over w as least, sum(g) over w as total, bit_xor(g) over w as bits, stddev(g::float8) over w as spread,
+        string_agg('x', '') filter (where g = 60013) over w as rare
     from generate_series(1, 60000) g window w as (order by g * 7919 % 60013 rows 30000 preceding)) s; --> 1 row
 
 -- timeline: mistakes in windows

@@ -180,11 +180,18 @@ static bool check_place(binder *bind, const scope *in, const PgQuery__FuncCall *
     return !call->func_variadic || binder_unsupported(bind, at, "VARIADIC");
 }
 
+static bool is_plain_function(binder *bind, const char *name)
+{
+    for (const sql_function *function = sql_functions; function->name; function++)
+        if (strcmp(function->name, name) == 0) return true;
+    return sql_is_built_in(name) || binder_returns_set(bind, name) || native_find(bind, name);
+}
+
 static void *no_window_function(binder *bind, const char *name, sql_place at)
 {
     string_list known = sql_aggregate_names(bind->memory);
 
-    if (sql_is_built_in(name) || binder_returns_set(bind, name) || native_find(bind, name))
+    if (is_plain_function(bind, name))
         return binder_error(
             bind, at, "42809",
             "OVER specified, but %s is not a window function nor an aggregate function", name);

@@ -200,6 +200,13 @@ static sql_expr *gathered_from_frame(const layer_builder *self, const sql_window
     return scalar;
 }
 
+/* What a row must pass to count in the aggregate, or NULL. */
+static sql_expr *gathered_condition(arena *memory, sql_aggregate aggregate)
+{
+    if (aggregate.kind == AGGREGATE_ARRAY) return aggregate.filter;
+    return aggregate.argument->nullable ? tree_is_not_null(memory, aggregate.argument) : NULL;
+}
+
 static bool add_call(layer_builder *self, sql_query *layer, size_t use)
 {
     arena *memory = self->bind->memory;
@@ -210,8 +217,13 @@ static bool add_call(layer_builder *self, sql_query *layer, size_t use)
 
     call.frame = window->frames.count - 1;
     rewrite_list(&pass, &call.args);
-    if (call.function == WINDOW_GATHERED)
+    if (call.function == WINDOW_GATHERED) {
+        sql_expr *condition =
+            gathered_condition(memory, aggregate_over(self, call.aggregate, window->row));
+
         LIST_PUSH(memory, call.args, gathered_from_frame(self, window, call.aggregate, result));
+        if (condition) LIST_PUSH(memory, call.args, condition);
+    }
     call.aggregate = call.function == WINDOW_SLIDING
                          ? aggregate_over(self, call.aggregate, window->row)
                          : (sql_aggregate){0};

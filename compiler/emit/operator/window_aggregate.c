@@ -32,6 +32,19 @@ static stretch declare_covered(const slider *self)
     return (stretch){start, window_state(self->window, "size_t", "covered_end", "0")};
 }
 
+/* Room for a value at each position, and at the end. */
+static const char *declare_array(const slider *self, const char *type, const char *stem)
+{
+    emitter *e = self->e;
+    const char *array = window_state(self->window, text(e, "%s *", type), stem,
+                                     text(e, "tenon_scratch(conn, (%s.count + 1) * sizeof(%s))",
+                                          self->window->spool.name, type));
+
+    fill_gap(e->out, self->window->gap, text(e, "if (!%s) return TENON_OUT_OF_MEMORY;", array));
+    e->eval.temporaries++;
+    return array;
+}
+
 static const c_value *members_of(const slider *self, const char *state)
 {
     return record_values(self->e->memory, self->record, text(self->e, "%s.", state));
@@ -160,20 +173,6 @@ static void merge_state(const slider *self, const char *state, const char *later
     close_block(e->out);
 }
 
-/* Room for a state at each position. */
-static const char *declare_fronts(const slider *self)
-{
-    emitter *e = self->e;
-    const char *type = self->record->type;
-    const char *fronts = window_state(self->window, text(e, "%s *", type), "fronts",
-                                      text(e, "tenon_scratch(conn, (%s.count + 1) * sizeof(%s))",
-                                           self->window->spool.name, type));
-
-    fill_gap(e->out, self->window->gap, text(e, "if (!%s) return TENON_OUT_OF_MEMORY;", fronts));
-    e->eval.temporaries++;
-    return fronts;
-}
-
 /* Finds the state from each of the part's rows to its end, which becomes the middle. */
 static void fill_fronts(const slider *self, stretch part, const char *fronts)
 {
@@ -194,7 +193,7 @@ static void merge_part(const slider *self, const char *whole, size_t number)
     stretch part = self->frame->parts[number], covered = declare_covered(self);
     const char *back = window_state(self->window, self->record->type, "back", "{0}");
     bool is_running = number == 0 && self->frame->is_running;
-    const char *fronts = is_running ? NULL : declare_fronts(self);
+    const char *fronts = is_running ? NULL : declare_array(self, self->record->type, "fronts");
 
     open_block(e->out, "if (%s < %s)", covered.start, part.start);
     line(e->out, "%s = (%s){0};", back, self->record->type);
@@ -224,38 +223,68 @@ static c_value emit_merged(const slider *self)
 
 /* ---- Gathering ---- */
 
-/* A spool with the frame's rows. One part is just a stretch of the window's own. */
-static c_spool frame_spool(const slider *self)
+/*
+ * Lists the rows that pass `condition`, and makes `*frame` a frame of that list, which it returns.
+ * So a wide frame costs little if few of its rows count.
+ */
+static const char *list_counting_rows(const slider *self, const sql_expr *condition,
+                                      frame_parts *frame)
 {
     emitter *e = self->e;
-    const frame_parts *frame = self->frame;
-    const char *rows = local(e, "frame_rows"), *all = self->window->spool.name;
+    const char *all = self->window->spool.name, *at = local(e, "row_at");
+    const char *rows = declare_array(self, "void *", "counting");
+    const char *before = declare_array(self, "size_t", "counted_before");
+    nest scope = nest_open(e);
 
-    line(e->out, "tenon_spool %s = {.items = %s.items + %s, .count = %s - %s};", rows, all,
+    open_block(e->out, "if (%s == 0)", self->window->at);
+    line(e->out, "%s[0] = 0;", before);
+    open_block(e->out, "for (size_t %s = 0; %s < %s.count; %s++)", at, at, all, at);
+    window_visit(self->window, at);
+    const char *counts = emit_condition(&e->eval, condition);
+    line(e->out, "%s[%s[%s]] = %s.items[%s];", rows, before, at, all, at);
+    line(e->out, "%s[%s + 1] = %s[%s];", before, at, before, at);
+    line(e->out, "if (%s) %s[%s + 1]++;", counts, before, at);
+    nest_close(&scope);
+    for (stretch *part = frame->parts; part < frame->parts + frame->count; part++)
+        *part =
+            (stretch){text(e, "%s[%s]", before, part->start), text(e, "%s[%s]", before, part->end)};
+    return rows;
+}
+
+/* A spool with a frame of the C array `items`. One part is just a stretch of that. */
+static c_spool frame_spool(emitter *e, const char *items, const frame_parts *frame)
+{
+    const char *rows = local(e, "frame_rows");
+
+    line(e->out, "tenon_spool %s = {.items = %s + %s, .count = %s - %s};", rows, items,
          frame->parts[0].start, frame->parts[0].end, frame->parts[0].start);
     if (frame->count == 1) return (c_spool){.name = rows};
-    line(e->out, "%s.items = tenon_scratch(conn, (%s - %s + 1) * sizeof(void *));", rows,
-         frame->parts[frame->count - 1].end, frame->parts[0].start);
+    for (size_t i = 1; i < frame->count; i++)
+        line(e->out, "%s.count += %s - %s;", rows, frame->parts[i].end, frame->parts[i].start);
+    line(e->out, "%s.items = tenon_scratch(conn, (%s.count + 1) * sizeof(void *));", rows, rows);
     line(e->out, "if (!%s.items) return TENON_OUT_OF_MEMORY;", rows);
     line(e->out, "%s.count = 0;", rows);
     e->eval.temporaries++;
     for (size_t i = 0; i < frame->count; i++) {
         const char *at = local(e, "frame_at");
 
-        line(e->out, "for (size_t %s = %s; %s < %s; %s++) %s.items[%s.count++] = %s.items[%s];", at,
-             frame->parts[i].start, at, frame->parts[i].end, at, rows, rows, all, at);
+        line(e->out, "for (size_t %s = %s; %s < %s; %s++) %s.items[%s.count++] = %s[%s];", at,
+             frame->parts[i].start, at, frame->parts[i].end, at, rows, rows, items, at);
     }
     return (c_spool){.name = rows};
 }
 
-static c_value emit_gathered(const slider *self, const sql_expr *subquery)
+static c_value emit_gathered(const slider *self, const sql_exprs *args)
 {
     emitter *e = self->e;
+    frame_parts frame = *self->frame;
+    const char *items = args->count > 1 ? list_counting_rows(self, args->items[1], &frame)
+                                        : text(e, "%s.items", self->window->spool.name);
 
     line(e->out, "TENON_TRY(tenon_poll(conn));");
-    provide_working_table(e, self->window->window->frame_table, frame_spool(self),
+    provide_working_table(e, self->window->window->frame_table, frame_spool(e, items, &frame),
                           self->window->record);
-    return emit_value(&e->eval, subquery);
+    return emit_value(&e->eval, args->items[0]);
 }
 
 /* ---- Any aggregate ---- */
@@ -265,7 +294,7 @@ static c_value emit_over_frame(slider *self, const sql_window_call *call)
     const sql_expr *argument = call->aggregate.argument;
     sql_aggregate_kind kind = call->aggregate.kind;
 
-    if (call->function == WINDOW_GATHERED) return emit_gathered(self, call->args.items[0]);
+    if (call->function == WINDOW_GATHERED) return emit_gathered(self, &call->args);
     if (kind == AGGREGATE_COUNT && !(argument && argument->nullable)) return count_of_rows(self);
     sql_column columns[] = {{"count", BIGINT, false}, aggregate_total_of(self->aggregate)};
 
