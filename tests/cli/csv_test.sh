@@ -65,6 +65,11 @@ day|31/02/2025||!out of range
 at|4/23/2025 1:05 PM||2025-04-23 13:05:00
 at|2025-04-23T13:05:00Z||2025-04-23 13:05:00
 at|2025-04-23T13:05:00+02:00||!time zone
+at|2025-04-23 13:05:00 EST||!time zone
+at|infinity||infinity
+day|Infinity||infinity
+day|250423||!no year of four digits
+day|today||!invalid input
 unit_price|$12.50||12.500
 unit_price|-$1,234.50||-1234.500
 unit_price|$ (12.50)||-12.500

@@ -52,7 +52,6 @@ for dump in app.sql app_dump.sql; do
     listed "using gin" "no gin indexes"
     listed "constraint early" "order of the enum"
     listed "unproven" "the rows do not keep it"
-    listed "infinity" "becomes text"
     says err 'view "ranked" is left out: a view cannot use a window function'
     says err 'view "cities" is left out'
     says err 'view "broken" is left out: division by zero'

@@ -31,6 +31,7 @@ if [[ -z ${SANITIZE:-} ]]; then
     is_clean tests/timelines/declared.lua -fsyntax-only
     is_clean tests/timelines/analytic.lua -fsyntax-only
     is_clean tests/timelines/text.lua -fsyntax-only
+    is_clean tests/timelines/time.lua -fsyntax-only
     is_clean tests/timelines/generated.lua -fsyntax-only
     is_clean tests/timelines/sequences.lua -fsyntax-only
     is_clean tests/timelines/deferrable.lua -fsyntax-only

@@ -8,6 +8,7 @@ static const char schema[] =
     "table 't' { integer 'id' :primary_key(), decimal(4, 2) 'n', varchar(20) 's', date 'd',"
     "  uuid 'u', index { 's' } }\n"
     "table 'job' { integer 'id', text 'state', index { 'id % 1000', where = [[state = 'new']] } }\n"
+    "table 'visit' { timestamptz(3) 'at', interval(0) 'stay' }\n"
     "procedure 'p' { params { bigint 'a', decimal(9, 2) 'm' }, result 'select :a as a, :m as m' }";
 
 enum { TRIES = 40 };
@@ -79,6 +80,23 @@ static void each_type_and_each_pinned_value_has_a_template(void **state)
 
         assert_int_equal(shared, i > 4);
     }
+}
+
+static void a_template_follows_the_zone(void **state)
+{
+    (void)state;
+    for (int i = 0; i < TRIES; i++) {
+        int east = i % 5;
+
+        is_shared("set time zone %d", east);
+        assert_int_equal(is_shared("insert into visit values ('2024-01-01 %02d:%02d:00.0001', "
+                                   "'%d.4 s'), ('2000-01-01', null)",
+                                   east, i, i),
+                         i >= 2);
+        is_shared("select from visit where at = '2024-01-01 00:%02d+00' and stay = '%d s'", i, i);
+        assert_int_equal(tenon_row_count(conn), 1);
+    }
+    is_shared("reset timezone");
 }
 
 /* A scan of the table would make the shape heavy, and so unshared. */
@@ -288,6 +306,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         DATABASE_TEST(a_shape_is_compiled_only_twice),
         DATABASE_TEST(each_type_and_each_pinned_value_has_a_template),
+        DATABASE_TEST(a_template_follows_the_zone),
         DATABASE_TEST(only_the_literals_that_an_index_needs_are_pinned),
         DATABASE_TEST(a_random_order_pins_every_literal),
         DATABASE_TEST(a_heavy_run_sends_its_shape_down_the_full_path_for_a_while),

@@ -30,3 +30,13 @@ procedure "due" {
   params { timestamptz "start", interval "term" },
   result "select (:start + :term)::text as due, :term * 2 as twice, :start::date as day",
 }
+
+procedure "overdue" {
+  params { timestamptz "moment", text "unit" },
+  result [[
+    select s::date as day, count(p.id) as n, max(date_part(:unit, p.paid_at)) as part,
+           max(extract(year from p.booked)) as year, min(extract(epoch from s - p.paid_at)) as seconds
+    from generate_series(date_trunc('day', :moment), :moment + '1 day', '1 day') s
+    left join payment p on p.booked > :moment and s - p.paid_at > interval '1 hour' * 1.5
+    group by s order by s]],
+}

@@ -30,6 +30,7 @@ select timestamptz '2024-11-03 01:30 Europe/Paris'::text; --> ('2024-11-02 20:30
 select array[paid_at], to_json(paid_at), format('%s', paid_at), to_char(paid_at, 'Dy FMDDth HH12:MI am TZ'), extract(timezone_hour from paid_at), date_trunc('day', paid_at, 'Asia/Tokyo')::text from payment where id = 2; --> ('{"2024-03-10 00:30:00-05"}', '"2024-03-10T00:30:00-05:00"', '2024-03-10 00:30:00-05', 'Sun 10th 12:30 am EST', -5, '2024-03-09 10:00:00-05')
 select s::text from generate_series(date '2024-03-10', '2024-03-11', '1 day') s; --> ('2024-03-10 00:00:00-05'), ('2024-03-11 00:00:00-04')
 insert into audit (id) values (1) returning noted, 'today'::date = current_date; --> ('2024-07-01 08:00:00', true)
+call overdue('2024-03-10 12:00', 'hour');                 --> ('2024-03-10', 1, 15, 2024, 32400), ('2024-03-11', 3, 23, 2024, 81000)
 set time zone -3.5;
 select current_date = localtimestamp::date, to_timestamp('2024 061', 'YYYY DDD')::text; --> (true, '2024-03-01 00:00:00-03:30')
 set time zone 'Mars/Olympus';                             --> error 22023
