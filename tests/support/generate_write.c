@@ -179,23 +179,34 @@ static const char *merge(generator *self)
 
 /* ---- Writes inside `with` ---- */
 
-static const char *any_part(generator *self)
+/*
+ * `earlier` has the parts that run before it. PostgreSQL checks the new values of a row even if it
+ * then skips the update, so this updates no table that they name.
+ */
+static const char *any_part(generator *self, const char *earlier)
 {
     if (random_chance(self, 40)) return generate_insert(self).sql;
-    return update_or_delete(self, random_chance(self, 30));
+    const char *change = update_or_delete(self, random_chance(self, 30));
+    const char *table = change + strlen("update");
+
+    if (*change == 'u' && strstr(earlier, TEXT("%.*s ", (int)strcspn(table + 1, " ") + 1, table)))
+        return update_or_delete(self, true);
+    return change;
 }
 
 /* The main statement reads the whole of `w0` before it does anything, or else reads no write. */
 static const char *several_writes(generator *self)
 {
-    const char *first = any_part(self);
-    const char *second = random_chance(self, 50) ? TEXT(", w1 as (%s)", any_part(self)) : "";
-    const char *rest = strstr(first, " returning ") ? "select * from w0"
-                       : random_chance(self, 25)
-                           ? TEXT("select * from (%s) q", generate_read(self).sql)
-                           : any_part(self);
+    const char *first = any_part(self, ""), *second = any_part(self, first);
 
-    return TEXT("with w0 as (%s)%s %s", first, second, rest);
+    if (strstr(first, " returning "))
+        return TEXT("with w0 as (%s), w1 as (%s) select * from w0", first, second);
+    if (random_chance(self, 25))
+        return TEXT("with w0 as (%s), w1 as (%s) select * from (%s) q", second, first,
+                    generate_read(self).sql);
+    if (random_chance(self, 50)) return TEXT("with w0 as (%s) %s", second, first);
+    return TEXT("with w0 as (%s), w1 as (%s) %s", any_part(self, TEXT("%s %s", first, second)),
+                second, first);
 }
 
 random_statement generate_write(generator *self)
