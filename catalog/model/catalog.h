@@ -57,10 +57,10 @@ struct catalog_column {
     catalog_name name;
     catalog_id id; /* only in a table, and unique there */
     data_type type;
-    /* The enum or domain that it has, if any. Validation then sets `type` and `domain`; until then,
-     * `type` only says whether it is an array. */
+    /* The enum or domain that it has, if any. Validation then sets `type` and the next two; until
+     * then, `type` only says whether it is an array. */
     catalog_name type_name;
-    const catalog_domain *domain;
+    const catalog_domain *domain, *element_domain; /* the second is that of an array of it */
     bool not_null; /* validation sets it for primary keys and identities too */
     bool identity;
     bool always;               /* the identity takes a user's value only if told to */

@@ -91,41 +91,54 @@ static void report_unknown(const catalog *model, catalog_name name, diagnostics 
                        name.text, &known);
 }
 
-/* The column at the bottom of a pile of domains, or NULL if there is none. */
-static const catalog_column *base_of(const catalog *model, const catalog_column *column)
+/* Whether it was declared as an array of its `type_name`. */
+static bool adds_array(const catalog_column *column)
 {
-    for (int depth = 0; depth <= CATALOG_MAX_DOMAIN_DEPTH; depth++) {
-        const catalog_domain *domain =
-            column->type_name.text ? catalog_find_domain(model, column->type_name.text) : NULL;
+    return !column->domain && type_is_array(column->type);
+}
 
-        if (!domain) return column;
-        column = domain->value;
+/* Follows a pile of domains down, since they may not have been resolved. Gives an SQLSTATE, or
+ * NULL. */
+static const char *find_type(const catalog *model, const catalog_column *column, data_type *type)
+{
+    size_t dimensions = 0;
+
+    for (int depth = 0; depth <= CATALOG_MAX_DOMAIN_DEPTH; depth++) {
+        const char *name = column->type_name.text;
+        const catalog_domain *domain = name ? catalog_find_domain(model, name) : NULL;
+        const catalog_enum *labels = name ? catalog_find_enum(model, name) : NULL;
+
+        dimensions += adds_array(column);
+        if (domain) {
+            column = domain->value;
+            continue;
+        }
+        *type = labels ? catalog_enum_type(labels) : type_element(column->type);
+        if (dimensions) *type = type_array_of(*type);
+        return dimensions > 1 ? "0A000" : NULL;
     }
-    return NULL;
+    return "42P17";
 }
 
 void declared_resolve(const catalog *model, catalog_column *column, diagnostics *found)
 {
-    const catalog_column *base = base_of(model, column);
     catalog_name name = column->type_name;
+    data_type type = column->type;
 
     if (!name.text) return;
-    if (!base) {
-        diagnose(found, name.at, "42P17", "domain \"%s\" is based on itself, or on over %d others",
-                 name.text, CATALOG_MAX_DOMAIN_DEPTH);
-        column->domain = NULL;
-        return;
-    }
-    if (base != column && !column->domain && type_is_array(column->type))
-        diagnose(found, name.at, "0A000", "an array of a domain is not supported");
-    const catalog_enum *labels =
-        base->type_name.text ? catalog_find_enum(model, base->type_name.text) : NULL;
+    const catalog_domain *domain = catalog_find_domain(model, name.text);
+    const char *sqlstate = find_type(model, column, &type);
 
-    column->domain = catalog_find_domain(model, name.text);
-    column->type = !labels                     ? base->type
-                   : type_is_array(base->type) ? type_array_of(catalog_enum_type(labels))
-                                               : catalog_enum_type(labels);
-    if (base == column && !labels) report_unknown(model, name, found);
+    if (!domain && !catalog_find_enum(model, name.text))
+        report_unknown(model, name, found);
+    else if (sqlstate && *sqlstate == '0')
+        diagnose(found, name.at, sqlstate, "arrays of more than one dimension are not supported");
+    else if (sqlstate)
+        diagnose(found, name.at, sqlstate, "domain \"%s\" is based on itself, or on over %d others",
+                 name.text, CATALOG_MAX_DOMAIN_DEPTH);
+    if (sqlstate) return;
+    *(adds_array(column) ? &column->element_domain : &column->domain) = domain;
+    column->type = type;
 }
 
 void declared_inherit(catalog_column *column)

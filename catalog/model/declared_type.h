@@ -7,7 +7,7 @@
 /* Checks the labels, and fills in `labelled`. */
 void declared_check_enum(arena *memory, catalog_enum *declared, diagnostics *found);
 
-/* Gives a column that has a `type_name` its `type` and `domain`. The enums have their ordinals. */
+/* Gives a column that has a `type_name` its type and domain. The enums have their ordinals. */
 void declared_resolve(const catalog *model, catalog_column *column, diagnostics *found);
 
 /* Gives a table's column its domain's default, and its refusal of nulls. */

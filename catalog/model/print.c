@@ -199,7 +199,8 @@ static void print_typed_name(buffer *out, const catalog_column *column)
                                             : type_name(out->memory, type_element(column->type));
 
     if (column->type_name.text) {
-        print_head(out, column->domain ? "domain_of" : "enum_of", column->type_name.text);
+        print_head(out, column->domain || column->element_domain ? "domain_of" : "enum_of",
+                   column->type_name.text);
         word = "";
     }
     print_head(out, word, column->name.text);

@@ -1,5 +1,8 @@
 #include "compiler/bind/declared.h"
 
+#include "compiler/functions/composite.h"
+#include "compiler/functions/composite/element.h"
+
 #include <string.h>
 
 typedef struct declared_type {
@@ -87,6 +90,29 @@ static bool add_guard(binder *bind, sql_exprs *guards, sql_expr *condition, cons
         typing_overload(&bind->typing, bind->last, "domain check", args, COUNT_OF(args)));
 }
 
+static sql_expr *constrain(binder *bind, sql_expr *value, const catalog_domain *domain);
+
+/* `array` again, once each of its elements has passed. */
+static sql_expr *constrain_elements(binder *bind, sql_expr *array, const catalog_domain *domain)
+{
+    sql_expr *loop = typing_element_loop(&bind->typing, SQL_EACH_ELEMENT, array);
+    sql_expr *element = binder_column(bind, loop->source, 0, array->at);
+
+    return typing_append(&bind->typing, &loop->source->values, constrain(bind, element, domain))
+               ? loop
+               : NULL;
+}
+
+/* A condition that is never false, since an element that does not pass raises its own error. */
+static sql_expr *test_elements(binder *bind, sql_expr *array, const catalog_domain *domain)
+{
+    sql_expr *checked = constrain_elements(bind, array, domain);
+
+    return sql_compare(&bind->typing, array->at,
+                       typing_overload(&bind->typing, array->at, "cardinality", &checked, 1),
+                       SQL_GREATER_EQUAL, sql_integer(bind->memory, 0));
+}
+
 /* Those of the base come first. */
 static bool add_guards(binder *bind, const catalog_domain *domain, const char *name,
                        sql_expr *value, sql_exprs *guards)
@@ -97,6 +123,10 @@ static bool add_guards(binder *bind, const catalog_domain *domain, const char *n
                    NULL))
         return false;
     if (domain->value->domain && !add_guards(bind, domain->value->domain, name, value, guards))
+        return false;
+    if (domain->value->element_domain &&
+        !typing_append(&bind->typing, guards,
+                       test_elements(bind, value, domain->value->element_domain)))
         return false;
     LIST_EACH (check, domain->checks)
         if (!add_guard(bind, guards, bind_domain_check(bind, check, value), name, check->name.text))
@@ -134,11 +164,12 @@ sql_expr *declared_cast(binder *bind, sql_expr *operand, const char *name,
     if (named->n_typmods)
         return binder_error(bind, at, "42601", "type modifier is not allowed for type \"%s\"",
                             name);
-    if (named->n_array_bounds && found.domain)
-        return binder_unsupported(bind, at, "an array of a domain");
+    if (named->n_array_bounds && type_is_array(type))
+        return sql_refuse_dimensions(&bind->typing, at);
     operand = sql_cast(&bind->typing, operand, named->n_array_bounds ? type_array_of(type) : type,
                        CAST_EXPLICIT, NULL);
-    return operand && found.domain ? constrain(bind, operand, found.domain) : operand;
+    if (!operand || !found.domain) return operand;
+    return (named->n_array_bounds ? constrain_elements : constrain)(bind, operand, found.domain);
 }
 
 void declared_check_domain(binder *from, const catalog_domain *domain)
@@ -148,31 +179,42 @@ void declared_check_domain(binder *from, const catalog_domain *domain)
         bind_domain_check(from, check, sql_null(from->memory, domain->value->type));
 }
 
-static void add_checks_of(binder *from, sql_table *table, const catalog_domain *domain,
-                          size_t column)
+static void add_check(binder *bind, sql_table *table, sql_expr *test, const char *name)
 {
-    if (!domain) return;
-    add_checks_of(from, table, domain->value->domain, column);
-    LIST_EACH (check, domain->checks) {
-        LIST_PUSH(from->memory, table->checks,
-                  bind_domain_check(from, check, sql_column_of(from->memory, table->row, column)));
-        LIST_PUSH(from->memory, table->check_names, check->name.text);
-    }
+    LIST_PUSH(bind->memory, table->checks, test);
+    LIST_PUSH(bind->memory, table->check_names, name);
+}
+
+/* `typed` is the column that `value` reads, or the value of one of its domains. */
+static void add_checks_of(binder *bind, sql_table *table, const catalog_column *typed,
+                          sql_expr *value)
+{
+    if (typed->element_domain)
+        add_check(bind, table, test_elements(bind, value, typed->element_domain),
+                  typed->type_name.text);
+    if (!typed->domain) return;
+    add_checks_of(bind, table, typed->domain->value, value);
+    LIST_EACH (check, typed->domain->checks)
+        add_check(bind, table, bind_domain_check(bind, check, value), check->name.text);
 }
 
 void declared_add_checks(binder *from, sql_table *table)
 {
+    binder bind = binder_within(from, BIND_CHECK);
+
     LIST_EACH (column, table->declared->columns)
-        add_checks_of(from, table, column->domain, column_at);
+        if (column->type_name.text)
+            add_checks_of(&bind, table, column, sql_column_of(bind.memory, table->row, column_at));
 }
 
 /* ---- Parameters ---- */
 
 static void print_test(buffer *out, const char *value, const catalog_column *column)
 {
-    if (column->domain)
-        buffer_printf(out, " + count(%s::%s)", value,
-                      sql_quote_name(out->memory, column->domain->name.text));
+    if (!column->domain && !column->element_domain) return;
+    buffer_printf(out, " + count(%s::%s%s)", value,
+                  sql_quote_name(out->memory, column->type_name.text),
+                  column->element_domain ? "[]" : "");
 }
 
 sql_text declared_parameter_test(binder *bind, const catalog_column *parameter)

@@ -96,7 +96,7 @@ domain "d" { text "value" :unique() }|a domain can have only
 domain "d" { domain_of "d" "value" }|based on itself
 domain "d" { text "value" :check "value::d <> ''" }|levels deep
 domain "d" { text "value" :check "value > 1" }|operator does not exist
-domain "d" { text "value" } table "t" { domain_of "d" "c" :array() }|an array of a domain
+domain "d" { text "value" :array() } table "t" { domain_of "d" "c" :array() }|one dimension
 sql [[create type e as enum ('a'); alter type e add value 'b' after 'c']]|not an existing enum label
 END
 finish

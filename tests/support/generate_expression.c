@@ -62,6 +62,7 @@ const char *random_literal(generator *self, family wanted)
                     ONE_OF("1960-01-01 12:00", "2024-02-29 00:00", "2024-02-29 23:59:59.5"));
     case FAMILY_INTEGERS:
     case FAMILY_TEXTS: return array_literal(self, wanted);
+    case FAMILY_ENUM: return TEXT("'%s'::rank", ONE_OF("low", "middle", "high", "é"));
     case FAMILY_BLOB: return TEXT("'\\x%s'::bytea", ONE_OF("", "00", "0000", "ff", "00ff"));
     default: return ONE_OF("0", "1", "1", "2", "2", "3", "3", "4", "5", "(-1)");
     }

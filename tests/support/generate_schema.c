@@ -20,6 +20,7 @@ static const char *lua_type(generator *self, family of)
     case FAMILY_DATE: return "date";
     case FAMILY_TIMESTAMP: return "timestamp";
     case FAMILY_BLOB: return "blob";
+    case FAMILY_ENUM: return "enum_of 'rank'";
     case FAMILY_INTEGERS: return "integer";
     case FAMILY_TEXTS: return "text";
     default: return ONE_OF("smallint", "integer", "integer", "bigint");
@@ -41,6 +42,7 @@ static random_column add_column(generator *self, table_text *owner, family of, b
                   is_array_family(of) ? " :array()" : "", not_null ? " :not_null()" : "",
                   has_default ? TEXT(" :default [=[%s]=]", preset) : "");
     if (strcmp(type, "double") == 0) type = "float8";
+    if (of == FAMILY_ENUM) type = "rank";
     if (is_array_family(of)) type = TEXT("%s[]", type);
     alter(self, owner,
           TEXT("add %s %s%s default %s", column.name, of == FAMILY_BLOB ? "bytea" : type,
@@ -227,6 +229,8 @@ generator *generator_create(uint64_t seed)
     if (!memory) abort();
     generator *self = ARENA_NEW(memory, generator);
     *self = (generator){.memory = memory, .seed = seed, .lua.memory = memory, .ddl.memory = memory};
+    buffer_printf(&self->lua, "enum 'rank' { 'low', 'é', 'middle', 'high' }\n");
+    buffer_printf(&self->ddl, "create type rank as enum ('low', 'é', 'middle', 'high');\n");
     self->table_count = 1 + random_below(self, 4);
 
     table_text *tables = ARENA_ARRAY(memory, table_text, self->table_count);

@@ -21,6 +21,7 @@ typedef enum family {
     FAMILY_DATE,
     FAMILY_TIMESTAMP,
     FAMILY_BLOB,
+    FAMILY_ENUM,
     FAMILY_INTEGERS, /* arrays */
     FAMILY_TEXTS,
     FAMILY_COUNT

@@ -11,6 +11,7 @@ table "purchase" {
   enum_of "state" "state" :not_null() :default "'new'",
   enum_of "state" "history" :array(),
   domain_of "portion" "size",
+  domain_of "portion" "refills" :array(),
   citext "buyer" :references("person", { on_update = "cascade" }),
   index { "state" },
 }

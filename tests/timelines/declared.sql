@@ -29,6 +29,14 @@ select '5'::portion + 1, null::amount, (random() * 9 + 1)::amount > 0, case when
 select (id - 1)::portion from purchase; --> error 23514
 select null::portion; --> error 23502
 
+-- timeline: a domain constrains the elements of its arrays
+update purchase set refills = '{1,2}' where id = 1 returning refills, array[id, 5]::portion[]; --> ('{1,2}', '{1,5}')
+update purchase set refills[2] = 13; --> error 23514
+update purchase set refills = array[1, null]; --> error 23502
+select array[id, 0]::amount[] from purchase; --> error 23514
+select '{1,100}'::amount[]; --> error 23514
+select 1 = any('{1,100}'::amount[]); --> error 23514
+
 -- timeline: parameters have declared types
 call advance('paid', 2); --> (2, 'paid')
 call advance('lost', 2); --> error 22P02

@@ -3,6 +3,7 @@
  * becomes a list of parse nodes instead, which is planned as `in (…)` is.
  */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/declared.h"
 
 #include <string.h>
 #include <strings.h>
@@ -114,7 +115,10 @@ static sql_expr *cast_array(binder *bind, sql_place at, const PgQuery__TypeName 
         element = sql_cast(&bind->typing, element, type_element(null->type), CAST_EXPLICIT, NULL);
         if (!(elements->items[element_at] = element)) return NULL;
     }
-    return sql_make_array(&bind->typing, at, type_element(null->type), elements);
+    sql_expr *array = sql_make_array(&bind->typing, at, type_element(null->type), elements);
+    const char *name = type->names[type->n_names - 1]->string->sval;
+
+    return declared_has_type(bind, name) ? declared_cast(bind, array, name, type) : array;
 }
 
 sql_expr *bind_array(binder *bind, scope *in, const parse_node *constructor)

@@ -171,9 +171,9 @@ static void print_table(buffer *out, const catalog_table *table)
     }
     LIST_EACH (column, table->columns) print_column_rules(out, name, column);
     LIST_EACH (column, table->columns) {
-        if (!column->domain) continue;
+        if (!column->domain && !column->element_domain) continue;
         print_path(out, "domain of ", name, column);
-        print_name(out, ": ", column->domain->name.text);
+        print_name(out, ": ", column->type_name.text);
         buffer_printf(out, "\n");
     }
     print_indexes(out, name, &table->indexes);
@@ -214,8 +214,8 @@ static void print_domain(buffer *out, const catalog_domain *domain)
     const catalog_column *value = domain->value;
 
     print_name(out, "domain ", domain->name.text);
-    print_name(out, " is ",
-               value->domain ? value->type_name.text : type_name(out->memory, value->type));
+    print_type(out, " is ", value->type);
+    if (value->domain || value->element_domain) print_name(out, " of ", value->type_name.text);
     buffer_printf(out, "%s\n", value->not_null ? " not null" : "");
     LIST_EACH (check, domain->checks) {
         print_name(out, "check of domain ", domain->name.text);
