@@ -9,7 +9,6 @@
  *
  * Either of these keeps all its digits if it meets a numeric proper.
  */
-#include "compiler/functions/json.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>

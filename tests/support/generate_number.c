@@ -28,13 +28,14 @@ const char *random_numeric(generator *self, size_t whole_digits, size_t places)
     return random_numeral(self, whole_digits, places);
 }
 
+/* PostgreSQL may round exp the wrong way very near zero, where results are almost ties. */
 static const char *random_function(generator *self, const char *a, const char *b)
 {
     const char *positive = TEXT("nullif(abs(%s::numeric), 0)", a);
 
     switch (random_below(self, 8)) {
     case 0: return TEXT("%s(%s)", ONE_OF("sqrt", "ln", "log"), positive);
-    case 1: return TEXT("exp(%s::numeric %% 50)", a);
+    case 1: return TEXT("exp(%s::numeric %% 50 + 0.37)", a);
     case 2: return TEXT("(nullif(%s %% 1000, 0) ^ (%s::numeric %% 9))", positive, b);
     case 3: return TEXT("log(abs(%s::numeric) + 2, %s)", b, positive);
     case 4: return TEXT("%s(%s::numeric, %s)", ONE_OF("gcd", "lcm"), a, b);
