@@ -4,7 +4,6 @@
  */
 #include "compiler/functions/constant.h"
 
-#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/param.h>
@@ -85,8 +84,7 @@ const char *constant_read_numeral(const char *text, sql_numeral *number)
 
 static void *take_storage(void *storage, size_t size)
 {
-    assert(size <= CONSTANT_NUMERIC_BYTES);
-    return storage;
+    return size <= CONSTANT_NUMERIC_BYTES ? storage : NULL;
 }
 
 static bool read_numeric(const char *text, size_t size, data_type type, char *storage,

@@ -6,7 +6,7 @@
 TEST(misspelt_names_get_suggestions)
 {
     assert_mistake("table 't' { @intger 'a', index { 'a' } }", "mean \"integer\"");
-    assert_mistake("table 't' { @numeric(9, 2) 'a' }", "mean \"decimal\"");
+    assert_mistake("table 't' { @datetime 'a' }", "mean \"timestamp\"");
     assert_mistake("@tabel 't' { text 'a' }", "mean \"table\"");
     assert_mistake("table 't' { text 'a' :unique() :@notnull() }", "mean \"not_null\"");
     assert_mistake("table 't' { @hstore 'a' :frob(), index { 'a' } }", "unknown name \"hstore\"");

@@ -267,15 +267,23 @@ static bool add_multiple(numeric_limb *rest, numeric divisor, int64_t times)
 static uint32_t next_quotient_limb(numeric_limb *rest, numeric divisor)
 {
     uint64_t leading = (uint64_t)rest[0] * NUMERIC_BASE + rest[1];
-    uint64_t guess =
-        divisor.count == 1
-            ? leading / divisor.limbs[0]
-            : (uint64_t)(((value_magnitude)leading * NUMERIC_BASE + rest[2]) /
-                         ((uint64_t)divisor.limbs[0] * NUMERIC_BASE + divisor.limbs[1]));
+    uint64_t guess = (uint64_t)(((value_magnitude)leading * NUMERIC_BASE + rest[2]) /
+                                ((uint64_t)divisor.limbs[0] * NUMERIC_BASE + divisor.limbs[1]));
 
     if (!add_multiple(rest, divisor, -(int64_t)guess)) return (uint32_t)guess;
     add_multiple(rest, divisor, 1);
     return (uint32_t)guess - 1;
+}
+
+static void divide_by_limb(numeric dividend, uint32_t divisor, draft made)
+{
+    uint64_t rest = 0;
+
+    for (int at = 0; at < made.count; at++) {
+        rest = rest * NUMERIC_BASE + (at < dividend.count ? dividend.limbs[at] : 0);
+        made.limbs[at] = (uint32_t)(rest / divisor);
+        rest %= divisor;
+    }
 }
 
 numeric numeric_cut_quotient(numeric_work *work, numeric a, numeric b, int last_exponent)
@@ -286,8 +294,12 @@ numeric numeric_cut_quotient(numeric_work *work, numeric a, numeric b, int last_
         tenon_raise_division_by_zero(work->conn);
         work->status = TENON_DIVISION_BY_ZERO;
     }
-    if (!start(work, a.weight - b.weight, last_exponent, &made) ||
-        !start_from(work, a, a.weight + 1, numeric_last_exponent(b) + last_exponent, &rest))
+    if (!start(work, a.weight - b.weight, last_exponent, &made)) return ZERO;
+    if (b.count == 1) {
+        divide_by_limb(a, b.limbs[0], made);
+        return drafted(made, 0, a.negative != b.negative);
+    }
+    if (!start_from(work, a, a.weight + 1, numeric_last_exponent(b) + last_exponent, &rest))
         return ZERO;
     for (int at = 0; at < made.count; at++) {
         if (is_cancelled(work, b.count)) return ZERO;

@@ -119,6 +119,9 @@ int numeric_whole_digits(numeric value); /* 0 for 0.5, and -1 for 0.05; `value` 
 double numeric_roughly(numeric value);   /* to about 15 digits; it may be 0 or infinite */
 void numeric_print(value_output *out, numeric value);
 
+/* The magnitude, rounded to `scale` and without its point. False if that has over `digits`. */
+bool numeric_scale_magnitude(numeric value, int scale, int digits, value_magnitude *magnitude);
+
 /* Whether `value`, which has the scale of `type`, fits its precision. */
 tenon_status numeric_check_size(numeric value, tenon_type type, tenon_error *error);
 

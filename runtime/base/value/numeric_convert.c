@@ -52,8 +52,7 @@ static bool append_digits(value_magnitude *magnitude, uint32_t unit, uint32_t di
            !__builtin_add_overflow(*magnitude, digits, magnitude);
 }
 
-/* The magnitude, rounded to `scale` and without its point. Returns false if that does not fit. */
-static bool scale_magnitude(numeric value, int scale, int digits, value_magnitude *magnitude)
+bool numeric_scale_magnitude(numeric value, int scale, int digits, value_magnitude *magnitude)
 {
     int last_whole = -scale / NUMERIC_LIMB_DIGITS;
     uint32_t kept = (uint32_t)tenon_power_of_ten(scale % NUMERIC_LIMB_DIGITS);
@@ -76,7 +75,7 @@ tenon_status tenon_numeric_to_wide(tenon_connection *conn, tenon_text value, int
 
     if (number.form == NUMERIC_NAN)
         return tenon_raise(conn, TENON_NUMERIC_VALUE_OUT_OF_RANGE, "a decimal cannot hold NaN");
-    if (!scale_magnitude(number, scale, digits, &magnitude))
+    if (!numeric_scale_magnitude(number, scale, digits, &magnitude))
         return value_decimal_overflow(tenon_error_of(conn), digits - scale);
     *result = value_signed(magnitude, number.negative);
     return TENON_OK;
@@ -98,7 +97,7 @@ tenon_decimal128 tenon_numeric_nearest(tenon_text value, int scale)
     numeric number = numeric_of(value);
     value_magnitude magnitude;
 
-    if (!scale_magnitude(number, scale, VALUE_MAX_DIGITS, &magnitude))
+    if (!numeric_scale_magnitude(number, scale, VALUE_MAX_DIGITS, &magnitude))
         magnitude = value_power_of_ten(VALUE_MAX_DIGITS) - 1;
     return value_signed(magnitude, number.negative);
 }

@@ -10,6 +10,8 @@
  */
 #include "runtime/functions/number/number.h"
 
+#include <string.h>
+
 enum {
     SPARE_LIMBS = 3, /* one for a short first limb, and two for the errors of all the steps */
     GUESS_PLACES = 12,
@@ -59,12 +61,32 @@ double number_rough_ln(numeric value)
 
 /* ---- Square roots ---- */
 
+/* Halving the exponent in the bits of a double gives a first guess within a tenth. */
+static double rough_root(double value)
+{
+    uint64_t bits;
+
+    memcpy(&bits, &value, sizeof bits);
+    double root = tenon_float_from_bits(bits / 2 + ((uint64_t)1023 << 51));
+    for (int step = 0; step < 4; step++) root = (root + value / root) / 2;
+    return root;
+}
+
+/* The usual root, whose square fits 128 bits once it has no point. */
+static numeric short_root(numeric_work *work, value_magnitude square, int scale)
+{
+    value_magnitude root = (uint64_t)rough_root((double)square);
+    numeric_limb room[NUMERIC_WIDE_LIMBS];
+
+    for (root = (root + square / root) / 2; root * root > square;) root--;
+    root += square - root * root > root;
+    return numeric_copy(work, numeric_of_wide(value_signed(root, false), scale, room));
+}
+
 static numeric guess_root(numeric_work *work, numeric value)
 {
-    double mantissa = rough_mantissa(value), root = 1;
+    double root = rough_root(rough_mantissa(value));
 
-    while (root * root < mantissa) root *= 2;
-    for (int step = 0; step < 6; step++) root = (root + mantissa / root) / 2;
     return numeric_multiply(
         work, numeric_integer(work, (int64_t)(root * 1e14)),
         numeric_power_of_ten(work, value.weight * NUMERIC_LIMB_DIGITS / 2 - 14));
@@ -81,6 +103,11 @@ static numeric improve_root(numeric_work *work, numeric value, numeric guess, in
 numeric number_sqrt(numeric_work *work, numeric value, int scale)
 {
     if (!value.count) return (numeric){.scale = scale};
+    value_magnitude square;
+    if (value.scale <= 2 * scale && scale <= VALUE_MAX_DIGITS / 2 &&
+        numeric_scale_magnitude(value, 2 * scale, VALUE_MAX_DIGITS, &square))
+        return short_root(work, square, scale);
+
     numeric root = guess_root(work, value);
     int last = MIN(numeric_exponent_of_place(scale + 1), root.weight - 1);
 

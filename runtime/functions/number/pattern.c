@@ -33,8 +33,9 @@ static bool take_word(tenon_text *rest, number_token *token)
         const char *word = *rest->data >= 'a' ? words[at].lower : words[at].upper;
 
         if (*word != *rest->data) continue;
-        size_t size = strlen(word);
-        if (size > rest->size || memcmp(word, rest->data, size) != 0) continue;
+        size_t size = 1;
+        while (word[size] && size < rest->size && word[size] == rest->data[size]) size++;
+        if (word[size]) continue;
         *token = (number_token){words[at].symbol, take(rest, size)};
         return true;
     }
