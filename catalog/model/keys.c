@@ -84,3 +84,38 @@ bool keys_check_referenced(const catalog_foreign_key *key, diagnostics *found)
                  key->parent->name.text);
     return false;
 }
+
+static bool can_reference(data_type child, data_type parent)
+{
+    if (type_element(child).kind == TYPE_ENUM) return type_equal(child, parent);
+    return (type_is_integer(child) && type_is_integer(parent)) ||
+           (type_is_text(child) && type_is_text(parent)) ||
+           (parent.kind == TYPE_NUMERIC && (type_is_exact(child) || child.kind == TYPE_NUMERIC)) ||
+           (child.kind == TYPE_NUMERIC && parent.kind == TYPE_DECIMAL) ||
+           (child.kind == parent.kind && child.scale == parent.scale);
+}
+
+void keys_check_pairs(const catalog_foreign_key *key, diagnostics *found)
+{
+    if (key->parts.count != key->parent_parts.count) {
+        diagnose(found, key->parent_name.at, "42830",
+                 "this foreign key has %zu column%s, but the key of \"%s\" has %zu",
+                 key->parts.count, key->parts.count == 1 ? "" : "s", key->parent->name.text,
+                 key->parent_parts.count);
+        return;
+    }
+    LIST_EACH (part, key->parts) {
+        const catalog_column *child = key->child->columns.items[part.column];
+        const catalog_column *parent =
+            key->parent->columns.items[key->parent_parts.items[part_at].column];
+
+        if (child->rowversion)
+            diagnose(found, part.name.at, "42830",
+                     "rowversion column \"%s\" cannot be part of a foreign key", child->name.text);
+        if (can_reference(child->type, parent->type)) continue;
+        diagnose(found, part.name.at, "42804",
+                 "column \"%s\" of type %s cannot reference \"%s\".\"%s\" of type %s",
+                 child->name.text, type_name(found->memory, child->type), key->parent->name.text,
+                 parent->name.text, type_name(found->memory, parent->type));
+    }
+}

@@ -507,41 +507,6 @@ static bool resolve_parent_parts(validator *state, catalog_foreign_key *key)
     return resolved && keys_check_referenced(key, state->found);
 }
 
-static bool can_reference(data_type child, data_type parent)
-{
-    if (type_element(child).kind == TYPE_ENUM) return type_equal(child, parent);
-    return (type_is_integer(child) && type_is_integer(parent)) ||
-           (type_is_text(child) && type_is_text(parent)) ||
-           (parent.kind == TYPE_NUMERIC && (type_is_exact(child) || child.kind == TYPE_NUMERIC)) ||
-           (child.kind == TYPE_NUMERIC && parent.kind == TYPE_DECIMAL) ||
-           (child.kind == parent.kind && child.scale == parent.scale);
-}
-
-static void check_pairs(validator *state, const catalog_foreign_key *key)
-{
-    if (key->parts.count != key->parent_parts.count) {
-        diagnose(state->found, key->parent_name.at, "42830",
-                 "this foreign key has %zu column%s, but the key of \"%s\" has %zu",
-                 key->parts.count, key->parts.count == 1 ? "" : "s", key->parent->name.text,
-                 key->parent_parts.count);
-        return;
-    }
-    LIST_EACH (part, key->parts) {
-        const catalog_column *child = key->child->columns.items[part.column];
-        const catalog_column *parent =
-            key->parent->columns.items[key->parent_parts.items[part_at].column];
-
-        if (child->rowversion)
-            diagnose(state->found, part.name.at, "42830",
-                     "rowversion column \"%s\" cannot be part of a foreign key", child->name.text);
-        if (can_reference(child->type, parent->type)) continue;
-        diagnose(state->found, part.name.at, "42804",
-                 "column \"%s\" of type %s cannot reference \"%s\".\"%s\" of type %s",
-                 child->name.text, type_name(state->memory, child->type), key->parent->name.text,
-                 parent->name.text, type_name(state->memory, parent->type));
-    }
-}
-
 static void resolve_foreign_key(validator *state, const catalog_table *child,
                                 catalog_foreign_key *key)
 {
@@ -557,7 +522,7 @@ static void resolve_foreign_key(validator *state, const catalog_table *child,
     if (key->parent) {
         key->parent_id = key->parent->id;
         key->parent_name.text = key->parent->name.text;
-        if (resolve_parent_parts(state, key) && child_resolved) check_pairs(state, key);
+        if (resolve_parent_parts(state, key) && child_resolved) keys_check_pairs(key, state->found);
     }
     state->key_errors += state->found->error_count - before;
 }

@@ -391,7 +391,7 @@ bool bind_procedure(binder *bind, sql_procedure *procedure);
 
 binder binder_within(const binder *from, binder_purpose purpose); /* for another text */
 
-/* ---- computed.c, conflict.c ---- */
+/* ---- table/computed.c, table/conflict.c ---- */
 
 /* Binds the table's generated columns, and adds the hidden columns of its indexes. */
 void bind_computed_columns(const binder *from, sql_schema *schema, sql_table *table);
@@ -404,7 +404,7 @@ void computed_pin_literals(binder *bind, sql_expr *expr);
 bool bind_conflict_keys(binder *bind, sql_source *target, const PgQuery__InferClause *infer,
                         sql_on_conflict *conflict);
 
-/* ---- sequence.c, timing.c ---- */
+/* ---- table/sequence.c, table/timing.c ---- */
 
 bool sequence_is_function(const binder *bind, const char *name);
 sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCall *call,

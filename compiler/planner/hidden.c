@@ -1,6 +1,6 @@
 /*
- * Puts a join in terms of the hidden columns of its tables (bind/computed.c), so that the rest of
- * the planner can treat partial and expression indexes as it does any other.
+ * Puts a join in terms of the hidden columns of its tables (bind/table/computed.c), so that the
+ * rest of the planner can treat partial and expression indexes as it does any other.
  *
  * 1. Where the join's conditions imply that of an index, they gain `hidden = true`. That column
  *    leads the index's key, so no scan can use the index without it.

@@ -386,7 +386,8 @@ struct sql_view {
         *query; /* deterministic, without variables or locks; see bind/ties.c for its orders */
 };
 
-/* A column that writes compute: a generated one, or a hidden one for an index (bind/computed.c). */
+/* A column that writes compute: a generated one, or a hidden one for an index
+ * (bind/table/computed.c). */
 typedef struct sql_computed {
     size_t column;
     sql_expr *value;

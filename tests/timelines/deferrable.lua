@@ -23,6 +23,17 @@ table "late" { integer "tag" :references("tag", { deferred = true, name = "late_
 
 view "tagged" "select name from soon join tag on tag.id = soon.tag"
 
+-- Its rewrites are enough for the transaction to drop superseded versions.
+procedure "toggle" {
+  params { integer "last" },
+  "insert into late values (1)",
+  each "select g from generate_series(1, 1200) g" {
+    "set constraints late_tag deferred",
+    "update late set tag = case when :g = 1100 then :last else 2 end",
+    when ":g % 100 = 0" { "set constraints late_tag immediate" },
+  },
+}
+
 procedure "child_first" {
   "set constraints soon_tag deferred",
   "insert into soon values (9)",

@@ -54,6 +54,10 @@ insert into late values (6);
 insert into tag values (6);
 commit;                                                 --> error foreign_key_violation
 
+-- timeline: each immediate check sees the writes since the one before
+call toggle(7);                                         --> error foreign_key_violation
+call toggle(1);
+
 -- timeline: the later of two deferred duplicates waits at its commit
 a: begin;
 b: begin;

@@ -15,10 +15,10 @@ static const char *as_body(emitter *e, const char *stem, const char *comment)
     return name;
 }
 
-/* A pipeline over all of the transaction's writes. */
+/* A pipeline over all of the transaction's writes, or those from the number that it is given. */
 static void emit_whole_transaction(emitter *e, const plan_service *service)
 {
-    line(&e->head, "TENON_LOCAL const size_t start = 0;");
+    line(&e->head, "TENON_LOCAL const size_t start = arguments ? *(const size_t *)arguments : 0;");
     emit_pipeline(e, service->pipeline, NULL);
 }
 

@@ -210,7 +210,7 @@ struct tenon_program {
     uint32_t procedure_count;
     tenon_body fill_views;     /* takes a tenon_fill */
     bool views_start_filled;   /* it is needed even when the tables are empty */
-    tenon_body check_deferred; /* checks deferred keys before a commit; NULL if there are none */
+    tenon_body check_deferred; /* NULL without deferrable keys; may take the first write's number */
     tenon_body verify;         /* compares the constraints and views with the tables */
     /* What a stored database must agree with, an item a line, in pieces up to a NULL. */
     const char *const *description;

@@ -156,7 +156,8 @@ typedef struct session_settings {
 typedef struct side_effect {
     struct side_effect *earlier;
     uint64_t step_serial;
-    const uint8_t *timings;    /* the connection's, before it */
+    const uint8_t *timings; /* the connection's, before it */
+    const size_t *checked;  /* after it, the writes that each deferrable key has passed; or NULL */
     _Atomic uint64_t *counter; /* of a sequence that it started again, or NULL… */
     uint64_t count;            /* …and what that had reached */
 } side_effect;

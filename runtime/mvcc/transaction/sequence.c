@@ -30,9 +30,11 @@ static _Atomic uint64_t *counter_of(const tenon_connection *conn, uint32_t id)
 static uint64_t lap_length(const tenon_sequence *sequence)
 {
     uint64_t span = sequence_span(sequence), stride = sequence_stride(sequence);
+
+    if (!sequence->cycle || !stride) return 0;
     uint64_t length = span - span % stride + stride;
 
-    return sequence->cycle && length > span ? length : 0;
+    return length > span ? length : 0;
 }
 
 static uint64_t place_in_lap(const tenon_sequence *sequence, uint64_t count)

@@ -1,7 +1,8 @@
 /*
  * `set constraints`. Nothing is queued for a deferred key: a commit checks the keys that are
- * deferred by then against all of the transaction's writes. So a key that stops being deferred is
- * checked in the same way at that moment, and undoing that only has to make it deferred again.
+ * deferred by then against all of the transaction's writes. A key that is made immediate is checked
+ * in the same way at that moment, against the writes since it was last made so. Undoing that only
+ * has to bring back the earlier timings.
  */
 #include "runtime/mvcc/transaction/transaction.h"
 
@@ -16,30 +17,61 @@ static uint8_t *timings_with(connection *self, tenon_text chosen, char mark, uin
     return timings;
 }
 
+/* How many of the writes are known to satisfy the key. */
+static size_t writes_checked(const connection *self, size_t key)
+{
+    const side_effect *latest = self->transaction.side_effects;
+
+    return latest && latest->checked ? latest->checked[key] : 0;
+}
+
 static tenon_status check_chosen(connection *self, tenon_text chosen)
 {
     tenon_connection *conn = &self->hot;
     const uint8_t *before = conn->timings, *due = timings_with(self, chosen, '0', TENON_IMMEDIATE);
+    size_t start = conn->write_count;
 
     if (!due) return TENON_OUT_OF_MEMORY;
+    for (size_t i = 0; i < chosen.size; i++)
+        if (chosen.data[i] == '1' && writes_checked(self, i) < start)
+            start = writes_checked(self, i);
+    if (start == conn->write_count) return TENON_OK;
     conn->timings = due;
-    tenon_status status = self->db->program->check_deferred(conn, NULL);
+    tenon_status status = self->db->program->check_deferred(conn, &start);
     conn->timings = before;
     return status;
+}
+
+/* The writes so far must then keep their numbers, and no later one may be merged into them. */
+static size_t *note_checked(connection *self, tenon_text chosen)
+{
+    size_t *checked =
+        tenon_region_alloc(&self->hot, &self->transaction.memory, chosen.size * sizeof *checked);
+
+    for (size_t i = 0; checked && i < chosen.size; i++)
+        checked[i] = chosen.data[i] == '1' ? self->hot.write_count : writes_checked(self, i);
+    self->compaction.fixed = self->hot.write_count;
+    return checked;
 }
 
 tenon_status tenon_set_constraints(tenon_connection *conn, tenon_text chosen, bool defers,
                                    bool *has_row)
 {
     connection *self = connection_of(conn);
+    const size_t *checked = NULL;
 
     *has_row = false;
     if (!chosen.size) return TENON_OK;
-    if (!defers && conn->write_count) TENON_TRY(check_chosen(self, chosen));
-
+    if (!defers) {
+        TENON_TRY(check_chosen(self, chosen));
+        if (!(checked = note_checked(self, chosen))) return TENON_OUT_OF_MEMORY;
+    }
     const uint8_t *timings =
         timings_with(self, chosen, '1', defers ? TENON_DEFERRED : TENON_IMMEDIATE);
-    if (!timings || !transaction_add_side_effect(self)) return TENON_OUT_OF_MEMORY;
+    side_effect *effect = timings ? transaction_add_side_effect(self) : NULL;
+
+    if (!effect) return TENON_OUT_OF_MEMORY;
+    if (checked) effect->checked = checked;
     conn->timings = timings;
     return TENON_OK;
 }

@@ -49,6 +49,7 @@ side_effect *transaction_add_side_effect(connection *self)
     if (!effect) return NULL;
     *effect = (side_effect){self->transaction.side_effects, self->hot.step_serial,
                             .timings = self->hot.timings};
+    if (effect->earlier) effect->checked = effect->earlier->checked;
     return self->transaction.side_effects = effect;
 }
 
