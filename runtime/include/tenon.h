@@ -121,6 +121,7 @@ typedef enum tenon_status {
     TENON_INVALID_RECURSION,
     TENON_DUPLICATE_TABLE,
     TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION,
+    TENON_INVALID_NAME,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

@@ -7,6 +7,7 @@ select setval('wheel', 9);                              --> error 22003
 select setval('plain', null), nextval(null);            --> (null, null)
 call skip(41);                                          --> (42, 42, 42)
 select nextval('nothing');                              --> error 42P01
+select nextval('a b');                                  --> error 42602
 select nextval('entry');                                --> error 42809
 select last_value from plain;                           --> error 0A000
 select nextval(note) from entry;                        --> error 0A000

@@ -102,6 +102,7 @@ static const struct {
     [TENON_DUPLICATE_TABLE] = {"duplicate_table", "42P07"},
     [TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION] = {"external_routine_invocation_exception",
                                                      "39000"},
+    [TENON_INVALID_NAME] = {"invalid_name", "42602"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };
