@@ -95,6 +95,10 @@ static const char *elements(generator *self, const random_scope *left, random_sc
     const char *array =
         TEXT("array[%s, %s, %s]", owner.name, random_literal(self, owner.family), owner.name);
 
+    if (is_array_family(owner.family)) {
+        shape[0].family = owner.family == FAMILY_TEXTS ? FAMILY_TEXT : FAMILY_INTEGER;
+        array = owner.name;
+    }
     scope_add(self, scope, alias, &(random_columns){shape, 2, 2});
     if (owner.family == FAMILY_INTEGER && random_chance(self, 50))
         return TEXT("generate_series(2, (%s %% 5)::int) with ordinality %s(c0, c1)", owner.name,
