@@ -4,8 +4,8 @@ SHARING := $(BUILD)/tests/sharing/sharing
 
 # A copy of the runtime in which the compiler reports each load and store, as it would to
 # ThreadSanitizer. trace.c takes that library's place.
-TRACED_OBJECTS := $(patsubst %.c,$(BUILD)/traced/%.o,$(filter-out runtime/extra/% runtime/nats/% runtime/package/%,\
-    $(call find,runtime,*.c))) $(BUILD)/traced/ledger_plans.o
+TRACED_OBJECTS := $(patsubst %.c,$(BUILD)/traced/%.o,$(filter-out runtime/extra/% runtime/functions/% \
+    runtime/nats/% runtime/package/%,$(call find,runtime,*.c))) $(BUILD)/traced/ledger_plans.o
 TRACED_CALLS := memcpy memmove memset
 COMPILE_TRACED = $(COMPILE) -O1 -g0 -w -DNDEBUG -fsanitize=thread $(TRACED_CALLS:%=-fno-builtin-%) \
     -MMD -MP -c $< -o $@
@@ -22,7 +22,8 @@ LINT_TARGETS += $(BUILD)/tests/sharing/ledger_plans.h
 $(BUILD)/tests/sharing/main.o: $(BUILD)/tests/sharing/ledger_plans.h
 $(BUILD)/tests/sharing/main.o: private FLAGS += -I$(@D)
 
-$(SHARING): $(call objects,tests/sharing) $(BUILD)/tests/support/disk.o $(TRACED_OBJECTS)
+$(SHARING): $(call objects,tests/sharing) $(BUILD)/tests/support/disk.o $(TRACED_OBJECTS) \
+    $(call objects,runtime/functions)
 	$(call SAY,LINK) $(LINK) -o $@ $^ -lcmocka \
 	    $(patsubst %,-Xlinker --wrap=%,$(TRACED_CALLS) pthread_mutex_lock pthread_mutex_unlock)
 

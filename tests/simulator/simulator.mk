@@ -4,9 +4,10 @@ SIMULATOR := $(BUILD)/tests/simulator/simulator
 SIMULATOR_SOURCES := $(wildcard tests/simulator/*.c)
 
 # A second copy of the runtime, whose atomics are switch points. The simulator is its platform.
-# Its assertions are on in every build.
-SIMULATED_OBJECTS := $(patsubst %.c,$(BUILD)/simulated/%.o,$(filter-out runtime/extra/% runtime/nats/% runtime/package/% \
-    runtime/base/platform/platform.c runtime/base/platform/thread.c,$(call find,runtime,*.c)))
+# Its assertions are on in every build. The SQL functions share nothing, and need no copy.
+SIMULATED_OBJECTS := $(patsubst %.c,$(BUILD)/simulated/%.o,$(filter-out runtime/extra/% runtime/functions/% \
+    runtime/nats/% runtime/package/% runtime/base/platform/platform.c runtime/base/platform/thread.c,\
+    $(call find,runtime,*.c)))
 
 $(BUILD)/simulated/%.o: %.c
 	@mkdir -p $(@D)
@@ -14,7 +15,7 @@ $(BUILD)/simulated/%.o: %.c
 	    -MMD -MP -c $< -o $@
 
 $(SIMULATOR): $(SIMULATOR_SOURCES:%.c=$(BUILD)/%.o) $(SIMULATED_OBJECTS) \
-    $(call archives,support jit compiler dsl catalog)
+    $(call objects,runtime/functions) $(call archives,support jit compiler dsl catalog extra)
 	$(call SAY,LINK) $(LINK_PROGRAM) \
 	    $$(sed -n 's/^WRAP([^,]*, \([a-z_]*\),.*/-Wl,--wrap=\1/p' $(SIMULATOR_SOURCES))
 

@@ -121,7 +121,7 @@ static tenon_status read_numeric_field(reader *in)
 {
     pattern_field field = in->piece.field;
     int width = in->piece.width;
-    int64_t number, size;
+    int64_t number = 0, size = 0;
 
     if (field == PATTERN_YEAR_WITH_COMMA) return read_year_with_comma(in);
     TENON_TRY(read_number(in, &number, &size));
