@@ -70,7 +70,7 @@ select * from regexp_split_to_table('a, b', ',\s*') with ordinality; --> ('a', 1
 
 -- timeline: nested repeats take no exponential time, and what cannot be done soon is an error
 select repeat('a', 5000) || 'b' ~ '^(a+)+$', repeat('a', 100000) ~ '(a|b)*[cd]',
-    length(substring(repeat('ab', 20000) from '^((?:a|b)*)$')); --> (false, false, 40000)
+    substring(repeat('é', 20000) || ' éb@' from '\w+@'), length(substring(repeat('ab', 20000) from '^((?:a|b)*)$')); --> (false, false, 'éb@', 40000)
 select repeat('a', 300) ~ ('(a*)*(a*)*\1\2[bc]' || repeat('x', 2000) || '|z'); --> error 54000
 
 -- timeline: checks, views and procedures match patterns

@@ -7,6 +7,8 @@
  */
 #include "runtime/extra/regex/reader.h"
 
+#include <sys/param.h>
+
 enum { WIDEST_FIXED = 65535 };
 
 static const char too_complex[] = "regular expression is too complex";
@@ -215,7 +217,7 @@ static regex_node *read_quantifier(regex_reader *in, regex_node *atom)
     if (most == 0) node->preference = PREFERS_NOTHING, node->has &= HAS_REFERENCE;
     node->width = least == most && atom->width >= 0 ? limit_width((int64_t)least * atom->width)
                                                     : REGEX_UNBOUNDED;
-    in->pattern->counted_rounds += (size_t)(most > least ? most : least);
+    in->pattern->largest_bound = MAX(in->pattern->largest_bound, MAX(least, most));
     return node;
 }
 

@@ -97,8 +97,8 @@ typedef struct regex_pattern {
     regex_node *lookbehinds[REGEX_MAX_LOOKBEHINDS]; /* each after those that it contains */
     int lookbehind_count;
     size_t node_count;
-    size_t counted_rounds; /* the sum of its bounds */
-    size_t bytes;          /* that it takes */
+    int largest_bound;
+    size_t bytes; /* that it takes */
     pcre2_code *backtracker;
 } regex_pattern;
 
@@ -116,6 +116,7 @@ void regex_free(regex_pattern *pattern);
 enum {
     CALLOUT_STEP,
     CALLOUT_STEP_ASIDE, /* within a lookaround */
+    CALLOUT_SKIP,       /* after each character that PART_ANYWHERE passes over */
     CALLOUT_END,
     CALLOUT_LOOKBEHIND, /* plus its place among the pattern's */
 };

@@ -20,8 +20,10 @@
  */
 #include "runtime/extra/regex/search.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 #include <tenon/spool.h>
 
 enum {
@@ -100,22 +102,28 @@ static int look_behind(const regex_search *search, size_t number, size_t place)
     return ends_here == search->pattern->lookbehinds[number]->is_negated ? REJECT_PATH : GO_ON;
 }
 
-/* The automaton compares each state with the others at its place, so each costs more than the last.
+/*
+ * The automaton compares each state with the others at its place, so each callout there costs more
+ * than the last. One may stand for as many states as a bound has counted so far.
  */
+static uint64_t automaton_work(regex_search *search, size_t place)
+{
+    regex_run *run = &search->run;
+    uint64_t passed = place > run->place ? place - run->place : 0;
+    uint64_t states = MIN(place - MIN(place, run->from), (size_t)search->pattern->largest_bound);
+
+    run->steps = place == run->place ? run->steps + 1 : 1;
+    run->place = place;
+    return (1 + passed) * (WORK_PER_STEP + run->steps * (2 + states * states / 8));
+}
+
 static int step_automaton(regex_search *search, const pcre2_callout_block *call)
 {
     regex_run *run = &search->run;
     size_t place = call->current_position;
-    uint64_t work = WORK_PER_STEP;
 
-    if (place != run->place) {
-        size_t distance = place > run->place ? place - run->place : 1;
-
-        work += distance * (WORK_PER_STEP + search->pattern->counted_rounds);
-        run->place = place;
-        run->steps = 0;
-    }
-    if (!spend(search, work + run->steps++)) return STOP;
+    if (!spend(search, automaton_work(search, place))) return STOP;
+    if (call->callout_number == CALLOUT_SKIP) return place > run->last_start ? REJECT_PATH : GO_ON;
     if (call->callout_number == CALLOUT_STEP_ASIDE) return GO_ON;
     if (place > run->limit) return STOP;
     if (call->callout_number == CALLOUT_STEP) return GO_ON;
@@ -139,6 +147,15 @@ static int keep_if_best(regex_search *search, const pcre2_callout_block *call)
     return search->run.stops_early || is_extreme ? STOP : REJECT_PATH;
 }
 
+/* A back reference may compare as much text as has been passed, without getting further. */
+static uint64_t reference_work(const regex_search *search)
+{
+    enum { EXACT_BYTES_PER_WORK = 16 };
+    size_t passed = has_references(search) ? search->run.furthest - search->run.attempt : 0;
+
+    return search->pattern->options & REGEX_IGNORE_CASE ? passed : passed / EXACT_BYTES_PER_WORK;
+}
+
 static int step_backtracker(regex_search *search, const pcre2_callout_block *call)
 {
     regex_run *run = &search->run;
@@ -148,10 +165,9 @@ static int step_backtracker(regex_search *search, const pcre2_callout_block *cal
     run->place = place;
     run->attempt = call->start_match;
     if (place > run->furthest) run->furthest = place;
-    /* A back reference may compare as much text as has been passed, without getting further. */
-    if (has_references(search))
-        steps += (run->furthest - run->attempt) / (8 * (size_t)BYTES_PER_STEP);
-    if (!spend(search, steps * (WORK_PER_STEP + search->pattern->node_count / 4))) return STOP;
+    if (!spend(search,
+               steps * (WORK_PER_STEP + search->pattern->node_count / 4) + reference_work(search)))
+        return STOP;
     if (has_references(search)) {
         if (regex_found(search) && run->attempt != search->spans->start) return STOP;
         return call->callout_number == CALLOUT_END ? keep_if_best(search, call) : GO_ON;
@@ -224,27 +240,53 @@ tenon_status regex_push_ends(regex_search *search, regex_node *node, regex_part 
     return run_automaton(search, node, part, (regex_run){.from = span.start, .limit = span.end});
 }
 
-/* Sets the match to the longest or the shortest from `start`, if there is any. */
-static tenon_status match_from(regex_search *search, regex_part part, size_t start, bool shortest)
+/* The last end that the run finds, or REGEX_NOWHERE. */
+static tenon_status last_end(regex_search *search, regex_part part, regex_run run, size_t *end)
 {
-    regex_run run = {.from = start, .limit = search->text.size, .stops_early = shortest};
-
+    run.limit = search->text.size;
     TENON_TRY(run_automaton(search, search->pattern->root, part, run));
     size_t count = regex_place_count(search);
 
-    search->spans[0] = count ? (regex_span){start, regex_place(search, count - 1)} : nowhere;
+    *end = count ? regex_place(search, count - 1) : REGEX_NOWHERE;
     regex_drop_places(search, 0);
     return TENON_OK;
 }
 
-static tenon_status find_by_automaton(regex_search *search, size_t start, regex_detail detail)
+/* Sets the match to the best from `start`, where there is one. */
+static tenon_status match_from(regex_search *search, size_t start)
 {
-    TENON_TRY(match_from(search, PART_ANYWHERE, start, true));
+    search->spans->start = start;
+    TENON_TRY(last_end(search, PART_NODE,
+                       (regex_run){.from = start, .stops_early = prefers_shorter(search)},
+                       &search->spans->end));
+    assert(search->spans->end != REGEX_NOWHERE);
+    return TENON_OK;
+}
+
+/* The first end of any match that starts from `first` to `last`. */
+static tenon_status first_end(regex_search *search, size_t first, size_t last, size_t *end)
+{
+    return last_end(search, PART_ANYWHERE,
+                    (regex_run){.from = first, .last_start = last, .stops_early = true}, end);
+}
+
+/* The automaton does not say where a match starts, so a binary search asks. */
+static tenon_status find_by_automaton(regex_search *search, size_t low, regex_detail detail)
+{
+    size_t high = REGEX_NOWHERE, end = REGEX_NOWHERE;
+
+    TENON_TRY(first_end(search, low, search->text.size, &high));
+    search->spans[0] = (regex_span){high, high};
     if (!regex_found(search) || detail == REGEX_EXISTENCE) return TENON_OK;
-    for (;; start += regex_character_size(search->text.data[start])) {
-        TENON_TRY(match_from(search, PART_NODE, start, prefers_shorter(search)));
-        if (regex_found(search) || start == search->text.size) return TENON_OK;
+    for (size_t middle = low; low < high; middle = low + (high - low) / 2) {
+        while ((search->text.data[middle] & 0xC0) == 0x80) middle--;
+        TENON_TRY(first_end(search, low, middle, &end));
+        if (end == REGEX_NOWHERE)
+            low = middle + regex_character_size(search->text.data[middle]);
+        else
+            high = middle;
     }
+    return match_from(search, low);
 }
 
 /* ---- The backtracker ---- */
@@ -306,7 +348,7 @@ tenon_status regex_find(regex_search *search, size_t from, regex_detail detail)
     }
     if (search->pattern->root->width < 0 &&
         (prefers_shorter(search) || offsets[1] < search->text.size))
-        TENON_TRY(match_from(search, PART_NODE, offsets[0], prefers_shorter(search)));
+        TENON_TRY(match_from(search, offsets[0]));
     return finish_groups(search, detail);
 }
 
@@ -320,9 +362,10 @@ static tenon_status mark_lookbehinds(regex_search *search)
     if (!search->lookbehinds) return TENON_OUT_OF_MEMORY;
     memset(search->lookbehinds, 0, count * size);
     for (size_t i = 0; i < count; i++)
-        TENON_TRY(run_automaton(
-            search, search->pattern->lookbehinds[i]->child, PART_ANYWHERE,
-            (regex_run){.limit = search->text.size, .marks = search->lookbehinds + i * size}));
+        TENON_TRY(run_automaton(search, search->pattern->lookbehinds[i]->child, PART_ANYWHERE,
+                                (regex_run){.limit = search->text.size,
+                                            .last_start = search->text.size,
+                                            .marks = search->lookbehinds + i * size}));
     return TENON_OK;
 }
 

@@ -25,6 +25,7 @@ typedef struct regex_run {
     bool is_automaton;
     bool stops_early; /* at the first end */
     size_t from, limit;
+    size_t last_start;      /* for PART_ANYWHERE */
     size_t place, furthest; /* of the callouts so far */
     size_t attempt;         /* where the backtracker last started */
     uint64_t steps;         /* the backtracker's in all; the automaton's at one place */

@@ -10,11 +10,14 @@
 #include <stdio.h>
 #include <string.h>
 
+enum { CHARACTERS_PER_STEP = 4 }; /* in an automaton, where each may have a state of its own */
+
 typedef struct translator {
     const regex_pattern *pattern;
     regex_buffer out;
     bool is_automaton;
     int lookaround_depth;
+    unsigned characters; /* so far */
 } translator;
 
 void regex_append(regex_buffer *out, const void *bytes, size_t size)
@@ -142,7 +145,10 @@ static void write_node(translator *self, const regex_node *node)
         write_spelling(self, node);
         write_step(self);
         break;
-    default: write_spelling(self, node); break;
+    default:
+        write_spelling(self, node);
+        if (self->is_automaton && ++self->characters % CHARACTERS_PER_STEP == 0) write_step(self);
+        break;
     }
 }
 
@@ -204,7 +210,7 @@ tenon_status regex_compile_automaton(regex_pattern *pattern, regex_node *node, r
 {
     translator self = {.pattern = pattern, .is_automaton = true};
 
-    if (part == PART_ANYWHERE) regex_print(&self.out, ".*");
+    if (part == PART_ANYWHERE) write_number(&self, "(?:.(?C", CALLOUT_SKIP, "))*");
     write_step(&self);
     if (part == PART_FEWER)
         write_repeat(&self, node, node->least - 1, node->most - (node->most != REGEX_UNBOUNDED));
