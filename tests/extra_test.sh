@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # libtenon needs only libc, and a program links libtenon-extra only if its SQL needs that.
+# shellcheck disable=SC2016,SC2317 # `holds` calls the function, and `eval` expands the array
 top=$PWD
 build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh

@@ -93,7 +93,8 @@ static void describe_columns(describer *self, const catalog_columns *columns, co
         if (column->is_rows)
             describe_columns(self, &column->fields, arena_format(memory, "%s[].", name));
         else
-            note(self, "%s %s%s%s%s%s%s", name, type_name(memory, column->type),
+            note(self, "%s %s%s%s%s%s%s", name,
+                 column->domain ? column->type_name.text : type_name(memory, column->type),
                  column->not_null ? " not null" : "", column->fulltext ? " fulltext" : "",
                  column->rowversion ? " rowversion"
                  : column->always   ? " identity always"

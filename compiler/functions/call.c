@@ -45,6 +45,10 @@ bool sql_prefix_bounds(arena *memory, const sql_expr *test, size_t side, sql_pre
     } else if (side == 0 && is_call_of(test, "like")) {
         if (typing_is_value(low) && strchr("%_\\", *sql_value_of(low)->bytes)) return false;
         low = typing_internal(memory, FUNCTION_LIKE_START, text, test->at, &low, 1);
+    } else if (side == 0 && is_call_of(test, "~")) {
+        if (!(low = text_pattern_start(memory, low))) return false;
+        if (subject->kind == SQL_CAST && subject->args.items[0]->type.kind == TYPE_VARCHAR)
+            subject = subject->args.items[0];
     } else if (side != 0 || !is_call_of(test, "starts_with")) {
         return false;
     }

@@ -44,6 +44,19 @@ sql_expr *text_match(const sql_typing *typing, sql_place at, const char *name, s
     return typing_node(typing->memory, SQL_NOT, match->type, at, &match, 1);
 }
 
+sql_expr *text_pattern_start(arena *memory, sql_expr *pattern)
+{
+    if (!sql_is_literal(pattern)) return NULL;
+    sql_constant text =
+        (pattern->kind == SQL_CONSTANT ? pattern : pattern->variable->example)->constant;
+
+    if (text.null || text.size < 2 || *text.bytes != '^' || strchr("\\.[($", text.bytes[1]) ||
+        memchr(text.bytes, '|', text.size))
+        return NULL;
+    return typing_exact_call(&(sql_typing){.memory = memory}, pattern->at, "pattern prefix",
+                             pattern->type, &pattern, 1);
+}
+
 /* Text after the first argument is a regular expression or, with an escape, a pattern of `similar`.
  */
 sql_expr *text_substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)

@@ -9,6 +9,9 @@ bool text_is_match_operator(const char *name);
 sql_expr *text_match(const sql_typing *typing, sql_place at, const char *name, sql_expr *text,
                      sql_expr *pattern);
 
+/* How the texts that a regular expression matches start. NULL unless it is a literal like '^a'. */
+sql_expr *text_pattern_start(arena *memory, sql_expr *pattern);
+
 /* Adds the arguments that a call of `name` leaves to their defaults. */
 sql_exprs text_with_defaults(const sql_typing *typing, sql_place at, const char *name,
                              sql_exprs args);

@@ -1,6 +1,5 @@
 #!/usr/bin/env bash
 # Enums, domains and citext in files: CSV, the log, migrations and generated C; and their mistakes.
-top=$PWD
 build=$(realpath "${BUILD:-build}")
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh

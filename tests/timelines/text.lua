@@ -1,6 +1,7 @@
 table "page" {
   integer "id" :primary_key(),
   text "address" :not_null() :check "address ~ '^https?://'",
+  index { "address" },
 }
 
 view "by_host" [[

@@ -73,6 +73,12 @@ select repeat('a', 5000) || 'b' ~ '^(a+)+$', repeat('a', 100000) ~ '(a|b)*[cd]',
     substring(repeat('é', 20000) || ' éb@' from '\w+@'), length(substring(repeat('ab', 20000) from '^((?:a|b)*)$')); --> (false, false, 'éb@', 40000)
 select repeat('a', 300) ~ ('(a*)*(a*)*\1\2[bc]' || repeat('x', 2000) || '|z'); --> error 54000
 
+-- timeline: an index serves the start of a pattern
+select id from page where address ~ '^https:' order by id; --> (2)
+select id from page where address ~ '^https?://a' order by id; --> (1), (2)
+select id from page where address ~ '^https(?#s)*://b' order by id; --> (3)
+select id from page where address ~ '^https|b\.org' order by id; --> (2), (3)
+
 -- timeline: checks, views and procedures match patterns
 insert into page values (4, 'ftp://c'); --> error check_violation
 update page set address = 'http://b.org/z' where id = 1;

@@ -108,3 +108,23 @@ tenon_status tenon_server_version(tenon_connection *conn, const tenon_value *arg
     result->as.text = TENON_STRING("PostgreSQL 15.0 (Tenon " TENON_VERSION ")");
     return TENON_OK;
 }
+
+/* Text that every match of a regular expression starts the subject with. It may be empty. */
+tenon_status tenon_text_pattern_start(tenon_connection *conn, const tenon_value *arguments,
+                                      tenon_value *result)
+{
+    tenon_text pattern = arguments->as.text;
+    size_t end = 1, last = 1;
+
+    (void)conn;
+    result->as.text = TENON_STRING("");
+    if (!pattern.size || *pattern.data != '^' || memchr(pattern.data, '|', pattern.size))
+        return TENON_OK;
+    for (; end < pattern.size && !strchr("\\^$.[()*+?{", pattern.data[end]);
+         end += value_character_size(pattern.data[end]))
+        last = end;
+    /* The last character may be optional, by a quantifier that follows it or a comment. */
+    if (end < pattern.size && strchr("*?{(", pattern.data[end])) end = last;
+    result->as.text = (tenon_text){pattern.data + 1, end - 1};
+    return TENON_OK;
+}

@@ -21,6 +21,7 @@
     X("bit_length", tenon_text_bit_length, TYPE_INTEGER, TYPE_TEXT) \
     X("bit_length", tenon_text_bit_length, TYPE_INTEGER, TYPE_BLOB) \
     X("similar_to_escape", tenon_text_similar_pattern, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT) \
+    X("pattern prefix", tenon_text_pattern_start, TYPE_TEXT, TYPE_TEXT) \
     X("version", tenon_server_version, TYPE_TEXT, 0) \
     X("encode", tenon_blob_encode, TYPE_TEXT, TYPE_BLOB, TYPE_TEXT) \
     X("decode", tenon_blob_decode, TYPE_BLOB, TYPE_TEXT, TYPE_TEXT) \
