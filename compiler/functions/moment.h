@@ -47,6 +47,12 @@ bool moment_has_operator(const char *name, const sql_expr *left, const sql_expr 
 sql_expr *moment_operator(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,
                           sql_expr *right);
 
+/*
+ * `call`, or one that gives the same without making an interval. Only the emitter asks, since a
+ * group's key may be the interval.
+ */
+const sql_expr *moment_shortcut(arena *memory, const sql_expr *call);
+
 /* The step of a series of `type`: an interval or, where that has one length, its microseconds. */
 sql_expr *moment_series_step(const sql_typing *typing, sql_expr *step, data_type type);
 

@@ -117,7 +117,7 @@ const char *random_time_expression(generator *self)
     const char *zone = random_chance(self, 50) ? "zone" : TEXT("'%s'", random_zone(self));
 
     switch (random_below(self, 13)) {
-    case 0: return TEXT("%s %s %s", any, ONE_OF("+", "-"), span);
+    case 0: return TEXT("%s %s %s%s", any, ONE_OF("+", "-"), span, ONE_OF("", " * (id % 200 - 9)"));
     case 1: return TEXT("%s - %s", ONE_OF("z", "t"), ONE_OF("t", "d", "'2024-03-10 03:00'"));
     case 2: return TEXT("%s %s %s", span, ONE_OF("*", "/"), ONE_OF("3", "0.3", "-1.7", "(id + 1)"));
     case 3: return TEXT("justify_%s(%s)", ONE_OF("days", "hours", "interval"), span);
@@ -147,7 +147,8 @@ const char *random_time_condition(generator *self)
 
     switch (random_below(self, 5)) {
     case 0: return TEXT("z %s %s + interval '%s'", comparison, instant, random_interval(self));
-    case 1: return TEXT("t %s %s and t = t::timestamptz::timestamp", comparison, instant);
+    case 1:
+        return TEXT("t %s %s and t::text = t::timestamptz::timestamp::text", comparison, instant);
     case 2: return TEXT("date_trunc('%s', %s) %s d", ONE_OF("day", "hour"), instant, comparison);
     case 3: return TEXT("i %s '%s'", comparison, random_interval(self));
     default: return TEXT("z %s '%s'", comparison, random_local_time(self));

@@ -3,6 +3,7 @@
  * `case` and `coalesce`. However many operands they have, their C does not nest deeper.
  */
 #include "compiler/emit/expression/parts.h"
+#include "compiler/functions/moment.h"
 
 static const char *emit_test(evaluator *eval, const sql_expr *expr, bool wanted);
 
@@ -182,9 +183,7 @@ static c_value emit_by_kind(evaluator *eval, const sql_expr *expr)
     case SQL_IN_LIST: return expression_in_list(eval, expr);
     case SQL_CASE:
     case SQL_COALESCE: return emit_choice(eval, expr);
-    case SQL_FUNCTION:
-        if (expression_epoch_of_span(eval, expr, &operand)) return operand;
-        return expression_function(eval, expr);
+    case SQL_FUNCTION: return expression_function(eval, moment_shortcut(eval->memory, expr));
     case SQL_ANY_ELEMENT: return expression_any_element(eval, expr);
     case SQL_EACH_ELEMENT: return expression_each_element(eval, expr);
     case SQL_COLUMN:

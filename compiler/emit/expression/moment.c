@@ -39,16 +39,6 @@ c_value expression_comparand(evaluator *eval, const sql_expr *comparison, size_t
     return emit_unchecked(eval, args[side]);
 }
 
-bool expression_epoch_of_span(evaluator *eval, const sql_expr *call, c_value *result)
-{
-    if (call->function != &moment_interval_epoch || !is_span(call->args.items[0])) return false;
-    c_value span = span_of(eval, call->args.items[0]);
-
-    *result = expression_local(eval, "epoch", call->type, span.null,
-                               text(eval, "tenon_wide_of(%s)", span.value));
-    return true;
-}
-
 c_value emit_instant(evaluator *eval, c_value local)
 {
     return expression_checked(eval, "instant", PLAIN_TYPE(TYPE_TIMESTAMPTZ), local.null,

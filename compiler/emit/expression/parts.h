@@ -75,9 +75,6 @@ c_value expression_each_element(evaluator *eval, const sql_expr *each);
 /* One side of a comparison, perhaps as a cheaper value that compares alike. */
 c_value expression_comparand(evaluator *eval, const sql_expr *comparison, size_t side);
 
-/* Whether `call` takes the epoch of the difference of two times, which needs no interval. */
-bool expression_epoch_of_span(evaluator *eval, const sql_expr *call, c_value *result);
-
 /* ---- call.c: `args` are evaluated, and `null` holds if the call is not to be made ---- */
 
 c_value expression_call(evaluator *eval, const sql_expr *call, const c_value *args,

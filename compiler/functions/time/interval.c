@@ -33,6 +33,8 @@ bool moment_has_operator(const char *name, const sql_expr *left, const sql_expr 
 
 /* ---- Products ---- */
 
+static const sql_function times = TIME_CODE("*", "tenon_interval_scale(conn, $0, $1, false)");
+
 /* Without PostgreSQL's rules, a parameter that multiplies months is an integer. */
 static type_kind factor_kind(const sql_typing *typing, const sql_expr *interval,
                              const sql_expr *factor)
@@ -46,7 +48,6 @@ static type_kind factor_kind(const sql_typing *typing, const sql_expr *interval,
 static sql_expr *scale(const sql_typing *typing, sql_place at, bool divides, sql_expr *interval,
                        sql_expr *factor)
 {
-    static const sql_function times = TIME_CODE("*", "tenon_interval_scale(conn, $0, $1, false)");
     static const sql_function over = TIME_CODE("/", "tenon_interval_scale(conn, $0, $1, true)");
     type_kind kind = divides ? TYPE_DOUBLE : factor_kind(typing, interval, factor);
 
@@ -90,17 +91,19 @@ static type_kind kind_of_base(const sql_typing *typing, sql_expr *base)
                : TYPE_TIMESTAMP;
 }
 
+/* Forth and back: a timestamp, a time and an interval. */
+static const sql_function moves[][2] = {
+    {TIME_CODE("+", "tenon_timestamp_move(conn, $0, $1, 1)"),
+     TIME_CODE("-", "tenon_timestamp_move(conn, $0, $1, -1)")},
+    {TIME_CODE("+", "tenon_time_move($0, $1, false)"),
+     TIME_CODE("-", "tenon_time_move($0, $1, true)")},
+    {TIME_CODE("+", "tenon_interval_add(conn, $0, $1, false)"),
+     TIME_CODE("-", "tenon_interval_add(conn, $0, $1, true)")},
+};
+
 static sql_expr *move(const sql_typing *typing, sql_place at, bool back, sql_expr *base,
                       sql_expr *interval)
 {
-    static const sql_function moves[][2] = {
-        {TIME_CODE("+", "tenon_timestamp_move(conn, $0, $1, false)"),
-         TIME_CODE("-", "tenon_timestamp_move(conn, $0, $1, true)")},
-        {TIME_CODE("+", "tenon_time_move($0, $1, false)"),
-         TIME_CODE("-", "tenon_time_move($0, $1, true)")},
-        {TIME_CODE("+", "tenon_interval_add(conn, $0, $1, false)"),
-         TIME_CODE("-", "tenon_interval_add(conn, $0, $1, true)")},
-    };
     type_kind kind = kind_of_base(typing, base);
     size_t row = kind == TYPE_INTERVAL ? 2 : kind == TYPE_TIME;
 
@@ -139,6 +142,36 @@ sql_expr *moment_operator(const sql_typing *typing, sql_place at, const char *na
         return scale(typing, at, *name == '/', left, right);
     if (*name == '*' && is_factor(left)) return scale(typing, at, false, right, left);
     return typing_no_overload(typing, at, name, (sql_expr *[]){left, right}, 2);
+}
+
+/* ---- Shortcuts ---- */
+
+/* A bigint could not be negated. */
+static sql_expr *count_behind(const sql_expr *product, bool back)
+{
+    const sql_expr *factor = product->function == &times ? product->args.items[1] : NULL;
+    sql_expr *count = factor && factor->kind == SQL_CAST ? factor->args.items[0] : NULL;
+
+    return count && type_is_integer(count->type) && (!back || count->type.kind != TYPE_BIGINT)
+               ? count
+               : NULL;
+}
+
+const sql_expr *moment_shortcut(arena *memory, const sql_expr *call)
+{
+    static const sql_function epoch = TIME_CODE("epoch", "tenon_wide_of($0)");
+    static const sql_function repeated[] = {
+        TIME_CODE("+", "tenon_timestamp_move(conn, $0, $1, $2)"),
+        TIME_CODE("-", "tenon_timestamp_move(conn, $0, $1, -(int64_t)$2)")};
+    const sql_typing *typing = &(sql_typing){.memory = memory};
+    sql_expr *const *args = call->args.items;
+    bool back = call->function == &moves[0][true];
+
+    if (call->function == &moment_interval_epoch && args[0]->function == &moment_interval_of)
+        return TIME_CALL(epoch, call->type, call->at, args[0]->args.items[0]);
+    if ((!back && call->function != &moves[0][false]) || !count_behind(args[1], back)) return call;
+    return TIME_CALL(repeated[back], call->type, call->at, args[0], args[1]->args.items[0],
+                     count_behind(args[1], back));
 }
 
 /* ---- Series ---- */

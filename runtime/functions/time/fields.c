@@ -169,21 +169,21 @@ tenon_status tenon_field_of_interval(tenon_connection *conn, const tenon_value *
     TENON_TRY(find_unit(conn, arguments->as.text,
                         UNITS(MICROSECOND, DAY) | UNITS(MONTH, MILLENNIUM) | UNITS(EPOCH, EPOCH),
                         TENON_INTERVAL, &unit));
-    return give_of_interval(conn, interval_of(arguments[1].as.text), unit, result);
+    return give_of_interval(conn, tenon_interval_parts(arguments[1].as.text), unit, result);
 }
 
 /* ---- What generated code calls for a known unit ---- */
 
 tenon_decimal128 tenon_interval_epoch(tenon_text interval)
 {
-    time_span epoch = epoch_of(interval_of(interval));
+    time_span epoch = epoch_of(tenon_interval_parts(interval));
 
     return (tenon_decimal128){(uint64_t)epoch, (int64_t)(epoch >> 64)};
 }
 
 int64_t tenon_interval_extract(tenon_text interval, tenon_time_unit unit)
 {
-    return field_of(interval_of(interval), unit);
+    return field_of(tenon_interval_parts(interval), unit);
 }
 
 double tenon_timestamp_part(int64_t timestamp, tenon_time_unit unit)
@@ -271,7 +271,7 @@ tenon_status tenon_truncate_interval(tenon_connection *conn, const tenon_value *
     tenon_time_unit unit;
 
     TENON_TRY(find_truncation(conn, arguments->as.text, TENON_INTERVAL, &unit));
-    tenon_interval cut = interval_truncated(interval_of(arguments[1].as.text), unit);
+    tenon_interval cut = interval_truncated(tenon_interval_parts(arguments[1].as.text), unit);
     return interval_make(conn, cut.months, cut.days, cut.microseconds, &result->as.text);
 }
 

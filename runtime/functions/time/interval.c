@@ -9,29 +9,66 @@ TENON_DATETIME_FUNCTIONS(TENON_DECLARE_FUNCTION)
 
 #define DAY TENON_DAY_MICROSECONDS
 
-/* ---- With timestamps and times ---- */
+/* ---- Products, which are false if they overflow ---- */
 
-static bool negate(tenon_interval *interval)
+static double to_millionths(double value)
 {
-    return !__builtin_sub_overflow(0, interval->months, &interval->months) &&
-           !__builtin_sub_overflow(0, interval->days, &interval->days) &&
-           !__builtin_sub_overflow(0, interval->microseconds, &interval->microseconds);
+    return value == 0 ? 0 : time_nearest(value * 1e6) / 1e6;
 }
 
-tenon_status tenon_timestamp_move(tenon_connection *conn, int64_t timestamp, tenon_text interval,
-                                  bool back, int64_t *result)
+static double whole(double value)
 {
-    tenon_interval parts = interval_of(interval);
+    return (double)(int64_t)value;
+}
+
+/* The fraction of the months goes to the days, and theirs to the seconds, as in PostgreSQL. */
+static bool scale(tenon_interval *interval, double factor, bool divide)
+{
+    double months = divide ? interval->months / factor : interval->months * factor;
+    double days = divide ? interval->days / factor : interval->days * factor;
+    double clock = (double)interval->microseconds;
+
+    if (!(tenon_float_abs(months) <= 0x1p31 && tenon_float_abs(days) <= 0x1p31)) return false;
+    double more_days = to_millionths((months - whole(months)) * TIME_MONTH_DAYS);
+    double seconds = to_millionths((days - whole(days) + more_days - whole(more_days)) * 86400);
+    double carried = whole(seconds / 86400);
+
+    clock = time_nearest((divide ? clock / factor : clock * factor) +
+                         (seconds - carried * 86400) * 1e6);
+    if (!(clock >= -0x1p63 && clock < 0x1p63)) return false;
+    interval->microseconds = (int64_t)clock;
+    return !__builtin_add_overflow((int64_t)months, 0, &interval->months) &&
+           !__builtin_add_overflow((int64_t)days, (int64_t)(carried + whole(more_days)),
+                                   &interval->days);
+}
+
+/* PostgreSQL multiplies microseconds as doubles, which rounds the largest. */
+static bool multiply(tenon_interval *interval, int64_t times)
+{
+    if (times != 1 && times != -1 && interval->microseconds)
+        return scale(interval, (double)times, false);
+    return !__builtin_mul_overflow(interval->months, times, &interval->months) &&
+           !__builtin_mul_overflow(interval->days, times, &interval->days) &&
+           !__builtin_mul_overflow(interval->microseconds, times, &interval->microseconds);
+}
+
+/* ---- With timestamps and times ---- */
+
+tenon_status tenon_calendar_move(tenon_connection *conn, int64_t timestamp, tenon_text interval,
+                                 int64_t times, int64_t *result)
+{
+    tenon_interval parts = tenon_interval_parts(interval);
 
     *result = timestamp;
-    if ((back && !negate(&parts)) || !time_move(time_zone_in_force(conn), parts, result))
-        return time_out_of_range(conn, TENON_TIMESTAMP);
-    return TENON_OK;
+    if (!multiply(&parts, times)) return time_out_of_range(conn, TENON_INTERVAL);
+    return time_move(time_zone_in_force(conn), parts, result)
+               ? TENON_OK
+               : time_out_of_range(conn, TENON_TIMESTAMP);
 }
 
 int64_t tenon_time_move(int64_t time, tenon_text interval, bool back)
 {
-    int64_t microseconds = interval_of(interval).microseconds % DAY;
+    int64_t microseconds = tenon_interval_parts(interval).microseconds % DAY;
 
     return tenon_time_add(time, back ? -microseconds : microseconds);
 }
@@ -73,7 +110,7 @@ tenon_status tenon_age(tenon_connection *conn, const tenon_value *arguments, ten
 tenon_status tenon_date_bin(tenon_connection *conn, const tenon_value *arguments,
                             tenon_value *result)
 {
-    tenon_interval stride = interval_of(arguments[0].as.text);
+    tenon_interval stride = tenon_interval_parts(arguments[0].as.text);
     time_span width = interval_span(stride);
     int64_t timestamp = arguments[1].as.integer, origin = arguments[2].as.integer, since;
 
@@ -100,53 +137,21 @@ tenon_status tenon_date_bin(tenon_connection *conn, const tenon_value *arguments
 tenon_status tenon_interval_add(tenon_connection *conn, tenon_text a, tenon_text b, bool subtract,
                                 tenon_text *result)
 {
-    tenon_interval left = interval_of(a), right = interval_of(b);
+    tenon_interval left = tenon_interval_parts(a), right = tenon_interval_parts(b);
     time_span sign = subtract ? -1 : 1;
 
     return interval_make(conn, left.months + sign * right.months, left.days + sign * right.days,
                          left.microseconds + sign * right.microseconds, result);
 }
 
-static double to_millionths(double value)
-{
-    return value == 0 ? 0 : time_nearest(value * 1e6) / 1e6;
-}
-
-static double whole(double value)
-{
-    return (double)(int64_t)value;
-}
-
-/* The fraction of the months goes to the days, and theirs to the seconds, rounded as PostgreSQL's.
- */
 tenon_status tenon_interval_scale(tenon_connection *conn, tenon_text interval, double factor,
                                   bool divide, tenon_text *result)
 {
-    tenon_interval given = interval_of(interval);
+    tenon_interval parts = tenon_interval_parts(interval);
 
     if (divide && factor == 0) return tenon_raise(conn, TENON_DIVISION_BY_ZERO, "division by zero");
-    double months = divide ? given.months / factor : given.months * factor;
-    double days = divide ? given.days / factor : given.days * factor;
-    double clock =
-        divide ? (double)given.microseconds / factor : (double)given.microseconds * factor;
-
-    if (!(tenon_float_abs(months) <= 0x1p31 && tenon_float_abs(days) <= 0x1p31))
-        return time_out_of_range(conn, TENON_INTERVAL);
-    double more_days = to_millionths((months - whole(months)) * TIME_MONTH_DAYS);
-    double seconds = to_millionths((days - whole(days) + more_days - whole(more_days)) * 86400);
-    double carried = whole(seconds / 86400);
-
-    clock = time_nearest(clock + (seconds - carried * 86400) * 1e6);
-    if (!(clock >= -0x1p63 && clock < 0x1p63)) return time_out_of_range(conn, TENON_INTERVAL);
-    return interval_make(conn, (int64_t)months, (int64_t)(whole(days) + carried + whole(more_days)),
-                         (int64_t)clock, result);
-}
-
-int64_t tenon_interval_span(tenon_text interval)
-{
-    time_span span = interval_span(interval_of(interval));
-
-    return span > INT64_MAX ? INT64_MAX : span < INT64_MIN ? INT64_MIN : (int64_t)span;
+    if (!scale(&parts, factor, divide)) return time_out_of_range(conn, TENON_INTERVAL);
+    return interval_make(conn, parts.months, parts.days, parts.microseconds, result);
 }
 
 /* Moves whole multiples of `size` from `*small` to `*large`, and leaves the two with one sign. */
@@ -163,7 +168,7 @@ static void carry(int64_t *large, int64_t *small, int64_t size)
 tenon_status tenon_justify_hours(tenon_connection *conn, const tenon_value *arguments,
                                  tenon_value *result)
 {
-    tenon_interval given = interval_of(arguments->as.text);
+    tenon_interval given = tenon_interval_parts(arguments->as.text);
     int64_t days = given.days;
 
     carry(&days, &given.microseconds, DAY);
@@ -173,7 +178,7 @@ tenon_status tenon_justify_hours(tenon_connection *conn, const tenon_value *argu
 tenon_status tenon_justify_days(tenon_connection *conn, const tenon_value *arguments,
                                 tenon_value *result)
 {
-    tenon_interval given = interval_of(arguments->as.text);
+    tenon_interval given = tenon_interval_parts(arguments->as.text);
     int64_t months = given.months, days = given.days;
 
     carry(&months, &days, TIME_MONTH_DAYS);
@@ -183,7 +188,7 @@ tenon_status tenon_justify_days(tenon_connection *conn, const tenon_value *argum
 tenon_status tenon_justify_interval(tenon_connection *conn, const tenon_value *arguments,
                                     tenon_value *result)
 {
-    time_span span = interval_span(interval_of(arguments->as.text)), days = span / DAY;
+    time_span span = interval_span(tenon_interval_parts(arguments->as.text)), days = span / DAY;
 
     return interval_make(conn, days / TIME_MONTH_DAYS, days % TIME_MONTH_DAYS, span % DAY,
                          &result->as.text);
@@ -195,7 +200,7 @@ tenon_status tenon_justify_interval(tenon_connection *conn, const tenon_value *a
 
 void tenon_sum_add_interval(uint64_t *words, tenon_text interval, bool subtract)
 {
-    tenon_interval term = interval_of(interval);
+    tenon_interval term = tenon_interval_parts(interval);
     const int64_t parts[TENON_INTERVAL_SUM_WORDS] = {term.months, term.days, term.microseconds, 0};
     time_span carried = 0;
 
@@ -222,7 +227,7 @@ tenon_status tenon_sum_to_interval(tenon_connection *conn, const uint64_t *words
 tenon_status tenon_time_series_start(tenon_connection *conn, tenon_time_series *series,
                                      int64_t start, int64_t stop, tenon_text step, bool in_zone)
 {
-    tenon_interval parts = interval_of(step);
+    tenon_interval parts = tenon_interval_parts(step);
     time_span span = interval_span(parts);
 
     if (span == 0)

@@ -232,7 +232,7 @@ tenon_status tenon_instant_to_char(tenon_connection *conn, const tenon_value *ar
 tenon_status tenon_interval_to_char(tenon_connection *conn, const tenon_value *arguments,
                                     tenon_value *result)
 {
-    tenon_interval interval = interval_of(arguments->as.text);
+    tenon_interval interval = tenon_interval_parts(arguments->as.text);
 
     return show(conn,
                 &(shown){true,

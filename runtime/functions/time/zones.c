@@ -91,7 +91,7 @@ tenon_status tenon_local_in_zone(tenon_connection *conn, const tenon_value *argu
 static tenon_status at_offset(tenon_connection *conn, const tenon_value *arguments, int sign,
                               tenon_value *result)
 {
-    tenon_interval offset = interval_of(arguments[0].as.text);
+    tenon_interval offset = tenon_interval_parts(arguments[0].as.text);
 
     *result = arguments[1];
     if (!tenon_timestamp_is_finite(result->as.integer)) return TENON_OK;

@@ -41,6 +41,12 @@ typedef enum tenon_representation {
     TENON_AS_ENCODED,
 } tenon_representation;
 
+/* The bytes of an interval inside the engine. They need not be aligned. */
+typedef struct tenon_interval {
+    int64_t microseconds;
+    int32_t days, months;
+} tenon_interval;
+
 /* A value as the compiler holds it. Dates count days, and timestamps microseconds, from 1970. */
 typedef struct tenon_constant {
     bool null;

@@ -61,8 +61,11 @@ TENON_API tenon_status tenon_moment_round(tenon_connection *conn, int64_t value,
 
 /* ---- Intervals ---- */
 
-TENON_API tenon_status tenon_timestamp_move(tenon_connection *conn, int64_t timestamp,
-                                            tenon_text interval, bool back, int64_t *result);
+/* Adds the interval so many `times`. The first calls the second unless that is plain arithmetic. */
+TENON_INLINE tenon_status tenon_timestamp_move(tenon_connection *conn, int64_t timestamp,
+                                               tenon_text interval, int64_t times, int64_t *result);
+TENON_API tenon_status tenon_calendar_move(tenon_connection *conn, int64_t timestamp,
+                                           tenon_text interval, int64_t times, int64_t *result);
 TENON_API int64_t tenon_time_move(int64_t time, tenon_text interval, bool back);
 TENON_API tenon_status tenon_date_subtract(tenon_connection *conn, int64_t end, int64_t start,
                                            int64_t *result);
@@ -82,7 +85,7 @@ TENON_API tenon_status tenon_interval_round(tenon_connection *conn, tenon_text i
                                             int64_t precision, int64_t fields, tenon_text *result);
 
 /* In microseconds: as intervals are ordered, but within 64 bits; and as `extract` counts. */
-TENON_API int64_t tenon_interval_span(tenon_text interval);
+TENON_INLINE int64_t tenon_interval_span(tenon_text interval);
 TENON_API tenon_decimal128 tenon_interval_epoch(tenon_text interval);
 
 /* For a second or less, this gives the microseconds of the minute. */

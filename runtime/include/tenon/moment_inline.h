@@ -43,4 +43,39 @@ TENON_INLINE tenon_status tenon_time_between(tenon_connection *conn, int64_t end
     return TENON_DATETIME_FIELD_OVERFLOW;
 }
 
+TENON_HELPER tenon_interval tenon_interval_parts(tenon_text interval)
+{
+    tenon_interval parts = {0};
+
+    if (interval.size == sizeof parts) __builtin_memcpy(&parts, interval.data, sizeof parts);
+    return parts;
+}
+
+TENON_INLINE int64_t tenon_interval_span(tenon_text interval)
+{
+    tenon_interval parts = tenon_interval_parts(interval);
+    __extension__ __int128 span = parts.months * (int64_t)30 + parts.days;
+
+    span = span * TENON_DAY_MICROSECONDS + parts.microseconds;
+    return span == (int64_t)span ? (int64_t)span : span < 0 ? -INT64_MAX - 1 : INT64_MAX;
+}
+
+/* Within these bounds nothing overflows, and a product is the one that doubles give. */
+TENON_INLINE tenon_status tenon_timestamp_move(tenon_connection *conn, int64_t timestamp,
+                                               tenon_text interval, int64_t times, int64_t *result)
+{
+    const uint64_t exact = (uint64_t)1 << 53, near = (uint64_t)1 << 57;
+    tenon_interval parts = tenon_interval_parts(interval);
+    int64_t days, rest;
+
+    if (TENON_UNLIKELY(parts.months || (parts.days && conn->heeds_zone && conn->zone) ||
+                       __builtin_mul_overflow(parts.days, times, &days) ||
+                       __builtin_mul_overflow(parts.microseconds, times, &rest) ||
+                       (uint64_t)days + 65536 >= 2 * 65536 || (uint64_t)rest + exact >= 2 * exact ||
+                       (uint64_t)timestamp + near >= 2 * near))
+        return tenon_calendar_move(conn, timestamp, interval, times, result);
+    *result = timestamp + days * TENON_DAY_MICROSECONDS + rest;
+    return TENON_OK;
+}
+
 #endif

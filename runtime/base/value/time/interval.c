@@ -6,14 +6,6 @@
 
 #include <string.h>
 
-tenon_interval interval_of(tenon_text value)
-{
-    tenon_interval interval = {0};
-
-    if (value.size == sizeof interval) memcpy(&interval, value.data, sizeof interval);
-    return interval;
-}
-
 time_span interval_span(tenon_interval interval)
 {
     int64_t days = (int64_t)interval.months * TIME_MONTH_DAYS + interval.days;
@@ -73,7 +65,7 @@ static bool fit(tenon_interval *interval, int precision, tenon_interval_fields f
 tenon_status tenon_interval_round(tenon_connection *conn, tenon_text interval, int64_t precision,
                                   int64_t fields, tenon_text *result)
 {
-    tenon_interval parts = interval_of(interval);
+    tenon_interval parts = tenon_interval_parts(interval);
 
     if (!fit(&parts, (int)precision, (tenon_interval_fields)fields))
         return time_out_of_range(conn, TENON_INTERVAL);
@@ -123,7 +115,7 @@ static void put_part(value_output *out, int64_t *previous, int64_t part, const c
 
 static void format(value_output *out, tenon_type type, const tenon_value *value)
 {
-    tenon_interval interval = interval_of(value->as.text);
+    tenon_interval interval = tenon_interval_parts(value->as.text);
     int64_t previous = 0, clock = interval.microseconds;
 
     (void)type;
@@ -138,14 +130,15 @@ static void format(value_output *out, tenon_type type, const tenon_value *value)
 
 static int order(tenon_text a, tenon_text b)
 {
-    time_span left = interval_span(interval_of(a)), right = interval_span(interval_of(b));
+    time_span left = interval_span(tenon_interval_parts(a)),
+              right = interval_span(tenon_interval_parts(b));
 
     return (left > right) - (left < right);
 }
 
 static void pack(tenon_connection *conn, tenon_key *key, tenon_text value, bool descending)
 {
-    time_span span = interval_span(interval_of(value));
+    time_span span = interval_span(tenon_interval_parts(value));
 
     (void)conn;
     tenon_key_wide(key, (tenon_decimal128){(uint64_t)span, (int64_t)(span >> 64)}, descending);

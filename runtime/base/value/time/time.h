@@ -124,7 +124,6 @@ void time_put_clock(value_output *out, uint64_t microseconds);
 /* ---- interval.c ---- */
 
 tenon_status interval_read(tenon_text text, tenon_interval_fields fields, tenon_interval *result);
-tenon_interval interval_of(tenon_text value);
 time_span interval_span(tenon_interval interval); /* with 30 days to a month */
 tenon_time_unit interval_last_unit(tenon_interval_fields fields);
 tenon_interval interval_truncated(tenon_interval interval, tenon_time_unit unit);

@@ -2,14 +2,7 @@
 #ifndef TENON_FUNCTIONS_DATETIME_H
 #define TENON_FUNCTIONS_DATETIME_H
 
-#include <stddef.h>
-#include <stdint.h>
-
-/* The bytes of an interval inside the engine. They need not be aligned. */
-typedef struct tenon_interval {
-    int64_t microseconds;
-    int32_t days, months;
-} tenon_interval;
+#include "../builtins.h"
 
 /* The last field that an interval keeps, as in `interval day to hour`. It is the type's scale. */
 typedef enum tenon_interval_fields {
