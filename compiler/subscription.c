@@ -2,16 +2,22 @@
 #include "compiler/bind/bind.h"
 #include "compiler/compiler.h"
 #include "compiler/emit/program/program.h"
+#include "compiler/functions/moment.h"
 #include "compiler/planner/planner.h"
 
 static bool is_deterministic(const tree_parts *parts, diagnostics *found)
 {
     LIST_EACH (expr, parts->exprs) {
-        if (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)) continue;
+        bool is_today =
+            expr->kind == SQL_CAST && moment_names_present(expr->args.items[0], expr->type);
+
+        if (!is_today &&
+            (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)))
+            continue;
         diagnose_sql(
             found, expr->at.text, expr->at.offset, "0A000",
             "a subscription cannot use %s(): its value may change while the rows stay the same",
-            expr->function->name);
+            is_today ? "now" : expr->function->name);
         return false;
     }
     return true;

@@ -161,9 +161,7 @@ sql_expr *typing_read_literal(const sql_typing *typing, const sql_expr *literal,
         sql_value_of(literal);
         return left_as_text(typing, literal); /* it may depend on a zone */
     }
-    if (type_is_moment(type) && !typing->has_session_zone &&
-        tenon_constant_needs(literal->constant.bytes, literal->constant.size, (int)type.kind) ==
-            TENON_NEEDS_CLOCK)
+    if (!typing->has_session_zone && moment_names_present(literal, type))
         return typing_error(
             typing, literal->at, "0A000",
             "'%s' cannot be used here: its value changes while the rows stay the same",

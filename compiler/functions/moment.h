@@ -23,6 +23,9 @@ bool moment_holds_instant(data_type type); /* as an array or a record may */
 /* Returns `node`, a new call or cast or NULL, which it marks if that needs the session's zone. */
 sql_expr *moment_mark(const sql_typing *typing, sql_expr *node);
 
+/* Whether `text` is a literal such as 'today', which as a `type` reads the clock. */
+bool moment_names_present(const sql_expr *text, data_type type);
+
 /* Whether a cast is one for moment_convert. */
 bool moment_has_conversion(const sql_typing *typing, data_type from, data_type to);
 sql_expr *moment_convert(const sql_typing *typing, sql_expr *expr, data_type type);

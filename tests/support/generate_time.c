@@ -9,7 +9,7 @@ static int below(generator *self, size_t bound)
 /* Half of these are 0. */
 static int sparse(generator *self, int least, int most)
 {
-    return random_chance(self, 50) ? 0 : least + below(self, (size_t)(most - least + 1));
+    return random_chance(self, 50) ? 0 : least + below(self, (size_t)most - (size_t)least + 1);
 }
 
 const char *random_zone(generator *self)

@@ -42,6 +42,13 @@ sql_expr *moment_mark(const sql_typing *typing, sql_expr *node)
     return node;
 }
 
+bool moment_names_present(const sql_expr *text, data_type type)
+{
+    return typing_is_value(text) && type_is_text(text->type) && type_is_moment(type) &&
+           tenon_constant_needs(text->constant.bytes, text->constant.size, (int)type.kind) ==
+               TENON_NEEDS_CLOCK;
+}
+
 static bool reads_column(const sql_expr *expr)
 {
     LIST_EACH (arg, expr->args)

@@ -261,7 +261,7 @@ tenon_status tenon_array_of_times(tenon_connection *conn, const tenon_value *arg
     value_context context = value_context_of(conn);
     value_builder elements = {.context = &context};
     value_array shape = {.element.kind = (tenon_kind)arguments[3].as.integer, .lower = 1};
-    tenon_time_series series;
+    tenon_time_series series = {0};
 
     TENON_TRY(tenon_time_series_start(conn, &series, arguments[0].as.integer,
                                       arguments[1].as.integer, arguments[2].as.text,

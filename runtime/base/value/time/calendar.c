@@ -145,9 +145,7 @@ bool time_move(const time_zone *zone, tenon_interval interval, int64_t *timestam
 {
     if (!tenon_timestamp_is_finite(*timestamp)) return true;
     if (interval.months && !move_date(zone, interval.months, 0, timestamp)) return false;
-    if (interval.days && !(zone ? move_date(zone, 0, interval.days, timestamp)
-                                : time_combine(interval.days, *timestamp, timestamp)))
-        return false;
+    if (interval.days && !move_date(zone, 0, interval.days, timestamp)) return false;
     return !__builtin_add_overflow(*timestamp, interval.microseconds, timestamp) &&
            time_in_range(*timestamp);
 }
