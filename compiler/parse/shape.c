@@ -1,8 +1,9 @@
 /*
  * The scanner knows only plain numbers and standard strings, and only proposes tokens. A token may
  * vary between statements once the real parser has found a constant with the same value at its
- * offset (see functions/trace.c). Any other must match byte for byte, like the rest of the text.
- * So misreading an escape string, a dollar quote or a nested comment can only prevent sharing.
+ * offset (see functions/literal/trace.c). Any other must match byte for byte, like the rest of the
+ * text. So misreading an escape string, a dollar quote or a nested comment can only prevent
+ * sharing.
  *
  * What the scanner must guarantee is that any token can replace another of its kind without
  * changing how the text around it is read:

@@ -44,7 +44,8 @@ typedef struct plan_key_scan {
 
 typedef LIST(plan_key_scan *) plan_key_scans;
 
-/* What one changed row adds to a view or takes from it. planner/maintenance.c has the rule. */
+/* What one changed row adds to a view or takes from it. planner/write/maintenance.c has the rule.
+ */
 typedef struct plan_delta {
     const plan_relation *view;
     const plan_branch *branch;

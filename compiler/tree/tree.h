@@ -382,8 +382,8 @@ struct sql_procedure {
 
 struct sql_view {
     const catalog_view *declared;
-    sql_query
-        *query; /* deterministic, without variables or locks; see bind/ties.c for its orders */
+    sql_query *
+        query; /* deterministic, without variables or locks; see bind/group/ties.c for its orders */
 };
 
 /* A column that writes compute: a generated one, or a hidden one for an index

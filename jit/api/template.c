@@ -2,10 +2,10 @@
  * A statement that differs from an earlier one only in its literals skips the compiler.
  *
  * When a shape comes a second time, it is compiled once more, as a *template*: a statement whose
- * literals are computed by a recipe (compiler/functions/trace.c). A later text that the recipe
- * accepts becomes an *instance*: a copy of the template's statement, with values of its own. All
- * other texts take the full path, so that alone reports mistakes. A shape has several templates if
- * its texts differ in a pinned literal, or in a literal's type.
+ * literals are computed by a recipe (compiler/functions/literal/trace.c). A later text that the
+ * recipe accepts becomes an *instance*: a copy of the template's statement, with values of its own.
+ * All other texts take the full path, so that alone reports mistakes. A shape has several templates
+ * if its texts differ in a pinned literal, or in a literal's type.
  *
  * A template is *generic* if its plan might be better with the values in sight. Two rules keep such
  * a plan from being slow for long:

@@ -1,5 +1,5 @@
-/* View maintenance: a function of one changed row for each delta. planner/maintenance.c has the
- * rule. */
+/* View maintenance: a function of one changed row for each delta. planner/write/maintenance.c has
+ * the rule. */
 #include "compiler/emit/write/write.h"
 
 static const data_type BIGINT = {.kind = TYPE_BIGINT};

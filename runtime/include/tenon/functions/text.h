@@ -55,7 +55,7 @@
     X("hmac", tenon_extra_hmac, TYPE_BLOB, TYPE_TEXT, TYPE_TEXT, TYPE_TEXT) \
     X("hmac", tenon_extra_hmac, TYPE_BLOB, TYPE_BLOB, TYPE_BLOB, TYPE_TEXT)
 
-/* The compiler fills in the arguments that a call leaves out: see compiler/functions/text.c. */
+/* The compiler fills in the arguments that a call leaves out: see compiler/functions/types/text.c. */
 #define TENON_REGEX_FUNCTIONS(X) \
     X("~", tenon_extra_regex_test, TYPE_BOOLEAN, TYPE_TEXT, TYPE_TEXT) \
     X("~*", tenon_extra_regex_test_caseless, TYPE_BOOLEAN, TYPE_TEXT, TYPE_TEXT) \
