@@ -134,10 +134,8 @@ truncate line restart identity;
 select count(*) from line;  --> (0)
 
 -- timeline: what would differ from PostgreSQL is refused
-select substring('abcdef' from '2');  --> error feature_not_supported
-select extract(hour from ends - starts + interval '23 hours') from booking;  --> error 0A000
+select array[[1], [2]];  --> error feature_not_supported
 select to_tsvector(name) from customer;  --> error feature_not_supported
-select to_char(price, '999.99') from product;  --> error feature_not_supported
 
 -- timeline: mistakes have PostgreSQL's codes
 select sum(name) from product;  --> error 42883
