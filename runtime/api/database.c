@@ -164,6 +164,8 @@ void tenon_close(tenon_db *db)
 {
     if (!db) return;
     notify_close(db);
+    for (size_t i = 0; i < atomic_load(&db->connections.count); i++)
+        sequence_undo_restarts(db->connections.items[i]);
     if (db->log) log_close(db);
     replica_free(db->replica);
     for (size_t i = 0; i < atomic_load(&db->connections.count); i++) {

@@ -83,3 +83,15 @@ a: set constraints all immediate;
 a: set constraints all deferred;
 a: insert into late values (2);
 a: set constraints late_tag immediate;                  --> error snapshot_conflict
+
+-- timeline: keys that were last checked at different moments are each checked from their own
+begin;
+set constraints all deferred;
+insert into late values (5);
+set constraints soon_tag immediate;
+update late set tag = 1;
+set constraints late_tag immediate;
+set constraints all deferred;
+update late set tag = 5;
+set constraints soon_tag, late_tag immediate;           --> error foreign_key_violation
+commit;                                                 --> error foreign_key_violation

@@ -54,3 +54,28 @@ b: insert into loose values (default) returning id;     --> waits, then (3)
 a: rollback;
 truncate loose restart identity;
 insert into loose values (default) returning id;        --> (1)
+
+-- timeline: a restart of an identity leaves no row that it has waited for
+a: begin;
+a: insert into loose values (default);
+b: truncate loose restart identity;                     --> waits, then ok
+a: commit;
+select count(*) from loose;                             --> (0)
+a: begin;
+a: insert into loose values (default);
+b: begin isolation level read committed;
+b: truncate loose restart identity;                     --> waits, then ok
+a: commit;
+b: select count(*) from loose;                          --> (0)
+b: commit;
+b: begin;
+insert into loose values (default);
+b: truncate loose restart identity;                     --> error snapshot_conflict
+
+-- timeline: a prepared restart of an identity is undone with its rows
+insert into loose values (default), (default);
+begin;
+truncate loose restart identity;
+prepare transaction 'restart';
+rollback prepared 'restart';
+insert into loose values (default) returning id;        --> (3)

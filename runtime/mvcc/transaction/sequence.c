@@ -246,6 +246,21 @@ tenon_status tenon_set_value(tenon_connection *conn, uint32_t sequence, int64_t 
     return log_rewind(connection_of(conn), sequence);
 }
 
+/* A row that the snapshot lacks would outlive the truncate, and its value would come again. */
+static tenon_status require_all_rows_seen(connection *self, uint32_t table)
+{
+    const tenon_relation *relation = relation_of(self, table);
+    const tenon_sink sink = {"truncate of", relation->name};
+    const uint16_t no_columns = TENON_END;
+    tenon_image image = {0};
+    tenon_cursor cursor;
+
+    tenon_seek(&self->hot, &cursor, relation->first_index, NULL, 0, NULL, 0, false, 0);
+    while (tenon_next_flagged(&self->hot, &cursor, TENON_NOW, &no_columns, &image))
+        TENON_CHECK_BITS(&self->hot, &sink, image.bits, &image);
+    return self->hot.failure;
+}
+
 /* The log keeps its limit, since a crash may bring back the rows that have the old values. */
 tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t table, uint32_t sequence)
 {
@@ -253,11 +268,18 @@ tenon_status tenon_restart_identity(tenon_connection *conn, uint32_t table, uint
     const tenon_sequence *options = sequence_of(conn, sequence);
 
     TENON_TRY(lock_named_table(self, relation_of(self, table)->name, TENON_LOCK_EXCLUSIVE));
+    TENON_TRY(require_all_rows_seen(self, table));
     side_effect *effect = transaction_add_side_effect(self);
     if (!effect) return TENON_OUT_OF_MEMORY;
     effect->counter = counter_of(conn, sequence);
     effect->count = atomic_exchange(effect->counter, place_of(options, options->start));
     return TENON_OK;
+}
+
+void sequence_undo_restarts(const connection *self)
+{
+    for (const side_effect *at = self->transaction.side_effects; at; at = at->earlier)
+        if (at->counter) counter_raise(at->counter, at->count);
 }
 
 void tenon_skip_ids(tenon_connection *conn, uint32_t sequence, int64_t used)

@@ -30,4 +30,7 @@ static inline uint64_t sequence_add(uint64_t count, uint64_t more)
 void sequence_start_all(tenon_db *db);         /* in a new database */
 void sequence_forget_values(connection *self); /* those of currval and lastval */
 
+/* Before a close records the counters, for a transaction that is still open or in doubt. */
+void sequence_undo_restarts(const connection *self);
+
 #endif

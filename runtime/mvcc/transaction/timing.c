@@ -25,21 +25,37 @@ static size_t writes_checked(const connection *self, size_t key)
     return latest && latest->checked ? latest->checked[key] : 0;
 }
 
-static tenon_status check_chosen(connection *self, tenon_text chosen)
+/* Checks the chosen keys that the first `start` writes are known to satisfy. */
+static tenon_status check_from(connection *self, tenon_text chosen, size_t start)
 {
     tenon_connection *conn = &self->hot;
-    const uint8_t *before = conn->timings, *due = timings_with(self, chosen, '0', TENON_IMMEDIATE);
-    size_t start = conn->write_count;
+    const uint8_t *before = conn->timings;
+    uint8_t *due = timings_with(self, chosen, '0', TENON_IMMEDIATE);
 
     if (!due) return TENON_OUT_OF_MEMORY;
     for (size_t i = 0; i < chosen.size; i++)
-        if (chosen.data[i] == '1' && writes_checked(self, i) < start)
-            start = writes_checked(self, i);
-    if (start == conn->write_count) return TENON_OK;
+        if (writes_checked(self, i) != start) due[i] = TENON_IMMEDIATE;
     conn->timings = due;
     tenon_status status = self->db->program->check_deferred(conn, &start);
     conn->timings = before;
     return status;
+}
+
+/* A check looks at net changes, so it must start from a state in which its key held. */
+static tenon_status check_chosen(connection *self, tenon_text chosen)
+{
+    for (size_t least = 0;;) {
+        size_t start = self->hot.write_count;
+
+        for (size_t i = 0; i < chosen.size; i++) {
+            size_t checked = writes_checked(self, i);
+
+            if (chosen.data[i] == '1' && checked >= least && checked < start) start = checked;
+        }
+        if (start == self->hot.write_count) return TENON_OK;
+        TENON_TRY(check_from(self, chosen, start));
+        least = start + 1;
+    }
 }
 
 /* The writes so far must then keep their numbers, and no later one may be merged into them. */

@@ -151,6 +151,7 @@ static void hand_over(connection *self, prepared *entry)
     view_clear_deltas(self);
 
     entry->values = self->transaction.memory;
+    entry->holder->transaction.side_effects = self->transaction.side_effects;
     entry->holder->reads.borrowed = self->reads.borrowed;
     self->transaction.memory = (tenon_region){0};
     self->reads.borrowed = NULL;
@@ -299,8 +300,7 @@ static tenon_status end_in_turn(connection *self, const char *id, bool commits)
 static tenon_status finish(connection *self, const char *id, bool commits)
 {
     self->hot.row_count = 0;
-    if (transaction_has_failed(self))
-        return transaction_require_open(self, "a statement");
+    if (transaction_has_failed(self)) return transaction_require_open(self, "a statement");
     if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(&self->hot, TENON_ACTIVE_SQL_TRANSACTION,
                            "%s prepared cannot run inside a transaction",
