@@ -130,7 +130,7 @@ sql_expr *sql_operator(const sql_typing *typing, sql_place at, const char *name,
  */
 sql_expr *sql_call(const sql_typing *typing, sql_place at, const char *name, const sql_exprs *args);
 
-bool sql_is_built_in(const char *name); /* so that no C function may have it */
+bool sql_is_built_in(const char *name); /* as a plain function */
 bool sql_function_is_deterministic(const sql_function *function);
 
 /* Bounds on a text. `high` is not UTF-8, and is only for an index to seek. */

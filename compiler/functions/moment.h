@@ -45,6 +45,9 @@ extern const sql_function moment_interval_of;
 
 tenon_interval moment_interval_value(const sql_constant *constant);
 
+/* Reads a literal that PostgreSQL refuses. Gives NULL, without an error, if it is no such sum. */
+sql_expr *moment_sum_of_terms(const sql_typing *typing, const sql_expr *literal, data_type type);
+
 /* Whether an operator is one for moment_operator; `left` is NULL for a prefix. */
 bool moment_has_operator(const char *name, const sql_expr *left, const sql_expr *right);
 sql_expr *moment_operator(const sql_typing *typing, sql_place at, const char *name, sql_expr *left,

@@ -79,6 +79,19 @@ for tier in tcc llvm; do
     prints < <(printf '%s\n' a 1 b 2 '' 5)
 done
 
+cat >names.lua <<'END'
+local source = { "static char to_char(int a) { return (char)a; }" }
+for i, name in ipairs { "rank", "dense_rank", "regr_count", "mode", "unnest", "nextval", "format" } do
+  source[i + 1] = ("__attribute__((const)) int %s(int a) { return a + %d; }"):format(name, i)
+end
+functions { source = table.concat(source, "\n") }
+table "t" { integer "a" :check "rank(a) = a + 1" }
+view "v" "select rank(a), dense_rank(a), regr_count(a), mode(a), unnest(a), nextval(a), format(a) from t"
+END
+given "later built-ins give way to C, and the first ones do not" 0 sql names.lua --allow-c \
+    --jit tcc --format csv -c "insert into t values (10); select *, to_char(date '2024-01-31', 'MM') from v"
+prints < <(printf '%s\n' rank,dense_rank,regr_count,mode,unnest,nextval,format,to_char 11,12,13,14,15,16,17,01)
+
 given "a stored database" 0 sql "$shop" --allow-c --db stored -c "insert into sale values (1, 8, 'a')"
 sed -i 's/0\.25/0.5/' 'the schema/own/rates.h'
 given "its view would change its meaning" 1 sql "$shop" --allow-c --db stored -c "table taxes"

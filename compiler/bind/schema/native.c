@@ -3,11 +3,15 @@
 
 #include <string.h>
 
-static bool is_built_in(const char *name)
-{
-    return sql_is_built_in(name) || (group_is_aggregate(name) && !sql_find_collector(name)) ||
-           !strcmp(name, "generate_series");
-}
+/* This list never grows: any other built-in gives way to a C function of its name. */
+static const char reserved_names[] =
+    " abs ascii avg bool_and bool_or btrim ceil ceiling char_length character_length chr coalesce"
+    " concat concat_ws count current_date current_timestamp date date_part date_trunc every extract"
+    " floor gen_random_uuid generate_series greatest ilike least left length like like_escape"
+    " localtime localtimestamp lower lpad ltrim make_date max min mod now nullif octet_length"
+    " position random repeat replace reverse right round rpad rtrim sign split_part starts_with"
+    " string_agg strpos substr substring sum timezone to_char transaction_timestamp translate trim"
+    " trunc upper uuid_generate_v4 ";
 
 /* A static function may be a mere helper, so it yields its name without complaint. */
 void native_declare(binder *bind, sql_schema *schema)
@@ -17,8 +21,9 @@ void native_declare(binder *bind, sql_schema *schema)
                                  .emission = EMIT_NATIVE,
                                  .is_random = !declared->is_pure,
                                  .native = declared};
+        size_t size = strlen(function.name);
 
-        if (!is_built_in(sql_fold(bind->memory, function.name, strlen(function.name))))
+        if (!has_word(reserved_names, sql_fold(bind->memory, function.name, size), size))
             LIST_PUSH(bind->memory, schema->functions,
                       arena_copy(bind->memory, &function, sizeof function));
         else if (!declared->is_static)

@@ -182,8 +182,6 @@ static bool check_place(binder *bind, const scope *in, const PgQuery__FuncCall *
 
 static bool is_plain_function(binder *bind, const char *name)
 {
-    for (const sql_function *function = sql_functions; function->name; function++)
-        if (strcmp(function->name, name) == 0) return true;
     return sql_is_built_in(name) || binder_returns_set(bind, name) || native_find(bind, name);
 }
 

@@ -151,6 +151,10 @@ static sql_expr *encode_literal(const sql_typing *typing, const sql_expr *litera
     if (!sqlstate)
         return trace_step(literal, RECIPE_READ, type,
                           typing_constant(typing->memory, type, literal->at, value));
+    bool may_be_sum = type.kind == TYPE_INTERVAL && !typing->postgresql_rules;
+    sql_expr *sum = may_be_sum ? moment_sum_of_terms(typing, literal, type) : NULL;
+
+    if (sum) return sum;
     typing_error(typing, literal->at, sqlstate, "%s", encoder.message);
     return *encoder.detail ? typing_hint(typing, encoder.detail) : NULL;
 }

@@ -96,6 +96,31 @@ static const sql_function *find_unit(const sql_function *functions, const char *
     return functions->name ? functions : NULL;
 }
 
+/* Generated headers show these types, so a literal's has only the digits that it needs. */
+static sql_expr *epoch_of_interval(const sql_typing *typing, sql_place at, sql_expr *interval)
+{
+    if (typing_is_value(interval)) {
+        tenon_interval parts = moment_interval_value(sql_value_of(interval));
+        typing_exact length = (typing_exact)parts.days * DAY_MICROSECONDS + parts.microseconds;
+
+        if (!parts.months && length == (int64_t)length)
+            return sql_operator(typing, at, "*", false,
+                                sql_integer(typing->memory, (int64_t)length),
+                                sql_number_literal(typing, at, "0.000001"));
+    }
+    return TIME_CALL(moment_interval_epoch, typing_decimal(19, 6), at, interval);
+}
+
+/* Only days and hours can have ten digits, and not those of an age or a difference. */
+static int field_digits(const char *unit, const sql_expr *interval)
+{
+    const sql_function *maker = interval->function;
+    bool is_between_times =
+        maker && (maker == &moment_interval_of || strcmp(maker->name, "age between") == 0);
+
+    return is_among(unit, " day hour ") && !is_between_times ? 10 : 9;
+}
+
 static sql_expr *field_of_interval(const sql_typing *typing, sql_place at, const char *unit,
                                    sql_expr *interval)
 {
@@ -115,9 +140,11 @@ static sql_expr *field_of_interval(const sql_typing *typing, sql_place at, const
     const sql_function *field = find_unit(fields, unit);
     data_type seconds = typing_decimal(19, 6);
 
-    if (strcmp(unit, "epoch") == 0) return TIME_CALL(moment_interval_epoch, seconds, at, interval);
+    if (strcmp(unit, "epoch") == 0) return epoch_of_interval(typing, at, interval);
     if (!field) return NULL;
-    sql_expr *value = TIME_CALL(*field, typing_decimal(10, field->scale), at, interval);
+    data_type type = typing_decimal(field_digits(unit, interval), field->scale);
+    sql_expr *value = TIME_CALL(*field, type, at, interval);
+
     return field->scale == 6 ? sql_cast(typing, value, seconds, CAST_IMPLICIT, NULL) : value;
 }
 

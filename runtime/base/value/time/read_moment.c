@@ -225,6 +225,15 @@ static tenon_status read_date(reader *in, const char *text)
     return (in->filled & ~(unsigned)ZONE) == DATE ? TENON_OK : MALFORMED;
 }
 
+static bool is_before_clock(const reader *in)
+{
+    const time_token *next = &in->tokens->items[in->at + 1];
+    const time_token *end = in->tokens->items + in->tokens->count;
+
+    if (next < end && next->kind == TOKEN_WORD && strcmp(next->text, "t") == 0) next++;
+    return next < end && next->kind == TOKEN_CLOCK;
+}
+
 /* For a time, a date counts only at the start, and before a clock or the name of a zone. */
 static bool may_be_date_of_time(const reader *in, bool before_clock)
 {
@@ -232,7 +241,7 @@ static bool may_be_date_of_time(const reader *in, bool before_clock)
 
     return in->at == 0 && tokens->count >= 2 &&
            (tokens->items[tokens->count - 1].kind == TOKEN_JOINED ||
-            (before_clock && tokens->items[1].kind == TOKEN_CLOCK));
+            (before_clock && is_before_clock(in)));
 }
 
 /* As in 040506-08. */
@@ -295,7 +304,7 @@ static tenon_status read_unlabelled(reader *in, const char *text)
 
     if (point && (in->wants_time ? may_be_date_of_time(in, false) : !(in->filled & DATE)))
         return read_date(in, text);
-    if (in->wants_time) return read_run_of_digits(in, text, false);
+    if (in->wants_time) return read_run_of_digits(in, text, size == 8 && is_before_clock(in));
     if ((point && point - text > 2) ||
         (size >= 6 && (!(in->filled & DATE) || !(in->filled & CLOCK))))
         return read_run_of_digits(in, text, true);

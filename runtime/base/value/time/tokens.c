@@ -61,12 +61,41 @@ static token_kind cut_number(cutter *in)
     return TOKEN_JOINED;
 }
 
+static size_t size_of_prefix(const cutter *in, const char *at, const char *word)
+{
+    size_t size = 0;
+
+    while (word[size] && at + size < in->end && time_lower(at[size]) == word[size]) size++;
+    return word[size] ? 0 : size;
+}
+
+/*
+ * What follows a clock needs no spaces, as in `pmUTC` or `pm-05`. Returns the size of the first
+ * word if the letters here are only such words, and otherwise 0.
+ */
+static size_t size_of_suffix(const cutter *in)
+{
+    static const char *const suffixes[] = {"am", "pm", "z", "utc", "gmt", "ad", "bc"};
+    const char *at = in->at;
+    size_t first = 0;
+
+    for (size_t i = 0; i < sizeof suffixes / sizeof *suffixes; i++) {
+        at += size_of_prefix(in, at, suffixes[i]);
+        if (!first) first = (size_t)(at - in->at);
+    }
+    if (at < in->end && time_is_letter(*at)) return 0;
+    bool is_half_day = first == 2 && time_lower(in->at[1]) == 'm';
+    return is_half_day || in->at + first < at ? first : 0;
+}
+
 /* Digits belong to the word before them, as in `est5edt`, unless that is known, as in `j2451187`.
  */
 static token_kind cut_word(cutter *in)
 {
-    const char *start = in->at;
+    const char *start = in->at, *suffix_end = start + size_of_suffix(in);
 
+    while (in->at < suffix_end) take(in);
+    if (in->at > start) return TOKEN_WORD;
     take_letters(in);
     tenon_text word = {start, (size_t)(in->at - start)};
     bool may_continue = peek(in) == '+' || value_is_digit(peek(in));
