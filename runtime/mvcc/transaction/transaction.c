@@ -172,6 +172,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
     if (self->transaction.streak.losses) retry_back_off(self, false);
     pace_before_transaction(self);
     TENON_TRY(transaction_start(self, mode, TRANSACTION_OPEN));
+    if (self->settings.postgresql_rules) tenon_now(conn);
     idle_begin(self);
     return TENON_OK;
 }
