@@ -6,6 +6,10 @@
  *
  * has no index that could help. It is read once instead, with a row for each distinct element, and
  * those rows are hashed. A join on the right side of a left join is always such a single source.
+ *
+ * The same goes for elements that the query expands itself, as in
+ *
+ *     select … from tag where id in (select unnest(tag_ids) from post)
  */
 #include "compiler/rewrite/rewrite.h"
 
@@ -95,5 +99,55 @@ const sql_query *invert_searches(const rewriter *self, const sql_query *query,
             JOIN_LEFT, rows, NULL);
     copy->from = from;
     copy->where = where;
+    return copy;
+}
+
+/* ---- Elements that a subquery looks up ---- */
+
+static bool reads_enclosing_row(arena *memory, sql_from *from, sql_expr *condition)
+{
+    return tree_is_correlated(memory, &(sql_query){.from = from, .where = condition});
+}
+
+static bool reads_elements(arena *memory, const plan_items *items, const sql_expr *expr)
+{
+    LIST_EACH (item, *items) {
+        if (item.source->kind != SOURCE_UNNEST && item.source->kind != SOURCE_SERIES) continue;
+        LIST_EACH (value, item.source->values)
+            if (!tree_is_given(memory, value) && tree_reads(expr, item.source)) return true;
+    }
+    return false;
+}
+
+const sql_query *invert_lookups(const rewriter *self, const sql_query *normal)
+{
+    arena *memory = self->memory;
+    plan_items items = rewrite_items(memory, normal->from);
+    sql_exprs local = {0}, ties = {0};
+    bool is_hashed = false;
+
+    if (self->relation || self->keeps_lists || items.count < 2 || !normal->where || normal->lock ||
+        !reads_elements(memory, &items, normal->where) || tree_is_random(normal->where) ||
+        reads_enclosing_row(memory, normal->from, NULL))
+        return NULL;
+    sql_exprs conjuncts = tree_conjuncts(memory, normal->where);
+
+    LIST_EACH (conjunct, conjuncts) {
+        if (!reads_enclosing_row(memory, normal->from, conjunct)) {
+            LIST_PUSH(memory, local, conjunct);
+            continue;
+        }
+        /* Such a condition may find the few rows to expand, or keep the others from failing. */
+        if (!reads_elements(memory, &items, conjunct)) return NULL;
+        is_hashed |= tree_is_equality(conjunct);
+        LIST_PUSH(memory, ties, conjunct);
+    }
+    if (!is_hashed) return NULL;
+    sql_query *copy = arena_copy(memory, normal, sizeof *normal);
+    sql_source *one_row = tree_subquery(memory, "one", tree_select(memory, NULL, NULL));
+
+    copy->from = tree_join(memory, normal->from, JOIN_INNER, tree_from(memory, one_row),
+                           tree_all(memory, &local));
+    copy->where = tree_all(memory, &ties);
     return copy;
 }

@@ -417,7 +417,7 @@ static void rewrite_grouping(rewriter *self, const sql_query *query, sql_query *
     copy->having = rewrite_expr(self, query->having);
 }
 
-static sql_query *rewrite_select(rewriter *self, const sql_query *query)
+static sql_query *rewrite_select(rewriter *self, const sql_query *query, bool as_one_source)
 {
     arena *memory = self->memory;
     sql_query *copy = tree_select(memory, NULL, NULL);
@@ -433,7 +433,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query)
     copy->limit = rewrite_expr(self, query->limit);
     copy->offset = rewrite_expr(self, query->offset);
     LIST_PUSH(memory, self->filters, &join.conjuncts);
-    add_from(self, &join, query->from);
+    (as_one_source ? add_as_one : add_from)(self, &join, query->from);
     add_conjuncts(self, &join, query->where, true);
     if (!self->relation) {
         disjunction_add_filters(memory, &join.items, &join.conjuncts);
@@ -484,7 +484,9 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
 
     self->query = lookups ? lookups : invert_searches(self, query, enclosing);
     sql_query *copy = self->relation ? NULL : defer_outputs(self, self->query);
-    if (!copy) copy = rewrite_select(self, self->query);
+    if (!copy) copy = rewrite_select(self, self->query, false);
+    self->query = invert_lookups(self, copy);
+    if (self->query) copy = rewrite_select(self, self->query, true);
     self->query = enclosing;
     self->bindings.count = bindings;
     if (!self->relation) limit_subquery(self, copy);

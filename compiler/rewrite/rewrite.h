@@ -187,6 +187,10 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
 const sql_query *invert_searches(const rewriter *self, const sql_query *query,
                                  const sql_query *enclosing);
 
+/* For a normal select that looks an enclosing row's value up among the elements of its own rows: a
+ * select whose `from` is to be read as one source, which can be hashed. For any other, NULL. */
+const sql_query *invert_lookups(const rewriter *self, const sql_query *normal);
+
 /* ---- limit.c ---- */
 
 /* Lets the limit of a normal select act inside the subquery that it reads, which this changes. */

@@ -294,19 +294,47 @@ static seek_values of_subquery(const rewriter *self, const sql_expr *any)
     return (seek_values){any->source, columns, true};
 }
 
+static void list_join_conditions(arena *memory, const sql_from *from, sql_exprs *conjuncts)
+{
+    if (!from || from->source) return;
+    list_join_conditions(memory, from->left, conjuncts);
+    list_join_conditions(memory, from->right, conjuncts);
+    tree_add_conjuncts(memory, conjuncts, from->on);
+}
+
+/* Whether only `any` ties its operand to the rows with the arrays: searching each is quadratic. */
+static bool joins_by_elements(const rewriter *self, const sql_query *query, const sql_expr *any)
+{
+    const sql_expr *array = any->args.items[0];
+    const sql_source *holder = first_source(array), *seeker = first_source(any->args.items[1]);
+
+    if (!holder || tree_has_subquery(any)) return false;
+    sql_exprs conjuncts = tree_conjuncts(self->memory, query->where);
+
+    list_join_conditions(self->memory, query->from, &conjuncts);
+    LIST_EACH (other, conjuncts)
+        if (tree_is_equality(other) && tree_reads(other, holder) && tree_reads(other, seeker))
+            return false;
+    return true;
+}
+
 /* Unlike the other sources of values, the array may come from the row of another source. */
 static seek_values of_elements(const rewriter *self, const sql_query *query, const sql_expr *any)
 {
     const sql_expr *column = any->args.items[1];
+    const sql_source *source = first_source(column);
 
-    if (!seek_is_indexed(self, column) || !query->from ||
-        !tree_has_source(query->from, column->source) ||
-        tree_reads(any->args.items[0], column->source) ||
-        (column->source->kind != SOURCE_TABLE && !can_be_probed(self, query->where, column)))
+    if (!source || !query->from || !tree_has_source(query->from, source) ||
+        tree_reads(any->args.items[0], source))
         return (seek_values){0};
     const sql_expr *in = element_as_subquery(self->memory, any);
 
-    return in ? of_subquery(self, in) : (seek_values){0};
+    if (!in) return (seek_values){0};
+    if (joins_by_elements(self, query, any))
+        return (seek_values){in->source, {in->args.items[0]->args.items, 1, 1}, true};
+    return source->kind == SOURCE_TABLE || can_be_probed(self, query->where, column)
+               ? of_subquery(self, in)
+               : (seek_values){0};
 }
 
 const sql_from *seek_within_left_join(const rewriter *self, const sql_from *join)
