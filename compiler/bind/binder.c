@@ -16,6 +16,7 @@ void binder_begin(binder *bind, const sql_text *text)
     bind->typing.postgresql_rules = text->postgresql_rules;
     bind->typing.has_session_zone = bind->purpose == BIND_STATEMENT || bind->purpose == BIND_STEP ||
                                     bind->purpose == BIND_DEFAULT;
+    bind->typing.fixes_instants |= bind->purpose == BIND_DEFAULT;
     bind->last = (sql_place){text, 0};
     bind->work_left = BASE_WORK + WORK_PER_BYTE * text->size;
     bind->locks_rows = false;

@@ -223,6 +223,9 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
 
     if (has_word(" current_catalog current_schema ", name, strlen(name)))
         return call_named(bind, in, node->location, name, NULL, 0);
+    if (has_word(" current_role current_user session_user user ", name, strlen(name)))
+        return text_fixed_name(&bind->typing, binder_place(bind, node->location), name,
+                               (sql_exprs){0});
     if (!has_word(" current_date current_timestamp localtime localtimestamp ", name, strlen(name)))
         return binder_unsupported(bind, binder_place(bind, node->location), name);
     sql_expr *now = call_named(bind, in, node->location, name, NULL, 0);

@@ -161,12 +161,14 @@ static void add_names(arena *memory, string_list *known, const named_values *col
 static void *missing_column(binder *bind, const scope *in, const char *alias, const char *name,
                             sql_place at)
 {
+    const named_relation *relation = alias ? find_relation(in, alias) : NULL;
     string_list known = {0};
 
+    if (alias && !relation) return missing_relation(bind, in, alias, at);
+    if (has_word(" cmax cmin ctid tableoid xmax xmin ", name, strlen(name)))
+        return binder_unsupported(bind, at,
+                                  arena_format(bind->memory, "the system column %s", name));
     if (alias) {
-        const named_relation *relation = find_relation(in, alias);
-
-        if (!relation) return missing_relation(bind, in, alias, at);
         add_names(bind->memory, &known, &relation->columns);
         binder_error(bind, at, "42703", "column %s.%s does not exist", alias, name);
         return binder_suggest(bind, name, &known);

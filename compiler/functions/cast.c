@@ -16,8 +16,10 @@ static const struct {
     type_kind kind;
 } type_names[] = {TENON_COLUMN_TYPES(NAMES)};
 
-static const char unsupported_types[] = " bit cidr jsonpath money name oid regclass"
-                                        " record rowversion timetz tsquery tsvector varbit xml ";
+static const char unsupported_types[] =
+    " bit cidr daterange int4range int8range jsonpath macaddr money name numrange oid"
+    " point record regclass regtype rowversion timetz tsquery tsrange tstzrange tsvector varbit "
+    "xml ";
 
 static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *modifiers,
                             size_t count, data_type *type)
@@ -41,14 +43,19 @@ static bool apply_modifiers(const sql_typing *typing, sql_place at, const int *m
 bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
                     size_t modifier_count, data_type *type)
 {
+    bool is_array = *name == '_'; /* PostgreSQL's catalog calls `int4[]` `_int4` */
     string_list known = {0};
+
     for (size_t entry = 0; entry < COUNT_OF(type_names); entry++) {
         *type = PLAIN_TYPE(type_names[entry].kind);
-        if (strcmp(type_names[entry].name, name) == 0)
-            return apply_modifiers(typing, at, modifiers, modifier_count, type);
+        if (strcmp(type_names[entry].name, name + is_array) == 0) {
+            if (!apply_modifiers(typing, at, modifiers, modifier_count, type)) return false;
+            if (is_array) *type = type_array_of(*type);
+            return true;
+        }
         LIST_PUSH(typing->memory, known, type_names[entry].name);
     }
-    if (has_word(unsupported_types, name, strlen(name)))
+    if (has_word(unsupported_types, name + is_array, strlen(name + is_array)))
         return typing_error(typing, at, "0A000", "type %s is not supported", name);
     typing_error(typing, at, "42704", "type \"%s\" does not exist", name);
     return typing_suggest(typing, name, &known);
@@ -191,11 +198,26 @@ static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type t
     return typing_constant(typing->memory, type, expr->at, expr->constant);
 }
 
+/* PostgreSQL reads such a literal when it is declared, and a schema is declared in UTC. */
+static bool is_fixed_instant(const sql_typing *typing, const sql_expr *expr, data_type type)
+{
+    if (!typing->fixes_instants || !expr->untyped || !typing_is_value(expr) ||
+        type_element(type).kind != TYPE_TIMESTAMPTZ)
+        return false;
+    const sql_constant *text = sql_value_of(expr);
+
+    return tenon_constant_needs(text->bytes, text->size, TYPE_TIMESTAMPTZ) != TENON_NEEDS_CLOCK;
+}
+
 sql_expr *sql_cast(const sql_typing *typing, sql_expr *expr, data_type type,
                    sql_cast_context context, const char *what)
 {
     expr = typing_operand(typing, expr);
     if (!expr) return NULL;
+    sql_typing in_utc = *typing;
+
+    in_utc.has_session_zone = false;
+    if (is_fixed_instant(typing, expr, type)) typing = &in_utc;
     if (sql_can_cast(expr, type, context)) {
         sql_expr *typed = expr->untyped ? give_type(typing, expr, type) : expr;
         /* The seconds of a literal were rounded as it was read. */

@@ -19,6 +19,7 @@ typedef struct sql_typing {
     const sql_place *last; /* where to report a mistake that has no place of its own; or NULL */
     bool postgresql_rules;
     bool has_session_zone; /* or else UTC, as for whatever is stored */
+    bool fixes_instants;   /* a literal is one instant for all sessions, as in a default */
 } sql_typing;
 
 /* ---- Constructors that cannot fail ---- */

@@ -4,7 +4,8 @@
 #include <string.h>
 
 static const char missing_functions[] =
-    " crypt is_normalized lower_inc lower_inf normalize set_config setseed"
+    " crypt hashtext hashtextextended is_normalized lower_inc lower_inf normalize set_config "
+    "setseed"
     " to_ascii to_tsquery to_tsvector upper_inc"
     " upper_inf daterange int4range int8range numrange tsrange tstzrange ";
 

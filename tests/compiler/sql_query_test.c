@@ -275,7 +275,7 @@ static void unsupported_constructs_are_named(void **state)
     expect_error("select from t tablesample `system (1)", "0A000", "TABLESAMPLE");
     expect_error("select `array_agg(array[s]) from t", "0A000", "dimension");
     expect_error("select `array[[1]]", "0A000", "dimension");
-    expect_error("select `current_user", "0A000", "current_user");
+    expect_error("select `current_time", "0A000", "current_time");
     expect_error("select from t order by a using `<", "0A000", "USING");
     expect_error("/* c */ `create table x ()", "0A000", "CREATE TABLE");
     expect_error("`vacuum", "0A000", "VACUUM");

@@ -74,6 +74,8 @@ static void a_parameter_takes_the_array_type_of_its_use(void **state)
                      TENON_ARRAY | TENON_TEXT);
     assert_int_equal(first_parameter("select from item where $1 = any(tags)").kind, TENON_TEXT);
     assert_int_equal(first_parameter("select array_append(tags, $1) from item").kind, TENON_TEXT);
+    assert_int_equal(first_parameter("select d + $1 from unnest('{1 day}'::interval[]) d").kind,
+                     TENON_INTERVAL);
 
     ask("insert into item values (1, 'ab', 1.5, '{x}'), (2, 'c', 2, '{}')", NULL);
     assert_string_equal(ask("select id from item where code = any($1)", "{abc,c}"), "2|");
@@ -97,6 +99,11 @@ static void an_index_serves_any_of_a_parameter(void **state)
     assert_non_null(strstr(
         ask("explain select from item i where exists (select from item where i.code = any(tags))",
             NULL),
+        "hash table"));
+    assert_non_null(strstr(
+        ask("explain select from item i join item j on i.code = any(j.tags)", NULL), "hash table"));
+    assert_non_null(strstr(
+        ask("explain select from item where code::text in (select unnest(tags) from item)", NULL),
         "hash table"));
     assert_non_null(strstr(ask("explain select * from item where tags = $1", "{a}"), "(tags)"));
     close_database();

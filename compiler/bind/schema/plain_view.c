@@ -4,13 +4,14 @@
 /* Nothing of the statement is in scope, but its limits and its purpose apply. */
 static binder binder_of_view(const binder *user)
 {
-    return (binder){.memory = user->memory,
-                    .found = user->found,
-                    .typing = {.memory = user->memory, .found = user->found},
-                    .schema = user->schema,
-                    .pending = user->pending,
-                    .purpose = user->purpose,
-                    .depth = user->depth + DECLARATION_DEPTH};
+    return (binder){
+        .memory = user->memory,
+        .found = user->found,
+        .typing = {.memory = user->memory, .found = user->found, .fixes_instants = true},
+        .schema = user->schema,
+        .pending = user->pending,
+        .purpose = user->purpose,
+        .depth = user->depth + DECLARATION_DEPTH};
 }
 
 static sql_query *bind_text(binder *user, const catalog_view *declared, sql_place at)
@@ -27,7 +28,8 @@ static sql_query *bind_text(binder *user, const catalog_view *declared, sql_plac
 
     user->work_left = inner.work_left;
     user->random_calls += inner.random_calls;
-    if (query && inner.locks_rows) return binder_unsupported(user, at, "a view that locks rows or changes a sequence");
+    if (query && inner.locks_rows)
+        return binder_unsupported(user, at, "a view that locks rows or changes a sequence");
     return query && schema_check_column_names(&inner, query) ? query : NULL;
 }
 

@@ -78,12 +78,16 @@ static bool are_points(const sql_expr *left, const sql_expr *right)
                : left->type.kind == TYPE_TIME && right->type.kind == TYPE_TIME;
 }
 
-/* PostgreSQL makes whatever is added to an interval another. Tenon's own rules try a timestamp. */
-static type_kind kind_of_base(const sql_typing *typing, sql_expr *base)
+/*
+ * PostgreSQL makes whatever is added to an interval another. Tenon's own rules try a timestamp,
+ * unless the interval is a column.
+ */
+static type_kind kind_of_base(const sql_typing *typing, sql_expr *base, const sql_expr *interval)
 {
     sql_typing quiet = *typing;
 
     if (!base->untyped) return base->type.kind == TYPE_DATE ? TYPE_TIMESTAMP : base->type.kind;
+    if (base->kind == SQL_VARIABLE && interval->kind == SQL_COLUMN) return TYPE_INTERVAL;
     quiet.found = &(diagnostics){.memory = typing->memory};
     return typing->postgresql_rules ||
                    (typing_is_value(base) && typing_read_literal(&quiet, base, INTERVAL))
@@ -104,7 +108,7 @@ static const sql_function moves[][2] = {
 static sql_expr *move(const sql_typing *typing, sql_place at, bool back, sql_expr *base,
                       sql_expr *interval)
 {
-    type_kind kind = kind_of_base(typing, base);
+    type_kind kind = kind_of_base(typing, base, interval);
     size_t row = kind == TYPE_INTERVAL ? 2 : kind == TYPE_TIME;
 
     if (!(base = time_cast(typing, base, kind))) return NULL;

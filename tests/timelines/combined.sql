@@ -1,0 +1,25 @@
+insert into post values (1, '{10,20,20}', '["x", "y"]'), (2, '{null,30}', '"x"'), (3, null, '["y"]'), (4, '{}', null);
+insert into tag values (1, 10, 'x'), (2, 20, 'y'), (3, 20, 'z'), (4, null, null), (5, 50, 'w');
+
+-- timeline: a join by elements gives each pair once, without an index
+select p.id, t.id from post p join tag t on t.code = any(p.refs) order by 1, 2; --> (1, 1), (1, 2), (1, 3)
+select p.id, t.id from post p left join tag t on t.code - 20 = any(p.refs) order by 1, 2; --> (1, null), (2, 5), (3, null), (4, null)
+select (select count(*) from tag where code::numeric = any(refs)) from post order by id; --> (3), (0), (0), (0)
+
+-- timeline: a subquery's elements are looked up for each row
+select code in (select unnest(refs) from post), code not in (select unnest(refs) from post where id = 1) from tag order by id; --> (true, false), (true, false), (true, false), (null, null), (null, true)
+select (select count(*) from post, jsonb_array_elements_text(labels) e where jsonb_typeof(labels) = 'array' and e = name) from tag order by id; --> (1), (2), (0), (0), (0)
+select (select max(p.id) from post p left join unnest(refs) r on true where coalesce(r, 50) = code) from tag order by id; --> (1), (1), (1), (null), (4)
+
+-- timeline: a literal in a default or a view is the same instant in every zone
+set timezone = 'America/New_York';
+insert into lease (id) values (1);
+insert into lease (id, ends) values (2, '2030-01-01');
+select id, cut::text, day::text from ended; --> (1, '2023-12-31 19:00:00-05', '2029-12-31')
+select starts::time::text from lease where id = 1; --> ('00:00:00')
+
+-- timeline: the names that PostgreSQL's clients use
+select '{1,2}'::_int4, '{abc}'::_varchar(2), current_user, session_user; --> ('{1,2}', '{ab}', 'tenon', 'tenon')
+select null::_xml; --> error feature_not_supported
+select null::_nothing; --> error undefined_object
+update tag set code = 0 returning xmax = 0; --> error feature_not_supported
