@@ -85,4 +85,71 @@ says err '(id = 4, g = 2, share = 0.00) violates unique key "priced_g_share_key"
 says err 'assertion "in_stock" does not hold: it has the row id = 3'
 says err 'view "inverse" cannot be computed for a row of "rate" (id = 5): division by zero'
 
+given "a commit to an empty segment of format 1" 0 sql corrected/schema.lua --db corrected/backup \
+    --jit tcc -c "insert into team values (77)"
+holds "a segment of format 2 in its place" test "$(versions corrected/backup)" = 2
+given "opening that" 0 sql corrected/schema.lua --db corrected/backup --jit tcc --format csv \
+    -c "select max(id) from team"
+says out 77
+
+cp -r "$fixtures"/format-2 second
+second=(second/schema.lua --db second/primary --jit tcc)
+given "the fixture of format 2 is sound" 0 verify "${second[@]}"
+given "it holds what was put in it" 0 sql "${second[@]}" --format csv -c "
+    table keyed order by amount; table kinds order by id; table account order by id;
+    table visit order by 1; table memo order by id; table ranked order by id;
+    table by_state order by state"
+prints <<'END'
+amount,span,document,name,state,numbers,day,note
+-Infinity,00:00:00,[],"","an ""odd"" one",{-1},-infinity,logged
+1.50,1 day,"{""a"": [1.0], ""b"": 1}",Ann,new,"{1,NULL}",infinity,updated
+2.00,48:00:00,2.0,DI,new,{4},infinity,stored
+NaN,-1 mons +00:00:00.5,null,Bo,paid,{},-infinity,stored
+id,written,parsed,amount,sized,span,name,state,size,words,instants,history,moment,instant
+100,"{""a"": 1,  ""a"": 2}","{""a"": 2.0}",0.10,1000000000000000000000000000000000000000000000.00,1 year 2 mons -3 days +04:05:06.7,MiXed,paid,7,"{""a,b"","""",NULL,""NULL""}","{""2024-01-01 00:00:00+00"",infinity}","{paid,new}",2024-01-01 00:00:00.3,-infinity
+102,,,,,,,,1,,,,,
+104,[ ],true,2.000,-0.01,00:00:00.000001,É,new,2,{},"{""2024-06-01 00:00:00+00""}",{NULL},-infinity,infinity
+108,"{""a"": 1,  ""a"": 2}","{""a"": 2.0}",0.10,1000000000000000000000000000000000000000000000.00,1 year 2 mons -3 days +04:05:06.7,MiXed,paid,7,"{""a,b"","""",NULL,""NULL""}","{""2024-01-01 00:00:00+00"",infinity}","{paid,new}",infinity,-infinity
+id,email,active,ticket,doubled
+1,a@x,t,990,2
+2,A@x,f,1000,4
+14,D@x,t,970,28
+ticket
+1000
+
+id,share,took
+1,1.000,1 day 00:00:02
+2,2,
+id,rank
+1,3
+2,2
+14,1
+state,amount,ids
+new,2.000,{104}
+paid,0.20,"{100,108}"
+,,{102}
+END
+given "its computed indexes hold" 1 sql "${second[@]}" \
+    -c "insert into account (id, email, active, ticket) values (5, 'd@X', true, 1)"
+says err unique_violation
+given "its counters go on" 0 sql "${second[@]}" --format csv -c "
+    select nextval('ticket'); insert into kinds default values returning id;
+    insert into memo default values returning id"
+prints < <(printf '%s\n' nextval 960 id 110 id 3)
+given "its recorded declarations are those of its schema" 0 migrate second/schema.lua --db second/primary
+says out "nothing to do"
+echo 'view "more" "table memo"' >more.lua
+given "they can be migrated" 0 migrate second/schema.lua more.lua --db second/primary
+given "to a sound database" 0 verify more.lua "${second[@]}"
+
+for rules in false true; do
+    echo "table 't' { decimal(8, 2) 'a', text 'g' :generated 'a / 3', postgresql_rules = $rules }" >$rules.lua
+done
+given "a generated column" 0 sql false.lua --db ruled -c "insert into t values (1)"
+given "other rules are another schema" 1 sql true.lua --db ruled -c "table t"
+says err 'declared only: postgresql_rules of table "t"'
+given "a migration to them" 0 migrate true.lua --db ruled
+given "computes the column again" 0 sql true.lua --db ruled --format csv -c "select g from t"
+says out 0.33333333333333333333
+
 finish

@@ -139,6 +139,34 @@ static void cursors_go_on_from_their_positions(void **state)
     assert_string_equal(seen, "+memo* +memo* =memo* -memo* =account +account ");
 }
 
+/* Returns how many changes there were to read. */
+static int drain(tenon_feed *feed)
+{
+    const tenon_feed_change *change;
+    int count = 0;
+
+    for (uint64_t position = 1; position;) {
+        assert_ok(tenon_feed_read(feed, 0, &position, NULL));
+        while (position && tenon_feed_next(feed, &change, NULL) == TENON_OK && change) count++;
+    }
+    return count;
+}
+
+static void a_cursor_reads_on_into_the_next_format(void **state)
+{
+    tenon_feed *feed;
+
+    (void)state;
+    open_copy("primary");
+    assert_ok(tenon_feed_open(db, "search", &feed, NULL));
+    assert_int_equal(drain(feed), 6);
+    finish_doubts();
+    assert_true(drain(feed) > 0);
+    assert_ok(run("insert into account (id, cents) values (50, 1)"));
+    assert_int_equal(drain(feed), 1);
+    tenon_feed_close(feed);
+}
+
 static void a_replica_takes_the_rest_of_its_messages(void **state)
 {
     (void)state;
@@ -176,6 +204,7 @@ int main(void)
         cmocka_unit_test_setup_teardown(transactions_in_doubt_keep_their_locks_and_reads, set_up,
                                         tear_down),
         cmocka_unit_test_setup_teardown(cursors_go_on_from_their_positions, set_up, tear_down),
+        cmocka_unit_test_setup_teardown(a_cursor_reads_on_into_the_next_format, set_up, tear_down),
         cmocka_unit_test_setup_teardown(a_replica_takes_the_rest_of_its_messages, set_up,
                                         tear_down),
         cmocka_unit_test_setup_teardown(the_recorded_schema_can_be_migrated, set_up, tear_down),

@@ -202,6 +202,15 @@ static bool table_mentions(const catalog_table *table, const char *name)
     return found;
 }
 
+/* The setting is part of the meaning of an item's SQL. */
+static void print_rules(buffer *out, const char *kind, const char *name, bool applies)
+{
+    if (!applies) return;
+    buffer_printf(out, "postgresql_rules of %s", kind);
+    print_name(out, " ", name);
+    buffer_printf(out, "\n");
+}
+
 static void print_enum(buffer *out, const catalog_enum *declared)
 {
     print_name(out, "enum ", declared->name.text);
@@ -221,6 +230,7 @@ static void print_domain(buffer *out, const catalog_domain *domain)
         print_name(out, "check of domain ", domain->name.text);
         print_sql(out, check->condition.text);
     }
+    print_rules(out, "domain", domain->name.text, domain->postgresql_rules && domain->checks.count);
 }
 
 /* The schema's own C is part of the meaning of the tables and views that may call it. */
@@ -248,14 +258,22 @@ void description_print(const catalog *model, buffer *out)
     LIST_EACH (declared, model->enums) print_enum(out, declared);
     LIST_EACH (domain, model->domains) print_domain(out, domain);
     LIST_EACH (sequence, model->sequences) print_sequence(out, sequence, sequence_at);
-    LIST_EACH (table, model->tables) print_table(out, table);
+    LIST_EACH (table, model->tables) {
+        bool has_sql = table_mentions(table, "");
+
+        print_table(out, table);
+        print_rules(out, "table", table->name.text, table->postgresql_rules && has_sql);
+    }
     LIST_EACH (view, model->views) {
         print_name(out, view->assertion ? "assertion " : "view ", view->name.text);
         print_sql(out, view->query.text);
         print_indexes(out, view->name.text, &view->indexes);
+        print_rules(out, view->assertion ? "assertion" : "view", view->name.text,
+                    view->query.postgresql_rules);
     }
     LIST_EACH (view, model->plain_views) {
         print_name(out, "plain view ", view->name.text);
         print_sql(out, view->query.text);
+        print_rules(out, "view", view->name.text, view->query.postgresql_rules);
     }
 }
