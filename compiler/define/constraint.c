@@ -39,6 +39,44 @@ static catalog_action action_of(const char *letter)
     }
 }
 
+static bool check_columns(definer *in, const catalog_table *table, const catalog_key_parts *parts)
+{
+    LIST_EACH (part, *parts)
+        if (!part.expression.text && !define_need_column(in, table, part.name.text)) return false;
+    return true;
+}
+
+bool define_can_reference(const catalog_foreign_key *key, const catalog_index *index)
+{
+    if (!key->parent_parts.count) return index->kind == INDEX_PRIMARY;
+    if (index->kind == INDEX_PLAIN || index->where.text ||
+        index->parts.count != key->parent_parts.count)
+        return false;
+    LIST_EACH (part, key->parent_parts)
+        if (!catalog_has_part(&index->parts, part.name.text)) return false;
+    return true;
+}
+
+static bool check_parent(definer *in, const catalog_foreign_key *key,
+                         const PgQuery__Constraint *given)
+{
+    define_relation parent;
+
+    if (!define_need_relation(in, given->pktable, RELATION_TABLE, false, &parent) ||
+        !check_columns(in, parent.table, &key->parent_parts))
+        return false;
+    LIST_EACH (index, parent.table->indexes)
+        if (define_can_reference(key, index))
+            return index->parts.count == key->parts.count ||
+                   define_error(in, given->location, "42830",
+                                "the foreign key and the key that it references differ in their "
+                                "numbers of columns");
+    return define_error(in, given->location, key->parent_parts.count ? "42830" : "42704",
+                        "referenced table \"%s\" has no %s", key->parent_name.text,
+                        key->parent_parts.count ? "unique key on exactly these columns"
+                                                : "primary key");
+}
+
 static bool add_foreign_key(definer *in, catalog_table *table, const catalog_column *column,
                             const PgQuery__Constraint *given)
 {
@@ -54,42 +92,115 @@ static bool add_foreign_key(definer *in, catalog_table *table, const catalog_col
         .timing = timing_of(given),
     };
 
-    if (!define_relation_name(in, given->pktable, &key.parent_name)) return false;
-    LIST_PUSH(in->memory, table->foreign_keys, arena_copy(in->memory, &key, sizeof key));
+    if (!define_relation_name(in, given->pktable, &key.parent_name) ||
+        !check_columns(in, table, &key.parts) ||
+        (!in->is_lenient && !check_parent(in, &key, given)))
+        return false;
+    DEFINE_PUSH(in, table->foreign_keys, arena_copy(in->memory, &key, sizeof key));
     return true;
+}
+
+/* `using index` turns a unique index into the key. */
+static catalog_index *adopt_index(definer *in, catalog_table *table,
+                                  const PgQuery__Constraint *given)
+{
+    catalog_index *index = DEFINE_FIND(table->indexes, given->indexname);
+
+    if (!index)
+        return define_error(in, given->location, "42704", "index \"%s\" does not exist",
+                            given->indexname);
+    if (index->kind == INDEX_PRIMARY)
+        return define_error(in, given->location, "55000",
+                            "index \"%s\" is already associated with a constraint",
+                            given->indexname);
+    if (index->kind == INDEX_PLAIN || index->where.text || catalog_has_expression(&index->parts))
+        return define_error(in, given->location, "42809",
+                            "index \"%s\" is not a unique index of whole columns and all rows",
+                            given->indexname);
+    DEFINE_KEEP(in, *index);
+    return index;
+}
+
+static catalog_index *new_key(definer *in, catalog_table *table, const catalog_column *column,
+                              const PgQuery__Constraint *given)
+{
+    catalog_index *key =
+        ARENA_MAKE(in->memory, catalog_index, .name = define_name(in, "", given->location),
+                   .parts = parts_of(in, column, given->keys, given->n_keys, given->location),
+                   .nulls_not_distinct = given->nulls_not_distinct);
+
+    DEFINE_PUSH(in, table->indexes, key);
+    return check_columns(in, table, &key->parts) ? key : NULL;
 }
 
 static bool add_key(definer *in, catalog_table *table, const catalog_column *column,
                     const PgQuery__Constraint *given)
 {
-    catalog_index key = {
-        .name = define_name(in, given->conname, given->location),
-        .kind = given->contype == CONSTRAINT(PRIMARY) ? INDEX_PRIMARY : INDEX_UNIQUE,
-        .parts = parts_of(in, column, given->keys, given->n_keys, given->location),
-        .nulls_not_distinct = given->nulls_not_distinct,
-        .timing = timing_of(given),
-    };
+    bool is_primary = given->contype == CONSTRAINT(PRIMARY);
 
-    if (*given->indexname) return define_refuse(in, given->location, "USING INDEX");
-    LIST_PUSH(in->memory, table->indexes, arena_copy(in->memory, &key, sizeof key));
+    LIST_EACH (index, table->indexes)
+        if (is_primary && index->kind == INDEX_PRIMARY)
+            return define_error(in, given->location, "42P16",
+                                "table \"%s\" has more than one primary key", table->name.text);
+    catalog_index *key =
+        *given->indexname ? adopt_index(in, table, given) : new_key(in, table, column, given);
+
+    if (!key) return false;
+    if (*given->conname) key->name = define_name(in, given->conname, given->location);
+    key->kind = is_primary ? INDEX_PRIMARY : INDEX_UNIQUE;
+    key->timing = timing_of(given);
+    LIST_EACH (column_of_key, table->columns)
+        if (is_primary && catalog_has_part(&key->parts, column_of_key->name.text))
+            DEFINE_SET(in, column_of_key->not_null, true);
     return true;
 }
 
-bool define_constraint(definer *in, catalog_table *table, const catalog_column *column,
-                       const PgQuery__Constraint *constraint)
+static bool claim_name(definer *in, const catalog_table *table, const PgQuery__Constraint *given)
 {
+    const char *name = given->conname;
+    bool is_index = given->contype == CONSTRAINT(PRIMARY) || given->contype == CONSTRAINT(UNIQUE);
+
+    if (!*name || !strcmp(name, given->indexname)) return true;
+    if (is_index && !in->is_lenient && !define_claim_relation(in, name, given->location))
+        return false;
+    return !define_find_item(table, name) ||
+           define_error(in, given->location, "42710",
+                        "constraint \"%s\" for relation \"%s\" already exists", name,
+                        table->name.text);
+}
+
+static bool add_constraint(definer *in, catalog_table *table, const catalog_column *column,
+                           const PgQuery__Constraint *constraint)
+{
+    if (!claim_name(in, table, constraint)) return false;
     switch (constraint->contype) {
     case CONSTRAINT(PRIMARY):
     case CONSTRAINT(UNIQUE): return add_key(in, table, column, constraint);
     case CONSTRAINT(FOREIGN): return add_foreign_key(in, table, column, constraint);
     case CONSTRAINT(CHECK):
-        LIST_PUSH(in->memory, table->checks,
-                  ARENA_MAKE(in->memory, catalog_check,
-                             .name = define_name(in, constraint->conname, constraint->location),
-                             .condition = define_condition(in, constraint)));
+        DEFINE_PUSH(in, table->checks,
+                    ARENA_MAKE(in->memory, catalog_check,
+                               .name = define_name(in, constraint->conname, constraint->location),
+                               .condition = define_condition(in, constraint)));
         return true;
     default: return define_refuse(in, constraint->location, "an exclusion constraint");
     }
+}
+
+bool define_constraint(definer *in, catalog_table *table, const catalog_column *column,
+                       const PgQuery__Constraint *constraint)
+{
+    size_t mark = in->undo.count;
+
+    if (add_constraint(in, table, column, constraint)) return true;
+    if (!in->is_lenient) return false;
+    diagnostic *mistake = in->found->all.items[in->found->all.count - 1];
+
+    define_undo(in, mark);
+    diagnostic_make_warning(in->found, mistake);
+    mistake->message = arena_format(in->memory, "this constraint of table \"%s\" is left out: %s",
+                                    table->name.text, mistake->message);
+    return true;
 }
 
 /* ---- Indexes ---- */
@@ -133,22 +244,37 @@ static bool read_index(definer *in, const PgQuery__IndexStmt *statement, catalog
     return true;
 }
 
+/* Unlike a unique key, a unique index is named as any other index is. */
+static bool name_index(definer *in, define_relation owner, catalog_index *index)
+{
+    const char *name = index->name.text;
+
+    if (!name) {
+        naming_recipe recipe = naming_index(in->memory, owner.name->text, index);
+
+        recipe.label = "idx";
+        index->name.text = define_free_name(in, owner.table, recipe);
+        return true;
+    }
+    bool is_near = owner.table ? define_find_item(owner.table, name) != NULL
+                               : DEFINE_FIND(owner.view->indexes, name) != NULL;
+
+    return (in->is_lenient && !is_near) || define_claim_relation(in, name, -1);
+}
+
 bool define_index(definer *in, const PgQuery__IndexStmt *statement)
 {
     catalog_index index = {.name = define_name(in, statement->idxname, -1),
                            .kind = statement->unique ? INDEX_UNIQUE : INDEX_PLAIN,
                            .nulls_not_distinct = statement->nulls_not_distinct};
     const char *method = statement->access_method;
-    catalog_name owner;
+    define_relation owner;
 
-    if (!define_relation_name(in, statement->relation, &owner)) return false;
-    catalog_table *table = DEFINE_FIND(in->model->tables, owner.text);
-    catalog_view *view = table ? NULL : DEFINE_FIND(in->model->views, owner.text);
-
-    if (!table && !view) view = DEFINE_FIND(in->model->plain_views, owner.text);
-    if (!table && (!view || view->assertion))
-        return define_error(in, statement->relation->location, "42P01",
-                            "relation \"%s\" does not exist", owner.text);
+    if (!define_need_relation(in, statement->relation, RELATION_NONE, false, &owner)) return false;
+    if (owner.kind != RELATION_TABLE && owner.kind != RELATION_STORED_VIEW)
+        return define_error(in, statement->relation->location, "42809",
+                            "%s \"%s\" cannot have an index", define_kind_name(owner.kind),
+                            statement->relation->relname);
     if (!has_word(" btree hash brin ", method, strlen(method))) {
         const char *what = arena_format(in->memory, "a %s index", method);
 
@@ -156,11 +282,18 @@ bool define_index(definer *in, const PgQuery__IndexStmt *statement)
         define_ignore(in, -1, what);
         return true;
     }
-    catalog_indexes *indexes = table ? &table->indexes : &view->indexes;
+    catalog_indexes *indexes = owner.table ? &owner.table->indexes : &owner.view->indexes;
 
-    if (statement->if_not_exists && DEFINE_FIND(*indexes, index.name.text)) return true;
-    if (table) in->sql.postgresql_rules = table->postgresql_rules;
-    if (!read_index(in, statement, &index)) return false;
-    LIST_PUSH(in->memory, *indexes, arena_copy(in->memory, &index, sizeof index));
+    if (statement->if_not_exists && define_find_relation(in->model, index.name.text).kind)
+        return true;
+    if (owner.table) {
+        in->sql.postgresql_rules = owner.table->postgresql_rules;
+        define_name_items(in, owner.table);
+    }
+    if (!read_index(in, statement, &index) ||
+        (owner.table && !check_columns(in, owner.table, &index.parts)) ||
+        !name_index(in, owner, &index))
+        return false;
+    DEFINE_PUSH(in, *indexes, arena_copy(in->memory, &index, sizeof index));
     return true;
 }

@@ -1,13 +1,60 @@
-/* DDL to a catalog: each statement adds what the DSL's words would. */
+/*
+ * DDL to a catalog. A statement either makes its whole change, or reports a mistake with
+ * PostgreSQL's SQLSTATE and leaves the catalog as it was. It checks names and dependencies. The
+ * catalog may be incomplete until its last statement, so what the SQL of a view, a check or a
+ * default means is left to validation and binding. Declarations are changed in place, and so keep
+ * their addresses and ids. All of this runs under the guard of the catalog's arena.
+ */
 #ifndef COMPILER_DEFINE_DEFINE_H
 #define COMPILER_DEFINE_DEFINE_H
 
 #include "catalog/model/catalog.h"
+#include "compiler/parse/parse.h"
 
-/*
- * Applies each statement of `script`, and reports the first mistake of each. Names are left for
- * validation to resolve. It runs under the guard of the catalog's arena.
- */
+/* Applies each statement of `script`, and reports the first mistake of each. */
 void define_script(catalog *model, const sql_text *script, diagnostics *found);
+
+typedef enum define_manner {
+    DEFINE_STRICTLY,
+    /*
+     * For import. A constraint that fails is left out with a warning, a foreign key's parent may
+     * come later, an index's name need only be unique in its table, and `inherits` and `partition
+     * of` copy the parent's columns.
+     */
+    DEFINE_LENIENTLY,
+} define_manner;
+
+/* Applies one statement. `root` is its tree, which must live as long as the catalog. */
+bool define_statement(catalog *model, const sql_text *sql, const parse_node *root,
+                      define_manner manner, diagnostics *found);
+
+/* ---- Finding things in a catalog that is not yet sorted. An unknown name gives NULL. ---- */
+
+#define DEFINE_FIND(list, name) define_find((const void *)(list).items, (list).count, name)
+void *define_find(const void *declarations, size_t count, const char *name);
+
+/* All of these share one namespace. */
+typedef enum relation_kind {
+    RELATION_NONE,
+    RELATION_TABLE,
+    RELATION_STORED_VIEW,
+    RELATION_PLAIN_VIEW,
+    RELATION_ASSERTION,
+    RELATION_SEQUENCE,
+    RELATION_INDEX,
+} relation_kind;
+
+typedef struct define_relation {
+    relation_kind kind;
+    catalog_name *name;   /* its text is NULL for an identity with the usual name */
+    catalog_table *table; /* or the table of the index or the identity */
+    catalog_view *view;   /* or the view of the index */
+    catalog_sequence *sequence;
+    catalog_column *column; /* of an identity */
+    catalog_index *index;
+} define_relation;
+
+define_relation define_find_relation(const catalog *model, const char *name);
+catalog_name *define_find_type(const catalog *model, const char *name); /* an enum or a domain */
 
 #endif

@@ -88,26 +88,6 @@ bool define_object_name(definer *in, parse_node *const *parts, size_t count, cat
     return count == 1 || check_schema(in, parts[0]->string->sval, -1);
 }
 
-/* It searches from the newest, which is the one that the next statement usually names. */
-void *define_find(const void *declarations, size_t count, const char *name)
-{
-    while (count-- > 0) {
-        catalog_name *known;
-
-        memcpy((void *)&known, (const char *)declarations + count * sizeof(void *), sizeof(void *));
-        if (known->text && strcmp(known->text, name) == 0) return known;
-    }
-    return NULL;
-}
-
-bool define_has_relation(const definer *in, const char *name)
-{
-    const catalog *model = in->model;
-
-    return DEFINE_FIND(model->tables, name) || DEFINE_FIND(model->views, name) ||
-           DEFINE_FIND(model->plain_views, name) || DEFINE_FIND(model->sequences, name);
-}
-
 bool define_collation(definer *in, parse_node *const *parts, size_t count, int location)
 {
     const char *name = count ? parts[count - 1]->string->sval : "C";

@@ -2,8 +2,18 @@
 #ifndef COMPILER_DEFINE_DEFINER_H
 #define COMPILER_DEFINE_DEFINER_H
 
-#include "catalog/model/catalog.h"
-#include "compiler/parse/tokens.h"
+#include "catalog/model/naming.h"
+#include "compiler/define/define.h"
+#include "compiler/define/edit.h"
+
+#define ALTER(name) PG_QUERY__ALTER_TABLE_TYPE__AT_##name
+#define OBJECT(name) PG_QUERY__OBJECT_TYPE__OBJECT_##name
+
+typedef struct kept_bytes {
+    void *place;
+    const void *bytes;
+    size_t size;
+} kept_bytes;
 
 /* The reading of one statement. */
 typedef struct definer {
@@ -12,7 +22,24 @@ typedef struct definer {
     diagnostics *found;
     sql_text sql;
     scanned_text source; /* the same text */
+    bool is_lenient;
+    LIST(kept_bytes) undo; /* what it has overwritten, oldest first */
 } definer;
+
+/* ---- undo.c. Whatever existed before the statement is changed only through these. ---- */
+
+void define_keep(definer *in, void *place, size_t size);
+void define_undo(definer *in, size_t mark); /* back to that count of `undo` */
+void define_remove(definer *in, void *pointers, size_t *count, const void *item);
+
+#define DEFINE_KEEP(in, place) define_keep(in, (void *)&(place), sizeof(__typeof__(place)))
+#define DEFINE_SET(in, place, ...) (DEFINE_KEEP(in, place), (place) = (__VA_ARGS__))
+#define DEFINE_REMOVE(in, list, item) define_remove(in, (void *)(list).items, &(list).count, item)
+#define DEFINE_PUSH(in, list, ...)                                                                 \
+    do {                                                                                           \
+        DEFINE_KEEP(in, list);                                                                     \
+        LIST_PUSH((in)->memory, list, __VA_ARGS__);                                                \
+    } while (0)
 
 /* ---- definer.c. A location is an offset in the statement, or negative for its start. ---- */
 
@@ -30,13 +57,96 @@ sql_text define_bracketed(const definer *in, size_t opener); /* without any brac
 bool define_relation_name(definer *in, const PgQuery__RangeVar *range, catalog_name *name);
 bool define_object_name(definer *in, parse_node *const *parts, size_t count, catalog_name *name);
 
-/* The catalog is not yet sorted. These give NULL for an unknown name, and report nothing. */
-#define DEFINE_FIND(list, name) define_find((const void *)(list).items, (list).count, name)
-void *define_find(const void *declarations, size_t count, const char *name);
-bool define_has_relation(const definer *in, const char *name);
-
 /* Refuses any that is not the order of bytes. */
 bool define_collation(definer *in, parse_node *const *parts, size_t count, int location);
+
+/* ---- names.c ---- */
+
+const char *define_kind_name(relation_kind kind);
+
+/* These report a name that is taken, or is not there. The last also refuses any other kind. */
+bool define_claim_relation(definer *in, const char *name, int location);
+bool define_claim_type(definer *in, const char *name);
+catalog_column *define_need_column(definer *in, const catalog_table *table, const char *name);
+bool define_need_relation(definer *in, const PgQuery__RangeVar *range, relation_kind kind,
+                          bool may_be_missing, define_relation *found);
+bool define_check_kind(definer *in, define_relation found, const char *name, relation_kind kind);
+relation_kind define_kind_of(PgQuery__ObjectType object);
+
+/* The name of the table's key, index or check that is called so, or NULL. */
+catalog_name *define_find_item(const catalog_table *table, const char *name);
+
+/* Gives PostgreSQL's names to the table's items that have none, so that statements can name them.
+ */
+void define_name_items(definer *in, catalog_table *table);
+
+/* The first name by this recipe that no relation has, nor any item of `table`, which may be NULL.
+ */
+const char *define_free_name(definer *in, const catalog_table *table, naming_recipe recipe);
+
+/* Keeps an identity's sequence at its present name, whatever its table and column are called. */
+void define_pin_identity(definer *in, const catalog_table *table, catalog_column *column);
+
+/* ---- mention.c ---- */
+
+typedef enum use_kind { USE_VIEW, USE_CHECK, USE_INDEX, USE_DEFAULT, USE_GENERATED } use_kind;
+
+/* A piece of SQL in the catalog. Like a function's body in PostgreSQL, a procedure's is not one. */
+typedef struct define_use {
+    use_kind kind;
+    sql_text *sql;
+    catalog_name *name;     /* of the view, the check, the index or the column */
+    catalog_table *table;   /* that has it, or NULL */
+    catalog_domain *domain; /* likewise */
+    catalog_key_part *part; /* whose expression it is, or NULL */
+} define_use;
+
+typedef LIST(define_use) define_uses;
+
+typedef enum subject_kind {
+    SUBJECT_RELATION, /* a table or a view */
+    SUBJECT_SEQUENCE,
+    SUBJECT_TYPE,
+    SUBJECT_COLUMN,
+    SUBJECT_NEW_COLUMN, /* which is about to appear, and must change no view's meaning */
+    SUBJECT_LABEL,
+} subject_kind;
+
+typedef struct define_subject {
+    subject_kind kind;
+    const char *name;
+    const char *new_name;       /* only for define_rewrite_uses */
+    const catalog_table *table; /* of a column */
+    const char *type;           /* of a label */
+} define_subject;
+
+/* Those that mention the subject, or may do so. */
+define_uses define_find_uses(definer *in, define_subject subject);
+
+/* Gives the subject its new name in every use, or refuses if it cannot be sure of one. */
+bool define_rewrite_uses(definer *in, define_subject subject);
+const char *define_describe_use(definer *in, const define_use *use);
+
+/* ---- drop.c ---- */
+
+bool define_drop(definer *in, const PgQuery__DropStmt *statement);
+bool define_drop_column(definer *in, catalog_table *table, catalog_column *column, bool cascades);
+bool define_drop_constraint(definer *in, catalog_table *table,
+                            const PgQuery__AlterTableCmd *change);
+bool define_drop_identity(definer *in, catalog_table *table, catalog_column *column);
+
+/* ---- rename.c ---- */
+
+bool define_rename(definer *in, const PgQuery__RenameStmt *statement);
+
+/* ---- alter.c ---- */
+
+bool define_alter_table(definer *in, const PgQuery__AlterTableStmt *statement);
+
+/* ---- like.c ---- */
+
+bool define_like(definer *in, catalog_table *table, const PgQuery__TableLikeClause *like);
+bool define_inherit(definer *in, catalog_table *table, const PgQuery__RangeVar *parent);
 
 /* ---- type.c ---- */
 
@@ -46,6 +156,8 @@ bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_col
 bool define_enum(definer *in, const PgQuery__CreateEnumStmt *statement);
 bool define_alter_enum(definer *in, const PgQuery__AlterEnumStmt *statement);
 bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement);
+bool define_alter_domain(definer *in, const PgQuery__AlterDomainStmt *statement);
+catalog_domain *define_need_domain(definer *in, parse_node *const *parts, size_t count);
 
 /* ---- sequence.c ---- */
 
@@ -56,9 +168,13 @@ bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement);
 
 /* ---- table.c ---- */
 
+/* Adds the column, but leaves its keys and checks to define_column_items. */
 bool define_column(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition);
+bool define_column_items(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition,
+                         bool foreign_keys); /* those, or all the others */
+bool define_identity(definer *in, const catalog_table *table, catalog_column *column,
+                     const PgQuery__Constraint *identity); /* NULL for a serial */
 bool define_table(definer *in, const PgQuery__CreateStmt *statement);
-bool define_alter_table(definer *in, const PgQuery__AlterTableStmt *statement);
 
 /* The expression after `default`, which ends before the location `stop` if that is not negative. */
 sql_text define_default(definer *in, const parse_node *value, int stop);
@@ -73,6 +189,9 @@ sql_text define_condition(definer *in, const PgQuery__Constraint *constraint);
 /* A key or a check. `column` is the one that it is written on, or NULL. */
 bool define_constraint(definer *in, catalog_table *table, const catalog_column *column,
                        const PgQuery__Constraint *constraint);
+
+/* Whether the foreign key could rest on this index of its parent. */
+bool define_can_reference(const catalog_foreign_key *key, const catalog_index *index);
 bool define_index(definer *in, const PgQuery__IndexStmt *statement);
 
 /* ---- view.c ---- */

@@ -58,7 +58,7 @@ static bool refuse_statement(definer *in)
                         define_text(in, 0, words).text);
 }
 
-static bool define_statement(definer *in, const parse_node *node)
+static bool dispatch(definer *in, const parse_node *node)
 {
     switch (node->node_case) {
     case PG_QUERY__NODE__NODE_CREATE_STMT: return define_table(in, node->create_stmt);
@@ -75,6 +75,10 @@ static bool define_statement(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_ALTER_ENUM_STMT: return define_alter_enum(in, node->alter_enum_stmt);
     case PG_QUERY__NODE__NODE_CREATE_DOMAIN_STMT:
         return define_domain(in, node->create_domain_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT:
+        return define_alter_domain(in, node->alter_domain_stmt);
+    case PG_QUERY__NODE__NODE_DROP_STMT: return define_drop(in, node->drop_stmt);
+    case PG_QUERY__NODE__NODE_RENAME_STMT: return define_rename(in, node->rename_stmt);
     case PG_QUERY__NODE__NODE_CREATE_EXTENSION_STMT:
         return define_extension(in, node->create_extension_stmt);
     case PG_QUERY__NODE__NODE_GRANT_STMT: define_ignore(in, -1, "a privilege"); return true;
@@ -82,19 +86,42 @@ static bool define_statement(definer *in, const parse_node *node)
     }
 }
 
-static void read_statement(catalog *model, sql_text sql, diagnostics *found)
+static definer begin(catalog *model, const sql_text *sql, diagnostics *found)
 {
-    definer in = {model->memory, model, found, sql, {model->memory, sql.text, .size = sql.size}};
+    definer in = {model->memory, model, found, *sql,
+                  .source = {model->memory, sql->text, .size = sql->size}};
 
     define_token(&in, 0);
+    DEFINE_KEEP(&in, *model);
+    return in;
+}
+
+static bool finish(definer *in, bool succeeded)
+{
+    if (!succeeded) define_undo(in, 0);
+    return succeeded;
+}
+
+bool define_statement(catalog *model, const sql_text *sql, const parse_node *root,
+                      define_manner manner, diagnostics *found)
+{
+    definer in = begin(model, sql, found);
+
+    in.is_lenient = manner == DEFINE_LENIENTLY;
+    return finish(&in, dispatch(&in, root));
+}
+
+static void read_statement(catalog *model, sql_text sql, diagnostics *found)
+{
+    definer in = begin(model, &sql, found);
     const scanned_token *tokens = in.source.tokens.items;
     if (in.source.tokens.count > 1 && tokens[0].kind == TOKEN(ASCII_59)) return;
     if (tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(ASSERTION)) {
-        define_assertion(&in);
+        finish(&in, define_assertion(&in));
         return;
     }
     const parse_node *root = parse_sql(in.memory, &in.sql, PARSE_STATEMENT, found).root;
-    if (root) define_statement(&in, root);
+    if (root) finish(&in, dispatch(&in, root));
 }
 
 /* pg_dump writes `\restrict` and the like, each on a line of its own, for psql. */

@@ -1,6 +1,8 @@
 /* `create sequence`, `alter sequence`, and the options of an identity. */
 #include "compiler/define/definer.h"
 
+#include "catalog/model/sequence.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -44,10 +46,17 @@ static bool read_owner(definer *in, const PgQuery__DefElem *option, catalog_sequ
 
     sequence->owner_table = (catalog_name){0};
     sequence->owner_column = define_name(in, last, option->location);
-    if (path->n_items > 1)
-        return define_object_name(in, path->items, path->n_items - 1, &sequence->owner_table);
-    return !strcmp(last, "none") || define_error(in, option->location, "42601",
-                                                 "OWNED BY needs a table and a column, or NONE");
+    if (path->n_items == 1)
+        return !strcmp(last, "none") ||
+               define_error(in, option->location, "42601",
+                            "OWNED BY needs a table and a column, or NONE");
+    if (!define_object_name(in, path->items, path->n_items - 1, &sequence->owner_table))
+        return false;
+    const catalog_table *table = DEFINE_FIND(in->model->tables, sequence->owner_table.text);
+
+    return table ? define_need_column(in, table, last)
+                 : define_error(in, option->location, "42P01", "table \"%s\" does not exist",
+                                sequence->owner_table.text);
 }
 
 static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
@@ -63,6 +72,7 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
     if (!strcmp(name, "sequence_name"))
         return define_object_name(in, option->arg->list->items, option->arg->list->n_items,
                                   &sequence->name);
+    if (!strcmp(name, "generated") || (in->is_lenient && !strcmp(name, "restart"))) return true;
     if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
     return has_word(" cycle cache ", name, strlen(name)) ||
            define_refuse(in, option->location, "this option in a schema's SQL");
@@ -71,6 +81,7 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
 bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
                              catalog_sequence *sequence)
 {
+    DEFINE_KEEP(in, *sequence);
     for (size_t i = 0; i < count; i++) {
         const PgQuery__DefElem *option = options[i]->def_elem;
 
@@ -83,24 +94,38 @@ bool define_sequence_options(definer *in, parse_node *const *options, size_t cou
     return true;
 }
 
+/* Validation would find the same, but only after the statement had taken effect. */
+static bool check_options(definer *in, catalog_sequence sequence)
+{
+    size_t errors = in->found->error_count;
+
+    if (!sequence.kind) sequence.kind = TYPE_BIGINT;
+    catalog_settle_sequence(&sequence, sql_text_place(&in->sql, 0), in->found);
+    return in->found->error_count == errors;
+}
+
 bool define_sequence(definer *in, const PgQuery__CreateSeqStmt *statement)
 {
     catalog_sequence *sequence = ARENA_NEW(in->memory, catalog_sequence);
 
     if (!define_relation_name(in, statement->sequence, &sequence->name)) return false;
-    if (statement->if_not_exists && define_has_relation(in, sequence->name.text)) return true;
-    LIST_PUSH(in->memory, in->model->sequences, sequence);
-    return define_sequence_options(in, statement->options, statement->n_options, sequence);
+    if (statement->if_not_exists && define_find_relation(in->model, sequence->name.text).kind)
+        return true;
+    if (!define_claim_relation(in, sequence->name.text, statement->sequence->location))
+        return false;
+    DEFINE_PUSH(in, in->model->sequences, sequence);
+    return define_sequence_options(in, statement->options, statement->n_options, sequence) &&
+           check_options(in, *sequence);
 }
 
 bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement)
 {
-    catalog_name name;
+    define_relation found;
 
-    if (!define_relation_name(in, statement->sequence, &name)) return false;
-    catalog_sequence *sequence = DEFINE_FIND(in->model->sequences, name.text);
-    if (sequence)
-        return define_sequence_options(in, statement->options, statement->n_options, sequence);
-    return statement->missing_ok || define_error(in, statement->sequence->location, "42P01",
-                                                 "relation \"%s\" does not exist", name.text);
+    if (!define_need_relation(in, statement->sequence, RELATION_SEQUENCE, statement->missing_ok,
+                              &found))
+        return false;
+    return !found.kind ||
+           (define_sequence_options(in, statement->options, statement->n_options, found.sequence) &&
+            check_options(in, *found.sequence));
 }

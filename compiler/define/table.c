@@ -1,9 +1,9 @@
-/* `create table`, and the forms of `alter table` that add to one. */
+/* `create table`, and the definition of a column. */
 #include "compiler/define/definer.h"
 
-#include <string.h>
+#include "catalog/model/sequence.h"
 
-#define ALTER(name) PG_QUERY__ALTER_TABLE_TYPE__AT_##name
+#include <string.h>
 
 /* ---- Columns ---- */
 
@@ -44,11 +44,30 @@ static PgQuery__Constraint with_timing(const PgQuery__ColumnDef *definition, siz
     return constraint;
 }
 
-static bool add_identity(definer *in, catalog_column *column, const PgQuery__Constraint *identity)
+bool define_identity(definer *in, const catalog_table *table, catalog_column *column,
+                     const PgQuery__Constraint *identity)
 {
-    column->identity = true;
-    column->always = *identity->generated_when == 'a';
-    return define_sequence_options(in, identity->options, identity->n_options, &column->sequence);
+    catalog_sequence sequence = {0};
+
+    DEFINE_SET(in, column->identity, false); /* so that it does not find its own name taken */
+    if (!type_is_integer(column->type))
+        return define_error(in, identity->location, "22023",
+                            "identity column type must be smallint, integer, or bigint");
+    if (identity && !define_sequence_options(in, identity->options, identity->n_options, &sequence))
+        return false;
+    if (sequence.name.text && !define_claim_relation(in, sequence.name.text, -1)) return false;
+    DEFINE_KEEP(in, *column);
+    column->sequence = sequence;
+    if (!sequence.name.text) {
+        const char *name =
+            define_free_name(in, NULL, (naming_recipe){table->name.text, column->name.text, "seq"});
+
+        if (strcmp(name, catalog_identity_name(in->memory, table, column)) != 0)
+            column->sequence.name = (catalog_name){name, column->name.at};
+    }
+    column->identity = column->not_null = true;
+    column->always = identity && *identity->generated_when == 'a';
+    return true;
 }
 
 static bool gives_value(PgQuery__ConstrType kind)
@@ -66,127 +85,142 @@ static bool constrain_column(definer *in, catalog_table *table, catalog_column *
                             "column \"%s\" may have only one default, identity or generation "
                             "expression",
                             column->name.text);
-    switch (constraint->contype) {
-    case CONSTRAINT(NULL): return true;
-    case CONSTRAINT(NOTNULL): column->not_null = true; return true;
-    case CONSTRAINT(IDENTITY): return add_identity(in, column, constraint);
-    case CONSTRAINT(GENERATED): column->generated = define_condition(in, constraint); return true;
-    case CONSTRAINT(DEFAULT):
+    if (constraint->contype == CONSTRAINT(NOTNULL)) column->not_null = true;
+    if (constraint->contype == CONSTRAINT(GENERATED))
+        column->generated = define_condition(in, constraint);
+    if (constraint->contype == CONSTRAINT(DEFAULT))
         column->default_value = define_default(in, constraint->raw_expr, stop);
-        return true;
-    default:
-        return constraint->contype >= CONSTRAINT(ATTR_DEFERRABLE) ||
-               define_constraint(in, table, column, constraint);
-    }
+    return constraint->contype != CONSTRAINT(IDENTITY) ||
+           define_identity(in, table, column, constraint);
+}
+
+static bool read_column(definer *in, catalog_table *table, catalog_column *column,
+                        const PgQuery__ColumnDef *definition)
+{
+    const PgQuery__CollateClause *collation = definition->coll_clause;
+
+    if (definition->type_name && !define_column_type(in, definition->type_name, column))
+        return false;
+    if (column->identity && !define_identity(in, table, column, NULL)) return false;
+    if (collation &&
+        !define_collation(in, collation->collname, collation->n_collname, collation->location))
+        return false;
+    for (size_t i = 0; i < definition->n_constraints; i++)
+        if (!constrain_column(in, table, column, definition->constraints[i]->constraint,
+                              end_of_constraint(definition, i)))
+            return false;
+    return true;
 }
 
 bool define_column(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition)
 {
-    const PgQuery__CollateClause *collation = definition->coll_clause;
     catalog_column *column =
         ARENA_MAKE(in->memory, catalog_column,
                    .name = define_name(in, definition->colname, definition->location));
 
-    if (!define_column_type(in, definition->type_name, column) ||
-        (collation &&
-         !define_collation(in, collation->collname, collation->n_collname, collation->location)))
-        return false;
-    LIST_PUSH(in->memory, table->columns, column);
+    if (!definition->type_name)
+        return define_need_column(in, table, definition->colname) &&
+               define_refuse(in, definition->location, "a column without a type");
+    if (DEFINE_FIND(table->columns, definition->colname))
+        return define_error(in, definition->location, "42701",
+                            "column \"%s\" of relation \"%s\" already exists", definition->colname,
+                            table->name.text);
+    if (!read_column(in, table, column, definition)) return false;
+    DEFINE_PUSH(in, table->columns, column);
+    return true;
+}
+
+bool define_column_items(definer *in, catalog_table *table, const PgQuery__ColumnDef *definition,
+                         bool foreign_keys)
+{
+    const catalog_column *column = DEFINE_FIND(table->columns, definition->colname);
+
     for (size_t i = 0; i < definition->n_constraints; i++) {
         PgQuery__Constraint constraint = with_timing(definition, i);
+        bool is_item = constraint.contype >= CONSTRAINT(CHECK) &&
+                       constraint.contype < CONSTRAINT(ATTR_DEFERRABLE);
 
-        if (!constrain_column(in, table, column, &constraint, end_of_constraint(definition, i)))
+        if (is_item && (constraint.contype == CONSTRAINT(FOREIGN)) == foreign_keys &&
+            !define_constraint(in, table, column, &constraint))
             return false;
     }
     return true;
 }
 
-/* ---- Creating ---- */
+/* ---- Tables ---- */
 
-static bool add_element(definer *in, catalog_table *table, const parse_node *element)
+/* A column that is inherited takes what its definition here adds. */
+static bool merge_column(definer *in, catalog_table *table, catalog_column *inherited,
+                         const PgQuery__ColumnDef *definition)
 {
-    if (NODE_IS(element, COLUMN_DEF)) return define_column(in, table, element->column_def);
-    if (NODE_IS(element, CONSTRAINT))
-        return define_constraint(in, table, NULL, element->constraint);
-    return define_refuse(in, element->table_like_clause->relation->location, "LIKE");
+    catalog_column own = {inherited->name, .type = inherited->type,
+                          .type_name = inherited->type_name, .not_null = inherited->not_null};
+
+    if (!read_column(in, table, &own, definition)) return false;
+    if (!own.identity && !own.default_value.text && !own.generated.text) {
+        own.default_value = inherited->default_value;
+        own.generated = inherited->generated;
+    }
+    *inherited = own;
+    return true;
 }
 
+static bool add_columns(definer *in, catalog_table *table, const PgQuery__CreateStmt *statement)
+{
+    for (size_t i = 0; i < statement->n_inh_relations; i++)
+        if (!define_inherit(in, table, statement->inh_relations[i]->range_var)) return false;
+    catalog_columns inherited = table->columns;
+
+    for (size_t i = 0; i < statement->n_table_elts; i++) {
+        const parse_node *element = statement->table_elts[i];
+
+        if (NODE_IS(element, TABLE_LIKE_CLAUSE) &&
+            !define_like(in, table, element->table_like_clause))
+            return false;
+        if (!NODE_IS(element, COLUMN_DEF)) continue;
+        catalog_column *known = DEFINE_FIND(inherited, element->column_def->colname);
+
+        if (known ? !merge_column(in, table, known, element->column_def)
+                  : !define_column(in, table, element->column_def))
+            return false;
+    }
+    return true;
+}
+
+static bool add_items(definer *in, catalog_table *table, const PgQuery__CreateStmt *statement,
+                      bool foreign_keys)
+{
+    for (size_t i = 0; i < statement->n_table_elts; i++) {
+        const parse_node *element = statement->table_elts[i];
+
+        if (NODE_IS(element, COLUMN_DEF) &&
+            !define_column_items(in, table, element->column_def, foreign_keys))
+            return false;
+        if (NODE_IS(element, CONSTRAINT) &&
+            (element->constraint->contype == CONSTRAINT(FOREIGN)) == foreign_keys &&
+            !define_constraint(in, table, NULL, element->constraint))
+            return false;
+    }
+    return true;
+}
+
+/* Foreign keys come last, since they may reference the table's own keys. */
 bool define_table(definer *in, const PgQuery__CreateStmt *statement)
 {
     catalog_table *table = ARENA_MAKE(in->memory, catalog_table, .postgresql_rules = true);
 
     if (!define_relation_name(in, statement->relation, &table->name)) return false;
-    if (statement->partspec || statement->partbound) return define_refuse(in, -1, "partitioning");
-    if (statement->n_inh_relations) return define_refuse(in, -1, "INHERITS");
+    if (!in->is_lenient && (statement->partspec || statement->partbound))
+        return define_refuse(in, -1, "partitioning");
+    if (!in->is_lenient && statement->n_inh_relations) return define_refuse(in, -1, "INHERITS");
     if (statement->of_typename) return define_refuse(in, -1, "CREATE TABLE OF");
-    if (statement->if_not_exists && define_has_relation(in, table->name.text)) return true;
-
-    bool is_sound = true;
-    for (size_t i = 0; i < statement->n_table_elts; i++)
-        is_sound &= add_element(in, table, statement->table_elts[i]);
-    LIST_PUSH(in->memory, in->model->tables, table);
-    return is_sound;
-}
-
-/* ---- Altering ---- */
-
-static bool alter_column(definer *in, catalog_table *table, const PgQuery__AlterTableCmd *change)
-{
-    catalog_column *column = DEFINE_FIND(table->columns, change->name);
-
-    if (!column)
-        return define_error(in, -1, "42703", "column \"%s\" of relation \"%s\" does not exist",
-                            change->name, table->name.text);
-    if (change->subtype == ALTER(AddIdentity))
-        return constrain_column(in, table, column, change->def->constraint, -1);
-    if (change->subtype == ALTER(ColumnDefault))
-        column->default_value = change->def ? define_default(in, change->def, -1) : (sql_text){0};
-    else
-        column->not_null = change->subtype == ALTER(SetNotNull);
-    return true;
-}
-
-/* These only tune PostgreSQL's storage, or concern what a schema's SQL has no use for. */
-static bool has_no_effect(PgQuery__AlterTableType change)
-{
-    return change == ALTER(ChangeOwner) || change == ALTER(ValidateConstraint) ||
-           change == ALTER(SetStatistics) || change == ALTER(SetStorage) ||
-           change == ALTER(SetRelOptions) || change == ALTER(ClusterOn) ||
-           change == ALTER(ReplicaIdentity);
-}
-
-static bool alter(definer *in, catalog_table *table, const PgQuery__AlterTableCmd *change)
-{
-    switch (change->subtype) {
-    case ALTER(AddConstraint): return define_constraint(in, table, NULL, change->def->constraint);
-    case ALTER(AddColumn):
-        return (change->missing_ok &&
-                DEFINE_FIND(table->columns, change->def->column_def->colname)) ||
-               define_column(in, table, change->def->column_def);
-    case ALTER(AddIdentity):
-    case ALTER(ColumnDefault):
-    case ALTER(SetNotNull):
-    case ALTER(DropNotNull): return alter_column(in, table, change);
-    default: return define_refuse(in, -1, "this form of ALTER TABLE in a schema's SQL");
-    }
-}
-
-bool define_alter_table(definer *in, const PgQuery__AlterTableStmt *statement)
-{
-    catalog_name name;
-
-    if (!define_relation_name(in, statement->relation, &name)) return false;
-    catalog_table *table = DEFINE_FIND(in->model->tables, name.text);
-
-    if (table) in->sql.postgresql_rules = table->postgresql_rules;
-    for (size_t i = 0; i < statement->n_cmds; i++) {
-        const PgQuery__AlterTableCmd *change = statement->cmds[i]->alter_table_cmd;
-
-        if (has_no_effect(change->subtype)) continue;
-        if (!table)
-            return statement->missing_ok || define_error(in, statement->relation->location, "42P01",
-                                                         "table \"%s\" does not exist", name.text);
-        if (!alter(in, table, change)) return false;
-    }
+    if (statement->if_not_exists && define_find_relation(in->model, table->name.text).kind)
+        return true;
+    if (!define_claim_relation(in, table->name.text, statement->relation->location)) return false;
+    DEFINE_PUSH(in, in->model->tables, table);
+    if (!add_columns(in, table, statement) || !add_items(in, table, statement, false) ||
+        !add_items(in, table, statement, true))
+        return false;
+    define_name_items(in, table);
     return true;
 }

@@ -1,6 +1,7 @@
 /* The types of columns, and the statements that declare types. */
 #include "compiler/define/definer.h"
 
+#include "catalog/model/declared_type.h"
 #include "compiler/functions/function.h"
 
 #include <string.h>
@@ -45,7 +46,7 @@ static bool is_declared(definer *in, const char *name)
 {
     sql_typing quiet = {.memory = in->memory, .found = &(diagnostics){.memory = in->memory}};
 
-    return (DEFINE_FIND(in->model->enums, name) || DEFINE_FIND(in->model->domains, name)) &&
+    return define_find_type(in->model, name) &&
            !sql_named_type(&quiet, (sql_place){&in->sql, 0}, name, NULL, 0, &(data_type){0});
 }
 
@@ -59,6 +60,8 @@ bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_col
     if (!define_object_name(in, named->names + is_built_in, named->n_names - is_built_in, &name) ||
         !read_modifiers(in, named, modifiers))
         return false;
+    column->type_name = (catalog_name){0};
+    column->domain = NULL;
     if (!named->n_array_bounds && read_serial(name.text, column)) return true;
     if (is_declared(in, name.text)) {
         if (named->n_typmods)
@@ -82,18 +85,6 @@ static catalog_name label_of(const definer *in, const char *text)
     return (catalog_name){arena_format(in->memory, "%s", text), define_name(in, text, -1).at};
 }
 
-bool define_enum(definer *in, const PgQuery__CreateEnumStmt *statement)
-{
-    catalog_enum *declared = ARENA_NEW(in->memory, catalog_enum);
-
-    if (!define_object_name(in, statement->type_name, statement->n_type_name, &declared->name))
-        return false;
-    for (size_t i = 0; i < statement->n_vals; i++)
-        LIST_PUSH(in->memory, declared->labels, label_of(in, statement->vals[i]->string->sval));
-    LIST_PUSH(in->memory, in->model->enums, declared);
-    return true;
-}
-
 static size_t place_of_label(const catalog_enum *declared, const char *text)
 {
     LIST_EACH (label, declared->labels)
@@ -101,32 +92,87 @@ static size_t place_of_label(const catalog_enum *declared, const char *text)
     return declared->labels.count;
 }
 
+bool define_enum(definer *in, const PgQuery__CreateEnumStmt *statement)
+{
+    catalog_enum *declared = ARENA_NEW(in->memory, catalog_enum);
+    size_t errors = in->found->error_count;
+
+    if (!define_object_name(in, statement->type_name, statement->n_type_name, &declared->name) ||
+        !define_claim_type(in, declared->name.text))
+        return false;
+    for (size_t i = 0; i < statement->n_vals; i++)
+        LIST_PUSH(in->memory, declared->labels, label_of(in, statement->vals[i]->string->sval));
+    DEFINE_PUSH(in, in->model->enums, declared);
+    declared_check_enum(in->memory, declared, in->found);
+    return in->found->error_count == errors;
+}
+
+static bool rename_label(definer *in, catalog_enum *declared, size_t place, const char *text)
+{
+    catalog_name *label = &declared->labels.items[place];
+
+    if (!define_rewrite_uses(
+            in, (define_subject){SUBJECT_LABEL, label->text, text, .type = declared->name.text}))
+        return false;
+    DEFINE_SET(in, *label, label_of(in, text));
+    return true;
+}
+
+static void insert_label(definer *in, catalog_enum *declared, size_t place, const char *text)
+{
+    catalog_name label = label_of(in, text);
+
+    DEFINE_PUSH(in, declared->labels, label);
+    catalog_name *moved = declared->labels.items + place;
+    size_t size = (declared->labels.count - 1 - place) * sizeof label;
+
+    define_keep(in, moved, size);
+    memmove(moved + 1, moved, size);
+    *moved = label;
+}
+
 bool define_alter_enum(definer *in, const PgQuery__AlterEnumStmt *statement)
 {
-    const char *neighbour = statement->new_val_neighbor;
+    bool renames = tokens_find(&in->source, 3, TOKEN(RENAME)) + 1 < in->source.tokens.count;
+    const char *old = renames ? statement->old_val : statement->new_val_neighbor;
     catalog_name name;
 
     if (!define_object_name(in, statement->type_name, statement->n_type_name, &name)) return false;
     catalog_enum *declared = DEFINE_FIND(in->model->enums, name.text);
 
-    if (!declared) return define_error(in, -1, "42704", "enum \"%s\" does not exist", name.text);
-    if (*statement->old_val) return define_refuse(in, -1, "RENAME VALUE");
-    size_t count = declared->labels.count,
-           place = *neighbour ? place_of_label(declared, neighbour) : count;
+    if (!declared)
+        return define_error(in, -1, define_find_type(in->model, name.text) ? "42809" : "42704",
+                            "enum \"%s\" does not exist", name.text);
+    size_t count = declared->labels.count, errors = in->found->error_count,
+           place = renames || *old ? place_of_label(declared, old) : count;
 
-    if (statement->skip_if_new_val_exists && place_of_label(declared, statement->new_val) < count)
-        return true;
-    if (*neighbour && place == count)
-        return define_error(in, -1, "22023", "\"%s\" is not an existing enum label", neighbour);
-    place += *neighbour && statement->new_val_is_after;
-    LIST_PUSH(in->memory, declared->labels, (catalog_name){0});
-    memmove(declared->labels.items + place + 1, declared->labels.items + place,
-            (count - place) * sizeof name);
-    declared->labels.items[place] = label_of(in, statement->new_val);
-    return true;
+    if ((renames || *old) && place == count)
+        return define_error(in, -1, "22023", "\"%s\" is not an existing enum label", old);
+    if (place_of_label(declared, statement->new_val) < count)
+        return statement->skip_if_new_val_exists ||
+               define_error(in, -1, "42710", "enum label \"%s\" already exists",
+                            statement->new_val);
+    if (!renames)
+        insert_label(in, declared, place + (*old && statement->new_val_is_after),
+                     statement->new_val);
+    else if (!rename_label(in, declared, place, statement->new_val))
+        return false;
+    DEFINE_KEEP(in, declared->labelled);
+    declared_check_enum(in->memory, declared, in->found);
+    return in->found->error_count == errors;
 }
 
 /* ---- Domains ---- */
+
+static void name_checks(definer *in, const catalog_domain *domain)
+{
+    LIST_EACH (check, domain->checks)
+        for (unsigned number = 0; !check->name.text; number++) {
+            const char *name = naming_spell(in->memory, naming_domain_check(domain), number);
+
+            if (!DEFINE_FIND(domain->checks, name)) DEFINE_SET(in, check->name.text, name);
+        }
+}
 
 /* It is read as a table of one column would be. */
 bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement)
@@ -138,11 +184,66 @@ bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement)
                                 .constraints = statement->constraints,
                                 .n_constraints = statement->n_constraints,
                                 .location = statement->type_name->location};
-    catalog_table parts = {0};
+    catalog_table *parts = ARENA_NEW(in->memory, catalog_table);
 
-    if (!define_object_name(in, statement->domainname, statement->n_domainname, &domain->name))
+    if (!define_object_name(in, statement->domainname, statement->n_domainname, &domain->name) ||
+        !define_claim_type(in, domain->name.text))
         return false;
-    parts.name = domain->name;
-    return define_column(in, &parts, &value) &&
-           catalog_add_domain(in->model, domain, &parts, in->found);
+    parts->name = domain->name;
+    if (!define_column(in, parts, &value) || !define_column_items(in, parts, &value, false) ||
+        !define_column_items(in, parts, &value, true) ||
+        !catalog_add_domain(in->model, domain, parts, in->found))
+        return false;
+    name_checks(in, domain);
+    return true;
+}
+
+catalog_domain *define_need_domain(definer *in, parse_node *const *parts, size_t count)
+{
+    catalog_name name;
+
+    if (!define_object_name(in, parts, count, &name)) return NULL;
+    catalog_domain *domain = DEFINE_FIND(in->model->domains, name.text);
+
+    if (domain) name_checks(in, domain);
+    return domain ? domain
+                  : define_error(in, -1, define_find_type(in->model, name.text) ? "42809" : "42704",
+                                 "domain \"%s\" does not exist", name.text);
+}
+
+static bool add_domain_check(definer *in, catalog_domain *domain, const PgQuery__Constraint *given)
+{
+    if (given->contype != CONSTRAINT(CHECK))
+        return define_error(in, given->location, "42601", "only a check can be added to a domain");
+    if (DEFINE_FIND(domain->checks, given->conname))
+        return define_error(in, given->location, "42710",
+                            "constraint \"%s\" for domain \"%s\" already exists", given->conname,
+                            domain->name.text);
+    DEFINE_PUSH(in, domain->checks,
+                ARENA_MAKE(in->memory, catalog_check,
+                           .name = define_name(in, given->conname, given->location),
+                           .condition = define_condition(in, given)));
+    name_checks(in, domain);
+    return true;
+}
+
+bool define_alter_domain(definer *in, const PgQuery__AlterDomainStmt *statement)
+{
+    catalog_domain *domain = define_need_domain(in, statement->type_name, statement->n_type_name);
+    char change = *statement->subtype;
+
+    if (!domain) return false;
+    in->sql.postgresql_rules = domain->postgresql_rules;
+    if (change == 'C') return add_domain_check(in, domain, statement->def->constraint);
+    if (change == 'T')
+        DEFINE_SET(in, domain->value->default_value,
+                   statement->def ? define_default(in, statement->def, -1) : (sql_text){0});
+    if (change == 'O' || change == 'N') DEFINE_SET(in, domain->value->not_null, change == 'O');
+    if (change != 'X' && change != 'V') return true;
+    const catalog_check *check = DEFINE_FIND(domain->checks, statement->name);
+
+    if (check && change == 'X') DEFINE_REMOVE(in, domain->checks, check);
+    return check || statement->missing_ok ||
+           define_error(in, -1, "42704", "constraint \"%s\" of domain \"%s\" does not exist",
+                        statement->name, domain->name.text);
 }

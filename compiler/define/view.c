@@ -1,37 +1,46 @@
 /* `create view`, `create materialized view` and `create assertion`. */
 #include "compiler/define/definer.h"
 
-#include "compiler/parse/names.h"
-
 #include <string.h>
+
+enum { LONGEST_ENDING = 4 }; /* in words */
 
 /* ---- Views ---- */
 
-/* The query ends before `with [no] data`. */
+/* The query ends before `with [no] data` or `with [local] check option`. */
 static sql_text query_text(definer *in, const PgQuery__RangeVar *range)
 {
     const scanned_text *source = &in->source;
     size_t first = tokens_find(source, define_token(in, range->location), TOKEN(AS)) + 1;
     size_t end = tokens_find(source, first, TOKEN(ASCII_59));
-    const scanned_token *last = &source->tokens.items[end - 1];
+    PgQuery__Token last = source->tokens.items[end - 1].kind;
 
-    if (last->kind == TOKEN(DATA_P) && last[-1].kind == TOKEN(WITH)) end -= 2;
-    if (last->kind == TOKEN(DATA_P) && last[-1].kind == TOKEN(NO) && last[-2].kind == TOKEN(WITH))
-        end -= 3;
+    if (last != TOKEN(DATA_P) && last != TOKEN(OPTION)) return define_text(in, first, end);
+    for (size_t at = end - 1; at > first && end - at <= LONGEST_ENDING; at--)
+        if (source->tokens.items[at].kind == TOKEN(WITH)) return define_text(in, first, at);
     return define_text(in, first, end);
 }
 
-static sql_text with_column_names(definer *in, sql_text query, parse_node *const *names,
+static sql_text with_column_names(definer *in, const catalog_view *view, parse_node *const *names,
                                   size_t count)
 {
-    buffer text = {.memory = in->memory};
+    bool is_recursive =
+        tokens_find(&in->source, 0, TOKEN(RECURSIVE)) < tokens_find(&in->source, 0, TOKEN(VIEW));
+    const char *own = sql_quote_if_needed(in->memory, view->name.text);
+    buffer list = {.memory = in->memory};
+    sql_text query = view->query;
 
     if (!count) return query;
-    buffer_printf(&text, "select * from (%s) named (", query.text);
     for (size_t i = 0; i < count; i++)
-        buffer_printf(&text, "%s%s", sql_quote_if_needed(in->memory, names[i]->string->sval),
-                      i + 1 < count ? ", " : ")");
-    return (sql_text){buffer_string(&text), text.size, query.start, .computed = true,
+        buffer_printf(&list, "%s%s", i ? ", " : "",
+                      sql_quote_if_needed(in->memory, names[i]->string->sval));
+    const char *text =
+        is_recursive
+            ? arena_format(in->memory, "with recursive %s (%s) as (%s) select * from %s", own,
+                           list.data, query.text, own)
+            : arena_format(in->memory, "select * from (%s) named (%s)", query.text, list.data);
+
+    return (sql_text){text, strlen(text), query.start, .computed = true,
                       .postgresql_rules = query.postgresql_rules};
 }
 
@@ -41,7 +50,8 @@ static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
     catalog_view *view = ARENA_NEW(in->memory, catalog_view);
 
     if (!define_relation_name(in, range, &view->name)) return NULL;
-    view->query = with_column_names(in, query_text(in, range), names, count);
+    view->query = query_text(in, range);
+    view->query = with_column_names(in, view, names, count);
     return view;
 }
 
@@ -49,16 +59,18 @@ bool define_view(definer *in, const PgQuery__ViewStmt *statement)
 {
     if (statement->with_check_option > PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION)
         return define_refuse(in, -1, "WITH CHECK OPTION");
-    if (tokens_find(&in->source, 0, TOKEN(RECURSIVE)) < tokens_find(&in->source, 0, TOKEN(VIEW)))
-        return define_refuse(in, -1, "CREATE RECURSIVE VIEW");
     catalog_view *view = read_view(in, statement->view, statement->aliases, statement->n_aliases);
 
     if (!view) return false;
-    catalog_view *earlier = DEFINE_FIND(in->model->plain_views, view->name.text);
-    if (earlier && statement->replace)
-        *earlier = *view;
-    else
-        LIST_PUSH(in->memory, in->model->plain_views, view);
+    define_relation earlier = define_find_relation(in->model, view->name.text);
+
+    if (earlier.kind && statement->replace) {
+        if (!define_check_kind(in, earlier, view->name.text, RELATION_PLAIN_VIEW)) return false;
+        DEFINE_SET(in, *earlier.view, *view);
+        return true;
+    }
+    if (!define_claim_relation(in, view->name.text, statement->view->location)) return false;
+    DEFINE_PUSH(in, in->model->plain_views, view);
     return true;
 }
 
@@ -66,13 +78,15 @@ bool define_stored_view(definer *in, const PgQuery__CreateTableAsStmt *statement
 {
     const PgQuery__IntoClause *into = statement->into;
 
-    if (statement->objtype != PG_QUERY__OBJECT_TYPE__OBJECT_MATVIEW)
-        return define_refuse(in, -1, "CREATE TABLE AS");
+    if (statement->objtype != OBJECT(MATVIEW)) return define_refuse(in, -1, "CREATE TABLE AS");
     catalog_view *view = read_view(in, into->rel, into->col_names, into->n_col_names);
 
-    if (view && !(statement->if_not_exists && define_has_relation(in, view->name.text)))
-        LIST_PUSH(in->memory, in->model->views, view);
-    return view;
+    if (!view) return false;
+    if (statement->if_not_exists && define_find_relation(in->model, view->name.text).kind)
+        return true;
+    if (!define_claim_relation(in, view->name.text, into->rel->location)) return false;
+    DEFINE_PUSH(in, in->model->views, view);
+    return true;
 }
 
 /* ---- Assertions ---- */
@@ -100,16 +114,13 @@ static bool expected(definer *in, size_t at, const char *what)
 /* The parser reads the name, as that of a table. */
 static bool read_name(definer *in, size_t first, size_t end, catalog_name *name)
 {
-    const char *query = arena_format(in->memory, "table %s", define_text(in, first, end).text);
-    diagnostics ignored = {.memory = in->memory};
-    const parse_node *root =
-        parse_sql(in->memory, &(sql_text){query, .size = strlen(query)}, PARSE_STATEMENT, &ignored)
-            .root;
+    const PgQuery__RangeVar *read = edit_read_name(in->memory, define_text(in, first, end).text);
 
-    if (!root || root->select_stmt->n_from_clause != 1) return expected(in, first, "a name");
-    PgQuery__RangeVar range = *root->select_stmt->from_clause[0]->range_var;
+    if (!read) return expected(in, first, "a name");
+    PgQuery__RangeVar range = *read;
     range.location = (int)in->source.tokens.items[first].start;
-    return define_relation_name(in, &range, name);
+    return define_relation_name(in, &range, name) &&
+           define_claim_relation(in, name->text, range.location);
 }
 
 bool define_assertion(definer *in)
@@ -130,6 +141,6 @@ bool define_assertion(definer *in)
     TAKE(in, &at, TOKEN(INITIALLY), TOKEN(DEFERRED));
     if (!TAKE(in, &at, TOKEN(ASCII_59)))
         return expected(in, at, "the end: an assertion is always checked at commit");
-    LIST_PUSH(in->memory, in->model->views, view);
+    DEFINE_PUSH(in, in->model->views, view);
     return true;
 }

@@ -49,6 +49,6 @@ END
 if ((version >= 16)); then
     given "importing such numbers" 0 import numbers.sql -o numbers
     holds "the row" grep -qx 1,20000000000 numbers/t.csv
-    holds "the id before the start" grep -qx "9999999999 t/id" numbers/identities.txt
+    holds "the start" grep -q "start = 10000000000" numbers/schema.lua
 fi
 finish

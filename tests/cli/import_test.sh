@@ -20,11 +20,18 @@ select id from admins; --> (1)
 select id, size from big order by id; --> (100, 'many'), (101, 'one')
 select * from by_kind; --> ('a', 2, 2025)
 select * from with_cte; --> (1)
+select id from top_ranked; --> (1)
+select * from broken; --> error division_by_zero
+-- timeline: types and generated columns
+select tags[1], prefs -> 'a', nick = 'ZOË' from users where id = 1; --> ('a b', null, true)
+select gross, until > '9999-01-01', state < 'it''s late' from sales_orders order by id; --> (19.80, false, true), (1.00, true, true)
+select nextval('tickets'), nextval('tickets'); --> (1, 6)
+insert into capital (name) values ('Oslo') returning id; --> (3)
 -- timeline: a sequence goes on from its position
 insert into "Staff Member" ("Full Name") values ('C') returning "Id"; --> (41)
 -- timeline: constraints and defaults
 insert into sales_orders (user_id) values (1) returning id, state, fee, span; --> (102, 'new', 0, '1 day')
-update sales_orders set state = 'lost'; --> error check_violation
+update sales_orders set state = 'lost'; --> error invalid_text_representation
 update sales_orders set fee = -1; --> error check_violation
 update sales_orders set user_id = 9; --> error foreign_key_violation
 insert into users (mail) values ('nobody'); --> error check_violation
@@ -44,17 +51,14 @@ listed() {
 for dump in app.sql app_dump.sql; do
     cp "$dumps/$dump" .
     given "$dump" 0 import "$dump" -o "from/$dump"
-    says out "9 tables and 6 views, with 17 rows"
+    says out "9 tables and 9 views, with 17 rows"
     listed "create trigger" "left out: create trigger touch"
     listed "create procedure" "left out: create procedure"
-    listed "tags text[]" "array type"
-    listed "always as (" "generated column"
+    listed "during tsrange" "kept and compared as text"
+    listed "exclude using" "exclusion constraint"
     listed "using gin" "no gin indexes"
-    listed "constraint early" "order of the enum"
     listed "unproven" "the rows do not keep it"
-    says err 'view "ranked" is left out: a view cannot use a window function'
     says err 'view "cities" is left out'
-    says err 'view "broken" is left out: division by zero'
     says "from/$dump/schema.lua" "-- mail: Lower case"
     given "$dump works" 0 test "from/$dump/schema.lua" carried.sql --load "from/$dump" --jit tcc
 done
@@ -116,7 +120,7 @@ done <<'END'
 1|create table u as select 1 as a;
 1|select 1 as a into u;
 1|create schema s create table u (a int);
-1|alter table t rename to old; create table t (b int);
+1|create table t (b int);
 1|alter table t add column b int default 5;
 1|alter table e add b int no such grammar;
 1|insert into t select 2;
@@ -138,7 +142,16 @@ done <<'END'
 0|create index on t using gin (a);
 0|create index on t no such grammar;
 0|alter table t add constraint c no such grammar;
-0|create view v as select rank() over () from t;
+0|create view v as select no_such_function() from t;
+0|drop table nowhere;
+0|drop index nowhere;
+0|create sequence s; create sequence s;
+0|create type k as enum ('a'); create type k as enum ('b');
+0|create view v as select 1; create view v as select 2;
+0|create index i on t (a); create index i on t (a);
+0|alter table t drop constraint nowhere;
+0|alter table t drop column a;
+0|create view v as select a from e; drop table e;
 0|create rule r as on insert to e do instead insert into t values (1);
 0|create function f() returns void language sql as 'insert into t values (2)';
 END

@@ -27,10 +27,41 @@ const char *import_draft(const importer *self, const char *name, const char *ext
                         extension);
 }
 
+/* ---- Notes ---- */
+
+PRINTF_LIKE(3, 0)
+static void add_note(importer *self, dump_note note, const char *format, va_list arguments)
+{
+    char *text = arena_vformat(self->memory, format, arguments);
+
+    for (char *at = text; *at; at++)
+        if ((unsigned char)*at < ' ') *at = ' ';
+    note.text = text;
+    LIST_PUSH(self->memory, self->notes, note);
+}
+
+void import_remark(importer *self, size_t line, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    add_note(self, (dump_note){.line = line}, format, arguments);
+    va_end(arguments);
+}
+
+void import_remark_loss(importer *self, size_t line, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    add_note(self, (dump_note){.line = line, .is_loss = true}, format, arguments);
+    va_end(arguments);
+}
+
 /* Notes on one line stay in the order of their text. */
 static int compare_notes(const void *left, const void *right)
 {
-    const ddl_note *a = left, *b = right;
+    const dump_note *a = left, *b = right;
 
     return a->line != b->line ? (a->line > b->line) - (a->line < b->line)
                               : strcmp(a->text, b->text);
@@ -40,11 +71,10 @@ static int compare_notes(const void *left, const void *right)
 static bool report_notes(const importer *self)
 {
     bool any_error = false;
-    const ddl_schema *schema = &self->schema;
 
-    if (schema->notes.count)
-        qsort(schema->notes.items, schema->notes.count, sizeof(ddl_note), compare_notes);
-    LIST_EACH (note, schema->notes) {
+    if (self->notes.count)
+        qsort(self->notes.items, self->notes.count, sizeof(dump_note), compare_notes);
+    LIST_EACH (note, self->notes) {
         bool is_error = note.is_loss && !self->request->allows_loss;
 
         io_say(self->task, "%s:%zu: %s: %s\n", self->request->path, note.line,
@@ -55,6 +85,8 @@ static bool report_notes(const importer *self)
     return any_error;
 }
 
+/* ---- The steps ---- */
+
 static void adopt_file(const importer *self, drafts *output, const char *name,
                        const char *extension)
 {
@@ -63,22 +95,22 @@ static void adopt_file(const importer *self, drafts *output, const char *name,
     drafts_adopt(output, hidden, path_join(self->memory, self->request->folder, basename(hidden)));
 }
 
-static bool install(const importer *self)
+static bool install(importer *self)
 {
     import_totals *totals = self->totals;
     drafts output = {.task = self->task};
     buffer identities = {.memory = self->memory};
 
-    LIST_EACH (relation, self->schema.relations) {
-        if (relation->part.left_out) continue;
-        *(relation->query.text ? &totals->views : &totals->tables) += 1;
-        totals->rows += relation->rows;
-        if (!relation->query.text) adopt_file(self, &output, relation->name, ".csv");
-        LIST_EACH (column, relation->columns)
-            if (column->last_id)
-                identities_add(&identities, relation->name, column->name, column->last_id);
+    LIST_EACH (part, self->parts) {
+        if (part->left_out) continue;
+        totals->views += part->kind == PART_PLAIN_VIEW || part->kind == PART_STORED_VIEW;
+        if (part->kind != PART_TABLE) continue;
+        totals->tables++;
+        totals->rows += part->owner->rows;
+        adopt_file(self, &output, part->owner->name, ".csv");
     }
-    totals->warnings = self->schema.notes.count;
+    import_list_positions(self, &identities);
+    totals->warnings = self->notes.count;
     if (totals->tables == 0)
         return io_fail(self->task, TENON_UNDEFINED_TABLE,
                        "\"%s\" creates no table that can be imported", self->request->path);
@@ -105,14 +137,22 @@ static bool make_drafts_folder(importer *self)
     return self->drafts || io_cannot(self->task, "write in", self->request->folder);
 }
 
-static void import(void *context)
+static bool name_files(importer *self)
+{
+    LIST_EACH (object, self->remaining)
+        if (object->table && !import_object_part(self, object)->left_out &&
+            !import_name_file(self, object))
+            return false;
+    return true;
+}
+
+static void finish(void *context)
 {
     importer *self = context;
 
-    self->memory = self->schema.memory = self->task->memory;
-    if (!make_drafts_folder(self) || !import_read_dump(self)) return;
-    ddl_settle(&self->schema);
-    bool drafted = import_finish_rows(self) && import_draft_schema(self);
+    if (!import_stop_engine(self)) return;
+    import_settle(self);
+    bool drafted = name_files(self) && import_draft_schema(self);
 
     if (report_notes(self))
         io_fail(self->task, TENON_FEATURE_NOT_SUPPORTED,
@@ -120,6 +160,15 @@ static void import(void *context)
                 "give --allow-data-loss");
     else if (drafted)
         install(self);
+}
+
+static void import(void *context)
+{
+    importer *self = context;
+
+    self->memory = self->task->memory;
+    self->model = ARENA_MAKE(self->memory, catalog, .memory = self->memory);
+    if (make_drafts_folder(self) && import_read_dump(self)) import_in_scratch(self, finish, self);
 }
 
 static void clean_up(void *context)

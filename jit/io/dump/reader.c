@@ -20,15 +20,17 @@ typedef struct dump_reader {
 
     size_t at; /* where the next line starts in the input's window */
     size_t line_number;
-    char line_end;    /* the last byte of the first line; until then 0 */
-    bool has_returns; /* the first line ends in one */
+    char line_end;                     /* the last byte of the first line; until then 0 */
+    bool has_returns;                  /* the first line ends in one */
+    const char *const *national_signs; /* for restore_ascii, or NULL */
 
     buffer sql; /* the statement so far */
     size_t sql_line;
     sql_splitter splitter;
-    ddl_outcome outcome;
-    ddl_rows rows;
+    dump_outcome outcome;
+    dump_rows rows;
     char *data_line;
+    buffer held; /* a line that is read in pieces */
 } dump_reader;
 
 static bool fail(dump_reader *self, size_t line, const char *cause)
@@ -64,6 +66,25 @@ static void learn_line_end(dump_reader *self)
     self->line_end = self->has_returns && end[1] != '\n' ? '\r' : '\n';
 }
 
+/*
+ * For Shift JIS 2004 and Johab, iconv reads the bytes of `\` and `~` as national signs, where
+ * PostgreSQL has ASCII. `signs` has the one for the backslash, and then any for the tilde.
+ */
+static size_t restore_ascii(char *line, const char *const *signs)
+{
+    char *to = line;
+
+    for (const char *from = line; *from;) {
+        size_t sign = 0;
+
+        while (signs[sign] && strncmp(from, signs[sign], strlen(signs[sign])) != 0) sign++;
+        *to++ = *(signs[sign] ? &"\\~"[sign] : from);
+        from += signs[sign] ? strlen(signs[sign]) : 1;
+    }
+    *to = '\0';
+    return (size_t)(to - line);
+}
+
 /* The next line without its end, which may be overwritten; or NULL. */
 static char *next_line(dump_reader *self)
 {
@@ -85,6 +106,8 @@ static char *next_line(dump_reader *self)
     if (++self->line_number % LINES_BETWEEN_REPORTS == 0 && self->import->request->progress)
         self->import->request->progress(self->import->request->context, self->input->offset,
                                         self->total_bytes, self->line_number);
+    if (self->national_signs && strlen(line) == size)
+        size = restore_ascii(line, self->national_signs);
     if (source_valid_prefix(line, size) == size) return line;
     fail(self, self->line_number, "this is not UTF-8 text: name its encoding with --encoding");
     return NULL;
@@ -115,7 +138,7 @@ static char read_escape(char **at)
 }
 
 /* Decodes a field in place, and moves `*at` to the next, or to NULL after the last. */
-static ddl_cell read_field(const ddl_rows *rows, char **at, bool *is_text)
+static dump_cell read_field(const dump_rows *rows, char **at, bool *is_text)
 {
     char *start = *at, *from = start, *to = start;
     size_t null_size = strlen(rows->null_text);
@@ -136,25 +159,25 @@ static ddl_cell read_field(const ddl_rows *rows, char **at, bool *is_text)
     *to = '\0';
     if (escaped)
         *is_text &= source_valid_prefix(start, (size_t)(to - start)) == (size_t)(to - start);
-    return (ddl_cell){is_null ? CELL_NULL : CELL_TEXT, start};
+    return (dump_cell){is_null ? CELL_NULL : CELL_TEXT, start};
 }
 
 static void read_data_line(void *context)
 {
     dump_reader *self = context;
     size_t wanted = self->rows.columns.count, count = 0;
-    ddl_cell *cells = ARENA_ARRAY(self->import->scratch, ddl_cell, wanted + 1);
+    dump_cell *cells = ARENA_ARRAY(self->import->scratch, dump_cell, wanted + 1);
     char *at = self->data_line;
     bool is_text = true;
 
     while (at && count <= wanted) cells[count++] = read_field(&self->rows, &at, &is_text);
     if (count != wanted)
-        ddl_remark_loss(&self->import->schema, self->line_number,
-                        "this row is left out: it has too %s fields",
-                        count < wanted ? "few" : "many");
+        import_remark_loss(self->import, self->line_number,
+                           "this row is left out: it has too %s fields",
+                           count < wanted ? "few" : "many");
     else if (!is_text)
-        ddl_remark_loss(&self->import->schema, self->line_number,
-                        "this row is left out: an escape in it is not UTF-8");
+        import_remark_loss(self->import, self->line_number,
+                           "this row is left out: an escape in it is not UTF-8");
     else
         self->failed |= !import_row(self->import, &self->rows, cells, self->line_number);
 }
@@ -184,13 +207,16 @@ static void read_statement(void *context)
 {
     dump_reader *self = context;
     size_t start = self->splitter.start, line = self->sql_line + count_lines(self->sql.data, start);
-    const ddl_rows *rows = &self->rows;
+    const dump_rows *rows = &self->rows;
 
-    self->outcome = DDL_DONE;
+    self->outcome = DUMP_DONE;
     if (self->sql.data[start] == ';') return;
-    self->outcome = ddl_read(&self->import->schema, self->import->scratch, self->sql.data + start,
-                             self->splitter.at - start, line, &self->rows);
-    if (self->outcome == DDL_COPY) read_copy_data(self);
+    self->outcome = import_statement(
+        self->import,
+        arena_string(self->import->scratch, self->sql.data + start, self->splitter.at - start),
+        line, &self->rows);
+    self->failed |= self->outcome == DUMP_FAILED;
+    if (self->outcome == DUMP_COPY) read_copy_data(self);
     for (size_t row = 0; row < rows->lines.count && !self->failed; row++)
         self->failed =
             !import_row(self->import, rows,
@@ -222,7 +248,7 @@ static void read_whole_statements(dump_reader *self)
         import_in_scratch(self->import, read_statement, self);
         size_t end = self->splitter.at;
 
-        if (self->outcome == DDL_INCOMPLETE) continue;
+        if (self->outcome == DUMP_INCOMPLETE) continue;
         self->sql_line += count_lines(sql->data, end);
         sql->size -= end;
         memmove(sql->data, sql->data + end, sql->size);
@@ -240,11 +266,11 @@ static void read_backslash_line(dump_reader *self, const char *line)
 
     if (has_word(harmless, command, size - 1)) return;
     bool connects = size > 1 && strncmp(line, "\\connect", size) == 0;
-    if (connects && self->import->schema.relations.count)
+    if (connects && self->import->objects.count)
         fail(self, self->line_number, "the dump goes on to another database: dump each by itself");
     else
-        (has_word(readers, command, size - 1) ? ddl_remark_loss : ddl_remark)(
-            &self->import->schema, self->line_number, "left out: %s", line);
+        (has_word(readers, command, size - 1) ? import_remark_loss : import_remark)(
+            self->import, self->line_number, "left out: %s", line);
 }
 
 /* The last statement needs no semicolon, but must be whole. */
@@ -259,6 +285,29 @@ static void read_rest(dump_reader *self)
              "this statement does not end: the dump is cut short, or a quote is not closed");
 }
 
+/*
+ * Without `standard_conforming_strings`, each ordinary string becomes an escape string. The line is
+ * read up to each quote, which then opens a string if the splitter is outside everything.
+ */
+static void read_escaping_line(dump_reader *self, const char *line)
+{
+    self->held.size = 0;
+    buffer_append(&self->held, line, strlen(line));
+    if (self->sql.size == 0) self->sql_line = self->line_number;
+    for (line = buffer_string(&self->held); strchr(line, '\'') && !self->failed; line++) {
+        size_t size = strcspn(line, "'");
+
+        buffer_append(&self->sql, line, size);
+        line += size;
+        read_whole_statements(self);
+        bool opens = self->import->backslash_escapes && self->splitter.state == 0 &&
+                     self->splitter.at == self->sql.size;
+
+        buffer_printf(&self->sql, "%s'", opens ? "E" : "");
+    }
+    append_line(self, line);
+}
+
 static void read_lines(dump_reader *self)
 {
     learn_line_end(self);
@@ -269,7 +318,10 @@ static void read_lines(dump_reader *self)
             read_backslash_line(self, first);
             continue;
         }
-        append_line(self, line);
+        if (self->import->backslash_escapes || strcasestr(line, "standard_conforming_strings"))
+            read_escaping_line(self, line);
+        else
+            append_line(self, line);
         read_whole_statements(self);
     }
     if (!self->failed && !is_between_statements(self)) read_rest(self);
@@ -277,20 +329,39 @@ static void read_lines(dump_reader *self)
 
 /* ---- The file ---- */
 
+/* PostgreSQL's names that iconv lacks or takes for something else, such as a set with no `\`. */
+static const char *const encodings[][2] = {
+    {"SJIS", "CP932"},         {"SHIFT_JIS_2004", "SHIFT_JISX0213"},
+    {"EUC_JP", "EUC-JP-MS"},   {"EUC_JIS_2004", "EUC-JISX0213"},
+    {"LATIN7", "ISO-8859-13"}, {"LATIN8", "ISO-8859-14"},
+};
+
 /* iconv's name for the encoding that the dump sets, if it is not UTF-8; or NULL. */
 static const char *declared_encoding(arena *memory, const text_input *input)
 {
     static const char setting[] = "\nSET client_encoding = '";
-    const char *text = arena_string(memory, input->raw, input->size),
+    const char *text = arena_format(memory, "\n%.*s", (int)input->size, input->raw),
                *at = strcasestr(text, setting);
 
     if (!at) return NULL;
     at += sizeof setting - 1;
     char *name = arena_string(memory, at, strcspn(at, "'"));
+    for (size_t i = 0; i < COUNT_OF(encodings); i++)
+        if (strcasecmp(name, encodings[i][0]) == 0) return encodings[i][1];
     for (char *mark = name; (mark = strchr(mark, '_'));) *mark = '-';
     if (strncasecmp(name, "WIN", 3) == 0 && isdigit((unsigned char)name[3]))
         name = arena_format(memory, "CP%s", name + 3);
     return strcasecmp(name, "UTF8") != 0 && text_input_knows(name) ? name : NULL;
+}
+
+static const char *const *national_signs_of(const char *encoding)
+{
+    static const char *const japanese[] = {"\u00A5", "\u203E", NULL}, *const korean[] = {"\u20A9",
+                                                                                         NULL};
+
+    return !strcmp(encoding, "SHIFT_JISX0213") ? japanese
+           : !strcasecmp(encoding, "JOHAB")    ? korean
+                                               : NULL;
 }
 
 static bool check_format(dump_reader *self)
@@ -308,18 +379,22 @@ static bool check_format(dump_reader *self)
 bool import_read_dump(importer *self)
 {
     const char *path = self->request->path, *encoding = self->request->encoding;
-    dump_reader reader = {self, .sql.memory = self->memory};
+    dump_reader reader = {self, .sql.memory = self->memory, .held.memory = self->memory};
     struct stat about;
 
     reader.input = self->input = ARENA_NEW(self->memory, text_input);
     if (!text_input_open(reader.input, path)) return io_cannot(self->task, "read", path);
     if (stat(path, &about) == 0) reader.total_bytes = (uint64_t)about.st_size;
-    text_input_declare(reader.input,
-                       encoding ? encoding : declared_encoding(self->memory, reader.input));
+    if (!encoding) {
+        encoding = declared_encoding(self->memory, reader.input);
+        reader.national_signs = national_signs_of(encoding ? encoding : "");
+    }
+    text_input_declare(reader.input, encoding);
     if (check_format(&reader)) read_lines(&reader);
     if (self->request->progress) self->request->progress(self->request->context, 0, 0, 0);
     if (reader.input->state == TEXT_GUESSED)
-        ddl_remark(&self->schema, 1,
-                   "the file is not UTF-8, and is read as Windows-1252; --encoding names another");
+        import_remark(
+            self, 1,
+            "the file is not UTF-8, and is read as Windows-1252; --encoding names another");
     return !reader.failed;
 }

@@ -1,184 +1,159 @@
 /*
- * Rows go to their table's CSV file as they are read. Each value is tried against its column's
- * type on the way, and each column that a row omits gets what PostgreSQL would have given it.
+ * Each value of a row is tried against its column's type, and each column that the row omits gets
+ * what PostgreSQL would have given it.
  */
 #include "jit/io/dump/importer.h"
 
-#include "jit/io/csv/writer.h"
+#include "compiler/parse/names.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
-/* ---- Files ---- */
-
-/* A table has no name until the dump has been read, so its file goes by a number. */
-static const char *numbered_draft(const importer *self, arena *memory, const ddl_relation *table)
+/* The catalog is not validated yet, so this looks through domains and finds an enum's labels. */
+static data_type type_of(const importer *self, const catalog_column *column)
 {
-    return arena_format(memory, "%s/%zu.rows", self->drafts, table->serial);
-}
+    while (import_base(self, column)) column = import_base(self, column);
+    data_type type = column->type;
 
-static bool close_file(importer *self)
-{
-    FILE *out = self->out;
+    if (column->type_name.text) {
+        const catalog_enum *labels = DEFINE_FIND(self->model->enums, column->type_name.text);
 
-    self->out = NULL;
-    self->out_table = NULL;
-    if (!out) return true;
-    bool written = !ferror(out);
-    return (fclose(out) == 0 && written) || io_cannot(self->task, "write in", self->drafts);
-}
-
-static void put_field(FILE *out, const char *text, bool is_last)
-{
-    if (text) csv_write_field(out, (tenon_text){text, strlen(text)});
-    fputc(is_last ? '\n' : ',', out);
-}
-
-static bool turn_to(importer *self, arena *scratch, const ddl_relation *table)
-{
-    if (self->out_table == table) return true;
-    if (!close_file(self)) return false;
-    self->out = fopen(numbered_draft(self, scratch, table), "ae");
-    if (!self->out) return io_cannot(self->task, "write in", self->drafts);
-    self->out_table = table;
-    if (table->rows) return true;
-    LIST_EACH (column, table->columns)
-        put_field(self->out, column->name, column_at + 1 == table->columns.count);
-    return true;
-}
-
-bool import_finish_rows(importer *self)
-{
-    LIST_EACH (table, self->schema.relations) {
-        if (table->query.text || table->part.left_out) continue;
-        if (!turn_to(self, self->memory, table) || !close_file(self)) return false;
-        if (rename(numbered_draft(self, self->memory, table),
-                   import_draft(self, table->name, ".csv")) != 0)
-            return io_cannot(self->task, "write in", self->drafts);
+        type.labelled = &labels->labelled;
+        type.precision = 1;
     }
-    return close_file(self);
+    return type;
 }
 
 /* ---- Computing ---- */
 
-static bool start_engine(importer *self, tenon_error *error)
+static bool is_digits(const char *text)
 {
-    tenon_jit_options options = {.mode = TENON_JIT_TCC};
-
-    if (!self->jit && tenon_jit_open(NULL, 0, &options, &self->jit, error, NULL) != TENON_OK)
-        return false;
-    if (!self->db && tenon_open(tenon_jit_program(self->jit), NULL, &self->db, error) != TENON_OK)
-        return false;
-    if (!self->conn && tenon_connect(self->db, &self->conn) != TENON_OK)
-        arena_run_out(self->memory);
-    return true;
+    return *text && !text[strspn(text, "0123456789")];
 }
 
-/* A lack of memory is no reason to leave a row out. */
-static const char *cause_of(const importer *self, const tenon_error *error)
+static const char *take_default(importer *self, const catalog_column *column, dump_cell *value)
 {
-    if (error->status == TENON_OUT_OF_MEMORY) arena_run_out(self->memory);
-    return arena_format(self->scratch, "%s", error->message);
-}
+    int64_t number;
 
-/* Turns an expression into text or a null. Gives the cause of a failure, or NULL. */
-static const char *compute(importer *self, arena *scratch, const ddl_column *column,
-                           ddl_cell *value)
-{
-    data_type type = column->type.held;
-    const char *target = type.kind == TYPE_DECIMAL ? "numeric"
-                         : type_is_text(type)      ? "text"
-                                                   : type_name(scratch, type);
-    tenon_error error;
-
-    tenon_jit_result_free(self->computed);
-    self->computed = NULL;
-    if (!start_engine(self, &error)) return cause_of(self, &error);
-    if (tenon_jit_query(self->jit, self->conn,
-                        arena_format(scratch, "select cast((%s) as %s)", value->text, target), NULL,
-                        0, &self->computed) != TENON_OK)
-        return cause_of(self, tenon_last_error(self->conn));
-
-    tenon_type computed_type = tenon_jit_result_column(self->computed, 0)->type;
-    tenon_value computed = tenon_jit_result_value(self->computed, 0, 0);
-    size_t capacity = tenon_value_format(computed_type, &computed, (char[1]){0}, 1) + 1;
-    char *text = arena_alloc(scratch, capacity);
-
-    tenon_value_format(computed_type, &computed, text, capacity);
-    *value = (ddl_cell){computed.null ? CELL_NULL : CELL_TEXT, text};
+    if (column->identity) {
+        if (!import_next_value(self, column->sequence.name.text, &number))
+            return "its sequence has run out";
+        *value = (dump_cell){CELL_TEXT, arena_format(self->scratch, "%" PRId64, number)};
+        return NULL;
+    }
+    while (column && !column->default_value.text) column = import_base(self, column);
+    *value = column ? (dump_cell){CELL_EXPRESSION, column->default_value.text}
+                    : (dump_cell){CELL_NULL, NULL};
     return NULL;
 }
 
-static const char *resolve(importer *self, arena *scratch, const ddl_column *column,
-                           ddl_cell *value)
+/* Turns the value into text or a null. Gives the cause of a failure, or NULL. */
+static const char *resolve(importer *self, const catalog_column *column, data_type type,
+                           dump_cell *value)
 {
-    ddl_sequence *sequence = column->sequence;
+    if (value->kind == CELL_TEXT && type_has_date(type))
+        value->text = import_order_date(self, value->text);
+    if (value->kind == CELL_TEXT && self->zone && type_element(type).kind == TYPE_TIMESTAMPTZ)
+        *value = (dump_cell){CELL_EXPRESSION, sql_quote(self->scratch, value->text, '\'')};
+    const char *cause = value->kind == CELL_DEFAULT ? take_default(self, column, value) : NULL;
 
-    if (value->kind == CELL_DEFAULT && sequence) {
-        *value = (ddl_cell){CELL_TEXT, arena_format(scratch, "%" PRId64, sequence->next)};
-        return __builtin_add_overflow(sequence->next, sequence->step, &sequence->next)
-                   ? "its sequence has run out"
-                   : NULL;
-    }
-    if (value->kind == CELL_DEFAULT) *value = ddl_default_cell(&self->schema, scratch, column);
-    return value->kind == CELL_EXPRESSION ? compute(self, scratch, column, value) : NULL;
+    if (cause || value->kind != CELL_EXPRESSION) return cause;
+    value->text = import_draw_numbers(self, value->text);
+    if (!type_is_integer(type) || !is_digits(value->text)) return import_compute(self, type, value);
+    value->kind = CELL_TEXT;
+    return NULL;
 }
 
 /* ---- Trying values ---- */
 
-/* Gives the text to write: dates and times in their one plain form, and the rest as it came. */
-static const char *admit(importer *self, arena *scratch, const ddl_relation *table,
-                         ddl_column *column, const char *text, size_t line)
+static void *take_from_arena(void *memory, size_t size)
 {
-    data_type held = column->type.held;
-    tenon_type type = jit_type(held);
-    size_t size = strlen(text);
+    return arena_alloc(memory, size);
+}
+
+static void fall_back_to_text(importer *self, const dump_object *table, catalog_column *column,
+                              size_t line, const char *cause)
+{
+    import_remark(self, line, "column \"%s\" of table \"%s\" becomes text, to keep this value: %s",
+                  column->name.text, import_show_name(self->scratch, table->original), cause);
+    column->type = PLAIN_TYPE(TYPE_TEXT);
+    column->type_name = (catalog_name){0};
+    column->identity = column->always = false;
+    import_column(self, column)->is_foreign = true;
+}
+
+static const char *try_encoded(importer *self, data_type type, const char *text)
+{
+    tenon_encoder encoder = {take_from_arena, self->scratch, .labelled = type.labelled};
+    tenon_constant value = {.bytes = text, .size = strlen(text)};
+
+    return tenon_constant_encode(&value, (int)type.kind, type.precision, type.scale, &encoder)
+               ? arena_format(self->scratch, "%s", encoder.message)
+               : NULL;
+}
+
+static void note_number(dump_column *survey, int64_t number)
+{
+    if (!survey->has_number || number > survey->largest) survey->largest = number;
+    if (!survey->has_number || number < survey->smallest) survey->smallest = number;
+    survey->has_number = true;
+}
+
+/* Dates and times get their one plain form, and the rest stays as it came. */
+static const char *try_value(importer *self, const catalog_column *column, data_type type,
+                             const char **text)
+{
+    size_t size = strlen(*text);
     tenon_value value;
     tenon_error error;
 
-    if (held.kind == TYPE_TEXT) return text;
-    char *storage = held.kind == TYPE_BLOB ? arena_alloc(scratch, size + 1) : NULL;
-    if (tenon_value_parse(type, (tenon_text){text, size}, storage, &value, &error) != TENON_OK) {
-        ddl_fall_back_to_text(&self->schema, table, column, line, error.message);
-        return text;
-    }
-    if (type_is_integer(held) && value.as.integer > column->survey.largest)
-        column->survey.largest = value.as.integer;
-    if (!type_is_moment(held)) return text;
+    if (type.kind == TYPE_TEXT) return NULL;
+    if (type_is_encoded(type)) return try_encoded(self, type, *text);
+    char *storage = type.kind == TYPE_BLOB ? arena_alloc(self->scratch, size + 1) : NULL;
+    if (tenon_value_parse(jit_type(type), (tenon_text){*text, size}, storage, &value, &error) !=
+        TENON_OK)
+        return arena_format(self->scratch, "%s", error.message);
+    if (type_is_integer(type)) note_number(import_column(self, column), value.as.integer);
+    if (!type_is_moment(type)) return NULL;
 
-    char *plain = arena_alloc(scratch, TENON_FORMAT_SIZE);
-    tenon_value_format(type, &value, plain, TENON_FORMAT_SIZE);
-    return plain;
+    char *plain = arena_alloc(self->scratch, TENON_FORMAT_SIZE);
+    tenon_value_format(jit_type(type), &value, plain, TENON_FORMAT_SIZE);
+    *text = plain;
+    return NULL;
 }
 
-bool import_row(importer *self, const ddl_rows *rows, const ddl_cell *cells, size_t line)
+bool import_row(importer *self, const dump_rows *rows, const dump_cell *cells, size_t line)
 {
-    arena *scratch = self->scratch;
-    ddl_relation *table = rows->table;
-    ddl_cell *values = ARENA_ARRAY(scratch, ddl_cell, table->columns.count);
+    const catalog_columns *columns = &rows->table->table->columns;
+    dump_cell *values = ARENA_ARRAY(self->scratch, dump_cell, columns->count);
+    const char **fields = ARENA_ARRAY(self->scratch, const char *, columns->count);
+    const char *cause;
 
-    for (size_t i = 0; i < table->columns.count; i++) values[i].kind = CELL_DEFAULT;
-    LIST_EACH (place, rows->columns)
-        if (place != SIZE_MAX) values[place] = cells[place_at];
-    LIST_EACH (column, table->columns) {
-        const char *cause = resolve(self, scratch, column, &values[column_at]);
-
+    if (self->live && self->live != rows->table && !import_stop_engine(self)) return false;
+    for (size_t i = 0; i < columns->count; i++) values[i].kind = CELL_DEFAULT;
+    LIST_EACH (place, rows->columns) values[place] = cells[place_at];
+    LIST_EACH (column, *columns) {
+        if (column->generated.text) continue;
+        cause = resolve(self, column, type_of(self, column), &values[column_at]);
         if (!cause) continue;
-        ddl_remark_loss(&self->schema, line, "this row is left out: column \"%s\": %s",
-                        column->name, cause);
+        import_remark_loss(self, line, "this row is left out: column \"%s\": %s", column->name.text,
+                           cause);
         return true;
     }
-    if (!turn_to(self, scratch, table)) return false;
-    LIST_EACH (column, table->columns) {
-        bool is_null = values[column_at].kind == CELL_NULL;
+    bool is_live = self->live || rows->on_conflict; /* then the engine refuses what is wrong */
 
-        column->survey.has_null |= is_null;
-        put_field(self->out,
-                  is_null ? NULL
-                          : admit(self, scratch, table, column, values[column_at].text, line),
-                  column_at + 1 == table->columns.count);
+    LIST_EACH (column, *columns) {
+        if (column->generated.text) continue;
+        if (values[column_at].kind == CELL_NULL) {
+            import_column(self, column)->has_null |= !is_live;
+            continue;
+        }
+        fields[column_at] = values[column_at].text;
+        cause = try_value(self, column, type_of(self, column), &fields[column_at]);
+        if (cause && !is_live) fall_back_to_text(self, rows->table, column, line, cause);
     }
-    table->rows++;
+    if (!is_live) return import_write_row(self, rows->table, fields);
+    cause = import_insert_live(self, rows, fields);
+    if (cause) import_remark_loss(self, line, "this row is left out: %s", cause);
     return true;
 }

@@ -1,8 +1,7 @@
 /*
  * The draft is compiled and its rows are loaded into memory, again and again, each time without
  * what was to blame for the last failure. Most failures name their part. For one that does not,
- * such as an overflow in a view, a binary search finds the first check or view that brings it
- * about.
+ * such as an overflow in a view, a binary search finds the first part that brings it about.
  */
 #include "jit/io/dump/importer.h"
 
@@ -19,38 +18,69 @@ typedef struct trial {
     tenon_error error;
 } trial;
 
-static bool blame(trial *self, ddl_part *part, const char *cause)
+/* A materialized view has a second chance, as a plain one. */
+static bool blame(trial *self, dump_part *part, const char *cause)
 {
-    if (!self->searching) ddl_leave_out(&self->import->schema, part, cause);
     self->result = TRIAL_BLAMED;
+    if (self->searching || part->is_off) return true;
+    if (part->kind == PART_STORED_VIEW) {
+        part->why_unstored = arena_format(self->import->memory, "%s", cause);
+        part->is_off = true; /* until the next attempt, so that one mistake counts */
+    } else {
+        import_leave_out(self->import, part, cause);
+    }
     return true;
 }
 
-static void blame_mistakes(trial *self, const diagnostics *found)
+static catalog *compile(trial *self, bool stores_views, diagnostics *found)
 {
+    catalog *model = import_build(self->import, stores_views);
+
+    *found = (diagnostics){.memory = self->import->scratch};
+    return catalog_validate(model, found) && compiler_prepare(model, "schema", DETECT_COLUMN, found)
+               ? model
+               : NULL;
+}
+
+/* What a stored view refuses in the text of a plain one is no fault of that. */
+static void blame_mistakes(trial *self, diagnostics found)
+{
+    diagnostics unstored;
+    bool is_about_storing = compile(self, false, &unstored);
+
+    if (!is_about_storing) found = unstored;
     self->result = TRIAL_UNEXPLAINED;
-    LIST_EACH (mistake, found->all) {
+    LIST_EACH (mistake, found.all) {
+        /* The file is the first member of its part, which is the importer's to change. */
+        dump_part *part = (dump_part *)(uintptr_t)mistake->at.file;
+
         if (mistake->warning) continue;
         tenon_error_set(&self->error, TENON_INVALID_OBJECT_DEFINITION, "%s", mistake->message);
-        /* The file is the first member of its part, which is the importer's to change. */
-        if (mistake->at.file)
-            blame(self, (ddl_part *)(uintptr_t)mistake->at.file, mistake->message);
+        if (part && !(is_about_storing && part->kind == PART_PLAIN_VIEW))
+            blame(self, part, mistake->message);
     }
+}
+
+static dump_part *find_constraint(const trial *self, bool of_domain)
+{
+    LIST_EACH (part, self->import->parts)
+        if (part->constraint && !part->left_out && !part->is_off &&
+            !strcmp(part->constraint, self->error.constraint) &&
+            (part->owner->original.is_type ? of_domain
+                                           : !strcmp(part->owner->name, self->error.table)))
+            return part;
+    return NULL;
 }
 
 static bool blame_constraint(trial *self)
 {
-    const tenon_error *error = &self->error;
+    dump_part *part = find_constraint(self, false);
+    const char *key = self->error.key;
 
-    LIST_EACH (relation, self->import->schema.relations) {
-        if (relation->part.left_out || strcmp(relation->name, error->table) != 0) continue;
-        LIST_EACH (item, relation->items)
-            if (item->built && strcmp(item->built->text, error->constraint) == 0)
-                return blame(self, &item->part,
-                             arena_format(self->import->scratch, "the rows do not keep it%s%s",
-                                          *error->key ? ", as at " : "", error->key));
-    }
-    return false;
+    if (!part) part = find_constraint(self, true);
+    return part && blame(self, part,
+                         arena_format(self->import->scratch, "the rows do not keep it%s%s",
+                                      *key ? ", as at " : "", key));
 }
 
 static bool write_schema(const trial *self, const catalog *model, const char *path)
@@ -58,7 +88,7 @@ static bool write_schema(const trial *self, const catalog *model, const char *pa
     buffer text = {.memory = self->import->scratch};
     drafts output = {.task = self->import->task};
 
-    ddl_print(&self->import->schema, model, &text);
+    import_print(self->import, model, &text);
     return drafts_finish(&output, drafts_write(&output, path, buffer_string(&text)));
 }
 
@@ -69,8 +99,8 @@ static bool load_drafts(trial *self, const char *path)
     tenon_db *db = NULL;
     tenon_connection *conn;
 
-    LIST_EACH (table, self->import->schema.relations)
-        if (table->rows && !table->part.left_out)
+    LIST_EACH (table, self->import->remaining)
+        if (table->rows && !import_object_part(self->import, table)->left_out)
             LIST_PUSH(self->import->scratch, files,
                       import_draft(self->import, table->name, ".csv"));
     bool loaded = tenon_jit_open(&path, 1, NULL, &jit, &self->error, NULL) == TENON_OK &&
@@ -90,13 +120,12 @@ static bool load_drafts(trial *self, const char *path)
 static void run_attempt(void *context)
 {
     trial *self = context;
-    diagnostics found = {.memory = self->import->scratch};
-    catalog *model = ddl_build(&self->import->schema, self->import->scratch);
+    diagnostics found;
+    const catalog *model = compile(self, true, &found);
     const char *path = import_draft(self->import, "schema", ".lua");
 
-    if (!catalog_validate(model, &found) ||
-        !compiler_prepare(model, "schema", DETECT_COLUMN, &found))
-        blame_mistakes(self, &found);
+    if (!model)
+        blame_mistakes(self, found);
     else if (!write_schema(self, model, path))
         self->result = TRIAL_BROKEN;
     else if (load_drafts(self, path))
@@ -113,19 +142,16 @@ static verdict attempt(trial *self)
     return self->result;
 }
 
-typedef LIST(ddl_part *) part_list;
+typedef LIST(dump_part *) part_list;
 
+/* Each kind may depend on those before it. */
 static part_list list_suspects(const importer *import)
 {
     part_list suspects = {0};
 
-    LIST_EACH (relation, import->schema.relations) {
-        if (relation->part.left_out) continue;
-        if (relation->query.text) LIST_PUSH(import->memory, suspects, &relation->part);
-        LIST_EACH (item, relation->items)
-            if (item->kind == DDL_CHECK && !item->part.left_out)
-                LIST_PUSH(import->memory, suspects, &item->part);
-    }
+    for (part_kind kind = PART_GENERATED; kind <= PART_STORED_VIEW; kind++)
+        LIST_EACH (part, import->parts)
+            if (part->kind == kind && !part->left_out) LIST_PUSH(import->scratch, suspects, part);
     return suspects;
 }
 
@@ -139,7 +165,7 @@ static bool search(trial *self)
     while (low < high) {
         size_t middle = (low + high) / 2;
 
-        LIST_EACH (part, suspects) part->left_out = part_at >= middle;
+        LIST_EACH (part, suspects) part->is_off = part_at >= middle;
         if (attempt(self) == TRIAL_UNEXPLAINED) {
             high = middle;
             error = self->error;
@@ -148,21 +174,32 @@ static bool search(trial *self)
         }
     }
     self->searching = false;
-    LIST_EACH (part, suspects) part->left_out = false;
+    LIST_EACH (part, suspects) part->is_off = false;
     if (high == 0)
         return io_fail(self->import->task, error.status, "the imported tables do not load: %s",
                        error.message);
     return blame(self, suspects.items[high - 1], error.message);
 }
 
+static void unstore_views(const importer *import)
+{
+    LIST_EACH (part, import->parts) {
+        if (part->why_unstored) part->kind = PART_PLAIN_VIEW;
+        part->is_off = false;
+    }
+}
+
 bool import_draft_schema(importer *self)
 {
     trial current = {.import = self};
 
-    for (;;) {
-        verdict result = attempt(&current);
-
-        if (result == TRIAL_PASSED || result == TRIAL_BROKEN) return result == TRIAL_PASSED;
-        if (result == TRIAL_UNEXPLAINED && !search(&current)) return false;
-    }
+    for (verdict result; (result = attempt(&current)) != TRIAL_PASSED; unstore_views(self))
+        if (result == TRIAL_BROKEN || (result == TRIAL_UNEXPLAINED && !search(&current)))
+            return false;
+    LIST_EACH (part, self->parts)
+        if (part->why_unstored && !part->left_out)
+            import_remark(self, part->line,
+                          "%s is not stored, and is computed by each query that reads it: %s",
+                          part->what, part->why_unstored);
+    return true;
 }

@@ -3,7 +3,7 @@
  * since PostgreSQL would not have kept it either. What a function or a `do` block writes is
  * unknown, and does not count.
  */
-#include "compiler/ddl/reader.h"
+#include "jit/io/dump/importer.h"
 
 /* ---- By its words, for a statement that does not parse or holds others ---- */
 
@@ -14,6 +14,16 @@ static bool starts_constraint(PgQuery__Token kind)
            kind == TOKEN(NOT) || kind == TOKEN(GENERATED);
 }
 
+static bool defines_routine(const scanned_text *source)
+{
+    const scanned_token *tokens = source->tokens.items;
+    size_t at = tokens[1].kind == TOKEN(OR) ? 3 : 1;
+
+    return tokens[0].kind == TOKEN(CREATE) && at < source->tokens.count &&
+           (tokens[at].kind == TOKEN(FUNCTION) || tokens[at].kind == TOKEN(PROCEDURE) ||
+            tokens[at].kind == TOKEN(RULE));
+}
+
 static bool has_words_for_data(scanned_text *source)
 {
     size_t first = tokens_at(source, 0);
@@ -21,6 +31,7 @@ static bool has_words_for_data(scanned_text *source)
     bool alters_table = false;
 
     if (source->tokens.count == 1) return true; /* it could not even be split into words */
+    if (defines_routine(source)) return false;
     for (size_t at = first; at + 1 < source->tokens.count; at++) {
         PgQuery__Token kind = tokens[at].kind, next = tokens[at + 1].kind;
 
@@ -42,46 +53,46 @@ static bool creates_lasting_table(const PgQuery__RangeVar *range)
     return *range->relpersistence != 't';
 }
 
-/* A table that is not known may be one that was left out, or has been renamed. */
-static bool may_hold_data(const ddl_reader *in, const PgQuery__RangeVar *range)
+/* A table that is not known may be one that was left out. */
+static bool may_hold_data(const dump_statement *in, const PgQuery__RangeVar *range)
 {
-    const ddl_relation *table = ddl_relation_of(in, range);
+    const dump_object *table = import_find_range(in->import, range);
 
-    return !table || table->part.holds_data || table->query.text;
+    return !table || !import_is_temporary(table);
 }
 
-static bool may_have_rows(const ddl_reader *in, const PgQuery__RangeVar *range)
+static bool may_have_rows(const dump_statement *in, const PgQuery__RangeVar *range)
 {
-    const ddl_relation *table = ddl_relation_of(in, range);
+    const dump_object *table = import_root(import_find_range(in->import, range));
 
-    while (table && table->whole) table = table->whole;
-    return !table || table->rows || table->query.text || table->has_children;
+    return !table || !table->table || table->rows || table->children.count;
 }
 
-static bool lacks_added_column(const ddl_reader *in, const PgQuery__AlterTableStmt *statement)
+static bool lacks_added_column(const dump_statement *in, const PgQuery__AlterTableStmt *statement)
 {
-    const ddl_relation *table = ddl_relation_of(in, statement->relation);
+    const dump_object *table = import_find_range(in->import, statement->relation);
 
     for (size_t i = 0; i < statement->n_cmds; i++) {
         const PgQuery__AlterTableCmd *change = statement->cmds[i]->alter_table_cmd;
 
-        if (change->subtype == PG_QUERY__ALTER_TABLE_TYPE__AT_AddColumn &&
-            (!table || !has_string(&table->written, change->def->column_def->colname)))
+        if (change->subtype == CHANGE(AddColumn) &&
+            (!table || !table->table ||
+             !DEFINE_FIND(table->table->columns, change->def->column_def->colname)))
             return true;
     }
     return false;
 }
 
-bool ddl_brings_data(ddl_reader *in)
+bool import_brings_data(dump_statement *in)
 {
-    const parse_node *node = in->root;
+    const parse_node *node = in->text.tree.root;
 
-    if (!node) return has_words_for_data(&in->source);
+    if (!node) return has_words_for_data(&in->text.source);
     switch (node->node_case) {
     case PG_QUERY__NODE__NODE_CREATE_STMT:
         return creates_lasting_table(node->create_stmt->relation);
     case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT:
-        return node->create_table_as_stmt->objtype == OBJECT(TABLE) &&
+        return node->create_table_as_stmt->objtype == OF_KIND(TABLE) &&
                creates_lasting_table(node->create_table_as_stmt->into->rel);
     case PG_QUERY__NODE__NODE_ALTER_TABLE_STMT:
         return lacks_added_column(in, node->alter_table_stmt);
@@ -93,9 +104,9 @@ bool ddl_brings_data(ddl_reader *in)
     case PG_QUERY__NODE__NODE_SELECT_STMT:
         if (node->select_stmt->into_clause)
             return creates_lasting_table(node->select_stmt->into_clause->rel);
-        return has_words_for_data(&in->source);
+        return has_words_for_data(&in->text.source);
     case PG_QUERY__NODE__NODE_DELETE_STMT:
-    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT: return has_words_for_data(&in->source);
+    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT: return has_words_for_data(&in->text.source);
     default: return false;
     }
 }

@@ -1,0 +1,251 @@
+/* The catalog holds SQL as text, so what depends on an object is found by reading those texts. */
+#include "compiler/define/scope.h"
+
+#include "compiler/parse/names.h"
+
+#include <string.h>
+
+/* ---- The texts ---- */
+
+typedef struct use_finder {
+    definer *in;
+    const char *word; /* a text without it is not worth parsing */
+    define_uses uses;
+} use_finder;
+
+static void offer(use_finder *self, define_use use)
+{
+    const char *text = use.sql->text;
+
+    if (text &&
+        (strcasestr(text, self->word) || strpbrk(self->word, "\"'\\") || strcasestr(text, "u&")))
+        LIST_PUSH(self->in->memory, self->uses, use);
+}
+
+static void offer_table(use_finder *self, catalog_table *table)
+{
+    LIST_EACH (column, table->columns) {
+        offer(self,
+              (define_use){USE_DEFAULT, &column->default_value, &column->name, .table = table});
+        offer(self, (define_use){USE_GENERATED, &column->generated, &column->name, .table = table});
+    }
+    LIST_EACH (check, table->checks)
+        offer(self, (define_use){USE_CHECK, &check->condition, &check->name, .table = table});
+    LIST_EACH (index, table->indexes) {
+        offer(self, (define_use){USE_INDEX, &index->where, &index->name, .table = table});
+        for (size_t i = 0; i < index->parts.count; i++)
+            offer(self, (define_use){USE_INDEX, &index->parts.items[i].expression, &index->name,
+                                     table, .part = &index->parts.items[i]});
+    }
+}
+
+static define_uses list_candidates(definer *in, const define_subject *subject)
+{
+    use_finder self = {in, .word = subject->name};
+    const catalog *model = in->model;
+
+    LIST_EACH (table, model->tables)
+        if (!subject->table || (table == subject->table && subject->kind == SUBJECT_COLUMN))
+            offer_table(&self, table);
+    LIST_EACH (domain, model->domains) {
+        if (subject->table) break;
+        offer(&self, (define_use){USE_DEFAULT, &domain->value->default_value, &domain->value->name,
+                                  .domain = domain});
+        LIST_EACH (check, domain->checks)
+            offer(&self,
+                  (define_use){USE_CHECK, &check->condition, &check->name, .domain = domain});
+    }
+    if (subject->table) self.word = subject->table->name.text;
+    LIST_EACH (view, model->views)
+        offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
+    LIST_EACH (view, model->plain_views)
+        offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
+    return self.uses;
+}
+
+const char *define_describe_use(definer *in, const define_use *use)
+{
+    static const char *const kinds[] = {[USE_CHECK] = "a check",
+                                        [USE_INDEX] = "an index",
+                                        [USE_DEFAULT] = "a default",
+                                        [USE_GENERATED] = "a generated column"};
+
+    if (use->kind == USE_VIEW) return arena_format(in->memory, "view \"%s\"", use->name->text);
+    return arena_format(in->memory, "%s of %s \"%s\"", kinds[use->kind],
+                        use->table ? "table" : "domain",
+                        use->table ? use->table->name.text : use->domain->name.text);
+}
+
+/* ---- Mentions that need no scopes ---- */
+
+static void replace(mention_search *search, size_t first, size_t end, const char *text)
+{
+    search->is_found = true;
+    edit_replace(&search->editor, first, end, text);
+}
+
+static void replace_string(mention_search *search, int location, const char *text)
+{
+    size_t token = edit_token(&search->editor, location);
+
+    replace(search, token, token + 1, sql_quote(search->editor.memory, text, '\''));
+}
+
+/* In a table's own SQL, a column is its last name, and the table the one before. */
+static void find_own_name(void *context, const ProtobufCMessage *message)
+{
+    mention_search *search = context;
+
+    if (!MESSAGE_IS(message, column_ref)) return;
+    const PgQuery__ColumnRef *column = (const PgQuery__ColumnRef *)message;
+    size_t count = column->n_fields - (search->subject.kind == SUBJECT_RELATION);
+
+    if (!count || strcmp(edit_last_name(column->fields, count), search->subject.name) != 0) return;
+    size_t token = edit_token(&search->editor, column->location) + 2 * (count - 1);
+
+    replace(search, token, token + 1, search->new_name);
+}
+
+static void find_sequence(void *context, const ProtobufCMessage *message)
+{
+    mention_search *search = context;
+    const PgQuery__AConst *string = edit_sequence_argument(message);
+    const PgQuery__RangeVar *name =
+        string ? edit_read_name(search->editor.memory, string->sval->sval) : NULL;
+
+    if (name && !strcmp(name->relname, search->subject.name))
+        replace_string(search, string->location, search->new_name);
+}
+
+static void find_type(void *context, const ProtobufCMessage *message)
+{
+    mention_search *search = context;
+
+    if (!MESSAGE_IS(message, type_name)) return;
+    const PgQuery__TypeName *named = (const PgQuery__TypeName *)message;
+
+    if (named->location < 0 || !strcmp(edit_last_name(named->names, 1), "pg_catalog") ||
+        strcmp(edit_last_name(named->names, named->n_names), search->subject.name) != 0)
+        return;
+    size_t first = edit_token(&search->editor, named->location);
+
+    replace(search, first, edit_name_end(&search->editor, first), search->new_name);
+}
+
+/* ---- Labels. A string is surely one only if a cast or a default gives it the enum's type. ---- */
+
+typedef struct label_search {
+    mention_search *search;
+    const PgQuery__AConst *typed; /* the string that the latest cast applies to */
+} label_search;
+
+static void offer_label(label_search *self, const parse_node *value, const char *type,
+                        bool is_array)
+{
+    mention_search *search = self->search;
+
+    if (!CONSTANT_IS(value, SVAL)) return;
+    bool is_enum = type && !strcmp(type, search->subject.type);
+
+    if (is_enum ? is_array : type && DEFINE_FIND(search->model->domains, type)) return;
+    self->typed = value->a_const;
+    if (is_enum && !strcmp(value->a_const->sval->sval, search->subject.name))
+        replace_string(search, value->a_const->location,
+                       search->subject.new_name ? search->subject.new_name : "");
+}
+
+static void find_label(void *context, const ProtobufCMessage *message)
+{
+    label_search *self = context;
+
+    if (MESSAGE_IS(message, type_cast)) {
+        const PgQuery__TypeCast *cast = (const PgQuery__TypeCast *)message;
+        const PgQuery__TypeName *named = cast->type_name;
+
+        offer_label(self, cast->arg, edit_last_name(named->names, named->n_names),
+                    named->n_array_bounds);
+    }
+    if (!MESSAGE_IS(message, a__const)) return;
+    const PgQuery__AConst *constant = (const PgQuery__AConst *)message;
+
+    if (constant == self->typed || constant->val_case != PG_QUERY__A__CONST__VAL_SVAL) return;
+    const char *text = constant->sval->sval, *label = self->search->subject.name;
+
+    self->search->is_unclear |= *text == '{' ? strstr(text, label) != NULL : !strcmp(text, label);
+}
+
+static void search_labels(mention_search *search, const define_use *use)
+{
+    const catalog_column *column = (const catalog_column *)use->name;
+    label_search self = {.search = search};
+
+    if (use->kind == USE_DEFAULT)
+        offer_label(&self, search->editor.tree.root, column->type_name.text,
+                    type_is_array(column->type));
+    parse_walk(&search->editor.tree.root->base, find_label, &self);
+}
+
+/* ---- Any subject ---- */
+
+/* A text that does not parse mentions nothing, and is left for the binder to refuse. */
+static mention_search search_use(definer *in, const define_use *use, define_subject subject)
+{
+    bool is_view = use->kind == USE_VIEW;
+    mention_search search = {
+        in->model,
+        edit_begin(in->memory, use->sql->text, is_view ? PARSE_STATEMENT : PARSE_EXPRESSION),
+        subject,
+        .new_name = subject.new_name ? sql_quote_if_needed(in->memory, subject.new_name) : ""};
+    const parse_node *root = search.editor.tree.root;
+
+    if (!root || (is_view && !NODE_IS(root, SELECT_STMT))) return search;
+    if (subject.kind == SUBJECT_SEQUENCE)
+        parse_walk(&root->base, find_sequence, &search);
+    else if (subject.kind == SUBJECT_TYPE)
+        parse_walk(&root->base, find_type, &search);
+    else if (subject.kind == SUBJECT_LABEL)
+        search_labels(&search, use);
+    else if (is_view)
+        scope_search(&search);
+    else if (use->table && (subject.table || !strcmp(use->table->name.text, subject.name)))
+        parse_walk(&root->base, find_own_name, &search);
+    return search;
+}
+
+define_uses define_find_uses(definer *in, define_subject subject)
+{
+    define_uses candidates = list_candidates(in, &subject), uses = {0};
+
+    LIST_EACH (use, candidates) {
+        mention_search search = search_use(in, &use, subject);
+
+        if (search.is_found || search.is_unclear) LIST_PUSH(in->memory, uses, use);
+    }
+    return uses;
+}
+
+bool define_rewrite_uses(definer *in, define_subject subject)
+{
+    define_uses candidates = list_candidates(in, &subject);
+
+    LIST_EACH (use, candidates) {
+        mention_search search = search_use(in, &use, subject);
+
+        if (search.is_unclear) {
+            define_error(in, -1, "0A000",
+                         "this change is not supported, because it could alter what %s means",
+                         define_describe_use(in, &use));
+            in->found->all.items[in->found->all.count - 1]->hint =
+                "drop that first, and create it again afterwards";
+            return false;
+        }
+        if (!search.is_found) continue;
+        const char *text = edit_finish(&search.editor);
+
+        DEFINE_SET(in, *use.sql,
+                   (sql_text){text, strlen(text), use.sql->start, .computed = true,
+                              .postgresql_rules = use.sql->postgresql_rules});
+        if (use.part) DEFINE_SET(in, use.part->name.text, text);
+    }
+    return true;
+}

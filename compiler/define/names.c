@@ -1,0 +1,201 @@
+/* Finding what a name stands for, and choosing names that are free. */
+#include "compiler/define/definer.h"
+
+#include "catalog/model/sequence.h"
+
+#include <string.h>
+
+enum { UNCUT_BYTES = 20 }; /* a made-up name keeps at least so much of its table's */
+
+/* ---- Finding ---- */
+
+/* It searches from the newest, which is the one that the next statement usually names. */
+void *define_find(const void *declarations, size_t count, const char *name)
+{
+    while (count-- > 0) {
+        catalog_name *known;
+
+        memcpy((void *)&known, (const char *)declarations + count * sizeof(void *), sizeof(void *));
+        if (known->text && strcmp(known->text, name) == 0) return known;
+    }
+    return NULL;
+}
+
+static catalog_column *find_identity(arena *memory, const catalog_table *table, const char *name)
+{
+    LIST_EACH (column, table->columns) {
+        if (!column->identity || column->rowversion) continue;
+        if (!column->sequence.name.text &&
+            strncmp(name, table->name.text, strnlen(table->name.text, UNCUT_BYTES)) != 0)
+            continue;
+        size_t size = strlen(name);
+
+        if (!column->sequence.name.text && (size < 4 || strcmp(name + size - 4, "_seq") != 0))
+            continue;
+        if (!strcmp(catalog_identity_name(memory, table, column), name)) return column;
+    }
+    return NULL;
+}
+
+static define_relation find_within(const catalog *model, const char *name)
+{
+    for (size_t i = model->tables.count; i-- > 0;) {
+        catalog_table *table = model->tables.items[i];
+        catalog_index *index = DEFINE_FIND(table->indexes, name);
+        catalog_column *column = index ? NULL : find_identity(model->memory, table, name);
+
+        if (index) return (define_relation){RELATION_INDEX, &index->name, table, .index = index};
+        if (column)
+            return (define_relation){RELATION_SEQUENCE, &column->sequence.name, table,
+                                     .sequence = &column->sequence, column};
+    }
+    LIST_EACH (view, model->views) {
+        catalog_index *index = DEFINE_FIND(view->indexes, name);
+
+        if (index)
+            return (define_relation){RELATION_INDEX, &index->name, .view = view, .index = index};
+    }
+    return (define_relation){0};
+}
+
+define_relation define_find_relation(const catalog *model, const char *name)
+{
+    catalog_table *table = DEFINE_FIND(model->tables, name);
+    if (table) return (define_relation){RELATION_TABLE, &table->name, .table = table};
+
+    catalog_view *view = DEFINE_FIND(model->views, name);
+    if (view)
+        return (define_relation){view->assertion ? RELATION_ASSERTION : RELATION_STORED_VIEW,
+                                 &view->name, .view = view};
+    view = DEFINE_FIND(model->plain_views, name);
+    if (view) return (define_relation){RELATION_PLAIN_VIEW, &view->name, .view = view};
+
+    catalog_sequence *sequence = DEFINE_FIND(model->sequences, name);
+    return sequence ? (define_relation){RELATION_SEQUENCE, &sequence->name, .sequence = sequence}
+                    : find_within(model, name);
+}
+
+catalog_name *define_find_type(const catalog *model, const char *name)
+{
+    catalog_name *found = DEFINE_FIND(model->enums, name);
+
+    return found ? found : DEFINE_FIND(model->domains, name);
+}
+
+catalog_name *define_find_item(const catalog_table *table, const char *name)
+{
+    catalog_name *found = DEFINE_FIND(table->indexes, name);
+
+    if (!found) found = DEFINE_FIND(table->checks, name);
+    return found ? found : DEFINE_FIND(table->foreign_keys, name);
+}
+
+/* ---- Names that must be there, or must not ---- */
+
+const char *define_kind_name(relation_kind kind)
+{
+    static const char *const names[] = {
+        [RELATION_NONE] = "relation",
+        [RELATION_TABLE] = "table",
+        [RELATION_STORED_VIEW] = "materialized view",
+        [RELATION_PLAIN_VIEW] = "view",
+        [RELATION_ASSERTION] = "assertion",
+        [RELATION_SEQUENCE] = "sequence",
+        [RELATION_INDEX] = "index",
+    };
+
+    return names[kind];
+}
+
+relation_kind define_kind_of(PgQuery__ObjectType object)
+{
+    switch (object) {
+    case OBJECT(TABLE): return RELATION_TABLE;
+    case OBJECT(MATVIEW): return RELATION_STORED_VIEW;
+    case OBJECT(VIEW): return RELATION_PLAIN_VIEW;
+    case OBJECT(SEQUENCE): return RELATION_SEQUENCE;
+    case OBJECT(INDEX): return RELATION_INDEX;
+    default: return RELATION_NONE;
+    }
+}
+
+bool define_check_kind(definer *in, define_relation found, const char *name, relation_kind kind)
+{
+    return !kind || found.kind == kind ||
+           define_error(in, -1, "42809", "\"%s\" is not %s %s", name,
+                        kind == RELATION_INDEX ? "an" : "a", define_kind_name(kind));
+}
+
+bool define_need_relation(definer *in, const PgQuery__RangeVar *range, relation_kind kind,
+                          bool may_be_missing, define_relation *found)
+{
+    catalog_name name;
+
+    *found = (define_relation){0};
+    if (!define_relation_name(in, range, &name)) return false;
+    *found = define_find_relation(in->model, name.text);
+    if (found->kind) return define_check_kind(in, *found, name.text, kind);
+    return may_be_missing ||
+           define_error(in, range->location, "42P01", "relation \"%s\" does not exist", name.text);
+}
+
+catalog_column *define_need_column(definer *in, const catalog_table *table, const char *name)
+{
+    catalog_column *column = DEFINE_FIND(table->columns, name);
+
+    return column ? column
+                  : define_error(in, -1, "42703", "column \"%s\" of relation \"%s\" does not exist",
+                                 name, table->name.text);
+}
+
+bool define_claim_relation(definer *in, const char *name, int location)
+{
+    return !define_find_relation(in->model, name).kind ||
+           define_error(in, location, "42P07", "relation \"%s\" already exists", name);
+}
+
+bool define_claim_type(definer *in, const char *name)
+{
+    return !define_find_type(in->model, name) ||
+           define_error(in, -1, "42710", "type \"%s\" already exists", name);
+}
+
+/* ---- Making names up ---- */
+
+const char *define_free_name(definer *in, const catalog_table *table, naming_recipe recipe)
+{
+    for (unsigned number = 0;; number++) {
+        const char *name = naming_spell(in->memory, recipe, number);
+
+        if (!(table && define_find_item(table, name)) &&
+            !define_find_relation(in->model, name).kind)
+            return name;
+    }
+}
+
+void define_name_items(definer *in, catalog_table *table)
+{
+    const char *owner = table->name.text;
+    arena *memory = in->memory;
+
+    LIST_EACH (index, table->indexes)
+        if (!index->name.text)
+            DEFINE_SET(in, index->name.text,
+                       define_free_name(in, table, naming_index(memory, owner, index)));
+    LIST_EACH (check, table->checks)
+        if (!check->name.text)
+            DEFINE_SET(in, check->name.text,
+                       define_free_name(in, table, naming_check(memory, table, check)));
+    LIST_EACH (key, table->foreign_keys)
+        if (!key->name.text)
+            DEFINE_SET(in, key->name.text,
+                       define_free_name(in, table, naming_foreign_key(memory, owner, key)));
+}
+
+void define_pin_identity(definer *in, const catalog_table *table, catalog_column *column)
+{
+    if (column->identity && !column->rowversion)
+        DEFINE_SET(
+            in, column->sequence.name,
+            (catalog_name){catalog_identity_name(in->memory, table, column), column->name.at});
+}

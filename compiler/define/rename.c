@@ -1,0 +1,170 @@
+/* Renaming. Whatever names the object follows it, and whatever was named after it keeps its name.
+ */
+#include "compiler/define/definer.h"
+
+#include <string.h>
+
+static void follow(definer *in, catalog_name *name, const char *old, const char *new)
+{
+    if (name->text && !strcmp(name->text, old)) DEFINE_SET(in, name->text, new);
+}
+
+static void follow_parts(definer *in, const catalog_key_parts *parts, const char *old,
+                         const char *new)
+{
+    LIST_EACH (part, *parts)
+        if (!strcmp(part.name.text, old))
+            DEFINE_SET(in, parts->items[part_at],
+                       (catalog_key_part){{new, part.name.at},
+                                          part.descending,
+                                          part.column,
+                                          .column_id = part.column_id});
+}
+
+/* ---- Relations ---- */
+
+static void follow_table(definer *in, catalog_table *table, const char *new)
+{
+    define_name_items(in, table);
+    LIST_EACH (column, table->columns) define_pin_identity(in, table, column);
+    LIST_EACH (child, in->model->tables)
+        LIST_EACH (key, child->foreign_keys) follow(in, &key->parent_name, table->name.text, new);
+    LIST_EACH (sequence, in->model->sequences)
+        follow(in, &sequence->owner_table, table->name.text, new);
+}
+
+/* `alter table` and `alter index` rename a relation of any kind. */
+static bool rename_relation(definer *in, const PgQuery__RenameStmt *statement)
+{
+    relation_kind kind = define_kind_of(statement->rename_type);
+    const char *new = statement->newname;
+    define_relation found;
+
+    if (kind == RELATION_TABLE || kind == RELATION_INDEX) kind = RELATION_NONE;
+    if (!define_need_relation(in, statement->relation, kind, statement->missing_ok, &found))
+        return false;
+    if (!found.kind) return true;
+    if (!define_claim_relation(in, new, -1)) return false;
+    if (!found.index &&
+        !define_rewrite_uses(in,
+                             (define_subject){found.sequence ? SUBJECT_SEQUENCE : SUBJECT_RELATION,
+                                              statement->relation->relname, .new_name = new}))
+        return false;
+    if (found.kind == RELATION_TABLE) follow_table(in, found.table, new);
+    DEFINE_SET(in, found.name->text, new);
+    return true;
+}
+
+/* ---- The parts of a table ---- */
+
+static void follow_column(definer *in, const catalog_table *table, const char *old, const char *new)
+{
+    LIST_EACH (index, table->indexes) follow_parts(in, &index->parts, old, new);
+    LIST_EACH (key, table->foreign_keys) {
+        follow_parts(in, &key->parts, old, new);
+        follow_parts(in, &key->on_delete_parts, old, new);
+    }
+    LIST_EACH (child, in->model->tables)
+        LIST_EACH (key, child->foreign_keys)
+            if (!strcmp(key->parent_name.text, table->name.text))
+                follow_parts(in, &key->parent_parts, old, new);
+    LIST_EACH (sequence, in->model->sequences)
+        if (sequence->owner_table.text && !strcmp(sequence->owner_table.text, table->name.text))
+            follow(in, &sequence->owner_column, old, new);
+}
+
+static bool rename_column(definer *in, const catalog_table *table, const char *old, const char *new)
+{
+    catalog_column *column = define_need_column(in, table, old);
+
+    if (!column) return false;
+    if (DEFINE_FIND(table->columns, new))
+        return define_error(in, -1, "42701", "column \"%s\" of relation \"%s\" already exists", new,
+                            table->name.text);
+    follow_column(in, table, old, new);
+    if (!define_rewrite_uses(in, (define_subject){SUBJECT_NEW_COLUMN, new, .table = table}) ||
+        !define_rewrite_uses(in, (define_subject){SUBJECT_COLUMN, old, new, .table = table}))
+        return false;
+    define_pin_identity(in, table, column);
+    DEFINE_SET(in, column->name.text, new);
+    return true;
+}
+
+static bool rename_constraint(definer *in, const PgQuery__RenameStmt *statement, catalog_name *old,
+                              bool is_taken)
+{
+    if (!old)
+        return define_error(in, -1, "42704", "constraint \"%s\" does not exist",
+                            statement->subname);
+    if (is_taken)
+        return define_error(in, -1, "42710", "constraint \"%s\" already exists",
+                            statement->newname);
+    DEFINE_SET(in, old->text, statement->newname);
+    return true;
+}
+
+static bool rename_in_table(definer *in, const PgQuery__RenameStmt *statement)
+{
+    const char *old = statement->subname, *new = statement->newname;
+    define_relation found;
+
+    if (!define_need_relation(in, statement->relation, RELATION_NONE, statement->missing_ok,
+                              &found))
+        return false;
+    if (!found.kind) return true;
+    if (found.view && statement->rename_type == OBJECT(COLUMN))
+        return define_refuse(in, -1, "renaming a column of a view");
+    if (!define_check_kind(in, found, statement->relation->relname, RELATION_TABLE)) return false;
+    define_name_items(in, found.table);
+    if (statement->rename_type == OBJECT(COLUMN)) return rename_column(in, found.table, old, new);
+    if (DEFINE_FIND(found.table->indexes, old) && !define_claim_relation(in, new, -1)) return false;
+    return rename_constraint(in, statement, define_find_item(found.table, old),
+                             define_find_item(found.table, new));
+}
+
+/* ---- Types ---- */
+
+static bool rename_type(definer *in, const PgQuery__RenameStmt *statement)
+{
+    const PgQuery__List *parts = statement->object->list;
+    const char *new = statement->newname;
+    catalog_name old;
+
+    if (!define_object_name(in, parts->items, parts->n_items, &old)) return false;
+    catalog_name *type = define_find_type(in->model, old.text);
+
+    if (!type) return define_error(in, -1, "42704", "type \"%s\" does not exist", old.text);
+    if (!define_claim_type(in, new) ||
+        !define_rewrite_uses(in, (define_subject){SUBJECT_TYPE, old.text, .new_name = new}))
+        return false;
+    LIST_EACH (table, in->model->tables)
+        LIST_EACH (column, table->columns) follow(in, &column->type_name, old.text, new);
+    LIST_EACH (domain, in->model->domains) follow(in, &domain->value->type_name, old.text, new);
+    DEFINE_SET(in, type->text, new);
+    return true;
+}
+
+static bool rename_in_domain(definer *in, const PgQuery__RenameStmt *statement)
+{
+    const PgQuery__List *parts = statement->object->list;
+    const catalog_domain *domain = define_need_domain(in, parts->items, parts->n_items);
+
+    return domain &&
+           rename_constraint(in, statement, DEFINE_FIND(domain->checks, statement->subname),
+                             DEFINE_FIND(domain->checks, statement->newname));
+}
+
+bool define_rename(definer *in, const PgQuery__RenameStmt *statement)
+{
+    switch (statement->rename_type) {
+    case OBJECT(COLUMN):
+    case OBJECT(TABCONSTRAINT): return rename_in_table(in, statement);
+    case OBJECT(TYPE):
+    case OBJECT(DOMAIN): return rename_type(in, statement);
+    case OBJECT(DOMCONSTRAINT): return rename_in_domain(in, statement);
+    default:
+        return define_kind_of(statement->rename_type)
+                   ? rename_relation(in, statement)
+                   : define_refuse(in, -1, "renaming this kind of object") != NULL;
+    }
+}
