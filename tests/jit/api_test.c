@@ -103,6 +103,26 @@ static void parameters_have_names_and_types(void **state)
     tenon_jit_statement_free(statement);
 }
 
+static void parameters_keep_the_types_of_the_first_release(void **state)
+{
+    static const struct {
+        const char *sql;
+        tenon_kind kind;
+    } cases[] = {{"select extract(epoch from $1)", TENON_DATE},
+                 {"select extract(year from $1)", TENON_TIMESTAMP},
+                 {"select extract(year from age($1, now()))", TENON_TIMESTAMP},
+                 {"select substring('abc', $1, '2')", TENON_INTEGER},
+                 {"select substring('abc' similar $1 escape '#')", TENON_TEXT}};
+    tenon_jit_statement *statement;
+
+    (void)state;
+    for (size_t i = 0; i < sizeof cases / sizeof *cases; i++) {
+        assert_int_equal(tenon_jit_prepare(jit, cases[i].sql, &statement, NULL, NULL), TENON_OK);
+        assert_int_equal(tenon_jit_parameter(statement, 0)->type.kind, cases[i].kind);
+        tenon_jit_statement_free(statement);
+    }
+}
+
 static tenon_status call(const char *name, tenon_value first, tenon_value second)
 {
     return tenon_jit_call(jit, conn, name, (tenon_value[]){first, second}, 2, NULL);
@@ -261,6 +281,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         BANK_TEST(a_procedure_is_called_by_name_with_rows),
         BANK_TEST(parameters_have_names_and_types),
+        BANK_TEST(parameters_keep_the_types_of_the_first_release),
         BANK_TEST(arguments_that_do_not_fit_are_refused),
         BANK_TEST(dates_and_times_keep_to_their_ranges),
         BANK_TEST(statements_that_differ_in_literals_share_a_plan),

@@ -191,14 +191,25 @@ static sql_expr *known_field(const sql_typing *typing, sql_place at, const char 
     return typing_overload(typing, at, "extract", (sql_expr *[]){word, time}, 2);
 }
 
+/* Programs pass a parameter in its type, so Tenon's own rules never change their choice of one. */
+static bool follows_own_rules(const sql_typing *typing, const sql_expr *arg)
+{
+    return arg->untyped && arg->kind == SQL_VARIABLE && !sql_is_literal(arg) &&
+           !typing->postgresql_rules;
+}
+
 sql_expr *moment_extract(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
     bool as_double = strcmp(name, "date_part") == 0;
     sql_expr *word = args.items[0];
-    sql_expr *time = typing_adopt(typing, args.items[1], PLAIN_TYPE(TYPE_TIMESTAMP));
+    sql_expr *time = args.items[1];
     const char *unit;
 
-    if (!time || !read_unit(typing, "extract", word, &unit)) return NULL;
+    if (!read_unit(typing, "extract", word, &unit)) return NULL;
+    bool is_date = unit && strcmp(unit, "epoch") == 0 && follows_own_rules(typing, time);
+
+    if (!(time = typing_adopt(typing, time, PLAIN_TYPE(is_date ? TYPE_DATE : TYPE_TIMESTAMP))))
+        return NULL;
     if (!type_is_text(word->type) ||
         (!type_is_moment(time->type) && time->type.kind != TYPE_INTERVAL))
         return typing_no_overload(typing, at, name, args.items, args.count);
@@ -223,6 +234,8 @@ sql_expr *moment_age(const sql_typing *typing, sql_place at, const char *name, s
     for (size_t i = 0; i < 2; i++) {
         if (!ends[i]->untyped && !type_has_date(ends[i]->type))
             return typing_no_overload(typing, at, name, args.items, args.count);
+        if (follows_own_rules(typing, ends[i]))
+            ends[i] = time_cast(typing, ends[i], TYPE_TIMESTAMP);
         if (has_instant) ends[i] = time_cast(typing, ends[i], TYPE_TIMESTAMPTZ);
         ends[i] = time_cast(typing, ends[i], TYPE_TIMESTAMP);
     }

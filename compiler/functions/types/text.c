@@ -57,6 +57,12 @@ sql_expr *text_pattern_start(arena *memory, sql_expr *pattern)
                              pattern->type, &pattern, 1);
 }
 
+static bool may_be_count(const sql_expr *arg)
+{
+    return arg->untyped &&
+           (!typing_is_value(arg) || strspn(sql_value_of(arg)->bytes, "0123456789"));
+}
+
 /* Text after the first argument is a regular expression or, with an escape, a pattern of `similar`.
  */
 sql_expr *text_substring(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
@@ -67,8 +73,8 @@ sql_expr *text_substring(const sql_typing *typing, sql_place at, const char *nam
         if (!sql_can_cast(arg, PLAIN_TYPE(TYPE_TEXT), CAST_IMPLICIT))
             return typing_overload(typing, at, name, args.items, args.count);
     /* A parameter that nothing else gives a type is a position. */
-    if (pattern->untyped && pattern->kind == SQL_VARIABLE && args.items[args.count - 1]->untyped &&
-        !typing_is_value(args.items[args.count - 1]))
+    if (pattern->untyped && pattern->kind == SQL_VARIABLE &&
+        may_be_count(args.items[args.count - 1]))
         return typing_overload(typing, at, name, args.items, args.count);
     if (args.count == 3) pattern = binary(typing, at, "similar_to_escape", pattern, args.items[2]);
     return binary(typing, at, "matching substring", args.items[0], pattern);
