@@ -83,7 +83,7 @@ static join_search start_search(arena *memory, const join_request *request)
             search.needs[item_at] |= tree_calls_random(condition)
                                          ? ((uint64_t)1 << item_at) - 1
                                          : tree_sources_read(condition, sources);
-        if (item.source->comes_last) search.needs[item_at] |= ((uint64_t)1 << item_at) - 1;
+        search.needs[item_at] |= rewrite_items_followed(item.source, item_at);
         search.needs[item_at] &= ~((uint64_t)1 << item_at);
     }
     if (sources->count > 1) lead_by_recursion(&search, request);

@@ -10,6 +10,9 @@
  * The same goes for elements that the query expands itself, as in
  *
  *     select … from tag where id in (select unnest(tag_ids) from post)
+ *
+ * A table and its elements then become one source, if they are joined by those to something that
+ * cannot be hashed itself: an enclosing row, other elements, a recursion or a write's target.
  */
 #include "compiler/rewrite/rewrite.h"
 
@@ -102,52 +105,101 @@ const sql_query *invert_searches(const rewriter *self, const sql_query *query,
     return copy;
 }
 
-/* ---- Elements that a subquery looks up ---- */
+/* ---- Elements that are looked up ---- */
 
-static bool reads_enclosing_row(arena *memory, sql_from *from, sql_expr *condition)
+static bool reads_other_rows(arena *memory, sql_from *from, sql_expr *condition)
 {
     return tree_is_correlated(memory, &(sql_query){.from = from, .where = condition});
 }
 
-static bool reads_elements(arena *memory, const plan_items *items, const sql_expr *expr)
+/* Whether the rows of `source` are elements of some other row. */
+static bool is_expansion(arena *memory, sql_source *source)
 {
-    LIST_EACH (item, *items) {
-        if (item.source->kind != SOURCE_UNNEST && item.source->kind != SOURCE_SERIES) continue;
-        LIST_EACH (value, item.source->values)
-            if (!tree_is_given(memory, value) && tree_reads(expr, item.source)) return true;
-    }
-    return false;
+    if (source->relation) return false;
+    sql_query alone = {.from = tree_from(memory, source)};
+    tree_parts parts = tree_parts_of(memory, &alone);
+
+    LIST_EACH (part, parts.sources)
+        if (part->kind == SOURCE_UNNEST) return tree_is_correlated(memory, &alone);
+    return source->kind == SOURCE_SERIES && tree_is_correlated(memory, &alone);
 }
 
-const sql_query *invert_lookups(const rewriter *self, const sql_query *normal)
+/* A select is split into its first items and the `last`. Each set of items is a bit mask. */
+typedef struct split {
+    sql_sources sources;
+    uint64_t expansions, last;
+} split;
+
+/* Sorts the conjuncts. Returns whether the last items are joined by their elements, and only so. */
+static bool sort_conjuncts(arena *memory, const split *items, sql_from *last, sql_expr *where,
+                           sql_exprs *inside, sql_exprs *outside)
 {
-    arena *memory = self->memory;
-    plan_items items = rewrite_items(memory, normal->from);
-    sql_exprs local = {0}, ties = {0};
+    sql_exprs conjuncts = tree_conjuncts(memory, where);
     bool is_hashed = false;
 
-    if (self->relation || self->keeps_lists || items.count < 2 || !normal->where || normal->lock ||
-        !reads_elements(memory, &items, normal->where) || tree_is_random(normal->where) ||
-        reads_enclosing_row(memory, normal->from, NULL))
-        return NULL;
-    sql_exprs conjuncts = tree_conjuncts(memory, normal->where);
-
     LIST_EACH (conjunct, conjuncts) {
-        if (!reads_enclosing_row(memory, normal->from, conjunct)) {
-            LIST_PUSH(memory, local, conjunct);
-            continue;
-        }
+        uint64_t read = tree_sources_read(conjunct, &items->sources) & items->last;
+        bool is_inside = read && !reads_other_rows(memory, last, conjunct);
+
+        LIST_PUSH(memory, *(is_inside ? inside : outside), conjunct);
+        if (is_inside || !read) continue;
         /* Such a condition may find the few rows to expand, or keep the others from failing. */
-        if (!reads_elements(memory, &items, conjunct)) return NULL;
+        if (!(read & items->expansions)) return false;
         is_hashed |= tree_is_equality(conjunct);
-        LIST_PUSH(memory, ties, conjunct);
     }
-    if (!is_hashed) return NULL;
+    return is_hashed;
+}
+
+static const sql_query *split_at(rewriter *self, const sql_query *normal, const plan_items *items,
+                                 const split *sides, size_t count)
+{
+    arena *memory = self->memory;
+    plan_items first = {items->items, count, count};
+    plan_items others = {items->items + count, items->count - count, items->count - count};
+    sql_exprs inside = {0}, outside = {0};
+
+    if (others.items[0].outer) return NULL;
+    LIST_EACH (item, others)
+        if (rewrite_items_followed(item.source, count + item_at) & ~sides->last) return NULL;
+    sql_from *last = rewrite_from_of(memory, &others);
+
+    if (reads_other_rows(memory, last, NULL) ||
+        !sort_conjuncts(memory, sides, last, normal->where, &inside, &outside))
+        return NULL;
     sql_query *copy = arena_copy(memory, normal, sizeof *normal);
     sql_source *one_row = tree_subquery(memory, "one", tree_select(memory, NULL, NULL));
 
-    copy->from = tree_join(memory, normal->from, JOIN_INNER, tree_from(memory, one_row),
-                           tree_all(memory, &local));
-    copy->where = tree_all(memory, &ties);
+    last =
+        tree_join(memory, last, JOIN_INNER, tree_from(memory, one_row), tree_all(memory, &inside));
+    self->as_one = last;
+    copy->from =
+        count ? tree_join(memory, rewrite_from_of(memory, &first), JOIN_INNER, last, NULL) : last;
+    copy->where = tree_all(memory, &outside);
     return copy;
+}
+
+const sql_query *invert_lookups(rewriter *self, const sql_query *normal)
+{
+    arena *memory = self->memory;
+    plan_items items = rewrite_items(memory, normal->from);
+    size_t tables = 0; /* at the start: those can be hashed themselves */
+    split sides = {0};
+
+    if (self->relation || self->keeps_lists || items.count < 2 || !normal->where || normal->lock)
+        return NULL;
+    LIST_EACH (item, items) {
+        LIST_PUSH(memory, sides.sources, item.source);
+        sides.expansions |= (uint64_t)is_expansion(memory, item.source) << item_at;
+        tables += tables == item_at && item.source->relation;
+    }
+    if (!sides.expansions || tree_is_random(normal->where)) return NULL;
+    if (self->changes_first_source && !self->level) tables = 0;
+    for (size_t count = items.count - 1; count-- > 0;) {
+        sides.last = UINT64_MAX << count;
+        if ((count && count <= tables) || !(sides.expansions & sides.last)) continue;
+        const sql_query *found = split_at(self, normal, &items, &sides, count);
+
+        if (found) return found;
+    }
+    return NULL;
 }

@@ -156,6 +156,13 @@ size_t rewrite_count_outer(const plan_items *items)
     return count;
 }
 
+uint64_t rewrite_items_followed(const sql_source *source, size_t place)
+{
+    size_t first = source->follows && source->follows < place ? place - source->follows : 0;
+
+    return source->comes_last ? ((uint64_t)1 << place) - ((uint64_t)1 << first) : 0;
+}
+
 sql_from *rewrite_from_of(arena *memory, const plan_items *items)
 {
     sql_from *from = NULL;
@@ -193,7 +200,10 @@ static void merge(rewriter *self, join_list *join, const sql_source *source,
 {
     plan_items items = rewrite_items(self->memory, normal->from);
 
-    LIST_EACH (item, items) LIST_PUSH(self->memory, join->items, item);
+    LIST_EACH (item, items) {
+        if (item.source->comes_last && !item.source->follows) item.source->follows = item_at;
+        LIST_PUSH(self->memory, join->items, item);
+    }
     tree_add_conjuncts(self->memory, &join->conjuncts, normal->where);
     rewrite_bind(self, source, normal->outputs.items);
 }
@@ -377,7 +387,7 @@ static void add_from(rewriter *self, join_list *join, const sql_from *from)
     if (!from) return;
     if (from->source) {
         add_source(self, join, from->source);
-    } else if (from->join == JOIN_FULL) {
+    } else if (from->join == JOIN_FULL || from == self->as_one) {
         add_as_one(self, join, from);
     } else if (from->join == JOIN_LEFT) {
         add_left_join(self, join, self->relation ? from : seek_within_left_join(self, from));
@@ -417,7 +427,7 @@ static void rewrite_grouping(rewriter *self, const sql_query *query, sql_query *
     copy->having = rewrite_expr(self, query->having);
 }
 
-static sql_query *rewrite_select(rewriter *self, const sql_query *query, bool as_one_source)
+static sql_query *rewrite_select(rewriter *self, const sql_query *query)
 {
     arena *memory = self->memory;
     sql_query *copy = tree_select(memory, NULL, NULL);
@@ -433,7 +443,7 @@ static sql_query *rewrite_select(rewriter *self, const sql_query *query, bool as
     copy->limit = rewrite_expr(self, query->limit);
     copy->offset = rewrite_expr(self, query->offset);
     LIST_PUSH(memory, self->filters, &join.conjuncts);
-    (as_one_source ? add_as_one : add_from)(self, &join, query->from);
+    add_from(self, &join, query->from);
     add_conjuncts(self, &join, query->where, true);
     if (!self->relation) {
         disjunction_add_filters(memory, &join.items, &join.conjuncts);
@@ -484,9 +494,9 @@ static sql_query *rewrite_rows(rewriter *self, const sql_query *query)
 
     self->query = lookups ? lookups : invert_searches(self, query, enclosing);
     sql_query *copy = self->relation ? NULL : defer_outputs(self, self->query);
-    if (!copy) copy = rewrite_select(self, self->query, false);
+    if (!copy) copy = rewrite_select(self, self->query);
     self->query = invert_lookups(self, copy);
-    if (self->query) copy = rewrite_select(self, self->query, true);
+    if (self->query) copy = rewrite_select(self, self->query);
     self->query = enclosing;
     self->bindings.count = bindings;
     if (!self->relation) limit_subquery(self, copy);

@@ -51,6 +51,8 @@ struct rewriter {
     const struct rewrite_level *level; /* the innermost */
     LIST(rewrite_stored) stored; /* so that an expansion which repeats a subquery stores it once */
     bool keeps_lists; /* `in (…)` stays a condition, even where an index could be probed with it */
+    bool changes_first_source; /* the outermost select finds the rows of an update or a delete */
+    const sql_from *as_one;    /* a join that is to become a single source */
     unsigned options;
     unsigned *options_met; /* unless NULL, it gets those that could have made a difference */
 };
@@ -80,6 +82,9 @@ typedef struct rewrite_level {
 plan_items rewrite_items(arena *memory, const sql_from *from);
 sql_from *rewrite_from_of(arena *memory, const plan_items *items);
 size_t rewrite_count_outer(const plan_items *items);
+
+/* A bit for each earlier item that must come first, because the item at `place` `comes_last`. */
+uint64_t rewrite_items_followed(const sql_source *source, size_t place);
 
 sql_query *rewrite_query(rewriter *self, const sql_query *query);
 sql_expr *rewrite_expr(rewriter *self, sql_expr *expr); /* NULL stays NULL */
@@ -187,9 +192,9 @@ seek_values seek_allowed_values(const rewriter *self, const sql_query *query, sq
 const sql_query *invert_searches(const rewriter *self, const sql_query *query,
                                  const sql_query *enclosing);
 
-/* For a normal select that looks an enclosing row's value up among the elements of its own rows: a
- * select whose `from` is to be read as one source, which can be hashed. For any other, NULL. */
-const sql_query *invert_lookups(const rewriter *self, const sql_query *normal);
+/* For a normal select that looks values up among the elements of some of its rows: a select in
+ * which those are `self->as_one`, and so can be hashed. For any other, NULL. */
+const sql_query *invert_lookups(rewriter *self, const sql_query *normal);
 
 /* ---- limit.c ---- */
 

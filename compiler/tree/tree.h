@@ -158,6 +158,7 @@ struct sql_source {
     struct plan_relation *relation;
     bool is_value;   /* its whole row is its one column, as for a function that returns no record */
     bool comes_last; /* it is computed for each row of all the sources before it */
+    size_t follows;  /* unless 0, of only so many of those: the ones of its own subquery */
     bool locked;     /* a table whose rows its query's `lock` applies to */
     bool padded;     /* in the planner's normal form, the right side of a left join */
 };

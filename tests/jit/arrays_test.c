@@ -105,6 +105,17 @@ static void an_index_serves_any_of_a_parameter(void **state)
     assert_non_null(strstr(
         ask("explain select from item where code::text in (select unnest(tags) from item)", NULL),
         "hash table"));
+    assert_non_null(strstr(ask("explain select from item i join (select unnest(tags) t from item) "
+                               "s on t = i.code::text",
+                               NULL),
+                           "hash table"));
+    assert_non_null(strstr(
+        ask("explain select from item i, unnest(i.tags) a, item j, unnest(j.tags) b where a = b",
+            NULL),
+        "hash table"));
+    assert_non_null(
+        strstr(ask("explain delete from item i using item j where i.code = any(j.tags)", NULL),
+               "hash table"));
     assert_non_null(strstr(ask("explain select * from item where tags = $1", "{a}"), "(tags)"));
     close_database();
 }

@@ -11,6 +11,13 @@ select code in (select unnest(refs) from post), code not in (select unnest(refs)
 select (select count(*) from post, jsonb_array_elements_text(labels) e where jsonb_typeof(labels) = 'array' and e = name) from tag order by id; --> (1), (2), (0), (0), (0)
 select (select max(p.id) from post p left join unnest(refs) r on true where coalesce(r, 50) = code) from tag order by id; --> (1), (1), (1), (null), (4)
 
+-- timeline: elements join with elements, with a recursion and with the target of a write
+select p.id, q.id, count(*) from post p, unnest(p.refs) a, post q, unnest(q.refs) b where a = b + 10 group by 1, 2 order by 1; --> (1, 1, 2), (2, 1, 2)
+select t.id, s.id from tag t join (select id, unnest(refs) r from post) s on r = code order by 1; --> (1, 1), (2, 1), (2, 1), (3, 1), (3, 1)
+with recursive r(n) as (select 10 union select n + 10 from r join post on n = any(refs)) select max(n) from r; --> (40)
+update tag set name = 'used' from post p where code = any(p.refs); --> 3 rows
+delete from tag using post p, unnest(p.refs) r where code = r + 20 returning tag.id, p.id; --> (5, 2)
+
 -- timeline: a literal in a default or a view is the same instant in every zone
 set timezone = 'America/New_York';
 insert into lease (id) values (1);

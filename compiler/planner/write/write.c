@@ -109,6 +109,7 @@ static const plan_node *change_rows(const planner *self, rewriter *rewrite,
     rows->at = statement->target->at;
     LIST_EACH (value, values) tree_output(memory, rows, "set", value);
     LIST_EACH (value, statement->returning) tree_output(memory, rows, "returning", value);
+    rewrite->changes_first_source = true;
     rows = rewrite_query(rewrite, rows);
 
     join_request request = join_request_for(memory, rows);
