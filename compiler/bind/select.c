@@ -158,11 +158,23 @@ static bool is_padded(const sql_from *from, const sql_source *source, bool padde
            is_padded(from->right, source, padded || from->join != JOIN_INNER);
 }
 
+/* A function or a list of values, for example, has no rows to lock. */
+static bool has_rows_to_lock(arena *memory, const sql_source *subquery)
+{
+    if (source_is_function(subquery)) return false;
+    tree_parts parts = tree_parts_of(memory, subquery->query);
+
+    LIST_EACH (source, parts.sources)
+        if (source->kind == SOURCE_TABLE || source->kind == SOURCE_VIEW) return true;
+    return false;
+}
+
 static bool lock_source(binder *bind, const scope *in, sql_source *source, const char *clause)
 {
     const char *obstacle =
-        source->kind == SOURCE_VIEW                                      ? "a view"
-        : source->kind == SOURCE_SUBQUERY && !source_is_function(source) ? "a subquery in FROM"
+        source->kind == SOURCE_VIEW ? "a view"
+        : source->kind == SOURCE_SUBQUERY && has_rows_to_lock(bind->memory, source)
+            ? "a subquery in FROM"
         : source->kind == SOURCE_TABLE && is_padded(in->query->from, source, false)
             ? "the nullable side of an outer join"
             : NULL;

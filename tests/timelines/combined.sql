@@ -18,6 +18,11 @@ with recursive r(n) as (select 10 union select n + 10 from r join post on n = an
 update tag set name = 'used' from post p where code = any(p.refs); --> 3 rows
 delete from tag using post p, unnest(p.refs) r where code = r + 20 returning tag.id, p.id; --> (5, 2)
 
+-- timeline: rows are locked beside a subquery that reads no table
+select t.id from tag t join (select unnest('{2,9}'::int[]) id) s using (id) for update; --> (2)
+select t.id from tag t join (values (1), (9)) v (id) using (id) for update skip locked; --> (1)
+select t.id from tag t join (select id from post) s using (id) for update; --> error feature_not_supported
+
 -- timeline: a literal in a default or a view is the same instant in every zone
 set timezone = 'America/New_York';
 insert into lease (id) values (1);
