@@ -187,6 +187,13 @@ static bool add_columns(definer *in, catalog_table *table, const PgQuery__Create
     return true;
 }
 
+/* A check that is inherited may be written again. */
+static bool is_inherited(const catalog_table *table, const PgQuery__CreateStmt *statement,
+                         const PgQuery__Constraint *constraint)
+{
+    return statement->n_inh_relations && DEFINE_FIND(table->checks, constraint->conname);
+}
+
 static bool add_items(definer *in, catalog_table *table, const PgQuery__CreateStmt *statement,
                       bool foreign_keys)
 {
@@ -198,6 +205,7 @@ static bool add_items(definer *in, catalog_table *table, const PgQuery__CreateSt
             return false;
         if (NODE_IS(element, CONSTRAINT) &&
             (element->constraint->contype == CONSTRAINT(FOREIGN)) == foreign_keys &&
+            !is_inherited(table, statement, element->constraint) &&
             !define_constraint(in, table, NULL, element->constraint))
             return false;
     }

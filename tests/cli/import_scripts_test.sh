@@ -74,6 +74,18 @@ insert into user_login default values returning id; --> (3)
 END
 holds "no warning" test ! -s warnings
 
+imports "inheritance" <<'END'
+create table up (n int constraint small check (n < 9), constraint empty check (false) no inherit);
+create table down (n int not null, constraint small check (n < 9)) inherits (up);
+alter table up add s text default 'x';
+alter table down alter n add generated always as identity (sequence name down_seq unlogged start with 8);
+insert into down default values;
+----
+select * from down; --> (8, 'x')
+insert into down default values; --> error check_violation
+END
+holds "one warning" test "$(wc -l <warnings)" = 1
+
 imports "settings" <<'END'
 set timezone = 'America/New_York';
 set datestyle = 'ISO, DMY';

@@ -24,6 +24,7 @@ typedef struct definition {
     parse_node *root;
     dump_object *created; /* or what a rename makes of `target` */
     dump_object *target;  /* that it changes, if that is known */
+    bool is_new; /* nothing has the name that it creates, so `if not exists` does not apply */
 } definition;
 
 /* ---- Running ---- */
@@ -143,7 +144,10 @@ static void find_objects(definition *self, const parse_node *root)
         name = self->target->original;
         name.name = root->rename_stmt->newname;
     }
-    if (name.name) self->created = import_propose(self->import, name, self->in->line);
+    if (!name.name) return;
+    self->created = import_propose(self->import, name, self->in->line);
+    self->is_new =
+        name.is_type || !define_find_relation(self->import->model, self->created->name).kind;
 }
 
 /* ---- Before it is applied. Each gives whether anything is left to apply. ---- */
@@ -272,7 +276,7 @@ static void adopt_identities(importer *self, const dump_object *table, size_t li
     LIST_EACH (column, table->table->columns) {
         dump_column *about = import_column(self, column);
 
-        if (column->identity && !about->has_sequence) {
+        if (column->identity && (!about->has_sequence || !column->sequence.name.text)) {
             naming_recipe recipe = {table->original.name, column->name.text, "seq"};
 
             column->sequence.name.text = catalog_identity_name(self->memory, table->table, column);
@@ -300,6 +304,26 @@ static dump_object *take_after(const definition *self, const PgQuery__RangeVar *
     return from;
 }
 
+static void note_uninherited(void *context, const ProtobufCMessage *message)
+{
+    const definition *self = context;
+    const PgQuery__Constraint *constraint = (const PgQuery__Constraint *)message;
+    dump_object *table = self->target ? self->target : self->created;
+
+    if (MESSAGE_IS(message, constraint) && constraint->is_no_inherit)
+        LIST_PUSH(self->import->memory, table->uninherited, constraint->conname);
+}
+
+static void drop_uninherited(catalog_table *table, const dump_object *parent)
+{
+    size_t kept = 0;
+
+    LIST_EACH (check, table->checks)
+        if (!has_string(&parent->uninherited, check->name.text))
+            table->checks.items[kept++] = check;
+    table->checks.count = kept;
+}
+
 static void finish_table(const definition *self, const PgQuery__CreateStmt *statement)
 {
     importer *import = self->import;
@@ -312,6 +336,7 @@ static void finish_table(const definition *self, const PgQuery__CreateStmt *stat
     for (size_t i = 0; i < statement->n_inh_relations; i++) {
         dump_object *parent = take_after(self, statement->inh_relations[i]->range_var);
 
+        drop_uninherited(table->table, parent);
         LIST_PUSH(import->memory, parent->children, table);
         if (statement->partbound) table->whole = parent;
     }
@@ -323,7 +348,8 @@ static bool is_inherited(const parse_node *command)
 
     return change->subtype != CHANGE(AddIdentity) &&
            (change->subtype != CHANGE(AddConstraint) ||
-            change->def->constraint->contype == PG_QUERY__CONSTR_TYPE__CONSTR_CHECK);
+            (change->def->constraint->contype == PG_QUERY__CONSTR_TYPE__CONSTR_CHECK &&
+             !change->def->constraint->is_no_inherit));
 }
 
 /* A child that has the change already refuses it, which is no mistake. */
@@ -399,10 +425,8 @@ static void finish(const definition *self, const folded_tree *folded)
 
     if (created && target) {
         import_move(import, target, created->original, created->name);
-    } else if (created && created->serial == SIZE_MAX) {
-        /* `if not exists` also passes over an index of that name. */
-        if (created->original.is_type || !define_find_relation(import->model, created->name).index)
-            finish_creating(self, folded);
+    } else if (created) {
+        if (self->is_new) finish_creating(self, folded);
     } else if (NODE_IS(root, DROP_STMT)) {
         drop_orphans(import, self->in->line);
     } else if (target && NODE_IS(root, ALTER_SEQ_STMT)) {
@@ -431,6 +455,7 @@ void import_define(dump_statement *in)
     const folded_tree *folded = import_fold_tree(in, self.root, self.created);
 
     if (!sift(&self) || !apply(&self)) return;
+    if (self.created || self.target) parse_walk(&self.root->base, note_uninherited, &self);
     finish(&self, folded);
     if (NODE_IS(written, ALTER_ENUM_STMT) || (self.created && self.created->original.is_type))
         import_stop_engine(in->import); /* which knows the types; no table is live here */

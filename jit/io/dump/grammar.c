@@ -175,6 +175,11 @@ static bool repair_item(repair *self)
 {
     size_t at = self->item + !self->creates;
 
+    if (edit_kind(self->text, self->mistake) == TOKEN(LOGGED) ||
+        edit_kind(self->text, self->mistake) == TOKEN(UNLOGGED)) { /* an identity's sequence */
+        edit_replace(self->text, self->mistake, self->mistake + 1, "");
+        return true;
+    }
     if (!self->creates && edit_kind(self->text, self->item) != TOKEN(ADD_P)) return false;
     if (edit_kind(self->text, at) == TOKEN(CONSTRAINT)) at += 2;
     PgQuery__Token kind = edit_kind(self->text, at);

@@ -33,12 +33,13 @@ struct dump_object {
     size_t serial; /* tells it from every other, dropped ones too */
     const char *comment;
 
-    catalog_table *table;  /* or NULL */
-    dump_object *whole;    /* the table that it is a partition of */
-    dump_objects children; /* its partitions, or the tables that inherit from it */
-    uint64_t rows;         /* from the first on, the columns are fixed */
-    const char *header;    /* with which its file starts */
-    string_list foreign;   /* the names of its columns that text stands in for */
+    catalog_table *table;    /* or NULL */
+    dump_object *whole;      /* the table that it is a partition of */
+    dump_objects children;   /* its partitions, or the tables that inherit from it */
+    uint64_t rows;           /* from the first on, the columns are fixed */
+    const char *header;      /* with which its file starts */
+    string_list uninherited; /* the names of its `no inherit` checks */
+    string_list foreign;     /* the names of its columns that text stands in for */
 
     bool has_last; /* a sequence has been used or set */
     int64_t last;
