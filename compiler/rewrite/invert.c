@@ -192,7 +192,8 @@ const sql_query *invert_lookups(rewriter *self, const sql_query *normal)
         sides.expansions |= (uint64_t)is_expansion(memory, item.source) << item_at;
         tables += tables == item_at && item.source->relation;
     }
-    if (!sides.expansions || tree_is_random(normal->where)) return NULL;
+    if (!sides.expansions || !rewrite_can_repeat(self) || tree_is_random(normal->where))
+        return NULL;
     if (self->changes_first_source && !self->level) tables = 0;
     for (size_t count = items.count - 1; count-- > 0;) {
         sides.last = UINT64_MAX << count;

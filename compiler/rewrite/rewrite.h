@@ -63,6 +63,12 @@ static inline bool rewrite_takes(const rewriter *self, rewrite_option option)
     return self->options & option;
 }
 
+/* A pushed join makes a subquery read a source that comes after it, which no rewriting expects. */
+static inline bool rewrite_can_repeat(const rewriter *self)
+{
+    return !(self->options & REWRITE_PUSHES_JOINS);
+}
+
 /* A source of a normal `from`. */
 typedef struct plan_item {
     sql_source *source;

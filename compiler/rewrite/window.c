@@ -125,7 +125,8 @@ static void push_conditions(const rewriter *self, sql_source *source, sql_exprs 
     if (kept.count == conjuncts->count) return;
     *conjuncts = kept;
     inside = rewriter_inside(self);
-    query->left = rewrite_query(&inside, query->left); /* so that an index can serve an `in` */
+    /* Again, so that an index can serve an `in`. */
+    if (rewrite_can_repeat(self)) query->left = rewrite_query(&inside, query->left);
     query->shared = NULL;
 }
 

@@ -2,6 +2,8 @@
 sql [[
   create table post (id int primary key, refs int[], labels jsonb);
   create table tag (id int primary key, code int, name text);
+  create table part (id int primary key, kind int, uses int[]);
+  create table kit (id int primary key, kind int, uses int[]);
   create table lease (
     id int primary key,
     term interval,

@@ -18,6 +18,13 @@ with recursive r(n) as (select 10 union select n + 10 from r join post on n = an
 update tag set name = 'used' from post p where code = any(p.refs); --> 3 rows
 delete from tag using post p, unnest(p.refs) r where code = r + 20 returning tag.id, p.id; --> (5, 2)
 
+-- timeline: a join that is pushed into a subquery of elements
+insert into part select i, i % 3, case when i % 5 > 0 then array[i % 4, nullif(i % 3, 0)] end from generate_series(1, 11) i;
+insert into kit select id * 2, kind, uses from part;
+select count(*) from (select id, unnest(uses) u from part) a left join kit b on a.u = any(b.uses)
+    join (select id, unnest(uses) u from kit where kind <> 1) c on c.id = b.id
+    join (select id, unnest(uses) u from part where kind <> 2) d on d.u = c.id where c.u = any(b.uses); --> (0)
+
 -- timeline: rows are locked beside a subquery that reads no table
 select t.id from tag t join (select unnest('{2,9}'::int[]) id) s using (id) for update; --> (2)
 select t.id from tag t join (values (1), (9)) v (id) using (id) for update skip locked; --> (1)
