@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# tenon import of hand-written scripts and of newer dumps. The results are those of PostgreSQL.
+# tenon import of hand-written scripts and of newer dumps. Each is loaded and queried.
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh
 
@@ -147,7 +147,16 @@ says warnings 'in.sql:4: warning: view "stale" is not stored'
 says warnings 'in.sql:5: warning: view "inverse" is not stored'
 holds "no other warning" test "$(wc -l <warnings)" = 3
 
-# The bytes are what PostgreSQL makes of the text in that encoding.
+imports "nulls in a domain that has none" <<'END'
+create domain required as int not null;
+create table t (n required);
+insert into t values (null);
+----
+select n from t; --> (null)
+END
+says warnings 'in.sql:1: warning: domain "required" may be null'
+
+# The bytes are the text in the encoding that PostgreSQL means by that name.
 while read -r encoding bytes text; do
     printf "SET client_encoding = '%s';\ncreate table t (a text, b text);\ncopy t from stdin;\n%b~\t\\\\N\n\\\\.\n" \
         "$encoding" "$bytes" >coded.sql

@@ -302,7 +302,7 @@ void import_leave_out(importer *self, dump_part *part, const char *cause);
 
 /* A copy of all that is not left out, in the scratch arena. Each position is a dump_part. */
 catalog *import_build(importer *self, bool stores_views);
-void import_print(importer *self, const catalog *model, buffer *out); /* once it is validated */
+void import_print(importer *self, const catalog *draft, buffer *out); /* once it is validated */
 
 /* ---- trial.c ---- */
 

@@ -104,6 +104,15 @@ static void admit_nulls(importer *self, const dump_object *table, catalog_column
                       "column \"%s\" of %s has nulls, so it may be null and has no identity",
                       column->name.text, import_object_part(self, table)->what);
     column->not_null = column->identity = column->always = false;
+    for (const catalog_column *at = column; import_base(self, at); at = import_base(self, at)) {
+        catalog_domain *domain = DEFINE_FIND(self->model->domains, at->type_name.text);
+
+        if (domain->value->not_null)
+            import_remark(self, import_line_of(domain->name.at),
+                          "domain \"%s\" may be null, since column \"%s\" has nulls",
+                          domain->name.text, column->name.text);
+        domain->value->not_null = false;
+    }
     LIST_EACH (index, table->table->indexes)
         if (index->kind == INDEX_PRIMARY && catalog_has_part(&index->parts, column->name.text))
             import_leave_out(self, import_index_part(self, table, index),
