@@ -67,7 +67,7 @@ static const char *const FILLING[] = {
     "insert into slot values (0, 0, 1, 'ANN'), (0, 1, 2.0, 'bob'), (1, 1, 1.00, null)",
     "insert into booking values (0, 0, 0, 1), (1, 1, 1, null)"};
 
-static const char *const STATEMENTS[] = {
+static const char *const WRITES[] = {
     "insert into team values (#, " NAME ", " AMOUNT ") on conflict (id) do update "
     "set name = excluded.name, budget = excluded.budget returning *",
     "update team set id = # where id = #",
@@ -100,7 +100,9 @@ static const char *const STATEMENTS[] = {
     "update slot set hour = 1 - hour where day = # / 2",
     "delete from slot where place = # / 2 * 10 + # / 2",
     "update booking set spare = # / 2 where id = #",
-    "insert into stub (player) select id from player where id = #",
+    "insert into stub (player) select id from player where id = #"};
+
+static const char *const QUERIES[] = {
     "select id from player where lower(nick) = lower(" NAME ") and active",
     "select id from player where points + 1 >= # + 1 and team is not null",
     "select id from player where tags @> array['t' || #] or facts ? ('k' || #)",

@@ -13,7 +13,7 @@
 #include <tenon/state.h>
 #include <tenon_replica.h>
 
-enum { PLAYERS = 4, STEPS = 250 };
+enum { PLAYERS = 4, STEPS = 300, PATTERNS = 8 };
 
 #define PICK(random, list) (list)[random_below(random, COUNT_OF(list))]
 
@@ -39,6 +39,7 @@ typedef struct race {
     tenon_connection *watcher, *follower, *alone;
     tenon_shipper *shipper;
     player players[PLAYERS];
+    const char *patterns[PATTERNS]; /* a few of the statements, so that they meet often */
     bool has_threads;
     _Atomic size_t commits, conflicts;
 } race;
@@ -240,10 +241,14 @@ static const char *choose(const player *one)
                     one->number);
     if (!tenon_in_transaction(one->conn))
         return TEXT("begin isolation level %s", one->race->serial ? *LEVELS : PICK(self, LEVELS));
-    if (one->has_failed) return random_chance(self, 85) ? "rollback to s" : "rollback";
-    if (one->steps.count == 1 && random_chance(self, 70)) return "savepoint s";
-    if (random_chance(self, 60)) return with_digits(self, PICK(self, STATEMENTS));
-    if (random_chance(self, 45)) return PICK(self, CONTROLS);
+    if (one->has_failed)
+        return strcmp(one->steps.items[one->steps.count - 1].sql, "rollback to s") != 0
+                   ? "rollback to s"
+                   : "rollback";
+    if (one->steps.count == 1 && random_chance(self, 50)) return "savepoint s";
+    if (one->steps.count < 3 || random_chance(self, 50))
+        return with_digits(self, PICK(self, one->race->patterns));
+    if (random_chance(self, 30)) return PICK(self, CONTROLS);
     return random_chance(self, 75) ? "commit" : TEXT("prepare transaction '%d'", one->number);
 }
 
@@ -353,6 +358,9 @@ static void start(race *self, style kind, uint64_t seed)
     for (int i = 0; i < PLAYERS; i++)
         self->players[i] =
             (player){self, i, .random = generator_create(PLAYERS * seed + (uint64_t)i)};
+    for (int i = 0; i < PATTERNS; i++)
+        self->patterns[i] = i < PATTERNS / 4 ? PICK(self->players->random, QUERIES)
+                                             : PICK(self->players->random, WRITES);
     open_primary(self);
     open_replica(self);
     fill(self, self->watcher);
