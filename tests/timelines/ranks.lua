@@ -37,3 +37,8 @@ view "rivals" [[
   select id, array(select id from runner o where o.race = r.race order by seconds desc) as slowest,
          (select id from runner o where o.race = r.race order by seconds limit 1) as winner
   from runner r]]
+
+-- The key settles the order, so `body` is no part of it.
+table "note" { integer "id" :primary_key(), text "body" }
+
+view "first_note" "select id, body from note order by id limit 1"

@@ -116,3 +116,11 @@ update runner set race = 'b' where id = 5;
 select * from medals order by 1, 3;        --> ('a', 2, 1), ('a', 1, 2), ('b', 5, 1), ('b', 4, 2)
 select slowest::text, winner from rivals where id in (1, 4) order by id; --> ('{3,1,2}', 2), ('{4,5}', 5)
 select * from pace;                                     --> (53, 1)
+
+-- timeline: a row that comes into the view waits for a change to a column outside the order
+insert into note values (1, 'one'), (2, 'two');
+a: begin;
+a: update note set body = 'second' where id = 2;
+b: delete from note where id = 1;                       --> waits, then 1 row
+a: commit;
+select * from first_note;                               --> (2, 'second')
