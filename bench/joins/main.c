@@ -91,7 +91,7 @@ int main(int argc, char **argv)
         count++;
     }
     for (size_t i = 0; i < COUNT_OF(engines); i++) engines[i]->close();
-    if (!count) bench_fail("no query's title has those words");
+    if (count == 0) bench_fail("no query's title has those words");
     bench_record(&worst, 1, "times", BENCH_AT_MOST(2),
                  "Joins and top-n: time over the quicker peer's, the worst");
     bench_record(&(double){exp(logarithms / count)}, 1, "times", BENCH_NO_TARGET,

@@ -16,7 +16,7 @@ bool array_elements(binder *bind, const parse_node *node, parse_nodes *elements)
 bool array_is_constructor(const parse_node *node); /* `array[…]`, perhaps with a cast */
 sql_expr *bind_array(binder *bind, scope *in, const parse_node *constructor);
 sql_expr *array_of_query(binder *bind, sql_query *query, sql_place at);
-sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *type);
+sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *named);
 
 /* ---- composite/part.c ---- */
 

@@ -338,7 +338,7 @@ bool sql_common_type(const sql_typing *typing, const sql_exprs *list, const char
 
 bool typing_unify(const sql_typing *typing, sql_exprs *list, const char *construct)
 {
-    data_type type;
+    data_type type = PLAIN_TYPE(TYPE_TEXT);
     if (!sql_common_type(typing, list, construct, &type)) return false;
     for (size_t at = 0; at < list->count; at++) {
         list->items[at] = sql_cast(typing, list->items[at], type, CAST_IMPLICIT, NULL);

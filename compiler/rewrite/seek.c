@@ -12,6 +12,8 @@
 #include "compiler/functions/expression_map.h"
 #include "compiler/functions/implication.h"
 
+#include <assert.h>
+
 enum { MAX_SEARCHES = 8 };
 
 /* So many alternatives are worth a hash table, even where no index serves them. */
@@ -255,6 +257,7 @@ static sql_source *listed(arena *memory, sql_exprs values, size_t width)
 {
     sql_source *list = tree_source(memory, SOURCE_VALUES, "list", (sql_columns){0});
 
+    assert(width > 0);
     LIST_EACH (value, values) {
         if (value_at < width)
             LIST_PUSH(memory, list->columns, (sql_column){"value", value->type, true});

@@ -134,7 +134,8 @@ static void records_of_any_size_lie_back_to_back(void **state)
 /* As if each of many connections had written to each of many relations. */
 static void the_free_space_of_open_spans_leaves_the_limit_to_records(void **state)
 {
-    enum { LIMIT = 2 << 20, ROOMS = 512, SIZE = 64 };
+    /* A cache reports its use in batches, so it may pass the limit by one. */
+    enum { LIMIT = 2 << 20, BATCH = 8 << 10, ROOMS = 512, SIZE = 64 };
     static tenon_room rooms[ROOMS];
     fixture *self = *state;
     size_t count = 0;
@@ -145,7 +146,7 @@ static void the_free_space_of_open_spans_leaves_the_limit_to_records(void **stat
     for (; count < ROOMS; count++)
         assert_non_null(records_alloc(&self->pages, cache, &rooms[count], SIZE));
     while (count < 2 * LIMIT / SIZE && records_alloc(&self->pages, cache, &rooms[0], SIZE)) count++;
-    assert_in_range(count * SIZE, LIMIT / 2, LIMIT);
+    assert_in_range(count * SIZE, LIMIT / 2, LIMIT + BATCH);
 
     for (size_t i = 0; i < ROOMS; i++) records_leave_room(&self->pages, cache, &rooms[i]);
     heap_cache_flush(cache);

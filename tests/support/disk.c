@@ -13,7 +13,7 @@ enum { SECTOR = 512, MAX_NODES = 4096, MAX_ENTRIES = 256, MAX_HANDLES = 64, NAME
 
 typedef struct image {
     uint8_t *bytes;
-    size_t size;
+    size_t size, capacity;
 } image;
 
 typedef struct entry {
@@ -65,7 +65,10 @@ static node *make_node(const char *name)
 
 static void resize(image *self, size_t size, int filler)
 {
-    self->bytes = allocated(realloc(self->bytes, size + 1));
+    if (size >= self->capacity) {
+        self->capacity = size + size / 2 + 1;
+        self->bytes = allocated(realloc(self->bytes, self->capacity));
+    }
     if (size > self->size) memset(self->bytes + self->size, filler, size - self->size);
     self->size = size;
 }

@@ -88,7 +88,7 @@ static bool add_assignment(binder *bind, scope *in, const sql_source *target,
                            const PgQuery__ResTarget *node, sql_expr *value, size_list *in_parts,
                            sql_assignments *set)
 {
-    size_t column, place = 0;
+    size_t column = 0, place = 0;
 
     if (!bind_target_column(bind, target, node, &column)) return false;
     while (place < set->count && set->items[place].column != column) place++;

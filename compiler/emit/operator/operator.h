@@ -138,7 +138,7 @@ const char *note_scan(const nest *loops, const plan_access *access, scan_range r
 /* ---- prefetch.c ---- */
 
 /* At the start of a procedure's body. */
-void emit_procedure_prefetch(emitter *e, const plan_prefetches *probes);
+void emit_procedure_prefetch(emitter *e, const plan_prefetches *all);
 
 /* In the loop of a scan that reads `cursor`: once for each of its batches. */
 void emit_rows_prefetch(emitter *e, const plan_access *scan, const char *cursor);

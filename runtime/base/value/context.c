@@ -40,7 +40,8 @@ void *value_extend(value_builder *self, size_t size)
             capacity = needed > VALUE_MAX_TEXT_SIZE / 2 && needed <= VALUE_MAX_TEXT_SIZE
                            ? VALUE_MAX_TEXT_SIZE
                            : needed;
-        if ((self->status = value_take(self->context, capacity, &larger)) != TENON_OK) return NULL;
+        self->status = value_take(self->context, capacity, &larger);
+        if (!larger) return NULL;
         if (self->bytes) memcpy(larger, self->bytes, self->size);
         self->bytes = larger;
         self->capacity = capacity;

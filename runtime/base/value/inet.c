@@ -100,7 +100,7 @@ enum { SORT_KEY_SIZE = 34 };
 static tenon_text sort_key(tenon_text text, uint8_t key[SORT_KEY_SIZE])
 {
     address value = address_of(text);
-    size_t size = (size_t)value.size;
+    size_t size = value.size == 4 ? 4 : sizeof value.bytes;
 
     key[0] = (uint8_t)size;
     copy_network(value, value.prefix, key + 1);

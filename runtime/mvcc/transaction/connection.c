@@ -17,8 +17,19 @@ static void retire_for_tree(tree_user *user, void *block, size_t size)
                    size);
 }
 
+static void release_attachments(connection *self)
+{
+    while (self->attachments) {
+        tenon_attachment *first = self->attachments;
+
+        self->attachments = first->next;
+        first->release(first);
+    }
+}
+
 void connection_destroy(connection *self)
 {
+    release_attachments(self);
     reads_forget(self);
     activity_free_tallies(self);
     platform_condition_destroy(&self->wait.wake);
@@ -103,16 +114,6 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
 tenon_attachment **tenon_attachments(tenon_connection *conn)
 {
     return &connection_of(conn)->attachments;
-}
-
-static void release_attachments(connection *self)
-{
-    while (self->attachments) {
-        tenon_attachment *first = self->attachments;
-
-        self->attachments = first->next;
-        first->release(first);
-    }
 }
 
 void tenon_disconnect(tenon_connection *conn)
