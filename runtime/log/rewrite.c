@@ -6,6 +6,7 @@
 #include "runtime/log/replay.h"
 
 #include "runtime/mvcc/version/index.h"
+#include "runtime/mvcc/version/prefetch.h"
 
 enum { INSERTS_PASSED = 3 };
 
@@ -60,17 +61,30 @@ static tenon_status change_row(replay *rows, const change_plan *plan, uint32_t t
                                  : tenon_delete(&rows->conn->hot, table, &old);
 }
 
+/* A bit for each index in which new rows' entries are likely to lie far apart. */
+static uint64_t scattered_indexes(const tenon_relation *relation)
+{
+    uint64_t indexes = 0;
+
+    for (uint32_t i = 1; i < relation->index_count; i++)
+        indexes |= (uint64_t)relation->indexes[i].wide << i;
+    return indexes;
+}
+
 /*
- * Fetches the rows of the next few updates and deletes side by side. It stops in a run of
- * inserts, which would be decoded twice for nothing. Returns where it has come to.
+ * Fetches the rows of the next few updates and deletes, and the leaves that the inserts among them
+ * will need, side by side. It stops in a run of other inserts, which would be decoded twice for
+ * nothing. Returns where it has come to.
  */
 static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
 {
     tenon_prefetch batch;
     unsigned inserts = 0;
+    size_t entries = 0;
 
     batch.count = 0;
-    while (in.at < in.end && batch.count < TENON_PREFETCH_ROWS && inserts < INSERTS_PASSED) {
+    while (in.at < in.end && batch.count < TENON_PREFETCH_ROWS && entries < TENON_PREFETCH_ROWS &&
+           inserts < INSERTS_PASSED) {
         change_kind kind;
         const change_plan *plan = change_read_head(rows->plans, &in, &kind);
         row_key key;
@@ -85,7 +99,13 @@ static const uint8_t *prefetch_rows(replay *rows, byte_reader in)
             inserts = 0;
         }
         if (kind != CHANGE_DELETE) change_read_rest(plan, kind, &in, rows->probe, rows->texts);
+        uint64_t scattered = kind == CHANGE_INSERT ? scattered_indexes(plan->relation) : 0;
+        if (!scattered) continue;
+        entries =
+            prefetch_expect_row(rows->conn, entries, plan->relation, scattered, NULL, rows->probe);
+        inserts = 0;
     }
+    prefetch_expected(rows->conn, entries);
     tenon_prefetch_run(&batch);
     return in.at;
 }
@@ -102,7 +122,7 @@ tenon_status replay_as_writes(replay *rows, byte_reader changes)
 
         if (!plan) break;
         uint32_t table = (uint32_t)(plan - rows->plans->tables);
-        if (kind != CHANGE_INSERT && head >= fetched)
+        if (head >= fetched && (kind != CHANGE_INSERT || scattered_indexes(plan->relation)))
             fetched = prefetch_rows(rows, (byte_reader){head, changes.end, false});
         TENON_TRY(kind == CHANGE_INSERT ? insert_row(rows, plan, table, &changes)
                                         : change_row(rows, plan, table, kind, &changes));
