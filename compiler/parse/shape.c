@@ -176,6 +176,15 @@ static const char *scan_string(sql_scanner *scanner, const char *start, const ch
     return add_token(scanner, start, after) ? after : NULL;
 }
 
+/* Most of a statement is words and signs, which are passed two at a time. */
+static const char *plain_end(const char *at, const char *end)
+{
+    while (end - at >= 2 && classes[(unsigned char)at[0]] <= BYTE_WORD &&
+           classes[(unsigned char)at[1]] <= BYTE_WORD)
+        at += 2;
+    return at + (at < end && classes[(unsigned char)*at] <= BYTE_WORD);
+}
+
 bool shape_scan(sql_scanner *scanner, const char *text, size_t size)
 {
     sql_shape *shape = &scanner->shape;
@@ -184,12 +193,10 @@ bool shape_scan(sql_scanner *scanner, const char *text, size_t size)
     *shape = (sql_shape){text, size, .tokens = scanner->inline_tokens};
     scanner->capacity = SHAPE_INLINE_TOKENS;
     if (size > SHAPE_MAX_BYTES) return false;
-    while (at < end) {
+    while ((at = plain_end(at, end)) < end) {
         byte_class class = classes[(unsigned char)*at];
 
-        if (class <= BYTE_WORD)
-            at++;
-        else if (class == BYTE_OPENER)
+        if (class == BYTE_OPENER)
             at = opened_end(at, end);
         else if (!(at = (class == BYTE_DIGIT ? scan_number : scan_string)(scanner, at, end)))
             return false;
@@ -205,8 +212,8 @@ void shape_end(sql_scanner *scanner)
 
 /* ---- Reading a shape ---- */
 
-static bool gaps_equal(const sql_shape *a, size_t a_end, const sql_shape *b, size_t b_end,
-                       size_t token)
+static inline bool gaps_equal(const sql_shape *a, size_t a_end, const sql_shape *b, size_t b_end,
+                              size_t token)
 {
     size_t a_start = gap_start(a, token), b_start = gap_start(b, token);
 

@@ -136,8 +136,9 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
     return status;
 }
 
-static tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, tenon_db *db,
-                                const char *sql, tenon_jit_statement **statement, char **report)
+static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, tenon_db *db,
+                                       const char *sql, tenon_jit_statement **statement,
+                                       char **report)
 {
     sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn)};
     tenon_error error;

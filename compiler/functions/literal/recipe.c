@@ -43,7 +43,7 @@ static bool encodes(const recipe_step *step)
     return step->action == RECIPE_READ && type_is_encoded(step->wanted);
 }
 
-static size_t storage_of(const recipe_step *step, const sql_shape *shape)
+static inline size_t storage_of(const recipe_step *step, const sql_shape *shape)
 {
     if (encodes(step))
         return ENCODING_SPARE_BYTES + ENCODING_BYTES_PER_BYTE * shape->tokens[step->token].size;
