@@ -33,7 +33,7 @@ static void note(dropper *self, const char *kind, const char *name, gone thing)
 
 static void note_sequence(dropper *self, const char *name)
 {
-    note(self, "sequence", name, (gone){.subject = {SUBJECT_SEQUENCE, name}});
+    note(self, "sequence", name, (gone){.subject = {SUBJECT_SEQUENCE, .name = name}});
 }
 
 static void take_sequence(dropper *self, const catalog_sequence *sequence)
@@ -63,7 +63,7 @@ static void take_table(dropper *self, const catalog_table *table)
     const char *name = table->name.text;
 
     DEFINE_REMOVE(self->in, self->in->model->tables, table);
-    note(self, "table", name, (gone){.subject = {SUBJECT_RELATION, name}, table});
+    note(self, "table", name, (gone){.subject = {SUBJECT_RELATION, .name = name}, table});
     LIST_EACH (column, table->columns) take_sequences_of(self, table, column);
 }
 
@@ -71,14 +71,14 @@ static void take_view(dropper *self, const catalog_name *name)
 {
     DEFINE_REMOVE(self->in, self->in->model->views, name);
     DEFINE_REMOVE(self->in, self->in->model->plain_views, name);
-    note(self, "view", name->text, (gone){.subject = {SUBJECT_RELATION, name->text}});
+    note(self, "view", name->text, (gone){.subject = {SUBJECT_RELATION, .name = name->text}});
 }
 
 static void take_type(dropper *self, const catalog_name *name)
 {
     DEFINE_REMOVE(self->in, self->in->model->enums, name);
     DEFINE_REMOVE(self->in, self->in->model->domains, name);
-    note(self, "type", name->text, (gone){.subject = {SUBJECT_TYPE, name->text}});
+    note(self, "type", name->text, (gone){.subject = {SUBJECT_TYPE, .name = name->text}});
 }
 
 static void take_index(dropper *self, catalog_table *table, const catalog_index *index)

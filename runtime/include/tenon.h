@@ -122,6 +122,7 @@ typedef enum tenon_status {
     TENON_DUPLICATE_TABLE,
     TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION,
     TENON_INVALID_NAME,
+    TENON_DEPENDENT_OBJECTS_STILL_EXIST,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

@@ -258,7 +258,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
-    line(out, "%s, %zu, %s,", order_array, ids->next_index, enum_array);
+    line(out, "%s, %zu, %s, NULL, 0, %zu, NULL,", order_array, ids->next_index, enum_array,
+         plan->bound->model->deferrable_count);
     close_block_with(out, ";");
 }
 

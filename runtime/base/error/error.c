@@ -96,6 +96,7 @@ static const struct {
                                                     "22009"},
     [TENON_INTERVAL_FIELD_OVERFLOW] = {"interval_field_overflow", "22015"},
     [TENON_INVALID_USE_OF_ESCAPE_CHARACTER] = {"invalid_use_of_escape_character", "2200C"},
+    [TENON_DEPENDENT_OBJECTS_STILL_EXIST] = {"dependent_objects_still_exist", "2BP01"},
     [TENON_UNTRANSLATABLE_CHARACTER] = {"untranslatable_character", "22P05"},
     [TENON_WINDOWING_ERROR] = {"windowing_error", "42P20"},
     [TENON_INVALID_RECURSION] = {"invalid_recursion", "42P19"},

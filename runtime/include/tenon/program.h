@@ -195,6 +195,15 @@ typedef struct tenon_projection {
     void *context;
 } tenon_projection;
 
+/* A table, a view, a procedure or the like, as a database stores it. */
+typedef struct tenon_declaration {
+    const char *name;        /* unique: a word for its namespace, a space, and its own name */
+    const char *source;      /* in the DSL; those of a program, joined, are one file */
+    const char *description; /* what a stored database must agree with, an item a line */
+    /* NULL unless DDL has made or changed it. Then the description that DSL files last gave it. */
+    const char *from_files;
+} tenon_declaration;
+
 struct tenon_program {
     uint32_t abi_version; /* first in every version */
     const char *name;
@@ -224,6 +233,11 @@ struct tenon_program {
     uint32_t index_id_limit;        /* every index's id is below this */
     const struct tenon_enum *enums; /* see builtins.h */
     uint32_t enum_count;
+    const tenon_declaration *declarations; /* in order of name */
+    uint32_t declaration_count;
+    uint32_t timing_count; /* of deferrable keys */
+    /* Where the JIT that is attached to it shows itself; see schema.h. NULL in a JIT's unit. */
+    TENON_ATOMIC(struct tenon_keeper *) * keeper;
 };
 
 /* The arguments of a load: rows for several tables, which one statement inserts. */

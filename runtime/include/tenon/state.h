@@ -152,9 +152,11 @@ struct tenon_connection {
     uint64_t row_count;         /* and how many rows it wrote or returned */
     uint64_t polls;   /* counts calls of tenon_poll, and so measures the rows that it has read */
     uint64_t *counts; /* only while an `explain` runs; see explain.h */
-    tenon_overseer *overseer;        /* or NULL */
-    const uint8_t *timings;          /* of each deferrable key; NULL until `set constraints` */
-    const struct time_zone *zone;    /* its setting; NULL for UTC */
+    tenon_overseer *overseer; /* or NULL */
+    struct tenon_validity
+        *validity;                /* of the code that it is about to run, or NULL; see schema.h */
+    const uint8_t *timings;       /* of each deferrable key; NULL until `set constraints` */
+    const struct time_zone *zone; /* its setting; NULL for UTC */
     struct zone_folder *zone_folder; /* its database's */
     bool heeds_zone;                 /* see moment.h */
 };

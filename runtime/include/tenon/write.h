@@ -12,7 +12,7 @@
  *
  * A step is one statement, alone or in a procedure. One that had to wait is undone and run again.
  */
-#define TENON_RESTART ((tenon_status)0x7f)
+#define TENON_RESTART ((tenon_status)0x3ff)
 
 #define TENON_STEP(conn, call)                                                                     \
     for (;;) {                                                                                     \
