@@ -1,6 +1,31 @@
 #include "dsl/build.h"
 
 #include "catalog/base/source.h"
+#include "catalog/model/schema.h"
+
+#include <string.h>
+
+static void build_schema(builder *out, const dsl_phrase *phrase)
+{
+    catalog_schema *schema = ARENA_NEW(out->memory, catalog_schema);
+
+    if (phrase_takes(out, phrase, 1) &&
+        term_name(out, phrase->head.arguments.items[0], "a name", &schema->name))
+        LIST_PUSH(out->memory, out->model->schemas, schema);
+}
+
+static void refuse_system_schemas(builder *out)
+{
+    catalog_names names = catalog_all_names(out->memory, out->model);
+
+    LIST_EACH (name, names) {
+        const char *schema = catalog_schema_of(out->model, name->text);
+
+        if (has_word(" pg_temp pg_catalog information_schema ", schema, strlen(schema)))
+            diagnose(out->found, name->at, "0A000", "a file cannot declare anything in schema %s",
+                     schema);
+    }
+}
 
 /* DDL comes after the words, so it can add to a table wherever that is declared. */
 static void build_sql(builder *out, const interpreter *state, const dsl_phrase *phrase)
@@ -31,6 +56,7 @@ builder build_declarations(const interpreter *state)
         out.postgresql_rules = false;
         switch (phrase->word->role) {
         case WORD_TABLE: build_table(&out, phrase); break;
+        case WORD_SCHEMA: build_schema(&out, phrase); break;
         case WORD_SEQUENCE: build_sequence(&out, phrase); break;
         case WORD_ENUM: build_enum(&out, phrase); break;
         case WORD_DOMAIN: build_domain(&out, phrase); break;
@@ -43,6 +69,8 @@ builder build_declarations(const interpreter *state)
     }
     /* Names that it did not get to declare would all look like mistakes. */
     if (state->incomplete) return out;
+    refuse_system_schemas(&out);
+    catalog_place_names(out.model);
     LIST_EACH (phrase, state->declarations)
         if (phrase->word->role == WORD_SQL && !phrase->continued) build_sql(&out, state, phrase);
     bool whole = out.found->error_count == before + out.option_errors;

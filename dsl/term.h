@@ -15,6 +15,7 @@ typedef enum word_role {
     WORD_TABLE,
     WORD_VIEW,
     WORD_ASSERTION,
+    WORD_SCHEMA,
     WORD_SEQUENCE,
     WORD_ENUM,
     WORD_DOMAIN,

@@ -12,6 +12,7 @@ const dsl_word dsl_words[] = {
     {"table", WORD_TABLE, 0, "table \"name\" { ... }"},
     {"view", WORD_VIEW, 0, "view \"name\" \"SQL\""},
     {"assertion", WORD_ASSERTION, 0, "assertion \"name\" \"SQL\""},
+    {"schema", WORD_SCHEMA, 0, "schema \"name\""},
     {"sequence", WORD_SEQUENCE, 0, "sequence \"name\" { start = 1, ... }"},
     {"enum", WORD_ENUM, 0, "enum \"name\" { \"label\", ... }"},
     {"domain", WORD_DOMAIN, 0, "domain \"name\" { text \"value\" :check \"SQL\" }"},

@@ -22,10 +22,11 @@ void position_locate(position at, size_t *line, size_t *column);
 typedef struct sql_text {
     const char *text; /* NULL when absent */
     size_t size;
-    position start;        /* of its first byte or, if `computed`, of its declaration */
-    bool computed;         /* no literal spells it: an error shows the SQL with its own caret */
-    const size_t *offsets; /* each byte's offset in the file, where escapes shift them; or NULL */
-    bool postgresql_rules; /* it was declared or sent under that setting */
+    position start;          /* of its first byte or, if `computed`, of its declaration */
+    bool computed;           /* no literal spells it: an error shows the SQL with its own caret */
+    const size_t *offsets;   /* each byte's offset in the file, where escapes shift them; or NULL */
+    bool postgresql_rules;   /* it was declared or sent under that setting */
+    const char *search_path; /* that a statement was sent under; NULL for the default */
 } sql_text;
 
 /* The place of the byte at `offset`, and `size` bytes from there as a text of their own. */

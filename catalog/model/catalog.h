@@ -31,6 +31,11 @@ typedef struct catalog_id {
     bool is_given;
 } catalog_id;
 
+/* See schema.h for the names of what is in one. */
+typedef struct catalog_schema {
+    catalog_name name;
+} catalog_schema;
+
 typedef struct catalog_number {
     int64_t value; /* validation fills in PostgreSQL's default, unless it is given */
     bool is_given;
@@ -135,6 +140,7 @@ struct catalog_domain {
     catalog_column *value; /* named so; it has the base type, the default and `not_null` */
     LIST(catalog_check *) checks;
     bool postgresql_rules;
+    size_t bare_at; /* as in a table */
 };
 
 typedef enum catalog_action {
@@ -168,6 +174,13 @@ typedef struct catalog_foreign_key {
     bool unindexed; /* index = false */
 } catalog_foreign_key;
 
+/* What a commit does to a temporary table. */
+typedef enum catalog_on_commit {
+    ON_COMMIT_PRESERVE_ROWS,
+    ON_COMMIT_DELETE_ROWS,
+    ON_COMMIT_DROP,
+} catalog_on_commit;
+
 /* Column methods such as :unique() are stored as the items that they stand for. */
 struct catalog_table {
     catalog_name name;
@@ -182,6 +195,8 @@ struct catalog_table {
     LIST(catalog_foreign_key *) foreign_keys;
     catalog_name renamed_from; /* as in a column */
     bool postgresql_rules;     /* as each of its sql_text says */
+    size_t bare_at;            /* where its name goes on after its schema's: set by validation */
+    catalog_on_commit on_commit;
 };
 
 typedef struct catalog_view {
@@ -191,6 +206,7 @@ typedef struct catalog_view {
     sql_text query;
     catalog_indexes indexes;
     bool assertion; /* it must be empty at commit, and no SQL can name it */
+    size_t bare_at; /* as in a table */
 } catalog_view;
 
 typedef enum catalog_step_kind {
@@ -283,6 +299,7 @@ typedef struct catalog_ids {
 /* Validation sorts each list by name, so the order of declaration changes nothing. */
 typedef struct catalog {
     arena *memory;
+    LIST(catalog_schema *) schemas; /* without those that always exist */
     LIST(catalog_enum *) enums;
     LIST(catalog_domain *) domains;
     LIST(catalog_table *) tables;

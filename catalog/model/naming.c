@@ -2,6 +2,7 @@
 
 #include "catalog/base/locale.h"
 #include "catalog/base/source.h"
+#include "catalog/model/schema.h"
 
 #include <string.h>
 
@@ -61,13 +62,13 @@ static const char *read_piece(const char *at, buffer *word)
 
 naming_recipe naming_domain_check(const catalog_domain *domain)
 {
-    return (naming_recipe){domain->name.text, "", "check"};
+    return (naming_recipe){CATALOG_BARE(domain), "", "check"};
 }
 
 /* A check is named after a column if it mentions exactly one. */
 naming_recipe naming_check(arena *memory, const catalog_table *table, const catalog_check *check)
 {
-    naming_recipe recipe = {table->name.text, "", "check"};
+    naming_recipe recipe = {CATALOG_BARE(table), "", "check"};
     buffer word = {.memory = memory};
 
     for (const char *at = check->condition.text; *at; word.size = 0) {

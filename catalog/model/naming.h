@@ -4,7 +4,8 @@
 
 #include "catalog/model/catalog.h"
 
-/* A default name is OWNER_COLUMNS_LABEL, cut to fit, with a number if that is taken. */
+/* A default name is OWNER_COLUMNS_LABEL, cut to fit, with a number if that is taken. The owner
+ * is a bare name. */
 typedef struct naming_recipe {
     const char *owner, *columns, *label;
 } naming_recipe;

@@ -4,6 +4,7 @@
  */
 #include "catalog/model/catalog.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
 
 #include <string.h>
@@ -146,7 +147,7 @@ static const char *key_options(arena *memory, const catalog_foreign_key *key)
     if (key->match_full) buffer_printf(&out, ", match = \"full\"");
     buffer_printf(&out, "%s", timing_option(key->timing));
     if (key->unindexed) buffer_printf(&out, ", index = false");
-    print_name_option(&out, key->name, naming_foreign_key(memory, key->child->name.text, key));
+    print_name_option(&out, key->name, naming_foreign_key(memory, CATALOG_BARE(key->child), key));
     return buffer_string(&out);
 }
 
@@ -179,7 +180,8 @@ static bool fits_on_column(buffer *out, const catalog_table *table, const catalo
 {
     return index->kind != INDEX_PLAIN && is_just(&index->parts, column) && !index->where.text &&
            !index->nulls_not_distinct && !index->timing.deferrable &&
-           has_default_name(out, index->name, naming_index(out->memory, table->name.text, index));
+           has_default_name(out, index->name,
+                            naming_index(out->memory, CATALOG_BARE(table), index));
 }
 
 static void print_check(buffer *out, const catalog_check *check, naming_recipe recipe)
@@ -266,7 +268,7 @@ static void print_table(buffer *out, const catalog_table *table)
             print_references(out, keys[key++]);
         buffer_printf(out, ",\n");
     }
-    while (index < table->indexes.count) print_index(out, table->name.text, indexes[index++]);
+    while (index < table->indexes.count) print_index(out, CATALOG_BARE(table), indexes[index++]);
     while (key < table->foreign_keys.count) print_foreign_key(out, keys[key++]);
     LIST_EACH (check, table->checks)
         print_check(out, check, naming_check(out->memory, table, check));
@@ -283,7 +285,7 @@ static void print_view(buffer *out, const catalog_view *view, bool is_stored)
     if (has_list) buffer_printf(out, ",\n");
     if (!is_stored) buffer_printf(out, "  stored = false,\n");
     print_rules(out, view->query.postgresql_rules);
-    LIST_EACH (index, view->indexes) print_index(out, view->name.text, index);
+    LIST_EACH (index, view->indexes) print_index(out, CATALOG_BARE(view), index);
     buffer_printf(out, "%s\n", has_list ? "}" : "");
 }
 
@@ -303,6 +305,12 @@ static void print_sequence(buffer *out, const catalog_sequence *sequence)
         print_head(&options, ", renamed_from =", sequence->renamed_from.text);
     print_head(out, "sequence", sequence->name.text);
     if (options.size) buffer_printf(out, " {%s }", options.data + 1);
+    buffer_printf(out, "\n");
+}
+
+static void print_schema(buffer *out, const catalog_schema *schema)
+{
+    print_head(out, "schema", schema->name.text);
     buffer_printf(out, "\n");
 }
 
@@ -416,6 +424,7 @@ void catalog_print(const catalog *model, buffer *out)
     size_t start = out->size;
 
     if (model->c.text) print_c(out, model->c.text);
+    LIST_EACH (schema, model->schemas) print_schema(out, schema);
     LIST_EACH (declared, model->enums) print_enum(out, declared);
     LIST_EACH (domain, model->domains) print_domain(out, domain);
     LIST_EACH (sequence, model->sequences) print_sequence(out, sequence);

@@ -1,6 +1,7 @@
 #include "catalog/model/sequence.h"
 
 #include "catalog/model/naming.h"
+#include "catalog/model/schema.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -78,8 +79,13 @@ const char *catalog_sequence_options(arena *memory, const catalog_sequence *sequ
 const char *catalog_identity_name(arena *memory, const catalog_table *table,
                                   const catalog_column *column)
 {
-    if (column->sequence.name.text) return column->sequence.name.text;
-    return naming_spell(memory, (naming_recipe){table->name.text, column->name.text, "seq"}, 0);
+    naming_recipe usual = {CATALOG_BARE(table), column->name.text, "seq"};
+    const char *bare = column->sequence.name.text;
+
+    if (!bare) bare = naming_spell(memory, usual, 0);
+    return table->bare_at
+               ? arena_format(memory, "%.*s%s", (int)table->bare_at, table->name.text, bare)
+               : bare;
 }
 
 const catalog_sequence *catalog_sequence_of(const catalog *model, const catalog_table *table,

@@ -10,7 +10,7 @@ void catalog_settle_sequence(catalog_sequence *sequence, position at, diagnostic
 /* The options that differ from their defaults, as the DSL spells them, each after ", ". */
 const char *catalog_sequence_options(arena *memory, const catalog_sequence *sequence);
 
-/* The name by which SQL knows the sequence of an identity column. */
+/* The catalog name of the sequence of an identity column. */
 const char *catalog_identity_name(arena *memory, const catalog_table *table,
                                   const catalog_column *column);
 

@@ -11,6 +11,7 @@
 #include "catalog/model/declared_type.h"
 #include "catalog/model/keys.h"
 #include "catalog/model/naming.h"
+#include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
 #include "catalog/model/validator.h"
 
@@ -28,6 +29,7 @@ static void give_id(catalog_id *id, size_t *next)
 typedef struct name_scope {
     string_map numbers; /* each name's place among `names`, from 1 */
     LIST(const catalog_name *) names;
+    bool is_qualified; /* they are catalog names, which may start with a schema */
 } name_scope;
 
 /* Adds `name` and returns NULL, or returns the equal name that is there already. */
@@ -58,8 +60,10 @@ static void check_spelling(validator *state, const catalog_name *name, const cha
 static void declare(validator *state, name_scope *scope, const catalog_name *name, const char *what)
 {
     const catalog_name *first = claim(state, scope, name);
+    catalog_name bare = *name;
 
-    check_spelling(state, name, what);
+    if (scope->is_qualified) bare.text = catalog_bare_name(state->model, name->text);
+    check_spelling(state, &bare, what);
     if (!first) return;
 
     diagnostic *mistake =
@@ -91,6 +95,17 @@ static bool within_limit(validator *state, const catalog_name *owner, size_t cou
     diagnose(state->found, owner->at, "54000", "\"%s\" has %zu %s, and the limit is %d",
              owner->text, count, what, limit);
     return false;
+}
+
+static void check_schemas(validator *state)
+{
+    name_scope scope = {0};
+
+    catalog_sort(state->model->schemas.items, state->model->schemas.count);
+    LIST_EACH (schema, state->model->schemas)
+        if (catalog_check_schema_name(schema->name, state->found))
+            declare(state, &scope, &schema->name, "schema");
+    catalog_place_names(state->model);
 }
 
 /* ---- Columns ---- */
@@ -171,7 +186,7 @@ static void check_domain(validator *state, const catalog_domain *domain)
 static void check_types(validator *state)
 {
     catalog *model = state->model;
-    name_scope scope = {0};
+    name_scope scope = {.is_qualified = true};
 
     catalog_sort(model->enums.items, model->enums.count);
     catalog_sort(model->domains.items, model->domains.count);
@@ -292,14 +307,14 @@ static void name_table_items(validator *state, const catalog_table *table)
         if (check->name.text) declare(state, &scope, &check->name, "constraint");
     LIST_EACH (key, table->foreign_keys)
         if (key->name.text) declare(state, &scope, &key->name, "constraint");
-    name_indexes(state, &scope, table->name.text, &table->indexes);
+    name_indexes(state, &scope, CATALOG_BARE(table), &table->indexes);
     LIST_EACH (check, table->checks)
         if (!check->name.text)
             make_up_name(state, &scope, &check->name, naming_check(memory, table, check));
     LIST_EACH (key, table->foreign_keys)
         if (!key->name.text)
             make_up_name(state, &scope, &key->name,
-                         naming_foreign_key(memory, table->name.text, key));
+                         naming_foreign_key(memory, CATALOG_BARE(table), key));
 }
 
 static void check_fulltext(validator *state, const catalog_table *table,
@@ -379,7 +394,7 @@ static void check_view(validator *state, const catalog_view *view)
                 ->hint = "use unique { ... }";
     }
     if (within_limit(state, &view->name, view->indexes.count, CATALOG_MAX_INDEXES, "indexes"))
-        name_indexes(state, &scope, view->name.text, &view->indexes);
+        name_indexes(state, &scope, CATALOG_BARE(view), &view->indexes);
 }
 
 static void check_sequence(validator *state, catalog_sequence *sequence)
@@ -411,7 +426,11 @@ static void declare_sequences(validator *state, name_scope *relations)
     LIST_EACH (table, state->model->tables)
         LIST_EACH (column, table->columns)
             if (column->identity && column->sequence.name.text)
-                declare(state, relations, &column->sequence.name, "sequence");
+                declare(state, relations,
+                        ARENA_MAKE(state->memory, catalog_name,
+                                   catalog_identity_name(state->memory, table, column),
+                                   column->sequence.name.at),
+                        "sequence");
 }
 
 static void check_reserved(validator *state, const catalog_columns *columns, const char *name,
@@ -467,7 +486,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
 {
     validator state = {model, model->memory, found, 0};
     size_t before = found->error_count;
-    name_scope relations = {0}, procedures = {0};
+    name_scope relations = {.is_qualified = true}, procedures = {.is_qualified = true};
 
     if (!model->ids) model->ids = ARENA_NEW(model->memory, catalog_ids);
     catalog_sort(model->tables.items, model->tables.count);
@@ -476,6 +495,7 @@ bool catalog_validate(catalog *model, diagnostics *found)
     catalog_sort(model->procedures.items, model->procedures.count);
     catalog_sort(model->sequences.items, model->sequences.count);
     model->deferrable_count = 0;
+    check_schemas(&state);
     check_types(&state);
     LIST_EACH (sequence, model->sequences) check_sequence(&state, sequence);
     LIST_EACH (table, model->tables) {

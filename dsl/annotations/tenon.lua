@@ -221,6 +221,10 @@ function enum_of(type) end
 ---@return tenon.Type
 function domain_of(type) end
 
+---Declares a schema. What is in it has a name such as `"audit.log"`: `schema "audit"`.
+---@param name string
+function schema(name) end
+
 ---Declares a type whose values are labels, which sort as listed: `enum "state" { "new", "paid" }`.
 ---@param name string
 ---@return fun(labels: string[])

@@ -211,6 +211,12 @@ static void print_rules(buffer *out, const char *kind, const char *name, bool ap
     buffer_printf(out, "\n");
 }
 
+static void print_schema(buffer *out, const catalog_schema *schema)
+{
+    print_name(out, "schema ", schema->name.text);
+    buffer_printf(out, "\n");
+}
+
 static void print_enum(buffer *out, const catalog_enum *declared)
 {
     print_name(out, "enum ", declared->name.text);
@@ -255,6 +261,7 @@ static void print_functions(buffer *out, const catalog *model)
 void description_print(const catalog *model, buffer *out)
 {
     print_functions(out, model);
+    LIST_EACH (schema, model->schemas) print_schema(out, schema);
     LIST_EACH (declared, model->enums) print_enum(out, declared);
     LIST_EACH (domain, model->domains) print_domain(out, domain);
     LIST_EACH (sequence, model->sequences) print_sequence(out, sequence, sequence_at);
