@@ -12,6 +12,12 @@
 #include "compiler/plan/options.h"
 #include "compiler/plan/statistics.h"
 
+/*
+ * For a validated catalog that DDL has added to. Each new materialized view that cannot be
+ * maintained becomes a table that `refresh` fills, with a warning that says why.
+ */
+void compiler_settle_views(catalog *model, diagnostics *found);
+
 /* Finds every mistake that compiling could, in the catalog's arena. `name` prefixes C names. */
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
                                         compiler_detect detect, diagnostics *found);

@@ -41,6 +41,7 @@ typedef struct diagnostic {
     position at;
     sql_text sql; /* the computed SQL that holds the mistake, if any */
     size_t sql_offset;
+    const char *detail; /* or NULL */
 } diagnostic;
 
 typedef struct diagnostics {

@@ -51,6 +51,7 @@ typedef struct catalog_sequence {
     /* Only a declared one has these. The column that owns it, if any, counts it as its identity. */
     catalog_name owner_table, owner_column;
     catalog_name renamed_from; /* as in a column */
+    const char *comment;       /* or NULL, here and below. It is no part of the description. */
 } catalog_sequence;
 
 typedef struct catalog_domain catalog_domain;
@@ -77,6 +78,9 @@ struct catalog_column {
     catalog_name renamed_from; /* a hint for migrations; without one, its text is NULL */
     bool is_rows;              /* a `rows` parameter, which has `fields` and no type */
     catalog_columns fields;
+    sql_text fill; /* a hint too: its value in each existing row, from that row's old columns */
+    bool inherits_default, inherits_not_null; /* validation took them from its domain */
+    const char *comment;
 };
 
 /*
@@ -116,6 +120,11 @@ typedef struct catalog_index {
     size_t where_column; /* the place of the hidden column that says so: set by the binder */
     bool nulls_not_distinct;
     catalog_timing timing;
+    /* These change nothing that is stored, and a view's index may have them too. */
+    bool is_bare;               /* a unique index that is no constraint */
+    const char *method;         /* such as "gin"; NULL for a B-tree */
+    catalog_key_parts included; /* only their names are set */
+    const char *comment;
 } catalog_index;
 
 typedef LIST(catalog_index *) catalog_indexes;
@@ -123,6 +132,8 @@ typedef LIST(catalog_index *) catalog_indexes;
 typedef struct catalog_check {
     catalog_name name;
     sql_text condition;
+    bool not_valid; /* writes are checked, but older rows may break it */
+    const char *comment;
 } catalog_check;
 
 typedef struct catalog_enum {
@@ -130,6 +141,7 @@ typedef struct catalog_enum {
     size_t ordinal; /* its present place in catalog.enums */
     LIST(catalog_name) labels;
     tenon_enum labelled; /* set by validation */
+    const char *comment;
 } catalog_enum;
 
 data_type catalog_enum_type(const catalog_enum *declared);
@@ -141,6 +153,7 @@ struct catalog_domain {
     LIST(catalog_check *) checks;
     bool postgresql_rules;
     size_t bare_at; /* as in a table */
+    const char *comment;
 };
 
 typedef enum catalog_action {
@@ -172,6 +185,8 @@ typedef struct catalog_foreign_key {
     bool match_full;
     catalog_timing timing;
     bool unindexed; /* index = false */
+    bool not_valid; /* as in a check */
+    const char *comment;
 } catalog_foreign_key;
 
 /* What a commit does to a temporary table. */
@@ -197,7 +212,17 @@ struct catalog_table {
     bool postgresql_rules;     /* as each of its sql_text says */
     size_t bare_at;            /* where its name goes on after its schema's: set by validation */
     catalog_on_commit on_commit;
+    catalog_indexes unbuilt; /* those of a method that Tenon lacks, which exist only by name */
+    /* With this query it is a materialized view that only `refresh` writes. */
+    sql_text refresh;
+    bool is_unpopulated; /* such a view cannot be read until it has been refreshed */
+    const char *comment;
 };
+
+typedef struct catalog_remark {
+    catalog_name column;
+    const char *comment;
+} catalog_remark;
 
 typedef struct catalog_view {
     catalog_name name;
@@ -207,6 +232,13 @@ typedef struct catalog_view {
     catalog_indexes indexes;
     bool assertion; /* it must be empty at commit, and no SQL can name it */
     size_t bare_at; /* as in a table */
+    /* DDL has just declared it, and compiler_settle_views has yet to see if it can be maintained.
+     */
+    bool is_tentative;
+    bool wants_no_data;      /* if it cannot, it starts unpopulated */
+    catalog_indexes unbuilt; /* as in a table */
+    const char *comment;
+    LIST(catalog_remark) remarks; /* the comments on its columns */
 } catalog_view;
 
 typedef enum catalog_step_kind {

@@ -22,7 +22,52 @@ typedef enum define_manner {
      * of` copy the parent's columns.
      */
     DEFINE_LENIENTLY,
+    /*
+     * For an open database. The catalog must be valid before the statement, which may bind it. Each
+     * warning is one of PostgreSQL's notices, and whatever would be ignored wrongly is refused.
+     */
+    DEFINE_LIVE,
 } define_manner;
+
+/* ---- One statement, for an open database ---- */
+
+typedef struct define_class {
+    const char *tag;   /* PostgreSQL's, such as "CREATE TABLE"; NULL if the text is not DDL */
+    bool only_creates; /* it changes and drops no declaration that exists */
+    bool counts_rows;  /* "SELECT" is its tag, to be followed by the last follow-up's count */
+} define_class;
+
+/* It reports nothing, and reads only the first word of nearly every other statement. */
+define_class define_classify(arena *memory, const char *text, size_t size);
+
+typedef struct define_restart {
+    const catalog_sequence *sequence; /* a declared one, or an identity's */
+    int64_t next;
+} define_restart;
+
+typedef struct define_outcome {
+    bool changes_nothing; /* in the catalog; there may still be follow-ups */
+    bool only_renames;    /* or comments: no stored value and no result changes */
+    LIST(define_restart) restarts;
+    /* To run in order as part of the statement, once the catalog is in force. They go straight to
+     * the compiler, which takes `refresh` as the write that fills a view. */
+    LIST(sql_text) follow_ups;
+} define_outcome;
+
+/* What a catalog that is only a slice of the schema cannot tell. */
+typedef struct define_surroundings {
+    bool (*has_relation)(void *context, const char *name); /* outside the slice; of any kind */
+    void *context;
+} define_surroundings;
+
+/*
+ * Applies the one statement in `sql`, in the live manner. `around` may be NULL. The caller then
+ * validates the catalog, calls compiler_settle_views, and prepares it.
+ */
+bool define_live(catalog *model, const sql_text *sql, const define_surroundings *around,
+                 define_outcome *outcome, diagnostics *found);
+
+/* ---- One statement that has been parsed ---- */
 
 /* Applies one statement. `root` is its tree, which must live as long as the catalog. */
 bool define_statement(catalog *model, const sql_text *sql, const parse_node *root,

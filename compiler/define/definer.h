@@ -22,7 +22,9 @@ typedef struct definer {
     diagnostics *found;
     sql_text sql;
     scanned_text source; /* the same text */
-    bool is_lenient;
+    bool is_lenient, is_live;
+    const define_surroundings *around; /* or NULL */
+    define_outcome outcome;
     LIST(kept_bytes) undo; /* what it has overwritten, oldest first */
 } definer;
 

@@ -148,9 +148,15 @@ catalog_column *define_need_column(definer *in, const catalog_table *table, cons
                                  name, table->name.text);
 }
 
+static bool is_taken(const definer *in, const char *name)
+{
+    return define_find_relation(in->model, name).kind ||
+           (in->around && in->around->has_relation(in->around->context, name));
+}
+
 bool define_claim_relation(definer *in, const char *name, int location)
 {
-    return !define_find_relation(in->model, name).kind ||
+    return !is_taken(in, name) ||
            define_error(in, location, "42P07", "relation \"%s\" already exists", name);
 }
 
@@ -167,9 +173,7 @@ const char *define_free_name(definer *in, const catalog_table *table, naming_rec
     for (unsigned number = 0;; number++) {
         const char *name = naming_spell(in->memory, recipe, number);
 
-        if (!(table && define_find_item(table, name)) &&
-            !define_find_relation(in->model, name).kind)
-            return name;
+        if (!(table && define_find_item(table, name)) && !is_taken(in, name)) return name;
     }
 }
 

@@ -78,7 +78,9 @@ static bool dispatch(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_ALTER_DOMAIN_STMT:
         return define_alter_domain(in, node->alter_domain_stmt);
     case PG_QUERY__NODE__NODE_DROP_STMT: return define_drop(in, node->drop_stmt);
-    case PG_QUERY__NODE__NODE_RENAME_STMT: return define_rename(in, node->rename_stmt);
+    case PG_QUERY__NODE__NODE_RENAME_STMT:
+        in->outcome.only_renames = true;
+        return define_rename(in, node->rename_stmt);
     case PG_QUERY__NODE__NODE_CREATE_EXTENSION_STMT:
         return define_extension(in, node->create_extension_stmt);
     case PG_QUERY__NODE__NODE_GRANT_STMT: define_ignore(in, -1, "a privilege"); return true;
@@ -111,17 +113,30 @@ bool define_statement(catalog *model, const sql_text *sql, const parse_node *roo
     return finish(&in, dispatch(&in, root));
 }
 
-static void read_statement(catalog *model, sql_text sql, diagnostics *found)
+static bool read_statement(definer *in)
 {
-    definer in = begin(model, &sql, found);
-    const scanned_token *tokens = in.source.tokens.items;
-    if (in.source.tokens.count > 1 && tokens[0].kind == TOKEN(ASCII_59)) return;
-    if (tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(ASSERTION)) {
-        finish(&in, define_assertion(&in));
-        return;
-    }
-    const parse_node *root = parse_sql(in.memory, &in.sql, PARSE_STATEMENT, found).root;
-    if (root) finish(&in, dispatch(&in, root));
+    const scanned_token *tokens = in->source.tokens.items;
+
+    if (in->source.tokens.count > 1 && tokens[0].kind == TOKEN(ASCII_59)) return true;
+    if (tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(ASSERTION))
+        return finish(in, define_assertion(in));
+    const parse_node *root = parse_sql(in->memory, &in->sql, PARSE_STATEMENT, in->found).root;
+
+    return root && finish(in, dispatch(in, root));
+}
+
+bool define_live(catalog *model, const sql_text *sql, const define_surroundings *around,
+                 define_outcome *outcome, diagnostics *found)
+{
+    definer in = begin(model, sql, found);
+    size_t untouched = in.undo.count;
+
+    in.is_live = in.sql.postgresql_rules = true;
+    in.around = around;
+    if (!read_statement(&in)) return false;
+    *outcome = in.outcome;
+    outcome->changes_nothing = in.undo.count == untouched;
+    return true;
 }
 
 /* pg_dump writes `\restrict` and the like, each on a line of its own, for psql. */
@@ -141,7 +156,10 @@ void define_script(catalog *model, const sql_text *script, diagnostics *found)
         size_t rest = script->size - at;
         size_t size = sql_split(&splitter, script->text + at, rest) ? splitter.at : rest;
 
-        read_statement(model, sql_text_slice(model->memory, script, at, size), found);
+        sql_text sql = sql_text_slice(model->memory, script, at, size);
+        definer in = begin(model, &sql, found);
+
+        read_statement(&in);
         at += size;
     }
 }
