@@ -144,6 +144,11 @@ static char *finish_text(const draft *text, char *into, const char *format, va_l
     return into;
 }
 
+const char *arena_keep_string(arena *memory, const char *string)
+{
+    return string ? arena_string(memory, string, strlen(string)) : NULL;
+}
+
 char *arena_vformat(arena *memory, const char *format, va_list arguments)
 {
     draft text;

@@ -33,6 +33,7 @@ _Noreturn void arena_run_out(arena *memory);
 void *arena_alloc(arena *memory, size_t size); /* zeroed */
 void *arena_copy(arena *memory, const void *data, size_t size);
 char *arena_string(arena *memory, const char *data, size_t size); /* adds the NUL */
+const char *arena_keep_string(arena *memory, const char *string); /* a copy, or NULL for NULL */
 char *arena_format(arena *memory, const char *format, ...) PRINTF_LIKE(2, 3);
 char *arena_vformat(arena *memory, const char *format, va_list arguments) PRINTF_LIKE(2, 0);
 

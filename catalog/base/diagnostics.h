@@ -18,6 +18,8 @@ typedef struct position {
 /* Both count from 1, the column in characters. `at` must have a file. */
 void position_locate(position at, size_t *line, size_t *column);
 
+enum { SQL_KIND_BY_USE = 127 };
+
 /* SQL, and where it came from. */
 typedef struct sql_text {
     const char *text; /* NULL when absent */
@@ -27,6 +29,8 @@ typedef struct sql_text {
     const size_t *offsets;   /* each byte's offset in the file, where escapes shift them; or NULL */
     bool postgresql_rules;   /* it was declared or sent under that setting */
     const char *search_path; /* that a statement was sent under; NULL for the default */
+    /* NULL, or the types given to $1, $2, …: each a type_kind as a char, or SQL_KIND_BY_USE. */
+    const char *parameter_kinds;
 } sql_text;
 
 /* The place of the byte at `offset`, and `size` bytes from there as a text of their own. */

@@ -3,10 +3,11 @@
 #include <assert.h>
 #include <string.h>
 
-#define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec)         \
-    [number] = {name, "TENON_" #id, TENON_FAMILY_##family, TENON_AS_##representation},             \
+#define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec, oid,    \
+                 array_oid)                                                                        \
+    [number] = {name, "TENON_" #id, TENON_FAMILY_##family, TENON_AS_##representation, oid},        \
     [TYPE_ARRAY | (number)] = {name "[]", "TENON_ARRAY | TENON_" #id, TENON_FAMILY_OTHER,          \
-                               TENON_AS_ENCODED},
+                               TENON_AS_ENCODED, array_oid},
 
 static const type_descriptor types[] = {TENON_COLUMN_TYPES(DESCRIBE) TENON_HIDDEN_TYPES(DESCRIBE)};
 
@@ -27,6 +28,46 @@ int64_t type_integer_max(data_type integer)
     tenon_representation held = type_representation(integer);
 
     return held == TENON_AS_INT16 ? INT16_MAX : held == TENON_AS_INT32 ? INT32_MAX : INT64_MAX;
+}
+
+type_kind type_kind_of_oid(uint32_t oid)
+{
+    for (unsigned kind = 1; oid && kind < COUNT_OF(types); kind++)
+        if (types[kind].oid == oid && (kind & ~(unsigned)TYPE_ARRAY) != TYPE_DECIMAL)
+            return (type_kind)kind;
+    return 0;
+}
+
+int16_t type_length(type_kind kind)
+{
+    static const int16_t lengths[TENON_AS_ENCODED + 1] = {
+        [TENON_AS_BOOL] = 1,  [TENON_AS_INT16] = 2,  [TENON_AS_INT32] = 4,    [TENON_AS_INT64] = 8,
+        [TENON_AS_FLOAT] = 4, [TENON_AS_DOUBLE] = 8, [TENON_AS_16_BYTES] = 16};
+    int16_t length = lengths[types[kind].representation];
+
+    return (int16_t)(kind == TYPE_INTERVAL ? (int)sizeof(tenon_interval) : length ? length : -1);
+}
+
+/* PostgreSQL has a bit for each field, above the digits of the seconds. */
+static int32_t interval_modifier(data_type type)
+{
+    enum { MONTH = 2, YEAR = 4, DAY = 8, HOUR = 1 << 10, MINUTE = 1 << 11, SECOND = 1 << 12 };
+    static const int32_t fields[] = {0x7fff, YEAR, MONTH, DAY, HOUR, MINUTE, MINUTE | SECOND};
+
+    if (!type.precision && !type.scale) return -1;
+    return fields[type.scale] << 16 | (type.precision ? type.precision - 1 : 0xffff);
+}
+
+int32_t type_modifier(data_type type)
+{
+    enum { HEADER = 4 }; /* PostgreSQL counts that of a value whose length varies */
+
+    type = type_element(type);
+    if (type.kind == TYPE_INTERVAL) return interval_modifier(type);
+    if (!type.precision) return -1;
+    if (type_has_clock(type)) return type.precision - 1;
+    if (type_has_scale(type)) return (type.precision << 16 | (type.scale & 0x7ff)) + HEADER;
+    return TYPE_MODIFIERS(type.kind) ? type.precision + HEADER : -1;
 }
 
 static bool fields_equal(const type_fields *a, const type_fields *b)

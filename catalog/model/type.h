@@ -60,11 +60,17 @@ typedef struct type_descriptor {
     const char *constant; /* its tenon_kind, in C */
     tenon_family family;
     tenon_representation representation;
+    uint32_t oid; /* PostgreSQL's; 0 for an enum */
 } type_descriptor;
 
 const type_descriptor *type_describe(type_kind kind);
 tenon_representation type_representation(data_type type); /* a narrow decimal's is INT64 */
 int64_t type_integer_max(data_type integer);
+
+/* What PostgreSQL's catalog and protocol say of a type. */
+type_kind type_kind_of_oid(uint32_t oid); /* 0 if none has it; never a decimal, but a numeric */
+int16_t type_length(type_kind kind);      /* -1 if it varies */
+int32_t type_modifier(data_type type);    /* -1 without one */
 
 bool type_equal(data_type a, data_type b);
 bool type_same_enum(data_type a, data_type b); /* by name, so also between two catalogs */

@@ -124,6 +124,22 @@ static bool round_results(binder *bind, sql_statement *statement)
     return statement->query != NULL;
 }
 
+/* One that is left to its use is NULL until it has one. */
+static sql_variables given_parameters(arena *memory, const char *kinds)
+{
+    sql_variables given = {0};
+
+    for (size_t i = 0; kinds && kinds[i]; i++)
+        LIST_PUSH(memory, given,
+                  kinds[i] == SQL_KIND_BY_USE
+                      ? NULL
+                      : ARENA_MAKE(memory, sql_variable,
+                                   .name = arena_format(memory, "$%zu", i + 1),
+                                   .type = PLAIN_TYPE((type_kind)(unsigned char)kinds[i]),
+                                   .nullable = true));
+    return given;
+}
+
 static bool settle_parameters(binder *bind)
 {
     for (size_t i = 0; i < bind->parameters->count; i++) {
@@ -156,7 +172,7 @@ sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sq
                    .purpose = BIND_STATEMENT,
                    .parameters = parameters};
 
-    *parameters = (sql_variables){0};
+    *parameters = given_parameters(memory, text->parameter_kinds);
     sql_statement *made = bind_open_statement(&bind, arena_copy(memory, text, sizeof *text));
     if (made && statement_settle(&bind, made) && settle_parameters(&bind) &&
         round_results(&bind, made))

@@ -225,6 +225,10 @@ bool shape_equal(const sql_shape *a, const sql_shape *b)
 {
     if (a->token_count != b->token_count || a->postgresql_rules != b->postgresql_rules)
         return false;
+    if (a->parameter_kinds != b->parameter_kinds &&
+        (!a->parameter_kinds || !b->parameter_kinds ||
+         strcmp(a->parameter_kinds, b->parameter_kinds) != 0))
+        return false;
     for (size_t i = 0; i < a->token_count; i++)
         if (shape_is_string(a, i) != shape_is_string(b, i) ||
             !gaps_equal(a, a->tokens[i].start, b, b->tokens[i].start, i))

@@ -19,7 +19,8 @@ typedef struct sql_shape {
     uint64_t hash; /* of all but the tokens */
     sql_token *tokens;
     size_t token_count;
-    bool postgresql_rules; /* as in its sql_text; the scanner does not set it */
+    bool postgresql_rules;       /* as in its sql_text; the scanner does not set it */
+    const char *parameter_kinds; /* likewise */
 } sql_shape;
 
 /* A shape with room for its tokens. It must not be moved. */

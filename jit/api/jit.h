@@ -41,6 +41,8 @@ struct tenon_jit {
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error);
 
+#define JIT_SQL_PATH "<sql>" /* what messages call SQL that is in no file */
+
 /* Work for the compiler, in memory that ends with it. Any mistake in `found` makes it a failure. */
 typedef tenon_status (*jit_job)(void *context, diagnostics *found, tenon_error *error);
 

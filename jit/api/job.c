@@ -43,6 +43,8 @@ static tenon_status raise_first_mistake(const diagnostics *found, tenon_error *e
     if ((*first)->hint) JIT_SET_TEXT(error->hint, (*first)->hint);
 
     diagnostic place = **first;
+    if (place.at.file && strcmp(place.at.file->path, JIT_SQL_PATH) == 0)
+        error->position = place.at.offset + 1;
     place.hint = NULL;
     diagnostic_render(&place, &rendered);
     JIT_SET_TEXT(error->detail, buffer_string(&rendered));

@@ -104,15 +104,12 @@ static void describe(void *context)
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
     if (!work->unit->sized.count) return;
     statement->source.postgresql_rules = work->sql.postgresql_rules;
+    statement->source.parameter_kinds =
+        arena_keep_string(statement->memory, work->sql.parameter_kinds);
     statement->source.size = work->name ? strlen(work->name) : work->sql.size;
     statement->source.text = arena_string(
         statement->memory, work->name ? work->name : work->sql.text, statement->source.size);
     statement->variants = jit_variants_create(statement->memory, &work->unit->sized);
-}
-
-static const char *keep_string(arena *memory, const char *text)
-{
-    return text ? arena_string(memory, text, strlen(text)) : NULL;
 }
 
 static void keep_command(void *context)
@@ -122,8 +119,8 @@ static void keep_command(void *context)
     sql_command *kept = &statement->command;
 
     *kept = *work->command;
-    kept->name = keep_string(statement->memory, kept->name);
-    kept->value = keep_string(statement->memory, kept->value);
+    kept->name = arena_keep_string(statement->memory, kept->name);
+    kept->value = arena_keep_string(statement->memory, kept->value);
     memset(&kept->tables, 0, sizeof kept->tables);
     LIST_EACH (table, work->command->tables) LIST_PUSH(statement->memory, kept->tables, table);
     if (!work->shape) return;
@@ -158,7 +155,7 @@ static tenon_status finish_routine(preparation *work, tenon_error *error)
 static bool check_text(sql_text *sql, diagnostics *found)
 {
     if (!sql->start.file && !sql->computed) {
-        source_file file = {"<sql>", sql->text, sql->size};
+        source_file file = {JIT_SQL_PATH, sql->text, sql->size};
 
         sql->start = (position){arena_copy(found->memory, &file, sizeof file), 0};
     }

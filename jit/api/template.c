@@ -122,7 +122,8 @@ static bool instantiate(void *context, jit_shape_hold hold)
     made->template = hold;
     made->text = (sql_text){.text = memcpy(text, shape->text, text_size),
                             .size = text_size,
-                            .postgresql_rules = shape->postgresql_rules};
+                            .postgresql_rules = shape->postgresql_rules,
+                            .parameter_kinds = recipe->example.parameter_kinds};
     atomic_init(&made->has_run, false);
     atomic_init(&made->own, NULL);
     self->found = made;
@@ -217,6 +218,7 @@ tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
     bool has_shape = shape_scan(&scanner, sql->text, sql->size);
 
     scanner.shape.postgresql_rules = sql->postgresql_rules;
+    scanner.shape.parameter_kinds = sql->parameter_kinds;
     tenon_status status =
         has_shape ? prepare_shape(jit, db, sql, &scanner.shape, statement, error, report)
                   : jit_compile_for(jit, db, sql, statement, error, report);

@@ -123,6 +123,20 @@ typedef enum tenon_status {
     TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION,
     TENON_INVALID_NAME,
     TENON_DEPENDENT_OBJECTS_STILL_EXIST,
+    TENON_PROTOCOL_VIOLATION,
+    TENON_INVALID_BINARY_REPRESENTATION,
+    TENON_IDLE_IN_TRANSACTION_SESSION_TIMEOUT,
+    TENON_INVALID_SQL_STATEMENT_NAME,
+    TENON_INVALID_AUTHORIZATION_SPECIFICATION,
+    TENON_INVALID_PASSWORD,
+    TENON_INVALID_CURSOR_NAME,
+    TENON_INVALID_CATALOG_NAME,
+    TENON_INSUFFICIENT_PRIVILEGE,
+    TENON_DUPLICATE_CURSOR,
+    TENON_DUPLICATE_PREPARED_STATEMENT,
+    TENON_CANT_CHANGE_RUNTIME_PARAM,
+    TENON_ADMIN_SHUTDOWN,
+    TENON_IDLE_SESSION_TIMEOUT,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */
@@ -136,7 +150,8 @@ typedef struct tenon_error {
     char table[64];      /* the table whose row is involved */
     char constraint[64]; /* the constraint or view involved */
     char key[256];       /* that row's key, as in `id = 7` */
-    uint64_t reserved[32];
+    uint64_t position;   /* of a mistake in a statement's SQL: in bytes from 1, or else 0 */
+    uint64_t reserved[31];
 } tenon_error;
 
 TENON_API const char *tenon_status_name(tenon_status status);

@@ -104,6 +104,20 @@ static const struct {
     [TENON_EXTERNAL_ROUTINE_INVOCATION_EXCEPTION] = {"external_routine_invocation_exception",
                                                      "39000"},
     [TENON_INVALID_NAME] = {"invalid_name", "42602"},
+    [TENON_PROTOCOL_VIOLATION] = {"protocol_violation", "08P01"},
+    [TENON_INVALID_BINARY_REPRESENTATION] = {"invalid_binary_representation", "22P03"},
+    [TENON_IDLE_IN_TRANSACTION_SESSION_TIMEOUT] = {"idle_in_transaction_session_timeout", "25P03"},
+    [TENON_INVALID_SQL_STATEMENT_NAME] = {"invalid_sql_statement_name", "26000"},
+    [TENON_INVALID_AUTHORIZATION_SPECIFICATION] = {"invalid_authorization_specification", "28000"},
+    [TENON_INVALID_PASSWORD] = {"invalid_password", "28P01"},
+    [TENON_INVALID_CURSOR_NAME] = {"invalid_cursor_name", "34000"},
+    [TENON_INVALID_CATALOG_NAME] = {"invalid_catalog_name", "3D000"},
+    [TENON_INSUFFICIENT_PRIVILEGE] = {"insufficient_privilege", "42501"},
+    [TENON_DUPLICATE_CURSOR] = {"duplicate_cursor", "42P03"},
+    [TENON_DUPLICATE_PREPARED_STATEMENT] = {"duplicate_prepared_statement", "42P05"},
+    [TENON_CANT_CHANGE_RUNTIME_PARAM] = {"cant_change_runtime_param", "55P02"},
+    [TENON_ADMIN_SHUTDOWN] = {"admin_shutdown", "57P01"},
+    [TENON_IDLE_SESSION_TIMEOUT] = {"idle_session_timeout", "57P05"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };
@@ -177,6 +191,7 @@ static void start_error(tenon_error *error, tenon_status status)
     error->sqlstate = tenon_status_sqlstate(status);
     error->detail[0] = error->hint[0] = error->table[0] = error->constraint[0] = '\0';
     error->key[0] = '\0';
+    error->position = 0;
 }
 
 tenon_status tenon_error_set(tenon_error *error, tenon_status status, const char *format, ...)

@@ -4,7 +4,7 @@
 TENON_COLUMN_TYPES(CHECK_NUMBER)
 TENON_HIDDEN_TYPES(CHECK_NUMBER)
 
-#define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec)         \
+#define DESCRIBE(id, number, name, catalog_name, long_name, family, representation, codec, ...)    \
     [number] = {long_name, &value_##codec##_codec, TENON_FAMILY_##family,                          \
                 TENON_AS_##representation},                                                        \
     [TENON_ARRAY | (number)] = {long_name "[]", &value_array_codec, TENON_FAMILY_OTHER,            \

@@ -75,7 +75,7 @@ typedef struct value_codec {
                          tenon_text *result);
 } value_codec;
 
-#define VALUE_CODEC(id, number, name, catalog_name, long_name, family, representation, codec)      \
+#define VALUE_CODEC(id, number, name, catalog_name, long_name, family, representation, codec, ...) \
     extern const value_codec value_##codec##_codec;
 TENON_COLUMN_TYPES(VALUE_CODEC)
 TENON_HIDDEN_TYPES(VALUE_CODEC)

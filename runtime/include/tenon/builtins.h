@@ -105,40 +105,42 @@ double tenon_constant_roughly(const tenon_constant *constant); /* a numeric, for
 /* clang-format off */
 
 /*
- * X(id, number, name, PostgreSQL's name in its catalog and in messages, family, representation, codec)
+ * X(id, number, name, PostgreSQL's name in its catalog and in messages, family, representation, codec,
+ *   PostgreSQL's OID, that of its array)
  *
  * The number is that of TENON_<id> in tenon.h. The codec is the runtime's `value_<codec>_codec`,
  * which reads and prints values. Each type has an array type, whose number has TENON_ARRAY added.
+ * PostgreSQL fixes no OID for citext, and each enum has one of its own.
  */
 #define TENON_COLUMN_TYPES(X) \
-    X(BOOLEAN,      1, "boolean",     "bool",        "boolean",                  OTHER,   BOOL,     boolean) \
-    X(SMALLINT,     2, "smallint",    "int2",        "smallint",                 INTEGER, INT16,    integer) \
-    X(INTEGER,      3, "integer",     "int4",        "integer",                  INTEGER, INT32,    integer) \
-    X(BIGINT,       4, "bigint",      "int8",        "bigint",                   INTEGER, INT64,    integer) \
-    X(REAL,         5, "real",        "float4",      "real",                     FLOAT,   FLOAT,    float) \
-    X(DOUBLE,       6, "double",      "float8",      "double precision",         FLOAT,   DOUBLE,   float) \
-    X(DECIMAL,      7, "decimal",     "numeric",     "numeric",                  DECIMAL, INT128,   decimal) \
-    X(TEXT,         8, "text",        "text",        "text",                     TEXT,    BYTES,    text) \
-    X(VARCHAR,      9, "varchar",     "varchar",     "character varying",        TEXT,    BYTES,    text) \
-    X(CHAR,        10, "char",        "bpchar",      "character",                TEXT,    BYTES,    text) \
-    X(BLOB,        11, "blob",        "bytea",       "bytea",                    OTHER,   BYTES,    blob) \
-    X(DATE,        12, "date",        "date",        "date",                     MOMENT,  INT32,    moment) \
-    X(TIMESTAMP,   13, "timestamp",   "timestamp",   "timestamp",                MOMENT,  INT64,    moment) \
-    X(TIME,        15, "time",        "time",        "time",                     MOMENT,  INT64,    moment) \
-    X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment) \
-    X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid) \
-    X(INTERVAL,    20, "interval",    "interval",    "interval",                 OTHER,   ENCODED,  interval) \
-    X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet) \
-    X(NUMERIC,     19, "numeric",     "numeric",     "numeric",                  DECIMAL, ENCODED,  numeric) \
-    X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json) \
-    X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb) \
-    X(CITEXT,      23, "citext",      "citext",      "citext",                   OTHER,   ENCODED,  citext)
+    X(BOOLEAN,      1, "boolean",     "bool",        "boolean",                  OTHER,   BOOL,     boolean,    16,  1000) \
+    X(SMALLINT,     2, "smallint",    "int2",        "smallint",                 INTEGER, INT16,    integer,    21,  1005) \
+    X(INTEGER,      3, "integer",     "int4",        "integer",                  INTEGER, INT32,    integer,    23,  1007) \
+    X(BIGINT,       4, "bigint",      "int8",        "bigint",                   INTEGER, INT64,    integer,    20,  1016) \
+    X(REAL,         5, "real",        "float4",      "real",                     FLOAT,   FLOAT,    float,     700,  1021) \
+    X(DOUBLE,       6, "double",      "float8",      "double precision",         FLOAT,   DOUBLE,   float,     701,  1022) \
+    X(DECIMAL,      7, "decimal",     "numeric",     "numeric",                  DECIMAL, INT128,   decimal,  1700,  1231) \
+    X(TEXT,         8, "text",        "text",        "text",                     TEXT,    BYTES,    text,       25,  1009) \
+    X(VARCHAR,      9, "varchar",     "varchar",     "character varying",        TEXT,    BYTES,    text,     1043,  1015) \
+    X(CHAR,        10, "char",        "bpchar",      "character",                TEXT,    BYTES,    text,     1042,  1014) \
+    X(BLOB,        11, "blob",        "bytea",       "bytea",                    OTHER,   BYTES,    blob,       17,  1001) \
+    X(DATE,        12, "date",        "date",        "date",                     MOMENT,  INT32,    moment,   1082,  1182) \
+    X(TIMESTAMP,   13, "timestamp",   "timestamp",   "timestamp",                MOMENT,  INT64,    moment,   1114,  1115) \
+    X(TIME,        15, "time",        "time",        "time",                     MOMENT,  INT64,    moment,   1083,  1183) \
+    X(TIMESTAMPTZ, 16, "timestamptz", "timestamptz", "timestamp with time zone", MOMENT,  INT64,    moment,   1184,  1185) \
+    X(UUID,        17, "uuid",        "uuid",        "uuid",                     OTHER,   16_BYTES, uuid,     2950,  2951) \
+    X(INTERVAL,    20, "interval",    "interval",    "interval",                 OTHER,   ENCODED,  interval, 1186,  1187) \
+    X(INET,        18, "inet",        "inet",        "inet",                     OTHER,   CODED,    inet,      869,  1041) \
+    X(NUMERIC,     19, "numeric",     "numeric",     "numeric",                  DECIMAL, ENCODED,  numeric,  1700,  1231) \
+    X(JSON,        21, "json",        "json",        "json",                     OTHER,   ENCODED,  json,      114,   199) \
+    X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb,    3802,  3807) \
+    X(CITEXT,      23, "citext",      "citext",      "citext",                   OTHER,   ENCODED,  citext,  16380, 16381)
 
 /* The types that only the compiler gives to values. An accumulator holds a sum. */
 #define TENON_HIDDEN_TYPES(X) \
-    X(ENUM,        24, "enum",        "",            "enum",                     OTHER,   ENCODED,  enum) \
-    X(RECORD,      25, "record",      "record",      "record",                   OTHER,   ENCODED,  record) \
-    X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no)
+    X(ENUM,        24, "enum",        "",            "enum",                     OTHER,   ENCODED,  enum,        0,     0) \
+    X(RECORD,      25, "record",      "record",      "record",                   OTHER,   ENCODED,  record,   2249,  2287) \
+    X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no,          0,     0)
 
 /* clang-format on */
 
