@@ -2,7 +2,7 @@
  * A catalog as DSL text. A name that validation would make up is left out, and a key of one column
  * is written on that column wherever that keeps the order of the table's keys.
  */
-#include "catalog/model/catalog.h"
+#include "catalog/model/declaration.h"
 #include "catalog/model/naming.h"
 #include "catalog/model/schema.h"
 #include "catalog/model/sequence.h"
@@ -419,29 +419,28 @@ static void print_c(buffer *out, const char *text)
     buffer_printf(out, " }\n");
 }
 
+void catalog_print_declaration(catalog_declaration declared, buffer *out)
+{
+    switch (declared.kind) {
+    case DECLARED_C: print_c(out, declared.c->text); break;
+    case DECLARED_SCHEMA: print_schema(out, declared.schema); break;
+    case DECLARED_ENUM: print_enum(out, declared.labels); break;
+    case DECLARED_DOMAIN: print_domain(out, declared.domain); break;
+    case DECLARED_SEQUENCE: print_sequence(out, declared.sequence); break;
+    case DECLARED_TABLE: print_table(out, declared.table); break;
+    case DECLARED_VIEW: print_view(out, declared.view, true); break;
+    case DECLARED_PLAIN_VIEW: print_view(out, declared.view, false); break;
+    case DECLARED_PROCEDURE: print_procedure(out, declared.procedure); break;
+    case DECLARED_KINDS: break;
+    }
+}
+
 void catalog_print(const catalog *model, buffer *out)
 {
-    size_t start = out->size;
+    catalog_declarations all = catalog_list(out->memory, model);
 
-    if (model->c.text) print_c(out, model->c.text);
-    LIST_EACH (schema, model->schemas) print_schema(out, schema);
-    LIST_EACH (declared, model->enums) print_enum(out, declared);
-    LIST_EACH (domain, model->domains) print_domain(out, domain);
-    LIST_EACH (sequence, model->sequences) print_sequence(out, sequence);
-    LIST_EACH (table, model->tables) {
-        if (out->size > start) buffer_printf(out, "\n");
-        print_table(out, table);
-    }
-    LIST_EACH (view, model->views) {
-        if (out->size > start) buffer_printf(out, "\n");
-        print_view(out, view, true);
-    }
-    LIST_EACH (view, model->plain_views) {
-        if (out->size > start) buffer_printf(out, "\n");
-        print_view(out, view, false);
-    }
-    LIST_EACH (procedure, model->procedures) {
-        if (out->size > start) buffer_printf(out, "\n");
-        print_procedure(out, procedure);
+    LIST_EACH (declared, all) {
+        if (declared_at && declared.kind >= DECLARED_TABLE) buffer_printf(out, "\n");
+        catalog_print_declaration(declared, out);
     }
 }

@@ -309,36 +309,33 @@ static void check_rules(const session *self)
            tenon_status_sqlstate(TENON_ASSERTION_VIOLATION));
 }
 
-/* A program with another layout than the one that prepared takes a range for its whole table. */
-static void check_holds(const session *self, bool same_layout)
+static void check_holds(const session *self)
 {
     expect(self, "update region set note = 'x' where id = 3", WAITS);
     expect(self, "update region set note = 'x' where id = 4", WAITS);
     expect(self, "insert into sign (shop) values (1)", WAITS);
     expect(self, "insert into visit (day) values (25)", WAITS);
-    expect(self, "update region set note = 'x' where id = 5", same_layout ? "" : WAITS);
-    expect(self, "insert into visit (day) values (31)", same_layout ? "" : WAITS);
+    expect(self, "update region set note = 'x' where id = 5", "");
+    expect(self, "insert into visit (day) values (31)", "");
 }
 
-/* From the second reopening on, the program lists the columns in another order than the files'
- * writer. */
 TEST(shuffled_ids_survive_the_log_checkpoints_and_two_phase_commit)
 {
-    tenon_jit *rotated = compile(true, true), *jit = compile(true, false);
+    tenon_jit *jit = compile(true, true);
 
     disk_install(1);
-    session self = open_session(rotated, "db");
+    session self = open_session(jit, "db");
     fill(&self);
     RUN(&self, "begin isolation level serializable", "update region set note = 'n' where id = 3",
         "select id from region where id = 4 for share", "lock table sign in share mode",
         "select count(*) from visit where day between 20 and 30", "prepare transaction 'p'");
     for (int round = 0; round < 3; round++) {
-        check_holds(&self, self.jit == rotated);
+        check_holds(&self);
         check_contents(&self);
         if (round == 1) OK(tenon_checkpoint(self.db, NULL));
         tenon_close(self.db);
         disk_lose_power();
-        self = open_session(round < 1 ? rotated : jit, "db");
+        self = open_session(jit, "db");
     }
     RUN(&self, "commit prepared 'p'");
     check_rules(&self);
@@ -347,7 +344,6 @@ TEST(shuffled_ids_survive_the_log_checkpoints_and_two_phase_commit)
     assert_true(number(&self, "insert into shop (staff) values (1) returning id") > 3);
     OK(tenon_verify(self.conn));
     tenon_close(self.db);
-    tenon_jit_close(rotated);
     tenon_jit_close(jit);
     disk_remove();
 }
@@ -408,25 +404,6 @@ TEST(replicas_the_feed_and_subscribers_go_by_id)
     disk_remove();
 }
 
-/* The DSL that a program or a checkpoint records does not have the ids. */
-TEST(the_same_declarations_with_other_ids_are_refused)
-{
-    tenon_jit *shuffled = compile(true, false), *fresh = compile(false, false), *attached;
-    tenon_error error;
-    tenon_db *db;
-
-    disk_install(1);
-    tenon_close(open_session(shuffled, "db").db);
-    assert_int_equal(tenon_open(fresh->program, &(tenon_options){.path = "db"}, &db, &error),
-                     TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
-    assert_holds(error.detail, "table \"region\" (\"note\", \"name\", \"id\") ids 150: 14 17 20");
-    assert_int_equal(tenon_jit_attach(shuffled->program, NULL, &attached, NULL),
-                     TENON_OBJECT_NOT_IN_PREREQUISITE_STATE);
-    tenon_jit_close(shuffled);
-    tenon_jit_close(fresh);
-    disk_remove();
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -437,7 +414,6 @@ int main(void)
         CASE(a_key_follows_ids_and_not_names),
         CASE(shuffled_ids_survive_the_log_checkpoints_and_two_phase_commit),
         CASE(replicas_the_feed_and_subscribers_go_by_id),
-        CASE(the_same_declarations_with_other_ids_are_refused),
     };
 
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -101,25 +101,11 @@ static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
     buffer_printf(out, "%s\n", timing_words(key->timing));
 }
 
-/* The columns in order of id, and then the ids, unless that order and the tables' imply them. */
 static void print_layout(buffer *out, const catalog_table *table)
 {
-    buffer ids = {.memory = out->memory};
-    bool implied = table->id.number == table->ordinal;
-
     print_name(out, "table ", table->name.text);
-    LIST_EACH (place, table->by_id) {
-        size_t id = catalog_column_id(table, place);
-
-        implied &= id == place_at && (place < table->columns.count || place == place_at);
-        if (place == table->columns.count) continue;
-        print_name(out, ids.size ? ", " : " (", table->columns.items[place]->name.text);
-        buffer_printf(&ids, " %zu", id);
-    }
-    if (table->row_id.is_given) buffer_printf(&ids, " %zu", table->row_id.number);
-    buffer_printf(out, ")");
-    if (!implied) buffer_printf(out, " ids %zu:%s", table->id.number, buffer_string(&ids));
-    buffer_printf(out, "\n");
+    LIST_EACH (column, table->columns) print_name(out, column_at ? ", " : " (", column->name.text);
+    buffer_printf(out, ")\n");
 }
 
 /* Starts a line about one column. */
@@ -149,13 +135,11 @@ static void print_column_rules(buffer *out, const char *table, const catalog_col
     }
 }
 
-static void print_sequence(buffer *out, const catalog_sequence *sequence, size_t place)
+static void print_sequence(buffer *out, const catalog_sequence *sequence)
 {
     print_name(out, "sequence ", sequence->name.text);
-    buffer_printf(out, " %s%s", type_describe(sequence->kind)->name,
+    buffer_printf(out, " %s%s\n", type_describe(sequence->kind)->name,
                   catalog_sequence_options(out->memory, sequence));
-    if (sequence->id.number != place) buffer_printf(out, " id %zu", sequence->id.number);
-    buffer_printf(out, "\n");
 }
 
 static void print_table(buffer *out, const catalog_table *table)
@@ -258,29 +242,40 @@ static void print_functions(buffer *out, const catalog *model)
                       text_hash(model->c.text));
 }
 
+static void print_view(buffer *out, const catalog_view *view, const char *words)
+{
+    print_name(out, words, view->name.text);
+    print_sql(out, view->query.text);
+    print_indexes(out, view->name.text, &view->indexes);
+    print_rules(out, view->assertion ? "assertion" : "view", view->name.text,
+                view->query.postgresql_rules);
+}
+
+void description_print_declaration(const catalog *model, catalog_declaration declared, buffer *out)
+{
+    switch (declared.kind) {
+    case DECLARED_C: print_functions(out, model); break;
+    case DECLARED_SCHEMA: print_schema(out, declared.schema); break;
+    case DECLARED_ENUM: print_enum(out, declared.labels); break;
+    case DECLARED_DOMAIN: print_domain(out, declared.domain); break;
+    case DECLARED_SEQUENCE: print_sequence(out, declared.sequence); break;
+    case DECLARED_TABLE:
+        print_table(out, declared.table);
+        print_rules(out, "table", declared.name->text,
+                    declared.table->postgresql_rules && table_mentions(declared.table, ""));
+        break;
+    case DECLARED_VIEW:
+        print_view(out, declared.view, declared.view->assertion ? "assertion " : "view ");
+        break;
+    case DECLARED_PLAIN_VIEW: print_view(out, declared.view, "plain view "); break;
+    case DECLARED_PROCEDURE:
+    case DECLARED_KINDS: break;
+    }
+}
+
 void description_print(const catalog *model, buffer *out)
 {
-    print_functions(out, model);
-    LIST_EACH (schema, model->schemas) print_schema(out, schema);
-    LIST_EACH (declared, model->enums) print_enum(out, declared);
-    LIST_EACH (domain, model->domains) print_domain(out, domain);
-    LIST_EACH (sequence, model->sequences) print_sequence(out, sequence, sequence_at);
-    LIST_EACH (table, model->tables) {
-        bool has_sql = table_mentions(table, "");
+    catalog_declarations all = catalog_list(out->memory, model);
 
-        print_table(out, table);
-        print_rules(out, "table", table->name.text, table->postgresql_rules && has_sql);
-    }
-    LIST_EACH (view, model->views) {
-        print_name(out, view->assertion ? "assertion " : "view ", view->name.text);
-        print_sql(out, view->query.text);
-        print_indexes(out, view->name.text, &view->indexes);
-        print_rules(out, view->assertion ? "assertion" : "view", view->name.text,
-                    view->query.postgresql_rules);
-    }
-    LIST_EACH (view, model->plain_views) {
-        print_name(out, "plain view ", view->name.text);
-        print_sql(out, view->query.text);
-        print_rules(out, "view", view->name.text, view->query.postgresql_rules);
-    }
+    LIST_EACH (declared, all) description_print_declaration(model, declared, out);
 }

@@ -7,8 +7,9 @@
 #ifndef COMPILER_EMIT_PROGRAM_DESCRIPTION_H
 #define COMPILER_EMIT_PROGRAM_DESCRIPTION_H
 
-#include "catalog/model/catalog.h"
+#include "catalog/model/declaration.h"
 
 void description_print(const catalog *model, buffer *out);
+void description_print_declaration(const catalog *model, catalog_declaration declared, buffer *out);
 
 #endif

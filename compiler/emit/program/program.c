@@ -3,6 +3,7 @@
 #include "compiler/emit/program/description.h"
 
 #include <inttypes.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* The TENON_ABI_VERSION that this emitter writes for. */
@@ -199,6 +200,45 @@ static const char *emit_printed(unit *owner, const char *stem,
     return name;
 }
 
+typedef struct keyed_declaration {
+    const char *key; /* first, for compare_strings */
+    catalog_declaration declared;
+} keyed_declaration;
+
+static const char *emit_declarations(unit *owner)
+{
+    arena *memory = owner->memory;
+    const catalog *model = owner->plan->bound->model;
+    catalog_declarations all = catalog_list(memory, model);
+    keyed_declaration *sorted = ARENA_ARRAY(memory, keyed_declaration, all.count + 1);
+    string_list items = {0};
+
+    LIST_EACH (declared, all)
+        sorted[declared_at] = (keyed_declaration){catalog_key(memory, declared), declared};
+    qsort(sorted, all.count, sizeof *sorted, compare_strings);
+    for (size_t i = 0; i < all.count; i++) {
+        buffer source = {.memory = memory}, description = {.memory = memory};
+
+        catalog_print_declaration(sorted[i].declared, &source);
+        description_print_declaration(model, sorted[i].declared, &description);
+        LIST_PUSH(memory, items,
+                  text(owner, "{%s, %s, %s, NULL}", quoted(owner, sorted[i].key),
+                       quoted(owner, buffer_string(&source)),
+                       quoted(owner, buffer_string(&description))));
+    }
+    return emit_array(owner, "tenon_declaration", "declarations", &items, NULL);
+}
+
+/* The JIT gives a program of its own a slot, since a unit has no writable global. */
+static const char *emit_keeper_slot(unit *owner)
+{
+    const char *name = fresh_name(owner->names, "keeper");
+
+    blank_line(&owner->functions);
+    line(&owner->functions, "static TENON_ATOMIC(struct tenon_keeper *) %s;", name);
+    return text(owner, "&%s", name);
+}
+
 static const char *service_or_null(unit *owner, compiler_service kind,
                                    const plan_service *const *services)
 {
@@ -240,7 +280,7 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     LIST_EACH (sequence, plan->sequences)
         sequences.items[sequence.id] = describe_sequence(owner, &sequence);
 
-    const char *source = emit_printed(owner, "declarations", catalog_print);
+    const char *source = emit_printed(owner, "source", catalog_print);
     const char *description = emit_printed(owner, "description", description_print);
     const char *relation_array = emit_array(owner, "tenon_relation", "relations", &relations, NULL);
     const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &sequences, NULL);
@@ -249,6 +289,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     const char *view_array = emit_array(owner, "tenon_view", "views", &views, NULL);
     const char *order_array = emit_array(owner, "uint32_t", "build_order", &order, NULL);
     const char *enum_array = emit_enums(owner);
+    const char *declaration_array = emit_declarations(owner);
+    const char *keeper = services ? emit_keeper_slot(owner) : "NULL";
 
     blank_line(out);
     open_block(out, "const tenon_program %s =", name);
@@ -258,8 +300,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
-    line(out, "%s, %zu, %s, NULL, 0, %zu, NULL,", order_array, ids->next_index, enum_array,
-         plan->bound->model->deferrable_count);
+    line(out, "%s, %zu, %s, %s, %zu, %s,", order_array, ids->next_index, enum_array,
+         declaration_array, plan->bound->model->deferrable_count, keeper);
     close_block_with(out, ";");
 }
 
@@ -362,7 +404,8 @@ compiler_files program_files(unit *owner, const plan_service *const *services)
     /* Functions of one kind have the same parameters, whether or not they need them all. */
     const char *code = text(owner,
                             "#pragma GCC diagnostic push\n#pragma GCC diagnostic ignored "
-                            "\"-Wunused-parameter\"\n\n%s\n#pragma GCC diagnostic pop\n",
+                            "\"-Wunused-parameter\"\n#pragma GCC diagnostic ignored "
+                            "\"-Woverlength-strings\"\n\n%s\n#pragma GCC diagnostic pop\n",
                             unit_text(owner));
     bool needs_extra = strstr(code, "tenon_function tenon_extra_") != NULL;
     const char *notice = notice_of(memory, needs_extra);

@@ -1,0 +1,41 @@
+#include "catalog/model/declaration.h"
+
+#define EACH_LIST(DO)                                                                              \
+    DO(DECLARED_SCHEMA, schemas, "schema")                                                         \
+    DO(DECLARED_ENUM, enums, "type")                                                               \
+    DO(DECLARED_DOMAIN, domains, "type")                                                           \
+    DO(DECLARED_SEQUENCE, sequences, "relation")                                                   \
+    DO(DECLARED_TABLE, tables, "relation")                                                         \
+    DO(DECLARED_VIEW, views, "relation")                                                           \
+    DO(DECLARED_PLAIN_VIEW, plain_views, "relation")                                               \
+    DO(DECLARED_PROCEDURE, procedures, "procedure")
+
+catalog_declarations catalog_list(arena *memory, const catalog *model)
+{
+    catalog_declarations all = {0};
+
+    if (model->c.text)
+        LIST_PUSH(memory, all, (catalog_declaration){DECLARED_C, .c = (catalog_c *)&model->c});
+#define LIST_THEM(kind, list, word)                                                                \
+    LIST_EACH (item, model->list)                                                                  \
+        LIST_PUSH(memory, all, (catalog_declaration){kind, .object = item});
+    EACH_LIST(LIST_THEM)
+    return all;
+}
+
+void catalog_add(catalog *model, catalog_declaration declared)
+{
+    if (declared.kind == DECLARED_C) model->c = *declared.c;
+#define ADD_IT(wanted, list, word)                                                                 \
+    if (declared.kind == (wanted)) LIST_PUSH(model->memory, model->list, declared.object);
+    EACH_LIST(ADD_IT)
+}
+
+const char *catalog_key(arena *memory, catalog_declaration declared)
+{
+#define NAMESPACE(kind, list, word) [kind] = (word),
+    static const char *const namespaces[DECLARED_KINDS] = {EACH_LIST(NAMESPACE)};
+
+    if (declared.kind == DECLARED_C) return "functions C";
+    return arena_format(memory, "%s %s", namespaces[declared.kind], declared.name->text);
+}
