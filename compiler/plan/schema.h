@@ -9,6 +9,7 @@
 enum { PLAN_MAX_INDEXES = 64, PLAN_MAX_SOURCES = 64, PLAN_MAX_SERIES_ROWS = 1000 };
 
 typedef struct plan_relation plan_relation;
+typedef struct plan_layout plan_layout;
 
 typedef struct plan_key_part {
     size_t column;
@@ -93,6 +94,7 @@ struct plan_relation {
     LIST(plan_index *) indexes; /* the first is its identity */
 
     const sql_table *table;
+    const plan_layout *layout; /* NULL if it is the natural one for `columns` */
     LIST(const catalog_foreign_key *) referenced_by;
 
     const catalog_view *view; /* that it serves */

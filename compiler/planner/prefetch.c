@@ -3,6 +3,7 @@
  * transaction spends most of its time in those; but the chains of different probes can be fetched
  * side by side.
  */
+#include "compiler/plan/layout.h"
 #include "compiler/planner/planner.h"
 
 enum { UNBOUNDED_TEXT_BYTES = 32, OFFSET_BYTES = 2 };
@@ -63,7 +64,7 @@ static size_t text_bytes(const plan_relation *relation, const bool *read)
     size_t bytes = OFFSET_BYTES, reached = 0, offsets = 0;
 
     LIST_EACH (column, relation->columns) {
-        if (!type_is_bytes(column.type)) continue;
+        if (!plan_lies_in_texts(relation, column_at)) continue;
         offsets += OFFSET_BYTES;
         bytes += column.type.precision ? (size_t)column.type.precision : UNBOUNDED_TEXT_BYTES;
         if (read && read[column_at]) reached = bytes;

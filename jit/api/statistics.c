@@ -5,6 +5,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <tenon/added.h>
 #include <tenon/sample.h>
 #include <tenon/value.h>
 
@@ -30,8 +31,7 @@ static plan_sample draw(plan_statistics *offered, size_t relation, size_t wanted
     return drawn;
 }
 
-/* `held` is where the value lies for as long as the constant is needed. */
-static sql_constant constant_of(tenon_kind kind, tenon_value value, const void *held)
+sql_constant jit_constant_of(tenon_kind kind, tenon_value value, const void *held)
 {
     if (value.null) return (sql_constant){.null = true};
     switch (type_describe((type_kind)kind)->representation) {
@@ -54,10 +54,12 @@ static sql_constant value_of(plan_statistics *offered, size_t relation, size_t r
     const jit_statistics *self = (const jit_statistics *)offered;
     const tenon_field *field = &self->program->relations[relation].row.fields[column];
     const char *stored = self->samples[relation][row];
+    const char *held =
+        field->added ? tenon_added_packed(field->added, stored).data : stored + field->offset;
 
-    return constant_of(field->type.kind,
-                       tenon_sampled_value(self->sampler, (uint32_t)relation, stored, column),
-                       field->type.kind == TENON_UUID ? stored + field->offset : NULL);
+    return jit_constant_of(field->type.kind,
+                           tenon_sampled_value(self->sampler, (uint32_t)relation, stored, column),
+                           held);
 }
 
 /* A procedure that the statement calls is likely to mean the same by the same name. */
@@ -72,7 +74,7 @@ static bool argument(plan_statistics *offered, const sql_variable *variable, sql
         if (!type_equal(jit_data_type(parameter->type), variable->type) ||
             strcmp(parameter->name, variable->name) != 0)
             continue;
-        *value = constant_of(parameter->type.kind, *given, &given->as);
+        *value = jit_constant_of(parameter->type.kind, *given, &given->as);
         /* Nobody has checked the arguments yet. */
         return !type_is_text(variable->type) || !value->size ||
                source_valid_prefix(value->bytes, value->size) == value->size;

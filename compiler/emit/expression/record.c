@@ -161,6 +161,16 @@ static void assign_flag(writer *out, const c_record *record, const char *prefix,
         line(out, "%s &= %u;", flag, others);
 }
 
+static c_value read_added(arena *memory, const char *prefix, const c_member *member)
+{
+    const char *boxed =
+        arena_format(memory, "tenon_added_value(&%s, &%sversion)", member->added, prefix);
+    c_value value = c_unbox(memory, boxed, member->column.type, member->column.nullable);
+
+    if (type_is_bytes(value.type)) value.form = FORM_STORED_TEXT;
+    return value;
+}
+
 c_value *record_values(arena *memory, const c_record *record, const char *prefix)
 {
     c_value *values = ARENA_ARRAY(memory, c_value, record->members.count);
@@ -169,6 +179,10 @@ c_value *record_values(arena *memory, const c_record *record, const char *prefix
         c_value *value = &values[member_at];
 
         if (!member.column.name || member.rows) continue;
+        if (member.added) {
+            *value = read_added(memory, prefix, &member);
+            continue;
+        }
         const char *null = read_flag(memory, record, prefix, &member);
         *value = c_variable(member.name ? arena_format(memory, "%s%s", prefix, member.name) : NULL,
                             null, member.column.type);
@@ -215,7 +229,8 @@ static const char *offset_of(arena *memory, const c_record *record, const char *
 
 const char *record_texts_at(arena *memory, const c_record *record)
 {
-    return offset_of(memory, record, record->text_count ? "texts" : NULL);
+    return offset_of(memory, record,
+                     record->text_count && !record_is_extended(record) ? "texts" : NULL);
 }
 
 const char *record_extent(arena *memory, const c_record *record)
@@ -242,12 +257,14 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
     LIST_EACH (member, record->members) {
         sql_column column = member.column;
 
-        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s, %u, %zu},", c_quoted(memory, column.name),
-             member.rows ? "TENON_ROWS" : c_kind(column.type), column.type.precision,
-             column.type.scale, c_boolean(member.null && !member.rows),
-             offset_of(memory, record, member.name ? member.name : "texts"),
+        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s, %u, %zu, %s%s},",
+             c_quoted(memory, column.name), member.rows ? "TENON_ROWS" : c_kind(column.type),
+             column.type.precision, column.type.scale,
+             c_boolean(member.added ? column.nullable : member.null && !member.rows),
+             offset_of(memory, record, member.name || member.added ? member.name : "texts"),
              offset_of(memory, record, member.null), member.rows ? "&" : "",
-             member.rows ? nested[member_at] : "NULL", member.null_bit, member.text_number);
+             member.rows ? nested[member_at] : "NULL", member.null_bit, member.text_number,
+             member.added ? "&" : "", member.added ? member.added : "NULL");
     }
     close_block_with(out, ";");
     return arena_format(memory, "{%s, %zu, sizeof(%s)}", fields, record->members.count,

@@ -3,6 +3,7 @@
 #define COMPILER_EMIT_EXPRESSION_RECORD_H
 
 #include "compiler/emit/expression/expression.h"
+#include "compiler/plan/layout.h"
 
 typedef enum record_kind {
     RECORD_PRIVATE,
@@ -17,6 +18,7 @@ typedef struct c_member {
     const char *null;  /* NULL unless the column is nullable */
     unsigned null_bit; /* in a stored row, where `null` names a byte */
     size_t text_number;
+    const char *added; /* names the tenon_added of such a column, which has no member or flag */
     /* For a `rows` parameter, `name` points to structs of this, and `null` names their count. */
     const struct c_record *rows;
 } c_member;
@@ -33,12 +35,23 @@ typedef struct c_record {
     record_kind kind;
     LIST(c_member) members;
     size_t text_count, null_bit_count;
-    LIST(c_array) arrays; /* if there are any, every member is an element of one */
+    LIST(c_array) arrays;        /* if there are any, every member is an element of one */
+    const struct c_record *base; /* of a table whose layout is not natural, its struct */
 } c_record;
 
 /* A column without a name is left out. */
 c_record record_create(arena *memory, const char *type, const sql_columns *columns,
                        record_kind kind);
+
+/* Declares the struct of a relation's rows, and what describes its added columns. */
+c_record record_declare_stored(writer *out, name_scope *names, const char *type,
+                               const plan_relation *relation);
+
+/* Whether a stored row has texts for which its struct has no member. */
+static inline bool record_is_extended(const c_record *record)
+{
+    return record->base && record->text_count && !record->base->text_count;
+}
 
 /* `extra` has further members' declarations, or is NULL. */
 void record_declare(writer *out, const c_record *record, const string_list *extra);

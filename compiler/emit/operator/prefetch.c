@@ -17,15 +17,15 @@ static void add_probe(emitter *e, const char *batch, const plan_prefetch *probe)
     if (null) nest_require(&present, expression_not(&e->eval, null));
     c_key_parts parts = key_prefix(e, index, values, index->parts.count);
     const char *key = emit_key(e, "key", &parts);
+    const c_record *row = &unit_relation(e->unit, index->relation)->row;
 
     if (probe->adds_entry)
         line(e->out, "tenon_expect_entry(conn, &%s, %s, %s.words, %s.count);", batch,
              unit_index(e->unit, index), key, key);
     else
         line(e->out, "tenon_prefetch_add(conn, &%s, %s, tenon_key_hash(&%s), %s, %zu);", batch,
-             unit_index(e->unit, index), key,
-             record_extent(e->memory, &unit_relation(e->unit, index->relation)->row),
-             probe->text_bytes);
+             unit_index(e->unit, index), key, record_extent(e->memory, row),
+             record_is_extended(row) ? 0 : probe->text_bytes);
     nest_close(&present);
 }
 

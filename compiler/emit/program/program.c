@@ -153,13 +153,14 @@ static const char *describe_relation(unit *owner, const plan_relation *relation)
                    &extremes, NULL);
     const char *fulltext = describe_fulltext(owner, relation);
 
-    return arena_format(memory,
-                        "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s, %s}",
-                        quoted(owner, relation->name), kinds[relation->kind], shape,
-                        relation->shown_count, row->text_count, record_texts_at(memory, row),
-                        index_array, unit_index(owner, relation->indexes.items[0]), extreme_array,
-                        c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
-                        describe_columns_by_id(owner, relation), describe_ranking(owner, relation));
+    return arena_format(
+        memory, "{%s, TENON_RELATION_%s, %s, %zu, %zu, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s}",
+        quoted(owner, relation->name), kinds[relation->kind], shape, relation->shown_count,
+        row->text_count, record_texts_at(memory, row), index_array,
+        unit_index(owner, relation->indexes.items[0]), extreme_array,
+        c_boolean(relation->singleton), c_boolean(relation->assertion), fulltext,
+        describe_columns_by_id(owner, relation), describe_ranking(owner, relation),
+        c_boolean(!relation->layout));
 }
 
 static const char *emit_enums(unit *owner)
@@ -315,6 +316,8 @@ uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
             buffer_printf(&layout, ",%zu %s %d %d %d %d", plan_column_id(relation, column_at),
                           column.name, column.type.kind, column.type.precision, column.type.scale,
                           column.nullable);
+        for (size_t i = 0; relation->layout && i < relation->columns.count; i++)
+            buffer_printf(&layout, "@%zu", relation->layout->places[i].slot);
         LIST_EACH (index, relation->indexes) {
             buffer_printf(&layout, ";%zu %d", index->id, index->unique);
             LIST_EACH (part, index->parts)

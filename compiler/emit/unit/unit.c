@@ -45,11 +45,10 @@ const c_relation *unit_relation(unit *self, const plan_relation *relation)
     if (self->relations[relation->number]) return self->relations[relation->number];
     c_relation *names = self->relations[relation->number] = ARENA_NEW(self->memory, c_relation);
 
-    names->row = record_create(self->memory, fresh_name(self->names, "%s_row", relation->name),
-                               &relation->columns, RECORD_STORED);
+    names->row = record_declare_stored(&self->types, self->names,
+                                       fresh_name(self->names, "%s_row", relation->name), relation);
     names->number = constant_name(self, relation->name, "relation");
     names->indexes = ARENA_ARRAY(self->memory, const char *, relation->indexes.count);
-    record_declare(&self->types, &names->row, NULL);
 
     blank_line(&self->types);
     open_block(&self->types, "enum");

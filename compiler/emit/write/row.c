@@ -83,20 +83,44 @@ void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values,
     emit_computed(e, relation, values, set, true);
 }
 
-/* Declares an array of the row's texts, and returns it with its length, as two arguments. */
-static const char *list_texts(emitter *e, const c_record *record, const c_value *values)
+static void pack_added(emitter *e, const c_member *member, c_value value, const char *packed)
+{
+    const char *boxed = local(e, "%s", member->column.name);
+
+    if (!member->column.nullable) value.null = NULL;
+    e->eval.temporaries += type_is_bytes(member->column.type);
+    line(e->out, "tenon_value %s;", boxed);
+    emit_box(&e->eval, boxed, c_retyped(value, member->column.type));
+    line(e->out, "TENON_TRY(tenon_added_pack(conn, &%s, &%s, &%s));", member->added, boxed, packed);
+}
+
+/*
+ * Declares an array of the row's texts, and returns it with its length, as two arguments. An added
+ * column without a value keeps the one in the tenon_image that `old` names.
+ */
+static const char *list_texts(emitter *e, const c_record *record, const c_value *values,
+                              const char *old)
 {
     if (!record->text_count) return "NULL, 0";
     const char *texts = local(e, "texts");
 
-    line(e->out, "tenon_text %s[%zu];", texts, record->text_count);
+    line(e->out, "tenon_text %s[%zu]%s;", texts, record->text_count,
+         record->base ? " = {{0}}" : "");
     LIST_EACH (member, record->members) {
         c_value value = values[member_at];
 
         if (member.name) continue;
-        if (!member.null) value.null = NULL;
-        line(e->out, "%s[%zu] = %s;", texts, member.text_number,
-             value.value ? c_or_zero(e->memory, value) : c_type_of(member.column.type)->zero);
+        const char *item = text(e, "%s[%zu]", texts, member.text_number);
+
+        if (!member.added) {
+            if (!member.null) value.null = NULL;
+            line(e->out, "%s = %s;", item,
+                 value.value ? c_or_zero(e->memory, value) : c_type_of(member.column.type)->zero);
+        } else if (value.value) {
+            pack_added(e, &member, value, item);
+        } else {
+            line(e->out, "%s = tenon_added_packed(&%s, %s.row);", item, member.added, old);
+        }
     }
     return text(e, "%s, %zu", texts, record->text_count);
 }
@@ -107,10 +131,19 @@ void emit_fill(emitter *e, const plan_relation *relation, const char *row, const
     const c_record *record = &unit_relation(e->unit, relation)->row;
 
     assign_item(e, record, row, values);
-    if (!record->text_count || !set_texts) return;
-    const char *texts = list_texts(e, record, values);
+    if (!record->text_count) return;
+    const char *texts = list_texts(e, record, values, NULL);
 
     line(e->out, "TENON_TRY(%s(conn, %s->texts, %s));", set_texts, row, texts);
+}
+
+static void set_version_texts(emitter *e, const c_record *record, const char *row,
+                              const char *texts)
+{
+    const char *place =
+        text(e, record_is_extended(record) ? "(uint8_t *)(%s + 1)" : "%s->texts", row);
+
+    line(e->out, "TENON_TRY(tenon_set_texts(conn, %s, %s));", place, texts);
 }
 
 static void add_entry(emitter *e, const plan_index *index, const c_value *row)
@@ -127,15 +160,17 @@ c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values)
 
     if (plan_has_row_id(relation))
         values[relation->shown_count] = emit_next_id(e, relation, relation->shown_count);
-    const char *texts = list_texts(e, &names->row, values);
-    const char *row = emit_allocation(e, names->row.type, local(e, "new_%s", relation->name),
-                                      text(e, "tenon_insert(conn, %s, %s, %s)", names->number,
-                                           record_extent(e->memory, &names->row), texts));
+    const char *texts = list_texts(e, &names->row, values, NULL);
+    const char *call = record_is_extended(&names->row)
+                           ? text(e, "tenon_insert_extended(conn, %s, sizeof(%s), %s)",
+                                  names->number, names->row.type, texts)
+                           : text(e, "tenon_insert(conn, %s, %s, %s)", names->number,
+                                  record_extent(e->memory, &names->row), texts);
+    const char *row = emit_allocation(e, names->row.type, local(e, "new_%s", relation->name), call);
     c_value *inserted = stored_values(e, relation, row);
 
     assign_item(e, &names->row, row, values);
-    if (names->row.text_count)
-        line(e->out, "TENON_TRY(tenon_set_texts(conn, %s->texts, %s));", row, texts);
+    if (names->row.text_count) set_version_texts(e, &names->row, row, texts);
     LIST_EACH (index, relation->indexes) add_entry(e, index, inserted);
     return inserted;
 }
@@ -162,14 +197,42 @@ static size_list columns_set(emitter *e, const plan_index *index, const bool *se
 /* An old version must own the texts of the entries that it takes away when it is freed. */
 static bool needs_new_texts(const plan_relation *relation, const bool *set)
 {
-    LIST_EACH (column, relation->columns)
-        if (set[column_at] && type_is_bytes(column.type)) return true;
+    for (size_t column = 0; column < relation->columns.count; column++)
+        if (set[column] && plan_lies_in_texts(relation, column)) return true;
     LIST_EACH (index, relation->indexes)
         LIST_EACH (part, index->parts)
-            if (type_is_bytes(relation->columns.items[part.column].type) &&
-                plan_sets_index(index, set))
+            if (plan_lies_in_texts(relation, part.column) && plan_sets_index(index, set))
                 return true;
     return false;
+}
+
+/* Returns a new version of the row in `image`, with the `values` of the columns that are `set`. */
+static const char *emit_draft(emitter *e, const plan_relation *relation, const char *image,
+                              const c_value *values, const bool *set)
+{
+    const c_relation *names = unit_relation(e->unit, relation);
+    const c_record *record = &names->row;
+    bool new_texts = needs_new_texts(relation, set), is_extended = record_is_extended(record);
+    c_value *assigned = ARENA_ARRAY(e->memory, c_value, relation->columns.count);
+
+    LIST_EACH (column, relation->columns)
+        if (set[column_at] ||
+            (new_texts && type_is_bytes(column.type) && !plan_is_added(relation, column_at)))
+            assigned[column_at] = values[column_at];
+    /* The size of a version that becomes extended depends on its texts. */
+    const char *texts =
+        new_texts && is_extended ? list_texts(e, record, assigned, image) : "NULL, 0";
+    const char *call = is_extended ? text(e, "tenon_draft_extended(conn, %s, &%s, sizeof(%s), %s)",
+                                          names->number, image, record->type, texts)
+                                   : text(e, "tenon_draft(conn, %s, &%s, %s)", names->number, image,
+                                          record_extent(e->memory, record));
+    const char *row = emit_allocation(e, record->type, local(e, "new_%s", relation->name), call);
+
+    assign_item(e, record, row, assigned);
+    if (new_texts)
+        set_version_texts(e, record, row,
+                          is_extended ? texts : list_texts(e, record, assigned, image));
+    return row;
 }
 
 c_value *emit_update(emitter *e, const plan_relation *relation, const char *image,
@@ -183,15 +246,7 @@ c_value *emit_update(emitter *e, const plan_relation *relation, const char *imag
     const bool *changed = emit_assignments(e, relation, set, values);
     emit_row_checks(e, relation, values, changed);
 
-    bool new_texts = needs_new_texts(relation, changed);
-    c_value *assigned = ARENA_ARRAY(e->memory, c_value, relation->columns.count);
-    LIST_EACH (column, relation->columns)
-        if (changed[column_at] || (new_texts && type_is_bytes(column.type)))
-            assigned[column_at] = values[column_at];
-    const char *row = emit_allocation(e, names->row.type, local(e, "new_%s", relation->name),
-                                      text(e, "tenon_draft(conn, %s, &%s, %s)", names->number,
-                                           image, record_extent(e->memory, &names->row)));
-    emit_fill(e, relation, row, assigned, new_texts ? "tenon_set_texts" : NULL);
+    const char *row = emit_draft(e, relation, image, values, changed);
     line(e->out, "TENON_TRY(tenon_publish(conn));");
 
     c_value *updated = stored_values(e, relation, row);

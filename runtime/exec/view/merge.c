@@ -83,9 +83,8 @@ static size_t move_rows(const connection *self, char *room)
         delta->row = memcpy(room + at, delta->row, relation->row.size);
         if (!texts) continue;
         const void *block = row_block(relation, delta->row);
-        row_point_to_block(
-            row_texts(relation, delta->row),
-            memcpy(room + at + relation->row.size, block, row_block_size(relation, block)));
+        row_point_to_block(row_texts(relation, delta->row),
+                           memcpy(room + at + relation->row.size, block, row_block_size(block)));
     }
     return used;
 }

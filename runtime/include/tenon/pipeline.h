@@ -2,6 +2,7 @@
 #ifndef TENON_PIPELINE_H
 #define TENON_PIPELINE_H
 
+#include "added.h"
 #include "array.h"
 #include "derived.h"
 #include "explain.h"

@@ -48,6 +48,7 @@
 #define TENON_ACCUMULATOR ((tenon_kind)64)
 
 typedef struct tenon_shape tenon_shape;
+typedef struct tenon_added tenon_added;
 
 /*
  * A member of a struct of arguments, a result row or a stored row. It is a bool, int16_t, int32_t
@@ -61,8 +62,9 @@ typedef struct tenon_field {
     uint32_t offset;      /* for text in a stored row, of all the row's texts */
     uint32_t flag_offset; /* of the byte that says null; for `rows`, of the size_t count */
     const tenon_shape *rows;
-    uint8_t flag_bit;     /* in that byte; 0 but in a stored row */
-    uint16_t text_number; /* among a stored row's texts */
+    uint8_t flag_bit;         /* in that byte; 0 but in a stored row */
+    uint16_t text_number;     /* among a stored row's texts */
+    const tenon_added *added; /* if not NULL, this says where the column lies instead */
 } tenon_field;
 
 struct tenon_shape {
@@ -146,8 +148,8 @@ typedef struct tenon_relation {
     tenon_relation_kind kind;
     tenon_shape row;
     uint32_t shown_count; /* the leading columns that users know */
-    uint32_t text_count;
-    uint32_t texts_at; /* their offset in a row; 0 if there are none */
+    uint32_t text_count;  /* in a new row, with the added and the dropped columns */
+    uint32_t texts_at;    /* their offset in the row's struct; 0 if that has none */
     const tenon_index *indexes;
     uint32_t index_count;
     uint32_t first_index; /* the id of indexes[0] */
@@ -158,6 +160,7 @@ typedef struct tenon_relation {
     const uint16_t *fulltext;      /* those columns, up to TENON_END; NULL if there are none */
     const uint16_t *columns_by_id; /* a table's columns, in the order in which they are logged */
     const tenon_ranking *ranking;  /* or NULL */
+    bool is_natural; /* its rows lie as they would if it were created now; see added.h */
 } tenon_relation;
 
 #define TENON_NO_RELATION (~(uint32_t)0)

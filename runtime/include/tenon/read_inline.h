@@ -34,6 +34,14 @@ TENON_HELPER tenon_link *tenon_link_of(const tenon_version *version)
     return (tenon_link *)version - 1;
 }
 
+/* TENON_EXTENDED or 0, for the version's whole life. */
+TENON_HELPER uint64_t tenon_extension(const void *version)
+{
+    return atomic_load_explicit(tenon_link_of((const tenon_version *)version),
+                                memory_order_relaxed) &
+           TENON_EXTENDED;
+}
+
 TENON_HELPER tenon_version *tenon_older(const tenon_version *version)
 {
     uint64_t link = atomic_load_explicit(tenon_link_of(version), memory_order_relaxed);

@@ -49,7 +49,8 @@ typedef TENON_ATOMIC(uint64_t) tenon_link;
  *    1   a hash table has pointed to the record
  *    1   someone holds or wants an explicit lock on the row
  *   45   the address of the head, which is never NULL; a link has the older version's, or 0
- *    3   zero, as in a link: kept for the number of the layout of the version that follows
+ *    1   as in a link: the version that follows is longer than its struct (added.h)
+ *    2   zero, as in a link
  *    4   the row has had several keys in an index, so its entries there need checking
  *    1   more holds are counted elsewhere
  *    8   the holds, which keep the record from being freed (version/record.c)
@@ -62,6 +63,7 @@ struct tenon_record {
 #define TENON_WAS_HASHED ((uint64_t)2)
 #define TENON_LOCKED ((uint64_t)4)
 #define TENON_ADDRESS (((uint64_t)1 << 48) - 8)
+#define TENON_EXTENDED ((uint64_t)1 << 48)
 /* By the index's place in its relation. The first has a bit to itself, and the others share. */
 #define TENON_REKEYED(place) ((uint64_t)1 << ((place) ? 52 + ((place)-1) % 3 : 51))
 #define TENON_SPILLED ((uint64_t)1 << 55)

@@ -38,6 +38,19 @@ TENON_INLINE tenon_text tenon_text_at(const uint8_t *texts, size_t number)
     return tenon_text_between(narrow, wide[number], wide[number + 1]);
 }
 
+TENON_HELPER size_t tenon_block_count(const void *block)
+{
+    size_t first = *(const uint16_t *)block;
+
+    return TENON_LIKELY(first) ? first / 2 - 1 : ((const uint32_t *)block)[1] / 4 - 2;
+}
+
+TENON_HELPER size_t tenon_text_count(const uint8_t *texts)
+{
+    if (tenon_texts_in_row(texts)) return ((size_t)texts[0] >> TENON_FORM_SHIFT) - 1;
+    return tenon_block_count(tenon_texts_block(texts));
+}
+
 /* Here and below, `texts_at` is the offset of the row's texts, or 0 if it has none. */
 TENON_HELPER size_t tenon_extra_words(const void *row, size_t texts_at)
 {

@@ -78,7 +78,8 @@ TENON_INLINE void *tenon_insert(tenon_connection *conn, uint32_t relation, size_
 
 TENON_HELPER void tenon_set_older(tenon_version *version, const void *older)
 {
-    atomic_store_explicit(tenon_link_of(version), (uintptr_t)older, memory_order_relaxed);
+    atomic_store_explicit(tenon_link_of(version), (uintptr_t)older | tenon_extension(version),
+                          memory_order_relaxed);
 }
 
 /* A version outside its record, with only its link set; NULL without memory. */
@@ -125,7 +126,8 @@ TENON_HELPER bool tenon_try_publish(tenon_connection *conn, uint64_t obstacles)
 {
     tenon_write *write = &conn->writes[conn->write_count - 1];
     _Atomic uint64_t *word = &write->record->word;
-    uint64_t older = atomic_load_explicit(tenon_link_of(write->version), memory_order_relaxed);
+    uint64_t older =
+        atomic_load_explicit(tenon_link_of(write->version), memory_order_relaxed) & TENON_ADDRESS;
     uint64_t seen = atomic_load_explicit(word, memory_order_relaxed);
 
     while (TENON_LIKELY((seen & (TENON_ADDRESS | obstacles)) == older))

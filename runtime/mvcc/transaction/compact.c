@@ -81,6 +81,7 @@ static tenon_version *copy_version(connection *self, const tenon_write *last,
 
     if (!copy) return NULL;
     memcpy((void *)(copy + 1), last->version + 1, size - sizeof *copy);
+    if (tenon_extension(last->version)) tenon_mark_extended(copy);
     atomic_init(&copy->stamp, stamp_as(conn, last->version, (size_t)(first - conn->writes)));
     return copy;
 }

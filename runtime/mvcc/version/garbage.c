@@ -29,7 +29,7 @@
 enum { BATCHES_KEPT = 4, IDLE_TURNS = 64, LEAST_SHARE = 16 };
 enum { PREFETCH_DISTANCE = 8, ITEMS_PREFETCHED = 12 }; /* for a version, and for entries */
 
-enum { WORDS_SHIFT = 48 }; /* above the address in a link */
+enum { WORDS_SHIFT = 49 }; /* above all that readers need of a link */
 
 #ifndef LEAST_BATCHES_THINNED /* the simulator lowers it */
 #define LEAST_BATCHES_THINNED ((size_t)16)
@@ -109,7 +109,8 @@ static inline void list_moved(connection *self, tenon_version *moved, size_t siz
     uint64_t words = 1 + size / sizeof(uint64_t);
 
     atomic_store_explicit(tenon_link_of(moved),
-                          (uintptr_t)self->garbage.moved | words << WORDS_SHIFT,
+                          (uintptr_t)self->garbage.moved | tenon_extension(moved) |
+                              words << WORDS_SHIFT,
                           memory_order_relaxed);
     self->garbage.moved = (void *)tenon_link_of(moved);
 }
@@ -133,12 +134,15 @@ static void put_off_vacancy(connection *self, const garbage *item)
     self->garbage.vacancies_put_off++;
 }
 
-/* Returns how many holds that frees: the vacancy's own, if its row is gone. */
+/* Returns how many holds that frees: the vacancy's own, if its row is gone or has outgrown it. */
 static TENON_ALWAYS_INLINE unsigned use_vacancy(connection *self, const garbage *item,
                                                 const tenon_relation *relation)
 {
     size_t size = row_size(relation, tenon_inner(item->record));
-    tenon_version *moved = record_fill_vacancy(item->record, size, self->garbage.horizon);
+    tenon_version *head = tenon_head(item->record);
+
+    if (!relation->texts_at && record_is_outgrown(item->record, head, relation)) return 1;
+    tenon_version *moved = record_fill_vacancy(item->record, head, size, self->garbage.horizon);
 
     if (TENON_LIKELY(moved))
         list_moved(self, moved, size);

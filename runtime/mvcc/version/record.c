@@ -7,6 +7,7 @@
  *    copy becomes the head. Readers may still be at the original, so that is freed as garbage. A
  *    writer that started from the original goes on from the copy (transaction/write.c).
  * 2. The row is deleted.
+ * 3. The head has added columns for which the record has no room. The row then stays outside.
  *
  * A row with an explicit lock does not move, since a prepared transaction points to the rows that
  * it has locked and keeps no snapshot.

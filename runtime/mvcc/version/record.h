@@ -26,14 +26,24 @@ static inline bool record_is_dead(const tenon_record *record)
 void record_replace_head(tenon_record *record, const tenon_version *head,
                          const tenon_version *replacement);
 
+/* Whether `head` is a row of another size than the record has room for, by its added columns. */
+static inline bool record_is_outgrown(const tenon_record *record, const tenon_version *head,
+                                      const tenon_relation *relation)
+{
+    const tenon_version *inner = tenon_inner(record);
+
+    return TENON_UNLIKELY(tenon_extension(head) | tenon_extension(inner)) && tenon_row_of(head) &&
+           row_size(relation, head) != row_size(relation, inner);
+}
+
 /*
  * For the owner of the record's vacancy, while pinned. If the head is a row that was committed by
  * `horizon`, moves that into the record and returns the former head, which others may still read.
  */
-static inline tenon_version *record_fill_vacancy(tenon_record *record, size_t size,
-                                                 uint64_t horizon)
+static inline tenon_version *record_fill_vacancy(tenon_record *record, tenon_version *head,
+                                                 size_t size, uint64_t horizon)
 {
-    tenon_version *head = tenon_head(record), *inner = tenon_inner(record);
+    tenon_version *inner = tenon_inner(record);
     uint64_t stamp = tenon_stamp(head);
     uint64_t word = atomic_load_explicit(&record->word, memory_order_relaxed);
 

@@ -35,7 +35,7 @@ tenon_value tenon_field_get(const tenon_field *field, const void *structure)
 {
     const void *member = (const char *)structure + field->offset;
 
-    if (row_is_null(field, structure)) return (tenon_value){.null = true};
+    if (row_is_flagged(field, structure)) return (tenon_value){.null = true};
     switch (value_types[field->type.kind].representation) {
     case TENON_AS_BOOL: return boxed_integer(*(const bool *)member);
     case TENON_AS_INT16: return boxed_integer(*(const int16_t *)member);
@@ -87,16 +87,33 @@ static tenon_text text_of(const tenon_field *field, const void *row)
     return tenon_text_at((const uint8_t *)row + field->offset, field->text_number);
 }
 
+/* A column that has been made `not null` may still be empty in an old version. */
+__attribute__((noinline)) static tenon_value get_added(const tenon_field *field, const void *row)
+{
+    tenon_value value = tenon_added_value(field->added, row);
+
+    value.null &= field->nullable;
+    return value;
+}
+
 tenon_value row_get(const tenon_field *field, const void *row)
 {
+    if (TENON_UNLIKELY(field->added)) return get_added(field, row);
     if (!row_field_is_text(field)) return tenon_field_get(field, row);
-    return (tenon_value){.null = row_is_null(field, row), .as.text = text_of(field, row)};
+    return (tenon_value){.null = row_is_flagged(field, row), .as.text = text_of(field, row)};
+}
+
+__attribute__((noinline)) static bool added_agrees(const tenon_added *column, const void *a,
+                                                   const void *b)
+{
+    return tenon_text_equal(tenon_added_packed(column, a), tenon_added_packed(column, b));
 }
 
 static bool field_agrees(const tenon_field *field, const void *a, const void *b)
 {
-    if (row_is_null(field, a) || row_is_null(field, b))
-        return row_is_null(field, a) == row_is_null(field, b);
+    if (TENON_UNLIKELY(field->added)) return added_agrees(field->added, a, b);
+    if (row_is_flagged(field, a) || row_is_flagged(field, b))
+        return row_is_flagged(field, a) == row_is_flagged(field, b);
     if (!row_field_is_text(field))
         return memcmp((const char *)a + field->offset, (const char *)b + field->offset,
                       row_field_size(field)) == 0;

@@ -125,7 +125,8 @@ static bool find_cells(key_shape *shape, const tenon_relation *relation, const t
         key_cell value =
             cell_at(field->offset, bits - 1, as == TENON_AS_BOOL ? 0 : (uint64_t)1 << 63);
 
-        if (as > TENON_AS_INT64 || shape->cell_count + field->nullable >= KEY_MOST_CELLS)
+        if (as > TENON_AS_INT64 || field->added ||
+            shape->cell_count + field->nullable >= KEY_MOST_CELLS)
             return false;
         if (field->nullable) {
             add_cell(shape, &key, cell_at(field->flag_offset, field->flag_bit, 0), 1,

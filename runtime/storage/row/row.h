@@ -1,4 +1,9 @@
-/* Stored rows by their descriptors, for the paths that generated code leaves to the runtime. */
+/*
+ * Stored rows by their descriptors, for the paths that generated code leaves to the runtime.
+ *
+ * A table's descriptor has an *edition* for each change to its columns (tenon/added.h). Any of them
+ * can read, measure and free a version that another has written.
+ */
 #ifndef RUNTIME_STORAGE_ROW_ROW_H
 #define RUNTIME_STORAGE_ROW_ROW_H
 
@@ -17,20 +22,31 @@ extern const tenon_version *const row_never_was;
 /* With its extra words. */
 static inline size_t row_size(const tenon_relation *relation, const void *row)
 {
-    return relation->row.size + sizeof(uint64_t) * tenon_extra_words(row, relation->texts_at);
+    size_t size = relation->row.size;
+
+    if (relation->texts_at || TENON_LIKELY(!tenon_extension(row)))
+        return size + sizeof(uint64_t) * tenon_extra_words(row, relation->texts_at);
+    return size + sizeof(tenon_texts) + sizeof(uint64_t) * tenon_extra_words(row, size);
 }
 
 /* Copies all columns but the texts. */
 static inline void row_copy_fixed(const tenon_relation *relation, void *to, const void *from)
 {
-    size_t end = relation->text_count ? relation->texts_at : relation->row.size;
+    size_t end = relation->texts_at ? relation->texts_at : relation->row.size;
 
     memcpy((tenon_version *)to + 1, (const tenon_version *)from + 1, end - sizeof(tenon_version));
 }
 
-static inline bool row_is_null(const tenon_field *field, const void *row)
+/* Of a field that is not an added one. */
+static inline bool row_is_flagged(const tenon_field *field, const void *row)
 {
     return field->nullable && (((const uint8_t *)row)[field->flag_offset] >> field->flag_bit & 1);
+}
+
+static inline bool row_is_null(const tenon_field *field, const void *row)
+{
+    if (TENON_LIKELY(!field->nullable || !field->added)) return row_is_flagged(field, row);
+    return !tenon_added_packed(field->added, row).size;
 }
 
 static inline void row_set_null(const tenon_field *field, void *row, bool is_null)
@@ -55,13 +71,27 @@ static inline bool row_field_is_text(const tenon_field *field)
 
 size_t row_field_size(const tenon_field *field); /* but for text in a stored row */
 tenon_value row_get(const tenon_field *field, const void *row);
-void row_set(const tenon_field *field, void *row, const tenon_value *value); /* not a text */
+void row_set(const tenon_field *field, void *row,
+             const tenon_value *value); /* nor added, nor text */
+
+/* What an added column holds in the rows that were written before it. */
+static inline tenon_value row_missing_value(const tenon_field *field)
+{
+    return tenon_unpack(field->added->representation, field->added->missing);
+}
 
 /* Whether two rows hold the same in `columns`, or in every column if that is NULL. */
 bool row_agree(const tenon_relation *relation, const void *a, const void *b, tenon_columns columns);
 
 /* ---- Texts ---- */
 
+/* Those of a version, or NULL. */
+static inline uint8_t *row_find_texts(const tenon_relation *relation, const void *row)
+{
+    return (uint8_t *)tenon_texts_of(row, relation->row.size, relation->texts_at);
+}
+
+/* These two need a struct that has texts. */
 static inline uint8_t *row_texts(const tenon_relation *relation, const void *row)
 {
     return (uint8_t *)row + relation->texts_at;
@@ -75,25 +105,27 @@ static inline tenon_text row_text(const tenon_relation *relation, const void *ro
 /* The block that holds the row's texts, or NULL. */
 static inline const void *row_block(const tenon_relation *relation, const void *row)
 {
-    const uint8_t *texts = row_texts(relation, row);
+    const uint8_t *texts = row_find_texts(relation, row);
 
-    return relation->text_count && !tenon_texts_in_row(texts) ? tenon_texts_block(texts) : NULL;
+    return texts && !tenon_texts_in_row(texts) ? tenon_texts_block(texts) : NULL;
 }
 
-static inline size_t row_block_size(const tenon_relation *relation, const void *block)
+static inline size_t row_block_size(const void *block)
 {
     const uint16_t *narrow = block;
+    size_t count = tenon_block_count(block);
 
-    return narrow[0] ? narrow[relation->text_count]
-                     : ((const uint32_t *)block)[relation->text_count + 1];
+    return narrow[0] ? narrow[count] : ((const uint32_t *)block)[count + 1];
 }
 
 /* With their offsets. */
 static inline size_t row_texts_size(const tenon_relation *relation, const void *row)
 {
-    const void *block = row_block(relation, row);
+    const uint8_t *texts = row_find_texts(relation, row);
 
-    return block ? row_block_size(relation, block) : row_texts(relation, row)[relation->text_count];
+    if (!texts) return 0;
+    return tenon_texts_in_row(texts) ? texts[tenon_text_count(texts)]
+                                     : row_block_size(tenon_texts_block(texts));
 }
 
 /* Whether `row` has a block that `other`, which may be NULL, does not share. */
@@ -114,6 +146,7 @@ static inline bool row_texts_may_differ(const tenon_relation *relation, const vo
     return relation->text_count && (!block || block != row_block(relation, b));
 }
 
+/* Gives `relation->text_count` of them, as that edition would write them again. */
 void row_list_texts(const tenon_relation *relation, const void *row, tenon_text *values);
 bool row_texts_agree(const tenon_relation *relation, const void *a, const void *b);
 
@@ -126,6 +159,7 @@ void row_free_block(tenon_connection *conn, const tenon_relation *relation, cons
 
 /* ---- Writing: as in tenon/write.h, where `number` is the relation's id ---- */
 
+/* Not for a table whose texts follow its struct. */
 static inline void *row_insert(tenon_connection *conn, uint32_t number,
                                const tenon_relation *relation, const tenon_text *texts)
 {
@@ -140,8 +174,18 @@ void *row_insert_like(tenon_connection *conn, uint32_t number, const tenon_relat
 static inline void *row_draft(tenon_connection *conn, uint32_t number,
                               const tenon_relation *relation, const tenon_image *old)
 {
+    if (!relation->texts_at)
+        return tenon_draft_extended(conn, number, old, relation->row.size, NULL, 0);
     return tenon_draft(conn, number, old, relation->row.size, relation->texts_at);
 }
+
+/*
+ * Inserts a row into a table of any layout, or drafts a version to replace `old` if that is not
+ * NULL. `values` has one for each field, as row_get gives them. The version owns its texts, and is
+ * neither published nor indexed.
+ */
+tenon_status row_write_values(tenon_connection *conn, uint32_t id, const tenon_relation *relation,
+                              const tenon_value *values, const tenon_image *old);
 
 /* ---- Keys ---- */
 

@@ -109,7 +109,8 @@ static tenon_status lay_in_block(tenon_connection *conn, tenon_region *region, u
 
 void row_free_block(tenon_connection *conn, const tenon_relation *relation, const void *block)
 {
-    if (block) heap_free(conn->heap, (void *)block, row_block_size(relation, block));
+    (void)relation;
+    if (block) heap_free(conn->heap, (void *)block, row_block_size(block));
 }
 
 /* ---- Setting ---- */
@@ -143,14 +144,26 @@ tenon_status tenon_delta_texts(tenon_connection *conn, uint8_t *texts, const ten
 
 /* ---- From one row to another ---- */
 
-void row_list_texts(const tenon_relation *relation, const void *row, tenon_text *values)
+/* Those from number `first` on, which a row lacks. */
+static void list_missing(const tenon_relation *relation, size_t first, tenon_text *values)
 {
-    for (uint32_t i = 0; i < relation->text_count; i++) values[i] = row_text(relation, row, i);
+    for (size_t i = first; i < relation->text_count; i++) values[i] = (tenon_text){"", 0};
+    for (uint32_t i = 0; i < relation->row.count; i++) {
+        const tenon_added *added = relation->row.fields[i].added;
+
+        if (added && added->number >= first) values[added->number] = added->missing;
+    }
 }
 
-static bool may_lie_in_row(const tenon_relation *relation)
+void row_list_texts(const tenon_relation *relation, const void *row, tenon_text *values)
 {
-    return relation->text_count <= TENON_MOST_TEXTS_IN_ROW;
+    if (!relation->text_count) return;
+    const uint8_t *texts = row_find_texts(relation, row);
+    size_t count = texts ? tenon_text_count(texts) : 0;
+
+    for (size_t i = 0; i < count && i < relation->text_count; i++)
+        values[i] = tenon_text_at(texts, i);
+    if (count < relation->text_count) list_missing(relation, count, values);
 }
 
 tenon_status row_copy_texts(tenon_connection *conn, const tenon_relation *relation, void *version,
@@ -159,16 +172,20 @@ tenon_status row_copy_texts(tenon_connection *conn, const tenon_relation *relati
     tenon_text values[TENON_MOST_TEXTS_IN_ROW];
 
     if (!relation->text_count) return TENON_OK;
-    if (may_lie_in_row(relation)) {
-        row_list_texts(relation, row, values);
-        return tenon_set_texts(conn, row_texts(relation, version), values, relation->text_count);
+    const uint8_t *texts = row_find_texts(relation, row);
+    size_t count = texts ? tenon_text_count(texts) : 0;
+
+    if (!count) return TENON_OK;
+    if (count <= TENON_MOST_TEXTS_IN_ROW) {
+        for (size_t i = 0; i < count; i++) values[i] = tenon_text_at(texts, i);
+        return tenon_set_texts(conn, row_find_texts(relation, version), values, count);
     }
-    const void *block = row_block(relation, row);
-    size_t size = row_block_size(relation, block);
+    const void *block = tenon_texts_block(texts);
+    size_t size = row_block_size(block);
     void *copy = heap_alloc(conn->heap, size);
 
     if (!copy) return error_no_memory(conn);
-    row_point_to_block(row_texts(relation, version), memcpy(copy, block, size));
+    row_point_to_block(row_find_texts(relation, version), memcpy(copy, block, size));
     return TENON_OK;
 }
 
@@ -177,7 +194,7 @@ void *row_insert_like(tenon_connection *conn, uint32_t number, const tenon_relat
 {
     tenon_text values[TENON_MOST_TEXTS_IN_ROW];
 
-    if (may_lie_in_row(relation)) row_list_texts(relation, row, values);
+    if (relation->text_count <= TENON_MOST_TEXTS_IN_ROW) row_list_texts(relation, row, values);
     return row_insert(conn, number, relation, values);
 }
 
