@@ -16,6 +16,7 @@
 #include <string.h>
 #include <sys/eventfd.h>
 #include <tenon/program.h>
+#include <tenon/schema.h>
 #include <unistd.h>
 
 typedef struct session {
@@ -362,6 +363,7 @@ bool shell_run(shell *self, const script_statement *statement)
     one->waited = one->began_waiting = false;
     one->timed = tenon_lock_timeout(one->conn) > 0;
     sql.postgresql_rules = tenon_postgresql_rules(one->conn);
+    sql.search_path = tenon_search_path(one->conn);
     if (jit_prepare(self->jit, self->db, &sql, &one->statement, &error, &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {

@@ -11,7 +11,7 @@
 #include "cli/base/engine.h"
 #include "cli/base/format.h"
 #include "cli/timeline/trace.h"
-#include "compiler/parse/names.h"
+#include "compiler/parse/path.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -89,7 +89,7 @@ static const char *select_sorted(arena *memory, const catalog_table *table)
 {
     buffer sql = {.memory = memory};
 
-    buffer_printf(&sql, "select * from %s order by 1", sql_quote_name(memory, table->name.text));
+    buffer_printf(&sql, "select * from %s order by 1", sql_quote_table(memory, table));
     for (size_t i = 2; i <= table->columns.count; i++) buffer_printf(&sql, ", %zu", i);
     return buffer_string(&sql);
 }

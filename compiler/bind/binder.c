@@ -100,16 +100,6 @@ bool binder_descend(binder *bind)
     return true;
 }
 
-const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count)
-{
-    const char *first = parts[0]->string->sval;
-
-    if (count > 2) return binder_unsupported(bind, at, "a name with a database");
-    if (count == 2 && strcmp(first, "public") != 0 && strcmp(first, "pg_catalog") != 0)
-        return binder_error(bind, at, "3F000", "schema \"%s\" does not exist", first);
-    return parts[count - 1]->string->sval;
-}
-
 sql_expr *binder_column(binder *bind, sql_source *source, size_t column, sql_place at)
 {
     sql_expr *value = sql_column_of(bind->memory, source, column);

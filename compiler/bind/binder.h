@@ -10,6 +10,7 @@
 #include "compiler/functions/typing.h"
 #include "compiler/parse/names.h"
 #include "compiler/parse/parse.h"
+#include "compiler/parse/path.h"
 
 /* What the text is, which decides what it may hold. */
 typedef enum binder_purpose {
@@ -37,6 +38,7 @@ typedef struct binder {
     const sql_schema *schema;
     schema_binder *pending; /* while the schema is being bound; else NULL */
     binder_purpose purpose;
+    bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
     const char *computes; /* with BIND_CHECK, what the text is for if it is not a check */
     size_t depth;
 
@@ -86,14 +88,31 @@ bool binder_spend(binder *bind, size_t work);
 /* Counts one level of recursion, which the caller takes back with `bind->depth--`. */
 bool binder_descend(binder *bind);
 
-/* The last part of a name that may start with `public.` or `pg_catalog.`. */
-const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count);
 sql_expr *binder_column(binder *bind, sql_source *source, size_t column, sql_place at);
 sql_source *binder_source(binder *bind, sql_source_kind kind, const char *alias, sql_place at);
 sql_exprs binder_list(binder *bind, sql_expr *first, sql_expr *second); /* of these two */
 sql_expr *binder_not(binder *bind, sql_place at, sql_expr *operand);
 /* SQL_AND or SQL_OR, with args of the same kind merged in. */
 sql_expr *binder_connect(binder *bind, sql_place at, sql_expr_kind kind, const sql_exprs *args);
+
+/* ---- lookup.c. A name without a schema has "" for one. ---- */
+
+const char *binder_search_path(const binder *bind);
+string_list binder_candidates(binder *bind, const char *schema, const char *word);
+sql_relation binder_find_relation(binder *bind, const char *schema, const char *word);
+
+bool binder_check_database(binder *bind, sql_place at, const char *database);
+bool binder_check_schema(binder *bind, sql_place at, const char *schema);
+const char *binder_schema_of(binder *bind, sql_place at, parse_node *const *parts, size_t count);
+
+/* The last part of the name of something that is built in, such as a function. */
+const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count);
+
+/* The catalog name of an enum, a domain or a table, or else what may be a built-in type. */
+const char *binder_type_name(binder *bind, sql_place at, const PgQuery__TypeName *named);
+
+bool path_is_function(const binder *bind, const char *name);
+sql_expr *bind_path_function(binder *bind, sql_place at, const char *name, const sql_exprs *args);
 
 /* ---- rewrite.c ---- */
 

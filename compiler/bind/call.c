@@ -17,12 +17,17 @@ void call_suggest(binder *bind, const char *name)
     binder_hint(bind, arena_format(bind->memory, "\"%s\" is a procedure: run it with CALL", name));
 }
 
-static const sql_procedure *find_procedure(binder *bind, const char *name, sql_place at)
+static const sql_procedure *find_procedure(binder *bind, const char *schema, const char *word,
+                                           sql_place at)
 {
-    const catalog_procedure *declared = sql_lookup_procedure(bind->schema->model, name);
-    string_list known = {0};
+    const char *name = sql_written_name(bind->memory, schema, word);
+    string_list candidates = binder_candidates(bind, schema, word), known = {0};
 
-    if (declared) return schema_procedure(bind, declared, at);
+    LIST_EACH (candidate, candidates) {
+        const catalog_procedure *declared = sql_lookup_procedure(bind->schema->model, candidate);
+
+        if (declared) return schema_procedure(bind, declared, at);
+    }
     binder_error(bind, at, "42883", "procedure \"%s\" does not exist", name);
     LIST_EACH (candidate, bind->schema->model->procedures)
         LIST_PUSH(bind->memory, known, candidate->name.text);
@@ -176,8 +181,9 @@ static bool bind_argument(binder *bind, scope *in, const sql_procedure *procedur
 bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made)
 {
     sql_place at = binder_place(bind, call->location);
-    const char *name = binder_plain_name(bind, at, call->funcname, call->n_funcname);
-    const sql_procedure *procedure = name ? find_procedure(bind, name, at) : NULL;
+    const char *schema = binder_schema_of(bind, at, call->funcname, call->n_funcname);
+    const char *word = call->funcname[call->n_funcname - 1]->string->sval;
+    const sql_procedure *procedure = schema ? find_procedure(bind, schema, word, at) : NULL;
 
     if (!procedure || !call_is_plain(bind, call)) return false;
     const parse_node **given =

@@ -27,10 +27,8 @@ static declared_type find_type(const catalog *model, const char *name)
 bool declared_has_type(binder *bind, const char *name)
 {
     declared_type found = find_type(bind->schema->model, name);
-    sql_typing quiet = {.memory = bind->memory, .found = &(diagnostics){.memory = bind->memory}};
 
-    return (found.labels || found.domain) &&
-           !sql_named_type(&quiet, bind->last, name, NULL, 0, &(data_type){0});
+    return (found.labels || found.domain) && !sql_is_built_in_type(bind->memory, name);
 }
 
 /* ---- The constraints of domains ---- */
@@ -209,11 +207,12 @@ void declared_add_checks(binder *from, sql_table *table)
 
 /* ---- Parameters ---- */
 
-static void print_test(buffer *out, const char *value, const catalog_column *column)
+static void print_test(buffer *out, const catalog *model, const char *value,
+                       const catalog_column *column)
 {
     if (!column->domain && !column->element_domain) return;
     buffer_printf(out, " + count(%s::%s%s)", value,
-                  sql_quote_name(out->memory, column->type_name.text),
+                  sql_quote_object(out->memory, model, column->type_name.text),
                   column->element_domain ? "[]" : "");
 }
 
@@ -222,9 +221,9 @@ sql_text declared_parameter_test(binder *bind, const catalog_column *parameter)
     arena *memory = bind->memory;
     buffer counts = {.memory = memory};
 
-    print_test(&counts, "given", parameter);
+    print_test(&counts, bind->schema->model, "given", parameter);
     LIST_EACH (field, parameter->fields)
-        print_test(&counts, sql_quote_name(memory, field->name.text), field);
+        print_test(&counts, bind->schema->model, sql_quote_name(memory, field->name.text), field);
     if (!counts.size) return (sql_text){0};
     const char *text =
         parameter->is_rows

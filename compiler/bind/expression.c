@@ -71,7 +71,7 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
 {
     const PgQuery__TypeName *named = node->type_name;
     sql_place at = binder_place(bind, named->location);
-    const char *name = binder_plain_name(bind, at, named->names, named->n_names);
+    const char *name = binder_type_name(bind, at, named);
     int modifiers[MAX_TYPE_MODIFIERS] = {0};
     data_type type;
 
@@ -88,7 +88,7 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
 sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *named)
 {
     sql_place at = binder_place(bind, named->location);
-    const char *name = binder_plain_name(bind, at, named->names, named->n_names);
+    const char *name = binder_type_name(bind, at, named);
     int modifiers[MAX_TYPE_MODIFIERS] = {0};
     data_type type;
 
@@ -162,6 +162,7 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
     sql_exprs args = {0};
 
     if (!bind_arguments(bind, in, at, name, nodes, count, &args)) return NULL;
+    if (path_is_function(bind, name)) return bind_path_function(bind, at, name, &args);
     const sql_function *native = native_find(bind, name);
     size_t errors = bind->found->error_count;
     sql_expr *call =

@@ -33,11 +33,23 @@ name_space scope_names_of(binder *bind, sql_source *source)
     return names;
 }
 
+static const char *schema_of(const named_relation *relation)
+{
+    return relation->source ? relation->source->schema : NULL;
+}
+
+/* Tables of one name in different schemas can be told apart. */
+static bool clash(const named_relation *a, const named_relation *b)
+{
+    return strcmp(a->alias, b->alias) == 0 &&
+           (!schema_of(a) || !schema_of(b) || strcmp(schema_of(a), schema_of(b)) == 0);
+}
+
 bool scope_merge(binder *bind, sql_place at, name_space *into, const name_space *from)
 {
     LIST_EACH (relation, from->relations) {
         LIST_EACH (earlier, into->relations)
-            if (strcmp(earlier.alias, relation.alias) == 0)
+            if (clash(&earlier, &relation))
                 return binder_error(bind, at, "42712", "table name \"%s\" specified more than once",
                                     relation.alias);
         LIST_PUSH(bind->memory, into->relations, relation);
@@ -84,32 +96,48 @@ size_t scope_match(const named_values *columns, const char *name, const named_va
     return search.count;
 }
 
-static const named_relation *relation_in(const name_space *names, const char *alias)
-{
-    name_search search = {.wanted = alias};
-    const named_relation *match = NULL;
+/* What comes before a column's name. Either part may be NULL. */
+typedef struct qualifier {
+    const char *alias, *schema;
+} qualifier;
 
-    for (size_t i = 0; i < names->relations.count; i++)
-        if (name_search_offer(&search, names->relations.items[i].alias))
-            match = &names->relations.items[i];
-    return search.count == 1 ? match : NULL;
+static size_t match_relations(const name_space *names, qualifier wanted,
+                              const named_relation **match)
+{
+    name_search search = {.wanted = wanted.alias};
+
+    for (size_t i = 0; i < names->relations.count; i++) {
+        const named_relation *relation = &names->relations.items[i];
+        const char *schema = schema_of(relation) ? schema_of(relation) : CATALOG_PUBLIC;
+
+        if (wanted.schema && !name_search_offer(&(name_search){.wanted = wanted.schema}, schema))
+            continue;
+        if (name_search_offer(&search, relation->alias)) *match = relation;
+    }
+    return search.count;
 }
 
-static const named_relation *find_relation(const scope *in, const char *alias)
+static bool has_relation(const name_space *names, const char *alias)
 {
-    const named_relation *match = NULL;
-
-    for (; in && !match; in = in->outer) match = relation_in(&in->names, alias);
-    return match;
+    return match_relations(names, (qualifier){.alias = alias}, &(const named_relation *){NULL});
 }
 
-static size_t find_column(const scope *in, const char *alias, const char *name,
+static const named_relation *find_relation(const scope *in, qualifier wanted)
+{
+    const named_relation *match = NULL;
+    size_t count = 0;
+
+    for (; in && !count; in = in->outer) count = match_relations(&in->names, wanted, &match);
+    return count == 1 ? match : NULL;
+}
+
+static size_t find_column(const scope *in, qualifier owner, const char *name,
                           const named_value **match)
 {
     size_t count = 0;
 
-    if (alias) {
-        const named_relation *relation = find_relation(in, alias);
+    if (owner.alias) {
+        const named_relation *relation = find_relation(in, owner);
         return relation ? scope_match(&relation->columns, name, match) : 0;
     }
     for (; in && !count; in = in->outer) count = scope_match(&in->names.columns, name, match);
@@ -124,24 +152,31 @@ static const char *part(const PgQuery__ColumnRef *reference, size_t from_end)
     return NODE_IS(field, STRING) ? field->string->sval : NULL;
 }
 
-static bool check_qualifier(binder *bind, const PgQuery__ColumnRef *reference, sql_place at)
+static qualifier qualifier_of(const PgQuery__ColumnRef *reference)
 {
-    return reference->n_fields < 3 ||
-           binder_plain_name(bind, at, reference->fields, reference->n_fields - 1);
+    return (qualifier){part(reference, 1), part(reference, 2)};
 }
 
-static void *missing_relation(binder *bind, const scope *in, const char *alias, sql_place at)
+static bool check_qualifier(binder *bind, const PgQuery__ColumnRef *reference, sql_place at)
 {
+    return reference->n_fields < 4 ||
+           binder_schema_of(bind, at, reference->fields, reference->n_fields - 1);
+}
+
+static void *missing_relation(binder *bind, const scope *in, qualifier wanted, sql_place at)
+{
+    const char *alias = wanted.alias, *hint = NULL;
     string_list known = {0};
-    const char *hint = NULL;
 
     for (; in; in = in->outer) {
+        if (match_relations(&in->names, wanted, &(const named_relation *){NULL}) > 1)
+            return binder_error(bind, at, "42P09", "table reference \"%s\" is ambiguous", alias);
         LIST_EACH (relation, in->names.relations) LIST_PUSH(bind->memory, known, relation.alias);
-        if (relation_in(&in->siblings, alias))
+        if (has_relation(&in->siblings, alias))
             hint = "that entry cannot be read from this part of the statement";
         LIST_EACH (source, in->names.sources)
-            if (source->table && strcmp(source->table->name.text, alias) == 0 &&
-                relation_in(&in->names, source->alias))
+            if (source->table && strcmp(CATALOG_BARE(source->table), alias) == 0 &&
+                !source->schema && has_relation(&in->names, source->alias))
                 hint = arena_format(bind->memory, "use its alias \"%s\"", source->alias);
     }
     if (hint) {
@@ -158,13 +193,14 @@ static void add_names(arena *memory, string_list *known, const named_values *col
     LIST_EACH (column, *columns) LIST_PUSH(memory, *known, column.name);
 }
 
-static void *missing_column(binder *bind, const scope *in, const char *alias, const char *name,
+static void *missing_column(binder *bind, const scope *in, qualifier owner, const char *name,
                             sql_place at)
 {
-    const named_relation *relation = alias ? find_relation(in, alias) : NULL;
+    const char *alias = owner.alias;
+    const named_relation *relation = alias ? find_relation(in, owner) : NULL;
     string_list known = {0};
 
-    if (alias && !relation) return missing_relation(bind, in, alias, at);
+    if (alias && !relation) return missing_relation(bind, in, owner, at);
     if (has_word(" cmax cmin ctid tableoid xmax xmin ", name, strlen(name)))
         return binder_unsupported(bind, at,
                                   arena_format(bind->memory, "the system column %s", name));
@@ -195,18 +231,20 @@ static sql_expr *placed(binder *bind, const sql_expr *value, sql_place at)
 sql_expr *bind_column(binder *bind, scope *in, const PgQuery__ColumnRef *reference)
 {
     sql_place at = binder_place(bind, reference->location);
-    const char *name = part(reference, 0), *alias = part(reference, 1);
+    qualifier owner = qualifier_of(reference);
+    const char *name = part(reference, 0), *alias = owner.alias;
     const named_value *match = NULL;
 
     if (!check_qualifier(bind, reference, at)) return NULL;
     if (!name && !alias) return binder_error(bind, at, "42601", "\"*\" is not allowed here");
-    size_t count = name ? find_column(in, alias, name, &match) : 0;
+    size_t count = name ? find_column(in, owner, name, &match) : 0;
     const named_relation *whole =
-        count || (name && alias) ? NULL : find_relation(in, name ? name : alias);
+        count || (name && alias) ? NULL
+                                 : find_relation(in, name ? (qualifier){.alias = name} : owner);
 
     if (whole) return bind_whole_row(bind, whole, at);
-    if (!name) return missing_relation(bind, in, alias, at);
-    if (count == 0) return missing_column(bind, in, alias, name, at);
+    if (!name) return missing_relation(bind, in, owner, at);
+    if (count == 0) return missing_column(bind, in, owner, name, at);
     if (count > 1)
         return binder_error(bind, at, "42702", "column reference \"%s\" is ambiguous", name);
     return placed(bind, match->value, at);
@@ -217,7 +255,7 @@ const char *scope_column_name(scope *in, const PgQuery__ColumnRef *reference)
     const char *name = part(reference, 0);
     const named_value *match = NULL;
 
-    if (name) find_column(in, part(reference, 1), name, &match);
+    if (name) find_column(in, qualifier_of(reference), name, &match);
     return match ? match->name : name ? name : part(reference, 1);
 }
 
@@ -230,14 +268,14 @@ static bool is_listed(const sql_expr *value)
 bool scope_expand_star(binder *bind, scope *in, const PgQuery__ColumnRef *star, output_list *list)
 {
     sql_place at = binder_place(bind, star->location);
-    const char *alias = part(star, 1);
+    qualifier owner = qualifier_of(star);
     const named_values *columns = &in->names.columns;
 
     if (!check_qualifier(bind, star, at)) return false;
-    if (alias) {
-        const named_relation *relation = find_relation(in, alias);
+    if (owner.alias) {
+        const named_relation *relation = find_relation(in, owner);
 
-        if (!relation) return missing_relation(bind, in, alias, at);
+        if (!relation) return missing_relation(bind, in, owner, at);
         columns = &relation->columns;
     } else if (!in->names.sources.count) {
         return binder_error(bind, at, "42601", "SELECT * with no tables specified is not valid");

@@ -17,7 +17,7 @@ sql_source *source_of_columns(binder *bind, const sql_columns *columns, const ch
 
 sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place at)
 {
-    sql_source *source = binder_source(bind, SOURCE_TABLE, table->name.text, at);
+    sql_source *source = binder_source(bind, SOURCE_TABLE, CATALOG_BARE(table), at);
 
     source->table = table;
     LIST_EACH (column, table->columns)
@@ -50,7 +50,7 @@ static sql_source *source_of_view(binder *bind, const catalog_view *declared, sq
     const sql_view *view = schema_view(bind, declared, at);
 
     if (!view) return NULL;
-    sql_source *source = source_of_columns(bind, &view->query->columns, declared->name.text, at);
+    sql_source *source = source_of_columns(bind, &view->query->columns, CATALOG_BARE(declared), at);
     source->kind = SOURCE_VIEW;
     source->view = view;
     return source;
@@ -71,6 +71,7 @@ static sql_source *apply_alias(binder *bind, sql_source *source, const PgQuery__
 {
     if (!source || !alias) return source;
     source->alias = alias->aliasname;
+    source->schema = NULL;
     return rename_columns(bind, source, alias->colnames, alias->n_colnames);
 }
 
@@ -181,18 +182,27 @@ static sql_variable *find_rows_parameter(const binder *bind, const char *name)
     return search.count == 1 ? match : NULL;
 }
 
-static void *missing_table(binder *bind, const scope *in, const char *name, sql_place at)
+static void *missing_table(binder *bind, const scope *in, const PgQuery__RangeVar *range,
+                           sql_place at)
 {
-    const catalog_view *assertion = catalog_find_view(bind->schema->model, name);
+    const char *name = sql_written_name(bind->memory, range->schemaname, range->relname);
+    string_list candidates = binder_candidates(bind, range->schemaname, range->relname);
     string_list known = {0};
+    bool assertion = false;
 
-    if (catalog_find_sequence(bind->schema->model, name)) {
+    LIST_EACH (candidate, candidates) {
+        assertion |= catalog_find_view(bind->schema->model, candidate) != NULL;
+        if (!catalog_find_sequence(bind->schema->model, candidate)) continue;
         binder_unsupported(bind, at, "using a sequence as a table");
         return binder_hint(bind, "call nextval, currval or setval");
     }
     binder_error(bind, at, "42P01", "relation \"%s\" does not exist", name);
     if (assertion) return binder_hint(bind, "that is an assertion, which SQL cannot read");
     sql_relation_names(bind->memory, bind->schema->model, &known);
+    LIST_EACH (other, known)
+        if (strcmp(catalog_bare_name(bind->schema->model, other), range->relname) == 0)
+            return binder_hint(bind, arena_format(bind->memory, "there is one in schema \"%s\"",
+                                                  catalog_schema_of(bind->schema->model, other)));
     for (; in; in = in->outer)
         if (in->with) LIST_PUSH(bind->memory, known, in->with->ctename);
     LIST_EACH (variable, bind->variables)
@@ -200,19 +210,23 @@ static void *missing_table(binder *bind, const scope *in, const char *name, sql_
     return binder_suggest(bind, name, &known);
 }
 
-static bool check_schema(binder *bind, const PgQuery__RangeVar *name, sql_place at)
+/* Gives a table or a view its schema, by which its columns may then be qualified. */
+static sql_source *source_of_relation(binder *bind, sql_relation named, sql_place at)
 {
-    if (*name->catalogname) return binder_unsupported(bind, at, "a name with a database");
-    if (!*name->schemaname || strcmp(name->schemaname, "public") == 0) return true;
-    return binder_error(bind, at, "42P01", "relation \"%s.%s\" does not exist", name->schemaname,
-                        name->relname);
+    const catalog_name *name = named.table ? &named.table->name : &named.view->name;
+    sql_source *source = named.table      ? source_of_table(bind, named.table, at)
+                         : named.is_plain ? source_of_plain_view(bind, named.view, at)
+                                          : source_of_view(bind, named.view, at);
+
+    if (source) source->schema = catalog_schema_of(bind->schema->model, name->text);
+    return source;
 }
 
 static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVar *name)
 {
     sql_place at = binder_place(bind, name->location);
 
-    if (!check_schema(bind, name, at)) return NULL;
+    if (!binder_check_database(bind, at, name->catalogname)) return NULL;
     if (!*name->schemaname) {
         sql_variable *rows = find_rows_parameter(bind, name->relname);
 
@@ -222,27 +236,26 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
                                                   : source_of_with(bind, level);
         if (rows) return source_of_rows(bind, rows, at);
     }
-    sql_relation named = sql_lookup_relation(bind->schema->model, name->relname);
-    if (named.table) return source_of_table(bind, named.table, at);
-    if (named.is_plain) return source_of_plain_view(bind, named.view, at);
-    if (named.view) return source_of_view(bind, named.view, at);
-    return missing_table(bind, in, name->relname, at);
+    sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
+
+    return named.table || named.view ? source_of_relation(bind, named, at)
+                                     : missing_table(bind, in, name, at);
 }
 
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
 {
     sql_place at = binder_place(bind, name->location);
-    sql_relation named = sql_lookup_relation(bind->schema->model, name->relname);
+    sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
 
-    if (!check_schema(bind, name, at)) return NULL;
-    if (named.table) return apply_alias(bind, source_of_table(bind, named.table, at), name->alias);
+    if (!binder_check_database(bind, at, name->catalogname)) return NULL;
+    if (named.table) return apply_alias(bind, source_of_relation(bind, named, at), name->alias);
     if (named.view) {
         binder_error(bind, at, "42809", "cannot write to view \"%s\"", name->relname);
         return binder_hint(bind, "write to its tables, and the view follows");
     }
     if (find_rows_parameter(bind, name->relname))
         return binder_error(bind, at, "42809", "cannot write to parameter \"%s\"", name->relname);
-    return missing_table(bind, NULL, name->relname, at);
+    return missing_table(bind, NULL, name, at);
 }
 
 /* ---- Any leaf ---- */

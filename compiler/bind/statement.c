@@ -170,6 +170,7 @@ sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sq
                    .trace = trace,
                    .schema = schema,
                    .purpose = BIND_STATEMENT,
+                   .is_sent = true,
                    .parameters = parameters};
 
     *parameters = given_parameters(memory, text->parameter_kinds);

@@ -61,6 +61,14 @@ bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, co
     return typing_suggest(typing, name, &known);
 }
 
+bool sql_is_built_in_type(arena *memory, const char *name)
+{
+    sql_typing quiet = {.memory = memory, .found = &(diagnostics){.memory = memory}};
+
+    return sql_named_type(&quiet, (sql_place){&(sql_text){.text = ""}, 0}, name, NULL, 0,
+                          &(data_type){0});
+}
+
 sql_expr *typing_operand(const sql_typing *typing, sql_expr *expr)
 {
     if (!expr) return NULL;

@@ -54,6 +54,8 @@ sql_expr *sql_settle(const sql_typing *typing, sql_expr *expr);
 bool sql_named_type(const sql_typing *typing, sql_place at, const char *name, const int *modifiers,
                     size_t modifier_count, data_type *type);
 
+bool sql_is_built_in_type(arena *memory, const char *name); /* which hides a declared one */
+
 /* numeric(precision, scale), which is a decimal if it can be. False if there is no such type. */
 bool sql_size_numeric(int precision, int scale, data_type *type);
 

@@ -4,7 +4,8 @@
  */
 #include "compiler/parse/script.h"
 
-#include "compiler/parse/names.h"
+#include "compiler/parse/path.h"
+#include "compiler/parse/tokens.h"
 
 #include <string.h>
 #include <strings.h>
@@ -197,10 +198,22 @@ static bool parse_locked_table(reader *in)
     string_list known = {0};
 
     accept(in, "only");
-    accept(in, "public .");
-    const char *name = read_name(in);
+    const char *schema = NULL, *name = read_name(in);
+
+    for (int dots = 0; name && dots < 2 && accept(in, "."); dots++) {
+        if (schema && strcmp(schema, SQL_DATABASE_NAME) != 0) return expected(in, "a table here");
+        schema = name;
+        name = read_name(in);
+    }
     if (!name) return expected(in, "a table");
-    sql_relation named = sql_lookup_relation(in->model, name);
+    if (schema && !sql_lookup_schema(in->model, schema)) {
+        diagnose_sql(in->found, in->sql, start, "3F000", "schema \"%s\" does not exist", schema);
+        return false;
+    }
+    sql_relation named =
+        sql_search_relation(in->memory, in->model, in->sql->search_path, schema, name);
+
+    name = sql_written_name(in->memory, schema, name);
     if (named.table) {
         LIST_PUSH(in->memory, in->command->tables, named.table);
         return true;
@@ -267,6 +280,25 @@ static bool parse_value(reader *in)
     return command->value || expected(in, "a value");
 }
 
+/* Each item is one name, however it is quoted. */
+static bool parse_path(reader *in)
+{
+    buffer path = {.memory = in->memory};
+
+    in->command->value_offset = in->at;
+    if (accept(in, "default")) return true;
+    do {
+        const char *item = read_quoted(in, '\'');
+
+        if (!item) item = read_number(in);
+        if (!item) item = read_name(in);
+        if (!item) return expected(in, "a schema");
+        buffer_printf(&path, "%s%s", path.size ? ", " : "", sql_quote_if_needed(in->memory, item));
+    } while (accept(in, ","));
+    in->command->value = buffer_string(&path);
+    return true;
+}
+
 static bool names_time_zone(reader *in, sql_command_kind kind)
 {
     size_t start = in->at;
@@ -298,7 +330,12 @@ static bool parse_set(reader *in)
     if (accept(in, "transaction")) return parse_modes(in, COMMAND_SET_TRANSACTION);
     if (names_time_zone(in, COMMAND_SET)) return parse_time_zone(in);
     if (!parse_named(in, COMMAND_SET)) return false;
-    return (accept(in, "=") || accept(in, "to") || expected(in, "= or to")) && parse_value(in);
+    if (strcmp(in->command->name, "schema") == 0 && peek(in, in->at) == '\'') {
+        in->command->name = "search_path";
+        return parse_path(in);
+    }
+    if (!accept(in, "=") && !accept(in, "to")) return expected(in, "= or to");
+    return strcasecmp(in->command->name, "search_path") == 0 ? parse_path(in) : parse_value(in);
 }
 
 static bool parse_show(reader *in)

@@ -50,7 +50,7 @@ static bool folds_to(const char *candidate, const char *wanted)
 
     for (; wanted[length]; length++)
         if (ascii_lower(candidate[length]) != wanted[length]) return false;
-    return !candidate[length] || was_cut(candidate + length, length);
+    return !candidate[length] || (was_cut(candidate + length, length) && !strchr(wanted, '.'));
 }
 
 bool name_search_offer(name_search *search, const char *candidate)

@@ -2,7 +2,7 @@
 
 #include "catalog/base/locale.h"
 #include "catalog/base/source.h"
-#include "compiler/parse/names.h"
+#include "compiler/parse/tokens.h"
 
 const char SQL_STORED_PATH[] = CATALOG_PUBLIC;
 
@@ -105,6 +105,25 @@ string_list sql_candidates(arena *memory, const catalog *model, const char *path
     return names;
 }
 
+sql_relation sql_search_relation(arena *memory, const catalog *model, const char *path,
+                                 const char *schema, const char *word)
+{
+    string_list candidates = sql_candidates(memory, model, path, schema, word);
+
+    LIST_EACH (name, candidates) {
+        sql_relation found = sql_lookup_relation(model, name);
+
+        if (found.table || found.view || catalog_find_sequence(model, name)) return found;
+    }
+    return (sql_relation){0};
+}
+
+bool sql_is_of_extension(const char *word)
+{
+    return has_word(" citext digest gen_random_bytes gen_random_uuid ", word, strlen(word)) ||
+           strncmp(word, "uuid_", strlen("uuid_")) == 0;
+}
+
 /* ---- Spelling ---- */
 
 const char *sql_written_name(arena *memory, const char *schema, const char *word)
@@ -112,14 +131,32 @@ const char *sql_written_name(arena *memory, const char *schema, const char *word
     return schema && *schema ? arena_format(memory, "%s.%s", schema, word) : word;
 }
 
-const char *sql_quote_in_full(arena *memory, const catalog *model, const char *name)
+const char *sql_spell_in_full(arena *memory, const catalog *model, const char *name)
 {
-    return sql_written_name(memory, sql_quote_name(memory, catalog_schema_of(model, name)),
-                            sql_quote_name(memory, catalog_bare_name(model, name)));
+    return sql_written_name(memory, sql_quote_if_needed(memory, catalog_schema_of(model, name)),
+                            sql_quote_if_needed(memory, catalog_bare_name(model, name)));
+}
+
+const char *sql_spell_object(arena *memory, const catalog *model, const char *name)
+{
+    return catalog_bare_name(model, name) == name ? sql_quote_if_needed(memory, name)
+                                                  : sql_spell_in_full(memory, model, name);
 }
 
 const char *sql_quote_object(arena *memory, const catalog *model, const char *name)
 {
-    return catalog_bare_name(model, name) == name ? sql_quote_name(memory, name)
-                                                  : sql_quote_in_full(memory, model, name);
+    const char *bare = catalog_bare_name(model, name);
+
+    return sql_written_name(
+        memory, bare == name ? NULL : sql_quote_name(memory, catalog_schema_of(model, name)),
+        sql_quote_name(memory, bare));
+}
+
+const char *sql_quote_table(arena *memory, const catalog_table *table)
+{
+    const char *schema = table->bare_at ? arena_string(memory, table->name.text, table->bare_at - 1)
+                                        : CATALOG_PUBLIC;
+
+    return sql_written_name(memory, sql_quote_name(memory, schema),
+                            sql_quote_name(memory, CATALOG_BARE(table)));
 }

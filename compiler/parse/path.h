@@ -6,6 +6,7 @@
 #define COMPILER_PARSE_PATH_H
 
 #include "catalog/model/schema.h"
+#include "compiler/parse/names.h"
 
 #include <string.h>
 
@@ -40,11 +41,23 @@ string_list sql_path_schemas(arena *memory, const catalog *model, const char *pa
 string_list sql_candidates(arena *memory, const catalog *model, const char *path,
                            const char *schema, const char *word);
 
+/* The table or view that the best candidate names, unless a better one names a sequence. */
+sql_relation sql_search_relation(arena *memory, const catalog *model, const char *path,
+                                 const char *schema, const char *word);
+
+/* Whether a built-in function or type is an extension's in PostgreSQL. */
+bool sql_is_of_extension(const char *word);
+
 /* A name as a statement spells it, for a message. */
 const char *sql_written_name(arena *memory, const char *schema, const char *word);
 
-/* These spell a catalog name in SQL. Only the second means the same under every path. */
+/*
+ * These spell a catalog name in SQL. The first two leave `public` out, and the last two mean the
+ * same under every path. To spell is to quote only what needs it.
+ */
+const char *sql_spell_object(arena *memory, const catalog *model, const char *name);
 const char *sql_quote_object(arena *memory, const catalog *model, const char *name);
-const char *sql_quote_in_full(arena *memory, const catalog *model, const char *name);
+const char *sql_spell_in_full(arena *memory, const catalog *model, const char *name);
+const char *sql_quote_table(arena *memory, const catalog_table *table);
 
 #endif

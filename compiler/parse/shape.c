@@ -15,6 +15,8 @@
  */
 #include "compiler/parse/shape.h"
 
+#include "compiler/parse/path.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -223,7 +225,8 @@ static inline bool gaps_equal(const sql_shape *a, size_t a_end, const sql_shape 
 
 bool shape_equal(const sql_shape *a, const sql_shape *b)
 {
-    if (a->token_count != b->token_count || a->postgresql_rules != b->postgresql_rules)
+    if (a->token_count != b->token_count || a->postgresql_rules != b->postgresql_rules ||
+        !sql_same_path(a->search_path, b->search_path))
         return false;
     if (a->parameter_kinds != b->parameter_kinds &&
         (!a->parameter_kinds || !b->parameter_kinds ||

@@ -21,6 +21,7 @@ typedef struct sql_shape {
     size_t token_count;
     bool postgresql_rules;       /* as in its sql_text; the scanner does not set it */
     const char *parameter_kinds; /* likewise */
+    const char *search_path;     /* likewise */
 } sql_shape;
 
 /* A shape with room for its tokens. It must not be moved. */

@@ -161,6 +161,7 @@ struct sql_source {
     size_t follows;  /* unless 0, of only so many of those: the ones of its own subquery */
     bool locked;     /* a table whose rows its query's `lock` applies to */
     bool padded;     /* in the planner's normal form, the right side of a left join */
+    const char *schema; /* of a table or view that is named without an alias; or NULL */
 };
 
 typedef enum sql_join_kind { JOIN_INNER, JOIN_LEFT, JOIN_FULL } sql_join_kind;

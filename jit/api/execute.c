@@ -140,7 +140,8 @@ static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, t
                                        const char *sql, tenon_jit_statement **statement,
                                        char **report)
 {
-    sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn)};
+    sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn),
+                     .search_path = tenon_search_path(conn)};
     tenon_error error;
 
     return jit_prepare(jit, db, &text, statement, &error, report) ? jit_refuse(conn, &error)

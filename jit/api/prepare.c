@@ -92,6 +92,7 @@ static void describe(void *context)
     const preparation *work = context;
     tenon_jit_statement *statement = work->statement;
 
+    statement->search_path = arena_keep_string(statement->memory, work->sql.search_path);
     if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
     statement->columns =
         describe_shape(statement->memory, statement->routine->result, &statement->column_count);
@@ -106,6 +107,7 @@ static void describe(void *context)
     statement->source.postgresql_rules = work->sql.postgresql_rules;
     statement->source.parameter_kinds =
         arena_keep_string(statement->memory, work->sql.parameter_kinds);
+    statement->source.search_path = statement->search_path;
     statement->source.size = work->name ? strlen(work->name) : work->sql.size;
     statement->source.text = arena_string(
         statement->memory, work->name ? work->name : work->sql.text, statement->source.size);
@@ -118,6 +120,7 @@ static void keep_command(void *context)
     tenon_jit_statement *statement = work->statement;
     sql_command *kept = &statement->command;
 
+    statement->search_path = arena_keep_string(statement->memory, work->sql.search_path);
     *kept = *work->command;
     kept->name = arena_keep_string(statement->memory, kept->name);
     kept->value = arena_keep_string(statement->memory, kept->value);

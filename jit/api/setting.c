@@ -2,6 +2,7 @@
 #include "jit/api/statement.h"
 
 #include "catalog/base/locale.h"
+#include "compiler/parse/path.h"
 
 #include <string.h>
 
@@ -114,6 +115,7 @@ static const setting settings[] = {
     {"transaction_isolation", parse_level, LEVELS, set_level},
     {"transaction_read_only", parse_read_only, "on or off", set_access},
     {.name = "timezone"}, /* only a database can tell whether it has the zone */
+    {.name = "search_path"},
     {"postgresql_rules", parse_switch, "on or off", set_postgresql_rules},
 };
 
@@ -170,9 +172,13 @@ tenon_status jit_set(const sql_command *command, tenon_connection *conn)
     if (!named) {
         tenon_set_lock_timeout(conn, 0);
         tenon_set_time_zone(conn, NULL);
+        tenon_set_search_path(conn, NULL);
         tenon_set_postgresql_rules(conn, false);
         return tenon_set_default_mode(conn, 0);
     }
+    if (strcmp(named->name, "search_path") == 0)
+        return tenon_set_search_path(
+            conn, sql_same_path(command->value, SQL_DEFAULT_PATH) ? NULL : command->value);
     if (!named->parse) return tenon_set_time_zone(conn, command->value);
     if (command->value) named->parse(command->value, &value);
     return named->apply(conn, value);

@@ -2,6 +2,7 @@
 #include "jit/api/statement.h"
 
 #include "catalog/base/locale.h"
+#include "compiler/parse/path.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -103,6 +104,14 @@ static tenon_status show_time_zone(tenon_connection *conn, const void *arguments
 {
     (void)arguments;
     return show_text(conn, tenon_time_zone(conn));
+}
+
+static tenon_status show_search_path(tenon_connection *conn, const void *arguments)
+{
+    const char *path = tenon_search_path(conn);
+
+    (void)arguments;
+    return show_text(conn, path ? path : SQL_DEFAULT_PATH);
 }
 
 static tenon_status show_postgresql_rules(tenon_connection *conn, const void *arguments)
@@ -235,6 +244,7 @@ static const report reports[] = {
     {SETTING("transaction_read_only", show_read_only), .mode_of = tenon_transaction_mode},
     {.routine = SETTING("default_transaction_isolation", show_default_level)},
     {.routine = SETTING("TimeZone", show_time_zone)},
+    {.routine = SETTING("search_path", show_search_path)},
     {.routine = SETTING("postgresql_rules", show_postgresql_rules)},
     {SETTING("default_transaction_read_only", show_read_only), .mode_of = tenon_default_mode},
     {ROUTINE("transactions", show_activity, TEXT("connection", 0), TEXT("isolation", 1),

@@ -5,6 +5,8 @@
 #include "compiler/parse/script.h"
 #include "jit/api/jit.h"
 
+#include <tenon/schema.h>
+
 typedef struct jit_column {
     tenon_jit_column shown; /* first, so that a pointer to it is one to this */
     const struct jit_column *fields;
@@ -32,8 +34,9 @@ struct tenon_jit_statement {
     size_t parameter_count, column_count;
     const jit_literal *literals;
     size_t literal_count;
-    jit_variants *variants; /* NULL unless statistics might change its plan */
-    sql_text source;        /* with variants: its SQL, or the name of its procedure */
+    jit_variants *variants;  /* NULL unless statistics might change its plan */
+    const char *search_path; /* that it was compiled under, as in a sql_text */
+    sql_text source;         /* with variants: its SQL, or the name of its procedure */
 
     /* See template.c for these. */
     bool is_shareable;        /* a template of it would do just what it does */

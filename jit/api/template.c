@@ -123,7 +123,8 @@ static bool instantiate(void *context, jit_shape_hold hold)
     made->text = (sql_text){.text = memcpy(text, shape->text, text_size),
                             .size = text_size,
                             .postgresql_rules = shape->postgresql_rules,
-                            .parameter_kinds = recipe->example.parameter_kinds};
+                            .parameter_kinds = recipe->example.parameter_kinds,
+                            .search_path = template->statement->search_path};
     atomic_init(&made->has_run, false);
     atomic_init(&made->own, NULL);
     self->found = made;
@@ -219,6 +220,7 @@ tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
 
     scanner.shape.postgresql_rules = sql->postgresql_rules;
     scanner.shape.parameter_kinds = sql->parameter_kinds;
+    scanner.shape.search_path = sql->search_path;
     tenon_status status =
         has_shape ? prepare_shape(jit, db, sql, &scanner.shape, statement, error, report)
                   : jit_compile_for(jit, db, sql, statement, error, report);

@@ -5,6 +5,8 @@
  */
 #include "jit/migrate/migration.h"
 
+#include "compiler/parse/path.h"
+
 #include "catalog/base/source.h"
 #include "compiler/parse/names.h"
 
@@ -144,8 +146,7 @@ static const char *orphans_query(arena *memory, const catalog_foreign_key *key)
 {
     buffer sql = {.memory = memory}, matches = {.memory = memory};
 
-    buffer_printf(&sql, "select * from %s c where (",
-                  sql_quote_name(memory, key->child->name.text));
+    buffer_printf(&sql, "select * from %s c where (", sql_quote_table(memory, key->child));
     LIST_EACH (part, key->parts) {
         const char *own = sql_quote_name(memory, part.name.text);
 
@@ -158,7 +159,7 @@ static const char *orphans_query(arena *memory, const catalog_foreign_key *key)
                       sql_quote_name(memory, key->parent_parts.items[part_at].name.text), own);
     }
     buffer_printf(&sql, ") and not exists (select 1 from %s p where%s)",
-                  sql_quote_name(memory, key->parent->name.text), matches.data);
+                  sql_quote_table(memory, key->parent), matches.data);
     return sql.data;
 }
 

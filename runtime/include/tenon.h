@@ -137,6 +137,9 @@ typedef enum tenon_status {
     TENON_CANT_CHANGE_RUNTIME_PARAM,
     TENON_ADMIN_SHUTDOWN,
     TENON_IDLE_SESSION_TIMEOUT,
+    TENON_DUPLICATE_SCHEMA,
+    TENON_INVALID_SCHEMA_DEFINITION,
+    TENON_AMBIGUOUS_ALIAS,
 } tenon_status;
 
 /* Holds its own text, so it can be copied and kept. A field that does not apply is empty. */

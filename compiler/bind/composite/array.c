@@ -116,7 +116,7 @@ static sql_expr *cast_array(binder *bind, sql_place at, const PgQuery__TypeName 
         if (!(elements->items[element_at] = element)) return NULL;
     }
     sql_expr *array = sql_make_array(&bind->typing, at, type_element(null->type), elements);
-    const char *name = type->names[type->n_names - 1]->string->sval;
+    const char *name = binder_type_name(bind, at, type);
 
     return declared_has_type(bind, name) ? declared_cast(bind, array, name, type) : array;
 }

@@ -146,12 +146,10 @@ sql_expr *row_presence(binder *bind, sql_expr *value)
 
 const catalog_table *row_type_table(binder *bind, const PgQuery__TypeName *type, const char *name)
 {
-    sql_typing quiet = bind->typing;
     const catalog_table *table = sql_lookup_relation(bind->schema->model, name).table;
 
     if (!table || type->n_typmods || type->n_array_bounds) return NULL;
-    quiet.found = &(diagnostics){.memory = bind->memory};
-    return sql_named_type(&quiet, bind->last, name, NULL, 0, &(data_type){0}) ? NULL : table;
+    return sql_is_built_in_type(bind->memory, name) ? NULL : table;
 }
 
 static sql_expr *null_row(binder *bind, sql_place at, const sql_columns *columns)

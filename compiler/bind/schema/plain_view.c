@@ -40,7 +40,7 @@ sql_source *source_of_plain_view(binder *bind, const catalog_view *declared, sql
 
     schema_leave_plain_view(bind, declared, query != NULL);
     if (!query) return NULL;
-    sql_source *source = source_of_query(bind, query, declared->name.text);
+    sql_source *source = source_of_query(bind, query, CATALOG_BARE(declared));
 
     source->at = at;
     return source;

@@ -1,8 +1,8 @@
 /* The functions of sequences. A sequence is named by a constant, and found as it is compiled. */
 #include "compiler/bind/binder.h"
 
-#include "catalog/base/locale.h"
 #include "catalog/model/sequence.h"
+#include "compiler/parse/tokens.h"
 
 #include <string.h>
 
@@ -54,32 +54,20 @@ sql_expr *sequence_next_identity(binder *bind, const catalog_column *column, sql
 
 /* ---- Names in strings ---- */
 
-/* Reads one part of a name as SQL would, and moves past it. */
-static const char *read_part(arena *memory, const char **text)
+typedef struct written_name {
+    const char *schema, *word;
+} written_name;
+
+static bool read_name(binder *bind, sql_place at, const char *text, written_name *name)
 {
-    buffer name = {.memory = memory};
-    const char *at = *text + strspn(*text, " ");
+    string_list parts = {0};
 
-    if (*at == '"')
-        for (at++; *at && (*at != '"' || *++at == '"'); at++) buffer_append(&name, at, 1);
-    else
-        for (; *at && *at != '.' && *at != ' '; at++)
-            buffer_append(&name, &(char){ascii_lower(*at)}, 1);
-    *text = at + strspn(at, " ");
-    return buffer_string(&name);
-}
-
-static const char *read_name(binder *bind, sql_place at, const char *text)
-{
-    const char *rest = text, *name = read_part(bind->memory, &rest);
-
-    if (*rest == '.' && strcmp(name, "public") != 0)
-        return binder_error(bind, at, "3F000", "schema \"%s\" does not exist", name);
-    if (*rest == '.') {
-        rest++;
-        name = read_part(bind->memory, &rest);
-    }
-    return *name && !*rest ? name : binder_error(bind, at, "42602", "\"%s\" is not a name", text);
+    if (!sql_split_names(bind->memory, text, '.', &parts) || !parts.count || parts.count > 3)
+        return binder_error(bind, at, "42602", "\"%s\" is not a name", text);
+    *name = (written_name){parts.count > 1 ? parts.items[parts.count - 2] : "",
+                           parts.items[parts.count - 1]};
+    return binder_check_database(bind, at, parts.count > 2 ? parts.items[0] : "") &&
+           binder_check_schema(bind, at, name->schema);
 }
 
 /* PostgreSQL prints the name as 'name'::regclass, and sometimes casts that again. */
@@ -109,70 +97,80 @@ static bool bind_constant_text(binder *bind, scope *in, const parse_node *node, 
     return true;
 }
 
-static const catalog_sequence *find_sequence(binder *bind, sql_place at, const char *name)
+/* Adds the names of all sequences to `known`, unless it finds one at once. */
+static const catalog_sequence *match_sequence(binder *bind, name_search *search, string_list *known)
 {
     const catalog *model = bind->schema->model;
-    const catalog_sequence *found = catalog_find_sequence(model, name);
-    name_search search = {.wanted = name};
-    string_list known = {0};
+    const catalog_sequence *found = catalog_find_sequence(model, search->wanted);
 
     if (found) return found;
     LIST_EACH (sequence, model->sequences) {
-        LIST_PUSH(bind->memory, known, sequence->name.text);
-        if (name_search_offer(&search, sequence->name.text)) found = sequence;
+        LIST_PUSH(bind->memory, *known, sequence->name.text);
+        if (name_search_offer(search, sequence->name.text)) found = sequence;
     }
     LIST_EACH (table, model->tables)
         LIST_EACH (column, table->columns) {
             if (!column->identity || column->rowversion) continue;
-            LIST_PUSH(bind->memory, known, catalog_identity_name(bind->memory, table, column));
-            if (name_search_offer(&search, known.items[known.count - 1])) found = &column->sequence;
-        }
-    if (search.count == 1) return found;
+            const char *name = catalog_identity_name(bind->memory, table, column);
 
-    sql_relation other = sql_lookup_relation(model, name);
-    if (other.table || other.view)
-        return binder_error(bind, at, "42809", "\"%s\" is not a sequence", name);
-    binder_error(bind, at, "42P01", "sequence \"%s\" %s", name,
-                 search.count ? "is ambiguous" : "does not exist");
+            LIST_PUSH(bind->memory, *known, name);
+            if (name_search_offer(search, name)) found = &column->sequence;
+        }
+    return search->count == 1 ? found : NULL;
+}
+
+static const catalog_sequence *find_sequence(binder *bind, sql_place at, written_name wanted)
+{
+    const char *name = sql_written_name(bind->memory, wanted.schema, wanted.word);
+    string_list candidates = binder_candidates(bind, wanted.schema, wanted.word), known = {0};
+
+    LIST_EACH (candidate, candidates) {
+        name_search search = {.wanted = candidate};
+        sql_relation other = sql_lookup_relation(bind->schema->model, candidate);
+
+        known.count = 0;
+        const catalog_sequence *found = match_sequence(bind, &search, &known);
+
+        if (found) return found;
+        if (other.table || other.view)
+            return binder_error(bind, at, "42809", "\"%s\" is not a sequence", name);
+        if (search.count)
+            return binder_error(bind, at, "42P01", "sequence \"%s\" is ambiguous", name);
+    }
+    binder_error(bind, at, "42P01", "sequence \"%s\" does not exist", name);
     return binder_suggest(bind, name, &known);
 }
 
 /* ---- pg_get_serial_sequence ---- */
 
-static const char *quoted_if_needed(arena *memory, const char *name)
-{
-    bool is_plain =
-        sql_starts_word(*name) && !name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789_")];
-
-    return is_plain ? name : sql_quote_name(memory, name);
-}
-
 static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                       sql_place at)
 {
     const char *table_name = NULL, *column_name = NULL;
+    const catalog *model = bind->schema->model;
+    written_name wanted = {0};
     size_t place;
 
     if (!bind_constant_text(bind, in, call->args[0], &table_name) ||
         !bind_constant_text(bind, in, call->args[1], &column_name))
         return NULL;
     if (!table_name || !column_name) return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
-    if (!(table_name = read_name(bind, at, table_name))) return NULL;
+    if (!read_name(bind, at, table_name, &wanted)) return NULL;
 
-    const catalog_table *table = sql_lookup_relation(bind->schema->model, table_name).table;
+    const catalog_table *table = binder_find_relation(bind, wanted.schema, wanted.word).table;
     if (!table) return binder_error(bind, at, "42P01", "table \"%s\" does not exist", table_name);
     if (!bind_column_index(bind, source_of_table(bind, table, at), column_name, at, &place))
         return NULL;
 
     const catalog_column *column = table->columns.items[place];
-    const catalog_sequence *sequence = catalog_sequence_of(bind->schema->model, table, column);
+    const catalog_sequence *sequence = catalog_sequence_of(model, table, column);
     if (!sequence) return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
-    const char *name = quoted_if_needed(
-        bind->memory, column->identity ? catalog_identity_name(bind->memory, table, column)
-                                       : sequence->name.text);
+    const char *name =
+        column->identity ? catalog_identity_name(bind->memory, table, column) : sequence->name.text;
+
     return sql_settle(
         &bind->typing,
-        sql_string_literal(&bind->typing, at, arena_format(bind->memory, "public.%s", name)));
+        sql_string_literal(&bind->typing, at, sql_spell_in_full(bind->memory, model, name)));
 }
 
 /* ---- Calls ---- */
@@ -223,8 +221,9 @@ sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCal
     if (!bind_constant_text(bind, in, call->args[0], &text)) return NULL;
     if (!text) return sql_null(bind->memory, PLAIN_TYPE(TYPE_BIGINT));
 
-    const char *wanted = read_name(bind, at, text);
-    const catalog_sequence *sequence = wanted ? find_sequence(bind, at, wanted) : NULL;
+    written_name wanted = {0};
+    const catalog_sequence *sequence =
+        read_name(bind, at, text, &wanted) ? find_sequence(bind, at, wanted) : NULL;
     if (!sequence) return NULL;
     LIST_PUSH(bind->memory, args, id_of(bind, sequence));
     if (function == &set_value && !bind_setting(bind, in, call, &args)) return NULL;

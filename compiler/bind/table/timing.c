@@ -25,32 +25,51 @@ static constraints all_constraints(arena *memory, const catalog *model)
     constraints all = {0};
 
     LIST_EACH (table, model->tables) {
+        const char *schema = catalog_schema_of(model, table->name.text);
+
         LIST_EACH (index, table->indexes)
             if (index->kind != INDEX_PLAIN)
-                LIST_PUSH(memory, all, (constraint){index->name.text, index->timing});
+                LIST_PUSH(
+                    memory, all,
+                    (constraint){catalog_qualify(memory, schema, index->name.text), index->timing});
         LIST_EACH (key, table->foreign_keys)
-            LIST_PUSH(memory, all, (constraint){key->name.text, key->timing});
+            LIST_PUSH(memory, all,
+                      (constraint){catalog_qualify(memory, schema, key->name.text), key->timing});
         LIST_EACH (check, table->checks)
-            LIST_PUSH(memory, all, (constraint){.name = check->name.text});
+            LIST_PUSH(memory, all,
+                      (constraint){.name = catalog_qualify(memory, schema, check->name.text)});
     }
     return all;
 }
 
-/* Marks the keys of that name, in whichever tables they are. */
+/* The search of the first schema that has a constraint of that name. It counts 0 if none has. */
+static name_search find_constraint(binder *bind, const constraints *all,
+                                   const PgQuery__RangeVar *named)
+{
+    string_list candidates = binder_candidates(bind, named->schemaname, named->relname);
+
+    LIST_EACH (candidate, candidates) {
+        name_search search = {.wanted = candidate};
+
+        LIST_EACH (item, *all) name_search_offer(&search, item.name);
+        if (search.count) return search;
+    }
+    return (name_search){0};
+}
+
+/* Marks the keys of that name, in whichever tables of that schema they are. */
 static bool choose(binder *bind, const constraints *all, const PgQuery__RangeVar *named,
                    bool defers, char *chosen)
 {
     sql_place at = binder_place(bind, named->location);
-    name_search search = {.wanted = named->relname};
+    name_search search = find_constraint(bind, all, named);
     string_list known = {0};
 
-    if (*named->schemaname && strcmp(named->schemaname, "public") != 0)
-        return binder_error(bind, at, "3F000", "schema \"%s\" does not exist", named->schemaname);
-    LIST_EACH (item, *all) {
-        name_search_offer(&search, item.name);
-        LIST_PUSH(bind->memory, known, item.name);
-    }
+    if (!binder_check_database(bind, at, named->catalogname) ||
+        !binder_check_schema(bind, at, named->schemaname))
+        return false;
     if (!search.count) {
+        LIST_EACH (item, *all) LIST_PUSH(bind->memory, known, item.name);
         binder_error(bind, at, "42704", "constraint \"%s\" does not exist", named->relname);
         return binder_suggest(bind, named->relname, &known);
     }

@@ -84,7 +84,7 @@ bool bind_merge(binder *bind, scope *outer, const PgQuery__MergeStmt *node, sql_
         return binder_error(bind, binder_place(bind, node->with_clause->location), "42601",
                             "MERGE cannot have WITH RECURSIVE");
     if (!check_reachable(bind, node)) return false;
-    if (sql_lookup_relation(bind->schema->model, node->relation->relname).view)
+    if (binder_find_relation(bind, node->relation->schemaname, node->relation->relname).view)
         return binder_unsupported(bind, binder_place(bind, node->relation->location),
                                   "MERGE into a view");
     made->target = bind_target_table(bind, node->relation);

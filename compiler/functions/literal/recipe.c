@@ -16,6 +16,7 @@ sql_recipe recipe_copy(arena *memory, const sql_recipe *recipe)
 
     copy.example.text = arena_string(memory, example->text, example->size);
     copy.example.parameter_kinds = arena_keep_string(memory, example->parameter_kinds);
+    copy.example.search_path = arena_keep_string(memory, example->search_path);
     copy.example.tokens =
         arena_copy(memory, example->tokens, example->token_count * sizeof *example->tokens);
     copy.pinned.capacity = copy.pinned.count;

@@ -239,10 +239,7 @@ sql_expr *text_type_of(const sql_typing *typing, sql_place at, const char *name,
 sql_expr *text_fixed_name(const sql_typing *typing, sql_place at, const char *name, sql_exprs args)
 {
     (void)args;
-    return text_constant(typing, at,
-                         strstr(name, "schema")     ? "public"
-                         : strstr(name, "encoding") ? "UTF8"
-                                                    : "tenon");
+    return text_constant(typing, at, strstr(name, "encoding") ? "UTF8" : "tenon");
 }
 
 sql_expr *text_collate(const sql_typing *typing, sql_place at, sql_expr *expr, const char *name)

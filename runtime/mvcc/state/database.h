@@ -150,6 +150,7 @@ typedef struct session_settings {
     int default_mode;             /* as it was asked for: a part may be 0 */
     int64_t lock_timeout_ms;      /* 0 for none */
     const struct time_zone *zone; /* generated code reads a copy; see connection_use_settings */
+    const char *search_path;      /* one of the connection's `paths`, or NULL for the default */
 } session_settings;
 
 /* What a step has changed besides rows, and undoing it takes back. */
@@ -229,6 +230,7 @@ struct connection {
     tenon_db *db;
     transaction_part transaction;
     session_settings settings, settings_at_begin;
+    struct kept_path *paths;
     compaction_state compaction;
     read_set reads;
     lock_holdings locks;
