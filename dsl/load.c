@@ -22,8 +22,9 @@ static void refuse_system_schemas(builder *out)
         const char *schema = catalog_schema_of(out->model, name->text);
 
         if (has_word(" pg_temp pg_catalog information_schema ", schema, strlen(schema)))
-            diagnose(out->found, name->at, "0A000", "a file cannot declare anything in schema %s",
-                     schema);
+            diagnose(out->found, name->at, "0A000", "a file cannot declare %s",
+                     catalog_is_temporary(name->text) ? "a temporary object"
+                                                      : "anything in a schema of the system");
     }
 }
 
@@ -69,10 +70,10 @@ builder build_declarations(const interpreter *state)
     }
     /* Names that it did not get to declare would all look like mistakes. */
     if (state->incomplete) return out;
-    refuse_system_schemas(&out);
     catalog_place_names(out.model);
     LIST_EACH (phrase, state->declarations)
         if (phrase->word->role == WORD_SQL && !phrase->continued) build_sql(&out, state, phrase);
+    refuse_system_schemas(&out);
     bool whole = out.found->error_count == before + out.option_errors;
     catalog_validate(out.model, out.found);
     out.has_all_names = whole && out.model->sound_but_for_keys;

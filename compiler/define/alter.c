@@ -1,6 +1,8 @@
 /* `alter table`, but for its renames. */
 #include "compiler/define/definer.h"
 
+#include "catalog/model/sequence.h"
+
 #include <string.h>
 
 static bool cascades(const PgQuery__AlterTableCmd *change)
@@ -34,6 +36,7 @@ static void release_serial(definer *in, const catalog_table *table, catalog_colu
     define_pin_identity(in, table, column);
     catalog_sequence *sequence = arena_copy(in->memory, &column->sequence, sizeof *sequence);
 
+    sequence->name.text = catalog_identity_name(in->memory, table, column);
     sequence->kind = column->type.kind;
     sequence->owner_table = table->name;
     sequence->owner_column = column->name;

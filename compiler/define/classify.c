@@ -99,6 +99,8 @@ define_class define_classify(arena *memory, const char *text, size_t size)
     if (is_among(verb, " SELECT WITH "))
         return selects_into(&self) ? (define_class){"SELECT", true, true} : (define_class){0};
     if (is_among(verb, " CREATE ALTER DROP REFRESH ")) return classify_object(&self, verb);
+    if (is_among(verb, " DISCARD ") && is_among(next_word(&self), " TEMP TEMPORARY "))
+        return (define_class){.tag = "DISCARD TEMP"};
     if (is_among(verb, " ANALYZE ANALYSE ")) return (define_class){"ANALYZE", .only_creates = true};
     if (is_among(verb, " VACUUM REINDEX CLUSTER "))
         return (define_class){verb, .only_creates = true};

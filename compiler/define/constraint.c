@@ -7,8 +7,10 @@
 
 sql_text define_condition(definer *in, const PgQuery__Constraint *constraint)
 {
-    return define_bracketed(
-        in, tokens_find(&in->source, define_token(in, constraint->location), TOKEN(ASCII_40)));
+    size_t opener =
+        tokens_find(&in->source, define_token(in, constraint->location), TOKEN(ASCII_40));
+
+    return define_stored(in, define_bracketed(in, opener), PARSE_EXPRESSION);
 }
 
 static catalog_key_parts parts_of(definer *in, const catalog_column *column,
@@ -77,6 +79,16 @@ static bool check_parent(definer *in, const catalog_foreign_key *key,
                                                 : "primary key");
 }
 
+/* When lenient, the parent may come later. */
+static bool name_parent(definer *in, const PgQuery__RangeVar *range, catalog_name *name)
+{
+    define_relation parent;
+
+    if (!define_need_relation(in, range, RELATION_NONE, in->is_lenient, &parent)) return false;
+    *name = define_name(in, parent.full_name, range->location);
+    return parent.kind || define_relation_name(in, range, name);
+}
+
 static bool add_foreign_key(definer *in, catalog_table *table, const catalog_column *column,
                             const PgQuery__Constraint *given)
 {
@@ -92,7 +104,7 @@ static bool add_foreign_key(definer *in, catalog_table *table, const catalog_col
         .timing = timing_of(given),
     };
 
-    if (!define_relation_name(in, given->pktable, &key.parent_name) ||
+    if (!name_parent(in, given->pktable, &key.parent_name) ||
         !check_columns(in, table, &key.parts) ||
         (!in->is_lenient && !check_parent(in, &key, given)))
         return false;
@@ -161,7 +173,8 @@ static bool claim_name(definer *in, const catalog_table *table, const PgQuery__C
     bool is_index = given->contype == CONSTRAINT(PRIMARY) || given->contype == CONSTRAINT(UNIQUE);
 
     if (!*name || !strcmp(name, given->indexname)) return true;
-    if (is_index && !in->is_lenient && !define_claim_relation(in, name, given->location))
+    if (is_index && !in->is_lenient &&
+        !define_claim_relation(in, define_beside(in, table->name.text, name), given->location))
         return false;
     return !define_find_item(table, name) ||
            define_error(in, given->location, "42710",
@@ -219,6 +232,7 @@ static catalog_key_part index_part(definer *in, const PgQuery__IndexElem *elemen
     part.expression = opener == token
                           ? define_bracketed(in, opener)
                           : define_text(in, token, tokens_closer(&in->source, opener) + 1);
+    part.expression = define_stored(in, part.expression, PARSE_EXPRESSION);
     part.name.text = part.expression.text;
     return part;
 }
@@ -239,8 +253,10 @@ static bool read_index(definer *in, const PgQuery__IndexStmt *statement, catalog
         token = tokens_item_end(source, token) + 1;
     }
     if (statement->where_clause)
-        index->where = define_text(in, tokens_find(source, name, TOKEN(WHERE)) + 1,
-                                   tokens_find(source, name, TOKEN(ASCII_59)));
+        index->where = define_stored(in,
+                                     define_text(in, tokens_find(source, name, TOKEN(WHERE)) + 1,
+                                                 tokens_find(source, name, TOKEN(ASCII_59))),
+                                     PARSE_EXPRESSION);
     return true;
 }
 
@@ -259,7 +275,8 @@ static bool name_index(definer *in, define_relation owner, catalog_index *index)
     bool is_near = owner.table ? define_find_item(owner.table, name) != NULL
                                : DEFINE_FIND(owner.view->indexes, name) != NULL;
 
-    return (in->is_lenient && !is_near) || define_claim_relation(in, name, -1);
+    return (in->is_lenient && !is_near) ||
+           define_claim_relation(in, define_beside(in, owner.full_name, name), -1);
 }
 
 bool define_index(definer *in, const PgQuery__IndexStmt *statement)
@@ -284,7 +301,8 @@ bool define_index(definer *in, const PgQuery__IndexStmt *statement)
     }
     catalog_indexes *indexes = owner.table ? &owner.table->indexes : &owner.view->indexes;
 
-    if (statement->if_not_exists && define_find_relation(in->model, index.name.text).kind)
+    if (statement->if_not_exists &&
+        define_find_relation(in->model, define_beside(in, owner.full_name, index.name.text)).kind)
         return true;
     if (owner.table) {
         in->sql.postgresql_rules = owner.table->postgresql_rules;

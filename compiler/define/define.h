@@ -97,6 +97,7 @@ typedef struct define_relation {
     catalog_sequence *sequence;
     catalog_column *column; /* of an identity */
     catalog_index *index;
+    const char *full_name; /* its catalog name; `name` is bare for an index or an identity */
 } define_relation;
 
 define_relation define_find_relation(const catalog *model, const char *name);

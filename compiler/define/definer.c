@@ -67,27 +67,6 @@ catalog_name define_name(const definer *in, const char *text, int location)
                           sql_text_place(&in->sql, offset_of(location))};
 }
 
-static bool check_schema(definer *in, const char *schema, int location)
-{
-    return !*schema || strcmp(schema, "public") == 0 ||
-           define_error(in, location, "3F000", "schema \"%s\" does not exist", schema);
-}
-
-bool define_relation_name(definer *in, const PgQuery__RangeVar *range, catalog_name *name)
-{
-    *name = define_name(in, range->relname, range->location);
-    if (*range->relpersistence == 't') return define_refuse(in, range->location, "TEMPORARY");
-    if (*range->catalogname) return define_refuse(in, range->location, "a name with a database");
-    return check_schema(in, range->schemaname, range->location);
-}
-
-bool define_object_name(definer *in, parse_node *const *parts, size_t count, catalog_name *name)
-{
-    *name = define_name(in, parts[count - 1]->string->sval, -1);
-    if (count > 2) return define_refuse(in, -1, "a name with a database");
-    return count == 1 || check_schema(in, parts[0]->string->sval, -1);
-}
-
 bool define_collation(definer *in, parse_node *const *parts, size_t count, int location)
 {
     const char *name = count ? parts[count - 1]->string->sval : "C";

@@ -5,6 +5,7 @@
 #include "catalog/model/naming.h"
 #include "compiler/define/define.h"
 #include "compiler/define/edit.h"
+#include "compiler/parse/path.h"
 
 #define ALTER(name) PG_QUERY__ALTER_TABLE_TYPE__AT_##name
 #define OBJECT(name) PG_QUERY__OBJECT_TYPE__OBJECT_##name
@@ -25,7 +26,9 @@ typedef struct definer {
     bool is_lenient, is_live;
     const define_surroundings *around; /* or NULL */
     define_outcome outcome;
-    LIST(kept_bytes) undo; /* what it has overwritten, oldest first */
+    const char *new_schema; /* of the `create schema` that this is an element of, or NULL */
+    bool is_spoilt;         /* a function that cannot fail has reported a mistake */
+    LIST(kept_bytes) undo;  /* what it has overwritten, oldest first */
 } definer;
 
 /* ---- undo.c. Whatever existed before the statement is changed only through these. ---- */
@@ -55,12 +58,57 @@ size_t define_token(definer *in, int location);
 sql_text define_text(const definer *in, size_t first_token, size_t end_token);
 sql_text define_bracketed(const definer *in, size_t opener); /* without any brackets round it all */
 
-/* These allow no schema but `public`. */
-bool define_relation_name(definer *in, const PgQuery__RangeVar *range, catalog_name *name);
-bool define_object_name(definer *in, parse_node *const *parts, size_t count, catalog_name *name);
-
 /* Refuses any that is not the order of bytes. */
 bool define_collation(definer *in, parse_node *const *parts, size_t count, int location);
+
+/* ---- script.c ---- */
+
+bool define_element(definer *in, const sql_text *element, const char *new_schema);
+
+/* ---- lookup.c ---- */
+
+/* A name as the statement has it. */
+typedef struct define_written {
+    const char *schema; /* "" for none */
+    const char *word;
+    const char *text; /* both, for a message */
+    int location;
+} define_written;
+
+bool define_read_range(definer *in, const PgQuery__RangeVar *range, define_written *name);
+bool define_read_parts(definer *in, parse_node *const *parts, size_t count, define_written *name);
+bool define_check_schema(definer *in, define_written name);
+const char *define_need_schema(definer *in, const char *written, int location);
+
+/* These follow the search path. The first two report nothing. */
+define_relation define_lookup_relation(definer *in, define_written name);
+catalog_name *define_lookup_type(definer *in, define_written name);
+catalog_name *define_need_type(definer *in, parse_node *const *parts, size_t count);
+
+/* These give the catalog name of a new object. */
+bool define_relation_name(definer *in, const PgQuery__RangeVar *range, catalog_name *name);
+bool define_object_name(definer *in, parse_node *const *parts, size_t count, catalog_name *name);
+const char *define_name_in(definer *in, const char *schema, const char *bare, int location);
+
+/* The catalog name of an index or a sequence that belongs to `neighbour`. */
+const char *define_beside(const definer *in, const char *neighbour, const char *bare);
+size_t define_bare_at(const definer *in, const char *name);
+
+/* ---- qualify.c ---- */
+
+/* A part of the statement, in the form that the catalog keeps. */
+sql_text define_stored(definer *in, sql_text sql, parse_goal goal);
+const char *define_temporary_in(definer *in, const sql_text *stored, parse_goal goal); /* or NULL */
+bool define_check_temporaries(definer *in); /* that nothing permanent depends on one */
+bool define_on_commit(definer *in, catalog_table *table, PgQuery__OnCommitAction action);
+
+/* ---- schema.c ---- */
+
+catalog_names define_members(definer *in, const char *schema);
+const char *define_changed_schema(definer *in, const char *written); /* to be dropped or renamed */
+bool define_schema(definer *in, const PgQuery__CreateSchemaStmt *statement);
+bool define_rename_schema(definer *in, const PgQuery__RenameStmt *statement);
+bool define_set_schema(definer *in, const PgQuery__AlterObjectSchemaStmt *statement);
 
 /* ---- names.c ---- */
 
@@ -82,7 +130,8 @@ catalog_name *define_find_item(const catalog_table *table, const char *name);
  */
 void define_name_items(definer *in, catalog_table *table);
 
-/* The first name by this recipe that no relation has, nor any item of `table`, which may be NULL.
+/* The first name by this recipe that no relation has, nor any item of `table`. Without a table, the
+ * recipe's owner is a catalog name. The result is bare.
  */
 const char *define_free_name(definer *in, const catalog_table *table, naming_recipe recipe);
 
@@ -122,6 +171,8 @@ typedef struct define_subject {
     const char *type;           /* of a label */
 } define_subject;
 
+define_uses define_uses_with(definer *in, const char *word); /* and perhaps some others */
+
 /* Those that mention the subject, or may do so. */
 define_uses define_find_uses(definer *in, define_subject subject);
 
@@ -132,6 +183,7 @@ const char *define_describe_use(definer *in, const define_use *use);
 /* ---- drop.c ---- */
 
 bool define_drop(definer *in, const PgQuery__DropStmt *statement);
+bool define_discard(definer *in, const PgQuery__DiscardStmt *statement);
 bool define_drop_column(definer *in, catalog_table *table, catalog_column *column, bool cascades);
 bool define_drop_constraint(definer *in, catalog_table *table,
                             const PgQuery__AlterTableCmd *change);
@@ -140,6 +192,10 @@ bool define_drop_identity(definer *in, catalog_table *table, catalog_column *col
 /* ---- rename.c ---- */
 
 bool define_rename(definer *in, const PgQuery__RenameStmt *statement);
+
+/* `new` is a catalog name, which may be in another schema. */
+bool define_rename_relation(definer *in, define_relation found, const char *new);
+bool define_rename_type(definer *in, catalog_name *type, const char *new);
 
 /* ---- alter.c ---- */
 

@@ -226,15 +226,16 @@ static bool drop_type(dropper *self, const PgQuery__DropStmt *statement,
                       const PgQuery__TypeName *named)
 {
     definer *in = self->in;
-    catalog_name name;
+    define_written name;
 
-    if (!define_object_name(in, named->names, named->n_names, &name)) return false;
-    const catalog_name *type = define_find_type(in->model, name.text);
+    if (!define_read_parts(in, named->names, named->n_names, &name)) return false;
+    if (!statement->missing_ok && !define_check_schema(in, name)) return false;
+    const catalog_name *type = define_lookup_type(in, name);
 
     if (!type)
         return statement->missing_ok ||
                define_error(in, named->location, "42704", "type \"%s\" does not exist", name.text);
-    if (statement->remove_type == OBJECT(DOMAIN) && !DEFINE_FIND(in->model->domains, name.text))
+    if (statement->remove_type == OBJECT(DOMAIN) && !DEFINE_FIND(in->model->domains, type->text))
         return define_error(in, named->location, "42809", "\"%s\" is not a domain", name.text);
     take_type(self, type);
     return true;
@@ -245,10 +246,11 @@ static bool drop_relation(dropper *self, const PgQuery__DropStmt *statement,
 {
     relation_kind kind = define_kind_of(statement->remove_type);
     definer *in = self->in;
-    catalog_name name;
+    define_written name;
 
-    if (!define_object_name(in, parts->items, parts->n_items, &name)) return false;
-    define_relation found = define_find_relation(in->model, name.text);
+    if (!define_read_parts(in, parts->items, parts->n_items, &name)) return false;
+    if (!statement->missing_ok && !define_check_schema(in, name)) return false;
+    define_relation found = define_lookup_relation(in, name);
 
     if (!found.kind)
         return statement->missing_ok ||
@@ -265,7 +267,7 @@ static bool drop_relation(dropper *self, const PgQuery__DropStmt *statement,
                             name.text, found.column->name.text);
     if (found.column) {
         DEFINE_SET(in, found.column->identity, false);
-        note_sequence(self, name.text);
+        note_sequence(self, found.full_name);
     } else if (found.sequence) {
         take_sequence(self, found.sequence);
     } else if (found.index && found.view) {
@@ -280,12 +282,74 @@ static bool drop_relation(dropper *self, const PgQuery__DropStmt *statement,
     return true;
 }
 
+/* A sequence may have gone with its table already. */
+static void take_member(dropper *self, const catalog_name *member)
+{
+    catalog *model = self->in->model;
+    define_relation found = define_find_relation(model, member->text);
+
+    if (define_find_type(model, member->text) == member)
+        take_type(self, member);
+    else if (found.name != member)
+        DEFINE_REMOVE(self->in, model->procedures, member);
+    else if (found.table)
+        take_table(self, found.table);
+    else if (found.view)
+        take_view(self, member);
+    else
+        take_sequence(self, found.sequence);
+}
+
+static bool empty_schema(dropper *self, const char *schema)
+{
+    arena *memory = self->in->memory;
+    catalog_names members = define_members(self->in, schema);
+    gone whole = {.what = arena_format(memory, "schema \"%s\"", schema)};
+
+    LIST_EACH (member, members) {
+        if (!may_cascade(self, &whole, arena_format(memory, "\"%s\"", member->text))) return false;
+        take_member(self, member);
+    }
+    return true;
+}
+
+/* The schemas go last, since the search for dependents needs them to read names. */
+static bool drop_schemas(dropper *self, const PgQuery__DropStmt *statement)
+{
+    definer *in = self->in;
+    string_list schemas = {0};
+
+    for (size_t i = 0; i < statement->n_objects; i++) {
+        const char *written = statement->objects[i]->string->sval;
+
+        if (statement->missing_ok && !sql_lookup_schema(in->model, written)) continue;
+        const char *schema = define_changed_schema(in, written);
+
+        if (!schema || !empty_schema(self, schema)) return false;
+        LIST_PUSH(in->memory, schemas, schema);
+    }
+    if (!follow_all(self)) return false;
+    LIST_EACH (schema, schemas)
+        DEFINE_REMOVE(in, in->model->schemas, DEFINE_FIND(in->model->schemas, schema));
+    return true;
+}
+
+bool define_discard(definer *in, const PgQuery__DiscardStmt *statement)
+{
+    dropper self = {in, .cascades = true};
+
+    if (statement->target != PG_QUERY__DISCARD_MODE__DISCARD_TEMP)
+        return define_refuse(in, -1, "this form of DISCARD");
+    return empty_schema(&self, CATALOG_TEMPORARY) && follow_all(&self);
+}
+
 bool define_drop(definer *in, const PgQuery__DropStmt *statement)
 {
     dropper self = {in, .cascades = statement->behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE};
     bool is_type =
         statement->remove_type == OBJECT(TYPE) || statement->remove_type == OBJECT(DOMAIN);
 
+    if (statement->remove_type == OBJECT(SCHEMA)) return drop_schemas(&self, statement);
     if (!is_type && !define_kind_of(statement->remove_type))
         return define_refuse(in, -1, define_text(in, 0, 2).text);
     for (size_t i = 0; i < statement->n_objects; i++)

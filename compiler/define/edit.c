@@ -100,6 +100,11 @@ const char *edit_last_name(parse_node *const *parts, size_t count)
     return NODE_IS(parts[count - 1], STRING) ? parts[count - 1]->string->sval : "*";
 }
 
+const char *edit_schema_name(parse_node *const *parts, size_t count)
+{
+    return count > 1 ? edit_last_name(parts, count - 1) : "";
+}
+
 const PgQuery__RangeVar *edit_read_name(arena *memory, const char *text)
 {
     const char *query = arena_format(memory, "table %s", text);
@@ -110,15 +115,34 @@ const PgQuery__RangeVar *edit_read_name(arena *memory, const char *text)
                : NULL;
 }
 
-const PgQuery__AConst *edit_sequence_argument(const ProtobufCMessage *message)
+static const PgQuery__AConst *string_under_casts(const parse_node *node)
+{
+    while (NODE_IS(node, TYPE_CAST)) node = node->type_cast->arg;
+    return CONSTANT_IS(node, SVAL) ? node->a_const : NULL;
+}
+
+static const PgQuery__AConst *first_argument(const ProtobufCMessage *message, const char *functions)
 {
     if (!MESSAGE_IS(message, func_call)) return NULL;
     const PgQuery__FuncCall *call = (const PgQuery__FuncCall *)message;
     const char *name = edit_last_name(call->funcname, call->n_funcname);
 
-    if (!call->n_args || !has_word(" currval nextval setval ", name, strlen(name))) return NULL;
-    const parse_node *argument = call->args[0];
+    return call->n_args && has_word(functions, name, strlen(name))
+               ? string_under_casts(call->args[0])
+               : NULL;
+}
 
-    while (NODE_IS(argument, TYPE_CAST)) argument = argument->type_cast->arg;
-    return CONSTANT_IS(argument, SVAL) ? argument->a_const : NULL;
+const PgQuery__AConst *edit_sequence_argument(const ProtobufCMessage *message)
+{
+    return first_argument(message, " currval nextval setval ");
+}
+
+const PgQuery__AConst *edit_relation_argument(const ProtobufCMessage *message)
+{
+    if (!MESSAGE_IS(message, type_cast))
+        return first_argument(message, " currval nextval pg_get_serial_sequence setval ");
+    const PgQuery__TypeCast *cast = (const PgQuery__TypeCast *)message;
+    const char *type = edit_last_name(cast->type_name->names, cast->type_name->n_names);
+
+    return strcmp(type, "regclass") == 0 ? string_under_casts(cast->arg) : NULL;
 }

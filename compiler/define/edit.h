@@ -31,12 +31,16 @@ size_t edit_type_end(sql_editor *editor, size_t first); /* past modifiers and br
 void edit_replace(sql_editor *editor, size_t first, size_t end, const char *text);
 const char *edit_finish(const sql_editor *editor);
 
-const char *edit_last_name(parse_node *const *parts, size_t count); /* "*" for a star */
+const char *edit_last_name(parse_node *const *parts, size_t count);   /* "*" for a star */
+const char *edit_schema_name(parse_node *const *parts, size_t count); /* or "" */
 
 /* The name that a string spells, as in 'sales."Order"'; or NULL. */
 const PgQuery__RangeVar *edit_read_name(arena *memory, const char *text);
 
 /* The string that names the sequence in a call such as nextval('s'::regclass), or NULL. */
 const PgQuery__AConst *edit_sequence_argument(const ProtobufCMessage *message);
+
+/* The same, or the string that names any relation in a cast to regclass or the like. */
+const PgQuery__AConst *edit_relation_argument(const ProtobufCMessage *message);
 
 #endif

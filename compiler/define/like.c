@@ -19,7 +19,8 @@ enum {
 static sql_text next_value_of(definer *in, const catalog_table *from, const catalog_column *column)
 {
     arena *memory = in->memory;
-    const char *name = sql_quote_if_needed(memory, catalog_identity_name(memory, from, column));
+    const char *name =
+        sql_spell_object(memory, in->model, catalog_identity_name(memory, from, column));
     const char *text = arena_format(memory, "nextval(%s)", sql_quote(memory, name, '\''));
 
     return (sql_text){text, strlen(text), sql_text_place(&in->sql, 0), .computed = true,

@@ -39,10 +39,16 @@ static void offer_table(use_finder *self, catalog_table *table)
     }
 }
 
+static bool is_object(const define_subject *subject)
+{
+    return subject->kind <= SUBJECT_TYPE;
+}
+
 static define_uses list_candidates(definer *in, const define_subject *subject)
 {
-    use_finder self = {in, .word = subject->name};
     const catalog *model = in->model;
+    use_finder self = {in, .word = is_object(subject) ? catalog_bare_name(model, subject->name)
+                                                      : subject->name};
 
     LIST_EACH (table, model->tables)
         if (!subject->table || (table == subject->table && subject->kind == SUBJECT_COLUMN))
@@ -55,12 +61,17 @@ static define_uses list_candidates(definer *in, const define_subject *subject)
             offer(&self,
                   (define_use){USE_CHECK, &check->condition, &check->name, .domain = domain});
     }
-    if (subject->table) self.word = subject->table->name.text;
+    if (subject->table) self.word = CATALOG_BARE(subject->table);
     LIST_EACH (view, model->views)
         offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
     LIST_EACH (view, model->plain_views)
         offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
     return self.uses;
+}
+
+define_uses define_uses_with(definer *in, const char *word)
+{
+    return list_candidates(in, &(define_subject){SUBJECT_RELATION, .name = word});
 }
 
 const char *define_describe_use(definer *in, const define_use *use)
@@ -98,12 +109,15 @@ static void find_own_name(void *context, const ProtobufCMessage *message)
 
     if (!MESSAGE_IS(message, column_ref)) return;
     const PgQuery__ColumnRef *column = (const PgQuery__ColumnRef *)message;
-    size_t count = column->n_fields - (search->subject.kind == SUBJECT_RELATION);
+    bool is_table = search->subject.kind == SUBJECT_RELATION;
+    const char *old = search->subject.name;
+    size_t count = column->n_fields - is_table;
 
-    if (!count || strcmp(edit_last_name(column->fields, count), search->subject.name) != 0) return;
-    size_t token = edit_token(&search->editor, column->location) + 2 * (count - 1);
+    if (is_table) old = catalog_bare_name(search->model, old);
+    if (!count || strcmp(edit_last_name(column->fields, count), old) != 0) return;
+    size_t first = edit_token(&search->editor, column->location), last = first + 2 * (count - 1);
 
-    replace(search, token, token + 1, search->new_name);
+    replace(search, is_table ? first : last, last + 1, search->new_name);
 }
 
 static void find_sequence(void *context, const ProtobufCMessage *message)
@@ -113,8 +127,15 @@ static void find_sequence(void *context, const ProtobufCMessage *message)
     const PgQuery__RangeVar *name =
         string ? edit_read_name(search->editor.memory, string->sval->sval) : NULL;
 
-    if (name && !strcmp(name->relname, search->subject.name))
+    if (name &&
+        !strcmp(scope_stored_name(search, name->schemaname, name->relname), search->subject.name))
         replace_string(search, string->location, search->new_name);
+}
+
+static const char *type_of(const mention_search *search, const PgQuery__TypeName *named)
+{
+    return scope_stored_name(search, edit_schema_name(named->names, named->n_names),
+                             edit_last_name(named->names, named->n_names));
 }
 
 static void find_type(void *context, const ProtobufCMessage *message)
@@ -124,9 +145,7 @@ static void find_type(void *context, const ProtobufCMessage *message)
     if (!MESSAGE_IS(message, type_name)) return;
     const PgQuery__TypeName *named = (const PgQuery__TypeName *)message;
 
-    if (named->location < 0 || !strcmp(edit_last_name(named->names, 1), "pg_catalog") ||
-        strcmp(edit_last_name(named->names, named->n_names), search->subject.name) != 0)
-        return;
+    if (named->location < 0 || strcmp(type_of(search, named), search->subject.name) != 0) return;
     size_t first = edit_token(&search->editor, named->location);
 
     replace(search, first, edit_name_end(&search->editor, first), search->new_name);
@@ -162,8 +181,7 @@ static void find_label(void *context, const ProtobufCMessage *message)
         const PgQuery__TypeCast *cast = (const PgQuery__TypeCast *)message;
         const PgQuery__TypeName *named = cast->type_name;
 
-        offer_label(self, cast->arg, edit_last_name(named->names, named->n_names),
-                    named->n_array_bounds);
+        offer_label(self, cast->arg, type_of(self->search, named), named->n_array_bounds);
     }
     if (!MESSAGE_IS(message, a__const)) return;
     const PgQuery__AConst *constant = (const PgQuery__AConst *)message;
@@ -187,6 +205,13 @@ static void search_labels(mention_search *search, const define_use *use)
 
 /* ---- Any subject ---- */
 
+static const char *spell_new_name(const definer *in, const define_subject *subject)
+{
+    if (!subject->new_name) return "";
+    return is_object(subject) ? sql_spell_object(in->memory, in->model, subject->new_name)
+                              : sql_quote_if_needed(in->memory, subject->new_name);
+}
+
 /* A text that does not parse mentions nothing, and is left for the binder to refuse. */
 static mention_search search_use(definer *in, const define_use *use, define_subject subject)
 {
@@ -194,8 +219,7 @@ static mention_search search_use(definer *in, const define_use *use, define_subj
     mention_search search = {
         in->model,
         edit_begin(in->memory, use->sql->text, is_view ? PARSE_STATEMENT : PARSE_EXPRESSION),
-        subject,
-        .new_name = subject.new_name ? sql_quote_if_needed(in->memory, subject.new_name) : ""};
+        subject, .new_name = spell_new_name(in, &subject)};
     const parse_node *root = search.editor.tree.root;
 
     if (!root || (is_view && !NODE_IS(root, SELECT_STMT))) return search;

@@ -37,11 +37,21 @@ static catalog_column *find_identity(arena *memory, const catalog_table *table, 
     return NULL;
 }
 
+static bool has_prefix(const catalog_name *owner, size_t bare_at, const char *name,
+                       const char *bare)
+{
+    return bare_at == (size_t)(bare - name) && strncmp(owner->text, name, bare_at) == 0;
+}
+
 static define_relation find_within(const catalog *model, const char *name)
 {
+    const char *bare = catalog_bare_name(model, name);
+
     for (size_t i = model->tables.count; i-- > 0;) {
         catalog_table *table = model->tables.items[i];
-        catalog_index *index = DEFINE_FIND(table->indexes, name);
+
+        if (!has_prefix(&table->name, table->bare_at, name, bare)) continue;
+        catalog_index *index = DEFINE_FIND(table->indexes, bare);
         catalog_column *column = index ? NULL : find_identity(model->memory, table, name);
 
         if (index) return (define_relation){RELATION_INDEX, &index->name, table, .index = index};
@@ -50,15 +60,15 @@ static define_relation find_within(const catalog *model, const char *name)
                                      .sequence = &column->sequence, column};
     }
     LIST_EACH (view, model->views) {
-        catalog_index *index = DEFINE_FIND(view->indexes, name);
+        catalog_index *index = DEFINE_FIND(view->indexes, bare);
 
-        if (index)
+        if (index && has_prefix(&view->name, view->bare_at, name, bare))
             return (define_relation){RELATION_INDEX, &index->name, .view = view, .index = index};
     }
     return (define_relation){0};
 }
 
-define_relation define_find_relation(const catalog *model, const char *name)
+static define_relation find_relation(const catalog *model, const char *name)
 {
     catalog_table *table = DEFINE_FIND(model->tables, name);
     if (table) return (define_relation){RELATION_TABLE, &table->name, .table = table};
@@ -73,6 +83,14 @@ define_relation define_find_relation(const catalog *model, const char *name)
     catalog_sequence *sequence = DEFINE_FIND(model->sequences, name);
     return sequence ? (define_relation){RELATION_SEQUENCE, &sequence->name, .sequence = sequence}
                     : find_within(model, name);
+}
+
+define_relation define_find_relation(const catalog *model, const char *name)
+{
+    define_relation found = find_relation(model, name);
+
+    found.full_name = name;
+    return found;
 }
 
 catalog_name *define_find_type(const catalog *model, const char *name)
@@ -129,12 +147,13 @@ bool define_check_kind(definer *in, define_relation found, const char *name, rel
 bool define_need_relation(definer *in, const PgQuery__RangeVar *range, relation_kind kind,
                           bool may_be_missing, define_relation *found)
 {
-    catalog_name name;
+    define_written name;
 
     *found = (define_relation){0};
-    if (!define_relation_name(in, range, &name)) return false;
-    *found = define_find_relation(in->model, name.text);
-    if (found->kind) return define_check_kind(in, *found, name.text, kind);
+    if (!define_read_range(in, range, &name)) return false;
+    if (!may_be_missing && !define_check_schema(in, name)) return false;
+    *found = define_lookup_relation(in, name);
+    if (found->kind) return define_check_kind(in, *found, name.word, kind);
     return may_be_missing ||
            define_error(in, range->location, "42P01", "relation \"%s\" does not exist", name.text);
 }
@@ -157,23 +176,30 @@ static bool is_taken(const definer *in, const char *name)
 bool define_claim_relation(definer *in, const char *name, int location)
 {
     return !is_taken(in, name) ||
-           define_error(in, location, "42P07", "relation \"%s\" already exists", name);
+           define_error(in, location, "42P07", "relation \"%s\" already exists",
+                        catalog_bare_name(in->model, name));
 }
 
 bool define_claim_type(definer *in, const char *name)
 {
     return !define_find_type(in->model, name) ||
-           define_error(in, -1, "42710", "type \"%s\" already exists", name);
+           define_error(in, -1, "42710", "type \"%s\" already exists",
+                        catalog_bare_name(in->model, name));
 }
 
 /* ---- Making names up ---- */
 
 const char *define_free_name(definer *in, const catalog_table *table, naming_recipe recipe)
 {
+    const char *owner = table ? table->name.text : recipe.owner;
+
+    recipe.owner = catalog_bare_name(in->model, owner);
     for (unsigned number = 0;; number++) {
         const char *name = naming_spell(in->memory, recipe, number);
 
-        if (!(table && define_find_item(table, name)) && !is_taken(in, name)) return name;
+        if (!(table && define_find_item(table, name)) &&
+            !is_taken(in, define_beside(in, owner, name)))
+            return name;
     }
 }
 
@@ -199,7 +225,7 @@ void define_name_items(definer *in, catalog_table *table)
 void define_pin_identity(definer *in, const catalog_table *table, catalog_column *column)
 {
     if (column->identity && !column->rowversion)
-        DEFINE_SET(
-            in, column->sequence.name,
-            (catalog_name){catalog_identity_name(in->memory, table, column), column->name.at});
+        DEFINE_SET(in, column->sequence.name,
+                   (catalog_name){catalog_identity_name(in->memory, table, column) + table->bare_at,
+                                  column->name.at});
 }

@@ -33,26 +33,45 @@ static void follow_table(definer *in, catalog_table *table, const char *new)
         follow(in, &sequence->owner_table, table->name.text, new);
 }
 
+static bool rename_part(definer *in, define_relation found, const char *new)
+{
+    DEFINE_SET(in, found.name->text, catalog_bare_name(in->model, new));
+    return true;
+}
+
+bool define_rename_relation(definer *in, define_relation found, const char *new)
+{
+    define_subject subject = {found.sequence ? SUBJECT_SEQUENCE : SUBJECT_RELATION, found.full_name,
+                              .new_name = new};
+
+    if (!define_claim_relation(in, new, -1)) return false;
+    if (!found.index && !define_rewrite_uses(in, subject)) return false;
+    if (found.index || found.column) return rename_part(in, found, new);
+    if (found.table) follow_table(in, found.table, new);
+    if (found.table) DEFINE_SET(in, found.table->bare_at, define_bare_at(in, new));
+    if (found.view) DEFINE_SET(in, found.view->bare_at, define_bare_at(in, new));
+    DEFINE_SET(in, found.name->text, new);
+    return true;
+}
+
+static const char *renamed(definer *in, const char *old, const char *bare)
+{
+    return define_name_in(in, catalog_schema_of(in->model, old), bare, -1);
+}
+
 /* `alter table` and `alter index` rename a relation of any kind. */
 static bool rename_relation(definer *in, const PgQuery__RenameStmt *statement)
 {
     relation_kind kind = define_kind_of(statement->rename_type);
-    const char *new = statement->newname;
     define_relation found;
 
     if (kind == RELATION_TABLE || kind == RELATION_INDEX) kind = RELATION_NONE;
     if (!define_need_relation(in, statement->relation, kind, statement->missing_ok, &found))
         return false;
     if (!found.kind) return true;
-    if (!define_claim_relation(in, new, -1)) return false;
-    if (!found.index &&
-        !define_rewrite_uses(in,
-                             (define_subject){found.sequence ? SUBJECT_SEQUENCE : SUBJECT_RELATION,
-                                              statement->relation->relname, .new_name = new}))
-        return false;
-    if (found.kind == RELATION_TABLE) follow_table(in, found.table, new);
-    DEFINE_SET(in, found.name->text, new);
-    return true;
+    const char *new = renamed(in, found.full_name, statement->newname);
+
+    return new &&define_rename_relation(in, found, new);
 }
 
 /* ---- The parts of a table ---- */
@@ -117,31 +136,38 @@ static bool rename_in_table(definer *in, const PgQuery__RenameStmt *statement)
     if (!define_check_kind(in, found, statement->relation->relname, RELATION_TABLE)) return false;
     define_name_items(in, found.table);
     if (statement->rename_type == OBJECT(COLUMN)) return rename_column(in, found.table, old, new);
-    if (DEFINE_FIND(found.table->indexes, old) && !define_claim_relation(in, new, -1)) return false;
+    if (DEFINE_FIND(found.table->indexes, old) &&
+        !define_claim_relation(in, define_beside(in, found.full_name, new), -1))
+        return false;
     return rename_constraint(in, statement, define_find_item(found.table, old),
                              define_find_item(found.table, new));
 }
 
 /* ---- Types ---- */
 
+bool define_rename_type(definer *in, catalog_name *type, const char *new)
+{
+    const char *old = type->text;
+    catalog_domain *itself = DEFINE_FIND(in->model->domains, old);
+
+    if (!define_claim_type(in, new) ||
+        !define_rewrite_uses(in, (define_subject){SUBJECT_TYPE, old, .new_name = new}))
+        return false;
+    LIST_EACH (table, in->model->tables)
+        LIST_EACH (column, table->columns) follow(in, &column->type_name, old, new);
+    LIST_EACH (domain, in->model->domains) follow(in, &domain->value->type_name, old, new);
+    if (itself) DEFINE_SET(in, itself->bare_at, define_bare_at(in, new));
+    DEFINE_SET(in, type->text, new);
+    return true;
+}
+
 static bool rename_type(definer *in, const PgQuery__RenameStmt *statement)
 {
     const PgQuery__List *parts = statement->object->list;
-    const char *new = statement->newname;
-    catalog_name old;
+    catalog_name *type = define_need_type(in, parts->items, parts->n_items);
+    const char *new = type ? renamed(in, type->text, statement->newname) : NULL;
 
-    if (!define_object_name(in, parts->items, parts->n_items, &old)) return false;
-    catalog_name *type = define_find_type(in->model, old.text);
-
-    if (!type) return define_error(in, -1, "42704", "type \"%s\" does not exist", old.text);
-    if (!define_claim_type(in, new) ||
-        !define_rewrite_uses(in, (define_subject){SUBJECT_TYPE, old.text, .new_name = new}))
-        return false;
-    LIST_EACH (table, in->model->tables)
-        LIST_EACH (column, table->columns) follow(in, &column->type_name, old.text, new);
-    LIST_EACH (domain, in->model->domains) follow(in, &domain->value->type_name, old.text, new);
-    DEFINE_SET(in, type->text, new);
-    return true;
+    return new &&define_rename_type(in, type, new);
 }
 
 static bool rename_in_domain(definer *in, const PgQuery__RenameStmt *statement)
@@ -159,6 +185,7 @@ bool define_rename(definer *in, const PgQuery__RenameStmt *statement)
     switch (statement->rename_type) {
     case OBJECT(COLUMN):
     case OBJECT(TABCONSTRAINT): return rename_in_table(in, statement);
+    case OBJECT(SCHEMA): return define_rename_schema(in, statement);
     case OBJECT(TYPE):
     case OBJECT(DOMAIN): return rename_type(in, statement);
     case OBJECT(DOMCONSTRAINT): return rename_in_domain(in, statement);

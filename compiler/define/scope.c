@@ -16,6 +16,7 @@
 typedef struct scope_item {
     const char *alias;          /* or NULL */
     const catalog_table *table; /* NULL for any other item, and if an alias renames its columns */
+    const char *schema;         /* that may qualify the alias, or NULL */
 } scope_item;
 
 typedef struct select_scope select_scope;
@@ -34,7 +35,16 @@ typedef struct resolver {
     LIST(select_scope *) scopes;
     hash_map places; /* from a node to its innermost scope's place among those, from 1 */
     bool has_subject, selects_field;
+    scope_ranges ranges; /* only for scope_relations */
 } resolver;
+
+const char *scope_stored_name(const mention_search *search, const char *schema, const char *word)
+{
+    string_list names =
+        sql_candidates(search->editor.memory, search->model, SQL_STORED_PATH, schema, word);
+
+    return names.count ? names.items[names.count - 1] : "";
+}
 
 /* ---- Scopes ---- */
 
@@ -98,7 +108,11 @@ static void add_range(resolver *self, select_scope *in, const PgQuery__RangeVar 
     scope_item item = {.alias = range->alias ? range->alias->aliasname : range->relname};
 
     if (names_relation(self, range))
-        item.table = DEFINE_FIND(self->search->model->tables, range->relname);
+        item.table =
+            DEFINE_FIND(self->search->model->tables,
+                        scope_stored_name(self->search, range->schemaname, range->relname));
+    if (!range->alias && names_relation(self, range))
+        item.schema = *range->schemaname ? range->schemaname : CATALOG_PUBLIC;
     bool is_subject = item.table && item.table == self->search->subject.table;
 
     if (range->alias && range->alias->n_colnames) {
@@ -138,29 +152,67 @@ static void add_item(resolver *self, select_scope *in, const parse_node *node)
 
 /* ---- Relations ---- */
 
+static void list_relation(void *context, const ProtobufCMessage *message)
+{
+    resolver *self = context;
+    const PgQuery__RangeVar *range = (const PgQuery__RangeVar *)message;
+
+    if (MESSAGE_IS(message, range_var) && names_relation(self, range))
+        LIST_PUSH(self->memory, self->ranges, range);
+}
+
+scope_ranges scope_relations(sql_editor *editor)
+{
+    resolver self = {.editor = editor, .memory = editor->memory};
+
+    parse_walk(&editor->tree.root->base, open_scope, &self);
+    parse_walk(&editor->tree.root->base, list_relation, &self);
+    return self.ranges;
+}
+
+/* `s.old.x` would not find an alias, and must follow a move. */
+static void follow_qualifier(resolver *self, const PgQuery__ColumnRef *column, bool keeps_word)
+{
+    const mention_search *search = self->search;
+    size_t count = column->n_fields - 1;
+
+    if (count < 2 || strcmp(scope_stored_name(search, edit_schema_name(column->fields, count),
+                                              edit_last_name(column->fields, count)),
+                            search->subject.name) != 0)
+        return;
+    size_t first = edit_token(self->editor, column->location), last = first + 2 * (count - 1);
+
+    if (keeps_word)
+        edit_replace(self->editor, first, last + 1,
+                     sql_spell_in_full(self->memory, search->model, search->subject.new_name));
+    else
+        edit_replace(self->editor, first, last, "");
+}
+
 static void find_relation(void *context, const ProtobufCMessage *message)
 {
     resolver *self = context;
     mention_search *search = self->search;
-    const char *old = search->subject.name, *new = search->subject.new_name;
+    const char *old = catalog_bare_name(search->model, search->subject.name);
+    const char *new = search->subject.new_name;
+    bool keeps_word = new &&strcmp(catalog_bare_name(search->model, new), old) == 0;
 
-    if (MESSAGE_IS(message, column_ref)) { /* `public.old.x` would not find the alias */
-        const PgQuery__ColumnRef *column = (const PgQuery__ColumnRef *)message;
-
-        if (column->n_fields != 3 || strcmp(edit_last_name(column->fields, 2), old) != 0) return;
-        size_t first = edit_token(self->editor, column->location);
-        edit_replace(self->editor, first, first + 2, "");
-    }
+    if (MESSAGE_IS(message, column_ref))
+        follow_qualifier(self, (const PgQuery__ColumnRef *)message, keeps_word);
     if (!MESSAGE_IS(message, range_var)) return;
     const PgQuery__RangeVar *range = (const PgQuery__RangeVar *)message;
 
-    if (strcmp(range->relname, old) != 0 || !names_relation(self, range)) return;
+    if (strcmp(scope_stored_name(search, range->schemaname, range->relname),
+               search->subject.name) != 0 ||
+        !names_relation(self, range))
+        return;
     size_t first = edit_token(self->editor, range->location);
     const PgQuery__SelectStmt *select = scope_of(self, range)->select;
 
     for (size_t i = 0; i < select->n_locking_clause; i++)
         search->is_unclear |= select->locking_clause[i]->locking_clause->n_locked_rels > 0;
-    bool takes_alias = !range->alias && edit_kind(self->editor, first - 1) != TOKEN(TABLE);
+    bool takes_alias =
+        !range->alias && !keeps_word && edit_kind(self->editor, first - 1) != TOKEN(TABLE);
 
     search->is_found = true;
     edit_replace(self->editor, first, edit_name_end(self->editor, first),
@@ -175,6 +227,19 @@ static void find_relation(void *context, const ProtobufCMessage *message)
 static const char *quoted(const resolver *self, const char *name)
 {
     return sql_quote_if_needed(self->memory, name);
+}
+
+/* What qualifies the item's columns. Another schema's table may have the same name. */
+static const char *qualifier_of(const resolver *self, const scope_item *item)
+{
+    const char *alias = quoted(self, item->alias);
+
+    LIST_EACH (in, self->scopes)
+        LIST_EACH (other, in->items)
+            if (item->schema && other.schema && strcmp(other.alias, item->alias) == 0 &&
+                strcmp(other.schema, item->schema) != 0)
+                return sql_written_name(self->memory, quoted(self, item->schema), alias);
+    return alias;
 }
 
 static bool has_column(const resolver *self, const scope_item *item, const char *name)
@@ -199,11 +264,13 @@ static const scope_item *resolve(const resolver *self, const PgQuery__ColumnRef 
     const char *name = edit_last_name(column->fields, column->n_fields);
     const char *qualifier =
         column->n_fields > 1 ? edit_last_name(column->fields, column->n_fields - 1) : NULL;
+    const char *schema = edit_schema_name(column->fields, column->n_fields - 1);
 
     for (const select_scope *in = scope_of(self, column); in && !*is_unknown; in = in->outer) {
         for (size_t i = 0; i < in->items.count; i++) {
             const scope_item *item = &in->items.items[i];
 
+            if (*schema && item->schema && strcmp(item->schema, schema) != 0) continue;
             if (qualifier ? item->alias && !strcmp(item->alias, qualifier)
                           : has_column(self, item, name))
                 return item;
@@ -290,7 +357,7 @@ static void spell_item(resolver *self, const scope_item *item, buffer *out)
         self->search->is_unclear = true;
         return;
     }
-    const char *alias = quoted(self, item->alias);
+    const char *alias = qualifier_of(self, item);
 
     if (item->table != self->search->subject.table)
         buffer_printf(out, ", %s.*", alias);
@@ -349,7 +416,7 @@ static void find_column(void *context, const ProtobufCMessage *message)
 
     search->is_found = true;
     edit_replace(self->editor, first, edit_name_end(self->editor, first),
-                 arena_format(self->memory, "%s.%s", quoted(self, item->alias),
+                 arena_format(self->memory, "%s.%s", qualifier_of(self, item),
                               is_new ? quoted(self, name) : search->new_name));
     if (!is_new) keep_output_name(self, in, column);
 }

@@ -9,10 +9,17 @@ typedef struct mention_search {
     const catalog *model;
     sql_editor editor;
     define_subject subject;
-    const char *new_name; /* quoted if it needs to be */
+    const char *new_name; /* as SQL spells it */
     bool is_found;
     bool is_unclear; /* the edits may not keep the text's meaning */
 } mention_search;
+
+/* The catalog name that stored SQL means by a word, or "" if it can mean none. */
+const char *scope_stored_name(const mention_search *search, const char *schema, const char *word);
+
+/* The places that name a relation, and not a `with` query. */
+typedef LIST(const PgQuery__RangeVar *) scope_ranges;
+scope_ranges scope_relations(sql_editor *editor);
 
 /* For a relation, a column or a new column, in a query. */
 void scope_search(mention_search *search);

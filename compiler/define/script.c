@@ -28,6 +28,31 @@ static bool is_setting(const PgQuery__SelectStmt *select)
                    "set_config");
 }
 
+static const char *path_of(definer *in, const PgQuery__VariableSetStmt *set)
+{
+    buffer path = {.memory = in->memory};
+
+    for (size_t i = 0; i < set->n_args; i++)
+        if (CONSTANT_IS(set->args[i], SVAL))
+            buffer_printf(&path, "%s%s", path.size ? ", " : "",
+                          sql_quote_name(in->memory, set->args[i]->a_const->sval->sval));
+    return path.data;
+}
+
+/* A script's later statements heed its search path. */
+static void follow_path(definer *in, const parse_node *node)
+{
+    if (NODE_IS(node, VARIABLE_SET_STMT) && !strcmp(node->variable_set_stmt->name, "search_path"))
+        in->sql.search_path = path_of(in, node->variable_set_stmt);
+    if (!NODE_IS(node, SELECT_STMT) || !is_setting(node->select_stmt)) return;
+    const PgQuery__FuncCall *call = node->select_stmt->target_list[0]->res_target->val->func_call;
+
+    if (call->n_args < 2 || !CONSTANT_IS(call->args[0], SVAL) || !CONSTANT_IS(call->args[1], SVAL))
+        return;
+    if (!strcmp(call->args[0]->a_const->sval->sval, "search_path"))
+        in->sql.search_path = call->args[1]->a_const->sval->sval;
+}
+
 /* Whether it only concerns the session that would run the script, or is a remark. */
 static bool declares_nothing(const parse_node *node)
 {
@@ -39,9 +64,6 @@ static bool declares_nothing(const parse_node *node)
     case PG_QUERY__NODE__NODE_SELECT_STMT: return is_setting(node->select_stmt);
     case PG_QUERY__NODE__NODE_TRANSACTION_STMT:
         return node->transaction_stmt->kind <= PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_COMMIT;
-    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
-        return strcmp(node->create_schema_stmt->schemaname, "public") == 0 &&
-               !node->create_schema_stmt->n_schema_elts;
     default: return false;
     }
 }
@@ -81,6 +103,11 @@ static bool dispatch(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_RENAME_STMT:
         in->outcome.only_renames = true;
         return define_rename(in, node->rename_stmt);
+    case PG_QUERY__NODE__NODE_CREATE_SCHEMA_STMT:
+        return define_schema(in, node->create_schema_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_OBJECT_SCHEMA_STMT:
+        return define_set_schema(in, node->alter_object_schema_stmt);
+    case PG_QUERY__NODE__NODE_DISCARD_STMT: return define_discard(in, node->discard_stmt);
     case PG_QUERY__NODE__NODE_CREATE_EXTENSION_STMT:
         return define_extension(in, node->create_extension_stmt);
     case PG_QUERY__NODE__NODE_GRANT_STMT: define_ignore(in, -1, "a privilege"); return true;
@@ -100,6 +127,7 @@ static definer begin(catalog *model, const sql_text *sql, diagnostics *found)
 
 static bool finish(definer *in, bool succeeded)
 {
+    succeeded = succeeded && !in->is_spoilt && define_check_temporaries(in);
     if (!succeeded) define_undo(in, 0);
     return succeeded;
 }
@@ -122,7 +150,22 @@ static bool read_statement(definer *in)
         return finish(in, define_assertion(in));
     const parse_node *root = parse_sql(in->memory, &in->sql, PARSE_STATEMENT, in->found).root;
 
+    if (root) follow_path(in, root);
     return root && finish(in, dispatch(in, root));
+}
+
+bool define_element(definer *in, const sql_text *element, const char *new_schema)
+{
+    definer inner = *in;
+
+    inner.sql = *element;
+    inner.source = (scanned_text){in->memory, element->text, .size = element->size};
+    inner.new_schema = new_schema;
+    define_token(&inner, 0);
+    if (!read_statement(&inner)) return false;
+    in->undo = inner.undo;
+    in->outcome = inner.outcome;
+    return true;
 }
 
 bool define_live(catalog *model, const sql_text *sql, const define_surroundings *around,
@@ -151,15 +194,20 @@ static size_t skip_to_statement(const sql_text *script, size_t at)
 
 void define_script(catalog *model, const sql_text *script, diagnostics *found)
 {
+    const char *path = NULL;
+
     for (size_t at = 0; (at = skip_to_statement(script, at)) < script->size;) {
         sql_splitter splitter = {0};
         size_t rest = script->size - at;
         size_t size = sql_split(&splitter, script->text + at, rest) ? splitter.at : rest;
 
         sql_text sql = sql_text_slice(model->memory, script, at, size);
+
+        sql.search_path = path;
         definer in = begin(model, &sql, found);
 
         read_statement(&in);
+        path = in.sql.search_path;
         at += size;
     }
 }

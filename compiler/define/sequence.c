@@ -50,13 +50,33 @@ static bool read_owner(definer *in, const PgQuery__DefElem *option, catalog_sequ
         return !strcmp(last, "none") ||
                define_error(in, option->location, "42601",
                             "OWNED BY needs a table and a column, or NONE");
-    if (!define_object_name(in, path->items, path->n_items - 1, &sequence->owner_table))
-        return false;
-    const catalog_table *table = DEFINE_FIND(in->model->tables, sequence->owner_table.text);
+    define_written name;
 
-    return table ? define_need_column(in, table, last)
-                 : define_error(in, option->location, "42P01", "table \"%s\" does not exist",
-                                sequence->owner_table.text);
+    if (!define_read_parts(in, path->items, path->n_items - 1, &name) ||
+        !define_check_schema(in, name))
+        return false;
+    define_relation owner = define_lookup_relation(in, name);
+
+    if (owner.kind != RELATION_TABLE)
+        return define_error(in, option->location, owner.kind ? "42809" : "42P01",
+                            "table \"%s\" does not exist", name.text);
+    if (sequence->name.text && strcmp(catalog_schema_of(in->model, sequence->name.text),
+                                      catalog_schema_of(in->model, owner.full_name)) != 0)
+        return define_error(in, option->location, "55000",
+                            "sequence must be in same schema as table it is linked to");
+    sequence->owner_table = define_name(in, owner.full_name, option->location);
+    return define_need_column(in, owner.table, last);
+}
+
+/* Only an identity takes one, and its sequence is in its table's schema. */
+static bool read_name(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
+{
+    const PgQuery__List *parts = option->arg->list;
+
+    if (sequence->name.text)
+        return define_error(in, option->location, "42601", "invalid sequence option SEQUENCE NAME");
+    sequence->name = define_name(in, edit_last_name(parts->items, parts->n_items), -1);
+    return true;
 }
 
 static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
@@ -69,9 +89,7 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
     if (!strcmp(name, "maxvalue")) return read_number(in, option, &sequence->max);
     if (!strcmp(name, "as")) return read_kind(in, option, sequence);
     if (!strcmp(name, "owned_by")) return read_owner(in, option, sequence);
-    if (!strcmp(name, "sequence_name"))
-        return define_object_name(in, option->arg->list->items, option->arg->list->n_items,
-                                  &sequence->name);
+    if (!strcmp(name, "sequence_name")) return read_name(in, option, sequence);
     if (!strcmp(name, "generated") || (in->is_lenient && !strcmp(name, "restart"))) return true;
     if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
     return has_word(" cycle cache ", name, strlen(name)) ||

@@ -13,8 +13,9 @@ sql_text define_default(definer *in, const parse_node *value, int stop)
 
     while (first > 0 && in->source.tokens.items[first - 1].kind != TOKEN(DEFAULT)) first--;
     size_t end = tokens_item_end(&in->source, first);
-    return define_text(in, first,
-                       stop >= 0 && define_token(in, stop) < end ? define_token(in, stop) : end);
+
+    if (stop >= 0 && define_token(in, stop) < end) end = define_token(in, stop);
+    return define_stored(in, define_text(in, first, end), PARSE_EXPRESSION);
 }
 
 /* Where the constraint at `place` ends at the latest, or -1. */
@@ -55,14 +56,16 @@ bool define_identity(definer *in, const catalog_table *table, catalog_column *co
                             "identity column type must be smallint, integer, or bigint");
     if (identity && !define_sequence_options(in, identity->options, identity->n_options, &sequence))
         return false;
-    if (sequence.name.text && !define_claim_relation(in, sequence.name.text, -1)) return false;
+    if (sequence.name.text &&
+        !define_claim_relation(in, define_beside(in, table->name.text, sequence.name.text), -1))
+        return false;
     DEFINE_KEEP(in, *column);
     column->sequence = sequence;
     if (!sequence.name.text) {
         const char *name =
             define_free_name(in, NULL, (naming_recipe){table->name.text, column->name.text, "seq"});
 
-        if (strcmp(name, catalog_identity_name(in->memory, table, column)) != 0)
+        if (strcmp(name, catalog_identity_name(in->memory, table, column) + table->bare_at) != 0)
             column->sequence.name = (catalog_name){name, column->name.at};
     }
     column->identity = column->not_null = true;
@@ -217,7 +220,10 @@ bool define_table(definer *in, const PgQuery__CreateStmt *statement)
 {
     catalog_table *table = ARENA_MAKE(in->memory, catalog_table, .postgresql_rules = true);
 
-    if (!define_relation_name(in, statement->relation, &table->name)) return false;
+    if (!define_relation_name(in, statement->relation, &table->name) ||
+        !define_on_commit(in, table, statement->oncommit))
+        return false;
+    table->bare_at = define_bare_at(in, table->name.text);
     if (!in->is_lenient && (statement->partspec || statement->partbound))
         return define_refuse(in, -1, "partitioning");
     if (!in->is_lenient && statement->n_inh_relations) return define_refuse(in, -1, "INHERITS");

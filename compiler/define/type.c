@@ -41,35 +41,44 @@ static bool read_serial(const char *name, catalog_column *column)
     return false;
 }
 
-/* A built-in type hides a declared one. */
-static bool is_declared(definer *in, const char *name)
+static bool may_be_built_in(define_written name)
 {
-    sql_typing quiet = {.memory = in->memory, .found = &(diagnostics){.memory = in->memory}};
+    return !*name.schema || !strcmp(name.schema, CATALOG_SYSTEM) ||
+           !strcmp(name.schema, CATALOG_PUBLIC) || sql_is_of_extension(name.word);
+}
 
-    return define_find_type(in->model, name) &&
-           !sql_named_type(&quiet, (sql_place){&in->sql, 0}, name, NULL, 0, &(data_type){0});
+/* A built-in type hides a declared one. */
+static const catalog_name *find_declared(definer *in, define_written name)
+{
+    const catalog_name *declared = define_lookup_type(in, name);
+
+    return declared && may_be_built_in(name) && sql_is_built_in_type(in->memory, name.word)
+               ? NULL
+               : declared;
 }
 
 bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_column *column)
 {
     const sql_typing typing = {.memory = in->memory, .found = in->found, .postgresql_rules = true};
-    size_t is_built_in = !strcmp(named->names[0]->string->sval, "pg_catalog") && named->n_names > 1;
     int modifiers[MOST_MODIFIERS] = {0};
-    catalog_name name;
+    define_written name;
 
-    if (!define_object_name(in, named->names + is_built_in, named->n_names - is_built_in, &name) ||
-        !read_modifiers(in, named, modifiers))
+    if (!define_read_parts(in, named->names, named->n_names, &name) ||
+        !define_check_schema(in, name) || !read_modifiers(in, named, modifiers))
         return false;
+    const catalog_name *declared = find_declared(in, name);
+    const char *built_in = may_be_built_in(name) ? name.word : name.text;
+
     column->type_name = (catalog_name){0};
     column->domain = NULL;
-    if (!named->n_array_bounds && read_serial(name.text, column)) return true;
-    if (is_declared(in, name.text)) {
+    if (!named->n_array_bounds && read_serial(built_in, column)) return true;
+    if (declared) {
         if (named->n_typmods)
             return define_error(in, named->location, "42601",
                                 "type modifier is not allowed for type \"%s\"", name.text);
-        column->type_name = define_name(in, name.text, named->location);
+        column->type_name = define_name(in, declared->text, named->location);
         column->type = PLAIN_TYPE(TYPE_ENUM);
-    } else if (!sql_named_type(&typing, (sql_place){&in->sql, (size_t)named->location}, name.text,
+    } else if (!sql_named_type(&typing, (sql_place){&in->sql, (size_t)named->location}, built_in,
                                modifiers, named->n_typmods, &column->type)) {
         return false;
     }
@@ -135,14 +144,12 @@ bool define_alter_enum(definer *in, const PgQuery__AlterEnumStmt *statement)
 {
     bool renames = tokens_find(&in->source, 3, TOKEN(RENAME)) + 1 < in->source.tokens.count;
     const char *old = renames ? statement->old_val : statement->new_val_neighbor;
-    catalog_name name;
+    const catalog_name *type = define_need_type(in, statement->type_name, statement->n_type_name);
 
-    if (!define_object_name(in, statement->type_name, statement->n_type_name, &name)) return false;
-    catalog_enum *declared = DEFINE_FIND(in->model->enums, name.text);
+    if (!type) return false;
+    catalog_enum *declared = DEFINE_FIND(in->model->enums, type->text);
 
-    if (!declared)
-        return define_error(in, -1, define_find_type(in->model, name.text) ? "42809" : "42704",
-                            "enum \"%s\" does not exist", name.text);
+    if (!declared) return define_error(in, -1, "42809", "\"%s\" is not an enum", type->text);
     size_t count = declared->labels.count, errors = in->found->error_count,
            place = renames || *old ? place_of_label(declared, old) : count;
 
@@ -190,6 +197,7 @@ bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement)
         !define_claim_type(in, domain->name.text))
         return false;
     parts->name = domain->name;
+    parts->bare_at = domain->bare_at = define_bare_at(in, domain->name.text);
     if (!define_column(in, parts, &value) || !define_column_items(in, parts, &value, false) ||
         !define_column_items(in, parts, &value, true) ||
         !catalog_add_domain(in->model, domain, parts, in->found))
@@ -200,15 +208,14 @@ bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement)
 
 catalog_domain *define_need_domain(definer *in, parse_node *const *parts, size_t count)
 {
-    catalog_name name;
+    const catalog_name *type = define_need_type(in, parts, count);
 
-    if (!define_object_name(in, parts, count, &name)) return NULL;
-    catalog_domain *domain = DEFINE_FIND(in->model->domains, name.text);
+    if (!type) return NULL;
+    catalog_domain *domain = DEFINE_FIND(in->model->domains, type->text);
 
-    if (domain) name_checks(in, domain);
-    return domain ? domain
-                  : define_error(in, -1, define_find_type(in->model, name.text) ? "42809" : "42704",
-                                 "domain \"%s\" does not exist", name.text);
+    if (!domain) return define_error(in, -1, "42809", "\"%s\" is not a domain", type->text);
+    name_checks(in, domain);
+    return domain;
 }
 
 static bool add_domain_check(definer *in, catalog_domain *domain, const PgQuery__Constraint *given)

@@ -21,14 +21,13 @@ static sql_text query_text(definer *in, const PgQuery__RangeVar *range)
     return define_text(in, first, end);
 }
 
-static sql_text with_column_names(definer *in, const catalog_view *view, parse_node *const *names,
-                                  size_t count)
+static sql_text with_column_names(definer *in, const char *name, sql_text query,
+                                  parse_node *const *names, size_t count)
 {
     bool is_recursive =
         tokens_find(&in->source, 0, TOKEN(RECURSIVE)) < tokens_find(&in->source, 0, TOKEN(VIEW));
-    const char *own = sql_quote_if_needed(in->memory, view->name.text);
+    const char *own = sql_quote_if_needed(in->memory, name);
     buffer list = {.memory = in->memory};
-    sql_text query = view->query;
 
     if (!count) return query;
     for (size_t i = 0; i < count; i++)
@@ -45,13 +44,22 @@ static sql_text with_column_names(definer *in, const catalog_view *view, parse_n
 }
 
 static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
-                               parse_node *const *names, size_t count)
+                               parse_node *const *names, size_t count, bool is_stored)
 {
     catalog_view *view = ARENA_NEW(in->memory, catalog_view);
+    sql_text query = with_column_names(in, range->relname, query_text(in, range), names, count);
+    PgQuery__RangeVar own = *range;
 
-    if (!define_relation_name(in, range, &view->name)) return NULL;
-    view->query = query_text(in, range);
-    view->query = with_column_names(in, view, names, count);
+    view->query = define_stored(in, query, PARSE_STATEMENT);
+    if (!is_stored && *own.relpersistence == 'p' &&
+        define_temporary_in(in, &view->query, PARSE_STATEMENT)) {
+        own.relpersistence = "t";
+        diagnostic_make_warning(in->found,
+                                diagnose_sql(in->found, &in->sql, 0, "00000",
+                                             "view \"%s\" will be a temporary view", own.relname));
+    }
+    if (!define_relation_name(in, &own, &view->name)) return NULL;
+    view->bare_at = define_bare_at(in, view->name.text);
     return view;
 }
 
@@ -59,7 +67,8 @@ bool define_view(definer *in, const PgQuery__ViewStmt *statement)
 {
     if (statement->with_check_option > PG_QUERY__VIEW_CHECK_OPTION__NO_CHECK_OPTION)
         return define_refuse(in, -1, "WITH CHECK OPTION");
-    catalog_view *view = read_view(in, statement->view, statement->aliases, statement->n_aliases);
+    catalog_view *view =
+        read_view(in, statement->view, statement->aliases, statement->n_aliases, false);
 
     if (!view) return false;
     define_relation earlier = define_find_relation(in->model, view->name.text);
@@ -79,7 +88,7 @@ bool define_stored_view(definer *in, const PgQuery__CreateTableAsStmt *statement
     const PgQuery__IntoClause *into = statement->into;
 
     if (statement->objtype != OBJECT(MATVIEW)) return define_refuse(in, -1, "CREATE TABLE AS");
-    catalog_view *view = read_view(in, into->rel, into->col_names, into->n_col_names);
+    catalog_view *view = read_view(in, into->rel, into->col_names, into->n_col_names, true);
 
     if (!view) return false;
     if (statement->if_not_exists && define_find_relation(in->model, view->name.text).kind)
@@ -135,7 +144,8 @@ bool define_assertion(definer *in)
     size_t first = at;
 
     at = tokens_closer(&in->source, first - 1);
-    view->query = define_text(in, first, at);
+    view->query = define_stored(in, define_text(in, first, at), PARSE_STATEMENT);
+    view->bare_at = define_bare_at(in, view->name.text);
     if (!TAKE(in, &at, TOKEN(ASCII_41), TOKEN(ASCII_41))) return expected(in, at, form);
     TAKE(in, &at, TOKEN(DEFERRABLE));
     TAKE(in, &at, TOKEN(INITIALLY), TOKEN(DEFERRED));

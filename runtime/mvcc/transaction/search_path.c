@@ -31,7 +31,7 @@ tenon_status tenon_set_search_path(tenon_connection *conn, const char *path)
     size_t size = path ? strlen(path) + 1 : 0;
     struct kept_path *kept = path ? platform_alloc(sizeof *kept + size) : NULL;
 
-    if (path && !kept) return tenon_no_memory(conn);
+    if (path && !kept) return tenon_raise(conn, TENON_OUT_OF_MEMORY, "out of memory");
     self->settings.search_path = path ? memcpy(kept->text, path, size) : NULL;
     if (self->transaction.state == TRANSACTION_NONE) connection_free_paths(self);
     if (kept) {
