@@ -20,6 +20,7 @@ sql_source *source_of_table(binder *bind, const catalog_table *table, sql_place 
     sql_source *source = binder_source(bind, SOURCE_TABLE, CATALOG_BARE(table), at);
 
     source->table = table;
+    source->schema = catalog_schema_of(bind->schema->model, table->name.text);
     LIST_EACH (column, table->columns)
         LIST_PUSH(bind->memory, source->columns,
                   (sql_column){column->name.text, column->type, !column->not_null});

@@ -84,7 +84,7 @@ const char *sql_quote_if_needed(arena *memory, const char *name)
 {
     scanned_text source = {memory, name, .size = strlen(name)};
 
-    if (name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] ||
+    if (!*name || name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] ||
         (*name >= '0' && *name <= '9'))
         return sql_quote_name(memory, name);
     scan(&source);

@@ -60,7 +60,8 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
 {
     sql_table *table = ARENA_MAKE(bind->memory, sql_table, .declared = declared);
 
-    table->row = binder_source(bind, SOURCE_ROW, declared->name.text, (sql_place){0});
+    table->row = binder_source(bind, SOURCE_ROW, CATALOG_BARE(declared), (sql_place){0});
+    table->row->schema = catalog_schema_of(bind->schema->model, declared->name.text);
     LIST_EACH (column, declared->columns) {
         LIST_PUSH(bind->memory, table->row->columns,
                   (sql_column){column->name.text, column->type, true});

@@ -135,7 +135,7 @@ static bool may_be_column(const sql_expr *column, const sql_expr *indexed)
     const char *name =
         column->column < source->columns.count ? source->columns.items[column->column].name : NULL;
 
-    if (source->table && strcmp(source->table->name.text, indexed->source->alias) != 0)
+    if (source->table && strcmp(CATALOG_BARE(source->table), indexed->source->alias) != 0)
         return false;
     return name && strcmp(name, indexed->source->columns.items[indexed->column].name) == 0;
 }
