@@ -45,6 +45,8 @@ const char *build_documentation(builder *out, const dsl_phrase *phrase, const ds
 catalog_column *build_typed_name(builder *out, const dsl_phrase *phrase);
 void build_array_type(builder *out, const dsl_clause *method, catalog_column *column);
 
+const char *build_comment(builder *out, const dsl_term *list); /* its option `comment`, or NULL */
+
 /* Reads the option `postgresql_rules`, which the declaration's SQL then carries. */
 bool build_rules(builder *out, const dsl_term *body);
 

@@ -64,3 +64,11 @@ const char *build_documentation(builder *out, const dsl_phrase *phrase, const ds
     if (!file || !first || first->text != file->text + phrase->head.at.offset) return NULL;
     return trimmed(out->memory, comments_above(out->memory, file, first));
 }
+
+const char *build_comment(builder *out, const dsl_term *list)
+{
+    const dsl_term *option = term_option(list, "comment");
+    sql_text given;
+
+    return option && term_text(out, option, "a comment", &given) ? given.text : NULL;
+}

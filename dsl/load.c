@@ -7,11 +7,16 @@
 
 static void build_schema(builder *out, const dsl_phrase *phrase)
 {
+    static const char *const known[] = {"comment", NULL};
     catalog_schema *schema = ARENA_NEW(out->memory, catalog_schema);
 
-    if (phrase_takes(out, phrase, 1) &&
-        term_name(out, phrase->head.arguments.items[0], "a name", &schema->name))
-        LIST_PUSH(out->memory, out->model->schemas, schema);
+    if (!phrase_takes(out, phrase, phrase->head.arguments.count > 1 ? 2 : 1) ||
+        !term_name(out, phrase->head.arguments.items[0], "a name", &schema->name))
+        return;
+    const dsl_term *list = clause_options(out, &phrase->head, 1, known);
+
+    if (list) schema->comment = build_comment(out, list);
+    LIST_PUSH(out->memory, out->model->schemas, schema);
 }
 
 static void refuse_system_schemas(builder *out)

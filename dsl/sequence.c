@@ -1,7 +1,7 @@
 /* Sequences, and the identities of columns, which take the same options. */
 #include "dsl/build.h"
 
-#define COUNTING_OPTIONS "start", "increment", "min", "max", "cycle"
+#define COUNTING_OPTIONS "start", "increment", "min", "max", "cycle", "comment"
 
 /* Lua makes a float of `1e6` or `2^31`, which will do if it is whole. */
 static catalog_number read_number(builder *out, const dsl_term *list, const char *option)
@@ -25,6 +25,7 @@ static void read_counting(builder *out, const dsl_term *list, catalog_sequence *
     sequence->min = read_number(out, list, "min");
     sequence->max = read_number(out, list, "max");
     sequence->cycle = term_flag(out, list, "cycle", false);
+    sequence->comment = build_comment(out, list);
 }
 
 static type_kind read_kind(builder *out, const dsl_term *list)

@@ -10,11 +10,12 @@
 
 #define KEY_OPTIONS                                                                                \
     "name", "columns", "on_delete", "on_delete_columns", "on_update", "match", "deferred",         \
-        "deferrable", "index"
+        "deferrable", "index", "valid", "comment"
 
-static const char *const name_option[] = {"name", NULL};
-static const char *const index_options[] = {"name",     "where",      "nulls_distinct",
-                                            "deferred", "deferrable", NULL};
+static const char *const check_options[] = {"name", "valid", "comment", NULL};
+static const char *const index_options[] = {
+    "name",  "where",   "nulls_distinct", "deferred", "deferrable", "constraint",
+    "using", "classes", "include",        "comment",  NULL};
 
 /* ---- Keys ---- */
 
@@ -69,36 +70,6 @@ static catalog_timing read_timing(builder *out, const dsl_term *list)
     return (catalog_timing){.deferrable = deferrable, .deferred = deferred};
 }
 
-static void read_index_options(builder *out, const dsl_term *list, catalog_index *index)
-{
-    const dsl_term *where = term_option(list, "where");
-
-    read_name_option(out, list, &index->name);
-    if (where) term_text(out, where, "an SQL condition", &index->where);
-    index->nulls_not_distinct = !term_flag(out, list, "nulls_distinct", true);
-    index->timing = read_timing(out, list);
-}
-
-static void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *indexes)
-{
-    const dsl_term *list = phrase_list(out, phrase, index_options);
-    catalog_index *index = ARENA_MAKE(out->memory, catalog_index, .name.at = phrase->head.at,
-                                      .kind = (catalog_index_kind)phrase->word->variant);
-
-    if (!list) return;
-    read_index_options(out, list, index);
-    if (read_parts(out, list, true, &index->parts)) LIST_PUSH(out->memory, *indexes, index);
-}
-
-static catalog_action read_action(builder *out, const dsl_term *list, const char *option)
-{
-    string_list actions = {0};
-
-    for (catalog_action action = 0; action <= ACTION_SET_DEFAULT; action++)
-        LIST_PUSH(out->memory, actions, catalog_action_name(action));
-    return (catalog_action)term_choice(out, list, option, &actions);
-}
-
 static bool read_column_list(builder *out, const dsl_term *columns, const char *what,
                              catalog_key_parts *parts)
 {
@@ -111,6 +82,66 @@ static bool read_column_list(builder *out, const dsl_term *columns, const char *
     return true;
 }
 
+static void read_classes(builder *out, const dsl_term *classes, catalog_index *index)
+{
+    if (!classes || !term_expect(out, classes, TERM_LIST, "a list of operator classes")) return;
+    LIST_EACH (item, classes->items) {
+        sql_text name;
+
+        if (term_text(out, item, "an operator class", &name))
+            LIST_PUSH(out->memory, index->classes, name.text);
+    }
+}
+
+static void read_method(builder *out, const dsl_term *method, catalog_index *index)
+{
+    catalog_name name;
+
+    if (!method || !term_name(out, method, "an index method", &name)) return;
+    if (index->kind == INDEX_PLAIN)
+        index->method = strcmp(name.text, "btree") == 0 ? NULL : name.text;
+    else
+        diagnose(out->found, method->at, "0A000", "a unique index is always a B-tree");
+}
+
+static void read_index_options(builder *out, const dsl_term *list, catalog_index *index)
+{
+    const dsl_term *where = term_option(list, "where");
+
+    read_name_option(out, list, &index->name);
+    if (where) term_text(out, where, "an SQL condition", &index->where);
+    index->nulls_not_distinct = !term_flag(out, list, "nulls_distinct", true);
+    index->timing = read_timing(out, list);
+    index->is_bare = !term_flag(out, list, "constraint", true);
+    index->comment = build_comment(out, list);
+    read_method(out, term_option(list, "using"), index);
+    read_classes(out, term_option(list, "classes"), index);
+    read_column_list(out, term_option(list, "include"), "a list of columns", &index->included);
+}
+
+static void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *built,
+                        catalog_indexes *unbuilt)
+{
+    const dsl_term *list = phrase_list(out, phrase, index_options);
+    catalog_index *index = ARENA_MAKE(out->memory, catalog_index, .name.at = phrase->head.at,
+                                      .kind = (catalog_index_kind)phrase->word->variant);
+
+    if (!list) return;
+    read_index_options(out, list, index);
+    catalog_indexes *indexes = catalog_builds_index(index) ? built : unbuilt;
+
+    if (read_parts(out, list, true, &index->parts)) LIST_PUSH(out->memory, *indexes, index);
+}
+
+static catalog_action read_action(builder *out, const dsl_term *list, const char *option)
+{
+    string_list actions = {0};
+
+    for (catalog_action action = 0; action <= ACTION_SET_DEFAULT; action++)
+        LIST_PUSH(out->memory, actions, catalog_action_name(action));
+    return (catalog_action)term_choice(out, list, option, &actions);
+}
+
 static bool read_key_options(builder *out, const dsl_term *list, catalog_foreign_key *key)
 {
     const char *matches[] = {"simple", "full"};
@@ -121,6 +152,8 @@ static bool read_key_options(builder *out, const dsl_term *list, catalog_foreign
     key->match_full = term_choice(out, list, "match", &(string_list){matches, 2, 2}) == 1;
     key->timing = read_timing(out, list);
     key->unindexed = !term_flag(out, list, "index", true);
+    key->not_valid = !term_flag(out, list, "valid", true);
+    key->comment = build_comment(out, list);
     return read_column_list(out, term_option(list, "columns"), "a list of the parent's columns",
                             &key->parent_parts) &&
            read_column_list(out, term_option(list, "on_delete_columns"),
@@ -157,7 +190,9 @@ static void build_check(builder *out, const dsl_clause *clause, catalog_table *t
     if (condition->kind == TERM_LIST) {
         dsl_clause inner = {clause->name, clause->at, condition->items};
 
-        term_allow_options(out, condition, name_option);
+        term_allow_options(out, condition, check_options);
+        check->not_valid = !term_flag(out, condition, "valid", true);
+        check->comment = build_comment(out, condition);
         read_name_option(out, condition, &check->name);
         if (!clause_takes(out, &inner, 1, 1, "check { \"SQL\", name = \"name\" }")) return;
         condition = condition->items.items[0];
@@ -315,13 +350,22 @@ static void build_column_key(builder *out, const dsl_clause *method, catalog_ind
     LIST_PUSH(out->memory, table->indexes, index);
 }
 
-static void read_generated(builder *out, const dsl_clause *method, catalog_column *column)
+/* For a method that takes one string, and may be given once. */
+static sql_text read_string(builder *out, const dsl_clause *method, const catalog_column *column,
+                            bool is_repeated)
 {
-    if (column->generated.text)
-        diagnose(out->found, method->at, "42601", "column \"%s\" is generated more than once",
-                 column->name.text);
-    if (clause_takes(out, method, 1, 1, ":generated \"SQL\""))
-        term_text(out, method->arguments.items[0], "an SQL expression", &column->generated);
+    const char *name = method->name;
+    bool is_sql = strcmp(name, "comment") != 0;
+    sql_text text = {0};
+
+    if (is_repeated)
+        diagnose(out->found, method->at, "42601", "column \"%s\" has :%s more than once",
+                 column->name.text, name);
+    if (clause_takes(out, method, 1, 1,
+                     arena_format(out->memory, ":%s \"%s\"", name, is_sql ? "SQL" : "text")))
+        term_text(out, method->arguments.items[0], is_sql ? "an SQL expression" : "a comment",
+                  &text);
+    return text;
 }
 
 static void apply_bare_method(builder *out, const dsl_clause *method, catalog_column *column)
@@ -362,7 +406,11 @@ static void build_column(builder *out, const dsl_phrase *phrase, catalog_table *
             if (clause_takes(out, &method, 1, 1, ":renamed_from \"name\""))
                 read_earlier_name(out, method.arguments.items[0], &column->renamed_from);
         } else if (strcmp(method.name, "generated") == 0) {
-            read_generated(out, &method, column);
+            column->generated = read_string(out, &method, column, column->generated.text);
+        } else if (strcmp(method.name, "fill") == 0) {
+            column->fill = read_string(out, &method, column, column->fill.text);
+        } else if (strcmp(method.name, "comment") == 0) {
+            column->comment = read_string(out, &method, column, column->comment).text;
         } else if (strcmp(method.name, "identity") == 0) {
             build_identity(out, &method, column);
         } else if (strcmp(method.name, "primary_key") == 0) {
@@ -382,7 +430,7 @@ static void build_table_item(builder *out, const dsl_term *item, catalog_table *
     if (term_is_column(item))
         build_column(out, item->phrase, table);
     else if (term_has_role(item, WORD_INDEX))
-        build_index(out, item->phrase, &table->indexes);
+        build_index(out, item->phrase, &table->indexes, &table->unbuilt);
     else if (term_has_role(item, WORD_FOREIGN_KEY))
         build_foreign_key(out, item->phrase, table);
     else if (!term_has_role(item, WORD_CHECK))
@@ -400,29 +448,49 @@ void build_table_items(builder *out, const dsl_term *body, catalog_table *table)
 
 void build_table(builder *out, const dsl_phrase *phrase)
 {
-    static const char *const options[] = {"renamed_from", "postgresql_rules", NULL};
+    static const char *const options[] = {"renamed_from", "postgresql_rules", "comment",
+                                          "refresh",      "populated",        NULL};
     catalog_table *table = ARENA_NEW(out->memory, catalog_table);
     const dsl_term *body = phrase_named_list(out, phrase, &table->name, options);
 
     if (!body) return;
     table->postgresql_rules = build_rules(out, body);
     read_earlier_name(out, term_option(body, "renamed_from"), &table->renamed_from);
+    table->comment = build_comment(out, body);
+    if (term_option(body, "refresh"))
+        term_text(out, term_option(body, "refresh"), "a query", &table->refresh);
+    table->is_unpopulated = table->refresh.text && !term_flag(out, body, "populated", true);
     build_table_items(out, body, table);
     LIST_PUSH(out->memory, out->model->tables, table);
+}
+
+static void read_remarks(builder *out, const dsl_term *list, catalog_view *view)
+{
+    if (!list || !term_expect(out, list, TERM_LIST, "{ column = \"comment\", ... }")) return;
+    LIST_EACH (item, list->items) term_unexpected(out, item, "column = \"comment\"");
+    LIST_EACH (option, list->options) {
+        sql_text comment;
+
+        if (term_text(out, option.value, "a comment", &comment))
+            LIST_PUSH(out->memory, view->remarks, (catalog_remark){option.name, comment.text});
+    }
 }
 
 /* Returns whether the view is stored. */
 static bool read_view_body(builder *out, const dsl_term *body, catalog_view *view)
 {
-    static const char *const options[] = {"stored", "postgresql_rules", NULL};
+    static const char *const options[] = {"stored", "column_comments", "postgresql_rules",
+                                          "comment", NULL};
     dsl_terms items = term_items(out, body);
     bool has_query = false;
 
-    term_allow_options(out, body, options + view->assertion);
+    term_allow_options(out, body, view->assertion ? options + 2 : options);
     build_rules(out, body);
+    view->comment = build_comment(out, body);
+    read_remarks(out, term_option(body, "column_comments"), view);
     LIST_EACH (item, items) {
         if (term_has_role(item, WORD_INDEX) && !view->assertion) {
-            build_index(out, item->phrase, &view->indexes);
+            build_index(out, item->phrase, &view->indexes, &view->unbuilt);
         } else if (has_query) {
             term_unexpected(out, item, view->assertion ? "only the query" : "index or unique");
         } else {

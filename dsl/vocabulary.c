@@ -10,9 +10,9 @@
 
 enum { MAX_GLOBALS_SUGGESTED = 1000, NAME_SEARCH_TOKENS = 3 };
 
-static const char *methods[] = {"primary_key",  "not_null",   "unique",   "identity", "default",
-                                "check",        "references", "fulltext", "nullable", "otherwise",
-                                "renamed_from", "array",      "generated"};
+static const char *methods[] = {"primary_key",  "not_null",   "unique",    "identity", "default",
+                                "check",        "references", "fulltext",  "nullable", "otherwise",
+                                "renamed_from", "array",      "generated", "fill",     "comment"};
 
 static void push_phrase(lua_State *lua, dsl_phrase *phrase)
 {

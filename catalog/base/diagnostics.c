@@ -205,6 +205,7 @@ void diagnostic_render(const diagnostic *mistake, buffer *out)
         if (file) buffer_printf(out, "in this SQL:\n");
         render_excerpt(mistake->sql.text, mistake->sql.size, mistake->sql_offset, out);
     }
+    if (mistake->detail) buffer_printf(out, "detail: %s\n", mistake->detail);
     if (mistake->hint) buffer_printf(out, "hint: %s\n", mistake->hint);
 }
 

@@ -94,6 +94,19 @@ const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_na
     return NULL;
 }
 
+/* A B-tree answers whatever a hash or a block range index would. */
+bool catalog_builds_index(const catalog_index *index)
+{
+    return !index->method || has_word(" hash brin ", index->method, strlen(index->method));
+}
+
+bool catalog_can_constrain(const catalog_index *index)
+{
+    LIST_EACH (part, index->parts)
+        if (part.descending || part.expression.text) return false;
+    return index->kind != INDEX_PLAIN && !index->where.text && !index->classes.count;
+}
+
 bool catalog_has_part(const catalog_key_parts *parts, const char *column)
 {
     LIST_EACH (part, *parts)

@@ -34,6 +34,7 @@ typedef struct catalog_id {
 /* See schema.h for the names of what is in one. */
 typedef struct catalog_schema {
     catalog_name name;
+    const char *comment;
 } catalog_schema;
 
 typedef struct catalog_number {
@@ -124,6 +125,7 @@ typedef struct catalog_index {
     bool is_bare;               /* a unique index that is no constraint */
     const char *method;         /* such as "gin"; NULL for a B-tree */
     catalog_key_parts included; /* only their names are set */
+    string_list classes;        /* none, or each part's operator class, which may be "" */
     const char *comment;
 } catalog_index;
 
@@ -372,6 +374,8 @@ const catalog_sequence *catalog_find_sequence(const catalog *model, const char *
 const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_name name,
                                                 diagnostics *found);
 
+bool catalog_builds_index(const catalog_index *index);  /* or else it belongs in `unbuilt` */
+bool catalog_can_constrain(const catalog_index *index); /* SQL could write it as a constraint */
 bool catalog_has_part(const catalog_key_parts *parts, const char *column);
 bool catalog_has_expression(const catalog_key_parts *parts);
 bool catalog_reads_as_expression(const char *text); /* in the DSL, unless it is a column's name */

@@ -67,7 +67,7 @@ bool catalog_add_domain(catalog *model, catalog_domain *domain, const catalog_ta
     catalog_column *value = parts->columns.items[0];
 
     if (parts->indexes.count || parts->foreign_keys.count || value->identity ||
-        value->generated.text || value->fulltext || value->renamed_from.text) {
+        value->generated.text || value->fulltext || value->renamed_from.text || value->fill.text) {
         diagnose(found, domain->name.at, "42601",
                  "a domain can have only a type, not null, a default and checks");
         return false;
@@ -145,9 +145,14 @@ void declared_inherit(catalog_column *column)
 {
     bool is_computed = column->identity || column->generated.text;
 
+    if (column->inherits_not_null) column->not_null = column->identity;
+    if (column->inherits_default) column->default_value = (sql_text){0};
+    column->inherits_not_null = column->inherits_default = false;
     for (const catalog_domain *domain = column->domain; domain; domain = domain->value->domain) {
-        column->not_null |= domain->value->not_null;
-        if (!column->default_value.text && !is_computed)
-            column->default_value = domain->value->default_value;
+        if (domain->value->not_null && !column->not_null)
+            column->not_null = column->inherits_not_null = true;
+        if (column->default_value.text || is_computed) continue;
+        column->default_value = domain->value->default_value;
+        column->inherits_default = column->default_value.text != NULL;
     }
 }

@@ -12,6 +12,8 @@ void keys_check_index(catalog *model, catalog_index *index, diagnostics *found)
     position at = index->name.at;
 
     keys_settle_timing(model, &index->timing);
+    index->is_bare =
+        index->kind == INDEX_UNIQUE && (index->is_bare || !catalog_can_constrain(index));
     if (index->kind == INDEX_PRIMARY && is_computed)
         diagnose(found, at, "42P16", "a primary key cannot have an expression or a condition")
             ->hint = "use unique { ... }, or a generated column";

@@ -29,7 +29,11 @@ static const char *join_parts(arena *memory, const catalog_key_parts *parts)
 naming_recipe naming_index(arena *memory, const char *owner, const catalog_index *index)
 {
     if (index->kind == INDEX_PRIMARY) return (naming_recipe){owner, "", "pkey"};
-    return (naming_recipe){owner, join_parts(memory, &index->parts),
+    catalog_key_parts parts = {0};
+
+    LIST_EACH (part, index->parts) LIST_PUSH(memory, parts, part);
+    LIST_EACH (part, index->included) LIST_PUSH(memory, parts, part);
+    return (naming_recipe){owner, join_parts(memory, &parts),
                            index->kind == INDEX_UNIQUE ? "key" : "idx"};
 }
 

@@ -66,6 +66,16 @@ static void print_name_option(buffer *out, catalog_name name, naming_recipe reci
     if (!has_default_name(out, name, recipe)) print_head(out, ", name =", name.text);
 }
 
+static void print_comment(buffer *out, const char *before, const char *comment, const char *after)
+{
+    if (!comment) return;
+    print_head(out, before, comment);
+    buffer_printf(out, "%s", after);
+}
+
+#define COMMENT_OPTION(out, comment) print_comment(out, ", comment =", comment, "")
+#define COMMENT_LINE(out, comment) print_comment(out, "  comment =", comment, ",\n")
+
 /* ---- Keys ---- */
 
 /* An expression is in parentheses if it could be mistaken for a name, or for having a direction. */
@@ -103,6 +113,18 @@ static const char *index_word(const catalog_index *index)
                                          : "index";
 }
 
+static void print_index_remarks(buffer *out, const catalog_index *index)
+{
+    if (index->is_bare && catalog_can_constrain(index)) buffer_printf(out, ", constraint = false");
+    if (index->method) print_head(out, ", using =", index->method);
+    LIST_EACH (name, index->classes) print_head(out, name_at ? "," : ", classes = {", name);
+    if (index->classes.count) buffer_printf(out, " }");
+    LIST_EACH (part, index->included)
+        print_head(out, part_at ? "," : ", include = {", part.name.text);
+    if (index->included.count) buffer_printf(out, " }");
+    COMMENT_OPTION(out, index->comment);
+}
+
 static void print_index(buffer *out, const char *owner, const catalog_index *index)
 {
     buffer_printf(out, "  %s { ", index_word(index));
@@ -114,6 +136,7 @@ static void print_index(buffer *out, const char *owner, const catalog_index *ind
     if (index->nulls_not_distinct) buffer_printf(out, ", nulls_distinct = false");
     buffer_printf(out, "%s", timing_option(index->timing));
     print_name_option(out, index->name, naming_index(out->memory, owner, index));
+    print_index_remarks(out, index);
     buffer_printf(out, " },\n");
 }
 
@@ -147,6 +170,8 @@ static const char *key_options(arena *memory, const catalog_foreign_key *key)
     if (key->match_full) buffer_printf(&out, ", match = \"full\"");
     buffer_printf(&out, "%s", timing_option(key->timing));
     if (key->unindexed) buffer_printf(&out, ", index = false");
+    if (key->not_valid) buffer_printf(&out, ", valid = false");
+    COMMENT_OPTION(&out, key->comment);
     print_name_option(&out, key->name, naming_foreign_key(memory, CATALOG_BARE(key->child), key));
     return buffer_string(&out);
 }
@@ -179,7 +204,8 @@ static bool fits_on_column(buffer *out, const catalog_table *table, const catalo
                            size_t column)
 {
     return index->kind != INDEX_PLAIN && is_just(&index->parts, column) && !index->where.text &&
-           !index->nulls_not_distinct && !index->timing.deferrable &&
+           !index->nulls_not_distinct && !index->timing.deferrable && !index->is_bare &&
+           !index->included.count && !index->comment &&
            has_default_name(out, index->name,
                             naming_index(out->memory, CATALOG_BARE(table), index));
 }
@@ -187,11 +213,14 @@ static bool fits_on_column(buffer *out, const catalog_table *table, const catalo
 static void print_check(buffer *out, const catalog_check *check, naming_recipe recipe)
 {
     bool named = !has_default_name(out, check->name, recipe);
+    bool has_list = named || check->not_valid || check->comment;
 
-    buffer_printf(out, "  check %s", named ? "{ " : "");
+    buffer_printf(out, "  check %s", has_list ? "{ " : "");
     print_sql(out, &check->condition);
     if (named) print_head(out, ", name =", check->name.text);
-    buffer_printf(out, "%s,\n", named ? " }" : "");
+    if (check->not_valid) buffer_printf(out, ", valid = false");
+    COMMENT_OPTION(out, check->comment);
+    buffer_printf(out, "%s,\n", has_list ? " }" : "");
 }
 
 static void print_typed_name(buffer *out, const catalog_column *column)
@@ -216,6 +245,7 @@ static void print_identity(buffer *out, const catalog_column *column)
     buffer_printf(&options, "%s%s", column->always ? ", always = true" : "",
                   catalog_sequence_options(out->memory, &column->sequence));
     if (column->sequence.name.text) print_head(&options, ", name =", column->sequence.name.text);
+    COMMENT_OPTION(&options, column->sequence.comment);
     if (options.size)
         buffer_printf(out, " :identity {%s }", options.data + 1);
     else
@@ -226,10 +256,10 @@ static void print_column(buffer *out, const catalog_column *column, bool is_prim
 {
     print_typed_name(out, column);
     if (column->identity && !column->rowversion) print_identity(out, column);
-    if (column->not_null && !column->identity && !is_primary_key)
+    if (column->not_null && !column->inherits_not_null && !column->identity && !is_primary_key)
         buffer_printf(out, " :not_null()");
     if (column->fulltext) buffer_printf(out, " :fulltext()");
-    if (column->default_value.text) {
+    if (column->default_value.text && !column->inherits_default) {
         buffer_printf(out, " :default ");
         print_sql(out, &column->default_value);
     }
@@ -238,6 +268,7 @@ static void print_column(buffer *out, const catalog_column *column, bool is_prim
         print_sql(out, &column->generated);
     }
     if (column->renamed_from.text) print_head(out, " :renamed_from", column->renamed_from.text);
+    print_comment(out, " :comment", column->comment, "");
 }
 
 static void print_rules(buffer *out, bool postgresql_rules)
@@ -255,6 +286,12 @@ static void print_table(buffer *out, const catalog_table *table)
     print_head(out, "table", table->name.text);
     buffer_printf(out, " {\n");
     print_rules(out, table->postgresql_rules);
+    COMMENT_LINE(out, table->comment);
+    if (table->refresh.text) {
+        buffer_printf(out, "  refresh = ");
+        print_sql(out, &table->refresh);
+        buffer_printf(out, ",\n%s", table->is_unpopulated ? "  populated = false,\n" : "");
+    }
     if (table->renamed_from.text) {
         print_head(out, "  renamed_from =", table->renamed_from.text);
         buffer_printf(out, ",\n");
@@ -269,6 +306,7 @@ static void print_table(buffer *out, const catalog_table *table)
         buffer_printf(out, ",\n");
     }
     while (index < table->indexes.count) print_index(out, CATALOG_BARE(table), indexes[index++]);
+    LIST_EACH (unbuilt, table->unbuilt) print_index(out, CATALOG_BARE(table), unbuilt);
     while (key < table->foreign_keys.count) print_foreign_key(out, keys[key++]);
     LIST_EACH (check, table->checks)
         print_check(out, check, naming_check(out->memory, table, check));
@@ -277,7 +315,8 @@ static void print_table(buffer *out, const catalog_table *table)
 
 static void print_view(buffer *out, const catalog_view *view, bool is_stored)
 {
-    bool has_list = !is_stored || view->indexes.count || view->query.postgresql_rules;
+    bool has_list = !is_stored || view->indexes.count || view->query.postgresql_rules ||
+                    view->unbuilt.count || view->comment || view->remarks.count;
 
     print_head(out, view->assertion ? "assertion" : "view", view->name.text);
     buffer_printf(out, "%s", has_list ? " {\n  " : " ");
@@ -286,6 +325,13 @@ static void print_view(buffer *out, const catalog_view *view, bool is_stored)
     if (!is_stored) buffer_printf(out, "  stored = false,\n");
     print_rules(out, view->query.postgresql_rules);
     LIST_EACH (index, view->indexes) print_index(out, CATALOG_BARE(view), index);
+    LIST_EACH (index, view->unbuilt) print_index(out, CATALOG_BARE(view), index);
+    COMMENT_LINE(out, view->comment);
+    LIST_EACH (remark, view->remarks) {
+        print_head(out, remark_at ? ", [" : "  column_comments = { [", remark.column.text);
+        print_head(out, " ] =", remark.comment);
+    }
+    if (view->remarks.count) buffer_printf(out, " },\n");
     buffer_printf(out, "%s\n", has_list ? "}" : "");
 }
 
@@ -303,6 +349,7 @@ static void print_sequence(buffer *out, const catalog_sequence *sequence)
     }
     if (sequence->renamed_from.text)
         print_head(&options, ", renamed_from =", sequence->renamed_from.text);
+    COMMENT_OPTION(&options, sequence->comment);
     print_head(out, "sequence", sequence->name.text);
     if (options.size) buffer_printf(out, " {%s }", options.data + 1);
     buffer_printf(out, "\n");
@@ -311,6 +358,7 @@ static void print_sequence(buffer *out, const catalog_sequence *sequence)
 static void print_schema(buffer *out, const catalog_schema *schema)
 {
     print_head(out, "schema", schema->name.text);
+    print_comment(out, " { comment =", schema->comment, " }");
     buffer_printf(out, "\n");
 }
 
@@ -321,6 +369,8 @@ static void print_enum(buffer *out, const catalog_enum *declared)
     print_head(out, "enum", declared->name.text);
     buffer_printf(out, " {");
     LIST_EACH (label, declared->labels) print_head(out, label_at ? "," : "", label.text);
+    print_comment(out, declared->labels.count ? ", comment =" : " comment =", declared->comment,
+                  "");
     buffer_printf(out, " }\n");
 }
 
@@ -331,6 +381,7 @@ static void print_domain(buffer *out, const catalog_domain *domain)
     print_column(out, domain->value, false);
     buffer_printf(out, ",\n");
     LIST_EACH (check, domain->checks) print_check(out, check, naming_domain_check(domain));
+    COMMENT_LINE(out, domain->comment);
     buffer_printf(out, "}\n");
 }
 

@@ -290,7 +290,7 @@ static void name_indexes(validator *state, name_scope *scope, const char *owner,
                          const catalog_indexes *indexes)
 {
     LIST_EACH (index, *indexes) {
-        give_id(&index->id, &state->model->ids->next_index);
+        if (catalog_builds_index(index)) give_id(&index->id, &state->model->ids->next_index);
         if (index->name.text) declare(state, scope, &index->name, "index");
     }
     LIST_EACH (index, *indexes)
@@ -308,6 +308,7 @@ static void name_table_items(validator *state, const catalog_table *table)
     LIST_EACH (key, table->foreign_keys)
         if (key->name.text) declare(state, &scope, &key->name, "constraint");
     name_indexes(state, &scope, CATALOG_BARE(table), &table->indexes);
+    name_indexes(state, &scope, CATALOG_BARE(table), &table->unbuilt);
     LIST_EACH (check, table->checks)
         if (!check->name.text)
             make_up_name(state, &scope, &check->name, naming_check(memory, table, check));
@@ -328,14 +329,34 @@ static void check_fulltext(validator *state, const catalog_table *table,
                  "table \"%s\" needs a primary key to have a full-text column", table->name.text);
 }
 
+/* Nothing is stored for these parts, so they are known only by name. */
+static void check_named_parts(validator *state, const catalog_table *table,
+                              const catalog_key_parts *parts)
+{
+    for (size_t i = 0; i < parts->count; i++) {
+        catalog_key_part *part = &parts->items[i];
+
+        part->column = catalog_find_column(&table->columns, part->name.text);
+        if (part->column < table->columns.count)
+            part->expression = (sql_text){0};
+        else if (!part->expression.text)
+            report_unknown_column(state, table, part->name);
+    }
+}
+
 static void check_indexes(validator *state, catalog_table *table)
 {
     size_t before = state->found->error_count;
 
     LIST_EACH (index, table->indexes) {
         validate_parts(state, table, &index->parts, index->name.at);
+        check_named_parts(state, table, &index->included);
         keys_check_index(state->model, index, state->found);
         if (index->kind == INDEX_PRIMARY) adopt_primary_key(state, table, index_at);
+    }
+    LIST_EACH (index, table->unbuilt) {
+        check_named_parts(state, table, &index->parts);
+        check_named_parts(state, table, &index->included);
     }
     state->key_errors += state->found->error_count - before;
 }
@@ -364,7 +385,7 @@ static void check_table(validator *state, catalog_table *table)
 {
     const catalog_name *name = &table->name;
 
-    if (table->columns.count == 0)
+    if (table->columns.count == 0 && !table->postgresql_rules)
         diagnose(state->found, name->at, "42P16", "table \"%s\" has no columns", name->text);
     within_limit(state, name, table->columns.count, CATALOG_MAX_COLUMNS, "columns");
     check_columns(state, &table->columns, "column");
@@ -395,6 +416,7 @@ static void check_view(validator *state, const catalog_view *view)
     }
     if (within_limit(state, &view->name, view->indexes.count, CATALOG_MAX_INDEXES, "indexes"))
         name_indexes(state, &scope, CATALOG_BARE(view), &view->indexes);
+    name_indexes(state, &scope, CATALOG_BARE(view), &view->unbuilt);
 }
 
 static void check_sequence(validator *state, catalog_sequence *sequence)

@@ -192,8 +192,10 @@ static void add_checks_of(binder *bind, sql_table *table, const catalog_column *
                   typed->type_name.text);
     if (!typed->domain) return;
     add_checks_of(bind, table, typed->domain->value, value);
-    LIST_EACH (check, typed->domain->checks)
+    LIST_EACH (check, typed->domain->checks) {
+        if (check->not_valid) LIST_PUSH(bind->memory, table->unproven, table->checks.count);
         add_check(bind, table, bind_domain_check(bind, check, value), check->name.text);
+    }
 }
 
 void declared_add_checks(binder *from, sql_table *table)

@@ -79,7 +79,8 @@ static void add_comparisons(const planner *self, plan_service *service)
 {
     LIST_EACH (table, self->schema->bound->model->tables)
         LIST_EACH (key, table->foreign_keys)
-            LIST_PUSH(self->memory, service->comparisons, compare_key(self, key));
+            if (!key->not_valid)
+                LIST_PUSH(self->memory, service->comparisons, compare_key(self, key));
     LIST_EACH (view, self->schema->bound->views)
         LIST_PUSH(self->memory, service->comparisons, compare_view(self, view));
 }

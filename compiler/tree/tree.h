@@ -407,6 +407,7 @@ typedef struct sql_table {
     LIST(sql_computed) computed; /* each after those that it reads, so the hidden ones are last */
     sql_exprs checks;            /* those of its columns' domains, and then its own */
     string_list check_names;
+    size_list unproven; /* the places of the checks that are `not valid` */
     sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
 } sql_table;
 

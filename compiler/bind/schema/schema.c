@@ -70,6 +70,7 @@ static sql_table *bind_table(binder *bind, sql_schema *schema, const catalog_tab
     }
     declared_add_checks(bind, table);
     LIST_EACH (check, declared->checks) {
+        if (check->not_valid) LIST_PUSH(bind->memory, table->unproven, table->checks.count);
         LIST_PUSH(bind->memory, table->checks, bind_check(bind, table, check));
         LIST_PUSH(bind->memory, table->check_names, check->name.text);
     }

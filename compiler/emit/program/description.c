@@ -98,7 +98,7 @@ static void print_foreign_key(buffer *out, const catalog_foreign_key *key)
     if (key->on_delete) buffer_printf(out, " on delete %s", catalog_action_name(key->on_delete));
     if (key->on_delete_parts.count) print_parts(out, &key->on_delete_parts);
     if (key->on_update) buffer_printf(out, " on update %s", catalog_action_name(key->on_update));
-    buffer_printf(out, "%s\n", timing_words(key->timing));
+    buffer_printf(out, "%s%s\n", timing_words(key->timing), key->not_valid ? " not valid" : "");
 }
 
 static void print_layout(buffer *out, const catalog_table *table)
@@ -163,7 +163,7 @@ static void print_table(buffer *out, const catalog_table *table)
     print_indexes(out, name, &table->indexes);
     LIST_EACH (key, table->foreign_keys) print_foreign_key(out, key);
     LIST_EACH (check, table->checks) {
-        print_name(out, "check ", name);
+        print_name(out, check->not_valid ? "unvalidated check " : "check ", name);
         print_sql(out, check->condition.text);
     }
 }
@@ -217,7 +217,8 @@ static void print_domain(buffer *out, const catalog_domain *domain)
     if (value->domain || value->element_domain) print_name(out, " of ", value->type_name.text);
     buffer_printf(out, "%s\n", value->not_null ? " not null" : "");
     LIST_EACH (check, domain->checks) {
-        print_name(out, "check of domain ", domain->name.text);
+        print_name(out, check->not_valid ? "unvalidated check of domain " : "check of domain ",
+                   domain->name.text);
         print_sql(out, check->condition.text);
     }
     print_rules(out, "domain", domain->name.text, domain->postgresql_rules && domain->checks.count);

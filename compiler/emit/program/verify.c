@@ -33,6 +33,7 @@ static const char *define_checks(unit *owner, const plan_relation *relation)
     LIST_EACH (check, relation->table->checks) {
         const char *constraint = relation->table->check_names.items[check_at];
 
+        if (LIST_HAS(relation->table->unproven, check_at)) continue;
         line(e->out, "TENON_TRY(tenon_verify_check(conn, %s, %s.row, %s, %s(conn, %s.row)));",
              relation_id(e, relation), image, quoted(e, constraint),
              lifetime_call(e, define_check(owner, relation, check, constraint)), image);

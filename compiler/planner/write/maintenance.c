@@ -119,7 +119,8 @@ static bool references(const plan_branch *branch, const sql_source *child, const
 {
     if (!child->relation->table || !parent->relation->table || child == parent) return false;
     LIST_EACH (key, child->relation->table->declared->foreign_keys) {
-        bool joined = !key->timing.deferrable && key->parent == parent->relation->table->declared;
+        bool joined = !key->timing.deferrable && !key->not_valid &&
+                      key->parent == parent->relation->table->declared;
 
         LIST_EACH (part, key->parts)
             joined = joined && equates(&branch->conjuncts, child, part.column, parent,

@@ -138,6 +138,8 @@ static void settle_table(importer *self, dump_object *owner)
 {
     const catalog_table *table = owner->table;
 
+    if (!table->columns.count)
+        import_leave_out(self, import_object_part(self, owner), "a CSV file needs a column");
     LIST_EACH (column, table->columns) settle_column(self, owner, column);
     import_make_identities(self, owner);
     LIST_EACH (column, table->columns)
