@@ -1,6 +1,7 @@
 #include "cli/shell/backslash.h"
 
 #include "cli/base/system.h"
+#include "compiler/parse/path.h"
 #include "jit/api/statistics.h"
 
 #include <stdlib.h>
@@ -15,14 +16,34 @@ typedef struct request {
     sql_text argument; /* without blanks and semicolons around it */
 } request;
 
+/* What a name means in SQL or, failing that, as it stands. */
+static const char *describe_named(const request *given, const char *wanted)
+{
+    arena *memory = given->found->memory;
+    const jit_schema *schema = given->state->schema;
+    string_list parts = {0}, names = {0};
+
+    if (sql_split_names(memory, given->argument.text, '.', &parts) && parts.count <= 2)
+        names =
+            sql_candidates(memory, schema->model, given->argument.search_path,
+                           parts.count == 2 ? parts.items[0] : NULL, parts.items[parts.count - 1]);
+    LIST_EACH (name, names) {
+        bool is_plain = parts.count == 1 && strcmp(name, parts.items[0]) == 0;
+        const char *text = compiler_describe(memory, schema->planned, is_plain ? wanted : name);
+
+        if (*text) return text;
+    }
+    return compiler_describe(memory, schema->planned, wanted);
+}
+
 static void describe(const request *given)
 {
     arena *memory = given->found->memory;
     const sql_text *name = &given->argument;
     size_t quotes = name->size > 2 && name->text[0] == '"' && name->text[name->size - 1] == '"';
     const char *wanted = arena_string(memory, name->text + quotes, name->size - 2 * quotes);
-    const char *text =
-        compiler_describe(memory, given->state->schema->planned, *wanted ? wanted : NULL);
+    const char *text = *wanted ? describe_named(given, wanted)
+                               : compiler_describe(memory, given->state->schema->planned, NULL);
 
     if (*wanted && !*text)
         diagnose_sql(given->found, name, 0, "42704", "nothing is named \"%s\"", wanted)->hint =
@@ -122,7 +143,10 @@ static tenon_status dispatch(void *context, diagnostics *found, tenon_error *err
     position at = {given->line->start.file, given->line->start.offset + start};
 
     given->found = found;
-    given->argument = (sql_text){.text = text + start, .size = size - start, .start = at};
+    given->argument = (sql_text){.text = text + start,
+                                 .size = size - start,
+                                 .start = at,
+                                 .search_path = shell_search_path(given->state->connections)};
     for (const struct backslash_command *command = commands; command->name; command++) {
         if (strlen(command->name) != name_size || memcmp(command->name, text, name_size) != 0)
             continue;

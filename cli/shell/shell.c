@@ -316,6 +316,14 @@ size_t shell_blocking_step(shell *self, const script_statement *statement)
     return one ? one->step : 0;
 }
 
+const char *shell_search_path(const shell *self)
+{
+    const session *one =
+        find_session(self, &(script_statement){"main", .label_size = strlen("main")});
+
+    return one && !one->step ? tenon_search_path(one->conn) : NULL;
+}
+
 size_t shell_waiting_step(shell *self)
 {
     outlast_timeouts(self, NULL);

@@ -57,4 +57,7 @@ bool shell_interrupt(shell *self);
 /* Cancels and reports the statements that are waiting. */
 void shell_cancel(shell *self);
 
+/* That of the connection without a label, until its next statement; NULL for the default. */
+const char *shell_search_path(const shell *self);
+
 #endif

@@ -98,6 +98,9 @@ static void fold_node(void *context, const ProtobufCMessage *message)
     folded_tree *self = context;
 
     if (MESSAGE_IS(message, range_var)) fold_range(self, writable(message));
+    if (MESSAGE_IS(message, create_stmt))
+        ((PgQuery__CreateStmt *)writable(message))->oncommit =
+            PG_QUERY__ON_COMMIT_ACTION__ONCOMMIT_NOOP;
     if (MESSAGE_IS(message, def_elem)) fold_option(self, writable(message));
     if (MESSAGE_IS(message, index_elem)) ((PgQuery__IndexElem *)writable(message))->n_collation = 0;
     if (MESSAGE_IS(message, alter_table_cmd))
