@@ -37,7 +37,7 @@ endif
 # Assertions are on under a sanitizer, and in a folder whose name ends in -test. The folder decides,
 # so that it never holds objects of both kinds.
 ASSERTION_FLAGS := $(if $(SANITIZE)$(filter %-test,$(BUILD:/=)),,-DNDEBUG)
-LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Iruntime/include $(LUA_FLAGS)
+LANGUAGE_FLAGS := -std=c11 -D_GNU_SOURCE -I. -Iruntime/include -Ijit/include $(LUA_FLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wstrict-prototypes
 FLAGS = $(LANGUAGE_FLAGS) $(WARNINGS) -pthread -fPIC -fvisibility=hidden $(SANITIZE_FLAGS) \
     $(ASSERTION_FLAGS)
@@ -62,11 +62,12 @@ include jit/jit.mk runtime/package/helpers.mk
 
 EXTRA_LIBS := -lpcre2-8 -lmd -lm
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
-LIBS = $(SYSTEM_LIBS) $(EXTRA_LIBS) -lcsv -ledit
+SERVER_LIBS := -lcrypto
+LIBS = $(SYSTEM_LIBS) $(EXTRA_LIBS) $(SERVER_LIBS) -lcsv -ledit
 
-ARCHIVES := $(call archives,cli jit compiler dsl catalog nats extra runtime)
+ARCHIVES := $(call archives,cli server jit compiler dsl catalog nats extra runtime)
 LIBRARIES := $(addprefix $(BUILD)/,libtenon.a libtenon-extra.a libtenon-jit.a libtenon-nats.a \
-    tenon.pc tenon-extra.pc tenon-jit.pc tenon-nats.pc)
+    libtenon-server.a tenon.pc tenon-extra.pc tenon-jit.pc tenon-nats.pc tenon-server.pc)
 COMMAND := $(BUILD)/tenon
 TEST_PROGRAMS := $(patsubst %.c,$(BUILD)/%,$(call find,tests,*_test.c))
 
@@ -103,6 +104,7 @@ $(call archives,extra): $(call objects,runtime/extra)
 $(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call objects,runtime/nats)) \
     $(call objects,runtime/package)
 $(call archives,jit): $(sort $(JIT_OBJECTS))
+$(call archives,server): $(call objects,server)
 $(call archives,cli): $(call objects,cli)
 $(call archives,support): $(call objects,tests/support)
 
@@ -127,6 +129,13 @@ $(BUILD)/libtenon-jit.a: $(call archives,jit compiler dsl catalog extra)
 	    -Wl,--no-whole-archive -l:libpcre2-8.a
 	@$(OBJCOPY) --localize-hidden --wildcard --keep-global-symbol='tenon_*' \
 	    --localize-symbol='tenon_extra_*' $(@:.a=.o)
+	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
+
+# It has private copies of the few files of the compiler and the catalog that it calls.
+$(BUILD)/libtenon-server.a: $(call archives,server compiler catalog)
+	$(call SAY,LIB) $(CC) -r -nostdlib -o $(@:.a=.o) -Wl,--whole-archive $< -Wl,--no-whole-archive \
+	    $(filter-out $<,$^)
+	@$(OBJCOPY) --localize-hidden $(@:.a=.o)
 	@rm -f $@ && $(AR) qcs $@ $(@:.a=.o)
 
 $(BUILD)/tenon.pc: Makefile runtime/include/tenon.h
@@ -154,6 +163,12 @@ $(BUILD)/tenon-nats.pc: Makefile runtime/include/tenon.h
 	@printf '%s\n' 'Name: tenon-nats' 'Description: Replicates Tenon databases through NATS JetStream' \
 	    'Version: $(VERSION)' 'Requires: tenon = $(VERSION)' \
 	    'Libs: -L$(abspath $(BUILD)) -ltenon-nats -ldl' > $@
+
+$(BUILD)/tenon-server.pc: Makefile runtime/include/tenon.h
+	@mkdir -p $(@D)
+	@printf '%s\n' 'Name: tenon-server' "Description: Serves Tenon databases over PostgreSQL's protocol" \
+	    'Version: $(VERSION)' 'Requires: tenon-jit = $(VERSION)' 'Cflags: -I$(CURDIR)/server/include' \
+	    'Libs: -L$(abspath $(BUILD)) -ltenon-server $(SERVER_LIBS)' > $@
 
 # ---- Programs ----
 

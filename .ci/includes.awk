@@ -14,8 +14,9 @@ function layer_of(path) {
 
 # The path of an included header from the top of the tree, or "" if it is not ours.
 function resolve(header,    path) {
-    if (header ~ /^(catalog|dsl|compiler|runtime|jit|cli|tests|bench|examples)\//) return header
+    if (header ~ /^(catalog|dsl|compiler|runtime|jit|server|cli|tests|bench|examples)\//) return header
     if (header ~ /^tenon_jit/) return "jit/include/" header
+    if (header ~ /^tenon_server/) return "server/include/" header
     if (header ~ /^tenon[._\/]/) return "runtime/include/" header
     if ($0 !~ /"/) return ""
     path = FILENAME
@@ -37,7 +38,7 @@ FILENAME == ARGV[1] {
     next
 }
 
-FILENAME !~ /^(catalog|dsl|compiler|runtime|jit|cli)\// { nextfile }
+FILENAME !~ /^(catalog|dsl|compiler|runtime|jit|server|cli)\// { nextfile }
 FNR == 1 && !((own = layer_of(FILENAME)) in rank) {
     refuse(own "/ is not listed in " ARGV[1])
     nextfile

@@ -4,7 +4,7 @@
 top=$PWD
 build=$(realpath "${BUILD:-build}")
 list=$top/tests/fixtures/interface.txt
-headers=("$top"/{runtime,jit}/include/tenon*.h)
+headers=("$top"/{runtime,jit,server}/include/tenon*.h)
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh
 
@@ -27,7 +27,7 @@ title="what is listed"
                print "#define show(s) printf(\"%s %s\\n\", tenon_status_name(s), tenon_status_sqlstate(s))"
                print "int main(void) {\n" body "}" }' "$list"
 } >listed.c
-read -ra flags < <(PKG_CONFIG_PATH=$build pkg-config --cflags --libs tenon)
+read -ra flags < <(PKG_CONFIG_PATH=$build pkg-config --cflags --libs tenon-server)
 holds "its values, layouts and types" succeeds "${CC:-cc}" listed.c "${flags[@]}" -o listed
 ./listed >out
 prints < <(awk '$1 == "status" { print $4, $5 }' "$list")
@@ -37,9 +37,9 @@ names_in "${headers[@]}" | grep -vE '_H$|^TENON_(API|VERSION)$' >out
 prints < <(listed '^(constant|status|size|type|function)$')
 
 # Names that start with two underscores are the sanitizers'.
-title="the libraries' symbols, but for those of generated code"
-nm --extern-only --defined-only "$build"/libtenon{,-extra,-jit,-nats}.a | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' |
-    sort -u | comm -23 - <(comm -23 <(names_in "$top"/runtime/include/tenon/{,functions/}*.h) <(listed .)) >out
+title="the libraries' symbols, but for those of generated code and of the server"
+nm --extern-only --defined-only "$build"/libtenon{,-extra,-jit,-nats,-server}.a | awk 'NF == 3 && $3 !~ /^__/ { print $3 }' |
+    sort -u | comm -23 - <(comm -23 <(names_in "$top"/runtime/include/tenon/{,functions/}*.h "$top/jit/api/host.h") <(listed .)) >out
 prints < <(listed '^function$')
 
 given "a generated header" 0 compile "$top/tests/fixtures/header.lua" -o .

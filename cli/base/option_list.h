@@ -6,7 +6,7 @@ CLI_OPTION(OPTION_COMMAND, "-c", "SQL", "the SQL itself")
 CLI_OPTION(OPTION_FILE, "-f", "SCRIPT", "a file of SQL; - is standard input")
 CLI_OPTION(OPTION_OUTPUT, "-o", "DIR", "where to write; made if it is missing")
 CLI_OPTION(OPTION_NAME, "--name", "N",
-           "names the files and prefixes C names (the first file's stem)")
+           "of generated files and C names (the first file's stem), or of a served database")
 CLI_OPTION(OPTION_DEPFILE, "--depfile", "FILE", "write a rule for make that lists every file read")
 CLI_OPTION(OPTION_PROCEDURE, "--procedure", "P", "a declared procedure")
 CLI_OPTION(OPTION_FORMAT, "--format", "FORMAT", "the form of the output")
@@ -38,6 +38,11 @@ CLI_OPTION(OPTION_DRY_RUN, "--dry-run", NULL,
            "show the plan and try it on the data, but change nothing")
 CLI_OPTION(OPTION_ALLOW_DATA_LOSS, "--allow-data-loss", NULL,
            "go on even if tables, columns, rows or digits are lost")
+CLI_OPTION(OPTION_HOST, "--host", "HOST", "the name or address to listen on (127.0.0.1)")
+CLI_OPTION(OPTION_PORT, "--port", "N", "the port to listen on; 0 takes any that is free (5433)")
+CLI_OPTION(OPTION_ALLOW_PLAINTEXT, "--allow-plaintext", NULL,
+           "listen beyond loopback without encryption")
+CLI_OPTION(OPTION_MAX_CONNECTIONS, "--max-connections", "N", "the most clients at once (2000)")
 CLI_OPTION(OPTION_SERVER, "--server", "URL", "the NATS server; several, with commas between")
 CLI_OPTION(OPTION_STREAM, "--stream", "NAME", "the JetStream stream")
 CLI_OPTION(OPTION_UNTIL, "--until", "POSITION", "stop there; or with end, once it has caught up")

@@ -6,7 +6,7 @@ PACKAGE := $(BUILD)/package
 
 # ---- Shared libraries; apart, so that -ltenon in the build folder needs no path at run time ----
 
-LIBRARY_NAMES := libtenon libtenon-extra libtenon-jit libtenon-nats
+LIBRARY_NAMES := libtenon libtenon-extra libtenon-jit libtenon-nats libtenon-server
 SHARED_LIBRARIES := $(patsubst %,$(PACKAGE)/%.so.$(VERSION),$(LIBRARY_NAMES))
 
 $(PACKAGE)/libtenon-extra.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
@@ -17,6 +17,9 @@ $(PACKAGE)/libtenon-jit.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
 $(PACKAGE)/libtenon-jit.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -z nodelete $(SYSTEM_LIBS)
 $(PACKAGE)/libtenon-nats.so.$(VERSION): $(PACKAGE)/libtenon.so.$(VERSION)
 $(PACKAGE)/libtenon-nats.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' -ldl
+$(PACKAGE)/libtenon-server.so.$(VERSION): $(PACKAGE)/libtenon-jit.so.$(VERSION) \
+    $(PACKAGE)/libtenon.so.$(VERSION)
+$(PACKAGE)/libtenon-server.so.$(VERSION): private NEEDED = -Wl,-rpath,'$$ORIGIN' $(SERVER_LIBS)
 
 $(PACKAGE)/%.so.$(VERSION): $(BUILD)/%.a runtime/package/exports.map
 	@mkdir -p $(@D)
@@ -49,6 +52,7 @@ PLAIN_FILES := \
     $(call under,lib/tenon,$(BUILD)/,$(PLUGINS)) \
     $(call under,include,runtime/include/,$(call find,runtime/include,*.h)) \
     $(call under,include,jit/include/,$(call find,jit/include,*.h)) \
+    $(call under,include,server/include/,$(call find,server/include,*.h)) \
     $(call under,share/doc/tenon,,$(wildcard LICENSE README.md) $(call find,docs examples,*.*)) \
     $(call under,share/tenon,dsl/,$(call find,dsl/annotations,*.lua)) \
     $(PACKAGE)/tenon.1:share/man/man1/tenon.1 \
@@ -59,6 +63,7 @@ TEMPLATES := \
     runtime/extra/tenon-extra.pc.in:lib/pkgconfig/tenon-extra.pc \
     jit/tenon-jit.pc.in:lib/pkgconfig/tenon-jit.pc \
     runtime/nats/tenon-nats.pc.in:lib/pkgconfig/tenon-nats.pc \
+    server/tenon-server.pc.in:lib/pkgconfig/tenon-server.pc \
     runtime/package/tenon-config.cmake.in:lib/cmake/tenon/tenon-config.cmake \
     runtime/package/tenon-config-version.cmake.in:lib/cmake/tenon/tenon-config-version.cmake
 LINKS := $(foreach name,$(LIBRARY_NAMES), \
@@ -69,7 +74,8 @@ OWN_FOLDERS := include/tenon lib/tenon lib/cmake/tenon share/tenon share/doc/ten
 RUN_PATH := -Wl,-rpath,$${libdir}
 FILL_IN = sed -e 's|@VERSION@|$(VERSION)|g; s|@SOVERSION@|$(SOVERSION)|g' \
     -e 's|@RUN_PATH@|$(if $(filter /usr /usr/,$(PREFIX)),,$(RUN_PATH))|' \
-    -e 's|@SYSTEM_LIBS@|$(strip $(SYSTEM_LIBS))|; s|@EXTRA_LIBS@|$(EXTRA_LIBS)|'
+    -e 's|@SYSTEM_LIBS@|$(strip $(SYSTEM_LIBS))|; s|@EXTRA_LIBS@|$(EXTRA_LIBS)|' \
+    -e 's|@SERVER_LIBS@|$(SERVER_LIBS)|'
 
 # The shell gets the destination as a variable, whatever characters it holds. A leading ~ is left
 # to make by shells other than bash.

@@ -1,4 +1,5 @@
 /* The statements that are calls of the runtime, and need no code of their own. */
+#include "jit/api/host.h"
 #include "jit/api/statement.h"
 
 static tenon_status do_nothing(tenon_connection *conn, const void *arguments)
@@ -17,7 +18,7 @@ tenon_status jit_check_transaction(tenon_connection *conn)
 
 _Static_assert((int)ISOLATION_SERIALIZABLE == TENON_SERIALIZABLE, "the levels have one numbering");
 
-static int transaction_mode(const sql_command *command)
+int tenon_host_mode(const sql_command *command)
 {
     static const int accesses[] = {
         [ACCESS_DEFAULT] = 0,
@@ -31,7 +32,7 @@ static int transaction_mode(const sql_command *command)
 /* As in PostgreSQL, a plain `begin` inside a transaction does nothing. */
 static tenon_status begin(const sql_command *command, tenon_connection *conn)
 {
-    int mode = transaction_mode(command);
+    int mode = tenon_host_mode(command);
 
     TENON_TRY(jit_check_transaction(conn));
     return mode == 0 && tenon_in_transaction(conn) ? TENON_OK : tenon_begin(conn, mode);
@@ -76,8 +77,8 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
     case COMMAND_BEGIN: return begin(command, conn);
     case COMMAND_COMMIT: return tenon_commit(conn);
     case COMMAND_ROLLBACK: return tenon_rollback(conn);
-    case COMMAND_SET_TRANSACTION: return jit_set_transaction(conn, transaction_mode(command));
-    case COMMAND_SET_SESSION: return set_default_mode(conn, transaction_mode(command));
+    case COMMAND_SET_TRANSACTION: return jit_set_transaction(conn, tenon_host_mode(command));
+    case COMMAND_SET_SESSION: return set_default_mode(conn, tenon_host_mode(command));
     case COMMAND_SAVEPOINT: return tenon_savepoint(conn, command->name);
     case COMMAND_RELEASE: return tenon_release_savepoint(conn, command->name);
     case COMMAND_ROLLBACK_TO: return tenon_rollback_to(conn, command->name);

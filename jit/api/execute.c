@@ -1,4 +1,5 @@
 /* Running statements, and reading their results. */
+#include "jit/api/host.h"
 #include "jit/api/variants.h"
 
 #include <stdalign.h>
@@ -137,11 +138,11 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
 }
 
 static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, tenon_db *db,
-                                       const char *sql, tenon_jit_statement **statement,
-                                       char **report)
+                                       const char *sql, const char *parameter_kinds,
+                                       tenon_jit_statement **statement, char **report)
 {
     sql_text text = {sql, strlen(sql), .postgresql_rules = tenon_postgresql_rules(conn),
-                     .search_path = tenon_search_path(conn)};
+                     .parameter_kinds = parameter_kinds, .search_path = tenon_search_path(conn)};
     tenon_error error;
 
     return jit_prepare(jit, db, &text, statement, &error, report) ? jit_refuse(conn, &error)
@@ -151,7 +152,15 @@ static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, t
 tenon_status tenon_jit_prepare_for(tenon_jit *jit, tenon_connection *conn, const char *sql,
                                    tenon_jit_statement **statement, char **report)
 {
-    return prepare_for(jit, conn, NULL, sql, statement, report);
+    return prepare_for(jit, conn, NULL, sql, NULL, statement, report);
+}
+
+tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const char *sql,
+                                const char *parameter_kinds, bool runs_once,
+                                tenon_jit_statement **statement)
+{
+    return prepare_for(jit, conn, runs_once ? tenon_db_of(conn) : NULL, sql, parameter_kinds,
+                       statement, NULL);
 }
 
 tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
@@ -161,7 +170,7 @@ tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char 
     tenon_jit_statement *statement;
 
     if (result) *result = NULL;
-    TENON_TRY(prepare_for(jit, conn, db, sql, &statement, NULL));
+    TENON_TRY(prepare_for(jit, conn, db, sql, NULL, &statement, NULL));
 
     tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
     if (result && *result)

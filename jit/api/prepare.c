@@ -87,6 +87,19 @@ static void keep_variables(tenon_jit_statement *statement, const compiler_unit *
     statement->literals = literals;
 }
 
+static const char *tag_of(const preparation *work)
+{
+    static const char *const tags[] = {[STATEMENT_SELECT] = "SELECT",
+                                       [STATEMENT_INSERT] = "INSERT",
+                                       [STATEMENT_UPDATE] = "UPDATE",
+                                       [STATEMENT_DELETE] = "DELETE",
+                                       [STATEMENT_MERGE] = "MERGE",
+                                       [STATEMENT_CALL] = "CALL",
+                                       [STATEMENT_TRUNCATE] = "TRUNCATE TABLE"};
+
+    return sql_is_explain(&work->sql) ? "EXPLAIN" : tags[work->unit->statement->kind];
+}
+
 static void describe(void *context)
 {
     const preparation *work = context;
@@ -101,6 +114,7 @@ static void describe(void *context)
                                                &statement->parameter_count);
     else if (work->unit)
         keep_variables(statement, work->unit);
+    if (work->unit && !statement->is_call) statement->tag = tag_of(work);
     if (!work->unit || work->variant) return;
     if (work->shape) keep_recipe(statement, &work->unit->recipe);
     if (!work->unit->sized.count) return;

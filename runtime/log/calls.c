@@ -3,11 +3,18 @@
 #include "runtime/log/reader.h"
 #include "runtime/log/state.h"
 
+#include <tenon/session.h>
+
 /* ---- Positions ---- */
 
 void tenon_defer_durability(tenon_connection *conn, bool defer)
 {
     connection_of(conn)->log->defers_durability = defer;
+}
+
+bool tenon_syncs_commits(const tenon_db *db)
+{
+    return db->log && db->log->mode == TENON_DURABILITY_SYNC;
 }
 
 uint64_t tenon_commit_position(const tenon_connection *conn)

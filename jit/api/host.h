@@ -1,0 +1,30 @@
+/*
+ * What libtenon-server needs of libtenon-jit besides tenon_jit.h. The two are released together, so
+ * these are exported, but are not installed and promise nothing.
+ */
+#ifndef JIT_API_HOST_H
+#define JIT_API_HOST_H
+
+#include "compiler/parse/script.h"
+#include "jit/include/tenon_jit.h"
+
+/* As tenon_jit_prepare_for. `parameter_kinds` is as in sql_text. */
+TENON_API tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const char *sql,
+                                          const char *parameter_kinds, bool runs_once,
+                                          tenon_jit_statement **statement);
+
+typedef struct host_description {
+    const sql_command *command; /* its kind is COMMAND_NONE for a compiled statement */
+    const char *tag;            /* of that, as PostgreSQL's command tags start */
+    bool has_rows;
+    size_t column_count;
+} host_description;
+
+TENON_API host_description tenon_host_describe(const tenon_jit_statement *statement);
+TENON_API const tenon_jit_column *tenon_host_column(const tenon_jit_statement *statement,
+                                                    size_t index);
+
+/* The mode that a `begin` or a `set transaction` asks for, as tenon_begin takes it. */
+TENON_API int tenon_host_mode(const sql_command *command);
+
+#endif

@@ -1,0 +1,253 @@
+/* Parse, Bind, Describe, Execute and Close. After a failure, all is skipped until the next Sync. */
+#include "server/protocol/protocol.h"
+
+#include "server/statement/block.h"
+
+/* ---- Parse ---- */
+
+static tenon_status parse(session *self, wire_reader *body, const char **text)
+{
+    statement_request request = {.name = wire_take_string(body)};
+
+    *text = wire_take_string(body);
+    request.text = (tenon_text){*text, strlen(*text)};
+    request.oid_count = wire_take_unsigned(body, 2);
+    request.runs_once = !*request.name;
+    wire_reader given = wire_reader_of(wire_take(body, 4 * request.oid_count));
+
+    TENON_TRY(protocol_check_message(self, body));
+    pool_reset(&self->work);
+    uint32_t *oids = pool_take(&self->work, request.oid_count * sizeof *oids);
+
+    if (!oids) return statement_no_memory(self);
+    for (size_t i = 0; i < request.oid_count; i++)
+        oids[i] = (uint32_t)wire_take_unsigned(&given, 4);
+    request.oids = oids;
+    TENON_TRY(statement_declare(self, &request));
+    wire_put_empty_message(&self->out, '1');
+    return TENON_OK;
+}
+
+/* ---- Bind ---- */
+
+static wire_formats take_formats(wire_reader *body)
+{
+    tenon_text codes = wire_take(body, 2 * wire_take_unsigned(body, 2));
+
+    return (wire_formats){codes.data, codes.size / 2};
+}
+
+static tenon_status check_formats(session *self, wire_formats formats, size_t wanted,
+                                  const char *what)
+{
+    wire_reader codes = {formats.codes, 2 * formats.count, false};
+
+    if (formats.count > 1 && formats.count != wanted)
+        return tenon_raise(self->conn, TENON_PROTOCOL_VIOLATION,
+                           "bind message has %zu formats for %zu %s", formats.count, wanted, what);
+    while (codes.left) {
+        uint64_t code = wire_take_unsigned(&codes, 2);
+
+        if (code > FORMAT_BINARY)
+            return tenon_raise(self->conn, TENON_INVALID_PARAMETER_VALUE,
+                               "unsupported format code: %d", (int)code);
+    }
+    return TENON_OK;
+}
+
+static tenon_status take_arguments(session *self, portal *bound, wire_reader *body)
+{
+    const statement *prepared = bound->prepared;
+    wire_context context = {self->conn, &bound->memory};
+    wire_formats formats = take_formats(body);
+    size_t count = wire_take_unsigned(body, 2);
+
+    if (body->failed) return protocol_check_message(self, body);
+    TENON_TRY(check_formats(self, formats, count, "parameters"));
+    if (count != prepared->parameter_count)
+        return tenon_raise(self->conn, TENON_PROTOCOL_VIOLATION,
+                           "bind message supplies %zu parameters, but prepared statement \"%s\" "
+                           "requires %zu",
+                           count, prepared->entry.name, prepared->parameter_count);
+    for (size_t i = 0; i < count; i++) {
+        tenon_text bytes = wire_take_field(body);
+
+        if (body->failed) return protocol_check_message(self, body);
+        TENON_TRY(statement_read_argument(prepared, i, &context, formats_at(formats, i), bytes,
+                                          &bound->arguments[i]));
+    }
+    return TENON_OK;
+}
+
+/* The arguments and the formats point into the portal's own copy of the message. */
+static tenon_status fill_portal(session *self, portal *bound, const wire_reader *rest)
+{
+    const statement *source = protocol_row_source(self, bound->prepared);
+    char *copy = pool_take(&bound->memory, rest->left);
+
+    if (!copy) return statement_no_memory(self);
+    wire_reader body = {memcpy(copy, rest->at, rest->left), rest->left, false};
+
+    TENON_TRY(take_arguments(self, bound, &body));
+    bound->formats = take_formats(&body);
+    TENON_TRY(protocol_check_message(self, &body));
+    return source ? check_formats(self, bound->formats, source->about.column_count, "columns")
+                  : TENON_OK;
+}
+
+static tenon_status bind(session *self, wire_reader *body)
+{
+    const char *name = wire_take_string(body), *statement_name = wire_take_string(body);
+    statement *prepared;
+    portal *bound;
+
+    if (body->failed) return protocol_check_message(self, body);
+    TENON_TRY(statement_find(self, statement_name, &prepared));
+    TENON_TRY(block_admit(self, prepared->about.command));
+    TENON_TRY(portal_open(self, name, prepared, &bound));
+    tenon_status status = fill_portal(self, bound, body);
+
+    if (status == TENON_OK)
+        wire_put_empty_message(&self->out, '2');
+    else
+        portal_close(self, name);
+    return status;
+}
+
+/* ---- Describe and Close ---- */
+
+static tenon_status take_target(session *self, wire_reader *body, bool *is_portal,
+                                const char **name)
+{
+    uint64_t kind = wire_take_unsigned(body, 1);
+
+    *is_portal = kind == 'P';
+    *name = wire_take_string(body);
+    if (kind != 'P' && kind != 'S') body->failed = true;
+    return protocol_check_message(self, body);
+}
+
+static void describe_parameters(wire_buffer *out, const statement *prepared)
+{
+    size_t place = wire_begin_message(out, 't');
+
+    wire_put_integer(out, (int64_t)prepared->parameter_count, 2);
+    for (size_t i = 0; i < prepared->parameter_count; i++)
+        wire_put_integer(out, prepared->parameter_oids[i], 4);
+    wire_end_message(out, place);
+}
+
+static tenon_status describe(session *self, wire_reader *body)
+{
+    const char *name;
+    bool is_portal;
+    statement *prepared;
+    portal *bound;
+
+    TENON_TRY(take_target(self, body, &is_portal, &name));
+    if (is_portal) {
+        TENON_TRY(portal_find(self, name, &bound));
+        rows_describe(self, protocol_row_source(self, bound->prepared), bound->formats);
+        return TENON_OK;
+    }
+    TENON_TRY(statement_find(self, name, &prepared));
+    describe_parameters(&self->out, prepared);
+    rows_describe(self, protocol_row_source(self, prepared), (wire_formats){0});
+    return TENON_OK;
+}
+
+static tenon_status close_target(session *self, wire_reader *body)
+{
+    const char *name;
+    bool is_portal;
+
+    TENON_TRY(take_target(self, body, &is_portal, &name));
+    (is_portal ? portal_close : statement_close)(self, name);
+    wire_put_empty_message(&self->out, '3');
+    return TENON_OK;
+}
+
+/* ---- Execute ---- */
+
+/* The first rows go to the client, and the rest to the portal's store. */
+typedef struct limited_sink {
+    row_sink sink;
+    client_sink client;
+    portal *bound;
+    uint64_t limit, sent;
+} limited_sink;
+
+static tenon_status take_limited(row_sink *sink, const statement *source, const tenon_value *row)
+{
+    limited_sink *self = (limited_sink *)sink;
+    row_sink *next = self->sent < self->limit ? &self->client.sink : &self->bound->store.sink;
+
+    self->sent += self->sent < self->limit;
+    return next->take(next, source, row);
+}
+
+static tenon_status resume(session *self, portal *bound, limited_sink *rows)
+{
+    row_store *store = &bound->store;
+
+    TENON_TRY(block_admit(self, NULL));
+    if (!bound->source && bound->done.tag)
+        return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
+                           "portal \"%s\" cannot be run", bound->entry.name);
+    while (rows->sent < rows->limit && store->position < store->count) {
+        TENON_TRY(store_seek(store, store->position + 1));
+        TENON_TRY(store_yield(store, bound->source, &rows->sink));
+    }
+    bound->done.count = rows->sent;
+    return TENON_OK;
+}
+
+static tenon_status start(session *self, portal *bound, limited_sink *rows)
+{
+    bound->source = protocol_row_source(self, bound->prepared);
+    bound->has_run = true;
+    return protocol_execute(self, bound->prepared, bound->arguments, stream_peek(self) == 'S',
+                            &rows->sink, &bound->done);
+}
+
+static tenon_status execute(session *self, wire_reader *body)
+{
+    const char *name = wire_take_string(body);
+    int64_t limit = wire_take_integer(body, 4);
+    portal *bound;
+
+    TENON_TRY(protocol_check_message(self, body));
+    TENON_TRY(portal_find(self, name, &bound));
+    limited_sink rows = {{take_limited},
+                         rows_to_client(self, bound->formats),
+                         bound,
+                         limit > 0 ? (uint64_t)limit : UINT64_MAX,
+                         0};
+
+    TENON_TRY((bound->has_run ? resume : start)(self, bound, &rows));
+    /* Like PostgreSQL, it does not look for a row past the limit. */
+    if (rows.sent == rows.limit)
+        wire_put_empty_message(&self->out, 's');
+    else
+        run_complete(self, bound->done);
+    portal_sweep(self);
+    return stream_relieve(self);
+}
+
+void protocol_extended(session *self, message *received)
+{
+    wire_reader *body = &received->body;
+    const char *text = NULL;
+    tenon_status status;
+
+    switch (received->type) {
+    case 'P': status = parse(self, body, &text); break;
+    case 'B': status = bind(self, body); break;
+    case 'D': status = describe(self, body); break;
+    case 'E': status = execute(self, body); break;
+    default: status = close_target(self, body); break;
+    }
+    if (status == TENON_OK) return;
+    protocol_report(self, status, text, 0);
+    self->skips_to_sync = true;
+}

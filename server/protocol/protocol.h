@@ -1,0 +1,49 @@
+/* The conversation with one client. */
+#ifndef SERVER_PROTOCOL_PROTOCOL_H
+#define SERVER_PROTOCOL_PROTOCOL_H
+
+#include "server/session/stream.h"
+#include "server/statement/portal.h"
+
+/* ---- conversation.c ---- */
+
+/* Answers the messages of a client that has logged in, until it leaves or the session must end. */
+void protocol_serve(session *self);
+
+/* Rolls back, and frees all that the session took. */
+void protocol_end(session *self);
+
+/* ---- startup.c ---- */
+
+/* Returns whether the client has logged in. It may have a connection even if not. */
+bool protocol_start(session *self);
+
+/* Gives the session its connection, or fails the session. */
+bool protocol_connect(session *self);
+
+/* ---- execute.c: what simple and extended queries share ---- */
+
+/* The statement whose columns the rows of `prepared` have, or NULL if it gives none. */
+const statement *protocol_row_source(session *self, const statement *prepared);
+
+tenon_status protocol_execute(session *self, const statement *prepared,
+                              const tenon_value *arguments, bool is_alone, row_sink *sink,
+                              completion *done);
+
+/* Sends the connection's error, whose position counts from `offset` in `text`, if there is one. */
+void protocol_report(session *self, tenon_status status, const char *text, size_t offset);
+
+/* Commits an implicit transaction, and says that the session is ready for the next query. */
+void protocol_finish(session *self);
+
+tenon_status protocol_check_message(session *self, const wire_reader *body); /* was all read well */
+
+/* ---- simple.c ---- */
+
+void protocol_query(session *self, wire_reader *body);
+
+/* ---- extended.c ---- */
+
+void protocol_extended(session *self, message *received);
+
+#endif

@@ -1,0 +1,257 @@
+/* From a client's first byte until it is ready for queries: negotiation, cancel and logging in. */
+#include "server/protocol/protocol.h"
+
+#include "server/session/reply.h"
+#include "server/session/watch.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { MOST_STARTUP_BYTES = 10000, MOST_PASSWORD_BYTES = 1024 };
+
+/* What a packet has in place of a version. */
+enum { CANCEL_REQUEST = 1234 << 16 | 5678, TLS_REQUEST, GSS_REQUEST };
+
+enum { VERSION_3 = 3 << 16 };
+
+enum { AUTHENTICATION_OK = 0, SASL_BEGIN = 10, SASL_CONTINUE, SASL_FINAL };
+
+/* Its parameters are names and values, up to an empty name. */
+typedef struct startup {
+    uint32_t version;
+    char *parameters;
+    const char *user, *database;
+} startup;
+
+static const char *after(const char *string)
+{
+    return string + strlen(string) + 1;
+}
+
+#define EACH_PARAMETER(name, request)                                                              \
+    for (const char *name = (request)->parameters; *name; name = after(after(name)))
+
+/* ---- Before the start-up message ---- */
+
+/* Bytes that came with the request would count as sent under the encryption that it asks for. */
+static bool answer_encryption_request(session *self, const wire_reader *body)
+{
+    if (body->left || stream_has_input(self))
+        return stream_fail(self, TENON_PROTOCOL_VIOLATION,
+                           "received unencrypted data after a request for encryption");
+    wire_put_byte(&self->out, 'N');
+    return true;
+}
+
+static bool pass_on_cancel(session *self, wire_reader *body)
+{
+    int32_t process_id = (int32_t)wire_take_integer(body, 4);
+    int32_t cancel_key = (int32_t)wire_take_integer(body, 4);
+
+    if (wire_ended_well(body)) watch_cancel(self->server, process_id, cancel_key);
+    return false;
+}
+
+/* Each kind of encryption may be asked for once. */
+static bool take_startup_packet(session *self, message *packet, uint32_t *version)
+{
+    for (unsigned asked = 0; stream_take_packet(self, MOST_STARTUP_BYTES, packet);) {
+        *version = (uint32_t)wire_take_unsigned(&packet->body, 4);
+        unsigned bit = *version == TLS_REQUEST ? 1 : *version == GSS_REQUEST ? 2 : 0;
+
+        if (*version == CANCEL_REQUEST) return pass_on_cancel(self, &packet->body);
+        if (*version >> 16 == VERSION_3 >> 16) return true;
+        if (!bit || (asked & bit))
+            return stream_fail(self, TENON_FEATURE_NOT_SUPPORTED,
+                               "unsupported frontend protocol %u.%u: server supports 3.0",
+                               *version >> 16, *version & 0xffff);
+        asked |= bit;
+        if (!answer_encryption_request(self, &packet->body)) return false;
+    }
+    return false;
+}
+
+static bool read_startup(session *self, startup *request)
+{
+    message packet;
+
+    if (!take_startup_packet(self, &packet, &request->version)) return false;
+    wire_reader body = packet.body;
+
+    while (*wire_take_string(&body)) wire_take_string(&body);
+    if (!wire_ended_well(&body))
+        return stream_fail(self, TENON_PROTOCOL_VIOLATION, "invalid startup packet layout");
+    if (!(request->parameters = malloc(packet.body.left)))
+        return stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
+    memcpy(request->parameters, packet.body.at, packet.body.left);
+    EACH_PARAMETER (name, request) {
+        if (strcmp(name, "user") == 0) request->user = after(name);
+        if (strcmp(name, "database") == 0) request->database = after(name);
+    }
+    if (!*request->database) request->database = request->user;
+    return *request->user || stream_fail(self, TENON_INVALID_AUTHORIZATION_SPECIFICATION,
+                                         "no user name specified in startup packet");
+}
+
+static bool is_extension(const char *name)
+{
+    return strncmp(name, "_pq_.", strlen("_pq_.")) == 0;
+}
+
+/* Tells a newer client the version that it gets, and that none of its extensions is known. */
+static void negotiate(session *self, const startup *request)
+{
+    int64_t count = 0;
+
+    EACH_PARAMETER (name, request) count += is_extension(name);
+    if (request->version == VERSION_3 && !count) return;
+    size_t place = wire_begin_message(&self->out, 'v');
+
+    wire_put_integer(&self->out, VERSION_3, 4);
+    wire_put_integer(&self->out, count, 4);
+    EACH_PARAMETER (name, request)
+        if (is_extension(name)) wire_put_string(&self->out, name);
+    wire_end_message(&self->out, place);
+}
+
+/* ---- Logging in ---- */
+
+static size_t begin_authentication(session *self, int step)
+{
+    size_t place = wire_begin_message(&self->out, 'R');
+
+    wire_put_integer(&self->out, step, 4);
+    return place;
+}
+
+static tenon_status take_response(session *self, bool is_first, tenon_text *response)
+{
+    message received;
+
+    if (!stream_take(self, MOST_PASSWORD_BYTES, &received)) return TENON_IO_ERROR;
+    wire_reader *body = &received.body;
+
+    if (received.type != 'p' || (is_first && strcmp(wire_take_string(body), SCRAM_MECHANISM) != 0))
+        return TENON_PROTOCOL_VIOLATION;
+    *response = is_first ? wire_take_field(body) : wire_take(body, body->left);
+    return response->data && wire_ended_well(body) ? TENON_OK : TENON_PROTOCOL_VIOLATION;
+}
+
+static tenon_status take_turn(session *self, scram_exchange *exchange, int step)
+{
+    bool is_first = step == SASL_CONTINUE;
+    tenon_text response;
+
+    TENON_TRY(take_response(self, is_first, &response));
+    size_t start = self->out.size, place = begin_authentication(self, step);
+    tenon_status status =
+        (is_first ? scram_challenge : scram_conclude)(exchange, response, &self->out);
+
+    wire_end_message(&self->out, place);
+    if (status != TENON_OK && !self->out.failed) self->out.size = start;
+    return status;
+}
+
+static tenon_status exchange_with(session *self, const scram_verifier *verifier)
+{
+    scram_exchange exchange = {.verifier = verifier};
+    size_t place = begin_authentication(self, SASL_BEGIN);
+
+    wire_put_string(&self->out, SCRAM_MECHANISM);
+    wire_put_byte(&self->out, '\0');
+    wire_end_message(&self->out, place);
+    tenon_status status = take_turn(self, &exchange, SASL_CONTINUE);
+
+    if (status == TENON_OK) status = take_turn(self, &exchange, SASL_FINAL);
+    scram_end(&exchange);
+    return status;
+}
+
+/* A role that does not exist fails just as a wrong password does. */
+static bool find_verifier(const session *self, const char *user, scram_verifier *verifier)
+{
+    if (!scram_make_decoy(verifier, self->server->decoy_secret, user)) return false;
+    if (strcmp(user, OWNER_NAME) == 0) *verifier = self->server->owner.verifier;
+    return true;
+}
+
+static bool authenticate(session *self, const char *user)
+{
+    scram_verifier verifier;
+    tenon_status status = find_verifier(self, user, &verifier) ? exchange_with(self, &verifier)
+                                                               : TENON_INTERNAL_ERROR;
+
+    if (status == TENON_IO_ERROR) return false;
+    if (status == TENON_INVALID_PASSWORD)
+        return stream_fail(self, status, "password authentication failed for user \"%.63s\"", user);
+    if (status != TENON_OK)
+        return stream_fail(self, status,
+                           status == TENON_PROTOCOL_VIOLATION ? "malformed SCRAM message"
+                                                              : "could not check the password");
+    wire_end_message(&self->out, begin_authentication(self, AUTHENTICATION_OK));
+    snprintf(self->user, sizeof self->user, "%s", user);
+    return true;
+}
+
+/* ---- Getting ready ---- */
+
+bool protocol_connect(session *self)
+{
+    tenon_server *server = self->server;
+    size_t others = atomic_fetch_add_explicit(&server->logged_in, 1, memory_order_relaxed);
+    tenon_status status = others < server->options.max_connections
+                              ? tenon_connect(server->db, &self->conn)
+                              : TENON_TOO_MANY_CONNECTIONS;
+    char name[SESSION_NAME_SIZE];
+
+    if (status != TENON_OK) {
+        atomic_fetch_sub_explicit(&server->logged_in, 1, memory_order_relaxed);
+        return stream_fail(self, status,
+                           status == TENON_OUT_OF_MEMORY ? "out of memory"
+                                                         : "sorry, too many clients already");
+    }
+    snprintf(name, sizeof name, "client %d", self->process_id);
+    tenon_set_name(self->conn, name);
+    tenon_set_postgresql_rules(self->conn, true);
+    tenon_defer_durability(self->conn, true);
+    return true;
+}
+
+static void welcome(session *self)
+{
+    reply_parameter(self, "server_version", "15.0 (Tenon " TENON_VERSION ")");
+    reply_parameter(self, "server_encoding", "UTF8");
+    reply_parameter(self, "client_encoding", "UTF8");
+    reply_parameter(self, "DateStyle", "ISO, MDY");
+    reply_parameter(self, "IntervalStyle", "postgres");
+    reply_parameter(self, "TimeZone", tenon_time_zone(self->conn));
+    reply_parameter(self, "integer_datetimes", "on");
+    reply_parameter(self, "standard_conforming_strings", "on");
+    size_t place = wire_begin_message(&self->out, 'K');
+
+    wire_put_integer(&self->out, self->process_id, 4);
+    wire_put_integer(&self->out, self->cancel_key, 4);
+    wire_end_message(&self->out, place);
+    reply_ready(self);
+}
+
+static bool admit(session *self, const startup *request)
+{
+    negotiate(self, request);
+    if (!authenticate(self, request->user)) return false;
+    if (strcmp(request->database, self->server->options.name) != 0)
+        return stream_fail(self, TENON_INVALID_CATALOG_NAME, "database \"%.63s\" does not exist",
+                           request->database);
+    if (!protocol_connect(self)) return false;
+    welcome(self);
+    return true;
+}
+
+bool protocol_start(session *self)
+{
+    startup request = {.user = "", .database = ""};
+    bool is_admitted = read_startup(self, &request) && admit(self, &request);
+
+    free(request.parameters);
+    return is_admitted;
+}

@@ -1,0 +1,94 @@
+#include "server/session/reply.h"
+
+#include "catalog/base/source.h"
+
+#include <stdio.h>
+#include <tenon/session.h>
+
+/* Drivers decode every field as UTF-8, and a message may quote a client's bytes that are not. */
+static void put_field(wire_buffer *out, char code, const char *text)
+{
+    if (!text || !*text) return;
+    wire_put_byte(out, code);
+    for (size_t left = strlen(text); left;) {
+        size_t valid = source_valid_prefix(text, left);
+
+        wire_put(out, valid ? text : "?", valid ? valid : 1);
+        text += valid ? valid : 1;
+        left -= valid ? valid : 1;
+    }
+    wire_put_byte(out, '\0');
+}
+
+static size_t begin_report(wire_buffer *out, char type, const char *severity, const char *sqlstate,
+                           const char *text)
+{
+    size_t place = wire_begin_message(out, type);
+
+    put_field(out, 'S', severity);
+    put_field(out, 'V', severity);
+    put_field(out, 'C', sqlstate);
+    put_field(out, 'M', *text ? text : " ");
+    return place;
+}
+
+static void end_report(wire_buffer *out, size_t place)
+{
+    wire_put_byte(out, '\0');
+    wire_end_message(out, place);
+}
+
+/* For a null where none may be, the engine names the column as the constraint. */
+static void put_objects(wire_buffer *out, const tenon_error *error)
+{
+    put_field(out, 's', *error->table ? "public" : NULL);
+    put_field(out, 't', error->table);
+    put_field(out, error->status == TENON_NOT_NULL_VIOLATION ? 'c' : 'n', error->constraint);
+}
+
+void reply_error(session *self, const tenon_error *error, size_t position, const char *context)
+{
+    wire_buffer *out = &self->out;
+    size_t place = begin_report(out, 'E', "ERROR", error->sqlstate, error->message);
+    char number[24];
+
+    /* The detail of a mistake in SQL only draws its position, which clients do themselves. */
+    if (!error->position) put_field(out, 'D', error->detail);
+    put_field(out, 'H', error->hint);
+    snprintf(number, sizeof number, "%zu", position);
+    put_field(out, 'P', position ? number : NULL);
+    put_field(out, 'W', context);
+    put_objects(out, error);
+    end_report(out, place);
+}
+
+void reply_fatal(session *self, tenon_status status, const char *text)
+{
+    end_report(&self->out,
+               begin_report(&self->out, 'E', "FATAL", tenon_status_sqlstate(status), text));
+}
+
+void reply_warning(session *self, tenon_status status, const char *text)
+{
+    end_report(&self->out,
+               begin_report(&self->out, 'N', "WARNING", tenon_status_sqlstate(status), text));
+}
+
+void reply_parameter(session *self, const char *name, const char *value)
+{
+    size_t place = wire_begin_message(&self->out, 'S');
+
+    wire_put_string(&self->out, name);
+    wire_put_string(&self->out, value);
+    wire_end_message(&self->out, place);
+}
+
+void reply_ready(session *self)
+{
+    size_t place = wire_begin_message(&self->out, 'Z');
+
+    wire_put_byte(&self->out, !tenon_in_transaction(self->conn)      ? 'I'
+                              : tenon_transaction_failed(self->conn) ? 'E'
+                                                                     : 'T');
+    wire_end_message(&self->out, place);
+}

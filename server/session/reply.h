@@ -1,0 +1,16 @@
+/* The messages that several parts of the server send. Each only adds to the session's output. */
+#ifndef SERVER_SESSION_REPLY_H
+#define SERVER_SESSION_REPLY_H
+
+#include "server/session/session.h"
+
+/* `position` is in characters from 1, or 0. `context` may be NULL. */
+void reply_error(session *self, const tenon_error *error, size_t position, const char *context);
+
+void reply_fatal(session *self, tenon_status status, const char *text);
+void reply_warning(session *self, tenon_status status, const char *text);
+
+void reply_parameter(session *self, const char *name, const char *value);
+void reply_ready(session *self);
+
+#endif

@@ -1,0 +1,85 @@
+/* A server, and the session of each client. A session's own thread does all of its work. */
+#ifndef SERVER_SESSION_SESSION_H
+#define SERVER_SESSION_SESSION_H
+
+#include "server/auth/owner.h"
+#include "server/include/tenon_server.h"
+#include "server/session/registry.h"
+#include "server/values/values.h"
+#include "server/wire/transport.h"
+
+#include <pthread.h>
+#include <stdatomic.h>
+#include <sys/queue.h>
+
+enum { SERVER_MOST_LISTENERS = 8, SESSION_NAME_SIZE = 64 };
+
+typedef struct session session;
+
+struct tenon_server {
+    tenon_jit *jit;
+    tenon_db *db;
+    tenon_server_options options; /* with its defaults filled in, and without the password */
+    server_owner owner;
+    unsigned char decoy_secret[SCRAM_KEY_SIZE];
+    int listeners[SERVER_MOST_LISTENERS];
+    size_t listener_count;
+
+    pthread_t supervisor;
+    int bell;                       /* an eventfd that wakes the supervisor… */
+    _Atomic uint64_t wakes_ns;      /* …before this time */
+    _Atomic uint64_t stops_ns;      /* 0, or when open transactions are given up */
+    atomic_size_t logged_in;        /* sessions */
+    pthread_mutex_t mutex;          /* guards the list, which only the supervisor changes */
+    TAILQ_HEAD(, session) sessions; /* the oldest first */
+    int32_t last_process_id;
+};
+
+typedef enum session_phase {
+    PHASE_STARTING,
+    PHASE_IDLE,
+    PHASE_IN_TRANSACTION, /* and waiting for its client */
+    PHASE_BUSY,
+    PHASE_CLOSING,
+    PHASE_ENDED, /* its thread has nothing left to do */
+} session_phase;
+
+typedef enum session_interrupt {
+    INTERRUPT_NONE,
+    INTERRUPT_CANCEL,
+    INTERRUPT_TIMEOUT,
+} session_interrupt;
+
+/* What other threads see of a session. Its own thread may read the atomics without the mutex. */
+typedef struct session_watch {
+    pthread_mutex_t mutex;
+    session_phase phase;
+    uint64_t phase_serial, inspected_serial;
+    uint64_t deadline_ns; /* of the phase, or of its running statement; or 0 */
+    _Atomic session_interrupt interrupt;
+    _Atomic tenon_status ending; /* why it must end, or TENON_OK */
+} session_watch;
+
+struct session {
+    tenon_server *server;
+    TAILQ_ENTRY(session) link;
+    pthread_t thread;
+    int32_t process_id, cancel_key;
+    session_watch watch;
+
+    transport transport;
+    wire_buffer in, out;
+    size_t in_at;           /* the input before it has been taken */
+    uint64_t owed_position; /* of the log, which must be durable before `out` is sent */
+    bool is_lost;           /* nothing more can be read or sent */
+
+    tenon_connection *conn; /* NULL until it has logged in */
+    char user[SESSION_NAME_SIZE];
+    registry statements, portals;
+    memory_pool work;   /* for writing values */
+    bool is_implicit;   /* the open transaction ends with the message, or at the next Sync */
+    bool skips_to_sync; /* an extended query has failed */
+    bool transaction_ended, transaction_committed; /* since its portals were last looked at */
+};
+
+#endif

@@ -1,0 +1,161 @@
+#include "server/session/stream.h"
+
+#include "server/session/reply.h"
+#include "server/session/watch.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+enum { LEAST_READ_BYTES = 2048, BULK_BYTES = 64 << 10, WAIT_STEP_MS = 50 };
+
+/* ---- Output ---- */
+
+/* A session that must end waits no more than one step for room. */
+static bool send_all(session *self)
+{
+    uint64_t stalled_ms = 0;
+
+    for (size_t sent = 0; sent < self->out.size;) {
+        ssize_t taken = self->transport.methods->write(&self->transport, self->out.data + sent,
+                                                       self->out.size - sent);
+
+        if (taken < 0) return false;
+        sent += (size_t)taken;
+        stalled_ms = taken ? 0 : stalled_ms + WAIT_STEP_MS;
+        if (taken) continue;
+        if (stalled_ms > self->server->options.stall_timeout_ms ||
+            (stalled_ms > WAIT_STEP_MS && watch_ending(self)))
+            return false;
+        transport_await_room(&self->transport, WAIT_STEP_MS);
+    }
+    return true;
+}
+
+/* If the log fails, the output may report commits that will be lost, so none of it is sent. */
+static bool await_log(session *self)
+{
+    uint64_t position = self->owed_position;
+    tenon_error error;
+
+    self->owed_position = 0;
+    if (position <= tenon_durable_position(self->server->db) ||
+        tenon_wait_durable(self->server->db, position, &error) == TENON_OK)
+        return true;
+    self->out.size = 0;
+    return stream_fail(self, error.status, "%s", error.message);
+}
+
+bool stream_flush(session *self)
+{
+    if (self->out.failed || (!self->is_lost && self->out.size &&
+                             ((self->owed_position && !await_log(self)) || !send_all(self))))
+        self->is_lost = true;
+    self->out.size = 0;
+    return !self->is_lost;
+}
+
+tenon_status stream_raise_lost(session *self)
+{
+    return tenon_raise(self->conn, TENON_IO_ERROR, "the connection to the client is lost");
+}
+
+tenon_status stream_relieve(session *self)
+{
+    if (self->out.size < BULK_BYTES && !self->out.failed) return TENON_OK;
+    return stream_flush(self) ? watch_check(self) : stream_raise_lost(self);
+}
+
+bool stream_fail(session *self, tenon_status status, const char *format, ...)
+{
+    char text[sizeof((tenon_error *)0)->message];
+    va_list arguments;
+
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+    reply_fatal(self, status, text);
+    stream_flush(self);
+    self->is_lost = true;
+    return false;
+}
+
+/* ---- Input ---- */
+
+/* The buffer grows only as bytes arrive, so a length that lies costs nothing. */
+static bool read_more(session *self)
+{
+    wire_buffer *in = &self->in;
+    size_t left = in->size - self->in_at;
+    bool was_full = in->size && in->size + 1 >= in->capacity;
+
+    if (!stream_flush(self)) return false;
+    if (self->in_at) memmove(in->data, in->data + self->in_at, left);
+    in->size = left;
+    self->in_at = 0;
+    char *room = wire_reserve(in, was_full && self->conn ? BULK_BYTES : LEAST_READ_BYTES);
+
+    if (!room) return stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
+    size_t size = self->transport.methods->read(&self->transport, room, in->capacity - left - 1);
+
+    in->size += size;
+    return size > 0;
+}
+
+static bool need(session *self, size_t size)
+{
+    while (self->in.size - self->in_at < size)
+        if (!read_more(self)) return false;
+    return true;
+}
+
+static int64_t length_at(const session *self, size_t offset)
+{
+    wire_reader header = {self->in.data + self->in_at + offset, 4, false};
+
+    return wire_take_integer(&header, 4);
+}
+
+static bool take_frame(session *self, size_t type_size, size_t most, message *taken)
+{
+    if (self->is_lost || !need(self, type_size + 4)) return false;
+    int64_t size = length_at(self, type_size) - 4;
+
+    if (size < 0) return stream_fail(self, TENON_PROTOCOL_VIOLATION, "invalid message length");
+    if ((uint64_t)size > most)
+        return stream_fail(self, TENON_PROTOCOL_VIOLATION,
+                           "a message of %lld bytes is longer than the limit of %zu",
+                           (long long)size, most);
+    if (!need(self, type_size + 4 + (size_t)size)) return false;
+    const char *start = self->in.data + self->in_at;
+
+    *taken =
+        (message){(char)(type_size ? *start : 0), {start + type_size + 4, (size_t)size, false}};
+    self->in_at += type_size + 4 + (size_t)size;
+    return true;
+}
+
+bool stream_take_packet(session *self, size_t most, message *taken)
+{
+    return take_frame(self, 0, most, taken);
+}
+
+bool stream_take(session *self, size_t most, message *taken)
+{
+    return take_frame(self, 1, most, taken);
+}
+
+char stream_peek(const session *self)
+{
+    size_t left = self->in.size - self->in_at;
+
+    if (left < 5 || length_at(self, 1) >= (int64_t)left) return '\0';
+    return self->in.data[self->in_at];
+}
+
+void stream_trim(session *self)
+{
+    if (!stream_has_input(self)) self->in.size = self->in_at = 0;
+    wire_trim(&self->in);
+    wire_trim(&self->out);
+    pool_free(&self->work);
+}

@@ -1,0 +1,39 @@
+/* A session's messages in, and its bytes out. After any failure here, the session must end. */
+#ifndef SERVER_SESSION_STREAM_H
+#define SERVER_SESSION_STREAM_H
+
+#include "server/session/session.h"
+
+/* It points into the input, and lasts until the session reads again. */
+typedef struct message {
+    char type; /* 0 for a start-up packet, which has none */
+    wire_reader body;
+} message;
+
+/* Both send what is waiting before they wait, and refuse a body of over `most` bytes. */
+bool stream_take_packet(session *self, size_t most, message *taken);
+bool stream_take(session *self, size_t most, message *taken);
+
+/* The type of the next message, if all of it has arrived, or else 0. */
+char stream_peek(const session *self);
+
+static inline bool stream_has_input(const session *self)
+{
+    return self->in_at < self->in.size;
+}
+
+/* Waits for the log if the output reports commits, and then sends it. */
+bool stream_flush(session *self);
+
+/* For a long answer: flushes if enough has gathered. Raises an error if the session is lost. */
+tenon_status stream_relieve(session *self);
+
+tenon_status stream_raise_lost(session *self);
+
+/* Tries to tell the client why, and loses the session. Returns false. */
+bool stream_fail(session *self, tenon_status status, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+
+void stream_trim(session *self); /* frees the large buffers of a session that goes idle */
+
+#endif

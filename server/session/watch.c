@@ -1,0 +1,150 @@
+/*
+ * A session that waits for its client is woken by shutting down its socket for reading. A busy one
+ * is cancelled, but tenon_cancel reaches only a statement that is running, and not one that is
+ * still being compiled. So the supervisor repeats it until the session has noticed.
+ */
+#include "server/session/watch.h"
+
+#include <sys/eventfd.h>
+#include <sys/socket.h>
+#include <time.h>
+
+enum { NS_PER_MS = 1000000, REPEAT_NS = 10 * NS_PER_MS };
+
+uint64_t watch_now_ns(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000 * NS_PER_MS + (uint64_t)now.tv_nsec;
+}
+
+void watch_wake_supervisor(const tenon_server *server)
+{
+    eventfd_write(server->bell, 1);
+}
+
+static session_interrupt interrupt_of(const session *self)
+{
+    return atomic_load_explicit(&self->watch.interrupt, memory_order_relaxed);
+}
+
+static void set_interrupt(session *self, session_interrupt interrupt)
+{
+    atomic_store_explicit(&self->watch.interrupt, interrupt, memory_order_relaxed);
+}
+
+void watch_enter(session *self, session_phase phase, int64_t timeout_ms)
+{
+    session_watch *watch = &self->watch;
+    uint64_t deadline_ns = timeout_ms ? watch_now_ns() + (uint64_t)timeout_ms * NS_PER_MS : 0;
+
+    pthread_mutex_lock(&watch->mutex);
+    if (phase != watch->phase || interrupt_of(self) == INTERRUPT_TIMEOUT)
+        set_interrupt(self, INTERRUPT_NONE);
+    watch->phase_serial += phase != watch->phase;
+    watch->phase = phase;
+    watch->deadline_ns = deadline_ns;
+    pthread_mutex_unlock(&watch->mutex);
+    /* Pairs with the supervisor, which sets this to UINT64_MAX before it looks at the sessions. */
+    if (deadline_ns && deadline_ns < atomic_load(&self->server->wakes_ns))
+        watch_wake_supervisor(self->server);
+}
+
+tenon_status watch_check(session *self)
+{
+    if (TENON_LIKELY(!interrupt_of(self) && !watch_ending(self))) return TENON_OK;
+    return tenon_raise(self->conn, TENON_QUERY_CANCELED, "the statement was cancelled");
+}
+
+void watch_explain_cancel(session *self)
+{
+    pthread_mutex_lock(&self->watch.mutex);
+    session_interrupt cause = interrupt_of(self);
+
+    set_interrupt(self, INTERRUPT_NONE);
+    pthread_mutex_unlock(&self->watch.mutex);
+    if (cause)
+        tenon_raise(self->conn, TENON_QUERY_CANCELED, "canceling statement due to %s",
+                    cause == INTERRUPT_TIMEOUT ? "statement timeout" : "user request");
+}
+
+void watch_cancel(tenon_server *server, int32_t process_id, int32_t cancel_key)
+{
+    session *target;
+
+    pthread_mutex_lock(&server->mutex);
+    TAILQ_FOREACH (target, &server->sessions, link) {
+        if (target->process_id != process_id || target->cancel_key != cancel_key) continue;
+        pthread_mutex_lock(&target->watch.mutex);
+        if (target->watch.phase == PHASE_BUSY) {
+            set_interrupt(target, INTERRUPT_CANCEL);
+            tenon_cancel(target->conn);
+        }
+        pthread_mutex_unlock(&target->watch.mutex);
+        watch_wake_supervisor(server);
+    }
+    pthread_mutex_unlock(&server->mutex);
+}
+
+session_phase watch_phase(session *self)
+{
+    pthread_mutex_lock(&self->watch.mutex);
+    session_phase phase = self->watch.phase;
+
+    pthread_mutex_unlock(&self->watch.mutex);
+    return phase;
+}
+
+void watch_end(session *self, tenon_status reason)
+{
+    if (watch_ending(self)) return;
+    /* The system call releases it to the thread that it wakes. */
+    atomic_store_explicit(&self->watch.ending, reason, memory_order_relaxed);
+    shutdown(self->transport.socket, SHUT_RD);
+}
+
+static void expire(session *self)
+{
+    self->watch.deadline_ns = 0;
+    switch (self->watch.phase) {
+    case PHASE_BUSY: set_interrupt(self, INTERRUPT_TIMEOUT); break;
+    case PHASE_IDLE: watch_end(self, TENON_IDLE_SESSION_TIMEOUT); break;
+    case PHASE_IN_TRANSACTION: watch_end(self, TENON_IDLE_IN_TRANSACTION_SESSION_TIMEOUT); break;
+    default: watch_end(self, TENON_QUERY_CANCELED); break;
+    }
+}
+
+/* A busy session does not read, so it would work on, and keep its locks, for nobody. */
+static void check_client(session *self)
+{
+    session_watch *watch = &self->watch;
+
+    if (watch->inspected_serial == watch->phase_serial &&
+        transport_peer_has_left(self->transport.socket))
+        watch_end(self, TENON_IO_ERROR);
+    watch->inspected_serial = watch->phase_serial;
+}
+
+uint64_t watch_inspect(session *self, uint64_t now_ns)
+{
+    session_watch *watch = &self->watch;
+    uint64_t stops_ns = atomic_load_explicit(&self->server->stops_ns, memory_order_relaxed);
+
+    pthread_mutex_lock(&watch->mutex);
+    bool has_work = watch->phase == PHASE_BUSY || watch->phase == PHASE_IN_TRANSACTION;
+
+    if (watch->deadline_ns && watch->deadline_ns <= now_ns) expire(self);
+    if (stops_ns && (!has_work || stops_ns <= now_ns)) watch_end(self, TENON_ADMIN_SHUTDOWN);
+    uint64_t next_ns = watch->deadline_ns ? watch->deadline_ns : UINT64_MAX;
+
+    if (watch->phase == PHASE_BUSY) {
+        check_client(self);
+        if (interrupt_of(self) || watch_ending(self)) {
+            tenon_cancel(self->conn);
+            next_ns = now_ns + REPEAT_NS;
+        }
+    }
+    pthread_mutex_unlock(&watch->mutex);
+    return stops_ns ? now_ns + REPEAT_NS : next_ns;
+}

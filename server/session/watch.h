@@ -1,0 +1,38 @@
+/* How a session is stopped from outside: by a timeout, a cancel request, or the server's end. */
+#ifndef SERVER_SESSION_WATCH_H
+#define SERVER_SESSION_WATCH_H
+
+#include "server/session/session.h"
+
+uint64_t watch_now_ns(void);
+void watch_wake_supervisor(const tenon_server *server);
+
+/* ---- On the session's own thread ---- */
+
+/* Starts a phase, or within PHASE_BUSY a statement, that may last so long; 0 for ever. */
+void watch_enter(session *self, session_phase phase, int64_t timeout_ms);
+
+/* Raises query_canceled if the session has been interrupted, or must end. */
+tenon_status watch_check(session *self);
+
+/* Says in the connection's query_canceled what caused it, and so settles that interrupt. */
+void watch_explain_cancel(session *self);
+
+static inline tenon_status watch_ending(const session *self)
+{
+    return atomic_load_explicit(&self->watch.ending, memory_order_relaxed);
+}
+
+/* ---- On any thread ---- */
+
+void watch_cancel(tenon_server *server, int32_t process_id, int32_t cancel_key);
+
+/* ---- On the supervisor's ---- */
+
+session_phase watch_phase(session *self);
+void watch_end(session *self, tenon_status reason);
+
+/* Acts on what is overdue. Returns when to look again at the latest, or UINT64_MAX. */
+uint64_t watch_inspect(session *self, uint64_t now_ns);
+
+#endif

@@ -1,0 +1,98 @@
+#include "server/statement/block.h"
+
+#include "server/session/reply.h"
+
+#include <tenon/isolation.h>
+#include <tenon/session.h>
+
+static sql_command_kind kind_of(const sql_command *command)
+{
+    return command ? command->kind : COMMAND_NONE;
+}
+
+static bool ends_transaction(sql_command_kind kind)
+{
+    return kind == COMMAND_COMMIT || kind == COMMAND_ROLLBACK || kind == COMMAND_PREPARE;
+}
+
+tenon_status block_admit(session *self, const sql_command *command)
+{
+    sql_command_kind kind = kind_of(command);
+
+    if (!tenon_transaction_failed(self->conn) || ends_transaction(kind) ||
+        kind == COMMAND_ROLLBACK_TO || kind == COMMAND_EMPTY)
+        return TENON_OK;
+    return tenon_raise(self->conn, TENON_IN_FAILED_SQL_TRANSACTION,
+                       "current transaction is aborted, commands ignored until end of transaction "
+                       "block");
+}
+
+/* What has run in an implicit transaction becomes part of the explicit one. */
+static tenon_status begin_again(session *self, const sql_command *command)
+{
+    if (!self->is_implicit)
+        reply_warning(self, TENON_ACTIVE_SQL_TRANSACTION,
+                      "there is already a transaction in progress");
+    TENON_TRY(tenon_set_transaction(self->conn, tenon_host_mode(command)));
+    self->is_implicit = false;
+    return TENON_OK;
+}
+
+static tenon_status check_outside_block(session *self, sql_command_kind kind, bool is_alone)
+{
+    if (ends_transaction(kind))
+        reply_warning(self, TENON_NO_ACTIVE_SQL_TRANSACTION, "there is no transaction in progress");
+    if (kind == COMMAND_SET_TRANSACTION && is_alone && !self->is_implicit)
+        reply_warning(self, TENON_NO_ACTIVE_SQL_TRANSACTION,
+                      "SET TRANSACTION can only be used in transaction blocks");
+    if (kind != COMMAND_SAVEPOINT && kind != COMMAND_RELEASE && kind != COMMAND_ROLLBACK_TO)
+        return TENON_OK;
+    return tenon_raise(self->conn, TENON_NO_ACTIVE_SQL_TRANSACTION,
+                       "savepoints can only be used in transaction blocks");
+}
+
+static bool needs_no_transaction(sql_command_kind kind)
+{
+    return kind == COMMAND_EMPTY || kind == COMMAND_BEGIN || ends_transaction(kind) ||
+           kind == COMMAND_COMMIT_PREPARED || kind == COMMAND_ROLLBACK_PREPARED;
+}
+
+tenon_status block_before(session *self, const sql_command *command, bool is_alone, bool *is_done)
+{
+    sql_command_kind kind = kind_of(command);
+    bool is_open = tenon_in_transaction(self->conn);
+
+    *is_done = kind == COMMAND_BEGIN && is_open;
+    TENON_TRY(block_admit(self, command));
+    if (*is_done) return begin_again(self, command);
+    if (kind != COMMAND_NONE && !block_is_explicit(self))
+        TENON_TRY(check_outside_block(self, kind, is_alone));
+    if (is_open || is_alone || needs_no_transaction(kind)) return TENON_OK;
+    TENON_TRY(tenon_begin(self->conn, 0));
+    self->is_implicit = true;
+    return TENON_OK;
+}
+
+void block_after(session *self, bool has_committed)
+{
+    if (tenon_in_transaction(self->conn)) return;
+    self->is_implicit = false;
+    self->transaction_ended = true;
+    self->transaction_committed = has_committed;
+    if (has_committed && tenon_syncs_commits(self->server->db))
+        self->owed_position = tenon_commit_position(self->conn);
+}
+
+tenon_status block_commit_implicit(session *self)
+{
+    if (self->is_implicit) TENON_TRY(tenon_commit(self->conn));
+    block_after(self, true);
+    return TENON_OK;
+}
+
+void block_fail(session *self, tenon_status status)
+{
+    tenon_note_error(self->conn, status);
+    if (self->is_implicit) tenon_rollback(self->conn);
+    block_after(self, false);
+}

@@ -1,0 +1,69 @@
+#include "server/statement/portal.h"
+
+static void destroy(portal *self)
+{
+    if (!self) return;
+    memory_pool memory = self->memory;
+
+    store_free(&self->store);
+    statement_release(self->prepared);
+    pool_free(&memory);
+}
+
+tenon_status portal_open(session *self, const char *name, statement *prepared, portal **opened)
+{
+    size_t name_size = strlen(name) + 1,
+           value_bytes = prepared->parameter_count * sizeof(tenon_value);
+    memory_pool memory = {0};
+
+    if (!*name) portal_close(self, name);
+    if (registry_find(&self->portals, name)) {
+        tenon_raise(self->conn, TENON_DUPLICATE_CURSOR, "cursor \"%s\" already exists", name);
+        return TENON_DUPLICATE_CURSOR;
+    }
+    portal *made = pool_take(&memory, sizeof *made + value_bytes + name_size);
+
+    if (!made) return statement_no_memory(self);
+    *made = (portal){{memcpy((char *)(made + 1) + value_bytes, name, name_size), NULL},
+                     memory,
+                     prepared,
+                     (tenon_value *)(made + 1),
+                     .store = rows_to_store(self)};
+    prepared->holders++;
+    *opened = made;
+    if (registry_add(&self->portals, &made->entry)) return TENON_OK;
+    destroy(made);
+    return statement_no_memory(self);
+}
+
+tenon_status portal_find(session *self, const char *name, portal **found)
+{
+    *found = registry_find(&self->portals, name);
+    if (*found) return TENON_OK;
+    tenon_raise(self->conn, TENON_INVALID_CURSOR_NAME, "cursor \"%s\" does not exist", name);
+    return TENON_INVALID_CURSOR_NAME;
+}
+
+void portal_close(session *self, const char *name)
+{
+    destroy(registry_remove(&self->portals, name));
+}
+
+static bool destroy_entry(void *entry, void *context)
+{
+    (void)context;
+    destroy(entry);
+    return true;
+}
+
+void portal_close_all(session *self)
+{
+    registry_sweep(&self->portals, destroy_entry, NULL);
+}
+
+void portal_sweep(session *self)
+{
+    if (!self->transaction_ended) return;
+    self->transaction_ended = false;
+    portal_close_all(self);
+}

@@ -1,0 +1,28 @@
+/* A portal is a statement with its arguments, and any rows that the client has yet to fetch. */
+#ifndef SERVER_STATEMENT_PORTAL_H
+#define SERVER_STATEMENT_PORTAL_H
+
+#include "server/statement/run.h"
+
+typedef struct portal {
+    registry_entry entry;
+    memory_pool memory; /* for all that it points to */
+    statement *prepared;
+    tenon_value *arguments;
+    wire_formats formats;
+    bool has_run;
+    completion done;
+    const statement *source; /* whose columns the stored rows have */
+    row_store store;
+} portal;
+
+/* It holds the statement, and has room for the arguments. An empty name replaces its namesake. */
+tenon_status portal_open(session *self, const char *name, statement *prepared, portal **opened);
+tenon_status portal_find(session *self, const char *name, portal **found);
+void portal_close(session *self, const char *name);
+void portal_close_all(session *self);
+
+/* If a transaction has ended, closes the portals that end with it. None may be running. */
+void portal_sweep(session *self);
+
+#endif

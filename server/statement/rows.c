@@ -1,0 +1,169 @@
+#include "server/statement/rows.h"
+
+#include "server/session/stream.h"
+
+#include <assert.h>
+#include <stdlib.h>
+
+/* ---- To the client ---- */
+
+static void describe_column(wire_buffer *out, const tenon_jit_column *column, wire_format format)
+{
+    tenon_type type = column->type;
+
+    wire_put_string(out, column->name);
+    wire_put_integer(out, 0, 4); /* the table that it comes from, and its number there */
+    wire_put_integer(out, 0, 2);
+    wire_put_integer(out, wire_oid(type), 4);
+    wire_put_integer(out, type_length((type_kind)type.kind), 2);
+    wire_put_integer(
+        out, type_modifier(SIZED_TYPE((type_kind)type.kind, type.precision, type.scale)), 4);
+    wire_put_integer(out, format, 2);
+}
+
+void rows_describe(session *self, const statement *source, wire_formats formats)
+{
+    size_t place = wire_begin_message(&self->out, source ? 'T' : 'n');
+
+    if (source) wire_put_integer(&self->out, (int64_t)source->about.column_count, 2);
+    for (size_t i = 0; source && i < source->about.column_count; i++)
+        describe_column(&self->out, tenon_host_column(source->compiled, i), formats_at(formats, i));
+    wire_end_message(&self->out, place);
+}
+
+tenon_status rows_write(session *self, const statement *source, wire_formats formats,
+                        const tenon_value *row)
+{
+    wire_context context = {self->conn, &self->work};
+
+    wire_put_integer(&self->out, (int64_t)source->about.column_count, 2);
+    for (size_t i = 0; i < source->about.column_count; i++)
+        TENON_TRY(wire_write_field(&context, &self->out, formats_at(formats, i),
+                                   statement_column_type(source, i), &row[i]));
+    return TENON_OK;
+}
+
+tenon_status rows_end_message(session *self, size_t place, tenon_status status)
+{
+    if (status == TENON_OK && self->out.size - place > INT32_MAX)
+        status = tenon_raise(self->conn, TENON_PROGRAM_LIMIT_EXCEEDED, "a row takes 2 GiB or more");
+    if (status == TENON_OK) {
+        wire_end_message(&self->out, place);
+        return stream_relieve(self);
+    }
+    if (!self->out.failed) self->out.size = place - 1;
+    return status;
+}
+
+static tenon_status send_row(row_sink *sink, const statement *source, const tenon_value *row)
+{
+    const client_sink *self = (client_sink *)sink;
+    size_t place = wire_begin_message(&self->client->out, 'D');
+
+    return rows_end_message(self->client, place,
+                            rows_write(self->client, source, self->formats, row));
+}
+
+client_sink rows_to_client(session *self, wire_formats formats)
+{
+    return (client_sink){{send_row}, self, formats};
+}
+
+/*
+ * ---- A store ----
+ *
+ * A row is its values, then the bytes that those point to, with their size both before and after,
+ * so that a cursor can step either way.
+ */
+
+enum { FRAME_BYTES = 2 * sizeof(uint64_t) };
+
+static bool has_bytes(const statement *source, size_t column, const tenon_value *value)
+{
+    type_kind kind = (type_kind)statement_column_type(source, column).kind;
+
+    return !value->null && type_is_bytes((data_type){.kind = kind});
+}
+
+static tenon_status keep_row(row_sink *sink, const statement *source, const tenon_value *row)
+{
+    row_store *self = (row_store *)sink;
+    wire_buffer *out = &self->bytes.tail;
+    size_t count = source->about.column_count;
+    uint64_t size = count * sizeof *row;
+
+    for (size_t i = 0; i < count; i++)
+        size += has_bytes(source, i, &row[i]) ? row[i].as.text.size : 0;
+    wire_put(out, &size, sizeof size);
+    wire_put(out, row, count * sizeof *row);
+    for (size_t i = 0; i < count; i++)
+        if (has_bytes(source, i, &row[i])) wire_put(out, row[i].as.text.data, row[i].as.text.size);
+    wire_put(out, &size, sizeof size);
+    self->count++;
+    return spill_settle(&self->bytes, tenon_error_of(self->owner->conn));
+}
+
+row_store rows_to_store(session *self)
+{
+    return (row_store){{keep_row}, self, .bytes = {.folder = self->server->options.directory}};
+}
+
+static tenon_status read_size(row_store *self, uint64_t at, uint64_t *size)
+{
+    const char *bytes;
+
+    TENON_TRY(
+        spill_read(&self->bytes, at, sizeof *size, &bytes, tenon_error_of(self->owner->conn)));
+    memcpy(size, bytes, sizeof *size);
+    return TENON_OK;
+}
+
+/* `offset` is that of the row at `position`; and 0 before the first, as it is at the first. */
+tenon_status store_seek(row_store *self, uint64_t position)
+{
+    uint64_t size;
+
+    assert(position <= self->count + 1);
+    if (position <= 1 || position > self->count) {
+        self->offset = position <= 1 ? 0 : spill_size(&self->bytes);
+        self->position = position;
+    }
+    for (self->position += !self->position && position; self->position < position;
+         self->position++) {
+        TENON_TRY(read_size(self, self->offset, &size));
+        self->offset += size + FRAME_BYTES;
+    }
+    for (; self->position > position; self->position--) {
+        TENON_TRY(read_size(self, self->offset - sizeof size, &size));
+        self->offset -= size + FRAME_BYTES;
+    }
+    return TENON_OK;
+}
+
+tenon_status store_yield(row_store *self, const statement *source, row_sink *sink)
+{
+    size_t count = source->about.column_count;
+    const char *bytes;
+    uint64_t size;
+
+    assert(self->position >= 1 && self->position <= self->count);
+    if (!self->row && !(self->row = malloc((count + 1) * sizeof *self->row)))
+        return statement_no_memory(self->owner);
+    TENON_TRY(read_size(self, self->offset, &size));
+    TENON_TRY(spill_read(&self->bytes, self->offset + sizeof size, size, &bytes,
+                         tenon_error_of(self->owner->conn)));
+    memcpy(self->row, bytes, count * sizeof *self->row);
+    bytes += count * sizeof *self->row;
+    for (size_t i = 0; i < count; i++) {
+        if (!has_bytes(source, i, &self->row[i])) continue;
+        self->row[i].as.text.data = bytes;
+        bytes += self->row[i].as.text.size;
+    }
+    return sink->take(sink, source, self->row);
+}
+
+void store_free(row_store *self)
+{
+    spill_free(&self->bytes);
+    free(self->row);
+}

@@ -1,0 +1,62 @@
+/* Where the rows of a result go: to the client, or into a store from which it fetches them. */
+#ifndef SERVER_STATEMENT_ROWS_H
+#define SERVER_STATEMENT_ROWS_H
+
+#include "server/statement/statement.h"
+#include "server/wire/spill.h"
+
+/* The first member of each kind of sink. A row has the columns of `source`. */
+typedef struct row_sink {
+    tenon_status (*take)(struct row_sink *self, const statement *source, const tenon_value *row);
+} row_sink;
+
+/* As a Bind message has them: none for text, one for every column, or one for each. */
+typedef struct wire_formats {
+    const char *codes;
+    size_t count;
+} wire_formats;
+
+static inline wire_format formats_at(wire_formats formats, size_t index)
+{
+    return formats.count ? (wire_format)formats.codes[formats.count > 1 ? 2 * index + 1 : 1]
+                         : FORMAT_TEXT;
+}
+
+/* Sends RowDescription, or NoData if `source` is NULL. */
+void rows_describe(session *self, const statement *source, wire_formats formats);
+
+/* Appends a count and the fields, as DataRow and binary `copy` both have them. */
+tenon_status rows_write(session *self, const statement *source, wire_formats formats,
+                        const tenon_value *row);
+
+/* Ends the message of a row, or after a failure takes it back. */
+tenon_status rows_end_message(session *self, size_t place, tenon_status status);
+
+typedef struct client_sink {
+    row_sink sink;
+    session *client;
+    wire_formats formats;
+} client_sink;
+
+client_sink rows_to_client(session *self, wire_formats formats);
+
+/* Rows count from 1, and `position` may also be 0 or one past the last. */
+typedef struct row_store {
+    row_sink sink;
+    session *owner;
+    spill bytes;
+    uint64_t count;
+    uint64_t position, offset;
+    tenon_value *row; /* room for one */
+} row_store;
+
+row_store rows_to_store(session *self);
+
+tenon_status store_seek(row_store *self, uint64_t position);
+
+/* Gives `sink` the row that the store is at. */
+tenon_status store_yield(row_store *self, const statement *source, row_sink *sink);
+
+void store_free(row_store *self);
+
+#endif

@@ -1,0 +1,138 @@
+#include "server/statement/statement.h"
+
+#include "server/statement/block.h"
+
+#include <stdlib.h>
+
+tenon_status statement_no_memory(session *self)
+{
+    tenon_raise(self->conn, TENON_OUT_OF_MEMORY, "out of memory");
+    return TENON_OUT_OF_MEMORY;
+}
+
+/* Copies the texts to `room`, and lists after them the parameters' kinds, if any is given. */
+static const char *lay_out(statement *made, const statement_request *request, char *room)
+{
+    size_t name_size = strlen(request->name) + 1;
+    char *text = room + name_size, *kinds = text + request->text.size + 1;
+
+    made->entry.name = memcpy(room, request->name, name_size);
+    made->text = memcpy(text, request->text.data, request->text.size);
+    text[request->text.size] = '\0';
+    for (size_t i = 0; i < request->oid_count; i++) {
+        type_kind kind = type_kind_of_oid(request->oids[i]);
+
+        kinds[i] = (char)(kind && type_element((data_type){.kind = kind}).kind != TYPE_RECORD
+                              ? (int)kind
+                              : SQL_KIND_BY_USE);
+    }
+    kinds[request->oid_count] = '\0';
+    return request->oid_count ? kinds : NULL;
+}
+
+static tenon_status describe_parameters(session *self, statement *made,
+                                        const statement_request *request)
+{
+    enum { UNKNOWN_OID = 705 };
+
+    made->parameter_count = tenon_jit_parameter_count(made->compiled);
+    if (!made->parameter_count) return TENON_OK;
+    made->parameter_oids = malloc(made->parameter_count * sizeof *made->parameter_oids);
+    if (!made->parameter_oids) return statement_no_memory(self);
+    for (size_t i = 0; i < made->parameter_count; i++) {
+        uint32_t given = i < request->oid_count ? request->oids[i] : 0;
+
+        made->parameter_oids[i] =
+            given && given != UNKNOWN_OID ? given : wire_oid(statement_parameter_type(made, i));
+    }
+    return TENON_OK;
+}
+
+static tenon_status compile(session *self, statement *made, const statement_request *request)
+{
+    const char *kinds = lay_out(made, request, (char *)(made + 1));
+
+    TENON_TRY(tenon_host_prepare(self->server->jit, self->conn, made->text, kinds,
+                                 request->runs_once, &made->compiled));
+    made->about = tenon_host_describe(made->compiled);
+    TENON_TRY(block_admit(self, made->about.command));
+    return describe_parameters(self, made, request);
+}
+
+tenon_status statement_make(session *self, const statement_request *request, statement **made)
+{
+    *made =
+        malloc(sizeof **made + strlen(request->name) + request->text.size + request->oid_count + 3);
+    if (!*made) return statement_no_memory(self);
+    **made = (statement){.holders = 1};
+    tenon_status status = compile(self, *made, request);
+
+    if (status == TENON_OK) return status;
+    statement_release(*made);
+    *made = NULL;
+    return status;
+}
+
+void statement_release(statement *held)
+{
+    if (!held || --held->holders) return;
+    tenon_jit_statement_free(held->compiled);
+    free(held->parameter_oids);
+    free(held);
+}
+
+tenon_status statement_declare(session *self, const statement_request *request)
+{
+    statement *made;
+
+    if (!*request->name) statement_close(self, "");
+    if (registry_find(&self->statements, request->name))
+        return tenon_raise(self->conn, TENON_DUPLICATE_PREPARED_STATEMENT,
+                           "prepared statement \"%s\" already exists", request->name);
+    TENON_TRY(statement_make(self, request, &made));
+    if (registry_add(&self->statements, &made->entry)) return TENON_OK;
+    statement_release(made);
+    return statement_no_memory(self);
+}
+
+tenon_status statement_find(session *self, const char *name, statement **found)
+{
+    *found = registry_find(&self->statements, name);
+    if (*found) return TENON_OK;
+    tenon_raise(self->conn, TENON_INVALID_SQL_STATEMENT_NAME,
+                *name ? "prepared statement \"%s\" does not exist"
+                      : "unnamed prepared statement%s does not exist",
+                name);
+    return TENON_INVALID_SQL_STATEMENT_NAME;
+}
+
+void statement_close(session *self, const char *name)
+{
+    statement_release(registry_remove(&self->statements, name));
+}
+
+static bool release_entry(void *entry, void *context)
+{
+    (void)context;
+    statement_release(entry);
+    return true;
+}
+
+void statement_close_all(session *self)
+{
+    registry_sweep(&self->statements, release_entry, NULL);
+}
+
+tenon_status statement_read_argument(const statement *prepared, size_t index,
+                                     const wire_context *context, wire_format format,
+                                     tenon_text bytes, tenon_value *value)
+{
+    tenon_type type = statement_parameter_type(prepared, index);
+    uint32_t oid = prepared->parameter_oids[index];
+
+    if (format == FORMAT_BINARY && bytes.data && oid != wire_oid(type))
+        return tenon_raise(context->conn, TENON_FEATURE_NOT_SUPPORTED,
+                           "parameter $%zu has the type with OID %u, which has no binary form here",
+                           index + 1, oid);
+    return wire_read(context, format, type, bytes, value);
+}

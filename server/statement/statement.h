@@ -1,0 +1,53 @@
+/* A client's statement, ready to run any number of times. */
+#ifndef SERVER_STATEMENT_STATEMENT_H
+#define SERVER_STATEMENT_STATEMENT_H
+
+#include "jit/api/host.h"
+#include "server/session/session.h"
+
+typedef struct statement {
+    registry_entry entry;
+    size_t holders; /* the session's registry, portals, and whoever is running it */
+    const char *text;
+    tenon_jit_statement *compiled;
+    host_description about;
+    size_t parameter_count;
+    uint32_t *parameter_oids; /* as the client sends them */
+} statement;
+
+typedef struct statement_request {
+    const char *name;
+    tenon_text text;
+    const uint32_t *oids; /* of the first parameters; 0 leaves one's type to its use */
+    size_t oid_count;
+    bool runs_once;
+} statement_request;
+
+/* The caller holds what it gets. */
+tenon_status statement_make(session *self, const statement_request *request, statement **made);
+void statement_release(statement *held); /* NULL is ignored */
+
+/* Makes it, and has the session keep it under its name, which replaces only an empty name. */
+tenon_status statement_declare(session *self, const statement_request *request);
+tenon_status statement_find(session *self, const char *name, statement **found);
+void statement_close(session *self, const char *name);
+void statement_close_all(session *self);
+
+static inline tenon_type statement_parameter_type(const statement *prepared, size_t index)
+{
+    return tenon_jit_parameter(prepared->compiled, index)->type;
+}
+
+static inline tenon_type statement_column_type(const statement *prepared, size_t index)
+{
+    return tenon_host_column(prepared->compiled, index)->type;
+}
+
+/* Reads the value that a client has sent for a parameter. */
+tenon_status statement_read_argument(const statement *prepared, size_t index,
+                                     const wire_context *context, wire_format format,
+                                     tenon_text bytes, tenon_value *value);
+
+tenon_status statement_no_memory(session *self);
+
+#endif
