@@ -2,6 +2,7 @@
 #include "runtime/mvcc/transaction/transaction.h"
 
 #include <string.h>
+#include <tenon/schema.h>
 
 /* A rollback may bring an earlier path back, so each is kept while its transaction is open. */
 struct kept_path {
