@@ -26,15 +26,15 @@ typedef struct report {
 #define AT(member) offsetof(report_row, member)
 #define TEXT(name, i)                                                                              \
     {                                                                                              \
-        name, {.kind = TENON_TEXT}, true, AT(texts[i]), AT(null[i]), NULL, 0, 0, NULL              \
+        name, {.kind = TENON_TEXT}, true, .offset = AT(texts[i]), .flag_offset = AT(null[i])       \
     }
 #define NUMBER(name, i)                                                                            \
     {                                                                                              \
-        name, {.kind = TENON_BIGINT}, false, AT(numbers[i]), 0, NULL, 0, 0, NULL                   \
+        name, {.kind = TENON_BIGINT}, .offset = AT(numbers[i])                                     \
     }
 #define FLAG(name, i)                                                                              \
     {                                                                                              \
-        name, {.kind = TENON_BOOLEAN}, false, AT(flags[i]), 0, NULL, 0, 0, NULL                    \
+        name, {.kind = TENON_BOOLEAN}, .offset = AT(flags[i])                                      \
     }
 
 /* Makes `count` zeroed rows the result, or gives NULL. */
@@ -251,10 +251,9 @@ static const report reports[] = {
              TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0),
              NUMBER("snapshot", 1), NUMBER("age", 2), FLAG("oldest", 1)),
      .list = list_transactions},
-    {.routine = ROUTINE(
-         "prepared", show_prepared, TEXT("id", 0),
-         {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, false, AT(numbers[0]), 0, NULL, 0, 0, NULL},
-         TEXT("isolation", 1))},
+    {.routine = ROUTINE("prepared", show_prepared, TEXT("id", 0),
+                        {"prepared_at", {.kind = TENON_TIMESTAMPTZ}, .offset = AT(numbers[0])},
+                        TEXT("isolation", 1))},
     {ROUTINE("locks", show_activity, LOCK_FIELDS), .list = list_locks},
     {ROUTINE("waits", show_activity, LOCK_FIELDS, TEXT("waits_for", 4)), .list = list_waits},
     {ROUTINE("aborts", show_activity, TEXT("cause", 0), TEXT("constraint", 1), TEXT("table", 2),

@@ -257,14 +257,15 @@ const char *record_describe(writer *out, name_scope *names, const c_record *reco
     LIST_EACH (member, record->members) {
         sql_column column = member.column;
 
-        line(out, "{%s, {%s, %d, %d}, %s, %s, %s, %s%s, %u, %zu, %s%s},",
+        line(out, "{%s, {%s, %d, %d}, %s, %u, %zu, %s, %s, %s%s, %s%s},",
              c_quoted(memory, column.name), member.rows ? "TENON_ROWS" : c_kind(column.type),
              column.type.precision, column.type.scale,
              c_boolean(member.added ? column.nullable : member.null && !member.rows),
+             member.null_bit, member.text_number,
              offset_of(memory, record, member.name || member.added ? member.name : "texts"),
              offset_of(memory, record, member.null), member.rows ? "&" : "",
-             member.rows ? nested[member_at] : "NULL", member.null_bit, member.text_number,
-             member.added ? "&" : "", member.added ? member.added : "NULL");
+             member.rows ? nested[member_at] : "NULL", member.added ? "&" : "",
+             member.added ? member.added : "NULL");
     }
     close_block_with(out, ";");
     return arena_format(memory, "{%s, %zu, sizeof(%s)}", fields, record->members.count,

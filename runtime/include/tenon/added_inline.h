@@ -4,13 +4,6 @@
 
 #include "added.h"
 
-/* NULL if the version has none. */
-TENON_HELPER const uint8_t *tenon_texts_of(const void *row, size_t size, size_t texts_at)
-{
-    if (texts_at) return (const uint8_t *)row + texts_at;
-    return tenon_extension(row) ? (const uint8_t *)row + size : NULL;
-}
-
 TENON_INLINE tenon_text tenon_added_packed(const tenon_added *column, const void *row)
 {
     if (!column->texts_at && !tenon_extension(row)) return column->missing;

@@ -59,11 +59,11 @@ typedef struct tenon_field {
     const char *name;
     tenon_type type;
     bool nullable;
+    uint8_t flag_bit;     /* in the byte that says null; 0 but in a stored row */
+    uint16_t text_number; /* among a stored row's texts */
     uint32_t offset;      /* for text in a stored row, of all the row's texts */
-    uint32_t flag_offset; /* of the byte that says null; for `rows`, of the size_t count */
+    uint32_t flag_offset; /* of that byte; for `rows`, of the size_t count */
     const tenon_shape *rows;
-    uint8_t flag_bit;         /* in that byte; 0 but in a stored row */
-    uint16_t text_number;     /* among a stored row's texts */
     const tenon_added *added; /* if not NULL, this says where the column lies instead */
 } tenon_field;
 

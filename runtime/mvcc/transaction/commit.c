@@ -37,6 +37,8 @@ static void retire_replaced(connection *self, const tenon_write *write, tenon_ve
 {
     const tenon_relation *relation = relation_of(self, write->relation);
 
+    /* A writer's edition of the table is never earlier than that of the rows that it replaces. */
+    assert(relation->text_count || !row_find_texts(relation, replaced));
     assert(version_stamp_by(self, replaced, tenon_stamp(write->version)) <=
            tenon_stamp(write->version));
     garbage_add(
@@ -46,7 +48,8 @@ static void retire_replaced(connection *self, const tenon_write *write, tenon_ve
                   .record = write->record,
                   .keys = deleted ? index_all(relation) : write->keys,
                   .relation = write->relation,
-                  .owns_texts = row_owns_texts(relation, replaced, deleted ? NULL : write->version),
+                  .owns_texts = relation->text_count &&
+                                row_owns_texts(relation, replaced, deleted ? NULL : write->version),
                   .holds_record = deleted || write->keys,
               });
 }

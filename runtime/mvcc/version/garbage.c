@@ -104,13 +104,13 @@ static void release_record(connection *self, const garbage *item, unsigned holds
 }
 
 /* Nobody follows a moved version's link, so that takes the next of a list, and its own words. */
-static inline void list_moved(connection *self, tenon_version *moved, size_t size)
+static inline void list_moved(connection *self, tenon_version *moved, size_t size,
+                              uint64_t extension)
 {
     uint64_t words = 1 + size / sizeof(uint64_t);
 
     atomic_store_explicit(tenon_link_of(moved),
-                          (uintptr_t)self->garbage.moved | tenon_extension(moved) |
-                              words << WORDS_SHIFT,
+                          (uintptr_t)self->garbage.moved | extension | words << WORDS_SHIFT,
                           memory_order_relaxed);
     self->garbage.moved = (void *)tenon_link_of(moved);
 }
@@ -134,23 +134,38 @@ static void put_off_vacancy(connection *self, const garbage *item)
     self->garbage.vacancies_put_off++;
 }
 
-/* Returns how many holds that frees: the vacancy's own, if its row is gone or has outgrown it. */
-static TENON_ALWAYS_INLINE unsigned use_vacancy(connection *self, const garbage *item,
-                                                const tenon_relation *relation)
+/* Returns how many holds that frees: the vacancy's own, if its row is gone. */
+static TENON_ALWAYS_INLINE unsigned move_head(connection *self, const garbage *item,
+                                              tenon_version *head, size_t size, uint64_t extension)
 {
-    size_t size = row_size(relation, tenon_inner(item->record));
-    tenon_version *head = tenon_head(item->record);
-
-    if (!relation->texts_at && record_is_outgrown(item->record, head, relation)) return 1;
-    tenon_version *moved = record_fill_vacancy(item->record, head, size, self->garbage.horizon);
-
-    if (TENON_LIKELY(moved))
-        list_moved(self, moved, size);
+    if (TENON_LIKELY(
+            record_fill_vacancy(item->record, head, size, extension, self->garbage.horizon)))
+        list_moved(self, head, size, extension);
     else if (record_is_dead(item->record))
         return 1;
     else
         put_off_vacancy(self, item);
     return 0;
+}
+
+/* A row that has outgrown its record gives the vacancy up too. */
+__attribute__((noinline)) static unsigned move_extended_head(connection *self, const garbage *item,
+                                                             tenon_version *head)
+{
+    const tenon_relation *relation = relation_of(self, item->relation);
+    size_t size = row_size(relation, head);
+
+    if (size != row_size(relation, tenon_inner(item->record))) return 1;
+    return move_head(self, item, head, size, TENON_EXTENDED);
+}
+
+static TENON_ALWAYS_INLINE unsigned use_vacancy(connection *self, const garbage *item,
+                                                const tenon_relation *relation)
+{
+    tenon_version *head = tenon_head(item->record);
+
+    if (TENON_UNLIKELY(tenon_extension(head))) return move_extended_head(self, item, head);
+    return move_head(self, item, head, row_unextended_size(relation, tenon_inner(item->record)), 0);
 }
 
 static void free_outer_version(connection *self, tenon_version *version, size_t size)

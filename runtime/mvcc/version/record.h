@@ -26,39 +26,29 @@ static inline bool record_is_dead(const tenon_record *record)
 void record_replace_head(tenon_record *record, const tenon_version *head,
                          const tenon_version *replacement);
 
-/* Whether `head` is a row of another size than the record has room for, by its added columns. */
-static inline bool record_is_outgrown(const tenon_record *record, const tenon_version *head,
-                                      const tenon_relation *relation)
-{
-    const tenon_version *inner = tenon_inner(record);
-
-    return TENON_UNLIKELY(tenon_extension(head) | tenon_extension(inner)) && tenon_row_of(head) &&
-           row_size(relation, head) != row_size(relation, inner);
-}
-
 /*
- * For the owner of the record's vacancy, while pinned. If the head is a row that was committed by
- * `horizon`, moves that into the record and returns the former head, which others may still read.
+ * For the owner of the record's vacancy, while pinned. If `head`, which has that `extension`, is a
+ * row that was committed by `horizon`, moves it into the record. Others may still read the
+ * original.
  */
-static inline tenon_version *record_fill_vacancy(tenon_record *record, tenon_version *head,
-                                                 size_t size, uint64_t horizon)
+static inline bool record_fill_vacancy(tenon_record *record, tenon_version *head, size_t size,
+                                       uint64_t extension, uint64_t horizon)
 {
     tenon_version *inner = tenon_inner(record);
     uint64_t stamp = tenon_stamp(head);
     uint64_t word = atomic_load_explicit(&record->word, memory_order_relaxed);
 
     assert(head != inner);
-    if (stamp > horizon || (stamp & TENON_DELETED)) return NULL;
+    if (stamp > horizon || (stamp & TENON_DELETED)) return false;
     memcpy(inner + 1, head + 1, size - sizeof *head);
     atomic_store_explicit(&inner->stamp, stamp, memory_order_relaxed);
-    if ((word & (TENON_ADDRESS | TENON_LOCKED)) != (uintptr_t)head) return NULL;
+    if ((word & (TENON_ADDRESS | TENON_LOCKED | TENON_EXTENDED)) != ((uintptr_t)head | extension))
+        return false;
     uint64_t moved = word - (uintptr_t)head + (uintptr_t)inner;
 
     /* Pairs with tenon_head. */
-    if (!atomic_compare_exchange_strong_explicit(&record->word, &word, moved, memory_order_release,
-                                                 memory_order_relaxed))
-        return NULL;
-    return head;
+    return atomic_compare_exchange_strong_explicit(&record->word, &word, moved,
+                                                   memory_order_release, memory_order_relaxed);
 }
 
 /* Whether `version` is the copy that such a move has made of `row`. */

@@ -20,12 +20,17 @@
 extern const tenon_version *const row_never_was;
 
 /* With its extra words. */
+static inline size_t row_unextended_size(const tenon_relation *relation, const void *row)
+{
+    return relation->row.size + sizeof(uint64_t) * tenon_extra_words(row, relation->texts_at);
+}
+
 static inline size_t row_size(const tenon_relation *relation, const void *row)
 {
     size_t size = relation->row.size;
 
     if (relation->texts_at || TENON_LIKELY(!tenon_extension(row)))
-        return size + sizeof(uint64_t) * tenon_extra_words(row, relation->texts_at);
+        return row_unextended_size(relation, row);
     return size + sizeof(tenon_texts) + sizeof(uint64_t) * tenon_extra_words(row, size);
 }
 
@@ -88,7 +93,8 @@ bool row_agree(const tenon_relation *relation, const void *a, const void *b, ten
 /* Those of a version, or NULL. */
 static inline uint8_t *row_find_texts(const tenon_relation *relation, const void *row)
 {
-    return (uint8_t *)tenon_texts_of(row, relation->row.size, relation->texts_at);
+    if (relation->texts_at) return (uint8_t *)row + relation->texts_at;
+    return tenon_extension(row) ? (uint8_t *)row + relation->row.size : NULL;
 }
 
 /* These two need a struct that has texts. */
@@ -102,12 +108,18 @@ static inline tenon_text row_text(const tenon_relation *relation, const void *ro
     return tenon_text_at(row_texts(relation, row), number);
 }
 
+static inline const void *row_block_at(const void *row, size_t texts_at)
+{
+    const uint8_t *texts = (const uint8_t *)row + texts_at;
+
+    return tenon_texts_in_row(texts) ? NULL : tenon_texts_block(texts);
+}
+
 /* The block that holds the row's texts, or NULL. */
 static inline const void *row_block(const tenon_relation *relation, const void *row)
 {
-    const uint8_t *texts = row_find_texts(relation, row);
-
-    return texts && !tenon_texts_in_row(texts) ? tenon_texts_block(texts) : NULL;
+    if (relation->texts_at) return row_block_at(row, relation->texts_at);
+    return TENON_UNLIKELY(tenon_extension(row)) ? row_block_at(row, relation->row.size) : NULL;
 }
 
 static inline size_t row_block_size(const void *block)
@@ -132,9 +144,16 @@ static inline size_t row_texts_size(const tenon_relation *relation, const void *
 static inline bool row_owns_texts(const tenon_relation *relation, const void *row,
                                   const void *other)
 {
-    const void *block = row_block(relation, row);
+    size_t at = relation->texts_at;
 
-    return block && (!other || block != row_block(relation, other));
+    if (TENON_UNLIKELY(!at)) {
+        if (!tenon_extension(row)) return false;
+        if (other && !tenon_extension(other)) other = NULL;
+        at = relation->row.size;
+    }
+    const void *block = row_block_at(row, at);
+
+    return block && (!other || block != row_block_at(other, at));
 }
 
 /* Whether two rows can have different texts, without fetching a block. */
