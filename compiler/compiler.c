@@ -8,6 +8,8 @@
 #include "compiler/planner/planner.h"
 #include "compiler/views/view.h"
 
+#include <string.h>
+
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
                                         compiler_detect detect, diagnostics *found)
 {
@@ -49,20 +51,91 @@ const compiler_schema *compiler_with_statistics(arena *memory, const compiler_sc
     return informed;
 }
 
-/* The schema in which `procedure`, or with NULL every procedure, has its best plan. */
-static const compiler_schema *schema_for(arena *memory, const compiler_schema *schema,
-                                         const catalog_procedure *procedure, plan_notes *notes)
-{
-    planner quiet = quiet_planner(memory, schema);
+/* ---- Procedures that wait for their first use ---- */
 
-    LIST_EACH (bound, schema->plan->bound->procedures)
-        if (!procedure || bound->declared == procedure) LIST_PUSH(memory, notes->callees, bound);
-    return planner_follow_calls(&quiet, schema, notes);
+const compiler_schema *compiler_prepare_storage(const catalog *model, const char *name,
+                                                compiler_detect detect, diagnostics *found)
+{
+    arena *memory = model->memory;
+    const sql_schema *bound = sql_bind_storage(model, found);
+    const plan_schema *plan = bound ? plan_schema_create(memory, bound, found) : NULL;
+
+    return plan ? ARENA_MAKE(memory, compiler_schema, arena_format(memory, "%s", name), detect,
+                             .plan = plan)
+                : NULL;
+}
+
+static compiler_schema *with_bound(arena *memory, const compiler_schema *schema,
+                                   const sql_schema *bound)
+{
+    compiler_schema *copy = arena_copy(memory, schema, sizeof *schema);
+    plan_schema *plan = arena_copy(memory, schema->plan, sizeof *plan);
+
+    plan->bound = bound;
+    copy->plan = plan;
+    return copy;
+}
+
+const compiler_schema *compiler_open_calls(arena *memory, const compiler_schema *schema)
+{
+    const sql_schema *bound = schema->plan->bound;
+
+    return bound->procedures.count == bound->model->procedures.count
+               ? schema
+               : with_bound(memory, schema, sql_open_calls(memory, bound));
+}
+
+const compiler_schema *compiler_with_procedures(arena *memory, const compiler_schema *schema)
+{
+    const compiler_schema *open = compiler_open_calls(memory, schema);
+
+    if (open == schema) return schema;
+    catalog *model = arena_copy(memory, schema->plan->bound->model, sizeof *model);
+    sql_schema *bound = arena_copy(memory, schema->plan->bound, sizeof *bound);
+    planner quiet = quiet_planner(memory, open);
+    LIST(plan_procedure) plans = {0};
+
+    memset(&model->procedures, 0, sizeof model->procedures);
+    bound->model = model;
+    LIST_EACH (declared, schema->plan->bound->model->procedures) {
+        const sql_procedure *procedure =
+            sql_bind_procedure(memory, open->plan->bound, declared, quiet.found);
+        plan_procedure plan = {0};
+
+        if (!procedure || !planner_procedure(&quiet, procedure, &plan)) continue;
+        LIST_PUSH(memory, model->procedures, declared);
+        LIST_PUSH(memory, bound->procedures, (sql_procedure *)procedure);
+        LIST_PUSH(memory, plans, plan);
+    }
+    compiler_schema *whole = with_bound(memory, schema, bound);
+
+    whole->procedures = plans.items;
+    return whole;
+}
+
+/* The schema in which the procedure has its best plan. It is the first of the notes' callees. */
+static const compiler_schema *schema_for(arena *memory, const compiler_schema *schema,
+                                         const catalog_procedure *declared, plan_notes *notes,
+                                         diagnostics *found)
+{
+    schema = compiler_open_calls(memory, schema);
+    const sql_procedure *procedure =
+        sql_bind_procedure(memory, schema->plan->bound, declared, found);
+    planner steps = planner_create(memory, schema, found);
+
+    if (!procedure) return NULL;
+    LIST_PUSH(memory, notes->callees, procedure);
+    return planner_follow_calls(&steps, schema, notes);
 }
 
 const compiler_schema *compiler_replan(arena *memory, const compiler_schema *schema)
 {
-    return schema_for(memory, schema, NULL, &(plan_notes){0});
+    schema = compiler_with_procedures(memory, schema);
+    planner quiet = quiet_planner(memory, schema);
+    plan_notes notes = {0};
+
+    LIST_EACH (bound, schema->plan->bound->procedures) LIST_PUSH(memory, notes.callees, bound);
+    return planner_follow_calls(&quiet, schema, &notes);
 }
 
 const compiler_files *compiler_program(arena *memory, const compiler_schema *schema,
@@ -102,12 +175,14 @@ const char *compiler_functions(arena *memory, const compiler_schema *schema)
 }
 
 const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *schema,
-                                        const catalog_procedure *procedure)
+                                        const catalog_procedure *procedure, diagnostics *found)
 {
     plan_notes notes = {0};
-    unit *owner = unit_create(memory, schema_for(memory, schema, procedure, &notes), emit_subquery);
-    compiler_unit *made = finish(
-        owner, procedure_routine(owner, schema->plan->bound->procedures.items[procedure->ordinal]));
+
+    schema = schema_for(memory, schema, procedure, &notes, found);
+    if (!schema) return NULL;
+    unit *owner = unit_create(memory, schema, emit_subquery);
+    compiler_unit *made = finish(owner, procedure_routine(owner, notes.callees.items[0]));
 
     made->sized = notes.relations;
     return made;
@@ -179,6 +254,7 @@ static void run_statement_job(void *context)
     plan_notes notes = {.shows_estimates = explained.options != NULL};
 
     job->schema = planner_follow_calls(&job->planner, job->schema, &notes);
+    if (!job->schema) return;
     made->sized = notes.relations;
     if (job->format != EXPLAIN_C) {
         made->source = render(explain_statement(memory, job->schema, plan), job->format,
@@ -205,6 +281,7 @@ const compiler_unit *compiler_template(arena *memory, const compiler_schema *sch
                                        const sql_text *text, const sql_shape *shape,
                                        diagnostics *found)
 {
+    schema = compiler_open_calls(memory, schema);
     statement_job job = {planner_create(memory, schema, found),
                          schema,
                          text,
@@ -222,6 +299,7 @@ const char *compiler_explain_statement(arena *memory, const compiler_schema *sch
                                        const sql_text *text, compiler_format format,
                                        diagnostics *found)
 {
+    schema = compiler_open_calls(memory, schema);
     statement_job job = {planner_create(memory, schema, found), schema, text, .format = format};
 
     budget_run(memory, text, found, run_statement_job, &job);
@@ -231,9 +309,13 @@ const char *compiler_explain_statement(arena *memory, const compiler_schema *sch
 const char *compiler_explain_procedure(arena *memory, const compiler_schema *schema,
                                        const catalog_procedure *procedure, compiler_format format)
 {
-    if (format == EXPLAIN_C) return compiler_procedure(memory, schema, procedure)->source;
-    schema = schema_for(memory, schema, procedure, &(plan_notes){0});
-    return render(explain_procedure(memory, schema, procedure), format, procedure->name.text);
+    diagnostics *ignored = ARENA_MAKE(memory, diagnostics, .memory = memory);
+    const compiler_schema *planned =
+        schema_for(memory, schema, procedure, &(plan_notes){0}, ignored);
+
+    if (!planned) return arena_format(memory, "%s\n", ignored->all.items[0]->message);
+    if (format == EXPLAIN_C) return compiler_procedure(memory, schema, procedure, ignored)->source;
+    return render(explain_procedure(memory, planned, procedure), format, procedure->name.text);
 }
 
 const char *compiler_draw_schema(arena *memory, const compiler_schema *schema)
@@ -243,7 +325,7 @@ const char *compiler_draw_schema(arena *memory, const compiler_schema *schema)
 
 const char *compiler_describe(arena *memory, const compiler_schema *schema, const char *name)
 {
-    outline whole = describe_schema(memory, schema->plan, true);
+    outline whole = describe_schema(memory, compiler_with_procedures(memory, schema)->plan, true);
 
     return render(describe_part(&whole, name), EXPLAIN_TEXT, NULL);
 }

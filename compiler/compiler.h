@@ -22,6 +22,17 @@ void compiler_settle_views(catalog *model, diagnostics *found);
 const compiler_schema *compiler_prepare(const catalog *model, const char *name,
                                         compiler_detect detect, diagnostics *found);
 
+/*
+ * The same without a fingerprint, and without the procedures. Each of those is bound and planned
+ * whenever a call of it is compiled, and only then are its mistakes found.
+ */
+const compiler_schema *compiler_prepare_storage(const catalog *model, const char *name,
+                                                compiler_detect detect, diagnostics *found);
+
+/* For one thread, such a schema that is ready to bind calls; and one with all sound procedures. */
+const compiler_schema *compiler_open_calls(arena *memory, const compiler_schema *schema);
+const compiler_schema *compiler_with_procedures(arena *memory, const compiler_schema *schema);
+
 uint64_t compiler_fingerprint(const compiler_schema *schema); /* as in tenon_program */
 
 /* The same schema, whose units and explanations are planned with `statistics`. For one thread. */
@@ -52,7 +63,7 @@ typedef struct compiler_unit {
 
 const compiler_unit *compiler_descriptors(arena *memory, const compiler_schema *schema);
 const compiler_unit *compiler_procedure(arena *memory, const compiler_schema *schema,
-                                        const catalog_procedure *procedure);
+                                        const catalog_procedure *procedure, diagnostics *found);
 const compiler_unit *compiler_statement(arena *memory, const compiler_schema *schema,
                                         const sql_text *text, diagnostics *found);
 

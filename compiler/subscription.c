@@ -47,10 +47,11 @@ static const char *projection_unit(unit *owner, plan_projection plan,
 const compiler_watch *compiler_subscription(arena *memory, const compiler_schema *schema,
                                             const sql_text *text, diagnostics *found)
 {
+    schema = compiler_open_calls(memory, schema);
     sql_variables parameters = {0};
     const sql_statement *statement =
         sql_bind_statement(memory, schema->plan->bound, text, &parameters, found);
-    bool *reads = ARENA_ARRAY(memory, bool, schema->plan->relations.count);
+    bool *reads = ARENA_ARRAY(memory, bool, schema->plan->id_limit);
     planner plans = planner_create(memory, schema, found);
     rewriter rewrite = {
         .memory = memory, .schema = schema->plan, .found = found, .keeps_lists = true};
@@ -70,9 +71,9 @@ const compiler_watch *compiler_subscription(arena *memory, const compiler_schema
 
     compiler_watch *made = ARENA_NEW(memory, compiler_watch);
     LIST_EACH (source, parts.sources)
-        if (source->relation) reads[source->relation->number] = true;
+        if (source->relation) reads[source->relation->id] = true;
     LIST_EACH (relation, schema->plan->relations)
-        if (reads[relation_at]) LIST_PUSH(memory, made->relations, relation->id);
+        if (reads[relation->id]) LIST_PUSH(memory, made->relations, relation->id);
     if (projection_serves(query, &parts))
         made->projection = projection_unit(unit_create(memory, schema, NULL),
                                            planner_projection(&plans, "rows", query), &parameters);

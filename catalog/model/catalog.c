@@ -28,26 +28,36 @@ const char *catalog_isolation_name(catalog_isolation level)
     return names[level];
 }
 
-/* Searches sorted pointers to structs that start with their name, for the first of that name. */
-static const void *find_declaration(const void *pointers, size_t count, const char *name)
+static const catalog_name *declaration_at(const void *pointers, size_t place)
 {
-    const void *first = NULL;
+    const catalog_name *declared;
 
-    for (size_t low = 0, high = count; low < high;) {
+    memcpy(&declared, (const char *)pointers + place * sizeof(void *), sizeof(void *));
+    return declared;
+}
+
+/* Searches sorted pointers to structs that start with their name, for the first of that name. */
+size_t catalog_place(const void *pointers, size_t count, const char *name)
+{
+    size_t low = 0;
+
+    for (size_t high = count; low < high;) {
         size_t middle = low + (high - low) / 2;
-        const catalog_name *declared;
 
-        memcpy(&declared, (const char *)pointers + middle * sizeof(void *), sizeof(void *));
-
-        int order = strcmp(declared->text, name);
-
-        if (order == 0) first = declared;
-        if (order < 0)
+        if (strcmp(declaration_at(pointers, middle)->text, name) < 0)
             low = middle + 1;
         else
             high = middle;
     }
-    return first;
+    return low;
+}
+
+static const void *find_declaration(const void *pointers, size_t count, const char *name)
+{
+    size_t place = catalog_place(pointers, count, name);
+    const catalog_name *first = place < count ? declaration_at(pointers, place) : NULL;
+
+    return first && strcmp(first->text, name) == 0 ? first : NULL;
 }
 
 const catalog_table *catalog_find_table(const catalog *model, const char *name)

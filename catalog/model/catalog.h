@@ -106,7 +106,7 @@ typedef LIST(catalog_key_part) catalog_key_parts;
 typedef struct catalog_timing {
     bool deferrable; /* validation sets it for a deferred one too */
     bool deferred;   /* at commit, unless `set constraints` says otherwise */
-    size_t number;   /* among the catalog's deferrable keys: set by validation */
+    size_t number;   /* unique among the deferrable keys: set by validation */
 } catalog_timing;
 
 typedef enum catalog_index_kind { INDEX_PLAIN, INDEX_UNIQUE, INDEX_PRIMARY } catalog_index_kind;
@@ -140,7 +140,7 @@ typedef struct catalog_check {
 
 typedef struct catalog_enum {
     catalog_name name;
-    size_t ordinal; /* its present place in catalog.enums */
+    catalog_id id;
     LIST(catalog_name) labels;
     tenon_enum labelled; /* set by validation */
     const char *comment;
@@ -202,7 +202,6 @@ typedef enum catalog_on_commit {
 struct catalog_table {
     catalog_name name;
     catalog_id id;
-    size_t ordinal; /* its present place in catalog.tables */
     catalog_columns columns;
     catalog_id row_id; /* of the hidden column that stands in for a missing primary key */
     size_t next_column_id;
@@ -229,7 +228,6 @@ typedef struct catalog_remark {
 typedef struct catalog_view {
     catalog_name name;
     catalog_id id;
-    size_t ordinal; /* its present place in its list */
     sql_text query;
     catalog_indexes indexes;
     bool assertion; /* it must be empty at commit, and no SQL can name it */
@@ -279,7 +277,6 @@ const char *catalog_isolation_name(catalog_isolation level); /* NULL for the def
 
 typedef struct catalog_procedure {
     catalog_name name;
-    size_t ordinal;            /* its place in catalog.procedures */
     const char *documentation; /* or NULL */
     catalog_columns parameters;
     catalog_steps steps;
@@ -323,11 +320,9 @@ typedef struct catalog_c {
     bool has_variables;         /* that last from call to call */
 } catalog_c;
 
-/* The next free ids, and the ids of what the planner adds to the declarations. */
+/* The next free ids. */
 typedef struct catalog_ids {
-    size_t next_table; /* for the hidden tables of views too */
-    size_t next_view, next_index, next_sequence;
-    string_map derived; /* from what such an object is for, to its id */
+    size_t next_table, next_view, next_index, next_sequence, next_enum;
 } catalog_ids;
 
 /* Validation sorts each list by name, so the order of declaration changes nothing. */
@@ -341,7 +336,7 @@ typedef struct catalog {
     LIST(catalog_view *) plain_views; /* which are computed by each query that reads them */
     LIST(catalog_procedure *) procedures;
     LIST(catalog_sequence *) sequences; /* without those of identities */
-    size_t deferrable_count;            /* of keys */
+    size_t deferrable_count;            /* every timing's number is below this */
     catalog_c c;
     catalog_ids *ids;        /* NULL until it is first validated */
     string_list inputs;      /* the path of each file that it was read from, in that order */
@@ -361,6 +356,14 @@ bool catalog_add_domain(catalog *model, catalog_domain *domain, const catalog_ta
 
 /* Sorts pointers to structs that start with a catalog_name, by that name and then by its place. */
 void catalog_sort(void *pointers, size_t count);
+
+/*
+ * The place in a sorted list of the declaration with the name of `declared`, which must be there.
+ * No declaration records its place, since several catalogs may share it.
+ */
+#define CATALOG_PLACE(list, declared)                                                              \
+    catalog_place((const void *)(list).items, (list).count, (declared)->name.text)
+size_t catalog_place(const void *pointers, size_t count, const char *name);
 
 /* These need a validated catalog, and return NULL for an unknown name. */
 const catalog_table *catalog_find_table(const catalog *model, const char *name);

@@ -55,7 +55,7 @@ void declared_check_enum(arena *memory, catalog_enum *declared, diagnostics *fou
 data_type catalog_enum_type(const catalog_enum *declared)
 {
     return (data_type){.kind = TYPE_ENUM,
-                       .precision = (int)declared->ordinal + 1,
+                       .precision = (int)declared->id.number + 1,
                        .labelled = &declared->labelled};
 }
 

@@ -191,7 +191,7 @@ static void check_types(validator *state)
     catalog_sort(model->enums.items, model->enums.count);
     catalog_sort(model->domains.items, model->domains.count);
     LIST_EACH (declared, model->enums) {
-        declared->ordinal = declared_at;
+        give_id(&declared->id, &model->ids->next_enum);
         declare(state, &scope, &declared->name, "type");
         declared_check_enum(state->memory, declared, state->found);
     }
@@ -521,7 +521,6 @@ bool catalog_validate(catalog *model, diagnostics *found)
     check_types(&state);
     LIST_EACH (sequence, model->sequences) check_sequence(&state, sequence);
     LIST_EACH (table, model->tables) {
-        table->ordinal = table_at;
         give_id(&table->id, &model->ids->next_table);
         declare(&state, &relations, &table->name, "table");
         check_table(&state, table);
@@ -529,20 +528,17 @@ bool catalog_validate(catalog *model, diagnostics *found)
     LIST_EACH (table, model->tables)
         LIST_EACH (key, table->foreign_keys) validate_foreign_key(&state, table, key);
     LIST_EACH (view, model->views) {
-        view->ordinal = view_at;
         give_id(&view->id, &model->ids->next_view);
         declare(&state, &relations, &view->name, view->assertion ? "assertion" : "view");
         check_view(&state, view);
     }
     LIST_EACH (view, model->plain_views) {
-        view->ordinal = view_at;
         declare(&state, &relations, &view->name, "view");
         LIST_EACH (index, view->indexes)
             diagnose(found, index->name.at, "42809", "a view that is not stored has no indexes");
     }
     declare_sequences(&state, &relations);
     LIST_EACH (procedure, model->procedures) {
-        procedure->ordinal = procedure_at;
         declare(&state, &procedures, &procedure->name, "procedure");
         check_procedure(&state, procedure);
     }

@@ -7,6 +7,14 @@
 /* Binds every default, check, view and procedure, in the catalog's arena. */
 sql_schema *sql_bind_schema(const catalog *model, diagnostics *found);
 
+/* The same, but for the procedures, of which it lists none. */
+sql_schema *sql_bind_storage(const catalog *model, diagnostics *found);
+
+/* A copy of such a schema for one thread, which binds each procedure on its first use. */
+sql_schema *sql_open_calls(arena *memory, const sql_schema *schema);
+const sql_procedure *sql_bind_procedure(arena *memory, const sql_schema *schema,
+                                        const catalog_procedure *declared, diagnostics *found);
+
 /*
  * Binds one statement in `memory`, changing nothing in `schema`, so threads may share that.
  * `parameters` receives $1, $2, …, each typed by its use.

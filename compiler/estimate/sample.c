@@ -46,12 +46,12 @@ struct sampler {
 sampler *sampler_create(arena *memory, const plan_schema *schema, plan_statistics *statistics)
 {
     return ARENA_MAKE(memory, sampler, memory, statistics,
-                      .relations = ARENA_ARRAY(memory, relation_sample, schema->relations.count));
+                      .relations = ARENA_ARRAY(memory, relation_sample, schema->id_limit));
 }
 
 static void draw(sampler *self, const plan_relation *relation, size_t wanted)
 {
-    relation_sample *sample = &self->relations[relation->number];
+    relation_sample *sample = &self->relations[relation->id];
     plan_sample drawn = self->statistics->draw(self->statistics, relation->id, wanted);
 
     sample->size = drawn.size;
@@ -62,14 +62,14 @@ static void draw(sampler *self, const plan_relation *relation, size_t wanted)
 double sample_rows(sampler *self, const plan_relation *relation)
 {
     if (relation->singleton) return 1;
-    if (self->relations[relation->number].rows == 0) draw(self, relation, COUNTING_SIZE);
-    return self->relations[relation->number].rows;
+    if (self->relations[relation->id].rows == 0) draw(self, relation, COUNTING_SIZE);
+    return self->relations[relation->id].rows;
 }
 
 /* A sample grows with the square root of its relation, which keeps repeated values in sight. */
 static relation_sample *with_values(sampler *self, const plan_relation *relation)
 {
-    relation_sample *sample = &self->relations[relation->number];
+    relation_sample *sample = &self->relations[relation->id];
     double rows = sample_rows(self, relation);
     size_t wanted = LEAST_SIZE;
 
@@ -211,7 +211,7 @@ double sample_not_null(sampler *self, const plan_relation *relation, size_t colu
 {
     if (!relation->columns.items[column].nullable) return 1;
     const uint64_t *hashes = hashes_of(self, relation, column);
-    size_t size = self->relations[relation->number].size, count = 0;
+    size_t size = self->relations[relation->id].size, count = 0;
 
     for (size_t row = 0; row < size; row++) count += hashes[row] != 0;
     return (double)(count + 1) / (double)(size + 1);
@@ -225,7 +225,7 @@ typedef struct tally {
 static tally count_combinations(sampler *self, const plan_relation *relation,
                                 const size_list *columns)
 {
-    size_t size = self->relations[relation->number].size, slots = 2 * size + 1;
+    size_t size = self->relations[relation->id].size, slots = 2 * size + 1;
     uint32_t *keys = ARENA_ARRAY(self->memory, uint32_t, slots);
     uint8_t *counts = ARENA_ARRAY(self->memory, uint8_t, slots);
     tally found = {0};
@@ -281,8 +281,7 @@ static double most_distinct(sampler *self, const plan_relation *relation, const 
     if (!relation->table) return most;
     LIST_EACH (key, relation->table->declared->foreign_keys) {
         bool same = key->parts.count == columns->count;
-        /* The tables come first among the relations, in the catalog's order. */
-        double parents = self->relations[key->parent->ordinal].rows;
+        double parents = self->relations[key->parent_id.number].rows;
 
         LIST_EACH (part, key->parts) same = same && LIST_HAS(*columns, part.column);
         if (same && parents > 0 && parents < most) most = parents;
@@ -292,7 +291,7 @@ static double most_distinct(sampler *self, const plan_relation *relation, const 
 
 double sample_distinct(sampler *self, const plan_relation *relation, const size_list *columns)
 {
-    relation_sample *sample = &self->relations[relation->number];
+    relation_sample *sample = &self->relations[relation->id];
     known_distinct made = {0};
 
     if (!columns->count) return 1;

@@ -199,7 +199,10 @@ void compiler_advise(arena *memory, const compiler_schema *schema, diagnostics *
         advise_on_steps(&procedure->steps, found);
         advise_on_procedure(memory, schema, procedure, found);
     }
-    LIST_EACH (relation, schema->plan->relations)
-        if (relation->view && !warned[relation->view->ordinal])
-            warned[relation->view->ordinal] = advise_on_relation(relation, found);
+    LIST_EACH (relation, schema->plan->relations) {
+        if (!relation->view) continue;
+        bool *was_warned = &warned[CATALOG_PLACE(bound->model->views, relation->view)];
+
+        *was_warned = *was_warned || advise_on_relation(relation, found);
+    }
 }

@@ -191,7 +191,9 @@ static void explain_call(explainer *self, const plan_node *node)
         explain_expr(self, argument.value);
         explain_node(self, argument.rows);
     }
-    explain_steps(self, &self->schema->procedures[node->call.procedure->declared->ordinal].steps);
+    size_t place = sql_procedure_place(self->schema->plan->bound, node->call.procedure);
+
+    explain_steps(self, &self->schema->procedures[place].steps);
 }
 
 static outline_line *explain_sort(explainer *self, const plan_sort *sort)
@@ -340,7 +342,8 @@ outline explain_procedure(arena *memory, const compiler_schema *schema,
                           const catalog_procedure *procedure)
 {
     plan_node call = {PLAN_CALL,
-                      .call.procedure = schema->plan->bound->procedures.items[procedure->ordinal]};
+                      .call.procedure = schema->plan->bound->procedures.items[CATALOG_PLACE(
+                          schema->plan->bound->model->procedures, procedure)]};
     plan_part whole = {.root = &call};
 
     return explain_statement(memory, schema,

@@ -41,7 +41,7 @@ static void explain_delta(explainer *self, const plan_delta *delta)
                                             "add to the group's private delta, which commutes"};
     const plan_relation *view = delta->view;
     bool is_helper =
-        self->schema->plan->readings[view->view->ordinal]->from->source->relation != view;
+        (*plan_reading(self->schema->plan, view->view))->from->source->relation != view;
 
     say_as(self, OUTLINE_BRANCH, "%s%s %s, for each changed row of %s%s",
            is_helper ? "a helper of " : "", view->view->assertion ? "assertion" : "view",
@@ -117,8 +117,8 @@ static void explain_pipeline(explainer *self, const plan_statement *statement)
     LIST_EACH (scan, pipeline->cascades.keys) explain_key_scan(self, scan);
     LIST_EACH (relation, self->schema->plan->relations)
         if (relation->table && !is_target(statement, relation) &&
-            plan_effect_any(&pipeline->effects[relation_at]))
-            explain_target(self, relation, &pipeline->effects[relation_at]);
+            plan_effect_any(&pipeline->effects[relation->id]))
+            explain_target(self, relation, &pipeline->effects[relation->id]);
     LIST_EACH (scan, pipeline->deferrable.keys)
         if (!scan->key->timing.deferred) explain_key_scan(self, scan);
     LIST_EACH (stage, pipeline->stages) {
@@ -154,7 +154,7 @@ static void explain_part(explainer *self, const plan_node *root, const plan_pipe
     explain_node(self, root);
     if (root->kind != PLAN_INSERT && root->kind != PLAN_UPDATE && root->kind != PLAN_DELETE) return;
     const plan_relation *target = root->write.target->relation;
-    plan_effect effect = alone ? alone->effects[target->number] : effect_of(self, root);
+    plan_effect effect = alone ? alone->effects[target->id] : effect_of(self, root);
     size_t first = self->out.lines.count;
 
     explain_target(self, target, &effect);

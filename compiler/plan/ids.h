@@ -3,8 +3,10 @@
 
 #include "compiler/plan/schema.h"
 
-/* Gives every relation, index and sequence of a finished plan its id, and notes new ones in the
- * catalog. */
-void plan_give_ids(arena *memory, plan_schema *schema);
+/*
+ * What is declared has its id in the catalog. The hidden tables of views, the added indexes and the
+ * sequences of row ids get the ones that follow those.
+ */
+void plan_give_ids(plan_schema *schema);
 
 #endif

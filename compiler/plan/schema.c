@@ -183,7 +183,6 @@ static void add_foreign_key(arena *memory, plan_schema *schema, const catalog_fo
 {
     size_list columns = {0};
 
-    LIST_PUSH(memory, plan_table(schema, key->parent)->referenced_by, key);
     LIST_EACH (part, key->parts) LIST_PUSH(memory, columns, part.column);
     plan_want_index(memory, plan_table(schema, key->child), &columns, key->name.text);
 }

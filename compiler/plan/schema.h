@@ -87,7 +87,7 @@ typedef enum plan_relation_kind {
 struct plan_relation {
     const char *name;
     size_t id;     /* by which generated code and the runtime know it */
-    size_t number; /* its place in this plan; a relation reads only those before it */
+    size_t number; /* of those that were planned with it, it reads only ones with lower numbers */
     plan_relation_kind kind;
     sql_columns columns;
     size_t shown_count;
@@ -95,11 +95,10 @@ struct plan_relation {
 
     const sql_table *table;
     const plan_layout *layout; /* NULL if it is the natural one for `columns` */
-    LIST(const catalog_foreign_key *) referenced_by;
 
     const catalog_view *view; /* that it serves */
     plan_branches branches;
-    size_list inputs; /* the relations that those read, in subqueries too; one may repeat */
+    LIST(const plan_relation *) inputs; /* that those read, in subqueries too; one may repeat */
     LIST(plan_extreme) extremes;
     plan_ranking *ranking; /* if not NULL, it has no branches */
     sql_query *totals;     /* if it holds a query's groups: a select of their keys and aggregates */
@@ -111,10 +110,10 @@ typedef LIST(plan_relation *) plan_relations;
 
 typedef struct plan_schema {
     const sql_schema *bound;
-    plan_relations relations; /* the tables first, as in the catalog */
+    plan_relations relations; /* the tables as in the catalog, and then each after its inputs */
     sql_query **readings;     /* for each view, a select from its relation */
     LIST(plan_sequence) sequences;
-    plan_relation *unit; /* one row, for views that read no table */
+    size_t id_limit; /* every relation's id is below this */
     bool views_start_filled;
 } plan_schema;
 
@@ -177,7 +176,12 @@ static inline bool plan_is_key(const plan_index *index)
 
 static inline plan_relation *plan_table(const plan_schema *schema, const catalog_table *table)
 {
-    return schema->relations.items[table->ordinal];
+    return schema->relations.items[CATALOG_PLACE(schema->bound->model->tables, table)];
+}
+
+static inline sql_query **plan_reading(const plan_schema *schema, const catalog_view *view)
+{
+    return &schema->readings[CATALOG_PLACE(schema->bound->model->views, view)];
 }
 
 #endif

@@ -191,7 +191,7 @@ static void search_stage(prefetch_search *self, const plan_stage *stage, const p
         for (size_t i = 0; i < relation->columns.count; i++)
             know_column(self, delta->changed, i, values[i]);
         search_operators(self, delta->join);
-        if (sink_is_probed(self, delta, &effects[relation->number])) search_sink(self, delta);
+        if (sink_is_probed(self, delta, &effects[relation->id])) search_sink(self, delta);
         self->known.count = known;
     }
 }

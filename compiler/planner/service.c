@@ -67,7 +67,7 @@ static plan_sides compare_totals(const planner *self, const sql_query *query,
 static plan_comparison compare_view(const planner *self, const sql_view *view)
 {
     const char *name = view->declared->name.text;
-    sql_query *stored = self->schema->readings[view->declared->ordinal];
+    sql_query *stored = *plan_reading(self->schema, view->declared);
 
     return (plan_comparison){
         name, arena_format(self->memory, "view \"%s\" does not have the rows of its query", name),
@@ -91,7 +91,7 @@ static void add_fills(const planner *self, plan_service *service)
 {
     plan_effect *effects = pipeline_no_effects(self);
 
-    LIST_EACH (relation, self->schema->relations) effects[relation->number].inserts = true;
+    LIST_EACH (relation, self->schema->relations) effects[relation->id].inserts = true;
     LIST_EACH (relation, self->schema->relations)
         if (relation->branches.count)
             LIST_PUSH(self->memory, service->fills, maintenance_fill(self, relation, effects));
@@ -104,9 +104,9 @@ static const plan_pipeline *whole_transaction(const planner *self, pipeline_kind
 
     LIST_EACH (relation, self->schema->relations) {
         if (kind == PIPELINE_REPLICA && !relation->table) continue;
-        effects[relation->number].inserts =
+        effects[relation->id].inserts =
             relation->table || (relation->singleton && relation->kind != RELATION_COMMUTING);
-        effects[relation->number].deletes = true;
+        effects[relation->id].deletes = true;
         for (size_t i = 0; i < relation->columns.count; i++)
             pipeline_sets(self->memory, effects, relation, i);
     }
@@ -138,6 +138,6 @@ const plan_pipeline *planner_load(const planner *self, const compiler_load_targe
     plan_effect *effects = pipeline_no_effects(self);
 
     for (size_t i = 0; i < count; i++)
-        effects[plan_table(self->schema, targets[i].table)->number].inserts = true;
+        effects[plan_table(self->schema, targets[i].table)->id].inserts = true;
     return pipeline_plan(self, effects, PIPELINE_STATEMENT);
 }

@@ -26,10 +26,10 @@ static const char *describe_effects(const planner *self, const plan_effect *effe
     buffer text = {.memory = self->memory};
 
     LIST_EACH (relation, self->schema->relations) {
-        const plan_effect *effect = &effects[relation->number];
+        const plan_effect *effect = &effects[relation->id];
 
         if (!plan_effect_any(effect)) continue;
-        buffer_printf(&text, "; %zu %d %d", relation->number, effect->inserts, effect->deletes);
+        buffer_printf(&text, "; %zu %d %d", relation->id, effect->inserts, effect->deletes);
         for (size_t i = 0; effect->sets && i < relation->columns.count; i++)
             if (effect->sets[i]) buffer_printf(&text, " %zu", i);
     }

@@ -271,7 +271,7 @@ static void add_source(rewriter *self, join_list *join, const sql_source *source
     switch (source->kind) {
     case SOURCE_SUBQUERY: add_subquery(self, join, source, source->query); return;
     case SOURCE_VIEW:
-        add_subquery(self, join, source, self->schema->readings[source->view->declared->ordinal]);
+        add_subquery(self, join, source, *plan_reading(self->schema, source->view->declared));
         return;
     case SOURCE_TABLE:
         copy = plan_source_of(self->memory, plan_table(self->schema, source->table), source->alias);
@@ -351,7 +351,7 @@ static bool can_be_padded(const rewriter *self, const sql_from *from)
     if (!source || (self->relation && source->values.count)) return false;
     if (source->kind != SOURCE_VIEW && source->kind != SOURCE_SUBQUERY) return true;
     const sql_query *query = source->kind == SOURCE_VIEW
-                                 ? self->schema->readings[source->view->declared->ordinal]
+                                 ? *plan_reading(self->schema, source->view->declared)
                                  : source->query;
     if (stores_first_rows(self, query)) return true;
     if (!can_merge(self, query) || !query->from || !can_be_padded(self, query->from)) return false;

@@ -26,9 +26,8 @@ static const sql_expr *stored_column(const plan_schema *schema, const sql_expr *
     const sql_source *source = expr->source;
 
     if (source->kind == SOURCE_TABLE || source->kind == SOURCE_RELATION) return expr;
-    const sql_query *query = source->kind == SOURCE_VIEW
-                                 ? schema->readings[source->view->declared->ordinal]
-                                 : source->query;
+    const sql_query *query =
+        source->kind == SOURCE_VIEW ? *plan_reading(schema, source->view->declared) : source->query;
 
     if (!query || query->kind != QUERY_SELECT || query->limit || query->offset || query->lock ||
         query->distinct_on || query->sample || query->order.count || !query->from ||

@@ -408,6 +408,7 @@ typedef struct sql_table {
     sql_exprs checks;            /* those of its columns' domains, and then its own */
     string_list check_names;
     size_list unproven; /* the places of the checks that are `not valid` */
+    sql_exprs indexed_with_constants, compared_with_constants; /* its part of the schema's */
     sql_exprs defaults; /* one for each column, in its type; NULL for an identity */
 } sql_table;
 
@@ -418,9 +419,20 @@ typedef struct sql_schema {
     LIST(sql_view *) views;
     LIST(const sql_view *) plain_views; /* only to describe them: each use is bound afresh */
     LIST(sql_procedure *) procedures;
+    struct schema_binder *calls;          /* if not NULL, a procedure is NULL until its first use */
     LIST(const sql_function *) functions; /* its own C functions that SQL can name */
     /* The parts of indexes that a query matches only if its literals have the right values: */
     sql_exprs indexed_with_constants, compared_with_constants;
 } sql_schema;
+
+static inline sql_table *sql_table_of(const sql_schema *schema, const catalog_table *declared)
+{
+    return schema->tables.items[CATALOG_PLACE(schema->model->tables, declared)];
+}
+
+static inline size_t sql_procedure_place(const sql_schema *schema, const sql_procedure *procedure)
+{
+    return CATALOG_PLACE(schema->model->procedures, procedure->declared);
+}
 
 #endif

@@ -52,7 +52,7 @@ static plan_branch *make_branch(view_planner *self, const sql_query *query, cons
         pads >>= item.outer;
     }
     if (!branch->sources.count)
-        LIST_PUSH(memory, branch->sources, plan_source_of(memory, self->schema->unit, "unit"));
+        LIST_PUSH(memory, branch->sources, plan_source_of(memory, self->unit, "unit"));
     add_conditions(memory, branch, padded(memory, query->where, &absent));
     LIST_EACH (value, *values) LIST_PUSH(memory, branch->values, padded(memory, value, &absent));
     return branch;
@@ -67,8 +67,7 @@ void view_add_branches(view_planner *self, plan_branches *branches, const sql_qu
     if (outer > MAX_OUTER_JOINS)
         view_refuse(self, query->at, "it merges too many outer joins; move some into a view");
     if (self->refused) return;
-    if (outer == items.count && !self->schema->unit)
-        self->schema->unit = view_add_groups(self, &(sql_columns){0});
+    if (outer == items.count && !self->unit) self->unit = view_add_groups(self, &(sql_columns){0});
     for (unsigned pads = 0; pads < 1U << outer; pads++)
         LIST_PUSH(self->memory, *branches, make_branch(self, query, &items, pads, values));
 }

@@ -40,6 +40,6 @@ plan_schema *plan_schema_create(arena *memory, const sql_schema *bound, diagnost
 
     LIST_EACH (relation, schema->relations) maintenance_prepare(memory, relation);
     settle_relations(schema);
-    plan_give_ids(memory, schema);
+    plan_give_ids(schema);
     return schema;
 }

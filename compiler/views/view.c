@@ -269,7 +269,7 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
                          .view = view->declared};
     view_visitor search = {{NULL, plan_if_view}, &self};
 
-    if (schema->readings[view->declared->ordinal]) return;
+    if (*plan_reading(schema, view->declared)) return;
     tree_visit_query(&search.visitor, view->query);
     search.visitor.source = note_reader;
     if (view->declared->indexes.count)
@@ -283,5 +283,5 @@ void plan_view(arena *memory, plan_schema *schema, const sql_view *view, diagnos
     reading->from->source->relation->assertion = view->declared->assertion;
     reading->at = view->query->at;
     add_indexes(&self, reading);
-    schema->readings[view->declared->ordinal] = reading;
+    *plan_reading(schema, view->declared) = reading;
 }

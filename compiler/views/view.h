@@ -29,6 +29,7 @@ typedef struct view_planner {
     const catalog_view *view;
     size_t source_count, operation_count; /* of the query being stored */
     bool is_read;                         /* by another view, so that its groups cannot commute */
+    plan_relation *unit;                  /* one row, for a branch that reads no table */
     bool refused;
 } view_planner;
 

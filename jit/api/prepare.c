@@ -219,9 +219,11 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
 
     if (!procedure) return TENON_UNDEFINED_FUNCTION;
     statement->is_call = true;
-    statement->routine = &statement->jit->program->procedures[procedure->ordinal];
+    statement->routine =
+        &statement->jit->program->procedures[CATALOG_PLACE(schema->model->procedures, procedure)];
     if (!statement->routine->body)
-        work->unit = compiler_procedure(found->memory, schema_of(work, found->memory), procedure);
+        work->unit =
+            compiler_procedure(found->memory, schema_of(work, found->memory), procedure, found);
     return finish_routine(work, error);
 }
 
@@ -303,7 +305,8 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
                              const tenon_jit_statement **statement, tenon_error *error)
 {
     const catalog_procedure *procedure = catalog_find_procedure(jit->schema.model, name);
-    _Atomic(tenon_jit_statement *) *slot = procedure ? &jit->calls[procedure->ordinal] : NULL;
+    _Atomic(tenon_jit_statement *) *slot =
+        procedure ? &jit->calls[CATALOG_PLACE(jit->schema.model->procedures, procedure)] : NULL;
     /* Pairs with the exchange below. */
     tenon_jit_statement *kept = slot ? atomic_load_explicit(slot, memory_order_acquire) : NULL;
 

@@ -9,7 +9,6 @@ TEST(declarations_are_sorted_and_keys_resolved)
     const catalog_table *child = catalog_find_table(model, "c");
     const catalog_foreign_key *key = child->foreign_keys.items[0];
 
-    assert_int_equal(child->ordinal, 1);
     assert_null(catalog_find_table(model, "b"));
     assert_int_equal(child->indexes.items[0]->kind, INDEX_PRIMARY);
     assert_true(child->indexes.items[0]->parts.items[1].descending);

@@ -12,7 +12,8 @@ static const sql_procedure *procedure_of(const char *items)
         fail_msg("%s", rendered_mistakes());
         abort();
     }
-    return schema->procedures.items[catalog_find_procedure(schema->model, "p")->ordinal];
+    return schema->procedures.items[CATALOG_PLACE(schema->model->procedures,
+                                                  catalog_find_procedure(schema->model, "p"))];
 }
 
 static void expect_result(const char *items, const char *shape)

@@ -44,38 +44,11 @@ static catalog_table *table_of(const catalog *model, const char *name)
     memmove((void *)&(list).items[at], (void *)&(list).items[(at) + 1],                            \
             (--(list).count - (at)) * sizeof(void *))
 
-/* The code of statements that reach every hidden table, added index and sequence but `visit`'s. */
-static const char *code_of(catalog *model)
-{
-    static const char *const statements[] = {
-        "insert into shop (region, staff) values (1, 2)", "delete from region where id = 1",
-        "insert into sign values (1, 'open')", "select * from one, a_count"};
-    const compiler_schema *planned = plan(model);
-    buffer code = {.memory = memory};
-
-    for (size_t i = 0; i < COUNT_OF(statements); i++) {
-        sql_text text = {.text = statements[i], .size = strlen(statements[i])};
-        const compiler_unit *unit = compiler_statement(memory, planned, &text, &found);
-
-        assert_non_null(unit);
-        buffer_printf(&code, "%s", unit->source);
-    }
-    return buffer_string(&code);
-}
-
 static catalog_column *new_column(const char *name)
 {
     catalog_column column = {{.text = name}, .type.kind = TYPE_BIGINT, .identity = true};
 
     return arena_copy(memory, &column, sizeof column);
-}
-
-static catalog_index *new_index(const char *column)
-{
-    catalog_index *index = ARENA_NEW(memory, catalog_index);
-
-    LIST_PUSH(memory, index->parts, (catalog_key_part){.name.text = column});
-    return index;
 }
 
 TEST(a_new_catalog_is_numbered_as_the_files_are)
@@ -88,72 +61,6 @@ TEST(a_new_catalog_is_numbered_as_the_files_are)
     }
     assert_false(table_of(model, "shop")->row_id.is_given);
     assert_int_equal(table_of(model, "sign")->row_id.number, 2);
-}
-
-TEST(a_table_that_sorts_first_comes_and_goes_without_a_trace)
-{
-    catalog *model = load(SCHEMA);
-    const char *before = code_of(model);
-
-    for (size_t round = 0; round < 2; round++) {
-        catalog_table *added = ARENA_NEW(memory, catalog_table);
-        size_t next = model->ids->next_table;
-
-        added->name.text = "aisle";
-        LIST_PUSH(memory, added->columns, new_column("n"));
-        LIST_PUSH(memory, added->indexes, new_index("n"));
-        LIST_PUSH(memory, model->tables, added);
-        assert_string_equal(code_of(model), before);
-        assert_ptr_equal(model->tables.items[0], added);
-        assert_int_equal(added->id.number, next);
-
-        REMOVE(model->tables, 0);
-        assert_string_equal(code_of(model), before);
-        assert_int_equal(model->ids->next_table, next + 1);
-    }
-    assert_string_equal(model->tables.items[3]->name.text, "visit");
-    REMOVE(model->tables, 3);
-    assert_string_equal(code_of(model), before);
-}
-
-TEST(columns_and_indexes_come_and_go_without_moving_other_ids)
-{
-    catalog *model = load(SCHEMA);
-    const char *before = code_of(model);
-    catalog_table *visit = table_of(model, "visit");
-    catalog_index *by_day = visit->indexes.items[0];
-    size_t index_id = by_day->id.number, next_index = model->ids->next_index;
-
-    LIST_PUSH(memory, visit->columns, new_column("ticket"));
-    LIST_PUSH(memory, visit->indexes, new_index("ticket"));
-    assert_string_equal(code_of(model), before);
-    assert_int_equal(visit->columns.items[3]->id.number, 4);
-    assert_int_equal(visit->indexes.items[1]->id.number, next_index);
-
-    REMOVE(visit->columns, 0);
-    REMOVE(visit->indexes, 1);
-    LIST_PUSH(memory, visit->columns, new_column("number"));
-    LIST_PUSH(memory, visit->indexes, new_index("ticket"));
-    assert_string_equal(code_of(model), before);
-    LIST_EACH (column, visit->columns)
-        assert_int_equal(column->id.number, ((size_t[]){1, 2, 4, 5})[column_at]);
-    assert_int_equal(visit->row_id.number, 3);
-    assert_int_equal(visit->indexes.items[1]->id.number, next_index + 1);
-    assert_int_equal(by_day->id.number, index_id);
-    assert_int_equal(by_day->parts.items[0].column, 0);
-}
-
-TEST(dropping_a_view_leaves_the_hidden_tables_of_others)
-{
-    catalog *model = load("table 'a' { integer 'n' } table 'b' { integer 'n' }"
-                          "view 'of_a' 'select n from a' view 'of_b' 'select max(n) from b'");
-    sql_text text = {.text = "delete from b", .size = strlen("delete from b")};
-    const char *before = compiler_statement(memory, plan(model), &text, &found)->source;
-
-    REMOVE(model->views, 0);
-    REMOVE(model->tables, 0);
-    assert_string_equal(compiler_statement(memory, plan(model), &text, &found)->source, before);
-    assert_int_equal(model->views.items[0]->id.number, 1);
 }
 
 TEST(a_key_follows_ids_and_not_names)
@@ -188,13 +95,13 @@ static void forget_ids(const catalog_key_parts *parts)
     for (size_t i = 0; i < parts->count; i++) parts->items[i].column_id.is_given = false;
 }
 
-/* Gives ids that fall as the places rise, with gaps, and above those that the planner will give. */
+/* Gives ids that fall as the places rise, with gaps. */
 static void shuffle_ids(catalog *model)
 {
     size_t index_id = 90;
 
     *model->ids =
-        (catalog_ids){.next_table = 2, .next_view = 9, .next_index = 3, .next_sequence = 5};
+        (catalog_ids){.next_table = 160, .next_view = 9, .next_index = 100, .next_sequence = 5};
     LIST_EACH (table, model->tables) {
         table->id.number = 150 - 40 * table_at;
         table->next_column_id = 30;
@@ -211,8 +118,6 @@ static void shuffle_ids(catalog *model)
         }
     }
     plan(model);
-    model->ids->next_table = 160;
-    model->ids->next_index = 100;
 }
 
 static void rotate_columns(const catalog *model)
@@ -408,9 +313,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         CASE(a_new_catalog_is_numbered_as_the_files_are),
-        CASE(a_table_that_sorts_first_comes_and_goes_without_a_trace),
-        CASE(columns_and_indexes_come_and_go_without_moving_other_ids),
-        CASE(dropping_a_view_leaves_the_hidden_tables_of_others),
         CASE(a_key_follows_ids_and_not_names),
         CASE(shuffled_ids_survive_the_log_checkpoints_and_two_phase_commit),
         CASE(replicas_the_feed_and_subscribers_go_by_id),

@@ -24,9 +24,10 @@ binder binder_within(const binder *from, binder_purpose purpose)
                     .depth = from->depth + DECLARATION_DEPTH};
 }
 
-static void *report_cycle(binder *bind, sql_place at, const char *subject, const char *name)
+static void *report_cycle(binder *bind, const schema_binder *pending, sql_place at,
+                          const char *subject, const char *name)
 {
-    const string_list *path = &bind->pending->path;
+    const string_list *path = &pending->path;
     buffer cycle = {.memory = bind->memory};
 
     LIST_EACH (step, *path)
@@ -142,12 +143,14 @@ static bool bind_view(binder *bind, sql_view *view)
 
 const sql_view *schema_view(binder *bind, const catalog_view *declared, sql_place at)
 {
-    sql_view *view = bind->schema->views.items[declared->ordinal];
+    size_t place = CATALOG_PLACE(bind->schema->model->views, declared);
+    sql_view *view = bind->schema->views.items[place];
     schema_binder *pending = bind->pending;
 
     if (!pending) return view;
-    progress *state = &pending->views[declared->ordinal];
-    if (*state == BINDING) return report_cycle(bind, at, "a view reads", declared->name.text);
+    progress *state = &pending->views[place];
+    if (*state == BINDING)
+        return report_cycle(bind, pending, at, "a view reads", declared->name.text);
     if (*state == UNBOUND) {
         binder inner = binder_within(bind, BIND_VIEW);
 
@@ -164,8 +167,10 @@ bool schema_enter_plain_view(binder *bind, const catalog_view *declared, sql_pla
     schema_binder *pending = bind->pending;
 
     if (!pending) return true;
-    progress *state = &pending->plain_views[declared->ordinal];
-    if (*state == BINDING) return report_cycle(bind, at, "a view reads", declared->name.text);
+    progress *state =
+        &pending->plain_views[CATALOG_PLACE(bind->schema->model->plain_views, declared)];
+    if (*state == BINDING)
+        return report_cycle(bind, pending, at, "a view reads", declared->name.text);
     if (*state == FAILED) return false;
     *state = BINDING;
     LIST_PUSH(bind->memory, pending->path, declared->name.text);
@@ -176,7 +181,7 @@ bool schema_enter_plain_view(binder *bind, const catalog_view *declared, sql_pla
 void schema_leave_plain_view(binder *bind, const catalog_view *declared, bool succeeded)
 {
     if (!bind->pending) return;
-    bind->pending->plain_views[declared->ordinal] =
+    bind->pending->plain_views[CATALOG_PLACE(bind->schema->model->plain_views, declared)] =
         succeeded || bind->purpose == BIND_VIEW ? BOUND : FAILED;
     bind->pending->path.count--;
 }
@@ -195,12 +200,14 @@ static const sql_view *check_plain_view(const binder *from, const catalog_view *
 
 const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *declared, sql_place at)
 {
-    sql_procedure *procedure = bind->schema->procedures.items[declared->ordinal];
-    schema_binder *pending = bind->pending;
+    size_t place = CATALOG_PLACE(bind->schema->model->procedures, declared);
+    sql_procedure **procedure = &bind->schema->procedures.items[place];
+    schema_binder *pending = bind->schema->calls;
 
-    if (!pending) return procedure;
-    progress *state = &pending->procedures[declared->ordinal];
-    if (*state == BINDING) return report_cycle(bind, at, "a procedure calls", declared->name.text);
+    if (!pending) return *procedure;
+    progress *state = &pending->procedures[place];
+    if (*state == BINDING)
+        return report_cycle(bind, pending, at, "a procedure calls", declared->name.text);
     if (*state == UNBOUND) {
         binder inner = binder_within(bind, BIND_STEP);
 
@@ -208,29 +215,47 @@ const sql_procedure *schema_procedure(binder *bind, const catalog_procedure *dec
             return binder_error(bind, at, "54001", "procedures call each other too deeply");
         *state = BINDING;
         LIST_PUSH(bind->memory, pending->path, declared->name.text);
-        *state = bind_procedure(&inner, procedure) ? BOUND : FAILED;
+        *procedure = ARENA_MAKE(bind->memory, sql_procedure, .declared = declared);
+        *state = bind_procedure(&inner, *procedure) ? BOUND : FAILED;
         pending->path.count--;
     }
-    return *state == BOUND ? procedure : NULL;
+    return *state == BOUND ? *procedure : NULL;
+}
+
+sql_schema *sql_open_calls(arena *memory, const sql_schema *schema)
+{
+    sql_schema *own = arena_copy(memory, schema, sizeof *schema);
+    size_t count = schema->model->procedures.count;
+
+    own->procedures.items = ARENA_ARRAY(memory, sql_procedure *, count);
+    own->procedures.count = own->procedures.capacity = count;
+    own->calls =
+        ARENA_MAKE(memory, schema_binder, .procedures = ARENA_ARRAY(memory, progress, count));
+    return own;
+}
+
+const sql_procedure *sql_bind_procedure(arena *memory, const sql_schema *schema,
+                                        const catalog_procedure *declared, diagnostics *found)
+{
+    binder bind = {.memory = memory, .found = found, .schema = schema};
+
+    return schema_procedure(&bind, declared, (sql_place){0});
 }
 
 /* ---- The schema ---- */
 
-sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
+/* It gives NULL only if nothing more can be bound. */
+static sql_schema *bind_storage(const catalog *model, schema_binder *pending, diagnostics *found)
 {
     arena *memory = model->memory;
-    size_t errors = found->error_count;
     sql_schema *schema = ARENA_MAKE(memory, sql_schema, .model = model);
-    schema_binder pending = {.views = ARENA_ARRAY(memory, progress, model->views.count),
-                             .plain_views = ARENA_ARRAY(memory, progress, model->plain_views.count),
-                             .procedures = ARENA_ARRAY(memory, progress, model->procedures.count)};
-    binder bind = {.memory = memory, .found = found, .schema = schema, .pending = &pending};
+    *pending =
+        (schema_binder){.views = ARENA_ARRAY(memory, progress, model->views.count),
+                        .plain_views = ARENA_ARRAY(memory, progress, model->plain_views.count)};
+    binder bind = {.memory = memory, .found = found, .schema = schema, .pending = pending};
 
     LIST_EACH (view, model->views)
         LIST_PUSH(memory, schema->views, ARENA_MAKE(memory, sql_view, .declared = view));
-    LIST_EACH (procedure, model->procedures)
-        LIST_PUSH(memory, schema->procedures,
-                  ARENA_MAKE(memory, sql_procedure, .declared = procedure));
     native_declare(&bind, schema);
     size_t before_domains = found->error_count;
     LIST_EACH (domain, model->domains) declared_check_domain(&bind, domain);
@@ -240,6 +265,28 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
     LIST_EACH (view, model->plain_views)
         LIST_PUSH(memory, schema->plain_views, check_plain_view(&bind, view));
     LIST_EACH (view, model->views) schema_view(&bind, view, (sql_place){0});
+    return schema;
+}
+
+sql_schema *sql_bind_storage(const catalog *model, diagnostics *found)
+{
+    size_t errors = found->error_count;
+    sql_schema *schema = bind_storage(model, &(schema_binder){0}, found);
+
+    return found->error_count == errors ? schema : NULL;
+}
+
+sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
+{
+    size_t errors = found->error_count;
+    schema_binder pending;
+    sql_schema *schema = bind_storage(model, &pending, found);
+
+    if (!schema) return NULL;
+    schema = sql_open_calls(model->memory, schema);
+    binder bind = {.memory = model->memory, .found = found, .schema = schema, .pending = &pending};
+
     LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});
+    schema->calls = NULL;
     return found->error_count == errors ? schema : NULL;
 }

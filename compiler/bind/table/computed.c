@@ -19,7 +19,6 @@
 
 typedef struct table_binder {
     const binder *from;
-    sql_schema *schema;
     sql_table *table;
     name_space names; /* the declared columns */
 } table_binder;
@@ -111,7 +110,7 @@ static bool has_constant(const sql_expr *expr)
 static void note_expression(const table_binder *self, sql_expr *expr)
 {
     if (has_constant(expr))
-        LIST_PUSH(self->from->memory, self->schema->indexed_with_constants, expr);
+        LIST_PUSH(self->from->memory, self->table->indexed_with_constants, expr);
 }
 
 static void note_condition(const table_binder *self, sql_expr *test)
@@ -122,7 +121,7 @@ static void note_condition(const table_binder *self, sql_expr *test)
     } else if (test->kind == SQL_COMPARE || test->kind == SQL_IN_LIST) {
         LIST_EACH (arg, test->args)
             if (tree_uncast(arg)->kind != SQL_CONSTANT)
-                LIST_PUSH(self->from->memory, self->schema->compared_with_constants, arg);
+                LIST_PUSH(self->from->memory, self->table->compared_with_constants, arg);
     } else {
         note_expression(self, test);
     }
@@ -290,11 +289,13 @@ static void bind_hidden(const table_binder *self)
 void bind_computed_columns(const binder *from, sql_schema *schema, sql_table *table)
 {
     binder naming = binder_within(from, BIND_CHECK);
-    table_binder self = {from, schema, table, scope_names_of(&naming, table->row)};
+    table_binder self = {from, table, scope_names_of(&naming, table->row)};
 
     LIST_EACH (column, table->declared->columns)
         if (column->generated.text) bind_generated(&self, column_at);
     if (table->declared->row_id.is_given)
         add_hidden(&self, "row_id", PLAIN_TYPE(TYPE_BIGINT), false);
     bind_hidden(&self);
+    tree_append(from->memory, &schema->indexed_with_constants, &table->indexed_with_constants);
+    tree_append(from->memory, &schema->compared_with_constants, &table->compared_with_constants);
 }

@@ -109,7 +109,7 @@ static bool add_key(binder *bind, const catalog_index *key, sql_on_conflict *con
 bool bind_conflict_keys(binder *bind, sql_source *target, const PgQuery__InferClause *infer,
                         sql_on_conflict *conflict)
 {
-    inference wanted = {target, .table = bind->schema->tables.items[target->table->ordinal]};
+    inference wanted = {target, .table = sql_table_of(bind->schema, target->table)};
     sql_place at = infer ? binder_place(bind, infer->location) : bind->last;
 
     if (infer && *infer->conname) {

@@ -69,8 +69,7 @@ static sql_expr *bind_default_cell(binder *bind, insertion *insert,
     insert->defaulted[column] = defaults == select->n_values_lists;
     if (!first || insert->defaulted[column] || (declared->identity && ignores_user_value(insert)))
         return sql_null(bind->memory, declared->type);
-    if (!declared->identity)
-        return bind->schema->tables.items[table->ordinal]->defaults.items[column];
+    if (!declared->identity) return sql_table_of(bind->schema, table)->defaults.items[column];
     return sequence_next_identity(bind, declared, binder_place_of(bind, first));
 }
 

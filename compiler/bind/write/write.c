@@ -197,7 +197,8 @@ static bool truncate_children(binder *bind, const sql_source *parent, bool casca
 {
     LIST_EACH (table, bind->schema->model->tables) {
         LIST_EACH (key, table->foreign_keys) {
-            if (key->parent != parent->table || is_truncated(made, table)) continue;
+            if (key->parent_id.number != parent->table->id.number || is_truncated(made, table))
+                continue;
             if (!cascade) {
                 binder_error(bind, parent->at, "0A000",
                              "cannot truncate table \"%s\", which table \"%s\" references",

@@ -134,7 +134,7 @@ void emit_stage_prefetch(emitter *e, const plan_pipeline *pipeline, size_t stage
 
     if (!plan->prefetches.count) return;
     LIST_EACH (written, plan->prefetches) {
-        const plan_effect *effect = &pipeline->effects[written.row->relation->number];
+        const plan_effect *effect = &pipeline->effects[written.row->relation->id];
 
         replaces |= effect->deletes || effect->sets;
     }

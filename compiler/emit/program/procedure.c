@@ -434,7 +434,8 @@ const c_procedure *procedure_body(unit *owner, const sql_procedure *procedure)
     c_procedure *types = procedure_types(owner, procedure, NULL);
     procedure_writer self = {.unit = owner, .procedure = procedure, .types = types};
     const sql_steps *steps = &procedure->steps;
-    const plan_procedure *plan = &owner->schema->procedures[procedure->declared->ordinal];
+    const plan_procedure *plan =
+        &owner->schema->procedures[sql_procedure_place(owner->plan->bound, procedure)];
 
     if (types->body) return types;
     types->body = fresh_name(owner->names, "%s_body", procedure->declared->name.text);

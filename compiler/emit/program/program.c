@@ -123,13 +123,11 @@ static const char *describe_ranking(unit *owner, const plan_relation *relation)
     return text(owner, "&%s", name);
 }
 
-/* The items of an array that is indexed by id, as they are for the ids that nothing has. */
-static string_list empty_items(arena *memory, size_t count)
+/* Sets an item of an array that is indexed by id, and in which other ids may be unused. */
+static void set_item(arena *memory, string_list *items, size_t id, const char *item)
 {
-    string_list items = {0};
-
-    while (items.count < count) LIST_PUSH(memory, items, "{0}");
-    return items;
+    while (items->count <= id) LIST_PUSH(memory, *items, "{0}");
+    items->items[id] = item;
 }
 
 static const char *describe_relation(unit *owner, const plan_relation *relation)
@@ -178,7 +176,8 @@ static const char *emit_enums(unit *owner)
                            label->number));
         const char *array =
             emit_array(owner, "tenon_label", text(owner, "%s_labels", known->name), &labels, NULL);
-        LIST_PUSH(owner->memory, enums, text(owner, "{%s, %s}", quoted(owner, known->name), array));
+        set_item(owner->memory, &enums, declared->id.number,
+                 text(owner, "{%s, %s}", quoted(owner, known->name), array));
     }
     return emit_array(owner, "tenon_enum", "enums", &enums, NULL);
 }
@@ -262,9 +261,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     arena *memory = owner->memory;
     writer *out = &owner->functions;
     const plan_schema *plan = owner->plan;
-    const catalog_ids *ids = plan->bound->model->ids;
-    string_list procedures = {0}, order = {0}, relations = empty_items(memory, ids->next_table);
-    string_list sequences = empty_items(memory, ids->next_sequence);
+    string_list procedures = {0}, order = {0}, relations = {0}, sequences = {0};
+    size_t index_limit = 0;
 
     LIST_EACH (procedure, plan->bound->procedures)
         LIST_PUSH(memory, procedures, procedure_entry(owner, procedure, services != NULL));
@@ -275,11 +273,13 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     const char *project_view = service_or_null(owner, SERVICE_PROJECT_VIEW, services);
     string_list views = describe_views(owner);
     LIST_EACH (relation, plan->relations) {
-        relations.items[relation->id] = describe_relation(owner, relation);
+        set_item(memory, &relations, relation->id, describe_relation(owner, relation));
+        LIST_EACH (index, relation->indexes)
+            if (index->id >= index_limit) index_limit = index->id + 1;
         LIST_PUSH(memory, order, unit_relation(owner, relation)->number);
     }
     LIST_EACH (sequence, plan->sequences)
-        sequences.items[sequence.id] = describe_sequence(owner, &sequence);
+        set_item(memory, &sequences, sequence.id, describe_sequence(owner, &sequence));
 
     const char *source = emit_printed(owner, "source", catalog_print);
     const char *description = emit_printed(owner, "description", description_print);
@@ -301,8 +301,8 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     line(out, "%s, %s, %s, %s,", fill_views, c_boolean(plan->views_start_filled), check_deferred,
          verify);
     line(out, "%s, %s, %s, %s,", description, view_array, project_view, keep_views);
-    line(out, "%s, %zu, %s, %s, %zu, %s,", order_array, ids->next_index, enum_array,
-         declaration_array, plan->bound->model->deferrable_count, keeper);
+    line(out, "%s, %zu, %s, %s, %zu, %s,", order_array, index_limit, enum_array, declaration_array,
+         plan->bound->model->deferrable_count, keeper);
     close_block_with(out, ";");
 }
 

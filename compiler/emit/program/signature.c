@@ -89,7 +89,7 @@ static const c_record *declare_arguments(unit *owner, const sql_procedure *proce
 
 c_procedure *procedure_types(unit *owner, const sql_procedure *procedure, writer *public_header)
 {
-    c_procedure **known = &owner->procedures[procedure->declared->ordinal];
+    c_procedure **known = &owner->procedures[sql_procedure_place(owner->plan->bound, procedure)];
     bool is_public = public_header != NULL;
 
     if (*known) return *known;

@@ -17,7 +17,7 @@ unit *unit_create(arena *memory, const compiler_schema *schema, subquery_writer 
 
     self->memory = self->types.text.memory = self->functions.text.memory = memory;
     self->names = name_scope_create(memory, NULL);
-    self->relations = ARENA_ARRAY(memory, c_relation *, self->plan->relations.count);
+    self->relations = ARENA_ARRAY(memory, c_relation *, self->plan->id_limit);
     self->procedures = ARENA_ARRAY(memory, c_procedure *, self->plan->bound->procedures.count);
     for (size_t i = 0; i < COUNT_OF(FIXED_NAMES); i++)
         fresh_name(self->names, "%s", FIXED_NAMES[i]);
@@ -42,8 +42,8 @@ static const char *constant_name(unit *self, const char *name, const char *suffi
 
 const c_relation *unit_relation(unit *self, const plan_relation *relation)
 {
-    if (self->relations[relation->number]) return self->relations[relation->number];
-    c_relation *names = self->relations[relation->number] = ARENA_NEW(self->memory, c_relation);
+    if (self->relations[relation->id]) return self->relations[relation->id];
+    c_relation *names = self->relations[relation->id] = ARENA_NEW(self->memory, c_relation);
 
     names->row = record_declare_stored(&self->types, self->names,
                                        fresh_name(self->names, "%s_row", relation->name), relation);
@@ -97,7 +97,7 @@ const char *unit_columns(unit *self, const plan_relation *relation, const bool *
         if (chosen) buffer_printf(&stem, "_%s", column.name);
     }
     const char *key =
-        arena_format(self->memory, "columns %zu: %s", relation->number, buffer_string(&numbers));
+        arena_format(self->memory, "columns %zu: %s", relation->id, buffer_string(&numbers));
     const char *name = unit_find(self, key);
     if (name) return name;
 

@@ -122,7 +122,7 @@ static const char *define_scan(unit *owner, const plan_key_scan *scan, const cha
 static const char *scan_function(emitter *e, const plan_key_scan *scan)
 {
     const char *definition =
-        text(e, "key %zu %d %s", scan->key->child->ordinal, scan->role, scan->key->name.text);
+        text(e, "key %zu %d %s", scan->key->child->id.number, scan->role, scan->key->name.text);
     const char *name = unit_find(e->unit, definition);
 
     return lifetime_call(e, name ? name : define_scan(e->unit, scan, definition));

@@ -10,7 +10,7 @@ typedef struct pipeline_writer {
 void emit_write_intents(emitter *e, const plan_effect *effects)
 {
     LIST_EACH (relation, e->unit->plan->relations)
-        if (relation->table && plan_effect_any(&effects[relation->number]))
+        if (relation->table && plan_effect_any(&effects[relation->id]))
             line(e->out, "TENON_TRY(tenon_intend(conn, %s));", relation_id(e, relation));
 }
 
@@ -23,7 +23,7 @@ static void act_on_view(const pipeline_writer *self, const plan_delta *delta,
     if (self->pipeline->kind == PIPELINE_REPLICA && delta->needs_old_child)
         nest_require(&needed, "(before || conn->writes[at].contested || "
                               "change.after != conn->writes[at].version)");
-    emit_delta(self->e, delta, effect, &self->spools[delta->view->number]);
+    emit_delta(self->e, delta, effect, &self->spools[delta->view->id]);
     nest_close(&needed);
 }
 
@@ -33,7 +33,7 @@ static void act_on_relation(const pipeline_writer *self, const plan_stage *stage
 {
     emitter *e = self->e;
     const c_relation *names = unit_relation(e->unit, relation);
-    const plan_effect *effect = &self->pipeline->effects[relation->number];
+    const plan_effect *effect = &self->pipeline->effects[relation->id];
     nest rows = nest_open(e);
 
     if (self->pipeline->writes_several)
@@ -85,7 +85,7 @@ static void declare_spools(const pipeline_writer *self, const plan_stage *stage)
     emitter *e = self->e;
 
     LIST_EACH (delta, stage->deltas) {
-        view_spools *spools = &self->spools[delta->view->number];
+        view_spools *spools = &self->spools[delta->view->id];
 
         if (delta->view->kind != RELATION_COMMUTING && !spools->changes)
             spools->changes = declare_spool(e, text(e, "%s_changes", delta->view->name)).name;
@@ -126,7 +126,7 @@ static void emit_stage(const pipeline_writer *self, size_t number, const char *p
         else if (view->kind != RELATION_COMMUTING)
             line(e->out, "TENON_TRY(tenon_apply_%s(conn, %s, &%s));",
                  view->kind == RELATION_ROWS ? "rows" : "groups", relation_id(e, view),
-                 self->spools[view->number].changes);
+                 self->spools[view->id].changes);
 }
 
 static void emit_deferrable_keys(const pipeline_writer *self, const char *position)
@@ -151,7 +151,7 @@ static void emit_deferrable_keys(const pipeline_writer *self, const char *positi
 void emit_pipeline(emitter *e, const plan_pipeline *pipeline, const char *position)
 {
     pipeline_writer self = {e, pipeline,
-                            ARENA_ARRAY(e->memory, view_spools, e->unit->plan->relations.count)};
+                            ARENA_ARRAY(e->memory, view_spools, e->unit->plan->id_limit)};
 
     e->as_of = "TENON_NOW";
     if (pipeline->cascades.keys.count) emit_cascades(&self);

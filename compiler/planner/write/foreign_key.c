@@ -91,7 +91,7 @@ static bool add_cascade(const planner *self, plan_pipeline *pipeline,
     LIST_PUSH(self->memory, pipeline->cascades.keys, scan);
     if (role == KEY_CASCADE_DELETE && action == ACTION_CASCADE) {
         write->kind = PLAN_DELETE;
-        pipeline->effects[child->number].deletes = true;
+        pipeline->effects[child->id].deletes = true;
         return true;
     }
     write->write.row = tree_source(self->memory, SOURCE_ROW, "key", child->columns);
@@ -105,16 +105,15 @@ void key_add_cascades(const planner *self, plan_pipeline *pipeline)
 {
     for (bool grew = true; grew;) {
         grew = false;
-        LIST_EACH (relation, self->schema->relations) {
-            const plan_effect *effect = &pipeline->effects[relation->number];
+        LIST_EACH (table, self->schema->bound->model->tables)
+            LIST_EACH (key, table->foreign_keys) {
+                const plan_effect *effect = &pipeline->effects[key->parent_id.number];
 
-            LIST_EACH (key, relation->referenced_by) {
                 if (effect->deletes && is_cascade(key->on_delete))
                     grew |= add_cascade(self, pipeline, key, KEY_CASCADE_DELETE);
                 if (sets_any(effect, &key->parent_parts) && is_cascade(key->on_update))
                     grew |= add_cascade(self, pipeline, key, KEY_CASCADE_UPDATE);
             }
-        }
     }
 }
 
@@ -178,8 +177,8 @@ static void add_checks(const planner *self, const check_pass *pass)
 {
     const plan_pipeline *pipeline = pass->pipeline;
     const catalog_foreign_key *key = pass->key;
-    const plan_effect *child = &pipeline->effects[plan_table(self->schema, key->child)->number];
-    const plan_effect *parent = &pipeline->effects[plan_table(self->schema, key->parent)->number];
+    const plan_effect *child = &pipeline->effects[key->child->id.number];
+    const plan_effect *parent = &pipeline->effects[key->parent_id.number];
 
     bool after_update =
         sets_any(parent, &key->parent_parts) && checks_orphans(pass, key->on_update);

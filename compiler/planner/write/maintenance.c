@@ -120,7 +120,7 @@ static bool references(const plan_branch *branch, const sql_source *child, const
     if (!child->relation->table || !parent->relation->table || child == parent) return false;
     LIST_EACH (key, child->relation->table->declared->foreign_keys) {
         bool joined = !key->timing.deferrable && !key->not_valid &&
-                      key->parent == parent->relation->table->declared;
+                      key->parent_id.number == parent->relation->table->declared->id.number;
 
         LIST_EACH (part, key->parts)
             joined = joined && equates(&branch->conjuncts, child, part.column, parent,
@@ -193,7 +193,7 @@ void maintenance_prepare(arena *memory, plan_relation *view)
             join_request request = request_for(memory, &from);
 
             from.source->relation->must_be_current = true;
-            LIST_PUSH(memory, view->inputs, from.source->relation->number);
+            LIST_PUSH(memory, view->inputs, from.source->relation);
             join_want_indexes(memory, &request, view->name);
         }
         LIST_EACH (expr, computed.exprs) {
@@ -211,7 +211,7 @@ void maintenance_prepare(arena *memory, plan_relation *view)
 static bool may_change(arena *memory, const plan_effect *effects, const sql_exprs *computed,
                        const sql_source *source)
 {
-    const plan_effect *effect = &effects[source->relation->number];
+    const plan_effect *effect = &effects[source->relation->id];
 
     if (effect->inserts || effect->deletes || !effect->sets) return plan_effect_any(effect);
     return tree_reads_marked(memory, computed, source, effect->sets);
@@ -337,7 +337,7 @@ static void add_deltas(const planner *self, plan_delta common, const plan_effect
         sql_sources later = {changed.items ? changed.items + earlier : NULL,
                              changed.count - earlier, 0};
         common.needs_old_child = needs_old_child(common.branch, &from, &later);
-        if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->relation->number]))
+        if (!common.needs_old_child || !only_comes_or_goes(&effects[from.source->relation->id]))
             LIST_PUSH(memory, *deltas, make_delta(&flagged, &common, &from));
         common.unchanged.count += !from.exists;
     }
@@ -346,7 +346,7 @@ static void add_deltas(const planner *self, plan_delta common, const plan_effect
 static bool reads_changed_relation(const plan_branch *branch, const plan_effect *effects)
 {
     LIST_EACH (source, branch->sources)
-        if (plan_effect_any(&effects[source->relation->number])) return true;
+        if (plan_effect_any(&effects[source->relation->id])) return true;
     return has_subquery(branch);
 }
 
@@ -356,7 +356,7 @@ plan_deltas maintenance_deltas(const planner *self, const plan_relation *view,
     plan_deltas deltas = {0};
     bool affected = false;
 
-    LIST_EACH (input, view->inputs) affected |= plan_effect_any(&effects[input]);
+    LIST_EACH (input, view->inputs) affected |= plan_effect_any(&effects[input->id]);
     LIST_EACH (branch, view->branches)
         if (affected && reads_changed_relation(branch, effects))
             add_deltas(self, (plan_delta){view, .branch = branch}, effects, &deltas);

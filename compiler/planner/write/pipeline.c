@@ -21,13 +21,13 @@
 
 plan_effect *pipeline_no_effects(const planner *self)
 {
-    return ARENA_ARRAY(self->memory, plan_effect, self->schema->relations.count);
+    return ARENA_ARRAY(self->memory, plan_effect, self->schema->id_limit);
 }
 
 void pipeline_sets(arena *memory, plan_effect *effects, const plan_relation *relation,
                    size_t column)
 {
-    plan_effect *effect = &effects[relation->number];
+    plan_effect *effect = &effects[relation->id];
 
     if (!effect->sets) effect->sets = ARENA_ARRAY(memory, bool, relation->columns.count);
     effect->sets[column] = true;
@@ -44,9 +44,9 @@ static void write_in_stage(const planner *self, plan_pipeline *pipeline, const p
 {
     LIST_PUSH(self->memory, pipeline->stages.items[number].views, view);
     if (view->kind == RELATION_COMMUTING) return;
-    ready[view->number] = number + 1;
-    pipeline->effects[view->number].inserts = true;
-    pipeline->effects[view->number].deletes = true;
+    ready[view->id] = number + 1;
+    pipeline->effects[view->id].inserts = true;
+    pipeline->effects[view->id].deletes = true;
     for (size_t i = 0; i < view->columns.count; i++)
         pipeline_sets(self->memory, pipeline->effects, view, i);
 }
@@ -55,7 +55,7 @@ static void write_in_stage(const planner *self, plan_pipeline *pipeline, const p
 static void add_ranks(const planner *self, plan_pipeline *pipeline, const plan_relation *view,
                       size_t *ready)
 {
-    size_t candidates_ready = ready[view->ranking->order->relation->number];
+    size_t candidates_ready = ready[view->ranking->order->relation->id];
 
     if (candidates_ready) write_in_stage(self, pipeline, view, candidates_ready - 1, ready);
 }
@@ -68,9 +68,8 @@ static void add_view(const planner *self, plan_pipeline *pipeline, const plan_re
 
     if (!deltas.count) return;
     LIST_EACH (input, view->inputs) {
-        assert(self->schema->relations.items[input]->kind != RELATION_COMMUTING &&
-               input < view->number);
-        if (ready[input] > number) number = ready[input];
+        assert(input->kind != RELATION_COMMUTING && input->number < view->number);
+        if (ready[input->id] > number) number = ready[input->id];
     }
     assert(number <= pipeline->stages.count);
     if (number == pipeline->stages.count)
@@ -126,13 +125,13 @@ static bool checks_unique_key(const plan_relation *relation, const plan_effect *
 const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind)
 {
     plan_pipeline *pipeline = ARENA_MAKE(self->memory, plan_pipeline, kind, .effects = effects);
-    size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->relations.count), written = 0;
+    size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->id_limit), written = 0;
     bool is_statement = kind == PIPELINE_STATEMENT || kind == PIPELINE_TRUNCATE;
 
     LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) key_add_cascades(self, pipeline);
     LIST_EACH (relation, self->schema->relations) {
-        const plan_effect *effect = &effects[relation->number];
+        const plan_effect *effect = &effects[relation->id];
 
         if (relation->table && kind != PIPELINE_REPLICA)
             LIST_EACH (key, relation->table->declared->foreign_keys)

@@ -78,7 +78,7 @@ static const plan_node *insert_rows(const planner *self, rewriter *rewrite,
                                  planner_exprs(self, rewrite_exprs(rewrite, statement->returning)),
                                  .row = statement->input};
     insert->cost = insert->input->cost;
-    effects[relation->number].inserts = true;
+    effects[relation->id].inserts = true;
     if (statement->on_conflict)
         add_conflict(self, rewrite, &insert->write, statement->on_conflict, effects);
     return insert;
@@ -126,7 +126,7 @@ static const plan_node *change_rows(const planner *self, rewriter *rewrite,
         .refuses_repeat = setting.identity != NULL};
     for (size_t i = values.count; i < rows->outputs.count; i++)
         LIST_PUSH(memory, change->write.returning, planner_expr(self, rows->outputs.items[i]));
-    effects[relation->number].deletes |= deletes;
+    effects[relation->id].deletes |= deletes;
     return change;
 }
 
@@ -137,9 +137,9 @@ static const plan_node *truncate_tables(const planner *self, const sql_statement
 
     truncate->all.restarts_identities = statement->restarts_identities;
     LIST_EACH (table, statement->truncated)
-        effects[plan_table(self->schema, table->table)->number].deletes = true;
+        effects[plan_table(self->schema, table->table)->id].deletes = true;
     LIST_EACH (relation, self->schema->relations) {
-        if (!effects[relation->number].deletes) continue;
+        if (!effects[relation->id].deletes) continue;
         plan_node *scan = planner_node(self, PLAN_SCAN, NULL);
 
         scan->access = (plan_access){plan_source_of(self->memory, relation, NULL),

@@ -71,7 +71,7 @@ typedef struct tenon_label {
     uint16_t number; /* in the order of declaration, from 1 */
 } tenon_label;
 
-/* The precision of an enum's type is its place among the schema's enums, from 1. */
+/* The precision of an enum's type is one more than its id, which indexes the program's enums. */
 typedef struct tenon_enum {
     const char *name;
     const tenon_label *labels; /* sorted by their bytes */
