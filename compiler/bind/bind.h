@@ -26,4 +26,11 @@ sql_statement *sql_bind_statement(arena *memory, const sql_schema *schema, const
 sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sql_text *text,
                                sql_trace *trace, sql_variables *parameters, diagnostics *found);
 
+/*
+ * A column's value from `row`, the former row of its table: by `fill` or, if that has no text, from
+ * the column at `source`.
+ */
+sql_expr *sql_bind_fill(arena *memory, const sql_schema *schema, sql_source *row, size_t source,
+                        const sql_text *fill, const catalog_column *column, diagnostics *found);
+
 #endif

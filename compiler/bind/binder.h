@@ -39,7 +39,7 @@ typedef struct binder {
     schema_binder *pending; /* while the schema is being bound; else NULL */
     binder_purpose purpose;
     bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
-    const char *computes; /* with BIND_CHECK, what the text is for if it is not a check */
+    const char *computes; /* what the text is for, if it is bound as a check or a default is */
     size_t depth;
 
     sql_variables *parameters;      /* a statement's `$n` */

@@ -209,7 +209,7 @@ static void *missing_column(binder *bind, const scope *in, qualifier owner, cons
         binder_error(bind, at, "42703", "column %s.%s does not exist", alias, name);
         return binder_suggest(bind, name, &known);
     }
-    if (bind->purpose == BIND_DEFAULT) {
+    if (bind->purpose == BIND_DEFAULT && !bind->computes) {
         binder_error(bind, at, "0A000", "cannot use column reference in DEFAULT expression");
         return binder_hint(bind, "text needs single quotes");
     }

@@ -92,6 +92,7 @@ typedef enum pipeline_kind {
     PIPELINE_TRUNCATE, /* no action runs, and every key is checked at once */
     PIPELINE_REPLICA,  /* only the views, from all of the transaction's writes */
     PIPELINE_DEFERRED, /* only the deferred keys, from all of the transaction's writes */
+    PIPELINE_REVISION, /* only some keys and views, which a change of the schema adds */
 } pipeline_kind;
 
 typedef struct plan_pipeline {

@@ -4,6 +4,7 @@
 
 #include "compiler/plan/options.h"
 #include "compiler/plan/pipeline.h"
+#include "compiler/plan/revision.h"
 #include "compiler/plan/statistics.h"
 
 /* What a routine's plan depends on. */
@@ -86,6 +87,7 @@ typedef struct plan_projection {
 typedef struct plan_service {
     compiler_service kind;
     const plan_pipeline *pipeline;
+    const plan_revision *tested; /* whose tests of rows come before the pipeline; or NULL */
     LIST(plan_fill) fills;
     LIST(plan_projection) projections; /* of the views that are not assertions */
     LIST(plan_comparison) comparisons;

@@ -76,6 +76,8 @@ typedef struct plan_sequence {
     size_t id;
 } plan_sequence;
 
+typedef LIST(plan_sequence) plan_sequences;
+
 /* In the order of tenon_relation_kind, which describes them. */
 typedef enum plan_relation_kind {
     RELATION_TABLE,
@@ -112,7 +114,7 @@ typedef struct plan_schema {
     const sql_schema *bound;
     plan_relations relations; /* the tables as in the catalog, and then each after its inputs */
     sql_query **readings;     /* for each view, a select from its relation */
-    LIST(plan_sequence) sequences;
+    plan_sequences sequences;
     size_t id_limit; /* every relation's id is below this */
     bool views_start_filled;
 } plan_schema;

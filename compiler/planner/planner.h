@@ -46,6 +46,11 @@ const plan_statement *planner_statement(const planner *self, const sql_statement
 bool planner_procedure(const planner *self, const sql_procedure *procedure, plan_procedure *plan);
 
 const plan_service *planner_service(const planner *self, compiler_service kind); /* or NULL */
+/* Both give NULL if there is nothing to do. The first is not for TASK_CONVERT. */
+const plan_service *planner_task(const planner *self, const plan_revision *revision,
+                                 plan_task task);
+const plan_service *planner_deferred_checks(const planner *self, size_t relation);
+
 const plan_pipeline *planner_load(const planner *self, const compiler_load_target *targets,
                                   size_t count);
 
@@ -164,6 +169,11 @@ void pipeline_sets(arena *memory, plan_effect *effects, const plan_relation *rel
 
 /* `effects` are those of the target, and grow to all of the pipeline's. */
 const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind);
+
+/* The same for only the views' relations that `followed` marks by id, and with checks of `keys`. */
+const plan_pipeline *pipeline_plan_some(const planner *self, plan_effect *effects,
+                                        pipeline_kind kind, const bool *followed,
+                                        const plan_foreign_keys *keys);
 
 /* ---- prefetch.c ---- */
 

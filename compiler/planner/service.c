@@ -87,30 +87,32 @@ static void add_comparisons(const planner *self, plan_service *service)
 
 /* ---- Views and keys ---- */
 
-static void add_fills(const planner *self, plan_service *service)
+static void add_fills(const planner *self, plan_service *service, const bool *wanted)
 {
     plan_effect *effects = pipeline_no_effects(self);
 
     LIST_EACH (relation, self->schema->relations) effects[relation->id].inserts = true;
     LIST_EACH (relation, self->schema->relations)
-        if (relation->branches.count)
+        if (relation->branches.count && (!wanted || wanted[relation->id]))
             LIST_PUSH(self->memory, service->fills, maintenance_fill(self, relation, effects));
 }
 
 /* Over a transaction, a parent may go and come back as another row, so a table has every effect. */
-static const plan_pipeline *whole_transaction(const planner *self, pipeline_kind kind)
+static void add_every_effect(const planner *self, plan_effect *effects,
+                             const plan_relation *relation)
+{
+    effects[relation->id].inserts = effects[relation->id].deletes = true;
+    for (size_t i = 0; i < relation->columns.count; i++)
+        pipeline_sets(self->memory, effects, relation, i);
+}
+
+static plan_effect *whole_transaction(const planner *self)
 {
     plan_effect *effects = pipeline_no_effects(self);
 
-    LIST_EACH (relation, self->schema->relations) {
-        if (kind == PIPELINE_REPLICA && !relation->table) continue;
-        effects[relation->id].inserts =
-            relation->table || (relation->singleton && relation->kind != RELATION_COMMUTING);
-        effects[relation->id].deletes = true;
-        for (size_t i = 0; i < relation->columns.count; i++)
-            pipeline_sets(self->memory, effects, relation, i);
-    }
-    return pipeline_plan(self, effects, kind);
+    LIST_EACH (relation, self->schema->relations)
+        if (relation->table) add_every_effect(self, effects, relation);
+    return effects;
 }
 
 const plan_service *planner_service(const planner *self, compiler_service kind)
@@ -120,16 +122,90 @@ const plan_service *planner_service(const planner *self, compiler_service kind)
     if (kind == SERVICE_KEEP_VIEWS && !self->schema->bound->views.count) return NULL;
     if (kind == SERVICE_CHECK_DEFERRED && !self->schema->bound->model->deferrable_count)
         return NULL;
-    if (kind == SERVICE_KEEP_VIEWS) service.pipeline = whole_transaction(self, PIPELINE_REPLICA);
+    if (kind == SERVICE_KEEP_VIEWS)
+        service.pipeline = pipeline_plan(self, whole_transaction(self), PIPELINE_REPLICA);
     if (kind == SERVICE_CHECK_DEFERRED)
-        service.pipeline = whole_transaction(self, PIPELINE_DEFERRED);
-    if (kind == SERVICE_FILL_VIEWS) add_fills(self, &service);
+        service.pipeline = pipeline_plan(self, whole_transaction(self), PIPELINE_DEFERRED);
+    if (kind == SERVICE_FILL_VIEWS) add_fills(self, &service, NULL);
     if (kind == SERVICE_VERIFY) add_comparisons(self, &service);
     LIST_EACH (view, self->schema->bound->model->views)
         if (kind == SERVICE_PROJECT_VIEW && !view->assertion)
             LIST_PUSH(self->memory, service.projections,
                       planner_projection(self, view->name.text, self->schema->readings[view_at]));
     return arena_copy(self->memory, &service, sizeof service);
+}
+
+static const plan_service *unless_idle(const planner *self, plan_service service)
+{
+    const plan_pipeline *pipeline = service.pipeline;
+    bool is_idle = !pipeline->checks_unique && !pipeline->stages.items[0].changed.count &&
+                   !(service.tested && service.tested->tests.count);
+
+    return is_idle ? NULL : arena_copy(self->memory, &service, sizeof service);
+}
+
+const plan_service *planner_deferred_checks(const planner *self, size_t relation)
+{
+    plan_effect *effects = pipeline_no_effects(self);
+
+    LIST_EACH (written, self->schema->relations)
+        if (written->id == relation && written->table) add_every_effect(self, effects, written);
+    return unless_idle(self,
+                       (plan_service){SERVICE_CHECK_DEFERRED,
+                                      .pipeline = pipeline_plan(self, effects, PIPELINE_DEFERRED)});
+}
+
+/* ---- The tasks of a revision ---- */
+
+/* The rows that exist must hold to a new key at once, and none of them is changed to that end. */
+static plan_foreign_keys without_actions(arena *memory, const plan_foreign_keys *keys)
+{
+    plan_foreign_keys plain = {0};
+
+    LIST_EACH (key, *keys) {
+        catalog_foreign_key *copy = arena_copy(memory, key, sizeof *key);
+
+        copy->on_delete = copy->on_update = ACTION_NO_ACTION;
+        copy->timing = (catalog_timing){0};
+        LIST_PUSH(memory, plain, copy);
+    }
+    return plain;
+}
+
+/* Marks the relations of views that the task is for. */
+static const bool *relations_of_task(const planner *self, const plan_revision *revision,
+                                     plan_task task)
+{
+    bool *marked = ARENA_ARRAY(self->memory, bool, self->schema->id_limit);
+
+    LIST_EACH (relation, self->schema->relations)
+        marked[relation->id] = !relation->table && task != TASK_CHECK &&
+                               LIST_HAS(revision->built, relation->id) == (task != TASK_KEEP_OLD);
+    return marked;
+}
+
+const plan_service *planner_task(const planner *self, const plan_revision *revision, plan_task task)
+{
+    const bool *marked = relations_of_task(self, revision, task);
+    plan_service service = {.kind = task == TASK_FILL ? SERVICE_FILL_VIEWS : SERVICE_KEEP_VIEWS};
+    plan_foreign_keys keys = {0};
+
+    if (task == TASK_FILL) {
+        add_fills(self, &service, marked);
+        return service.fills.count ? arena_copy(self->memory, &service, sizeof service) : NULL;
+    }
+    plan_effect *effects = whole_transaction(self);
+
+    if (task != TASK_KEEP_OLD) {
+        service.tested = revision;
+        keys = without_actions(self->memory, &revision->keys);
+        LIST_EACH (relation, self->schema->relations)
+            if (!relation->table && !marked[relation->id])
+                add_every_effect(self, effects, relation);
+    }
+    service.pipeline = pipeline_plan_some(
+        self, effects, task == TASK_KEEP_OLD ? PIPELINE_REPLICA : PIPELINE_REVISION, marked, &keys);
+    return unless_idle(self, service);
 }
 
 const plan_pipeline *planner_load(const planner *self, const compiler_load_target *targets,

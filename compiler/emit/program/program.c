@@ -306,6 +306,22 @@ void emit_program(unit *owner, const char *name, const plan_service *const *serv
     close_block_with(out, ";");
 }
 
+void emit_storage(unit *owner, const char *name, const plan_relations *relations,
+                  const plan_sequences *sequences)
+{
+    string_list stored = {0}, counters = {0};
+
+    LIST_EACH (relation, *relations)
+        LIST_PUSH(owner->memory, stored, describe_relation(owner, relation));
+    LIST_EACH (sequence, *sequences)
+        LIST_PUSH(owner->memory, counters, describe_sequence(owner, &sequence));
+    const char *relation_array = emit_array(owner, "tenon_relation", "relations", &stored, NULL);
+    const char *sequence_array = emit_array(owner, "tenon_sequence", "sequences", &counters, NULL);
+
+    line(&owner->functions, "const tenon_program %s = {.relations = %s, .sequences = %s};", name,
+         relation_array, sequence_array);
+}
+
 uint64_t program_fingerprint(arena *memory, const plan_schema *plan)
 {
     buffer layout = {.memory = memory};

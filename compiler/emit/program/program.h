@@ -13,6 +13,10 @@
  */
 void emit_program(unit *owner, const char *name, const plan_service *const *services);
 
+/* Defines one that has only these, in this order. */
+void emit_storage(unit *owner, const char *name, const plan_relations *relations,
+                  const plan_sequences *sequences);
+
 /* A hash of all that the layout of the relations and their indexes depends on. */
 uint64_t program_fingerprint(arena *memory, const plan_schema *plan);
 
@@ -104,6 +108,15 @@ const char *emit_load(unit *owner, const compiler_load_target *targets, size_t c
 /* fill.c and verify.c write the code of tenon_program.fill_views and tenon_program.verify. */
 void emit_fill_views(emitter *e, const plan_service *service);
 void emit_verify(emitter *e, const plan_service *service);
+
+/* ---- revision.c ---- */
+
+/* These return the name of a tenon_body, as compiler/revision.h describes it. */
+const char *emit_conversions(unit *owner, const plan_revision *revision);
+const char *emit_boxed_values(unit *owner, const sql_exprs *values);
+
+/* Tests the rows that the writes from `start` on have left. */
+void emit_row_tests(emitter *e, const plan_revision *revision);
 
 /* ---- projection.c ---- */
 

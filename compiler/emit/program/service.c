@@ -19,6 +19,7 @@ static const char *as_body(emitter *e, const char *stem, const char *comment)
 static void emit_whole_transaction(emitter *e, const plan_service *service)
 {
     line(&e->head, "TENON_LOCAL const size_t start = arguments ? *(const size_t *)arguments : 0;");
+    if (service->tested) emit_row_tests(e, service->tested);
     emit_pipeline(e, service->pipeline, NULL);
 }
 

@@ -59,27 +59,34 @@ static void emit_computed(emitter *e, const plan_relation *relation, c_value *va
     }
 }
 
-void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set)
+void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column)
+{
+    if (!values[column].null) return;
+    emit_refusal(e, relation, values, values[column].null,
+                 text(e, "tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s)",
+                      quoted(e, relation->name), quoted(e, relation->columns.items[column].name)));
+    values[column].null = NULL;
+}
+
+void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check)
 {
     const sql_table *table = relation->table;
-    const char *name = quoted(e, relation->name);
+    sql_expr *fails = tree_logic(e->memory, SQL_NOT, table->checks.items[check], NULL);
 
+    emit_refusal(e, relation, values, emit_condition(&e->eval, fails),
+                 text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)",
+                      quoted(e, relation->name), quoted(e, table->check_names.items[check])));
+}
+
+void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set)
+{
     emit_computed(e, relation, values, set, false);
-    for (size_t i = 0; i < relation->shown_count; i++) {
-        if (relation->columns.items[i].nullable || !values[i].null) continue;
-        emit_refusal(e, relation, values, values[i].null,
-                     text(e, "tenon_violation(conn, TENON_NOT_NULL_VIOLATION, %s, NULL, %s)", name,
-                          quoted(e, relation->columns.items[i].name)));
-        values[i].null = NULL;
-    }
-    provide_row(e, table->row, values, NULL);
-    LIST_EACH (check, table->checks) {
-        if (set && !plan_sets_check(e->memory, relation, check, set)) continue;
-        const char *fails = emit_condition(&e->eval, tree_logic(e->memory, SQL_NOT, check, NULL));
-        emit_refusal(e, relation, values, fails,
-                     text(e, "tenon_violation(conn, TENON_CHECK_VIOLATION, %s, %s, NULL)", name,
-                          quoted(e, table->check_names.items[check_at])));
-    }
+    for (size_t i = 0; i < relation->shown_count; i++)
+        if (!relation->columns.items[i].nullable) emit_not_null(e, relation, values, i);
+    provide_row(e, relation->table->row, values, NULL);
+    LIST_EACH (check, relation->table->checks)
+        if (!set || plan_sets_check(e->memory, relation, check, set))
+            emit_check(e, relation, values, check_at);
     emit_computed(e, relation, values, set, true);
 }
 
@@ -158,7 +165,7 @@ c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values)
 {
     const c_relation *names = unit_relation(e->unit, relation);
 
-    if (plan_has_row_id(relation))
+    if (plan_has_row_id(relation) && !values[relation->shown_count].value)
         values[relation->shown_count] = emit_next_id(e, relation, relation->shown_count);
     const char *texts = list_texts(e, &names->row, values, NULL);
     const char *call = record_is_extended(&names->row)

@@ -17,7 +17,11 @@ bool *emit_assignments(emitter *e, const plan_relation *relation, const sql_assi
  */
 void emit_row_checks(emitter *e, const plan_relation *relation, c_value *values, const bool *set);
 
-/* Both return the new row's columns. */
+/* Its two kinds of test. Before the second, the table's `row` must have been provided. */
+void emit_not_null(emitter *e, const plan_relation *relation, c_value *values, size_t column);
+void emit_check(emitter *e, const plan_relation *relation, const c_value *values, size_t check);
+
+/* Both return the new row's columns. An insert takes the next row id, unless it is given one. */
 c_value *emit_insert(emitter *e, const plan_relation *relation, c_value *values);
 c_value *emit_update(emitter *e, const plan_relation *relation, const char *image,
                      const c_value *old, const sql_assignments *set);

@@ -111,10 +111,15 @@ static void settle_stage(const planner *self, plan_stage *stage, const plan_effe
     }
 }
 
+static bool checks_all_keys(pipeline_kind kind)
+{
+    return kind != PIPELINE_REPLICA && kind != PIPELINE_REVISION;
+}
+
 static bool checks_unique_key(const plan_relation *relation, const plan_effect *effect,
                               pipeline_kind kind)
 {
-    if (!relation->table || kind == PIPELINE_REPLICA) return false;
+    if (!relation->table || !checks_all_keys(kind)) return false;
     LIST_EACH (index, relation->indexes)
         if (plan_is_key(index) && (kind != PIPELINE_DEFERRED || !index->unique) &&
             (effect->inserts || plan_sets_index(index, effect->sets)))
@@ -124,19 +129,27 @@ static bool checks_unique_key(const plan_relation *relation, const plan_effect *
 
 const plan_pipeline *pipeline_plan(const planner *self, plan_effect *effects, pipeline_kind kind)
 {
+    return pipeline_plan_some(self, effects, kind, NULL, &(plan_foreign_keys){0});
+}
+
+const plan_pipeline *pipeline_plan_some(const planner *self, plan_effect *effects,
+                                        pipeline_kind kind, const bool *followed,
+                                        const plan_foreign_keys *keys)
+{
     plan_pipeline *pipeline = ARENA_MAKE(self->memory, plan_pipeline, kind, .effects = effects);
     size_t *ready = ARENA_ARRAY(self->memory, size_t, self->schema->id_limit), written = 0;
     bool is_statement = kind == PIPELINE_STATEMENT || kind == PIPELINE_TRUNCATE;
 
     LIST_PUSH(self->memory, pipeline->stages, (plan_stage){0});
     if (kind == PIPELINE_STATEMENT) key_add_cascades(self, pipeline);
+    LIST_EACH (key, *keys) key_add_checks(self, pipeline, key);
     LIST_EACH (relation, self->schema->relations) {
         const plan_effect *effect = &effects[relation->id];
 
-        if (relation->table && kind != PIPELINE_REPLICA)
+        if (relation->table && checks_all_keys(kind))
             LIST_EACH (key, relation->table->declared->foreign_keys)
                 key_add_checks(self, pipeline, key);
-        if (!relation->table && kind != PIPELINE_DEFERRED)
+        if (!relation->table && kind != PIPELINE_DEFERRED && (!followed || followed[relation->id]))
             (relation->ranking ? add_ranks : add_view)(self, pipeline, relation, ready);
         pipeline->checks_unique |= checks_unique_key(relation, effect, kind);
         written += !is_statement || plan_effect_any(effect);

@@ -255,6 +255,12 @@ typedef struct tenon_load {
                    SIZE_MAX if none is */
 } tenon_load;
 
+/* The arguments of a body that gives a rewritten table one row; see schema.h. */
+typedef struct tenon_conversion {
+    uint32_t relation; /* the new one */
+    const void *row;   /* of the former one */
+} tenon_conversion;
+
 /* The rows of a result, as structs of the routine's result shape. */
 typedef struct tenon_rows {
     const void *rows;

@@ -67,11 +67,6 @@ typedef enum tenon_task {
     TENON_TASK_KEEP_OLD, /* has only the other relations of views follow, for a replica */
 } tenon_task;
 
-typedef struct tenon_conversion {
-    uint32_t relation; /* the new one */
-    const void *row;   /* of the former one */
-} tenon_conversion;
-
 typedef struct tenon_ids {
     const uint32_t *items;
     size_t count;

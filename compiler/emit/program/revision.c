@@ -1,0 +1,116 @@
+/* The parts of a revision's tasks that work on one row at a time. */
+#include "compiler/emit/program/program.h"
+
+/* The columns of `row`, by a struct of their own: `relation` is not as the unit's plan has it. */
+static c_value *read_as(emitter *e, const plan_relation *relation, const char *row)
+{
+    unit *owner = e->unit;
+    c_record record =
+        record_declare_stored(&owner->types, owner->names,
+                              fresh_name(owner->names, "%s_former_row", relation->name), relation);
+    const char *name = local(e, "former");
+
+    line(e->out, "TENON_LOCAL const %s *%s = %s;", record.type, name, row);
+    return record_values(e->memory, &record, text(e, "%s->", name));
+}
+
+/* ---- Converting ---- */
+
+/* The relation with only the checks that every row must pass. */
+static const plan_relation *without_unproven(arena *memory, const plan_relation *relation)
+{
+    plan_relation *copy = arena_copy(memory, relation, sizeof *relation);
+    sql_table *table = arena_copy(memory, relation->table, sizeof *table);
+
+    table->checks = (sql_exprs){0};
+    table->check_names = (string_list){0};
+    LIST_EACH (check, relation->table->checks) {
+        if (LIST_HAS(table->unproven, check_at)) continue;
+        LIST_PUSH(memory, table->checks, check);
+        LIST_PUSH(memory, table->check_names, relation->table->check_names.items[check_at]);
+    }
+    copy->table = table;
+    return copy;
+}
+
+static const char *define_conversion(unit *owner, const plan_conversion *conversion)
+{
+    const plan_relation *now = conversion->now;
+    const char *name = fresh_name(owner->names, "convert_%s", now->name);
+    emitter *e = function_begin(owner);
+    const char *row = local(e, "row");
+    c_value *values = ARENA_ARRAY(e->memory, c_value, now->columns.count);
+
+    unit_relation(owner, now);
+    provide_row(e, conversion->row, read_as(e, conversion->before, row), NULL);
+    emit_assignments(e, now, &conversion->set, values);
+    emit_row_checks(e, without_unproven(e->memory, now), values, NULL);
+    emit_insert(e, now, values);
+    function_end_ok(e, NULL, name, text(e, "const void *%s", row));
+    return name;
+}
+
+const char *emit_conversions(unit *owner, const plan_revision *revision)
+{
+    const char *name = fresh_name(owner->names, "convert");
+    emitter *e = function_begin(owner);
+    const char *given = local(e, "conversion");
+
+    line(e->out, "const tenon_conversion *%s = arguments;", given);
+    c_span span = span_begin(e);
+    LIST_EACH (conversion, revision->conversions)
+        line(e->out, "if (%s->relation == %s) TENON_TRY(%s(conn, %s->row));", given,
+             relation_id(e, conversion.now),
+             lifetime_call(e, define_conversion(owner, &conversion)), given);
+    span_end(e, span, &(string_list){0});
+    function_end_ok(e, "Gives a rewritten table one of its rows.", name, "const void *arguments");
+    return name;
+}
+
+/* ---- Testing ---- */
+
+/* The relation as its rows may still be, with nulls in the columns that are to have none. */
+static const plan_relation *before_test(arena *memory, const plan_row_test *test)
+{
+    plan_relation *copy = arena_copy(memory, test->table, sizeof *copy);
+    sql_columns *columns = &copy->columns;
+
+    columns->items = arena_copy(memory, columns->items, columns->count * sizeof *columns->items);
+    LIST_EACH (column, test->not_null) columns->items[column].nullable = true;
+    return copy;
+}
+
+void emit_row_tests(emitter *e, const plan_revision *revision)
+{
+    LIST_EACH (test, revision->tests) {
+        nest writes = nest_open(e);
+
+        nest_loop(&writes, "for (size_t at = start; at < conn->write_count; at++)");
+        line(e->out, "tenon_change change;");
+        nest_require(&writes, text(e,
+                                   "(conn->writes[at].relation == %s && tenon_net_change(conn, at, "
+                                   "start, TENON_NOW, &change) && change.after)",
+                                   relation_id(e, test.table)));
+        c_value *values = read_as(e, before_test(e->memory, &test), "change.after");
+
+        LIST_EACH (column, test.not_null) emit_not_null(e, test.table, values, column);
+        provide_row(e, test.table->table->row, values, NULL);
+        LIST_EACH (check, test.checks) emit_check(e, test.table, values, check);
+        nest_close(&writes);
+    }
+}
+
+/* ---- Values ---- */
+
+const char *emit_boxed_values(unit *owner, const sql_exprs *values)
+{
+    const char *name = fresh_name(owner->names, "evaluate");
+    emitter *e = function_begin(owner);
+    const char *boxes = local(e, "boxes");
+
+    line(e->out, "tenon_value *%s = (tenon_value *)arguments;", boxes);
+    LIST_EACH (value, *values)
+        emit_box(&e->eval, text(e, "%s[%zu]", boxes, value_at), emit_value(&e->eval, value));
+    function_end_ok(e, NULL, name, "const void *arguments");
+    return name;
+}
