@@ -10,8 +10,8 @@ TENON_INLINE tenon_text tenon_added_packed(const tenon_added *column, const void
     const uint8_t *texts =
         (const uint8_t *)row + (column->texts_at ? column->texts_at : column->size);
 
-    return column->number < tenon_text_count(texts) ? tenon_text_at(texts, column->number)
-                                                    : column->missing;
+    return tenon_has_text(texts, column->number) ? tenon_text_at(texts, column->number)
+                                                 : column->missing;
 }
 
 /* Of a representation whose size is fixed. */

@@ -51,6 +51,17 @@ TENON_HELPER size_t tenon_text_count(const uint8_t *texts)
     return tenon_block_count(tenon_texts_block(texts));
 }
 
+/* Whether `number` is below their count. It usually takes one comparison. */
+TENON_HELPER bool tenon_has_text(const uint8_t *texts, size_t number)
+{
+    if (texts[0] >= (number + 2) << TENON_FORM_SHIFT) return true;
+    if (tenon_texts_in_row(texts)) return false;
+    size_t first = *(const uint16_t *)tenon_texts_block(texts);
+
+    return TENON_LIKELY(first) ? first >= 2 * (number + 2)
+                               : number < tenon_block_count(tenon_texts_block(texts));
+}
+
 /* Here and below, `texts_at` is the offset of the row's texts, or 0 if it has none. */
 TENON_HELPER size_t tenon_extra_words(const void *row, size_t texts_at)
 {
