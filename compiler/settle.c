@@ -101,10 +101,10 @@ static void settle(catalog *model, catalog_view *view, diagnostics *found)
         !define_columns_of(&trial, &view->query, &columns, &(diagnostics){.memory = model->memory}))
         return;
     replace_by_table(model, view, columns);
-    diagnostic_make_warning(found,
-                            diagnose(found, view->name.at, "01000",
-                                     "materialized view \"%s\" changes only when it is refreshed: %s",
-                                     view->name.text, reason));
+    diagnostic_make_warning(
+        found, diagnose(found, view->name.at, "01000",
+                        "materialized view \"%s\" changes only when it is refreshed: %s",
+                        view->name.text, reason));
 }
 
 void compiler_settle_views(catalog *model, diagnostics *found)

@@ -117,6 +117,22 @@ bool catalog_can_constrain(const catalog_index *index)
     return index->kind != INDEX_PLAIN && !index->where.text && !index->classes.count;
 }
 
+static bool same_names(const catalog_key_parts *a, const catalog_key_parts *b)
+{
+    if (a->count != b->count) return false;
+    LIST_EACH (part, *a)
+        if (strcmp(part.name.text, b->items[part_at].name.text) != 0) return false;
+    return true;
+}
+
+bool catalog_same_key(const catalog_index *a, const catalog_index *b)
+{
+    return a->kind != INDEX_PLAIN && b->kind != INDEX_PLAIN && !a->is_bare && !b->is_bare &&
+           same_names(&a->parts, &b->parts) && same_names(&a->included, &b->included) &&
+           a->nulls_not_distinct == b->nulls_not_distinct &&
+           a->timing.deferrable == b->timing.deferrable && a->timing.deferred == b->timing.deferred;
+}
+
 bool catalog_has_part(const catalog_key_parts *parts, const char *column)
 {
     LIST_EACH (part, *parts)

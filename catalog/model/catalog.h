@@ -379,6 +379,7 @@ const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_na
 
 bool catalog_builds_index(const catalog_index *index);  /* or else it belongs in `unbuilt` */
 bool catalog_can_constrain(const catalog_index *index); /* SQL could write it as a constraint */
+bool catalog_same_key(const catalog_index *a, const catalog_index *b); /* as constraints */
 bool catalog_has_part(const catalog_key_parts *parts, const char *column);
 bool catalog_has_expression(const catalog_key_parts *parts);
 bool catalog_reads_as_expression(const char *text); /* in the DSL, unless it is a column's name */

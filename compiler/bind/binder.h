@@ -41,6 +41,7 @@ typedef struct binder {
     bool is_sent;         /* the text is a statement, and not SQL that the catalog holds */
     const char *computes; /* what the text is for, if it is bound as a check or a default is */
     size_t depth;
+    const catalog_table *refreshed; /* the materialized view that the text may write */
 
     sql_variables *parameters;      /* a statement's `$n` */
     sql_exprs untyped_uses;         /* of those, made before a later use decides the type */
@@ -365,6 +366,8 @@ bool bind_insert(binder *bind, scope *in, const PgQuery__InsertStmt *node, sql_s
 bool bind_update(binder *bind, scope *in, const PgQuery__UpdateStmt *node, sql_statement *made);
 bool bind_delete(binder *bind, scope *in, const PgQuery__DeleteStmt *node, sql_statement *made);
 bool bind_merge(binder *bind, scope *outer, const PgQuery__MergeStmt *node, sql_statement *made);
+sql_statement *bind_refresh(binder *bind, const PgQuery__RefreshMatViewStmt *node);
+void refresh_check(const binder *from, const catalog_table *table); /* binds its query, if any */
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made);
 bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made);
 bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate's syntax */

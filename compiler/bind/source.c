@@ -239,6 +239,11 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
     }
     sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
 
+    if (named.table && named.table->is_unpopulated && !bind->pending) {
+        binder_error(bind, at, "55000", "materialized view \"%s\" has not been populated",
+                     name->relname);
+        return binder_hint(bind, "use REFRESH MATERIALIZED VIEW");
+    }
     return named.table || named.view ? source_of_relation(bind, named, at)
                                      : missing_table(bind, in, name, at);
 }
@@ -249,6 +254,9 @@ sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
     sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
 
     if (!binder_check_database(bind, at, name->catalogname)) return NULL;
+    if (named.table && named.table->refresh.text && named.table != bind->refreshed)
+        return binder_error(bind, at, "42809", "cannot change materialized view \"%s\"",
+                            name->relname);
     if (named.table) return apply_alias(bind, source_of_relation(bind, named, at), name->alias);
     if (named.view) {
         binder_error(bind, at, "42809", "cannot write to view \"%s\"", name->relname);

@@ -85,6 +85,8 @@ sql_statement *bind_open_statement(binder *bind, const sql_text *text)
     sql_statement *made = ARENA_MAKE(bind->memory, sql_statement, .text = text);
 
     if (!node) return NULL;
+    if (NODE_IS(node, REFRESH_MAT_VIEW_STMT))
+        return bind_refresh(bind, node->refresh_mat_view_stmt);
     bind->outermost_with =
         NODE_IS(node, SELECT_STMT) ? node->select_stmt->with_clause : with_of_write(node);
     bind->writes = (sql_statements){0};

@@ -2,6 +2,7 @@
 
 #include "compiler/bind/bind.h"
 #include "compiler/define/edit.h"
+#include "compiler/parse/path.h"
 
 static const catalog_column *origin_of_output(const sql_query *query, size_t place);
 
@@ -117,14 +118,16 @@ static const sql_statement *bind_text(catalog *model, const sql_text *query, dia
 {
     const sql_schema *schema = bind_catalog(model, found);
     LIST(catalog_table *) unpopulated = {0};
+    sql_text stored = *query;
     sql_variables parameters;
 
     if (!schema) return NULL;
     LIST_EACH (table, model->tables)
         if (table->is_unpopulated) LIST_PUSH(model->memory, unpopulated, table);
     LIST_EACH (table, unpopulated) table->is_unpopulated = false;
+    stored.search_path = SQL_STORED_PATH;
     const sql_statement *bound =
-        sql_bind_statement(model->memory, schema, query, &parameters, found);
+        sql_bind_statement(model->memory, schema, &stored, &parameters, found);
 
     LIST_EACH (table, unpopulated) table->is_unpopulated = true;
     if (bound && bound->kind != STATEMENT_SELECT)

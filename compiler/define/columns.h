@@ -5,8 +5,9 @@
 #include "catalog/model/catalog.h"
 
 /*
- * Validates and binds the catalog, and then the query. As in PostgreSQL, a column keeps a domain or
- * a size only if it shows a stored column or is a cast. Returns false after reporting a mistake.
+ * Validates and binds the catalog, and then the stored query. As in PostgreSQL, a column keeps a
+ * domain or a size only if it shows a stored column or is a cast. Returns false after reporting a
+ * mistake.
  */
 bool define_columns_of(catalog *model, const sql_text *query, catalog_columns *columns,
                        diagnostics *found);

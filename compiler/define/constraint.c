@@ -1,9 +1,7 @@
-/* Keys, checks and indexes. */
+/* Keys and checks. */
 #include "compiler/define/definer.h"
 
 #include <string.h>
-
-/* ---- Constraints ---- */
 
 sql_text define_condition(definer *in, const PgQuery__Constraint *constraint)
 {
@@ -41,11 +39,11 @@ static catalog_action action_of(const char *letter)
     }
 }
 
-static bool check_columns(definer *in, const catalog_table *table, const catalog_key_parts *parts)
+/* A new table has no older rows, and an import checks all that it loads. */
+static bool is_not_valid(const definer *in, const PgQuery__Constraint *constraint)
 {
-    LIST_EACH (part, *parts)
-        if (!part.expression.text && !define_need_column(in, table, part.name.text)) return false;
-    return true;
+    return constraint->skip_validation && !in->is_lenient &&
+           in->source.tokens.items[0].kind == TOKEN(ALTER);
 }
 
 bool define_can_reference(const catalog_foreign_key *key, const catalog_index *index)
@@ -65,7 +63,7 @@ static bool check_parent(definer *in, const catalog_foreign_key *key,
     define_relation parent;
 
     if (!define_need_relation(in, given->pktable, RELATION_TABLE, false, &parent) ||
-        !check_columns(in, parent.table, &key->parent_parts))
+        !define_check_parts(in, parent.table, &key->parent_parts))
         return false;
     LIST_EACH (index, parent.table->indexes)
         if (define_can_reference(key, index))
@@ -102,10 +100,12 @@ static bool add_foreign_key(definer *in, catalog_table *table, const catalog_col
         .on_delete_parts = parts_of(in, NULL, given->fk_del_set_cols, given->n_fk_del_set_cols, at),
         .match_full = *given->fk_matchtype == 'f',
         .timing = timing_of(given),
+        .unindexed = define_has_directive(in, at, DIRECTIVE_UNINDEXED),
+        .not_valid = is_not_valid(in, given),
     };
 
     if (!name_parent(in, given->pktable, &key.parent_name) ||
-        !check_columns(in, table, &key.parts) ||
+        !define_check_parts(in, table, &key.parts) ||
         (!in->is_lenient && !check_parent(in, &key, given)))
         return false;
     DEFINE_PUSH(in, table->foreign_keys, arena_copy(in->memory, &key, sizeof key));
@@ -121,28 +121,48 @@ static catalog_index *adopt_index(definer *in, catalog_table *table,
     if (!index)
         return define_error(in, given->location, "42704", "index \"%s\" does not exist",
                             given->indexname);
-    if (index->kind == INDEX_PRIMARY)
+    if (define_find_constraint(table, given->indexname))
         return define_error(in, given->location, "55000",
                             "index \"%s\" is already associated with a constraint",
                             given->indexname);
-    if (index->kind == INDEX_PLAIN || index->where.text || catalog_has_expression(&index->parts))
+    if (!catalog_can_constrain(index))
         return define_error(in, given->location, "42809",
                             "index \"%s\" is not a unique index of whole columns and all rows",
                             given->indexname);
+    if (*given->conname && strcmp(given->conname, given->indexname) != 0)
+        define_notice(in, "00000", "index \"%s\" is renamed to \"%s\"", given->indexname,
+                      given->conname);
     DEFINE_KEEP(in, *index);
+    index->is_bare = false;
     return index;
+}
+
+static void read_directions(definer *in, catalog_key_parts *parts, int location)
+{
+    size_t token = tokens_find(&in->source, define_token(in, location), TOKEN(ASCII_40)) + 1;
+
+    for (size_t i = 0; i < parts->count; i++, token = tokens_item_end(&in->source, token) + 1)
+        parts->items[i].descending = define_has_directive(
+            in, (int)in->source.tokens.items[token].start, DIRECTIVE_DESCENDING);
 }
 
 static catalog_index *new_key(definer *in, catalog_table *table, const catalog_column *column,
                               const PgQuery__Constraint *given)
 {
-    catalog_index *key =
-        ARENA_MAKE(in->memory, catalog_index, .name = define_name(in, "", given->location),
-                   .parts = parts_of(in, column, given->keys, given->n_keys, given->location),
-                   .nulls_not_distinct = given->nulls_not_distinct);
+    catalog_index *key = ARENA_MAKE(
+        in->memory, catalog_index, .name = define_name(in, "", given->location),
+        .parts = parts_of(in, column, given->keys, given->n_keys, given->location),
+        .nulls_not_distinct = given->nulls_not_distinct,
+        .included = parts_of(in, NULL, given->including, given->n_including, given->location));
 
+    if (!column && define_has_directive(in, given->location, DIRECTIVE_DESCENDING))
+        read_directions(in, &key->parts, given->location);
     DEFINE_PUSH(in, table->indexes, key);
-    return check_columns(in, table, &key->parts) ? key : NULL;
+    return define_check_parts(in, table, &key->parts) &&
+                   define_check_parts(in, table, &key->included) &&
+                   define_storage(in, given->options, given->n_options, given->indexspace, "")
+               ? key
+               : NULL;
 }
 
 static bool add_key(definer *in, catalog_table *table, const catalog_column *column,
@@ -153,7 +173,8 @@ static bool add_key(definer *in, catalog_table *table, const catalog_column *col
     LIST_EACH (index, table->indexes)
         if (is_primary && index->kind == INDEX_PRIMARY)
             return define_error(in, given->location, "42P16",
-                                "table \"%s\" has more than one primary key", table->name.text);
+                                "multiple primary keys for table \"%s\" are not allowed",
+                                CATALOG_BARE(table));
     catalog_index *key =
         *given->indexname ? adopt_index(in, table, given) : new_key(in, table, column, given);
 
@@ -194,7 +215,8 @@ static bool add_constraint(definer *in, catalog_table *table, const catalog_colu
         DEFINE_PUSH(in, table->checks,
                     ARENA_MAKE(in->memory, catalog_check,
                                .name = define_name(in, constraint->conname, constraint->location),
-                               .condition = define_condition(in, constraint)));
+                               .condition = define_condition(in, constraint),
+                               .not_valid = is_not_valid(in, constraint)));
         return true;
     default: return define_refuse(in, constraint->location, "an exclusion constraint");
     }
@@ -207,7 +229,7 @@ bool define_constraint(definer *in, catalog_table *table, const catalog_column *
 
     if (add_constraint(in, table, column, constraint)) return true;
     if (!in->is_lenient) return false;
-    diagnostic *mistake = in->found->all.items[in->found->all.count - 1];
+    diagnostic *mistake = define_latest(in);
 
     define_undo(in, mark);
     diagnostic_make_warning(in->found, mistake);
@@ -216,102 +238,18 @@ bool define_constraint(definer *in, catalog_table *table, const catalog_column *
     return true;
 }
 
-/* ---- Indexes ---- */
-
-/* An expression is a call, or is in brackets. Either way it ends with its first bracket's closer.
- */
-static catalog_key_part index_part(definer *in, const PgQuery__IndexElem *element, size_t token)
+/* A primary key stands in for a unique one. The key that stays takes a name that the other has. */
+void define_merge_keys(definer *in, catalog_table *table)
 {
-    int location = (int)in->source.tokens.items[token].start;
-    catalog_key_part part = {.name = define_name(in, element->name, location),
-                             .descending = element->ordering == PG_QUERY__SORT_BY_DIR__SORTBY_DESC};
+    for (size_t later = table->indexes.count; later-- > 0;)
+        LIST_EACH (kept, table->indexes) {
+            catalog_index *key = table->indexes.items[later];
 
-    if (!element->expr) return part;
-    size_t opener = tokens_find(&in->source, token, TOKEN(ASCII_40));
-
-    part.expression = opener == token
-                          ? define_bracketed(in, opener)
-                          : define_text(in, token, tokens_closer(&in->source, opener) + 1);
-    part.expression = define_stored(in, part.expression, PARSE_EXPRESSION);
-    part.name.text = part.expression.text;
-    return part;
-}
-
-static bool read_index(definer *in, const PgQuery__IndexStmt *statement, catalog_index *index)
-{
-    const scanned_text *source = &in->source;
-    size_t name = define_token(in, statement->relation->location);
-    size_t token = tokens_find(source, name, TOKEN(ASCII_40)) + 1;
-
-    for (size_t i = 0; i < statement->n_index_params; i++) {
-        const PgQuery__IndexElem *element = statement->index_params[i]->index_elem;
-
-        if (!define_collation(in, element->collation, element->n_collation,
-                              (int)source->tokens.items[token].start))
-            return false;
-        LIST_PUSH(in->memory, index->parts, index_part(in, element, token));
-        token = tokens_item_end(source, token) + 1;
-    }
-    if (statement->where_clause)
-        index->where = define_stored(in,
-                                     define_text(in, tokens_find(source, name, TOKEN(WHERE)) + 1,
-                                                 tokens_find(source, name, TOKEN(ASCII_59))),
-                                     PARSE_EXPRESSION);
-    return true;
-}
-
-/* Unlike a unique key, a unique index is named as any other index is. */
-static bool name_index(definer *in, define_relation owner, catalog_index *index)
-{
-    const char *name = index->name.text;
-
-    if (!name) {
-        naming_recipe recipe = naming_index(in->memory, owner.name->text, index);
-
-        recipe.label = "idx";
-        index->name.text = define_free_name(in, owner.table, recipe);
-        return true;
-    }
-    bool is_near = owner.table ? define_find_item(owner.table, name) != NULL
-                               : DEFINE_FIND(owner.view->indexes, name) != NULL;
-
-    return (in->is_lenient && !is_near) ||
-           define_claim_relation(in, define_beside(in, owner.full_name, name), -1);
-}
-
-bool define_index(definer *in, const PgQuery__IndexStmt *statement)
-{
-    catalog_index index = {.name = define_name(in, statement->idxname, -1),
-                           .kind = statement->unique ? INDEX_UNIQUE : INDEX_PLAIN,
-                           .nulls_not_distinct = statement->nulls_not_distinct};
-    const char *method = statement->access_method;
-    define_relation owner;
-
-    if (!define_need_relation(in, statement->relation, RELATION_NONE, false, &owner)) return false;
-    if (owner.kind != RELATION_TABLE && owner.kind != RELATION_STORED_VIEW)
-        return define_error(in, statement->relation->location, "42809",
-                            "%s \"%s\" cannot have an index", define_kind_name(owner.kind),
-                            statement->relation->relname);
-    if (!has_word(" btree hash brin ", method, strlen(method))) {
-        const char *what = arena_format(in->memory, "a %s index", method);
-
-        if (statement->unique) return define_refuse(in, -1, what);
-        define_ignore(in, -1, what);
-        return true;
-    }
-    catalog_indexes *indexes = owner.table ? &owner.table->indexes : &owner.view->indexes;
-
-    if (statement->if_not_exists &&
-        define_find_relation(in->model, define_beside(in, owner.full_name, index.name.text)).kind)
-        return true;
-    if (owner.table) {
-        in->sql.postgresql_rules = owner.table->postgresql_rules;
-        define_name_items(in, owner.table);
-    }
-    if (!read_index(in, statement, &index) ||
-        (owner.table && !check_columns(in, owner.table, &index.parts)) ||
-        !name_index(in, owner, &index))
-        return false;
-    DEFINE_PUSH(in, *indexes, arena_copy(in->memory, &index, sizeof index));
-    return true;
+            if (key->kind != INDEX_UNIQUE || (kept_at >= later && kept->kind != INDEX_PRIMARY) ||
+                !catalog_same_key(kept, key))
+                continue;
+            if (!kept->name.text) kept->name.text = key->name.text;
+            DEFINE_REMOVE(in, table->indexes, key);
+            break;
+        }
 }

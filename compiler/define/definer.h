@@ -4,6 +4,7 @@
 
 #include "catalog/model/naming.h"
 #include "compiler/define/define.h"
+#include "compiler/define/directive.h"
 #include "compiler/define/edit.h"
 #include "compiler/parse/path.h"
 
@@ -27,6 +28,7 @@ typedef struct definer {
     const define_surroundings *around; /* or NULL */
     define_outcome outcome;
     const char *new_schema; /* of the `create schema` that this is an element of, or NULL */
+    bool means_assertion;   /* where the parser has been shown the word `view` */
     bool is_spoilt;         /* a function that cannot fail has reported a mistake */
     LIST(kept_bytes) undo;  /* what it has overwritten, oldest first */
 } definer;
@@ -53,10 +55,31 @@ void *define_error(definer *in, int location, const char *sqlstate, const char *
 void *define_refuse(definer *in, int location, const char *construct);
 void define_ignore(definer *in, int location, const char *construct); /* with a warning */
 
+/* Only a live statement gives notices. These return true, for the caller to return in turn. */
+bool define_notice(definer *in, const char *sqlstate, const char *format, ...) PRINTF_LIKE(3, 4);
+bool define_tuning(definer *in, const char *construct); /* that has no effect here */
+
+/* What `if [not] exists` turns into a notice, and is otherwise an error. */
+bool define_skip_or_fail(definer *in, bool skips, const char *sqlstate, const char *format, ...)
+    PRINTF_LIKE(4, 5);
+
+diagnostic *define_latest(const definer *in);
+void define_follow_up(definer *in, const char *stored_sql);
+
 catalog_name define_name(const definer *in, const char *text, int location); /* "" is no name */
 size_t define_token(definer *in, int location);
 sql_text define_text(const definer *in, size_t first_token, size_t end_token);
 sql_text define_bracketed(const definer *in, size_t opener); /* without any brackets round it all */
+
+/* The expression after `keyword`, which ends before the location `stop` if that is not negative. */
+sql_text define_expression(definer *in, PgQuery__Token keyword, const parse_node *value, int stop);
+
+/* SQL that is made from `original`, and stands at its place. */
+sql_text define_computed(const sql_text *original, const char *text);
+
+/* Whether the list item that starts at `location` has the comment; or, without one, the statement.
+ */
+bool define_has_directive(definer *in, int location, const char *directive);
 
 /* Refuses any that is not the order of bytes. */
 bool define_collation(definer *in, parse_node *const *parts, size_t count, int location);
@@ -122,9 +145,19 @@ bool define_need_relation(definer *in, const PgQuery__RangeVar *range, relation_
                           bool may_be_missing, define_relation *found);
 bool define_check_kind(definer *in, define_relation found, const char *name, relation_kind kind);
 relation_kind define_kind_of(PgQuery__ObjectType object);
+relation_kind define_kind_meant(const definer *in, PgQuery__ObjectType object);
+
+/* True, with a notice, if the relation exists and the statement says `if not exists`. */
+bool define_skips_existing(definer *in, bool may_exist, const char *name);
+bool define_claim_table(definer *in, const char *name,
+                        int location); /* or view; it is a type too */
 
 /* The name of the table's key, index or check that is called so, or NULL. */
 catalog_name *define_find_item(const catalog_table *table, const char *name);
+
+/* The same, but it passes over an index that is no constraint. */
+catalog_name *define_find_constraint(const catalog_table *table, const char *name);
+catalog_name *define_need_constraint(definer *in, const catalog_table *table, const char *name);
 
 /* Gives PostgreSQL's names to the table's items that have none, so that statements can name them.
  */
@@ -193,6 +226,11 @@ bool define_drop_identity(definer *in, catalog_table *table, catalog_column *col
 
 bool define_rename(definer *in, const PgQuery__RenameStmt *statement);
 
+bool define_rename_column(definer *in, const catalog_table *table, const char *old,
+                          const char *new);
+void define_rename_parts(definer *in, const catalog_indexes *indexes, const char *old,
+                         const char *new);
+
 /* `new` is a catalog name, which may be in another schema. */
 bool define_rename_relation(definer *in, define_relation found, const char *new);
 bool define_rename_type(definer *in, catalog_name *type, const char *new);
@@ -200,6 +238,24 @@ bool define_rename_type(definer *in, catalog_name *type, const char *new);
 /* ---- alter.c ---- */
 
 bool define_alter_table(definer *in, const PgQuery__AlterTableStmt *statement);
+
+/* ---- comment.c ---- */
+
+bool define_comment(definer *in, const PgQuery__CommentStmt *statement);
+
+/* ---- tuning.c ---- */
+
+/* What follows a table, an index or a key. `method` is a table's, or "". */
+bool define_storage(definer *in, parse_node *const *options, size_t count, const char *tablespace,
+                    const char *method);
+
+/* What a change that only tunes PostgreSQL is called, or NULL for any other. */
+const char *define_tuning_name(PgQuery__AlterTableType change);
+bool define_tune(definer *in, define_relation found, const PgQuery__AlterTableCmd *change);
+
+bool define_is_built_in_extension(const char *name);
+bool define_extension(definer *in, const PgQuery__CreateExtensionStmt *statement);
+bool define_maintenance(definer *in, const parse_node *statement); /* `vacuum` and the like */
 
 /* ---- like.c ---- */
 
@@ -219,8 +275,14 @@ catalog_domain *define_need_domain(definer *in, parse_node *const *parts, size_t
 
 /* ---- sequence.c ---- */
 
+/* For a new sequence, and for one that exists. `identity` is its column, or NULL. */
 bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
-                             catalog_sequence *sequence);
+                             catalog_sequence *sequence, const catalog_column *identity);
+bool define_alter_counting(definer *in, parse_node *const *options, size_t count,
+                           catalog_sequence *sequence, const catalog_column *identity);
+
+void define_serial(definer *in, const catalog_table *table, catalog_column *column);
+sql_text define_next_value(definer *in, const char *sequence);
 bool define_sequence(definer *in, const PgQuery__CreateSeqStmt *statement);
 bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement);
 
@@ -233,9 +295,8 @@ bool define_column_items(definer *in, catalog_table *table, const PgQuery__Colum
 bool define_identity(definer *in, const catalog_table *table, catalog_column *column,
                      const PgQuery__Constraint *identity); /* NULL for a serial */
 bool define_table(definer *in, const PgQuery__CreateStmt *statement);
-
-/* The expression after `default`, which ends before the location `stop` if that is not negative. */
-sql_text define_default(definer *in, const parse_node *value, int stop);
+bool define_add_table(definer *in, catalog_table *table, const PgQuery__RangeVar *range,
+                      PgQuery__OnCommitAction on_commit, bool may_exist, bool *is_added);
 
 /* ---- constraint.c ---- */
 
@@ -250,12 +311,34 @@ bool define_constraint(definer *in, catalog_table *table, const catalog_column *
 
 /* Whether the foreign key could rest on this index of its parent. */
 bool define_can_reference(const catalog_foreign_key *key, const catalog_index *index);
+void define_merge_keys(definer *in, catalog_table *table); /* that a new table has twice */
+
+/* ---- index.c ---- */
+
+bool define_check_parts(definer *in, const catalog_table *table, const catalog_key_parts *parts);
 bool define_index(definer *in, const PgQuery__IndexStmt *statement);
 
 /* ---- view.c ---- */
 
 bool define_view(definer *in, const PgQuery__ViewStmt *statement);
 bool define_stored_view(definer *in, const PgQuery__CreateTableAsStmt *statement);
+bool define_refresh(definer *in, const PgQuery__RefreshMatViewStmt *statement);
+bool define_rename_view_column(definer *in, define_relation found, const char *old,
+                               const char *new);
+sql_text define_query(definer *in, const PgQuery__RangeVar *range); /* after its name and `as` */
+
+/* A table with the columns of a view, which is in no catalog. Only a live statement can have one.
+ */
+catalog_table *define_shape_of(definer *in, const catalog_view *view);
+
+/* ---- assertion.c ---- */
+
 bool define_assertion(definer *in); /* which PostgreSQL's parser refuses */
+
+/* ---- table_as.c ---- */
+
+bool define_table_as(definer *in, const PgQuery__CreateTableAsStmt *statement);
+const PgQuery__IntoClause *define_into_of(const PgQuery__SelectStmt *select); /* or NULL */
+bool define_select_into(definer *in, const PgQuery__IntoClause *into);
 
 #endif

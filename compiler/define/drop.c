@@ -1,7 +1,7 @@
 /*
  * Dropping. What a statement names is taken out of the catalog first, with whatever belongs to it.
  * Each thing that is gone then goes on a list, and is searched for in what is left. Whatever still
- * depends on it is an error or, under `cascade`, is taken out in its turn.
+ * depends on it is taken out in its turn, which without `cascade` is an error in the end.
  */
 #include "compiler/define/definer.h"
 
@@ -10,7 +10,7 @@
 #include <string.h>
 
 typedef struct gone {
-    const char *what; /* as in `table "t"` */
+    const char *what; /* as in `table t` */
     define_subject subject;
     const catalog_table
         *parent; /* it or one of its keys is gone, so foreign keys may be affected */
@@ -21,11 +21,13 @@ typedef struct dropper {
     definer *in;
     bool cascades;
     LIST(gone) pending;
+    string_list dependents, causes; /* each of the first depends on one of the second */
+    const char *subject;            /* what the statement names, if that is one object */
 } dropper;
 
 static void note(dropper *self, const char *kind, const char *name, gone thing)
 {
-    thing.what = arena_format(self->in->memory, "%s \"%s\"", kind, name);
+    thing.what = arena_format(self->in->memory, "%s %s", kind, name);
     LIST_PUSH(self->in->memory, self->pending, thing);
 }
 
@@ -63,15 +65,21 @@ static void take_table(dropper *self, const catalog_table *table)
     const char *name = table->name.text;
 
     DEFINE_REMOVE(self->in, self->in->model->tables, table);
-    note(self, "table", name, (gone){.subject = {SUBJECT_RELATION, .name = name}, table});
+    note(self, table->refresh.text ? "materialized view" : "table", name,
+         (gone){.subject = {SUBJECT_RELATION, .name = name}, table});
     LIST_EACH (column, table->columns) take_sequences_of(self, table, column);
 }
 
 static void take_view(dropper *self, const catalog_name *name)
 {
+    define_relation found = define_find_relation(self->in->model, name->text);
+
+    if (found.table) take_table(self, found.table);
+    if (!found.view) return;
     DEFINE_REMOVE(self->in, self->in->model->views, name);
     DEFINE_REMOVE(self->in, self->in->model->plain_views, name);
-    note(self, "view", name->text, (gone){.subject = {SUBJECT_RELATION, .name = name->text}});
+    note(self, define_kind_name(found.kind), name->text,
+         (gone){.subject = {SUBJECT_RELATION, .name = name->text}});
 }
 
 static void take_type(dropper *self, const catalog_name *name)
@@ -87,7 +95,17 @@ static void take_index(dropper *self, catalog_table *table, const catalog_index 
         if (index->kind == INDEX_PRIMARY && catalog_has_part(&index->parts, column->name.text))
             DEFINE_SET(self->in, column->not_null, true);
     DEFINE_REMOVE(self->in, table->indexes, index);
+    DEFINE_REMOVE(self->in, table->unbuilt, index);
     note(self, "index", index->name.text, (gone){.parent = table, index});
+}
+
+static void take_indexes_on(dropper *self, catalog_table *table, const catalog_indexes *indexes,
+                            const char *column)
+{
+    for (size_t i = indexes->count; i-- > 0;)
+        if (catalog_has_part(&indexes->items[i]->parts, column) ||
+            catalog_has_part(&indexes->items[i]->included, column))
+            take_index(self, table, indexes->items[i]);
 }
 
 static void take_column(dropper *self, catalog_table *table, const catalog_column *column)
@@ -96,14 +114,14 @@ static void take_column(dropper *self, catalog_table *table, const catalog_colum
 
     define_name_items(self->in, table);
     DEFINE_REMOVE(self->in, table->columns, column);
-    note(self, "column", name, (gone){.subject = {SUBJECT_COLUMN, name, .table = table}});
+    note(self, "column", arena_format(self->in->memory, "%s of table %s", name, table->name.text),
+         (gone){.subject = {SUBJECT_COLUMN, name, .table = table}});
     take_sequences_of(self, table, column);
     for (size_t i = table->foreign_keys.count; i-- > 0;)
         if (catalog_has_part(&table->foreign_keys.items[i]->parts, name))
             DEFINE_REMOVE(self->in, table->foreign_keys, table->foreign_keys.items[i]);
-    for (size_t i = table->indexes.count; i-- > 0;)
-        if (catalog_has_part(&table->indexes.items[i]->parts, name))
-            take_index(self, table, table->indexes.items[i]);
+    take_indexes_on(self, table, &table->indexes, name);
+    take_indexes_on(self, table, &table->unbuilt, name);
 }
 
 static void take_use(dropper *self, const define_use *use)
@@ -124,15 +142,11 @@ static void take_use(dropper *self, const define_use *use)
 
 /* ---- What depends on them ---- */
 
-static bool may_cascade(dropper *self, const gone *thing, const char *dependent)
+static void note_dependent(dropper *self, const gone *thing, const char *dependent)
 {
-    definer *in = self->in;
-
-    if (self->cascades) return true;
-    define_error(in, -1, "2BP01", "cannot drop %s because %s depends on it", thing->what,
-                 dependent);
-    in->found->all.items[in->found->all.count - 1]->hint = "add CASCADE to drop that too";
-    return false;
+    if (has_string(&self->dependents, dependent)) return;
+    LIST_PUSH(self->in->memory, self->dependents, dependent);
+    LIST_PUSH(self->in->memory, self->causes, thing->what);
 }
 
 static bool has_lost_parent(const gone *thing, const catalog_foreign_key *key)
@@ -144,7 +158,7 @@ static bool has_lost_parent(const gone *thing, const catalog_foreign_key *key)
     return define_can_reference(key, thing->key);
 }
 
-static bool follow_foreign_keys(dropper *self, const gone *thing)
+static void follow_foreign_keys(dropper *self, const gone *thing)
 {
     definer *in = self->in;
 
@@ -153,13 +167,12 @@ static bool follow_foreign_keys(dropper *self, const gone *thing)
             const catalog_foreign_key *key = child->foreign_keys.items[i];
 
             if (!has_lost_parent(thing, key)) continue;
-            if (!may_cascade(
-                    self, thing,
-                    arena_format(in->memory, "a foreign key of table \"%s\"", child->name.text)))
-                return false;
+            define_name_items(in, child);
+            note_dependent(self, thing,
+                           arena_format(in->memory, "constraint %s on table %s", key->name.text,
+                                        child->name.text));
             DEFINE_REMOVE(in, child->foreign_keys, key);
         }
-    return true;
 }
 
 static bool has_type(const catalog_column *column, const gone *thing)
@@ -167,7 +180,7 @@ static bool has_type(const catalog_column *column, const gone *thing)
     return column->type_name.text && !strcmp(column->type_name.text, thing->subject.name);
 }
 
-static bool follow_type(dropper *self, const gone *thing)
+static void follow_type(dropper *self, const gone *thing)
 {
     const catalog *model = self->in->model;
     arena *memory = self->in->memory;
@@ -176,8 +189,7 @@ static bool follow_type(dropper *self, const gone *thing)
         const catalog_domain *domain = model->domains.items[i];
 
         if (!has_type(domain->value, thing)) continue;
-        if (!may_cascade(self, thing, arena_format(memory, "domain \"%s\"", domain->name.text)))
-            return false;
+        note_dependent(self, thing, arena_format(memory, "type %s", domain->name.text));
         take_type(self, &domain->name);
     }
     LIST_EACH (table, model->tables)
@@ -185,17 +197,15 @@ static bool follow_type(dropper *self, const gone *thing)
             const catalog_column *column = table->columns.items[i];
 
             if (!has_type(column, thing)) continue;
-            if (!may_cascade(self, thing,
-                             arena_format(memory, "column \"%s\" of table \"%s\"",
-                                          column->name.text, table->name.text)))
-                return false;
+            note_dependent(
+                self, thing,
+                arena_format(memory, "column %s of table %s", column->name.text, table->name.text));
             take_column(self, table, column);
         }
-    return true;
 }
 
 /* A column's own checks and indexes go with it in any case. */
-static bool follow_uses(dropper *self, const gone *thing)
+static void follow_uses(dropper *self, const gone *thing)
 {
     define_uses uses = define_find_uses(self->in, thing->subject);
 
@@ -203,24 +213,63 @@ static bool follow_uses(dropper *self, const gone *thing)
         bool belongs = thing->subject.kind == SUBJECT_COLUMN &&
                        (use.kind == USE_CHECK || use.kind == USE_INDEX);
 
-        if (!belongs && !may_cascade(self, thing, define_describe_use(self->in, &use)))
-            return false;
+        if (!belongs) note_dependent(self, thing, define_describe_use(self->in, &use));
         take_use(self, &use);
     }
-    return true;
+}
+
+static bool report_dependents(const dropper *self)
+{
+    definer *in = self->in;
+    buffer lines = {.memory = in->memory};
+
+    LIST_EACH (dependent, self->dependents) {
+        buffer_printf(&lines, "%s%s%s", dependent_at ? "\n" : "",
+                      self->cascades ? "drop cascades to " : "", dependent);
+        if (!self->cascades)
+            buffer_printf(&lines, " depends on %s", self->causes.items[dependent_at]);
+    }
+    if (self->cascades && (self->dependents.count == 1 || !in->is_live))
+        return define_notice(in, "00000", "%s", buffer_string(&lines));
+    if (self->cascades)
+        define_notice(in, "00000", "drop cascades to %zu other objects", self->dependents.count);
+    else
+        define_error(in, -1, "2BP01", "cannot drop %s because other objects depend on %s",
+                     self->subject ? self->subject : "desired object(s)",
+                     self->subject ? "it" : "them");
+    define_latest(in)->detail = buffer_string(&lines);
+    if (!self->cascades) define_latest(in)->hint = "add CASCADE to drop those too";
+    return self->cascades;
 }
 
 static bool follow_all(dropper *self)
 {
     LIST_EACH (thing, self->pending) {
-        if (thing.parent && !follow_foreign_keys(self, &thing)) return false;
-        if (thing.subject.kind == SUBJECT_TYPE && !follow_type(self, &thing)) return false;
-        if (thing.subject.name && !follow_uses(self, &thing)) return false;
+        if (thing.parent) follow_foreign_keys(self, &thing);
+        if (thing.subject.kind == SUBJECT_TYPE) follow_type(self, &thing);
+        if (thing.subject.name) follow_uses(self, &thing);
     }
-    return true;
+    return !self->dependents.count || report_dependents(self);
+}
+
+/* For a statement that names one object, which has been taken out. */
+static bool follow_one(dropper *self)
+{
+    if (self->pending.count) self->subject = self->pending.items[0].what;
+    return follow_all(self);
 }
 
 /* ---- Statements ---- */
+
+static bool report_missing(definer *in, const PgQuery__DropStmt *statement, define_written name,
+                           const char *kind, const char *sqlstate)
+{
+    if (*name.schema && !sql_lookup_schema(in->model, name.schema))
+        return define_skip_or_fail(in, statement->missing_ok, "3F000",
+                                   "schema \"%s\" does not exist", name.schema);
+    return define_skip_or_fail(in, statement->missing_ok, sqlstate, "%s \"%s\" does not exist",
+                               kind, name.word);
+}
 
 static bool drop_type(dropper *self, const PgQuery__DropStmt *statement,
                       const PgQuery__TypeName *named)
@@ -229,42 +278,34 @@ static bool drop_type(dropper *self, const PgQuery__DropStmt *statement,
     define_written name;
 
     if (!define_read_parts(in, named->names, named->n_names, &name)) return false;
-    if (!statement->missing_ok && !define_check_schema(in, name)) return false;
     const catalog_name *type = define_lookup_type(in, name);
 
-    if (!type)
-        return statement->missing_ok ||
-               define_error(in, named->location, "42704", "type \"%s\" does not exist", name.text);
+    if (!type) return report_missing(in, statement, name, "type", "42704");
     if (statement->remove_type == OBJECT(DOMAIN) && !DEFINE_FIND(in->model->domains, type->text))
         return define_error(in, named->location, "42809", "\"%s\" is not a domain", name.text);
     take_type(self, type);
     return true;
 }
 
-static bool drop_relation(dropper *self, const PgQuery__DropStmt *statement,
-                          const PgQuery__List *parts)
+/* An import's serial columns are identities, whose sequences may go. */
+static bool check_unneeded(const dropper *self, define_relation found)
 {
-    relation_kind kind = define_kind_of(statement->remove_type);
     definer *in = self->in;
-    define_written name;
 
-    if (!define_read_parts(in, parts->items, parts->n_items, &name)) return false;
-    if (!statement->missing_ok && !define_check_schema(in, name)) return false;
-    define_relation found = define_lookup_relation(in, name);
+    if (found.index && found.table && define_find_constraint(found.table, found.name->text))
+        return define_error(in, -1, "2BP01",
+                            "cannot drop index %s because constraint %s on table %s requires it",
+                            found.full_name, found.name->text, found.table->name.text);
+    return !found.column || (in->is_lenient && self->cascades && !found.column->always) ||
+           define_error(in, -1, "2BP01",
+                        "cannot drop sequence %s because column %s of table %s requires it",
+                        found.full_name, found.column->name.text, found.table->name.text);
+}
 
-    if (!found.kind)
-        return statement->missing_ok ||
-               define_error(in, -1, kind == RELATION_INDEX ? "42704" : "42P01",
-                            "%s \"%s\" does not exist", define_kind_name(kind), name.text);
-    if (!define_check_kind(in, found, name.text, kind)) return false;
-    if (found.index && found.index->kind == INDEX_PRIMARY)
-        return define_error(in, -1, "2BP01",
-                            "cannot drop index \"%s\" because a primary key requires it",
-                            name.text);
-    if (found.column && (found.column->always || !self->cascades))
-        return define_error(in, -1, "2BP01",
-                            "cannot drop sequence \"%s\" because column \"%s\" depends on it",
-                            name.text, found.column->name.text);
+static void take_relation(dropper *self, define_relation found)
+{
+    definer *in = self->in;
+
     if (found.column) {
         DEFINE_SET(in, found.column->identity, false);
         note_sequence(self, found.full_name);
@@ -272,6 +313,7 @@ static bool drop_relation(dropper *self, const PgQuery__DropStmt *statement,
         take_sequence(self, found.sequence);
     } else if (found.index && found.view) {
         DEFINE_REMOVE(in, found.view->indexes, found.index);
+        DEFINE_REMOVE(in, found.view->unbuilt, found.index);
     } else if (found.index) {
         take_index(self, found.table, found.index);
     } else if (found.view) {
@@ -279,6 +321,30 @@ static bool drop_relation(dropper *self, const PgQuery__DropStmt *statement,
     } else {
         take_table(self, found.table);
     }
+}
+
+/* All are found before any goes, since a statement may name one twice. */
+static bool drop_relations(dropper *self, const PgQuery__DropStmt *statement)
+{
+    definer *in = self->in;
+    relation_kind kind = define_kind_meant(in, statement->remove_type);
+    LIST(define_relation) doomed = {0};
+
+    for (size_t i = 0; i < statement->n_objects; i++) {
+        const PgQuery__List *parts = statement->objects[i]->list;
+        define_written name;
+
+        if (!define_read_parts(in, parts->items, parts->n_items, &name)) return false;
+        define_relation found = define_lookup_relation(in, name);
+
+        if (found.kind
+                ? !define_check_kind(in, found, name.word, kind) || !check_unneeded(self, found)
+                : !report_missing(in, statement, name, define_kind_name(kind),
+                                  kind == RELATION_INDEX ? "42704" : "42P01"))
+            return false;
+        if (found.kind) LIST_PUSH(in->memory, doomed, found);
+    }
+    LIST_EACH (found, doomed) take_relation(self, found);
     return true;
 }
 
@@ -300,17 +366,21 @@ static void take_member(dropper *self, const catalog_name *member)
         take_sequence(self, found.sequence);
 }
 
-static bool empty_schema(dropper *self, const char *schema)
+static void empty_schema(dropper *self, const char *schema)
 {
     arena *memory = self->in->memory;
     catalog_names members = define_members(self->in, schema);
-    gone whole = {.what = arena_format(memory, "schema \"%s\"", schema)};
+    gone whole = {.what = arena_format(memory, "schema %s", schema)};
 
     LIST_EACH (member, members) {
-        if (!may_cascade(self, &whole, arena_format(memory, "\"%s\"", member->text))) return false;
+        size_t before = self->pending.count;
+
         take_member(self, member);
+        note_dependent(self, &whole,
+                       before < self->pending.count ? self->pending.items[before].what
+                                                    : member->text);
     }
-    return true;
+    self->subject = whole.what;
 }
 
 /* The schemas go last, since the search for dependents needs them to read names. */
@@ -322,12 +392,17 @@ static bool drop_schemas(dropper *self, const PgQuery__DropStmt *statement)
     for (size_t i = 0; i < statement->n_objects; i++) {
         const char *written = statement->objects[i]->string->sval;
 
-        if (statement->missing_ok && !sql_lookup_schema(in->model, written)) continue;
+        if (statement->missing_ok && !sql_lookup_schema(in->model, written)) {
+            define_notice(in, "00000", "schema \"%s\" does not exist, skipping", written);
+            continue;
+        }
         const char *schema = define_changed_schema(in, written);
 
-        if (!schema || !empty_schema(self, schema)) return false;
+        if (!schema) return false;
+        empty_schema(self, schema);
         LIST_PUSH(in->memory, schemas, schema);
     }
+    if (schemas.count > 1) self->subject = NULL;
     if (!follow_all(self)) return false;
     LIST_EACH (schema, schemas)
         DEFINE_REMOVE(in, in->model->schemas, DEFINE_FIND(in->model->schemas, schema));
@@ -340,7 +415,24 @@ bool define_discard(definer *in, const PgQuery__DiscardStmt *statement)
 
     if (statement->target != PG_QUERY__DISCARD_MODE__DISCARD_TEMP)
         return define_refuse(in, -1, "this form of DISCARD");
-    return empty_schema(&self, CATALOG_TEMPORARY) && follow_all(&self);
+    empty_schema(&self, CATALOG_TEMPORARY);
+    self.dependents.count = self.causes.count = 0; /* which are not worth a notice */
+    return follow_all(&self);
+}
+
+/* DDL cannot make one of these, so `if exists` finds none. Lua can make routines. */
+static bool drop_other(definer *in, const PgQuery__DropStmt *statement)
+{
+    PgQuery__ObjectType kind = statement->remove_type;
+    const char *tag = define_classify(in->memory, in->sql.text, in->sql.size).tag;
+
+    if (kind == OBJECT(EXTENSION) && statement->n_objects == 1 &&
+        define_is_built_in_extension(statement->objects[0]->string->sval))
+        return define_tuning(in, "dropping an extension that is built in");
+    if (kind == OBJECT(STATISTIC_EXT)) return define_tuning(in, tag);
+    if (!statement->missing_ok || kind == OBJECT(PROCEDURE) || kind == OBJECT(ROUTINE))
+        return define_refuse(in, -1, tag);
+    return define_notice(in, "00000", "%s finds nothing to drop, skipping", tag);
 }
 
 bool define_drop(definer *in, const PgQuery__DropStmt *statement)
@@ -350,13 +442,11 @@ bool define_drop(definer *in, const PgQuery__DropStmt *statement)
         statement->remove_type == OBJECT(TYPE) || statement->remove_type == OBJECT(DOMAIN);
 
     if (statement->remove_type == OBJECT(SCHEMA)) return drop_schemas(&self, statement);
-    if (!is_type && !define_kind_of(statement->remove_type))
-        return define_refuse(in, -1, define_text(in, 0, 2).text);
-    for (size_t i = 0; i < statement->n_objects; i++)
-        if (is_type ? !drop_type(&self, statement, statement->objects[i]->type_name)
-                    : !drop_relation(&self, statement, statement->objects[i]->list))
-            return false;
-    return follow_all(&self);
+    if (!is_type && !define_kind_of(statement->remove_type)) return drop_other(in, statement);
+    if (!is_type && !drop_relations(&self, statement)) return false;
+    for (size_t i = 0; is_type && i < statement->n_objects; i++)
+        if (!drop_type(&self, statement, statement->objects[i]->type_name)) return false;
+    return statement->n_objects == 1 ? follow_one(&self) : follow_all(&self);
 }
 
 bool define_drop_column(definer *in, catalog_table *table, catalog_column *column, bool cascades)
@@ -364,19 +454,21 @@ bool define_drop_column(definer *in, catalog_table *table, catalog_column *colum
     dropper self = {in, .cascades = cascades};
 
     take_column(&self, table, column);
-    return follow_all(&self);
+    return follow_one(&self);
 }
 
 bool define_drop_constraint(definer *in, catalog_table *table, const PgQuery__AlterTableCmd *change)
 {
     dropper self = {in, .cascades = change->behavior == PG_QUERY__DROP_BEHAVIOR__DROP_CASCADE};
-    const catalog_name *item = define_find_item(table, change->name);
+    const catalog_name *item = define_find_constraint(table, change->name);
     const catalog_index *index = DEFINE_FIND(table->indexes, change->name);
 
-    if (index && index->kind == INDEX_PLAIN)
-        return change->missing_ok ||
-               define_error(in, -1, "42704", "\"%s\" is an index, and not a constraint",
-                            change->name);
+    if (!item)
+        return define_skip_or_fail(in, change->missing_ok, "42704",
+                                   "constraint \"%s\" of relation \"%s\" does not exist",
+                                   change->name, CATALOG_BARE(table));
+    self.subject =
+        arena_format(in->memory, "constraint %s on table %s", item->text, table->name.text);
     if (index) take_index(&self, table, index);
     DEFINE_REMOVE(in, table->checks, item);
     DEFINE_REMOVE(in, table->foreign_keys, item);
@@ -392,5 +484,5 @@ bool define_drop_identity(definer *in, catalog_table *table, catalog_column *col
     column->identity = column->always = column->rowversion = false;
     column->not_null = true;
     column->sequence = (catalog_sequence){0};
-    return follow_all(&self);
+    return follow_one(&self);
 }

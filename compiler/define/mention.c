@@ -22,21 +22,28 @@ static void offer(use_finder *self, define_use use)
         LIST_PUSH(self->in->memory, self->uses, use);
 }
 
-static void offer_table(use_finder *self, catalog_table *table)
+static void offer_indexes(use_finder *self, catalog_table *table, const catalog_indexes *indexes)
 {
-    LIST_EACH (column, table->columns) {
-        offer(self,
-              (define_use){USE_DEFAULT, &column->default_value, &column->name, .table = table});
-        offer(self, (define_use){USE_GENERATED, &column->generated, &column->name, .table = table});
-    }
-    LIST_EACH (check, table->checks)
-        offer(self, (define_use){USE_CHECK, &check->condition, &check->name, .table = table});
-    LIST_EACH (index, table->indexes) {
+    LIST_EACH (index, *indexes) {
         offer(self, (define_use){USE_INDEX, &index->where, &index->name, .table = table});
         for (size_t i = 0; i < index->parts.count; i++)
             offer(self, (define_use){USE_INDEX, &index->parts.items[i].expression, &index->name,
                                      table, .part = &index->parts.items[i]});
     }
+}
+
+static void offer_table(use_finder *self, catalog_table *table)
+{
+    LIST_EACH (column, table->columns) {
+        if (!column->inherits_default)
+            offer(self,
+                  (define_use){USE_DEFAULT, &column->default_value, &column->name, .table = table});
+        offer(self, (define_use){USE_GENERATED, &column->generated, &column->name, .table = table});
+    }
+    LIST_EACH (check, table->checks)
+        offer(self, (define_use){USE_CHECK, &check->condition, &check->name, .table = table});
+    offer_indexes(self, table, &table->indexes);
+    offer_indexes(self, table, &table->unbuilt);
 }
 
 static bool is_object(const define_subject *subject)
@@ -62,6 +69,8 @@ static define_uses list_candidates(definer *in, const define_subject *subject)
                   (define_use){USE_CHECK, &check->condition, &check->name, .domain = domain});
     }
     if (subject->table) self.word = CATALOG_BARE(subject->table);
+    LIST_EACH (table, model->tables)
+        offer(&self, (define_use){USE_VIEW, &table->refresh, .name = &table->name});
     LIST_EACH (view, model->views)
         offer(&self, (define_use){USE_VIEW, &view->query, .name = &view->name});
     LIST_EACH (view, model->plain_views)
@@ -76,15 +85,25 @@ define_uses define_uses_with(definer *in, const char *word)
 
 const char *define_describe_use(definer *in, const define_use *use)
 {
-    static const char *const kinds[] = {[USE_CHECK] = "a check",
-                                        [USE_INDEX] = "an index",
-                                        [USE_DEFAULT] = "a default",
-                                        [USE_GENERATED] = "a generated column"};
+    arena *memory = in->memory;
+    const char *table = use->table ? use->table->name.text : NULL;
 
-    if (use->kind == USE_VIEW) return arena_format(in->memory, "view \"%s\"", use->name->text);
-    return arena_format(in->memory, "%s of %s \"%s\"", kinds[use->kind],
-                        use->table ? "table" : "domain",
-                        use->table ? use->table->name.text : use->domain->name.text);
+    if (use->table) define_name_items(in, use->table);
+    const char *name = use->name->text ? use->name->text : "check";
+
+    switch (use->kind) {
+    case USE_VIEW:
+        return arena_format(memory, "%s %s",
+                            define_kind_name(define_find_relation(in->model, name).kind), name);
+    case USE_INDEX: return arena_format(memory, "index %s", name);
+    case USE_GENERATED: return arena_format(memory, "column %s of table %s", name, table);
+    case USE_CHECK:
+        return arena_format(memory, "constraint %s on %s %s", name, table ? "table" : "domain",
+                            table ? table : use->domain->name.text);
+    default:
+        return table ? arena_format(memory, "default value for column %s of table %s", name, table)
+                     : arena_format(memory, "default value of domain %s", use->domain->name.text);
+    }
 }
 
 /* ---- Mentions that need no scopes ---- */
@@ -151,11 +170,13 @@ static void find_type(void *context, const ProtobufCMessage *message)
     replace(search, first, edit_name_end(&search->editor, first), search->new_name);
 }
 
-/* ---- Labels. A string is surely one only if a cast or a default gives it the enum's type. ---- */
+/* ---- Labels. A string is surely one only if something gives it the enum's type. ---- */
 
 typedef struct label_search {
     mention_search *search;
-    const PgQuery__AConst *typed; /* the string that the latest cast applies to */
+    LIST(const PgQuery__AConst *) typed; /* the strings whose types are known */
+    LIST(const catalog_table *) tables;  /* that have every column which it can name, or none */
+    string_list aliases;                 /* which may hide those */
 } label_search;
 
 static void offer_label(label_search *self, const parse_node *value, const char *type,
@@ -167,16 +188,85 @@ static void offer_label(label_search *self, const parse_node *value, const char 
     bool is_enum = type && !strcmp(type, search->subject.type);
 
     if (is_enum ? is_array : type && DEFINE_FIND(search->model->domains, type)) return;
-    self->typed = value->a_const;
+    LIST_PUSH(search->editor.memory, self->typed, value->a_const);
     if (is_enum && !strcmp(value->a_const->sval->sval, search->subject.name))
         replace_string(search, value->a_const->location,
                        search->subject.new_name ? search->subject.new_name : "");
 }
 
-static void find_label(void *context, const ProtobufCMessage *message)
+static const char *declared_name(const catalog_column *column)
+{
+    return column->type_name.text ? column->type_name.text : "";
+}
+
+/* A column of the type that the operand surely has, or NULL. */
+static const catalog_column *column_of(const label_search *self, const parse_node *operand)
+{
+    const catalog_column *found = NULL;
+
+    if (!operand || !NODE_IS(operand, COLUMN_REF)) return NULL;
+    const char *name = edit_last_name(operand->column_ref->fields, operand->column_ref->n_fields);
+
+    LIST_EACH (table, self->tables) {
+        const catalog_column *column = DEFINE_FIND(table->columns, name);
+
+        if (column && found && strcmp(declared_name(column), declared_name(found)) != 0)
+            return NULL;
+        if (column) found = column;
+    }
+    return has_string(&self->aliases, name) ? NULL : found;
+}
+
+static void offer_compared(label_search *self, const parse_node *operand, const parse_node *other)
+{
+    const catalog_column *column = column_of(self, operand);
+
+    if (!column || !other || type_is_array(column->type)) return;
+    bool is_list = NODE_IS(other, LIST);
+
+    for (size_t i = 0; i < (is_list ? other->list->n_items : 1); i++)
+        offer_label(self, is_list ? other->list->items[i] : other, column->type_name.text, false);
+}
+
+static void note_alias(void *context, const ProtobufCMessage *message)
 {
     label_search *self = context;
 
+    if (MESSAGE_IS(message, res_target))
+        LIST_PUSH(self->search->editor.memory, self->aliases,
+                  ((const PgQuery__ResTarget *)message)->name);
+    if (MESSAGE_IS(message, range_subselect) || MESSAGE_IS(message, range_function) ||
+        MESSAGE_IS(message, with_clause) ||
+        (MESSAGE_IS(message, alias) && ((const PgQuery__Alias *)message)->n_colnames))
+        self->tables.count = 0;
+}
+
+static void list_tables(label_search *self)
+{
+    mention_search *search = self->search;
+    scope_ranges ranges = scope_relations(&search->editor);
+
+    LIST_EACH (range, ranges) {
+        const catalog_table *table = DEFINE_FIND(
+            search->model->tables, scope_stored_name(search, range->schemaname, range->relname));
+
+        if (!table) self->tables.count = 0;
+        if (!table) return;
+        LIST_PUSH(search->editor.memory, self->tables, table);
+    }
+    parse_walk(&search->editor.tree.root->base, note_alias, self);
+}
+
+static void find_label(void *context, const ProtobufCMessage *message)
+{
+    label_search *self = context;
+    const PgQuery__AExpr *operation = (const PgQuery__AExpr *)message;
+
+    if (MESSAGE_IS(message, a__expr) && operation->kind != PG_QUERY__A__EXPR__KIND__AEXPR_OP_ANY &&
+        operation->kind != PG_QUERY__A__EXPR__KIND__AEXPR_OP_ALL) {
+        offer_compared(self, operation->lexpr, operation->rexpr);
+        offer_compared(self, operation->rexpr, operation->lexpr);
+    }
     if (MESSAGE_IS(message, type_cast)) {
         const PgQuery__TypeCast *cast = (const PgQuery__TypeCast *)message;
         const PgQuery__TypeName *named = cast->type_name;
@@ -186,7 +276,8 @@ static void find_label(void *context, const ProtobufCMessage *message)
     if (!MESSAGE_IS(message, a__const)) return;
     const PgQuery__AConst *constant = (const PgQuery__AConst *)message;
 
-    if (constant == self->typed || constant->val_case != PG_QUERY__A__CONST__VAL_SVAL) return;
+    if (LIST_HAS(self->typed, constant) || constant->val_case != PG_QUERY__A__CONST__VAL_SVAL)
+        return;
     const char *text = constant->sval->sval, *label = self->search->subject.name;
 
     self->search->is_unclear |= *text == '{' ? strstr(text, label) != NULL : !strcmp(text, label);
@@ -197,6 +288,8 @@ static void search_labels(mention_search *search, const define_use *use)
     const catalog_column *column = (const catalog_column *)use->name;
     label_search self = {.search = search};
 
+    if (use->table) LIST_PUSH(search->editor.memory, self.tables, use->table);
+    if (use->kind == USE_VIEW) list_tables(&self);
     if (use->kind == USE_DEFAULT)
         offer_label(&self, search->editor.tree.root, column->type_name.text,
                     type_is_array(column->type));
@@ -259,16 +352,13 @@ bool define_rewrite_uses(definer *in, define_subject subject)
             define_error(in, -1, "0A000",
                          "this change is not supported, because it could alter what %s means",
                          define_describe_use(in, &use));
-            in->found->all.items[in->found->all.count - 1]->hint =
-                "drop that first, and create it again afterwards";
+            define_latest(in)->hint = "drop that first, and create it again afterwards";
             return false;
         }
         if (!search.is_found) continue;
         const char *text = edit_finish(&search.editor);
 
-        DEFINE_SET(in, *use.sql,
-                   (sql_text){text, strlen(text), use.sql->start, .computed = true,
-                              .postgresql_rules = use.sql->postgresql_rules});
+        DEFINE_SET(in, *use.sql, define_computed(use.sql, text));
         if (use.part) DEFINE_SET(in, use.part->name.text, text);
     }
     return true;

@@ -43,6 +43,14 @@ static bool has_prefix(const catalog_name *owner, size_t bare_at, const char *na
     return bare_at == (size_t)(bare - name) && strncmp(owner->text, name, bare_at) == 0;
 }
 
+static catalog_index *find_index(const catalog_indexes *built, const catalog_indexes *unbuilt,
+                                 const char *name)
+{
+    catalog_index *index = DEFINE_FIND(*built, name);
+
+    return index ? index : DEFINE_FIND(*unbuilt, name);
+}
+
 static define_relation find_within(const catalog *model, const char *name)
 {
     const char *bare = catalog_bare_name(model, name);
@@ -51,7 +59,7 @@ static define_relation find_within(const catalog *model, const char *name)
         catalog_table *table = model->tables.items[i];
 
         if (!has_prefix(&table->name, table->bare_at, name, bare)) continue;
-        catalog_index *index = DEFINE_FIND(table->indexes, bare);
+        catalog_index *index = find_index(&table->indexes, &table->unbuilt, bare);
         catalog_column *column = index ? NULL : find_identity(model->memory, table, name);
 
         if (index) return (define_relation){RELATION_INDEX, &index->name, table, .index = index};
@@ -60,7 +68,7 @@ static define_relation find_within(const catalog *model, const char *name)
                                      .sequence = &column->sequence, column};
     }
     LIST_EACH (view, model->views) {
-        catalog_index *index = DEFINE_FIND(view->indexes, bare);
+        catalog_index *index = find_index(&view->indexes, &view->unbuilt, bare);
 
         if (index && has_prefix(&view->name, view->bare_at, name, bare))
             return (define_relation){RELATION_INDEX, &index->name, .view = view, .index = index};
@@ -71,7 +79,9 @@ static define_relation find_within(const catalog *model, const char *name)
 static define_relation find_relation(const catalog *model, const char *name)
 {
     catalog_table *table = DEFINE_FIND(model->tables, name);
-    if (table) return (define_relation){RELATION_TABLE, &table->name, .table = table};
+    if (table)
+        return (define_relation){table->refresh.text ? RELATION_STORED_VIEW : RELATION_TABLE,
+                                 &table->name, .table = table};
 
     catalog_view *view = DEFINE_FIND(model->views, name);
     if (view)
@@ -102,10 +112,18 @@ catalog_name *define_find_type(const catalog *model, const char *name)
 
 catalog_name *define_find_item(const catalog_table *table, const char *name)
 {
-    catalog_name *found = DEFINE_FIND(table->indexes, name);
+    catalog_index *index = find_index(&table->indexes, &table->unbuilt, name);
+    catalog_name *found = index ? &index->name : DEFINE_FIND(table->checks, name);
 
-    if (!found) found = DEFINE_FIND(table->checks, name);
     return found ? found : DEFINE_FIND(table->foreign_keys, name);
+}
+
+catalog_name *define_find_constraint(const catalog_table *table, const char *name)
+{
+    const catalog_index *index = find_index(&table->indexes, &table->unbuilt, name);
+
+    return index && (index->kind == INDEX_PLAIN || index->is_bare) ? NULL
+                                                                   : define_find_item(table, name);
 }
 
 /* ---- Names that must be there, or must not ---- */
@@ -137,11 +155,17 @@ relation_kind define_kind_of(PgQuery__ObjectType object)
     }
 }
 
+relation_kind define_kind_meant(const definer *in, PgQuery__ObjectType object)
+{
+    return in->means_assertion ? RELATION_ASSERTION : define_kind_of(object);
+}
+
 bool define_check_kind(definer *in, define_relation found, const char *name, relation_kind kind)
 {
     return !kind || found.kind == kind ||
            define_error(in, -1, "42809", "\"%s\" is not %s %s", name,
-                        kind == RELATION_INDEX ? "an" : "a", define_kind_name(kind));
+                        kind == RELATION_INDEX || kind == RELATION_ASSERTION ? "an" : "a",
+                        define_kind_name(kind));
 }
 
 bool define_need_relation(definer *in, const PgQuery__RangeVar *range, relation_kind kind,
@@ -154,8 +178,19 @@ bool define_need_relation(definer *in, const PgQuery__RangeVar *range, relation_
     if (!may_be_missing && !define_check_schema(in, name)) return false;
     *found = define_lookup_relation(in, name);
     if (found->kind) return define_check_kind(in, *found, name.word, kind);
-    return may_be_missing ||
-           define_error(in, range->location, "42P01", "relation \"%s\" does not exist", name.text);
+    if (may_be_missing)
+        return define_notice(in, "00000", "relation \"%s\" does not exist, skipping", name.word);
+    return define_error(in, range->location, "42P01", "relation \"%s\" does not exist", name.text);
+}
+
+catalog_name *define_need_constraint(definer *in, const catalog_table *table, const char *name)
+{
+    catalog_name *found = define_find_constraint(table, name);
+
+    return found ? found
+                 : define_error(in, -1, "42704",
+                                "constraint \"%s\" of relation \"%s\" does not exist", name,
+                                CATALOG_BARE(table));
 }
 
 catalog_column *define_need_column(definer *in, const catalog_table *table, const char *name)
@@ -164,7 +199,7 @@ catalog_column *define_need_column(definer *in, const catalog_table *table, cons
 
     return column ? column
                   : define_error(in, -1, "42703", "column \"%s\" of relation \"%s\" does not exist",
-                                 name, table->name.text);
+                                 name, CATALOG_BARE(table));
 }
 
 static bool is_taken(const definer *in, const char *name)
@@ -180,11 +215,31 @@ bool define_claim_relation(definer *in, const char *name, int location)
                         catalog_bare_name(in->model, name));
 }
 
+bool define_skips_existing(definer *in, bool may_exist, const char *name)
+{
+    return may_exist && is_taken(in, name) &&
+           define_skip_or_fail(in, true, "42P07", "relation \"%s\" already exists",
+                               catalog_bare_name(in->model, name));
+}
+
+static bool refuse_type(definer *in, const char *name)
+{
+    return define_error(in, -1, "42710", "type \"%s\" already exists",
+                        catalog_bare_name(in->model, name));
+}
+
+bool define_claim_table(definer *in, const char *name, int location)
+{
+    return define_claim_relation(in, name, location) &&
+           (!in->is_live || !define_find_type(in->model, name) || refuse_type(in, name));
+}
+
 bool define_claim_type(definer *in, const char *name)
 {
-    return !define_find_type(in->model, name) ||
-           define_error(in, -1, "42710", "type \"%s\" already exists",
-                        catalog_bare_name(in->model, name));
+    relation_kind kind = in->is_live ? define_find_relation(in->model, name).kind : RELATION_NONE;
+    bool is_row_type = kind && kind < RELATION_ASSERTION;
+
+    return (!is_row_type && !define_find_type(in->model, name)) || refuse_type(in, name);
 }
 
 /* ---- Making names up ---- */
@@ -203,15 +258,25 @@ const char *define_free_name(definer *in, const catalog_table *table, naming_rec
     }
 }
 
+/* Unlike a unique key, a unique index is named as any other index is. */
+static void name_indexes(definer *in, const catalog_table *table, const catalog_indexes *indexes)
+{
+    LIST_EACH (index, *indexes) {
+        if (index->name.text) continue;
+        naming_recipe recipe = naming_index(in->memory, table->name.text, index);
+
+        if (index->is_bare) recipe.label = "idx";
+        DEFINE_SET(in, index->name.text, define_free_name(in, table, recipe));
+    }
+}
+
 void define_name_items(definer *in, catalog_table *table)
 {
     const char *owner = table->name.text;
     arena *memory = in->memory;
 
-    LIST_EACH (index, table->indexes)
-        if (!index->name.text)
-            DEFINE_SET(in, index->name.text,
-                       define_free_name(in, table, naming_index(memory, owner, index)));
+    name_indexes(in, table, &table->indexes);
+    name_indexes(in, table, &table->unbuilt);
     LIST_EACH (check, table->checks)
         if (!check->name.text)
             DEFINE_SET(in, check->name.text,

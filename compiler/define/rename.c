@@ -21,6 +21,15 @@ static void follow_parts(definer *in, const catalog_key_parts *parts, const char
                                           .column_id = part.column_id});
 }
 
+void define_rename_parts(definer *in, const catalog_indexes *indexes, const char *old,
+                         const char *new)
+{
+    LIST_EACH (index, *indexes) {
+        follow_parts(in, &index->parts, old, new);
+        follow_parts(in, &index->included, old, new);
+    }
+}
+
 /* ---- Relations ---- */
 
 static void follow_table(definer *in, catalog_table *table, const char *new)
@@ -44,7 +53,8 @@ bool define_rename_relation(definer *in, define_relation found, const char *new)
     define_subject subject = {found.sequence ? SUBJECT_SEQUENCE : SUBJECT_RELATION, found.full_name,
                               .new_name = new};
 
-    if (!define_claim_relation(in, new, -1)) return false;
+    if (!(found.index || found.sequence ? define_claim_relation : define_claim_table)(in, new, -1))
+        return false;
     if (!found.index && !define_rewrite_uses(in, subject)) return false;
     if (found.index || found.column) return rename_part(in, found, new);
     if (found.table) follow_table(in, found.table, new);
@@ -62,7 +72,7 @@ static const char *renamed(definer *in, const char *old, const char *bare)
 /* `alter table` and `alter index` rename a relation of any kind. */
 static bool rename_relation(definer *in, const PgQuery__RenameStmt *statement)
 {
-    relation_kind kind = define_kind_of(statement->rename_type);
+    relation_kind kind = define_kind_meant(in, statement->rename_type);
     define_relation found;
 
     if (kind == RELATION_TABLE || kind == RELATION_INDEX) kind = RELATION_NONE;
@@ -78,7 +88,8 @@ static bool rename_relation(definer *in, const PgQuery__RenameStmt *statement)
 
 static void follow_column(definer *in, const catalog_table *table, const char *old, const char *new)
 {
-    LIST_EACH (index, table->indexes) follow_parts(in, &index->parts, old, new);
+    define_rename_parts(in, &table->indexes, old, new);
+    define_rename_parts(in, &table->unbuilt, old, new);
     LIST_EACH (key, table->foreign_keys) {
         follow_parts(in, &key->parts, old, new);
         follow_parts(in, &key->on_delete_parts, old, new);
@@ -92,7 +103,7 @@ static void follow_column(definer *in, const catalog_table *table, const char *o
             follow(in, &sequence->owner_column, old, new);
 }
 
-static bool rename_column(definer *in, const catalog_table *table, const char *old, const char *new)
+bool define_rename_column(definer *in, const catalog_table *table, const char *old, const char *new)
 {
     catalog_column *column = define_need_column(in, table, old);
 
@@ -131,15 +142,17 @@ static bool rename_in_table(definer *in, const PgQuery__RenameStmt *statement)
                               &found))
         return false;
     if (!found.kind) return true;
-    if (found.view && statement->rename_type == OBJECT(COLUMN))
-        return define_refuse(in, -1, "renaming a column of a view");
+    if (statement->rename_type == OBJECT(COLUMN) &&
+        (found.kind == RELATION_PLAIN_VIEW || found.kind == RELATION_STORED_VIEW))
+        return define_rename_view_column(in, found, old, new);
     if (!define_check_kind(in, found, statement->relation->relname, RELATION_TABLE)) return false;
     define_name_items(in, found.table);
-    if (statement->rename_type == OBJECT(COLUMN)) return rename_column(in, found.table, old, new);
+    if (statement->rename_type == OBJECT(COLUMN))
+        return define_rename_column(in, found.table, old, new);
     if (DEFINE_FIND(found.table->indexes, old) &&
         !define_claim_relation(in, define_beside(in, found.full_name, new), -1))
         return false;
-    return rename_constraint(in, statement, define_find_item(found.table, old),
+    return rename_constraint(in, statement, define_find_constraint(found.table, old),
                              define_find_item(found.table, new));
 }
 
@@ -164,7 +177,9 @@ bool define_rename_type(definer *in, catalog_name *type, const char *new)
 static bool rename_type(definer *in, const PgQuery__RenameStmt *statement)
 {
     const PgQuery__List *parts = statement->object->list;
-    catalog_name *type = define_need_type(in, parts->items, parts->n_items);
+    catalog_name *type = statement->rename_type == OBJECT(TYPE)
+                             ? define_need_type(in, parts->items, parts->n_items)
+                             : (catalog_name *)define_need_domain(in, parts->items, parts->n_items);
     const char *new = type ? renamed(in, type->text, statement->newname) : NULL;
 
     return new &&define_rename_type(in, type, new);

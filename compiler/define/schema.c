@@ -101,13 +101,8 @@ bool define_schema(definer *in, const PgQuery__CreateSchemaStmt *statement)
 
     if (!*name)
         name = *statement->authrole->rolename ? statement->authrole->rolename : SQL_USER_NAME;
-    if (statement->if_not_exists && catalog_has_schema(in->model, name)) {
-        if (in->is_live)
-            diagnostic_make_warning(in->found,
-                                    diagnose_sql(in->found, &in->sql, 0, "42P06",
-                                                 "schema \"%s\" already exists, skipping", name));
-        return true;
-    }
+    if (statement->if_not_exists && catalog_has_schema(in->model, name))
+        return define_notice(in, "42P06", "schema \"%s\" already exists, skipping", name);
     if (is_public(name) && in->is_live && define_members(in, name).count)
         return already_exists(in, name);
     return add_schema(in, name) && add_elements(in, statement, name);
@@ -161,7 +156,9 @@ static bool move_relation(definer *in, define_relation found, const char *schema
     if (!new) return false;
     if (strcmp(new, found.full_name) == 0) return true;
     if (found.table && !move_belongings(in, found.table, schema)) return false;
-    if (found.view && !claim_indexes(in, &found.view->indexes, schema)) return false;
+    if (found.view && !(claim_indexes(in, &found.view->indexes, schema) &&
+                        claim_indexes(in, &found.view->unbuilt, schema)))
+        return false;
     return define_rename_relation(in, found, new);
 }
 
@@ -210,7 +207,7 @@ static const char *destination(definer *in, const char *name, const char *writte
 
 static bool set_relation_schema(definer *in, const PgQuery__AlterObjectSchemaStmt *statement)
 {
-    relation_kind kind = define_kind_of(statement->object_type);
+    relation_kind kind = define_kind_meant(in, statement->object_type);
     define_relation found;
 
     if (kind == RELATION_TABLE) kind = RELATION_NONE;

@@ -8,15 +8,6 @@
 
 enum { WORDS_IN_REFUSAL = 2 };
 
-static bool define_extension(definer *in, const PgQuery__CreateExtensionStmt *statement)
-{
-    const char *name = statement->extname;
-
-    if (has_word(" citext plpgsql ", name, strlen(name))) return true;
-    define_ignore(in, -1, arena_format(in->memory, "extension \"%s\"", name));
-    return true;
-}
-
 /* pg_dump starts with a call of set_config. */
 static bool is_setting(const PgQuery__SelectStmt *select)
 {
@@ -53,12 +44,10 @@ static void follow_path(definer *in, const parse_node *node)
         in->sql.search_path = call->args[1]->a_const->sval->sval;
 }
 
-/* Whether it only concerns the session that would run the script, or is a remark. */
+/* Whether it only concerns the session that would run the script. */
 static bool declares_nothing(const parse_node *node)
 {
     switch (node->node_case) {
-    case PG_QUERY__NODE__NODE_COMMENT_STMT:
-    case PG_QUERY__NODE__NODE_ALTER_OWNER_STMT:
     case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT:
     case PG_QUERY__NODE__NODE_VARIABLE_SET_STMT: return true;
     case PG_QUERY__NODE__NODE_SELECT_STMT: return is_setting(node->select_stmt);
@@ -70,6 +59,9 @@ static bool declares_nothing(const parse_node *node)
 
 static bool refuse_statement(definer *in)
 {
+    const char *tag = define_classify(in->memory, in->sql.text, in->sql.size).tag;
+
+    if (in->is_live) return define_refuse(in, -1, tag ? tag : "this statement");
     const scanned_token *tokens = in->source.tokens.items;
     size_t words = tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(OR)
                        ? WORDS_IN_REFUSAL + 2
@@ -78,6 +70,16 @@ static bool refuse_statement(definer *in)
     if (words >= in->source.tokens.count) words = in->source.tokens.count - 1;
     return define_error(in, -1, "0A000", "\"%s\" is not supported in a schema's SQL",
                         define_text(in, 0, words).text);
+}
+
+/* These concern rows, which only an open database has. */
+static bool dispatch_live(definer *in, const parse_node *node)
+{
+    if (NODE_IS(node, REFRESH_MAT_VIEW_STMT))
+        return define_refresh(in, node->refresh_mat_view_stmt);
+    if (NODE_IS(node, SELECT_STMT) && define_into_of(node->select_stmt))
+        return define_select_into(in, define_into_of(node->select_stmt));
+    return refuse_statement(in);
 }
 
 static bool dispatch(definer *in, const parse_node *node)
@@ -89,7 +91,16 @@ static bool dispatch(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_INDEX_STMT: return define_index(in, node->index_stmt);
     case PG_QUERY__NODE__NODE_VIEW_STMT: return define_view(in, node->view_stmt);
     case PG_QUERY__NODE__NODE_CREATE_TABLE_AS_STMT:
-        return define_stored_view(in, node->create_table_as_stmt);
+        return node->create_table_as_stmt->objtype == OBJECT(MATVIEW)
+                   ? define_stored_view(in, node->create_table_as_stmt)
+                   : define_table_as(in, node->create_table_as_stmt);
+    case PG_QUERY__NODE__NODE_COMMENT_STMT: return define_comment(in, node->comment_stmt);
+    case PG_QUERY__NODE__NODE_ALTER_OWNER_STMT: return define_tuning(in, "OWNER TO");
+    case PG_QUERY__NODE__NODE_VACUUM_STMT:
+    case PG_QUERY__NODE__NODE_REINDEX_STMT:
+    case PG_QUERY__NODE__NODE_CLUSTER_STMT:
+    case PG_QUERY__NODE__NODE_CREATE_STATS_STMT:
+    case PG_QUERY__NODE__NODE_ALTER_STATS_STMT: return define_maintenance(in, node);
     case PG_QUERY__NODE__NODE_CREATE_SEQ_STMT: return define_sequence(in, node->create_seq_stmt);
     case PG_QUERY__NODE__NODE_ALTER_SEQ_STMT:
         return define_alter_sequence(in, node->alter_seq_stmt);
@@ -111,7 +122,9 @@ static bool dispatch(definer *in, const parse_node *node)
     case PG_QUERY__NODE__NODE_CREATE_EXTENSION_STMT:
         return define_extension(in, node->create_extension_stmt);
     case PG_QUERY__NODE__NODE_GRANT_STMT: define_ignore(in, -1, "a privilege"); return true;
-    default: return declares_nothing(node) || refuse_statement(in);
+    default:
+        return in->is_live ? dispatch_live(in, node)
+                           : declares_nothing(node) || refuse_statement(in);
     }
 }
 
@@ -141,14 +154,32 @@ bool define_statement(catalog *model, const sql_text *sql, const parse_node *roo
     return finish(&in, dispatch(&in, root));
 }
 
+/* PostgreSQL's grammar has no assertions, so it is shown the same statement about a view. */
+static sql_text parsable(definer *in)
+{
+    const scanned_token *tokens = in->source.tokens.items;
+    size_t at = tokens[0].kind == TOKEN(COMMENT) ? 2 : 1;
+    sql_text sql = in->sql;
+
+    in->means_assertion =
+        at < in->source.tokens.count && tokens[at].kind == TOKEN(ASSERTION) &&
+        (at == 2 || tokens[0].kind == TOKEN(DROP) || tokens[0].kind == TOKEN(ALTER));
+    if (in->means_assertion)
+        sql.text = arena_format(in->memory, "%.*s%-9s%.*s", (int)tokens[at].start, sql.text, "view",
+                                (int)(sql.size - tokens[at].end), sql.text + tokens[at].end);
+    return sql;
+}
+
 static bool read_statement(definer *in)
 {
     const scanned_token *tokens = in->source.tokens.items;
 
     if (in->source.tokens.count > 1 && tokens[0].kind == TOKEN(ASCII_59)) return true;
+    if (define_has_directive(in, -1, DIRECTIVE_OWN_RULES)) in->sql.postgresql_rules = false;
     if (tokens[0].kind == TOKEN(CREATE) && tokens[1].kind == TOKEN(ASSERTION))
         return finish(in, define_assertion(in));
-    const parse_node *root = parse_sql(in->memory, &in->sql, PARSE_STATEMENT, in->found).root;
+    sql_text sql = parsable(in);
+    const parse_node *root = parse_sql(in->memory, &sql, PARSE_STATEMENT, in->found).root;
 
     if (root) follow_path(in, root);
     return root && finish(in, dispatch(in, root));

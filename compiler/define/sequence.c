@@ -2,8 +2,10 @@
 #include "compiler/define/definer.h"
 
 #include "catalog/model/sequence.h"
+#include "compiler/parse/names.h"
 
 #include <errno.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -90,14 +92,15 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
     if (!strcmp(name, "as")) return read_kind(in, option, sequence);
     if (!strcmp(name, "owned_by")) return read_owner(in, option, sequence);
     if (!strcmp(name, "sequence_name")) return read_name(in, option, sequence);
-    if (!strcmp(name, "generated") || (in->is_lenient && !strcmp(name, "restart"))) return true;
+    if (!strcmp(name, "generated")) return true;
+    if (!strcmp(name, "restart") && (in->is_lenient || in->is_live)) return true;
     if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
     return has_word(" cycle cache ", name, strlen(name)) ||
            define_refuse(in, option->location, "this option in a schema's SQL");
 }
 
-bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
-                             catalog_sequence *sequence)
+static bool read_options(definer *in, parse_node *const *options, size_t count,
+                         catalog_sequence *sequence)
 {
     DEFINE_KEEP(in, *sequence);
     for (size_t i = 0; i < count; i++) {
@@ -112,14 +115,95 @@ bool define_sequence_options(definer *in, parse_node *const *options, size_t cou
     return true;
 }
 
-/* Validation would find the same, but only after the statement had taken effect. */
-static bool check_options(definer *in, catalog_sequence sequence)
+static const PgQuery__DefElem *find_option(parse_node *const *options, size_t count,
+                                           const char *name)
 {
+    for (size_t i = 0; i < count; i++)
+        if (!strcmp(options[i]->def_elem->defname, name)) return options[i]->def_elem;
+    return NULL;
+}
+
+/* Fills in the defaults. Validation would report the same, but only after the statement. */
+static catalog_sequence settled(const definer *in, catalog_sequence sequence,
+                                const catalog_column *identity, diagnostics *found)
+{
+    if (identity) sequence.kind = identity->type.kind;
+    if (!sequence.kind) sequence.kind = TYPE_BIGINT;
+    catalog_settle_sequence(&sequence, sql_text_place(&in->sql, 0), found);
+    return sequence;
+}
+
+static bool restart(definer *in, const PgQuery__DefElem *option, const catalog_sequence *sequence,
+                    const catalog_sequence *limits)
+{
+    catalog_number next;
+
+    if (!read_number(in, option, &next)) return false;
+    if (!next.is_given) next = limits->start;
+    if (next.value < limits->min.value || next.value > limits->max.value)
+        return define_error(in, option->location, "22023",
+                            "RESTART value (%" PRId64 ") must be from %" PRId64 " to %" PRId64,
+                            next.value, limits->min.value, limits->max.value);
+    LIST_PUSH(in->memory, in->outcome.restarts, (define_restart){sequence, next.value});
+    return true;
+}
+
+bool define_sequence_options(definer *in, parse_node *const *options, size_t count,
+                             catalog_sequence *sequence, const catalog_column *identity)
+{
+    const PgQuery__DefElem *restarting = find_option(options, count, "restart");
     size_t errors = in->found->error_count;
 
-    if (!sequence.kind) sequence.kind = TYPE_BIGINT;
-    catalog_settle_sequence(&sequence, sql_text_place(&in->sql, 0), in->found);
-    return in->found->error_count == errors;
+    if (identity && find_option(options, count, "owned_by"))
+        return define_refuse(in, -1, "changing the owner of an identity's sequence");
+    if (!read_options(in, options, count, sequence)) return false;
+    catalog_sequence limits = settled(in, *sequence, identity, in->found);
+
+    return in->found->error_count == errors &&
+           (!restarting || !in->is_live || restart(in, restarting, sequence, &limits));
+}
+
+/* An option that a statement leaves alone keeps its value, though its default may change. */
+static void pin_options(definer *in, parse_node *const *options, size_t count,
+                        catalog_sequence *sequence, const catalog_column *identity)
+{
+    catalog_sequence now = settled(in, *sequence, identity, &(diagnostics){.memory = in->memory});
+
+    DEFINE_KEEP(in, *sequence);
+    sequence->start = (catalog_number){now.start.value, true};
+    if (!find_option(options, count, "increment") || find_option(options, count, "as")) return;
+    sequence->min = (catalog_number){now.min.value, true};
+    sequence->max = (catalog_number){now.max.value, true};
+}
+
+bool define_alter_counting(definer *in, parse_node *const *options, size_t count,
+                           catalog_sequence *sequence, const catalog_column *identity)
+{
+    pin_options(in, options, count, sequence, identity);
+    return define_sequence_options(in, options, count, sequence, identity);
+}
+
+sql_text define_next_value(definer *in, const char *sequence)
+{
+    const char *name = sql_spell_object(in->memory, in->model, sequence);
+
+    return define_computed(&in->sql, arena_format(in->memory, "nextval(%s::regclass)",
+                                                  sql_quote(in->memory, name, '\'')));
+}
+
+void define_serial(definer *in, const catalog_table *table, catalog_column *column)
+{
+    const char *bare =
+        define_free_name(in, NULL, (naming_recipe){table->name.text, column->name.text, "seq"});
+    const char *name = define_beside(in, table->name.text, bare);
+
+    DEFINE_PUSH(in, in->model->sequences,
+                ARENA_MAKE(in->memory, catalog_sequence, {name, column->name.at},
+                           .kind = column->type.kind, .owner_table = table->name,
+                           .owner_column = column->name));
+    column->identity = false;
+    column->not_null = true;
+    column->default_value = define_next_value(in, name);
 }
 
 bool define_sequence(definer *in, const PgQuery__CreateSeqStmt *statement)
@@ -127,13 +211,11 @@ bool define_sequence(definer *in, const PgQuery__CreateSeqStmt *statement)
     catalog_sequence *sequence = ARENA_NEW(in->memory, catalog_sequence);
 
     if (!define_relation_name(in, statement->sequence, &sequence->name)) return false;
-    if (statement->if_not_exists && define_find_relation(in->model, sequence->name.text).kind)
-        return true;
+    if (define_skips_existing(in, statement->if_not_exists, sequence->name.text)) return true;
     if (!define_claim_relation(in, sequence->name.text, statement->sequence->location))
         return false;
     DEFINE_PUSH(in, in->model->sequences, sequence);
-    return define_sequence_options(in, statement->options, statement->n_options, sequence) &&
-           check_options(in, *sequence);
+    return define_sequence_options(in, statement->options, statement->n_options, sequence, NULL);
 }
 
 bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement)
@@ -143,7 +225,6 @@ bool define_alter_sequence(definer *in, const PgQuery__AlterSeqStmt *statement)
     if (!define_need_relation(in, statement->sequence, RELATION_SEQUENCE, statement->missing_ok,
                               &found))
         return false;
-    return !found.kind ||
-           (define_sequence_options(in, statement->options, statement->n_options, found.sequence) &&
-            check_options(in, *found.sequence));
+    return !found.kind || define_alter_counting(in, statement->options, statement->n_options,
+                                                found.sequence, found.column);
 }

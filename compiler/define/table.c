@@ -7,17 +7,6 @@
 
 /* ---- Columns ---- */
 
-sql_text define_default(definer *in, const parse_node *value, int stop)
-{
-    size_t first = tokens_at(&in->source, parse_start_of(value));
-
-    while (first > 0 && in->source.tokens.items[first - 1].kind != TOKEN(DEFAULT)) first--;
-    size_t end = tokens_item_end(&in->source, first);
-
-    if (stop >= 0 && define_token(in, stop) < end) end = define_token(in, stop);
-    return define_stored(in, define_text(in, first, end), PARSE_EXPRESSION);
-}
-
 /* Where the constraint at `place` ends at the latest, or -1. */
 static int end_of_constraint(const PgQuery__ColumnDef *definition, size_t place)
 {
@@ -48,20 +37,21 @@ static PgQuery__Constraint with_timing(const PgQuery__ColumnDef *definition, siz
 bool define_identity(definer *in, const catalog_table *table, catalog_column *column,
                      const PgQuery__Constraint *identity)
 {
-    catalog_sequence sequence = {0};
+    catalog_sequence *sequence = &column->sequence;
 
-    DEFINE_SET(in, column->identity, false); /* so that it does not find its own name taken */
-    if (!type_is_integer(column->type))
+    DEFINE_KEEP(in, *column);
+    column->identity = false; /* so that it does not find its own name taken */
+    *sequence = (catalog_sequence){0};
+    if (!type_is_integer(column->type) || column->type_name.text)
         return define_error(in, identity->location, "22023",
                             "identity column type must be smallint, integer, or bigint");
-    if (identity && !define_sequence_options(in, identity->options, identity->n_options, &sequence))
+    if (identity &&
+        !define_sequence_options(in, identity->options, identity->n_options, sequence, column))
         return false;
-    if (sequence.name.text &&
-        !define_claim_relation(in, define_beside(in, table->name.text, sequence.name.text), -1))
+    if (sequence->name.text &&
+        !define_claim_relation(in, define_beside(in, table->name.text, sequence->name.text), -1))
         return false;
-    DEFINE_KEEP(in, *column);
-    column->sequence = sequence;
-    if (!sequence.name.text) {
+    if (!sequence->name.text) {
         const char *name =
             define_free_name(in, NULL, (naming_recipe){table->name.text, column->name.text, "seq"});
 
@@ -92,9 +82,31 @@ static bool constrain_column(definer *in, catalog_table *table, catalog_column *
     if (constraint->contype == CONSTRAINT(GENERATED))
         column->generated = define_condition(in, constraint);
     if (constraint->contype == CONSTRAINT(DEFAULT))
-        column->default_value = define_default(in, constraint->raw_expr, stop);
+        column->default_value = define_expression(in, TOKEN(DEFAULT), constraint->raw_expr, stop);
     return constraint->contype != CONSTRAINT(IDENTITY) ||
            define_identity(in, table, column, constraint);
+}
+
+static bool check_constraint_order(definer *in, const PgQuery__ColumnDef *definition)
+{
+    bool takes_timing = false, says_null = false, says_not_null = false;
+
+    for (size_t i = 0; i < definition->n_constraints; i++) {
+        const PgQuery__Constraint *constraint = definition->constraints[i]->constraint;
+        PgQuery__ConstrType kind = constraint->contype;
+
+        if (kind < CONSTRAINT(ATTR_DEFERRABLE))
+            takes_timing = kind > CONSTRAINT(CHECK);
+        else if (!takes_timing)
+            return define_error(in, constraint->location, "42601", "only a key can be deferred");
+        says_null |= kind == CONSTRAINT(NULL);
+        says_not_null |= kind == CONSTRAINT(NOTNULL) || kind == CONSTRAINT(IDENTITY);
+        if (says_null && says_not_null)
+            return define_error(in, constraint->location, "42601",
+                                "column \"%s\" is declared both NULL and NOT NULL",
+                                definition->colname);
+    }
+    return true;
 }
 
 static bool read_column(definer *in, catalog_table *table, catalog_column *column,
@@ -104,7 +116,16 @@ static bool read_column(definer *in, catalog_table *table, catalog_column *colum
 
     if (definition->type_name && !define_column_type(in, definition->type_name, column))
         return false;
-    if (column->identity && !define_identity(in, table, column, NULL)) return false;
+    if (column->identity && in->is_lenient && !define_identity(in, table, column, NULL))
+        return false;
+    if (column->identity && !in->is_lenient && LIST_HAS(in->model->tables, table))
+        define_serial(in, table, column);
+    if (!check_constraint_order(in, definition)) return false;
+    if (collation && !type_is_text(type_element(column->type)) && !column->type_name.text &&
+        type_element(column->type).kind != TYPE_CITEXT)
+        return define_error(in, collation->location, "42804",
+                            "collations are not supported by type %s",
+                            type_name(in->memory, column->type));
     if (collation &&
         !define_collation(in, collation->collname, collation->n_collname, collation->location))
         return false;
@@ -112,6 +133,9 @@ static bool read_column(definer *in, catalog_table *table, catalog_column *colum
         if (!constrain_column(in, table, column, definition->constraints[i]->constraint,
                               end_of_constraint(definition, i)))
             return false;
+    column->fulltext = define_has_directive(in, definition->location, DIRECTIVE_FULLTEXT);
+    column->rowversion =
+        column->identity && define_has_directive(in, definition->location, DIRECTIVE_ROWVERSION);
     return true;
 }
 
@@ -126,8 +150,7 @@ bool define_column(definer *in, catalog_table *table, const PgQuery__ColumnDef *
                define_refuse(in, definition->location, "a column without a type");
     if (DEFINE_FIND(table->columns, definition->colname))
         return define_error(in, definition->location, "42701",
-                            "column \"%s\" of relation \"%s\" already exists", definition->colname,
-                            table->name.text);
+                            "column \"%s\" specified more than once", definition->colname);
     if (!read_column(in, table, column, definition)) return false;
     DEFINE_PUSH(in, table->columns, column);
     return true;
@@ -215,26 +238,41 @@ static bool add_items(definer *in, catalog_table *table, const PgQuery__CreateSt
     return true;
 }
 
+bool define_add_table(definer *in, catalog_table *table, const PgQuery__RangeVar *range,
+                      PgQuery__OnCommitAction on_commit, bool may_exist, bool *is_added)
+{
+    *is_added = false;
+    if (!define_relation_name(in, range, &table->name) || !define_on_commit(in, table, on_commit))
+        return false;
+    if (define_skips_existing(in, may_exist, table->name.text)) return true;
+    if (!define_claim_table(in, table->name.text, range->location)) return false;
+    if (*range->relpersistence == 'u') define_tuning(in, "UNLOGGED");
+    table->bare_at = define_bare_at(in, table->name.text);
+    table->postgresql_rules = in->sql.postgresql_rules;
+    DEFINE_PUSH(in, in->model->tables, table);
+    return *is_added = true;
+}
+
 /* Foreign keys come last, since they may reference the table's own keys. */
 bool define_table(definer *in, const PgQuery__CreateStmt *statement)
 {
-    catalog_table *table = ARENA_MAKE(in->memory, catalog_table, .postgresql_rules = true);
+    catalog_table *table = ARENA_NEW(in->memory, catalog_table);
+    bool is_added;
 
-    if (!define_relation_name(in, statement->relation, &table->name) ||
-        !define_on_commit(in, table, statement->oncommit))
-        return false;
-    table->bare_at = define_bare_at(in, table->name.text);
     if (!in->is_lenient && (statement->partspec || statement->partbound))
         return define_refuse(in, -1, "partitioning");
     if (!in->is_lenient && statement->n_inh_relations) return define_refuse(in, -1, "INHERITS");
     if (statement->of_typename) return define_refuse(in, -1, "CREATE TABLE OF");
-    if (statement->if_not_exists && define_find_relation(in->model, table->name.text).kind)
-        return true;
-    if (!define_claim_relation(in, table->name.text, statement->relation->location)) return false;
-    DEFINE_PUSH(in, in->model->tables, table);
-    if (!add_columns(in, table, statement) || !add_items(in, table, statement, false) ||
+    if (!define_add_table(in, table, statement->relation, statement->oncommit,
+                          statement->if_not_exists, &is_added))
+        return false;
+    if (!is_added) return true;
+    if (!define_storage(in, statement->options, statement->n_options, statement->tablespacename,
+                        statement->access_method) ||
+        !add_columns(in, table, statement) || !add_items(in, table, statement, false) ||
         !add_items(in, table, statement, true))
         return false;
+    define_merge_keys(in, table);
     define_name_items(in, table);
     return true;
 }

@@ -70,7 +70,7 @@ bool define_column_type(definer *in, const PgQuery__TypeName *named, catalog_col
     const char *built_in = may_be_built_in(name) ? name.word : name.text;
 
     column->type_name = (catalog_name){0};
-    column->domain = NULL;
+    column->domain = column->element_domain = NULL;
     if (!named->n_array_bounds && read_serial(built_in, column)) return true;
     if (declared) {
         if (named->n_typmods)
@@ -156,9 +156,9 @@ bool define_alter_enum(definer *in, const PgQuery__AlterEnumStmt *statement)
     if ((renames || *old) && place == count)
         return define_error(in, -1, "22023", "\"%s\" is not an existing enum label", old);
     if (place_of_label(declared, statement->new_val) < count)
-        return statement->skip_if_new_val_exists ||
-               define_error(in, -1, "42710", "enum label \"%s\" already exists",
-                            statement->new_val);
+        return define_skip_or_fail(in, statement->skip_if_new_val_exists, "42710",
+                                   "enum label \"%s\" already exists", statement->new_val);
+    in->outcome.only_renames = renames;
     if (!renames)
         insert_label(in, declared, place + (*old && statement->new_val_is_after),
                      statement->new_val);
@@ -184,7 +184,8 @@ static void name_checks(definer *in, const catalog_domain *domain)
 /* It is read as a table of one column would be. */
 bool define_domain(definer *in, const PgQuery__CreateDomainStmt *statement)
 {
-    catalog_domain *domain = ARENA_MAKE(in->memory, catalog_domain, .postgresql_rules = true);
+    catalog_domain *domain =
+        ARENA_MAKE(in->memory, catalog_domain, .postgresql_rules = in->sql.postgresql_rules);
     PgQuery__ColumnDef value = {.colname = "value",
                                 .type_name = statement->type_name,
                                 .coll_clause = statement->coll_clause,
@@ -229,7 +230,8 @@ static bool add_domain_check(definer *in, catalog_domain *domain, const PgQuery_
     DEFINE_PUSH(in, domain->checks,
                 ARENA_MAKE(in->memory, catalog_check,
                            .name = define_name(in, given->conname, given->location),
-                           .condition = define_condition(in, given)));
+                           .condition = define_condition(in, given),
+                           .not_valid = given->skip_validation && !in->is_lenient));
     name_checks(in, domain);
     return true;
 }
@@ -244,13 +246,17 @@ bool define_alter_domain(definer *in, const PgQuery__AlterDomainStmt *statement)
     if (change == 'C') return add_domain_check(in, domain, statement->def->constraint);
     if (change == 'T')
         DEFINE_SET(in, domain->value->default_value,
-                   statement->def ? define_default(in, statement->def, -1) : (sql_text){0});
+                   statement->def ? define_expression(in, TOKEN(DEFAULT), statement->def, -1)
+                                  : (sql_text){0});
     if (change == 'O' || change == 'N') DEFINE_SET(in, domain->value->not_null, change == 'O');
     if (change != 'X' && change != 'V') return true;
-    const catalog_check *check = DEFINE_FIND(domain->checks, statement->name);
+    catalog_check *check = DEFINE_FIND(domain->checks, statement->name);
 
-    if (check && change == 'X') DEFINE_REMOVE(in, domain->checks, check);
-    return check || statement->missing_ok ||
-           define_error(in, -1, "42704", "constraint \"%s\" of domain \"%s\" does not exist",
-                        statement->name, domain->name.text);
+    if (!check)
+        return define_skip_or_fail(in, statement->missing_ok, "42704",
+                                   "constraint \"%s\" of domain \"%s\" does not exist",
+                                   statement->name, CATALOG_BARE(domain));
+    if (change == 'X') DEFINE_REMOVE(in, domain->checks, check);
+    if (change == 'V' && check->not_valid) DEFINE_SET(in, check->not_valid, false);
+    return true;
 }

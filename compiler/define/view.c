@@ -1,14 +1,16 @@
-/* `create view`, `create materialized view` and `create assertion`. */
+/* Views and materialized views. */
 #include "compiler/define/definer.h"
+
+#include "compiler/define/columns.h"
 
 #include <string.h>
 
 enum { LONGEST_ENDING = 4 }; /* in words */
 
-/* ---- Views ---- */
+/* ---- Queries ---- */
 
 /* The query ends before `with [no] data` or `with [local] check option`. */
-static sql_text query_text(definer *in, const PgQuery__RangeVar *range)
+sql_text define_query(definer *in, const PgQuery__RangeVar *range)
 {
     const scanned_text *source = &in->source;
     size_t first = tokens_find(source, define_token(in, range->location), TOKEN(AS)) + 1;
@@ -21,42 +23,142 @@ static sql_text query_text(definer *in, const PgQuery__RangeVar *range)
     return define_text(in, first, end);
 }
 
+static const char *name_list(const definer *in, const string_list *names)
+{
+    buffer list = {.memory = in->memory};
+
+    LIST_EACH (name, *names)
+        buffer_printf(&list, "%s%s", name_at ? ", " : "", sql_quote_if_needed(in->memory, name));
+    return buffer_string(&list);
+}
+
+/* It may end with a comment or a semicolon, if it comes from the DSL. */
+static sql_text renaming(const definer *in, const sql_text *query, const string_list *names)
+{
+    scanned_text source = {in->memory, query->text, .size = strlen(query->text)};
+
+    tokens_at(&source, 0);
+    const char *text =
+        tokens_slice(in->memory, &source, 0, tokens_find(&source, 0, TOKEN(ASCII_59)));
+
+    return define_computed(query, arena_format(in->memory, "select * from (%s) named (%s)", text,
+                                               name_list(in, names)));
+}
+
 static sql_text with_column_names(definer *in, const char *name, sql_text query,
-                                  parse_node *const *names, size_t count)
+                                  parse_node *const *nodes, size_t count)
 {
     bool is_recursive =
         tokens_find(&in->source, 0, TOKEN(RECURSIVE)) < tokens_find(&in->source, 0, TOKEN(VIEW));
     const char *own = sql_quote_if_needed(in->memory, name);
-    buffer list = {.memory = in->memory};
+    string_list names = {0};
 
-    if (!count) return query;
-    for (size_t i = 0; i < count; i++)
-        buffer_printf(&list, "%s%s", i ? ", " : "",
-                      sql_quote_if_needed(in->memory, names[i]->string->sval));
-    const char *text =
-        is_recursive
-            ? arena_format(in->memory, "with recursive %s (%s) as (%s) select * from %s", own,
-                           list.data, query.text, own)
-            : arena_format(in->memory, "select * from (%s) named (%s)", query.text, list.data);
-
-    return (sql_text){text, strlen(text), query.start, .computed = true,
-                      .postgresql_rules = query.postgresql_rules};
+    for (size_t i = 0; i < count; i++) LIST_PUSH(in->memory, names, nodes[i]->string->sval);
+    if (!is_recursive) return count ? renaming(in, &query, &names) : query;
+    return define_computed(&query, arena_format(in->memory,
+                                                "with recursive %s (%s) as (%s) select * from %s",
+                                                own, name_list(in, &names), query.text, own));
 }
+
+/* ---- Columns ---- */
+
+catalog_table *define_shape_of(definer *in, const catalog_view *view)
+{
+    catalog_table *shape =
+        ARENA_MAKE(in->memory, catalog_table, view->name, .bare_at = view->bare_at);
+
+    if (!in->is_live) return define_refuse(in, -1, "using a view's columns in a schema's SQL");
+    return define_columns_of(in->model, &view->query, &shape->columns, in->found) ? shape : NULL;
+}
+
+/* The shape stands in for the view, so that the views which read it follow as they would a table.
+ */
+static bool rename_in_readers(definer *in, catalog_table *shape, const char *old, const char *new)
+{
+    DEFINE_PUSH(in, in->model->tables, shape);
+    bool is_renamed = define_rename_column(in, shape, old, new);
+
+    DEFINE_REMOVE(in, in->model->tables, shape);
+    return is_renamed;
+}
+
+static bool add_in_readers(definer *in, catalog_table *shape, const char *name)
+{
+    DEFINE_PUSH(in, in->model->tables, shape);
+    bool is_added =
+        define_rewrite_uses(in, (define_subject){SUBJECT_NEW_COLUMN, name, .table = shape});
+
+    DEFINE_REMOVE(in, in->model->tables, shape);
+    return is_added;
+}
+
+bool define_rename_view_column(definer *in, define_relation found, const char *old, const char *new)
+{
+    catalog_table *shape = found.table ? found.table : define_shape_of(in, found.view);
+    sql_text *query = found.table ? &found.table->refresh : &found.view->query;
+    string_list names = {0};
+
+    if (!shape || !(found.table ? define_rename_column(in, shape, old, new)
+                                : rename_in_readers(in, shape, old, new)))
+        return false;
+    LIST_EACH (column, shape->columns) LIST_PUSH(in->memory, names, column->name.text);
+    DEFINE_SET(in, *query, renaming(in, query, &names));
+    if (found.table) return true;
+    define_rename_parts(in, &found.view->indexes, old, new);
+    define_rename_parts(in, &found.view->unbuilt, old, new);
+    LIST_EACH (remark, found.view->remarks)
+        if (!strcmp(remark.column.text, old))
+            DEFINE_SET(in, found.view->remarks.items[remark_at].column.text, new);
+    return true;
+}
+
+static const char *type_of(const definer *in, const catalog_column *column)
+{
+    return column->domain ? column->type_name.text : type_name(in->memory, column->type);
+}
+
+static bool check_kept(definer *in, const catalog_column *old, const catalog_column *new)
+{
+    if (strcmp(old->name.text, new->name.text) != 0)
+        return define_error(in, -1, "42P16", "cannot change name of view column \"%s\" to \"%s\"",
+                            old->name.text, new->name.text);
+    return !strcmp(type_of(in, old), type_of(in, new)) ||
+           define_error(in, -1, "42P16",
+                        "cannot change data type of view column \"%s\" from %s to %s",
+                        old->name.text, type_of(in, old), type_of(in, new));
+}
+
+/* A new query may only add columns, at the end. */
+static bool check_replacement(definer *in, const catalog_view *earlier, const catalog_view *view)
+{
+    catalog_table *old = define_shape_of(in, earlier),
+                  *new = old ? define_shape_of(in, view) : NULL;
+
+    if (!new) return false;
+    if (new->columns.count < old->columns.count)
+        return define_error(in, -1, "42P16", "cannot drop columns from view");
+    LIST_EACH (column, old->columns)
+        if (!check_kept(in, column, new->columns.items[column_at])) return false;
+    LIST_EACH (column, new->columns)
+        if (column_at >= old->columns.count && !add_in_readers(in, old, column->name.text))
+            return false;
+    return true;
+}
+
+/* ---- Statements ---- */
 
 static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
                                parse_node *const *names, size_t count, bool is_stored)
 {
     catalog_view *view = ARENA_NEW(in->memory, catalog_view);
-    sql_text query = with_column_names(in, range->relname, query_text(in, range), names, count);
+    sql_text query = with_column_names(in, range->relname, define_query(in, range), names, count);
     PgQuery__RangeVar own = *range;
 
     view->query = define_stored(in, query, PARSE_STATEMENT);
     if (!is_stored && *own.relpersistence == 'p' &&
         define_temporary_in(in, &view->query, PARSE_STATEMENT)) {
         own.relpersistence = "t";
-        diagnostic_make_warning(in->found,
-                                diagnose_sql(in->found, &in->sql, 0, "00000",
-                                             "view \"%s\" will be a temporary view", own.relname));
+        define_notice(in, "00000", "view \"%s\" will be a temporary view", own.relname);
     }
     if (!define_relation_name(in, &own, &view->name)) return NULL;
     view->bare_at = define_bare_at(in, view->name.text);
@@ -70,87 +172,60 @@ bool define_view(definer *in, const PgQuery__ViewStmt *statement)
     catalog_view *view =
         read_view(in, statement->view, statement->aliases, statement->n_aliases, false);
 
-    if (!view) return false;
+    if (!view || !define_storage(in, statement->options, statement->n_options, "", ""))
+        return false;
     define_relation earlier = define_find_relation(in->model, view->name.text);
 
     if (earlier.kind && statement->replace) {
         if (!define_check_kind(in, earlier, view->name.text, RELATION_PLAIN_VIEW)) return false;
-        DEFINE_SET(in, *earlier.view, *view);
+        if (in->is_live && !check_replacement(in, earlier.view, view)) return false;
+        DEFINE_SET(in, earlier.view->query, view->query);
         return true;
     }
-    if (!define_claim_relation(in, view->name.text, statement->view->location)) return false;
+    if (!define_claim_table(in, view->name.text, statement->view->location)) return false;
     DEFINE_PUSH(in, in->model->plain_views, view);
     return true;
+}
+
+static void fill_later(definer *in, const char *name, bool has_no_data)
+{
+    define_follow_up(in, arena_format(in->memory, "refresh materialized view %s%s",
+                                      sql_spell_object(in->memory, in->model, name),
+                                      has_no_data ? " with no data" : ""));
 }
 
 bool define_stored_view(definer *in, const PgQuery__CreateTableAsStmt *statement)
 {
     const PgQuery__IntoClause *into = statement->into;
-
-    if (statement->objtype != OBJECT(MATVIEW)) return define_refuse(in, -1, "CREATE TABLE AS");
     catalog_view *view = read_view(in, into->rel, into->col_names, into->n_col_names, true);
 
     if (!view) return false;
-    if (statement->if_not_exists && define_find_relation(in->model, view->name.text).kind)
-        return true;
-    if (!define_claim_relation(in, view->name.text, into->rel->location)) return false;
+    if (define_skips_existing(in, statement->if_not_exists, view->name.text)) return true;
+    if (!define_claim_table(in, view->name.text, into->rel->location) ||
+        !define_storage(in, into->options, into->n_options, into->table_space_name,
+                        into->access_method))
+        return false;
+    view->is_tentative = true;
+    view->wants_no_data = in->is_live && into->skip_data;
     DEFINE_PUSH(in, in->model->views, view);
+    if (!into->skip_data) fill_later(in, view->name.text, false);
     return true;
 }
 
-/* ---- Assertions ---- */
-
-/* Takes tokens of these kinds, up to a 0, if they all come next. */
-static bool take(const definer *in, size_t *at, const PgQuery__Token *kinds)
+bool define_refresh(definer *in, const PgQuery__RefreshMatViewStmt *statement)
 {
-    size_t next = *at;
+    define_relation found;
 
-    for (; *kinds; kinds++, next++)
-        if (next >= in->source.tokens.count || in->source.tokens.items[next].kind != *kinds)
-            return false;
-    *at = next;
-    return true;
-}
-
-#define TAKE(in, at, ...) take(in, at, (const PgQuery__Token[]){__VA_ARGS__, 0})
-
-static bool expected(definer *in, size_t at, const char *what)
-{
-    return define_error(in, (int)in->source.tokens.items[at].start, "42601",
-                        "syntax error: expected %s", what);
-}
-
-/* The parser reads the name, as that of a table. */
-static bool read_name(definer *in, size_t first, size_t end, catalog_name *name)
-{
-    const PgQuery__RangeVar *read = edit_read_name(in->memory, define_text(in, first, end).text);
-
-    if (!read) return expected(in, first, "a name");
-    PgQuery__RangeVar range = *read;
-    range.location = (int)in->source.tokens.items[first].start;
-    return define_relation_name(in, &range, name) &&
-           define_claim_relation(in, name->text, range.location);
-}
-
-bool define_assertion(definer *in)
-{
-    static const char form[] = "CHECK (NOT EXISTS (query))";
-    catalog_view *view = ARENA_MAKE(in->memory, catalog_view, .assertion = true);
-    size_t name = 2, at = tokens_find(&in->source, name, TOKEN(CHECK));
-
-    if (!read_name(in, name, at, &view->name)) return false;
-    if (!TAKE(in, &at, TOKEN(CHECK), TOKEN(ASCII_40), TOKEN(NOT), TOKEN(EXISTS), TOKEN(ASCII_40)))
-        return expected(in, at, form);
-    size_t first = at;
-
-    at = tokens_closer(&in->source, first - 1);
-    view->query = define_stored(in, define_text(in, first, at), PARSE_STATEMENT);
-    view->bare_at = define_bare_at(in, view->name.text);
-    if (!TAKE(in, &at, TOKEN(ASCII_41), TOKEN(ASCII_41))) return expected(in, at, form);
-    TAKE(in, &at, TOKEN(DEFERRABLE));
-    TAKE(in, &at, TOKEN(INITIALLY), TOKEN(DEFERRED));
-    if (!TAKE(in, &at, TOKEN(ASCII_59)))
-        return expected(in, at, "the end: an assertion is always checked at commit");
-    DEFINE_PUSH(in, in->model->views, view);
+    if (!define_need_relation(in, statement->relation, RELATION_NONE, false, &found)) return false;
+    if (found.kind != RELATION_STORED_VIEW)
+        return define_error(in, -1, "0A000", "\"%s\" is not a materialized view",
+                            statement->relation->relname);
+    if (statement->concurrent && statement->skip_data)
+        return define_error(in, -1, "42601", "CONCURRENTLY cannot be used WITH NO DATA");
+    if (!found.table)
+        return !statement->skip_data || define_tuning(in, "emptying a view that is maintained");
+    if (found.table->is_unpopulated != (bool)statement->skip_data)
+        DEFINE_SET(in, found.table->is_unpopulated, statement->skip_data);
+    fill_later(in, found.full_name, statement->skip_data);
     return true;
 }

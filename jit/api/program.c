@@ -40,8 +40,11 @@ static tenon_status plan_schema(void *context, diagnostics *found, tenon_error *
 
     schema->model = model;
     if (draft && jit_read_functions(draft, found)) sql_bind_schema(draft, found);
-    if (model && jit_read_functions(model, found))
-        schema->planned = compiler_prepare(schema->model, request->name, request->detect, found);
+    if (model && jit_read_functions(model, found)) {
+        compiler_settle_views(model, found);
+        if (!found->error_count)
+            schema->planned = compiler_prepare(model, request->name, request->detect, found);
+    }
     return schema->planned ? TENON_OK : jit_out_of_memory(error);
 }
 

@@ -286,6 +286,7 @@ sql_schema *sql_bind_schema(const catalog *model, diagnostics *found)
     schema = sql_open_calls(model->memory, schema);
     binder bind = {.memory = model->memory, .found = found, .schema = schema, .pending = &pending};
 
+    LIST_EACH (table, model->tables) refresh_check(&bind, table);
     LIST_EACH (procedure, model->procedures) schema_procedure(&bind, procedure, (sql_place){0});
     schema->calls = NULL;
     return found->error_count == errors ? schema : NULL;

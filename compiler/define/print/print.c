@@ -155,8 +155,9 @@ static catalog_declaration relation_named(const catalog *model, const char *name
 
     if (found.table) return (catalog_declaration){DECLARED_TABLE, .table = found.table};
     if (found.sequence) return (catalog_declaration){DECLARED_SEQUENCE, .sequence = found.sequence};
-    return (catalog_declaration){
-        found.kind == RELATION_PLAIN_VIEW ? DECLARED_PLAIN_VIEW : DECLARED_VIEW, .view = found.view};
+    return (catalog_declaration){found.kind == RELATION_PLAIN_VIEW ? DECLARED_PLAIN_VIEW
+                                                                   : DECLARED_VIEW,
+                                 .view = found.view};
 }
 
 /* Every enum comes before any domain or table anyway. */
@@ -171,7 +172,9 @@ static void visit(printer *self, catalog_declaration declared, size_t depth)
         LIST_EACH (key, declared.table->foreign_keys)
             LIST_PUSH(self->memory, named.relations, key->parent->name.text);
     LIST_EACH (name, named.types)
-        visit(self, (catalog_declaration){DECLARED_DOMAIN, .object = DEFINE_FIND(self->model->domains, name)},
+        visit(self,
+              (catalog_declaration){DECLARED_DOMAIN,
+                                    .object = DEFINE_FIND(self->model->domains, name)},
               depth + 1);
     LIST_EACH (name, named.relations) visit(self, relation_named(self->model, name), depth + 1);
     print_declaration(self, declared);

@@ -11,7 +11,7 @@ typedef struct printer {
     const catalog *model;
     diagnostics *found;
     buffer *out;
-    buffer postponed; /* statements that must follow every declaration */
+    buffer postponed;        /* statements that must follow every declaration */
     hash_map begun, printed; /* declarations, by address */
     string_map index_names;  /* that are taken */
 } printer;
@@ -32,7 +32,8 @@ void print_comment(const printer *self, buffer *out, const char *comment, const 
 
 /* Each of these starts with a space, or is empty. */
 const char *print_counting(const printer *self, const catalog_sequence *sequence);
-const char *print_value(const printer *self, const catalog_column *column); /* type, default, null */
+const char *print_value(const printer *self,
+                        const catalog_column *column); /* type, default, null */
 
 /* ---- table.c ---- */
 

@@ -46,7 +46,9 @@ static const char *inclusion(const printer *self, const catalog_index *index)
 
 static const char *timing_words(catalog_timing timing)
 {
-    return timing.deferred ? " deferrable initially deferred" : timing.deferrable ? " deferrable" : "";
+    return timing.deferred     ? " deferrable initially deferred"
+           : timing.deferrable ? " deferrable"
+                               : "";
 }
 
 /* ---- Indexes ---- */
@@ -58,9 +60,10 @@ static bool claim_name(printer *self, const char *owner, const catalog_index *in
 
     if (!(*map_add(self->memory, &self->index_names, name))++) return true;
     diagnostic_make_warning(
-        self->found, diagnose(self->found, index->name.at, "01000",
-                              "index \"%s\" of \"%s\" gets another name, since SQL has no two alike",
-                              index->name.text, owner));
+        self->found,
+        diagnose(self->found, index->name.at, "01000",
+                 "index \"%s\" of \"%s\" gets another name, since SQL has no two alike",
+                 index->name.text, owner));
     return false;
 }
 
@@ -134,14 +137,18 @@ static bool add_keys(table_printer *self)
             print_index(base, later = &self->afterwards, table->name.text, index);
             continue;
         }
+        for (size_t i = 0; i < index_at; i++) /* `create table` would merge them */
+            if (catalog_same_key(table->indexes.items[i], index)) later = &self->afterwards;
         add_constraint(
             self, later,
-            arena_format(base->memory, "%s%s%s %s%s%s",
-                         claim_name(base, table->name.text, index) ? naming(base, index->name, recipe) : "",
-                         index->kind == INDEX_PRIMARY ? "primary key" : "unique",
-                         index->nulls_not_distinct && index->kind == INDEX_UNIQUE ? " nulls not distinct" : "",
-                         column_list(base, &index->parts), inclusion(base, index),
-                         timing_words(index->timing)),
+            arena_format(
+                base->memory, "%s%s%s %s%s%s",
+                claim_name(base, table->name.text, index) ? naming(base, index->name, recipe) : "",
+                index->kind == INDEX_PRIMARY ? "primary key" : "unique",
+                index->nulls_not_distinct && index->kind == INDEX_UNIQUE ? " nulls not distinct"
+                                                                         : "",
+                column_list(base, &index->parts), inclusion(base, index),
+                timing_words(index->timing)),
             index->name, index->comment);
     }
     return !later;
@@ -201,8 +208,7 @@ static void add_foreign_keys(table_printer *self, bool has_own_keys)
 static void add_identity(table_printer *self, const catalog_column *column)
 {
     const printer *base = self->base;
-    const char *name =
-        print_object(base, catalog_identity_name(base->memory, self->table, column));
+    const char *name = print_object(base, catalog_identity_name(base->memory, self->table, column));
     const char *options = print_counting(base, &column->sequence);
 
     if (column->sequence.name.text)

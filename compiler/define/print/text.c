@@ -12,12 +12,7 @@ const char *print_word(const printer *self, const char *name)
 
 const char *print_object(const printer *self, const char *name)
 {
-    const char *bare = catalog_bare_name(self->model, name);
-
-    if (bare == name) return print_word(self, name);
-    return arena_format(self->memory, "%s.%s",
-                        print_word(self, catalog_schema_of(self->model, name)),
-                        print_word(self, bare));
+    return sql_spell_object(self->memory, self->model, name);
 }
 
 const char *print_beside(const printer *self, const char *owner, const char *bare)
