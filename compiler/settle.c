@@ -73,6 +73,7 @@ static void replace_by_table(catalog *model, const catalog_view *view, catalog_c
 
         if (column) column->comment = remark.comment;
     }
+    LIST_EACH (index, view->indexes) index->is_bare = index->kind == INDEX_UNIQUE;
     LIST_EACH (other, model->views)
         if (other != view) model->views.items[kept++] = other;
     model->views.count = kept;

@@ -408,6 +408,7 @@ static void check_view(validator *state, const catalog_view *view)
     LIST_EACH (index, view->indexes) {
         check_parts(state, &index->parts, index->name.at);
         keys_check_view_index(index, state->found);
+        index->is_bare = false; /* a view has no constraints to tell it from */
         for (size_t i = 0; i < index->parts.count; i++)
             index->parts.items[i].expression = (sql_text){0};
         if (index->kind == INDEX_PRIMARY)

@@ -29,6 +29,8 @@
 ---@field deferred? boolean Check at commit, and not after each statement.
 ---@field deferrable? boolean Let `set constraints` choose when it is checked.
 ---@field index? boolean With `false` the child gets no index, and changing a parent's key scans it.
+---@field valid? boolean With `false`, only rows that are written later must have a parent.
+---@field comment? string
 
 ---@class tenon.IndexOptions
 ---@field name? string
@@ -36,8 +38,14 @@
 ---@field nulls_distinct? boolean With `false`, a unique key takes a null only once.
 ---@field deferred? boolean Check a unique key at commit, and not after each statement.
 ---@field deferrable? boolean Let `set constraints` choose when it is checked.
+---@field constraint? boolean With `false`, SQL sees a unique key as an index and not a constraint.
+---@field using? string PostgreSQL's method. An index such as "gin" exists only by name.
+---@field classes? string[] Each part's operator class, which is only recorded.
+---@field include? string[] Columns that are only recorded.
+---@field comment? string
 
 ---@class tenon.Counting
+---@field comment? string
 ---@field start? integer The first value; by default `min`, or `max` when counting down.
 ---@field increment? integer By default 1. It may be negative.
 ---@field min? integer
@@ -104,6 +112,16 @@ function Column:references(parent, options) end
 ---@param name string
 ---@return tenon.Column
 function Column:renamed_from(name) end
+
+---Its value in each existing row, from that row's old columns, if a migration adds or retypes it.
+---@param expression tenon.SQL
+---@return tenon.Column
+function Column:fill(expression) end
+
+---What SQL's `comment on` sets.
+---@param text string
+---@return tenon.Column
+function Column:comment(text) end
 
 ---Puts each change of this text on the change feed, for a full-text index.
 ---@return tenon.Column
@@ -223,11 +241,12 @@ function domain_of(type) end
 
 ---Declares a schema. What is in it has a name such as `"audit.log"`: `schema "audit"`.
 ---@param name string
+---@return fun(options: { comment: string? })
 function schema(name) end
 
 ---Declares a type whose values are labels, which sort as listed: `enum "state" { "new", "paid" }`.
 ---@param name string
----@return fun(labels: string[])
+---@return fun(labels: { [integer]: string, comment: string? })
 function enum(name) end
 
 ---Declares a type with constraints: `domain "price" { integer "value" :check "value > 0" }`.
@@ -286,7 +305,7 @@ function unique(key) end
 function index(key) end
 
 ---A condition over the row.
----@param condition tenon.SQL|{ [1]: tenon.SQL, name: string? }
+---@param condition tenon.SQL|{ [1]: tenon.SQL, name: string?, valid: boolean?, comment: string? }
 ---@return tenon.Constraint
 function check(condition) end
 
@@ -300,6 +319,9 @@ function foreign_key(key) end
 ---@class tenon.TableBody
 ---@field [integer] tenon.TableItem
 ---@field renamed_from? string its earlier name, so that `tenon migrate` keeps its rows
+---@field refresh? tenon.SQL Makes it a materialized view that only `refresh` fills, from this query.
+---@field populated? boolean With `false`, such a view cannot be read until it is refreshed.
+---@field comment? string
 ---@field postgresql_rules? boolean
 
 ---Declares a table: `table "name" { ... }`. It is still Lua's library too.
@@ -310,6 +332,8 @@ table = {}
 ---@class tenon.ViewBody
 ---@field [integer] tenon.SQL|tenon.Constraint
 ---@field stored? boolean If false, each query that reads the view computes it.
+---@field comment? string
+---@field column_comments? table<string, string>
 ---@field postgresql_rules? boolean
 
 ---Declares a view, which is stored and kept up to date: `view "name" "SQL"`.

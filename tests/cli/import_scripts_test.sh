@@ -143,7 +143,7 @@ select * from inverse; --> error division_by_zero
 select c, d from counted, t; --> (1, 'NaN')
 END
 says warnings 'in.sql:2: warning: column "d" of table "t" becomes text'
-says warnings 'in.sql:4: warning: view "stale" is not stored'
+says warnings 'in.sql:4: warning: materialized view "stale" changes only when it is refreshed'
 says warnings 'in.sql:5: warning: view "inverse" is not stored'
 holds "no other warning" test "$(wc -l <warnings)" = 3
 

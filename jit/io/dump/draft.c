@@ -248,6 +248,7 @@ static void add_view(importer *self, catalog *draft, const dump_object *owner, c
         return;
     }
     copy->indexes = copy_indexes(self, owner, &view->indexes);
+    copy->is_tentative = true;
     LIST_PUSH(self->scratch, draft->views, copy);
 }
 

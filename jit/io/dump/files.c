@@ -2,6 +2,7 @@
 #include "jit/io/dump/importer.h"
 
 #include "compiler/parse/names.h"
+#include "compiler/parse/path.h"
 #include "jit/io/csv/writer.h"
 
 #include <string.h>
@@ -70,6 +71,52 @@ bool import_write_row(importer *self, dump_object *table, const char *const *fie
     fputc('\n', self->out);
     table->rows++;
     return true;
+}
+
+static const char *text_query(arena *memory, const catalog_table *view)
+{
+    buffer sql = {.memory = memory};
+
+    LIST_EACH (column, view->columns)
+        buffer_printf(&sql, "%s %s::text", column_at ? "," : "select",
+                      sql_quote_name(memory, column->name.text));
+    buffer_printf(&sql, " from %s", sql_quote_table(memory, view));
+    return buffer_string(&sql);
+}
+
+static void write_result(FILE *out, const tenon_jit_result *result)
+{
+    size_t columns = tenon_jit_result_column_count(result);
+
+    for (size_t row = 0; row < tenon_jit_result_row_count(result); row++)
+        for (size_t column = 0; column < columns; column++) {
+            tenon_value value = tenon_jit_result_value(result, row, column);
+
+            if (!value.null) csv_write_quoted(out, value.as.text, '"');
+            fputc(column + 1 < columns ? ',' : '\n', out);
+        }
+}
+
+bool import_write_view(importer *self, tenon_jit *jit, tenon_connection *conn,
+                       const catalog_table *view)
+{
+    arena *memory = self->scratch;
+    const char *refresh =
+        arena_format(memory, "refresh materialized view %s", sql_quote_table(memory, view));
+    const char *query = text_query(memory, view), *header = header_of(memory, view);
+    const char *path = import_draft(self, view->name.text, ".csv");
+    tenon_jit_result *result;
+
+    if (tenon_jit_query(jit, conn, refresh, NULL, 0, &result) != TENON_OK) return false;
+    tenon_jit_result_free(result);
+    if (tenon_jit_query(jit, conn, query, NULL, 0, &result) != TENON_OK) return false;
+    self->out = fopen(path, "we");
+    if (self->out) {
+        fputs(header, self->out);
+        write_result(self->out, result);
+    }
+    tenon_jit_result_free(result);
+    return self->out ? close_file(self) : io_cannot(self->task, "write in", self->drafts);
 }
 
 /* A column has been renamed since the first row. Nothing allocates while the files are open. */

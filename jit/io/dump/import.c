@@ -104,6 +104,7 @@ static bool install(importer *self)
     LIST_EACH (part, self->parts) {
         if (part->left_out) continue;
         totals->views += part->kind == PART_PLAIN_VIEW || part->kind == PART_STORED_VIEW;
+        if (part->refreshing) adopt_file(self, &output, part->owner->name, ".csv");
         if (part->kind != PART_TABLE) continue;
         totals->tables++;
         totals->rows += part->owner->rows;

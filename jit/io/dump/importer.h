@@ -81,6 +81,7 @@ typedef struct dump_part {
     bool left_out;
     bool is_off;              /* for one trial: a view is not stored, and the rest is left out */
     const char *why_unstored; /* of a materialized view that has become a plain one */
+    const char *refreshing;   /* the warning, if the latest trial could not maintain such a view */
 } dump_part;
 
 /* It holds everything that is not in the task's arena, which may run out at any moment. */
@@ -274,6 +275,9 @@ bool import_row(importer *self, const dump_rows *rows, const dump_cell *cells, s
 
 /* `fields` has one for each column, and NULL for a null. Generated columns are not written. */
 bool import_write_row(importer *self, dump_object *table, const char *const *fields);
+/* Fills a materialized view that is not maintained, and writes its rows as those of a table. */
+bool import_write_view(importer *self, tenon_jit *jit, tenon_connection *conn,
+                       const catalog_table *view);
 bool import_name_file(importer *self, dump_object *table); /* makes it TABLE.csv among the drafts */
 bool import_take_back_file(importer *self, dump_object *table, bool keeps_rows);
 

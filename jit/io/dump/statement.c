@@ -179,7 +179,7 @@ static bool read_other(dump_statement *in, const parse_node *node)
         return node->drop_stmt->missing_ok && !self->objects.count;
     case PG_QUERY__NODE__NODE_TRANSACTION_STMT:
         return node->transaction_stmt->kind <= PG_QUERY__TRANSACTION_STMT_KIND__TRANS_STMT_COMMIT;
-    case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT: return true; /* a view is always fresh */
+    case PG_QUERY__NODE__NODE_REFRESH_MAT_VIEW_STMT: return true; /* all are refreshed at the end */
     case PG_QUERY__NODE__NODE_ALTER_OWNER_STMT:
     case PG_QUERY__NODE__NODE_GRANT_STMT:
     case PG_QUERY__NODE__NODE_ALTER_DEFAULT_PRIVILEGES_STMT:

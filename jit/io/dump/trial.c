@@ -32,14 +32,26 @@ static bool blame(trial *self, dump_part *part, const char *cause)
     return true;
 }
 
+/* The file is the first member of its part, which is the importer's to change. */
+static dump_part *part_of(const diagnostic *mistake)
+{
+    return (dump_part *)(uintptr_t)mistake->at.file;
+}
+
 static catalog *compile(trial *self, bool stores_views, diagnostics *found)
 {
     catalog *model = import_build(self->import, stores_views);
 
     *found = (diagnostics){.memory = self->import->scratch};
-    return catalog_validate(model, found) && compiler_prepare(model, "schema", DETECT_COLUMN, found)
-               ? model
-               : NULL;
+    if (!catalog_validate(model, found)) return NULL;
+    compiler_settle_views(model, found);
+    LIST_EACH (part, self->import->parts) part->refreshing = NULL;
+    LIST_EACH (warning, found->all)
+        if (warning->warning && part_of(warning) && part_of(warning)->kind == PART_STORED_VIEW)
+            part_of(warning)->refreshing =
+                arena_format(self->import->memory, "%s", warning->message);
+    return !found->error_count && compiler_prepare(model, "schema", DETECT_COLUMN, found) ? model
+                                                                                          : NULL;
 }
 
 /* What a stored view refuses in the text of a plain one is no fault of that. */
@@ -51,8 +63,7 @@ static void blame_mistakes(trial *self, diagnostics found)
     if (!is_about_storing) found = unstored;
     self->result = TRIAL_UNEXPLAINED;
     LIST_EACH (mistake, found.all) {
-        /* The file is the first member of its part, which is the importer's to change. */
-        dump_part *part = (dump_part *)(uintptr_t)mistake->at.file;
+        dump_part *part = part_of(mistake);
 
         if (mistake->warning) continue;
         tenon_error_set(&self->error, TENON_INVALID_OBJECT_DEFINITION, "%s", mistake->message);
@@ -92,7 +103,18 @@ static bool write_schema(const trial *self, const catalog *model, const char *pa
     return drafts_finish(&output, drafts_write(&output, path, buffer_string(&text)));
 }
 
-static bool load_drafts(trial *self, const char *path)
+/* The dump has each view after those that it reads. */
+static bool refresh_views(importer *import, const catalog *model, tenon_jit *jit,
+                          tenon_connection *conn)
+{
+    LIST_EACH (object, import->remaining)
+        if (import_object_part(import, object)->refreshing &&
+            !import_write_view(import, jit, conn, catalog_find_table(model, object->name)))
+            return false;
+    return true;
+}
+
+static bool load_drafts(trial *self, const catalog *model, const char *path)
 {
     string_list files = {0};
     tenon_jit *jit = NULL;
@@ -109,7 +131,8 @@ static bool load_drafts(trial *self, const char *path)
         loaded = false;
         jit_out_of_memory(&self->error);
     } else if (loaded) {
-        loaded = tenon_jit_load_csv(jit, conn, files.items, files.count, NULL, NULL) == TENON_OK;
+        loaded = tenon_jit_load_csv(jit, conn, files.items, files.count, NULL, NULL) == TENON_OK &&
+                 refresh_views(self->import, model, jit, conn);
         self->error = *tenon_last_error(conn);
     }
     tenon_close(db);
@@ -128,7 +151,7 @@ static void run_attempt(void *context)
         blame_mistakes(self, found);
     else if (!write_schema(self, model, path))
         self->result = TRIAL_BROKEN;
-    else if (load_drafts(self, path))
+    else if (load_drafts(self, model, path))
         self->result = TRIAL_PASSED;
     else if (self->error.status == TENON_OUT_OF_MEMORY)
         arena_run_out(self->import->memory);
@@ -201,5 +224,7 @@ bool import_draft_schema(importer *self)
             import_remark(self, part->line,
                           "%s is not stored, and is computed by each query that reads it: %s",
                           part->what, part->why_unstored);
+        else if (part->refreshing)
+            import_remark(self, part->line, "%s", part->refreshing);
     return true;
 }
