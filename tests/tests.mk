@@ -71,6 +71,7 @@ $(BUILD)/tests/runtime/ordering_test: $(patsubst %,$(BUILD)/simulated/runtime/%.
     mvcc/lock/wait mvcc/transaction/commit mvcc/transaction/transaction mvcc/transaction/write)
 
 include tests/fuzz/fuzz.mk
+include tests/server/server.mk
 include tests/simulator/simulator.mk
 include tests/sharing/sharing.mk
 include tests/load/load.mk

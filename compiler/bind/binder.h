@@ -370,6 +370,9 @@ sql_statement *bind_refresh(binder *bind, const PgQuery__RefreshMatViewStmt *nod
 void refresh_check(const binder *from, const catalog_table *table); /* binds its query, if any */
 bool bind_truncate(binder *bind, const PgQuery__TruncateStmt *node, sql_statement *made);
 bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made);
+
+/* The call in `select * from name(…)`, if that is all and the name is a procedure's. */
+const PgQuery__FuncCall *call_in_select(binder *bind, const PgQuery__SelectStmt *select);
 bool call_is_plain(binder *bind, const PgQuery__FuncCall *call); /* no aggregate's syntax */
 /* After an error in the use of `name` as a function, hints at CALL if it is a procedure's. */
 void call_suggest(binder *bind, const char *name);

@@ -178,6 +178,43 @@ static bool bind_argument(binder *bind, scope *in, const sql_procedure *procedur
     return made->value != NULL;
 }
 
+static bool selects_all(const PgQuery__SelectStmt *select)
+{
+    const parse_node *target =
+        select->n_target_list == 1 ? select->target_list[0]->res_target->val : NULL;
+
+    return target && NODE_IS(target, COLUMN_REF) &&
+           NODE_IS(target->column_ref->fields[0], A_STAR) && !select->n_distinct_clause &&
+           !select->into_clause && !select->where_clause && !select->n_group_clause &&
+           !select->having_clause && !select->n_window_clause && !select->n_sort_clause &&
+           !select->limit_offset && !select->limit_count && !select->n_locking_clause &&
+           !select->with_clause;
+}
+
+const PgQuery__FuncCall *call_in_select(binder *bind, const PgQuery__SelectStmt *select)
+{
+    if (bind->purpose != BIND_STATEMENT || select->n_from_clause != 1 ||
+        !NODE_IS(select->from_clause[0], RANGE_FUNCTION) || !selects_all(select))
+        return NULL;
+    const PgQuery__RangeFunction *range = select->from_clause[0]->range_function;
+    const parse_node *node = range->functions[0]->list->items[0];
+
+    if (range->n_functions != 1 || range->ordinality || range->n_coldeflist ||
+        (range->alias && range->alias->n_colnames) || !NODE_IS(node, FUNC_CALL))
+        return NULL;
+    const PgQuery__FuncCall *call = node->func_call;
+    const char *word = call->funcname[call->n_funcname - 1]->string->sval;
+    const char *schema =
+        call->n_funcname > 1 ? call->funcname[call->n_funcname - 2]->string->sval : "";
+
+    if (!*schema && (sql_is_built_in(word) || native_find(bind, word))) return NULL;
+    string_list candidates = binder_candidates(bind, schema, word);
+
+    LIST_EACH (candidate, candidates)
+        if (sql_lookup_procedure(bind->schema->model, candidate)) return call;
+    return NULL;
+}
+
 bool bind_call(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_statement *made)
 {
     sql_place at = binder_place(bind, call->location);

@@ -50,15 +50,28 @@ static const PgQuery__WithClause *with_of_write(const parse_node *node)
     return NODE_IS(node, DELETE_STMT) ? node->delete_stmt->with_clause : NULL;
 }
 
+static bool bind_select_statement(binder *bind, scope *in, const PgQuery__SelectStmt *select,
+                                  sql_statement *made)
+{
+    const PgQuery__FuncCall *call = call_in_select(bind, select);
+
+    if (call)
+        return bind_call(bind, in, call, made) &&
+               (made->returns_rows ||
+                binder_error(bind, binder_place(bind, call->location), "42809",
+                             "a procedure without a result is run by CALL"));
+    made->kind = STATEMENT_SELECT;
+    made->returns_rows = true;
+    made->query = bind_open_query(bind, in, select);
+    if (made->query) made->columns = made->query->columns;
+    return made->query != NULL;
+}
+
 static bool bind_by_kind(binder *bind, scope *in, const parse_node *node, sql_statement *made)
 {
     switch (node->node_case) {
     case PG_QUERY__NODE__NODE_SELECT_STMT:
-        made->kind = STATEMENT_SELECT;
-        made->returns_rows = true;
-        made->query = bind_open_query(bind, in, node->select_stmt);
-        if (made->query) made->columns = made->query->columns;
-        return made->query != NULL;
+        return bind_select_statement(bind, in, node->select_stmt, made);
     case PG_QUERY__NODE__NODE_INSERT_STMT: return bind_insert(bind, in, node->insert_stmt, made);
     case PG_QUERY__NODE__NODE_UPDATE_STMT: return bind_update(bind, in, node->update_stmt, made);
     case PG_QUERY__NODE__NODE_DELETE_STMT: return bind_delete(bind, in, node->delete_stmt, made);

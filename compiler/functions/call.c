@@ -265,7 +265,6 @@ static const struct special_name {
     {"concat_ws", .rule = concat, 2, SIZE_MAX},
     {"current_catalog", .rule = text_fixed_name, 0, 0},
     {"current_database", .rule = text_fixed_name, 0, 0},
-    {"current_setting", .rule = moment_current_setting, 1, 2},
     {"date", .rule = to_date, 1, 1},
     {"date_part", .rule = moment_extract, 2, 2},
     {"date_trunc", .rule = moment_date_trunc, 2, 3},

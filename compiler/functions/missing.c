@@ -4,8 +4,7 @@
 #include <string.h>
 
 static const char missing_functions[] =
-    " crypt hashtext hashtextextended is_normalized lower_inc lower_inf normalize set_config "
-    "setseed"
+    " crypt hashtext hashtextextended is_normalized lower_inc lower_inf normalize setseed"
     " to_ascii to_tsquery to_tsvector upper_inc"
     " upper_inf daterange int4range int8range numrange tsrange tstzrange ";
 

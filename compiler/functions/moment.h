@@ -77,8 +77,6 @@ sql_expr *moment_extract(const sql_typing *typing, sql_place at, const char *nam
 sql_expr *moment_date_trunc(const sql_typing *typing, sql_place at, const char *name,
                             sql_exprs args);
 sql_expr *moment_age(const sql_typing *typing, sql_place at, const char *name, sql_exprs args);
-sql_expr *moment_current_setting(const sql_typing *typing, sql_place at, const char *name,
-                                 sql_exprs args);
 sql_expr *moment_timeofday(const sql_typing *typing, sql_place at, const char *name,
                            sql_exprs args);
 

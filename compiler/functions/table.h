@@ -62,7 +62,7 @@ struct sql_function {
     sql_emission emission;
     const char *unit;
     int scale;
-    bool reads_clock;
+    bool reads_clock; /* or the session */
     const catalog_function *native; /* the schema's own; it has only a name and an emission */
     bool is_random;                 /* no two calls need agree */
     bool

@@ -29,18 +29,35 @@ typedef enum sql_command_kind {
     COMMAND_BEGIN,           /* `isolation`, `access` */
     COMMAND_SET_TRANSACTION, /* `isolation`, `access` */
     COMMAND_SET_SESSION,     /* `isolation`, `access`: the connection's defaults */
-    COMMAND_COMMIT,
+    COMMAND_COMMIT,          /* `chains`, here and in the next */
     COMMAND_ROLLBACK,
     COMMAND_SAVEPOINT,   /* `name` */
     COMMAND_RELEASE,     /* `name` */
     COMMAND_ROLLBACK_TO, /* `name` */
     COMMAND_LOCK,        /* `tables`, `lock_mode`, `nowait` */
-    COMMAND_SET,         /* `name`, `value`; `reset` too */
+    COMMAND_SET,         /* `name`, `value`, `is_local`; `reset` too */
     COMMAND_SHOW,        /* `name` */
     COMMAND_PREPARE,     /* `name` is the transaction's identifier, here and in the next two */
     COMMAND_COMMIT_PREPARED,
     COMMAND_ROLLBACK_PREPARED,
     COMMAND_CHECKPOINT,
+    COMMAND_NOTIFY,   /* `name`, `value` */
+    COMMAND_LISTEN,   /* `name` */
+    COMMAND_UNLISTEN, /* `name`, which here and below is NULL for all */
+    COMMAND_DISCARD_ALL,
+    COMMAND_DISCARD_PLANS,
+    COMMAND_DISCARD_SEQUENCES,
+    /* Only a server runs the rest. */
+    COMMAND_PREPARE_STATEMENT, /* `name`, `query`, and in `words` the parameters' types */
+    COMMAND_EXECUTE,           /* `name`, and in `words` the arguments */
+    COMMAND_DEALLOCATE,        /* `name` */
+    COMMAND_DECLARE,           /* `name`, `query`, `cursor` */
+    COMMAND_FETCH,             /* `name`, `cursor`, here and in the next */
+    COMMAND_MOVE,
+    COMMAND_CLOSE,     /* `name` */
+    COMMAND_COPY_TO,   /* `query`, `copy` */
+    COMMAND_COPY_FROM, /* `copy`; `value` names the table, `words` its columns, and `query` selects
+                          them */
 } sql_command_kind;
 
 typedef enum sql_access { ACCESS_DEFAULT, ACCESS_READ_ONLY, ACCESS_READ_WRITE } sql_access;
@@ -53,6 +70,34 @@ typedef enum sql_table_lock {
     TABLE_LOCK_EXCLUSIVE, /* `access exclusive` too, and the default */
 } sql_table_lock;
 
+typedef struct sql_cursor_options {
+    bool is_binary, is_held, never_scrolls;
+    /* A fetch takes `count` rows, backwards if that is negative, unless it `jumps`: then it takes
+     * the one row that is so far from the present one, or if `is_absolute` from an end. */
+    bool jumps, is_absolute;
+    int64_t count;
+} sql_cursor_options;
+
+typedef enum sql_copy_format { COPY_TEXT, COPY_CSV, COPY_BINARY } sql_copy_format;
+typedef enum sql_copy_header { HEADER_NONE, HEADER_PRESENT, HEADER_MATCH } sql_copy_header;
+
+typedef enum sql_copy_force {
+    FORCE_QUOTE,
+    FORCE_NOT_NULL,
+    FORCE_NULL,
+    FORCE_KINDS,
+} sql_copy_force;
+
+/* They have been checked against each other, and have their defaults. */
+typedef struct sql_copy_options {
+    sql_copy_format format;
+    sql_copy_header header;
+    char delimiter, quote, escape;
+    const char *null_text;
+    string_list forced[FORCE_KINDS]; /* the names of columns */
+    bool quotes_all;
+} sql_copy_options;
+
 typedef struct sql_command {
     sql_command_kind kind;
     catalog_isolation isolation;
@@ -62,8 +107,16 @@ typedef struct sql_command {
     size_t name_offset, value_offset;
     LIST(const catalog_table *) tables;
     sql_table_lock lock_mode;
-    bool nowait;
+    bool nowait, chains, is_local;
+    const char *query;
+    size_t query_offset; /* in the command's text, or 0 if it is not written there */
+    string_list words;
+    sql_cursor_options cursor;
+    sql_copy_options copy;
 } sql_command;
+
+/* A copy of all that it points to, but for the tables themselves. */
+sql_command sql_keep_command(arena *memory, const sql_command *command);
 
 /*
  * Reads one statement, with or without its `;`, and looks up the tables to lock in `model`. Returns

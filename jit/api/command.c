@@ -2,18 +2,14 @@
 #include "jit/api/host.h"
 #include "jit/api/statement.h"
 
-static tenon_status do_nothing(tenon_connection *conn, const void *arguments)
-{
-    (void)conn, (void)arguments;
-    return TENON_OK;
-}
+#include <string.h>
+#include <tenon/session.h>
 
 tenon_status jit_check_transaction(tenon_connection *conn)
 {
-    static const tenon_routine nothing = {.name = "nothing", .body = do_nothing};
-
-    return tenon_in_transaction(conn) ? tenon_run(conn, &nothing, do_nothing, NULL, NULL)
-                                      : TENON_OK;
+    if (!tenon_transaction_failed(conn)) return TENON_OK;
+    return tenon_raise(conn, TENON_IN_FAILED_SQL_TRANSACTION,
+                       "the transaction has failed: roll it back first");
 }
 
 _Static_assert((int)ISOLATION_SERIALIZABLE == TENON_SERIALIZABLE, "the levels have one numbering");
@@ -39,18 +35,19 @@ static tenon_status begin(const sql_command *command, tenon_connection *conn)
 }
 
 /* As in PostgreSQL, outside a transaction it does nothing. */
-tenon_status jit_set_transaction(tenon_connection *conn, int mode)
+static tenon_status set_transaction(tenon_connection *conn, int mode)
 {
     return tenon_in_transaction(conn) ? tenon_set_transaction(conn, mode) : TENON_OK;
 }
 
-/* Changes only the parts of the default mode that `mode` has. */
-static tenon_status set_default_mode(tenon_connection *conn, int mode)
+static tenon_status set_default_mode(const sql_command *command, tenon_connection *conn)
 {
-    int kept = (mode & JIT_LEVEL ? 0 : JIT_LEVEL) | (mode & JIT_ACCESS ? 0 : JIT_ACCESS);
-
-    TENON_TRY(jit_check_transaction(conn));
-    return tenon_set_default_mode(conn, mode | (tenon_default_mode(conn) & kept));
+    if (command->isolation)
+        TENON_TRY(tenon_set_setting(conn, "default_transaction_isolation",
+                                    catalog_isolation_name(command->isolation), TENON_FOR_SESSION));
+    if (!command->access) return TENON_OK;
+    return tenon_set_setting(conn, "default_transaction_read_only",
+                             command->access == ACCESS_READ_ONLY ? "on" : "off", TENON_FOR_SESSION);
 }
 
 static tenon_status lock_tables(const sql_command *command, tenon_connection *conn)
@@ -68,6 +65,47 @@ static tenon_status lock_tables(const sql_command *command, tenon_connection *co
     return TENON_OK;
 }
 
+/* A commit of a transaction that had failed ends it too, so the chain goes on. */
+static tenon_status end(const sql_command *command, tenon_connection *conn)
+{
+    int mode = tenon_transaction_mode(conn);
+
+    if (command->chains && !tenon_in_transaction(conn))
+        return tenon_raise(conn, TENON_NO_ACTIVE_SQL_TRANSACTION,
+                           "a chain needs an open transaction");
+    tenon_status status = (command->kind == COMMAND_COMMIT ? tenon_commit : tenon_rollback)(conn);
+
+    if (command->chains && (status == TENON_OK || (status == TENON_IN_FAILED_SQL_TRANSACTION &&
+                                                   tenon_postgresql_rules(conn))))
+        TENON_TRY(tenon_begin(conn, mode));
+    return status;
+}
+
+static tenon_text text_of(const char *string)
+{
+    return (tenon_text){string, strlen(string)};
+}
+
+static tenon_status run_session_command(const sql_command *command, tenon_connection *conn)
+{
+    TENON_TRY(jit_check_transaction(conn));
+    switch (command->kind) {
+    case COMMAND_SET_SESSION: return set_default_mode(command, conn);
+    case COMMAND_SET: return jit_set(command, conn);
+    case COMMAND_CHECKPOINT: return tenon_run_checkpoint(conn);
+    case COMMAND_NOTIFY: return tenon_notify(conn, text_of(command->name), text_of(command->value));
+    case COMMAND_LISTEN: return tenon_listen(conn, command->name);
+    case COMMAND_UNLISTEN: return tenon_unlisten(conn, command->name);
+    case COMMAND_DISCARD_ALL: return tenon_discard_session(conn);
+    case COMMAND_DISCARD_PLANS: return TENON_OK; /* they are shared, and are never out of date */
+    case COMMAND_DISCARD_SEQUENCES: tenon_discard_sequences(conn); return TENON_OK;
+    default:
+        return tenon_raise(
+            conn, TENON_FEATURE_NOT_SUPPORTED,
+            "cursors, `prepare`, `execute` and `copy` are for clients of the server");
+    }
+}
+
 tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
 {
     switch (command->kind) {
@@ -75,21 +113,17 @@ tenon_status jit_run_command(const sql_command *command, tenon_connection *conn)
     case COMMAND_SHOW: /* it is prepared as a routine */
     case COMMAND_EMPTY: break;
     case COMMAND_BEGIN: return begin(command, conn);
-    case COMMAND_COMMIT: return tenon_commit(conn);
-    case COMMAND_ROLLBACK: return tenon_rollback(conn);
-    case COMMAND_SET_TRANSACTION: return jit_set_transaction(conn, tenon_host_mode(command));
-    case COMMAND_SET_SESSION: return set_default_mode(conn, tenon_host_mode(command));
+    case COMMAND_COMMIT:
+    case COMMAND_ROLLBACK: return end(command, conn);
+    case COMMAND_SET_TRANSACTION: return set_transaction(conn, tenon_host_mode(command));
     case COMMAND_SAVEPOINT: return tenon_savepoint(conn, command->name);
     case COMMAND_RELEASE: return tenon_release_savepoint(conn, command->name);
     case COMMAND_ROLLBACK_TO: return tenon_rollback_to(conn, command->name);
     case COMMAND_LOCK: return lock_tables(command, conn);
-    case COMMAND_SET: return jit_set(command, conn);
     case COMMAND_PREPARE: return tenon_prepare_transaction(conn, command->name, NULL);
     case COMMAND_COMMIT_PREPARED: return tenon_commit_prepared(conn, command->name);
     case COMMAND_ROLLBACK_PREPARED: return tenon_rollback_prepared(conn, command->name);
-    case COMMAND_CHECKPOINT:
-        TENON_TRY(jit_check_transaction(conn));
-        return tenon_run_checkpoint(conn);
+    default: return run_session_command(command, conn);
     }
     return TENON_OK;
 }

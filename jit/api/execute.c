@@ -7,6 +7,7 @@
 #include <string.h>
 #include <tenon/isolation.h>
 #include <tenon/sample.h>
+#include <tenon/session.h>
 #include <tenon/state.h>
 
 enum { STACK_ARGUMENT_BYTES = 2048 };
@@ -59,6 +60,7 @@ static tenon_status run_routine(const tenon_jit_statement *statement, tenon_conn
     tenon_status status = packed ? jit_pack_arguments(statement, arguments, steps, packed, &error)
                                  : jit_out_of_memory(&error);
 
+    if (conn->drain) conn->drain->shape = statement->routine->result;
     /* Without a plan, it is a procedure compiled ahead of time, or else a report for `show`. */
     if (status != TENON_OK)
         status = jit_refuse(conn, &error);
@@ -93,7 +95,7 @@ static tenon_status run_command(tenon_jit_result *result, tenon_connection *conn
     tenon_status status = jit_run_command(command, conn);
 
     result->rolled_back = status == TENON_IN_FAILED_SQL_TRANSACTION &&
-                          !tenon_in_transaction(conn) && tenon_postgresql_rules(conn);
+                          !tenon_transaction_failed(conn) && tenon_postgresql_rules(conn);
     if (result->rolled_back) return TENON_OK;
     if (command->kind == COMMAND_PREPARE) result->row_count = tenon_row_count(conn);
     return tenon_note_error(conn, status);

@@ -2,6 +2,8 @@
 
 #include "jit/api/statement.h"
 
+#include <string.h>
+
 host_description tenon_host_describe(const tenon_jit_statement *statement)
 {
     return (host_description){&statement->command, statement->tag ? statement->tag : "SHOW",
@@ -12,4 +14,50 @@ host_description tenon_host_describe(const tenon_jit_statement *statement)
 const tenon_jit_column *tenon_host_column(const tenon_jit_statement *statement, size_t index)
 {
     return &statement->columns[index].shown;
+}
+
+typedef struct load_search {
+    const catalog *model;
+    const sql_command *copy;
+    tenon_type *types;
+    compiler_load_target target;
+} load_search;
+
+/* The command was read under a schema that may since have changed. */
+static tenon_status find_target(void *context, diagnostics *found, tenon_error *error)
+{
+    load_search *self = context;
+    const catalog_table *table = catalog_find_table(self->model, self->copy->value);
+
+    if (!table)
+        return tenon_error_set(error, TENON_UNDEFINED_TABLE, "relation \"%s\" does not exist",
+                               self->copy->value);
+    self->target.table = table;
+    LIST_EACH (name, self->copy->words) {
+        size_t place = 0;
+
+        while (place < table->columns.count &&
+               strcmp(table->columns.items[place]->name.text, name) != 0)
+            place++;
+        if (place == table->columns.count || table->columns.items[place]->generated.text)
+            return tenon_error_set(error, TENON_UNDEFINED_COLUMN, "column \"%s\" does not exist",
+                                   name);
+        self->types[name_at] = jit_type(table->columns.items[place]->type);
+        LIST_PUSH(found->memory, self->target.columns, place);
+    }
+    return TENON_OK;
+}
+
+tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn, const sql_command *copy,
+                             tenon_type *types, tenon_load *load)
+{
+    load_search search = {jit->schema.model, copy, .types = types};
+    arena *memory = arena_create();
+    tenon_error *error = tenon_error_of(conn);
+    tenon_status status =
+        memory ? jit_run_job(memory, find_target, &search, error, NULL) : jit_out_of_memory(error);
+
+    if (status == TENON_OK) status = jit_load(jit, conn, &search.target, 1, false, load);
+    arena_destroy(memory);
+    return status;
 }

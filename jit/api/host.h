@@ -8,6 +8,8 @@
 #include "compiler/parse/script.h"
 #include "jit/include/tenon_jit.h"
 
+#include <tenon/program.h>
+
 /* As tenon_jit_prepare_for. `parameter_kinds` is as in sql_text. */
 TENON_API tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const char *sql,
                                           const char *parameter_kinds, bool runs_once,
@@ -23,6 +25,11 @@ typedef struct host_description {
 TENON_API host_description tenon_host_describe(const tenon_jit_statement *statement);
 TENON_API const tenon_jit_column *tenon_host_column(const tenon_jit_statement *statement,
                                                     size_t index);
+
+/* Runs a `copy … from`. Before it first calls `load`, it gives `types` those of the columns. */
+TENON_API tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn,
+                                       const sql_command *copy, tenon_type *types,
+                                       tenon_load *load);
 
 /* The mode that a `begin` or a `set transaction` asks for, as tenon_begin takes it. */
 TENON_API int tenon_host_mode(const sql_command *command);

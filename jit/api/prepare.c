@@ -11,6 +11,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 typedef struct variant_work {
     jit_statistics *statistics;
@@ -24,6 +25,7 @@ typedef struct preparation {
     const char *name;       /* of the procedure to call */
     const compiler_unit *unit;
     const sql_command *command;
+    const char *shown;            /* what a `show` names */
     bool skips_guesses;           /* a plan that statistics might change gets no code */
     struct variant_work *variant; /* NULL for the first compile */
 } preparation;
@@ -97,6 +99,11 @@ static const char *tag_of(const preparation *work)
                                        [STATEMENT_CALL] = "CALL",
                                        [STATEMENT_TRUNCATE] = "TRUNCATE TABLE"};
 
+    const char *start = work->sql.text + sql_skip_blanks(work->sql.text, work->sql.size, 0);
+
+    /* The first is bound as a select, and the second may be a call. */
+    if (strncasecmp(start, "set", 3) == 0) return "SET CONSTRAINTS";
+    if (strncasecmp(start, "sel", 3) == 0) return "SELECT";
     return sql_is_explain(&work->sql) ? "EXPLAIN" : tags[work->unit->statement->kind];
 }
 
@@ -107,6 +114,8 @@ static void describe(void *context)
 
     statement->search_path = arena_keep_string(statement->memory, work->sql.search_path);
     if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
+    if (!statement->routine)
+        statement->routine = jit_report_setting(statement->memory, work->shown);
     statement->columns =
         describe_shape(statement->memory, statement->routine->result, &statement->column_count);
     if (statement->is_call)
@@ -132,14 +141,9 @@ static void keep_command(void *context)
 {
     const preparation *work = context;
     tenon_jit_statement *statement = work->statement;
-    sql_command *kept = &statement->command;
 
     statement->search_path = arena_keep_string(statement->memory, work->sql.search_path);
-    *kept = *work->command;
-    kept->name = arena_keep_string(statement->memory, kept->name);
-    kept->value = arena_keep_string(statement->memory, kept->value);
-    memset(&kept->tables, 0, sizeof kept->tables);
-    LIST_EACH (table, work->command->tables) LIST_PUSH(statement->memory, kept->tables, table);
+    statement->command = sql_keep_command(statement->memory, work->command);
     if (!work->shape) return;
 
     /* Nothing has been traced, so this pins every token. */
@@ -192,10 +196,11 @@ static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *
         if (!jit_check_setting(&command, &work->sql, found)) return TENON_SYNTAX_ERROR;
         if (command.kind == COMMAND_SHOW) {
             work->statement->routine = jit_find_report(command.name);
+            work->shown = command.name;
             return finish_routine(work, error);
         }
         work->command = &command;
-        work->statement->is_shareable = found->all.count == 0;
+        work->statement->is_shareable = found->all.count == 0 && !command.query;
         return arena_guard(work->statement->memory, keep_command, work) ? TENON_OK
                                                                         : jit_out_of_memory(error);
     }

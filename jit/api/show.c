@@ -2,10 +2,11 @@
 #include "jit/api/statement.h"
 
 #include "catalog/base/locale.h"
-#include "compiler/parse/path.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <strings.h>
+#include <tenon/session.h>
 #include <tenon/state.h>
 
 /* Every report has rows of this struct, and a shape that picks from it. */
@@ -19,7 +20,6 @@ typedef struct report_row {
 /* What `show` runs. The routine's body gets the report itself as its argument. */
 typedef struct report {
     tenon_routine routine; /* first, so that a pointer to it is one to this */
-    int (*mode_of)(const tenon_connection *conn); /* for a part of a transaction's mode */
     void (*list)(tenon_connection *conn, const tenon_activity *activity); /* for activity */
 } report;
 
@@ -59,75 +59,68 @@ static void set_text(tenon_connection *conn, report_row *row, size_t column, con
 
 /* ---- Settings ---- */
 
-static tenon_status show_text(tenon_connection *conn, const char *text)
+static bool set_setting(tenon_connection *conn, report_row *row, size_t column, const char *name)
 {
+    char room[TENON_FORMAT_SIZE];
+    const char *value = tenon_get_setting(conn, name, room);
+
+    set_text(conn, row, column, value);
+    row->null[column] = false;
+    return value != NULL;
+}
+
+static tenon_status show_setting(tenon_connection *conn, const void *arguments)
+{
+    const tenon_routine *self = arguments;
     report_row *row = add_rows(conn, 1);
 
-    if (row) set_text(conn, row, 0, text);
+    if (!row || set_setting(conn, row, 0, self->name)) return conn->failure;
+    return tenon_raise(conn, TENON_UNDEFINED_OBJECT, "unrecognized configuration parameter \"%s\"",
+                       self->name);
+}
+
+const tenon_routine *jit_report_setting(arena *memory, const char *name)
+{
+    tenon_field field = TEXT(arena_keep_string(memory, jit_setting_name(name)), 0);
+
+    return ARENA_MAKE(memory, tenon_routine, .name = field.name, .body = show_setting,
+                      .result =
+                          ARENA_MAKE(memory, tenon_shape, arena_copy(memory, &field, sizeof field),
+                                     1, sizeof(report_row)));
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    return strcasecmp(((const report_row *)a)->texts[0].data,
+                      ((const report_row *)b)->texts[0].data);
+}
+
+static tenon_status show_all(tenon_connection *conn, const void *arguments)
+{
+    size_t count = 0;
+
+    (void)arguments;
+    while (tenon_describe_setting(count).name) count++;
+    report_row *rows = add_rows(conn, count);
+
+    for (size_t i = 0; rows && i < count; i++) {
+        const char *name = tenon_describe_setting(i).name;
+
+        rows[i].texts[0] = (tenon_text){name, strlen(name)};
+        set_setting(conn, &rows[i], 1, name);
+    }
+    if (rows) qsort(rows, count, sizeof *rows, compare_names);
     return conn->failure;
 }
 
-static tenon_status show_lock_timeout(tenon_connection *conn, const void *arguments)
-{
-    static const struct {
-        const char *name;
-        int64_t ms;
-    } units[] = {{"d", 86400000}, {"h", 3600000}, {"min", 60000}, {"s", 1000}, {"ms", 1}};
-    int64_t timeout_ms = tenon_lock_timeout(conn);
-    char text[TENON_FORMAT_SIZE];
-    size_t unit = 0;
-
-    (void)arguments;
-    while (timeout_ms % units[unit].ms) unit++;
-    snprintf(text, sizeof text, "%lld%s", (long long)(timeout_ms / units[unit].ms),
-             timeout_ms ? units[unit].name : "");
-    return show_text(conn, text);
-}
-
-static tenon_status show_level(tenon_connection *conn, const void *arguments)
-{
-    const report *self = arguments;
-
-    return show_text(conn, jit_level_name(self->mode_of(conn)));
-}
-
-static tenon_status show_default_level(tenon_connection *conn, const void *arguments)
-{
-    int level = tenon_default_mode(conn) & JIT_LEVEL;
-
-    (void)arguments;
-    if (!level && tenon_postgresql_rules(conn)) level = TENON_READ_COMMITTED;
-    return show_text(conn, jit_level_name(level));
-}
-
-static tenon_status show_time_zone(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_text(conn, tenon_time_zone(conn));
-}
-
-static tenon_status show_search_path(tenon_connection *conn, const void *arguments)
-{
-    const char *path = tenon_search_path(conn);
-
-    (void)arguments;
-    return show_text(conn, path ? path : SQL_DEFAULT_PATH);
-}
-
-static tenon_status show_postgresql_rules(tenon_connection *conn, const void *arguments)
-{
-    (void)arguments;
-    return show_text(conn, tenon_postgresql_rules(conn) ? "on" : "off");
-}
-
-static tenon_status show_read_only(tenon_connection *conn, const void *arguments)
-{
-    const report *self = arguments;
-
-    return show_text(conn, self->mode_of(conn) & TENON_READ_ONLY ? "on" : "off");
-}
-
 /* ---- Activity ---- */
+
+static const char *level_name(int mode)
+{
+    int level = mode & ~(TENON_READ_ONLY | TENON_READ_WRITE);
+
+    return catalog_isolation_name(level ? (catalog_isolation)level : ISOLATION_SNAPSHOT);
+}
 
 static void list_transactions(tenon_connection *conn, const tenon_activity *activity)
 {
@@ -137,7 +130,7 @@ static void list_transactions(tenon_connection *conn, const tenon_activity *acti
         const tenon_transaction_info *open = &activity->transactions[i];
 
         set_text(conn, row, 0, open->name);
-        set_text(conn, row, 1, jit_level_name(open->mode));
+        set_text(conn, row, 1, level_name(open->mode));
         set_text(conn, row, 2, open->mode & TENON_READ_ONLY ? "read only" : "read write");
         row->numbers[0] = (int64_t)open->rows_written;
         row->numbers[1] = (int64_t)open->snapshot;
@@ -214,7 +207,7 @@ static void add_prepared(void *context, const tenon_prepared_info *transaction)
     conn->result.count = earlier.count + 1;
     report_row *row = &rows[earlier.count];
     set_text(conn, row, 0, transaction->id);
-    set_text(conn, row, 1, jit_level_name(transaction->level));
+    set_text(conn, row, 1, level_name(transaction->level));
     row->null[0] = false; /* an empty id is an id */
     row->numbers[0] = transaction->prepared_at;
 }
@@ -235,18 +228,11 @@ static tenon_status show_prepared(tenon_connection *conn, const void *arguments)
                                        sizeof FIELDS(__VA_ARGS__) / sizeof(tenon_field),           \
                                        sizeof(report_row)},                                        \
     }
-#define SETTING(called, function) ROUTINE(called, function, TEXT(called, 0))
 #define LOCK_FIELDS TEXT("connection", 0), TEXT("table", 1), TEXT("row", 2), TEXT("mode", 3)
 
 static const report reports[] = {
-    {.routine = SETTING("lock_timeout", show_lock_timeout)},
-    {SETTING("transaction_isolation", show_level), .mode_of = tenon_transaction_mode},
-    {SETTING("transaction_read_only", show_read_only), .mode_of = tenon_transaction_mode},
-    {.routine = SETTING("default_transaction_isolation", show_default_level)},
-    {.routine = SETTING("TimeZone", show_time_zone)},
-    {.routine = SETTING("search_path", show_search_path)},
-    {.routine = SETTING("postgresql_rules", show_postgresql_rules)},
-    {SETTING("default_transaction_read_only", show_read_only), .mode_of = tenon_default_mode},
+    {.routine =
+         ROUTINE("all", show_all, TEXT("name", 0), TEXT("setting", 1), TEXT("description", 2))},
     {ROUTINE("transactions", show_activity, TEXT("connection", 0), TEXT("isolation", 1),
              TEXT("access", 2), FLAG("waiting", 0), NUMBER("rows_written", 0),
              NUMBER("snapshot", 1), NUMBER("age", 2), FLAG("oldest", 1)),

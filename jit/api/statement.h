@@ -85,20 +85,16 @@ tenon_value jit_box(const sql_value *value); /* its text, if any, is not copied 
 
 tenon_status jit_run_command(const sql_command *command, tenon_connection *conn);
 
-/* Returns false after reporting that a `set` or `show` names nothing, or has a bad value. */
+/* Returns false after reporting that a `set` or `show` names nothing. */
 bool jit_check_setting(const sql_command *command, const sql_text *sql, diagnostics *found);
+const char *jit_setting_name(const char *written); /* as `show` spells it; NULL if there is none */
 tenon_status jit_set(const sql_command *command, tenon_connection *conn);
 
-/* What `show` runs for a setting or a report of this name, or NULL. It is its own argument. */
+/* What `show` runs for a report of this name, or NULL; or for a setting. Each is its own argument.
+ */
 const tenon_routine *jit_find_report(const char *name);
+const tenon_routine *jit_report_setting(arena *memory, const char *name);
 void jit_list_reports(arena *memory, string_list *names);
-const char *jit_level_name(int mode); /* as SQL spells its isolation level */
-
-/* The bits of a transaction's mode. */
-enum { JIT_LEVEL = 0xf, JIT_ACCESS = TENON_READ_ONLY | TENON_READ_WRITE };
-
-/* Changes only the parts of the transaction's mode that `mode` has. */
-tenon_status jit_set_transaction(tenon_connection *conn, int mode);
 
 /* Raises in_failed_sql_transaction if that is the connection's state. */
 tenon_status jit_check_transaction(tenon_connection *conn);

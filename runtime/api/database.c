@@ -13,6 +13,7 @@
 #include "runtime/services/feed/retention.h"
 #include "runtime/services/notify/hub.h"
 #include "runtime/services/prepared/prepared.h"
+#include "runtime/services/session/session.h"
 #include "runtime/services/replica/replica.h"
 
 #include <tenon_replica.h>
@@ -65,6 +66,12 @@ static bool connect_layers(connection *self)
     return view_connect(self) && log_connect(self);
 }
 
+static void disconnect_layers(connection *self)
+{
+    session_disconnect(self);
+    view_disconnect(self);
+}
+
 static tenon_db *create(const tenon_program *program, const tenon_options *options)
 {
     tenon_db *db = platform_alloc(sizeof *db);
@@ -72,7 +79,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     if (!db) return NULL;
     db->program = program;
     db->hooks.connect = connect_layers;
-    db->hooks.disconnect = view_disconnect;
+    db->hooks.disconnect = disconnect_layers;
     db->retry_limit = options->retry_limit ? options->retry_limit : DEFAULT_RETRY_LIMIT;
     atomic_init(&db->clock.value, 2);
     platform_mutex_init(&db->garbage.mutex);
@@ -94,7 +101,7 @@ static tenon_db *create(const tenon_program *program, const tenon_options *optio
     heap_cache *memory = db->storage.memory ? heap_cache_create(db->storage.memory) : NULL;
     if (db->zone_folder && db->storage.indexes && db->storage.directories &&
         db->storage.sequences && memory && create_relations(db) && create_indexes(db, memory) &&
-        view_open(db) && prepared_open(db) && notify_open(db) &&
+        view_open(db) && prepared_open(db) && notify_open(db) && session_open(db) &&
         lock_table_create(&db->locks, program->relation_count))
         return db;
     tenon_close(db);
@@ -164,6 +171,7 @@ void tenon_close(tenon_db *db)
 {
     if (!db) return;
     notify_close(db);
+    session_close(db);
     for (size_t i = 0; i < atomic_load(&db->connections.count); i++)
         sequence_undo_restarts(db->connections.items[i]);
     if (db->log) log_close(db);

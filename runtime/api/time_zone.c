@@ -72,11 +72,6 @@ const char *tenon_time_zone(const tenon_connection *conn)
     return (conn->zone ? conn->zone : &zone_utc)->name;
 }
 
-tenon_text tenon_zone_name(const tenon_connection *conn)
-{
-    return (tenon_text){tenon_time_zone(conn), strlen(tenon_time_zone(conn))};
-}
-
 tenon_status tenon_clock_time(tenon_connection *conn, int64_t *result)
 {
     tenon_statement_time(conn); /* so that neither of the other clocks can be later */

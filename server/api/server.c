@@ -25,6 +25,10 @@ static tenon_server_options with_defaults(tenon_server_options options)
 
 static tenon_status check_options(const tenon_server_options *options, tenon_error *error)
 {
+    for (size_t i = 0; i < sizeof options->reserved / sizeof *options->reserved; i++)
+        if (options->reserved[i])
+            return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
+                                   "the options' reserved space must be zero");
     if (options->port < TENON_ANY_PORT || options->port > UINT16_MAX)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE, "%d is not a port",
                                options->port);

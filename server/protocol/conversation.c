@@ -1,6 +1,7 @@
 /* The loop over a client's messages. It answers all that have arrived before it writes. */
 #include "server/protocol/protocol.h"
 
+#include "server/session/news.h"
 #include "server/session/watch.h"
 
 static void refuse_function_call(session *self)
@@ -41,9 +42,12 @@ static bool await_message(session *self, message *received)
 
     if (stream_peek(self)) return stream_take(self, most, received);
     if (!stream_flush(self)) return false;
-    watch_enter(self, tenon_in_transaction(self->conn) ? PHASE_IN_TRANSACTION : PHASE_IDLE, 0);
+    if (tenon_in_transaction(self->conn))
+        watch_enter(self, PHASE_IN_TRANSACTION, self->served->idle_in_transaction_timeout_ms);
+    else
+        watch_enter(self, PHASE_IDLE, self->served->idle_timeout_ms);
     stream_trim(self);
-    if (!stream_take(self, most, received)) return false;
+    if (!news_await_input(self) || !stream_take(self, most, received)) return false;
     watch_enter(self, PHASE_BUSY, 0);
     return true;
 }
@@ -85,6 +89,7 @@ void protocol_end(session *self)
     registry_free(&self->portals);
     registry_free(&self->statements);
     pool_free(&self->work);
+    wire_free(&self->reported);
     wire_free(&self->in);
     wire_free(&self->out);
 }

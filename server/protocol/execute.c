@@ -1,26 +1,36 @@
 #include "server/protocol/protocol.h"
 
+#include "server/copy/copy.h"
 #include "server/session/reply.h"
 #include "server/session/watch.h"
 #include "server/statement/block.h"
 
-const statement *protocol_row_source(session *self, const statement *prepared)
+static tenon_status run(session *self, statement *prepared, const tenon_value *arguments,
+                        bool is_alone, row_sink *sink, completion *done)
 {
-    (void)self;
-    return prepared->about.has_rows ? prepared : NULL;
-}
-
-tenon_status protocol_execute(session *self, const statement *prepared,
-                              const tenon_value *arguments, bool is_alone, row_sink *sink,
-                              completion *done)
-{
+    const sql_command *command = prepared->about.command;
     bool is_done;
 
     TENON_TRY(watch_check(self));
-    TENON_TRY(block_before(self, prepared->about.command, is_alone, &is_done));
-    if (!is_done) return run_compiled(self, prepared, arguments, sink, done);
+    TENON_TRY(block_before(self, command, is_alone, &is_done));
+    if (!is_done && command->kind != COMMAND_COPY_FROM && command->kind != COMMAND_COPY_TO)
+        return commands_run(self, prepared, arguments, sink, done);
     *done = (completion){run_tag(prepared), 0};
-    return TENON_OK;
+    if (is_done) return TENON_OK;
+    return (command->kind == COMMAND_COPY_FROM ? copy_in : copy_out)(self, command, &done->count);
+}
+
+tenon_status protocol_execute(session *self, statement *prepared, const tenon_value *arguments,
+                              bool is_alone, row_sink *sink, completion *done)
+{
+    int64_t timeout_ms = self->served->statement_timeout_ms;
+
+    if (timeout_ms) watch_enter(self, PHASE_BUSY, timeout_ms);
+    tenon_status status = run(self, prepared, arguments, is_alone, sink, done);
+
+    if (status == TENON_QUERY_CANCELED) watch_explain_cancel(self);
+    if (timeout_ms) watch_enter(self, PHASE_BUSY, 0);
+    return status;
 }
 
 static size_t count_characters(const char *text, size_t size)
@@ -39,15 +49,14 @@ void protocol_report(session *self, tenon_status status, const char *text, size_
     if (!watch_ending(self))
         reply_error(
             self, error,
-            text && error->position ? count_characters(text, offset + error->position - 1) + 1 : 0,
-            NULL);
+            text && error->position ? count_characters(text, offset + error->position - 1) + 1 : 0);
     block_fail(self, status);
     portal_sweep(self);
 }
 
 void protocol_finish(session *self)
 {
-    tenon_status status = self->is_implicit ? block_commit_implicit(self) : TENON_OK;
+    tenon_status status = block_commit_implicit(self);
 
     if (status != TENON_OK) protocol_report(self, status, NULL, 0);
     if (!tenon_in_transaction(self->conn)) self->transaction_ended = true;

@@ -3,6 +3,8 @@
 
 #include "server/statement/block.h"
 
+#include <assert.h>
+
 /* ---- Parse ---- */
 
 static tenon_status parse(session *self, wire_reader *body, const char **text)
@@ -58,7 +60,7 @@ static tenon_status check_formats(session *self, wire_formats formats, size_t wa
 static tenon_status take_arguments(session *self, portal *bound, wire_reader *body)
 {
     const statement *prepared = bound->prepared;
-    wire_context context = {self->conn, &bound->memory};
+    wire_context context = {self->conn, &bound->memory, false};
     wire_formats formats = take_formats(body);
     size_t count = wire_take_unsigned(body, 2);
 
@@ -82,7 +84,7 @@ static tenon_status take_arguments(session *self, portal *bound, wire_reader *bo
 /* The arguments and the formats point into the portal's own copy of the message. */
 static tenon_status fill_portal(session *self, portal *bound, const wire_reader *rest)
 {
-    const statement *source = protocol_row_source(self, bound->prepared);
+    const statement *source = commands_row_source(self, bound->prepared);
     char *copy = pool_take(&bound->memory, rest->left);
 
     if (!copy) return statement_no_memory(self);
@@ -147,12 +149,12 @@ static tenon_status describe(session *self, wire_reader *body)
     TENON_TRY(take_target(self, body, &is_portal, &name));
     if (is_portal) {
         TENON_TRY(portal_find(self, name, &bound));
-        rows_describe(self, protocol_row_source(self, bound->prepared), bound->formats);
+        rows_describe(self, commands_row_source(self, bound->prepared), bound->formats);
         return TENON_OK;
     }
     TENON_TRY(statement_find(self, name, &prepared));
     describe_parameters(&self->out, prepared);
-    rows_describe(self, protocol_row_source(self, prepared), (wire_formats){0});
+    rows_describe(self, commands_row_source(self, prepared), (wire_formats){0});
     return TENON_OK;
 }
 
@@ -182,6 +184,7 @@ static tenon_status take_limited(row_sink *sink, const statement *source, const 
     limited_sink *self = (limited_sink *)sink;
     row_sink *next = self->sent < self->limit ? &self->client.sink : &self->bound->store.sink;
 
+    assert(source == self->bound->source);
     self->sent += self->sent < self->limit;
     return next->take(next, source, row);
 }
@@ -191,7 +194,7 @@ static tenon_status resume(session *self, portal *bound, limited_sink *rows)
     row_store *store = &bound->store;
 
     TENON_TRY(block_admit(self, NULL));
-    if (!bound->source && bound->done.tag)
+    if (!bound->source && bound->prepared->about.command->kind != COMMAND_EMPTY)
         return tenon_raise(self->conn, TENON_OBJECT_NOT_IN_PREREQUISITE_STATE,
                            "portal \"%s\" cannot be run", bound->entry.name);
     while (rows->sent < rows->limit && store->position < store->count) {
@@ -204,10 +207,13 @@ static tenon_status resume(session *self, portal *bound, limited_sink *rows)
 
 static tenon_status start(session *self, portal *bound, limited_sink *rows)
 {
-    bound->source = protocol_row_source(self, bound->prepared);
-    bound->has_run = true;
-    return protocol_execute(self, bound->prepared, bound->arguments, stream_peek(self) == 'S',
-                            &rows->sink, &bound->done);
+    portal_start(bound, commands_row_source(self, bound->prepared));
+    bound->is_running = true;
+    tenon_status status = protocol_execute(self, bound->prepared, bound->arguments,
+                                           stream_peek(self) == 'S', &rows->sink, &bound->done);
+
+    bound->is_running = false;
+    return status;
 }
 
 static tenon_status execute(session *self, wire_reader *body)

@@ -3,7 +3,7 @@
 #define SERVER_PROTOCOL_PROTOCOL_H
 
 #include "server/session/stream.h"
-#include "server/statement/portal.h"
+#include "server/statement/commands.h"
 
 /* ---- conversation.c ---- */
 
@@ -21,14 +21,15 @@ bool protocol_start(session *self);
 /* Gives the session its connection, or fails the session. */
 bool protocol_connect(session *self);
 
+/* ---- settings.c ---- */
+
+tenon_status protocol_set_facts(session *self);
+tenon_status protocol_apply_parameter(session *self, const char *name, const char *value);
+
 /* ---- execute.c: what simple and extended queries share ---- */
 
-/* The statement whose columns the rows of `prepared` have, or NULL if it gives none. */
-const statement *protocol_row_source(session *self, const statement *prepared);
-
-tenon_status protocol_execute(session *self, const statement *prepared,
-                              const tenon_value *arguments, bool is_alone, row_sink *sink,
-                              completion *done);
+tenon_status protocol_execute(session *self, statement *prepared, const tenon_value *arguments,
+                              bool is_alone, row_sink *sink, completion *done);
 
 /* Sends the connection's error, whose position counts from `offset` in `text`, if there is one. */
 void protocol_report(session *self, tenon_status status, const char *text, size_t offset);

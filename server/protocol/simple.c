@@ -3,6 +3,7 @@
 
 #include "server/statement/block.h"
 
+#include <stdlib.h>
 #include <tenon/value.h>
 
 /* The first statement that starts at `at` or later, or else the end of the text. */
@@ -22,38 +23,57 @@ static size_t end_of_statement(tenon_text text, size_t start)
 }
 
 /* As in PostgreSQL, the last statement is complete only once the implicit transaction commits. */
-static tenon_status run(session *self, const statement *prepared, bool is_first, bool is_last)
+static tenon_status run(session *self, statement *prepared, bool is_first, bool is_last)
 {
-    const statement *source = protocol_row_source(self, prepared);
-    client_sink client = rows_to_client(self, (wire_formats){0});
+    const statement *source = commands_row_source(self, prepared);
+    client_sink client = rows_to_client(self, commands_usual_formats(self, prepared));
     completion done;
 
     if (prepared->parameter_count)
         return tenon_raise(self->conn, TENON_UNDEFINED_PARAMETER, "there is no parameter $1");
     if (source) rows_describe(self, source, client.formats);
     TENON_TRY(protocol_execute(self, prepared, NULL, is_first && is_last, &client.sink, &done));
-    if (is_last && self->is_implicit) TENON_TRY(block_commit_implicit(self));
+    if (is_last) TENON_TRY(block_commit_implicit(self));
     run_complete(self, done);
     portal_sweep(self);
     return stream_relieve(self);
+}
+
+/* Returns whether it has succeeded. */
+static bool run_part(session *self, tenon_text text, size_t start, size_t end, bool is_first,
+                     bool is_last)
+{
+    statement_request request = {"", {text.data + start, end - start}, .runs_once = true};
+    statement *prepared;
+    tenon_status status = statement_make(self, &request, &prepared);
+
+    if (status == TENON_OK) status = run(self, prepared, is_first, is_last);
+    if (status != TENON_OK) protocol_report(self, status, text.data, start);
+    statement_release(prepared);
+    return status == TENON_OK;
 }
 
 static void run_all(session *self, tenon_text text)
 {
     for (size_t first = skip_nothing(text, 0), start = first, next;; start = next) {
         size_t end = end_of_statement(text, start);
-        statement_request request = {"", {text.data + start, end - start}, .runs_once = true};
-        statement *prepared;
 
         next = skip_nothing(text, end);
-        tenon_status status = statement_make(self, &request, &prepared);
-        const char *blamed = status == TENON_OK ? NULL : text.data;
-
-        if (status == TENON_OK) status = run(self, prepared, start == first, next == text.size);
-        if (status != TENON_OK) protocol_report(self, status, blamed, start);
-        statement_release(prepared);
-        if (status != TENON_OK || next == text.size) return;
+        if (!run_part(self, text, start, end, start == first, next == text.size) ||
+            next == text.size)
+            return;
     }
+}
+
+/* A `copy` reads more input, which may overwrite the message. */
+static tenon_status run_copy_of(session *self, tenon_text text)
+{
+    char on_stack[512], *copy = text.size < sizeof on_stack ? on_stack : malloc(text.size + 1);
+
+    if (!copy) return statement_no_memory(self);
+    run_all(self, (tenon_text){memcpy(copy, text.data, text.size + 1), text.size});
+    if (copy != on_stack) free(copy);
+    return TENON_OK;
 }
 
 void protocol_query(session *self, wire_reader *body)
@@ -65,9 +85,7 @@ void protocol_query(session *self, wire_reader *body)
     statement_close(self, "");
     portal_close(self, "");
     if (status == TENON_OK) status = tenon_check_encoding(self->conn, text);
-    if (status == TENON_OK)
-        run_all(self, text);
-    else
-        protocol_report(self, status, NULL, 0);
+    if (status == TENON_OK) status = run_copy_of(self, text);
+    if (status != TENON_OK) protocol_report(self, status, NULL, 0);
     protocol_finish(self);
 }

@@ -1,6 +1,7 @@
 /* From a client's first byte until it is ready for queries: negotiation, cancel and logging in. */
 #include "server/protocol/protocol.h"
 
+#include "server/session/news.h"
 #include "server/session/reply.h"
 #include "server/session/watch.h"
 
@@ -212,21 +213,26 @@ bool protocol_connect(session *self)
     }
     snprintf(name, sizeof name, "client %d", self->process_id);
     tenon_set_name(self->conn, name);
-    tenon_set_postgresql_rules(self->conn, true);
     tenon_defer_durability(self->conn, true);
+    self->served = tenon_begin_serving(self->conn, self->process_id);
+    return (self->served && protocol_set_facts(self) == TENON_OK) ||
+           stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
+}
+
+static bool apply_parameters(session *self, const startup *request)
+{
+    const tenon_error *error = tenon_last_error(self->conn);
+
+    EACH_PARAMETER (name, request)
+        if (!is_extension(name) && protocol_apply_parameter(self, name, after(name)) != TENON_OK)
+            return stream_fail(self, error->status, "%s%s%s", error->message,
+                               *error->hint ? ": " : "", error->hint);
     return true;
 }
 
 static void welcome(session *self)
 {
-    reply_parameter(self, "server_version", "15.0 (Tenon " TENON_VERSION ")");
-    reply_parameter(self, "server_encoding", "UTF8");
-    reply_parameter(self, "client_encoding", "UTF8");
-    reply_parameter(self, "DateStyle", "ISO, MDY");
-    reply_parameter(self, "IntervalStyle", "postgres");
-    reply_parameter(self, "TimeZone", tenon_time_zone(self->conn));
-    reply_parameter(self, "integer_datetimes", "on");
-    reply_parameter(self, "standard_conforming_strings", "on");
+    news_report_settings(self);
     size_t place = wire_begin_message(&self->out, 'K');
 
     wire_put_integer(&self->out, self->process_id, 4);
@@ -242,7 +248,7 @@ static bool admit(session *self, const startup *request)
     if (strcmp(request->database, self->server->options.name) != 0)
         return stream_fail(self, TENON_INVALID_CATALOG_NAME, "database \"%.63s\" does not exist",
                            request->database);
-    if (!protocol_connect(self)) return false;
+    if (!protocol_connect(self) || !apply_parameters(self, request)) return false;
     welcome(self);
     return true;
 }

@@ -1,6 +1,7 @@
 #include "server/session/reply.h"
 
 #include "catalog/base/source.h"
+#include "server/session/news.h"
 
 #include <stdio.h>
 #include <tenon/session.h>
@@ -46,7 +47,7 @@ static void put_objects(wire_buffer *out, const tenon_error *error)
     put_field(out, error->status == TENON_NOT_NULL_VIOLATION ? 'c' : 'n', error->constraint);
 }
 
-void reply_error(session *self, const tenon_error *error, size_t position, const char *context)
+void reply_error(session *self, const tenon_error *error, size_t position)
 {
     wire_buffer *out = &self->out;
     size_t place = begin_report(out, 'E', "ERROR", error->sqlstate, error->message);
@@ -57,7 +58,8 @@ void reply_error(session *self, const tenon_error *error, size_t position, const
     put_field(out, 'H', error->hint);
     snprintf(number, sizeof number, "%zu", position);
     put_field(out, 'P', position ? number : NULL);
-    put_field(out, 'W', context);
+    put_field(out, 'W', self->error_context);
+    *self->error_context = '\0';
     put_objects(out, error);
     end_report(out, place);
 }
@@ -68,23 +70,26 @@ void reply_fatal(session *self, tenon_status status, const char *text)
                begin_report(&self->out, 'E', "FATAL", tenon_status_sqlstate(status), text));
 }
 
+void reply_notice(session *self, const char *sqlstate, const char *text, const char *detail)
+{
+    if (self->served->least_message_level > TENON_LEVEL_NOTICE) return;
+    size_t place = begin_report(&self->out, 'N', "NOTICE", sqlstate, text);
+
+    put_field(&self->out, 'D', detail);
+    end_report(&self->out, place);
+}
+
 void reply_warning(session *self, tenon_status status, const char *text)
 {
+    if (self->served->least_message_level > TENON_LEVEL_WARNING) return;
     end_report(&self->out,
                begin_report(&self->out, 'N', "WARNING", tenon_status_sqlstate(status), text));
 }
 
-void reply_parameter(session *self, const char *name, const char *value)
-{
-    size_t place = wire_begin_message(&self->out, 'S');
-
-    wire_put_string(&self->out, name);
-    wire_put_string(&self->out, value);
-    wire_end_message(&self->out, place);
-}
-
 void reply_ready(session *self)
 {
+    news_report_notifications(self);
+    news_report_settings(self);
     size_t place = wire_begin_message(&self->out, 'Z');
 
     wire_put_byte(&self->out, !tenon_in_transaction(self->conn)      ? 'I'

@@ -4,13 +4,13 @@
 
 #include "server/session/session.h"
 
-/* `position` is in characters from 1, or 0. `context` may be NULL. */
-void reply_error(session *self, const tenon_error *error, size_t position, const char *context);
+/* `position` is in characters from 1, or 0. */
+void reply_error(session *self, const tenon_error *error, size_t position);
 
 void reply_fatal(session *self, tenon_status status, const char *text);
+void reply_notice(session *self, const char *sqlstate, const char *text, const char *detail);
 void reply_warning(session *self, tenon_status status, const char *text);
 
-void reply_parameter(session *self, const char *name, const char *value);
 void reply_ready(session *self);
 
 #endif

@@ -11,6 +11,7 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <sys/queue.h>
+#include <tenon/session.h>
 
 enum { SERVER_MOST_LISTENERS = 8, SESSION_NAME_SIZE = 64 };
 
@@ -74,6 +75,11 @@ struct session {
     bool is_lost;           /* nothing more can be read or sent */
 
     tenon_connection *conn; /* NULL until it has logged in */
+    const tenon_served *served;
+    wire_buffer reported; /* the values of the reported settings, as the client knows them… */
+    uint64_t reported_changes; /* …when `served` had counted so many changes */
+    char error_context[192];   /* for the error about to be reported */
+    bool waits_for_log;        /* when the running statement commits */
     char user[SESSION_NAME_SIZE];
     registry statements, portals;
     memory_pool work;   /* for writing values */

@@ -2,13 +2,8 @@
 
 #include "server/session/reply.h"
 
+#include <sys/param.h>
 #include <tenon/isolation.h>
-#include <tenon/session.h>
-
-static sql_command_kind kind_of(const sql_command *command)
-{
-    return command ? command->kind : COMMAND_NONE;
-}
 
 static bool ends_transaction(sql_command_kind kind)
 {
@@ -17,7 +12,7 @@ static bool ends_transaction(sql_command_kind kind)
 
 tenon_status block_admit(session *self, const sql_command *command)
 {
-    sql_command_kind kind = kind_of(command);
+    sql_command_kind kind = command ? command->kind : COMMAND_NONE;
 
     if (!tenon_transaction_failed(self->conn) || ends_transaction(kind) ||
         kind == COMMAND_ROLLBACK_TO || kind == COMMAND_EMPTY)
@@ -38,13 +33,19 @@ static tenon_status begin_again(session *self, const sql_command *command)
     return TENON_OK;
 }
 
-static tenon_status check_outside_block(session *self, sql_command_kind kind, bool is_alone)
+static tenon_status check_outside_block(session *self, const sql_command *command, bool is_alone)
 {
+    sql_command_kind kind = command->kind;
+
+    if (command->chains)
+        return tenon_raise(self->conn, TENON_NO_ACTIVE_SQL_TRANSACTION,
+                           "AND CHAIN can only be used in transaction blocks");
     if (ends_transaction(kind))
         reply_warning(self, TENON_NO_ACTIVE_SQL_TRANSACTION, "there is no transaction in progress");
-    if (kind == COMMAND_SET_TRANSACTION && is_alone && !self->is_implicit)
+    if ((kind == COMMAND_SET_TRANSACTION || command->is_local) && is_alone && !self->is_implicit)
         reply_warning(self, TENON_NO_ACTIVE_SQL_TRANSACTION,
-                      "SET TRANSACTION can only be used in transaction blocks");
+                      command->is_local ? "SET LOCAL can only be used in transaction blocks"
+                                        : "SET TRANSACTION can only be used in transaction blocks");
     if (kind != COMMAND_SAVEPOINT && kind != COMMAND_RELEASE && kind != COMMAND_ROLLBACK_TO)
         return TENON_OK;
     return tenon_raise(self->conn, TENON_NO_ACTIVE_SQL_TRANSACTION,
@@ -54,39 +55,47 @@ static tenon_status check_outside_block(session *self, sql_command_kind kind, bo
 static bool needs_no_transaction(sql_command_kind kind)
 {
     return kind == COMMAND_EMPTY || kind == COMMAND_BEGIN || ends_transaction(kind) ||
-           kind == COMMAND_COMMIT_PREPARED || kind == COMMAND_ROLLBACK_PREPARED;
+           kind == COMMAND_COMMIT_PREPARED || kind == COMMAND_ROLLBACK_PREPARED ||
+           kind == COMMAND_DISCARD_ALL;
 }
 
 tenon_status block_before(session *self, const sql_command *command, bool is_alone, bool *is_done)
 {
-    sql_command_kind kind = kind_of(command);
+    sql_command_kind kind = command->kind;
     bool is_open = tenon_in_transaction(self->conn);
 
+    self->waits_for_log = self->served->synchronous_commit;
     *is_done = kind == COMMAND_BEGIN && is_open;
     TENON_TRY(block_admit(self, command));
     if (*is_done) return begin_again(self, command);
     if (kind != COMMAND_NONE && !block_is_explicit(self))
-        TENON_TRY(check_outside_block(self, kind, is_alone));
+        TENON_TRY(check_outside_block(self, command, is_alone));
     if (is_open || is_alone || needs_no_transaction(kind)) return TENON_OK;
     TENON_TRY(tenon_begin(self->conn, 0));
     self->is_implicit = true;
     return TENON_OK;
 }
 
-void block_after(session *self, bool has_committed)
+void block_ended(session *self, bool has_committed)
 {
-    if (tenon_in_transaction(self->conn)) return;
     self->is_implicit = false;
     self->transaction_ended = true;
     self->transaction_committed = has_committed;
-    if (has_committed && tenon_syncs_commits(self->server->db))
-        self->owed_position = tenon_commit_position(self->conn);
+    if (has_committed && self->waits_for_log && tenon_syncs_commits(self->server->db))
+        self->owed_position = MAX(self->owed_position, tenon_commit_position(self->conn));
+}
+
+void block_after(session *self, bool has_committed)
+{
+    if (!tenon_in_transaction(self->conn)) block_ended(self, has_committed);
 }
 
 tenon_status block_commit_implicit(session *self)
 {
-    if (self->is_implicit) TENON_TRY(tenon_commit(self->conn));
-    block_after(self, true);
+    if (!self->is_implicit) return TENON_OK;
+    self->waits_for_log = self->served->synchronous_commit;
+    TENON_TRY(tenon_commit(self->conn));
+    block_ended(self, true);
     return TENON_OK;
 }
 

@@ -18,7 +18,9 @@ tenon_status block_admit(session *self, const sql_command *command);
  */
 tenon_status block_before(session *self, const sql_command *command, bool is_alone, bool *is_done);
 
-/* Comes after each statement that succeeds. */
+void block_ended(session *self, bool has_committed);
+
+/* Comes after each statement, and calls that unless a transaction is still open. */
 void block_after(session *self, bool has_committed);
 
 tenon_status block_commit_implicit(session *self);

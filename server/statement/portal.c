@@ -6,6 +6,7 @@ static void destroy(portal *self)
     memory_pool memory = self->memory;
 
     store_free(&self->store);
+    statement_release(self->source);
     statement_release(self->prepared);
     pool_free(&memory);
 }
@@ -36,6 +37,13 @@ tenon_status portal_open(session *self, const char *name, statement *prepared, p
     return statement_no_memory(self);
 }
 
+void portal_start(portal *self, statement *source)
+{
+    self->has_run = true;
+    self->source = source;
+    if (source) source->holders++;
+}
+
 tenon_status portal_find(session *self, const char *name, portal **found)
 {
     *found = registry_find(&self->portals, name);
@@ -52,6 +60,7 @@ void portal_close(session *self, const char *name)
 static bool destroy_entry(void *entry, void *context)
 {
     (void)context;
+    if (((portal *)entry)->is_running) return false;
     destroy(entry);
     return true;
 }
@@ -61,9 +70,18 @@ void portal_close_all(session *self)
     registry_sweep(&self->portals, destroy_entry, NULL);
 }
 
+static bool destroy_unless_held(void *entry, void *context)
+{
+    const session *owner = context;
+    portal *self = entry;
+
+    self->outlives_transaction |= self->cursor.is_held && owner->transaction_committed;
+    return !self->outlives_transaction && destroy_entry(entry, NULL);
+}
+
 void portal_sweep(session *self)
 {
     if (!self->transaction_ended) return;
     self->transaction_ended = false;
-    portal_close_all(self);
+    registry_sweep(&self->portals, destroy_unless_held, self);
 }

@@ -10,17 +10,20 @@ typedef struct portal {
     statement *prepared;
     tenon_value *arguments;
     wire_formats formats;
-    bool has_run;
+    bool has_run, is_running;
+    sql_cursor_options cursor; /* as it was declared, if it is one */
+    bool outlives_transaction; /* it is held, and its transaction has committed */
     completion done;
-    const statement *source; /* whose columns the stored rows have */
+    statement *source; /* whose columns the stored rows have; NULL without any */
     row_store store;
 } portal;
 
 /* It holds the statement, and has room for the arguments. An empty name replaces its namesake. */
 tenon_status portal_open(session *self, const char *name, statement *prepared, portal **opened);
+void portal_start(portal *self, statement *source);
 tenon_status portal_find(session *self, const char *name, portal **found);
 void portal_close(session *self, const char *name);
-void portal_close_all(session *self);
+void portal_close_all(session *self); /* but for one that is running */
 
 /* If a transaction has ended, closes the portals that end with it. None may be running. */
 void portal_sweep(session *self);

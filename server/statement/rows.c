@@ -7,14 +7,15 @@
 
 /* ---- To the client ---- */
 
-static void describe_column(wire_buffer *out, const tenon_jit_column *column, wire_format format)
+static void describe_column(session *self, const tenon_jit_column *column, wire_format format)
 {
+    wire_buffer *out = &self->out;
     tenon_type type = column->type;
 
     wire_put_string(out, column->name);
     wire_put_integer(out, 0, 4); /* the table that it comes from, and its number there */
     wire_put_integer(out, 0, 2);
-    wire_put_integer(out, wire_oid(type), 4);
+    wire_put_integer(out, wire_oid(self->conn, type), 4);
     wire_put_integer(out, type_length((type_kind)type.kind), 2);
     wire_put_integer(
         out, type_modifier(SIZED_TYPE((type_kind)type.kind, type.precision, type.scale)), 4);
@@ -27,14 +28,14 @@ void rows_describe(session *self, const statement *source, wire_formats formats)
 
     if (source) wire_put_integer(&self->out, (int64_t)source->about.column_count, 2);
     for (size_t i = 0; source && i < source->about.column_count; i++)
-        describe_column(&self->out, tenon_host_column(source->compiled, i), formats_at(formats, i));
+        describe_column(self, tenon_host_column(source->compiled, i), formats_at(formats, i));
     wire_end_message(&self->out, place);
 }
 
 tenon_status rows_write(session *self, const statement *source, wire_formats formats,
                         const tenon_value *row)
 {
-    wire_context context = {self->conn, &self->work};
+    wire_context context = rows_context(self);
 
     wire_put_integer(&self->out, (int64_t)source->about.column_count, 2);
     for (size_t i = 0; i < source->about.column_count; i++)

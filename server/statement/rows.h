@@ -16,10 +16,17 @@ typedef struct wire_formats {
     size_t count;
 } wire_formats;
 
+#define ALL_BINARY ((wire_formats){"\0\1", 1})
+
 static inline wire_format formats_at(wire_formats formats, size_t index)
 {
-    return formats.count ? (wire_format)formats.codes[formats.count > 1 ? 2 * index + 1 : 1]
-                         : FORMAT_TEXT;
+    if (formats.count == 1) index = 0;
+    return index < formats.count ? (wire_format)formats.codes[2 * index + 1] : FORMAT_TEXT;
+}
+
+static inline wire_context rows_context(session *self)
+{
+    return (wire_context){self->conn, &self->work, self->served->has_iso_intervals};
 }
 
 /* Sends RowDescription, or NoData if `source` is NULL. */

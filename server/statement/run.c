@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <strings.h>
+#include <tenon/spool.h>
 
 enum { STACK_COLUMNS = 64 };
 
@@ -14,76 +15,147 @@ static bool starts_with(const statement *prepared, const char *word)
     return strncasecmp(text + sql_skip_blanks(text, strlen(text), 0), word, strlen(word)) == 0;
 }
 
+static const char *const tags[] = {
+    [COMMAND_BEGIN] = "BEGIN",
+    [COMMAND_SET_TRANSACTION] = "SET",
+    [COMMAND_SET_SESSION] = "SET",
+    [COMMAND_COMMIT] = "COMMIT",
+    [COMMAND_ROLLBACK] = "ROLLBACK",
+    [COMMAND_SAVEPOINT] = "SAVEPOINT",
+    [COMMAND_RELEASE] = "RELEASE",
+    [COMMAND_ROLLBACK_TO] = "ROLLBACK",
+    [COMMAND_LOCK] = "LOCK TABLE",
+    [COMMAND_SET] = "SET",
+    [COMMAND_PREPARE] = "PREPARE TRANSACTION",
+    [COMMAND_COMMIT_PREPARED] = "COMMIT PREPARED",
+    [COMMAND_ROLLBACK_PREPARED] = "ROLLBACK PREPARED",
+    [COMMAND_CHECKPOINT] = "CHECKPOINT",
+    [COMMAND_NOTIFY] = "NOTIFY",
+    [COMMAND_LISTEN] = "LISTEN",
+    [COMMAND_UNLISTEN] = "UNLISTEN",
+    [COMMAND_DISCARD_ALL] = "DISCARD ALL",
+    [COMMAND_DISCARD_PLANS] = "DISCARD PLANS",
+    [COMMAND_DISCARD_SEQUENCES] = "DISCARD SEQUENCES",
+    [COMMAND_PREPARE_STATEMENT] = "PREPARE",
+    [COMMAND_EXECUTE] = "EXECUTE",
+    [COMMAND_DEALLOCATE] = "DEALLOCATE",
+    [COMMAND_DECLARE] = "DECLARE CURSOR",
+    [COMMAND_FETCH] = "FETCH",
+    [COMMAND_MOVE] = "MOVE",
+    [COMMAND_CLOSE] = "CLOSE CURSOR",
+    [COMMAND_COPY_TO] = "COPY",
+    [COMMAND_COPY_FROM] = "COPY",
+};
+
 const char *run_tag(const statement *prepared)
 {
-    switch (prepared->about.command->kind) {
-    case COMMAND_EMPTY: return NULL;
-    case COMMAND_BEGIN: return starts_with(prepared, "start") ? "START TRANSACTION" : "BEGIN";
-    case COMMAND_SET_TRANSACTION:
-    case COMMAND_SET_SESSION: return "SET";
-    case COMMAND_SET: return starts_with(prepared, "reset") ? "RESET" : "SET";
-    case COMMAND_COMMIT: return "COMMIT";
-    case COMMAND_ROLLBACK:
-    case COMMAND_ROLLBACK_TO: return "ROLLBACK";
-    case COMMAND_SAVEPOINT: return "SAVEPOINT";
-    case COMMAND_RELEASE: return "RELEASE";
-    case COMMAND_LOCK: return "LOCK TABLE";
-    case COMMAND_PREPARE: return "PREPARE TRANSACTION";
-    case COMMAND_COMMIT_PREPARED: return "COMMIT PREPARED";
-    case COMMAND_ROLLBACK_PREPARED: return "ROLLBACK PREPARED";
-    case COMMAND_CHECKPOINT: return "CHECKPOINT";
-    default: return starts_with(prepared, "set") ? "SET CONSTRAINTS" : prepared->about.tag;
-    }
+    const sql_command *command = prepared->about.command;
+    sql_command_kind kind = command->kind;
+
+    if (kind == COMMAND_NONE) return prepared->about.tag;
+    if (kind == COMMAND_BEGIN && starts_with(prepared, "start")) return "START TRANSACTION";
+    if (kind == COMMAND_SET && starts_with(prepared, "reset")) return "RESET";
+    if (kind == COMMAND_DEALLOCATE && !command->name) return "DEALLOCATE ALL";
+    if (kind == COMMAND_CLOSE && !command->name) return "CLOSE CURSOR ALL";
+    return (size_t)kind < COUNT_OF(tags) ? tags[kind] : prepared->about.tag;
 }
 
+/* ---- Rows ---- */
+
+/* The engine streams what it can through the drain, and leaves the rest as the result. */
+typedef struct delivery {
+    tenon_drain drain;
+    session *client;
+    const statement *source;
+    row_sink *sink;
+    tenon_value *row;
+    uint64_t count;
+} delivery;
+
 /* The client was told the columns when the statement was prepared. */
-static tenon_status check_columns(session *self, const statement *prepared,
-                                  const tenon_jit_result *result)
+static tenon_status check_columns(const delivery *self)
 {
-    bool is_same = tenon_jit_result_column_count(result) == prepared->about.column_count;
+    const tenon_shape *shape = self->drain.shape;
+    bool is_same = shape && shape->count == self->source->about.column_count;
 
-    for (size_t i = 0; is_same && i < prepared->about.column_count; i++) {
-        tenon_type told = statement_column_type(prepared, i);
+    for (size_t i = 0; is_same && i < shape->count; i++) {
+        tenon_type told = statement_column_type(self->source, i), now = shape->fields[i].type;
 
-        is_same = memcmp(&told, &tenon_jit_result_column(result, i)->type, sizeof told) == 0;
+        is_same =
+            told.kind == now.kind && told.scale == now.scale &&
+            (told.precision == now.precision || (now.kind & ~(unsigned)TENON_ARRAY) == TENON_ENUM);
     }
     if (is_same) return TENON_OK;
-    return tenon_raise(self->conn, TENON_FEATURE_NOT_SUPPORTED,
+    return tenon_raise(self->client->conn, TENON_FEATURE_NOT_SUPPORTED,
                        "cached plan must not change result type");
 }
 
-static tenon_status deliver(session *self, const statement *prepared,
-                            const tenon_jit_result *result, row_sink *sink)
+static tenon_status deliver(tenon_drain *drain, tenon_rows rows)
 {
-    size_t width = prepared->about.column_count, count = tenon_jit_result_row_count(result);
-    tenon_value on_stack[STACK_COLUMNS];
+    delivery *self = (delivery *)drain;
+    const tenon_shape *shape = drain->shape;
 
-    TENON_TRY(check_columns(self, prepared, result));
-    tenon_value *row = width <= STACK_COLUMNS ? on_stack : malloc(width * sizeof *row);
-    tenon_status status = row ? TENON_OK : statement_no_memory(self);
+    if (!self->count) TENON_TRY(check_columns(self));
+    for (size_t at = 0; at < rows.count; at++, self->count++) {
+        const char *packed = (const char *)rows.rows + at * shape->size;
 
-    for (size_t at = 0; at < count && status == TENON_OK; at++) {
-        for (size_t i = 0; i < width; i++) row[i] = tenon_jit_result_value(result, at, i);
-        status = sink->take(sink, prepared, row);
+        for (size_t i = 0; i < shape->count; i++)
+            self->row[i] = tenon_field_get(&shape->fields[i], packed);
+        TENON_TRY(self->sink->take(self->sink, self->source, self->row));
     }
-    if (row != on_stack) free(row);
+    return TENON_OK;
+}
+
+/* A select that waits for an advisory lock can lose a deadlock, and be run again. */
+static tenon_status deliver_rest(delivery *self)
+{
+    tenon_connection *conn = self->client->conn;
+
+    if (self->count && self->count + conn->result.count != tenon_row_count(conn))
+        return tenon_raise(conn, TENON_SERIALIZATION_FAILURE,
+                           "the query had to start again after some of its rows had been sent");
+    return deliver(&self->drain, conn->result);
+}
+
+static tenon_status execute(delivery *rows, const tenon_value *arguments, completion *done)
+{
+    session *self = rows->client;
+    const statement *prepared = rows->source;
+    tenon_jit_result *result;
+
+    TENON_TRY(tenon_jit_execute(prepared->compiled, self->conn, arguments,
+                                prepared->parameter_count, &result));
+    bool has_rolled_back = tenon_jit_result_rolled_back(result);
+
+    *done = (completion){has_rolled_back ? "ROLLBACK" : run_tag(prepared),
+                         tenon_jit_result_row_count(result)};
+    has_rolled_back |= prepared->about.command->kind == COMMAND_ROLLBACK;
+    (prepared->about.command->chains ? block_ended : block_after)(self, !has_rolled_back);
+    tenon_status status = prepared->about.has_rows ? deliver_rest(rows) : TENON_OK;
+
+    if (prepared->about.has_rows) done->count = rows->count;
+    tenon_jit_result_free(result);
     return status;
 }
 
 tenon_status run_compiled(session *self, const statement *prepared, const tenon_value *arguments,
                           row_sink *sink, completion *done)
 {
-    tenon_jit_result *result;
+    size_t width = prepared->about.column_count;
+    tenon_value on_stack[STACK_COLUMNS];
+    delivery rows = {{.take = deliver},
+                     self,
+                     prepared,
+                     sink,
+                     width <= STACK_COLUMNS ? on_stack : malloc(width * sizeof *rows.row),
+                     0};
 
-    TENON_TRY(tenon_jit_execute(prepared->compiled, self->conn, arguments,
-                                prepared->parameter_count, &result));
-    *done = (completion){tenon_jit_result_rolled_back(result) ? "ROLLBACK" : run_tag(prepared),
-                         tenon_jit_result_row_count(result)};
-    block_after(self, !done->tag || strcmp(done->tag, "ROLLBACK") != 0);
-    tenon_status status =
-        prepared->about.has_rows ? deliver(self, prepared, result, sink) : TENON_OK;
+    if (!rows.row) return statement_no_memory(self);
+    if (prepared->about.has_rows) self->conn->drain = &rows.drain;
+    tenon_status status = execute(&rows, arguments, done);
 
-    tenon_jit_result_free(result);
+    if (prepared->about.has_rows) tenon_end_drain(self->conn);
+    if (rows.row != on_stack) free(rows.row);
     return status;
 }
 

@@ -35,17 +35,41 @@ static tenon_status describe_parameters(session *self, statement *made,
 {
     enum { UNKNOWN_OID = 705 };
 
-    made->parameter_count = tenon_jit_parameter_count(made->compiled);
+    made->parameter_count = tenon_jit_parameter_count((made->query ? made->query : made)->compiled);
     if (!made->parameter_count) return TENON_OK;
     made->parameter_oids = malloc(made->parameter_count * sizeof *made->parameter_oids);
     if (!made->parameter_oids) return statement_no_memory(self);
     for (size_t i = 0; i < made->parameter_count; i++) {
         uint32_t given = i < request->oid_count ? request->oids[i] : 0;
 
-        made->parameter_oids[i] =
-            given && given != UNKNOWN_OID ? given : wire_oid(statement_parameter_type(made, i));
+        made->parameter_oids[i] = given && given != UNKNOWN_OID
+                                      ? given
+                                      : wire_oid(self->conn, statement_parameter_type(made, i));
     }
     return TENON_OK;
+}
+
+tenon_status statement_shift_error(session *self, tenon_status status, size_t offset)
+{
+    tenon_error *error = tenon_error_of(self->conn);
+
+    if (status == TENON_OK || !error->position) return status;
+    error->position = offset ? error->position + offset : 0;
+    if (!offset) *error->detail = '\0'; /* which draws the position */
+    return status;
+}
+
+static tenon_status make_cursor_query(session *self, statement *declare, statement_request request)
+{
+    const sql_command *command = declare->about.command;
+
+    request.text = (tenon_text){command->query, strlen(command->query)};
+    TENON_TRY(statement_shift_error(self, statement_make(self, &request, &declare->query),
+                                    command->query_offset));
+    const host_description *query = &declare->query->about;
+
+    if (query->has_rows && strcmp(query->tag, "SELECT") == 0) return TENON_OK;
+    return tenon_raise(self->conn, TENON_SYNTAX_ERROR, "a cursor needs a select");
 }
 
 static tenon_status compile(session *self, statement *made, const statement_request *request)
@@ -56,6 +80,8 @@ static tenon_status compile(session *self, statement *made, const statement_requ
                                  request->runs_once, &made->compiled));
     made->about = tenon_host_describe(made->compiled);
     TENON_TRY(block_admit(self, made->about.command));
+    if (made->about.command->kind == COMMAND_DECLARE)
+        TENON_TRY(make_cursor_query(self, made, *request));
     return describe_parameters(self, made, request);
 }
 
@@ -76,6 +102,7 @@ tenon_status statement_make(session *self, const statement_request *request, sta
 void statement_release(statement *held)
 {
     if (!held || --held->holders) return;
+    statement_release(held->query);
     tenon_jit_statement_free(held->compiled);
     free(held->parameter_oids);
     free(held);
@@ -130,7 +157,7 @@ tenon_status statement_read_argument(const statement *prepared, size_t index,
     tenon_type type = statement_parameter_type(prepared, index);
     uint32_t oid = prepared->parameter_oids[index];
 
-    if (format == FORMAT_BINARY && bytes.data && oid != wire_oid(type))
+    if (format == FORMAT_BINARY && bytes.data && oid != wire_oid(context->conn, type))
         return tenon_raise(context->conn, TENON_FEATURE_NOT_SUPPORTED,
                            "parameter $%zu has the type with OID %u, which has no binary form here",
                            index + 1, oid);

@@ -11,6 +11,7 @@ typedef struct statement {
     const char *text;
     tenon_jit_statement *compiled;
     host_description about;
+    struct statement *query; /* of a `declare`, which has its parameters */
     size_t parameter_count;
     uint32_t *parameter_oids; /* as the client sends them */
 } statement;
@@ -35,7 +36,8 @@ void statement_close_all(session *self);
 
 static inline tenon_type statement_parameter_type(const statement *prepared, size_t index)
 {
-    return tenon_jit_parameter(prepared->compiled, index)->type;
+    return tenon_jit_parameter((prepared->query ? prepared->query : prepared)->compiled, index)
+        ->type;
 }
 
 static inline tenon_type statement_column_type(const statement *prepared, size_t index)
@@ -47,6 +49,12 @@ static inline tenon_type statement_column_type(const statement *prepared, size_t
 tenon_status statement_read_argument(const statement *prepared, size_t index,
                                      const wire_context *context, wire_format format,
                                      tenon_text bytes, tenon_value *value);
+
+/*
+ * For the outcome of making a statement that is a part of another: moves the position of a mistake
+ * by the part's `offset`, or removes it if that is 0. Returns `status`.
+ */
+tenon_status statement_shift_error(session *self, tenon_status status, size_t offset);
 
 tenon_status statement_no_memory(session *self);
 

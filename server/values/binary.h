@@ -26,6 +26,13 @@ extern const binary_form binary_array_form;
 tenon_status binary_write_field(const wire_context *context, wire_buffer *out, tenon_type type,
                                 const tenon_value *value);
 
+/* Appends another spelling of a text that the engine has printed. */
+typedef tenon_status respelling(const wire_context *context, wire_buffer *out, tenon_text text);
+
+respelling interval_write_iso;
+tenon_status array_respell(const wire_context *context, wire_buffer *out, tenon_text array,
+                           respelling *respell); /* which gives text that needs no quotes */
+
 tenon_status binary_no_memory(const wire_context *context);
 
 #endif

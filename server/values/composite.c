@@ -85,7 +85,7 @@ static tenon_status write_array(const wire_context *context, wire_buffer *out, t
 
     wire_put_integer(out, !is_empty, 4);
     wire_put_integer(out, has_nulls, 4);
-    wire_put_integer(out, wire_oid(element_of(type)), 4);
+    wire_put_integer(out, wire_oid(context->conn, element_of(type)), 4);
     if (is_empty) return TENON_OK;
     wire_put_integer(out, count, 4);
     wire_put_integer(out, first, 4);
@@ -97,6 +97,23 @@ static tenon_status write_array(const wire_context *context, wire_buffer *out, t
     if (out->failed) return TENON_OK;
     wire_store(out->data + head + 4, has_nulls, 4);
     wire_store(out->data + head + 12, count, 4);
+    return TENON_OK;
+}
+
+tenon_status array_respell(const wire_context *context, wire_buffer *out, tenon_text array,
+                           respelling *respell)
+{
+    wire_reader in = wire_reader_of(array);
+
+    take_first_subscript(&in);
+    wire_put(out, array.data, in.left == 1 ? array.size : array.size - in.left);
+    for (tenon_text element = {0}; in.left > 1; wire_put_byte(out, in.at[-1])) {
+        TENON_TRY(take_member(context, &in, '}', "NULL", &element));
+        if (element.data)
+            TENON_TRY(respell(context, out, element));
+        else
+            wire_put(out, "NULL", strlen("NULL"));
+    }
     return TENON_OK;
 }
 
@@ -151,11 +168,11 @@ static tenon_status spell_array(const wire_context *context, wire_reader *in, te
     if (dimensions > 1)
         return tenon_raise(context->conn, TENON_FEATURE_NOT_SUPPORTED,
                            "an array of more than one dimension is not supported");
-    if (type_kind_of_oid(oid) && oid != wire_oid(element))
+    if (type_kind_of_oid(oid) && oid != wire_oid(context->conn, element))
         return tenon_raise(context->conn, TENON_DATATYPE_MISMATCH,
                            "binary data has array element type %" PRIu32
                            " instead of expected %" PRIu32,
-                           oid, wire_oid(element));
+                           oid, wire_oid(context->conn, element));
     if (count && first != 1)
         wire_print(text, "[%" PRId64 ":%" PRId64 "]=", first, first + count - 1);
     wire_put_byte(text, '{');

@@ -7,10 +7,11 @@
 
 enum { PLACES_PER_DIGIT = 4, BASE = 10000, MOST_PLACES = 0x3fff, NEGATIVE = 0x4000 };
 
+/* The places mean nothing, and are those that PostgreSQL sends. */
 static const struct {
     const char *text;
-    uint16_t sign;
-} specials[] = {{"NaN", 0xc000}, {"Infinity", 0xd000}, {"-Infinity", 0xf000}};
+    uint16_t sign, places;
+} specials[] = {{"NaN", 0xc000, 0}, {"Infinity", 0xd000, 32}, {"-Infinity", 0xf000, 32}};
 
 static void put_header(wire_buffer *out, int64_t count, int64_t weight, int sign, int64_t places)
 {
@@ -70,7 +71,7 @@ static tenon_status write_numeric(const wire_context *context, wire_buffer *out,
         if (text.size != strlen(specials[i].text) ||
             memcmp(text.data, specials[i].text, text.size) != 0)
             continue;
-        put_header(out, 0, 0, specials[i].sign, 0);
+        put_header(out, 0, 0, specials[i].sign, specials[i].places);
         return TENON_OK;
     }
     write_numeral(out, text);

@@ -1,11 +1,9 @@
-/* The binary forms of the types that have no parts, but for exact numbers with a scale. */
+/* The binary forms of the types that have no parts, but for numerics and intervals. */
 #include "server/values/binary.h"
 
 #include <arpa/inet.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <tenon/scratch.h>
 #include <tenon/value.h>
 
 static size_t length_of(tenon_type type)
@@ -152,35 +150,7 @@ static tenon_status read_moment(const wire_context *context, wire_reader *in, te
     return wire_convert(context, (tenon_type){.kind = type.kind}, type, value);
 }
 
-static tenon_status write_interval(const wire_context *context, wire_buffer *out, tenon_type type,
-                                   const tenon_value *value)
-{
-    const char *mark = context->conn->scratch.free;
-    tenon_interval interval;
-    tenon_value encoded;
-
-    TENON_TRY(tenon_text_to_value(context->conn, value->as.text, type.kind, 0, 0, &encoded));
-    memcpy(&interval, encoded.as.text.data, sizeof interval);
-    tenon_free_scratch(context->conn, mark);
-    wire_put_integer(out, interval.microseconds, 8);
-    wire_put_integer(out, interval.days, 4);
-    wire_put_integer(out, interval.months, 4);
-    return TENON_OK;
-}
-
-static tenon_status spell_interval(const wire_context *context, wire_reader *in, tenon_type type,
-                                   wire_buffer *text)
-{
-    int64_t microseconds = wire_take_integer(in, 8), days = wire_take_integer(in, 4);
-
-    (void)context, (void)type;
-    wire_print(text, "%+" PRId64 " mons %+" PRId64 " days %+" PRId64 " microseconds",
-               wire_take_integer(in, 4), days, microseconds);
-    return TENON_OK;
-}
-
 const binary_form binary_moment_form = {write_moment, read_moment, NULL};
-const binary_form binary_interval_form = {write_interval, NULL, spell_interval};
 
 /* ---- Addresses: a family, the bits of the network, whether it is a cidr, and counted bytes ----
  */

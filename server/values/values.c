@@ -15,8 +15,9 @@ tenon_status binary_no_memory(const wire_context *context)
     return tenon_raise(context->conn, TENON_OUT_OF_MEMORY, "out of memory");
 }
 
-uint32_t wire_oid(tenon_type type)
+uint32_t wire_oid(tenon_connection *conn, tenon_type type)
 {
+    (void)conn;
     uint32_t oid = type_describe((type_kind)type.kind)->oid;
 
     return oid ? oid : type_describe(TYPE_TEXT | (type.kind & TENON_ARRAY))->oid;
@@ -42,6 +43,20 @@ void wire_write_text(const tenon_connection *conn, wire_buffer *out, tenon_type 
     }
 }
 
+tenon_status wire_show(const wire_context *context, wire_buffer *out, tenon_type type,
+                       const tenon_value *value)
+{
+    if (TENON_LIKELY(!context->has_iso_intervals ||
+                     (type.kind & ~(unsigned)TENON_ARRAY) != TENON_INTERVAL)) {
+        wire_write_text(context->conn, out, type, value);
+        return TENON_OK;
+    }
+    pool_reset(context->memory);
+    return type.kind == TENON_INTERVAL
+               ? interval_write_iso(context, out, value->as.text)
+               : array_respell(context, out, value->as.text, interval_write_iso);
+}
+
 tenon_status binary_write_field(const wire_context *context, wire_buffer *out, tenon_type type,
                                 const tenon_value *value)
 {
@@ -65,7 +80,7 @@ tenon_status wire_write_field(const wire_context *context, wire_buffer *out, wir
     }
     size_t place = wire_begin_field(out);
 
-    wire_write_text(context->conn, out, type, value);
+    TENON_TRY(wire_show(context, out, type, value));
     wire_end_field(out, place);
     return TENON_OK;
 }

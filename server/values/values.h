@@ -11,13 +11,18 @@ typedef enum wire_format { FORMAT_TEXT = 0, FORMAT_BINARY = 1 } wire_format;
 typedef struct wire_context {
     tenon_connection *conn;
     memory_pool *memory; /* for the values that are read */
+    bool has_iso_intervals;
 } wire_context;
 
-uint32_t wire_oid(tenon_type type);
+uint32_t wire_oid(tenon_connection *conn, tenon_type type);
 
 /* Appends the value, which is not null, without a length. */
 void wire_write_text(const tenon_connection *conn, wire_buffer *out, tenon_type type,
                      const tenon_value *value);
+
+/* The same, in the styles that the client has chosen. It may reset `context->memory`. */
+tenon_status wire_show(const wire_context *context, wire_buffer *out, tenon_type type,
+                       const tenon_value *value);
 
 /* Appends a length and the value. It resets `context->memory`, which it uses for its work. */
 tenon_status wire_write_field(const wire_context *context, wire_buffer *out, wire_format format,

@@ -126,7 +126,7 @@ static void a_bad_command_has_its_place(void **state)
     expect_command_error("begin isolation level `snap", "42601", "snapshot");
     expect_command_error("commit; `select 1", "42601", "end of the statement");
     expect_command_error("savepoint`", "42601", "end of input");
-    expect_command_error("commit `and chain", "0A000", "and chain");
+    expect_command_error("commit `and then", "42601", "and");
     expect_command_error("lock table `logs", "42P01", "\"log\"");
     expect_command_error("lock table `totals", "42809", "view");
     expect_command_error("lock t in `shared mode", "42601", "share");

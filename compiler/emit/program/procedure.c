@@ -149,6 +149,7 @@ typedef struct step_sink {
     const char *target; /* a tenon_list, or for `let` a struct */
     const char *seen;
     bool is_result;
+    c_holder *drained; /* of the values of a result that may be streamed, or NULL */
 } step_sink;
 
 static void append_row(row_sink *sink, emitter *e, const c_value *row)
@@ -162,7 +163,10 @@ static void append_row(row_sink *sink, emitter *e, const c_value *row)
         values[i].type = self->record->members.items[i].column.type;
         values[i] = emit_output(&e->eval, values[i]);
     }
-    append_to_list(e, self->target, self->record, values);
+    if (self->drained)
+        append_to_result(e, self->target, self->drained, self->record, values);
+    else
+        append_to_list(e, self->target, self->record, values);
 }
 
 static void keep_row(row_sink *sink, emitter *e, const c_value *row)
@@ -183,7 +187,17 @@ static void keep_row(row_sink *sink, emitter *e, const c_value *row)
 const char *emit_result(emitter *e, const plan_statement *statement, const c_record *row,
                         const sql_step *step)
 {
-    step_sink sink = {{append_row}, step, row, local(e, "result"), NULL, true};
+    const sql_statement *bound = statement->bound;
+    /* What writes or locks may start again, and `explain` only counts its rows. */
+    bool streams =
+        !step && bound->kind == STATEMENT_SELECT && !statement_writes(bound) && !e->unit->counters;
+    step_sink sink = {{append_row},
+                      step,
+                      row,
+                      local(e, "result"),
+                      NULL,
+                      true,
+                      streams ? holder_in_region(e, "TENON_RESULT_REGION(conn)") : NULL};
 
     if (row) line(&e->head, "tenon_list %s = {0};", sink.target);
     const char *count = emit_statement(e, statement, row ? &sink.sink : NULL);
@@ -197,9 +211,12 @@ static const char *emit_let(procedure_writer *self, emitter *e, const plan_step 
 {
     const sql_step *step = plan->bound;
     sql_columns columns = columns_of(e->memory, &step->variables);
-    step_sink sink = {
-        {keep_row},       step, declare_item(e, "let", &columns, NULL), local(e, "kept"),
-        local(e, "seen"), false};
+    step_sink sink = {{keep_row},
+                      step,
+                      declare_item(e, "let", &columns, NULL),
+                      local(e, "kept"),
+                      local(e, "seen"),
+                      .is_result = false};
 
     line(&e->head, "TENON_LOCAL %s %s = {0};", sink.record->type, sink.target);
     line(&e->head, "bool %s = false;", sink.seen);
@@ -262,8 +279,11 @@ static c_value *open_spooled_rows(procedure_writer *self, nest *loop, const plan
     sql_columns columns = columns_of(e->memory, &step->variables);
     const char *list = local(body, "rows"), *at = local(body, "rows_at"), *row = local(body, "row"),
                *out = local(e, "rows");
-    step_sink sink = {{append_row},        step, declare_item(e, "each", &columns, NULL),
-                      text(e, "*%s", out), NULL, false};
+    step_sink sink = {{append_row},
+                      step,
+                      declare_item(e, "each", &columns, NULL),
+                      text(e, "*%s", out),
+                      .seen = NULL};
 
     line(&e->head, "*%s = (tenon_list){0};", out);
     line(body->out, "tenon_list %s;", list);

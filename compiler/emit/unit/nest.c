@@ -104,6 +104,21 @@ void append_to_list(emitter *e, const char *list, const c_record *record, const 
     assign_item(e, record, emit_allocation(e, record->type, local(e, "row"), add), values);
 }
 
+void append_to_result(emitter *e, const char *list, c_holder *holder, const c_record *record,
+                      const c_value *values)
+{
+    const char *row = local(e, "row");
+
+    e->holds = true;
+    line(e->out,
+         "if (%s.count == %s.capacity) TENON_TRY(tenon_result_grow(conn, &%s, sizeof(%s)));", list,
+         list, list, record->type);
+    values = holder_keep(e, holder, values, record->members.count);
+    line(e->out, "TENON_LOCAL %s *%s = (%s *)%s.rows + %s.count++;", record->type, row,
+         record->type, list, list);
+    assign_item(e, record, row, values);
+}
+
 c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item)
 {
     return nest_over_spool_from(loops, spool, item, "0");

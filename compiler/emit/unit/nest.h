@@ -47,6 +47,11 @@ void append_item(emitter *e, c_spool spool, const char *key, const c_record *rec
 /* The same for a tenon_list that lasts for the whole function. */
 void append_to_list(emitter *e, const char *list, const c_record *record, const c_value *values);
 
+/* The same, for a list that the connection's drain may empty. `holder` is in TENON_RESULT_REGION.
+ */
+void append_to_result(emitter *e, const char *list, c_holder *holder, const c_record *record,
+                      const c_value *values);
+
 /* Loops over the items of a spool, and returns their members. */
 c_value *nest_over_spool(nest *loops, c_spool spool, const c_record *item);
 c_value *nest_over_spool_from(nest *loops, c_spool spool, const c_record *item, const char *first);

@@ -250,17 +250,3 @@ sql_expr *moment_timeofday(const sql_typing *typing, sql_place at, const char *n
     (void)name;
     return typing_overload(typing, at, "to_char", shown, COUNT_OF(shown));
 }
-
-sql_expr *moment_current_setting(const sql_typing *typing, sql_place at, const char *name,
-                                 sql_exprs args)
-{
-    static const sql_function zone = {
-        .name = "current_setting", .code = "tenon_zone_name(conn)", .reads_clock = true};
-    const sql_expr *setting = args.items[0];
-
-    if (typing_is_value(setting) && type_is_text(setting->type) &&
-        strcmp(moment_unit(typing->memory, sql_value_of(setting)->bytes), "timezone") == 0)
-        return time_call(typing, &zone, PLAIN_TYPE(TYPE_TEXT), at, NULL, 0);
-    return typing_error(typing, at, "0A000", "%s of anything but 'TimeZone' is not supported",
-                        name);
-}

@@ -93,6 +93,27 @@ bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size)
     return rows != NULL;
 }
 
+tenon_status tenon_result_grow(tenon_connection *conn, tenon_list *result, size_t size)
+{
+    enum { DRAINED_TOGETHER = 64 };
+    tenon_drain *drain = conn->drain;
+
+    if (!drain || result->count < DRAINED_TOGETHER)
+        return tenon_list_grow(conn, result, size) ? TENON_OK : TENON_OUT_OF_MEMORY;
+    conn->overseer = NULL;
+    TENON_TRY(tenon_poll(conn));
+    TENON_TRY(drain->take(drain, (tenon_rows){result->rows, result->count}));
+    result->count = 0;
+    region_reset(&drain->memory, conn->heap);
+    return TENON_OK;
+}
+
+void tenon_end_drain(tenon_connection *conn)
+{
+    if (conn->drain->memory.blocks) region_release(&conn->drain->memory, conn->heap);
+    conn->drain = NULL;
+}
+
 /* ---- Buckets ---- */
 
 /* Widens the spool's range of keys by the items that are in no bucket yet. */

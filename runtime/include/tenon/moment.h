@@ -21,7 +21,6 @@ TENON_INLINE tenon_status tenon_to_local(tenon_connection *conn, int64_t instant
 TENON_INLINE tenon_status tenon_from_local(tenon_connection *conn, int64_t local, int64_t *result);
 TENON_API tenon_status tenon_shift_zone(tenon_connection *conn, int64_t value, bool to_local,
                                         int64_t *result);
-TENON_API tenon_text tenon_zone_name(const tenon_connection *conn);
 TENON_API int64_t tenon_local_now(tenon_connection *conn);
 
 /*

@@ -118,11 +118,7 @@ TENON_API bool tenon_relation_is_empty(tenon_connection *conn, uint32_t relation
 /* Between statements, takes up the latest committed schema. It fails only without memory. */
 TENON_API tenon_status tenon_refresh_schema(tenon_connection *conn);
 
-/*
- * The text of the connection's `search_path`, which is NULL for the default. The second gives a
- * copy that lasts until the next change.
- */
-TENON_API tenon_status tenon_set_search_path(tenon_connection *conn, const char *path);
+/* The text of the connection's `search_path`, which is NULL for the default. */
 TENON_API const char *tenon_search_path(const tenon_connection *conn);
 
 /* ---- Code that may have become stale ---- */

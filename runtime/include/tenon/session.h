@@ -1,4 +1,8 @@
-/* What the JIT and the server need of a connection, beyond tenon.h. Generated code needs none. */
+/*
+ * What a connection has besides rows: settings, and channels for `notify`. These calls are for the
+ * JIT and the server. Each takes part in the running statement or the open transaction, if there is
+ * one, and otherwise takes effect at once.
+ */
 #ifndef TENON_SESSION_H
 #define TENON_SESSION_H
 
@@ -9,5 +13,76 @@ TENON_API bool tenon_transaction_failed(const tenon_connection *conn);
 
 /* Whether commits wait for the log, unless their connection defers that. */
 TENON_API bool tenon_syncs_commits(const tenon_db *db);
+
+/* Resets the settings, stops listening, releases advisory locks and forgets sequences' values. */
+TENON_API tenon_status tenon_discard_session(tenon_connection *conn);
+TENON_API void tenon_discard_sequences(tenon_connection *conn);
+
+/* ---- Settings ---- */
+
+typedef enum tenon_setting_scope {
+    TENON_FOR_SESSION,
+    TENON_FOR_TRANSACTION,
+    TENON_AS_DEFAULT, /* for the session, and what `reset` then returns to */
+    TENON_AS_FACT,    /* likewise, by the server, which may also set what is read only */
+} tenon_setting_scope;
+
+/* NULL resets it. A name with a dot is the application's own, and takes any text. */
+TENON_API tenon_status tenon_set_setting(tenon_connection *conn, const char *name,
+                                         const char *value, tenon_setting_scope scope);
+TENON_API tenon_status tenon_reset_settings(tenon_connection *conn);
+
+/* NULL if there is no such setting. The text may lie in `room`, and lasts until the next change. */
+TENON_API const char *tenon_get_setting(const tenon_connection *conn, const char *name,
+                                        char room[TENON_FORMAT_SIZE]);
+
+typedef struct tenon_setting_info {
+    const char *name;    /* NULL past the last */
+    const char *type;    /* as in pg_settings: "bool", "integer", "enum" or "string" */
+    const char *unit;    /* or NULL */
+    const char *initial; /* its value in a new connection */
+    bool is_read_only;
+    bool is_reported; /* to a client, whenever it changes */
+} tenon_setting_info;
+
+TENON_API tenon_setting_info tenon_describe_setting(size_t index); /* the built-in ones, from 0 */
+
+/* ---- Notifications ---- */
+
+TENON_API tenon_status tenon_notify(tenon_connection *conn, tenon_text channel, tenon_text payload);
+
+/* Only a served connection can listen. NULL stands for all of its channels in the second. */
+TENON_API tenon_status tenon_listen(tenon_connection *conn, const char *channel);
+TENON_API tenon_status tenon_unlisten(tenon_connection *conn, const char *channel);
+
+/* ---- For the server ---- */
+
+typedef enum tenon_message_level {
+    TENON_LEVEL_NOTICE = 7, /* after the five levels of debugging, and the two that are for logs */
+    TENON_LEVEL_WARNING,
+} tenon_message_level;
+
+/* The settings that only a server can honour, and what else it watches. */
+typedef struct tenon_served {
+    int64_t statement_timeout_ms, idle_in_transaction_timeout_ms, idle_timeout_ms;
+    int64_t synchronous_commit; /* 0 for off */
+    int64_t least_message_level;
+    int64_t has_iso_intervals;
+    uint64_t setting_changes; /* grows whenever one may have changed */
+    int bell; /* once it has listened, an eventfd that is written when notifications arrive; or -1 */
+} tenon_served;
+
+/* Tells the connection that it has a server. The result lasts until it disconnects; or is NULL. */
+TENON_API const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id);
+
+typedef void tenon_notification_visitor(void *context, int32_t sender, const char *channel,
+                                        const char *payload);
+
+/*
+ * Visits and forgets the notifications that have arrived. Their commits may not be durable yet.
+ * Fails if the connection has fallen so far behind that some were lost.
+ */
+TENON_API tenon_status tenon_take_notifications(tenon_connection *conn,
+                                                tenon_notification_visitor *visit, void *context);
 
 #endif

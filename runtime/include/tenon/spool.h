@@ -107,6 +107,13 @@ typedef struct tenon_list {
 TENON_INLINE void *tenon_list_add(tenon_connection *conn, tenon_list *list, size_t size);
 TENON_API bool tenon_list_grow(tenon_connection *conn, tenon_list *list, size_t size);
 
+/* For the result of a select that a drain may take: makes room in it, and holds its values. */
+TENON_API tenon_status tenon_result_grow(tenon_connection *conn, tenon_list *result, size_t size);
+#define TENON_RESULT_REGION(conn) ((conn)->drain ? &(conn)->drain->memory : &(conn)->held)
+
+/* Once the result has been read, frees the memory of the connection's drain, and removes that. */
+TENON_API void tenon_end_drain(tenon_connection *conn);
+
 /* generate_series. `value` is set by each tenon_series_next that returns true. */
 typedef struct tenon_series {
     int64_t value, next, step;

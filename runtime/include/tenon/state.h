@@ -130,6 +130,16 @@ typedef struct tenon_overseer {
     bool (*interrupts)(struct tenon_overseer *self);
 } tenon_overseer;
 
+/*
+ * Takes the rows of a select that only reads, a few at a time, so that they need not all be in
+ * memory. The last few are left as its result. Once it has taken any, the overseer is dismissed.
+ */
+typedef struct tenon_drain {
+    tenon_status (*take)(struct tenon_drain *self, tenon_rows rows);
+    const tenon_shape *shape; /* of those rows */
+    tenon_region memory;      /* for their values; see tenon_end_drain */
+} tenon_drain;
+
 struct tenon_connection {
     uint64_t snapshot; /* the greatest committed stamp that it sees */
     uint64_t own;      /* the stamp of its write number 0 */
@@ -160,6 +170,7 @@ struct tenon_connection {
     const uint8_t *timings;       /* of each deferrable key; NULL until `set constraints` */
     const struct time_zone *zone; /* its setting; NULL for UTC */
     struct zone_folder *zone_folder; /* its database's */
+    tenon_drain *drain;              /* or NULL */
     bool heeds_zone;                 /* see moment.h */
 };
 

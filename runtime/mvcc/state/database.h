@@ -150,7 +150,6 @@ typedef struct session_settings {
     int default_mode;             /* as it was asked for: a part may be 0 */
     int64_t lock_timeout_ms;      /* 0 for none */
     const struct time_zone *zone; /* generated code reads a copy; see connection_use_settings */
-    const char *search_path;      /* one of the connection's `paths`, or NULL for the default */
 } session_settings;
 
 /* What a step has changed besides rows, and undoing it takes back. */
@@ -176,6 +175,7 @@ typedef struct transaction_part {
     int64_t step_time;            /* …and what it was told */
     struct savepoint *savepoints; /* the latest first */
     side_effect *side_effects;    /* likewise */
+    struct transaction_action *actions; /* likewise; see version/action.h */
     tenon_region memory;          /* for its reads, its grants and its side effects */
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     losing_streak streak;
@@ -206,6 +206,7 @@ struct tenon_db {
     struct view_state *views;
     struct redo_log *log; /* NULL while hooks.log is */
     struct notify_hub *hub;
+    struct channel_hub *channels;
     struct zone_folder *zone_folder;
     struct prepared_list *prepared;
     struct replica *replica; /* NULL unless it is one, or was since it was opened */
@@ -230,7 +231,7 @@ struct connection {
     tenon_db *db;
     transaction_part transaction;
     session_settings settings, settings_at_begin;
-    struct kept_path *paths;
+    struct session_state *session; /* NULL until it is needed */
     compaction_state compaction;
     read_set reads;
     lock_holdings locks;

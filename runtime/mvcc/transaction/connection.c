@@ -30,7 +30,6 @@ static void release_attachments(connection *self)
 void connection_destroy(connection *self)
 {
     release_attachments(self);
-    connection_free_paths(self);
     reads_forget(self);
     activity_free_tallies(self);
     platform_condition_destroy(&self->wait.wake);

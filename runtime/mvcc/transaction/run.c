@@ -58,6 +58,7 @@ static tenon_status run_body(connection *self, const tenon_routine *routine, ten
                                   : body(&self->hot, arguments);
 
         if (TENON_LIKELY(status != TENON_RESTART)) return status;
+        action_settle(self, mark.step_serial, ACTION_ABANDONED);
     }
 }
 
@@ -109,6 +110,7 @@ static tenon_status run_in_own_transaction(connection *self, const tenon_routine
         if (status == TENON_OK) status = transaction_commit(self);
         if (TENON_LIKELY(status == TENON_OK)) return status;
 
+        action_settle(self, 0, ACTION_ABANDONED);
         transaction_rollback(self, status);
         if (!tenon_retryable(status) || retries >= self->db->retry_limit) return status;
         scratch_reset(&self->hot);

@@ -58,6 +58,7 @@ void transaction_end(connection *self, size_t writes)
     bool had_locks = self->locks.any;
 
     assert(!conn->write_count || !tenon_is_own_since(conn, conn->writes[0].version, 0));
+    action_settle(self, 0, ACTION_KEPT);
     if (had_locks) lock_release_all(self);
     if (writes || had_locks) wait_writes_ended(self);
     if (conn->tracked || self->reads.latest) reads_forget(self);

@@ -91,7 +91,6 @@ tenon_status transaction_outcome(connection *self, tenon_status status);
 
 /* Frees a connection, as its database closes. */
 void connection_destroy(connection *self);
-void connection_free_paths(connection *self); /* in search_path.c */
 
 /* ---- activity.c ---- */
 

@@ -88,10 +88,12 @@ void transaction_undo(connection *self, transaction_mark mark)
     if (self->compaction.fixed > conn->write_count) self->compaction.fixed = conn->write_count;
     self->db->hooks.views.undo_deltas(self, mark.step_serial);
     undo_side_effects(self, mark.step_serial);
+    action_settle(self, mark.step_serial, ACTION_UNDONE);
 }
 
 void transaction_undo_step(connection *self)
 {
+    action_settle(self, self->hot.step_serial, ACTION_ABANDONED);
     transaction_undo(self, (transaction_mark){self->hot.step_start, self->hot.step_serial, NULL});
 }
 

@@ -2,7 +2,7 @@
 #ifndef RUNTIME_MVCC_VERSION_UNDO_H
 #define RUNTIME_MVCC_VERSION_UNDO_H
 
-#include "runtime/mvcc/state/database.h"
+#include "runtime/mvcc/version/action.h"
 
 static inline transaction_mark transaction_mark_now(const connection *self)
 {

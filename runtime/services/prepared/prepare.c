@@ -230,6 +230,10 @@ tenon_status tenon_prepare_transaction(tenon_connection *conn, const char *id, b
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     transaction_resume(self);
     tenon_status status = check_id(self, id);
+    if (status == TENON_OK && action_bars_preparing(self))
+        status = tenon_raise(conn, TENON_FEATURE_NOT_SUPPORTED,
+                             "cannot prepare a transaction that has used listen, unlisten, notify "
+                             "or a transaction's advisory lock");
     if (status == TENON_OK) status = drops_out ? drop_out(self, id) : prepare(self, id);
     if (status != TENON_OK) transaction_rollback(self, status);
     scratch_reset(conn);

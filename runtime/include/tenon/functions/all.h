@@ -17,7 +17,8 @@
  *
  * The result's type may be joined by `|` to GIVES_NULL, if the function may set its result's null
  * flag, and to TAKES_NULLS, if it is called with null arguments too.
- * IS_RANDOM marks one whose calls need not agree.
+ * IS_RANDOM marks one whose calls need not agree, and READS_SESSION one whose result depends on
+ * the connection.
  *
  * The C functions whose names start with `tenon_extra_` are in libtenon-extra.
  *
@@ -34,6 +35,7 @@
 #include "json.h"
 #include "math.h"
 #include "number.h"
+#include "session.h"
 #include "text.h"
 
 /* clang-format off */
@@ -44,6 +46,7 @@
     TENON_INET_FUNCTIONS(X) \
     TENON_JSON_FUNCTIONS(X) \
     TENON_DECLARED_FUNCTIONS(X) \
+    TENON_SESSION_FUNCTIONS(X) \
     TENON_TEXT_FUNCTIONS(X) \
     TENON_DIGEST_FUNCTIONS(X) \
     TENON_REGEX_FUNCTIONS(X) \

@@ -1,0 +1,90 @@
+#include "runtime/services/session/session.h"
+
+#include "runtime/mvcc/transaction/sequence.h"
+#include "runtime/mvcc/transaction/transaction.h"
+
+#include <tenon/schema.h>
+
+bool session_open(tenon_db *db)
+{
+    return (db->channels = channel_create_hub()) != NULL;
+}
+
+void session_close(tenon_db *db)
+{
+    for (size_t i = 0; i < atomic_load(&db->connections.count); i++) {
+        action_settle(db->connections.items[i], 0, ACTION_UNDONE);
+        session_disconnect(db->connections.items[i]);
+    }
+    channel_destroy_hub(db->channels);
+}
+
+void session_disconnect(connection *self)
+{
+    if (!self->session) return;
+    channel_leave(self);
+    setting_free_all(self->session);
+    platform_free(self->session);
+    self->session = NULL;
+}
+
+tenon_status session_no_memory(connection *self)
+{
+    tenon_raise(&self->hot, TENON_OUT_OF_MEMORY, "out of memory");
+    return TENON_OUT_OF_MEMORY;
+}
+
+session_state *session_of(connection *self)
+{
+    if (self->session) return self->session;
+    self->session = platform_alloc(sizeof *self->session);
+    if (self->session)
+        self->session->served = (tenon_served){
+            .synchronous_commit = true, .least_message_level = TENON_LEVEL_NOTICE, .bell = -1};
+    else
+        session_no_memory(self);
+    return self->session;
+}
+
+/* The server counts its clients from 1, so the others count down from the greatest number. */
+int32_t session_process_id(const connection *self)
+{
+    if (self->session && self->session->process_id) return self->session->process_id;
+    return INT32_MAX - (int32_t)((self->hot.own & ~TENON_UNCOMMITTED) >> 48);
+}
+
+const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id)
+{
+    session_state *session = session_of(connection_of(conn));
+
+    if (!session) return NULL;
+    session->process_id = process_id;
+    return &session->served;
+}
+
+const char *tenon_search_path(const tenon_connection *conn)
+{
+    const session_state *session = connection_of(conn)->session;
+
+    return session ? session->search_path : NULL;
+}
+
+bool tenon_transaction_failed(const tenon_connection *conn)
+{
+    return transaction_has_failed(connection_of(conn));
+}
+
+void tenon_discard_sequences(tenon_connection *conn)
+{
+    sequence_forget_values(connection_of(conn));
+}
+
+tenon_status tenon_discard_session(tenon_connection *conn)
+{
+    if (tenon_in_transaction(conn))
+        return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION,
+                           "DISCARD ALL cannot run inside a transaction block");
+    tenon_discard_sequences(conn);
+    TENON_TRY(tenon_unlisten(conn, NULL));
+    return tenon_reset_settings(conn);
+}

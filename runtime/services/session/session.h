@@ -1,0 +1,51 @@
+/* A connection's session, which is made when it is first needed, and what a database's share. */
+#ifndef RUNTIME_SERVICES_SESSION_SESSION_H
+#define RUNTIME_SERVICES_SESSION_SESSION_H
+
+#include "runtime/base/bytes/bytes.h"
+#include "runtime/mvcc/version/action.h"
+
+#include <tenon/session.h>
+
+/* See channel.c. */
+typedef struct channel_user {
+    byte_buffer pending; /* what the transaction has asked for */
+    /* The rest is guarded by the hub's mutex. */
+    struct session_state *next;
+    bool is_listed;
+    bool has_overflowed;
+    byte_buffer channels; /* their names, each with its NUL */
+    byte_buffer arrived;
+    atomic_bool has_news;
+} channel_user;
+
+typedef struct session_state {
+    tenon_served served;
+    int32_t process_id; /* 0 without a server */
+    struct setting_slot *slots;
+    const char *search_path;
+    channel_user channels;
+} session_state;
+
+bool session_open(tenon_db *db);
+void session_close(tenon_db *db); /* before its connections are freed */
+void session_disconnect(connection *self);
+
+session_state *session_of(connection *self); /* NULL, having raised the error, without memory */
+tenon_status session_no_memory(connection *self);
+
+int32_t session_process_id(const connection *self);
+
+/* The calls of tenon/session.h are for commands. These do the same within a running step. */
+tenon_status setting_change(connection *self, const char *name, const char *value,
+                            tenon_setting_scope scope);
+tenon_status channel_notify(connection *self, tenon_text channel, tenon_text payload);
+
+tenon_status setting_raise_unknown(tenon_connection *conn, const char *name);
+void setting_free_all(session_state *session);
+
+struct channel_hub *channel_create_hub(void);
+void channel_destroy_hub(struct channel_hub *hub);
+void channel_leave(connection *self);
+
+#endif
