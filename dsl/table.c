@@ -14,8 +14,8 @@
 
 static const char *const check_options[] = {"name", "valid", "comment", NULL};
 static const char *const index_options[] = {
-    "name",  "where",   "nulls_distinct", "deferred", "deferrable", "constraint",
-    "using", "classes", "include",        "comment",  NULL};
+    "name",  "where", "nulls_distinct", "deferred", "deferrable", "constraint",
+    "built", "using", "classes",        "include",  "comment",    NULL};
 
 /* ---- Keys ---- */
 
@@ -113,6 +113,9 @@ static void read_index_options(builder *out, const dsl_term *list, catalog_index
     index->nulls_not_distinct = !term_flag(out, list, "nulls_distinct", true);
     index->timing = read_timing(out, list);
     index->is_bare = !term_flag(out, list, "constraint", true);
+    index->is_inert = !term_flag(out, list, "built", true);
+    if (index->is_inert && index->kind != INDEX_PLAIN)
+        diagnose(out->found, list->at, "42P16", "a unique index must be built");
     index->comment = build_comment(out, list);
     read_method(out, term_option(list, "using"), index);
     read_classes(out, term_option(list, "classes"), index);

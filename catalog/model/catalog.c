@@ -107,7 +107,8 @@ const catalog_procedure *catalog_need_procedure(const catalog *model, catalog_na
 /* A B-tree answers whatever a hash or a block range index would. */
 bool catalog_builds_index(const catalog_index *index)
 {
-    return !index->method || has_word(" hash brin ", index->method, strlen(index->method));
+    return !index->is_inert &&
+           (!index->method || has_word(" hash brin ", index->method, strlen(index->method)));
 }
 
 bool catalog_can_constrain(const catalog_index *index)

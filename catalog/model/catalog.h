@@ -124,6 +124,7 @@ typedef struct catalog_index {
     /* These change nothing that is stored, and a view's index may have them too. */
     bool is_bare;               /* a unique index that is no constraint */
     const char *method;         /* such as "gin"; NULL for a B-tree */
+    bool is_inert;              /* built = false */
     catalog_key_parts included; /* only their names are set */
     string_list classes;        /* none, or each part's operator class, which may be "" */
     const char *comment;
@@ -213,7 +214,7 @@ struct catalog_table {
     bool postgresql_rules;     /* as each of its sql_text says */
     size_t bare_at;            /* where its name goes on after its schema's: set by validation */
     catalog_on_commit on_commit;
-    catalog_indexes unbuilt; /* those of a method that Tenon lacks, which exist only by name */
+    catalog_indexes unbuilt; /* those that exist only by name */
     /* With this query it is a materialized view that only `refresh` writes. */
     sql_text refresh;
     bool is_unpopulated; /* such a view cannot be read until it has been refreshed */

@@ -116,6 +116,7 @@ static const char *index_word(const catalog_index *index)
 static void print_index_remarks(buffer *out, const catalog_index *index)
 {
     if (index->is_bare && catalog_can_constrain(index)) buffer_printf(out, ", constraint = false");
+    if (index->is_inert) buffer_printf(out, ", built = false");
     if (index->method) print_head(out, ", using =", index->method);
     LIST_EACH (name, index->classes) print_head(out, name_at ? "," : ", classes = {", name);
     if (index->classes.count) buffer_printf(out, " }");

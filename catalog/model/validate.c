@@ -287,13 +287,23 @@ static void adopt_primary_key(validator *state, catalog_table *table, size_t at)
 
 /* Given names go first, so that a made-up one never takes theirs. */
 static void name_indexes(validator *state, name_scope *scope, const char *owner,
-                         const catalog_indexes *indexes)
+                         const catalog_indexes *built, const catalog_indexes *unbuilt)
 {
-    LIST_EACH (index, *indexes) {
-        if (catalog_builds_index(index)) give_id(&index->id, &state->model->ids->next_index);
-        if (index->name.text) declare(state, scope, &index->name, "index");
+    catalog_indexes all = {0};
+    name_scope own = {0};
+
+    LIST_EACH (index, *built) give_id(&index->id, &state->model->ids->next_index);
+    LIST_EACH (index, *built) LIST_PUSH(state->memory, all, index);
+    LIST_EACH (index, *unbuilt) LIST_PUSH(state->memory, all, index);
+    LIST_EACH (index, all) {
+        /* One that is no constraint may share a constraint's name. */
+        bool may_share = index->kind == INDEX_PLAIN || index->is_bare;
+
+        if (!index->name.text) continue;
+        declare(state, may_share ? &own : scope, &index->name, "index");
+        claim(state, may_share ? scope : &own, &index->name);
     }
-    LIST_EACH (index, *indexes)
+    LIST_EACH (index, all)
         if (!index->name.text)
             make_up_name(state, scope, &index->name, naming_index(state->memory, owner, index));
 }
@@ -307,8 +317,7 @@ static void name_table_items(validator *state, const catalog_table *table)
         if (check->name.text) declare(state, &scope, &check->name, "constraint");
     LIST_EACH (key, table->foreign_keys)
         if (key->name.text) declare(state, &scope, &key->name, "constraint");
-    name_indexes(state, &scope, CATALOG_BARE(table), &table->indexes);
-    name_indexes(state, &scope, CATALOG_BARE(table), &table->unbuilt);
+    name_indexes(state, &scope, CATALOG_BARE(table), &table->indexes, &table->unbuilt);
     LIST_EACH (check, table->checks)
         if (!check->name.text)
             make_up_name(state, &scope, &check->name, naming_check(memory, table, check));
@@ -416,8 +425,7 @@ static void check_view(validator *state, const catalog_view *view)
                 ->hint = "use unique { ... }";
     }
     if (within_limit(state, &view->name, view->indexes.count, CATALOG_MAX_INDEXES, "indexes"))
-        name_indexes(state, &scope, CATALOG_BARE(view), &view->indexes);
-    name_indexes(state, &scope, CATALOG_BARE(view), &view->unbuilt);
+        name_indexes(state, &scope, CATALOG_BARE(view), &view->indexes, &view->unbuilt);
 }
 
 static void check_sequence(validator *state, catalog_sequence *sequence)

@@ -77,7 +77,7 @@ static bool drop_not_null(definer *in, const catalog_table *table, catalog_colum
 static bool add_identity(definer *in, const catalog_table *table, catalog_column *column,
                          const PgQuery__Constraint *identity)
 {
-    if (in->is_live && !column->not_null)
+    if (in->is_live && !column->not_null && type_is_integer(column->type))
         return refuse_column(in, "55000", column, "must be NOT NULL before it gets an identity");
     if (column->identity || column->default_value.text || column->generated.text)
         return refuse_column(in, "55000", column, "already has a default or an identity");
@@ -143,7 +143,7 @@ static bool retype(definer *in, const catalog_table *table, catalog_column *colu
     const parse_node *value = definition->raw_default;
 
     if (value && column->generated.text)
-        return refuse_column(in, "42601", column, "is generated, so it cannot have USING");
+        return refuse_column(in, "42611", column, "is generated, so it cannot have USING");
     if (value && in->is_live && !keeps_values(in, value, column, &typed))
         column->fill = define_expression(in, TOKEN(USING), value, -1);
     column->type = typed.type;

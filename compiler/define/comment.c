@@ -82,7 +82,7 @@ static const char **of_constraint(definer *in, const PgQuery__List *path)
     catalog_check *check = DEFINE_FIND(found.table->checks, name);
     catalog_foreign_key *key = DEFINE_FIND(found.table->foreign_keys, name);
 
-    return index ? &index->comment : check ? &check->comment : &key->comment;
+    return check ? &check->comment : key ? &key->comment : &index->comment;
 }
 
 static const char **of_type(definer *in, const PgQuery__TypeName *named, bool is_domain)

@@ -121,7 +121,7 @@ static catalog_index *adopt_index(definer *in, catalog_table *table,
     if (!index)
         return define_error(in, given->location, "42704", "index \"%s\" does not exist",
                             given->indexname);
-    if (define_find_constraint(table, given->indexname))
+    if (define_find_constraint(table, given->indexname) == &index->name)
         return define_error(in, given->location, "55000",
                             "index \"%s\" is already associated with a constraint",
                             given->indexname);
@@ -197,7 +197,7 @@ static bool claim_name(definer *in, const catalog_table *table, const PgQuery__C
     if (is_index && !in->is_lenient &&
         !define_claim_relation(in, define_beside(in, table->name.text, name), given->location))
         return false;
-    return !define_find_item(table, name) ||
+    return !(is_index ? define_find_item : define_find_constraint)(table, name) ||
            define_error(in, given->location, "42710",
                         "constraint \"%s\" for relation \"%s\" already exists", name,
                         table->name.text);

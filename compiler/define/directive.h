@@ -9,6 +9,7 @@
 #define DIRECTIVE_ROWVERSION DIRECTIVE("rowversion")              /* in an identity column */
 #define DIRECTIVE_UNINDEXED DIRECTIVE("index = false")            /* in a foreign key */
 #define DIRECTIVE_DESCENDING DIRECTIVE("desc")                    /* after a primary key's column */
+#define DIRECTIVE_UNBUILT DIRECTIVE("built = false")              /* in `create index` */
 #define DIRECTIVE_DEFERRABLE DIRECTIVE("deferrable")              /* in `create unique index` */
 #define DIRECTIVE_DEFERRED DIRECTIVE("deferred")                  /* likewise */
 

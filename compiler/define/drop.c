@@ -292,7 +292,8 @@ static bool check_unneeded(const dropper *self, define_relation found)
 {
     definer *in = self->in;
 
-    if (found.index && found.table && define_find_constraint(found.table, found.name->text))
+    if (found.index && found.table &&
+        define_find_constraint(found.table, found.name->text) == found.name)
         return define_error(in, -1, "2BP01",
                             "cannot drop index %s because constraint %s on table %s requires it",
                             found.full_name, found.name->text, found.table->name.text);
@@ -469,7 +470,7 @@ bool define_drop_constraint(definer *in, catalog_table *table, const PgQuery__Al
                                    change->name, CATALOG_BARE(table));
     self.subject =
         arena_format(in->memory, "constraint %s on table %s", item->text, table->name.text);
-    if (index) take_index(&self, table, index);
+    if (index && item == &index->name) take_index(&self, table, index);
     DEFINE_REMOVE(in, table->checks, item);
     DEFINE_REMOVE(in, table->foreign_keys, item);
     return follow_all(&self);

@@ -93,6 +93,7 @@ static bool read_index(definer *in, const PgQuery__IndexStmt *statement, catalog
                                      define_text(in, tokens_find(source, name, TOKEN(WHERE)) + 1,
                                                  tokens_find(source, name, TOKEN(ASCII_59))),
                                      PARSE_EXPRESSION);
+    index->is_inert = !statement->unique && define_has_directive(in, -1, DIRECTIVE_UNBUILT);
     index->timing.deferred = define_has_directive(in, -1, DIRECTIVE_DEFERRED);
     index->timing.deferrable = define_has_directive(in, -1, DIRECTIVE_DEFERRABLE);
     return read_classes(in, statement, index) && read_included(in, statement, index) &&
@@ -145,6 +146,11 @@ bool define_index(definer *in, const PgQuery__IndexStmt *statement)
                           define_check_parts(in, owner.table, &index.included))) ||
         !name_index(in, owner, &index))
         return false;
+    if (owner.view && !in->is_lenient && !statement->unique && catalog_builds_index(&index) &&
+        (index.where.text || catalog_has_expression(&index.parts))) {
+        define_ignore(in, -1, "a view's index with an expression or a condition");
+        index.is_inert = true;
+    }
     catalog_indexes *built = owner.table ? &owner.table->indexes : &owner.view->indexes;
     catalog_indexes *unbuilt = owner.table ? &owner.table->unbuilt : &owner.view->unbuilt;
     catalog_indexes *indexes = catalog_builds_index(&index) ? built : unbuilt;

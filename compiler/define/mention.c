@@ -348,6 +348,7 @@ bool define_rewrite_uses(definer *in, define_subject subject)
     LIST_EACH (use, candidates) {
         mention_search search = search_use(in, &use, subject);
 
+        if (search.is_unclear && subject.table) scope_shield(&search);
         if (search.is_unclear) {
             define_error(in, -1, "0A000",
                          "this change is not supported, because it could alter what %s means",

@@ -120,10 +120,12 @@ catalog_name *define_find_item(const catalog_table *table, const char *name)
 
 catalog_name *define_find_constraint(const catalog_table *table, const char *name)
 {
-    const catalog_index *index = find_index(&table->indexes, &table->unbuilt, name);
+    catalog_index *index = DEFINE_FIND(table->indexes, name);
 
-    return index && (index->kind == INDEX_PLAIN || index->is_bare) ? NULL
-                                                                   : define_find_item(table, name);
+    if (index && index->kind != INDEX_PLAIN && !index->is_bare) return &index->name;
+    catalog_name *check = DEFINE_FIND(table->checks, name);
+
+    return check ? check : DEFINE_FIND(table->foreign_keys, name);
 }
 
 /* ---- Names that must be there, or must not ---- */

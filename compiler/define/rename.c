@@ -149,11 +149,12 @@ static bool rename_in_table(definer *in, const PgQuery__RenameStmt *statement)
     define_name_items(in, found.table);
     if (statement->rename_type == OBJECT(COLUMN))
         return define_rename_column(in, found.table, old, new);
-    if (DEFINE_FIND(found.table->indexes, old) &&
+    catalog_name *item = define_find_constraint(found.table, old);
+
+    if (item && item == DEFINE_FIND(found.table->indexes, old) &&
         !define_claim_relation(in, define_beside(in, found.full_name, new), -1))
         return false;
-    return rename_constraint(in, statement, define_find_constraint(found.table, old),
-                             define_find_item(found.table, new));
+    return rename_constraint(in, statement, item, define_find_constraint(found.table, new));
 }
 
 /* ---- Types ---- */

@@ -8,6 +8,7 @@
  * list.
  * 2. Before a table gains a column or a column gets a new name, each star over that table is spelt
  *    out, and each bare name that the newcomer could capture is qualified.
+ * 3. Where that is unclear, the table is replaced by a subquery that has its present columns.
  */
 #include "compiler/define/scope.h"
 
@@ -449,4 +450,50 @@ void scope_search(mention_search *search)
     if (!self.has_subject) return;
     parse_walk(root, find_column, &self);
     if (self.selects_field) parse_walk(root, find_field, search);
+}
+
+/* ---- When that is unclear ---- */
+
+static const char *present_columns(const resolver *self)
+{
+    const mention_search *search = self->search;
+    buffer list = {.memory = self->memory};
+
+    LIST_EACH (column, search->subject.table->columns) {
+        buffer_printf(&list, "%s", column_at ? ", " : "");
+        if (search->subject.new_name && !strcmp(column->name.text, search->subject.name))
+            buffer_printf(&list, "%s as ", search->new_name);
+        buffer_printf(&list, "%s", quoted(self, column->name.text));
+    }
+    return buffer_string(&list);
+}
+
+static void shield_range(const resolver *self, const PgQuery__RangeVar *range)
+{
+    sql_editor *editor = self->editor;
+    size_t first = edit_token(editor, range->location), end = edit_name_end(editor, first);
+    const char *query = arena_format(self->memory, "select %s from %s", present_columns(self),
+                                     tokens_slice(self->memory, &editor->source, first, end));
+
+    first -= edit_kind(editor, first - 1) == TOKEN(ONLY);
+    if (edit_kind(editor, first - 1) == TOKEN(TABLE))
+        edit_replace(editor, first - 1, end, query);
+    else
+        edit_replace(editor, first, end,
+                     arena_format(self->memory, "(%s) %s", query,
+                                  range->alias ? "" : quoted(self, range->relname)));
+}
+
+void scope_shield(mention_search *search)
+{
+    const resolver self = {search, &search->editor, .memory = search->editor.memory};
+    scope_ranges ranges = scope_relations(&search->editor);
+
+    search->editor.edits.count = 0;
+    search->is_found = true;
+    search->is_unclear = false;
+    LIST_EACH (range, ranges)
+        if (!strcmp(scope_stored_name(search, range->schemaname, range->relname),
+                    search->subject.table->name.text))
+            shield_range(&self, range);
 }

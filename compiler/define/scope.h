@@ -24,4 +24,7 @@ scope_ranges scope_relations(sql_editor *editor);
 /* For a relation, a column or a new column, in a query. */
 void scope_search(mention_search *search);
 
+/* Replaces the edits of an unclear search for a column by ones that are sure to serve. */
+void scope_shield(mention_search *search);
+
 #endif

@@ -81,6 +81,15 @@ static bool read_name(definer *in, const PgQuery__DefElem *option, catalog_seque
     return true;
 }
 
+static bool check_cache(definer *in, const PgQuery__DefElem *option)
+{
+    catalog_number size;
+
+    return read_number(in, option, &size) &&
+           (size.value > 0 ||
+            define_error(in, option->location, "22023", "CACHE must be positive"));
+}
+
 static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_sequence *sequence)
 {
     const char *name = option->defname;
@@ -95,7 +104,8 @@ static bool read_option(definer *in, const PgQuery__DefElem *option, catalog_seq
     if (!strcmp(name, "generated")) return true;
     if (!strcmp(name, "restart") && (in->is_lenient || in->is_live)) return true;
     if (!strcmp(name, "cycle")) sequence->cycle = option->arg->boolean->boolval;
-    return has_word(" cycle cache ", name, strlen(name)) ||
+    if (!strcmp(name, "cache")) return check_cache(in, option);
+    return !strcmp(name, "cycle") ||
            define_refuse(in, option->location, "this option in a schema's SQL");
 }
 

@@ -147,6 +147,18 @@ static bool check_replacement(definer *in, const catalog_view *earlier, const ca
 
 /* ---- Statements ---- */
 
+/* Any other mistake is reported when the view is bound. */
+static bool check_name_count(definer *in, sql_text query, size_t count)
+{
+    definer quiet = *in;
+    catalog_columns columns;
+
+    quiet.found = &(diagnostics){.memory = in->memory};
+    query = define_stored(&quiet, query, PARSE_STATEMENT);
+    return !define_columns_of(in->model, &query, &columns, quiet.found) || count <= columns.count ||
+           define_error(in, -1, "42601", "too many column names were specified");
+}
+
 static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
                                parse_node *const *names, size_t count, bool is_stored)
 {
@@ -155,6 +167,7 @@ static catalog_view *read_view(definer *in, const PgQuery__RangeVar *range,
     PgQuery__RangeVar own = *range;
 
     view->query = define_stored(in, query, PARSE_STATEMENT);
+    if (in->is_live && count && !check_name_count(in, define_query(in, range), count)) return NULL;
     if (!is_stored && *own.relpersistence == 'p' &&
         define_temporary_in(in, &view->query, PARSE_STATEMENT)) {
         own.relpersistence = "t";
@@ -218,8 +231,8 @@ bool define_refresh(definer *in, const PgQuery__RefreshMatViewStmt *statement)
 
     if (!define_need_relation(in, statement->relation, RELATION_NONE, false, &found)) return false;
     if (found.kind != RELATION_STORED_VIEW)
-        return define_error(in, -1, "0A000", "\"%s\" is not a materialized view",
-                            statement->relation->relname);
+        return define_error(in, -1, found.kind == RELATION_TABLE ? "0A000" : "42809",
+                            "\"%s\" is not a materialized view", statement->relation->relname);
     if (statement->concurrent && statement->skip_data)
         return define_error(in, -1, "42601", "CONCURRENTLY cannot be used WITH NO DATA");
     if (!found.table)

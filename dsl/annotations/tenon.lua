@@ -40,6 +40,7 @@
 ---@field deferrable? boolean Let `set constraints` choose when it is checked.
 ---@field constraint? boolean With `false`, SQL sees a unique key as an index and not a constraint.
 ---@field using? string PostgreSQL's method. An index such as "gin" exists only by name.
+---@field built? boolean With `false`, an index that is not unique exists only by name.
 ---@field classes? string[] Each part's operator class, which is only recorded.
 ---@field include? string[] Columns that are only recorded.
 ---@field comment? string

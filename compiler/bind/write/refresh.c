@@ -39,7 +39,8 @@ sql_statement *bind_refresh(binder *bind, const PgQuery__RefreshMatViewStmt *nod
     if (!named.table && !named.view)
         return binder_error(bind, at, "42P01", "relation \"%s\" does not exist", name->relname);
     if (named.table || named.is_plain)
-        return binder_error(bind, at, "0A000", "\"%s\" is not a materialized view", name->relname);
+        return binder_error(bind, at, named.table ? "0A000" : "42809",
+                            "\"%s\" is not a materialized view", name->relname);
     sql_query *nothing = query_create(bind, at);
 
     nothing->where = sql_boolean(bind->memory, false);

@@ -97,6 +97,7 @@ static void print_index(printer *self, buffer *out, const char *owner, const cat
                   index->timing.deferred     ? DIRECTIVE_DEFERRED
                   : index->timing.deferrable ? DIRECTIVE_DEFERRABLE
                                              : "");
+    if (index->is_inert) buffer_printf(out, DIRECTIVE_UNBUILT);
     if (index->where.text) buffer_printf(out, " where %s", print_text(self, &index->where));
     buffer_printf(out, ";\n");
     if (has_name)
