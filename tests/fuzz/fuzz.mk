@@ -1,7 +1,8 @@
 # make fuzz [TARGET="sql dsl"] [SECONDS=600]   runs libFuzzer on each target in turn, under ASan and
 #                                              UBSan, in a build folder of its own
 
-FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness array languages json patterns files stored templates times)
+FUZZ_OBJECTS := $(patsubst %,$(BUILD)/tests/fuzz/%.o,harness array languages json patterns files stored templates times \
+    protocol) $(BUILD)/tests/server/script.o
 FUZZ_BUILD ?= build-fuzz
 TARGET ?= $(notdir $(wildcard tests/fuzz/seeds/*))
 SECONDS ?= 600

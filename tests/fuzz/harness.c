@@ -26,6 +26,7 @@ const fuzz_target fuzz_targets[] = {
     {"number_pattern", fuzz_number_pattern},
     {"time", fuzz_time},
     {"tzif", fuzz_tzif},
+    {"protocol", fuzz_protocol},
     {NULL, NULL},
 };
 

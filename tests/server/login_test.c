@@ -1,0 +1,212 @@
+/* Starting a server, and all that can happen before a client has logged in. */
+#include "tests/server/script.h"
+#include "tests/server/served.h"
+
+#include <unistd.h>
+
+enum { VERSION_3 = 3 << 16, TLS_REQUEST = 80877103, GSS_REQUEST = 80877104 };
+
+#define BYTES(literal) ((tenon_text){literal, sizeof(literal) - 1})
+#define OWNER BYTES("user\0tenon\0\0")
+#define OFFER "R %00%00%00%0aSCRAM-SHA-256%00%00\n"
+
+static void expect_refusal(const served *server, const char *more, const char *reason)
+{
+    PGconn *conn = served_try(server, more);
+
+    assert_int_equal(PQstatus(conn), CONNECTION_BAD);
+    if (!strstr(PQerrorMessage(conn), reason)) fail_msg("%s", PQerrorMessage(conn));
+    PQfinish(conn);
+}
+
+static void put_packet(wire_buffer *out, int version, tenon_text body)
+{
+    size_t place = wire_begin_field(out);
+
+    wire_put_integer(out, version, 4);
+    wire_put(out, body.data, body.size);
+    wire_end_message(out, place);
+}
+
+/* Frees `sent`, and closes the socket once the server has. */
+static void expect_transcript(int socket, wire_buffer *sent, const char *expected)
+{
+    wire_buffer transcript = {0};
+
+    raw_send(socket, sent->data, sent->size);
+    wire_buffer received = raw_receive_all(socket);
+
+    script_decode(&transcript, (tenon_text){received.data, received.size});
+    wire_put_byte(&transcript, '\0');
+    assert_string_equal(transcript.data, expected);
+    wire_free(&transcript);
+    wire_free(&received);
+    wire_free(sent);
+    close(socket);
+}
+
+static void only_the_right_password_logs_in(void **state)
+{
+    served server = served_start((tenon_server_options){0});
+    wire_buffer sent = {0};
+
+    (void)state;
+    expect_refusal(&server, "password=wrong", "password authentication failed for user \"tenon\"");
+    expect_refusal(&server, "user=nobody", "password authentication failed for user \"nobody\"");
+    expect_refusal(&server, "dbname=other", "database \"other\" does not exist");
+    expect_refusal(&server, "dbname=other password=wrong", "password authentication failed");
+    put_packet(&sent, VERSION_3, OWNER);
+    script_encode(&sent, BYTES("Q select 1"));
+    expect_transcript(served_socket(&server), &sent, OFFER "E VFATAL C08P01 \n");
+    PQfinish(served_connect(&server));
+    served_stop(&server);
+}
+
+static void a_newer_client_is_told_the_version(void **state)
+{
+    served server = served_start((tenon_server_options){0});
+    wire_buffer sent = {0};
+
+    (void)state;
+    put_packet(&sent, VERSION_3 + 2, BYTES("user\0tenon\0_pq_.x\0on\0\0"));
+    wire_put_empty_message(&sent, 'X');
+    expect_transcript(served_socket(&server), &sent,
+                      "v %00%03%00%00%00%00%00%01_pq_.x%00\n" OFFER "E VFATAL C08P01 \n");
+    put_packet(&sent, 2 << 16, OWNER);
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C0A000 \n");
+    served_stop(&server);
+}
+
+static void ask_for_encryption(int socket, int request)
+{
+    wire_buffer sent = {0};
+    char reply;
+
+    put_packet(&sent, request, BYTES(""));
+    raw_send(socket, sent.data, sent.size);
+    assert_int_equal(read(socket, &reply, 1), 1);
+    assert_int_equal(reply, 'N');
+    wire_free(&sent);
+}
+
+static void each_kind_of_encryption_is_declined_once(void **state)
+{
+    served server = served_start((tenon_server_options){0});
+    int socket = served_socket(&server);
+    wire_buffer sent = {0};
+
+    (void)state;
+    ask_for_encryption(socket, GSS_REQUEST);
+    ask_for_encryption(socket, TLS_REQUEST);
+    put_packet(&sent, TLS_REQUEST, BYTES(""));
+    expect_transcript(socket, &sent, "E VFATAL C0A000 \n");
+    put_packet(&sent, TLS_REQUEST, BYTES(""));
+    put_packet(&sent, VERSION_3, OWNER);
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C08P01 \n");
+    served_stop(&server);
+}
+
+static void a_stranger_gets_little_time_and_memory(void **state)
+{
+    served server = served_start((tenon_server_options){.authentication_timeout_ms = 100});
+    wire_buffer sent = {0};
+
+    (void)state;
+    expect_transcript(served_socket(&server), &sent, "");
+    put_packet(&sent, VERSION_3, OWNER);
+    expect_transcript(served_socket(&server), &sent, OFFER);
+    served_stop(&server);
+
+    server = served_start((tenon_server_options){0});
+    wire_put_integer(&sent, 20000, 4);
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C08P01 \n");
+    put_packet(&sent, VERSION_3, OWNER);
+    wire_put_byte(&sent, 'p');
+    wire_put_integer(&sent, 20000, 4);
+    expect_transcript(served_socket(&server), &sent, OFFER "E VFATAL C08P01 \n");
+    put_packet(&sent, VERSION_3, BYTES("user\0tenon"));
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C08P01 \n");
+    put_packet(&sent, VERSION_3, BYTES("\0"));
+    expect_transcript(served_socket(&server), &sent, "E VFATAL C28000 \n");
+    served_stop(&server);
+}
+
+static void connections_are_limited(void **state)
+{
+    served server = served_start((tenon_server_options){.max_connections = 1});
+    PGconn *first = served_connect(&server);
+
+    (void)state;
+    expect_refusal(&server, "", "too many clients");
+    assert_string_equal(answer(first, "show max_connections"), "1");
+    raw_send(PQsocket(first), "X\0\0\0\4", 5);
+    wire_buffer last = raw_receive_all(PQsocket(first));
+
+    PQfinish(served_connect(&server));
+    wire_free(&last);
+    PQfinish(first);
+    served_stop(&server);
+}
+
+static void settings_at_the_start_are_the_defaults(void **state)
+{
+    served server = served_start((tenon_server_options){.name = "shop"});
+    PGconn *conn =
+        served_try(&server, "dbname=shop application_name=till "
+                            "options='-c app.who=a\\\\ b --lock-timeout=2s -ctimezone=Japan'");
+
+    (void)state;
+    assert_string_equal(PQparameterStatus(conn, "application_name"), "till");
+    assert_string_equal(PQparameterStatus(conn, "TimeZone"), "Japan");
+    assert_int_equal(PQserverVersion(conn), 150000);
+    assert_string_equal(
+        answer(conn, "set app.who = c; set lock_timeout = 0; set postgresql_rules = off"), "SET");
+    assert_string_equal(answer(conn, "discard all"), "DISCARD ALL");
+    assert_string_equal(answer(conn, "show app.who"), "a b");
+    assert_string_equal(answer(conn, "show lock_timeout"), "2s");
+    assert_string_equal(answer(conn, "show postgresql_rules"), "on");
+    PQfinish(conn);
+    expect_refusal(&server, "dbname=shop options='-c nothing=1'", "unrecognized");
+    expect_refusal(&server, "dbname=shop options=-x", "invalid option");
+    expect_refusal(&server, "dbname=shop client_encoding=LATIN1", "expected 'UTF8'");
+    expect_refusal(&server, "dbname=shop replication=database", "not supported");
+    served_stop(&server);
+}
+
+/* 192.0.2.1 is kept for documentation, and is refused before any socket is made. */
+static void bad_options_start_nothing(void **state)
+{
+    served first = served_start((tenon_server_options){0});
+    const tenon_server_options bad[] = {{.host = "192.0.2.1"},
+                                        {.port = 65536},
+                                        {.name = ""},
+                                        {.port = TENON_ANY_PORT, .password = ""},
+                                        {.reserved = {1}}};
+    tenon_server *second;
+
+    (void)state;
+    for (size_t i = 0; i < sizeof bad / sizeof *bad; i++)
+        assert_int_equal(tenon_serve(first.jit, first.db, &bad[i], &second, NULL),
+                         TENON_INVALID_PARAMETER_VALUE);
+    assert_int_equal(tenon_serve(first.jit, first.db,
+                                 &(tenon_server_options){.port = tenon_server_port(first.server)},
+                                 &second, NULL),
+                     TENON_OBJECT_IN_USE);
+    assert_null(second);
+    served_stop(&first);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(only_the_right_password_logs_in),
+        cmocka_unit_test(a_newer_client_is_told_the_version),
+        cmocka_unit_test(each_kind_of_encryption_is_declined_once),
+        cmocka_unit_test(a_stranger_gets_little_time_and_memory),
+        cmocka_unit_test(connections_are_limited),
+        cmocka_unit_test(settings_at_the_start_are_the_defaults),
+        cmocka_unit_test(bad_options_start_nothing),
+    };
+
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
