@@ -38,6 +38,16 @@ void build_functions(builder *out, const dsl_phrase *phrase);
 void build_workload(builder *out, const dsl_phrase *phrase);
 void build_resolve_workloads(builder *out); /* against the validated catalog */
 
+/* The items of a table, and the same as methods of a column. */
+void build_index(builder *out, const dsl_phrase *phrase, catalog_indexes *built,
+                 catalog_indexes *unbuilt);
+void build_foreign_key(builder *out, const dsl_phrase *phrase, catalog_table *table);
+void build_check(builder *out, const dsl_clause *clause, catalog_table *table);
+void build_references(builder *out, const dsl_clause *method, const catalog_column *column,
+                      catalog_table *table);
+void build_column_key(builder *out, const dsl_clause *method, catalog_index_kind kind,
+                      const catalog_column *column, catalog_table *table);
+
 /* The `doc` option in `body`, or else the comments directly above the phrase; or NULL. */
 const char *build_documentation(builder *out, const dsl_phrase *phrase, const dsl_term *body);
 

@@ -34,10 +34,12 @@ static cli_exit print_stored(const cli_arguments *given, const char *path)
 
     if (!cli_succeeded(tenon_recorded_source(path, &source, &error), &error, NULL))
         return CLI_FAILED;
-    const catalog *model = dsl_load_text(given->memory, path, source, strlen(source), &found);
+    catalog *model = dsl_load_text(given->memory, path, source, strlen(source), &found);
 
     free(source);
     if (!model && !found.error_count) cli_out_of_memory();
+    if (model && model->c.files.count) /* the stored C is one text already */
+        model->c.text = model->c.files.items[0].source.text;
     if (model) print_catalog(given, model, &found);
     diagnostics_render(&found, &report);
     fputs(buffer_string(&report), stderr);

@@ -84,6 +84,10 @@ given "the files" 0 schema rare.lua
 cp out declared.lua
 given "a database" 0 schema --db db
 holds "its declarations" diff <(declarations declared.lua) <(declarations out)
+cp -r "$root/tests/fixtures/format-1-busy/primary" first
+given "a database of the first release" 0 schema --db first
+says out "functions { source = "
+says out 'check "doubled(cents) >= 0"'
 given "no database" 1 schema --db nowhere
 given "nothing to print" 2 schema
 
