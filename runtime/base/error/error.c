@@ -121,6 +121,7 @@ static const struct {
     [TENON_CANT_CHANGE_RUNTIME_PARAM] = {"cant_change_runtime_param", "55P02"},
     [TENON_ADMIN_SHUTDOWN] = {"admin_shutdown", "57P01"},
     [TENON_IDLE_SESSION_TIMEOUT] = {"idle_session_timeout", "57P05"},
+    [TENON_INVALID_COLUMN_DEFINITION] = {"invalid_column_definition", "42611"},
 };
 
 enum { STATUS_COUNT = sizeof statuses / sizeof *statuses };
