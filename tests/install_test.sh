@@ -19,7 +19,7 @@ prints <<<"a stage/opt/tenon/lib/other.so"
 
 prefix=$scratch/prefix tenon=$scratch/prefix/bin/tenon
 abi=$(sed -n 's/^#define TENON_ABI_VERSION //p' "$prefix/include/tenon/program.h")
-for name in libtenon libtenon-extra libtenon-jit libtenon-nats; do
+for name in libtenon libtenon-extra libtenon-jit libtenon-nats libtenon-server; do
     title=$name.so
     readelf -d "$prefix/lib/$name.so" >out
     says out "soname: [$name.so.$abi]"
@@ -119,6 +119,7 @@ cat >app.cpp <<'END'
 #include "notes.h"
 #include <tenon_jit.h>
 #include <tenon_nats.h>
+#include <tenon_server.h>
 
 int main()
 {
@@ -133,6 +134,7 @@ int main()
            tenon_jit_attach(&notes_program, &options, &jit, nullptr) ||
            tenon_jit_query(jit, conn, "insert into note values (1)", nullptr, 0, nullptr) ||
            tenon_nats_follow(db, nullptr, nullptr) != TENON_INVALID_PARAMETER_VALUE ||
+           tenon_serve(jit, nullptr, nullptr, nullptr, nullptr) != TENON_INVALID_PARAMETER_VALUE ||
            notes_count(conn, &counted) || counted.rows[0].notes != 1;
 }
 END
@@ -143,7 +145,7 @@ find_package(Tenon 0.1 REQUIRED)
 add_executable(app app.cpp)
 target_compile_options(app PRIVATE -Wall -Wextra -Werror $<$<COMPILE_LANGUAGE:CXX>:-pedantic>)
 tenon_generate(app notes.lua)
-target_link_libraries(app Tenon::jit Tenon::nats)
+target_link_libraries(app Tenon::nats Tenon::server)
 END
 title="C++, CMake and the shared JIT"
 holds "configuring" succeeds cmake -B app -DCMAKE_PREFIX_PATH="$prefix"

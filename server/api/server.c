@@ -38,6 +38,20 @@ static tenon_status check_options(const tenon_server_options *options, tenon_err
     return TENON_OK;
 }
 
+/* An empty statement fails only if the database is not the JIT's. */
+static tenon_status check_database(tenon_jit *jit, tenon_db *db, tenon_error *error)
+{
+    tenon_connection *conn;
+    tenon_status status = tenon_connect(db, &conn);
+
+    if (status != TENON_OK)
+        return tenon_error_set(error, status, "could not connect to the database");
+    status = tenon_jit_query(jit, conn, "", NULL, 0, NULL);
+    if (status != TENON_OK && error) *error = *tenon_last_error(conn);
+    tenon_disconnect(conn);
+    return status;
+}
+
 /* The texts that it keeps follow it in one block. */
 static tenon_server *create(tenon_jit *jit, tenon_db *db, tenon_server_options options)
 {
@@ -101,6 +115,7 @@ tenon_status tenon_serve(tenon_jit *jit, tenon_db *db, const tenon_server_option
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "a server needs a JIT, a database and a place for itself");
     TENON_TRY(check_options(&chosen, error));
+    TENON_TRY(check_database(jit, db, error));
     tenon_server *made = create(jit, db, chosen);
 
     if (!made) return tenon_error_set(error, TENON_OUT_OF_MEMORY, "out of memory");

@@ -63,10 +63,12 @@ void news_report_notifications(session *self)
 bool news_await_input(session *self)
 {
     if (!takes_notifications(self) || stream_has_input(self)) return true;
-    do {
+    for (transport_event event = TRANSPORT_BELL; event != TRANSPORT_INPUT;) {
         news_report_notifications(self);
         if (!stream_flush(self)) return false;
-        stream_trim(self);
-    } while (!transport_await_input(&self->transport, self->served->bell));
+        if (event == TRANSPORT_LULL) stream_rest(self);
+        event = transport_await_input(&self->transport, self->served->bell,
+                                      event == TRANSPORT_LULL ? -1 : TRANSPORT_LULL_MS);
+    }
     return true;
 }

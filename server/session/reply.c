@@ -42,8 +42,12 @@ static void end_report(wire_buffer *out, size_t place)
 /* For a null where none may be, the engine names the column as the constraint. */
 static void put_objects(wire_buffer *out, const tenon_error *error)
 {
-    put_field(out, 's', *error->table ? "public" : NULL);
-    put_field(out, 't', error->table);
+    const char *dot = strchr(error->table, '.');
+    char schema[sizeof error->table] = "public";
+
+    if (dot) snprintf(schema, sizeof schema, "%.*s", (int)(dot - error->table), error->table);
+    put_field(out, 's', *error->table ? schema : NULL);
+    put_field(out, 't', dot ? dot + 1 : error->table);
     put_field(out, error->status == TENON_NOT_NULL_VIOLATION ? 'c' : 'n', error->constraint);
 }
 

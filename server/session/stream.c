@@ -5,12 +5,23 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/mman.h>
+#include <sys/param.h>
+#include <unistd.h>
 
-enum { LEAST_READ_BYTES = 2048, BULK_BYTES = 64 << 10, WAIT_STEP_MS = 50 };
+enum { LEAST_READ_BYTES = 2048, BULK_BYTES = 64 << 10 };
+enum { WAIT_STEP_MS = 50, INTERRUPTED_PATIENCE_MS = 10000 };
 
 /* ---- Output ---- */
 
-/* A session that must end waits no more than one step for room. */
+/* A message cannot be abandoned half way, so only disconnecting can interrupt this wait. */
+static uint64_t patience_ms(const session *self)
+{
+    if (watch_ending(self)) return WAIT_STEP_MS;
+    return MIN(self->server->options.stall_timeout_ms,
+               watch_interrupt(self) ? INTERRUPTED_PATIENCE_MS : UINT32_MAX);
+}
+
 static bool send_all(session *self)
 {
     uint64_t stalled_ms = 0;
@@ -23,9 +34,7 @@ static bool send_all(session *self)
         sent += (size_t)taken;
         stalled_ms = taken ? 0 : stalled_ms + WAIT_STEP_MS;
         if (taken) continue;
-        if (stalled_ms > self->server->options.stall_timeout_ms ||
-            (stalled_ms > WAIT_STEP_MS && watch_ending(self)))
-            return false;
+        if (stalled_ms > patience_ms(self)) return false;
         transport_await_room(&self->transport, WAIT_STEP_MS);
     }
     return true;
@@ -81,23 +90,62 @@ bool stream_fail(session *self, tenon_status status, const char *format, ...)
 
 /* ---- Input ---- */
 
+/* Gives back the pages below this call, which compiling may have touched. */
+static __attribute__((noinline)) void release_stack(void)
+{
+    enum { MARGIN_BYTES = 8192 };
+    uintptr_t page = (uintptr_t)sysconf(_SC_PAGESIZE);
+    uintptr_t end = ((uintptr_t)__builtin_frame_address(0) - MARGIN_BYTES) / page * page;
+    pthread_attr_t attributes;
+    void *low;
+    size_t size;
+
+    if (pthread_getattr_np(pthread_self(), &attributes) != 0) return;
+    if (pthread_attr_getstack(&attributes, &low, &size) == 0 && end > (uintptr_t)low &&
+        end - (uintptr_t)low < size)
+        madvise(low, end - (uintptr_t)low, MADV_DONTNEED);
+    pthread_attr_destroy(&attributes);
+}
+
+void stream_rest(session *self)
+{
+    if (self->conn) tenon_rest(self->conn);
+    if (!stream_has_input(self)) {
+        wire_free(&self->in);
+        self->in_at = 0;
+    }
+    wire_free(&self->out);
+    release_stack();
+}
+
 /* The buffer grows only as bytes arrive, so a length that lies costs nothing. */
-static bool read_more(session *self)
+static ssize_t read_some(session *self)
 {
     wire_buffer *in = &self->in;
     size_t left = in->size - self->in_at;
     bool was_full = in->size && in->size + 1 >= in->capacity;
 
-    if (!stream_flush(self)) return false;
     if (self->in_at) memmove(in->data, in->data + self->in_at, left);
     in->size = left;
     self->in_at = 0;
     char *room = wire_reserve(in, was_full && self->conn ? BULK_BYTES : LEAST_READ_BYTES);
 
     if (!room) return stream_fail(self, TENON_OUT_OF_MEMORY, "out of memory");
-    size_t size = self->transport.methods->read(&self->transport, room, in->capacity - left - 1);
+    ssize_t size = self->transport.methods->read(&self->transport, room, in->capacity - left - 1);
 
-    in->size += size;
+    if (size > 0) in->size += (size_t)size;
+    return size;
+}
+
+static bool read_more(session *self)
+{
+    ssize_t size;
+
+    if (!stream_flush(self)) return false;
+    while ((size = read_some(self)) < 0) {
+        stream_rest(self);
+        transport_await_input(&self->transport, -1, -1);
+    }
     return size > 0;
 }
 

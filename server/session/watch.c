@@ -24,11 +24,6 @@ void watch_wake_supervisor(const tenon_server *server)
     eventfd_write(server->bell, 1);
 }
 
-static session_interrupt interrupt_of(const session *self)
-{
-    return atomic_load_explicit(&self->watch.interrupt, memory_order_relaxed);
-}
-
 static void set_interrupt(session *self, session_interrupt interrupt)
 {
     atomic_store_explicit(&self->watch.interrupt, interrupt, memory_order_relaxed);
@@ -40,12 +35,14 @@ void watch_enter(session *self, session_phase phase, int64_t timeout_ms)
     uint64_t deadline_ns = timeout_ms ? watch_now_ns() + (uint64_t)timeout_ms * NS_PER_MS : 0;
 
     pthread_mutex_lock(&watch->mutex);
-    if (phase != watch->phase || interrupt_of(self) == INTERRUPT_TIMEOUT)
+    if (phase != watch->phase || watch_interrupt(self) == INTERRUPT_TIMEOUT)
         set_interrupt(self, INTERRUPT_NONE);
     watch->phase_serial += phase != watch->phase;
     watch->phase = phase;
     watch->deadline_ns = deadline_ns;
     pthread_mutex_unlock(&watch->mutex);
+    if (phase == PHASE_IDLE && atomic_load_explicit(&self->server->stops_ns, memory_order_relaxed))
+        watch_end(self, TENON_ADMIN_SHUTDOWN);
     /* Pairs with the supervisor, which sets this to UINT64_MAX before it looks at the sessions. */
     if (deadline_ns && deadline_ns < atomic_load(&self->server->wakes_ns))
         watch_wake_supervisor(self->server);
@@ -53,14 +50,14 @@ void watch_enter(session *self, session_phase phase, int64_t timeout_ms)
 
 tenon_status watch_check(session *self)
 {
-    if (TENON_LIKELY(!interrupt_of(self) && !watch_ending(self))) return TENON_OK;
+    if (TENON_LIKELY(!watch_interrupt(self) && !watch_ending(self))) return TENON_OK;
     return tenon_raise(self->conn, TENON_QUERY_CANCELED, "the statement was cancelled");
 }
 
 void watch_explain_cancel(session *self)
 {
     pthread_mutex_lock(&self->watch.mutex);
-    session_interrupt cause = interrupt_of(self);
+    session_interrupt cause = watch_interrupt(self);
 
     set_interrupt(self, INTERRUPT_NONE);
     pthread_mutex_unlock(&self->watch.mutex);
@@ -140,7 +137,7 @@ uint64_t watch_inspect(session *self, uint64_t now_ns)
 
     if (watch->phase == PHASE_BUSY) {
         check_client(self);
-        if (interrupt_of(self) || watch_ending(self)) {
+        if (watch_interrupt(self) || watch_ending(self)) {
             tenon_cancel(self->conn);
             next_ns = now_ns + REPEAT_NS;
         }

@@ -18,6 +18,11 @@ tenon_status watch_check(session *self);
 /* Says in the connection's query_canceled what caused it, and so settles that interrupt. */
 void watch_explain_cancel(session *self);
 
+static inline session_interrupt watch_interrupt(const session *self)
+{
+    return atomic_load_explicit(&self->watch.interrupt, memory_order_relaxed);
+}
+
 static inline tenon_status watch_ending(const session *self)
 {
     return atomic_load_explicit(&self->watch.ending, memory_order_relaxed);
@@ -26,11 +31,11 @@ static inline tenon_status watch_ending(const session *self)
 /* ---- On any thread ---- */
 
 void watch_cancel(tenon_server *server, int32_t process_id, int32_t cancel_key);
+void watch_end(session *self, tenon_status reason);
 
 /* ---- On the supervisor's ---- */
 
 session_phase watch_phase(session *self);
-void watch_end(session *self, tenon_status reason);
 
 /* Acts on what is overdue. Returns when to look again at the latest, or UINT64_MAX. */
 uint64_t watch_inspect(session *self, uint64_t now_ns);

@@ -51,7 +51,7 @@ static tenon_status take_member(const wire_context *context, wire_reader *in, ch
 static tenon_status write_member(const wire_context *context, wire_buffer *out, tenon_type type,
                                  tenon_text text)
 {
-    tenon_value value;
+    tenon_value value = {0};
 
     TENON_TRY(wire_read(context, FORMAT_TEXT, type, text, &value));
     return binary_write_field(context, out, type, &value);

@@ -4,15 +4,13 @@
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <sys/socket.h>
+#include <sys/time.h>
 
-static size_t read_plain(transport *self, char *bytes, size_t capacity)
+static ssize_t read_plain(transport *self, char *bytes, size_t capacity)
 {
-    for (;;) {
-        ssize_t size = recv(self->socket, bytes, capacity, 0);
+    ssize_t size = recv(self->socket, bytes, capacity, 0);
 
-        if (size >= 0) return (size_t)size;
-        if (errno != EINTR) return 0;
-    }
+    return size >= 0 || errno == EAGAIN || errno == EINTR ? size : 0;
 }
 
 static ssize_t write_plain(transport *self, const char *bytes, size_t size)
@@ -38,18 +36,20 @@ transport transport_plain(int socket)
     static const transport_methods plain = {read_plain, write_plain, has_nothing_buffered,
                                             finish_plain};
 
+    setsockopt(socket, SOL_SOCKET, SO_RCVTIMEO, &(struct timeval){TRANSPORT_LULL_MS / 1000, 0},
+               sizeof(struct timeval));
     return (transport){&plain, socket, NULL};
 }
 
-bool transport_await_input(const transport *self, int bell)
+transport_event transport_await_input(const transport *self, int bell, int timeout_ms)
 {
     struct pollfd events[] = {{self->socket, POLLIN, 0}, {bell, POLLIN, 0}};
     eventfd_t rings;
 
-    if (self->methods->has_buffered(self)) return true;
-    poll(events, 2, -1);
+    if (self->methods->has_buffered(self)) return TRANSPORT_INPUT;
+    poll(events, 2, timeout_ms);
     if (events[1].revents) eventfd_read(bell, &rings);
-    return events[0].revents != 0;
+    return events[0].revents ? TRANSPORT_INPUT : events[1].revents ? TRANSPORT_BELL : TRANSPORT_LULL;
 }
 
 void transport_await_room(const transport *self, int timeout_ms)

@@ -7,11 +7,13 @@
 #include <stddef.h>
 #include <sys/types.h>
 
+enum { TRANSPORT_LULL_MS = 1000 };
+
 typedef struct transport transport;
 
 typedef struct transport_methods {
-    /* Waits for at least one byte. Gives 0 if none will ever come. */
-    size_t (*read)(transport *self, char *bytes, size_t capacity);
+    /* Gives at least one byte, or 0 if none will ever come, or -1 after TRANSPORT_LULL_MS without. */
+    ssize_t (*read)(transport *self, char *bytes, size_t capacity);
     /* Never waits. Gives the bytes taken, which may be none, or -1 if the client has gone. */
     ssize_t (*write)(transport *self, const char *bytes, size_t size);
     bool (*has_buffered)(const transport *self); /* input that the socket no longer shows */
@@ -27,8 +29,10 @@ struct transport {
 
 transport transport_plain(int socket);
 
-/* Waits for input, or until the eventfd `bell` has been written. Returns whether there is input. */
-bool transport_await_input(const transport *self, int bell);
+typedef enum transport_event { TRANSPORT_INPUT, TRANSPORT_BELL, TRANSPORT_LULL } transport_event;
+
+/* Waits for input, or until the eventfd `bell` is written. That and the timeout may be -1. */
+transport_event transport_await_input(const transport *self, int bell, int timeout_ms);
 
 void transport_await_room(const transport *self, int timeout_ms);
 

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # `tenon serve`, with psql as its client.
+# shellcheck disable=SC2317 # `holds` calls the functions
 fixtures=$PWD/tests/server
 # shellcheck source=tests/cli/common.sh
 source tests/cli/common.sh

@@ -17,13 +17,13 @@ typedef struct peer {
 } peer;
 
 /* The pieces have many sizes, so that messages are cut in every place. */
-static size_t read_piece(transport *self, char *bytes, size_t capacity)
+static ssize_t read_piece(transport *self, char *bytes, size_t capacity)
 {
     wire_reader *sent = &((peer *)self->state)->sent;
     size_t size = MIN(MIN(capacity, sent->left), sent->left * 31 % 61 + 1);
 
     memcpy(bytes, wire_take(sent, size).data, size);
-    return size;
+    return (ssize_t)size;
 }
 
 static ssize_t write_all(transport *self, const char *bytes, size_t size)

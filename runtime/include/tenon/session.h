@@ -75,6 +75,9 @@ typedef struct tenon_served {
 /* Tells the connection that it has a server. The result lasts until it disconnects; or is NULL. */
 TENON_API const tenon_served *tenon_begin_serving(tenon_connection *conn, int32_t process_id);
 
+/* Outside a transaction, gives back the memory kept for later statements, and the last result. */
+TENON_API void tenon_rest(tenon_connection *conn);
+
 typedef void tenon_notification_visitor(void *context, int32_t sender, const char *channel,
                                         const char *payload);
 

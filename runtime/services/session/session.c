@@ -1,5 +1,6 @@
 #include "runtime/services/session/session.h"
 
+#include "runtime/base/memory/region.h"
 #include "runtime/mvcc/transaction/sequence.h"
 #include "runtime/mvcc/transaction/transaction.h"
 
@@ -72,6 +73,30 @@ const char *tenon_search_path(const tenon_connection *conn)
 bool tenon_transaction_failed(const tenon_connection *conn)
 {
     return transaction_has_failed(connection_of(conn));
+}
+
+void tenon_rest(tenon_connection *conn)
+{
+    connection *self = connection_of(conn);
+    tenon_region *regions[] = {&conn->scratch,
+                               &conn->held,
+                               &conn->deltas.memory,
+                               &self->transaction.memory,
+                               &self->transaction.result_scratch,
+                               &self->transaction.result_held};
+
+    if (tenon_in_transaction(conn)) return;
+    conn->result = (tenon_rows){0};
+    for (size_t i = 0; i < sizeof regions / sizeof(tenon_region *); i++)
+        region_release(regions[i], conn->heap);
+    if (conn->writes)
+        heap_free(conn->heap, conn->writes, conn->write_capacity * sizeof *conn->writes);
+    conn->writes = NULL;
+    conn->write_capacity = 0;
+    /* The end of a transaction does the rest. */
+    if (transaction_start(self, TENON_SNAPSHOT, TRANSACTION_IMPLICIT) != TENON_OK) return;
+    self->garbage.shrink_is_due = true;
+    transaction_rollback(self, TENON_OK);
 }
 
 void tenon_discard_sequences(tenon_connection *conn)
