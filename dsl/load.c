@@ -78,7 +78,8 @@ builder build_declarations(const interpreter *state)
     catalog_place_names(out.model);
     LIST_EACH (phrase, state->declarations)
         if (phrase->word->role == WORD_SQL && !phrase->continued) build_sql(&out, state, phrase);
-    refuse_system_schemas(&out);
+    /* Without a reader of SQL, the text has been printed from a catalog. */
+    if (state->program.read_sql) refuse_system_schemas(&out);
     bool whole = out.found->error_count == before + out.option_errors;
     catalog_validate(out.model, out.found);
     out.has_all_names = whole && out.model->sound_but_for_keys;

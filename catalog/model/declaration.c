@@ -36,6 +36,6 @@ const char *catalog_key(arena *memory, catalog_declaration declared)
 #define NAMESPACE(kind, list, word) [kind] = (word),
     static const char *const namespaces[DECLARED_KINDS] = {EACH_LIST(NAMESPACE)};
 
-    if (declared.kind == DECLARED_C) return "functions C";
+    if (declared.kind == DECLARED_C) return CATALOG_KEY_OF_C;
     return arena_format(memory, "%s %s", namespaces[declared.kind], declared.name->text);
 }

@@ -41,6 +41,8 @@ catalog_declarations catalog_list(arena *memory, const catalog *model);
 /* Appends to the catalog's list of that kind. */
 void catalog_add(catalog *model, catalog_declaration declared);
 
+#define CATALOG_KEY_OF_C "functions C"
+
 /* As tenon_declaration.name: "relation orders", "type state" or "procedure pay". */
 const char *catalog_key(arena *memory, catalog_declaration declared);
 

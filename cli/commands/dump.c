@@ -54,7 +54,9 @@ static bool dump_table(dumper *self, const catalog_table *table)
 
 static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db)
 {
-    const catalog *model = jit->schema.model;
+    jit_version *version = keeper_latest(&jit->keeper);
+    const catalog *model = version->schema.model;
+    size_t count = model->tables.count;
     io_task task = {.memory = given->memory};
     dumper self = {given->memory,
                    jit,
@@ -71,9 +73,10 @@ static bool dump_tables(const cli_arguments *given, tenon_jit *jit, tenon_db *db
     if (drafted) identities_describe_sequences(&self.identities, self.conn, model);
     drafted = drafts_finish(
         &self.output, drafted && identities_draft(&self.output, self.folder, &self.identities));
+    jit_version_release(version);
     if (!cli_task_succeeded(&task) || !drafted) return false;
     printf("dumped %" PRIu64 " row%s of %zu table%s to \"%s\"\n", self.rows, cli_plural(self.rows),
-           model->tables.count, cli_plural(model->tables.count), self.folder);
+           count, cli_plural(count), self.folder);
     return true;
 }
 

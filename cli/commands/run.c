@@ -34,7 +34,7 @@ static bool run_setup_statement(tenon_jit *jit, tenon_connection *conn, const sq
     tenon_jit_statement *statement;
     tenon_error error;
     char *report;
-    tenon_status status = jit_prepare(jit, NULL, sql, &statement, &error, &report);
+    tenon_status status = jit_prepare(jit, NULL, NULL, sql, &statement, &error, &report);
 
     if (!cli_succeeded(status, &error, report)) return false;
     status = tenon_jit_execute(statement, conn, NULL, 0, NULL);

@@ -83,11 +83,23 @@ static void print_success(const printer *self, const shell_report *report)
         printf("ok, %" PRIu64 " row%s\n", count, cli_plural(count));
 }
 
+static void print_notices(const shell_report *report)
+{
+    const tenon_jit_notice *notice;
+
+    for (size_t i = 0; (notice = tenon_jit_result_notice(report->result, i)); i++) {
+        fprintf(cli_errors(), "notice: %s\n", notice->message);
+        if (notice->detail) fprintf(cli_errors(), "detail: %s\n", notice->detail);
+        if (notice->hint) fprintf(cli_errors(), "hint: %s\n", notice->hint);
+    }
+}
+
 static void print_report(void *context, const shell_report *report)
 {
     printer *self = context;
 
     self->failed |= report->state == SHELL_ERROR;
+    if (report->state == SHELL_OK) print_notices(report);
     if (self->format == FORMAT_JSON)
         print_json(report);
     else if (report->state == SHELL_ERROR)
@@ -154,8 +166,7 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     shell *connections = shell_create(jit, db, print_report, &out);
     watch_list watches = {jit, db, out.format == FORMAT_CSV ? stderr : stdout,
                           .as_json = out.format == FORMAT_JSON};
-    backslash_state settings = {.schema = &jit->schema,
-                                .db = db,
+    backslash_state settings = {.db = db,
                                 .connections = connections,
                                 .watches = &watches,
                                 .out = out.format == FORMAT_TABLE ? stdout : stderr};
@@ -167,8 +178,10 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
     input->context = &settings;
     input->news = shell_news(connections);
     interrupt_watch(connections, input->interactive);
+    jit_version *first = shell_version(connections);
+
     if (input->input == STDIN_FILENO)
-        input->terminal = prompt_open(given->memory, jit->schema.model);
+        input->terminal = prompt_open(given->memory, first->schema.model);
     if (input->terminal)
         fputs("Tenon " TENON_VERSION ". End SQL with a semicolon; \\? lists the commands.\n",
               stderr);
@@ -176,6 +189,7 @@ static bool run_script(const cli_arguments *given, tenon_jit *jit, tenon_db *db,
         going = run_next(input, &statement, &settings, &out) && !ferror(stdout) &&
                 !(out.failed && given->values[OPTION_BAIL]) && survives_interrupt(input);
     prompt_close(input->terminal);
+    jit_version_release(first);
     if (input->interactive && !settings.quitting) fputc('\n', cli_errors());
     if (going && shell_waiting_step(connections))
         cli_complain("the script ends while step %zu is waiting", shell_waiting_step(connections));

@@ -166,11 +166,15 @@ bool backslash_run(backslash_state *state, const sql_text *line)
 {
     tenon_error error;
     char *report;
+    jit_version *version = shell_version(state->connections);
+
+    state->schema = &version->schema;
     tenon_status status =
         jit_run_job(NULL, dispatch, &(request){.state = state, .line = line}, &error, &report);
 
     jit_statistics_close(state->statistics);
     state->statistics = NULL;
+    jit_version_release(version);
     fflush(state->out);
     return cli_succeeded(status, &error, report);
 }

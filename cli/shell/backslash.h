@@ -6,7 +6,7 @@
 #include "cli/shell/watch.h"
 
 typedef struct backslash_state {
-    const jit_schema *schema;
+    const jit_schema *schema; /* while a command runs */
     tenon_db *db;
     struct jit_statistics *statistics; /* while a command uses them */
     FILE *out;

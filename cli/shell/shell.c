@@ -316,12 +316,23 @@ size_t shell_blocking_step(shell *self, const script_statement *statement)
     return one ? one->step : 0;
 }
 
-const char *shell_search_path(const shell *self)
+static tenon_connection *idle_main(const shell *self)
 {
     const session *one =
         find_session(self, &(script_statement){"main", .label_size = strlen("main")});
 
-    return one && !one->step ? tenon_search_path(one->conn) : NULL;
+    return one && !one->step ? one->conn : NULL;
+}
+
+const char *shell_search_path(const shell *self)
+{
+    return idle_main(self) ? tenon_search_path(idle_main(self)) : NULL;
+}
+
+jit_version *shell_version(const shell *self)
+{
+    return idle_main(self) ? jit_version_acquire(jit_refresh(self->jit, idle_main(self)))
+                           : keeper_latest(&self->jit->keeper);
 }
 
 size_t shell_waiting_step(shell *self)
@@ -372,7 +383,8 @@ bool shell_run(shell *self, const script_statement *statement)
     one->timed = tenon_lock_timeout(one->conn) > 0;
     sql.postgresql_rules = tenon_postgresql_rules(one->conn);
     sql.search_path = tenon_search_path(one->conn);
-    if (jit_prepare(self->jit, self->db, &sql, &one->statement, &error, &one->mistakes)) {
+    if (jit_prepare(self->jit, jit_refresh(self->jit, one->conn), self->db, &sql, &one->statement,
+                    &error, &one->mistakes)) {
         one->status = jit_refuse(one->conn, &error);
     } else {
         start(self, one);

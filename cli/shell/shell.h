@@ -59,5 +59,6 @@ void shell_cancel(shell *self);
 
 /* That of the connection without a label, until its next statement; NULL for the default. */
 const char *shell_search_path(const shell *self);
+jit_version *shell_version(const shell *self); /* likewise, or else the latest; acquired */
 
 #endif

@@ -163,8 +163,7 @@ static void add_declared_index(arena *memory, plan_relation *relation,
 static void add_table(arena *memory, plan_schema *schema, const sql_table *table)
 {
     const catalog_table *declared = table->declared;
-    plan_relation *relation =
-        plan_add_relation(memory, schema, declared->name.text, RELATION_TABLE);
+    plan_relation *relation = plan_add_relation(memory, schema, declared->name.text, RELATION_BASE);
 
     relation->table = table;
     relation->shown_count = declared->columns.count;

@@ -80,7 +80,7 @@ typedef LIST(plan_sequence) plan_sequences;
 
 /* In the order of tenon_relation_kind, which describes them. */
 typedef enum plan_relation_kind {
-    RELATION_TABLE,
+    RELATION_BASE, /* a table */
     RELATION_ROWS,
     RELATION_GROUPS,
     RELATION_COMMUTING

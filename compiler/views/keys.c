@@ -46,7 +46,7 @@ static sql_source *source_to_key(const key_planner *self, const sql_exprs *conju
     if (!source || !prober || prober == source || key->kind == SQL_COLUMN ||
         tree_has_subquery(key) || !tree_reads_only(self->memory, source, key))
         return NULL;
-    if (source->relation->kind != RELATION_TABLE && source->relation->kind != RELATION_ROWS)
+    if (source->relation->kind != RELATION_BASE && source->relation->kind != RELATION_ROWS)
         return NULL;
     if (source->padded && source != self->joined) return NULL;
     return equates_column(conjuncts, source, prober) ? NULL : source;

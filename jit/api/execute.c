@@ -19,6 +19,7 @@ struct tenon_jit_result {
     tenon_rows rows;
     uint64_t row_count;
     bool rolled_back;
+    jit_notices notices;
 };
 
 tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error)
@@ -32,7 +33,7 @@ tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error)
 static tenon_status check_use(const tenon_jit_statement *statement, tenon_connection *conn,
                               size_t count, tenon_error *error)
 {
-    if (tenon_program_of(conn) != statement->jit->program)
+    if (tenon_origin_of(conn) != statement->jit->program)
         return tenon_error_set(error, TENON_INVALID_PARAMETER_VALUE,
                                "the connection's database belongs to another program");
     return jit_check_count(statement, count, error);
@@ -110,7 +111,9 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
     if (check_use(statement, conn, count, &error) != TENON_OK) return jit_refuse(conn, &error);
     if (!statement->routine) return run_command(result, conn);
     uint64_t polls = conn->polls;
-    tenon_status status = run_best(statement, conn, arguments, &result->rows);
+    tenon_status status = statement->routine == &jit_definition
+                              ? jit_define(statement, conn, &result->notices)
+                              : run_best(statement, conn, arguments, &result->rows);
 
     jit_note_work(statement, conn->polls - polls);
     TENON_TRY(status);
@@ -124,19 +127,28 @@ tenon_status tenon_jit_execute(const tenon_jit_statement *statement, tenon_conne
 {
     tenon_jit_result made = {.statement = statement, .conn = conn};
 
-    if (!result) return run(&made, conn, arguments, count);
-
     /* The result is allocated first, since a statement that has committed must not then fail. */
-    *result = malloc(sizeof made);
-    if (!*result) return jit_out_of_memory(tenon_error_of(conn));
+    if (result && !(*result = malloc(sizeof made))) return jit_out_of_memory(tenon_error_of(conn));
     tenon_status status = run(&made, conn, arguments, count);
-    if (status == TENON_OK) {
+
+    if (result && status == TENON_OK) {
         **result = made;
-    } else {
+        return status;
+    }
+    if (made.notices.memory) arena_destroy(made.notices.memory);
+    if (result) {
         free(*result);
         *result = NULL;
     }
     return status;
+}
+
+/* Without memory for the latest schema, a statement finds that out when it runs. */
+const jit_version *jit_refresh(const tenon_jit *jit, tenon_connection *conn)
+{
+    if (tenon_origin_of(conn) != jit->program) return NULL;
+    tenon_refresh_schema(conn);
+    return jit_version_on(jit, conn);
 }
 
 static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, tenon_db *db,
@@ -147,8 +159,9 @@ static inline tenon_status prepare_for(tenon_jit *jit, tenon_connection *conn, t
                      .parameter_kinds = parameter_kinds, .search_path = tenon_search_path(conn)};
     tenon_error error;
 
-    return jit_prepare(jit, db, &text, statement, &error, report) ? jit_refuse(conn, &error)
-                                                                  : TENON_OK;
+    return jit_prepare(jit, jit_refresh(jit, conn), db, &text, statement, &error, report)
+               ? jit_refuse(conn, &error)
+               : TENON_OK;
 }
 
 tenon_status tenon_jit_prepare_for(tenon_jit *jit, tenon_connection *conn, const char *sql,
@@ -168,7 +181,7 @@ tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const ch
 tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char *sql,
                              const tenon_value *arguments, size_t count, tenon_jit_result **result)
 {
-    tenon_db *db = tenon_program_of(conn) == jit->program ? tenon_db_of(conn) : NULL;
+    tenon_db *db = tenon_origin_of(conn) == jit->program ? tenon_db_of(conn) : NULL;
     tenon_jit_statement *statement;
 
     if (result) *result = NULL;
@@ -197,6 +210,7 @@ tenon_status tenon_jit_call(tenon_jit *jit, tenon_connection *conn, const char *
 
 typedef struct load_request {
     tenon_jit *jit;
+    const jit_version *version;
     const compiler_load_target *targets;
     size_t count;
     bool heavy;
@@ -206,7 +220,7 @@ typedef struct load_request {
 static tenon_status compile_load(void *context, diagnostics *found, tenon_error *error)
 {
     load_request *request = context;
-    const compiler_unit *unit = compiler_load(found->memory, request->jit->schema.planned,
+    const compiler_unit *unit = compiler_load(found->memory, request->version->schema.planned,
                                               request->targets, request->count);
 
     return jit_plan_acquire(request->jit->plans, unit->source,
@@ -217,7 +231,7 @@ static tenon_status compile_load(void *context, diagnostics *found, tenon_error 
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load)
 {
-    load_request request = {jit, targets, count, heavy, NULL};
+    load_request request = {jit, jit_version_on(jit, conn), targets, count, heavy, NULL};
     tenon_status status = jit_run_job(NULL, compile_load, &request, tenon_error_of(conn), NULL);
 
     if (status == TENON_OK) status = jit_plan_run(request.plan, conn, load, NULL);
@@ -269,9 +283,15 @@ tenon_value tenon_jit_result_value(const tenon_jit_result *result, size_t row, s
                            (const char *)result->rows.rows + row * shape->size);
 }
 
+const tenon_jit_notice *tenon_jit_result_notice(const tenon_jit_result *result, size_t index)
+{
+    return index < result->notices.all.count ? &result->notices.all.items[index] : NULL;
+}
+
 void tenon_jit_result_free(tenon_jit_result *result)
 {
     if (!result) return;
+    if (result->notices.memory) arena_destroy(result->notices.memory);
     tenon_jit_statement_free(result->owned);
     free(result);
 }

@@ -51,7 +51,8 @@ static tenon_status find_target(void *context, diagnostics *found, tenon_error *
 tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn, const sql_command *copy,
                              tenon_type *types, tenon_load *load)
 {
-    load_search search = {jit->schema.model, copy, .types = types};
+    const jit_version *version = jit_version_acquire(jit_refresh(jit, conn));
+    load_search search = {version->schema.model, copy, .types = types};
     arena *memory = arena_create();
     tenon_error *error = tenon_error_of(conn);
     tenon_status status =
@@ -59,5 +60,6 @@ tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn, const sql_c
 
     if (status == TENON_OK) status = jit_load(jit, conn, &search.target, 1, false, load);
     arena_destroy(memory);
+    jit_version_release(version);
     return status;
 }

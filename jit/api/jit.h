@@ -2,22 +2,10 @@
 #ifndef JIT_API_JIT_H
 #define JIT_API_JIT_H
 
-#include "compiler/compiler.h"
-#include "dsl/dsl.h"
-#include "jit/base/memory.h"
-#include "jit/cache/plans.h"
+#include "jit/base/job.h"
 #include "jit/cache/shapes.h"
+#include "jit/schema/keeper.h"
 #include "jit/tcc/tcc.h"
-
-enum { JIT_SERVICE_COUNT = SERVICE_VERIFY + 1 };
-
-/* DSL files, loaded, bound and planned. It never changes. */
-typedef struct jit_schema {
-    arena *memory;
-    const catalog *model;
-    const compiler_schema *planned;
-    dsl_workloads workloads;
-} jit_schema;
 
 /* `name` prefixes C names. After a success, the caller destroys `schema->memory`. */
 tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_t count,
@@ -25,48 +13,47 @@ tenon_status jit_schema_load(jit_schema *schema, const char *const *paths, size_
                              char **report);
 
 struct tenon_jit {
+    schema_keeper keeper; /* first, so that a pointer to it is one to this */
+    /* As it was opened. A database may have a later version. */
     jit_schema schema;
+    const tenon_program *program;
     tenon_jit_options options;
     jit_plans *plans;
     jit_shapes *templates;
-    const tenon_program *program; /* `own_program`, or one compiled ahead of time */
-    tenon_program own_program;
-    jit_code descriptors;
-    /* Each is NULL until its first use, and then held for good. */
-    _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
-    _Atomic(tenon_jit_statement *) *calls; /* one for each procedure */
+    _Atomic(tenon_jit_statement *) *calls; /* one for each procedure of `schema` */
 };
+
+/*
+ * The version that a connection to one of the JIT's databases has now. It lasts until the
+ * connection next takes up a schema, unless it is acquired.
+ */
+static inline const jit_version *jit_version_on(const tenon_jit *jit, const tenon_connection *conn)
+{
+    return jit_version_of(jit->keeper.origin, tenon_program_of(conn));
+}
+
+/*
+ * Between statements, has the connection take up the latest schema, and gives that version as
+ * jit_version_on does. It is NULL if the database is of another program.
+ */
+const jit_version *jit_refresh(const tenon_jit *jit, tenon_connection *conn);
 
 /* tenon_jit_open, for the text of one DSL file. `name` stands for it in messages. */
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error);
 
-#define JIT_SQL_PATH "<sql>" /* what messages call SQL that is in no file */
-
-/* Work for the compiler, in memory that ends with it. Any mistake in `found` makes it a failure. */
-typedef tenon_status (*jit_job)(void *context, diagnostics *found, tenon_error *error);
-
-/* Runs `job` under the guard of `memory`, or with NULL of an arena of its own. */
-tenon_status jit_run_job(arena *memory, jit_job job, void *context, tenon_error *error,
+/*
+ * tenon_jit_prepare, for SQL that has a place in a file. A `version` of NULL stands for the latest.
+ * `db` is NULL, or the database of this program on which the statement is about to run once.
+ */
+tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, tenon_db *db,
+                         const sql_text *sql, tenon_jit_statement **statement, tenon_error *error,
                          char **report);
 
-/* A job that gives its context, a tenon_jit, a program of its own for its schema. */
-tenon_status jit_make_program(void *context, diagnostics *found, tenon_error *error);
-
-/* Sets a member of a tenon_error. It cuts between characters, and leaves out a final newline. */
-#define JIT_SET_TEXT(member, text) jit_copy_text(member, sizeof(member), text)
-void jit_copy_text(char *target, size_t capacity, const char *text);
-
-/*
- * tenon_jit_prepare, for SQL that has a place in a file. `db` is NULL, or the database of this
- * program on which the statement is about to run once.
- */
-tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
-                         tenon_jit_statement **statement, tenon_error *error, char **report);
-
 /* The same by the full path, which uses no template. With a `shape`, it makes one's statement. */
-tenon_status jit_compile(tenon_jit *jit, const sql_text *sql, const sql_shape *shape,
-                         tenon_jit_statement **statement, tenon_error *error, char **report);
+tenon_status jit_compile(tenon_jit *jit, const jit_version *version, const sql_text *sql,
+                         const sql_shape *shape, tenon_jit_statement **statement,
+                         tenon_error *error, char **report);
 
 jit_shapes *jit_templates_create(void); /* NULL without memory */
 
@@ -78,7 +65,10 @@ tenon_status jit_refuse(tenon_connection *conn, const tenon_error *error);
 
 const tenon_connection *jit_result_connection(const tenon_jit_result *result);
 
-/* Inserts all that `load` yields, as one statement. With `heavy`, it waits for LLVM. */
+/*
+ * Inserts all that `load` yields, as one statement. The tables are those of the connection's
+ * version. With `heavy`, it waits for LLVM.
+ */
 tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_load_target *targets,
                       size_t count, bool heavy, tenon_load *load);
 
@@ -93,7 +83,7 @@ typedef struct jit_subscription_request {
 tenon_status jit_subscribe(tenon_jit *jit, tenon_db *db, const jit_subscription_request *request,
                            tenon_subscription **subscription, tenon_error *error, char **report);
 
-bool jit_is_command(const tenon_jit_statement *statement); /* such as `begin` */
+bool jit_is_command(const tenon_jit_statement *statement); /* such as `begin`: it counts no rows */
 
 tenon_type jit_type(data_type type);
 data_type jit_data_type(tenon_type type);

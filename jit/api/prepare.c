@@ -2,6 +2,7 @@
 #include "jit/api/statement.h"
 
 #include "catalog/base/source.h"
+#include "compiler/define/define.h"
 #include "compiler/functions/trace.h"
 #include "compiler/parse/explain.h"
 #include "jit/api/statistics.h"
@@ -20,6 +21,8 @@ typedef struct variant_work {
 
 typedef struct preparation {
     tenon_jit_statement *statement;
+    const jit_version *version; /* NULL for the latest */
+    bool is_follow_up;
     sql_text sql;
     const sql_shape *shape; /* for a template */
     const char *name;       /* of the procedure to call */
@@ -153,7 +156,7 @@ static void keep_command(void *context)
 
 static const compiler_schema *schema_of(const preparation *work, arena *memory)
 {
-    return jit_informed_schema(memory, &work->statement->jit->schema,
+    return jit_informed_schema(memory, &work->statement->version->schema,
                                work->variant ? work->variant->statistics : NULL);
 }
 
@@ -183,13 +186,29 @@ static bool check_text(sql_text *sql, diagnostics *found)
     return source_check_sql(sql, found);
 }
 
+static void keep_definition(void *context)
+{
+    const preparation *work = context;
+    tenon_jit_statement *statement = work->statement;
+
+    statement->routine = &jit_definition;
+    statement->source.size = work->sql.size;
+    statement->source.text = arena_string(statement->memory, work->sql.text, work->sql.size);
+}
+
 static tenon_status compile_sql(void *context, diagnostics *found, tenon_error *error)
 {
     preparation *work = context;
-    const jit_schema *schema = &work->statement->jit->schema;
+    const jit_schema *schema = &work->statement->version->schema;
     sql_command command = {0};
 
     if (!check_text(&work->sql, found)) return TENON_SYNTAX_ERROR;
+    if (!work->is_follow_up)
+        work->statement->tag = define_classify(found->memory, work->sql.text, work->sql.size).tag;
+    if (work->statement->tag)
+        return arena_guard(work->statement->memory, keep_definition, work)
+                   ? TENON_OK
+                   : jit_out_of_memory(error);
     if (!sql_parse_command(found->memory, schema->model, &work->sql, &command, found))
         return TENON_SYNTAX_ERROR;
     if (command.kind != COMMAND_NONE) {
@@ -218,17 +237,21 @@ static tenon_status compile_call(void *context, diagnostics *found, tenon_error 
 {
     preparation *work = context;
     tenon_jit_statement *statement = work->statement;
-    const jit_schema *schema = &statement->jit->schema;
+    const jit_schema *schema = &statement->version->schema;
+    const tenon_program *program = statement->version->program;
     const catalog_procedure *procedure =
         catalog_need_procedure(schema->model, (catalog_name){.text = work->name}, found);
 
     if (!procedure) return TENON_UNDEFINED_FUNCTION;
     statement->is_call = true;
-    statement->routine =
-        &statement->jit->program->procedures[CATALOG_PLACE(schema->model->procedures, procedure)];
-    if (!statement->routine->body)
-        work->unit =
-            compiler_procedure(found->memory, schema_of(work, found->memory), procedure, found);
+    /* Only a program that has not been changed lists its procedures. */
+    if (program->procedure_count)
+        statement->routine =
+            &program->procedures[CATALOG_PLACE(schema->model->procedures, procedure)];
+    if (statement->routine && statement->routine->body) return finish_routine(work, error);
+    work->unit =
+        compiler_procedure(found->memory, schema_of(work, found->memory), procedure, found);
+    if (!work->unit) return TENON_INVALID_OBJECT_DEFINITION;
     return finish_routine(work, error);
 }
 
@@ -239,7 +262,10 @@ static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
     if (report) *report = NULL;
     work.statement = malloc(sizeof *work.statement);
     if (!work.statement) return jit_out_of_memory(error);
-    *work.statement = (tenon_jit_statement){.memory = arena_create(), .jit = jit};
+    *work.statement = (tenon_jit_statement){
+        .memory = arena_create(),
+        .jit = jit,
+        .version = work.version ? jit_version_acquire(work.version) : keeper_latest(&jit->keeper)};
 
     tenon_status status = work.statement->memory ? jit_run_job(NULL, compile, &work, error, report)
                                                  : jit_out_of_memory(error);
@@ -250,18 +276,27 @@ static tenon_status prepare(tenon_jit *jit, jit_job compile, preparation work,
     return status;
 }
 
-tenon_status jit_compile(tenon_jit *jit, const sql_text *sql, const sql_shape *shape,
-                         tenon_jit_statement **statement, tenon_error *error, char **report)
+tenon_status jit_compile(tenon_jit *jit, const jit_version *version, const sql_text *sql,
+                         const sql_shape *shape, tenon_jit_statement **statement,
+                         tenon_error *error, char **report)
 {
-    return prepare(jit, compile_sql, (preparation){.sql = *sql, .shape = shape}, statement, error,
-                   report);
+    return prepare(jit, compile_sql, (preparation){.version = version, .sql = *sql, .shape = shape},
+                   statement, error, report);
+}
+
+tenon_status jit_compile_follow_up(tenon_jit *jit, const jit_version *version, const sql_text *sql,
+                                   tenon_jit_statement **statement, tenon_error *error)
+{
+    preparation work = {.version = version, .is_follow_up = true, .sql = *sql};
+
+    return prepare(jit, compile_sql, work, statement, error, NULL);
 }
 
 tenon_status tenon_jit_prepare(tenon_jit *jit, const char *sql, tenon_jit_statement **statement,
                                tenon_error *error, char **report)
 {
-    return jit_prepare(jit, NULL, &(sql_text){.text = sql, .size = strlen(sql)}, statement, error,
-                       report);
+    return jit_prepare(jit, NULL, NULL, &(sql_text){.text = sql, .size = strlen(sql)}, statement,
+                       error, report);
 }
 
 tenon_status tenon_jit_prepare_call(tenon_jit *jit, const char *name,
@@ -275,7 +310,8 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
 {
     uint64_t began_ns = jit_now_ns();
     variant_work variant = {.statistics = jit_statistics_open(db)};
-    preparation work = {.sql = statement->source,
+    preparation work = {.version = statement->version,
+                        .sql = statement->source,
                         .shape = statement->recipe ? &statement->recipe->example : NULL,
                         .name = statement->is_call ? statement->source.text : NULL,
                         .variant = &variant};
@@ -291,10 +327,12 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
     return made;
 }
 
-tenon_status jit_compile_for(tenon_jit *jit, tenon_db *db, const sql_text *sql,
-                             tenon_jit_statement **statement, tenon_error *error, char **report)
+tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version, tenon_db *db,
+                             const sql_text *sql, tenon_jit_statement **statement,
+                             tenon_error *error, char **report)
 {
-    TENON_TRY(prepare(jit, compile_sql, (preparation){.sql = *sql, .skips_guesses = db != NULL},
+    TENON_TRY(prepare(jit, compile_sql,
+                      (preparation){.version = version, .sql = *sql, .skips_guesses = db != NULL},
                       statement, error, report));
     tenon_jit_statement *guessed = *statement;
     uint64_t planning_ns;
@@ -303,7 +341,7 @@ tenon_status jit_compile_for(tenon_jit *jit, tenon_db *db, const sql_text *sql,
     guessed->source = *sql;
     *statement = jit_compile_variant(guessed, db, NULL, &planning_ns);
     tenon_jit_statement_free(guessed);
-    return *statement ? TENON_OK : jit_compile(jit, sql, NULL, statement, error, NULL);
+    return *statement ? TENON_OK : jit_compile(jit, version, sql, NULL, statement, error, NULL);
 }
 
 tenon_status jit_shared_call(tenon_jit *jit, const char *name,
@@ -318,7 +356,9 @@ tenon_status jit_shared_call(tenon_jit *jit, const char *name,
     if (!kept) {
         tenon_jit_statement *made;
 
-        TENON_TRY(tenon_jit_prepare_call(jit, name, &made, error));
+        TENON_TRY(prepare(jit, compile_call,
+                          (preparation){.version = slot ? NULL : jit->keeper.origin, .name = name},
+                          &made, error, NULL));
         /* Pairs with the load above, and with itself in a thread that loses the race. */
         if (atomic_compare_exchange_strong(slot, &kept, made))
             kept = made;
@@ -338,13 +378,15 @@ void tenon_jit_statement_free(tenon_jit_statement *statement)
     }
     jit_variants_destroy(statement->variants);
     jit_plan_release(statement->plan);
+    jit_version_release(statement->version);
     arena_destroy(statement->memory);
     free(statement);
 }
 
 bool jit_is_command(const tenon_jit_statement *statement)
 {
-    return !statement->routine;
+    return !statement->routine ||
+           (statement->routine == &jit_definition && strcmp(statement->tag, "SELECT") != 0);
 }
 
 size_t tenon_jit_parameter_count(const tenon_jit_statement *statement)

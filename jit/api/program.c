@@ -13,11 +13,12 @@
 
 typedef struct schema_request {
     jit_schema *schema;
-    const char *const *paths; /* or, if NULL, the pieces of one text */
+    const char *const *paths; /* or, if NULL, the sources of `declarations` */
     size_t count;
-    const char *const *pieces;
+    const tenon_declaration *declarations;
     const char *name;
     compiler_detect detect;
+    keeper_rule rule;
 } schema_request;
 
 static catalog *load_model(const schema_request *request, catalog **draft, diagnostics *found)
@@ -27,12 +28,12 @@ static catalog *load_model(const schema_request *request, catalog **draft, diagn
     if (request->paths)
         return dsl_load(found->memory, request->paths, request->count, define_script,
                         &request->schema->workloads, draft, found);
-    for (const char *const *piece = request->pieces; piece && *piece; piece++)
-        buffer_append(&text, *piece, strlen(*piece));
+    for (size_t i = 0; i < request->count; i++)
+        buffer_printf(&text, "%s", request->declarations[i].source);
     return dsl_load_text(found->memory, request->name, buffer_string(&text), text.size, found);
 }
 
-static tenon_status plan_schema(void *context, diagnostics *found, tenon_error *error)
+static tenon_status load_and_plan(void *context, diagnostics *found, tenon_error *error)
 {
     const schema_request *request = context;
     jit_schema *schema = request->schema;
@@ -42,8 +43,11 @@ static tenon_status plan_schema(void *context, diagnostics *found, tenon_error *
     if (draft && jit_read_functions(draft, found)) sql_bind_schema(draft, found);
     if (model && jit_read_functions(model, found)) {
         compiler_settle_views(model, found);
+        /* DDL may have broken a stored procedure, and then only its calls fail. */
         if (!found->error_count)
-            schema->planned = compiler_prepare(model, request->name, request->detect, found);
+            schema->planned =
+                (request->rule == KEEP_STORED ? compiler_prepare_storage : compiler_prepare)(
+                    model, request->name, request->detect, found);
     }
     return schema->planned ? TENON_OK : jit_out_of_memory(error);
 }
@@ -54,7 +58,7 @@ static tenon_status make_schema(schema_request *request, tenon_error *error, cha
 
     *schema = (jit_schema){.memory = arena_create()};
     if (!schema->memory) return jit_out_of_memory(error);
-    tenon_status status = jit_run_job(schema->memory, plan_schema, request, error, report);
+    tenon_status status = jit_run_job(schema->memory, load_and_plan, request, error, report);
     if (status != TENON_OK) {
         arena_destroy(schema->memory);
         *schema = (jit_schema){0};
@@ -106,6 +110,50 @@ static tenon_status refuse_program(tenon_error *error)
 }
 
 /* Plans the schema, and compiles its program unless `program` is that, compiled ahead of time. */
+static tenon_status make_origin(tenon_jit *jit, schema_request *request,
+                                const tenon_program *program, tenon_error *error, char **report)
+{
+    request->schema = &jit->schema;
+    TENON_TRY(make_schema(request, error, report));
+    schema_part *part = part_create(jit->schema.memory);
+
+    if (!part) return jit_out_of_memory(error);
+    part->model = jit->schema.model;
+    part->planned = jit->schema.planned;
+    bool is_foreign = program && (compiler_fingerprint(part->planned) != program->fingerprint ||
+                                  part->model->procedures.count != program->procedure_count);
+    tenon_status status = is_foreign
+                              ? refuse_program(error)
+                              : whole_version(part, program, NULL, &jit->keeper.origin, error);
+
+    part_release(part);
+    return status;
+}
+
+static tenon_status start(tenon_jit *jit, bool has_program, tenon_error *error)
+{
+    jit_version *origin = jit->keeper.origin;
+
+    jit->calls = calloc(jit->schema.model->procedures.count + 1, sizeof *jit->calls);
+    jit->templates = jit_templates_create();
+    if (!jit->calls || !jit->templates) return jit_out_of_memory(error);
+    TENON_TRY(jit_plans_create(&jit->options, &jit->plans, error));
+    if (jit->schema.model->c.text) TENON_TRY(jit_run_job(NULL, link_functions, jit, error, NULL));
+    jit->keeper.plans = jit->plans;
+    if (!has_program) version_add_routines(origin, jit->plans, &jit->keeper.slot);
+    jit->program = origin->program;
+    keeper_attach(&jit->keeper);
+    return TENON_OK;
+}
+
+static void destroy(schema_keeper *keeper)
+{
+    tenon_jit *jit = (tenon_jit *)keeper;
+
+    jit_plans_destroy(jit->plans);
+    free(jit);
+}
+
 static tenon_status open_jit(schema_request request, const tenon_program *program,
                              const tenon_jit_options *options, tenon_jit **jit, tenon_error *error,
                              char **report)
@@ -113,24 +161,11 @@ static tenon_status open_jit(schema_request request, const tenon_program *progra
     tenon_jit *made = calloc(1, sizeof *made);
 
     if (!made) return jit_out_of_memory(error);
-    made->program = program;
-    request.schema = &made->schema;
-    tenon_status status = make_schema(&request, error, report);
-    if (status == TENON_OK && !program)
-        status = jit_run_job(NULL, jit_make_program, made, error, NULL);
-    else if (status == TENON_OK &&
-             (compiler_fingerprint(made->schema.planned) != program->fingerprint ||
-              made->schema.model->procedures.count != program->procedure_count))
-        status = refuse_program(error);
-    if (status == TENON_OK) {
-        made->options = *options;
-        made->calls = calloc(made->schema.model->procedures.count + 1, sizeof *made->calls);
-        made->templates = jit_templates_create();
-        status = made->calls && made->templates ? jit_plans_create(options, &made->plans, error)
-                                                : jit_out_of_memory(error);
-    }
-    if (status == TENON_OK && made->schema.model->c.text)
-        status = jit_run_job(NULL, link_functions, made, error, NULL);
+    keeper_init(&made->keeper, request.rule, destroy);
+    made->options = *options;
+    tenon_status status = make_origin(made, &request, program, error, report);
+
+    if (status == TENON_OK) status = start(made, program != NULL, error);
     if (status == TENON_OK)
         *jit = made;
     else
@@ -155,9 +190,31 @@ tenon_status tenon_jit_open(const char *const *paths, size_t count,
 tenon_status jit_open_text(const char *name, const char *text, const tenon_jit_options *options,
                            tenon_jit **jit, tenon_error *error)
 {
-    schema_request request = {.pieces = (const char *[]){text, NULL}, .name = name};
+    schema_request request = {.count = 1, &(tenon_declaration){.source = text}, name};
 
     return open_jit(request, NULL, options, jit, error, NULL);
+}
+
+tenon_status tenon_jit_open_stored(const char *path, const tenon_jit_options *options,
+                                   tenon_jit **jit, tenon_error *error)
+{
+    char *source = NULL;
+
+    *jit = NULL;
+    if (!options) options = &default_options;
+    TENON_TRY(check_options(options, error));
+    tenon_status status = path ? tenon_recorded_source(path, &source, error) : TENON_OK;
+
+    if (status != TENON_OK && status != TENON_UNDEFINED_FILE) return status;
+    schema_request request = {.count = source != NULL,
+                              &(tenon_declaration){.source = source},
+                              "jit",
+                              (compiler_detect)options->detect,
+                              KEEP_STORED};
+
+    status = open_jit(request, NULL, options, jit, error, NULL);
+    free(source);
+    return status;
 }
 
 tenon_status tenon_jit_attach(const tenon_program *program, const tenon_jit_options *options,
@@ -168,8 +225,11 @@ tenon_status tenon_jit_attach(const tenon_program *program, const tenon_jit_opti
     TENON_TRY(check_options(options, error));
     if (program->abi_version != TENON_ABI_VERSION) return refuse_program(error);
 
-    schema_request request = {
-        .pieces = program->source, program->name, (compiler_detect)program->detect};
+    schema_request request = {.count = program->declaration_count,
+                              program->declarations,
+                              program->name,
+                              (compiler_detect)program->detect,
+                              KEEP_COMPILED};
     return open_jit(request, program, options, jit, error, NULL);
 }
 
@@ -180,10 +240,7 @@ void tenon_jit_close(tenon_jit *jit)
         tenon_jit_statement_free(atomic_load_explicit(&jit->calls[i], memory_order_relaxed));
     free(jit->calls);
     jit_shapes_destroy(jit->templates);
-    jit_plans_destroy(jit->plans);
-    jit_code_unload(&jit->descriptors);
-    arena_destroy(jit->schema.memory);
-    free(jit);
+    keeper_close(&jit->keeper);
 }
 
 const tenon_program *tenon_jit_program(const tenon_jit *jit)

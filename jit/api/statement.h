@@ -26,8 +26,9 @@ typedef struct jit_variants jit_variants;
 struct tenon_jit_statement {
     arena *memory;
     tenon_jit *jit;
-    sql_command command; /* COMMAND_NONE for a routine */
-    jit_plan *plan;      /* NULL for a command, and for a procedure compiled ahead of time */
+    const jit_version *version; /* that it was compiled for, which it holds */
+    sql_command command;        /* COMMAND_NONE for a routine */
+    jit_plan *plan;             /* NULL for a command, and for a procedure compiled ahead of time */
     const tenon_routine *routine;
     const char *tag; /* of compiled SQL, as PostgreSQL's command tags start; static */
     bool is_call;    /* its arguments are a struct of the routine's shape, and no array of values */
@@ -37,7 +38,7 @@ struct tenon_jit_statement {
     size_t literal_count;
     jit_variants *variants;  /* NULL unless statistics might change its plan */
     const char *search_path; /* that it was compiled under, as in a sql_text */
-    sql_text source;         /* with variants: its SQL, or the name of its procedure */
+    sql_text source;         /* of DDL, and with variants: its SQL, or the name of its procedure */
 
     /* See template.c for these. */
     bool is_shareable;        /* a template of it would do just what it does */
@@ -54,8 +55,24 @@ tenon_jit_statement *jit_compile_variant(const tenon_jit_statement *statement, t
                                          const tenon_value *arguments, uint64_t *planning_ns);
 
 /* jit_prepare by the full path. With a database, it plans for that at once, and has no variants. */
-tenon_status jit_compile_for(tenon_jit *jit, tenon_db *db, const sql_text *sql,
-                             tenon_jit_statement **statement, tenon_error *error, char **report);
+tenon_status jit_compile_for(tenon_jit *jit, const jit_version *version, tenon_db *db,
+                             const sql_text *sql, tenon_jit_statement **statement,
+                             tenon_error *error, char **report);
+
+/* One of define_outcome.follow_ups, which is never taken for DDL. */
+tenon_status jit_compile_follow_up(tenon_jit *jit, const jit_version *version, const sql_text *sql,
+                                   tenon_jit_statement **statement, tenon_error *error);
+
+/* All zero is empty. Its owner destroys `memory`. */
+typedef struct jit_notices {
+    arena *memory;
+    LIST(tenon_jit_notice) all;
+} jit_notices;
+
+/* The `routine` of DDL, which only jit_define can run. */
+extern const tenon_routine jit_definition;
+tenon_status jit_define(const tenon_jit_statement *statement, tenon_connection *conn,
+                        jit_notices *notices);
 
 /* The statement to run for `instance` this time, and the values of its recipe's steps. */
 const tenon_jit_statement *jit_instance_begin(jit_instance *instance, const sql_value **values);

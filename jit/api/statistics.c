@@ -1,5 +1,7 @@
 #include "jit/api/statistics.h"
 
+#include "jit/base/constant.h"
+
 #include "catalog/base/source.h"
 #include "jit/api/statement.h"
 
@@ -29,24 +31,6 @@ static plan_sample draw(plan_statistics *offered, size_t relation, size_t wanted
         drawn.size = tenon_sample(self->sampler, (uint32_t)relation, self->samples[relation],
                                   wanted, &drawn.rows);
     return drawn;
-}
-
-sql_constant jit_constant_of(tenon_kind kind, tenon_value value, const void *held)
-{
-    if (value.null) return (sql_constant){.null = true};
-    switch (type_describe((type_kind)kind)->representation) {
-    case TENON_AS_BYTES:
-    case TENON_AS_CODED:
-    case TENON_AS_ENCODED:
-        return (sql_constant){.bytes = value.as.text.data, .size = value.as.text.size};
-    case TENON_AS_16_BYTES: return (sql_constant){.bytes = held, .size = sizeof(tenon_uuid)};
-    case TENON_AS_FLOAT:
-    case TENON_AS_DOUBLE: return (sql_constant){.real = value.as.real};
-    case TENON_AS_INT128:
-        return (sql_constant){.integer = (int64_t)value.as.decimal.low,
-                              .high = value.as.decimal.high};
-    default: return (sql_constant){.integer = value.as.integer};
-    }
 }
 
 static sql_constant value_of(plan_statistics *offered, size_t relation, size_t row, size_t column)

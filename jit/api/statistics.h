@@ -19,7 +19,4 @@ void jit_statistics_hint(jit_statistics *statistics, const tenon_jit_statement *
 const compiler_schema *jit_informed_schema(arena *memory, const jit_schema *schema,
                                            jit_statistics *statistics);
 
-/* A uuid's bytes are those at `held`, which must last as long as the constant. */
-sql_constant jit_constant_of(tenon_kind kind, tenon_value value, const void *held);
-
 #endif

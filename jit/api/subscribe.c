@@ -70,7 +70,8 @@ static tenon_status compile(void *context, diagnostics *found, tenon_error *erro
     watched_query *self = context;
     tenon_jit *jit = self->statement->jit;
 
-    self->compiled = compiler_subscription(found->memory, jit->schema.planned, self->sql, found);
+    self->compiled = compiler_subscription(found->memory, self->statement->version->schema.planned,
+                                           self->sql, found);
     if (!self->compiled) return TENON_FEATURE_NOT_SUPPORTED;
     if (!arena_guard(self->statement->memory, allocate, self)) return jit_out_of_memory(error);
     if (!self->compiled->projection) return TENON_OK;
@@ -96,7 +97,7 @@ static tenon_status prepare(watched_query *self, tenon_jit *jit,
                             const jit_subscription_request *request, tenon_error *error,
                             char **report)
 {
-    TENON_TRY(jit_compile(jit, self->sql, NULL, &self->statement, error, report));
+    TENON_TRY(jit_compile(jit, NULL, self->sql, NULL, &self->statement, error, report));
     const tenon_jit_statement *statement = self->statement;
 
     if (!statement->plan)

@@ -144,7 +144,8 @@ static const tenon_jit_statement *own_statement(jit_instance *instance)
     /* Pairs with the exchange below. */
     tenon_jit_statement *kept = atomic_load_explicit(&instance->own, memory_order_acquire), *made;
 
-    if (kept || jit_compile(instance->statement.jit, &instance->text, NULL, &made, NULL, NULL))
+    if (kept || jit_compile(instance->statement.jit, instance->statement.version, &instance->text,
+                            NULL, &made, NULL, NULL))
         return kept;
     /* Pairs with the load above, and with itself in a thread that loses the race. */
     if (atomic_compare_exchange_strong(&instance->own, &kept, made)) return made;
@@ -174,7 +175,8 @@ static void add_template(tenon_jit *jit, const sql_text *sql, const sql_shape *s
 {
     jit_template *template = malloc(sizeof *template);
 
-    if (!template || jit_compile(jit, sql, shape, &template->statement, NULL, NULL) != TENON_OK) {
+    if (!template || jit_compile(jit, example->version, sql, shape, &template->statement, NULL,
+                                 NULL) != TENON_OK) {
         free(template);
         return;
     }
@@ -191,9 +193,10 @@ static bool deserves_template(uint32_t misses, bool is_heavy)
            (misses > 1 && misses <= EAGER_MISSES && !is_heavy);
 }
 
-static tenon_status prepare_shape(tenon_jit *jit, tenon_db *db, const sql_text *sql,
-                                  const sql_shape *shape, tenon_jit_statement **statement,
-                                  tenon_error *error, char **report)
+static tenon_status prepare_shape(tenon_jit *jit, const jit_version *version, tenon_db *db,
+                                  const sql_text *sql, const sql_shape *shape,
+                                  tenon_jit_statement **statement, tenon_error *error,
+                                  char **report)
 {
     search self = {shape, jit_shapes_counter(jit->templates, shape->hash), NULL, false};
 
@@ -202,7 +205,7 @@ static tenon_status prepare_shape(tenon_jit *jit, tenon_db *db, const sql_text *
         if (report) *report = NULL;
         return TENON_OK;
     }
-    TENON_TRY(jit_compile_for(jit, db, sql, statement, error, report));
+    TENON_TRY(jit_compile_for(jit, version, db, sql, statement, error, report));
     (*statement)->debt = self.debt;
 
     bool is_heavy = pay_debt(self.debt);
@@ -212,8 +215,9 @@ static tenon_status prepare_shape(tenon_jit *jit, tenon_db *db, const sql_text *
     return TENON_OK;
 }
 
-tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
-                         tenon_jit_statement **statement, tenon_error *error, char **report)
+tenon_status jit_prepare(tenon_jit *jit, const jit_version *version, tenon_db *db,
+                         const sql_text *sql, tenon_jit_statement **statement, tenon_error *error,
+                         char **report)
 {
     sql_scanner scanner;
     bool has_shape = shape_scan(&scanner, sql->text, sql->size);
@@ -222,8 +226,8 @@ tenon_status jit_prepare(tenon_jit *jit, tenon_db *db, const sql_text *sql,
     scanner.shape.parameter_kinds = sql->parameter_kinds;
     scanner.shape.search_path = sql->search_path;
     tenon_status status =
-        has_shape ? prepare_shape(jit, db, sql, &scanner.shape, statement, error, report)
-                  : jit_compile_for(jit, db, sql, statement, error, report);
+        has_shape ? prepare_shape(jit, version, db, sql, &scanner.shape, statement, error, report)
+                  : jit_compile_for(jit, version, db, sql, statement, error, report);
 
     shape_end(&scanner);
     return status;

@@ -75,6 +75,13 @@ TENON_API tenon_status tenon_jit_attach(const tenon_program *program,
                                         tenon_error *error);
 
 /*
+ * Makes a program from what the database in `path` has stored, or with an empty schema if `path` is
+ * NULL or has no database. The program opens a database with whatever schema that has by then.
+ */
+TENON_API tenon_status tenon_jit_open_stored(const char *path, const tenon_jit_options *options,
+                                             tenon_jit **jit, tenon_error *error);
+
+/*
  * Abandons background work. First free every result and prepared statement and, after
  * tenon_jit_open, close every database of the program. NULL is ignored.
  */
@@ -256,6 +263,17 @@ TENON_API const tenon_jit_column *tenon_jit_result_column(const tenon_jit_result
  */
 TENON_API tenon_value tenon_jit_result_value(const tenon_jit_result *result, size_t row,
                                              size_t column);
+
+/* What DDL has to say besides succeeding. It belongs to its result; later versions add members. */
+typedef struct tenon_jit_notice {
+    const char *severity; /* as PostgreSQL spells it, such as "NOTICE" */
+    const char *sqlstate;
+    const char *message;
+    const char *detail, *hint; /* or NULL */
+} tenon_jit_notice;
+
+TENON_API const tenon_jit_notice *tenon_jit_result_notice(const tenon_jit_result *result,
+                                                          size_t index); /* NULL past the last */
 
 TENON_API void tenon_jit_result_free(tenon_jit_result *result); /* NULL is ignored */
 

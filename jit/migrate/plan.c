@@ -119,7 +119,7 @@ static void plan_columns(migration *self, const migration_table *table)
                  sql_quote_name(self->memory, table->declared->name.text));
 }
 
-static void plan_tables(migration *self)
+static void compare_tables(migration *self)
 {
     LIST_EACH (table, self->stored.model->tables)
         if (!find_kept(self, table))
@@ -147,7 +147,7 @@ static const char *sequence_form(const migration *self, const catalog_sequence *
                         catalog_sequence_options(self->memory, sequence));
 }
 
-static void plan_sequences(migration *self)
+static void compare_sequences(migration *self)
 {
     const catalog *stored = self->stored.model;
     bool *is_kept = ARENA_ARRAY(self->memory, bool, stored->sequences.count);
@@ -254,7 +254,7 @@ static bool starts_with(const char *line, const char *start)
     return strncmp(line, start, strlen(start)) == 0;
 }
 
-/* Sorted, and without the lines that plan_tables and plan_sequences deal with. */
+/* Sorted, and without the lines that compare_tables and compare_sequences deal with. */
 static string_list described(const migration *self, const catalog *model)
 {
     buffer text = {.memory = self->memory};
@@ -309,8 +309,8 @@ void migration_plan(migration *self)
     string_list dropped = missing_subjects(self, &before, &after);
     string_list added = missing_subjects(self, &after, &before);
 
-    plan_sequences(self);
-    plan_tables(self);
+    compare_sequences(self);
+    compare_tables(self);
     LIST_EACH (subject, dropped)
         if (!has_line(&added, subject)) add_step(self, HARMLESS, "drop %s", subject);
     LIST_EACH (subject, added)

@@ -1,5 +1,6 @@
 #include "server/statement/run.h"
 
+#include "server/session/reply.h"
 #include "server/statement/block.h"
 
 #include <stdlib.h>
@@ -126,7 +127,10 @@ static tenon_status execute(delivery *rows, const tenon_value *arguments, comple
     TENON_TRY(tenon_jit_execute(prepared->compiled, self->conn, arguments,
                                 prepared->parameter_count, &result));
     bool has_rolled_back = tenon_jit_result_rolled_back(result);
+    const tenon_jit_notice *notice;
 
+    for (size_t i = 0; (notice = tenon_jit_result_notice(result, i)); i++)
+        reply_notice(self, notice->sqlstate, notice->message, notice->detail);
     *done = (completion){has_rolled_back ? "ROLLBACK" : run_tag(prepared),
                          tenon_jit_result_row_count(result)};
     has_rolled_back |= prepared->about.command->kind == COMMAND_ROLLBACK;

@@ -135,12 +135,19 @@ static tenon_jit *compile(bool shuffled, bool rotated)
     tenon_jit *jit;
 
     OK(jit_open_text("ids", SCHEMA, &(tenon_jit_options){.mode = TENON_JIT_TCC}, &jit, NULL));
-    catalog *model = (catalog *)jit->schema.model;
+    schema_part *part = part_create(arena_create());
+    catalog *model = dsl_load_text(part->memory, "ids", SCHEMA, strlen(SCHEMA), &found);
+
     if (shuffled) shuffle_ids(model);
     if (rotated) rotate_columns(model);
-    jit->schema.planned = plan(model);
-    jit_code_unload(&jit->descriptors);
-    OK(jit_run_job(NULL, jit_make_program, jit, NULL, NULL));
+    part->model = model;
+    part->planned = plan(model);
+    jit_version_release(jit->keeper.origin);
+    OK(whole_version(part, NULL, NULL, &jit->keeper.origin, NULL));
+    part_release(part);
+    version_add_routines(jit->keeper.origin, jit->plans, &jit->keeper.slot);
+    jit->schema = jit->keeper.origin->schema;
+    jit->program = jit->keeper.origin->program;
     return jit;
 }
 

@@ -75,7 +75,7 @@ static void try_text(tenon_jit *jit, const char *sql)
     if (shared && shared->instance) {
         sql_text text = {.text = sql, .size = strlen(sql)};
 
-        fuzz_require(jit_compile(jit, &text, NULL, &full, &error, NULL) == TENON_OK,
+        fuzz_require(jit_compile(jit, NULL, &text, NULL, &full, &error, NULL) == TENON_OK,
                      "the full path accepts what a template does", &error);
         compare(shared, full);
         tenon_jit_statement_free(full);

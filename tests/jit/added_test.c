@@ -9,7 +9,7 @@
 #include "compiler/plan/program.h"
 #include "compiler/views/view.h"
 #include "jit/api/jit.h"
-#include "jit/api/statistics.h"
+#include "jit/base/constant.h"
 #include "runtime/mvcc/version/garbage.h"
 #include "runtime/mvcc/version/index.h"
 

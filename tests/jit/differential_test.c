@@ -234,7 +234,7 @@ static const char *outcome(const side *on, const char *sql)
     tenon_error error;
 
     if (on == &fast ? tenon_jit_prepare(jit, sql, &statement, &error, NULL)
-                    : jit_compile(jit, &(sql_text){.text = sql, .size = strlen(sql)}, NULL,
+                    : jit_compile(jit, NULL, &(sql_text){.text = sql, .size = strlen(sql)}, NULL,
                                   &statement, &error, NULL)) {
         add_error(&out, &error);
         return buffer_string(&out);

@@ -294,25 +294,28 @@ tenon_status tenon_jit_load_csv(tenon_jit *jit, tenon_connection *conn, const ch
                                 size_t count, const tenon_jit_csv_options *options, char **report)
 {
     static const tenon_jit_csv_options defaults;
-    loader self = {
-        .load = {next_row, start_pass, .row = SIZE_MAX},
-        .jit = jit,
-        .conn = conn,
-        .paths = paths,
-        .path_count = count,
-        .wants_report = report != NULL,
-        .finder = {&self.task, jit->schema.model, .options = options ? options : &defaults}};
+    const jit_version *version = jit_refresh(jit, conn);
+    loader self = {.load = {next_row, start_pass, .row = SIZE_MAX},
+                   .jit = jit,
+                   .conn = conn,
+                   .paths = paths,
+                   .path_count = count,
+                   .wants_report = report != NULL,
+                   .finder = {&self.task, version ? version->schema.model : NULL,
+                              .options = options ? options : &defaults}};
 
     if (report) *report = NULL;
-    if (tenon_program_of(conn) != jit->program)
+    if (!version)
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE,
                            "the connection's database belongs to another program");
     if (!are_valid(self.finder.options, &defaults))
         return tenon_raise(conn, TENON_INVALID_PARAMETER_VALUE,
                            "the CSV options hold a value that version %s does not know",
                            TENON_VERSION);
+    jit_version_acquire(version);
     if (!io_task_run(&self.task, load_paths, clean_up, &self))
         *tenon_error_of(conn) = self.task.error;
+    jit_version_release(version);
     if (report) *report = self.task.report;
     if (!report) free(self.task.report);
     return self.task.error.status;

@@ -1,5 +1,4 @@
-/* The border between the compiler's arenas and diagnostics, and the library's errors. */
-#include "jit/api/jit.h"
+#include "jit/base/job.h"
 
 #include "catalog/base/locale.h"
 #include "catalog/base/source.h"
@@ -43,11 +42,11 @@ static tenon_status raise_first_mistake(const diagnostics *found, tenon_error *e
     if ((*first)->hint) JIT_SET_TEXT(error->hint, (*first)->hint);
 
     diagnostic place = **first;
-    if (place.at.file && strcmp(place.at.file->path, JIT_SQL_PATH) == 0)
+    if (!place.detail && place.at.file && strcmp(place.at.file->path, JIT_SQL_PATH) == 0)
         error->position = place.at.offset + 1;
     place.hint = NULL;
     diagnostic_render(&place, &rendered);
-    JIT_SET_TEXT(error->detail, buffer_string(&rendered));
+    JIT_SET_TEXT(error->detail, place.detail ? place.detail : buffer_string(&rendered));
     return status;
 }
 

@@ -1,0 +1,112 @@
+/* DDL as a statement. It is only read when it runs, against the schema that it then finds. */
+#include "jit/api/statement.h"
+#include "jit/schema/change.h"
+#include "jit/schema/draft.h"
+
+#include <stdlib.h>
+
+typedef struct definition {
+    schema_change change; /* first, so that a pointer to it is one to this */
+    tenon_jit *jit;
+    sql_text sql;
+    bool has_own_transaction;
+    define_outcome outcome;
+    jit_notices *notices;
+} definition;
+
+/* ---- Notices ---- */
+
+typedef struct noting {
+    jit_notices *notices;
+    const diagnostics *found;
+} noting;
+
+static void keep_notices(void *context)
+{
+    const noting *job = context;
+    arena *memory = job->notices->memory;
+
+    LIST_EACH (one, job->found->all)
+        LIST_PUSH(memory, job->notices->all,
+                  (tenon_jit_notice){"NOTICE", arena_keep_string(memory, one->sqlstate),
+                                     arena_keep_string(memory, one->message),
+                                     arena_keep_string(memory, one->detail),
+                                     arena_keep_string(memory, one->hint)});
+}
+
+static void note(jit_notices *notices, const diagnostics *found)
+{
+    notices->all.count = 0;
+    if (!found->all.count || found->error_count) return;
+    if (!notices->memory) notices->memory = arena_create();
+    if (!notices->memory || !arena_guard(notices->memory, keep_notices, &(noting){notices, found}))
+        arena_run_out(found->memory);
+}
+
+/* ---- The change ---- */
+
+static void draft(schema_change *change, const jit_version *base, schema_edits *edits,
+                  diagnostics *found)
+{
+    definition *self = (definition *)change;
+
+    draft_statement(base, &self->sql, edits, &self->outcome, found);
+    change->is_alone = self->has_own_transaction && !self->outcome.follow_ups.count;
+    note(self->notices, found);
+}
+
+static tenon_status run_nested(const tenon_jit_statement *statement, tenon_connection *conn)
+{
+    tenon_error *error = tenon_error_of(conn);
+
+    TENON_TRY(jit_check_count(statement, 0, error));
+    char *packed = malloc(jit_packed_size(statement, NULL) + 1);
+    tenon_status status = packed ? jit_pack_arguments(statement, NULL, NULL, packed, error)
+                                 : jit_out_of_memory(error);
+
+    if (status == TENON_OK) status = jit_plan_run_nested(statement->plan, conn, packed);
+    free(packed);
+    return status;
+}
+
+static tenon_status follow_up(schema_change *change, tenon_connection *conn)
+{
+    const definition *self = (const definition *)change;
+
+    LIST_EACH (sql, self->outcome.follow_ups) {
+        tenon_jit_statement *statement;
+
+        TENON_TRY(jit_compile_follow_up(self->jit, jit_version_on(self->jit, conn), &sql,
+                                        &statement, tenon_error_of(conn)));
+        tenon_status status = run_nested(statement, conn);
+
+        tenon_jit_statement_free(statement);
+        TENON_TRY(status);
+    }
+    return TENON_OK;
+}
+
+static tenon_status define(tenon_connection *conn, const void *arguments)
+{
+    definition *self = (definition *)arguments;
+
+    return schema_change_run(&self->change, &self->jit->keeper, conn);
+}
+
+const tenon_routine jit_definition = {.name = "definition", .body = define, .writes = true};
+
+tenon_status jit_define(const tenon_jit_statement *statement, tenon_connection *conn,
+                        jit_notices *notices)
+{
+    source_file file = {JIT_SQL_PATH, statement->source.text, statement->source.size};
+    definition self = {{draft, follow_up, false},
+                       statement->jit,
+                       {file.text, file.size, .start = {&file, 0}, .postgresql_rules = true,
+                        .search_path = tenon_search_path(conn)},
+                       !tenon_in_transaction(conn),
+                       .notices = notices};
+
+    /* The database takes the keeper that its program shows, and another JIT may have left. */
+    keeper_attach(&statement->jit->keeper);
+    return tenon_run(conn, &jit_definition, define, &self, NULL);
+}

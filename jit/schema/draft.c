@@ -1,0 +1,223 @@
+#include "jit/schema/draft.h"
+
+#include "catalog/model/schema.h"
+#include "compiler/bind/bind.h"
+#include "compiler/parse/path.h"
+#include "jit/schema/slice.h"
+
+#include <string.h>
+
+/* A declaration of the draft, as it was before the statement. */
+typedef struct drafted {
+    size_t place; /* of its slot */
+    const char *source;
+    bool remains;
+} drafted;
+
+typedef struct draft {
+    arena *memory;
+    const sql_text *sql;
+    schema_slice slice;
+    catalog *model;
+    LIST(drafted) before;
+    hash_map numbers; /* from a declaration's address to its place in `before`, from 1 */
+    define_outcome *outcome;
+    size_list wanted; /* the entries that the next attempt must have whole */
+} draft;
+
+/* ---- Choosing ---- */
+
+/* A statement about a schema concerns all that is in it, or that a new one would take in. */
+static void add_members_of_schemas(schema_slice *slice, const word_set *words)
+{
+    bool names_public = words_have(words, word_of_name(CATALOG_PUBLIC, strlen(CATALOG_PUBLIC)));
+
+    for (size_t place = 0; place < slice->base->slot_count; place++) {
+        const schema_entry *entry = slice_entry(slice, place);
+
+        if (entry->piece.declared.kind == DECLARED_C) continue;
+        const char *name = entry->piece.declared.name->text, *dot = strchr(name, '.');
+
+        if ((names_public && !entry->mentions.schema) ||
+            (dot && words_have(words, word_of_name(name, (size_t)(dot - name)))))
+            slice_add(slice, place, SLICE_CHANGED);
+    }
+}
+
+static void choose(draft *self, const jit_version *base)
+{
+    const sql_text *sql = self->sql;
+    define_class class = define_classify(self->memory, sql->text, sql->size);
+    schema_slice *slice = &self->slice;
+    word_set words = {0};
+
+    *slice = slice_begin(self->memory, base, SLICE_ANY);
+    words_add_bytes(self->memory, &words, sql->text, sql->size);
+    if (strstr(class.tag, "DISCARD")) words_add_text(self->memory, &words, CATALOG_TEMPORARY);
+    if (strstr(class.tag, "DISCARD") || strstr(class.tag, "SCHEMA"))
+        add_members_of_schemas(slice, &words);
+    words_add_text(self->memory, &words, sql->search_path);
+    words_add_text(self->memory, &words, SQL_USER_NAME);
+    size_list named = slice_find_named(slice, &words);
+
+    LIST_EACH (place, named)
+        slice_add(slice, place, class.only_creates ? SLICE_WHOLE : SLICE_CHANGED);
+    LIST_EACH (place, self->wanted) slice_add(slice, place, SLICE_CHANGED);
+    slice_add_context(slice, &(word_set){0});
+}
+
+/* Gives the entries outside the draft that may be called so. */
+static size_list find_outside(const draft *self, const char *name)
+{
+    word_set words = {0};
+    size_list outside = {0};
+
+    words_add_text(self->memory, &words, name);
+    size_list named = slice_find_named(&self->slice, &words);
+
+    LIST_EACH (place, named)
+        if (self->slice.roles[place] == SLICE_OUTSIDE) LIST_PUSH(self->memory, outside, place);
+    return outside;
+}
+
+static bool has_relation(void *context, const char *name)
+{
+    const draft *self = context;
+    size_list outside = find_outside(self, name);
+    catalog others = {self->memory, .schemas = self->slice.base->schema.model->schemas};
+
+    others.schemas.capacity = others.schemas.count;
+    LIST_EACH (place, outside) catalog_add(&others, slice_entry(&self->slice, place)->piece.declared);
+    return define_find_relation(&others, name).kind != RELATION_NONE;
+}
+
+/* ---- Comparing ---- */
+
+static void remember(draft *self)
+{
+    catalog_declarations all = catalog_list(self->memory, self->model);
+
+    LIST_EACH (declared, all) {
+        if (declared.kind == DECLARED_C) continue;
+        const jit_version *base = self->slice.base;
+        const version_slot *slot = jit_version_find(base, catalog_key(self->memory, declared));
+
+        LIST_PUSH(self->memory, self->before,
+                  (drafted){(size_t)(slot - base->slots), edit_print(self->memory, declared), false});
+        *map_add_by(self->memory, &self->numbers, &MAP_ADDRESSES, declared.object) =
+            self->before.count;
+    }
+}
+
+static void note_restart(draft *self, schema_edit *edit, const catalog_sequence *sequence,
+                         size_t column)
+{
+    LIST_EACH (restart, self->outcome->restarts)
+        if (restart.sequence == sequence)
+            LIST_PUSH(self->memory, edit->counters,
+                      (edit_counter){column, .restarts = true, .restart = restart.next});
+}
+
+/* A draft has just been loaded, so the id of a column that it had is that column's former place. */
+static bool follow_columns(draft *self, schema_edit *edit)
+{
+    bool has_fill = false;
+
+    LIST_EACH (column, edit->declared.table->columns) {
+        note_restart(self, edit, &column->sequence, column_at);
+        if (!edit->former) continue;
+        bool existed = column->id.number < edit->former->piece.declared.table->columns.count;
+
+        edit->sources[column_at] = existed ? column->id.number : PLAN_NONE;
+        has_fill |= column->fill.text != NULL;
+    }
+    return has_fill;
+}
+
+static void want(draft *self, size_t place)
+{
+    LIST_PUSH(self->memory, self->wanted, place);
+}
+
+/* The statement may have made up a name, or copied one, that something outside the draft has. */
+static void check_name(draft *self, const schema_edit *edit)
+{
+    const version_slot *slot = jit_version_find(self->slice.base, edit->key);
+    size_t place = slot ? (size_t)(slot - self->slice.base->slots) : 0;
+
+    if (slot && self->slice.roles[place] == SLICE_OUTSIDE) want(self, place);
+}
+
+static void compare(draft *self, catalog_declaration declared, schema_edits *edits)
+{
+    const size_t *number = map_find_by(&self->numbers, &MAP_ADDRESSES, declared.object);
+    drafted *before = number ? &self->before.items[*number - 1] : NULL;
+    const schema_entry *former = before ? slice_entry(&self->slice, before->place) : NULL;
+    schema_edit *edit = edits_add(self->memory, edits, self->model, declared, former);
+    bool has_fill = declared.kind == DECLARED_TABLE && follow_columns(self, edit);
+
+    if (declared.kind == DECLARED_SEQUENCE) note_restart(self, edit, declared.sequence, 0);
+    edit->renames_labels = self->outcome->only_renames;
+    edit->from_files = !former                     ? ""
+                       : former->stored.from_files ? former->stored.from_files
+                                                   : former->stored.description;
+    check_name(self, edit);
+    if (!before) return;
+    before->remains = true;
+    bool has_lineage = has_fill || edit->counters.count;
+
+    for (size_t i = 0; edit->sources && i < declared.table->columns.count; i++)
+        has_lineage |= edit->sources[i] != i;
+    if (!has_lineage && strcmp(edit->source, before->source) == 0)
+        edits->all.count--;
+    else if (self->slice.roles[before->place] == SLICE_CONTEXT)
+        want(self, before->place);
+}
+
+static void list_edits(draft *self, schema_edits *edits)
+{
+    catalog_declarations all = catalog_list(self->memory, self->model);
+
+    LIST_EACH (declared, all)
+        if (declared.kind != DECLARED_C) compare(self, declared, edits);
+    LIST_EACH (before, self->before) {
+        if (before.remains) continue;
+        edits_drop(self->memory, edits, slice_entry(&self->slice, before.place));
+        if (self->slice.roles[before.place] < SLICE_CHANGED) want(self, before.place);
+    }
+}
+
+/* ---- The whole ---- */
+
+/* The draft is bound only so that a mistake is shown in the user's own text. */
+static bool attempt(draft *self, const jit_version *base, schema_edits *edits, diagnostics *found)
+{
+    define_surroundings around = {has_relation, self};
+
+    choose(self, base);
+    self->model = slice_load(&self->slice, self->memory, "", found);
+    if (!self->model) return false;
+    remember(self);
+    if (!define_live(self->model, self->sql, &around, self->outcome, found)) return false;
+    if (self->outcome->changes_nothing && !self->outcome->restarts.count) return true;
+    if (!catalog_validate(self->model, found)) return false;
+    compiler_settle_views(self->model, found);
+    if (found->error_count || !sql_bind_storage(self->model, found)) return false;
+    list_edits(self, edits);
+    return true;
+}
+
+void draft_statement(const jit_version *base, const sql_text *sql, schema_edits *edits,
+                     define_outcome *outcome, diagnostics *found)
+{
+    for (size_list wanted = {0};;) {
+        draft self = {found->memory, sql, .outcome = outcome, .wanted = wanted};
+        bool succeeded = attempt(&self, base, edits, found);
+
+        if (succeeded && self.wanted.count == wanted.count) return;
+        *edits = (schema_edits){0};
+        if (!succeeded) return;
+        wanted = self.wanted;
+        found->all.count = 0;
+    }
+}

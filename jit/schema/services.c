@@ -1,0 +1,134 @@
+/* The routines that the runtime calls in a version's program. Each is compiled on first use. */
+#include "compiler/revision.h"
+#include "jit/base/job.h"
+#include "jit/schema/version.h"
+
+#include <stdatomic.h>
+#include <tenon/state.h>
+
+/* Stands in a slot for a routine that has nothing to do. */
+static char nothing;
+#define NOTHING ((jit_plan *)(void *)&nothing)
+
+typedef struct service_request {
+    const jit_version *version;
+    compiler_service service;
+    size_t relation; /* whose deferred keys alone it is to check; or PLAN_NONE */
+    jit_plan *plan;
+} service_request;
+
+static tenon_status compile_service(void *context, diagnostics *found, tenon_error *error)
+{
+    service_request *request = context;
+    const compiler_schema *planned = request->version->schema.planned;
+    const char *source;
+
+    if (request->relation == PLAN_NONE) {
+        const compiler_unit *unit = compiler_service_unit(found->memory, planned, request->service);
+
+        source = unit ? unit->source : NULL;
+    } else {
+        source = compiler_deferred_checks(found->memory, planned, request->relation);
+    }
+    request->plan = NOTHING;
+    if (!source) return TENON_OK;
+    return jit_plan_acquire(request->version->plans, source, JIT_FOR_RUNS, &request->plan, error);
+}
+
+static void release(jit_plan *plan)
+{
+    if (plan != NOTHING) jit_plan_release(plan);
+}
+
+static tenon_status serve_from(_Atomic(jit_plan *) *slot, service_request request,
+                               tenon_connection *conn, const void *arguments)
+{
+    /* Pairs with the exchange below. */
+    request.plan = atomic_load_explicit(slot, memory_order_acquire);
+    if (!request.plan) {
+        TENON_TRY(jit_run_job(NULL, compile_service, &request, tenon_error_of(conn), NULL));
+        /* Threads that race here hold the same plan. Pairs with the load above. */
+        release(atomic_exchange_explicit(slot, request.plan, memory_order_acq_rel));
+    }
+    return request.plan == NOTHING ? TENON_OK : jit_plan_run_nested(request.plan, conn, arguments);
+}
+
+static tenon_status serve(tenon_connection *conn, compiler_service service, const void *arguments)
+{
+    jit_version *version = (jit_version *)tenon_program_of(conn);
+
+    return serve_from(&version->services[service],
+                      (service_request){version, service, .relation = PLAN_NONE}, conn, arguments);
+}
+
+static tenon_status fill_views(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_FILL_VIEWS, arguments);
+}
+
+static tenon_status keep_views(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_KEEP_VIEWS, arguments);
+}
+
+static tenon_status check_deferred(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_CHECK_DEFERRED, arguments);
+}
+
+static tenon_status project_view(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_PROJECT_VIEW, arguments);
+}
+
+static tenon_status verify(tenon_connection *conn, const void *arguments)
+{
+    return serve(conn, SERVICE_VERIFY, arguments);
+}
+
+/*
+ * A schema that changes often cannot compile the checks of all its keys each time, so it has a
+ * routine for each table. Each pass over the writes finds the next greater id among them.
+ */
+static tenon_status check_each_table(tenon_connection *conn, const void *arguments)
+{
+    const jit_version *version = (const jit_version *)tenon_program_of(conn);
+    size_t start = arguments ? *(const size_t *)arguments : 0;
+
+    for (size_t least = 0, id;; least = id + 1) {
+        id = version->slot_of_relation.count;
+        for (size_t at = start; at < conn->write_count && id > least; at++)
+            if (conn->writes[at].version && conn->writes[at].relation >= least &&
+                conn->writes[at].relation < id)
+                id = conn->writes[at].relation;
+        if (id == version->slot_of_relation.count) return TENON_OK;
+        TENON_TRY(serve_from(&version->deferred_checks[id],
+                             (service_request){version, SERVICE_CHECK_DEFERRED, .relation = id},
+                             conn, arguments));
+    }
+}
+
+void version_add_routines(jit_version *version, jit_plans *plans, _Atomic(tenon_keeper *) *keeper)
+{
+    const catalog *model = version->schema.model;
+    tenon_program *own = &version->own;
+
+    own->fill_views = fill_views;
+    own->keep_views = model->views.count ? keep_views : NULL;
+    own->check_deferred = version->deferred_checks  ? check_each_table
+                          : model->deferrable_count ? check_deferred
+                                                    : NULL;
+    own->verify = verify;
+    own->project_view = project_view;
+    own->keeper = keeper;
+    version->plans = plans;
+    version->program = own;
+}
+
+void version_release_routines(jit_version *version)
+{
+    for (size_t i = 0; i < JIT_SERVICE_COUNT; i++)
+        release(atomic_load_explicit(&version->services[i], memory_order_relaxed));
+    for (size_t id = 0; version->deferred_checks && id < version->slot_of_relation.count; id++)
+        release(atomic_load_explicit(&version->deferred_checks[id], memory_order_relaxed));
+}

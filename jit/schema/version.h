@@ -1,0 +1,95 @@
+/*
+ * A *version* is the whole schema at one time: an entry for each declaration, and the compiler's
+ * lists of them. It never changes, and shares its entries with the versions before and after it.
+ */
+#ifndef JIT_SCHEMA_VERSION_H
+#define JIT_SCHEMA_VERSION_H
+
+#include "compiler/compiler.h"
+#include "dsl/dsl.h"
+#include "jit/cache/plans.h"
+#include "jit/schema/part.h"
+
+enum { JIT_SERVICE_COUNT = SERVICE_VERIFY + 1 };
+
+/* Declarations, loaded, bound and planned. It never changes. */
+typedef struct jit_schema {
+    arena *memory;
+    const catalog *model;
+    const compiler_schema *planned;
+    dsl_workloads workloads;
+} jit_schema;
+
+/* An entry in a version. The last three save a search from reading the entry. */
+typedef struct version_slot {
+    const schema_entry *entry;
+    uint64_t serial; /* see jit_version_serial */
+    uint64_t names, mentions; /* the filters of those sets */
+    catalog_kind kind;
+} version_slot;
+
+typedef struct jit_version {
+    tenon_program own; /* first, so that a pointer to it is one to this */
+    const tenon_program *program; /* `own`, or one that was compiled ahead of time */
+    jit_schema schema;
+    version_slot *slots; /* in order of key */
+    size_t slot_count;
+
+    _Atomic size_t holders;
+    arena *memory;
+    LIST(schema_part *) parts;
+    size_list slot_of_relation; /* by id, plus one */
+    jit_plans *plans;
+    tenon_keeper *retained; /* which has `plans`; NULL if that holds this version itself */
+    /* Each is NULL until its first use, and then held for good. */
+    _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
+    _Atomic(jit_plan *) *deferred_checks; /* for each relation, if it checks them one by one */
+} jit_version;
+
+/* Both on any thread. The first returns its argument, and the second ignores NULL. */
+jit_version *jit_version_acquire(const jit_version *version);
+void jit_version_release(const jit_version *version);
+
+/* The version of a program that is `origin`'s, or that its keeper has made. It is not acquired. */
+static inline const jit_version *jit_version_of(const jit_version *origin,
+                                                const tenon_program *program)
+{
+    return program == origin->program ? origin : (const jit_version *)program;
+}
+
+/* By a key such as "relation orders". NULL if there is none. */
+const version_slot *jit_version_find(const jit_version *version, const char *key);
+
+/*
+ * If two versions give the same number, code that either has compiled for the declaration serves
+ * both, as far as that one goes. It is 0 for what does not exist. A table's number also changes
+ * with the foreign keys that reference it, and with the stored views that read it.
+ */
+uint64_t jit_version_serial(const jit_version *version, const char *key);
+uint64_t jit_version_relation_serial(const jit_version *version, size_t id);
+
+const schema_entry *jit_version_owner(const jit_version *version, size_t relation); /* or NULL */
+const schema_entry *jit_version_c(const jit_version *version);                      /* or NULL */
+
+/* ---- Making them. Each gives a version that is held once, or NULL without memory. ---- */
+
+/* What a revision does to a version's slots. */
+typedef struct version_step {
+    schema_part *part;   /* whose entries come in */
+    string_list dropped; /* keys, in order */
+    string_list touched; /* the keys of entries that stay, but get another serial */
+    uint64_t serial;
+} version_step;
+
+/* Of a part that has published all of its catalog. `program` has its descriptors. */
+jit_version *version_of_part(schema_part *part, const tenon_program *program);
+
+jit_version *version_after(const jit_version *base, const version_step *const *steps, size_t count);
+
+/* ---- services.c ---- */
+
+/* Gives `own` routines that `plans` compiles on first use, and makes it the version's program. */
+void version_add_routines(jit_version *version, jit_plans *plans, _Atomic(tenon_keeper *) *keeper);
+void version_release_routines(jit_version *version);
+
+#endif
