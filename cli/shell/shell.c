@@ -381,6 +381,7 @@ bool shell_run(shell *self, const script_statement *statement)
     one->at = statement->sql.start;
     one->waited = one->began_waiting = false;
     one->timed = tenon_lock_timeout(one->conn) > 0;
+    tenon_do_chore(one->conn); /* if that fails, it fails again when the statement runs */
     sql.postgresql_rules = tenon_postgresql_rules(one->conn);
     sql.search_path = tenon_search_path(one->conn);
     if (jit_prepare(self->jit, jit_refresh(self->jit, one->conn), self->db, &sql, &one->statement,

@@ -164,6 +164,12 @@ static bool check_table(definer *in, const catalog_table *table)
             return define_error(in, -1, "42P16",
                                 "constraints on %s tables may reference only %s tables", kind,
                                 kind);
+    LIST_EACH (key, table->foreign_keys) {
+        const catalog_table *parent = DEFINE_FIND(in->model->tables, key->parent_name.text);
+
+        if (parent && parent->on_commit == ON_COMMIT_DELETE_ROWS && !table->on_commit)
+            return define_refuse(in, -1, "this combination of ON COMMIT and a foreign key");
+    }
     LIST_EACH (column, table->columns)
         if (!check_type(in, &table->name, column)) return false;
     return true;

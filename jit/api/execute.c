@@ -95,6 +95,8 @@ static tenon_status run_command(tenon_jit_result *result, tenon_connection *conn
     const sql_command *command = &result->statement->command;
     tenon_status status = jit_run_command(command, conn);
 
+    if (status == TENON_OK && command->kind == COMMAND_DISCARD_ALL)
+        status = jit_discard_temporaries(result->statement->jit, conn);
     result->rolled_back = status == TENON_IN_FAILED_SQL_TRANSACTION &&
                           !tenon_transaction_failed(conn) && tenon_postgresql_rules(conn);
     if (result->rolled_back) return TENON_OK;
@@ -109,6 +111,7 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
     tenon_error error;
 
     if (check_use(statement, conn, count, &error) != TENON_OK) return jit_refuse(conn, &error);
+    if (tenon_program_of(conn) != statement->jit->program) TENON_TRY(tenon_do_chore(conn));
     if (!statement->routine) return run_command(result, conn);
     uint64_t polls = conn->polls;
     tenon_status status = statement->routine == &jit_definition
@@ -117,6 +120,8 @@ static tenon_status run(tenon_jit_result *result, tenon_connection *conn,
 
     jit_note_work(statement, conn->polls - polls);
     TENON_TRY(status);
+    if (statement->routine->writes && tenon_program_of(conn) != statement->jit->program)
+        jit_note_write(statement->jit, conn);
     result->row_count = statement->routine->result ? result->rows.count : tenon_row_count(conn);
     return TENON_OK;
 }
@@ -174,6 +179,8 @@ tenon_status tenon_host_prepare(tenon_jit *jit, tenon_connection *conn, const ch
                                 const char *parameter_kinds, bool runs_once,
                                 tenon_jit_statement **statement)
 {
+    *statement = NULL;
+    TENON_TRY(tenon_do_chore(conn));
     return prepare_for(jit, conn, runs_once ? tenon_db_of(conn) : NULL, sql, parameter_kinds,
                        statement, NULL);
 }
@@ -185,6 +192,7 @@ tenon_status tenon_jit_query(tenon_jit *jit, tenon_connection *conn, const char 
     tenon_jit_statement *statement;
 
     if (result) *result = NULL;
+    TENON_TRY(tenon_do_chore(conn));
     TENON_TRY(prepare_for(jit, conn, db, sql, NULL, &statement, NULL));
 
     tenon_status status = tenon_jit_execute(statement, conn, arguments, count, result);
@@ -235,6 +243,7 @@ tenon_status jit_load(tenon_jit *jit, tenon_connection *conn, const compiler_loa
     tenon_status status = jit_run_job(NULL, compile_load, &request, tenon_error_of(conn), NULL);
 
     if (status == TENON_OK) status = jit_plan_run(request.plan, conn, load, NULL);
+    if (status == TENON_OK) jit_note_write(jit, conn);
     jit_plan_release(request.plan);
     return status;
 }

@@ -113,6 +113,10 @@ const tenon_routine *jit_find_report(const char *name);
 const tenon_routine *jit_report_setting(arena *memory, const char *name);
 void jit_list_reports(arena *memory, string_list *names);
 
+/* Comes after a statement that may have written a temporary table, or made one. */
+void jit_note_write(tenon_jit *jit, tenon_connection *conn);
+tenon_status jit_discard_temporaries(tenon_jit *jit, tenon_connection *conn);
+
 /* Raises in_failed_sql_transaction if that is the connection's state. */
 tenon_status jit_check_transaction(tenon_connection *conn);
 

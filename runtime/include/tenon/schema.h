@@ -121,6 +121,17 @@ TENON_API tenon_status tenon_refresh_schema(tenon_connection *conn);
 /* The text of the connection's `search_path`, which is NULL for the default. */
 TENON_API const char *tenon_search_path(const tenon_connection *conn);
 
+/* ---- The `on commit` actions of temporary tables ---- */
+
+/*
+ * A connection's one *chore* is done, and forgotten unless it fails, by tenon_begin or by a call of
+ * tenon_do_chore outside a transaction. It may run transactions of its own.
+ */
+typedef tenon_status tenon_chore(void *context, tenon_connection *conn);
+
+TENON_API void tenon_leave_chore(tenon_connection *conn, tenon_chore *chore, void *context);
+TENON_API tenon_status tenon_do_chore(tenon_connection *conn);
+
 /* ---- Code that may have become stale ---- */
 
 /*

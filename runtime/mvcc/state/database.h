@@ -144,6 +144,12 @@ typedef struct losing_streak {
     bool queued; /* it has had to sleep */
 } losing_streak;
 
+/* See tenon_leave_chore. */
+typedef struct pending_chore {
+    tenon_status (*run)(void *context, tenon_connection *conn);
+    void *context;
+} pending_chore;
+
 /* What `set` changes. Under PostgreSQL's rules a rollback restores it, by plain copying. */
 typedef struct session_settings {
     bool postgresql_rules;
@@ -168,15 +174,15 @@ typedef struct transaction_part {
     int mode;              /* as it was asked for: a part may be 0 */
     bool awaits_savepoint; /* it is open, but has failed since its latest savepoint */
     bool read_only;
-    bool repeats_writes;          /* which were accepted before, perhaps by another release */
-    uint64_t first_step_serial;   /* step_serial when it began */
-    int64_t now;                  /* 0 until asked for */
-    uint64_t timed_step;          /* the latest step that asked when it began… */
-    int64_t step_time;            /* …and what it was told */
-    struct savepoint *savepoints; /* the latest first */
-    side_effect *side_effects;    /* likewise */
+    bool repeats_writes;                /* which were accepted before, perhaps by another release */
+    uint64_t first_step_serial;         /* step_serial when it began */
+    int64_t now;                        /* 0 until asked for */
+    uint64_t timed_step;                /* the latest step that asked when it began… */
+    int64_t step_time;                  /* …and what it was told */
+    struct savepoint *savepoints;       /* the latest first */
+    side_effect *side_effects;          /* likewise */
     struct transaction_action *actions; /* likewise; see version/action.h */
-    tenon_region memory;          /* for its reads, its grants and its side effects */
+    tenon_region memory;                /* for its reads, its grants and its side effects */
     tenon_region result_scratch, result_held; /* the previous call's, if it returned rows */
     losing_streak streak;
     pace_state pace;
@@ -231,6 +237,7 @@ struct connection {
     tenon_db *db;
     transaction_part transaction;
     session_settings settings, settings_at_begin;
+    pending_chore chore;
     struct session_state *session; /* NULL until it is needed */
     compaction_state compaction;
     read_set reads;

@@ -102,6 +102,7 @@ tenon_status tenon_connect(tenon_db *db, tenon_connection **conn)
     self->hot.row_count = 0;
     atomic_store_explicit(&self->wait.cancelled, false, memory_order_relaxed);
     connection_use_settings(self, (session_settings){0});
+    self->chore = (pending_chore){0};
     self->transaction.repeats_writes = false;
     self->transaction.streak = (losing_streak){0};
     self->transaction.pace = (pace_state){0};

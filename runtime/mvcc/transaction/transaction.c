@@ -13,6 +13,8 @@
 #include "runtime/mvcc/version/quota.h"
 #include "runtime/mvcc/version/shrink.h"
 
+#include <tenon/schema.h>
+
 enum { WRITES_KEPT = 16384 };
 
 void tenon_renew_snapshot(tenon_connection *conn)
@@ -170,6 +172,7 @@ tenon_status tenon_begin(tenon_connection *conn, int mode)
     if (transaction_has_failed(self)) return transaction_require_open(self, "begin");
     if (self->transaction.state != TRANSACTION_NONE)
         return tenon_raise(conn, TENON_ACTIVE_SQL_TRANSACTION, "a transaction is already open");
+    if (TENON_UNLIKELY(self->chore.run)) TENON_TRY(tenon_do_chore(conn));
     if (self->transaction.streak.losses) retry_back_off(self, false);
     pace_before_transaction(self);
     TENON_TRY(transaction_start(self, mode, TRANSACTION_OPEN));
