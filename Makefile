@@ -54,11 +54,11 @@ archives = $(patsubst %,$(BUILD)/internal/%.a,$(1))
 # Options for objcopy that put the prefix $(1) before a library's names $(2).
 prefix_symbols = $(foreach name,$(2),--redefine-sym $(name)=$(1)$(name))
 
-# The two files add to these three.
+# These files add to these three.
 JIT_OBJECTS := $(call objects,jit)
 JIT_LIBS :=
 EXTRA_TARGETS :=
-include jit/jit.mk runtime/package/helpers.mk
+include compiler/bind/system/system.mk jit/jit.mk runtime/package/helpers.mk
 
 EXTRA_LIBS := -lpcre2-8 -lmd -lm
 SYSTEM_LIBS = $(JIT_LIBS) $(LUA_LIBS) -lprotobuf-c -ldl -lm
@@ -98,7 +98,8 @@ $(BUILD)/compiler/pg_query.o: Makefile
 
 $(call archives,catalog): $(call objects,catalog)
 $(call archives,dsl): $(call objects,dsl)
-$(call archives,compiler): $(call objects,compiler) $(BUILD)/compiler/pg_query.o
+$(call archives,compiler): $(call objects,compiler) $(BUILD)/compiler/pg_query.o \
+    $(BUILD)/compiler/system_definitions.o
 $(call archives,runtime): $(filter-out $(call objects,runtime/extra runtime/nats runtime/package),$(call objects,runtime))
 $(call archives,extra): $(call objects,runtime/extra)
 $(call archives,nats): $(filter-out $(call objects,runtime/nats/client),$(call objects,runtime/nats)) \

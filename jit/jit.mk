@@ -11,7 +11,8 @@ JIT_LIBS += -lmd
 PRELUDE_ROOT := runtime/include/tenon/pipeline.h
 AMALGAMATE := awk -v root=runtime/include -f jit/prelude/amalgamate.awk
 
-$(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude/*) jit/jit.mk
+$(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude/*) jit/jit.mk \
+    compiler/functions/system.h
 	@mkdir -p $(@D)
 	@$(AMALGAMATE) jit/prelude/freestanding.h jit/prelude/memory.h $(PRELUDE_ROOT) > $(@D)/tcc.txt
 	@$(AMALGAMATE) -v inline=1 jit/prelude/memory.h $(PRELUDE_ROOT) > $(@D)/clang.txt
@@ -20,7 +21,7 @@ $(BUILD)/jit/embedded.c: $(call find,runtime/include,*.h) $(wildcard jit/prelude
 	    awk -v name=jit_tcc_prelude -f jit/prelude/embed.awk $(@D)/tcc.txt && \
 	    awk -v name=jit_clang_prelude -f jit/prelude/embed.awk $(@D)/clang.txt && \
 	    awk -f jit/prelude/symbols.awk $(@D)/tcc.txt $(@D)/clang.txt \
-	        runtime/include/tenon/functions/*.h; } > $@
+	        runtime/include/tenon/functions/*.h compiler/functions/system.h; } > $@
 
 # ---- TinyCC as one object that shows only its API; jit/tcc/tcc.c tells why some names change ----
 

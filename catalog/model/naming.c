@@ -6,8 +6,7 @@
 
 #include <string.h>
 
-/* An expression is named after the function that it starts with. */
-static const char *part_name(arena *memory, const catalog_key_part *part)
+const char *naming_part(arena *memory, const catalog_key_part *part)
 {
     const char *at = part->expression.text;
     buffer word = {.memory = memory};
@@ -22,7 +21,7 @@ static const char *join_parts(arena *memory, const catalog_key_parts *parts)
     buffer joined = {.memory = memory};
 
     LIST_EACH (part, *parts)
-        buffer_printf(&joined, "%s%s", part_at ? "_" : "", part_name(memory, &part));
+        buffer_printf(&joined, "%s%s", part_at ? "_" : "", naming_part(memory, &part));
     return buffer_string(&joined);
 }
 

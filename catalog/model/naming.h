@@ -10,6 +10,9 @@ typedef struct naming_recipe {
     const char *owner, *columns, *label;
 } naming_recipe;
 
+/* An expression is named after the function that it starts with. */
+const char *naming_part(arena *memory, const catalog_key_part *part);
+
 naming_recipe naming_index(arena *memory, const char *owner, const catalog_index *index);
 naming_recipe naming_foreign_key(arena *memory, const char *owner, const catalog_foreign_key *key);
 naming_recipe naming_domain_check(const catalog_domain *domain);

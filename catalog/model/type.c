@@ -27,7 +27,16 @@ int64_t type_integer_max(data_type integer)
 {
     tenon_representation held = type_representation(integer);
 
+    if (integer.kind == TYPE_OID) return UINT32_MAX;
     return held == TENON_AS_INT16 ? INT16_MAX : held == TENON_AS_INT32 ? INT32_MAX : INT64_MAX;
+}
+
+uint32_t type_oid(data_type type)
+{
+    enum { INT2VECTOR = 22, OIDVECTOR = 30 };
+
+    if (!type_is_vector(type)) return types[type.kind].oid;
+    return type_element(type).kind == TYPE_OID ? OIDVECTOR : INT2VECTOR;
 }
 
 type_kind type_kind_of_oid(uint32_t oid)
@@ -45,6 +54,8 @@ int16_t type_length(type_kind kind)
         [TENON_AS_FLOAT] = 4, [TENON_AS_DOUBLE] = 8, [TENON_AS_16_BYTES] = 16};
     int16_t length = lengths[types[kind].representation];
 
+    if (kind == TYPE_OID || type_is_reference((data_type){.kind = kind})) return sizeof(uint32_t);
+    if (kind == TYPE_NAME || kind == TYPE_LETTER) return kind == TYPE_NAME ? 64 : 1;
     return (int16_t)(kind == TYPE_INTERVAL ? (int)sizeof(tenon_interval) : length ? length : -1);
 }
 
@@ -232,13 +243,33 @@ data_type type_array_of(data_type element)
 data_type type_element(data_type type)
 {
     type.kind &= ~(unsigned)TYPE_ARRAY;
+    if (type_is_integer(type)) type.scale = 0; /* of a vector */
     return type;
+}
+
+bool type_is_vector(data_type type)
+{
+    return type_is_array(type) && type.scale != type_element(type).scale;
+}
+
+bool type_is_reference(data_type type)
+{
+    return type.kind >= TYPE_REGCLASS && type.kind <= TYPE_REGROLE;
+}
+
+bool type_is_system(data_type type)
+{
+    type_kind kind = type_element(type).kind;
+
+    return (kind >= TYPE_OID && kind <= TYPE_REGROLE) || type_is_vector(type);
 }
 
 const char *type_name(arena *memory, data_type type)
 {
     const char *name = type_describe(type_shown(type).kind)->name;
 
+    if (type_is_vector(type))
+        return type_element(type).kind == TYPE_OID ? "oidvector" : "int2vector";
     if (type_is_array(type))
         return arena_format(memory, "%s[]", type_name(memory, type_element(type)));
     if (type.kind == TYPE_ENUM) return type.labelled ? type.labelled->name : name;

@@ -68,6 +68,7 @@ tenon_representation type_representation(data_type type); /* a narrow decimal's 
 int64_t type_integer_max(data_type integer);
 
 /* What PostgreSQL's catalog and protocol say of a type. */
+uint32_t type_oid(data_type type);        /* 0 for an enum, or an array of one */
 type_kind type_kind_of_oid(uint32_t oid); /* 0 if none has it; never a decimal, but a numeric */
 int16_t type_length(type_kind kind);      /* -1 if it varies */
 int32_t type_modifier(data_type type);    /* -1 without one */
@@ -95,6 +96,9 @@ bool type_is_coded(data_type type);     /* only its codec can order it */
 bool type_is_json(data_type type);      /* json or jsonb */
 bool type_is_ordered(data_type type);   /* SQL can compare it: it neither is nor holds a json */
 bool type_is_array(data_type type);
+bool type_is_vector(data_type type);    /* int2vector or oidvector, which are arrays too */
+bool type_is_reference(data_type type); /* regclass, regtype and so on */
+bool type_is_system(data_type type);    /* a vector, one of TENON_SYSTEM_TYPES or an array of it */
 data_type type_array_of(data_type element);
 data_type type_element(data_type type); /* or `type` itself, if that is no array */
 const char *type_name(arena *memory, data_type type);

@@ -33,4 +33,9 @@ sql_statement *sql_bind_traced(arena *memory, const sql_schema *schema, const sq
 sql_expr *sql_bind_fill(arena *memory, const sql_schema *schema, sql_source *row, size_t source,
                         const sql_text *fill, const catalog_column *column, diagnostics *found);
 
+/* The columns of a system table or view that statements can name; none for any other definition. */
+struct system_definition;
+sql_columns sql_system_columns(arena *memory, const struct system_definition *definition,
+                               diagnostics *found);
+
 #endif

@@ -434,6 +434,7 @@ bool bind_conflict_keys(binder *bind, sql_source *target, const PgQuery__InferCl
 bool sequence_is_function(const binder *bind, const char *name);
 sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCall *call,
                                  const char *name);
+const char *sequence_named(binder *bind, const PgQuery__RangeVar *name); /* or NULL */
 sql_expr *sequence_next_identity(binder *bind, const catalog_column *column, sql_place at);
 
 bool bind_set_constraints(binder *bind, const PgQuery__ConstraintsSetStmt *node,

@@ -1,7 +1,9 @@
 /* Scalar parse nodes, as calls of the constructors in function.h. */
 #include "compiler/bind/composite.h"
 #include "compiler/bind/declared.h"
+#include "compiler/bind/system.h"
 #include "compiler/functions/moment.h"
+#include "compiler/functions/system.h"
 #include "compiler/functions/text.h"
 
 #include <string.h>
@@ -67,6 +69,18 @@ static bool bind_type_modifiers(binder *bind, const PgQuery__TypeName *type, sql
     return true;
 }
 
+static bool bind_built_in_type(binder *bind, sql_place at, const char *name,
+                               const PgQuery__TypeName *named, const int *modifiers,
+                               data_type *type)
+{
+    if (!system_named_type(name, type))
+        return sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, type);
+    if (named->n_typmods)
+        return binder_error(bind, at, "42601", "type modifier is not allowed for type \"%s\"",
+                            name);
+    return system_allows(bind, at, arena_format(bind->memory, "the type %s", name));
+}
+
 static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *node)
 {
     const PgQuery__TypeName *named = node->type_name;
@@ -80,7 +94,9 @@ static sql_expr *bind_cast(binder *bind, scope *in, const PgQuery__TypeCast *nod
         return declared_cast(bind, bind_expression(bind, in, node->arg), name, named);
     const catalog_table *table = row_type_table(bind, named, name);
     if (table) return row_cast(bind, at, bind_expression(bind, in, node->arg), table);
-    if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;
+    if (!bind_built_in_type(bind, at, name, named, modifiers, &type)) return NULL;
+    if (named->n_array_bounds && type_is_array(type))
+        return sql_refuse_dimensions(&bind->typing, at);
     if (named->n_array_bounds) type = type_array_of(type);
     return sql_written_cast(&bind->typing, bind_expression(bind, in, node->arg), type);
 }
@@ -97,7 +113,9 @@ sql_expr *bind_null_of_type(binder *bind, const PgQuery__TypeName *named)
         return declared_cast(bind, sql_null_literal(&bind->typing, at), name, named);
     if (row_type_table(bind, named, name))
         return binder_unsupported(bind, at, "a column whose type is a table's row");
-    if (!sql_named_type(&bind->typing, at, name, modifiers, named->n_typmods, &type)) return NULL;
+    if (!bind_built_in_type(bind, at, name, named, modifiers, &type)) return NULL;
+    if (named->n_array_bounds && type_is_array(type))
+        return sql_refuse_dimensions(&bind->typing, at);
     sql_expr *null = sql_null_literal(&bind->typing, at);
 
     null->untyped = false;
@@ -163,6 +181,7 @@ static sql_expr *call_named(binder *bind, scope *in, int location, const char *n
 
     if (!bind_arguments(bind, in, at, name, nodes, count, &args)) return NULL;
     if (path_is_function(bind, name)) return bind_path_function(bind, at, name, &args);
+    if (system_has_function(bind, name)) return system_call(bind, at, name, &args);
     const sql_function *native = native_find(bind, name);
     size_t errors = bind->found->error_count;
     sql_expr *call =
@@ -225,8 +244,10 @@ static sql_expr *bind_value_function(binder *bind, scope *in, const PgQuery__SQL
     if (has_word(" current_catalog current_schema ", name, strlen(name)))
         return call_named(bind, in, node->location, name, NULL, 0);
     if (has_word(" current_role current_user session_user user ", name, strlen(name)))
-        return text_fixed_name(&bind->typing, binder_place(bind, node->location), name,
-                               (sql_exprs){0});
+        return bind->purpose == BIND_STATEMENT
+                   ? system_call(bind, binder_place(bind, node->location), name, &(sql_exprs){0})
+                   : text_fixed_name(&bind->typing, binder_place(bind, node->location), name,
+                                     (sql_exprs){0});
     if (!has_word(" current_date current_timestamp localtime localtimestamp ", name, strlen(name)))
         return binder_unsupported(bind, binder_place(bind, node->location), name);
     sql_expr *now = call_named(bind, in, node->location, name, NULL, 0);
@@ -278,6 +299,10 @@ static sql_expr *refuse_changing_function(rewriter *self, sql_expr *expr)
 {
     binder *bind = self->bind;
 
+    if (expr->kind == SQL_FUNCTION && expr->function->reads_catalog) {
+        self->stopped = !system_allows(bind, expr->at, expr->function->name);
+        return NULL;
+    }
     if (bind->purpose != BIND_VIEW && bind->purpose != BIND_CHECK) return NULL;
     if (expr->kind != SQL_FUNCTION || sql_function_is_deterministic(expr->function)) return NULL;
     self->stopped = true;

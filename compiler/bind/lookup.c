@@ -1,5 +1,6 @@
 /* Names that may have a schema. */
 #include "compiler/bind/declared.h"
+#include "compiler/functions/system.h"
 
 const char *binder_search_path(const binder *bind)
 {
@@ -37,7 +38,7 @@ const char *binder_schema_of(binder *bind, sql_place at, parse_node *const *part
 static bool reaches_built_in(const char *schema, const char *word)
 {
     return !*schema || !strcmp(schema, CATALOG_SYSTEM) || !strcmp(schema, CATALOG_PUBLIC) ||
-           sql_is_of_extension(word);
+           (!strcmp(schema, CATALOG_INFORMATION) && *word == '_') || sql_is_of_extension(word);
 }
 
 const char *binder_plain_name(binder *bind, sql_place at, parse_node *const *parts, size_t count)
@@ -71,6 +72,8 @@ const char *binder_type_name(binder *bind, sql_place at, const PgQuery__TypeName
     bool may_be_built_in = reaches_built_in(schema, word);
 
     if (may_be_built_in && sql_is_built_in_type(bind->memory, word)) return word;
+    if (!strcmp(schema, CATALOG_SYSTEM) && system_named_type(word, &(data_type){0}))
+        return catalog_qualify(bind->memory, schema, word); /* which no declaration can hide */
     string_list candidates = binder_candidates(bind, schema, word);
 
     LIST_EACH (candidate, candidates)

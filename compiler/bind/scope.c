@@ -220,8 +220,10 @@ static void *missing_column(binder *bind, const scope *in, qualifier owner, cons
     return binder_suggest(bind, name, &known);
 }
 
-static sql_expr *placed(binder *bind, const sql_expr *value, sql_place at)
+/* A function's parameter may stand for a template's literal, which must stay one node. */
+static sql_expr *placed(binder *bind, sql_expr *value, sql_place at)
 {
+    if (value->origin) return value;
     sql_expr *copy = arena_copy(bind->memory, value, sizeof *value);
 
     copy->at = at;

@@ -1,5 +1,6 @@
 /* The leaves of a from clause: tables, views, `with` names, `rows` parameters and functions. */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/system.h"
 
 #include <string.h>
 
@@ -191,12 +192,8 @@ static void *missing_table(binder *bind, const scope *in, const PgQuery__RangeVa
     string_list known = {0};
     bool assertion = false;
 
-    LIST_EACH (candidate, candidates) {
+    LIST_EACH (candidate, candidates)
         assertion |= catalog_find_view(bind->schema->model, candidate) != NULL;
-        if (!catalog_find_sequence(bind->schema->model, candidate)) continue;
-        binder_unsupported(bind, at, "using a sequence as a table");
-        return binder_hint(bind, "call nextval, currval or setval");
-    }
     binder_error(bind, at, "42P01", "relation \"%s\" does not exist", name);
     if (assertion) return binder_hint(bind, "that is an assertion, which SQL cannot read");
     sql_relation_names(bind->memory, bind->schema->model, &known);
@@ -237,6 +234,9 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
                                                   : source_of_with(bind, level);
         if (rows) return source_of_rows(bind, rows, at);
     }
+    const system_definition *system = system_find_relation(bind, name);
+
+    if (system) return source_of_system(bind, system, at);
     sql_relation named = binder_find_relation(bind, name->schemaname, name->relname);
 
     if (named.table && named.table->is_unpopulated && !bind->pending) {
@@ -244,8 +244,10 @@ static sql_source *bind_relation(binder *bind, scope *in, const PgQuery__RangeVa
                      name->relname);
         return binder_hint(bind, "use REFRESH MATERIALIZED VIEW");
     }
-    return named.table || named.view ? source_of_relation(bind, named, at)
-                                     : missing_table(bind, in, name, at);
+    if (named.table || named.view) return source_of_relation(bind, named, at);
+    const char *sequence = sequence_named(bind, name);
+
+    return sequence ? source_of_sequence(bind, sequence, at) : missing_table(bind, in, name, at);
 }
 
 sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
@@ -257,11 +259,16 @@ sql_source *bind_target_table(binder *bind, const PgQuery__RangeVar *name)
     if (named.table && named.table->refresh.text && named.table != bind->refreshed)
         return binder_error(bind, at, "42809", "cannot change materialized view \"%s\"",
                             name->relname);
+    if (system_find_relation(bind, name))
+        return binder_error(bind, at, "42501", "permission denied: \"%s\" is a system catalog",
+                            name->relname);
     if (named.table) return apply_alias(bind, source_of_relation(bind, named, at), name->alias);
     if (named.view) {
         binder_error(bind, at, "42809", "cannot write to view \"%s\"", name->relname);
         return binder_hint(bind, "write to its tables, and the view follows");
     }
+    if (sequence_named(bind, name))
+        return binder_error(bind, at, "42809", "cannot change sequence \"%s\"", name->relname);
     if (find_rows_parameter(bind, name->relname))
         return binder_error(bind, at, "42809", "cannot write to parameter \"%s\"", name->relname);
     return missing_table(bind, NULL, name, at);

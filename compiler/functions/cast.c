@@ -2,6 +2,7 @@
 #include "compiler/functions/composite.h"
 #include "compiler/functions/json.h"
 #include "compiler/functions/moment.h"
+#include "compiler/functions/system.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -94,6 +95,7 @@ static bool converts(data_type from, data_type to, sql_cast_context context)
 {
     if (type_element(from).kind == TYPE_ENUM && from.kind == to.kind)
         return type_same_enum(from, to);
+    if (system_decides_cast(from, to)) return system_converts(from, to, context);
     if (from.kind == TYPE_CITEXT && type_is_text(to) && to.kind != TYPE_CHAR) return true;
     if (to.kind == TYPE_CITEXT && from.kind != TYPE_CITEXT) return context != CAST_IMPLICIT;
     if (from.kind == to.kind || (type_has_scale(from) && type_has_scale(to))) return true;
@@ -153,6 +155,8 @@ static sql_expr *fold(arena *memory, const sql_expr *constant, data_type type)
 static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type type, bool explicit)
 {
     if (!expr) return NULL;
+    if (system_has_conversion(expr->type, type, explicit))
+        return system_convert(typing, expr, type);
     if (moment_has_conversion(typing, expr->type, type)) return moment_convert(typing, expr, type);
     if (json_is_unwrapped(expr->type, type)) return json_unwrap(typing, expr, type);
     if (is_unconstrained(type) && expr->type.kind == TYPE_NUMERIC) return expr;
@@ -189,7 +193,7 @@ static sql_expr *convert(const sql_typing *typing, sql_expr *expr, data_type typ
 /* An untyped expression as one that converts to `type`. */
 static sql_expr *give_type(const sql_typing *typing, sql_expr *expr, data_type type)
 {
-    type = type_shown(type);
+    type = system_read_as(type_shown(type));
     /* The cast decides about long text. */
     if (type_is_array(type) && !expr->constant.null && type_is_text(type_element(type)))
         type.precision = 0;
@@ -271,6 +275,7 @@ sql_expr *typing_adopt(const sql_typing *typing, sql_expr *expr, data_type other
 static bool gives_way(data_type type, data_type other)
 {
     return (type.kind == TYPE_CHAR && type_is_text(other)) ||
+           (type_is_system(type) && (other.kind == TYPE_TEXT || other.kind == TYPE_OID)) ||
            (type.kind == TYPE_DECIMAL && other.kind == TYPE_NUMERIC) ||
            (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ);
 }

@@ -77,6 +77,7 @@ static sql_expr *meet(const sql_typing *typing, sql_expr *expr, data_type other)
     if (type.kind == TYPE_TIMESTAMP && other.kind == TYPE_TIMESTAMPTZ && typing->has_session_zone)
         type = other;
     if (type.kind == TYPE_TIME && other.kind == TYPE_INTERVAL) type = other;
+    if (type_is_reference(type) && !type_is_text(other)) type = PLAIN_TYPE(TYPE_OID);
     if (type.kind == TYPE_CITEXT && type_is_text(other)) type = PLAIN_TYPE(TYPE_TEXT);
     if (type.kind == TYPE_VARCHAR && other.kind == TYPE_CHAR) type = PLAIN_TYPE(TYPE_CHAR);
     return sql_cast(typing, expr, type, CAST_IMPLICIT, NULL);
@@ -92,6 +93,9 @@ static bool make_comparable(const sql_typing *typing, sql_place at, const char *
     if (!(pair[0] = typing_adopt(typing, pair[0], pair[1]->type))) return false;
     if (!(pair[1] = typing_adopt(typing, pair[1], pair[0]->type))) return false;
 
+    for (size_t side = 0; side < 2; side++) /* pg_typeof gives text */
+        if (pair[side]->type.kind == TYPE_TEXT && pair[1 - side]->type.kind == TYPE_REGTYPE)
+            pair[side] = sql_cast(typing, pair[side], pair[1 - side]->type, CAST_EXPLICIT, NULL);
     pair[0] = meet(typing, pair[0], pair[1]->type);
     pair[1] = meet(typing, pair[1], pair[0]->type);
     if (are_comparable(pair[0]->type, pair[1]->type)) return true;

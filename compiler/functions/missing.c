@@ -18,7 +18,7 @@ bool typing_refuse_missing_function(const sql_typing *typing, sql_place at, cons
 
     for (size_t i = 0; i < COUNT_OF(missing_families); i++)
         is_missing |= strncmp(name, missing_families[i], strlen(missing_families[i])) == 0;
-    if (!is_missing) return false;
+    if (!is_missing || sql_is_built_in(name)) return false;
     typing_error(typing, at, "0A000", "function %s is not supported", name);
     typing_hint(typing, write_it_in_c);
     return true;

@@ -1,6 +1,6 @@
 #include "compiler/functions/table.h"
 
-#include "compiler/functions/function.h"
+#include "compiler/functions/system.h"
 
 #include <tenon/functions/all.h>
 
@@ -16,6 +16,10 @@ enum { GIVES_NULL = 1 << 8, TAKES_NULLS = 1 << 9, READS_SESSION = 1 << 14, IS_RA
      .gives_null = ((gives) & GIVES_NULL) != 0, .takes_nulls = ((gives) & TAKES_NULLS) != 0, \
      .reads_clock = ((gives) & READS_SESSION) != 0, \
      .is_random = ((gives) & IS_RANDOM) != 0, .code = #function, .emission = EMIT_CALL},
+#define SYSTEM(called, function, gives, ...) \
+    {.name = called, .kinds = (const type_kind[]){__VA_ARGS__, 0}, .result = (sql_result_rule)((gives) & 0xff), \
+     .gives_null = ((gives) & GIVES_NULL) != 0, .takes_nulls = ((gives) & TAKES_NULLS) != 0, \
+     .reads_catalog = true, .code = #function, .emission = EMIT_CALL},
 #define DECIMAL(called, rule, how) \
     {.name = called, .parameters = "xx", .result = RESULT_##rule, .emission = EMIT_DECIMAL_##how}
 #define CLOCK(called, rule, text) \
@@ -183,6 +187,7 @@ const sql_function sql_functions[] = {
     CLOCK_FIELD("microsecond", 0, "tenon_timestamp_extract($1, TENON_UNIT_SECOND)"),
 
     TENON_FUNCTIONS(CALL)
+    SYSTEM_FUNCTIONS(SYSTEM)
     {.name = NULL},
 };
 
@@ -241,7 +246,7 @@ string_list sql_aggregate_names(arena *memory)
 
 bool sql_function_is_deterministic(const sql_function *function)
 {
-    return !function->reads_clock && !function->is_random;
+    return !function->reads_clock && !function->reads_catalog && !function->is_random;
 }
 
 const sql_expr *sql_exact_behind(const sql_expr *numeric)

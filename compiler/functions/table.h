@@ -63,6 +63,7 @@ struct sql_function {
     const char *unit;
     int scale;
     bool reads_clock; /* or the session */
+    bool reads_catalog;
     const catalog_function *native; /* the schema's own; it has only a name and an emission */
     bool is_random;                 /* no two calls need agree */
     bool

@@ -80,6 +80,15 @@ const char *tokens_slice(arena *memory, const scanned_text *source, size_t first
     return arena_string(memory, source->text + start, source->tokens.items[end - 1].end - start);
 }
 
+const char *tokens_trim(arena *memory, const char *sql)
+{
+    scanned_text source = {memory, sql, .size = strlen(sql)};
+    size_t end = tokens_at(&source, source.size);
+
+    while (end && source.tokens.items[end - 1].kind == TOKEN(ASCII_59)) end--;
+    return end ? tokens_slice(memory, &source, 0, end) : sql;
+}
+
 const char *sql_quote_if_needed(arena *memory, const char *name)
 {
     scanned_text source = {memory, name, .size = strlen(name)};

@@ -25,6 +25,9 @@ size_t tokens_closer(const scanned_text *source, size_t opener);
 size_t tokens_item_end(const scanned_text *source, size_t from); /* the `,`, `)` or `;` after it */
 const char *tokens_slice(arena *memory, const scanned_text *source, size_t first, size_t end);
 
+/* From the first token to the last, which leaves out a final comment or semicolon. */
+const char *tokens_trim(arena *memory, const char *sql);
+
 const char *sql_quote_if_needed(arena *memory, const char *name); /* only if it needs it */
 
 /* Calls `visit` on each message in the tree, a parent before its children. */

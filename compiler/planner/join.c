@@ -190,7 +190,8 @@ static sql_exprs validated_by(arena *memory, const sql_source *source, const sql
             count += part->kind == SQL_CONSTANT || part->kind == SQL_VARIABLE ||
                      part->kind == SQL_COLUMN;
             fits &= part->kind != SQL_FUNCTION ||
-                    strcmp(part->function->name, "statement_timestamp") != 0;
+                    (strcmp(part->function->name, "statement_timestamp") != 0 &&
+                     !part->function->reads_catalog);
             fits &= part->type.kind != TYPE_ACCUMULATOR || tree_is_column(part, source);
         }
         if (!fits || count > FILTER_MAX_VALUES) continue;

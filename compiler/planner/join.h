@@ -4,6 +4,8 @@
 
 #include "compiler/planner/planner.h"
 
+enum { PLAN_SYSTEM_ROWS = 1000 }; /* a guess for any table of pg_catalog */
+
 typedef struct join_request {
     plan_items items;
     sql_exprs conjuncts;

@@ -54,6 +54,7 @@ static access_choice stream(const access_request *request)
     sql_source_kind kind = choice.level.source->kind;
 
     choice.rows = kind == SOURCE_SUBQUERY || kind == SOURCE_SERIES ? SUBQUERY_ROWS : FEW_ROWS;
+    if (kind == SOURCE_SYSTEM) choice.rows = PLAN_SYSTEM_ROWS;
     return choice;
 }
 

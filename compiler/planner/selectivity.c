@@ -52,6 +52,7 @@ double estimate_rows(const planner *self, const sql_source *source)
     case SOURCE_UNNEST:
     case SOURCE_WORKING:
     case SOURCE_ROWS: return FEW_ROWS;
+    case SOURCE_SYSTEM: return PLAN_SYSTEM_ROWS;
     case SOURCE_RETURNED: return returned_rows(self, source->write);
     default: return 1;
     }

@@ -131,7 +131,8 @@ typedef enum sql_source_kind {
     SOURCE_VALUES,   /* `values`, row after row, each cast to its column's type */
     SOURCE_SERIES,   /* generate_series over integers; `values` are start, stop and step */
     SOURCE_UNNEST,   /* an element of each of the arrays in `values`, then perhaps their position */
-    SOURCE_ROWS,     /* `variable`: its fields, then `ordinal` */
+    SOURCE_SYSTEM, /* a table of pg_catalog; its one value is a blob of tenon_values, row by row */
+    SOURCE_ROWS,   /* `variable`: its fields, then `ordinal` */
     SOURCE_RETURNED, /* `write`: the rows that a write inside `with` has returned */
     SOURCE_ROW,      /* one row that its owner provides: a group, `excluded`, a checked row */
     SOURCE_LET,      /* the values of the innermost SQL_LET */

@@ -34,4 +34,12 @@ TENON_API tenon_status tenon_host_load(tenon_jit *jit, tenon_connection *conn,
 /* The mode that a `begin` or a `set transaction` asks for, as tenon_begin takes it. */
 TENON_API int tenon_host_mode(const sql_command *command);
 
+/* ---- The OIDs of the connection's schema, from jit/system/. Each may compute its catalog. ---- */
+
+TENON_API uint32_t tenon_host_type_oid(tenon_connection *conn, tenon_type type); /* or 0 */
+
+/* The OID that a result's regclass, or other reference, names. */
+TENON_API tenon_status tenon_host_referent(tenon_connection *conn, tenon_kind kind, tenon_text name,
+                                           uint32_t *oid);
+
 #endif

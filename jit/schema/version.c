@@ -20,6 +20,7 @@ void jit_version_release(const jit_version *version)
     if (!self || atomic_fetch_sub_explicit(&self->holders, 1, memory_order_acq_rel) > 1) return;
     tenon_keeper *keeper = self->retained;
 
+    if (self->system_catalog) self->system_catalog->destroy(self->system_catalog);
     version_release_routines(self);
     LIST_EACH (part, self->parts) part_release(part);
     arena_destroy(self->memory);
@@ -119,8 +120,9 @@ static void take_step(jit_version *self, const version_step *step, version_slot 
     self->slots = spare;
     self->slot_count = 0;
     for (size_t dropped = 0; added < last || dropped < step->dropped.count;) {
-        bool drops = dropped < step->dropped.count &&
-                     (added == last || strcmp(step->dropped.items[dropped], added->stored.name) < 0);
+        bool drops =
+            dropped < step->dropped.count &&
+            (added == last || strcmp(step->dropped.items[dropped], added->stored.name) < 0);
 
         copy_up_to(self, &from, end, drops ? step->dropped.items[dropped++] : added->stored.name);
         if (!drops) self->slots[self->slot_count++] = slot_of(added++);
@@ -172,7 +174,8 @@ static void describe_program(jit_version *self)
     for (const version_slot *slot = self->slots; slot < self->slots + self->slot_count; slot++) {
         const schema_entry *entry = slot->entry;
 
-        if (slot->kind == DECLARED_ENUM) add_enum(memory, &enums, entry->piece.declared.labels, true);
+        if (slot->kind == DECLARED_ENUM)
+            add_enum(memory, &enums, entry->piece.declared.labels, true);
         if (slot->kind == DECLARED_VIEW && entry->view.name) LIST_PUSH(memory, views, entry->view);
         /* Another connection can drop the enum of a temporary table. */
         if (entry->mentions.is_temporary)

@@ -23,13 +23,18 @@ typedef struct jit_schema {
 /* An entry in a version. The last three save a search from reading the entry. */
 typedef struct version_slot {
     const schema_entry *entry;
-    uint64_t serial; /* see jit_version_serial */
+    uint64_t serial;          /* see jit_version_serial */
     uint64_t names, mentions; /* the filters of those sets */
     catalog_kind kind;
 } version_slot;
 
+/* What a higher layer has computed from a version, and is destroyed with it. */
+typedef struct version_annex {
+    void (*destroy)(struct version_annex *self);
+} version_annex;
+
 typedef struct jit_version {
-    tenon_program own; /* first, so that a pointer to it is one to this */
+    tenon_program own;            /* first, so that a pointer to it is one to this */
     const tenon_program *program; /* `own`, or one that was compiled ahead of time */
     jit_schema schema;
     version_slot *slots; /* in order of key */
@@ -43,7 +48,8 @@ typedef struct jit_version {
     tenon_keeper *retained; /* which has `plans`; NULL if that holds this version itself */
     /* Each is NULL until its first use, and then held for good. */
     _Atomic(jit_plan *) services[JIT_SERVICE_COUNT];
-    _Atomic(jit_plan *) *deferred_checks; /* for each relation, if it checks them one by one */
+    _Atomic(jit_plan *) *deferred_checks;    /* for each relation, if it checks them one by one */
+    _Atomic(version_annex *) system_catalog; /* NULL until a statement needs it */
 } jit_version;
 
 /* Both on any thread. The first returns its argument, and the second ignores NULL. */

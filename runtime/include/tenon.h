@@ -208,8 +208,19 @@ typedef enum tenon_kind {
     TENON_JSON,
     TENON_JSONB,
     TENON_CITEXT,
-    TENON_ENUM,       /* its label; the type's precision tells one enum of a schema from another */
-    TENON_RECORD,     /* a row as a value, which only a result can have */
+    TENON_ENUM,   /* its label; the type's precision tells one enum of a schema from another */
+    TENON_RECORD, /* a row as a value, which only a result can have */
+    /* The types of the system catalogs, which no table's column can have. */
+    TENON_OID, /* an integer from 0 to UINT32_MAX */
+    TENON_NAME,
+    TENON_LETTER, /* SQL's "char": a text of one character at most */
+    /* Each of these is held as the name of an object. */
+    TENON_REGCLASS,
+    TENON_REGTYPE,
+    TENON_REGPROC,
+    TENON_REGPROCEDURE,
+    TENON_REGNAMESPACE,
+    TENON_REGROLE,
     TENON_ARRAY = 128 /* or-ed with the elements' kind; their precision and scale apply */
 } tenon_kind;
 

@@ -16,7 +16,7 @@ static void describe_column(session *self, const tenon_jit_column *column, wire_
     wire_put_integer(out, 0, 4); /* the table that it comes from, and its number there */
     wire_put_integer(out, 0, 2);
     wire_put_integer(out, wire_oid(self->conn, type), 4);
-    wire_put_integer(out, type_length((type_kind)type.kind), 2);
+    wire_put_integer(out, type.kind == TENON_ENUM ? 4 : type_length((type_kind)type.kind), 2);
     wire_put_integer(
         out, type_modifier(SIZED_TYPE((type_kind)type.kind, type.precision, type.scale)), 4);
     wire_put_integer(out, format, 2);

@@ -21,10 +21,10 @@ static const char *lay_out(statement *made, const statement_request *request, ch
     text[request->text.size] = '\0';
     for (size_t i = 0; i < request->oid_count; i++) {
         type_kind kind = type_kind_of_oid(request->oids[i]);
+        data_type element = type_element((data_type){.kind = kind});
+        bool is_usable = kind && element.kind != TYPE_RECORD && !type_is_reference(element);
 
-        kinds[i] = (char)(kind && type_element((data_type){.kind = kind}).kind != TYPE_RECORD
-                              ? (int)kind
-                              : SQL_KIND_BY_USE);
+        kinds[i] = (char)(is_usable ? (int)kind : SQL_KIND_BY_USE);
     }
     kinds[request->oid_count] = '\0';
     return request->oid_count ? kinds : NULL;

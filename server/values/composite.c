@@ -75,9 +75,30 @@ static int64_t take_first_subscript(wire_reader *in)
     return first.as.integer;
 }
 
+/* Its text is numbers between spaces. */
+static tenon_status write_vector(const wire_context *context, wire_buffer *out, tenon_type element,
+                                 tenon_text text)
+{
+    int64_t count = text.size > 0;
+
+    for (size_t at = 0; at < text.size; at++) count += text.data[at] == ' ';
+    wire_put_integer(out, 1, 4);
+    wire_put_integer(out, false, 4);
+    wire_put_integer(out, wire_oid(context->conn, element), 4);
+    wire_put_integer(out, count, 4);
+    wire_put_integer(out, 0, 4);
+    for (size_t at = 0, end = 0; at < text.size; at = ++end) {
+        while (end < text.size && text.data[end] != ' ') end++;
+        TENON_TRY(write_member(context, out, element, (tenon_text){text.data + at, end - at}));
+    }
+    return TENON_OK;
+}
+
 static tenon_status write_array(const wire_context *context, wire_buffer *out, tenon_type type,
                                 const tenon_value *value)
 {
+    if (type_is_vector(SIZED_TYPE((type_kind)type.kind, 0, type.scale)))
+        return write_vector(context, out, element_of(type), value->as.text);
     wire_reader in = wire_reader_of(value->as.text);
     int64_t first = take_first_subscript(&in), count = 0;
     size_t head = out->size;

@@ -1,6 +1,8 @@
 /* The binary forms of the types that have no parts, but for numerics and intervals. */
 #include "server/values/binary.h"
 
+#include "jit/api/host.h"
+
 #include <arpa/inet.h>
 #include <inttypes.h>
 #include <stdlib.h>
@@ -26,6 +28,7 @@ static tenon_status read_integer(const wire_context *context, wire_reader *in, t
 {
     (void)context;
     value->as.integer = wire_take_integer(in, length_of(type));
+    if (type.kind == TENON_OID) value->as.integer = (uint32_t)value->as.integer;
     if (type.kind == TENON_BOOLEAN) value->as.integer = value->as.integer != 0;
     return TENON_OK;
 }
@@ -109,6 +112,19 @@ static tenon_status read_bytes(const wire_context *context, wire_reader *in, ten
 const binary_form binary_text_form = {write_text, read_text, NULL};
 const binary_form binary_citext_form = {write_text, read_text, NULL};
 const binary_form binary_enum_form = {write_text, read_text, NULL};
+
+/* A result holds the object's name, and no parameter has such a type. */
+static tenon_status write_reference(const wire_context *context, wire_buffer *out, tenon_type type,
+                                    const tenon_value *value)
+{
+    uint32_t oid = 0;
+
+    TENON_TRY(tenon_host_referent(context->conn, type.kind, value->as.text, &oid));
+    wire_put_integer(out, oid, sizeof oid);
+    return TENON_OK;
+}
+
+const binary_form binary_reference_form = {write_reference, read_text, NULL};
 const binary_form binary_json_form = {write_text, read_text, NULL};
 const binary_form binary_jsonb_form = {write_text, read_text, NULL};
 const binary_form binary_blob_form = {write_bytes, read_bytes, NULL};

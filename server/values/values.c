@@ -1,5 +1,7 @@
 #include "server/values/binary.h"
 
+#include "jit/api/host.h"
+
 #include <tenon/moment.h>
 
 #define LIST_FORM(id, number, name, catalog_name, long_name, family, representation, codec, ...)   \
@@ -15,10 +17,10 @@ tenon_status binary_no_memory(const wire_context *context)
     return tenon_raise(context->conn, TENON_OUT_OF_MEMORY, "out of memory");
 }
 
+/* An enum that has been dropped is described as text. */
 uint32_t wire_oid(tenon_connection *conn, tenon_type type)
 {
-    (void)conn;
-    uint32_t oid = type_describe((type_kind)type.kind)->oid;
+    uint32_t oid = tenon_host_type_oid(conn, type);
 
     return oid ? oid : type_describe(TYPE_TEXT | (type.kind & TENON_ARRAY))->oid;
 }

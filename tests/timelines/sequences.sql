@@ -9,8 +9,8 @@ call skip(41);                                          --> (42, 42, 42)
 select nextval('nothing');                              --> error 42P01
 select nextval('a b');                                  --> error 42602
 select nextval('entry');                                --> error 42809
-select last_value from plain;                           --> error 0A000
-select nextval(note) from entry;                        --> error 0A000
+select last_value from plain;                           --> (42)
+select nextval(name) from lower('NOTHING') name;        --> error 42P01
 
 -- timeline: each connection has its own latest values, and no rollback returns one
 a: select currval('plain');                             --> error 55000

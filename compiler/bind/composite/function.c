@@ -4,6 +4,7 @@
  * those apart.
  */
 #include "compiler/bind/composite.h"
+#include "compiler/bind/system.h"
 #include "compiler/functions/moment.h"
 
 #include <string.h>
@@ -12,7 +13,7 @@
 
 bool binder_returns_set(const binder *bind, const char *name)
 {
-    return sql_returns_set(name) && !native_find(bind, name);
+    return (sql_returns_set(name) && !native_find(bind, name)) || system_returns_set(bind, name);
 }
 
 static bool is_integer_series(const sql_exprs *args, data_type *type)
@@ -74,6 +75,7 @@ sql_expr *bind_set_call(binder *bind, scope *in, const PgQuery__FuncCall *call, 
 
     if (declared && declared->takes_definition) return needs_definition(bind, at);
     if (!bind_expressions(bind, in, call->args, call->n_args, &args)) return NULL;
+    if (system_returns_set(bind, name)) return system_call(bind, at, name, &args);
     if (strcmp(name, "generate_series") == 0) return series_of(bind, at, args);
     return sql_set_call(&bind->typing, at, name, &args);
 }
@@ -213,7 +215,7 @@ static bool add_function(function_item *item, const parse_node *node, const char
     const PgQuery__FuncCall *call = NODE_IS(node, FUNC_CALL) ? node->func_call : NULL;
     const sql_row_function *declared = sql_find_row_function(name);
     bool is_built_in = call && !native_find(bind, name);
-    bool is_set = is_built_in && sql_returns_set(name);
+    bool is_set = is_built_in && binder_returns_set(bind, name);
 
     if (is_set && !call_is_plain(bind, call)) return false;
     if (is_set && call->n_args > 1 && !defined && strcmp(name, "unnest") == 0)

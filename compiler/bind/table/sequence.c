@@ -1,5 +1,5 @@
-/* The functions of sequences. A sequence is named by a constant, and found as it is compiled. */
-#include "compiler/bind/binder.h"
+/* The functions of sequences. One that a constant names is found as the call is compiled. */
+#include "compiler/bind/system.h"
 
 #include "catalog/model/sequence.h"
 #include "compiler/parse/tokens.h"
@@ -83,13 +83,21 @@ static const parse_node *without_casts(const parse_node *node)
     return node;
 }
 
-/* Leaves `*text` NULL for a null. */
-static bool bind_constant_text(binder *bind, scope *in, const parse_node *node, const char **text)
+static sql_expr *bind_name(binder *bind, scope *in, const parse_node *node)
 {
-    sql_expr *value = sql_settle(&bind->typing, bind_expression(bind, in, without_casts(node)));
+    return sql_settle(&bind->typing, bind_expression(bind, in, without_casts(node)));
+}
 
+static bool is_constant_text(const sql_expr *value)
+{
+    return value->kind == SQL_CONSTANT && type_is_text(value->type);
+}
+
+/* Leaves `*text` NULL for a null. */
+static bool read_constant_text(binder *bind, const sql_expr *value, const char **text)
+{
     if (!value) return false;
-    if (value->kind != SQL_CONSTANT || !type_is_text(value->type))
+    if (!is_constant_text(value))
         return binder_unsupported(bind, value->at, "a sequence's name that is not a literal");
     const sql_constant *constant = sql_value_of(value);
 
@@ -141,6 +149,16 @@ static const catalog_sequence *find_sequence(binder *bind, sql_place at, written
     return binder_suggest(bind, name, &known);
 }
 
+const char *sequence_named(binder *bind, const PgQuery__RangeVar *name)
+{
+    string_list candidates = binder_candidates(bind, name->schemaname, name->relname);
+
+    LIST_EACH (candidate, candidates)
+        if (match_sequence(bind, &(name_search){.wanted = candidate}, &(string_list){0}))
+            return candidate;
+    return NULL;
+}
+
 /* ---- pg_get_serial_sequence ---- */
 
 static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__FuncCall *call,
@@ -149,10 +167,16 @@ static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__Fu
     const char *table_name = NULL, *column_name = NULL;
     const catalog *model = bind->schema->model;
     written_name wanted = {0};
+    sql_exprs args = {0};
     size_t place;
 
-    if (!bind_constant_text(bind, in, call->args[0], &table_name) ||
-        !bind_constant_text(bind, in, call->args[1], &column_name))
+    if (bind->purpose == BIND_STATEMENT && (!NODE_IS(without_casts(call->args[0]), A_CONST) ||
+                                            !NODE_IS(without_casts(call->args[1]), A_CONST)))
+        return bind_expressions(bind, in, call->args, call->n_args, &args)
+                   ? system_call(bind, at, "pg_get_serial_sequence", &args)
+                   : NULL;
+    if (!read_constant_text(bind, bind_name(bind, in, call->args[0]), &table_name) ||
+        !read_constant_text(bind, bind_name(bind, in, call->args[1]), &column_name))
         return NULL;
     if (!table_name || !column_name) return sql_null(bind->memory, PLAIN_TYPE(TYPE_TEXT));
     if (!read_name(bind, at, table_name, &wanted)) return NULL;
@@ -174,6 +198,26 @@ static sql_expr *bind_serial_sequence(binder *bind, scope *in, const PgQuery__Fu
 }
 
 /* ---- Calls ---- */
+
+/* Only a statement can look a sequence up as it runs. */
+static sql_expr *bind_sequence_id(binder *bind, scope *in, const parse_node *node, sql_place at)
+{
+    sql_expr *value = bind_name(bind, in, node);
+    const char *text = NULL;
+    written_name wanted = {0};
+
+    if (value && bind->purpose == BIND_STATEMENT && !is_constant_text(value)) {
+        value =
+            sql_cast(&bind->typing, value, PLAIN_TYPE(TYPE_REGCLASS), CAST_IMPLICIT, "a sequence");
+        return typing_overload(&bind->typing, at, "system sequence_id", &value, 1);
+    }
+    if (!read_constant_text(bind, value, &text)) return NULL;
+    if (!text) return sql_null(bind->memory, PLAIN_TYPE(TYPE_BIGINT));
+    const catalog_sequence *sequence =
+        read_name(bind, at, text, &wanted) ? find_sequence(bind, at, wanted) : NULL;
+
+    return sequence ? id_of(bind, sequence) : NULL;
+}
 
 /* Adds the value and the flag of a `setval`. */
 static bool bind_setting(binder *bind, scope *in, const PgQuery__FuncCall *call, sql_exprs *args)
@@ -206,7 +250,6 @@ sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCal
                  {&last_value, 0, 0},
                  {NULL, 2, 2}};
     sql_place at = binder_place(bind, call->location);
-    const char *text = NULL;
     sql_exprs args = {0};
     size_t form = 0;
 
@@ -218,14 +261,9 @@ sql_expr *bind_sequence_function(binder *bind, scope *in, const PgQuery__FuncCal
                             call->n_args, call->n_args == 1 ? "" : "s");
     if (!function) return bind_serial_sequence(bind, in, call, at);
     if (!call->n_args) return call_of(bind, function, at, args);
-    if (!bind_constant_text(bind, in, call->args[0], &text)) return NULL;
-    if (!text) return sql_null(bind->memory, PLAIN_TYPE(TYPE_BIGINT));
-
-    written_name wanted = {0};
-    const catalog_sequence *sequence =
-        read_name(bind, at, text, &wanted) ? find_sequence(bind, at, wanted) : NULL;
-    if (!sequence) return NULL;
-    LIST_PUSH(bind->memory, args, id_of(bind, sequence));
+    if (!typing_append(&bind->typing, &args, bind_sequence_id(bind, in, call->args[0], at)))
+        return NULL;
+    if (args.items[0]->constant.null) return args.items[0];
     if (function == &set_value && !bind_setting(bind, in, call, &args)) return NULL;
     return call_of(bind, function, at, args);
 }

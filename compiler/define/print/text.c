@@ -20,14 +20,9 @@ const char *print_beside(const printer *self, const char *owner, const char *bar
     return print_object(self, catalog_name_beside(self->memory, self->model, owner, bare));
 }
 
-/* From its first token to its last, which leaves out a final comment or semicolon. */
 const char *print_text(const printer *self, const sql_text *sql)
 {
-    scanned_text source = {self->memory, sql->text, .size = strlen(sql->text)};
-    size_t end = tokens_at(&source, source.size);
-
-    while (end && source.tokens.items[end - 1].kind == TOKEN(ASCII_59)) end--;
-    return end ? tokens_slice(self->memory, &source, 0, end) : sql->text;
+    return tokens_trim(self->memory, sql->text);
 }
 
 const char *print_rules(bool postgresql_rules)

@@ -43,7 +43,7 @@ static c_value exact_to_integer(evaluator *eval, c_value value, data_type type)
                                   "conn, %s, %s", value.value, kind);
     bool fits = type_is_integer(value.type) ? value.type.kind <= type.kind
                                             : sql_whole_digits(value.type) < sql_whole_digits(type);
-    if (!fits)
+    if (!fits || type.kind == TYPE_OID)
         expression_try(eval, value.null,
                        text(eval, "tenon_check_range(conn, %s, %s)", value.value, kind));
     return c_retyped(value, type);
@@ -236,6 +236,7 @@ static const char *limits(evaluator *eval, data_type type)
 {
     if (type.kind == TYPE_SMALLINT) return "-32768, 32767";
     if (type.kind == TYPE_INTEGER) return "-2147483648, 2147483647";
+    if (type.kind == TYPE_OID) return "0, 4294967295";
     if (type.kind == TYPE_BIGINT) return "-INT64_MAX - 1, INT64_MAX";
     const char *nines = "999999999999999999";
     return text(eval, "-%.*s, %.*s", type.precision, nines, type.precision, nines);
@@ -247,7 +248,7 @@ static c_value nearest_exact(evaluator *eval, c_value value, data_type type)
     bool has_room = type_is_integer(type)
                         ? type_is_integer(value.type) && value.type.kind <= type.kind
                         : shift >= 0 && sql_whole_digits(value.type) <= sql_whole_digits(type);
-    if (has_room) return emit_cast(eval, value, type);
+    if (has_room && type.kind != TYPE_OID) return emit_cast(eval, value, type);
 
     const char *code;
     if (shift == 0 && !type_is_wide(value.type)) {

@@ -2,6 +2,8 @@
 #include "compiler/emit/operator/operator.h"
 #include "compiler/functions/moment.h"
 
+enum { ROWS_BETWEEN_POLLS = 64 };
+
 static c_value *open_series(nest *loops, const sql_source *source, const sql_exprs *arguments)
 {
     emitter *e = loops->e;
@@ -112,6 +114,23 @@ static c_value *open_values(nest *loops, const sql_source *source, const sql_exp
     return nest_over_spool(loops, spool, record);
 }
 
+static c_value *open_system_table(nest *loops, const sql_source *source, const sql_exprs *values)
+{
+    emitter *e = loops->e;
+    const char *cells = emit_values(e, values)->value, *at = local(e, "%s_at", source->alias);
+    c_value *columns = ARENA_ARRAY(e->memory, c_value, source->columns.count);
+
+    nest_loop(loops, "for (size_t %s = 0; %s < %s.size / sizeof(tenon_value); %s += %zu)", at, at,
+              cells, at, source->columns.count);
+    line(e->out, "if (%s %% %zu == %zu) TENON_TRY(tenon_poll(conn));", at,
+         ROWS_BETWEEN_POLLS * source->columns.count, source->columns.count);
+    LIST_EACH (column, source->columns)
+        columns[column_at] = c_unbox(
+            e->memory, text(e, "((const tenon_value *)%s.data)[%s + %zu]", cells, at, column_at),
+            column.type, column.nullable);
+    return columns;
+}
+
 static sample_memo memo_of(emitter *e, const sql_source *source)
 {
     const void *sample = source->query->sample ? source->query->sample : source->query->shared;
@@ -163,6 +182,8 @@ c_value *open_stream(nest *loops, const plan_node *node)
         provide_row(loops->e, source, open_returned(loops, source->write), NULL);
     else if (source->kind == SOURCE_UNNEST)
         provide_row(loops->e, source, open_unnest(loops, source, &access->values), NULL);
+    else if (source->kind == SOURCE_SYSTEM)
+        provide_row(loops->e, source, open_system_table(loops, source, &access->values), NULL);
     else if (source->kind == SOURCE_SUBQUERY)
         provide_row(loops->e, source, open_subquery(loops, access), NULL);
     else

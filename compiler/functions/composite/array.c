@@ -1,6 +1,7 @@
 /* Building arrays, their subscripts, and the operators and functions that unify their operands. */
 #include "compiler/functions/composite.h"
 #include "compiler/functions/composite/element.h"
+#include "compiler/functions/system.h"
 #include "compiler/functions/typing.h"
 
 #include <string.h>
@@ -127,9 +128,13 @@ sql_expr *sql_array_part(const sql_typing *typing, sql_place at, sql_expr *array
 {
     sql_exprs args = {0};
 
+    if (array->type.kind == TYPE_NAME && !part.is_slice)
+        return system_letter_of(typing, at, array, part.upper);
     if (!subscript_arguments(typing, array, part, &args)) return NULL;
+    data_type element = type_element(array->type);
+
     return typing_exact_call(typing, at, part.is_slice ? "array slice" : "array element",
-                             part.is_slice ? array->type : type_element(array->type), args.items,
+                             part.is_slice ? type_array_of(element) : element, args.items,
                              args.count);
 }
 

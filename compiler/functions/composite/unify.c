@@ -84,10 +84,14 @@ static bool common_array(const sql_typing *typing, const sql_exprs *members, con
                          data_type *type)
 {
     sql_exprs elements = {0};
+    bool is_vector = type_is_vector(*type);
 
-    LIST_EACH (member, *members)
+    LIST_EACH (member, *members) {
+        is_vector &= member->untyped || type_equal(member->type, *type);
         LIST_PUSH(typing->memory, elements,
                   member->untyped ? member : typing_some_element(typing, member));
+    }
+    if (is_vector) return true;
     if (!typing_common_element(typing, &elements, construct, type)) return false;
     *type = type_array_of(*type);
     return true;

@@ -142,6 +142,23 @@ static tenon_status read_elements(array_reader *in, value_builder *elements)
     return take(in, '}') ? elements->status : malformed(in, "expected \",\" or \"}\"");
 }
 
+static bool is_vector(tenon_type type)
+{
+    return type.scale == TENON_VECTOR_SCALE &&
+           value_types[type.kind & ~(unsigned)TENON_ARRAY].family == TENON_FAMILY_INTEGER;
+}
+
+static tenon_status read_words(array_reader *in, value_builder *elements)
+{
+    while (peek(in)) {
+        tenon_value word = {.as.text.data = in->at};
+
+        for (; in->at < in->end && !value_is_space(*in->at); in->at++) word.as.text.size++;
+        value_append(elements, &word, sizeof word);
+    }
+    return elements->status;
+}
+
 tenon_status value_read_array(const value_context *context, tenon_type type, tenon_text text,
                               tenon_text *result)
 {
@@ -151,8 +168,13 @@ tenon_status value_read_array(const value_context *context, tenon_type type, ten
     int64_t declared = -1;
 
     shape.element.kind &= ~(unsigned)TENON_ARRAY;
-    TENON_TRY(read_bounds(&in, &shape.lower, &declared));
-    TENON_TRY(read_elements(&in, &list));
+    if (is_vector(type)) {
+        shape.lower = shape.element.scale = 0;
+        TENON_TRY(read_words(&in, &list));
+    } else {
+        TENON_TRY(read_bounds(&in, &shape.lower, &declared));
+        TENON_TRY(read_elements(&in, &list));
+    }
     if (peek(&in)) return malformed(&in, "unexpected text after \"}\"");
     shape.count = list.size / sizeof(tenon_value);
     if (declared >= 0 && (size_t)declared != shape.count)
@@ -165,12 +187,25 @@ tenon_status value_read_array(const value_context *context, tenon_type type, ten
     return value_new_array(context, &shape, elements, result);
 }
 
+static void format_vector(value_output *out, const value_array *array)
+{
+    for (size_t i = 0; i < array->count; i++) {
+        tenon_value element = value_array_at(array, i);
+
+        if (i) value_put(out, " ", 1);
+        value_format(out, array->element, &element);
+    }
+}
+
 void value_format_array(value_output *out, tenon_type type, const tenon_value *value)
 {
     static const value_quoting quoting = {.special = "{},", .quotes_null = true};
     value_array array = value_array_open(value->as.text);
 
-    (void)type;
+    if (is_vector(type)) {
+        format_vector(out, &array);
+        return;
+    }
     if (array.lower != 1) {
         char bounds[sizeof "[-2147483648:-2147483648]="];
         int size = snprintf(bounds, sizeof bounds, "[%d:%d]=", array.lower,

@@ -91,6 +91,7 @@ bool value_parse_short_number(tenon_text text, tenon_type type, tenon_value *val
     }
     if (!is_decimal) {
         value->as.integer = negative ? -number : number;
+        if (type.kind == TENON_OID) return value->as.integer == (uint32_t)number;
         return type.kind == TENON_BIGINT ||
                number <= (type.kind == TENON_INTEGER ? INT32_MAX : INT16_MAX);
     }
@@ -120,6 +121,7 @@ tenon_status value_parse_integer(tenon_type type, tenon_text text, tenon_value *
 
     bool fits = scale_numeral(&number, 19, 0, &wide) && tenon_decimal_to_int64(wide, result) &&
                 (type.kind != TENON_SMALLINT || *result == (int16_t)*result) &&
+                (type.kind != TENON_OID || *result == (uint32_t)*result) &&
                 (type.kind != TENON_INTEGER || *result == (int32_t)*result);
     return fits ? TENON_OK : TENON_NUMERIC_VALUE_OUT_OF_RANGE;
 }

@@ -102,6 +102,9 @@ double tenon_constant_roughly(const tenon_constant *constant); /* a numeric, for
 #define TENON_IS_DECIMAL_SIZE(precision, scale)                                                    \
     ((precision) >= 1 && (precision) <= 38 && (scale) >= 0 && (scale) <= (precision))
 
+/* int2vector and oidvector are arrays of integers with this scale. They print as "1 2". */
+enum { TENON_VECTOR_SCALE = 1 };
+
 /* clang-format off */
 
 /*
@@ -136,8 +139,24 @@ double tenon_constant_roughly(const tenon_constant *constant); /* a numeric, for
     X(JSONB,       22, "jsonb",       "jsonb",       "jsonb",                    OTHER,   ENCODED,  jsonb,    3802,  3807) \
     X(CITEXT,      23, "citext",      "citext",      "citext",                   OTHER,   ENCODED,  citext,  16380, 16381)
 
-/* The types that only the compiler gives to values. An accumulator holds a sum. */
+/*
+ * The types of the system catalogs, which only a statement or a plain view can name. The value of a
+ * *reference* is an object's OID, high byte first, and then its name.
+ */
+#define TENON_SYSTEM_TYPES(X) \
+    X(OID,          26, "oid",          "oid",          "oid",          INTEGER, INT64,   integer,     26, 1028) \
+    X(NAME,         27, "name",         "name",         "name",         TEXT,    BYTES,   text,        19, 1003) \
+    X(LETTER,       28, "\"char\"",     "char",         "\"char\"",     TEXT,    BYTES,   text,        18, 1002) \
+    X(REGCLASS,     29, "regclass",     "regclass",     "regclass",     OTHER,   ENCODED, reference, 2205, 2210) \
+    X(REGTYPE,      30, "regtype",      "regtype",      "regtype",      OTHER,   ENCODED, reference, 2206, 2211) \
+    X(REGPROC,      31, "regproc",      "regproc",      "regproc",      OTHER,   ENCODED, reference,   24, 1008) \
+    X(REGPROCEDURE, 32, "regprocedure", "regprocedure", "regprocedure", OTHER,   ENCODED, reference, 2202, 2207) \
+    X(REGNAMESPACE, 33, "regnamespace", "regnamespace", "regnamespace", OTHER,   ENCODED, reference, 4089, 4090) \
+    X(REGROLE,      34, "regrole",      "regrole",      "regrole",      OTHER,   ENCODED, reference, 4096, 4097)
+
+/* The types that no column can have. An accumulator holds a sum. */
 #define TENON_HIDDEN_TYPES(X) \
+    TENON_SYSTEM_TYPES(X) \
     X(ENUM,        24, "enum",        "",            "enum",                     OTHER,   ENCODED,  enum,        0,     0) \
     X(RECORD,      25, "record",      "record",      "record",                   OTHER,   ENCODED,  record,   2249,  2287) \
     X(ACCUMULATOR, 64, "accumulator", "",            "accumulator",              OTHER,   WORDS,    no,          0,     0)

@@ -30,6 +30,7 @@ TENON_HELPER bool tenon_in_range(int64_t value, tenon_kind kind)
     if (kind == TENON_DATE)
         return (value >= TENON_FIRST_DATE && value <= TENON_LAST_DATE) ||
                !tenon_date_is_finite(value);
+    if (kind == TENON_OID) return value == (uint32_t)value;
     if (kind == TENON_TIME) return value >= 0 && value <= TENON_DAY_MICROSECONDS;
     return (kind != TENON_TIMESTAMP && kind != TENON_TIMESTAMPTZ) ||
            (value >= TENON_FIRST_TIMESTAMP && value <= TENON_LAST_TIMESTAMP) ||
@@ -39,8 +40,8 @@ TENON_HELPER bool tenon_in_range(int64_t value, tenon_kind kind)
 TENON_INLINE tenon_status tenon_check_range(tenon_connection *conn, int64_t value, tenon_kind kind)
 {
     TENON_FAIL_IF(!tenon_in_range(value, kind), tenon_raise_out_of_range(conn, kind),
-                  kind <= TENON_BIGINT ? TENON_NUMERIC_VALUE_OUT_OF_RANGE
-                                       : TENON_DATETIME_FIELD_OVERFLOW);
+                  kind <= TENON_BIGINT || kind == TENON_OID ? TENON_NUMERIC_VALUE_OUT_OF_RANGE
+                                                            : TENON_DATETIME_FIELD_OVERFLOW);
     return TENON_OK;
 }
 

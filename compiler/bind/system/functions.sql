@@ -1,0 +1,224 @@
+-- The functions of pg_catalog that are expressions. compiler/functions/system.h lists those in C,
+-- which serve a call that no function of their name here accepts.
+
+create function version() returns text
+    return 'PostgreSQL ' || current_setting('server_version') || ', 64-bit';
+
+-- What is stored gets the default names for these.
+create function current_database() returns text return current_setting('tenon.database');
+create function "current_catalog"() returns text return current_database();
+create function "session_user"() returns text return current_setting('session_authorization');
+create function "current_user"() returns text return session_user;
+create function "current_role"() returns text return current_user;
+create function "user"() returns text return current_user;
+
+create function pg_encoding_to_char(number int4) returns name strict
+    return case number when 0 then 'SQL_ASCII' when 6 then 'UTF8' when 8 then 'LATIN1' else '' end;
+
+create function pg_char_to_encoding(encoding name) returns int4 strict
+    return case upper(encoding) when 'SQL_ASCII' then 0 when 'UTF8' then 6 when 'LATIN1' then 8
+                                else -1 end;
+
+create function getdatabaseencoding() returns name return 'UTF8';
+create function pg_is_in_recovery() returns bool return tenon_is_replica();
+create function pg_is_other_temp_schema(schema oid) returns bool strict return false;
+
+create function pg_my_temp_schema() returns oid
+    return coalesce((select oid from pg_namespace where nspname = 'pg_temp'), 0);
+
+create function pg_get_keywords() returns setof record
+    return array(select keyword from (select word, catcode, true as barelabel, null::text as catdesc,
+                                             null::text as baredesc
+                                      from string_to_table(tenon_keywords(), ' ') as entry,
+                                           lateral (select substr(entry, 2) as word,
+                                                           entry::"char" as catcode) as split)
+                 as keyword);
+
+-- Names
+
+create function to_regclass(name text) returns regclass return tenon_find(name, null::regclass);
+create function to_regtype(name text) returns regtype return tenon_find(name, null::regtype);
+create function to_regproc(name text) returns regproc return tenon_find(name, null::regproc);
+create function to_regrole(name text) returns regrole return tenon_find(name, null::regrole);
+
+create function to_regprocedure(name text) returns regprocedure
+    return tenon_find(name, null::regprocedure);
+
+create function to_regnamespace(name text) returns regnamespace
+    return tenon_find(name, null::regnamespace);
+
+create function pg_get_userbyid(role oid) returns name
+    return coalesce(tenon_name(role::regrole), 'unknown (OID=' || role || ')');
+
+create function pg_table_is_visible(object oid) returns bool return tenon_is_visible(object);
+create function pg_type_is_visible(object oid) returns bool return tenon_is_visible(object);
+create function pg_function_is_visible(object oid) returns bool return tenon_is_visible(object);
+create function pg_collation_is_visible(object oid) returns bool strict return true;
+create function pg_conversion_is_visible(object oid) returns bool return null;
+create function pg_opclass_is_visible(object oid) returns bool strict return true;
+create function pg_operator_is_visible(object oid) returns bool return null;
+create function pg_opfamily_is_visible(object oid) returns bool return null;
+create function pg_statistics_obj_is_visible(object oid) returns bool return null;
+create function pg_ts_config_is_visible(object oid) returns bool return null;
+
+create function pg_get_serial_sequence(owner text, attribute text) returns text
+    return (select quote_ident(tenon_schema(owned)) || '.' || quote_ident(tenon_name(owned))
+            from tenon_sequence_of(owner::regclass, attribute) as owned);
+
+-- Definitions
+
+create function pg_get_expr(expression text, relation oid) returns text
+    return pg_get_expr(expression, relation, false);
+
+create function pg_get_constraintdef(object oid) returns text
+    return pg_get_constraintdef(object, false);
+
+create function pg_get_indexdef(object oid) returns text return pg_get_indexdef(object, 0, false);
+
+create function pg_get_viewdef(name text, pretty bool default false) returns text
+    return tenon_view_query(name::regclass);
+
+create function pg_get_viewdef(object oid, pretty bool default false) returns text
+    return tenon_view_query(object);
+
+create function pg_get_viewdef(object oid, width int4) returns text return tenon_view_query(object);
+
+create function pg_get_ruledef(rule oid, pretty bool default false) returns text
+    return (select 'CREATE RULE "_RETURN" AS ON SELECT TO ' || ev_class::regclass || ' DO INSTEAD'
+                   || tenon_view_query(ev_class) from pg_rewrite where oid = rule);
+
+create function pg_get_function_identity_arguments(object oid) returns text
+    return tenon_arguments(object, false);
+
+create function pg_get_function_arguments(object oid) returns text
+    return tenon_arguments(object, true);
+
+create function pg_get_function_result(object oid) returns text
+    return (select format_type(prorettype, null) from pg_proc where oid = object and prokind = 'f');
+
+create function obj_description(object oid, catalog name default null) returns text
+    return tenon_comment(object, 0);
+
+create function col_description(object oid, number int4) returns text
+    return tenon_comment(object, number);
+
+create function shobj_description(object oid, catalog name) returns text
+    return tenon_comment(object, 0);
+
+-- What Tenon does not have
+
+create function pg_get_function_sqlbody(object oid) returns text return null;
+create function pg_get_triggerdef(object oid, pretty bool default false) returns text return null;
+create function pg_get_partkeydef(object oid) returns text return null;
+create function pg_get_partition_constraintdef(object oid) returns text return null;
+create function pg_get_statisticsobjdef(object oid) returns text return null;
+create function pg_get_statisticsobjdef_columns(object oid) returns text return null;
+create function pg_get_replica_identity_index(object regclass) returns regclass return null;
+create function pg_relation_is_publishable(object regclass) returns bool strict return false;
+create function pg_tablespace_location(object oid) returns text strict return '';
+
+create function pg_partition_ancestors(object regclass) returns setof regclass
+    return array[]::regclass[];
+
+create function pg_options_to_table(options text[]) returns setof record
+    return array(select pair from (select split_part(item, '=', 1) as option_name,
+                                          substring(item, '=(.*)') as option_value
+                                   from unnest(options) as item) as pair);
+
+-- Sizes
+
+create function pg_relation_size(object regclass, fork text default 'main') returns int8
+    return case fork when 'main' then tenon_size(object) else 0 end;
+
+create function pg_table_size(object regclass) returns int8 return tenon_size(object);
+
+create function pg_indexes_size(object regclass) returns int8 strict
+    return (select coalesce(sum(tenon_size(indexrelid)), 0) from pg_index where indrelid = object);
+
+create function pg_total_relation_size(object regclass) returns int8
+    return tenon_size(object) + pg_indexes_size(object);
+
+create function pg_database_size(database anyelement) returns int8 strict
+    return (select sum(tenon_size(oid)) from pg_class);
+
+create function pg_tablespace_size(tablespace anyelement) returns int8
+    return pg_database_size(tablespace);
+
+-- It moves to a larger unit at 10,240 of the smaller.
+create function pg_size_pretty(size numeric) returns text
+    return case when abs(size) < 10240 then size || ' bytes'
+                when abs(size) < 10239.5 * 1024 then round(size / 1024) || ' kB'
+                when abs(size) < 10239.5 * 1048576 then round(size / 1048576) || ' MB'
+                when abs(size) < 10239.5 * 1073741824 then round(size / 1073741824) || ' GB'
+                else round(size / 1099511627776) || ' TB' end;
+
+-- Privileges. A role, a schema and the rest may each be given by name or by OID.
+
+create function tenon_role(role name) returns oid return quote_ident(role)::regrole;
+create function tenon_role(role oid) returns oid return role;
+create function tenon_namespace(schema text) returns oid return quote_ident(schema)::regnamespace;
+create function tenon_namespace(schema oid) returns oid return schema;
+
+create function acldefault(kind "char", owner oid) returns aclitem[] strict
+    return array_remove(array[
+        case kind when 'd' then '=Tc/' when 'f' then '=X/' when 'l' then '=U/' when 'T' then '=U/' end
+            || owner::regrole,
+        owner::regrole || '='
+            || case kind when 'r' then 'arwdDxt' when 's' then 'rwU' when 'd' then 'CTc'
+                         when 'f' then 'X' when 'n' then 'UC' when 'L' then 'rw' when 't' then 'C'
+                         when 'c' then null else 'U' end || '/' || owner::regrole], null);
+
+create function has_table_privilege(role anyelement, object regclass, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), object, wanted);
+
+create function has_table_privilege(object regclass, wanted text) returns bool
+    return has_table_privilege(current_user, object, wanted);
+
+create function has_sequence_privilege(role anyelement, object regclass, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), object, wanted);
+
+create function has_sequence_privilege(object regclass, wanted text) returns bool
+    return has_sequence_privilege(current_user, object, wanted);
+
+create function has_any_column_privilege(role anyelement, object regclass, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), object, wanted);
+
+create function has_any_column_privilege(object regclass, wanted text) returns bool
+    return has_any_column_privilege(current_user, object, wanted);
+
+create function has_function_privilege(role anyelement, object regprocedure, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), object, wanted);
+
+create function has_function_privilege(object regprocedure, wanted text) returns bool
+    return has_function_privilege(current_user, object, wanted);
+
+create function has_type_privilege(role anyelement, object regtype, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), object, wanted);
+
+create function has_type_privilege(object regtype, wanted text) returns bool
+    return has_type_privilege(current_user, object, wanted);
+
+create function has_schema_privilege(role anyelement, object anyelement, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), tenon_namespace(object), wanted);
+
+create function has_schema_privilege(object anyelement, wanted text) returns bool
+    return has_schema_privilege(current_user, object, wanted);
+
+create function has_column_privilege(role anyelement, object regclass, attribute anyelement,
+                                     wanted text) returns bool
+    return has_table_privilege(role, object, wanted);
+
+create function has_column_privilege(object regclass, attribute anyelement, wanted text) returns bool
+    return has_table_privilege(object, wanted);
+
+create function has_database_privilege(role anyelement, object anyelement, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), (select oid from pg_database), wanted);
+
+create function has_database_privilege(object anyelement, wanted text) returns bool
+    return has_database_privilege(current_user, object, wanted);
+
+create function pg_has_role(role anyelement, object anyelement, wanted text) returns bool
+    return tenon_has_privilege(tenon_role(role), tenon_role(object), wanted);
+
+create function pg_has_role(object anyelement, wanted text) returns bool
+    return pg_has_role(current_user, object, wanted);

@@ -1,0 +1,328 @@
+/* The functions that compiler/functions/system.h lists. Most give null for an unknown OID. */
+#include "jit/system/call.h"
+
+#include "compiler/functions/system.h"
+#include "compiler/parse/names.h"
+#include "jit/api/host.h"
+
+#include <inttypes.h>
+#include <string.h>
+#include <tenon/sample.h>
+#include <tenon/value.h>
+#include <tenon_replica.h>
+
+#define DECLARE(name, function, ...) tenon_function function;
+SYSTEM_FUNCTIONS(DECLARE)
+
+/* Defines `tenon_system_NAME`, whose body follows as that of a system_function. */
+#define FUNCTION(name, needs)                                                                      \
+    static system_function compute_##name;                                                         \
+    tenon_status tenon_system_##name(tenon_connection *conn, const tenon_value *arguments,         \
+                                     tenon_value *result)                                          \
+    {                                                                                              \
+        return system_run(conn, compute_##name, needs, arguments, result);                         \
+    }                                                                                              \
+    static tenon_value compute_##name(system_call *call, const tenon_value *arguments)
+
+static const char *string_of(const system_call *call, const tenon_value *argument)
+{
+    return arena_string(call->memory, argument->as.text.data, argument->as.text.size);
+}
+
+/* A `class` of 0 takes any. */
+static const system_object *object_of(const system_call *call, const tenon_value *argument,
+                                      system_class class)
+{
+    const system_object *object = directory_at(call->directory, argument->as.integer);
+
+    return object && (!class || object->class == class) ? object : NULL;
+}
+
+static const system_column *column_of(const system_call *call, const tenon_value *arguments)
+{
+    const system_object *relation = object_of(call, arguments, CLASS_RELATION);
+    size_t place = (size_t)arguments[1].as.integer - 1;
+
+    return relation && place < relation->columns.count ? &relation->columns.items[place] : NULL;
+}
+
+/* ---- References ---- */
+
+enum { OID_BYTES = 4 };
+
+static tenon_value reference_to(const system_call *call, int64_t oid, const tenon_value *kind)
+{
+    if (oid < 0) return SYSTEM_NULL;
+    char head[OID_BYTES] = {(char)(oid >> 24), (char)(oid >> 16), (char)(oid >> 8), (char)oid};
+    buffer bytes = {.memory = call->memory};
+
+    buffer_append(&bytes, head, sizeof head);
+    buffer_printf(&bytes, "%s", system_show_reference(call, oid, (type_kind)kind->as.integer));
+    return (tenon_value){.as.text = {bytes.data, bytes.size}};
+}
+
+static tenon_value resolve(const system_call *call, const tenon_value *arguments, bool is_quiet)
+{
+    type_kind kind = (type_kind)arguments[1].as.integer;
+
+    return reference_to(call,
+                        system_read_reference(call, string_of(call, arguments), kind, is_quiet),
+                        &arguments[1]);
+}
+
+/* Only a type's name needs the parser. */
+#define RESOLVING (RETURNS_TEXT | (arguments[1].as.integer == TYPE_REGTYPE ? PARSES : 0U))
+
+FUNCTION(reference, RETURNS_TEXT)
+{
+    return reference_to(call, arguments->as.integer, &arguments[1]);
+}
+
+FUNCTION(resolve, RESOLVING)
+{
+    return resolve(call, arguments, false);
+}
+
+FUNCTION(try_resolve, RESOLVING)
+{
+    return resolve(call, arguments, true);
+}
+
+tenon_status tenon_host_referent(tenon_connection *conn, tenon_kind kind, tenon_text name,
+                                 uint32_t *oid)
+{
+    tenon_value arguments[] = {{.as.text = name}, system_number(kind)}, reference, number;
+
+    TENON_TRY(tenon_system_resolve(conn, arguments, &reference));
+    TENON_TRY(tenon_system_oid_of(conn, &reference, &number));
+    *oid = (uint32_t)number.as.integer;
+    return TENON_OK;
+}
+
+tenon_status tenon_system_oid_of(tenon_connection *conn, const tenon_value *arguments,
+                                 tenon_value *result)
+{
+    (void)conn;
+    result->as.integer = 0;
+    for (size_t at = 0; at < OID_BYTES && at < arguments->as.text.size; at++)
+        result->as.integer = result->as.integer << 8 | (unsigned char)arguments->as.text.data[at];
+    return TENON_OK;
+}
+
+/* ---- Names ---- */
+
+FUNCTION(name, RETURNS_TEXT)
+{
+    const system_object *object = object_of(call, arguments, 0);
+
+    return system_text(object ? object->name : NULL);
+}
+
+FUNCTION(schema, RETURNS_TEXT)
+{
+    const system_object *object = object_of(call, arguments, 0);
+
+    return system_text(object && object->schema ? object->schema->name : NULL);
+}
+
+FUNCTION(column, RETURNS_TEXT)
+{
+    const system_column *column = column_of(call, arguments);
+
+    return system_text(column ? column->name : NULL);
+}
+
+FUNCTION(is_visible, 0)
+{
+    const system_object *object = object_of(call, arguments, 0);
+
+    return object ? system_number(system_is_visible(call, object)) : SYSTEM_NULL;
+}
+
+FUNCTION(comment, RETURNS_TEXT)
+{
+    const system_object *object = arguments[1].as.integer ? NULL : object_of(call, arguments, 0);
+    const system_column *column = column_of(call, arguments);
+
+    return system_text(object ? object->comment : column ? column->comment : NULL);
+}
+
+FUNCTION(format_type, RETURNS_TEXT)
+{
+    if (arguments->null) return SYSTEM_NULL;
+    const system_object *type = object_of(call, arguments, CLASS_TYPE);
+    bool has_modifier = !arguments[1].null;
+
+    if (!type) return system_text(arguments->as.integer ? "???" : "-");
+    return system_text(system_spell_type(
+        call, type, has_modifier ? (int32_t)arguments[1].as.integer : -1, has_modifier));
+}
+
+/* ---- Definitions ---- */
+
+FUNCTION(expression, RETURNS_TEXT | PARSES)
+{
+    system_scope scope = {object_of(call, &arguments[1], 0), .is_pretty = arguments[2].as.integer};
+
+    return system_text(system_show_tree(call, string_of(call, arguments), scope));
+}
+
+FUNCTION(constraint, RETURNS_TEXT | PARSES)
+{
+    const system_object *constraint = object_of(call, arguments, CLASS_CONSTRAINT);
+
+    return system_text(
+        constraint ? system_show_constraint(call, constraint, arguments[1].as.integer) : NULL);
+}
+
+FUNCTION(index, RETURNS_TEXT | PARSES)
+{
+    const system_object *index = object_of(call, arguments, CLASS_RELATION);
+
+    if (!index || index->kind != 'i') return SYSTEM_NULL;
+    return system_text(
+        system_show_index(call, index, arguments[1].as.integer, arguments[2].as.integer));
+}
+
+FUNCTION(view_query, RETURNS_TEXT | PARSES)
+{
+    const system_object *view = object_of(call, arguments, CLASS_RELATION);
+
+    if (!view || !view->sql) return SYSTEM_NULL;
+    return system_text(
+        arena_format(call->memory, " %s;", system_respell(call, view->sql, PARSE_STATEMENT)));
+}
+
+FUNCTION(arguments, RETURNS_TEXT | PARSES)
+{
+    const system_object *routine = object_of(call, arguments, CLASS_ROUTINE);
+
+    return system_text(routine ? system_show_arguments(call, routine, arguments[1].as.integer)
+                               : NULL);
+}
+
+FUNCTION(routine, RETURNS_TEXT | PARSES)
+{
+    const system_object *routine = object_of(call, arguments, CLASS_ROUTINE);
+
+    return system_text(routine ? system_routine_source(call->memory, routine) : NULL);
+}
+
+/* ---- Sequences and sizes ---- */
+
+FUNCTION(sequence_of, 0)
+{
+    const system_object *table = object_of(call, arguments, CLASS_RELATION);
+    const char *name = string_of(call, &arguments[1]);
+
+    if (!table) return SYSTEM_NULL;
+    int number = directory_column_number(table, name);
+
+    if (!number)
+        (void)system_error(call, "42703", "column \"%s\" of relation \"%s\" does not exist", name,
+                           table->name);
+    LIST_EACH (part, table->parts)
+        if (part->kind == 'S' && part->number == number) return system_oid(part);
+    return SYSTEM_NULL;
+}
+
+static const catalog_sequence *need_sequence(const system_call *call, const tenon_value *oid)
+{
+    const system_object *relation = object_of(call, oid, CLASS_RELATION);
+
+    if (!relation)
+        return system_error(call, "42P01", "no relation has the OID %" PRId64, oid->as.integer);
+    if (relation->kind == 'S') return relation->sequence;
+    return system_error(call, "42809", "\"%s\" is not a sequence", relation->name);
+}
+
+FUNCTION(sequence_id, 0)
+{
+    const catalog_sequence *sequence = need_sequence(call, arguments);
+
+    return system_number(sequence ? (int64_t)sequence->id.number : 0);
+}
+
+FUNCTION(last_value, 0)
+{
+    const catalog_sequence *sequence = need_sequence(call, arguments);
+    int64_t last = 0;
+
+    return sequence && tenon_last_id(call->conn, (uint32_t)sequence->id.number, &last)
+               ? system_number(last)
+               : SYSTEM_NULL;
+}
+
+/* -1 unless it is a table or an index of one. */
+static int64_t rows_of(const system_call *call, const system_object *relation)
+{
+    const catalog_table *table = (relation->kind == 'i' ? relation->parent : relation)->table;
+
+    return table ? (int64_t)tenon_relation_size(call->conn, (uint32_t)table->id.number) : -1;
+}
+
+FUNCTION(row_estimate, 0)
+{
+    const system_object *relation = object_of(call, arguments, CLASS_RELATION);
+
+    return relation ? system_number(rows_of(call, relation)) : SYSTEM_NULL;
+}
+
+/* Nothing counts a table's bytes, so this guesses them from its types. */
+FUNCTION(size, 0)
+{
+    enum { ROW_OVERHEAD = 16, TEXT_BYTES = 32 };
+    const system_object *relation = object_of(call, arguments, CLASS_RELATION);
+    int64_t width = ROW_OVERHEAD;
+
+    if (!relation) return SYSTEM_NULL;
+    int64_t rows = rows_of(call, relation);
+
+    LIST_EACH (column, relation->columns)
+        width += column.type->traits.length < 0 ? TEXT_BYTES : column.type->traits.length;
+    return system_number(rows < 0 ? 0 : rows * width);
+}
+
+/* ---- The server ---- */
+
+FUNCTION(has_privilege, 0)
+{
+    const system_object *role = object_of(call, arguments, CLASS_ROLE);
+    int64_t object = arguments[1].as.integer;
+
+    if (!role || (object != OID_DATABASE && !object_of(call, &arguments[1], 0))) return SYSTEM_NULL;
+    return system_number(system_has_privilege(call, role, object, string_of(call, &arguments[2])));
+}
+
+tenon_status tenon_system_is_replica(tenon_connection *conn, const tenon_value *arguments,
+                                     tenon_value *result)
+{
+    tenon_replica_state state;
+
+    (void)arguments;
+    tenon_replica_get_state(tenon_db_of(conn), &state);
+    result->as.integer = state.is_replica;
+    return TENON_OK;
+}
+
+/* Each keyword, after the letter of its category. The scanner's tokens are named after them. */
+FUNCTION(keywords, RETURNS_TEXT | PARSES)
+{
+    static const char categories[] = " UCTR";
+    const ProtobufCEnumDescriptor *tokens = &pg_query__token__descriptor;
+    buffer out = {.memory = call->memory};
+
+    (void)arguments;
+    for (unsigned i = 0; i < tokens->n_values; i++) {
+        const char *name = tokens->values[i].name, *suffix = strrchr(name, '_');
+        size_t size = suffix && !strcmp(suffix, "_P") ? (size_t)(suffix - name) : strlen(name);
+        sql_text word = {sql_fold(call->memory, name, size), size, .computed = true};
+        const PgQuery__ScanResult *scanned = parse_scan(call->memory, &word, call->found);
+
+        if (scanned && scanned->tokens[0]->keyword_kind &&
+            (int)scanned->tokens[0]->token == tokens->values[i].value)
+            buffer_printf(&out, "%s%c%s", out.size ? " " : "",
+                          categories[scanned->tokens[0]->keyword_kind], word.text);
+    }
+    return system_text(buffer_string(&out));
+}

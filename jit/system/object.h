@@ -1,0 +1,157 @@
+/* The directory: all that has an OID in one version of the schema. It never changes once made. */
+#ifndef JIT_SYSTEM_OBJECT_H
+#define JIT_SYSTEM_OBJECT_H
+
+#include "compiler/parse/path.h"
+#include "compiler/tree/tree.h"
+
+/* Each is the OID of the catalog that lists such objects. */
+typedef enum system_class {
+    CLASS_TYPE = 1247,
+    CLASS_ROUTINE = 1255,
+    CLASS_RELATION = 1259,
+    CLASS_ROLE = 1260,
+    CLASS_DEFAULT = 2604,
+    CLASS_CONSTRAINT = 2606,
+    CLASS_LANGUAGE = 2612,
+    CLASS_SCHEMA = 2615,
+    CLASS_OPERATOR_CLASS = 2616,
+    CLASS_RULE = 2618,
+    CLASS_EXTENSION = 3079,
+    CLASS_LABEL = 3501,
+} system_class;
+
+/* The OIDs that do not depend on the schema are below FIRST_DECLARED_OID. */
+enum {
+    OID_HEAP = 2,
+    OID_DATABASE = 5,
+    OID_OWNER = 10,
+    OID_PG_CATALOG = 11,
+    OID_PUBLIC = 2200,
+    OID_VOID = 2278,
+    OID_INFORMATION_SCHEMA = 13000,
+    OID_LANGUAGE_INTERNAL = 12,
+    OID_LANGUAGE_C = 13,
+    OID_LANGUAGE_SQL = 14,
+    OID_LANGUAGE_LUA = 13001,
+    FIRST_DECLARED_OID = 16384,
+};
+
+typedef struct system_object system_object;
+typedef LIST(system_object *) system_objects;
+
+/* How PostgreSQL would hold and group a type's values, in the letters of pg_type. */
+typedef struct system_traits {
+    int16_t length;
+    char category, alignment, storage;
+    bool is_preferred;
+    uint32_t collation;
+    const char *codec; /* how the names of its input and output functions start */
+} system_traits;
+
+typedef struct system_column {
+    const char *name;
+    const system_object *type;
+    int32_t modifier;
+    const catalog_column *declared; /* only in a table */
+    const char *comment;
+} system_column;
+
+typedef LIST(system_column) system_columns;
+
+struct system_object {
+    uint32_t oid;
+    system_class class;
+    char kind; /* its relkind, typtype, contype or prokind; `n` for a class that is no default */
+    const char *name, *comment;
+    const system_object *schema;
+    /* What it is part of, if anything: a relation, a domain, an enum, or an array's element. */
+    const system_object *parent;
+    /* The parent's column that a default or a sequence belongs to, or a label's place; from 1. */
+    int number;
+    const char *sql; /* of a view, a rule, a default or a check */
+
+    /* What declares it. A key and its index have the same. */
+    const catalog_table *table;
+    union {
+        const catalog_index *index;
+        const catalog_sequence *sequence;
+        const catalog_check *check;
+        const catalog_foreign_key *key;
+        const catalog_domain *domain;
+        const catalog_procedure *procedure;
+        const catalog_function *function;
+    };
+
+    union {
+        struct { /* a relation or a routine */
+            system_columns columns;
+            system_objects parts;
+            const sql_query *query;          /* of a view, unless only `refresh` fills it */
+            const system_object *row_type;   /* or a function's result */
+            const system_object *constraint; /* of an index, or NULL */
+            bool has_foreign_keys;           /* at either end */
+        };
+        struct { /* a type */
+            data_type type;
+            system_traits traits;
+            const system_object *array, *base; /* or NULL */
+        };
+        const system_object *enforcer; /* a key's index; for a foreign key, the parent's */
+    };
+};
+
+typedef struct system_directory {
+    arena *memory;
+    const sql_schema *bound;
+    const catalog *model;
+    system_objects objects; /* each after its schema and its parent */
+    hash_map by_oid, by_name;
+    const system_object *system_schema, *public_schema;
+    const system_object *built_in[2 * TYPE_ARRAY]; /* by kind */
+} system_directory;
+
+/* ---- directory.c ---- */
+
+void directory_add_all(system_directory *self);
+
+/* Copies `like`. Without an OID, it gets one that follows from its class and its names. */
+system_object *directory_add(system_directory *self, system_object like);
+/* The same, with the schema and the name that a catalog name has. */
+system_object *directory_declare(system_directory *self, const char *name, system_object like);
+
+/* These give NULL if there is none. Only a schema, a role or an extension has no schema. */
+const system_object *directory_at(const system_directory *self, int64_t oid);
+const system_object *directory_find(const system_directory *self, system_class class,
+                                    const system_object *schema, const char *name);
+const system_object *directory_named(const system_directory *self, system_class class,
+                                     const char *catalog_name);
+
+/* ---- The other files each add their objects ---- */
+
+void directory_add_extensions(system_directory *self);
+void directory_add_types(system_directory *self);
+void directory_add_relations(system_directory *self);
+void directory_add_routines(system_directory *self);
+void directory_add_roles(system_directory *self);
+
+void directory_add_row_type(system_directory *self, system_object *relation);
+void directory_add_operator_classes(system_directory *self, const catalog_index *index);
+void directory_add_checks(system_directory *self, const system_object *owner,
+                          catalog_check *const *checks, size_t count);
+const system_object *directory_type(const system_directory *self, data_type type);
+system_column directory_column(const system_directory *self, const catalog_column *declared);
+
+/* The operator class of one part of an index. */
+const system_object *directory_operator_class(const system_directory *self,
+                                              const system_object *index, size_t part);
+
+const char *directory_extension_of(const char *function); /* in PostgreSQL; or NULL */
+
+/* Its own default, or its generating expression; or NULL. */
+const char *directory_default_of(const catalog_column *column);
+
+/* A column's number, from 1; or 0. */
+int directory_column_number(const system_object *relation, const char *name);
+
+#endif
