@@ -44,7 +44,7 @@ data_type jit_data_type(tenon_type type)
         .kind = (type_kind)type.kind, .precision = type.precision, .scale = type.scale};
 }
 
-static const jit_column *describe_shape(arena *memory, const tenon_shape *shape, size_t *count)
+static jit_column *describe_shape(arena *memory, const tenon_shape *shape, size_t *count)
 {
     *count = shape ? shape->count : 0;
     jit_column *columns = ARENA_ARRAY(memory, jit_column, *count);
@@ -56,6 +56,33 @@ static const jit_column *describe_shape(arena *memory, const tenon_shape *shape,
         if (field->type.kind == TENON_ROWS)
             columns[i].fields = describe_shape(memory, field->rows, &columns[i].shown.field_count);
     }
+    return columns;
+}
+
+/* A shape does not know the fields of a record, but the binder may. */
+static void describe_fields(arena *memory, jit_column *column, const type_fields *known)
+{
+    if (!known) return;
+    jit_column *fields = ARENA_ARRAY(memory, jit_column, known->list.count);
+
+    LIST_EACH (field, known->list) {
+        fields[field_at].shown = (tenon_jit_column){arena_keep_string(memory, field.name),
+                                                    jit_type(type_shown(field.type)), true, 0};
+        describe_fields(memory, &fields[field_at], field.type.fields);
+    }
+    column->fields = fields;
+    column->shown.field_count = known->list.count;
+}
+
+static const jit_column *describe_result(tenon_jit_statement *statement, const compiler_unit *unit)
+{
+    jit_column *columns =
+        describe_shape(statement->memory, statement->routine->result, &statement->column_count);
+    const sql_statement *bound = unit ? unit->statement : NULL;
+
+    for (size_t i = 0; bound && i < statement->column_count && i < bound->columns.count; i++)
+        if (type_element(jit_data_type(columns[i].shown.type)).kind == TYPE_RECORD)
+            describe_fields(statement->memory, &columns[i], bound->columns.items[i].type.fields);
     return columns;
 }
 
@@ -119,8 +146,7 @@ static void describe(void *context)
     if (statement->plan) statement->routine = jit_plan_routine(statement->plan);
     if (!statement->routine)
         statement->routine = jit_report_setting(statement->memory, work->shown);
-    statement->columns =
-        describe_shape(statement->memory, statement->routine->result, &statement->column_count);
+    statement->columns = describe_result(statement, work->unit);
     if (statement->is_call)
         statement->parameters = describe_shape(statement->memory, statement->routine->parameters,
                                                &statement->parameter_count);

@@ -154,7 +154,7 @@ typedef struct tenon_jit_column {
     const char *name;
     tenon_type type;
     bool nullable;
-    size_t field_count; /* the columns of a TENON_ROWS parameter */
+    size_t field_count; /* the columns of a TENON_ROWS parameter; a record's fields, if known */
 } tenon_jit_column;
 
 /* Each counts from 0, and gives NULL past the last. */

@@ -60,7 +60,7 @@ static tenon_status check_formats(session *self, wire_formats formats, size_t wa
 static tenon_status take_arguments(session *self, portal *bound, wire_reader *body)
 {
     const statement *prepared = bound->prepared;
-    wire_context context = {self->conn, &bound->memory, false};
+    wire_context context = {self->conn, .memory = &bound->memory};
     wire_formats formats = take_formats(body);
     size_t count = wire_take_unsigned(body, 2);
 

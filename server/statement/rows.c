@@ -38,9 +38,11 @@ tenon_status rows_write(session *self, const statement *source, wire_formats for
     wire_context context = rows_context(self);
 
     wire_put_integer(&self->out, (int64_t)source->about.column_count, 2);
-    for (size_t i = 0; i < source->about.column_count; i++)
+    for (size_t i = 0; i < source->about.column_count; i++) {
+        context.column = tenon_host_column(source->compiled, i);
         TENON_TRY(wire_write_field(&context, &self->out, formats_at(formats, i),
-                                   statement_column_type(source, i), &row[i]));
+                                   context.column->type, &row[i]));
+    }
     return TENON_OK;
 }
 

@@ -26,7 +26,8 @@ static inline wire_format formats_at(wire_formats formats, size_t index)
 
 static inline wire_context rows_context(session *self)
 {
-    return (wire_context){self->conn, &self->work, self->served->has_iso_intervals};
+    return (wire_context){self->conn, &self->work,
+                          .has_iso_intervals = self->served->has_iso_intervals};
 }
 
 /* Sends RowDescription, or NoData if `source` is NULL. */

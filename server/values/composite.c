@@ -209,7 +209,19 @@ const binary_form binary_array_form = {write_array, NULL, spell_array};
 static tenon_status write_record(const wire_context *context, wire_buffer *out, tenon_type type,
                                  const tenon_value *value)
 {
-    (void)out, (void)type, (void)value;
+    wire_reader in = {value->as.text.data + 1, value->as.text.size - 1, false};
+    wire_context inner = *context;
+
+    (void)type;
+    wire_put_integer(out, (int64_t)context->column->field_count, 4);
+    for (size_t i = 0; in.left && (inner.column = tenon_jit_field(context->column, i)); i++) {
+        tenon_text member = {0};
+
+        wire_put_integer(out, wire_oid(context->conn, inner.column->type), 4);
+        TENON_TRY(take_member(context, &in, ')', "", &member));
+        TENON_TRY(write_member(&inner, out, inner.column->type, member));
+        if (!in.left && i + 1 == context->column->field_count) return TENON_OK;
+    }
     return tenon_raise(context->conn, TENON_FEATURE_NOT_SUPPORTED,
                        "a record whose fields are not known has no binary form");
 }

@@ -2,6 +2,7 @@
 #ifndef SERVER_VALUES_VALUES_H
 #define SERVER_VALUES_VALUES_H
 
+#include "jit/include/tenon_jit.h"
 #include "server/wire/buffer.h"
 #include "server/wire/pool.h"
 
@@ -12,6 +13,7 @@ typedef struct wire_context {
     tenon_connection *conn;
     memory_pool *memory; /* for the values that are read */
     bool has_iso_intervals;
+    const tenon_jit_column *column; /* that is being written, which knows the fields of records */
 } wire_context;
 
 uint32_t wire_oid(tenon_connection *conn, tenon_type type);
