@@ -347,6 +347,86 @@ TEST(namesakes_in_other_schemas_stay_out)
     assert_holds(code_of("select m from east.stock"), "stock");
 }
 
+/* ---- Replicas, and opening ---- */
+
+static const char *follow(tenon_logged_revision logged)
+{
+    tenon_keeper *keeper = &jit->keeper.face;
+    uint32_t first_new_index = FIRST_NEW_ID + next_ids[TENON_ID_INDEX];
+    tenon_revision *revision;
+
+    if (keeper->follow(keeper, conn, &logged, &revision) != TENON_OK)
+        fail_msg("%s", tenon_last_error(conn)->message);
+    const tenon_program *after = keeper->combine(keeper, jit->program, &revision, 1);
+    const char *words = describe(revision, jit_version_of(version, after), first_new_index);
+
+    revision->release(revision);
+    keeper->forget(keeper, after);
+    return words;
+}
+
+TEST(a_replica_follows_the_log_and_checks_nothing)
+{
+    static const tenon_declaration renamed[] = {
+        {"relation board",
+         "table 'board' { text 'words', bigint 'shop' :references('shop', { deferred = true }),"
+         "  integer 'size' :not_null(), check 'size > 0' }\n",
+         "", ""},
+        {.name = "relation sign"}};
+    const tenon_logged_table board = {"board", "sign", (const uint16_t[]){1, 0, UINT16_MAX},
+                                      (const tenon_value[3]){[2].as.integer = 7}};
+
+    begin();
+    assert_string_equal(follow((tenon_logged_revision){renamed, 2, &board, .table_count = 1}),
+                        "drains sign");
+    assert_string_equal(follow((tenon_logged_revision){
+                            .tables = &(tenon_logged_table){.name = "sign"}, .table_count = 1}),
+                        "makes sign; drops sign; drains shop sign");
+}
+
+/* Whether the JIT would open a database with the declarations of `version`, as they are or as if
+ * files had given them. */
+static bool opens(tenon_jit *opener, bool from_files)
+{
+    tenon_declaration *stored = ARENA_ARRAY(memory, tenon_declaration, version->slot_count);
+    tenon_keeper *keeper = &opener->keeper.face;
+    const tenon_program *program;
+
+    for (size_t i = 0; i < version->slot_count; i++) {
+        stored[i] = version->slots[i].entry->stored;
+        if (from_files) stored[i].from_files = NULL;
+    }
+    assert_int_equal(keeper->reconcile(keeper, stored, version->slot_count, &program, NULL), 0);
+    if (!program) return false;
+    assert_int_equal(program->declaration_count, version->slot_count);
+    for (size_t i = 0; i < version->slot_count; i++)
+        assert_string_equal(program->declarations[i].description, stored[i].description);
+    keeper->forget(keeper, program);
+    return true;
+}
+
+TEST(a_program_opens_a_database_that_has_gained_declarations)
+{
+    tenon_jit *attached, *empty;
+
+    begin();
+    assert_int_equal(tenon_jit_attach(jit->program, NULL, &attached, NULL), TENON_OK);
+    assert_int_equal(tenon_jit_open_stored(NULL, NULL, &empty, NULL), TENON_OK);
+    assert_true(opens(jit, true));
+    change("alter table shop add phone text unique");
+    change("create table aisle (n int)");
+    assert_true(opens(jit, false));
+    assert_false(opens(jit, true));
+    assert_true(opens(attached, true));
+
+    change("alter table sign drop words");
+    assert_false(opens(jit, false));
+    assert_false(opens(attached, false));
+    assert_true(opens(empty, true));
+    tenon_jit_close(attached);
+    tenon_jit_close(empty);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -363,6 +443,8 @@ int main(void)
         CASE(a_broken_procedure_fails_only_its_calls),
         CASE(a_generated_name_avoids_those_outside_the_slice),
         CASE(namesakes_in_other_schemas_stay_out),
+        CASE(a_replica_follows_the_log_and_checks_nothing),
+        CASE(a_program_opens_a_database_that_has_gained_declarations),
     };
     int failures = cmocka_run_group_tests(tests, NULL, NULL);
 
